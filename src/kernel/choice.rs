@@ -1,0 +1,64 @@
+//! Which kernel this process runs.
+
+use std::sync::OnceLock;
+
+/// A set of inner loops. Each needs the CPU features of those before it, and falls back on them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Kernel {
+    /// Plain Rust, for every target.
+    Portable,
+    /// 64-bit limbs on `mulx`, `adcx` and `adox`.
+    Adx,
+}
+
+static ACTIVE: OnceLock<Kernel> = OnceLock::new();
+
+impl Kernel {
+    pub(crate) const ALL: [Self; 2] = [Self::Portable, Self::Adx];
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Portable => "portable",
+            Self::Adx => "adx",
+        }
+    }
+
+    pub(crate) fn named(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|kernel| kernel.name().eq_ignore_ascii_case(name))
+    }
+
+    /// The best kernel that the CPU and `TOTIENT_KERNEL` allow. The `unsafe` code of this floor
+    /// relies on the answer never being above [`Kernel::detected`].
+    #[inline]
+    pub(crate) fn active() -> Self {
+        *ACTIVE.get_or_init(|| Self::detected().min(Self::cap().unwrap_or(Self::Portable)))
+    }
+
+    /// The limit that `TOTIENT_KERNEL` sets, or the variable's value if that names no kernel.
+    pub(crate) fn cap() -> Result<Self, String> {
+        let value = std::env::var_os("TOTIENT_KERNEL").unwrap_or_default();
+        match value.to_string_lossy().trim() {
+            "" => Ok(Self::ALL[Self::ALL.len() - 1]),
+            name => Self::named(name).ok_or_else(|| name.to_owned()),
+        }
+    }
+
+    /// The best kernel that the CPU can run.
+    pub(crate) fn detected() -> Self {
+        Self::ALL.into_iter().take_while(|kernel| kernel.is_supported()).last().unwrap_or(Self::Portable)
+    }
+
+    #[cfg(target_arch = "x86_64")]
+    fn is_supported(self) -> bool {
+        use std::arch::is_x86_feature_detected as has;
+        match self {
+            Self::Portable => true,
+            Self::Adx => has!("adx") && has!("bmi2"),
+        }
+    }
+
+    #[cfg(not(target_arch = "x86_64"))]
+    fn is_supported(self) -> bool {
+        self == Self::Portable
+    }
+}

@@ -1,0 +1,13 @@
+//! Floor 1: CPU-specific inner loops, their portable twins, and the choice between them.
+//!
+//! This is the only floor with `unsafe`. Every loop here takes a time that depends on the lengths
+//! of its operands and on nothing else.
+
+#![allow(unsafe_code)]
+
+mod choice;
+mod opaque;
+pub(crate) mod scalar;
+
+pub(crate) use choice::Kernel;
+pub(crate) use opaque::{declassify, declassify_word, opaque};

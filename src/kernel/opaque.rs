@@ -1,0 +1,30 @@
+//! The border between secret and public values.
+
+/// Returns `word`, hiding from the optimiser what it knows about it. Without this, the compiler
+/// sees that a mask is all zeros or all ones and may turn arithmetic on it back into a branch.
+#[inline(always)]
+pub(crate) fn opaque(word: u64) -> u64 {
+    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64", target_arch = "riscv64"))]
+    {
+        let mut word = word;
+        // SAFETY: the template is a comment; no instruction runs.
+        unsafe {
+            std::arch::asm!("/* {0} */", inout(reg) word, options(pure, nomem, nostack, preserves_flags))
+        };
+        word
+    }
+    #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64", target_arch = "riscv64")))]
+    std::hint::black_box(word)
+}
+
+/// Marks the point at which `values`, computed from secrets, become public, and says why they may.
+#[inline(always)]
+pub(crate) fn declassify<T: Copy>(_values: &mut [T], _reason: &'static str) {}
+
+/// [`declassify`] for one word.
+#[inline(always)]
+pub(crate) fn declassify_word(word: u64, reason: &'static str) -> u64 {
+    let mut word = [word];
+    declassify(&mut word, reason);
+    word[0]
+}

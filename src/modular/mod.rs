@@ -1,0 +1,18 @@
+//! Floor 4: arithmetic modulo a fixed number. Barrett and Montgomery reduction stand behind one
+//! trait, [`Ring`], and the powers are written once over it.
+
+#![deny(clippy::integer_division_remainder_used)]
+
+mod barrett;
+mod joint;
+mod modulus;
+mod montgomery;
+pub(crate) mod power;
+mod ring;
+mod serial;
+
+pub(crate) use barrett::Barrett;
+pub(crate) use joint::{best_ways, joint};
+pub use modulus::{Modulus, Reduction};
+pub(crate) use montgomery::Montgomery;
+pub(crate) use ring::Ring;

@@ -1,0 +1,20 @@
+//! Floor 3: numbers of any length, for public values. Everything here takes variable time and
+//! wipes nothing.
+
+mod bitwise;
+mod convert;
+mod euclid;
+mod gcd;
+mod int;
+mod jacobi;
+mod operators;
+mod radix;
+mod root;
+mod text;
+mod uint;
+
+pub use convert::OutOfRange;
+pub use gcd::ExtendedGcd;
+pub use int::BigInt;
+pub use text::ParseError;
+pub use uint::BigUint;
