@@ -1,0 +1,6 @@
+//! Flags that several commands share, with what they mean.
+
+pub mod key_in;
+pub mod key_out;
+pub mod padding;
+pub mod random;

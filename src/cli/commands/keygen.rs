@@ -1,0 +1,74 @@
+//! `totient keygen`.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use totient::BigUint;
+use totient::keyfile::Key;
+use totient::rsa::{Error, KeyGenerator};
+
+use crate::cli::args::key_out::KeyOutArgs;
+use crate::cli::args::random::SeedArgs;
+use crate::cli::failure::{Answer, Failure, Outcome};
+use crate::cli::io::{encoding, progress};
+
+/// Make a new RSA key
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  totient keygen -o key.pem --pub-out key.pub")]
+pub struct Args {
+    /// The size of the modulus, from 2048 to 16384
+    #[arg(long, default_value_t = 3072)]
+    bits: u64,
+    /// The public exponent
+    #[arg(long, value_name = "E", default_value = "65537")]
+    exponent: BigUint,
+    #[command(flatten)]
+    out: KeyOutArgs,
+    /// Also write the public key to this file
+    #[arg(long, value_name = "FILE")]
+    pub_out: Option<PathBuf>,
+    /// Permit sizes from 512 bits and exponents below 65537
+    #[arg(long)]
+    allow_weak: bool,
+    #[command(flatten)]
+    seed: SeedArgs,
+}
+
+impl Args {
+    pub fn run(&self, threads: NonZeroUsize) -> Outcome {
+        let target = self.out.target(self.out.output.as_deref(), true)?;
+        let public_target =
+            self.pub_out.as_deref().map(|path| self.out.target(Some(path), false)).transpose()?;
+        if public_target.as_ref().is_some_and(|public| public.is_same_file(&target)) {
+            return Err(Failure::new("-o and --pub-out name the same file")
+                .hint("give the public key a name of its own"));
+        }
+        let generator = KeyGenerator::new(self.bits)
+            .exponent(self.exponent.clone())
+            .allow_weak(self.allow_weak)
+            .threads(threads);
+        let mut source = self.seed.source()?;
+        let key = progress::during("finding primes", || generator.generate(&mut source))
+            .map_err(|error| self.explain(error))?;
+
+        let public = self.out.encode(&Key::Public(key.public_key().clone()))?;
+        let private = self.out.encode(&Key::Private(key))?;
+        let public = public_target.map(|target| target.stage(&public)).transpose()?;
+        encoding::write_safely(target, &private)?;
+        public.map(|output| output.finish()).transpose()?;
+        Ok(Answer::Yes)
+    }
+
+    fn explain(&self, error: Error) -> Failure {
+        match error {
+            Error::KeySize { bits: 512..2048, .. } => Failure::new(error)
+                .at("--bits")
+                .hint("use 3072; for a test key, --allow-weak permits sizes from 512"),
+            Error::KeySize { .. } => Failure::new(error).at("--bits").hint("3072 suits most uses"),
+            Error::Exponent(_) => Failure::new(error)
+                .at("--exponent")
+                .hint("use 65537; --allow-weak permits odd exponents from 3"),
+            other => other.into(),
+        }
+    }
+}

@@ -1,0 +1,98 @@
+//! How a command ends.
+
+use std::fmt::Display;
+use std::io;
+
+/// The exit code.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Answer {
+    /// Yes, or done.
+    Yes = 0,
+    /// The question was understood, and the answer is no.
+    No = 1,
+    /// The question could not be answered.
+    Unknown = 2,
+}
+
+impl From<bool> for Answer {
+    fn from(yes: bool) -> Self {
+        if yes { Self::Yes } else { Self::No }
+    }
+}
+
+pub type Outcome<T = Answer> = Result<T, Failure>;
+
+/// An end with something to say: what went wrong, then what to do next.
+#[derive(Clone, Debug)]
+pub struct Failure {
+    pub answer: Answer,
+    /// `None` to end quietly.
+    pub message: Option<String>,
+    pub hints: Vec<String>,
+}
+
+impl Failure {
+    pub fn new(message: impl Display) -> Self {
+        Self { answer: Answer::Unknown, message: Some(message.to_string()), hints: Vec::new() }
+    }
+
+    /// The answer is no, and this is why.
+    pub fn no(message: impl Display) -> Self {
+        Self { answer: Answer::No, ..Self::new(message) }
+    }
+
+    pub fn hint(mut self, hint: impl Display) -> Self {
+        self.hints.push(hint.to_string());
+        self
+    }
+
+    pub fn hints(self, hints: impl IntoIterator<Item: Display>) -> Self {
+        hints.into_iter().fold(self, Self::hint)
+    }
+
+    /// Names the file, line or argument that the message is about.
+    pub fn at(self, place: impl Display) -> Self {
+        Self { message: self.message.map(|message| format!("{place}: {message}")), ..self }
+    }
+
+    /// The reader of the output has gone, as `head` does. That is no error.
+    pub fn is_closed_pipe(&self) -> bool {
+        self.message.is_none()
+    }
+
+    /// Failure to `verb` the file called `name`.
+    pub fn io(verb: &str, name: impl Display, error: &io::Error) -> Self {
+        use io::ErrorKind::*;
+        let hint = match error.kind() {
+            BrokenPipe => return Self { answer: Answer::Yes, message: None, hints: Vec::new() },
+            NotFound => "check the spelling of the path, and that its folder exists",
+            IsADirectory => "name a file, not a folder",
+            PermissionDenied | ReadOnlyFilesystem => "check the permissions of the file and of its folder",
+            StorageFull | QuotaExceeded | FileTooLarge => "free some space, or write to another disk",
+            _ => "check the path and the device that it is on",
+        };
+        let text = error.to_string();
+        Self::new(format!("cannot {verb} {name}: {}", text.split(" (os error").next().unwrap_or(&text)))
+            .hint(hint)
+    }
+}
+
+impl From<totient::RandomError> for Failure {
+    fn from(error: totient::RandomError) -> Self {
+        Self::new(error).hint("check that this system, or its sandbox, allows the getrandom call")
+    }
+}
+
+impl From<totient::rsa::Error> for Failure {
+    fn from(error: totient::rsa::Error) -> Self {
+        use totient::rsa::Error::*;
+        let hint = match error {
+            Random(error) => return error.into(),
+            Restricted => "`totient inspect KEY` shows what the key allows",
+            KeyTooSmall => "choose a shorter --hash or --salt-len, or a larger key",
+            Fault => "test the key with `totient check KEY`; if it is sound, distrust this machine",
+            _ => "get a fresh copy of the key, or make a new one with `totient keygen`",
+        };
+        Self::new(error).hint(hint)
+    }
+}

@@ -1,0 +1,85 @@
+//! What a key file holds.
+
+use std::fmt;
+
+use crate::rsa::{PrivateKey, PublicKey};
+
+/// A key of either kind.
+#[derive(Clone, Debug)]
+pub enum Key {
+    /// A private key, which includes its public half.
+    Private(PrivateKey),
+    /// A public key alone.
+    Public(PublicKey),
+}
+
+impl Key {
+    /// The public key, or the public half of the private one.
+    pub fn public_key(&self) -> &PublicKey {
+        match self {
+            Self::Private(key) => key.public_key(),
+            Self::Public(key) => key,
+        }
+    }
+}
+
+/// A container for a key. All can be read; the first five can be written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Format {
+    /// PKCS #8, for a private key: `BEGIN PRIVATE KEY`.
+    Pkcs8,
+    /// SubjectPublicKeyInfo, for a public key: `BEGIN PUBLIC KEY`.
+    Spki,
+    /// PKCS #1: `BEGIN RSA PRIVATE KEY` or `BEGIN RSA PUBLIC KEY`.
+    Pkcs1,
+    /// OpenSSH: `BEGIN OPENSSH PRIVATE KEY`, or an `ssh-rsa` line.
+    OpenSsh,
+    /// A JSON Web Key (RFC 7517), alone or in a set.
+    Jwk,
+    /// An SSH public key by RFC 4716: `BEGIN SSH2 PUBLIC KEY`.
+    Rfc4716,
+    /// .NET's `<RSAKeyValue>`.
+    Xml,
+    /// An X.509 certificate. Only its key is read; nothing else in it is checked.
+    Certificate,
+    /// A PKCS #10 certificate request, likewise.
+    Request,
+}
+
+/// The name in lower case, as `pkcs8` or `openssh`.
+impl fmt::Display for Format {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Pkcs8 => "pkcs8",
+            Self::Spki => "spki",
+            Self::Pkcs1 => "pkcs1",
+            Self::OpenSsh => "openssh",
+            Self::Jwk => "jwk",
+            Self::Rfc4716 => "rfc4716",
+            Self::Xml => "xml",
+            Self::Certificate => "certificate",
+            Self::Request => "request",
+        })
+    }
+}
+
+/// A key, with what its file said about it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct KeyFile {
+    /// The key.
+    pub key: Key,
+    /// The container that it was in.
+    pub format: Format,
+    /// Whether the file is protected by a passphrase.
+    pub protected: bool,
+    /// An SSH key's comment or a JWK's `kid`. It may hold any characters, controls too.
+    pub name: Option<String>,
+}
+
+impl KeyFile {
+    pub(super) fn new(key: Key, format: Format) -> Self {
+        Self { key, format, protected: false, name: None }
+    }
+}

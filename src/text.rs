@@ -1,0 +1,109 @@
+//! Floor 1: text as people save it, turned into one plain form.
+//!
+//! Everything that reads text goes through here: the library for keys, and the program, which
+//! compiles this file too, for numbers, signatures and vector files. In the result a line ends in
+//! `\n`, every kind of space but the tab is ` `, and there are no byte-order marks.
+
+use zeroize::Zeroizing;
+
+#[derive(Clone, Copy)]
+enum Charset {
+    /// A byte that is not part of valid UTF-8 is read as Latin-1, so a comment in a legacy code page
+    /// does no harm and its no-break space is still a space.
+    Utf8,
+    Utf16(fn([u8; 2]) -> u16),
+}
+
+impl Charset {
+    /// Without a mark, UTF-16 shows by the zero half of its ASCII characters.
+    fn of(start: &[u8]) -> Self {
+        let zeros =
+            |half: usize| start.as_chunks::<2>().0.iter().take(32).filter(|unit| unit[half] == 0).count();
+        match start {
+            [0xff, 0xfe, ..] => Self::Utf16(u16::from_le_bytes),
+            [0xfe, 0xff, ..] => Self::Utf16(u16::from_be_bytes),
+            _ if 4 * zeros(0).abs_diff(zeros(1)) < start.len().clamp(1, 64) => Self::Utf8,
+            _ if zeros(0) < zeros(1) => Self::Utf16(u16::from_le_bytes),
+            _ => Self::Utf16(u16::from_be_bytes),
+        }
+    }
+}
+
+/// Decodes a text that comes in pieces.
+#[derive(Default)]
+pub(crate) struct Decoder {
+    charset: Option<Charset>,
+    after_return: bool,
+}
+
+impl Decoder {
+    /// Appends the text in `bytes` to `out`, and returns how many bytes that used. The rest, part of
+    /// a character, must be given again with the next piece. With `last`, there is no rest.
+    pub(crate) fn push(&mut self, bytes: &[u8], last: bool, out: &mut String) -> usize {
+        if self.charset.is_none() && bytes.len() < 2 && !last {
+            return 0;
+        }
+        match *self.charset.get_or_insert_with(|| Charset::of(bytes)) {
+            Charset::Utf8 => self.push_utf8(bytes, last, out),
+            Charset::Utf16(unit) => self.push_utf16(bytes, unit, last, out),
+        }
+    }
+
+    fn push_utf8(&mut self, bytes: &[u8], last: bool, out: &mut String) -> usize {
+        let mut used = 0;
+        for chunk in bytes.utf8_chunks() {
+            let (valid, invalid) = (chunk.valid(), chunk.invalid());
+            if valid.is_ascii() && !valid.contains('\r') && !self.after_return {
+                out.push_str(valid);
+            } else {
+                valid.chars().for_each(|c| self.push_char(c, out));
+            }
+            used += valid.len();
+            if !last && used + invalid.len() == bytes.len() {
+                break;
+            }
+            invalid.iter().for_each(|&byte| self.push_char(byte.into(), out));
+            used += invalid.len();
+        }
+        used
+    }
+
+    fn push_utf16(&mut self, bytes: &[u8], unit: fn([u8; 2]) -> u16, last: bool, out: &mut String) -> usize {
+        let (mut units, odd_byte) = bytes.as_chunks();
+        if let [whole @ .., end] = units
+            && !last
+            && (0xd800..0xdc00).contains(&unit(*end))
+        {
+            units = whole;
+        }
+        for c in char::decode_utf16(units.iter().copied().map(unit)) {
+            self.push_char(c.unwrap_or(char::REPLACEMENT_CHARACTER), out);
+        }
+        if !last {
+            return 2 * units.len();
+        }
+        // A newline that a Unix tool added is harmless. Half a character must not pass unseen.
+        if !matches!(odd_byte, [] | [b'\n']) {
+            out.push(char::REPLACEMENT_CHARACTER);
+        }
+        bytes.len()
+    }
+
+    fn push_char(&mut self, c: char, out: &mut String) {
+        let after_return = std::mem::replace(&mut self.after_return, c == '\r');
+        match c {
+            '\n' if after_return => {}
+            '\n' | '\r' | '\u{2028}' | '\u{2029}' => out.push('\n'),
+            '\u{feff}' | '\u{200b}' => {}
+            '\t' | '\u{85}' => out.push(c),
+            _ => out.push(if c.is_whitespace() { ' ' } else { c }),
+        }
+    }
+}
+
+/// The whole of a text, in memory that is allocated once and wiped on drop.
+pub(crate) fn decode(bytes: &[u8]) -> Zeroizing<String> {
+    let mut text = Zeroizing::new(String::with_capacity(2 * bytes.len() + 1));
+    Decoder::default().push(bytes, true, &mut text);
+    text
+}

@@ -1,0 +1,115 @@
+//! A scratch folder with a shell in it, in which `totient` is the binary under test.
+
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+/// Whether all of `programs` are installed. Says so if not, which with
+/// `TOTIENT_REQUIRE_TOOLS` set is a failure.
+pub fn have(programs: &[&str]) -> bool {
+    let paths = std::env::var_os("PATH").unwrap_or_default();
+    let installed = |program: &str| std::env::split_paths(&paths).any(|folder| folder.join(program).exists());
+    let Some(missing) = programs.iter().find(|program| !installed(program)) else { return true };
+    assert!(std::env::var_os("TOTIENT_REQUIRE_TOOLS").is_none(), "{missing} is not installed");
+    // Straight to the stream, since the test harness hides what `eprintln!` writes.
+    let line = format!(
+        "skipped {}: {missing} is not installed\n",
+        std::thread::current().name().unwrap_or("a test")
+    );
+    std::io::Write::write_all(&mut std::io::stderr(), line.as_bytes()).unwrap();
+    false
+}
+
+pub struct Shell(tempfile::TempDir);
+
+pub struct Run {
+    script: String,
+    pub code: Option<i32>,
+    pub out: String,
+    pub err: String,
+}
+
+impl Shell {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    /// With a 2048-bit key as `key` and `pub`, and a short text as `msg`.
+    pub fn with_key() -> Self {
+        let shell = Self::new();
+        shell.ok("totient keygen --bits 2048 --seed 01 -o key --pub-out pub; echo 'attack at dawn' > msg");
+        shell
+    }
+
+    pub fn path(&self) -> &Path {
+        self.0.path()
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        std::fs::write(self.path().join(name), content).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> Vec<u8> {
+        std::fs::read(self.path().join(name)).unwrap()
+    }
+
+    pub fn text(&self, name: &str) -> String {
+        String::from_utf8(self.read(name)).unwrap()
+    }
+
+    pub fn command(&self, script: &str) -> Command {
+        let ours = Path::new(env!("CARGO_BIN_EXE_totient")).parent().unwrap().to_owned();
+        let others = std::env::var_os("PATH").unwrap_or_default();
+        let path = std::env::join_paths(std::iter::once(ours).chain(std::env::split_paths(&others))).unwrap();
+        let mut command = Command::new("sh");
+        command.args(["-ec", script]).current_dir(self.path()).env("PATH", path).stdin(Stdio::null());
+        command
+    }
+
+    /// Runs `script` up to its first failing command.
+    pub fn run(&self, script: &str) -> Run {
+        let output = self.command(script).output().unwrap();
+        let [out, err] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+        Run { script: script.to_owned(), code: output.status.code(), out, err }
+    }
+
+    /// The standard output of a script that must succeed, without its last newline.
+    #[track_caller]
+    pub fn ok(&self, script: &str) -> String {
+        let out = self.run(script).exits(0).out;
+        out.strip_suffix('\n').unwrap_or(&out).to_owned()
+    }
+
+    /// A script that must end with `code`, print nothing, and give an error and a hint that say all
+    /// of `words`.
+    #[track_caller]
+    pub fn fails(&self, script: &str, code: i32, words: &[&str]) -> Run {
+        self.run(script).exits(code).prints("").says(&["error: ", "\nhint: "]).says(words)
+    }
+}
+
+impl Run {
+    #[track_caller]
+    pub fn exits(self, code: i32) -> Self {
+        assert_eq!(self.code, Some(code), "{}\n{}{}", self.script, self.out, self.err);
+        self
+    }
+
+    #[track_caller]
+    pub fn prints(self, out: &str) -> Self {
+        assert_eq!(self.out, out, "{}\n{}", self.script, self.err);
+        self
+    }
+
+    /// Standard error holds each of `words`.
+    #[track_caller]
+    pub fn says(self, words: &[&str]) -> Self {
+        assert!(
+            words.iter().all(|word| self.err.contains(word)),
+            "{}\nlacks one of {words:?}:\n{}",
+            self.script,
+            self.err
+        );
+        self
+    }
+}
