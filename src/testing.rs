@@ -3,4 +3,12 @@
 #[path = "../tests/common/operands.rs"]
 mod operands;
 
-pub(crate) use operands::{Operands, rng};
+pub(crate) use operands::{Operands, oracle, rng};
+
+#[test]
+fn on_every_kernel() {
+    operands::repeat_on_lower_kernels(
+        crate::kernel::Kernel::active().name(),
+        &["limbs::", "modular::", "rsa::"],
+    );
+}

@@ -9,17 +9,26 @@ pub(crate) enum Kernel {
     Portable,
     /// 64-bit limbs on `mulx`, `adcx` and `adox`.
     Adx,
+    /// Four lanes of 28-bit digits.
+    Avx2,
+    /// Eight lanes of 28-bit digits, on AVX-512F.
+    Avx512,
+    /// Eight lanes of 52-bit digits, on AVX-512 IFMA.
+    Ifma,
 }
 
 static ACTIVE: OnceLock<Kernel> = OnceLock::new();
 
 impl Kernel {
-    pub(crate) const ALL: [Self; 2] = [Self::Portable, Self::Adx];
+    pub(crate) const ALL: [Self; 5] = [Self::Portable, Self::Adx, Self::Avx2, Self::Avx512, Self::Ifma];
 
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Portable => "portable",
             Self::Adx => "adx",
+            Self::Avx2 => "avx2",
+            Self::Avx512 => "avx512",
+            Self::Ifma => "ifma",
         }
     }
 
@@ -54,6 +63,9 @@ impl Kernel {
         match self {
             Self::Portable => true,
             Self::Adx => has!("adx") && has!("bmi2"),
+            Self::Avx2 => has!("avx2") && has!("fma"),
+            Self::Avx512 => has!("avx512f"),
+            Self::Ifma => has!("avx512ifma") && has!("avx512dq"),
         }
     }
 

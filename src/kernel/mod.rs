@@ -8,6 +8,7 @@
 mod choice;
 mod opaque;
 pub(crate) mod scalar;
+pub(crate) mod vector;
 
 pub(crate) use choice::Kernel;
 pub(crate) use opaque::{declassify, declassify_word, opaque};

@@ -10,6 +10,7 @@ mod montgomery;
 pub(crate) mod power;
 mod ring;
 mod serial;
+mod vector;
 
 pub(crate) use barrett::Barrett;
 pub(crate) use joint::{best_ways, joint};

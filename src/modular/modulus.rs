@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::barrett::Barrett;
+use super::joint::joint;
 use super::montgomery::Montgomery;
 use super::power;
 use super::ring::Ring;
@@ -44,9 +45,10 @@ impl Modulus {
         if reduction == Reduction::Montgomery && !value.is_odd() {
             return None;
         }
-        let ring: Arc<dyn Ring> = match (reduction != Reduction::Barrett).then(|| Montgomery::public(value)) {
-            Some(Some(montgomery)) => Arc::new(montgomery),
-            _ => Arc::new(Barrett::new_vartime(value)?),
+        let ring: Arc<dyn Ring> = match Montgomery::public(value).filter(|_| reduction != Reduction::Barrett)
+        {
+            Some(montgomery) => joint(&[&montgomery]).into(),
+            None => Arc::new(Barrett::new_vartime(value)?),
         };
         Some(Self { value: value.clone(), ring })
     }

@@ -70,6 +70,10 @@ impl Montgomery {
         self.bits
     }
 
+    pub(super) fn k(&self) -> u64 {
+        self.k
+    }
+
     /// `value mod m`, for a value of any width but zero.
     pub(crate) fn residue(&self, value: &[u64]) -> Secret {
         // Horner's rule in base R. A product needs only one operand below m, so the digits need no

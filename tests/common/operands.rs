@@ -63,15 +63,20 @@ pub fn oracle(limbs: &[u64]) -> num_bigint::BigUint {
 }
 
 /// Every value of `TOTIENT_KERNEL`, the plainest first.
-pub const KERNELS: [&str; 2] = ["portable", "adx"];
+pub const KERNELS: [&str; 5] = ["portable", "adx", "avx2", "avx512", "ifma"];
 
-/// Runs the other tests of this program again on each kernel below `active`. A process chooses its
-/// kernel once, so each takes a process.
-pub fn repeat_on_lower_kernels(active: &str) {
+/// Runs the other tests of this program that match `filters` again on each kernel below `active`. A
+/// process chooses its kernel once, so each takes a process.
+pub fn repeat_on_lower_kernels(active: &str, filters: &[&str]) {
     assert!(KERNELS.contains(&active));
     for kernel in KERNELS.into_iter().take_while(|&kernel| kernel != active) {
         let mut tests = std::process::Command::new(std::env::current_exe().unwrap());
-        let output = tests.args(["--skip", "every_kernel"]).env("TOTIENT_KERNEL", kernel).output().unwrap();
+        let output = tests
+            .args(filters)
+            .args(["--skip", "every_kernel"])
+            .env("TOTIENT_KERNEL", kernel)
+            .output()
+            .unwrap();
         assert!(output.status.success(), "on {kernel}:\n{}", String::from_utf8_lossy(&output.stdout));
     }
 }

@@ -11,7 +11,7 @@ use totient::{BigInt, BigUint};
 
 #[test]
 fn on_every_kernel() {
-    operands::repeat_on_lower_kernels(totient::kernel_name().unwrap());
+    operands::repeat_on_lower_kernels(totient::kernel_name().unwrap(), &[]);
 }
 
 /// One number as ours and as the oracle's.
