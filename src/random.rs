@@ -29,9 +29,14 @@ pub(crate) struct Seed(Zeroizing<[u8; 32]>);
 
 impl Seed {
     pub(crate) fn draw<R: TryCryptoRng + ?Sized>(rng: &mut R) -> Result<Self, RandomError> {
-        let mut seed = Self(Zeroizing::new([0; 32]));
+        let mut seed = Self(Zeroizing::default());
         fill(rng, &mut *seed.0)?;
         Ok(seed)
+    }
+
+    /// For work that takes a stream and is known to draw nothing from it.
+    pub(crate) fn unused() -> Self {
+        Self(Zeroizing::default())
     }
 
     /// ChaCha20 with the seed as its key and `number` as its 64-bit nonce.

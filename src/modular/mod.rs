@@ -14,6 +14,7 @@ mod vector;
 
 pub(crate) use barrett::Barrett;
 pub(crate) use joint::{best_ways, joint};
+pub(crate) use modulus::scalar;
 pub use modulus::{Modulus, Reduction};
 pub(crate) use montgomery::Montgomery;
 pub(crate) use ring::Ring;

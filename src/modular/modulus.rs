@@ -79,6 +79,15 @@ impl Modulus {
     }
 }
 
+/// A ring for a positive public modulus whose elements are fully reduced and as long as it, so that
+/// they can also be added and compared. An even modulus gets Barrett's reduction.
+pub(crate) fn scalar(modulus: &BigUint, reduction: Reduction) -> Box<dyn Ring> {
+    match Montgomery::public(modulus).filter(|_| reduction != Reduction::Barrett) {
+        Some(montgomery) => Box::new(montgomery),
+        None => Box::new(Barrett::new_vartime(modulus).expect("the modulus is positive")),
+    }
+}
+
 impl fmt::Debug for Modulus {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_tuple("Modulus").field(&self.value).finish()

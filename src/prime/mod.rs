@@ -1,5 +1,45 @@
 //! Primality tests, and the generation of primes and coprimes.
+//!
+//! Everything public here treats its numbers as public. The primes of a key are made in constant
+//! time by [`KeyGenerator`](crate::rsa::KeyGenerator).
+//!
+//! ```
+//! use totient::BigUint;
+//! use totient::prime::{Method, Test, Verdict};
+//!
+//! let mut rng = getrandom::SysRng;
+//! let mersenne = (BigUint::one() << 127) - 1;
+//! assert_eq!(Test::default().run(&mersenne, &mut rng)?, Verdict::ProbablePrime);
+//!
+//! // 341 = 11·31 fools Fermat's test to base 2, and not the default.
+//! let fermat = Test::new(Method::Fermat).bases(vec![2u32.into()]);
+//! assert!(fermat.run(&341u32.into(), &mut rng)?.passed());
+//! assert!(!Test::default().run(&341u32.into(), &mut rng)?.passed());
+//! # Ok::<(), totient::RandomError>(())
+//! ```
 
+mod bpsw;
+mod coprime;
+mod error;
+mod fermat;
+mod generate;
+mod lucas;
+mod miller_rabin;
+mod neighbour;
+mod powers;
 pub(crate) mod rounds;
 pub(crate) mod search;
 mod sieve;
+mod solovay_strassen;
+mod test;
+mod verdict;
+mod word;
+
+pub use coprime::{random_coprime, random_coprime_of_bits};
+pub use error::Error;
+pub use generate::PrimeGenerator;
+pub use neighbour::{next_prime, previous_prime};
+pub(crate) use sieve::small_factor;
+pub use test::{Method, Test};
+pub use verdict::{Evidence, Verdict};
+pub use word::is_prime_u64;

@@ -59,7 +59,7 @@ pub(crate) fn find(
 
 /// One more prime p in the sieve pays while it costs less than 1/p of a power. The one cost grows
 /// with the length and the other with its cube.
-fn sieve_limit(bits: u64, ways: usize, safe: bool) -> u32 {
+pub(super) fn sieve_limit(bits: u64, ways: usize, safe: bool) -> u32 {
     let limit = bits.saturating_mul(bits) / if ways > 1 { 64 } else { 24 };
     // A search for a safe prime is long enough to repay a larger table.
     (if safe { limit.saturating_mul(2) } else { limit }).min(1 << 22) as u32

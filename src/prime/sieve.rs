@@ -1,10 +1,13 @@
 //! Trial division by many small primes, without dividing.
 
+use std::sync::LazyLock;
+
 use crate::limbs::mask::Mask;
 use crate::limbs::word::{inverse, widening_mul};
+use crate::num::BigUint;
 
 /// The odd primes below `limit`, by the sieve of Eratosthenes.
-pub(super) fn odd_primes(limit: u32) -> Vec<u32> {
+fn odd_primes(limit: u32) -> Vec<u32> {
     // Entry i stands for 2i + 1.
     let mut composite = vec![false; limit as usize / 2];
     let mut primes = Vec::new();
@@ -35,6 +38,10 @@ impl Divisor {
         Self { inverse: inverse(prime), greatest_quotient: u64::MAX / prime }
     }
 
+    fn prime(&self) -> u64 {
+        inverse(self.inverse)
+    }
+
     #[inline]
     pub(super) fn divides(&self, word: u64) -> bool {
         word.wrapping_mul(self.inverse) <= self.greatest_quotient
@@ -52,10 +59,11 @@ struct Block {
 }
 
 impl Block {
-    /// Whether any prime of the block divides `n`. Constant time.
-    fn divides(&self, n: &[u64]) -> Mask {
-        // Hensel's division by a product P leaves a word r with n ≡ −r·Bᵏ (mod P). As B is a unit,
-        // a prime of P divides n just if it divides r.
+    /// For each group, a word that a prime of the group divides just if it divides `n`.
+    ///
+    /// Hensel's division by a product P leaves such a word r, since n ≡ −r·Bᵏ (mod P) and B is a unit.
+    #[inline]
+    fn residues(&self, n: &[u64]) -> [u64; CHAINS] {
         let mut residues = [0; CHAINS];
         for &limb in n {
             for (i, r) in residues.iter_mut().enumerate() {
@@ -64,8 +72,13 @@ impl Block {
                     + u64::from(borrow);
             }
         }
+        residues
+    }
+
+    /// Whether any prime of the block divides `n`. Constant time.
+    fn divides(&self, n: &[u64]) -> Mask {
         let mut found = Mask::FALSE;
-        for (group, r) in self.groups.iter().zip(residues) {
+        for (group, r) in self.groups.iter().zip(self.residues(n)) {
             found = group.iter().fold(found, |found, divisor| found | Mask::carry(divisor.divides(r)));
         }
         found
@@ -100,4 +113,15 @@ impl Sieve {
             |block: &Block, n| block.divides(n).declassify("a candidate with a factor is thrown away");
         !self.0.iter().any(|block| numbers.iter().any(|n| divides(block, n)))
     }
+}
+
+/// The least odd prime that divides `n`, looking up to about `limit` and never past 2¹⁶.
+pub(crate) fn small_factor(n: &BigUint, limit: u64) -> Option<u64> {
+    static SHALLOW: LazyLock<Sieve> = LazyLock::new(|| Sieve::new(1 << 12));
+    static DEEP: LazyLock<Sieve> = LazyLock::new(|| Sieve::new(1 << 16));
+    let sieve = if limit <= 1 << 12 { &SHALLOW } else { &DEEP };
+    sieve.0.iter().take_while(|block| block.groups[0][0].prime() <= limit).find_map(|block| {
+        let mut groups = block.groups.iter().zip(block.residues(n.limbs()));
+        groups.find_map(|(group, r)| group.iter().find(|divisor| divisor.divides(r))).map(Divisor::prime)
+    })
 }

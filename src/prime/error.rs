@@ -1,0 +1,15 @@
+//! What can go wrong in making a number.
+
+use crate::random::RandomError;
+
+/// Why no prime or coprime was made.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// No number of the kind and length asked for exists.
+    #[error("there is no such number")]
+    NoSuchNumber,
+    /// The random source failed.
+    #[error(transparent)]
+    Random(#[from] RandomError),
+}

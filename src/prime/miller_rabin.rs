@@ -1,0 +1,29 @@
+//! The Miller-Rabin test. Write n − 1 = d·2ˢ with d odd. Modulo a prime, 1 has no square roots but
+//! ±1, so either aᵈ ≡ 1, or −1 is among aᵈ and its next s − 1 squares. An odd composite passes on at
+//! most a quarter of all bases.
+
+use super::powers::{PowerTest, Round};
+use crate::modular::{self, Reduction};
+use crate::num::BigUint;
+
+pub(super) const MILLER_RABIN: PowerTest = PowerTest { exponent: |n| n >> twos(n), passes };
+
+fn twos(n: &BigUint) -> u64 {
+    (n - 1).trailing_zeros().expect("n is above 1")
+}
+
+fn passes(Round { n, .. }: Round, power: BigUint, reduction: Reduction) -> bool {
+    let minus_one = n - 1;
+    if power.is_one() || power == minus_one {
+        return true;
+    }
+    twos(n) > 1 && {
+        let ring = modular::scalar(n, reduction);
+        let (mut x, minus_one) = (ring.enter(&[power.limbs()]), ring.enter(&[minus_one.limbs()]));
+        let scratch = &mut *ring.scratch();
+        (1..twos(n)).any(|_| {
+            ring.square(&mut x, scratch);
+            *x == *minus_one
+        })
+    }
+}

@@ -1,0 +1,35 @@
+//! What a test can say.
+
+use crate::num::BigUint;
+
+/// The result of a primality test.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    /// Proved prime.
+    Prime,
+    /// Passed a test that every prime passes, and some composites may.
+    ProbablePrime,
+    /// Proved composite.
+    Composite(Evidence),
+    /// 0 or 1, which are neither prime nor composite.
+    BelowTwo,
+}
+
+/// What proves a number composite.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Evidence {
+    /// A divisor other than 1 and the number.
+    Factor(BigUint),
+    /// A base on which the number fails the test.
+    Witness(BigUint),
+    /// The number fails the strong Lucas test.
+    Lucas,
+}
+
+impl Verdict {
+    /// Whether the number is prime or a probable prime.
+    pub fn passed(&self) -> bool {
+        matches!(self, Self::Prime | Self::ProbablePrime)
+    }
+}
