@@ -3,7 +3,7 @@
 //! - [`rsa`]: keys, encryption and signatures.
 //! - [`keyfile`]: keys to and from the files that other tools read and write.
 //! - [`prime`]: primality tests, and random primes.
-//! - [`BigUint`], [`BigInt`] and [`Modulus`]: arithmetic on public values.
+//! - [`BigUint`], [`BigInt`], [`BigRational`] and [`Modulus`]: arithmetic on public values.
 //!
 //! Functions that need randomness take it as an argument: any [`rand_core::TryCryptoRng`], such as
 //! `getrandom::SysRng`. The code has had no independent audit.
@@ -23,7 +23,7 @@ mod testing;
 mod text;
 
 pub use modular::{Modulus, Reduction};
-pub use num::{BigInt, BigUint, ExtendedGcd, OutOfRange, ParseError};
+pub use num::{BigInt, BigRational, BigUint, ExtendedGcd, OutOfRange, ParseError};
 pub use rand_core;
 pub use random::RandomError;
 pub use zeroize::Zeroizing;

@@ -28,12 +28,19 @@ pub struct Failure {
     pub answer: Answer,
     /// `None` to end quietly.
     pub message: Option<String>,
+    /// Lines that show the place.
+    pub excerpt: Vec<String>,
     pub hints: Vec<String>,
 }
 
 impl Failure {
     pub fn new(message: impl Display) -> Self {
-        Self { answer: Answer::Unknown, message: Some(message.to_string()), hints: Vec::new() }
+        Self {
+            answer: Answer::Unknown,
+            message: Some(message.to_string()),
+            excerpt: Vec::new(),
+            hints: Vec::new(),
+        }
     }
 
     /// The answer is no, and this is why.
@@ -64,7 +71,7 @@ impl Failure {
     pub fn io(verb: &str, name: impl Display, error: &io::Error) -> Self {
         use io::ErrorKind::*;
         let hint = match error.kind() {
-            BrokenPipe => return Self { answer: Answer::Yes, message: None, hints: Vec::new() },
+            BrokenPipe => return Self { answer: Answer::Yes, message: None, ..Self::new("") },
             NotFound => "check the spelling of the path, and that its folder exists",
             IsADirectory => "name a file, not a folder",
             PermissionDenied | ReadOnlyFilesystem => "check the permissions of the file and of its folder",

@@ -2,9 +2,12 @@
 
 mod args;
 mod commands;
+mod expr;
 mod failure;
 mod io;
+mod numbers;
 mod usage;
+mod vectors;
 
 use std::process::ExitCode;
 

@@ -1,30 +1,82 @@
 //! Parsing the command line, and its help and error messages.
 
+use std::ffi::OsString;
+
 use clap::error::ErrorKind;
-use clap::{CommandFactory, FromArgMatches};
+use clap::{Command, CommandFactory, FromArgMatches};
 
 use super::commands::Invocation;
 use super::failure::{Failure, Outcome};
 use super::io::output;
 
+const NUMBER_COMMANDS: &[&str] =
+    &["isprime", "genprime", "nextprime", "coprime", "gcd", "modinv", "modpow", "calc"];
+
+/// The commands by task, for the help.
+const GROUPS: [(&str, &[&str]); 4] = [
+    ("Keys", &["keygen", "pubkey", "inspect", "convert", "check"]),
+    ("Encrypting and signing", &["encrypt", "decrypt", "sign", "verify"]),
+    ("Numbers", NUMBER_COMMANDS),
+    ("The program itself", &["vectors", "speed", "completions", "manpage"]),
+];
+
+/// The whole command line, as clap describes it.
+pub fn command() -> Command {
+    let command = Invocation::command();
+    let line = |name: &&str| Some(format!("  {name:13}{}\n", command.find_subcommand(name)?.get_about()?));
+    let groups = GROUPS
+        .map(|(task, names)| format!("{task}:\n{}\n", names.iter().filter_map(line).collect::<String>()));
+    command.help_template(format!(
+        "{{about}}\n\n{{usage-heading}} {{usage}}\n\n{}Options:\n{{options}}{{after-help}}",
+        groups.concat()
+    ))
+}
+
 /// The command to run, or `None` if help or the version was asked for and has been shown.
 pub fn parse() -> Outcome<Option<Invocation>> {
-    let mut command = Invocation::command();
-    let parsed = command.try_get_matches_from_mut(std::env::args_os());
-    let error = match parsed.and_then(|matches| Invocation::from_arg_matches(&matches)) {
+    let (mut command, mut words) = (command(), std::env::args_os().collect::<Vec<_>>());
+    let subcommand = words
+        .iter()
+        .skip(1)
+        .find_map(|word| command.find_subcommand(word))
+        .map(|found| found.get_name().to_owned());
+    if subcommand.as_deref().is_some_and(|name| NUMBER_COMMANDS.contains(&name)) {
+        words.iter_mut().for_each(shield_negative);
+    }
+    let error = match command
+        .try_get_matches_from_mut(words)
+        .and_then(|matches| Invocation::from_arg_matches(&matches))
+    {
         Ok(invocation) => return Ok(Some(invocation)),
         Err(error) => error,
     };
     let text = error.render().to_string();
-    if matches!(error.kind(), ErrorKind::DisplayHelp | ErrorKind::DisplayVersion) {
-        return output::print(text.trim_end()).map(|()| None);
+    match error.kind() {
+        ErrorKind::DisplayHelp | ErrorKind::DisplayVersion => {
+            return output::print(text.trim_end()).map(|()| None);
+        }
+        ErrorKind::MissingSubcommand => {
+            return Err(Failure::new("no command was given").hint("`totient --help` lists them"));
+        }
+        _ => {}
     }
     // In the shape of every other error: clap's first paragraph, then its tips as hints.
     let message = text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();
-    let tips = text.lines().filter_map(|line| line.trim().strip_prefix("tip: "));
-    let subcommand = std::env::args_os().skip(1).find_map(|word| command.find_subcommand(word));
-    let help =
-        subcommand.map_or("totient".to_owned(), |subcommand| format!("totient {}", subcommand.get_name()));
     let message = message.lines().map(str::trim).collect::<Vec<_>>().join(" ");
-    Err(Failure::new(message).hints(tips).hint(format!("see `{help} --help`")))
+    let tips = text.lines().filter_map(|line| line.trim().strip_prefix("tip: "));
+    let help = subcommand.map_or(String::new(), |name| format!("{name} "));
+    Err(Failure::new(message).hints(tips).hint(format!("see `totient {help}--help`")))
+}
+
+/// Puts a space before a word such as `-2^2` or `-pi`, so that it is not taken for flags. The number
+/// commands have only flags of one letter, or with two hyphens.
+fn shield_negative(word: &mut OsString) {
+    let is_flag = |rest: &str| {
+        rest.is_empty() || rest.starts_with('-') || rest.len() == 1 && rest.starts_with(char::is_alphabetic)
+    };
+    if let Some(text) = word.to_str()
+        && text.strip_prefix('-').is_some_and(|rest| !is_flag(rest))
+    {
+        *word = format!(" {text}").into();
+    }
 }

@@ -38,16 +38,21 @@ fn gcd_and_cofactor(a: &BigUint, b: &BigUint) -> (BigUint, BigInt) {
 impl BigUint {
     /// The greatest common divisor. gcd(0, 0) is 0.
     pub fn gcd(&self, other: &Self) -> Self {
-        if self.is_zero() || other.is_zero() {
+        let (Some(twos), Some(other_twos)) = (self.trailing_zeros(), other.trailing_zeros()) else {
             return self.max(other).clone();
+        };
+        // Fractions often have a power of two, or 1, for a denominator.
+        if self.bits() == twos + 1 || other.bits() == other_twos + 1 {
+            return Self::one() << twos.min(other_twos);
         }
-        let mut euclid = Euclid { pair: [self.clone(), other.clone()], rows: Vec::new() };
+        let mut euclid = Euclid { pair: [self >> twos, other >> other_twos], rows: Vec::new() };
         euclid.reduce(128, 0);
         let [a, b] = euclid.pair;
-        match (u128::try_from(&a), u128::try_from(&b)) {
+        let odd_part = match (u128::try_from(&a), u128::try_from(&b)) {
             (Ok(a), Ok(b)) => gcd_of_double_words(a, b).into(),
             _ => a,
-        }
+        };
+        odd_part << twos.min(other_twos)
     }
 
     /// The least common multiple; 0 if either number is.

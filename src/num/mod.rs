@@ -4,17 +4,22 @@
 mod bitwise;
 mod convert;
 mod euclid;
+mod factorial;
+mod float;
 mod gcd;
 mod int;
 mod jacobi;
 mod operators;
 mod radix;
+mod rational;
 mod root;
+mod rounding;
 mod text;
 mod uint;
 
 pub use convert::OutOfRange;
 pub use gcd::ExtendedGcd;
 pub use int::BigInt;
+pub use rational::BigRational;
 pub use text::ParseError;
 pub use uint::BigUint;

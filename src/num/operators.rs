@@ -8,6 +8,7 @@ use std::ops::{
 };
 
 use super::int::BigInt;
+use super::rational::BigRational;
 use super::uint::BigUint;
 
 /// Every form of one operator. `$body` sees `$a` and `$b` as references, or, where it says so,
@@ -108,5 +109,7 @@ macro_rules! unary {
 
 integer!(BigUint, u64);
 integer!(BigInt, i64);
+arithmetic!(BigRational, i64, |a, b| a.checked_div(b).expect("attempt to divide by zero"));
+unary!(BigRational, Neg neg, |a| a.negated());
 unary!(BigInt, Neg neg, |a| a.negated());
 unary!(BigInt, Not not, |a| a.negated() - 1);

@@ -1,5 +1,8 @@
 //! The private operation: blinded, by the Chinese remainder theorem, and checked.
 
+use std::num::NonZeroUsize;
+use std::sync::OnceLock;
+
 use rand_core::TryCryptoRng;
 use zeroize::Zeroizing;
 
@@ -8,6 +11,7 @@ use super::private::PrivateKey;
 use crate::kernel::declassify;
 use crate::limbs::add::sub_mod;
 use crate::modular::{self, Montgomery, Ring, power};
+use crate::parallel;
 use crate::random::{Seed, Stream};
 use crate::secret::Secret;
 
@@ -33,25 +37,33 @@ impl PrivateKey {
         c: Secret,
         rng: &mut R,
     ) -> Result<Zeroizing<Vec<u8>>, Error> {
-        Ok(self.invert(&[c], &mut Seed::draw(rng)?.stream(0))?[0].to_be_bytes(self.public.size()))
+        Ok(self.invert(&[c], &Seed::draw(rng)?, NonZeroUsize::MIN)?[0].to_be_bytes(self.public.size()))
     }
 
-    /// `cᵈ mod n` for each input, all in one ring.
-    pub(super) fn invert(&self, inputs: &[Secret], stream: &mut Stream) -> Result<Vec<Secret>, Error> {
-        let prepare = || modular::joint(&self.moduli().repeat(inputs.len()));
-        let residues = match inputs {
-            [_] => self.powers(&**self.ring.get_or_init(|| prepare().into()), inputs, stream),
-            _ => self.powers(&*prepare(), inputs, stream),
-        };
-        residues
-            .chunks(self.factors.len())
-            .zip(inputs)
-            .map(|(residues, c)| self.checked(self.recombine(residues), c))
-            .collect()
+    /// `cᵈ mod n` for each input. As many as fill the lanes share a ring; the rest go one at a time.
+    pub(super) fn invert(
+        &self,
+        inputs: &[Secret],
+        seed: &Seed,
+        threads: NonZeroUsize,
+    ) -> Result<Vec<Secret>, Error> {
+        let moduli: Vec<_> = self.factors.iter().map(|factor| &factor.modulus).collect();
+        let ways = if inputs.len() > 1 { modular::best_ways(self.factor_bits()) } else { 1 };
+        let batches = inputs.chunks_exact(ways.checked_div(moduli.len()).unwrap_or(0).max(1));
+        let batches: Vec<_> = batches.clone().chain(batches.remainder().chunks(1)).zip(0..).collect();
+        let shared = OnceLock::new();
+        let roots = parallel::map(threads, &batches, |&(batch, number)| {
+            let cache = if batch.len() == 1 { &self.ring } else { &shared };
+            let ring = cache.get_or_init(|| modular::joint(&moduli.repeat(batch.len())).into());
+            let residues = self.powers(&**ring, batch, &mut seed.stream(number));
+            let root = |(residues, c)| self.checked(self.recombine(residues), c);
+            residues.chunks(moduli.len()).zip(batch).map(root).collect::<Vec<_>>()
+        });
+        roots.into_iter().flatten().collect()
     }
 
-    fn moduli(&self) -> Vec<&Montgomery> {
-        self.factors.iter().map(|factor| &factor.modulus).collect()
+    fn factor_bits(&self) -> u64 {
+        self.factors.iter().map(|factor| factor.modulus.bits()).max().unwrap_or(0)
     }
 
     /// Each input to the power d, modulo each factor.
@@ -66,13 +78,12 @@ impl PrivateKey {
         let c: Vec<_> = ways().map(|(c, factor)| factor.modulus.residue(c.limbs())).collect();
         let r: Vec<_> = ways().map(|(_, factor)| random_unit(&factor.modulus, stream)).collect();
         let exponents: Vec<_> = ways().map(|(_, factor)| factor.exponent.clone().minus(&[1])).collect();
-        let bits = self.factors.iter().map(|factor| factor.modulus.bits()).max().unwrap_or(0);
 
         let (mut x, scratch) = (ring.enter(&limbs(&r)), &mut *ring.scratch());
         let mut unblinder = power::public_vartime(ring, &x, (self.public.exponent() - 1).limbs());
         ring.mul(&mut unblinder, &ring.enter(&limbs(&c)), scratch);
         ring.mul(&mut x, &unblinder, scratch);
-        let mut result = power::secret(ring, &x, &limbs(&exponents), bits);
+        let mut result = power::secret(ring, &x, &limbs(&exponents), self.factor_bits());
         ring.mul(&mut result, &unblinder, scratch);
         ring.leave(&result)
     }

@@ -1,5 +1,7 @@
 //! Signing and verifying (RFC 8017, section 8).
 
+use std::num::NonZeroUsize;
+
 use rand_core::TryCryptoRng;
 
 use super::error::Error;
@@ -38,8 +40,30 @@ impl PrivateKey {
         digest: &[u8],
         rng: &mut R,
     ) -> Result<Vec<u8>, Error> {
-        let block = self.public.encode(scheme, digest, rng)?;
-        Ok(self.public.publish(&self.invert(&[block], &mut Seed::draw(rng)?.stream(0))?[0]))
+        Ok(self.sign_digests(scheme, &[digest], NonZeroUsize::MIN, rng)?.remove(0))
+    }
+
+    /// Signs many digests: several at a time on the vector unit, and on up to `threads` threads. Each
+    /// signature is blinded and checked on its own.
+    ///
+    /// # Errors
+    /// As [`Self::sign_digest`]. With any error, no signature is released.
+    pub fn sign_digests<R: TryCryptoRng + ?Sized>(
+        &self,
+        scheme: Signing,
+        digests: &[impl AsRef<[u8]>],
+        threads: NonZeroUsize,
+        rng: &mut R,
+    ) -> Result<Vec<Vec<u8>>, Error> {
+        let blocks: Vec<_> = digests
+            .iter()
+            .map(|digest| self.public.encode(scheme, digest.as_ref(), rng))
+            .collect::<Result<_, _>>()?;
+        Ok(self
+            .invert(&blocks, &Seed::draw(rng)?, threads)?
+            .iter()
+            .map(|root| self.public.publish(root))
+            .collect())
     }
 }
 

@@ -2,5 +2,7 @@
 
 pub mod key_in;
 pub mod key_out;
+pub mod method;
 pub mod padding;
 pub mod random;
+pub mod reduction;

@@ -3,14 +3,15 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use totient::BigUint;
 use totient::keyfile::Key;
 use totient::rsa::{Error, KeyGenerator};
 
 use crate::cli::args::key_out::KeyOutArgs;
 use crate::cli::args::random::SeedArgs;
+use crate::cli::expr::Limit;
 use crate::cli::failure::{Answer, Failure, Outcome};
 use crate::cli::io::{encoding, progress};
+use crate::cli::numbers::argument::Argument;
 
 /// Make a new RSA key
 #[derive(clap::Args)]
@@ -21,7 +22,7 @@ pub struct Args {
     bits: u64,
     /// The public exponent
     #[arg(long, value_name = "E", default_value = "65537")]
-    exponent: BigUint,
+    exponent: Argument,
     #[command(flatten)]
     out: KeyOutArgs,
     /// Also write the public key to this file
@@ -43,10 +44,9 @@ impl Args {
             return Err(Failure::new("-o and --pub-out name the same file")
                 .hint("give the public key a name of its own"));
         }
-        let generator = KeyGenerator::new(self.bits)
-            .exponent(self.exponent.clone())
-            .allow_weak(self.allow_weak)
-            .threads(threads);
+        let exponent = self.exponent.natural("--exponent", Limit::Power)?;
+        let generator =
+            KeyGenerator::new(self.bits).exponent(exponent).allow_weak(self.allow_weak).threads(threads);
         let mut source = self.seed.source()?;
         let key = progress::during("finding primes", || generator.generate(&mut source))
             .map_err(|error| self.explain(error))?;

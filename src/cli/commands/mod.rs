@@ -1,10 +1,19 @@
 //! The subcommands, a file for each.
 
+mod calc;
+mod coprime;
 mod decrypt;
 mod encrypt;
+mod gcd;
+mod genprime;
+mod isprime;
 mod keygen;
+mod modinv;
+mod modpow;
+mod nextprime;
 mod pubkey;
 mod sign;
+mod vectors;
 mod verify;
 
 use std::num::NonZeroUsize;
@@ -36,6 +45,15 @@ enum Command {
     Decrypt(decrypt::Args),
     Sign(sign::Args),
     Verify(verify::Args),
+    Isprime(isprime::Args),
+    Genprime(genprime::Args),
+    Nextprime(nextprime::Args),
+    Coprime(coprime::Args),
+    Gcd(gcd::Args),
+    Modinv(modinv::Args),
+    Modpow(modpow::Args),
+    Calc(calc::Args),
+    Vectors(vectors::Args),
 }
 
 impl Invocation {
@@ -50,6 +68,15 @@ impl Invocation {
             Command::Encrypt(args) => args.run(),
             Command::Decrypt(args) => args.run(),
             Command::Sign(args) => args.run(),
+            Command::Isprime(args) => args.run(threads()),
+            Command::Genprime(args) => args.run(threads()),
+            Command::Nextprime(args) => args.run(),
+            Command::Coprime(args) => args.run(),
+            Command::Gcd(args) => args.run(),
+            Command::Modinv(args) => args.run(),
+            Command::Modpow(args) => args.run(),
+            Command::Calc(args) => args.run(),
+            Command::Vectors(args) => args.run(),
             Command::Verify(args) => args.run(),
         }
     }

@@ -2,6 +2,7 @@
 
 pub mod encoding;
 pub mod input;
+pub mod lines;
 pub mod output;
 pub mod progress;
 mod staged;

@@ -37,6 +37,7 @@ fn say(kind: &str, colour: u8, message: &str) {
 
 pub fn report(failure: &Failure) {
     failure.message.iter().for_each(|message| say("error", 31, message));
+    failure.excerpt.iter().for_each(|line| drop(writeln!(stderr(), "    {}", printable(line))));
     failure.hints.iter().for_each(|hint| say("hint", 36, hint));
 }
 

@@ -54,7 +54,7 @@ impl Args {
         let verdict = self.check(&key, &schemes, &mut signature, input.show_progress("hashing"))?;
         match &verdict {
             _ if self.quiet => {}
-            _ if self.json => output::print_verdict(to_json(&verdict, None))?,
+            _ if self.json => output::print_json(&to_json(&verdict, None))?,
             Ok(scheme) => output::print_verdict(format!("valid: {}", describe(*scheme)))?,
             Err(diagnosis) => {
                 let message =

@@ -1,0 +1,26 @@
+//! The names of the primality tests.
+
+use totient::prime::Method;
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub enum MethodName {
+    Auto,
+    MillerRabin,
+    Fermat,
+    SolovayStrassen,
+    Lucas,
+    Bpsw,
+}
+
+impl From<MethodName> for Method {
+    fn from(name: MethodName) -> Self {
+        match name {
+            MethodName::Auto => Self::Auto,
+            MethodName::MillerRabin => Self::MillerRabin,
+            MethodName::Fermat => Self::Fermat,
+            MethodName::SolovayStrassen => Self::SolovayStrassen,
+            MethodName::Lucas => Self::Lucas,
+            MethodName::Bpsw => Self::Bpsw,
+        }
+    }
+}

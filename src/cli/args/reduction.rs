@@ -1,0 +1,26 @@
+//! The flag that chooses a modular reduction.
+
+use totient::Reduction;
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum ReductionName {
+    Barrett,
+    Montgomery,
+}
+
+#[derive(clap::Args)]
+pub struct ReductionArgs {
+    /// The modular reduction [default: montgomery for an odd modulus, else barrett]
+    #[arg(long, value_name = "R", ignore_case = true)]
+    reduction: Option<ReductionName>,
+}
+
+impl ReductionArgs {
+    pub fn reduction(&self) -> Reduction {
+        match self.reduction {
+            Some(ReductionName::Barrett) => Reduction::Barrett,
+            Some(ReductionName::Montgomery) => Reduction::Montgomery,
+            None => Reduction::Auto,
+        }
+    }
+}

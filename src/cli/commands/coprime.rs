@@ -1,0 +1,48 @@
+//! `totient coprime`.
+
+use totient::prime::{self, Error};
+
+use crate::cli::args::random::SeedArgs;
+use crate::cli::expr::Limit;
+use crate::cli::failure::{Answer, Failure, Outcome};
+use crate::cli::io::progress;
+use crate::cli::numbers::argument::{Argument, ResultArgs};
+
+/// Make random numbers that have no factor in common with N
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  totient coprime '100!' --bits 64 --count 3")]
+pub struct Args {
+    /// A positive number, an expression or @FILE
+    n: Argument,
+    /// Make numbers of exactly this many bits [default: from 1 to N]
+    #[arg(long, value_name = "B", value_parser = clap::value_parser!(u64).range(1..))]
+    bits: Option<u64>,
+    /// How many to make
+    #[arg(long, value_name = "K", default_value_t = 1)]
+    count: u64,
+    #[command(flatten)]
+    result: ResultArgs,
+    #[command(flatten)]
+    seed: SeedArgs,
+}
+
+impl Args {
+    pub fn run(&self) -> Outcome {
+        Limit::Computed.check(self.bits.unwrap_or(0)).map_err(|failure| failure.at("--bits"))?;
+        let (n, mut source) = (self.n.natural("N", Limit::Computed)?, self.seed.source()?);
+        if n.is_zero() {
+            return Err(Failure::new("N is zero").hint("give a positive number"));
+        }
+        for _ in 0..self.count {
+            let draw = || match self.bits {
+                Some(bits) => prime::random_coprime_of_bits(&n, bits, &mut source),
+                None => prime::random_coprime(&n, &mut source),
+            };
+            self.result.print(progress::during("searching", draw).map_err(|error| match error {
+                Error::Random(error) => error.into(),
+                _ => Failure::no("no number of that length is coprime to N").hint("raise --bits"),
+            })?)?;
+        }
+        Ok(Answer::Yes)
+    }
+}

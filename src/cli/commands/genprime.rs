@@ -1,0 +1,49 @@
+//! `totient genprime`.
+
+use std::num::NonZeroUsize;
+
+use totient::prime::{Error, PrimeGenerator};
+
+use crate::cli::args::random::SeedArgs;
+use crate::cli::expr::Limit;
+use crate::cli::failure::{Answer, Failure, Outcome};
+use crate::cli::io::progress;
+use crate::cli::numbers::argument::ResultArgs;
+
+/// Make random primes of an exact length
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  totient genprime --bits 256 --safe --hex")]
+pub struct Args {
+    /// The length in bits, from 2
+    #[arg(long, value_name = "B")]
+    bits: u64,
+    /// Make safe primes: those where (p-1)/2 is prime too
+    #[arg(long)]
+    safe: bool,
+    /// How many to make
+    #[arg(long, value_name = "K", default_value_t = 1)]
+    count: u64,
+    #[command(flatten)]
+    result: ResultArgs,
+    #[command(flatten)]
+    seed: SeedArgs,
+}
+
+impl Args {
+    pub fn run(&self, threads: NonZeroUsize) -> Outcome {
+        Limit::Power.check(self.bits).map_err(|failure| failure.at("--bits"))?;
+        let (generator, mut source) =
+            (PrimeGenerator::new(self.bits).safe(self.safe).threads(threads), self.seed.source()?);
+        for _ in 0..self.count {
+            let prime = progress::during("searching", || generator.generate(&mut source)).map_err(
+                |error| match error {
+                    Error::Random(error) => error.into(),
+                    _ => Failure::new("--bits: no such prime is so short")
+                        .hint("a prime has at least 2 bits, and a safe one 3"),
+                },
+            )?;
+            self.result.print(prime)?;
+        }
+        Ok(Answer::Yes)
+    }
+}

@@ -1,0 +1,26 @@
+//! `totient modinv`.
+
+use crate::cli::expr::{self, Limit};
+use crate::cli::failure::{Answer, Outcome};
+use crate::cli::io::progress;
+use crate::cli::numbers::argument::{Argument, ResultArgs};
+
+/// Print the inverse of A modulo M
+#[derive(clap::Args)]
+#[command(after_help = "Exit code: 1 if there is no inverse.\n\nExample:\n  totient modinv 17 3120")]
+pub struct Args {
+    /// A number, an expression or @FILE
+    a: Argument,
+    /// The modulus, at least 1
+    m: Argument,
+    #[command(flatten)]
+    result: ResultArgs,
+}
+
+impl Args {
+    pub fn run(&self) -> Outcome {
+        let (a, m) = (self.a.integer("A", Limit::Computed)?, self.m.integer("M", Limit::Computed)?);
+        self.result.print(progress::during("computing", || expr::modinv(&a, &m))?)?;
+        Ok(Answer::Yes)
+    }
+}

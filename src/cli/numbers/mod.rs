@@ -1,0 +1,4 @@
+//! Numbers in and out of commands: arguments, files and lists.
+
+pub mod argument;
+pub mod list;
