@@ -12,5 +12,6 @@ mod karatsuba;
 pub(crate) mod lehmer;
 pub(crate) mod mask;
 pub(crate) mod multiply;
+pub(crate) mod select;
 pub(crate) mod shift;
 pub(crate) mod word;

@@ -1,7 +1,7 @@
 //! What a power needs from a reduction.
 
 use crate::limbs::buffer::Buffer;
-use crate::limbs::mask::Mask;
+use crate::limbs::select::select;
 use crate::secret::Secret;
 
 /// Multiplication modulo one number, or modulo several at once, each in a *way* of its own.
@@ -13,7 +13,7 @@ pub(crate) trait Ring: Send + Sync {
     /// The element that is 1 in every way. All elements have its length.
     fn one(&self) -> &[u64];
 
-    /// Working memory for the methods that ask for it.
+    /// Working memory for the methods that ask for it, and for nothing else.
     fn scratch(&self) -> Buffer;
 
     /// The element for `values`, each below its modulus and no wider.
@@ -33,8 +33,6 @@ pub(crate) trait Ring: Send + Sync {
 
     /// Sets each way of `x` from that entry of `table` which its index names. Reads every entry.
     fn select(&self, x: &mut [u64], table: &[u64], indices: &[u64]) {
-        for (entry, i) in table.chunks_exact(x.len()).zip(0u64..) {
-            Mask::equal(i, indices[0]).copy(x, entry);
-        }
+        select(x, table, x.len(), indices[0]);
     }
 }

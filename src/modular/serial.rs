@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::montgomery::Montgomery;
 use super::ring::Ring;
 use crate::limbs::buffer::Buffer;
-use crate::limbs::mask::Mask;
+use crate::limbs::select::select;
 use crate::secret::Secret;
 
 /// An element is the elements of the single rings, end to end.
@@ -68,10 +68,9 @@ impl Ring for Serial {
     }
 
     fn select(&self, x: &mut [u64], table: &[u64], indices: &[u64]) {
-        for (entry, i) in table.chunks_exact(x.len()).zip(0u64..) {
-            for ((_, part), &index) in self.ways.iter().zip(indices) {
-                Mask::equal(i, index).copy(&mut x[part.clone()], &entry[part.clone()]);
-            }
+        let stride = x.len();
+        for ((_, part), &index) in self.ways.iter().zip(indices) {
+            select(&mut x[part.clone()], &table[part.start..], stride, index);
         }
     }
 }

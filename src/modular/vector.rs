@@ -7,7 +7,6 @@ use super::ring::Ring;
 use crate::kernel::vector::{Layout, Moduli, Multiplier};
 use crate::limbs::add::reduce_once;
 use crate::limbs::buffer::Buffer;
-use crate::limbs::mask::Mask;
 use crate::limbs::shift::field;
 use crate::secret::Secret;
 
@@ -55,10 +54,9 @@ fn gather(layout: Layout, words: &[u64], way: usize, width: usize) -> Secret {
 }
 
 /// A word for each way, in an array that has the ways to spare too.
-fn widened(words: impl Iterator<Item = u64>) -> [u64; MAX_WAYS] {
-    let mut all = [0; MAX_WAYS];
-    all.iter_mut().zip(words).for_each(|(place, word)| *place = word);
-    all
+#[inline]
+fn widened(words: &[u64]) -> [u64; MAX_WAYS] {
+    std::array::from_fn(|way| words.get(way).copied().unwrap_or(0))
 }
 
 impl Vector {
@@ -67,10 +65,12 @@ impl Vector {
         let digits = scatter(layout, &moduli.iter().map(|m| m.modulus().limbs()).collect::<Vec<_>>());
         let ones: Vec<_> =
             moduli.iter().map(|m| power_of_two(r_bits(layout), m.modulus().limbs(), m.bits())).collect();
+        let mut k = Buffer::zeroed(layout.ways);
+        k.iter_mut().zip(moduli).for_each(|(k, m)| *k = field(&[m.k()], 0, layout.digit_bits));
         Self {
             moduli: moduli.iter().map(|m| m.modulus().clone()).collect(),
             lowered: Buffer::resized(&digits[layout.ways..], layout.words),
-            k: Buffer::copy_of(&widened(moduli.iter().map(|m| m.k() & ((1 << layout.digit_bits) - 1)))),
+            k,
             one: scatter(layout, &ones.iter().map(|one| &one[..]).collect::<Vec<_>>()),
             r_squared: OnceLock::new(),
             multiplier,
@@ -79,6 +79,7 @@ impl Vector {
         }
     }
 
+    #[inline]
     fn moduli(&self) -> Moduli<'_> {
         Moduli { digits: &self.digits, lowered: &self.lowered, k: &self.k }
     }
@@ -118,18 +119,18 @@ impl Ring for Vector {
     }
 
     fn mul(&self, x: &mut [u64], y: &[u64], scratch: &mut [u64]) {
-        self.multiplier.mul(x, y, self.moduli(), scratch);
+        self.multiplier.mul(x, y, &self.moduli(), scratch);
     }
 
     fn square(&self, x: &mut [u64], scratch: &mut [u64]) {
-        self.multiplier.square(x, self.moduli(), scratch);
+        self.multiplier.square(x, &self.moduli(), scratch);
     }
 
     fn double_where(&self, x: &mut [u64], bits: &[u64]) {
-        self.multiplier.double_where(x, &widened(bits.iter().map(|&bit| Mask::low_bit(bit).keep(u64::MAX))));
+        self.multiplier.double_where(x, &widened(bits));
     }
 
     fn select(&self, x: &mut [u64], table: &[u64], indices: &[u64]) {
-        self.multiplier.select(x, table, &widened(indices.iter().copied()));
+        self.multiplier.select(x, table, &widened(indices));
     }
 }

@@ -5,10 +5,10 @@
 //! or the depth of the sieve. And since candidates are independent, a branch on one that is thrown
 //! away says nothing about one that is kept.
 
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::rounds::screen;
 use super::sieve::Sieve;
@@ -41,20 +41,24 @@ pub(crate) fn find(
     threads: NonZeroUsize,
 ) -> Vec<Secret> {
     let ways = modular::best_ways(bits);
-    let sieve = Sieve::new(sieve_limit(bits, ways, wanted.is_safe()));
-    let search = Search {
-        wanted,
-        bits,
-        count,
-        seed,
-        ways,
-        sieve,
-        next: 0.into(),
-        end: u64::MAX.into(),
-        found: Mutex::default(),
-    };
-    parallel::run(threads, || search.work());
-    search.found.into_inner().unwrap_or_else(PoisonError::into_inner).into_values().take(count).collect()
+    let search =
+        Search { wanted, bits, seed, ways, sieve: Sieve::new(sieve_limit(bits, ways, wanted.is_safe())) };
+    let (mut primes, mut start) = (Vec::with_capacity(count), 0);
+    // Confirming is left until there are enough to confirm, so that the threads share that work too.
+    while primes.len() < count {
+        let scan = Scan {
+            count: count - primes.len(),
+            next: start.into(),
+            end: u64::MAX.into(),
+            passed: Mutex::default(),
+        };
+        parallel::run(threads, || search.scan(&scan));
+        let passed: Vec<u64> = scan.passed().iter().copied().take(scan.count).collect();
+        primes
+            .extend(parallel::map(threads, &passed, |&number| search.confirm(number)).into_iter().flatten());
+        start = scan.end.into_inner() + 1;
+    }
+    primes
 }
 
 /// One more prime p in the sieve pays while it costs less than 1/p of a power. The one cost grows
@@ -65,65 +69,85 @@ pub(super) fn sieve_limit(bits: u64, ways: usize, safe: bool) -> u32 {
     (if safe { limit.saturating_mul(2) } else { limit }).min(1 << 22) as u32
 }
 
+/// What the threads share while they look for `count` candidates that pass the test to base 2.
+struct Scan {
+    count: usize,
+    /// The number of the next candidate that no thread has taken.
+    next: AtomicU64,
+    /// Once `count` have passed, the number of the last of them.
+    end: AtomicU64,
+    passed: Mutex<BTreeSet<u64>>,
+}
+
+impl Scan {
+    fn passed(&self) -> MutexGuard<'_, BTreeSet<u64>> {
+        self.passed.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn record(&self, number: u64) {
+        let mut passed = self.passed();
+        passed.insert(number);
+        if let Some(&last) = passed.iter().nth(self.count - 1) {
+            self.end.store(last, Relaxed);
+        }
+    }
+}
+
 struct Search<'a> {
     wanted: &'a dyn Wanted,
     bits: u64,
-    count: usize,
     seed: &'a Seed,
     ways: usize,
     sieve: Sieve,
-    /// The number of the next candidate that no thread has taken.
-    next: AtomicU64,
-    /// Candidates from this number on cannot win.
-    end: AtomicU64,
-    found: Mutex<BTreeMap<u64, Secret>>,
 }
 
 impl Search<'_> {
-    /// Every candidate that a thread takes below `end` is decided before the thread returns.
-    fn work(&self) {
-        let mut numbers = std::iter::repeat_with(|| self.next.fetch_add(1, Relaxed));
-        let can_win = |number: &u64| *number < self.end.load(Relaxed);
+    /// Every candidate that a thread takes before the end is decided before the thread returns.
+    fn scan(&self, scan: &Scan) {
+        let numbers = std::iter::repeat_with(|| scan.next.fetch_add(1, Relaxed));
         let mut candidate = Secret::zero(limbs_for(self.bits));
-        loop {
-            let survivors = numbers.by_ref().take_while(can_win).filter_map(|number| {
-                let mut stream = self.seed.stream(number);
-                self.draw(&mut candidate, &mut stream)
-                    .then(|| (number, Montgomery::new(candidate.clone(), self.bits), stream))
+        let mut survivors =
+            numbers.take_while(|&number| number < scan.end.load(Relaxed)).filter_map(|number| {
+                let survives =
+                    self.draw(&mut candidate, &mut self.seed.stream(number)) && self.passes_sieve(&candidate);
+                survives.then(|| (number, Montgomery::new(candidate.clone(), self.bits)))
             });
-            // Allocated once, so that growing leaves no copy of a stream behind.
-            let mut batch = Vec::with_capacity(self.ways);
-            batch.extend(survivors.take(self.ways));
+        loop {
+            let batch: Vec<_> = survivors.by_ref().take(self.ways).collect();
             if batch.is_empty() {
                 return;
             }
-            let passed = screen(&batch.iter().map(|(_, n, _)| n).collect::<Vec<_>>());
-            for ((number, n, stream), passed) in batch.iter_mut().zip(passed) {
-                if passed && can_win(number) && self.wanted.confirm(n, stream) {
-                    self.record(*number, n.modulus().clone());
+            let passed = screen(&batch.iter().map(|(_, n)| n).collect::<Vec<_>>());
+            for ((number, n), passed) in batch.iter().zip(passed) {
+                let half =
+                    || Montgomery::new(n.modulus().halved().resized(limbs_for(self.bits - 1)), self.bits - 1);
+                if passed && (!self.wanted.is_safe() || screen(&[&half()])[0]) {
+                    scan.record(*number);
                 }
             }
         }
     }
 
-    /// Draws a candidate; returns whether it gets through the sieve.
+    /// Returns whether the candidate is of the shape wanted.
     fn draw(&self, candidate: &mut Secret, stream: &mut Stream) -> bool {
         let limbs = candidate.limbs_mut();
         stream.fill(limbs, self.bits);
         limbs[0] |= 1;
         limbs[limbs.len() - 1] |= 1 << ((self.bits - 1) % 64);
         self.wanted.shape(limbs)
-            && match self.wanted.is_safe() {
-                true => self.sieve.passes(&[candidate.limbs(), candidate.halved().limbs()]),
-                false => self.sieve.passes(&[candidate.limbs()]),
-            }
     }
 
-    fn record(&self, number: u64, prime: Secret) {
-        let mut found = self.found.lock().unwrap_or_else(PoisonError::into_inner);
-        found.insert(number, prime);
-        if let Some(&last) = found.keys().nth(self.count - 1) {
-            self.end.store(last, Relaxed);
+    fn passes_sieve(&self, candidate: &Secret) -> bool {
+        match self.wanted.is_safe() {
+            true => self.sieve.passes(&[candidate.limbs(), candidate.halved().limbs()]),
+            false => self.sieve.passes(&[candidate.limbs()]),
         }
+    }
+
+    /// Draws a candidate again. The rest of its stream is for the bases of the final test.
+    fn confirm(&self, number: u64) -> Option<Secret> {
+        let (mut candidate, mut stream) = (Secret::zero(limbs_for(self.bits)), self.seed.stream(number));
+        self.draw(&mut candidate, &mut stream);
+        self.wanted.confirm(&Montgomery::new(candidate.clone(), self.bits), &mut stream).then_some(candidate)
     }
 }

@@ -2,7 +2,12 @@
 
 #![cfg(all(feature = "cli", unix))]
 
+mod calc;
 mod files;
+mod numbers;
 mod openssl;
+#[path = "../common/operands.rs"]
+mod operands;
 mod rsa;
 mod shell;
+mod vectors;

@@ -113,3 +113,25 @@ impl Run {
         self
     }
 }
+
+/// `text` as editors, Windows and PowerShell save it.
+pub fn saved_forms(text: &str) -> Vec<Vec<u8>> {
+    let windows = text.replace('\n', "\r\n");
+    let utf16 = |mark: &str, unit: fn(u16) -> [u8; 2]| {
+        format!("{mark}{windows}").encode_utf16().flat_map(unit).collect()
+    };
+    vec![
+        text.into(),
+        format!("\u{feff}{text}").into(),
+        utf16("\u{feff}", u16::to_le_bytes),
+        utf16("\u{feff}", u16::to_be_bytes),
+        utf16("", u16::to_le_bytes),
+        utf16("", u16::to_be_bytes),
+        text.replace('\n', "\r").into(),
+        text.trim_end().into(),
+        format!("\n\n{text}\n\n").into(),
+        format!(" \t{}", text.replace('\n', "\u{a0}\t \n\u{a0}")).into(),
+        [b"# caf\xe9 \x80\x85\n", text.as_bytes()].concat(),
+        windows.into(),
+    ]
+}

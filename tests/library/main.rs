@@ -1,9 +1,11 @@
 //! The library through its public API, on every kernel.
 
+mod fractions;
 mod integers;
 mod modular;
 #[path = "../common/operands.rs"]
 mod operands;
+mod primes;
 mod rsa;
 
 use operands::Operands;

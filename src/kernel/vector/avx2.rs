@@ -35,6 +35,23 @@ fn middle(low: __m256i, high: __m256i) -> __m256i {
     _mm256_permute2x128_si256(low, high, 0x21)
 }
 
+/// `sum + a·b`. Given the intrinsics, the compiler regroups long sums until they spill, and makes three
+/// multiplications of one whose operand it has moved out of a loop.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn mul_add(sum: __m256i, a: __m256i, b: __m256i) -> __m256i {
+    let result;
+    // SAFETY: touches only the registers named.
+    unsafe {
+        asm!(
+            "vpmuludq {0}, {1}, {2}", "vpaddq {0}, {0}, {3}",
+            out(ymm_reg) result, in(ymm_reg) a, in(ymm_reg) b, in(ymm_reg) sum,
+            options(pure, nomem, nostack, preserves_flags),
+        );
+    }
+    result
+}
+
 type V = __m256i;
 
 impl Simd for Avx2 {
@@ -58,8 +75,7 @@ impl Simd for Avx2 {
         fn shift_right(v: V, count: u32) -> V { _mm256_srlv_epi64(v, _mm256_set1_epi64x(count.into())) }
         fn equal(a: V, b: V) -> V { opaque(_mm256_cmpeq_epi64(a, b)) }
 
-        // The barrier keeps sums in the order written. Regrouped, they spill to the stack.
-        fn mul_low(sum: V, a: V, b: V) -> V { opaque(_mm256_add_epi64(sum, _mm256_mul_epu32(a, b))) }
+                fn mul_low(sum: V, a: V, b: V) -> V { mul_add(sum, a, b) }
 
         fn repeat<W>(words: &[u64]) -> V {
             match W {

@@ -33,6 +33,23 @@ fn opaque(mut v: __m512i) -> __m512i {
     v
 }
 
+/// `sum + a·b`. Given the intrinsics, the compiler regroups long sums until they spill, and makes three
+/// multiplications of one whose operand it has moved out of a loop.
+#[inline]
+#[target_feature(enable = "avx512f")]
+fn mul_add(sum: __m512i, a: __m512i, b: __m512i) -> __m512i {
+    let result;
+    // SAFETY: touches only the registers named.
+    unsafe {
+        asm!(
+            "vpmuludq {0}, {1}, {2}", "vpaddq {0}, {0}, {3}",
+            out(zmm_reg) result, in(zmm_reg) a, in(zmm_reg) b, in(zmm_reg) sum,
+            options(pure, nomem, nostack, preserves_flags),
+        );
+    }
+    result
+}
+
 type V = __m512i;
 
 impl<const IFMA: bool> Simd for Avx512<IFMA> {
@@ -57,8 +74,7 @@ impl<const IFMA: bool> Simd for Avx512<IFMA> {
         fn equal(a: V, b: V) -> V { opaque(_mm512_maskz_set1_epi64(_mm512_cmpeq_epi64_mask(a, b), -1)) }
 
         fn mul_low(sum: V, a: V, b: V) -> V {
-            // The barrier keeps sums in the order written. Regrouped, they spill to the stack.
-            if IFMA { _mm512_madd52lo_epu64(sum, a, b) } else { opaque(_mm512_add_epi64(sum, _mm512_mul_epu32(a, b))) }
+                        if IFMA { _mm512_madd52lo_epu64(sum, a, b) } else { mul_add(sum, a, b) }
         }
         fn mul_high(sum: V, a: V, b: V) -> V { if IFMA { _mm512_madd52hi_epu64(sum, a, b) } else { sum } }
 

@@ -6,7 +6,21 @@
 
 use super::carry::{carry_once, normalise};
 use super::multiplier::{Layout, Moduli, Multiplier, select};
-use super::simd::Simd;
+use super::simd::{Simd, reread_memory};
+
+/// `for r in 0..REGS`, written out. If the compiler chose to keep the loop, the sum would live in memory.
+macro_rules! each_register {
+    (|$r:ident| $body:expr) => {
+        const { assert!(REGS <= 20) };
+        each_register!($r, $body, 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19)
+    };
+    ($r:ident, $body:expr, $($index:literal)*) => {
+        $(if const { $index < REGS } {
+            let $r = usize::min($index, REGS - 1);
+            $body;
+        })*
+    };
+}
 
 pub(super) struct Interleaved<S, const W: usize, const REGS: usize> {
     simd: S,
@@ -20,29 +34,39 @@ struct Product<'a, S: Simd, const W: usize, const REGS: usize> {
     /// The lowest digit of the moduli and their constants k, in every lane.
     lowest: (S::Vector, S::Vector),
     sum: [S::Vector; REGS],
-    /// The last row's quotient digit. Its multiple of the modulus is added during the next row, which
-    /// gives the product of operands something to do while the digit is being computed.
+    /// More of the sum, kept apart so that products of the operands do not lengthen its chain.
+    pending: [S::Vector; REGS],
+    /// The last row's quotient digit. Its multiple of the modulus is added during the next row.
     q: S::Vector,
     /// The carry out of the column that the last row dropped.
     carry: S::Vector,
 }
 
 impl<'a, S: Simd, const W: usize, const REGS: usize> Product<'a, S, W, REGS> {
+    /// A short row waits on latency and has registers to spare. A long one has neither.
+    const SHORT: bool = REGS <= 5;
+
     #[inline(always)]
-    fn new(simd: S, Moduli { digits, lowered, k }: Moduli<'a>) -> Self {
+    fn new(simd: S, Moduli { digits, lowered, k }: &Moduli<'a>) -> Self {
         let moduli = Moduli { digits: &digits[..REGS * S::LANES], lowered: &lowered[..REGS * S::LANES], k };
-        let lowest = (simd.repeat::<W>(digits), simd.repeat::<W>(k));
-        Self { simd, moduli, lowest, sum: [simd.zero(); REGS], q: simd.zero(), carry: simd.zero() }
+        let (lowest, zero) = ((simd.repeat::<W>(digits), simd.repeat::<W>(k)), simd.zero());
+        Self { simd, moduli, lowest, sum: [zero; REGS], pending: [zero; REGS], q: zero, carry: zero }
     }
 
-    /// Register `r` of the sum, plus `extra` and the multiple of the modulus that is due. The sum has
-    /// moved down since q was found, so low halves meet the lowered modulus and high halves the
-    /// modulus itself.
+    /// Adds to register `r` of the sum what is pending, and `q` times the modulus. The sum has moved
+    /// down since q was found, so low halves meet the lowered modulus and high halves the modulus.
     #[inline(always)]
-    fn settled(&self, r: usize, extra: S::Vector) -> S::Vector {
+    fn settle(&mut self, r: usize, q: S::Vector) {
         let (simd, at) = (self.simd, r * S::LANES);
-        let low = simd.mul_low(extra, simd.load(&self.moduli.lowered[at..]), self.q);
-        simd.add(low, simd.mul_high(self.sum[r], simd.load(&self.moduli.digits[at..]), self.q))
+        let (lowered, modulus) =
+            (simd.load(&self.moduli.lowered[at..]), simd.load(&self.moduli.digits[at..]));
+        let sum = simd.mul_high(self.sum[r], modulus, q);
+        self.sum[r] = if Self::SHORT {
+            simd.add(sum, simd.mul_low(self.pending[r], lowered, q))
+        } else {
+            simd.mul_low(sum, lowered, q)
+        };
+        self.pending[r] = simd.zero();
     }
 
     /// A row for each digit in `multipliers`. The registers of `a` below `first` count as zero.
@@ -50,18 +74,30 @@ impl<'a, S: Simd, const W: usize, const REGS: usize> Product<'a, S, W, REGS> {
     fn rows(&mut self, a: &[S::Vector; REGS], first: usize, multipliers: &[u64]) {
         let simd = self.simd;
         for digit in multipliers.as_chunks::<W>().0 {
-            let b = simd.repeat::<W>(digit);
-            for r in 0..REGS {
+            // Else the moduli are loaded ahead of the loop, into registers that are not there.
+            reread_memory();
+            let (b, q) = (simd.repeat::<W>(digit), self.q);
+            each_register!(|r| {
+                if r >= first && Self::SHORT {
+                    self.pending[r] = simd.mul_low(self.pending[r], a[r], b);
+                } else if r >= first {
+                    self.sum[r] = simd.mul_low(self.sum[r], a[r], b);
+                }
+                self.settle(r, q);
+                if r == 0 {
+                    // The next quotient digit is on the critical path, so it starts at once.
+                    let column = simd.add(simd.spread::<W>(self.sum[0]), self.carry);
+                    (self.q, self.carry) = simd.clear(column, self.lowest.0, self.lowest.1);
+                }
+            });
+            each_register!(|r| {
                 self.sum[r] =
-                    self.settled(r, if r < first { simd.zero() } else { simd.mul_low(simd.zero(), a[r], b) });
-            }
-            let column = simd.add(simd.spread::<W>(self.sum[0]), self.carry);
-            (self.q, self.carry) = simd.clear(column, self.lowest.0, self.lowest.1);
-            for r in 0..REGS {
-                let moved =
                     simd.down::<W>(self.sum[r], if r + 1 < REGS { self.sum[r + 1] } else { simd.zero() });
-                self.sum[r] = if r < first { moved } else { simd.mul_high(moved, a[r], b) };
-            }
+                if r >= first {
+                    let target = if Self::SHORT { &mut self.pending[r] } else { &mut self.sum[r] };
+                    *target = simd.mul_high(*target, a[r], b);
+                }
+            });
         }
     }
 
@@ -94,10 +130,8 @@ impl<'a, S: Simd, const W: usize, const REGS: usize> Product<'a, S, W, REGS> {
     #[inline(always)]
     fn finish(mut self, x: &mut [u64]) {
         let simd = self.simd;
-        for r in 0..REGS {
-            self.sum[r] =
-                self.settled(r, if r == 0 { simd.up::<W>(self.carry, simd.zero()) } else { simd.zero() });
-        }
+        self.sum[0] = simd.add(self.sum[0], simd.up::<W>(self.carry, simd.zero()));
+        each_register!(|r| self.settle(r, self.q));
         normalise::<S, W, REGS>(simd, &mut self.sum);
         store(simd, x, &self.sum);
     }
@@ -137,7 +171,7 @@ impl<S: Simd, const W: usize, const REGS: usize> Multiplier for Interleaved<S, W
         Layout { digit_bits: S::BITS, digits: self.digits, ways: W, words: REGS * S::LANES, scratch: 0 }
     }
 
-    fn mul(&self, x: &mut [u64], y: &[u64], moduli: Moduli, _: &mut [u64]) {
+    fn mul(&self, x: &mut [u64], y: &[u64], moduli: &Moduli, _: &mut [u64]) {
         let Self { simd, digits } = *self;
         simd.enable(
             #[inline(always)]
@@ -149,7 +183,7 @@ impl<S: Simd, const W: usize, const REGS: usize> Multiplier for Interleaved<S, W
         );
     }
 
-    fn square(&self, x: &mut [u64], moduli: Moduli, _: &mut [u64]) {
+    fn square(&self, x: &mut [u64], moduli: &Moduli, _: &mut [u64]) {
         let Self { simd, digits } = *self;
         simd.enable(#[inline(always)] move || {
             let mut doubled = load::<S, REGS>(simd, x);
@@ -166,14 +200,15 @@ impl<S: Simd, const W: usize, const REGS: usize> Multiplier for Interleaved<S, W
         });
     }
 
-    fn double_where(&self, x: &mut [u64], masks: &[u64]) {
+    fn double_where(&self, x: &mut [u64], bits: &[u64]) {
         let simd = self.simd;
         simd.enable(
             #[inline(always)]
             move || {
                 let mut sum = load::<S, REGS>(simd, x);
+                let masks = simd.equal(simd.repeat::<W>(bits), simd.splat(1));
                 for v in &mut sum {
-                    *v = simd.add(*v, simd.and(*v, simd.repeat::<W>(masks)));
+                    *v = simd.add(*v, simd.and(*v, masks));
                 }
                 // A doubled digit is even, so it has room for the one bit that comes up.
                 carry_once::<S, W, REGS>(simd, &mut sum);

@@ -18,11 +18,10 @@ pub(super) struct Lanewise<S> {
     digits: usize,
 }
 
-/// The open columns of a sum t, and the part of t that they have yet to pass over.
-struct Window<'a, S: Simd> {
+/// The columns of a sum t that are open: at first its lowest, and one place higher after each row.
+struct Window<S: Simd> {
     simd: S,
     open: Strip<S>,
-    t: &'a mut [u64],
 }
 
 #[inline(always)]
@@ -34,50 +33,41 @@ fn load_strip<S: Simd>(simd: S, words: &[u64]) -> Strip<S> {
     strip
 }
 
-impl<'a, S: Simd> Window<'a, S> {
+impl<S: Simd> Window<S> {
     #[inline(always)]
-    fn open(simd: S, t: &'a mut [u64]) -> Self {
-        Self { simd, open: load_strip(simd, t), t }
+    fn open(simd: S, t: &[u64]) -> Self {
+        Self { simd, open: load_strip(simd, t) }
     }
 
-    /// Adds `a[j]·b[j]` to column j for each j below `count`, and moves up by one column. Returns the
-    /// column that is left behind, and its place in t.
+    /// Adds `a[j]·b[j]` to open column j for each j below `count`, and moves up by one. The lowest open
+    /// column is column `i` of t, and is written back there.
     #[inline(always)]
-    fn row(&mut self, a: Strip<S>, b: &Strip<S>, count: usize) -> (S::Vector, &'a mut [u64]) {
-        let simd = self.simd;
-        let entering = simd.load(&self.t[STRIP * S::LANES..]);
-        let leaving = simd.mul_low(self.open[0], a[0], b[0]);
-        for j in 1..=STRIP {
-            let mut column = if j < STRIP { self.open[j] } else { entering };
+    fn row(&mut self, t: &mut [u64], i: usize, a: Strip<S>, b: &Strip<S>, count: usize) {
+        let (simd, t) = (self.simd, &mut t[i * S::LANES..(i + STRIP + 1) * S::LANES]);
+        simd.store(t, simd.mul_low(self.open[0], a[0], b[0]));
+        // Not `..=`, whose loop the compiler does not unroll.
+        for j in 1..STRIP + 1 {
+            let mut column = if j < STRIP { self.open[j] } else { simd.load(&t[STRIP * S::LANES..]) };
             if j < count {
                 column = simd.mul_low(column, a[j], b[j]);
             }
             self.open[j - 1] = if j <= count { simd.mul_high(column, a[j - 1], b[j - 1]) } else { column };
         }
-        let (place, rest) = std::mem::take(&mut self.t).split_at_mut(S::LANES);
-        self.t = rest;
-        (leaving, place)
     }
 
-    /// [`Self::row`] that puts the column back in t.
+    /// Adds `a·b` to t, whose lowest columns are the open ones, and closes the window.
     #[inline(always)]
-    fn stored_row(&mut self, a: Strip<S>, b: &Strip<S>, count: usize) {
-        let (column, place) = self.row(a, b, count);
-        self.simd.store(place, column);
-    }
-
-    /// Adds `a·b`, for any number of digits in a.
-    #[inline(always)]
-    fn rows(&mut self, a: &[u64], b: &Strip<S>) {
-        for digit in a.chunks_exact(S::LANES) {
-            self.stored_row([self.simd.load(digit); STRIP], b, STRIP);
+    fn rows(mut self, t: &mut [u64], a: &[u64], b: &Strip<S>) {
+        for (i, digit) in a.chunks_exact(S::LANES).enumerate() {
+            self.row(t, i, [self.simd.load(digit); STRIP], b, STRIP);
         }
+        self.close(&mut t[a.len()..]);
     }
 
     #[inline(always)]
-    fn close(self) {
+    fn close(self, t: &mut [u64]) {
         for j in 0..STRIP {
-            self.simd.store(&mut self.t[..STRIP * S::LANES][j * S::LANES..], self.open[j]);
+            self.simd.store(&mut t[..STRIP * S::LANES][j * S::LANES..], self.open[j]);
         }
     }
 }
@@ -91,38 +81,41 @@ fn square_strip<S: Simd>(simd: S, t: &mut [u64], a: &[u64]) {
         let mut operands = [simd.doubled(b[i], b[i.saturating_sub(1)]); STRIP];
         operands[i.saturating_sub(1)] = simd.doubled(b[i], simd.zero());
         operands[i] = b[i];
-        window.stored_row(operands, &b, i + 1);
+        window.row(&mut t[..2 * STRIP * S::LANES], i, operands, &b, i + 1);
     }
     let (mut below, mut below_for_last) = (b[STRIP - 1], simd.zero());
-    for digit in a[STRIP * S::LANES..].chunks_exact(S::LANES) {
+    for (i, digit) in a[STRIP * S::LANES..].chunks_exact(S::LANES).enumerate() {
         let digit = simd.load(digit);
         let mut operands = [simd.doubled(digit, below); STRIP];
         operands[STRIP - 1] = simd.doubled(digit, below_for_last);
-        window.stored_row(operands, &b, STRIP);
+        window.row(t, STRIP + i, operands, &b, STRIP);
         (below, below_for_last) = (digit, digit);
     }
-    window.close();
+    window.close(&mut t[a.len()..]);
 }
 
-/// `x = t/R`, with exact digits.
+/// `x = t/R`, with exact digits. Leaves t zero, by stores that hide behind the products.
 #[inline(always)]
-fn reduce<S: Simd>(simd: S, x: &mut [u64], t: &mut [u64], moduli: Moduli) {
+fn reduce<S: Simd>(simd: S, x: &mut [u64], t: &mut [u64], moduli: &Moduli) {
     let (m, k) = (&moduli.digits[..x.len()], simd.load(moduli.k));
     let mut carry = simd.zero();
     for start in (0..x.len()).step_by(STRIP * S::LANES) {
         // The lowest digits of the modulus decide a strip of the quotient, which then meets the rest.
         let (lowest, mut q) = (load_strip(simd, m), [simd.zero(); STRIP]);
-        let mut window = Window::open(simd, &mut t[start..]);
-        for q in &mut q {
-            (*q, carry) = simd.clear(simd.add(window.open[0], carry), lowest[0], k);
-            window.row([*q; STRIP], &lowest, STRIP);
+        let head = &mut t[start..][..2 * STRIP * S::LANES];
+        let mut window = Window::open(simd, head);
+        for i in 0..STRIP {
+            (q[i], carry) = simd.clear(simd.add(window.open[0], carry), lowest[0], k);
+            window.row(head, i, [q[i]; STRIP], &lowest, STRIP);
+            simd.store(&mut head[i * S::LANES..], simd.zero());
         }
-        window.rows(&m[STRIP * S::LANES..], &q);
-        window.close();
+        window.rows(&mut t[start + STRIP * S::LANES..], &m[STRIP * S::LANES..], &q);
     }
-    let upper = &t[x.len()..];
-    for (digit, column) in x.chunks_exact_mut(S::LANES).zip(upper.chunks_exact(S::LANES)) {
-        let column = simd.add(simd.load(column), carry);
+    let upper = &mut t[x.len()..];
+    for at in (0..x.len()).step_by(S::LANES) {
+        let (digit, place) = (&mut x[at..at + S::LANES], &mut upper[at..at + S::LANES]);
+        let column = simd.add(simd.load(place), carry);
+        simd.store(place, simd.zero());
         simd.store(digit, simd.digit(column));
         carry = simd.carry(column);
     }
@@ -142,25 +135,21 @@ impl<S: Simd> Multiplier for Lanewise<S> {
         Layout { digit_bits: S::BITS, digits: self.digits, ways: S::LANES, words, scratch: 2 * words }
     }
 
-    fn mul(&self, x: &mut [u64], y: &[u64], moduli: Moduli, t: &mut [u64]) {
+    fn mul(&self, x: &mut [u64], y: &[u64], moduli: &Moduli, t: &mut [u64]) {
         let simd = self.simd;
-        t.fill(0);
         simd.enable(
             #[inline(always)]
             move || {
                 for start in (0..x.len()).step_by(STRIP * S::LANES) {
-                    let mut window = Window::open(simd, &mut t[start..]);
-                    window.rows(x, &load_strip(simd, &y[start..]));
-                    window.close();
+                    Window::open(simd, &t[start..]).rows(&mut t[start..], x, &load_strip(simd, &y[start..]));
                 }
                 reduce(simd, x, t, moduli);
             },
         );
     }
 
-    fn square(&self, x: &mut [u64], moduli: Moduli, t: &mut [u64]) {
+    fn square(&self, x: &mut [u64], moduli: &Moduli, t: &mut [u64]) {
         let simd = self.simd;
-        t.fill(0);
         simd.enable(
             #[inline(always)]
             move || {
@@ -172,12 +161,12 @@ impl<S: Simd> Multiplier for Lanewise<S> {
         );
     }
 
-    fn double_where(&self, x: &mut [u64], masks: &[u64]) {
+    fn double_where(&self, x: &mut [u64], bits: &[u64]) {
         let simd = self.simd;
         simd.enable(
             #[inline(always)]
             move || {
-                let (masks, mut carry) = (simd.load(masks), simd.zero());
+                let (masks, mut carry) = (simd.equal(simd.load(bits), simd.splat(1)), simd.zero());
                 for digit in x.chunks_exact_mut(S::LANES) {
                     let sum = simd.add(simd.load(digit), simd.and(simd.load(digit), masks));
                     simd.store(digit, simd.or(simd.digit(sum), carry));

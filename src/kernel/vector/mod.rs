@@ -28,13 +28,6 @@ use super::choice::Kernel;
 
 type Choice = Option<Box<dyn Multiplier>>;
 
-/// The smallest of these register counts that holds the digits.
-macro_rules! interleaved {
-    ($simd:expr, $digits:expr, $ways:literal, [$($regs:literal),*]) => {
-        None$(.or_else(|| Interleaved::<_, $ways, $regs>::boxed($simd, $digits)))*
-    };
-}
-
 fn digits<S: Simd>(bits: u64) -> usize {
     (bits + HEADROOM).div_ceil(S::BITS.into()) as usize
 }
@@ -43,30 +36,45 @@ fn lanewise<S: Simd>(simd: S, ways: usize, bits: u64) -> Choice {
     Lanewise::boxed(simd, digits::<S>(bits)).filter(|_| ways <= S::LANES)
 }
 
+/// The interleaved layout in `REGS` registers, for one way or two.
+fn interleaved<S: Simd, const REGS: usize>(simd: S, ways: usize, bits: u64) -> Choice {
+    match ways {
+        1 => Interleaved::<S, 1, REGS>::boxed(simd, digits::<S>(bits)),
+        _ => Interleaved::<S, 2, REGS>::boxed(simd, digits::<S>(bits)),
+    }
+}
+
+/// Registers that the interleaved layout fills.
+fn registers<S: Simd>(ways: usize, bits: u64) -> usize {
+    (ways * digits::<S>(bits)).div_ceil(S::LANES)
+}
+
 fn on_ifma<S: Simd>(simd: S, ways: usize, bits: u64) -> Choice {
-    match (ways, bits) {
-        (1, 700..) => interleaved!(simd, digits::<S>(bits), 1, [3, 5, 8, 10, 15, 20]),
-        (2, 300..) => interleaved!(simd, digits::<S>(bits), 2, [3, 5, 8, 10, 15, 20]),
+    match (ways, registers::<S>(ways, bits)) {
         (3.., _) => lanewise(simd, ways, bits),
+        (_, 3..=5) => interleaved::<S, 5>(simd, ways, bits),
+        (_, 6..=8) => interleaved::<S, 8>(simd, ways, bits),
+        (_, 9..=10) => interleaved::<S, 10>(simd, ways, bits),
+        (_, 11..=15) => interleaved::<S, 15>(simd, ways, bits),
+        (_, 16..=20) => interleaved::<S, 20>(simd, ways, bits),
         _ => None,
     }
 }
 
+/// Narrow digits win by little, so only where the lanes are nearly full.
 fn on_avx512<S: Simd>(simd: S, ways: usize, bits: u64) -> Choice {
-    match (ways, bits) {
-        (1, 1800..) => interleaved!(simd, digits::<S>(bits), 1, [10, 14]),
-        (2, 900..) => interleaved!(simd, digits::<S>(bits), 2, [10, 14, 19]),
-        (4.., _) => lanewise(simd, ways, bits),
+    match (ways, registers::<S>(ways, bits)) {
+        (5.., _) => lanewise(simd, ways, bits),
+        (..=2, 9..=10) => interleaved::<S, 10>(simd, ways, bits),
+        (..=2, 13..=14) => interleaved::<S, 14>(simd, ways, bits),
+        (2, 17..=19) => Interleaved::<S, 2, 19>::boxed(simd, digits::<S>(bits)),
         _ => None,
     }
 }
 
+/// The interleaved sum does not fit AVX2's sixteen registers, and loses to the scalar kernel.
 fn on_avx2<S: Simd>(simd: S, ways: usize, bits: u64) -> Choice {
-    match (ways, bits) {
-        (2, 900..) => interleaved!(simd, digits::<S>(bits), 2, [19, 28, 37]),
-        (3.., _) => lanewise(simd, ways, bits),
-        _ => None,
-    }
+    lanewise(simd, ways, bits).filter(|_| ways == S::LANES)
 }
 
 /// The multiplier for `ways` moduli of up to `bits` bits, where one beats the scalar kernel. It may

@@ -17,7 +17,7 @@ pub(crate) struct Layout {
     pub(crate) ways: usize,
     /// The length of the slice. Past the digits it is zero.
     pub(crate) words: usize,
-    /// The length of the scratch space.
+    /// The length of the scratch space, which must be zero before a product and is zero after it.
     pub(crate) scratch: usize,
 }
 
@@ -39,13 +39,13 @@ pub(crate) trait Multiplier: Send + Sync {
     fn layout(&self) -> Layout;
 
     /// `x = x·y/R`.
-    fn mul(&self, x: &mut [u64], y: &[u64], moduli: Moduli, scratch: &mut [u64]);
+    fn mul(&self, x: &mut [u64], y: &[u64], moduli: &Moduli, scratch: &mut [u64]);
 
     /// `x = x²/R`.
-    fn square(&self, x: &mut [u64], moduli: Moduli, scratch: &mut [u64]);
+    fn square(&self, x: &mut [u64], moduli: &Moduli, scratch: &mut [u64]);
 
-    /// `x = 2x` in each way whose mask is all ones.
-    fn double_where(&self, x: &mut [u64], masks: &[u64]);
+    /// `x = 2x` in each way whose bit is 1.
+    fn double_where(&self, x: &mut [u64], bits: &[u64]);
 
     /// Sets each way of `x` from that entry of `table` which its index names. Reads every entry.
     fn select(&self, x: &mut [u64], table: &[u64], indices: &[u64]);

@@ -40,12 +40,12 @@ fn check(multiplier: &dyn Multiplier, operands: &mut Operands, all_ones: bool) {
     let lowered: Vec<_> = m.iter().map(|m| m >> layout.digit_bits).collect();
     let [digits, lowered, k, y_words] =
         [&m, &lowered, &inverses, &y].map(|numbers| to_layout(layout, numbers));
-    let moduli = Moduli { digits: &digits, lowered: &lowered, k: &k[..layout.ways] };
+    let moduli = &Moduli { digits: &digits, lowered: &lowered, k: &k[..layout.ways] };
     let product = |a: &[BigUint], b: &[BigUint]| -> Vec<_> {
         (0..layout.ways).map(|w| (&a[w] * &b[w] + &a[w] * &b[w] * &inverses[w] % &r * &m[w]) / &r).collect()
     };
 
-    let (mut words, scratch) = (to_layout(layout, &x), &mut vec![u64::MAX; layout.scratch]);
+    let (mut words, scratch) = (to_layout(layout, &x), &mut vec![0; layout.scratch]);
     multiplier.square(&mut words, moduli, scratch);
     assert_eq!(from_layout(layout, &words), product(&x, &x), "{layout:?}");
     words = to_layout(layout, &x);
@@ -54,7 +54,7 @@ fn check(multiplier: &dyn Multiplier, operands: &mut Operands, all_ones: bool) {
     assert_eq!(from_layout(layout, &words), x, "{layout:?}");
 
     let doubled: Vec<_> = (0..layout.ways).map(|way| (way + layout.digits) as u64 % 2).collect();
-    multiplier.double_where(&mut words, &doubled.iter().map(|bit| bit.wrapping_neg()).collect::<Vec<_>>());
+    multiplier.double_where(&mut words, &doubled);
     multiplier.square(&mut words, moduli, scratch);
     let x: Vec<_> = x.iter().zip(&doubled).map(|(x, &bit)| x << bit).collect();
     assert_eq!(from_layout(layout, &words), product(&x, &x), "{layout:?}");
@@ -95,7 +95,10 @@ fn emulated() {
 fn on_hardware() {
     check_every_size(avx512::Avx512::<true>::detect(), on_ifma);
     check_every_size(avx512::Avx512::<false>::detect(), on_avx512);
-    check_every_size(avx2::Avx2::detect(), on_avx2);
+    // With the interleaved layout too, which is sound there though it is not chosen.
+    check_every_size(avx2::Avx2::detect(), |simd, ways, bits| {
+        if ways > 2 { on_avx2(simd, ways, bits) } else { interleaved::<_, 19>(simd, ways, bits) }
+    });
 }
 
 /// Random products all but never have a carry that runs through a full digit.

@@ -1,0 +1,33 @@
+//! totient beside OpenSSL, AWS-LC, RustCrypto's `rsa` and GMP. `benches/run` builds and runs this.
+//!
+//! Arguments name the groups to run; with none, all run.
+
+mod integers;
+mod primes;
+mod processes;
+mod race;
+mod rsa;
+
+const GROUPS: [(&str, fn()); 8] = [
+    ("sign", rsa::sign),
+    ("decrypt", rsa::decrypt),
+    ("verify", rsa::verify),
+    ("batch", rsa::batch),
+    ("keygen", rsa::keygen),
+    ("primes", primes::run),
+    ("integers", integers::run),
+    ("processes", processes::run),
+];
+
+fn main() {
+    let wanted: Vec<String> = std::env::args().skip(1).collect();
+    if let Some(unknown) = wanted.iter().find(|name| GROUPS.iter().all(|(group, _)| group != name)) {
+        panic!("no group '{unknown}': choose from {:?}", GROUPS.map(|(name, _)| name));
+    }
+    println!("kernel {}; {}", totient::kernel_name().unwrap(), openssl::version::version());
+    for (name, run) in GROUPS {
+        if wanted.is_empty() || wanted.iter().any(|wanted| wanted == name) {
+            run();
+        }
+    }
+}
