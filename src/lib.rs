@@ -8,6 +8,8 @@
 //! Functions that need randomness take it as an argument: any [`rand_core::TryCryptoRng`], such as
 //! `getrandom::SysRng`. The code has had no independent audit.
 
+#[cfg(totient_audit)]
+pub mod audit;
 mod kernel;
 pub mod keyfile;
 mod limbs;

@@ -4,6 +4,7 @@ use chacha20::ChaCha20Rng;
 use rand_core::{Rng, SeedableRng, TryCryptoRng};
 use zeroize::Zeroizing;
 
+use crate::kernel::classify;
 use crate::limbs::shift::truncate;
 
 /// The random source failed. Nothing was made from what it gave.
@@ -54,6 +55,7 @@ impl Stream {
     /// Makes `limbs` a uniform number below 2^`bits`. Takes eight bytes for each limb.
     pub(crate) fn fill(&mut self, limbs: &mut [u64], bits: u64) {
         limbs.fill_with(|| self.0.next_u64());
+        classify(limbs);
         truncate(limbs, bits);
     }
 }

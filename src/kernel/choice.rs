@@ -61,6 +61,8 @@ impl Kernel {
     fn is_supported(self) -> bool {
         use std::arch::is_x86_feature_detected as has;
         match self {
+            // Valgrind runs ADX but hides it, and AVX-512 is emulated for it.
+            _ if cfg!(totient_audit) => true,
             Self::Portable => true,
             Self::Adx => has!("adx") && has!("bmi2"),
             Self::Avx2 => has!("avx2") && has!("fma"),

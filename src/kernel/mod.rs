@@ -8,7 +8,9 @@
 mod choice;
 mod opaque;
 pub(crate) mod scalar;
+#[cfg(totient_audit)]
+pub(crate) mod valgrind;
 pub(crate) mod vector;
 
 pub(crate) use choice::Kernel;
-pub(crate) use opaque::{declassify, declassify_word, opaque};
+pub(crate) use opaque::{classify, declassify, declassify_word, opaque};

@@ -17,9 +17,19 @@ pub(crate) fn opaque(word: u64) -> u64 {
     std::hint::black_box(word)
 }
 
+/// Marks `values` as secret, for the taint check. In any other build this is nothing.
+#[inline(always)]
+pub(crate) fn classify<T: Copy>(_values: &mut [T]) {
+    #[cfg(totient_audit)]
+    super::valgrind::request(super::valgrind::MAKE_UNDEFINED, _values);
+}
+
 /// Marks the point at which `values`, computed from secrets, become public, and says why they may.
 #[inline(always)]
-pub(crate) fn declassify<T: Copy>(_values: &mut [T], _reason: &'static str) {}
+pub(crate) fn declassify<T: Copy>(_values: &mut [T], _reason: &'static str) {
+    #[cfg(totient_audit)]
+    super::valgrind::request(super::valgrind::MAKE_DEFINED, _values);
+}
 
 /// [`declassify`] for one word.
 #[inline(always)]

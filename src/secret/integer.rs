@@ -4,7 +4,7 @@ use std::fmt;
 
 use zeroize::Zeroizing;
 
-use crate::kernel::{declassify_word, scalar};
+use crate::kernel::{classify, declassify_word, scalar};
 use crate::limbs::buffer::Buffer;
 use crate::limbs::mask::Mask;
 use crate::limbs::{add, bytes, compare, shift};
@@ -32,6 +32,7 @@ impl Secret {
     pub(crate) fn from_be_bytes(bytes: &[u8]) -> Self {
         let mut secret = Self::zero(bytes.len().div_ceil(8).max(1));
         bytes::read_be(&mut secret.0, bytes);
+classify(&mut secret.0);
         secret
     }
 

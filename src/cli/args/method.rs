@@ -2,7 +2,7 @@
 
 use totient::prime::Method;
 
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
 pub enum MethodName {
     Auto,
     MillerRabin,

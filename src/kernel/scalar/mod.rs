@@ -18,9 +18,13 @@ macro_rules! dispatch {
         pub(crate) fn $name($($arg: $type),*) $(-> $result)? {
             #[cfg(target_arch = "x86_64")]
             if super::choice::Kernel::active() >= super::choice::Kernel::Adx {
+                #[cfg(totient_audit)]
+                super::valgrind::note(super::choice::Kernel::Adx);
                 // SAFETY: the active kernel is one that the CPU supports.
                 return unsafe { adx::$name($($arg),*) };
             }
+            #[cfg(totient_audit)]
+            super::valgrind::note(super::choice::Kernel::Portable);
             portable::$name($($arg),*)
         }
     )*};

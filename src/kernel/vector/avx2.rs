@@ -61,6 +61,8 @@ impl Simd for Avx2 {
 
     #[inline(always)]
     fn enable<R>(self, work: impl FnOnce() -> R) -> R {
+        #[cfg(totient_audit)]
+        crate::kernel::valgrind::note(Kernel::Avx2);
         // SAFETY: `self` proves that the CPU has the instructions.
         unsafe { with_avx2(work) }
     }

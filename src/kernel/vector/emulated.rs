@@ -21,23 +21,28 @@ impl<const BITS: u32> Emulated<BITS> {
     }
 }
 
+// Inlined into the unrolled kernels, these would take minutes to compile.
 impl<const BITS: u32> Simd for Emulated<BITS> {
     type Vector = V;
     const LANES: usize = 8;
     const BITS: u32 = BITS;
 
     fn enable<R>(self, work: impl FnOnce() -> R) -> R {
+        #[cfg(totient_audit)]
+        crate::kernel::valgrind::note(if Self::WIDE { crate::kernel::choice::Kernel::Ifma } else { crate::kernel::choice::Kernel::Avx512 });
         work()
     }
     fn splat(self, word: u64) -> V {
         [word; 8]
     }
+    #[inline(never)]
     fn load(self, words: &[u64]) -> V {
         from_fn(|i| words[i])
     }
     fn store(self, words: &mut [u64], v: V) {
         words[..8].copy_from_slice(&v);
     }
+    #[inline(never)]
     fn add(self, a: V, b: V) -> V {
         from_fn(|i| a[i] + b[i])
     }
@@ -47,35 +52,43 @@ impl<const BITS: u32> Simd for Emulated<BITS> {
     fn or(self, a: V, b: V) -> V {
         from_fn(|i| a[i] | b[i])
     }
+    #[inline(never)]
     fn shift_right(self, v: V, count: u32) -> V {
         v.map(|lane| lane >> count)
     }
     fn equal(self, a: V, b: V) -> V {
         from_fn(|i| opaque(u64::from(a[i] == b[i]).wrapping_neg()))
     }
+    #[inline(never)]
     fn mul_low(self, sum: V, a: V, b: V) -> V {
         from_fn(|i| {
             sum[i] + (Self::product(a[i], b[i]) as u64 & if Self::WIDE { Self::MASK } else { u64::MAX })
         })
     }
+    #[inline(never)]
     fn mul_high(self, sum: V, a: V, b: V) -> V {
         from_fn(|i| sum[i] + if Self::WIDE { (Self::product(a[i], b[i]) >> BITS) as u64 } else { 0 })
     }
+    #[inline(never)]
     fn repeat<const W: usize>(self, words: &[u64]) -> V {
         from_fn(|i| words[i % W])
     }
     fn spread<const W: usize>(self, v: V) -> V {
         self.repeat::<W>(&v)
     }
+    #[inline(never)]
     fn down<const W: usize>(self, v: V, above: V) -> V {
         self.load(&[v, above].as_flattened()[W..])
     }
+    #[inline(never)]
     fn up<const W: usize>(self, below: V, v: V) -> V {
         self.load(&[below, v].as_flattened()[8 - W..])
     }
+    #[inline(never)]
     fn lanes_above(self, v: V, bound: u64) -> u64 {
         (0..8).map(|i| opaque(bound.wrapping_sub(v[i]) >> 63) << i).sum()
     }
+    #[inline(never)]
     fn increment(self, v: V, lanes: u64) -> V {
         from_fn(|i| v[i] + (lanes >> i & 1))
     }

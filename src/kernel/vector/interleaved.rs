@@ -225,3 +225,4 @@ impl<S: Simd, const W: usize, const REGS: usize> Multiplier for Interleaved<S, W
         );
     }
 }
+

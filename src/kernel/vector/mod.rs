@@ -6,7 +6,7 @@
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
-#[cfg(target_arch = "x86_64")]
+#[cfg(all(target_arch = "x86_64", not(totient_audit)))]
 mod avx512;
 mod carry;
 #[cfg(any(test, totient_audit))]
@@ -81,9 +81,13 @@ fn on_avx2<S: Simd>(simd: S, ways: usize, bits: u64) -> Choice {
 /// have ways to spare.
 pub(crate) fn multiplier(ways: usize, bits: u64) -> Choice {
     match Kernel::active() {
-        #[cfg(target_arch = "x86_64")]
+        #[cfg(totient_audit)]
+        Kernel::Ifma => on_ifma(emulated::Emulated::<52>, ways, bits),
+        #[cfg(totient_audit)]
+        Kernel::Avx512 => on_avx512(emulated::Emulated::<28>, ways, bits),
+        #[cfg(all(target_arch = "x86_64", not(totient_audit)))]
         Kernel::Ifma => on_ifma(avx512::Avx512::<true>::detect()?, ways, bits),
-        #[cfg(target_arch = "x86_64")]
+        #[cfg(all(target_arch = "x86_64", not(totient_audit)))]
         Kernel::Avx512 => on_avx512(avx512::Avx512::<false>::detect()?, ways, bits),
         #[cfg(target_arch = "x86_64")]
         Kernel::Avx2 => on_avx2(avx2::Avx2::detect()?, ways, bits),
