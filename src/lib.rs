@@ -2,6 +2,7 @@
 //!
 //! - [`rsa`]: keys, encryption and signatures.
 //! - [`keyfile`]: keys to and from the files that other tools read and write.
+//! - [`envelope`]: data of any size, encrypted to RSA keys.
 //! - [`prime`]: primality tests, and random primes.
 //! - [`BigUint`], [`BigInt`], [`BigRational`] and [`Modulus`]: arithmetic on public values.
 //!
@@ -10,6 +11,7 @@
 
 #[cfg(totient_audit)]
 pub mod audit;
+pub mod envelope;
 mod kernel;
 pub mod keyfile;
 mod limbs;

@@ -21,7 +21,7 @@ const GROUPS: [(&str, &[&str]); 4] = [
 ];
 
 /// The whole command line, as clap describes it.
-pub fn command() -> Command {
+fn command() -> Command {
     let command = Invocation::command();
     let line = |name: &&str| Some(format!("  {name:13}{}\n", command.find_subcommand(name)?.get_about()?));
     let groups = GROUPS

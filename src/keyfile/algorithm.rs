@@ -33,14 +33,14 @@ struct PssParameters {
     #[asn1(context_specific = "1", optional = "true")]
     mask: Option<AlgorithmIdentifier<AlgorithmIdentifierOwned>>,
     #[asn1(context_specific = "2", optional = "true")]
-    salt: Option<u16>,
+    salt: Option<u64>,
     #[asn1(context_specific = "3", optional = "true")]
     trailer: Option<u8>,
 }
 
 /// What a field that is left out stands for. DER must leave such a value out.
 const DEFAULT_HASH: Hash = Hash::Sha1;
-const DEFAULT_SALT: u16 = 20;
+const DEFAULT_SALT: u64 = 20;
 
 pub(super) fn usage(algorithm: AlgorithmIdentifierRef) -> Result<Usage, Error> {
     const UNKNOWN: Error = Error::Unsupported("RSA-PSS restrictions of an unknown kind");
@@ -66,7 +66,7 @@ pub(super) fn usage(algorithm: AlgorithmIdentifierRef) -> Result<Usage, Error> {
     Ok(Usage::PssWith {
         hash: hash(parameters.hash)?,
         mgf1_hash: hash(parameters.mask.and_then(|mask| mask.parameters))?,
-        min_salt: parameters.salt.unwrap_or(DEFAULT_SALT).into(),
+        min_salt: parameters.salt.unwrap_or(DEFAULT_SALT).try_into().or(Err(UNKNOWN))?,
     })
 }
 
@@ -83,7 +83,7 @@ pub(super) fn identifier(usage: Usage) -> der::Result<AlgorithmIdentifierOwned> 
     let parameters = PssParameters {
         hash: named(hash)?,
         mask: named(mgf1_hash)?.map(|hash| AlgorithmIdentifier { oid: MGF1, parameters: Some(hash) }),
-        salt: Some(min_salt.try_into()?).filter(|&salt| salt != DEFAULT_SALT),
+        salt: Some(min_salt as u64).filter(|&salt| salt != DEFAULT_SALT),
         trailer: None,
     };
     Ok(AlgorithmIdentifier { oid: RSA_PSS, parameters: Some(Any::encode_from(&parameters)?) })

@@ -34,15 +34,15 @@ pub(super) fn read(der: &[u8]) -> Option<Result<KeyFile, Error>> {
 
 fn read_pkcs8(info: PrivateKeyInfoRef) -> Result<PrivateKey, Error> {
     let usage = algorithm::usage(info.algorithm)?;
-    let parts =
-        RsaPrivateKeyRef::from_der(info.private_key.as_bytes()).or(Err(Error::Damaged("its RSA numbers")))?;
+    let parts = RsaPrivateKeyRef::from_der(info.private_key.as_bytes())
+        .or(Err(Error::Damaged("its RSA numbers are not valid DER")))?;
     Ok(read_private(&parts)?.with_usage(usage))
 }
 
 pub(super) fn read_spki(info: SubjectPublicKeyInfoRef) -> Result<PublicKey, Error> {
     let usage = algorithm::usage(info.algorithm)?;
     let parts = RsaPublicKeyRef::from_der(info.subject_public_key.raw_bytes())
-        .or(Err(Error::Damaged("its RSA numbers")))?;
+        .or(Err(Error::Damaged("its RSA numbers are not valid DER")))?;
     Ok(read_public(parts)?.with_usage(usage))
 }
 

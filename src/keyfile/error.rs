@@ -14,8 +14,8 @@ pub enum Error {
     /// The file starts as a key does, and ends too soon.
     #[error("the key is truncated")]
     Truncated,
-    /// The file is of a known kind, and the named part of it is not well formed.
-    #[error("the key is damaged: {0}")]
+    /// The file is of a known kind, and is not well formed in the way that the text says.
+    #[error("the key is damaged or truncated: {0}")]
     Damaged(&'static str),
     /// The key is for the named algorithm.
     #[error("it holds {0} key, not an RSA key")]

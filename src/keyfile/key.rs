@@ -76,10 +76,20 @@ pub struct KeyFile {
     pub protected: bool,
     /// An SSH key's comment or a JWK's `kid`. It may hold any characters, controls too.
     pub name: Option<String>,
+    /// What else the file says about the key's use, which [`Self::key`] does not carry. For people.
+    pub omitted: Vec<String>,
 }
 
 impl KeyFile {
     pub(super) fn new(key: Key, format: Format) -> Self {
-        Self { key, format, protected: false, name: None }
+        Self { key, format, protected: false, name: None, omitted: Vec::new() }
     }
+}
+
+/// What the caller of a reader has said.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Request<'a> {
+    pub(super) passphrase: Option<&'a [u8]>,
+    pub(super) name: Option<&'a str>,
+    pub(super) public_suffices: bool,
 }

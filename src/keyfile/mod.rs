@@ -19,13 +19,21 @@
 
 mod algorithm;
 mod asn1;
+mod binary;
 mod error;
+mod fingerprint;
+mod jwk;
 mod key;
+mod legacy;
+mod pbes2;
 mod pem;
 mod reader;
+mod ssh;
 mod writer;
+mod xml;
 
 pub use error::Error;
+pub use fingerprint::Fingerprints;
 pub use key::{Format, Key, KeyFile};
 pub use reader::Reader;
 pub use writer::Writer;

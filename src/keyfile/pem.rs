@@ -37,11 +37,40 @@ pub(super) fn blocks(mut text: &str) -> Result<Vec<Block<'_>>, Error> {
     Ok(blocks)
 }
 
+/// Undoes the escapes of a string in JSON, YAML or a shell, however many times they were applied.
+pub(super) fn unescape(text: &str) -> Zeroizing<String> {
+    let (mut plain, mut pieces) = (Zeroizing::new(String::with_capacity(text.len())), text.split('\\'));
+    plain.push_str(pieces.next().unwrap_or(""));
+    for piece in pieces {
+        let coded = || char::from_u32(u32::from_str_radix(piece.strip_prefix('u')?.get(..4)?, 16).ok()?);
+        let (c, len) = if piece.starts_with(['n', 'r', 't']) {
+            (Some('\n'), 1)
+        } else {
+            coded().map_or((None, 0), |c| (Some(c), 5))
+        };
+        plain.extend(c);
+        plain.push_str(&piece[len..]);
+    }
+    plain
+}
+
+/// The bytes of a text that is base64 with no header, but for comments and a `NAME=` before it.
+pub(super) fn bare(text: &str) -> Option<Zeroizing<Vec<u8>>> {
+    let kept: Vec<_> = text.lines().filter(|line| !line.trim_start().starts_with('#')).collect();
+    let text = unescape(&Zeroizing::new(kept.join("\n")));
+    let value = text.trim_end_matches(is_trailing).rsplit(['=', ':', '|', '>']).next()?;
+    decode_base64(value).filter(|bytes| !bytes.is_empty())
+}
+
+fn is_trailing(c: char) -> bool {
+    c.is_whitespace() || "=\"',;".contains(c)
+}
+
 /// Decodes base64 in either alphabet, with or without padding, passing over white space and quotes.
 /// No table is indexed by a digit, since the digits may be a private key's.
 pub(super) fn decode_base64(text: &str) -> Option<Zeroizing<Vec<u8>>> {
     let mut digits = Zeroizing::new(Vec::with_capacity(text.len()));
-    for byte in text.trim_end_matches(|c: char| c.is_whitespace() || "=\"'".contains(c)).bytes() {
+    for byte in text.trim_end_matches(is_trailing).bytes() {
         if !(byte.is_ascii_whitespace() | (byte == b'"') | (byte == b'\'')) {
             let is = |other: u8| u8::from(byte == other).wrapping_neg();
             digits.push(byte ^ is(b'-') & (b'-' ^ b'+') ^ is(b'_') & (b'_' ^ b'/'));
@@ -53,11 +82,11 @@ pub(super) fn decode_base64(text: &str) -> Option<Zeroizing<Vec<u8>>> {
     Some(bytes)
 }
 
-pub(super) fn encode(label: &str, der: &[u8]) -> Zeroizing<Vec<u8>> {
+pub(super) fn encode(label: &str, der: &[u8], columns: usize) -> Zeroizing<Vec<u8>> {
     let digits = Zeroizing::new(Base64::encode_string(der));
     let mut pem = Zeroizing::new(Vec::with_capacity(2 * (digits.len() + label.len()) + 40));
     pem.extend_from_slice(format!("-----BEGIN {label}-----\n").as_bytes());
-    for line in digits.as_bytes().chunks(64) {
+    for line in digits.as_bytes().chunks(columns) {
         pem.extend_from_slice(line);
         pem.push(b'\n');
     }

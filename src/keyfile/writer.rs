@@ -1,24 +1,30 @@
 //! Putting a key in a container.
 
+use std::fmt;
+
 use rand_core::TryCryptoRng;
 use zeroize::Zeroizing;
 
 use super::error::Error;
 use super::key::{Format, Key};
-use super::{asn1, pem};
+use super::{asn1, jwk, pbes2, pem, ssh};
+use crate::rsa::Usage;
 
-/// Writes a key as the content of a file.
-#[derive(Clone, Debug)]
+/// Writes a key as the content of a file. What a format cannot hold is an error, never dropped; only a
+/// name is left out where there is no place for one.
+#[derive(Clone, Copy)]
 #[must_use]
-pub struct Writer {
+pub struct Writer<'a> {
     format: Format,
     der: bool,
+    passphrase: Option<&'a [u8]>,
+    name: Option<&'a str>,
 }
 
-impl Writer {
-    /// A writer of `format` as text.
+impl<'a> Writer<'a> {
+    /// A writer of `format`, as text and with no passphrase.
     pub fn new(format: Format) -> Self {
-        Self { format, der: false }
+        Self { format, der: false, passphrase: None, name: None }
     }
 
     /// Writes binary DER in place of PEM.
@@ -26,24 +32,86 @@ impl Writer {
         Self { der, ..self }
     }
 
-    /// The content of a file that holds `key`.
+    /// Protects a private key: in PKCS #8 with PBKDF2 and AES-256, in OpenSSH's format with bcrypt.
+    pub fn passphrase(self, passphrase: &'a [u8]) -> Self {
+        Self { passphrase: Some(passphrase), ..self }
+    }
+
+    /// Sets an SSH key's comment or a JWK's `kid`.
+    pub fn name(self, name: &'a str) -> Self {
+        Self { name: Some(name), ..self }
+    }
+
+    /// The content of a file that holds `key`. `rng` is used only with a passphrase.
+    ///
+    /// Every format but JWK needs the primes. If the key has none, they are first found by
+    /// [`recover_primes_vartime`](crate::rsa::PrivateKey::recover_primes_vartime).
     ///
     /// # Errors
-    /// If the format cannot hold the key.
+    /// [`Error::CannotHold`], [`Error::Key`] or [`Error::Random`].
     pub fn write<R: TryCryptoRng + ?Sized>(
         &self,
         key: &Key,
-        _rng: &mut R,
+        rng: &mut R,
     ) -> Result<Zeroizing<Vec<u8>>, Error> {
-        let cannot = |what| Error::CannotHold { format: self.format, what };
+        self.admit(key)?;
+        let recovered;
+        let key = match key {
+            Key::Private(key) if key.primes().is_empty() && self.format != Format::Jwk => {
+                recovered = Key::Private(key.recover_primes_vartime()?);
+                &recovered
+            }
+            key => key,
+        };
+        let comment = self.name.unwrap_or("");
         let (label, der) = match (self.format, key) {
+            (Format::Jwk, _) => return Ok(jwk::write(key, self.name)),
+            (Format::OpenSsh, Key::Public(key)) => {
+                return Ok(ssh::write_public(key, comment).into_bytes().into());
+            }
+            (Format::OpenSsh, Key::Private(key)) if key.primes().len() > 2 => {
+                return Err(self.cannot_hold("more than two primes"));
+            }
+            (Format::OpenSsh, Key::Private(key)) => {
+                return ssh::write_private(key, comment, self.passphrase, rng);
+            }
             (Format::Pkcs8, Key::Private(key)) => ("PRIVATE KEY", asn1::pkcs8(key)),
             (Format::Pkcs1, Key::Private(key)) => ("RSA PRIVATE KEY", asn1::pkcs1_private(key)),
             (Format::Spki, Key::Public(key)) => ("PUBLIC KEY", asn1::spki(key)),
             (Format::Pkcs1, Key::Public(key)) => ("RSA PUBLIC KEY", asn1::pkcs1_public(key)),
-            _ => return Err(cannot("this kind of key")),
+            (_, Key::Private(_)) => return Err(self.cannot_hold("a private key")),
+            (_, Key::Public(_)) => return Err(self.cannot_hold("a public key alone")),
         };
-        let der = der.or(Err(cannot("these restrictions")))?;
-        Ok(if self.der { der } else { pem::encode(label, &der) })
+        let der = der.expect("a key is far shorter than the longest DER");
+        let (label, der) = match self.passphrase {
+            Some(passphrase) => ("ENCRYPTED PRIVATE KEY", pbes2::protect(&der, passphrase, rng)?),
+            None => (label, der),
+        };
+        Ok(if self.der { der } else { pem::encode(label, &der, 64) })
+    }
+
+    fn admit(&self, key: &Key) -> Result<(), Error> {
+        let (format, usage) = (self.format, key.public_key().usage());
+        let holds_usage = matches!(format, Format::Pkcs8 | Format::Spki)
+            || format == Format::Jwk && jwk::algorithm(usage).is_some();
+        let holds_passphrase = matches!((format, key), (Format::Pkcs8 | Format::OpenSsh, Key::Private(_)));
+        match () {
+            () if self.der && matches!(format, Format::OpenSsh | Format::Jwk) => Err(self.cannot_hold("DER")),
+            () if self.passphrase.is_some() && !holds_passphrase => Err(self.cannot_hold("a passphrase")),
+            () if usage != Usage::Any && !holds_usage => {
+                Err(self.cannot_hold("the key's RSA-PSS restrictions"))
+            }
+            () => Ok(()),
+        }
+    }
+
+    fn cannot_hold(&self, what: &'static str) -> Error {
+        Error::CannotHold { format: self.format, what }
+    }
+}
+
+impl fmt::Debug for Writer<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Writer").field("format", &self.format).field("der", &self.der).finish_non_exhaustive()
     }
 }

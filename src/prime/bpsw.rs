@@ -20,3 +20,8 @@ pub(super) fn evidence(numbers: &[&BigUint], means: Means) -> Vec<Option<Evidenc
         false => Some(Evidence::Witness(two.clone())),
     })
 }
+
+/// The test on one odd number above 1.
+pub(crate) fn passes_bpsw(n: &BigUint) -> bool {
+    n.bits() == 2 || evidence(&[n], Means::PLAIN) == [None]
+}

@@ -35,6 +35,7 @@ mod test;
 mod verdict;
 mod word;
 
+pub(crate) use bpsw::passes_bpsw;
 pub use coprime::{random_coprime, random_coprime_of_bits};
 pub use error::Error;
 pub use generate::PrimeGenerator;

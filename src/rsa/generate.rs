@@ -4,6 +4,7 @@ use std::num::NonZeroUsize;
 
 use rand_core::TryCryptoRng;
 
+use super::check::are_close;
 use super::derive::inverse_mod_exponent;
 use super::error::Error;
 use super::private::PrivateKey;
@@ -92,15 +93,13 @@ impl KeyGenerator {
     /// The key of two accepted primes, unless they are too close (A.1.3, step 5.5) or d is too small
     /// (A.1.1, criterion 3). The odds of either are about 2⁻¹⁰⁰ or less.
     fn complete(&self, mut p: Secret, mut q: Secret) -> Result<Option<PrivateKey>, Error> {
-        let exceeds = |value: &Secret, bits: u64| {
-            let bound = (BigUint::one() << bits) + 1;
-            !value.is_below(bound.limbs()).declassify("a pair of primes that fails is thrown away")
-        };
-        if !exceeds(&p.abs_diff(&q), self.prime_bits() - 100) {
+        const REASON: &str = "a pair of primes that fails is thrown away";
+        if are_close(&p, &q, self.bits).declassify(REASON) {
             return Ok(None);
         }
         p.is_below(q.limbs()).swap(p.limbs_mut(), q.limbs_mut());
-        Ok(Some(PrivateKey::derive(&self.exponent, &p, &q)?).filter(|key| exceeds(&key.d, self.prime_bits())))
+        Ok(Some(PrivateKey::derive(&self.exponent, &p, &q)?)
+            .filter(|key| !key.has_small_exponent().declassify(REASON)))
     }
 }
 

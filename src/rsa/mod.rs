@@ -18,6 +18,7 @@
 
 #![deny(clippy::integer_division_remainder_used)]
 
+mod check;
 mod derive;
 mod encryption;
 mod error;
@@ -31,9 +32,11 @@ mod private;
 mod pss;
 mod public;
 mod raw;
+mod recover;
 mod scheme;
 mod signature;
 
+pub use check::Finding;
 pub use error::Error;
 pub(crate) use factor::Stated;
 pub use generate::KeyGenerator;

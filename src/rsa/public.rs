@@ -7,7 +7,7 @@ use super::error::Error;
 use super::scheme::Usage;
 use crate::kernel::declassify;
 use crate::modular::{self, Montgomery, Ring, power};
-use crate::num::BigUint;
+use crate::num::{BigInt, BigUint};
 use crate::secret::Secret;
 
 /// An RSA public key. Two keys are equal if their modulus, exponent and usage are.
@@ -87,6 +87,12 @@ impl PublicKey {
     /// [`Error::OutOfRange`] unless the input is below the modulus.
     pub fn raw_public_operation(&self, input: &[u8]) -> Result<Vec<u8>, Error> {
         Ok(self.publish(&self.apply(&self.representative(input).ok_or(Error::OutOfRange)?)))
+    }
+
+    /// The key as SSH sends it (RFC 4253, 6.6), which is what its SSH fingerprint is taken of.
+    pub(crate) fn ssh_wire(&self) -> Vec<u8> {
+        let [e, n] = [&self.exponent, &self.modulus].map(|number| BigInt::from(number.clone()).to_be_bytes());
+        [b"ssh-rsa", &e[..], &n].map(|field| [&(field.len() as u32).to_be_bytes(), field].concat()).concat()
     }
 
     /// `bytes` as a number as wide as the modulus, if it is below the modulus.

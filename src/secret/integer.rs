@@ -32,7 +32,7 @@ impl Secret {
     pub(crate) fn from_be_bytes(bytes: &[u8]) -> Self {
         let mut secret = Self::zero(bytes.len().div_ceil(8).max(1));
         bytes::read_be(&mut secret.0, bytes);
-classify(&mut secret.0);
+        classify(&mut secret.0);
         secret
     }
 

@@ -3,7 +3,10 @@
 #![cfg(all(feature = "cli", unix))]
 
 mod calc;
+mod envelope;
 mod files;
+mod keys;
+mod manage;
 mod numbers;
 mod openssl;
 #[path = "../common/operands.rs"]

@@ -1,6 +1,6 @@
 //! `keygen`, `encrypt`, `decrypt`, `sign` and `verify`: answers, exit codes and hints.
 
-use crate::shell::Shell;
+use crate::shell::{Shell, have};
 
 #[test]
 fn keygen_refuses_weak_keys_unless_asked() {
@@ -109,4 +109,53 @@ fn mistakes_are_named() {
     shell.fails("totient sing", 2, &["sign"]);
     shell.fails("totient", 2, &["totient --help"]);
     shell.fails("TOTIENT_KERNEL=mmx totient sign -k key msg", 2, &["mmx", "portable"]);
+}
+
+#[test]
+fn each_signs_and_verifies_many_files() {
+    let shell = Shell::with_key();
+    shell.ok("for i in $(seq 11 21); do echo $i > f$i; done; totient sign -k key --padding pkcs1 --each f??");
+    shell.ok("for file in f??; do totient sign -k key --padding pkcs1 $file | cmp - $file.sig; done");
+    assert_eq!(shell.ok("totient verify -k pub --each f?? | grep -c ': valid: PKCS#1'"), "11");
+
+    let out = shell.run("echo changed > f12; totient verify -k pub --each f11 f12 f13").exits(1).out;
+    assert_eq!(
+        out.lines().map(|line| &line[..10]).collect::<Vec<_>>(),
+        ["f11: valid", "f12: FAILE", "f13: valid"]
+    );
+    assert!(
+        shell
+            .run("totient verify -k pub --json --each msg f11")
+            .exits(2)
+            .says(&["msg.sig"])
+            .out
+            .contains(r#""file":"f11""#)
+    );
+    shell.run("totient sign -k key --encoding hex --each absent f12").exits(2).says(&["absent"]);
+    shell.ok("totient verify -k pub -q --each f12");
+    shell.fails("totient sign -k key --each f11 f11.sig", 2, &["would replace f11.sig"]);
+}
+
+#[test]
+fn speed_names_each_operation_and_the_kernel() {
+    let out = Shell::new().ok("TOTIENT_KERNEL=portable totient speed --bits 1024 --seconds 0 --json");
+    let lines: Vec<serde_json::Value> = out.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    assert_eq!(lines.iter().map(|line| &line["operation"]).collect::<Vec<_>>(), ["sign", "verify", "keygen"]);
+    assert!(lines.iter().all(|line| line["bits"] == 1024
+        && line["kernel"] == "portable"
+        && line["per_second"].as_f64() > Some(0.0)));
+}
+
+#[test]
+fn runs_on_cpus_without_the_features() {
+    if !cfg!(all(target_arch = "x86_64", target_os = "linux")) || !have(&["qemu-x86_64"]) {
+        return;
+    }
+    let shell = Shell::with_key();
+    for (cpu, kernel) in [("Nehalem", "portable"), ("Haswell", "portable"), ("Broadwell", "avx2")] {
+        let totient = format!("qemu-x86_64 -cpu {cpu} {}", env!("CARGO_BIN_EXE_totient"));
+        shell.ok(&format!("{totient} keygen --bits 2048 --seed 01 | cmp - key; {totient} sign -k key msg | totient verify -k pub -s - msg"));
+        assert_eq!(shell.ok(&format!("{totient} calc '(3^99999 * 5^99999) // 15^99998'")), "15");
+        assert!(shell.ok(&format!("{totient} speed --bits 1024 --seconds 0")).ends_with(kernel));
+    }
 }

@@ -168,3 +168,17 @@ fn debug_output_shows_no_secret() {
     let key = key(1024);
     assert_eq!(format!("{key:?}"), format!("PrivateKey {{ public: {:?}, .. }}", key.public_key()));
 }
+
+#[test]
+fn a_batch_gives_the_signatures_of_single_calls() {
+    let scheme = Signing::Pkcs1 { hash: Hash::Sha256 };
+    let digests: Vec<_> = (0..11).map(|i| [i; 32]).collect();
+    for key in [key(1025), key(2048)] {
+        let single: Vec<_> =
+            digests.iter().map(|digest| key.sign_digest(scheme, digest, &mut rng(1)).unwrap()).collect();
+        for (count, threads) in [(0, 1), (3, 1), (8, 1), (11, 3)] {
+            let batch = key.sign_digests(scheme, &digests[..count], threads.try_into().unwrap(), &mut rng(2));
+            assert_eq!(batch.unwrap(), single[..count]);
+        }
+    }
+}

@@ -4,16 +4,22 @@ use std::path::{Path, PathBuf};
 
 use getrandom::SysRng;
 use totient::Zeroizing;
-use totient::keyfile::{Format, Key, Writer};
+use totient::keyfile::{Error, Format, Key, KeyFile, Writer};
+use totient::rsa::Usage;
 
+use super::key_in::explain;
+use super::passphrase::Passphrase;
 use crate::cli::failure::{Failure, Outcome};
 use crate::cli::io::output::{Content, Target};
+use crate::cli::io::{encoding, terminal};
 
-#[derive(Clone, Copy, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
 enum FormatName {
     Pkcs8,
     Spki,
     Pkcs1,
+    Openssh,
+    Jwk,
 }
 
 #[derive(clap::Args)]
@@ -37,12 +43,68 @@ impl KeyOutArgs {
         Target::check(path, Content::Key { private, force: self.force })
     }
 
-    pub fn encode(&self, key: &Key) -> Outcome<Zeroizing<Vec<u8>>> {
+    /// Whether the format asked for holds only a public key.
+    pub fn is_public_only(&self) -> bool {
+        self.format == Some(FormatName::Spki)
+    }
+
+    pub fn encode(
+        &self,
+        key: &Key,
+        name: Option<&str>,
+        passphrase: Option<&Passphrase>,
+    ) -> Outcome<Zeroizing<Vec<u8>>> {
         let format = match (self.format, key) {
             (Some(FormatName::Pkcs1), _) => Format::Pkcs1,
+            (Some(FormatName::Openssh), _) => Format::OpenSsh,
+            (Some(FormatName::Jwk), _) => Format::Jwk,
             (Some(FormatName::Spki), _) | (_, Key::Public(_)) => Format::Spki,
             _ => Format::Pkcs8,
         };
-        Writer::new(format).der(self.der).write(key, &mut SysRng).map_err(Failure::new)
+        let writer = Writer::new(format).der(self.der);
+        let writer = name.map_or(writer, |name| writer.name(name));
+        passphrase.map_or(writer, |passphrase| writer.passphrase(passphrase)).write(key, &mut SysRng).map_err(
+            |error| {
+                let hint = match &error {
+                    Error::CannotHold { what: "DER", .. } => "leave out --der",
+                    Error::CannotHold { what: "a passphrase", .. } => {
+                        "choose --format pkcs8 or openssh; convert also takes --no-passphrase"
+                    }
+                    Error::CannotHold { what, .. } if what.contains("restrictions") => {
+                        "leave out --format, or give --drop-restrictions"
+                    }
+                    Error::CannotHold { .. } => "leave out --format",
+                    _ => return explain(error),
+                };
+                Failure::new(error).hint(hint)
+            },
+        )
+    }
+}
+
+/// The flags for writing a key that was read from a file.
+#[derive(clap::Args)]
+pub struct RewriteArgs {
+    #[command(flatten)]
+    pub out: KeyOutArgs,
+    /// Write an RSA-PSS key as a plain RSA key
+    #[arg(long)]
+    drop_restrictions: bool,
+}
+
+impl RewriteArgs {
+    /// Writes `key`, which is the key of `file` or its public half.
+    pub fn write(&self, file: &KeyFile, key: Key, passphrase: Option<&Passphrase>) -> Outcome<()> {
+        let target = self.out.target(self.out.output.as_deref(), matches!(key, Key::Private(_)))?;
+        let key = match key {
+            Key::Private(key) if self.drop_restrictions => Key::Private(key.with_usage(Usage::Any)),
+            Key::Public(key) if self.drop_restrictions => Key::Public(key.with_usage(Usage::Any)),
+            key => key,
+        };
+        let bytes = self.out.encode(&key, file.name.as_deref(), passphrase)?;
+        if !file.omitted.is_empty() {
+            terminal::warn(format!("not carried over: {}", file.omitted.join(", ")));
+        }
+        encoding::write_safely(target, &bytes)
     }
 }

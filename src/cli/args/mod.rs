@@ -4,5 +4,6 @@ pub mod key_in;
 pub mod key_out;
 pub mod method;
 pub mod padding;
+pub mod passphrase;
 pub mod random;
 pub mod reduction;

@@ -1,8 +1,11 @@
 //! `totient decrypt`.
 
+use std::io::Read;
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use getrandom::SysRng;
+use totient::envelope::{Opener, is_envelope};
 use totient::rsa::{Encryption, Error};
 
 use crate::cli::args::key_in::KeyInArgs;
@@ -11,9 +14,9 @@ use crate::cli::failure::{Answer, Failure, Outcome};
 use crate::cli::io::encoding::{self, Encoding};
 use crate::cli::io::input::Input;
 use crate::cli::io::output::{Content, Target};
-use crate::cli::io::terminal;
+use crate::cli::io::{envelope, terminal};
 
-/// Decrypt a block
+/// Decrypt a block or an envelope
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  totient decrypt -k key.pem secret.bin")]
 pub struct Args {
@@ -38,13 +41,26 @@ const OTHER_DEFAULTS: &str = "check the key, the label and the padding. OpenSSL'
     its OAEP is --hash sha1, and Java's SHA-256 OAEP is --mgf1-hash sha1";
 
 impl Args {
-    pub fn run(&self) -> Outcome {
+    pub fn run(&self, threads: impl FnOnce() -> NonZeroUsize) -> Outcome {
         let (scheme, key) = (self.padding.scheme()?, self.key_in.private(&self.key)?);
         let mut input = Input::open(self.input.as_deref())?;
         let target = Target::check(self.output.as_deref(), Content::Plaintext)?;
+        let start = input.read_up_to(1 << 10)?;
+        if is_envelope(&start) {
+            let opener = Opener::new(&key).threads(threads());
+            return envelope::stream(input, target, "decrypting", |rest, output| {
+                opener.open(start.chain(rest), output, &mut SysRng)
+            });
+        }
+        // Whatever is longer than this is no block, and fails as any other wrong length does.
+        let content = if start.len() < 1 << 10 {
+            start.to_vec()
+        } else {
+            [&start[..], &input.read_up_to(1 << 20)?].concat()
+        };
         let size = key.public_key().size();
-        let ciphertext = encoding::read_block(&input.read_small("a ciphertext")?, self.encoding, size)
-            .map_err(|failure| failure.at(&input.name))?;
+        let ciphertext =
+            encoding::read_block(&content, self.encoding, size).map_err(|failure| failure.at(&input.name))?;
         if scheme == Encryption::Pkcs1 {
             terminal::warn(
                 "with --padding pkcs1, a wrong key or padding gives meaningless output and exit 0",

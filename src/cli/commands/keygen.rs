@@ -7,6 +7,7 @@ use totient::keyfile::Key;
 use totient::rsa::{Error, KeyGenerator};
 
 use crate::cli::args::key_out::KeyOutArgs;
+use crate::cli::args::passphrase::{self, PassphraseArgs};
 use crate::cli::args::random::SeedArgs;
 use crate::cli::expr::Limit;
 use crate::cli::failure::{Answer, Failure, Outcome};
@@ -32,11 +33,18 @@ pub struct Args {
     #[arg(long)]
     allow_weak: bool,
     #[command(flatten)]
+    passphrase: PassphraseArgs,
+    /// Ask for a passphrase to protect the key with
+    #[arg(long)]
+    protect: bool,
+    #[command(flatten)]
     seed: SeedArgs,
 }
 
 impl Args {
     pub fn run(&self, threads: NonZeroUsize) -> Outcome {
+        let given = self.passphrase.given()?;
+        let exponent = self.exponent.natural("--exponent", Limit::Power)?;
         let target = self.out.target(self.out.output.as_deref(), true)?;
         let public_target =
             self.pub_out.as_deref().map(|path| self.out.target(Some(path), false)).transpose()?;
@@ -44,15 +52,15 @@ impl Args {
             return Err(Failure::new("-o and --pub-out name the same file")
                 .hint("give the public key a name of its own"));
         }
-        let exponent = self.exponent.natural("--exponent", Limit::Power)?;
+        let passphrase = passphrase::for_writing(given, self.protect)?;
         let generator =
             KeyGenerator::new(self.bits).exponent(exponent).allow_weak(self.allow_weak).threads(threads);
         let mut source = self.seed.source()?;
         let key = progress::during("finding primes", || generator.generate(&mut source))
             .map_err(|error| self.explain(error))?;
 
-        let public = self.out.encode(&Key::Public(key.public_key().clone()))?;
-        let private = self.out.encode(&Key::Private(key))?;
+        let public = self.out.encode(&Key::Public(key.public_key().clone()), None, None)?;
+        let private = self.out.encode(&Key::Private(key), None, passphrase.as_ref())?;
         let public = public_target.map(|target| target.stage(&public)).transpose()?;
         encoding::write_safely(target, &private)?;
         public.map(|output| output.finish()).transpose()?;

@@ -1,22 +1,30 @@
 //! The subcommands, a file for each.
 
 mod calc;
+mod check;
+mod completions;
+mod convert;
 mod coprime;
 mod decrypt;
 mod encrypt;
 mod gcd;
 mod genprime;
+mod inspect;
 mod isprime;
 mod keygen;
+mod manpage;
 mod modinv;
 mod modpow;
 mod nextprime;
 mod pubkey;
 mod sign;
+mod speed;
 mod vectors;
 mod verify;
 
 use std::num::NonZeroUsize;
+
+use clap::CommandFactory;
 
 use super::failure::Outcome;
 
@@ -29,11 +37,14 @@ use super::failure::Outcome;
     max_term_width = 100,
     arg_required_else_help = false
 )]
+#[command(after_help = "Exit code: 0 for yes or done, 1 for no, 2 if there is no answer.\n\
+TOTIENT_KERNEL=portable|adx|avx2|avx512|ifma caps the kernel. NO_COLOR turns colour off.\n\n\
+Example:\n  totient keygen --help")]
 pub struct Invocation {
     #[command(subcommand)]
     command: Command,
     /// Use at most this many threads [default: one for each core]
-    #[arg(long, global = true, value_name = "N", display_order = 900)]
+    #[arg(long, global = true, value_name = "N", display_order = 900, help_heading = None)]
     threads: Option<NonZeroUsize>,
 }
 
@@ -54,6 +65,12 @@ enum Command {
     Modpow(modpow::Args),
     Calc(calc::Args),
     Vectors(vectors::Args),
+    Inspect(inspect::Args),
+    Convert(convert::Args),
+    Check(check::Args),
+    Speed(speed::Args),
+    Completions(completions::Args),
+    Manpage(manpage::Args),
 }
 
 impl Invocation {
@@ -65,9 +82,9 @@ impl Invocation {
         match &self.command {
             Command::Keygen(args) => args.run(threads()),
             Command::Pubkey(args) => args.run(),
-            Command::Encrypt(args) => args.run(),
-            Command::Decrypt(args) => args.run(),
-            Command::Sign(args) => args.run(),
+            Command::Encrypt(args) => args.run(threads),
+            Command::Decrypt(args) => args.run(threads),
+            Command::Sign(args) => args.run(threads),
             Command::Isprime(args) => args.run(threads()),
             Command::Genprime(args) => args.run(threads()),
             Command::Nextprime(args) => args.run(),
@@ -77,7 +94,13 @@ impl Invocation {
             Command::Modpow(args) => args.run(),
             Command::Calc(args) => args.run(),
             Command::Vectors(args) => args.run(),
-            Command::Verify(args) => args.run(),
+            Command::Inspect(args) => args.run(),
+            Command::Convert(args) => args.run(),
+            Command::Check(args) => args.run(),
+            Command::Speed(args) => args.run(),
+            Command::Completions(args) => args.run(Self::command()),
+            Command::Manpage(args) => args.run(Self::command()),
+            Command::Verify(args) => args.run(threads),
         }
     }
 }

@@ -5,26 +5,25 @@ use std::path::PathBuf;
 use totient::keyfile::Key;
 
 use crate::cli::args::key_in::KeyInArgs;
-use crate::cli::args::key_out::KeyOutArgs;
+use crate::cli::args::key_out::RewriteArgs;
 use crate::cli::failure::{Answer, Outcome};
-use crate::cli::io::encoding;
 
 /// Write the public half of a key
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  totient pubkey key.pem --format pkcs1")]
+#[command(after_help = "Example:\n  totient pubkey key.pem --format openssh")]
 pub struct Args {
     /// A private key, a public key or a certificate [default: standard input]
     key: Option<PathBuf>,
     #[command(flatten)]
-    out: KeyOutArgs,
+    rewrite: RewriteArgs,
     #[command(flatten)]
     key_in: KeyInArgs,
 }
 
 impl Args {
     pub fn run(&self) -> Outcome {
-        let key = Key::Public(self.key_in.public(self.key.as_deref())?);
-        encoding::write_safely(self.out.target(self.out.output.as_deref(), false)?, &self.out.encode(&key)?)?;
+        let file = self.key_in.load(self.key.as_deref(), true)?.file;
+        self.rewrite.write(&file, Key::Public(file.key.public_key().clone()), None)?;
         Ok(Answer::Yes)
     }
 }

@@ -1,6 +1,8 @@
 //! Files, standard streams and the terminal.
 
+pub mod each;
 pub mod encoding;
+pub mod envelope;
 pub mod input;
 pub mod lines;
 pub mod output;

@@ -27,11 +27,15 @@ pub fn print_verdict(line: impl Display) -> Outcome<()> {
     print(line).or_else(|failure| if failure.is_closed_pipe() { Ok(()) } else { Err(failure) })
 }
 
-/// [`print_verdict`] for JSON, which escapes fewer control characters than a terminal obeys.
 pub fn print_json(value: &serde_json::Value) -> Outcome<()> {
+    print_verdict(json_text(value))
+}
+
+/// JSON on one line. It must escape fewer control characters than a terminal obeys; this escapes all.
+pub fn json_text(value: &serde_json::Value) -> String {
     let escape =
         |c: char| if terminal::is_control(c) { format!("\\u{:04x}", u32::from(c)) } else { c.to_string() };
-    print_verdict(value.to_string().chars().map(escape).collect::<String>())
+    value.to_string().chars().map(escape).collect()
 }
 
 /// What is written, which decides who may read it and what it may replace.

@@ -29,7 +29,11 @@ impl<const BITS: u32> Simd for Emulated<BITS> {
 
     fn enable<R>(self, work: impl FnOnce() -> R) -> R {
         #[cfg(totient_audit)]
-        crate::kernel::valgrind::note(if Self::WIDE { crate::kernel::choice::Kernel::Ifma } else { crate::kernel::choice::Kernel::Avx512 });
+        crate::kernel::valgrind::note(if Self::WIDE {
+            crate::kernel::choice::Kernel::Ifma
+        } else {
+            crate::kernel::choice::Kernel::Avx512
+        });
         work()
     }
     fn splat(self, word: u64) -> V {

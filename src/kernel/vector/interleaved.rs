@@ -225,4 +225,3 @@ impl<S: Simd, const W: usize, const REGS: usize> Multiplier for Interleaved<S, W
         );
     }
 }
-

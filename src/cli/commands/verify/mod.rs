@@ -2,6 +2,7 @@
 
 mod diagnosis;
 
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use serde_json::json;
@@ -12,7 +13,7 @@ use crate::cli::args::padding::SigningArgs;
 use crate::cli::failure::{Answer, Failure, Outcome};
 use crate::cli::io::encoding::{self, Encoding};
 use crate::cli::io::input::Input;
-use crate::cli::io::output;
+use crate::cli::io::{each, output, terminal};
 use diagnosis::{Attempt, Diagnosis};
 
 /// Check a signature, and say why if it fails
@@ -23,10 +24,13 @@ pub struct Args {
     #[arg(short, long)]
     key: PathBuf,
     /// The signature
-    #[arg(short, long, value_name = "FILE")]
-    signature: PathBuf,
+    #[arg(short, long, value_name = "FILE", required_unless_present = "each")]
+    signature: Option<PathBuf>,
     /// What was signed [default: standard input]
     input: Option<PathBuf>,
+    /// Check each of these files against FILE.sig, a line a file
+    #[arg(long, value_name = "FILE", num_args = 1.., conflicts_with_all = ["input", "signature"])]
+    each: Vec<PathBuf>,
     #[command(flatten)]
     signing: SigningArgs,
     /// How the signature is written [default: detected]
@@ -46,11 +50,14 @@ pub struct Args {
 type Verdict = Result<Signing, Diagnosis>;
 
 impl Args {
-    pub fn run(&self) -> Outcome {
-        let key = self.key_in.public(Some(&self.key))?;
+    pub fn run(&self, threads: impl FnOnce() -> NonZeroUsize) -> Outcome {
+        let key = self.key_in.public(&self.key)?;
         let schemes = self.signing.schemes(&key)?;
+        if !self.each.is_empty() {
+            return self.check_each(&key, &schemes, threads());
+        }
         let (mut signature, input) =
-            (Input::open(Some(&self.signature))?, Input::open(self.input.as_deref())?);
+            (Input::open(self.signature.as_deref())?, Input::open(self.input.as_deref())?);
         let verdict = self.check(&key, &schemes, &mut signature, input.show_progress("hashing"))?;
         match &verdict {
             _ if self.quiet => {}
@@ -63,6 +70,29 @@ impl Args {
             }
         }
         Ok(Answer::from(verdict.is_ok()))
+    }
+
+    /// A file that cannot be read is reported, and the others are still checked.
+    fn check_each(&self, key: &PublicKey, schemes: &[Signing], threads: NonZeroUsize) -> Outcome {
+        let verdicts = each::map("verifying", &self.each, threads, |path| {
+            let input = each::open(path)?;
+            self.check(key, schemes, &mut each::open(&each::signature_path(path))?, input)
+        });
+        let mut answer = Answer::Yes;
+        for (path, verdict) in self.each.iter().zip(verdicts) {
+            let name = terminal::path_name(path);
+            match &verdict {
+                Err(failure) => terminal::report(failure),
+                _ if self.quiet => {}
+                Ok(verdict) if self.json => output::print_json(&to_json(verdict, Some(path)))?,
+                Ok(Ok(scheme)) => output::print_verdict(format!("{name}: valid: {}", describe(*scheme)))?,
+                Ok(Err(Diagnosis { reason, hint, .. })) => {
+                    output::print_verdict(format!("{name}: FAILED: {reason} ({hint})"))?
+                }
+            }
+            answer = answer.max(verdict.map_or(Answer::Unknown, |verdict| verdict.is_ok().into()));
+        }
+        Ok(answer)
     }
 
     fn check(

@@ -1,0 +1,87 @@
+//! Where a passphrase comes from: a file, a variable or a prompt, and never an argument.
+
+use std::ffi::OsStr;
+use std::io::{IsTerminal, stderr, stdin};
+use std::path::{Path, PathBuf};
+
+use totient::Zeroizing;
+
+use crate::cli::failure::{Failure, Outcome};
+use crate::cli::io::input::Input;
+use crate::text;
+
+pub type Passphrase = Zeroizing<Vec<u8>>;
+
+#[derive(clap::Args)]
+pub struct PassphraseArgs {
+    /// Read the key's passphrase from this file
+    #[arg(long, value_name = "F", group = "passphrase")]
+    passphrase_file: Option<PathBuf>,
+    /// Read the key's passphrase from this environment variable
+    #[arg(long, value_name = "VAR", group = "passphrase")]
+    passphrase_env: Option<std::ffi::OsString>,
+}
+
+impl PassphraseArgs {
+    pub fn given(&self) -> Outcome<Option<Passphrase>> {
+        given(self.passphrase_file.as_deref(), self.passphrase_env.as_deref())
+    }
+}
+
+pub fn given(file: Option<&Path>, variable: Option<&OsStr>) -> Outcome<Option<Passphrase>> {
+    let from_variable = |name: &OsStr| {
+        // The name is not shown: the likeliest mistake is to give the passphrase in its place.
+        let unset = || {
+            Failure::new("the variable that should hold the passphrase is not set")
+                .hint("give its name, without a $, and export it")
+        };
+        std::env::var_os(name).map(|value| Zeroizing::new(value.into_encoded_bytes())).ok_or_else(unset)
+    };
+    file.map(from_file).or_else(|| variable.map(from_variable)).transpose()
+}
+
+fn from_file(path: &Path) -> Outcome<Passphrase> {
+    let mut input = Input::open(Some(path))?;
+    let mut bytes = input.read_small("a passphrase")?;
+    // Without a mark that says it is text, a passphrase is bytes.
+    if matches!(bytes[..], [0xef, 0xbb, 0xbf, ..] | [0xff, 0xfe, ..] | [0xfe, 0xff, ..]) {
+        bytes = Zeroizing::new(text::decode(&bytes).as_bytes().to_vec());
+    }
+    let len = bytes.strip_suffix(b"\r\n").or(bytes.strip_suffix(b"\n")).unwrap_or(&bytes).len();
+    bytes.truncate(len);
+    if bytes.contains(&b'\n') {
+        // OpenSSL would take the first line, and a key made with all of them would not open there.
+        return Err(Failure::new(format!("{} has more than one line", input.name))
+            .hint("keep only the passphrase in it"));
+    }
+    Ok(bytes)
+}
+
+pub fn ask(question: &str) -> Outcome<Passphrase> {
+    let unavailable = || {
+        Failure::new("a passphrase is needed, and there is no terminal to ask on")
+            .hint("give --passphrase-file F or --passphrase-env VAR")
+    };
+    let answer = (stdin().is_terminal() || stderr().is_terminal())
+        .then(|| rpassword::prompt_password(question).ok())
+        .flatten();
+    answer.map(|answer| Zeroizing::new(answer.into_bytes())).ok_or_else(unavailable)
+}
+
+/// The passphrase for a key that is being written: the one given, else with `protect` one asked for.
+pub fn for_writing(given: Option<Passphrase>, protect: bool) -> Outcome<Option<Passphrase>> {
+    let passphrase = match given {
+        None if protect => {
+            ask("New passphrase: ").and_then(|first| match first == ask("The same again: ")? {
+                true => Ok(first),
+                false => Err(Failure::new("the two passphrases differ").hint("run the command again")),
+            })?
+        }
+        None => return Ok(None),
+        Some(passphrase) => passphrase,
+    };
+    if passphrase.is_empty() {
+        return Err(Failure::new("the new passphrase is empty").hint("choose one, or write the key without"));
+    }
+    Ok(Some(passphrase))
+}

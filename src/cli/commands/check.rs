@@ -1,0 +1,72 @@
+//! `totient check`.
+
+use std::path::{Path, PathBuf};
+
+use getrandom::SysRng;
+use serde_json::json;
+use totient::keyfile::{Error, Key};
+
+use crate::cli::args::key_in::{KeyInArgs, explain};
+use crate::cli::failure::Outcome;
+use crate::cli::io::{output, progress};
+
+/// Test a key for faults and weaknesses, or compare two
+#[derive(clap::Args)]
+#[command(after_help = "Exit code: 1 if there is any finding, or with --matches if the keys differ.\n\n\
+                        Example:\n  totient check key.pem --matches key.pub")]
+pub struct Args {
+    /// A key or a certificate
+    key: PathBuf,
+    /// Only tell whether this key or certificate is the same key
+    #[arg(long, value_name = "OTHER")]
+    matches: Option<PathBuf>,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    key_in: KeyInArgs,
+}
+
+impl Args {
+    pub fn run(&self) -> Outcome {
+        if let Some(other) = &self.matches {
+            return self.compare(other);
+        }
+        let loaded = self.key_in.try_load(Some(&self.key), false)?;
+        let found = progress::during("checking", || match loaded.file.map(|file| file.key) {
+            Ok(Key::Public(key)) => Ok(key.check()),
+            Ok(Key::Private(key)) if key.primes().is_empty() => {
+                Ok(key.recover_primes_vartime()?.check(&mut SysRng)?)
+            }
+            Ok(Key::Private(key)) => Ok(key.check(&mut SysRng)?),
+            Err(error) => Err(error),
+        });
+        let findings = match found {
+            Ok(findings) => findings.iter().map(ToString::to_string).collect(),
+            // Numbers that make no key are an error to every other command, and to this one an answer.
+            Err(Error::Key(error)) if !matches!(error, totient::rsa::Error::Random(_)) => {
+                vec![error.to_string()]
+            }
+            Err(error) => return Err(explain(error).at(&loaded.name)),
+        };
+        match &findings[..] {
+            _ if self.json => {
+                output::print_json(&json!({ "ok": findings.is_empty(), "findings": findings }))?
+            }
+            [] => output::print_verdict("ok")?,
+            _ => findings.iter().try_for_each(output::print_verdict)?,
+        }
+        Ok(findings.is_empty().into())
+    }
+
+    /// Restrictions are not compared: a certificate often states others than its key.
+    fn compare(&self, other: &Path) -> Outcome {
+        let (first, second) = (self.key_in.public(&self.key)?, self.key_in.public(other)?);
+        let same = (first.modulus(), first.exponent()) == (second.modulus(), second.exponent());
+        match self.json {
+            true => output::print_json(&json!({ "matches": same }))?,
+            false => output::print_verdict(if same { "the same key" } else { "different keys" })?,
+        }
+        Ok(same.into())
+    }
+}

@@ -1,0 +1,27 @@
+//! Data of any size, encrypted to RSA keys in the [age v1](https://c2sp.org/age) format with `ssh-rsa`
+//! recipients. The `age` program reads and writes the same files.
+//!
+//! ```
+//! use totient::envelope::{Opener, Sealer};
+//! use totient::rsa::KeyGenerator;
+//!
+//! let mut rng = getrandom::SysRng;
+//! let key = KeyGenerator::new(2048).generate(&mut rng)?;
+//! let (mut envelope, mut opened) = (Vec::new(), Vec::new());
+//! Sealer::new(&[key.public_key().clone()]).seal(&[7; 100_000][..], &mut envelope, &mut rng)?;
+//! Opener::new(&key).open(&envelope[..], &mut opened, &mut rng)?;
+//! assert_eq!(opened, [7; 100_000]);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod armor;
+mod error;
+mod header;
+mod open;
+mod payload;
+mod pipeline;
+mod seal;
+
+pub use error::Error;
+pub use open::{Opener, is_envelope};
+pub use seal::Sealer;
