@@ -1,4 +1,4 @@
-//! The border between secret and public values.
+//! Barriers to the optimiser, and the border between secret and public values.
 
 /// Returns `word`, hiding from the optimiser what it knows about it. Without this, the compiler
 /// sees that a mask is all zeros or all ones and may turn arithmetic on it back into a branch.
@@ -15,6 +15,17 @@ pub(crate) fn opaque(word: u64) -> u64 {
     }
     #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64", target_arch = "riscv64")))]
     std::hint::black_box(word)
+}
+
+/// Keeps the compiler from moving loads across this point, or merging the turns of a loop that holds it.
+/// No instruction results.
+#[inline(always)]
+pub(super) fn fence() {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: the template is empty.
+    unsafe {
+        std::arch::asm!("", options(nostack, preserves_flags));
+    }
 }
 
 /// Marks `values` as secret, for the taint check. In any other build this is nothing.

@@ -28,7 +28,15 @@ fn split_at_marker<'a>(text: &'a str, word: &str) -> Option<(&'a str, &'a str)> 
 pub(super) fn blocks(mut text: &str) -> Result<Vec<Block<'_>>, Error> {
     let mut blocks = Vec::new();
     while let Some((_, rest)) = split_at_marker(text, "BEGIN ") {
-        let (label, rest) = rest.split_once(is_dash).ok_or(Error::Truncated)?;
+        // The word can come after a dash in prose, too.
+        let (label, rest) = rest.split_at(
+            rest.find(|c: char| !c.is_ascii_uppercase() && !" .#0123456789".contains(c))
+                .ok_or(Error::Truncated)?,
+        );
+        if !rest.starts_with(is_dash) {
+            text = rest;
+            continue;
+        }
         let (body, rest) =
             split_at_marker(rest.trim_start_matches(is_dash), "END ").ok_or(Error::Truncated)?;
         blocks.push(Block { label: label.trim(), body });

@@ -81,14 +81,6 @@ impl Ring for Barrett {
         Buffer::zeroed(4 * self.one.len() + 2)
     }
 
-    fn enter(&self, values: &[&[u64]]) -> Buffer {
-        Buffer::resized(values[0], self.one.len())
-    }
-
-    fn leave(&self, x: &[u64]) -> Vec<Secret> {
-        vec![Secret::from_limbs(x)]
-    }
-
     fn mul(&self, x: &mut [u64], y: &[u64], scratch: &mut [u64]) {
         scalar::mul(&mut scratch[..2 * x.len()], x, y);
         self.reduce(x, scratch);

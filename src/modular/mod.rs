@@ -5,16 +5,18 @@
 
 mod barrett;
 mod joint;
+mod long;
 mod modulus;
 mod montgomery;
 pub(crate) mod power;
+pub(crate) mod public;
 mod ring;
 mod serial;
 mod vector;
 
 pub(crate) use barrett::Barrett;
 pub(crate) use joint::{best_ways, joint};
-pub(crate) use modulus::scalar;
-pub use modulus::{Modulus, Reduction};
+pub use modulus::Modulus;
 pub(crate) use montgomery::Montgomery;
+pub use public::Reduction;
 pub(crate) use ring::Ring;

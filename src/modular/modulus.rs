@@ -3,26 +3,11 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::barrett::Barrett;
-use super::joint::joint;
-use super::montgomery::Montgomery;
 use super::power;
+use super::public::{Reduction, fastest};
 use super::ring::Ring;
 use crate::limbs::buffer::Buffer;
 use crate::num::BigUint;
-
-/// How products are brought back below a modulus.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Reduction {
-    /// Montgomery's where the modulus is odd, else Barrett's.
-    #[default]
-    Auto,
-    /// Barrett's, which takes any modulus.
-    Barrett,
-    /// Montgomery's, which is faster and takes odd moduli only.
-    Montgomery,
-}
 
 /// A positive modulus, prepared for many operations on public values.
 ///
@@ -42,15 +27,8 @@ pub struct Modulus {
 impl Modulus {
     /// Prepares `value`. `None` if it is zero, or even with [`Reduction::Montgomery`].
     pub fn new(value: &BigUint, reduction: Reduction) -> Option<Self> {
-        if reduction == Reduction::Montgomery && !value.is_odd() {
-            return None;
-        }
-        let ring: Arc<dyn Ring> = match Montgomery::public(value).filter(|_| reduction != Reduction::Barrett)
-        {
-            Some(montgomery) => joint(&[&montgomery]).into(),
-            None => Arc::new(Barrett::new_vartime(value)?),
-        };
-        Some(Self { value: value.clone(), ring })
+        let fits = value.is_odd() || !value.is_zero() && reduction != Reduction::Montgomery;
+        fits.then(|| Self { value: value.clone(), ring: fastest(&[value], reduction).into() })
     }
 
     /// The modulus itself.
@@ -76,15 +54,6 @@ impl Modulus {
 
     fn leave(&self, x: &[u64]) -> BigUint {
         BigUint::from_limbs(self.ring.leave(x)[0].limbs())
-    }
-}
-
-/// A ring for a positive public modulus whose elements are fully reduced and as long as it, so that
-/// they can also be added and compared. An even modulus gets Barrett's reduction.
-pub(crate) fn scalar(modulus: &BigUint, reduction: Reduction) -> Box<dyn Ring> {
-    match Montgomery::public(modulus).filter(|_| reduction != Reduction::Barrett) {
-        Some(montgomery) => Box::new(montgomery),
-        None => Box::new(Barrett::new_vartime(modulus).expect("the modulus is positive")),
     }
 }
 

@@ -7,8 +7,8 @@ use crate::secret::Secret;
 /// Multiplication modulo one number, or modulo several at once, each in a *way* of its own.
 ///
 /// An element holds one residue for each way, in a form that only the ring knows. Every method is
-/// constant time in the elements and in the moduli. Wherever a slice runs over the ways, it has
-/// one entry for each.
+/// constant time in the elements and in the moduli, in every ring that can be made from a [`Secret`]. Wherever a slice runs over the ways, it has
+/// one entry for each. The provided methods suit a ring of one way whose elements are plain residues.
 pub(crate) trait Ring: Send + Sync {
     /// The element that is 1 in every way. All elements have its length.
     fn one(&self) -> &[u64];
@@ -17,10 +17,14 @@ pub(crate) trait Ring: Send + Sync {
     fn scratch(&self) -> Buffer;
 
     /// The element for `values`, each below its modulus and no wider.
-    fn enter(&self, values: &[&[u64]]) -> Buffer;
+    fn enter(&self, values: &[&[u64]]) -> Buffer {
+        Buffer::resized(values[0], self.one().len())
+    }
 
     /// The values of an element, each below its modulus and as wide.
-    fn leave(&self, x: &[u64]) -> Vec<Secret>;
+    fn leave(&self, x: &[u64]) -> Vec<Secret> {
+        vec![Secret::from_limbs(x)]
+    }
 
     /// `x = x·y`.
     fn mul(&self, x: &mut [u64], y: &[u64], scratch: &mut [u64]);

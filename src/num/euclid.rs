@@ -6,6 +6,9 @@ use super::uint::BigUint;
 use crate::limbs::compare::{bits_vartime, trimmed_vartime};
 use crate::limbs::lehmer::Steps;
 
+/// Bits still to be shed from which the half-gcd beats Lehmer's steps, where rows are kept.
+const HALVING_THRESHOLD: u64 = 64 * 48;
+
 /// Two positive numbers on their way down to their gcd.
 ///
 /// A step takes a multiple of one from the other, and never lets either reach zero, so the end is
@@ -22,7 +25,13 @@ impl Euclid {
     /// bring one below 2^`floor`.
     pub(super) fn reduce(&mut self, bits: u64, floor: u64) {
         loop {
-            self.lehmer_steps(bits, floor);
+            if self.bits().saturating_sub(floor)
+                < if self.rows.is_empty() { 4 * HALVING_THRESHOLD } else { HALVING_THRESHOLD }
+            {
+                self.lehmer_steps(bits, floor);
+            } else if self.steps_of_the_top(floor) {
+                continue;
+            }
             if self.bits() <= bits || !self.divide(floor) {
                 return;
             }
@@ -31,6 +40,32 @@ impl Euclid {
 
     fn bits(&self) -> u64 {
         self.pair[0].bits().max(self.pair[1].bits())
+    }
+
+    /// The half-gcd: reduces the top bits of the pair by a recursion, to half their length, and takes the
+    /// same steps on the rest by four products. Returns whether there were any.
+    ///
+    /// The lemma in `limbs/lehmer.rs` keeps both numbers above 2^(n − k/2) for k top bits of n.
+    fn steps_of_the_top(&mut self, floor: u64) -> bool {
+        let n = self.bits();
+        let k = (2 * (n - floor)).min(floor.max(n / 2));
+        let identity = vec![[BigUint::one(), BigUint::ZERO], [BigUint::ZERO, BigUint::one()]];
+        let mut top =
+            Self { pair: self.pair.each_ref().map(|number| number >> (n - k)), rows: identity.clone() };
+        if top.pair.iter().all(|number| number.bits() > k / 2 + 1) {
+            // The last few steps above a floor need long divisions, and are left to the caller.
+            top.reduce(k / 2 + 40, k / 2 + 1);
+        }
+        if top.rows == identity {
+            return false;
+        }
+        let ([a, b], [m00, m01], [m10, m11]) = (top.pair, &top.rows[0], &top.rows[1]);
+        let [x, y] = self.pair.each_ref().map(|number| number.low_bits(n - k));
+        self.pair = [(a << (n - k)) + m11 * &x - m01 * &y, (b << (n - k)) + m00 * &y - m10 * &x];
+        for [u, v] in &mut self.rows {
+            (*u, *v) = (&*u * m00 + &*v * m10, &*u * m01 + &*v * m11);
+        }
+        true
     }
 
     /// Takes the steps that the leading limbs decide, some sixty bits at a time.

@@ -3,12 +3,14 @@
 
 mod bitwise;
 mod convert;
+mod division;
 mod euclid;
 mod factorial;
 mod float;
 mod gcd;
 mod int;
 mod jacobi;
+mod newton;
 mod operators;
 mod radix;
 mod rational;
@@ -20,6 +22,7 @@ mod uint;
 pub use convert::OutOfRange;
 pub use gcd::ExtendedGcd;
 pub use int::BigInt;
+pub(crate) use newton::Divisor;
 pub use rational::BigRational;
 pub use text::ParseError;
 pub use uint::BigUint;

@@ -122,23 +122,6 @@ impl BigUint {
         self.max(other).clone().minus(self.min(other))
     }
 
-    /// The quotient, or `None` if `divisor` is zero.
-    pub fn checked_div(&self, divisor: &Self) -> Option<Self> {
-        Some(self.div_rem(divisor)?.0)
-    }
-
-    /// The remainder, or `None` if `divisor` is zero.
-    pub fn checked_rem(&self, divisor: &Self) -> Option<Self> {
-        Some(self.div_rem(divisor)?.1)
-    }
-
-    /// The quotient and the remainder for the cost of one, or `None` if `divisor` is zero.
-    pub fn div_rem(&self, divisor: &Self) -> Option<(Self, Self)> {
-        let (quotient, remainder) =
-            (!divisor.is_zero()).then(|| div_rem_vartime(&self.limbs, &divisor.limbs))?;
-        Some((Self::from_limbs(quotient), Self::from_limbs(remainder)))
-    }
-
     /// The number raised to `exponent`. 0⁰ is 1.
     pub fn pow(&self, exponent: u32) -> Self {
         let Some(top) = exponent.checked_ilog2() else { return Self::one() };
@@ -174,9 +157,10 @@ impl BigUint {
         Self::from_limbs(product_vartime(&self.limbs, &other.limbs))
     }
 
-    /// [`Self::div_rem`] that panics on zero.
-    pub(crate) fn divided_by(&self, divisor: &Self) -> (Self, Self) {
-        self.div_rem(divisor).expect("attempt to divide by zero")
+    /// For a divisor that is not zero, by the methods that suit all but the longest numbers.
+    pub(super) fn long_division(&self, divisor: &Self) -> (Self, Self) {
+        let (quotient, remainder) = div_rem_vartime(&self.limbs, &divisor.limbs);
+        (Self::from_limbs(quotient), Self::from_limbs(remainder))
     }
 
     pub(super) fn shifted_left(&self, count: u64) -> Self {

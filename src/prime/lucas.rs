@@ -6,7 +6,7 @@
 use super::verdict::Evidence;
 use crate::limbs::add::{add_mod, sub_mod};
 use crate::limbs::buffer::Buffer;
-use crate::modular::{self, Reduction};
+use crate::modular::{Reduction, public};
 use crate::num::{BigInt, BigUint};
 
 /// Selfridge's Q, or a factor that turned up on the way.
@@ -39,7 +39,7 @@ pub(super) fn evidence(n: &BigUint, reduction: Reduction) -> Option<Evidence> {
     // Modulo a prime that divides Q, every U and V is 1.
     let Some(q_inverse) = q.mod_inverse(n) else { return Some(Evidence::Lucas) };
 
-    let (ring, modulus) = (modular::scalar(n, reduction), n.limbs());
+    let (ring, modulus) = (public::scalar(n, reduction), n.limbs());
     let scratch = &mut *ring.scratch();
     let (two, mut w1) = (ring.enter(&[&[2]]), ring.enter(&[q_inverse.limbs()]));
     sub_mod(&mut w1, &two, modulus);

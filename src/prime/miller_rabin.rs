@@ -3,7 +3,7 @@
 //! most a quarter of all bases.
 
 use super::powers::{PowerTest, Round};
-use crate::modular::{self, Reduction};
+use crate::modular::{Reduction, public};
 use crate::num::BigUint;
 
 pub(super) const MILLER_RABIN: PowerTest = PowerTest { exponent: |n| n >> twos(n), passes };
@@ -18,7 +18,7 @@ fn passes(Round { n, .. }: Round, power: BigUint, reduction: Reduction) -> bool 
         return true;
     }
     twos(n) > 1 && {
-        let ring = modular::scalar(n, reduction);
+        let ring = public::scalar(n, reduction);
         let (mut x, minus_one) = (ring.enter(&[power.limbs()]), ring.enter(&[minus_one.limbs()]));
         let scratch = &mut *ring.scratch();
         (1..twos(n)).any(|_| {

@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 
 use crate::limbs::buffer::Buffer;
-use crate::modular::{self, Montgomery, Reduction, Ring, power};
+use crate::modular::{Reduction, Ring, power, public};
 use crate::num::BigUint;
 use crate::parallel;
 use crate::secret::Secret;
@@ -40,7 +40,7 @@ impl Means {
 
     /// How many powers go in one ring.
     pub(super) fn ways(self, bits: u64) -> usize {
-        if self.reduction == Reduction::Barrett { 1 } else { modular::best_ways(bits) }
+        public::ways(bits, self.reduction)
     }
 }
 
@@ -58,11 +58,7 @@ impl PowerTest {
     }
 
     fn run_group(self, rounds: &[Round], reduction: Reduction) -> Vec<bool> {
-        let moduli: Option<Vec<_>> = rounds.iter().map(|round| Montgomery::public(round.n)).collect();
-        let ring = match moduli.filter(|_| reduction != Reduction::Barrett) {
-            Some(moduli) => modular::joint(&moduli.iter().collect::<Vec<_>>()),
-            None => modular::scalar(rounds[0].n, Reduction::Barrett),
-        };
+        let ring = public::fastest(&rounds.iter().map(|round| round.n).collect::<Vec<_>>(), reduction);
         let powers = ring.leave(&self.powers(&*ring, rounds));
         let passes = |(&round, power): (&Round, Secret)| {
             (self.passes)(round, BigUint::from_limbs(power.limbs()), reduction)

@@ -2,6 +2,7 @@
 
 mod fractions;
 mod integers;
+mod large;
 mod modular;
 #[path = "../common/operands.rs"]
 mod operands;

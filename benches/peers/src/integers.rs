@@ -1,1 +1,36 @@
-pub fn run(){}
+//! Arithmetic beside GMP. Each contender allocates its result.
+
+use rug::integer::Order;
+use rug::{Complete, Integer};
+use totient::BigUint;
+
+use crate::race::{contender, medians};
+
+const MILLION_DIGITS: usize = 3_321_928;
+
+fn random(bits: usize) -> (BigUint, Integer) {
+    let mut bytes = vec![0; bits / 8];
+    getrandom::fill(&mut bytes).unwrap();
+    bytes[0] |= 0x80;
+    (BigUint::from_be_bytes(&bytes), Integer::from_digits(&bytes, Order::Msf))
+}
+
+pub fn run() {
+    let sizes = [1000, 2000, 4000, 10_000, 30_000, 100_000, MILLION_DIGITS / 10, MILLION_DIGITS, 10 * MILLION_DIGITS];
+    for operation in ["multiply", "divide", "print", "read", "gcd"] {
+        let times = sizes.map(|bits| {
+            let ((a, x), (b, y), (double, z)) = (random(bits), random(bits), random(2 * bits));
+            let text = x.to_string();
+            let contenders = match operation {
+                "multiply" => vec![contender("totient", || &a * &b), contender("GMP", || (&x * &y).complete())],
+                "divide" => vec![contender("totient", || double.div_rem(&b)), contender("GMP", || z.div_rem_ref(&y).complete())],
+                "print" => vec![contender("totient", || a.to_string()), contender("GMP", || x.to_string_radix(10))],
+                "read" => vec![contender("totient", || text.parse::<BigUint>()), contender("GMP", || text.parse::<Integer>())],
+                _ => vec![contender("totient", || a.gcd(&b)), contender("GMP", || x.gcd_ref(&y).complete())],
+            };
+            medians(&format!("{operation} {bits} bits"), if bits > MILLION_DIGITS { 3 } else { 11 }, contenders)
+        });
+        let [.., tenth, million, tenfold] = times;
+        println!("{operation}: ten times the digits take {:.1}× and {:.1}× the time", million / tenth, tenfold / million);
+    }
+}

@@ -6,7 +6,8 @@
 
 use super::carry::{carry_once, normalise};
 use super::multiplier::{Layout, Moduli, Multiplier, select};
-use super::simd::{Simd, reread_memory};
+use super::simd::Simd;
+use crate::kernel::opaque::fence;
 
 /// `for r in 0..REGS`, written out. If the compiler chose to keep the loop, the sum would live in memory.
 macro_rules! each_register {
@@ -75,7 +76,7 @@ impl<'a, S: Simd, const W: usize, const REGS: usize> Product<'a, S, W, REGS> {
         let simd = self.simd;
         for digit in multipliers.as_chunks::<W>().0 {
             // Else the moduli are loaded ahead of the loop, into registers that are not there.
-            reread_memory();
+            fence();
             let (b, q) = (simd.repeat::<W>(digit), self.q);
             each_register!(|r| {
                 if r >= first && Self::SHORT {

@@ -114,13 +114,3 @@ macro_rules! intrinsics {
 
 #[cfg(target_arch = "x86_64")]
 pub(super) use intrinsics;
-
-/// Keeps the compiler from moving loads across this point. No instruction results.
-#[inline(always)]
-pub(super) fn reread_memory() {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: the template is empty.
-    unsafe {
-        std::arch::asm!("", options(nostack, preserves_flags));
-    }
-}
