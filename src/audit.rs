@@ -21,7 +21,7 @@ pub fn secret_power([base, exponent, modulus]: [&[u8]; 3], reduction: Reduction,
     let bits = 8 * modulus.len() as u64;
     let [base, exponent, modulus] = [base, exponent, modulus].map(Secret::from_be_bytes);
     let ring: Box<dyn Ring> = match reduction {
-        Reduction::Barrett => Box::new(Barrett::new(&modulus)),
+        Reduction::Barrett => Box::new(Barrett::new(&modulus, bits)),
         Reduction::Montgomery => Box::new(Montgomery::new(modulus, bits)),
         Reduction::Auto => modular::joint(&[&Montgomery::new(modulus, bits)]),
     };

@@ -23,9 +23,9 @@ pub(crate) struct Barrett {
 }
 
 impl Barrett {
-    /// For a secret modulus.
-    pub(crate) fn new(modulus: &Secret) -> Self {
-        Self::with_reciprocal(modulus.limbs(), modulus.reciprocal())
+    /// For a secret modulus of exactly `bits` bits.
+    pub(crate) fn new(modulus: &Secret, bits: u64) -> Self {
+        Self::with_reciprocal(modulus.limbs(), modulus.reciprocal(bits))
     }
 
     /// For a public modulus, which it leaks. `None` if that is zero.

@@ -58,7 +58,7 @@ mod tests {
             let mut moduli: Vec<_> = (1..=ways)
                 .map(|way| operands.full_limbs(if way == 9 || way == 2 && len == 17 { 1 } else { len }))
                 .collect();
-            let barrett = Barrett::new(&Secret::from_limbs(&moduli[0]));
+            let barrett = Barrett::new(&Secret::from_limbs(&moduli[0]), oracle(&moduli[0]).bits());
             check_powers(&barrett, &moduli[..1], &mut operands);
 
             moduli.iter_mut().for_each(|m| m[0] |= 3);
@@ -68,7 +68,7 @@ mod tests {
 
             let wide = operands.limbs(ways * len);
             assert_eq!(oracle(rings[0].residue(&wide).limbs()), oracle(&wide) % oracle(&moduli[0]));
-            let barrett = Barrett::new(rings[0].modulus());
+            let barrett = Barrett::new(rings[0].modulus(), rings[0].bits());
             assert_eq!(oracle(barrett.residue(&wide).limbs()), oracle(&wide) % oracle(&moduli[0]));
         }
     }

@@ -101,7 +101,7 @@ impl Factor {
             "dP is not d modulo p − 1",
             "a further exponent is not d modulo its prime − 1",
         ];
-        let order = Barrett::new(&prime.modulus().clone().minus(&[1]));
+        let order = Barrett::new(&prime.modulus().clone().minus(&[1]), prime.bits());
         let exponent = order.residue(d.limbs());
         require(
             order.residue(exponent.times(public.exponent().limbs()).limbs()).equals(&[1]),

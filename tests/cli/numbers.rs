@@ -202,14 +202,15 @@ mod definition {
 fn each_method_has_its_pseudoprimes_below_a_million() {
     use definition::*;
     let prime = sieve(1_000_000);
+    type Passes = fn(u64) -> bool;
     let euler = |n: u64| power(2, n / 2, n) as i64 == jacobi(2, n as i64).rem_euclid(n as i64);
     // The counts are those of OEIS A001567, A047713, A001262 and A217255.
-    let methods: [(&str, &dyn Fn(u64) -> bool, usize); 5] = [
-        ("fermat --bases 2", &|n| power(2, n - 1, n) == 1, 245),
-        ("solovay-strassen --bases 2", &euler, 114),
-        ("miller-rabin --bases 2 --reduction barrett", &strong, 46),
-        ("lucas", &lucas, 58),
-        ("bpsw", &|n| strong(n) && lucas(n), 0),
+    let methods: [(&str, Passes, usize); 5] = [
+        ("fermat --bases 2", |n| power(2, n - 1, n) == 1, 245),
+        ("solovay-strassen --bases 2", euler, 114),
+        ("miller-rabin --bases 2 --reduction barrett", strong, 46),
+        ("lucas", lucas, 58),
+        ("bpsw", |n| strong(n) && lucas(n), 0),
     ];
     for (method, passes, count) in methods {
         let expected: Vec<u64> =

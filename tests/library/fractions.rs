@@ -48,7 +48,7 @@ fn places_round_to_even() {
 fn floats_convert_exactly_and_round_correctly() {
     let mut operands = Operands::new(21);
     for _ in 0..4000 {
-        let float = f64::from_bits(operands.word() >> operands.below(2) * operands.below(64));
+        let float = f64::from_bits(operands.word() >> (operands.below(2) * operands.below(64)));
         let ours = BigRational::from_f64(float);
         assert_eq!(
             ours.as_ref().map(|n| n.to_string()),
@@ -57,7 +57,8 @@ fn floats_convert_exactly_and_round_correctly() {
         assert!(ours.is_none_or(|n| n.to_f64() == float && n.to_f32() == float as f32));
 
         // Halfway between two neighbours, and a hair to each side. The hardware rounds the same.
-        let single = f32::from_bits((operands.word() >> 32) as u32 >> operands.below(2) * operands.below(32));
+        let single =
+            f32::from_bits((operands.word() >> 32) as u32 >> (operands.below(2) * operands.below(32)));
         let halfway = f64::from(single).midpoint(if single == f32::MAX {
             2f64.powi(128)
         } else {

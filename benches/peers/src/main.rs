@@ -3,6 +3,7 @@
 //! Arguments name the groups to run; with none, all run.
 
 mod integers;
+mod memory;
 mod primes;
 mod processes;
 mod race;

@@ -12,7 +12,7 @@ pub fn contender<'a, T>(name: &'static str, mut work: impl FnMut() -> T + 'a) ->
 
 impl Contender<'_> {
     /// Seconds for each of `calls` calls.
-    fn time(&mut self, calls: u32) -> f64 {
+    pub fn time(&mut self, calls: u32) -> f64 {
         let start = Instant::now();
         (0..calls).for_each(|_| (self.1)());
         start.elapsed().as_secs_f64() / f64::from(calls)

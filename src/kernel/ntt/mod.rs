@@ -53,7 +53,7 @@ pub(crate) fn forward(coefficients: impl Iterator<Item = [u64; 2]>, shift: u32, 
             transform::forward::<F>(values, len);
         }
     }
-    let mut values = Vec::with_capacity(len.next_power_of_two());
+    let mut values = Vec::with_capacity(len);
     run(Forward(coefficients, shift, &mut values, len));
     values
 }

@@ -62,9 +62,12 @@ fn first_blocks(len: usize) -> usize {
 #[inline(always)]
 pub(super) fn forward<F: Field>(values: &mut Vec<Residues>, len: usize) {
     let (roots, full, top) = (&*FORWARD, len.next_power_of_two(), first_blocks(len));
-    values.resize(full, Residues::default());
-    split::<F>(values, 0, roots);
-    values.truncate(len);
+    values.resize(len, Residues::default());
+    if len == full {
+        split::<F>(values, 0, roots)
+    } else {
+        split_three::<F>(values)
+    }
     if top < full / 4 {
         for (j, block) in values.chunks_exact_mut(2 * top).enumerate() {
             let (w, (low, high)) = (roots.get::<F>(j), block.split_at_mut(top));
@@ -123,14 +126,31 @@ pub(super) fn inverse<F: Field>(values: &mut [Residues], factors: Residues) {
     }
 }
 
-/// [`join`] for a polynomial c₀ + c₁X + c₂X² whose value at X = −i was left out. Its values at 1, −1 and i
-/// give 2c₁ and 2(c₀ + c₂), and then 2(c₀ − c₂).
 #[inline(always)]
-fn join_three<F: Field>(values: &mut [Residues]) {
-    let (third, i) = (values.len() / 3, FORWARD.get::<F>(1));
+fn thirds(values: &mut [Residues]) -> [&mut [Residues]; 3] {
+    let third = values.len() / 3;
     let (a, rest) = values.split_at_mut(third);
     let (b, c) = rest.split_at_mut(third);
-    for k in 0..third {
+    [a, b, &mut c[..third]]
+}
+
+/// [`split`] of block 0 for a polynomial c₀ + c₁X + c₂X²: its values at X = 1, −1 and i, and not at −i.
+#[inline(always)]
+fn split_three<F: Field>(values: &mut [Residues]) {
+    let ([a, b, c], i) = (thirds(values), FORWARD.get::<F>(1));
+    for k in 0..a.len() {
+        fence();
+        let (sum, middle, difference) = (F::reduce(a[k] + c[k]), b[k], F::reduce(a[k] - c[k]));
+        (a[k], b[k], c[k]) = (sum + middle, sum - middle, difference + F::mul(middle, i));
+    }
+}
+
+/// Undoes [`split_three`], but for a factor of four. The first two values give 2c₁ and 2(c₀ + c₂), and the
+/// third then gives 2(c₀ − c₂).
+#[inline(always)]
+fn join_three<F: Field>(values: &mut [Residues]) {
+    let ([a, b, c], i) = (thirds(values), FORWARD.get::<F>(1));
+    for k in 0..a.len() {
         fence();
         let (sum, middle) = (F::reduce(a[k] + b[k]), F::reduce(a[k] - b[k]));
         let difference = F::reduce(c[k] + c[k] - F::mul(middle, i));
