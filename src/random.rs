@@ -35,8 +35,8 @@ impl Seed {
         Ok(seed)
     }
 
-    /// For work that takes a stream and is known to draw nothing from it.
-    pub(crate) fn unused() -> Self {
+    /// A seed that everyone knows, for work whose choices need only look random.
+    pub(crate) fn public() -> Self {
         Self(Zeroizing::default())
     }
 

@@ -1,4 +1,4 @@
-//! Floor 1: text as people save it, turned into one plain form.
+//! Floor 1: text as people save it, turned into one plain form, and text that is safe to show.
 //!
 //! Everything that reads text goes through here: the library for keys, and the program, which
 //! compiles this file too, for numbers, signatures and vector files. In the result a line ends in
@@ -106,4 +106,15 @@ pub(crate) fn decode(bytes: &[u8]) -> Zeroizing<String> {
     let mut text = Zeroizing::new(String::with_capacity(2 * bytes.len() + 1));
     Decoder::default().push(bytes, true, &mut text);
     text
+}
+
+/// Whether a terminal would act on `c` instead of showing it.
+pub(crate) fn is_control(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// JSON on one line. The format asks for fewer escapes than a terminal needs; this has them all.
+pub(crate) fn json(value: &serde_json::Value) -> String {
+    let escape = |c: char| if is_control(c) { format!("\\u{:04x}", u32::from(c)) } else { c.to_string() };
+    value.to_string().chars().map(escape).collect()
 }

@@ -60,9 +60,9 @@ fn watch<T>(work: impl FnOnce() -> T) -> (T, Vec<&'static [u8]>) {
 
 const PASSPHRASE: &[u8] = b"correct horse battery staple";
 const PLAINTEXT: &[u8] = b"the treasure is under the third oak";
-const TRACE: usize = 12;
+const TRACE: usize = 8;
 
-/// Every run of [`TRACE`] bytes in every form that a secret takes: bytes, limbs, digits and base64.
+/// Every run of [`TRACE`] bytes in every form that a secret takes: bytes, limbs, wide digits and base64.
 fn traces(key: &PrivateKey) -> HashSet<Vec<u8>> {
     let parts =
         [vec![key.private_exponent()], key.primes(), key.crt_exponents(), key.crt_coefficients()].concat();
@@ -76,8 +76,16 @@ fn traces(key: &PrivateKey) -> HashSet<Vec<u8>> {
         let digit = |i: u32, bits: u32| {
             (&number >> (i * bits)).iter_u64_digits().next().unwrap_or(0) & ((1 << bits) - 1)
         };
-        forms.extend([28, 52].map(|bits| (0..16).flat_map(|i| digit(i, bits).to_le_bytes()).collect()));
+        forms.push((0..16).flat_map(|i| digit(i, 52).to_le_bytes()).collect());
     }
+    // Montgomery's constant for a prime gives away its low limb.
+    let word = BigUint::from(1u8) << 64u8;
+    forms.extend(
+        key.primes()
+            .iter()
+            .map(|prime| (&word - BigUint::from_bytes_be(prime).modinv(&word).unwrap()).to_bytes_le()),
+    );
+
     forms.iter().flat_map(|form| form.windows(TRACE)).map(Vec::from).collect()
 }
 

@@ -234,6 +234,11 @@ def rsa_cases():
             yield key.oaep("sha256", "sha1", b"", b"label")
             yield key.pkcs1_ciphertext(bytes(key.size - 11 if bits == 2048 else 0))
             yield key.pkcs1_ciphertext(b"m", lambda data: flipped(data, 1))
+        yield "# With 2^k + 10 bytes, the lengths of implicit rejection take one more bit.\n"
+        key = Key(1104, 65537, pathlib.Path(folder))
+        yield key.block
+        for _ in range(8):
+            yield key.pkcs1_ciphertext(b"m", lambda data: flipped(data, 1))
 
 
 for file, cases in ("arithmetic", arithmetic), ("primes", primes), ("rsa", rsa_cases):

@@ -7,7 +7,7 @@ use clap::{Command, CommandFactory, FromArgMatches};
 
 use super::commands::Invocation;
 use super::failure::{Failure, Outcome};
-use super::io::output;
+use super::io::{output, terminal};
 
 const NUMBER_COMMANDS: &[&str] =
     &["isprime", "genprime", "nextprime", "coprime", "gcd", "modinv", "modpow", "calc"];
@@ -35,6 +35,10 @@ fn command() -> Command {
 /// The command to run, or `None` if help or the version was asked for and has been shown.
 pub fn parse() -> Outcome<Option<Invocation>> {
     let (mut command, mut words) = (command(), std::env::args_os().collect::<Vec<_>>());
+    if words.iter().any(|word| terminal::is_key_text(&word.to_string_lossy())) {
+        return Err(Failure::new("an argument holds the text of a key")
+            .hint("name a file that holds it, or pipe it in and give - as the name"));
+    }
     let subcommand = words
         .iter()
         .skip(1)

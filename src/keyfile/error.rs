@@ -33,7 +33,7 @@ pub enum Error {
     #[error("it uses {0}, which is not supported")]
     Unsupported(&'static str),
     /// The file holds several keys and none, or none of these, was chosen.
-    #[error("one of its keys must be chosen")]
+    #[error("it holds different keys, or none of the name given")]
     Choice {
         /// The names that there are to choose from.
         names: Vec<String>,

@@ -122,8 +122,9 @@ pub(super) fn digits(number: &[u8]) -> Zeroizing<String> {
 pub(super) fn write(key: &Key, name: Option<&str>) -> Zeroizing<Vec<u8>> {
     let public = key.public_key();
     let labels = [("kid", name), ("alg", algorithm(public.usage()))].into_iter();
-    let labels: String =
-        labels.filter_map(|(member, text)| Some(format!(r#","{member}":{}"#, Value::from(text?)))).collect();
+    let labels: String = labels
+        .filter_map(|(member, text)| Some(format!(r#","{member}":{}"#, crate::text::json(&text?.into()))))
+        .collect();
     let mut json = Zeroizing::new(Vec::with_capacity(12 * public.size() + labels.len() + 1024));
     let mut put = |before: &str, number: &[u8]| {
         [before, "\"", &digits(number), "\""]

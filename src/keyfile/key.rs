@@ -74,6 +74,8 @@ pub struct KeyFile {
     pub format: Format,
     /// Whether the file is protected by a passphrase.
     pub protected: bool,
+    /// Whether the file holds no other key or certificate.
+    pub alone: bool,
     /// An SSH key's comment or a JWK's `kid`. It may hold any characters, controls too.
     pub name: Option<String>,
     /// What else the file says about the key's use, which [`Self::key`] does not carry. For people.
@@ -82,7 +84,7 @@ pub struct KeyFile {
 
 impl KeyFile {
     pub(super) fn new(key: Key, format: Format) -> Self {
-        Self { key, format, protected: false, name: None, omitted: Vec::new() }
+        Self { key, format, protected: false, alone: true, name: None, omitted: Vec::new() }
     }
 }
 

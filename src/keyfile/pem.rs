@@ -20,11 +20,16 @@ fn is_dash(c: char) -> bool {
 fn split_at_marker<'a>(text: &'a str, word: &str) -> Option<(&'a str, &'a str)> {
     text.match_indices(word).find_map(|(at, _)| {
         let before = text[..at].strip_suffix(' ').unwrap_or(&text[..at]);
-        before.ends_with(is_dash).then(|| (before.trim_end_matches(is_dash), &text[at + word.len()..]))
+        let undashed = before.trim_end_matches(is_dash);
+        let commented = undashed
+            .trim_end_matches([' ', '\t'])
+            .strip_suffix('#')
+            .is_some_and(|rest| rest.is_empty() || rest.ends_with(char::is_whitespace));
+        (undashed.len() < before.len() && !commented).then(|| (undashed, &text[at + word.len()..]))
     })
 }
 
-/// Every block in `text`, wherever the line breaks are.
+/// Every block in `text` that is not commented out, wherever the line breaks are.
 pub(super) fn blocks(mut text: &str) -> Result<Vec<Block<'_>>, Error> {
     let mut blocks = Vec::new();
     while let Some((_, rest)) = split_at_marker(text, "BEGIN ") {

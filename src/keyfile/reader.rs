@@ -5,6 +5,7 @@ use std::fmt;
 use super::error::Error;
 use super::key::{Format, Key, KeyFile, Request};
 use super::{binary, jwk, legacy, pem, ssh, xml};
+use crate::num::BigUint;
 use crate::text;
 
 /// Reads a key from the content of a file.
@@ -91,9 +92,7 @@ impl<'a> Reader<'a> {
         let choice = |found: &Found| Error::Choice {
             names: found.iter().flatten().filter_map(|file| file.name.clone()).collect(),
         };
-        let is_listed = |file: &KeyFile| {
-            matches!(file.format, Format::Jwk | Format::OpenSsh | Format::Rfc4716 | Format::Xml)
-        };
+        let alone = found.len() == 1;
         if let Some(name) = self.0.name
             && found.iter().any(Result::is_ok)
         {
@@ -103,33 +102,43 @@ impl<'a> Reader<'a> {
                 return Err(unmatched);
             }
         }
-        // In a list, keys of other algorithms are someone else's. Anywhere else, a key that cannot be
-        // read may be the one that was meant, and its issuer's certificate must not stand in for it.
+        // In a list, keys of other algorithms are someone else's.
+        let is_listed =
+            |file: &KeyFile| matches!(file.format, Format::Jwk | Format::OpenSsh | Format::Rfc4716);
         if found.iter().flatten().any(is_listed) {
             found.retain(|file| !matches!(file, Err(Error::NotRsa(_))));
         }
+        // Beside a private key, any certificate may be its own. Otherwise the first is the one that is meant,
+        // and an issuer's must not stand in for it if it cannot be read.
+        let (ambiguous, own) = (
+            choice(&found),
+            found.iter().flatten().find(|file| matches!(file.key, Key::Private(_))).map(numbers),
+        );
         let is_certificate = |file: &Result<KeyFile, Error>| {
-            file.as_ref().is_ok_and(|file| file.format == Format::Certificate)
+            file.as_ref().map_or_else(
+                |error| matches!(error, Error::NotRsa(_)),
+                |file| file.format == Format::Certificate,
+            )
         };
-        let is_private = |file: &Result<KeyFile, Error>| match file {
-            Ok(file) => matches!(file.key, Key::Private(_)) && file.format != Format::Jwk,
-            Err(error) => matches!(error, Error::PassphraseRequired | Error::WrongPassphrase | Error::Key(_)),
-        };
-        if found.iter().any(is_private) {
-            found.retain(is_private);
-        } else if found.first().is_some_and(is_certificate) {
-            let mut first = true;
-            found.retain(|file| {
-                std::mem::take(&mut first) || !is_certificate(file) && !matches!(file, Err(Error::NotRsa(_)))
-            });
+        let (mut certificates, mut found): (Found, Found) = found.into_iter().partition(is_certificate);
+        let matching =
+            certificates.iter().position(|file| file.as_ref().is_ok_and(|file| Some(numbers(file)) == own));
+        if !certificates.is_empty() {
+            found.push(certificates.swap_remove(matching.unwrap_or(0)));
         }
-        let ambiguous = choice(&found);
         let files = found.into_iter().collect::<Result<Vec<_>, _>>()?;
-        if files.iter().any(|file| file.key.public_key() != files[0].key.public_key()) {
+        if files.iter().any(|file| numbers(file) != numbers(&files[0])) {
             return Err(ambiguous);
         }
-        files.into_iter().min_by_key(|file| matches!(file.key, Key::Public(_))).ok_or(Error::NoKey)
+        let file =
+            files.into_iter().min_by_key(|file| matches!(file.key, Key::Public(_))).ok_or(Error::NoKey)?;
+        Ok(KeyFile { alone, ..file })
     }
+}
+
+/// What makes two keys the same, whatever their restrictions.
+fn numbers(file: &KeyFile) -> [BigUint; 2] {
+    [file.key.public_key().modulus(), file.key.public_key().exponent()].map(BigUint::clone)
 }
 
 impl fmt::Debug for Reader<'_> {

@@ -118,7 +118,7 @@ pub(super) fn write_public(key: &PublicKey, comment: &str) -> String {
     let line = format!(
         "ssh-rsa {} {}",
         Base64::encode_string(&key.ssh_wire()),
-        comment.replace(char::is_control, " ")
+        comment.replace(crate::text::is_control, " ")
     );
     format!("{}\n", line.trim_end())
 }

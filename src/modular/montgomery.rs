@@ -21,8 +21,8 @@ use crate::secret::Secret;
 pub(crate) struct Montgomery {
     modulus: Secret,
     bits: u64,
-    /// −m⁻¹ mod B.
-    k: u64,
+    /// −m⁻¹ mod B. It gives away the low limb of m, so it too lives where it is wiped and never moved.
+    k: Buffer,
     /// R mod m.
     one: Buffer,
     /// R² mod m, which only [`Ring::enter`] needs.
@@ -47,7 +47,7 @@ pub(super) fn r_squared(ring: &dyn Ring, ways: usize, r_bits: u64) -> Buffer {
 impl Montgomery {
     /// For a modulus of exactly `bits` bits, in no more limbs than that takes.
     pub(crate) fn new(modulus: Secret, bits: u64) -> Self {
-        let k = word::inverse(modulus.limbs()[0]).wrapping_neg();
+        let k = Buffer::copy_of(&[word::inverse(modulus.limbs()[0]).wrapping_neg()]);
         let one = power_of_two(64 * modulus.width() as u64, modulus.limbs(), bits);
         Self { modulus, bits, k, one, r_squared: OnceLock::new() }
     }
@@ -71,7 +71,7 @@ impl Montgomery {
     }
 
     pub(super) fn k(&self) -> u64 {
-        self.k
+        self.k[0]
     }
 
     /// `value mod m`, for a value of any width but zero.
@@ -104,7 +104,7 @@ impl Montgomery {
     fn reduce(&self, x: &mut [u64], t: &mut [u64]) {
         // The result is below (mR + Rm)/R = 2m, so one subtraction is enough.
         let modulus = self.modulus.limbs();
-        let carry = scalar::reduce(t, modulus, self.k);
+        let carry = scalar::reduce(t, modulus, self.k());
         let high = &mut t[modulus.len()..];
         x.copy_from_slice(high);
         let borrow = scalar::sub(high, modulus, false);

@@ -60,7 +60,8 @@ pub(crate) fn miller_rabin(n: &Montgomery, rounds: usize, stream: &mut Stream) -
     random_rounds(n, rounds, stream).0.declassify("a composite candidate is thrown away")
 }
 
-/// Lehmann's test, for any odd n, with an error of at most 2⁻⁶⁴ either way.
+/// Lehmann's test, for any odd n, in 64 rounds. Each halves the odds of a wrong answer, but for
+/// a prime so small that a base of zero is likely.
 ///
 /// The bases that give ±1 form a group. For a composite it is at most half of all, or it gives only 1.
 pub(crate) fn lehmann(n: &Montgomery, stream: &mut Stream) -> bool {

@@ -74,9 +74,9 @@ impl Test {
     }
 
     /// Runs a round on each of these bases, in place of random ones. A base that the number divides
-    /// says nothing, and is passed over.
+    /// says nothing, and is passed over. An empty list changes nothing.
     pub fn bases(self, bases: Vec<BigUint>) -> Self {
-        Self { bases: Bases::Chosen(bases), ..self }
+        if bases.is_empty() { self } else { Self { bases: Bases::Chosen(bases), ..self } }
     }
 
     /// Uses this reduction. Fermat's test on an even number always uses Barrett's.
@@ -108,7 +108,7 @@ impl Test {
     ) -> Result<Vec<Verdict>, RandomError> {
         let random =
             matches!(self.bases, Bases::Random(_)) && !matches!(self.method, Method::Lucas | Method::Bpsw);
-        let seed = if random { Seed::draw(rng)? } else { Seed::unused() };
+        let seed = if random { Seed::draw(rng)? } else { Seed::public() };
         Ok(self.decide(numbers, &mut seed.stream(0)))
     }
 

@@ -64,9 +64,11 @@ fn substitute(d: &[u8], ciphertext: &[u8]) -> (Zeroizing<Vec<u8>>, u64) {
     let key = hmac(&Zeroizing::new(Hash::Sha256.digest(d)), &[ciphertext]);
     // The last of 128 random lengths that a real message could have.
     let longest = (d.len() - OVERHEAD) as u64;
-    let mut length = 0;
+    // OpenSSL cuts a candidate to the bits of `longest + 1`, which at a few sizes of key is one more than
+    // it needs. Two servers that disagreed on a ciphertext would show that it is bad.
+    let (mut length, mask) = (0, u64::MAX >> (longest + 1).leading_zeros());
     for &candidate in prf(&*key, b"length", 256).as_chunks().0 {
-        let candidate = u64::from(u16::from_be_bytes(candidate)) & u64::MAX >> longest.leading_zeros();
+        let candidate = u64::from(u16::from_be_bytes(candidate)) & mask;
         length = Mask::less(longest, candidate).select(length, candidate);
     }
     (prf(&*key, b"message", d.len()), d.len() as u64 - length)

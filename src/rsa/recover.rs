@@ -4,6 +4,7 @@ use super::error::Error;
 use super::private::PrivateKey;
 use crate::num::BigUint;
 use crate::prime;
+use crate::random::Seed;
 
 impl PrivateKey {
     /// The same key with its primes, which follow from n, e and d.
@@ -18,16 +19,21 @@ impl PrivateKey {
         // power reaches 1 modulo some primes before others, at least half the time.
         let multiple = BigUint::from_limbs(self.d.limbs()) * self.public.exponent() - 1;
         let twos = multiple.trailing_zeros().unwrap_or(0);
-        let (odd, mut bases) = (multiple >> twos, (2u64..1000).filter(|&base| prime::is_prime_u64(base)));
+        let (odd, seed) = (multiple >> twos, Seed::public());
+        // Not small ones: two primes can be made to agree on all of those.
+        let mut bases = (0..128).map(|number| {
+            let mut limbs = [0; 4];
+            seed.stream(number).fill(&mut limbs, u64::MAX);
+            BigUint::from_limbs(limbs)
+        });
         let (mut pending, mut primes) = (vec![self.public.modulus().clone()], Vec::new());
         while let Some(n) = pending.pop() {
             if prime::passes_bpsw(&n) {
                 primes.push(n);
                 continue;
             }
-            let split = |base: u64| {
-                let powers =
-                    std::iter::successors(BigUint::from(base).mod_pow(&odd, &n), |x| Some(x * x % &n));
+            let split = |base: BigUint| {
+                let powers = std::iter::successors(base.mod_pow(&odd, &n), |x| Some(x * x % &n));
                 powers
                     .take(twos as usize)
                     .map(|x| (x + &n - 1).gcd(&n))

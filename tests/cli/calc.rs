@@ -193,6 +193,7 @@ fn the_accumulator() {
             && out.contains("> +1\nlength of the hailstone(+7) sequence: +17\nAccumulator: +7\n")
     );
     assert!(out.contains("+5\n+1! = +1\n+2! = +2\n+3! = +6\n+4! = +24\n+5! = +120\nAccumulator: +5\n"));
+    assert_eq!(values(&run("+1\n/0\n\n").exits(2).out), "+0 +1 +1 +1");
     assert_eq!(values(&run("+3\n\n!\nn\n%\t7\nc\nq\n+1\n").exits(0).out), "+0 +3 +6 +720 -720 -6 +0");
     assert_eq!(
         values(

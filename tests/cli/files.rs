@@ -79,6 +79,7 @@ fn a_terminal_gets_no_binary() {
     shell.write("sig", on_terminal("sign -k key msg").exits(0).out);
     shell.ok("totient verify -k pub -s sig --encoding base64 msg; printf '\\033[2J' | totient encrypt -k pub -o ct");
     assert!(on_terminal("decrypt -k key ct").exits(0).out.ends_with("G1sySg==\r\n"));
+    assert!(on_terminal("keygen --bits 2048 --der -o new --pub-out -").exits(0).out.contains("\nMIIBIjAN"));
     assert!(on_terminal("sign -k key msg --encoding raw").exits(2).out.contains("garble"));
     let coloured = |setting: &str| {
         shell
@@ -97,4 +98,23 @@ fn a_message_streams() {
     shell.ok(&format!(
         "{capped}; {zeros} | totient sign -k key -o sig; {zeros} | totient verify -k pub -s sig"
     ));
+}
+
+#[test]
+fn force_never_loses_what_the_new_key_does_not_hold() {
+    let shell = Shell::with_key();
+    shell.ok("echo word > pass; cat pub key > both");
+    for command in [
+        "keygen --passphrase-file pass -o pass",
+        "convert key --new-passphrase-file pass -o pass",
+        "convert both -o both",
+    ] {
+        shell.fails(&format!("totient {command} --force"), 2, &["would replace"]);
+    }
+    shell.fails("totient keygen --pub-out out > out", 2, &["same file"]);
+    shell.fails("totient keygen -o out --pub-out - > out", 2, &["same file"]);
+    if cfg!(target_os = "linux") {
+        shell.fails("totient keygen -o /proc/self/cwd/key", 2, &["already exists"]);
+    }
+    shell.ok("totient convert key --format jwk -o key --force; totient convert pub --format jwk -o pub --force; totient check key --matches pub");
 }

@@ -173,6 +173,7 @@ fn pem_however_it_was_pasted() {
                 pem.replace('\n', "\\n").replace('/', "\\/").replace('=', "\\u003d")
             ),
             format!("'{pem}'"),
+            format!("# {}\n{pem}", shell.text("pub").replace('\n', "\n# ")),
             format!("{}\n", wide.join("\n")),
             format!("KEY='{body}'\n"),
             base64::Engine::encode(&base64::prelude::BASE64_STANDARD, &pem),
@@ -269,5 +270,32 @@ fn a_message_is_never_touched() {
         shell.write("changed", content);
         shell.ok("totient encrypt -k pub changed | totient decrypt -k key | cmp - changed");
         shell.fails("totient verify -k pub -s sig changed", 1, &["different data"]);
+    }
+}
+
+#[test]
+fn a_private_key_is_not_chosen_silently_over_another_key() {
+    let shell = Shell::with_key();
+    shell.ok("totient keygen --bits 2048 -o other --pub-out other.pub");
+    shell.fails("cat other.pub key | totient pubkey", 2, &["different keys"]);
+    if have(&["openssl"]) {
+        shell.ok(&format!("openssl req -x509 -subj /CN=issuer -key other > issuer; ({CERTIFY} -x509) > own; cat issuer own key > file"));
+        loads(&shell, "", true);
+        shell.fails("cat issuer key | totient check -", 2, &["different keys"]);
+    }
+}
+
+#[test]
+fn no_message_quotes_a_key() {
+    let shell = Shell::with_key();
+    shell.ok("totient convert key --format jwk -o jwk");
+    for command in [
+        r#"sign -k "$(cat key)" msg"#,
+        r#"inspect "$(cat jwk)""#,
+        r#"inspect "$(grep -v -- - key)""#,
+        "isprime < key",
+        "calc < key",
+    ] {
+        assert!(shell.fails(&format!("totient {command}"), 2, &["key"]).err.len() < 150, "{command}");
     }
 }

@@ -55,7 +55,7 @@ fn a_passphrase_is_kept_changed_or_removed_only_on_request() {
     shell.ok("totient convert locked --passphrase-file one --format openssh -o id");
     shell.fails("totient convert id --passphrase-file two", 2, &["passphrase is wrong"]);
     shell.ok("totient convert id --passphrase-file one --new-passphrase-file two -o id --force");
-    for content in [&b"two\r\n"[..], b"\xef\xbb\xbftwo", b"\xff\xfet\0w\0o\0\r\0\n\0"] {
+    for content in [&b"two\r\n"[..], b"two\n\n \n", b"\xef\xbb\xbftwo", b"\xff\xfet\0w\0o\0\r\0\n\0"] {
         shell.write("two", content);
         shell.ok("totient convert id --passphrase-file two --no-passphrase | cmp - key");
     }

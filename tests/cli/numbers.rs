@@ -43,6 +43,7 @@ fn what_is_not_a_number_is_named_with_its_place() {
         ("0x", &["column 3"]),
         ("0b12", &["'2'", "base 2"]),
         ("7 11", &["column 3"]),
+        ("gcd(1,000,000, 250)", &["column 7", "group of digits"]),
         ("", &["no number"]),
         ("sqrt(2)", &["approximate"]),
         ("@absent", &["absent"]),
@@ -93,9 +94,20 @@ fn lists_in_every_form() {
         let expected = "2|101|103|107|2|3|5|7|2|3|5|11|13|17|2^5 - 1|gcd(6, 9)|16#1d|1009";
         assert_eq!(shell.ok("totient isprime --only prime < list").replace('\n', "|"), expected);
     }
-    for line in ["1,000,003", "101,103,107", "1 000 003", "5 1,000,003"] {
+    for line in [
+        "1,000,003",
+        "101,103,107",
+        "1 000 003",
+        "5 1,000,003",
+        "1,234.0",
+        "2*1,234+1",
+        "7,1,000,003",
+        "2\u{202f}147\u{202f}483",
+    ] {
         shell.fails(&format!("echo '{line}' | totient isprime"), 2, &["line 1", "a list", "one number"]);
     }
+    shell.run(r#"echo '"2","1,000,003"' | totient isprime"#).exits(0).prints("2: prime\n1,000,003: prime\n");
+    shell.run("echo '#DIV/0!,3' | totient isprime").exits(2).prints("3: prime\n");
     shell.fails("echo '2^61 -1' | totient isprime", 2, &["a list", "one expression"]);
     shell
         .run("printf 'candidates\\n7\\n' | totient isprime")

@@ -123,6 +123,8 @@ fn their_text_forms_of_signatures_and_digests() {
         shell.ok(&format!("{digest} | totient verify -k pub -s sig --prehashed"));
         shell.ok(&format!("{digest} | totient sign -k key --prehashed | totient verify -k pub -s - msg"));
     }
+    shell.ok("cp msg 'a(1)= b'; sha256sum a* | totient verify -k pub -s sig --prehashed");
+    shell.fails("sha256sum msg | cut -c 1-32 | totient sign -k key --prehashed", 2, &["not a sha256 digest"]);
     shell.fails("sha256sum msg key | totient sign -k key --prehashed", 2, &["several digests"]);
     shell.fails(
         "sha256sum msg | head -c 64 | totient sign -k key --prehashed --hash sha512",

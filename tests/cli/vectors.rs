@@ -16,7 +16,7 @@ fn the_built_in_cases_pass_on_every_kernel() {
     let shell = Shell::new();
     for kernel in KERNELS {
         let out = shell.ok(&format!("TOTIENT_KERNEL={kernel} totient vectors --json | tail -n 1"));
-        assert_eq!(out, r#"{"failed":0,"passed":274,"skipped":0}"#);
+        assert_eq!(out, r#"{"failed":0,"passed":282,"skipped":0}"#);
     }
 }
 

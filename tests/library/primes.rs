@@ -66,6 +66,9 @@ fn every_method_on_a_mixed_list() {
 fn a_base_that_the_number_divides_is_passed_over() {
     let test = Test::new(Method::MillerRabin).bases([7u8, 14, 2].map(BigUint::from).into());
     assert_eq!(test.run(&7u8.into(), &mut rng(1)), Ok(Verdict::ProbablePrime));
+    assert!(
+        !Test::new(Method::MillerRabin).bases(Vec::new()).run(&9u8.into(), &mut rng(1)).unwrap().passed()
+    );
 }
 
 #[test]

@@ -182,3 +182,15 @@ fn a_batch_gives_the_signatures_of_single_calls() {
         }
     }
 }
+
+#[test]
+fn primes_are_recovered_even_if_they_agree_on_every_small_base() {
+    let step = (3..1000u32).filter(|&n| (2..n).all(|d| n % d != 0)).product::<Oracle>() * 8u8;
+    let is_prime = |n: &Oracle| Oracle::from(2u8).modpow(&(n - 1u8), n) == 1u8.into();
+    let primes: Vec<_> = (1u32..).map(|k| &step * k - 1u8).filter(is_prime).take(2).collect();
+    let d = Oracle::from(65537u32).modinv(&primes.iter().map(|p| p - 1u8).product()).unwrap();
+    let public = PublicKey::new(ours(&primes.iter().product()), 65537u32.into()).unwrap();
+    let [.., p, q] =
+        numbers(&PrivateKey::new(public, &d.to_bytes_be(), &[]).unwrap().recover_primes_vartime().unwrap());
+    assert_eq!([q, p], primes[..]);
+}

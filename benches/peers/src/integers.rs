@@ -17,24 +17,46 @@ fn random(bits: usize) -> (BigUint, Integer) {
 }
 
 pub fn run() {
-    let sizes = [1000, 2000, 4000, 10_000, 30_000, 100_000, MILLION_DIGITS / 10, MILLION_DIGITS, 10 * MILLION_DIGITS];
+    let sizes =
+        [1000, 2000, 4000, 10_000, 30_000, 100_000, MILLION_DIGITS / 10, MILLION_DIGITS, 10 * MILLION_DIGITS];
     for operation in ["multiply", "divide", "print", "read", "gcd"] {
         let costs = sizes.map(|bits| {
             let ((a, x), (b, y), (double, z)) = (random(bits), random(bits), random(2 * bits));
             let text = x.to_string();
             let mut contenders = match operation {
-                "multiply" => vec![contender("totient", || &a * &b), contender("GMP", || (&x * &y).complete())],
-                "divide" => vec![contender("totient", || double.div_rem(&b)), contender("GMP", || z.div_rem_ref(&y).complete())],
-                "print" => vec![contender("totient", || a.to_string()), contender("GMP", || x.to_string_radix(10))],
-                "read" => vec![contender("totient", || text.parse::<BigUint>()), contender("GMP", || text.parse::<Integer>())],
+                "multiply" => {
+                    vec![contender("totient", || &a * &b), contender("GMP", || (&x * &y).complete())]
+                }
+                "divide" => vec![
+                    contender("totient", || double.div_rem(&b)),
+                    contender("GMP", || z.div_rem_ref(&y).complete()),
+                ],
+                "print" => {
+                    vec![contender("totient", || a.to_string()), contender("GMP", || x.to_string_radix(10))]
+                }
+                "read" => vec![
+                    contender("totient", || text.parse::<BigUint>()),
+                    contender("GMP", || text.parse::<Integer>()),
+                ],
                 _ => vec![contender("totient", || a.gcd(&b)), contender("GMP", || x.gcd_ref(&y).complete())],
             };
             let held = memory::peak(|| _ = contenders[0].time(1));
-            [medians(&format!("{operation} {bits} bits"), if bits > MILLION_DIGITS { 3 } else { 21 }, contenders), held]
+            [
+                medians(
+                    &format!("{operation} {bits} bits"),
+                    if bits > MILLION_DIGITS { 3 } else { 21 },
+                    contenders,
+                ),
+                held,
+            ]
         });
         let [.., tenth, million, tenfold] = costs;
         for (i, cost) in ["time", "memory"].into_iter().enumerate() {
-            println!("{operation}: ten times the digits take {:.1}× and {:.1}× the {cost}", million[i] / tenth[i], tenfold[i] / million[i]);
+            println!(
+                "{operation}: ten times the digits take {:.1}× and {:.1}× the {cost}",
+                million[i] / tenth[i],
+                tenfold[i] / million[i]
+            );
         }
     }
 }

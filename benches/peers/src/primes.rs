@@ -13,7 +13,8 @@ use crate::race::{contender, means, medians};
 pub fn run() {
     let prime = PrimeGenerator::new(2048).generate(&mut SysRng).unwrap();
     let test = Test::new(Method::MillerRabin).rounds(NonZeroUsize::new(64).unwrap());
-    let (openssl, mut context) = (BigNum::from_slice(&prime.to_be_bytes()).unwrap(), BigNumContext::new().unwrap());
+    let (openssl, mut context) =
+        (BigNum::from_slice(&prime.to_be_bytes()).unwrap(), BigNumContext::new().unwrap());
     // GMP's own test swaps 24 of the rounds for Baillie-PSW, so it gets just the 64 powers here.
     let gmp = Integer::from_digits(&prime.to_be_bytes(), Order::Msf);
     let exponent = Integer::from(&gmp >> Integer::from(&gmp - 1).find_one(0).unwrap());

@@ -10,7 +10,12 @@ fn program<'a>(name: &'static str, line: &str, folder: &'a Path) -> Contender<'a
     let line = line.replace("totient", &std::env::var("TOTIENT").expect("TOTIENT names the binary"));
     contender(name, move || {
         let words = if line.contains('|') { vec!["sh", "-c", &line] } else { line.split(' ').collect() };
-        let status = Command::new(words[0]).args(&words[1..]).current_dir(folder).stdout(Stdio::null()).status().unwrap();
+        let status = Command::new(words[0])
+            .args(&words[1..])
+            .current_dir(folder)
+            .stdout(Stdio::null())
+            .status()
+            .unwrap();
         // `isprime` ends with 1 for a list that has a composite.
         assert!(status.success() || line.contains("isprime") && status.code() == Some(1), "{line}");
     })
@@ -19,16 +24,35 @@ fn program<'a>(name: &'static str, line: &str, folder: &'a Path) -> Contender<'a
 pub fn run() {
     let folder = std::env::temp_dir().join(format!("peers-{}", std::process::id()));
     std::fs::create_dir(&folder).unwrap();
-    let prepare = "$TOTIENT keygen -o key && $TOTIENT pubkey key --format openssh > pub && echo hello > msg &&
+    let prepare =
+        "$TOTIENT keygen -o key && $TOTIENT pubkey key --format openssh > pub && echo hello > msg &&
                    head -c 2147483648 /dev/zero > big && age -R pub -o big.age big";
     assert!(Command::new("sh").args(["-c", prepare]).current_dir(&folder).status().unwrap().success());
     for (title, rounds, ours, peer, theirs) in [
-        ("a sign process, 3072", 101, "totient sign -k key msg", "openssl", "openssl dgst -sha256 -sign key msg"),
+        (
+            "a sign process, 3072",
+            101,
+            "totient sign -k key msg",
+            "openssl",
+            "openssl dgst -sha256 -sign key msg",
+        ),
         ("a million numbers", 21, "seq 2 1000000 | totient isprime", "factor", "seq 2 1000000 | factor"),
-        ("printing 2^6972593-1", 11, "totient calc 2^6972593-1", "PARI/GP", "echo 'print(2^6972593-1)' | gp -qf -s 100M"),
+        (
+            "printing 2^6972593-1",
+            11,
+            "totient calc 2^6972593-1",
+            "PARI/GP",
+            "echo 'print(2^6972593-1)' | gp -qf -s 100M",
+        ),
         ("sealing 2 GiB", 5, "totient encrypt -k pub --envelope big", "age", "age -R pub big"),
         ("opening 2 GiB", 5, "totient decrypt -k key big.age", "age", "age -d -i key big.age"),
-        ("sealing 2 GiB, one thread", 5, "totient encrypt -k pub --envelope --threads 1 big", "age", "age -R pub big"),
+        (
+            "sealing 2 GiB, one thread",
+            5,
+            "totient encrypt -k pub --envelope --threads 1 big",
+            "age",
+            "age -R pub big",
+        ),
     ] {
         medians(title, rounds, vec![program("totient", ours, &folder), program(peer, theirs, &folder)]);
     }

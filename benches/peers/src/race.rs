@@ -44,7 +44,8 @@ fn duration(seconds: f64) -> String {
 /// For work of steady cost. Prints the first contender's median time, and its speed over each
 /// other's: the median of the rounds, with their quartiles. Returns that time.
 pub fn medians(title: &str, count: usize, mut contenders: Vec<Contender>) -> f64 {
-    let warm_up = |contender: &mut Contender| (0.005 / contender.time(1).min(contender.time(1))).clamp(1.0, 1e5) as u32;
+    let warm_up =
+        |contender: &mut Contender| (0.005 / contender.time(1).min(contender.time(1))).clamp(1.0, 1e5) as u32;
     let calls: Vec<u32> = contenders.iter_mut().map(warm_up).collect();
     let times = rounds(&mut contenders, count, &calls);
     let ours = quartiles(times[0].iter().copied())[1];
@@ -62,7 +63,8 @@ pub fn medians(title: &str, count: usize, mut contenders: Vec<Contender>) -> f64
 pub fn means(title: &str, count: usize, calls: &[u32], mut contenders: Vec<Contender>) {
     let summary = |times: &Vec<f64>| {
         let mean = times.iter().sum::<f64>() / count as f64;
-        let variance = times.iter().map(|time| (time / mean - 1.0).powi(2)).sum::<f64>() / (count * (count - 1)) as f64;
+        let variance =
+            times.iter().map(|time| (time / mean - 1.0).powi(2)).sum::<f64>() / (count * (count - 1)) as f64;
         (mean, variance)
     };
     let summaries: Vec<_> = rounds(&mut contenders, count, calls).iter().map(summary).collect();

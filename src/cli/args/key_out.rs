@@ -4,10 +4,10 @@ use std::path::{Path, PathBuf};
 
 use getrandom::SysRng;
 use totient::Zeroizing;
-use totient::keyfile::{Error, Format, Key, KeyFile, Writer};
+use totient::keyfile::{Error, Format, Key, Writer};
 use totient::rsa::Usage;
 
-use super::key_in::explain;
+use super::key_in::{Loaded, explain};
 use super::passphrase::Passphrase;
 use crate::cli::failure::{Failure, Outcome};
 use crate::cli::io::output::{Content, Target};
@@ -94,8 +94,20 @@ pub struct RewriteArgs {
 
 impl RewriteArgs {
     /// Writes `key`, which is the key of `file` or its public half.
-    pub fn write(&self, file: &KeyFile, key: Key, passphrase: Option<&Passphrase>) -> Outcome<()> {
-        let target = self.out.target(self.out.output.as_deref(), matches!(key, Key::Private(_)))?;
+    pub fn write(
+        &self,
+        Loaded { file, name, .. }: &Loaded,
+        key: Key,
+        passphrase: Option<&Passphrase>,
+    ) -> Outcome<()> {
+        let private = matches!(key, Key::Private(_));
+        let whole = file.alone
+            && (private
+                || matches!(file.key, Key::Public(_))
+                    && !file.protected
+                    && !matches!(file.format, Format::Certificate | Format::Request));
+        let content = Content::Key { private, force: self.out.force };
+        let target = Target::check_rewrite(self.out.output.as_deref(), content, whole.then_some(name))?;
         let key = match key {
             Key::Private(key) if self.drop_restrictions => Key::Private(key.with_usage(Usage::Any)),
             Key::Public(key) if self.drop_restrictions => Key::Public(key.with_usage(Usage::Any)),
@@ -105,6 +117,6 @@ impl RewriteArgs {
         if !file.omitted.is_empty() {
             terminal::warn(format!("not carried over: {}", file.omitted.join(", ")));
         }
-        encoding::write_safely(target, &bytes)
+        encoding::stage_safely(target, &bytes)?.finish()
     }
 }

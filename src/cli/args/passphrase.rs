@@ -47,13 +47,14 @@ fn from_file(path: &Path) -> Outcome<Passphrase> {
     if matches!(bytes[..], [0xef, 0xbb, 0xbf, ..] | [0xff, 0xfe, ..] | [0xfe, 0xff, ..]) {
         bytes = Zeroizing::new(text::decode(&bytes).as_bytes().to_vec());
     }
-    let len = bytes.strip_suffix(b"\r\n").or(bytes.strip_suffix(b"\n")).unwrap_or(&bytes).len();
-    bytes.truncate(len);
-    if bytes.contains(&b'\n') {
+    let (line, rest) = bytes.split_at(bytes.iter().position(|&byte| byte == b'\n').unwrap_or(bytes.len()));
+    if !rest.trim_ascii().is_empty() {
         // OpenSSL would take the first line, and a key made with all of them would not open there.
         return Err(Failure::new(format!("{} has more than one line", input.name))
             .hint("keep only the passphrase in it"));
     }
+    let len = line.strip_suffix(b"\r").unwrap_or(line).len();
+    bytes.truncate(len);
     Ok(bytes)
 }
 

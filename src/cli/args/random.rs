@@ -1,5 +1,7 @@
 //! Where randomness comes from.
 
+use std::collections::VecDeque;
+
 use chacha20::ChaCha20Rng;
 use getrandom::SysRng;
 use totient::rand_core::{Rng, SeedableRng, TryCryptoRng, TryRng, utils};
@@ -18,6 +20,8 @@ pub struct SeedArgs {
 pub enum Source {
     System,
     Seeded(Box<ChaCha20Rng>),
+    /// A test vector's salt or seed, which the library draws first, and then the system's randomness.
+    Replay(VecDeque<u8>),
 }
 
 impl SeedArgs {
@@ -52,6 +56,11 @@ impl TryRng for Source {
         match self {
             Self::System => SysRng.try_fill_bytes(bytes)?,
             Self::Seeded(cipher) => cipher.fill_bytes(bytes),
+            Self::Replay(given) => {
+                let (first, rest) = bytes.split_at_mut(bytes.len().min(given.len()));
+                first.fill_with(|| given.pop_front().unwrap_or_default());
+                SysRng.try_fill_bytes(rest)?;
+            }
         }
         Ok(())
     }

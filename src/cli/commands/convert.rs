@@ -54,7 +54,9 @@ impl Args {
                 );
             }
             (Key::Private(_), true) => passphrase::for_writing(given, true)?,
-            (Key::Private(_), false) if loaded.file.protected && !self.no_passphrase => loaded.passphrase,
+            (Key::Private(_), false) if loaded.file.protected && !self.no_passphrase => {
+                loaded.passphrase.clone()
+            }
             (Key::Private(_), false) if loaded.passphrase.is_some() && !self.no_passphrase => {
                 terminal::warn(format!(
                     "{} has no passphrase, nor has the result; --new-passphrase-file sets one",
@@ -64,7 +66,7 @@ impl Args {
             }
             _ => None,
         };
-        self.rewrite.write(&loaded.file, key, passphrase.as_ref())?;
+        self.rewrite.write(&loaded, key, passphrase.as_ref())?;
         Ok(Answer::Yes)
     }
 }

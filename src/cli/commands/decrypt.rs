@@ -73,7 +73,7 @@ impl Args {
             }
             other => other.into(),
         })?;
-        encoding::write_safely(target, &plaintext)?;
+        encoding::stage_safely(target, &plaintext)?.finish()?;
         Ok(Answer::Yes)
     }
 }

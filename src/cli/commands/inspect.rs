@@ -9,8 +9,9 @@ use totient::rsa::{PrivateKey, Usage};
 
 use crate::cli::args::key_in::KeyInArgs;
 use crate::cli::failure::{Answer, Outcome};
-use crate::cli::io::output::{self, Content, Target};
+use crate::cli::io::output::{Content, Target};
 use crate::cli::io::terminal::printable;
+use crate::text;
 
 /// Show what a key is, and its fingerprints
 #[derive(clap::Args)]
@@ -31,7 +32,7 @@ pub struct Args {
 impl Args {
     pub fn run(&self) -> Outcome {
         let file = self.key_in.load(self.key.as_deref(), !self.show_secrets)?.file;
-        let public = if self.json { output::json_text(&to_json(&file)) } else { to_text(&file) };
+        let public = if self.json { text::json(&to_json(&file)) } else { to_text(&file) };
         let secrets = match &file.key {
             Key::Private(key) if self.show_secrets => secrets(key),
             _ => Vec::new(),

@@ -61,8 +61,8 @@ impl Args {
 
         let public = self.out.encode(&Key::Public(key.public_key().clone()), None, None)?;
         let private = self.out.encode(&Key::Private(key), None, passphrase.as_ref())?;
-        let public = public_target.map(|target| target.stage(&public)).transpose()?;
-        encoding::write_safely(target, &private)?;
+        let public = public_target.map(|target| encoding::stage_safely(target, &public)).transpose()?;
+        encoding::stage_safely(target, &private)?.finish()?;
         public.map(|output| output.finish()).transpose()?;
         Ok(Answer::Yes)
     }

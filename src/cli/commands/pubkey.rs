@@ -22,8 +22,8 @@ pub struct Args {
 
 impl Args {
     pub fn run(&self) -> Outcome {
-        let file = self.key_in.load(self.key.as_deref(), true)?.file;
-        self.rewrite.write(&file, Key::Public(file.key.public_key().clone()), None)?;
+        let loaded = self.key_in.load(self.key.as_deref(), true)?;
+        self.rewrite.write(&loaded, Key::Public(loaded.file.key.public_key().clone()), None)?;
         Ok(Answer::Yes)
     }
 }

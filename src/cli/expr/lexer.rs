@@ -77,6 +77,13 @@ impl<'a> Lexer<'a> {
         let (token, len) = if first.is_ascii_digit() || first == '.' {
             let (number, end) =
                 literal::read(self.text, start, self.lists.last() != Some(&true), self.limit)?;
+            let grouped = self.text[..start]
+                .strip_suffix(',')
+                .is_some_and(|before| before.ends_with(|c: char| c.is_ascii_digit()));
+            if grouped && first == '0' && rest.bytes().take(4).take_while(u8::is_ascii_digit).count() == 3 {
+                let hint = "group digits with _ here, or put a space after the comma";
+                return Err(Problem::new(start, "this could be an argument, or a group of digits", hint));
+            }
             (Token::Number(number), end - start)
         } else if first.is_alphabetic() || first == '_' {
             let name = rest.split(|c: char| !c.is_alphanumeric() && c != '_').next().unwrap_or(rest);

@@ -26,7 +26,7 @@ impl Limit {
     pub fn failure(self) -> Failure {
         match self {
             Self::Computed => Failure::new("the number would be over the limit of 2^30 bits")
-                .hint("for a large power modulo a number, use modpow"),
+                .hint("ask for less; if it is a power modulo a number, modpow never builds it"),
             Self::Power => {
                 Failure::new("the number is over the limit of 2^20 bits for primality and modular powers")
                     .hint("use a smaller number")

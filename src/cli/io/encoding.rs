@@ -4,7 +4,7 @@ use base64ct::{Base64, Base64Unpadded, Base64UrlUnpadded, Encoding as _};
 use totient::Zeroizing;
 use totient::rsa::Hash;
 
-use super::output::Target;
+use super::output::{Output, Target};
 use super::terminal;
 use crate::cli::failure::{Failure, Outcome};
 use crate::text;
@@ -96,6 +96,12 @@ pub fn length_hint(actual: usize, expected: usize) -> Option<String> {
         Some(1) => {
             "a leading zero byte was most likely dropped, as some JavaScript libraries do; RFC 8017 makes that invalid, so put it back"
         }
+        None if actual > 4096 => {
+            return Some(
+                "it is too long for any key: it may be the wrong file, or an envelope with a damaged start"
+                    .to_owned(),
+            );
+        }
         _ if actual >= 128 && actual.is_multiple_of(128) => {
             "it is probably for another key, of a different size"
         }
@@ -107,17 +113,20 @@ pub fn length_hint(actual: usize, expected: usize) -> Option<String> {
 /// The digest in `content`: raw, encoded, or a line of `sha256sum`.
 pub fn read_digest(content: &[u8], hash: Hash) -> Outcome<Vec<u8>> {
     let is_digest = |bytes: &Vec<u8>| Hash::ALL.iter().any(|hash| hash.size() == bytes.len());
-    let in_line = |line: &str| {
-        let line = value(line.as_bytes());
+    let first_word = |line: &str| {
         Encoding::Hex.decode(line.split_whitespace().next()?.trim_start_matches('\\')).filter(is_digest)
     };
+    let in_line = |line: &str| first_word(line).or_else(|| first_word(&value(line.as_bytes())));
     // Text comes first, or the 64 hex digits of a SHA-256 digest would pass for a raw SHA-512 one.
     let decoded = match &text::decode(content).lines().filter_map(in_line).collect::<Vec<_>>()[..] {
         [] => detect(&value(content)).filter(is_digest),
         [digest] => Some(digest.clone()),
         _ => return Err(Failure::new("it lists several digests").hint("give the line of one file only")),
     };
-    let digest = decoded.unwrap_or_else(|| raw(content, hash.size()).to_vec());
+    // Nor is hex of any other length a raw digest.
+    let is_hex = content.trim_ascii().iter().all(u8::is_ascii_hexdigit);
+    let digest =
+        decoded.unwrap_or_else(|| if is_hex { Vec::new() } else { raw(content, hash.size()).to_vec() });
     if digest.len() == hash.size() {
         return Ok(digest);
     }
@@ -128,16 +137,16 @@ pub fn read_digest(content: &[u8], hash: Hash) -> Outcome<Vec<u8>> {
     }))
 }
 
-/// Writes bytes that may or may not be text. A terminal gets base64 in place of anything else.
-pub fn write_safely(target: Target, bytes: &[u8]) -> Outcome<()> {
+/// Stages bytes that may or may not be text. A terminal gets base64 in place of anything else.
+pub fn stage_safely(target: Target, bytes: &[u8]) -> Outcome<Output> {
     if target.is_terminal() && !is_plain_text(bytes) {
         terminal::note("the result is binary, so it is shown in base64; -o FILE saves it as it is");
-        return target.write(&Encoding::Base64.encode(bytes));
+        return target.stage(&Encoding::Base64.encode(bytes));
     }
-    target.write(bytes)
+    target.stage(bytes)
 }
 
 pub fn is_plain_text(bytes: &[u8]) -> bool {
     str::from_utf8(bytes)
-        .is_ok_and(|text| text.lines().flat_map(str::chars).all(|c| c == '\t' || !terminal::is_control(c)))
+        .is_ok_and(|shown| shown.lines().flat_map(str::chars).all(|c| c == '\t' || !text::is_control(c)))
 }

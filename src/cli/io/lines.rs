@@ -30,6 +30,10 @@ impl TextReader {
             return Err(Failure::new(format!("{} is not text: it has zero bytes", self.input.name))
                 .hint("give a text file"));
         }
+        if self.text[known..].contains("PRIVATE KEY--") {
+            return Err(Failure::new(format!("{} holds a private key", self.input.name))
+                .hint("`totient check KEY` tests a key's primes"));
+        }
         Ok(count > 0)
     }
 

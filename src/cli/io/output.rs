@@ -28,14 +28,7 @@ pub fn print_verdict(line: impl Display) -> Outcome<()> {
 }
 
 pub fn print_json(value: &serde_json::Value) -> Outcome<()> {
-    print_verdict(json_text(value))
-}
-
-/// JSON on one line. It must escape fewer control characters than a terminal obeys; this escapes all.
-pub fn json_text(value: &serde_json::Value) -> String {
-    let escape =
-        |c: char| if terminal::is_control(c) { format!("\\u{:04x}", u32::from(c)) } else { c.to_string() };
-    value.to_string().chars().map(escape).collect()
+    print_verdict(crate::text::json(value))
 }
 
 /// What is written, which decides who may read it and what it may replace.
@@ -43,8 +36,7 @@ pub fn json_text(value: &serde_json::Value) -> String {
 pub enum Content {
     Public,
     Plaintext,
-    /// Replaces a file that is not empty only with `force`. A private key may then replace even the
-    /// file that it came from, since nothing is lost.
+    /// Replaces a file that is not empty only with `force`.
     Key {
         private: bool,
         force: bool,
@@ -63,6 +55,8 @@ enum Place {
 pub struct Target {
     name: String,
     place: Place,
+    /// That of the file which is there now.
+    identity: Option<Identity>,
     content: Content,
 }
 
@@ -71,7 +65,9 @@ pub struct Target {
 fn resolve(path: &Path) -> Option<PathBuf> {
     let mut path = path.to_owned();
     for _ in 0..40 {
-        if path.starts_with("/proc") || path.starts_with("/dev/fd") {
+        if path.parent().is_some_and(|folder| {
+            folder == "/dev/fd" || folder.starts_with("/proc") && folder.ends_with("fd")
+        }) {
             return None;
         }
         let Ok(link) = fs::read_link(&path) else { break };
@@ -82,6 +78,11 @@ fn resolve(path: &Path) -> Option<PathBuf> {
 
 impl Target {
     pub fn check(path: Option<&Path>, content: Content) -> Outcome<Self> {
+        Self::check_rewrite(path, content, None)
+    }
+
+    /// The result may replace the input called `source`, which holds nothing that the result does not.
+    pub fn check_rewrite(path: Option<&Path>, content: Content, source: Option<&str>) -> Outcome<Self> {
         let path = input::named(path).filter(|&path| path != "/dev/stdout" && path != "/dev/fd/1");
         let name = path.map_or(STDOUT.to_owned(), terminal::path_name);
         let failed = |error| Failure::io("write to", &name, &error);
@@ -93,29 +94,27 @@ impl Target {
                 (Place::Stream(stream), existing)
             }
         };
-        let Some(existing) = existing else { return Ok(Self { name, place, content }) };
-        let replaces = matches!(place, Place::File(..));
-        let input = Identity::of(&existing, path).and_then(|identity| input::name_of(&identity));
-        match (content, input) {
-            (Content::Key { private: true, force: true }, _) if replaces => {}
-            (Content::Key { private: true, force: false }, _) | (Content::Key { force: false, .. }, None)
-                if replaces && existing.len() > 0 =>
-            {
-                return Err(Failure::new(format!("{name} already exists"))
-                    .hint("choose another name, or replace it with --force"));
-            }
-            (_, Some(input)) => {
-                let message = format!("writing to {name} would replace {input}, which this command reads");
-                return Err(Failure::new(message).hint("choose another name for the output"));
-            }
-            _ => {}
+        let identity = existing.as_ref().and_then(|existing| Identity::of(existing, path));
+        let replaced = existing.filter(|_| matches!(place, Place::File(..)));
+        let source = source.filter(|_| replaced.is_some());
+        if let Some(input) =
+            identity.as_ref().and_then(input::name_of).filter(|input| Some(&**input) != source)
+        {
+            let message = format!("writing to {name} would replace {input}, which this command reads");
+            return Err(Failure::new(message).hint("choose another name for the output"));
         }
-        if replaces && existing.permissions().readonly() {
+        if matches!(content, Content::Key { force: false, .. })
+            && replaced.as_ref().is_some_and(|file| file.len() > 0)
+        {
+            return Err(Failure::new(format!("{name} already exists"))
+                .hint("choose another name, or replace it with --force"));
+        }
+        if replaced.is_some_and(|file| file.permissions().readonly()) {
             return Err(
                 Failure::new(format!("{name} is read-only")).hint("choose another name, or make it writable")
             );
         }
-        Ok(Self { name, place, content })
+        Ok(Self { name, place, identity, content })
     }
 
     fn locate(path: &Path) -> io::Result<(Place, Option<fs::Metadata>)> {
@@ -137,11 +136,15 @@ impl Target {
     }
 
     pub fn is_same_file(&self, other: &Self) -> bool {
-        matches!((&self.place, &other.place), (Place::File(a, _), Place::File(b, _)) if a == b)
+        match (&self.place, &other.place) {
+            (Place::File(a, _), Place::File(b, _)) => a == b,
+            (Place::Stream(_), Place::Stream(_)) => false,
+            _ => self.identity.is_some() && self.identity == other.identity,
+        }
     }
 
     pub fn open(self) -> Outcome<Output> {
-        let Self { name, place, content } = self;
+        let Self { name, place, content, .. } = self;
         let (path, permissions) = match place {
             Place::Stream(stream) => return Ok(Output { name, sink: Sink::Stream(stream), content }),
             Place::File(path, permissions) => (path, permissions),

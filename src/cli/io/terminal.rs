@@ -5,11 +5,7 @@ use std::io::{IsTerminal, Write, stderr};
 use std::path::Path;
 
 use crate::cli::failure::Failure;
-
-/// Whether a terminal would act on `c` instead of showing it.
-pub fn is_control(c: char) -> bool {
-    c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
-}
+use crate::text::is_control;
 
 /// `text` with its control characters spelled out.
 pub fn printable(text: &str) -> String {
@@ -18,6 +14,14 @@ pub fn printable(text: &str) -> String {
         if is_control(c) { shown.extend(c.escape_default()) } else { shown.push(c) }
     }
     shown
+}
+
+/// Whether `text` looks like a private key, and so must never be quoted in a message.
+pub fn is_key_text(text: &str) -> bool {
+    ["PRIVATE KEY--", "\"kty\"", "<RSAKeyValue>", "b3BlbnNzaC1rZXktdjE"]
+        .iter()
+        .any(|mark| text.contains(mark))
+        || text.len() > 400 && text.contains("MII")
 }
 
 /// A path as text that is safe to show. Bytes that are not UTF-8 are spelled out too.

@@ -6,8 +6,8 @@
 use crate::cli::expr::{Limit, is_grouped};
 use crate::cli::failure::{Failure, Outcome};
 
-/// A line this long is taken apart without waiting for its end.
-const PATIENCE: usize = 1 << 16;
+/// All but this much of a long line is taken apart without waiting for its end.
+const PATIENCE: usize = 1 << 12;
 
 /// Where the items go.
 pub trait Sink {
@@ -24,27 +24,62 @@ pub struct Splitter {
     in_comment: bool,
 }
 
+/// What a spreadsheet puts in a cell in place of a number.
+const CELL_ERRORS: [&str; 7] = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"];
+
 /// The line without its comment. In `16#ff` the `#` belongs to the number.
 fn uncommented(line: &str) -> &str {
     let is_radix = |at: usize| {
         let digits = line[..at].bytes().rev().take_while(u8::is_ascii_alphanumeric).count();
         (1..=2).contains(&digits) && line[at + 1..].starts_with(|c: char| c.is_ascii_alphanumeric())
     };
-    line.match_indices('#').map(|(at, _)| at).find(|&at| !is_radix(at)).map_or(line, |at| &line[..at])
+    line.match_indices('#')
+        .map(|(at, _)| at)
+        .find(|&at| !is_radix(at) && !CELL_ERRORS.iter().any(|error| line[at..].starts_with(error)))
+        .map_or(line, |at| &line[..at])
 }
 
-/// The pieces of `text` between those `separators` that are outside brackets, trimmed.
+/// Given the characters of a text in turn, tells which are outside brackets and quotes.
+fn outside() -> impl FnMut(char) -> bool {
+    let (mut depth, mut quoted) = (0u32, false);
+    move |c| {
+        match c {
+            '(' | '{' => depth = depth.saturating_add(1),
+            ')' | '}' => depth = depth.saturating_sub(1),
+            '"' => quoted = !quoted,
+            _ => {}
+        }
+        depth == 0 && !quoted
+    }
+}
+
+/// The pieces of `text` between those `separators` that are outside brackets and quotes, trimmed.
 fn pieces<'a>(text: &'a str, separators: &'a [char]) -> impl Iterator<Item = &'a str> {
-    let mut depth = 0u32;
-    let separates = move |c: char| {
-        depth = match c {
-            '(' | '{' => depth.saturating_add(1),
-            ')' | '}' => depth.saturating_sub(1),
-            _ => depth,
-        };
-        depth == 0 && separators.contains(&c)
-    };
-    text.split(separates).map(str::trim).filter(|piece| !piece.is_empty())
+    let mut outside = outside();
+    text.split(move |c| outside(c) && separators.contains(&c))
+        .map(str::trim)
+        .filter(|piece| !piece.is_empty())
+}
+
+/// The runs of digits and commas outside brackets and quotes that have a comma within.
+fn comma_runs(text: &str) -> impl Iterator<Item = &str> {
+    let mut outside = outside();
+    let runs = text.split(move |c: char| !(outside(c) && (c.is_ascii_digit() || c == ',')));
+    runs.map(|run| run.trim_matches(',')).filter(|run| run.contains(','))
+}
+
+/// Whether a number of three digits that starts with a zero follows another. A list has no reason for that.
+fn has_padded_group(text: &str, separator: char) -> bool {
+    let digits = |text: &str| text.bytes().take(4).take_while(u8::is_ascii_digit).count();
+    let mut gaps = text.match_indices(separator).map(|(at, _)| (&text[..at], &text[at + 1..]));
+    gaps.any(|(before, after)| {
+        after.starts_with('0') && digits(after) == 3 && before.ends_with(|c: char| c.is_ascii_digit())
+    })
+}
+
+/// A cell as a spreadsheet writes it.
+fn unquoted(item: &str) -> &str {
+    item.strip_prefix('"').and_then(|item| item.strip_suffix('"')).map_or(item, str::trim)
 }
 
 fn is_operator(c: char) -> bool {
@@ -73,25 +108,19 @@ impl<S: Sink> Stretch<'_, S> {
 
     /// For text with no line end, semicolon or comment.
     fn split(&mut self, text: &str) -> Outcome<()> {
-        let grouped = |word: &&str| word.contains(',') && is_grouped(word);
-        if let Some(word) = pieces(text, &[' ', '\t']).map(|word| word.trim_matches(',')).find(grouped) {
-            return self.in_groups(word);
+        match comma_runs(text).find(|run| is_grouped(run) || has_padded_group(run, ',')) {
+            Some(run) => self.in_groups(run),
+            None => pieces(text, &[',']).try_for_each(|field| self.split_at_spaces(field)),
         }
-        pieces(text, &[',']).try_for_each(|field| self.split_at_spaces(field))
     }
 
     fn split_at_spaces(&mut self, field: &str) -> Outcome<()> {
-        // Spaces are the usual way to write a list, so `101 103 107` is one. But a list has no
-        // reason to give a number three digits by leading zeros.
-        let words: Vec<_> = pieces(field, &[' ', '\t']).collect();
-        let is_group = |word: &str| word.len() == 3 && word.bytes().all(|byte| byte.is_ascii_digit());
-        let padded =
-            |pair: &[&str]| is_group(pair[1]) && pair[1].starts_with('0') && is_grouped(&pair.join(" "));
-        if field.contains(" 0") && words.windows(2).any(padded) {
+        // Spaces are the usual way to write a list, so numbers of one length, as `101 103 107`, are one.
+        if is_grouped(field) && field.find(' ') != Some(3) || has_padded_group(field, ' ') {
             return self.in_groups(field);
         }
         let mut items: Vec<String> = Vec::new();
-        for word in words {
+        for word in pieces(field, &[' ', '\t']) {
             let unsigned = word.strip_prefix(['+', '-', '−']).filter(|rest| !rest.is_empty());
             match items.last_mut() {
                 Some(item)
@@ -109,7 +138,7 @@ impl<S: Sink> Stretch<'_, S> {
                 _ => items.push(word.to_owned()),
             }
         }
-        items.iter().try_for_each(|item| self.sink.item(item, self.line))
+        items.iter().try_for_each(|item| self.sink.item(unquoted(item), self.line))
     }
 }
 
@@ -164,23 +193,18 @@ impl Splitter {
     }
 }
 
-/// How much of a line that has not ended can be taken already.
+/// How much of a line that has not ended can be taken already. Unless the line is long, that is only up to a
+/// semicolon: what follows a comma or a space can change how the text before it reads.
 fn early_cut(text: &str) -> usize {
-    if let Some(at) = text.rfind(';') {
-        return at + 1;
-    }
-    // Outside brackets, after a digit, and before a number that is too long to be a group; or, in a
-    // long line, before any number that has enough after it to be judged on its own.
-    let (bytes, mut depth, mut cut) = (text.as_bytes(), 0i64, 0);
-    for (at, &byte) in bytes.iter().enumerate().skip(1) {
-        depth += i64::from(matches!(bytes[at - 1], b'(' | b'{')) - i64::from(matches!(byte, b')' | b'}'));
-        if depth == 0 && matches!(byte, b',' | b' ' | b'\t') && bytes[at - 1].is_ascii_alphanumeric() {
-            let next = text[at..].trim_start_matches([',', ' ', '\t']);
-            let digits = next.bytes().take(4).take_while(u8::is_ascii_alphanumeric).count();
-            if digits == 4 || digits > 0 && text.len() > PATIENCE && next.len() > PATIENCE / 2 {
-                cut = at;
-            }
-        }
-    }
-    cut
+    let mut outside = outside();
+    let is_gap = |&(at, c): &(usize, char)| {
+        let is_word = |c: char| c.is_ascii_alphanumeric();
+        let between_words = || {
+            text[..at].ends_with(is_word)
+                && text[at..].trim_start_matches([',', ' ', '\t']).starts_with(is_word)
+        };
+        outside(c) && matches!(c, ',' | ' ' | '\t') && text.len() - at > PATIENCE && between_words()
+    };
+    let gap = text.char_indices().filter(is_gap).map(|(at, _)| at).last();
+    text.rfind(';').map(|at| at + 1).max(gap).unwrap_or(0)
 }

@@ -1,14 +1,12 @@
 //! RSA cases: signatures, ciphertexts, the raw operation and keys.
 
-use std::collections::VecDeque;
-
 use getrandom::SysRng;
 use totient::BigUint;
 use totient::prime::Test;
-use totient::rand_core::{TryCryptoRng, TryRng, utils};
 use totient::rsa::{Encryption, Error, Hash, PrivateKey, PublicKey, SaltLength, Signing};
 
 use super::case::{Case, Check, Checked, Miss};
+use crate::cli::args::random::Source;
 
 pub fn check(case: &Case) -> Option<Check> {
     let checks: [(&[&str], Check); 6] = [
@@ -24,29 +22,6 @@ pub fn check(case: &Case) -> Option<Check> {
         .find(|(names, _)| case.has("n") && names.iter().all(|name| case.has(name)))
         .map(|(_, check)| check)
 }
-
-/// Gives a case's salt or seed, which the library draws first, and then the system's randomness.
-struct Replay(VecDeque<u8>);
-
-impl TryRng for Replay {
-    type Error = getrandom::Error;
-
-    fn try_next_u32(&mut self) -> Result<u32, Self::Error> {
-        utils::next_word_via_fill(self)
-    }
-
-    fn try_next_u64(&mut self) -> Result<u64, Self::Error> {
-        utils::next_word_via_fill(self)
-    }
-
-    fn try_fill_bytes(&mut self, bytes: &mut [u8]) -> Result<(), Self::Error> {
-        let (given, rest) = bytes.split_at_mut(bytes.len().min(self.0.len()));
-        given.fill_with(|| self.0.pop_front().unwrap_or_default());
-        SysRng.try_fill_bytes(rest)
-    }
-}
-
-impl TryCryptoRng for Replay {}
 
 /// A key of a size that is never loaded is a skip. Any other refusal is a failure.
 fn refused(case: &Case, error: Error) -> Miss {
@@ -121,7 +96,7 @@ fn signature(case: &Case) -> Checked {
             salt.clear();
         }
         let scheme = signing(case, SaltLength::Exact(salt.len()))?;
-        case.expect_bytes("S", private_key(case)?.sign(scheme, &message, &mut Replay(salt.into())))?;
+        case.expect_bytes("S", private_key(case)?.sign(scheme, &message, &mut Source::Replay(salt.into())))?;
     }
     verified.map(drop).map_err(|error| case.failure("S", "a valid signature", error))
 }
@@ -143,7 +118,11 @@ fn ciphertext(case: &Case) -> Checked {
     if case.has("Seed") {
         case.expect_bytes(
             "CT",
-            key.public_key().encrypt(&scheme, &case.bytes("Msg")?, &mut Replay(case.bytes("Seed")?.into())),
+            key.public_key().encrypt(
+                &scheme,
+                &case.bytes("Msg")?,
+                &mut Source::Replay(case.bytes("Seed")?.into()),
+            ),
         )?;
     }
     match key.decrypt(&scheme, &case.bytes("CT")?, &mut SysRng) {

@@ -26,7 +26,9 @@ fn use_key(key: &PrivateKey) {
         public.verify(scheme, b"message", &signature).unwrap();
     }
     let schemes = [Encryption::default(), Encryption::Pkcs1];
-    let [oaep, pkcs1] = schemes.each_ref().map(|scheme| step("encryption", || public.encrypt(scheme, b"secret", &mut SysRng)).unwrap());
+    let [oaep, pkcs1] = schemes
+        .each_ref()
+        .map(|scheme| step("encryption", || public.encrypt(scheme, b"secret", &mut SysRng)).unwrap());
     let decrypt = |scheme, ciphertext| step("decryption", || key.decrypt(scheme, ciphertext, &mut SysRng));
     assert_eq!(*decrypt(&schemes[0], &oaep).unwrap(), b"secret");
     assert_eq!(decrypt(&schemes[0], &pkcs1), Err(Error::Decryption));
@@ -36,24 +38,31 @@ fn use_key(key: &PrivateKey) {
 
 fn sign_batch(key: &PrivateKey) {
     let (scheme, digests) = (Signing::default(), [[7; 32]; 4]);
-    for signature in step("a batch", || key.sign_digests(scheme, &digests, NonZeroUsize::MIN, &mut SysRng)).unwrap() {
+    for signature in
+        step("a batch", || key.sign_digests(scheme, &digests, NonZeroUsize::MIN, &mut SysRng)).unwrap()
+    {
         key.public_key().verify_digest(scheme, &digests[0], &signature).unwrap();
     }
 }
 
 fn powers() {
     let (base, exponent) = ([0x5a; 128], [0xc3; 24]);
-    for (last, reduction) in [(0xee, Reduction::Barrett), (0xef, Reduction::Montgomery), (0xef, Reduction::Auto)] {
+    for (last, reduction) in
+        [(0xee, Reduction::Barrett), (0xef, Reduction::Montgomery), (0xef, Reduction::Auto)]
+    {
         let modulus = [&[0xed; 127][..], &[last]].concat();
         let [a, e, m] = [&base[..], &exponent, &modulus].map(BigUint::from_be_bytes);
-        let power = step("the secret power", || audit::secret_power([&base, &exponent, &modulus], reduction, false));
+        let power =
+            step("the secret power", || audit::secret_power([&base, &exponent, &modulus], reduction, false));
         assert_eq!(Some(BigUint::from_be_bytes(&power)), a.mod_pow(&e, &m));
     }
 }
 
 fn load(file: &str) -> PrivateKey {
     let content = std::fs::read(file).unwrap();
-    let Key::Private(key) = step("loading", || Reader::new().read(&content)).unwrap().key else { panic!("{file} is public") };
+    let Key::Private(key) = step("loading", || Reader::new().read(&content)).unwrap().key else {
+        panic!("{file} is public")
+    };
     key
 }
 
@@ -64,10 +73,14 @@ fn controls(loaded: &PrivateKey) {
         black_box(leak());
         assert!(audit::leaks() > before, "{name} was not reported");
     };
-    reported("a sliding window", &|| audit::secret_power([&[2], &[0xc3; 24], &[0xef; 32]], Reduction::Montgomery, true).len());
+    reported("a sliding window", &|| {
+        audit::secret_power([&[2], &[0xc3; 24], &[0xef; 32]], Reduction::Montgomery, true).len()
+    });
     let generated = KeyGenerator::new(512).allow_weak(true).generate(&mut SysRng).unwrap();
     for key in [loaded, &generated] {
-        for part in [vec![key.private_exponent()], key.primes(), key.crt_exponents(), key.crt_coefficients()].concat() {
+        for part in
+            [vec![key.private_exponent()], key.primes(), key.crt_exponents(), key.crt_coefficients()].concat()
+        {
             reported("a table look-up", &|| black_box([1; 256])[usize::from(part[9])]);
         }
     }

@@ -31,9 +31,7 @@ pub fn run() -> Outcome {
             return Ok(false);
         }
         let result = accumulator.obey(&command).map_err(|failure| failure.at(format!("line {number}")));
-        if result.is_ok() {
-            accumulator.last_command = Some(command);
-        }
+        accumulator.last_command = Some(command);
         accumulator.show().and(result).map(|()| true)
     })
 }
