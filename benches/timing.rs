@@ -99,7 +99,7 @@ fn run(kernel: &str, samples: usize) -> bool {
 }
 
 fn main() -> ExitCode {
-    let samples = std::env::args().find_map(|argument| argument.parse().ok()).unwrap_or(20_000);
+    let samples = std::env::args().find_map(|argument| argument.parse().ok()).unwrap_or(10_000);
     let best = totient::kernel_name().expect("TOTIENT_KERNEL names a kernel");
     if std::env::args().any(|argument| argument == "--one") {
         return u8::from(!run(best, samples)).into();

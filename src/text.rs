@@ -53,7 +53,9 @@ impl Decoder {
         let mut used = 0;
         for chunk in bytes.utf8_chunks() {
             let (valid, invalid) = (chunk.valid(), chunk.invalid());
-            if valid.is_ascii() && !valid.contains('\r') && !self.after_return {
+            let is_changed = |byte: u8| matches!(byte, 0x0b..=b'\r' | 0x80..);
+            // A fold, unlike a search, runs on the vector unit.
+            if !valid.bytes().fold(self.after_return, |changed, byte| changed | is_changed(byte)) {
                 out.push_str(valid);
             } else {
                 valid.chars().for_each(|c| self.push_char(c, out));

@@ -80,6 +80,14 @@ fn a_terminal_gets_no_binary() {
     shell.ok("totient verify -k pub -s sig --encoding base64 msg; printf '\\033[2J' | totient encrypt -k pub -o ct");
     assert!(on_terminal("decrypt -k key ct").exits(0).out.ends_with("G1sySg==\r\n"));
     assert!(on_terminal("keygen --bits 2048 --der -o new --pub-out -").exits(0).out.contains("\nMIIBIjAN"));
+    for (text, shown) in
+        [(format!("x{}", "é".repeat(200_000)), true), (format!("{}\u{9b}2J", "x".repeat(262_143)), false)]
+    {
+        shell.write("long", &text);
+        shell.ok("totient encrypt -k pub --envelope long -o sealed");
+        let out = on_terminal("decrypt -k key sealed").out;
+        assert!((out == text) == shown && !out.contains('\u{9b}'));
+    }
     assert!(on_terminal("sign -k key msg --encoding raw").exits(2).out.contains("garble"));
     let coloured = |setting: &str| {
         shell

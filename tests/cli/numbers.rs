@@ -107,6 +107,7 @@ fn lists_in_every_form() {
         shell.fails(&format!("echo '{line}' | totient isprime"), 2, &["line 1", "a list", "one number"]);
     }
     shell.run(r#"echo '"2","1,000,003"' | totient isprime"#).exits(0).prints("2: prime\n1,000,003: prime\n");
+    shell.run(r"printf '2\f3\v5\n' | totient isprime --only prime").exits(0).prints("2\n3\n5\n");
     shell.run("echo '#DIV/0!,3' | totient isprime").exits(2).prints("3: prime\n");
     shell.fails("echo '2^61 -1' | totient isprime", 2, &["a list", "one expression"]);
     shell

@@ -16,7 +16,8 @@ use crate::cli::io::input::Input;
 use crate::cli::io::lines::TextReader;
 use crate::cli::io::{output, progress, terminal};
 use crate::cli::numbers::argument::Argument;
-use crate::cli::numbers::list::{Sink, Splitter};
+use crate::cli::numbers::items::Sink;
+use crate::cli::numbers::list::Splitter;
 
 /// Test numbers for primality
 #[derive(clap::Args)]

@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use totient::Zeroizing;
 use totient::envelope::Error;
 
 use super::encoding::is_plain_text;
@@ -13,32 +14,30 @@ use crate::cli::failure::{Answer, Failure, Outcome};
 pub struct Guarded {
     output: Output,
     terminal: bool,
-    started: bool,
+    /// The end of the last piece, if that was in the middle of a character or of a line end.
+    held: Zeroizing<Vec<u8>>,
 }
 
 impl Write for Guarded {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        // A piece of a long text can start or end in the middle of a character or of a line end.
-        let slack = if bytes.len() >= 1 << 16 { 3 } else { 0 };
-        let start = bytes
-            .iter()
-            .take(if self.started { 3 } else { 0 })
-            .take_while(|&&byte| byte & 0xc0 == 0x80)
-            .count();
-        if self.terminal
-            && !(0..=slack).any(|cut| {
-                is_plain_text(&bytes[start..bytes.len() - cut])
-                    && bytes[bytes.len() - cut..].iter().all(|&byte| byte >= 0x80 || byte == b'\r')
-            })
-        {
+        if !self.terminal {
+            return self.output.write(bytes);
+        }
+        let piece = Zeroizing::new([&self.held, bytes].concat());
+        let whole = match str::from_utf8(&piece) {
+            Ok(text) => text.strip_suffix('\r').unwrap_or(text).len(),
+            Err(error) => error.error_len().map_or(error.valid_up_to(), |_| piece.len()),
+        };
+        if !is_plain_text(&piece[..whole]) {
             return Err(io::ErrorKind::InvalidData.into());
         }
-        self.started = true;
-        self.output.write_all(bytes).map(|()| bytes.len())
+        self.held = Zeroizing::new(piece[whole..].to_vec());
+        self.output.write_all(&piece[..whole]).map(|()| bytes.len())
     }
 
+    /// This comes at the end only.
     fn flush(&mut self) -> io::Result<()> {
-        self.output.flush()
+        if self.held.is_empty() { self.output.flush() } else { Err(io::ErrorKind::InvalidData.into()) }
     }
 }
 
@@ -51,7 +50,7 @@ pub fn stream(
     let terminal = target.is_terminal();
     let (mut input, mut guarded) = (
         if terminal { input } else { input.show_progress(activity) },
-        Guarded { terminal, started: false, output: target.open()? },
+        Guarded { terminal, held: Zeroizing::default(), output: target.open()? },
     );
     work(&mut input, &mut guarded).map_err(|error| match error {
         Error::Read(error) => input.failure(&error),

@@ -79,27 +79,49 @@ impl<'a, S: Simd, const W: usize, const REGS: usize> Product<'a, S, W, REGS> {
             fence();
             let (b, q) = (simd.repeat::<W>(digit), self.q);
             each_register!(|r| {
-                if r >= first && Self::SHORT {
-                    self.pending[r] = simd.mul_low(self.pending[r], a[r], b);
-                } else if r >= first {
-                    self.sum[r] = simd.mul_low(self.sum[r], a[r], b);
+                if r >= first {
+                    let target = if Self::SHORT { &mut self.pending[r] } else { &mut self.sum[r] };
+                    *target = simd.mul_low(*target, a[r], b);
                 }
                 self.settle(r, q);
                 if r == 0 {
                     // The next quotient digit is on the critical path, so it starts at once.
-                    let column = simd.add(simd.spread::<W>(self.sum[0]), self.carry);
-                    (self.q, self.carry) = simd.clear(column, self.lowest.0, self.lowest.1);
+                    self.clear();
                 }
             });
-            each_register!(|r| {
-                self.sum[r] =
-                    simd.down::<W>(self.sum[r], if r + 1 < REGS { self.sum[r + 1] } else { simd.zero() });
-                if r >= first {
-                    let target = if Self::SHORT { &mut self.pending[r] } else { &mut self.sum[r] };
-                    *target = simd.mul_high(*target, a[r], b);
-                }
-            });
+            self.move_down(a, first, b);
         }
+    }
+
+    /// [`Self::rows`] from the start, where the first row has no multiple of the modulus to add.
+    #[inline(always)]
+    fn first_rows(&mut self, a: &[S::Vector; REGS], multipliers: &[u64]) {
+        let (simd, b) = (self.simd, self.simd.repeat::<W>(multipliers));
+        each_register!(|r| self.sum[r] = simd.mul_low(simd.zero(), a[r], b));
+        self.clear();
+        self.move_down(a, 0, b);
+        self.rows(a, 0, &multipliers[W..]);
+    }
+
+    /// Finds the quotient digit for the lowest column.
+    #[inline(always)]
+    fn clear(&mut self) {
+        let column = self.simd.add(self.simd.spread::<W>(self.sum[0]), self.carry);
+        (self.q, self.carry) = self.simd.clear(column, self.lowest.0, self.lowest.1);
+    }
+
+    /// Drops the lowest column, which brings the others to where the high halves of `a·b` belong.
+    #[inline(always)]
+    fn move_down(&mut self, a: &[S::Vector; REGS], first: usize, b: S::Vector) {
+        let simd = self.simd;
+        each_register!(|r| {
+            self.sum[r] =
+                simd.down::<W>(self.sum[r], if r + 1 < REGS { self.sum[r + 1] } else { simd.zero() });
+            if r >= first {
+                let target = if Self::SHORT { &mut self.pending[r] } else { &mut self.sum[r] };
+                *target = simd.mul_high(*target, a[r], b);
+            }
+        });
     }
 
     /// The rows of a square for the digits in one tenth of the registers.
@@ -110,7 +132,7 @@ impl<'a, S: Simd, const W: usize, const REGS: usize> Product<'a, S, W, REGS> {
     fn square_rows<const TENTH: usize>(&mut self, a: &[u64], digits: usize, doubled: &[S::Vector; REGS]) {
         let (simd, size) = (self.simd, REGS.div_ceil(10));
         let (first, end) = (TENTH * size, (TENTH + 1) * size);
-        if first >= REGS {
+        if const { TENTH * REGS.div_ceil(10) >= REGS } {
             return;
         }
         let mut operand = *doubled;
@@ -121,11 +143,12 @@ impl<'a, S: Simd, const W: usize, const REGS: usize> Product<'a, S, W, REGS> {
             // The top bit of the digit below is in that digit's own square, and is not to be doubled.
             operand[end] = doubled_register::<S, W>(simd, simd.zero(), simd.load(&a[end * S::LANES..]));
         }
-        self.rows(
-            &operand,
-            first,
-            a.get(first * S::LANES..(end * S::LANES).min(digits * W)).unwrap_or_default(),
-        );
+        let multipliers = a.get(first * S::LANES..(end * S::LANES).min(digits * W)).unwrap_or_default();
+        if const { TENTH == 0 } {
+            self.first_rows(&operand, multipliers)
+        } else {
+            self.rows(&operand, first, multipliers)
+        }
     }
 
     #[inline(always)]
@@ -178,7 +201,7 @@ impl<S: Simd, const W: usize, const REGS: usize> Multiplier for Interleaved<S, W
             #[inline(always)]
             move || {
                 let mut product = Product::<S, W, REGS>::new(simd, moduli);
-                product.rows(&load(simd, x), 0, &y[..digits * W]);
+                product.first_rows(&load(simd, x), &y[..digits * W]);
                 product.finish(x);
             },
         );
