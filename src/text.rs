@@ -50,16 +50,17 @@ impl Decoder {
     }
 
     fn push_utf8(&mut self, bytes: &[u8], last: bool, out: &mut String) -> usize {
+        // Most text is plain already. A fold, unlike a search, sees that on the vector unit.
+        let is_changed = |byte: &u8| matches!(byte, 0x0b..=b'\r' | 0x80..);
+        let changed = bytes.iter().fold(self.after_return, |changed, byte| changed | is_changed(byte));
+        if !changed && let Ok(plain) = str::from_utf8(bytes) {
+            out.push_str(plain);
+            return bytes.len();
+        }
         let mut used = 0;
         for chunk in bytes.utf8_chunks() {
             let (valid, invalid) = (chunk.valid(), chunk.invalid());
-            let is_changed = |byte: u8| matches!(byte, 0x0b..=b'\r' | 0x80..);
-            // A fold, unlike a search, runs on the vector unit.
-            if !valid.bytes().fold(self.after_return, |changed, byte| changed | is_changed(byte)) {
-                out.push_str(valid);
-            } else {
-                valid.chars().for_each(|c| self.push_char(c, out));
-            }
+            valid.chars().for_each(|c| self.push_char(c, out));
             used += valid.len();
             if !last && used + invalid.len() == bytes.len() {
                 break;

@@ -28,13 +28,13 @@ fn odd_primes(limit: u32) -> Vec<u32> {
 /// Multiplying by p⁻¹ mod B permutes the words and sends each multiple of p to its quotient. So
 /// the multiples are the words that land at or below the greatest quotient.
 #[derive(Clone, Copy)]
-pub(super) struct Divisor {
+struct Divisor {
     inverse: u64,
     greatest_quotient: u64,
 }
 
 impl Divisor {
-    pub(super) const fn new(prime: u64) -> Self {
+    fn new(prime: u64) -> Self {
         Self { inverse: inverse(prime), greatest_quotient: u64::MAX / prime }
     }
 
@@ -43,7 +43,7 @@ impl Divisor {
     }
 
     #[inline]
-    pub(super) fn divides(&self, word: u64) -> bool {
+    fn divides(&self, word: u64) -> bool {
         word.wrapping_mul(self.inverse) <= self.greatest_quotient
     }
 }

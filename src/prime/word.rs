@@ -1,26 +1,42 @@
 //! Exact primality below 2⁶⁴, on machine words and without allocating.
 
-use super::sieve::Divisor;
 use super::verdict::{Evidence, Verdict};
 use crate::limbs::word::{inverse, widening_mul};
 
-/// The odd primes below 2¹⁰, which settle every number below 2²⁰.
-const SMALL: [(u64, Divisor); 171] = {
-    let mut table = [(0, Divisor::new(1)); 171];
+/// The first odd primes. They reach past 2¹⁰, and so settle every number below 2²⁰.
+const PRIMES: [u32; 11 * BLOCK] = {
+    let mut primes = [0; 11 * BLOCK];
     let (mut count, mut n) = (0, 3);
-    while count < table.len() {
+    while count < primes.len() {
         let mut i = 0;
-        while i < count && n % table[i].0 != 0 {
+        while i < count && n % primes[i] != 0 {
             i += 1;
         }
         if i == count {
-            table[count] = (n, Divisor::new(n));
-            count += 1;
+            (primes[count], count) = (n, count + 1);
         }
         n += 2;
     }
-    table
+    primes
 };
+
+/// Primes that are tried with one branch, side by side on the vector unit.
+const BLOCK: usize = 16;
+
+/// The test of the sieve's `Divisor`, in 32 bits: each prime's inverse, and its greatest quotient.
+const BLOCKS: [[[u32; BLOCK]; 2]; PRIMES.len() / BLOCK] = {
+    let (mut blocks, mut i) = ([[[0; BLOCK]; 2]; PRIMES.len() / BLOCK], 0);
+    while i < PRIMES.len() {
+        blocks[i / BLOCK][0][i % BLOCK] = inverse(PRIMES[i] as u64) as u32;
+        blocks[i / BLOCK][1][i % BLOCK] = u32::MAX / PRIMES[i];
+        i += 1;
+    }
+    blocks
+};
+
+/// The product of the first nine odd primes, which fits 32 bits. Each divides a number just if it divides
+/// that number's remainder.
+const PRIMORIAL: u64 = 3 * 5 * 7 * 11 * 13 * 17 * 19 * 23 * 29;
 
 /// No composite below 4,759,123,141 is a strong probable prime to all of these (Jaeschke, 1993).
 const BASES_32: [u64; 3] = [2, 7, 61];
@@ -28,7 +44,8 @@ const BASES_32: [u64; 3] = [2, 7, 61];
 const BASES_64: [u64; 7] = [2, 325, 9375, 28178, 450_775, 9_780_504, 1_795_265_022];
 
 enum Flaw {
-    Factor(u64),
+    /// One of the [`PRIMES`], or 2, divides it.
+    SmallFactor,
     Witness(u64),
 }
 
@@ -46,29 +63,30 @@ pub(super) fn verdict(n: u64) -> Verdict {
     match (n >= 2).then(|| flaw(n)) {
         None => Verdict::BelowTwo,
         Some(None) => Verdict::Prime,
-        Some(Some(Flaw::Factor(factor))) => Verdict::Composite(Evidence::Factor(factor.into())),
+        Some(Some(Flaw::SmallFactor)) => {
+            let factor = PRIMES.into_iter().find(|&p| !n.is_multiple_of(2) && n.is_multiple_of(p.into()));
+            Verdict::Composite(Evidence::Factor(factor.unwrap_or(2).into()))
+        }
         Some(Some(Flaw::Witness(base))) => Verdict::Composite(Evidence::Witness(base.into())),
     }
 }
 
-#[inline]
 fn flaw(n: u64) -> Option<Flaw> {
-    if n.is_multiple_of(2) {
-        return (n != 2).then_some(Flaw::Factor(2));
+    if n.is_multiple_of(2) || n <= PRIMES[PRIMES.len() - 1].into() {
+        return (n != 2 && (n.is_multiple_of(2) || PRIMES.binary_search(&(n as u32)).is_err()))
+            .then_some(Flaw::SmallFactor);
     }
-    let settled = n < 1 << 20;
-    let primes = if settled { &SMALL[..] } else { &SMALL[..48] };
-    if let Some(&(factor, _)) = primes.iter().find(|(_, divisor)| divisor.divides(n)) {
-        return (factor != n).then_some(Flaw::Factor(factor));
-    }
-    let bases = if settled {
-        &[][..]
-    } else if n < 1 << 32 {
-        &BASES_32[..]
-    } else {
-        &BASES_64[..]
+    let hits = |word: u32, [inverses, greatest]: &[[u32; BLOCK]; 2], count: usize| {
+        (0..count).fold(false, |hit, i| hit | (word.wrapping_mul(inverses[i]) <= greatest[i]))
     };
-    bases.iter().find(|&&base| !is_strong_probable_prime(n, base)).map(|&base| Flaw::Witness(base))
+    let (has_factor, bases) = match u32::try_from(n) {
+        Ok(word @ ..0x10_0000) => (BLOCKS.iter().any(|block| hits(word, block, BLOCK)), &[][..]),
+        Ok(word) => (BLOCKS[..4].iter().any(|block| hits(word, block, BLOCK)), &BASES_32[..]),
+        Err(_) => (hits((n % PRIMORIAL) as u32, &BLOCKS[0], 9), &BASES_64[..]),
+    };
+    let witness =
+        || bases.iter().find(|&&base| !is_strong_probable_prime(n, base)).map(|&base| Flaw::Witness(base));
+    if has_factor { Some(Flaw::SmallFactor) } else { witness() }
 }
 
 /// One round of Miller-Rabin in Montgomery's form, for odd n above the base.

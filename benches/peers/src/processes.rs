@@ -26,7 +26,7 @@ pub fn run() {
     std::fs::create_dir(&folder).unwrap();
     let prepare =
         "$TOTIENT keygen -o key && $TOTIENT pubkey key --format openssh > pub && echo hello > msg &&
-                   head -c 2147483648 /dev/zero > big && age -R pub -o big.age big";
+                   head -c 2147483648 /dev/zero > big && age -R pub -o big.age big && sync";
     assert!(Command::new("sh").args(["-c", prepare]).current_dir(&folder).status().unwrap().success());
     for (title, rounds, ours, peer, theirs) in [
         (

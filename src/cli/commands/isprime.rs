@@ -170,7 +170,7 @@ impl Run<'_> {
         written
     }
 
-    #[inline]
+    #[inline(always)]
     fn answer(&mut self, typed: &str, verdict: &Verdict, decimal: impl FnOnce() -> String) {
         let (kind, ending) = match verdict {
             Verdict::Prime => (Some(Kind::Prime), ": prime\n"),
@@ -179,12 +179,9 @@ impl Run<'_> {
             Verdict::BelowTwo => (None, ": not prime\n"),
         };
         let selected = self.args.only.is_none() || self.args.only == kind;
-        self.seen = Seen {
-            any: true,
-            failed: self.seen.failed || !verdict.passed(),
-            selected: self.seen.selected || selected,
-            ..self.seen
-        };
+        self.seen.any = true;
+        self.seen.failed |= kind != Some(Kind::Prime);
+        self.seen.selected |= selected;
         if !selected || self.args.quiet {
         } else if self.args.json {
             self.write_json(&decimal(), ending[2..].trim_end(), verdict);
