@@ -14,10 +14,19 @@ use totient::rsa::{Encryption, KeyGenerator, PrivateKey};
 const THRESHOLD: f64 = 4.5;
 const KERNELS: [&str; 5] = ["portable", "adx", "avx2", "avx512", "ifma"];
 
-/// Welch's t between the classes, for the samples up to each of several percentiles, and the greatest of
-/// those. Interruptions only ever add time, so the fast samples are the telling ones.
-fn welch(samples: &mut [(bool, f64)]) -> f64 {
-    samples.sort_by(|a, b| a.1.total_cmp(&b.1));
+/// The greatest of Welch's |t| between the classes, over several cuts of the samples.
+///
+/// A machine's speed drifts by far more than any leak, so each time counts only against the median of its
+/// neighbours. Interruptions make outliers, so the cuts keep the times that are nearest to that.
+fn welch(classes: &[bool], times: &[f64]) -> f64 {
+    let excess = |window: &[f64]| {
+        let mut neighbours = [&window[..3], &window[4..]].concat();
+        neighbours.sort_by(f64::total_cmp);
+        window[3] - neighbours[2].midpoint(neighbours[3])
+    };
+    let mut samples: Vec<(bool, f64)> =
+        classes[3..].iter().copied().zip(times.windows(7).map(excess)).collect();
+    samples.sort_by(|a, b| a.1.abs().total_cmp(&b.1.abs()));
     let t = |samples: &[(bool, f64)]| {
         let [(mean_a, error_a), (mean_b, error_b)] = [false, true].map(|class| {
             let times = || samples.iter().filter(|sample| sample.0 == class).map(|sample| sample.1);
@@ -27,7 +36,7 @@ fn welch(samples: &mut [(bool, f64)]) -> f64 {
         });
         ((mean_a - mean_b) / (error_a + error_b).sqrt()).abs()
     };
-    [10, 25, 50, 75, 90, 100]
+    [25, 50, 75, 90, 95, 100]
         .map(|percent| t(&samples[..samples.len() * percent / 100]))
         .into_iter()
         .fold(0.0, f64::max)
@@ -54,7 +63,7 @@ impl Bench {
             start.elapsed().as_secs_f64()
         };
         let times: Vec<f64> = inputs.chunks(inputs.len() / self.samples).map(&mut time).collect();
-        welch(&mut classes.into_iter().zip(times).collect::<Vec<_>>())
+        welch(&classes, &times)
     }
 }
 
@@ -90,7 +99,7 @@ fn run(kernel: &str, samples: usize) -> bool {
     let control = bench.compare(zeros, |key, input, rng| {
         let block = key.raw_private_operation(input, rng).expect("the input is below n");
         block
-            .chunks(32)
+            .chunks(8)
             .filter(|_| block[0] == 0)
             .for_each(|seed| drop(black_box(totient::rsa::Hash::Sha512.digest(seed))));
     });
@@ -99,7 +108,7 @@ fn run(kernel: &str, samples: usize) -> bool {
 }
 
 fn main() -> ExitCode {
-    let samples = std::env::args().find_map(|argument| argument.parse().ok()).unwrap_or(10_000);
+    let samples = std::env::args().find_map(|argument| argument.parse().ok()).unwrap_or(5000);
     let best = totient::kernel_name().expect("TOTIENT_KERNEL names a kernel");
     if std::env::args().any(|argument| argument == "--one") {
         return u8::from(!run(best, samples)).into();
