@@ -7,8 +7,9 @@ use crate::secret::Secret;
 /// Multiplication modulo one number, or modulo several at once, each in a *way* of its own.
 ///
 /// An element holds one residue for each way, in a form that only the ring knows. Every method is
-/// constant time in the elements and in the moduli, in every ring that can be made from a [`Secret`]. Wherever a slice runs over the ways, it has
-/// one entry for each. The provided methods suit a ring of one way whose elements are plain residues.
+/// constant time in the elements and in the moduli, in every ring that can be made from a [`Secret`].
+/// Wherever a slice runs over the ways, it has one entry for each. The provided methods suit a ring of
+/// one way whose elements are plain residues.
 pub(crate) trait Ring: Send + Sync {
     /// The element that is 1 in every way. All elements have its length.
     fn one(&self) -> &[u64];

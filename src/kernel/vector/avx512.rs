@@ -74,7 +74,7 @@ impl<const IFMA: bool> Simd for Avx512<IFMA> {
         fn equal(a: V, b: V) -> V { opaque(_mm512_maskz_set1_epi64(_mm512_cmpeq_epi64_mask(a, b), -1)) }
 
         fn mul_low(sum: V, a: V, b: V) -> V {
-                        if IFMA { _mm512_madd52lo_epu64(sum, a, b) } else { mul_add(sum, a, b) }
+            if IFMA { _mm512_madd52lo_epu64(sum, a, b) } else { mul_add(sum, a, b) }
         }
         fn mul_high(sum: V, a: V, b: V) -> V { if IFMA { _mm512_madd52hi_epu64(sum, a, b) } else { sum } }
 
