@@ -28,26 +28,10 @@ pub(crate) fn sub(t: &mut [u64], a: &[u64]) -> bool {
 /// `t += a` if `condition`, for equal lengths; returns the carry out.
 #[inline]
 pub(crate) fn add_if(condition: Mask, t: &mut [u64], a: &[u64]) -> bool {
-    masked_chain(condition, t, a, u64::carrying_add)
-}
-
-/// `t -= a` if `condition`, for equal lengths; returns the borrow out.
-#[inline]
-pub(crate) fn sub_if(condition: Mask, t: &mut [u64], a: &[u64]) -> bool {
-    masked_chain(condition, t, a, u64::borrowing_sub)
-}
-
-#[inline(always)]
-fn masked_chain(
-    condition: Mask,
-    t: &mut [u64],
-    a: &[u64],
-    step: impl Fn(u64, u64, bool) -> (u64, bool),
-) -> bool {
     assert_eq!(t.len(), a.len());
     let mut carry = false;
     for (t, &a) in t.iter_mut().zip(a) {
-        (*t, carry) = step(*t, condition.keep(a), carry);
+        (*t, carry) = t.carrying_add(condition.keep(a), carry);
     }
     carry
 }
