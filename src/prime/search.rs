@@ -5,7 +5,7 @@
 //! or the depth of the sieve. And since candidates are independent, a branch on one that is thrown
 //! away says nothing about one that is kept.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -44,7 +44,6 @@ pub(crate) fn find(
     let search =
         Search { wanted, bits, seed, ways, sieve: Sieve::new(sieve_limit(bits, ways, wanted.is_safe())) };
     let (mut primes, mut start) = (Vec::with_capacity(count), 0);
-    // Confirming is left until there are enough to confirm, so that the threads share that work too.
     while primes.len() < count {
         let scan = Scan {
             count: count - primes.len(),
@@ -52,11 +51,17 @@ pub(crate) fn find(
             end: u64::MAX.into(),
             passed: Mutex::default(),
         };
-        parallel::run(threads, || search.scan(&scan));
-        let passed: Vec<u64> = scan.passed().iter().copied().take(scan.count).collect();
-        primes
-            .extend(parallel::map(threads, &passed, |&number| search.confirm(number)).into_iter().flatten());
+        let share = || {
+            // Confirming is left until there are enough to confirm, so that the threads share that too.
+            search.scan(&scan);
+            let claims = std::iter::from_fn(|| scan.claim());
+            claims.filter_map(|number| Some((number, search.confirm(number)?))).collect::<Vec<_>>()
+        };
+        let mut confirmed: BTreeMap<_, _> = parallel::run(threads, share).into_iter().flatten().collect();
+        // A slower thread may have moved the end down past one that was already claimed.
         start = scan.end.into_inner() + 1;
+        confirmed.retain(|&number, _| number < start);
+        primes.extend(confirmed.into_values());
     }
     primes
 }
@@ -76,20 +81,30 @@ struct Scan {
     next: AtomicU64,
     /// Once `count` have passed, the number of the last of them.
     end: AtomicU64,
-    passed: Mutex<BTreeSet<u64>>,
+    /// The numbers of those that passed, and whether a thread has undertaken to confirm each.
+    passed: Mutex<BTreeMap<u64, bool>>,
 }
 
 impl Scan {
-    fn passed(&self) -> MutexGuard<'_, BTreeSet<u64>> {
+    fn passed(&self) -> MutexGuard<'_, BTreeMap<u64, bool>> {
         self.passed.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     fn record(&self, number: u64) {
         let mut passed = self.passed();
-        passed.insert(number);
-        if let Some(&last) = passed.iter().nth(self.count - 1) {
+        passed.insert(number, false);
+        if let Some(&last) = passed.keys().nth(self.count - 1) {
             self.end.store(last, Relaxed);
         }
+    }
+
+    /// One of the first `count` so far that no other thread has claimed. A thread claims after it has
+    /// recorded, so none of the final ones is left out.
+    fn claim(&self) -> Option<u64> {
+        let mut passed = self.passed();
+        let (&number, claimed) = passed.iter_mut().take(self.count).find(|(_, claimed)| !**claimed)?;
+        *claimed = true;
+        Some(number)
     }
 }
 
@@ -106,14 +121,15 @@ impl Search<'_> {
     fn scan(&self, scan: &Scan) {
         let numbers = std::iter::repeat_with(|| scan.next.fetch_add(1, Relaxed));
         let mut candidate = Secret::zero(limbs_for(self.bits));
-        let mut survivors =
-            numbers.take_while(|&number| number < scan.end.load(Relaxed)).filter_map(|number| {
-                let survives =
-                    self.draw(&mut candidate, &mut self.seed.stream(number)) && self.passes_sieve(&candidate);
-                survives.then(|| (number, Montgomery::new(candidate.clone(), self.bits)))
-            });
+        let is_open = |&number: &u64| number < scan.end.load(Relaxed);
+        let mut survivors = numbers.take_while(is_open).filter_map(|number| {
+            let survives =
+                self.draw(&mut candidate, &mut self.seed.stream(number)) && self.passes_sieve(&candidate);
+            survives.then(|| (number, Montgomery::new(candidate.clone(), self.bits)))
+        });
         loop {
-            let batch: Vec<_> = survivors.by_ref().take(self.ways).collect();
+            let mut batch: Vec<_> = survivors.by_ref().take(self.ways).collect();
+            batch.retain(|(number, _)| is_open(number));
             if batch.is_empty() {
                 return;
             }
