@@ -5,9 +5,14 @@ use crate::limbs::buffer::Buffer;
 use crate::limbs::compare::bits_vartime;
 use crate::limbs::shift::field;
 
-/// Bits to a window of a secret exponent. Six would save a sixth of the products, but twice the
-/// table costs more than that to build and to scan at the sizes of RSA.
-const WINDOW: u32 = 5;
+/// Bits to a window of a secret exponent, for elements of `len` words.
+///
+/// Six would save a sixth of the products, but twice the table costs more than that to build and to
+/// scan at the sizes of RSA. Four win only where they bring the table into the first-level cache.
+fn window_bits(len: usize) -> u32 {
+    const CACHE_WORDS: usize = 4096;
+    if len << 5 > CACHE_WORDS && len << 4 <= CACHE_WORDS { 4 } else { 5 }
+}
 
 /// Each way of `base` to its own exponent, of at most `bits` bits. Only `bits` leaks.
 ///
@@ -15,10 +20,11 @@ const WINDOW: u32 = 5;
 /// is zero.
 pub(crate) fn secret(ring: &dyn Ring, base: &[u64], exponents: &[&[u64]], bits: u64) -> Buffer {
     let (len, scratch) = (base.len(), &mut *ring.scratch());
-    let mut table = Buffer::zeroed(len << WINDOW);
+    let width = window_bits(len);
+    let mut table = Buffer::zeroed(len << width);
     table[..len].copy_from_slice(ring.one());
     table[len..2 * len].copy_from_slice(base);
-    for i in 2..1 << WINDOW {
+    for i in 2..1 << width {
         // Half the entries are squares, which cost less.
         let source = if i & 1 == 0 { i >> 1 } else { i - 1 };
         table.copy_within(source * len..(source + 1) * len, i * len);
@@ -29,15 +35,15 @@ pub(crate) fn secret(ring: &dyn Ring, base: &[u64], exponents: &[&[u64]], bits: 
     let mut indices = Buffer::zeroed(exponents.len());
     let mut fetch = |entry: &mut [u64], window: u64| {
         for (index, exponent) in indices.iter_mut().zip(exponents) {
-            *index = field(exponent, window * u64::from(WINDOW), WINDOW);
+            *index = field(exponent, window * u64::from(width), width);
         }
         ring.select(entry, &table, &indices);
     };
-    let top = bits.div_ceil(WINDOW.into()).saturating_sub(1);
+    let top = bits.div_ceil(width.into()).saturating_sub(1);
     let (mut power, mut entry) = (Buffer::zeroed(len), Buffer::zeroed(len));
     fetch(&mut power, top);
     for window in (0..top).rev() {
-        for _ in 0..WINDOW {
+        for _ in 0..width {
             ring.square(&mut power, scratch);
         }
         fetch(&mut entry, window);
