@@ -2,7 +2,7 @@
 
 use std::ffi::OsString;
 
-use clap::error::ErrorKind;
+use clap::error::{ContextKind, ErrorKind};
 use clap::{Command, CommandFactory, FromArgMatches};
 
 use super::commands::Invocation;
@@ -18,6 +18,15 @@ const GROUPS: [(&str, &[&str]); 4] = [
     ("Encrypting and signing", &["encrypt", "decrypt", "sign", "verify"]),
     ("Numbers", NUMBER_COMMANDS),
     ("The program itself", &["vectors", "speed", "completions", "manpage"]),
+];
+
+/// Commands of `openssl`, and those that do their work here.
+const OPENSSL_COMMANDS: [(&[&str], &str); 5] = [
+    (&["genrsa", "genpkey"], "keygen"),
+    (&["rsa", "pkey", "pkcs8"], "pubkey, inspect, convert or check"),
+    (&["dgst"], "sign or verify"),
+    (&["pkeyutl", "rsautl"], "encrypt, decrypt, sign or verify"),
+    (&["prime"], "isprime or genprime"),
 ];
 
 /// The whole command line, as clap describes it.
@@ -54,22 +63,35 @@ pub fn parse() -> Outcome<Option<Invocation>> {
         Ok(invocation) => return Ok(Some(invocation)),
         Err(error) => error,
     };
-    let text = error.render().to_string();
     match error.kind() {
         ErrorKind::DisplayHelp | ErrorKind::DisplayVersion => {
-            return output::print(text.trim_end()).map(|()| None);
+            output::print(error.render().to_string().trim_end()).map(|()| None)
         }
         ErrorKind::MissingSubcommand => {
-            return Err(Failure::new("no command was given").hint("`totient --help` lists them"));
+            Err(Failure::new("no command was given").hint("`totient --help` lists them"))
         }
-        _ => {}
+        _ => Err(explain(&error, subcommand.and_then(|name| command.find_subcommand(name)))),
     }
-    // In the shape of every other error: clap's first paragraph, then its tips as hints.
+}
+
+/// A usage error in the shape of every other: clap's first paragraph, then hints.
+fn explain(error: &clap::Error, subcommand: Option<&Command>) -> Failure {
+    let text = error.render().to_string();
     let message = text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();
-    let message = message.lines().map(str::trim).collect::<Vec<_>>().join(" ");
-    let tips = text.lines().filter_map(|line| line.trim().strip_prefix("tip: "));
-    let help = subcommand.map_or(String::new(), |name| format!("{name} "));
-    Err(Failure::new(message).hints(tips).hint(format!("see `totient {help}--help`")))
+    let failure = Failure::new(message.lines().map(str::trim).collect::<Vec<_>>().join(" "));
+    let unknown = error.get(ContextKind::InvalidSubcommand).map(ToString::to_string).unwrap_or_default();
+    if let Some((_, ours)) = OPENSSL_COMMANDS.iter().find(|(theirs, _)| theirs.contains(&&*unknown)) {
+        return failure.hint(format!("for `openssl {unknown}`, use {ours}"));
+    }
+    let failure = failure.hints(text.lines().filter_map(|line| line.trim().strip_prefix("tip: ")));
+    let Some(subcommand) = subcommand else { return failure.hint("see `totient --help`") };
+    // Where the words are in the wrong shape, the example that ends the help shows the right one.
+    let misshapen = matches!(error.kind(), ErrorKind::UnknownArgument | ErrorKind::MissingRequiredArgument);
+    let help = subcommand.get_after_help().map(ToString::to_string).unwrap_or_default();
+    let example = help.lines().last().filter(|_| misshapen);
+    failure
+        .hints(example.map(|example| format!("for example: {}", example.trim())))
+        .hint(format!("see `totient {} --help`", subcommand.get_name()))
 }
 
 /// Puts a space before a word such as `-2^2` or `-pi`, so that it is not taken for flags. The number

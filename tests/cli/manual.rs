@@ -87,3 +87,13 @@ fn each_commands_help_ends_with_an_example_that_works() {
         shell.ok(example);
     }
 }
+
+#[test]
+fn a_usage_error_shows_the_way() {
+    let shell = Shell::new();
+    shell.fails("totient genrsa 2048", 2, &["for `openssl genrsa`, use keygen"]);
+    shell.fails("totient sing", 2, &["'sign'", "see `totient --help`"]);
+    for misshapen in ["totient sign key.pem note.txt", "totient sign note.txt"] {
+        shell.fails(misshapen, 2, &["for example: totient sign -k key.pem", "see `totient sign --help`"]);
+    }
+}
