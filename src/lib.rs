@@ -11,7 +11,13 @@
 
 #[cfg(totient_audit)]
 pub mod audit;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
 pub mod envelope;
+#[cfg(fuzzing)]
+#[path = "../tests/fuzz/targets/mod.rs"]
+pub mod fuzzing;
 mod kernel;
 pub mod keyfile;
 mod limbs;
@@ -26,22 +32,9 @@ mod secret;
 mod testing;
 mod text;
 
+pub use kernel::{UnknownKernel, kernel_name};
 pub use modular::{Modulus, Reduction};
 pub use num::{BigInt, BigRational, BigUint, ExtendedGcd, OutOfRange, ParseError};
 pub use rand_core;
 pub use random::RandomError;
 pub use zeroize::Zeroizing;
-
-/// `TOTIENT_KERNEL` is set to something that names no kernel. The portable one runs.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("TOTIENT_KERNEL is set to '{0}', which is none of {names}", names = kernel::Kernel::ALL.map(kernel::Kernel::name).join(", "))]
-pub struct UnknownKernel(String);
-
-/// The name of the set of inner loops that this process runs: the best that the CPU has, capped by
-/// the environment variable `TOTIENT_KERNEL`.
-///
-/// # Errors
-/// If that variable names no kernel.
-pub fn kernel_name() -> Result<&'static str, UnknownKernel> {
-    kernel::Kernel::cap().map(|_| kernel::Kernel::active().name()).map_err(UnknownKernel)
-}

@@ -1,10 +1,5 @@
-//! The `totient` program. It uses the library as any other program would, through what is `pub`.
-//! Two small helpers that are no part of that API are compiled into both.
-
-mod cli;
-mod parallel;
-mod text;
+//! The `totient` program. Its code is the library's `cli` module, so that both can share private parts.
 
 fn main() -> std::process::ExitCode {
-    cli::run()
+    totient::cli::run()
 }

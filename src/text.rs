@@ -1,8 +1,8 @@
 //! Floor 1: text as people save it, turned into one plain form, and text that is safe to show.
 //!
-//! Everything that reads text goes through here: the library for keys, and the program, which
-//! compiles this file too, for numbers, signatures and vector files. In the result a line ends in
-//! `\n`, every kind of space but the tab is ` `, and there are no byte-order marks.
+//! Everything that reads text goes through here: keys, numbers, signatures and vector files. In the
+//! result a line ends in `\n`, every kind of space but the tab is ` `, and there are no
+//! byte-order marks.
 
 use zeroize::Zeroizing;
 

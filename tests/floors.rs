@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 /// Each top-level module with its floor.
-const FLOORS: [(&str, u8); 14] = [
+const FLOORS: &[(&str, u8)] = &[
     ("kernel", 1),
     ("parallel", 1),
     ("text", 1),
@@ -19,7 +19,9 @@ const FLOORS: [(&str, u8); 14] = [
     ("keyfile", 7),
     ("envelope", 7),
     ("audit", 8),
-    ("cli", 8),
+    ("calc", 8),
+    ("vectors", 8),
+    ("cli", 9),
 ];
 
 type Module = Vec<String>;

@@ -84,15 +84,15 @@ impl Failure {
     }
 }
 
-impl From<totient::RandomError> for Failure {
-    fn from(error: totient::RandomError) -> Self {
+impl From<crate::random::RandomError> for Failure {
+    fn from(error: crate::random::RandomError) -> Self {
         Self::new(error).hint("check that this system, or its sandbox, allows the getrandom call")
     }
 }
 
-impl From<totient::rsa::Error> for Failure {
-    fn from(error: totient::rsa::Error) -> Self {
-        use totient::rsa::Error::*;
+impl From<crate::rsa::Error> for Failure {
+    fn from(error: crate::rsa::Error) -> Self {
+        use crate::rsa::Error::*;
         let hint = match error {
             Random(error) => return error.into(),
             Restricted => "`totient inspect KEY` shows what the key allows",

@@ -1,18 +1,19 @@
 //! Floor 8: arguments, files, the terminal and exit codes.
 
-mod args;
+pub(crate) mod args;
 mod commands;
-mod expr;
-mod failure;
-mod io;
-mod numbers;
+pub(crate) mod expr;
+pub(crate) mod failure;
+pub(crate) mod io;
+pub(crate) mod numbers;
 mod usage;
-mod vectors;
+pub(crate) mod vectors;
 
 use std::process::ExitCode;
 
 use failure::{Answer, Failure, Outcome};
 
+/// The program. This is for `main.rs` alone, and no part of the API.
 pub fn run() -> ExitCode {
     let answer = execute().unwrap_or_else(|failure| {
         io::terminal::report(&failure);
@@ -24,7 +25,8 @@ pub fn run() -> ExitCode {
 fn execute() -> Outcome {
     forbid_core_dumps();
     let Some(invocation) = usage::parse()? else { return Ok(Answer::Yes) };
-    totient::kernel_name().map_err(|error| Failure::new(error).hint("unset it to get the fastest kernel"))?;
+    crate::kernel::kernel_name()
+        .map_err(|error| Failure::new(error).hint("unset it to get the fastest kernel"))?;
     invocation.run()
 }
 

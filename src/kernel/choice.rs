@@ -76,3 +76,17 @@ impl Kernel {
         self == Self::Portable
     }
 }
+
+/// `TOTIENT_KERNEL` is set to something that names no kernel. The portable one runs.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("TOTIENT_KERNEL is set to '{0}', which is none of {names}", names = Kernel::ALL.map(Kernel::name).join(", "))]
+pub struct UnknownKernel(String);
+
+/// The name of the set of inner loops that this process runs: the best that the CPU has, capped by
+/// the environment variable `TOTIENT_KERNEL`.
+///
+/// # Errors
+/// If that variable names no kernel.
+pub fn kernel_name() -> Result<&'static str, UnknownKernel> {
+    Kernel::cap().map(|_| Kernel::active().name()).map_err(UnknownKernel)
+}

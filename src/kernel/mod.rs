@@ -13,5 +13,7 @@ pub(crate) mod scalar;
 pub(crate) mod valgrind;
 pub(crate) mod vector;
 
+#[cfg(test)]
 pub(crate) use choice::Kernel;
+pub use choice::{UnknownKernel, kernel_name};
 pub(crate) use opaque::{classify, declassify, declassify_word, opaque};

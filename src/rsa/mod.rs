@@ -29,7 +29,7 @@ mod oaep;
 mod pkcs1_encryption;
 mod pkcs1_signature;
 mod private;
-mod pss;
+pub(crate) mod pss;
 mod public;
 mod raw;
 mod recover;

@@ -3,13 +3,12 @@
 use std::path::Path;
 use std::sync::OnceLock;
 
-use totient::keyfile::{Error, Key, KeyFile, Reader};
-use totient::rsa::{PrivateKey, PublicKey};
-
 use super::passphrase::{self, Passphrase, PassphraseArgs};
 use crate::cli::failure::{Failure, Outcome};
 use crate::cli::io::input::Input;
 use crate::cli::io::{progress, terminal};
+use crate::keyfile::{Error, Key, KeyFile, Reader};
+use crate::rsa::{PrivateKey, PublicKey};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reading the key")]

@@ -3,15 +3,15 @@
 use std::path::{Path, PathBuf};
 
 use getrandom::SysRng;
-use totient::Zeroizing;
-use totient::keyfile::{Error, Format, Key, Writer};
-use totient::rsa::Usage;
+use zeroize::Zeroizing;
 
 use super::key_in::{Loaded, explain};
 use super::passphrase::Passphrase;
 use crate::cli::failure::{Failure, Outcome};
 use crate::cli::io::output::{Content, Target};
 use crate::cli::io::{encoding, terminal};
+use crate::keyfile::{Error, Format, Key, Writer};
+use crate::rsa::Usage;
 
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
 enum FormatName {

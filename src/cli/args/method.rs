@@ -1,6 +1,6 @@
 //! The names of the primality tests.
 
-use totient::prime::Method;
+use crate::prime::Method;
 
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
 pub enum MethodName {

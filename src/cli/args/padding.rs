@@ -1,10 +1,9 @@
 //! The flags that choose a padding and its hashes.
 
-use totient::rsa::{Encryption, Hash, PublicKey, SaltLength, Signing, Usage};
-
 use crate::cli::failure::{Failure, Outcome};
 use crate::cli::io::encoding;
 use crate::cli::io::input::Input;
+use crate::rsa::{Encryption, Hash, PublicKey, SaltLength, Signing, Usage};
 
 fn parse_hash(name: &str) -> Result<Hash, String> {
     let names = || Hash::ALL.iter().map(Hash::to_string).collect::<Vec<_>>().join(", ");

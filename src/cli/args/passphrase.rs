@@ -4,7 +4,7 @@ use std::ffi::OsStr;
 use std::io::{IsTerminal, stderr, stdin};
 use std::path::{Path, PathBuf};
 
-use totient::Zeroizing;
+use zeroize::Zeroizing;
 
 use crate::cli::failure::{Failure, Outcome};
 use crate::cli::io::input::Input;

@@ -4,11 +4,11 @@ use std::collections::VecDeque;
 
 use chacha20::ChaCha20Rng;
 use getrandom::SysRng;
-use totient::rand_core::{Rng, SeedableRng, TryCryptoRng, TryRng, utils};
-use totient::rsa::Hash;
+use rand_core::{Rng, SeedableRng, TryCryptoRng, TryRng, utils};
 
 use crate::cli::failure::{Failure, Outcome};
 use crate::cli::io::terminal;
+use crate::rsa::Hash;
 
 #[derive(clap::Args)]
 pub struct SeedArgs {

@@ -1,6 +1,6 @@
 //! The flag that chooses a modular reduction.
 
-use totient::Reduction;
+use crate::modular::Reduction;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum ReductionName {

@@ -4,11 +4,11 @@ use std::path::{Path, PathBuf};
 
 use getrandom::SysRng;
 use serde_json::json;
-use totient::keyfile::{Error, Key};
 
 use crate::cli::args::key_in::{KeyInArgs, explain};
 use crate::cli::failure::Outcome;
 use crate::cli::io::{output, progress};
+use crate::keyfile::{Error, Key};
 
 /// Test a key for faults and weaknesses, or compare two
 #[derive(clap::Args)]
@@ -44,7 +44,7 @@ impl Args {
         let findings = match found {
             Ok(findings) => findings.iter().map(ToString::to_string).collect(),
             // Numbers that make no key are an error to every other command, and to this one an answer.
-            Err(Error::Key(error)) if !matches!(error, totient::rsa::Error::Random(_)) => {
+            Err(Error::Key(error)) if !matches!(error, crate::rsa::Error::Random(_)) => {
                 vec![error.to_string()]
             }
             Err(error) => return Err(explain(error).at(&loaded.name)),

@@ -3,13 +3,12 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use totient::keyfile::Key;
-
 use crate::cli::args::key_in::KeyInArgs;
 use crate::cli::args::key_out::RewriteArgs;
 use crate::cli::args::passphrase;
 use crate::cli::failure::{Answer, Failure, Outcome};
 use crate::cli::io::terminal;
+use crate::keyfile::Key;
 
 /// Write a key in another format, or with another passphrase
 #[derive(clap::Args)]

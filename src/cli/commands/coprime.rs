@@ -1,12 +1,11 @@
 //! `totient coprime`.
 
-use totient::prime::{self, Error};
-
 use crate::cli::args::random::SeedArgs;
 use crate::cli::expr::Limit;
 use crate::cli::failure::{Answer, Failure, Outcome};
 use crate::cli::io::progress;
 use crate::cli::numbers::argument::{Argument, ResultArgs};
+use crate::prime::{self, Error};
 
 /// Make random numbers that have no factor in common with N
 #[derive(clap::Args)]

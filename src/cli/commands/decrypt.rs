@@ -5,8 +5,6 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use getrandom::SysRng;
-use totient::envelope::{Opener, is_envelope};
-use totient::rsa::{Encryption, Error};
 
 use crate::cli::args::key_in::KeyInArgs;
 use crate::cli::args::padding::EncryptionArgs;
@@ -15,6 +13,8 @@ use crate::cli::io::encoding::{self, Encoding};
 use crate::cli::io::input::Input;
 use crate::cli::io::output::{Content, Target};
 use crate::cli::io::{envelope, terminal};
+use crate::envelope::{Opener, is_envelope};
+use crate::rsa::{Encryption, Error};
 
 /// Decrypt a block or an envelope
 #[derive(clap::Args)]

@@ -4,8 +4,6 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use getrandom::SysRng;
-use totient::envelope::Sealer;
-use totient::rsa::{Error, PublicKey};
 
 use crate::cli::args::key_in::KeyInArgs;
 use crate::cli::args::padding::EncryptionArgs;
@@ -14,6 +12,8 @@ use crate::cli::io::encoding::Encoding;
 use crate::cli::io::envelope;
 use crate::cli::io::input::Input;
 use crate::cli::io::output::{Content, Target};
+use crate::envelope::Sealer;
+use crate::rsa::{Error, PublicKey};
 
 /// Encrypt a short secret, or with --envelope a file of any size
 #[derive(clap::Args)]

@@ -1,11 +1,10 @@
 //! `totient gcd`.
 
-use totient::BigUint;
-
 use crate::cli::expr::Limit;
 use crate::cli::failure::{Answer, Failure, Outcome};
 use crate::cli::io::progress;
 use crate::cli::numbers::argument::{Argument, ResultArgs};
+use crate::num::BigUint;
 
 /// Print the greatest common divisor
 #[derive(clap::Args)]

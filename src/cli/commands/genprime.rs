@@ -2,13 +2,12 @@
 
 use std::num::NonZeroUsize;
 
-use totient::prime::{Error, PrimeGenerator};
-
 use crate::cli::args::random::SeedArgs;
 use crate::cli::expr::Limit;
 use crate::cli::failure::{Answer, Failure, Outcome};
 use crate::cli::io::progress;
 use crate::cli::numbers::argument::ResultArgs;
+use crate::prime::{Error, PrimeGenerator};
 
 /// Make random primes of an exact length
 #[derive(clap::Args)]

@@ -3,14 +3,14 @@
 use std::path::PathBuf;
 
 use serde_json::{Value, json};
-use totient::Zeroizing;
-use totient::keyfile::{Fingerprints, Key, KeyFile};
-use totient::rsa::{PrivateKey, Usage};
+use zeroize::Zeroizing;
 
 use crate::cli::args::key_in::KeyInArgs;
 use crate::cli::failure::{Answer, Outcome};
 use crate::cli::io::output::{Content, Target};
 use crate::cli::io::terminal::printable;
+use crate::keyfile::{Fingerprints, Key, KeyFile};
+use crate::rsa::{PrivateKey, Usage};
 use crate::text;
 
 /// Show what a key is, and its fingerprints

@@ -5,8 +5,6 @@ use std::num::NonZeroUsize;
 
 use clap::ValueEnum;
 use getrandom::SysRng;
-use totient::prime::{self, Evidence, Method, Test, Verdict};
-use totient::{BigInt, BigUint};
 
 use crate::cli::args::method::MethodName;
 use crate::cli::args::reduction::ReductionArgs;
@@ -18,6 +16,8 @@ use crate::cli::io::{output, progress, terminal};
 use crate::cli::numbers::argument::Argument;
 use crate::cli::numbers::items::Sink;
 use crate::cli::numbers::list::Splitter;
+use crate::num::{BigInt, BigUint};
+use crate::prime::{self, Evidence, Method, Test, Verdict};
 
 /// Test numbers for primality
 #[derive(clap::Args)]

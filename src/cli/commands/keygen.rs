@@ -3,9 +3,6 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use totient::keyfile::Key;
-use totient::rsa::{Error, KeyGenerator};
-
 use crate::cli::args::key_out::KeyOutArgs;
 use crate::cli::args::passphrase::{self, PassphraseArgs};
 use crate::cli::args::random::SeedArgs;
@@ -13,6 +10,8 @@ use crate::cli::expr::Limit;
 use crate::cli::failure::{Answer, Failure, Outcome};
 use crate::cli::io::{encoding, progress};
 use crate::cli::numbers::argument::Argument;
+use crate::keyfile::Key;
+use crate::rsa::{Error, KeyGenerator};
 
 /// Make a new RSA key
 #[derive(clap::Args)]

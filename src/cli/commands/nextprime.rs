@@ -1,12 +1,12 @@
 //! `totient nextprime`.
 
 use getrandom::SysRng;
-use totient::prime;
 
 use crate::cli::expr::Limit;
 use crate::cli::failure::{Answer, Outcome};
 use crate::cli::io::progress;
 use crate::cli::numbers::argument::{Argument, ResultArgs};
+use crate::prime;
 
 /// Print the least prime above a number
 #[derive(clap::Args)]

@@ -2,11 +2,10 @@
 
 use std::path::PathBuf;
 
-use totient::keyfile::Key;
-
 use crate::cli::args::key_in::KeyInArgs;
 use crate::cli::args::key_out::RewriteArgs;
 use crate::cli::failure::{Answer, Outcome};
+use crate::keyfile::Key;
 
 /// Write the public half of a key
 #[derive(clap::Args)]

@@ -4,7 +4,6 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use getrandom::SysRng;
-use totient::rsa::{Hash, PrivateKey, Signing};
 
 use crate::cli::args::key_in::KeyInArgs;
 use crate::cli::args::padding::SigningArgs;
@@ -13,6 +12,7 @@ use crate::cli::io::encoding::Encoding;
 use crate::cli::io::input::Input;
 use crate::cli::io::output::{Content, Target};
 use crate::cli::io::{each, progress, terminal};
+use crate::rsa::{Hash, PrivateKey, Signing};
 
 /// Sign a file, or many
 #[derive(clap::Args)]

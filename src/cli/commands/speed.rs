@@ -4,10 +4,10 @@ use std::time::{Duration, Instant};
 
 use getrandom::SysRng;
 use serde_json::json;
-use totient::rsa::{Error, KeyGenerator, Signing};
 
 use crate::cli::failure::{Answer, Outcome};
 use crate::cli::io::{output, progress};
+use crate::rsa::{Error, KeyGenerator, Signing};
 
 /// Time sign, verify and keygen on one thread
 #[derive(clap::Args)]
@@ -54,7 +54,7 @@ impl Args {
             }
             Ok::<_, Error>(calls as f64 / start.elapsed().as_secs_f64())
         })?;
-        let kernel = totient::kernel_name().unwrap_or_default();
+        let kernel = crate::kernel::kernel_name().unwrap_or_default();
         output::print(match self.json {
             true => {
                 json!({ "operation": operation, "bits": bits, "per_second": per_second, "kernel": kernel })

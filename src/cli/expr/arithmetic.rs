@@ -2,12 +2,11 @@
 
 use std::cmp::Ordering;
 
-use totient::{BigInt, BigRational, BigUint};
-
 use super::limits::{Limit, magnitude, sizes};
 use super::real::{Operation, Real, Reals};
 use super::value::Value::{self, Exact};
 use crate::cli::failure::{Failure, Outcome};
+use crate::num::{BigInt, BigRational, BigUint};
 
 #[derive(Default)]
 pub struct Arithmetic {

@@ -3,12 +3,14 @@
 use std::cmp::Ordering;
 
 use getrandom::SysRng;
-use totient::{BigInt, BigRational, BigUint, Reduction, prime};
 
 use super::arithmetic::Arithmetic;
 use super::integer_functions::{self as whole, natural, small};
 use super::value::Value;
 use crate::cli::failure::{Failure, Outcome};
+use crate::modular::Reduction;
+use crate::num::{BigInt, BigRational, BigUint};
+use crate::prime;
 
 type Body = fn(&mut Arithmetic, &[Value]) -> Outcome<Value>;
 

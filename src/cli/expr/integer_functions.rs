@@ -4,11 +4,13 @@ use std::fmt::Display;
 use std::ops::RangeInclusive;
 
 use getrandom::SysRng;
-use totient::{BigInt, BigUint, Modulus, Reduction, prime};
 
 use super::limits::{Limit, log2, magnitude};
 use super::value::Value;
 use crate::cli::failure::{Failure, Outcome};
+use crate::modular::{Modulus, Reduction};
+use crate::num::{BigInt, BigUint};
+use crate::prime;
 
 pub fn natural(n: &BigInt) -> Outcome<&BigUint> {
     if n.is_negative() {

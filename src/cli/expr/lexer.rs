@@ -1,10 +1,9 @@
 //! Text to tokens.
 
-use totient::BigRational;
-
 use super::limits::Limit;
 use super::literal;
 use super::problem::Problem;
+use crate::num::BigRational;
 
 #[derive(PartialEq)]
 pub enum Token<'a> {

@@ -1,8 +1,7 @@
 //! How large a number may get. Sizes are estimated first, so a refusal is immediate.
 
-use totient::{BigRational, BigUint};
-
 use crate::cli::failure::{Failure, Outcome};
+use crate::num::{BigRational, BigUint};
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub enum Limit {

@@ -1,9 +1,8 @@
 //! The spellings of a number.
 
-use totient::{BigRational, BigUint};
-
 use super::limits::Limit;
 use super::problem::Problem;
+use crate::num::{BigRational, BigUint};
 
 /// The length of the number in groups of three, as `1,000,003`, that `text` starts with.
 fn grouped_len(text: &str) -> Option<usize> {

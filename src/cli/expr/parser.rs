@@ -3,11 +3,10 @@
 //! A program is flat, so a chain of any length is run, and dropped, without recursion. Only nesting
 //! recurses, here, and that is limited.
 
-use totient::{BigInt, BigRational, BigUint};
-
 use super::lexer::{Lexer, Token};
 use super::limits::Limit;
 use super::problem::Problem;
+use crate::num::{BigInt, BigRational, BigUint};
 
 const MAX_NESTING: usize = 256;
 

@@ -2,8 +2,6 @@
 
 use std::collections::HashMap;
 
-use totient::BigInt;
-
 use super::arithmetic::Arithmetic;
 use super::limits::Limit;
 use super::parser::{self, Statement, Step};
@@ -11,6 +9,7 @@ use super::problem::Problem;
 use super::value::Value;
 use super::{functions, literal};
 use crate::cli::failure::{Failure, Outcome};
+use crate::num::BigInt;
 
 #[derive(Default)]
 pub struct Session {

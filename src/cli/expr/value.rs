@@ -1,9 +1,8 @@
 //! What an expression comes to.
 
-use totient::{BigInt, BigRational};
-
 use super::real::Real;
 use crate::cli::failure::{Failure, Outcome};
+use crate::num::{BigInt, BigRational};
 
 #[derive(Clone)]
 pub enum Value {

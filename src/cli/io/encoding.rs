@@ -1,12 +1,12 @@
 //! Signatures, ciphertexts and digests as text.
 
 use base64ct::{Base64, Base64Unpadded, Base64UrlUnpadded, Encoding as _};
-use totient::Zeroizing;
-use totient::rsa::Hash;
+use zeroize::Zeroizing;
 
 use super::output::{Output, Target};
 use super::terminal;
 use crate::cli::failure::{Failure, Outcome};
+use crate::rsa::Hash;
 use crate::text;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]

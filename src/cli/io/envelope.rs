@@ -2,13 +2,13 @@
 
 use std::io::{self, Write};
 
-use totient::Zeroizing;
-use totient::envelope::Error;
+use zeroize::Zeroizing;
 
 use super::encoding::is_plain_text;
 use super::input::Input;
 use super::output::{Output, Target};
 use crate::cli::failure::{Answer, Failure, Outcome};
+use crate::envelope::Error;
 
 /// An output that refuses to put anything but text on a terminal.
 pub struct Guarded {

@@ -7,13 +7,13 @@ use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 
-use totient::Zeroizing;
-use totient::rsa::Hash;
+use zeroize::Zeroizing;
 
 use super::progress::{Measure, Progress};
 use super::system::{self, Identity};
 use super::terminal;
 use crate::cli::failure::{Failure, Outcome};
+use crate::rsa::Hash;
 
 /// The most that is read of a key, a signature or anything else that is held whole.
 pub const SMALL_FILE_LIMIT: usize = 4 << 20;

@@ -3,13 +3,12 @@
 use std::ffi::{OsStr, OsString};
 use std::path::Path;
 
-use totient::{BigInt, BigUint};
-
 use crate::cli::expr::{Limit, Problem, Session};
 use crate::cli::failure::{Failure, Outcome};
 use crate::cli::io::input::Input;
 use crate::cli::io::lines::TextReader;
 use crate::cli::io::{output, progress};
+use crate::num::{BigInt, BigUint};
 use crate::text;
 
 /// An expression, or `@FILE` for the one in a file.

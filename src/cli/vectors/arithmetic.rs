@@ -1,9 +1,9 @@
 //! Identities of integer arithmetic. A case is named by the field that holds its result.
 
-use totient::{BigInt, BigUint, Modulus, Reduction};
-
 use super::case::{Case, Check, Checked, Miss};
 use crate::cli::expr::{self, Limit};
+use crate::modular::{Modulus, Reduction};
+use crate::num::{BigInt, BigUint};
 
 const CHECKS: [(&str, Check); 13] = [
     ("Sum", |case| {

@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use totient::{BigInt, BigUint};
+use crate::num::{BigInt, BigUint};
 
 /// How a case did not pass.
 pub enum Miss {

@@ -1,11 +1,11 @@
 //! A number, with the tests that it must pass and those that it must fail.
 
 use getrandom::SysRng;
-use totient::prime::Test;
 
 use super::arithmetic::REDUCTIONS;
 use super::case::{Case, Check, Checked, Miss};
 use crate::cli::args::method::MethodName;
+use crate::prime::Test;
 
 pub fn check(case: &Case) -> Option<Check> {
     case.has("Candidate").then_some(|case| {

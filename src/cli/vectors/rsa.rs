@@ -1,12 +1,12 @@
 //! RSA cases: signatures, ciphertexts, the raw operation and keys.
 
 use getrandom::SysRng;
-use totient::BigUint;
-use totient::prime::Test;
-use totient::rsa::{Encryption, Error, Hash, PrivateKey, PublicKey, SaltLength, Signing};
 
 use super::case::{Case, Check, Checked, Miss};
 use crate::cli::args::random::Source;
+use crate::num::BigUint;
+use crate::prime::Test;
+use crate::rsa::{Encryption, Error, Hash, PrivateKey, PublicKey, SaltLength, Signing};
 
 pub fn check(case: &Case) -> Option<Check> {
     let checks: [(&[&str], Check); 6] = [

@@ -1,11 +1,10 @@
 //! `totient calc --accumulator`: one integer, and a one-character command a line.
 
-use totient::BigInt;
-
 use super::prompt;
 use crate::cli::expr::{self, Limit, Session};
 use crate::cli::failure::{Failure, Outcome};
 use crate::cli::io::{output, progress};
+use crate::num::BigInt;
 
 const COMMANDS: &str = "the commands are +i -i *i /i %i =i, c (clear), n (negate), ! (factorial), \
                         f (table of factorials), h (hailstone sequence) and q (quit)";

@@ -3,13 +3,12 @@
 mod accumulator;
 mod prompt;
 
-use totient::{BigInt, BigRational};
-
 use crate::cli::expr::{self, Arithmetic, Limit, Session, Value};
 use crate::cli::failure::{Answer, Failure, Outcome};
 use crate::cli::io::output;
 use crate::cli::io::progress::{Measure, Progress};
 use crate::cli::numbers::argument::Argument;
+use crate::num::{BigInt, BigRational};
 
 fn reference() -> String {
     let functions: Vec<_> = expr::names().collect();

@@ -1,8 +1,7 @@
 //! Why a signature failed. Everything looked at here is public.
 
-use totient::rsa::{Hash, PublicKey, SaltLength, Signing};
-
 use crate::cli::io::encoding;
+use crate::rsa::{Hash, PublicKey, SaltLength, Signing};
 
 pub struct Diagnosis {
     /// For scripts: `length`, `key`, `data` or `flags`.

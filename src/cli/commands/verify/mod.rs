@@ -6,7 +6,6 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use serde_json::json;
-use totient::rsa::{Error, PublicKey, SaltLength, Signing};
 
 use crate::cli::args::key_in::KeyInArgs;
 use crate::cli::args::padding::SigningArgs;
@@ -14,6 +13,7 @@ use crate::cli::failure::{Answer, Failure, Outcome};
 use crate::cli::io::encoding::{self, Encoding};
 use crate::cli::io::input::Input;
 use crate::cli::io::{each, output, terminal};
+use crate::rsa::{Error, PublicKey, SaltLength, Signing};
 use diagnosis::{Attempt, Diagnosis};
 
 /// Check a signature, and say why if it fails

@@ -1,9 +1,8 @@
 //! Intervals in fixed point. Every operation rounds outward, so its result encloses the true one.
 
-use totient::{BigInt, BigRational, BigUint};
-
 use crate::cli::expr::limits::{Limit, log2, magnitude};
 use crate::cli::failure::Outcome;
+use crate::num::{BigInt, BigRational, BigUint};
 
 /// From `low` to `high`, in units of 2^−`precision`. Operands have the same precision.
 #[derive(Clone)]

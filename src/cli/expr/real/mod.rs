@@ -10,10 +10,10 @@ mod transcendental;
 use std::collections::BTreeSet;
 
 use interval::Interval;
-use totient::{BigRational, BigUint};
 
 use super::limits::{Limit, sizes};
 use crate::cli::failure::{Failure, Outcome};
+use crate::num::{BigRational, BigUint};
 
 /// The number of a node in [`Reals`]. Its operands all have lower numbers.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

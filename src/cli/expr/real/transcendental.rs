@@ -2,11 +2,10 @@
 
 use std::f64::consts::{LN_2, LOG2_E};
 
-use totient::BigInt;
-
 use super::interval::Interval;
 use crate::cli::expr::limits::log2;
 use crate::cli::failure::Outcome;
+use crate::num::BigInt;
 
 /// Bits carried beyond the precision asked for, to absorb the rounding on the way.
 const GUARD: u64 = 32;

@@ -1,0 +1,33 @@
+//! Keys, and what they sign and encrypt.
+
+use std::sync::LazyLock;
+
+use getrandom::SysRng;
+
+use crate::cli::io::encoding;
+use crate::envelope::Opener;
+use crate::keyfile::{Format, Key, Reader, Writer};
+use crate::rsa::{Hash, PrivateKey};
+
+static KEY: LazyLock<PrivateKey> =
+    LazyLock::new(|| match Reader::new().read(include_bytes!("../../fixtures/0.1/key.pkcs8")).unwrap().key {
+        Key::Private(key) => key,
+        Key::Public(_) => unreachable!(),
+    });
+
+pub(super) fn keys(bytes: &[u8]) {
+    let Ok(file) = Reader::new().passphrase(b"fixture").read(bytes) else { return };
+    if let Ok(written) = Writer::new(Format::Jwk).write(&file.key, &mut SysRng) {
+        assert_eq!(Reader::new().read(&written).unwrap().key.public_key(), file.key.public_key());
+    }
+}
+
+pub(super) fn encodings(bytes: &[u8]) {
+    drop((encoding::read_block(bytes, None, 64), encoding::read_digest(bytes, Hash::Sha256)));
+}
+
+pub(super) fn envelopes(bytes: &[u8]) {
+    let mut plaintext = Vec::new();
+    let opened = Opener::new(&KEY).open(bytes, &mut plaintext, &mut SysRng);
+    assert!(opened.is_err() || plaintext == include_bytes!("../../fixtures/0.1/message"));
+}

@@ -1,0 +1,49 @@
+//! Expressions, and lists of them.
+
+use crate::cli::expr::{Limit, Session};
+use crate::cli::failure::{Failure, Outcome};
+use crate::cli::numbers::items::Sink;
+use crate::cli::numbers::list::Splitter;
+use crate::text;
+
+/// The items that a list was cut into, or `None` if any part was refused.
+struct Items(Option<Vec<String>>);
+
+impl Sink for Items {
+    fn item(&mut self, text: &str, _: u64) -> Outcome<()> {
+        self.0.iter_mut().for_each(|items| items.push(text.to_owned()));
+        Ok(())
+    }
+
+    fn unreadable(&mut self, _: Failure, _: u64) -> Outcome<()> {
+        self.0 = None;
+        Ok(())
+    }
+}
+
+fn split_list(bytes: &[u8], piece: usize) -> Option<Vec<String>> {
+    let (mut decoder, mut splitter, mut items) =
+        (text::Decoder::default(), Splitter::default(), Items(Some(Vec::new())));
+    let (mut raw, mut text) = (Vec::new(), String::new());
+    for (piece, last) in bytes.chunks(piece).map(|piece| (piece, false)).chain([(&[][..], true)]) {
+        raw.extend(piece);
+        raw.drain(..decoder.push(&raw, last, &mut text));
+        text.drain(..splitter.split(&text, last, &mut items).ok()?);
+    }
+    items.0
+}
+
+pub(super) fn expressions(bytes: &[u8]) {
+    let text = text::decode(bytes);
+    drop(Session::integer(&text, Limit::Power).map_err(|problem| problem.locate(&text, "input", None)));
+}
+
+/// However a list of plain numbers arrives, it has the same items.
+pub(super) fn lists(bytes: &[u8]) {
+    let (whole, trickled) = (split_list(bytes, usize::MAX), split_list(bytes, 1));
+    let is_plain = |items: &Vec<String>| items.iter().all(|item| item.parse::<u128>().is_ok());
+    assert!(
+        bytes.contains(&0) || whole == trickled || !whole.iter().chain(&trickled).any(is_plain),
+        "{whole:?} {trickled:?}"
+    );
+}
