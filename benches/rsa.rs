@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use getrandom::SysRng;
+use rand::rngs::SysRng;
 use totient::rsa::{KeyGenerator, Signing};
 
 /// The mean time of `work` in milliseconds, over at least `least` calls and one second.

@@ -4,20 +4,31 @@
 //! - [`keyfile`]: keys to and from the files that other tools read and write.
 //! - [`envelope`]: data of any size, encrypted to RSA keys.
 //! - [`prime`]: primality tests, and random primes.
+//! - [`factor`]: the primes of a number.
+//! - [`proof`]: proofs that a number is prime, and certificates of them.
 //! - [`BigUint`], [`BigInt`], [`BigRational`] and [`Modulus`]: arithmetic on public values.
 //!
 //! Functions that need randomness take it as an argument: any [`rand_core::TryCryptoRng`], such as
-//! `getrandom::SysRng`. The code has had no independent audit.
+//! `rand::rngs::SysRng`. The code has had no independent audit.
 
-#[cfg(totient_audit)]
-pub mod audit;
+#[cfg(feature = "cli")]
+mod audit;
+#[cfg(feature = "cli")]
+mod calc;
+#[cfg(feature = "cli")]
+mod certificate;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+#[cfg(feature = "cli")]
+mod diagnosis;
 pub mod envelope;
+pub mod factor;
 #[cfg(fuzzing)]
 #[path = "../tests/fuzz/targets/mod.rs"]
 pub mod fuzzing;
+#[cfg(feature = "cli")]
+mod jwt;
 mod kernel;
 pub mod keyfile;
 mod limbs;
@@ -25,12 +36,20 @@ mod modular;
 mod num;
 mod parallel;
 pub mod prime;
+pub mod proof;
 mod random;
 pub mod rsa;
 mod secret;
+#[cfg(totient_taint)]
+pub mod taint;
 #[cfg(test)]
 mod testing;
 mod text;
+#[cfg(feature = "cli")]
+mod time;
+#[cfg(feature = "cli")]
+mod vectors;
+mod wrapping;
 
 pub use kernel::{UnknownKernel, kernel_name};
 pub use modular::{Modulus, Reduction};

@@ -29,14 +29,25 @@ impl Charset {
     }
 }
 
+fn is_changed(byte: u8) -> bool {
+    matches!(byte, 0x0b..=b'\r' | 0x80..)
+}
+
 /// Decodes a text that comes in pieces.
 #[derive(Default)]
 pub(crate) struct Decoder {
     charset: Option<Charset>,
     after_return: bool,
+    keeps_spaces: bool,
 }
 
 impl Decoder {
+    /// One that leaves the spaces beyond ASCII as they are, since a thin one can be part of a number.
+    #[cfg(feature = "cli")]
+    pub(crate) fn keeping_spaces() -> Self {
+        Self { keeps_spaces: true, ..Self::default() }
+    }
+
     /// Appends the text in `bytes` to `out`, and returns how many bytes that used. The rest, part of
     /// a character, must be given again with the next piece. With `last`, there is no rest.
     pub(crate) fn push(&mut self, bytes: &[u8], last: bool, out: &mut String) -> usize {
@@ -51,8 +62,7 @@ impl Decoder {
 
     fn push_utf8(&mut self, bytes: &[u8], last: bool, out: &mut String) -> usize {
         // Most text is plain already. A fold, unlike a search, sees that on the vector unit.
-        let is_changed = |byte: &u8| matches!(byte, 0x0b..=b'\r' | 0x80..);
-        let changed = bytes.iter().fold(self.after_return, |changed, byte| changed | is_changed(byte));
+        let changed = bytes.iter().fold(self.after_return, |changed, &byte| changed | is_changed(byte));
         if !changed && let Ok(plain) = str::from_utf8(bytes) {
             out.push_str(plain);
             return bytes.len();
@@ -99,6 +109,7 @@ impl Decoder {
             '\n' | '\r' | '\u{2028}' | '\u{2029}' => out.push('\n'),
             '\u{feff}' | '\u{200b}' => {}
             '\t' | '\u{85}' => out.push(c),
+            '\u{a0}'.. if self.keeps_spaces => out.push(c),
             _ => out.push(if c.is_whitespace() { ' ' } else { c }),
         }
     }
@@ -111,6 +122,38 @@ pub(crate) fn decode(bytes: &[u8]) -> Zeroizing<String> {
     text
 }
 
+/// A text that is to be signed: no character is changed or guessed at, and only a byte-order mark goes.
+#[cfg(feature = "cli")]
+pub(crate) fn exact(bytes: &[u8]) -> Option<String> {
+    let text = match (Charset::of(bytes), bytes.as_chunks()) {
+        (Charset::Utf8, _) => String::from_utf8(bytes.to_vec()).ok()?,
+        (Charset::Utf16(unit), (units, [] | [b'\n'])) => {
+            char::decode_utf16(units.iter().copied().map(unit)).collect::<Result<_, _>>().ok()?
+        }
+        _ => return None,
+    };
+    Some(text.trim_start_matches('\u{feff}').to_owned())
+}
+
+/// `bytes` as they are, if [`decode`] would change nothing.
+pub(crate) fn as_plain(bytes: &[u8]) -> Option<&str> {
+    let changed = bytes.iter().fold(false, |changed, &byte| changed | is_changed(byte) | (byte == 0));
+    str::from_utf8(bytes).ok().filter(|_| !changed)
+}
+
+/// Whether `bytes` are text: UTF-8 or mostly ASCII, with no control character but an escape or a final NUL.
+pub(crate) fn is_text(bytes: &[u8]) -> bool {
+    let passes = |bytes: &[u8]| {
+        let text = decode(bytes);
+        let is_binary = |byte: u8| byte.is_ascii_control() & !byte.is_ascii_whitespace() & (byte != 0x1b);
+        let beyond_ascii = text.bytes().filter(|byte| !byte.is_ascii()).count();
+        let is_utf8 = || str::from_utf8(bytes).map_or_else(|error| error.error_len().is_none(), |_| true);
+        !text.trim_end_matches('\0').bytes().any(is_binary) && (3 * beyond_ascii <= text.len() || is_utf8())
+    };
+    // Noise fails at once.
+    passes(&bytes[..bytes.len().min(128) & !1]) && bytes.iter().any(|&byte| byte != 0) && passes(bytes)
+}
+
 /// Whether a terminal would act on `c` instead of showing it.
 pub(crate) fn is_control(c: char) -> bool {
     c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
@@ -118,6 +161,11 @@ pub(crate) fn is_control(c: char) -> bool {
 
 /// JSON on one line. The format asks for fewer escapes than a terminal needs; this has them all.
 pub(crate) fn json(value: &serde_json::Value) -> String {
+    safe_json(&value.to_string())
+}
+
+/// The same for JSON that is already text, with no white space between its tokens.
+pub(crate) fn safe_json(json: &str) -> String {
     let escape = |c: char| if is_control(c) { format!("\\u{:04x}", u32::from(c)) } else { c.to_string() };
-    value.to_string().chars().map(escape).collect()
+    json.chars().map(escape).collect()
 }

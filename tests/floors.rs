@@ -9,17 +9,25 @@ const FLOORS: &[(&str, u8)] = &[
     ("kernel", 1),
     ("parallel", 1),
     ("text", 1),
+    ("time", 1),
     ("limbs", 2),
+    ("wrapping", 2),
     ("random", 3),
     ("num", 3),
     ("secret", 3),
     ("modular", 4),
     ("prime", 5),
+    ("factor", 6),
     ("rsa", 6),
+    ("proof", 6),
     ("keyfile", 7),
     ("envelope", 7),
     ("audit", 8),
+    ("taint", 8),
     ("calc", 8),
+    ("certificate", 8),
+    ("diagnosis", 8),
+    ("jwt", 8),
     ("vectors", 8),
     ("cli", 9),
 ];
@@ -75,7 +83,7 @@ fn expand<'a>(mut prefix: Module, mut text: &'a str, paths: &mut Vec<Module>) ->
 fn imports(module: &Module, code: &str) -> Vec<Module> {
     let mut paths = Vec::new();
     for (at, _) in code.match_indices("crate::").chain(code.match_indices("super::")) {
-        if !code[..at].ends_with("::") {
+        if !code[..at].ends_with("::") && !code[..at].ends_with("pub(in ") {
             expand(module.clone(), &code[at..], &mut paths);
         }
     }

@@ -6,6 +6,8 @@
 
 #[path = "common/operands.rs"]
 mod operands;
+#[path = "common/wrappers.rs"]
+mod wrappers;
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::collections::HashSet;
@@ -62,7 +64,7 @@ const PASSPHRASE: &[u8] = b"correct horse battery staple";
 const PLAINTEXT: &[u8] = b"the treasure is under the third oak";
 const TRACE: usize = 8;
 
-/// Every run of [`TRACE`] bytes in every form that a secret takes: bytes, limbs, wide digits and base64.
+/// Every run of [`TRACE`] bytes in every form that a secret takes: bytes, limbs, wide digits, hex and base64.
 fn traces(key: &PrivateKey) -> HashSet<Vec<u8>> {
     let parts =
         [vec![key.private_exponent()], key.primes(), key.crt_exponents(), key.crt_coefficients()].concat();
@@ -76,7 +78,8 @@ fn traces(key: &PrivateKey) -> HashSet<Vec<u8>> {
         let digit = |i: u32, bits: u32| {
             (&number >> (i * bits)).iter_u64_digits().next().unwrap_or(0) & ((1 << bits) - 1)
         };
-        forms.push((0..16).flat_map(|i| digit(i, 52).to_le_bytes()).collect());
+        forms
+            .push((0..number.bits() as u32 / 52).take(16).flat_map(|i| digit(i, 52).to_le_bytes()).collect());
     }
     // Montgomery's constant for a prime gives away its low limb.
     let word = BigUint::from(1u8) << 64u8;
@@ -87,6 +90,47 @@ fn traces(key: &PrivateKey) -> HashSet<Vec<u8>> {
     );
 
     forms.iter().flat_map(|form| form.windows(TRACE)).map(Vec::from).collect()
+}
+
+/// Every private container as other programs write it, bare and in each wrapping.
+fn read_each_container_and_wrapping() {
+    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/containers");
+    let read = |content: &[u8]| match Reader::new().passphrase(b"fixture").read(content).unwrap().key {
+        Key::Private(key) => key,
+        Key::Public(_) => panic!("the key is private"),
+    };
+    let key = read(&std::fs::read(folder.join("private.pkcs8.der")).unwrap());
+    let (traces, p) = (traces(&key), BigUint::from_bytes_be(&key.primes()[0]));
+    // Short runs of digits are in the modulus too, by chance.
+    let spellings = [
+        format!("{p:x}"),
+        p.to_string(),
+        key.primes()[0].iter().map(|byte| format!("{byte:02x}:")).collect(),
+    ];
+    let digits: HashSet<_> =
+        spellings.iter().flat_map(|digits| digits.as_bytes().windows(3 * TRACE)).collect();
+    let has_trace = |block: &&[u8]| {
+        block.windows(TRACE).any(|run| traces.contains(run))
+            || block.windows(3 * TRACE).any(|run| digits.contains(run))
+    };
+    assert!(watch(|| drop(spellings[1].clone())).1.iter().any(has_trace), "the control was not seen");
+
+    let paths = folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
+    let private = paths.filter(|path| path.file_name().unwrap().to_string_lossy().starts_with("private"));
+    let decimal = format!("n = {}\ne = 65537\np = {p}\n", key.public_key().modulus()).into_bytes();
+    for content in private.map(|path| std::fs::read(path).unwrap()).chain([decimal]) {
+        let encoded = wrappers::ENCODINGS.iter().map(|(name, wrap)| (*name, wrap(&content).into_bytes()));
+        let quoted = wrappers::QUOTINGS
+            .iter()
+            .filter_map(|(name, wrap)| Some((*name, wrap(str::from_utf8(&content).ok()?).into_bytes())));
+        for (name, file) in encoded.chain(quoted).chain([("nothing", content.clone())]) {
+            assert!(
+                !watch(|| drop(read(&file))).1.iter().any(has_trace),
+                "{} in {name}",
+                content[..40].escape_ascii()
+            );
+        }
+    }
 }
 
 #[test]
@@ -120,6 +164,8 @@ fn freed_memory_holds_no_secret() {
             "reading {format}"
         );
     }
+
+    read_each_container_and_wrapping();
 
     let (mut sealed, mut opened) = (Vec::new(), [0; PLAINTEXT.len()]);
     let ((), freed) = watch(|| {

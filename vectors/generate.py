@@ -1,10 +1,10 @@
 #!/usr/bin/env python3
-"""Writes the .txt files beside this script, without totient.
+"""Writes the .txt files beside this script, and tests/fixtures/vectors, without totient.
 
 Arithmetic comes from Python's integers, primality from SymPy and the definitions, and RSA from
 RFC 8017 written out below. The `openssl` program confirms each RSA case, and the OpenSSL (3.2 or
-later) in the `cryptography` wheel gives the results of implicit rejection. The output is the same on
-every run.
+later) in the `cryptography` wheel gives the results of implicit rejection. `nist/` makes the fixtures,
+in the layouts of CAVP and ACVP. The output is the same on every run.
 
     pip install cryptography sympy && python3 vectors/generate.py
 """
@@ -14,12 +14,16 @@ import math
 import pathlib
 import random
 import subprocess
+import sys
 import tempfile
 
 import sympy
 from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.asymmetric import padding, rsa
 from sympy.ntheory.primetest import is_strong_lucas_prp, mr
+
+sys.dont_write_bytecode = True
+from nist import acvp, cavp
 
 rng = random.Random(8017)
 
@@ -102,6 +106,15 @@ def primes():
     for title, cases in groups.items():
         yield f"# {title}.\n"
         yield from (primality_case(n, bases) for n, bases in cases)
+
+
+def witnesses():
+    """In BoringSSL's layout: every base of a prime and of a composite, and some of a large pseudoprime."""
+    cases = [(w, b) for w in (7, 25) for b in range(1, w)] + [(3317044064679887385961981, b) for b in (2, 41, 43)]
+    for w, b in cases:
+        twos = sympy.multiplicity(2, w - 1)
+        powers = [pow(b, (w - 1) >> i, w) for i in range(twos, 0, -1)]
+        yield block(Result="PossiblyPrime" if powers[0] == 1 or w - 1 in powers else "Composite", W=w, B=b)
 
 
 HASHES = "sha1 sha224 sha256 sha384 sha512 sha512-224 sha512-256 sha3-224 sha3-256 sha3-384 sha3-512".split()
@@ -244,3 +257,8 @@ def rsa_cases():
 for file, cases in ("arithmetic", arithmetic), ("primes", primes), ("rsa", rsa_cases):
     head = "# Written by generate.py. Numbers and bytes are in hex.\n"
     pathlib.Path(__file__).with_name(f"{file}.txt").write_text("\n".join([head, *cases()]))
+
+fixtures = pathlib.Path(__file__).parent.parent / "tests/fixtures/vectors"
+cavp.write(random.Random(1863), fixtures / "cavp")
+acvp.write(random.Random(1865), fixtures / "acvp")
+(fixtures / "witnesses.txt").write_text("\n".join(witnesses()))

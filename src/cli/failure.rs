@@ -62,7 +62,11 @@ impl Failure {
         Self { message: self.message.map(|message| format!("{place}: {message}")), ..self }
     }
 
-    /// The reader of the output has gone, as `head` does. That is no error.
+    /// The reader of standard output has gone, as `head` does, and nothing else is owed. That is no error.
+    pub fn closed_pipe() -> Self {
+        Self { answer: Answer::Yes, message: None, ..Self::new("") }
+    }
+
     pub fn is_closed_pipe(&self) -> bool {
         self.message.is_none()
     }
@@ -71,11 +75,12 @@ impl Failure {
     pub fn io(verb: &str, name: impl Display, error: &io::Error) -> Self {
         use io::ErrorKind::*;
         let hint = match error.kind() {
-            BrokenPipe => return Self { answer: Answer::Yes, message: None, ..Self::new("") },
+            BrokenPipe => "the program that was reading it has ended, so the output is not whole",
             NotFound => "check the spelling of the path, and that its folder exists",
             IsADirectory => "name a file, not a folder",
             PermissionDenied | ReadOnlyFilesystem => "check the permissions of the file and of its folder",
             StorageFull | QuotaExceeded | FileTooLarge => "free some space, or write to another disk",
+            ResourceBusy => "a file that is mounted by itself cannot be replaced; write to it with >",
             _ => "check the path and the device that it is on",
         };
         let text = error.to_string();
@@ -84,9 +89,15 @@ impl Failure {
     }
 }
 
+impl From<crate::calc::Error> for Failure {
+    fn from(error: crate::calc::Error) -> Self {
+        if error.is_no { Self::no(error.message) } else { Self::new(error.message) }.hints(error.hints)
+    }
+}
+
 impl From<crate::random::RandomError> for Failure {
     fn from(error: crate::random::RandomError) -> Self {
-        Self::new(error).hint("check that this system, or its sandbox, allows the getrandom call")
+        crate::calc::Error::from(error).into()
     }
 }
 

@@ -7,26 +7,19 @@ use clap::{Command, CommandFactory, FromArgMatches};
 
 use super::commands::Invocation;
 use super::failure::{Failure, Outcome};
+use super::habits;
 use super::io::{output, terminal};
 
 const NUMBER_COMMANDS: &[&str] =
-    &["isprime", "genprime", "nextprime", "coprime", "gcd", "modinv", "modpow", "calc"];
+    &["isprime", "factor", "prove", "genprime", "nextprime", "coprime", "gcd", "modinv", "modpow", "calc"];
 
 /// The commands by task, for the help.
-const GROUPS: [(&str, &[&str]); 4] = [
-    ("Keys", &["keygen", "pubkey", "inspect", "convert", "check"]),
-    ("Encrypting and signing", &["encrypt", "decrypt", "sign", "verify"]),
+const GROUPS: [(&str, &[&str]); 5] = [
+    ("Keys", &["keygen", "pubkey", "inspect", "convert", "check", "audit"]),
+    ("Encrypting and signing", &["encrypt", "decrypt", "sign", "verify", "recover"]),
+    ("Tokens and certificates", &["jwt", "csr", "cert"]),
     ("Numbers", NUMBER_COMMANDS),
     ("The program itself", &["vectors", "speed", "completions", "manpage"]),
-];
-
-/// Commands of `openssl`, and those that do their work here.
-const OPENSSL_COMMANDS: [(&[&str], &str); 5] = [
-    (&["genrsa", "genpkey"], "keygen"),
-    (&["rsa", "pkey", "pkcs8"], "pubkey, inspect, convert or check"),
-    (&["dgst"], "sign or verify"),
-    (&["pkeyutl", "rsautl"], "encrypt, decrypt, sign or verify"),
-    (&["prime"], "isprime or genprime"),
 ];
 
 /// The whole command line, as clap describes it.
@@ -53,6 +46,9 @@ pub fn parse() -> Outcome<Option<Invocation>> {
         .skip(1)
         .find_map(|word| command.find_subcommand(word))
         .map(|found| found.get_name().to_owned());
+    if let Some(found) = subcommand.as_ref().and_then(|name| command.find_subcommand(name)) {
+        habits::refuse_single_hyphens(innermost(found, &words), &words)?;
+    }
     if subcommand.as_deref().is_some_and(|name| NUMBER_COMMANDS.contains(&name)) {
         words.iter_mut().for_each(shield_negative);
     }
@@ -67,11 +63,16 @@ pub fn parse() -> Outcome<Option<Invocation>> {
         ErrorKind::DisplayHelp | ErrorKind::DisplayVersion => {
             output::print(error.render().to_string().trim_end()).map(|()| None)
         }
-        ErrorKind::MissingSubcommand => {
+        ErrorKind::MissingSubcommand if subcommand.is_none() => {
             Err(Failure::new("no command was given").hint("`totient --help` lists them"))
         }
         _ => Err(explain(&error, subcommand.and_then(|name| command.find_subcommand(name)))),
     }
+}
+
+/// The command within `command` that `words` name, as in `jwt sign`, or else itself.
+fn innermost<'a>(command: &'a Command, words: &[OsString]) -> &'a Command {
+    words.iter().skip(2).find_map(|word| command.find_subcommand(word)).unwrap_or(command)
 }
 
 /// A usage error in the shape of every other: clap's first paragraph, then hints.
@@ -79,9 +80,14 @@ fn explain(error: &clap::Error, subcommand: Option<&Command>) -> Failure {
     let text = error.render().to_string();
     let message = text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();
     let failure = Failure::new(message.lines().map(str::trim).collect::<Vec<_>>().join(" "));
-    let unknown = error.get(ContextKind::InvalidSubcommand).map(ToString::to_string).unwrap_or_default();
-    if let Some((_, ours)) = OPENSSL_COMMANDS.iter().find(|(theirs, _)| theirs.contains(&&*unknown)) {
-        return failure.hint(format!("for `openssl {unknown}`, use {ours}"));
+    let unknown = |kind| error.get(kind).map(ToString::to_string).unwrap_or_default();
+    let ours = match error.kind() {
+        ErrorKind::InvalidSubcommand => habits::command(&unknown(ContextKind::InvalidSubcommand)),
+        ErrorKind::UnknownArgument => habits::flag(subcommand, &unknown(ContextKind::InvalidArg)),
+        _ => None,
+    };
+    if let Some(hint) = ours {
+        return failure.hint(hint);
     }
     let failure = failure.hints(text.lines().filter_map(|line| line.trim().strip_prefix("tip: ")));
     let Some(subcommand) = subcommand else { return failure.hint("see `totient --help`") };

@@ -8,7 +8,7 @@ use base64::engine::general_purpose::STANDARD as BASE64;
 use super::error::Error;
 use crate::text::Decoder;
 
-pub(super) const BEGIN: &str = "-----BEGIN AGE ENCRYPTED FILE-----";
+pub(crate) const BEGIN: &str = "-----BEGIN AGE ENCRYPTED FILE-----";
 const END: &str = "-----END AGE ENCRYPTED FILE-----";
 const COLUMNS: usize = 64;
 const LINE_BYTES: usize = 48;
@@ -67,6 +67,8 @@ pub(super) struct Dearmoring<R> {
     raw: Vec<u8>,
     text: String,
     place: Place,
+    /// Whether other lines may stand around the armor, as in an e-mail.
+    amid_text: bool,
     decoded: io::Cursor<Vec<u8>>,
 }
 
@@ -75,13 +77,14 @@ fn damaged() -> io::Error {
 }
 
 impl<R: Read> Dearmoring<R> {
-    pub(super) fn new(input: R) -> Self {
+    pub(super) fn new(input: R, amid_text: bool) -> Self {
         Self {
             input,
             decoder: Decoder::default(),
             raw: Vec::new(),
             text: String::new(),
             place: Place::Before,
+            amid_text,
             decoded: io::Cursor::default(),
         }
     }
@@ -101,11 +104,17 @@ impl<R: Read> Dearmoring<R> {
                     digits += line;
                     if line.len() < COLUMNS || line.ends_with('=') { Place::Closing } else { Place::Within }
                 }
+                (Place::After, BEGIN) => {
+                    return Err(io::Error::other(Error::Damaged("a second envelope follows it")));
+                }
+                (Place::Before | Place::After, _) if self.amid_text => self.place,
                 _ => return Err(damaged()),
             };
         }
         self.text.drain(..complete);
-        if self.text.len() > 1 << 12 || ended && self.place != Place::After {
+        if self.text.len() > if self.amid_text { 1 << 22 } else { 1 << 12 }
+            || ended && self.place != Place::After
+        {
             return Err(damaged());
         }
         self.decoded = io::Cursor::new(BASE64.decode(digits).map_err(|_| damaged())?);

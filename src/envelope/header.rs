@@ -84,9 +84,12 @@ impl Header {
         let mut next_line = || {
             let start = text.len();
             input.take((LIMIT - start) as u64).read_until(b'\n', &mut text).map_err(Error::reading)?;
-            let line = text[start..]
-                .strip_suffix(b"\n")
-                .ok_or(Error::Damaged("its header is cut short, or over 4 MiB"))?;
+            let unended = if text.len() == LIMIT {
+                "its header is over the limit of 4 MiB"
+            } else {
+                "its header is cut short"
+            };
+            let line = text[start..].strip_suffix(b"\n").ok_or(Error::Damaged(unended))?;
             String::from_utf8(line.to_vec()).or(Err(MALFORMED))
         };
         match &*next_line()? {

@@ -5,7 +5,7 @@
 //! use totient::envelope::{Opener, Sealer};
 //! use totient::rsa::KeyGenerator;
 //!
-//! let mut rng = getrandom::SysRng;
+//! let mut rng = rand::rngs::SysRng;
 //! let key = KeyGenerator::new(2048).generate(&mut rng)?;
 //! let (mut envelope, mut opened) = (Vec::new(), Vec::new());
 //! Sealer::new(&[key.public_key().clone()]).seal(&[7; 100_000][..], &mut envelope, &mut rng)?;
@@ -22,6 +22,8 @@ mod payload;
 mod pipeline;
 mod seal;
 
+#[cfg(feature = "cli")]
+pub(crate) use armor::BEGIN as ARMOR_START;
 pub use error::Error;
 pub use open::{Opener, is_envelope};
 pub use seal::Sealer;

@@ -23,17 +23,24 @@ pub fn is_envelope(start: &[u8]) -> bool {
 pub struct Opener<'a> {
     key: &'a PrivateKey,
     threads: NonZeroUsize,
+    amid_text: bool,
 }
 
 impl<'a> Opener<'a> {
     /// For `key`, on one thread.
     pub fn new(key: &'a PrivateKey) -> Self {
-        Self { key, threads: NonZeroUsize::MIN }
+        Self { key, threads: NonZeroUsize::MIN, amid_text: false }
     }
 
     /// Decrypts on up to this many threads.
     pub fn threads(self, threads: NonZeroUsize) -> Self {
         Self { threads, ..self }
+    }
+
+    /// Passes over the lines around the armor, which the format itself forbids.
+    #[cfg(feature = "cli")]
+    pub(crate) fn amid_text(self) -> Self {
+        Self { amid_text: true, ..self }
     }
 
     /// Decrypts a binary or armored envelope to `output`, in constant memory. `rng` is for blinding.
@@ -56,7 +63,7 @@ impl<'a> Opener<'a> {
             BufReader::new(if start == header::MAGIC.as_bytes() {
                 Box::new(whole)
             } else {
-                Box::new(Dearmoring::new(whole))
+                Box::new(Dearmoring::new(whole, self.amid_text))
             });
 
         let (file_key, mut nonce) = (Header::read(&mut input)?.unwrap(self.key, rng)?, [0; NONCE_LEN]);

@@ -62,7 +62,7 @@ impl Kernel {
         use std::arch::is_x86_feature_detected as has;
         match self {
             // Valgrind runs ADX but hides it, and AVX-512 is emulated for it.
-            _ if cfg!(totient_audit) => true,
+            _ if cfg!(totient_taint) => true,
             Self::Portable => true,
             Self::Adx => has!("adx") && has!("bmi2"),
             Self::Avx2 => has!("avx2") && has!("fma"),
@@ -74,6 +74,20 @@ impl Kernel {
     #[cfg(not(target_arch = "x86_64"))]
     fn is_supported(self) -> bool {
         self == Self::Portable
+    }
+}
+
+/// The proof that the CPU has ADX and BMI2.
+#[cfg(target_arch = "x86_64")]
+#[derive(Clone, Copy)]
+pub(super) struct HasAdx(());
+
+#[cfg(target_arch = "x86_64")]
+impl HasAdx {
+    /// If the active kernel may use them.
+    #[inline]
+    pub(super) fn active() -> Option<Self> {
+        (Kernel::active() >= Kernel::Adx).then_some(Self(()))
     }
 }
 

@@ -1,19 +1,29 @@
 //! Floor 1: CPU-specific inner loops, their portable twins, and the choice between them.
 //!
-//! This is the only floor with `unsafe`. Every loop but the transforms, which are for public numbers, takes a time that depends on the lengths
-//! of its operands and on nothing else.
+//! This is the only floor with `unsafe`, so the program's allocator and its few raw system calls are here
+//! too. Every loop but the transforms and the sieve, which are for public numbers, takes a time that depends
+//! on the lengths of its operands and on nothing else.
 
 #![allow(unsafe_code)]
 
+#[cfg(feature = "cli")]
+pub(crate) mod allocator;
+pub(crate) mod carry;
 mod choice;
 pub(crate) mod ntt;
 mod opaque;
+#[cfg(all(feature = "cli", unix))]
+pub(crate) mod process;
 pub(crate) mod scalar;
-#[cfg(totient_audit)]
+pub(crate) mod sieve;
+mod unroll;
+#[cfg(totient_taint)]
 pub(crate) mod valgrind;
 pub(crate) mod vector;
+mod widest;
 
 #[cfg(test)]
 pub(crate) use choice::Kernel;
 pub use choice::{UnknownKernel, kernel_name};
-pub(crate) use opaque::{classify, declassify, declassify_word, opaque};
+pub(crate) use opaque::{classify, declassify, declassify_word, fence, opaque};
+pub(crate) use widest::widest;

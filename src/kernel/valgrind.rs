@@ -1,4 +1,4 @@
-//! For the taint check only (`--cfg totient_audit`): talking to Valgrind, and noting which loops ran.
+//! For the taint check only (`--cfg totient_taint`): talking to Valgrind, and noting which loops ran.
 
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 

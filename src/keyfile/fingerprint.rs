@@ -2,7 +2,7 @@
 
 use base64ct::{Base64Unpadded, Base64UrlUnpadded, Encoding};
 
-use super::{asn1, jwk};
+use super::write::{asn1, jwk};
 use crate::rsa::{Hash, PublicKey};
 
 /// Three SHA-256 fingerprints of one key.

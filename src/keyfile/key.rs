@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use super::certificate::Certificate;
+use super::purpose::Purpose;
 use crate::rsa::{PrivateKey, PublicKey};
 
 /// A key of either kind.
@@ -23,7 +25,7 @@ impl Key {
     }
 }
 
-/// A container for a key. All can be read; the first five can be written.
+/// A container for a key. All can be read. A [`Writer`](super::Writer) writes the first five, XML and DKIM.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Format {
@@ -45,6 +47,16 @@ pub enum Format {
     Certificate,
     /// A PKCS #10 certificate request, likewise.
     Request,
+    /// A PKCS #12 archive: `.p12` or `.pfx`.
+    Pkcs12,
+    /// A PuTTY key of version 2 or 3: `.ppk`.
+    Putty,
+    /// An OpenSSH certificate. Only its key and its name are read.
+    SshCertificate,
+    /// The parts of a key as numbers: `n = …`, or the output of `openssl rsa -text`.
+    Numbers,
+    /// A DKIM record, as a zone file has it. It is read as the SubjectPublicKeyInfo inside.
+    Dkim,
 }
 
 /// The name in lower case, as `pkcs8` or `openssh`.
@@ -60,6 +72,11 @@ impl fmt::Display for Format {
             Self::Xml => "xml",
             Self::Certificate => "certificate",
             Self::Request => "request",
+            Self::Pkcs12 => "pkcs12",
+            Self::Putty => "putty",
+            Self::SshCertificate => "ssh-certificate",
+            Self::Numbers => "numbers",
+            Self::Dkim => "dkim",
         })
     }
 }
@@ -67,6 +84,7 @@ impl fmt::Display for Format {
 /// A key, with what its file said about it.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
 pub struct KeyFile {
     /// The key.
     pub key: Key,
@@ -76,22 +94,18 @@ pub struct KeyFile {
     pub protected: bool,
     /// Whether the file holds no other key or certificate.
     pub alone: bool,
-    /// An SSH key's comment or a JWK's `kid`. It may hold any characters, controls too.
+    /// An SSH key's comment, a JWK's `kid` or a PKCS #12 friendly name. It may hold any characters,
+    /// controls too.
     pub name: Option<String>,
     /// What else the file says about the key's use, which [`Self::key`] does not carry. For people.
     pub omitted: Vec<String>,
-}
-
-impl KeyFile {
-    pub(super) fn new(key: Key, format: Format) -> Self {
-        Self { key, format, protected: false, alone: true, name: None, omitted: Vec::new() }
-    }
-}
-
-/// What the caller of a reader has said.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Request<'a> {
-    pub(super) passphrase: Option<&'a [u8]>,
-    pub(super) name: Option<&'a str>,
-    pub(super) public_suffices: bool,
+    /// What a person should know before trusting that this is the key they meant: another key that was
+    /// passed over, or a part that was assumed. The texts may hold any characters.
+    pub warnings: Vec<String>,
+    /// Whether a warning is about another entry.
+    pub(crate) passed_over: bool,
+    /// Whether the file also has certificates.
+    pub(crate) is_certified: bool,
+    pub(crate) purpose: Purpose,
+    pub(crate) certificate: Option<Certificate>,
 }

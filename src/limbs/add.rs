@@ -1,6 +1,7 @@
 //! Addition and subtraction in place. The second operand may be the shorter one.
 
 use super::mask::Mask;
+use crate::kernel::carry::{add_with_carry, sub_with_borrow};
 use crate::kernel::scalar;
 
 /// `t += a`; returns the carry out.
@@ -9,7 +10,7 @@ pub(crate) fn add(t: &mut [u64], a: &[u64]) -> bool {
     let (low, high) = t.split_at_mut(a.len());
     let mut carry = scalar::add(low, a, false);
     for limb in high {
-        (*limb, carry) = limb.carrying_add(0, carry);
+        (*limb, carry) = add_with_carry(*limb, 0, carry);
     }
     carry
 }
@@ -20,7 +21,7 @@ pub(crate) fn sub(t: &mut [u64], a: &[u64]) -> bool {
     let (low, high) = t.split_at_mut(a.len());
     let mut borrow = scalar::sub(low, a, false);
     for limb in high {
-        (*limb, borrow) = limb.borrowing_sub(0, borrow);
+        (*limb, borrow) = sub_with_borrow(*limb, 0, borrow);
     }
     borrow
 }
@@ -31,7 +32,7 @@ pub(crate) fn add_if(condition: Mask, t: &mut [u64], a: &[u64]) -> bool {
     assert_eq!(t.len(), a.len());
     let mut carry = false;
     for (t, &a) in t.iter_mut().zip(a) {
-        (*t, carry) = t.carrying_add(condition.keep(a), carry);
+        (*t, carry) = add_with_carry(*t, condition.keep(a), carry);
     }
     carry
 }
@@ -59,7 +60,7 @@ pub(crate) fn sub_mod(t: &mut [u64], a: &[u64], m: &[u64]) {
 pub(crate) fn double_mod_if(condition: Mask, t: &mut [u64], m: &[u64]) {
     let mut carry = false;
     for limb in t.iter_mut() {
-        (*limb, carry) = limb.carrying_add(condition.keep(*limb), carry);
+        (*limb, carry) = add_with_carry(*limb, condition.keep(*limb), carry);
     }
     reduce_once(t, carry, m);
 }
@@ -68,7 +69,7 @@ pub(crate) fn double_mod_if(condition: Mask, t: &mut [u64], m: &[u64]) {
 pub(crate) fn negate(t: &mut [u64]) {
     let mut borrow = false;
     for limb in t {
-        (*limb, borrow) = 0u64.borrowing_sub(*limb, borrow);
+        (*limb, borrow) = sub_with_borrow(0, *limb, borrow);
     }
 }
 

@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 
 use super::mask::Mask;
+use crate::kernel::carry::sub_with_borrow;
 
 /// The limbs of both, side by side, the shorter continued with zeros.
 fn pairs(a: &[u64], b: &[u64]) -> impl Iterator<Item = (u64, u64)> {
@@ -15,7 +16,7 @@ pub(crate) fn equal(a: &[u64], b: &[u64]) -> Mask {
 }
 
 pub(crate) fn less(a: &[u64], b: &[u64]) -> Mask {
-    Mask::carry(pairs(a, b).fold(false, |borrow, (a, b)| a.borrowing_sub(b, borrow).1))
+    Mask::carry(pairs(a, b).fold(false, |borrow, (a, b)| sub_with_borrow(a, b, borrow).1))
 }
 
 /// `a` without its leading zero limbs. Leaks their number.

@@ -12,7 +12,7 @@ mod karatsuba;
 pub(crate) mod lehmer;
 pub(crate) mod mask;
 pub(crate) mod multiply;
-mod ntt;
+pub(crate) mod ntt;
 pub(crate) mod select;
 pub(crate) mod shift;
 pub(crate) mod word;

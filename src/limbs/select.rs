@@ -2,26 +2,32 @@
 
 use super::mask::Mask;
 
-/// Sets `x` from entry `index` of `table`, in which an entry starts every `stride` words. Reads every
+/// Sets `x` from the words at `start` in entry `index` of `table`, whose entries have `len` words. Reads every
 /// entry.
-pub(crate) fn select(x: &mut [u64], table: &[u64], stride: usize, index: u64) {
-    let mut done = 0;
-    columns::<16>(x, table, stride, index, &mut done);
-    columns::<8>(x, table, stride, index, &mut done);
-    columns::<1>(x, table, stride, index, &mut done);
+pub(crate) fn select(x: &mut [u64], table: &[u64], len: usize, start: usize, index: u64) {
+    let rest = columns::<16>((x, start), table, len, index);
+    let rest = columns::<8>(rest, table, len, index);
+    columns::<1>(rest, table, len, index);
 }
 
-/// Goes down the table `N` words at a time, which gather in registers.
+/// Goes down the table `N` words at a time, which gather in registers. Returns what is left, and its start.
 #[inline(always)]
-fn columns<const N: usize>(x: &mut [u64], table: &[u64], stride: usize, index: u64, done: &mut usize) {
-    for part in x[*done..].as_chunks_mut::<N>().0 {
+fn columns<'a, const N: usize>(
+    (x, mut start): (&'a mut [u64], usize),
+    table: &[u64],
+    len: usize,
+    index: u64,
+) -> (&'a mut [u64], usize) {
+    let (parts, rest) = x.as_chunks_mut::<N>();
+    for part in parts {
         let mut chosen = [0; N];
-        for (entry, i) in table[*done..].chunks(stride).zip(0u64..) {
+        for (entry, i) in table.chunks_exact(len).zip(0u64..) {
             let wanted = Mask::equal(i, index);
-            for (chosen, &word) in chosen.iter_mut().zip(&entry[..N]) {
+            for (chosen, &word) in chosen.iter_mut().zip(&entry[start..start + N]) {
                 *chosen |= wanted.keep(word);
             }
         }
-        (*part, *done) = (chosen, *done + N);
+        (*part, start) = (chosen, start + N);
     }
+    (rest, start)
 }

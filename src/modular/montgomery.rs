@@ -99,16 +99,24 @@ impl Montgomery {
         product
     }
 
+    /// `x = x·y`, or without `y`, `x = x²`, for elements that are only below R and below 2m. Where m fills its limbs
+    /// the one follows from the other, and the carry alone says when to subtract.
+    #[inline]
+    pub(super) fn loose_product(&self, x: &mut [u64], y: Option<&[u64]>, scratch: &mut [u64]) {
+        match y {
+            _ if self.bits & 63 == 0 => scalar::loose_product(x, y, scratch, self.modulus.limbs(), self.k()),
+            Some(y) => self.mul(x, y, scratch),
+            None => self.square(x, scratch),
+        }
+    }
+
     /// `x = t/R mod m`, for t below m·R.
     #[inline]
     fn reduce(&self, x: &mut [u64], t: &mut [u64]) {
         // The result is below (mR + Rm)/R = 2m, so one subtraction is enough.
         let modulus = self.modulus.limbs();
         let carry = scalar::reduce(t, modulus, self.k());
-        let high = &mut t[modulus.len()..];
-        x.copy_from_slice(high);
-        let borrow = scalar::sub(high, modulus, false);
-        Mask::carry(carry | !borrow).copy(x, high);
+        scalar::sub_if_fits(x, &t[modulus.len()..], carry, modulus);
     }
 }
 

@@ -5,6 +5,7 @@ use super::joint::{best_ways, joint};
 use super::long::Long;
 use super::montgomery::Montgomery;
 use super::ring::Ring;
+use crate::kernel::vector::multiplier;
 use crate::num::BigUint;
 
 /// How products are brought back below a modulus.
@@ -44,7 +45,7 @@ pub(crate) fn fastest(moduli: &[&BigUint], reduction: Reduction) -> Box<dyn Ring
             if reduction == Reduction::Barrett
                 || !modulus.is_odd()
                 || modulus.is_one()
-                || Long::pays(modulus.bits()) =>
+                || Long::pays(modulus.bits()) && multiplier(1, modulus.bits()).is_none() =>
         {
             scalar(modulus, reduction)
         }

@@ -38,6 +38,6 @@ pub(crate) trait Ring: Send + Sync {
 
     /// Sets each way of `x` from that entry of `table` which its index names. Reads every entry.
     fn select(&self, x: &mut [u64], table: &[u64], indices: &[u64]) {
-        select(x, table, x.len(), indices[0]);
+        select(x, table, x.len(), 0, indices[0]);
     }
 }

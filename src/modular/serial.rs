@@ -4,11 +4,13 @@ use std::ops::Range;
 
 use super::montgomery::Montgomery;
 use super::ring::Ring;
+use crate::limbs::add::reduce_once;
 use crate::limbs::buffer::Buffer;
 use crate::limbs::select::select;
 use crate::secret::Secret;
 
-/// An element is the elements of the single rings, end to end.
+/// An element is the elements of the single rings, end to end, each of them
+/// [loose](Montgomery::loose_product).
 pub(super) struct Serial {
     /// Each ring, and where its part of an element lies.
     ways: Vec<(Montgomery, Range<usize>)>,
@@ -51,26 +53,31 @@ impl Ring for Serial {
 
     fn mul(&self, x: &mut [u64], y: &[u64], scratch: &mut [u64]) {
         for (ring, part) in &self.ways {
-            ring.mul(&mut x[part.clone()], &y[part.clone()], &mut scratch[2 * part.start..2 * part.end]);
+            ring.loose_product(
+                &mut x[part.clone()],
+                Some(&y[part.clone()]),
+                &mut scratch[2 * part.start..2 * part.end],
+            );
         }
     }
 
     fn square(&self, x: &mut [u64], scratch: &mut [u64]) {
         for (ring, part) in &self.ways {
-            ring.square(&mut x[part.clone()], &mut scratch[2 * part.start..2 * part.end]);
+            ring.loose_product(&mut x[part.clone()], None, &mut scratch[2 * part.start..2 * part.end]);
         }
     }
 
     fn double_where(&self, x: &mut [u64], bits: &[u64]) {
         for ((ring, part), bit) in self.ways.iter().zip(bits.chunks(1)) {
+            reduce_once(&mut x[part.clone()], false, ring.modulus().limbs());
             ring.double_where(&mut x[part.clone()], bit);
         }
     }
 
     fn select(&self, x: &mut [u64], table: &[u64], indices: &[u64]) {
-        let stride = x.len();
+        let len = x.len();
         for ((_, part), &index) in self.ways.iter().zip(indices) {
-            select(&mut x[part.clone()], &table[part.start..], stride, index);
+            select(&mut x[part.clone()], table, len, part.start, index);
         }
     }
 }

@@ -17,6 +17,7 @@ mod rational;
 mod root;
 mod rounding;
 mod text;
+mod tree;
 mod uint;
 
 pub use convert::OutOfRange;
@@ -25,4 +26,5 @@ pub use int::BigInt;
 pub(crate) use newton::Divisor;
 pub use rational::BigRational;
 pub use text::ParseError;
+pub(crate) use tree::{ProductTree, product, product_of_small};
 pub use uint::BigUint;

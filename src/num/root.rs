@@ -6,7 +6,26 @@ use super::uint::BigUint;
 impl BigUint {
     /// The square root, rounded down.
     pub fn sqrt(&self) -> Self {
-        self.root(2)
+        self.sqrt_rem().0
+    }
+
+    /// The square root and what is left, by Zimmermann's method: the root s of the upper half, and one division by
+    /// 2s for the rest.
+    fn sqrt_rem(&self) -> (Self, Self) {
+        if let Ok(n) = u128::try_from(self) {
+            return (n.isqrt().into(), (n - n.isqrt().pow(2)).into());
+        }
+        let quarter = self.bits() / 4;
+        let (upper_root, upper_rest) = (self >> (2 * quarter)).sqrt_rem();
+        let third_quarter = self.low_bits(2 * quarter) >> quarter;
+        let (lower_root, rest) = ((upper_rest << quarter) + third_quarter).divided_by(&(&upper_root << 1));
+        let (root, rest) =
+            ((upper_root << quarter) + &lower_root, (rest << quarter) + self.low_bits(quarter));
+        // The upper half is the longer, so the root is one too great at most.
+        match &lower_root * &lower_root {
+            square if square <= rest => (root, rest - square),
+            square => (&root - 1, rest + (root << 1) - 1 - square),
+        }
     }
 
     /// The root of the given degree, rounded down, or `None` for degree 0.
@@ -16,8 +35,10 @@ impl BigUint {
 
     fn root(&self, degree: u32) -> Self {
         let k = u64::from(degree);
-        if k == 1 {
-            return self.clone();
+        match degree {
+            1 => return self.clone(),
+            2 => return self.sqrt(),
+            _ => {}
         }
         // Newton's step squares the relative error and multiplies it by about k/2. So one step
         // completes a root of which a little over the upper half is known.

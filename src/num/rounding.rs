@@ -11,6 +11,20 @@ pub(super) fn nearest(numerator: &BigUint, denominator: &BigUint) -> BigUint {
     quotient + u64::from(up)
 }
 
+impl BigInt {
+    /// Its digits, with the last `places` of them after a point. `None` unless `radix` is from 2 to 36.
+    pub(crate) fn with_point(&self, places: u32, radix: u32) -> Option<String> {
+        let (digits, places) = (self.magnitude().to_str_radix(radix)?, places as usize);
+        let mut text = String::from(if self.is_negative() { "-" } else { "" });
+        text.extend(std::iter::repeat_n('0', (places + 1).saturating_sub(digits.len())));
+        text.push_str(&digits);
+        if places > 0 {
+            text.insert(text.len() - places, '.');
+        }
+        Some(text)
+    }
+}
+
 impl BigRational {
     /// The greatest integer that is not above the number.
     pub fn floor(&self) -> BigInt {
@@ -32,15 +46,15 @@ impl BigRational {
     /// unless `radix` is from 2 to 36. What rounds to zero has no sign.
     pub fn to_fixed(&self, places: u32, radix: u32) -> Option<String> {
         let scale = (2..=36).contains(&radix).then(|| BigUint::from(radix).pow(places))?;
-        let scaled = nearest(&(self.numerator().magnitude() * scale), self.denominator());
-        let (digits, places) = (scaled.to_str_radix(radix)?, places as usize);
-        let mut text = String::from(if self.is_negative() && !scaled.is_zero() { "-" } else { "" });
-        text.extend(std::iter::repeat_n('0', (places + 1).saturating_sub(digits.len())));
-        text.push_str(&digits);
-        if places > 0 {
-            text.insert(text.len() - places, '.');
-        }
-        Some(text)
+        self.round_times(&scale).with_point(places, radix)
+    }
+
+    /// The integer that is nearest to the number times `scale`, and of two the even one.
+    pub(crate) fn round_times(&self, scale: &BigUint) -> BigInt {
+        BigInt::signed(
+            self.is_negative(),
+            nearest(&(self.numerator().magnitude() * scale), self.denominator()),
+        )
     }
 
     /// Floating-slash rounding: the nearest fraction whose numerator and denominator together have at

@@ -5,8 +5,8 @@ use std::num::NonZeroUsize;
 use rand_core::TryCryptoRng;
 
 use super::error::Error;
+use super::method::Test;
 use super::search::{self, Wanted};
-use super::test::Test;
 use super::word::is_prime_u64;
 use crate::modular::Montgomery;
 use crate::num::BigUint;
@@ -21,7 +21,7 @@ use crate::random::{Seed, Stream};
 /// ```
 /// use totient::prime::PrimeGenerator;
 ///
-/// let p = PrimeGenerator::new(256).safe(true).generate(&mut getrandom::SysRng)?;
+/// let p = PrimeGenerator::new(256).safe(true).generate(&mut rand::rngs::SysRng)?;
 /// assert_eq!((p.bits(), p % 12), (256, 11u32.into()));
 /// # Ok::<(), totient::prime::Error>(())
 /// ```

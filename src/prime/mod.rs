@@ -7,7 +7,7 @@
 //! use totient::BigUint;
 //! use totient::prime::{Method, Test, Verdict};
 //!
-//! let mut rng = getrandom::SysRng;
+//! let mut rng = rand::rngs::SysRng;
 //! let mersenne = (BigUint::one() << 127) - 1;
 //! assert_eq!(Test::default().run(&mersenne, &mut rng)?, Verdict::ProbablePrime);
 //!
@@ -24,14 +24,18 @@ mod error;
 mod fermat;
 mod generate;
 mod lucas;
+mod method;
 mod miller_rabin;
 mod neighbour;
 mod powers;
+#[cfg(feature = "cli")]
+mod primorial;
+mod range;
 pub(crate) mod rounds;
 pub(crate) mod search;
 mod sieve;
 mod solovay_strassen;
-mod test;
+pub(crate) mod sqrt;
 mod verdict;
 mod word;
 
@@ -39,8 +43,12 @@ pub(crate) use bpsw::passes_bpsw;
 pub use coprime::{random_coprime, random_coprime_of_bits};
 pub use error::Error;
 pub use generate::PrimeGenerator;
+pub(crate) use method::passes_default;
+pub use method::{Method, Test};
 pub use neighbour::{next_prime, previous_prime};
-pub(crate) use sieve::small_factor;
-pub use test::{Method, Test};
+#[cfg(feature = "cli")]
+pub(crate) use primorial::{binomial, primorial};
+pub(crate) use range::primes_in;
+pub(crate) use sieve::{odd_primes, small_factor};
 pub use verdict::{Evidence, Verdict};
 pub use word::is_prime_u64;

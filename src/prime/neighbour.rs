@@ -2,18 +2,18 @@
 
 use rand_core::TryCryptoRng;
 
+use super::method::Test;
 use super::miller_rabin::MILLER_RABIN;
 use super::powers::{Means, Round};
 use super::search::sieve_limit;
 use super::sieve::Sieve;
-use super::test::Test;
 use crate::num::BigUint;
 use crate::random::{RandomError, Seed};
 
 /// The least prime above `n`, by the default [`Test`].
 ///
 /// ```
-/// let prime = totient::prime::next_prime(&u64::MAX.into(), &mut getrandom::SysRng)?;
+/// let prime = totient::prime::next_prime(&u64::MAX.into(), &mut rand::rngs::SysRng)?;
 /// assert_eq!(prime.to_string(), "18446744073709551629");
 /// # Ok::<(), totient::RandomError>(())
 /// ```
@@ -21,7 +21,7 @@ use crate::random::{RandomError, Seed};
 /// # Errors
 /// If `rng` fails.
 pub fn next_prime<R: TryCryptoRng + ?Sized>(n: &BigUint, rng: &mut R) -> Result<BigUint, RandomError> {
-    let prime = first_prime(n, |n| Some(n + 1), &Seed::draw(rng)?);
+    let prime = first_prime(n, |n| Some(n + 1), &Seed::draw_open(rng)?);
     Ok(prime.expect("there is no greatest prime"))
 }
 
@@ -33,7 +33,7 @@ pub fn previous_prime<R: TryCryptoRng + ?Sized>(
     n: &BigUint,
     rng: &mut R,
 ) -> Result<Option<BigUint>, RandomError> {
-    Ok(first_prime(n, |n| n.checked_sub(&BigUint::one()), &Seed::draw(rng)?))
+    Ok(first_prime(n, |n| n.checked_sub(&BigUint::one()), &Seed::draw_open(rng)?))
 }
 
 fn first_prime(n: &BigUint, step: fn(&BigUint) -> Option<BigUint>, seed: &Seed) -> Option<BigUint> {

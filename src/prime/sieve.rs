@@ -2,12 +2,13 @@
 
 use std::sync::LazyLock;
 
+use crate::kernel::carry;
 use crate::limbs::mask::Mask;
 use crate::limbs::word::{inverse, widening_mul};
 use crate::num::BigUint;
 
 /// The odd primes below `limit`, by the sieve of Eratosthenes.
-fn odd_primes(limit: u32) -> Vec<u32> {
+pub(crate) fn odd_primes(limit: u32) -> Vec<u32> {
     // Entry i stands for 2i + 1.
     let mut composite = vec![false; limit as usize / 2];
     let mut primes = Vec::new();
@@ -69,7 +70,7 @@ impl Block {
             for (i, r) in residues.iter_mut().enumerate() {
                 let (low, borrow) = limb.overflowing_sub(*r);
                 *r = (widening_mul(low.wrapping_mul(self.inverses[i]), self.products[i]) >> 64) as u64
-                    + u64::from(borrow);
+                    + carry::as_word(borrow);
             }
         }
         residues

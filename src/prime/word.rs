@@ -1,5 +1,8 @@
 //! Exact primality below 2⁶⁴, on machine words and without allocating.
 
+use std::hint::select_unpredictable;
+use std::iter::successors;
+
 use super::verdict::{Evidence, Verdict};
 use crate::limbs::word::{inverse, widening_mul};
 
@@ -38,10 +41,10 @@ const BLOCKS: [[[u32; BLOCK]; 2]; PRIMES.len() / BLOCK] = {
 /// that number's remainder.
 const PRIMORIAL: u64 = 3 * 5 * 7 * 11 * 13 * 17 * 19 * 23 * 29;
 
-/// No composite below 4,759,123,141 is a strong probable prime to all of these (Jaeschke, 1993).
-const BASES_32: [u64; 3] = [2, 7, 61];
-/// Nor any below 2⁶⁴ to all of these (Sinclair, 2011). Each is below every number that it is used on.
-const BASES_64: [u64; 7] = [2, 325, 9375, 28178, 450_775, 9_780_504, 1_795_265_022];
+/// No composite below 4,759,123,141 is a strong probable prime to 2 and to these (Jaeschke, 1993).
+const BASES_32: [u64; 2] = [7, 61];
+/// Nor any below 2⁶⁴ to 2 and to these (Sinclair, 2011). Each is below every number that it is used on.
+const BASES_64: [u64; 6] = [325, 9375, 28178, 450_775, 9_780_504, 1_795_265_022];
 
 enum Flaw {
     /// One of the [`PRIMES`], or 2, divides it.
@@ -79,31 +82,42 @@ fn flaw(n: u64) -> Option<Flaw> {
     let hits = |word: u32, [inverses, greatest]: &[[u32; BLOCK]; 2], count: usize| {
         (0..count).fold(false, |hit, i| hit | (word.wrapping_mul(inverses[i]) <= greatest[i]))
     };
-    let (has_factor, bases) = match u32::try_from(n) {
-        Ok(word @ ..0x10_0000) => (BLOCKS.iter().any(|block| hits(word, block, BLOCK)), &[][..]),
-        Ok(word) => (BLOCKS[..4].iter().any(|block| hits(word, block, BLOCK)), &BASES_32[..]),
-        Err(_) => (hits((n % PRIMORIAL) as u32, &BLOCKS[0], 9), &BASES_64[..]),
+    let has_factor = match u32::try_from(n) {
+        Ok(word @ ..0x10_0000) => {
+            return BLOCKS.iter().any(|block| hits(word, block, BLOCK)).then_some(Flaw::SmallFactor);
+        }
+        Ok(word) => BLOCKS[..4].iter().any(|block| hits(word, block, BLOCK)),
+        Err(_) => hits((n % PRIMORIAL) as u32, &BLOCKS[0], 9),
     };
-    let witness =
-        || bases.iter().find(|&&base| !is_strong_probable_prime(n, base)).map(|&base| Flaw::Witness(base));
-    if has_factor { Some(Flaw::SmallFactor) } else { witness() }
+    if has_factor {
+        return Some(Flaw::SmallFactor);
+    }
+    // Nearly every composite fails on 2. The other bases go side by side, so that no product waits for another.
+    let others = || if n >> 32 == 0 { witness(n, BASES_32) } else { witness(n, BASES_64) };
+    witness(n, [2]).or_else(others).map(Flaw::Witness)
 }
 
-/// One round of Miller-Rabin in Montgomery's form, for odd n above the base.
-fn is_strong_probable_prime(n: u64, base: u64) -> bool {
+/// The first base on which `n` fails Miller-Rabin, in Montgomery's form, for odd n above the bases.
+fn witness<const N: usize>(n: u64, bases: [u64; N]) -> Option<u64> {
     let n_inverse = inverse(n);
     let mul = |a, b| {
         let product = widening_mul(a, b);
         let multiple = widening_mul((product as u64).wrapping_mul(n_inverse), n);
         let (difference, borrow) = ((product >> 64) as u64).overflowing_sub((multiple >> 64) as u64);
-        if borrow { difference.wrapping_add(n) } else { difference }
+        select_unpredictable(borrow, difference.wrapping_add(n), difference)
     };
     let (one, twos) = (n.wrapping_neg() % n, (n - 1).trailing_zeros());
-    let (mut x, mut square) = (one, ((u128::from(base) << 64) % u128::from(n)) as u64);
+    let (mut powers, mut squares) =
+        ([one; N], bases.map(|base| ((u128::from(base) << 64) % u128::from(n)) as u64));
     let mut exponent = (n - 1) >> twos;
     while exponent > 0 {
-        x = mul(x, if exponent & 1 == 1 { square } else { one });
-        (square, exponent) = (mul(square, square), exponent >> 1);
+        for (x, square) in powers.iter_mut().zip(&mut squares) {
+            (*x, *square) =
+                (mul(*x, select_unpredictable(exponent & 1 == 1, *square, one)), mul(*square, *square));
+        }
+        exponent >>= 1;
     }
-    x == one || std::iter::successors(Some(x), |&x| Some(mul(x, x))).take(twos as usize).any(|x| x == n - one)
+    let passes =
+        |x| x == one || successors(Some(x), |&x| Some(mul(x, x))).take(twos as usize).any(|x| x == n - one);
+    bases.into_iter().zip(powers).find(|&(_, x)| !passes(x)).map(|(base, _)| base)
 }

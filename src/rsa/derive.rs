@@ -1,7 +1,7 @@
 //! From two primes to a whole key, in constant time.
 
+use super::crt::{Stated, prime_ring, require};
 use super::error::Error;
-use super::factor::{Stated, prime_ring, require};
 use super::private::PrivateKey;
 use super::public::PublicKey;
 use crate::kernel::declassify;

@@ -1,5 +1,7 @@
 //! Encryption and decryption of one block (RFC 8017, section 7).
 
+use std::num::NonZeroUsize;
+
 use rand_core::TryCryptoRng;
 use zeroize::Zeroizing;
 
@@ -9,7 +11,9 @@ use super::pkcs1_encryption as pkcs1;
 use super::private::PrivateKey;
 use super::public::PublicKey;
 use super::scheme::Encryption;
-use crate::kernel::declassify;
+use crate::kernel::{declassify, declassify_word};
+use crate::limbs::mask::Mask;
+use crate::random::Seed;
 
 impl PublicKey {
     /// The longest message that one block holds, in bytes.
@@ -65,17 +69,75 @@ impl PrivateKey {
         rng: &mut R,
     ) -> Result<Zeroizing<Vec<u8>>, Error> {
         self.public.max_message_len(scheme)?;
-        let mut block = self.invert_one(self.public.block(ciphertext).ok_or(Error::Decryption)?, rng)?;
-        let start = match *scheme {
-            Encryption::Oaep { hash, mgf1_hash, ref label } => {
-                Oaep { hash, mgf1_hash, label }.decode(&mut block)?
-            }
-            Encryption::Pkcs1 => pkcs1::decode(&mut block, &self.private_exponent(), ciphertext),
-        };
+        if ciphertext.len() != self.public.size() {
+            return Err(Error::Decryption);
+        }
+        self.decrypt_blocks(std::slice::from_ref(scheme), ciphertext, NonZeroUsize::MIN, rng)
+    }
+
+    /// Decrypts blocks that are joined, several at a time on the vector unit, and joins their messages.
+    ///
+    /// Each may have any of `schemes`, and with none has no padding. A block takes one private operation,
+    /// all of them together have one verdict, and nothing shows which padding any had.
+    pub(crate) fn decrypt_blocks<R: TryCryptoRng + ?Sized>(
+        &self,
+        schemes: &[Encryption],
+        ciphertext: &[u8],
+        threads: NonZeroUsize,
+        rng: &mut R,
+    ) -> Result<Zeroizing<Vec<u8>>, Error> {
+        self.public.usage().permit_encryption()?;
+        schemes.iter().try_for_each(|scheme| self.public.max_message_len(scheme).map(drop))?;
+        let size = self.public.size();
+        let inputs: Option<Vec<_>> = ciphertext.chunks(size).map(|block| self.public.block(block)).collect();
+        let inputs = inputs.filter(|inputs| !inputs.is_empty()).ok_or(Error::Decryption)?;
+        let roots = self.invert(&inputs, &Seed::draw(rng)?, threads)?;
+        let opened: Vec<_> = roots
+            .iter()
+            .zip(ciphertext.chunks(size))
+            .map(|(root, block)| self.unpad(schemes, &root.to_be_bytes(size), block))
+            .collect();
+        let valid = opened.iter().fold(Mask::TRUE, |all, opened| all & opened.valid);
+        if !valid.declassify("the one verdict, which with v1.5 is always yes") {
+            return Err(Error::Decryption);
+        }
         // As much room as the longest message takes, so that the allocator does not see the length.
-        let mut message = Zeroizing::new(Vec::with_capacity(block.len()));
-        message.extend_from_slice(&block[start..]);
+        let mut message = Zeroizing::new(Vec::with_capacity(ciphertext.len()));
+        for Unpadded { block, start, .. } in &opened {
+            let start = declassify_word(*start, "the length of a message, which does not tell a substitute");
+            message.extend_from_slice(&block[start as usize..]);
+        }
         declassify(&mut message, "the plaintext is the caller's");
         Ok(message)
     }
+
+    /// v1.5 takes any block, so it counts only if no other scheme does.
+    fn unpad(&self, schemes: &[Encryption], padded: &[u8], ciphertext: &[u8]) -> Unpadded {
+        let copy = || Zeroizing::new(padded.to_vec());
+        let (mut block, mut valid, mut start) =
+            (copy(), if schemes.is_empty() { Mask::TRUE } else { Mask::FALSE }, 0);
+        for scheme in schemes {
+            let mut reading = copy();
+            let (wins, its_start) = match *scheme {
+                Encryption::Oaep { hash, mgf1_hash, ref label } => {
+                    Oaep { hash, mgf1_hash, label }.decode(&mut reading)
+                }
+                Encryption::Pkcs1 => {
+                    (!valid, pkcs1::decode(&mut reading, &self.private_exponent(), ciphertext))
+                }
+            };
+            for (byte, &read) in block.iter_mut().zip(reading.iter()) {
+                *byte = wins.select(read.into(), (*byte).into()) as u8;
+            }
+            (valid, start) = (valid | wins, wins.select(its_start, start));
+        }
+        Unpadded { block, valid, start }
+    }
+}
+
+/// A block whose message, if it is valid, runs from `start`. All three are still secret.
+struct Unpadded {
+    block: Zeroizing<Vec<u8>>,
+    valid: Mask,
+    start: u64,
 }

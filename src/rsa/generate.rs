@@ -26,9 +26,9 @@ use crate::secret::Secret;
 /// use totient::rsa::KeyGenerator;
 ///
 /// let threads = std::thread::available_parallelism()?;
-/// let key = KeyGenerator::new(3072).threads(threads).generate(&mut getrandom::SysRng)?;
+/// let key = KeyGenerator::new(3072).threads(threads).generate(&mut rand::rngs::SysRng)?;
 /// assert_eq!(key.public_key().bits(), 3072);
-/// assert!(KeyGenerator::new(1024).generate(&mut getrandom::SysRng).is_err());
+/// assert!(KeyGenerator::new(1024).generate(&mut rand::rngs::SysRng).is_err());
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug)]

@@ -33,6 +33,9 @@ pub enum Hash {
     Sha3_384,
     /// SHA3-512.
     Sha3_512,
+    /// MD5, for old peers. It is broken, so it is not among [`Self::ALL`] and [`Self::from_name`] does not
+    /// know it.
+    Md5,
 }
 
 /// The longest digest of any hash, in bytes.
@@ -49,7 +52,7 @@ struct Facts {
 }
 
 impl Hash {
-    /// Every hash.
+    /// Every hash but MD5.
     pub const ALL: &'static [Self] = &[
         Self::Sha256,
         Self::Sha1,
@@ -88,6 +91,7 @@ impl Hash {
             Self::Sha3_256 => of::<sha3::Sha3_256>("sha3-256"),
             Self::Sha3_384 => of::<sha3::Sha3_384>("sha3-384"),
             Self::Sha3_512 => of::<sha3::Sha3_512>("sha3-512"),
+            Self::Md5 => of::<md5::Md5>("md5"),
         }
     }
 

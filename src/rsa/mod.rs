@@ -3,7 +3,7 @@
 //! ```
 //! use totient::rsa::{Encryption, KeyGenerator, Signing};
 //!
-//! let mut rng = getrandom::SysRng;
+//! let mut rng = rand::rngs::SysRng;
 //! let key = KeyGenerator::new(2048).generate(&mut rng)?;
 //! let public = key.public_key();
 //!
@@ -18,11 +18,13 @@
 
 #![deny(clippy::integer_division_remainder_used)]
 
+#[cfg(any(feature = "cli", totient_taint))]
+mod bare;
 mod check;
+mod crt;
 mod derive;
 mod encryption;
 mod error;
-mod factor;
 mod generate;
 mod hash;
 mod oaep;
@@ -37,8 +39,8 @@ mod scheme;
 mod signature;
 
 pub use check::Finding;
+pub(crate) use crt::Stated;
 pub use error::Error;
-pub(crate) use factor::Stated;
 pub use generate::KeyGenerator;
 pub use hash::{Hash, Hasher};
 pub use private::PrivateKey;

@@ -5,7 +5,6 @@ use rand_core::TryCryptoRng;
 
 use super::error::Error;
 use super::hash::Hash;
-use crate::kernel::declassify_word;
 use crate::limbs::mask::Mask;
 use crate::random;
 
@@ -39,11 +38,11 @@ impl Oaep<'_> {
         Ok(())
     }
 
-    /// 7.1.2, step 3: unmasks `block` and returns where the message starts.
+    /// 7.1.2, step 3: unmasks `block` and returns whether it is valid, and where the message starts.
     ///
     /// All checks fold into one verdict. Telling a wrong first byte from the other failures, even by
     /// timing, is enough for Manger's attack.
-    pub(super) fn decode(&self, block: &mut [u8]) -> Result<usize, Error> {
+    pub(super) fn decode(&self, block: &mut [u8]) -> (Mask, u64) {
         let (first, hash_len) = (block[0], self.hash.size());
         let (seed, db) = block[1..].split_at_mut(hash_len); // b
         self.mgf1_hash.mask(seed, db); // c, d
@@ -59,9 +58,6 @@ impl Oaep<'_> {
             start += in_padding.keep(1);
             in_padding = in_padding & zero;
         }
-        if !(valid & !in_padding).declassify("the one verdict of OAEP") {
-            return Err(Error::Decryption);
-        }
-        Ok(1 + 2 * hash_len + declassify_word(start, "the length of a valid message") as usize)
+        (valid & !in_padding, (1 + 2 * hash_len) as u64 + start)
     }
 }

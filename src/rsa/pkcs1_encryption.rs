@@ -12,7 +12,6 @@ use zeroize::Zeroizing;
 
 use super::error::Error;
 use super::hash::Hash;
-use crate::kernel::declassify_word;
 use crate::limbs::mask::Mask;
 use crate::random;
 
@@ -44,7 +43,7 @@ pub(super) fn encode<R: TryCryptoRng + ?Sized>(
 
 /// 7.2.2, step 3. Returns where the message starts in `block`, which is replaced if it is bad. `d`
 /// is as long as the block.
-pub(super) fn decode(block: &mut [u8], d: &[u8], ciphertext: &[u8]) -> usize {
+pub(super) fn decode(block: &mut [u8], d: &[u8], ciphertext: &[u8]) -> u64 {
     let (substitute, substitute_start) = substitute(d, ciphertext);
     let (mut in_padding, mut start) = (Mask::TRUE, 2);
     for &byte in &block[2..] {
@@ -55,8 +54,7 @@ pub(super) fn decode(block: &mut [u8], d: &[u8], ciphertext: &[u8]) -> usize {
     for (byte, &substitute) in block.iter_mut().zip(substitute.iter()) {
         *byte = valid.select((*byte).into(), substitute.into()) as u8;
     }
-    declassify_word(valid.select(start, substitute_start), "a length that does not tell which message it is")
-        as usize
+    valid.select(start, substitute_start)
 }
 
 /// The block that stands in for a bad one, and where its message starts.

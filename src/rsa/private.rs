@@ -5,8 +5,8 @@ use std::sync::{Arc, OnceLock};
 
 use zeroize::Zeroizing;
 
+use super::crt::{KeyPrime, Stated, exchange_first_two, prime_ring, require};
 use super::error::Error;
-use super::factor::{Factor, Stated, exchange_first_two, prime_ring, require};
 use super::public::PublicKey;
 use super::scheme::Usage;
 use crate::modular::{Montgomery, Ring};
@@ -23,7 +23,7 @@ const MAX_PRIMES: usize = 16;
 /// ```
 /// use totient::rsa::{KeyGenerator, PrivateKey};
 ///
-/// let key = KeyGenerator::new(2048).generate(&mut getrandom::SysRng)?;
+/// let key = KeyGenerator::new(2048).generate(&mut rand::rngs::SysRng)?;
 /// let (d, primes) = (key.private_exponent(), key.primes());
 /// let again = PrivateKey::new(key.public_key().clone(), &d, &[&primes[0], &primes[1]])?;
 /// assert_eq!(again.crt_coefficients(), key.crt_coefficients());
@@ -36,7 +36,7 @@ pub struct PrivateKey {
     pub(super) d: Secret,
     /// The primes in the order that Garner's algorithm takes them: q, p, then any others. A key
     /// without primes has n as its only factor.
-    pub(super) factors: Vec<Factor>,
+    pub(super) factors: Vec<KeyPrime>,
     /// A way for each factor.
     pub(super) ring: OnceLock<Arc<dyn Ring>>,
 }
@@ -77,8 +77,8 @@ impl PrivateKey {
         require(d.is_below(n) & !d.equals(&[]), "d is not between 0 and n")?;
         let d = d.resized(n.len());
         let factors = match primes.is_empty() {
-            true => vec![Factor::whole(&public, &d)?],
-            false => Factor::all(&public, &d, primes, stated)?,
+            true => vec![KeyPrime::whole(&public, &d)?],
+            false => KeyPrime::all(&public, &d, primes, stated)?,
         };
         Ok(Self { public, d, factors, ring: OnceLock::new() })
     }
@@ -113,7 +113,7 @@ impl PrivateKey {
         self.export(|factor| &factor.coefficient).into_iter().skip(1).collect()
     }
 
-    fn export(&self, part: impl Fn(&Factor) -> &Secret) -> Vec<Zeroizing<Vec<u8>>> {
+    fn export(&self, part: impl Fn(&KeyPrime) -> &Secret) -> Vec<Zeroizing<Vec<u8>>> {
         let primes = if self.factors.len() > 1 { &self.factors[..] } else { &[] };
         primes
             .iter()

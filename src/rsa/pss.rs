@@ -3,14 +3,36 @@
 
 use super::hash::Hash;
 
-pub(super) struct Pss {
-    pub(super) hash: Hash,
-    pub(super) mgf1_hash: Hash,
-    /// One less than the modulus has, so that an encoded message is always below it.
-    pub(super) bits: u64,
+/// What the encoding needs of a hash. FIPS 186-5 also allows SHAKE, which only the vector runner has.
+pub(crate) trait Function: Copy {
+    fn size(self) -> usize;
+    fn digest(self, message: &[u8]) -> Vec<u8>;
+    /// XORs the mask that `seed` gives into `data`.
+    fn mask(self, data: &mut [u8], seed: &[u8]);
 }
 
-impl Pss {
+impl Function for Hash {
+    fn size(self) -> usize {
+        Hash::size(self)
+    }
+
+    fn digest(self, message: &[u8]) -> Vec<u8> {
+        Hash::digest(self, message)
+    }
+
+    fn mask(self, data: &mut [u8], seed: &[u8]) {
+        Hash::mask(self, data, seed);
+    }
+}
+
+pub(crate) struct Pss<F = Hash> {
+    pub(crate) hash: F,
+    pub(crate) mgf1_hash: F,
+    /// One less than the modulus has, so that an encoded message is always below it.
+    pub(crate) bits: u64,
+}
+
+impl<F: Function> Pss<F> {
     fn len(&self) -> usize {
         self.bits.div_ceil(8) as usize
     }
@@ -26,7 +48,7 @@ impl Pss {
     }
 
     /// H: 9.1.1, steps 5 and 6.
-    pub(super) fn commitment(&self, digest: &[u8], salt: &[u8]) -> Vec<u8> {
+    pub(crate) fn commitment(&self, digest: &[u8], salt: &[u8]) -> Vec<u8> {
         self.hash.digest(&[&[0; 8], digest, salt].concat())
     }
 
@@ -42,7 +64,7 @@ impl Pss {
     }
 
     /// 9.1.2, steps 3 to 11: the salt and H of a block as long as the modulus, if it is well formed.
-    pub(super) fn decode<'a>(&self, block: &'a [u8]) -> Option<(Vec<u8>, &'a [u8])> {
+    pub(crate) fn decode<'a>(&self, block: &'a [u8]) -> Option<(Vec<u8>, &'a [u8])> {
         let db_len = self.max_salt()? + 1; // 3
         let encoded = if block.len() > self.len() { block.strip_prefix(&[0])? } else { block };
         let (db, h) = encoded.strip_suffix(&[0xbc])?.split_at(db_len); // 4, 5

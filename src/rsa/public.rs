@@ -89,6 +89,11 @@ impl PublicKey {
         Ok(self.publish(&self.apply(&self.representative(input).ok_or(Error::OutOfRange)?)))
     }
 
+    /// Whether the two have the same numbers, whatever their usage.
+    pub(crate) fn is_same_key(&self, other: &Self) -> bool {
+        (&self.modulus, &self.exponent) == (&other.modulus, &other.exponent)
+    }
+
     /// The key as SSH sends it (RFC 4253, 6.6), which is what its SSH fingerprint is taken of.
     pub(crate) fn ssh_wire(&self) -> Vec<u8> {
         let [e, n] = [&self.exponent, &self.modulus].map(|number| BigInt::from(number.clone()).to_be_bytes());
@@ -126,7 +131,7 @@ impl PublicKey {
 
 impl PartialEq for PublicKey {
     fn eq(&self, other: &Self) -> bool {
-        (&self.modulus, &self.exponent, self.usage) == (&other.modulus, &other.exponent, other.usage)
+        self.is_same_key(other) && self.usage == other.usage
     }
 }
 

@@ -26,18 +26,11 @@ impl PrivateKey {
         input: &[u8],
         rng: &mut R,
     ) -> Result<Zeroizing<Vec<u8>>, Error> {
-        let mut output = self.invert_one(self.public.representative(input).ok_or(Error::OutOfRange)?, rng)?;
+        let c = self.public.representative(input).ok_or(Error::OutOfRange)?;
+        let mut output =
+            self.invert(&[c], &Seed::draw(rng)?, NonZeroUsize::MIN)?[0].to_be_bytes(self.public.size());
         declassify(&mut output, "the caller asked for the whole block");
         Ok(output)
-    }
-
-    /// `cᵈ mod n` in as many bytes as n has, and still secret.
-    pub(super) fn invert_one<R: TryCryptoRng + ?Sized>(
-        &self,
-        c: Secret,
-        rng: &mut R,
-    ) -> Result<Zeroizing<Vec<u8>>, Error> {
-        Ok(self.invert(&[c], &Seed::draw(rng)?, NonZeroUsize::MIN)?[0].to_be_bytes(self.public.size()))
     }
 
     /// `cᵈ mod n` for each input. As many as fill the lanes share a ring; the rest go one at a time.

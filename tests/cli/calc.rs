@@ -49,6 +49,17 @@ fn thousands_of_places_agree_with_pari() {
         ("exp(77/3)", "exp(77/3)"),
         ("ln(pi + 10^40)", "log(Pi + 10^40)"),
         ("1/ln(1 + 2^-70)", "1/log(1 + 2^-70)"),
+        ("exp(1)", "exp(1)"),
+        ("1/exp(-pi)", "exp(Pi)"),
+        // Short fractions have a series of their own: at both ends of its range, and far from 1.
+        ("-ln(1/8)", "log(8)"),
+        ("ln(3)", "log(3)"),
+        ("9 * ln(99/70)", "9 * log(99/70)"),
+        ("-9 * ln(70/99)", "9 * log(99/70)"),
+        ("1/ln(4294967295/4294967294)", "1/log(4294967295/4294967294)"),
+        ("ln(2^63 + 1)", "log(2^63 + 1)"),
+        ("ln(2^65 - 1)", "log(2^65 - 1)"),
+        ("ln(sqrt(17) * 2^9)", "log(sqrt(17) * 2^9)"),
     ] {
         let expected = shell
             .ok(&format!("echo 'default(realprecision, 5200); print(round(10^5000 * {theirs}))' | gp -qf"));
@@ -57,6 +68,15 @@ fn thousands_of_places_agree_with_pari() {
             expected,
             "{ours}"
         );
+    }
+}
+
+#[test]
+fn primorials_agree_with_a_product_of_primes() {
+    let is_prime = |n: &u32| (2..=n.isqrt()).all(|factor| !n.is_multiple_of(factor));
+    for bound in [3, 4, 25, 97, 100_003] {
+        let expected: num_bigint::BigUint = (2..=bound).filter(is_prime).product();
+        check("", &[(&format!("{bound}#"), &expected.to_string())]);
     }
 }
 
@@ -108,6 +128,8 @@ fn operators_and_functions() {
             ("-2^2; 2^-3; 2^3^2; 2**3!; (-1)^(10^99); 0^0; 0!", "-4\n1/8\n512\n64\n1\n1\n1"),
             ("1 | 2 & 6 << 1 + 1; ~5; -5 >> 1; -5 & 255; -1 >> 10^30", "1\n-6\n-3\n251\n-1"),
             ("1 < 2; 2 <= 1; 5!==120; 5 != 5; pi > 3; 2 >= 1 | 4", "1\n0\n1\n0\n1\n0"),
+            ("0#; 2#; 12#; 3!#; 3#!; -5#; 2^3#; x = 7; x# + 1", "1\n2\n2310\n30\n720\n-30\n64\n211"),
+            ("x = 3; x²; -2⁻²; (1+1)¹⁰; x² = 5; x²; gcd(1\u{a0}000, 15)", "9\n-1/4\n1024\n5\n5"),
             ("x = 6; y = x * 7; y; ans + 1", "42\n43"),
             ("gcd(12,180,-8); lcm(4, 6); modinv(3, 7); modpow(2, -1, 9); jacobi(-1, 7)", "4\n12\n5\n5\n-1"),
             ("isprime(2^61-1); isprime(-7); nextprime(7); prevprime(7); isqrt(99)", "1\n0\n11\n5\n9"),
@@ -204,4 +226,72 @@ fn the_accumulator() {
         ),
         "+0 -7 -7 -7 -7 -7 -3"
     );
+}
+
+#[test]
+fn functions_of_number_theory_agree_with_pari() {
+    if !have(&["gp"]) {
+        return;
+    }
+    // PARI prints each question in our words, then its own answer.
+    let script = r#"
+        ask(f, x, y) = print(f, "(", strjoin(x, ","), ");", y);
+        setrand(16); moduli = concat([[1..130], vector(60, i, 1 + random(2^(2 * i))), [2^200, 3^90 * 8, 60!]]);
+        foreach(moduli, n, ask("totient", [n], eulerphi(n)); ask("phi", [n], eulerphi(n)); \
+            ask("carmichael", [n], lcm(concat(1, znstar(n).cyc))); \
+            foreach([-1, 2, 3, 10, 7^30], a, if(gcd(a, n) == 1, ask("order", [a, n], znorder(Mod(a, n))))));
+        foreach(concat([primes(12), vector(30, i, randomprime(2^(9 * i))), [2^224 - 2^96 + 1]]), p, \
+            for(i = 0, 5, a = (i * random(p))^2 - i * p; r = lift(sqrt(Mod(a, p))); ask("sqrtmod", [a, p], min(r, p - r))));
+        for(n = -7, 12, for(k = -2, 13, ask("binomial", [n, k], binomial(n, k))));
+        foreach([[3000, 1500], [3000, 11], [3000, 12], [10^30, 40], [10^30, 10^30 - 3], [-10^20, 7]], x, \
+            ask("binomial", x, binomial(x[1], x[2])));
+        foreach([2, 3, 10, 2^64 - 1, 10^30], b, foreach([1, 2, 53, 400], e, for(d = -1, 1, \
+            ask("ilog", [b^e + d, b], logint(b^e + d, b)))));
+        for(i = 1, 20, x = vector(3, j, (random(99) - 50) / (1 + random(9))); ask("min", x, vecmin(x)); ask("max", x, vecmax(x)));
+        default(realprecision, 100);
+        foreach([[10, 2], [1/3, 7], [12, 18], [5, 2/3], [9/2, 3/2]], x, \
+            print("round(10^60 * log(", x[1], ",", x[2], "));", round(10^60 * log(x[1]) / log(x[2]))));
+    "#;
+    let shell = Shell::new();
+    shell.write("script", script);
+    let cases = shell.ok("gp -qf < script > cases; cat cases");
+    let answers = shell.ok("cut -d ';' -f 1 cases | totient calc");
+    assert!(cases.lines().count() > 1800 && cases.lines().count() == answers.lines().count());
+    for (case, answer) in cases.lines().zip(answers.lines()) {
+        assert_eq!(case.split_once(';').unwrap().1, answer, "{case}");
+    }
+}
+
+#[test]
+fn a_logarithm_is_exact_where_it_is_rational() {
+    let cases =
+        [("log(1000, 10)", "3"), ("log(4, 8)", "2/3"), ("log(8/27, 9/4)", "-3/2"), ("log(1, pi)", "0")];
+    check("", &cases);
+    check("", &[("log(6^1001, 1/6^34)", "-1001/34"), ("floor(log(2^64, 2))", "64"), ("min(3, pi)", "3")]);
+}
+
+#[test]
+fn the_names_that_scripts_use_stay_free_for_variables() {
+    check("", &[("phi = 60 * 52; min = 7; order = 2; modinv(17, phi) + min(min, phi(9)) + order", "2761")]);
+    Shell::new().fails("totient calc 'gcd = 1'", 2, &["built in"]);
+}
+
+#[test]
+fn functions_of_number_theory_refuse_what_has_no_answer_or_is_past_their_limit() {
+    let shell = Shell::new();
+    for (expression, code, words) in [
+        ("totient(0)", 2, "below 1"),
+        ("order(6, 9)", 1, "share a factor"),
+        ("sqrtmod(3, 7)", 1, "not a square"),
+        ("sqrtmod(4, 15)", 2, "not prime"),
+        ("sqrtmod(4, 0)", 2, "not prime"),
+        ("ilog(0, 2)", 2, "not defined"),
+        ("log(5, 1)", 2, "base 1"),
+        ("log(-5, 2)", 2, "not positive"),
+        ("binomial(10^30, 10^20)", 2, "2^30 bits"),
+        ("totient(nextprime(3^900) * nextprime(5^600))", 2, "limit of 70 digits"),
+        ("carmichael(2^19937 - 1)", 2, "limit of 2^14 bits"),
+    ] {
+        shell.fails(&format!("totient calc '{expression}'"), code, &[words]);
+    }
 }

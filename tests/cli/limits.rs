@@ -23,6 +23,7 @@ fn past_a_limit_the_answer_is_an_immediate_refusal() {
         "10^12!",
         "(10^12)!",
         "2^2^30",
+        "1e9#",
         "1 << 2^30",
         "1e999999999999",
         "(2/3)^10^10",
@@ -43,6 +44,8 @@ fn past_a_limit_the_answer_is_an_immediate_refusal() {
         ("totient modpow 2 3 2^2^20", "2^20 bits"),
         ("totient calc 'modpow(2, 2^2^20, 3)'", "2^20 bits"),
         ("tr '\\0' 7 < /dev/zero | totient isprime", "2^20 bits"),
+        ("yes 00: | totient isprime", "2^20 bits"),
+        ("yes '0\\' | totient isprime", "2^20 bits"),
         ("yes | totient isprime @-", "2^20 bits"),
         ("totient sign -k /dev/zero msg", "4 MiB"),
         ("totient verify -k pub -s /dev/zero msg", "4 MiB"),
@@ -59,7 +62,7 @@ fn past_a_limit_the_answer_is_an_immediate_refusal() {
     shell.fails(
         &format!("{CAPPED} (echo age-encryption.org/v1; yes -- '-> x' | sed G) | totient decrypt -k key"),
         1,
-        &["4 MiB"],
+        &["over the limit of 4 MiB"],
     );
     shell.write("deep", format!(r#"{{"kty": {}}}"#, nested(100_000, "[", "]")));
     shell.fails("totient inspect deep", 2, &["JSON"]);
@@ -121,6 +124,18 @@ fn a_full_disk_is_an_error() {
         shell.fails(&format!("totient {command}"), 2, &["No space left"]);
     }
     shell.run("totient verify -k pub -s msg msg 2> /dev/full").exits(1);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn running_out_of_memory_is_an_error() {
+    let shell = Shell::new();
+    for command in
+        ["calc 'bitlen(3^400000000)'", "gcd '1 << 10^9' 3", "coprime 7 --bits 1000000000", "calc 7e8#"]
+    {
+        shell.fails(&format!("ulimit -v 60000; totient {command}"), 2, &["error: out of memory"]);
+    }
+    shell.fails("ulimit -v 60000; yes 7 | tr -d '\\n' | totient calc", 2, &["error: out of memory"]);
 }
 
 #[test]

@@ -2,18 +2,30 @@
 
 #![cfg(all(feature = "cli", unix))]
 
+mod audit;
 mod calc;
+mod certificates;
 mod envelope;
+mod factor;
 mod files;
+mod jwt;
 mod keys;
 mod limits;
 mod manage;
 mod manual;
 mod numbers;
+mod old_peers;
 mod openssl;
 #[path = "../common/operands.rs"]
 mod operands;
+mod prove;
+mod pty;
+mod replacing;
 mod rsa;
 mod shell;
+mod spellings;
 mod stored;
+mod terminal;
 mod vectors;
+#[path = "../common/wrappers.rs"]
+mod wrappers;

@@ -182,6 +182,7 @@ fn check_finds_each_weakness() {
         write_jwk(&shell, &[("n", &(p * &q)), ("e", &e), ("d", &d), ("p", p), ("q", &q)]);
         shell.run("totient check file").exits(1).prints(&format!("{finding}\n"));
     }
+    shell.ok("for command in inspect pubkey convert check; do totient $command -k key; done");
     shell.run("totient check key --matches pub").exits(0).prints("the same key\n");
     shell.run("totient check key --matches file --json").exits(1).prints("{\"matches\":false}\n");
 }

@@ -94,16 +94,9 @@ fn lists_in_every_form() {
         let expected = "2|101|103|107|2|3|5|7|2|3|5|11|13|17|2^5 - 1|gcd(6, 9)|16#1d|1009";
         assert_eq!(shell.ok("totient isprime --only prime < list").replace('\n', "|"), expected);
     }
-    for line in [
-        "1,000,003",
-        "101,103,107",
-        "1 000 003",
-        "5 1,000,003",
-        "1,234.0",
-        "2*1,234+1",
-        "7,1,000,003",
-        "2\u{202f}147\u{202f}483",
-    ] {
+    for line in
+        ["1,000,003", "101,103,107", "1 000 003", "5 1,000,003", "1,234.0", "2*1,234+1", "7,1,000,003"]
+    {
         shell.fails(&format!("echo '{line}' | totient isprime"), 2, &["line 1", "a list", "one number"]);
     }
     shell.run(r#"echo '"2","1,000,003"' | totient isprime"#).exits(0).prints("2: prime\n1,000,003: prime\n");
@@ -131,8 +124,12 @@ fn one_endless_line_streams_too() {
 #[test]
 fn a_slow_producer_gets_each_answer() {
     let shell = Shell::new();
-    let mut child =
-        shell.command("totient isprime").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let mut child = shell
+        .command("totient isprime 2> /dev/null")
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .spawn()
+        .unwrap();
     let (mut input, mut lines) =
         (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
     for (sent, answer) in
@@ -141,8 +138,11 @@ fn a_slow_producer_gets_each_answer() {
         input.write_all(sent.as_bytes()).unwrap();
         assert_eq!(lines.next().unwrap().unwrap(), answer);
     }
+    // However a row arrives, a cell with no number in it does not start a comment.
+    input.write_all(b"#WERT!;11\n").unwrap();
     drop(input);
-    assert_eq!(child.wait().unwrap().code(), Some(1));
+    assert_eq!(lines.next().unwrap().unwrap(), "11: prime");
+    assert_eq!(child.wait().unwrap().code(), Some(2));
 }
 
 fn sieve(limit: usize) -> Vec<bool> {

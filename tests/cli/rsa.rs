@@ -53,7 +53,7 @@ fn a_failed_decryption_has_one_message() {
         assert_eq!(shell.fails(&format!("totient decrypt -k key {flags}"), 1, &[]).err, first);
     }
     shell.run("totient decrypt -k key --padding pkcs1 ct").exits(0).says(&["meaningless output and exit 0"]);
-    shell.fails("tail -c 255 ct | totient decrypt -k key", 1, &["decryption failed", "leading zero"]);
+    shell.fails("head -c 255 ct | totient decrypt -k key", 1, &["decryption failed", "255 bytes"]);
 }
 
 #[test]
@@ -82,7 +82,6 @@ fn verify_says_why_a_signature_fails() {
     shell.ok("totient keygen --bits 2048 --seed 02 -o other; totient sign -k key --salt-len 0 msg -o sig");
     shell.fails("totient verify -k other -s sig msg", 1, &["another key"]);
     shell.fails("totient verify -k pub -s sig key", 1, &["different data"]);
-    shell.fails("tail -c 255 sig | totient verify -k pub -s - msg", 1, &["leading zero", "JavaScript"]);
     assert!(shell.run("totient verify -k pub -s sig key --json").exits(1).out.contains(r#""cause":"data""#));
     for flags in [
         "--padding pkcs1 --hash sha512",
@@ -104,6 +103,7 @@ fn mistakes_are_named() {
     shell.fails("totient sign -k pub msg", 2, &["pub is a public key"]);
     shell.fails("totient sign -k absent msg", 2, &["cannot read absent"]);
     shell.fails("totient sign -k key --hash md5 msg", 2, &["--hash", "sha256"]);
+    shell.fails("totient sign -k key --hash md4 msg", 2, &["--hash", "sha256"]);
     shell.fails("totient sign -k - < key", 2, &["standard input"]);
     shell.fails("totient sign msg", 2, &["--key", "totient sign --help"]);
     shell.fails("totient sing", 2, &["sign"]);
@@ -132,8 +132,8 @@ fn each_signs_and_verifies_many_files() {
             .contains(r#""file":"f11""#)
     );
     shell.run("totient sign -k key --encoding hex --each absent f12").exits(2).says(&["absent"]);
-    shell.ok("totient verify -k pub -q --each f12");
-    shell.fails("totient sign -k key --each f11 f11.sig", 2, &["would replace f11.sig"]);
+    shell.ok("totient verify -k pub -q --each f1[1-3]*; totient verify -k pub f12");
+    shell.fails("totient verify -k pub msg", 2, &["msg.sig", "-s FILE"]);
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! A scratch folder with a shell in it, in which `totient` is the binary under test.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 /// Whether all of `programs` are installed. Says so if not, which with
@@ -10,13 +10,39 @@ pub fn have(programs: &[&str]) -> bool {
     let installed = |program: &str| std::env::split_paths(&paths).any(|folder| folder.join(program).exists());
     let Some(missing) = programs.iter().find(|program| !installed(program)) else { return true };
     assert!(std::env::var_os("TOTIENT_REQUIRE_TOOLS").is_none(), "{missing} is not installed");
-    // Straight to the stream, since the test harness hides what `eprintln!` writes.
-    let line = format!(
-        "skipped {}: {missing} is not installed\n",
-        std::thread::current().name().unwrap_or("a test")
-    );
-    std::io::Write::write_all(&mut std::io::stderr(), line.as_bytes()).unwrap();
+    skip(&format!("{missing} is not installed"));
     false
+}
+
+/// A Python that has these `modules`. The system's has Debian's packages, and may not be first on the path.
+pub fn python_with(modules: &str) -> Option<&'static str> {
+    let has = |python: &&str| {
+        Command::new(python)
+            .args(["-c", &format!("import {modules}")])
+            .output()
+            .is_ok_and(|run| run.status.success())
+    };
+    ["python3", "/usr/bin/python3"]
+        .into_iter()
+        .find(has)
+        .or_else(|| have(&[&format!("a Python with {modules}")]).then_some("python3"))
+}
+
+/// Says that a test does not run here, and why.
+pub fn skip(reason: &str) {
+    // Straight to the stream, since the test harness hides what `eprintln!` writes.
+    let line = format!("skipped {}: {reason}\n", std::thread::current().name().unwrap_or("a test"));
+    std::io::Write::write_all(&mut std::io::stderr(), line.as_bytes()).unwrap();
+}
+
+/// The folder of public files called `name`, under the one that `TOTIENT_PUBLIC_SAMPLES` names. Says so if
+/// there is none.
+pub fn public_samples(name: &str) -> Option<PathBuf> {
+    let folder = std::env::var_os("TOTIENT_PUBLIC_SAMPLES").map(|root| Path::new(&root).join(name));
+    if folder.is_none() {
+        skip("TOTIENT_PUBLIC_SAMPLES is not set");
+    }
+    folder
 }
 
 pub struct Shell(tempfile::TempDir);

@@ -1,13 +1,18 @@
 //! The library through its public API, on every kernel.
 
+mod factor;
 mod fractions;
 mod integers;
+mod keyfile;
 mod large;
 mod modular;
 #[path = "../common/operands.rs"]
 mod operands;
 mod primes;
+mod proof;
 mod rsa;
+#[path = "../common/wrappers.rs"]
+mod wrappers;
 
 use operands::Operands;
 use totient::{BigInt, BigUint};

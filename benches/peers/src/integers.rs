@@ -1,5 +1,7 @@
 //! Arithmetic beside GMP. Each contender allocates its result.
 
+use rand::TryRng;
+use rand::rngs::SysRng;
 use rug::integer::Order;
 use rug::{Complete, Integer};
 use totient::BigUint;
@@ -11,7 +13,7 @@ const MILLION_DIGITS: usize = 3_321_928;
 
 fn random(bits: usize) -> (BigUint, Integer) {
     let mut bytes = vec![0; bits / 8];
-    getrandom::fill(&mut bytes).unwrap();
+    SysRng.try_fill_bytes(&mut bytes).unwrap();
     bytes[0] |= 0x80;
     (BigUint::from_be_bytes(&bytes), Integer::from_digits(&bytes, Order::Msf))
 }
@@ -58,5 +60,21 @@ pub fn run() {
                 tenfold[i] / million[i]
             );
         }
+    }
+}
+
+/// Setting up the modulus is counted. The exponent has 2048 bits, since a longer one only repeats the same steps.
+pub fn modpow() {
+    for bits in [8192, 8448, 12_288, 16_384, 24_576, 32_768, 38_400, 49_152, 65_536] {
+        let ((a, x), (e, y), (m, z)) = (random(bits - 8), random(2048), random(bits));
+        let (m, z) = (m | BigUint::one(), z | 1u8);
+        let (ours, theirs) =
+            (|| a.mod_pow(&e, &m).unwrap(), || Integer::from(x.pow_mod_ref(&y, &z).unwrap()));
+        assert_eq!(ours().to_string(), theirs().to_string());
+        medians(
+            &format!("modpow {bits} bits"),
+            5,
+            vec![contender("totient", ours), contender("GMP", theirs)],
+        );
     }
 }

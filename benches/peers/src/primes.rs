@@ -2,8 +2,8 @@
 
 use std::num::NonZeroUsize;
 
-use getrandom::SysRng;
 use openssl::bn::{BigNum, BigNumContext};
+use rand::rngs::SysRng;
 use rug::Integer;
 use rug::integer::Order;
 use totient::prime::{Method, PrimeGenerator, Test};

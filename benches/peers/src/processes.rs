@@ -58,3 +58,15 @@ pub fn run() {
     }
     std::fs::remove_dir_all(folder).unwrap();
 }
+
+/// Each to a million digits, with the printing.
+pub fn reals() {
+    let folder = std::env::temp_dir();
+    for ours in ["sqrt(2)", "exp(1)", "ln(2)", "ln(3)", "pi", "sqrt(pi)", "exp(pi)", "ln(pi)"] {
+        let theirs = ours.replace("ln", "log").replace("pi", "Pi");
+        let script = format!("echo 'print({theirs})' | gp -qf -s 1G -D nbthreads=1 -D realprecision=1000000");
+        let line = format!("totient calc --digits 1000000 {ours}");
+        let rounds = if ["ln(3)", "exp(pi)", "ln(pi)"].contains(&ours) { 1 } else { 3 };
+        medians(ours, rounds, vec![program("totient", &line, &folder), program("PARI/GP", &script, &folder)]);
+    }
+}

@@ -44,8 +44,11 @@ fn duration(seconds: f64) -> String {
 /// For work of steady cost. Prints the first contender's median time, and its speed over each
 /// other's: the median of the rounds, with their quartiles. Returns that time.
 pub fn medians(title: &str, count: usize, mut contenders: Vec<Contender>) -> f64 {
-    let warm_up =
-        |contender: &mut Contender| (0.005 / contender.time(1).min(contender.time(1))).clamp(1.0, 1e5) as u32;
+    // Long work needs no warming, and one call is a burst.
+    let warm_up = |contender: &mut Contender| match count {
+        ..=3 => 1,
+        _ => (0.005 / contender.time(1).min(contender.time(1))).clamp(1.0, 1e5) as u32,
+    };
     let calls: Vec<u32> = contenders.iter_mut().map(warm_up).collect();
     let times = rounds(&mut contenders, count, &calls);
     let ours = quartiles(times[0].iter().copied())[1];

@@ -7,13 +7,13 @@ use aws_lc_rs::rsa::{
     KeyPair, KeySize, OAEP_SHA256_MGF1SHA256, OaepPrivateDecryptingKey, PrivateDecryptingKey,
 };
 use aws_lc_rs::signature::{KeyPair as _, ParsedPublicKey, RSA_PSS_2048_8192_SHA256, RSA_PSS_SHA256};
-use getrandom::SysRng;
 use openssl::md::Md;
 use openssl::pkey::{PKey, Private};
 use openssl::pkey_ctx::{PkeyCtx, PkeyCtxRef};
 use openssl::rsa::Padding;
 use openssl::sha::sha256;
 use openssl::sign::RsaPssSaltlen;
+use rand::rngs::SysRng;
 use rsa::pkcs8::DecodePrivateKey;
 use rsa::{Oaep, Pss};
 use sha2::Sha256;

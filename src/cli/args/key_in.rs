@@ -1,26 +1,78 @@
 //! Loading the key that a command is given.
 
-use std::path::Path;
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
+use zeroize::Zeroizing;
+
+use super::key_advice::Refused;
 use super::passphrase::{self, Passphrase, PassphraseArgs};
 use crate::cli::failure::{Failure, Outcome};
-use crate::cli::io::input::Input;
+use crate::cli::io::input::{self, Input};
 use crate::cli::io::{progress, terminal};
-use crate::keyfile::{Error, Key, KeyFile, Reader};
+use crate::keyfile::{ASSUMED_EXPONENT, Error, Job, Key, KeyFile, Listing, Purpose, Reader, Refusal};
 use crate::rsa::{PrivateKey, PublicKey};
+
+/// How often a passphrase is asked for, as by `ssh` and `sudo`.
+const PROMPTS: usize = 3;
+
+/// The key of a command that has no other input, and takes it with or without `-k`.
+#[derive(clap::Args)]
+pub struct SoleKeyArgs {
+    /// A key or a certificate [default: standard input]
+    #[arg(value_name = "KEY")]
+    file: Option<PathBuf>,
+    /// The same as KEY
+    #[arg(short, long, conflicts_with = "file", hide_short_help = true)]
+    key: Option<PathBuf>,
+}
+
+impl SoleKeyArgs {
+    pub fn path(&self) -> Option<&Path> {
+        self.file.as_deref().or(self.key.as_deref())
+    }
+}
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reading the key")]
 pub struct KeyInArgs {
     #[command(flatten)]
     passphrase: PassphraseArgs,
-    /// Of several keys in the file, take the one with this kid or SSH comment
-    #[arg(long, value_name = "NAME")]
-    kid: Option<String>,
+    /// Of several keys in the file, take the one with this kid, comment, name or fingerprint
+    #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
+    pub kid: Option<String>,
+    /// Of several keys in the file, take this one of those that `inspect --all` lists, from 1
+    #[arg(long, value_name = "N")]
+    pub index: Option<NonZeroUsize>,
     /// A file or a pipe is read once, however many keys there are.
     #[arg(skip)]
-    given: OnceLock<Option<Passphrase>>,
+    given: OnceLock<Vec<Passphrase>>,
+}
+
+/// A file that should hold a key.
+pub struct Source<'a> {
+    pub path: Option<&'a Path>,
+    pub name: String,
+    pub content: Zeroizing<Vec<u8>>,
+    /// The command's other input, which may be the key if this is not.
+    pub beside: Option<&'a Path>,
+}
+
+impl<'a> Source<'a> {
+    pub fn read(path: Option<&'a Path>) -> Outcome<Self> {
+        let mut input = Input::open(path)?;
+        Ok(Self {
+            path: input::named(path),
+            content: input.read_small("a key")?,
+            name: input.name,
+            beside: None,
+        })
+    }
+
+    pub fn refused(&self, listing: Option<&Listing>, refusal: Refusal) -> Refused {
+        Refused::new(refusal, listing, self.path, &self.content, self.beside).at(&self.name)
+    }
 }
 
 pub struct Loaded<File = KeyFile> {
@@ -30,77 +82,129 @@ pub struct Loaded<File = KeyFile> {
     pub passphrase: Option<Passphrase>,
 }
 
+/// A key, and what its file says that it is for.
+pub struct Purposed<K> {
+    pub key: K,
+    pub purpose: Purpose,
+}
+
 impl KeyInArgs {
+    fn spellings(&self) -> Outcome<&[Passphrase]> {
+        match self.given.get() {
+            Some(given) => Ok(given),
+            None => self.passphrase.spellings().map(|given| &self.given.get_or_init(|| given)[..]),
+        }
+    }
+
+    /// Does `work` on the entries of `source`, with each spelling of the passphrase that was given until
+    /// one is right. If none was given and one is needed, it is asked for.
+    pub fn unlock<T>(
+        &self,
+        source: &Source,
+        public_suffices: bool,
+        work: impl Fn(&mut Listing) -> Result<T, Refusal>,
+    ) -> Outcome<Loaded<Result<T, Refused>>> {
+        let reader = Reader::new().public_suffices(public_suffices);
+        let reader = self.kid.as_deref().map_or(reader, |kid| reader.name(kid));
+        let reader = self.index.map_or(reader, |index| reader.index(index.get() - 1));
+        let attempt = |passphrase: Option<Passphrase>| {
+            let run = || {
+                let reader = passphrase.as_ref().map_or(reader, |passphrase| reader.passphrase(passphrase));
+                let mut listing =
+                    reader.list(&source.content).map_err(|error| source.refused(None, error.into()));
+                let file = listing.as_mut().map_err(|refused| refused.clone()).and_then(|listing| {
+                    work(listing).map_err(|refusal| source.refused(Some(listing), refusal))
+                });
+                (file, listing.is_ok_and(|listing| listing.was_passphrase_wrong()))
+            };
+            let (file, was_wrong) =
+                if passphrase.is_some() { progress::during("opening the key", run) } else { run() };
+            (Loaded { file, name: source.name.clone(), passphrase }, was_wrong)
+        };
+
+        let mut spellings = self.spellings()?.iter().cloned();
+        let (loaded, was_wrong) = attempt(spellings.next());
+        if was_wrong {
+            let right = spellings.map(|spelling| attempt(Some(spelling))).find(|(_, was_wrong)| !was_wrong);
+            return Ok(right.map_or(loaded, |(loaded, _)| loaded));
+        }
+        if !loaded.file.as_ref().is_err_and(|refused| refused.error == Error::PassphraseRequired) {
+            return Ok(loaded);
+        }
+        let mut question = format!("Passphrase for {}: ", source.name);
+        for prompt in 1.. {
+            let (loaded, was_wrong) =
+                attempt(Some(passphrase::ask(&question).map_err(|failure| failure.at(&source.name))?));
+            if !was_wrong || loaded.file.is_ok() || prompt == PROMPTS {
+                return Ok(loaded);
+            }
+            question = format!("That does not open it. Passphrase for {}: ", source.name);
+        }
+        unreachable!("the last prompt returns")
+    }
+
     /// Leaves it to the caller what to make of a file that holds no usable key.
     pub fn try_load(
         &self,
-        path: Option<&Path>,
+        source: &Source,
         public_suffices: bool,
-    ) -> Outcome<Loaded<Result<KeyFile, Error>>> {
-        let mut input = Input::open(path)?;
-        let content = input.read_small("a key")?;
-        let mut passphrase = match self.given.get() {
-            Some(given) => given.clone(),
-            None => self.passphrase.given().map(|given| self.given.get_or_init(|| given).clone())?,
-        };
-        let reader = Reader::new().public_suffices(public_suffices);
-        let reader = self.kid.as_deref().map_or(reader, |kid| reader.name(kid));
-        let open = |passphrase: &Passphrase| {
-            progress::during("opening the key", || reader.passphrase(passphrase).read(&content))
-        };
-        let mut file = passphrase.as_ref().map_or_else(|| reader.read(&content), open);
-        if matches!(file, Err(Error::PassphraseRequired)) {
-            let question = format!("Passphrase for {}: ", input.name);
-            file = open(
-                passphrase.insert(passphrase::ask(&question).map_err(|failure| failure.at(&input.name))?),
-            );
-        }
-        Ok(Loaded { file, name: input.name, passphrase })
+    ) -> Outcome<Loaded<Result<KeyFile, Refused>>> {
+        let loaded = self.unlock(source, public_suffices, |listing| listing.choose())?;
+        loaded.file.iter().for_each(|file| warn_of(source, file));
+        Ok(loaded)
     }
 
-    pub fn load(&self, path: Option<&Path>, public_suffices: bool) -> Outcome<Loaded> {
-        let Loaded { file, name, passphrase } = self.try_load(path, public_suffices)?;
-        let file = file.map_err(|error| explain(error).at(&name))?;
-        let bits = file.key.public_key().bits();
-        if bits < 2048 {
-            terminal::warn(format!("{name} is a {bits}-bit key, and under 2048 bits is weak"));
-        }
+    pub fn load_from(&self, source: &Source, public_suffices: bool, job: Option<Job>) -> Outcome<Loaded> {
+        let Loaded { file, name, passphrase } = self.try_load(source, public_suffices)?;
+        let file = file.map_err(|refused| refused.failure)?;
+        warn_of_use(&name, &file, job);
         Ok(Loaded { file, name, passphrase })
     }
 
-    pub fn public(&self, path: &Path) -> Outcome<PublicKey> {
-        Ok(self.load(Some(path), true)?.file.key.public_key().clone())
+    pub fn load(&self, path: Option<&Path>, public_suffices: bool) -> Outcome<Loaded> {
+        self.load_from(&Source::read(path)?, public_suffices, None)
     }
 
-    pub fn private(&self, path: &Path) -> Outcome<PrivateKey> {
-        match self.load(Some(path), false)? {
-            Loaded { file: KeyFile { key: Key::Private(key), .. }, .. } => Ok(key),
-            Loaded { name, .. } => Err(Failure::new(format!("{name} is a public key, and this needs the private one"))
-                .hint("give the file that `keygen -o` wrote; a public key or a certificate only encrypts and verifies")),
-        }
+    /// `beside` is the command's other input.
+    fn load_for(&self, job: Job, path: &Path, beside: Option<&Path>) -> Outcome<Loaded> {
+        let source = Source { beside, ..Source::read(Some(path))? };
+        self.load_from(&source, matches!(job, Job::Verify | Job::Encrypt), Some(job))
+    }
+
+    pub fn public(&self, job: Job, path: &Path, beside: Option<&Path>) -> Outcome<Purposed<PublicKey>> {
+        let file = self.load_for(job, path, beside)?.file;
+        Ok(Purposed { key: file.key.public_key().clone(), purpose: file.purpose })
+    }
+
+    pub fn private(&self, job: Job, path: &Path, beside: Option<&Path>) -> Outcome<Purposed<PrivateKey>> {
+        let Loaded { file, name, .. } = self.load_for(job, path, beside)?;
+        let Key::Private(key) = file.key else {
+            let narrowed =
+                if self.kid.is_some() || self.index.is_some() { "the entry chosen from " } else { "" };
+            return Err(Failure::new(format!("{narrowed}{name} is a public key, and this needs the private one"))
+                .hint("give the file that `keygen -o` wrote; a public key or a certificate only encrypts and verifies"));
+        };
+        Ok(Purposed { key, purpose: file.purpose })
     }
 }
 
-pub fn explain(error: Error) -> Failure {
-    let hint = match &error {
-        Error::Key(error) => return error.clone().into(),
-        Error::NoKey => "check that the key and the message are not swapped: the key comes after -k",
-        Error::NotRsa(_) => "totient works with RSA only; make such a key with `totient keygen`",
-        Error::Pkcs12 => "take the key out: openssl pkcs12 -in FILE -nocerts -out key.pem",
-        Error::Putty => "export it: puttygen FILE -O private-openssh-new -o key",
-        Error::Pgp => "use gpg with it; `gpg --export-ssh-key` gives the public half in a form that loads",
-        Error::Unsupported(_) => {
-            "have the tool that made it write it again, as in: openssl pkey -in FILE -aes256 -out key.pem"
-        }
-        Error::WrongPassphrase => "try again; in a passphrase file, all but the final newline counts",
-        Error::TooCostly(_) => "if you trust the file, lower its cost with openssl pkcs8 or ssh-keygen -p",
-        Error::Choice { names } if names.is_empty() => {
-            "keep one key to a file; --kid picks only among keys with names"
-        }
-        Error::Choice { names } => {
-            &format!("give --kid with one of: {}", names[..names.len().min(20)].join(", "))
-        }
-        _ => "copy the whole file again, from its first line to its last",
-    };
-    Failure::new(&error).hint(hint)
+pub fn warn_of(source: &Source, file: &KeyFile) {
+    for warning in &file.warnings {
+        let say: fn(String) = if warning == ASSUMED_EXPONENT { terminal::note } else { terminal::warn };
+        say(format!("{}: {warning}", source.name));
+    }
+    if file.passed_over {
+        terminal::note(super::key_advice::how_to_choose(source.path));
+    }
+}
+
+/// Warns of a key that is weak, or that its file does not mean for `job`.
+pub fn warn_of_use(name: &str, file: &KeyFile, job: Option<Job>) {
+    let bits = file.key.public_key().bits();
+    if bits < 2048 {
+        terminal::warn(format!("{name} is a {bits}-bit key, and under 2048 bits is weak"));
+    }
+    if let Some((job, objection)) = job.and_then(|job| Some((job, file.purpose.objection(job)?))) {
+        terminal::warn(format!("{name} is not meant for {}: {objection}", job.activity()));
+    }
 }

@@ -1,5 +1,8 @@
 //! Flags that several commands share, with what they mean.
 
+pub mod application;
+pub mod blocks;
+pub mod key_advice;
 pub mod key_in;
 pub mod key_out;
 pub mod method;

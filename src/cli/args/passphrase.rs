@@ -1,7 +1,7 @@
 //! Where a passphrase comes from: a file, a variable or a prompt, and never an argument.
 
 use std::ffi::OsStr;
-use std::io::{IsTerminal, stderr, stdin};
+use std::io::{ErrorKind, IsTerminal, stderr, stdin};
 use std::path::{Path, PathBuf};
 
 use zeroize::Zeroizing;
@@ -26,6 +26,14 @@ impl PassphraseArgs {
     pub fn given(&self) -> Outcome<Option<Passphrase>> {
         given(self.passphrase_file.as_deref(), self.passphrase_env.as_deref())
     }
+
+    /// What the passphrase of an existing key may be, the likeliest first. A file's line is read as a
+    /// person would, and then as OpenSSL does: with any byte-order mark and carriage return.
+    pub fn spellings(&self) -> Outcome<Vec<Passphrase>> {
+        let Some(path) = &self.passphrase_file else { return Ok(self.given()?.into_iter().collect()) };
+        let (plain, literal) = from_file(path)?;
+        Ok(if plain == literal { vec![plain] } else { vec![plain, literal] })
+    }
 }
 
 pub fn given(file: Option<&Path>, variable: Option<&OsStr>) -> Outcome<Option<Passphrase>> {
@@ -37,12 +45,15 @@ pub fn given(file: Option<&Path>, variable: Option<&OsStr>) -> Outcome<Option<Pa
         };
         std::env::var_os(name).map(|value| Zeroizing::new(value.into_encoded_bytes())).ok_or_else(unset)
     };
-    file.map(from_file).or_else(|| variable.map(from_variable)).transpose()
+    file.map(|path| Ok(from_file(path)?.0)).or_else(|| variable.map(from_variable)).transpose()
 }
 
-fn from_file(path: &Path) -> Outcome<Passphrase> {
+/// The file's one line: as text, and byte for byte.
+fn from_file(path: &Path) -> Outcome<(Passphrase, Passphrase)> {
     let mut input = Input::open(Some(path))?;
     let mut bytes = input.read_small("a passphrase")?;
+    let literal =
+        Zeroizing::new(bytes.split(|&byte| byte == b'\n' || byte == 0).next().unwrap_or_default().to_vec());
     // Without a mark that says it is text, a passphrase is bytes.
     if matches!(bytes[..], [0xef, 0xbb, 0xbf, ..] | [0xff, 0xfe, ..] | [0xfe, 0xff, ..]) {
         bytes = Zeroizing::new(text::decode(&bytes).as_bytes().to_vec());
@@ -55,18 +66,24 @@ fn from_file(path: &Path) -> Outcome<Passphrase> {
     }
     let len = line.strip_suffix(b"\r").unwrap_or(line).len();
     bytes.truncate(len);
-    Ok(bytes)
+    Ok((bytes, literal))
+}
+
+pub fn can_ask() -> bool {
+    stdin().is_terminal() || stderr().is_terminal()
 }
 
 pub fn ask(question: &str) -> Outcome<Passphrase> {
-    let unavailable = || {
-        Failure::new("a passphrase is needed, and there is no terminal to ask on")
-            .hint("give --passphrase-file F or --passphrase-env VAR")
+    let answer = can_ask().then(|| rpassword::prompt_password(question));
+    let problem = match answer {
+        Some(Ok(answer)) => return Ok(Zeroizing::new(answer.into_bytes())),
+        Some(Err(error)) if error.kind() == ErrorKind::UnexpectedEof => {
+            "no passphrase was entered".to_owned()
+        }
+        Some(Err(error)) => format!("a passphrase is needed, and the terminal cannot be asked: {error}"),
+        None => "a passphrase is needed, and there is no terminal to ask on".to_owned(),
     };
-    let answer = (stdin().is_terminal() || stderr().is_terminal())
-        .then(|| rpassword::prompt_password(question).ok())
-        .flatten();
-    answer.map(|answer| Zeroizing::new(answer.into_bytes())).ok_or_else(unavailable)
+    Err(Failure::new(problem).hint("give --passphrase-file F or --passphrase-env VAR"))
 }
 
 /// The passphrase for a key that is being written: the one given, else with `protect` one asked for.

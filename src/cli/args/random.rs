@@ -1,9 +1,7 @@
 //! Where randomness comes from.
 
-use std::collections::VecDeque;
-
-use chacha20::ChaCha20Rng;
-use getrandom::SysRng;
+use rand::rngs::SysRng;
+use rand_chacha::ChaCha20Rng;
 use rand_core::{Rng, SeedableRng, TryCryptoRng, TryRng, utils};
 
 use crate::cli::failure::{Failure, Outcome};
@@ -19,9 +17,8 @@ pub struct SeedArgs {
 
 pub enum Source {
     System,
+    /// The seed stands on the command line, so there would be no use in wiping the state.
     Seeded(Box<ChaCha20Rng>),
-    /// A test vector's salt or seed, which the library draws first, and then the system's randomness.
-    Replay(VecDeque<u8>),
 }
 
 impl SeedArgs {
@@ -42,7 +39,7 @@ impl SeedArgs {
 }
 
 impl TryRng for Source {
-    type Error = getrandom::Error;
+    type Error = rand::rngs::SysError;
 
     fn try_next_u32(&mut self) -> Result<u32, Self::Error> {
         utils::next_word_via_fill(self)
@@ -56,11 +53,6 @@ impl TryRng for Source {
         match self {
             Self::System => SysRng.try_fill_bytes(bytes)?,
             Self::Seeded(cipher) => cipher.fill_bytes(bytes),
-            Self::Replay(given) => {
-                let (first, rest) = bytes.split_at_mut(bytes.len().min(given.len()));
-                first.fill_with(|| given.pop_front().unwrap_or_default());
-                SysRng.try_fill_bytes(rest)?;
-            }
         }
         Ok(())
     }

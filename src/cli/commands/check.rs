@@ -2,11 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use getrandom::SysRng;
+use rand::rngs::SysRng;
 use serde_json::json;
 
-use crate::cli::args::key_in::{KeyInArgs, explain};
-use crate::cli::failure::Outcome;
+use super::audit::BlocklistArgs;
+use crate::cli::args::key_advice::explain;
+use crate::cli::args::key_in::{KeyInArgs, SoleKeyArgs, Source};
+use crate::cli::failure::{Failure, Outcome};
 use crate::cli::io::{output, progress};
 use crate::keyfile::{Error, Key};
 
@@ -15,11 +17,13 @@ use crate::keyfile::{Error, Key};
 #[command(after_help = "Exit code: 1 if there is any finding, or with --matches if the keys differ.\n\n\
                         Example:\n  totient check key.pem --matches key.pub")]
 pub struct Args {
-    /// A key or a certificate
-    key: PathBuf,
+    #[command(flatten)]
+    key: SoleKeyArgs,
     /// Only tell whether this key or certificate is the same key
-    #[arg(long, value_name = "OTHER")]
+    #[arg(long, value_name = "OTHER", conflicts_with = "blocklist")]
     matches: Option<PathBuf>,
+    #[command(flatten)]
+    blocklist: BlocklistArgs,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
@@ -32,8 +36,16 @@ impl Args {
         if let Some(other) = &self.matches {
             return self.compare(other);
         }
-        let loaded = self.key_in.try_load(Some(&self.key), false)?;
-        let found = progress::during("checking", || match loaded.file.map(|file| file.key) {
+        let blocklist = self.blocklist.load()?;
+        let loaded = self.key_in.try_load(&Source::read(self.key.path())?, false)?;
+        let key = match loaded.file {
+            Ok(file) => Ok(file.key),
+            Err(refused) if matches!(refused.error, Error::Key(_)) => Err(refused.error),
+            Err(refused) => return Err(refused.failure),
+        };
+        let listed =
+            blocklist.zip(key.as_ref().ok()).and_then(|(list, key)| list.find(key.public_key().modulus()));
+        let found = progress::during("checking", || match key {
             Ok(Key::Public(key)) => Ok(key.check()),
             Ok(Key::Private(key)) if key.primes().is_empty() => {
                 Ok(key.recover_primes_vartime()?.check(&mut SysRng)?)
@@ -41,7 +53,7 @@ impl Args {
             Ok(Key::Private(key)) => Ok(key.check(&mut SysRng)?),
             Err(error) => Err(error),
         });
-        let findings = match found {
+        let mut findings = match found {
             Ok(findings) => findings.iter().map(ToString::to_string).collect(),
             // Numbers that make no key are an error to every other command, and to this one an answer.
             Err(Error::Key(error)) if !matches!(error, crate::rsa::Error::Random(_)) => {
@@ -49,6 +61,7 @@ impl Args {
             }
             Err(error) => return Err(explain(error).at(&loaded.name)),
         };
+        findings.extend(listed.map(|listed| listed.to_string()));
         match &findings[..] {
             _ if self.json => {
                 output::print_json(&json!({ "ok": findings.is_empty(), "findings": findings }))?
@@ -61,7 +74,8 @@ impl Args {
 
     /// Restrictions are not compared: a certificate often states others than its key.
     fn compare(&self, other: &Path) -> Outcome {
-        let (first, second) = (self.key_in.public(&self.key)?, self.key_in.public(other)?);
+        let load = |path| Ok::<_, Failure>(self.key_in.load(path, true)?.file.key.public_key().clone());
+        let (first, second) = (load(self.key.path())?, load(Some(other))?);
         let same = (first.modulus(), first.exponent()) == (second.modulus(), second.exponent());
         match self.json {
             true => output::print_json(&json!({ "matches": same }))?,

@@ -1,7 +1,7 @@
 //! `totient coprime`.
 
+use crate::calc::Limit;
 use crate::cli::args::random::SeedArgs;
-use crate::cli::expr::Limit;
 use crate::cli::failure::{Answer, Failure, Outcome};
 use crate::cli::io::progress;
 use crate::cli::numbers::argument::{Argument, ResultArgs};
@@ -27,7 +27,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(&self) -> Outcome {
-        Limit::Computed.check(self.bits.unwrap_or(0)).map_err(|failure| failure.at("--bits"))?;
+        Limit::Computed.check(self.bits.unwrap_or(0)).map_err(|error| Failure::from(error).at("--bits"))?;
         let (n, mut source) = (self.n.natural("N", Limit::Computed)?, self.seed.source()?);
         if n.is_zero() {
             return Err(Failure::new("N is zero").hint("give a positive number"));

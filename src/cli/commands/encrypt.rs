@@ -1,19 +1,21 @@
 //! `totient encrypt`.
 
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use getrandom::SysRng;
+use rand::rngs::SysRng;
 
-use crate::cli::args::key_in::KeyInArgs;
+use crate::cli::args::blocks::JOINED_LIMIT;
+use crate::cli::args::key_in::{KeyInArgs, Purposed, Source};
 use crate::cli::args::padding::EncryptionArgs;
 use crate::cli::failure::{Answer, Failure, Outcome};
 use crate::cli::io::encoding::Encoding;
-use crate::cli::io::envelope;
 use crate::cli::io::input::Input;
 use crate::cli::io::output::{Content, Target};
+use crate::cli::io::{envelope, terminal};
 use crate::envelope::Sealer;
-use crate::rsa::{Error, PublicKey};
+use crate::keyfile::Job;
+use crate::rsa::{Encryption, PublicKey};
 
 /// Encrypt a short secret, or with --envelope a file of any size
 #[derive(clap::Args)]
@@ -28,8 +30,11 @@ pub struct Args {
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// Encrypt input of any size, in the age format
-    #[arg(long, conflicts_with_all = ["padding", "hash", "mgf1_hash", "label", "encoding"])]
+    #[arg(long, conflicts_with_all = ["padding", "hash", "mgf1_hash", "label", "label_hex", "blocks", "encoding"])]
     envelope: bool,
+    /// Encrypt the envelope to every usable RSA key in each file
+    #[arg(long, requires = "envelope", conflicts_with_all = ["kid", "index"])]
+    all: bool,
     /// Write the envelope as text [default: only on a terminal]
     #[arg(long, requires = "envelope")]
     armor: bool,
@@ -38,43 +43,78 @@ pub struct Args {
     /// How to write the ciphertext [default: raw, or base64 on a terminal]
     #[arg(long, value_name = "E", ignore_case = true)]
     encoding: Option<Encoding>,
+    /// Replace a file even if it holds a private key
+    #[arg(long)]
+    force: bool,
     #[command(flatten)]
     key_in: KeyInArgs,
 }
 
 impl Args {
     pub fn run(&self, threads: impl FnOnce() -> NonZeroUsize) -> Outcome {
-        let keys: Vec<_> = self.key.iter().map(|path| self.key_in.public(path)).collect::<Outcome<_>>()?;
-        let input = Input::open(self.input.as_deref())?;
-        let target = Target::check(self.output.as_deref(), Content::Public)?;
-        match &keys[..] {
-            _ if self.envelope => {
-                let sealer = Sealer::new(&keys).armor(self.armor || target.is_terminal()).threads(threads());
-                envelope::stream(input, target, "encrypting", |input, output| {
-                    sealer.seal(input, output, &mut SysRng)
-                })
-            }
-            [key] => self.encrypt_block(key, input, target),
-            _ => {
-                Err(Failure::new("one block has one recipient")
-                    .hint("add --envelope to encrypt to several keys"))
-            }
+        let one = |path: &Path| self.key_in.public(Job::Encrypt, path, self.input.as_deref());
+        if !self.envelope {
+            let [path] = &self.key[..] else {
+                return Err(Failure::new("one block has one recipient")
+                    .hint("add --envelope to encrypt to several keys"));
+            };
+            return self.encrypt_block(one(path)?);
         }
+        let mut keys = Vec::new();
+        for path in &self.key {
+            keys.extend(if self.all { self.every_key(path)? } else { vec![one(path)?.key] });
+        }
+        let (input, target) = self.files()?;
+        let sealer = Sealer::new(&keys).armor(self.armor || target.is_terminal()).threads(threads());
+        envelope::stream(input, target, "encrypting", |input, output| sealer.seal(input, output, &mut SysRng))
     }
 
-    fn encrypt_block(&self, key: &PublicKey, mut input: Input, target: Target) -> Outcome {
-        let scheme = self.padding.scheme()?;
-        let encoding = Encoding::for_output(self.encoding, &target)?;
-        let message = input.read_up_to(key.max_message_len(&scheme)? + 1)?;
-        let ciphertext = key.encrypt(&scheme, &message, &mut SysRng).map_err(|error| match error {
-            Error::MessageTooLong { max } => Failure::new(format!(
-                "{} is over the limit of {max} bytes for one block with this key and padding",
+    fn files(&self) -> Outcome<(Input, Target)> {
+        Ok((
+            Input::open(self.input.as_deref())?,
+            Target::check(self.output.as_deref(), Content::public(self.force))?,
+        ))
+    }
+
+    fn every_key(&self, path: &Path) -> Outcome<Vec<PublicKey>> {
+        let source = Source { beside: self.input.as_deref(), ..Source::read(Some(path))? };
+        let recipients = self
+            .key_in
+            .unlock(&source, true, |listing| listing.recipients())?
+            .file
+            .map_err(|refused| refused.failure)?;
+        recipients.passed_over.iter().for_each(|line| terminal::warn(format!("{}: {line}", source.name)));
+        if recipients.keys.is_empty() {
+            return Err(Failure::new("no key in it can take an envelope")
+                .at(&source.name)
+                .hint("ask for an RSA key of at least 2048 bits"));
+        }
+        Ok(recipients.keys)
+    }
+
+    fn encrypt_block(&self, Purposed { key, purpose }: Purposed<PublicKey>) -> Outcome {
+        let (mut input, target) = self.files()?;
+        let paddings = self.padding.paddings(&key, &purpose)?;
+        if paddings.0.first() == Some(&Encryption::Pkcs1) && purpose.encryption == Some(Encryption::Pkcs1) {
+            terminal::note(
+                "the key's alg is RSA1_5, so the padding is PKCS#1 v1.5; ask its owner for a key for OAEP",
+            );
+        }
+        let (encoding, capacity) = (Encoding::for_output(self.encoding, &target)?, paddings.capacity(&key)?);
+        let (max, what) = if self.padding.blocks {
+            (JOINED_LIMIT / key.size() * capacity, "--blocks")
+        } else {
+            (capacity, "one block")
+        };
+        let message = input.read_up_to(max + 1)?;
+        if message.len() > max {
+            return Err(Failure::new(format!(
+                "{} is over the limit of {max} bytes for {what} with this key and padding",
                 input.name
             ))
-            .hint("add --envelope to encrypt input of any size"),
-            other => other.into(),
-        })?;
-        target.write(&encoding.encode(&ciphertext))?;
+            .hint("add --envelope to encrypt input of any size"));
+        }
+        target.write(&encoding.encode(&paddings.encrypt(&key, &message)?))?;
         Ok(Answer::Yes)
     }
 }

@@ -1,9 +1,9 @@
 //! `totient gcd`.
 
-use crate::cli::expr::Limit;
+use crate::calc::Limit;
 use crate::cli::failure::{Answer, Failure, Outcome};
 use crate::cli::io::progress;
-use crate::cli::numbers::argument::{Argument, ResultArgs};
+use crate::cli::numbers::argument::{self, Argument, ResultArgs};
 use crate::num::BigUint;
 
 /// Print the greatest common divisor
@@ -22,6 +22,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(&self) -> Outcome {
+        argument::refuse_scattered("gcd", &self.numbers)?;
         let read = |(number, position): (&Argument, u32)| {
             number.integer(&format!("argument {position}"), Limit::Computed)
         };

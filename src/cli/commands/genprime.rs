@@ -2,8 +2,8 @@
 
 use std::num::NonZeroUsize;
 
+use crate::calc::Limit;
 use crate::cli::args::random::SeedArgs;
-use crate::cli::expr::Limit;
 use crate::cli::failure::{Answer, Failure, Outcome};
 use crate::cli::io::progress;
 use crate::cli::numbers::argument::ResultArgs;
@@ -30,7 +30,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(&self, threads: NonZeroUsize) -> Outcome {
-        Limit::Power.check(self.bits).map_err(|failure| failure.at("--bits"))?;
+        Limit::Power.check(self.bits).map_err(|error| Failure::from(error).at("--bits"))?;
         let (generator, mut source) =
             (PrimeGenerator::new(self.bits).safe(self.safe).threads(threads), self.seed.source()?);
         for _ in 0..self.count {

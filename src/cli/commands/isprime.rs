@@ -4,29 +4,27 @@ use std::fmt::Write;
 use std::num::NonZeroUsize;
 
 use clap::ValueEnum;
-use getrandom::SysRng;
+use rand::rngs::SysRng;
 
+use super::prove;
+use crate::calc::Limit;
 use crate::cli::args::method::MethodName;
 use crate::cli::args::reduction::ReductionArgs;
-use crate::cli::expr::{Limit, Session};
 use crate::cli::failure::{Answer, Failure, Outcome};
-use crate::cli::io::input::Input;
-use crate::cli::io::lines::TextReader;
 use crate::cli::io::{output, progress, terminal};
 use crate::cli::numbers::argument::Argument;
-use crate::cli::numbers::items::Sink;
-use crate::cli::numbers::list::Splitter;
+use crate::cli::numbers::list::{Consumer, ListArgs};
 use crate::num::{BigInt, BigUint};
 use crate::prime::{self, Evidence, Method, Test, Verdict};
+use crate::proof::Prover;
 
 /// Test numbers for primality
 #[derive(clap::Args)]
 #[command(after_help = "Exit code: 0 if all pass, 1 if one does not, 2 if one is unreadable.\n\n\
                         Example:\n  totient isprime 97 '2^127-1'")]
 pub struct Args {
-    /// Numbers, expressions or @FILE [default: a list on standard input]
-    #[arg(value_name = "N")]
-    numbers: Vec<Argument>,
+    #[command(flatten)]
+    list: ListArgs,
     /// The test. Any but auto runs alone, without trial division
     #[arg(long, value_name = "M", default_value = "auto", ignore_case = true)]
     method: MethodName,
@@ -38,6 +36,9 @@ pub struct Args {
     bases: Vec<Argument>,
     #[command(flatten)]
     reduction: ReductionArgs,
+    /// Prove each answer, so that none is "probable prime"
+    #[arg(long, conflicts_with_all = ["method", "rounds", "bases", "reduction"])]
+    prove: bool,
     /// Print just the numbers of one kind, and exit 0 if there is any
     #[arg(long, value_name = "KIND", ignore_case = true)]
     only: Option<Kind>,
@@ -60,11 +61,12 @@ impl Args {
         let mut run = Run {
             args: self,
             test: self.test()?.threads(threads),
+            prover: self.prove.then(|| Prover::new().threads(threads)),
             queue: Vec::new(),
             out: String::new(),
             seen: Seen::default(),
         };
-        let ended = if self.numbers.is_empty() { run.read_list() } else { run.read_arguments() };
+        let ended = self.list.read("isprime", &mut run);
         match (ended.and(run.flush()), run.seen) {
             // With the reader gone, one failure settles the answer and any number of passes does not.
             (Err(closed), Seen { selected, failed, .. }) if closed.is_closed_pipe() => match self.only {
@@ -101,6 +103,9 @@ impl Args {
     }
 }
 
+/// Only JSON shows the evidence. Where none is looked for, a kind that shows nothing stands in.
+const COMPOSITE: &Verdict = &Verdict::Composite(Evidence::Lucas);
+
 #[derive(Clone, Copy, Default)]
 struct Seen {
     any: bool,
@@ -112,6 +117,7 @@ struct Seen {
 struct Run<'a> {
     args: &'a Args,
     test: Test,
+    prover: Option<Prover>,
     /// Numbers, as typed and as read, that wait to be tested together.
     queue: Vec<(String, BigInt)>,
     /// Answers that wait to be written.
@@ -120,56 +126,6 @@ struct Run<'a> {
 }
 
 impl Run<'_> {
-    fn read_arguments(&mut self) -> Outcome<()> {
-        for (argument, position) in self.args.numbers.iter().zip(1..) {
-            match argument.integer(&format!("argument {position}"), Limit::Power) {
-                Ok(n) => self.enqueue(terminal::printable(&argument.typed()), n)?,
-                Err(failure) => self.report(&failure)?,
-            }
-        }
-        Ok(())
-    }
-
-    fn read_list(&mut self) -> Outcome<()> {
-        let (mut reader, mut splitter) = (TextReader::new(Input::open(None)?), Splitter::default());
-        loop {
-            let more = reader.fill()?;
-            let used = splitter.split(&reader.text, !more, self)?;
-            reader.text.drain(..used);
-            // All that has arrived is answered before the next read can block.
-            self.flush()?;
-            if !more {
-                return Ok(());
-            }
-        }
-    }
-
-    fn enqueue(&mut self, typed: String, n: BigInt) -> Outcome<()> {
-        let long = n.magnitude().bits() > 1 << 14;
-        self.queue.push((typed, n));
-        if long || self.queue.len() >= 1024 { self.flush() } else { Ok(()) }
-    }
-
-    fn report(&mut self, failure: &Failure) -> Outcome<()> {
-        self.seen.unreadable = true;
-        self.flush().map(|()| terminal::report(failure))
-    }
-
-    fn flush(&mut self) -> Outcome<()> {
-        if !self.queue.is_empty() {
-            let queue = std::mem::take(&mut self.queue);
-            let numbers: Vec<BigUint> =
-                queue.iter().map(|(_, n)| n.clone().try_into().unwrap_or_default()).collect();
-            let verdicts = progress::during("testing", || self.test.run_all(&numbers, &mut SysRng))?;
-            for ((typed, n), verdict) in queue.iter().zip(&verdicts) {
-                self.answer(typed, verdict, || n.to_string());
-            }
-        }
-        let written = output::print_text(&self.out);
-        self.out.clear();
-        written
-    }
-
     #[inline(always)]
     fn answer(&mut self, typed: &str, verdict: &Verdict, decimal: impl FnOnce() -> String) {
         let (kind, ending) = match verdict {
@@ -191,6 +147,27 @@ impl Run<'_> {
         }
     }
 
+    /// Answers for one number, and at once, since the next may take long.
+    fn prove(&mut self, prover: &Prover, typed: &str, n: &BigInt) -> Outcome<()> {
+        let natural = BigUint::try_from(n.clone()).unwrap_or_default();
+        let verdict = match prove::watch(&natural, |advance| prover.is_prime_watched(&natural, advance)) {
+            Ok(true) => Verdict::Prime,
+            Ok(false) if natural.bits() < 2 => Verdict::BelowTwo,
+            Ok(false) if self.args.json => {
+                let tested = progress::during("testing", || self.test.run(&natural, &mut SysRng))?;
+                if tested.passed() { COMPOSITE.clone() } else { tested }
+            }
+            Ok(false) => COMPOSITE.clone(),
+            Err(error) => {
+                let name =
+                    if typed.len() <= 60 { typed } else { &format!("a number of {} bits", natural.bits()) };
+                return self.unreadable(&Failure::new(error).at(name).hint("leave out --prove to test it"));
+            }
+        };
+        self.answer(typed, &verdict, || n.to_string());
+        self.flush()
+    }
+
     fn write_json(&mut self, n: &str, words: &str, verdict: &Verdict) {
         let method = self.args.method.to_possible_value().unwrap_or_default();
         let evidence = match verdict {
@@ -206,30 +183,43 @@ impl Run<'_> {
     }
 }
 
-impl Sink for Run<'_> {
+impl Consumer for Run<'_> {
     #[inline]
-    fn item(&mut self, text: &str, line: u64) -> Outcome<()> {
+    fn word(&mut self, typed: &str, n: u64) -> Outcome<()> {
         let plain = self.args.method == MethodName::Auto && !self.args.json && self.queue.is_empty();
-        match text.parse::<u64>() {
-            Ok(n @ 2..) if plain => {
-                // Only JSON shows the evidence, so none is looked for, and any kind will stand in.
-                const COMPOSITE: &Verdict = &Verdict::Composite(Evidence::Lucas);
-                self.answer(
-                    text,
-                    if prime::is_prime_u64(n) { &Verdict::Prime } else { COMPOSITE },
-                    String::new,
-                );
-                Ok(())
-            }
-            Ok(n) => self.enqueue(text.to_owned(), n.into()),
-            Err(_) => match Session::integer(text, Limit::Power) {
-                Ok(n) => self.enqueue(text.to_owned(), n),
-                Err(problem) => self.report(&problem.locate(text, "standard input", Some(line))),
-            },
+        if !plain || n < 2 {
+            return self.number(typed, n.into());
         }
+        self.answer(typed, if prime::is_prime_u64(n) { &Verdict::Prime } else { COMPOSITE }, String::new);
+        Ok(())
     }
 
-    fn unreadable(&mut self, failure: Failure, line: u64) -> Outcome<()> {
-        self.report(&failure.at(format!("standard input, line {line}")))
+    fn number(&mut self, typed: &str, n: BigInt) -> Outcome<()> {
+        if let Some(prover) = self.prover.clone() {
+            return self.prove(&prover, typed, &n);
+        }
+        let long = n.magnitude().bits() > 1 << 14;
+        self.queue.push((typed.to_owned(), n));
+        if long || self.queue.len() >= 1024 { self.flush() } else { Ok(()) }
+    }
+
+    fn unreadable(&mut self, failure: &Failure) -> Outcome<()> {
+        self.seen.unreadable = true;
+        self.flush().map(|()| terminal::report(failure))
+    }
+
+    fn flush(&mut self) -> Outcome<()> {
+        if !self.queue.is_empty() {
+            let queue = std::mem::take(&mut self.queue);
+            let numbers: Vec<BigUint> =
+                queue.iter().map(|(_, n)| n.clone().try_into().unwrap_or_default()).collect();
+            let verdicts = progress::during("testing", || self.test.run_all(&numbers, &mut SysRng))?;
+            for ((typed, n), verdict) in queue.iter().zip(&verdicts) {
+                self.answer(typed, verdict, || n.to_string());
+            }
+        }
+        let written = output::print_text(&self.out);
+        self.out.clear();
+        written
     }
 }

@@ -3,11 +3,12 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
+use crate::calc::Limit;
 use crate::cli::args::key_out::KeyOutArgs;
 use crate::cli::args::passphrase::{self, PassphraseArgs};
 use crate::cli::args::random::SeedArgs;
-use crate::cli::expr::Limit;
 use crate::cli::failure::{Answer, Failure, Outcome};
+use crate::cli::io::output::Target;
 use crate::cli::io::{encoding, progress};
 use crate::cli::numbers::argument::Argument;
 use crate::keyfile::Key;
@@ -44,13 +45,8 @@ impl Args {
     pub fn run(&self, threads: NonZeroUsize) -> Outcome {
         let given = self.passphrase.given()?;
         let exponent = self.exponent.natural("--exponent", Limit::Power)?;
-        let target = self.out.target(self.out.output.as_deref(), true)?;
-        let public_target =
-            self.pub_out.as_deref().map(|path| self.out.target(Some(path), false)).transpose()?;
-        if public_target.as_ref().is_some_and(|public| public.is_same_file(&target)) {
-            return Err(Failure::new("-o and --pub-out name the same file")
-                .hint("give the public key a name of its own"));
-        }
+        self.out.admit_new(given.is_some() || self.protect)?;
+        let (target, public_target) = self.targets()?;
         let passphrase = passphrase::for_writing(given, self.protect)?;
         let generator =
             KeyGenerator::new(self.bits).exponent(exponent).allow_weak(self.allow_weak).threads(threads);
@@ -64,6 +60,18 @@ impl Args {
         encoding::stage_safely(target, &private)?.finish()?;
         public.map(|output| output.finish()).transpose()?;
         Ok(Answer::Yes)
+    }
+
+    /// Where the private key goes, and where the public one does.
+    fn targets(&self) -> Outcome<(Target, Option<Target>)> {
+        let private = self.out.target(self.out.output.as_deref(), true)?;
+        let Some(path) = &self.pub_out else { return Ok((private, None)) };
+        let public = self.out.target(Some(path), false)?;
+        if public.is_same_file(&private) {
+            return Err(Failure::new("-o and --pub-out name the same file")
+                .hint("give the public key a name of its own"));
+        }
+        Ok((private.among_others(), Some(public.among_others())))
     }
 
     fn explain(&self, error: Error) -> Failure {

@@ -34,19 +34,32 @@ fn render(command: clap::Command) -> std::io::Result<String> {
     }
     let mut page = String::from_utf8_lossy(&page).replace(".SH EXTRA", ".SH NOTES");
     for subcommand in command.get_subcommands() {
-        let (part, mut text) = (Man::new(subcommand.clone()), Vec::new());
-        for section in [
-            Man::render_description_section,
-            Man::render_synopsis_section,
-            Man::render_options_section,
-            Man::render_extra_section,
-        ] {
-            section(&part, &mut text)?;
-        }
-        page += &format!(".SH \"totient {}\"\n", subcommand.get_name());
-        for line in String::from_utf8_lossy(&text).lines() {
-            page.extend([if line.starts_with(".SH") { ".PP" } else { line }, "\n"]);
+        page += &format!(".SH \"totient {}\"\n{}", subcommand.get_name(), describe(subcommand)?);
+        for inner in subcommand.get_subcommands() {
+            page += &format!(
+                ".SS \"totient {} {}\"\n{}",
+                subcommand.get_name(),
+                inner.get_name(),
+                describe(inner)?
+            );
         }
     }
     Ok(page)
+}
+
+/// The sections of a command's own page, as paragraphs.
+fn describe(command: &clap::Command) -> std::io::Result<String> {
+    let (part, mut text) = (Man::new(command.clone()), Vec::new());
+    for section in [
+        Man::render_description_section,
+        Man::render_synopsis_section,
+        Man::render_options_section,
+        Man::render_extra_section,
+    ] {
+        section(&part, &mut text)?;
+    }
+    Ok(String::from_utf8_lossy(&text)
+        .lines()
+        .flat_map(|line| [if line.starts_with(".SH") { ".PP" } else { line }, "\n"])
+        .collect())
 }

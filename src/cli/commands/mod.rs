@@ -1,22 +1,29 @@
 //! The subcommands, a file for each.
 
+mod audit;
 mod calc;
+mod cert;
 mod check;
 mod completions;
 mod convert;
 mod coprime;
+mod csr;
 mod decrypt;
 mod encrypt;
+mod factor;
 mod gcd;
 mod genprime;
 mod inspect;
 mod isprime;
+mod jwt;
 mod keygen;
 mod manpage;
 mod modinv;
 mod modpow;
 mod nextprime;
+mod prove;
 mod pubkey;
+mod recover;
 mod sign;
 mod speed;
 mod vectors;
@@ -56,9 +63,15 @@ enum Command {
     Decrypt(decrypt::Args),
     Sign(sign::Args),
     Verify(verify::Args),
+    Recover(recover::Args),
+    Jwt(jwt::Args),
+    Csr(csr::Args),
+    Cert(cert::Args),
     Isprime(isprime::Args),
+    Factor(factor::Args),
     Genprime(genprime::Args),
     Nextprime(nextprime::Args),
+    Prove(prove::Args),
     Coprime(coprime::Args),
     Gcd(gcd::Args),
     Modinv(modinv::Args),
@@ -68,6 +81,7 @@ enum Command {
     Inspect(inspect::Args),
     Convert(convert::Args),
     Check(check::Args),
+    Audit(audit::Args),
     Speed(speed::Args),
     Completions(completions::Args),
     Manpage(manpage::Args),
@@ -86,17 +100,24 @@ impl Invocation {
             Command::Decrypt(args) => args.run(threads),
             Command::Sign(args) => args.run(threads),
             Command::Isprime(args) => args.run(threads()),
+            Command::Factor(args) => args.run(threads()),
             Command::Genprime(args) => args.run(threads()),
             Command::Nextprime(args) => args.run(),
+            Command::Prove(args) => args.run(threads()),
             Command::Coprime(args) => args.run(),
             Command::Gcd(args) => args.run(),
             Command::Modinv(args) => args.run(),
             Command::Modpow(args) => args.run(),
             Command::Calc(args) => args.run(),
-            Command::Vectors(args) => args.run(),
+            Command::Vectors(args) => args.run(threads()),
             Command::Inspect(args) => args.run(),
             Command::Convert(args) => args.run(),
             Command::Check(args) => args.run(),
+            Command::Recover(args) => args.run(),
+            Command::Jwt(args) => args.run(),
+            Command::Csr(args) => args.run(),
+            Command::Cert(args) => args.run(),
+            Command::Audit(args) => args.run(threads()),
             Command::Speed(args) => args.run(),
             Command::Completions(args) => args.run(Self::command()),
             Command::Manpage(args) => args.run(Self::command()),

@@ -1,6 +1,6 @@
 //! `totient modinv`.
 
-use crate::cli::expr::{self, Limit};
+use crate::calc::{self, Limit};
 use crate::cli::failure::{Answer, Outcome};
 use crate::cli::io::progress;
 use crate::cli::numbers::argument::{Argument, ResultArgs};
@@ -20,7 +20,7 @@ pub struct Args {
 impl Args {
     pub fn run(&self) -> Outcome {
         let (a, m) = (self.a.integer("A", Limit::Computed)?, self.m.integer("M", Limit::Computed)?);
-        self.result.print(progress::during("computing", || expr::modinv(&a, &m))?)?;
+        self.result.print(progress::during("computing", || calc::modinv(&a, &m))?)?;
         Ok(Answer::Yes)
     }
 }

@@ -1,7 +1,7 @@
 //! `totient modpow`.
 
+use crate::calc::{self, Limit};
 use crate::cli::args::reduction::ReductionArgs;
-use crate::cli::expr::{self, Limit};
 use crate::cli::failure::{Answer, Outcome};
 use crate::cli::io::progress;
 use crate::cli::numbers::argument::{Argument, ResultArgs};
@@ -27,7 +27,7 @@ impl Args {
         let (m, exponent) = (self.m.integer("M", Limit::Power)?, self.exp.integer("EXP", Limit::Power)?);
         let base = self.base.integer("BASE", Limit::Computed)?;
         self.result.print(progress::during("computing", || {
-            expr::modpow(&base, &exponent, &m, self.reduction.reduction())
+            calc::modpow(&base, &exponent, &m, self.reduction.reduction())
         })?)?;
         Ok(Answer::Yes)
     }

@@ -1,8 +1,8 @@
 //! `totient nextprime`.
 
-use getrandom::SysRng;
+use rand::rngs::SysRng;
 
-use crate::cli::expr::Limit;
+use crate::calc::Limit;
 use crate::cli::failure::{Answer, Outcome};
 use crate::cli::io::progress;
 use crate::cli::numbers::argument::{Argument, ResultArgs};

@@ -1,8 +1,6 @@
 //! `totient pubkey`.
 
-use std::path::PathBuf;
-
-use crate::cli::args::key_in::KeyInArgs;
+use crate::cli::args::key_in::{KeyInArgs, SoleKeyArgs};
 use crate::cli::args::key_out::RewriteArgs;
 use crate::cli::failure::{Answer, Outcome};
 use crate::keyfile::Key;
@@ -11,8 +9,8 @@ use crate::keyfile::Key;
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  totient pubkey key.pem --format openssh")]
 pub struct Args {
-    /// A private key, a public key or a certificate [default: standard input]
-    key: Option<PathBuf>,
+    #[command(flatten)]
+    key: SoleKeyArgs,
     #[command(flatten)]
     rewrite: RewriteArgs,
     #[command(flatten)]
@@ -21,7 +19,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(&self) -> Outcome {
-        let loaded = self.key_in.load(self.key.as_deref(), true)?;
+        let loaded = self.key_in.load(self.key.path(), true)?;
         self.rewrite.write(&loaded, Key::Public(loaded.file.key.public_key().clone()), None)?;
         Ok(Answer::Yes)
     }

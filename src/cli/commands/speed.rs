@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use getrandom::SysRng;
+use rand::rngs::SysRng;
 use serde_json::json;
 
 use crate::cli::failure::{Answer, Outcome};

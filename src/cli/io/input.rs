@@ -13,7 +13,7 @@ use super::progress::{Measure, Progress};
 use super::system::{self, Identity};
 use super::terminal;
 use crate::cli::failure::{Failure, Outcome};
-use crate::rsa::Hash;
+use crate::rsa::{Hash, Hasher};
 
 /// The most that is read of a key, a signature or anything else that is held whole.
 pub const SMALL_FILE_LIMIT: usize = 4 << 20;
@@ -35,6 +35,14 @@ pub fn named(path: Option<&Path>) -> Option<&Path> {
     path.filter(|path| path.as_os_str() != "-")
 }
 
+/// Failure to open `name`, which may be no name but the message or signature itself.
+fn unopened(name: &str, error: &io::Error) -> Failure {
+    let is_absent = matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::InvalidFilename);
+    let is_text = name.contains(' ') || !name.contains('.') && (!name.contains('/') || name.len() > 80);
+    let hint = "if this is the text itself, put `printf %s 'TEXT' |` before the command, and - in its place";
+    Failure::io("read", name, error).hints((is_absent && is_text).then_some(hint))
+}
+
 pub struct Input {
     file: File,
     pub name: String,
@@ -46,7 +54,8 @@ pub struct Input {
 impl Input {
     pub fn open(path: Option<&Path>) -> Outcome<Self> {
         static STDIN_TAKEN: AtomicBool = AtomicBool::new(false);
-        let path = named(path);
+        // Without /proc, that name leads nowhere.
+        let path = named(path).filter(|&path| path != "/dev/stdin" || path.exists());
         if path.is_none_or(|path| path == "/dev/stdin") && STDIN_TAKEN.swap(true, Relaxed) {
             return Err(
                 Failure::new("standard input is needed for two things").hint("name a file for one of them")
@@ -54,7 +63,10 @@ impl Input {
         }
         let name = path.map_or("standard input".to_owned(), terminal::path_name);
         let failed = |error| Failure::io("read", &name, &error);
-        let file = path.map_or_else(|| system::unbuffered(io::stdin()), File::open).map_err(failed)?;
+        let file = match path {
+            Some(path) => File::open(path).map_err(|error| unopened(&name, &error))?,
+            None => system::unbuffered(io::stdin()).map_err(failed)?,
+        };
         let metadata = file.metadata().ok();
         if metadata.as_ref().is_some_and(|metadata| metadata.is_dir()) {
             return Err(failed(io::ErrorKind::IsADirectory.into()));
@@ -121,13 +133,14 @@ impl Input {
     }
 
     /// Reads to the end, in constant memory.
-    pub fn digest(&mut self, hash: Hash) -> Outcome<Vec<u8>> {
+    pub fn digests(&mut self, hashes: &[Hash]) -> Outcome<Vec<Vec<u8>>> {
         let size = self.len.map_or(1 << 16, |len| len.clamp(1 << 12, 1 << 17));
-        let (mut hasher, mut buffer) = (hash.hasher(), vec![0; size as usize]);
+        let (mut hashers, mut buffer) =
+            (hashes.iter().map(|hash| hash.hasher()).collect::<Vec<_>>(), vec![0; size as usize]);
         loop {
             match self.read_some(&mut buffer)? {
-                0 => return Ok(hasher.finish()),
-                count => hasher.update(&buffer[..count]),
+                0 => return Ok(hashers.into_iter().map(Hasher::finish).collect()),
+                count => hashers.iter_mut().for_each(|hasher| hasher.update(&buffer[..count])),
             }
         }
     }
@@ -135,11 +148,6 @@ impl Input {
 
 impl Read for Input {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        loop {
-            match self.file.read(buffer) {
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                result => return result.inspect(|&count| self.progress.advance(count as u64)),
-            }
-        }
+        system::read(&self.file, buffer).inspect(|&count| self.progress.advance(count as u64))
     }
 }

@@ -4,6 +4,13 @@ use super::input::Input;
 use crate::cli::failure::{Failure, Outcome};
 use crate::text::Decoder;
 
+/// The whole of a text that holds numbers, as [`TextReader::of_numbers`] would give it.
+pub fn decode_numbers(bytes: &[u8]) -> String {
+    let mut text = String::new();
+    Decoder::keeping_spaces().push(bytes, true, &mut text);
+    text
+}
+
 pub struct TextReader {
     input: Input,
     decoder: Decoder,
@@ -17,6 +24,11 @@ pub struct TextReader {
 impl TextReader {
     pub fn new(input: Input) -> Self {
         Self { input, decoder: Decoder::default(), buffer: vec![0; 1 << 16], carried: 0, text: String::new() }
+    }
+
+    /// One that keeps the kinds of space apart, since some join digits and others separate them.
+    pub fn of_numbers(input: Input) -> Self {
+        Self { decoder: Decoder::keeping_spaces(), ..Self::new(input) }
     }
 
     /// Adds to the text whatever has arrived, waiting only if nothing has. Returns whether more may come.
@@ -39,7 +51,7 @@ impl TextReader {
 
     /// All of the text, or `None` if it is longer than `limit` bytes.
     pub fn read_all(mut self, limit: usize) -> Outcome<Option<String>> {
-        while self.text.len() <= limit && self.text.try_reserve(1 << 17).is_ok() {
+        while self.text.len() <= limit {
             if !self.fill()? {
                 return Ok(Some(self.text));
             }
@@ -47,11 +59,12 @@ impl TextReader {
         Ok(None)
     }
 
-    /// Calls `visit` on each line and its number, as the lines arrive, until it returns false. A line that ends in `\` is one
-    /// with the next.
+    /// Calls `visit` on each line and its number, as the lines arrive, until it returns false. A line that
+    /// `goes_on` is one with the next.
     pub fn each_line(
         mut self,
         limit: usize,
+        goes_on: impl Fn(&str) -> bool,
         mut visit: impl FnMut(&str, u64) -> Outcome<bool>,
     ) -> Outcome<()> {
         let (mut number, mut scanned) = (1, 0);
@@ -59,7 +72,7 @@ impl TextReader {
             let (more, mut start) = (self.fill()?, 0);
             for end in self.text[scanned..].match_indices('\n').map(|(at, _)| scanned + at) {
                 let line = &self.text[start..end];
-                if line.ends_with('\\') {
+                if goes_on(line.rsplit('\n').next().unwrap_or(line)) {
                     continue;
                 }
                 if !visit(line, number)? {
@@ -76,7 +89,7 @@ impl TextReader {
             }
             self.text.drain(..start);
             scanned = self.text.len();
-            if scanned > limit || self.text.try_reserve(1 << 17).is_err() {
+            if scanned > limit {
                 return Err(Failure::new(format!("{}, line {number} is too long to hold", self.input.name))
                     .hint("check that this is the right file"));
             }

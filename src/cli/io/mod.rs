@@ -3,10 +3,15 @@
 pub mod each;
 pub mod encoding;
 pub mod envelope;
+mod inherit;
 pub mod input;
+pub mod leftovers;
 pub mod lines;
 pub mod output;
+mod place;
 pub mod progress;
+mod replaced;
 mod staged;
-mod system;
+pub mod system;
 pub mod terminal;
+pub mod wildcards;

@@ -1,16 +1,26 @@
 //! Writing a result: where it may go, and how it gets there.
 
 use std::fmt::Display;
-use std::fs::{self, File, Permissions};
+use std::fs::{File, Metadata};
 use std::io::{self, IsTerminal, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use super::staged::Staged;
+use super::place::Place;
+use super::replaced::Replaced;
+use super::staged::{self, Staged};
 use super::system::{self, Identity};
 use super::{input, terminal};
 use crate::cli::failure::{Failure, Outcome};
 
 const STDOUT: &str = "standard output";
+
+/// Failure to write to `name`. Where the output is `optional`, a reader that has gone is no error.
+fn unwritten(name: &str, optional: bool, error: &io::Error) -> Failure {
+    if optional && error.kind() == io::ErrorKind::BrokenPipe {
+        return Failure::closed_pipe();
+    }
+    Failure::io("write to", name, error)
+}
 
 /// Writes a line of the result to standard output.
 pub fn print(line: impl Display) -> Outcome<()> {
@@ -19,7 +29,7 @@ pub fn print(line: impl Display) -> Outcome<()> {
 
 /// Writes whole lines of the result to standard output.
 pub fn print_text(text: &str) -> Outcome<()> {
-    io::stdout().write_all(text.as_bytes()).map_err(|error| Failure::io("write to", STDOUT, &error))
+    system::write_all(io::stdout(), text.as_bytes()).map_err(|error| unwritten(STDOUT, true, &error))
 }
 
 /// [`print`] for a command whose exit code is its answer. A closed pipe must not change that.
@@ -34,8 +44,15 @@ pub fn print_json(value: &serde_json::Value) -> Outcome<()> {
 /// What is written, which decides who may read it and what it may replace.
 #[derive(Clone, Copy)]
 pub enum Content {
+    /// A signature or a ciphertext. Replaces any file but a private key.
     Public,
+    /// The same, with `--force`: replaces that too.
+    Forced,
     Plaintext,
+    /// A token: as secret as a plaintext, and no reason to lose a private key.
+    Credential {
+        force: bool,
+    },
     /// Replaces a file that is not empty only with `force`.
     Key {
         private: bool,
@@ -43,11 +60,14 @@ pub enum Content {
     },
 }
 
-enum Place {
-    /// Standard output, a device or a pipe: written to, not replaced.
-    Stream(File),
-    /// A regular file, with the permissions of the one that is there now.
-    File(PathBuf, Option<Permissions>),
+impl Content {
+    pub fn public(force: bool) -> Self {
+        if force { Self::Forced } else { Self::Public }
+    }
+
+    fn is_secret(self) -> bool {
+        matches!(self, Self::Plaintext | Self::Credential { .. } | Self::Key { private: true, .. })
+    }
 }
 
 /// A place that the result may go to. Check it after opening the inputs and before the work; no file
@@ -57,23 +77,10 @@ pub struct Target {
     place: Place,
     /// That of the file which is there now.
     identity: Option<Identity>,
+    replaced: Option<Replaced>,
     content: Content,
-}
-
-/// Follows symbolic links to the file that is meant. `None` if they lead to an open descriptor, as
-/// `/dev/stdout` does.
-fn resolve(path: &Path) -> Option<PathBuf> {
-    let mut path = path.to_owned();
-    for _ in 0..40 {
-        if path.parent().is_some_and(|folder| {
-            folder == "/dev/fd" || folder.starts_with("/proc") && folder.ends_with("fd")
-        }) {
-            return None;
-        }
-        let Ok(link) = fs::read_link(&path) else { break };
-        path = path.parent().unwrap_or(Path::new("")).join(link);
-    }
-    Some(path)
+    /// It is standard output, and all that the command has to write.
+    optional: bool,
 }
 
 impl Target {
@@ -86,49 +93,26 @@ impl Target {
         let path = input::named(path).filter(|&path| path != "/dev/stdout" && path != "/dev/fd/1");
         let name = path.map_or(STDOUT.to_owned(), terminal::path_name);
         let failed = |error| Failure::io("write to", &name, &error);
-        let (place, existing) = match path {
-            Some(path) => Self::locate(path).map_err(failed)?,
-            None => {
-                let stream = system::unbuffered(io::stdout()).map_err(failed)?;
-                let existing = stream.metadata().ok();
-                (Place::Stream(stream), existing)
-            }
-        };
+        let (place, existing) = Place::of(path).map_err(failed)?;
         let identity = existing.as_ref().and_then(|existing| Identity::of(existing, path));
-        let replaced = existing.filter(|_| matches!(place, Place::File(..)));
-        let source = source.filter(|_| replaced.is_some());
+        let source = source.filter(|_| matches!(place, Place::File(_)));
         if let Some(input) =
             identity.as_ref().and_then(input::name_of).filter(|input| Some(&**input) != source)
         {
             let message = format!("writing to {name} would replace {input}, which this command reads");
             return Err(Failure::new(message).hint("choose another name for the output"));
         }
-        if matches!(content, Content::Key { force: false, .. })
-            && replaced.as_ref().is_some_and(|file| file.len() > 0)
-        {
-            return Err(Failure::new(format!("{name} already exists"))
-                .hint("choose another name, or replace it with --force"));
+        let mut replaced = None;
+        if let Place::File(file) = &place {
+            replaced = existing.map(|old| admit_replacing(file, &old, &name, content)).transpose()?;
+            staged::check_folder(file).map_err(failed)?;
         }
-        if replaced.is_some_and(|file| file.permissions().readonly()) {
-            return Err(
-                Failure::new(format!("{name} is read-only")).hint("choose another name, or make it writable")
-            );
-        }
-        Ok(Self { name, place, identity, content })
+        Ok(Self { name, place, identity, replaced, content, optional: path.is_none() })
     }
 
-    fn locate(path: &Path) -> io::Result<(Place, Option<fs::Metadata>)> {
-        let existing = match fs::metadata(path) {
-            Err(error) if error.kind() == io::ErrorKind::NotFound => None,
-            found => Some(found?),
-        };
-        let Some(file) = resolve(path).filter(|_| existing.as_ref().is_none_or(fs::Metadata::is_file)) else {
-            return Ok((Place::Stream(File::options().append(true).open(path)?), existing));
-        };
-        let name = file.file_name().filter(|_| !file.to_string_lossy().ends_with(std::path::is_separator));
-        let name = name.ok_or(io::ErrorKind::IsADirectory)?;
-        let folder = Path::new(".").join(&file).parent().unwrap_or(&file).canonicalize()?;
-        Ok((Place::File(folder.join(name), existing.as_ref().map(fs::Metadata::permissions)), existing))
+    /// For one of several outputs. If its reader goes, the others are left undone, and that is an error.
+    pub fn among_others(self) -> Self {
+        Self { optional: false, ..self }
     }
 
     pub fn is_terminal(&self) -> bool {
@@ -137,27 +121,29 @@ impl Target {
 
     pub fn is_same_file(&self, other: &Self) -> bool {
         match (&self.place, &other.place) {
-            (Place::File(a, _), Place::File(b, _)) => a == b,
+            (Place::File(a), Place::File(b)) => a == b,
             (Place::Stream(_), Place::Stream(_)) => false,
             _ => self.identity.is_some() && self.identity == other.identity,
         }
     }
 
     pub fn open(self) -> Outcome<Output> {
-        let Self { name, place, content, .. } = self;
-        let (path, permissions) = match place {
-            Place::Stream(stream) => return Ok(Output { name, sink: Sink::Stream(stream), content }),
-            Place::File(path, permissions) => (path, permissions),
+        let Self { name, place, replaced, content, optional, .. } = self;
+        let mut warnings = Vec::new();
+        let sink = match place {
+            Place::Stream(stream) => Sink::Stream(stream),
+            Place::File(path) => {
+                let staged = Staged::new(&path, content.is_secret())
+                    .map_err(|error| Failure::io("write to", &name, &error))?;
+                if let Some(old) = &replaced {
+                    warnings = old.hand_over(&staged.file, keeps_access(old, &path, content), &name);
+                }
+                // A file that turns up between the check and the end is not one that --force was given for.
+                let replace = replaced.is_some() || !matches!(content, Content::Key { force: false, .. });
+                Sink::File { staged, replace }
+            }
         };
-        let private = matches!(content, Content::Plaintext | Content::Key { private: true, .. });
-        // A file that turns up between the check and the end is not one that --force was given for.
-        let replace = permissions.is_some() || !matches!(content, Content::Key { force: false, .. });
-        let staged = Staged::new(&path, private).map_err(|error| Failure::io("write to", &name, &error))?;
-        if let Some(permissions) = permissions.filter(|_| !private) {
-            // Some file systems have no permissions to keep.
-            let _ = staged.file.set_permissions(permissions);
-        }
-        Ok(Output { name, sink: Sink::File { staged, replace }, content })
+        Ok(Output { name, sink, durable: matches!(content, Content::Key { .. }), optional, warnings })
     }
 
     /// Writes all of the result, which is yet to be finished.
@@ -172,6 +158,39 @@ impl Target {
     }
 }
 
+/// The file at `path`, if `content` may take its place.
+fn admit_replacing(path: &Path, old: &Metadata, name: &str, content: Content) -> Outcome<Replaced> {
+    let needs_force = |why: &str| {
+        Failure::new(format!("{name} {why}")).hint("choose another name, or replace it with --force")
+    };
+    if matches!(content, Content::Key { force: false, .. }) && old.len() > 0 {
+        return Err(needs_force("already exists"));
+    }
+    if old.permissions().readonly() {
+        return Err(
+            Failure::new(format!("{name} is read-only")).hint("choose another name, or make it writable")
+        );
+    }
+    let replaced = Replaced::open(path).map_err(|error| Failure::io("write to", name, &error))?;
+    match matches!(content, Content::Public | Content::Credential { force: false })
+        .then(|| replaced.is_private_key(path))
+    {
+        Some(Ok(true)) => Err(needs_force("holds a private key")),
+        Some(Err(_)) => Err(needs_force("cannot be read, and so could hold a private key")),
+        _ => Ok(replaced),
+    }
+}
+
+/// A secret is for its owner alone, but that a private key stays with the group that it was shared with.
+fn keeps_access(old: &Replaced, path: &Path, content: Content) -> bool {
+    match content {
+        Content::Key { private: true, .. } => {
+            old.is_shared_with_group() && old.is_private_key(path).unwrap_or(false)
+        }
+        _ => !content.is_secret(),
+    }
+}
+
 enum Sink {
     Stream(File),
     File { staged: Staged, replace: bool },
@@ -181,30 +200,33 @@ enum Sink {
 pub struct Output {
     name: String,
     sink: Sink,
-    content: Content,
+    /// Other results can be made again after a power cut. A key cannot.
+    durable: bool,
+    optional: bool,
+    /// About the file that is replaced, for when it has been.
+    warnings: Vec<String>,
 }
 
 impl Output {
     pub fn failure(&self, error: &io::Error) -> Failure {
-        Failure::io("write to", &self.name, error)
+        unwritten(&self.name, self.optional, error)
     }
 
     pub fn finish(self) -> Outcome<()> {
-        let Sink::File { staged, replace } = self.sink else { return Ok(()) };
-        // Other results can be made again after a power cut. A key cannot.
-        let synced =
-            if matches!(self.content, Content::Key { .. }) { staged.file.sync_all() } else { Ok(()) };
-        synced
-            .and_then(|()| staged.publish(replace))
-            .map_err(|error| Failure::io("write to", &self.name, &error))
+        let finished = match self.sink {
+            Sink::Stream(stream) => system::settle(&stream, self.durable),
+            Sink::File { staged, replace } => staged.publish(replace, self.durable),
+        };
+        finished.map_err(|error| unwritten(&self.name, self.optional, &error))?;
+        self.warnings.iter().for_each(terminal::warn);
+        Ok(())
     }
 }
 
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        match &mut self.sink {
-            Sink::Stream(file) | Sink::File { staged: Staged { file, .. }, .. } => file.write(bytes),
-        }
+        let (Sink::Stream(file) | Sink::File { staged: Staged { file, .. }, .. }) = &self.sink;
+        system::write_all(file, bytes).map(|()| bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
 use std::thread::{self, JoinHandle};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
@@ -73,4 +73,36 @@ impl Drop for Progress {
 pub fn during<T>(activity: &'static str, work: impl FnOnce() -> T) -> T {
     let _progress = Progress::start(activity, Measure::Time);
     work()
+}
+
+/// A line of text that its owner keeps up to date. It is shown where and when a [`Progress`] would be.
+pub struct Status {
+    started: Option<Instant>,
+    bar: Option<ProgressBar>,
+}
+
+impl Status {
+    pub fn new() -> Self {
+        Self { started: stderr().is_terminal().then(Instant::now), bar: None }
+    }
+
+    pub fn show(&mut self, text: impl FnOnce() -> String) {
+        let Some(elapsed) =
+            self.started.map(|started| started.elapsed()).filter(|elapsed| elapsed.as_secs() > 0)
+        else {
+            return;
+        };
+        let style =
+            || ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}").expect("the template is valid");
+        let bar = self
+            .bar
+            .get_or_insert_with(|| ProgressBar::no_length().with_style(style()).with_elapsed(elapsed));
+        bar.set_message(text());
+        bar.tick();
+    }
+
+    /// Clears the line, until the next [`Self::show`].
+    pub fn hide(&mut self) {
+        self.bar.take().iter().for_each(ProgressBar::finish_and_clear);
+    }
 }

@@ -1,14 +1,15 @@
 //! A file that appears whole or not at all.
 //!
 //! On Linux it has no name until it is complete, so not even `kill -9` leaves anything behind. Where
-//! that is not to be had, it has a temporary name, which is removed on failure and on Ctrl-C.
+//! that is not to be had, it has a temporary name, which is removed on failure and on a signal.
 
 use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, Once, PoisonError};
 
-use tempfile::{Builder, TempPath};
+use tempfile::TempPath;
+
+use super::{leftovers, system};
 
 pub struct Staged {
     pub file: File,
@@ -20,28 +21,30 @@ fn folder(target: &Path) -> &Path {
     target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-/// Makes a file by calling `make` with a free name beside `target`, and has Ctrl-C remove it.
-fn with_temporary_name<T>(
-    target: &Path,
-    make: impl FnMut(&Path) -> io::Result<T>,
-) -> io::Result<(T, TempPath)> {
-    fn names() -> MutexGuard<'static, Vec<PathBuf>> {
-        static NAMES: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
-        NAMES.lock().unwrap_or_else(PoisonError::into_inner)
+/// Whether a file may be made beside `target`, so that no work is done in vain.
+pub fn check_folder(_target: &Path) -> io::Result<()> {
+    #[cfg(unix)]
+    {
+        use rustix::fs::{Access, AtFlags, CWD, accessat};
+        use rustix::io::Errno;
+        // A sandbox may refuse the question itself, in other words than these.
+        if let Err(error @ (Errno::ACCESS | Errno::ROFS)) =
+            accessat(CWD, folder(_target), Access::WRITE_OK, AtFlags::EACCESS)
+        {
+            return Err(error.into());
+        }
     }
-    static HANDLER: Once = Once::new();
-    HANDLER.call_once(|| {
-        // This fails where the parent has told us to ignore Ctrl-C, and then there is nothing to do.
-        let _ = ctrlc::try_set_handler(|| {
-            let names = names();
-            names.iter().for_each(|name| drop(std::fs::remove_file(name)));
-            std::process::exit(130);
-        });
-    });
-    let mut names = names();
-    let (made, name) = Builder::new().prefix(".totient-").make_in(folder(target), make)?.into_parts();
-    names.push(name.to_path_buf());
-    Ok((made, name))
+    Ok(())
+}
+
+/// Gives `temporary` a name that must be free.
+fn rename_to_free(temporary: TempPath, target: &Path) -> io::Result<()> {
+    let Err(refusal) = temporary.persist_noclobber(target) else { return Ok(()) };
+    // Some file systems can neither link nor rename on a condition. There, a look has to do.
+    match target.symlink_metadata() {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(refusal.path.persist(target)?),
+        _ => Err(refusal.error),
+    }
 }
 
 impl Staged {
@@ -60,26 +63,39 @@ impl Staged {
         #[cfg(unix)]
         std::os::unix::fs::OpenOptionsExt::mode(&mut options, _mode);
         let (file, name) =
-            with_temporary_name(target, |name| options.write(true).create_new(true).open(name))?;
+            leftovers::make_in(folder(target), |name| options.write(true).create_new(true).open(name))?;
         Ok(Self { file, temporary: Some(name), target: target.to_owned() })
     }
 
-    /// Gives the file its name, in one step. Unless `replace`, that name must be free.
-    pub fn publish(self, replace: bool) -> io::Result<()> {
-        let temporary = match self.temporary {
+    /// Gives the file its name, in one step. Unless `replace`, that name must be free. With `durable`, the
+    /// content is on the disk before the name, and the name before this returns.
+    pub fn publish(mut self, replace: bool, durable: bool) -> io::Result<()> {
+        system::settle(&self.file, durable)?;
+        self.give_name(replace)?;
+        if !durable || cfg!(not(unix)) {
+            return Ok(());
+        }
+        match File::open(folder(&self.target)) {
+            // A folder may take files and not be readable. Journals write a file's name with the file.
+            Err(error) if error.kind() == io::ErrorKind::PermissionDenied => system::sync(&self.file),
+            folder => system::sync(&folder?),
+        }
+    }
+
+    fn give_name(&mut self, replace: bool) -> io::Result<()> {
+        let temporary = match self.temporary.take() {
             Some(temporary) => temporary,
             #[cfg(target_os = "linux")]
             None => match nameless::link(&self.file, &self.target) {
                 Err(error) if replace && error.kind() == io::ErrorKind::AlreadyExists => {
-                    with_temporary_name(&self.target, |name| nameless::link(&self.file, name))?.1
+                    leftovers::make_in(folder(&self.target), |name| nameless::link(&self.file, name))?.1
                 }
                 result => return result,
             },
             #[cfg(not(target_os = "linux"))]
             None => unreachable!("only Linux has files without names"),
         };
-        drop(self.file);
-        Ok(if replace { temporary.persist(&self.target) } else { temporary.persist_noclobber(&self.target) }?)
+        if replace { Ok(temporary.persist(&self.target)?) } else { rename_to_free(temporary, &self.target) }
     }
 }
 
@@ -123,11 +139,11 @@ mod tests {
             staged.file.write_all(text.as_bytes()).unwrap();
             staged
         };
-        stage("first").publish(false).unwrap();
+        stage("first").publish(false, true).unwrap();
         drop(stage("abandoned"));
-        assert!(stage("refused").publish(false).is_err());
+        assert!(stage("refused").publish(false, false).is_err());
         assert_eq!(std::fs::read_to_string(&target).unwrap(), "first");
-        stage("second").publish(true).unwrap();
+        stage("second").publish(true, true).unwrap();
         assert_eq!(std::fs::read_to_string(&target).unwrap(), "second");
         assert_eq!(folder.path().read_dir().unwrap().count(), 1);
     }

@@ -1,17 +1,19 @@
 //! A number on the command line, and a number as a result.
 
+use std::borrow::Cow;
 use std::ffi::{OsStr, OsString};
 use std::path::Path;
 
-use crate::cli::expr::{Limit, Problem, Session};
+use super::place::locate;
+use crate::calc::{Limit, Problem, Session, spelling};
 use crate::cli::failure::{Failure, Outcome};
 use crate::cli::io::input::Input;
-use crate::cli::io::lines::TextReader;
-use crate::cli::io::{output, progress};
+use crate::cli::io::lines::{self, TextReader};
+use crate::cli::io::{output, progress, terminal};
 use crate::num::{BigInt, BigUint};
 use crate::text;
 
-/// An expression, or `@FILE` for the one in a file.
+/// An expression, `@FILE` for the one in a file, or `-` for the one on standard input.
 #[derive(Clone)]
 pub struct Argument(OsString);
 
@@ -21,16 +23,22 @@ impl From<OsString> for Argument {
     }
 }
 
-/// The text of an argument, and where it is from.
+/// The text of an argument in its plain spelling, and where it is from.
 pub struct Source {
     pub text: String,
     name: String,
     first_line: Option<u64>,
+    /// For an argument that is also the name of a file, which is the likelier mistake.
+    file_hint: Option<String>,
 }
 
 impl Source {
     pub fn locate(&self, problem: Problem) -> Failure {
-        problem.locate(&self.text, &self.name, self.first_line)
+        let failure = locate(problem, &self.text, &self.name, self.first_line);
+        match &self.file_hint {
+            Some(hint) => Failure { hints: vec![hint.clone()], ..failure },
+            None => failure,
+        }
     }
 }
 
@@ -45,22 +53,16 @@ fn file_path(argument: &OsStr) -> Option<&Path> {
     Some(Path::new(argument.to_str()?.strip_prefix('@')?))
 }
 
-/// Rewrites the ways that OpenSSL prints a number: `00:c3:5f:…` over several lines, and `Modulus=C35F…`.
-fn from_openssl(text: &str) -> Option<String> {
-    let lines: Vec<_> =
-        text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#')).collect();
-    let is_label =
-        |line: &&str| line.strip_suffix(':').is_some_and(|label| label.len() > 2 && !label.contains(':'));
-    let digits: String = match lines[..] {
-        [line] if line.starts_with("Modulus=") => line.strip_prefix("Modulus=")?.to_owned(),
-        _ => {
-            let joined = lines[usize::from(lines.first().is_some_and(is_label))..].concat();
-            // Three pairs or fewer are more likely a time of day.
-            let pairs = joined.len() > 8 && joined.split_terminator(':').all(|pair| pair.len() == 2);
-            pairs.then(|| joined.replace(':', ""))?
-        }
-    };
-    digits.bytes().all(|digit| digit.is_ascii_hexdigit()).then(|| format!("0x{digits}"))
+/// Refuses `2 + 3` that the shell has made three arguments of, before any part gets an answer of its own.
+pub fn refuse_scattered(command: &str, arguments: &[Argument]) -> Outcome<()> {
+    let words: Vec<_> = arguments.iter().map(Argument::typed).collect();
+    let [_, inner @ .., _] = &words[..] else { return Ok(()) };
+    let is_operator = |word: &&String| !word.is_empty() && word.chars().all(spelling::is_operator);
+    let Some(operator) = inner.iter().find(is_operator) else { return Ok(()) };
+    let whole = words.join(" ");
+    let example = if whole.len() <= 200 && !whole.contains('@') { &whole } else { "2 + 3" };
+    Err(Failure::new(format!("'{operator}' stands alone, and each argument is a number of its own"))
+        .hint(format!("quote the whole expression: totient {command} {}", terminal::shell_word(example))))
 }
 
 impl Argument {
@@ -69,33 +71,51 @@ impl Argument {
         text::decode(self.0.as_encoded_bytes()).replace("\\\n", "").trim().replace(['\n', '\t'], " ")
     }
 
+    pub fn is_dash(&self) -> bool {
+        self.0 == "-"
+    }
+
+    /// The regular file that this names, with or without `@`.
+    pub fn existing_file(&self) -> Option<&str> {
+        file_path(&self.0).unwrap_or(Path::new(&self.0)).to_str().filter(|name| Path::new(name).is_file())
+    }
+
     /// `role` names the argument in messages.
     pub fn source(&self, role: &str, limit: Limit) -> Outcome<Source> {
-        let mut source = match file_path(&self.0) {
+        let mut source = match file_path(&self.0).or(self.is_dash().then_some(Path::new("-"))) {
             Some(path) => {
                 let input = Input::open(Some(path))?;
                 let name = input.name.clone();
-                let text = TextReader::new(input).read_all(limit.text_len())?;
-                Source { text: text.ok_or_else(|| limit.failure().at(&name))?, name, first_line: Some(1) }
+                let text = TextReader::of_numbers(input).read_all(limit.text_len())?;
+                let text = text.ok_or_else(|| Failure::from(limit.exceeded()).at(&name))?;
+                Source { text, name, first_line: Some(1), file_hint: None }
             }
             None => Source {
-                text: text::decode(self.0.as_encoded_bytes()).trim().to_owned(),
+                text: lines::decode_numbers(self.0.as_encoded_bytes()).trim().to_owned(),
                 name: role.to_owned(),
                 first_line: None,
+                file_hint: self.existing_file().map(|name| {
+                    format!(
+                        "this is the name of a file; {} reads it",
+                        terminal::shell_word(&format!("@{name}"))
+                    )
+                }),
             },
         };
-        if source.text.contains([':', '='])
-            && let Some(hex) = from_openssl(&source.text)
-        {
-            source.text = hex;
+        if let Cow::Owned(plain) = spelling::normalise(&source.text) {
+            source.text = plain;
         }
         Ok(source)
     }
 
     pub fn integer(&self, role: &str, limit: Limit) -> Outcome<BigInt> {
         let source = self.source(role, limit)?;
-        progress::during("computing", || Session::integer(&source.text, limit))
-            .map_err(|problem| source.locate(problem))
+        let n = progress::during("computing", || Session::integer(&source.text, limit))
+            .map_err(|problem| source.locate(problem))?;
+        spelling::doubt(&source.text)
+            .iter()
+            .for_each(|doubt| terminal::warn(format!("{}: {doubt}", source.name)));
+        Ok(n)
     }
 
     pub fn natural(&self, role: &str, limit: Limit) -> Outcome<BigUint> {

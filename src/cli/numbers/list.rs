@@ -1,98 +1,142 @@
-//! A list of numbers as a stream of text, cut at line ends, semicolons and comments.
+//! The numbers of a command that takes any count of them: its arguments, or a list on standard input.
 
-use super::items::{Sink, Stretch, outside};
-use crate::cli::expr::Limit;
-use crate::cli::failure::Outcome;
+use super::argument::{self, Argument};
+use super::place::locate;
+use crate::calc::list::{Sink, Splitter};
+use crate::calc::{self, Limit, Session, spelling};
+use crate::cli::failure::{Failure, Outcome};
+use crate::cli::io::input::Input;
+use crate::cli::io::lines::TextReader;
+use crate::cli::io::terminal;
+use crate::num::BigInt;
 
-/// All but this much of a long line is taken apart without waiting for its end.
-const PATIENCE: usize = 1 << 12;
+/// What a command does with its numbers. Each comes with its text, which is safe to show.
+pub trait Consumer {
+    /// Whether a list reads as it does for programs that know no expressions and no digits in groups.
+    const BLANKS_SEPARATE: bool = false;
 
-#[derive(Default)]
-pub struct Splitter {
-    /// Lines that are wholly past.
-    lines: u64,
-    /// The start of the pending text is the middle of a comment.
-    in_comment: bool,
+    /// For plain digits that fit a word, which is the case where speed shows.
+    fn word(&mut self, typed: &str, n: u64) -> Outcome<()>;
+    fn number(&mut self, typed: &str, n: BigInt) -> Outcome<()>;
+    /// The numbers after this one still come.
+    fn unreadable(&mut self, failure: &Failure) -> Outcome<()>;
+    /// The next number may be long in coming, so those so far should be answered.
+    fn flush(&mut self) -> Outcome<()>;
 }
 
-/// What a spreadsheet puts in a cell in place of a number.
-const CELL_ERRORS: [&str; 7] = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"];
-
-/// The line without its comment. In `16#ff` the `#` belongs to the number.
-fn uncommented(line: &str) -> &str {
-    let is_radix = |at: usize| {
-        let digits = line[..at].bytes().rev().take_while(u8::is_ascii_alphanumeric).count();
-        (1..=2).contains(&digits) && line[at + 1..].starts_with(|c: char| c.is_ascii_alphanumeric())
-    };
-    line.match_indices('#')
-        .map(|(at, _)| at)
-        .find(|&at| !is_radix(at) && !CELL_ERRORS.iter().any(|error| line[at..].starts_with(error)))
-        .map_or(line, |at| &line[..at])
+#[derive(clap::Args)]
+pub struct ListArgs {
+    /// Numbers, expressions or @FILE [default: a list on standard input]
+    #[arg(value_name = "N")]
+    numbers: Vec<Argument>,
+    /// Pass over the title row of the list
+    #[arg(long, display_order = 800)]
+    skip_header: bool,
 }
 
-impl Splitter {
-    /// Hands `sink` the items of `text` that are complete, and returns the length of their text. The
-    /// rest must be given again with more. With `last`, there is no rest.
-    pub fn split(&mut self, text: &str, last: bool, sink: &mut impl Sink) -> Outcome<usize> {
-        let (mut start, mut scanned, mut continued) = (0, 0, 0);
+impl ListArgs {
+    /// `command` is the name of the one that reads, for its hints.
+    pub fn read(&self, command: &str, consumer: &mut impl Consumer) -> Outcome<()> {
+        argument::refuse_scattered(command, &self.numbers)?;
+        if self.numbers.is_empty() {
+            return self.read_list(consumer);
+        }
+        if self.skip_header && !self.numbers.iter().any(Argument::is_dash) {
+            return Err(Failure::new("--skip-header is for a list on standard input")
+                .hint("put < before the name of a file, in place of the arguments"));
+        }
+        for (argument, position) in self.numbers.iter().zip(1..) {
+            if argument.is_dash() {
+                self.read_list(consumer)?;
+                continue;
+            }
+            match argument.integer(&format!("argument {position}"), Limit::Power) {
+                Ok(n) => consumer.number(&terminal::printable(&argument.typed()), n)?,
+                Err(failure) => consumer.unreadable(&failure.hints(self.list_hint(command, argument)))?,
+            }
+        }
+        Ok(())
+    }
+
+    fn list_hint(&self, command: &str, argument: &Argument) -> Option<String> {
+        let typed = argument.typed();
+        if let Some(file) = argument.existing_file() {
+            let flag = if self.skip_header { " --skip-header" } else { "" };
+            return Some(format!(
+                "to read it as a list: totient {command}{flag} < {}",
+                terminal::shell_word(file)
+            ));
+        }
+        let is_list = typed.starts_with(['[', '{']) || typed.contains(", ") && !typed.contains('(');
+        (is_list && typed.len() <= 60).then(|| {
+            format!("to read it as a list: echo {} | totient {command}", terminal::shell_word(&typed))
+        })
+    }
+
+    fn read_list(&self, consumer: &mut impl Consumer) -> Outcome<()> {
+        let mut reader = TextReader::of_numbers(Input::open(None)?);
+        let (mut splitter, mut items) = (Splitter::new(self.skip_header), Items { consumer, doubted: false });
         loop {
-            // The common case by far, and the one where speed shows: a line of digits.
-            let digits = text.as_bytes()[scanned..].iter().take_while(|byte| byte.is_ascii_digit()).count();
-            if digits > 0
-                && scanned == start
-                && !self.in_comment
-                && text.as_bytes().get(start + digits) == Some(&b'\n')
-            {
-                self.lines += 1;
-                sink.item(&text[start..start + digits], self.lines)?;
-                (start, scanned) = (start + digits + 1, start + digits + 1);
-                continue;
+            let more = reader.fill()?;
+            let used = splitter.split(&reader.text, !more, &mut items)?;
+            reader.text.drain(..used);
+            items.consumer.flush()?;
+            if !more {
+                return Ok(());
             }
-            let Some(end) = text[scanned..].find('\n').map(|at| scanned + at) else { break };
-            let physical = &text[scanned..end];
-            if !self.in_comment && physical.trim_end().ends_with('\\') && uncommented(physical) == physical {
-                (scanned, continued) = (end + 1, continued + 1);
-                continue;
-            }
-            self.line(&text[start..end], sink)?;
-            (self.lines, self.in_comment) = (self.lines + 1 + continued, false);
-            (start, scanned, continued) = (end + 1, end + 1, 0);
         }
-        let rest = &text[start..];
-        let cut = match last || self.in_comment || uncommented(rest).len() + 1 < rest.len() {
-            true => rest.len(),
-            false => early_cut(rest),
-        };
-        self.line(&rest[..cut], sink)?;
-        self.in_comment |= cut == rest.len() && uncommented(rest) != rest;
-        if rest.len() - cut > Limit::Power.text_len() {
-            return Err(Limit::Power.failure().at(format!("standard input, line {}", self.lines + 1)));
-        }
-        Ok(start + cut)
-    }
-
-    fn line(&self, text: &str, sink: &mut impl Sink) -> Outcome<()> {
-        if self.in_comment {
-            return Ok(());
-        }
-        let joined: String = text.split('\n').map(|line| line.trim().trim_end_matches('\\')).collect();
-        let mut stretch = Stretch { sink, line: self.lines + 1 };
-        uncommented(&joined).split(';').try_for_each(|text| stretch.split(text))
     }
 }
 
-/// How much of a line that has not ended can be taken already. Unless the line is long, that is only up to a
-/// semicolon: what follows a comma or a space can change how the text before it reads.
-fn early_cut(text: &str) -> usize {
-    let mut outside = outside();
-    let is_gap = |&(at, c): &(usize, char)| {
-        let is_word = |c: char| c.is_ascii_alphanumeric();
-        let between_words = || {
-            text[..at].ends_with(is_word)
-                && text[at..].trim_start_matches([',', ' ', '\t']).starts_with(is_word)
+/// Turns the items of a list into numbers.
+struct Items<'a, C> {
+    consumer: &'a mut C,
+    /// A column that is rounded has been so throughout, and one warning says it.
+    doubted: bool,
+}
+
+fn place(line: u64) -> String {
+    format!("standard input, line {line}")
+}
+
+impl<C: Consumer> Items<'_, C> {
+    fn expression(&mut self, typed: &str, line: u64) -> Outcome<()> {
+        let text = spelling::normalise(typed);
+        let n = match Session::integer(&text, Limit::Power) {
+            Ok(n) => n,
+            Err(problem) => {
+                return self.consumer.unreadable(&locate(problem, &text, "standard input", Some(line)));
+            }
         };
-        outside(c) && matches!(c, ',' | ' ' | '\t') && text.len() - at > PATIENCE && between_words()
-    };
-    let gap = text.char_indices().filter(is_gap).map(|(at, _)| at).last();
-    text.rfind(';').map(|at| at + 1).max(gap).unwrap_or(0)
+        if !self.doubted
+            && let Some(doubt) = spelling::doubt(&text)
+        {
+            terminal::warn(format!("{}: {doubt}", place(line)));
+            self.doubted = true;
+        }
+        self.consumer.number(&terminal::printable(&typed.replace('\t', " ")), n)
+    }
+}
+
+impl<C: Consumer> Sink for Items<'_, C> {
+    type Stop = Failure;
+    const BLANKS_SEPARATE: bool = C::BLANKS_SEPARATE;
+
+    #[inline]
+    fn item(&mut self, text: &str, line: u64) -> Outcome<()> {
+        match text.parse() {
+            Ok(n) => self.consumer.word(text, n),
+            Err(_) => self.expression(text, line),
+        }
+    }
+
+    fn unreadable(&mut self, error: calc::Error, line: u64) -> Outcome<()> {
+        self.consumer.unreadable(&Failure::from(error).at(place(line)))
+    }
+
+    fn header(&mut self, text: &str, line: u64) {
+        if Session::integer(&spelling::normalise(text), Limit::Power).is_ok() {
+            terminal::warn(format!("{}: --skip-header has passed over a number", place(line)));
+        }
+    }
 }

@@ -1,5 +1,5 @@
 //! Numbers in and out of commands: arguments, files and lists.
 
 pub mod argument;
-pub mod items;
 pub mod list;
+pub mod place;

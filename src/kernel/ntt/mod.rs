@@ -6,12 +6,12 @@ mod residues;
 mod roots;
 mod transform;
 
-use residues::{Field, Fused, Plain};
-pub(crate) use residues::{PRIMES, Residues};
+pub(crate) use residues::{Field, PRIMES, Residues, fused_mul, fused_reduce};
+use residues::{Fused, Plain};
 pub(crate) use roots::{MAX_LEN, power};
 
 /// Work that is written once over [`Field`], and compiled for each.
-trait Work {
+pub(crate) trait Work {
     fn run<F: Field>(self);
 }
 
@@ -20,10 +20,10 @@ pub(crate) fn is_fast() -> bool {
     cfg!(target_arch = "aarch64") || super::choice::Kernel::active() >= super::choice::Kernel::Avx2
 }
 
-fn run(work: impl Work) {
+pub(crate) fn run(work: impl Work) {
     #[cfg(target_arch = "x86_64")]
     if is_fast() {
-        #[target_feature(enable = "avx2,fma")]
+        #[target_feature(enable = "avx2,bmi2,fma")]
         fn with_fma(work: impl Work) {
             work.run::<Fused>();
         }

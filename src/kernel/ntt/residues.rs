@@ -20,9 +20,9 @@ impl Residues {
         Self([word as i64 as f64; 4])
     }
 
-    /// `f(p)` for each prime p, in the range from −p/2 to p/2.
-    pub(crate) fn from_fn(f: impl Fn(usize) -> u64) -> Self {
-        Self(from_fn(|i| f(i) as f64 - if f(i) > PRIMES[i] / 2 { PRIMES[i] as f64 } else { 0.0 }))
+    /// `f(i)` in lane i, in the range from −p/2 to p/2 for its prime p.
+    pub(crate) fn centred(primes: [u64; 4], f: impl Fn(usize) -> u64) -> Self {
+        Self(from_fn(|i| f(i) as f64 - if f(i) > primes[i] / 2 { primes[i] as f64 } else { 0.0 }))
     }
 }
 
@@ -56,7 +56,7 @@ fn lanes(f: impl Fn(usize) -> f64) -> Residues {
 /// Adding this leaves no bits for a fraction, so it rounds any number below 2⁵¹ to an integer.
 const ROUNDER: f64 = (3u64 << 51) as f64;
 
-pub(super) trait Field {
+pub(crate) trait Field {
     fn mul(a: Residues, b: Residues) -> Residues;
     /// Brings a size of up to 8 down to 1/2.
     fn reduce(a: Residues) -> Residues;
@@ -65,33 +65,42 @@ pub(super) trait Field {
 /// On fused multiply-add, which gives the exact error of a rounded product.
 pub(super) struct Fused;
 
-impl Fused {
-    /// `x` less its nearest multiple of the prime. The result is small, so it is exact.
-    #[inline(always)]
-    fn remainder(x: f64, lane: usize) -> f64 {
-        let p = PRIMES[lane] as f64;
-        (x.mul_add(1.0 / p, ROUNDER) - ROUNDER).mul_add(-p, x)
-    }
+/// `x` less its nearest multiple of `prime`. The result is small, so it is exact.
+#[inline(always)]
+fn remainder(x: f64, prime: u64) -> f64 {
+    (x.mul_add(1.0 / prime as f64, ROUNDER) - ROUNDER).mul_add(-(prime as f64), x)
+}
+
+/// [`Field::mul`] modulo any four primes just below 2⁴⁹. Only where [`is_fast`](super::is_fast).
+#[inline(always)]
+pub(crate) fn fused_mul(a: Residues, b: Residues, primes: [u64; 4]) -> Residues {
+    lanes(
+        #[inline(always)]
+        |i| {
+            let rounded = a.0[i] * b.0[i];
+            remainder(rounded, primes[i]) + a.0[i].mul_add(b.0[i], -rounded)
+        },
+    )
+}
+
+/// [`Field::reduce`], likewise.
+#[inline(always)]
+pub(crate) fn fused_reduce(a: Residues, primes: [u64; 4]) -> Residues {
+    lanes(
+        #[inline(always)]
+        |i| remainder(a.0[i], primes[i]),
+    )
 }
 
 impl Field for Fused {
     #[inline(always)]
     fn mul(a: Residues, b: Residues) -> Residues {
-        lanes(
-            #[inline(always)]
-            |i| {
-                let rounded = a.0[i] * b.0[i];
-                Self::remainder(rounded, i) + a.0[i].mul_add(b.0[i], -rounded)
-            },
-        )
+        fused_mul(a, b, PRIMES)
     }
 
     #[inline(always)]
     fn reduce(a: Residues) -> Residues {
-        lanes(
-            #[inline(always)]
-            |i| Self::remainder(a.0[i], i),
-        )
+        fused_reduce(a, PRIMES)
     }
 }
 

@@ -36,7 +36,7 @@ impl Roots {
             let mut table = vec![Residues::splat(1)];
             for bit in first_bit..first_bit + TABLE_BITS {
                 // Bit b stands for a root of order 2^(b+2).
-                let factor = Residues::from_fn(|i| {
+                let factor = Residues::centred(PRIMES, |i| {
                     let exponent = (PRIMES[i] - 1) >> (bit + 2);
                     power(
                         NON_SQUARES[i],

@@ -119,7 +119,7 @@ pub(super) fn inverse<F: Field>(values: &mut [Residues], factors: Residues) {
         join_three::<F>(values);
     }
     // Each level has doubled the result. 1/2ᵏ is −(p − 1)/2ᵏ.
-    let scale = F::mul(factors, Residues::from_fn(|i| PRIMES[i] - ((PRIMES[i] - 1) >> full.ilog2())));
+    let scale = F::mul(factors, Residues::centred(PRIMES, |i| PRIMES[i] - ((PRIMES[i] - 1) >> full.ilog2())));
     for value in values {
         fence();
         *value = F::mul(*value, scale);

@@ -1,96 +1,162 @@
-//! The scalar loops in plain Rust: the kernel for every other target, and the twin that the tuned
-//! one is tested against.
+//! The scalar loops in plain Rust, for every target.
+//!
+//! Eight limbs meet eight a column at a time (Comba's order). A product then costs one multiplication and three
+//! additions in one carry chain, and the sum takes three registers. A row at a time would cost four additions, and
+//! a register for each column.
 
-/// `t += a + carry` for equal lengths; returns the carry out.
-#[inline]
-pub(crate) fn add(t: &mut [u64], a: &[u64], carry: bool) -> bool {
-    carry_chain(t, a, carry, u64::carrying_add)
+use super::loops::{Loops, Window};
+use crate::kernel::carry::{self, add_with_carry};
+use crate::kernel::opaque::{afresh, in_place};
+use crate::kernel::unroll::unroll;
+
+#[derive(Clone, Copy)]
+pub(super) struct Portable;
+
+/// The sum of one column, with the carry from those below, in three limbs.
+#[derive(Default)]
+struct Column([u64; 3]);
+
+impl Column {
+    /// Only before the column's products, while the sum is too small to reach its third limb.
+    #[inline(always)]
+    fn add_limb(&mut self, limb: u64) {
+        let [low, middle, high] = self.0;
+        let (low, carry) = low.overflowing_add(limb);
+        self.0 = in_place([low, middle + carry::as_word(carry), high]);
+    }
+
+    #[inline(always)]
+    fn add_product(&mut self, a: u64, b: u64) {
+        let [low, middle, high] = self.0.map(u128::from);
+        let (sum, carry) = (middle << 64 | low).overflowing_add(u128::from(a) * u128::from(b));
+        self.0 = in_place([sum as u64, (sum >> 64) as u64, high as u64 + carry::as_word(carry)]);
+    }
+
+    /// Returns the column's limb, and moves on to the next.
+    #[inline(always)]
+    fn finish(&mut self) -> u64 {
+        let [low, middle, high] = self.0;
+        self.0 = [middle, high, 0];
+        low
+    }
+
+    /// Adds the products `aᵢ·bⱼ` with i + j = `column`, of the pairs that `meet`.
+    #[inline(always)]
+    fn add_products(
+        &mut self,
+        column: usize,
+        [a, b]: &mut [&[u64; 8]; 2],
+        meet: impl Fn(usize, usize) -> bool,
+    ) {
+        (*a, *b) = (afresh(a), afresh(b));
+        unroll!(i in 0..8 => if i <= column && column - i < 8 && meet(i, column - i) {
+            self.add_product(a[i], b[column - i]);
+        });
+    }
+
+    /// The upper eight columns of the same.
+    #[inline(always)]
+    fn upper_half(mut self, mut operands: [&[u64; 8]; 2], meet: impl Fn(usize, usize) -> bool) -> Window {
+        let mut window = Window::default();
+        unroll!(column in 0..8 => {
+            self.add_products(8 + column, &mut operands, &meet);
+            window[column] = self.finish();
+        });
+        window
+    }
 }
 
-/// `t -= a + borrow` for equal lengths; returns the borrow out.
-#[inline]
-pub(crate) fn sub(t: &mut [u64], a: &[u64], borrow: bool) -> bool {
-    carry_chain(t, a, borrow, u64::borrowing_sub)
-}
-
-/// Goes eight limbs at a time, because the compiler keeps a carry in the flags only within a
-/// straight run of code.
+/// [`Loops::rows`] for eight limbs.
 #[inline(always)]
-fn carry_chain(
-    t: &mut [u64],
-    a: &[u64],
-    mut carry: bool,
-    step: impl Fn(u64, u64, bool) -> (u64, bool),
-) -> bool {
-    assert_eq!(t.len(), a.len());
-    let ((t_blocks, t_rest), (a_blocks, a_rest)) = (t.as_chunks_mut::<8>(), a.as_chunks::<8>());
-    for (t, a) in t_blocks.iter_mut().zip(a_blocks) {
-        for i in 0..8 {
-            (t[i], carry) = step(t[i], a[i], carry);
+fn block(window: Window, t: &mut [u64; 8], a: &[u64; 8], b: &[u64; 8]) -> Window {
+    let (mut sum, mut operands) = (Column::default(), [a, b]);
+    unroll!(column in 0..8 => {
+        sum.add_limb(t[column]);
+        sum.add_limb(window[column]);
+        sum.add_products(column, &mut operands, |_, _| true);
+        t[column] = sum.finish();
+    });
+    sum.upper_half(operands, |_, _| true)
+}
+
+/// [`Loops::rows`] for one limb.
+#[inline(always)]
+fn row(mut window: Window, t: &mut u64, a: u64, b: &[u64; 8]) -> Window {
+    let mut carry = *t;
+    for (column, &b) in window.iter_mut().zip(b) {
+        (*column, carry) = a.carrying_mul_add(b, *column, carry);
+    }
+    *t = window[0];
+    std::array::from_fn(|i| if i < 7 { window[i + 1] } else { carry })
+}
+
+impl Loops for Portable {
+    fn add_mul(self, t: &mut [u64], a: &[u64], b: u64) -> u64 {
+        assert_eq!(t.len(), a.len());
+        let mut carry = 0;
+        for (t, &a) in t.iter_mut().zip(a) {
+            // (B−1)² + 2(B−1) = B² − 1: a product and two limbs fit two limbs.
+            (*t, carry) = a.carrying_mul_add(b, *t, carry);
+        }
+        carry
+    }
+
+    fn sub_mul(self, t: &mut [u64], a: &[u64], b: u64) -> u64 {
+        assert_eq!(t.len(), a.len());
+        let mut borrow = 0;
+        for (t, &a) in t.iter_mut().zip(a) {
+            // t − x = !(!t + x), and the carry of the one is the borrow of the other.
+            let (low, high) = a.carrying_mul_add(b, !*t, borrow);
+            (*t, borrow) = (!low, high);
+        }
+        borrow
+    }
+
+    #[inline(always)]
+    fn rows(self, mut window: Window, t: &mut [u64], a: &[u64], b: &[u64; 8]) -> Window {
+        assert_eq!(t.len(), a.len());
+        let ((t_groups, t_rest), (a_groups, a_rest)) = (t.as_chunks_mut(), a.as_chunks());
+        for (t, a) in t_groups.iter_mut().zip(a_groups) {
+            window = block(window, t, a, b);
+        }
+        for (t, &a) in t_rest.iter_mut().zip(a_rest) {
+            window = row(window, t, a, b);
+        }
+        window
+    }
+
+    #[inline(always)]
+    fn triangle(self, t: &mut [u64; 8], a: &[u64; 8]) -> Window {
+        let (mut sum, mut operands) = (Column::default(), [a, a]);
+        unroll!(column in 0..8 => {
+            sum.add_limb(t[column]);
+            sum.add_products(column, &mut operands, |i, j| i < j);
+            t[column] = sum.finish();
+        });
+        sum.upper_half(operands, |i, j| i < j)
+    }
+
+    #[inline(always)]
+    fn clear(self, t: &mut [u64; 8], m: &[u64; 8], k: u64) -> Window {
+        let mut sum = Column::default();
+        unroll!(column in 0..8 => {
+            sum.add_limb(t[column]);
+            sum.add_products(column, &mut [t, m], |i, _| i < column);
+            t[column] = sum.0[0].wrapping_mul(k);
+            sum.add_product(t[column], m[0]);
+            sum.finish();
+        });
+        sum.upper_half([t, m], |_, _| true)
+    }
+
+    fn double_and_add_diagonal(self, t: &mut [u64], a: &[u64]) {
+        let (mut shifted_out, mut carry) = (0, false);
+        for ([even, odd], &a) in t.as_chunks_mut().0.iter_mut().zip(a) {
+            let (low, high) = a.carrying_mul(a, shifted_out);
+            let doubled = (*even << 1, *odd << 1 | *even >> 63);
+            shifted_out = *odd >> 63;
+            (*even, carry) = add_with_carry(doubled.0, low, carry);
+            (*odd, carry) = add_with_carry(doubled.1, high, carry);
         }
     }
-    for (t, &a) in t_rest.iter_mut().zip(a_rest) {
-        (*t, carry) = step(*t, a, carry);
-    }
-    carry
-}
-
-pub(super) fn add_mul(t: &mut [u64], a: &[u64], b: u64) -> u64 {
-    assert_eq!(t.len(), a.len());
-    let mut carry = 0;
-    for (t, &a) in t.iter_mut().zip(a) {
-        // With B = 2⁶⁴, (B−1)² + 2(B−1) = B² − 1: a product and two limbs fit two limbs.
-        (*t, carry) = a.carrying_mul_add(b, *t, carry);
-    }
-    carry
-}
-
-pub(super) fn sub_mul(t: &mut [u64], a: &[u64], b: u64) -> u64 {
-    assert_eq!(t.len(), a.len());
-    let mut borrow = 0;
-    for (t, &a) in t.iter_mut().zip(a) {
-        // t − x = !(!t + x), and the carry of the one is the borrow of the other.
-        let (low, high) = a.carrying_mul_add(b, !*t, borrow);
-        (*t, borrow) = (!low, high);
-    }
-    borrow
-}
-
-pub(super) fn mul(out: &mut [u64], a: &[u64], b: &[u64]) {
-    assert_eq!(out.len(), a.len() + b.len());
-    out[..a.len()].fill(0);
-    for (i, &b) in b.iter().enumerate() {
-        out[i + a.len()] = add_mul(&mut out[i..i + a.len()], a, b);
-    }
-}
-
-pub(super) fn square(out: &mut [u64], a: &[u64]) {
-    let n = a.len();
-    assert_eq!(out.len(), 2 * n);
-    // Each product of two different limbs, once.
-    out[..n].fill(0);
-    for i in 0..n {
-        out[i + n] = add_mul(&mut out[2 * i + 1..i + n], &a[i + 1..], a[i]);
-    }
-    // Double those, and add the squares on the diagonal.
-    let (mut shifted_out, mut carry) = (0, false);
-    for ([even, odd], &a) in out.as_chunks_mut().0.iter_mut().zip(a) {
-        let (low, high) = a.carrying_mul(a, shifted_out);
-        let doubled = (*even << 1, *odd << 1 | *even >> 63);
-        shifted_out = *odd >> 63;
-        (*even, carry) = doubled.0.carrying_add(low, carry);
-        (*odd, carry) = doubled.1.carrying_add(high, carry);
-    }
-}
-
-pub(super) fn reduce(t: &mut [u64], m: &[u64], k: u64) -> bool {
-    let n = m.len();
-    assert_eq!(t.len(), 2 * n);
-    let mut carry = false;
-    for i in 0..n {
-        let q = t[i].wrapping_mul(k);
-        let top = add_mul(&mut t[i..i + n], m, q);
-        (t[i + n], carry) = t[i + n].carrying_add(top, carry);
-    }
-    carry
 }

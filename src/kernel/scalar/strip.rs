@@ -9,6 +9,9 @@
 
 use std::arch::asm;
 
+use super::loops::Window;
+use crate::kernel::choice::HasAdx;
+
 /// Product `j` of a row, whose multiplier is in rdx and whose eight limbs are at rcx. The high half
 /// lands in the register that the low half has just vacated, which is how the window moves.
 /// Columns below the assembler variable `first` have no product and only move.
@@ -48,99 +51,99 @@ macro_rules! with_window {
     ($w:expr, [$($line:expr),* $(,)?], $($operands:tt)*) => {
         asm!(
             "push rbx", "push rdx", "push 0", $($line,)* "add rsp, 16", "pop rbx",
+            $($operands)*
             inout("r8") $w[0], inout("r9") $w[1], inout("r10") $w[2], inout("r11") $w[3],
             inout("r12") $w[4], inout("r13") $w[5], inout("r14") $w[6], inout("r15") $w[7],
-            out("rax") _, $($operands)*
+            out("rax") _,
         )
     };
 }
 
-/// The eight columns that are still open, lowest first.
-#[derive(Default)]
-pub(super) struct Window(pub(super) [u64; 8]);
-
-impl Window {
-    /// Adds the window and `a·b` to `t`. What rises above `t` is left in the window.
-    #[inline]
-    #[target_feature(enable = "adx,bmi2")]
-    pub(super) fn rows(&mut self, t: &mut [u64], a: &[u64], b: &[u64; 8]) {
-        assert_eq!(t.len(), a.len());
-        if a.is_empty() {
-            return;
-        }
-        // SAFETY: each turn reads `b` and one limb of `a`, and rewrites one of `t`, up to the end of
-        // `a`. The stack and rbx are restored.
-        unsafe {
-            with_window!(
-                self.0,
-                [
-                    ".p2align 5",
-                    "2: mov rdx, [rsi]",
-                    "xor eax, eax",
-                    "adox r8, [rdi]",
-                    ".irp first, 0", row!(), ".endr",
-                    "mov [rdi], rbx",
-                    "add rsi, 8",
-                    "add rdi, 8",
-                    "cmp rsi, [rsp + 8]",
-                    "jne 2b",
-                ],
-                inout("rdi") t.as_mut_ptr() => _, inout("rsi") a.as_ptr() => _, in("rcx") b.as_ptr(),
-                inout("rdx") a.as_ptr_range().end => _,
-            );
-        }
+/// Rows for the limbs of `a`, of which a turn of the loop takes `N`.
+#[inline(always)]
+pub(super) fn rows<const N: usize>(
+    _: HasAdx,
+    mut w: Window,
+    t: &mut [[u64; N]],
+    a: &[[u64; N]],
+    b: &[u64; 8],
+) -> Window {
+    const { assert!(N <= 8) };
+    assert_eq!(t.len(), a.len());
+    if a.is_empty() {
+        return w;
     }
-
-    /// Adds `Σ aᵢ·aⱼ·Bⁱ⁺ʲ` over i < j to `t`, and returns what rises above it.
-    #[inline]
-    #[target_feature(enable = "adx,bmi2")]
-    pub(super) fn triangle(t: &mut [u64; 8], a: &[u64; 8]) -> Self {
-        let mut w = *t;
-        // SAFETY: reads `a` and writes seven limbs of `t`. The stack and rbx are restored.
-        unsafe {
-            with_window!(
-                w,
-                [
-                    ".irp first, 1, 2, 3, 4, 5, 6, 7",
-                    r"mov rdx, [rcx + 8*\first - 8]",
-                    "xor eax, eax",
-                    row!(),
-                    r"mov [rdi + 8*\first - 8], rbx",
-                    ".endr",
-                ],
-                in("rdi") t.as_mut_ptr(), in("rcx") a.as_ptr(), out("rdx") _,
-            );
-        }
-        // The eighth row has no products.
-        t[7] = w[0];
-        Self([w[1], w[2], w[3], w[4], w[5], w[6], w[7], 0])
+    // SAFETY: each turn reads `b` and N limbs of `a`, and rewrites N of `t`, up to the end of `a`. The stack and
+    // rbx are restored.
+    unsafe {
+        with_window!(
+            w,
+            [
+                ".p2align 4",
+                "2:",
+                ".irp limb, 0, 1, 2, 3, 4, 5, 6, 7",
+                r".if \limb < {n}",
+                r"  mov rdx, [rsi + 8*\limb]",
+                "   xor eax, eax",
+                r"  adox r8, [rdi + 8*\limb]",
+                "   .irp first, 0", row!(), ".endr",
+                r"  mov [rdi + 8*\limb], rbx",
+                ".endif",
+                ".endr",
+                "add rsi, 8*{n}",
+                "add rdi, 8*{n}",
+                "cmp rsi, [rsp + 8]",
+                "jne 2b",
+            ],
+            n = const N,
+            inout("rdi") t.as_mut_ptr() => _, inout("rsi") a.as_ptr() => _, in("rcx") b.as_ptr(),
+            inout("rdx") a.as_ptr_range().end => _,
+        );
     }
+    w
+}
 
-    /// Finds the eight limbs q for which `t + q·m` ends in eight zero limbs, given `k = −m⁻¹ mod B`.
-    /// Replaces `t` with q, and returns the upper half of that sum.
-    #[inline]
-    #[target_feature(enable = "adx,bmi2")]
-    pub(super) fn clear(t: &mut [u64; 8], m: &[u64; 8], k: u64) -> Self {
-        let mut w = *t;
-        let t = t.as_mut_ptr_range();
-        // SAFETY: reads `m` and writes the eight limbs of `t`. The stack and rbx are restored.
-        unsafe {
-            with_window!(
-                w,
-                [
-                    ".p2align 5",
-                    "2: mov rdx, r8",
-                    "imul rdx, rsi",
-                    "mov [rdi], rdx",
-                    "xor eax, eax",
-                    ".irp first, 0", row!(), ".endr",
-                    "add rdi, 8",
-                    "cmp rdi, [rsp + 8]",
-                    "jne 2b",
-                ],
-                inout("rdi") t.start => _, in("rsi") k, in("rcx") m.as_ptr(), inout("rdx") t.end => _,
-            );
-        }
-        Self(w)
+#[inline(always)]
+pub(super) fn triangle(_: HasAdx, t: &mut [u64; 8], a: &[u64; 8]) -> Window {
+    let mut w = *t;
+    // SAFETY: reads `a` and writes seven limbs of `t`. The stack and rbx are restored.
+    unsafe {
+        with_window!(
+            w,
+            [
+                ".irp first, 1, 2, 3, 4, 5, 6, 7",
+                r"mov rdx, [rcx + 8*\first - 8]",
+                "xor eax, eax",
+                row!(),
+                r"mov [rdi + 8*\first - 8], rbx",
+                ".endr",
+            ],
+            in("rdi") t.as_mut_ptr(), in("rcx") a.as_ptr(), out("rdx") _,
+        );
     }
+    // The eighth row has no products.
+    t[7] = w[0];
+    [w[1], w[2], w[3], w[4], w[5], w[6], w[7], 0]
+}
+
+#[inline(always)]
+pub(super) fn clear(_: HasAdx, t: &mut [u64; 8], m: &[u64; 8], k: u64) -> Window {
+    let mut w = *t;
+    // SAFETY: reads `m` and writes the eight limbs of `t`. The stack and rbx are restored.
+    unsafe {
+        with_window!(
+            w,
+            [
+                ".irp limb, 0, 1, 2, 3, 4, 5, 6, 7",
+                "mov rdx, r8",
+                "imul rdx, rsi",
+                r"mov [rdi + 8*\limb], rdx",
+                "xor eax, eax",
+                ".irp first, 0", row!(), ".endr",
+                ".endr",
+            ],
+            in("rdi") t.as_mut_ptr(), in("rsi") k, in("rcx") m.as_ptr(), out("rdx") _,
+        );
+    }
+    w
 }

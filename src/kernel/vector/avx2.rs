@@ -61,7 +61,7 @@ impl Simd for Avx2 {
 
     #[inline(always)]
     fn enable<R>(self, work: impl FnOnce() -> R) -> R {
-        #[cfg(totient_audit)]
+        #[cfg(totient_taint)]
         crate::kernel::valgrind::note(Kernel::Avx2);
         // SAFETY: `self` proves that the CPU has the instructions.
         unsafe { with_avx2(work) }
@@ -72,6 +72,7 @@ impl Simd for Avx2 {
         fn load(words: &[u64]) -> V { _mm256_loadu_si256(words[..4].as_ptr().cast()) }
         fn store(words: &mut [u64], v: V) -> () { _mm256_storeu_si256(words[..4].as_mut_ptr().cast(), v) }
         fn add(a: V, b: V) -> V { _mm256_add_epi64(a, b) }
+        fn sub(a: V, b: V) -> V { _mm256_sub_epi64(a, b) }
         fn and(a: V, b: V) -> V { _mm256_and_si256(a, b) }
         fn or(a: V, b: V) -> V { _mm256_or_si256(a, b) }
         fn shift_right(v: V, count: u32) -> V { _mm256_srlv_epi64(v, _mm256_set1_epi64x(count.into())) }

@@ -68,6 +68,7 @@ impl<const IFMA: bool> Simd for Avx512<IFMA> {
         fn load(words: &[u64]) -> V { _mm512_loadu_si512(words[..8].as_ptr().cast()) }
         fn store(words: &mut [u64], v: V) -> () { _mm512_storeu_si512(words[..8].as_mut_ptr().cast(), v) }
         fn add(a: V, b: V) -> V { _mm512_add_epi64(a, b) }
+        fn sub(a: V, b: V) -> V { _mm512_sub_epi64(a, b) }
         fn and(a: V, b: V) -> V { _mm512_and_si512(a, b) }
         fn or(a: V, b: V) -> V { _mm512_or_si512(a, b) }
         fn shift_right(v: V, count: u32) -> V { _mm512_srlv_epi64(v, _mm512_set1_epi64(count.into())) }

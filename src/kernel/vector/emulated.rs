@@ -28,7 +28,7 @@ impl<const BITS: u32> Simd for Emulated<BITS> {
     const BITS: u32 = BITS;
 
     fn enable<R>(self, work: impl FnOnce() -> R) -> R {
-        #[cfg(totient_audit)]
+        #[cfg(totient_taint)]
         crate::kernel::valgrind::note(if Self::WIDE {
             crate::kernel::choice::Kernel::Ifma
         } else {
@@ -49,6 +49,10 @@ impl<const BITS: u32> Simd for Emulated<BITS> {
     #[inline(never)]
     fn add(self, a: V, b: V) -> V {
         from_fn(|i| a[i] + b[i])
+    }
+    #[inline(never)]
+    fn sub(self, a: V, b: V) -> V {
+        from_fn(|i| a[i] - b[i])
     }
     fn and(self, a: V, b: V) -> V {
         from_fn(|i| a[i] & b[i])

@@ -1,4 +1,4 @@
-//! Montgomery multiplication on the vector unit: two layouts, each written once over [`Simd`], and
+//! Montgomery multiplication on the vector unit: three layouts, each written once over [`Simd`], and
 //! the choice of where each is used.
 
 #![allow(clippy::needless_range_loop, reason = "counted loops over registers unroll where iterators may not")]
@@ -6,15 +6,17 @@
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
-#[cfg(all(target_arch = "x86_64", not(totient_audit)))]
+#[cfg(all(target_arch = "x86_64", not(totient_taint)))]
 mod avx512;
 mod carry;
-#[cfg(any(test, totient_audit))]
+#[cfg(any(test, totient_taint))]
 mod emulated;
 mod interleaved;
 mod lanewise;
 mod multiplier;
+pub(crate) mod residues;
 mod simd;
+mod streamed;
 #[cfg(test)]
 mod tests;
 
@@ -23,6 +25,7 @@ use lanewise::Lanewise;
 use multiplier::HEADROOM;
 pub(crate) use multiplier::{Layout, Moduli, Multiplier};
 use simd::Simd;
+use streamed::Streamed;
 
 use super::choice::Kernel;
 
@@ -57,6 +60,8 @@ fn on_ifma<S: Simd>(simd: S, ways: usize, bits: u64) -> Choice {
         (_, 9..=10) => interleaved::<S, 10>(simd, ways, bits),
         (_, 11..=15) => interleaved::<S, 15>(simd, ways, bits),
         (_, 16..=20) => interleaved::<S, 20>(simd, ways, bits),
+        // Beyond that, transforms win.
+        (1, 21..=90) => Streamed::boxed(simd, digits::<S>(bits)),
         _ => None,
     }
 }
@@ -81,13 +86,13 @@ fn on_avx2<S: Simd>(simd: S, ways: usize, bits: u64) -> Choice {
 /// have ways to spare.
 pub(crate) fn multiplier(ways: usize, bits: u64) -> Choice {
     match Kernel::active() {
-        #[cfg(totient_audit)]
+        #[cfg(totient_taint)]
         Kernel::Ifma => on_ifma(emulated::Emulated::<52>, ways, bits),
-        #[cfg(totient_audit)]
+        #[cfg(totient_taint)]
         Kernel::Avx512 => on_avx512(emulated::Emulated::<28>, ways, bits),
-        #[cfg(all(target_arch = "x86_64", not(totient_audit)))]
+        #[cfg(all(target_arch = "x86_64", not(totient_taint)))]
         Kernel::Ifma => on_ifma(avx512::Avx512::<true>::detect()?, ways, bits),
-        #[cfg(all(target_arch = "x86_64", not(totient_audit)))]
+        #[cfg(all(target_arch = "x86_64", not(totient_taint)))]
         Kernel::Avx512 => on_avx512(avx512::Avx512::<false>::detect()?, ways, bits),
         #[cfg(target_arch = "x86_64")]
         Kernel::Avx2 => on_avx2(avx2::Avx2::detect()?, ways, bits),

@@ -31,6 +31,8 @@ pub(super) trait Simd: Copy + Send + Sync + 'static {
     fn load(self, words: &[u64]) -> Self::Vector;
     fn store(self, words: &mut [u64], v: Self::Vector);
     fn add(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    /// No lane of `b` is above that of `a`.
+    fn sub(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     fn and(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     fn or(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     fn shift_right(self, v: Self::Vector, count: u32) -> Self::Vector;

@@ -72,7 +72,7 @@ fn check_every_size<S: Simd>(simd: Option<S>, choose: fn(S, usize, u64) -> Choic
     let (mut operands, mut checked) = (Operands::new(2), 0);
     for (ways, digits) in [1, 2, S::LANES]
         .into_iter()
-        .flat_map(|ways| (1..=160).chain([1020]).map(move |digits| (ways, digits)))
+        .flat_map(|ways| (1..=170).chain([333, 720, 1020]).map(move |digits| (ways, digits)))
     {
         if let Some(multiplier) = choose(simd, ways, digits * u64::from(S::BITS) - HEADROOM) {
             for round in 0..if ways > 2 { 1 + usize::from(digits % 5 == 0) } else { 6 } {

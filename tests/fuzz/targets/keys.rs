@@ -2,9 +2,9 @@
 
 use std::sync::LazyLock;
 
-use getrandom::SysRng;
+use rand::rngs::SysRng;
 
-use crate::cli::io::encoding;
+use crate::diagnosis::{block, digest};
 use crate::envelope::Opener;
 use crate::keyfile::{Format, Key, Reader, Writer};
 use crate::rsa::{Hash, PrivateKey};
@@ -23,11 +23,20 @@ pub(super) fn keys(bytes: &[u8]) {
 }
 
 pub(super) fn encodings(bytes: &[u8]) {
-    drop((encoding::read_block(bytes, None, 64), encoding::read_digest(bytes, Hash::Sha256)));
+    drop((block::find(bytes, &[0xff; 64]), digest::find(bytes, &[Hash::Sha256])));
 }
 
 pub(super) fn envelopes(bytes: &[u8]) {
     let mut plaintext = Vec::new();
     let opened = Opener::new(&KEY).open(bytes, &mut plaintext, &mut SysRng);
     assert!(opened.is_err() || plaintext == include_bytes!("../../fixtures/0.1/message"));
+}
+
+/// Whatever follows it, a key in armour is not passed over in silence for another.
+pub(super) fn wrappings(bytes: &[u8]) {
+    const FIRST: &[u8] = include_bytes!("../../fixtures/0.1/public.spki");
+    drop(Reader::new().entries(bytes));
+    if let Ok(file) = Reader::new().public_suffices(true).read(&[FIRST, bytes].concat()) {
+        assert!(file.key.public_key().modulus() == KEY.public_key().modulus() || !file.warnings.is_empty());
+    }
 }

@@ -1,29 +1,33 @@
 //! Expressions, and lists of them.
 
-use crate::cli::expr::{Limit, Session};
-use crate::cli::failure::{Failure, Outcome};
-use crate::cli::numbers::items::Sink;
-use crate::cli::numbers::list::Splitter;
+use crate::calc::list::{Sink, Splitter};
+use crate::calc::{Error, Limit, Session, spelling};
+use crate::cli::io::lines::decode_numbers;
+use crate::cli::numbers::place::locate;
 use crate::text;
 
 /// The items that a list was cut into, or `None` if any part was refused.
 struct Items(Option<Vec<String>>);
 
 impl Sink for Items {
-    fn item(&mut self, text: &str, _: u64) -> Outcome<()> {
+    type Stop = Error;
+
+    fn item(&mut self, text: &str, _: u64) -> Result<(), Error> {
         self.0.iter_mut().for_each(|items| items.push(text.to_owned()));
         Ok(())
     }
 
-    fn unreadable(&mut self, _: Failure, _: u64) -> Outcome<()> {
+    fn unreadable(&mut self, _: Error, _: u64) -> Result<(), Error> {
         self.0 = None;
         Ok(())
     }
+
+    fn header(&mut self, _: &str, _: u64) {}
 }
 
 fn split_list(bytes: &[u8], piece: usize) -> Option<Vec<String>> {
     let (mut decoder, mut splitter, mut items) =
-        (text::Decoder::default(), Splitter::default(), Items(Some(Vec::new())));
+        (text::Decoder::keeping_spaces(), Splitter::default(), Items(Some(Vec::new())));
     let (mut raw, mut text) = (Vec::new(), String::new());
     for (piece, last) in bytes.chunks(piece).map(|piece| (piece, false)).chain([(&[][..], true)]) {
         raw.extend(piece);
@@ -34,8 +38,12 @@ fn split_list(bytes: &[u8], piece: usize) -> Option<Vec<String>> {
 }
 
 pub(super) fn expressions(bytes: &[u8]) {
-    let text = text::decode(bytes);
-    drop(Session::integer(&text, Limit::Power).map_err(|problem| problem.locate(&text, "input", None)));
+    let text = decode_numbers(bytes);
+    let text = spelling::normalise(&text);
+    match Session::integer(&text, Limit::Power) {
+        Ok(_) => drop(spelling::doubt(&text)),
+        Err(problem) => drop(locate(problem, &text, "input", None)),
+    }
 }
 
 /// However a list of plain numbers arrives, it has the same items.

@@ -1,7 +1,7 @@
 //! `totient calc --accumulator`: one integer, and a one-character command a line.
 
 use super::prompt;
-use crate::cli::expr::{self, Limit, Session};
+use crate::calc::{self, Limit, Session, spelling};
 use crate::cli::failure::{Failure, Outcome};
 use crate::cli::io::{output, progress};
 use crate::num::BigInt;
@@ -20,7 +20,7 @@ pub fn run() -> Outcome {
     let mut accumulator = Accumulator::default();
     accumulator.show()?;
     prompt::each_line(|line, number| {
-        let typed: String = line.replace("\\\n", "").split_whitespace().collect();
+        let typed: String = spelling::plain(line).replace("\\\n", "").split_whitespace().collect();
         let Some(command) =
             Some(typed).filter(|typed| !typed.is_empty()).or(accumulator.last_command.clone())
         else {
@@ -28,6 +28,9 @@ pub fn run() -> Outcome {
         };
         if command.eq_ignore_ascii_case("q") {
             return Ok(false);
+        }
+        if matches!(&*command, "help" | "?") {
+            return output::print(COMMANDS).map(|()| true);
         }
         let result = accumulator.obey(&command).map_err(|failure| failure.at(format!("line {number}")));
         accumulator.last_command = Some(command);
@@ -53,7 +56,7 @@ impl Accumulator {
             let digits = rest.strip_prefix(['+', '-', '−']).unwrap_or(rest);
             let plain = !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit());
             if plain {
-                Session::integer(rest, Limit::Computed).map_err(|problem| problem.failure)
+                Session::integer(rest, Limit::Computed).map_err(|problem| problem.error.into())
             } else {
                 Err(bad())
             }
@@ -72,7 +75,7 @@ impl Accumulator {
             ('=', _) => operand()?,
             ('c', "") => BigInt::ZERO,
             ('n', "") => -a,
-            ('!', "") => progress::during("computing", || expr::factorial(a, Limit::Computed))?.into(),
+            ('!', "") => progress::during("computing", || calc::factorial(a, Limit::Computed))?.into(),
             ('f', "") => return list_factorials(a),
             ('h', "") => return list_hailstones(a),
             _ => return Err(bad()),
@@ -83,7 +86,7 @@ impl Accumulator {
 
 fn list_factorials(last: &BigInt) -> Outcome<()> {
     let mut factorial = BigInt::one();
-    (1..=expr::factorial_argument(last, Limit::Computed)?).try_for_each(|n| {
+    (1..=calc::factorial_argument(last, Limit::Computed)?).try_for_each(|n| {
         factorial *= i64::from(n);
         output::print(format!("{n:+}! = {factorial:+}"))
     })
@@ -92,7 +95,7 @@ fn list_factorials(last: &BigInt) -> Outcome<()> {
 fn list_hailstones(start: &BigInt) -> Outcome<()> {
     let (mut next, mut length) = (Some(start.clone()), 0u64);
     while let Some(n) = next {
-        (next, length) = (expr::hailstone_step(&n)?, length + 1);
+        (next, length) = (calc::hailstone_step(&n)?, length + 1);
         output::print(format!("> {n:+}"))?;
     }
     output::print(format!("length of the hailstone({start:+}) sequence: {length:+}"))

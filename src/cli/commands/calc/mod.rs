@@ -2,28 +2,33 @@
 
 mod accumulator;
 mod prompt;
+mod worker;
 
-use crate::cli::expr::{self, Arithmetic, Limit, Session, Value};
+use crate::calc::{self, Arithmetic, Limit, Session, Value, spelling};
 use crate::cli::failure::{Answer, Failure, Outcome};
 use crate::cli::io::output;
 use crate::cli::io::progress::{Measure, Progress};
-use crate::cli::numbers::argument::Argument;
-use crate::num::{BigInt, BigRational};
+use crate::cli::numbers::argument::{self, Argument};
+use crate::cli::numbers::place::locate;
+use crate::num::{BigInt, BigUint};
 
 fn reference() -> String {
-    let functions: Vec<_> = expr::names().collect();
+    let functions: Vec<_> = calc::names().collect();
     let lines: Vec<_> = functions.chunks(11).map(|names| names.join(" ")).collect();
     format!(
-        "Operators, loosest first:\n  < <= > >= == !=   |   &   << >>   + -   * / // %   - ~ (prefix)   ^ **   ! (postfix)\n  \
+        "Operators, loosest first:\n  < <= > >= == !=   |   &   << >>   + -   * / // %   - ~ (prefix)   ^ **   ! # (postfix)\n  \
          x = … names a value, ; separates, ans is the last result, pi is built in\n\n\
-         Functions:\n  {}\n\nExample:\n  totient calc '1/3 + 1/6' 'sqrt(2)' '2^127 - 1'",
+         Functions:\n  {}",
         lines.join("\n  ")
     )
 }
 
+const EXAMPLE: &str = "Example:\n  totient calc '1/3 + 1/6' 'sqrt(2)' '2^127 - 1'";
+const KEYS: &str = "Ctrl-C ends the line that is running. quit or Ctrl-D ends the session.";
+
 /// Calculate exactly, with integers and fractions of any size
 #[derive(clap::Args)]
-#[command(after_help = reference())]
+#[command(after_help = format!("{}\n\n{EXAMPLE}", reference()))]
 pub struct Args {
     /// Expressions, or @FILE [default: lines from standard input]
     #[arg(value_name = "EXPR")]
@@ -52,17 +57,11 @@ impl Args {
         }
         Limit::Computed
             .check(self.bits_for(self.digits.unwrap_or(0)))
-            .map_err(|failure| failure.at("--digits"))?;
+            .map_err(|error| Failure::from(error).at("--digits"))?;
         let mut session = Session::default();
-        if self.expressions.is_empty() {
-            return prompt::each_line(|line, number| match line.trim() {
-                "quit" | "exit" => Ok(false),
-                _ => self
-                    .evaluate(&mut session, line, |problem| {
-                        problem.locate(line, "standard input", Some(number))
-                    })
-                    .map(|()| true),
-            });
+        argument::refuse_scattered("calc", &self.expressions)?;
+        if self.expressions.iter().all(Argument::is_dash) {
+            return prompt::each_line(|line, number| self.obey(&mut session, line, number));
         }
         for (expression, position) in self.expressions.iter().zip(1..) {
             let source = expression.source(&format!("argument {position}"), Limit::Computed)?;
@@ -75,11 +74,32 @@ impl Args {
         Ok(Answer::Yes)
     }
 
+    /// Runs a line of standard input, and returns whether to read another.
+    fn obey(&self, session: &mut Session, line: &str, number: u64) -> Outcome<bool> {
+        match line.trim() {
+            "quit" | "exit" => return Ok(false),
+            word @ ("help" | "?") if !session.knows(word) => {
+                output::print(format!("{}\n\n{KEYS}", reference()))?
+            }
+            _ => {
+                // Here, unlike in an argument, `Modulus=3233` names a value.
+                let names = line
+                    .split_once('=')
+                    .is_some_and(|(_, value)| value.trim().bytes().all(|byte| byte.is_ascii_digit()));
+                let text = if names { spelling::plain(line) } else { spelling::normalise(line) };
+                self.evaluate(session, &text, |problem| {
+                    locate(problem, &text, "standard input", Some(number))
+                })?;
+            }
+        }
+        Ok(true)
+    }
+
     fn evaluate(
         &self,
         session: &mut Session,
         text: &str,
-        locate: impl FnOnce(expr::Problem) -> Failure,
+        locate: impl FnOnce(calc::Problem) -> Failure,
     ) -> Outcome<()> {
         let (mut results, progress) = (Vec::new(), Progress::start("computing", Measure::Time));
         let ended = session
@@ -97,7 +117,7 @@ impl Args {
         (f64::from(places) * f64::from(self.radix()).log2()) as u64
     }
 
-    fn format(&self, arithmetic: &mut Arithmetic, value: &Value) -> Outcome<String> {
+    fn format(&self, arithmetic: &mut Arithmetic, value: &Value) -> Result<String, calc::Error> {
         if self.byte_list {
             let integer = value.integer()?;
             let bytes: String =
@@ -116,8 +136,9 @@ impl Args {
             }
             (_, digits) => {
                 let places = digits.unwrap_or(50);
-                let fixed = |x: &BigRational| x.to_fixed(places, self.radix()).unwrap_or_default();
-                prefixed(arithmetic.settle(value, self.bits_for(places), fixed)?)
+                let scale = BigUint::from(self.radix()).pow(places);
+                let scaled = arithmetic.settle(value, self.bits_for(places), |x| x.round_times(&scale))?;
+                prefixed(scaled.with_point(places, self.radix()).unwrap_or_default())
             }
         })
     }

@@ -1,0 +1,11 @@
+//! Floor 8: a request for a certificate, and a certificate that a key signs for itself.
+//!
+//! Nothing is issued to another key, and no chain is validated.
+
+mod application;
+mod name;
+mod subject;
+
+pub(crate) use application::{Application, is_usual};
+pub(crate) use name::Name;
+pub(crate) use subject::Subject;

@@ -1,0 +1,126 @@
+//! `totient convert`.
+
+mod archive;
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use archive::ArchiveArgs;
+
+use crate::cli::args::key_in::{KeyInArgs, Loaded, SoleKeyArgs, Source};
+use crate::cli::args::key_out::{FormatName, RewriteArgs};
+use crate::cli::args::passphrase::{self, Passphrase};
+use crate::cli::failure::{Answer, Failure, Outcome};
+use crate::cli::io::{encoding, terminal};
+use crate::keyfile::Key;
+
+/// Write a key in another format, or with another passphrase
+#[derive(clap::Args)]
+#[command(after_help = "A protected key keeps its passphrase unless a flag says otherwise.\n\n\
+                        Example:\n  totient convert key.pem --format openssh -o id_rsa")]
+pub struct Args {
+    #[command(flatten)]
+    key: SoleKeyArgs,
+    #[command(flatten)]
+    rewrite: RewriteArgs,
+    /// Protect the result with the passphrase in this file
+    #[arg(long, value_name = "F", group = "new")]
+    new_passphrase_file: Option<PathBuf>,
+    /// Protect the result with the passphrase in this environment variable
+    #[arg(long, value_name = "VAR", group = "new")]
+    new_passphrase_env: Option<OsString>,
+    /// Ask for a passphrase to protect the result with
+    #[arg(long, group = "new")]
+    protect: bool,
+    /// Write the result without a passphrase
+    #[arg(long, group = "new")]
+    no_passphrase: bool,
+    #[command(flatten)]
+    archive: ArchiveArgs,
+    #[command(flatten)]
+    key_in: KeyInArgs,
+}
+
+impl Args {
+    pub fn run(&self) -> Outcome {
+        let out = &self.rewrite.out;
+        out.admit_comment()?;
+        if let Some(flag) = self.archive.given().filter(|_| out.format != Some(FormatName::Pkcs12)) {
+            return Err(Failure::new(format!("{flag} is for an archive")).hint("add --format pkcs12"));
+        }
+        let source = Source::read(self.key.path())?;
+        match out.format {
+            Some(FormatName::Certificate) => {
+                let certificates = archive::certificates(&source, &self.key_in, out.der)?;
+                encoding::stage_safely(out.target(out.output.as_deref(), false)?, &certificates)?.finish()?
+            }
+            Some(FormatName::Pkcs12) => self.write_archive(&source)?,
+            _ => self.write_key(&source)?,
+        }
+        Ok(Answer::Yes)
+    }
+
+    fn write_key(&self, source: &Source) -> Outcome<()> {
+        let public_only = self.rewrite.out.is_public_only();
+        let loaded = self.key_in.load_from(source, public_only, None)?;
+        let key = if public_only {
+            Key::Public(loaded.file.key.public_key().clone())
+        } else {
+            loaded.file.key.clone()
+        };
+        let passphrase = self.new_passphrase(&loaded, &key)?;
+        if loaded.file.is_certified && matches!(key, Key::Private(_)) {
+            terminal::warn("not carried over: its certificates, which --format certificate writes");
+        }
+        self.rewrite.write(&loaded, key, passphrase.as_ref())
+    }
+
+    fn write_archive(&self, source: &Source) -> Outcome<()> {
+        let loaded = self.key_in.load_from(source, false, None)?;
+        if matches!(loaded.file.key, Key::Public(_)) {
+            return Err(Failure::new(format!(
+                "{} is a public key, and an archive needs the private one",
+                source.name
+            ))
+            .hint("name the private key, and its certificate after --cert"));
+        }
+        let chain = self.archive.chain(loaded.file.key.public_key(), source, loaded.passphrase.as_ref())?;
+        let passphrase =
+            self.new_passphrase(&loaded, &loaded.file.key)?.or(self.no_passphrase.then(Passphrase::default));
+        let passphrase = passphrase.ok_or_else(|| {
+            Failure::new("an archive needs a passphrase")
+                .hint("give --new-passphrase-file F, --new-passphrase-env VAR or --protect; --no-passphrase sets the empty one")
+        })?;
+        self.rewrite.write_with(&loaded, loaded.file.key.clone(), |key| match key {
+            Key::Private(key) => {
+                Ok(self.archive.encode(key, &chain, loaded.file.name.as_deref(), &passphrase)?.into())
+            }
+            Key::Public(_) => unreachable!("a public key was refused"),
+        })
+    }
+
+    /// The passphrase to write `key` with.
+    fn new_passphrase(&self, loaded: &Loaded, key: &Key) -> Outcome<Option<Passphrase>> {
+        let given =
+            passphrase::given(self.new_passphrase_file.as_deref(), self.new_passphrase_env.as_deref())?;
+        Ok(match (key, given.is_some() || self.protect) {
+            (Key::Public(_), true) => {
+                return Err(
+                    Failure::new("a public key takes no passphrase").hint("leave out the new passphrase")
+                );
+            }
+            (Key::Private(_), true) => passphrase::for_writing(given, true)?,
+            (Key::Private(_), false) if loaded.file.protected && !self.no_passphrase => {
+                loaded.passphrase.clone()
+            }
+            (Key::Private(_), false) if loaded.passphrase.is_some() && !self.no_passphrase => {
+                terminal::warn(format!(
+                    "{} has no passphrase, nor has the result; --new-passphrase-file sets one",
+                    loaded.name
+                ));
+                None
+            }
+            _ => None,
+        })
+    }
+}

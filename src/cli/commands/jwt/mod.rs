@@ -1,0 +1,36 @@
+//! `totient jwt`.
+
+mod show;
+mod sign;
+mod token;
+mod verify;
+
+use crate::cli::failure::Outcome;
+
+/// Make, check or show a JSON Web Token
+#[derive(clap::Args)]
+#[command(
+    arg_required_else_help = false,
+    after_help = "Example:\n  totient jwt sign -k key.pem --claim sub=alice --expires 10m"
+)]
+pub struct Args {
+    #[command(subcommand)]
+    action: Action,
+}
+
+#[derive(clap::Subcommand)]
+enum Action {
+    Sign(sign::Args),
+    Verify(verify::Args),
+    Show(show::Args),
+}
+
+impl Args {
+    pub fn run(&self) -> Outcome {
+        match &self.action {
+            Action::Sign(args) => args.run(),
+            Action::Verify(args) => args.run(),
+            Action::Show(args) => args.run(),
+        }
+    }
+}

@@ -1,0 +1,34 @@
+//! `totient jwt show`.
+
+use super::token::TokenArgs;
+use crate::cli::failure::{Answer, Outcome};
+use crate::cli::io::{output, terminal};
+use crate::jwt::TIMES;
+use crate::{text, time};
+
+/// Print a token's header and payload as one JSON object, checking nothing
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  totient jwt show token.txt")]
+pub struct Args {
+    #[command(flatten)]
+    token: TokenArgs,
+}
+
+impl Args {
+    pub fn run(&self) -> Outcome {
+        let token = self.token.read()?;
+        let as_string = || text::json(&String::from_utf8_lossy(&token.payload).into());
+        let payload = token.claims.as_ref().map_or_else(as_string, ToString::to_string);
+        output::print(text::safe_json(&format!(r#"{{"header":{},"payload":{payload}}}"#, token.header)))?;
+        let claims = token.claims.unwrap_or_default();
+        for claim in TIMES {
+            if let Ok(Some(seconds)) = claims.time(claim) {
+                terminal::note(format!("{claim} is {}", time::format(seconds as u64)));
+            }
+        }
+        terminal::warn(
+            "nothing was checked, neither the signature nor the claims; `totient jwt verify` does that",
+        );
+        Ok(Answer::Yes)
+    }
+}

@@ -1,0 +1,182 @@
+//! A token in compact form (RFC 7515, 7.1): header, payload and signature, in base64url with dots between.
+
+use base64ct::{Base64UrlUnpadded, Encoding};
+use rand_core::TryCryptoRng;
+
+use super::algorithm::Algorithm;
+use super::object::{Fault, Object};
+use crate::keyfile::Purpose;
+use crate::rsa::{self, PrivateKey, PublicKey};
+use crate::text;
+use crate::wrapping::{self, Recogniser, TooTangled, token};
+
+/// Why a text is no token that can be judged.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Malformed {
+    #[error("no token was found in it: a token is three parts of base64url, with dots between them")]
+    Absent,
+    #[error("it holds {0} different tokens")]
+    Several(usize),
+    #[error("{}", crate::keyfile::Error::TooTangled)]
+    TooTangled,
+    #[error("it is an encrypted token (JWE), which is not supported")]
+    Encrypted,
+    #[error("its {0} is not base64url without padding")]
+    Encoding(&'static str),
+    #[error("its {0} is not UTF-8")]
+    NotText(&'static str),
+    #[error("its {0} is refused: {1}")]
+    Json(&'static str, Fault),
+}
+
+/// Why a token is not valid.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Rejection {
+    #[error("its alg is {0}, which is not an RSA signature")]
+    ForeignAlgorithm(String),
+    #[error("its alg is {0}, and {1} was asked for")]
+    OtherAlgorithm(&'static str, &'static str),
+    #[error("its alg is {0}, which is not the key's")]
+    NotTheKeys(&'static str),
+    #[error("its header has crit {0}, and no extension is known")]
+    Critical(String),
+    #[error("its signature is not valid")]
+    Signature,
+    #[error("its signature has {0} bytes where the key gives {1}")]
+    SignatureLength(usize, usize),
+    #[error("its {0} is not a number")]
+    NotATime(&'static str),
+    #[error("it expired: its exp is {at}, and the time is {now}")]
+    Expired { at: String, now: String },
+    #[error("it is not yet valid: its nbf is {until}, and the time is {now}")]
+    NotYetValid { until: String, now: String },
+    #[error("its {what} is not {wanted:?}: {claim} is {stated}")]
+    Unexpected { what: &'static str, claim: &'static str, stated: String, wanted: String },
+}
+
+pub(crate) struct Token {
+    pub(crate) header: Object,
+    pub(crate) payload: Vec<u8>,
+    /// The payload, unless that is no JSON object. RFC 7515 allows any bytes.
+    pub(crate) claims: Option<Object>,
+    /// The first two parts as they were written, which is what is signed.
+    pub(crate) signed: String,
+    pub(crate) signature: Vec<u8>,
+}
+
+struct Tokens;
+
+impl Recogniser for Tokens {
+    type Find = String;
+
+    fn is_sound(_: &String) -> bool {
+        true
+    }
+
+    fn bytes(&self, _: &[u8], _: bool) -> Vec<String> {
+        Vec::new()
+    }
+
+    fn grammar(&self, text: &str, previous: u8) -> Option<(usize, String)> {
+        token(text, previous).map(|token| (token.len(), token.to_owned()))
+    }
+}
+
+fn object(part: &'static str, bytes: &[u8]) -> Result<Object, Malformed> {
+    Object::parse(str::from_utf8(bytes).or(Err(Malformed::NotText(part)))?)
+        .map_err(|fault| Malformed::Json(part, fault))
+}
+
+impl Token {
+    /// A token with at most the name and the scheme of HTTP's header before it. It may be folded.
+    pub(crate) fn alone(text: &str) -> Result<Self, Malformed> {
+        const WIDEST_LINE: usize = 100;
+        let is_preamble =
+            |word: &&str| ["authorization:", "bearer"].iter().any(|known| word.eq_ignore_ascii_case(known));
+        let words: Vec<_> = text.split_whitespace().skip_while(is_preamble).collect();
+        let is_folded = words.iter().all(|word| word.len() <= WIDEST_LINE) && !text.trim().contains("\n\n");
+        if words.len() == 1 || is_folded { Self::parse(&words.concat()) } else { Err(Malformed::Absent) }
+    }
+
+    /// The one token in `content`, in whatever it is wrapped.
+    pub(crate) fn find(content: &[u8]) -> Result<Self, Malformed> {
+        let text = text::decode(content);
+        let failure = match Self::alone(&text) {
+            Ok(token) => return Ok(token),
+            Err(failure) => failure,
+        };
+        let found = wrapping::search(content, &Tokens).map_err(|TooTangled| Malformed::TooTangled)?;
+        let mut tokens: Vec<_> = found.into_iter().map(|found| found.find).collect();
+        tokens.sort();
+        tokens.dedup();
+        match &tokens[..] {
+            [] if text.trim_start().starts_with("ey") => Err(failure),
+            [] => Err(Malformed::Absent),
+            [token] => Self::parse(token),
+            _ => Err(Malformed::Several(tokens.len())),
+        }
+    }
+
+    /// RFC 7515, 5.2, steps 1 to 7.
+    pub(crate) fn parse(text: &str) -> Result<Self, Malformed> {
+        let decode = |part, digits| Base64UrlUnpadded::decode_vec(digits).or(Err(Malformed::Encoding(part)));
+        let (header, payload, signature) = match text.splitn(6, '.').collect::<Vec<_>>()[..] {
+            [header, payload, signature] => (header, payload, signature),
+            [header, _, _, _, _] if object("header", &decode("header", header)?)?.get("enc").is_some() => {
+                return Err(Malformed::Encrypted);
+            }
+            _ => return Err(Malformed::Absent),
+        };
+        let signed = format!("{header}.{payload}");
+        let (header, payload) = (object("header", &decode("header", header)?)?, decode("payload", payload)?);
+        // What any reader might take for claims must be claims, or its exp would go unchecked.
+        let is_claims = text::decode(&payload).trim_start().starts_with('{');
+        let claims = is_claims.then(|| object("payload", &payload)).transpose()?;
+        Ok(Self { header, payload, claims, signed, signature: decode("signature", signature)? })
+    }
+
+    /// The algorithm, if the header is one that can be honoured.
+    pub(crate) fn algorithm(&self, wanted: Option<Algorithm>) -> Result<Algorithm, Rejection> {
+        let shown = |json: &str| json.chars().take(80).collect();
+        let algorithm = self.header.string("alg").and_then(|name| Algorithm::named(&name));
+        let algorithm = algorithm
+            .ok_or_else(|| Rejection::ForeignAlgorithm(shown(self.header.get("alg").unwrap_or("missing"))))?;
+        match (wanted.filter(|&wanted| wanted != algorithm), self.header.get("crit")) {
+            (Some(wanted), _) => Err(Rejection::OtherAlgorithm(algorithm.name(), wanted.name())),
+            (_, Some(names)) => Err(Rejection::Critical(shown(names))),
+            _ => Ok(algorithm),
+        }
+    }
+
+    pub(crate) fn verify(
+        &self,
+        algorithm: Algorithm,
+        key: &PublicKey,
+        purpose: &Purpose,
+    ) -> Result<(), Rejection> {
+        if !algorithm.suits(key, purpose) {
+            return Err(Rejection::NotTheKeys(algorithm.name()));
+        }
+        if self.signature.len() != key.size() {
+            return Err(Rejection::SignatureLength(self.signature.len(), key.size()));
+        }
+        key.verify(algorithm.scheme(), self.signed.as_bytes(), &self.signature)
+            .map(drop)
+            .or(Err(Rejection::Signature))
+    }
+
+    /// `header` names `algorithm`.
+    pub(crate) fn sign<R: TryCryptoRng + ?Sized>(
+        header: &Object,
+        claims: &Object,
+        algorithm: Algorithm,
+        key: &PrivateKey,
+        rng: &mut R,
+    ) -> Result<String, rsa::Error> {
+        let signed = [header, claims]
+            .map(|object| Base64UrlUnpadded::encode_string(object.to_string().as_bytes()))
+            .join(".");
+        let signature = key.sign(algorithm.scheme(), signed.as_bytes(), rng)?;
+        Ok(format!("{signed}.{}", Base64UrlUnpadded::encode_string(&signature)))
+    }
+}

@@ -1,0 +1,18 @@
+//! A parser for each container. Each turns a piece into entries, and neither decrypts nor chooses.
+
+pub(super) mod der;
+pub(crate) mod foreign;
+pub(super) mod jwk;
+pub(super) mod legacy_pem;
+pub(crate) mod numbers;
+pub(super) mod openssh;
+mod pkcs1;
+pub(super) mod pkcs12;
+mod pkcs7;
+mod pkcs8;
+pub(super) mod putty;
+pub(super) mod ssh_public;
+pub(super) mod ssh_text;
+mod ssh_wire;
+mod x509;
+pub(super) mod xml;

@@ -1,0 +1,63 @@
+//! PKCS #1 (RFC 8017, A.1): the bare numbers of a key. The like of it for EC and DSA is named.
+
+use crate::keyfile::ber::{Element, tag};
+use crate::keyfile::entry::{Entry, Role};
+use crate::keyfile::error::Error;
+use crate::keyfile::key::Format;
+use crate::keyfile::parts::{self, Parts};
+use crate::rsa::PublicKey;
+
+const MALFORMED: Error = Error::Damaged("its RSA numbers are not valid DER");
+
+pub(super) fn read(sequence: Element) -> Option<Entry> {
+    let other = |name| Some(Entry::unusable(None, Role::Private, Error::NotRsa(name)));
+    let [first, second] = sequence.fields()?;
+    let integers = sequence.children().take(10).take_while(|field| field.tag == tag::INTEGER).count();
+    match (integers, first.count()) {
+        (1, Some(1)) if second.is_octet_string() => other("an EC"),
+        (6, Some(0)) if sequence.children().count() == 6 && sequence.is_whole() => other("a DSA"),
+        (2.., Some(0 | 1)) if second.content.len() > 8 => {
+            Some(Entry::private(Format::Pkcs1, private(sequence)))
+        }
+        // The two numbers of an ECDSA signature are short, and alike in length.
+        (2, _) if first.content.len() > 67 || first.content.len() > 2 * second.content.len().max(8) => {
+            Some(Entry::public(Format::Pkcs1, public(sequence)))
+        }
+        _ => None,
+    }
+}
+
+fn integers<const N: usize>(sequence: Element<'_>) -> Result<[&[u8]; N], Error> {
+    let fields = sequence.fields::<N>().filter(|fields| fields.iter().all(|field| field.tag == tag::INTEGER));
+    fields.filter(|_| sequence.is_whole()).map(|fields| fields.map(|field| field.content)).ok_or(MALFORMED)
+}
+
+/// The sequence that is all of the string inside another container.
+pub(super) fn inner(string: &[u8]) -> Result<Element<'_>, Error> {
+    Element::sequence(string).ok_or(MALFORMED)
+}
+
+pub(super) fn public(sequence: Element) -> Result<PublicKey, Error> {
+    let [n, e] = integers(sequence)?;
+    sequence.children().nth(2).map_or_else(|| parts::public_key(n, e), |_| Err(MALFORMED))
+}
+
+pub(super) fn private(sequence: Element) -> Result<(PublicKey, Parts), Error> {
+    let [_version, n, e, d, p, q, dp, dq, qinv] = integers(sequence)?;
+    let (public, mut parts) =
+        (parts::public_key(n, e)?, Parts { d: Some(parts::copy(d)), ..Parts::default() });
+    // Java writes zeros for the parts of a key that has only n, e and d.
+    if p == [0] && q == [0] {
+        return Ok((public, parts));
+    }
+    parts.primes.extend([p, q].map(parts::copy));
+    parts.exponents.extend([dp, dq].map(parts::copy));
+    parts.coefficients.push(parts::copy(qinv));
+    for other in sequence.children().nth(9).map(Element::children).unwrap_or_default() {
+        let [prime, exponent, coefficient] = integers(other)?.map(parts::copy);
+        parts.primes.push(prime);
+        parts.exponents.push(exponent);
+        parts.coefficients.push(coefficient);
+    }
+    Ok((public, parts))
+}

@@ -1,0 +1,268 @@
+//! One thing in a file that is a key, or was meant to be one.
+
+use std::fmt;
+
+use super::certificate::Certificate;
+use super::cost::{Budget, Cost};
+use super::error::Error;
+use super::fingerprint::Fingerprints;
+use super::key::Format;
+use super::parts::Parts;
+use super::purpose::Purpose;
+use crate::num::BigUint;
+use crate::rsa::PublicKey;
+use crate::text;
+use crate::wrapping::{Place, Standing};
+
+/// What an [`Entry`] is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum EntryKind {
+    /// An RSA private key. Its parts are checked only once it is chosen.
+    Private,
+    /// An RSA public key.
+    Public,
+    /// A private key or an archive under a passphrase.
+    Locked,
+    /// An X.509 or SSH certificate for an RSA key.
+    Certificate,
+    /// A certificate request for an RSA key.
+    Request,
+    /// An RSA key that the file marks as `@revoked`.
+    Revoked,
+    /// A key, or a certificate for one, of another algorithm.
+    OtherAlgorithm,
+    /// A known format or cipher that is not supported, or that is over a limit.
+    Unsupported,
+    /// A known format that is not well formed, or numbers that make no key.
+    Damaged,
+}
+
+/// The name in lower case, as `private` or `other-algorithm`.
+impl fmt::Display for EntryKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Private => "private",
+            Self::Public => "public",
+            Self::Locked => "locked",
+            Self::Certificate => "certificate",
+            Self::Request => "request",
+            Self::Revoked => "revoked",
+            Self::OtherAlgorithm => "other-algorithm",
+            Self::Unsupported => "unsupported",
+            Self::Damaged => "damaged",
+        })
+    }
+}
+
+/// What an entry was meant to be, which shows even if it is damaged.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Role {
+    Private,
+    Public,
+    /// Of X.509. An SSH certificate comes without a chain, and counts as a public key.
+    Certificate,
+    Unknown,
+}
+
+type Opener = Box<dyn Fn(&[u8]) -> Entry + Send + Sync>;
+type Unpacker = Box<dyn Fn(Option<&[u8]>, &mut Budget) -> Result<Vec<Entry>, Error> + Send + Sync>;
+
+/// Work that is put off until an entry is in the running.
+pub(super) struct Lock {
+    pub(super) cost: Cost,
+    pub(super) open: Opener,
+}
+
+impl Lock {
+    pub(super) fn new(
+        cost: Cost,
+        open: impl Fn(&[u8]) -> Entry + Send + Sync + 'static,
+    ) -> Result<Self, Error> {
+        Ok(Self { cost: cost.admit()?, open: Box::new(open) })
+    }
+}
+
+pub(super) enum Content {
+    Public,
+    Private(Parts),
+    /// Needs a passphrase. With an error, no passphrase will do, though a public half may lie open.
+    Locked(Result<Lock, Error>),
+    /// Needs only the work.
+    Deferred(Lock),
+    /// Entries that cannot even be listed without a passphrase.
+    Archive(Unpacker),
+    Unusable(Error),
+}
+
+/// One thing in a file that is a key, or was meant to be one. See [`Reader::entries`](super::Reader::entries).
+pub struct Entry {
+    pub(super) format: Option<Format>,
+    pub(super) role: Role,
+    pub(super) content: Content,
+    pub(super) public: Option<PublicKey>,
+    pub(crate) protected: bool,
+    pub(super) revoked: bool,
+    pub(super) place: Place,
+    pub(super) standing: Standing,
+    /// The name that belongs to the key, and that is written with it.
+    pub(crate) name: Option<String>,
+    /// Other names that it answers to, such as the hosts of a line.
+    pub(super) aliases: Vec<String>,
+    pub(crate) purpose: Purpose,
+    pub(crate) certificate: Option<Box<Certificate>>,
+    /// A JWK's `x5c`, each with its key.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
+    pub(super) attached: Vec<(Certificate, Option<PublicKey>)>,
+    pub(super) omitted: Vec<String>,
+    pub(super) warnings: Vec<String>,
+}
+
+impl Entry {
+    pub(super) fn new(format: impl Into<Option<Format>>, role: Role, content: Content) -> Self {
+        Self {
+            format: format.into(),
+            role,
+            protected: matches!(content, Content::Locked(_) | Content::Archive(_)),
+            content,
+            public: None,
+            revoked: false,
+            place: Place::default(),
+            standing: Standing::default(),
+            name: None,
+            aliases: Vec::new(),
+            purpose: Purpose::default(),
+            certificate: None,
+            attached: Vec::new(),
+            omitted: Vec::new(),
+            warnings: Vec::new(),
+        }
+    }
+
+    pub(super) fn unusable(format: impl Into<Option<Format>>, role: Role, error: Error) -> Self {
+        Self::new(format, role, Content::Unusable(error))
+    }
+
+    pub(super) fn public(format: Format, key: Result<PublicKey, Error>) -> Self {
+        match key {
+            Ok(key) => Self { public: Some(key), ..Self::new(format, Role::Public, Content::Public) },
+            Err(error) => Self::unusable(format, Role::Public, error),
+        }
+    }
+
+    pub(super) fn private(format: Format, key: Result<(PublicKey, Parts), Error>) -> Self {
+        match key {
+            Ok((key, parts)) => {
+                Self { public: Some(key), ..Self::new(format, Role::Private, Content::Private(parts)) }
+            }
+            Err(error) => Self::unusable(format, Role::Private, error),
+        }
+    }
+
+    /// With a comment as its name. SSH does not say how a comment is encoded.
+    pub(super) fn commented(mut self, comment: &[u8]) -> Self {
+        let name = str::from_utf8(comment).map(str::to_owned).unwrap_or_else(|_| {
+            self.omitted
+                .push("the comment's own encoding, which is not UTF-8 and was read as Latin-1".to_owned());
+            text::decode(comment).to_string()
+        });
+        Self { name: Some(name.trim().to_owned()).filter(|name| !name.is_empty()), ..self }
+    }
+
+    /// What it is.
+    pub fn kind(&self) -> EntryKind {
+        match (self.error(), &self.content, self.format) {
+            (Some(Error::Revoked), ..) => EntryKind::Revoked,
+            (Some(Error::NotRsa(_)), ..) => EntryKind::OtherAlgorithm,
+            (Some(Error::PassphraseRequired | Error::WrongPassphrase), ..) => EntryKind::Locked,
+            (Some(Error::Unsupported(_) | Error::Foreign(_) | Error::Pgp | Error::TooCostly(_)), ..) => {
+                EntryKind::Unsupported
+            }
+            (Some(_), ..) => EntryKind::Damaged,
+            (_, Content::Locked(_) | Content::Archive(_), _) => EntryKind::Locked,
+            (_, Content::Private(_) | Content::Deferred(_), _) => EntryKind::Private,
+            (_, _, Some(Format::Certificate | Format::SshCertificate)) => EntryKind::Certificate,
+            (_, _, Some(Format::Request)) => EntryKind::Request,
+            _ => EntryKind::Public,
+        }
+    }
+
+    /// Its container, if that is known and is one that is read.
+    pub fn format(&self) -> Option<Format> {
+        self.format
+    }
+
+    /// Its RSA public key, if that lies open.
+    pub fn public_key(&self) -> Option<&PublicKey> {
+        self.public.as_ref()
+    }
+
+    /// Why it cannot be used, as far as is known without opening it.
+    pub fn error(&self) -> Option<&Error> {
+        match &self.content {
+            _ if self.revoked => Some(&Error::Revoked),
+            Content::Unusable(error) | Content::Locked(Err(error)) => Some(error),
+            _ => None,
+        }
+    }
+
+    /// Where it stands, for people: `line 3`, or `line 1, .keys[0]`. It may hold any characters.
+    pub fn place(&self) -> String {
+        self.place.to_string()
+    }
+
+    /// The names that [`Reader::name`](super::Reader::name) knows it by, besides its fingerprints: its own,
+    /// then hosts, a certificate's names, and the members that it is the value of. They may hold any
+    /// characters.
+    pub fn names(&self) -> Vec<&str> {
+        let certified = self
+            .certificate
+            .iter()
+            .flat_map(|certificate| certificate.common_name.iter().chain(&certificate.alternative_names));
+        let mut seen = std::collections::HashSet::new();
+        let names = self.name.iter().chain(&self.aliases).chain(certified).map(String::as_str);
+        names.chain(self.place.members()).filter(|&name| seen.insert(name)).collect()
+    }
+
+    pub(super) fn has_fingerprint(&self, wanted: &str) -> bool {
+        // As `openssl` prints a digest: in capitals, with colons.
+        let as_hex = wanted.replace(':', "").to_ascii_lowercase();
+        let is_one = |prints: Fingerprints| {
+            [&prints.ssh[..], &prints.ssh["SHA256:".len()..], &prints.jwk].contains(&wanted)
+                || prints.spki_sha256 == as_hex
+        };
+        wanted.len() >= 43 && self.public.as_ref().map(Fingerprints::of).is_some_and(is_one)
+    }
+
+    /// What makes two keys the same, whatever their restrictions.
+    pub(crate) fn numbers(&self) -> Option<[&BigUint; 2]> {
+        self.public.as_ref().map(|key| [key.modulus(), key.exponent()])
+    }
+
+    /// Whether it is, or may be, a private key of any algorithm.
+    pub(crate) fn may_be_private(&self) -> bool {
+        matches!(self.role, Role::Private | Role::Unknown)
+    }
+
+    /// Whether other programs will find it in its file.
+    #[cfg(feature = "cli")]
+    pub(crate) fn is_unwrapped(&self) -> bool {
+        self.standing == Standing::Declared && self.place.members().next().is_none()
+    }
+
+    /// Whether it is what it claims to be, even if that is of no use here.
+    pub(super) fn is_sound(&self) -> bool {
+        !matches!(self.content, Content::Unusable(Error::Truncated | Error::Damaged(_)))
+    }
+}
+
+impl fmt::Debug for Entry {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut entry = f.debug_struct("Entry");
+        entry
+            .field("kind", &self.kind())
+            .field("format", &self.format)
+            .field("place", &self.place())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,140 @@
+//! Writing PKCS #12 (RFC 7292), laid out as OpenSSL does: an encrypted safe of certificates, then a plain
+//! safe with the encrypted key, under a MAC.
+
+use cbc::cipher::block_padding::Pkcs7;
+use cbc::cipher::{BlockModeEncrypt, KeyIvInit};
+use der::asn1::ObjectIdentifier;
+use rand_core::TryCryptoRng;
+use zeroize::Zeroizing;
+
+use super::{asn1, encode, pbes2};
+use crate::keyfile::ber::{oid, tag};
+use crate::keyfile::container::pkcs12::{
+    CERTIFICATE_BAG, DATA, ENCRYPTED_DATA, FRIENDLY_NAME, SHROUDED_KEY_BAG, X509_CERTIFICATE,
+};
+use crate::keyfile::error::Error;
+use crate::keyfile::lock::derivation::{self, Material};
+use crate::keyfile::lock::hashing::{self, Hashing};
+use crate::keyfile::lock::passphrase::Passphrase;
+use crate::keyfile::lock::scheme::PKCS12_TRIPLE_DES;
+use crate::random;
+use crate::rsa::{Hash, PrivateKey};
+
+const LOCAL_KEY_ID: ObjectIdentifier = oid("1.2.840.113549.1.9.21");
+
+/// Any one of the three derivations lets a passphrase be guessed, so all have this count. It is the most
+/// that .NET takes by default.
+const ITERATIONS: u32 = 300_000;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Profile {
+    /// PBES2 with AES-256, and a MAC with SHA-256.
+    Modern,
+    /// 3DES and SHA-1 throughout, for older macOS, Android and Windows.
+    Legacy,
+}
+
+pub(crate) struct Archive<'a> {
+    pub(crate) key: &'a PrivateKey,
+    /// In DER, the key's own first.
+    pub(crate) certificates: &'a [&'a [u8]],
+    pub(crate) name: Option<&'a str>,
+    pub(crate) passphrase: &'a str,
+    pub(crate) profile: Profile,
+}
+
+fn typed(kind: ObjectIdentifier, content: &[u8], attributes: &[u8]) -> Vec<u8> {
+    encode::sequence(&[&encode::oid(kind), &encode::element(tag::context(0), &[content]), attributes])
+}
+
+impl Archive<'_> {
+    pub(crate) fn write<R: TryCryptoRng + ?Sized>(&self, rng: &mut R) -> Result<Vec<u8>, Error> {
+        let attributes = self.attributes();
+        let bag = |(i, der): (usize, &&[u8])| {
+            typed(
+                CERTIFICATE_BAG,
+                &typed(X509_CERTIFICATE, &encode::octets(der), &[]),
+                if i == 0 { &attributes } else { &[] },
+            )
+        };
+        let bags = self.certificates.iter().enumerate().flat_map(bag).collect::<Vec<_>>();
+        let (scheme, data) = self.encrypt(&encode::sequence(&[&bags]), rng)?;
+        let content = encode::sequence(&[&encode::oid(DATA), &scheme, &encode::element(0x80, &[&data])]);
+        let certificates = typed(ENCRYPTED_DATA, &encode::sequence(&[&encode::count(0), &content]), &[]);
+
+        let recovered =
+            self.key.primes().is_empty().then(|| self.key.recover_primes_vartime()).transpose()?;
+        let plain = asn1::pkcs8(recovered.as_ref().unwrap_or(self.key))
+            .expect("a key is far shorter than the longest DER");
+        let (scheme, data) = self.encrypt(&plain, rng)?;
+        let bag = typed(SHROUDED_KEY_BAG, &encode::sequence(&[&scheme, &encode::octets(&data)]), &attributes);
+        let key = typed(DATA, &encode::octets(&encode::sequence(&[&bag])), &[]);
+
+        let safes = encode::sequence(&[&certificates, &key]);
+        Ok(encode::sequence(&[
+            &encode::count(3),
+            &typed(DATA, &encode::octets(&safes), &[]),
+            &self.mac(&safes, rng)?,
+        ]))
+    }
+
+    /// What the key and its certificate share, by which readers pair them.
+    fn attributes(&self) -> Vec<u8> {
+        const BMP_STRING: u8 = 0x1e;
+        let attribute =
+            |kind, value: Vec<u8>| encode::sequence(&[&encode::oid(kind), &encode::set(vec![value])]);
+        let wide = |name: &str| {
+            encode::element(
+                BMP_STRING,
+                &[&name.encode_utf16().flat_map(u16::to_be_bytes).collect::<Vec<_>>()],
+            )
+        };
+        let id = attribute(LOCAL_KEY_ID, encode::octets(&Hash::Sha1.digest(self.certificates[0])));
+        encode::set(
+            self.name.map(|name| attribute(FRIENDLY_NAME, wide(name))).into_iter().chain([id]).collect(),
+        )
+    }
+
+    fn derive(&self, hashing: Hashing, salt: &[u8], material: Material, len: usize) -> Zeroizing<Vec<u8>> {
+        let (mut key, standard) =
+            (Zeroizing::new(vec![0; len]), Passphrase::spellings(self.passphrase.as_bytes()).remove(0));
+        derivation::pkcs12(hashing, &standard.wide, salt, ITERATIONS, material, &mut key);
+        key
+    }
+
+    /// The `AlgorithmIdentifier`, and the ciphertext.
+    fn encrypt<R: TryCryptoRng + ?Sized>(
+        &self,
+        plain: &[u8],
+        rng: &mut R,
+    ) -> Result<(Vec<u8>, Vec<u8>), Error> {
+        if self.profile == Profile::Modern {
+            return pbes2::encrypt(plain, self.passphrase.as_bytes(), ITERATIONS, rng);
+        }
+        let mut salt = [0; 8];
+        random::fill(rng, &mut salt)?;
+        let (key, iv) = (
+            self.derive(hashing::SHA1, &salt, Material::Key, 24),
+            self.derive(hashing::SHA1, &salt, Material::Iv, 8),
+        );
+        let cipher = cbc::Encryptor::<des::TdesEde3>::new_from_slices(&key, &iv)
+            .expect("these are the lengths of 3DES");
+        let mut buffer = Zeroizing::new([plain, &[0; 8]].concat());
+        let data =
+            cipher.encrypt_padded::<Pkcs7>(&mut buffer, plain.len()).expect("there is room for the padding");
+        let parameters = encode::sequence(&[&encode::octets(&salt), &encode::count(ITERATIONS.into())]);
+        Ok((encode::sequence(&[&encode::oid(PKCS12_TRIPLE_DES), &parameters]), data.to_vec()))
+    }
+
+    fn mac<R: TryCryptoRng + ?Sized>(&self, safes: &[u8], rng: &mut R) -> Result<Vec<u8>, Error> {
+        let (hash, hashing, mut salt) = match self.profile {
+            Profile::Modern => (Hash::Sha256, hashing::SHA256, vec![0; 16]),
+            Profile::Legacy => (Hash::Sha1, hashing::SHA1, vec![0; 8]),
+        };
+        random::fill(rng, &mut salt)?;
+        let value = (hashing.hmac)(&self.derive(hashing, &salt, Material::Mac, hashing.size), safes);
+        let identifier = encode::sequence(&[&encode::element(tag::OID, &[hash.oid()]), encode::NULL]);
+        let info = encode::sequence(&[&identifier, &encode::octets(&value)]);
+        Ok(encode::sequence(&[&info, &encode::octets(&salt), &encode::count(ITERATIONS.into())]))
+    }
+}

@@ -1,0 +1,134 @@
+//! Putting a key in a container.
+
+use std::fmt;
+
+use rand_core::TryCryptoRng;
+use zeroize::Zeroizing;
+
+use super::{asn1, dkim, jwk, pbes2, pem, ssh, xml};
+use crate::keyfile::error::Error;
+use crate::keyfile::key::{Format, Key};
+use crate::keyfile::purpose::restriction_name;
+use crate::rsa::Usage;
+
+/// Writes a key as the content of a file. What a format cannot hold is an error, never dropped; only a
+/// name is left out where there is no place for one.
+#[derive(Clone, Copy)]
+#[must_use]
+pub struct Writer<'a> {
+    format: Format,
+    der: bool,
+    passphrase: Option<&'a [u8]>,
+    name: Option<&'a str>,
+}
+
+impl<'a> Writer<'a> {
+    /// A writer of `format`, as text and with no passphrase.
+    pub fn new(format: Format) -> Self {
+        Self { format, der: false, passphrase: None, name: None }
+    }
+
+    /// Writes binary DER in place of PEM.
+    pub fn der(self, der: bool) -> Self {
+        Self { der, ..self }
+    }
+
+    /// Protects a private key: in PKCS #8 with PBKDF2 and AES-256, in OpenSSH's format with bcrypt.
+    pub fn passphrase(self, passphrase: &'a [u8]) -> Self {
+        Self { passphrase: Some(passphrase), ..self }
+    }
+
+    /// Sets an SSH key's comment or a JWK's `kid`.
+    pub fn name(self, name: &'a str) -> Self {
+        Self { name: Some(name), ..self }
+    }
+
+    /// The content of a file that holds `key`. `rng` is used only with a passphrase.
+    ///
+    /// Every format but JWK needs the primes. If the key has none, they are first found by
+    /// [`recover_primes_vartime`](crate::rsa::PrivateKey::recover_primes_vartime).
+    ///
+    /// # Errors
+    /// [`Error::CannotHold`], [`Error::Key`] or [`Error::Random`].
+    pub fn write<R: TryCryptoRng + ?Sized>(
+        &self,
+        key: &Key,
+        rng: &mut R,
+    ) -> Result<Zeroizing<Vec<u8>>, Error> {
+        self.admit(matches!(key, Key::Private(_)), key.public_key().usage())?;
+        let recovered;
+        let key = match key {
+            Key::Private(key) if key.primes().is_empty() && self.format != Format::Jwk => {
+                recovered = Key::Private(key.recover_primes_vartime()?);
+                &recovered
+            }
+            key => key,
+        };
+        let comment = self.name.unwrap_or("");
+        let (label, der) = match (self.format, key) {
+            (Format::Jwk, _) => return Ok(jwk::write(key, self.name)),
+            (Format::OpenSsh, Key::Public(key)) => {
+                return Ok(ssh::write_public(key, comment).into_bytes().into());
+            }
+            (Format::OpenSsh, Key::Private(key)) if key.primes().len() > 2 => {
+                return Err(self.cannot_hold("more than two primes"));
+            }
+            (Format::OpenSsh, Key::Private(key)) => {
+                return ssh::write_private(key, comment, self.passphrase, rng);
+            }
+            (Format::Xml, _) => {
+                return xml::write(key)
+                    .ok_or(self.cannot_hold("more than two primes, or two of unequal lengths"));
+            }
+            (Format::Dkim, Key::Public(key)) => {
+                return Ok(dkim::write(&asn1::spki(key).expect("every public key has an SPKI")).into());
+            }
+            (Format::Pkcs8, Key::Private(key)) => ("PRIVATE KEY", asn1::pkcs8(key)),
+            (Format::Pkcs1, Key::Private(key)) => ("RSA PRIVATE KEY", asn1::pkcs1_private(key)),
+            (Format::Spki, Key::Public(key)) => ("PUBLIC KEY", asn1::spki(key)),
+            (Format::Pkcs1, Key::Public(key)) => ("RSA PUBLIC KEY", asn1::pkcs1_public(key)),
+            (_, Key::Private(_)) => return Err(self.cannot_hold("a private key")),
+            (_, Key::Public(_)) => return Err(self.cannot_hold("a public key alone")),
+        };
+        let der = der.expect("a key is far shorter than the longest DER");
+        let (label, der) = match self.passphrase {
+            Some(passphrase) => ("ENCRYPTED PRIVATE KEY", pbes2::protect(&der, passphrase, rng)?),
+            None => (label, der),
+        };
+        Ok(if self.der { der } else { pem::encode(label, &der, 64) })
+    }
+
+    /// What can be told of a key before it is made: whether the format holds one that is `private` or not,
+    /// and has this `usage`.
+    pub(crate) fn admit(&self, private: bool, usage: Usage) -> Result<(), Error> {
+        let format = self.format;
+        let holds_usage = matches!(format, Format::Pkcs8 | Format::Spki)
+            || format == Format::Jwk && restriction_name(usage).is_some();
+        let holds_passphrase = private && matches!(format, Format::Pkcs8 | Format::OpenSsh);
+        match () {
+            () if self.der
+                && matches!(format, Format::OpenSsh | Format::Jwk | Format::Xml | Format::Dkim) =>
+            {
+                Err(self.cannot_hold("DER"))
+            }
+            () if self.passphrase.is_some() && !holds_passphrase => Err(self.cannot_hold("a passphrase")),
+            () if usage != Usage::Any && !holds_usage => {
+                Err(self.cannot_hold("the key's RSA-PSS restrictions"))
+            }
+            () if private && matches!(format, Format::Spki | Format::Dkim) => {
+                Err(self.cannot_hold("a private key"))
+            }
+            () => Ok(()),
+        }
+    }
+
+    fn cannot_hold(&self, what: &'static str) -> Error {
+        Error::CannotHold { format: self.format, what }
+    }
+}
+
+impl fmt::Debug for Writer<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Writer").field("format", &self.format).field("der", &self.der).finish_non_exhaustive()
+    }
+}

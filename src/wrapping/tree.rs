@@ -1,0 +1,98 @@
+//! JSON and XML as one kind of tree, whose strings are borrowed from the text.
+
+use super::digits::Bytes;
+use super::escapes::Escapes;
+use crate::text;
+
+/// The deepest tree that is read. Real documents stay far below it.
+pub(super) const MAX_HEIGHT: usize = 64;
+/// The most nodes in a tree: one for every 16 bytes of a file of 4 MiB.
+pub(super) const MAX_NODES: usize = 1 << 18;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Syntax {
+    Json,
+    Xml,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Ending {
+    Closed,
+    /// The text ends within it.
+    Cut,
+    /// Something in it breaks the syntax.
+    Broken,
+}
+
+/// A value, an element or an attribute. A run of text among an element's children is a node with no name.
+pub(crate) struct Node<'a> {
+    pub(crate) syntax: Syntax,
+    pub(super) ending: Ending,
+    /// Of its start, in the text.
+    pub(super) offset: usize,
+    /// As it is written, less any XML prefix.
+    pub(super) name: &'a str,
+    /// As it is written.
+    pub(super) text: &'a str,
+    pub(crate) children: Vec<Node<'a>>,
+}
+
+impl<'a> Node<'a> {
+    pub(super) fn new(syntax: Syntax, offset: usize, name: &'a str, text: &'a str) -> Self {
+        Self { syntax, ending: Ending::Closed, offset, name, text, children: Vec::new() }
+    }
+
+    pub(crate) fn is_closed(&self) -> bool {
+        self.ending == Ending::Closed
+    }
+
+    pub(crate) fn is_cut(&self) -> bool {
+        self.ending == Ending::Cut
+    }
+
+    /// The name, for comparing with one that needs no escapes.
+    pub(crate) fn tag(&self) -> &'a str {
+        self.name
+    }
+
+    /// The name with its escapes undone.
+    pub(crate) fn name(&self) -> String {
+        self.string(self.name)
+    }
+
+    /// The child of this name. Of several it is the last, as in JavaScript.
+    pub(crate) fn get(&self, name: &str) -> Option<&Self> {
+        self.children.iter().rfind(|child| child.name == name)
+    }
+
+    /// The text with its escapes undone, in memory that is wiped.
+    pub(crate) fn bytes(&self) -> Bytes {
+        self.escapes().undo(self.text)
+    }
+
+    /// The same for text that is no secret.
+    pub(crate) fn label(&self) -> String {
+        self.string(self.text)
+    }
+
+    fn string(&self, raw: &str) -> String {
+        let bytes = self.escapes().undo(raw);
+        str::from_utf8(&bytes).map_or_else(|_| text::decode(&bytes).to_string(), str::to_owned)
+    }
+
+    fn escapes(&self) -> Escapes {
+        match self.syntax {
+            Syntax::Json => Escapes::Backslashes,
+            Syntax::Xml => Escapes::Entities,
+        }
+    }
+}
+
+/// A tree, or as much of one as there was.
+pub(super) struct Parsed<'a> {
+    pub(super) root: Node<'a>,
+    /// How much of the text it accounts for.
+    pub(super) len: usize,
+    /// Above [`MAX_NODES`] if that is why it stopped.
+    pub(super) nodes: usize,
+}

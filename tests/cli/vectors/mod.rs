@@ -1,0 +1,7 @@
+//! `totient vectors`.
+
+mod acvp;
+mod cavp;
+mod fixtures;
+mod plain;
+mod reports;
