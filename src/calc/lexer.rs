@@ -66,7 +66,7 @@ impl<'a> Lexer<'a> {
             self.at += match self.text.as_bytes()[self.at..] {
                 [b' ' | b'\t', ..] => 1,
                 [b'\n', ..] if !self.lists.is_empty() => 1,
-                [b'\\', b'\n', ..] => 2,
+                [b'\\', b'\n', ref next @ ..] if !next.trim_ascii_start().is_empty() => 2,
                 [b'#', ..] if matches!(mark(self.text, self.at), Mark::Comment) => {
                     self.text[self.at..].lines().next().map_or(1, str::len)
                 }
@@ -134,6 +134,7 @@ impl<'a> Lexer<'a> {
     fn unknown(&self, c: char) -> Problem {
         let hint = match c {
             _ if c == '\'' || is_binding(c) => "groups have three digits; or write _ between any",
+            '\\' => "it continues a line, so check that the input is not cut short; division is / or //",
             '[' | ']' => "only ( and ) group the parts of an expression; a list goes on standard input",
             ':' => "hex with colons has four bytes or more, and no colon at its end",
             _ => "`totient calc --help` lists the operators",

@@ -124,7 +124,9 @@ impl Literal<'_> {
         self.at += len;
         let mantissa = self.mantissa(10, leading)?;
 
-        let Some(signed) = self.rest().strip_prefix(['e', 'E']) else { return Ok(mantissa) };
+        // PARI puts a space before the exponent of a float.
+        let spaced = self.rest().strip_prefix(" E").filter(|_| self.text[self.start..self.at].contains('.'));
+        let Some(signed) = spaced.or(self.rest().strip_prefix(['e', 'E'])) else { return Ok(mantissa) };
         let unsigned = signed.strip_prefix(['+', '-', '−']).unwrap_or(signed);
         let after = unsigned.trim_start_matches(|c: char| c.is_ascii_digit());
         if after.len() == unsigned.len() || after.starts_with(char::is_alphabetic) {

@@ -68,6 +68,11 @@ fn no_input_is_judged_by_a_part_of_it() {
         "13 #+1",
         "13 # + 1",
         "13#(2)",
+        "13# x 2 + 1",
+        "13# mod 7",
+        "1280\\\n",
+        "#WERT!",
+        "#NV",
         "16#FF#E2",
         "2³!",
         "2³4",
@@ -97,6 +102,7 @@ fn a_number_that_may_have_lost_digits_gets_a_warning() {
     for (spelling, value, warning) in [
         ("2.30584E+18", "2305840000000000000", "digits may be lost"),
         ("2.305843009213694e18", "2305843009213694000", "digits may be lost"),
+        ("1.60694 E20", "160694000000000000000", "digits may be lost"),
         ("2.000", "2", "if the point groups digits"),
     ] {
         for run in each_way(&shell, spelling) {
@@ -127,6 +133,8 @@ fn lists_as_other_programs_write_them() {
         "primes = [2, 3,\n  101, 103];",
         "[  2   3 101 103]",
         "array([  2,   3, 101, 103])",
+        "[np.int64(2), np.uint8(3), mpz(101), mpz(103)]",
+        "########\n2, 3 ## two\n101, 103, # and two more",
         "2\t3\n\t101\t\t103\n",
         "\"2\";\"3\";\"\"\n=\"101\" =\"103\"\n",
         "２，３、 １０１； １０３",
@@ -137,6 +145,7 @@ fn lists_as_other_programs_write_them() {
         assert_eq!((values(&run), &*run.err), (vec!["2", "3", "101", "103"], ""), "{text:?}");
     }
     assert_eq!(values(&listed(&shell, "3# 5# 7#+1")), ["6", "30", "211"]);
+    assert_eq!(values(&listed(&shell, "\"1 009\"")), ["1009"]);
     for (text, complaint) in [
         ("[2, 3, 9", "no ']'"),
         ("[2^61]-1", "follows the end"),
@@ -148,7 +157,10 @@ fn lists_as_other_programs_write_them() {
         ("1\u{a0}234,5", "decimal comma"),
         ("13# +1", "one expression"),
         ("1e9 +7", "one expression"),
-        ("2,#WERT!,3", "column 1"),
+        ("2,#WERT!,3", "a spreadsheet shows"),
+        ("97,########,91", "a spreadsheet shows"),
+        ("97;###", "a spreadsheet shows"),
+        ("#¡VALOR!", "a spreadsheet shows"),
         (&"[".repeat(257), "256 levels"),
     ] {
         listed(&shell, text).exits(2).says(&["line 1", complaint]);
@@ -179,6 +191,7 @@ fn a_title_row_is_named_and_can_be_passed_over() {
         );
     }
     shell.run("seq 2 3 | totient isprime --skip-header").prints("3: prime\n").says(&["warning", "a number"]);
+    shell.run(r"printf '#,n\n1,91\n' | totient isprime --skip-header").says(&["warning", "a number"]);
     shell.fails("totient isprime --skip-header 7", 2, &["standard input"]);
 }
 

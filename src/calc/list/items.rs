@@ -95,6 +95,11 @@ fn is_expression(word: &str) -> bool {
     is_scientific || word.contains(|c| is_operator(c) || is_superscript(c)) || word.ends_with(['#', '!', ')'])
 }
 
+/// PARI prints a float as `1.5 E60`.
+fn is_exponent(mantissa: &str, word: &str) -> bool {
+    mantissa.contains('.') && word.strip_prefix('E').is_some_and(|digits| digits.parse::<i64>().is_ok())
+}
+
 /// Adds to `items` those of a text that has no comma between them.
 fn split_at_spaces<'a>(field: &'a str, is_row: bool, items: &mut Vec<Cow<'a, str>>) -> Result<(), Error> {
     // Spaces are the usual way to write a list, so numbers of one length, as `101 103 107`, are one.
@@ -102,7 +107,8 @@ fn split_at_spaces<'a>(field: &'a str, is_row: bool, items: &mut Vec<Cow<'a, str
     let after_groups = grouped_len(digits).map(|len| digits[len..].trim_start());
     let is_one =
         after_groups.is_some_and(|rest| rest.is_empty() || rest.starts_with(|c| is_operator(c) || c == '.'));
-    if is_one && !is_row && digits.find(' ').is_some_and(|first| first < 3) || has_padded_group(field, ' ') {
+    let is_padded = || pieces(field, &[' ']).nth(1).is_some() && has_padded_group(field, ' ');
+    if is_one && !is_row && digits.find(' ').is_some_and(|first| first < 3) || is_padded() {
         return Err(in_groups(field));
     }
     // Where there are only digits, there is nothing to join.
@@ -115,7 +121,7 @@ fn split_at_spaces<'a>(field: &'a str, is_row: bool, items: &mut Vec<Cow<'a, str
     for word in words {
         let is_signed = !unsigned(word).is_empty() && unsigned(word) != word;
         let goes_on = word.starts_with(|c| is_operator(c) || is_superscript(c) || c == '!') && !is_signed;
-        if item.ends_with(is_operator) || goes_on && unquoted(word) == word {
+        if item.ends_with(is_operator) || goes_on && unquoted(word) == word || is_exponent(&item, word) {
             item.to_mut().extend([" ", word]);
         } else if is_signed && is_expression(&item) {
             return Err(ambiguous(field, "one expression", "leave out the spaces"));
@@ -138,6 +144,15 @@ pub fn split<S: Sink>(text: &str, bracketed: bool, line: u64, sink: &mut S) -> R
     }
 }
 
+/// With the comments gone, a `#` can start only what a spreadsheet has put there.
+fn hand_over<S: Sink>(item: &str, line: u64, sink: &mut S) -> Result<(), S::Stop> {
+    if !item.starts_with('#') {
+        return sink.item(item, line);
+    }
+    let error = Error::new(format!("{} is what a spreadsheet shows in place of a number", quoted(item)));
+    sink.unreadable(error.hint("mend or widen that cell; if it is a comment, put a space after the #"), line)
+}
+
 fn split_at_commas<S: Sink>(text: &str, bracketed: bool, line: u64, sink: &mut S) -> Result<(), S::Stop> {
     if let Err(error) = check_commas(text, bracketed) {
         return sink.unreadable(error, line);
@@ -151,7 +166,7 @@ fn split_at_commas<S: Sink>(text: &str, bracketed: bool, line: u64, sink: &mut S
                 .iter()
                 .map(|item| unquoted(item))
                 .filter(|item| !item.is_empty())
-                .try_for_each(|item| sink.item(item, line))?,
+                .try_for_each(|item| hand_over(item, line, sink))?,
             Err(error) => sink.unreadable(error, line)?,
         }
         items.clear();

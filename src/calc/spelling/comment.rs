@@ -16,9 +16,10 @@ pub enum Mark {
 /// Characters after a `#` that may bear on its meaning.
 const LOOKAHEAD: usize = 80;
 
-/// What a spreadsheet puts in a cell in place of a number. Within a row, any such word is taken for one.
-const CELL_ERRORS: [&str; 10] =
-    ["N/A", "DIV/0!", "VALUE!", "REF!", "NAME?", "NUM!", "NULL!", "SPILL!", "CALC!", "ERROR!"];
+/// A spreadsheet's word for a missing value, in several languages. Its other errors end in `!` or `?`.
+const MISSING: [&str; 6] = ["N/A", "NV", "N/D", "N/B", "Н/Д", "SAKNAS"];
+/// Words that people write in place of an operator.
+const SPOKEN_OPERATORS: [&str; 6] = ["x", "X", "mod", "times", "plus", "minus"];
 
 fn first_word(text: &str) -> &str {
     text.split(|c: char| !c.is_ascii_alphanumeric()).next().unwrap_or("")
@@ -38,13 +39,17 @@ fn unclear(readings: &str, hint: &str) -> Mark {
     Mark::Unclear(Error::new(format!("the # could {readings}")).hint(hint))
 }
 
-/// Whether the `#` at `at` starts a spreadsheet's word for a missing value.
+/// Whether the `#` at `at` starts what a spreadsheet has in place of a number. Within a row, any word in capitals
+/// is taken for that, and so are the marks that fill a narrow cell.
 fn is_cell_error(text: &str, at: usize) -> bool {
-    let after = &text[at + 1..];
-    let word = first_word(after);
-    let shouted = word.starts_with(char::is_alphabetic) && !word.contains(char::is_lowercase);
-    CELL_ERRORS.iter().any(|error| after.starts_with(error))
-        || shouted && text[..at].ends_with([',', ';', '"'])
+    let cell = tail(&text[at + 1..]).split([',', '\t', '"']).next().unwrap_or("");
+    let word = cell.split(' ').next().unwrap_or("").trim_start_matches(['¡', '¿']);
+    let is_shouted = word.starts_with(char::is_alphabetic) && !word.contains(char::is_lowercase);
+    let is_filler = (!cell.is_empty() || text[..at].ends_with('#')) && cell.bytes().all(|byte| byte == b'#');
+    let before = text[text.floor_char_boundary(at.saturating_sub(LOOKAHEAD))..at].trim_end_matches('#');
+    MISSING.contains(&word)
+        || is_shouted && word.ends_with(['!', '?'])
+        || (is_shouted || is_filler) && before.ends_with([',', ';', '"'])
 }
 
 /// The start of `after`, up to the end of its statement or to what would be a comment of its own.
@@ -97,7 +102,7 @@ fn attached(word: &str, tail: &str) -> Mark {
     };
     if next.is_empty() || next.starts_with(is_sign) || spaced && is_primorial(next) {
         Mark::Sign
-    } else if is_prose(tail.trim_start_matches('#')) {
+    } else if is_prose(tail.trim_start_matches('#')) && !is_spoken(next) {
         Mark::Comment
     } else {
         unclear(
@@ -105,6 +110,11 @@ fn attached(word: &str, tail: &str) -> Mark {
             "put a space before a comment and an operator after a primorial; a radix is from 2 to 36",
         )
     }
+}
+
+/// Whether `tail` is arithmetic after a word for an operator, as in `x 2 + 1`.
+fn is_spoken(tail: &str) -> bool {
+    SPOKEN_OPERATORS.iter().any(|word| tail.strip_prefix(word).is_some_and(is_arithmetic))
 }
 
 /// Whether `tail` has words in it, and does not start as the digits after a radix would.

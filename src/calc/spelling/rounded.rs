@@ -11,7 +11,7 @@ fn is_digits(text: &str) -> bool {
 pub fn doubt(text: &str) -> Option<String> {
     let written = text.lines().map(|line| uncommented(line).trim()).find(|line| !line.is_empty())?;
     let (mantissa, exponent) = unsigned(written).split_once(['e', 'E']).unwrap_or((unsigned(written), ""));
-    let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+    let (whole, fraction) = mantissa.trim_end().split_once('.').unwrap_or((mantissa, ""));
     if !is_digits(whole) || !is_digits(fraction) {
         return None;
     }
@@ -24,7 +24,7 @@ pub fn doubt(text: &str) -> Option<String> {
     // People write 1e23 and 2.5e9. A program that prints a float signs the exponent, or gives many places.
     let printed = exponent.starts_with('+') || fraction.len() >= 4;
     let is_padded = exponent.parse::<usize>().ok()? > fraction.len();
-    (printed && is_padded && written.len() <= 40).then(|| {
+    (printed && is_padded && written.len() <= 60).then(|| {
         format!(
             "{written} is how a spreadsheet rounds a number, so digits may be lost; they are read as zeros"
         )

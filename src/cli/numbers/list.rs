@@ -52,7 +52,13 @@ impl ListArgs {
             }
             match argument.integer(&format!("argument {position}"), Limit::Power) {
                 Ok(n) => consumer.number(&terminal::printable(&argument.typed()), n)?,
-                Err(failure) => consumer.unreadable(&failure.hints(self.list_hint(command, argument)))?,
+                Err(mut failure) => {
+                    // A file of one number reads as a list too, and a list does not read as @FILE.
+                    if argument.existing_file() == Some(&argument.typed()) {
+                        failure.hints.clear();
+                    }
+                    consumer.unreadable(&failure.hints(self.list_hint(command, argument)))?
+                }
             }
         }
         Ok(())
@@ -63,7 +69,7 @@ impl ListArgs {
         if let Some(file) = argument.existing_file() {
             let flag = if self.skip_header { " --skip-header" } else { "" };
             return Some(format!(
-                "to read it as a list: totient {command}{flag} < {}",
+                "to read that file as a list: totient {command}{flag} < {}",
                 terminal::shell_word(file)
             ));
         }
@@ -135,7 +141,9 @@ impl<C: Consumer> Sink for Items<'_, C> {
     }
 
     fn header(&mut self, text: &str, line: u64) {
-        if Session::integer(&spelling::normalise(text), Limit::Power).is_ok() {
+        let is_number = |text: &str| Session::integer(&spelling::normalise(text), Limit::Power).is_ok();
+        let mut cells = text.split([',', ';', '\t', ' ']).filter(|cell| !cell.is_empty());
+        if is_number(text) || cells.all(is_number) {
             terminal::warn(format!("{}: --skip-header has passed over a number", place(line)));
         }
     }
