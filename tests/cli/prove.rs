@@ -47,9 +47,9 @@ fn a_certificate_is_read_however_it_was_saved() {
         ["primo", "pari"].map(|format| shell.ok(&format!("totient prove {P127} --format {format}")) + "\n");
     assert!(primo.starts_with("[PRIMO - Primality Certificate]\nFormat=4\n"));
     let wrapped = pari.as_bytes().chunks(30).collect::<Vec<_>>().join(&b'\n');
-    for bytes in
-        [saved_forms(&primo), saved_forms(&pari), vec![wrapped, primo.replace('$', "0x").into()]].concat()
-    {
+    let at_a_prompt = [format!("\x1b[0m%1 = \x1b[0;35m{pari}\x1b[0m"), format!("%2 = {primo:?}\n")];
+    let others = at_a_prompt.into_iter().chain([primo.replace('$', "0x")]).map(Vec::from).chain([wrapped]);
+    for bytes in [saved_forms(&primo), saved_forms(&pari), others.collect()].concat() {
         shell.write("cert", bytes);
         assert_eq!(shell.ok("totient prove --check < cert"), format!("{P127}: prime"));
     }
@@ -65,6 +65,8 @@ fn no_is_exit_1_and_no_answer_is_exit_2() {
     shell.fails("totient prove", 2, &[]);
     shell.fails("totient prove --check --format pari", 2, &["--format"]);
     shell.ok("totient prove '2^127-1' -o cert");
+    shell.fails(r"printf '91\n1\n' | totient prove --check", 2, &["line 2", "more after the end"]);
+    shell.fails("totient prove '2^89-1' --format pari | cat - cert | totient prove --check", 2, &["second"]);
     shell.fails("totient prove cert", 2, &["totient prove --check cert"]);
     shell
         .run("sed 's/^W=.*/&0000/' cert | totient prove --check -")

@@ -51,7 +51,7 @@ fn one_prime(bits: u32, seed: u32) -> [[f64; 3]; 2] {
         assert_eq!(valid, "1");
         seconds
     };
-    validate(1, &ours);
+    validate(1, ours.trim_end());
     let check = |threads| timed(repeats, || proof::check(&theirs, threads).unwrap()).1;
     [[alone, peer, shared], [check(one), validate(repeats, &theirs), check(two)]]
 }

@@ -1,12 +1,13 @@
 //! `totient prove`.
 
+use std::borrow::Cow;
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 
-use crate::calc::Limit;
+use crate::calc::{Limit, spelling};
 use crate::cli::failure::{Answer, Failure, Outcome};
 use crate::cli::io::input::Input;
 use crate::cli::io::lines::TextReader;
@@ -94,6 +95,16 @@ pub(super) fn watch<T>(n: &BigUint, work: impl FnOnce(Advance) -> T) -> T {
     work(&|bits| progress.iter().for_each(|progress| progress.advance(bits)))
 }
 
+/// `text` as GP's `print` would give it. At its prompt a result has colours, and a string its quotes.
+fn as_printed(text: &str) -> Cow<'_, str> {
+    let text = spelling::plain(text);
+    let result = text.trim_start_matches(|c: char| c.is_ascii_digit() || "% =\n".contains(c)).trim_end();
+    match result.strip_prefix("\"[PRIMO").and_then(|rest| rest.strip_suffix('"')) {
+        Some(rest) => format!("[PRIMO{}", rest.replace("\\n", "\n")).into(),
+        None => text,
+    }
+}
+
 fn check(path: Option<&Path>, threads: NonZeroUsize) -> Outcome {
     let unreadable = |message: String| {
         Failure::new(message)
@@ -104,6 +115,7 @@ fn check(path: Option<&Path>, threads: NonZeroUsize) -> Outcome {
     let Some(text) = TextReader::new(input).read_all(proof::MAX_TEXT)? else {
         return Err(unreadable(format!("{name} is over the limit of {} MiB", proof::MAX_TEXT >> 20)));
     };
+    let text = as_printed(&text);
     match progress::during("checking", || proof::check(&text, threads)) {
         Ok(n) => output::print_verdict(format!("{n}: prime")).map(|()| Answer::Yes),
         Err(refusal @ Error::Refused { .. }) => output::print_verdict(refusal).map(|()| Answer::No),

@@ -36,12 +36,17 @@ struct Reader<'a> {
 impl Reader<'_> {
     fn certificate(&mut self) -> Result<Certificate, String> {
         let mut steps = Vec::new();
+        // GP numbers its results.
+        if self.take('%') {
+            self.word()?;
+            self.expect("=")?;
+        }
         let n = match self.peek() {
             Some('[') => {
                 self.rows(&mut steps)?;
                 steps[0].n.clone().unwrap_or_default()
             }
-            Some('0'..='9') => candidate(self.integer()?)?,
+            Some('0'..='9') => candidate(self.word()?)?,
             Some(_) => return Err("this is neither a Primo certificate nor a PARI vector".into()),
             None => return Err("there is no certificate".into()),
         };
@@ -98,6 +103,14 @@ impl Reader<'_> {
             Some(mark) if self.rest.is_empty() => Err(format!("the text ends where '{mark}' should follow")),
             Some(mark) => Err(format!("expected '{mark}' in the rows [N, t, s, a, [x, y]]")),
         }
+    }
+
+    /// An integer with no blank in it. Outside the rows, a second would be another number.
+    fn word(&mut self) -> Result<BigInt, String> {
+        let after = self.rest.trim_start_matches(|c: char| c.is_ascii_alphanumeric());
+        let word = &self.rest[..self.rest.len() - after.len()];
+        self.rest = after;
+        integer(word)
     }
 
     /// One that a mail or a terminal may have broken across lines.
