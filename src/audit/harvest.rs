@@ -8,8 +8,8 @@ use rand::rngs::SysRng;
 use super::fleet::Sighting;
 use super::moduli;
 use super::problem::Problem;
-use crate::keyfile::stream::{Gap, Stream};
-use crate::keyfile::{Entry, EntryKind, Error, Format, Reader};
+use crate::keyfile::stream::{self, Gap, Stream};
+use crate::keyfile::{Entry, EntryKind, Error, Format};
 use crate::num::BigUint;
 use crate::rsa::{self, PublicKey};
 
@@ -75,11 +75,7 @@ impl Harvest {
     fn read_entries(&mut self, stream: &mut Stream<impl Read>) -> io::Result<bool> {
         match stream.entries()? {
             None => return Ok(false),
-            Some(Ok(entries)) => {
-                for entry in entries {
-                    self.add_entry(&entry, entry.place())?;
-                }
-            }
+            Some(Ok(entries)) => entries.iter().try_for_each(|entry| self.add_entry(entry))?,
             Some(Err(gap)) => self.add_gap(&gap),
         }
         Ok(true)
@@ -88,35 +84,50 @@ impl Harvest {
     fn read_lines(&mut self, stream: &mut Stream<impl Read>) -> io::Result<bool> {
         match stream.lines()? {
             None => return Ok(false),
-            Some(Ok((first, text))) => {
-                for (line, number) in text.lines().zip(first..) {
-                    self.add_line(line, format!("line {number}"))?;
-                }
-            }
+            Some(Ok((first, text))) => self.add_lines(&text, first)?,
             Some(Err(gap)) => self.add_gap(&gap),
         }
         Ok(true)
     }
 
-    fn add_line(&mut self, line: &str, place: String) -> io::Result<()> {
-        let content = moduli::content(line);
-        if let Some(modulus) = moduli::parse(content) {
-            self.entries += 1;
-            match PublicKey::new(modulus, BigUint::from(65537u32)) {
-                Ok(key) => self.sight(place, Some(key), false, Vec::new()),
-                Err(error) => self.sight(place, None, false, vec![Problem::Invalid(error)]),
+    /// Each modulus in `text`, which starts on line `first`, and whatever stands between them.
+    fn add_lines(&mut self, text: &str, first: usize) -> io::Result<()> {
+        let (mut between, mut between_line, mut end) = (0, first, 0);
+        for (line, number) in text.split_inclusive('\n').zip(first..) {
+            end += line.len();
+            if let Some(modulus) = moduli::parse(moduli::content(line)) {
+                self.add_others(&text[between..end - line.len()], between_line)?;
+                self.add_modulus(modulus, format!("line {number}"));
+                (between, between_line) = (end, number + 1);
             }
-        } else if !content.is_empty() {
-            let entries = Reader::new().entries(line.as_bytes()).unwrap_or_default();
-            if entries.is_empty() {
-                self.pass_over(Unchecked::Damaged, place.clone(), &"it is not a modulus in hex");
-            }
-            entries.iter().try_for_each(|entry| self.add_entry(entry, place.clone()))?;
+        }
+        self.add_others(&text[between..], between_line)
+    }
+
+    fn add_modulus(&mut self, modulus: BigUint, place: String) {
+        self.entries += 1;
+        match PublicKey::new(modulus, BigUint::from(65537u32)) {
+            Ok(key) => self.sight(place, Some(key), false, Vec::new()),
+            Err(error) => self.sight(place, None, false, vec![Problem::Invalid(error)]),
+        }
+    }
+
+    /// Lines of a list that are no moduli, from line `first` on.
+    fn add_others(&mut self, text: &str, first: usize) -> io::Result<()> {
+        let said = || text.lines().zip(first..).filter(|(line, _)| !moduli::content(line).is_empty());
+        let Some((_, number)) = said().next() else { return Ok(()) };
+        match stream::list_from(text, first) {
+            Err(error) => self.pass_over(Unchecked::OverLimit, format!("line {number}"), &error),
+            Ok(entries) if entries.is_empty() => said().for_each(|(_, number)| {
+                self.pass_over(Unchecked::Damaged, format!("line {number}"), &"it is not a modulus in hex");
+            }),
+            Ok(entries) => entries.iter().try_for_each(|entry| self.add_entry(entry))?,
         }
         Ok(())
     }
 
-    fn add_entry(&mut self, entry: &Entry, place: String) -> io::Result<()> {
+    fn add_entry(&mut self, entry: &Entry) -> io::Result<()> {
+        let place = entry.place();
         self.entries += 1;
         if let Some(key) = entry.public_key() {
             self.locked += usize::from(entry.protected && entry.kind() != EntryKind::Private);

@@ -246,6 +246,13 @@ fn list(content: &[u8]) -> Result<Vec<Entry>, Error> {
     Ok(listing.entries)
 }
 
+/// The entries of a part of a text, which starts on line `first`.
+pub(crate) fn list_from(text: &str, first: usize) -> Result<Vec<Entry>, Error> {
+    let mut entries = list(text.as_bytes())?;
+    entries.iter_mut().for_each(|entry| entry.place.move_down(first - 1));
+    Ok(entries)
+}
+
 /// Whether a binary file that starts with `head` is worth reading on.
 fn may_start_key(head: &[u8]) -> bool {
     matches!(head, [0x30, 0x80..=0x84, ..]) || list(head).is_ok_and(|entries| !entries.is_empty())

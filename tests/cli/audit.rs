@@ -242,6 +242,31 @@ fn a_list_of_moduli_is_read_however_it_was_saved() {
 }
 
 #[test]
+fn moduli_and_keys_may_share_a_file() {
+    let shell = Shell::with_key();
+    let p = primes(&shell, 1025, 9);
+    let [a, b, c, d, e] = [(0, 1), (2, 3), (4, 5), (6, 7), (0, 8)].map(|(i, j)| Key::new(&p[i] * &p[j]));
+    shell.write("one", e.ssh());
+    let pem = shell.ok("totient pubkey one") + "\n";
+    shell.ok("mkdir folder");
+    for (text, expected) in [
+        (a.hex() + &pem, ["1 line 1", "2 line 2"]),
+        ([b.ssh(), c.ssh(), e.ssh(), a.hex()].concat(), ["3 line 3", "4 line 4"]),
+        ([a.hex(), b.hex().repeat(12), pem, d.hex()].concat(), ["1 line 1", "14 line 14"]),
+    ] {
+        shell.write("folder/mixed", text);
+        for path in ["folder", "folder/mixed"] {
+            let run = shell.run(&format!("totient audit {path} --json")).exits(1);
+            assert_eq!(findings(&run), expected.map(|place| format!("{place} shared-prime")));
+            assert!(!run.err.contains("passed over"), "{}", run.err);
+        }
+    }
+    let short = Key::new(primes(&shell, 513, 2).iter().product());
+    shell.write("folder/mixed", b.hex() + &short.hex());
+    assert_eq!(findings(&shell.run("totient audit folder --json")), ["2 line 2 short-modulus"]);
+}
+
+#[test]
 fn a_long_file_keeps_its_indices_and_lines() {
     let shell = Shell::with_key();
     let p = primes(&shell, 1025, 5);
