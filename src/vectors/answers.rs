@@ -3,7 +3,7 @@
 //! Neither side may speak for the other. An answer cannot change what was asked, and a sample answer
 //! among the questions cannot stand in for one that is missing.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::case::{Case, MAX_KEY_PART, Reply};
 use super::outcome::{Checked, Difference, Miss, abridged};
@@ -66,12 +66,12 @@ pub fn join<'a>(
         answer.fields.shrink_to_fit();
         pool.0.insert((identity, position), answer);
     }
-    let (mut pool, mut rest) = (Some(pool), None);
+    let (mut pool, mut rest, mut primes) = (Some(pool), None, BTreeSet::new());
     std::iter::from_fn(move || {
         if let Some(open) = &mut pool
             && let Some((identity, question)) = questions.next()
         {
-            return Some(answered(question, open.take(identity), author));
+            return Some(fresh(answered(question, open.take(identity), author), &mut primes));
         }
         rest = pool.take().map(Pool::into_rest).or(rest.take());
         let case = rest.as_mut()?.next()?;
@@ -88,6 +88,23 @@ fn answered<'a>(Job { mut case, task }: Job<'a>, answer: Option<Case<'a>>, autho
     let task = task.and_then(|task| {
         let answer = answer.ok_or_else(|| failure(&case, "an answer", "none"))?;
         merge(&mut case, answer, &task, author).map(|()| task)
+    });
+    Job { case, task }
+}
+
+/// Fails a key that a module made with one of its earlier `primes`: its generator is stuck.
+fn fresh<'a>(Job { case, task }: Job<'a>, primes: &mut BTreeSet<Identity>) -> Job<'a> {
+    let is_asked = |name: &&str| case.has(name) && !case.is_judged(name);
+    let task = task.and_then(|task| {
+        if task.subject != Task::MAKE_KEY.subject || ["seed", "xP"].iter().any(is_asked) {
+            return Ok(task);
+        }
+        for name in ["p", "q"].into_iter().filter(|name| case.is_judged(name)) {
+            if !primes.insert(Identity::of([case.text(name)?])) {
+                return Err(case.failure(name, "a new prime", "one that has come before"));
+            }
+        }
+        Ok(task)
     });
     Job { case, task }
 }

@@ -159,7 +159,9 @@ impl<'a> Case<'a> {
     pub fn verdict(&self) -> Checked<bool> {
         let [pass, fail] = [true, false].map(|passes| self.dialect.verdict(passes));
         self.read("Result", &format!("{pass} or {fail}"), |text| {
-            (text.starts_with(pass) || text.starts_with(fail)).then(|| text.starts_with(pass))
+            let says =
+                |word| if self.dialect == Dialect::Acvp { text == word } else { text.starts_with(word) };
+            (says(pass) || says(fail)).then(|| says(pass))
         })
     }
 

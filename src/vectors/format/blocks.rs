@@ -14,8 +14,9 @@ use crate::vectors::dialect::{Dialect, same_name};
 use crate::vectors::outcome::{File, Place};
 
 const KEY_PARTS: [&str; 5] = ["n", "e", "d", "p", "q"];
-/// Fields that ask for nothing.
-const REMARKS: [&str; 3] = ["COUNT", "c^d", "k^e"];
+/// Fields that ask for nothing. Beside a key, some files say how it was made.
+const REMARKS: [&str; 12] =
+    ["COUNT", "c^d", "k^e", "seed", "bitlen1", "bitlen2", "bitlen3", "bitlen4", "p1", "p2", "q1", "q2"];
 /// The sections that bear on a case.
 pub const SECTIONS: [&str; 4] = ["mod", "PrimeMethod", "hash", "Table for M-R Test"];
 

@@ -7,6 +7,7 @@ use super::provable::least_factor;
 use crate::num::BigUint;
 use crate::rsa::PrivateKey;
 use crate::vectors::case::Case;
+use crate::vectors::dialect::Dialect;
 use crate::vectors::outcome::{Checked, Miss};
 
 const PRIMES: [&str; 2] = ["p", "q"];
@@ -125,8 +126,11 @@ impl<'a> Criteria<'a> {
         )?;
         if method == Method::ProbableOnProbable {
             for (name, length) in STARTS.iter().flat_map(|names| &names[1..]).zip(lengths) {
+                // CAVS, NIST's own tool, draws that many bits and does not set the top one.
+                let bits = self.case.key_part(name)?.bits();
+                let spare = if self.case.dialect == Dialect::Cavp { 32 } else { 0 };
                 self.require(
-                    self.case.key_part(name)?.bits() == length,
+                    (bits..=bits + spare).contains(&length),
                     name,
                     format!("a number of {length} bits"),
                 )?;

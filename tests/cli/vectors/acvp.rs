@@ -127,6 +127,9 @@ fn answers_that_are_missing_repeated_or_unasked_fail() {
     assert_eq!(judge(&shell, &questions, &answers).counts, [0, 36, 0]);
     remove(&mut answers, "vsId");
     assert_eq!(judge(&shell, &questions, &answers).counts, [18, 0, 0]);
+    let verdict = &mut test(&mut answers, 0)["testPassed"];
+    *verdict = format!("{verdict}ish").into();
+    assert_eq!(judge(&shell, &questions, &answers).complaints(), ["testPassed: true or false"]);
 }
 
 #[test]

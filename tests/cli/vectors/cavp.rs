@@ -175,3 +175,25 @@ fn a_key_may_have_blank_lines_within_it_and_stands_on_its_own() {
     let without_e = judge(&shell, &request, &response.replacen("e = 3\n", "", 1));
     assert_eq!(without_e.counts, [3, 0, 0]);
 }
+
+#[test]
+fn a_key_that_says_how_it_was_made_is_still_only_lent() {
+    let (shell, [_, response]) = (Shell::new(), files("SigVer931"));
+    let told = response.replace("\nn = ", "\nseed = 0a\nbitlen1 = 112\np1 = 0b\nn = ");
+    assert!(told.len() > response.len());
+    assert_eq!(run(&shell, &told).counts, [10, 0, 0]);
+}
+
+#[test]
+fn a_module_may_leave_the_top_of_a_start_clear_but_not_make_one_key_twice() {
+    let (shell, [request, response]) = (Shell::new(), files("KeyGen"));
+    let (rest, last) = response.split_at(response.find("[PrimeMethod = ProbPC]").unwrap());
+    let restated =
+        |bits: u32| rest.to_owned() + &last.replacen("bitlen1 = 108", &format!("bitlen1 = {bits}"), 1);
+    assert_eq!(judge(&shell, &request, &restated(110)).counts, [10, 0, 0]);
+    assert_eq!(judge(&shell, &request, &restated(107)).complaints(), ["Xp1: a number of 107 bits"]);
+
+    let [section, first, _] = last.trim_end().split("\n\n").collect::<Vec<_>>()[..] else { panic!("{last}") };
+    let stuck = judge(&shell, &request, &format!("{rest}{section}\n\n{first}\n\n{first}\n"));
+    assert_eq!(stuck.complaints(), ["p: a new prime"]);
+}
