@@ -64,3 +64,19 @@ pub(crate) fn close(file: impl Into<OwnedFd>) -> io::Result<()> {
     // SAFETY: the descriptor was owned, and is given up.
     Ok(unsafe { rustix::io::try_close(file.into().into_raw_fd()) }?)
 }
+
+/// Whether the process was started without a standard output. By the time of `main`, Rust has put `/dev/null` there.
+#[cfg(target_os = "linux")]
+pub(crate) fn started_without_stdout() -> bool {
+    use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+    static WAS_CLOSED: AtomicBool = AtomicBool::new(false);
+
+    extern "C" fn look() {
+        WAS_CLOSED.store(rustix::io::fcntl_getfd(rustix::stdio::stdout()).is_err(), Relaxed);
+    }
+    #[used]
+    #[unsafe(link_section = ".init_array")]
+    static BEFORE_MAIN: extern "C" fn() = look;
+
+    WAS_CLOSED.load(Relaxed)
+}

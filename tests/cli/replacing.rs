@@ -130,6 +130,11 @@ fn only_a_closed_standard_output_with_nothing_else_owed_is_quiet() {
         into_closed_pipe(command).exits(2).says(&["error: cannot write to standard output", "not whole"]);
         assert!(!shell.path().join("new").exists());
     }
+    if cfg!(target_os = "linux") {
+        shell.fails("totient keygen --bits 2048 --pub-out new >&-", 2, &["standard output"]);
+        assert!(!shell.path().join("new").exists());
+        assert_eq!(shell.run("totient isprime 7 >&-").exits(0).err, "");
+    }
     assert_eq!(into_closed_pipe("sign -k key msg").exits(0).err, "");
     let endless = "totient encrypt -k pub --envelope /dev/zero";
     shell.fails(

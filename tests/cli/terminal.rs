@@ -115,6 +115,7 @@ fn a_hint_for_numbers_is_a_command_that_works() {
         ("isprime 2^61 - 1", "2^61 - 1: prime"),
     ] {
         let said = shell.fails(&format!("totient {mistake}"), 2, &[]).err;
+        assert!(!said.contains("reads it"), "{said}");
         assert_eq!(shell.ok(said.trim_end().rsplit(": ").next().unwrap()), result, "{mistake}");
     }
     shell.fails("totient nextprime 'my nums.txt'", 2, &["'@my nums.txt' reads it"]);

@@ -131,6 +131,12 @@ impl Target {
         let Self { name, place, replaced, content, optional, .. } = self;
         let mut warnings = Vec::new();
         let sink = match place {
+            #[cfg(target_os = "linux")]
+            Place::Stream(_)
+                if name == STDOUT && !optional && crate::kernel::process::started_without_stdout() =>
+            {
+                return Err(unwritten(&name, optional, &io::ErrorKind::BrokenPipe.into()));
+            }
             Place::Stream(stream) => Sink::Stream(stream),
             Place::File(path) => {
                 let staged = Staged::new(&path, content.is_secret())
