@@ -22,15 +22,23 @@ struct Attribute {
     value: String,
 }
 
-/// In the order in which they are encoded.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Subject(Vec<Attribute>);
+pub(crate) struct Subject {
+    /// In the order in which they are encoded.
+    attributes: Vec<Attribute>,
+    /// It has commas, and runs from the country to the common name as OpenSSL prints one.
+    pub(crate) looks_reversed: bool,
+}
 
 impl FromStr for Subject {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
         let (text, separator) = text.trim_start().strip_prefix('/').map_or((text, ','), |rest| (rest, '/'));
+        // People write `//O=…\CN=…` to keep Git Bash from making a path of it.
+        if separator == '/' && text.split('\\').skip(1).any(starts_attribute) {
+            return Err("a backslash stands between its parts; put commas there, as in CN=…,O=…".to_owned());
+        }
         let parts = split(text, separator)?;
         let mut attributes = parts
             .iter()
@@ -40,7 +48,15 @@ impl FromStr for Subject {
         if separator == ',' {
             attributes.reverse();
         }
-        if attributes.is_empty() { Err("it is empty".to_owned()) } else { Ok(Self(attributes)) }
+        let is = |attribute: Option<&Attribute>, name| {
+            attribute.map(|it| it.kind) == kind_named(name).map(|it| it.0)
+        };
+        let looks_reversed = separator == ',' && is(attributes.first(), "CN") && is(attributes.last(), "C");
+        if attributes.is_empty() {
+            Err("it is empty".to_owned())
+        } else {
+            Ok(Self { attributes, looks_reversed })
+        }
     }
 }
 
@@ -77,6 +93,10 @@ fn kind_named(name: &str) -> Option<(ObjectIdentifier, &'static str)> {
     ATTRIBUTES.into_iter().find(|(_, known)| known.eq_ignore_ascii_case(name))
 }
 
+fn starts_attribute(text: &str) -> bool {
+    text.split_once('=').is_some_and(|(name, _)| kind_named(name.trim()).is_some())
+}
+
 /// With the strings and the upper bounds of RFC 5280, A.1.
 fn attribute(part: &str, separator: char) -> Result<Attribute, String> {
     let unnamed = || format!("'{part}' is not NAME=VALUE; write a {separator} in a value as \\{separator}");
@@ -91,15 +111,13 @@ fn attribute(part: &str, separator: char) -> Result<Attribute, String> {
         _ => (UTF8_STRING, 64),
     };
     let is_printable = |c: char| c.is_ascii_alphanumeric() || " '()+,-./:=?".contains(c);
-    let starts_another =
-        |rest: &str| rest.split_once('=').is_some_and(|(name, _)| kind_named(name.trim()).is_some());
     let problem = match tag {
         _ if value.is_empty() => "is empty".to_owned(),
         _ if value.contains(text::is_control) => "has a control character".to_owned(),
         _ if value
             .split([if separator == '/' { ',' } else { '/' }, ';', '+'])
             .skip(1)
-            .any(starts_another) =>
+            .any(starts_attribute) =>
         {
             format!("runs into another part; put {separator} between parts")
         }
@@ -129,11 +147,11 @@ impl Subject {
         names
             .iter()
             .find_map(|name| attribute(&format!("CN={}", name.text()), ',').ok())
-            .map(|common| Self(vec![common]))
+            .map(|common| Self { attributes: vec![common], looks_reversed: false })
     }
 
     pub(super) fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.attributes.is_empty()
     }
 
     pub(super) fn encode(&self) -> Vec<u8> {
@@ -143,6 +161,6 @@ impl Subject {
                 &encode::element(*tag, &[value.as_bytes()]),
             ])])
         };
-        encode::sequence(&[&self.0.iter().flat_map(part).collect::<Vec<_>>()])
+        encode::sequence(&[&self.attributes.iter().flat_map(part).collect::<Vec<_>>()])
     }
 }

@@ -89,7 +89,9 @@ fn explain(error: &clap::Error, subcommand: Option<&Command>) -> Failure {
     if let Some(hint) = ours {
         return failure.hint(hint);
     }
-    let failure = failure.hints(text.lines().filter_map(|line| line.trim().strip_prefix("tip: ")));
+    // An unknown flag is seldom the name of a file, which is what the tip on passing it as a value is for.
+    let tips = text.lines().filter_map(|line| line.trim().strip_prefix("tip: "));
+    let failure = failure.hints(tips.filter(|tip| !tip.starts_with("to pass '--")));
     let Some(subcommand) = subcommand else { return failure.hint("see `totient --help`") };
     // Where the words are in the wrong shape, the example that ends the help shows the right one.
     let misshapen = matches!(error.kind(), ErrorKind::UnknownArgument | ErrorKind::MissingRequiredArgument);

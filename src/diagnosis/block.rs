@@ -144,8 +144,11 @@ pub(crate) fn find(content: &[u8], modulus: &[u8]) -> Result<Block, Unclear> {
                 .entries(content)
                 .is_ok_and(|entries| entries.iter().any(|entry| entry.kind() != EntryKind::Damaged))
     };
+    let is_decimal =
+        content.trim_ascii().len() > 2 * len && content.trim_ascii().iter().all(u8::is_ascii_digit);
     Ok(match nearest {
         Some(block) if distance(&block) <= 4 => block,
+        _ if is_decimal => Block::Framed(Framing::Decimal),
         _ if is_key() => Block::Framed(Framing::Key),
         Some(block) => block,
         None if content.is_empty() => Block::Bytes(Vec::new()),

@@ -17,6 +17,7 @@ pub(crate) enum Framing {
     EcdsaSignature,
     Envelope,
     Key,
+    Decimal,
 }
 
 const CMS: [(ObjectIdentifier, Framing); 3] = [
@@ -46,6 +47,9 @@ impl Framing {
             ),
             Self::EcdsaSignature => ("an ECDSA or DSA signature", "totient works with RSA only"),
             Self::Envelope => ("an envelope", "an envelope is not signed; open it with `totient decrypt`"),
+            Self::Decimal => {
+                ("a number in decimal", "give its bytes, as many as the modulus has, in hex or base64")
+            }
             Self::Key => ("a key or a certificate", "the key comes after -k"),
         }
     }

@@ -8,7 +8,7 @@ use super::object::{Fault, Object};
 use crate::keyfile::Purpose;
 use crate::rsa::{self, PrivateKey, PublicKey};
 use crate::text;
-use crate::wrapping::{self, Recogniser, TooTangled, token};
+use crate::wrapping::{self, Recogniser, TooTangled, folded_token, token};
 
 /// Why a text is no token that can be judged.
 #[derive(Debug, thiserror::Error)]
@@ -78,7 +78,8 @@ impl Recogniser for Tokens {
     }
 
     fn grammar(&self, text: &str, previous: u8) -> Option<(usize, String)> {
-        token(text, previous).map(|token| (token.len(), token.to_owned()))
+        folded_token(text, previous)
+            .or_else(|| token(text, previous).map(|token| (token.len(), token.to_owned())))
     }
 }
 
@@ -94,7 +95,10 @@ impl Token {
         let is_preamble =
             |word: &&str| ["authorization:", "bearer"].iter().any(|known| word.eq_ignore_ascii_case(known));
         let words: Vec<_> = text.split_whitespace().skip_while(is_preamble).collect();
-        let is_folded = words.iter().all(|word| word.len() <= WIDEST_LINE) && !text.trim().contains("\n\n");
+        let inner = words.get(1..words.len().saturating_sub(1)).unwrap_or_default();
+        let is_folded = words.iter().all(|word| word.len() <= WIDEST_LINE)
+            && inner.iter().all(|word| word.len() == inner[0].len())
+            && !text.trim().contains("\n\n");
         if words.len() == 1 || is_folded { Self::parse(&words.concat()) } else { Err(Malformed::Absent) }
     }
 

@@ -55,7 +55,7 @@ pub(crate) use {
     certificate::Certificate,
     chain::Chain,
     choice::Refusal,
-    container::{foreign, numbers::ASSUMED_EXPONENT},
+    container::{foreign, jwk::NOT_BASE64, numbers::ASSUMED_EXPONENT, numbers::NOT_PLAIN},
     cost::CROWDED,
     listing::Listing,
     purpose::{Job, Purpose},

@@ -70,6 +70,12 @@ impl Purpose {
         }
     }
 
+    /// From those members of a JWK that are one word each.
+    pub(super) fn of_members(member: impl Fn(&str) -> Option<String>) -> Self {
+        let named = member("alg").map_or_else(Self::default, |name| Self::named(&name));
+        Self { kid: member("kid"), intended_use: member("use"), ..named }
+    }
+
     /// For a key whose identifier is OAEP's, with or without parameters.
     pub(super) fn oaep(scheme: Option<Encryption>) -> Self {
         Self { algorithm: Some(OAEP_ONLY.to_owned()), encryption: scheme, ..Self::default() }

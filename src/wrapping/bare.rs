@@ -52,11 +52,12 @@ impl<R: Recogniser> Walk<'_, R> {
         Ok(Self::better(whole, items))
     }
 
-    /// `found`, or if that is nothing because `run` does not decode, word of that. Prose has no such long words.
+    /// `found`, or if that is nothing because `run` does not decode, word of that.
     fn or_failed(&mut self, found: Vec<Found<R::Find>>, run: &str, decode: Decode) -> Finds<R> {
-        let is_long = || run.split_ascii_whitespace().any(|word| word.len() >= 2 * SHORTEST);
         match self.recogniser.failed_digits() {
-            Some(find) if found.is_empty() && is_long() && decode(run).is_none() => self.claimed([find]),
+            Some(find) if found.is_empty() && has_long_word(run) && decode(run).is_none() => {
+                self.claimed([find])
+            }
             _ => Ok(found),
         }
     }
@@ -71,26 +72,38 @@ impl<R: Recogniser> Walk<'_, R> {
         let plain = self.listed(run, digits::base64)?;
         let blocks =
             self.pieces(run, runs::blocks(run).filter(|block| block.len() < run.len()), digits::base64)?;
-        Ok(Self::better(Self::better(plain, blocks), at(0, self.spaced(text, range)?)))
+        let spaced = at(0, self.spaced(text, range)?);
+        // Where no reading is sound, the likeliest is the one to explain.
+        Ok(match [&plain, &blocks, &spaced].map(|found| Self::sound(found)) {
+            [0, 0, 0] if runs::is_ragged(run) && !spaced.is_empty() => spaced,
+            [0, 0, 0] if blocks.len() == 1 => blocks,
+            _ => Self::better(Self::better(plain, blocks), spaced),
+        })
     }
 
-    /// What is sound if the spaces in `range` were `+`. Those next to it may have been, too.
+    /// What `range` is if its spaces were `+`. Those next to it may have been, too. A reading that is not sound
+    /// counts only where the run is no prose.
     fn spaced(&mut self, text: &str, range: Range<usize>) -> Finds<R> {
         let count =
             |bytes: &mut dyn Iterator<Item = u8>| bytes.take(2).take_while(|&byte| byte == b' ').count();
         let (before, after) =
             (count(&mut text[..range.start].bytes().rev()), count(&mut text[range.end..].bytes()));
-        let within = text[range.clone()].bytes().filter(|&byte| byte == b' ').count();
+        let run = &text[range.clone()];
+        let within = run.bytes().filter(|&byte| byte == b' ').count();
+        let mut best = Vec::new();
         for (before, after) in (0..=before).flat_map(|before| (0..=after).map(move |after| (before, after))) {
             let piece = range.start - before..range.end + after;
             if (1..=range.len() / 8).contains(&(before + within + after)) && fits_padding(text, &piece) {
-                let found = self.pieces(text, std::iter::once(piece), digits::base64_with_spaces)?;
-                if Self::sound(&found) > 0 {
-                    return Ok(found);
+                best = Self::better(
+                    best,
+                    self.pieces(text, std::iter::once(piece), digits::base64_with_spaces)?,
+                );
+                if Self::sound(&best) > 0 {
+                    return Ok(best);
                 }
             }
         }
-        Ok(Vec::new())
+        Ok(if has_long_word(run) { best } else { Vec::new() })
     }
 
     fn pieces(&mut self, run: &str, pieces: impl Iterator<Item = Range<usize>>, decode: Decode) -> Finds<R> {
@@ -101,6 +114,11 @@ impl<R: Recogniser> Walk<'_, R> {
         }
         Ok(found)
     }
+}
+
+/// Prose has none.
+fn has_long_word(run: &str) -> bool {
+    run.split_ascii_whitespace().any(|word| word.len() >= 2 * SHORTEST)
 }
 
 /// Whether the digits of `piece`, spaces among them, are as many as any `=` after them says.

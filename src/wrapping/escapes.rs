@@ -18,6 +18,8 @@ pub(super) enum Escapes {
     Entities,
     /// Those of JSON, C, Python, YAML and the shell.
     Backslashes,
+    /// A zone file's `\010`, which to C is octal, so these are undone only on trial.
+    Decimal,
     /// `%2B`.
     Percent,
     /// `=3D`, and `=` at the end of a line. Base64 has that sign too, so these are undone only on trial.
@@ -57,7 +59,7 @@ impl Escapes {
     fn mark(self) -> char {
         match self {
             Self::Entities => '&',
-            Self::Backslashes => '\\',
+            Self::Backslashes | Self::Decimal => '\\',
             Self::Percent => '%',
             Self::QuotedPrintable => '=',
         }
@@ -67,7 +69,10 @@ impl Escapes {
     fn read(self, after: &[u8]) -> Option<(Meaning, usize)> {
         match self {
             Self::Entities => entity(after),
-            Self::Backslashes => backslash(after),
+            Self::Decimal if after.starts_with(b"0") => {
+                Some((Meaning::Byte(number(after.get(..3)?, 10)? as u8), 3))
+            }
+            Self::Backslashes | Self::Decimal => backslash(after),
             Self::QuotedPrintable if after.starts_with(b"\n") => Some((Meaning::Nothing, 1)),
             Self::Percent | Self::QuotedPrintable => {
                 Some((Meaning::Byte(number(after.get(..2)?, 16)? as u8), 2))

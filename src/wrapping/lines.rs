@@ -5,6 +5,7 @@
 use zeroize::Zeroizing;
 
 use super::digits::span;
+use super::dump;
 
 pub(super) type Text = Zeroizing<String>;
 
@@ -50,12 +51,13 @@ fn prefix_len(shared: &[u8]) -> usize {
 }
 
 /// How many bytes at the start of `text` are lines with one prefix, and the length of that. Digits in it
-/// may differ, as in the times of a log.
+/// may differ, as in the times of a log. The offsets of a dump are no part of it.
 fn prefixed_lines(text: &str) -> (usize, usize) {
     let is_alike = |(a, b): &(&u8, &u8)| a == b || a.is_ascii_digit() && b.is_ascii_digit();
     let mut lines = text.split_inclusive('\n').map(str::as_bytes);
     let first = lines.next().unwrap_or_default();
-    let (mut shared, mut len) = (&first[..first.len().min(256)], first.len());
+    let start = &text[..text.floor_char_boundary(first.len().min(256))];
+    let (mut shared, mut len) = (&first[..dump::start_in(start).unwrap_or(start.len())], first.len());
     for line in lines {
         let alike = shared.iter().zip(line).take_while(is_alike).count();
         // An empty line has often lost the blank that ends its prefix.

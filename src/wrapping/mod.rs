@@ -13,6 +13,7 @@
 //! | quoted strings, alone or adjacent | `quoted.rs` |
 //! | entities, backslashes and percent signs | `escapes.rs` |
 //! | hex and base64 among other text | `runs.rs`, `digits.rs` |
+//! | a dump with offsets; a list of bytes | `dump.rs`, `tree.rs` |
 //!
 //! `walk.rs` composes them, with `scan.rs`, `nested.rs` and `bare.rs`. Any of this text may be a private
 //! key, so every copy is allocated once and wiped.
@@ -20,12 +21,13 @@
 mod armour;
 mod bare;
 pub(crate) mod digits;
+mod dump;
 mod escapes;
 mod found;
 mod json;
 mod lines;
 mod nested;
-mod quoted;
+pub(crate) mod quoted;
 mod recogniser;
 mod runs;
 mod scan;
@@ -39,6 +41,6 @@ pub(crate) use armour::{Armour, Flaw};
 pub(crate) use found::{Found, Place, Standing};
 pub(crate) use recogniser::Recogniser;
 #[cfg(feature = "cli")]
-pub(crate) use token::token;
+pub(crate) use token::{folded_token, token};
 pub(crate) use tree::{Node, Syntax};
 pub(crate) use walk::{TooTangled, search};

@@ -11,11 +11,18 @@ use super::runs::SHORTEST;
 use super::tree::{Node, Syntax};
 use super::walk::{Finds, Walk, at};
 
+/// Those of the shortest digest.
+const FEWEST_BYTES: usize = 16;
+
 impl<R: Recogniser> Walk<'_, R> {
     pub(super) fn node(&mut self, node: &Node) -> Finds<R> {
         let record = node.children.first().and_then(|_| self.recogniser.record(node));
         if let Some(find) = record {
             return Ok(at(node.offset, self.claimed([find])?));
+        }
+        let listed = self.decoded(node.octets().filter(|octets| octets.len() >= FEWEST_BYTES).as_ref())?;
+        if !listed.is_empty() {
+            return Ok(at(node.offset, listed));
         }
         let mut found = if node.text.len() < SHORTEST {
             Vec::new()
@@ -68,12 +75,14 @@ impl<R: Recogniser> Walk<'_, R> {
         let mut joined = Zeroizing::new(String::with_capacity(text.len()));
         quoted::adjacent(text)
             .for_each(|part| joined.extend([if part.is_listed { "\n" } else { "" }, part.content]));
-        let (together, mut apart) =
-            (at(0, self.bytes(&Escapes::Backslashes.undo(&joined), false)?), Vec::new());
+        let (mut together, mut apart) = (self.bytes(&Escapes::Backslashes.undo(&joined), false)?, Vec::new());
+        if Self::sound(&together) == 0 && joined.contains("\\0") {
+            together = Self::better(together, self.bytes(&Escapes::Decimal.undo(&joined), false)?);
+        }
         let is_worth_a_look = |part: &Part| (SHORTEST..text.len() - 2).contains(&part.content.len());
         for part in quoted::adjacent(text).filter(is_worth_a_look) {
             apart.extend(at(part.offset, self.bytes(&Escapes::Backslashes.undo(part.content), false)?));
         }
-        Ok(Self::better(together, apart))
+        Ok(Self::better(at(0, together), apart))
     }
 }

@@ -1,6 +1,8 @@
 //! Quoted strings on one line, and the seams by which programs and zone files join them.
 
-use super::digits::span;
+use zeroize::Zeroizing;
+
+use super::digits::{is_base64, span};
 
 /// The content of the string whose opening quote starts `text`, with its escapes still in it. Unless it
 /// `may_fold`, it ends on the line that it starts on.
@@ -40,23 +42,23 @@ fn is_sigil(byte: u8) -> bool {
 }
 
 /// One of a row of adjacent strings.
-pub(super) struct Part<'a> {
+pub(crate) struct Part<'a> {
     /// Of its opening quote, from the first one's.
     pub(super) offset: usize,
-    pub(super) content: &'a str,
+    pub(crate) content: &'a str,
     /// Whether a comma is before it, as between the lines of a list.
-    pub(super) is_listed: bool,
+    pub(crate) is_listed: bool,
 }
 
 impl Part<'_> {
-    pub(super) fn end(&self) -> usize {
+    pub(crate) fn end(&self) -> usize {
         self.offset + self.content.len() + 2
     }
 }
 
 /// The string that starts `text`, and each that follows with only blanks, line breaks and an operator
 /// between them.
-pub(super) fn adjacent(text: &str) -> impl Iterator<Item = Part<'_>> + Clone {
+pub(crate) fn adjacent(text: &str) -> impl Iterator<Item = Part<'_>> + Clone {
     let mut end = 0;
     std::iter::from_fn(move || {
         let rest = &text.as_bytes()[end..];
@@ -68,6 +70,23 @@ pub(super) fn adjacent(text: &str) -> impl Iterator<Item = Part<'_>> + Clone {
         end = part.end();
         Some(part)
     })
+}
+
+/// `text` without the seams between its digits, if it has any. It is then the inside of a row of strings, as
+/// where a program puts the first quote and the last around a long TXT record.
+pub(super) fn without_seams(text: &str) -> Option<Zeroizing<String>> {
+    let (mut joined, mut copied) = (None, 0);
+    for (at, _) in text.match_indices('"') {
+        let Some(next) = text[at + 1..].trim_start_matches(' ').strip_prefix('"') else { continue };
+        let ends = [text[..at].bytes().next_back(), next.bytes().next()];
+        if ends.iter().all(|byte| byte.is_some_and(is_base64)) {
+            let joined = joined.get_or_insert_with(|| Zeroizing::new(String::with_capacity(text.len())));
+            joined.push_str(&text[copied..at]);
+            copied = text.len() - next.len();
+        }
+    }
+    joined.as_mut()?.push_str(&text[copied..]);
+    joined
 }
 
 /// The name that the text after `before` is assigned to, as in `NAME="…` or `name: |`.

@@ -126,6 +126,14 @@ pub(super) fn blocks(run: &str) -> impl Iterator<Item = Range<usize>> {
     })
 }
 
+/// Whether a run is one line of long words that no folding would leave.
+pub(super) fn is_ragged(run: &str) -> bool {
+    let widths = || words(run).map(|word| word.len()).filter(|&width| width >= LINE);
+    let is_uneven =
+        widths().zip(widths().skip(1)).zip(widths().skip(2)).any(|((first, second), _)| first != second);
+    !run.contains('\n') && (is_uneven || widths().nth(1).is_some() && widths().any(|width| width >= UNFOLDED))
+}
+
 /// The words of a run that are too long to be folded lines. Each may be an item of a list.
 pub(super) fn unfolded(run: &str) -> impl Iterator<Item = Range<usize>> {
     words(run).filter(|word| word.len() >= UNFOLDED)

@@ -1,7 +1,7 @@
 //! Reading a text once, from left to right.
 //!
-//! Whatever delimits itself is taken where it starts: a comment, JSON, XML, armour, a format of the
-//! recogniser's, a quoted string. The gaps between those are searched with their escapes undone, and last
+//! Whatever delimits itself is taken where it starts: a comment, JSON, XML, armour, a dump, a format of
+//! the recogniser's, a quoted string. The gaps between those are searched with their escapes undone, and last
 //! for bare digits.
 
 use std::collections::BTreeSet;
@@ -15,7 +15,7 @@ use super::recogniser::Recogniser;
 use super::runs::SHORTEST;
 use super::tree::{MAX_NODES, Parsed};
 use super::walk::{Finds, NODE, TooTangled, Walk, at};
-use super::{json, quoted, xml};
+use super::{dump, json, quoted, xml};
 
 /// The offsets of the tags that are known to lead nowhere.
 type Unclosed = BTreeSet<usize>;
@@ -86,6 +86,9 @@ impl<R: Recogniser> Walk<'_, R> {
         } else if let Some((armour, len)) = Armour::parse(rest) {
             self.charge(len)?;
             (len, at(0, self.armour(&armour)?), false)
+        } else if let Some((bytes, len)) = dump::parse(rest) {
+            self.charge(len)?;
+            (len, at(0, self.decoded(Some(&bytes))?), true)
         } else if let Some((len, find)) = self.recogniser.grammar(rest, *before.last().unwrap_or(&b'\n')) {
             (len, self.claimed([find])?, false)
         } else if quoted::is_quote(first) && quoted::can_open(before) {
@@ -140,6 +143,12 @@ impl<R: Recogniser> Walk<'_, R> {
         }
         if Self::sound(&unescaped) > 0 {
             return Ok(unescaped);
+        }
+        // A string has had its escapes undone already, and without its quotes.
+        let is_string =
+            |construct: &Construct<R::Find>| quoted::is_quote(text.as_bytes()[construct.range.start]);
+        if doubtful.iter().any(|construct| is_string(construct) && !construct.found.is_empty()) {
+            unescaped.clear();
         }
         let (mut found, mut start) = (Vec::new(), gap.start);
         for construct in doubtful {

@@ -70,7 +70,19 @@ impl<'a> Node<'a> {
         self.escapes().undo(self.text)
     }
 
-    /// The same for text that is no secret.
+    /// The bytes of a list of small numbers, which may be signed as Java's are.
+    pub(crate) fn octets(&self) -> Option<Bytes> {
+        let byte = |item: &Self| {
+            let value = item.text.parse::<i16>().ok().filter(|value| (-128..256).contains(value))?;
+            item.name.is_empty().then_some(value as u8)
+        };
+        byte(self.children.first().filter(|_| self.is_closed())?)?;
+        let mut octets = Bytes::new(Vec::with_capacity(self.children.len()));
+        self.children.iter().try_for_each(|item| byte(item).map(|byte| octets.push(byte)))?;
+        Some(octets)
+    }
+
+    /// The text with its escapes undone, where it is no secret.
     pub(crate) fn label(&self) -> String {
         self.string(self.text)
     }

@@ -16,6 +16,8 @@ use super::{lines, quoted};
 use crate::text;
 
 const MAX_DEPTH: usize = 24;
+/// Prefixes that are taken off, one inside another. Columns of digits look like prefixes too, and have no end.
+const MAX_PREFIXES: usize = 4;
 /// What a find, a node or a step of a path is charged: about the memory that it takes.
 const FIND: usize = 512;
 pub(super) const NODE: usize = 32;
@@ -26,7 +28,7 @@ pub(crate) struct TooTangled;
 
 /// Everything in `content` that the recogniser knows, in order.
 pub(crate) fn search<R: Recogniser>(content: &[u8], recogniser: &R) -> Finds<R> {
-    Walk { recogniser, allowance: (8 << 20) + 8 * content.len(), depth: 0 }.bytes(content, false)
+    Walk { recogniser, allowance: (8 << 20) + 8 * content.len(), depth: 0, prefixes: 0 }.bytes(content, false)
 }
 
 pub(super) type Finds<R> = Result<Vec<Found<<R as Recogniser>::Find>>, TooTangled>;
@@ -35,6 +37,8 @@ pub(super) struct Walk<'a, R> {
     pub(super) recogniser: &'a R,
     allowance: usize,
     depth: usize,
+    /// Those that have been taken off on the way to this text.
+    prefixes: usize,
 }
 
 pub(super) fn at<T>(offset: usize, mut found: Vec<Found<T>>) -> Vec<Found<T>> {
@@ -139,11 +143,20 @@ impl<R: Recogniser> Walk<'_, R> {
             return self.retold(&plain);
         }
         let mut found = self.scan(text)?;
-        if let Some(plain) = lines::without_prefixes(text, |line, len| self.starts_within(line, len)) {
+        if self.prefixes < MAX_PREFIXES
+            && let Some(plain) = lines::without_prefixes(text, |line, len| self.starts_within(line, len))
+        {
+            self.prefixes += 1;
             found = Self::better(found, self.retold(&plain)?);
+            self.prefixes -= 1;
         }
         if lines::has_soft_breaks(text) {
             found = Self::better(found, self.bytes(&Escapes::QuotedPrintable.undo(text), false)?);
+        }
+        if Self::sound(&found) == 0
+            && let Some(joined) = quoted::without_seams(text)
+        {
+            found = Self::better(found, self.retold(&joined)?);
         }
         if Self::sound(&found) < found.len() {
             found = Self::better(found, self.only_armour(text)?);

@@ -112,6 +112,7 @@ fn a_name_that_cannot_be_certified_is_refused_with_the_reason() {
         ("a.example --subject C=Germany", "two capitals"),
         ("a.example --subject 'O=Acme, Inc.'", "\\,"),
         ("a.example --subject 'CN=a/O=b'", "between parts"),
+        ("a.example --subject '//CN=a\\O=b'", "backslash"),
         ("a.example --subject XX=1", "none of CN"),
         ("a.example --subject 'CN=a\\00b'", "control"),
         (&format!("a.example --subject CN={}", "a".repeat(65)), "64"),
@@ -122,6 +123,9 @@ fn a_name_that_cannot_be_certified_is_refused_with_the_reason() {
             shell.fails(&format!("totient {command} -k key {arguments}"), 2, &[word]);
         }
     }
+    shell.run("totient csr -k key a.example --subject 'C = US, CN = a'").exits(0).says(&["note: ", "order"]);
+    assert_eq!(shell.run("totient csr -k key a.example --subject 'CN=a,C=US'").exits(0).err, "");
+    shell.run("totient convert key -o key.pfx").exits(0).says(&["warning: ", "--format pkcs12"]);
     shell.fails("totient cert -k key a.example --days 9999999", 2, &["9999"]);
     shell.fails("totient cert -k pub a.example", 2, &["public key"]);
 }

@@ -173,6 +173,8 @@ fn what_is_no_sound_token_is_refused() {
     }
     shell.fails(&format!("totient jwt verify -k pub 'x.e30 {token}'"), 2, &["no token"]);
     shell.fails(&format!("totient jwt verify -k pub {}", &token[..token.len() - 10]), 1, &["249 bytes"]);
+    shell.ok(&format!("(echo Here:; echo {token} | fold -w 76; echo Thanks) | totient jwt verify -k pub"));
+    shell.ok(&format!("(echo {token} | fold -w 76; echo Thanks) | totient jwt verify -k pub"));
     shell.ok(&format!("(echo {token}; echo OK) | totient jwt verify -k pub; echo Authorization: Bearer {token} | fold | totient jwt verify -k pub"));
     assert!(
         !shell

@@ -10,6 +10,15 @@ fn hex(bytes: &[u8], spell: fn(&u8) -> String) -> Vec<String> {
     bytes.iter().map(spell).collect()
 }
 
+/// Each `line` gets its offset, its bytes in hex, and the same as text.
+fn dump(bytes: &[u8], line: impl Fn(usize, &[String], String) -> String) -> String {
+    let shown = |&byte: &u8| if byte.is_ascii_graphic() || byte == b' ' { char::from(byte) } else { '.' };
+    let lines = bytes.chunks(16).zip((0..).step_by(16));
+    lines
+        .map(|(row, at)| line(at, &hex(row, |byte| format!("{byte:02x}")), row.iter().map(shown).collect()))
+        .collect()
+}
+
 fn percent(bytes: &[u8], space: &str) -> String {
     let spell = |&byte: &u8| match byte {
         b' ' => space.to_owned(),
@@ -57,6 +66,13 @@ pub const ENCODINGS: &[Wrapper<[u8]>] = &[
     ("hex with dashes", |bytes| hex(bytes, |byte| format!("{byte:02X}")).join("-")),
     ("a C array", |bytes| {
         format!("unsigned char data[] = {{ {} }};\n", hex(bytes, |byte| format!("{byte:#04x}")).join(", "))
+    }),
+    ("a list of bytes", |bytes| format!("{{\"type\":\"Buffer\",\"data\":{bytes:?}}}")),
+    ("Java's bytes", |bytes| format!("{:?}", bytes.iter().map(|&byte| byte as i8).collect::<Vec<_>>())),
+    ("a dump", |bytes| dump(bytes, |at, pairs, text| format!("{at:08x}  {:49} |{text}|\n", pairs.join(" ")))),
+    ("a dump by xxd", |bytes| {
+        let words = |pairs: &[String]| pairs.chunks(2).map(<[String]>::concat).collect::<Vec<_>>().join(" ");
+        dump(bytes, |at, pairs, text| format!("{at:08x}: {:39}  {text}\n", words(pairs)))
     }),
     ("Python's bytes", |bytes| format!("b'{}'", bytes.escape_ascii())),
 ];

@@ -63,6 +63,11 @@ impl ApplicationArgs {
             terminal::warn("it has no NAME, and TLS clients do not look for a host in the subject");
         }
         let subject = self.subject.clone().or_else(|| Subject::after(&names)).unwrap_or(fallback);
+        if subject.looks_reversed {
+            terminal::note(
+                "with commas the most specific part comes first; for OpenSSL's order write /C=…/CN=…",
+            );
+        }
         let der = sign(&Application { key: &key, scheme, subject, names: &names })?;
         encoding::stage_safely(target, &if self.der { der } else { pem::encode(label, &der, 64).to_vec() })?
             .finish()?;

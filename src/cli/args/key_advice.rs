@@ -9,7 +9,9 @@ use crate::cli::failure::Failure;
 use crate::cli::io::input::SMALL_FILE_LIMIT;
 use crate::cli::io::terminal;
 use crate::envelope::is_envelope;
-use crate::keyfile::{CROWDED, Entry, Error, Format, Listing, Reader, Refusal, foreign};
+use crate::keyfile::{
+    CROWDED, Entry, Error, Format, Listing, NOT_BASE64, NOT_PLAIN, Reader, Refusal, foreign,
+};
 
 /// Why no key was loaded, for the program and for its user.
 #[derive(Clone)]
@@ -142,6 +144,10 @@ fn way_out(error: &Error, entry: Option<&Entry>, path: Option<&Path>) -> Option<
         Error::TooTangled => "put the key in a file of its own",
         Error::NoCertificate => "`totient cert` makes a self-signed one",
         Error::Unclear(_) => "edit the file, or give the key in another form",
+        _ if *error == NOT_PLAIN => "write each as its digits alone, as in e = 65537",
+        _ if *error == NOT_BASE64 => {
+            "in this format 65537 is AQAB; decimal and hex go on lines of n = … and e = …"
+        }
         _ if *error == CROWDED => "choose one key, and only that is opened",
         Error::Pgp | Error::Foreign(_) | Error::Unsupported(_) | Error::TooCostly(_) => {
             return conversion(error, entry?, path);

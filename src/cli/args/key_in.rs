@@ -182,7 +182,8 @@ impl KeyInArgs {
             let narrowed =
                 if self.kid.is_some() || self.index.is_some() { "the entry chosen from " } else { "" };
             return Err(Failure::new(format!("{narrowed}{name} is a public key, and this needs the private one"))
-                .hint("give the file that `keygen -o` wrote; a public key or a certificate only encrypts and verifies"));
+                .hint("give the file that `keygen -o` wrote; a public key or a certificate only encrypts and verifies")
+                .hints((job == Job::Decrypt).then_some("what was \"encrypted\" with the private key opens with `totient recover`")));
         };
         Ok(Purposed { key, purpose: file.purpose })
     }

@@ -15,17 +15,17 @@ use crate::wrapping::digits::{self, Bytes};
 /// The members that a key which is written again still has.
 const CARRIED: [&str; 11] = ["kty", "kid", "n", "e", "d", "p", "q", "dp", "dq", "qi", "oth"];
 
+pub(crate) const NOT_BASE64: Error = Error::Damaged("a number in it is not base64");
+
 pub(crate) fn read(object: &Node) -> Option<Entry> {
     let kind = object.get("kty")?.label();
     let label = |member: &str| object.get(member).map(Node::label).filter(|label| !label.is_empty());
     let purpose = Purpose {
-        kid: label("kid"),
-        intended_use: label("use"),
         operations: object
             .get("key_ops")
             .filter(|list| !list.children.is_empty())
             .map(|list| list.children.iter().map(Node::label).collect()),
-        ..label("alg").map_or_else(Purpose::default, |name| Purpose::named(&name))
+        ..Purpose::of_members(label)
     };
     let role =
         if object.get("d").is_some_and(|d| !d.bytes().is_empty()) { Role::Private } else { Role::Public };
@@ -48,11 +48,13 @@ pub(super) fn numbers(record: &Node, names: &[&str]) -> Result<Vec<Bytes>, Error
         .filter_map(|name| record.get(name))
         .map(Node::bytes)
         .filter(|digits| !digits.trim_ascii().is_empty());
-    members
-        .map(|digits| {
-            digits::base64(&text::decode(&digits)).ok_or(Error::Damaged("a number in it is not base64"))
-        })
-        .collect()
+    members.map(|digits| number(&text::decode(&digits))).collect()
+}
+
+/// Hex and decimal are base64 too, of another number.
+fn number(digits: &str) -> Result<Bytes, Error> {
+    let is_hex = digits.trim().bytes().fold(digits.len() >= 64, |all, byte| all & byte.is_ascii_hexdigit());
+    digits::base64(digits).filter(|_| !is_hex).ok_or(NOT_BASE64)
 }
 
 fn key(object: &Node, kind: &str, usage: Usage) -> Result<Entry, Error> {

@@ -87,7 +87,7 @@ pub(crate) fn read_line(text: &str, after_blank: bool) -> Option<(usize, Entry)>
     entry = entry.commented(name.as_bytes());
     entry.revoked = before.iter().any(|word| word.ends_with("@revoked"));
     if let Some(hosts) = before.last() {
-        entry.omitted.push("the options before the key".to_owned());
+        entry.omitted.push("the hosts or the options before the key".to_owned());
         if !hosts.contains(['"', '=']) {
             entry.aliases.extend(
                 hosts

@@ -32,22 +32,47 @@ fn every_wrapping_comes_off() {
 }
 
 #[test]
+fn the_dumps_of_real_programs_are_read() {
+    if !have(&["openssl", "od"]) {
+        return;
+    }
+    let shell = Shell::with_key();
+    shell.ok("openssl dgst -sha256 -binary msg > digest; totient sign -k key --padding pkcs1 msg -o sig");
+    for command in [
+        "od -vtx1 sig",
+        "od -vAx -tx1z sig",
+        "openssl pkeyutl -sign -inkey key -in digest -pkeyopt digest:sha256 -hexdump",
+    ] {
+        shell.ok(&format!("{command} | totient verify -k pub -s - msg"));
+    }
+    shell.ok("totient pubkey key --der | od -vAd -tx1z | totient pubkey | cmp - pub");
+}
+
+#[test]
 fn a_wrapping_never_makes_an_invalid_signature_valid() {
     let shell = Shell::new();
     // At this size base64 has no padding, and fills its last line.
-    shell.ok("totient keygen --seed 01 -o key; echo hello > msg; totient sign -k key msg -o sig");
+    shell.ok(
+        "totient keygen --seed 01 -o key; echo hello > msg; totient sign -k key --padding pkcs1 msg -o sig",
+    );
     let signature = shell.read("sig");
+    let (short, starts_with_plus) = (&signature[1..], [&[0xf8], &signature[2..]].concat());
     for altered in [
         [&signature[..], &[0]].concat(),
         [&signature[..], &[0; 48]].concat(),
         [&[0], &signature[..]].concat(),
-        signature[1..].to_vec(),
+        short.to_vec(),
+        starts_with_plus,
     ] {
+        let count = format!("it has {} bytes", altered.len());
         for (name, wrap) in ENCODINGS {
             shell.write("file", wrap(&altered));
-            shell.fails(&format!("totient verify -k key -s file msg # {name}"), 1, &["wrong length"]);
+            shell.fails(&format!("totient verify -k key -s file msg # {name}"), 1, &["wrong length", &count]);
         }
     }
+    shell.write("file", BigUint::from_bytes_be(&signature).to_string());
+    shell.fails("totient verify -k key -s file msg", 1, &["a number in decimal"]);
+    shell.fails("totient pubkey key | totient decrypt -k - sig", 2, &["totient recover"]);
     shell.ok("(totient sign -k key msg --encoding base64; echo; echo old: $(totient sign -k key key --encoding hex)) > file");
     shell.fails("totient verify -k key -s file msg", 2, &["2 different values", "line 1", "line 3"]);
 }

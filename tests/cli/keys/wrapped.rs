@@ -55,6 +55,8 @@ fn keys_inside_json_xml_and_text() {
             "mail._domainkey IN TXT ( \"v=DKIM1; k=rsa; \"\n\t\"p={start}\"\n\t\"{end}\" ) ; ----- DKIM key mail"
         ),
         format!("v=DKIM1;p={digits};s=email;t=s"),
+        format!(r#"records = ["v=DKIM1; p={start}\"\"{}\" \"{}"]"#, &end[..100], &end[100..]),
+        format!(r#""v=DKIM1; k=rsa; p={start}\013\010{end}""#),
         format!("v=DKIM1\\; k=rsa\\; p={digits}"),
         bytes.iter().map(|byte| format!("{byte:02x}")).collect(),
         format!(" \\x{}", bytes.iter().map(|byte| format!("{byte:02x}")).collect::<String>()),
@@ -156,7 +158,23 @@ fn a_long_salt() {
 fn a_key_as_numbers() {
     let shell = Shell::with_key();
     let [n, d, p, q] = ["n", "d", "p", "q"].map(|name| BigUint::from_bytes_be(&part(&shell, name)));
+    let (hex, base64) = (format!("{n:x}"), BASE64_STANDARD.encode(n.to_bytes_be()));
+    let (high, low) = hex.split_at(256);
     for (private, text) in [
+        (false, format!("String modulus = \"{high}\"\n    + \"{low}\";\nString exponent = \"010001\";")),
+        (false, format!("n = (\"{high}\"\n    \"{low}\")\ne = 65537")),
+        (false, format!("$n = '{high}' .\n '{low}';")),
+        (false, format!("modulus = \"{high}\";\nmodulus += \"{low}\";\nexponent = \"AQAB\";")),
+        (false, format!("{{'n': '{base64}', 'e': 'AQAB', 'd': None}}").replace('\'', "\"")),
+        (false, format!("key:\n  d: null\n  exponent: AQAB\n  ops:\n  - verify\n  n: {base64}\n  p: null\n")),
+        (false, format!("{{\"modulus\": {:?}, \"exponent\": [1, 0, 1]}}", n.to_bytes_be())),
+        (
+            false,
+            format!(
+                "Modulus (2048 bits):\n  {}\nexponent (17 bits):\n  01 00 01",
+                folded(&folded(&hex, 2).join(" "), 48).join("\n")
+            ),
+        ),
         (false, format!("n = {n}\ne = 65537\n")),
         (false, format!("N: {n:#x}, E: 0x10001")),
         (false, format!("modulus = {n:X}\nexponent = 10001")),
@@ -195,6 +213,13 @@ fn a_key_as_numbers() {
         (format!("n = {n}\ne = 65,537"), "not plain"),
         (format!("n = {n}\ne = 2^16+1"), "not plain"),
         (format!("n = {n}\nd = {d}x"), "not plain"),
+        (format!("n = {n}\ne = BigInteger.valueOf(3)"), "its digits alone"),
+        (format!("n = \"{high}\" + rest"), "not plain"),
+        (format!("{{\"n\": {n}, \"e\": {{\"value\": 3}}}}"), "not plain"),
+        (
+            format!("<RSAKeyValue><Modulus>{n:X}</Modulus><Exponent>AQAB</Exponent></RSAKeyValue>"),
+            "not base64",
+        ),
         (format!("n = {n}\np = {}", &p + 2u8), "not the product"),
         (format!("p = {p}\nq = {q}\ng = 2"), "DSA"),
         ("n = 3233\ne = 17".to_owned(), "12 bits"),
@@ -209,4 +234,16 @@ fn a_key_as_numbers() {
         shell.write("file", format!("n = {n:x}\ne = 17\nd = {d:x}"));
         loads(&shell, "", true);
     }
+}
+
+#[test]
+fn a_jwk_in_yaml_keeps_its_name_and_its_alg() {
+    let shell = Shell::with_key();
+    let (own, other) = (&jwk(&shell, "pub")["n"], BASE64_URL_SAFE_NO_PAD.encode([0xff; 256]));
+    let item =
+        |kid: &str, n: &str| format!("- kid: {kid}\n  alg: RSA-OAEP\n  e: AQAB\n  kty: RSA\n  n: {n}\n");
+    shell.write("file", format!("keys:\n{}{}", item("old", &other), item("new", own.as_str().unwrap())));
+    loads(&shell, "--kid new", false);
+    shell.ok("totient encrypt -k file --kid new msg | totient decrypt -k key --hash sha1 | cmp - msg");
+    shell.run("totient pubkey file --kid new").says(&["not carried over", "alg"]);
 }

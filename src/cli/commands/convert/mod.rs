@@ -72,7 +72,22 @@ impl Args {
         if loaded.file.is_certified && matches!(key, Key::Private(_)) {
             terminal::warn("not carried over: its certificates, which --format certificate writes");
         }
-        self.rewrite.write(&loaded, key, passphrase.as_ref())
+        self.rewrite.write(&loaded, key, passphrase.as_ref())?;
+        if let Some(format) = self.format_in_name() {
+            terminal::warn(format!(
+                "a bare key was written, though the name of its file suits --format {format}"
+            ));
+        }
+        Ok(())
+    }
+
+    /// What the name of the output promises, if that is more than a key.
+    fn format_in_name(&self) -> Option<&'static str> {
+        match self.rewrite.out.output.as_ref()?.extension()?.to_ascii_lowercase().to_str()? {
+            "p12" | "pfx" => Some("pkcs12"),
+            "crt" | "cer" => Some("certificate"),
+            _ => None,
+        }
     }
 
     fn write_archive(&self, source: &Source) -> Outcome<()> {

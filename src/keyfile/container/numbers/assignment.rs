@@ -1,7 +1,10 @@
 //! The names of a key's numbers, and the lines that assign to them.
 
+use zeroize::Zeroizing;
+
 use super::value::Value;
 use crate::wrapping::digits::{is_base64, span};
+use crate::wrapping::quoted;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Part {
@@ -38,18 +41,32 @@ impl Part {
     }
 }
 
+/// What a JWK says besides its numbers. It comes here if it is written as YAML.
+const LABELS: [&str; 4] = ["kty", "kid", "alg", "use"];
+
 /// The numbers of one key.
 #[derive(Default)]
-pub(super) struct Group(Vec<(Part, Value)>);
+pub(super) struct Group {
+    numbers: Vec<(Part, Value)>,
+    labels: Vec<(&'static str, String)>,
+}
 
 impl Group {
     pub(super) fn get(&self, wanted: Part) -> Option<&Value> {
-        self.0.iter().find(|(part, _)| *part == wanted).map(|(_, value)| value)
+        self.numbers.iter().find(|(part, _)| *part == wanted).map(|(_, value)| value)
     }
 
     pub(super) fn set(&mut self, part: Part, value: Value) {
-        self.0.retain(|(other, _)| *other != part);
-        self.0.push((part, value));
+        self.numbers.retain(|(other, _)| *other != part);
+        self.numbers.extend((!value.is_absent()).then_some((part, value)));
+    }
+
+    pub(super) fn label(&self, wanted: &str) -> Option<String> {
+        self.labels.iter().find(|(name, _)| *name == wanted).map(|(_, label)| label.clone())
+    }
+
+    fn is_empty(&self) -> bool {
+        self.numbers.is_empty() && self.labels.is_empty()
     }
 
     /// The assignments that start `text`, and their length. They end where a name comes again.
@@ -58,21 +75,47 @@ impl Group {
         let (mut group, mut rest) = (Self::default(), text);
         for _ in 0..MOST {
             let start = rest.trim_start_matches([' ', '\t', '\n', ',', ';']);
-            let declared = || (!group.0.is_empty()).then(|| after_declaration(start)).flatten();
-            let Some((name, after)) = name(start).or_else(declared) else { break };
-            let part = Part::named(name).unwrap_or(Part::Other);
-            if if part == Part::Other { group.0.is_empty() } else { group.get(part).is_some() } {
-                break;
-            }
-            let (value, after) = value(after);
-            if part == Part::Other && !value.is_plain() {
-                break;
-            }
-            group.set(part, value);
+            let declared = || (!group.is_empty()).then(|| after_declaration(start)).flatten();
+            let assignment = name(start).or_else(declared);
+            let Some(after) = assignment.and_then(|(name, after)| group.assign(name, after)) else { break };
             rest = after;
         }
-        (!group.0.is_empty()).then_some((text.len() - rest.len(), group))
+        (!group.is_empty()).then_some((text.len() - rest.len(), group))
     }
+
+    /// Takes what starts `text` for `name`, and returns what follows. `None` if that is no longer about this key.
+    fn assign<'a>(&mut self, name: &str, text: &'a str) -> Option<&'a str> {
+        if let Some(name) = LABELS.into_iter().find(|&label| label == name) {
+            let (label, after) = remark(text).filter(|_| self.label(name).is_none())?;
+            self.labels.push((name, label.trim_matches(['"', '\'']).to_owned()));
+            return Some(after);
+        }
+        let part = Part::named(name).unwrap_or(Part::Other);
+        if if part == Part::Other { self.is_empty() } else { self.get(part).is_some() } {
+            return None;
+        }
+        let (value, after) = value(name, text);
+        if part == Part::Other && !value.is_plain() {
+            // The members of a JWK come in any order, and with others among them.
+            return remark(text).filter(|_| text.starts_with([' ', '\n'])).map(|(_, after)| after);
+        }
+        self.set(part, value);
+        Some(after)
+    }
+}
+
+/// The one word that is the rest of a line, or YAML's list of them, and the text after. It is too short for a key.
+fn remark(text: &str) -> Option<(&str, &str)> {
+    const LONGEST: usize = 120;
+    fn word(text: &str) -> Option<(&str, &str)> {
+        let text = text.trim_start_matches([' ', '\t']);
+        let near = &text.as_bytes()[..text.len().min(LONGEST)];
+        let (word, after) = text.split_at(span(near, |byte| byte.is_ascii_graphic() && byte != b'\\'));
+        let is_last = after.trim_start_matches([' ', '\t']).bytes().next().is_none_or(|next| next == b'\n');
+        (is_last && !word.is_empty() && !word.ends_with(':')).then_some((word, after))
+    }
+    let item = |text| word(str::trim_ascii_start(text).strip_prefix("- ")?);
+    word(text).or_else(|| std::iter::successors(item(text), |&(_, after)| item(after)).take(8).last())
 }
 
 /// The name of a part after a few other words on its line, as in `const int e = 3`.
@@ -95,18 +138,47 @@ fn name(text: &str) -> Option<(&str, &str)> {
     {
         len = word(len + 1);
     }
-    let rest = text[len..].trim_start_matches([' ', '\t']).strip_prefix(['=', ':'])?;
+    // A viewer of certificates gives the size, as in `Modulus (2048 bits):`.
+    let sized = || {
+        text[len..]
+            .strip_prefix(" (")?
+            .trim_start_matches(|c: char| c.is_ascii_digit())
+            .strip_prefix(" bits)")
+    };
+    let rest = sized().unwrap_or(&text[len..]).trim_start_matches([' ', '\t']).strip_prefix(['=', ':'])?;
     (len > 0).then_some((text[..len].rsplit('.').next()?, rest))
 }
 
+/// The strings that start `text`, as a program joins them: side by side, by an operator, or by `+=` on `name`.
+fn strings<'a>(name: &str, mut text: &'a str) -> (Value, &'a str) {
+    const MOST: usize = 1 << 10;
+    let mut pieces = Vec::new();
+    while pieces.len() < MOST {
+        let row = quoted::adjacent(text).take_while(|part| !part.is_listed).take(MOST);
+        let Some(last) = row.inspect(|part| pieces.push(part.content)).last() else {
+            return (Value::invalid(&Zeroizing::new(pieces.concat())), text);
+        };
+        text = &text[last.end()..];
+        let statement = text.trim_start_matches([' ', '\t', '\n', ';']).strip_prefix(name);
+        let appended = statement
+            .and_then(|rest| ["+=", ".="].iter().find_map(|sign| rest.trim_ascii_start().strip_prefix(sign)));
+        let Some(appended) = appended else { break };
+        text = appended.trim_ascii_start();
+    }
+    let digits = Zeroizing::new(pieces.concat());
+    let is_whole = digits.bytes().fold(true, |all, byte| all & (is_base64(byte) | b"=: ".contains(&byte)))
+        && !text.trim_ascii_start().starts_with('+');
+    (if is_whole { Value::new(&digits) } else { Value::invalid(&digits) }, text)
+}
+
 /// The digits that start `text`, over as many lines as they take, and the text after them.
-fn value(text: &str) -> (Value, &str) {
+fn value<'a>(name: &str, text: &'a str) -> (Value, &'a str) {
     let text = text.trim_ascii_start();
-    if let Some(quote) = text.chars().next().filter(|c| "\"'".contains(*c)) {
-        let len = span(&text.as_bytes()[1..], |byte| is_base64(byte) || b"=: ".contains(&byte));
-        return text[1 + len..]
-            .strip_prefix(quote)
-            .map_or((Value::invalid(""), text), |after| (Value::new(&text[1..1 + len]), after));
+    let inside = text.strip_prefix('(').map_or(text, str::trim_ascii_start);
+    if inside.starts_with(['"', '\'']) {
+        let (value, after) = strings(name, inside);
+        let closed = after.trim_ascii_start().strip_prefix(')').filter(|_| inside.len() < text.len());
+        return (value, closed.unwrap_or(after));
     }
     let end = digits_len(text);
     let after = text[end..].trim_start_matches('=');
@@ -158,9 +230,10 @@ fn digits_len(text: &str) -> usize {
     }
 }
 
-/// Whether the digits before `after` are only the start of something: of `65,537`, of `2^16 + 1`, or of a
-/// text whose escapes are yet to be undone.
+/// Whether the digits before `after` are only the start of something: of `65,537`, of `2^16 + 1`, of a call,
+/// or of a text whose escapes are yet to be undone.
 fn runs_on(after: &str) -> bool {
     matches!(after.as_bytes(), [b',' | b'.' | b'\'' | b' ', b'0'..=b'9', ..] | [b'\\' | b'%' | b'&', ..])
+        || matches!(after.as_bytes(), [b'(', ..] | [b'.', b'A'..=b'z', ..])
         || after.trim_start_matches(' ').starts_with(['^', '*', '+', '<', '|'])
 }

@@ -6,6 +6,8 @@ mod assignment;
 mod value;
 
 use assignment::{Group, Part};
+#[cfg(feature = "cli")]
+pub(crate) use value::NOT_PLAIN;
 use value::Value;
 
 use crate::kernel::declassify;
@@ -14,7 +16,8 @@ use crate::keyfile::entry::{Content, Entry, Lock, Role};
 use crate::keyfile::error::Error;
 use crate::keyfile::key::Format;
 use crate::keyfile::parts::{self, Parts};
-use crate::rsa::{self, PublicKey};
+use crate::keyfile::purpose::Purpose;
+use crate::rsa::{self, PublicKey, Usage};
 use crate::secret::Secret;
 use crate::wrapping::Node;
 use crate::wrapping::digits::Bytes;
@@ -40,6 +43,8 @@ pub(crate) fn read_record(record: &Node) -> Option<Entry> {
         let digits = member.bytes();
         if !digits.is_empty() {
             group.set(part, Value::new(str::from_utf8(&digits).unwrap_or("")));
+        } else if !member.children.is_empty() {
+            group.set(part, member.octets().map_or(Value::invalid(""), |bytes| Value::of_bytes(&bytes)));
         }
     }
     let error = if record.is_cut() { Error::Truncated } else { Error::Damaged("its JSON is not valid") };
@@ -89,7 +94,9 @@ fn key(group: &Group) -> Result<Entry, Error> {
     let is_decimal = group.get(Part::N).or(group.get(Part::Prime(0))).is_some_and(Value::is_decimal);
     let exponents =
         group.get(Part::E).map_or(Ok(vec![parts::copy(&[1, 0, 1])]), |e| e.exponents(is_decimal))?;
-    let mut readings: Vec<_> = exponents.iter().map(|e| parts::public_key(&n, e)).collect();
+    let purpose = Purpose::of_members(|name| group.label(name));
+    let reading = |e: &Bytes| parts::public_key(&n, e).map(|public| public.with_usage(purpose.usage()));
+    let mut readings: Vec<_> = exponents.iter().map(reading).collect();
     let parts = Parts { d, primes, ..Parts::default() };
     let mut entry = match (readings.remove(0)?, readings.pop().transpose()?) {
         (public, None) if parts.d.is_none() && parts.primes.is_empty() => {
@@ -100,7 +107,10 @@ fn key(group: &Group) -> Result<Entry, Error> {
         (first, Some(second)) => settle([first, second], parts)?,
     };
     entry.warnings.extend(group.get(Part::E).is_none().then(|| ASSUMED_EXPONENT.to_owned()));
-    Ok(entry)
+    let is_lost =
+        |name: &&str| group.label(name).is_some() && (*name != "alg" || purpose.usage() == Usage::Any);
+    entry.omitted.extend(["alg", "use"].into_iter().filter(is_lost).map(|name| format!("the member {name}")));
+    Ok(Entry { name: purpose.kid.clone(), purpose, ..entry })
 }
 
 /// Only one reading of e goes with d. Trying them is a private operation, so it waits.

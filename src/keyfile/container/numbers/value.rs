@@ -6,6 +6,8 @@ use crate::keyfile::error::Error;
 use crate::secret::Secret;
 use crate::wrapping::digits::{self, Bytes};
 
+pub(crate) const NOT_PLAIN: Error = Error::Damaged("a number in it is not plain decimal, hex or base64");
+
 /// More than the largest key has in any base.
 const MOST_DIGITS: usize = 10_000;
 /// Hex of this length has no letter in it once in 10^8 times. The parts of any key are longer.
@@ -33,6 +35,12 @@ impl Value {
 
     pub(super) fn invalid(text: &str) -> Self {
         Self { digits: Zeroizing::new(text.to_owned()), base: Base::Invalid }
+    }
+
+    pub(super) fn of_bytes(bytes: &[u8]) -> Self {
+        let mut digits = Zeroizing::new(vec![0; 2 * bytes.len()]);
+        let digits = base16ct::lower::encode_str(bytes, &mut digits).expect("there is room for them");
+        Self { digits: Zeroizing::new(digits.to_owned()), base: Base::Hex }
     }
 
     fn parse(text: &str) -> Option<Self> {
@@ -75,6 +83,11 @@ impl Value {
             && (self.base != Base::Invalid || 2 * hex_digits > self.digits.len())
     }
 
+    /// Whether it is a language's word for no value.
+    pub(super) fn is_absent(&self) -> bool {
+        ["null", "None", "nil", "undefined"].iter().any(|word| self.digits.eq_ignore_ascii_case(word))
+    }
+
     pub(super) fn is_decimal(&self) -> bool {
         self.base == Base::Digits
     }
@@ -92,10 +105,8 @@ impl Value {
         match self.base {
             Base::Digits => Ok(self.decimal()),
             Base::Hex => Ok(self.hex()),
-            Base::Base64 => {
-                digits::base64(&self.digits).ok_or(Error::Damaged("a number in it is not base64"))
-            }
-            Base::Invalid => Err(Error::Damaged("a number in it is not plain decimal, hex or base64")),
+            Base::Base64 => digits::base64(&self.digits).ok_or(NOT_PLAIN),
+            Base::Invalid => Err(NOT_PLAIN),
         }
     }
 
