@@ -40,14 +40,13 @@ pub(super) fn parse(text: &str) -> Option<(Bytes, usize)> {
     const LONGEST_LINE: usize = 120;
     let start = text.starts_with("0000").then(|| &text[..text.floor_char_boundary(2 * LONGEST_LINE)])?;
     let (first, second) = start.split_once('\n')?;
+    let is_at = |line, offset, radix| usize::from_str_radix(split(line).0, radix) == Ok(offset);
     let radix =
-        [16, 8, 10].into_iter().find(|&radix| usize::from_str_radix(split(second).0, radix) == Ok(WIDTH))?;
+        [16, 8, 10].into_iter().find(|&radix| is_at(first, 0, radix) && is_at(second, WIDTH, radix))?;
     let column = last_column(split(first).1)?;
 
     let lines = text.split_inclusive('\n').zip((0..).step_by(WIDTH));
-    let lines = lines.map_while(|(line, offset)| {
-        (usize::from_str_radix(split(line).0, radix) == Ok(offset)).then_some(line)
-    });
+    let lines = lines.map_while(|(line, offset)| is_at(line, offset, radix).then_some(line));
     let len = lines.clone().map(str::len).sum();
     let mut hex = Zeroizing::new(String::with_capacity(len));
     hex.extend(lines.map(|line| split(line).1).map(|rest| &rest[..rest.floor_char_boundary(column)]));

@@ -68,6 +68,9 @@ fn keys_inside_json_xml_and_text() {
             "-----BEGIN NOTE-----\nAAECAwQFBgcICQoLDA0ODxAREhMUFRYXGBkaGxwdHh8g\n-----END NOTE-----\n{}",
             shell.text("pub")
         ),
+        shell.ok("od -A x -t x1z -v pub"),
+        // Two lines that are no dump, for the first is not at zero.
+        format!("0000f0: {}\n000010\n{}", "00 ".repeat(16), shell.text("pub")),
         shell.text("pub").replace('\n', "#012"),
         shell.text("pub").replace('\n', "`r`n"),
         each_line(|line| format!("key.append(\"{line}\\n\");\n")),
