@@ -114,6 +114,13 @@ fn a_number_that_may_have_lost_digits_gets_a_warning() {
 }
 
 #[test]
+fn a_list_that_could_be_a_number_in_lakhs_gets_a_warning() {
+    let shell = Shell::new();
+    assert_eq!(values(&listed(&shell, "12,34,567\n").says(&["warning: ", "Indian"])), ["12", "34", "567"]);
+    assert_eq!(listed(&shell, "[89,97,101]\n89, 97, 101\n2,3,101\n89,97,101,1009\n").err, "");
+}
+
+#[test]
 fn lists_as_other_programs_write_them() {
     let shell = Shell::new();
     for text in [

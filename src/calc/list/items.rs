@@ -9,7 +9,7 @@ use super::nesting::{outside, pieces};
 use crate::calc::error::Error;
 use crate::calc::spelling::characters::{is_binding, is_operator, is_superscript};
 use crate::calc::spelling::comment::check_marks;
-use crate::calc::spelling::groups::{grouped_len, is_grouped, unsigned};
+use crate::calc::spelling::groups::{grouped_len, is_grouped, is_in_lakhs, unsigned};
 use crate::calc::spelling::unquoted;
 
 /// Where the items go.
@@ -22,6 +22,8 @@ pub trait Sink {
     fn item(&mut self, text: &str, line: u64) -> Result<(), Self::Stop>;
     /// For text that is no item, or could be read in two ways.
     fn unreadable(&mut self, error: Error, line: u64) -> Result<(), Self::Stop>;
+    /// For text that is read as a list, though it could be one number.
+    fn doubt(&mut self, doubt: String, line: u64);
     /// For the line that was passed over as the header.
     fn header(&mut self, text: &str, line: u64);
 }
@@ -156,6 +158,10 @@ fn hand_over<S: Sink>(item: &str, line: u64, sink: &mut S) -> Result<(), S::Stop
 fn split_at_commas<S: Sink>(text: &str, bracketed: bool, line: u64, sink: &mut S) -> Result<(), S::Stop> {
     if let Err(error) = check_commas(text, bracketed) {
         return sink.unreadable(error, line);
+    }
+    if !bracketed && is_in_lakhs(text.trim()) {
+        let doubt = "is read as a list; if it is one number in Indian groups, leave out the commas";
+        sink.doubt(format!("{} {doubt}", quoted(text.trim())), line);
     }
     // NumPy and PARI print a row as `[97 101]`.
     let is_row = bracketed && !text.contains(',');

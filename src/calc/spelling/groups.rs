@@ -34,3 +34,13 @@ pub fn unsigned(text: &str) -> &str {
 pub fn is_grouped(text: &str) -> bool {
     grouped_len(text) == Some(text.len())
 }
+
+/// Whether `text` is grouped as India groups a number, by twos above the thousands: `12,34,567`.
+pub fn is_in_lakhs(text: &str) -> bool {
+    let is_group = |group: &str, len| group.len() == len && leading_digits(group) == len;
+    let Some((first, rest)) = text.split_once(',') else { return false };
+    let Some((middle, last)) = rest.rsplit_once(',') else { return false };
+    (is_group(first, 1) || is_group(first, 2))
+        && is_group(last, 3)
+        && middle.split(',').all(|group| is_group(group, 2))
+}

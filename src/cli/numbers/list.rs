@@ -97,7 +97,7 @@ impl ListArgs {
 /// Turns the items of a list into numbers.
 struct Items<'a, C> {
     consumer: &'a mut C,
-    /// A column that is rounded has been so throughout, and one warning says it.
+    /// A column that is rounded or grouped has been so throughout, and one warning says it.
     doubted: bool,
 }
 
@@ -114,11 +114,8 @@ impl<C: Consumer> Items<'_, C> {
                 return self.consumer.unreadable(&locate(problem, &text, "standard input", Some(line)));
             }
         };
-        if !self.doubted
-            && let Some(doubt) = spelling::doubt(&text)
-        {
-            terminal::warn(format!("{}: {doubt}", place(line)));
-            self.doubted = true;
+        if let Some(doubt) = spelling::doubt(&text) {
+            self.doubt(doubt, line);
         }
         self.consumer.number(&terminal::printable(&typed.replace('\t', " ")), n)
     }
@@ -138,6 +135,12 @@ impl<C: Consumer> Sink for Items<'_, C> {
 
     fn unreadable(&mut self, error: calc::Error, line: u64) -> Outcome<()> {
         self.consumer.unreadable(&Failure::from(error).at(place(line)))
+    }
+
+    fn doubt(&mut self, doubt: String, line: u64) {
+        if !std::mem::replace(&mut self.doubted, true) {
+            terminal::warn(format!("{}: {doubt}", place(line)));
+        }
     }
 
     fn header(&mut self, text: &str, line: u64) {

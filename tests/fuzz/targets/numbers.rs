@@ -22,6 +22,8 @@ impl Sink for Items {
         Ok(())
     }
 
+    fn doubt(&mut self, _: String, _: u64) {}
+
     fn header(&mut self, _: &str, _: u64) {}
 }
 
