@@ -107,7 +107,7 @@ impl From<crate::rsa::Error> for Failure {
         let hint = match error {
             Random(error) => return error.into(),
             Restricted => "`totient inspect KEY` shows what the key allows",
-            KeyTooSmall => "choose a shorter --hash or --salt-len, or a larger key",
+            KeyTooSmall => "choose a larger key, or a shorter hash or salt",
             Fault => "test the key with `totient check KEY`; if it is sound, distrust this machine",
             _ => "get a fresh copy of the key, or make a new one with `totient keygen`",
         };

@@ -53,7 +53,7 @@ pub fn parse() -> Outcome<Option<Invocation>> {
         words.iter_mut().for_each(shield_negative);
     }
     let error = match command
-        .try_get_matches_from_mut(words)
+        .try_get_matches_from_mut(&words)
         .and_then(|matches| Invocation::from_arg_matches(&matches))
     {
         Ok(invocation) => return Ok(Some(invocation)),
@@ -66,7 +66,10 @@ pub fn parse() -> Outcome<Option<Invocation>> {
         ErrorKind::MissingSubcommand if subcommand.is_none() => {
             Err(Failure::new("no command was given").hint("`totient --help` lists them"))
         }
-        _ => Err(explain(&error, subcommand.and_then(|name| command.find_subcommand(name)))),
+        _ => {
+            let subcommand = subcommand.and_then(|name| command.find_subcommand(name));
+            Err(explain(&error, subcommand, &words))
+        }
     }
 }
 
@@ -76,9 +79,10 @@ fn innermost<'a>(command: &'a Command, words: &[OsString]) -> &'a Command {
 }
 
 /// A usage error in the shape of every other: clap's first paragraph, then hints.
-fn explain(error: &clap::Error, subcommand: Option<&Command>) -> Failure {
+fn explain(error: &clap::Error, subcommand: Option<&Command>, words: &[OsString]) -> Failure {
     let text = error.render().to_string();
     let message = text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();
+    let message = message.replace("number would be zero for non-zero type", "it must be at least 1");
     let failure = Failure::new(message.lines().map(str::trim).collect::<Vec<_>>().join(" "));
     let unknown = |kind| error.get(kind).map(ToString::to_string).unwrap_or_default();
     let ours = match error.kind() {
@@ -91,15 +95,18 @@ fn explain(error: &clap::Error, subcommand: Option<&Command>) -> Failure {
     }
     // An unknown flag is seldom the name of a file, which is what the tip on passing it as a value is for.
     let tips = text.lines().filter_map(|line| line.trim().strip_prefix("tip: "));
-    let failure = failure.hints(tips.filter(|tip| !tip.starts_with("to pass '--")));
+    let failure = failure.hints(tips.filter(|tip| !tip.starts_with("to pass '-")));
     let Some(subcommand) = subcommand else { return failure.hint("see `totient --help`") };
     // Where the words are in the wrong shape, the example that ends the help shows the right one.
     let misshapen = matches!(error.kind(), ErrorKind::UnknownArgument | ErrorKind::MissingRequiredArgument);
-    let help = subcommand.get_after_help().map(ToString::to_string).unwrap_or_default();
+    let inner = innermost(subcommand, words);
+    let mut names = vec![subcommand.get_name(), inner.get_name()];
+    names.dedup();
+    let help = inner.get_after_help().map(ToString::to_string).unwrap_or_default();
     let example = help.lines().last().filter(|_| misshapen);
     failure
         .hints(example.map(|example| format!("for example: {}", example.trim())))
-        .hint(format!("see `totient {} --help`", subcommand.get_name()))
+        .hint(format!("see `totient {} --help`", names.join(" ")))
 }
 
 /// Puts a space before a word such as `-2^2` or `-pi`, so that it is not taken for flags. The number

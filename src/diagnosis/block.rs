@@ -31,6 +31,8 @@ pub(crate) enum Unclear {
     Several(Vec<String>),
     /// The lines of several files, as `sha256sum` prints them.
     Listed,
+    /// Among blocks, a part of one, at this place.
+    Remnant(String),
     TooTangled,
 }
 
@@ -43,6 +45,7 @@ impl fmt::Display for Unclear {
                 write!(f, "it holds {} different values that could be meant ({shown}{more})", places.len())
             }
             Self::Listed => f.write_str("it lists several digests"),
+            Self::Remnant(place) => write!(f, "among its blocks are digits that make no whole one ({place})"),
             Self::TooTangled => crate::keyfile::Error::TooTangled.fmt(f),
         }
     }
@@ -154,23 +157,6 @@ pub(crate) fn find(content: &[u8], modulus: &[u8]) -> Result<Block, Unclear> {
         None if content.is_empty() => Block::Bytes(Vec::new()),
         None => Block::Absent,
     })
-}
-
-/// Blocks that are joined, or that each have a line or a string of their own.
-pub(crate) fn find_joined(content: &[u8], modulus: &[u8]) -> Result<Block, Unclear> {
-    let len = modulus.len();
-    let content = if text::is_text(content) { content } else { raw(content, content.len() / len * len) };
-    let pieces = pieces(content, &|actual| actual > 0 && actual.is_multiple_of(len))?;
-    // A short piece is an identifier or the like. Any other that does not fit is a damaged block.
-    let mut joined = Vec::new();
-    for found in pieces {
-        match found.find.block {
-            Block::Bytes(bytes) if found.find.fits || bytes.len() > 32 => joined.extend(bytes),
-            Block::Bytes(_) => {}
-            other => return Ok(other),
-        }
-    }
-    if joined.is_empty() { find(content, modulus) } else { Ok(Block::Bytes(joined)) }
 }
 
 /// What a length of `actual` bytes shows, where the key gives `expected`.

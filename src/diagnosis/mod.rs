@@ -5,4 +5,5 @@
 pub(crate) mod block;
 pub(crate) mod digest;
 pub(crate) mod framing;
+pub(crate) mod joined;
 pub(crate) mod signature;

@@ -210,7 +210,9 @@ impl<'a> Attempt<'a> {
         if let Some([0, payload @ ..]) = filled(&[0, 1], 0xff) {
             let hint = match self.message.content().as_deref() == Some(payload) {
                 true => "it passes with --padding pkcs1 --hash none",
-                false => "`totient recover` prints what it holds, and --hash none verifies that",
+                false => {
+                    "`totient recover` prints what it holds; with --hash none, those bytes are the message"
+                }
             };
             return Some(made(self.payload(payload), hint));
         }

@@ -22,6 +22,8 @@ pub(crate) struct Object {
 pub(crate) enum Fault {
     #[error("it is not one JSON object: {0}")]
     Syntax(#[from] serde_json::Error),
+    #[error("it is not a JSON value: {0}")]
+    Value(serde_json::Error),
     #[error("it has the name {0:?} twice")]
     Duplicate(String),
     #[error("it is over the limit of {MAX_DEPTH} levels")]
@@ -91,7 +93,7 @@ impl Object {
 
     /// Adds a member at the end, from the JSON of its value.
     pub(crate) fn push(&mut self, name: &str, json: &str) -> Result<(), Fault> {
-        let value: &RawValue = serde_json::from_str(json)?;
+        let value: &RawValue = serde_json::from_str(json).map_err(Fault::Value)?;
         check(value, 1)?;
         if self.get(name).is_some() {
             return Err(Fault::Duplicate(name.to_owned()));

@@ -44,6 +44,8 @@ pub(crate) enum Rejection {
     Signature,
     #[error("its signature has {0} bytes where the key gives {1}")]
     SignatureLength(usize, usize),
+    #[error("its signature does not end as base64url can")]
+    SignatureEnd,
     #[error("its {0} is not a number")]
     NotATime(&'static str),
     #[error("it expired: its exp is {at}, and the time is {now}")]
@@ -61,7 +63,8 @@ pub(crate) struct Token {
     pub(crate) claims: Option<Object>,
     /// The first two parts as they were written, which is what is signed.
     pub(crate) signed: String,
-    pub(crate) signature: Vec<u8>,
+    /// `None` if its digits leave bits over. Those could be changed unnoticed, so it is not valid.
+    pub(crate) signature: Option<Vec<u8>>,
 }
 
 struct Tokens;
@@ -136,7 +139,12 @@ impl Token {
         // What any reader might take for claims must be claims, or its exp would go unchecked.
         let is_claims = text::decode(&payload).trim_start().starts_with('{');
         let claims = is_claims.then(|| object("payload", &payload)).transpose()?;
-        Ok(Self { header, payload, claims, signed, signature: decode("signature", signature)? })
+        let signature =
+            match signature.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_".contains(&byte)) {
+                true => decode("signature", signature).ok(),
+                false => return Err(Malformed::Encoding("signature")),
+            };
+        Ok(Self { header, payload, claims, signed, signature })
     }
 
     /// The algorithm, if the header is one that can be honoured.
@@ -161,10 +169,11 @@ impl Token {
         if !algorithm.suits(key, purpose) {
             return Err(Rejection::NotTheKeys(algorithm.name()));
         }
-        if self.signature.len() != key.size() {
-            return Err(Rejection::SignatureLength(self.signature.len(), key.size()));
+        let signature = self.signature.as_ref().ok_or(Rejection::SignatureEnd)?;
+        if signature.len() != key.size() {
+            return Err(Rejection::SignatureLength(signature.len(), key.size()));
         }
-        key.verify(algorithm.scheme(), self.signed.as_bytes(), &self.signature)
+        key.verify(algorithm.scheme(), self.signed.as_bytes(), signature)
             .map(drop)
             .or(Err(Rejection::Signature))
     }

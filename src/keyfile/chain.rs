@@ -29,7 +29,10 @@ impl Listing<'_> {
             .iter()
             .any(|entry| entry.kind() == EntryKind::Private || entry.format() == Some(Format::Jwk));
         let chosen = match key {
-            None if is_narrowed || has_key => Some(self.choose()?.key.public_key().clone()),
+            None if is_narrowed || has_key => match self.choose() {
+                Err(Refusal { error: Error::NotRsa(_), .. }) if !is_narrowed => None,
+                file => Some(file?.key.public_key().clone()),
+            },
             _ => key.cloned(),
         };
         let mut all: Vec<(&Certificate, Option<&PublicKey>)> = Vec::new();

@@ -130,11 +130,14 @@ impl Listing<'_> {
         (0..self.entries.len()).filter(|&i| is_named(&self.entries[i])).collect()
     }
 
-    /// Whether there are several keys, each with an identifier.
+    /// Whether each key has an identifier, and they are several or stand in a JWK set.
     pub(crate) fn is_key_set(&self) -> bool {
         let ids =
             self.entries.iter().map(|entry| entry.purpose.kid.as_deref().or(entry.place.members().next()));
-        ids.collect::<Option<HashSet<_>>>().is_some_and(|ids| ids.len() > 1)
+        let is_in_set =
+            |entry: &Entry| entry.purpose.kid.is_some() && entry.place.members().next() == Some("keys");
+        ids.collect::<Option<HashSet<_>>>()
+            .is_some_and(|ids| ids.len() > 1 || self.entries.iter().any(is_in_set))
     }
 
     pub(crate) fn was_passphrase_wrong(&self) -> bool {

@@ -105,7 +105,7 @@ impl PublicKey {
         let (value, n) = (Secret::from_be_bytes(bytes), self.modulus.limbs());
         value
             .is_below(n)
-            .declassify("a padded block is always in range, and other inputs are public")
+            .declassify("a padded block is always in range, and any other that is not is refused openly")
             .then(|| value.resized(n.len()))
     }
 

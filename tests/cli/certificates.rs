@@ -161,6 +161,9 @@ fn both_profiles_of_archive_open_in_openssl_and_keytool() {
               cat key chain | totient convert --format pkcs12 --no-passphrase | openssl pkcs12 -passin pass: -nodes | openssl pkey | cmp - key
               openssl crl2pkcs7 -nocrl -certfile ca -certfile leaf | totient convert --format certificate | cmp - chain
               cat ca key leaf | totient convert --format certificate | cmp - chain
+              openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=ec -keyout ec -out ec.crt
+              openssl pkcs12 -export -inkey ec -in ec.crt -passout file:pass |
+                  totient convert --passphrase-file pass --format certificate | cmp - ec.crt
               totient convert leaf --format certificate --der | openssl x509 -inform DER | cmp - leaf");
     for (arguments, word) in [
         ("key --format pkcs12 --cert ca --new-passphrase-file pass", "do not match"),

@@ -226,6 +226,16 @@ fn claims_keep_their_order_and_their_numbers() {
 }
 
 #[test]
+fn any_change_to_the_end_of_a_signature_is_a_no() {
+    let shell = Shell::with_key();
+    let token = shell.ok("totient jwt sign -k key --claim a=b");
+    let (start, last) = token.split_at(token.len() - 1);
+    for end in ["A", "Q", "B", "x", "0", "", "AA"].into_iter().filter(|&end| end != last) {
+        shell.fails(&format!("totient jwt verify -k pub {start}{end}"), 1, &["its signature"]);
+    }
+}
+
+#[test]
 fn the_kid_picks_among_the_keys() {
     let shell = Shell::with_key();
     shell.ok("totient keygen --bits 2048 --format jwk --comment new -o new; totient convert key --format jwk --comment old -o old");
@@ -262,6 +272,9 @@ fn the_kid_picks_among_the_keys() {
     let sign = "totient jwt sign -k key --claim a=b";
     shell.fails(&format!("{sign} --header kid=new | totient jwt verify -k set"), 1, &["signature"]);
     shell.fails(&format!("{sign} --header kid=gone | totient jwt verify -k set"), 1, &["\"gone\""]);
+    shell.write("single", json!({ "keys": [old] }).to_string());
+    shell.fails(&format!("{sign} --header kid=gone | totient jwt verify -k single"), 1, &["\"gone\""]);
+    shell.ok(&format!("{sign} | totient jwt verify -k single"));
     shell.fails(&format!("{sign} | totient jwt verify -k set"), 2, &["different keys", "--kid"]);
     shell.ok(&format!("{sign} | totient jwt verify -k map --kid old"));
 

@@ -92,6 +92,8 @@ fn each_commands_help_ends_with_an_example_that_works() {
 fn a_usage_error_shows_the_way() {
     let shell = Shell::new();
     shell.fails("totient genrsa 2048", 2, &["for `openssl genrsa`, use keygen"]);
+    shell.fails("totient jwt sign", 2, &["for example: totient jwt sign", "see `totient jwt sign --help`"]);
+    shell.fails("totient cert -k key localhost --days 0", 2, &["at least 1"]);
     shell.fails("totient sing", 2, &["'sign'", "see `totient --help`"]);
     for misshapen in ["totient sign key.pem note.txt", "totient sign note.txt"] {
         shell.fails(misshapen, 2, &["for example: totient sign -k key.pem", "see `totient sign --help`"]);

@@ -133,6 +133,16 @@ fn each_joined_block_is_decrypted_as_it_is_alone() {
     shell.fails(&format!("{decrypt} lines"), 2, &["--blocks"]);
     shell.fails(&format!("head -c 600 joined | {decrypt} --blocks"), 1, &["600 bytes"]);
     shell.fails(&format!("head -c 1000 lines | {decrypt} --blocks"), 1, &["does not decode"]);
+    shell.ok(&format!("{decrypt} --blocks --encoding base64 lines | cmp - alone"));
+    shell.ok(&format!("(echo Blocks; cat lines; echo; echo Regards) | {decrypt} --blocks | cmp - alone"));
+    for cut in [
+        "head -c 1055 lines",
+        "sed -E '2s/^(.{40}).*/\\1/' lines",
+        "sed -E '1s/.*(.{24})$/\\1/' lines",
+        r#"(echo '{"data": ['; sed -E '2s/^(.{40}).*/\1/; s/.*/"&",/' lines; echo '""]}')"#,
+    ] {
+        shell.fails(&format!("{cut} | {decrypt} --blocks"), 1, &["no whole one"]);
+    }
     shell.fails(
         "(totient encrypt -k pub --blocks long; head -c 256 joined) | totient decrypt -k key --blocks",
         1,
@@ -143,5 +153,6 @@ fn each_joined_block_is_decrypted_as_it_is_alone() {
     shell.write("large", [0xff; 256]);
     shell.fails("totient encrypt -k pub --padding none large", 2, &["not below the modulus"]);
     shell.fails("totient encrypt -k pub --padding none --blocks long", 2, &["whole number of blocks"]);
+    shell.fails("totient encrypt -k pub --padding pkcs1 long", 2, &["in place of", "--blocks"]);
     shell.fails("totient encrypt -k pub --blocks /dev/zero", 2, &["limit", "--envelope"]);
 }

@@ -37,7 +37,7 @@ impl Refused {
             (Error::Key(error), _) => error.clone().into(),
             _ => {
                 let entry = listing.zip(culprit).map(|(listing, i)| &listing.entries[i]);
-                Failure::new(&error).hints(way_out(&error, entry, path))
+                Failure::new(&error).hints(way_out(&error, entry, path.filter(|_| has_plain_armour(content))))
             }
         };
         if let Some((listing, i)) =
@@ -63,6 +63,16 @@ fn word(path: &Path) -> String {
 pub fn how_to_choose(path: Option<&Path>) -> String {
     let file = path.map_or(String::new(), |path| format!(" {}", word(path)));
     format!("`totient inspect{file} --all` lists its entries; --index or --kid takes one")
+}
+
+/// Whether any armour in `content` starts with a line of its own, as other programs need.
+fn has_plain_armour(content: &[u8]) -> bool {
+    let is_plain = |line: &str| line.starts_with("----") && line.ends_with("----") && !line.contains("END ");
+    let mut starts = content
+        .split(|&byte| byte == b'\n')
+        .filter_map(|line| str::from_utf8(line).ok())
+        .filter(|line| line.contains("BEGIN "));
+    starts.all(|line| is_plain(line.trim_end()))
 }
 
 fn holds_key(path: &Path) -> bool {

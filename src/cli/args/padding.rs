@@ -93,6 +93,10 @@ impl EncryptionArgs {
         ]
     }
 
+    pub fn is_given(&self) -> bool {
+        self.padding.is_some() || self.blocks || self.oaep_flags().iter().any(|(_, given)| *given)
+    }
+
     fn label(&self) -> Option<Vec<u8>> {
         self.label
             .clone()

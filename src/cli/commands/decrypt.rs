@@ -88,11 +88,8 @@ impl Args {
             );
         }
         let modulus = key.public_key().modulus().to_be_bytes();
-        let found = match (self.padding.blocks, self.encoding) {
-            (true, None) => block::find_joined(&content, &modulus).map_err(Failure::from),
-            (_, pinned) => Encoding::read_block(pinned, &content, &modulus),
-        };
-        match found.map_err(|failure| {
+        let read = if self.padding.blocks { Encoding::read_blocks } else { Encoding::read_block };
+        match read(self.encoding, &content, &modulus).map_err(|failure| {
             failure
                 .at(&input.name)
                 .hints((!self.padding.blocks).then_some("for the blocks of one message, add --blocks"))

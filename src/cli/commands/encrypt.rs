@@ -112,9 +112,21 @@ impl Args {
                 "{} is over the limit of {max} bytes for {what} with this key and padding",
                 input.name
             ))
-            .hint("add --envelope to encrypt input of any size"));
+            .hints(self.ways_to_more(&key)));
         }
         target.write(&encoding.encode(&paddings.encrypt(&key, &message)?))?;
         Ok(Answer::Yes)
+    }
+
+    /// Hints on how to encrypt more, with this key and these flags.
+    fn ways_to_more(&self, key: &PublicKey) -> impl Iterator<Item = &'static str> {
+        let (is_weak, has_flags) = (key.bits() < 2048, self.padding.is_given() || self.encoding.is_some());
+        let envelope = match (is_weak, has_flags) {
+            (true, _) => "with a key of 2048 bits or more, --envelope encrypts input of any size",
+            (false, true) => "--envelope, in place of the flags for a block, encrypts input of any size",
+            (false, false) => "add --envelope to encrypt input of any size",
+        };
+        let blocks = "if the peer expects several blocks, joined, add --blocks";
+        [envelope].into_iter().chain((!self.padding.blocks && (is_weak || has_flags)).then_some(blocks))
     }
 }

@@ -7,7 +7,7 @@ use super::output::{Output, Target};
 use super::terminal;
 use crate::cli::failure::{Failure, Outcome};
 use crate::diagnosis::block::{self, Block, Unclear};
-use crate::diagnosis::digest;
+use crate::diagnosis::{digest, joined};
 use crate::rsa::Hash;
 use crate::text;
 use crate::wrapping::digits;
@@ -60,11 +60,31 @@ impl Encoding {
                 .hint("leave out --encoding to have it detected")
         })
     }
+
+    /// The same for any number of blocks, joined or one to a line.
+    pub fn read_blocks(pinned: Option<Self>, content: &[u8], modulus: &[u8]) -> Outcome<Block> {
+        let len = modulus.len();
+        let whole_blocks = |line: &str| match Self::read_block(pinned, line.as_bytes(), modulus) {
+            Ok(Block::Bytes(bytes)) if bytes.len().is_multiple_of(len) => Some(bytes),
+            _ => None,
+        };
+        match pinned {
+            None => Ok(joined::find(content, modulus)?),
+            Some(Self::Raw) => Ok(Block::Bytes(block::raw(content, content.len() / len * len).to_vec())),
+            Some(_) => match text::decode(content).lines().map(whole_blocks).collect::<Option<Vec<_>>>() {
+                Some(lines) => Ok(Block::Bytes(lines.concat())),
+                None => Self::read_block(pinned, content, modulus),
+            },
+        }
+    }
 }
 
 impl From<Unclear> for Failure {
     fn from(unclear: Unclear) -> Self {
-        Self::new(unclear).hint("put the one value that is meant in a file of its own")
+        match unclear {
+            Unclear::Remnant(_) => Self::no(unclear).hint("copy all of the blocks again, and nothing else"),
+            _ => Self::new(unclear).hint("put the one value that is meant in a file of its own"),
+        }
     }
 }
 

@@ -3,6 +3,8 @@
 //! Modulo a prime factor p of N the curve is elliptic, U = S·P is not the point at infinity, and R·U is. So
 //! the curve has at least R points, and by Hasse's theorem at most (√p + 1)². With R > (N^¼ + 1)², p > √N.
 
+use std::cell::LazyCell;
+
 use super::claim::{Claim, Finding, require};
 use crate::num::BigUint;
 use crate::proof::arithmetic::{Lanes, Point};
@@ -14,13 +16,14 @@ pub(super) fn check(claims: &[Claim]) -> Vec<Finding> {
         _ => unreachable!("a batch is of one kind"),
     };
     let models: Vec<_> = claims.iter().map(model).collect();
-    let judge = |((claim, Model { a, b, .. }), multiples): ((&Claim, &Model), Multiples)| {
+    let multiples = LazyCell::new(|| multiples(claims, &models));
+    let judge = |(lane, (claim, Model { a, b, .. })): (usize, (&Claim, &Model))| {
         require(is_large(&claim.r, &claim.n), "R must be above (N^(1/4) + 1)^2")?;
         require(claim.is_unit(&(a.pow(3) * 4 + b.pow(2) * 27)), "4a^3 + 27b^2 must be prime to N")?;
-        require(multiples.u_is_finite, "S times the point must be finite, by inverses that exist")?;
-        require(multiples.r_kills_u, "S*R times the point must be infinite, by inverses that exist")
+        require(multiples[lane].u_is_finite, "S times the point must be finite, by inverses that exist")?;
+        require(multiples[lane].r_kills_u, "S*R times the point must be infinite, by inverses that exist")
     };
-    claims.iter().zip(&models).zip(multiples(claims, &models)).map(judge).collect()
+    claims.iter().zip(&models).enumerate().map(judge).collect()
 }
 
 /// Whether (√R − 1)⁴ > N, which is R² + 6R + 1 − N > 4(R + 1)√R.

@@ -75,6 +75,10 @@ fn openssl_under_every_cipher() {
     }
     shell.ok("openssl rsa -in key -pubout -outform MSBLOB -out file");
     way_out(&shell, "MSBLOB", false);
+    for wrap in ["sed 's/^/    /'", "sed 's/^/> /'", "tr '\\n' ' '"] {
+        shell.ok(&format!("{traditional} -camellia128; {wrap} < file > wrapped"));
+        shell.fails(&format!("totient convert wrapped {PASS}"), 2, &["Camellia", "put it in a FILE"]);
+    }
 }
 
 #[test]

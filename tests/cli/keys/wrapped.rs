@@ -226,6 +226,7 @@ fn a_key_as_numbers() {
         (format!("n = {n}\np = {}", &p + 2u8), "not the product"),
         (format!("p = {p}\nq = {q}\ng = 2"), "DSA"),
         ("n = 3233\ne = 17".to_owned(), "12 bits"),
+        ("p = 61\nq = 53\ne = 17".to_owned(), "12 bits"),
     ] {
         shell.write("file", text);
         shell.fails("totient convert file", 2, &[word]);

@@ -53,6 +53,7 @@ fn rejected(rejection: Rejection) -> Failure {
             "it was altered, or made with another key; check that the keys are the issuer's present ones"
         }
         Rejection::SignatureLength(..) => "check that all of it was copied, and that the key is the issuer's",
+        Rejection::SignatureEnd => "check that all of it was copied, and nothing more",
         Rejection::Expired { .. } | Rejection::NotYetValid { .. } => {
             "get a fresh token; --leeway allows for clocks that differ"
         }

@@ -54,10 +54,12 @@ pub(crate) fn read_record(record: &Node) -> Option<Entry> {
 }
 
 /// `None` unless the numbers are meant as a key. Letters name many things, so one must be long, or n and
-/// e must both be plain numbers.
+/// e, or p, q and e, must all be plain numbers.
 fn entry(group: &Group) -> Option<Entry> {
     let is_long = |part| group.get(part).is_some_and(Value::is_long);
-    let is_toy = [Part::N, Part::E].iter().all(|&part| group.get(part).is_some_and(Value::is_decimal));
+    let is_plain = |part| group.get(part).is_some_and(Value::is_decimal);
+    let is_toy =
+        is_plain(Part::E) && (is_plain(Part::N) || is_plain(Part::Prime(0)) && is_plain(Part::Prime(1)));
     let role = if [Part::D, Part::Prime(0), Part::Prime(1)].iter().any(|&part| group.get(part).is_some()) {
         Role::Private
     } else {
