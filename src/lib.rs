@@ -38,6 +38,7 @@ mod parallel;
 pub mod prime;
 pub mod proof;
 mod random;
+mod read_buffer;
 pub mod rsa;
 mod secret;
 #[cfg(totient_taint)]

@@ -8,6 +8,7 @@ use std::path::Path;
 const FLOORS: &[(&str, u8)] = &[
     ("kernel", 1),
     ("parallel", 1),
+    ("read_buffer", 1),
     ("text", 1),
     ("time", 1),
     ("limbs", 2),

@@ -11,6 +11,7 @@ use zeroize::Zeroizing;
 
 use super::error::Error;
 use crate::parallel;
+use crate::read_buffer::ReadBuffer;
 
 /// Pieces in a batch: enough to make the turns cheap, few enough to stay in the cache.
 const BATCH: usize = 4;
@@ -64,8 +65,8 @@ pub(super) fn transform(
     let (sink, turn, ended) =
         (Mutex::new(Sink { output, batches: 0, outcome: Ok(()) }), Condvar::new(), AtomicBool::new(false));
     parallel::run(threads.min(MAX_THREADS), || {
-        let [mut pieces, mut results] =
-            [BATCH * piece_len + 1, BATCH * result_len].map(|len| Zeroizing::new(vec![0; len]));
+        let mut pieces = ReadBuffer::zeroed(BATCH * piece_len + 1);
+        let mut results = Zeroizing::new(vec![0; BATCH * result_len]);
         while let Ok(mut source) = source.lock()
             && !ended.load(Relaxed)
         {

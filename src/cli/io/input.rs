@@ -13,6 +13,7 @@ use super::progress::{Measure, Progress};
 use super::system::{self, Identity};
 use super::terminal;
 use crate::cli::failure::{Failure, Outcome};
+use crate::read_buffer::ReadBuffer;
 use crate::rsa::{Hash, Hasher};
 
 /// The most that is read of a key, a signature or anything else that is held whole.
@@ -135,8 +136,8 @@ impl Input {
     /// Reads to the end, in constant memory.
     pub fn digests(&mut self, hashes: &[Hash]) -> Outcome<Vec<Vec<u8>>> {
         let size = self.len.map_or(1 << 16, |len| len.clamp(1 << 12, 1 << 17));
-        let (mut hashers, mut buffer) =
-            (hashes.iter().map(|hash| hash.hasher()).collect::<Vec<_>>(), vec![0; size as usize]);
+        let mut buffer = ReadBuffer::zeroed(size as usize);
+        let mut hashers: Vec<_> = hashes.iter().map(|hash| hash.hasher()).collect();
         loop {
             match self.read_some(&mut buffer)? {
                 0 => return Ok(hashers.into_iter().map(Hasher::finish).collect()),
