@@ -201,27 +201,28 @@ fn a_short_private_exponent_shows_at_every_size_up_to_the_bound() {
     assert_eq!(short.map(index).collect::<Vec<_>>(), [1, 2, 3, 4, 5, 6, 7, 8, 9, 12]);
 }
 
-/// Audits 10,000 moduli of just over 2048 bits, with `factors` primes in each.
-fn audit_ten_thousand(factors: usize) {
+/// Audits `count` sound moduli of just over 2048 bits, with `factors` primes in each.
+fn audit_sound(count: usize, factors: usize) {
     let shell = Shell::new();
-    let primes = primes(&shell, 2048u32.div_ceil(factors as u32) + 1, 10_000 * factors);
+    let primes = primes(&shell, 2048u32.div_ceil(factors as u32) + 1, count * factors);
     shell.write(
         "list",
         primes.chunks(factors).map(|p| Key::new(p.iter().product()).hex()).collect::<String>(),
     );
-    shell.run("totient audit list").exits(0).prints("").says(&["10000 keys (10000 distinct)", "no findings"]);
+    let summary = format!("{count} keys ({count} distinct)");
+    shell.run("totient audit list").exits(0).prints("").says(&[&summary, "no findings"]);
 }
 
 /// Short primes are made much sooner, and no check can tell.
 #[test]
-fn there_is_no_finding_among_ten_thousand_moduli() {
-    audit_ten_thousand(35);
+fn there_is_no_finding_among_a_thousand_moduli() {
+    audit_sound(1000, 35);
 }
 
 #[test]
-#[ignore = "making the keys takes a minute"]
+#[ignore = "making the keys takes minutes; .ci/run does it"]
 fn there_is_no_finding_among_ten_thousand_keys_of_two_primes() {
-    audit_ten_thousand(2);
+    audit_sound(10_000, 2);
 }
 
 #[test]

@@ -148,8 +148,8 @@ fn both_profiles_of_archive_open_in_openssl_and_keytool() {
             .exits(0)
             .says(&[scheme, mac]);
         shell.ok(&format!("{open} -nokeys | sed -n '/BEGIN/,/END/p' | cmp - chain"));
-        let listed = shell.ok("keytool -J-XX:TieredStopAtLevel=1 -certreq -keystore p12 -storepass:file pass -alias 'our key' | totient check - --matches pub
-                               keytool -J-XX:TieredStopAtLevel=1 -J-Duser.language=en -list -v -keystore p12 -storepass:file pass");
+        let listed = shell.ok("keytool -certreq -keystore p12 -storepass:file pass -alias 'our key' | totient check - --matches pub
+                               keytool -J-Duser.language=en -list -v -keystore p12 -storepass:file pass");
         assert!(listed.contains("Certificate chain length: 2"), "{listed}");
         shell.ok("totient convert p12 --passphrase-file pass --format certificate | cmp - chain");
         shell

@@ -85,8 +85,12 @@ fn check_every_size<S: Simd>(simd: Option<S>, choose: fn(S, usize, u64) -> Choic
 }
 
 #[test]
-fn emulated() {
+fn emulated_with_wide_digits() {
     check_every_size(Some(Emulated::<52>), on_ifma);
+}
+
+#[test]
+fn emulated_with_narrow_digits() {
     check_every_size(Some(Emulated::<28>), on_avx512);
 }
 
