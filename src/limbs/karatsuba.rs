@@ -69,7 +69,7 @@ fn mul_in_pieces(out: &mut [u64], a: &[u64], b: &[u64], scratch: &mut [u64]) {
 }
 
 /// `out = |low − high|`; returns whether `high` is the greater.
-fn difference(out: &mut [u64], low: &[u64], high: &[u64]) -> bool {
+pub(super) fn difference(out: &mut [u64], low: &[u64], high: &[u64]) -> bool {
     let negative = compare_vartime(low, high).is_lt();
     let (greater, lesser) = if negative { (high, low) } else { (low, high) };
     out[..greater.len()].copy_from_slice(greater);

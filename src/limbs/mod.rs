@@ -13,6 +13,7 @@ pub(crate) mod lehmer;
 pub(crate) mod mask;
 pub(crate) mod multiply;
 pub(crate) mod ntt;
+pub(crate) mod partial;
 pub(crate) mod select;
 pub(crate) mod shift;
 pub(crate) mod word;

@@ -7,8 +7,7 @@ use crate::limbs::mask::Mask;
 use crate::limbs::multiply::{ntt_threshold, product_vartime};
 use crate::num::{BigUint, Divisor};
 
-/// The one ring that is not constant time, which is why it can only be made from a [`BigUint`]. Elements
-/// are the plain residues.
+/// Not constant time, so it can only be made from a [`BigUint`]. Elements are the plain residues.
 pub(super) struct Long {
     modulus: BigUint,
     divisor: Divisor,

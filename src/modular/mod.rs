@@ -6,6 +6,7 @@
 mod barrett;
 mod joint;
 mod long;
+mod middling;
 mod modulus;
 mod montgomery;
 pub(crate) mod power;

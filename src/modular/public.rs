@@ -3,6 +3,7 @@
 use super::barrett::Barrett;
 use super::joint::{best_ways, joint};
 use super::long::Long;
+use super::middling::Middling;
 use super::montgomery::Montgomery;
 use super::ring::Ring;
 use crate::kernel::vector::multiplier;
@@ -40,18 +41,17 @@ pub(crate) fn ways(bits: u64, reduction: Reduction) -> usize {
 
 /// The fastest ring for one modulus, or for up to [`ways`] odd ones above 1.
 pub(crate) fn fastest(moduli: &[&BigUint], reduction: Reduction) -> Box<dyn Ring> {
-    match moduli {
-        &[modulus]
-            if reduction == Reduction::Barrett
-                || !modulus.is_odd()
-                || modulus.is_one()
-                || Long::pays(modulus.bits()) && multiplier(1, modulus.bits()).is_none() =>
-        {
-            scalar(modulus, reduction)
+    if let &[modulus] = moduli {
+        let bits = modulus.bits();
+        let has_vectors = multiplier(1, bits).is_some();
+        let needs_barrett = reduction == Reduction::Barrett || !modulus.is_odd() || modulus.is_one();
+        if needs_barrett || !has_vectors && Long::pays(bits) {
+            return scalar(modulus, reduction);
         }
-        _ => {
-            let rings: Vec<_> = moduli.iter().filter_map(|modulus| Montgomery::public(modulus)).collect();
-            joint(&rings.iter().collect::<Vec<_>>())
+        if !has_vectors && Middling::pays(bits) {
+            return Box::new(Middling::new_vartime(modulus));
         }
     }
+    let rings: Vec<_> = moduli.iter().filter_map(|modulus| Montgomery::public(modulus)).collect();
+    joint(&rings.iter().collect::<Vec<_>>())
 }

@@ -136,6 +136,27 @@ fn powers_by_a_long_modulus() {
     }
 }
 
+/// Odd moduli from 120 limbs up to the transforms have a ring of their own, whose length is a multiple of 8.
+#[test]
+fn powers_by_a_middling_modulus() {
+    let mut operands = Operands::new(36);
+    for len in [119, 120, 121, 128, 135, 192, 223] {
+        let short_top = (num_bigint::BigUint::from(1u8) << (64 * len)) + 1u8;
+        for (_, even_or_odd) in three(&mut operands, len).into_iter().chain([pair(short_top)]) {
+            let (m, oracle) = pair(even_or_odd | num_bigint::BigUint::from(1u8));
+            let modulus = Modulus::new(&m, Reduction::Auto).unwrap();
+            let edges = [0u8.into(), 1u8.into(), 2u8.into(), &oracle - 1u8].map(pair);
+            for (a, x) in edges.into_iter().chain(three(&mut operands, len)) {
+                let expected = x.modpow(&0x1d_b7a5u32.into(), &oracle);
+                assert!(modulus.pow(&a, &0x1d_b7a5u32.into()) == ours(&expected), "{len} limbs");
+            }
+        }
+    }
+    // A product that is a multiple of the modulus.
+    let (p, q) = ((BigUint::one() << 4096) - BigUint::one(), (BigUint::one() << 4096) + BigUint::one());
+    assert!(Modulus::new(&(&p * &q), Reduction::Auto).unwrap().mul(&p, &q).is_zero());
+}
+
 #[test]
 fn factorials() {
     let mut expected = num_bigint::BigUint::from(1u8);

@@ -129,3 +129,13 @@ fn neighbouring_primes() {
         );
     }
 }
+
+/// 974! − 1 is among the factorial primes (OEIS A002982). Powers of 2 double where others multiply.
+#[test]
+fn a_prime_of_middling_length_passes_to_base_two() {
+    let p = BigUint::factorial(974) - BigUint::one();
+    for reduction in [Reduction::Auto, Reduction::Montgomery] {
+        let test = Test::new(Method::MillerRabin).reduction(reduction).bases(vec![2u8.into()]);
+        assert!(test.run(&p, &mut rng(1)).unwrap().passed());
+    }
+}

@@ -50,6 +50,20 @@ pub(super) fn mul(loops: impl Loops, out: &mut [u64], a: &[u64], b: &[u64]) {
     }
 }
 
+/// What rises above `out` is dropped.
+pub(super) fn mul_low(loops: impl Loops, out: &mut [u64], a: &[u64], b: &[u64]) {
+    let n = out.len();
+    assert!(a.len() == n && b.len() == n);
+    out.fill(0);
+    let (groups, rest) = b.as_chunks();
+    for (i, group) in groups.iter().enumerate() {
+        loops.rows(Window::default(), &mut out[8 * i..], &a[..n - 8 * i], group);
+    }
+    for i in n - rest.len()..n {
+        loops.add_mul(&mut out[i..], &a[..n - i], b[i]);
+    }
+}
+
 /// Each product of two different limbs is made once, and then doubled.
 #[inline(always)]
 pub(super) fn square(loops: impl Loops, out: &mut [u64], a: &[u64]) {

@@ -34,6 +34,8 @@ dispatch! {
     fn sub_mul(t: &mut [u64], a: &[u64], b: u64) -> u64;
     /// `out = a·b`, where `out` is as long as both together.
     fn mul(out: &mut [u64], a: &[u64], b: &[u64]);
+    /// `out = a·b` modulo 2⁶⁴ to their common length.
+    fn mul_low(out: &mut [u64], a: &[u64], b: &[u64]);
     /// `out = a²`, where `out` is twice as long.
     fn square(out: &mut [u64], a: &[u64]);
     /// Montgomery's reduction. With `k = −m⁻¹ mod 2⁶⁴` and `t` twice as long as `m`, adds to `t` the
@@ -64,6 +66,10 @@ mod tests {
             loops::mul(kernel, &mut product, &a, &b);
             loops::square(kernel, &mut square, &a);
             assert_eq!([oracle(&product), oracle(&square)], [oracle(&a) * oracle(&b), oracle(&a).pow(2)]);
+
+            let mut low = vec![word; n];
+            loops::mul_low(kernel, &mut low, &a, &m);
+            assert_eq!(oracle(&low), oracle(&a) * oracle(&m) % shifted(1));
 
             let mut difference = t[..n].to_vec();
             let borrow = loops::sub_mul(kernel, &mut difference, &a, word);
