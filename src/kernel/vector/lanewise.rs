@@ -39,36 +39,60 @@ impl<S: Simd> Window<S> {
         Self { simd, open: load_strip(simd, t) }
     }
 
-    /// Adds `a[j]·b[j]` to open column j for each j below `count`, and moves up by one. The lowest open
-    /// column is column `i` of t, and is written back there.
+    /// Adds `a[j]·b[j]` to open column j for each j below `count`, and moves up by one. Returns the column that
+    /// leaves the window, as `incoming` enters it.
     #[inline(always)]
-    fn row(&mut self, t: &mut [u64], i: usize, a: Strip<S>, b: &Strip<S>, count: usize) {
-        let (simd, t) = (self.simd, &mut t[i * S::LANES..(i + STRIP + 1) * S::LANES]);
-        simd.store(t, simd.mul_low(self.open[0], a[0], b[0]));
+    fn row(&mut self, a: Strip<S>, b: &Strip<S>, count: usize, incoming: S::Vector) -> S::Vector {
+        let simd = self.simd;
+        let outgoing = simd.mul_low(self.open[0], a[0], b[0]);
         // Not `..=`, whose loop the compiler does not unroll.
         for j in 1..STRIP + 1 {
-            let mut column = if j < STRIP { self.open[j] } else { simd.load(&t[STRIP * S::LANES..]) };
+            let mut column = if j < STRIP { self.open[j] } else { incoming };
             if j < count {
                 column = simd.mul_low(column, a[j], b[j]);
             }
             self.open[j - 1] = if j <= count { simd.mul_high(column, a[j - 1], b[j - 1]) } else { column };
         }
+        outgoing
+    }
+
+    /// For each digit of `a`, adds the row of its `operands` and `b` to t, whose lowest columns are the open ones.
+    /// Then closes the window.
+    ///
+    /// It goes a strip at a time, because bounds that are checked in each row cost a sixth of the speed.
+    #[inline(always)]
+    fn rows(
+        mut self,
+        mut t: &mut [u64],
+        mut a: &[u64],
+        b: &Strip<S>,
+        mut operands: impl FnMut(S::Vector) -> Strip<S>,
+    ) {
+        let simd = self.simd;
+        while let Some((digits, above)) = a.split_at_checked(STRIP * S::LANES) {
+            let (here, next) = t[..2 * STRIP * S::LANES].split_at_mut(STRIP * S::LANES);
+            for i in 0..STRIP {
+                let at = i * S::LANES;
+                let column = self.row(operands(simd.load(&digits[at..])), b, STRIP, simd.load(&next[at..]));
+                simd.store(&mut here[at..], column);
+            }
+            (t, a) = (&mut t[STRIP * S::LANES..], above);
+        }
+        for j in 0..STRIP {
+            simd.store(&mut t[..STRIP * S::LANES][j * S::LANES..], self.open[j]);
+        }
     }
 
     /// Adds `a·b` to t, whose lowest columns are the open ones, and closes the window.
     #[inline(always)]
-    fn rows(mut self, t: &mut [u64], a: &[u64], b: &Strip<S>) {
-        for (i, digit) in a.chunks_exact(S::LANES).enumerate() {
-            self.row(t, i, [self.simd.load(digit); STRIP], b, STRIP);
-        }
-        self.close(&mut t[a.len()..]);
-    }
-
-    #[inline(always)]
-    fn close(self, t: &mut [u64]) {
-        for j in 0..STRIP {
-            self.simd.store(&mut t[..STRIP * S::LANES][j * S::LANES..], self.open[j]);
-        }
+    fn add_product(self, t: &mut [u64], a: &[u64], b: &Strip<S>) {
+        self.rows(
+            t,
+            a,
+            b,
+            #[inline(always)]
+            |digit| [digit; STRIP],
+        );
     }
 }
 
@@ -76,22 +100,28 @@ impl<S: Simd> Window<S> {
 #[inline(always)]
 fn square_strip<S: Simd>(simd: S, t: &mut [u64], a: &[u64]) {
     let (b, mut window) = (load_strip(simd, a), Window::open(simd, t));
+    let (head, t) = t.split_at_mut(STRIP * S::LANES);
     // Twice the digits above digit j: the lowest of them takes no bit from below, as that is j's own.
     for i in 0..STRIP {
         let mut operands = [simd.doubled(b[i], b[i.saturating_sub(1)]); STRIP];
         operands[i.saturating_sub(1)] = simd.doubled(b[i], simd.zero());
         operands[i] = b[i];
-        window.row(&mut t[..2 * STRIP * S::LANES], i, operands, &b, i + 1);
+        let incoming = simd.load(&t[..STRIP * S::LANES][i * S::LANES..]);
+        simd.store(&mut head[i * S::LANES..], window.row(operands, &b, i + 1, incoming));
     }
     let (mut below, mut below_for_last) = (b[STRIP - 1], simd.zero());
-    for (i, digit) in a[STRIP * S::LANES..].chunks_exact(S::LANES).enumerate() {
-        let digit = simd.load(digit);
-        let mut operands = [simd.doubled(digit, below); STRIP];
-        operands[STRIP - 1] = simd.doubled(digit, below_for_last);
-        window.row(t, STRIP + i, operands, &b, STRIP);
-        (below, below_for_last) = (digit, digit);
-    }
-    window.close(&mut t[a.len()..]);
+    window.rows(
+        t,
+        &a[STRIP * S::LANES..],
+        &b,
+        #[inline(always)]
+        |digit| {
+            let mut operands = [simd.doubled(digit, below); STRIP];
+            operands[STRIP - 1] = simd.doubled(digit, below_for_last);
+            (below, below_for_last) = (digit, digit);
+            operands
+        },
+    );
 }
 
 /// `x = t/R`, with exact digits. Leaves t zero, by stores that hide behind the products.
@@ -102,14 +132,14 @@ fn reduce<S: Simd>(simd: S, x: &mut [u64], t: &mut [u64], moduli: &Moduli) {
     for start in (0..x.len()).step_by(STRIP * S::LANES) {
         // The lowest digits of the modulus decide a strip of the quotient, which then meets the rest.
         let (lowest, mut q) = (load_strip(simd, m), [simd.zero(); STRIP]);
-        let head = &mut t[start..][..2 * STRIP * S::LANES];
+        let (head, t) = t[start..].split_at_mut(STRIP * S::LANES);
         let mut window = Window::open(simd, head);
         for i in 0..STRIP {
             (q[i], carry) = simd.clear(simd.add(window.open[0], carry), lowest[0], k);
-            window.row(head, i, [q[i]; STRIP], &lowest, STRIP);
+            window.row([q[i]; STRIP], &lowest, STRIP, simd.load(&t[..STRIP * S::LANES][i * S::LANES..]));
             simd.store(&mut head[i * S::LANES..], simd.zero());
         }
-        window.rows(&mut t[start + STRIP * S::LANES..], &m[STRIP * S::LANES..], &q);
+        window.add_product(t, &m[STRIP * S::LANES..], &q);
     }
     let upper = &mut t[x.len()..];
     for at in (0..x.len()).step_by(S::LANES) {
@@ -141,7 +171,11 @@ impl<S: Simd> Multiplier for Lanewise<S> {
             #[inline(always)]
             move || {
                 for start in (0..x.len()).step_by(STRIP * S::LANES) {
-                    Window::open(simd, &t[start..]).rows(&mut t[start..], x, &load_strip(simd, &y[start..]));
+                    Window::open(simd, &t[start..]).add_product(
+                        &mut t[start..],
+                        x,
+                        &load_strip(simd, &y[start..]),
+                    );
                 }
                 reduce(simd, x, t, moduli);
             },
