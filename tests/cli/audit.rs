@@ -220,9 +220,9 @@ fn there_is_no_finding_among_a_thousand_moduli() {
 }
 
 #[test]
-#[ignore = "making the keys takes minutes; .ci/run does it"]
-fn there_is_no_finding_among_ten_thousand_keys_of_two_primes() {
-    audit_sound(10_000, 2);
+#[ignore = "it takes over a minute; .ci/run does it"]
+fn there_is_no_finding_among_ten_thousand_moduli() {
+    audit_sound(10_000, 8);
 }
 
 #[test]
