@@ -1,4 +1,4 @@
-//! A loop that is written out, where the compiler might choose to keep it.
+//! Loops that are written out, where the compiler might choose to keep them.
 
 /// `for i in 0..8`, with `i` a constant in each turn.
 macro_rules! unroll {
@@ -15,3 +15,13 @@ macro_rules! unroll {
 }
 
 pub(super) use unroll;
+
+/// `for i in 0..N`, up to 11.
+#[inline(always)]
+pub(super) fn unrolled<const N: usize>(mut step: impl FnMut(usize)) {
+    macro_rules! steps {
+        ($($i:literal)*) => {$(if $i < N { step($i) })*};
+    }
+    const { assert!(N <= 11) };
+    steps!(0 1 2 3 4 5 6 7 8 9 10);
+}

@@ -29,7 +29,8 @@ fn check<R: Residues>(mut ring: R, n: &BigUint, value: impl Fn(&R, &R::Element, 
 #[test]
 fn every_arithmetic_agrees_with_the_oracle_at_the_edges_of_its_lengths() {
     let mut operands = Operands::new(16);
-    let edges = (2..=21).flat_map(|digits| [28 * digits - 4, 52 * digits - 4, 64 * (digits / 2)]);
+    let edges =
+        (2..=21).flat_map(|digits| [28 * digits - 4, 47 * digits - 4, 52 * digits - 4, 64 * (digits / 2)]);
     for bits in edges.flat_map(|bits| [bits, bits + 1]) {
         let random =
             BigUint::from_limbs(operands.limbs(20)).low_bits(bits) | BigUint::one() << (bits - 1) | 1;

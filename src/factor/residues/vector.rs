@@ -1,7 +1,8 @@
 //! Moduli above a word, with a residue in each lane of the vector unit.
 
 use super::ring::{Gcd, Residues};
-use crate::kernel::vector::residues::{self, Aligned, Lanes, Shape};
+use crate::kernel::vector::lanes::{Aligned, Lanes, Shape};
+use crate::kernel::vector::residues;
 use crate::limbs::word::inverse;
 use crate::num::BigUint;
 
@@ -19,7 +20,8 @@ impl<'a> Vector<'a> {
 
     pub(super) fn value(&self, x: &Aligned, lane: usize) -> BigUint {
         let Shape { lanes, digits, digit_bits } = self.lanes.shape();
-        let mut limbs = vec![0; digits * digit_bits as usize / 64 + 2];
+        let (mut x, mut limbs) = (x.clone(), vec![0; digits * digit_bits as usize / 64 + 2]);
+        self.lanes.leave(&mut x);
         for (digit, bit) in x.words().chunks_exact(lanes).zip((0..).step_by(digit_bits as usize)) {
             let placed = u128::from(digit[lane]) << (bit % 64);
             limbs[bit / 64] |= placed as u64;
@@ -40,7 +42,9 @@ impl Residues for Vector<'_> {
     fn element(&self, value: impl Fn(usize) -> u64) -> Aligned {
         let shape = self.lanes.shape();
         let word = |at: usize| shape.digit(&[value(at % shape.lanes)], at / shape.lanes);
-        Aligned::new(&(0..shape.digits * shape.lanes).map(word).collect::<Vec<_>>())
+        let mut x = Aligned::new(&(0..shape.digits * shape.lanes).map(word).collect::<Vec<_>>());
+        self.lanes.enter(&mut x);
+        x
     }
 
     fn mul(&mut self, out: &mut Aligned, a: &Aligned, b: &Aligned) {

@@ -11,7 +11,10 @@ mod avx512;
 mod carry;
 #[cfg(any(test, totient_taint))]
 mod emulated;
+#[cfg(target_arch = "x86_64")]
+mod floats;
 mod interleaved;
+pub(crate) mod lanes;
 mod lanewise;
 mod multiplier;
 pub(crate) mod residues;

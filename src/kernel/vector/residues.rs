@@ -1,77 +1,16 @@
-//! Sums, differences and products modulo one public number, with a residue in each lane.
+//! [`Lanes`] on integer digits, and the choice of lanes for a modulus.
 //!
 //! Factoring works on numbers of a few digits, where the loops of [`lanewise`](super::lanewise) would cost as
 //! much as their products. So each short length has code of its own, which keeps everything in registers.
 //!
-//! A product is below 2m. A sum or a difference takes two such and is below 4m, so it may only be multiplied.
+//! A product is below 2m. A sum or a difference takes two such and is below 4m.
 
+use super::lanes::{Aligned, Lanes, Shape};
 use super::lanewise::Lanewise;
 use super::multiplier::{HEADROOM, Moduli, Multiplier};
 use super::simd::Simd;
 use crate::kernel::choice::Kernel;
-
-/// Words that lie on whole cache lines. Digit i of lane l is word `i·lanes + l`.
-pub(crate) struct Aligned {
-    words: Vec<u64>,
-    start: usize,
-}
-
-impl Aligned {
-    const SPARE: usize = 7;
-
-    pub(crate) fn new(content: &[u64]) -> Self {
-        let mut words = Vec::<u64>::with_capacity(content.len() + Self::SPARE);
-        let start = words.as_ptr().align_offset(64).min(Self::SPARE);
-        words.resize(start, 0);
-        words.extend(content);
-        Self { words, start }
-    }
-
-    #[inline(always)]
-    pub(crate) fn words(&self) -> &[u64] {
-        &self.words[self.start..]
-    }
-
-    #[inline(always)]
-    fn words_mut(&mut self) -> &mut [u64] {
-        &mut self.words[self.start..]
-    }
-}
-
-impl Clone for Aligned {
-    fn clone(&self) -> Self {
-        Self::new(self.words())
-    }
-
-    fn clone_from(&mut self, source: &Self) {
-        self.words_mut().copy_from_slice(source.words());
-    }
-}
-
-#[derive(Clone, Copy)]
-pub(crate) struct Shape {
-    pub(crate) lanes: usize,
-    pub(crate) digits: usize,
-    pub(crate) digit_bits: u32,
-}
-
-impl Shape {
-    /// Digit `i` of a number.
-    pub(crate) fn digit(self, limbs: &[u64], i: usize) -> u64 {
-        let (bit, limb) =
-            (i * self.digit_bits as usize, |at| u128::from(limbs.get(at).copied().unwrap_or(0)));
-        ((limb(bit / 64 + 1) << 64 | limb(bit / 64)) >> (bit % 64)) as u64 & ((1 << self.digit_bits) - 1)
-    }
-}
-
-/// Products are Montgomery's, and have a factor 1/R.
-pub(crate) trait Lanes {
-    fn shape(&self) -> Shape;
-    fn mul(&mut self, out: &mut Aligned, a: &Aligned, b: &Aligned);
-    fn square(&mut self, out: &mut Aligned, a: &Aligned);
-    fn add(&self, out: &mut Aligned, a: &Aligned, b: &Aligned);
-    fn sub(&self, out: &mut Aligned, a: &Aligned, b: &Aligned);
-}
+use crate::kernel::unroll::unrolled;
 
 /// `N` is the number of digits, or 0 if that is left to `long`.
 struct Ring<S, const N: usize> {
@@ -193,16 +132,6 @@ impl<S: Simd, const N: usize> Ring<S, N> {
     }
 }
 
-/// A loop of up to ten steps, which the compiler would find too long to unroll.
-#[inline(always)]
-fn unrolled<const N: usize>(mut step: impl FnMut(usize)) {
-    macro_rules! steps {
-        ($($i:literal)*) => {$(if $i < N { step($i) })*};
-    }
-    const { assert!(N <= 10) };
-    steps!(0 1 2 3 4 5 6 7 8 9);
-}
-
 impl<S: Simd, const N: usize> Lanes for Ring<S, N> {
     fn shape(&self) -> Shape {
         self.shape
@@ -288,7 +217,10 @@ pub(crate) fn modulo(m: &[u64], bits: u64, inverse: u64) -> Option<Box<dyn Lanes
         #[cfg(all(target_arch = "x86_64", not(totient_taint)))]
         Kernel::Avx512 => on(super::avx512::Avx512::<false>::detect()?, m, bits, inverse),
         #[cfg(target_arch = "x86_64")]
-        Kernel::Avx2 => on(super::avx2::Avx2::detect()?, m, bits, inverse),
+        Kernel::Avx2 => {
+            let simd = super::avx2::Avx2::detect()?;
+            super::floats::modulo(simd, m, bits, inverse).or_else(|| on(simd, m, bits, inverse))
+        }
         _ => None,
     }
 }
