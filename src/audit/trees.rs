@@ -58,11 +58,14 @@ fn in_groups(groups: &[&[&BigUint]], threads: NonZeroUsize, advance: Advance) ->
     let mut factors = Vec::new();
     for (moduli, others) in groups.iter().zip(other_groups(groups, threads)) {
         let (root, sum) = Node::with_sum(moduli, threads, advance);
-        let sum = sum * others % &root.product;
-        let fraction = (sum << root.precision()) / &root.product;
-        factors.extend(root.descend(fraction, threads, advance));
+        factors.extend(root.descend(root.fraction(sum * others), threads, advance));
     }
     factors
+}
+
+/// For quotients as long as `product`, in two steps. A reciprocal for one step would take twice the memory.
+fn divisor(product: &BigUint) -> Divisor {
+    Divisor::new(product.clone(), product.bits() / 2 + GUARD)
 }
 
 /// For each group, the product of all the others, modulo its own.
@@ -74,7 +77,7 @@ fn other_groups(groups: &[&[&BigUint]], threads: NonZeroUsize) -> Vec<BigUint> {
     let threads = threads.min(TWO);
     let products = parallel::map(threads, groups, |group| product(group));
     parallel::map(threads, &products, |own| {
-        let divisor = Divisor::new(own.clone(), own.bits() / 2 + GUARD);
+        let divisor = divisor(own);
         let others = products.iter().filter(|&other| !std::ptr::eq(other, own));
         others.fold(BigUint::one(), |so_far, other| divisor.divide(&(so_far * other)).1)
     })
@@ -127,6 +130,13 @@ impl<'a> Node<'a> {
 
     fn precision(&self) -> u64 {
         self.product.bits() + GUARD
+    }
+
+    /// `sum` over the product, modulo 1.
+    fn fraction(&self, mut sum: BigUint) -> BigUint {
+        let divisor = divisor(&self.product);
+        sum = divisor.divide(&sum).1 << self.precision();
+        divisor.divide(&sum).0
     }
 
     /// The common factor of each modulus below, from this node's `fraction`.

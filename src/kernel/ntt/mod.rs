@@ -2,6 +2,7 @@
 //!
 //! A transform runs modulo four primes at once, one to a lane, so no lane ever looks at another.
 
+mod pages;
 mod residues;
 mod roots;
 mod transform;
@@ -53,7 +54,7 @@ pub(crate) fn forward(coefficients: impl Iterator<Item = [u64; 2]>, shift: u32, 
             transform::forward::<F>(values, len);
         }
     }
-    let mut values = Vec::with_capacity(len);
+    let mut values = pages::with_capacity(len);
     run(Forward(coefficients, shift, &mut values, len));
     values
 }
