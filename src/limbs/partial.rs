@@ -76,7 +76,7 @@ fn fold(out: &mut [u64], a: &[u64]) {
 }
 
 /// Adds `a` at limb `at`, modulo Bⁿ − 1.
-fn add_cyclic(t: &mut [u64], at: usize, a: &[u64]) {
+pub(super) fn add_cyclic(t: &mut [u64], at: usize, a: &[u64]) {
     if add_vartime(&mut t[at..], a) {
         add_vartime(t, &[1]);
     }

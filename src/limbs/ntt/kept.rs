@@ -2,7 +2,7 @@
 
 use super::cut::Cut;
 use crate::kernel::ntt::Residues;
-use crate::limbs::add::{add_vartime, sub_vartime};
+use crate::limbs::partial::{add_cyclic, sub_cyclic};
 
 pub(crate) struct Multiplicand {
     cut: Cut,
@@ -43,9 +43,7 @@ impl Subtrahend {
         let mut multiple = vec![0; self.cut.width() + 3];
         self.cut.multiply(&mut multiple, &self.folded(q), Some(&self.values));
         let mut difference = self.folded(a);
-        if sub_vartime(&mut difference, &self.folded(&multiple)) {
-            sub_vartime(&mut difference, &[1]);
-        }
+        sub_cyclic(&mut difference, 0, &self.folded(&multiple));
         if difference.iter().all(|&limb| limb == u64::MAX) { Vec::new() } else { difference }
     }
 
@@ -53,9 +51,7 @@ impl Subtrahend {
     fn folded(&self, a: &[u64]) -> Vec<u64> {
         let mut sum = vec![0; self.cut.width()];
         for part in a.chunks(sum.len()) {
-            if add_vartime(&mut sum, part) {
-                add_vartime(&mut sum, &[1]);
-            }
+            add_cyclic(&mut sum, 0, part);
         }
         sum
     }
