@@ -1,6 +1,6 @@
 //! Memory for long transforms.
 //!
-//! Each is new from the system, and in pages of 4 KiB the faults take a third as long as the transform itself.
+//! Each is new from the system, and in pages of 4 KiB the faults take nearly a third of an audit's trees.
 
 /// An empty vector for `len` values, all of which will be written. Linux is asked for huge pages where they fit.
 pub(super) fn with_capacity<T>(len: usize) -> Vec<T> {
