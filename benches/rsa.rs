@@ -16,13 +16,19 @@ fn mean_ms<T>(least: u32, mut work: impl FnMut() -> T) -> f64 {
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    println!("kernel {}\nbits   sign ms  verify ms  keygen ms", totient::kernel_name()?);
+    println!(
+        "kernel {}\nbits   sign ms  verify ms  keygen ms",
+        totient::kernel_name()?
+    );
     for bits in [2048, 3072, 4096] {
         let generate = || KeyGenerator::new(bits).generate(&mut SysRng);
         let key = generate()?;
         let sign = || key.sign(Signing::default(), b"message", &mut SysRng);
         let signature = sign()?;
-        let verify = || key.public_key().verify(Signing::default(), b"message", &signature);
+        let verify = || {
+            key.public_key()
+                .verify(Signing::default(), b"message", &signature)
+        };
         verify()?;
         println!(
             "{bits} {:9.4} {:10.4} {:10.1}",

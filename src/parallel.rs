@@ -12,7 +12,11 @@ pub(crate) fn run<T: Send>(threads: NonZeroUsize, work: impl Fn() -> T + Sync) -
         let helpers: Vec<_> = (1..threads.get()).map_while(spawn).collect();
         let mut results = vec![work()];
         for helper in helpers {
-            results.push(helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+            results.push(
+                helper
+                    .join()
+                    .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+            );
         }
         results
     })
@@ -24,14 +28,17 @@ pub(crate) fn map<T: Sync, U: Send>(
     items: &[T],
     work: impl Fn(&T) -> U + Sync,
 ) -> Vec<U> {
-    let Some(threads) = NonZeroUsize::new(items.len().min(threads.get())).filter(|threads| threads.get() > 1)
+    let Some(threads) =
+        NonZeroUsize::new(items.len().min(threads.get())).filter(|threads| threads.get() > 1)
     else {
         return items.iter().map(work).collect();
     };
     let next = AtomicUsize::new(0);
     let share = || {
         let indices = std::iter::repeat_with(|| next.fetch_add(1, Relaxed));
-        indices.map_while(|i| Some((i, work(items.get(i)?)))).collect::<Vec<_>>()
+        indices
+            .map_while(|i| Some((i, work(items.get(i)?))))
+            .collect::<Vec<_>>()
     };
     let mut results: Vec<_> = run(threads, share).into_iter().flatten().collect();
     results.sort_by_key(|(i, _)| *i);

@@ -17,8 +17,12 @@ impl RandomError {
     }
 }
 
-pub(crate) fn fill<R: TryCryptoRng + ?Sized>(rng: &mut R, bytes: &mut [u8]) -> Result<(), RandomError> {
-    rng.try_fill_bytes(bytes).map_err(|error| RandomError(error.to_string()))
+pub(crate) fn fill<R: TryCryptoRng + ?Sized>(
+    rng: &mut R,
+    bytes: &mut [u8],
+) -> Result<(), RandomError> {
+    rng.try_fill_bytes(bytes)
+        .map_err(|error| RandomError(error.to_string()))
 }
 
 /// 32 bytes from the caller's source, from which any number of independent streams follow.
@@ -33,19 +37,28 @@ pub(crate) struct Seed {
 impl Seed {
     /// For keys, blinding, and whatever else a caller may keep secret.
     pub(crate) fn draw<R: TryCryptoRng + ?Sized>(rng: &mut R) -> Result<Self, RandomError> {
-        let mut seed = Self { is_secret: true, ..Self::public() };
+        let mut seed = Self {
+            is_secret: true,
+            ..Self::public()
+        };
         fill(rng, &mut *seed.key)?;
         Ok(seed)
     }
 
     /// For choices that need only be unforeseen, as the bases on which a public number is tested.
     pub(crate) fn draw_open<R: TryCryptoRng + ?Sized>(rng: &mut R) -> Result<Self, RandomError> {
-        Ok(Self { is_secret: false, ..Self::draw(rng)? })
+        Ok(Self {
+            is_secret: false,
+            ..Self::draw(rng)?
+        })
     }
 
     /// A seed that everyone knows, for work whose choices need only look random.
     pub(crate) fn public() -> Self {
-        Self { key: Zeroizing::default(), is_secret: false }
+        Self {
+            key: Zeroizing::default(),
+            is_secret: false,
+        }
     }
 
     /// ChaCha20 with the seed as its key and `number` as its 64-bit nonce.
@@ -89,13 +102,22 @@ mod tests {
     #[test]
     fn both_generators_are_chacha20() {
         // RFC 8439, A.1, vectors 1 and 5. The last byte of the nonce is the top one of a stream's number.
-        for (number, start) in
-            [(0, "76b8e0ada0f13d90405d6ae55386bd28"), (2 << 56, "c2c64d378cd536374ae204b9ef933fcd")]
-        {
+        for (number, start) in [
+            (0, "76b8e0ada0f13d90405d6ae55386bd28"),
+            (2 << 56, "c2c64d378cd536374ae204b9ef933fcd"),
+        ] {
             for is_secret in [false, true] {
                 let mut limbs = [0; 2];
-                Seed { is_secret, ..Seed::public() }.stream(number).fill(&mut limbs, 128);
-                assert_eq!(hex::encode(limbs.map(u64::to_le_bytes).as_flattened()), start);
+                Seed {
+                    is_secret,
+                    ..Seed::public()
+                }
+                .stream(number)
+                .fill(&mut limbs, 128);
+                assert_eq!(
+                    hex::encode(limbs.map(u64::to_le_bytes).as_flattened()),
+                    start
+                );
             }
         }
     }

@@ -21,7 +21,10 @@ impl ReadBuffer {
     pub(crate) fn zeroed(len: usize) -> Self {
         let storage = Zeroizing::new(vec![0; len + LINE - 1]);
         let start = storage.as_ptr().addr().wrapping_neg() % LINE;
-        Self { storage, aligned: start..start + len }
+        Self {
+            storage,
+            aligned: start..start + len,
+        }
     }
 }
 

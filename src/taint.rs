@@ -22,7 +22,11 @@ pub fn kernels_run() -> Vec<&'static str> {
 
 /// A power whose base, exponent and modulus, in big-endian bytes, are all secret. With `leaky`, the
 /// power for public exponents runs instead, as a control that the check must report.
-pub fn secret_power([base, exponent, modulus]: [&[u8]; 3], reduction: Reduction, leaky: bool) -> Vec<u8> {
+pub fn secret_power(
+    [base, exponent, modulus]: [&[u8]; 3],
+    reduction: Reduction,
+    leaky: bool,
+) -> Vec<u8> {
     let bits = 8 * modulus.len() as u64;
     let [base, exponent, modulus] = [base, exponent, modulus].map(Secret::from_be_bytes);
     let ring: Box<dyn Ring> = match reduction {
@@ -33,9 +37,16 @@ pub fn secret_power([base, exponent, modulus]: [&[u8]; 3], reduction: Reduction,
     let x = ring.enter(&[base.limbs()]);
     let power = match leaky {
         true => power::public_vartime(&*ring, &x, exponent.limbs()),
-        false => power::secret(&*ring, &x, &[exponent.limbs()], 64 * exponent.width() as u64),
+        false => power::secret(
+            &*ring,
+            &x,
+            &[exponent.limbs()],
+            64 * exponent.width() as u64,
+        ),
     };
-    let mut bytes = ring.leave(&power)[0].to_be_bytes(bits as usize / 8).to_vec();
+    let mut bytes = ring.leave(&power)[0]
+        .to_be_bytes(bits as usize / 8)
+        .to_vec();
     declassify(&mut bytes, "the check compares it with the known result");
     bytes
 }
@@ -47,7 +58,8 @@ pub fn decrypt_blocks(
     ciphertext: &[u8],
     rng: &mut impl TryCryptoRng,
 ) -> Result<Vec<u8>, rsa::Error> {
-    key.decrypt_blocks(schemes, ciphertext, NonZeroUsize::MIN, rng).map(|plaintext| plaintext.to_vec())
+    key.decrypt_blocks(schemes, ciphertext, NonZeroUsize::MIN, rng)
+        .map(|plaintext| plaintext.to_vec())
 }
 
 /// What comes back from a signature with no hash.

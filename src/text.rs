@@ -17,8 +17,15 @@ enum Charset {
 impl Charset {
     /// Without a mark, UTF-16 shows by the zero half of its ASCII characters.
     fn of(start: &[u8]) -> Self {
-        let zeros =
-            |half: usize| start.as_chunks::<2>().0.iter().take(32).filter(|unit| unit[half] == 0).count();
+        let zeros = |half: usize| {
+            start
+                .as_chunks::<2>()
+                .0
+                .iter()
+                .take(32)
+                .filter(|unit| unit[half] == 0)
+                .count()
+        };
         match start {
             [0xff, 0xfe, ..] => Self::Utf16(u16::from_le_bytes),
             [0xfe, 0xff, ..] => Self::Utf16(u16::from_be_bytes),
@@ -45,7 +52,10 @@ impl Decoder {
     /// One that leaves the spaces beyond ASCII as they are, since a thin one can be part of a number.
     #[cfg(feature = "cli")]
     pub(crate) fn keeping_spaces() -> Self {
-        Self { keeps_spaces: true, ..Self::default() }
+        Self {
+            keeps_spaces: true,
+            ..Self::default()
+        }
     }
 
     /// Appends the text in `bytes` to `out`, and returns how many bytes that used. The rest, part of
@@ -62,7 +72,9 @@ impl Decoder {
 
     fn push_utf8(&mut self, bytes: &[u8], last: bool, out: &mut String) -> usize {
         // Most text is plain already. A fold, unlike a search, sees that on the vector unit.
-        let changed = bytes.iter().fold(self.after_return, |changed, &byte| changed | is_changed(byte));
+        let changed = bytes.iter().fold(self.after_return, |changed, &byte| {
+            changed | is_changed(byte)
+        });
         if !changed && let Ok(plain) = str::from_utf8(bytes) {
             out.push_str(plain);
             return bytes.len();
@@ -75,13 +87,21 @@ impl Decoder {
             if !last && used + invalid.len() == bytes.len() {
                 break;
             }
-            invalid.iter().for_each(|&byte| self.push_char(byte.into(), out));
+            invalid
+                .iter()
+                .for_each(|&byte| self.push_char(byte.into(), out));
             used += invalid.len();
         }
         used
     }
 
-    fn push_utf16(&mut self, bytes: &[u8], unit: fn([u8; 2]) -> u16, last: bool, out: &mut String) -> usize {
+    fn push_utf16(
+        &mut self,
+        bytes: &[u8],
+        unit: fn([u8; 2]) -> u16,
+        last: bool,
+        out: &mut String,
+    ) -> usize {
         let (mut units, odd_byte) = bytes.as_chunks();
         if let [whole @ .., end] = units
             && !last
@@ -128,7 +148,9 @@ pub(crate) fn exact(bytes: &[u8]) -> Option<String> {
     let text = match (Charset::of(bytes), bytes.as_chunks()) {
         (Charset::Utf8, _) => String::from_utf8(bytes.to_vec()).ok()?,
         (Charset::Utf16(unit), (units, [] | [b'\n'])) => {
-            char::decode_utf16(units.iter().copied().map(unit)).collect::<Result<_, _>>().ok()?
+            char::decode_utf16(units.iter().copied().map(unit))
+                .collect::<Result<_, _>>()
+                .ok()?
         }
         _ => return None,
     };
@@ -137,7 +159,9 @@ pub(crate) fn exact(bytes: &[u8]) -> Option<String> {
 
 /// `bytes` as they are, if [`decode`] would change nothing.
 pub(crate) fn as_plain(bytes: &[u8]) -> Option<&str> {
-    let changed = bytes.iter().fold(false, |changed, &byte| changed | is_changed(byte) | (byte == 0));
+    let changed = bytes.iter().fold(false, |changed, &byte| {
+        changed | is_changed(byte) | (byte == 0)
+    });
     str::from_utf8(bytes).ok().filter(|_| !changed)
 }
 
@@ -145,13 +169,18 @@ pub(crate) fn as_plain(bytes: &[u8]) -> Option<&str> {
 pub(crate) fn is_text(bytes: &[u8]) -> bool {
     let passes = |bytes: &[u8]| {
         let text = decode(bytes);
-        let is_binary = |byte: u8| byte.is_ascii_control() & !byte.is_ascii_whitespace() & (byte != 0x1b);
+        let is_binary =
+            |byte: u8| byte.is_ascii_control() & !byte.is_ascii_whitespace() & (byte != 0x1b);
         let beyond_ascii = text.bytes().filter(|byte| !byte.is_ascii()).count();
-        let is_utf8 = || str::from_utf8(bytes).map_or_else(|error| error.error_len().is_none(), |_| true);
-        !text.trim_end_matches('\0').bytes().any(is_binary) && (3 * beyond_ascii <= text.len() || is_utf8())
+        let is_utf8 =
+            || str::from_utf8(bytes).map_or_else(|error| error.error_len().is_none(), |_| true);
+        !text.trim_end_matches('\0').bytes().any(is_binary)
+            && (3 * beyond_ascii <= text.len() || is_utf8())
     };
     // Noise fails at once.
-    passes(&bytes[..bytes.len().min(128) & !1]) && bytes.iter().any(|&byte| byte != 0) && passes(bytes)
+    passes(&bytes[..bytes.len().min(128) & !1])
+        && bytes.iter().any(|&byte| byte != 0)
+        && passes(bytes)
 }
 
 /// Whether a terminal would act on `c` instead of showing it.
@@ -166,6 +195,12 @@ pub(crate) fn json(value: &serde_json::Value) -> String {
 
 /// The same for JSON that is already text, with no white space between its tokens.
 pub(crate) fn safe_json(json: &str) -> String {
-    let escape = |c: char| if is_control(c) { format!("\\u{:04x}", u32::from(c)) } else { c.to_string() };
+    let escape = |c: char| {
+        if is_control(c) {
+            format!("\\u{:04x}", u32::from(c))
+        } else {
+            c.to_string()
+        }
+    };
     json.chars().map(escape).collect()
 }

@@ -8,7 +8,9 @@ pub(crate) const DAY: u64 = 24 * 60 * 60;
 
 /// Since 1970.
 pub(crate) fn now() -> u64 {
-    SystemTime::UNIX_EPOCH.elapsed().map_or(0, |elapsed| elapsed.as_secs())
+    SystemTime::UNIX_EPOCH
+        .elapsed()
+        .map_or(0, |elapsed| elapsed.as_secs())
 }
 
 /// `None` after the year 9999.
@@ -22,7 +24,10 @@ pub(crate) fn format(seconds: u64) -> String {
 }
 
 fn number(digits: &str) -> Option<u64> {
-    digits.parse().ok().filter(|_| digits.bytes().all(|byte| byte.is_ascii_digit()))
+    digits
+        .parse()
+        .ok()
+        .filter(|_| digits.bytes().all(|byte| byte.is_ascii_digit()))
 }
 
 /// Seconds since 1970, a date, or a time of RFC 3339. Without a zone it is in UTC.
@@ -31,13 +36,19 @@ pub(crate) fn parse(text: &str) -> Option<u64> {
         // More is most likely in milliseconds.
         return date(seconds).map(|_| seconds);
     }
-    let (day, time) = text.split_once(['T', 't', ' ']).unwrap_or((text, "00:00:00"));
+    let (day, time) = text
+        .split_once(['T', 't', ' '])
+        .unwrap_or((text, "00:00:00"));
     let (clock, zone) = time.split_at(time.find(['Z', 'z', '+', '-']).unwrap_or(time.len()));
     let clock = clock
         .split_once('.')
         .filter(|(_, fraction)| number(fraction).is_some())
         .map_or(clock, |(whole, _)| whole);
-    let local = format!("{day}T{clock}Z").parse::<DateTime>().ok()?.unix_duration().as_secs();
+    let local = format!("{day}T{clock}Z")
+        .parse::<DateTime>()
+        .ok()?
+        .unix_duration()
+        .as_secs();
     let offset = |zone: &str| {
         let (hours, minutes) = zone.split_once(':')?;
         Some(
@@ -57,9 +68,12 @@ pub(crate) fn parse(text: &str) -> Option<u64> {
 pub(crate) fn parse_length(text: &str) -> Option<u64> {
     let units = [("s", 1), ("m", 60), ("h", 3600), ("d", DAY), ("w", 7 * DAY)];
     let term = |term: &str| {
-        units.iter().find_map(|&(unit, seconds)| number(term.strip_suffix(unit)?)?.checked_mul(seconds))
+        units
+            .iter()
+            .find_map(|&(unit, seconds)| number(term.strip_suffix(unit)?)?.checked_mul(seconds))
     };
     let mut terms = text.split_inclusive(|c: char| c.is_ascii_alphabetic());
-    let total = number(text).or_else(|| terms.try_fold(0u64, |sum, next| sum.checked_add(term(next)?)))?;
+    let total =
+        number(text).or_else(|| terms.try_fold(0u64, |sum, next| sum.checked_add(term(next)?)))?;
     (!text.is_empty() && total < 1 << 40).then_some(total)
 }

@@ -37,8 +37,13 @@ impl Blocklist {
     }
 
     pub(crate) fn find(&self, modulus: &BigUint) -> Option<Listed> {
-        let (records, digest) = (self.0.as_chunks::<RECORD>().0, Hash::Sha256.digest(&modulus.to_be_bytes()));
-        let at = records.binary_search_by(|record| record[..DIGEST].cmp(&digest[..DIGEST])).ok()?;
+        let (records, digest) = (
+            self.0.as_chunks::<RECORD>().0,
+            Hash::Sha256.digest(&modulus.to_be_bytes()),
+        );
+        let at = records
+            .binary_search_by(|record| record[..DIGEST].cmp(&digest[..DIGEST]))
+            .ok()?;
         Some(Listed(records[at][DIGEST]))
     }
 }

@@ -65,11 +65,17 @@ impl Fleet {
     }
 
     fn key(&self, sighting: usize) -> &PublicKey {
-        self.sightings[sighting].key.as_ref().expect("a sighting with a modulus has a key")
+        self.sightings[sighting]
+            .key
+            .as_ref()
+            .expect("a sighting with a modulus has a key")
     }
 
     fn moduli(&self) -> Vec<&BigUint> {
-        self.moduli.iter().map(|seen| self.key(seen[0]).modulus()).collect()
+        self.moduli
+            .iter()
+            .map(|seen| self.key(seen[0]).modulus())
+            .collect()
     }
 
     /// Finds what is wrong with each key by itself. It advances by one for each modulus.
@@ -84,26 +90,45 @@ impl Fleet {
         by_length.sort_by_key(|seen| self.key(seen[0]).bits());
         let batches: Vec<_> = by_length.chunks(BATCH).collect();
         let found = parallel::map(threads, &batches, |batch| {
-            let moduli: Vec<_> = batch.iter().map(|seen| self.key(seen[0]).modulus().clone()).collect();
-            let verdicts = Test::new(Method::Bpsw).run_all(&moduli, &mut SysRng).expect("BPSW draws nothing");
+            let moduli: Vec<_> = batch
+                .iter()
+                .map(|seen| self.key(seen[0]).modulus().clone())
+                .collect();
+            let verdicts = Test::new(Method::Bpsw)
+                .run_all(&moduli, &mut SysRng)
+                .expect("BPSW draws nothing");
             let each = batch.iter().zip(verdicts);
-            let found: Vec<_> =
-                each.flat_map(|(seen, verdict)| self.check(seen, verdict.passed(), blocklist)).collect();
+            let found: Vec<_> = each
+                .flat_map(|(seen, verdict)| self.check(seen, verdict.passed(), blocklist))
+                .collect();
             advance(batch.len() as u64);
             found
         });
-        found.into_iter().flatten().for_each(|(i, problem)| self.sightings[i].add(problem));
+        found
+            .into_iter()
+            .flatten()
+            .for_each(|(i, problem)| self.sightings[i].add(problem));
     }
 
     /// The problems of the sightings of one modulus.
-    fn check(&self, seen: &[usize], is_prime: bool, blocklist: Option<&Blocklist>) -> Vec<(usize, Problem)> {
+    fn check(
+        &self,
+        seen: &[usize],
+        is_prime: bool,
+        blocklist: Option<&Blocklist>,
+    ) -> Vec<(usize, Problem)> {
         let listed = blocklist.and_then(|list| list.find(self.key(seen[0]).modulus()));
         let (mut by_exponent, mut found) = (HashMap::<_, Vec<Finding>>::new(), Vec::new());
         for &i in seen {
             let key = self.key(i);
-            let findings = by_exponent.entry(key.exponent()).or_insert_with(|| key.check_knowing(is_prime));
-            let problems =
-                findings.iter().cloned().map(Problem::Weak).chain(listed.map(Problem::Blocklisted));
+            let findings = by_exponent
+                .entry(key.exponent())
+                .or_insert_with(|| key.check_knowing(is_prime));
+            let problems = findings
+                .iter()
+                .cloned()
+                .map(Problem::Weak)
+                .chain(listed.map(Problem::Blocklisted));
             found.extend(problems.map(|problem| (i, problem)));
         }
         found.extend(self.under_two_exponents(seen));
@@ -112,11 +137,26 @@ impl Fleet {
 
     /// Whoever has the private key for one exponent can work out that for the other.
     fn under_two_exponents(&self, seen: &[usize]) -> Vec<(usize, Problem)> {
-        let stated = || seen.iter().copied().filter(|&i| self.sightings[i].states_exponent);
+        let stated = || {
+            seen.iter()
+                .copied()
+                .filter(|&i| self.sightings[i].states_exponent)
+        };
         let differ = |i: usize, j: usize| self.key(i).exponent() != self.key(j).exponent();
-        let Some(first) = stated().next() else { return Vec::new() };
-        let Some(second) = stated().find(|&i| differ(i, first)) else { return Vec::new() };
-        stated().map(|i| (i, Problem::SharedModulus(if differ(i, first) { first } else { second }))).collect()
+        let Some(first) = stated().next() else {
+            return Vec::new();
+        };
+        let Some(second) = stated().find(|&i| differ(i, first)) else {
+            return Vec::new();
+        };
+        stated()
+            .map(|i| {
+                (
+                    i,
+                    Problem::SharedModulus(if differ(i, first) { first } else { second }),
+                )
+            })
+            .collect()
     }
 
     /// What [`Self::compare`] advances by in all.
@@ -129,7 +169,9 @@ impl Fleet {
         let factors = trees::common_factors(&self.moduli(), threads, advance);
         for (seen, partner) in self.moduli.iter().zip(partners(&factors, threads)) {
             let Some(partner) = partner else { continue };
-            seen.iter().for_each(|&i| self.sightings[i].add(Problem::SharedPrime(self.moduli[partner][0])));
+            seen.iter().for_each(|&i| {
+                self.sightings[i].add(Problem::SharedPrime(self.moduli[partner][0]))
+            });
         }
     }
 }

@@ -57,17 +57,36 @@ pub(crate) struct Harvest {
 impl Harvest {
     /// Reads `source`, to which the caller gives the number `file`, until it ends or `quota` does. A file that
     /// nobody named is given up at the first sign that it holds no key.
-    pub(crate) fn of(source: impl Read, file: usize, is_named: bool, quota: &Quota) -> io::Result<Self> {
-        let (mut harvest, mut stream) = (Self { file, ..Self::default() }, Stream::new(source, is_named)?);
-        let is_list = stream.start().is_some_and(|start| moduli::is_list(&start, is_named));
+    pub(crate) fn of(
+        source: impl Read,
+        file: usize,
+        is_named: bool,
+        quota: &Quota,
+    ) -> io::Result<Self> {
+        let (mut harvest, mut stream) = (
+            Self {
+                file,
+                ..Self::default()
+            },
+            Stream::new(source, is_named)?,
+        );
+        let is_list = stream
+            .start()
+            .is_some_and(|start| moduli::is_list(&start, is_named));
         let mut has_more = true;
         while has_more && !quota.is_exceeded() {
             let known = harvest.sightings.len();
-            has_more =
-                if is_list { harvest.read_lines(&mut stream)? } else { harvest.read_entries(&mut stream)? };
+            has_more = if is_list {
+                harvest.read_lines(&mut stream)?
+            } else {
+                harvest.read_entries(&mut stream)?
+            };
             // A short key takes nearly as much memory as a usual one.
-            let bits = |sighting: &Sighting| sighting.key.as_ref().map_or(0, PublicKey::bits).max(2048);
-            quota.0.fetch_add(harvest.sightings[known..].iter().map(bits).sum(), Relaxed);
+            let bits =
+                |sighting: &Sighting| sighting.key.as_ref().map_or(0, PublicKey::bits).max(2048);
+            quota
+                .0
+                .fetch_add(harvest.sightings[known..].iter().map(bits).sum(), Relaxed);
         }
         Ok(harvest)
     }
@@ -114,12 +133,22 @@ impl Harvest {
 
     /// Lines of a list that are no moduli, from line `first` on.
     fn add_others(&mut self, text: &str, first: usize) -> io::Result<()> {
-        let said = || text.lines().zip(first..).filter(|(line, _)| !moduli::content(line).is_empty());
-        let Some((_, number)) = said().next() else { return Ok(()) };
+        let said = || {
+            text.lines()
+                .zip(first..)
+                .filter(|(line, _)| !moduli::content(line).is_empty())
+        };
+        let Some((_, number)) = said().next() else {
+            return Ok(());
+        };
         match stream::list_from(text, first) {
             Err(error) => self.pass_over(Unchecked::OverLimit, format!("line {number}"), &error),
             Ok(entries) if entries.is_empty() => said().for_each(|(_, number)| {
-                self.pass_over(Unchecked::Damaged, format!("line {number}"), &"it is not a modulus in hex");
+                self.pass_over(
+                    Unchecked::Damaged,
+                    format!("line {number}"),
+                    &"it is not a modulus in hex",
+                );
             }),
             Ok(entries) => entries.iter().try_for_each(|entry| self.add_entry(entry))?,
         }
@@ -131,7 +160,12 @@ impl Harvest {
         self.entries += 1;
         if let Some(key) = entry.public_key() {
             self.locked += usize::from(entry.protected && entry.kind() != EntryKind::Private);
-            self.sight(place, Some(key.clone()), entry.states_exponent(), secret_problems(entry)?);
+            self.sight(
+                place,
+                Some(key.clone()),
+                entry.states_exponent(),
+                secret_problems(entry)?,
+            );
             return Ok(());
         }
         let reason = match (entry.kind(), entry.error()) {
@@ -148,7 +182,11 @@ impl Harvest {
             (EntryKind::Damaged, _) => Unchecked::Damaged,
             _ => Unchecked::Unsupported,
         };
-        self.pass_over(reason, place, entry.error().unwrap_or(&Error::PassphraseRequired));
+        self.pass_over(
+            reason,
+            place,
+            entry.error().unwrap_or(&Error::PassphraseRequired),
+        );
         Ok(())
     }
 
@@ -174,9 +212,18 @@ impl Harvest {
     }
 
     fn pass_over(&mut self, reason: Unchecked, place: String, why: &dyn ToString) {
-        match self.passed_over.iter_mut().find(|known| known.reason == reason) {
+        match self
+            .passed_over
+            .iter_mut()
+            .find(|known| known.reason == reason)
+        {
             Some(known) => known.count += 1,
-            None => self.passed_over.push(PassedOver { reason, place, why: why.to_string(), count: 1 }),
+            None => self.passed_over.push(PassedOver {
+                reason,
+                place,
+                why: why.to_string(),
+                count: 1,
+            }),
         }
     }
 }

@@ -16,9 +16,17 @@ const BATCH: usize = 1 << 15;
 /// For each of `factors` that is not 1, the index of another that it has a prime in common with. They are
 /// what each modulus shares with all the others, so there is one.
 pub(super) fn partners(factors: &[BigUint], threads: NonZeroUsize) -> Vec<Option<usize>> {
-    let mut search = Search { factors, partners: vec![None; factors.len()], threads };
+    let mut search = Search {
+        factors,
+        partners: vec![None; factors.len()],
+        threads,
+    };
     let (mut first_with, mut distinct) = (HashMap::new(), Vec::new());
-    for (i, factor) in factors.iter().enumerate().filter(|(_, factor)| !factor.is_one()) {
+    for (i, factor) in factors
+        .iter()
+        .enumerate()
+        .filter(|(_, factor)| !factor.is_one())
+    {
         match *first_with.entry(factor).or_insert(i) {
             first if first == i => distinct.push(i),
             first => search.pair(i, first),
@@ -49,7 +57,11 @@ impl Search<'_> {
         self.within(left);
         self.within(right);
         for (own, other) in [(left, right), (right, left)] {
-            let single: Vec<_> = own.iter().copied().filter(|&i| self.partners[i].is_none()).collect();
+            let single: Vec<_> = own
+                .iter()
+                .copied()
+                .filter(|&i| self.partners[i].is_none())
+                .collect();
             let (seekers, _) = self.sift(&single, other);
             self.locate(&seekers, other);
         }
@@ -72,12 +84,21 @@ impl Search<'_> {
         if seekers.is_empty() {
             return Default::default();
         }
-        let all = product(&candidates.iter().map(|&i| &self.factors[i]).collect::<Vec<_>>());
+        let all = product(
+            &candidates
+                .iter()
+                .map(|&i| &self.factors[i])
+                .collect::<Vec<_>>(),
+        );
         let batches: Vec<_> = seekers.chunks(BATCH).collect();
         let shares = parallel::map(self.threads, &batches, |batch| {
             let leaves: Vec<_> = batch.iter().map(|&i| self.factors[i].clone()).collect();
             let remainders = ProductTree::new(&leaves).remainders(&all);
-            remainders.iter().zip(&leaves).map(|(rest, leaf)| !rest.gcd(leaf).is_one()).collect::<Vec<_>>()
+            remainders
+                .iter()
+                .zip(&leaves)
+                .map(|(rest, leaf)| !rest.gcd(leaf).is_one())
+                .collect::<Vec<_>>()
         });
         let mut shares = shares.into_iter().flatten();
         seekers.iter().partition(|_| shares.next() == Some(true))
@@ -95,13 +116,22 @@ mod tests {
     fn every_partner_has_a_prime_in_common() {
         let (mut operands, threads) = (Operands::new(18), NonZeroUsize::MIN);
         for pool in [9, 150, 400, 5000] {
-            let primes: Vec<u64> = (1 << 20..).filter(|&n| is_prime_u64(n)).take(pool).collect();
-            let keys: Vec<_> = (0..200).map(|_| [(); 2].map(|()| primes[operands.below(pool)])).collect();
+            let primes: Vec<u64> = (1 << 20..)
+                .filter(|&n| is_prime_u64(n))
+                .take(pool)
+                .collect();
+            let keys: Vec<_> = (0..200)
+                .map(|_| [(); 2].map(|()| primes[operands.below(pool)]))
+                .collect();
             let moduli: Vec<_> = keys.iter().map(|[p, q]| BigUint::from(p * q)).collect();
             let factors = common_factors(&moduli.iter().collect::<Vec<_>>(), threads, &|_| ());
             for (i, partner) in partners(&factors, threads).into_iter().enumerate() {
-                let shares = |j: usize| j != i && keys[j].iter().any(|prime| keys[i].contains(prime));
-                assert!(partner.map_or_else(|| !(0..keys.len()).any(shares), shares), "key {i}, pool {pool}");
+                let shares =
+                    |j: usize| j != i && keys[j].iter().any(|prime| keys[i].contains(prime));
+                assert!(
+                    partner.map_or_else(|| !(0..keys.len()).any(shares), shares),
+                    "key {i}, pool {pool}"
+                );
             }
         }
     }

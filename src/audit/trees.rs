@@ -35,11 +35,18 @@ pub(super) fn work(moduli: &[&BigUint]) -> u64 {
             count as u64 + levels(count / 2) + levels(count - count / 2)
         }
     }
-    groups(moduli, GROUP_BITS).iter().map(|group| 2 * levels(group.len())).sum()
+    groups(moduli, GROUP_BITS)
+        .iter()
+        .map(|group| 2 * levels(group.len()))
+        .sum()
 }
 
 /// For each of `moduli`, its greatest common divisor with the product of the others.
-pub(super) fn common_factors(moduli: &[&BigUint], threads: NonZeroUsize, advance: Advance) -> Vec<BigUint> {
+pub(super) fn common_factors(
+    moduli: &[&BigUint],
+    threads: NonZeroUsize,
+    advance: Advance,
+) -> Vec<BigUint> {
     in_groups(&groups(moduli, GROUP_BITS), threads, advance)
 }
 
@@ -48,7 +55,11 @@ fn groups<'a>(moduli: &'a [&'a BigUint], most: u64) -> Vec<&'a [&'a BigUint]> {
     let total: u64 = moduli.iter().map(|n| n.bits()).sum();
     let (share, mut bits) = (total.div_ceil(total.div_ceil(most).max(1)), 0);
     let is_same_group = |last: &&BigUint, _: &&BigUint| {
-        bits = if bits >= share { last.bits() } else { bits + last.bits() };
+        bits = if bits >= share {
+            last.bits()
+        } else {
+            bits + last.bits()
+        };
         bits < share
     };
     moduli.chunk_by(is_same_group).collect()
@@ -79,7 +90,9 @@ fn other_groups(groups: &[&[&BigUint]], threads: NonZeroUsize) -> Vec<BigUint> {
     parallel::map(threads, &products, |own| {
         let divisor = divisor(own);
         let others = products.iter().filter(|&other| !std::ptr::eq(other, own));
-        others.fold(BigUint::one(), |so_far, other| divisor.divide(&(so_far * other)).1)
+        others.fold(BigUint::one(), |so_far, other| {
+            divisor.divide(&(so_far * other)).1
+        })
     })
 }
 
@@ -93,7 +106,9 @@ struct Node<'a> {
 /// `work` on 0 and on 1, each with half of the threads.
 fn both<T: Send>(threads: NonZeroUsize, work: impl Fn(usize, NonZeroUsize) -> T + Sync) -> [T; 2] {
     let results = parallel::map(threads, &[0, 1], |&side| work(side, threads.div_ceil(TWO)));
-    results.try_into().unwrap_or_else(|_| unreachable!("there is a result for each item"))
+    results
+        .try_into()
+        .unwrap_or_else(|_| unreachable!("there is a result for each item"))
 }
 
 fn halves<T>(items: &[T]) -> [&[T]; 2] {
@@ -102,30 +117,64 @@ fn halves<T>(items: &[T]) -> [&[T]; 2] {
 
 impl<'a> Node<'a> {
     /// The tree down to its blocks, and its S.
-    fn with_sum(moduli: &'a [&'a BigUint], threads: NonZeroUsize, advance: Advance) -> (Self, BigUint) {
+    fn with_sum(
+        moduli: &'a [&'a BigUint],
+        threads: NonZeroUsize,
+        advance: Advance,
+    ) -> (Self, BigUint) {
         if let &[only] = moduli {
-            return (Self { moduli, product: only.clone(), children: Vec::new() }, BigUint::one());
+            return (
+                Self {
+                    moduli,
+                    product: only.clone(),
+                    children: Vec::new(),
+                },
+                BigUint::one(),
+            );
         }
         let is_block = moduli.len() <= BLOCK;
-        let (threads, below): (_, Advance) =
-            if is_block { (NonZeroUsize::MIN, &|_| ()) } else { (threads, advance) };
-        let [(left, left_sum), (right, right_sum)] =
-            both(threads, |side, threads| Self::with_sum(halves(moduli)[side], threads, below));
+        let (threads, below): (_, Advance) = if is_block {
+            (NonZeroUsize::MIN, &|_| ())
+        } else {
+            (threads, advance)
+        };
+        let [(left, left_sum), (right, right_sum)] = both(threads, |side, threads| {
+            Self::with_sum(halves(moduli)[side], threads, below)
+        });
         let terms = [(&left_sum, &right.product), (&right_sum, &left.product)];
         let [first, second] = both(threads, |side, _| terms[side].0 * terms[side].1);
         let product = &left.product * &right.product;
         advance(moduli.len() as u64);
-        let children = if is_block { Vec::new() } else { vec![left, right] };
-        (Self { moduli, product, children }, first + second)
+        let children = if is_block {
+            Vec::new()
+        } else {
+            vec![left, right]
+        };
+        (
+            Self {
+                moduli,
+                product,
+                children,
+            },
+            first + second,
+        )
     }
 
     /// The tree down to its leaves.
     fn whole(moduli: &'a [&'a BigUint]) -> Self {
         if let &[only] = moduli {
-            return Self { moduli, product: only.clone(), children: Vec::new() };
+            return Self {
+                moduli,
+                product: only.clone(),
+                children: Vec::new(),
+            };
         }
         let children = halves(moduli).map(Self::whole);
-        Self { moduli, product: &children[0].product * &children[1].product, children: children.into() }
+        Self {
+            moduli,
+            product: &children[0].product * &children[1].product,
+            children: children.into(),
+        }
     }
 
     fn precision(&self) -> u64 {
@@ -153,7 +202,11 @@ impl<'a> Node<'a> {
         let factors = both(threads, |side, threads| {
             let (child, sibling) = (&self.children[side], &self.children[1 - side]);
             let scaled = (&fraction * &sibling.product).low_bits(self.precision());
-            child.descend(scaled >> (self.precision() - child.precision()), threads, advance)
+            child.descend(
+                scaled >> (self.precision() - child.precision()),
+                threads,
+                advance,
+            )
         });
         factors.into_iter().flatten().collect()
     }
@@ -174,11 +227,15 @@ mod tests {
         for count in [0, 1, 2, 3, 7, BLOCK, BLOCK + 1, 300] {
             let mut factor = |i: usize| BigUint::from_limbs(operands.full_limbs(1 + i % 4));
             let factors: Vec<_> = (0..2 * count).map(&mut factor).collect();
-            let moduli: Vec<_> =
-                (0..count).map(|i| &factors[i] * &factors[operands.below(2 * count)]).collect();
+            let moduli: Vec<_> = (0..count)
+                .map(|i| &factors[i] * &factors[operands.below(2 * count)])
+                .collect();
             let all: num_bigint::BigUint = moduli.iter().map(|n| oracle(n.limbs())).product();
-            let expected: Vec<_> =
-                moduli.iter().map(|n| oracle(n.limbs())).map(|n| (&all / &n % &n).gcd(&n)).collect();
+            let expected: Vec<_> = moduli
+                .iter()
+                .map(|n| oracle(n.limbs()))
+                .map(|n| (&all / &n % &n).gcd(&n))
+                .collect();
             let moduli: Vec<_> = moduli.iter().collect();
             for (most, threads) in [(GROUP_BITS, 1), (GROUP_BITS, 3), (50_000, 2), (700, 1)] {
                 let ours = in_groups(&groups(&moduli, most), threads.try_into().unwrap(), &|_| ());

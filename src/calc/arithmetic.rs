@@ -20,7 +20,10 @@ fn undefined(what: &str, why: &str) -> Error {
 
 impl Arithmetic {
     pub fn new(limit: Limit) -> Self {
-        Self { limit, reals: Reals::default() }
+        Self {
+            limit,
+            reals: Reals::default(),
+        }
     }
 
     fn real(&mut self, value: &Value) -> Real {
@@ -61,7 +64,9 @@ impl Arithmetic {
         match (x, y) {
             (Exact(x), Exact(y)) => Ok(x.cmp(y)),
             (Value::Real(x), Value::Real(y)) if x == y => Ok(Ordering::Equal),
-            _ => self.subtract(x, y).and_then(|difference| self.sign(&difference)),
+            _ => self
+                .subtract(x, y)
+                .and_then(|difference| self.sign(&difference)),
         }
     }
 
@@ -70,17 +75,29 @@ impl Arithmetic {
     }
 
     pub fn negate(&mut self, x: &Value) -> Value {
-        if let Exact(x) = x { Exact(-x) } else { self.unary(Operation::Negate, x) }
+        if let Exact(x) = x {
+            Exact(-x)
+        } else {
+            self.unary(Operation::Negate, x)
+        }
     }
 
     pub fn abs(&mut self, x: &Value) -> Value {
-        if let Exact(x) = x { Exact(x.abs()) } else { self.unary(Operation::Abs, x) }
+        if let Exact(x) = x {
+            Exact(x.abs())
+        } else {
+            self.unary(Operation::Abs, x)
+        }
     }
 
     pub fn add(&mut self, x: &Value, y: &Value) -> Outcome<Value> {
-        let (Exact(a), Exact(b)) = (x, y) else { return Ok(self.binary(Operation::Add, x, y)) };
+        let (Exact(a), Exact(b)) = (x, y) else {
+            return Ok(self.binary(Operation::Add, x, y));
+        };
         let ((p, q), (r, s)) = (sizes(a), sizes(b));
-        self.limit.admit((p + s).max(r + q).max(q + s)).map(|()| Exact(a + b))
+        self.limit
+            .admit((p + s).max(r + q).max(q + s))
+            .map(|()| Exact(a + b))
     }
 
     pub fn subtract(&mut self, x: &Value, y: &Value) -> Outcome<Value> {
@@ -89,7 +106,9 @@ impl Arithmetic {
     }
 
     pub fn multiply(&mut self, x: &Value, y: &Value) -> Outcome<Value> {
-        let (Exact(a), Exact(b)) = (x, y) else { return Ok(self.binary(Operation::Multiply, x, y)) };
+        let (Exact(a), Exact(b)) = (x, y) else {
+            return Ok(self.binary(Operation::Multiply, x, y));
+        };
         let ((p, q), (r, s)) = (sizes(a), sizes(b));
         self.limit.admit((p + r).max(q + s)).map(|()| Exact(a * b))
     }
@@ -125,15 +144,24 @@ impl Arithmetic {
         if let Exact(y) = y
             && let Ok(degree) = u32::try_from(y.denominator())
         {
-            let root = if degree == 1 { x.clone() } else { self.root(x, degree)? };
-            let base = if y.is_negative() { self.reciprocal(&root)? } else { root };
+            let root = if degree == 1 {
+                x.clone()
+            } else {
+                self.root(x, degree)?
+            };
+            let base = if y.is_negative() {
+                self.reciprocal(&root)?
+            } else {
+                root
+            };
             return self.whole_power(&base, y.numerator().magnitude());
         }
         if self.sign(x)?.is_eq() && self.sign(y)?.is_gt() {
             return Ok(Value::of(0));
         }
         let logarithm = self.ln(x)?;
-        self.multiply(y, &logarithm).and_then(|exponent| self.exp(&exponent))
+        self.multiply(y, &logarithm)
+            .and_then(|exponent| self.exp(&exponent))
     }
 
     fn whole_power(&mut self, x: &Value, exponent: &BigUint) -> Outcome<Value> {
@@ -146,7 +174,9 @@ impl Arithmetic {
             return Ok(Exact(base.pow(2 - u32::from(exponent.is_odd()))));
         }
         self.limit.admit(size * magnitude(exponent))?;
-        Ok(Exact(base.pow(exponent.try_into().map_err(|_| self.limit.exceeded())?)))
+        Ok(Exact(base.pow(
+            exponent.try_into().map_err(|_| self.limit.exceeded())?,
+        )))
     }
 
     /// The real root, for a degree of at least 1.
@@ -165,8 +195,11 @@ impl Arithmetic {
             Ordering::Equal => return Ok(Value::of(0)),
             Ordering::Greater => {}
         }
-        let exact =
-            |n: &BigUint| n.nth_root(degree).filter(|root| root.pow(degree) == *n).map(BigRational::from);
+        let exact = |n: &BigUint| {
+            n.nth_root(degree)
+                .filter(|root| root.pow(degree) == *n)
+                .map(BigRational::from)
+        };
         if let Exact(x) = x
             && let Some(denominator) = exact(x.denominator())
             && let Some(numerator) = exact(x.numerator().magnitude())
@@ -178,11 +211,16 @@ impl Arithmetic {
             return Ok(self.unary(|x| Operation::Root(x, degree), x));
         }
         let logarithm = self.ln(x)?;
-        self.divide(&logarithm, &Value::of(degree)).and_then(|exponent| self.exp(&exponent))
+        self.divide(&logarithm, &Value::of(degree))
+            .and_then(|exponent| self.exp(&exponent))
     }
 
     pub fn exp(&mut self, x: &Value) -> Outcome<Value> {
-        Ok(if matches!(x, Exact(x) if x.is_zero()) { Value::of(1) } else { self.unary(Operation::Exp, x) })
+        Ok(if matches!(x, Exact(x) if x.is_zero()) {
+            Value::of(1)
+        } else {
+            self.unary(Operation::Exp, x)
+        })
     }
 
     pub fn ln(&mut self, x: &Value) -> Outcome<Value> {

@@ -8,12 +8,20 @@ use crate::prime;
 /// n(n − 1)…(n − k + 1)/k!, and 0 for a negative k.
 pub fn binomial(n: &BigInt, k: &BigInt, limit: Limit) -> Outcome<BigInt> {
     // With their signs dropped, the factors of a negative n fall from |n| + k − 1.
-    let top = if n.is_negative() { k - n - 1 } else { n.clone() };
+    let top = if n.is_negative() {
+        k - n - 1
+    } else {
+        n.clone()
+    };
     if k.is_negative() || *k > top {
         return Ok(BigInt::ZERO);
     }
     let size = BigInt::from(choose(top.magnitude(), k.magnitude(), limit)?);
-    Ok(if n.is_negative() && k.bit(0) { -size } else { size })
+    Ok(if n.is_negative() && k.bit(0) {
+        -size
+    } else {
+        size
+    })
 }
 
 fn choose(n: &BigUint, k: &BigUint, limit: Limit) -> Outcome<BigUint> {

@@ -17,11 +17,18 @@ pub struct Error {
 
 impl Error {
     pub fn new(message: impl Display) -> Self {
-        Self { message: message.to_string(), hints: Vec::new(), is_no: false }
+        Self {
+            message: message.to_string(),
+            hints: Vec::new(),
+            is_no: false,
+        }
     }
 
     pub fn no(message: impl Display) -> Self {
-        Self { is_no: true, ..Self::new(message) }
+        Self {
+            is_no: true,
+            ..Self::new(message)
+        }
     }
 
     pub fn hint(mut self, hint: impl Display) -> Self {
@@ -46,6 +53,9 @@ pub struct Problem {
 
 impl Problem {
     pub fn new(offset: usize, message: impl Display, hint: impl Display) -> Self {
-        Self { offset, error: Error::new(message).hint(hint) }
+        Self {
+            offset,
+            error: Error::new(message).hint(hint),
+        }
     }
 }

@@ -32,7 +32,10 @@ pub fn small<T: for<'a> TryFrom<&'a BigInt> + PartialOrd + Display>(
             range.end()
         ))
     };
-    T::try_from(x.integer()?).ok().filter(|n| range.contains(n)).ok_or_else(outside)
+    T::try_from(x.integer()?)
+        .ok()
+        .filter(|n| range.contains(n))
+        .ok_or_else(outside)
 }
 
 /// The position of a bit. All that are too large for a word lie above every number alike.
@@ -42,13 +45,21 @@ pub fn position(n: &BigInt) -> Outcome<u64> {
 
 pub fn shift_left(n: &BigInt, count: &BigInt, limit: Limit) -> Outcome<BigInt> {
     let count = position(count)?;
-    limit.admit(if n.is_zero() { 0.0 } else { log2(n.magnitude()) + count as f64 }).map(|()| n << count)
+    limit
+        .admit(if n.is_zero() {
+            0.0
+        } else {
+            log2(n.magnitude()) + count as f64
+        })
+        .map(|()| n << count)
 }
 
 /// `n`, if its factorial is defined and within the limit by Stirling's estimate.
 pub fn factorial_argument(n: &BigInt, limit: Limit) -> Outcome<u32> {
     let n = magnitude(natural(n)?);
-    limit.admit(n * (n.max(1.0) / std::f64::consts::E).log2()).map(|()| n as u32)
+    limit
+        .admit(n * (n.max(1.0) / std::f64::consts::E).log2())
+        .map(|()| n as u32)
 }
 
 pub fn factorial(n: &BigInt, limit: Limit) -> Outcome<BigUint> {
@@ -58,7 +69,9 @@ pub fn factorial(n: &BigInt, limit: Limit) -> Outcome<BigUint> {
 pub fn primorial(n: &BigInt, limit: Limit) -> Outcome<BigUint> {
     // By the prime number theorem, n# is about eⁿ.
     let n = magnitude(natural(n)?);
-    limit.admit(n * std::f64::consts::LOG2_E).map(|()| prime::primorial(n as u32))
+    limit
+        .admit(n * std::f64::consts::LOG2_E)
+        .map(|()| prime::primorial(n as u32))
 }
 
 fn modulus(m: &BigInt) -> Outcome<&BigUint> {
@@ -73,31 +86,49 @@ pub fn modinv(a: &BigInt, m: &BigInt) -> Outcome<BigUint> {
     let (modulus, residue) = (modulus(m)?, a.rem_euclid(m).unwrap_or_default());
     residue.mod_inverse(modulus).ok_or_else(|| {
         let gcd = residue.gcd(modulus);
-        let factor = if gcd.bits() <= 128 { format!("the factor {gcd}") } else { "a factor".to_owned() };
-        Error::no(format!("there is no inverse: the number and the modulus share {factor}"))
-            .hint("only numbers coprime to the modulus have one")
+        let factor = if gcd.bits() <= 128 {
+            format!("the factor {gcd}")
+        } else {
+            "a factor".to_owned()
+        };
+        Error::no(format!(
+            "there is no inverse: the number and the modulus share {factor}"
+        ))
+        .hint("only numbers coprime to the modulus have one")
     })
 }
 
-pub fn modpow(base: &BigInt, exponent: &BigInt, m: &BigInt, reduction: Reduction) -> Outcome<BigUint> {
+pub fn modpow(
+    base: &BigInt,
+    exponent: &BigInt,
+    m: &BigInt,
+    reduction: Reduction,
+) -> Outcome<BigUint> {
     Limit::Power.check(modulus(m)?.bits().max(exponent.magnitude().bits()))?;
     let even = || {
         Error::new("Montgomery's reduction needs an odd modulus")
             .hint("leave out --reduction, or choose barrett")
     };
     let modulus = Modulus::new(m.magnitude(), reduction).ok_or_else(even)?;
-    let base = if exponent.is_negative() { modinv(base, m)? } else { base.rem_euclid(m).unwrap_or_default() };
+    let base = if exponent.is_negative() {
+        modinv(base, m)?
+    } else {
+        base.rem_euclid(m).unwrap_or_default()
+    };
     Ok(modulus.pow(&base, exponent.magnitude()))
 }
 
 pub fn jacobi(a: &BigInt, n: &BigInt) -> Outcome<i8> {
-    a.jacobi(natural(n)?)
-        .ok_or_else(|| Error::new("the second number is even").hint("the Jacobi symbol needs an odd one"))
+    a.jacobi(natural(n)?).ok_or_else(|| {
+        Error::new("the second number is even").hint("the Jacobi symbol needs an odd one")
+    })
 }
 
 /// A number for a primality test or search. Every negative one behaves as zero does.
 pub fn candidate(n: &BigInt) -> Outcome<BigUint> {
-    Limit::Power.check(n.magnitude().bits()).map(|()| n.clone().try_into().unwrap_or_default())
+    Limit::Power
+        .check(n.magnitude().bits())
+        .map(|()| n.clone().try_into().unwrap_or_default())
 }
 
 pub fn previous_prime(n: &BigInt) -> Outcome<BigUint> {
@@ -108,8 +139,10 @@ pub fn previous_prime(n: &BigInt) -> Outcome<BigUint> {
 /// The number after `n` in its 3n + 1 sequence, or `None` at the end, which is 1.
 pub fn hailstone_step(n: &BigInt) -> Outcome<Option<BigInt>> {
     if *n < BigInt::one() {
-        return Err(Error::new("a hailstone sequence starts from a positive number")
-            .hint("from any other it never reaches 1"));
+        return Err(
+            Error::new("a hailstone sequence starts from a positive number")
+                .hint("from any other it never reaches 1"),
+        );
     }
     Ok((!n.magnitude().is_one()).then(|| if n.bit(0) { n * 3 + 1 } else { n >> 1 }))
 }

@@ -14,7 +14,11 @@ pub enum Limit {
 
 impl Limit {
     pub fn bits(self) -> u64 {
-        if self == Self::Power { 1 << 20 } else { 1 << 30 }
+        if self == Self::Power {
+            1 << 20
+        } else {
+            1 << 30
+        }
     }
 
     /// The most text that a number takes: its decimal digits, with room for separators and comments.
@@ -26,22 +30,30 @@ impl Limit {
         match self {
             Self::Computed => Error::new("the number would be over the limit of 2^30 bits")
                 .hint("ask for less; if it is a power modulo a number, modpow never builds it"),
-            Self::Power => {
-                Error::new("the number is over the limit of 2^20 bits for primality and modular powers")
-                    .hint("use a smaller number")
-            }
+            Self::Power => Error::new(
+                "the number is over the limit of 2^20 bits for primality and modular powers",
+            )
+            .hint("use a smaller number"),
         }
     }
 
     pub fn check(self, bits: u64) -> Outcome<()> {
-        if bits > self.bits() { Err(self.exceeded()) } else { Ok(()) }
+        if bits > self.bits() {
+            Err(self.exceeded())
+        } else {
+            Ok(())
+        }
     }
 
     /// For a step of a calculation, by the logarithm of its result. A step on the way to a number for
     /// [`Self::Power`] may be larger than that number, though not so large that it takes long.
     pub fn admit(self, log2: f64) -> Outcome<()> {
         let slack = if self == Self::Power { 16 } else { 1 };
-        if log2 < (slack * self.bits()) as f64 { Ok(()) } else { Err(self.exceeded()) }
+        if log2 < (slack * self.bits()) as f64 {
+            Ok(())
+        } else {
+            Err(self.exceeded())
+        }
     }
 }
 

@@ -28,31 +28,49 @@ fn greatest_power(n: &BigUint, base: &BigUint) -> (u32, BigUint) {
 pub fn log(arithmetic: &mut Arithmetic, x: &Value, base: &Value) -> Outcome<Value> {
     let (above, below) = (arithmetic.ln(x)?, arithmetic.ln(base)?);
     if arithmetic.compare(base, &Value::of(1))?.is_eq() {
-        return Err(Error::new("the logarithm to the base 1 is not defined").hint("choose another base"));
+        return Err(
+            Error::new("the logarithm to the base 1 is not defined").hint("choose another base")
+        );
     }
     let rational = match (x, base) {
         (Value::Exact(x), _) if *x == BigRational::one() => Some(BigRational::from(0)),
         (Value::Exact(x), Value::Exact(base)) => rational_log(x, base),
         _ => None,
     };
-    rational.map_or_else(|| arithmetic.divide(&above, &below), |log| Ok(Value::Exact(log)))
+    rational.map_or_else(
+        || arithmetic.divide(&above, &below),
+        |log| Ok(Value::Exact(log)),
+    )
 }
 
 /// For positive fractions other than 1.
 fn rational_log(x: &BigRational, base: &BigRational) -> Option<BigRational> {
     let greater_first = |x: &BigRational| {
         let (above, below) = (x.numerator().magnitude().clone(), x.denominator().clone());
-        if above > below { [above, below] } else { [below, above] }
+        if above > below {
+            [above, below]
+        } else {
+            [below, above]
+        }
     };
     let log = continued(&greater_first(x), &greater_first(base))?;
-    Some(if (*x > BigRational::one()) == (*base > BigRational::one()) { log } else { -log })
+    Some(
+        if (*x > BigRational::one()) == (*base > BigRational::one()) {
+            log
+        } else {
+            -log
+        },
+    )
 }
 
 /// The logarithm is rational just if both fractions are powers of a third. Dividing one by the other is then
 /// Euclid's algorithm on the two exponents, and every division is exact.
 fn continued(x: &[BigUint; 2], base: &[BigUint; 2]) -> Option<BigRational> {
-    let exactly =
-        |a: &BigUint, b| a.div_rem(&b).filter(|(_, rest)| rest.is_zero()).map(|(quotient, _)| quotient);
+    let exactly = |a: &BigUint, b| {
+        a.div_rem(&b)
+            .filter(|(_, rest)| rest.is_zero())
+            .map(|(quotient, _)| quotient)
+    };
     let (whole, power) = greatest_power(&x[0], &base[0]);
     let rest = [exactly(&x[0], power)?, exactly(&x[1], base[1].pow(whole))?];
     match rest[0].cmp(&rest[1]) {

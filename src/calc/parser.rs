@@ -11,8 +11,14 @@ use crate::num::{BigInt, BigRational, BigUint};
 const MAX_NESTING: usize = 256;
 
 /// The binary operators, loosest first, as in Python. `^` binds tighter than a sign, and is apart.
-const LEVELS: [&[&str]; 6] =
-    [&["<", "<=", ">", ">=", "==", "!="], &["|"], &["&"], &["<<", ">>"], &["+", "-"], &["*", "/", "//", "%"]];
+const LEVELS: [&[&str]; 6] = [
+    &["<", "<=", ">", ">=", "==", "!="],
+    &["|"],
+    &["&"],
+    &["<<", ">>"],
+    &["+", "-"],
+    &["*", "/", "//", "%"],
+];
 
 pub enum Step<'a> {
     Push(BigRational),
@@ -55,16 +61,21 @@ pub fn parse(text: &str, limit: Limit) -> Parsed<Vec<Statement<'_>>> {
     }
     match parser.token {
         Token::End => Ok(statements),
-        Token::Symbol(",") => Err(parser
-            .expected("an operator", "groups have three digits, as in 1,000,003; a fraction is written 1.5")),
-        Token::Symbol("=") => {
-            Err(parser.expected("an operator", "compare with ==; only a name can be given a value"))
+        Token::Symbol(",") => Err(parser.expected(
+            "an operator",
+            "groups have three digits, as in 1,000,003; a fraction is written 1.5",
+        )),
+        Token::Symbol("=") => Err(parser.expected(
+            "an operator",
+            "compare with ==; only a name can be given a value",
+        )),
+        Token::Symbol(")" | "}") => {
+            Err(parser.expected("an operator", "this bracket was never opened"))
         }
-        Token::Symbol(")" | "}") => Err(parser.expected("an operator", "this bracket was never opened")),
-        _ => {
-            Err(parser
-                .expected("an operator", "write * to multiply; separate numbers go in separate arguments"))
-        }
+        _ => Err(parser.expected(
+            "an operator",
+            "write * to multiply; separate numbers go in separate arguments",
+        )),
     }
 }
 
@@ -98,7 +109,10 @@ impl<'a> Parser<'a> {
         if self.take(bracket)? {
             Ok(())
         } else {
-            Err(self.expected(&format!("'{bracket}'"), "close the bracket, or add the missing operator"))
+            Err(self.expected(
+                &format!("'{bracket}'"),
+                "close the bracket, or add the missing operator",
+            ))
         }
     }
 
@@ -111,7 +125,11 @@ impl<'a> Parser<'a> {
             self.advance()?;
         }
         self.binary(0)?;
-        Ok(Statement { offset, target, steps: std::mem::take(&mut self.steps) })
+        Ok(Statement {
+            offset,
+            target,
+            steps: std::mem::take(&mut self.steps),
+        })
     }
 
     /// An expression whose operators are all of level `loosest` or tighter.
@@ -119,12 +137,18 @@ impl<'a> Parser<'a> {
         self.signed()?;
         let mut compared = false;
         while let Token::Symbol(symbol) = self.token
-            && let Some(level) =
-                LEVELS.iter().position(|level| level.contains(&symbol)).filter(|&level| level >= loosest)
+            && let Some(level) = LEVELS
+                .iter()
+                .position(|level| level.contains(&symbol))
+                .filter(|&level| level >= loosest)
         {
             let offset = self.offset;
             if level == 0 && std::mem::replace(&mut compared, true) {
-                return Err(Problem::new(offset, "comparisons do not chain", "write (a < b) & (b < c)"));
+                return Err(Problem::new(
+                    offset,
+                    "comparisons do not chain",
+                    "write (a < b) & (b < c)",
+                ));
             }
             self.advance()?;
             self.binary(level + 1)?;
@@ -160,7 +184,8 @@ impl<'a> Parser<'a> {
         self.postfix()?;
         let offset = self.offset;
         if let Token::Exponent(exponent) = &self.token {
-            self.steps.push((Step::Push(exponent.clone().into()), offset));
+            self.steps
+                .push((Step::Push(exponent.clone().into()), offset));
             self.advance()?;
             if matches!(self.token, Token::Symbol("!" | "#" | "^")) {
                 let hint = "put the power in brackets, or write its exponent after ^";
@@ -194,7 +219,10 @@ impl<'a> Parser<'a> {
 
     fn primary(&mut self) -> Parsed {
         let offset = self.offset;
-        if !matches!(self.token, Token::Number(_) | Token::Name(_) | Token::Symbol("(" | "{")) {
+        if !matches!(
+            self.token,
+            Token::Number(_) | Token::Name(_) | Token::Symbol("(" | "{")
+        ) {
             return Err(self.expected("a number", "write a number such as 97, 0xff or 2^61-1"));
         }
         let step = match self.advance()? {
@@ -210,7 +238,11 @@ impl<'a> Parser<'a> {
 
     fn arguments(&mut self) -> Parsed<usize> {
         let mut count = 0;
-        while if count == 0 { self.token != Token::Symbol(")") } else { self.take(",")? } {
+        while if count == 0 {
+            self.token != Token::Symbol(")")
+        } else {
+            self.take(",")?
+        } {
             self.binary(0)?;
             count += 1;
         }
@@ -225,7 +257,11 @@ impl<'a> Parser<'a> {
         }
         let mut bytes = Vec::new();
         while self.take(",")? {
-            let byte = if let Token::Number(number) = &self.token { number.as_integer() } else { None };
+            let byte = if let Token::Number(number) = &self.token {
+                number.as_integer()
+            } else {
+                None
+            };
             bytes.push(
                 byte.and_then(|byte| byte.try_into().ok())
                     .ok_or_else(|| self.expected("a byte from 0 to 255", HINT))?,

@@ -12,14 +12,17 @@ use crate::prime::{self, sqrt};
 
 /// Seconds of work at most. The sieve takes every number of 70 digits, and on somewhat longer ones the curves look
 /// for factors of about 22.
-const EFFORT: Effort = Effort { part_bits: 1 << 14, sieve_bits: 233, level_work: 200_000_000 };
+const EFFORT: Effort = Effort {
+    part_bits: 1 << 14,
+    sieve_bits: 233,
+    level_work: 200_000_000,
+};
 
 fn positive(n: &BigInt) -> Outcome<&BigUint> {
     Limit::Power.check(n.magnitude().bits())?;
     if *n < BigInt::one() {
-        return Err(
-            Error::new("n is below 1").hint("totient(n), carmichael(n) and order(a, n) need a positive n")
-        );
+        return Err(Error::new("n is below 1")
+            .hint("totient(n), carmichael(n) and order(a, n) need a positive n"));
     }
     Ok(n.magnitude())
 }
@@ -29,15 +32,21 @@ fn prime_powers(n: &BigUint, what: &str) -> Outcome<Vec<(BigUint, u32)>> {
     let factors = factor::factor_watched(n, NonZeroUsize::MIN, EFFORT, &Deadline(None));
     let limit = match factors.unfactored().last() {
         None => {
-            return Ok(factors.primes().iter().map(|(p, exponent)| (p.clone(), *exponent as u32)).collect());
+            return Ok(factors
+                .primes()
+                .iter()
+                .map(|(p, exponent)| (p.clone(), *exponent as u32))
+                .collect());
         }
         Some((part, _)) if part.bits() > EFFORT.part_bits => {
             "a part that is over the calculator's limit of 2^14 bits"
         }
         Some(_) => "a composite part that is over the calculator's limit of 70 digits",
     };
-    Err(Error::new(format!("{what} must be factored, and has {limit}"))
-        .hint("`totient factor` goes further, and shows how far it has come"))
+    Err(
+        Error::new(format!("{what} must be factored, and has {limit}"))
+            .hint("`totient factor` goes further, and shows how far it has come"),
+    )
 }
 
 /// How many residues are prime to pᵉ.
@@ -46,12 +55,16 @@ fn units((p, exponent): &(BigUint, u32)) -> BigUint {
 }
 
 pub fn totient(n: &BigInt) -> Outcome<BigUint> {
-    Ok(prime_powers(positive(n)?, "the number")?.iter().map(units).product())
+    Ok(prime_powers(positive(n)?, "the number")?
+        .iter()
+        .map(units)
+        .product())
 }
 
 pub fn carmichael(n: &BigInt) -> Outcome<BigUint> {
     // The units modulo a prime power are cyclic, except from 2³ on, where they are two cycles.
-    let longest = |power: &(BigUint, u32)| units(power) >> u64::from(!power.0.is_odd() && power.1 > 2);
+    let longest =
+        |power: &(BigUint, u32)| units(power) >> u64::from(!power.0.is_odd() && power.1 > 2);
     Ok(prime_powers(positive(n)?, "the number")?
         .iter()
         .map(longest)
@@ -61,11 +74,15 @@ pub fn carmichael(n: &BigInt) -> Outcome<BigUint> {
 pub fn order(a: &BigInt, n: &BigInt) -> Outcome<BigUint> {
     let (modulus, a) = (positive(n)?, a.rem_euclid(n).unwrap_or_default());
     if !a.gcd(modulus).is_one() {
-        return Err(Error::no("there is no order: the number and the modulus share a factor")
-            .hint("only numbers coprime to the modulus have one"));
+        return Err(
+            Error::no("there is no order: the number and the modulus share a factor")
+                .hint("only numbers coprime to the modulus have one"),
+        );
     }
     let powers = prime_powers(modulus, "the modulus")?;
-    powers.iter().try_fold(BigUint::one(), |all, power| Ok(all.lcm(&order_modulo_power(&a, power)?)))
+    powers.iter().try_fold(BigUint::one(), |all, power| {
+        Ok(all.lcm(&order_modulo_power(&a, power)?))
+    })
 }
 
 fn order_modulo_power(a: &BigUint, power @ (p, exponent): &(BigUint, u32)) -> Outcome<BigUint> {
@@ -95,5 +112,9 @@ pub fn sqrtmod(a: &BigInt, p: &BigInt) -> Outcome<BigUint> {
         Error::no("there is no root: the number is not a square modulo the prime")
             .hint("jacobi(a, p) is -1 for such a number")
     };
-    if prime.is_odd() { sqrt::sqrt_mod(&a, &prime).ok_or_else(none) } else { Ok(a) }
+    if prime.is_odd() {
+        sqrt::sqrt_mod(&a, &prime).ok_or_else(none)
+    } else {
+        Ok(a)
+    }
 }

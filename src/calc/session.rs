@@ -20,7 +20,10 @@ pub struct Session {
 impl Session {
     /// The integer that `text`, in its [plain spelling](super::spelling::normalise), is an expression for.
     pub fn integer(text: &str, limit: Limit) -> Result<BigInt, Problem> {
-        let mut session = Self { arithmetic: Arithmetic::new(limit), names: HashMap::new() };
+        let mut session = Self {
+            arithmetic: Arithmetic::new(limit),
+            names: HashMap::new(),
+        };
         let statement = match <[Statement; 1]>::try_from(parser::parse(text, limit)?) {
             Ok([statement]) if statement.target.is_none() => statement,
             Ok([Statement { offset, .. }]) => {
@@ -31,7 +34,11 @@ impl Session {
                 ));
             }
             Err(all) if all.is_empty() => {
-                return Err(Problem::new(0, "there is no number", "write one, such as 97, 0xff or 2^61-1"));
+                return Err(Problem::new(
+                    0,
+                    "there is no number",
+                    "write one, such as 97, 0xff or 2^61-1",
+                ));
             }
             Err(all) => {
                 return Err(Problem::new(
@@ -43,9 +50,11 @@ impl Session {
         };
         let offset = statement.offset;
         let value = session.evaluate(statement)?;
-        let integer = value
-            .integer()
-            .and_then(|integer| limit.check(integer.magnitude().bits()).map(|()| integer.clone()));
+        let integer = value.integer().and_then(|integer| {
+            limit
+                .check(integer.magnitude().bits())
+                .map(|()| integer.clone())
+        });
         integer.map_err(|error| Problem { offset, error })
     }
 
@@ -58,12 +67,18 @@ impl Session {
         for statement in parser::parse(text, Limit::Computed)? {
             let (offset, target) = (statement.offset, statement.target);
             if target.is_some_and(|name| name == "pi" || functions::is_reserved(name)) {
-                return Err(Problem::new(offset, "this name is built in", "choose another"));
+                return Err(Problem::new(
+                    offset,
+                    "this name is built in",
+                    "choose another",
+                ));
             }
             let value = self.evaluate(statement)?;
             match target {
                 Some(name) => drop(self.names.insert(name.to_owned(), value.clone())),
-                None => show(&mut self.arithmetic, &value).map_err(|error| Problem { offset, error })?,
+                None => {
+                    show(&mut self.arithmetic, &value).map_err(|error| Problem { offset, error })?
+                }
             }
             self.names.insert("ans".to_owned(), value);
         }
@@ -80,9 +95,11 @@ impl Session {
             let value = match step {
                 Step::Push(number) => Ok(Value::Exact(number)),
                 Step::Load(name) => self.load(name),
-                Step::Apply(name, count) => {
-                    functions::apply(&mut self.arithmetic, name, &stack.split_off(stack.len() - count))
-                }
+                Step::Apply(name, count) => functions::apply(
+                    &mut self.arithmetic,
+                    name,
+                    &stack.split_off(stack.len() - count),
+                ),
             };
             stack.push(value.map_err(|error| Problem { offset, error })?);
         }
@@ -108,8 +125,9 @@ impl Session {
                 _ if functions::names().any(|function| function == name) => {
                     format!("call it, as in {name}(…)")
                 }
-                _ => literal::hex_hint(name)
-                    .unwrap_or("write a number; a heading or a comment must start with #".to_owned()),
+                _ => literal::hex_hint(name).unwrap_or(
+                    "write a number; a heading or a comment must start with #".to_owned(),
+                ),
             };
             Error::new(format!(
                 "'{}' is not a number or a known name",

@@ -19,8 +19,10 @@ impl Value {
     pub fn exact(&self) -> Outcome<&BigRational> {
         match self {
             Self::Exact(number) => Ok(number),
-            Self::Real(_) => Err(Error::new("an exact number is needed, and this one is approximate")
-                .hint("round it with floor, ceil, round or approx")),
+            Self::Real(_) => Err(Error::new(
+                "an exact number is needed, and this one is approximate",
+            )
+            .hint("round it with floor, ceil, round or approx")),
         }
     }
 

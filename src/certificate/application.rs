@@ -52,7 +52,11 @@ pub(crate) struct Application<'a> {
 
 fn extension(kind: ObjectIdentifier, is_critical: bool, value: &[u8]) -> Vec<u8> {
     const TRUE: &[u8] = &[1, 1, 0xff];
-    encode::sequence(&[&encode::oid(kind), if is_critical { TRUE } else { &[] }, &encode::octets(value)])
+    encode::sequence(&[
+        &encode::oid(kind),
+        if is_critical { TRUE } else { &[] },
+        &encode::octets(value),
+    ])
 }
 
 /// RFC 5280, 4.1.2.5: two digits of the year until 2049.
@@ -69,10 +73,20 @@ impl Application<'_> {
     /// PKCS #10 (RFC 2986, 4), in DER.
     pub(crate) fn request<R: TryCryptoRng + ?Sized>(&self, rng: &mut R) -> Result<Vec<u8>, Error> {
         let extensions = encode::sequence(&[&self.extensions()]);
-        let attribute =
-            encode::sequence(&[&encode::oid(REQUESTED_EXTENSIONS), &encode::set(vec![extensions])]);
+        let attribute = encode::sequence(&[
+            &encode::oid(REQUESTED_EXTENSIONS),
+            &encode::set(vec![extensions]),
+        ]);
         let attributes = encode::element(tag::context(0), &[&attribute]);
-        self.sign(&[&encode::count(0), &self.subject.encode(), &self.public_key(), &attributes], rng)
+        self.sign(
+            &[
+                &encode::count(0),
+                &self.subject.encode(),
+                &self.public_key(),
+                &attributes,
+            ],
+            rng,
+        )
     }
 
     /// X.509 version 3 (RFC 5280, 4.1), in DER. It is no authority's, so trusting it trusts nothing else.
@@ -86,15 +100,22 @@ impl Application<'_> {
         random::fill(rng, &mut serial)?;
         serial[0] = serial[0] & 0x3f | 0x40;
 
-        let id =
-            Hash::Sha1.digest(&asn1::pkcs1_public(self.key.public_key()).expect("every public key has DER"));
+        let id = Hash::Sha1
+            .digest(&asn1::pkcs1_public(self.key.public_key()).expect("every public key has DER"));
         let extensions = encode::sequence(&[
             &extension(BASIC_CONSTRAINTS, true, &encode::sequence(&[])),
             &self.extensions(),
             &extension(SUBJECT_KEY_ID, false, &encode::octets(&id)),
-            &extension(AUTHORITY_KEY_ID, false, &encode::sequence(&[&encode::element(0x80, &[&id])])),
+            &extension(
+                AUTHORITY_KEY_ID,
+                false,
+                &encode::sequence(&[&encode::element(0x80, &[&id])]),
+            ),
         ]);
-        let (version, name) = (encode::element(tag::context(0), &[&encode::count(2)]), self.subject.encode());
+        let (version, name) = (
+            encode::element(tag::context(0), &[&encode::count(2)]),
+            self.subject.encode(),
+        );
         self.sign(
             &[
                 &version,
@@ -113,12 +134,24 @@ impl Application<'_> {
     /// The usages and the names, one after another.
     fn extensions(&self) -> Vec<u8> {
         // digitalSignature, and for TLS 1.2's RSA key exchange keyEncipherment, each after its count of unused bits.
-        let usage: &[u8] = if self.key.public_key().usage() == Usage::Any { &[5, 0xa0] } else { &[7, 0x80] };
+        let usage: &[u8] = if self.key.public_key().usage() == Usage::Any {
+            &[5, 0xa0]
+        } else {
+            &[7, 0x80]
+        };
         let has_email = self.names.iter().any(|name| matches!(name, Name::Email(_)));
-        let purposes: Vec<_> =
-            [SERVER, CLIENT].into_iter().chain(has_email.then_some(EMAIL)).flat_map(encode::oid).collect();
-        let mut extensions = extension(KEY_USAGE, true, &encode::element(tag::BIT_STRING, &[usage]));
-        extensions.extend(extension(EXTENDED_KEY_USAGE, false, &encode::sequence(&[&purposes])));
+        let purposes: Vec<_> = [SERVER, CLIENT]
+            .into_iter()
+            .chain(has_email.then_some(EMAIL))
+            .flat_map(encode::oid)
+            .collect();
+        let mut extensions =
+            extension(KEY_USAGE, true, &encode::element(tag::BIT_STRING, &[usage]));
+        extensions.extend(extension(
+            EXTENDED_KEY_USAGE,
+            false,
+            &encode::sequence(&[&purposes]),
+        ));
         if !self.names.is_empty() {
             let names: Vec<_> = self.names.iter().flat_map(Name::encode).collect();
             extensions.extend(extension(
@@ -131,23 +164,40 @@ impl Application<'_> {
     }
 
     fn public_key(&self) -> Vec<u8> {
-        asn1::spki(self.key.public_key()).expect("every public key has an SPKI").to_vec()
+        asn1::spki(self.key.public_key())
+            .expect("every public key has an SPKI")
+            .to_vec()
     }
 
     fn algorithm(&self) -> Vec<u8> {
-        if let Signing::Pss { hash, mgf1_hash, salt: SaltLength::Exact(min_salt) } = self.scheme {
+        if let Signing::Pss {
+            hash,
+            mgf1_hash,
+            salt: SaltLength::Exact(min_salt),
+        } = self.scheme
+        {
             // A signature's parameters are written as a key's restrictions are.
-            let identifier = algorithm::identifier(Usage::PssWith { hash, mgf1_hash, min_salt });
+            let identifier = algorithm::identifier(Usage::PssWith {
+                hash,
+                mgf1_hash,
+                min_salt,
+            });
             return identifier
                 .and_then(|identifier| identifier.to_der())
                 .expect("every hash has an identifier");
         }
-        let (_, name) =
-            PKCS1.into_iter().find(|&(hash, _)| hash == self.scheme.hash()).expect("every hash is listed");
+        let (_, name) = PKCS1
+            .into_iter()
+            .find(|&(hash, _)| hash == self.scheme.hash())
+            .expect("every hash is listed");
         encode::sequence(&[&encode::oid(name), encode::NULL])
     }
 
-    fn sign<R: TryCryptoRng + ?Sized>(&self, fields: &[&[u8]], rng: &mut R) -> Result<Vec<u8>, Error> {
+    fn sign<R: TryCryptoRng + ?Sized>(
+        &self,
+        fields: &[&[u8]],
+        rng: &mut R,
+    ) -> Result<Vec<u8>, Error> {
         let body = encode::sequence(fields);
         let signature = self.key.sign(self.scheme, &body, rng)?;
         Ok(encode::sequence(&[

@@ -35,7 +35,10 @@ impl FromStr for Name {
 }
 
 fn classify(text: &str) -> Result<Name, &'static str> {
-    let unbracketed = text.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')).unwrap_or(text);
+    let unbracketed = text
+        .strip_prefix('[')
+        .and_then(|rest| rest.strip_suffix(']'))
+        .unwrap_or(text);
     if let Ok(address) = unbracketed.parse() {
         return Ok(Name::Address(address));
     }
@@ -47,7 +50,9 @@ fn classify(text: &str) -> Result<Name, &'static str> {
         }
         Some((mailbox, _))
             if mailbox.len() > 64
-                || mailbox.split('.').any(|atom| atom.is_empty() || !atom.chars().all(is_in_mailbox)) =>
+                || mailbox
+                    .split('.')
+                    .any(|atom| atom.is_empty() || !atom.chars().all(is_in_mailbox)) =>
         {
             Err("the part before its @ is not a plain ASCII mailbox")
         }
@@ -58,8 +63,12 @@ fn classify(text: &str) -> Result<Name, &'static str> {
         }
         None if text.contains(':') => Err("it has a port, or is no valid IPv6 address"),
         None => match text.strip_prefix("*.") {
-            Some(domain) if host(domain)?.contains('.') => Ok(Name::Host(text.to_ascii_lowercase())),
-            Some(_) => Err("clients take a wildcard only before two labels or more, as in *.example.org"),
+            Some(domain) if host(domain)?.contains('.') => {
+                Ok(Name::Host(text.to_ascii_lowercase()))
+            }
+            Some(_) => {
+                Err("clients take a wildcard only before two labels or more, as in *.example.org")
+            }
             None => host(text).map(Name::Host),
         },
     }
@@ -69,10 +78,15 @@ fn classify(text: &str) -> Result<Name, &'static str> {
 fn host(name: &str) -> Result<String, &'static str> {
     let any_label = |is_bad: fn(&str) -> bool| name.split('.').any(is_bad);
     Err(match () {
-        () if !name.is_ascii() => "it is not ASCII; give its xn-- form, as a browser's address bar copies it",
+        () if !name.is_ascii() => {
+            "it is not ASCII; give its xn-- form, as a browser's address bar copies it"
+        }
         () if name.contains('*') => "a wildcard can only be the whole first label of a host",
         () if name.contains('_') => "a host's name cannot have an underscore",
-        () if !name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-.".contains(&byte)) => {
+        () if !name
+            .bytes()
+            .all(|byte| byte.is_ascii_alphanumeric() || b"-.".contains(&byte)) =>
+        {
             "a host's name has only letters, digits, hyphens and dots"
         }
         () if any_label(str::is_empty) => "it has an empty label, or a dot at an end",
@@ -82,7 +96,11 @@ fn host(name: &str) -> Result<String, &'static str> {
         () if name.len() > 253 || any_label(|label| label.len() > 63) => {
             "a label has at most 63 characters, and a host 253"
         }
-        () if name.rsplit('.').next().is_some_and(|last| last.bytes().all(|byte| byte.is_ascii_digit())) => {
+        () if name
+            .rsplit('.')
+            .next()
+            .is_some_and(|last| last.bytes().all(|byte| byte.is_ascii_digit())) =>
+        {
             "it is no valid IP address, and a host's last label cannot be a number"
         }
         () => return Ok(name.to_ascii_lowercase()),

@@ -34,10 +34,15 @@ impl FromStr for Subject {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let (text, separator) = text.trim_start().strip_prefix('/').map_or((text, ','), |rest| (rest, '/'));
+        let (text, separator) = text
+            .trim_start()
+            .strip_prefix('/')
+            .map_or((text, ','), |rest| (rest, '/'));
         // People write `//O=…\CN=…` to keep Git Bash from making a path of it.
         if separator == '/' && text.split('\\').skip(1).any(starts_attribute) {
-            return Err("a backslash stands between its parts; put commas there, as in CN=…,O=…".to_owned());
+            return Err(
+                "a backslash stands between its parts; put commas there, as in CN=…,O=…".to_owned(),
+            );
         }
         let parts = split(text, separator)?;
         let mut attributes = parts
@@ -51,18 +56,23 @@ impl FromStr for Subject {
         let is = |attribute: Option<&Attribute>, name| {
             attribute.map(|it| it.kind) == kind_named(name).map(|it| it.0)
         };
-        let looks_reversed = separator == ',' && is(attributes.first(), "CN") && is(attributes.last(), "C");
+        let looks_reversed =
+            separator == ',' && is(attributes.first(), "CN") && is(attributes.last(), "C");
         if attributes.is_empty() {
             Err("it is empty".to_owned())
         } else {
-            Ok(Self { attributes, looks_reversed })
+            Ok(Self {
+                attributes,
+                looks_reversed,
+            })
         }
     }
 }
 
 /// The parts between separators, with their escapes and quotes undone (RFC 4514, 3).
 fn split(text: &str, separator: char) -> Result<Vec<String>, String> {
-    let (mut parts, mut part, mut rest, mut is_quoted) = (Vec::new(), Vec::new(), text.as_bytes(), false);
+    let (mut parts, mut part, mut rest, mut is_quoted) =
+        (Vec::new(), Vec::new(), text.as_bytes(), false);
     let is_rfc = separator == ',';
     while let Some(byte) = rest.split_off_first().copied() {
         let coded = || hex::decode(rest.get(..2).filter(|_| is_rfc)?).ok();
@@ -71,38 +81,62 @@ fn split(text: &str, separator: char) -> Result<Vec<String>, String> {
                 Some(byte) => (part, rest) = ([part, byte].concat(), &rest[2..]),
                 None => part.push(*rest.split_off_first().ok_or("it ends with a backslash")?),
             },
-            b'"' if is_rfc && (is_quoted || part.trim_ascii_end().ends_with(b"=")) => is_quoted = !is_quoted,
-            _ if char::from(byte) == separator && !is_quoted => parts.push(std::mem::take(&mut part)),
+            b'"' if is_rfc && (is_quoted || part.trim_ascii_end().ends_with(b"=")) => {
+                is_quoted = !is_quoted
+            }
+            _ if char::from(byte) == separator && !is_quoted => {
+                parts.push(std::mem::take(&mut part))
+            }
             _ => part.push(byte),
         }
     }
     if is_quoted {
         return Err("a quote in it is not closed".to_owned());
     }
-    let as_text =
-        |part: Vec<u8>| Ok(String::from_utf8(part).or(Err("its escapes are not UTF-8"))?.trim().to_owned());
+    let as_text = |part: Vec<u8>| {
+        Ok(String::from_utf8(part)
+            .or(Err("its escapes are not UTF-8"))?
+            .trim()
+            .to_owned())
+    };
     parts.into_iter().chain([part]).map(as_text).collect()
 }
 
 fn kind_named(name: &str) -> Option<(ObjectIdentifier, &'static str)> {
-    let synonyms = [("E", "emailAddress"), ("email", "emailAddress"), ("S", "ST"), ("commonName", "CN")];
+    let synonyms = [
+        ("E", "emailAddress"),
+        ("email", "emailAddress"),
+        ("S", "ST"),
+        ("commonName", "CN"),
+    ];
     let name = synonyms
         .into_iter()
         .find(|(other, _)| other.eq_ignore_ascii_case(name))
         .map_or(name, |(_, usual)| usual);
-    ATTRIBUTES.into_iter().find(|(_, known)| known.eq_ignore_ascii_case(name))
+    ATTRIBUTES
+        .into_iter()
+        .find(|(_, known)| known.eq_ignore_ascii_case(name))
 }
 
 fn starts_attribute(text: &str) -> bool {
-    text.split_once('=').is_some_and(|(name, _)| kind_named(name.trim()).is_some())
+    text.split_once('=')
+        .is_some_and(|(name, _)| kind_named(name.trim()).is_some())
 }
 
 /// With the strings and the upper bounds of RFC 5280, A.1.
 fn attribute(part: &str, separator: char) -> Result<Attribute, String> {
-    let unnamed = || format!("'{part}' is not NAME=VALUE; write a {separator} in a value as \\{separator}");
-    let (name, value) =
-        part.split_once('=').map(|(name, value)| (name.trim(), value.trim())).ok_or_else(unnamed)?;
-    let unknown = || format!("'{name}' is none of {}", ATTRIBUTES.map(|(_, name)| name).join(", "));
+    let unnamed =
+        || format!("'{part}' is not NAME=VALUE; write a {separator} in a value as \\{separator}");
+    let (name, value) = part
+        .split_once('=')
+        .map(|(name, value)| (name.trim(), value.trim()))
+        .ok_or_else(unnamed)?;
+    let unknown = || {
+        format!(
+            "'{name}' is none of {}",
+            ATTRIBUTES.map(|(_, name)| name).join(", ")
+        )
+    };
     let (kind, name) = kind_named(name).ok_or_else(unknown)?;
     let (tag, longest) = match name {
         "C" | "serialNumber" => (PRINTABLE_STRING, 64),
@@ -128,15 +162,25 @@ fn attribute(part: &str, separator: char) -> Result<Attribute, String> {
         {
             "is DER in hex; give it as text".to_owned()
         }
-        _ if name == "C" && !(value.len() == 2 && value.bytes().all(|byte| byte.is_ascii_uppercase())) => {
+        _ if name == "C"
+            && !(value.len() == 2 && value.bytes().all(|byte| byte.is_ascii_uppercase())) =>
+        {
             "must be a country's code of two capitals, as in C=DE".to_owned()
         }
-        _ if value.chars().count() > longest => format!("is over its limit of {longest} characters"),
+        _ if value.chars().count() > longest => {
+            format!("is over its limit of {longest} characters")
+        }
         PRINTABLE_STRING if !value.chars().all(is_printable) => {
             "may have only letters, digits and '()+,-./:=?".to_owned()
         }
         IA5_STRING if !value.is_ascii() => "must be ASCII".to_owned(),
-        _ => return Ok(Attribute { kind, tag, value: value.to_owned() }),
+        _ => {
+            return Ok(Attribute {
+                kind,
+                tag,
+                value: value.to_owned(),
+            });
+        }
     };
     Err(format!("{name} {problem}"))
 }
@@ -147,7 +191,10 @@ impl Subject {
         names
             .iter()
             .find_map(|name| attribute(&format!("CN={}", name.text()), ',').ok())
-            .map(|common| Self { attributes: vec![common], looks_reversed: false })
+            .map(|common| Self {
+                attributes: vec![common],
+                looks_reversed: false,
+            })
     }
 
     pub(super) fn is_empty(&self) -> bool {

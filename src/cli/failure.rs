@@ -45,7 +45,10 @@ impl Failure {
 
     /// The answer is no, and this is why.
     pub fn no(message: impl Display) -> Self {
-        Self { answer: Answer::No, ..Self::new(message) }
+        Self {
+            answer: Answer::No,
+            ..Self::new(message)
+        }
     }
 
     pub fn hint(mut self, hint: impl Display) -> Self {
@@ -59,12 +62,19 @@ impl Failure {
 
     /// Names the file, line or argument that the message is about.
     pub fn at(self, place: impl Display) -> Self {
-        Self { message: self.message.map(|message| format!("{place}: {message}")), ..self }
+        Self {
+            message: self.message.map(|message| format!("{place}: {message}")),
+            ..self
+        }
     }
 
     /// The reader of standard output has gone, as `head` does, and nothing else is owed. That is no error.
     pub fn closed_pipe() -> Self {
-        Self { answer: Answer::Yes, message: None, ..Self::new("") }
+        Self {
+            answer: Answer::Yes,
+            message: None,
+            ..Self::new("")
+        }
     }
 
     pub fn is_closed_pipe(&self) -> bool {
@@ -78,20 +88,34 @@ impl Failure {
             BrokenPipe => "the program that was reading it has ended, so the output is not whole",
             NotFound => "check the spelling of the path, and that its folder exists",
             IsADirectory => "name a file, not a folder",
-            PermissionDenied | ReadOnlyFilesystem => "check the permissions of the file and of its folder",
-            StorageFull | QuotaExceeded | FileTooLarge => "free some space, or write to another disk",
-            ResourceBusy => "a file that is mounted by itself cannot be replaced; write to it with >",
+            PermissionDenied | ReadOnlyFilesystem => {
+                "check the permissions of the file and of its folder"
+            }
+            StorageFull | QuotaExceeded | FileTooLarge => {
+                "free some space, or write to another disk"
+            }
+            ResourceBusy => {
+                "a file that is mounted by itself cannot be replaced; write to it with >"
+            }
             _ => "check the path and the device that it is on",
         };
         let text = error.to_string();
-        Self::new(format!("cannot {verb} {name}: {}", text.split(" (os error").next().unwrap_or(&text)))
-            .hint(hint)
+        Self::new(format!(
+            "cannot {verb} {name}: {}",
+            text.split(" (os error").next().unwrap_or(&text)
+        ))
+        .hint(hint)
     }
 }
 
 impl From<crate::calc::Error> for Failure {
     fn from(error: crate::calc::Error) -> Self {
-        if error.is_no { Self::no(error.message) } else { Self::new(error.message) }.hints(error.hints)
+        if error.is_no {
+            Self::no(error.message)
+        } else {
+            Self::new(error.message)
+        }
+        .hints(error.hints)
     }
 }
 

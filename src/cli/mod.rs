@@ -32,8 +32,13 @@ fn execute() -> Outcome {
     forbid_core_dumps();
     // A file that passes `ulimit -f` is then a failed write like any other.
     #[cfg(unix)]
-    crate::kernel::process::react(rustix::process::Signal::XFSZ, crate::kernel::process::Reaction::Ignore);
-    let Some(invocation) = usage::parse()? else { return Ok(Answer::Yes) };
+    crate::kernel::process::react(
+        rustix::process::Signal::XFSZ,
+        crate::kernel::process::Reaction::Ignore,
+    );
+    let Some(invocation) = usage::parse()? else {
+        return Ok(Answer::Yes);
+    };
     crate::kernel::kernel_name()
         .map_err(|error| Failure::new(error).hint("unset it to get the fastest kernel"))?;
     invocation.run()
@@ -47,7 +52,8 @@ fn out_of_memory() -> ! {
         std::thread::sleep(Duration::MAX);
     }
     io::leftovers::remove_all();
-    let message = "error: out of memory\nhint: ask for less, or raise the limit that `ulimit -v` shows\n";
+    let message =
+        "error: out of memory\nhint: ask for less, or raise the limit that `ulimit -v` shows\n";
     let _ = io::system::write_all(std::io::stderr(), message.as_bytes());
     std::process::exit(Answer::Unknown as i32)
 }
@@ -58,7 +64,13 @@ fn forbid_core_dumps() {
     #[cfg(unix)]
     {
         use rustix::process::{Resource, Rlimit, setrlimit};
-        let _ = setrlimit(Resource::Core, Rlimit { current: Some(0), maximum: Some(0) });
+        let _ = setrlimit(
+            Resource::Core,
+            Rlimit {
+                current: Some(0),
+                maximum: Some(0),
+            },
+        );
     }
     #[cfg(target_os = "linux")]
     let _ = rustix::process::set_dumpable_behavior(rustix::process::DumpableBehavior::NotDumpable);

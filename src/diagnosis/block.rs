@@ -40,12 +40,21 @@ impl fmt::Display for Unclear {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Several(places) => {
-                let (shown, more) =
-                    (places[..places.len().min(4)].join("; "), if places.len() > 4 { "; …" } else { "" });
-                write!(f, "it holds {} different values that could be meant ({shown}{more})", places.len())
+                let (shown, more) = (
+                    places[..places.len().min(4)].join("; "),
+                    if places.len() > 4 { "; …" } else { "" },
+                );
+                write!(
+                    f,
+                    "it holds {} different values that could be meant ({shown}{more})",
+                    places.len()
+                )
             }
             Self::Listed => f.write_str("it lists several digests"),
-            Self::Remnant(place) => write!(f, "among its blocks are digits that make no whole one ({place})"),
+            Self::Remnant(place) => write!(
+                f,
+                "among its blocks are digits that make no whole one ({place})"
+            ),
             Self::TooTangled => crate::keyfile::Error::TooTangled.fmt(f),
         }
     }
@@ -70,25 +79,40 @@ impl Recogniser for Sized<'_> {
     fn bytes(&self, bytes: &[u8], decoded: bool) -> Vec<Piece> {
         let (fits, is_text) = (self.0(bytes.len()), text::is_text(bytes));
         vec![match Framing::of_bytes(bytes) {
-            _ if fits && (decoded || !is_text) => Piece { block: Block::Bytes(bytes.to_vec()), fits },
-            _ if bytes.starts_with(b"age-") && is_envelope(bytes) => {
-                Piece { block: Block::Envelope(bytes.to_vec()), fits: true }
-            }
-            Some(framing) => Piece { block: Block::Framed(framing), fits: true },
+            _ if fits && (decoded || !is_text) => Piece {
+                block: Block::Bytes(bytes.to_vec()),
+                fits,
+            },
+            _ if bytes.starts_with(b"age-") && is_envelope(bytes) => Piece {
+                block: Block::Envelope(bytes.to_vec()),
+                fits: true,
+            },
+            Some(framing) => Piece {
+                block: Block::Framed(framing),
+                fits: true,
+            },
             None if is_text => return Vec::new(),
-            None => Piece { block: Block::Bytes(bytes.to_vec()), fits },
+            None => Piece {
+                block: Block::Bytes(bytes.to_vec()),
+                fits,
+            },
         }]
     }
 
     fn armour(&self, armour: &Armour) -> Option<Vec<Piece>> {
-        armour
-            .label
-            .starts_with("PGP")
-            .then(|| vec![Piece { block: Block::Framed(Framing::Pgp), fits: true }])
+        armour.label.starts_with("PGP").then(|| {
+            vec![Piece {
+                block: Block::Framed(Framing::Pgp),
+                fits: true,
+            }]
+        })
     }
 
     fn failed_digits(&self) -> Option<Piece> {
-        Some(Piece { block: Block::Undecodable, fits: false })
+        Some(Piece {
+            block: Block::Undecodable,
+            fits: false,
+        })
     }
 
     fn failed_armour(&self, armour: &Armour) -> Option<Piece> {
@@ -96,19 +120,34 @@ impl Recogniser for Sized<'_> {
     }
 
     fn grammar(&self, text: &str, previous: u8) -> Option<(usize, Piece)> {
-        Framing::of_text(text, previous)
-            .map(|(len, framing)| (len, Piece { block: Block::Framed(framing), fits: true }))
+        Framing::of_text(text, previous).map(|(len, framing)| {
+            (
+                len,
+                Piece {
+                    block: Block::Framed(framing),
+                    fits: true,
+                },
+            )
+        })
     }
 }
 
-pub(super) fn pieces(content: &[u8], fits: &dyn Fn(usize) -> bool) -> Result<Vec<Found<Piece>>, Unclear> {
+pub(super) fn pieces(
+    content: &[u8],
+    fits: &dyn Fn(usize) -> bool,
+) -> Result<Vec<Found<Piece>>, Unclear> {
     wrapping::search(content, &Sized(fits)).map_err(|TooTangled| Unclear::TooTangled)
 }
 
 /// The one value among `found`, which may be there several times.
 pub(super) fn only(mut found: Vec<Found<Piece>>) -> Result<Option<Found<Piece>>, Unclear> {
-    if found.iter().any(|other| other.find.block != found[0].find.block) {
-        return Err(Unclear::Several(found.iter().map(|found| found.place.to_string()).collect()));
+    if found
+        .iter()
+        .any(|other| other.find.block != found[0].find.block)
+    {
+        return Err(Unclear::Several(
+            found.iter().map(|found| found.place.to_string()).collect(),
+        ));
     }
     Ok(found.drain(..).next())
 }
@@ -124,12 +163,17 @@ pub(crate) fn raw(content: &[u8], len: usize) -> &[u8] {
 /// The block in `content` for a key with this modulus, which may well stand beside it.
 pub(crate) fn find(content: &[u8], modulus: &[u8]) -> Result<Block, Unclear> {
     let len = modulus.len();
-    let content = if text::is_text(content) { content } else { raw(content, len) };
+    let content = if text::is_text(content) {
+        content
+    } else {
+        raw(content, len)
+    };
     let mut found = pieces(content, &|actual| actual == len)?;
     found.retain(|found| {
         !matches!(&found.find.block, Block::Bytes(bytes) if bytes == modulus) || content == modulus
     });
-    let is_value = |found: &Found<Piece>| found.find.fits && !matches!(found.find.block, Block::Framed(_));
+    let is_value =
+        |found: &Found<Piece>| found.find.fits && !matches!(found.find.block, Block::Framed(_));
     let (values, others): (Vec<_>, Vec<_>) = found.into_iter().partition(is_value);
     if let Some(value) = only(values)? {
         return Ok(value.find.block);
@@ -140,12 +184,17 @@ pub(crate) fn find(content: &[u8], modulus: &[u8]) -> Result<Block, Unclear> {
         Block::Undecodable => len / 2,
         _ => 0,
     };
-    let nearest = others.into_iter().map(|found| found.find.block).min_by_key(distance);
+    let nearest = others
+        .into_iter()
+        .map(|found| found.find.block)
+        .min_by_key(distance);
     let is_key = || {
         content.len() < 1 << 18
-            && Reader::new()
-                .entries(content)
-                .is_ok_and(|entries| entries.iter().any(|entry| entry.kind() != EntryKind::Damaged))
+            && Reader::new().entries(content).is_ok_and(|entries| {
+                entries
+                    .iter()
+                    .any(|entry| entry.kind() != EntryKind::Damaged)
+            })
     };
     let is_decimal =
         content.trim_ascii().len() > 2 * len && content.trim_ascii().iter().all(u8::is_ascii_digit);
@@ -165,7 +214,10 @@ pub(crate) fn describe_length(actual: usize, expected: usize) -> String {
     match actual / expected {
         _ if actual == 0 => "it is empty".to_owned(),
         count @ 2 if actual.is_multiple_of(expected) => {
-            format!("{fact}: the length of {count} blocks joined, or of one for a key of {} bits", 8 * actual)
+            format!(
+                "{fact}: the length of {count} blocks joined, or of one for a key of {} bits",
+                8 * actual
+            )
         }
         count @ 3.. if actual.is_multiple_of(expected) => {
             format!("{fact}: the length of {count} blocks joined")

@@ -30,26 +30,37 @@ impl Framing {
     /// What it is, and what to do with one.
     pub(crate) fn describe(self) -> (&'static str, &'static str) {
         match self {
-            Self::Token => ("a whole JSON Web Token", "check it with `totient jwt verify`"),
+            Self::Token => (
+                "a whole JSON Web Token",
+                "check it with `totient jwt verify`",
+            ),
             Self::EncryptedToken => (
                 "an encrypted JSON Web Token (JWE)",
                 "open it with a JOSE library; totient does not read JWE",
             ),
             Self::SshSignature => ("an SSH signature", "check it with ssh-keygen's -Y verify"),
-            Self::CmsSignature => {
-                ("a CMS (PKCS#7) signature or bundle", "check it with OpenSSL's cms -verify")
-            }
-            Self::CmsEnvelope => ("a CMS (PKCS#7) encrypted message", "open it with OpenSSL's cms -decrypt"),
+            Self::CmsSignature => (
+                "a CMS (PKCS#7) signature or bundle",
+                "check it with OpenSSL's cms -verify",
+            ),
+            Self::CmsEnvelope => (
+                "a CMS (PKCS#7) encrypted message",
+                "open it with OpenSSL's cms -decrypt",
+            ),
             Self::Pgp => ("OpenPGP data", "use gpg with it"),
             Self::OpenSslEnc => (
                 "the output of OpenSSL's enc",
                 "it is under a passphrase, not a key: open it with OpenSSL's enc -d",
             ),
             Self::EcdsaSignature => ("an ECDSA or DSA signature", "totient works with RSA only"),
-            Self::Envelope => ("an envelope", "an envelope is not signed; open it with `totient decrypt`"),
-            Self::Decimal => {
-                ("a number in decimal", "give its bytes, as many as the modulus has, in hex or base64")
-            }
+            Self::Envelope => (
+                "an envelope",
+                "an envelope is not signed; open it with `totient decrypt`",
+            ),
+            Self::Decimal => (
+                "a number in decimal",
+                "give its bytes, as many as the modulus has, in hex or base64",
+            ),
             Self::Key => ("a key or a certificate", "the key comes after -k"),
         }
     }
@@ -70,8 +81,9 @@ impl Framing {
             _ => {
                 let sequence = Element::sequence(bytes).filter(|sequence| sequence.is_whole())?;
                 let [first, second] = sequence.fields()?;
-                let is_scalar =
-                    |field: Element| field.tag == tag::INTEGER && (19..=67).contains(&field.content.len());
+                let is_scalar = |field: Element| {
+                    field.tag == tag::INTEGER && (19..=67).contains(&field.content.len())
+                };
                 first
                     .look_up(&CMS)
                     .or((is_scalar(first) && is_scalar(second)).then_some(Self::EcdsaSignature))
@@ -82,7 +94,14 @@ impl Framing {
     /// The token in compact form that starts `text`, and its length.
     pub(super) fn of_text(text: &str, previous: u8) -> Option<(usize, Self)> {
         wrapping::token(text, previous).map(|token| {
-            (token.len(), if token.matches('.').count() == 2 { Self::Token } else { Self::EncryptedToken })
+            (
+                token.len(),
+                if token.matches('.').count() == 2 {
+                    Self::Token
+                } else {
+                    Self::EncryptedToken
+                },
+            )
         })
     }
 }

@@ -13,8 +13,11 @@ const NO_WORD: usize = 16;
 /// Blocks that are joined, or that each have a line or a string of their own.
 pub(crate) fn find(content: &[u8], modulus: &[u8]) -> Result<Block, Unclear> {
     let len = modulus.len();
-    let content =
-        if text::is_text(content) { content } else { block::raw(content, content.len() / len * len) };
+    let content = if text::is_text(content) {
+        content
+    } else {
+        block::raw(content, content.len() / len * len)
+    };
     let pieces = block::pieces(content, &|actual| actual > 0 && actual.is_multiple_of(len))?;
     let member = |found: &Found<Piece>| found.place.members().next().map(str::to_owned);
     let holder = pieces.iter().find(|found| found.find.fits).and_then(member);
@@ -23,8 +26,12 @@ pub(crate) fn find(content: &[u8], modulus: &[u8]) -> Result<Block, Unclear> {
         let is_among_blocks = holder.is_some() && member(&found) == holder;
         match found.find.block {
             // One that does not fit is damaged, as the length of the whole will show.
-            Block::Bytes(bytes) if found.find.fits || bytes.len() > IDENTIFIER => joined.extend(bytes),
-            Block::Bytes(_) if is_among_blocks => return Err(Unclear::Remnant(found.place.to_string())),
+            Block::Bytes(bytes) if found.find.fits || bytes.len() > IDENTIFIER => {
+                joined.extend(bytes)
+            }
+            Block::Bytes(_) if is_among_blocks => {
+                return Err(Unclear::Remnant(found.place.to_string()));
+            }
             Block::Bytes(_) => {}
             other => return Ok(other),
         }
@@ -33,7 +40,9 @@ pub(crate) fn find(content: &[u8], modulus: &[u8]) -> Result<Block, Unclear> {
         return block::find(content, modulus);
     }
     match short_line(&text::decode(content), len) {
-        Some(line) if joined.len().is_multiple_of(len) => Err(Unclear::Remnant(format!("line {line}"))),
+        Some(line) if joined.len().is_multiple_of(len) => {
+            Err(Unclear::Remnant(format!("line {line}")))
+        }
         _ => Ok(Block::Bytes(joined)),
     }
 }
@@ -48,11 +57,14 @@ fn short_line(text: &str, len: usize) -> Option<usize> {
     };
     let is_short =
         |line: &str, least| (least..in_base64).contains(&line.len()) && line.bytes().all(is_base64);
-    lines().zip(lines().skip(1)).zip(1..).find_map(|((line, next), number)| {
-        match (is_block(line), is_block(next)) {
-            (true, false) => is_short(next, 1).then_some(number + 1),
-            (false, true) => is_short(line, NO_WORD).then_some(number),
-            _ => None,
-        }
-    })
+    lines()
+        .zip(lines().skip(1))
+        .zip(1..)
+        .find_map(
+            |((line, next), number)| match (is_block(line), is_block(next)) {
+                (true, false) => is_short(next, 1).then_some(number + 1),
+                (false, true) => is_short(line, NO_WORD).then_some(number),
+                _ => None,
+            },
+        )
 }

@@ -18,7 +18,11 @@ pub(crate) struct Diagnosis {
 }
 
 fn diagnosis(cause: &'static str, reason: impl Into<String>, hint: impl Into<String>) -> Diagnosis {
-    Diagnosis { cause, reason: reason.into(), hint: hint.into() }
+    Diagnosis {
+        cause,
+        reason: reason.into(),
+        hint: hint.into(),
+    }
 }
 
 /// What a message is hashed with, if it can be had: not from a pipe that has been read, nor from a digest.
@@ -52,7 +56,12 @@ pub(crate) struct Attempt<'a> {
 
 impl<'a> Attempt<'a> {
     pub(crate) fn new(key: &'a PublicKey, hash: Hash, message: &'a mut dyn Message) -> Self {
-        Self { key, unrestricted: key.clone().with_usage(Usage::Any), hash, message }
+        Self {
+            key,
+            unrestricted: key.clone().with_usage(Usage::Any),
+            hash,
+            message,
+        }
     }
 
     pub(crate) fn diagnose(&mut self, block: &Block) -> Diagnosis {
@@ -64,7 +73,9 @@ impl<'a> Attempt<'a> {
             )
         };
         match block {
-            Block::Bytes(signature) if signature.len() == self.key.size() => self.look_inside(signature),
+            Block::Bytes(signature) if signature.len() == self.key.size() => {
+                self.look_inside(signature)
+            }
             Block::Bytes(signature) => self.wrong_length(signature),
             Block::Framed(framing) => framed(*framing),
             Block::Envelope(_) => framed(Framing::Envelope),
@@ -84,7 +95,9 @@ impl<'a> Attempt<'a> {
         } else {
             None
         };
-        match inside.filter(|inside| digest_info(inside).is_none() && self.identify(inside).is_none()) {
+        match inside
+            .filter(|inside| digest_info(inside).is_none() && self.identify(inside).is_none())
+        {
             Some(_) => diagnosis(
                 "data",
                 "it was made with this key, over different data",
@@ -113,7 +126,11 @@ impl<'a> Attempt<'a> {
         } else {
             ""
         };
-        diagnosis("length", "it has the wrong length", format!("{fact}{finding}"))
+        diagnosis(
+            "length",
+            "it has the wrong length",
+            format!("{fact}{finding}"),
+        )
     }
 
     /// Whether this key made `signature`, whatever it is over.
@@ -127,8 +144,7 @@ impl<'a> Attempt<'a> {
         }
         let reversed: Vec<_> = signature.iter().rev().copied().collect();
         if self.is_ours(&reversed) {
-            let reason =
-                "it was made with this key, and its bytes are reversed, as Windows CryptoAPI writes them";
+            let reason = "it was made with this key, and its bytes are reversed, as Windows CryptoAPI writes them";
             return diagnosis("format", reason, "reverse the order of its bytes");
         }
         diagnosis(
@@ -141,7 +157,8 @@ impl<'a> Attempt<'a> {
     /// What is amiss with a signature that this key made. Noise has none of these forms.
     fn recognise(&mut self, signature: &[u8]) -> Option<Diagnosis> {
         let block = self.key.raw_public_operation(signature).ok()?;
-        self.standard(signature).or_else(|| self.nonstandard(&block))
+        self.standard(signature)
+            .or_else(|| self.nonstandard(&block))
     }
 
     /// PSS or v1.5, with other settings or over other data.
@@ -152,12 +169,26 @@ impl<'a> Attempt<'a> {
                 .verify_digest(MD5, &payload[payload.len().saturating_sub(16)..], signature)
                 .is_ok()
         };
-        let md5 = self.unrestricted.recover(signature).is_ok_and(is_md5).then_some(MD5);
-        for scheme in self.unrestricted.signature_schemes(signature).into_iter().chain(md5) {
-            let digest =
-                self.message.digest(scheme.hash()).filter(|digest| digest.len() == scheme.hash().size());
+        let md5 = self
+            .unrestricted
+            .recover(signature)
+            .is_ok_and(is_md5)
+            .then_some(MD5);
+        for scheme in self
+            .unrestricted
+            .signature_schemes(signature)
+            .into_iter()
+            .chain(md5)
+        {
+            let digest = self
+                .message
+                .digest(scheme.hash())
+                .filter(|digest| digest.len() == scheme.hash().size());
             if let Some(digest) = &digest
-                && self.unrestricted.verify_digest(scheme, digest, signature).is_ok()
+                && self
+                    .unrestricted
+                    .verify_digest(scheme, digest, signature)
+                    .is_ok()
             {
                 return Some(match self.key.verify_digest(scheme, digest, signature) {
                     Ok(_) => diagnosis(
@@ -167,7 +198,10 @@ impl<'a> Attempt<'a> {
                     ),
                     Err(_) => diagnosis(
                         "flags",
-                        format!("it was made with {}, which the key's restrictions forbid", flags(scheme)),
+                        format!(
+                            "it was made with {}, which the key's restrictions forbid",
+                            flags(scheme)
+                        ),
                         "to accept it, verify with the key that `totient pubkey --drop-restrictions` writes",
                     ),
                 });
@@ -194,13 +228,24 @@ impl<'a> Attempt<'a> {
     /// PSS with the longest salt has only two fixed bytes, which noise shows under one of the many pairs of
     /// hashes once in a thousand times. So that counts only under the hash that was asked for.
     fn is_beyond_chance(&self, scheme: Signing) -> bool {
-        let Signing::Pss { hash, mgf1_hash, salt: SaltLength::Exact(salt) } = scheme else { return true };
+        let Signing::Pss {
+            hash,
+            mgf1_hash,
+            salt: SaltLength::Exact(salt),
+        } = scheme
+        else {
+            return true;
+        };
         salt + hash.size() + 5 < self.key.size() || (hash, mgf1_hash) == (self.hash, self.hash)
     }
 
     fn nonstandard(&mut self, block: &[u8]) -> Option<Diagnosis> {
         let made = |how: String, hint: &str| {
-            diagnosis("padding", format!("it was made with this key, but {how}"), hint)
+            diagnosis(
+                "padding",
+                format!("it was made with this key, but {how}"),
+                hint,
+            )
         };
         let filled = |start: &[u8], filler: u8| {
             let rest = block.strip_prefix(start)?;
@@ -218,8 +263,9 @@ impl<'a> Attempt<'a> {
         }
         // X9.31 signs with the lesser of a root and its negative.
         let negated = (self.key.modulus() - BigUint::from_be_bytes(block)).to_be_bytes();
-        let is_x931 =
-            |block: &[u8]| block.starts_with(&[0x6b, 0xbb, 0xbb, 0xbb, 0xbb]) && block.ends_with(&[0xcc]);
+        let is_x931 = |block: &[u8]| {
+            block.starts_with(&[0x6b, 0xbb, 0xbb, 0xbb, 0xbb]) && block.ends_with(&[0xcc])
+        };
         if is_x931(block) || is_x931(&negated) {
             return Some(made(
                 "it has the padding of ANSI X9.31".to_owned(),
@@ -238,17 +284,25 @@ impl<'a> Attempt<'a> {
     /// What stands where v1.5 has its `DigestInfo`.
     fn payload(&mut self, payload: &[u8]) -> String {
         let Some((name, has_null, digest, rest)) = digest_info(payload) else {
-            let what =
-                self.identify(payload).unwrap_or_else(|| format!("{} bytes of other data", payload.len()));
+            let what = self
+                .identify(payload)
+                .unwrap_or_else(|| format!("{} bytes of other data", payload.len()));
             return format!("it holds {what}, with no DigestInfo to name a hash");
         };
-        match Hash::ALL.iter().chain(&[Hash::Md5]).find(|hash| hash.oid() == name.content) {
+        match Hash::ALL
+            .iter()
+            .chain(&[Hash::Md5])
+            .find(|hash| hash.oid() == name.content)
+        {
             None => match der::asn1::ObjectIdentifier::from_bytes(name.content) {
                 Ok(oid) => format!("its hash, {oid}, is not supported"),
                 Err(_) => "its DigestInfo names no hash".to_owned(),
             },
             Some(hash) if digest.len() != hash.size() => {
-                format!("its DigestInfo names {hash} and holds {} bytes", digest.len())
+                format!(
+                    "its DigestInfo names {hash} and holds {} bytes",
+                    digest.len()
+                )
             }
             Some(_) if !rest.is_empty() => "other bytes follow its DigestInfo".to_owned(),
             Some(hash) if !has_null => {
@@ -265,8 +319,11 @@ impl<'a> Attempt<'a> {
         if self.message.content().as_deref() == Some(bytes) {
             return Some("the message itself".to_owned());
         }
-        let mut fitting =
-            Hash::ALL.iter().copied().chain([Hash::Md5]).filter(|hash| hash.size() == bytes.len());
+        let mut fitting = Hash::ALL
+            .iter()
+            .copied()
+            .chain([Hash::Md5])
+            .filter(|hash| hash.size() == bytes.len());
         let hash = fitting.find(|&hash| self.message.digest(hash).as_deref() == Some(bytes))?;
         Some(format!("the bare {hash} digest of the message"))
     }
@@ -277,15 +334,33 @@ fn digest_info(payload: &[u8]) -> Option<(Element<'_>, bool, &[u8], &[u8])> {
     let (info, rest) = Element::split(payload).ok()?;
     let [identifier, digest] = info.tagged(tag::SEQUENCE)?.fields()?;
     let has_null = identifier.children().nth(1).is_some();
-    Some((identifier.algorithm()?.0, has_null, digest.tagged(tag::OCTET_STRING)?.content, rest))
+    Some((
+        identifier.algorithm()?.0,
+        has_null,
+        digest.tagged(tag::OCTET_STRING)?.content,
+        rest,
+    ))
 }
 
 /// The flags that select `scheme`.
 pub(crate) fn flags(scheme: Signing) -> String {
-    let Signing::Pss { hash, mgf1_hash, salt } = scheme else {
+    let Signing::Pss {
+        hash,
+        mgf1_hash,
+        salt,
+    } = scheme
+    else {
         return format!("--padding pkcs1 --hash {}", scheme.hash());
     };
-    let mask = if mgf1_hash == hash { String::new() } else { format!(" --mgf1-hash {mgf1_hash}") };
-    let salt = if let SaltLength::Exact(len) = salt { format!(" --salt-len {len}") } else { String::new() };
+    let mask = if mgf1_hash == hash {
+        String::new()
+    } else {
+        format!(" --mgf1-hash {mgf1_hash}")
+    };
+    let salt = if let SaltLength::Exact(len) = salt {
+        format!(" --salt-len {len}")
+    } else {
+        String::new()
+    };
     format!("--padding pss --hash {hash}{mask}{salt}")
 }

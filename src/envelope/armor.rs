@@ -21,7 +21,10 @@ pub(super) struct Armoring<W> {
 
 impl<W: Write> Armoring<W> {
     pub(super) fn start(mut output: W) -> io::Result<Self> {
-        writeln!(output, "{BEGIN}").map(|()| Self { output, pending: Vec::new() })
+        writeln!(output, "{BEGIN}").map(|()| Self {
+            output,
+            pending: Vec::new(),
+        })
     }
 
     fn emit(&mut self, len: usize) -> io::Result<()> {
@@ -43,7 +46,8 @@ impl<W: Write> Armoring<W> {
 impl<W: Write> Write for Armoring<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.pending.extend_from_slice(bytes);
-        self.emit(self.pending.len() - self.pending.len() % LINE_BYTES).map(|()| bytes.len())
+        self.emit(self.pending.len() - self.pending.len() % LINE_BYTES)
+            .map(|()| bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -73,7 +77,9 @@ pub(super) struct Dearmoring<R> {
 }
 
 fn damaged() -> io::Error {
-    io::Error::other(Error::Damaged("its armor was cut short, extended or altered"))
+    io::Error::other(Error::Damaged(
+        "its armor was cut short, extended or altered",
+    ))
 }
 
 impl<R: Read> Dearmoring<R> {
@@ -94,18 +100,32 @@ impl<R: Read> Dearmoring<R> {
         let ended = (&mut self.input).take(1 << 16).read_to_end(&mut self.raw)? == 0;
         let used = self.decoder.push(&self.raw, ended, &mut self.text);
         self.raw.drain(..used);
-        let complete = if ended { self.text.len() } else { self.text.rfind('\n').map_or(0, |end| end + 1) };
+        let complete = if ended {
+            self.text.len()
+        } else {
+            self.text.rfind('\n').map_or(0, |end| end + 1)
+        };
         let mut digits = String::with_capacity(complete);
-        for line in self.text[..complete].lines().map(str::trim_ascii).filter(|line| !line.is_empty()) {
+        for line in self.text[..complete]
+            .lines()
+            .map(str::trim_ascii)
+            .filter(|line| !line.is_empty())
+        {
             self.place = match (self.place, line) {
                 (Place::Before, BEGIN) => Place::Within,
                 (Place::Within | Place::Closing, END) => Place::After,
                 (Place::Within, _) if line.len() <= COLUMNS => {
                     digits += line;
-                    if line.len() < COLUMNS || line.ends_with('=') { Place::Closing } else { Place::Within }
+                    if line.len() < COLUMNS || line.ends_with('=') {
+                        Place::Closing
+                    } else {
+                        Place::Within
+                    }
                 }
                 (Place::After, BEGIN) => {
-                    return Err(io::Error::other(Error::Damaged("a second envelope follows it")));
+                    return Err(io::Error::other(Error::Damaged(
+                        "a second envelope follows it",
+                    )));
                 }
                 (Place::Before | Place::After, _) if self.amid_text => self.place,
                 _ => return Err(damaged()),

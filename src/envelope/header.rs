@@ -44,7 +44,10 @@ fn scheme() -> Encryption {
 
 /// The first line of a stanza for `key`, less its `-> `.
 fn arguments(key: &PublicKey) -> String {
-    format!("ssh-rsa {}", BASE64.encode(&Hash::Sha256.digest(&key.ssh_wire())[..4]))
+    format!(
+        "ssh-rsa {}",
+        BASE64.encode(&Hash::Sha256.digest(&key.ssh_wire())[..4])
+    )
 }
 
 pub(super) fn write<R: TryCryptoRng + ?Sized>(
@@ -65,8 +68,15 @@ pub(super) fn write<R: TryCryptoRng + ?Sized>(
         }
     }
     text += "---";
-    text += &format!(" {}\n", BASE64.encode(mac(file_key, text.as_bytes()).finalize().into_bytes()));
-    if recipients.is_empty() || text.len() > LIMIT { Err(Error::Recipients) } else { Ok(text) }
+    text += &format!(
+        " {}\n",
+        BASE64.encode(mac(file_key, text.as_bytes()).finalize().into_bytes())
+    );
+    if recipients.is_empty() || text.len() > LIMIT {
+        Err(Error::Recipients)
+    } else {
+        Ok(text)
+    }
 }
 
 pub(super) struct Header {
@@ -83,26 +93,35 @@ impl Header {
         let mut text = Vec::new();
         let mut next_line = || {
             let start = text.len();
-            input.take((LIMIT - start) as u64).read_until(b'\n', &mut text).map_err(Error::reading)?;
+            input
+                .take((LIMIT - start) as u64)
+                .read_until(b'\n', &mut text)
+                .map_err(Error::reading)?;
             let unended = if text.len() == LIMIT {
                 "its header is over the limit of 4 MiB"
             } else {
                 "its header is cut short"
             };
-            let line = text[start..].strip_suffix(b"\n").ok_or(Error::Damaged(unended))?;
+            let line = text[start..]
+                .strip_suffix(b"\n")
+                .ok_or(Error::Damaged(unended))?;
             String::from_utf8(line.to_vec()).or(Err(MALFORMED))
         };
         match &*next_line()? {
             line if line == VERSION.trim_end() => {}
             line if line.ends_with('\r') => {
-                return Err(Error::Damaged("its line endings were changed, as by a transfer in text mode"));
+                return Err(Error::Damaged(
+                    "its line endings were changed, as by a transfer in text mode",
+                ));
             }
             _ => return Err(Error::Damaged("it is not of version 1")),
         }
         let mut stanzas = Vec::new();
         let last = loop {
             let line = next_line()?;
-            let Some(arguments) = line.strip_prefix("-> ") else { break line };
+            let Some(arguments) = line.strip_prefix("-> ") else {
+                break line;
+            };
             let mut body = String::new();
             let last_len = loop {
                 let line = next_line()?;
@@ -121,7 +140,11 @@ impl Header {
         };
         let digits = last.strip_prefix("--- ").ok_or(MALFORMED)?;
         text.truncate(text.len() - " \n".len() - digits.len());
-        Ok(Self { stanzas, authenticated: text, mac: BASE64.decode(digits).or(Err(MALFORMED))? })
+        Ok(Self {
+            stanzas,
+            authenticated: text,
+            mac: BASE64.decode(digits).or(Err(MALFORMED))?,
+        })
     }
 
     /// The file key, once it has proved the header whole. Stanzas of other kinds are passed over.
@@ -132,15 +155,24 @@ impl Header {
     ) -> Result<Zeroizing<Vec<u8>>, Error> {
         let (wanted, mut outcome) = (arguments(key.public_key()), Error::NotForThisKey);
         // Two keys can share a tag by chance. Many that do are there to waste our time.
-        for (_, body) in self.stanzas.iter().filter(|(arguments, _)| *arguments == wanted).take(16) {
+        for (_, body) in self
+            .stanzas
+            .iter()
+            .filter(|(arguments, _)| *arguments == wanted)
+            .take(16)
+        {
             match key.decrypt(&scheme(), body, rng) {
                 Ok(file_key)
                     if file_key.len() == FILE_KEY_LEN
-                        && mac(&file_key, &self.authenticated).verify_slice(&self.mac).is_ok() =>
+                        && mac(&file_key, &self.authenticated)
+                            .verify_slice(&self.mac)
+                            .is_ok() =>
                 {
                     return Ok(file_key);
                 }
-                Ok(_) | Err(rsa::Error::Decryption) => outcome = Error::Damaged("its header was altered"),
+                Ok(_) | Err(rsa::Error::Decryption) => {
+                    outcome = Error::Damaged("its header was altered")
+                }
                 Err(other) => return Err(other.into()),
             }
         }

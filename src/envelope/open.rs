@@ -14,7 +14,8 @@ use crate::text;
 
 /// Whether a file that starts with these bytes is an envelope, binary or armored. A kilobyte will do.
 pub fn is_envelope(start: &[u8]) -> bool {
-    start.starts_with(header::MAGIC.as_bytes()) || text::decode(start).trim_start().starts_with(armor::BEGIN)
+    start.starts_with(header::MAGIC.as_bytes())
+        || text::decode(start).trim_start().starts_with(armor::BEGIN)
 }
 
 /// Opens envelopes with one key.
@@ -29,7 +30,11 @@ pub struct Opener<'a> {
 impl<'a> Opener<'a> {
     /// For `key`, on one thread.
     pub fn new(key: &'a PrivateKey) -> Self {
-        Self { key, threads: NonZeroUsize::MIN, amid_text: false }
+        Self {
+            key,
+            threads: NonZeroUsize::MIN,
+            amid_text: false,
+        }
     }
 
     /// Decrypts on up to this many threads.
@@ -40,7 +45,10 @@ impl<'a> Opener<'a> {
     /// Passes over the lines around the armor, which the format itself forbids.
     #[cfg(feature = "cli")]
     pub(crate) fn amid_text(self) -> Self {
-        Self { amid_text: true, ..self }
+        Self {
+            amid_text: true,
+            ..self
+        }
     }
 
     /// Decrypts a binary or armored envelope to `output`, in constant memory. `rng` is for blinding.
@@ -57,7 +65,10 @@ impl<'a> Opener<'a> {
         rng: &mut R,
     ) -> Result<(), Error> {
         let mut start = Vec::new();
-        (&mut input).take(header::MAGIC.len() as u64).read_to_end(&mut start).map_err(Error::Read)?;
+        (&mut input)
+            .take(header::MAGIC.len() as u64)
+            .read_to_end(&mut start)
+            .map_err(Error::Read)?;
         let whole = start.chain(input);
         let mut input: BufReader<Box<dyn Read + Send>> =
             BufReader::new(if start == header::MAGIC.as_bytes() {
@@ -66,11 +77,16 @@ impl<'a> Opener<'a> {
                 Box::new(Dearmoring::new(whole, self.amid_text))
             });
 
-        let (file_key, mut nonce) = (Header::read(&mut input)?.unwrap(self.key, rng)?, [0; NONCE_LEN]);
-        input.read_exact(&mut nonce).map_err(|error| match error.kind() {
-            io::ErrorKind::UnexpectedEof => Error::Damaged("it ends with its header"),
-            _ => Error::reading(error),
-        })?;
+        let (file_key, mut nonce) = (
+            Header::read(&mut input)?.unwrap(self.key, rng)?,
+            [0; NONCE_LEN],
+        );
+        input
+            .read_exact(&mut nonce)
+            .map_err(|error| match error.kind() {
+                io::ErrorKind::UnexpectedEof => Error::Damaged("it ends with its header"),
+                _ => Error::reading(error),
+            })?;
         Payload::new(&file_key, &nonce).open(input, output, self.threads)
     }
 }

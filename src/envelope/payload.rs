@@ -26,7 +26,9 @@ fn nonce(number: u64, last: bool) -> Nonce {
 
 impl Payload {
     pub(super) fn new(file_key: &[u8], nonce: &[u8]) -> Self {
-        Self(ChaCha20Poly1305::new((&*derive_key(file_key, nonce, "payload")).into()))
+        Self(ChaCha20Poly1305::new(
+            (&*derive_key(file_key, nonce, "payload")).into(),
+        ))
     }
 
     pub(super) fn seal(
@@ -35,14 +37,23 @@ impl Payload {
         output: impl Write + Send,
         threads: NonZeroUsize,
     ) -> Result<(), Error> {
-        transform(input, output, [CHUNK, CHUNK + TAG], threads, |chunk, number, last, out| {
-            let (sealed, tag) = out[..chunk.len() + TAG].split_at_mut(chunk.len());
-            let buffers = InOutBuf::new(chunk, sealed).expect("the lengths are equal");
-            tag.copy_from_slice(
-                &self.0.encrypt_inout_detached(&nonce(number, last), &[], buffers).expect("a chunk is short"),
-            );
-            Ok(chunk.len() + TAG)
-        })
+        transform(
+            input,
+            output,
+            [CHUNK, CHUNK + TAG],
+            threads,
+            |chunk, number, last, out| {
+                let (sealed, tag) = out[..chunk.len() + TAG].split_at_mut(chunk.len());
+                let buffers = InOutBuf::new(chunk, sealed).expect("the lengths are equal");
+                tag.copy_from_slice(
+                    &self
+                        .0
+                        .encrypt_inout_detached(&nonce(number, last), &[], buffers)
+                        .expect("a chunk is short"),
+                );
+                Ok(chunk.len() + TAG)
+            },
+        )
     }
 
     pub(super) fn open(
@@ -52,15 +63,24 @@ impl Payload {
         threads: NonZeroUsize,
     ) -> Result<(), Error> {
         const DAMAGED: Error = Error::Damaged("its content was cut short, extended or altered");
-        transform(input, output, [CHUNK + TAG, CHUNK], threads, |chunk, number, last, out| {
-            // Only an empty payload ends in an empty chunk.
-            let (sealed, tag) = chunk
-                .split_last_chunk::<TAG>()
-                .filter(|(sealed, _)| number == 0 || !sealed.is_empty())
-                .ok_or(DAMAGED)?;
-            let buffers = InOutBuf::new(sealed, &mut out[..sealed.len()]).expect("the lengths are equal");
-            self.0.decrypt_inout_detached(&nonce(number, last), &[], buffers, tag.into()).or(Err(DAMAGED))?;
-            Ok(sealed.len())
-        })
+        transform(
+            input,
+            output,
+            [CHUNK + TAG, CHUNK],
+            threads,
+            |chunk, number, last, out| {
+                // Only an empty payload ends in an empty chunk.
+                let (sealed, tag) = chunk
+                    .split_last_chunk::<TAG>()
+                    .filter(|(sealed, _)| number == 0 || !sealed.is_empty())
+                    .ok_or(DAMAGED)?;
+                let buffers =
+                    InOutBuf::new(sealed, &mut out[..sealed.len()]).expect("the lengths are equal");
+                self.0
+                    .decrypt_inout_detached(&nonce(number, last), &[], buffers, tag.into())
+                    .or(Err(DAMAGED))?;
+                Ok(sealed.len())
+            },
+        )
     }
 }

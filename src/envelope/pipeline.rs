@@ -61,9 +61,20 @@ pub(super) fn transform(
     threads: NonZeroUsize,
     work: impl Fn(&[u8], u64, bool, &mut [u8]) -> Result<usize, Error> + Sync,
 ) -> Result<(), Error> {
-    let source = Mutex::new(Source { input, ahead: Zeroizing::new(None), batches: 0 });
-    let (sink, turn, ended) =
-        (Mutex::new(Sink { output, batches: 0, outcome: Ok(()) }), Condvar::new(), AtomicBool::new(false));
+    let source = Mutex::new(Source {
+        input,
+        ahead: Zeroizing::new(None),
+        batches: 0,
+    });
+    let (sink, turn, ended) = (
+        Mutex::new(Sink {
+            output,
+            batches: 0,
+            outcome: Ok(()),
+        }),
+        Condvar::new(),
+        AtomicBool::new(false),
+    );
     parallel::run(threads.min(MAX_THREADS), || {
         let mut pieces = ReadBuffer::zeroed(BATCH * piece_len + 1);
         let mut results = Zeroizing::new(vec![0; BATCH * result_len]);
@@ -92,19 +103,28 @@ pub(super) fn transform(
 
             // Whatever happens from here, a panic in the caller's writer included, the others wake.
             let _wake = Wake(&turn);
-            let Ok(Ok(mut sink)) =
-                sink.lock().map(|sink| turn.wait_while(sink, |sink| sink.batches != batch))
+            let Ok(Ok(mut sink)) = sink
+                .lock()
+                .map(|sink| turn.wait_while(sink, |sink| sink.batches != batch))
             else {
                 return;
             };
             if sink.outcome.is_ok() {
-                sink.outcome = sink.output.write_all(&results[..done]).map_err(Error::Write).and(outcome);
+                sink.outcome = sink
+                    .output
+                    .write_all(&results[..done])
+                    .map_err(Error::Write)
+                    .and(outcome);
             }
             sink.batches += 1;
             ended.fetch_or(sink.outcome.is_err(), Relaxed);
         }
     });
-    let Sink { mut output, outcome, .. } = sink.into_inner().unwrap_or_else(PoisonError::into_inner);
+    let Sink {
+        mut output,
+        outcome,
+        ..
+    } = sink.into_inner().unwrap_or_else(PoisonError::into_inner);
     outcome.and_then(|()| output.flush().map_err(Error::Write))
 }
 

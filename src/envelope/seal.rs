@@ -25,7 +25,11 @@ pub struct Sealer<'a> {
 impl<'a> Sealer<'a> {
     /// For a binary envelope that each of `recipients` can open, made on one thread.
     pub fn new(recipients: &'a [PublicKey]) -> Self {
-        Self { recipients, armor: false, threads: NonZeroUsize::MIN }
+        Self {
+            recipients,
+            armor: false,
+            threads: NonZeroUsize::MIN,
+        }
     }
 
     /// Writes the envelope as text.
@@ -51,7 +55,11 @@ impl<'a> Sealer<'a> {
         let (mut file_key, mut nonce) = (Zeroizing::new([0; FILE_KEY_LEN]), [0; NONCE_LEN]);
         random::fill(rng, &mut *file_key)?;
         random::fill(rng, &mut nonce)?;
-        let start = [header::write(&*file_key, self.recipients, rng)?.as_bytes(), &nonce].concat();
+        let start = [
+            header::write(&*file_key, self.recipients, rng)?.as_bytes(),
+            &nonce,
+        ]
+        .concat();
         let write = |output: &mut (dyn Write + Send)| {
             output.write_all(&start).map_err(Error::Write)?;
             Payload::new(&*file_key, &nonce).seal(input, output, self.threads)

@@ -23,7 +23,10 @@ impl Factorization {
 
     /// Of `n`, before any work.
     pub(crate) fn untouched(n: &BigUint) -> Self {
-        Self { primes: Vec::new(), unfactored: vec![(n.clone(), 1)] }
+        Self {
+            primes: Vec::new(),
+            unfactored: vec![(n.clone(), 1)],
+        }
     }
 
     /// Sorts the powers, joins those of one base, and multiplies them back.
@@ -48,7 +51,12 @@ impl Factorization {
 }
 
 fn product_of_powers(powers: &[(BigUint, u64)]) -> BigUint {
-    product(&powers.iter().map(|(base, exponent)| power(base, *exponent)).collect::<Vec<_>>())
+    product(
+        &powers
+            .iter()
+            .map(|(base, exponent)| power(base, *exponent))
+            .collect::<Vec<_>>(),
+    )
 }
 
 fn power(base: &BigUint, exponent: u64) -> BigUint {

@@ -25,7 +25,10 @@ impl Default for Factorizer {
 impl Factorizer {
     /// One that uses one thread and never gives up.
     pub fn new() -> Self {
-        Self { threads: NonZeroUsize::MIN, timeout: None }
+        Self {
+            threads: NonZeroUsize::MIN,
+            timeout: None,
+        }
     }
 
     /// Uses up to this many threads.
@@ -36,13 +39,19 @@ impl Factorizer {
     /// Gives up on a number after this long. Trial division and a test of primality that has begun are still
     /// finished, which shows from some thousands of digits.
     pub fn timeout(self, timeout: Duration) -> Self {
-        Self { timeout: Some(timeout), ..self }
+        Self {
+            timeout: Some(timeout),
+            ..self
+        }
     }
 
     /// The factors of `n`, or `None` for zero. Without a timeout they are all prime, and a number with two primes
     /// of over 50 digits may take for ever.
     pub fn factor(&self, n: &BigUint) -> Option<Factorization> {
-        let deadline = Deadline(self.timeout.and_then(|timeout| Instant::now().checked_add(timeout)));
+        let deadline = Deadline(
+            self.timeout
+                .and_then(|timeout| Instant::now().checked_add(timeout)),
+        );
         (!n.is_zero()).then(|| factor_watched(n, self.threads, Effort::FULL, &deadline))
     }
 }

@@ -15,13 +15,22 @@ pub(super) fn divisor(n: &BigUint, steps: u64) -> Option<BigUint> {
     let allowed = MODULI.map(|m| {
         let squares = (0..m).fold(0u64, |squares, x| squares | 1 << (x * x % m));
         let (a, n) = ((&first % m).low_word(), (n % m).low_word());
-        (0..m).fold(0, |bits, step| bits | (squares >> (((a + step).pow(2) + m - n) % m) & 1) << step)
+        (0..m).fold(0, |bits, step| {
+            bits | (squares >> (((a + step).pow(2) + m - n) % m) & 1) << step
+        })
     });
-    let is_allowed = |step: &u64| MODULI.iter().zip(allowed).all(|(m, bits)| bits >> (step % m) & 1 == 1);
+    let is_allowed = |step: &u64| {
+        MODULI
+            .iter()
+            .zip(allowed)
+            .all(|(m, bits)| bits >> (step % m) & 1 == 1)
+    };
     (0..steps).filter(is_allowed).find_map(|step| {
         let a = &first + step;
         let square = a.pow(2) - n;
         let b = square.sqrt();
-        (b.pow(2) == square).then(|| a - b).filter(|divisor| !divisor.is_one())
+        (b.pow(2) == square)
+            .then(|| a - b)
+            .filter(|divisor| !divisor.is_one())
     })
 }

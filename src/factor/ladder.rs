@@ -31,8 +31,11 @@ pub(crate) struct Effort {
 }
 
 impl Effort {
-    pub(crate) const FULL: Self =
-        Self { part_bits: u64::MAX, sieve_bits: sieve::REACH_BITS, level_work: u64::MAX };
+    pub(crate) const FULL: Self = Self {
+        part_bits: u64::MAX,
+        sieve_bits: sieve::REACH_BITS,
+        level_work: u64::MAX,
+    };
 }
 
 /// An odd factor with no small primes.
@@ -54,8 +57,17 @@ pub(super) struct Ladder<'a> {
 
 impl<'a> Ladder<'a> {
     pub(super) fn new(threads: NonZeroUsize, effort: Effort, watch: &'a dyn Watch) -> Self {
-        let settled = Factorization { primes: Vec::new(), unfactored: Vec::new() };
-        Self { threads, effort, watch, settled, open: Vec::new() }
+        let settled = Factorization {
+            primes: Vec::new(),
+            unfactored: Vec::new(),
+        };
+        Self {
+            threads,
+            effort,
+            watch,
+            settled,
+            open: Vec::new(),
+        }
     }
 
     /// For a positive `n`.
@@ -76,7 +88,9 @@ impl<'a> Ladder<'a> {
 
     fn known(&self) -> Factorization {
         let mut known = self.settled.clone();
-        known.unfactored.extend(self.open.iter().map(|part| (part.n.clone(), part.exponent)));
+        known
+            .unfactored
+            .extend(self.open.iter().map(|part| (part.n.clone(), part.exponent)));
         known
     }
 
@@ -90,11 +104,19 @@ impl<'a> Ladder<'a> {
                 trial::long(&(n >> twos), 3..1 << trial::BITS, found)
             }
         };
-        self.open.extend((!rest.is_one()).then_some(Part { n: rest, exponent: 1, level: 0 }));
+        self.open.extend((!rest.is_one()).then_some(Part {
+            n: rest,
+            exponent: 1,
+            level: 0,
+        }));
     }
 
     fn divide_further(&mut self) {
-        for Part { n, .. } in self.open.iter_mut().filter(|part| !trial::further(&part.n).is_empty()) {
+        for Part { n, .. } in self
+            .open
+            .iter_mut()
+            .filter(|part| !trial::further(&part.n).is_empty())
+        {
             *n = trial::long(n, trial::further(n), |prime, exponent| {
                 self.settled.primes.push((prime.into(), exponent))
             });
@@ -106,7 +128,11 @@ impl<'a> Ladder<'a> {
             return words::factor_word(word, |prime| self.add_prime(prime.into(), part.exponent));
         }
         if let Some((n, degree)) = power::root(&part.n, trial::BITS + 1) {
-            return self.open.push(Part { n, exponent: part.exponent * u64::from(degree), ..part });
+            return self.open.push(Part {
+                n,
+                exponent: part.exponent * u64::from(degree),
+                ..part
+            });
         }
         // A short part is tested even when time is up, so that no prime is left for the sake of a millisecond.
         let may_test = part.n.bits() <= self.effort.part_bits
@@ -114,8 +140,13 @@ impl<'a> Ladder<'a> {
         if may_test && passes_default(&part.n, self.threads) {
             return self.add_prime(part.n, part.exponent);
         }
-        match may_test.then(|| self.split(&part.n, &mut part.level)).flatten() {
-            Some(pieces) => self.open.extend(pieces.into_iter().map(|n| Part { n, ..part })),
+        match may_test
+            .then(|| self.split(&part.n, &mut part.level))
+            .flatten()
+        {
+            Some(pieces) => self
+                .open
+                .extend(pieces.into_iter().map(|n| Part { n, ..part })),
             None => self.settled.unfactored.push((part.n, part.exponent)),
         }
     }
@@ -123,8 +154,10 @@ impl<'a> Ladder<'a> {
     /// Takes `prime` out of every other part too, where it might otherwise have to be found again.
     fn add_prime(&mut self, prime: BigUint, mut exponent: u64) {
         for part in &mut self.open {
-            while let Some((quotient, _)) =
-                part.n.div_rem(&prime).filter(|(_, remainder)| remainder.is_zero())
+            while let Some((quotient, _)) = part
+                .n
+                .div_rem(&prime)
+                .filter(|(_, remainder)| remainder.is_zero())
             {
                 (part.n, exponent) = (quotient, exponent + part.exponent);
             }
@@ -151,7 +184,8 @@ impl<'a> Ladder<'a> {
                     return Some(pieces);
                 }
             }
-            (work(n, *level) <= self.effort.level_work && self.watch.proceed(Stage::PMinus1)).then_some(())?;
+            (work(n, *level) <= self.effort.level_work && self.watch.proceed(Stage::PMinus1))
+                .then_some(())?;
             if let Some(divisor) = self.try_level(n, *level) {
                 return halves(divisor);
             }
@@ -160,32 +194,47 @@ impl<'a> Ladder<'a> {
     }
 
     fn try_level(&self, n: &BigUint, index: usize) -> Option<BigUint> {
-        let (level, plan, sigmas) = (levels::nth(index), levels::plan(index), levels::sigmas(index));
+        let (level, plan, sigmas) = (
+            levels::nth(index),
+            levels::plan(index),
+            levels::sigmas(index),
+        );
         // At the first levels, its one scalar lane would cost more than all the curves.
         if index >= 2 && !levels::is_repeat(index) {
             let proceed = || self.watch.proceed(Stage::PMinus1);
-            if let Some(divisor) = p_minus_1::divisor(n, P_MINUS_1_BOUND * level.bound, &plan, proceed) {
+            if let Some(divisor) =
+                p_minus_1::divisor(n, P_MINUS_1_BOUND * level.bound, &plan, proceed)
+            {
                 return Some(divisor);
             }
         }
-        let threads = if work(n, index) < THREADS_FROM_WORK { NonZeroUsize::MIN } else { self.threads };
+        let threads = if work(n, index) < THREADS_FROM_WORK {
+            NonZeroUsize::MIN
+        } else {
+            self.threads
+        };
         let stage = |sigma| Stage::Curves {
             digits: level.digits,
             started: sigma - sigmas.start,
             total: level.curves,
         };
-        ecm::divisor(n, &plan, sigmas.clone(), threads, |sigma| self.watch.proceed(stage(sigma)))
+        ecm::divisor(n, &plan, sigmas.clone(), threads, |sigma| {
+            self.watch.proceed(stage(sigma))
+        })
     }
 }
 
 fn quick(n: &BigUint, level: usize) -> Option<BigUint> {
     // Two words have had their rho already, and so has a part that has been through curves.
-    let walk = || (level == 0 && n.bits() > 128).then(|| rho::divisor(&mut Limbs::new(n), 1, RHO_CYCLE))?;
+    let walk = || {
+        (level == 0 && n.bits() > 128).then(|| rho::divisor(&mut Limbs::new(n), 1, RHO_CYCLE))?
+    };
     let steps = if n.bits() > 200 { 1 << 16 } else { 1 << 8 };
     fermat::divisor(n, steps).or_else(walk)
 }
 
 fn work(n: &BigUint, level: usize) -> u64 {
     let level = levels::nth(level);
-    (u64::from(level.bound) * level.curves).saturating_mul((n.limbs().len() as u64).saturating_pow(2))
+    (u64::from(level.bound) * level.curves)
+        .saturating_mul((n.limbs().len() as u64).saturating_pow(2))
 }

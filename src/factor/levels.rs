@@ -16,7 +16,12 @@ pub(super) struct Level {
 }
 
 const fn level(digits: u32, bound: u32, curves: u64, from_bits: u64) -> Level {
-    Level { digits, bound, curves, from_bits }
+    Level {
+        digits,
+        bound,
+        curves,
+        from_bits,
+    }
 }
 
 const LEVELS: [Level; 12] = [
@@ -55,5 +60,6 @@ pub(super) fn sigmas(index: usize) -> Range<u64> {
 pub(super) fn plan(index: usize) -> Arc<Plan> {
     static KEPT: [OnceLock<Arc<Plan>>; 5] = [const { OnceLock::new() }; 5];
     let new = || Arc::new(Plan::new(nth(index).bound, SECOND_BOUND * nth(index).bound));
-    KEPT.get(index).map_or_else(new, |kept| Arc::clone(kept.get_or_init(new)))
+    KEPT.get(index)
+        .map_or_else(new, |kept| Arc::clone(kept.get_or_init(new)))
 }

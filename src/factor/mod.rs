@@ -15,7 +15,11 @@
 
 #![cfg_attr(
     not(feature = "cli"),
-    allow(dead_code, unused_imports, reason = "only the program shows the stages")
+    allow(
+        dead_code,
+        unused_imports,
+        reason = "only the program shows the stages"
+    )
 )]
 
 mod ecm;

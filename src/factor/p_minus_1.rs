@@ -13,10 +13,16 @@ use crate::prime::primes_in;
 const BATCH: usize = 256;
 
 /// A proper divisor of the odd number `n`, with `first` as the first bound and the second bound of `plan`.
-pub(super) fn divisor(n: &BigUint, first: u32, plan: &Plan, proceed: impl Fn() -> bool) -> Option<BigUint> {
+pub(super) fn divisor(
+    n: &BigUint,
+    first: u32,
+    plan: &Plan,
+    proceed: impl Fn() -> bool,
+) -> Option<BigUint> {
     let modulus = Modulus::new(n, Reduction::Auto)?;
-    let mut primes =
-        primes_in(2..first + 1).flat_map(|p| std::iter::repeat_n(p, first.ilog(p) as usize)).peekable();
+    let mut primes = primes_in(2..first + 1)
+        .flat_map(|p| std::iter::repeat_n(p, first.ilog(p) as usize))
+        .peekable();
     let mut power = BigUint::from(3u8);
     while primes.peek().is_some() {
         proceed().then_some(())?;
@@ -29,9 +35,18 @@ pub(super) fn divisor(n: &BigUint, first: u32, plan: &Plan, proceed: impl Fn() -
         }
     }
     let mut ring = Limbs::new(n);
-    let point = Point { x: ring.residue(&(&power + 1).pow(2)), z: ring.residue(&(power + n - 1).pow(2)) };
+    let point = Point {
+        x: ring.residue(&(&power + 1).pow(2)),
+        z: ring.residue(&(power + n - 1).pow(2)),
+    };
     let mut room = ecm::room(&ring, plan);
-    ecm::second_stage(&mut Curve::singular(&mut ring), point, plan, &mut room, &proceed)
+    ecm::second_stage(
+        &mut Curve::singular(&mut ring),
+        point,
+        plan,
+        &mut room,
+        &proceed,
+    )
 }
 
 /// Goes through a batch that caught every prime, with a gcd at each step.

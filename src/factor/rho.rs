@@ -26,7 +26,11 @@ impl<E> Walk<E> {
 /// A proper divisor, if walk number `c` shows one in cycles of up to `longest` steps.
 pub(super) fn divisor<R: Residues>(ring: &mut R, c: u64, longest: u64) -> Option<R::Number> {
     let mut product = ring.element(|_| 1);
-    let mut walk = Walk { x: ring.element(|_| 2), c: ring.element(|_| c), spare: product.clone() };
+    let mut walk = Walk {
+        x: ring.element(|_| 2),
+        c: ring.element(|_| c),
+        spare: product.clone(),
+    };
     let (mut difference, mut span) = (product.clone(), 16);
     while 2 * span <= longest {
         let held = walk.x.clone();
@@ -51,7 +55,11 @@ pub(super) fn divisor<R: Residues>(ring: &mut R, c: u64, longest: u64) -> Option
 }
 
 /// Goes through a batch that caught every prime, with a gcd at each step.
-fn retrace<R: Residues>(ring: &mut R, mut walk: Walk<R::Element>, held: &R::Element) -> Option<R::Number> {
+fn retrace<R: Residues>(
+    ring: &mut R,
+    mut walk: Walk<R::Element>,
+    held: &R::Element,
+) -> Option<R::Number> {
     (0..BATCH).find_map(|_| {
         walk.step(ring);
         ring.sub(&mut walk.spare, &walk.x, held);

@@ -32,9 +32,17 @@ static ROWS: LazyLock<[Row; 36]> = LazyLock::new(|| {
     from_fn(|_| {
         let primes: [u32; WIDTH] = from_fn(|_| all.next().expect("the range has primes enough"));
         let inverses = primes.map(|p| inverse(p.into()));
-        let (short_greatest, greatest) =
-            (primes.map(|p| u32::MAX / p), primes.map(|p| u64::MAX / u64::from(p)));
-        Row { primes, short_inverses: inverses.map(|x| x as u32), short_greatest, inverses, greatest }
+        let (short_greatest, greatest) = (
+            primes.map(|p| u32::MAX / p),
+            primes.map(|p| u64::MAX / u64::from(p)),
+        );
+        Row {
+            primes,
+            short_inverses: inverses.map(|x| x as u32),
+            short_greatest,
+            inverses,
+            greatest,
+        }
     })
 });
 
@@ -52,8 +60,9 @@ impl Row {
 #[inline(always)]
 fn bits(is_hit: impl Fn(usize) -> bool) -> u32 {
     // The compiler puts this on vectors only if it cannot see that the weights are single bits.
-    static WEIGHTS: [u32; WIDTH] =
-        [1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384, 32768];
+    static WEIGHTS: [u32; WIDTH] = [
+        1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384, 32768,
+    ];
     let (weights, mut bits) = (std::hint::black_box(&WEIGHTS), 0);
     #[allow(
         clippy::needless_range_loop,
@@ -118,7 +127,10 @@ pub(super) fn divide_out(limbs: &mut [u64], divisor: u64, inverse: u64) -> u64 {
 /// As [`word`], for two of them. A rest that has come down to one word may still have small primes.
 pub(super) fn two_words(n: u128, mut found: impl FnMut(u64)) -> u128 {
     let mut limbs = [n as u64, (n >> 64) as u64];
-    for (&p, &inverse) in ROWS.iter().flat_map(|row| row.primes.iter().zip(&row.inverses)) {
+    for (&p, &inverse) in ROWS
+        .iter()
+        .flat_map(|row| row.primes.iter().zip(&row.inverses))
+    {
         if limbs[1] == 0 {
             break;
         }
@@ -142,9 +154,15 @@ pub(super) fn long(n: &BigUint, range: Range<u32>, mut found: impl FnMut(u64, u6
             let (most, power) = (u64::from(u64::MAX.ilog(p)), p.pow(u64::MAX.ilog(p)));
             found(
                 p,
-                most * divide_out(&mut limbs, power, inverse(power)) + divide_out(&mut limbs, p, inverse(p)),
+                most * divide_out(&mut limbs, power, inverse(power))
+                    + divide_out(&mut limbs, p, inverse(p)),
             );
-            limbs.truncate(limbs.iter().rposition(|&limb| limb != 0).map_or(0, |top| top + 1));
+            limbs.truncate(
+                limbs
+                    .iter()
+                    .rposition(|&limb| limb != 0)
+                    .map_or(0, |top| top + 1),
+            );
         }
     }
     BigUint::from_limbs(limbs)

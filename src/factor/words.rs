@@ -40,7 +40,10 @@ fn hand_over(n: u64, mut found: impl FnMut(u64)) {
     match trial::word(n >> n.trailing_zeros(), &mut found) {
         1 => {}
         prime if prime >> (2 * trial::BITS) == 0 => found(prime),
-        rest => large_primes(rest).into_iter().filter(|&prime| prime > 1).for_each(found),
+        rest => large_primes(rest)
+            .into_iter()
+            .filter(|&prime| prime > 1)
+            .for_each(found),
     }
 }
 
@@ -66,8 +69,8 @@ pub(super) fn divisor(n: u64) -> u64 {
     if root * root == n {
         return root;
     }
-    let quick =
-        (n >= RHO_ALONE).then(|| rho::divisor(&mut ring, 1, SHORT_CYCLE).or_else(|| by_curves(ring, 0)));
+    let quick = (n >= RHO_ALONE)
+        .then(|| rho::divisor(&mut ring, 1, SHORT_CYCLE).or_else(|| by_curves(ring, 0)));
     quick
         .flatten()
         .or_else(|| (1..).find_map(|c| rho::divisor(&mut ring, c, 1 << 24)))
@@ -76,7 +79,10 @@ pub(super) fn divisor(n: u64) -> u64 {
 
 /// The same, where the primes are known to be too large for rho to be worth a try.
 pub(super) fn divisor_of_rough(n: u64) -> u64 {
-    (n >= RHO_ALONE).then(|| by_curves(OneWord::new(n), 1)).flatten().unwrap_or_else(|| divisor(n))
+    (n >= RHO_ALONE)
+        .then(|| by_curves(OneWord::new(n), 1))
+        .flatten()
+        .unwrap_or_else(|| divisor(n))
 }
 
 fn by_curves(ring: OneWord, first: u64) -> Option<u64> {
@@ -85,7 +91,13 @@ fn by_curves(ring: OneWord, first: u64) -> Option<u64> {
     let mut room = [Point::default(); 56];
     (first..PAIRS).find_map(|pair| {
         let plan = &PLANS[(pair as usize).min(BOUNDS.len() - 1)];
-        ecm::try_curves(&mut Pair(ring), ecm::FIRST_CURVE + 2 * pair, plan, &mut room, &|| true)
+        ecm::try_curves(
+            &mut Pair(ring),
+            ecm::FIRST_CURVE + 2 * pair,
+            plan,
+            &mut room,
+            &|| true,
+        )
     })
 }
 
@@ -97,7 +109,9 @@ pub(super) fn factor_two_words(n: u128, mut found: impl FnMut(u64)) -> u128 {
     while rest > u64::MAX.into() {
         let mut ring = TwoWords::new(rest);
         let divisor = (!ring.passes_fermat()).then(|| rho::divisor(&mut ring, 1, 4 * SHORT_CYCLE));
-        let Some(divisor) = divisor.flatten() else { return rest };
+        let Some(divisor) = divisor.flatten() else {
+            return rest;
+        };
         // The lesser of two parts always fits a word.
         factor_word(divisor.min(rest / divisor) as u64, &mut found);
         rest = divisor.max(rest / divisor);

@@ -11,7 +11,10 @@ impl Algorithm {
 
     /// Letter case counts.
     pub(crate) fn named(name: &str) -> Option<Self> {
-        Self::NAMES.into_iter().find(|&known| known == name).map(Self)
+        Self::NAMES
+            .into_iter()
+            .find(|&known| known == name)
+            .map(Self)
     }
 
     pub(crate) fn name(self) -> &'static str {
@@ -20,10 +23,17 @@ impl Algorithm {
 
     /// A salt is exactly as long as its hash.
     pub(crate) fn scheme(self) -> Signing {
-        match Purpose::named(self.0).signing.expect("each name is a signature's") {
-            Signing::Pss { hash, mgf1_hash, .. } => {
-                Signing::Pss { hash, mgf1_hash, salt: SaltLength::Exact(hash.size()) }
-            }
+        match Purpose::named(self.0)
+            .signing
+            .expect("each name is a signature's")
+        {
+            Signing::Pss {
+                hash, mgf1_hash, ..
+            } => Signing::Pss {
+                hash,
+                mgf1_hash,
+                salt: SaltLength::Exact(hash.size()),
+            },
             other => other,
         }
     }
@@ -32,12 +42,21 @@ impl Algorithm {
     pub(crate) fn suits(self, key: &PublicKey, purpose: &Purpose) -> bool {
         let is_allowed = match (key.usage(), self.scheme()) {
             (Usage::Any, _) | (Usage::Pss, Signing::Pss { .. }) => true,
-            (Usage::PssWith { hash, mgf1_hash, min_salt }, Signing::Pss { hash: ours, .. }) => {
-                hash == ours && mgf1_hash == ours && min_salt <= ours.size()
-            }
+            (
+                Usage::PssWith {
+                    hash,
+                    mgf1_hash,
+                    min_salt,
+                },
+                Signing::Pss { hash: ours, .. },
+            ) => hash == ours && mgf1_hash == ours && min_salt <= ours.size(),
             _ => false,
         };
-        is_allowed && purpose.algorithm.as_deref().is_none_or(|name| name == self.0)
+        is_allowed
+            && purpose
+                .algorithm
+                .as_deref()
+                .is_none_or(|name| name == self.0)
     }
 
     /// The key's own, or else RS256.

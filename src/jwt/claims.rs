@@ -18,7 +18,9 @@ pub(crate) struct Expectations<'a> {
 impl Object {
     /// A time may have a fraction. Only a JSON number parses as one here.
     pub(crate) fn time(&self, claim: &'static str) -> Result<Option<f64>, Rejection> {
-        self.get(claim).map(|json| json.parse().or(Err(Rejection::NotATime(claim)))).transpose()
+        self.get(claim)
+            .map(|json| json.parse().or(Err(Rejection::NotATime(claim))))
+            .transpose()
     }
 }
 
@@ -27,22 +29,48 @@ impl Expectations<'_> {
         let (now, leeway) = (self.now as f64, self.leeway as f64);
         let describe = |seconds: f64| time::format(seconds as u64);
         if let Some(end) = claims.time("exp")?.filter(|end| now >= end + leeway) {
-            return Err(Rejection::Expired { at: describe(end), now: describe(now) });
+            return Err(Rejection::Expired {
+                at: describe(end),
+                now: describe(now),
+            });
         }
         if let Some(start) = claims.time("nbf")?.filter(|start| now < start - leeway) {
-            return Err(Rejection::NotYetValid { until: describe(start), now: describe(now) });
+            return Err(Rejection::NotYetValid {
+                until: describe(start),
+                now: describe(now),
+            });
         }
         let other = |claim: &'static str, what: &'static str, wanted: &str| {
-            let stated =
-                claims.get(claim).map_or("missing".to_owned(), |json| json.chars().take(200).collect());
-            Rejection::Unexpected { what, claim, stated, wanted: wanted.to_owned() }
+            let stated = claims.get(claim).map_or("missing".to_owned(), |json| {
+                json.chars().take(200).collect()
+            });
+            Rejection::Unexpected {
+                what,
+                claim,
+                stated,
+                wanted: wanted.to_owned(),
+            }
         };
-        if let Some(issuer) = self.issuer.filter(|&issuer| claims.string("iss").as_deref() != Some(issuer)) {
+        if let Some(issuer) = self
+            .issuer
+            .filter(|&issuer| claims.string("iss").as_deref() != Some(issuer))
+        {
             return Err(other("iss", "issuer", issuer));
         }
-        let listed = || claims.get("aud").and_then(|json| serde_json::from_str::<Vec<String>>(json).ok());
-        let audiences = claims.string("aud").map(|only| vec![only]).or_else(listed).unwrap_or_default();
-        match self.audience.filter(|&audience| !audiences.iter().any(|stated| stated == audience)) {
+        let listed = || {
+            claims
+                .get("aud")
+                .and_then(|json| serde_json::from_str::<Vec<String>>(json).ok())
+        };
+        let audiences = claims
+            .string("aud")
+            .map(|only| vec![only])
+            .or_else(listed)
+            .unwrap_or_default();
+        match self
+            .audience
+            .filter(|&audience| !audiences.iter().any(|stated| stated == audience))
+        {
             Some(audience) => Err(other("aud", "audience", audience)),
             None => Ok(()),
         }

@@ -59,7 +59,9 @@ fn members(json: &str, depth: usize) -> Result<Vec<(String, &RawValue)>, Fault> 
     if let Some((name, _)) = members.iter().find(|(name, _)| !names.insert(name)) {
         return Err(Fault::Duplicate(name.clone()));
     }
-    members.iter().try_for_each(|(_, value)| check(value, depth + 1))?;
+    members
+        .iter()
+        .try_for_each(|(_, value)| check(value, depth + 1))?;
     Ok(members)
 }
 
@@ -87,8 +89,12 @@ fn compact(json: &str) -> String {
 
 impl Object {
     pub(crate) fn parse(json: &str) -> Result<Self, Fault> {
-        let members = members(json, 0)?.into_iter().map(|(name, value)| (name, compact(value.get())));
-        Ok(Self { members: members.collect() })
+        let members = members(json, 0)?
+            .into_iter()
+            .map(|(name, value)| (name, compact(value.get())));
+        Ok(Self {
+            members: members.collect(),
+        })
     }
 
     /// Adds a member at the end, from the JSON of its value.
@@ -107,12 +113,18 @@ impl Object {
     }
 
     pub(crate) fn append(&mut self, other: Self) -> Result<(), Fault> {
-        other.members.iter().try_for_each(|(name, json)| self.push(name, json))
+        other
+            .members
+            .iter()
+            .try_for_each(|(name, json)| self.push(name, json))
     }
 
     /// The JSON of a member's value.
     pub(crate) fn get(&self, name: &str) -> Option<&str> {
-        self.members.iter().find(|(known, _)| known == name).map(|(_, json)| &json[..])
+        self.members
+            .iter()
+            .find(|(known, _)| known == name)
+            .map(|(_, json)| &json[..])
     }
 
     /// A member's value, if it is a string.

@@ -13,7 +13,9 @@ use crate::wrapping::{self, Recogniser, TooTangled, folded_token, token};
 /// Why a text is no token that can be judged.
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum Malformed {
-    #[error("no token was found in it: a token is three parts of base64url, with dots between them")]
+    #[error(
+        "no token was found in it: a token is three parts of base64url, with dots between them"
+    )]
     Absent,
     #[error("it holds {0} different tokens")]
     Several(usize),
@@ -53,7 +55,12 @@ pub(crate) enum Rejection {
     #[error("it is not yet valid: its nbf is {until}, and the time is {now}")]
     NotYetValid { until: String, now: String },
     #[error("its {what} is not {wanted:?}: {claim} is {stated}")]
-    Unexpected { what: &'static str, claim: &'static str, stated: String, wanted: String },
+    Unexpected {
+        what: &'static str,
+        claim: &'static str,
+        stated: String,
+        wanted: String,
+    },
 }
 
 pub(crate) struct Token {
@@ -95,14 +102,23 @@ impl Token {
     /// A token with at most the name and the scheme of HTTP's header before it. It may be folded.
     pub(crate) fn alone(text: &str) -> Result<Self, Malformed> {
         const WIDEST_LINE: usize = 100;
-        let is_preamble =
-            |word: &&str| ["authorization:", "bearer"].iter().any(|known| word.eq_ignore_ascii_case(known));
+        let is_preamble = |word: &&str| {
+            ["authorization:", "bearer"]
+                .iter()
+                .any(|known| word.eq_ignore_ascii_case(known))
+        };
         let words: Vec<_> = text.split_whitespace().skip_while(is_preamble).collect();
-        let inner = words.get(1..words.len().saturating_sub(1)).unwrap_or_default();
+        let inner = words
+            .get(1..words.len().saturating_sub(1))
+            .unwrap_or_default();
         let is_folded = words.iter().all(|word| word.len() <= WIDEST_LINE)
             && inner.iter().all(|word| word.len() == inner[0].len())
             && !text.trim().contains("\n\n");
-        if words.len() == 1 || is_folded { Self::parse(&words.concat()) } else { Err(Malformed::Absent) }
+        if words.len() == 1 || is_folded {
+            Self::parse(&words.concat())
+        } else {
+            Err(Malformed::Absent)
+        }
     }
 
     /// The one token in `content`, in whatever it is wrapped.
@@ -112,7 +128,8 @@ impl Token {
             Ok(token) => return Ok(token),
             Err(failure) => failure,
         };
-        let found = wrapping::search(content, &Tokens).map_err(|TooTangled| Malformed::TooTangled)?;
+        let found =
+            wrapping::search(content, &Tokens).map_err(|TooTangled| Malformed::TooTangled)?;
         let mut tokens: Vec<_> = found.into_iter().map(|found| found.find).collect();
         tokens.sort();
         tokens.dedup();
@@ -126,34 +143,57 @@ impl Token {
 
     /// RFC 7515, 5.2, steps 1 to 7.
     pub(crate) fn parse(text: &str) -> Result<Self, Malformed> {
-        let decode = |part, digits| Base64UrlUnpadded::decode_vec(digits).or(Err(Malformed::Encoding(part)));
+        let decode =
+            |part, digits| Base64UrlUnpadded::decode_vec(digits).or(Err(Malformed::Encoding(part)));
         let (header, payload, signature) = match text.splitn(6, '.').collect::<Vec<_>>()[..] {
             [header, payload, signature] => (header, payload, signature),
-            [header, _, _, _, _] if object("header", &decode("header", header)?)?.get("enc").is_some() => {
+            [header, _, _, _, _]
+                if object("header", &decode("header", header)?)?
+                    .get("enc")
+                    .is_some() =>
+            {
                 return Err(Malformed::Encrypted);
             }
             _ => return Err(Malformed::Absent),
         };
         let signed = format!("{header}.{payload}");
-        let (header, payload) = (object("header", &decode("header", header)?)?, decode("payload", payload)?);
+        let (header, payload) = (
+            object("header", &decode("header", header)?)?,
+            decode("payload", payload)?,
+        );
         // What any reader might take for claims must be claims, or its exp would go unchecked.
         let is_claims = text::decode(&payload).trim_start().starts_with('{');
         let claims = is_claims.then(|| object("payload", &payload)).transpose()?;
-        let signature =
-            match signature.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_".contains(&byte)) {
-                true => decode("signature", signature).ok(),
-                false => return Err(Malformed::Encoding("signature")),
-            };
-        Ok(Self { header, payload, claims, signed, signature })
+        let signature = match signature
+            .bytes()
+            .all(|byte| byte.is_ascii_alphanumeric() || b"-_".contains(&byte))
+        {
+            true => decode("signature", signature).ok(),
+            false => return Err(Malformed::Encoding("signature")),
+        };
+        Ok(Self {
+            header,
+            payload,
+            claims,
+            signed,
+            signature,
+        })
     }
 
     /// The algorithm, if the header is one that can be honoured.
     pub(crate) fn algorithm(&self, wanted: Option<Algorithm>) -> Result<Algorithm, Rejection> {
         let shown = |json: &str| json.chars().take(80).collect();
-        let algorithm = self.header.string("alg").and_then(|name| Algorithm::named(&name));
-        let algorithm = algorithm
-            .ok_or_else(|| Rejection::ForeignAlgorithm(shown(self.header.get("alg").unwrap_or("missing"))))?;
-        match (wanted.filter(|&wanted| wanted != algorithm), self.header.get("crit")) {
+        let algorithm = self
+            .header
+            .string("alg")
+            .and_then(|name| Algorithm::named(&name));
+        let algorithm = algorithm.ok_or_else(|| {
+            Rejection::ForeignAlgorithm(shown(self.header.get("alg").unwrap_or("missing")))
+        })?;
+        match (
+            wanted.filter(|&wanted| wanted != algorithm),
+            self.header.get("crit"),
+        ) {
             (Some(wanted), _) => Err(Rejection::OtherAlgorithm(algorithm.name(), wanted.name())),
             (_, Some(names)) => Err(Rejection::Critical(shown(names))),
             _ => Ok(algorithm),
@@ -190,6 +230,9 @@ impl Token {
             .map(|object| Base64UrlUnpadded::encode_string(object.to_string().as_bytes()))
             .join(".");
         let signature = key.sign(algorithm.scheme(), signed.as_bytes(), rng)?;
-        Ok(format!("{signed}.{}", Base64UrlUnpadded::encode_string(&signature)))
+        Ok(format!(
+            "{signed}.{}",
+            Base64UrlUnpadded::encode_string(&signature)
+        ))
     }
 }

@@ -11,7 +11,11 @@ const STAYS_IN_FLAGS: bool = cfg!(target_arch = "x86_64");
 /// Zero or one, to add to a word.
 #[inline(always)]
 pub(crate) fn as_word(carry: bool) -> u64 {
-    if STAYS_IN_FLAGS { carry.into() } else { opaque(carry.into()) }
+    if STAYS_IN_FLAGS {
+        carry.into()
+    } else {
+        opaque(carry.into())
+    }
 }
 
 /// `a + b + carry`, and the carry out.

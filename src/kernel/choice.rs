@@ -20,7 +20,13 @@ pub(crate) enum Kernel {
 static ACTIVE: OnceLock<Kernel> = OnceLock::new();
 
 impl Kernel {
-    pub(crate) const ALL: [Self; 5] = [Self::Portable, Self::Adx, Self::Avx2, Self::Avx512, Self::Ifma];
+    pub(crate) const ALL: [Self; 5] = [
+        Self::Portable,
+        Self::Adx,
+        Self::Avx2,
+        Self::Avx512,
+        Self::Ifma,
+    ];
 
     pub(crate) fn name(self) -> &'static str {
         match self {
@@ -33,7 +39,9 @@ impl Kernel {
     }
 
     pub(crate) fn named(name: &str) -> Option<Self> {
-        Self::ALL.into_iter().find(|kernel| kernel.name().eq_ignore_ascii_case(name))
+        Self::ALL
+            .into_iter()
+            .find(|kernel| kernel.name().eq_ignore_ascii_case(name))
     }
 
     /// The best kernel that the CPU and `TOTIENT_KERNEL` allow. The `unsafe` code of this floor
@@ -54,7 +62,11 @@ impl Kernel {
 
     /// The best kernel that the CPU can run.
     pub(crate) fn detected() -> Self {
-        Self::ALL.into_iter().take_while(|kernel| kernel.is_supported()).last().unwrap_or(Self::Portable)
+        Self::ALL
+            .into_iter()
+            .take_while(|kernel| kernel.is_supported())
+            .last()
+            .unwrap_or(Self::Portable)
     }
 
     #[cfg(target_arch = "x86_64")]
@@ -102,5 +114,7 @@ pub struct UnknownKernel(String);
 /// # Errors
 /// If that variable names no kernel.
 pub fn kernel_name() -> Result<&'static str, UnknownKernel> {
-    Kernel::cap().map(|_| Kernel::active().name()).map_err(UnknownKernel)
+    Kernel::cap()
+        .map(|_| Kernel::active().name())
+        .map_err(UnknownKernel)
 }

@@ -4,7 +4,11 @@
 /// sees that a mask is all zeros or all ones and may turn arithmetic on it back into a branch.
 #[inline(always)]
 pub(crate) fn opaque(word: u64) -> u64 {
-    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64", target_arch = "riscv64"))]
+    #[cfg(any(
+        target_arch = "x86_64",
+        target_arch = "aarch64",
+        target_arch = "riscv64"
+    ))]
     {
         let mut word = word;
         // SAFETY: the template is a comment; no instruction runs.
@@ -13,7 +17,11 @@ pub(crate) fn opaque(word: u64) -> u64 {
         };
         word
     }
-    #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64", target_arch = "riscv64")))]
+    #[cfg(not(any(
+        target_arch = "x86_64",
+        target_arch = "aarch64",
+        target_arch = "riscv64"
+    )))]
     std::hint::black_box(word)
 }
 

@@ -72,7 +72,10 @@ pub(crate) fn started_without_stdout() -> bool {
     static WAS_CLOSED: AtomicBool = AtomicBool::new(false);
 
     extern "C" fn look() {
-        WAS_CLOSED.store(rustix::io::fcntl_getfd(rustix::stdio::stdout()).is_err(), Relaxed);
+        WAS_CLOSED.store(
+            rustix::io::fcntl_getfd(rustix::stdio::stdout()).is_err(),
+            Relaxed,
+        );
     }
     #[used]
     #[unsafe(link_section = ".init_array")]

@@ -10,8 +10,17 @@ pub(super) const MAKE_DEFINED: usize = 0x4d43_0002;
 
 /// A client request about `values`. Outside Valgrind it does nothing and returns zero.
 pub(super) fn request<T>(code: usize, values: &mut [T]) -> usize {
-    let (arguments, mut result) =
-        ([code, values.as_mut_ptr().expose_provenance(), size_of_val(values), 0, 0, 0], 0);
+    let (arguments, mut result) = (
+        [
+            code,
+            values.as_mut_ptr().expose_provenance(),
+            size_of_val(values),
+            0,
+            0,
+            0,
+        ],
+        0,
+    );
     // SAFETY: the rotations add up to two full turns and the exchange is of a register with itself, so
     // a CPU does nothing. Valgrind recognises the sequence, and changes only its own records.
     unsafe {
@@ -37,5 +46,9 @@ pub(super) fn note(kernel: Kernel) {
 /// The kernels whose loops have run since the last call.
 pub(crate) fn kernels_run() -> Vec<&'static str> {
     let ran = RAN.swap(0, Relaxed);
-    Kernel::ALL.into_iter().filter(|&kernel| ran >> kernel as u8 & 1 == 1).map(Kernel::name).collect()
+    Kernel::ALL
+        .into_iter()
+        .filter(|&kernel| ran >> kernel as u8 & 1 == 1)
+        .map(Kernel::name)
+        .collect()
 }

@@ -52,8 +52,18 @@ pub(crate) fn header(bytes: &[u8]) -> Result<(u8, Option<usize>, &[u8]), Fault> 
         [tag, len @ ..0x80, ref rest @ ..] => Ok((tag, Some(len.into()), rest)),
         [tag, 0x80, ref rest @ ..] if tag & tag::CONSTRUCTED != 0 => Ok((tag, None, rest)),
         [tag, count @ 0x81..=0x84, ref rest @ ..] => {
-            let (digits, rest) = rest.split_at_checked((count - 0x80).into()).ok_or(Fault::Short)?;
-            Ok((tag, Some(digits.iter().fold(0, |len, &digit| len << 8 | usize::from(digit))), rest))
+            let (digits, rest) = rest
+                .split_at_checked((count - 0x80).into())
+                .ok_or(Fault::Short)?;
+            Ok((
+                tag,
+                Some(
+                    digits
+                        .iter()
+                        .fold(0, |len, &digit| len << 8 | usize::from(digit)),
+                ),
+                rest,
+            ))
         }
         [_, _, ..] => Err(Fault::Malformed),
         _ => Err(Fault::Short),
@@ -92,7 +102,14 @@ impl<'a> Element<'a> {
                 (&body[..body.len() - rest.len()], &rest[2..])
             }
         };
-        Ok((Self { tag, content, whole: &bytes[..bytes.len() - rest.len()] }, rest))
+        Ok((
+            Self {
+                tag,
+                content,
+                whole: &bytes[..bytes.len() - rest.len()],
+            },
+            rest,
+        ))
     }
 
     /// The sequence that is all of `bytes`.
@@ -103,12 +120,19 @@ impl<'a> Element<'a> {
 
     /// The elements inside, as far as they are well formed.
     pub(crate) fn children(self) -> Children<'a> {
-        Children(if self.tag & tag::CONSTRUCTED == 0 { &[] } else { self.content })
+        Children(if self.tag & tag::CONSTRUCTED == 0 {
+            &[]
+        } else {
+            self.content
+        })
     }
 
     /// Whether [`Self::children`] accounts for all of it.
     pub(crate) fn is_whole(self) -> bool {
-        self.children().map(|child| child.whole.len()).sum::<usize>() == self.content.len()
+        self.children()
+            .map(|child| child.whole.len())
+            .sum::<usize>()
+            == self.content.len()
     }
 
     /// The first `N` elements inside.
@@ -126,21 +150,31 @@ impl<'a> Element<'a> {
     }
 
     pub(crate) fn look_up<T: Copy>(self, table: &[(ObjectIdentifier, T)]) -> Option<T> {
-        table.iter().find(|(oid, _)| self.is(*oid)).map(|&(_, value)| value)
+        table
+            .iter()
+            .find(|(oid, _)| self.is(*oid))
+            .map(|&(_, value)| value)
     }
 
     /// The identifier that starts a sequence, and what follows it unless that is NULL.
     pub(crate) fn algorithm(self) -> Option<(Self, Option<Self>)> {
         let mut fields = self.tagged(tag::SEQUENCE)?.children();
-        Some((fields.next()?.tagged(tag::OID)?, fields.next().filter(|field| field.tag != tag::NULL)))
+        Some((
+            fields.next()?.tagged(tag::OID)?,
+            fields.next().filter(|field| field.tag != tag::NULL),
+        ))
     }
 
     /// An integer that counts something. One that is too great to hold becomes the greatest.
     pub(crate) fn count(self) -> Option<u64> {
         let digits = self.tagged(tag::INTEGER)?.content;
-        let value =
-            digits.iter().fold(0u64, |value, &digit| value.saturating_mul(256).saturating_add(digit.into()));
-        digits.first().is_some_and(|&first| first < 0x80).then_some(value)
+        let value = digits.iter().fold(0u64, |value, &digit| {
+            value.saturating_mul(256).saturating_add(digit.into())
+        });
+        digits
+            .first()
+            .is_some_and(|&first| first < 0x80)
+            .then_some(value)
     }
 
     pub(crate) fn is_octet_string(self) -> bool {
@@ -159,6 +193,9 @@ impl<'a> Element<'a> {
             return Some(());
         }
         let depth = depth.checked_sub(1).filter(|_| self.is_whole())?;
-        self.children().try_for_each(|part| part.is_octet_string().then(|| part.append_to(octets, depth))?)
+        self.children().try_for_each(|part| {
+            part.is_octet_string()
+                .then(|| part.append_to(octets, depth))?
+        })
     }
 }

@@ -49,7 +49,9 @@ pub(crate) struct Certificate {
 impl Certificate {
     /// `extensions` is the sequence of them.
     pub(super) fn new(whole: Element, subject: Element, extensions: Option<Element>) -> Self {
-        let common_name = attributes(subject).filter(|[kind, _]| kind.is(COMMON_NAME)).last();
+        let common_name = attributes(subject)
+            .filter(|[kind, _]| kind.is(COMMON_NAME))
+            .last();
         Self {
             der: whole.whole.to_vec(),
             subject: name(subject),
@@ -71,20 +73,30 @@ impl Certificate {
 
     /// Whether it names `other` as its issuer. A root has none but itself.
     pub(crate) fn is_issued_by(&self, other: &Self) -> bool {
-        let is_issuer =
-            |subject: &str| self.issuer.as_ref().is_some_and(|issuer| issuer.eq_ignore_ascii_case(subject));
+        let is_issuer = |subject: &str| {
+            self.issuer
+                .as_ref()
+                .is_some_and(|issuer| issuer.eq_ignore_ascii_case(subject))
+        };
         is_issuer(&other.subject) && !is_issuer(&self.subject)
     }
 }
 
 /// The positions in `others` of the issuer of `leaf`, of its issuer, and so on, by their names alone.
-pub(crate) fn issuers<'a>(mut leaf: &'a Certificate, others: &[Option<&'a Certificate>]) -> Vec<usize> {
+pub(crate) fn issuers<'a>(
+    mut leaf: &'a Certificate,
+    others: &[Option<&'a Certificate>],
+) -> Vec<usize> {
     const LONGEST_CHAIN: usize = 16;
     let mut chain = Vec::new();
     while chain.len() < LONGEST_CHAIN {
-        let candidates = others.iter().enumerate().filter_map(|(i, other)| Some((i, (*other)?)));
-        let Some((i, issuer)) =
-            candidates.into_iter().find(|(i, other)| leaf.is_issued_by(other) && !chain.contains(i))
+        let candidates = others
+            .iter()
+            .enumerate()
+            .filter_map(|(i, other)| Some((i, (*other)?)));
+        let Some((i, issuer)) = candidates
+            .into_iter()
+            .find(|(i, other)| leaf.is_issued_by(other) && !chain.contains(i))
         else {
             break;
         };
@@ -95,7 +107,9 @@ pub(crate) fn issuers<'a>(mut leaf: &'a Certificate, others: &[Option<&'a Certif
 }
 
 fn attributes(name: Element<'_>) -> impl Iterator<Item = [Element<'_>; 2]> {
-    name.children().flat_map(Element::children).filter_map(Element::fields)
+    name.children()
+        .flat_map(Element::children)
+        .filter_map(Element::fields)
 }
 
 fn name(name: Element) -> String {
@@ -104,9 +118,18 @@ fn name(name: Element) -> String {
             ObjectIdentifier::from_bytes(kind.content)
                 .map_or_else(|_| hex::encode(kind.content), |oid| oid.to_string())
         };
-        let escape = |c: char| ",+\"\\<>;".contains(c).then_some('\\').into_iter().chain([c]);
+        let escape = |c: char| {
+            ",+\"\\<>;"
+                .contains(c)
+                .then_some('\\')
+                .into_iter()
+                .chain([c])
+        };
         let value: String = string(value).chars().flat_map(escape).collect();
-        format!("{}={value}", kind.look_up(&ATTRIBUTES).map_or_else(dotted, str::to_owned))
+        format!(
+            "{}={value}",
+            kind.look_up(&ATTRIBUTES).map_or_else(dotted, str::to_owned)
+        )
     };
     let mut parts: Vec<_> = attributes(name).map(describe).collect();
     parts.reverse();
@@ -120,13 +143,23 @@ pub(super) fn string(value: Element) -> String {
     let bytes = value.content;
     match value.tag {
         BMP => String::from_utf16_lossy(
-            &bytes.as_chunks().0.iter().map(|&unit| u16::from_be_bytes(unit)).collect::<Vec<_>>(),
+            &bytes
+                .as_chunks()
+                .0
+                .iter()
+                .map(|&unit| u16::from_be_bytes(unit))
+                .collect::<Vec<_>>(),
         ),
-        UNIVERSAL => {
-            bytes.as_chunks().0.iter().filter_map(|&unit| char::from_u32(u32::from_be_bytes(unit))).collect()
-        }
-        _ => str::from_utf8(bytes)
-            .map_or_else(|_| bytes.iter().map(|&byte| char::from(byte)).collect(), str::to_owned),
+        UNIVERSAL => bytes
+            .as_chunks()
+            .0
+            .iter()
+            .filter_map(|&unit| char::from_u32(u32::from_be_bytes(unit)))
+            .collect(),
+        _ => str::from_utf8(bytes).map_or_else(
+            |_| bytes.iter().map(|&byte| char::from(byte)).collect(),
+            str::to_owned,
+        ),
     }
 }
 
@@ -141,21 +174,47 @@ fn time(time: Element) -> Option<String> {
     };
     let t = Some(format!("{century}{digits}"))
         .filter(|t| t.len() == 14 && t.bytes().all(|byte| byte.is_ascii_digit()))?;
-    Some(format!("{}-{}-{}T{}:{}:{}Z", &t[..4], &t[4..6], &t[6..8], &t[8..10], &t[10..12], &t[12..]))
+    Some(format!(
+        "{}-{}-{}T{}:{}:{}Z",
+        &t[..4],
+        &t[4..6],
+        &t[6..8],
+        &t[8..10],
+        &t[10..12],
+        &t[12..]
+    ))
 }
 
 /// RFC 5280, 4.2.1.6.
 fn alternative_names(extensions: Element) -> Option<Vec<String>> {
-    let is_wanted =
-        |extension: &Element| extension.children().next().is_some_and(|name| name.is(ALTERNATIVE_NAMES));
-    let value = extensions.children().find(is_wanted)?.children().last()?.tagged(tag::OCTET_STRING)?;
+    let is_wanted = |extension: &Element| {
+        extension
+            .children()
+            .next()
+            .is_some_and(|name| name.is(ALTERNATIVE_NAMES))
+    };
+    let value = extensions
+        .children()
+        .find(is_wanted)?
+        .children()
+        .last()?
+        .tagged(tag::OCTET_STRING)?;
     let describe = |name: Element| match name.tag {
         0x81 | 0x82 | 0x86 => Some(string(name)),
         0x87 => {
             let v4 = <[u8; 4]>::try_from(name.content).map(IpAddr::from);
-            Some(v4.or(<[u8; 16]>::try_from(name.content).map(IpAddr::from)).ok()?.to_string())
+            Some(
+                v4.or(<[u8; 16]>::try_from(name.content).map(IpAddr::from))
+                    .ok()?
+                    .to_string(),
+            )
         }
         _ => None,
     };
-    Some(Element::sequence(value.content)?.children().filter_map(describe).collect())
+    Some(
+        Element::sequence(value.content)?
+            .children()
+            .filter_map(describe)
+            .collect(),
+    )
 }

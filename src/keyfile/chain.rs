@@ -30,7 +30,10 @@ impl Listing<'_> {
             .any(|entry| entry.kind() == EntryKind::Private || entry.format() == Some(Format::Jwk));
         let chosen = match key {
             None if is_narrowed || has_key => match self.choose() {
-                Err(Refusal { error: Error::NotRsa(_), .. }) if !is_narrowed => None,
+                Err(Refusal {
+                    error: Error::NotRsa(_),
+                    ..
+                }) if !is_narrowed => None,
                 file => Some(file?.key.public_key().clone()),
             },
             _ => key.cloned(),
@@ -39,11 +42,20 @@ impl Listing<'_> {
         let mut passed_over = Vec::new();
         for (i, entry) in self.entries.iter().enumerate() {
             match (&entry.certificate, entry.role) {
-                (Some(certificate), Role::Certificate) => all.push((certificate, entry.public_key())),
-                (None, Role::Certificate) => {
-                    passed_over.push(format!("passed over {}: {}", self.describe(i), self.trouble(i).error))
+                (Some(certificate), Role::Certificate) => {
+                    all.push((certificate, entry.public_key()))
                 }
-                _ => all.extend(entry.attached.iter().map(|(certificate, key)| (certificate, key.as_ref()))),
+                (None, Role::Certificate) => passed_over.push(format!(
+                    "passed over {}: {}",
+                    self.describe(i),
+                    self.trouble(i).error
+                )),
+                _ => all.extend(
+                    entry
+                        .attached
+                        .iter()
+                        .map(|(certificate, key)| (certificate, key.as_ref())),
+                ),
             }
         }
         if all.is_empty() {
@@ -54,9 +66,14 @@ impl Listing<'_> {
             return Err(shut.map_or(Error::NoCertificate.into(), |i| self.trouble(i)));
         }
 
-        let candidates: Vec<_> = all.iter().map(|&(certificate, _)| Some(certificate)).collect();
+        let candidates: Vec<_> = all
+            .iter()
+            .map(|&(certificate, _)| Some(certificate))
+            .collect();
         let leaf = match &chosen {
-            Some(chosen) => all.iter().position(|(_, key)| key.is_some_and(|key| key.is_same_key(chosen))),
+            Some(chosen) => all
+                .iter()
+                .position(|(_, key)| key.is_some_and(|key| key.is_same_key(chosen))),
             None => (0..all.len().min(16))
                 .find(|&i| certificate::issuers(all[i].0, &candidates).len() + 1 == all.len())
                 .or(Some(0)),
@@ -73,6 +90,10 @@ impl Listing<'_> {
             .chain(others)
             .map(|i| all[i].0)
             .filter(|certificate| seen.insert(&certificate.der));
-        Ok(Chain { certificates: ordered.cloned().collect(), linked: linked.len(), passed_over })
+        Ok(Chain {
+            certificates: ordered.cloned().collect(),
+            linked: linked.len(),
+            passed_over,
+        })
     }
 }

@@ -25,7 +25,10 @@ pub(crate) struct Refusal {
 
 impl From<Error> for Refusal {
     fn from(error: Error) -> Self {
-        Self { error, culprit: None }
+        Self {
+            error,
+            culprit: None,
+        }
     }
 }
 
@@ -39,11 +42,18 @@ impl Listing<'_> {
     /// Steps 2 to 5.
     pub(crate) fn choose_among(&mut self, asked: &[usize]) -> Result<KeyFile, Refusal> {
         self.open_hidden(asked)?;
-        let usable: Vec<_> = asked.iter().copied().filter(|&i| self.is_usable(i)).collect();
+        let usable: Vec<_> = asked
+            .iter()
+            .copied()
+            .filter(|&i| self.is_usable(i))
+            .collect();
         let leader = self.leader(asked, &usable)?;
         let chosen = self.best_form(leader, asked, &usable)?;
         let warnings = self.passed_over(chosen, asked);
-        let file = self.load(chosen).map_err(|error| Refusal { error, culprit: Some(chosen) })?;
+        let file = self.load(chosen).map_err(|error| Refusal {
+            error,
+            culprit: Some(chosen),
+        })?;
         Ok(KeyFile {
             passed_over: !warnings.is_empty() && !file.alone,
             warnings: [file.warnings, warnings].concat(),
@@ -56,10 +66,18 @@ impl Listing<'_> {
     }
 
     fn unsettled(&self, among: &[usize]) -> Refusal {
-        let (usable, mut seen) =
-            (among.iter().filter(|&&i| self.entries[i].error().is_none()), HashSet::new());
+        let (usable, mut seen) = (
+            among.iter().filter(|&&i| self.entries[i].error().is_none()),
+            HashSet::new(),
+        );
         let names = usable.filter_map(|&i| self.entries[i].names().first().copied());
-        Error::Choice { names: names.filter(|&name| seen.insert(name)).map(str::to_owned).collect() }.into()
+        Error::Choice {
+            names: names
+                .filter(|&name| seen.insert(name))
+                .map(str::to_owned)
+                .collect(),
+        }
+        .into()
     }
 
     /// Why the entry at `i` is not usable.
@@ -70,14 +88,25 @@ impl Listing<'_> {
         } else {
             Error::PassphraseRequired
         };
-        Refusal { error: entry.error().cloned().unwrap_or(otherwise), culprit: Some(i) }
+        Refusal {
+            error: entry.error().cloned().unwrap_or(otherwise),
+            culprit: Some(i),
+        }
     }
 
     /// The trouble with an RSA key says more than that another key is not one.
     pub(super) fn likeliest_trouble(&self, among: &[usize]) -> Refusal {
-        let rank =
-            |&i: &usize| (self.entries[i].kind() == EntryKind::OtherAlgorithm, self.entries[i].standing);
-        among.iter().copied().min_by_key(rank).map_or(Error::NoKey.into(), |i| self.trouble(i))
+        let rank = |&i: &usize| {
+            (
+                self.entries[i].kind() == EntryKind::OtherAlgorithm,
+                self.entries[i].standing,
+            )
+        };
+        among
+            .iter()
+            .copied()
+            .min_by_key(rank)
+            .map_or(Error::NoKey.into(), |i| self.trouble(i))
     }
 
     /// A `#` before one of SSH's lines is how a key is taken out of use.
@@ -94,12 +123,16 @@ impl Listing<'_> {
 
     pub(crate) fn is_usable(&self, i: usize) -> bool {
         let entry = &self.entries[i];
-        let is_barred = matches!(entry.content, Content::Unusable(_)) || entry.revoked || self.is_disabled(i);
+        let is_barred =
+            matches!(entry.content, Content::Unusable(_)) || entry.revoked || self.is_disabled(i);
         entry.public.is_some() && !is_barred
     }
 
     fn is_shut(&self, i: usize) -> bool {
-        matches!(self.entries[i].content, Content::Locked(Ok(_)) | Content::Archive(_))
+        matches!(
+            self.entries[i].content,
+            Content::Locked(Ok(_)) | Content::Archive(_)
+        )
     }
 
     /// Step 1.
@@ -108,30 +141,48 @@ impl Listing<'_> {
         if let Some(index) = self.request.index.filter(|_| !asked.is_empty()) {
             // An archive that is shut hides how many places it takes.
             let is_archive = |&i: &usize| {
-                self.entries[i].format == Some(Format::Pkcs12) && self.entries[i].role == Role::Unknown
+                self.entries[i].format == Some(Format::Pkcs12)
+                    && self.entries[i].role == Role::Unknown
             };
-            if let Some(archive) = asked.iter().copied().take(index.saturating_add(1)).find(is_archive) {
+            if let Some(archive) = asked
+                .iter()
+                .copied()
+                .take(index.saturating_add(1))
+                .find(is_archive)
+            {
                 return Err(self.trouble(archive));
             }
             asked = vec![*asked.get(index).ok_or_else(|| self.unsettled(&asked))?];
         }
-        let Some(name) = self.request.name else { return Ok(asked) };
+        let Some(name) = self.request.name else {
+            return Ok(asked);
+        };
         let mut named = self.named(name, &asked);
         // A lock can hide a comment, and the key behind a certificate's fingerprint.
         if named.is_empty()
             || self.wants_private() && !named.iter().any(|&i| self.entries[i].may_be_private())
         {
-            let nameless: Vec<_> =
-                asked.iter().copied().filter(|&i| self.entries[i].name.is_none()).collect();
+            let nameless: Vec<_> = asked
+                .iter()
+                .copied()
+                .filter(|&i| self.entries[i].name.is_none())
+                .collect();
             self.open(&nameless);
             named = self.named(name, &asked);
-            let is_hiding =
-                |&i: &usize| self.is_shut(i) || self.entries[i].error() == Some(&Error::WrongPassphrase);
-            if let Some(hiding) =
-                nameless.into_iter().find(is_hiding).filter(|_| named.is_empty() || self.wants_private())
+            let is_hiding = |&i: &usize| {
+                self.is_shut(i) || self.entries[i].error() == Some(&Error::WrongPassphrase)
+            };
+            if let Some(hiding) = nameless
+                .into_iter()
+                .find(is_hiding)
+                .filter(|_| named.is_empty() || self.wants_private())
             {
                 named.push(hiding);
-                return if named.len() == 1 { Err(self.trouble(hiding)) } else { Ok(named) };
+                return if named.len() == 1 {
+                    Err(self.trouble(hiding))
+                } else {
+                    Ok(named)
+                };
             }
         }
         match named.is_empty() && asked.iter().any(|&i| self.entries[i].error().is_none()) {
@@ -143,7 +194,11 @@ impl Listing<'_> {
     /// A key's own name counts before any other.
     pub(crate) fn named(&self, name: &str, among: &[usize]) -> Vec<usize> {
         let those = |fits: &dyn Fn(&Entry) -> bool| {
-            among.iter().copied().filter(|&i| fits(&self.entries[i])).collect::<Vec<_>>()
+            among
+                .iter()
+                .copied()
+                .filter(|&i| fits(&self.entries[i]))
+                .collect::<Vec<_>>()
         };
         let own = those(&|entry| entry.name.as_deref() == Some(name));
         if own.is_empty() {
@@ -155,7 +210,11 @@ impl Listing<'_> {
 
     /// Step 2. Where a public key will do and lies open, nobody is asked for a passphrase.
     pub(super) fn open_hidden(&mut self, asked: &[usize]) -> Result<(), Refusal> {
-        let hidden: Vec<_> = asked.iter().copied().filter(|&i| self.entries[i].public.is_none()).collect();
+        let hidden: Vec<_> = asked
+            .iter()
+            .copied()
+            .filter(|&i| self.entries[i].public.is_none())
+            .collect();
         self.open(&hidden);
         match hidden.into_iter().find(|&i| self.is_shut(i)) {
             Some(shut) if self.wants_private() || !asked.iter().any(|&i| self.is_usable(i)) => {
@@ -173,16 +232,32 @@ impl Listing<'_> {
         let Some(standing) = usable.iter().map(|&i| entry(i).standing).min() else {
             return Err(self.likeliest_trouble(asked));
         };
-        let leading: Vec<_> = asked.iter().copied().filter(|&i| entry(i).standing <= standing).collect();
-        let keys: Vec<_> =
-            leading.iter().copied().filter(|&i| self.is_usable(i) && !is_certificate(i)).collect();
+        let leading: Vec<_> = asked
+            .iter()
+            .copied()
+            .filter(|&i| entry(i).standing <= standing)
+            .collect();
+        let keys: Vec<_> = leading
+            .iter()
+            .copied()
+            .filter(|&i| self.is_usable(i) && !is_certificate(i))
+            .collect();
         let Some(&key) = keys.first() else {
             // The first of a chain is its subject's, and an issuer's must not stand in for it.
-            let first = leading.into_iter().find(|&i| is_certificate(i)).unwrap_or(usable[0]);
-            return if self.is_usable(first) { Ok(first) } else { Err(self.trouble(first)) };
+            let first = leading
+                .into_iter()
+                .find(|&i| is_certificate(i))
+                .unwrap_or(usable[0]);
+            return if self.is_usable(first) {
+                Ok(first)
+            } else {
+                Err(self.trouble(first))
+            };
         };
         let is_same = |i: usize| entry(i).numbers() == entry(key).numbers();
-        if !keys.iter().all(|&i| is_same(i)) && !keys.iter().all(|&i| entry(i).format == Some(Format::Xml)) {
+        if !keys.iter().all(|&i| is_same(i))
+            && !keys.iter().all(|&i| entry(i).format == Some(Format::Xml))
+        {
             return Err(self.unsettled(asked));
         }
         // A certificate that cannot be read may be the key's own, and a key that cannot may own the others.
@@ -193,11 +268,20 @@ impl Listing<'_> {
         let should_match =
             |&i: &usize| is_certificate(i) && (!is_foreign(i) || entry(key).role == Role::Private);
         let is_mismatch = leading.iter().any(should_match) && !asked.iter().any(may_match);
-        if is_mismatch { Err(Error::Mismatch.into()) } else { Ok(key) }
+        if is_mismatch {
+            Err(Error::Mismatch.into())
+        } else {
+            Ok(key)
+        }
     }
 
     /// Step 4. If only a public form is left, the private one that is wanted may be among the troubled.
-    fn best_form(&self, leader: usize, asked: &[usize], usable: &[usize]) -> Result<usize, Refusal> {
+    fn best_form(
+        &self,
+        leader: usize,
+        asked: &[usize],
+        usable: &[usize],
+    ) -> Result<usize, Refusal> {
         let is_private = |entry: &Entry| match entry.content {
             Content::Private(_) => true,
             Content::Locked(_) => self.wants_private(),
@@ -210,8 +294,10 @@ impl Listing<'_> {
                 self.entries[i].role == Role::Certificate,
             )
         };
-        let forms =
-            usable.iter().copied().filter(|&i| self.entries[i].numbers() == self.entries[leader].numbers());
+        let forms = usable
+            .iter()
+            .copied()
+            .filter(|&i| self.entries[i].numbers() == self.entries[leader].numbers());
         let best = forms.min_by_key(rank).unwrap_or(leader);
         let is_lost = |&i: &usize| {
             self.entries[i].role == Role::Private && self.could_be_meant(i) && !self.is_usable(i)
@@ -226,7 +312,10 @@ impl Listing<'_> {
 
     /// Nobody who asks for an RSA key means another kind, or one that is revoked.
     fn could_be_meant(&self, i: usize) -> bool {
-        !matches!(self.entries[i].kind(), EntryKind::OtherAlgorithm | EntryKind::Revoked)
+        !matches!(
+            self.entries[i].kind(),
+            EntryKind::OtherAlgorithm | EntryKind::Revoked
+        )
     }
 
     /// The indices of the issuers of the certificates for the key at `i`.
@@ -234,19 +323,32 @@ impl Listing<'_> {
         let certificates: Vec<_> = self
             .entries
             .iter()
-            .map(|entry| entry.certificate.as_deref().filter(|_| entry.role == Role::Certificate))
+            .map(|entry| {
+                entry
+                    .certificate
+                    .as_deref()
+                    .filter(|_| entry.role == Role::Certificate)
+            })
             .collect();
-        let is_own = |&own: &usize| own == i || self.entries[own].numbers() == self.entries[i].numbers();
-        let own = (0..certificates.len()).filter(is_own).filter_map(|own| certificates[own]);
-        own.take(4).flat_map(|leaf| certificate::issuers(leaf, &certificates)).collect()
+        let is_own =
+            |&own: &usize| own == i || self.entries[own].numbers() == self.entries[i].numbers();
+        let own = (0..certificates.len())
+            .filter(is_own)
+            .filter_map(|own| certificates[own]);
+        own.take(4)
+            .flat_map(|leaf| certificate::issuers(leaf, &certificates))
+            .collect()
     }
 
     /// Step 5.
     fn passed_over(&self, chosen: usize, asked: &[usize]) -> Vec<String> {
         const MOST_NAMED: usize = 3;
         let issuers = self.issuers(chosen);
-        let related: Vec<_> =
-            issuers.iter().chain([&chosen]).filter_map(|&i| self.entries[i].numbers()).collect();
+        let related: Vec<_> = issuers
+            .iter()
+            .chain([&chosen])
+            .filter_map(|&i| self.entries[i].numbers())
+            .collect();
         // A file may be about a key of another kind, and have an RSA certificate only as its issuer's.
         let is_certified = self.entries[chosen].role == Role::Certificate;
         let is_rival = |i: usize| match self.entries[i].role {
@@ -254,10 +356,14 @@ impl Listing<'_> {
             role => role == Role::Private && is_certified,
         };
         let is_unrelated = |i: usize| {
-            self.entries[i].numbers().map_or(!issuers.contains(&i), |numbers| !related.contains(&numbers))
+            self.entries[i]
+                .numbers()
+                .map_or(!issuers.contains(&i), |numbers| !related.contains(&numbers))
         };
-        let passed =
-            asked.iter().copied().filter(|&i| (self.could_be_meant(i) || is_rival(i)) && is_unrelated(i));
+        let passed = asked
+            .iter()
+            .copied()
+            .filter(|&i| (self.could_be_meant(i) || is_rival(i)) && is_unrelated(i));
         let (others, troubled): (Vec<_>, Vec<_>) = passed.partition(|&i| self.is_usable(i));
 
         let mut warnings = Vec::new();
@@ -273,7 +379,13 @@ impl Listing<'_> {
                 others.len()
             )),
         }
-        let explain = |&i: &usize| format!("passed over {}: {}", self.describe(i), self.trouble(i).error);
+        let explain = |&i: &usize| {
+            format!(
+                "passed over {}: {}",
+                self.describe(i),
+                self.trouble(i).error
+            )
+        };
         warnings.extend(troubled.iter().take(MOST_NAMED).map(explain));
         if troubled.len() > MOST_NAMED {
             warnings.push(format!(
@@ -310,7 +422,12 @@ impl Listing<'_> {
             self.open(&[i]);
         }
         let entry = &self.entries[i];
-        let public = || entry.public.clone().expect("a usable entry has a public key");
+        let public = || {
+            entry
+                .public
+                .clone()
+                .expect("a usable entry has a public key")
+        };
         let key = match &entry.content {
             Content::Private(parts) => Key::Private(parts.assemble(public())?),
             Content::Public => Key::Public(public()),
@@ -326,7 +443,10 @@ impl Listing<'_> {
             omitted: entry.omitted.clone(),
             warnings: entry.warnings.clone(),
             passed_over: false,
-            is_certified: self.entries.iter().any(|entry| entry.role == Role::Certificate),
+            is_certified: self
+                .entries
+                .iter()
+                .any(|entry| entry.role == Role::Certificate),
             purpose: entry.purpose.clone(),
             certificate: entry.certificate.as_deref().cloned(),
         })

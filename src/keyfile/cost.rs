@@ -13,7 +13,10 @@ pub(crate) struct Cost {
 
 impl Cost {
     fn of(work: f64, most: f64, limit: &'static str) -> Self {
-        Self { share: work / most, limit }
+        Self {
+            share: work / most,
+            limit,
+        }
     }
 
     /// PBKDF2, and the iterated hashes of PKCS #5 and PKCS #12.
@@ -27,7 +30,11 @@ impl Cost {
 
     /// Below 128, N saves no time: the PBKDF2 around it takes over.
     pub(super) fn scrypt(n: u64, r: u64, p: u64) -> Self {
-        Self::of(n.max(128) as f64 * r as f64 * p as f64, (1 << 23).into(), "2^23 for scrypt's N·r·p")
+        Self::of(
+            n.max(128) as f64 * r as f64 * p as f64,
+            (1 << 23).into(),
+            "2^23 for scrypt's N·r·p",
+        )
     }
 
     /// A pass counts as eight, which also holds the memory to 1 GiB.
@@ -41,12 +48,20 @@ impl Cost {
 
     /// Trying a private exponent without primes, which is cubic in the size of the key.
     pub(super) fn trial(bytes: usize) -> Self {
-        Self::of((bytes as f64).powi(3), 4096f64.powi(3), "one trial of the largest key")
+        Self::of(
+            (bytes as f64).powi(3),
+            4096f64.powi(3),
+            "one trial of the largest key",
+        )
     }
 
     /// Refuses a cost that no file may ask for.
     pub(super) fn admit(self) -> Result<Self, Error> {
-        if self.share > 1.0 { Err(Error::TooCostly(self.limit)) } else { Ok(self) }
+        if self.share > 1.0 {
+            Err(Error::TooCostly(self.limit))
+        } else {
+            Ok(self)
+        }
     }
 }
 
@@ -60,7 +75,11 @@ pub(super) struct Budget(f64);
 
 impl Budget {
     /// Pays for all of `costs`, or for none. Hashing a passphrase of `len` bytes is a cost of each.
-    pub(super) fn spend(&mut self, costs: impl IntoIterator<Item = Cost>, len: usize) -> Result<(), Error> {
+    pub(super) fn spend(
+        &mut self,
+        costs: impl IntoIterator<Item = Cost>,
+        len: usize,
+    ) -> Result<(), Error> {
         let hashing = Cost::iterations(len as u64 / 64).share;
         let mut spent = self.0;
         for cost in costs {

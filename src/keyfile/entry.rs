@@ -79,7 +79,10 @@ impl Lock {
         cost: Cost,
         open: impl Fn(&[u8]) -> Entry + Send + Sync + 'static,
     ) -> Result<Self, Error> {
-        Ok(Self { cost: cost.admit()?, open: Box::new(open) })
+        Ok(Self {
+            cost: cost.admit()?,
+            open: Box::new(open),
+        })
     }
 }
 
@@ -145,28 +148,39 @@ impl Entry {
 
     pub(super) fn public(format: Format, key: Result<PublicKey, Error>) -> Self {
         match key {
-            Ok(key) => Self { public: Some(key), ..Self::new(format, Role::Public, Content::Public) },
+            Ok(key) => Self {
+                public: Some(key),
+                ..Self::new(format, Role::Public, Content::Public)
+            },
             Err(error) => Self::unusable(format, Role::Public, error),
         }
     }
 
     pub(super) fn private(format: Format, key: Result<(PublicKey, Parts), Error>) -> Self {
         match key {
-            Ok((key, parts)) => {
-                Self { public: Some(key), ..Self::new(format, Role::Private, Content::Private(parts)) }
-            }
+            Ok((key, parts)) => Self {
+                public: Some(key),
+                ..Self::new(format, Role::Private, Content::Private(parts))
+            },
             Err(error) => Self::unusable(format, Role::Private, error),
         }
     }
 
     /// With a comment as its name. SSH does not say how a comment is encoded.
     pub(super) fn commented(mut self, comment: &[u8]) -> Self {
-        let name = str::from_utf8(comment).map(str::to_owned).unwrap_or_else(|_| {
-            self.omitted
-                .push("the comment's own encoding, which is not UTF-8 and was read as Latin-1".to_owned());
-            text::decode(comment).to_string()
-        });
-        Self { name: Some(name.trim().to_owned()).filter(|name| !name.is_empty()), ..self }
+        let name = str::from_utf8(comment)
+            .map(str::to_owned)
+            .unwrap_or_else(|_| {
+                self.omitted.push(
+                    "the comment's own encoding, which is not UTF-8 and was read as Latin-1"
+                        .to_owned(),
+                );
+                text::decode(comment).to_string()
+            });
+        Self {
+            name: Some(name.trim().to_owned()).filter(|name| !name.is_empty()),
+            ..self
+        }
     }
 
     /// What it is.
@@ -175,9 +189,10 @@ impl Entry {
             (Some(Error::Revoked), ..) => EntryKind::Revoked,
             (Some(Error::NotRsa(_)), ..) => EntryKind::OtherAlgorithm,
             (Some(Error::PassphraseRequired | Error::WrongPassphrase), ..) => EntryKind::Locked,
-            (Some(Error::Unsupported(_) | Error::Foreign(_) | Error::Pgp | Error::TooCostly(_)), ..) => {
-                EntryKind::Unsupported
-            }
+            (
+                Some(Error::Unsupported(_) | Error::Foreign(_) | Error::Pgp | Error::TooCostly(_)),
+                ..,
+            ) => EntryKind::Unsupported,
             (Some(_), ..) => EntryKind::Damaged,
             (_, Content::Locked(_) | Content::Archive(_), _) => EntryKind::Locked,
             (_, Content::Private(_) | Content::Deferred(_), _) => EntryKind::Private,
@@ -215,13 +230,23 @@ impl Entry {
     /// then hosts, a certificate's names, and the members that it is the value of. They may hold any
     /// characters.
     pub fn names(&self) -> Vec<&str> {
-        let certified = self
-            .certificate
-            .iter()
-            .flat_map(|certificate| certificate.common_name.iter().chain(&certificate.alternative_names));
+        let certified = self.certificate.iter().flat_map(|certificate| {
+            certificate
+                .common_name
+                .iter()
+                .chain(&certificate.alternative_names)
+        });
         let mut seen = std::collections::HashSet::new();
-        let names = self.name.iter().chain(&self.aliases).chain(certified).map(String::as_str);
-        names.chain(self.place.members()).filter(|&name| seen.insert(name)).collect()
+        let names = self
+            .name
+            .iter()
+            .chain(&self.aliases)
+            .chain(certified)
+            .map(String::as_str);
+        names
+            .chain(self.place.members())
+            .filter(|&name| seen.insert(name))
+            .collect()
     }
 
     pub(super) fn has_fingerprint(&self, wanted: &str) -> bool {
@@ -231,12 +256,19 @@ impl Entry {
             [&prints.ssh[..], &prints.ssh["SHA256:".len()..], &prints.jwk].contains(&wanted)
                 || prints.spki_sha256 == as_hex
         };
-        wanted.len() >= 43 && self.public.as_ref().map(Fingerprints::of).is_some_and(is_one)
+        wanted.len() >= 43
+            && self
+                .public
+                .as_ref()
+                .map(Fingerprints::of)
+                .is_some_and(is_one)
     }
 
     /// What makes two keys the same, whatever their restrictions.
     pub(crate) fn numbers(&self) -> Option<[&BigUint; 2]> {
-        self.public.as_ref().map(|key| [key.modulus(), key.exponent()])
+        self.public
+            .as_ref()
+            .map(|key| [key.modulus(), key.exponent()])
     }
 
     /// Whether it is, or may be, a private key of any algorithm.
@@ -252,7 +284,10 @@ impl Entry {
 
     /// Whether it is what it claims to be, even if that is of no use here.
     pub(super) fn is_sound(&self) -> bool {
-        !matches!(self.content, Content::Unusable(Error::Truncated | Error::Damaged(_)))
+        !matches!(
+            self.content,
+            Content::Unusable(Error::Truncated | Error::Damaged(_))
+        )
     }
 }
 

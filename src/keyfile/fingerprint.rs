@@ -20,10 +20,14 @@ pub struct Fingerprints {
 impl Fingerprints {
     /// The fingerprints of `key`.
     pub fn of(key: &PublicKey) -> Self {
-        let [e, n] = [key.exponent(), key.modulus()].map(|number| jwk::digits(&number.to_be_bytes()));
+        let [e, n] =
+            [key.exponent(), key.modulus()].map(|number| jwk::digits(&number.to_be_bytes()));
         let members = format!(r#"{{"e":"{}","kty":"RSA","n":"{}"}}"#, *e, *n);
         Self {
-            ssh: format!("SHA256:{}", Base64Unpadded::encode_string(&Hash::Sha256.digest(&key.ssh_wire()))),
+            ssh: format!(
+                "SHA256:{}",
+                Base64Unpadded::encode_string(&Hash::Sha256.digest(&key.ssh_wire()))
+            ),
             spki_sha256: hex::encode(
                 Hash::Sha256.digest(&asn1::spki(key).expect("every public key has an SPKI")),
             ),

@@ -31,7 +31,11 @@ impl<'a> Listing<'a> {
     pub(super) fn new(content: &[u8], request: Request<'a>) -> Result<Self, Error> {
         // An entry has gaps, which take whatever is on the stack along to the heap.
         zeroize::zeroize_stack::<STACK>();
-        let mut listing = Self { entries: Vec::new(), request, budget: Budget::default() };
+        let mut listing = Self {
+            entries: Vec::new(),
+            request,
+            budget: Budget::default(),
+        };
         for entry in recognise::entries(content)? {
             listing.add(entry);
         }
@@ -42,38 +46,65 @@ impl<'a> Listing<'a> {
 
     /// An archive gives way to what is in it, if it opens.
     fn add(&mut self, entry: Entry) {
-        let Content::Archive(unpack) = &entry.content else { return self.entries.push(entry) };
+        let Content::Archive(unpack) = &entry.content else {
+            return self.entries.push(entry);
+        };
         match unpack(self.request.passphrase, &mut self.budget) {
             Ok(inner) => {
-                let placed = |inner| Entry { place: entry.place.clone(), standing: entry.standing, ..inner };
+                let placed = |inner| Entry {
+                    place: entry.place.clone(),
+                    standing: entry.standing,
+                    ..inner
+                };
                 self.entries.extend(inner.into_iter().map(placed));
             }
             Err(Error::PassphraseRequired) => self.entries.push(entry),
-            Err(error) => self.entries.push(Entry { content: Content::Unusable(error), ..entry }),
+            Err(error) => self.entries.push(Entry {
+                content: Content::Unusable(error),
+                ..entry
+            }),
         }
     }
 
     /// Drops what is commented out beside what is not, and numbers that only describe another entry.
     fn drop_echoes(&mut self) {
-        if self.entries.iter().any(|entry| entry.standing != Standing::CommentedOut) {
-            self.entries.retain(|entry| entry.standing != Standing::CommentedOut);
+        if self
+            .entries
+            .iter()
+            .any(|entry| entry.standing != Standing::CommentedOut)
+        {
+            self.entries
+                .retain(|entry| entry.standing != Standing::CommentedOut);
         }
         let is_numbers = |entry: &Entry| entry.format == Some(Format::Numbers);
         if self.entries.iter().any(is_numbers) {
-            let keys = self.entries.iter().filter(|entry| !is_numbers(entry)).filter_map(Entry::public_key);
+            let keys = self
+                .entries
+                .iter()
+                .filter(|entry| !is_numbers(entry))
+                .filter_map(Entry::public_key);
             let moduli: HashSet<_> = keys.map(|key| key.modulus().clone()).collect();
             self.entries.retain(|entry| {
-                !is_numbers(entry) || entry.public_key().is_none_or(|key| !moduli.contains(key.modulus()))
+                !is_numbers(entry)
+                    || entry
+                        .public_key()
+                        .is_none_or(|key| !moduli.contains(key.modulus()))
             });
         }
     }
 
     /// A key that is revoked on one line is revoked on all.
     fn spread_revocations(&mut self) {
-        let keys = self.entries.iter().filter(|entry| entry.revoked).filter_map(Entry::public_key);
+        let keys = self
+            .entries
+            .iter()
+            .filter(|entry| entry.revoked)
+            .filter_map(Entry::public_key);
         let revoked: HashSet<_> = keys.map(|key| key.modulus().clone()).collect();
         for entry in &mut self.entries {
-            entry.revoked |= entry.public_key().is_some_and(|key| revoked.contains(key.modulus()));
+            entry.revoked |= entry
+                .public_key()
+                .is_some_and(|key| revoked.contains(key.modulus()));
         }
     }
 
@@ -87,8 +118,10 @@ impl<'a> Listing<'a> {
             _ => None,
         };
         let passphrase = passphrase.unwrap_or_default();
-        let paid =
-            self.budget.spend(indices.iter().filter_map(|&i| cost(&self.entries[i])), passphrase.len());
+        let paid = self.budget.spend(
+            indices.iter().filter_map(|&i| cost(&self.entries[i])),
+            passphrase.len(),
+        );
         for &i in indices {
             let entry = &mut self.entries[i];
             match (&entry.content, &paid) {
@@ -97,7 +130,8 @@ impl<'a> Listing<'a> {
                     absorb((lock.open)(passphrase), entry)
                 }
                 (_, paid) => {
-                    entry.content = Content::Unusable(paid.clone().expect_err("a paid lock was opened"))
+                    entry.content =
+                        Content::Unusable(paid.clone().expect_err("a paid lock was opened"))
                 }
             }
         }
@@ -127,21 +161,31 @@ impl Listing<'_> {
                     || entry.certificate.is_none() && entry.has_fingerprint(kid)
             }
         };
-        (0..self.entries.len()).filter(|&i| is_named(&self.entries[i])).collect()
+        (0..self.entries.len())
+            .filter(|&i| is_named(&self.entries[i]))
+            .collect()
     }
 
     /// Whether each key has an identifier, and they are several or stand in a JWK set.
     pub(crate) fn is_key_set(&self) -> bool {
-        let ids =
-            self.entries.iter().map(|entry| entry.purpose.kid.as_deref().or(entry.place.members().next()));
-        let is_in_set =
-            |entry: &Entry| entry.purpose.kid.is_some() && entry.place.members().next() == Some("keys");
+        let ids = self.entries.iter().map(|entry| {
+            entry
+                .purpose
+                .kid
+                .as_deref()
+                .or(entry.place.members().next())
+        });
+        let is_in_set = |entry: &Entry| {
+            entry.purpose.kid.is_some() && entry.place.members().next() == Some("keys")
+        };
         ids.collect::<Option<HashSet<_>>>()
             .is_some_and(|ids| ids.len() > 1 || self.entries.iter().any(is_in_set))
     }
 
     pub(crate) fn was_passphrase_wrong(&self) -> bool {
-        self.entries.iter().any(|entry| entry.error() == Some(&Error::WrongPassphrase))
+        self.entries
+            .iter()
+            .any(|entry| entry.error() == Some(&Error::WrongPassphrase))
     }
 }
 
@@ -152,7 +196,10 @@ fn absorb(inner: Entry, outer: &mut Entry) {
         return;
     }
     (outer.content, outer.public, outer.purpose) = (inner.content, inner.public, inner.purpose);
-    outer.format = outer.format.filter(|&format| format == Format::Pkcs12).or(inner.format);
+    outer.format = outer
+        .format
+        .filter(|&format| format == Format::Pkcs12)
+        .or(inner.format);
     outer.name = outer.name.take().or(inner.name);
     outer.omitted.extend(inner.omitted);
     outer.warnings.extend(inner.warnings);

@@ -7,7 +7,10 @@ use crate::wrapping::digits::Bytes;
 
 /// Big-endian and unsigned, so a missing sign byte and extra zeros are both harmless.
 pub(super) fn public_key(n: &[u8], e: &[u8]) -> Result<PublicKey, Error> {
-    Ok(PublicKey::new(BigUint::from_be_bytes(n), BigUint::from_be_bytes(e))?)
+    Ok(PublicKey::new(
+        BigUint::from_be_bytes(n),
+        BigUint::from_be_bytes(e),
+    )?)
 }
 
 pub(super) fn copy(number: &[u8]) -> Bytes {
@@ -28,9 +31,17 @@ pub(super) struct Parts {
 impl Parts {
     /// For a format whose CRT values are all there, or all to be ignored.
     pub(super) fn whole_or_derived(self) -> Self {
-        let is_whole =
-            self.exponents.len() == self.primes.len() && self.coefficients.len() + 1 == self.primes.len();
-        if is_whole { self } else { Self { d: self.d, primes: self.primes, ..Self::default() } }
+        let is_whole = self.exponents.len() == self.primes.len()
+            && self.coefficients.len() + 1 == self.primes.len();
+        if is_whole {
+            self
+        } else {
+            Self {
+                d: self.d,
+                primes: self.primes,
+                ..Self::default()
+            }
+        }
     }
 
     pub(super) fn assemble(&self, public: PublicKey) -> Result<PrivateKey, Error> {
@@ -41,6 +52,14 @@ impl Parts {
             (None, [p, q]) => &PrivateKey::from_primes(public.exponent(), p, q)?.private_exponent(),
             (None, _) => return Err(Error::Unclear("it gives neither d nor exactly two primes")),
         };
-        Ok(PrivateKey::with_stated(public, d, &primes, &Stated { exponents, coefficients })?)
+        Ok(PrivateKey::with_stated(
+            public,
+            d,
+            &primes,
+            &Stated {
+                exponents,
+                coefficients,
+            },
+        )?)
     }
 }

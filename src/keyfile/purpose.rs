@@ -38,17 +38,28 @@ pub(crate) struct Purpose {
     pub(super) operations: Option<Vec<String>>,
 }
 
-const SIZES: [(&str, Hash); 3] = [("256", Hash::Sha256), ("384", Hash::Sha384), ("512", Hash::Sha512)];
+const SIZES: [(&str, Hash); 3] = [
+    ("256", Hash::Sha256),
+    ("384", Hash::Sha384),
+    ("512", Hash::Sha512),
+];
 const OAEP_ONLY: &str = "id-RSAES-OAEP";
 
 fn pss_usage(hash: Hash) -> Usage {
-    Usage::PssWith { hash, mgf1_hash: hash, min_salt: hash.size() }
+    Usage::PssWith {
+        hash,
+        mgf1_hash: hash,
+        min_salt: hash.size(),
+    }
 }
 
 /// The `alg` that states a restriction, if there is one.
 pub(super) fn restriction_name(usage: Usage) -> Option<&'static str> {
     let names = ["PS256", "PS384", "PS512"].into_iter().zip(SIZES);
-    names.into_iter().find(|&(_, (_, hash))| usage == pss_usage(hash)).map(|(name, _)| name)
+    names
+        .into_iter()
+        .find(|&(_, (_, hash))| usage == pss_usage(hash))
+        .map(|(name, _)| name)
 }
 
 impl Purpose {
@@ -64,8 +75,12 @@ impl Purpose {
         let oaep = sized("RSA-OAEP-").or((algorithm == "RSA-OAEP").then_some(Hash::Sha1));
         Self {
             algorithm: Some(algorithm.to_owned()),
-            signing: pkcs1.map(|hash| Signing::Pkcs1 { hash }).or(sized("PS").map(Signing::pss)),
-            encryption: oaep.map(Encryption::oaep).or((algorithm == "RSA1_5").then_some(Encryption::Pkcs1)),
+            signing: pkcs1
+                .map(|hash| Signing::Pkcs1 { hash })
+                .or(sized("PS").map(Signing::pss)),
+            encryption: oaep
+                .map(Encryption::oaep)
+                .or((algorithm == "RSA1_5").then_some(Encryption::Pkcs1)),
             ..Self::default()
         }
     }
@@ -73,12 +88,20 @@ impl Purpose {
     /// From those members of a JWK that are one word each.
     pub(super) fn of_members(member: impl Fn(&str) -> Option<String>) -> Self {
         let named = member("alg").map_or_else(Self::default, |name| Self::named(&name));
-        Self { kid: member("kid"), intended_use: member("use"), ..named }
+        Self {
+            kid: member("kid"),
+            intended_use: member("use"),
+            ..named
+        }
     }
 
     /// For a key whose identifier is OAEP's, with or without parameters.
     pub(super) fn oaep(scheme: Option<Encryption>) -> Self {
-        Self { algorithm: Some(OAEP_ONLY.to_owned()), encryption: scheme, ..Self::default() }
+        Self {
+            algorithm: Some(OAEP_ONLY.to_owned()),
+            encryption: scheme,
+            ..Self::default()
+        }
     }
 
     /// PSS is the one algorithm that other containers can hold a key to, so it is a restriction here too.
@@ -106,7 +129,13 @@ impl Purpose {
             (_, Some(listed), _) if !listed.iter().any(|name| fitting.contains(&&name[..])) => {
                 Some(format!("its key_ops are [{}]", listed.join(", ")))
             }
-            (_, _, Some(name)) if if is_signing { encrypts } else { self.signing.is_some() } => {
+            (_, _, Some(name))
+                if if is_signing {
+                    encrypts
+                } else {
+                    self.signing.is_some()
+                } =>
+            {
                 Some(format!("its alg is {name}"))
             }
             _ => None,

@@ -24,23 +24,35 @@ impl<'a> Reader<'a> {
 
     /// Opens a protected key with this passphrase. A key that is not protected is read all the same.
     pub fn passphrase(self, passphrase: &'a [u8]) -> Self {
-        Self(Request { passphrase: Some(passphrase), ..self.0 })
+        Self(Request {
+            passphrase: Some(passphrase),
+            ..self.0
+        })
     }
 
     /// Takes only the key with this name: one of its [`Entry::names`], or of its
     /// [`Fingerprints`](super::Fingerprints).
     pub fn name(self, name: &'a str) -> Self {
-        Self(Request { name: Some(name), ..self.0 })
+        Self(Request {
+            name: Some(name),
+            ..self.0
+        })
     }
 
     /// Takes only the key at this index, from 0, in [`Self::entries`].
     pub fn index(self, index: usize) -> Self {
-        Self(Request { index: Some(index), ..self.0 })
+        Self(Request {
+            index: Some(index),
+            ..self.0
+        })
     }
 
     /// Says that the public half will do. A protected OpenSSH or PuTTY key then needs no passphrase.
     pub fn public_suffices(self, public_suffices: bool) -> Self {
-        Self(Request { public_suffices, ..self.0 })
+        Self(Request {
+            public_suffices,
+            ..self.0
+        })
     }
 
     /// The key in `content`.
@@ -49,7 +61,9 @@ impl<'a> Reader<'a> {
     /// Any [`Error`] but `CannotHold` and `Random`. After [`Error::PassphraseRequired`], ask for one and
     /// read again.
     pub fn read(&self, content: &[u8]) -> Result<KeyFile, Error> {
-        self.list(content)?.choose().map_err(|refusal| refusal.error)
+        self.list(content)?
+            .choose()
+            .map_err(|refusal| refusal.error)
     }
 
     /// Everything in `content` that is a key or was meant to be one, in order. No key is decrypted or

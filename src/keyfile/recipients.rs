@@ -28,18 +28,26 @@ impl Listing<'_> {
                 .filter(|entry| entry.role == Role::Certificate)
                 .filter_map(|entry| entry.certificate.as_deref())
         };
-        let issued =
-            certificates().filter(|certificate| certificate.issuer.as_ref() != Some(&certificate.subject));
-        let issuers: HashSet<_> = issued.filter_map(|certificate| certificate.issuer.as_ref()).collect();
+        let issued = certificates()
+            .filter(|certificate| certificate.issuer.as_ref() != Some(&certificate.subject));
+        let issuers: HashSet<_> = issued
+            .filter_map(|certificate| certificate.issuer.as_ref())
+            .collect();
 
-        let (mut recipients, mut seen) =
-            (Recipients { keys: Vec::new(), passed_over: Vec::new() }, HashSet::new());
+        let (mut recipients, mut seen) = (
+            Recipients {
+                keys: Vec::new(),
+                passed_over: Vec::new(),
+            },
+            HashSet::new(),
+        );
         for (i, entry) in self.entries.iter().enumerate() {
             let objection = match entry.public_key().filter(|_| self.is_usable(i)) {
                 None => Some(self.trouble(i).error.to_string()),
-                Some(key) if key.bits() < 2048 => {
-                    Some(format!("it has {} bits, and an envelope needs 2048", key.bits()))
-                }
+                Some(key) if key.bits() < 2048 => Some(format!(
+                    "it has {} bits, and an envelope needs 2048",
+                    key.bits()
+                )),
                 Some(key) if key.usage() != Usage::Any => {
                     Some("it is restricted to PSS signatures".to_owned())
                 }
@@ -53,14 +61,19 @@ impl Listing<'_> {
                 }
                 _ => entry.purpose.objection(Job::Encrypt),
             };
-            recipients
-                .passed_over
-                .extend(entry.warnings.iter().map(|warning| format!("{}: {warning}", self.describe(i))));
+            recipients.passed_over.extend(
+                entry
+                    .warnings
+                    .iter()
+                    .map(|warning| format!("{}: {warning}", self.describe(i))),
+            );
             match objection {
-                Some(objection) => {
-                    recipients.passed_over.push(format!("passed over {}: {objection}", self.describe(i)))
+                Some(objection) => recipients
+                    .passed_over
+                    .push(format!("passed over {}: {objection}", self.describe(i))),
+                None if seen.insert(entry.numbers()) => {
+                    recipients.keys.extend(entry.public.clone())
                 }
-                None if seen.insert(entry.numbers()) => recipients.keys.extend(entry.public.clone()),
                 None => {}
             }
         }

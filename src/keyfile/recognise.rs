@@ -1,6 +1,8 @@
 //! From the pieces of a file to its entries: which container's parser each piece goes to.
 
-use super::container::{der, foreign, jwk, legacy_pem, numbers, openssh, putty, ssh_public, ssh_text, xml};
+use super::container::{
+    der, foreign, jwk, legacy_pem, numbers, openssh, putty, ssh_public, ssh_text, xml,
+};
 use super::entry::{Entry, Role};
 use super::error::Error;
 use super::key::Format;
@@ -9,10 +11,23 @@ use crate::wrapping::{self, Armour, Flaw, Found, Node, Recogniser, Standing, Syn
 /// The entries in `content`, in their order.
 pub(super) fn entries(content: &[u8]) -> Result<Vec<Entry>, Error> {
     let found = wrapping::search(content, &Containers).map_err(|TooTangled| Error::TooTangled)?;
-    let placed = |Found { find, place, standing, .. }: Found<Entry>| {
+    let placed = |Found {
+                      find,
+                      place,
+                      standing,
+                      ..
+                  }: Found<Entry>| {
         // Numbers are printed beside the key that they describe, and sshd passes over a certificate.
         let is_aside = matches!(find.format, Some(Format::Numbers | Format::SshCertificate));
-        Entry { place, standing: if is_aside { standing.max(Standing::Bare) } else { standing }, ..find }
+        Entry {
+            place,
+            standing: if is_aside {
+                standing.max(Standing::Bare)
+            } else {
+                standing
+            },
+            ..find
+        }
     };
     Ok(found.into_iter().map(placed).collect())
 }
@@ -29,7 +44,9 @@ impl Recogniser for Containers {
     }
 
     fn bytes(&self, bytes: &[u8], _: bool) -> Vec<Entry> {
-        let entry = openssh::read(bytes).or_else(|| ssh_public::read(bytes)).or_else(|| foreign::read(bytes));
+        let entry = openssh::read(bytes)
+            .or_else(|| ssh_public::read(bytes))
+            .or_else(|| foreign::read(bytes));
         entry.map_or_else(|| der::read(bytes), |entry| vec![entry])
     }
 
@@ -42,10 +59,16 @@ impl Recogniser for Containers {
         // A signed message is text, which may well hold a key.
         if label.starts_with("PGP") {
             return Some(
-                label.contains("KEY").then(|| foreign::pgp(label.contains("PRIVATE"))).into_iter().collect(),
+                label
+                    .contains("KEY")
+                    .then(|| foreign::pgp(label.contains("PRIVATE")))
+                    .into_iter()
+                    .collect(),
             );
         }
-        ssh_text::read_rfc4716(armour).or_else(|| legacy_pem::read(armour)).map(|entry| vec![entry])
+        ssh_text::read_rfc4716(armour)
+            .or_else(|| legacy_pem::read(armour))
+            .map(|entry| vec![entry])
     }
 
     fn failed_armour(&self, armour: &Armour) -> Option<Entry> {

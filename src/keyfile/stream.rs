@@ -79,13 +79,19 @@ impl<R: Read> Stream<R> {
 
     /// The first lines of a text, before anything is taken from it.
     pub(crate) fn start(&self) -> Option<Zeroizing<String>> {
-        self.decoder.as_ref().map(|_| text::decode(&self.bytes[..self.bytes.len().min(NARROWEST)]))
+        self.decoder
+            .as_ref()
+            .map(|_| text::decode(&self.bytes[..self.bytes.len().min(NARROWEST)]))
     }
 
     /// The next entries, with their places in the whole file.
     pub(crate) fn entries(&mut self) -> Next<Vec<Entry>> {
         if std::mem::take(&mut self.is_untouched) && self.has_ended {
-            let whole = if self.decoder.is_some() { self.search(&self.bytes) } else { list(&self.bytes) };
+            let whole = if self.decoder.is_some() {
+                self.search(&self.bytes)
+            } else {
+                list(&self.bytes)
+            };
             if whole.is_ok() || self.decoder.is_none() {
                 self.abandon();
                 return Ok(Some(whole.map_err(|error| self.gap(&error))));
@@ -99,7 +105,9 @@ impl<R: Read> Stream<R> {
             return Ok(None);
         }
         loop {
-            let Some(end) = self.window_end() else { return self.skip_line().map(|gap| Some(Err(gap))) };
+            let Some(end) = self.window_end() else {
+                return self.skip_line().map(|gap| Some(Err(gap)));
+            };
             match self.search(&self.text.as_bytes()[..end]) {
                 Ok(entries) => return Ok(Some(Ok(self.take_whole(entries, end)))),
                 Err(_) if self.window > NARROWEST => self.window /= 4,
@@ -118,14 +126,23 @@ impl<R: Read> Stream<R> {
         if self.text.is_empty() {
             return Ok(None);
         }
-        let Some(end) = self.window_end() else { return self.skip_line().map(|gap| Some(Err(gap))) };
-        let lines = (self.lines_before + 1, Zeroizing::new(self.text[..end].to_owned()));
+        let Some(end) = self.window_end() else {
+            return self.skip_line().map(|gap| Some(Err(gap)));
+        };
+        let lines = (
+            self.lines_before + 1,
+            Zeroizing::new(self.text[..end].to_owned()),
+        );
         self.consume(end);
         Ok(Some(Ok(lines)))
     }
 
     fn search(&self, text: &[u8]) -> Result<Vec<Entry>, Error> {
-        if self.is_named || may_hold_key(text) { list(text) } else { Ok(Vec::new()) }
+        if self.is_named || may_hold_key(text) {
+            list(text)
+        } else {
+            Ok(Vec::new())
+        }
     }
 
     /// Where the window ends: with the text, with a line, or in a long line of JSON or XML with an item.
@@ -135,7 +152,9 @@ impl<R: Read> Stream<R> {
                 return Some(self.text.len());
             }
             let window = &self.text[..self.text.floor_char_boundary(len)];
-            ["\n", "},", "\",", "><"].iter().find_map(|mark| Some(window.rfind(mark)? + 1))
+            ["\n", "},", "\",", "><"]
+                .iter()
+                .find_map(|mark| Some(window.rfind(mark)? + 1))
         };
         end_within(self.window).or_else(|| end_within(WINDOW))
     }
@@ -145,7 +164,8 @@ impl<R: Read> Stream<R> {
         // In a whole file, these give way to any other entry.
         entries.retain(|entry| entry.standing != Standing::CommentedOut);
         let window = &self.text[..end];
-        let line_starts = || std::iter::once(0).chain(window.match_indices('\n').map(|(at, _)| at + 1));
+        let line_starts =
+            || std::iter::once(0).chain(window.match_indices('\n').map(|(at, _)| at + 1));
         let cut = match entries.last().and_then(|entry| entry.place.line()) {
             _ if end == self.text.len() && self.has_ended && self.bytes.is_empty() => end,
             Some(last @ 2..) => {
@@ -153,9 +173,13 @@ impl<R: Read> Stream<R> {
                 line_starts().nth(last - 1).unwrap_or(end)
             }
             // The last lines may start an entry that does not show yet.
-            _ => line_starts().find(|&start| start > end - end / 16).unwrap_or(end),
+            _ => line_starts()
+                .find(|&start| start > end - end / 16)
+                .unwrap_or(end),
         };
-        entries.iter_mut().for_each(|entry| entry.place.move_down(self.lines_before));
+        entries
+            .iter_mut()
+            .for_each(|entry| entry.place.move_down(self.lines_before));
         self.consume(cut);
         entries
     }
@@ -169,19 +193,31 @@ impl<R: Read> Stream<R> {
         while let Ok((_, after)) = Element::split(rest) {
             rest = after.trim_ascii_start();
         }
-        let len = if self.has_ended { self.bytes.len() } else { self.bytes.len() - rest.len() };
+        let len = if self.has_ended {
+            self.bytes.len()
+        } else {
+            self.bytes.len() - rest.len()
+        };
         let entries = list(&self.bytes[..len]).unwrap_or_default();
         self.bytes.drain(..len);
         if entries.is_empty() {
             self.abandon();
-            return Ok(Some(Err(self.gap(&"it is over 4 MiB, and is not all keys or certificates in DER"))));
+            return Ok(Some(Err(self.gap(
+                &"it is over 4 MiB, and is not all keys or certificates in DER",
+            ))));
         }
         Ok(Some(Ok(entries)))
     }
 
     fn gap(&self, why: &dyn ToString) -> Gap {
-        let line = self.decoder.as_ref().map(|_| format!("line {}", self.lines_before + 1));
-        Gap { place: line.unwrap_or_else(|| "binary".to_owned()), why: why.to_string() }
+        let line = self
+            .decoder
+            .as_ref()
+            .map(|_| format!("line {}", self.lines_before + 1));
+        Gap {
+            place: line.unwrap_or_else(|| "binary".to_owned()),
+            why: why.to_string(),
+        }
     }
 
     fn skip_line(&mut self) -> io::Result<Gap> {
@@ -195,7 +231,10 @@ impl<R: Read> Stream<R> {
     }
 
     fn consume(&mut self, len: usize) {
-        self.lines_before += self.text[..len].bytes().filter(|&byte| byte == b'\n').count();
+        self.lines_before += self.text[..len]
+            .bytes()
+            .filter(|&byte| byte == b'\n')
+            .count();
         self.text.drain(..len);
     }
 
@@ -227,12 +266,20 @@ impl<R: Read> Stream<R> {
     fn fill_text(&mut self) -> io::Result<()> {
         if self.text.capacity() == 0 {
             // A byte decodes to at most two.
-            let most = if self.has_ended { 2 * self.bytes.len() + 4 } else { 3 * WINDOW + 8 };
+            let most = if self.has_ended {
+                2 * self.bytes.len() + 4
+            } else {
+                3 * WINDOW + 8
+            };
             self.text.reserve_exact(most);
         }
         while self.text.len() <= WINDOW && !(self.has_ended && self.bytes.is_empty()) {
             self.fill_bytes(WINDOW)?;
-            let used = self.decoder.get_or_insert_default().push(&self.bytes, self.has_ended, &mut self.text);
+            let used = self.decoder.get_or_insert_default().push(
+                &self.bytes,
+                self.has_ended,
+                &mut self.text,
+            );
             self.bytes.drain(..used);
         }
         Ok(())
@@ -249,7 +296,9 @@ fn list(content: &[u8]) -> Result<Vec<Entry>, Error> {
 /// The entries of a part of a text, which starts on line `first`.
 pub(crate) fn list_from(text: &str, first: usize) -> Result<Vec<Entry>, Error> {
     let mut entries = list(text.as_bytes())?;
-    entries.iter_mut().for_each(|entry| entry.place.move_down(first - 1));
+    entries
+        .iter_mut()
+        .for_each(|entry| entry.place.move_down(first - 1));
     Ok(entries)
 }
 
@@ -262,12 +311,23 @@ fn may_start_key(head: &[u8]) -> bool {
 fn may_hold_key(text: &[u8]) -> bool {
     let (mut base64, mut hex) = (0, 0);
     text.iter().any(|&byte| {
-        let is_mark = matches!(byte, b' ' | b'\t' | b'\r' | b'\n' | b':' | b',' | b'-' | b'x' | b'\\' | 0);
+        let is_mark = matches!(
+            byte,
+            b' ' | b'\t' | b'\r' | b'\n' | b':' | b',' | b'-' | b'x' | b'\\' | 0
+        );
         // A NUL is half of a character of UTF-16.
         let is_digit =
             byte.is_ascii_alphanumeric() | matches!(byte, b'+' | b'/' | b'-' | b'_' | b'%' | b'\\');
-        base64 = if is_digit { base64 + 1 } else { base64 * u32::from(byte == 0) };
-        hex = if byte.is_ascii_hexdigit() { hex + 1 } else { hex * u32::from(is_mark) };
+        base64 = if is_digit {
+            base64 + 1
+        } else {
+            base64 * u32::from(byte == 0)
+        };
+        hex = if byte.is_ascii_hexdigit() {
+            hex + 1
+        } else {
+            hex * u32::from(is_mark)
+        };
         (base64 >= 40) | (hex >= 128)
     })
 }
@@ -276,11 +336,15 @@ fn may_hold_key(text: &[u8]) -> bool {
 impl Entry {
     /// Its private key, validated, if that lies open.
     pub(crate) fn private_key(&self) -> Option<Result<PrivateKey, Error>> {
-        let Content::Private(parts) = &self.content else { return None };
+        let Content::Private(parts) = &self.content else {
+            return None;
+        };
         Some(parts.assemble(self.public.clone()?))
     }
 
     pub(crate) fn states_exponent(&self) -> bool {
-        self.warnings.iter().all(|warning| warning != ASSUMED_EXPONENT)
+        self.warnings
+            .iter()
+            .all(|warning| warning != ASSUMED_EXPONENT)
     }
 }

@@ -22,19 +22,26 @@ pub(crate) fn less(a: &[u64], b: &[u64]) -> Mask {
 /// `a` without its leading zero limbs. Leaks their number.
 #[inline]
 pub(crate) fn trimmed_vartime(a: &[u64]) -> &[u64] {
-    &a[..a.iter().rposition(|&limb| limb != 0).map_or(0, |top| top + 1)]
+    &a[..a
+        .iter()
+        .rposition(|&limb| limb != 0)
+        .map_or(0, |top| top + 1)]
 }
 
 /// Leaks where the operands first differ.
 #[inline]
 pub(crate) fn compare_vartime(a: &[u64], b: &[u64]) -> Ordering {
     let (a, b) = (trimmed_vartime(a), trimmed_vartime(b));
-    a.len().cmp(&b.len()).then_with(|| a.iter().rev().cmp(b.iter().rev()))
+    a.len()
+        .cmp(&b.len())
+        .then_with(|| a.iter().rev().cmp(b.iter().rev()))
 }
 
 /// The position of the highest set bit, counted from one. Leaks it.
 #[inline]
 pub(crate) fn bits_vartime(a: &[u64]) -> u64 {
     let a = trimmed_vartime(a);
-    a.last().map_or(0, |top| 64 * a.len() as u64 - u64::from(top.leading_zeros()))
+    a.last().map_or(0, |top| {
+        64 * a.len() as u64 - u64::from(top.leading_zeros())
+    })
 }

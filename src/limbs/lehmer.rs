@@ -35,7 +35,9 @@ impl Steps {
         );
         let dropped = 64 - (a | b).leading_zeros();
         let [top, bottom] = Self::of_words((a >> dropped) as u64, (b >> dropped) as u64).0;
-        Some(Self(first.0.map(|[x, y]| [x * top[0] + y * bottom[0], x * top[1] + y * bottom[1]])))
+        Some(Self(first.0.map(|[x, y]| {
+            [x * top[0] + y * bottom[0], x * top[1] + y * bottom[1]]
+        })))
     }
 
     /// Euclid's algorithm for as long as both words stay at least 2³³.

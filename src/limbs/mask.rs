@@ -42,7 +42,11 @@ impl Mask {
     /// Whether two slices of the same length hold the same values.
     pub(crate) fn all_equal<T: Copy + Into<u64>>(a: &[T], b: &[T]) -> Self {
         assert_eq!(a.len(), b.len());
-        Self::is_zero(a.iter().zip(b).fold(0, |bits, (&a, &b)| bits | (a.into() ^ b.into())))
+        Self::is_zero(
+            a.iter()
+                .zip(b)
+                .fold(0, |bits, (&a, &b)| bits | (a.into() ^ b.into())),
+        )
     }
 
     /// `word` if true, else zero.

@@ -101,13 +101,21 @@ mod tests {
         let mut operands = Operands::new(5);
         for n in (1..=200).chain([256, 333, 512, 1000]) {
             let (r, scratch) = (BigUint::from(1u8) << (64 * n), &mut vec![7; scratch_len(n)]);
-            let pool = [vec![u64::MAX; n], vec![0; n], operands.limbs(n), operands.random_limbs(n)];
+            let pool = [
+                vec![u64::MAX; n],
+                vec![0; n],
+                operands.limbs(n),
+                operands.random_limbs(n),
+            ];
             for (a, b) in pool.iter().flat_map(|a| pool.iter().map(move |b| (a, b))) {
                 let (product, mut out) = (oracle(a) * oracle(b), vec![7; n]);
                 low(&mut out, a, b, scratch);
                 assert!(oracle(&out) == &product % &r, "low, {n} limbs");
                 cyclic(&mut out, a, b, scratch);
-                assert!(oracle(&out) % (&r - 1u8) == product % (&r - 1u8), "cyclic, {n} limbs");
+                assert!(
+                    oracle(&out) % (&r - 1u8) == product % (&r - 1u8),
+                    "cyclic, {n} limbs"
+                );
             }
         }
     }

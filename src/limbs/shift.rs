@@ -3,7 +3,9 @@
 /// `t <<= count`, for a count below 64; returns the bits shifted out.
 #[inline]
 pub(crate) fn shift_left(t: &mut [u64], count: u32) -> u64 {
-    let (Some(&top), 1..) = (t.last(), count) else { return 0 };
+    let (Some(&top), 1..) = (t.last(), count) else {
+        return 0;
+    };
     for i in (1..t.len()).rev() {
         t[i] = t[i] << count | t[i - 1] >> (64 - count);
     }
@@ -14,7 +16,9 @@ pub(crate) fn shift_left(t: &mut [u64], count: u32) -> u64 {
 /// `t >>= count`, for a count below 64.
 #[inline]
 pub(crate) fn shift_right(t: &mut [u64], count: u32) {
-    let (Some(last), 1..) = (t.len().checked_sub(1), count) else { return };
+    let (Some(last), 1..) = (t.len().checked_sub(1), count) else {
+        return;
+    };
     for i in 0..last {
         t[i] = t[i] >> count | t[i + 1] << (64 - count);
     }

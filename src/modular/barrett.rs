@@ -32,13 +32,20 @@ impl Barrett {
     pub(crate) fn new_vartime(modulus: &BigUint) -> Option<Self> {
         let n = modulus.limbs().len();
         let reciprocal = BigUint::from_limbs(vec![u64::MAX; 2 * n]).checked_div(modulus)?;
-        Some(Self::with_reciprocal(modulus.limbs(), Secret::new(reciprocal.limbs(), n + 1)))
+        Some(Self::with_reciprocal(
+            modulus.limbs(),
+            Secret::new(reciprocal.limbs(), n + 1),
+        ))
     }
 
     fn with_reciprocal(modulus: &[u64], reciprocal: Secret) -> Self {
         let mut one = Buffer::resized(&[1], modulus.len());
         reduce_once(&mut one, false, modulus);
-        Self { modulus: Secret::new(modulus, modulus.len() + 1), reciprocal, one }
+        Self {
+            modulus: Secret::new(modulus, modulus.len() + 1),
+            reciprocal,
+            one,
+        }
     }
 
     /// `value mod m`, for a value of any width.

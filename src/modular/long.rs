@@ -22,7 +22,11 @@ impl Long {
 
     pub(super) fn new_vartime(modulus: &BigUint) -> Self {
         let divisor = Divisor::new(modulus.clone(), modulus.bits());
-        Self { modulus: modulus.clone(), divisor, one: Buffer::resized(&[1], modulus.limbs().len()) }
+        Self {
+            modulus: modulus.clone(),
+            divisor,
+            one: Buffer::resized(&[1], modulus.limbs().len()),
+        }
     }
 
     fn reduce(&self, x: &mut [u64], product: Vec<u64>) {

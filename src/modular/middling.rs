@@ -27,7 +27,10 @@ pub(super) struct Middling {
 
 /// The inverse of an odd number modulo B to its length, by Newton's x·(2 − m·x).
 fn inverse(m: &[u64]) -> Vec<u64> {
-    let (mut x, scratch) = (vec![word::inverse(m[0])], &mut vec![0; partial::scratch_len(m.len())]);
+    let (mut x, scratch) = (
+        vec![word::inverse(m[0])],
+        &mut vec![0; partial::scratch_len(m.len())],
+    );
     while x.len() < m.len() {
         let len = m.len().min(2 * x.len());
         x.resize(len, 0);
@@ -43,7 +46,13 @@ fn inverse(m: &[u64]) -> Vec<u64> {
 
 /// `value·Bⁿ mod m`, in n limbs.
 fn times_r(value: &[u64], modulus: &BigUint, n: usize) -> Buffer {
-    Buffer::resized((BigUint::from_limbs(value) << (64 * n as u64)).divided_by(modulus).1.limbs(), n)
+    Buffer::resized(
+        (BigUint::from_limbs(value) << (64 * n as u64))
+            .divided_by(modulus)
+            .1
+            .limbs(),
+        n,
+    )
 }
 
 impl Middling {
@@ -55,13 +64,19 @@ impl Middling {
     pub(super) fn new_vartime(modulus: &BigUint) -> Self {
         let n = modulus.limbs().len().next_multiple_of(8);
         let padded = Buffer::resized(modulus.limbs(), n);
-        Self { modulus: modulus.clone(), inverse: inverse(&padded), one: times_r(&[1], modulus, n), padded }
+        Self {
+            modulus: modulus.clone(),
+            inverse: inverse(&padded),
+            one: times_r(&[1], modulus, n),
+            padded,
+        }
     }
 
     /// `x = t/R mod m`, where t is the first 2n limbs of `scratch`, and is below m·R.
     fn reduce(&self, x: &mut [u64], scratch: &mut [u64]) {
         let (t, scratch) = scratch.split_at_mut(2 * x.len());
-        let ((low, high), (multiple, scratch)) = (t.split_at(x.len()), scratch.split_at_mut(x.len()));
+        let ((low, high), (multiple, scratch)) =
+            (t.split_at(x.len()), scratch.split_at_mut(x.len()));
         partial::low(x, low, &self.inverse, scratch);
         partial::cyclic(multiple, x, &self.padded, scratch);
         // What is left is the upper half of q·m. That is below m, so R − 1 can only stand for zero.

@@ -28,7 +28,10 @@ impl Modulus {
     /// Prepares `value`. `None` if it is zero, or even with [`Reduction::Montgomery`].
     pub fn new(value: &BigUint, reduction: Reduction) -> Option<Self> {
         let fits = value.is_odd() || !value.is_zero() && reduction != Reduction::Montgomery;
-        fits.then(|| Self { value: value.clone(), ring: fastest(&[value], reduction).into() })
+        fits.then(|| Self {
+            value: value.clone(),
+            ring: fastest(&[value], reduction).into(),
+        })
     }
 
     /// The modulus itself.
@@ -39,13 +42,18 @@ impl Modulus {
     /// `a·b`, reduced.
     pub fn mul(&self, a: &BigUint, b: &BigUint) -> BigUint {
         let mut product = self.enter(a);
-        self.ring.mul(&mut product, &self.enter(b), &mut self.ring.scratch());
+        self.ring
+            .mul(&mut product, &self.enter(b), &mut self.ring.scratch());
         self.leave(&product)
     }
 
     /// `base` to the power `exponent`, reduced. 0⁰ is 1.
     pub fn pow(&self, base: &BigUint, exponent: &BigUint) -> BigUint {
-        self.leave(&power::public_vartime(&*self.ring, &self.enter(base), exponent.limbs()))
+        self.leave(&power::public_vartime(
+            &*self.ring,
+            &self.enter(base),
+            exponent.limbs(),
+        ))
     }
 
     fn enter(&self, value: &BigUint) -> Buffer {

@@ -41,7 +41,11 @@ pub(super) fn power_of_two(exponent: u64, m: &[u64], bits: u64) -> Buffer {
 
 /// R² mod m, which is the element for R = 2^`r_bits`.
 pub(super) fn r_squared(ring: &dyn Ring, ways: usize, r_bits: u64) -> Buffer {
-    power::of_two(ring, &vec![&[r_bits][..]; ways], (r_bits.ilog2() + 1).into())
+    power::of_two(
+        ring,
+        &vec![&[r_bits][..]; ways],
+        (r_bits.ilog2() + 1).into(),
+    )
 }
 
 impl Montgomery {
@@ -49,7 +53,13 @@ impl Montgomery {
     pub(crate) fn new(modulus: Secret, bits: u64) -> Self {
         let k = Buffer::copy_of(&[word::inverse(modulus.limbs()[0]).wrapping_neg()]);
         let one = power_of_two(64 * modulus.width() as u64, modulus.limbs(), bits);
-        Self { modulus, bits, k, one, r_squared: OnceLock::new() }
+        Self {
+            modulus,
+            bits,
+            k,
+            one,
+            r_squared: OnceLock::new(),
+        }
     }
 
     /// For a public modulus. `None` unless that is odd and above 1.
@@ -59,7 +69,8 @@ impl Montgomery {
     }
 
     fn r_squared(&self) -> &[u64] {
-        self.r_squared.get_or_init(|| r_squared(self, 1, 64 * self.one.len() as u64))
+        self.r_squared
+            .get_or_init(|| r_squared(self, 1, 64 * self.one.len() as u64))
     }
 
     pub(crate) fn modulus(&self) -> &Secret {
@@ -95,7 +106,11 @@ impl Montgomery {
     /// `a·b mod m`, for plain values below m.
     pub(crate) fn product(&self, a: &Secret, b: &Secret) -> Secret {
         let mut product = b.clone();
-        self.mul(product.limbs_mut(), &self.enter(&[a.limbs()]), &mut self.scratch());
+        self.mul(
+            product.limbs_mut(),
+            &self.enter(&[a.limbs()]),
+            &mut self.scratch(),
+        );
         product
     }
 
@@ -104,7 +119,9 @@ impl Montgomery {
     #[inline]
     pub(super) fn loose_product(&self, x: &mut [u64], y: Option<&[u64]>, scratch: &mut [u64]) {
         match y {
-            _ if self.bits & 63 == 0 => scalar::loose_product(x, y, scratch, self.modulus.limbs(), self.k()),
+            _ if self.bits & 63 == 0 => {
+                scalar::loose_product(x, y, scratch, self.modulus.limbs(), self.k())
+            }
             Some(y) => self.mul(x, y, scratch),
             None => self.square(x, scratch),
         }

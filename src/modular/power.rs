@@ -11,7 +11,11 @@ use crate::limbs::shift::field;
 /// scan at the sizes of RSA. Four win only where they bring the table into the first-level cache.
 fn window_bits(len: usize) -> u32 {
     const CACHE_WORDS: usize = 4096;
-    if len << 5 > CACHE_WORDS && len << 4 <= CACHE_WORDS { 4 } else { 5 }
+    if len << 5 > CACHE_WORDS && len << 4 <= CACHE_WORDS {
+        4
+    } else {
+        5
+    }
 }
 
 /// Each way of `base` to its own exponent, of at most `bits` bits. Only `bits` leaks.
@@ -29,7 +33,11 @@ pub(crate) fn secret(ring: &dyn Ring, base: &[u64], exponents: &[&[u64]], bits: 
         let source = if i & 1 == 0 { i >> 1 } else { i - 1 };
         table.copy_within(source * len..(source + 1) * len, i * len);
         let entry = &mut table[i * len..][..len];
-        if i & 1 == 0 { ring.square(entry, scratch) } else { ring.mul(entry, base, scratch) }
+        if i & 1 == 0 {
+            ring.square(entry, scratch)
+        } else {
+            ring.mul(entry, base, scratch)
+        }
     }
 
     let mut indices = Buffer::zeroed(exponents.len());
@@ -74,7 +82,10 @@ pub(crate) fn public_vartime(ring: &dyn Ring, base: &[u64], exponent: &[u64]) ->
     let (len, scratch) = (base.len(), &mut *ring.scratch());
     let mut remaining = bits_vartime(exponent);
     // Each length is where a window one bit wider has paid for its table.
-    let window = 1 + [24, 48, 80, 240, 672, 1792].iter().filter(|&&bits| remaining > bits).count() as u64;
+    let window = 1 + [24, 48, 80, 240, 672, 1792]
+        .iter()
+        .filter(|&&bits| remaining > bits)
+        .count() as u64;
 
     let mut odd_powers = Buffer::resized(base, len << (window - 1));
     if window > 1 {
@@ -89,7 +100,11 @@ pub(crate) fn public_vartime(ring: &dyn Ring, base: &[u64], exponent: &[u64]) ->
     let mut power: Option<Buffer> = None;
     while remaining > 0 {
         // A lone zero, or the longest run of bits that fits the window and ends in a one.
-        let width = if field(exponent, remaining - 1, 1) == 0 { 1 } else { window.min(remaining) as u32 };
+        let width = if field(exponent, remaining - 1, 1) == 0 {
+            1
+        } else {
+            window.min(remaining) as u32
+        };
         let bits = field(exponent, remaining - u64::from(width), width);
         let zeros = bits.trailing_zeros().min(width - 1);
         remaining -= u64::from(width - zeros);

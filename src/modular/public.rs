@@ -36,7 +36,11 @@ pub(crate) fn scalar(modulus: &BigUint, reduction: Reduction) -> Box<dyn Ring> {
 
 /// How many odd moduli of `bits` bits to give [`fastest`] at once.
 pub(crate) fn ways(bits: u64, reduction: Reduction) -> usize {
-    if reduction == Reduction::Barrett || Long::pays(bits) { 1 } else { best_ways(bits) }
+    if reduction == Reduction::Barrett || Long::pays(bits) {
+        1
+    } else {
+        best_ways(bits)
+    }
 }
 
 /// The fastest ring for one modulus, or for up to [`ways`] odd ones above 1.
@@ -44,7 +48,8 @@ pub(crate) fn fastest(moduli: &[&BigUint], reduction: Reduction) -> Box<dyn Ring
     if let &[modulus] = moduli {
         let bits = modulus.bits();
         let has_vectors = multiplier(1, bits).is_some();
-        let needs_barrett = reduction == Reduction::Barrett || !modulus.is_odd() || modulus.is_one();
+        let needs_barrett =
+            reduction == Reduction::Barrett || !modulus.is_odd() || modulus.is_one();
         if needs_barrett || !has_vectors && Long::pays(bits) {
             return scalar(modulus, reduction);
         }
@@ -52,6 +57,9 @@ pub(crate) fn fastest(moduli: &[&BigUint], reduction: Reduction) -> Box<dyn Ring
             return Box::new(Middling::new_vartime(modulus));
         }
     }
-    let rings: Vec<_> = moduli.iter().filter_map(|modulus| Montgomery::public(modulus)).collect();
+    let rings: Vec<_> = moduli
+        .iter()
+        .filter_map(|modulus| Montgomery::public(modulus))
+        .collect();
     joint(&rings.iter().collect::<Vec<_>>())
 }

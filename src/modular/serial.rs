@@ -26,7 +26,10 @@ impl Serial {
             one[part.clone()].copy_from_slice(ring.one());
             (ring.clone(), part.clone())
         };
-        Self { ways: moduli.iter().map(|ring| place(ring)).collect(), one }
+        Self {
+            ways: moduli.iter().map(|ring| place(ring)).collect(),
+            one,
+        }
     }
 }
 
@@ -48,7 +51,10 @@ impl Ring for Serial {
     }
 
     fn leave(&self, x: &[u64]) -> Vec<Secret> {
-        self.ways.iter().flat_map(|(ring, part)| ring.leave(&x[part.clone()])).collect()
+        self.ways
+            .iter()
+            .flat_map(|(ring, part)| ring.leave(&x[part.clone()]))
+            .collect()
     }
 
     fn mul(&self, x: &mut [u64], y: &[u64], scratch: &mut [u64]) {
@@ -63,7 +69,11 @@ impl Ring for Serial {
 
     fn square(&self, x: &mut [u64], scratch: &mut [u64]) {
         for (ring, part) in &self.ways {
-            ring.loose_product(&mut x[part.clone()], None, &mut scratch[2 * part.start..2 * part.end]);
+            ring.loose_product(
+                &mut x[part.clone()],
+                None,
+                &mut scratch[2 * part.start..2 * part.end],
+            );
         }
     }
 

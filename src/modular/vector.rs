@@ -62,11 +62,21 @@ fn widened(words: &[u64]) -> [u64; MAX_WAYS] {
 impl Vector {
     pub(super) fn new(multiplier: Box<dyn Multiplier>, moduli: &[&Montgomery]) -> Self {
         let layout = multiplier.layout();
-        let digits = scatter(layout, &moduli.iter().map(|m| m.modulus().limbs()).collect::<Vec<_>>());
-        let ones: Vec<_> =
-            moduli.iter().map(|m| power_of_two(r_bits(layout), m.modulus().limbs(), m.bits())).collect();
+        let digits = scatter(
+            layout,
+            &moduli
+                .iter()
+                .map(|m| m.modulus().limbs())
+                .collect::<Vec<_>>(),
+        );
+        let ones: Vec<_> = moduli
+            .iter()
+            .map(|m| power_of_two(r_bits(layout), m.modulus().limbs(), m.bits()))
+            .collect();
         let mut k = Buffer::zeroed(layout.ways);
-        k.iter_mut().zip(moduli).for_each(|(k, m)| *k = field(&[m.k()], 0, layout.digit_bits));
+        k.iter_mut()
+            .zip(moduli)
+            .for_each(|(k, m)| *k = field(&[m.k()], 0, layout.digit_bits));
         Self {
             moduli: moduli.iter().map(|m| m.modulus().clone()).collect(),
             lowered: Buffer::resized(&digits[layout.ways..], layout.words),
@@ -81,7 +91,11 @@ impl Vector {
 
     #[inline]
     fn moduli(&self) -> Moduli<'_> {
-        Moduli { digits: &self.digits, lowered: &self.lowered, k: &self.k }
+        Moduli {
+            digits: &self.digits,
+            lowered: &self.lowered,
+            k: &self.k,
+        }
     }
 }
 
@@ -100,8 +114,9 @@ impl Ring for Vector {
 
     fn enter(&self, values: &[&[u64]]) -> Buffer {
         let mut x = scatter(self.layout, values);
-        let r_squared =
-            self.r_squared.get_or_init(|| r_squared(self, self.moduli.len(), r_bits(self.layout)));
+        let r_squared = self
+            .r_squared
+            .get_or_init(|| r_squared(self, self.moduli.len(), r_bits(self.layout)));
         self.mul(&mut x, r_squared, &mut self.scratch());
         x
     }

@@ -8,7 +8,11 @@ impl BigUint {
     pub(super) fn combine(&self, other: &Self, op: impl Fn(u64, u64) -> u64) -> Self {
         let limb = |number: &Self, i: usize| number.limbs().get(i).copied().unwrap_or(0);
         let len = self.limbs().len().max(other.limbs().len());
-        Self::from_limbs((0..len).map(|i| op(limb(self, i), limb(other, i))).collect::<Vec<_>>())
+        Self::from_limbs(
+            (0..len)
+                .map(|i| op(limb(self, i), limb(other, i)))
+                .collect::<Vec<_>>(),
+        )
     }
 }
 
@@ -29,7 +33,12 @@ impl BigInt {
     }
 
     pub(super) fn combine(&self, other: &Self, op: impl Fn(u64, u64) -> u64) -> Self {
-        let len = self.magnitude().limbs().len().max(other.magnitude().limbs().len()) + 1;
+        let len = self
+            .magnitude()
+            .limbs()
+            .len()
+            .max(other.magnitude().limbs().len())
+            + 1;
         let mut limbs = self.twos_complement(len);
         for (a, b) in limbs.iter_mut().zip(other.twos_complement(len)) {
             *a = op(*a, b);

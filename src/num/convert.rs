@@ -20,7 +20,11 @@ impl From<BigUint> for BigInt {
 impl TryFrom<BigInt> for BigUint {
     type Error = OutOfRange;
     fn try_from(number: BigInt) -> Result<Self, OutOfRange> {
-        if number.is_negative() { Err(OutOfRange) } else { Ok(number.into_magnitude()) }
+        if number.is_negative() {
+            Err(OutOfRange)
+        } else {
+            Ok(number.into_magnitude())
+        }
     }
 }
 
@@ -126,9 +130,16 @@ impl BigInt {
 
     /// Two's complement, most significant byte first, in as few bytes as keep the sign.
     pub fn to_be_bytes(&self) -> Vec<u8> {
-        let value_bits = self.clone().plus(&Self::from(u8::from(self.is_negative()))).magnitude().bits();
+        let value_bits = self
+            .clone()
+            .plus(&Self::from(u8::from(self.is_negative())))
+            .magnitude()
+            .bits();
         let mut bytes = vec![0; value_bits as usize / 8 + 1];
-        write_be(&mut bytes, &self.twos_complement(self.magnitude().limbs().len() + 1));
+        write_be(
+            &mut bytes,
+            &self.twos_complement(self.magnitude().limbs().len() + 1),
+        );
         bytes
     }
 

@@ -26,7 +26,10 @@ impl BigUint {
         if quotient_bits.min(divisor.bits()) < newton::threshold() {
             return self.long_division(divisor);
         }
-        if let Some(twos) = divisor.trailing_zeros().filter(|twos| twos + 1 == divisor.bits()) {
+        if let Some(twos) = divisor
+            .trailing_zeros()
+            .filter(|twos| twos + 1 == divisor.bits())
+        {
             return (self.shifted_right(twos), self.low_bits(twos));
         }
         // Two steps or more, none longer than the divisor: a reciprocal of half the length is that much

@@ -26,7 +26,11 @@ impl Euclid {
     pub(super) fn reduce(&mut self, bits: u64, floor: u64) {
         loop {
             if self.bits().saturating_sub(floor)
-                < if self.rows.is_empty() { 4 * HALVING_THRESHOLD } else { HALVING_THRESHOLD }
+                < if self.rows.is_empty() {
+                    4 * HALVING_THRESHOLD
+                } else {
+                    HALVING_THRESHOLD
+                }
             {
                 self.lehmer_steps(bits, floor);
             } else if self.steps_of_the_top(floor) {
@@ -49,9 +53,14 @@ impl Euclid {
     fn steps_of_the_top(&mut self, floor: u64) -> bool {
         let n = self.bits();
         let k = (2 * (n - floor)).min(floor.max(n / 2));
-        let identity = vec![[BigUint::one(), BigUint::ZERO], [BigUint::ZERO, BigUint::one()]];
-        let mut top =
-            Self { pair: self.pair.each_ref().map(|number| number >> (n - k)), rows: identity.clone() };
+        let identity = vec![
+            [BigUint::one(), BigUint::ZERO],
+            [BigUint::ZERO, BigUint::one()],
+        ];
+        let mut top = Self {
+            pair: self.pair.each_ref().map(|number| number >> (n - k)),
+            rows: identity.clone(),
+        };
         if top.pair.iter().all(|number| number.bits() > k / 2 + 1) {
             // The last few steps above a floor need long divisions, and are left to the caller.
             top.reduce(k / 2 + 40, k / 2 + 1);
@@ -61,7 +70,10 @@ impl Euclid {
         }
         let ([a, b], [m00, m01], [m10, m11]) = (top.pair, &top.rows[0], &top.rows[1]);
         let [x, y] = self.pair.each_ref().map(|number| number.low_bits(n - k));
-        self.pair = [(a << (n - k)) + m11 * &x - m01 * &y, (b << (n - k)) + m00 * &y - m10 * &x];
+        self.pair = [
+            (a << (n - k)) + m11 * &x - m01 * &y,
+            (b << (n - k)) + m00 * &y - m10 * &x,
+        ];
         for [u, v] in &mut self.rows {
             (*u, *v) = (&*u * m00 + &*v * m10, &*u * m01 + &*v * m11);
         }
@@ -78,7 +90,12 @@ impl Euclid {
             b.truncate(len);
             let length = bits_vartime(&a).max(bits_vartime(&b));
             let position = length.saturating_sub(128).max(floor.saturating_sub(64));
-            let Some(steps) = (length > bits).then(|| Steps::find(&a, &b, position)).flatten() else { break };
+            let Some(steps) = (length > bits)
+                .then(|| Steps::find(&a, &b, position))
+                .flatten()
+            else {
+                break;
+            };
             steps.reduce(&mut a, &mut b);
             for [u, v] in &mut rows {
                 let carries = steps.extend(u, v);
@@ -89,7 +106,10 @@ impl Euclid {
             }
         }
         self.pair = [a, b].map(BigUint::from_limbs);
-        self.rows = rows.into_iter().map(|row| row.map(BigUint::from_limbs)).collect();
+        self.rows = rows
+            .into_iter()
+            .map(|row| row.map(BigUint::from_limbs))
+            .collect();
     }
 
     /// One step by long division; returns whether there was one to take.

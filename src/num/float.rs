@@ -11,12 +11,21 @@ struct Format {
     fraction: u32,
 }
 
-const SINGLE: Format = Format { exponent: 8, fraction: 23 };
-const DOUBLE: Format = Format { exponent: 11, fraction: 52 };
+const SINGLE: Format = Format {
+    exponent: 8,
+    fraction: 23,
+};
+const DOUBLE: Format = Format {
+    exponent: 11,
+    fraction: 52,
+};
 
 /// `numerator/denominator` times 2^`exponent`, as two integers.
 fn scaled(numerator: &BigUint, denominator: &BigUint, exponent: i64) -> (BigUint, BigUint) {
-    (numerator << exponent.max(0).unsigned_abs(), denominator << exponent.min(0).unsigned_abs())
+    (
+        numerator << exponent.max(0).unsigned_abs(),
+        denominator << exponent.min(0).unsigned_abs(),
+    )
 }
 
 impl Format {
@@ -38,12 +47,19 @@ impl Format {
     // subnormal numbers need no case of their own, nor does rounding up to a power of two.
 
     fn decode(&self, pattern: u64) -> Option<BigRational> {
-        let magnitude = Some(pattern & !self.sign()).filter(|&magnitude| magnitude < self.infinity())?;
+        let magnitude =
+            Some(pattern & !self.sign()).filter(|&magnitude| magnitude < self.infinity())?;
         let steps = (magnitude >> self.fraction).saturating_sub(1);
         let significand = BigUint::from(magnitude - (steps << self.fraction));
-        let (numerator, denominator) =
-            scaled(&significand, &BigUint::one(), self.least_exponent() + steps as i64);
-        BigRational::new(BigInt::signed(pattern != magnitude, numerator), denominator.into())
+        let (numerator, denominator) = scaled(
+            &significand,
+            &BigUint::one(),
+            self.least_exponent() + steps as i64,
+        );
+        BigRational::new(
+            BigInt::signed(pattern != magnitude, numerator),
+            denominator.into(),
+        )
     }
 
     fn encode(&self, number: &BigRational) -> u64 {
@@ -59,9 +75,14 @@ impl Format {
             self.infinity()
         } else {
             let (top, bottom) = scaled(numerator, denominator, -(self.least_exponent() + steps));
-            (((steps as u64) << self.fraction) + nearest(&top, &bottom).low_word()).min(self.infinity())
+            (((steps as u64) << self.fraction) + nearest(&top, &bottom).low_word())
+                .min(self.infinity())
         };
-        if number.is_negative() { magnitude | self.sign() } else { magnitude }
+        if number.is_negative() {
+            magnitude | self.sign()
+        } else {
+            magnitude
+        }
     }
 }
 

@@ -28,11 +28,21 @@ fn gcd_of_double_words(a: u128, b: u128) -> u128 {
 
 /// For positive numbers: the gcd g, and the x nearest zero with a·x ≡ g (mod b).
 fn gcd_and_cofactor(a: &BigUint, b: &BigUint) -> (BigUint, BigInt) {
-    let mut euclid = Euclid { pair: [a.clone(), b.clone()], rows: vec![[BigUint::ZERO, BigUint::one()]] };
+    let mut euclid = Euclid {
+        pair: [a.clone(), b.clone()],
+        rows: vec![[BigUint::ZERO, BigUint::one()]],
+    };
     euclid.reduce(0, 0);
     // (g, g) = M⁻¹·(a, b), so m₁₁ and −m₁₀ both serve. They lie b/g apart.
     let ([gcd, _], [m10, m11]) = (euclid.pair, euclid.rows.remove(0));
-    (gcd, if m11 <= m10 { m11.into() } else { BigInt::signed(true, m10) })
+    (
+        gcd,
+        if m11 <= m10 {
+            m11.into()
+        } else {
+            BigInt::signed(true, m10)
+        },
+    )
 }
 
 impl BigUint {
@@ -45,7 +55,10 @@ impl BigUint {
         if self.bits() == twos + 1 || other.bits() == other_twos + 1 {
             return Self::one() << twos.min(other_twos);
         }
-        let mut euclid = Euclid { pair: [self >> twos, other >> other_twos], rows: Vec::new() };
+        let mut euclid = Euclid {
+            pair: [self >> twos, other >> other_twos],
+            rows: Vec::new(),
+        };
         euclid.reduce(128, 0);
         let [a, b] = euclid.pair;
         let odd_part = match (u128::try_from(&a), u128::try_from(&b)) {
@@ -67,7 +80,13 @@ impl BigUint {
             return modulus.is_one().then_some(residue);
         }
         let (gcd, x) = gcd_and_cofactor(&residue, modulus);
-        gcd.is_one().then(|| if x.is_negative() { modulus - x.magnitude() } else { x.into_magnitude() })
+        gcd.is_one().then(|| {
+            if x.is_negative() {
+                modulus - x.magnitude()
+            } else {
+                x.into_magnitude()
+            }
+        })
     }
 }
 
@@ -77,10 +96,18 @@ impl BigInt {
     pub fn extended_gcd(&self, other: &Self) -> ExtendedGcd {
         let sign = |n: &Self| Self::from(n.cmp(&Self::ZERO) as i8);
         if other.is_zero() {
-            return ExtendedGcd { gcd: self.magnitude().clone(), x: sign(self), y: Self::ZERO };
+            return ExtendedGcd {
+                gcd: self.magnitude().clone(),
+                x: sign(self),
+                y: Self::ZERO,
+            };
         }
         if self.is_zero() {
-            return ExtendedGcd { gcd: other.magnitude().clone(), x: Self::ZERO, y: sign(other) };
+            return ExtendedGcd {
+                gcd: other.magnitude().clone(),
+                x: Self::ZERO,
+                y: sign(other),
+            };
         }
         let (gcd, x) = gcd_and_cofactor(self.magnitude(), other.magnitude());
         let x = x * sign(self);

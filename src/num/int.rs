@@ -28,7 +28,10 @@ pub struct BigInt {
 
 impl BigInt {
     /// Zero.
-    pub const ZERO: Self = Self { negative: false, magnitude: BigUint::ZERO };
+    pub const ZERO: Self = Self {
+        negative: false,
+        magnitude: BigUint::ZERO,
+    };
 
     /// One.
     pub fn one() -> Self {
@@ -36,7 +39,10 @@ impl BigInt {
     }
 
     pub(super) fn signed(negative: bool, magnitude: BigUint) -> Self {
-        Self { negative: negative && !magnitude.is_zero(), magnitude }
+        Self {
+            negative: negative && !magnitude.is_zero(),
+            magnitude,
+        }
     }
 
     /// The absolute value, unsigned.
@@ -105,7 +111,10 @@ impl BigInt {
 
     /// The number raised to `exponent`. 0⁰ is 1.
     pub fn pow(&self, exponent: u32) -> Self {
-        Self::signed(self.negative && exponent % 2 == 1, self.magnitude.pow(exponent))
+        Self::signed(
+            self.negative && exponent % 2 == 1,
+            self.magnitude.pow(exponent),
+        )
     }
 
     pub(super) fn negated(self) -> Self {
@@ -131,7 +140,10 @@ impl BigInt {
     }
 
     pub(super) fn times(&self, other: &Self) -> Self {
-        Self::signed(self.negative != other.negative, self.magnitude.times(&other.magnitude))
+        Self::signed(
+            self.negative != other.negative,
+            self.magnitude.times(&other.magnitude),
+        )
     }
 
     pub(super) fn divided_by(&self, divisor: &Self) -> (Self, Self) {
@@ -145,7 +157,11 @@ impl BigInt {
     pub(super) fn shifted_right(&self, count: u64) -> Self {
         let truncated = Self::signed(self.negative, self.magnitude.shifted_right(count));
         let rounds_away = self.negative && self.magnitude.trailing_zeros() < Some(count);
-        if rounds_away { truncated.minus(&Self::one()) } else { truncated }
+        if rounds_away {
+            truncated.minus(&Self::one())
+        } else {
+            truncated
+        }
     }
 }
 

@@ -25,7 +25,11 @@ impl BigInt {
     /// The Jacobi symbol (`self`/`n`): −1, 0 or 1, or `None` unless `n` is odd.
     pub fn jacobi(&self, n: &BigUint) -> Option<i8> {
         // (−1/n) is −1 for n ≡ 3 (mod 4).
-        let sign = if self.is_negative() && n.bit(1) { -1 } else { 1 };
+        let sign = if self.is_negative() && n.bit(1) {
+            -1
+        } else {
+            1
+        };
         Some(sign * self.magnitude().jacobi(n)?)
     }
 }

@@ -25,13 +25,20 @@ fn reciprocal(d: &BigUint, precision: u64) -> BigUint {
     }
     // r + r·(1 − d·r) is right to twice as many bits as r. Only the upper half of 1 − d·r matters.
     let half = precision / 2 + GUARD;
-    let (r, dropped) = (reciprocal(&top, half), (top.bits() + half).saturating_sub(precision + GUARD));
+    let (r, dropped) = (
+        reciprocal(&top, half),
+        (top.bits() + half).saturating_sub(precision + GUARD),
+    );
     let (product, one) = (top.times(&r), unit(half));
     let correction = r
         .times(&product.abs_diff(&one).shifted_right(dropped))
         .shifted_right(top.bits() + 2 * half - precision - dropped);
     let widened = r.shifted_left(precision - half);
-    if product <= one { widened.plus(&correction) } else { widened.minus(&correction) }
+    if product <= one {
+        widened.plus(&correction)
+    } else {
+        widened.minus(&correction)
+    }
 }
 
 /// A divisor with its reciprocal. This is Barrett's method, on products that are not quadratic.
@@ -48,11 +55,21 @@ impl Divisor {
     /// For a positive `d`. A longer `step` costs more here, and less in each division.
     pub(crate) fn new(d: BigUint, step: u64) -> Self {
         let (reciprocal, top_limbs) = (reciprocal(&d, step + GUARD), limbs_for(step + GUARD));
-        let pays =
-            [top_limbs, d.limbs().len()].iter().all(|len| (ntt_threshold() / 2..KEPT_LIMBS).contains(len));
-        let kept =
-            pays.then(|| (Multiplicand::new(reciprocal.limbs(), top_limbs), Subtrahend::new(d.limbs())));
-        Self { d, reciprocal, step, kept }
+        let pays = [top_limbs, d.limbs().len()]
+            .iter()
+            .all(|len| (ntt_threshold() / 2..KEPT_LIMBS).contains(len));
+        let kept = pays.then(|| {
+            (
+                Multiplicand::new(reciprocal.limbs(), top_limbs),
+                Subtrahend::new(d.limbs()),
+            )
+        });
+        Self {
+            d,
+            reciprocal,
+            step,
+            kept,
+        }
     }
 
     pub(crate) fn divide(&self, a: &BigUint) -> (BigUint, BigUint) {
@@ -60,15 +77,22 @@ impl Divisor {
         if quotient_bits > self.step {
             let low = quotient_bits.div_ceil(self.step) / 2 * self.step;
             let (high_quotient, rest) = self.divide(&a.shifted_right(low));
-            let (low_quotient, remainder) = self.divide(&rest.shifted_left(low).plus(&a.low_bits(low)));
-            return (high_quotient.shifted_left(low).plus(&low_quotient), remainder);
+            let (low_quotient, remainder) =
+                self.divide(&rest.shifted_left(low).plus(&a.low_bits(low)));
+            return (
+                high_quotient.shifted_left(low).plus(&low_quotient),
+                remainder,
+            );
         }
         let mut quotient = self.underestimate(a);
         let mut remainder = match &self.kept {
             Some((_, d)) => BigUint::from_limbs(d.take(quotient.limbs(), a.limbs())),
             None => a.clone().minus(&quotient.times(&self.d)),
         };
-        assert!(remainder.bits() <= self.d.bits() + 2, "the estimate of a quotient is within one");
+        assert!(
+            remainder.bits() <= self.d.bits() + 2,
+            "the estimate of a quotient is within one"
+        );
         while remainder >= self.d {
             (quotient, remainder) = (quotient.plus(&BigUint::one()), remainder.minus(&self.d));
         }
@@ -84,6 +108,10 @@ impl Divisor {
             None => top.times(&self.reciprocal),
         };
         let within_one = scaled.shifted_right(self.d.bits() + self.step + GUARD - dropped);
-        if within_one.is_zero() { within_one } else { within_one.minus(&BigUint::one()) }
+        if within_one.is_zero() {
+            within_one
+        } else {
+            within_one.minus(&BigUint::one())
+        }
     }
 }

@@ -3,8 +3,8 @@
 use std::iter::{Product, Sum};
 use std::mem::take;
 use std::ops::{
-    Add, AddAssign, BitAnd, BitAndAssign, BitOr, BitOrAssign, BitXor, BitXorAssign, Div, DivAssign, Mul,
-    MulAssign, Neg, Not, Rem, RemAssign, Shl, ShlAssign, Shr, ShrAssign, Sub, SubAssign,
+    Add, AddAssign, BitAnd, BitAndAssign, BitOr, BitOrAssign, BitXor, BitXorAssign, Div, DivAssign,
+    Mul, MulAssign, Neg, Not, Rem, RemAssign, Shl, ShlAssign, Shr, ShrAssign, Sub, SubAssign,
 };
 
 use super::int::BigInt;
@@ -109,7 +109,9 @@ macro_rules! unary {
 
 integer!(BigUint, u64);
 integer!(BigInt, i64);
-arithmetic!(BigRational, i64, |a, b| a.checked_div(b).expect("attempt to divide by zero"));
+arithmetic!(BigRational, i64, |a, b| a
+    .checked_div(b)
+    .expect("attempt to divide by zero"));
 unary!(BigRational, Neg neg, |a| a.negated());
 unary!(BigInt, Neg neg, |a| a.negated());
 unary!(BigInt, Not not, |a| a.negated() - 1);

@@ -34,21 +34,39 @@ struct Power {
 impl Radix {
     pub(super) fn new(radix: u32) -> Option<Self> {
         let radix = u64::from(Some(radix).filter(|radix| (2..=36).contains(radix))?);
-        let chunk_len = if radix == 10 { 19 } else { u64::MAX.ilog(radix) };
-        Some(Self { radix, chunk_len: chunk_len as usize, chunk_base: radix.pow(chunk_len) })
+        let chunk_len = if radix == 10 {
+            19
+        } else {
+            u64::MAX.ilog(radix)
+        };
+        Some(Self {
+            radix,
+            chunk_len: chunk_len as usize,
+            chunk_base: radix.pow(chunk_len),
+        })
     }
 
     /// The powers that cut `len` digits down to pieces of at most `piece` chunks, the least first.
     fn powers(&self, len: usize, piece: usize) -> Vec<Power> {
-        let levels = len.div_ceil(piece * self.chunk_len).next_power_of_two().ilog2();
+        let levels = len
+            .div_ceil(piece * self.chunk_len)
+            .next_power_of_two()
+            .ilog2();
         let mut powers = Vec::<Power>::with_capacity(levels as usize);
         for level in 0..levels {
-            let (digits, twos) = (len.div_ceil(1 << levels) << level, self.radix.trailing_zeros());
+            let (digits, twos) = (
+                len.div_ceil(1 << levels) << level,
+                self.radix.trailing_zeros(),
+            );
             let odd = powers.last().map_or_else(
                 || BigUint::from(self.radix >> twos).pow(digits as u32),
                 |last| &last.odd * &last.odd,
             );
-            powers.push(Power { digits, odd, twos: digits as u64 * u64::from(twos) });
+            powers.push(Power {
+                digits,
+                odd,
+                twos: digits as u64 * u64::from(twos),
+            });
         }
         powers
     }
@@ -59,20 +77,30 @@ impl Radix {
     }
 
     fn read_halves(&self, digits: &[u8], powers: &[Power]) -> BigUint {
-        let Some((power, smaller)) = powers.split_last() else { return self.read_piece(digits) };
+        let Some((power, smaller)) = powers.split_last() else {
+            return self.read_piece(digits);
+        };
         let (high, low) = digits.split_at(digits.len().saturating_sub(power.digits));
-        ((self.read_halves(high, smaller) * &power.odd) << power.twos) + self.read_halves(low, smaller)
+        ((self.read_halves(high, smaller) * &power.odd) << power.twos)
+            + self.read_halves(low, smaller)
     }
 
     fn read_piece(&self, digits: &[u8]) -> BigUint {
-        let value =
-            |digit: u8| u64::from(if digit <= b'9' { digit - b'0' } else { (digit | 0x20) - b'a' + 10 });
+        let value = |digit: u8| {
+            u64::from(if digit <= b'9' {
+                digit - b'0'
+            } else {
+                (digit | 0x20) - b'a' + 10
+            })
+        };
         let mut limbs = Vec::with_capacity(digits.len() / self.chunk_len + 1);
         for chunk in digits.rchunks(self.chunk_len).rev() {
             let carry = scale(
                 &mut limbs,
                 self.chunk_base,
-                chunk.iter().fold(0, |sum, &digit| sum * self.radix + value(digit)),
+                chunk
+                    .iter()
+                    .fold(0, |sum, &digit| sum * self.radix + value(digit)),
             );
             limbs.push(carry);
         }
@@ -81,7 +109,8 @@ impl Radix {
 
     pub(super) fn write(&self, number: &BigUint) -> String {
         // One digit to spare covers the rounding of the estimate.
-        let mut digits = vec![b'0'; (number.bits() as f64 / (self.radix as f64).log2()) as usize + 2];
+        let mut digits =
+            vec![b'0'; (number.bits() as f64 / (self.radix as f64).log2()) as usize + 2];
         if self.radix.is_power_of_two() {
             let width = self.radix.ilog2();
             for (digit, i) in digits.iter_mut().rev().zip(0..) {
@@ -97,7 +126,12 @@ impl Radix {
                 self.write_piece(piece.into_limbs(), digits, &divisor);
             }
         }
-        digits.drain(..digits.iter().position(|&digit| digit != b'0').unwrap_or(digits.len() - 1));
+        digits.drain(
+            ..digits
+                .iter()
+                .position(|&digit| digit != b'0')
+                .unwrap_or(digits.len() - 1),
+        );
         String::from_utf8(digits).expect("digits are ASCII")
     }
 
@@ -125,8 +159,9 @@ fn halves(pieces: Vec<BigUint>, Power { odd, twos, .. }: Power) -> Vec<BigUint> 
     let mut halves = Vec::with_capacity(2 * pieces.len());
     for piece in pieces {
         let upper = &piece >> twos;
-        let (high, rest) =
-            divisor.as_ref().map_or_else(|| upper.divided_by(&odd), |divisor| divisor.divide(&upper));
+        let (high, rest) = divisor
+            .as_ref()
+            .map_or_else(|| upper.divided_by(&odd), |divisor| divisor.divide(&upper));
         halves.extend([(rest << twos) + piece.low_bits(twos), high]);
     }
     halves

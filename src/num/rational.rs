@@ -36,7 +36,10 @@ impl BigRational {
 
     /// For parts that are known to be in lowest terms.
     pub(super) fn reduced(numerator: BigInt, denominator: BigUint) -> Self {
-        Self { numerator, denominator: BigInt::signed(false, denominator) }
+        Self {
+            numerator,
+            denominator: BigInt::signed(false, denominator),
+        }
     }
 
     /// One.
@@ -87,19 +90,31 @@ impl BigRational {
 
     /// The number raised to `exponent`. 0⁰ is 1. For a negative exponent, see [`Self::recip`].
     pub fn pow(&self, exponent: u32) -> Self {
-        Self::reduced(self.numerator.pow(exponent), self.denominator().pow(exponent))
+        Self::reduced(
+            self.numerator.pow(exponent),
+            self.denominator().pow(exponent),
+        )
     }
 
     pub(super) fn negated(self) -> Self {
-        Self { numerator: self.numerator.negated(), ..self }
+        Self {
+            numerator: self.numerator.negated(),
+            ..self
+        }
     }
 
     /// Knuth's way (TAOCP 4.5.1), whose gcds are of the shortest numbers that will do: only a factor
     /// that the denominators share can cancel.
     pub(super) fn plus(self, other: &Self) -> Self {
         let shared = gcd(&self.denominator, &other.denominator);
-        let (own, others) = (exact(&self.denominator, &shared), exact(&other.denominator, &shared));
-        let sum = self.numerator.times(&others).plus(&other.numerator.times(&own));
+        let (own, others) = (
+            exact(&self.denominator, &shared),
+            exact(&other.denominator, &shared),
+        );
+        let sum = self
+            .numerator
+            .times(&others)
+            .plus(&other.numerator.times(&own));
         let cancelled = gcd(&sum, &shared);
         Self {
             numerator: exact(&sum, &cancelled),
@@ -112,11 +127,14 @@ impl BigRational {
     }
 
     pub(super) fn times(&self, other: &Self) -> Self {
-        let (first, second) =
-            (gcd(&self.numerator, &other.denominator), gcd(&other.numerator, &self.denominator));
+        let (first, second) = (
+            gcd(&self.numerator, &other.denominator),
+            gcd(&other.numerator, &self.denominator),
+        );
         Self {
             numerator: exact(&self.numerator, &first).times(&exact(&other.numerator, &second)),
-            denominator: exact(&self.denominator, &second).times(&exact(&other.denominator, &first)),
+            denominator: exact(&self.denominator, &second)
+                .times(&exact(&other.denominator, &first)),
         }
     }
 }
@@ -127,12 +145,19 @@ fn gcd(a: &BigInt, b: &BigInt) -> BigInt {
 
 /// The quotient by a positive divisor, which is most often 1.
 fn exact(a: &BigInt, divisor: &BigInt) -> BigInt {
-    if divisor.magnitude().is_one() { a.clone() } else { a.divided_by(divisor).0 }
+    if divisor.magnitude().is_one() {
+        a.clone()
+    } else {
+        a.divided_by(divisor).0
+    }
 }
 
 impl<N: Into<BigInt>> From<N> for BigRational {
     fn from(integer: N) -> Self {
-        Self { numerator: integer.into(), denominator: BigInt::one() }
+        Self {
+            numerator: integer.into(),
+            denominator: BigInt::one(),
+        }
     }
 }
 
@@ -145,7 +170,9 @@ impl Default for BigRational {
 
 impl Ord for BigRational {
     fn cmp(&self, other: &Self) -> Ordering {
-        self.numerator.times(&other.denominator).cmp(&other.numerator.times(&self.denominator))
+        self.numerator
+            .times(&other.denominator)
+            .cmp(&other.numerator.times(&self.denominator))
     }
 }
 

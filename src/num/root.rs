@@ -18,9 +18,12 @@ impl BigUint {
         let quarter = self.bits() / 4;
         let (upper_root, upper_rest) = (self >> (2 * quarter)).sqrt_rem();
         let third_quarter = self.low_bits(2 * quarter) >> quarter;
-        let (lower_root, rest) = ((upper_rest << quarter) + third_quarter).divided_by(&(&upper_root << 1));
-        let (root, rest) =
-            ((upper_root << quarter) + &lower_root, (rest << quarter) + self.low_bits(quarter));
+        let (lower_root, rest) =
+            ((upper_rest << quarter) + third_quarter).divided_by(&(&upper_root << 1));
+        let (root, rest) = (
+            (upper_root << quarter) + &lower_root,
+            (rest << quarter) + self.low_bits(quarter),
+        );
         // The upper half is the longer, so the root is one too great at most.
         match &lower_root * &lower_root {
             square if square <= rest => (root, rest - square),
@@ -73,6 +76,9 @@ impl BigInt {
         if self.is_negative() && degree.is_multiple_of(2) {
             return None;
         }
-        Some(Self::signed(self.is_negative(), self.magnitude().nth_root(degree)?))
+        Some(Self::signed(
+            self.is_negative(),
+            self.magnitude().nth_root(degree)?,
+        ))
     }
 }

@@ -25,8 +25,15 @@ pub enum ParseError {
 /// Reads the digits of `text` from `start` on.
 fn parse(text: &str, start: usize, radix: u32) -> Result<BigUint, ParseError> {
     let base = Radix::new(radix).ok_or(ParseError::InvalidRadix)?;
-    let digits = text.as_bytes().get(start..).filter(|digits| !digits.is_empty()).ok_or(ParseError::Empty)?;
-    match digits.iter().position(|&digit| !char::from(digit).is_digit(radix)) {
+    let digits = text
+        .as_bytes()
+        .get(start..)
+        .filter(|digits| !digits.is_empty())
+        .ok_or(ParseError::Empty)?;
+    match digits
+        .iter()
+        .position(|&digit| !char::from(digit).is_digit(radix))
+    {
         Some(offset) => Err(ParseError::InvalidDigit(start + offset)),
         None => Ok(base.read(digits)),
     }
@@ -60,7 +67,11 @@ impl BigInt {
     /// The digits in lower case, after `-` if negative, or `None` unless `radix` is from 2 to 36.
     pub fn to_str_radix(&self, radix: u32) -> Option<String> {
         let digits = self.magnitude().to_str_radix(radix)?;
-        Some(if self.is_negative() { format!("-{digits}") } else { digits })
+        Some(if self.is_negative() {
+            format!("-{digits}")
+        } else {
+            digits
+        })
     }
 }
 

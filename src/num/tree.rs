@@ -19,7 +19,10 @@ pub(crate) fn product(factors: &[impl Borrow<BigUint>]) -> BigUint {
 /// The same for factors of half a word, which the leaves take two at a time.
 pub(crate) fn product_of_small(factors: &[u32]) -> BigUint {
     let word = |pair: &[u32]| pair.iter().copied().map(u64::from).product::<u64>();
-    let leaf = |run: &[u32]| run.chunks(2).fold(BigUint::one(), |product, pair| product * word(pair));
+    let leaf = |run: &[u32]| {
+        run.chunks(2)
+            .fold(BigUint::one(), |product, pair| product * word(pair))
+    };
     product(&factors.chunks(32).map(leaf).collect::<Vec<_>>())
 }
 
@@ -34,7 +37,10 @@ impl ProductTree {
     pub(crate) fn new(leaves: &[BigUint]) -> Self {
         let mut levels = vec![leaves.to_vec()];
         while let Some(level) = levels.last().filter(|level| level.len() > 1) {
-            let product = |pair: &[BigUint]| pair.get(1).map_or_else(|| pair[0].clone(), |b| b * &pair[0]);
+            let product = |pair: &[BigUint]| {
+                pair.get(1)
+                    .map_or_else(|| pair[0].clone(), |b| b * &pair[0])
+            };
             levels.push(level.chunks(2).map(product).collect());
         }
         Self { levels }
@@ -42,9 +48,16 @@ impl ProductTree {
 
     /// `x` modulo each leaf, in their order.
     pub(crate) fn remainders(&self, x: &BigUint) -> Vec<BigUint> {
-        self.levels.iter().rev().fold(vec![x.clone()], |above, level| {
-            level.iter().enumerate().map(|(i, node)| &above[i / 2] % node).collect()
-        })
+        self.levels
+            .iter()
+            .rev()
+            .fold(vec![x.clone()], |above, level| {
+                level
+                    .iter()
+                    .enumerate()
+                    .map(|(i, node)| &above[i / 2] % node)
+                    .collect()
+            })
     }
 }
 
@@ -57,13 +70,21 @@ mod tests {
     fn remainders_agree_with_one_division_each() {
         let mut operands = Operands::new(15);
         for count in (0..20).chain([100]) {
-            let leaves: Vec<_> =
-                (0..count).map(|i| BigUint::from_limbs(operands.full_limbs(1 + i * 7 % 9))).collect();
+            let leaves: Vec<_> = (0..count)
+                .map(|i| BigUint::from_limbs(operands.full_limbs(1 + i * 7 % 9)))
+                .collect();
             let tree = ProductTree::new(&leaves);
             for len in [0, 3, 1000] {
                 let x = BigUint::from_limbs(operands.limbs(len));
-                let ours: Vec<_> = tree.remainders(&x).iter().map(|r| oracle(r.limbs())).collect();
-                let expected: Vec<_> = leaves.iter().map(|m| oracle(x.limbs()) % oracle(m.limbs())).collect();
+                let ours: Vec<_> = tree
+                    .remainders(&x)
+                    .iter()
+                    .map(|r| oracle(r.limbs()))
+                    .collect();
+                let expected: Vec<_> = leaves
+                    .iter()
+                    .map(|m| oracle(x.limbs()) % oracle(m.limbs()))
+                    .collect();
                 assert_eq!(ours, expected, "{count} leaves");
             }
         }

@@ -37,7 +37,9 @@ impl BigUint {
     }
 
     pub(crate) fn from_limbs(limbs: impl Into<Vec<u64>>) -> Self {
-        let mut number = Self { limbs: limbs.into() };
+        let mut number = Self {
+            limbs: limbs.into(),
+        };
         number.trim();
         number
     }
@@ -96,7 +98,10 @@ impl BigUint {
 
     /// The number of set bits.
     pub fn count_ones(&self) -> u64 {
-        self.limbs.iter().map(|limb| u64::from(limb.count_ones())).sum()
+        self.limbs
+            .iter()
+            .map(|limb| u64::from(limb.count_ones()))
+            .sum()
     }
 
     /// How often 2 divides the number, or `None` for zero.
@@ -124,7 +129,9 @@ impl BigUint {
 
     /// The number raised to `exponent`. 0⁰ is 1.
     pub fn pow(&self, exponent: u32) -> Self {
-        let Some(top) = exponent.checked_ilog2() else { return Self::one() };
+        let Some(top) = exponent.checked_ilog2() else {
+            return Self::one();
+        };
         // Factors of two cost one shift at the end.
         let twos = self.trailing_zeros().unwrap_or(0);
         let odd = self.shifted_right(twos);
@@ -139,7 +146,8 @@ impl BigUint {
     }
 
     pub(super) fn plus(mut self, other: &Self) -> Self {
-        self.limbs.resize(self.limbs.len().max(other.limbs.len()), 0);
+        self.limbs
+            .resize(self.limbs.len().max(other.limbs.len()), 0);
         if add_vartime(&mut self.limbs, &other.limbs) {
             self.limbs.push(1);
         }

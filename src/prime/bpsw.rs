@@ -12,8 +12,16 @@ use crate::parallel;
 pub(super) fn evidence(numbers: &[&BigUint], means: Means) -> Vec<Option<Evidence>> {
     let two = BigUint::from(2u8);
     let rounds: Vec<_> = numbers.iter().map(|&n| Round { n, base: &two }).collect();
-    let screened: Vec<_> = numbers.iter().zip(MILLER_RABIN.run(&rounds, means)).collect();
-    let survivors = || screened.iter().filter(|(_, passed)| *passed).map(|(n, _)| n.bits());
+    let screened: Vec<_> = numbers
+        .iter()
+        .zip(MILLER_RABIN.run(&rounds, means))
+        .collect();
+    let survivors = || {
+        screened
+            .iter()
+            .filter(|(_, passed)| *passed)
+            .map(|(n, _)| n.bits())
+    };
     let threads = means.threads_for(4 * survivors().count(), survivors().max().unwrap_or(0));
     parallel::map(threads, &screened, |&(n, passed)| match passed {
         true => lucas::evidence(n, means.reduction),

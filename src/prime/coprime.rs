@@ -29,9 +29,13 @@ fn draw<R: TryCryptoRng + ?Sized>(
 ) -> Result<BigUint, Error> {
     let is_coprime = |candidate: &BigUint| candidate.gcd(n).is_one();
     // Drawing would never end if there were none. A scan meets the first within a few steps.
-    let offsets = (0u64..).map(BigUint::from).take_while(|offset| offset < count);
+    let offsets = (0u64..)
+        .map(BigUint::from)
+        .take_while(|offset| offset < count);
     if n.is_zero() && !start.is_one()
-        || !offsets.map(|offset| start + offset).any(|candidate| is_coprime(&candidate))
+        || !offsets
+            .map(|offset| start + offset)
+            .any(|candidate| is_coprime(&candidate))
     {
         return Err(Error::NoSuchNumber);
     }
@@ -45,7 +49,10 @@ fn draw<R: TryCryptoRng + ?Sized>(
 ///
 /// # Errors
 /// [`Error::NoSuchNumber`] if `n` is zero; [`Error::Random`].
-pub fn random_coprime<R: TryCryptoRng + ?Sized>(n: &BigUint, rng: &mut R) -> Result<BigUint, Error> {
+pub fn random_coprime<R: TryCryptoRng + ?Sized>(
+    n: &BigUint,
+    rng: &mut R,
+) -> Result<BigUint, Error> {
     draw(n, &BigUint::one(), n, rng)
 }
 

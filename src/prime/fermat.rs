@@ -2,4 +2,7 @@
 
 use super::powers::PowerTest;
 
-pub(super) const FERMAT: PowerTest = PowerTest { exponent: |n| n - 1, passes: |_, power, _| power.is_one() };
+pub(super) const FERMAT: PowerTest = PowerTest {
+    exponent: |n| n - 1,
+    passes: |_, power, _| power.is_one(),
+};

@@ -36,7 +36,11 @@ pub struct PrimeGenerator {
 impl PrimeGenerator {
     /// For primes of exactly `bits` bits, on one thread.
     pub fn new(bits: u64) -> Self {
-        Self { bits, safe: false, threads: NonZeroUsize::MIN }
+        Self {
+            bits,
+            safe: false,
+            threads: NonZeroUsize::MIN,
+        }
     }
 
     /// Asks for a safe prime: one where (p−1)/2 is prime too.
@@ -62,8 +66,14 @@ impl PrimeGenerator {
             return Ok(self.word(&mut seed.stream(0)).into());
         }
         // A short search is over before a thread has started.
-        let threads = if self.bits < 512 && !self.safe { NonZeroUsize::MIN } else { self.threads };
-        Ok(BigUint::from_limbs(search::find(self, self.bits, 1, &seed, threads)[0].limbs()))
+        let threads = if self.bits < 512 && !self.safe {
+            NonZeroUsize::MIN
+        } else {
+            self.threads
+        };
+        Ok(BigUint::from_limbs(
+            search::find(self, self.bits, 1, &seed, threads)[0].limbs(),
+        ))
     }
 
     fn word(&self, stream: &mut Stream) -> u64 {

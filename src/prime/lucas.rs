@@ -37,7 +37,9 @@ pub(super) fn evidence(n: &BigUint, reduction: Reduction) -> Option<Evidence> {
         Err(factor) => return Some(Evidence::Factor(factor)),
     };
     // Modulo a prime that divides Q, every U and V is 1.
-    let Some(q_inverse) = q.mod_inverse(n) else { return Some(Evidence::Lucas) };
+    let Some(q_inverse) = q.mod_inverse(n) else {
+        return Some(Evidence::Lucas);
+    };
 
     let (ring, modulus) = (public::scalar(n, reduction), n.limbs());
     let scratch = &mut *ring.scratch();
@@ -56,7 +58,11 @@ pub(super) fn evidence(n: &BigUint, reduction: Reduction) -> Option<Evidence> {
     let m = (n + 1) >> (twos + 1);
     let (mut low, mut high) = (two.clone(), w1.clone());
     for position in (0..m.bits()).rev() {
-        let (summed, doubled) = if m.bit(position) { (&mut low, &mut high) } else { (&mut high, &mut low) };
+        let (summed, doubled) = if m.bit(position) {
+            (&mut low, &mut high)
+        } else {
+            (&mut high, &mut low)
+        };
         step(summed, Some(doubled));
         step(doubled, None);
     }

@@ -65,36 +65,69 @@ impl Test {
             Method::SolovayStrassen => 128,
             _ => 64,
         };
-        Self { method, bases: Bases::Random(rounds), means: Means::PLAIN }
+        Self {
+            method,
+            bases: Bases::Random(rounds),
+            means: Means::PLAIN,
+        }
     }
 
     /// Runs this many rounds, on random bases.
     pub fn rounds(self, rounds: NonZeroUsize) -> Self {
-        Self { bases: Bases::Random(rounds.get()), ..self }
+        Self {
+            bases: Bases::Random(rounds.get()),
+            ..self
+        }
     }
 
     /// Runs a round on each of these bases, in place of random ones. A base that the number divides
     /// says nothing, and is passed over. An empty list changes nothing.
     pub fn bases(self, bases: Vec<BigUint>) -> Self {
-        if bases.is_empty() { self } else { Self { bases: Bases::Chosen(bases), ..self } }
+        if bases.is_empty() {
+            self
+        } else {
+            Self {
+                bases: Bases::Chosen(bases),
+                ..self
+            }
+        }
     }
 
     /// Uses this reduction. Fermat's test on an even number always uses Barrett's.
     pub fn reduction(self, reduction: Reduction) -> Self {
-        Self { means: Means { reduction, ..self.means }, ..self }
+        Self {
+            means: Means {
+                reduction,
+                ..self.means
+            },
+            ..self
+        }
     }
 
     /// Uses up to this many threads, where the work is worth it.
     pub fn threads(self, threads: NonZeroUsize) -> Self {
-        Self { means: Means { threads, ..self.means }, ..self }
+        Self {
+            means: Means {
+                threads,
+                ..self.means
+            },
+            ..self
+        }
     }
 
     /// Tests `n`.
     ///
     /// # Errors
     /// If random bases are needed and `rng` fails.
-    pub fn run<R: TryCryptoRng + ?Sized>(&self, n: &BigUint, rng: &mut R) -> Result<Verdict, RandomError> {
-        self.at_sight(n).map_or_else(|| Ok(self.run_all(std::slice::from_ref(n), rng)?.remove(0)), Ok)
+    pub fn run<R: TryCryptoRng + ?Sized>(
+        &self,
+        n: &BigUint,
+        rng: &mut R,
+    ) -> Result<Verdict, RandomError> {
+        self.at_sight(n).map_or_else(
+            || Ok(self.run_all(std::slice::from_ref(n), rng)?.remove(0)),
+            Ok,
+        )
     }
 
     /// Tests each of `numbers`, several at a time, which is faster than one by one.
@@ -106,9 +139,13 @@ impl Test {
         numbers: &[BigUint],
         rng: &mut R,
     ) -> Result<Vec<Verdict>, RandomError> {
-        let random =
-            matches!(self.bases, Bases::Random(_)) && !matches!(self.method, Method::Lucas | Method::Bpsw);
-        let seed = if random { Seed::draw_open(rng)? } else { Seed::public() };
+        let random = matches!(self.bases, Bases::Random(_))
+            && !matches!(self.method, Method::Lucas | Method::Bpsw);
+        let seed = if random {
+            Seed::draw_open(rng)?
+        } else {
+            Seed::public()
+        };
         Ok(self.decide(numbers, &mut seed.stream(0)))
     }
 
@@ -127,8 +164,11 @@ impl Test {
         let mut verdicts: Vec<_> = numbers.iter().map(|n| self.at_sight(n)).collect();
         // Each stage sees the numbers that are still open, shortest first so that like meets like.
         let mut stage = |find: &mut dyn FnMut(&[&BigUint]) -> Vec<Option<Evidence>>| {
-            let mut open: Vec<_> =
-                numbers.iter().zip(&mut verdicts).filter(|(_, verdict)| verdict.is_none()).collect();
+            let mut open: Vec<_> = numbers
+                .iter()
+                .zip(&mut verdicts)
+                .filter(|(_, verdict)| verdict.is_none())
+                .collect();
             open.sort_by_key(|(n, _)| (n.limbs().len(), n.is_odd()));
             let found = find(&open.iter().map(|(n, _)| *n).collect::<Vec<_>>());
             for ((_, verdict), evidence) in open.into_iter().zip(found) {
@@ -149,18 +189,30 @@ impl Test {
                 stage(&mut |open| self.witnesses(MILLER_RABIN, open, stream))
             }
             Method::Fermat => stage(&mut |open| self.witnesses(FERMAT, open, stream)),
-            Method::SolovayStrassen => stage(&mut |open| self.witnesses(SOLOVAY_STRASSEN, open, stream)),
+            Method::SolovayStrassen => {
+                stage(&mut |open| self.witnesses(SOLOVAY_STRASSEN, open, stream))
+            }
             Method::Lucas => stage(&mut |open| {
-                let threads = self.means.threads_for(4 * open.len(), open.last().map_or(0, |n| n.bits()));
+                let threads = self
+                    .means
+                    .threads_for(4 * open.len(), open.last().map_or(0, |n| n.bits()));
                 parallel::map(threads, open, |n| lucas::evidence(n, self.means.reduction))
             }),
             Method::Bpsw => {}
         }
-        verdicts.into_iter().map(|verdict| verdict.unwrap_or(Verdict::ProbablePrime)).collect()
+        verdicts
+            .into_iter()
+            .map(|verdict| verdict.unwrap_or(Verdict::ProbablePrime))
+            .collect()
     }
 
     /// For each number, the first base on which it fails `test`.
-    fn witnesses(&self, test: PowerTest, numbers: &[&BigUint], stream: &mut Stream) -> Vec<Option<Evidence>> {
+    fn witnesses(
+        &self,
+        test: PowerTest,
+        numbers: &[&BigUint],
+        stream: &mut Stream,
+    ) -> Vec<Option<Evidence>> {
         let total = match &self.bases {
             Bases::Random(rounds) => *rounds,
             Bases::Chosen(bases) => bases.len(),
@@ -169,19 +221,33 @@ impl Test {
         let (mut open, mut done): (Vec<usize>, _) = ((0..numbers.len()).collect(), 0);
         while let (Some(&longest), true) = (open.last(), done < total) {
             // Most composites fail their first round, so take no more than fill the lanes.
-            let lanes = self.means.ways(numbers[longest].bits()).saturating_mul(self.means.threads.get());
+            let lanes = self
+                .means
+                .ways(numbers[longest].bits())
+                .saturating_mul(self.means.threads.get());
             let wave = done..total.min(done + lanes.div_ceil(open.len()));
             let mut bases = Vec::new();
-            for (&i, round) in open.iter().flat_map(|i| wave.clone().map(move |round| (i, round))) {
+            for (&i, round) in open
+                .iter()
+                .flat_map(|i| wave.clone().map(move |round| (i, round)))
+            {
                 let base = match &self.bases {
                     Bases::Random(_) => uniform_below(&(numbers[i] - 3), stream) + 2,
                     Bases::Chosen(bases) => bases[round].clone(),
                 };
                 bases.extend((!(&base % numbers[i]).is_zero()).then_some((i, base)));
             }
-            let rounds: Vec<_> = bases.iter().map(|(i, base)| Round { n: numbers[*i], base }).collect();
-            for ((i, base), _) in
-                bases.iter().zip(test.run(&rounds, self.means)).filter(|(_, passed)| !passed)
+            let rounds: Vec<_> = bases
+                .iter()
+                .map(|(i, base)| Round {
+                    n: numbers[*i],
+                    base,
+                })
+                .collect();
+            for ((i, base), _) in bases
+                .iter()
+                .zip(test.run(&rounds, self.means))
+                .filter(|(_, passed)| !passed)
             {
                 found[*i].get_or_insert_with(|| Evidence::Witness(base.clone()));
             }
@@ -194,6 +260,8 @@ impl Test {
 
 /// The default test on bases that are the same in every run.
 pub(crate) fn passes_default(n: &BigUint, threads: NonZeroUsize) -> bool {
-    Test::default().threads(threads).decide(std::slice::from_ref(n), &mut Seed::public().stream(0))[0]
+    Test::default()
+        .threads(threads)
+        .decide(std::slice::from_ref(n), &mut Seed::public().stream(0))[0]
         .passed()
 }

@@ -6,7 +6,10 @@ use super::powers::{PowerTest, Round};
 use crate::modular::{Reduction, public};
 use crate::num::BigUint;
 
-pub(super) const MILLER_RABIN: PowerTest = PowerTest { exponent: |n| n >> twos(n), passes };
+pub(super) const MILLER_RABIN: PowerTest = PowerTest {
+    exponent: |n| n >> twos(n),
+    passes,
+};
 
 fn twos(n: &BigUint) -> u64 {
     (n - 1).trailing_zeros().expect("n is above 1")
@@ -19,7 +22,10 @@ fn passes(Round { n, .. }: Round, power: BigUint, reduction: Reduction) -> bool 
     }
     twos(n) > 1 && {
         let ring = public::scalar(n, reduction);
-        let (mut x, minus_one) = (ring.enter(&[power.limbs()]), ring.enter(&[minus_one.limbs()]));
+        let (mut x, minus_one) = (
+            ring.enter(&[power.limbs()]),
+            ring.enter(&[minus_one.limbs()]),
+        );
         let scratch = &mut *ring.scratch();
         (1..twos(n)).any(|_| {
             ring.square(&mut x, scratch);

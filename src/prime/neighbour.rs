@@ -20,7 +20,10 @@ use crate::random::{RandomError, Seed};
 ///
 /// # Errors
 /// If `rng` fails.
-pub fn next_prime<R: TryCryptoRng + ?Sized>(n: &BigUint, rng: &mut R) -> Result<BigUint, RandomError> {
+pub fn next_prime<R: TryCryptoRng + ?Sized>(
+    n: &BigUint,
+    rng: &mut R,
+) -> Result<BigUint, RandomError> {
     let prime = first_prime(n, |n| Some(n + 1), &Seed::draw_open(rng)?);
     Ok(prime.expect("there is no greatest prime"))
 }
@@ -33,12 +36,17 @@ pub fn previous_prime<R: TryCryptoRng + ?Sized>(
     n: &BigUint,
     rng: &mut R,
 ) -> Result<Option<BigUint>, RandomError> {
-    Ok(first_prime(n, |n| n.checked_sub(&BigUint::one()), &Seed::draw_open(rng)?))
+    Ok(first_prime(
+        n,
+        |n| n.checked_sub(&BigUint::one()),
+        &Seed::draw_open(rng)?,
+    ))
 }
 
 fn first_prime(n: &BigUint, step: fn(&BigUint) -> Option<BigUint>, seed: &Seed) -> Option<BigUint> {
     let (mut stream, two) = (seed.stream(0), BigUint::from(2u8));
-    let mut is_prime = |n: &BigUint| Test::default().decide(std::slice::from_ref(n), &mut stream)[0].passed();
+    let mut is_prime =
+        |n: &BigUint| Test::default().decide(std::slice::from_ref(n), &mut stream)[0].passed();
     let mut walk = std::iter::successors(step(n), step);
     if n.bits() <= 128 {
         return walk.find(is_prime);
@@ -49,9 +57,18 @@ fn first_prime(n: &BigUint, step: fn(&BigUint) -> Option<BigUint>, seed: &Seed) 
     let mut survivors = walk.filter(|n| n.is_odd() && sieve.passes(&[n.limbs()]));
     loop {
         let batch: Vec<_> = survivors.by_ref().take(ways).collect();
-        let passed = MILLER_RABIN
-            .run(&batch.iter().map(|n| Round { n, base: &two }).collect::<Vec<_>>(), Means::PLAIN);
-        if let Some((prime, _)) = batch.into_iter().zip(passed).find(|(n, passed)| *passed && is_prime(n)) {
+        let passed = MILLER_RABIN.run(
+            &batch
+                .iter()
+                .map(|n| Round { n, base: &two })
+                .collect::<Vec<_>>(),
+            Means::PLAIN,
+        );
+        if let Some((prime, _)) = batch
+            .into_iter()
+            .zip(passed)
+            .find(|(n, passed)| *passed && is_prime(n))
+        {
             return Some(prime);
         }
     }

@@ -30,12 +30,19 @@ pub(super) struct Means {
 }
 
 impl Means {
-    pub(super) const PLAIN: Self = Self { reduction: Reduction::Auto, threads: NonZeroUsize::MIN };
+    pub(super) const PLAIN: Self = Self {
+        reduction: Reduction::Auto,
+        threads: NonZeroUsize::MIN,
+    };
 
     /// Threads that pay for themselves on powers of this many bits.
     pub(super) fn threads_for(self, powers: usize, bits: u64) -> NonZeroUsize {
         let work = bits.saturating_pow(2).saturating_mul(powers as u64);
-        if work < 1 << 22 { NonZeroUsize::MIN } else { self.threads }
+        if work < 1 << 22 {
+            NonZeroUsize::MIN
+        } else {
+            self.threads
+        }
     }
 
     /// How many powers go in one ring.
@@ -48,17 +55,28 @@ impl PowerTest {
     /// Whether each round is passed. They run side by side in the lanes and across threads.
     pub(super) fn run(self, rounds: &[Round], means: Means) -> Vec<bool> {
         // Neighbours share a ring if they are odd and of about the same length.
-        let alike =
-            |a: &Round, b: &Round| a.n.is_odd() && b.n.is_odd() && a.n.limbs().len() == b.n.limbs().len();
-        let groups: Vec<_> =
-            rounds.chunk_by(alike).flat_map(|run| run.chunks(means.ways(run[0].n.bits()))).collect();
-        let threads =
-            means.threads_for(rounds.len(), rounds.iter().map(|round| round.n.bits()).max().unwrap_or(0));
-        parallel::map(threads, &groups, |group| self.run_group(group, means.reduction)).concat()
+        let alike = |a: &Round, b: &Round| {
+            a.n.is_odd() && b.n.is_odd() && a.n.limbs().len() == b.n.limbs().len()
+        };
+        let groups: Vec<_> = rounds
+            .chunk_by(alike)
+            .flat_map(|run| run.chunks(means.ways(run[0].n.bits())))
+            .collect();
+        let threads = means.threads_for(
+            rounds.len(),
+            rounds.iter().map(|round| round.n.bits()).max().unwrap_or(0),
+        );
+        parallel::map(threads, &groups, |group| {
+            self.run_group(group, means.reduction)
+        })
+        .concat()
     }
 
     fn run_group(self, rounds: &[Round], reduction: Reduction) -> Vec<bool> {
-        let ring = public::fastest(&rounds.iter().map(|round| round.n).collect::<Vec<_>>(), reduction);
+        let ring = public::fastest(
+            &rounds.iter().map(|round| round.n).collect::<Vec<_>>(),
+            reduction,
+        );
         let powers = ring.leave(&self.powers(&*ring, rounds));
         let passes = |(&round, power): (&Round, Secret)| {
             (self.passes)(round, BigUint::from_limbs(power.limbs()), reduction)
@@ -67,7 +85,10 @@ impl PowerTest {
     }
 
     fn powers(self, ring: &dyn Ring, rounds: &[Round]) -> Buffer {
-        let exponents: Vec<_> = rounds.iter().map(|round| (self.exponent)(round.n)).collect();
+        let exponents: Vec<_> = rounds
+            .iter()
+            .map(|round| (self.exponent)(round.n))
+            .collect();
         let bits = exponents.iter().map(BigUint::bits).max().unwrap_or(0);
         let exponents: Vec<_> = exponents.iter().map(BigUint::limbs).collect();
         if rounds.iter().all(|round| round.base.limbs() == [2]) {

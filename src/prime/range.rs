@@ -9,10 +9,17 @@ const SEGMENT: u32 = 1 << 16;
 
 /// In rising order.
 pub(crate) fn primes_in(range: Range<u32>) -> impl Iterator<Item = u32> {
-    let (two, sieving) = (range.contains(&2).then_some(2), odd_primes(range.end.isqrt() + 2));
+    let (two, sieving) = (
+        range.contains(&2).then_some(2),
+        odd_primes(range.end.isqrt() + 2),
+    );
     let starts = (range.start.max(3) | 1..range.end).step_by(SEGMENT as usize);
-    let segment =
-        move |start: u32| odd_segment(start..start.saturating_add(SEGMENT).min(range.end), &sieving);
+    let segment = move |start: u32| {
+        odd_segment(
+            start..start.saturating_add(SEGMENT).min(range.end),
+            &sieving,
+        )
+    };
     two.into_iter().chain(starts.flat_map(segment))
 }
 

@@ -19,15 +19,20 @@ fn half_powers(
     let exponents: Vec<&[u64]> = halves.iter().map(Secret::limbs).collect();
     let bits = moduli.iter().map(|n| n.bits() - 1).max().unwrap_or(0);
     let powers = ring.leave(&power(&*ring, &exponents, bits));
-    let signs = |(x, n): (Secret, &&Montgomery)| (x.equals(&[1]), x.plus(&[1]).equals(n.modulus().limbs()));
+    let signs =
+        |(x, n): (Secret, &&Montgomery)| (x.equals(&[1]), x.plus(&[1]).equals(n.modulus().limbs()));
     powers.into_iter().zip(moduli).map(signs).collect()
 }
 
 /// Euler's test to base 2 on each candidate: the cheapest power that throws out composites.
 pub(super) fn screen(candidates: &[&Montgomery]) -> Vec<bool> {
-    let passed =
-        |(one, minus_one): (Mask, Mask)| (one | minus_one).declassify("a composite candidate is thrown away");
-    half_powers(candidates, power::of_two).into_iter().map(passed).collect()
+    let passed = |(one, minus_one): (Mask, Mask)| {
+        (one | minus_one).declassify("a composite candidate is thrown away")
+    };
+    half_powers(candidates, power::of_two)
+        .into_iter()
+        .map(passed)
+        .collect()
 }
 
 /// Whether the half power is ±1 on all of `rounds` random bases, and whether it is −1 on any.
@@ -42,11 +47,13 @@ fn random_rounds(n: &Montgomery, rounds: usize, stream: &mut Stream) -> (Mask, M
     };
     let bases: Vec<Secret> = (0..rounds).map(draw).collect();
     let bases: Vec<&[u64]> = bases.iter().map(Secret::limbs).collect();
-    let signs = bases.chunks(modular::best_ways(n.bits())).flat_map(|bases| {
-        half_powers(&vec![n; bases.len()], |ring, exponents, bits| {
-            power::secret(ring, &ring.enter(bases), exponents, bits)
-        })
-    });
+    let signs = bases
+        .chunks(modular::best_ways(n.bits()))
+        .flat_map(|bases| {
+            half_powers(&vec![n; bases.len()], |ring, exponents, bits| {
+                power::secret(ring, &ring.enter(bases), exponents, bits)
+            })
+        });
     signs.fold((Mask::TRUE, Mask::FALSE), |(all, any), (one, minus_one)| {
         (all & (one | minus_one), any | minus_one)
     })
@@ -57,7 +64,9 @@ fn random_rounds(n: &Montgomery, rounds: usize, stream: &mut Stream) -> (Mask, M
 /// For such n, (n−1)/2 is odd, so a round is one power and a comparison with ±1. For other n, the
 /// number of squarings would be a secret to hide.
 pub(crate) fn miller_rabin(n: &Montgomery, rounds: usize, stream: &mut Stream) -> bool {
-    random_rounds(n, rounds, stream).0.declassify("a composite candidate is thrown away")
+    random_rounds(n, rounds, stream)
+        .0
+        .declassify("a composite candidate is thrown away")
 }
 
 /// Lehmann's test, for any odd n, in 64 rounds. Each halves the odds of a wrong answer, but for

@@ -41,8 +41,13 @@ pub(crate) fn find(
     threads: NonZeroUsize,
 ) -> Vec<Secret> {
     let ways = modular::best_ways(bits);
-    let search =
-        Search { wanted, bits, seed, ways, sieve: Sieve::new(sieve_limit(bits, ways, wanted.is_safe())) };
+    let search = Search {
+        wanted,
+        bits,
+        seed,
+        ways,
+        sieve: Sieve::new(sieve_limit(bits, ways, wanted.is_safe())),
+    };
     let (mut primes, mut start) = (Vec::with_capacity(count), 0);
     while primes.len() < count {
         let scan = Scan {
@@ -55,9 +60,14 @@ pub(crate) fn find(
             // Confirming is left until there are enough to confirm, so that the threads share that too.
             search.scan(&scan);
             let claims = std::iter::from_fn(|| scan.claim());
-            claims.filter_map(|number| Some((number, search.confirm(number)?))).collect::<Vec<_>>()
+            claims
+                .filter_map(|number| Some((number, search.confirm(number)?)))
+                .collect::<Vec<_>>()
         };
-        let mut confirmed: BTreeMap<_, _> = parallel::run(threads, share).into_iter().flatten().collect();
+        let mut confirmed: BTreeMap<_, _> = parallel::run(threads, share)
+            .into_iter()
+            .flatten()
+            .collect();
         // A slower thread may have moved the end down past one that was already claimed.
         start = scan.end.into_inner() + 1;
         confirmed.retain(|&number, _| number < start);
@@ -102,7 +112,10 @@ impl Scan {
     /// recorded, so none of the final ones is left out.
     fn claim(&self) -> Option<u64> {
         let mut passed = self.passed();
-        let (&number, claimed) = passed.iter_mut().take(self.count).find(|(_, claimed)| !**claimed)?;
+        let (&number, claimed) = passed
+            .iter_mut()
+            .take(self.count)
+            .find(|(_, claimed)| !**claimed)?;
         *claimed = true;
         Some(number)
     }
@@ -123,8 +136,8 @@ impl Search<'_> {
         let mut candidate = Secret::zero(limbs_for(self.bits));
         let is_open = |&number: &u64| number < scan.end.load(Relaxed);
         let mut survivors = numbers.take_while(is_open).filter_map(|number| {
-            let survives =
-                self.draw(&mut candidate, &mut self.seed.stream(number)) && self.passes_sieve(&candidate);
+            let survives = self.draw(&mut candidate, &mut self.seed.stream(number))
+                && self.passes_sieve(&candidate);
             survives.then(|| (number, Montgomery::new(candidate.clone(), self.bits)))
         });
         loop {
@@ -135,8 +148,12 @@ impl Search<'_> {
             }
             let passed = screen(&batch.iter().map(|(_, n)| n).collect::<Vec<_>>());
             for ((number, n), passed) in batch.iter().zip(passed) {
-                let half =
-                    || Montgomery::new(n.modulus().halved().resized(limbs_for(self.bits - 1)), self.bits - 1);
+                let half = || {
+                    Montgomery::new(
+                        n.modulus().halved().resized(limbs_for(self.bits - 1)),
+                        self.bits - 1,
+                    )
+                };
                 if passed && (!self.wanted.is_safe() || screen(&[&half()])[0]) {
                     scan.record(*number);
                 }
@@ -155,15 +172,20 @@ impl Search<'_> {
 
     fn passes_sieve(&self, candidate: &Secret) -> bool {
         match self.wanted.is_safe() {
-            true => self.sieve.passes(&[candidate.limbs(), candidate.halved().limbs()]),
+            true => self
+                .sieve
+                .passes(&[candidate.limbs(), candidate.halved().limbs()]),
             false => self.sieve.passes(&[candidate.limbs()]),
         }
     }
 
     /// Draws a candidate again. The rest of its stream is for the bases of the final test.
     fn confirm(&self, number: u64) -> Option<Secret> {
-        let (mut candidate, mut stream) = (Secret::zero(limbs_for(self.bits)), self.seed.stream(number));
+        let (mut candidate, mut stream) =
+            (Secret::zero(limbs_for(self.bits)), self.seed.stream(number));
         self.draw(&mut candidate, &mut stream);
-        self.wanted.confirm(&Montgomery::new(candidate.clone(), self.bits), &mut stream).then_some(candidate)
+        self.wanted
+            .confirm(&Montgomery::new(candidate.clone(), self.bits), &mut stream)
+            .then_some(candidate)
     }
 }

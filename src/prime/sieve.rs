@@ -16,7 +16,11 @@ pub(crate) fn odd_primes(limit: u32) -> Vec<u32> {
         if !composite[i] {
             let p = 2 * i + 1;
             primes.push(p as u32);
-            for multiple in composite.iter_mut().skip(p.saturating_mul(p) / 2).step_by(p) {
+            for multiple in composite
+                .iter_mut()
+                .skip(p.saturating_mul(p) / 2)
+                .step_by(p)
+            {
                 *multiple = true;
             }
         }
@@ -36,7 +40,10 @@ struct Divisor {
 
 impl Divisor {
     fn new(prime: u64) -> Self {
-        Self { inverse: inverse(prime), greatest_quotient: u64::MAX / prime }
+        Self {
+            inverse: inverse(prime),
+            greatest_quotient: u64::MAX / prime,
+        }
     }
 
     fn prime(&self) -> u64 {
@@ -69,7 +76,8 @@ impl Block {
         for &limb in n {
             for (i, r) in residues.iter_mut().enumerate() {
                 let (low, borrow) = limb.overflowing_sub(*r);
-                *r = (widening_mul(low.wrapping_mul(self.inverses[i]), self.products[i]) >> 64) as u64
+                *r = (widening_mul(low.wrapping_mul(self.inverses[i]), self.products[i]) >> 64)
+                    as u64
                     + carry::as_word(borrow);
             }
         }
@@ -80,7 +88,9 @@ impl Block {
     fn divides(&self, n: &[u64]) -> Mask {
         let mut found = Mask::FALSE;
         for (group, r) in self.groups.iter().zip(self.residues(n)) {
-            found = group.iter().fold(found, |found, divisor| found | Mask::carry(divisor.divides(r)));
+            found = group.iter().fold(found, |found, divisor| {
+                found | Mask::carry(divisor.divides(r))
+            });
         }
         found
     }
@@ -97,22 +107,34 @@ impl Sieve {
             let mut products = [1u64; CHAINS];
             let groups = products.each_mut().map(|product| {
                 let mut group = Vec::new();
-                while let Some(prime) = primes.next_if(|&prime| product.checked_mul(prime).is_some()) {
+                while let Some(prime) =
+                    primes.next_if(|&prime| product.checked_mul(prime).is_some())
+                {
                     *product *= prime;
                     group.push(Divisor::new(prime));
                 }
                 group
             });
-            blocks.push(Block { products, inverses: products.map(inverse), groups });
+            blocks.push(Block {
+                products,
+                inverses: products.map(inverse),
+                groups,
+            });
         }
         Self(blocks)
     }
 
     /// Whether none of the primes divides any of `numbers`. Where that is so, nothing else leaks.
     pub(super) fn passes(&self, numbers: &[&[u64]]) -> bool {
-        let divides =
-            |block: &Block, n| block.divides(n).declassify("a candidate with a factor is thrown away");
-        !self.0.iter().any(|block| numbers.iter().any(|n| divides(block, n)))
+        let divides = |block: &Block, n| {
+            block
+                .divides(n)
+                .declassify("a candidate with a factor is thrown away")
+        };
+        !self
+            .0
+            .iter()
+            .any(|block| numbers.iter().any(|n| divides(block, n)))
     }
 }
 
@@ -121,8 +143,14 @@ pub(crate) fn small_factor(n: &BigUint, limit: u64) -> Option<u64> {
     static SHALLOW: LazyLock<Sieve> = LazyLock::new(|| Sieve::new(1 << 12));
     static DEEP: LazyLock<Sieve> = LazyLock::new(|| Sieve::new(1 << 16));
     let sieve = if limit <= 1 << 12 { &SHALLOW } else { &DEEP };
-    sieve.0.iter().take_while(|block| block.groups[0][0].prime() <= limit).find_map(|block| {
-        let mut groups = block.groups.iter().zip(block.residues(n.limbs()));
-        groups.find_map(|(group, r)| group.iter().find(|divisor| divisor.divides(r))).map(Divisor::prime)
-    })
+    sieve
+        .0
+        .iter()
+        .take_while(|block| block.groups[0][0].prime() <= limit)
+        .find_map(|block| {
+            let mut groups = block.groups.iter().zip(block.residues(n.limbs()));
+            groups
+                .find_map(|(group, r)| group.iter().find(|divisor| divisor.divides(r)))
+                .map(Divisor::prime)
+        })
 }

@@ -26,8 +26,16 @@ pub(crate) fn sqrt_mod_u64(a: u64, p: u64) -> Option<u64> {
         _ => (widening_mul(x, y) % u128::from(p)) as u64,
     };
     let pow = |base, exponent: u64| {
-        let step = |x, bit| if exponent >> bit & 1 == 1 { mul(mul(x, x), base) } else { mul(x, x) };
-        (0..u64::BITS - exponent.leading_zeros()).rev().fold(1, step)
+        let step = |x, bit| {
+            if exponent >> bit & 1 == 1 {
+                mul(mul(x, x), base)
+            } else {
+                mul(x, x)
+            }
+        };
+        (0..u64::BITS - exponent.leading_zeros())
+            .rev()
+            .fold(1, step)
     };
     let (a, mut twos) = (a % p, (p - 1).trailing_zeros());
     let odd = (p - 1) >> twos;
@@ -35,10 +43,14 @@ pub(crate) fn sqrt_mod_u64(a: u64, p: u64) -> Option<u64> {
     let mut root = mul(half, a);
     let (mut error, mut generator) = (mul(half, root), None);
     while error > 1 {
-        let mut squares = std::iter::successors(Some(error), |&x| Some(mul(x, x))).take(twos as usize);
+        let mut squares =
+            std::iter::successors(Some(error), |&x| Some(mul(x, x))).take(twos as usize);
         let order = squares.position(|x| x == 1)? as u32;
         let non_residue = || (2..search_limit(64).min(p)).find(|&z| pow(z, p / 2) == p - 1);
-        let step = pow(generator.or_else(|| Some(pow(non_residue()?, odd)))?, 1 << (twos - order - 1));
+        let step = pow(
+            generator.or_else(|| Some(pow(non_residue()?, odd)))?,
+            1 << (twos - order - 1),
+        );
         let square = mul(step, step);
         (root, error, generator, twos) = (mul(root, step), mul(error, square), Some(square), order);
     }
@@ -65,7 +77,11 @@ pub(crate) fn sqrt_mod(a: &BigUint, p: &BigUint) -> Option<BigUint> {
 /// The first t for which `value(t)` is a non-residue.
 fn first_non_residue(p: &BigUint, value: impl Fn(u64) -> BigUint) -> Option<u64> {
     // Modulo a square no symbol is −1.
-    let limit = if p.sqrt().pow(2) == *p { 0 } else { search_limit(p.bits()) };
+    let limit = if p.sqrt().pow(2) == *p {
+        0
+    } else {
+        search_limit(p.bits())
+    };
     (1..limit).find(|&t| value(t).jacobi(p) == Some(-1))
 }
 
@@ -76,12 +92,16 @@ fn tonelli_shanks(a: &BigUint, modulus: &Modulus, mut twos: u64) -> Option<BigUi
     let mut root = modulus.mul(&half, a);
     let (mut error, mut generator) = (modulus.mul(&half, &root), None);
     while !error.is_one() {
-        let mut squares = std::iter::successors(Some(error.clone()), |x| Some(square(x))).take(twos as usize);
+        let mut squares =
+            std::iter::successors(Some(error.clone()), |x| Some(square(x))).take(twos as usize);
         let order = squares.position(|x| x.is_one())? as u64;
         let first = || Some(modulus.pow(&first_non_residue(p, BigUint::from)?.into(), &odd));
         let step = (order + 1..twos).fold(generator.or_else(first)?, |x, _| square(&x));
         let step_squared = square(&step);
-        (root, error) = (modulus.mul(&root, &step), modulus.mul(&error, &step_squared));
+        (root, error) = (
+            modulus.mul(&root, &step),
+            modulus.mul(&error, &step_squared),
+        );
         (generator, twos) = (Some(step_squared), order);
     }
     Some(root)
@@ -114,7 +134,9 @@ mod tests {
     fn small_moduli_agree_with_a_search() {
         for (p, a) in (0..300).flat_map(|p| (0..p).map(move |a| (p, a))) {
             match sqrt_mod_u64(a, p) {
-                root if p > 2 && is_prime_u64(p) => assert_eq!(root, (0..p).find(|r| r * r % p == a)),
+                root if p > 2 && is_prime_u64(p) => {
+                    assert_eq!(root, (0..p).find(|r| r * r % p == a))
+                }
                 root => assert!(root.is_none_or(|r| r * r % p == a)),
             }
         }
@@ -124,11 +146,24 @@ mod tests {
     fn roots_come_back_whatever_power_of_two_divides_p_minus_1() {
         let power = |bits| BigUint::one() << bits;
         let goldilocks = power(64) - power(32) + 1;
-        for p in [goldilocks, power(127) - 1, power(255) - 19, power(128) + 81, power(224) - power(96) + 1] {
+        for p in [
+            goldilocks,
+            power(127) - 1,
+            power(255) - 19,
+            power(128) + 81,
+            power(224) - power(96) + 1,
+        ] {
             for root in (1..40).map(|i| BigUint::from(3u8).pow(7 * i) % &p) {
-                assert_eq!(sqrt_mod(&root.pow(2), &p), Some((&p - &root).min(root)), "{p}");
+                assert_eq!(
+                    sqrt_mod(&root.pow(2), &p),
+                    Some((&p - &root).min(root)),
+                    "{p}"
+                );
             }
-            let non_residue = (2u8..).map(BigUint::from).find(|z| z.jacobi(&p) == Some(-1)).unwrap();
+            let non_residue = (2u8..)
+                .map(BigUint::from)
+                .find(|z| z.jacobi(&p) == Some(-1))
+                .unwrap();
             assert_eq!(sqrt_mod(&non_residue, &p), None);
         }
     }
@@ -136,7 +171,12 @@ mod tests {
     #[test]
     fn a_composite_modulus_ends_the_search() {
         let prime = (BigUint::one() << 127) - 1;
-        for n in [prime.pow(2), &prime * 7, &prime * 2, (BigUint::one() << 128) + 1] {
+        for n in [
+            prime.pow(2),
+            &prime * 7,
+            &prime * 2,
+            (BigUint::one() << 128) + 1,
+        ] {
             for a in (2u8..30).map(BigUint::from) {
                 assert!(sqrt_mod(&a, &n).is_none_or(|root| root.pow(2) % &n == a));
             }

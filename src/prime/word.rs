@@ -67,7 +67,9 @@ pub(super) fn verdict(n: u64) -> Verdict {
         None => Verdict::BelowTwo,
         Some(None) => Verdict::Prime,
         Some(Some(Flaw::SmallFactor)) => {
-            let factor = PRIMES.into_iter().find(|&p| !n.is_multiple_of(2) && n.is_multiple_of(p.into()));
+            let factor = PRIMES
+                .into_iter()
+                .find(|&p| !n.is_multiple_of(2) && n.is_multiple_of(p.into()));
             Verdict::Composite(Evidence::Factor(factor.unwrap_or(2).into()))
         }
         Some(Some(Flaw::Witness(base))) => Verdict::Composite(Evidence::Witness(base.into())),
@@ -80,11 +82,16 @@ fn flaw(n: u64) -> Option<Flaw> {
             .then_some(Flaw::SmallFactor);
     }
     let hits = |word: u32, [inverses, greatest]: &[[u32; BLOCK]; 2], count: usize| {
-        (0..count).fold(false, |hit, i| hit | (word.wrapping_mul(inverses[i]) <= greatest[i]))
+        (0..count).fold(false, |hit, i| {
+            hit | (word.wrapping_mul(inverses[i]) <= greatest[i])
+        })
     };
     let has_factor = match u32::try_from(n) {
         Ok(word @ ..0x10_0000) => {
-            return BLOCKS.iter().any(|block| hits(word, block, BLOCK)).then_some(Flaw::SmallFactor);
+            return BLOCKS
+                .iter()
+                .any(|block| hits(word, block, BLOCK))
+                .then_some(Flaw::SmallFactor);
         }
         Ok(word) => BLOCKS[..4].iter().any(|block| hits(word, block, BLOCK)),
         Err(_) => hits((n % PRIMORIAL) as u32, &BLOCKS[0], 9),
@@ -93,7 +100,13 @@ fn flaw(n: u64) -> Option<Flaw> {
         return Some(Flaw::SmallFactor);
     }
     // Nearly every composite fails on 2. The other bases go side by side, so that no product waits for another.
-    let others = || if n >> 32 == 0 { witness(n, BASES_32) } else { witness(n, BASES_64) };
+    let others = || {
+        if n >> 32 == 0 {
+            witness(n, BASES_32)
+        } else {
+            witness(n, BASES_64)
+        }
+    };
     witness(n, [2]).or_else(others).map(Flaw::Witness)
 }
 
@@ -103,21 +116,34 @@ fn witness<const N: usize>(n: u64, bases: [u64; N]) -> Option<u64> {
     let mul = |a, b| {
         let product = widening_mul(a, b);
         let multiple = widening_mul((product as u64).wrapping_mul(n_inverse), n);
-        let (difference, borrow) = ((product >> 64) as u64).overflowing_sub((multiple >> 64) as u64);
+        let (difference, borrow) =
+            ((product >> 64) as u64).overflowing_sub((multiple >> 64) as u64);
         select_unpredictable(borrow, difference.wrapping_add(n), difference)
     };
     let (one, twos) = (n.wrapping_neg() % n, (n - 1).trailing_zeros());
-    let (mut powers, mut squares) =
-        ([one; N], bases.map(|base| ((u128::from(base) << 64) % u128::from(n)) as u64));
+    let (mut powers, mut squares) = (
+        [one; N],
+        bases.map(|base| ((u128::from(base) << 64) % u128::from(n)) as u64),
+    );
     let mut exponent = (n - 1) >> twos;
     while exponent > 0 {
         for (x, square) in powers.iter_mut().zip(&mut squares) {
-            (*x, *square) =
-                (mul(*x, select_unpredictable(exponent & 1 == 1, *square, one)), mul(*square, *square));
+            (*x, *square) = (
+                mul(*x, select_unpredictable(exponent & 1 == 1, *square, one)),
+                mul(*square, *square),
+            );
         }
         exponent >>= 1;
     }
-    let passes =
-        |x| x == one || successors(Some(x), |&x| Some(mul(x, x))).take(twos as usize).any(|x| x == n - one);
-    bases.into_iter().zip(powers).find(|&(_, x)| !passes(x)).map(|(base, _)| base)
+    let passes = |x| {
+        x == one
+            || successors(Some(x), |&x| Some(mul(x, x)))
+                .take(twos as usize)
+                .any(|x| x == n - one)
+    };
+    bases
+        .into_iter()
+        .zip(powers)
+        .find(|&(_, x)| !passes(x))
+        .map(|(base, _)| base)
 }

@@ -56,7 +56,9 @@ pub(super) struct Model {
 
 /// `value` modulo a positive `n`.
 pub(super) fn residue(value: &BigInt, n: &BigUint) -> BigUint {
-    value.rem_euclid(&n.clone().into()).expect("the modulus is positive")
+    value
+        .rem_euclid(&n.clone().into())
+        .expect("the modulus is positive")
 }
 
 impl Curve {
@@ -74,7 +76,9 @@ impl Curve {
             [a * l.pow(2), b * l.pow(3), t * &l, l.pow(2)]
         };
         let [a, b, x, y] = match self {
-            Self::Through { a, x, y } => [a.clone(), y.pow(2) - x.pow(3) - a * x, x.clone(), y.clone()],
+            Self::Through { a, x, y } => {
+                [a.clone(), y.pow(2) - x.pow(3) - a * x, x.clone(), y.clone()]
+            }
             Self::Coefficients { a, b, t } => twisted(a, b, t),
             Self::Invariant { j, t } => {
                 let (a, b) = Self::coefficients(j);

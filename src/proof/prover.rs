@@ -27,7 +27,9 @@ impl Default for Prover {
 impl Prover {
     /// One that uses one thread.
     pub fn new() -> Self {
-        Self { threads: NonZeroUsize::MIN }
+        Self {
+            threads: NonZeroUsize::MIN,
+        }
     }
 
     /// Uses up to this many threads, where the work is worth it.

@@ -53,8 +53,15 @@ impl KeyPrime {
     pub(super) fn whole(public: &PublicKey, d: &Secret) -> Result<Self, Error> {
         let modulus = Montgomery::public(public.modulus()).expect("n is odd");
         let power = power::of_two(&modulus, &[d.limbs()], public.bits());
-        require(public.apply(&modulus.leave(&power)[0]).equals(&[2]), "d does not undo e")?;
-        Ok(Self { modulus, exponent: d.clone(), coefficient: Secret::new(&[1], d.width()) })
+        require(
+            public.apply(&modulus.leave(&power)[0]).equals(&[2]),
+            "d does not undo e",
+        )?;
+        Ok(Self {
+            modulus,
+            exponent: d.clone(),
+            coefficient: Secret::new(&[1], d.width()),
+        })
     }
 
     /// A factor for each of `primes`, which come in the order of PKCS #1 and leave in Garner's.
@@ -68,18 +75,28 @@ impl KeyPrime {
         if primes.iter().map(|prime| prime.bits() - 1).sum::<u64>() >= public.bits() {
             return Err(Error::InvalidKey(NOT_N));
         }
-        let product =
-            primes.iter().fold(Secret::new(&[1], 1), |product, prime| product.times(prime.modulus().limbs()));
+        let product = primes.iter().fold(Secret::new(&[1], 1), |product, prime| {
+            product.times(prime.modulus().limbs())
+        });
         require(product.equals(public.modulus().limbs()), NOT_N)?;
 
         let stated_exponents = exchange_first_two(stated.exponents.clone());
         let (mut factors, mut before) = (Vec::with_capacity(primes.len()), Secret::new(&[1], 1));
         for (i, modulus) in exchange_first_two(primes).into_iter().enumerate() {
-            let exponent = Self::exponent(public, d, &modulus, stated_exponents.get(i).copied(), i)?;
-            let stated = if i == 0 { Some(&[1][..]) } else { stated.coefficients.get(i - 1).copied() };
+            let exponent =
+                Self::exponent(public, d, &modulus, stated_exponents.get(i).copied(), i)?;
+            let stated = if i == 0 {
+                Some(&[1][..])
+            } else {
+                stated.coefficients.get(i - 1).copied()
+            };
             let coefficient = Self::coefficient(&before, &modulus, stated, i)?;
             before = before.times(modulus.modulus().limbs());
-            factors.push(Self { modulus, exponent, coefficient });
+            factors.push(Self {
+                modulus,
+                exponent,
+                coefficient,
+            });
         }
         Ok(factors)
     }
@@ -104,11 +121,16 @@ impl KeyPrime {
         let order = Barrett::new(&prime.modulus().clone().minus(&[1]), prime.bits());
         let exponent = order.residue(d.limbs());
         require(
-            order.residue(exponent.times(public.exponent().limbs()).limbs()).equals(&[1]),
+            order
+                .residue(exponent.times(public.exponent().limbs()).limbs())
+                .equals(&[1]),
             NOT_INVERSE[i.min(2)],
         )?;
         if let Some(stated) = stated {
-            require(Secret::from_be_bytes(stated).equals(exponent.limbs()), NOT_RESIDUE[i.min(2)])?;
+            require(
+                Secret::from_be_bytes(stated).equals(exponent.limbs()),
+                NOT_RESIDUE[i.min(2)],
+            )?;
         }
         Ok(exponent)
     }
@@ -125,7 +147,8 @@ impl KeyPrime {
             return require(exists, "the primes are not distinct").map(|()| inverse);
         };
         let coefficient = stated.resized(modulus.width());
-        let holds = stated.is_below(modulus.limbs()) & prime.product(&before, &coefficient).equals(&[1]);
+        let holds =
+            stated.is_below(modulus.limbs()) & prime.product(&before, &coefficient).equals(&[1]);
         let relation = if i == 1 {
             "qInv is not the inverse of q modulo p"
         } else {

@@ -18,7 +18,11 @@ impl PrivateKey {
     /// # Errors
     /// As [`PublicKey::new`], and [`Error::InvalidKey`] if the primes and the exponent make no key.
     pub fn from_primes(exponent: &BigUint, p: &[u8], q: &[u8]) -> Result<Self, Error> {
-        Self::derive(exponent, &Secret::from_be_bytes(p), &Secret::from_be_bytes(q))
+        Self::derive(
+            exponent,
+            &Secret::from_be_bytes(p),
+            &Secret::from_be_bytes(q),
+        )
     }
 
     pub(super) fn derive(e: &BigUint, p: &Secret, q: &Secret) -> Result<Self, Error> {
@@ -33,14 +37,24 @@ impl PrivateKey {
         // only inverse to take is modulo e, which is odd, public and as a rule one limb.
         let (u, exists) = inverse_mod_exponent(&lambda, e);
         require(exists, "e has a factor in common with p − 1 or q − 1")?;
-        let multiple = lambda.times(Secret::from_limbs(e.limbs()).minus(u.limbs()).limbs()).plus(&[1]);
-        Self::assemble(public, &multiple.divided_exactly(e.limbs()), primes, &Stated::default())
+        let multiple = lambda
+            .times(Secret::from_limbs(e.limbs()).minus(u.limbs()).limbs())
+            .plus(&[1]);
+        Self::assemble(
+            public,
+            &multiple.divided_exactly(e.limbs()),
+            primes,
+            &Stated::default(),
+        )
     }
 }
 
 /// `value⁻¹ mod e` for a valid public exponent, and whether it exists.
 pub(super) fn inverse_mod_exponent(value: &Secret, e: &BigUint) -> (Secret, Mask) {
-    Montgomery::public(e).expect("e is odd and above 1").residue(value.limbs()).inverse_mod_odd(e.limbs())
+    Montgomery::public(e)
+        .expect("e is odd and above 1")
+        .residue(value.limbs())
+        .inverse_mod_odd(e.limbs())
 }
 
 /// The least common multiple of two positive numbers of the same width.
@@ -57,5 +71,8 @@ fn lcm(a: Secret, mut b: Secret) -> Secret {
     }
     let mut odd = b.clone();
     reduced.is_odd().swap(odd.limbs_mut(), reduced.limbs_mut());
-    a.times(b.divided_exactly(reduced.gcd_with_odd(&odd).limbs()).limbs())
+    a.times(
+        b.divided_exactly(reduced.gcd_with_odd(&odd).limbs())
+            .limbs(),
+    )
 }

@@ -46,9 +46,16 @@ impl PublicKey {
         }
         let mut block = Zeroizing::new(vec![0; self.size()]);
         match *scheme {
-            Encryption::Oaep { hash, mgf1_hash, ref label } => {
-                Oaep { hash, mgf1_hash, label }.encode(&mut block, message, rng)?
+            Encryption::Oaep {
+                hash,
+                mgf1_hash,
+                ref label,
+            } => Oaep {
+                hash,
+                mgf1_hash,
+                label,
             }
+            .encode(&mut block, message, rng)?,
             Encryption::Pkcs1 => pkcs1::encode(&mut block, message, rng)?,
         }
         self.raw_public_operation(&block)
@@ -72,7 +79,12 @@ impl PrivateKey {
         if ciphertext.len() != self.public.size() {
             return Err(Error::Decryption);
         }
-        self.decrypt_blocks(std::slice::from_ref(scheme), ciphertext, NonZeroUsize::MIN, rng)
+        self.decrypt_blocks(
+            std::slice::from_ref(scheme),
+            ciphertext,
+            NonZeroUsize::MIN,
+            rng,
+        )
     }
 
     /// Decrypts blocks that are joined, several at a time on the vector unit, and joins their messages.
@@ -87,24 +99,36 @@ impl PrivateKey {
         rng: &mut R,
     ) -> Result<Zeroizing<Vec<u8>>, Error> {
         self.public.usage().permit_encryption()?;
-        schemes.iter().try_for_each(|scheme| self.public.max_message_len(scheme).map(drop))?;
+        schemes
+            .iter()
+            .try_for_each(|scheme| self.public.max_message_len(scheme).map(drop))?;
         let size = self.public.size();
-        let inputs: Option<Vec<_>> = ciphertext.chunks(size).map(|block| self.public.block(block)).collect();
-        let inputs = inputs.filter(|inputs| !inputs.is_empty()).ok_or(Error::Decryption)?;
+        let inputs: Option<Vec<_>> = ciphertext
+            .chunks(size)
+            .map(|block| self.public.block(block))
+            .collect();
+        let inputs = inputs
+            .filter(|inputs| !inputs.is_empty())
+            .ok_or(Error::Decryption)?;
         let roots = self.invert(&inputs, &Seed::draw(rng)?, threads)?;
         let opened: Vec<_> = roots
             .iter()
             .zip(ciphertext.chunks(size))
             .map(|(root, block)| self.unpad(schemes, &root.to_be_bytes(size), block))
             .collect();
-        let valid = opened.iter().fold(Mask::TRUE, |all, opened| all & opened.valid);
+        let valid = opened
+            .iter()
+            .fold(Mask::TRUE, |all, opened| all & opened.valid);
         if !valid.declassify("the one verdict, which with v1.5 is always yes") {
             return Err(Error::Decryption);
         }
         // As much room as the longest message takes, so that the allocator does not see the length.
         let mut message = Zeroizing::new(Vec::with_capacity(ciphertext.len()));
         for Unpadded { block, start, .. } in &opened {
-            let start = declassify_word(*start, "the length of a message, which does not tell a substitute");
+            let start = declassify_word(
+                *start,
+                "the length of a message, which does not tell a substitute",
+            );
             message.extend_from_slice(&block[start as usize..]);
         }
         declassify(&mut message, "the plaintext is the caller's");
@@ -114,24 +138,43 @@ impl PrivateKey {
     /// v1.5 takes any block, so it counts only if no other scheme does.
     fn unpad(&self, schemes: &[Encryption], padded: &[u8], ciphertext: &[u8]) -> Unpadded {
         let copy = || Zeroizing::new(padded.to_vec());
-        let (mut block, mut valid, mut start) =
-            (copy(), if schemes.is_empty() { Mask::TRUE } else { Mask::FALSE }, 0);
+        let (mut block, mut valid, mut start) = (
+            copy(),
+            if schemes.is_empty() {
+                Mask::TRUE
+            } else {
+                Mask::FALSE
+            },
+            0,
+        );
         for scheme in schemes {
             let mut reading = copy();
             let (wins, its_start) = match *scheme {
-                Encryption::Oaep { hash, mgf1_hash, ref label } => {
-                    Oaep { hash, mgf1_hash, label }.decode(&mut reading)
+                Encryption::Oaep {
+                    hash,
+                    mgf1_hash,
+                    ref label,
+                } => Oaep {
+                    hash,
+                    mgf1_hash,
+                    label,
                 }
-                Encryption::Pkcs1 => {
-                    (!valid, pkcs1::decode(&mut reading, &self.private_exponent(), ciphertext))
-                }
+                .decode(&mut reading),
+                Encryption::Pkcs1 => (
+                    !valid,
+                    pkcs1::decode(&mut reading, &self.private_exponent(), ciphertext),
+                ),
             };
             for (byte, &read) in block.iter_mut().zip(reading.iter()) {
                 *byte = wins.select(read.into(), (*byte).into()) as u8;
             }
             (valid, start) = (valid | wins, wins.select(its_start, start));
         }
-        Unpadded { block, valid, start }
+        Unpadded {
+            block,
+            valid,
+            start,
+        }
     }
 }
 

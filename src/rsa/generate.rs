@@ -43,7 +43,12 @@ pub struct KeyGenerator {
 impl KeyGenerator {
     /// For a modulus of exactly `bits` bits, from 2048 to 16384, with exponent 65537, on one thread.
     pub fn new(bits: u64) -> Self {
-        Self { bits, exponent: 65537u32.into(), allow_weak: false, threads: NonZeroUsize::MIN }
+        Self {
+            bits,
+            exponent: 65537u32.into(),
+            allow_weak: false,
+            threads: NonZeroUsize::MIN,
+        }
     }
 
     /// Sets the public exponent: odd, at least 65537 and below 2²⁵⁶.
@@ -111,7 +116,11 @@ impl Wanted for KeyGenerator {
         const SQRT_2: u64 = 0xb504_f333_f9de_6484;
         candidate[0] |= 3;
         let top = field(candidate, self.prime_bits() - 64, 64);
-        let in_range = if self.bits & 1 == 0 { Mask::less(SQRT_2, top) } else { Mask::less(top, SQRT_2) };
+        let in_range = if self.bits & 1 == 0 {
+            Mask::less(SQRT_2, top)
+        } else {
+            Mask::less(top, SQRT_2)
+        };
         in_range.declassify("a candidate out of range is thrown away")
     }
 
@@ -123,7 +132,8 @@ impl Wanted for KeyGenerator {
             1024.. => 5,
             _ => 50,
         };
-        let (_, coprime) = inverse_mod_exponent(&candidate.modulus().clone().minus(&[1]), &self.exponent);
+        let (_, coprime) =
+            inverse_mod_exponent(&candidate.modulus().clone().minus(&[1]), &self.exponent);
         coprime.declassify("a candidate that does not suit e is thrown away")
             && miller_rabin(candidate, rounds, stream)
     }

@@ -97,9 +97,15 @@ impl Hash {
 
     /// The hash called `name`, whatever its letter case and punctuation: `sha256`, `SHA-512/224`.
     pub fn from_name(name: &str) -> Option<Self> {
-        let plain =
-            |name: &str| name.to_ascii_lowercase().replace("sha2-", "sha").replace(['-', '_', '/', ' '], "");
-        Self::ALL.iter().copied().find(|hash| plain(hash.facts().name) == plain(name))
+        let plain = |name: &str| {
+            name.to_ascii_lowercase()
+                .replace("sha2-", "sha")
+                .replace(['-', '_', '/', ' '], "")
+        };
+        Self::ALL
+            .iter()
+            .copied()
+            .find(|hash| plain(hash.facts().name) == plain(name))
     }
 
     /// The length of a digest in bytes.
@@ -130,8 +136,13 @@ impl Hash {
         for (chunk, counter) in data.chunks_mut(block.len()).zip(0u32..) {
             state.update(seed);
             state.update(&counter.to_be_bytes());
-            state.finalize_into_reset(block).expect("the block has the size of a digest");
-            chunk.iter_mut().zip(&*block).for_each(|(byte, mask)| *byte ^= mask);
+            state
+                .finalize_into_reset(block)
+                .expect("the block has the size of a digest");
+            chunk
+                .iter_mut()
+                .zip(&*block)
+                .for_each(|(byte, mask)| *byte ^= mask);
         }
     }
 }

@@ -49,8 +49,8 @@ impl Oaep<'_> {
         self.mgf1_hash.mask(db, seed); // e, f
 
         // g: the first byte after the label's hash that is not 00 must be 01.
-        let mut valid =
-            Mask::equal(first, 0u8) & Mask::all_equal(&db[..hash_len], &self.hash.digest(self.label));
+        let mut valid = Mask::equal(first, 0u8)
+            & Mask::all_equal(&db[..hash_len], &self.hash.digest(self.label));
         let (mut in_padding, mut start) = (Mask::TRUE, 0);
         for &byte in &db[hash_len..] {
             let zero = Mask::equal(byte, 0u8);

@@ -50,7 +50,8 @@ pub(super) fn decode(block: &mut [u8], d: &[u8], ciphertext: &[u8]) -> u64 {
         start += in_padding.keep(1);
         in_padding = in_padding & !Mask::equal(byte, 0u8);
     }
-    let valid = Mask::all_equal(&block[..2], &[0, 2]) & !in_padding & !Mask::less(start, OVERHEAD as u64);
+    let valid =
+        Mask::all_equal(&block[..2], &[0, 2]) & !in_padding & !Mask::less(start, OVERHEAD as u64);
     for (byte, &substitute) in block.iter_mut().zip(substitute.iter()) {
         *byte = valid.select((*byte).into(), substitute.into()) as u8;
     }

@@ -12,8 +12,21 @@ pub(super) const OVERHEAD: usize = 11;
 pub(super) fn encode(hash: Hash, digest: &[u8], len: usize) -> Option<Vec<u8>> {
     // The fixed prefixes of note 1 differ only in the identifier and in the lengths.
     let (oid_len, digest_len) = (hash.oid().len() as u8, digest.len() as u8);
-    let header = [0x30, oid_len + digest_len + 8, 0x30, oid_len + 4, 0x06, oid_len];
-    let info = [&header[..], hash.oid(), &[0x05, 0x00, 0x04, digest_len], digest].concat(); // 2
+    let header = [
+        0x30,
+        oid_len + digest_len + 8,
+        0x30,
+        oid_len + 4,
+        0x06,
+        oid_len,
+    ];
+    let info = [
+        &header[..],
+        hash.oid(),
+        &[0x05, 0x00, 0x04, digest_len],
+        digest,
+    ]
+    .concat(); // 2
     pad(&info, len)
 }
 

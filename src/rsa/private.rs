@@ -60,10 +60,14 @@ impl PrivateKey {
         stated: &Stated,
     ) -> Result<Self, Error> {
         if primes.len() == 1 || primes.len() > MAX_PRIMES {
-            return Err(Error::InvalidKey("the number of primes is not from 2 to 16"));
+            return Err(Error::InvalidKey(
+                "the number of primes is not from 2 to 16",
+            ));
         }
-        let primes: Result<_, _> =
-            primes.iter().map(|prime| prime_ring(&Secret::from_be_bytes(prime))).collect();
+        let primes: Result<_, _> = primes
+            .iter()
+            .map(|prime| prime_ring(&Secret::from_be_bytes(prime)))
+            .collect();
         Self::assemble(public, &Secret::from_be_bytes(d), primes?, stated)
     }
 
@@ -80,12 +84,20 @@ impl PrivateKey {
             true => vec![KeyPrime::whole(&public, &d)?],
             false => KeyPrime::all(&public, &d, primes, stated)?,
         };
-        Ok(Self { public, d, factors, ring: OnceLock::new() })
+        Ok(Self {
+            public,
+            d,
+            factors,
+            ring: OnceLock::new(),
+        })
     }
 
     /// The same key, for this usage.
     pub fn with_usage(self, usage: Usage) -> Self {
-        Self { public: self.public.with_usage(usage), ..self }
+        Self {
+            public: self.public.with_usage(usage),
+            ..self
+        }
     }
 
     /// The public half.
@@ -110,11 +122,18 @@ impl PrivateKey {
 
     /// qInv, then the coefficient of each further prime (RFC 8017, 3.2).
     pub fn crt_coefficients(&self) -> Vec<Zeroizing<Vec<u8>>> {
-        self.export(|factor| &factor.coefficient).into_iter().skip(1).collect()
+        self.export(|factor| &factor.coefficient)
+            .into_iter()
+            .skip(1)
+            .collect()
     }
 
     fn export(&self, part: impl Fn(&KeyPrime) -> &Secret) -> Vec<Zeroizing<Vec<u8>>> {
-        let primes = if self.factors.len() > 1 { &self.factors[..] } else { &[] };
+        let primes = if self.factors.len() > 1 {
+            &self.factors[..]
+        } else {
+            &[]
+        };
         primes
             .iter()
             .map(|factor| part(factor).to_be_bytes(factor.modulus.bits().div_ceil(8) as usize))
@@ -124,6 +143,8 @@ impl PrivateKey {
 
 impl fmt::Debug for PrivateKey {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("PrivateKey").field("public", &self.public).finish_non_exhaustive()
+        f.debug_struct("PrivateKey")
+            .field("public", &self.public)
+            .finish_non_exhaustive()
     }
 }

@@ -66,7 +66,11 @@ impl<F: Function> Pss<F> {
     /// 9.1.2, steps 3 to 11: the salt and H of a block as long as the modulus, if it is well formed.
     pub(crate) fn decode<'a>(&self, block: &'a [u8]) -> Option<(Vec<u8>, &'a [u8])> {
         let db_len = self.max_salt()? + 1; // 3
-        let encoded = if block.len() > self.len() { block.strip_prefix(&[0])? } else { block };
+        let encoded = if block.len() > self.len() {
+            block.strip_prefix(&[0])?
+        } else {
+            block
+        };
         let (db, h) = encoded.strip_suffix(&[0xbc])?.split_at(db_len); // 4, 5
         if db[0] & !self.first_byte_mask() != 0 {
             return None; // 6
@@ -74,7 +78,10 @@ impl<F: Function> Pss<F> {
         let mut db = db.to_vec();
         self.mgf1_hash.mask(&mut db, h); // 7, 8
         db[0] &= self.first_byte_mask(); // 9
-        let separator = db.iter().position(|&byte| byte != 0).filter(|&i| db[i] == 1)?; // 10
+        let separator = db
+            .iter()
+            .position(|&byte| byte != 0)
+            .filter(|&i| db[i] == 1)?; // 10
         Some((db.split_off(separator + 1), h)) // 11
     }
 }

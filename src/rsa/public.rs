@@ -47,7 +47,12 @@ impl PublicKey {
         if !exponent.is_odd() || exponent.is_one() || exponent >= modulus {
             return Err(Error::Exponent("odd, at least 3 and below the modulus"));
         }
-        Ok(Self { modulus, exponent, usage: Usage::Any, ring: OnceLock::new() })
+        Ok(Self {
+            modulus,
+            exponent,
+            usage: Usage::Any,
+            ring: OnceLock::new(),
+        })
     }
 
     /// The same key, for this usage.
@@ -96,8 +101,11 @@ impl PublicKey {
 
     /// The key as SSH sends it (RFC 4253, 6.6), which is what its SSH fingerprint is taken of.
     pub(crate) fn ssh_wire(&self) -> Vec<u8> {
-        let [e, n] = [&self.exponent, &self.modulus].map(|number| BigInt::from(number.clone()).to_be_bytes());
-        [b"ssh-rsa", &e[..], &n].map(|field| [&(field.len() as u32).to_be_bytes(), field].concat()).concat()
+        let [e, n] = [&self.exponent, &self.modulus]
+            .map(|number| BigInt::from(number.clone()).to_be_bytes());
+        [b"ssh-rsa", &e[..], &n]
+            .map(|field| [&(field.len() as u32).to_be_bytes(), field].concat())
+            .concat()
     }
 
     /// `bytes` as a number as wide as the modulus, if it is below the modulus.
@@ -105,20 +113,29 @@ impl PublicKey {
         let (value, n) = (Secret::from_be_bytes(bytes), self.modulus.limbs());
         value
             .is_below(n)
-            .declassify("a padded block is always in range, and any other that is not is refused openly")
+            .declassify(
+                "a padded block is always in range, and any other that is not is refused openly",
+            )
             .then(|| value.resized(n.len()))
     }
 
     /// [`Self::representative`] of a signature or a ciphertext, which must have the exact length.
     pub(super) fn block(&self, bytes: &[u8]) -> Option<Secret> {
-        self.representative(bytes).filter(|_| bytes.len() == self.size())
+        self.representative(bytes)
+            .filter(|_| bytes.len() == self.size())
     }
 
     /// `xᵉ mod n`, in constant time for x.
     pub(super) fn apply(&self, x: &Secret) -> Secret {
-        let prepare = || modular::joint(&[&Montgomery::public(&self.modulus).expect("n is odd")]).into();
+        let prepare =
+            || modular::joint(&[&Montgomery::public(&self.modulus).expect("n is odd")]).into();
         let ring = &**self.ring.get_or_init(prepare);
-        ring.leave(&power::public_vartime(ring, &ring.enter(&[x.limbs()]), self.exponent.limbs())).remove(0)
+        ring.leave(&power::public_vartime(
+            ring,
+            &ring.enter(&[x.limbs()]),
+            self.exponent.limbs(),
+        ))
+        .remove(0)
     }
 
     /// The bytes of a finished signature or ciphertext.

@@ -40,8 +40,9 @@ impl PrivateKey {
                     .find(|factor| !factor.is_one())
                     .filter(|factor| *factor != n)
             };
-            let factor =
-                bases.find_map(split).ok_or(Error::InvalidKey("no primes follow from n, e and d"))?;
+            let factor = bases
+                .find_map(split)
+                .ok_or(Error::InvalidKey("no primes follow from n, e and d"))?;
             pending.extend([&n / &factor, factor]);
         }
         primes.sort();

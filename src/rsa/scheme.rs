@@ -24,7 +24,11 @@ pub enum Encryption {
 impl Encryption {
     /// OAEP with `hash` in both places and no label.
     pub fn oaep(hash: Hash) -> Self {
-        Self::Oaep { hash, mgf1_hash: hash, label: Vec::new() }
+        Self::Oaep {
+            hash,
+            mgf1_hash: hash,
+            label: Vec::new(),
+        }
     }
 }
 
@@ -57,7 +61,11 @@ pub enum Signing {
 impl Signing {
     /// PSS with `hash` in both places and [`SaltLength::Auto`].
     pub fn pss(hash: Hash) -> Self {
-        Self::Pss { hash, mgf1_hash: hash, salt: SaltLength::Auto }
+        Self::Pss {
+            hash,
+            mgf1_hash: hash,
+            salt: SaltLength::Auto,
+        }
     }
 
     /// The hash that makes the message's digest.
@@ -109,7 +117,11 @@ pub enum Usage {
 
 impl Usage {
     pub(super) fn permit_encryption(self) -> Result<(), Error> {
-        if self == Self::Any { Ok(()) } else { Err(Error::Restricted) }
+        if self == Self::Any {
+            Ok(())
+        } else {
+            Err(Error::Restricted)
+        }
     }
 
     /// The shortest salt allowed, if the scheme's padding and hashes are.
@@ -117,8 +129,16 @@ impl Usage {
         match (self, scheme) {
             (Self::Any, _) | (Self::Pss, Signing::Pss { .. }) => Ok(0),
             (
-                Self::PssWith { hash, mgf1_hash, min_salt },
-                Signing::Pss { hash: asked, mgf1_hash: mgf1_asked, .. },
+                Self::PssWith {
+                    hash,
+                    mgf1_hash,
+                    min_salt,
+                },
+                Signing::Pss {
+                    hash: asked,
+                    mgf1_hash: mgf1_asked,
+                    ..
+                },
             ) if (hash, mgf1_hash) == (asked, mgf1_asked) => Ok(min_salt),
             _ => Err(Error::Restricted),
         }

@@ -40,7 +40,9 @@ impl PrivateKey {
         digest: &[u8],
         rng: &mut R,
     ) -> Result<Vec<u8>, Error> {
-        Ok(self.sign_digests(scheme, &[digest], NonZeroUsize::MIN, rng)?.remove(0))
+        Ok(self
+            .sign_digests(scheme, &[digest], NonZeroUsize::MIN, rng)?
+            .remove(0))
     }
 
     /// Signs many digests: several at a time on the vector unit, and on up to `threads` threads. Each
@@ -72,7 +74,12 @@ impl PublicKey {
     ///
     /// # Errors
     /// As [`Self::verify_digest`].
-    pub fn verify(&self, scheme: Signing, message: &[u8], signature: &[u8]) -> Result<Signing, Error> {
+    pub fn verify(
+        &self,
+        scheme: Signing,
+        message: &[u8],
+        signature: &[u8],
+    ) -> Result<Signing, Error> {
         self.verify_digest(scheme, &scheme.hash().digest(message), signature)
     }
 
@@ -82,14 +89,28 @@ impl PublicKey {
     /// # Errors
     /// [`Error::Signature`] if it is not valid. [`Error::DigestLength`] or [`Error::Restricted`] if
     /// none could be.
-    pub fn verify_digest(&self, scheme: Signing, digest: &[u8], signature: &[u8]) -> Result<Signing, Error> {
+    pub fn verify_digest(
+        &self,
+        scheme: Signing,
+        digest: &[u8],
+        signature: &[u8],
+    ) -> Result<Signing, Error> {
         let min_salt = self.admit(scheme, digest)?;
         let block = self.open(signature).ok_or(Error::Signature)?;
-        let Signing::Pss { hash, mgf1_hash, salt: wanted } = scheme else {
+        let Signing::Pss {
+            hash,
+            mgf1_hash,
+            salt: wanted,
+        } = scheme
+        else {
             let matches = pkcs1::encode(scheme.hash(), digest, block.len()) == Some(block);
             return matches.then_some(scheme).ok_or(Error::Signature);
         };
-        let pss = Pss { hash, mgf1_hash, bits: self.bits() - 1 };
+        let pss = Pss {
+            hash,
+            mgf1_hash,
+            bits: self.bits() - 1,
+        };
         let (salt, h) = pss.decode(&block).ok_or(Error::Signature)?;
         let salt_fits = match wanted {
             SaltLength::Auto => true,
@@ -98,7 +119,11 @@ impl PublicKey {
         };
         let valid = salt_fits && salt.len() >= min_salt && pss.commitment(digest, &salt) == h;
         valid
-            .then_some(Signing::Pss { hash, mgf1_hash, salt: SaltLength::Exact(salt.len()) })
+            .then_some(Signing::Pss {
+                hash,
+                mgf1_hash,
+                salt: SaltLength::Exact(salt.len()),
+            })
             .ok_or(Error::Signature)
     }
 
@@ -106,7 +131,9 @@ impl PublicKey {
     /// a failure and verifies nothing: no message is looked at. With none, the signature is another
     /// key's or damaged.
     pub fn signature_schemes(&self, signature: &[u8]) -> Vec<Signing> {
-        let Some(block) = self.open(signature) else { return Vec::new() };
+        let Some(block) = self.open(signature) else {
+            return Vec::new();
+        };
         let is_pkcs1 = |hash: &Hash| {
             let digest = &block[block.len() - hash.size()..];
             pkcs1::encode(*hash, digest, block.len()).as_ref() == Some(&block)
@@ -116,16 +143,32 @@ impl PublicKey {
         }
         // PSS shows the length of its hash but not which it is, and a salt that leaves no zeros
         // before it can appear by chance. So short salts come first, then matching hashes.
-        let pairs =
-            Hash::ALL.iter().flat_map(|&hash| Hash::ALL.iter().map(move |&mgf1_hash| (hash, mgf1_hash)));
+        let pairs = Hash::ALL
+            .iter()
+            .flat_map(|&hash| Hash::ALL.iter().map(move |&mgf1_hash| (hash, mgf1_hash)));
         let decode = |(hash, mgf1_hash)| {
-            Some((Pss { hash, mgf1_hash, bits: self.bits() - 1 }.decode(&block)?.0.len(), hash, mgf1_hash))
+            Some((
+                Pss {
+                    hash,
+                    mgf1_hash,
+                    bits: self.bits() - 1,
+                }
+                .decode(&block)?
+                .0
+                .len(),
+                hash,
+                mgf1_hash,
+            ))
         };
         let mut found: Vec<_> = pairs.filter_map(decode).collect();
         found.sort_by_key(|&(salt, hash, mgf1_hash)| (salt + hash.size(), hash != mgf1_hash));
         found
             .into_iter()
-            .map(|(salt, hash, mgf1_hash)| Signing::Pss { hash, mgf1_hash, salt: SaltLength::Exact(salt) })
+            .map(|(salt, hash, mgf1_hash)| Signing::Pss {
+                hash,
+                mgf1_hash,
+                salt: SaltLength::Exact(salt),
+            })
             .collect()
     }
 
@@ -152,9 +195,19 @@ impl PublicKey {
     ) -> Result<Secret, Error> {
         let min_salt = self.admit(scheme, digest)?;
         let block = match scheme {
-            Signing::Pkcs1 { hash } => pkcs1::encode(hash, digest, self.size()).ok_or(Error::KeyTooSmall)?,
-            Signing::Pss { hash, mgf1_hash, salt } => {
-                let pss = Pss { hash, mgf1_hash, bits: self.bits() - 1 };
+            Signing::Pkcs1 { hash } => {
+                pkcs1::encode(hash, digest, self.size()).ok_or(Error::KeyTooSmall)?
+            }
+            Signing::Pss {
+                hash,
+                mgf1_hash,
+                salt,
+            } => {
+                let pss = Pss {
+                    hash,
+                    mgf1_hash,
+                    bits: self.bits() - 1,
+                };
                 let room = pss.max_salt().ok_or(Error::KeyTooSmall)?;
                 let len = match salt {
                     SaltLength::Auto => hash.size().max(min_salt),
@@ -162,7 +215,11 @@ impl PublicKey {
                     SaltLength::Exact(len) => len,
                 };
                 if !(min_salt..=room).contains(&len) {
-                    return Err(if len > room { Error::KeyTooSmall } else { Error::Restricted });
+                    return Err(if len > room {
+                        Error::KeyTooSmall
+                    } else {
+                        Error::Restricted
+                    });
                 }
                 let mut salt = vec![0; len];
                 random::fill(rng, &mut salt)?;

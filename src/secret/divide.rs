@@ -29,7 +29,10 @@ impl Secret {
     /// most 2 too large, so two masked corrections follow every one.
     pub(crate) fn reciprocal(&self, bits: u64) -> Self {
         let (n, shift) = (self.width(), (bits.wrapping_neg() & 63) as u32);
-        let (mut divisor, mut rest) = (self.resized(n + 1), Self::new(&vec![u64::MAX; 2 * n], 2 * n + 1));
+        let (mut divisor, mut rest) = (
+            self.resized(n + 1),
+            Self::new(&vec![u64::MAX; 2 * n], 2 * n + 1),
+        );
         shift_left(divisor.limbs_mut(), shift);
         shift_left(rest.limbs_mut(), shift);
         let mut quotient = Self::zero(n + 1);
@@ -74,7 +77,11 @@ mod tests {
         for n in (1..7).flat_map(|n| [n; 2000]) {
             let d = operands.full_limbs(n);
             let reciprocal = Secret::from_limbs(&d).reciprocal(oracle(&d).bits());
-            assert_eq!(oracle(reciprocal.limbs()), oracle(&vec![u64::MAX; 2 * n]) / oracle(&d), "{d:x?}");
+            assert_eq!(
+                oracle(reciprocal.limbs()),
+                oracle(&vec![u64::MAX; 2 * n]) / oracle(&d),
+                "{d:x?}"
+            );
         }
     }
 }

@@ -28,7 +28,9 @@ fn leap(delta: &mut u64, f: u64, g: u64) -> [Weights; 2] {
     for _ in 0..STEPS {
         let odd = Mask::low_bit(g[0]);
         let exchange = odd & is_negative(&[delta.wrapping_neg()]);
-        *delta = exchange.select(delta.wrapping_neg(), *delta).wrapping_add(1);
+        *delta = exchange
+            .select(delta.wrapping_neg(), *delta)
+            .wrapping_add(1);
         for (f, g) in f.iter_mut().zip(&mut g) {
             let added = odd.keep(exchange.select(f.wrapping_neg(), *f));
             (*f, *g) = (exchange.select(*g, *f), g.wrapping_add(added));
@@ -93,7 +95,9 @@ impl Secret {
                 // As in Montgomery's reduction, a multiple of m makes the shift exact. What is left lies
                 // between −m and 2m.
                 let sum = weighted(weights, &u, &v);
-                let multiple = sum.limbs()[0].wrapping_mul(word::inverse(modulus[0])).wrapping_neg();
+                let multiple = sum.limbs()[0]
+                    .wrapping_mul(word::inverse(modulus[0]))
+                    .wrapping_neg();
                 let mut x = shifted(weighted([1, multiple & ((1 << STEPS) - 1)], &sum, &m));
                 add_if(is_negative(x.limbs()), x.limbs_mut(), m.limbs());
                 reduce_once(x.limbs_mut(), false, m.limbs());
@@ -115,7 +119,11 @@ mod tests {
 
     fn check(x: &[u64], m: &[u64]) {
         let (secret, gcd) = (Secret::from_limbs(x), oracle(x).gcd(&oracle(m)));
-        assert_eq!(oracle(secret.gcd_with_odd(&Secret::from_limbs(m)).limbs()), gcd, "{x:x?} {m:x?}");
+        assert_eq!(
+            oracle(secret.gcd_with_odd(&Secret::from_limbs(m)).limbs()),
+            gcd,
+            "{x:x?} {m:x?}"
+        );
         let (inverse, exists) = secret.inverse_mod_odd(m);
         let inverse = exists.declassify("a test").then(|| oracle(inverse.limbs()));
         assert_eq!(inverse, oracle(x).modinv(&oracle(m)), "{x:x?} {m:x?}");
@@ -123,12 +131,18 @@ mod tests {
 
     #[test]
     fn gcds_and_inverses_of_small_patterned_and_random_numbers() {
-        (3..100).step_by(2).for_each(|m| (0..100).for_each(|x| check(&[x], &[m])));
+        (3..100)
+            .step_by(2)
+            .for_each(|m| (0..100).for_each(|x| check(&[x], &[m])));
         let mut operands = Operands::new(7);
-        for n in (1..=5).flat_map(|n| [n; 500]).chain([16, 24, 33].repeat(10)) {
-            for (x, mut m) in
-                [(operands.limbs(n), operands.limbs(n)), (operands.random_limbs(n), operands.random_limbs(n))]
-            {
+        for n in (1..=5)
+            .flat_map(|n| [n; 500])
+            .chain([16, 24, 33].repeat(10))
+        {
+            for (x, mut m) in [
+                (operands.limbs(n), operands.limbs(n)),
+                (operands.random_limbs(n), operands.random_limbs(n)),
+            ] {
                 m[0] |= if oracle(&m).bits() > 1 { 1 } else { 3 };
                 check(&x, &m);
                 check(&m, &m);

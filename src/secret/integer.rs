@@ -113,7 +113,8 @@ impl Secret {
     /// The distance to `other`, which has the same width.
     pub(crate) fn abs_diff(&self, other: &Self) -> Self {
         let mut distance = self.clone().minus(&other.0);
-        self.is_below(&other.0).copy(&mut distance.0, &other.clone().minus(&self.0).0);
+        self.is_below(&other.0)
+            .copy(&mut distance.0, &other.clone().minus(&self.0).0);
         distance
     }
 }

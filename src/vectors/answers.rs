@@ -29,14 +29,24 @@ impl Identity {
         for value in values {
             hasher.update(&canonical(value).chain([b'\n']).collect::<Vec<_>>());
         }
-        Self(*hasher.finish().first_chunk().expect("SHA-256 gives 32 bytes"))
+        Self(
+            *hasher
+                .finish()
+                .first_chunk()
+                .expect("SHA-256 gives 32 bytes"),
+        )
     }
 }
 
 /// A value without what a module may change as it copies: letter case, punctuation and leading zeros.
 fn canonical(value: &str) -> impl Iterator<Item = u8> {
-    let plain = value.bytes().take(MAX_KEY_PART).filter(u8::is_ascii_alphanumeric);
-    plain.map(|byte| byte.to_ascii_lowercase()).skip_while(|&byte| byte == b'0')
+    let plain = value
+        .bytes()
+        .take(MAX_KEY_PART)
+        .filter(u8::is_ascii_alphanumeric);
+    plain
+        .map(|byte| byte.to_ascii_lowercase())
+        .skip_while(|&byte| byte == b'0')
 }
 
 /// The answers that no question has taken yet. Those of one identity leave in the order of the file.
@@ -44,7 +54,10 @@ struct Pool<'a>(BTreeMap<(Identity, usize), Case<'a>>);
 
 impl<'a> Pool<'a> {
     fn take(&mut self, identity: Identity) -> Option<Case<'a>> {
-        let (&first, _) = self.0.range((identity, 0)..=(identity, usize::MAX)).next()?;
+        let (&first, _) = self
+            .0
+            .range((identity, 0)..=(identity, usize::MAX))
+            .next()?;
         self.0.remove(&first)
     }
 
@@ -71,20 +84,39 @@ pub fn join<'a>(
         if let Some(open) = &mut pool
             && let Some((identity, question)) = questions.next()
         {
-            return Some(fresh(answered(question, open.take(identity), author), &mut primes));
+            return Some(fresh(
+                answered(question, open.take(identity), author),
+                &mut primes,
+            ));
         }
         rest = pool.take().map(Pool::into_rest).or(rest.take());
         let case = rest.as_mut()?.next()?;
-        Some(Job { task: Err(failure(&case, "none, as no question is left for it", "an answer")), case })
+        Some(Job {
+            task: Err(failure(
+                &case,
+                "none, as no question is left for it",
+                "an answer",
+            )),
+            case,
+        })
     })
 }
 
 fn failure(case: &Case, expected: &str, actual: &str) -> Miss {
     let [field, expected, actual] = ["answer", expected, actual].map(str::to_owned);
-    Miss::Failed(Difference { place: case.place, field, expected, actual })
+    Miss::Failed(Difference {
+        place: case.place,
+        field,
+        expected,
+        actual,
+    })
 }
 
-fn answered<'a>(Job { mut case, task }: Job<'a>, answer: Option<Case<'a>>, author: Author) -> Job<'a> {
+fn answered<'a>(
+    Job { mut case, task }: Job<'a>,
+    answer: Option<Case<'a>>,
+    author: Author,
+) -> Job<'a> {
     let task = task.and_then(|task| {
         let answer = answer.ok_or_else(|| failure(&case, "an answer", "none"))?;
         merge(&mut case, answer, &task, author).map(|()| task)
@@ -109,12 +141,23 @@ fn fresh<'a>(Job { case, task }: Job<'a>, primes: &mut BTreeSet<Identity>) -> Jo
     Job { case, task }
 }
 
-fn merge<'a>(question: &mut Case<'a>, mut answer: Case<'a>, task: &Task, author: Author) -> Checked {
+fn merge<'a>(
+    question: &mut Case<'a>,
+    mut answer: Case<'a>,
+    task: &Task,
+    author: Author,
+) -> Checked {
     let owed = [task.results, task.choices, task.inputs];
-    question.reply = Some(Reply { place: answer.place, owed, judged: author == Author::Module });
+    question.reply = Some(Reply {
+        place: answer.place,
+        owed,
+        judged: author == Author::Module,
+    });
 
     let theirs = || task.results.iter().chain(task.choices);
-    question.fields.retain(|field| !theirs().any(|name| answer.spells(name, field.name)));
+    question
+        .fields
+        .retain(|field| !theirs().any(|name| answer.spells(name, field.name)));
     for name in theirs().chain(task.inputs) {
         match (question.field(name), answer.field(name)) {
             (None, Some(given)) => question.fields.push(given.clone()),

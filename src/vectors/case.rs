@@ -47,17 +47,28 @@ impl<'a> Case<'a> {
         if self.fields.is_empty() {
             self.place = place;
         }
-        self.fields.push(Field { name, value: value.into(), place });
+        self.fields.push(Field {
+            name,
+            value: value.into(),
+            place,
+        });
     }
 
     /// Whether `written` is how this case spells the field that we call `name`.
     pub fn spells(&self, name: &str, written: &str) -> bool {
-        self.dialect.spellings(&name).iter().any(|spelling| same_name(spelling, written))
+        self.dialect
+            .spellings(&name)
+            .iter()
+            .any(|spelling| same_name(spelling, written))
     }
 
     pub fn field(&self, name: &str) -> Option<&Field<'a>> {
         let spellings = self.dialect.spellings(&name);
-        self.fields.iter().find(|field| spellings.iter().any(|spelling| same_name(spelling, field.name)))
+        self.fields.iter().find(|field| {
+            spellings
+                .iter()
+                .any(|spelling| same_name(spelling, field.name))
+        })
     }
 
     pub fn has(&self, name: &str) -> bool {
@@ -74,17 +85,28 @@ impl<'a> Case<'a> {
     /// Whether the value is another implementation's, and on trial.
     pub fn is_judged(&self, name: &str) -> bool {
         self.reply.is_some_and(|reply| reply.judged)
-            && self.field(name).is_some_and(|field| field.place.file == File::Answers)
+            && self
+                .field(name)
+                .is_some_and(|field| field.place.file == File::Answers)
     }
 
     /// A failure on the line of field `name`.
     pub fn failure(&self, name: &str, expected: impl Display, actual: impl Display) -> Miss {
         let (place, field) = match self.field(name) {
             Some(field) => (field.place, field.name),
-            None => (self.reply.map_or(self.place, |reply| reply.place), self.dialect.spellings(&name)[0]),
+            None => (
+                self.reply.map_or(self.place, |reply| reply.place),
+                self.dialect.spellings(&name)[0],
+            ),
         };
-        let (field, expected, actual) = (field.to_owned(), expected.to_string(), actual.to_string());
-        Miss::Failed(Difference { place, field, expected, actual })
+        let (field, expected, actual) =
+            (field.to_owned(), expected.to_string(), actual.to_string());
+        Miss::Failed(Difference {
+            place,
+            field,
+            expected,
+            actual,
+        })
     }
 
     /// A failure in which the file and we disagree. What is expected is the word of the one not on trial.
@@ -102,7 +124,10 @@ impl<'a> Case<'a> {
         match self.field(name) {
             Some(field) => Ok(&field.value),
             None if self.reply.is_some_and(is_owed) => Err(self.failure(name, "a value", "none")),
-            None => Err(Miss::Skipped(format!("it has no field {}", self.dialect.spellings(&name)[0]))),
+            None => Err(Miss::Skipped(format!(
+                "it has no field {}",
+                self.dialect.spellings(&name)[0]
+            ))),
         }
     }
 
@@ -120,25 +145,41 @@ impl<'a> Case<'a> {
     }
 
     /// A value that cannot be read is a failure, not a skip: the file is damaged.
-    pub fn read<T>(&self, name: &str, what: &str, parse: impl FnOnce(&str) -> Option<T>) -> Checked<T> {
+    pub fn read<T>(
+        &self,
+        name: &str,
+        what: &str,
+        parse: impl FnOnce(&str) -> Option<T>,
+    ) -> Checked<T> {
         let text = self.text(name)?;
-        let has_blanks = text.bytes().fold(false, |found, byte| found | byte.is_ascii_whitespace());
-        let value = if has_blanks { parse(&text.replace([' ', '\t', '\n'], "")) } else { parse(text) };
+        let has_blanks = text
+            .bytes()
+            .fold(false, |found, byte| found | byte.is_ascii_whitespace());
+        let value = if has_blanks {
+            parse(&text.replace([' ', '\t', '\n'], ""))
+        } else {
+            parse(text)
+        };
         value.ok_or_else(|| self.failure(name, what, format!("'{}'", abridged(text.trim()))))
     }
 
     /// A size or a count.
     pub fn decimal(&self, name: &str) -> Checked<u64> {
         let text = abridged(self.text(name)?);
-        text.parse().map_err(|_| self.failure(name, "a number in decimal", format!("'{text}'")))
+        text.parse()
+            .map_err(|_| self.failure(name, "a number in decimal", format!("'{text}'")))
     }
 
     pub fn integer(&self, name: &str) -> Checked<BigInt> {
-        self.read(name, "a number in hex", |digits| BigInt::from_str_radix(digits, 16).ok())
+        self.read(name, "a number in hex", |digits| {
+            BigInt::from_str_radix(digits, 16).ok()
+        })
     }
 
     pub fn natural(&self, name: &str) -> Checked<BigUint> {
-        self.read(name, "an unsigned number in hex", |digits| BigUint::from_str_radix(digits, 16).ok())
+        self.read(name, "an unsigned number in hex", |digits| {
+            BigUint::from_str_radix(digits, 16).ok()
+        })
     }
 
     /// A number that belongs to a key, or is no longer than one.
@@ -159,8 +200,13 @@ impl<'a> Case<'a> {
     pub fn verdict(&self) -> Checked<bool> {
         let [pass, fail] = [true, false].map(|passes| self.dialect.verdict(passes));
         self.read("Result", &format!("{pass} or {fail}"), |text| {
-            let says =
-                |word| if self.dialect == Dialect::Acvp { text == word } else { text.starts_with(word) };
+            let says = |word| {
+                if self.dialect == Dialect::Acvp {
+                    text == word
+                } else {
+                    text.starts_with(word)
+                }
+            };
             (says(pass) || says(fail)).then(|| says(pass))
         })
     }
@@ -170,20 +216,29 @@ impl<'a> Case<'a> {
         if self.verdict()? == passes {
             return Ok(());
         }
-        Err(self.disagreement("Result", abridged(self.text("Result")?), self.dialect.verdict(passes)))
+        Err(self.disagreement(
+            "Result",
+            abridged(self.text("Result")?),
+            self.dialect.verdict(passes),
+        ))
     }
 
     /// Holds `computed`, which may be a refusal, against the number in field `name`.
     pub fn expect(&self, name: &str, computed: Option<impl Into<BigInt>>) -> Checked {
         let shown = |n: BigInt| match n.magnitude().bits() {
             ..=0x10_0000 => format!("{n:x}"),
-            bits => format!("a number of {bits} bits that ends in {:016x}", n.magnitude().low_word()),
+            bits => format!(
+                "a number of {bits} bits that ends in {:016x}",
+                n.magnitude().low_word()
+            ),
         };
         match (self.integer(name)?, computed.map(Into::into)) {
             (stated, Some(computed)) if stated == computed => Ok(()),
-            (stated, computed) => {
-                Err(self.disagreement(name, shown(stated), computed.map_or("no result".into(), shown)))
-            }
+            (stated, computed) => Err(self.disagreement(
+                name,
+                shown(stated),
+                computed.map_or("no result".into(), shown),
+            )),
         }
     }
 

@@ -20,7 +20,10 @@ pub use suite::{Refusal, Suite};
 
 /// The project's own cases, by name.
 pub const BUILT_IN: [(&str, &str); 3] = [
-    ("arithmetic.txt", include_str!("../../vectors/arithmetic.txt")),
+    (
+        "arithmetic.txt",
+        include_str!("../../vectors/arithmetic.txt"),
+    ),
     ("primes.txt", include_str!("../../vectors/primes.txt")),
     ("rsa.txt", include_str!("../../vectors/rsa.txt")),
 ];

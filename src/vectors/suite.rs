@@ -55,7 +55,10 @@ impl<'a> Suite<'a> {
             Some(_) if !survey.nist => return Err(Refusal::TakesNoAnswers),
             Some((answers, author)) => source.with_answers(answers, author)?,
         };
-        Ok(Self { source, questions: survey.cases })
+        Ok(Self {
+            source,
+            questions: survey.cases,
+        })
     }
 
     /// How many outcomes there will be, but for answers that were not asked for.
@@ -64,7 +67,11 @@ impl<'a> Suite<'a> {
     }
 
     /// The outcome of each case, in the order of the file.
-    pub fn run(&self, threads: NonZeroUsize, progress: impl Fn() + Sync) -> impl Iterator<Item = Outcome> {
+    pub fn run(
+        &self,
+        threads: NonZeroUsize,
+        progress: impl Fn() + Sync,
+    ) -> impl Iterator<Item = Outcome> {
         let mut jobs = self.source.jobs();
         let batches = std::iter::from_fn(move || {
             let batch: Vec<_> = jobs.by_ref().take(BATCH).collect();
@@ -84,7 +91,9 @@ impl<'a> Source<'a> {
         if json::is_meant(text) {
             return match Document::parse(text, File::Questions) {
                 Ok(document) => Ok(Self::Acvp(document, None)),
-                Err(error) if text.contains("\"testGroups\"") => Err(Refusal::Syntax(File::Questions, error)),
+                Err(error) if text.contains("\"testGroups\"") => {
+                    Err(Refusal::Syntax(File::Questions, error))
+                }
                 Err(_) => Err(Refusal::UnknownFormat),
             };
         }
@@ -113,13 +122,17 @@ impl<'a> Source<'a> {
         match self {
             Self::Labelled(text) => Box::new(labelled::jobs(text)),
             Self::Fields(text, None) => Box::new(fields::jobs(text)),
-            Self::Fields(text, Some((given, author))) => {
-                Box::new(answers::join(fields::questions(text), fields::answers(given, text), *author))
-            }
+            Self::Fields(text, Some((given, author))) => Box::new(answers::join(
+                fields::questions(text),
+                fields::answers(given, text),
+                *author,
+            )),
             Self::Acvp(document, None) => Box::new(acvp::jobs(document)),
-            Self::Acvp(document, Some((given, author))) => {
-                Box::new(answers::join(acvp::questions(document), acvp::answers(given, document), *author))
-            }
+            Self::Acvp(document, Some((given, author))) => Box::new(answers::join(
+                acvp::questions(document),
+                acvp::answers(given, document),
+                *author,
+            )),
         }
     }
 }
@@ -140,7 +153,10 @@ impl Survey {
         for Job { case, task } in jobs {
             survey.cases += 1;
             let Ok(task) = task else { continue };
-            if case.dialect == Dialect::Cavp && task.subject == Task::SIGN.subject && !case.has("Padding") {
+            if case.dialect == Dialect::Cavp
+                && task.subject == Task::SIGN.subject
+                && !case.has("Padding")
+            {
                 return Err(Refusal::UnknownScheme(case.place.line));
             }
             let has = |name: &&str| case.has(name) || case.parts.iter().any(|part| part.has(name));

@@ -23,30 +23,54 @@ pub struct Task {
 
 const KEY: Names = &["n", "e", "d", "p", "q"];
 const SEEDS: Names = &[
-    "e", "seed", "bitlens", "bitlen1", "bitlen2", "bitlen3", "bitlen4", "xP", "xP1", "xP2", "xQ", "xQ1",
-    "xQ2",
+    "e", "seed", "bitlens", "bitlen1", "bitlen2", "bitlen3", "bitlen4", "xP", "xP1", "xP2", "xQ",
+    "xQ1", "xQ2",
 ];
 
 impl Task {
-    pub const VERIFY: Self =
-        Self { inputs: &["n", "e", "S"], ..Self::new(signature::verification, "Msg", &["Result"]) };
+    pub const VERIFY: Self = Self {
+        inputs: &["n", "e", "S"],
+        ..Self::new(signature::verification, "Msg", &["Result"])
+    };
     pub const SIGN: Self = Self {
         choices: &["n", "e", "d", "p", "q", "SaltVal"],
         ..Self::new(signature::generation, "Msg", &["S"])
     };
     pub const SIGN_RAW: Self = Self::new(primitive::signature, "EM", &["Result", "S"]);
-    pub const DECRYPT_RAW: Self =
-        Self { inputs: KEY, ..Self::new(primitive::decryption, "c", &["Result", "k"]) };
-    pub const DECRYPT_RAW_LIST: Self =
-        Self { choices: KEY, ..Self::new(primitive::decryptions, "c", &["Result", "k"]) };
-    pub const JUDGE_PRIMES: Self =
-        Self { inputs: &["e"], ..Self::new(keygen::candidates, "prandom", &["Result"]) };
-    pub const MAKE_KEY: Self =
-        Self { inputs: SEEDS, ..Self::new(keygen::key, "mod", &["p", "q", "n", "d", "dP", "dQ", "qInv"]) };
-    pub const MAKE_ANY_KEY: Self = Self { choices: SEEDS, inputs: &[], ..Self::MAKE_KEY };
+    pub const DECRYPT_RAW: Self = Self {
+        inputs: KEY,
+        ..Self::new(primitive::decryption, "c", &["Result", "k"])
+    };
+    pub const DECRYPT_RAW_LIST: Self = Self {
+        choices: KEY,
+        ..Self::new(primitive::decryptions, "c", &["Result", "k"])
+    };
+    pub const JUDGE_PRIMES: Self = Self {
+        inputs: &["e"],
+        ..Self::new(keygen::candidates, "prandom", &["Result"])
+    };
+    pub const MAKE_KEY: Self = Self {
+        inputs: SEEDS,
+        ..Self::new(
+            keygen::key,
+            "mod",
+            &["p", "q", "n", "d", "dP", "dQ", "qInv"],
+        )
+    };
+    pub const MAKE_ANY_KEY: Self = Self {
+        choices: SEEDS,
+        inputs: &[],
+        ..Self::MAKE_KEY
+    };
 
     const fn new(check: Check, subject: &'static str, results: Names) -> Self {
-        Self { check, subject, results, choices: &[], inputs: &[] }
+        Self {
+            check,
+            subject,
+            results,
+            choices: &[],
+            inputs: &[],
+        }
     }
 
     /// The task of a case in a file that does not say what it tests.
@@ -63,7 +87,10 @@ impl Task {
             return Some(Self::new(check, "", &[]));
         }
         let fits = |names: Names| case.has("n") && names.iter().all(|name| case.has(name));
-        let task = WITH_MODULUS.into_iter().find(|(names, _)| fits(names)).map(|(_, task)| task);
+        let task = WITH_MODULUS
+            .into_iter()
+            .find(|(names, _)| fits(names))
+            .map(|(_, task)| task);
         task.or(case.has("prandom").then_some(Self::JUDGE_PRIMES))
     }
 }
@@ -79,15 +106,29 @@ pub struct Job<'a> {
 impl<'a> Job<'a> {
     pub fn new(case: Case<'a>, task: Option<Task>) -> Self {
         let unknown = || {
-            let names: Vec<_> = case.fields.iter().map(|field| abridged(field.name)).collect();
-            Miss::Skipped(format!("no check is known for the fields {}", abridged(&names.join(", "))))
+            let names: Vec<_> = case
+                .fields
+                .iter()
+                .map(|field| abridged(field.name))
+                .collect();
+            Miss::Skipped(format!(
+                "no check is known for the fields {}",
+                abridged(&names.join(", "))
+            ))
         };
-        Self { task: task.ok_or_else(unknown), case }
+        Self {
+            task: task.ok_or_else(unknown),
+            case,
+        }
     }
 
     pub fn run(&self) -> Outcome {
         let result = self.task.clone().and_then(|task| (task.check)(&self.case));
-        Outcome { place: self.case.place, name: self.name(), result }
+        Outcome {
+            place: self.case.place,
+            name: self.name(),
+            result,
+        }
     }
 
     /// ACVP numbers its cases. A CAVP answer is named by its question, since it stands in another file.
@@ -95,11 +136,15 @@ impl<'a> Job<'a> {
         let case = &self.case;
         let number = |name: &str| Some(format!("{name} {}", abridged(&case.field(name)?.value)));
         let numbers: Vec<_> = match case.dialect {
-            Dialect::Acvp => ["vsId", "tgId", "tcId"].into_iter().filter_map(number).collect(),
+            Dialect::Acvp => ["vsId", "tgId", "tcId"]
+                .into_iter()
+                .filter_map(number)
+                .collect(),
             _ if case.reply.is_none() => return None,
-            _ => {
-                [format!("question on line {}", case.place.line)].into_iter().chain(number("COUNT")).collect()
-            }
+            _ => [format!("question on line {}", case.place.line)]
+                .into_iter()
+                .chain(number("COUNT"))
+                .collect(),
         };
         Some(numbers.join(", ")).filter(|name| !name.is_empty())
     }

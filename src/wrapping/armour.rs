@@ -35,7 +35,11 @@ pub(super) fn dashes(text: &str) -> usize {
 fn marker<'a>(text: &'a str, word: &str) -> Option<(&'a str, &'a str)> {
     let fence = dashes(text);
     let rest = &text[fence..];
-    let rest = rest.strip_prefix(' ').unwrap_or(rest).strip_prefix(word)?.strip_prefix([' ', '+'])?;
+    let rest = rest
+        .strip_prefix(' ')
+        .unwrap_or(rest)
+        .strip_prefix(word)?
+        .strip_prefix([' ', '+'])?;
     // The word can come after a dash in prose, too. Only a real fence lets a label have small letters.
     let is_letter = |byte: u8| {
         byte.is_ascii_uppercase() || byte.is_ascii_digit() || fence > 2 && byte.is_ascii_lowercase()
@@ -56,14 +60,19 @@ fn next_marker(text: &str) -> Option<(usize, Option<&str>)> {
     let mut at = 0;
     loop {
         // The first byte of a hyphen or of a dash.
-        at += span(&text.as_bytes()[at..], |byte| (byte != b'-') & (byte != 0xe2));
+        at += span(&text.as_bytes()[at..], |byte| {
+            (byte != b'-') & (byte != 0xe2)
+        });
         let rest = Some(&text[at..]).filter(|rest| !rest.is_empty())?;
         if marker(rest, "BEGIN").is_some() {
             return Some((at, None));
         }
         let word = rest[dashes(rest)..].trim_start_matches(' ');
         if dashes(rest) > 0 && (word.starts_with("END ") || word.starts_with("END+")) {
-            return Some((at, Some(marker(rest, "END").map_or(word, |(_, after)| after))));
+            return Some((
+                at,
+                Some(marker(rest, "END").map_or(word, |(_, after)| after)),
+            ));
         }
         at += dashes(rest).max(rest.ceil_char_boundary(1));
     }
@@ -72,13 +81,17 @@ fn next_marker(text: &str) -> Option<(usize, Option<&str>)> {
 /// Base64 has no colon, so the last one is in the last header. If the line breaks are gone, that
 /// header's value is a quoted string or one word.
 fn split_headers(body: &str) -> (&str, &str) {
-    let Some(colon) = body.rfind(':') else { return ("", body) };
+    let Some(colon) = body.rfind(':') else {
+        return ("", body);
+    };
     let value = body[colon + 1..].trim_start_matches(' ');
     let mut breaks = value.trim_end().match_indices('\n').map(|(at, _)| at);
-    let len = breaks.find(|&at| !value[..at].ends_with('\\')).unwrap_or_else(|| match value.rfind('"') {
-        Some(quote) => quote + 1,
-        None => span(value.as_bytes(), |byte| !byte.is_ascii_whitespace()),
-    });
+    let len = breaks
+        .find(|&at| !value[..at].ends_with('\\'))
+        .unwrap_or_else(|| match value.rfind('"') {
+            Some(quote) => quote + 1,
+            None => span(value.as_bytes(), |byte| !byte.is_ascii_whitespace()),
+        });
     body.split_at(body.len() - value.len() + len)
 }
 
@@ -93,9 +106,12 @@ impl<'a> Armour<'a> {
         };
         let read = |body: &str| {
             // In a signed message, a dash and a space are before each line that starts with a dash.
-            let unescaped = body.strip_suffix("- ").filter(|rest| rest.trim_end_matches(' ').ends_with('\n'));
+            let unescaped = body
+                .strip_suffix("- ")
+                .filter(|rest| rest.trim_end_matches(' ').ends_with('\n'));
             let (headers, digits) = split_headers(unescaped.unwrap_or(body));
-            let spaced = Some(digits.trim_matches('\n')).filter(|digits| digits.trim().contains(' '));
+            let spaced =
+                Some(digits.trim_matches('\n')).filter(|digits| digits.trim().contains(' '));
             Self {
                 label,
                 headers: Zeroizing::new(headers.to_owned()),
@@ -104,7 +120,9 @@ impl<'a> Armour<'a> {
                 is_closed: after.is_some(),
             }
         };
-        let relined = relined(body).map(|body| read(&body)).filter(|armour| armour.content.is_some());
+        let relined = relined(body)
+            .map(|body| read(&body))
+            .filter(|armour| armour.content.is_some());
         Some((
             relined.unwrap_or_else(|| read(body)),
             text.len() - after.map_or(rest.len() - body.len(), str::len),
@@ -126,8 +144,12 @@ impl<'a> Armour<'a> {
         let line = value.lines().next().unwrap_or("").trim();
         let is_quoted = line.len() > 1 && line.starts_with('"') && line.ends_with('"');
         Some(
-            if is_quoted { &line[1..line.len() - 1] } else { quoted::string(line, false).unwrap_or(line) }
-                .to_owned(),
+            if is_quoted {
+                &line[1..line.len() - 1]
+            } else {
+                quoted::string(line, false).unwrap_or(line)
+            }
+            .to_owned(),
         )
     }
 }
@@ -135,30 +157,41 @@ impl<'a> Armour<'a> {
 /// The length of the lines at the start of `text` that hold one word of base64 each.
 fn unclosed_len(text: &str) -> usize {
     let is_digits = |line: &&str| {
-        line.trim().trim_end_matches('=').bytes().all(digits::is_base64) && !line.contains("--")
+        line.trim()
+            .trim_end_matches('=')
+            .bytes()
+            .all(digits::is_base64)
+            && !line.contains("--")
     };
     let first_marker = next_marker(text).map_or(text.len(), |(at, _)| at);
-    text[..first_marker].split_inclusive('\n').take_while(is_digits).map(str::len).sum()
+    text[..first_marker]
+        .split_inclusive('\n')
+        .take_while(is_digits)
+        .map(str::len)
+        .sum()
 }
 
 /// `body` with real line breaks, if something else stands for them: `#012`, `</div><div>`, a statement of
 /// a program. That is whatever comes both just after `BEGIN` and just before `END`, digits and blanks aside.
 fn relined(body: &str) -> Option<Zeroizing<String>> {
     const LONGEST: usize = 256;
-    if body
-        .strip_prefix('\n')
-        .is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_alphanumeric()) && rest.ends_with('\n'))
-    {
+    if body.strip_prefix('\n').is_some_and(|rest| {
+        rest.starts_with(|c: char| c.is_ascii_alphanumeric()) && rest.ends_with('\n')
+    }) {
         return None;
     }
     let mut tight = Zeroizing::new(Vec::with_capacity(body.len()));
     tight.extend(body.bytes().filter(|byte| !b" \t".contains(byte)));
-    let is_alike =
-        |a: &[u8], b: &[u8]| a.iter().zip(b).all(|(a, b)| a == b || a.is_ascii_digit() && b.is_ascii_digit());
+    let is_alike = |a: &[u8], b: &[u8]| {
+        a.iter()
+            .zip(b)
+            .all(|(a, b)| a == b || a.is_ascii_digit() && b.is_ascii_digit())
+    };
     let len = (2..=LONGEST.min(tight.len() / 3))
         .rev()
         .find(|&len| is_alike(&tight[..len], &tight[tight.len() - len..]))?;
-    let (seam, mut rest) = Some(tight.split_at(len)).filter(|(seam, _)| !seam.trim_ascii().is_empty())?;
+    let (seam, mut rest) =
+        Some(tight.split_at(len)).filter(|(seam, _)| !seam.trim_ascii().is_empty())?;
     let mut lines = Zeroizing::new(String::with_capacity(2 * rest.len()));
     while let [byte, ..] = rest {
         let is_seam = rest.get(..len).is_some_and(|next| is_alike(next, seam));

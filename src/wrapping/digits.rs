@@ -12,12 +12,18 @@ pub(crate) fn is_base64(byte: u8) -> bool {
 
 /// How many bytes at the start of `bytes` are `wanted`.
 pub(crate) fn span(bytes: &[u8], wanted: impl Fn(u8) -> bool) -> usize {
-    bytes.iter().position(|&byte| !wanted(byte)).unwrap_or(bytes.len())
+    bytes
+        .iter()
+        .position(|&byte| !wanted(byte))
+        .unwrap_or(bytes.len())
 }
 
 /// Decodes base64 in either alphabet, with or without padding, passing over white space and quotes.
 pub(crate) fn base64(text: &str) -> Option<Bytes> {
-    decode_base64(text.trim_end_matches(|c: char| c.is_whitespace() || "=\"',;".contains(c)), b' ')
+    decode_base64(
+        text.trim_end_matches(|c: char| c.is_whitespace() || "=\"',;".contains(c)),
+        b' ',
+    )
 }
 
 /// The same, for base64 that has been decoded as a web form once too often, which turns `+` into a space.
@@ -45,7 +51,9 @@ pub(super) fn is_hex_separator(byte: u8) -> bool {
 
 /// A group of hex digits without its `0x`.
 pub(super) fn unprefixed(group: &[u8]) -> Option<&[u8]> {
-    group.strip_prefix(b"0x").or_else(|| group.strip_prefix(b"0X"))
+    group
+        .strip_prefix(b"0x")
+        .or_else(|| group.strip_prefix(b"0X"))
 }
 
 /// Decodes an even number of hex digits in groups, each with or without `0x`. A lone digit after `0x` is

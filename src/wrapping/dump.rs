@@ -16,9 +16,14 @@ fn split(line: &str) -> (&str, &str) {
 /// Where the bytes of a full line end. With no colon after the offset, longer groups are words, whose bytes
 /// the machine has put in its own order.
 fn last_column(rest: &str) -> Option<usize> {
-    let mut digits = rest.bytes().take(4 * WIDTH).enumerate().filter(|(_, byte)| byte.is_ascii_hexdigit());
+    let mut digits = rest
+        .bytes()
+        .take(4 * WIDTH)
+        .enumerate()
+        .filter(|(_, byte)| byte.is_ascii_hexdigit());
     let end = digits.nth(2 * WIDTH - 1)?.0 + 1;
-    let are_bytes = rest.starts_with(':') || rest[..end].split([' ', '-']).all(|group| group.len() <= 2);
+    let are_bytes =
+        rest.starts_with(':') || rest[..end].split([' ', '-']).all(|group| group.len() <= 2);
     (are_bytes && digits::hex(&rest[..end]).is_some()).then_some(end)
 }
 
@@ -26,7 +31,9 @@ fn last_column(rest: &str) -> Option<usize> {
 pub(super) fn start_in(line: &str) -> Option<usize> {
     let is_start = |&at: &usize| {
         let (offset, rest) = split(&line[at..]);
-        (4..=16).contains(&offset.len()) && rest.starts_with([' ', ':']) && last_column(rest).is_some()
+        (4..=16).contains(&offset.len())
+            && rest.starts_with([' ', ':'])
+            && last_column(rest).is_some()
     };
     let words = line
         .match_indices('0')
@@ -38,17 +45,24 @@ pub(super) fn start_in(line: &str) -> Option<usize> {
 /// The bytes of the dump that starts `text`, and its length.
 pub(super) fn parse(text: &str) -> Option<(Bytes, usize)> {
     const LONGEST_LINE: usize = 120;
-    let start = text.starts_with("0000").then(|| &text[..text.floor_char_boundary(2 * LONGEST_LINE)])?;
+    let start = text
+        .starts_with("0000")
+        .then(|| &text[..text.floor_char_boundary(2 * LONGEST_LINE)])?;
     let (first, second) = start.split_once('\n')?;
     let is_at = |line, offset, radix| usize::from_str_radix(split(line).0, radix) == Ok(offset);
-    let radix =
-        [16, 8, 10].into_iter().find(|&radix| is_at(first, 0, radix) && is_at(second, WIDTH, radix))?;
+    let radix = [16, 8, 10]
+        .into_iter()
+        .find(|&radix| is_at(first, 0, radix) && is_at(second, WIDTH, radix))?;
     let column = last_column(split(first).1)?;
 
     let lines = text.split_inclusive('\n').zip((0..).step_by(WIDTH));
     let lines = lines.map_while(|(line, offset)| is_at(line, offset, radix).then_some(line));
     let len = lines.clone().map(str::len).sum();
     let mut hex = Zeroizing::new(String::with_capacity(len));
-    hex.extend(lines.map(|line| split(line).1).map(|rest| &rest[..rest.floor_char_boundary(column)]));
+    hex.extend(
+        lines
+            .map(|line| split(line).1)
+            .map(|rest| &rest[..rest.floor_char_boundary(column)]),
+    );
     Some((digits::hex(&hex)?, len))
 }

@@ -30,10 +30,14 @@ impl Escapes {
     /// The kind to undo first, and where the first of them is. Each kind leaves the marks of those after
     /// it alone, but `%` hides the other two, so it can be outermost only where they are absent.
     pub(super) fn outermost(text: &str) -> Option<(Self, usize)> {
-        [Self::Entities, Self::Backslashes, Self::Percent].into_iter().find_map(|kind| {
-            let mut marks = text.match_indices(kind.mark());
-            marks.find(|(at, _)| kind.read(&text.as_bytes()[at + 1..]).is_some()).map(|(at, _)| (kind, at))
-        })
+        [Self::Entities, Self::Backslashes, Self::Percent]
+            .into_iter()
+            .find_map(|kind| {
+                let mut marks = text.match_indices(kind.mark());
+                marks
+                    .find(|(at, _)| kind.read(&text.as_bytes()[at + 1..]).is_some())
+                    .map(|(at, _)| (kind, at))
+            })
     }
 
     pub(super) fn undo(self, text: &str) -> Bytes {
@@ -41,10 +45,21 @@ impl Escapes {
         let is_form = self == Self::Percent
             && !text.contains("%20")
             && ["%2B", "%2b"].iter().any(|plus| text.contains(plus));
-        let (mut plain, mut rest) = (Zeroizing::new(Vec::with_capacity(text.len())), text.as_bytes());
+        let (mut plain, mut rest) = (
+            Zeroizing::new(Vec::with_capacity(text.len())),
+            text.as_bytes(),
+        );
         while let [byte, after @ ..] = rest {
-            let escape = if char::from(*byte) == self.mark() { self.read(after) } else { None };
-            let unescaped = if is_form && *byte == b'+' { b' ' } else { *byte };
+            let escape = if char::from(*byte) == self.mark() {
+                self.read(after)
+            } else {
+                None
+            };
+            let unescaped = if is_form && *byte == b'+' {
+                b' '
+            } else {
+                *byte
+            };
             let (meaning, len) = escape.unwrap_or((Meaning::Byte(unescaped), 0));
             match meaning {
                 Meaning::Byte(byte) => plain.push(byte),
@@ -83,7 +98,9 @@ impl Escapes {
 
 /// Up to seven digits.
 fn number(digits: &[u8], radix: u32) -> Option<u32> {
-    digits.iter().try_fold(0, |value, &digit| Some(value * radix + char::from(digit).to_digit(radix)?))
+    digits.iter().try_fold(0, |value, &digit| {
+        Some(value * radix + char::from(digit).to_digit(radix)?)
+    })
 }
 
 fn entity(after: &[u8]) -> Option<(Meaning, usize)> {
@@ -114,7 +131,9 @@ fn backslash(after: &[u8]) -> Option<(Meaning, usize)> {
         [b'\n', ref next @ ..] => Some((Meaning::Nothing, 1 + span(next, |byte| byte == b' '))),
         // In SQL, one `\x` stands before all the digits.
         [b'x', ref digits @ ..]
-            if digits.get(..24).is_some_and(|start| start.iter().all(u8::is_ascii_hexdigit)) =>
+            if digits
+                .get(..24)
+                .is_some_and(|start| start.iter().all(u8::is_ascii_hexdigit)) =>
         {
             Some((Meaning::Nothing, 1))
         }
@@ -130,6 +149,8 @@ fn backslash(after: &[u8]) -> Option<(Meaning, usize)> {
 fn utf16(after: &[u8]) -> Option<(Meaning, usize)> {
     let unit = |at: usize| Some(number(after.get(at..at + 4)?, 16)? as u16);
     let second = unit(7).filter(|_| after[5..7] == *b"\\u");
-    let c = char::decode_utf16([unit(1)?].into_iter().chain(second)).next()?.ok()?;
+    let c = char::decode_utf16([unit(1)?].into_iter().chain(second))
+        .next()?
+        .ok()?;
     Some((Meaning::Char(c), 6 * c.len_utf16() - 1))
 }

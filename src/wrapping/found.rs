@@ -58,8 +58,14 @@ impl Place {
 /// As `line 3`, `line 1, .keys[0]` or `line 9, <X509Data><X509Certificate>`.
 impl fmt::Display for Place {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Some(line) = self.line else { return f.write_str("binary") };
-        write!(f, "line {line}{}", if self.path.is_empty() { "" } else { ", " })?;
+        let Some(line) = self.line else {
+            return f.write_str("binary");
+        };
+        write!(
+            f,
+            "line {line}{}",
+            if self.path.is_empty() { "" } else { ", " }
+        )?;
         self.path.iter().rev().try_for_each(|step| match step {
             Step::Member(name) => write!(f, ".{name}"),
             Step::Item(index) => write!(f, "[{index}]"),
@@ -78,6 +84,11 @@ pub(crate) struct Found<T> {
 
 impl<T> Found<T> {
     pub(super) fn new(find: T) -> Self {
-        Self { find, place: Place::default(), standing: Standing::Declared, offset: 0 }
+        Self {
+            find,
+            place: Place::default(),
+            standing: Standing::Declared,
+            offset: 0,
+        }
     }
 }

@@ -17,14 +17,25 @@ struct Parser<'a> {
 
 /// The object or list that starts `text`.
 pub(super) fn parse(text: &str) -> Parsed<'_> {
-    let mut parser = Parser { text, at: 0, kept: 0, nodes: 0 };
+    let mut parser = Parser {
+        text,
+        at: 0,
+        kept: 0,
+        nodes: 0,
+    };
     let root = parser.collection("", 0);
-    Parsed { root, len: parser.kept, nodes: parser.nodes }
+    Parsed {
+        root,
+        len: parser.kept,
+        nodes: parser.nodes,
+    }
 }
 
 impl<'a> Parser<'a> {
     fn peek(&mut self) -> Option<u8> {
-        self.at += span(&self.text.as_bytes()[self.at..], |byte| byte.is_ascii_whitespace());
+        self.at += span(&self.text.as_bytes()[self.at..], |byte| {
+            byte.is_ascii_whitespace()
+        });
         self.text.as_bytes().get(self.at).copied()
     }
 
@@ -37,21 +48,37 @@ impl<'a> Parser<'a> {
     /// The object or list whose bracket is next.
     fn collection(&mut self, name: &'a str, height: usize) -> Node<'a> {
         let mut node = Node::new(Syntax::Json, self.at, name, "");
-        let close = if self.peek() == Some(b'{') { b'}' } else { b']' };
+        let close = if self.peek() == Some(b'{') {
+            b'}'
+        } else {
+            b']'
+        };
         self.at += 1;
         self.kept = self.at;
-        node.ending = self.fill(&mut node.children, close, height).err().unwrap_or(Ending::Closed);
+        node.ending = self
+            .fill(&mut node.children, close, height)
+            .err()
+            .unwrap_or(Ending::Closed);
         node.children.shrink_to_fit();
         node
     }
 
-    fn fill(&mut self, children: &mut Vec<Node<'a>>, close: u8, height: usize) -> Result<(), Ending> {
+    fn fill(
+        &mut self,
+        children: &mut Vec<Node<'a>>,
+        close: u8,
+        height: usize,
+    ) -> Result<(), Ending> {
         while !self.eat(close) {
             self.nodes += 1;
             if self.nodes > MAX_NODES || height == MAX_HEIGHT {
                 return Err(Ending::Broken);
             }
-            let name = if close == b'}' { self.member_name()? } else { "" };
+            let name = if close == b'}' {
+                self.member_name()?
+            } else {
+                ""
+            };
             let child = match self.peek() {
                 Some(b'{' | b'[') => self.collection(name, height + 1),
                 _ => self.leaf(name, close)?,
@@ -72,7 +99,11 @@ impl<'a> Parser<'a> {
 
     fn member_name(&mut self) -> Result<&'a str, Ending> {
         let name = self.scalar()?;
-        if self.eat(b':') { Ok(name) } else { Err(self.failure()) }
+        if self.eat(b':') {
+            Ok(name)
+        } else {
+            Err(self.failure())
+        }
     }
 
     /// A value counts only if the syntax goes on after it. Else the bracket was prose, and so is this.
@@ -81,7 +112,12 @@ impl<'a> Parser<'a> {
         let text = self.scalar()?;
         match self.peek() {
             Some(next) if next != b',' && next != close => Err(Ending::Broken),
-            _ => Ok(Node::new(Syntax::Json, offset, name, if text == "null" { "" } else { text })),
+            _ => Ok(Node::new(
+                Syntax::Json,
+                offset,
+                name,
+                if text == "null" { "" } else { text },
+            )),
         }
     }
 
@@ -93,12 +129,22 @@ impl<'a> Parser<'a> {
             return Ok(content);
         }
         let rest = &self.text[self.at..];
-        let len = span(rest.as_bytes(), |byte| byte.is_ascii_alphanumeric() || b"_+-.$".contains(&byte));
+        let len = span(rest.as_bytes(), |byte| {
+            byte.is_ascii_alphanumeric() || b"_+-.$".contains(&byte)
+        });
         self.at += len;
-        if len == 0 { Err(self.failure()) } else { Ok(&rest[..len]) }
+        if len == 0 {
+            Err(self.failure())
+        } else {
+            Ok(&rest[..len])
+        }
     }
 
     fn failure(&mut self) -> Ending {
-        if self.peek().is_none() { Ending::Cut } else { Ending::Broken }
+        if self.peek().is_none() {
+            Ending::Cut
+        } else {
+            Ending::Broken
+        }
     }
 }

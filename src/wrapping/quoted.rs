@@ -10,7 +10,9 @@ pub(super) fn string(text: &str, may_fold: bool) -> Option<&str> {
     let bytes = text.as_bytes();
     let (quote, mut at) = (*bytes.first().filter(|&&byte| is_quote(byte))?, 1);
     loop {
-        at += span(bytes.get(at..)?, |byte| (byte != quote) & (byte != b'\\') & (byte != b'\n'));
+        at += span(bytes.get(at..)?, |byte| {
+            (byte != quote) & (byte != b'\\') & (byte != b'\n')
+        });
         match *bytes.get(at)? {
             b'\\' => at += 2,
             b'\n' if may_fold => at += 1,
@@ -66,7 +68,11 @@ pub(crate) fn adjacent(text: &str) -> impl Iterator<Item = Part<'_>> + Clone {
         let offset = end + seam + usize::from(rest.get(seam).is_some_and(|&byte| is_sigil(byte)));
         // A quote after a backslash is escaped, whatever is before that.
         let content = string(&text[offset..], false).filter(|_| !rest[..seam].ends_with(b"\\"))?;
-        let part = Part { offset, content, is_listed: rest[..seam].contains(&b',') };
+        let part = Part {
+            offset,
+            content,
+            is_listed: rest[..seam].contains(&b','),
+        };
         end = part.end();
         Some(part)
     })
@@ -77,10 +83,13 @@ pub(crate) fn adjacent(text: &str) -> impl Iterator<Item = Part<'_>> + Clone {
 pub(super) fn without_seams(text: &str) -> Option<Zeroizing<String>> {
     let (mut joined, mut copied) = (None, 0);
     for (at, _) in text.match_indices('"') {
-        let Some(next) = text[at + 1..].trim_start_matches(' ').strip_prefix('"') else { continue };
+        let Some(next) = text[at + 1..].trim_start_matches(' ').strip_prefix('"') else {
+            continue;
+        };
         let ends = [text[..at].bytes().next_back(), next.bytes().next()];
         if ends.iter().all(|byte| byte.is_some_and(is_base64)) {
-            let joined = joined.get_or_insert_with(|| Zeroizing::new(String::with_capacity(text.len())));
+            let joined =
+                joined.get_or_insert_with(|| Zeroizing::new(String::with_capacity(text.len())));
             joined.push_str(&text[copied..at]);
             copied = text.len() - next.len();
         }
@@ -97,12 +106,16 @@ pub(super) fn assigned_name(before: &[u8]) -> Option<&str> {
     let before = &before[before.len().saturating_sub(160)..];
     let operator = skip(before, &|byte| b" \t\n\"'(|>-".contains(byte)).checked_sub(1)?;
     let end = skip(&before[..operator], &|byte| b" \"'".contains(byte));
-    let start = skip(&before[..end], &|byte| byte.is_ascii_alphanumeric() || b"_.-".contains(byte));
+    let start = skip(&before[..end], &|byte| {
+        byte.is_ascii_alphanumeric() || b"_.-".contains(byte)
+    });
     // The end of a line of base64 is no name, and may be a secret.
     let is_assignment = match before[operator..] {
         [b'=', b'\n', ..] => false,
         [operator, ..] => b"=:".contains(&operator) && (1..=40).contains(&(end - start)),
         [] => false,
     };
-    str::from_utf8(&before[start..end]).ok().filter(|_| is_assignment)
+    str::from_utf8(&before[start..end])
+        .ok()
+        .filter(|_| is_assignment)
 }

@@ -35,16 +35,27 @@ pub(super) fn runs(text: &str) -> impl Iterator<Item = Run> {
             // Hex comes first: it is also base64, while base64 of any length is next to never hex.
             let word = at
                 + span(&text[at..], |byte| {
-                    if start.is_some() { byte.is_ascii_whitespace() } else { !is_base64(byte) }
+                    if start.is_some() {
+                        byte.is_ascii_whitespace()
+                    } else {
+                        !is_base64(byte)
+                    }
                 });
-            let hex = if word < no_hex_before { word..word } else { hex_run(text, word) };
+            let hex = if word < no_hex_before {
+                word..word
+            } else {
+                hex_run(text, word)
+            };
             // But a line of folded base64 can be all zeros, which are `A`s.
-            let is_next_line = start.is_some() && (LINE..UNFOLDED).contains(&last_len) && word == at + 1;
+            let is_next_line =
+                start.is_some() && (LINE..UNFOLDED).contains(&last_len) && word == at + 1;
             let is_hex = hex.len() >= SHORTEST && hex.start == word && !is_next_line;
             let end = word + span(&text[word..], is_base64);
-            let is_data = end > word && !is_hex && (end - word >= UNFOLDED || !is_label(&text[end..]));
+            let is_data =
+                end > word && !is_hex && (end - word >= UNFOLDED || !is_label(&text[end..]));
             if is_data {
-                no_hex_before = no_hex_before.max(if hex.start > word { hex.start } else { hex.end });
+                no_hex_before =
+                    no_hex_before.max(if hex.start > word { hex.start } else { hex.end });
                 start.get_or_insert(word);
                 (at, last_len) = (end, end - word);
                 continue;
@@ -72,15 +83,25 @@ fn hex_run(text: &[u8], start: usize) -> Range<usize> {
         let (digits, after) = (unprefixed(word).unwrap_or(word), &text[at + word.len()..]);
         let is_long = digits.len() >= LINE;
         let goes_on = matches!(after, [b'+' | b'/' | b'_', ..])
-            || !is_long && matches!(after, [b'=', ..] | [b'\'', b'0'..=b'~', ..] | [b':', b' ', ..]);
+            || !is_long
+                && matches!(
+                    after,
+                    [b'=', ..] | [b'\'', b'0'..=b'~', ..] | [b':', b' ', ..]
+                );
         if digits.is_empty()
             || goes_on
-            || !digits.iter().fold(true, |all, byte| all & byte.is_ascii_hexdigit())
+            || !digits
+                .iter()
+                .fold(true, |all, byte| all & byte.is_ascii_hexdigit())
         {
             return run;
         }
         if digits.len() >= 2 * LINE && !was_long {
-            return if run.len() < 2 * SHORTEST { at..at } else { run };
+            return if run.len() < 2 * SHORTEST {
+                at..at
+            } else {
+                run
+            };
         }
         (run.end, was_long) = (at + word.len(), is_long);
         at = run.end + span(after, is_hex_separator);
@@ -101,7 +122,9 @@ fn words(run: &str) -> impl Iterator<Item = Range<usize>> {
 pub(super) fn blocks(run: &str) -> impl Iterator<Item = Range<usize>> {
     let mut words = words(run).peekable();
     let is_alone = move |word: &Range<usize>| {
-        !run[word.end..].trim_start_matches([' ', '\t']).starts_with(|c| c != '\n')
+        !run[word.end..]
+            .trim_start_matches([' ', '\t'])
+            .starts_with(|c| c != '\n')
     };
     std::iter::from_fn(move || {
         let mut block = words.find(|word| word.len() >= LINE)?;
@@ -128,10 +151,17 @@ pub(super) fn blocks(run: &str) -> impl Iterator<Item = Range<usize>> {
 
 /// Whether a run is one line of long words that no folding would leave.
 pub(super) fn is_ragged(run: &str) -> bool {
-    let widths = || words(run).map(|word| word.len()).filter(|&width| width >= LINE);
-    let is_uneven =
-        widths().zip(widths().skip(1)).zip(widths().skip(2)).any(|((first, second), _)| first != second);
-    !run.contains('\n') && (is_uneven || widths().nth(1).is_some() && widths().any(|width| width >= UNFOLDED))
+    let widths = || {
+        words(run)
+            .map(|word| word.len())
+            .filter(|&width| width >= LINE)
+    };
+    let is_uneven = widths()
+        .zip(widths().skip(1))
+        .zip(widths().skip(2))
+        .any(|((first, second), _)| first != second);
+    !run.contains('\n')
+        && (is_uneven || widths().nth(1).is_some() && widths().any(|width| width >= UNFOLDED))
 }
 
 /// The words of a run that are too long to be folded lines. Each may be an item of a list.
@@ -144,7 +174,8 @@ pub(super) fn paragraphs(run: &str) -> impl Iterator<Item = Range<usize>> {
     let mut words = words(run).peekable();
     std::iter::from_fn(move || {
         let mut paragraph = words.next()?;
-        while let Some(word) = words.next_if(|word| run[paragraph.end..word.start].matches('\n').count() < 2)
+        while let Some(word) =
+            words.next_if(|word| run[paragraph.end..word.start].matches('\n').count() < 2)
         {
             paragraph.end = word.end;
         }

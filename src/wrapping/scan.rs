@@ -39,7 +39,11 @@ impl<R: Recogniser> Walk<'_, R> {
             };
             offset = construct.range.end;
             if construct.is_final {
-                found.extend(self.gap(text, gap..construct.range.start, std::mem::take(&mut doubtful))?);
+                found.extend(self.gap(
+                    text,
+                    gap..construct.range.start,
+                    std::mem::take(&mut doubtful),
+                )?);
                 found.append(&mut construct.found);
                 gap = offset;
             } else if !construct.found.is_empty() || construct.range.len() >= SHORTEST {
@@ -75,7 +79,10 @@ impl<R: Recogniser> Walk<'_, R> {
         unclosed: &mut Unclosed,
     ) -> Result<Option<Construct<R::Find>>, TooTangled> {
         let (before, rest) = (&text.as_bytes()[..start], &text[start..]);
-        let (first, after_blank) = (rest.as_bytes()[0], before.last().is_none_or(u8::is_ascii_whitespace));
+        let (first, after_blank) = (
+            rest.as_bytes()[0],
+            before.last().is_none_or(u8::is_ascii_whitespace),
+        );
         let line_len = || rest.find('\n').unwrap_or(rest.len());
         let (len, found, is_closed) = if first.is_ascii_whitespace() {
             return Ok(None);
@@ -89,7 +96,10 @@ impl<R: Recogniser> Walk<'_, R> {
         } else if let Some((bytes, len)) = dump::parse(rest) {
             self.charge(len)?;
             (len, at(0, self.decoded(Some(&bytes))?), true)
-        } else if let Some((len, find)) = self.recogniser.grammar(rest, *before.last().unwrap_or(&b'\n')) {
+        } else if let Some((len, find)) = self
+            .recogniser
+            .grammar(rest, *before.last().unwrap_or(&b'\n'))
+        {
             (len, self.claimed([find])?, false)
         } else if quoted::is_quote(first) && quoted::can_open(before) {
             let Some(len) = quoted::adjacent(rest).last().map(|part| part.end()) else {
@@ -101,7 +111,11 @@ impl<R: Recogniser> Walk<'_, R> {
             return Ok(None);
         };
         let is_final = is_closed || Self::sound(&found) > 0;
-        Ok(Some(Construct { range: start..start + len, found: self.placed(text, start, found)?, is_final }))
+        Ok(Some(Construct {
+            range: start..start + len,
+            found: self.placed(text, start, found)?,
+            is_final,
+        }))
     }
 
     /// The JSON or XML that starts `rest`, which is at `start` in its text.
@@ -128,26 +142,39 @@ impl<R: Recogniser> Walk<'_, R> {
             parsed.len + NODE * (parsed.nodes + 1)
         })?;
         // `[host]:22` starts as a list does, and so do the fields of a log.
-        let is_prose = parsed.len == 1 || rest.starts_with('[') && parsed.len < SHORTEST && parsed.nodes < 8;
+        let is_prose =
+            parsed.len == 1 || rest.starts_with('[') && parsed.len < SHORTEST && parsed.nodes < 8;
         Ok((!is_prose).then_some(parsed))
     }
 
     /// The text between two constructs, with those in it that came to nothing sound.
-    fn gap(&mut self, text: &str, gap: Range<usize>, doubtful: Vec<Construct<R::Find>>) -> Finds<R> {
+    fn gap(
+        &mut self,
+        text: &str,
+        gap: Range<usize>,
+        doubtful: Vec<Construct<R::Find>>,
+    ) -> Finds<R> {
         if gap.len() < SHORTEST && doubtful.is_empty() {
             return Ok(Vec::new());
         }
         let mut unescaped = Vec::new();
         if let Some((escapes, first)) = Escapes::outermost(&text[gap.clone()]) {
-            unescaped = at(gap.start + first, self.bytes(&escapes.undo(&text[gap.clone()]), false)?);
+            unescaped = at(
+                gap.start + first,
+                self.bytes(&escapes.undo(&text[gap.clone()]), false)?,
+            );
         }
         if Self::sound(&unescaped) > 0 {
             return Ok(unescaped);
         }
         // A string has had its escapes undone already, and without its quotes.
-        let is_string =
-            |construct: &Construct<R::Find>| quoted::is_quote(text.as_bytes()[construct.range.start]);
-        if doubtful.iter().any(|construct| is_string(construct) && !construct.found.is_empty()) {
+        let is_string = |construct: &Construct<R::Find>| {
+            quoted::is_quote(text.as_bytes()[construct.range.start])
+        };
+        if doubtful
+            .iter()
+            .any(|construct| is_string(construct) && !construct.found.is_empty())
+        {
             unescaped.clear();
         }
         let (mut found, mut start) = (Vec::new(), gap.start);
@@ -176,7 +203,10 @@ fn number_lines<T>(text: &str, found: &mut [Found<T>]) {
     let (mut line, mut counted) = (1, 0);
     for found in found {
         let offset = found.offset.max(counted);
-        line += text.as_bytes()[counted..offset].iter().filter(|&&byte| byte == b'\n').count();
+        line += text.as_bytes()[counted..offset]
+            .iter()
+            .filter(|&&byte| byte == b'\n')
+            .count();
         (found.place.line, counted) = (Some(line), offset);
     }
 }

@@ -8,11 +8,18 @@ use super::digits::{self, span};
 /// It cannot start after a dot or a digit, where another reader would see other parts.
 pub(crate) fn token(text: &str, previous: u8) -> Option<&str> {
     (previous != b'.' && !digits::is_base64(previous)).then_some(())?;
-    let bytes = Some(text.as_bytes()).filter(|bytes| bytes.starts_with(b"ey") || bytes.starts_with(b"ew"))?;
+    let bytes = Some(text.as_bytes())
+        .filter(|bytes| bytes.starts_with(b"ey") || bytes.starts_with(b"ew"))?;
     let header = span(&bytes[..bytes.len().min(1 << 14)], digits::is_base64);
-    let json = text[header..].starts_with('.').then(|| digits::base64(&text[..header]))??;
-    json.windows(5).any(|window| window == b"\"alg\"").then_some(())?;
-    let token = &text[..span(bytes, |byte| digits::is_base64(byte) || b".=".contains(&byte))];
+    let json = text[header..]
+        .starts_with('.')
+        .then(|| digits::base64(&text[..header]))??;
+    json.windows(5)
+        .any(|window| window == b"\"alg\"")
+        .then_some(())?;
+    let token = &text[..span(bytes, |byte| {
+        digits::is_base64(byte) || b".=".contains(&byte)
+    })];
     // A sentence may end after it.
     let mut readings = [Some(token), token.strip_suffix('.')].into_iter().flatten();
     readings.find(|token| matches!(token.matches('.').count(), 2 | 4))
@@ -26,8 +33,12 @@ pub(crate) fn folded_token(text: &str, previous: u8) -> Option<(usize, String)> 
     let word = |at: usize| {
         let near = &text.as_bytes()[at..text.len().min(at + WIDTHS.end() + 1)];
         let len = span(near, |byte| digits::is_base64(byte) || byte == b'.');
-        (len > 0 && text[at + len..].bytes().next().is_none_or(|next| next == b'\n'))
-            .then(|| &text[at..at + len])
+        (len > 0
+            && text[at + len..]
+                .bytes()
+                .next()
+                .is_none_or(|next| next == b'\n'))
+        .then(|| &text[at..at + len])
     };
     let may_start = text.starts_with("eyJ") && previous != b'.' && !digits::is_base64(previous);
     let mut joined = may_start.then(|| word(0))??.to_owned();
@@ -35,7 +46,10 @@ pub(crate) fn folded_token(text: &str, previous: u8) -> Option<(usize, String)> 
     for _ in 0..MOST_LINES {
         // A line that starts as a header does may be the next token.
         let next = (len < text.len()).then(|| word(len + 1)).flatten();
-        let Some(line) = next.filter(|line| joined.ends_with('.') || !line.starts_with("eyJ")) else { break };
+        let Some(line) = next.filter(|line| joined.ends_with('.') || !line.starts_with("eyJ"))
+        else {
+            break;
+        };
         joined.push_str(line);
         len += 1 + line.len();
         if line.len() != *width.get_or_insert(line.len()) || !WIDTHS.contains(&line.len()) {

@@ -39,7 +39,14 @@ pub(crate) struct Node<'a> {
 
 impl<'a> Node<'a> {
     pub(super) fn new(syntax: Syntax, offset: usize, name: &'a str, text: &'a str) -> Self {
-        Self { syntax, ending: Ending::Closed, offset, name, text, children: Vec::new() }
+        Self {
+            syntax,
+            ending: Ending::Closed,
+            offset,
+            name,
+            text,
+            children: Vec::new(),
+        }
     }
 
     pub(crate) fn is_closed(&self) -> bool {
@@ -73,12 +80,18 @@ impl<'a> Node<'a> {
     /// The bytes of a list of small numbers, which may be signed as Java's are.
     pub(crate) fn octets(&self) -> Option<Bytes> {
         let byte = |item: &Self| {
-            let value = item.text.parse::<i16>().ok().filter(|value| (-128..256).contains(value))?;
+            let value = item
+                .text
+                .parse::<i16>()
+                .ok()
+                .filter(|value| (-128..256).contains(value))?;
             item.name.is_empty().then_some(value as u8)
         };
         byte(self.children.first().filter(|_| self.is_closed())?)?;
         let mut octets = Bytes::new(Vec::with_capacity(self.children.len()));
-        self.children.iter().try_for_each(|item| byte(item).map(|byte| octets.push(byte)))?;
+        self.children
+            .iter()
+            .try_for_each(|item| byte(item).map(|byte| octets.push(byte)))?;
         Some(octets)
     }
 

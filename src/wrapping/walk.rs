@@ -28,7 +28,13 @@ pub(crate) struct TooTangled;
 
 /// Everything in `content` that the recogniser knows, in order.
 pub(crate) fn search<R: Recogniser>(content: &[u8], recogniser: &R) -> Finds<R> {
-    Walk { recogniser, allowance: (8 << 20) + 8 * content.len(), depth: 0, prefixes: 0 }.bytes(content, false)
+    Walk {
+        recogniser,
+        allowance: (8 << 20) + 8 * content.len(),
+        depth: 0,
+        prefixes: 0,
+    }
+    .bytes(content, false)
 }
 
 pub(super) type Finds<R> = Result<Vec<Found<<R as Recogniser>::Find>>, TooTangled>;
@@ -47,7 +53,9 @@ pub(super) fn at<T>(offset: usize, mut found: Vec<Found<T>>) -> Vec<Found<T>> {
 }
 
 pub(super) fn lowered<T>(standing: Standing, mut found: Vec<Found<T>>) -> Vec<Found<T>> {
-    found.iter_mut().for_each(|found| found.standing = found.standing.max(standing));
+    found
+        .iter_mut()
+        .for_each(|found| found.standing = found.standing.max(standing));
     found
 }
 
@@ -58,7 +66,10 @@ impl<R: Recogniser> Walk<'_, R> {
     }
 
     pub(super) fn claimed(&mut self, finds: impl IntoIterator<Item = R::Find>) -> Finds<R> {
-        finds.into_iter().map(|find| self.charge(FIND).map(|()| Found::new(find))).collect()
+        finds
+            .into_iter()
+            .map(|find| self.charge(FIND).map(|()| Found::new(find)))
+            .collect()
     }
 
     pub(super) fn stepped(
@@ -68,32 +79,58 @@ impl<R: Recogniser> Walk<'_, R> {
     ) -> Finds<R> {
         if !found.is_empty() {
             let step = step();
-            let len = if let Step::Member(name) | Step::Element(name) = &step { name.len() } else { 0 };
+            let len = if let Step::Member(name) | Step::Element(name) = &step {
+                name.len()
+            } else {
+                0
+            };
             self.charge(found.len().saturating_mul(NODE + len))?;
-            found.iter_mut().for_each(|found| found.place.path.push(step.clone()));
+            found
+                .iter_mut()
+                .for_each(|found| found.place.path.push(step.clone()));
         }
         Ok(found)
     }
 
     /// `found` is of something that starts at `start` in `text`, under the name before it if there is one.
-    pub(super) fn placed(&mut self, text: &str, start: usize, mut found: Vec<Found<R::Find>>) -> Finds<R> {
+    pub(super) fn placed(
+        &mut self,
+        text: &str,
+        start: usize,
+        mut found: Vec<Found<R::Find>>,
+    ) -> Finds<R> {
         found.iter_mut().for_each(|found| found.offset += start);
-        let name = found.first().and_then(|_| quoted::assigned_name(&text.as_bytes()[..start]));
+        let name = found
+            .first()
+            .and_then(|_| quoted::assigned_name(&text.as_bytes()[..start]));
         let Some(name) = name else { return Ok(found) };
         self.stepped(|| Step::Member(name.to_owned()), found)
     }
 
     pub(super) fn sound(found: &[Found<R::Find>]) -> usize {
-        found.iter().filter(|found| R::is_sound(&found.find)).count()
+        found
+            .iter()
+            .filter(|found| R::is_sound(&found.find))
+            .count()
     }
 
     /// The first reading, unless the second has more sound finds, or is the only one with any find. Bare
     /// digits count last: the fragments of a misread format can be many.
-    pub(super) fn better(first: Vec<Found<R::Find>>, second: Vec<Found<R::Find>>) -> Vec<Found<R::Find>> {
-        let is_declared =
-            |found: &&Found<R::Find>| R::is_sound(&found.find) && found.standing == Standing::Declared;
-        let merit = |found: &[Found<R::Find>]| (found.iter().filter(is_declared).count(), Self::sound(found));
-        if first.is_empty() || merit(&second) > merit(&first) { second } else { first }
+    pub(super) fn better(
+        first: Vec<Found<R::Find>>,
+        second: Vec<Found<R::Find>>,
+    ) -> Vec<Found<R::Find>> {
+        let is_declared = |found: &&Found<R::Find>| {
+            R::is_sound(&found.find) && found.standing == Standing::Declared
+        };
+        let merit = |found: &[Found<R::Find>]| {
+            (found.iter().filter(is_declared).count(), Self::sound(found))
+        };
+        if first.is_empty() || merit(&second) > merit(&first) {
+            second
+        } else {
+            first
+        }
     }
 
     /// Bytes that have just been uncovered.
@@ -108,7 +145,9 @@ impl<R: Recogniser> Walk<'_, R> {
         }
         self.deeper(|walk| match text::as_plain(bytes) {
             Some(text) => walk.text(text),
-            None => walk.charge(bytes.len()).and_then(|()| walk.text(&text::decode(bytes))),
+            None => walk
+                .charge(bytes.len())
+                .and_then(|()| walk.text(&text::decode(bytes))),
         })
     }
 
@@ -135,7 +174,11 @@ impl<R: Recogniser> Walk<'_, R> {
         }
         if let Some([live, comments]) = lines::part(text, lines::OTHER) {
             let (mut found, remarks) = (self.retold(&live)?, self.retold(&comments)?);
-            found.extend(if found.is_empty() { remarks } else { lowered(Standing::Remark, remarks) });
+            found.extend(if found.is_empty() {
+                remarks
+            } else {
+                lowered(Standing::Remark, remarks)
+            });
             found.sort_by_key(|found| found.place.line);
             return Ok(found);
         }
@@ -144,14 +187,18 @@ impl<R: Recogniser> Walk<'_, R> {
         }
         let mut found = self.scan(text)?;
         if self.prefixes < MAX_PREFIXES
-            && let Some(plain) = lines::without_prefixes(text, |line, len| self.starts_within(line, len))
+            && let Some(plain) =
+                lines::without_prefixes(text, |line, len| self.starts_within(line, len))
         {
             self.prefixes += 1;
             found = Self::better(found, self.retold(&plain)?);
             self.prefixes -= 1;
         }
         if lines::has_soft_breaks(text) {
-            found = Self::better(found, self.bytes(&Escapes::QuotedPrintable.undo(text), false)?);
+            found = Self::better(
+                found,
+                self.bytes(&Escapes::QuotedPrintable.undo(text), false)?,
+            );
         }
         if Self::sound(&found) == 0
             && let Some(joined) = quoted::without_seams(text)
@@ -174,7 +221,9 @@ impl<R: Recogniser> Walk<'_, R> {
         let mut starts = (0..len.min(line.len())).filter(is_start);
         line.len() >= SHORTEST
             && starts.any(|at| {
-                self.recogniser.grammar(&line[at..], b' ').is_some_and(|(_, find)| R::is_sound(&find))
+                self.recogniser
+                    .grammar(&line[at..], b' ')
+                    .is_some_and(|(_, find)| R::is_sound(&find))
             })
     }
 

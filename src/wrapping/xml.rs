@@ -21,8 +21,13 @@ fn is_name(byte: u8) -> bool {
 
 /// Whether `text` starts as a start tag does.
 pub(super) fn is_start(text: &str) -> bool {
-    let [b'<', first, rest @ ..] = text.as_bytes() else { return false };
-    first.is_ascii_alphabetic() && rest.get(span(rest, is_name)).is_some_and(|next| b"> \t\n".contains(next))
+    let [b'<', first, rest @ ..] = text.as_bytes() else {
+        return false;
+    };
+    first.is_ascii_alphabetic()
+        && rest
+            .get(span(rest, is_name))
+            .is_some_and(|next| b"> \t\n".contains(next))
 }
 
 fn local(name: &str) -> &str {
@@ -33,7 +38,11 @@ fn local(name: &str) -> &str {
 pub(super) fn parse(text: &str) -> Result<Parsed<'_>, Unclosed> {
     let mut reader = Reader::from_str(text);
     let config = reader.config_mut();
-    (config.check_end_names, config.allow_unmatched_ends, config.allow_dangling_amp) = (false, true, true);
+    (
+        config.check_end_names,
+        config.allow_unmatched_ends,
+        config.allow_dangling_amp,
+    ) = (false, true, true);
     let (mut builder, mut text_start) = (Builder::default(), 0);
     loop {
         let start = reader.buffer_position() as usize;
@@ -48,11 +57,13 @@ pub(super) fn parse(text: &str) -> Result<Parsed<'_>, Unclosed> {
             Ok(Event::Start(_)) if builder.open.len() < MAX_HEIGHT => {
                 builder.start(start, &text[start + 1..end - 1])
             }
-            Ok(Event::Empty(_)) => {
-                builder.start(start, &text[start + 1..end - 2]).or_else(|| builder.close_last())
-            }
+            Ok(Event::Empty(_)) => builder
+                .start(start, &text[start + 1..end - 2])
+                .or_else(|| builder.close_last()),
             Ok(Event::End(_)) => builder.end(local(text[start + 2..end - 1].trim())),
-            Ok(Event::CData(_)) => builder.text(start, &text[start + "<![CDATA[".len()..end - "]]>".len()]),
+            Ok(Event::CData(_)) => {
+                builder.text(start, &text[start + "<![CDATA[".len()..end - "]]>".len()])
+            }
             Ok(Event::Start(_) | Event::Eof) | Err(_) => {
                 let offsets = builder.open.iter().map(|node| node.offset).collect();
                 return Err(Unclosed { offsets, len: end });
@@ -60,7 +71,11 @@ pub(super) fn parse(text: &str) -> Result<Parsed<'_>, Unclosed> {
             Ok(_) => None,
         };
         if let Some(root) = closed.or_else(|| builder.open.pop_if(|_| builder.nodes > MAX_NODES)) {
-            return Ok(Parsed { root, len: end, nodes: builder.nodes });
+            return Ok(Parsed {
+                root,
+                len: end,
+                nodes: builder.nodes,
+            });
         }
     }
 }
@@ -76,23 +91,36 @@ struct Builder<'a> {
 impl<'a> Builder<'a> {
     fn add(&mut self, node: Node<'a>) -> Option<Node<'a>> {
         self.nodes += 1;
-        let Some(parent) = self.open.last_mut() else { return Some(node) };
+        let Some(parent) = self.open.last_mut() else {
+            return Some(node);
+        };
         parent.children.push(node);
         None
     }
 
     fn text(&mut self, offset: usize, text: &'a str) -> Option<Node<'a>> {
-        (!text.trim_ascii().is_empty()).then(|| self.add(Node::new(Syntax::Xml, offset, "", text)))?
+        (!text.trim_ascii().is_empty())
+            .then(|| self.add(Node::new(Syntax::Xml, offset, "", text)))?
     }
 
     /// `tag` is what stands between the brackets.
     fn start(&mut self, offset: usize, tag: &'a str) -> Option<Node<'a>> {
         let name_len = span(tag.as_bytes(), is_name);
-        self.open.push(Node::new(Syntax::Xml, offset, local(&tag[..name_len]), ""));
+        self.open
+            .push(Node::new(Syntax::Xml, offset, local(&tag[..name_len]), ""));
         let mut attributes = Attributes::html(tag, name_len);
-        for attribute in attributes.with_checks(false).map_while(Result::ok).take(MAX_NODES) {
+        for attribute in attributes
+            .with_checks(false)
+            .map_while(Result::ok)
+            .take(MAX_NODES)
+        {
             if let std::borrow::Cow::Borrowed(value) = attribute.value {
-                self.add(Node::new(Syntax::Xml, offset, local(attribute.key.into_inner()), value));
+                self.add(Node::new(
+                    Syntax::Xml,
+                    offset,
+                    local(attribute.key.into_inner()),
+                    value,
+                ));
             }
         }
         None
@@ -102,7 +130,9 @@ impl<'a> Builder<'a> {
     fn end(&mut self, name: &str) -> Option<Node<'a>> {
         let index = self.open.iter().rposition(|node| node.name == name)?;
         let unclosed = self.open.split_off(index + 1);
-        self.open[index].children.extend(unclosed.into_iter().flat_map(|node| node.children));
+        self.open[index]
+            .children
+            .extend(unclosed.into_iter().flat_map(|node| node.children));
         self.close_last()
     }
 

@@ -27,9 +27,10 @@ fn openssl_accepts_requests_and_certificates() {
             .exits(0)
             .says(&["verify OK"]);
         shell.ok(&format!("totient cert {flags} {NAMES} -o cert; openssl verify -x509_strict -check_ss_sig -purpose sslserver -CAfile cert cert"));
-        for text in
-            [shell.ok("openssl req -inform DER -in csr -text"), shell.ok("openssl x509 -in cert -text")]
-        {
+        for text in [
+            shell.ok("openssl req -inform DER -in csr -text"),
+            shell.ok("openssl x509 -in cert -text"),
+        ] {
             let names = "DNS:example.org, DNS:*.example.org, IP Address:127.0.0.1, IP Address:0:0:0:0:0:0:0:1, email:me@example.org\n";
             for expected in [
                 algorithm,
@@ -50,7 +51,12 @@ fn openssl_accepts_requests_and_certificates() {
             "totient cert -k key a.example --days {days} -o cert; openssl x509 -in cert -checkend {}",
             days * 86400 - 600
         ));
-        shell.run(&format!("openssl x509 -in cert -checkend {}", days * 86400 + 600)).exits(1);
+        shell
+            .run(&format!(
+                "openssl x509 -in cert -checkend {}",
+                days * 86400 + 600
+            ))
+            .exits(1);
     }
     let long = format!("{0}.{0}.example", "a".repeat(40));
     shell.ok(&format!("totient cert -k key {long} -o cert; openssl verify -x509_strict -CAfile cert cert; totient csr -k key {long} | openssl req -verify"));
@@ -86,7 +92,9 @@ for (const options of [{}, { servername: "www.example.org", maxVersion: "TLSv1.2
 }
 server.close();
 "#);
-    let out = shell.ok(&format!("totient cert -k key {NAMES} -o cert; node --input-type=module - < script"));
+    let out = shell.ok(&format!(
+        "totient cert -k key {NAMES} -o cert; node --input-type=module - < script"
+    ));
     assert_eq!(out, "TLSv1.3\nTLSv1.2\nERR_TLS_CERT_ALTNAME_INVALID");
 }
 
@@ -123,9 +131,21 @@ fn a_name_that_cannot_be_certified_is_refused_with_the_reason() {
             shell.fails(&format!("totient {command} -k key {arguments}"), 2, &[word]);
         }
     }
-    shell.run("totient csr -k key a.example --subject 'C = US, CN = a'").exits(0).says(&["note: ", "order"]);
-    assert_eq!(shell.run("totient csr -k key a.example --subject 'CN=a,C=US'").exits(0).err, "");
-    shell.run("totient convert key -o key.pfx").exits(0).says(&["warning: ", "--format pkcs12"]);
+    shell
+        .run("totient csr -k key a.example --subject 'C = US, CN = a'")
+        .exits(0)
+        .says(&["note: ", "order"]);
+    assert_eq!(
+        shell
+            .run("totient csr -k key a.example --subject 'CN=a,C=US'")
+            .exits(0)
+            .err,
+        ""
+    );
+    shell
+        .run("totient convert key -o key.pfx")
+        .exits(0)
+        .says(&["warning: ", "--format pkcs12"]);
     shell.fails("totient cert -k key a.example --days 9999999", 2, &["9999"]);
     shell.fails("totient cert -k pub a.example", 2, &["public key"]);
 }
@@ -138,16 +158,21 @@ fn both_profiles_of_archive_open_in_openssl_and_keytool() {
     let shell = Shell::with_key();
     shell.ok("echo 'open sesame' > pass; openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout ca.key -subj /CN=ca -out ca
               totient csr -k key a.example | openssl x509 -req -CA ca -CAkey ca.key -out leaf; cat leaf ca > chain; cat ca leaf ca > shuffled");
-    for (flags, scheme, mac) in
-        [("", "AES-256-CBC", "MAC: sha256"), ("--legacy", "pbeWithSHA1And3-KeyTripleDES-CBC", "MAC: sha1")]
-    {
+    for (flags, scheme, mac) in [
+        ("", "AES-256-CBC", "MAC: sha256"),
+        ("--legacy", "pbeWithSHA1And3-KeyTripleDES-CBC", "MAC: sha1"),
+    ] {
         shell.ok(&format!("totient convert key --format pkcs12 --cert shuffled --name 'our key' --new-passphrase-file pass {flags} -o p12 --force"));
         let open = "openssl pkcs12 -in p12 -passin file:pass";
         shell
-            .run(&format!("{open} -info -nodes -nocerts | openssl pkey | cmp - key"))
+            .run(&format!(
+                "{open} -info -nodes -nocerts | openssl pkey | cmp - key"
+            ))
             .exits(0)
             .says(&[scheme, mac]);
-        shell.ok(&format!("{open} -nokeys | sed -n '/BEGIN/,/END/p' | cmp - chain"));
+        shell.ok(&format!(
+            "{open} -nokeys | sed -n '/BEGIN/,/END/p' | cmp - chain"
+        ));
         let listed = shell.ok("keytool -certreq -keystore p12 -storepass:file pass -alias 'our key' | totient check - --matches pub
                                keytool -J-Duser.language=en -list -v -keystore p12 -storepass:file pass");
         assert!(listed.contains("Certificate chain length: 2"), "{listed}");
@@ -166,7 +191,10 @@ fn both_profiles_of_archive_open_in_openssl_and_keytool() {
                   totient convert --passphrase-file pass --format certificate | cmp - ec.crt
               totient convert leaf --format certificate --der | openssl x509 -inform DER | cmp - leaf");
     for (arguments, word) in [
-        ("key --format pkcs12 --cert ca --new-passphrase-file pass", "do not match"),
+        (
+            "key --format pkcs12 --cert ca --new-passphrase-file pass",
+            "do not match",
+        ),
         ("key --format pkcs12 --cert chain", "needs a passphrase"),
         ("key --format pkcs12 --new-passphrase-file pass", "--cert"),
         ("pub --format pkcs12 --cert chain", "public key"),
@@ -187,11 +215,19 @@ fn xml_fields_keep_their_widths() {
     let xml = shell.text("xml");
     let field = |name: &str| {
         BASE64_STANDARD
-            .decode(xml.split(&format!("<{name}>")).nth(1).unwrap().split('<').next().unwrap())
+            .decode(
+                xml.split(&format!("<{name}>"))
+                    .nth(1)
+                    .unwrap()
+                    .split('<')
+                    .next()
+                    .unwrap(),
+            )
             .unwrap()
     };
     assert_eq!(
-        ["Modulus", "Exponent", "P", "Q", "DP", "DQ", "InverseQ", "D"].map(|name| field(name).len()),
+        ["Modulus", "Exponent", "P", "Q", "DP", "DQ", "InverseQ", "D"]
+            .map(|name| field(name).len()),
         [128, 3, 64, 64, 64, 64, 64, 128]
     );
     assert_eq!(field("DP")[0], 0);
@@ -206,10 +242,19 @@ fn a_dkim_record_is_cut_into_strings() {
     let shell = Shell::with_key();
     let record = shell.ok("totient convert key --format dkim");
     let strings: Vec<_> = record.trim_matches('"').split("\" \"").collect();
-    assert_eq!(strings.iter().map(|string| string.len()).collect::<Vec<_>>(), [255, 155]);
+    assert_eq!(
+        strings
+            .iter()
+            .map(|string| string.len())
+            .collect::<Vec<_>>(),
+        [255, 155]
+    );
     assert_eq!(
         strings.concat(),
-        format!("v=DKIM1; k=rsa; p={}", shell.ok("grep -v -- ----- pub | tr -d '\n'"))
+        format!(
+            "v=DKIM1; k=rsa; p={}",
+            shell.ok("grep -v -- ----- pub | tr -d '\n'")
+        )
     );
     shell.fails("totient keygen --format dkim", 2, &["private key"]);
     shell.fails("totient keygen --format pkcs12", 2, &["convert"]);
@@ -218,11 +263,22 @@ fn a_dkim_record_is_cut_into_strings() {
 #[test]
 fn a_comment_names_the_key() {
     let shell = Shell::new();
-    shell.ok("totient keygen --bits 2048 --format openssh --comment 'me@here' -o id --pub-out id.pub");
-    assert!(
-        shell.text("id.pub").ends_with(" me@here\n") && shell.ok("totient inspect id").contains("me@here")
+    shell.ok(
+        "totient keygen --bits 2048 --format openssh --comment 'me@here' -o id --pub-out id.pub",
     );
-    assert!(shell.ok("totient pubkey id --format jwk --comment 'a\"b'").contains(r#""kid":"a\"b""#));
-    assert!(!shell.ok("totient convert id.pub --format openssh --comment ''").contains('@'));
+    assert!(
+        shell.text("id.pub").ends_with(" me@here\n")
+            && shell.ok("totient inspect id").contains("me@here")
+    );
+    assert!(
+        shell
+            .ok("totient pubkey id --format jwk --comment 'a\"b'")
+            .contains(r#""kid":"a\"b""#)
+    );
+    assert!(
+        !shell
+            .ok("totient convert id.pub --format openssh --comment ''")
+            .contains('@')
+    );
     shell.fails("totient keygen --comment me", 2, &["--format openssh"]);
 }

@@ -6,8 +6,11 @@ use crate::shell::{Shell, have, saved_forms};
 const CHUNK: usize = 1 << 16;
 
 fn random_message(shell: &Shell, len: usize) {
-    let bytes: Vec<u8> =
-        Operands::new(len as u64).random_limbs(len / 8 + 1).into_iter().flat_map(u64::to_le_bytes).collect();
+    let bytes: Vec<u8> = Operands::new(len as u64)
+        .random_limbs(len / 8 + 1)
+        .into_iter()
+        .flat_map(u64::to_le_bytes)
+        .collect();
     shell.write("msg", &bytes[..len]);
 }
 
@@ -52,7 +55,8 @@ fn any_damage_is_exit_1_with_no_file() {
     shell.ok("totient encrypt -k pub --envelope msg -o whole; totient encrypt -k pub --envelope --armor msg -o text");
     let (whole, text) = (shell.read("whole"), shell.read("text"));
     let payload = whole.len() - 9 * (CHUNK + 16);
-    let flipped = |bytes: &[u8], at: usize| [&bytes[..at], &[bytes[at] ^ 1], &bytes[at + 1..]].concat();
+    let flipped =
+        |bytes: &[u8], at: usize| [&bytes[..at], &[bytes[at] ^ 1], &bytes[at + 1..]].concat();
     let places = (0..payload).step_by(13).chain([
         payload - 17,
         payload - 16,
@@ -61,12 +65,20 @@ fn any_damage_is_exit_1_with_no_file() {
         whole.len() - CHUNK - 16,
         whole.len() - 1,
     ]);
-    let mut damaged: Vec<_> = places.flat_map(|at| [flipped(&whole, at), whole[..at].to_vec()]).collect();
+    let mut damaged: Vec<_> = places
+        .flat_map(|at| [flipped(&whole, at), whole[..at].to_vec()])
+        .collect();
     let chunks: Vec<_> = whole[payload..].chunks(CHUNK + 16).collect();
     damaged.extend([
         [&whole[..], &[0]].concat(),
         [&whole[..], chunks[8]].concat(),
-        [&whole[..payload], chunks[1], chunks[0], &chunks[2..].concat()].concat(),
+        [
+            &whole[..payload],
+            chunks[1],
+            chunks[0],
+            &chunks[2..].concat(),
+        ]
+        .concat(),
     ]);
     damaged.extend([
         flipped(&text, 5000),
@@ -92,9 +104,12 @@ fn any_damage_is_exit_1_with_no_file() {
 fn armor_in_every_text_form() {
     let shell = Shell::with_key();
     // A comment would be data outside the armor, which the format forbids.
-    for content in saved_forms(&format!("{}\n", shell.ok("totient encrypt -k pub --envelope --armor msg")))
-        .iter()
-        .filter(|content| content[0] != b'#')
+    for content in saved_forms(&format!(
+        "{}\n",
+        shell.ok("totient encrypt -k pub --envelope --armor msg")
+    ))
+    .iter()
+    .filter(|content| content[0] != b'#')
     {
         shell.write("text", content);
         assert_eq!(shell.ok("totient decrypt -k key text"), "attack at dawn");
@@ -108,9 +123,17 @@ fn mistakes_are_named() {
         "totient keygen --bits 1024 --allow-weak -o weak; totient encrypt -k pub --envelope msg -o sealed",
     );
     shell.fails("totient decrypt -k weak sealed", 1, &["not for this key"]);
-    shell.fails("totient encrypt -k weak --envelope --armor msg", 2, &["2048 bits"]);
+    shell.fails(
+        "totient encrypt -k weak --envelope --armor msg",
+        2,
+        &["2048 bits"],
+    );
     shell.fails("totient encrypt -k pub -k key msg", 2, &["--envelope"]);
-    shell.fails("totient encrypt -k pub --envelope --label x msg", 2, &["--label"]);
+    shell.fails(
+        "totient encrypt -k pub --envelope --label x msg",
+        2,
+        &["--label"],
+    );
     shell.fails("totient encrypt -k pub --armor msg", 2, &["--envelope"]);
 }
 
@@ -118,5 +141,10 @@ fn mistakes_are_named() {
 fn an_envelope_streams() {
     let shell = Shell::with_key();
     let pipeline = "head -c 134217728 /dev/zero | totient encrypt -k pub --envelope --threads 1 | totient decrypt -k key --threads 1 | wc -c";
-    assert_eq!(shell.ok(&format!("ulimit -v 32768 2> /dev/null || true; {pipeline}")).trim(), "134217728");
+    assert_eq!(
+        shell
+            .ok(&format!("ulimit -v 32768 2> /dev/null || true; {pipeline}"))
+            .trim(),
+        "134217728"
+    );
 }

@@ -17,7 +17,9 @@ fn both_ways(check: &str, script: &str) {
     ));
     for alg in ALGORITHMS.split(' ') {
         assert_eq!(
-            shell.ok(&format!("totient jwt verify -k pub --alg {alg} --issuer them theirs.{alg}")),
+            shell.ok(&format!(
+                "totient jwt verify -k pub --alg {alg} --issuer them theirs.{alg}"
+            )),
             r#"{"iss":"them"}"#
         );
     }
@@ -25,7 +27,9 @@ fn both_ways(check: &str, script: &str) {
 
 #[test]
 fn tokens_pass_both_ways_with_pyjwt() {
-    let Some(python) = python_with("jwt, cryptography") else { return };
+    let Some(python) = python_with("jwt, cryptography") else {
+        return;
+    };
     both_ways(
         &format!("{python} -"),
         r#"
@@ -67,25 +71,39 @@ for (const alg of process.argv.slice(2)) {
 /// The examples of RFC 7520, 4.1 and 4.2. Each file has its key and its token, among much else.
 #[test]
 fn the_rfcs_examples_verify() {
-    let Some(folder) = public_samples("jose") else { return };
+    let Some(folder) = public_samples("jose") else {
+        return;
+    };
     let shell = Shell::new();
     for name in ["4_1.rsa_v15_signature.json", "4_2.rsa-pss_signature.json"] {
         shell.write("file", std::fs::read(folder.join(name)).unwrap());
         let example: Value = serde_json::from_str(&shell.text("file")).unwrap();
         for token in ["file", example["output"]["compact"].as_str().unwrap()] {
-            assert_eq!(shell.ok(&format!("totient jwt verify -k file {token}")), example["input"]["payload"]);
+            assert_eq!(
+                shell.ok(&format!("totient jwt verify -k file {token}")),
+                example["input"]["payload"]
+            );
         }
-        shell.fails("totient jwt verify -k file --issuer anyone file", 1, &["iss is missing"]);
+        shell.fails(
+            "totient jwt verify -k file --issuer anyone file",
+            1,
+            &["iss is missing"],
+        );
     }
 }
 
 /// Writes `token` from these very bytes, signed with `flags`.
 fn forge(shell: &Shell, header: &str, payload: &str, flags: &str) {
-    let signed = [header, payload].map(|part| BASE64_URL_SAFE_NO_PAD.encode(part)).join(".");
+    let signed = [header, payload]
+        .map(|part| BASE64_URL_SAFE_NO_PAD.encode(part))
+        .join(".");
     shell.write("signed", &signed);
     shell.write(
         "token",
-        format!("{signed}.{}", shell.ok(&format!("totient sign signed --encoding base64url {flags}"))),
+        format!(
+            "{signed}.{}",
+            shell.ok(&format!("totient sign signed --encoding base64url {flags}"))
+        ),
     );
 }
 
@@ -98,7 +116,13 @@ fn each_reason_for_no() {
     for (header, payload, signing, flags, word) in [
         (rs256, "{}", "-k other --padding pkcs1", "", "signature"),
         (rs256, "{}", "-k key", "", "signature"),
-        (r#"{"alg":"PS256"}"#, "{}", "-k key --salt-len max", "", "signature"),
+        (
+            r#"{"alg":"PS256"}"#,
+            "{}",
+            "-k key --salt-len max",
+            "",
+            "signature",
+        ),
         (
             &format!(r#"{{"alg":"RS256","jwk":{theirs},"jku":"other"}}"#),
             "{}",
@@ -111,33 +135,68 @@ fn each_reason_for_no() {
         (r#"{"alg":"rs256"}"#, "{}", ours, "", "not an RSA signature"),
         ("{}", "{}", ours, "", "missing"),
         (rs256, "{}", ours, "--alg PS256", "PS256 was asked for"),
-        (r#"{"alg":"RS256","crit":["b64"],"b64":false}"#, "{}", ours, "", "crit"),
+        (
+            r#"{"alg":"RS256","crit":["b64"],"b64":false}"#,
+            "{}",
+            ours,
+            "",
+            "crit",
+        ),
         (rs256, claims, ours, "", "expired"),
-        (rs256, claims, ours, "--at 2061 --leeway 1m", "1970-01-01T00:33:20Z"),
+        (
+            rs256,
+            claims,
+            ours,
+            "--at 2061 --leeway 1m",
+            "1970-01-01T00:33:20Z",
+        ),
         (rs256, r#"{"exp":2000}"#, ours, "--at 2000", "expired"),
-        (rs256, r#" {"exp":"9999999999"}"#, ours, "", "exp is not a number"),
+        (
+            rs256,
+            r#" {"exp":"9999999999"}"#,
+            ours,
+            "",
+            "exp is not a number",
+        ),
         (rs256, claims, ours, "--at 999", "not yet valid"),
         (rs256, claims, ours, "--at 1000 --issuer A", "issuer"),
         (rs256, claims, ours, "--at 1000 --audience a", "audience"),
         (rs256, "{}", ours, "--audience a", "aud is missing"),
     ] {
         forge(&shell, header, payload, signing);
-        shell.fails(&format!("totient jwt verify -k pub token {flags}"), 1, &[word]);
+        shell.fails(
+            &format!("totient jwt verify -k pub token {flags}"),
+            1,
+            &[word],
+        );
         assert_eq!(
-            shell.run(&format!("totient jwt verify -q -k pub token {flags}")).exits(1).prints("").err,
+            shell
+                .run(&format!("totient jwt verify -q -k pub token {flags}"))
+                .exits(1)
+                .prints("")
+                .err,
             ""
         );
     }
     forge(&shell, rs256, claims, ours);
-    for flags in
-        ["--at 2000 --issuer a --audience c", "--at 940 --leeway 60", "--at 1970-01-01T01:20:00+01:00"]
-    {
-        assert_eq!(shell.ok(&format!("totient jwt verify -k pub token {flags}")), claims);
+    for flags in [
+        "--at 2000 --issuer a --audience c",
+        "--at 940 --leeway 60",
+        "--at 1970-01-01T01:20:00+01:00",
+    ] {
+        assert_eq!(
+            shell.ok(&format!("totient jwt verify -k pub token {flags}")),
+            claims
+        );
     }
     for alg in ["PS256", "RS384", "RSA-OAEP"] {
         shell.write(
             "jwk",
-            shell.ok("totient pubkey pub --format jwk").replacen('{', &format!(r#"{{"alg":"{alg}","#), 1),
+            shell.ok("totient pubkey pub --format jwk").replacen(
+                '{',
+                &format!(r#"{{"alg":"{alg}","#),
+                1,
+            ),
         );
         shell.fails("totient jwt verify -k jwk token", 1, &["not the key's"]);
     }
@@ -153,7 +212,11 @@ fn what_is_no_sound_token_is_refused() {
         (rs256, r#"{"a":[{"b":1,"b":2}]}"#, "\"b\" twice"),
         (rs256, "\u{feff}{\"exp\":1}", "payload"),
         (rs256, r#"{"exp":1} x"#, "payload"),
-        (rs256, &format!(r#"{{"a":{}{}}}"#, "[".repeat(99), "]".repeat(99)), "32 levels"),
+        (
+            rs256,
+            &format!(r#"{{"a":{}{}}}"#, "[".repeat(99), "]".repeat(99)),
+            "32 levels",
+        ),
     ] {
         forge(&shell, header, payload, "-k key --padding pkcs1");
         for command in ["verify -k pub", "show"] {
@@ -164,21 +227,49 @@ fn what_is_no_sound_token_is_refused() {
         "{}.a2V5.aXY.dGV4dA.dGFn",
         BASE64_URL_SAFE_NO_PAD.encode(r#"{"alg":"RSA-OAEP","enc":"A256GCM"}"#)
     );
-    shell.fails(&format!("totient jwt verify -k pub {encrypted}"), 2, &["encrypted token"]);
+    shell.fails(
+        &format!("totient jwt verify -k pub {encrypted}"),
+        2,
+        &["encrypted token"],
+    );
     shell.fails("totient jwt show msg", 2, &["no token"]);
     shell.fails("totient jwt", 2, &["sign, verify, show"]);
     let token = shell.ok("totient jwt sign -k key --claim a=b");
-    for forged in [format!("e30.e30.{token}"), format!("x.e30.{token}"), format!("{token}.e30")] {
-        shell.fails(&format!("echo {forged} | totient jwt verify -k pub"), 2, &[]);
+    for forged in [
+        format!("e30.e30.{token}"),
+        format!("x.e30.{token}"),
+        format!("{token}.e30"),
+    ] {
+        shell.fails(
+            &format!("echo {forged} | totient jwt verify -k pub"),
+            2,
+            &[],
+        );
     }
-    shell.fails(&format!("totient jwt verify -k pub 'x.e30 {token}'"), 2, &["no token"]);
-    shell.fails(&format!("totient jwt verify -k pub {}", &token[..token.len() - 10]), 1, &["249 bytes"]);
-    shell.ok(&format!("(echo Here:; echo {token} | fold -w 76; echo Thanks) | totient jwt verify -k pub"));
-    shell.ok(&format!("(echo {token} | fold -w 76; echo Thanks) | totient jwt verify -k pub"));
+    shell.fails(
+        &format!("totient jwt verify -k pub 'x.e30 {token}'"),
+        2,
+        &["no token"],
+    );
+    shell.fails(
+        &format!("totient jwt verify -k pub {}", &token[..token.len() - 10]),
+        1,
+        &["249 bytes"],
+    );
+    shell.ok(&format!(
+        "(echo Here:; echo {token} | fold -w 76; echo Thanks) | totient jwt verify -k pub"
+    ));
+    shell.ok(&format!(
+        "(echo {token} | fold -w 76; echo Thanks) | totient jwt verify -k pub"
+    ));
     shell.ok(&format!("(echo {token}; echo OK) | totient jwt verify -k pub; echo Authorization: Bearer {token} | fold | totient jwt verify -k pub"));
     assert!(
         !shell
-            .fails(&format!("totient jwt verify -k pub {token}=="), 2, &["padding"])
+            .fails(
+                &format!("totient jwt verify -k pub {token}=="),
+                2,
+                &["padding"]
+            )
             .err
             .contains(&token[..30])
     );
@@ -194,7 +285,10 @@ fn claims_keep_their_order_and_their_numbers() {
         shell.ok("totient jwt sign -k key claims --claim n=7 --claim 'm:={ \"k\": 7 }' --header kid=a --header typ=at+jwt -o token");
         assert_eq!(shell.ok("totient jwt verify -k pub < token"), compact);
     }
-    let shown = shell.run("totient jwt show token").says(&["nothing was checked"]).out;
+    let shown = shell
+        .run("totient jwt show token")
+        .says(&["nothing was checked"])
+        .out;
     assert_eq!(
         shown,
         format!(
@@ -222,7 +316,10 @@ fn claims_keep_their_order_and_their_numbers() {
             &[word],
         );
     }
-    shell.run("totient jwt sign -k key --claim exp=5").exits(0).says(&["warning", "exp:="]);
+    shell
+        .run("totient jwt sign -k key --claim exp=5")
+        .exits(0)
+        .says(&["warning", "exp:="]);
 }
 
 #[test]
@@ -230,8 +327,15 @@ fn any_change_to_the_end_of_a_signature_is_a_no() {
     let shell = Shell::with_key();
     let token = shell.ok("totient jwt sign -k key --claim a=b");
     let (start, last) = token.split_at(token.len() - 1);
-    for end in ["A", "Q", "B", "x", "0", "", "AA"].into_iter().filter(|&end| end != last) {
-        shell.fails(&format!("totient jwt verify -k pub {start}{end}"), 1, &["its signature"]);
+    for end in ["A", "Q", "B", "x", "0", "", "AA"]
+        .into_iter()
+        .filter(|&end| end != last)
+    {
+        shell.fails(
+            &format!("totient jwt verify -k pub {start}{end}"),
+            1,
+            &["its signature"],
+        );
     }
 }
 
@@ -240,7 +344,8 @@ fn the_kid_picks_among_the_keys() {
     let shell = Shell::with_key();
     shell.ok("totient keygen --bits 2048 --format jwk --comment new -o new; totient convert key --format jwk --comment old -o old");
     let [new, old] = ["new", "old"].map(|name| {
-        serde_json::from_str::<Value>(&shell.ok(&format!("totient pubkey {name} --format jwk"))).unwrap()
+        serde_json::from_str::<Value>(&shell.ok(&format!("totient pubkey {name} --format jwk")))
+            .unwrap()
     });
     let mut for_encrypting = new.clone();
     (for_encrypting["kid"], for_encrypting["use"]) = ("old".into(), "enc".into());
@@ -248,9 +353,17 @@ fn the_kid_picks_among_the_keys() {
         "set",
         json!({ "keys": [{ "kty": "EC", "kid": "old" }, for_encrypting, new, old] }).to_string(),
     );
-    shell
-        .write("map", json!({ "new": shell.ok("totient pubkey new"), "old": shell.text("pub") }).to_string());
-    for (signer, keys) in [("new", "set"), ("old", "set"), ("new", "map"), ("old", "map"), ("old", "pub")] {
+    shell.write(
+        "map",
+        json!({ "new": shell.ok("totient pubkey new"), "old": shell.text("pub") }).to_string(),
+    );
+    for (signer, keys) in [
+        ("new", "set"),
+        ("old", "set"),
+        ("new", "map"),
+        ("old", "map"),
+        ("old", "pub"),
+    ] {
         let token = shell.ok(&format!("totient jwt sign -k {signer} --claim a=b"));
         shell.write("reply", json!({ "access_token": token }).to_string());
         for given in [
@@ -270,14 +383,33 @@ fn the_kid_picks_among_the_keys() {
         }
     }
     let sign = "totient jwt sign -k key --claim a=b";
-    shell.fails(&format!("{sign} --header kid=new | totient jwt verify -k set"), 1, &["signature"]);
-    shell.fails(&format!("{sign} --header kid=gone | totient jwt verify -k set"), 1, &["\"gone\""]);
+    shell.fails(
+        &format!("{sign} --header kid=new | totient jwt verify -k set"),
+        1,
+        &["signature"],
+    );
+    shell.fails(
+        &format!("{sign} --header kid=gone | totient jwt verify -k set"),
+        1,
+        &["\"gone\""],
+    );
     shell.write("single", json!({ "keys": [old] }).to_string());
-    shell.fails(&format!("{sign} --header kid=gone | totient jwt verify -k single"), 1, &["\"gone\""]);
+    shell.fails(
+        &format!("{sign} --header kid=gone | totient jwt verify -k single"),
+        1,
+        &["\"gone\""],
+    );
     shell.ok(&format!("{sign} | totient jwt verify -k single"));
-    shell.fails(&format!("{sign} | totient jwt verify -k set"), 2, &["different keys", "--kid"]);
+    shell.fails(
+        &format!("{sign} | totient jwt verify -k set"),
+        2,
+        &["different keys", "--kid"],
+    );
     shell.ok(&format!("{sign} | totient jwt verify -k map --kid old"));
 
-    shell.write("restricted", shell.text("old").replacen('{', r#"{"alg":"PS384","#, 1));
+    shell.write(
+        "restricted",
+        shell.text("old").replacen('{', r#"{"alg":"PS384","#, 1),
+    );
     shell.ok("totient jwt sign -k restricted --claim a=b | totient jwt verify -k pub --alg PS384");
 }

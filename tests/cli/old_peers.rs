@@ -16,16 +16,40 @@ fn private_encrypt_and_public_decrypt_match_openssl() {
         shell.ok("totient verify -k pub -s sig --padding pkcs1 --hash none msg"),
         "valid: PKCS#1 v1.5, no hash"
     );
-    shell.fails("totient verify -k pub -s sig msg", 1, &["it passes with --padding pkcs1 --hash none"]);
-    shell.fails("echo other | totient verify -k pub -s sig --hash none", 1, &["different data"]);
-    shell.fails("totient sign -k key msg | totient recover -k pub", 1, &["PSS"]);
-    shell.fails("totient encrypt -k pub msg | totient recover -k pub", 1, &["no known padding"]);
+    shell.fails(
+        "totient verify -k pub -s sig msg",
+        1,
+        &["it passes with --padding pkcs1 --hash none"],
+    );
+    shell.fails(
+        "echo other | totient verify -k pub -s sig --hash none",
+        1,
+        &["different data"],
+    );
+    shell.fails(
+        "totient sign -k key msg | totient recover -k pub",
+        1,
+        &["PSS"],
+    );
+    shell.fails(
+        "totient encrypt -k pub msg | totient recover -k pub",
+        1,
+        &["no known padding"],
+    );
     for len in [0, 245] {
         shell.write("m", vec![0; len]);
         shell.ok("totient sign -k key --hash none m | totient recover -k pub | cmp - m");
     }
-    shell.fails("head -c 246 /dev/zero | totient sign -k key --hash none", 2, &["245 bytes"]);
-    shell.fails("totient sign -k key --hash none --padding pss msg", 2, &["--padding pss"]);
+    shell.fails(
+        "head -c 246 /dev/zero | totient sign -k key --hash none",
+        2,
+        &["245 bytes"],
+    );
+    shell.fails(
+        "totient sign -k key --hash none --padding pss msg",
+        2,
+        &["--padding pss"],
+    );
 }
 
 #[test]
@@ -35,13 +59,25 @@ fn md5_is_only_for_those_who_ask() {
     }
     let shell = Shell::with_key();
     shell.ok("openssl dgst -md5 -sign key -out sig msg; totient sign -k key --padding pkcs1 --hash md5 --allow-weak msg | cmp - sig");
-    shell.fails("totient sign -k key --padding pkcs1 --hash md5 msg", 2, &["--allow-weak"]);
-    shell.fails("totient verify -k pub -s sig msg", 1, &["it passes with --padding pkcs1 --hash md5"]);
+    shell.fails(
+        "totient sign -k key --padding pkcs1 --hash md5 msg",
+        2,
+        &["--allow-weak"],
+    );
+    shell.fails(
+        "totient verify -k pub -s sig msg",
+        1,
+        &["it passes with --padding pkcs1 --hash md5"],
+    );
     for script in [
         "totient verify -k pub -s sig --hash md5 msg",
         "md5sum msg | totient verify -k pub -s sig --hash md5 --prehashed",
     ] {
-        shell.run(script).exits(0).prints("valid: PKCS#1 v1.5, md5\n").says(&["warning", "MD5"]);
+        shell
+            .run(script)
+            .exits(0)
+            .prints("valid: PKCS#1 v1.5, md5\n")
+            .says(&["warning", "MD5"]);
     }
 }
 
@@ -54,7 +90,11 @@ fn a_label_in_hex_matches_openssl() {
     let options = "-inkey key -pkeyopt rsa_padding_mode:oaep -pkeyopt rsa_oaep_md:sha256 -pkeyopt rsa_oaep_label:00ff10";
     shell.ok(&format!("totient encrypt -k pub --label-hex 00FF10 msg | openssl pkeyutl -decrypt {options} | cmp - msg
                        openssl pkeyutl -encrypt {options} -in msg | totient decrypt -k key --label-hex 00:ff:10 | cmp - msg"));
-    shell.fails("totient encrypt -k pub --label-hex 0f0 msg", 2, &["even number"]);
+    shell.fails(
+        "totient encrypt -k pub --label-hex 0f0 msg",
+        2,
+        &["even number"],
+    );
 }
 
 #[test]
@@ -100,11 +140,17 @@ class Peer {
     ];
     for (i, (java, flags, _)) in cases.iter().enumerate() {
         shell
-            .run(&format!("totient encrypt -k pub {flags} {} -o ours{i}", java.rsplit(' ').next().unwrap()))
+            .run(&format!(
+                "totient encrypt -k pub {flags} {} -o ours{i}",
+                java.rsplit(' ').next().unwrap()
+            ))
             .exits(0)
             .says(&["warning"]);
     }
-    shell.ok(&format!("java -XX:TieredStopAtLevel=1 Peer.java {}", cases.map(|(java, ..)| java).join(" ")));
+    shell.ok(&format!(
+        "java -XX:TieredStopAtLevel=1 Peer.java {}",
+        cases.map(|(java, ..)| java).join(" ")
+    ));
     for (i, (_, flags, plaintext)) in cases.iter().enumerate() {
         shell
             .run(&format!(
@@ -131,10 +177,22 @@ fn each_joined_block_is_decrypted_as_it_is_alone() {
     assert_ne!(shell.read("alone"), shell.read("long"));
     shell.fails(&format!("{decrypt} joined"), 1, &["--blocks"]);
     shell.fails(&format!("{decrypt} lines"), 2, &["--blocks"]);
-    shell.fails(&format!("head -c 600 joined | {decrypt} --blocks"), 1, &["600 bytes"]);
-    shell.fails(&format!("head -c 1000 lines | {decrypt} --blocks"), 1, &["does not decode"]);
-    shell.ok(&format!("{decrypt} --blocks --encoding base64 lines | cmp - alone"));
-    shell.ok(&format!("(echo Blocks; cat lines; echo; echo Regards) | {decrypt} --blocks | cmp - alone"));
+    shell.fails(
+        &format!("head -c 600 joined | {decrypt} --blocks"),
+        1,
+        &["600 bytes"],
+    );
+    shell.fails(
+        &format!("head -c 1000 lines | {decrypt} --blocks"),
+        1,
+        &["does not decode"],
+    );
+    shell.ok(&format!(
+        "{decrypt} --blocks --encoding base64 lines | cmp - alone"
+    ));
+    shell.ok(&format!(
+        "(echo Blocks; cat lines; echo; echo Regards) | {decrypt} --blocks | cmp - alone"
+    ));
     for cut in [
         "head -c 1055 lines",
         "sed -E '2s/^(.{40}).*/\\1/' lines",
@@ -151,8 +209,24 @@ fn each_joined_block_is_decrypted_as_it_is_alone() {
     shell.ok(": > none; totient encrypt -k pub --blocks none | totient decrypt -k key --blocks | cmp - none");
 
     shell.write("large", [0xff; 256]);
-    shell.fails("totient encrypt -k pub --padding none large", 2, &["not below the modulus"]);
-    shell.fails("totient encrypt -k pub --padding none --blocks long", 2, &["whole number of blocks"]);
-    shell.fails("totient encrypt -k pub --padding pkcs1 long", 2, &["in place of", "--blocks"]);
-    shell.fails("totient encrypt -k pub --blocks /dev/zero", 2, &["limit", "--envelope"]);
+    shell.fails(
+        "totient encrypt -k pub --padding none large",
+        2,
+        &["not below the modulus"],
+    );
+    shell.fails(
+        "totient encrypt -k pub --padding none --blocks long",
+        2,
+        &["whole number of blocks"],
+    );
+    shell.fails(
+        "totient encrypt -k pub --padding pkcs1 long",
+        2,
+        &["in place of", "--blocks"],
+    );
+    shell.fails(
+        "totient encrypt -k pub --blocks /dev/zero",
+        2,
+        &["limit", "--envelope"],
+    );
 }

@@ -22,7 +22,10 @@ fn signatures(shell: &Shell, hash: &str) {
         ("--padding pkcs1", String::new()),
         ("--padding pss", format!("{pss}:digest")),
         ("--salt-len max", format!("{pss}:max")),
-        ("--salt-len 0 --mgf1-hash sha1", format!("{pss}:0 -sigopt rsa_mgf1_md:sha1")),
+        (
+            "--salt-len 0 --mgf1-hash sha1",
+            format!("{pss}:0 -sigopt rsa_mgf1_md:sha1"),
+        ),
     ] {
         shell.ok(&format!(
             "totient sign -k key --hash {hash} {ours} msg -o ours
@@ -45,8 +48,13 @@ fn exchange(make_key: &str, hashes: &[&str]) {
         return;
     }
     let shell = Shell::new();
-    shell.ok(&format!("{make_key}; totient pubkey key -o pub; printf '\\0two\\r\\nlines\\377' > msg"));
-    assert_eq!(shell.ok("openssl pkey -in key -check -noout"), "Key is valid");
+    shell.ok(&format!(
+        "{make_key}; totient pubkey key -o pub; printf '\\0two\\r\\nlines\\377' > msg"
+    ));
+    assert_eq!(
+        shell.ok("openssl pkey -in key -check -noout"),
+        "Key is valid"
+    );
     shell.ok("openssl pkey -in key -pubout | cmp - pub");
     let oaep = "-pkeyopt rsa_padding_mode:oaep -pkeyopt rsa_oaep_md";
     for hash in hashes {
@@ -68,16 +76,26 @@ fn our_keys_of_2048_bits_with_every_hash() {
 
 #[test]
 fn our_keys_of_other_sizes() {
-    for flags in ["", "--bits 4096", "--bits 2049", "--bits 2055 --exponent 3 --allow-weak"] {
-        exchange(&format!("totient keygen {flags} -o key"), &["sha256", "sha512", "sha1"]);
+    for flags in [
+        "",
+        "--bits 4096",
+        "--bits 2049",
+        "--bits 2055 --exponent 3 --allow-weak",
+    ] {
+        exchange(
+            &format!("totient keygen {flags} -o key"),
+            &["sha256", "sha512", "sha1"],
+        );
     }
 }
 
 #[test]
 fn their_keys() {
-    for options in
-        ["bits:2048", "bits:3072 -pkeyopt rsa_keygen_primes:3", "bits:1531 -pkeyopt rsa_keygen_pubexp:3"]
-    {
+    for options in [
+        "bits:2048",
+        "bits:3072 -pkeyopt rsa_keygen_primes:3",
+        "bits:1531 -pkeyopt rsa_keygen_pubexp:3",
+    ] {
         exchange(
             &format!("openssl genpkey -algorithm RSA -pkeyopt rsa_keygen_{options} -out key"),
             &["sha256", "sha384"],
@@ -120,16 +138,32 @@ fn their_text_forms_of_signatures_and_digests() {
         "openssl dgst -sha256 -binary msg | openssl base64",
         "openssl dgst -sha256 -binary msg",
     ] {
-        shell.ok(&format!("{digest} | totient verify -k pub -s sig --prehashed"));
-        shell.ok(&format!("{digest} | totient sign -k key --prehashed | totient verify -k pub -s - msg"));
+        shell.ok(&format!(
+            "{digest} | totient verify -k pub -s sig --prehashed"
+        ));
+        shell.ok(&format!(
+            "{digest} | totient sign -k key --prehashed | totient verify -k pub -s - msg"
+        ));
     }
     shell.ok("cp msg 'a(1)= b'; sha256sum a* | totient verify -k pub -s sig --prehashed");
-    shell.fails("sha256sum msg | cut -c 1-32 | totient sign -k key --prehashed", 2, &["not a sha256 digest"]);
-    shell.fails("sha256sum msg key | totient sign -k key --prehashed", 2, &["several digests"]);
+    shell.fails(
+        "sha256sum msg | cut -c 1-32 | totient sign -k key --prehashed",
+        2,
+        &["not a sha256 digest"],
+    );
+    shell.fails(
+        "sha256sum msg key | totient sign -k key --prehashed",
+        2,
+        &["several digests"],
+    );
     shell.fails(
         "sha256sum msg | head -c 64 | totient sign -k key --prehashed --hash sha512",
         2,
         &["--hash sha256"],
     );
-    shell.fails("totient sign -k key --prehashed msg", 2, &["msg", "not a sha256 digest"]);
+    shell.fails(
+        "totient sign -k key --prehashed msg",
+        2,
+        &["msg", "not a sha256 digest"],
+    );
 }

@@ -45,11 +45,26 @@ impl Terminal {
         fcntl_setfd(&master, FdFlags::CLOEXEC).unwrap();
         grantpt(&master).and_then(|()| unlockpt(&master)).unwrap();
         let flags = OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC;
-        let slave = rustix::fs::open(ptsname(&master, Vec::new()).unwrap(), flags, Mode::empty()).unwrap();
-        tcsetwinsize(&slave, Winsize { ws_row: 24, ws_col: 200, ws_xpixel: 0, ws_ypixel: 0 }).unwrap();
+        let slave =
+            rustix::fs::open(ptsname(&master, Vec::new()).unwrap(), flags, Mode::empty()).unwrap();
+        tcsetwinsize(
+            &slave,
+            Winsize {
+                ws_row: 24,
+                ws_col: 200,
+                ws_xpixel: 0,
+                ws_ypixel: 0,
+            },
+        )
+        .unwrap();
 
         let (mut command, stream) = (shell.command(script), || slave.try_clone().unwrap());
-        command.env("TERM", "xterm").env("NO_COLOR", "1").stdin(stream()).stdout(stream()).stderr(stream());
+        command
+            .env("TERM", "xterm")
+            .env("NO_COLOR", "1")
+            .stdin(stream())
+            .stdout(stream())
+            .stderr(stream());
         let take_control = || {
             // A job in the background of a script inherits an order to ignore Ctrl-C.
             signal(Signal::INT.as_raw(), DEFAULT_ACTION);
@@ -58,7 +73,12 @@ impl Terminal {
         #[allow(unsafe_code)]
         // SAFETY: three system calls, which neither allocate nor lock.
         let child = unsafe { command.pre_exec(take_control) }.spawn().unwrap();
-        Self { master: master.into(), child, shown: Vec::new(), passed: 0 }
+        Self {
+            master: master.into(),
+            child,
+            shown: Vec::new(),
+            passed: 0,
+        }
     }
 
     /// Types `keys`, all at once. Enter is `\r`.
@@ -72,8 +92,9 @@ impl Terminal {
     pub fn expect(&mut self, text: &str) -> &mut Self {
         let deadline = Instant::now() + PATIENCE;
         loop {
-            if let Some(at) =
-                self.shown[self.passed..].windows(text.len()).position(|shown| shown == text.as_bytes())
+            if let Some(at) = self.shown[self.passed..]
+                .windows(text.len())
+                .position(|shown| shown == text.as_bytes())
             {
                 self.passed += at + text.len();
                 return self;
@@ -90,7 +111,12 @@ impl Terminal {
     #[track_caller]
     pub fn expect_echo(&mut self, on: bool) -> &mut Self {
         let deadline = Instant::now() + PATIENCE;
-        while tcgetattr(&self.master).unwrap().local_modes.contains(LocalModes::ECHO) != on {
+        while tcgetattr(&self.master)
+            .unwrap()
+            .local_modes
+            .contains(LocalModes::ECHO)
+            != on
+        {
             assert!(
                 self.receive() && Instant::now() < deadline,
                 "the echo did not change: {:?}",
@@ -105,7 +131,11 @@ impl Terminal {
     pub fn end(&mut self) -> Option<i32> {
         let deadline = Instant::now() + PATIENCE;
         while self.receive() {
-            assert!(Instant::now() < deadline, "it did not end: {:?}", self.screen());
+            assert!(
+                Instant::now() < deadline,
+                "it did not end: {:?}",
+                self.screen()
+            );
         }
         self.child.wait().unwrap().code()
     }
@@ -115,9 +145,13 @@ impl Terminal {
     pub fn answer_prompts(&mut self, answer: &str) -> Option<i32> {
         let (deadline, mut quiet_since) = (Instant::now() + PATIENCE, None);
         while self.receive() {
-            assert!(Instant::now() < deadline, "it did not end: {:?}", self.screen());
-            let is_hidden =
-                tcgetattr(&self.master).is_ok_and(|modes| !modes.local_modes.contains(LocalModes::ECHO));
+            assert!(
+                Instant::now() < deadline,
+                "it did not end: {:?}",
+                self.screen()
+            );
+            let is_hidden = tcgetattr(&self.master)
+                .is_ok_and(|modes| !modes.local_modes.contains(LocalModes::ECHO));
             let is_asking = is_hidden && self.shown[self.passed..].trim_ascii_end().ends_with(b":");
             // A program may flush its input just after it has shown the prompt.
             quiet_since = quiet_since.or(Some(Instant::now())).filter(|_| is_asking);
@@ -139,8 +173,17 @@ impl Terminal {
 
     /// Takes what is shown in the next moment. Returns false once nothing more can be.
     fn receive(&mut self) -> bool {
-        let moment = Timespec { tv_sec: 0, tv_nsec: 10_000_000 };
-        if poll(&mut [PollFd::new(&self.master, PollFlags::IN)], Some(&moment)).unwrap_or(0) == 0 {
+        let moment = Timespec {
+            tv_sec: 0,
+            tv_nsec: 10_000_000,
+        };
+        if poll(
+            &mut [PollFd::new(&self.master, PollFlags::IN)],
+            Some(&moment),
+        )
+        .unwrap_or(0)
+            == 0
+        {
             return true;
         }
         let mut buffer = [0; 4096];

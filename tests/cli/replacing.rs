@@ -22,7 +22,10 @@ fn shared_folder() -> Option<(Shell, &'static str)> {
     }
     let shell = have(&["setpriv"]).then(Shell::with_key)?;
     shell.ok(r#"chmod 777 .; chmod 644 key pub msg; cp "$(command -v totient)" ."#);
-    Some((shell, "setpriv --reuid 1001 --regid 1001 --groups 1002 ./totient"))
+    Some((
+        shell,
+        "setpriv --reuid 1001 --regid 1001 --groups 1002 ./totient",
+    ))
 }
 
 #[test]
@@ -55,19 +58,31 @@ fn a_signature_or_ciphertext_replaces_a_private_key_only_with_force() {
         }
         assert_eq!(shell.read(name), before);
     }
-    shell.fails("cp k/pem msg.sig; totient sign -k key --each msg", 2, &["msg.sig holds a private key"]);
-    shell.ok("totient sign -k key --each msg --force; totient verify -k pub --each msg
+    shell.fails(
+        "cp k/pem msg.sig; totient sign -k key --each msg",
+        2,
+        &["msg.sig holds a private key"],
+    );
+    shell.ok(
+        "totient sign -k key --each msg --force; totient verify -k pub --each msg
               totient sign -k key msg -o k/der --force; totient verify -k pub -s k/der msg
               cp pub old; totient encrypt -k pub msg -o old; totient encrypt -k pub msg -o old
-              totient decrypt -k key old -o k/pem; cmp k/pem msg");
+              totient decrypt -k key old -o k/pem; cmp k/pem msg",
+    );
 }
 
 #[test]
 fn a_file_keeps_its_owner_group_and_permissions() {
-    let Some((shell, as_user)) = shared_folder() else { return };
+    let Some((shell, as_user)) = shared_folder() else {
+        return;
+    };
     for (mode, kept) in [("600", 0o600), ("640", 0o640), ("644", 0o600)] {
-        shell.ok(&format!("cp key theirs; chown 1001:1002 theirs; chmod {mode} theirs"));
-        shell.run("totient convert theirs --format jwk -o theirs --force").exits(0);
+        shell.ok(&format!(
+            "cp key theirs; chown 1001:1002 theirs; chmod {mode} theirs"
+        ));
+        shell
+            .run("totient convert theirs --format jwk -o theirs --force")
+            .exits(0);
         assert_eq!(access(&shell, "theirs"), (1001, 1002, kept));
     }
     // A user can keep a group of their own, and cannot give a file away.
@@ -81,11 +96,20 @@ fn a_file_keeps_its_owner_group_and_permissions() {
 
 #[test]
 fn a_file_that_the_user_may_not_write_is_refused() {
-    let Some((shell, as_user)) = shared_folder() else { return };
+    let Some((shell, as_user)) = shared_folder() else {
+        return;
+    };
     shell.ok("echo precious > roots; chmod 644 roots; mkdir -m 755 closed");
-    for command in ["sign -k key msg -o roots", "keygen --force -o roots", "keygen --seed 01 -o closed/key"] {
+    for command in [
+        "sign -k key msg -o roots",
+        "keygen --force -o roots",
+        "keygen --seed 01 -o closed/key",
+    ] {
         let run = shell.fails(&format!("{as_user} {command}"), 2, &["Permission denied"]);
-        assert!(!run.err.contains("seed"), "the refusal comes before the work");
+        assert!(
+            !run.err.contains("seed"),
+            "the refusal comes before the work"
+        );
     }
     shell.fails(
         &format!("chmod 622 roots; {as_user} sign -k key msg -o roots"),
@@ -93,15 +117,23 @@ fn a_file_that_the_user_may_not_write_is_refused() {
         &["could hold a private key"],
     );
     assert_eq!(shell.text("roots"), "precious\n");
-    shell.ok(&format!("mkdir -m 733 slot; {as_user} pubkey pub -o slot/pub; cmp pub slot/pub"));
+    shell.ok(&format!(
+        "mkdir -m 733 slot; {as_user} pubkey pub -o slot/pub; cmp pub slot/pub"
+    ));
 }
 
 #[test]
 fn another_hard_link_to_the_old_content_gets_a_warning() {
     let shell = Shell::with_key();
     let protect = "echo word > pass; totient convert key --new-passphrase-file pass -o key --force";
-    shell.run(&format!("ln key open; {protect}")).exits(0).says(&["warning: key had another hard link"]);
-    assert_eq!(shell.run("totient pubkey open -o pub --force").exits(0).err, "");
+    shell
+        .run(&format!("ln key open; {protect}"))
+        .exits(0)
+        .says(&["warning: key had another hard link"]);
+    assert_eq!(
+        shell.run("totient pubkey open -o pub --force").exits(0).err,
+        ""
+    );
 }
 
 #[test]
@@ -115,7 +147,10 @@ fn a_file_keeps_its_extended_attributes() {
     }
     shell.ok("totient convert pub --format jwk -o pub --force");
     let mut value = [0; 5];
-    assert_eq!((getxattr(&path, "user.origin", &mut value), &value), (Ok(5), b"vault"));
+    assert_eq!(
+        (getxattr(&path, "user.origin", &mut value), &value),
+        (Ok(5), b"vault")
+    );
 }
 
 #[test]
@@ -126,12 +161,21 @@ fn only_a_closed_standard_output_with_nothing_else_owed_is_quiet() {
         let setting = "rm -f gone; mkfifo gone; exec 4<> gone 5> gone 4<&-";
         shell.run(&format!("{setting}; totient {command} >&5"))
     };
-    for command in ["keygen --bits 2048 --pub-out new", "keygen --bits 2048 -o new --pub-out -"] {
-        into_closed_pipe(command).exits(2).says(&["error: cannot write to standard output", "not whole"]);
+    for command in [
+        "keygen --bits 2048 --pub-out new",
+        "keygen --bits 2048 -o new --pub-out -",
+    ] {
+        into_closed_pipe(command)
+            .exits(2)
+            .says(&["error: cannot write to standard output", "not whole"]);
         assert!(!shell.path().join("new").exists());
     }
     if cfg!(target_os = "linux") {
-        shell.fails("totient keygen --bits 2048 --pub-out new >&-", 2, &["standard output"]);
+        shell.fails(
+            "totient keygen --bits 2048 --pub-out new >&-",
+            2,
+            &["standard output"],
+        );
         assert!(!shell.path().join("new").exists());
         assert_eq!(shell.run("totient isprime 7 >&-").exits(0).err, "");
     }
@@ -143,20 +187,40 @@ fn only_a_closed_standard_output_with_nothing_else_owed_is_quiet() {
         &["pipe", "not whole"],
     );
     shell
-        .run(&format!("(set +e; {endless} -o /dev/fd/3 3>&1; echo exit $? >&2) | head -c 1"))
+        .run(&format!(
+            "(set +e; {endless} -o /dev/fd/3 3>&1; echo exit $? >&2) | head -c 1"
+        ))
         .says(&["exit 2"]);
-    shell.fails("totient calc 1 1< msg", 2, &["cannot write to standard output"]);
+    shell.fails(
+        "totient calc 1 1< msg",
+        2,
+        &["cannot write to standard output"],
+    );
 }
 
 #[test]
 fn a_stream_that_does_not_block_is_waited_for() {
     let shell = Shell::with_key();
     let list: String = (2..200_000).map(|n| format!("{n}\n")).collect();
-    for script in ["totient isprime --only composite", "totient encrypt -k pub --envelope"] {
-        let ((input, mut feed), (mut drain, output)) = (std::io::pipe().unwrap(), std::io::pipe().unwrap());
-        fcntl_setfl(&input, OFlags::NONBLOCK).and_then(|()| fcntl_setfl(&output, OFlags::NONBLOCK)).unwrap();
-        let mut child = shell.command(script).stdin(input).stdout(output).spawn().unwrap();
-        let (pause, mut result) = (|| std::thread::sleep(std::time::Duration::from_millis(150)), Vec::new());
+    for script in [
+        "totient isprime --only composite",
+        "totient encrypt -k pub --envelope",
+    ] {
+        let ((input, mut feed), (mut drain, output)) =
+            (std::io::pipe().unwrap(), std::io::pipe().unwrap());
+        fcntl_setfl(&input, OFlags::NONBLOCK)
+            .and_then(|()| fcntl_setfl(&output, OFlags::NONBLOCK))
+            .unwrap();
+        let mut child = shell
+            .command(script)
+            .stdin(input)
+            .stdout(output)
+            .spawn()
+            .unwrap();
+        let (pause, mut result) = (
+            || std::thread::sleep(std::time::Duration::from_millis(150)),
+            Vec::new(),
+        );
         let list = list.as_bytes();
         std::thread::scope(|scope| {
             // First there is nothing to read, and then no room to write.
@@ -182,8 +246,15 @@ fn each_passes_over_a_named_files_own_signature() {
     shell.ok("mkdir d; cd d; echo 1 > a; echo 2 > b; echo 3 > lone.sig; totient sign -k ../key --each *
               echo changed > a; totient sign -k ../key --each *; totient sign -k ../key --each ./a ../d/a.sig
               totient verify -k ../pub --each a b lone.sig");
-    assert_eq!(shell.ok("ls d"), "a\na.sig\nb\nb.sig\nlone.sig\nlone.sig.sig");
-    shell.fails("cd d; ln -sf b a.sig; totient sign -k ../key --each *", 2, &["would replace b"]);
+    assert_eq!(
+        shell.ok("ls d"),
+        "a\na.sig\nb\nb.sig\nlone.sig\nlone.sig.sig"
+    );
+    shell.fails(
+        "cd d; ln -sf b a.sig; totient sign -k ../key --each *",
+        2,
+        &["would replace b"],
+    );
 }
 
 #[test]
@@ -194,7 +265,9 @@ fn a_key_is_on_the_disk_before_exit_0() {
     }
     let shell = Shell::with_key();
     let calls = |command: &str| {
-        shell.ok(&format!("strace -qqo trace -e trace=fsync,linkat totient {command}"));
+        shell.ok(&format!(
+            "strace -qqo trace -e trace=fsync,linkat totient {command}"
+        ));
         shell
             .text("trace")
             .lines()
@@ -207,13 +280,18 @@ fn a_key_is_on_the_disk_before_exit_0() {
     assert_eq!(calls("sign -k key msg -o sig"), "linkat");
 
     let failing = |fault: &str, name: &str| {
-        let script = format!("strace -qqo trace -e inject={fault}:error=EIO totient convert key -o {name}");
+        let script =
+            format!("strace -qqo trace -e inject={fault}:error=EIO totient convert key -o {name}");
         shell.fails(&script, 2, &["cannot write to", "Input/output error"]);
     };
     failing("fsync:when=1", "unsynced");
     failing("fsync:when=2", "in-unsynced-folder");
     shell.ok("strace -qqo trace -e trace=close,fsync totient convert key -o counted");
-    let closes = shell.text("trace").lines().take_while(|line| line.starts_with("close")).count();
+    let closes = shell
+        .text("trace")
+        .lines()
+        .take_while(|line| line.starts_with("close"))
+        .count();
     failing(&format!("close:when={}", closes + 1), "unclosed");
     shell.ok("test ! -e unsynced; test ! -e unclosed");
 }
@@ -234,38 +312,64 @@ fn a_file_system_without_nameless_files_or_links_will_do() {
                 strace -qqo trace -P "$d" -P "$d/new" -e inject=$open:error=EOPNOTSUPP:when=1 \
                 -e inject=renameat2:error=EINVAL:when=1 -e 'inject=?link,linkat:error=EPERM' totient convert key -o d/new
                 cmp key d/new; grep -q 'O_TMPFILE.*INJECTED' trace"#);
-    assert_eq!((shell.ok("ls -A d"), access(&shell, "d/new").2), ("new".into(), 0o600));
+    assert_eq!(
+        (shell.ok("ls -A d"), access(&shell, "d/new").2),
+        ("new".into(), 0o600)
+    );
 }
 
 #[test]
 #[cfg(target_os = "linux")]
 fn without_proc_a_file_is_still_whole_or_absent() {
     let shell = Shell::with_key();
-    let hidden = |script: &str| format!("exec unshare -rm sh -ec 'mount -t tmpfs none /proc; {script}'");
+    let hidden =
+        |script: &str| format!("exec unshare -rm sh -ec 'mount -t tmpfs none /proc; {script}'");
     if shell.run(&hidden("true")).code != Some(0) {
         return skip("there are no user namespaces to hide /proc in");
     }
-    let only_what_was_there =
-        || assert_eq!((shell.ok("ls -A d"), shell.text("d/out")), ("out".into(), "precious".into()));
+    let only_what_was_there = || {
+        assert_eq!(
+            (shell.ok("ls -A d"), shell.text("d/out")),
+            ("out".into(), "precious".into())
+        )
+    };
     shell.ok(&hidden("totient keygen --bits 2048 -o new --pub-out new.pub; totient sign -k new /dev/stdin -o sig < msg
                       totient sign -k new msg -o sig; totient verify -k new.pub -s sig msg; mkdir d; printf precious > d/out"));
     assert_eq!(access(&shell, "new").2, 0o600);
 
     let seal = "exec totient encrypt -k pub --envelope -o d/out";
-    shell.fails(&hidden(&format!("ulimit -f 1; {seal} /dev/zero")), 2, &["File too large"]);
+    shell.fails(
+        &hidden(&format!("ulimit -f 1; {seal} /dev/zero")),
+        2,
+        &["File too large"],
+    );
     only_what_was_there();
     for signal in ["TERM", "HUP"] {
-        let mut child = shell.command(&hidden(seal)).stdin(Stdio::piped()).spawn().unwrap();
+        let mut child = shell
+            .command(&hidden(seal))
+            .stdin(Stdio::piped())
+            .spawn()
+            .unwrap();
         let mut input = child.stdin.take().unwrap();
         input.write_all(&vec![0; 4 << 20]).unwrap();
         assert!(shell.ok("ls -A d").contains(".totient-"));
         // A test that runs under `nohup` inherits that signal ignored, and then ends by the second.
-        shell.ok(&format!("kill -s {signal} {0}; kill {0} || true", child.id()));
+        shell.ok(&format!(
+            "kill -s {signal} {0}; kill {0} || true",
+            child.id()
+        ));
         assert_eq!(child.wait().unwrap().code(), None);
         only_what_was_there();
     }
     // With a little less memory than it needs, the command has made its file and cannot get its buffers.
     let capped = |kib: u32| shell.run(&hidden(&format!("ulimit -v {kib}; {seal} --threads 1 msg")));
-    let failures = (4..400).map(|step| capped(250 * step)).take_while(|run| run.code != Some(0));
-    failures.inspect(|_| only_what_was_there()).last().unwrap().exits(2).says(&["error: out of memory"]);
+    let failures = (4..400)
+        .map(|step| capped(250 * step))
+        .take_while(|run| run.code != Some(0));
+    failures
+        .inspect(|_| only_what_was_there())
+        .last()
+        .unwrap()
+        .exits(2)
+        .says(&["error: out of memory"]);
 }

@@ -7,9 +7,15 @@ use std::process::{Command, Stdio};
 /// `TOTIENT_REQUIRE_TOOLS` set is a failure.
 pub fn have(programs: &[&str]) -> bool {
     let paths = std::env::var_os("PATH").unwrap_or_default();
-    let installed = |program: &str| std::env::split_paths(&paths).any(|folder| folder.join(program).exists());
-    let Some(missing) = programs.iter().find(|program| !installed(program)) else { return true };
-    assert!(std::env::var_os("TOTIENT_REQUIRE_TOOLS").is_none(), "{missing} is not installed");
+    let installed =
+        |program: &str| std::env::split_paths(&paths).any(|folder| folder.join(program).exists());
+    let Some(missing) = programs.iter().find(|program| !installed(program)) else {
+        return true;
+    };
+    assert!(
+        std::env::var_os("TOTIENT_REQUIRE_TOOLS").is_none(),
+        "{missing} is not installed"
+    );
     skip(&format!("{missing} is not installed"));
     false
 }
@@ -31,7 +37,10 @@ pub fn python_with(modules: &str) -> Option<&'static str> {
 /// Says that a test does not run here, and why.
 pub fn skip(reason: &str) {
     // Straight to the stream, since the test harness hides what `eprintln!` writes.
-    let line = format!("skipped {}: {reason}\n", std::thread::current().name().unwrap_or("a test"));
+    let line = format!(
+        "skipped {}: {reason}\n",
+        std::thread::current().name().unwrap_or("a test")
+    );
     std::io::Write::write_all(&mut std::io::stderr(), line.as_bytes()).unwrap();
 }
 
@@ -83,20 +92,34 @@ impl Shell {
     }
 
     pub fn command(&self, script: &str) -> Command {
-        let ours = Path::new(env!("CARGO_BIN_EXE_totient")).parent().unwrap().to_owned();
+        let ours = Path::new(env!("CARGO_BIN_EXE_totient"))
+            .parent()
+            .unwrap()
+            .to_owned();
         let others = std::env::var_os("PATH").unwrap_or_default();
-        let path = std::env::join_paths(std::iter::once(ours).chain(std::env::split_paths(&others))).unwrap();
+        let path =
+            std::env::join_paths(std::iter::once(ours).chain(std::env::split_paths(&others)))
+                .unwrap();
         let mut command = Command::new("sh");
-        command.args(["-ec", script]).current_dir(self.path()).env("PATH", path).stdin(Stdio::null());
+        command
+            .args(["-ec", script])
+            .current_dir(self.path())
+            .env("PATH", path)
+            .stdin(Stdio::null());
         command
     }
 
     /// Runs `script` up to its first failing command.
     pub fn run(&self, script: &str) -> Run {
         let output = self.command(script).output().unwrap();
-        let [out, err] =
-            [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
-        Run { script: script.to_owned(), code: output.status.code(), out, err }
+        let [out, err] = [output.stdout, output.stderr]
+            .map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+        Run {
+            script: script.to_owned(),
+            code: output.status.code(),
+            out,
+            err,
+        }
     }
 
     /// The standard output of a script that must succeed, without its last newline.
@@ -110,14 +133,25 @@ impl Shell {
     /// of `words`.
     #[track_caller]
     pub fn fails(&self, script: &str, code: i32, words: &[&str]) -> Run {
-        self.run(script).exits(code).prints("").says(&["error: ", "\nhint: "]).says(words)
+        self.run(script)
+            .exits(code)
+            .prints("")
+            .says(&["error: ", "\nhint: "])
+            .says(words)
     }
 }
 
 impl Run {
     #[track_caller]
     pub fn exits(self, code: i32) -> Self {
-        assert_eq!(self.code, Some(code), "{}\n{}{}", self.script, self.out, self.err);
+        assert_eq!(
+            self.code,
+            Some(code),
+            "{}\n{}{}",
+            self.script,
+            self.out,
+            self.err
+        );
         self
     }
 
@@ -144,7 +178,10 @@ impl Run {
 pub fn saved_forms(text: &str) -> Vec<Vec<u8>> {
     let windows = text.replace('\n', "\r\n");
     let utf16 = |mark: &str, unit: fn(u16) -> [u8; 2]| {
-        format!("{mark}{windows}").encode_utf16().flat_map(unit).collect()
+        format!("{mark}{windows}")
+            .encode_utf16()
+            .flat_map(unit)
+            .collect()
     };
     vec![
         text.into(),

@@ -35,15 +35,34 @@ fn lines_pasted_together_are_each_answered() {
 fn ctrl_c_ends_the_line_and_keeps_the_session() {
     let shell = Shell::new();
     let mut terminal = calculator(&shell, "exec totient calc");
-    terminal.send("x = 1000; y = sqrt(2); x + 1\r").expect("1001\r\n").expect("> ");
+    terminal
+        .send("x = 1000; y = sqrt(2); x + 1\r")
+        .expect("1001\r\n")
+        .expect("> ");
     for _ in 0..2 {
-        terminal.send(&format!("x = 5; {ENDLESS}\rx = 6\r")).expect("computing");
-        terminal.send(CTRL_C).expect("note: the line was stopped").expect("> ");
+        terminal
+            .send(&format!("x = 5; {ENDLESS}\rx = 6\r"))
+            .expect("computing");
+        terminal
+            .send(CTRL_C)
+            .expect("note: the line was stopped")
+            .expect("> ");
     }
-    terminal.send("half a line").expect("half a line").send(CTRL_C).expect("\r\n").expect("> ");
-    terminal.send("ans + floor(x * y)\r").expect("2415\r\n").expect("> ");
+    terminal
+        .send("half a line")
+        .expect("half a line")
+        .send(CTRL_C)
+        .expect("\r\n")
+        .expect("> ");
+    terminal
+        .send("ans + floor(x * y)\r")
+        .expect("2415\r\n")
+        .expect("> ");
     // The history is kept too: this is the first line again.
-    terminal.send(&format!("{}\r", "\x1b[A".repeat(3))).expect("1001\r\n").expect("> ");
+    terminal
+        .send(&format!("{}\r", "\x1b[A".repeat(3)))
+        .expect("1001\r\n")
+        .expect("> ");
     // Were the stopped work still going on, it would hold the terminal.
     assert_eq!(terminal.send("quit\r").end(), Some(0));
 }
@@ -52,10 +71,29 @@ fn ctrl_c_ends_the_line_and_keeps_the_session() {
 fn ctrl_c_ends_a_table_of_the_accumulator() {
     let shell = Shell::new();
     let mut terminal = calculator(&shell, "exec totient calc --accumulator");
-    terminal.send("=999999\r").expect("Accumulator: +999999").expect("> ");
-    terminal.send("f\r").expect("+9! = +362880").send(CTRL_C).expect("was stopped").expect("> ");
-    terminal.send("+1\r").expect("Accumulator: +1000000").expect("> ");
-    assert_eq!(terminal.send("help\r").expect("q (quit)").expect("> ").send("q\r").end(), Some(0));
+    terminal
+        .send("=999999\r")
+        .expect("Accumulator: +999999")
+        .expect("> ");
+    terminal
+        .send("f\r")
+        .expect("+9! = +362880")
+        .send(CTRL_C)
+        .expect("was stopped")
+        .expect("> ");
+    terminal
+        .send("+1\r")
+        .expect("Accumulator: +1000000")
+        .expect("> ");
+    assert_eq!(
+        terminal
+            .send("help\r")
+            .expect("q (quit)")
+            .expect("> ")
+            .send("q\r")
+            .end(),
+        Some(0)
+    );
 }
 
 #[test]
@@ -64,8 +102,19 @@ fn a_line_that_runs_out_of_memory_keeps_the_session() {
     let shell = Shell::new();
     let mut terminal = calculator(&shell, "ulimit -v 100000; exec totient calc");
     terminal.send("x = 41\r").expect("\r\n").expect("> ");
-    terminal.send("1 << 10^9\r").expect("error: out of memory").expect("> ");
-    assert_eq!(terminal.send("x + 1\r").expect("42\r\n").expect("> ").send(CTRL_D).end(), Some(0));
+    terminal
+        .send("1 << 10^9\r")
+        .expect("error: out of memory")
+        .expect("> ");
+    assert_eq!(
+        terminal
+            .send("x + 1\r")
+            .expect("42\r\n")
+            .expect("> ")
+            .send(CTRL_D)
+            .end(),
+        Some(0)
+    );
 }
 
 #[test]
@@ -81,7 +130,11 @@ fn a_session_that_is_killed_leaves_no_work_running() {
 fn help_is_no_error() {
     let shell = Shell::new();
     let mut terminal = calculator(&shell, "exec totient calc");
-    terminal.send("help\r").expect("modpow").expect("Ctrl-C ends the line").expect("> ");
+    terminal
+        .send("help\r")
+        .expect("modpow")
+        .expect("Ctrl-C ends the line")
+        .expect("> ");
     assert_eq!(terminal.send(CTRL_D).end(), Some(0));
     assert_eq!(shell.ok(r"printf 'help = 3\nhelp\n' | totient calc"), "3");
 }
@@ -97,7 +150,11 @@ fn keygen_finds_an_unusable_format_before_the_work() {
         ("--format jwk --protect", "a passphrase"),
     ] {
         // The seed's warning comes as the search starts.
-        let run = shell.fails(&format!("totient keygen --seed 01 {flags}"), 2, &["cannot hold", complaint]);
+        let run = shell.fails(
+            &format!("totient keygen --seed 01 {flags}"),
+            2,
+            &["cannot hold", complaint],
+        );
         assert!(!run.err.contains("seed"), "{flags}");
     }
 }
@@ -116,9 +173,17 @@ fn a_hint_for_numbers_is_a_command_that_works() {
     ] {
         let said = shell.fails(&format!("totient {mistake}"), 2, &[]).err;
         assert!(!said.contains("reads it"), "{said}");
-        assert_eq!(shell.ok(said.trim_end().rsplit(": ").next().unwrap()), result, "{mistake}");
+        assert_eq!(
+            shell.ok(said.trim_end().rsplit(": ").next().unwrap()),
+            result,
+            "{mistake}"
+        );
     }
-    shell.fails("totient nextprime 'my nums.txt'", 2, &["'@my nums.txt' reads it"]);
+    shell.fails(
+        "totient nextprime 'my nums.txt'",
+        2,
+        &["'@my nums.txt' reads it"],
+    );
 }
 
 #[test]
@@ -147,7 +212,9 @@ fn the_habits_of_other_tools_get_our_spelling() {
         shell.fails(&format!("totient {mistake}"), 2, &[hint]);
     }
     assert_eq!(
-        shell.ok("totient sign -kkey msg -osig; cp msg ./-out; totient sign -k key -o two -- -out; ls"),
+        shell.ok(
+            "totient sign -kkey msg -osig; cp msg ./-out; totient sign -k key -o two -- -out; ls"
+        ),
         "-out\nkey\nmsg\npub\nsig\ntwo"
     );
     assert_eq!(shell.ok("totient calc hex=3 -hex"), "-3");

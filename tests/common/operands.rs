@@ -22,8 +22,20 @@ impl Operands {
 
     /// A word that is as often extreme as random.
     pub fn word(&mut self) -> u64 {
-        let extremes = [0, 1, 2, u64::MAX, u64::MAX - 1, 1 << 63, (1 << 63) - 1, 1 << 32];
-        extremes.get(self.below(16)).copied().unwrap_or_else(|| self.0.next_u64())
+        let extremes = [
+            0,
+            1,
+            2,
+            u64::MAX,
+            u64::MAX - 1,
+            1 << 63,
+            (1 << 63) - 1,
+            1 << 32,
+        ];
+        extremes
+            .get(self.below(16))
+            .copied()
+            .unwrap_or_else(|| self.0.next_u64())
     }
 
     /// Random limbs, all ones, extreme words, or long runs of ones and zeros.
@@ -34,10 +46,13 @@ impl Operands {
             2 => limbs.fill(u64::MAX),
             3 | 4 => limbs.fill_with(|| self.word()),
             _ => {
-                let (mut start, mut ones, longest) = (0, self.below(2) == 0, 1 + self.below(64 * len + 1));
+                let (mut start, mut ones, longest) =
+                    (0, self.below(2) == 0, 1 + self.below(64 * len + 1));
                 while start < 64 * len {
                     let end = (start + 1 + self.below(longest)).min(64 * len);
-                    (start..end).filter(|_| ones).for_each(|bit| limbs[bit / 64] |= 1 << (bit % 64));
+                    (start..end)
+                        .filter(|_| ones)
+                        .for_each(|bit| limbs[bit / 64] |= 1 << (bit % 64));
                     (start, ones) = (end, !ones);
                 }
             }
@@ -48,7 +63,11 @@ impl Operands {
     /// [`Self::limbs`] with a top limb that is not zero.
     pub fn full_limbs(&mut self, len: usize) -> Vec<u64> {
         let mut limbs = self.limbs(len);
-        limbs.iter_mut().rev().take(1).for_each(|top| *top = (*top).max(1));
+        limbs
+            .iter_mut()
+            .rev()
+            .take(1)
+            .for_each(|top| *top = (*top).max(1));
         limbs
     }
 
@@ -59,7 +78,12 @@ impl Operands {
 
 /// The limbs as an integer of the oracle crate.
 pub fn oracle(limbs: &[u64]) -> num_bigint::BigUint {
-    num_bigint::BigUint::from_bytes_le(&limbs.iter().flat_map(|limb| limb.to_le_bytes()).collect::<Vec<u8>>())
+    num_bigint::BigUint::from_bytes_le(
+        &limbs
+            .iter()
+            .flat_map(|limb| limb.to_le_bytes())
+            .collect::<Vec<u8>>(),
+    )
 }
 
 /// Every value of `TOTIENT_KERNEL`, the plainest first.
@@ -77,6 +101,10 @@ pub fn repeat_on_lower_kernels(active: &str, filters: &[&str]) {
             .env("TOTIENT_KERNEL", kernel)
             .output()
             .unwrap();
-        assert!(output.status.success(), "on {kernel}:\n{}", String::from_utf8_lossy(&output.stdout));
+        assert!(
+            output.status.success(),
+            "on {kernel}:\n{}",
+            String::from_utf8_lossy(&output.stdout)
+        );
     }
 }

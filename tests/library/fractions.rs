@@ -8,9 +8,15 @@ use crate::operands::Operands;
 /// Shown as text, since the oracle may be built on another release of `num-bigint`.
 fn fraction(operands: &mut Operands, limbs: usize) -> (BigRational, num_rational::BigRational) {
     let shared = BigInt::from(operands.word()) + 1;
-    let (p, q) = (operands.signed(limbs).0 * &shared, operands.signed(limbs).0 * shared);
+    let (p, q) = (
+        operands.signed(limbs).0 * &shared,
+        operands.signed(limbs).0 * shared,
+    );
     let q = if q.is_zero() { BigInt::one() } else { q };
-    (BigRational::new(p.clone(), q.clone()).unwrap(), format!("{p}/{q}").parse().unwrap())
+    (
+        BigRational::new(p.clone(), q.clone()).unwrap(),
+        format!("{p}/{q}").parse().unwrap(),
+    )
 }
 
 fn small(p: i64, q: i64) -> BigRational {
@@ -22,11 +28,33 @@ fn arithmetic_in_lowest_terms() {
     let mut operands = Operands::new(20);
     for _ in 0..1500 {
         let ((a, x), (b, y)) = (fraction(&mut operands, 4), fraction(&mut operands, 3));
-        let ours =
-            [&a + &b, &a - &b, &a * &b, &a - &a, -&a, a.abs(), a.pow(3), a.floor().into(), a.ceil().into()];
-        let theirs = [&x + &y, &x - &y, &x * &y, Zero::zero(), -&x, x.abs(), x.pow(3), x.floor(), x.ceil()];
+        let ours = [
+            &a + &b,
+            &a - &b,
+            &a * &b,
+            &a - &a,
+            -&a,
+            a.abs(),
+            a.pow(3),
+            a.floor().into(),
+            a.ceil().into(),
+        ];
+        let theirs = [
+            &x + &y,
+            &x - &y,
+            &x * &y,
+            Zero::zero(),
+            -&x,
+            x.abs(),
+            x.pow(3),
+            x.floor(),
+            x.ceil(),
+        ];
         assert_eq!(ours.map(|n| n.to_string()), theirs.map(|n| n.to_string()));
-        assert_eq!(a.checked_div(&b).map(|n| n.to_string()), (!y.is_zero()).then(|| (&x / &y).to_string()));
+        assert_eq!(
+            a.checked_div(&b).map(|n| n.to_string()),
+            (!y.is_zero()).then(|| (&x / &y).to_string())
+        );
         assert_eq!((a.cmp(&b), Some(a.to_f64())), (x.cmp(&y), x.to_f64()));
     }
     assert_eq!(BigRational::new(BigInt::one(), BigInt::ZERO), None);
@@ -37,11 +65,27 @@ fn places_round_to_even() {
     // Eighths and the like are exact as floats, and Rust prints those with ties to even.
     for (p, places) in (-2100..2100).flat_map(|p| (0..8).map(move |places| (p, places))) {
         let expected = format!("{:.places$}", p as f64 / 1024.0);
-        let expected = if expected.parse() == Ok(0.0) { expected.trim_start_matches('-') } else { &expected };
-        assert_eq!(small(p, 1024).to_fixed(places as u32, 10).unwrap(), expected);
-        assert_eq!(small(p, 4).round(), BigInt::from((p as f64 / 4.0).round_ties_even() as i64));
+        let expected = if expected.parse() == Ok(0.0) {
+            expected.trim_start_matches('-')
+        } else {
+            &expected
+        };
+        assert_eq!(
+            small(p, 1024).to_fixed(places as u32, 10).unwrap(),
+            expected
+        );
+        assert_eq!(
+            small(p, 4).round(),
+            BigInt::from((p as f64 / 4.0).round_ties_even() as i64)
+        );
     }
-    assert_eq!((small(1, 3).to_fixed(3, 16).unwrap(), small(1, 3).to_fixed(3, 1)), ("0.555".into(), None));
+    assert_eq!(
+        (
+            small(1, 3).to_fixed(3, 16).unwrap(),
+            small(1, 3).to_fixed(3, 1)
+        ),
+        ("0.555".into(), None)
+    );
 }
 
 #[test]
@@ -57,16 +101,23 @@ fn floats_convert_exactly_and_round_correctly() {
         assert!(ours.is_none_or(|n| n.to_f64() == float && n.to_f32() == float as f32));
 
         // Halfway between two neighbours, and a hair to each side. The hardware rounds the same.
-        let single =
-            f32::from_bits((operands.word() >> 32) as u32 >> (operands.below(2) * operands.below(32)));
+        let single = f32::from_bits(
+            (operands.word() >> 32) as u32 >> (operands.below(2) * operands.below(32)),
+        );
         let halfway = f64::from(single).midpoint(if single == f32::MAX {
             2f64.powi(128)
         } else {
             single.next_up().into()
         });
-        assert_eq!(BigRational::from_f32(single), BigRational::from_f64(single.into()));
+        assert_eq!(
+            BigRational::from_f32(single),
+            BigRational::from_f64(single.into())
+        );
         for near in [halfway.next_down(), halfway, halfway.next_up()] {
-            assert!(BigRational::from_f64(near).is_none_or(|n| n.to_f32() == near as f32), "{near:e}");
+            assert!(
+                BigRational::from_f64(near).is_none_or(|n| n.to_f32() == near as f32),
+                "{near:e}"
+            );
         }
     }
     let two = |exponent| BigRational::from(2).pow(exponent);
@@ -84,13 +135,18 @@ fn the_floating_slash_finds_the_nearest_that_fits() {
     let length = |n: i64| 64 - u64::from(n.leading_zeros());
     for bits in 1..=9 {
         let pairs = (0..512).flat_map(|p| (1..512).map(move |q| (p, q)));
-        let all: Vec<_> =
-            pairs.filter(|&(p, q)| length(p) + length(q) <= bits).map(|(p, q)| small(p, q)).collect();
+        let all: Vec<_> = pairs
+            .filter(|&(p, q)| length(p) + length(q) <= bits)
+            .map(|(p, q)| small(p, q))
+            .collect();
         for _ in 0..30 {
             let [p, q] = [(); 2].map(|()| 1 + (operands.below(4000) >> operands.below(12)) as i64);
             let (x, found) = (small(p, q), small(p, q).approximate(bits).unwrap());
             assert!(
-                all.contains(&found) && all.iter().all(|other| (other - &x).abs() >= (&found - &x).abs()),
+                all.contains(&found)
+                    && all
+                        .iter()
+                        .all(|other| (other - &x).abs() >= (&found - &x).abs()),
                 "{x} in {bits}"
             );
             assert_eq!((-x).approximate(bits), Some(-found));

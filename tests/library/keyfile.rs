@@ -11,7 +11,10 @@ use crate::wrappers::{ENCODINGS, QUOTINGS};
 
 fn containers() -> Vec<(String, Vec<u8>)> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/containers");
-    let names = folder.read_dir().unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap());
+    let names = folder
+        .read_dir()
+        .unwrap()
+        .map(|entry| entry.unwrap().file_name().into_string().unwrap());
     let mut files: Vec<_> = names
         .filter(|name| name != "make")
         .map(|name| (name.clone(), std::fs::read(folder.join(name)).unwrap()))
@@ -46,9 +49,14 @@ fn pick<'a, T>(rng: &mut impl Rng, items: &'a [T]) -> &'a T {
 fn wrapped(rng: &mut impl Rng, mut content: Vec<u8>, count: u32) -> (Vec<u8>, Vec<&'static str>) {
     let mut names = Vec::new();
     for _ in 0..count {
-        let text = str::from_utf8(&content).ok().filter(|_| !rng.next_u32().is_multiple_of(3));
+        let text = str::from_utf8(&content)
+            .ok()
+            .filter(|_| !rng.next_u32().is_multiple_of(3));
         let (&(quoting, quote), &(encoding, encode)) = (pick(rng, QUOTINGS), pick(rng, ENCODINGS));
-        let (name, result) = text.map_or_else(|| (encoding, encode(&content)), |text| (quoting, quote(text)));
+        let (name, result) = text.map_or_else(
+            || (encoding, encode(&content)),
+            |text| (quoting, quote(text)),
+        );
         names.push(name);
         content = result.into_bytes();
     }
@@ -93,20 +101,43 @@ fn any_three_wrappings_come_off_any_container() {
 #[test]
 fn of_several_keys_none_is_taken_without_a_word() {
     let others: Vec<_> = (0..2)
-        .map(|seed| KeyGenerator::new(1024).allow_weak(true).generate(&mut rng(seed)).unwrap())
+        .map(|seed| {
+            KeyGenerator::new(1024)
+                .allow_weak(true)
+                .generate(&mut rng(seed))
+                .unwrap()
+        })
         .collect();
     let (containers, mut rng, mut failures) = (containers(), rng(9), Vec::new());
     for _ in 0..rounds(120) * 10 {
         let mut files = vec![pick(&mut rng, &containers).clone()];
         for other in &others[..1 + rng.next_u32() as usize % 2] {
-            let format =
-                *pick(&mut rng, &[Format::Pkcs8, Format::Spki, Format::Pkcs1, Format::OpenSsh, Format::Jwk]);
-            let is_public =
-                format == Format::Spki || format != Format::Pkcs8 && rng.next_u32().is_multiple_of(2);
-            let key =
-                if is_public { Key::Public(other.public_key().clone()) } else { Key::Private(other.clone()) };
-            let content = Writer::new(format).name("other").write(&key, &mut rng).unwrap().to_vec();
-            files.insert(rng.next_u32() as usize % (files.len() + 1), (format.to_string(), content));
+            let format = *pick(
+                &mut rng,
+                &[
+                    Format::Pkcs8,
+                    Format::Spki,
+                    Format::Pkcs1,
+                    Format::OpenSsh,
+                    Format::Jwk,
+                ],
+            );
+            let is_public = format == Format::Spki
+                || format != Format::Pkcs8 && rng.next_u32().is_multiple_of(2);
+            let key = if is_public {
+                Key::Public(other.public_key().clone())
+            } else {
+                Key::Private(other.clone())
+            };
+            let content = Writer::new(format)
+                .name("other")
+                .write(&key, &mut rng)
+                .unwrap()
+                .to_vec();
+            files.insert(
+                rng.next_u32() as usize % (files.len() + 1),
+                (format.to_string(), content),
+            );
         }
         let (mut joined, mut story) = (Vec::new(), String::new());
         for (name, content) in files {
@@ -135,12 +166,25 @@ fn no_changed_byte_aborts_or_gives_another_private_key() {
     for (name, content) in containers() {
         // Each try of bcrypt takes milliseconds.
         let stride = if name.contains("bcrypt") { 17 } else { 1 };
-        for (at, change) in (0..content.len()).flat_map(|at| [(at, 0x01), (at, 0x80), (at, content[at])]) {
+        for (at, change) in
+            (0..content.len()).flat_map(|at| [(at, 0x01), (at, 0x80), (at, content[at])])
+        {
             let mut changed = content.clone();
             changed[at] ^= change;
-            let result = if at % stride == 0 { read(&changed) } else { Reader::new().read(&changed) };
-            if let Ok(KeyFile { key: Key::Private(key), .. }) = result {
-                assert!(is_the_key(key.public_key()) || name.contains("numbers"), "{name}, byte {at}");
+            let result = if at % stride == 0 {
+                read(&changed)
+            } else {
+                Reader::new().read(&changed)
+            };
+            if let Ok(KeyFile {
+                key: Key::Private(key),
+                ..
+            }) = result
+            {
+                assert!(
+                    is_the_key(key.public_key()) || name.contains("numbers"),
+                    "{name}, byte {at}"
+                );
             }
         }
     }
@@ -150,14 +194,23 @@ fn no_changed_byte_aborts_or_gives_another_private_key() {
 fn a_file_that_is_cut_short_is_never_blamed_on_the_passphrase() {
     for (name, content) in containers() {
         for len in (40..content.len() - 40).step_by(7) {
-            assert_ne!(read(&content[..len]).err(), Some(Error::WrongPassphrase), "{name}, {len} bytes");
+            assert_ne!(
+                read(&content[..len]).err(),
+                Some(Error::WrongPassphrase),
+                "{name}, {len} bytes"
+            );
         }
     }
 }
 
 #[test]
 fn entries_are_listed_without_being_opened() {
-    let wanted = ["private.bcrypt.openssh", "private.dek-info.pem", "public.certificate.pem", "public.ssh"];
+    let wanted = [
+        "private.bcrypt.openssh",
+        "private.dek-info.pem",
+        "public.certificate.pem",
+        "public.ssh",
+    ];
     let file: Vec<u8> = containers()
         .into_iter()
         .filter(|(name, _)| wanted.contains(&&name[..]))
@@ -166,7 +219,13 @@ fn entries_are_listed_without_being_opened() {
     let entries = Reader::new().entries(&file).unwrap();
     let summary: Vec<_> = entries
         .iter()
-        .map(|entry| (entry.kind(), entry.public_key().map(is_the_key), entry.names()))
+        .map(|entry| {
+            (
+                entry.kind(),
+                entry.public_key().map(is_the_key),
+                entry.names(),
+            )
+        })
         .collect();
     assert_eq!(
         summary,
@@ -177,7 +236,16 @@ fn entries_are_listed_without_being_opened() {
             (EntryKind::Public, Some(true), vec!["fixture"]),
         ]
     );
-    assert_eq!(Reader::new().index(2).read(&file).unwrap().format, Format::Certificate);
-    assert_eq!(Reader::new().index(1).read(&file).err(), Some(Error::PassphraseRequired));
-    assert!(matches!(Reader::new().index(4).read(&file), Err(Error::Choice { .. })));
+    assert_eq!(
+        Reader::new().index(2).read(&file).unwrap().format,
+        Format::Certificate
+    );
+    assert_eq!(
+        Reader::new().index(1).read(&file).err(),
+        Some(Error::PassphraseRequired)
+    );
+    assert!(matches!(
+        Reader::new().index(4).read(&file),
+        Err(Error::Choice { .. })
+    ));
 }

@@ -10,7 +10,9 @@ use crate::{Pair, ours, pair};
 
 /// Limbs from which products are transforms on this kernel. The other thresholds are multiples of it.
 fn transform_threshold() -> usize {
-    if ["portable", "adx"].contains(&totient::kernel_name().unwrap()) && !cfg!(target_arch = "aarch64") {
+    if ["portable", "adx"].contains(&totient::kernel_name().unwrap())
+        && !cfg!(target_arch = "aarch64")
+    {
         2000
     } else {
         224
@@ -19,7 +21,11 @@ fn transform_threshold() -> usize {
 
 /// Two random-or-patterned numbers and all ones.
 fn three(operands: &mut Operands, len: usize) -> [Pair; 3] {
-    [pair(oracle(&operands.random_limbs(len))), operands.number(len), pair(oracle(&vec![u64::MAX; len]))]
+    [
+        pair(oracle(&operands.random_limbs(len))),
+        operands.number(len),
+        pair(oracle(&vec![u64::MAX; len])),
+    ]
 }
 
 #[test]
@@ -33,8 +39,14 @@ fn products() {
         (16 * edge + 1, edge + 1),
         (17 * edge, edge),
     ] {
-        for ((a, x), (b, y)) in three(&mut operands, n).into_iter().zip(three(&mut operands, m)) {
-            assert!(&a * &b == ours(&(&x * &y)) && &b * &b == ours(&(&y * &y)), "{n} by {m} limbs");
+        for ((a, x), (b, y)) in three(&mut operands, n)
+            .into_iter()
+            .zip(three(&mut operands, m))
+        {
+            assert!(
+                &a * &b == ours(&(&x * &y)) && &b * &b == ours(&(&y * &y)),
+                "{n} by {m} limbs"
+            );
         }
     }
 }
@@ -55,16 +67,26 @@ fn all_ones_fill_the_widest_coefficients() {
 fn quotients() {
     let (mut operands, edge) = (Operands::new(31), 16 * transform_threshold());
     for (n, m) in [(300, 140), (1000, 333), (700, 650)] {
-        three(&mut operands, n)
-            .iter()
-            .for_each(|a| three(&mut operands, m).iter().for_each(|b| check_division(a, b)));
+        three(&mut operands, n).iter().for_each(|a| {
+            three(&mut operands, m)
+                .iter()
+                .for_each(|b| check_division(a, b))
+        });
     }
     // The oracle's division is too slow from here on, and a quotient is known by its product.
-    for (n, m) in [(edge - 1, edge), (edge + 1, edge + 1), (5 * edge / 2, edge + 1), (edge + 1, 2 * edge)]
-        .into_iter()
-        .take(if edge > 9999 { 2 } else { 4 })
+    for (n, m) in [
+        (edge - 1, edge),
+        (edge + 1, edge + 1),
+        (5 * edge / 2, edge + 1),
+        (edge + 1, 2 * edge),
+    ]
+    .into_iter()
+    .take(if edge > 9999 { 2 } else { 4 })
     {
-        for ((q, _), (d, _)) in three(&mut operands, n).into_iter().zip(three(&mut operands, m)) {
+        for ((q, _), (d, _)) in three(&mut operands, n)
+            .into_iter()
+            .zip(three(&mut operands, m))
+        {
             for remainder in [BigUint::ZERO, &d - 1] {
                 assert!(
                     (&q * &d + &remainder).div_rem(&d) == Some((q.clone(), remainder)),
@@ -85,12 +107,16 @@ fn text() {
         .zip([10, 10, 7, 36, 16].into_iter().cycle())
         .chain([(3000, 10)])
     {
-        let power =
-            num_bigint::BigUint::from(radix).pow((64.0 * len as f64 / f64::from(radix).log2()) as u32);
-        for (a, x) in three(&mut operands, len).into_iter().chain([pair(&power - 1u8), pair(power)]) {
+        let power = num_bigint::BigUint::from(radix)
+            .pow((64.0 * len as f64 / f64::from(radix).log2()) as u32);
+        for (a, x) in three(&mut operands, len)
+            .into_iter()
+            .chain([pair(&power - 1u8), pair(power)])
+        {
             let text = x.to_str_radix(radix);
             assert!(
-                a.to_str_radix(radix).unwrap() == text && BigUint::from_str_radix(&text, radix) == Ok(a),
+                a.to_str_radix(radix).unwrap() == text
+                    && BigUint::from_str_radix(&text, radix) == Ok(a),
                 "{len} limbs in base {radix}"
             );
         }
@@ -102,15 +128,24 @@ fn greatest_common_divisors() {
     let mut operands = Operands::new(33);
     for len in [47, 49, 97, 191, 193, 400] {
         // Neighbours in Fibonacci's sequence take the most steps of all.
-        let fibonacci = (0..92 * len)
-            .fold((num_bigint::BigUint::ZERO, num_bigint::BigUint::from(1u8)), |(a, b), _| (&a + &b, a));
-        let firsts = three(&mut operands, len).into_iter().chain([pair(fibonacci.0)]);
-        for ((a, x), (b, y)) in
-            firsts.zip(three(&mut operands, len - len % 3).into_iter().chain([pair(fibonacci.1)]))
-        {
+        let fibonacci = (0..92 * len).fold(
+            (num_bigint::BigUint::ZERO, num_bigint::BigUint::from(1u8)),
+            |(a, b), _| (&a + &b, a),
+        );
+        let firsts = three(&mut operands, len)
+            .into_iter()
+            .chain([pair(fibonacci.0)]);
+        for ((a, x), (b, y)) in firsts.zip(
+            three(&mut operands, len - len % 3)
+                .into_iter()
+                .chain([pair(fibonacci.1)]),
+        ) {
             let shared = operands.short(len / 2).0 + 1;
-            let (a, b, gcd) =
-                (BigInt::from(a * &shared), BigInt::from(b * &shared), ours(&x.gcd(&y)) * shared);
+            let (a, b, gcd) = (
+                BigInt::from(a * &shared),
+                BigInt::from(b * &shared),
+                ours(&x.gcd(&y)) * shared,
+            );
             let bezout = a.extended_gcd(&b);
             assert!(
                 a.magnitude().gcd(b.magnitude()) == gcd
@@ -128,10 +163,16 @@ fn greatest_common_divisors() {
 #[test]
 fn powers_by_a_long_modulus() {
     let (mut operands, edge) = (Operands::new(34), transform_threshold());
-    for (m, oracle) in [edge - 1, edge + 1].into_iter().flat_map(|len| three(&mut operands, len)) {
+    for (m, oracle) in [edge - 1, edge + 1]
+        .into_iter()
+        .flat_map(|len| three(&mut operands, len))
+    {
         let (a, x) = Operands::new(35).number(edge + 2);
         assert!(
-            Modulus::new(&m, Reduction::Auto).unwrap().pow(&a, &11u8.into()) == ours(&(x.pow(11) % &oracle))
+            Modulus::new(&m, Reduction::Auto)
+                .unwrap()
+                .pow(&a, &11u8.into())
+                == ours(&(x.pow(11) % &oracle))
         );
     }
 }
@@ -142,19 +183,33 @@ fn powers_by_a_middling_modulus() {
     let mut operands = Operands::new(36);
     for len in [119, 120, 121, 128, 135, 192, 223] {
         let short_top = (num_bigint::BigUint::from(1u8) << (64 * len)) + 1u8;
-        for (_, even_or_odd) in three(&mut operands, len).into_iter().chain([pair(short_top)]) {
+        for (_, even_or_odd) in three(&mut operands, len)
+            .into_iter()
+            .chain([pair(short_top)])
+        {
             let (m, oracle) = pair(even_or_odd | num_bigint::BigUint::from(1u8));
             let modulus = Modulus::new(&m, Reduction::Auto).unwrap();
             let edges = [0u8.into(), 1u8.into(), 2u8.into(), &oracle - 1u8].map(pair);
             for (a, x) in edges.into_iter().chain(three(&mut operands, len)) {
                 let expected = x.modpow(&0x1d_b7a5u32.into(), &oracle);
-                assert!(modulus.pow(&a, &0x1d_b7a5u32.into()) == ours(&expected), "{len} limbs");
+                assert!(
+                    modulus.pow(&a, &0x1d_b7a5u32.into()) == ours(&expected),
+                    "{len} limbs"
+                );
             }
         }
     }
     // A product that is a multiple of the modulus.
-    let (p, q) = ((BigUint::one() << 4096) - BigUint::one(), (BigUint::one() << 4096) + BigUint::one());
-    assert!(Modulus::new(&(&p * &q), Reduction::Auto).unwrap().mul(&p, &q).is_zero());
+    let (p, q) = (
+        (BigUint::one() << 4096) - BigUint::one(),
+        (BigUint::one() << 4096) + BigUint::one(),
+    );
+    assert!(
+        Modulus::new(&(&p * &q), Reduction::Auto)
+            .unwrap()
+            .mul(&p, &q)
+            .is_zero()
+    );
 }
 
 #[test]
@@ -162,6 +217,9 @@ fn factorials() {
     let mut expected = num_bigint::BigUint::from(1u8);
     for n in 0..3000u32 {
         expected *= n.max(1);
-        assert!(n > 70 && n % 97 != 0 || BigUint::factorial(n) == ours(&expected), "{n}!");
+        assert!(
+            n > 70 && n % 97 != 0 || BigUint::factorial(n) == ours(&expected),
+            "{n}!"
+        );
     }
 }

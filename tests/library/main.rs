@@ -52,6 +52,10 @@ impl Operands {
     fn signed(&mut self, bound: usize) -> (BigInt, num_bigint::BigInt) {
         let (ours, theirs) = self.short(bound);
         let (ours, theirs) = (BigInt::from(ours), num_bigint::BigInt::from(theirs));
-        if self.below(2) == 0 { (-ours, -theirs) } else { (ours, theirs) }
+        if self.below(2) == 0 {
+            (-ours, -theirs)
+        } else {
+            (ours, theirs)
+        }
     }
 }

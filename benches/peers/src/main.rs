@@ -30,13 +30,20 @@ const GROUPS: &[(&str, fn())] = &[
 
 fn main() {
     let wanted: Vec<String> = std::env::args().skip(1).collect();
-    if let Some(unknown) = wanted.iter().find(|name| GROUPS.iter().all(|(group, _)| group != name)) {
+    if let Some(unknown) = wanted
+        .iter()
+        .find(|name| GROUPS.iter().all(|(group, _)| group != name))
+    {
         panic!(
             "no group '{unknown}': choose from {:?}",
             GROUPS.iter().map(|(name, _)| name).collect::<Vec<_>>()
         );
     }
-    println!("kernel {}; {}", totient::kernel_name().unwrap(), openssl::version::version());
+    println!(
+        "kernel {}; {}",
+        totient::kernel_name().unwrap(),
+        openssl::version::version()
+    );
     for &(name, run) in GROUPS {
         if wanted.is_empty() || wanted.iter().any(|wanted| wanted == name) {
             run();

@@ -7,9 +7,16 @@ use crate::race::{Contender, contender, medians};
 
 /// Runs the words of `line` in `folder`; a line with a pipe, through the shell.
 fn program<'a>(name: &'static str, line: &str, folder: &'a Path) -> Contender<'a> {
-    let line = line.replace("totient", &std::env::var("TOTIENT").expect("TOTIENT names the binary"));
+    let line = line.replace(
+        "totient",
+        &std::env::var("TOTIENT").expect("TOTIENT names the binary"),
+    );
     contender(name, move || {
-        let words = if line.contains('|') { vec!["sh", "-c", &line] } else { line.split(' ').collect() };
+        let words = if line.contains('|') {
+            vec!["sh", "-c", &line]
+        } else {
+            line.split(' ').collect()
+        };
         let status = Command::new(words[0])
             .args(&words[1..])
             .current_dir(folder)
@@ -17,7 +24,10 @@ fn program<'a>(name: &'static str, line: &str, folder: &'a Path) -> Contender<'a
             .status()
             .unwrap();
         // `isprime` ends with 1 for a list that has a composite.
-        assert!(status.success() || line.contains("isprime") && status.code() == Some(1), "{line}");
+        assert!(
+            status.success() || line.contains("isprime") && status.code() == Some(1),
+            "{line}"
+        );
     })
 }
 
@@ -27,7 +37,14 @@ pub fn run() {
     let prepare =
         "$TOTIENT keygen -o key && $TOTIENT pubkey key --format openssh > pub && echo hello > msg &&
                    head -c 2147483648 /dev/zero > big && age -R pub -o big.age big && sync";
-    assert!(Command::new("sh").args(["-c", prepare]).current_dir(&folder).status().unwrap().success());
+    assert!(
+        Command::new("sh")
+            .args(["-c", prepare])
+            .current_dir(&folder)
+            .status()
+            .unwrap()
+            .success()
+    );
     for (title, rounds, ours, peer, theirs) in [
         (
             "a sign process, 3072",
@@ -36,7 +53,13 @@ pub fn run() {
             "openssl",
             "openssl dgst -sha256 -sign key msg",
         ),
-        ("a million numbers", 21, "seq 2 1000000 | totient isprime", "factor", "seq 2 1000000 | factor"),
+        (
+            "a million numbers",
+            21,
+            "seq 2 1000000 | totient isprime",
+            "factor",
+            "seq 2 1000000 | factor",
+        ),
         (
             "printing 2^6972593-1",
             11,
@@ -44,8 +67,20 @@ pub fn run() {
             "PARI/GP",
             "echo 'print(2^6972593-1)' | gp -qf -s 100M",
         ),
-        ("sealing 2 GiB", 5, "totient encrypt -k pub --envelope big", "age", "age -R pub big"),
-        ("opening 2 GiB", 5, "totient decrypt -k key big.age", "age", "age -d -i key big.age"),
+        (
+            "sealing 2 GiB",
+            5,
+            "totient encrypt -k pub --envelope big",
+            "age",
+            "age -R pub big",
+        ),
+        (
+            "opening 2 GiB",
+            5,
+            "totient decrypt -k key big.age",
+            "age",
+            "age -d -i key big.age",
+        ),
         (
             "sealing 2 GiB, one thread",
             5,
@@ -54,7 +89,14 @@ pub fn run() {
             "age -R pub big",
         ),
     ] {
-        medians(title, rounds, vec![program("totient", ours, &folder), program(peer, theirs, &folder)]);
+        medians(
+            title,
+            rounds,
+            vec![
+                program("totient", ours, &folder),
+                program(peer, theirs, &folder),
+            ],
+        );
     }
     std::fs::remove_dir_all(folder).unwrap();
 }
@@ -62,11 +104,26 @@ pub fn run() {
 /// Each to a million digits, with the printing.
 pub fn reals() {
     let folder = std::env::temp_dir();
-    for ours in ["sqrt(2)", "exp(1)", "ln(2)", "ln(3)", "pi", "sqrt(pi)", "exp(pi)", "ln(pi)"] {
+    for ours in [
+        "sqrt(2)", "exp(1)", "ln(2)", "ln(3)", "pi", "sqrt(pi)", "exp(pi)", "ln(pi)",
+    ] {
         let theirs = ours.replace("ln", "log").replace("pi", "Pi");
-        let script = format!("echo 'print({theirs})' | gp -qf -s 1G -D nbthreads=1 -D realprecision=1000000");
+        let script = format!(
+            "echo 'print({theirs})' | gp -qf -s 1G -D nbthreads=1 -D realprecision=1000000"
+        );
         let line = format!("totient calc --digits 1000000 {ours}");
-        let rounds = if ["ln(3)", "exp(pi)", "ln(pi)"].contains(&ours) { 1 } else { 3 };
-        medians(ours, rounds, vec![program("totient", &line, &folder), program("PARI/GP", &script, &folder)]);
+        let rounds = if ["ln(3)", "exp(pi)", "ln(pi)"].contains(&ours) {
+            1
+        } else {
+            3
+        };
+        medians(
+            ours,
+            rounds,
+            vec![
+                program("totient", &line, &folder),
+                program("PARI/GP", &script, &folder),
+            ],
+        );
     }
 }

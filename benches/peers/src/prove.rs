@@ -15,7 +15,10 @@ use crate::race::{contender, medians};
 /// What `work` returns, and the mean seconds of `repeats` runs.
 fn timed<T>(repeats: u32, work: impl Fn() -> T) -> (T, f64) {
     let start = Instant::now();
-    let result = (0..repeats).map(|_| black_box(work())).reduce(|_, last| last).unwrap();
+    let result = (0..repeats)
+        .map(|_| black_box(work()))
+        .reduce(|_, last| last)
+        .unwrap();
     (result, start.elapsed().as_secs_f64() / f64::from(repeats))
 }
 
@@ -25,21 +28,41 @@ fn pari(repeats: u32, setup: &str, expression: &str) -> (String, f64) {
         "{setup}; t = getwalltime(); for(i = 1, {repeats}, v = {expression}); print(getwalltime() - t); print(v)\n"
     );
     let mut gp = Command::new("gp");
-    gp.args(["-qf", "-s", "1G", "-D", "nbthreads=1"]).stdin(Stdio::piped()).stdout(Stdio::piped());
+    gp.args(["-qf", "-s", "1G", "-D", "nbthreads=1"])
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped());
     let mut child = gp.spawn().unwrap();
-    child.stdin.take().unwrap().write_all(script.as_bytes()).unwrap();
+    child
+        .stdin
+        .take()
+        .unwrap()
+        .write_all(script.as_bytes())
+        .unwrap();
     let output = String::from_utf8(child.wait_with_output().unwrap().stdout).unwrap();
     let (milliseconds, value) = output.trim().split_once('\n').unwrap();
-    (value.to_owned(), milliseconds.parse::<f64>().unwrap() / 1e3 / f64::from(repeats))
+    (
+        value.to_owned(),
+        milliseconds.parse::<f64>().unwrap() / 1e3 / f64::from(repeats),
+    )
 }
 
 /// Seconds for us, for PARI, and for us on two threads: to prove one prime, and to check PARI's certificate.
 fn one_prime(bits: u32, seed: u32) -> [[f64; 3]; 2] {
     let [one, two] = [1, 2].map(|threads| NonZeroUsize::new(threads).unwrap());
-    let (decimal, _) =
-        pari(1, &format!("setrand({seed})"), &format!("randomprime([2^{}, 2^{bits}])", bits - 1));
+    let (decimal, _) = pari(
+        1,
+        &format!("setrand({seed})"),
+        &format!("randomprime([2^{}, 2^{bits}])", bits - 1),
+    );
     let n: BigUint = decimal.parse().unwrap();
-    let prove = |threads| timed(1, || Prover::new().threads(threads).certify(&n, Format::Pari).unwrap());
+    let prove = |threads| {
+        timed(1, || {
+            Prover::new()
+                .threads(threads)
+                .certify(&n, Format::Pari)
+                .unwrap()
+        })
+    };
     let (ours, alone) = prove(one);
     let (theirs, peer) = pari(1, "0", &format!("primecert({n})"));
     let (_, shared) = prove(two);
@@ -47,13 +70,20 @@ fn one_prime(bits: u32, seed: u32) -> [[f64; 3]; 2] {
     // GP's clock counts milliseconds.
     let repeats = (2048 / bits).pow(2);
     let validate = |repeats, certificate: &str| {
-        let (valid, seconds) = pari(repeats, &format!("c = {certificate}"), "primecertisvalid(c)");
+        let (valid, seconds) = pari(
+            repeats,
+            &format!("c = {certificate}"),
+            "primecertisvalid(c)",
+        );
         assert_eq!(valid, "1");
         seconds
     };
     validate(1, ours.trim_end());
     let check = |threads| timed(repeats, || proof::check(&theirs, threads).unwrap()).1;
-    [[alone, peer, shared], [check(one), validate(repeats, &theirs), check(two)]]
+    [
+        [alone, peer, shared],
+        [check(one), validate(repeats, &theirs), check(two)],
+    ]
 }
 
 /// The mean time, and ratios of the sums with the range over the primes.
@@ -65,7 +95,11 @@ fn report(title: &str, times: &[[f64; 3]]) {
         format!("{:.2}× ({low:.2}–{high:.2})", sum(over) / sum(under))
     };
     let mean = sum(0) * 1e3 / times.len() as f64;
-    println!("{title:30}{mean:>8.2} ms  PARI/GP {}  a second thread {}", ratio(1, 0), ratio(0, 2));
+    println!(
+        "{title:30}{mean:>8.2} ms  PARI/GP {}  a second thread {}",
+        ratio(1, 0),
+        ratio(0, 2)
+    );
 }
 
 /// With the reduction by shifts, and no allocation in the loop.
@@ -89,10 +123,19 @@ pub fn run() {
     for (bits, primes) in [(512, 16), (1024, 10), (2048, 5)] {
         let times: Vec<_> = (1..=primes).map(|seed| one_prime(bits, seed)).collect();
         for (task, name) in ["proving", "checking"].into_iter().enumerate() {
-            report(&format!("{name}, {bits}"), &times.iter().map(|both| both[task]).collect::<Vec<_>>());
+            report(
+                &format!("{name}, {bits}"),
+                &times.iter().map(|both| both[task]).collect::<Vec<_>>(),
+            );
         }
     }
     let mersenne = (BigUint::one() << 44497) - 1;
-    let ours = contender("totient", || assert_eq!(Prover::new().is_prime(&mersenne), Ok(true)));
-    medians("proving 2^44497-1", 5, vec![ours, contender("GMP", || lucas_lehmer_on_gmp(44497))]);
+    let ours = contender("totient", || {
+        assert_eq!(Prover::new().is_prime(&mersenne), Ok(true))
+    });
+    medians(
+        "proving 2^44497-1",
+        5,
+        vec![ours, contender("GMP", || lucas_lehmer_on_gmp(44497))],
+    );
 }

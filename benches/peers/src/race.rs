@@ -24,7 +24,10 @@ fn rounds(contenders: &mut [Contender], count: usize, calls: &[u32]) -> Vec<Vec<
     let mut times = vec![Vec::new(); contenders.len()];
     for round in 0..count {
         // Each round starts with another contender, so none always follows the same one.
-        for i in (0..contenders.len()).map(|i| (i + round) % times.len()).collect::<Vec<_>>() {
+        for i in (0..contenders.len())
+            .map(|i| (i + round) % times.len())
+            .collect::<Vec<_>>()
+        {
             times[i].push(contenders[i].time(calls[i]));
         }
     }
@@ -38,7 +41,11 @@ fn quartiles(values: impl Iterator<Item = f64>) -> [f64; 3] {
 }
 
 fn duration(seconds: f64) -> String {
-    if seconds < 1e-3 { format!("{:.2} µs", seconds * 1e6) } else { format!("{:.2} ms", seconds * 1e3) }
+    if seconds < 1e-3 {
+        format!("{:.2} µs", seconds * 1e6)
+    } else {
+        format!("{:.2} ms", seconds * 1e3)
+    }
 }
 
 /// For work of steady cost. Prints the first contender's median time, and its speed over each
@@ -54,7 +61,12 @@ pub fn medians(title: &str, count: usize, mut contenders: Vec<Contender>) -> f64
     let ours = quartiles(times[0].iter().copied())[1];
     print!("{title:30}{:>11}", duration(ours));
     for (Contender(name, _), theirs) in contenders.iter().zip(&times).skip(1) {
-        let [low, median, high] = quartiles(theirs.iter().zip(&times[0]).map(|(theirs, ours)| theirs / ours));
+        let [low, median, high] = quartiles(
+            theirs
+                .iter()
+                .zip(&times[0])
+                .map(|(theirs, ours)| theirs / ours),
+        );
         print!("  {name} {median:.2}× ({low:.2}–{high:.2})");
     }
     println!();
@@ -66,15 +78,24 @@ pub fn medians(title: &str, count: usize, mut contenders: Vec<Contender>) -> f64
 pub fn means(title: &str, count: usize, calls: &[u32], mut contenders: Vec<Contender>) {
     let summary = |times: &Vec<f64>| {
         let mean = times.iter().sum::<f64>() / count as f64;
-        let variance =
-            times.iter().map(|time| (time / mean - 1.0).powi(2)).sum::<f64>() / (count * (count - 1)) as f64;
+        let variance = times
+            .iter()
+            .map(|time| (time / mean - 1.0).powi(2))
+            .sum::<f64>()
+            / (count * (count - 1)) as f64;
         (mean, variance)
     };
-    let summaries: Vec<_> = rounds(&mut contenders, count, calls).iter().map(summary).collect();
+    let summaries: Vec<_> = rounds(&mut contenders, count, calls)
+        .iter()
+        .map(summary)
+        .collect();
     print!("{title:30}{:>11}", duration(summaries[0].0));
     for (Contender(name, _), (mean, variance)) in contenders.iter().zip(&summaries).skip(1) {
         let ratio = mean / summaries[0].0;
-        print!("  {name} {ratio:.2}× (±{:.2})", ratio * (variance + summaries[0].1).sqrt());
+        print!(
+            "  {name} {ratio:.2}× (±{:.2})",
+            ratio * (variance + summaries[0].1).sqrt()
+        );
     }
     println!();
 }

@@ -50,26 +50,38 @@ fn is_title(line: &str) -> bool {
     let line = line.trim_start_matches(['"', '\'']);
     let rest = line.trim_start_matches(|c: char| c.is_alphanumeric() || c == '_');
     let word = &line[..line.len() - rest.len()];
-    let is_known = word.trim_end_matches(is_superscript) == "pi" || rest.starts_with(['(', '=', ':']);
-    let is_bare_hex = word.len() > 2 && hex_hint(word).is_some() && !word.chars().all(char::is_alphabetic);
+    let is_known =
+        word.trim_end_matches(is_superscript) == "pi" || rest.starts_with(['(', '=', ':']);
+    let is_bare_hex =
+        word.len() > 2 && hex_hint(word).is_some() && !word.chars().all(char::is_alphabetic);
     word.starts_with(char::is_alphabetic) && !is_known && !is_bare_hex
 }
 
 impl Splitter {
     /// With `skip_header`, the first line that is neither blank nor a comment is passed over.
     pub fn new(skip_header: bool) -> Self {
-        Self { skip_header, ..Self::default() }
+        Self {
+            skip_header,
+            ..Self::default()
+        }
     }
 
     /// Hands `sink` the items of `text` that are complete, and returns the length that it took. The rest
     /// must be given again with more. With `last`, there is no rest.
-    pub fn split<S: Sink>(&mut self, text: &str, last: bool, sink: &mut S) -> Result<usize, S::Stop> {
+    pub fn split<S: Sink>(
+        &mut self,
+        text: &str,
+        last: bool,
+        sink: &mut S,
+    ) -> Result<usize, S::Stop> {
         let mut rest = text;
         loop {
             if self.begun && !self.mid_line && self.held.is_none() {
                 rest = self.plain_lines(rest, sink)?;
             }
-            let Some((line, after)) = rest.split_once('\n') else { break };
+            let Some((line, after)) = rest.split_once('\n') else {
+                break;
+            };
             self.line(line, sink)?;
             rest = after;
         }
@@ -82,7 +94,11 @@ impl Splitter {
     }
 
     /// The common case by far, and the one where speed shows: lines of digits. Returns what follows them.
-    fn plain_lines<'a, S: Sink>(&mut self, mut text: &'a str, sink: &mut S) -> Result<&'a str, S::Stop> {
+    fn plain_lines<'a, S: Sink>(
+        &mut self,
+        mut text: &'a str,
+        sink: &mut S,
+    ) -> Result<&'a str, S::Stop> {
         loop {
             let digits = text.bytes().take_while(u8::is_ascii_digit).count();
             if digits == 0 || text.as_bytes().get(digits) != Some(&b'\n') {
@@ -127,16 +143,26 @@ impl Splitter {
 
     /// What was taken of a line ended with a separator, and a `#` after one may be a spreadsheet's.
     fn uncommented<'a>(&self, text: &'a str) -> &'a str {
-        if self.mid_line { &text[..uncommented(&format!(";{text}")).len() - 1] } else { uncommented(text) }
+        if self.mid_line {
+            &text[..uncommented(&format!(";{text}")).len() - 1]
+        } else {
+            uncommented(text)
+        }
     }
 
     fn check_len<Stop: From<Error>>(&self, more: usize) -> Result<(), Stop> {
         if more + self.held.as_ref().map_or(0, |held| held.text.len()) <= Limit::Power.text_len() {
             return Ok(());
         }
-        let (error, line) =
-            (Limit::Power.exceeded(), self.held.as_ref().map_or(self.lines + 1, |held| held.line));
-        Err(Error { message: format!("line {line}: {}", error.message), ..error }.into())
+        let (error, line) = (
+            Limit::Power.exceeded(),
+            self.held.as_ref().map_or(self.lines + 1, |held| held.line),
+        );
+        Err(Error {
+            message: format!("line {line}: {}", error.message),
+            ..error
+        }
+        .into())
     }
 
     /// For a line in plain characters, without its comment or the blanks around it.
@@ -160,7 +186,11 @@ impl Splitter {
             sink.header(text, line);
             self.passing_over = true;
         } else if let Some(layout) = layout {
-            self.held = Some(Held { layout, text: text.to_owned(), line });
+            self.held = Some(Held {
+                layout,
+                text: text.to_owned(),
+                line,
+            });
         } else if is_first && is_title(text) {
             self.passing_over = true;
             sink.unreadable(heading(text), line)?;
@@ -172,7 +202,9 @@ impl Splitter {
 
     /// Adds `text` to the number that is held, if it belongs there. Otherwise that number has ended.
     fn extend<S: Sink>(&mut self, text: &str, sink: &mut S) -> Result<bool, S::Stop> {
-        let Some(held) = &mut self.held else { return Ok(false) };
+        let Some(held) = &mut self.held else {
+            return Ok(false);
+        };
         let goes_on = match held.layout {
             Layout::Continued if !text.is_empty() => {
                 held.text.pop();
@@ -188,15 +220,23 @@ impl Splitter {
                 true
             }
             // Copying from a page can double the line ends.
-            Layout::Continued | Layout::Labelled | Layout::Bytes if text.is_empty() => return Ok(true),
+            Layout::Continued | Layout::Labelled | Layout::Bytes if text.is_empty() => {
+                return Ok(true);
+            }
             _ => return self.release(sink).map(|()| false),
         };
         held.text.push_str(text);
-        if goes_on { Ok(true) } else { self.release(sink).map(|()| true) }
+        if goes_on {
+            Ok(true)
+        } else {
+            self.release(sink).map(|()| true)
+        }
     }
 
     fn release<S: Sink>(&mut self, sink: &mut S) -> Result<(), S::Stop> {
-        let Some(Held { layout, text, line }) = self.held.take() else { return Ok(()) };
+        let Some(Held { layout, text, line }) = self.held.take() else {
+            return Ok(());
+        };
         let error = match layout {
             Layout::Labelled => heading(&text),
             _ if text.ends_with(['\\', ':']) => {
@@ -204,9 +244,11 @@ impl Splitter {
                     .hint("check that the input is not cut short")
             }
             Layout::Continued => return self.brackets.split(&text, line, sink),
-            Layout::Block if dump::as_hex(&text).is_none() => {
-                ambiguous(&text, "one number in hex", "start it with 0x and leave out the spaces")
-            }
+            Layout::Block if dump::as_hex(&text).is_none() => ambiguous(
+                &text,
+                "one number in hex",
+                "start it with 0x and leave out the spaces",
+            ),
             Layout::Bytes | Layout::Block => return sink.item(&text, line),
         };
         sink.unreadable(error, line)
@@ -214,7 +256,10 @@ impl Splitter {
 }
 
 fn heading(text: &str) -> Error {
-    let mut error = Error::new(format!("{} is not a number, and may be a heading", quoted(text)));
+    let mut error = Error::new(format!(
+        "{} is not a number, and may be a heading",
+        quoted(text)
+    ));
     error.hints.extend(hex_hint(text));
     error.hint("--skip-header passes over a title row; a comment starts with #")
 }

@@ -22,13 +22,19 @@ pub fn ready_len(text: &str) -> usize {
 
 /// The same where blanks always separate, if the text is only digits, plus signs and blanks.
 pub fn plain_len(text: &str) -> Option<usize> {
-    let is_plain = text.bytes().all(|byte| byte.is_ascii_digit() || b"+ \t".contains(&byte));
+    let is_plain = text
+        .bytes()
+        .all(|byte| byte.is_ascii_digit() || b"+ \t".contains(&byte));
     is_plain.then(|| text.rfind([' ', '\t']).unwrap_or(0))
 }
 
 /// The settings of a colour have semicolons between them.
 fn ends_in_colour(text: &str) -> bool {
-    let settings = text.bytes().rev().take(32).take_while(|byte| byte.is_ascii_digit() || *byte == b';');
+    let settings = text
+        .bytes()
+        .rev()
+        .take(32)
+        .take_while(|byte| byte.is_ascii_digit() || *byte == b';');
     text[..text.len() - settings.count()].ends_with("\x1b[")
 }
 
@@ -50,8 +56,10 @@ fn end_of_last_gap(text: &str) -> Option<usize> {
         gaps.extend(between_items.then_some(text.len() - rest.len()));
         rest = &rest[c.len_utf8()..];
     }
-    let (_, gap) =
-        gaps.into_iter().map(|at| text.split_at(at)).rfind(|(before, gap)| is_plain_gap(before, gap))?;
+    let (_, gap) = gaps
+        .into_iter()
+        .map(|at| text.split_at(at))
+        .rfind(|(before, gap)| is_plain_gap(before, gap))?;
     Some(text.len() - gap.trim_start_matches(GAPS).len())
 }
 
@@ -65,6 +73,10 @@ fn is_plain_gap(before: &str, rest: &str) -> bool {
     let gap = &rest[..rest.len() - after.len()];
     // One comma or space could be within a number. If the gap before is like it, the part that is taken
     // shows as much, and is refused.
-    let repeats = || before.trim_end_matches(|c| !GAPS.contains(&c)).ends_with(gap);
+    let repeats = || {
+        before
+            .trim_end_matches(|c| !GAPS.contains(&c))
+            .ends_with(gap)
+    };
     after.starts_with(is_edge) && (gap.len() > 1 || gap == "\t" || repeats())
 }

@@ -20,24 +20,45 @@ pub fn exp_run(run: &BigInt, depth: u64, precision: u64) -> Interval {
         lost += gain + u64::from(terms.ilog2());
     }
     let term = |k: u64| [numerator.clone(), k.into(), BigInt::one()];
-    Series { term: &term, shift, terms }.enclose(precision).add(&Interval::one(precision))
+    Series {
+        term: &term,
+        shift,
+        terms,
+    }
+    .enclose(precision)
+    .add(&Interval::one(precision))
 }
 
 /// `units`/2^`precision` as a float.
 fn to_float(units: &BigInt, precision: u64) -> f64 {
-    let magnitude = if units.is_zero() { 0.0 } else { (log2(units.magnitude()) - precision as f64).exp2() };
-    if units.is_negative() { -magnitude } else { magnitude }
+    let magnitude = if units.is_zero() {
+        0.0
+    } else {
+        (log2(units.magnitude()) - precision as f64).exp2()
+    };
+    if units.is_negative() {
+        -magnitude
+    } else {
+        magnitude
+    }
 }
 
 /// e to the power `units`/2^`precision`.
 fn exp_point(units: &BigInt, precision: u64) -> Interval {
     let log2_result = to_float(units, precision) * LOG2_E;
     if log2_result < -(precision as f64) - 2.0 {
-        return Interval { low: BigInt::ZERO, high: BigInt::one(), precision };
+        return Interval {
+            low: BigInt::ZERO,
+            high: BigInt::one(),
+            precision,
+        };
     }
     // Halve the argument until it is below 1/2, and square the result as often.
     let halvings = (units.magnitude().bits() + 1).saturating_sub(precision);
-    let (point, working) = (precision + halvings, precision + halvings + log2_result.max(0.0) as u64 + GUARD);
+    let (point, working) = (
+        precision + halvings,
+        precision + halvings + log2_result.max(0.0) as u64 + GUARD,
+    );
     // Cut it into runs of bits, each twice as long as the last. A run that starts further down needs
     // fewer terms, so all cost about the same.
     let (mut result, mut rest, mut depth) = (Interval::one(working), units.abs(), 8);
@@ -52,7 +73,9 @@ fn exp_point(units: &BigInt, precision: u64) -> Interval {
     if units.is_negative() {
         result = result.reciprocal().expect("it is about 1 or more");
     }
-    (0..halvings).fold(result, |power, _| power.multiply(&power)).at(precision)
+    (0..halvings)
+        .fold(result, |power, _| power.multiply(&power))
+        .at(precision)
 }
 
 /// `None` if the interval is too wide for its exponential to be of use.

@@ -19,7 +19,11 @@ fn shift_up(n: &BigInt, count: u64) -> BigInt {
 
 impl Interval {
     pub fn point(units: BigInt, precision: u64) -> Self {
-        Self { low: units.clone(), high: units, precision }
+        Self {
+            low: units.clone(),
+            high: units,
+            precision,
+        }
     }
 
     pub fn one(precision: u64) -> Self {
@@ -28,9 +32,14 @@ impl Interval {
 
     /// Around `numerator/denominator`, which is not a division by zero.
     pub fn ratio(numerator: &BigInt, denominator: &BigInt, precision: u64) -> Self {
-        let (low, remainder) =
-            (numerator << precision).div_mod_floor(denominator).expect("the denominator is not zero");
-        Self { high: &low + i64::from(!remainder.is_zero()), low, precision }
+        let (low, remainder) = (numerator << precision)
+            .div_mod_floor(denominator)
+            .expect("the denominator is not zero");
+        Self {
+            high: &low + i64::from(!remainder.is_zero()),
+            low,
+            precision,
+        }
     }
 
     pub fn around(x: &BigRational, precision: u64) -> Self {
@@ -45,7 +54,11 @@ impl Interval {
     /// The same interval at another precision.
     pub fn at(&self, precision: u64) -> Self {
         match precision.checked_sub(self.precision) {
-            Some(more) => Self { low: &self.low << more, high: &self.high << more, precision },
+            Some(more) => Self {
+                low: &self.low << more,
+                high: &self.high << more,
+                precision,
+            },
             None => Self {
                 low: &self.low >> (self.precision - precision),
                 high: shift_up(&self.high, self.precision - precision),
@@ -55,12 +68,20 @@ impl Interval {
     }
 
     pub fn widened(self, units: i64) -> Self {
-        Self { low: self.low - units, high: self.high + units, ..self }
+        Self {
+            low: self.low - units,
+            high: self.high + units,
+            ..self
+        }
     }
 
     /// Bits before the point, at most.
     pub fn whole_bits(&self) -> u64 {
-        self.low.magnitude().max(self.high.magnitude()).bits().saturating_sub(self.precision)
+        self.low
+            .magnitude()
+            .max(self.high.magnitude())
+            .bits()
+            .saturating_sub(self.precision)
     }
 
     pub fn is_positive(&self) -> bool {
@@ -68,32 +89,58 @@ impl Interval {
     }
 
     pub fn negate(&self) -> Self {
-        Self { low: -&self.high, high: -&self.low, ..*self }
+        Self {
+            low: -&self.high,
+            high: -&self.low,
+            ..*self
+        }
     }
 
     pub fn abs(&self) -> Self {
         let low = self.low.clone().max(-&self.high).max(BigInt::ZERO);
-        Self { low, high: self.high.clone().max(-&self.low), ..*self }
+        Self {
+            low,
+            high: self.high.clone().max(-&self.low),
+            ..*self
+        }
     }
 
     pub fn add(&self, other: &Self) -> Self {
-        Self { low: &self.low + &other.low, high: &self.high + &other.high, ..*self }
+        Self {
+            low: &self.low + &other.low,
+            high: &self.high + &other.high,
+            ..*self
+        }
     }
 
     pub fn multiply(&self, other: &Self) -> Self {
         // One long product; the widths are short, and give the other three corners.
-        let (first, down, across) =
-            (&self.low * &other.low, &self.high - &self.low, &other.high - &other.low);
+        let (first, down, across) = (
+            &self.low * &other.low,
+            &self.high - &self.low,
+            &other.high - &other.low,
+        );
         let second = &first + &down * &other.low;
-        let mut corners = [&first + &self.low * &across, &second + &self.high * &across, first, second];
+        let mut corners = [
+            &first + &self.low * &across,
+            &second + &self.high * &across,
+            first,
+            second,
+        ];
         corners.sort();
         let [low, _, _, high] = corners;
-        Self { low, high, precision: 2 * self.precision }.at(self.precision)
+        Self {
+            low,
+            high,
+            precision: 2 * self.precision,
+        }
+        .at(self.precision)
     }
 
     /// `None` if the interval holds zero.
     pub fn reciprocal(&self) -> Option<Self> {
-        let of = |end: &BigInt| Self::ratio(&(BigInt::one() << self.precision), end, self.precision);
+        let of =
+            |end: &BigInt| Self::ratio(&(BigInt::one() << self.precision), end, self.precision);
         (self.is_positive() || self.high.is_negative()).then(|| Self {
             low: of(&self.high).low,
             high: of(&self.low).high,
@@ -124,7 +171,11 @@ impl Interval {
         }
         let step = |power: Self, position| {
             let square = power.multiply(&power);
-            if exponent.bit(position) { square.multiply(self) } else { square }
+            if exponent.bit(position) {
+                square.multiply(self)
+            } else {
+                square
+            }
         };
         Ok(Some((0..exponent.bits()).rev().fold(one.clone(), step)))
     }
@@ -133,7 +184,15 @@ impl Interval {
     pub fn root(&self, degree: u32) -> Option<Self> {
         let of = |end: &BigInt| (end << (self.precision * u64::from(degree - 1))).nth_root(degree);
         let low = of(&self.low).filter(|_| self.is_positive())?;
-        let high = if self.low == self.high { low.clone() } else { of(&self.high)? };
-        Some(Self { low, high: high + 1, ..*self })
+        let high = if self.low == self.high {
+            low.clone()
+        } else {
+            of(&self.high)?
+        };
+        Some(Self {
+            low,
+            high: high + 1,
+            ..*self
+        })
     }
 }

@@ -15,7 +15,11 @@ pub fn ln(x: &Interval) -> Option<Interval> {
         return None;
     }
     let (bits, working) = (x.low.magnitude().bits(), x.precision + GUARD);
-    let scaled = Interval { precision: bits, ..x.clone() }.at(working);
+    let scaled = Interval {
+        precision: bits,
+        ..x.clone()
+    }
+    .at(working);
     Some(times_power_of_two(near_one(scaled), bits as i64 - x.precision as i64).at(x.precision))
 }
 
@@ -26,7 +30,13 @@ pub fn ln_of_fraction(x: &BigRational, precision: u64) -> Option<Interval> {
     let a = x.numerator() << twos.min(0).unsigned_abs();
     let b = BigInt::from(x.denominator() << twos.max(0).unsigned_abs());
     let common = BigInt::from(a.magnitude().gcd(b.magnitude()));
-    Some(times_power_of_two(by_series(&(a / &common), &(b / &common), precision + GUARD), twos).at(precision))
+    Some(
+        times_power_of_two(
+            by_series(&(a / &common), &(b / &common), precision + GUARD),
+            twos,
+        )
+        .at(precision),
+    )
 }
 
 /// The logarithm of x·2^`twos`, from that of x.
@@ -35,8 +45,16 @@ fn times_power_of_two(logarithm: Interval, twos: i64) -> Interval {
         return logarithm;
     }
     let ln_2 = by_series(&2.into(), &BigInt::one(), logarithm.precision);
-    let [low, high] = if twos > 0 { [ln_2.low, ln_2.high] } else { [ln_2.high, ln_2.low] };
-    logarithm.add(&Interval { low: low * twos, high: high * twos, ..logarithm })
+    let [low, high] = if twos > 0 {
+        [ln_2.low, ln_2.high]
+    } else {
+        [ln_2.high, ln_2.low]
+    };
+    logarithm.add(&Interval {
+        low: low * twos,
+        high: high * twos,
+        ..logarithm
+    })
 }
 
 /// ln(a/b) for a/b from 1/2 to 2, by Zuniga's series:
@@ -55,13 +73,24 @@ fn by_series(a: &BigInt, b: &BigInt, precision: u64) -> Interval {
     // The factor k(2k − 1) cancels against the last of the product, and (a − b)⁵ against the first.
     let term = |k: u64| {
         let k = k as i64;
-        let p = if k == 1 { difference.clone() } else { &above * ((k - 1) * (2 * k - 3)) };
+        let p = if k == 1 {
+            difference.clone()
+        } else {
+            &above * ((k - 1) * (2 * k - 3))
+        };
         [p, &below * ((6 * k - 1) * (6 * k - 5)), &alpha * k + &beta]
     };
     let gain = log2(below.magnitude()) + 18f64.log2() - log2(above.magnitude());
-    let doubled =
-        Series { term: &term, shift: 0, terms: (precision as f64 / gain) as u64 + 2 }.enclose(precision - 1);
-    Interval { precision, ..doubled }
+    let doubled = Series {
+        term: &term,
+        shift: 0,
+        terms: (precision as f64 / gain) as u64 + 2,
+    }
+    .enclose(precision - 1);
+    Interval {
+        precision,
+        ..doubled
+    }
 }
 
 /// ln x, for an x whose lower end is from 1/2 to 1.
@@ -75,7 +104,11 @@ fn near_one(mut x: Interval) -> Interval {
         let zeros = precision - excess.magnitude().bits();
         if 2 * zeros >= precision {
             // ln(1 + δ) lies from δ − 2δ² to δ, and δ² is now below a unit.
-            return Interval { low: &sum + excess - 2, high: sum + x.high - one, precision };
+            return Interval {
+                low: &sum + excess - 2,
+                high: sum + x.high - one,
+                precision,
+            };
         }
         let depth = precision.min(2 * zeros + 8);
         let run = excess >> (precision - depth);

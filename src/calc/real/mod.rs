@@ -42,7 +42,9 @@ impl Operation {
         match *self {
             Self::Exact(_) | Self::Pi => vec![],
             Self::Add(x, y) | Self::Multiply(x, y) => vec![x, y],
-            Self::Negate(x) | Self::Abs(x) | Self::Reciprocal(x) | Self::Exp(x) | Self::Ln(x) => vec![x],
+            Self::Negate(x) | Self::Abs(x) | Self::Reciprocal(x) | Self::Exp(x) | Self::Ln(x) => {
+                vec![x]
+            }
             Self::Power(x, _) | Self::Root(x, _) => vec![x],
         }
     }
@@ -61,17 +63,31 @@ pub struct Reals(Vec<Node>);
 
 impl Reals {
     pub fn push(&mut self, operation: Operation) -> Real {
-        let scale = if let Operation::Exact(x) = &operation { (sizes(x).0 + sizes(x).1) as u64 } else { 0 };
-        self.0.push(Node { operation, known: None, scale });
+        let scale = if let Operation::Exact(x) = &operation {
+            (sizes(x).0 + sizes(x).1) as u64
+        } else {
+            0
+        };
+        self.0.push(Node {
+            operation,
+            known: None,
+            scale,
+        });
         Real(self.0.len() - 1)
     }
 
     /// `f(x)`, for an `f` that rises or falls in steps. `bits` is about how finely it tells numbers apart.
-    pub fn settle<T: PartialEq>(&mut self, x: Real, bits: u64, f: impl Fn(&BigRational) -> T) -> Outcome<T> {
+    pub fn settle<T: PartialEq>(
+        &mut self,
+        x: Real,
+        bits: u64,
+        f: impl Fn(&BigRational) -> T,
+    ) -> Outcome<T> {
         let mut precision = bits + 64;
         loop {
-            if let Some([low, high]) =
-                self.enclose(x, precision)?.map(|interval| interval.ends().each_ref().map(&f))
+            if let Some([low, high]) = self
+                .enclose(x, precision)?
+                .map(|interval| interval.ends().each_ref().map(&f))
                 && low == high
             {
                 return Ok(low);
@@ -92,18 +108,33 @@ impl Reals {
         let (mut stale, mut pending) = (BTreeSet::new(), vec![x]);
         while let Some(real) = pending.pop() {
             let node = &self.0[real.0];
-            if node.known.as_ref().is_none_or(|known| known.precision < precision) && stale.insert(real) {
+            if node
+                .known
+                .as_ref()
+                .is_none_or(|known| known.precision < precision)
+                && stale.insert(real)
+            {
                 pending.extend(node.operation.operands());
             }
         }
         let mut complete = true;
         for Real(i) in stale {
-            let known = if complete { self.compute(&self.0[i].operation, precision)? } else { None };
-            let inherited =
-                self.0[i].operation.operands().iter().map(|operand| self.0[operand.0].scale).max();
+            let known = if complete {
+                self.compute(&self.0[i].operation, precision)?
+            } else {
+                None
+            };
+            let inherited = self.0[i]
+                .operation
+                .operands()
+                .iter()
+                .map(|operand| self.0[operand.0].scale)
+                .max();
             let node = &mut self.0[i];
-            node.scale =
-                node.scale.max(inherited.unwrap_or(0)).max(known.as_ref().map_or(0, Interval::whole_bits));
+            node.scale = node
+                .scale
+                .max(inherited.unwrap_or(0))
+                .max(known.as_ref().map_or(0, Interval::whole_bits));
             complete &= known.is_some();
             node.known = known.or(node.known.take());
         }
@@ -111,11 +142,19 @@ impl Reals {
     }
 
     fn known(&self, x: Real, precision: u64) -> Interval {
-        self.0[x.0].known.as_ref().expect("operands are enclosed first").at(precision)
+        self.0[x.0]
+            .known
+            .as_ref()
+            .expect("operands are enclosed first")
+            .at(precision)
     }
 
     fn exact(&self, x: Real) -> Option<&BigRational> {
-        if let Operation::Exact(exact) = &self.0[x.0].operation { Some(exact) } else { None }
+        if let Operation::Exact(exact) = &self.0[x.0].operation {
+            Some(exact)
+        } else {
+            None
+        }
     }
 
     fn compute(&self, operation: &Operation, precision: u64) -> Outcome<Option<Interval>> {
@@ -135,7 +174,9 @@ impl Reals {
             Operation::Root(x, degree) => known(x).root(*degree),
             Operation::Exp(x) => exp::exp(&known(x))?,
             Operation::Ln(x) => {
-                let short = self.exact(*x).and_then(|exact| ln::ln_of_fraction(exact, precision));
+                let short = self
+                    .exact(*x)
+                    .and_then(|exact| ln::ln_of_fraction(exact, precision));
                 short.or_else(|| ln::ln(&known(x)))
             }
         };

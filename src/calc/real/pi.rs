@@ -14,9 +14,16 @@ pub fn pi(precision: u64) -> Interval {
         ]
     };
     let working = precision + GUARD;
-    let [t, q] = Series { term: &term, shift: 0, terms: working / 45 + 2 }.fraction();
+    let [t, q] = Series {
+        term: &term,
+        shift: 0,
+        terms: working / 45 + 2,
+    }
+    .fraction();
     // 426880/S is below 1, and the terms left out move it by far less than a unit.
     let factor = Interval::ratio(&(&q * 426_880), &(t + q * 13_591_409), working).widened(1);
-    let root = Interval::point(BigInt::from(10005) << working, working).root(2).expect("10005 is positive");
+    let root = Interval::point(BigInt::from(10005) << working, working)
+        .root(2)
+        .expect("10005 is positive");
     factor.multiply(&root).at(precision)
 }

@@ -29,8 +29,16 @@ impl Series<'_> {
         }
         let middle = from.midpoint(to);
         let ([p1, q1, t1], [p2, q2, t2]) = (self.split(from, middle), self.split(middle, to));
-        let p = if to > self.terms { BigInt::ZERO } else { &p1 * p2 };
-        let first = if self.shift == 0 { t1 * &q2 } else { (t1 * &q2) << (self.shift * (to - middle)) };
+        let p = if to > self.terms {
+            BigInt::ZERO
+        } else {
+            &p1 * p2
+        };
+        let first = if self.shift == 0 {
+            t1 * &q2
+        } else {
+            (t1 * &q2) << (self.shift * (to - middle))
+        };
         [p, q1 * q2, first + p1 * t2]
     }
 
@@ -41,6 +49,10 @@ impl Series<'_> {
         let dropped = q.magnitude().bits().saturating_sub(precision + 64);
         let scaled = (t << precision) >> (dropped + self.shift * self.terms);
         // Besides the tail, each of the two cuts moves it by less than a unit.
-        Interval { precision, ..Interval::ratio(&scaled, &(q >> dropped), 0) }.widened(3)
+        Interval {
+            precision,
+            ..Interval::ratio(&scaled, &(q >> dropped), 0)
+        }
+        .widened(3)
     }
 }

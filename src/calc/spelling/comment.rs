@@ -22,17 +22,23 @@ const MISSING: [&str; 6] = ["N/A", "NV", "N/D", "N/B", "Н/Д", "SAKNAS"];
 const SPOKEN_OPERATORS: [&str; 6] = ["x", "X", "mod", "times", "plus", "minus"];
 
 fn first_word(text: &str) -> &str {
-    text.split(|c: char| !c.is_ascii_alphanumeric()).next().unwrap_or("")
+    text.split(|c: char| !c.is_ascii_alphanumeric())
+        .next()
+        .unwrap_or("")
 }
 
 /// The letters and digits that `text` ends with.
 fn last_word(text: &str) -> &str {
-    text.rsplit(|c: char| !c.is_ascii_alphanumeric() && c != '_').next().unwrap_or("")
+    text.rsplit(|c: char| !c.is_ascii_alphanumeric() && c != '_')
+        .next()
+        .unwrap_or("")
 }
 
 fn is_arithmetic(text: &str) -> bool {
     text.contains(|c: char| c.is_ascii_digit())
-        && text.chars().all(|c| c.is_ascii_digit() || is_operator(c) || " \t()#!".contains(c))
+        && text
+            .chars()
+            .all(|c| c.is_ascii_digit() || is_operator(c) || " \t()#!".contains(c))
 }
 
 fn unclear(readings: &str, hint: &str) -> Mark {
@@ -42,11 +48,20 @@ fn unclear(readings: &str, hint: &str) -> Mark {
 /// Whether the `#` at `at` starts what a spreadsheet has in place of a number. Within a row, any word in capitals
 /// is taken for that, and so are the marks that fill a narrow cell.
 fn is_cell_error(text: &str, at: usize) -> bool {
-    let cell = tail(&text[at + 1..]).split([',', '\t', '"']).next().unwrap_or("");
-    let word = cell.split(' ').next().unwrap_or("").trim_start_matches(['¡', '¿']);
+    let cell = tail(&text[at + 1..])
+        .split([',', '\t', '"'])
+        .next()
+        .unwrap_or("");
+    let word = cell
+        .split(' ')
+        .next()
+        .unwrap_or("")
+        .trim_start_matches(['¡', '¿']);
     let is_shouted = word.starts_with(char::is_alphabetic) && !word.contains(char::is_lowercase);
-    let is_filler = (!cell.is_empty() || text[..at].ends_with('#')) && cell.bytes().all(|byte| byte == b'#');
-    let before = text[text.floor_char_boundary(at.saturating_sub(LOOKAHEAD))..at].trim_end_matches('#');
+    let is_filler =
+        (!cell.is_empty() || text[..at].ends_with('#')) && cell.bytes().all(|byte| byte == b'#');
+    let before =
+        text[text.floor_char_boundary(at.saturating_sub(LOOKAHEAD))..at].trim_end_matches('#');
     MISSING.contains(&word)
         || is_shouted && word.ends_with(['!', '?'])
         || (is_shouted || is_filler) && before.ends_with([',', ';', '"'])
@@ -54,19 +69,29 @@ fn is_cell_error(text: &str, at: usize) -> bool {
 
 /// The start of `after`, up to the end of its statement or to what would be a comment of its own.
 fn tail(after: &str) -> &str {
-    let near = after.char_indices().nth(LOOKAHEAD).map_or(after, |(end, _)| &after[..end]);
-    let end = ["\n", ";", " #", "\t#"].iter().filter_map(|end| near.find(end)).min();
+    let near = after
+        .char_indices()
+        .nth(LOOKAHEAD)
+        .map_or(after, |(end, _)| &after[..end]);
+    let end = ["\n", ";", " #", "\t#"]
+        .iter()
+        .filter_map(|end| near.find(end))
+        .min();
     near[..end.unwrap_or(near.len())].trim_end()
 }
 
 /// The meaning of the `#` at `at`, which is in no comment.
 pub fn mark(text: &str, at: usize) -> Mark {
     let (before, tail) = (&text[..at], tail(&text[at + 1..]));
-    let ends_value = |text: &str| text.ends_with(|c: char| c.is_alphanumeric() || ")}!_".contains(c));
+    let ends_value =
+        |text: &str| text.ends_with(|c: char| c.is_alphanumeric() || ")}!_".contains(c));
     if ends_value(before) {
         return attached(last_word(before), tail);
     }
-    let goes_on = tail.trim_start().starts_with(|c| is_operator(c) && c != '=') && is_arithmetic(tail);
+    let goes_on = tail
+        .trim_start()
+        .starts_with(|c| is_operator(c) && c != '=')
+        && is_arithmetic(tail);
     if goes_on && ends_value(before.trim_end_matches([' ', '\t'])) {
         return unclear(
             "start a comment, or be a primorial",
@@ -87,7 +112,8 @@ fn attached(word: &str, tail: &str) -> Mark {
     if let Ok(radix @ (2 | 8 | 10 | 16)) = word.parse() {
         let are_digits = |text: &str| !text.is_empty() && text.chars().all(|c| c.is_digit(radix));
         // n#-1 is how a primorial prime is written.
-        let negative = !tail.starts_with('+') && unsigned(tail) != tail && first_word(unsigned(tail)) != "1";
+        let negative =
+            !tail.starts_with('+') && unsigned(tail) != tail && first_word(unsigned(tail)) != "1";
         if negative && are_digits(first_word(unsigned(tail))) || are_digits(next) {
             return unclear(
                 "give a radix, or be a primorial",
@@ -114,30 +140,44 @@ fn attached(word: &str, tail: &str) -> Mark {
 
 /// Whether `tail` is arithmetic after a word for an operator, as in `x 2 + 1`.
 fn is_spoken(tail: &str) -> bool {
-    SPOKEN_OPERATORS.iter().any(|word| tail.strip_prefix(word).is_some_and(is_arithmetic))
+    SPOKEN_OPERATORS
+        .iter()
+        .any(|word| tail.strip_prefix(word).is_some_and(is_arithmetic))
 }
 
 /// Whether `tail` has words in it, and does not start as the digits after a radix would.
 fn is_prose(tail: &str) -> bool {
     let start = first_word(tail);
-    let is_word =
-        |word: &str| word.starts_with(char::is_alphabetic) && !word.contains(|c: char| c.is_ascii_digit());
+    let is_word = |word: &str| {
+        word.starts_with(char::is_alphabetic) && !word.contains(|c: char| c.is_ascii_digit())
+    };
     let could_be_digits = !is_word(start) || start.bytes().all(|byte| byte.is_ascii_hexdigit());
-    (start.is_empty() || !could_be_digits) && tail.split(|c: char| !c.is_alphanumeric()).any(is_word)
+    (start.is_empty() || !could_be_digits)
+        && tail.split(|c: char| !c.is_alphanumeric()).any(is_word)
         || tail.starts_with([' ', '\t']) && tail.trim_start().starts_with(char::is_alphabetic)
 }
 
 /// Each `#` of `line` that is not a spreadsheet's, with its meaning.
 fn marks(line: &str) -> impl Iterator<Item = (usize, Mark)> {
-    line.match_indices('#').filter(|&(at, _)| !is_cell_error(line, at)).map(|(at, _)| (at, mark(line, at)))
+    line.match_indices('#')
+        .filter(|&(at, _)| !is_cell_error(line, at))
+        .map(|(at, _)| (at, mark(line, at)))
 }
 
 /// The line without its comment. A `#` that is unclear stays, to be refused.
 pub fn uncommented(line: &str) -> &str {
-    marks(line).find(|(_, mark)| matches!(mark, Mark::Comment)).map_or(line, |(at, _)| &line[..at])
+    marks(line)
+        .find(|(_, mark)| matches!(mark, Mark::Comment))
+        .map_or(line, |(at, _)| &line[..at])
 }
 
 /// Refuses a text, which has no comment, if a `#` in it is unclear.
 pub fn check_marks(text: &str) -> Result<(), Error> {
-    marks(text).try_for_each(|(_, mark)| if let Mark::Unclear(error) = mark { Err(error) } else { Ok(()) })
+    marks(text).try_for_each(|(_, mark)| {
+        if let Mark::Unclear(error) = mark {
+            Err(error)
+        } else {
+            Ok(())
+        }
+    })
 }

@@ -14,12 +14,18 @@ pub fn starts_with_group(text: &str) -> bool {
 /// The length of the number in groups that `text` starts with. Its separators are all commas, all
 /// apostrophes or all spaces.
 pub fn grouped_len(text: &str) -> Option<usize> {
-    let first = Some(leading_digits(text)).filter(|len| (1..=3).contains(len) && !text.starts_with('0'))?;
+    let first =
+        Some(leading_digits(text)).filter(|len| (1..=3).contains(len) && !text.starts_with('0'))?;
     let kind = |c: char| if is_binding(c) { ' ' } else { c };
-    let separator = text[first..].chars().next().map(kind).filter(|c| matches!(c, ',' | ' ' | '\''))?;
+    let separator = text[first..]
+        .chars()
+        .next()
+        .map(kind)
+        .filter(|c| matches!(c, ',' | ' ' | '\''))?;
     let mut rest = &text[first..];
-    while let Some(group) =
-        rest.strip_prefix(|c| kind(c) == separator).filter(|group| starts_with_group(group))
+    while let Some(group) = rest
+        .strip_prefix(|c| kind(c) == separator)
+        .filter(|group| starts_with_group(group))
     {
         rest = &group[3..];
     }
@@ -38,8 +44,12 @@ pub fn is_grouped(text: &str) -> bool {
 /// Whether `text` is grouped as India groups a number, by twos above the thousands: `12,34,567`.
 pub fn is_in_lakhs(text: &str) -> bool {
     let is_group = |group: &str, len| group.len() == len && leading_digits(group) == len;
-    let Some((first, rest)) = text.split_once(',') else { return false };
-    let Some((middle, last)) = rest.rsplit_once(',') else { return false };
+    let Some((first, rest)) = text.split_once(',') else {
+        return false;
+    };
+    let Some((middle, last)) = rest.rsplit_once(',') else {
+        return false;
+    };
     (is_group(first, 1) || is_group(first, 2))
         && is_group(last, 3)
         && middle.split(',').all(|group| is_group(group, 2))

@@ -35,12 +35,22 @@ pub(super) fn unquoted(text: &str) -> &str {
         return untyped(text).unwrap_or(text);
     }
     let within = |open: &str, close: char| text.trim().strip_prefix(open)?.strip_suffix(close);
-    within("\"", '"').or_else(|| within("'", '\'')).or_else(|| within("=\"", '"')).map_or(text, str::trim)
+    within("\"", '"')
+        .or_else(|| within("'", '\''))
+        .or_else(|| within("=\"", '"'))
+        .map_or(text, str::trim)
 }
 
 /// The digits of `np.int64(7)` or `mpz(7)`, which is how Python shows the integers of NumPy and gmpy2.
 fn untyped(text: &str) -> Option<&str> {
     let (kind, digits) = text.trim().strip_suffix(')')?.split_once('(')?;
-    let is_integer = kind == "mpz" || ["np.int", "np.uint"].iter().any(|name| kind.starts_with(name));
-    (is_integer && groups::unsigned(digits).bytes().all(|byte| byte.is_ascii_digit())).then_some(digits)
+    let is_integer = kind == "mpz"
+        || ["np.int", "np.uint"]
+            .iter()
+            .any(|name| kind.starts_with(name));
+    (is_integer
+        && groups::unsigned(digits)
+            .bytes()
+            .all(|byte| byte.is_ascii_digit()))
+    .then_some(digits)
 }

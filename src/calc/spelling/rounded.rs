@@ -9,17 +9,26 @@ fn is_digits(text: &str) -> bool {
 
 /// A warning about `text`, which has been read as an integer.
 pub fn doubt(text: &str) -> Option<String> {
-    let written = text.lines().map(|line| uncommented(line).trim()).find(|line| !line.is_empty())?;
-    let (mantissa, exponent) = unsigned(written).split_once(['e', 'E']).unwrap_or((unsigned(written), ""));
-    let (whole, fraction) = mantissa.trim_end().split_once('.').unwrap_or((mantissa, ""));
+    let written = text
+        .lines()
+        .map(|line| uncommented(line).trim())
+        .find(|line| !line.is_empty())?;
+    let (mantissa, exponent) = unsigned(written)
+        .split_once(['e', 'E'])
+        .unwrap_or((unsigned(written), ""));
+    let (whole, fraction) = mantissa
+        .trim_end()
+        .split_once('.')
+        .unwrap_or((mantissa, ""));
     if !is_digits(whole) || !is_digits(fraction) {
         return None;
     }
     if exponent.is_empty() {
         let could_be_thousands =
             fraction == "000" && (1..=3).contains(&whole.len()) && !whole.starts_with('0');
-        return could_be_thousands
-            .then(|| format!("{written} is read as {whole}; if the point groups digits, leave it out"));
+        return could_be_thousands.then(|| {
+            format!("{written} is read as {whole}; if the point groups digits, leave it out")
+        });
     }
     // People write 1e23 and 2.5e9. A program that prints a float signs the exponent, or gives many places.
     let printed = exponent.starts_with('+') || fraction.len() >= 4;

@@ -62,26 +62,52 @@ impl ApplicationArgs {
         if names.is_empty() {
             terminal::warn("it has no NAME, and TLS clients do not look for a host in the subject");
         }
-        let subject = self.subject.clone().or_else(|| Subject::after(&names)).unwrap_or(fallback);
+        let subject = self
+            .subject
+            .clone()
+            .or_else(|| Subject::after(&names))
+            .unwrap_or(fallback);
         if subject.looks_reversed {
             terminal::note(
                 "with commas the most specific part comes first; for OpenSSL's order write /C=…/CN=…",
             );
         }
-        let der = sign(&Application { key: &key, scheme, subject, names: &names })?;
-        encoding::stage_safely(target, &if self.der { der } else { pem::encode(label, &der, 64).to_vec() })?
-            .finish()?;
+        let der = sign(&Application {
+            key: &key,
+            scheme,
+            subject,
+            names: &names,
+        })?;
+        encoding::stage_safely(
+            target,
+            &if self.der {
+                der
+            } else {
+                pem::encode(label, &der, 64).to_vec()
+            },
+        )?
+        .finish()?;
         Ok(Answer::Yes)
     }
 
     /// A key that is restricted to PSS sets the defaults.
     fn scheme(&self, key: &PublicKey) -> Outcome<Signing> {
         let (hash, mgf1_hash, min_salt) = match key.usage() {
-            Usage::PssWith { hash, mgf1_hash, min_salt } => (self.hash.unwrap_or(hash), mgf1_hash, min_salt),
-            _ => (self.hash.unwrap_or_default(), self.hash.unwrap_or_default(), 0),
+            Usage::PssWith {
+                hash,
+                mgf1_hash,
+                min_salt,
+            } => (self.hash.unwrap_or(hash), mgf1_hash, min_salt),
+            _ => (
+                self.hash.unwrap_or_default(),
+                self.hash.unwrap_or_default(),
+                0,
+            ),
         };
         if hash == Hash::Md5 {
-            return Err(Failure::new("certificates under MD5 have been forged").hint("leave out --hash"));
+            return Err(
+                Failure::new("certificates under MD5 have been forged").hint("leave out --hash")
+            );
         }
         if !is_usual(hash) {
             terminal::warn(format!(
@@ -90,7 +116,11 @@ impl ApplicationArgs {
         }
         Ok(match (self.padding, key.usage()) {
             (Some(SigningPadding::Pkcs1), _) | (None, Usage::Any) => Signing::Pkcs1 { hash },
-            _ => Signing::Pss { hash, mgf1_hash, salt: SaltLength::Exact(hash.size().max(min_salt)) },
+            _ => Signing::Pss {
+                hash,
+                mgf1_hash,
+                salt: SaltLength::Exact(hash.size().max(min_salt)),
+            },
         })
     }
 }

@@ -15,7 +15,11 @@ impl Paddings {
     /// The longest message in one block.
     pub fn capacity(&self, key: &PublicKey) -> Outcome<usize> {
         let padded = key.max_message_len(self.0.first().unwrap_or(&Encryption::Pkcs1))?;
-        Ok(if self.0.is_empty() { key.size() } else { padded })
+        Ok(if self.0.is_empty() {
+            key.size()
+        } else {
+            padded
+        })
     }
 
     /// A block for each `capacity` of the message, and one for an empty message.
@@ -23,24 +27,30 @@ impl Paddings {
         let capacity = Some(self.capacity(key)?)
             .filter(|&capacity| capacity > 0 || message.is_empty())
             .ok_or(Error::KeyTooSmall)?;
-        if self.0.is_empty() && message.len() > capacity && !message.len().is_multiple_of(capacity) {
+        if self.0.is_empty() && message.len() > capacity && !message.len().is_multiple_of(capacity)
+        {
             let message = format!(
                 "without padding, a long message must be a whole number of blocks of {capacity} bytes"
             );
-            return Err(
-                Failure::new(message).hint("fill its last block as the peer expects, or choose a --padding")
-            );
+            return Err(Failure::new(message)
+                .hint("fill its last block as the peer expects, or choose a --padding"));
         }
         let encrypt = |part: &[u8]| match self.0.first() {
             Some(scheme) => key.encrypt(scheme, part, &mut SysRng),
             None => key.raw_public_operation(part),
         };
-        let parts = message.chunks(capacity.max(1)).chain(message.is_empty().then_some(message));
+        let parts = message
+            .chunks(capacity.max(1))
+            .chain(message.is_empty().then_some(message));
         let blocks: Result<Vec<_>, _> = parts.map(encrypt).collect();
-        blocks.map(|blocks| blocks.concat()).map_err(|error| match error {
-            Error::OutOfRange => Failure::new("the message, as a number, is not below the modulus")
-                .hint("start each block with a zero byte"),
-            other => other.into(),
-        })
+        blocks
+            .map(|blocks| blocks.concat())
+            .map_err(|error| match error {
+                Error::OutOfRange => {
+                    Failure::new("the message, as a number, is not below the modulus")
+                        .hint("start each block with a zero byte")
+                }
+                other => other.into(),
+            })
     }
 }

@@ -37,27 +37,42 @@ impl Refused {
             (Error::Key(error), _) => error.clone().into(),
             _ => {
                 let entry = listing.zip(culprit).map(|(listing, i)| &listing.entries[i]);
-                Failure::new(&error).hints(way_out(&error, entry, path.filter(|_| has_plain_armour(content))))
+                Failure::new(&error).hints(way_out(
+                    &error,
+                    entry,
+                    path.filter(|_| has_plain_armour(content)),
+                ))
             }
         };
-        if let Some((listing, i)) =
-            listing.zip(culprit).filter(|_| is_one_of_several && error != Error::PassphraseRequired)
+        if let Some((listing, i)) = listing
+            .zip(culprit)
+            .filter(|_| is_one_of_several && error != Error::PassphraseRequired)
         {
             failure = failure.at(listing.describe(i));
         }
         let may_choose = is_one_of_several || matches!(error, Error::Choice { .. });
-        Self { failure: failure.hints(may_choose.then(|| how_to_choose(path))), error }
+        Self {
+            failure: failure.hints(may_choose.then(|| how_to_choose(path))),
+            error,
+        }
     }
 
     pub fn at(self, name: &str) -> Self {
-        Self { failure: self.failure.at(name), ..self }
+        Self {
+            failure: self.failure.at(name),
+            ..self
+        }
     }
 }
 
 /// A path as one word of a command.
 fn word(path: &Path) -> String {
     let name = path.to_string_lossy();
-    terminal::shell_word(&if name.starts_with('-') { format!("./{name}") } else { name.into_owned() })
+    terminal::shell_word(&if name.starts_with('-') {
+        format!("./{name}")
+    } else {
+        name.into_owned()
+    })
 }
 
 pub fn how_to_choose(path: Option<&Path>) -> String {
@@ -67,7 +82,8 @@ pub fn how_to_choose(path: Option<&Path>) -> String {
 
 /// Whether any armour in `content` starts with a line of its own, as other programs need.
 fn has_plain_armour(content: &[u8]) -> bool {
-    let is_plain = |line: &str| line.starts_with("----") && line.ends_with("----") && !line.contains("END ");
+    let is_plain =
+        |line: &str| line.starts_with("----") && line.ends_with("----") && !line.contains("END ");
     let mut starts = content
         .split(|&byte| byte == b'\n')
         .filter_map(|line| str::from_utf8(line).ok())
@@ -76,8 +92,13 @@ fn has_plain_armour(content: &[u8]) -> bool {
 }
 
 fn holds_key(path: &Path) -> bool {
-    let is_small = path.metadata().is_ok_and(|file| file.is_file() && file.len() <= SMALL_FILE_LIMIT as u64);
-    let content = is_small.then(|| std::fs::read(path).ok()).flatten().map(Zeroizing::new);
+    let is_small = path
+        .metadata()
+        .is_ok_and(|file| file.is_file() && file.len() <= SMALL_FILE_LIMIT as u64);
+    let content = is_small
+        .then(|| std::fs::read(path).ok())
+        .flatten()
+        .map(Zeroizing::new);
     content.is_some_and(|content| {
         Reader::new()
             .entries(&content)
@@ -100,7 +121,8 @@ fn no_key(content: &[u8], beside: Option<&Path>) -> Failure {
             "check the step that wrote it; the file after -k must hold the key".to_owned()
         }
         None => {
-            "give -k a key or a certificate, as in PEM, DER, PKCS#12, OpenSSH, PuTTY, JWK or XML".to_owned()
+            "give -k a key or a certificate, as in PEM, DER, PKCS#12, OpenSSH, PuTTY, JWK or XML"
+                .to_owned()
         }
     })
 }
@@ -109,7 +131,9 @@ fn unsettled(listing: &Listing, names: &[String]) -> Failure {
     const MOST: usize = 20;
     let count = listing.entries.len();
     let message = match (listing.wanted_index(), listing.wanted_name()) {
-        (Some(index), _) if index >= count => format!("there is no entry {}: it has {count}", index + 1),
+        (Some(index), _) if index >= count => {
+            format!("there is no entry {}: it has {count}", index + 1)
+        }
         (_, Some(name)) if listing.named(name, &listing.all()).is_empty() => {
             format!("no key in it has the name or fingerprint '{name}'")
         }
@@ -131,8 +155,9 @@ fn unsettled(listing: &Listing, names: &[String]) -> Failure {
         .map(|name| name.chars().take(80).collect::<String>())
         .collect();
     let more = if names.len() > MOST { ", …" } else { "" };
-    Failure::new(message)
-        .hints((!shown.is_empty()).then(|| format!("give --kid with one of: {}{more}", shown.join(", "))))
+    Failure::new(message).hints(
+        (!shown.is_empty()).then(|| format!("give --kid with one of: {}{more}", shown.join(", "))),
+    )
 }
 
 /// For an error that is about no file.
@@ -149,7 +174,9 @@ fn way_out(error: &Error, entry: Option<&Entry>, path: Option<&Path>) -> Option<
         Error::NotRsa(_) => "totient works with RSA only; make such a key with `totient keygen`",
         Error::Revoked => "ask its owner for the key that replaces it",
         Error::Mismatch => "find the certificate that was issued for this key",
-        Error::WrongPassphrase => "try again; in a passphrase file, all but the final newline counts",
+        Error::WrongPassphrase => {
+            "try again; in a passphrase file, all but the final newline counts"
+        }
         Error::PassphraseRequired => "give --passphrase-file F or --passphrase-env VAR",
         Error::TooTangled => "put the key in a file of its own",
         Error::NoCertificate => "`totient cert` makes a self-signed one",
@@ -178,10 +205,19 @@ fn conversion(error: &Error, entry: &Entry, path: Option<&Path>) -> Option<Strin
             format!(
                 "{}{}.{ending}",
                 path.unwrap_or(Path::new("FILE")).display(),
-                if n > 1 { format!(".{n}") } else { String::new() }
+                if n > 1 {
+                    format!(".{n}")
+                } else {
+                    String::new()
+                }
             )
         });
-        word(Path::new(&names.into_iter().find(|name| !Path::new(name).exists()).unwrap_or_default()))
+        word(Path::new(
+            &names
+                .into_iter()
+                .find(|name| !Path::new(name).exists())
+                .unwrap_or_default(),
+        ))
     };
     let pem = fresh("pem");
     let command = match (error, entry.format()) {
@@ -195,7 +231,11 @@ fn conversion(error: &Error, entry: &Entry, path: Option<&Path>) -> Option<Strin
             format!("openssl rsa {LEGACY} -inform PVK -in {file} -out {pem}")
         }
         (Error::Foreign(store @ (foreign::JKS | foreign::JCEKS)), _) => {
-            let kind = if *store == foreign::JKS { "jks" } else { "jceks" };
+            let kind = if *store == foreign::JKS {
+                "jks"
+            } else {
+                "jceks"
+            };
             format!(
                 "keytool -importkeystore -srckeystore {file} -srcstoretype {kind} -destkeystore {} -deststoretype pkcs12",
                 fresh("p12")
@@ -204,7 +244,9 @@ fn conversion(error: &Error, entry: &Entry, path: Option<&Path>) -> Option<Strin
         (Error::Foreign(foreign::SSH_COM), _) | (_, Some(Format::Putty)) => {
             format!("puttygen {file} -O private-openssh-new -o {pem}")
         }
-        (Error::Foreign(foreign::SSH_1), _) => format!("puttygen {file} -O text -o {}", fresh("txt")),
+        (Error::Foreign(foreign::SSH_1), _) => {
+            format!("puttygen {file} -O text -o {}", fresh("txt"))
+        }
         (Error::Pgp, _) => format!(
             "gpg --import {file} && gpg --export-ssh-key $(gpg --with-colons --show-keys {file} | grep -m 1 ^fpr | cut -d : -f 10)! > {}",
             fresh("pub")
@@ -214,13 +256,19 @@ fn conversion(error: &Error, entry: &Entry, path: Option<&Path>) -> Option<Strin
         }
         (_, Some(Format::Pkcs12)) => format!("openssl pkcs12 -legacy -in {file} -out {pem}"),
         (_, Some(Format::OpenSsh)) => format!("ssh-keygen -p -a 32 -Z aes256-ctr -f {file}"),
-        _ => return Some("have the program that made it export it as PKCS#8 or PKCS#12".to_owned()),
+        _ => {
+            return Some("have the program that made it export it as PKCS#8 or PKCS#12".to_owned());
+        }
     };
     let action = match error {
         Error::Pgp => "take its public half",
         Error::TooCostly(_) => "if you trust it, write it again at a usual cost",
         _ => "convert it",
     };
-    let first = if path.is_some() { "" } else { "put it in a FILE with no encoding or text around it, and " };
+    let first = if path.is_some() {
+        ""
+    } else {
+        "put it in a FILE with no encoding or text around it, and "
+    };
     Some(format!("{first}{action}: {command}"))
 }

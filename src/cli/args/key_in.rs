@@ -11,7 +11,9 @@ use super::passphrase::{self, Passphrase, PassphraseArgs};
 use crate::cli::failure::{Failure, Outcome};
 use crate::cli::io::input::{self, Input};
 use crate::cli::io::{progress, terminal};
-use crate::keyfile::{ASSUMED_EXPONENT, Error, Job, Key, KeyFile, Listing, Purpose, Reader, Refusal};
+use crate::keyfile::{
+    ASSUMED_EXPONENT, Error, Job, Key, KeyFile, Listing, Purpose, Reader, Refusal,
+};
 use crate::rsa::{PrivateKey, PublicKey};
 
 /// How often a passphrase is asked for, as by `ssh` and `sudo`.
@@ -92,7 +94,10 @@ impl KeyInArgs {
     fn spellings(&self) -> Outcome<&[Passphrase]> {
         match self.given.get() {
             Some(given) => Ok(given),
-            None => self.passphrase.spellings().map(|given| &self.given.get_or_init(|| given)[..]),
+            None => self
+                .passphrase
+                .spellings()
+                .map(|given| &self.given.get_or_init(|| given)[..]),
         }
     }
 
@@ -106,35 +111,63 @@ impl KeyInArgs {
     ) -> Outcome<Loaded<Result<T, Refused>>> {
         let reader = Reader::new().public_suffices(public_suffices);
         let reader = self.kid.as_deref().map_or(reader, |kid| reader.name(kid));
-        let reader = self.index.map_or(reader, |index| reader.index(index.get() - 1));
+        let reader = self
+            .index
+            .map_or(reader, |index| reader.index(index.get() - 1));
         let attempt = |passphrase: Option<Passphrase>| {
             let run = || {
-                let reader = passphrase.as_ref().map_or(reader, |passphrase| reader.passphrase(passphrase));
-                let mut listing =
-                    reader.list(&source.content).map_err(|error| source.refused(None, error.into()));
-                let file = listing.as_mut().map_err(|refused| refused.clone()).and_then(|listing| {
-                    work(listing).map_err(|refusal| source.refused(Some(listing), refusal))
-                });
-                (file, listing.is_ok_and(|listing| listing.was_passphrase_wrong()))
+                let reader = passphrase
+                    .as_ref()
+                    .map_or(reader, |passphrase| reader.passphrase(passphrase));
+                let mut listing = reader
+                    .list(&source.content)
+                    .map_err(|error| source.refused(None, error.into()));
+                let file = listing
+                    .as_mut()
+                    .map_err(|refused| refused.clone())
+                    .and_then(|listing| {
+                        work(listing).map_err(|refusal| source.refused(Some(listing), refusal))
+                    });
+                (
+                    file,
+                    listing.is_ok_and(|listing| listing.was_passphrase_wrong()),
+                )
             };
-            let (file, was_wrong) =
-                if passphrase.is_some() { progress::during("opening the key", run) } else { run() };
-            (Loaded { file, name: source.name.clone(), passphrase }, was_wrong)
+            let (file, was_wrong) = if passphrase.is_some() {
+                progress::during("opening the key", run)
+            } else {
+                run()
+            };
+            (
+                Loaded {
+                    file,
+                    name: source.name.clone(),
+                    passphrase,
+                },
+                was_wrong,
+            )
         };
 
         let mut spellings = self.spellings()?.iter().cloned();
         let (loaded, was_wrong) = attempt(spellings.next());
         if was_wrong {
-            let right = spellings.map(|spelling| attempt(Some(spelling))).find(|(_, was_wrong)| !was_wrong);
+            let right = spellings
+                .map(|spelling| attempt(Some(spelling)))
+                .find(|(_, was_wrong)| !was_wrong);
             return Ok(right.map_or(loaded, |(loaded, _)| loaded));
         }
-        if !loaded.file.as_ref().is_err_and(|refused| refused.error == Error::PassphraseRequired) {
+        if !loaded
+            .file
+            .as_ref()
+            .is_err_and(|refused| refused.error == Error::PassphraseRequired)
+        {
             return Ok(loaded);
         }
         let mut question = format!("Passphrase for {}: ", source.name);
         for prompt in 1.. {
-            let (loaded, was_wrong) =
-                attempt(Some(passphrase::ask(&question).map_err(|failure| failure.at(&source.name))?));
+            let (loaded, was_wrong) = attempt(Some(
+                passphrase::ask(&question).map_err(|failure| failure.at(&source.name))?,
+            ));
             if !was_wrong || loaded.file.is_ok() || prompt == PROMPTS {
                 return Ok(loaded);
             }
@@ -154,11 +187,24 @@ impl KeyInArgs {
         Ok(loaded)
     }
 
-    pub fn load_from(&self, source: &Source, public_suffices: bool, job: Option<Job>) -> Outcome<Loaded> {
-        let Loaded { file, name, passphrase } = self.try_load(source, public_suffices)?;
+    pub fn load_from(
+        &self,
+        source: &Source,
+        public_suffices: bool,
+        job: Option<Job>,
+    ) -> Outcome<Loaded> {
+        let Loaded {
+            file,
+            name,
+            passphrase,
+        } = self.try_load(source, public_suffices)?;
         let file = file.map_err(|refused| refused.failure)?;
         warn_of_use(&name, &file, job);
-        Ok(Loaded { file, name, passphrase })
+        Ok(Loaded {
+            file,
+            name,
+            passphrase,
+        })
     }
 
     pub fn load(&self, path: Option<&Path>, public_suffices: bool) -> Outcome<Loaded> {
@@ -167,31 +213,61 @@ impl KeyInArgs {
 
     /// `beside` is the command's other input.
     fn load_for(&self, job: Job, path: &Path, beside: Option<&Path>) -> Outcome<Loaded> {
-        let source = Source { beside, ..Source::read(Some(path))? };
-        self.load_from(&source, matches!(job, Job::Verify | Job::Encrypt), Some(job))
+        let source = Source {
+            beside,
+            ..Source::read(Some(path))?
+        };
+        self.load_from(
+            &source,
+            matches!(job, Job::Verify | Job::Encrypt),
+            Some(job),
+        )
     }
 
-    pub fn public(&self, job: Job, path: &Path, beside: Option<&Path>) -> Outcome<Purposed<PublicKey>> {
+    pub fn public(
+        &self,
+        job: Job,
+        path: &Path,
+        beside: Option<&Path>,
+    ) -> Outcome<Purposed<PublicKey>> {
         let file = self.load_for(job, path, beside)?.file;
-        Ok(Purposed { key: file.key.public_key().clone(), purpose: file.purpose })
+        Ok(Purposed {
+            key: file.key.public_key().clone(),
+            purpose: file.purpose,
+        })
     }
 
-    pub fn private(&self, job: Job, path: &Path, beside: Option<&Path>) -> Outcome<Purposed<PrivateKey>> {
+    pub fn private(
+        &self,
+        job: Job,
+        path: &Path,
+        beside: Option<&Path>,
+    ) -> Outcome<Purposed<PrivateKey>> {
         let Loaded { file, name, .. } = self.load_for(job, path, beside)?;
         let Key::Private(key) = file.key else {
-            let narrowed =
-                if self.kid.is_some() || self.index.is_some() { "the entry chosen from " } else { "" };
+            let narrowed = if self.kid.is_some() || self.index.is_some() {
+                "the entry chosen from "
+            } else {
+                ""
+            };
             return Err(Failure::new(format!("{narrowed}{name} is a public key, and this needs the private one"))
                 .hint("give the file that `keygen -o` wrote; a public key or a certificate only encrypts and verifies")
                 .hints((job == Job::Decrypt).then_some("what was \"encrypted\" with the private key opens with `totient recover`")));
         };
-        Ok(Purposed { key, purpose: file.purpose })
+        Ok(Purposed {
+            key,
+            purpose: file.purpose,
+        })
     }
 }
 
 pub fn warn_of(source: &Source, file: &KeyFile) {
     for warning in &file.warnings {
-        let say: fn(String) = if warning == ASSUMED_EXPONENT { terminal::note } else { terminal::warn };
+        let say: fn(String) = if warning == ASSUMED_EXPONENT {
+            terminal::note
+        } else {
+            terminal::warn
+        };
         say(format!("{}: {warning}", source.name));
     }
     if file.passed_over {
@@ -203,9 +279,14 @@ pub fn warn_of(source: &Source, file: &KeyFile) {
 pub fn warn_of_use(name: &str, file: &KeyFile, job: Option<Job>) {
     let bits = file.key.public_key().bits();
     if bits < 2048 {
-        terminal::warn(format!("{name} is a {bits}-bit key, and under 2048 bits is weak"));
+        terminal::warn(format!(
+            "{name} is a {bits}-bit key, and under 2048 bits is weak"
+        ));
     }
     if let Some((job, objection)) = job.and_then(|job| Some((job, file.purpose.objection(job)?))) {
-        terminal::warn(format!("{name} is not meant for {}: {objection}", job.activity()));
+        terminal::warn(format!(
+            "{name} is not meant for {}: {objection}",
+            job.activity()
+        ));
     }
 }

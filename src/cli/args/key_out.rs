@@ -48,7 +48,13 @@ pub struct KeyOutArgs {
 
 impl KeyOutArgs {
     pub fn target(&self, path: Option<&Path>, private: bool) -> Outcome<Target> {
-        Target::check(path, Content::Key { private, force: self.force })
+        Target::check(
+            path,
+            Content::Key {
+                private,
+                force: self.force,
+            },
+        )
     }
 
     /// Whether the format asked for holds only a public key.
@@ -68,8 +74,10 @@ impl KeyOutArgs {
         self.admit_comment()?;
         let format = match self.format {
             Some(FormatName::Pkcs12 | FormatName::Certificate) => {
-                return Err(Failure::new("that format needs a certificate, so only convert writes it")
-                    .hint("see `totient convert --help`"));
+                return Err(Failure::new(
+                    "that format needs a certificate, so only convert writes it",
+                )
+                .hint("see `totient convert --help`"));
             }
             Some(FormatName::Xml) => Format::Xml,
             Some(FormatName::Dkim) => Format::Dkim,
@@ -84,7 +92,11 @@ impl KeyOutArgs {
 
     /// Whether a private key that is yet to be made, and may be `protected`, can be written as asked.
     pub fn admit_new(&self, protected: bool) -> Outcome<()> {
-        let writer = if protected { self.writer(true)?.passphrase(&[]) } else { self.writer(true)? };
+        let writer = if protected {
+            self.writer(true)?.passphrase(&[])
+        } else {
+            self.writer(true)?
+        };
         writer.admit(true, Usage::Any).map_err(unwritable)
     }
 
@@ -95,7 +107,11 @@ impl KeyOutArgs {
         passphrase: Option<&Passphrase>,
     ) -> Outcome<Zeroizing<Vec<u8>>> {
         let writer = self.writer(matches!(key, Key::Private(_)))?;
-        let name = self.comment.as_deref().or(name).filter(|name| !name.is_empty());
+        let name = self
+            .comment
+            .as_deref()
+            .or(name)
+            .filter(|name| !name.is_empty());
         let writer = name.map_or(writer, |name| writer.name(name));
         let writer = passphrase.map_or(writer, |passphrase| writer.passphrase(passphrase));
         writer.write(key, &mut SysRng).map_err(unwritable)
@@ -105,9 +121,10 @@ impl KeyOutArgs {
 fn unwritable(error: Error) -> Failure {
     let hint = match &error {
         Error::CannotHold { what: "DER", .. } => "leave out --der",
-        Error::CannotHold { what: "a passphrase", .. } => {
-            "choose --format pkcs8 or openssh; convert also takes --no-passphrase"
-        }
+        Error::CannotHold {
+            what: "a passphrase",
+            ..
+        } => "choose --format pkcs8 or openssh; convert also takes --no-passphrase",
         Error::CannotHold { what, .. } if what.contains("restrictions") => {
             "leave out --format, or give --drop-restrictions"
         }
@@ -130,7 +147,10 @@ pub struct RewriteArgs {
 impl RewriteArgs {
     /// Writes `key`, which is the key of `file` or its public half.
     pub fn write(&self, loaded: &Loaded, key: Key, passphrase: Option<&Passphrase>) -> Outcome<()> {
-        self.write_with(loaded, key, |key| self.out.encode(key, loaded.file.name.as_deref(), passphrase))
+        self.write_with(loaded, key, |key| {
+            self.out
+                .encode(key, loaded.file.name.as_deref(), passphrase)
+        })
     }
 
     pub fn write_with(
@@ -140,12 +160,18 @@ impl RewriteArgs {
         encode: impl FnOnce(&Key) -> Outcome<Zeroizing<Vec<u8>>>,
     ) -> Outcome<()> {
         let private = matches!(key, Key::Private(_));
-        let is_certified =
-            matches!(file.format, Format::Certificate | Format::Request | Format::SshCertificate);
-        let whole =
-            file.alone && (private || matches!(file.key, Key::Public(_)) && !file.protected && !is_certified);
-        let content = Content::Key { private, force: self.out.force };
-        let target = Target::check_rewrite(self.out.output.as_deref(), content, whole.then_some(name))?;
+        let is_certified = matches!(
+            file.format,
+            Format::Certificate | Format::Request | Format::SshCertificate
+        );
+        let whole = file.alone
+            && (private || matches!(file.key, Key::Public(_)) && !file.protected && !is_certified);
+        let content = Content::Key {
+            private,
+            force: self.out.force,
+        };
+        let target =
+            Target::check_rewrite(self.out.output.as_deref(), content, whole.then_some(name))?;
         let bytes = encode(&match key {
             Key::Private(key) if self.drop_restrictions => Key::Private(key.with_usage(Usage::Any)),
             Key::Public(key) if self.drop_restrictions => Key::Public(key.with_usage(Usage::Any)),

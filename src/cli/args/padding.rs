@@ -12,9 +12,17 @@ use crate::rsa::{Encryption, Hash, PublicKey, SaltLength, Signing, Usage};
 use crate::wrapping::digits;
 
 pub fn parse_hash(name: &str) -> Result<Hash, String> {
-    let names = || Hash::ALL.iter().map(Hash::to_string).collect::<Vec<_>>().join(", ");
+    let names = || {
+        Hash::ALL
+            .iter()
+            .map(Hash::to_string)
+            .collect::<Vec<_>>()
+            .join(", ")
+    };
     let md5 = name.eq_ignore_ascii_case("md5").then_some(Hash::Md5);
-    Hash::from_name(name).or(md5).ok_or_else(|| format!("the hashes are {}, and for old peers md5", names()))
+    Hash::from_name(name)
+        .or(md5)
+        .ok_or_else(|| format!("the hashes are {}, and for old peers md5", names()))
 }
 
 /// What `--hash` may be when signing.
@@ -22,8 +30,11 @@ pub fn parse_hash(name: &str) -> Result<Hash, String> {
 struct MaybeHash(Option<Hash>);
 
 fn parse_hash_or_none(name: &str) -> Result<MaybeHash, String> {
-    let hash = (!name.eq_ignore_ascii_case("none")).then(|| parse_hash(name)).transpose();
-    hash.map(MaybeHash).map_err(|names| format!("{names} or none"))
+    let hash = (!name.eq_ignore_ascii_case("none"))
+        .then(|| parse_hash(name))
+        .transpose();
+    hash.map(MaybeHash)
+        .map_err(|names| format!("{names} or none"))
 }
 
 /// A label's bytes.
@@ -31,20 +42,28 @@ fn parse_hash_or_none(name: &str) -> Result<MaybeHash, String> {
 struct Label(Vec<u8>);
 
 fn parse_label(text: &str) -> Result<Label, &'static str> {
-    digits::hex(text).map(|bytes| Label(bytes.to_vec())).ok_or("give an even number of hex digits")
+    digits::hex(text)
+        .map(|bytes| Label(bytes.to_vec()))
+        .ok_or("give an even number of hex digits")
 }
 
 fn parse_salt(text: &str) -> Result<SaltLength, &'static str> {
     match text.eq_ignore_ascii_case("max") {
         true => Ok(SaltLength::Max),
-        false => text.parse().map(SaltLength::Exact).or(Err("give a number of bytes, or 'max'")),
+        false => text
+            .parse()
+            .map(SaltLength::Exact)
+            .or(Err("give a number of bytes, or 'max'")),
     }
 }
 
 /// Refuses the first of `flags` that was given, since `choice` has no use for it.
 fn refuse_with(choice: &str, flags: &[(&str, bool)]) -> Outcome<()> {
-    let Some((flag, _)) = flags.iter().find(|(_, given)| *given) else { return Ok(()) };
-    Err(Failure::new(format!("{flag} has no meaning with {choice}")).hint("leave out one of the two"))
+    let Some((flag, _)) = flags.iter().find(|(_, given)| *given) else {
+        return Ok(());
+    };
+    Err(Failure::new(format!("{flag} has no meaning with {choice}"))
+        .hint("leave out one of the two"))
 }
 
 fn warn_against(purpose: &Purpose) {
@@ -106,12 +125,17 @@ impl EncryptionArgs {
 
     /// The scheme that the flags make of `default`.
     fn over(&self, default: &Encryption) -> Outcome<Encryption> {
-        let asks_for_oaep = self.padding.is_some() || self.oaep_flags().iter().any(|(_, given)| *given);
+        let asks_for_oaep =
+            self.padding.is_some() || self.oaep_flags().iter().any(|(_, given)| *given);
         match default {
             _ if self.padding == Some(EncryptionPadding::Pkcs1) => {
                 refuse_with("--padding pkcs1", &self.oaep_flags()).map(|()| Encryption::Pkcs1)
             }
-            Encryption::Oaep { hash, mgf1_hash, label } => Ok(Encryption::Oaep {
+            Encryption::Oaep {
+                hash,
+                mgf1_hash,
+                label,
+            } => Ok(Encryption::Oaep {
                 hash: self.hash.unwrap_or(*hash),
                 mgf1_hash: self.mgf1_hash.or(self.hash).unwrap_or(*mgf1_hash),
                 label: self.label().unwrap_or_else(|| label.clone()),
@@ -135,13 +159,24 @@ impl EncryptionArgs {
             );
             return Ok(Paddings(Vec::new()));
         }
-        let (stated, plain) =
-            (self.over(&purpose.encryption.clone().unwrap_or_default())?, self.over(&Encryption::default())?);
-        if purpose.encryption.as_ref().is_some_and(|scheme| *scheme != stated) {
+        let (stated, plain) = (
+            self.over(&purpose.encryption.clone().unwrap_or_default())?,
+            self.over(&Encryption::default())?,
+        );
+        if purpose
+            .encryption
+            .as_ref()
+            .is_some_and(|scheme| *scheme != stated)
+        {
             warn_against(purpose);
         }
         let is_other = plain != stated && key.max_message_len(&plain).is_ok();
-        Ok(Paddings([stated].into_iter().chain(is_other.then_some(plain)).collect()))
+        Ok(Paddings(
+            [stated]
+                .into_iter()
+                .chain(is_other.then_some(plain))
+                .collect(),
+        ))
     }
 }
 
@@ -193,7 +228,9 @@ impl SigningArgs {
     /// restricted to certain hashes makes them the defaults.
     fn allowed(&self, key: &PublicKey, hash: Hash) -> Outcome<Vec<Signing>> {
         let (hash, mgf1_hash) = match key.usage() {
-            Usage::PssWith { hash, mgf1_hash, .. } => (self.hash().unwrap_or(hash), mgf1_hash),
+            Usage::PssWith {
+                hash, mgf1_hash, ..
+            } => (self.hash().unwrap_or(hash), mgf1_hash),
             _ => (self.hash().unwrap_or(hash), self.hash().unwrap_or(hash)),
         };
         let pss = Signing::Pss {
@@ -201,7 +238,10 @@ impl SigningArgs {
             mgf1_hash: self.mgf1_hash.unwrap_or(mgf1_hash),
             salt: self.salt_len.unwrap_or_default(),
         };
-        let pss_flags = [("--mgf1-hash", self.mgf1_hash.is_some()), ("--salt-len", self.salt_len.is_some())];
+        let pss_flags = [
+            ("--mgf1-hash", self.mgf1_hash.is_some()),
+            ("--salt-len", self.salt_len.is_some()),
+        ];
         match self.padding {
             Some(SigningPadding::Pkcs1) => {
                 refuse_with("--padding pkcs1", &pss_flags).map(|()| vec![Signing::Pkcs1 { hash }])
@@ -216,9 +256,15 @@ impl SigningArgs {
     /// The schemes that a signature may have. The first is the one to sign with.
     pub fn schemes(&self, key: &PublicKey, purpose: &Purpose) -> Outcome<Vec<Signing>> {
         let plain = self.allowed(key, Hash::default())?;
-        let Some(stated) = purpose.signing else { return Ok(plain) };
+        let Some(stated) = purpose.signing else {
+            return Ok(plain);
+        };
         let allowed = self.allowed(key, stated.hash())?;
-        let first = if self.mgf1_hash.is_some() { allowed[0] } else { allowed[allowed.len() - 1] };
+        let first = if self.mgf1_hash.is_some() {
+            allowed[0]
+        } else {
+            allowed[allowed.len() - 1]
+        };
         match (first, stated) {
             _ if follows(first, stated) => {}
             (Signing::Pss { hash, .. }, Signing::Pss { .. })
@@ -232,7 +278,10 @@ impl SigningArgs {
             }
             _ => warn_against(purpose),
         }
-        Ok([first].into_iter().chain(plain.into_iter().filter(|&scheme| scheme != first)).collect())
+        Ok([first]
+            .into_iter()
+            .chain(plain.into_iter().filter(|&scheme| scheme != first))
+            .collect())
     }
 
     /// The digest of the message under each of `hashes`. If the input is a digest, it is for one of them.
@@ -253,8 +302,18 @@ impl SigningArgs {
 
 /// Whether `scheme` is the `stated` one, whose salt, if it has any, is as long as its hash.
 pub fn follows(scheme: Signing, stated: Signing) -> bool {
-    let Signing::Pss { hash, mgf1_hash, salt: SaltLength::Exact(len) } = scheme else {
+    let Signing::Pss {
+        hash,
+        mgf1_hash,
+        salt: SaltLength::Exact(len),
+    } = scheme
+    else {
         return scheme == stated;
     };
-    len == hash.size() && Signing::Pss { hash, mgf1_hash, salt: SaltLength::Auto } == stated
+    len == hash.size()
+        && Signing::Pss {
+            hash,
+            mgf1_hash,
+            salt: SaltLength::Auto,
+        } == stated
 }

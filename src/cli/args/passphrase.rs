@@ -24,15 +24,24 @@ pub struct PassphraseArgs {
 
 impl PassphraseArgs {
     pub fn given(&self) -> Outcome<Option<Passphrase>> {
-        given(self.passphrase_file.as_deref(), self.passphrase_env.as_deref())
+        given(
+            self.passphrase_file.as_deref(),
+            self.passphrase_env.as_deref(),
+        )
     }
 
     /// What the passphrase of an existing key may be, the likeliest first. A file's line is read as a
     /// person would, and then as OpenSSL does: with any byte-order mark and carriage return.
     pub fn spellings(&self) -> Outcome<Vec<Passphrase>> {
-        let Some(path) = &self.passphrase_file else { return Ok(self.given()?.into_iter().collect()) };
+        let Some(path) = &self.passphrase_file else {
+            return Ok(self.given()?.into_iter().collect());
+        };
         let (plain, literal) = from_file(path)?;
-        Ok(if plain == literal { vec![plain] } else { vec![plain, literal] })
+        Ok(if plain == literal {
+            vec![plain]
+        } else {
+            vec![plain, literal]
+        })
     }
 }
 
@@ -43,26 +52,45 @@ pub fn given(file: Option<&Path>, variable: Option<&OsStr>) -> Outcome<Option<Pa
             Failure::new("the variable that should hold the passphrase is not set")
                 .hint("give its name, without a $, and export it")
         };
-        std::env::var_os(name).map(|value| Zeroizing::new(value.into_encoded_bytes())).ok_or_else(unset)
+        std::env::var_os(name)
+            .map(|value| Zeroizing::new(value.into_encoded_bytes()))
+            .ok_or_else(unset)
     };
-    file.map(|path| Ok(from_file(path)?.0)).or_else(|| variable.map(from_variable)).transpose()
+    file.map(|path| Ok(from_file(path)?.0))
+        .or_else(|| variable.map(from_variable))
+        .transpose()
 }
 
 /// The file's one line: as text, and byte for byte.
 fn from_file(path: &Path) -> Outcome<(Passphrase, Passphrase)> {
     let mut input = Input::open(Some(path))?;
     let mut bytes = input.read_small("a passphrase")?;
-    let literal =
-        Zeroizing::new(bytes.split(|&byte| byte == b'\n' || byte == 0).next().unwrap_or_default().to_vec());
+    let literal = Zeroizing::new(
+        bytes
+            .split(|&byte| byte == b'\n' || byte == 0)
+            .next()
+            .unwrap_or_default()
+            .to_vec(),
+    );
     // Without a mark that says it is text, a passphrase is bytes.
-    if matches!(bytes[..], [0xef, 0xbb, 0xbf, ..] | [0xff, 0xfe, ..] | [0xfe, 0xff, ..]) {
+    if matches!(
+        bytes[..],
+        [0xef, 0xbb, 0xbf, ..] | [0xff, 0xfe, ..] | [0xfe, 0xff, ..]
+    ) {
         bytes = Zeroizing::new(text::decode(&bytes).as_bytes().to_vec());
     }
-    let (line, rest) = bytes.split_at(bytes.iter().position(|&byte| byte == b'\n').unwrap_or(bytes.len()));
+    let (line, rest) = bytes.split_at(
+        bytes
+            .iter()
+            .position(|&byte| byte == b'\n')
+            .unwrap_or(bytes.len()),
+    );
     if !rest.trim_ascii().is_empty() {
         // OpenSSL would take the first line, and a key made with all of them would not open there.
-        return Err(Failure::new(format!("{} has more than one line", input.name))
-            .hint("keep only the passphrase in it"));
+        return Err(
+            Failure::new(format!("{} has more than one line", input.name))
+                .hint("keep only the passphrase in it"),
+        );
     }
     let len = line.strip_suffix(b"\r").unwrap_or(line).len();
     bytes.truncate(len);
@@ -80,7 +108,9 @@ pub fn ask(question: &str) -> Outcome<Passphrase> {
         Some(Err(error)) if error.kind() == ErrorKind::UnexpectedEof => {
             "no passphrase was entered".to_owned()
         }
-        Some(Err(error)) => format!("a passphrase is needed, and the terminal cannot be asked: {error}"),
+        Some(Err(error)) => {
+            format!("a passphrase is needed, and the terminal cannot be asked: {error}")
+        }
         None => "a passphrase is needed, and there is no terminal to ask on".to_owned(),
     };
     Err(Failure::new(problem).hint("give --passphrase-file F or --passphrase-env VAR"))
@@ -92,14 +122,17 @@ pub fn for_writing(given: Option<Passphrase>, protect: bool) -> Outcome<Option<P
         None if protect => {
             ask("New passphrase: ").and_then(|first| match first == ask("The same again: ")? {
                 true => Ok(first),
-                false => Err(Failure::new("the two passphrases differ").hint("run the command again")),
+                false => {
+                    Err(Failure::new("the two passphrases differ").hint("run the command again"))
+                }
             })?
         }
         None => return Ok(None),
         Some(passphrase) => passphrase,
     };
     if passphrase.is_empty() {
-        return Err(Failure::new("the new passphrase is empty").hint("choose one, or write the key without"));
+        return Err(Failure::new("the new passphrase is empty")
+            .hint("choose one, or write the key without"));
     }
     Ok(Some(passphrase))
 }

@@ -24,16 +24,22 @@ pub enum Source {
 impl SeedArgs {
     /// A seed gives ChaCha20 keyed with the SHA-256 of its bytes. That must never change.
     pub fn source(&self) -> Outcome<Source> {
-        let Some(seed) = self.seed.as_deref().map(str::trim) else { return Ok(Source::System) };
+        let Some(seed) = self.seed.as_deref().map(str::trim) else {
+            return Ok(Source::System);
+        };
         let digits = seed.strip_prefix("0x").unwrap_or(seed);
         let bytes = hex::decode(format!("{}{digits}", "0".repeat(digits.len() % 2)))
             .ok()
             .filter(|bytes| !bytes.is_empty());
         let bytes = bytes.ok_or_else(|| {
-            Failure::new("--seed is not hex").hint("give digits from 0-9 and a-f, as in --seed c0ffee")
+            Failure::new("--seed is not hex")
+                .hint("give digits from 0-9 and a-f, as in --seed c0ffee")
         })?;
         terminal::warn("the result is only as secret as the seed");
-        let key = Hash::Sha256.digest(&bytes).try_into().expect("SHA-256 gives 32 bytes");
+        let key = Hash::Sha256
+            .digest(&bytes)
+            .try_into()
+            .expect("SHA-256 gives 32 bytes");
         Ok(Source::Seeded(Box::new(ChaCha20Rng::from_seed(key))))
     }
 }

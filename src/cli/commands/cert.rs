@@ -22,14 +22,16 @@ pub struct Args {
 impl Args {
     pub fn run(&self) -> Outcome {
         let now = time::now();
-        let [Some(start), Some(end)] = [now, now + u64::from(self.days.get()) * time::DAY].map(time::date)
+        let [Some(start), Some(end)] =
+            [now, now + u64::from(self.days.get()) * time::DAY].map(time::date)
         else {
             return Err(Failure::new("--days goes past the year 9999").hint("give fewer"));
         };
         // The subject is also the issuer, which cannot be empty.
         let fallback = "CN=self-signed".parse().expect("this is a valid subject");
-        self.application.write("CERTIFICATE", fallback, |application| {
-            Ok(application.self_signed([start, end], &mut SysRng)?)
-        })
+        self.application
+            .write("CERTIFICATE", fallback, |application| {
+                Ok(application.self_signed([start, end], &mut SysRng)?)
+            })
     }
 }

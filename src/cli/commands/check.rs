@@ -14,8 +14,10 @@ use crate::keyfile::{Error, Key};
 
 /// Test a key for faults and weaknesses, or compare two
 #[derive(clap::Args)]
-#[command(after_help = "Exit code: 1 if there is any finding, or with --matches if the keys differ.\n\n\
-                        Example:\n  totient check key.pem --matches key.pub")]
+#[command(
+    after_help = "Exit code: 1 if there is any finding, or with --matches if the keys differ.\n\n\
+                        Example:\n  totient check key.pem --matches key.pub"
+)]
 pub struct Args {
     #[command(flatten)]
     key: SoleKeyArgs,
@@ -37,14 +39,17 @@ impl Args {
             return self.compare(other);
         }
         let blocklist = self.blocklist.load()?;
-        let loaded = self.key_in.try_load(&Source::read(self.key.path())?, false)?;
+        let loaded = self
+            .key_in
+            .try_load(&Source::read(self.key.path())?, false)?;
         let key = match loaded.file {
             Ok(file) => Ok(file.key),
             Err(refused) if matches!(refused.error, Error::Key(_)) => Err(refused.error),
             Err(refused) => return Err(refused.failure),
         };
-        let listed =
-            blocklist.zip(key.as_ref().ok()).and_then(|(list, key)| list.find(key.public_key().modulus()));
+        let listed = blocklist
+            .zip(key.as_ref().ok())
+            .and_then(|(list, key)| list.find(key.public_key().modulus()));
         let found = progress::during("checking", || match key {
             Ok(Key::Public(key)) => Ok(key.check()),
             Ok(Key::Private(key)) if key.primes().is_empty() => {
@@ -74,12 +79,17 @@ impl Args {
 
     /// Restrictions are not compared: a certificate often states others than its key.
     fn compare(&self, other: &Path) -> Outcome {
-        let load = |path| Ok::<_, Failure>(self.key_in.load(path, true)?.file.key.public_key().clone());
+        let load =
+            |path| Ok::<_, Failure>(self.key_in.load(path, true)?.file.key.public_key().clone());
         let (first, second) = (load(self.key.path())?, load(Some(other))?);
         let same = (first.modulus(), first.exponent()) == (second.modulus(), second.exponent());
         match self.json {
             true => output::print_json(&json!({ "matches": same }))?,
-            false => output::print_verdict(if same { "the same key" } else { "different keys" })?,
+            false => output::print_verdict(if same {
+                "the same key"
+            } else {
+                "different keys"
+            })?,
         }
         Ok(same.into())
     }

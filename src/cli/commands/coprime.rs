@@ -27,7 +27,9 @@ pub struct Args {
 
 impl Args {
     pub fn run(&self) -> Outcome {
-        Limit::Computed.check(self.bits.unwrap_or(0)).map_err(|error| Failure::from(error).at("--bits"))?;
+        Limit::Computed
+            .check(self.bits.unwrap_or(0))
+            .map_err(|error| Failure::from(error).at("--bits"))?;
         let (n, mut source) = (self.n.natural("N", Limit::Computed)?, self.seed.source()?);
         if n.is_zero() {
             return Err(Failure::new("N is zero").hint("give a positive number"));
@@ -37,10 +39,14 @@ impl Args {
                 Some(bits) => prime::random_coprime_of_bits(&n, bits, &mut source),
                 None => prime::random_coprime(&n, &mut source),
             };
-            self.result.print(progress::during("searching", draw).map_err(|error| match error {
-                Error::Random(error) => error.into(),
-                _ => Failure::no("no number of that length is coprime to N").hint("raise --bits"),
-            })?)?;
+            self.result
+                .print(
+                    progress::during("searching", draw).map_err(|error| match error {
+                        Error::Random(error) => error.into(),
+                        _ => Failure::no("no number of that length is coprime to N")
+                            .hint("raise --bits"),
+                    })?,
+                )?;
         }
         Ok(Answer::Yes)
     }

@@ -8,7 +8,9 @@ use crate::cli::failure::Outcome;
 
 /// Make a request for a certificate, to send to an authority
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  totient csr -k key.pem example.org www.example.org -o example.csr")]
+#[command(
+    after_help = "Example:\n  totient csr -k key.pem example.org www.example.org -o example.csr"
+)]
 pub struct Args {
     #[command(flatten)]
     application: ApplicationArgs,
@@ -16,8 +18,9 @@ pub struct Args {
 
 impl Args {
     pub fn run(&self) -> Outcome {
-        self.application.write("CERTIFICATE REQUEST", Subject::default(), |application| {
-            Ok(application.request(&mut SysRng)?)
-        })
+        self.application
+            .write("CERTIFICATE REQUEST", Subject::default(), |application| {
+                Ok(application.request(&mut SysRng)?)
+            })
     }
 }

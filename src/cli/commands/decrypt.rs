@@ -51,7 +51,8 @@ const WHAT_TO_CHECK: &str = "check the key, the label and the padding. OpenSSL's
 impl Args {
     pub fn run(&self, threads: impl Fn() -> NonZeroUsize) -> Outcome {
         let Purposed { key, purpose } =
-            self.key_in.private(Job::Decrypt, &self.key, self.input.as_deref())?;
+            self.key_in
+                .private(Job::Decrypt, &self.key, self.input.as_deref())?;
         let paddings = self.padding.paddings(key.public_key(), &purpose)?;
         let mut input = Input::open(self.input.as_deref())?;
         let target = Target::check(self.output.as_deref(), Content::Plaintext)?;
@@ -67,39 +68,53 @@ impl Args {
             return open(Opener::new(&key), &content, input, target);
         }
         // As text, a byte may take three characters.
-        let limit = if self.padding.blocks { 3 * JOINED_LIMIT } else { SMALL_FILE_LIMIT };
+        let limit = if self.padding.blocks {
+            3 * JOINED_LIMIT
+        } else {
+            SMALL_FILE_LIMIT
+        };
         if content.len() == 1 << 10 {
             content.extend_from_slice(&input.read_up_to(limit + 1 - content.len())?);
         }
         // Armor that has lines of its own is read as a stream, and so may be of any size.
-        if text::decode(&content).lines().any(|line| line.trim() == ARMOR_START) {
+        if text::decode(&content)
+            .lines()
+            .any(|line| line.trim() == ARMOR_START)
+        {
             return open(Opener::new(&key).amid_text(), &content, input, target);
         }
-        let refuse = |finding: &str| Failure::no(format!("{}: {finding}", Error::Decryption)).at(&input.name);
+        let refuse = |finding: &str| {
+            Failure::no(format!("{}: {finding}", Error::Decryption)).at(&input.name)
+        };
         if content.len() > limit && self.padding.blocks {
             return Err(Failure::new("it is over the limit of 48 MiB for --blocks")
                 .at(&input.name)
                 .hint("decrypt it in parts"));
         }
         if content.len() > limit {
-            let finding = "it is over 4 MiB, which no block is, and no envelope starts in that much";
-            return Err(
-                refuse(finding).hint("check that it is the right file; blocks that are joined need --blocks")
-            );
+            let finding =
+                "it is over 4 MiB, which no block is, and no envelope starts in that much";
+            return Err(refuse(finding)
+                .hint("check that it is the right file; blocks that are joined need --blocks"));
         }
         let modulus = key.public_key().modulus().to_be_bytes();
-        let read = if self.padding.blocks { Encoding::read_blocks } else { Encoding::read_block };
+        let read = if self.padding.blocks {
+            Encoding::read_blocks
+        } else {
+            Encoding::read_block
+        };
         match read(self.encoding, &content, &modulus).map_err(|failure| {
-            failure
-                .at(&input.name)
-                .hints((!self.padding.blocks).then_some("for the blocks of one message, add --blocks"))
+            failure.at(&input.name).hints(
+                (!self.padding.blocks).then_some("for the blocks of one message, add --blocks"),
+            )
         })? {
             Block::Envelope(sealed) => open(Opener::new(&key), &sealed, input, target),
             Block::Framed(framing) => {
                 Err(refuse(&format!("it is {}", framing.describe().0)).hint(framing.describe().1))
             }
             _ if self.envelope => {
-                Err(refuse("it is not an envelope").hint("leave out --envelope to decrypt one block"))
+                Err(refuse("it is not an envelope")
+                    .hint("leave out --envelope to decrypt one block"))
             }
             Block::Undecodable => Err(refuse(block::UNDECODABLE).hint("copy all of it again")),
             Block::Absent => Err(refuse("it is text with no ciphertext in it")
@@ -117,7 +132,9 @@ impl Args {
         threads: impl Fn() -> NonZeroUsize,
     ) -> Outcome {
         let size = key.public_key().size();
-        let (ciphertext, length) = (as_block(given, size), || block::describe_length(given.len(), size));
+        let (ciphertext, length) = (as_block(given, size), || {
+            block::describe_length(given.len(), size)
+        });
         let is_joined = ciphertext.len() > size && ciphertext.len().is_multiple_of(size);
         if ciphertext.len() != size && !(is_joined && self.padding.blocks) {
             // The length is no secret. Nothing else may tell one failure from another.
@@ -126,7 +143,9 @@ impl Args {
                 .hints(is_joined.then_some("--blocks decrypts each, and joins the results")));
         }
         if paddings.0.contains(&Encryption::Pkcs1) {
-            terminal::warn("with PKCS#1 v1.5, a wrong key or padding gives meaningless output and exit 0");
+            terminal::warn(
+                "with PKCS#1 v1.5, a wrong key or padding gives meaningless output and exit 0",
+            );
         }
         let decrypt = |threads| key.decrypt_blocks(&paddings.0, &ciphertext, threads, &mut SysRng);
         let plaintext = if is_joined {
@@ -136,7 +155,9 @@ impl Args {
         };
         let was_mended = ciphertext.len() != given.len();
         let plaintext = plaintext.map_err(|error| match error {
-            Error::Decryption => Failure::no(error).hints(was_mended.then(length)).hint(WHAT_TO_CHECK),
+            Error::Decryption => Failure::no(error)
+                .hints(was_mended.then(length))
+                .hint(WHAT_TO_CHECK),
             other => other.into(),
         })?;
         if was_mended {

@@ -52,7 +52,10 @@ pub struct Args {
 
 impl Args {
     pub fn run(&self, threads: impl FnOnce() -> NonZeroUsize) -> Outcome {
-        let one = |path: &Path| self.key_in.public(Job::Encrypt, path, self.input.as_deref());
+        let one = |path: &Path| {
+            self.key_in
+                .public(Job::Encrypt, path, self.input.as_deref())
+        };
         if !self.envelope {
             let [path] = &self.key[..] else {
                 return Err(Failure::new("one block has one recipient")
@@ -62,11 +65,19 @@ impl Args {
         }
         let mut keys = Vec::new();
         for path in &self.key {
-            keys.extend(if self.all { self.every_key(path)? } else { vec![one(path)?.key] });
+            keys.extend(if self.all {
+                self.every_key(path)?
+            } else {
+                vec![one(path)?.key]
+            });
         }
         let (input, target) = self.files()?;
-        let sealer = Sealer::new(&keys).armor(self.armor || target.is_terminal()).threads(threads());
-        envelope::stream(input, target, "encrypting", |input, output| sealer.seal(input, output, &mut SysRng))
+        let sealer = Sealer::new(&keys)
+            .armor(self.armor || target.is_terminal())
+            .threads(threads());
+        envelope::stream(input, target, "encrypting", |input, output| {
+            sealer.seal(input, output, &mut SysRng)
+        })
     }
 
     fn files(&self) -> Outcome<(Input, Target)> {
@@ -77,13 +88,19 @@ impl Args {
     }
 
     fn every_key(&self, path: &Path) -> Outcome<Vec<PublicKey>> {
-        let source = Source { beside: self.input.as_deref(), ..Source::read(Some(path))? };
+        let source = Source {
+            beside: self.input.as_deref(),
+            ..Source::read(Some(path))?
+        };
         let recipients = self
             .key_in
             .unlock(&source, true, |listing| listing.recipients())?
             .file
             .map_err(|refused| refused.failure)?;
-        recipients.passed_over.iter().for_each(|line| terminal::warn(format!("{}: {line}", source.name)));
+        recipients
+            .passed_over
+            .iter()
+            .for_each(|line| terminal::warn(format!("{}: {line}", source.name)));
         if recipients.keys.is_empty() {
             return Err(Failure::new("no key in it can take an envelope")
                 .at(&source.name)
@@ -95,12 +112,17 @@ impl Args {
     fn encrypt_block(&self, Purposed { key, purpose }: Purposed<PublicKey>) -> Outcome {
         let (mut input, target) = self.files()?;
         let paddings = self.padding.paddings(&key, &purpose)?;
-        if paddings.0.first() == Some(&Encryption::Pkcs1) && purpose.encryption == Some(Encryption::Pkcs1) {
+        if paddings.0.first() == Some(&Encryption::Pkcs1)
+            && purpose.encryption == Some(Encryption::Pkcs1)
+        {
             terminal::note(
                 "the key's alg is RSA1_5, so the padding is PKCS#1 v1.5; ask its owner for a key for OAEP",
             );
         }
-        let (encoding, capacity) = (Encoding::for_output(self.encoding, &target)?, paddings.capacity(&key)?);
+        let (encoding, capacity) = (
+            Encoding::for_output(self.encoding, &target)?,
+            paddings.capacity(&key)?,
+        );
         let (max, what) = if self.padding.blocks {
             (JOINED_LIMIT / key.size() * capacity, "--blocks")
         } else {
@@ -120,13 +142,20 @@ impl Args {
 
     /// Hints on how to encrypt more, with this key and these flags.
     fn ways_to_more(&self, key: &PublicKey) -> impl Iterator<Item = &'static str> {
-        let (is_weak, has_flags) = (key.bits() < 2048, self.padding.is_given() || self.encoding.is_some());
+        let (is_weak, has_flags) = (
+            key.bits() < 2048,
+            self.padding.is_given() || self.encoding.is_some(),
+        );
         let envelope = match (is_weak, has_flags) {
             (true, _) => "with a key of 2048 bits or more, --envelope encrypts input of any size",
-            (false, true) => "--envelope, in place of the flags for a block, encrypts input of any size",
+            (false, true) => {
+                "--envelope, in place of the flags for a block, encrypts input of any size"
+            }
             (false, false) => "add --envelope to encrypt input of any size",
         };
         let blocks = "if the peer expects several blocks, joined, add --blocks";
-        [envelope].into_iter().chain((!self.padding.blocks && (is_weak || has_flags)).then_some(blocks))
+        [envelope]
+            .into_iter()
+            .chain((!self.padding.blocks && (is_weak || has_flags)).then_some(blocks))
     }
 }

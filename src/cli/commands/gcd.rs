@@ -26,7 +26,15 @@ impl Args {
         let read = |(number, position): (&Argument, u32)| {
             number.integer(&format!("argument {position}"), Limit::Computed)
         };
-        match (&self.numbers.iter().zip(1..).map(read).collect::<Outcome<Vec<_>>>()?[..], self.extended) {
+        match (
+            &self
+                .numbers
+                .iter()
+                .zip(1..)
+                .map(read)
+                .collect::<Outcome<Vec<_>>>()?[..],
+            self.extended,
+        ) {
             ([a, b], true) => {
                 let bezout = progress::during("computing", || a.extended_gcd(b));
                 [bezout.gcd.into(), bezout.x, bezout.y]
@@ -34,16 +42,19 @@ impl Args {
                     .try_for_each(|number| self.result.print(number))?;
             }
             ([_], _) => {
-                return Err(
-                    Failure::new("gcd needs two numbers or more").hint("give each as an argument of its own")
-                );
+                return Err(Failure::new("gcd needs two numbers or more")
+                    .hint("give each as an argument of its own"));
             }
             (_, true) => {
                 return Err(Failure::new("--extended takes exactly two numbers")
                     .hint("leave it out for the gcd of more"));
             }
             (numbers, false) => {
-                let gcd = || numbers.iter().fold(BigUint::ZERO, |gcd, number| gcd.gcd(number.magnitude()));
+                let gcd = || {
+                    numbers
+                        .iter()
+                        .fold(BigUint::ZERO, |gcd, number| gcd.gcd(number.magnitude()))
+                };
                 self.result.print(progress::during("computing", gcd))?;
             }
         }

@@ -30,9 +30,15 @@ pub struct Args {
 
 impl Args {
     pub fn run(&self, threads: NonZeroUsize) -> Outcome {
-        Limit::Power.check(self.bits).map_err(|error| Failure::from(error).at("--bits"))?;
-        let (generator, mut source) =
-            (PrimeGenerator::new(self.bits).safe(self.safe).threads(threads), self.seed.source()?);
+        Limit::Power
+            .check(self.bits)
+            .map_err(|error| Failure::from(error).at("--bits"))?;
+        let (generator, mut source) = (
+            PrimeGenerator::new(self.bits)
+                .safe(self.safe)
+                .threads(threads),
+            self.seed.source()?,
+        );
         for _ in 0..self.count {
             let prime = progress::during("searching", || generator.generate(&mut source)).map_err(
                 |error| match error {

@@ -20,8 +20,10 @@ use crate::proof::Prover;
 
 /// Test numbers for primality
 #[derive(clap::Args)]
-#[command(after_help = "Exit code: 0 if all pass, 1 if one does not, 2 if one is unreadable.\n\n\
-                        Example:\n  totient isprime 97 '2^127-1'")]
+#[command(
+    after_help = "Exit code: 0 if all pass, 1 if one does not, 2 if one is unreadable.\n\n\
+                        Example:\n  totient isprime 97 '2^127-1'"
+)]
 pub struct Args {
     #[command(flatten)]
     list: ListArgs,
@@ -32,7 +34,12 @@ pub struct Args {
     #[arg(long, value_name = "K")]
     rounds: Option<NonZeroUsize>,
     /// Use these bases in place of random ones
-    #[arg(long, value_name = "A,B,…", value_delimiter = ',', conflicts_with = "rounds")]
+    #[arg(
+        long,
+        value_name = "A,B,…",
+        value_delimiter = ',',
+        conflicts_with = "rounds"
+    )]
     bases: Vec<Argument>,
     #[command(flatten)]
     reduction: ReductionArgs,
@@ -69,15 +76,30 @@ impl Args {
         let ended = self.list.read("isprime", &mut run);
         match (ended.and(run.flush()), run.seen) {
             // With the reader gone, one failure settles the answer and any number of passes does not.
-            (Err(closed), Seen { selected, failed, .. }) if closed.is_closed_pipe() => match self.only {
+            (
+                Err(closed),
+                Seen {
+                    selected, failed, ..
+                },
+            ) if closed.is_closed_pipe() => match self.only {
                 Some(_) => Ok(selected.into()),
                 None => Ok(if failed { Answer::No } else { Answer::Unknown }),
             },
             (Err(failure), _) => Err(failure),
-            (_, Seen { unreadable: true, .. }) => Ok(Answer::Unknown),
+            (
+                _,
+                Seen {
+                    unreadable: true, ..
+                },
+            ) => Ok(Answer::Unknown),
             (_, Seen { any: false, .. }) => Err(Failure::new("there is no number to test")
                 .hint("give numbers as arguments or on standard input")),
-            (_, seen) => Ok(if self.only.is_some() { seen.selected } else { !seen.failed }.into()),
+            (_, seen) => Ok(if self.only.is_some() {
+                seen.selected
+            } else {
+                !seen.failed
+            }
+            .into()),
         }
     }
 
@@ -85,10 +107,10 @@ impl Args {
         let method = self.method.into();
         let test = Test::new(method).reduction(self.reduction.reduction());
         let base = |argument: &Argument| match argument.natural("--bases", Limit::Power)? {
-            base if base.bits() < 2 => {
-                Err(Failure::new(format!("--bases: {base} tells nothing about any number"))
-                    .hint("a base is 2 or more"))
-            }
+            base if base.bits() < 2 => Err(Failure::new(format!(
+                "--bases: {base} tells nothing about any number"
+            ))
+            .hint("a base is 2 or more")),
             base => Ok(base),
         };
         match (self.rounds, &self.bases[..]) {
@@ -143,25 +165,42 @@ impl Run<'_> {
             self.write_json(&decimal(), ending[2..].trim_end(), verdict);
         } else {
             self.out.push_str(typed);
-            self.out.push_str(if self.args.only.is_some() { "\n" } else { ending });
+            self.out.push_str(if self.args.only.is_some() {
+                "\n"
+            } else {
+                ending
+            });
         }
     }
 
     /// Answers for one number, and at once, since the next may take long.
     fn prove(&mut self, prover: &Prover, typed: &str, n: &BigInt) -> Outcome<()> {
         let natural = BigUint::try_from(n.clone()).unwrap_or_default();
-        let verdict = match prove::watch(&natural, |advance| prover.is_prime_watched(&natural, advance)) {
+        let verdict = match prove::watch(&natural, |advance| {
+            prover.is_prime_watched(&natural, advance)
+        }) {
             Ok(true) => Verdict::Prime,
             Ok(false) if natural.bits() < 2 => Verdict::BelowTwo,
             Ok(false) if self.args.json => {
                 let tested = progress::during("testing", || self.test.run(&natural, &mut SysRng))?;
-                if tested.passed() { COMPOSITE.clone() } else { tested }
+                if tested.passed() {
+                    COMPOSITE.clone()
+                } else {
+                    tested
+                }
             }
             Ok(false) => COMPOSITE.clone(),
             Err(error) => {
-                let name =
-                    if typed.len() <= 60 { typed } else { &format!("a number of {} bits", natural.bits()) };
-                return self.unreadable(&Failure::new(error).at(name).hint("leave out --prove to test it"));
+                let name = if typed.len() <= 60 {
+                    typed
+                } else {
+                    &format!("a number of {} bits", natural.bits())
+                };
+                return self.unreadable(
+                    &Failure::new(error)
+                        .at(name)
+                        .hint("leave out --prove to test it"),
+                );
             }
         };
         self.answer(typed, &verdict, || n.to_string());
@@ -186,11 +225,20 @@ impl Run<'_> {
 impl Consumer for Run<'_> {
     #[inline]
     fn word(&mut self, typed: &str, n: u64) -> Outcome<()> {
-        let plain = self.args.method == MethodName::Auto && !self.args.json && self.queue.is_empty();
+        let plain =
+            self.args.method == MethodName::Auto && !self.args.json && self.queue.is_empty();
         if !plain || n < 2 {
             return self.number(typed, n.into());
         }
-        self.answer(typed, if prime::is_prime_u64(n) { &Verdict::Prime } else { COMPOSITE }, String::new);
+        self.answer(
+            typed,
+            if prime::is_prime_u64(n) {
+                &Verdict::Prime
+            } else {
+                COMPOSITE
+            },
+            String::new,
+        );
         Ok(())
     }
 
@@ -200,7 +248,11 @@ impl Consumer for Run<'_> {
         }
         let long = n.magnitude().bits() > 1 << 14;
         self.queue.push((typed.to_owned(), n));
-        if long || self.queue.len() >= 1024 { self.flush() } else { Ok(()) }
+        if long || self.queue.len() >= 1024 {
+            self.flush()
+        } else {
+            Ok(())
+        }
     }
 
     fn unreadable(&mut self, failure: &Failure) -> Outcome<()> {
@@ -211,9 +263,12 @@ impl Consumer for Run<'_> {
     fn flush(&mut self) -> Outcome<()> {
         if !self.queue.is_empty() {
             let queue = std::mem::take(&mut self.queue);
-            let numbers: Vec<BigUint> =
-                queue.iter().map(|(_, n)| n.clone().try_into().unwrap_or_default()).collect();
-            let verdicts = progress::during("testing", || self.test.run_all(&numbers, &mut SysRng))?;
+            let numbers: Vec<BigUint> = queue
+                .iter()
+                .map(|(_, n)| n.clone().try_into().unwrap_or_default())
+                .collect();
+            let verdicts =
+                progress::during("testing", || self.test.run_all(&numbers, &mut SysRng))?;
             for ((typed, n), verdict) in queue.iter().zip(&verdicts) {
                 self.answer(typed, verdict, || n.to_string());
             }

@@ -48,15 +48,23 @@ impl Args {
         self.out.admit_new(given.is_some() || self.protect)?;
         let (target, public_target) = self.targets()?;
         let passphrase = passphrase::for_writing(given, self.protect)?;
-        let generator =
-            KeyGenerator::new(self.bits).exponent(exponent).allow_weak(self.allow_weak).threads(threads);
+        let generator = KeyGenerator::new(self.bits)
+            .exponent(exponent)
+            .allow_weak(self.allow_weak)
+            .threads(threads);
         let mut source = self.seed.source()?;
         let key = progress::during("finding primes", || generator.generate(&mut source))
             .map_err(|error| self.explain(error))?;
 
-        let public = self.out.encode(&Key::Public(key.public_key().clone()), None, None)?;
-        let private = self.out.encode(&Key::Private(key), None, passphrase.as_ref())?;
-        let public = public_target.map(|target| encoding::stage_safely(target, &public)).transpose()?;
+        let public = self
+            .out
+            .encode(&Key::Public(key.public_key().clone()), None, None)?;
+        let private = self
+            .out
+            .encode(&Key::Private(key), None, passphrase.as_ref())?;
+        let public = public_target
+            .map(|target| encoding::stage_safely(target, &public))
+            .transpose()?;
         encoding::stage_safely(target, &private)?.finish()?;
         public.map(|output| output.finish()).transpose()?;
         Ok(Answer::Yes)
@@ -65,7 +73,9 @@ impl Args {
     /// Where the private key goes, and where the public one does.
     fn targets(&self) -> Outcome<(Target, Option<Target>)> {
         let private = self.out.target(self.out.output.as_deref(), true)?;
-        let Some(path) = &self.pub_out else { return Ok((private, None)) };
+        let Some(path) = &self.pub_out else {
+            return Ok((private, None));
+        };
         let public = self.out.target(Some(path), false)?;
         if public.is_same_file(&private) {
             return Err(Failure::new("-o and --pub-out name the same file")
@@ -76,10 +86,14 @@ impl Args {
 
     fn explain(&self, error: Error) -> Failure {
         match error {
-            Error::KeySize { bits: 512..2048, .. } => Failure::new(error)
+            Error::KeySize {
+                bits: 512..2048, ..
+            } => Failure::new(error)
                 .at("--bits")
                 .hint("use 3072; for a test key, --allow-weak permits sizes from 512"),
-            Error::KeySize { .. } => Failure::new(error).at("--bits").hint("3072 suits most uses"),
+            Error::KeySize { .. } => Failure::new(error)
+                .at("--bits")
+                .hint("3072 suits most uses"),
             Error::Exponent(_) => Failure::new(error)
                 .at("--exponent")
                 .hint("use 65537; --allow-weak permits odd exponents from 3"),

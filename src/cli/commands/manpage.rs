@@ -12,7 +12,8 @@ pub struct Args {}
 
 impl Args {
     pub fn run(&self, command: clap::Command) -> Outcome {
-        let page = render(command).map_err(|error| Failure::io("make", "the manual page", &error))?;
+        let page =
+            render(command).map_err(|error| Failure::io("make", "the manual page", &error))?;
         output::print_text(&page)?;
         Ok(Answer::Yes)
     }
@@ -34,7 +35,11 @@ fn render(command: clap::Command) -> std::io::Result<String> {
     }
     let mut page = String::from_utf8_lossy(&page).replace(".SH EXTRA", ".SH NOTES");
     for subcommand in command.get_subcommands() {
-        page += &format!(".SH \"totient {}\"\n{}", subcommand.get_name(), describe(subcommand)?);
+        page += &format!(
+            ".SH \"totient {}\"\n{}",
+            subcommand.get_name(),
+            describe(subcommand)?
+        );
         for inner in subcommand.get_subcommands() {
             page += &format!(
                 ".SS \"totient {} {}\"\n{}",

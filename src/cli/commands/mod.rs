@@ -44,9 +44,11 @@ use super::failure::Outcome;
     max_term_width = 100,
     arg_required_else_help = false
 )]
-#[command(after_help = "Exit code: 0 for yes or done, 1 for no, 2 if there is no answer.\n\
+#[command(
+    after_help = "Exit code: 0 for yes or done, 1 for no, 2 if there is no answer.\n\
 TOTIENT_KERNEL=portable|adx|avx2|avx512|ifma caps the kernel. NO_COLOR turns colour off.\n\n\
-Example:\n  totient keygen --help")]
+Example:\n  totient keygen --help"
+)]
 pub struct Invocation {
     #[command(subcommand)]
     command: Command,

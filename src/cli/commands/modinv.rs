@@ -7,7 +7,9 @@ use crate::cli::numbers::argument::{Argument, ResultArgs};
 
 /// Print the inverse of A modulo M
 #[derive(clap::Args)]
-#[command(after_help = "Exit code: 1 if there is no inverse.\n\nExample:\n  totient modinv 17 3120")]
+#[command(
+    after_help = "Exit code: 1 if there is no inverse.\n\nExample:\n  totient modinv 17 3120"
+)]
 pub struct Args {
     /// A number, an expression or @FILE
     a: Argument,
@@ -19,8 +21,12 @@ pub struct Args {
 
 impl Args {
     pub fn run(&self) -> Outcome {
-        let (a, m) = (self.a.integer("A", Limit::Computed)?, self.m.integer("M", Limit::Computed)?);
-        self.result.print(progress::during("computing", || calc::modinv(&a, &m))?)?;
+        let (a, m) = (
+            self.a.integer("A", Limit::Computed)?,
+            self.m.integer("M", Limit::Computed)?,
+        );
+        self.result
+            .print(progress::during("computing", || calc::modinv(&a, &m))?)?;
         Ok(Answer::Yes)
     }
 }

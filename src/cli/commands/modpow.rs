@@ -24,7 +24,10 @@ pub struct Args {
 
 impl Args {
     pub fn run(&self) -> Outcome {
-        let (m, exponent) = (self.m.integer("M", Limit::Power)?, self.exp.integer("EXP", Limit::Power)?);
+        let (m, exponent) = (
+            self.m.integer("M", Limit::Power)?,
+            self.exp.integer("EXP", Limit::Power)?,
+        );
         let base = self.base.integer("BASE", Limit::Computed)?;
         self.result.print(progress::during("computing", || {
             calc::modpow(&base, &exponent, &m, self.reduction.reduction())

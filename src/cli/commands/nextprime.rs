@@ -20,8 +20,14 @@ pub struct Args {
 
 impl Args {
     pub fn run(&self) -> Outcome {
-        let n = self.n.integer("N", Limit::Power)?.try_into().unwrap_or_default();
-        self.result.print(progress::during("searching", || prime::next_prime(&n, &mut SysRng))?)?;
+        let n = self
+            .n
+            .integer("N", Limit::Power)?
+            .try_into()
+            .unwrap_or_default();
+        self.result.print(progress::during("searching", || {
+            prime::next_prime(&n, &mut SysRng)
+        })?)?;
         Ok(Answer::Yes)
     }
 }

@@ -61,12 +61,14 @@ impl Args {
     }
 
     fn prove(&self, argument: &Argument, threads: NonZeroUsize) -> Outcome {
-        let n = argument.integer("N", Limit::Power).map_err(|failure| match argument.existing_file() {
-            Some(name) => failure.hint(format!(
-                "if it is a certificate: totient prove --check {}",
-                terminal::shell_word(name)
-            )),
-            None => failure,
+        let n = argument.integer("N", Limit::Power).map_err(|failure| {
+            match argument.existing_file() {
+                Some(name) => failure.hint(format!(
+                    "if it is a certificate: totient prove --check {}",
+                    terminal::shell_word(name)
+                )),
+                None => failure,
+            }
         })?;
         let n = BigUint::try_from(n).unwrap_or_default();
         let target = Target::check(self.output.as_deref(), Content::public(self.force))?;
@@ -91,15 +93,21 @@ impl Args {
 /// Does `work` on `n` under a bar of its bits.
 pub(super) fn watch<T>(n: &BigUint, work: impl FnOnce(Advance) -> T) -> T {
     // A short number is proved long before a bar would show.
-    let progress = (n.bits() > 512).then(|| Progress::start("proving, in bits", Measure::Items(n.bits())));
+    let progress =
+        (n.bits() > 512).then(|| Progress::start("proving, in bits", Measure::Items(n.bits())));
     work(&|bits| progress.iter().for_each(|progress| progress.advance(bits)))
 }
 
 /// `text` as GP's `print` would give it. At its prompt a result has colours, and a string its quotes.
 fn as_printed(text: &str) -> Cow<'_, str> {
     let text = spelling::plain(text);
-    let result = text.trim_start_matches(|c: char| c.is_ascii_digit() || "% =\n".contains(c)).trim_end();
-    match result.strip_prefix("\"[PRIMO").and_then(|rest| rest.strip_suffix('"')) {
+    let result = text
+        .trim_start_matches(|c: char| c.is_ascii_digit() || "% =\n".contains(c))
+        .trim_end();
+    match result
+        .strip_prefix("\"[PRIMO")
+        .and_then(|rest| rest.strip_suffix('"'))
+    {
         Some(rest) => format!("[PRIMO{}", rest.replace("\\n", "\n")).into(),
         None => text,
     }
@@ -107,13 +115,17 @@ fn as_printed(text: &str) -> Cow<'_, str> {
 
 fn check(path: Option<&Path>, threads: NonZeroUsize) -> Outcome {
     let unreadable = |message: String| {
-        Failure::new(message)
-            .hint("give a whole certificate in Primo's format 4 or PARI's, as `totient prove N` writes")
+        Failure::new(message).hint(
+            "give a whole certificate in Primo's format 4 or PARI's, as `totient prove N` writes",
+        )
     };
     let input = Input::open(path)?;
     let name = input.name.clone();
     let Some(text) = TextReader::new(input).read_all(proof::MAX_TEXT)? else {
-        return Err(unreadable(format!("{name} is over the limit of {} MiB", proof::MAX_TEXT >> 20)));
+        return Err(unreadable(format!(
+            "{name} is over the limit of {} MiB",
+            proof::MAX_TEXT >> 20
+        )));
     };
     let text = as_printed(&text);
     match progress::during("checking", || proof::check(&text, threads)) {

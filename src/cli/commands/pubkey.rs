@@ -20,7 +20,11 @@ pub struct Args {
 impl Args {
     pub fn run(&self) -> Outcome {
         let loaded = self.key_in.load(self.key.path(), true)?;
-        self.rewrite.write(&loaded, Key::Public(loaded.file.key.public_key().clone()), None)?;
+        self.rewrite.write(
+            &loaded,
+            Key::Public(loaded.file.key.public_key().clone()),
+            None,
+        )?;
         Ok(Answer::Yes)
     }
 }

@@ -48,7 +48,9 @@ pub struct Args {
 
 impl Args {
     pub fn run(&self) -> Outcome {
-        let Purposed { key, .. } = self.key_in.public(Job::Verify, &self.key, self.signature.as_deref())?;
+        let Purposed { key, .. } =
+            self.key_in
+                .public(Job::Verify, &self.key, self.signature.as_deref())?;
         let mut input = Input::open(self.signature.as_deref())?;
         let target = Target::check(self.output.as_deref(), Content::public(self.force))?;
         let block = Encoding::read_block(
@@ -66,15 +68,24 @@ impl Args {
             _ => Err(Error::Signature),
         };
         let bytes = recovered.map_err(|error| {
-            let Diagnosis { cause, reason, hint } =
-                Attempt::new(&key, Hash::default(), &mut Unknown).diagnose(&block);
-            let refuse =
-                |reason: &str| Failure::no(format!("nothing can be recovered from {}: {reason}", input.name));
+            let Diagnosis {
+                cause,
+                reason,
+                hint,
+            } = Attempt::new(&key, Hash::default(), &mut Unknown).diagnose(&block);
+            let refuse = |reason: &str| {
+                Failure::no(format!(
+                    "nothing can be recovered from {}: {reason}",
+                    input.name
+                ))
+            };
             match (error, cause) {
                 (Error::Restricted, _) => Error::Restricted.into(),
                 (_, "data" | "flags") => refuse("it has PSS padding, which holds only a hash")
                     .hint("check it with `totient verify`"),
-                (_, "key") => refuse(&reason).hint(hint).hint("--padding none prints the whole block"),
+                (_, "key") => refuse(&reason)
+                    .hint(hint)
+                    .hint("--padding none prints the whole block"),
                 _ => refuse(&reason).hint(hint),
             }
         })?;

@@ -47,7 +47,9 @@ pub struct Args {
 
 impl Args {
     pub fn run(&self, threads: impl FnOnce() -> NonZeroUsize) -> Outcome {
-        let Purposed { key, purpose } = self.key_in.private(Job::Sign, &self.key, self.input.as_deref())?;
+        let Purposed { key, purpose } =
+            self.key_in
+                .private(Job::Sign, &self.key, self.input.as_deref())?;
         // With no hash there is no scheme.
         let scheme = if self.signing.is_bare()? {
             None
@@ -61,22 +63,23 @@ impl Args {
         let mut input = Input::open(self.input.as_deref())?;
         let target = Target::check(self.output.as_deref(), Content::public(self.force))?;
         let encoding = Encoding::for_output(self.encoding, &target)?;
-        let signature =
-            match scheme {
-                Some(scheme) => key.sign_digest(
-                    scheme,
-                    &self.signing.digest(&mut input.show_progress("hashing"), scheme.hash())?,
-                    &mut SysRng,
-                )?,
-                None => key.sign_bare(&input.read_up_to(key.public_key().size())?, &mut SysRng).map_err(
-                    |error| match error {
-                        Error::MessageTooLong { .. } => Failure::new(error)
-                            .at(&input.name)
-                            .hint("leave out --hash none to have it hashed"),
-                        other => other.into(),
-                    },
-                )?,
-            };
+        let signature = match scheme {
+            Some(scheme) => key.sign_digest(
+                scheme,
+                &self
+                    .signing
+                    .digest(&mut input.show_progress("hashing"), scheme.hash())?,
+                &mut SysRng,
+            )?,
+            None => key
+                .sign_bare(&input.read_up_to(key.public_key().size())?, &mut SysRng)
+                .map_err(|error| match error {
+                    Error::MessageTooLong { .. } => Failure::new(error)
+                        .at(&input.name)
+                        .hint("leave out --hash none to have it hashed"),
+                    other => other.into(),
+                })?,
+        };
         target.write(&encoding.encode(&signature))?;
         Ok(Answer::Yes)
     }
@@ -84,17 +87,18 @@ impl Args {
     fn admit(&self, hash: Option<Hash>) -> Outcome<()> {
         match hash {
             Some(Hash::Md5) if !self.allow_weak => {
-                return Err(Failure::new("--hash md5 is broken: signatures under it have been forged")
-                    .hint("use sha256; for an old peer, add --allow-weak"));
+                return Err(Failure::new(
+                    "--hash md5 is broken: signatures under it have been forged",
+                )
+                .hint("use sha256; for an old peer, add --allow-weak"));
             }
             None if !self.each.is_empty() => {
-                return Err(
-                    Failure::new("--each has no meaning with --hash none").hint("sign one file at a time")
-                );
+                return Err(Failure::new("--each has no meaning with --hash none")
+                    .hint("sign one file at a time"));
             }
-            Some(Hash::Md5) => {
-                terminal::warn("MD5 is broken; sign with it only where the verifier takes nothing else")
-            }
+            Some(Hash::Md5) => terminal::warn(
+                "MD5 is broken; sign with it only where the verifier takes nothing else",
+            ),
             Some(Hash::Sha1) => terminal::warn(
                 "SHA-1 has practical collisions; sign with it only where the verifier takes nothing else",
             ),
@@ -111,16 +115,22 @@ impl Args {
             self.signing.digest(&mut each::open(path)?, scheme.hash())
         });
         let readable: Vec<_> = digests.iter().flatten().collect();
-        let mut signatures =
-            progress::during("signing", || key.sign_digests(scheme, &readable, threads, &mut SysRng))?
-                .into_iter();
+        let mut signatures = progress::during("signing", || {
+            key.sign_digests(scheme, &readable, threads, &mut SysRng)
+        })?
+        .into_iter();
         let mut answer = Answer::Yes;
         for (path, digest) in paths.iter().zip(digests) {
             let written = digest.and_then(|_| {
-                let signature =
-                    self.encoding.unwrap_or(Encoding::Raw).encode(&signatures.next().unwrap_or_default());
-                Target::check(Some(&each::signature_path(path)), Content::public(self.force))?
-                    .write(&signature)
+                let signature = self
+                    .encoding
+                    .unwrap_or(Encoding::Raw)
+                    .encode(&signatures.next().unwrap_or_default());
+                Target::check(
+                    Some(&each::signature_path(path)),
+                    Content::public(self.force),
+                )?
+                .write(&signature)
             });
             if let Err(failure) = written {
                 terminal::report(&failure);

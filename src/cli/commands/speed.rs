@@ -33,19 +33,37 @@ fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
 
 impl Args {
     pub fn run(&self) -> Outcome {
-        for &bits in if self.bits.is_empty() { &[2048, 3072, 4096] } else { &self.bits[..] } {
-            let generate = || KeyGenerator::new(bits).allow_weak(true).generate(&mut SysRng);
-            let (key, scheme) = (progress::during("finding primes", generate)?, Signing::default());
+        for &bits in if self.bits.is_empty() {
+            &[2048, 3072, 4096]
+        } else {
+            &self.bits[..]
+        } {
+            let generate = || {
+                KeyGenerator::new(bits)
+                    .allow_weak(true)
+                    .generate(&mut SysRng)
+            };
+            let (key, scheme) = (
+                progress::during("finding primes", generate)?,
+                Signing::default(),
+            );
             let sign = || key.sign(scheme, b"message", &mut SysRng);
             let signature = sign()?;
             self.time("sign", bits, sign)?;
-            self.time("verify", bits, || key.public_key().verify(scheme, b"message", &signature))?;
+            self.time("verify", bits, || {
+                key.public_key().verify(scheme, b"message", &signature)
+            })?;
             self.time("keygen", bits, generate)?;
         }
         Ok(Answer::Yes)
     }
 
-    fn time<T>(&self, operation: &str, bits: u64, work: impl Fn() -> Result<T, Error>) -> Outcome<()> {
+    fn time<T>(
+        &self,
+        operation: &str,
+        bits: u64,
+        work: impl Fn() -> Result<T, Error>,
+    ) -> Outcome<()> {
         let per_second = progress::during("timing", || {
             let (start, mut calls) = (Instant::now(), 0u64);
             while calls == 0 || start.elapsed() < self.seconds {

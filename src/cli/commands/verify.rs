@@ -51,7 +51,9 @@ type Verdict = Result<Option<Signing>, Diagnosis>;
 
 impl Args {
     pub fn run(&self, threads: impl FnOnce() -> NonZeroUsize) -> Outcome {
-        let key = self.key_in.public(Job::Verify, &self.key, self.input.as_deref())?;
+        let key = self
+            .key_in
+            .public(Job::Verify, &self.key, self.input.as_deref())?;
         let schemes = self.signing.schemes(&key.key, &key.purpose)?;
         if schemes[0].hash() == Hash::Md5 {
             terminal::warn("MD5 is broken, so a valid signature under it may be a forgery");
@@ -60,14 +62,21 @@ impl Args {
             return self.check_each(&key, &schemes, threads());
         }
         let (mut signature, input) = (self.open_signature()?, Input::open(self.input.as_deref())?);
-        let verdict = self.check(&key, &schemes, &mut signature, input.show_progress("hashing"))?;
+        let verdict = self.check(
+            &key,
+            &schemes,
+            &mut signature,
+            input.show_progress("hashing"),
+        )?;
         match &verdict {
             _ if self.quiet => {}
             _ if self.json => output::print_json(&to_json(&verdict, None))?,
             Ok(scheme) => output::print_verdict(format!("valid: {}", describe(*scheme)))?,
             Err(diagnosis) => {
-                let message =
-                    format!("the signature in {} is not valid: {}", signature.name, diagnosis.reason);
+                let message = format!(
+                    "the signature in {} is not valid: {}",
+                    signature.name, diagnosis.reason
+                );
                 return Err(Failure::no(message).hint(&diagnosis.hint));
             }
         }
@@ -78,21 +87,31 @@ impl Args {
         const HINT: &str = "name the signature with -s FILE";
         match (&self.signature, input::named(self.input.as_deref())) {
             (Some(path), _) => Input::open(Some(path)),
-            (None, Some(message)) => {
-                Input::open(Some(&each::signature_path(message))).map_err(|failure| failure.hint(HINT))
-            }
-            (None, None) => {
-                Err(Failure::new("no signature is named, nor a file that has one beside it").hint(HINT))
-            }
+            (None, Some(message)) => Input::open(Some(&each::signature_path(message)))
+                .map_err(|failure| failure.hint(HINT)),
+            (None, None) => Err(Failure::new(
+                "no signature is named, nor a file that has one beside it",
+            )
+            .hint(HINT)),
         }
     }
 
     /// A file that cannot be read is reported, and the others are still checked.
-    fn check_each(&self, key: &Purposed<PublicKey>, schemes: &[Signing], threads: NonZeroUsize) -> Outcome {
+    fn check_each(
+        &self,
+        key: &Purposed<PublicKey>,
+        schemes: &[Signing],
+        threads: NonZeroUsize,
+    ) -> Outcome {
         let paths = each::files(&self.each);
         let verdicts = each::map("verifying", &paths, threads, |path| {
             let input = each::open(path)?;
-            self.check(key, schemes, &mut each::open(&each::signature_path(path))?, input)
+            self.check(
+                key,
+                schemes,
+                &mut each::open(&each::signature_path(path))?,
+                input,
+            )
         });
         let mut answer = Answer::Yes;
         for (path, verdict) in paths.iter().zip(verdicts) {
@@ -101,7 +120,9 @@ impl Args {
                 Err(failure) => terminal::report(failure),
                 _ if self.quiet => {}
                 Ok(verdict) if self.json => output::print_json(&to_json(verdict, Some(path)))?,
-                Ok(Ok(scheme)) => output::print_verdict(format!("{name}: valid: {}", describe(*scheme)))?,
+                Ok(Ok(scheme)) => {
+                    output::print_verdict(format!("{name}: valid: {}", describe(*scheme)))?
+                }
                 Ok(Err(Diagnosis { reason, hint, .. })) => {
                     output::print_verdict(format!("{name}: FAILED: {reason} ({hint})"))?
                 }
@@ -130,7 +151,11 @@ impl Args {
         let mut hashes: Vec<_> = schemes.iter().map(|scheme| scheme.hash()).collect();
         hashes.dedup();
         let digests = self.signing.digests(&mut input, &hashes)?;
-        let bytes = if let Block::Bytes(bytes) = &block { &bytes[..] } else { &[] };
+        let bytes = if let Block::Bytes(bytes) = &block {
+            &bytes[..]
+        } else {
+            &[]
+        };
         for (hash, digest) in &digests {
             for &scheme in schemes.iter().filter(|scheme| scheme.hash() == *hash) {
                 let valid = match key.verify_digest(scheme, digest, bytes) {
@@ -151,17 +176,28 @@ impl Args {
             }
         }
         let hash = digests[0].0;
-        let mut message = Reread { input, digests, is_digest: self.signing.prehashed };
+        let mut message = Reread {
+            input,
+            digests,
+            is_digest: self.signing.prehashed,
+        };
         Ok(Err(Attempt::new(key, hash, &mut message).diagnose(&block)))
     }
 }
 
 /// With no hash, the message is what stands inside the signature.
 fn check_bare(key: &PublicKey, block: &Block, mut input: Input) -> Outcome<Verdict> {
-    let inside =
-        if let Block::Bytes(signature) = block { key.recover(signature) } else { Err(Error::Signature) };
+    let inside = if let Block::Bytes(signature) = block {
+        key.recover(signature)
+    } else {
+        Err(Error::Signature)
+    };
     let message = input.read_up_to(key.size())?;
-    let mut reread = Reread { input, digests: Vec::new(), is_digest: false };
+    let mut reread = Reread {
+        input,
+        digests: Vec::new(),
+        is_digest: false,
+    };
     Ok(match inside {
         Err(Error::Restricted) => return Err(Error::Restricted.into()),
         Ok(inside) if inside == *message => Ok(None),
@@ -184,8 +220,9 @@ impl Message for Reread {
         if let Some((_, digest)) = self.digests.iter().find(fits) {
             return Some(digest.clone());
         }
-        let digest =
-            (!self.is_digest && self.input.rewind()).then(|| self.input.digests(&[hash]).ok())??.pop()?;
+        let digest = (!self.is_digest && self.input.rewind())
+            .then(|| self.input.digests(&[hash]).ok())??
+            .pop()?;
         self.digests.push((hash, digest.clone()));
         Some(digest)
     }
@@ -199,10 +236,20 @@ impl Message for Reread {
 }
 
 fn describe(scheme: Option<Signing>) -> String {
-    let Some(scheme) = scheme else { return "PKCS#1 v1.5, no hash".to_owned() };
+    let Some(scheme) = scheme else {
+        return "PKCS#1 v1.5, no hash".to_owned();
+    };
     match scheme {
-        Signing::Pss { hash, mgf1_hash, salt: SaltLength::Exact(salt) } => {
-            let mask = if mgf1_hash == hash { String::new() } else { format!(", MGF1 with {mgf1_hash}") };
+        Signing::Pss {
+            hash,
+            mgf1_hash,
+            salt: SaltLength::Exact(salt),
+        } => {
+            let mask = if mgf1_hash == hash {
+                String::new()
+            } else {
+                format!(", MGF1 with {mgf1_hash}")
+            };
             format!("PSS, {hash}{mask}, salt of {salt} bytes")
         }
         _ => format!("PKCS#1 v1.5, {}", scheme.hash()),
@@ -211,13 +258,21 @@ fn describe(scheme: Option<Signing>) -> String {
 
 fn to_json(verdict: &Verdict, file: Option<&Path>) -> serde_json::Value {
     let mut object = match verdict {
-        Ok(Some(Signing::Pss { hash, mgf1_hash, salt: SaltLength::Exact(salt) })) => json!({
+        Ok(Some(Signing::Pss {
+            hash,
+            mgf1_hash,
+            salt: SaltLength::Exact(salt),
+        })) => json!({
             "valid": true, "padding": "pss", "hash": hash.to_string(), "mgf1_hash": mgf1_hash.to_string(), "salt_len": salt,
         }),
         Ok(scheme) => {
             json!({ "valid": true, "padding": "pkcs1", "hash": scheme.map_or("none".to_owned(), |scheme| scheme.hash().to_string()) })
         }
-        Err(Diagnosis { cause, reason, hint }) => {
+        Err(Diagnosis {
+            cause,
+            reason,
+            hint,
+        }) => {
             json!({ "valid": false, "cause": cause, "reason": reason, "hint": hint })
         }
     };

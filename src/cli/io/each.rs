@@ -21,17 +21,26 @@ pub fn files(arguments: &[PathBuf]) -> Vec<PathBuf> {
     let paths = wildcards::expand(arguments);
     // A file is known by its folder and its name. A link to a signature is a file in its own right.
     let entry = |path: &Path| place::entry(path).unwrap_or_else(|_| path.to_owned());
-    let could_be_signature = |path: &Path| path.extension().is_some_and(|extension| extension == "sig");
+    let could_be_signature =
+        |path: &Path| path.extension().is_some_and(|extension| extension == "sig");
     if !paths.iter().any(|path| could_be_signature(path)) {
         return paths;
     }
-    let signatures: HashSet<_> = paths.iter().map(|path| entry(&signature_path(path))).collect();
-    paths.iter().filter(|path| !signatures.contains(&entry(path))).cloned().collect()
+    let signatures: HashSet<_> = paths
+        .iter()
+        .map(|path| entry(&signature_path(path)))
+        .collect();
+    paths
+        .iter()
+        .filter(|path| !signatures.contains(&entry(path)))
+        .cloned()
+        .collect()
 }
 
 pub fn open(path: &Path) -> Outcome<Input> {
-    let unnamed =
-        || Failure::new("--each cannot take standard input").hint("name files, or leave out --each");
+    let unnamed = || {
+        Failure::new("--each cannot take standard input").hint("name files, or leave out --each")
+    };
     Input::open(Some(input::named(Some(path)).ok_or_else(unnamed)?))
 }
 

@@ -47,9 +47,13 @@ impl Encoding {
     pub fn read_block(pinned: Option<Self>, content: &[u8], modulus: &[u8]) -> Outcome<Block> {
         let decode = match pinned {
             None => return Ok(block::find(content, modulus)?),
-            Some(Self::Raw) => return Ok(Block::Bytes(block::raw(content, modulus.len()).to_vec())),
+            Some(Self::Raw) => {
+                return Ok(Block::Bytes(block::raw(content, modulus.len()).to_vec()));
+            }
             Some(Self::Hex) => |text: &str| Some(digits::hex(text)?.to_vec()),
-            Some(Self::Base64) => |text: &str| Base64Unpadded::decode_vec(text.trim_end_matches('=')).ok(),
+            Some(Self::Base64) => {
+                |text: &str| Base64Unpadded::decode_vec(text.trim_end_matches('=')).ok()
+            }
             Some(Self::Base64url) => {
                 |text: &str| Base64UrlUnpadded::decode_vec(text.trim_end_matches('=')).ok()
             }
@@ -70,8 +74,14 @@ impl Encoding {
         };
         match pinned {
             None => Ok(joined::find(content, modulus)?),
-            Some(Self::Raw) => Ok(Block::Bytes(block::raw(content, content.len() / len * len).to_vec())),
-            Some(_) => match text::decode(content).lines().map(whole_blocks).collect::<Option<Vec<_>>>() {
+            Some(Self::Raw) => Ok(Block::Bytes(
+                block::raw(content, content.len() / len * len).to_vec(),
+            )),
+            Some(_) => match text::decode(content)
+                .lines()
+                .map(whole_blocks)
+                .collect::<Option<Vec<_>>>()
+            {
                 Some(lines) => Ok(Block::Bytes(lines.concat())),
                 None => Self::read_block(pinned, content, modulus),
             },
@@ -82,7 +92,9 @@ impl Encoding {
 impl From<Unclear> for Failure {
     fn from(unclear: Unclear) -> Self {
         match unclear {
-            Unclear::Remnant(_) => Self::no(unclear).hint("copy all of the blocks again, and nothing else"),
+            Unclear::Remnant(_) => {
+                Self::no(unclear).hint("copy all of the blocks again, and nothing else")
+            }
             _ => Self::new(unclear).hint("put the one value that is meant in a file of its own"),
         }
     }
@@ -95,12 +107,17 @@ pub fn read_digest(content: &[u8], hashes: &[Hash]) -> Outcome<(Hash, Vec<u8>)> 
         place.inspect(|place| terminal::note(format!("took the digest from {place}")));
         return Ok((hash, digest));
     }
-    let failure =
-        Failure::new(format!("it is not a {} digest, which has {} bytes", hashes[0], hashes[0].size()));
-    Err(failure.hint(match Hash::ALL.iter().find(|hash| hash.size() == digest.len()) {
-        Some(other) => format!("it has {} bytes: try --hash {other}", digest.len()),
-        None => "leave out --prehashed to have the input hashed".to_owned(),
-    }))
+    let failure = Failure::new(format!(
+        "it is not a {} digest, which has {} bytes",
+        hashes[0],
+        hashes[0].size()
+    ));
+    Err(failure.hint(
+        match Hash::ALL.iter().find(|hash| hash.size() == digest.len()) {
+            Some(other) => format!("it has {} bytes: try --hash {other}", digest.len()),
+            None => "leave out --prehashed to have the input hashed".to_owned(),
+        },
+    ))
 }
 
 /// Stages bytes that may or may not be text. A terminal gets base64 in place of anything else.
@@ -113,6 +130,10 @@ pub fn stage_safely(target: Target, bytes: &[u8]) -> Outcome<Output> {
 }
 
 pub fn is_plain_text(bytes: &[u8]) -> bool {
-    str::from_utf8(bytes)
-        .is_ok_and(|shown| shown.lines().flat_map(str::chars).all(|c| c == '\t' || !text::is_control(c)))
+    str::from_utf8(bytes).is_ok_and(|shown| {
+        shown
+            .lines()
+            .flat_map(str::chars)
+            .all(|c| c == '\t' || !text::is_control(c))
+    })
 }

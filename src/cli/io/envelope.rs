@@ -26,7 +26,9 @@ impl Write for Guarded {
         let piece = Zeroizing::new([&self.held, bytes].concat());
         let whole = match str::from_utf8(&piece) {
             Ok(text) => text.strip_suffix('\r').unwrap_or(text).len(),
-            Err(error) => error.error_len().map_or(error.valid_up_to(), |_| piece.len()),
+            Err(error) => error
+                .error_len()
+                .map_or(error.valid_up_to(), |_| piece.len()),
         };
         if !is_plain_text(&piece[..whole]) {
             return Err(io::ErrorKind::InvalidData.into());
@@ -37,7 +39,11 @@ impl Write for Guarded {
 
     /// This comes at the end only.
     fn flush(&mut self) -> io::Result<()> {
-        if self.held.is_empty() { self.output.flush() } else { Err(io::ErrorKind::InvalidData.into()) }
+        if self.held.is_empty() {
+            self.output.flush()
+        } else {
+            Err(io::ErrorKind::InvalidData.into())
+        }
     }
 }
 
@@ -49,21 +55,30 @@ pub fn stream(
 ) -> Outcome {
     let terminal = target.is_terminal();
     let (mut input, mut guarded) = (
-        if terminal { input } else { input.show_progress(activity) },
-        Guarded { terminal, held: Zeroizing::default(), output: target.open()? },
+        if terminal {
+            input
+        } else {
+            input.show_progress(activity)
+        },
+        Guarded {
+            terminal,
+            held: Zeroizing::default(),
+            output: target.open()?,
+        },
     );
     work(&mut input, &mut guarded).map_err(|error| match error {
         Error::Read(error) => input.failure(&error),
         Error::Write(error) if terminal && error.kind() == io::ErrorKind::InvalidData => {
-            Failure::new("the plaintext is binary, and would garble the terminal").hint("name a file with -o")
+            Failure::new("the plaintext is binary, and would garble the terminal")
+                .hint("name a file with -o")
         }
         Error::Write(error) => guarded.output.failure(&error),
-        Error::NotForThisKey => {
-            Failure::no(error).at(&input.name).hint("use the private key of one of its recipients")
-        }
-        Error::Damaged(_) => {
-            Failure::no(error).at(&input.name).hint("get a fresh copy, and discard any output so far")
-        }
+        Error::NotForThisKey => Failure::no(error)
+            .at(&input.name)
+            .hint("use the private key of one of its recipients"),
+        Error::Damaged(_) => Failure::no(error)
+            .at(&input.name)
+            .hint("get a fresh copy, and discard any output so far"),
         Error::Key(error) => error.into(),
         Error::Random(error) => error.into(),
         _ => Failure::new(error).hint("give -k a key from `totient keygen`"),

@@ -14,12 +14,23 @@ pub fn carry_over(old: &File, was: &Metadata, new: &File, access: bool) -> Vec<&
     let same_attributes = attributes::copy(old, new, access && same_group);
     if access {
         // Another group gets what it had before, as anyone else. Some file systems have no permissions.
-        let mode = if same_group { was.mode() & 0o777 } else { was.mode() & 0o707 | (was.mode() & 7) << 3 };
+        let mode = if same_group {
+            was.mode() & 0o777
+        } else {
+            was.mode() & 0o707 | (was.mode() & 7) << 3
+        };
         let _ = new.set_permissions(PermissionsExt::from_mode(mode));
     }
     let same_owner = is(Metadata::uid) || fchown(new, Some(was.uid()), None).is_ok();
-    let kept = [(same_owner, "owner"), (same_group, "group"), (same_attributes, "extended attributes")];
-    kept.into_iter().filter(|(same, _)| !same).map(|(_, what)| what).collect()
+    let kept = [
+        (same_owner, "owner"),
+        (same_group, "group"),
+        (same_attributes, "extended attributes"),
+    ];
+    kept.into_iter()
+        .filter(|(same, _)| !same)
+        .map(|(_, what)| what)
+        .collect()
 }
 
 #[cfg(not(unix))]
@@ -48,8 +59,9 @@ mod attributes {
         let _ = fremovexattr(new, ACCESS_LIST);
         let (mut names, mut value) = (vec![0; MAX_LEN], vec![0; MAX_LEN]);
         let len = flistxattr(old, &mut names[..]).unwrap_or(0);
-        let is_wanted =
-            |name: &&[u8]| !name.is_empty() && !OF_CONTENT.contains(name) && (access || *name != ACCESS_LIST);
+        let is_wanted = |name: &&[u8]| {
+            !name.is_empty() && !OF_CONTENT.contains(name) && (access || *name != ACCESS_LIST)
+        };
         let mut whole = true;
         for name in names[..len].split(|&byte| byte == 0).filter(is_wanted) {
             let copied = fgetxattr(old, name, &mut value[..])

@@ -38,8 +38,12 @@ pub fn named(path: Option<&Path>) -> Option<&Path> {
 
 /// Failure to open `name`, which may be no name but the message or signature itself.
 fn unopened(name: &str, error: &io::Error) -> Failure {
-    let is_absent = matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::InvalidFilename);
-    let is_text = name.contains(' ') || !name.contains('.') && (!name.contains('/') || name.len() > 80);
+    let is_absent = matches!(
+        error.kind(),
+        io::ErrorKind::NotFound | io::ErrorKind::InvalidFilename
+    );
+    let is_text =
+        name.contains(' ') || !name.contains('.') && (!name.contains('/') || name.len() > 80);
     let hint = "if this is the text itself, put `printf %s 'TEXT' |` before the command, and - in its place";
     Failure::io("read", name, error).hints((is_absent && is_text).then_some(hint))
 }
@@ -58,9 +62,8 @@ impl Input {
         // Without /proc, that name leads nowhere.
         let path = named(path).filter(|&path| path != "/dev/stdin" || path.exists());
         if path.is_none_or(|path| path == "/dev/stdin") && STDIN_TAKEN.swap(true, Relaxed) {
-            return Err(
-                Failure::new("standard input is needed for two things").hint("name a file for one of them")
-            );
+            return Err(Failure::new("standard input is needed for two things")
+                .hint("name a file for one of them"));
         }
         let name = path.map_or("standard input".to_owned(), terminal::path_name);
         let failed = |error| Failure::io("read", &name, &error);
@@ -72,14 +75,24 @@ impl Input {
         if metadata.as_ref().is_some_and(|metadata| metadata.is_dir()) {
             return Err(failed(io::ErrorKind::IsADirectory.into()));
         }
-        if let Some(identity) = metadata.as_ref().and_then(|metadata| Identity::of(metadata, path)) {
+        if let Some(identity) = metadata
+            .as_ref()
+            .and_then(|metadata| Identity::of(metadata, path))
+        {
             known().insert(identity, name.clone());
         }
         if file.is_terminal() {
             terminal::note("reading from the terminal; end with Ctrl-D");
         }
-        let len = metadata.filter(|metadata| metadata.is_file()).map(|metadata| metadata.len());
-        Ok(Self { file, name, len, progress: Progress::default() })
+        let len = metadata
+            .filter(|metadata| metadata.is_file())
+            .map(|metadata| metadata.len());
+        Ok(Self {
+            file,
+            name,
+            len,
+            progress: Progress::default(),
+        })
     }
 
     /// Shows how much has been read, from now until the input is dropped.
@@ -141,7 +154,9 @@ impl Input {
         loop {
             match self.read_some(&mut buffer)? {
                 0 => return Ok(hashers.into_iter().map(Hasher::finish).collect()),
-                count => hashers.iter_mut().for_each(|hasher| hasher.update(&buffer[..count])),
+                count => hashers
+                    .iter_mut()
+                    .for_each(|hasher| hasher.update(&buffer[..count])),
             }
         }
     }

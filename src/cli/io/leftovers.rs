@@ -28,7 +28,10 @@ static NAMES: Mutex<Vec<Name>> = Mutex::new(Vec::new());
 static PENDING: AtomicI32 = AtomicI32::new(0);
 
 /// Makes a file by calling `make` with a free name in `folder`.
-pub fn make_in<T>(folder: &Path, mut make: impl FnMut(&Path) -> io::Result<T>) -> io::Result<(T, TempPath)> {
+pub fn make_in<T>(
+    folder: &Path,
+    mut make: impl FnMut(&Path) -> io::Result<T>,
+) -> io::Result<(T, TempPath)> {
     static WATCHING: Once = Once::new();
     WATCHING.call_once(watch_signals);
     let make_known = |path: &Path| {
@@ -40,7 +43,9 @@ pub fn make_in<T>(folder: &Path, mut make: impl FnMut(&Path) -> io::Result<T>) -
         names.reserve(1);
         make(path).inspect(|_| names.push(name))
     };
-    let made = Builder::new().prefix(".totient-").make_in(folder, make_known);
+    let made = Builder::new()
+        .prefix(".totient-")
+        .make_in(folder, make_known);
     #[cfg(unix)]
     obey_pending();
     Ok(made?.into_parts())
@@ -48,7 +53,9 @@ pub fn make_in<T>(folder: &Path, mut make: impl FnMut(&Path) -> io::Result<T>) -
 
 /// Removes them all, and lets no more be made. Returns false, and does nothing, if one is being made.
 pub fn remove_all() -> bool {
-    let Ok(names) = NAMES.try_lock() else { return false };
+    let Ok(names) = NAMES.try_lock() else {
+        return false;
+    };
     for name in names.iter() {
         #[cfg(unix)]
         let _ = rustix::fs::unlink(name);
@@ -65,7 +72,13 @@ fn watch_signals() {
         PENDING.store(signal, SeqCst);
         obey_pending();
     }
-    for signal in [Signal::INT, Signal::TERM, Signal::HUP, Signal::QUIT, Signal::XCPU] {
+    for signal in [
+        Signal::INT,
+        Signal::TERM,
+        Signal::HUP,
+        Signal::QUIT,
+        Signal::XCPU,
+    ] {
         react(signal, Reaction::Call(caught));
     }
 }

@@ -23,28 +23,44 @@ pub struct TextReader {
 
 impl TextReader {
     pub fn new(input: Input) -> Self {
-        Self { input, decoder: Decoder::default(), buffer: vec![0; 1 << 16], carried: 0, text: String::new() }
+        Self {
+            input,
+            decoder: Decoder::default(),
+            buffer: vec![0; 1 << 16],
+            carried: 0,
+            text: String::new(),
+        }
     }
 
     /// One that keeps the kinds of space apart, since some join digits and others separate them.
     pub fn of_numbers(input: Input) -> Self {
-        Self { decoder: Decoder::keeping_spaces(), ..Self::new(input) }
+        Self {
+            decoder: Decoder::keeping_spaces(),
+            ..Self::new(input)
+        }
     }
 
     /// Adds to the text whatever has arrived, waiting only if nothing has. Returns whether more may come.
     pub fn fill(&mut self) -> Outcome<bool> {
         let count = self.input.read_some(&mut self.buffer[self.carried..])?;
         let (filled, known) = (self.carried + count, self.text.len());
-        let used = self.decoder.push(&self.buffer[..filled], count == 0, &mut self.text);
+        let used = self
+            .decoder
+            .push(&self.buffer[..filled], count == 0, &mut self.text);
         self.buffer.copy_within(used..filled, 0);
         self.carried = filled - used;
         if self.text[known..].contains('\0') {
-            return Err(Failure::new(format!("{} is not text: it has zero bytes", self.input.name))
-                .hint("give a text file"));
+            return Err(Failure::new(format!(
+                "{} is not text: it has zero bytes",
+                self.input.name
+            ))
+            .hint("give a text file"));
         }
         if self.text[known..].contains("PRIVATE KEY--") {
-            return Err(Failure::new(format!("{} holds a private key", self.input.name))
-                .hint("`totient check KEY` tests a key's primes"));
+            return Err(
+                Failure::new(format!("{} holds a private key", self.input.name))
+                    .hint("`totient check KEY` tests a key's primes"),
+            );
         }
         Ok(count > 0)
     }
@@ -70,7 +86,10 @@ impl TextReader {
         let (mut number, mut scanned) = (1, 0);
         loop {
             let (more, mut start) = (self.fill()?, 0);
-            for end in self.text[scanned..].match_indices('\n').map(|(at, _)| scanned + at) {
+            for end in self.text[scanned..]
+                .match_indices('\n')
+                .map(|(at, _)| scanned + at)
+            {
                 let line = &self.text[start..end];
                 if goes_on(line.rsplit('\n').next().unwrap_or(line)) {
                     continue;
@@ -90,8 +109,11 @@ impl TextReader {
             self.text.drain(..start);
             scanned = self.text.len();
             if scanned > limit {
-                return Err(Failure::new(format!("{}, line {number} is too long to hold", self.input.name))
-                    .hint("check that this is the right file"));
+                return Err(Failure::new(format!(
+                    "{}, line {number} is too long to hold",
+                    self.input.name
+                ))
+                .hint("check that this is the right file"));
             }
         }
     }

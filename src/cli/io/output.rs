@@ -29,12 +29,19 @@ pub fn print(line: impl Display) -> Outcome<()> {
 
 /// Writes whole lines of the result to standard output.
 pub fn print_text(text: &str) -> Outcome<()> {
-    system::write_all(io::stdout(), text.as_bytes()).map_err(|error| unwritten(STDOUT, true, &error))
+    system::write_all(io::stdout(), text.as_bytes())
+        .map_err(|error| unwritten(STDOUT, true, &error))
 }
 
 /// [`print`] for a command whose exit code is its answer. A closed pipe must not change that.
 pub fn print_verdict(line: impl Display) -> Outcome<()> {
-    print(line).or_else(|failure| if failure.is_closed_pipe() { Ok(()) } else { Err(failure) })
+    print(line).or_else(|failure| {
+        if failure.is_closed_pipe() {
+            Ok(())
+        } else {
+            Err(failure)
+        }
+    })
 }
 
 pub fn print_json(value: &serde_json::Value) -> Outcome<()> {
@@ -66,7 +73,10 @@ impl Content {
     }
 
     fn is_secret(self) -> bool {
-        matches!(self, Self::Plaintext | Self::Credential { .. } | Self::Key { private: true, .. })
+        matches!(
+            self,
+            Self::Plaintext | Self::Credential { .. } | Self::Key { private: true, .. }
+        )
     }
 }
 
@@ -89,30 +99,51 @@ impl Target {
     }
 
     /// The result may replace the input called `source`, which holds nothing that the result does not.
-    pub fn check_rewrite(path: Option<&Path>, content: Content, source: Option<&str>) -> Outcome<Self> {
+    pub fn check_rewrite(
+        path: Option<&Path>,
+        content: Content,
+        source: Option<&str>,
+    ) -> Outcome<Self> {
         let path = input::named(path).filter(|&path| path != "/dev/stdout" && path != "/dev/fd/1");
         let name = path.map_or(STDOUT.to_owned(), terminal::path_name);
         let failed = |error| Failure::io("write to", &name, &error);
         let (place, existing) = Place::of(path).map_err(failed)?;
-        let identity = existing.as_ref().and_then(|existing| Identity::of(existing, path));
+        let identity = existing
+            .as_ref()
+            .and_then(|existing| Identity::of(existing, path));
         let source = source.filter(|_| matches!(place, Place::File(_)));
-        if let Some(input) =
-            identity.as_ref().and_then(input::name_of).filter(|input| Some(&**input) != source)
+        if let Some(input) = identity
+            .as_ref()
+            .and_then(input::name_of)
+            .filter(|input| Some(&**input) != source)
         {
-            let message = format!("writing to {name} would replace {input}, which this command reads");
+            let message =
+                format!("writing to {name} would replace {input}, which this command reads");
             return Err(Failure::new(message).hint("choose another name for the output"));
         }
         let mut replaced = None;
         if let Place::File(file) = &place {
-            replaced = existing.map(|old| admit_replacing(file, &old, &name, content)).transpose()?;
+            replaced = existing
+                .map(|old| admit_replacing(file, &old, &name, content))
+                .transpose()?;
             staged::check_folder(file).map_err(failed)?;
         }
-        Ok(Self { name, place, identity, replaced, content, optional: path.is_none() })
+        Ok(Self {
+            name,
+            place,
+            identity,
+            replaced,
+            content,
+            optional: path.is_none(),
+        })
     }
 
     /// For one of several outputs. If its reader goes, the others are left undone, and that is an error.
     pub fn among_others(self) -> Self {
-        Self { optional: false, ..self }
+        Self {
+            optional: false,
+            ..self
+        }
     }
 
     pub fn is_terminal(&self) -> bool {
@@ -128,34 +159,57 @@ impl Target {
     }
 
     pub fn open(self) -> Outcome<Output> {
-        let Self { name, place, replaced, content, optional, .. } = self;
+        let Self {
+            name,
+            place,
+            replaced,
+            content,
+            optional,
+            ..
+        } = self;
         let mut warnings = Vec::new();
         let sink = match place {
             #[cfg(target_os = "linux")]
             Place::Stream(_)
-                if name == STDOUT && !optional && crate::kernel::process::started_without_stdout() =>
+                if name == STDOUT
+                    && !optional
+                    && crate::kernel::process::started_without_stdout() =>
             {
-                return Err(unwritten(&name, optional, &io::ErrorKind::BrokenPipe.into()));
+                return Err(unwritten(
+                    &name,
+                    optional,
+                    &io::ErrorKind::BrokenPipe.into(),
+                ));
             }
             Place::Stream(stream) => Sink::Stream(stream),
             Place::File(path) => {
                 let staged = Staged::new(&path, content.is_secret())
                     .map_err(|error| Failure::io("write to", &name, &error))?;
                 if let Some(old) = &replaced {
-                    warnings = old.hand_over(&staged.file, keeps_access(old, &path, content), &name);
+                    warnings =
+                        old.hand_over(&staged.file, keeps_access(old, &path, content), &name);
                 }
                 // A file that turns up between the check and the end is not one that --force was given for.
-                let replace = replaced.is_some() || !matches!(content, Content::Key { force: false, .. });
+                let replace =
+                    replaced.is_some() || !matches!(content, Content::Key { force: false, .. });
                 Sink::File { staged, replace }
             }
         };
-        Ok(Output { name, sink, durable: matches!(content, Content::Key { .. }), optional, warnings })
+        Ok(Output {
+            name,
+            sink,
+            durable: matches!(content, Content::Key { .. }),
+            optional,
+            warnings,
+        })
     }
 
     /// Writes all of the result, which is yet to be finished.
     pub fn stage(self, bytes: &[u8]) -> Outcome<Output> {
         let mut output = self.open()?;
-        output.write_all(bytes).map_err(|error| output.failure(&error))?;
+        output
+            .write_all(bytes)
+            .map_err(|error| output.failure(&error))?;
         Ok(output)
     }
 
@@ -167,22 +221,27 @@ impl Target {
 /// The file at `path`, if `content` may take its place.
 fn admit_replacing(path: &Path, old: &Metadata, name: &str, content: Content) -> Outcome<Replaced> {
     let needs_force = |why: &str| {
-        Failure::new(format!("{name} {why}")).hint("choose another name, or replace it with --force")
+        Failure::new(format!("{name} {why}"))
+            .hint("choose another name, or replace it with --force")
     };
     if matches!(content, Content::Key { force: false, .. }) && old.len() > 0 {
         return Err(needs_force("already exists"));
     }
     if old.permissions().readonly() {
-        return Err(
-            Failure::new(format!("{name} is read-only")).hint("choose another name, or make it writable")
-        );
+        return Err(Failure::new(format!("{name} is read-only"))
+            .hint("choose another name, or make it writable"));
     }
     let replaced = Replaced::open(path).map_err(|error| Failure::io("write to", name, &error))?;
-    match matches!(content, Content::Public | Content::Credential { force: false })
-        .then(|| replaced.is_private_key(path))
+    match matches!(
+        content,
+        Content::Public | Content::Credential { force: false }
+    )
+    .then(|| replaced.is_private_key(path))
     {
         Some(Ok(true)) => Err(needs_force("holds a private key")),
-        Some(Err(_)) => Err(needs_force("cannot be read, and so could hold a private key")),
+        Some(Err(_)) => Err(needs_force(
+            "cannot be read, and so could hold a private key",
+        )),
         _ => Ok(replaced),
     }
 }
@@ -231,7 +290,11 @@ impl Output {
 
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let (Sink::Stream(file) | Sink::File { staged: Staged { file, .. }, .. }) = &self.sink;
+        let (Sink::Stream(file)
+        | Sink::File {
+            staged: Staged { file, .. },
+            ..
+        }) = &self.sink;
         system::write_all(file, bytes).map(|()| bytes.len())
     }
 

@@ -44,15 +44,25 @@ impl Progress {
             let mut wait = Duration::from_secs(1);
             let mut bar = None;
             while stopped.recv_timeout(wait) == Err(RecvTimeoutError::Timeout) {
-                let new =
-                    || total.map_or_else(ProgressBar::no_length, ProgressBar::new).with_style(style.clone());
-                let bar = bar.get_or_insert_with(|| new().with_message(activity).with_elapsed(wait));
+                let new = || {
+                    total
+                        .map_or_else(ProgressBar::no_length, ProgressBar::new)
+                        .with_style(style.clone())
+                };
+                let bar =
+                    bar.get_or_insert_with(|| new().with_message(activity).with_elapsed(wait));
                 bar.set_position(counter.load(Relaxed));
                 wait = Duration::from_millis(100);
             }
             bar.iter().for_each(ProgressBar::finish_and_clear);
         };
-        Self { done, painter: thread::Builder::new().spawn(paint).ok().map(|painter| (running, painter)) }
+        Self {
+            done,
+            painter: thread::Builder::new()
+                .spawn(paint)
+                .ok()
+                .map(|painter| (running, painter)),
+        }
     }
 
     pub fn advance(&self, amount: u64) {
@@ -83,26 +93,38 @@ pub struct Status {
 
 impl Status {
     pub fn new() -> Self {
-        Self { started: stderr().is_terminal().then(Instant::now), bar: None }
+        Self {
+            started: stderr().is_terminal().then(Instant::now),
+            bar: None,
+        }
     }
 
     pub fn show(&mut self, text: impl FnOnce() -> String) {
-        let Some(elapsed) =
-            self.started.map(|started| started.elapsed()).filter(|elapsed| elapsed.as_secs() > 0)
+        let Some(elapsed) = self
+            .started
+            .map(|started| started.elapsed())
+            .filter(|elapsed| elapsed.as_secs() > 0)
         else {
             return;
         };
-        let style =
-            || ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}").expect("the template is valid");
-        let bar = self
-            .bar
-            .get_or_insert_with(|| ProgressBar::no_length().with_style(style()).with_elapsed(elapsed));
+        let style = || {
+            ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}")
+                .expect("the template is valid")
+        };
+        let bar = self.bar.get_or_insert_with(|| {
+            ProgressBar::no_length()
+                .with_style(style())
+                .with_elapsed(elapsed)
+        });
         bar.set_message(text());
         bar.tick();
     }
 
     /// Clears the line, until the next [`Self::show`].
     pub fn hide(&mut self) {
-        self.bar.take().iter().for_each(ProgressBar::finish_and_clear);
+        self.bar
+            .take()
+            .iter()
+            .for_each(ProgressBar::finish_and_clear);
     }
 }

@@ -17,7 +17,9 @@ fn holds_private_key(content: &[u8]) -> bool {
     const MARKS: [&str; 2] = ["PRIVATE KEY", "AGE-SECRET-KEY-"];
     let text = text::decode(content);
     MARKS.iter().any(|mark| text.contains(mark))
-        || Reader::new().entries(content).is_ok_and(|entries| entries.iter().any(Entry::may_be_private))
+        || Reader::new()
+            .entries(content)
+            .is_ok_and(|entries| entries.iter().any(Entry::may_be_private))
 }
 
 pub struct Replaced {
@@ -29,8 +31,15 @@ pub struct Replaced {
 impl Replaced {
     /// Renaming asks leave only of the folder. This asks it of the file as well, as the shell's `>` does.
     pub fn open(path: &Path) -> io::Result<Self> {
-        let file = File::options().write(true).create(true).truncate(false).open(path)?;
-        Ok(Self { metadata: file.metadata()?, file })
+        let file = File::options()
+            .write(true)
+            .create(true)
+            .truncate(false)
+            .open(path)?;
+        Ok(Self {
+            metadata: file.metadata()?,
+            file,
+        })
     }
 
     /// `path` is the one that this was opened by.
@@ -46,7 +55,10 @@ impl Replaced {
     /// Whether its owner has shared it with a group, and with no one else.
     pub fn is_shared_with_group(&self) -> bool {
         #[cfg(unix)]
-        return matches!(std::os::unix::fs::MetadataExt::mode(&self.metadata) & 0o47, 0o40);
+        return matches!(
+            std::os::unix::fs::MetadataExt::mode(&self.metadata) & 0o47,
+            0o40
+        );
         #[cfg(not(unix))]
         false
     }
@@ -61,7 +73,9 @@ impl Replaced {
         }
         #[cfg(unix)]
         if std::os::unix::fs::MetadataExt::nlink(&self.metadata) > 1 {
-            warnings.push(format!("{name} had another hard link, which still has the old content"));
+            warnings.push(format!(
+                "{name} had another hard link, which still has the old content"
+            ));
         }
         warnings
     }

@@ -18,7 +18,10 @@ pub struct Staged {
 }
 
 fn folder(target: &Path) -> &Path {
-    target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+    target
+        .parent()
+        .filter(|folder| !folder.as_os_str().is_empty())
+        .unwrap_or(Path::new("."))
 }
 
 /// Whether a file may be made beside `target`, so that no work is done in vain.
@@ -39,10 +42,14 @@ pub fn check_folder(_target: &Path) -> io::Result<()> {
 
 /// Gives `temporary` a name that must be free.
 fn rename_to_free(temporary: TempPath, target: &Path) -> io::Result<()> {
-    let Err(refusal) = temporary.persist_noclobber(target) else { return Ok(()) };
+    let Err(refusal) = temporary.persist_noclobber(target) else {
+        return Ok(());
+    };
     // Some file systems can neither link nor rename on a condition. There, a look has to do.
     match target.symlink_metadata() {
-        Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(refusal.path.persist(target)?),
+        Err(error) if error.kind() == io::ErrorKind::NotFound => {
+            Ok(refusal.path.persist(target)?)
+        }
         _ => Err(refusal.error),
     }
 }
@@ -53,7 +60,11 @@ impl Staged {
         let mode = if private { 0o600 } else { 0o666 };
         #[cfg(target_os = "linux")]
         if let Some(file) = nameless::create(folder(target), mode) {
-            return Ok(Self { file, temporary: None, target: target.to_owned() });
+            return Ok(Self {
+                file,
+                temporary: None,
+                target: target.to_owned(),
+            });
         }
         Self::named(target, mode)
     }
@@ -62,9 +73,14 @@ impl Staged {
         let mut options = File::options();
         #[cfg(unix)]
         std::os::unix::fs::OpenOptionsExt::mode(&mut options, _mode);
-        let (file, name) =
-            leftovers::make_in(folder(target), |name| options.write(true).create_new(true).open(name))?;
-        Ok(Self { file, temporary: Some(name), target: target.to_owned() })
+        let (file, name) = leftovers::make_in(folder(target), |name| {
+            options.write(true).create_new(true).open(name)
+        })?;
+        Ok(Self {
+            file,
+            temporary: Some(name),
+            target: target.to_owned(),
+        })
     }
 
     /// Gives the file its name, in one step. Unless `replace`, that name must be free. With `durable`, the
@@ -77,7 +93,9 @@ impl Staged {
         }
         match File::open(folder(&self.target)) {
             // A folder may take files and not be readable. Journals write a file's name with the file.
-            Err(error) if error.kind() == io::ErrorKind::PermissionDenied => system::sync(&self.file),
+            Err(error) if error.kind() == io::ErrorKind::PermissionDenied => {
+                system::sync(&self.file)
+            }
             folder => system::sync(&folder?),
         }
     }
@@ -88,14 +106,21 @@ impl Staged {
             #[cfg(target_os = "linux")]
             None => match nameless::link(&self.file, &self.target) {
                 Err(error) if replace && error.kind() == io::ErrorKind::AlreadyExists => {
-                    leftovers::make_in(folder(&self.target), |name| nameless::link(&self.file, name))?.1
+                    leftovers::make_in(folder(&self.target), |name| {
+                        nameless::link(&self.file, name)
+                    })?
+                    .1
                 }
                 result => return result,
             },
             #[cfg(not(target_os = "linux"))]
             None => unreachable!("only Linux has files without names"),
         };
-        if replace { Ok(temporary.persist(&self.target)?) } else { rename_to_free(temporary, &self.target) }
+        if replace {
+            Ok(temporary.persist(&self.target)?)
+        } else {
+            rename_to_free(temporary, &self.target)
+        }
     }
 }
 
@@ -120,7 +145,13 @@ mod nameless {
     }
 
     pub fn link(file: &File, name: &Path) -> io::Result<()> {
-        Ok(linkat(CWD, handle(file), CWD, name, AtFlags::SYMLINK_FOLLOW)?)
+        Ok(linkat(
+            CWD,
+            handle(file),
+            CWD,
+            name,
+            AtFlags::SYMLINK_FOLLOW,
+        )?)
     }
 }
 

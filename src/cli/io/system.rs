@@ -37,7 +37,9 @@ fn patiently(
 /// Whatever has arrived; nothing only at the end.
 pub fn read(file: &File, buffer: &mut [u8]) -> io::Result<usize> {
     #[cfg(unix)]
-    return patiently(file, rustix::event::PollFlags::IN, || rustix::io::read(file, &mut *buffer));
+    return patiently(file, rustix::event::PollFlags::IN, || {
+        rustix::io::read(file, &mut *buffer)
+    });
     #[cfg(not(unix))]
     io::Read::read(&mut &*file, buffer)
 }
@@ -46,7 +48,9 @@ pub fn read(file: &File, buffer: &mut [u8]) -> io::Result<usize> {
 #[cfg(unix)]
 pub fn write_all(stream: impl std::os::fd::AsFd, mut bytes: &[u8]) -> io::Result<()> {
     while !bytes.is_empty() {
-        match patiently(&stream, rustix::event::PollFlags::OUT, || rustix::io::write(&stream, bytes))? {
+        match patiently(&stream, rustix::event::PollFlags::OUT, || {
+            rustix::io::write(&stream, bytes)
+        })? {
             0 => return Err(io::ErrorKind::WriteZero.into()),
             count => bytes = &bytes[count..],
         }
@@ -62,8 +66,13 @@ pub fn write_all(mut stream: impl io::Write, bytes: &[u8]) -> io::Result<()> {
 /// Waits until a file or a folder is on its disk, where the file system has a way to tell.
 pub fn sync(file: &File) -> io::Result<()> {
     use io::ErrorKind::{InvalidInput, Unsupported};
-    file.sync_all()
-        .or_else(|error| if matches!(error.kind(), InvalidInput | Unsupported) { Ok(()) } else { Err(error) })
+    file.sync_all().or_else(|error| {
+        if matches!(error.kind(), InvalidInput | Unsupported) {
+            Ok(())
+        } else {
+            Err(error)
+        }
+    })
 }
 
 /// Brings out any failure of the writes so far. A `durable` file is then on its disk.
@@ -80,7 +89,10 @@ pub fn settle(file: &File, durable: bool) -> io::Result<()> {
 
 /// What two names of one regular file have in common.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct Identity(#[cfg(unix)] (u64, u64), #[cfg(not(unix))] std::path::PathBuf);
+pub struct Identity(
+    #[cfg(unix)] (u64, u64),
+    #[cfg(not(unix))] std::path::PathBuf,
+);
 
 impl Identity {
     /// `path` is how the file was reached, if by name.

@@ -6,7 +6,11 @@ use std::path::{Component, Path, PathBuf};
 
 /// `paths` with each pattern replaced by what it matches, if the shell has not done that.
 pub fn expand(paths: &[PathBuf]) -> Vec<PathBuf> {
-    if cfg!(windows) { paths.iter().flat_map(|path| matches(path)).collect() } else { paths.to_vec() }
+    if cfg!(windows) {
+        paths.iter().flat_map(|path| matches(path)).collect()
+    } else {
+        paths.to_vec()
+    }
 }
 
 /// In order of name. A pattern that matches nothing stays, and is then reported as a file that is not there.
@@ -19,19 +23,34 @@ fn matches(pattern: &Path) -> Vec<PathBuf> {
             _ => None,
         };
         found = match wild {
-            Some(wild) => found.iter().flat_map(|folder| entries(folder, wild)).collect(),
+            Some(wild) => found
+                .iter()
+                .flat_map(|folder| entries(folder, wild))
+                .collect(),
             None => found.iter().map(|folder| folder.join(component)).collect(),
         };
     }
     found.retain(|path| path.symlink_metadata().is_ok());
-    if found.is_empty() { vec![pattern.to_owned()] } else { found }
+    if found.is_empty() {
+        vec![pattern.to_owned()]
+    } else {
+        found
+    }
 }
 
 /// As in a Unix shell, a name that starts with a dot must be asked for with one.
 fn entries(folder: &Path, pattern: &str) -> Vec<PathBuf> {
-    let listing = Path::new(".").join(folder).read_dir().into_iter().flatten().flatten();
-    let is_wanted = |name: &str| (pattern.starts_with('.') || !name.starts_with('.')) && fits(name, pattern);
-    let names = listing.map(|entry| entry.file_name()).filter(|name| is_wanted(&name.to_string_lossy()));
+    let listing = Path::new(".")
+        .join(folder)
+        .read_dir()
+        .into_iter()
+        .flatten()
+        .flatten();
+    let is_wanted =
+        |name: &str| (pattern.starts_with('.') || !name.starts_with('.')) && fits(name, pattern);
+    let names = listing
+        .map(|entry| entry.file_name())
+        .filter(|name| is_wanted(&name.to_string_lossy()));
     let mut paths: Vec<_> = names.map(|name| folder.join(name)).collect();
     paths.sort();
     paths
@@ -46,8 +65,10 @@ fn fits(name: &str, pattern: &str) -> bool {
         if wanted == '*' {
             (1..takes.len()).for_each(|len| takes[len] |= takes[len - 1]);
         } else {
-            let longer =
-                name.iter().zip(&takes).map(|(&next, &taken)| taken && (wanted == '?' || wanted == next));
+            let longer = name
+                .iter()
+                .zip(&takes)
+                .map(|(&next, &taken)| taken && (wanted == '?' || wanted == next));
             takes = std::iter::once(false).chain(longer).collect();
         }
     }
@@ -72,7 +93,9 @@ mod tests {
             "three/other",
         ] {
             let path = root.path().join(file);
-            std::fs::create_dir_all(path.parent().unwrap()).and_then(|()| std::fs::write(path, "")).unwrap();
+            std::fs::create_dir_all(path.parent().unwrap())
+                .and_then(|()| std::fs::write(path, ""))
+                .unwrap();
         }
         for (pattern, expected) in [
             ("*.txt", &["[x].txt", "a.TXT", "b.txt"][..]),

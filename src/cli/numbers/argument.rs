@@ -36,7 +36,10 @@ impl Source {
     pub fn locate(&self, problem: Problem) -> Failure {
         let failure = locate(problem, &self.text, &self.name, self.first_line);
         match &self.file_hint {
-            Some(hint) => Failure { hints: vec![hint.clone()], ..failure },
+            Some(hint) => Failure {
+                hints: vec![hint.clone()],
+                ..failure
+            },
             None => failure,
         }
     }
@@ -45,7 +48,9 @@ impl Source {
 #[cfg(unix)]
 fn file_path(argument: &OsStr) -> Option<&Path> {
     use std::os::unix::ffi::OsStrExt;
-    Some(Path::new(OsStr::from_bytes(argument.as_bytes().strip_prefix(b"@")?)))
+    Some(Path::new(OsStr::from_bytes(
+        argument.as_bytes().strip_prefix(b"@")?,
+    )))
 }
 
 #[cfg(not(unix))]
@@ -56,19 +61,35 @@ fn file_path(argument: &OsStr) -> Option<&Path> {
 /// Refuses `2 + 3` that the shell has made three arguments of, before any part gets an answer of its own.
 pub fn refuse_scattered(command: &str, arguments: &[Argument]) -> Outcome<()> {
     let words: Vec<_> = arguments.iter().map(Argument::typed).collect();
-    let [_, inner @ .., _] = &words[..] else { return Ok(()) };
+    let [_, inner @ .., _] = &words[..] else {
+        return Ok(());
+    };
     let is_operator = |word: &&String| !word.is_empty() && word.chars().all(spelling::is_operator);
-    let Some(operator) = inner.iter().find(is_operator) else { return Ok(()) };
+    let Some(operator) = inner.iter().find(is_operator) else {
+        return Ok(());
+    };
     let whole = words.join(" ");
-    let example = if whole.len() <= 200 && !whole.contains('@') { &whole } else { "2 + 3" };
-    Err(Failure::new(format!("'{operator}' stands alone, and each argument is a number of its own"))
-        .hint(format!("quote the whole expression: totient {command} {}", terminal::shell_word(example))))
+    let example = if whole.len() <= 200 && !whole.contains('@') {
+        &whole
+    } else {
+        "2 + 3"
+    };
+    Err(Failure::new(format!(
+        "'{operator}' stands alone, and each argument is a number of its own"
+    ))
+    .hint(format!(
+        "quote the whole expression: totient {command} {}",
+        terminal::shell_word(example)
+    )))
 }
 
 impl Argument {
     /// What was typed, on one line.
     pub fn typed(&self) -> String {
-        text::decode(self.0.as_encoded_bytes()).replace("\\\n", "").trim().replace(['\n', '\t'], " ")
+        text::decode(self.0.as_encoded_bytes())
+            .replace("\\\n", "")
+            .trim()
+            .replace(['\n', '\t'], " ")
     }
 
     pub fn is_dash(&self) -> bool {
@@ -77,7 +98,10 @@ impl Argument {
 
     /// The regular file that this names, with or without `@`.
     pub fn existing_file(&self) -> Option<&str> {
-        file_path(&self.0).unwrap_or(Path::new(&self.0)).to_str().filter(|name| Path::new(name).is_file())
+        file_path(&self.0)
+            .unwrap_or(Path::new(&self.0))
+            .to_str()
+            .filter(|name| Path::new(name).is_file())
     }
 
     /// `role` names the argument in messages.
@@ -88,10 +112,17 @@ impl Argument {
                 let name = input.name.clone();
                 let text = TextReader::of_numbers(input).read_all(limit.text_len())?;
                 let text = text.ok_or_else(|| Failure::from(limit.exceeded()).at(&name))?;
-                Source { text, name, first_line: Some(1), file_hint: None }
+                Source {
+                    text,
+                    name,
+                    first_line: Some(1),
+                    file_hint: None,
+                }
             }
             None => Source {
-                text: lines::decode_numbers(self.0.as_encoded_bytes()).trim().to_owned(),
+                text: lines::decode_numbers(self.0.as_encoded_bytes())
+                    .trim()
+                    .to_owned(),
                 name: role.to_owned(),
                 first_line: None,
                 file_hint: self.existing_file().map(|name| {
@@ -136,7 +167,11 @@ impl ResultArgs {
     pub fn print(&self, result: impl Into<BigInt>) -> Outcome<()> {
         let result = result.into();
         output::print(progress::during("printing", || {
-            if self.hex { format!("{result:#x}") } else { result.to_string() }
+            if self.hex {
+                format!("{result:#x}")
+            } else {
+                result.to_string()
+            }
         }))
     }
 }

@@ -42,8 +42,10 @@ impl ListArgs {
             return self.read_list(consumer);
         }
         if self.skip_header && !self.numbers.iter().any(Argument::is_dash) {
-            return Err(Failure::new("--skip-header is for a list on standard input")
-                .hint("put < before the name of a file, in place of the arguments"));
+            return Err(
+                Failure::new("--skip-header is for a list on standard input")
+                    .hint("put < before the name of a file, in place of the arguments"),
+            );
         }
         for (argument, position) in self.numbers.iter().zip(1..) {
             if argument.is_dash() {
@@ -67,7 +69,11 @@ impl ListArgs {
     fn list_hint(&self, command: &str, argument: &Argument) -> Option<String> {
         let typed = argument.typed();
         if let Some(file) = argument.existing_file() {
-            let flag = if self.skip_header { " --skip-header" } else { "" };
+            let flag = if self.skip_header {
+                " --skip-header"
+            } else {
+                ""
+            };
             return Some(format!(
                 "to read that file as a list: totient {command}{flag} < {}",
                 terminal::shell_word(file)
@@ -75,13 +81,22 @@ impl ListArgs {
         }
         let is_list = typed.starts_with(['[', '{']) || typed.contains(", ") && !typed.contains('(');
         (is_list && typed.len() <= 60).then(|| {
-            format!("to read it as a list: echo {} | totient {command}", terminal::shell_word(&typed))
+            format!(
+                "to read it as a list: echo {} | totient {command}",
+                terminal::shell_word(&typed)
+            )
         })
     }
 
     fn read_list(&self, consumer: &mut impl Consumer) -> Outcome<()> {
         let mut reader = TextReader::of_numbers(Input::open(None)?);
-        let (mut splitter, mut items) = (Splitter::new(self.skip_header), Items { consumer, doubted: false });
+        let (mut splitter, mut items) = (
+            Splitter::new(self.skip_header),
+            Items {
+                consumer,
+                doubted: false,
+            },
+        );
         loop {
             let more = reader.fill()?;
             let used = splitter.split(&reader.text, !more, &mut items)?;
@@ -111,13 +126,19 @@ impl<C: Consumer> Items<'_, C> {
         let n = match Session::integer(&text, Limit::Power) {
             Ok(n) => n,
             Err(problem) => {
-                return self.consumer.unreadable(&locate(problem, &text, "standard input", Some(line)));
+                return self.consumer.unreadable(&locate(
+                    problem,
+                    &text,
+                    "standard input",
+                    Some(line),
+                ));
             }
         };
         if let Some(doubt) = spelling::doubt(&text) {
             self.doubt(doubt, line);
         }
-        self.consumer.number(&terminal::printable(&typed.replace('\t', " ")), n)
+        self.consumer
+            .number(&terminal::printable(&typed.replace('\t', " ")), n)
     }
 }
 
@@ -134,7 +155,8 @@ impl<C: Consumer> Sink for Items<'_, C> {
     }
 
     fn unreadable(&mut self, error: calc::Error, line: u64) -> Outcome<()> {
-        self.consumer.unreadable(&Failure::from(error).at(place(line)))
+        self.consumer
+            .unreadable(&Failure::from(error).at(place(line)))
     }
 
     fn doubt(&mut self, doubt: String, line: u64) {
@@ -144,10 +166,16 @@ impl<C: Consumer> Sink for Items<'_, C> {
     }
 
     fn header(&mut self, text: &str, line: u64) {
-        let is_number = |text: &str| Session::integer(&spelling::normalise(text), Limit::Power).is_ok();
-        let mut cells = text.split([',', ';', '\t', ' ']).filter(|cell| !cell.is_empty());
+        let is_number =
+            |text: &str| Session::integer(&spelling::normalise(text), Limit::Power).is_ok();
+        let mut cells = text
+            .split([',', ';', '\t', ' '])
+            .filter(|cell| !cell.is_empty());
         if is_number(text) || cells.all(is_number) {
-            terminal::warn(format!("{}: --skip-header has passed over a number", place(line)));
+            terminal::warn(format!(
+                "{}: --skip-header has passed over a number",
+                place(line)
+            ));
         }
     }
 }

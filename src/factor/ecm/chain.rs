@@ -30,8 +30,13 @@ impl Chain {
     pub(super) fn to(prime: u32) -> Self {
         let golden = (f64::from(prime) * 0.618_033_988_749_895).round() as u32;
         let starts = golden.saturating_sub(3).max(prime / 2 + 1)..(golden + 4).min(prime);
-        let chains = starts.map(|r| Self { d: prime - r, e: 2 * r - prime });
-        chains.min_by_key(|chain| chain.map(Rule::products).sum::<u32>()).expect("the prime is odd")
+        let chains = starts.map(|r| Self {
+            d: prime - r,
+            e: 2 * r - prime,
+        });
+        chains
+            .min_by_key(|chain| chain.map(Rule::products).sum::<u32>())
+            .expect("the prime is odd")
     }
 }
 

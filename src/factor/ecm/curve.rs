@@ -33,23 +33,51 @@ impl<'a, R: Residues> Curve<'a, R> {
         let u = |lane: usize| (sigma + lane as u64).pow(2) - 5;
         let v = |lane: usize| 4 * (sigma + lane as u64);
         let mut spare: [_; 4] = from_fn(|_| ring.element(|_| 0));
-        let [mut denominator, z, mut numerator] =
-            [ring.element(u), ring.element(v), ring.element(|lane| u(lane) - v(lane))].map(|mut base| {
-                let [square, spare, ..] = &mut spare;
-                ring.square(square, &base);
-                ring.scale(&mut base, square, spare);
-                base
-            });
-        let point = Point { x: denominator.clone(), z };
-        ring.scale(&mut numerator, &ring.element(|lane| 3 * u(lane) + v(lane)), &mut spare[0]);
-        ring.scale(&mut denominator, &ring.element(|lane| 16 * v(lane)), &mut spare[0]);
-        (Self { ring, numerator, denominator, spare }, point)
+        let [mut denominator, z, mut numerator] = [
+            ring.element(u),
+            ring.element(v),
+            ring.element(|lane| u(lane) - v(lane)),
+        ]
+        .map(|mut base| {
+            let [square, spare, ..] = &mut spare;
+            ring.square(square, &base);
+            ring.scale(&mut base, square, spare);
+            base
+        });
+        let point = Point {
+            x: denominator.clone(),
+            z,
+        };
+        ring.scale(
+            &mut numerator,
+            &ring.element(|lane| 3 * u(lane) + v(lane)),
+            &mut spare[0],
+        );
+        ring.scale(
+            &mut denominator,
+            &ring.element(|lane| 16 * v(lane)),
+            &mut spare[0],
+        );
+        (
+            Self {
+                ring,
+                numerator,
+                denominator,
+                spare,
+            },
+            point,
+        )
     }
 
     /// The cubic with a = −2, whose points are the multiplicative group: g is the point (g + 1)²/(g − 1)².
     pub(crate) fn singular(ring: &'a mut R) -> Self {
         let (numerator, denominator) = (ring.element(|_| 0), ring.element(|_| 1));
-        Self { ring, spare: from_fn(|_| numerator.clone()), numerator, denominator }
+        Self {
+            ring,
+            spare: from_fn(|_| numerator.clone()),
+            numerator,
+            denominator,
+        }
     }
 
     /// `p = 2p`.
@@ -71,7 +99,11 @@ impl<'a, R: Residues> Curve<'a, R> {
 
     /// `out = p + q`, given `p − q`; or the other way round.
     #[inline(always)]
-    pub(super) fn add(&mut self, out: &mut Point<R::Element>, [p, q, difference]: [&Point<R::Element>; 3]) {
+    pub(super) fn add(
+        &mut self,
+        out: &mut Point<R::Element>,
+        [p, q, difference]: [&Point<R::Element>; 3],
+    ) {
         let (ring, [s, t, u, v]) = (&mut *self.ring, &mut self.spare);
         ring.sub(s, &p.x, &p.z);
         ring.add(t, &q.x, &q.z);

@@ -25,12 +25,17 @@ impl Plan {
         let fits = |stride: &u32| stride / 2 <= first && stride.pow(2) / 10 <= second;
         let stride = STRIDES.into_iter().rfind(fits).unwrap_or(STRIDES[0]);
         let is_coprime = |offset: &u32| {
-            [2, 3, 5, 7, 11].iter().all(|&p| !stride.is_multiple_of(p) || !offset.is_multiple_of(p))
+            [2, 3, 5, 7, 11]
+                .iter()
+                .all(|&p| !stride.is_multiple_of(p) || !offset.is_multiple_of(p))
         };
         let offsets: Vec<_> = (1..stride / 2).filter(is_coprime).collect();
 
         let mut bit_of = vec![0; stride as usize / 2];
-        offsets.iter().enumerate().for_each(|(bit, &offset)| bit_of[offset as usize] = bit);
+        offsets
+            .iter()
+            .enumerate()
+            .for_each(|(bit, &offset)| bit_of[offset as usize] = bit);
         let mut pairs = vec![[0; 4]; ((second + stride / 2) / stride) as usize];
         for p in primes_in(first + 1..second + 1) {
             let multiple = (p + stride / 2) / stride;
@@ -38,7 +43,13 @@ impl Plan {
             pairs[multiple as usize - 1][bit / 64] |= 1 << (bit % 64);
         }
         let chains = primes_in(3..first + 1).flat_map(powers).collect();
-        Self { doublings: first.ilog2(), chains, stride, offsets, pairs }
+        Self {
+            doublings: first.ilog2(),
+            chains,
+            stride,
+            offsets,
+            pairs,
+        }
     }
 
     /// The points that the second stage needs room for, so as to take `strides` at a time.

@@ -17,7 +17,13 @@ pub(crate) const FIRST_CURVE: u64 = 6;
 
 /// Room for the second stage. Each refill costs a product for every offset, and these stay in the cache.
 pub(crate) fn room<R: Residues>(ring: &R, plan: &Plan) -> Vec<Point<R::Element>> {
-    vec![Point { x: ring.element(|_| 0), z: ring.element(|_| 0) }; plan.room(128)]
+    vec![
+        Point {
+            x: ring.element(|_| 0),
+            z: ring.element(|_| 0)
+        };
+        plan.room(128)
+    ]
 }
 
 struct Search<'a, F> {
@@ -31,7 +37,8 @@ struct Search<'a, F> {
 impl<F: Fn(u64) -> bool> Search<'_, F> {
     fn run<R: Residues<Number: Into<BigUint>>>(&self, mut ring: R) {
         let mut room = room(&ring, self.plan);
-        let proceed = || self.found.get().is_none() && (self.proceed)(self.next.load(Relaxed).min(self.end));
+        let proceed =
+            || self.found.get().is_none() && (self.proceed)(self.next.load(Relaxed).min(self.end));
         loop {
             let sigma = self.next.fetch_add(ring.lanes() as u64, Relaxed);
             if sigma >= self.end || !proceed() {
@@ -52,7 +59,13 @@ pub(crate) fn divisor(
     threads: NonZeroUsize,
     proceed: impl Fn(u64) -> bool + Sync,
 ) -> Option<BigUint> {
-    let search = Search { plan, next: sigmas.start.into(), end: sigmas.end, proceed, found: OnceLock::new() };
+    let search = Search {
+        plan,
+        next: sigmas.start.into(),
+        end: sigmas.end,
+        proceed,
+        found: OnceLock::new(),
+    };
     parallel::run(threads, || match (Vector::new(n), u128::try_from(n)) {
         (Some(ring), _) => search.run(ring),
         (None, Ok(n)) => search.run(TwoWords::new(n)),
@@ -63,5 +76,11 @@ pub(crate) fn divisor(
 
 /// So many curves on one thread, with their plan. This is for the benchmark alone, and no part of the API.
 pub fn time_curves(n: &BigUint, [first, second]: [u32; 2], curves: u64) -> Option<BigUint> {
-    divisor(n, &Plan::new(first, second), FIRST_CURVE..FIRST_CURVE + curves, NonZeroUsize::MIN, |_| true)
+    divisor(
+        n,
+        &Plan::new(first, second),
+        FIRST_CURVE..FIRST_CURVE + curves,
+        NonZeroUsize::MIN,
+        |_| true,
+    )
 }

@@ -64,7 +64,11 @@ pub(crate) fn second_stage<R: Residues>(
 ) -> Option<R::Number> {
     let (offsets, multiples) = room.split_at_mut(plan.offsets.len());
     let stride = fill_offsets(curve, point, plan, offsets);
-    let mut strides = Progression { here: stride.clone(), next: stride.clone(), step: stride };
+    let mut strides = Progression {
+        here: stride.clone(),
+        next: stride.clone(),
+        step: stride,
+    };
     curve.double(&mut strides.next);
 
     let mut denominator = curve.ring.element(|_| 1);
@@ -74,29 +78,44 @@ pub(crate) fn second_stage<R: Residues>(
     for pairs in plan.pairs.chunks(multiples.len()) {
         proceed().then_some(())?;
         let multiples = &mut multiples[..pairs.len()];
-        multiples.iter_mut().for_each(|multiple| strides.take(curve, multiple));
+        multiples
+            .iter_mut()
+            .for_each(|multiple| strides.take(curve, multiple));
         share_denominator(curve.ring, multiples, offsets, &mut denominator);
         multiply_differences(curve.ring, multiples, offsets, pairs, &mut products);
     }
     curve.ring.mul(&mut denominator, &products[0], &products[1]);
     match curve.ring.gcd(&denominator) {
-        Gcd::All => products.iter().find_map(|product| curve.ring.gcd(product).proper()),
+        Gcd::All => products
+            .iter()
+            .find_map(|product| curve.ring.gcd(product).proper()),
         gcd => gcd.proper(),
     }
 }
 
 /// Goes through the odd multiples of `point`, keeping those of the plan. Returns its multiple by the stride.
-fn fill_offsets<R: Residues>(curve: &mut Curve<R>, point: Of<R>, plan: &Plan, kept: &mut [Of<R>]) -> Of<R> {
+fn fill_offsets<R: Residues>(
+    curve: &mut Curve<R>,
+    point: Of<R>,
+    plan: &Plan,
+    kept: &mut [Of<R>],
+) -> Of<R> {
     // The multiple −1, which has the same x, comes before the first.
     let (mut passed, mut step) = (point.clone(), point.clone());
     curve.double(&mut step);
-    let mut odd = Progression { here: point.clone(), next: point, step };
+    let mut odd = Progression {
+        here: point.clone(),
+        next: point,
+        step,
+    };
     odd.take(curve, &mut passed);
     let mut wanted = plan.offsets.iter().zip(kept).peekable();
     for multiple in (1..plan.stride / 2).step_by(2) {
         odd.take(
             curve,
-            wanted.next_if(|(offset, _)| **offset == multiple).map_or(&mut passed, |(_, kept)| kept),
+            wanted
+                .next_if(|(offset, _)| **offset == multiple)
+                .map_or(&mut passed, |(_, kept)| kept),
         );
     }
     curve.double(&mut odd.here);
@@ -111,7 +130,11 @@ fn share_denominator<R: Residues>(
     old: &mut [Of<R>],
     denominator: &mut R::Element,
 ) {
-    let (mut before, mut after, mut spare) = (denominator.clone(), ring.element(|_| 1), denominator.clone());
+    let (mut before, mut after, mut spare) = (
+        denominator.clone(),
+        ring.element(|_| 1),
+        denominator.clone(),
+    );
     for point in new.iter_mut() {
         ring.scale(&mut point.x, &before, &mut spare);
         ring.scale(&mut before, &point.z, &mut spare);
@@ -120,7 +143,8 @@ fn share_denominator<R: Residues>(
         ring.scale(&mut point.x, &after, &mut spare);
         ring.scale(&mut after, &point.z, &mut spare);
     }
-    old.iter_mut().for_each(|point| ring.scale(&mut point.x, &after, &mut spare));
+    old.iter_mut()
+        .for_each(|point| ring.scale(&mut point.x, &after, &mut spare));
     ring.scale(denominator, &after, &mut spare);
 }
 
@@ -136,7 +160,11 @@ fn multiply_differences<R: Residues>(
     for (multiple, pairs) in multiples.iter().zip(pairs) {
         for (offsets, mut bits) in offsets.chunks(64).zip(*pairs) {
             while bits != 0 {
-                ring.sub(&mut difference, &multiple.x, &offsets[bits.trailing_zeros() as usize].x);
+                ring.sub(
+                    &mut difference,
+                    &multiple.x,
+                    &offsets[bits.trailing_zeros() as usize].x,
+                );
                 ring.scale(product, &difference, &mut spare);
                 swap(product, other);
                 bits &= bits - 1;

@@ -8,11 +8,11 @@ const P: u64 = 1_000_000_007;
 
 /// The order modulo [`P`] of the point on each curve from the first, by PARI/GP's `ellorder`.
 const ORDERS: [u64; 40] = [
-    249993138, 500007768, 3906102, 500001450, 250001718, 124997094, 124994115, 500029428, 1879680, 83336685,
-    83329722, 83333972, 499995798, 250009806, 250007334, 250002351, 249995928, 500009646, 500026614,
-    250012389, 500019840, 500001558, 166666620, 499977876, 83337970, 250006527, 500001870, 3968323, 31250853,
-    55554182, 55554642, 41665789, 249995469, 10869609, 250002606, 166666494, 27777515, 249992256, 500012568,
-    49999935,
+    249993138, 500007768, 3906102, 500001450, 250001718, 124997094, 124994115, 500029428, 1879680,
+    83336685, 83329722, 83333972, 499995798, 250009806, 250007334, 250002351, 249995928, 500009646,
+    500026614, 250012389, 500019840, 500001558, 166666620, 499977876, 83337970, 250006527,
+    500001870, 3968323, 31250853, 55554182, 55554642, 41665789, 249995469, 10869609, 250002606,
+    166666494, 27777515, 249992256, 500012568, 49999935,
 ];
 
 /// What is left of an order after the first stage.
@@ -28,15 +28,35 @@ fn after_first_stage(mut order: u64, bound: u64) -> u64 {
 /// Each group of lanes must find [`P`] if one of its curves is within the bounds, and not if all are far outside.
 fn check<R: Residues<Number: Into<BigUint>>>(mut ring: R) {
     let mut outcomes = [0; 2];
-    for (first, second) in [(20, 100), (50, 1000), (130, 3300), (300, 9000), (600, 60_000), (1200, 600_000)] {
+    for (first, second) in [
+        (20, 100),
+        (50, 1000),
+        (130, 3300),
+        (300, 9000),
+        (600, 60_000),
+        (1200, 600_000),
+    ] {
         let plan = Plan::new(first, second);
         let mut room = room(&ring, &plan);
-        for (orders, sigma) in ORDERS.chunks(ring.lanes()).zip((FIRST_CURVE..).step_by(ring.lanes())) {
+        for (orders, sigma) in ORDERS
+            .chunks(ring.lanes())
+            .zip((FIRST_CURVE..).step_by(ring.lanes()))
+        {
             let found = try_curves(&mut ring, sigma, &plan, &mut room, &|| true).map(Into::into);
-            let left: Vec<_> = orders.iter().map(|&order| after_first_stage(order, first.into())).collect();
+            let left: Vec<_> = orders
+                .iter()
+                .map(|&order| after_first_stage(order, first.into()))
+                .collect();
             let is_one_prime = |&n: &u64| n <= second.into() && (2..=n.isqrt()).all(|d| n % d != 0);
-            if left.iter().any(|n| *n == 1 || *n > first.into() && is_one_prime(n)) {
-                assert_eq!(found, Some(P.into()), "σ = {sigma} with {first} and {second}");
+            if left
+                .iter()
+                .any(|n| *n == 1 || *n > first.into() && is_one_prime(n))
+            {
+                assert_eq!(
+                    found,
+                    Some(P.into()),
+                    "σ = {sigma} with {first} and {second}"
+                );
                 outcomes[0] += 1;
             } else if left.iter().all(|&n| n > 2 * u64::from(second)) {
                 assert_eq!(found, None, "σ = {sigma} with {first} and {second}");
@@ -65,13 +85,23 @@ fn one_word_takes_the_same_curves() {
     // The order on the ninth curve is 2⁷·3·5·11·89.
     let (mut ring, plan) = (Pair(OneWord::new(P * 10_000_000_019)), Plan::new(128, 200));
     let mut room = room(&ring, &plan);
-    assert_eq!(try_curves(&mut ring, FIRST_CURVE + 8, &plan, &mut room, &|| true), Some(P));
+    assert_eq!(
+        try_curves(&mut ring, FIRST_CURVE + 8, &plan, &mut room, &|| true),
+        Some(P)
+    );
 }
 
 #[test]
 fn threads_share_the_curves_and_stop_when_told() {
     let (n, plan) = (((BigUint::one() << 127) - 1) * P, Plan::new(128, 200));
-    let search =
-        |proceed| divisor(&n, &plan, FIRST_CURVE..46, NonZeroUsize::new(3).unwrap(), move |_| proceed);
+    let search = |proceed| {
+        divisor(
+            &n,
+            &plan,
+            FIRST_CURVE..46,
+            NonZeroUsize::new(3).unwrap(),
+            move |_| proceed,
+        )
+    };
     assert_eq!([search(true), search(false)], [Some(P.into()), None]);
 }

@@ -17,7 +17,11 @@ pub(crate) struct Limbs<'a> {
 impl<'a> Limbs<'a> {
     /// For odd `n` above 1.
     pub(crate) fn new(n: &'a BigUint) -> Self {
-        Self { n, k: inverse(n.low_word()).wrapping_neg(), product: vec![0; 2 * n.limbs().len()] }
+        Self {
+            n,
+            k: inverse(n.low_word()).wrapping_neg(),
+            product: vec![0; 2 * n.limbs().len()],
+        }
     }
 
     pub(crate) fn residue(&self, x: &BigUint) -> Vec<u64> {

@@ -13,7 +13,11 @@ pub(crate) enum Gcd<N> {
 
 impl<N> Gcd<N> {
     pub(crate) fn proper(self) -> Option<N> {
-        if let Self::Proper(divisor) = self { Some(divisor) } else { None }
+        if let Self::Proper(divisor) = self {
+            Some(divisor)
+        } else {
+            None
+        }
     }
 }
 

@@ -17,7 +17,10 @@ macro_rules! ring {
             pub(crate) fn new(n: $Word) -> Self {
                 // One more step of Newton's iteration doubles the 64 bits that are right.
                 let low = <$Word>::from(inverse(n as u64));
-                Self { n, inverse: low.wrapping_mul(n.wrapping_mul(low).wrapping_neg().wrapping_add(2)) }
+                Self {
+                    n,
+                    inverse: low.wrapping_mul(n.wrapping_mul(low).wrapping_neg().wrapping_add(2)),
+                }
             }
 
             #[inline(always)]
@@ -29,7 +32,10 @@ macro_rules! ring {
             #[inline(always)]
             fn times(&self, a: $Word, b: $Word) -> $Word {
                 let (low, high) = a.carrying_mul(b, 0);
-                self.minus(high, low.wrapping_mul(self.inverse).carrying_mul(self.n, 0).1)
+                self.minus(
+                    high,
+                    low.wrapping_mul(self.inverse).carrying_mul(self.n, 0).1,
+                )
             }
 
             /// Whether 2ⁿ ≡ 2, as it is for every prime.
@@ -51,7 +57,11 @@ macro_rules! ring {
             #[inline(always)]
             fn element(&self, value: impl Fn(usize) -> u64) -> $Word {
                 let value = <$Word>::from(value(0));
-                if value < self.n { value } else { value % self.n }
+                if value < self.n {
+                    value
+                } else {
+                    value % self.n
+                }
             }
 
             #[inline(always)]
@@ -75,7 +85,10 @@ macro_rules! ring {
                 }
                 let (mut a, mut b) = (x >> x.trailing_zeros(), self.n);
                 while a != b {
-                    (a, b) = (a.abs_diff(b) >> a.wrapping_sub(b).trailing_zeros(), a.min(b));
+                    (a, b) = (
+                        a.abs_diff(b) >> a.wrapping_sub(b).trailing_zeros(),
+                        a.min(b),
+                    );
                 }
                 if a == 1 { Gcd::One } else { Gcd::Proper(a) }
             }
@@ -119,7 +132,10 @@ impl Residues for Pair {
 
     fn gcd(&self, x: &[u64; 2]) -> Gcd<u64> {
         match self.0.gcd(&self.0.times(x[0], x[1])) {
-            Gcd::All => x.iter().find_map(|x| self.0.gcd(x).proper()).map_or(Gcd::All, Gcd::Proper),
+            Gcd::All => x
+                .iter()
+                .find_map(|x| self.0.gcd(x).proper())
+                .map_or(Gcd::All, Gcd::Proper),
             gcd => gcd,
         }
     }

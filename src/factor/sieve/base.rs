@@ -46,13 +46,22 @@ impl Base {
                 roots.push(root as u32);
             }
         }
-        let rows: Vec<_> = primes.chunks(WIDTH).map(|row| Row(from_fn(|i| row[i]))).collect();
+        let rows: Vec<_> = primes
+            .chunks(WIDTH)
+            .map(|row| Row(from_fn(|i| row[i])))
+            .collect();
         let divisors = |&primes: &Row| Divisors {
             primes,
             inverses: Row(primes.0.map(|p| inverse(p.into()) as u32)),
             greatest: Row(primes.0.map(|p| u32::MAX / p)),
         };
-        Ok(Self { kn: n * k, primes, roots, divisors: rows.iter().map(divisors).collect(), rows })
+        Ok(Self {
+            kn: n * k,
+            primes,
+            roots,
+            divisors: rows.iter().map(divisors).collect(),
+            rows,
+        })
     }
 
     pub(super) fn greatest(&self) -> u64 {
@@ -61,19 +70,28 @@ impl Base {
 }
 
 pub(super) fn remainder(n: &BigUint, p: u32) -> u64 {
-    let halves = n.limbs().iter().rev().flat_map(|limb| [limb >> 32, limb & 0xffff_ffff]);
+    let halves = n
+        .limbs()
+        .iter()
+        .rev()
+        .flat_map(|limb| [limb >> 32, limb & 0xffff_ffff]);
     halves.fold(0, |remainder, half| (remainder << 32 | half) % u64::from(p))
 }
 
 /// Good enough for choosing sizes, and for a number within the sieve's reach.
 pub(super) fn as_float(n: &BigUint) -> f64 {
-    n.limbs().iter().rev().fold(0.0, |float, &limb| float * 2f64.powi(64) + limb as f64)
+    n.limbs()
+        .iter()
+        .rev()
+        .fold(0.0, |float, &limb| float * 2f64.powi(64) + limb as f64)
 }
 
 /// The k for which small primes are expected to make up the most of a value, less what k adds to it.
 fn multiplier(n: &BigUint) -> u64 {
     let is_squarefree = |k: &u64| (3..20).all(|d| !k.is_multiple_of(d * d));
-    let candidates = MULTIPLIERS.filter(|k| k.wrapping_mul(n.low_word()) % 8 == 1).filter(is_squarefree);
+    let candidates = MULTIPLIERS
+        .filter(|k| k.wrapping_mul(n.low_word()) % 8 == 1)
+        .filter(is_squarefree);
     let mut scores: Vec<_> = candidates.map(|k| (k, -0.5 * (k as f64).ln())).collect();
     for p in primes_in(JUDGES) {
         // What p is expected to give where kn has each residue.
@@ -81,7 +99,13 @@ fn multiplier(n: &BigUint) -> u64 {
         (1..=p / 2).for_each(|x| gains[(x * x % p) as usize] = 2.0 * log / f64::from(p - 1));
         gains[0] = log / f64::from(p);
         let residue = remainder(n, p);
-        scores.iter_mut().for_each(|(k, score)| *score += gains[(*k * residue % u64::from(p)) as usize]);
+        scores
+            .iter_mut()
+            .for_each(|(k, score)| *score += gains[(*k * residue % u64::from(p)) as usize]);
     }
-    scores.into_iter().max_by(|a, b| a.1.total_cmp(&b.1)).expect("n is odd").0
+    scores
+        .into_iter()
+        .max_by(|a, b| a.1.total_cmp(&b.1))
+        .expect("n is odd")
+        .0
 }

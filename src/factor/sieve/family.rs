@@ -28,7 +28,10 @@ pub(super) struct Family {
 
 impl Family {
     pub(super) fn new(base: &Base, field: &Field, indices: Vec<usize>, interval: usize) -> Self {
-        let a: BigUint = indices.iter().map(|&i| BigUint::from(base.primes[i])).product();
+        let a: BigUint = indices
+            .iter()
+            .map(|&i| BigUint::from(base.primes[i]))
+            .product();
         // 2A, and before each prime the product of those before it.
         let (mut product, mut partials) = (field.constant(2.0), Vec::new());
         for &i in &indices {
@@ -59,13 +62,22 @@ impl Family {
 
         let [up, down] = [1.0, -1.0].map(|sign| {
             let mut roots = sum.clone();
-            field.update(&mut roots, inverse.iter().zip(&base.roots), |x, (inverse, &t)| {
-                x + sign * f64::from(t) * inverse
-            });
+            field.update(
+                &mut roots,
+                inverse.iter().zip(&base.roots),
+                |x, (inverse, &t)| x + sign * f64::from(t) * inverse,
+            );
             field.rows(&roots)
         });
         let roots = up.into_iter().zip(down).map(Roots::from).collect();
-        let mut family = Self { indices, a, b: b.into(), roots, terms, number: 0 };
+        let mut family = Self {
+            indices,
+            a,
+            b: b.into(),
+            roots,
+            terms,
+            number: 0,
+        };
         family.hide_own_primes();
         family
     }
@@ -75,7 +87,9 @@ impl Family {
         self.number += 1;
         // The last term keeps its sign, since −B has the values of B.
         let changed = self.number.trailing_zeros() as usize;
-        let Some((double, shifts)) = self.terms[..self.terms.len() - 1].get(changed) else { return false };
+        let Some((double, shifts)) = self.terms[..self.terms.len() - 1].get(changed) else {
+            return false;
+        };
         let turns_negative = self.number >> changed & 2 == 0;
         if turns_negative {
             self.b -= double;
@@ -90,7 +104,9 @@ impl Family {
 
     fn hide_own_primes(&mut self) {
         for &i in &self.indices {
-            self.roots[i / WIDTH].iter_mut().for_each(|root| root.0[i % WIDTH] = NOWHERE);
+            self.roots[i / WIDTH]
+                .iter_mut()
+                .for_each(|root| root.0[i % WIDTH] = NOWHERE);
         }
     }
 }

@@ -26,7 +26,11 @@ impl Field {
     pub(super) fn new(primes: &[u32]) -> Self {
         let exponents = primes.iter().map(|&p| u64::from(p) - 2).collect();
         let primes: Vec<f64> = primes.iter().map(|&p| p.into()).collect();
-        Self { reciprocals: primes.iter().map(|p| p.recip()).collect(), primes, exponents }
+        Self {
+            reciprocals: primes.iter().map(|p| p.recip()).collect(),
+            primes,
+            exponents,
+        }
     }
 
     pub(super) fn constant(&self, value: f64) -> Vec<f64> {
@@ -35,12 +39,19 @@ impl Field {
 
     /// `x = f(x, y)`, reduced. The result of `f` is an integer below 2⁵².
     #[inline(always)]
-    pub(super) fn update<Y>(&self, x: &mut [f64], y: impl IntoIterator<Item = Y>, f: impl Fn(f64, Y) -> f64) {
+    pub(super) fn update<Y>(
+        &self,
+        x: &mut [f64],
+        y: impl IntoIterator<Item = Y>,
+        f: impl Fn(f64, Y) -> f64,
+    ) {
         widest(
             #[inline(always)]
             || {
-                for ((x, y), (&p, &reciprocal)) in
-                    x.iter_mut().zip(y).zip(self.primes.iter().zip(&self.reciprocals))
+                for ((x, y), (&p, &reciprocal)) in x
+                    .iter_mut()
+                    .zip(y)
+                    .zip(self.primes.iter().zip(&self.reciprocals))
                 {
                     *x = reduce(f(*x, y), p, reciprocal);
                 }
@@ -77,9 +88,15 @@ impl Field {
     /// The least residues that are not negative.
     pub(super) fn rows(&self, x: &[f64]) -> Vec<Row> {
         // The low bits of a sum with 2⁵² are the integer.
-        let least =
-            |x: f64, p: f64| (x + if x < 0.0 { p } else { 0.0 } + (1u64 << 52) as f64).to_bits() as u32;
-        let rows = x.as_chunks::<WIDTH>().0.iter().zip(self.primes.as_chunks::<WIDTH>().0);
-        rows.map(|(x, p)| Row(from_fn(|i| least(x[i], p[i])))).collect()
+        let least = |x: f64, p: f64| {
+            (x + if x < 0.0 { p } else { 0.0 } + (1u64 << 52) as f64).to_bits() as u32
+        };
+        let rows = x
+            .as_chunks::<WIDTH>()
+            .0
+            .iter()
+            .zip(self.primes.as_chunks::<WIDTH>().0);
+        rows.map(|(x, p)| Row(from_fn(|i| least(x[i], p[i]))))
+            .collect()
     }
 }

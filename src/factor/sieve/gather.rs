@@ -33,8 +33,18 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 impl<'a> Gatherer<'a> {
     pub(super) fn new(base: &'a Base, sizes: Sizes) -> Self {
-        let (field, chooser) = (Field::new(&base.primes), Chooser::new(base, sizes.interval).into());
-        Self { base, field, sizes, started: Instant::now(), chooser, relations: Mutex::default() }
+        let (field, chooser) = (
+            Field::new(&base.primes),
+            Chooser::new(base, sizes.interval).into(),
+        );
+        Self {
+            base,
+            field,
+            sizes,
+            started: Instant::now(),
+            chooser,
+            relations: Mutex::default(),
+        }
     }
 
     /// Goes on until there are `wanted` cycles. `None` if it is stopped, or runs out of polynomials.
@@ -52,8 +62,10 @@ impl<'a> Gatherer<'a> {
         let (mut siever, mut found) = (Siever::new(self.base, self.sizes), Vec::new());
         loop {
             let indices = lock(&self.chooser).next()?;
-            let (mut family, mut more) =
-                (Family::new(self.base, &self.field, indices, self.sizes.interval), true);
+            let (mut family, mut more) = (
+                Family::new(self.base, &self.field, indices, self.sizes.interval),
+                true,
+            );
             while more {
                 more = (0..BATCH).all(|_| {
                     siever.sieve(&mut family, &mut found);
@@ -72,8 +84,12 @@ impl<'a> Gatherer<'a> {
         let (whole, cycles) = (relations.whole, relations.cycle_count());
         drop(relations);
         let done = self.share_done(whole as f64 / wanted as f64, cycles as f64 / wanted as f64);
-        let left = (whole >= 20).then(|| self.started.elapsed().mul_f64((1.0 / done - 1.0).max(0.0)));
-        (cycles < wanted).then_some(Stage::Sieving { percent: (100.0 * done) as u32, left })
+        let left =
+            (whole >= 20).then(|| self.started.elapsed().mul_f64((1.0 / done - 1.0).max(0.0)));
+        (cycles < wanted).then_some(Stage::Sieving {
+            percent: (100.0 * done) as u32,
+            left,
+        })
     }
 
     /// The share of the time that has passed, from the shares of the cycles that are in.
@@ -81,7 +97,11 @@ impl<'a> Gatherer<'a> {
     /// Whole relations come at a steady rate, and end as a known part of all. That is the guide at first. The count
     /// of all cycles, which grows as a power of the time, takes over as it nears its end.
     fn share_done(&self, whole: f64, cycles: f64) -> f64 {
-        let (part, power) = if self.sizes.double > 1.0 { (0.3, 2.0) } else { (0.58, 1.4) };
+        let (part, power) = if self.sizes.double > 1.0 {
+            (0.3, 2.0)
+        } else {
+            (0.58, 1.4)
+        };
         ((1.0 - cycles) * whole / part + cycles * cycles.powf(1.0 / power)).min(1.0)
     }
 }

@@ -28,8 +28,17 @@ impl<'a> Chooser<'a> {
         let target = (as_float(&base.kn) / 2.0).sqrt() / (interval / 2) as f64;
         let size = PRIME_SIZE.min(base.primes[base.primes.len() / 3].into());
         let count = (target.log(size).ceil() as usize).max(2);
-        let middle = base.primes.partition_point(|&p| f64::from(p) < target.powf(1.0 / count as f64));
-        Self { base, target, count, middle, used: HashSet::new(), draws: Draws::new(0) }
+        let middle = base
+            .primes
+            .partition_point(|&p| f64::from(p) < target.powf(1.0 / count as f64));
+        Self {
+            base,
+            target,
+            count,
+            middle,
+            used: HashSet::new(),
+            draws: Draws::new(0),
+        }
     }
 
     /// The indices of the primes of a new A, or `None` if there are no more to be found.
@@ -43,13 +52,18 @@ impl<'a> Chooser<'a> {
     fn draw(&mut self, spread: usize) -> Option<Vec<usize>> {
         let primes = &self.base.primes;
         let pool = self.middle.saturating_sub(spread)..(self.middle + spread).min(primes.len());
-        let mut indices: Vec<_> =
-            (1..self.count).map(|_| pool.start + self.draws.word() as usize % pool.len()).collect();
-        let rest = indices.iter().fold(self.target, |rest, &i| rest / f64::from(primes[i]));
+        let mut indices: Vec<_> = (1..self.count)
+            .map(|_| pool.start + self.draws.word() as usize % pool.len())
+            .collect();
+        let rest = indices
+            .iter()
+            .fold(self.target, |rest, &i| rest / f64::from(primes[i]));
         indices.push(primes.partition_point(|&p| f64::from(p) < rest));
         indices.sort_unstable();
         // A prime of k has no root to give a sign to.
-        let are_fit = indices.iter().all(|&i| self.base.roots.get(i).is_some_and(|&root| root != 0));
+        let are_fit = indices
+            .iter()
+            .all(|&i| self.base.roots.get(i).is_some_and(|&root| root != 0));
         (are_fit && indices.is_sorted_by(|a, b| a < b)).then_some(indices)
     }
 }

@@ -42,13 +42,25 @@ pub(super) fn split(n: &BigUint, threads: NonZeroUsize, watch: &dyn Watch) -> Op
     split_with(n, Sizes::of(n.bits()), threads, watch)
 }
 
-fn split_with(n: &BigUint, sizes: Sizes, threads: NonZeroUsize, watch: &dyn Watch) -> Option<Vec<BigUint>> {
+fn split_with(
+    n: &BigUint,
+    sizes: Sizes,
+    threads: NonZeroUsize,
+    watch: &dyn Watch,
+) -> Option<Vec<BigUint>> {
     let base = match Base::new(n, sizes.primes) {
         Ok(base) => base,
         Err(prime) => return Some(vec![n / u64::from(prime), prime.into()]),
     };
-    let threads = if n.bits() < THREADS_FROM_BITS { NonZeroUsize::MIN } else { threads };
-    let (gatherer, rows) = (Gatherer::new(&base, sizes), squares::FIRST_ROWS + base.primes.len());
+    let threads = if n.bits() < THREADS_FROM_BITS {
+        NonZeroUsize::MIN
+    } else {
+        threads
+    };
+    let (gatherer, rows) = (
+        Gatherer::new(&base, sizes),
+        squares::FIRST_ROWS + base.primes.len(),
+    );
     for attempt in 0..ATTEMPTS {
         // Some primes turn up in no cycle or in one, so a little fewer cycles than primes are usually enough.
         let wanted = rows - rows / 64 + 32 + attempt * (rows / 64 + 16);
@@ -56,8 +68,13 @@ fn split_with(n: &BigUint, sizes: Sizes, threads: NonZeroUsize, watch: &dyn Watc
         let proceed = || watch.proceed(Stage::Solving);
         proceed().then_some(())?;
         let cycles = relations.cycles();
-        let columns: Vec<_> = cycles.iter().map(|cycle| squares::column(cycle, &relations)).collect();
-        let Some(sets) = matrix::dependencies(&columns, rows, proceed) else { continue };
+        let columns: Vec<_> = cycles
+            .iter()
+            .map(|cycle| squares::column(cycle, &relations))
+            .collect();
+        let Some(sets) = matrix::dependencies(&columns, rows, proceed) else {
+            continue;
+        };
         let pieces = squares::pieces(n, &base, &relations, &cycles, &sets);
         if pieces.len() > 1 {
             return Some(pieces);

@@ -11,9 +11,16 @@ pub(super) struct Outline {
 
 impl Outline {
     pub(super) fn of(family: &Family, base: &Base) -> Self {
-        let (a, b, low) =
-            (as_float(&family.a), as_float(family.b.magnitude()), family.b.magnitude().low_word());
-        let (b, low) = if family.b.is_negative() { (-b, low.wrapping_neg()) } else { (b, low) };
+        let (a, b, low) = (
+            as_float(&family.a),
+            as_float(family.b.magnitude()),
+            family.b.magnitude().low_word(),
+        );
+        let (b, low) = if family.b.is_negative() {
+            (-b, low.wrapping_neg())
+        } else {
+            (b, low)
+        };
         Self {
             coefficients: [a, b, (b * b - as_float(&base.kn)) / (4.0 * a)],
             low_words: [family.a.low_word() << 1, low, base.kn.low_word()],

@@ -91,8 +91,9 @@ impl Relations {
             relation: 0,
         };
         let mut links: Vec<_> = (0..).zip(&self.leaders).map(link).collect();
-        let mut left: Vec<_> =
-            (0..self.edges.len() as u32).filter(|i| self.closing.binary_search(i).is_err()).collect();
+        let mut left: Vec<_> = (0..self.edges.len() as u32)
+            .filter(|i| self.closing.binary_search(i).is_err())
+            .collect();
         while !left.is_empty() {
             left.retain(|&relation| {
                 let mut ends = self.edges[relation as usize];
@@ -100,7 +101,11 @@ impl Relations {
                 // A depth of 0 is that of a vertex which has no place yet.
                 let ([child, parent], depth) = (ends, links[ends[1] as usize].depth);
                 if depth > 0 {
-                    links[child as usize] = Link { depth: depth + 1, parent, relation };
+                    links[child as usize] = Link {
+                        depth: depth + 1,
+                        parent,
+                        relation,
+                    };
                 }
                 depth == 0
             });

@@ -58,14 +58,22 @@ pub(super) struct Siever<'a> {
 fn runs(base: &Base, rows: Range<usize>) -> Vec<Run> {
     let log = |row: &usize| f64::from(base.rows[*row].0[WIDTH / 2]).log2().round() as u8;
     let rows: Vec<_> = rows.collect();
-    let run = |rows: &[usize]| Run { rows: rows[0]..rows[0] + rows.len(), log: log(&rows[0]) };
+    let run = |rows: &[usize]| Run {
+        rows: rows[0]..rows[0] + rows.len(),
+        log: log(&rows[0]),
+    };
     rows.chunk_by(|a, b| log(a) == log(b)).map(run).collect()
 }
 
 impl<'a> Siever<'a> {
     pub(super) fn new(base: &'a Base, sizes: Sizes) -> Self {
-        let rows_below = |bound: usize| base.rows.partition_point(|row| (row.0[0] as usize) < bound);
-        let blocked = if sizes.interval > BLOCK { rows_below(BLOCK / 4) } else { sizes.skipped_rows };
+        let rows_below =
+            |bound: usize| base.rows.partition_point(|row| (row.0[0] as usize) < bound);
+        let blocked = if sizes.interval > BLOCK {
+            rows_below(BLOCK / 4)
+        } else {
+            sizes.skipped_rows
+        };
         let large = base.greatest() * sizes.large;
         let (leftover, kn) = ((large as f64).powf(sizes.double), as_float(&base.kn));
         let greatest_value = (sizes.interval / 2) as f64 * (kn / 8.0).sqrt();
@@ -73,7 +81,10 @@ impl<'a> Siever<'a> {
         Self {
             base,
             sizes,
-            runs: [runs(base, sizes.skipped_rows..blocked), runs(base, blocked..base.rows.len())],
+            runs: [
+                runs(base, sizes.skipped_rows..blocked),
+                runs(base, blocked..base.rows.len()),
+            ],
             short_rows: rows_below(sizes.interval),
             skipped_logs: base.primes[..sizes.skipped_rows * WIDTH]
                 .iter()
@@ -102,7 +113,12 @@ impl<'a> Siever<'a> {
         let outline = Outline::of(family, self.base);
         for i in 0..self.places.len() {
             let place = self.places[i];
-            if self.is_promising(place, interval[place as usize] - self.start, &outline, family) {
+            if self.is_promising(
+                place,
+                interval[place as usize] - self.start,
+                &outline,
+                family,
+            ) {
                 relations.extend(self.relation(place, family));
             }
         }
@@ -115,11 +131,21 @@ impl<'a> Siever<'a> {
         for block in interval.chunks_mut(BLOCK) {
             block.fill(self.start);
             for Run { rows, log } in &self.runs[0] {
-                sieve::strike::<true>(block, &primes[rows.clone()], &mut self.carried[rows.clone()], *log);
+                sieve::strike::<true>(
+                    block,
+                    &primes[rows.clone()],
+                    &mut self.carried[rows.clone()],
+                    *log,
+                );
             }
         }
         for Run { rows, log } in &self.runs[1] {
-            sieve::strike::<false>(interval, &primes[rows.clone()], &mut roots[rows.clone()], *log);
+            sieve::strike::<false>(
+                interval,
+                &primes[rows.clone()],
+                &mut roots[rows.clone()],
+                *log,
+            );
         }
     }
 
@@ -136,7 +162,11 @@ impl<'a> Siever<'a> {
             &family.roots,
             &mut self.striking,
         );
-        let skipped: f32 = self.striking.iter().map(|&i| self.skipped_logs[i as usize]).sum();
+        let skipped: f32 = self
+            .striking
+            .iter()
+            .map(|&i| self.skipped_logs[i as usize])
+            .sum();
         let left = outline.odd_bits(self.x(place)) - f32::from(sieved) - skipped;
         left <= self.allowance && !self.barren.contains(&left)
     }
@@ -151,7 +181,12 @@ impl<'a> Siever<'a> {
         let (short, long) = family.roots.split_at(self.short_rows);
         self.striking.clear();
         sieve::striking(place, &self.base.divisors, short, &mut self.striking);
-        sieve::rooted_at(place, long, (self.short_rows * WIDTH) as u32, &mut self.striking);
+        sieve::rooted_at(
+            place,
+            long,
+            (self.short_rows * WIDTH) as u32,
+            &mut self.striking,
+        );
         let own = family.indices.iter().map(|&i| i as u32);
         self.striking.extend(own.clone());
         let mut factors = Vec::with_capacity(48);
@@ -161,7 +196,13 @@ impl<'a> Siever<'a> {
         }
         let large = self.large_primes(u64::try_from(&BigUint::from_limbs(limbs)).ok()?)?;
         factors.extend(own);
-        Some(Relation { y, is_negative: square < self.base.kn, twos: twos as u16, factors, large })
+        Some(Relation {
+            y,
+            is_negative: square < self.base.kn,
+            twos: twos as u16,
+            factors,
+            large,
+        })
     }
 
     /// What is left of a value as two numbers within the bound, of which either may be 1.
@@ -170,11 +211,15 @@ impl<'a> Siever<'a> {
             return Some([1, left as u32]);
         }
         // It has no prime of the base, so below the square of the greatest it is a prime itself.
-        if left > self.leftover || left < self.base.greatest().pow(2) || OneWord::new(left).passes_fermat() {
+        if left > self.leftover
+            || left < self.base.greatest().pow(2)
+            || OneWord::new(left).passes_fermat()
+        {
             return None;
         }
         let divisor = words::divisor_of_rough(left);
-        (divisor.max(left / divisor) <= self.large).then(|| [divisor as u32, (left / divisor) as u32])
+        (divisor.max(left / divisor) <= self.large)
+            .then(|| [divisor as u32, (left / divisor) as u32])
     }
 }
 
@@ -186,13 +231,22 @@ fn marked(interval: &[u8], places: &mut Vec<u32>) {
         #[inline(always)]
         || {
             for (i, line) in interval.as_chunks::<64>().0.iter().enumerate() {
-                let words = || line.as_chunks::<8>().0.iter().map(|&bytes| u64::from_le_bytes(bytes) & MARKS);
+                let words = || {
+                    line.as_chunks::<8>()
+                        .0
+                        .iter()
+                        .map(|&bytes| u64::from_le_bytes(bytes) & MARKS)
+                };
                 if words().fold(0, |any, word| any | word) != 0 {
                     // The marks of word w go to bit w of each byte.
-                    let mut marks = words().enumerate().fold(0, |marks, (w, word)| marks | word >> (7 - w));
+                    let mut marks = words()
+                        .enumerate()
+                        .fold(0, |marks, (w, word)| marks | word >> (7 - w));
                     while marks != 0 {
                         places.push(
-                            64 * i as u32 + marks.trailing_zeros() % 8 * 8 + marks.trailing_zeros() / 8,
+                            64 * i as u32
+                                + marks.trailing_zeros() % 8 * 8
+                                + marks.trailing_zeros() / 8,
                         );
                         marks &= marks - 1;
                     }

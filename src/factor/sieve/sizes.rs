@@ -40,11 +40,21 @@ const TABLE: [(u64, usize, usize, usize, f64, u64, f64); 13] = [
 impl Sizes {
     /// Those of the nearest line, with the count of primes in proportion between the two around it.
     pub(super) fn of(bits: u64) -> Self {
-        let above = TABLE.partition_point(|line| line.0 < bits).clamp(1, TABLE.len() - 1);
+        let above = TABLE
+            .partition_point(|line| line.0 < bits)
+            .clamp(1, TABLE.len() - 1);
         let (low, high) = (TABLE[above - 1], TABLE[above]);
         let share = bits.saturating_sub(low.0) as f64 / (high.0 - low.0) as f64;
         let primes = (low.1 as f64 * (high.1 as f64 / low.1 as f64).powf(share)) as usize;
-        let (_, _, kib, skipped_rows, skipped_bits, large, double) = if share < 0.5 { low } else { high };
-        Self { primes, interval: kib << 10, skipped_rows, skipped_bits, large, double }
+        let (_, _, kib, skipped_rows, skipped_bits, large, double) =
+            if share < 0.5 { low } else { high };
+        Self {
+            primes,
+            interval: kib << 10,
+            skipped_rows,
+            skipped_bits,
+            large,
+            double,
+        }
     }
 }

@@ -27,7 +27,11 @@ pub(super) fn column(cycle: &[u32], relations: &Relations) -> Vec<u32> {
 /// Those that come an odd number of times.
 fn odd_ones(mut items: Vec<u32>) -> Vec<u32> {
     items.sort_unstable();
-    items.chunk_by(u32::eq).filter(|run| run.len() % 2 == 1).map(|run| run[0]).collect()
+    items
+        .chunk_by(u32::eq)
+        .filter(|run| run.len() % 2 == 1)
+        .map(|run| run[0])
+        .collect()
 }
 
 /// The pieces that `n` falls into. Each cycle has a word with a bit for each set that it belongs to.
@@ -40,17 +44,30 @@ pub(super) fn pieces(
 ) -> Vec<BigUint> {
     let (mut primes, mut composites) = (Vec::new(), vec![n.clone()]);
     for set in 0..u64::BITS {
-        let members = cycles.iter().zip(sets).filter(|(_, sets)| *sets >> set & 1 == 1);
+        let members = cycles
+            .iter()
+            .zip(sets)
+            .filter(|(_, sets)| *sets >> set & 1 == 1);
         let members = odd_ones(members.flat_map(|(cycle, _)| cycle).copied().collect());
-        let difference =
-            difference(n, base, &members.iter().map(|&i| relations.all.get(i)).collect::<Vec<_>>());
+        let difference = difference(
+            n,
+            base,
+            &members
+                .iter()
+                .map(|&i| relations.all.get(i))
+                .collect::<Vec<_>>(),
+        );
         for part in std::mem::take(&mut composites) {
             let Some(divisor) = Gcd::of(&difference, &part).proper() else {
                 composites.push(part);
                 continue;
             };
             for piece in [part / &divisor, divisor] {
-                if passes_bpsw(&piece) { primes.push(piece) } else { composites.push(piece) }
+                if passes_bpsw(&piece) {
+                    primes.push(piece)
+                } else {
+                    composites.push(piece)
+                }
             }
         }
         if composites.is_empty() {
@@ -62,15 +79,26 @@ pub(super) fn pieces(
 
 /// x − z.
 fn difference(n: &BigUint, base: &Base, members: &[Relation]) -> BigUint {
-    let x = members.iter().fold(BigUint::one(), |x, relation| x * &relation.y % n);
+    let x = members
+        .iter()
+        .fold(BigUint::one(), |x, relation| x * &relation.y % n);
     let mut primes: Vec<u32> = members.iter().flat_map(|relation| relation.large).collect();
     let mut exponents = vec![0; base.primes.len()];
-    members.iter().flat_map(|relation| &relation.factors).for_each(|&i| exponents[i as usize] += 1);
+    members
+        .iter()
+        .flat_map(|relation| &relation.factors)
+        .for_each(|&i| exponents[i as usize] += 1);
     primes.sort_unstable();
-    let twos: u64 = members.iter().map(|relation| u64::from(relation.twos)).sum();
+    let twos: u64 = members
+        .iter()
+        .map(|relation| u64::from(relation.twos))
+        .sum();
 
-    let small =
-        base.primes.iter().zip(exponents).flat_map(|(&p, exponent)| std::iter::repeat_n(p, exponent / 2));
+    let small = base
+        .primes
+        .iter()
+        .zip(exponents)
+        .flat_map(|(&p, exponent)| std::iter::repeat_n(p, exponent / 2));
     let (mut z, mut word) = ((BigUint::one() << (twos / 2)) % n, 1u64);
     for p in small.chain(primes.into_iter().step_by(2)).map(u64::from) {
         match word.checked_mul(p) {

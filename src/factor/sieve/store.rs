@@ -39,15 +39,47 @@ fn append<T: Copy>(all: &mut Vec<T>, items: &[T]) -> Range<usize> {
 }
 
 impl Store {
-    pub(super) fn push(&mut self, Relation { y, is_negative, twos, factors, large }: Relation) {
-        let (y, factors) = (append(&mut self.limbs, y.limbs()), append(&mut self.factors, &factors));
-        self.relations.push(Stored { y, is_negative, twos, factors, large });
+    pub(super) fn push(
+        &mut self,
+        Relation {
+            y,
+            is_negative,
+            twos,
+            factors,
+            large,
+        }: Relation,
+    ) {
+        let (y, factors) = (
+            append(&mut self.limbs, y.limbs()),
+            append(&mut self.factors, &factors),
+        );
+        self.relations.push(Stored {
+            y,
+            is_negative,
+            twos,
+            factors,
+            large,
+        });
     }
 
     pub(super) fn get(&self, index: u32) -> Relation {
-        let Stored { ref y, is_negative, twos, ref factors, large } = self.relations[index as usize];
-        let (y, factors) =
-            (BigUint::from_limbs(&self.limbs[y.clone()]), self.factors[factors.clone()].to_vec());
-        Relation { y, is_negative, twos, factors, large }
+        let Stored {
+            ref y,
+            is_negative,
+            twos,
+            ref factors,
+            large,
+        } = self.relations[index as usize];
+        let (y, factors) = (
+            BigUint::from_limbs(&self.limbs[y.clone()]),
+            self.factors[factors.clone()].to_vec(),
+        );
+        Relation {
+            y,
+            is_negative,
+            twos,
+            factors,
+            large,
+        }
     }
 }

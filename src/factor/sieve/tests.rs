@@ -12,8 +12,10 @@ use crate::testing::rng;
 
 fn primes(seed: u64, lengths: &[u64]) -> Vec<BigUint> {
     let mut rng = rng(seed);
-    let mut primes: Vec<_> =
-        lengths.iter().map(|&bits| PrimeGenerator::new(bits).generate(&mut rng).unwrap()).collect();
+    let mut primes: Vec<_> = lengths
+        .iter()
+        .map(|&bits| PrimeGenerator::new(bits).generate(&mut rng).unwrap())
+        .collect();
     primes.sort();
     primes
 }
@@ -26,7 +28,8 @@ fn pieces(n: &BigUint) -> Option<Vec<BigUint>> {
 
 #[test]
 fn the_smallest_sizes_split() {
-    for (bits, seed) in (65..=104).flat_map(|bits| (0..3).map(move |seed| (bits, 3 * bits + seed))) {
+    for (bits, seed) in (65..=104).flat_map(|bits| (0..3).map(move |seed| (bits, 3 * bits + seed)))
+    {
         let primes = primes(seed, &[bits / 2, bits - bits / 2]);
         assert_eq!(pieces(&primes.iter().product()), Some(primes));
     }
@@ -34,7 +37,11 @@ fn the_smallest_sizes_split() {
 
 #[test]
 fn three_or_four_equal_primes_come_apart_at_once() {
-    for primes in [primes(1, &[30; 3]), primes(2, &[40; 3]), primes(3, &[28; 4])] {
+    for primes in [
+        primes(1, &[30; 3]),
+        primes(2, &[40; 3]),
+        primes(3, &[28; 4]),
+    ] {
         assert_eq!(pieces(&primes.iter().product()), Some(primes));
     }
 }
@@ -43,7 +50,9 @@ fn three_or_four_equal_primes_come_apart_at_once() {
 fn a_factor_among_the_multipliers_the_base_or_the_large_primes_is_found() {
     let other = primes(4, &[100]).remove(0);
     let greatest = Base::new(&other, Sizes::of(112).primes).unwrap().greatest();
-    let beyond = (2 * greatest..).find(|&p| crate::prime::is_prime_u64(p)).unwrap();
+    let beyond = (2 * greatest..)
+        .find(|&p| crate::prime::is_prime_u64(p))
+        .unwrap();
     for p in [3, 5, 7, 17, 41, 73, 397, 1009, beyond] {
         assert_eq!(pieces(&(&other * p)), Some(vec![p.into(), other.clone()]));
     }
@@ -53,9 +62,14 @@ fn a_factor_among_the_multipliers_the_base_or_the_large_primes_is_found() {
 fn a_prime_or_its_power_ends_the_search() {
     for (bits, exponent) in [(80, 1), (40, 2), (50, 2), (30, 3)] {
         let n = primes(5, &[bits])[0].pow(exponent);
-        assert!(pieces(&n).is_none_or(|pieces| pieces.len() > 1 && pieces.iter().product::<BigUint>() == n));
+        assert!(
+            pieces(&n)
+                .is_none_or(|pieces| pieces.len() > 1 && pieces.iter().product::<BigUint>() == n)
+        );
     }
-    let [p, q] = &primes(6, &[34, 36])[..] else { unreachable!() };
+    let [p, q] = &primes(6, &[34, 36])[..] else {
+        unreachable!()
+    };
     assert_eq!(pieces(&(p * p * q)), Some(vec![q.clone(), p * p]));
 }
 
@@ -63,9 +77,20 @@ fn a_prime_or_its_power_ends_the_search() {
 fn the_means_of_long_numbers_work_on_a_short_one() {
     let primes = primes(7, &[70, 70]);
     for (count, interval) in [(600, 96 << 10), (4000, 40 << 10), (2000, 4 << 10)] {
-        let sizes = Sizes { primes: count, interval, large: 100, double: 1.8, ..Sizes::of(140) };
-        let mut pieces =
-            split_with(&primes.iter().product(), sizes, NonZeroUsize::MIN, &Deadline(None)).unwrap();
+        let sizes = Sizes {
+            primes: count,
+            interval,
+            large: 100,
+            double: 1.8,
+            ..Sizes::of(140)
+        };
+        let mut pieces = split_with(
+            &primes.iter().product(),
+            sizes,
+            NonZeroUsize::MIN,
+            &Deadline(None),
+        )
+        .unwrap();
         pieces.sort();
         assert_eq!(pieces, primes);
     }

@@ -31,17 +31,29 @@ pub(crate) fn run(work: impl Work) {
         // SAFETY: the active kernel is one that the CPU supports.
         return unsafe { with_fma(work) };
     }
-    if is_fast() { work.run::<Fused>() } else { work.run::<Plain>() }
+    if is_fast() {
+        work.run::<Fused>()
+    } else {
+        work.run::<Plain>()
+    }
 }
 
 /// The length of a transform that holds `coefficients`: a power of two, or three quarters of one.
 pub(crate) fn length(coefficients: usize) -> usize {
     let power = coefficients.max(16).next_power_of_two();
-    if coefficients <= power / 4 * 3 { power / 4 * 3 } else { power }
+    if coefficients <= power / 4 * 3 {
+        power / 4 * 3
+    } else {
+        power
+    }
 }
 
 /// Takes coefficients of the form `high·2^shift + low`, with both parts below 2⁴⁸, to their transform.
-pub(crate) fn forward(coefficients: impl Iterator<Item = [u64; 2]>, shift: u32, len: usize) -> Vec<Residues> {
+pub(crate) fn forward(
+    coefficients: impl Iterator<Item = [u64; 2]>,
+    shift: u32,
+    len: usize,
+) -> Vec<Residues> {
     struct Forward<'a, I>(I, u32, &'a mut Vec<Residues>, usize);
     impl<I: Iterator<Item = [u64; 2]>> Work for Forward<'_, I> {
         #[inline(always)]
@@ -61,7 +73,11 @@ pub(crate) fn forward(coefficients: impl Iterator<Item = [u64; 2]>, shift: u32, 
 
 /// Multiplies two transforms, or without `other` squares one, and transforms back. Each coefficient is
 /// left multiplied by `factors`, lane by lane, and lies between −p and p.
-pub(crate) fn multiply_and_invert(values: &mut [Residues], other: Option<&[Residues]>, factors: Residues) {
+pub(crate) fn multiply_and_invert(
+    values: &mut [Residues],
+    other: Option<&[Residues]>,
+    factors: Residues,
+) {
     struct Invert<'a>(&'a mut [Residues], Option<&'a [Residues]>, Residues);
     impl Work for Invert<'_> {
         #[inline(always)]

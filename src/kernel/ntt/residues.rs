@@ -7,8 +7,12 @@ use std::array::from_fn;
 use std::ops::{Add, Sub};
 
 /// The four greatest primes below 2⁴⁹ that are 1 modulo 2²⁵.
-pub(crate) const PRIMES: [u64; 4] =
-    [0x1_ffff_e600_0001, 0x1_ffff_d800_0001, 0x1_ffff_c000_0001, 0x1_ffff_b400_0001];
+pub(crate) const PRIMES: [u64; 4] = [
+    0x1_ffff_e600_0001,
+    0x1_ffff_d800_0001,
+    0x1_ffff_c000_0001,
+    0x1_ffff_b400_0001,
+];
 
 #[derive(Clone, Copy, Default)]
 #[repr(align(32))]
@@ -22,7 +26,14 @@ impl Residues {
 
     /// `f(i)` in lane i, in the range from −p/2 to p/2 for its prime p.
     pub(crate) fn centred(primes: [u64; 4], f: impl Fn(usize) -> u64) -> Self {
-        Self(from_fn(|i| f(i) as f64 - if f(i) > primes[i] / 2 { primes[i] as f64 } else { 0.0 }))
+        Self(from_fn(|i| {
+            f(i) as f64
+                - if f(i) > primes[i] / 2 {
+                    primes[i] as f64
+                } else {
+                    0.0
+                }
+        }))
     }
 }
 

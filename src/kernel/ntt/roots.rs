@@ -19,9 +19,9 @@ const NON_SQUARES: [u64; 4] = [5, 3, 3, 3];
 /// `base` to a power, for any prime of the four.
 pub(crate) fn power(base: u64, exponent: u64, prime: u64) -> u64 {
     let mul = |a: u64, b: u64| (u128::from(a) * u128::from(b) % u128::from(prime)) as u64;
-    (0..64 - exponent.leading_zeros())
-        .rev()
-        .fold(1, |x, bit| mul(mul(x, x), if exponent >> bit & 1 == 1 { base } else { 1 }))
+    (0..64 - exponent.leading_zeros()).rev().fold(1, |x, bit| {
+        mul(mul(x, x), if exponent >> bit & 1 == 1 { base } else { 1 })
+    })
 }
 
 /// The roots for the low bits of j, and for the high bits. All have a size of at most 0.55.
@@ -40,11 +40,20 @@ impl Roots {
                     let exponent = (PRIMES[i] - 1) >> (bit + 2);
                     power(
                         NON_SQUARES[i],
-                        if inverse { PRIMES[i] - 1 - exponent } else { exponent },
+                        if inverse {
+                            PRIMES[i] - 1 - exponent
+                        } else {
+                            exponent
+                        },
                         PRIMES[i],
                     )
                 });
-                table.extend(table.clone().into_iter().map(|root| Plain::reduce(Plain::mul(root, factor))));
+                table.extend(
+                    table
+                        .clone()
+                        .into_iter()
+                        .map(|root| Plain::reduce(Plain::mul(root, factor))),
+                );
             }
             table
         }))
@@ -53,12 +62,20 @@ impl Roots {
     #[inline(always)]
     pub(super) fn get<F: Field>(&self, j: usize) -> Residues {
         let low = self.0[0][j % TABLE_LEN];
-        if j < TABLE_LEN { low } else { F::mul(low, self.0[1][j / TABLE_LEN]) }
+        if j < TABLE_LEN {
+            low
+        } else {
+            F::mul(low, self.0[1][j / TABLE_LEN])
+        }
     }
 
     /// The roots that split block j and then its two halves.
     #[inline(always)]
     pub(super) fn two_levels<F: Field>(&self, j: usize) -> [Residues; 3] {
-        [self.get::<F>(j), self.get::<F>(2 * j), self.get::<F>(2 * j + 1)]
+        [
+            self.get::<F>(j),
+            self.get::<F>(2 * j),
+            self.get::<F>(2 * j + 1),
+        ]
     }
 }

@@ -40,7 +40,12 @@ fn join<F: Field>(block: &mut [Residues], j: usize, roots: &Roots) {
     let ([w, left, right], [a, b, c, d]) = (roots.two_levels::<F>(j), quarters(block));
     for i in 0..a.len() {
         fence();
-        let (x, y, u, v) = (a[i] + b[i], F::mul(a[i] - b[i], left), c[i] + d[i], F::mul(c[i] - d[i], right));
+        let (x, y, u, v) = (
+            a[i] + b[i],
+            F::mul(a[i] - b[i], left),
+            c[i] + d[i],
+            F::mul(c[i] - d[i], right),
+        );
         (a[i], b[i], c[i], d[i]) = (F::reduce(x + u), y + v, F::mul(x - u, w), F::mul(y - v, w));
     }
 }
@@ -54,7 +59,11 @@ fn sizes(top: usize) -> impl DoubleEndedIterator<Item = usize> {
 /// The blocks that the first pass leaves have this length, a power of four.
 fn first_blocks(len: usize) -> usize {
     let full = len.next_power_of_two();
-    if full.ilog2().is_multiple_of(2) { full / 4 } else { full / 8 }
+    if full.ilog2().is_multiple_of(2) {
+        full / 4
+    } else {
+        full / 8
+    }
 }
 
 /// Transforms `values`, followed by zeros, to `len` values. A length of three quarters leaves out the last
@@ -83,7 +92,10 @@ pub(super) fn forward<F: Field>(values: &mut Vec<Residues>, len: usize) {
     for start in (0..len).step_by(leaf) {
         for size in sizes(top).filter(|size| start & (size - 1) == 0) {
             let first = start >> size.ilog2();
-            for (j, block) in values[start..start + size.max(leaf)].chunks_exact_mut(size).enumerate() {
+            for (j, block) in values[start..start + size.max(leaf)]
+                .chunks_exact_mut(size)
+                .enumerate()
+            {
                 split::<F>(block, first + j, roots);
             }
         }
@@ -94,7 +106,11 @@ pub(super) fn forward<F: Field>(values: &mut Vec<Residues>, len: usize) {
 /// by `factors`.
 #[inline(always)]
 pub(super) fn inverse<F: Field>(values: &mut [Residues], factors: Residues) {
-    let (roots, full, top) = (&*INVERSE, values.len().next_power_of_two(), first_blocks(values.len()));
+    let (roots, full, top) = (
+        &*INVERSE,
+        values.len().next_power_of_two(),
+        first_blocks(values.len()),
+    );
     let leaf = LEAF.min(top);
     for end in (leaf..values.len() + 1).step_by(leaf) {
         for size in sizes(top).rev().filter(|size| end & (size - 1) == 0) {
@@ -119,7 +135,10 @@ pub(super) fn inverse<F: Field>(values: &mut [Residues], factors: Residues) {
         join_three::<F>(values);
     }
     // Each level has doubled the result. 1/2ᵏ is −(p − 1)/2ᵏ.
-    let scale = F::mul(factors, Residues::centred(PRIMES, |i| PRIMES[i] - ((PRIMES[i] - 1) >> full.ilog2())));
+    let scale = F::mul(
+        factors,
+        Residues::centred(PRIMES, |i| PRIMES[i] - ((PRIMES[i] - 1) >> full.ilog2())),
+    );
     for value in values {
         fence();
         *value = F::mul(*value, scale);

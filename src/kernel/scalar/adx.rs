@@ -90,7 +90,13 @@ impl Loops for HasAdx {
     fn rows(self, window: Window, t: &mut [u64], a: &[u64], b: &[u64; 8]) -> Window {
         let ((t_groups, t_rest), (a_groups, a_rest)) = (t.as_chunks_mut(), a.as_chunks());
         let window = strip::rows::<8>(self, window, t_groups, a_groups, b);
-        strip::rows::<1>(self, window, t_rest.as_chunks_mut().0, a_rest.as_chunks().0, b)
+        strip::rows::<1>(
+            self,
+            window,
+            t_rest.as_chunks_mut().0,
+            a_rest.as_chunks().0,
+            b,
+        )
     }
 
     #[inline(always)]

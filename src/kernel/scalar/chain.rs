@@ -43,7 +43,12 @@ fn carry_chain(
 pub(crate) fn sub_if_fits(x: &mut [u64], t: &[u64], carry: bool, m: &[u64]) {
     assert!(x.len() == t.len() && m.len() == t.len());
     let (mut borrow, whole) = (false, t.len() / 8 * 8);
-    for ((x, t), m) in x.as_chunks_mut::<8>().0.iter_mut().zip(t.as_chunks::<8>().0).zip(m.as_chunks::<8>().0)
+    for ((x, t), m) in x
+        .as_chunks_mut::<8>()
+        .0
+        .iter_mut()
+        .zip(t.as_chunks::<8>().0)
+        .zip(m.as_chunks::<8>().0)
     {
         unroll!(i in 0..8 => (x[i], borrow) = sub_with_borrow(t[i], m[i], borrow));
     }
@@ -53,7 +58,12 @@ pub(crate) fn sub_if_fits(x: &mut [u64], t: &[u64], carry: bool, m: &[u64]) {
     // Word by word: a vector would have to wait for the stores that it spans.
     let undo = opaque(u64::from(borrow & !carry).wrapping_neg());
     let choose = |x: &mut u64, t: u64| *x ^= opaque((*x ^ t) & undo);
-    for (x, t) in x.as_chunks_mut::<8>().0.iter_mut().zip(t.as_chunks::<8>().0) {
+    for (x, t) in x
+        .as_chunks_mut::<8>()
+        .0
+        .iter_mut()
+        .zip(t.as_chunks::<8>().0)
+    {
         unroll!(i in 0..8 => choose(&mut x[i], t[i]));
     }
     for i in whole..t.len() {
@@ -66,7 +76,12 @@ pub(crate) fn sub_if_fits(x: &mut [u64], t: &[u64], carry: bool, m: &[u64]) {
 pub(super) fn sub_if(x: &mut [u64], t: &[u64], condition: bool, m: &[u64]) {
     assert!(x.len() == t.len() && m.len() == t.len());
     let (mask, mut borrow) = (opaque(u64::from(condition).wrapping_neg()), false);
-    for ((x, t), m) in x.as_chunks_mut::<8>().0.iter_mut().zip(t.as_chunks::<8>().0).zip(m.as_chunks::<8>().0)
+    for ((x, t), m) in x
+        .as_chunks_mut::<8>()
+        .0
+        .iter_mut()
+        .zip(t.as_chunks::<8>().0)
+        .zip(m.as_chunks::<8>().0)
     {
         let m = m.map(|limb| opaque(limb & mask));
         unroll!(i in 0..8 => (x[i], borrow) = sub_with_borrow(t[i], m[i], borrow));

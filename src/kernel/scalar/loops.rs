@@ -94,7 +94,9 @@ pub(super) fn reduce(loops: impl Loops, t: &mut [u64], m: &[u64], k: u64) -> boo
         let top = loops.add_mul(&mut t[i..i + n], m, q);
         (t[i + n], carry) = add_with_carry(t[i + n], top, carry);
     }
-    let Some((m_head, m_rest)) = m.split_first_chunk() else { return carry };
+    let Some((m_head, m_rest)) = m.split_first_chunk() else {
+        return carry;
+    };
     for i in (n % 8..n).step_by(8) {
         // The eight limbs that are cleared make room for the eight quotient limbs that clear them.
         let (t, above) = t[i..].split_at_mut(n);

@@ -57,15 +57,23 @@ mod tests {
     fn check(kernel: impl Loops) {
         let mut operands = Operands::new(1);
         for (n, other) in (0..=41).flat_map(|n| (0..=26).map(move |other| (n, other))) {
-            let mut draw =
-                |len| if other % 8 == 0 && n % 3 == 0 { vec![u64::MAX; len] } else { operands.limbs(len) };
+            let mut draw = |len| {
+                if other % 8 == 0 && n % 3 == 0 {
+                    vec![u64::MAX; len]
+                } else {
+                    operands.limbs(len)
+                }
+            };
             let (a, b, t, mut m, word) = (draw(n), draw(other), draw(2 * n), draw(n), draw(1)[0]);
             let shifted = |limb: u64| BigUint::from(limb) << (64 * n);
 
             let (mut product, mut square) = (vec![word; n + other], t.clone());
             loops::mul(kernel, &mut product, &a, &b);
             loops::square(kernel, &mut square, &a);
-            assert_eq!([oracle(&product), oracle(&square)], [oracle(&a) * oracle(&b), oracle(&a).pow(2)]);
+            assert_eq!(
+                [oracle(&product), oracle(&square)],
+                [oracle(&a) * oracle(&b), oracle(&a).pow(2)]
+            );
 
             let mut low = vec![word; n];
             loops::mul_low(kernel, &mut low, &a, &m);
@@ -73,21 +81,33 @@ mod tests {
 
             let mut difference = t[..n].to_vec();
             let borrow = loops::sub_mul(kernel, &mut difference, &a, word);
-            assert_eq!(oracle(&difference) + oracle(&a) * word, oracle(&t[..n]) + shifted(borrow));
+            assert_eq!(
+                oracle(&difference) + oracle(&a) * word,
+                oracle(&t[..n]) + shifted(borrow)
+            );
 
             let Some(low) = m.first_mut() else { continue };
             *low |= 1;
-            let (k, r, mut reduced) =
-                (crate::limbs::word::inverse(*low).wrapping_neg(), shifted(1), t.clone());
+            let (k, r, mut reduced) = (
+                crate::limbs::word::inverse(*low).wrapping_neg(),
+                shifted(1),
+                t.clone(),
+            );
             let carry = loops::reduce(kernel, &mut reduced, &m, k);
             let q = oracle(&t) * (&r - oracle(&m).modinv(&r).unwrap()) % &r;
-            assert_eq!(oracle(&reduced[n..]) + shifted(carry.into()), (oracle(&t) + q * oracle(&m)) / &r);
+            assert_eq!(
+                oracle(&reduced[n..]) + shifted(carry.into()),
+                (oracle(&t) + q * oracle(&m)) / &r
+            );
 
             let (other, mut scratch) = (&t[..n], vec![word; 2 * n]);
             for y in [Some(other), None] {
                 let mut x = a.clone();
                 loops::loose_product(kernel, &mut x, y, &mut scratch, &m, k);
-                assert_eq!(oracle(&x) * &r % oracle(&m), oracle(&a) * oracle(y.unwrap_or(&a)) % oracle(&m));
+                assert_eq!(
+                    oracle(&x) * &r % oracle(&m),
+                    oracle(&a) * oracle(y.unwrap_or(&a)) % oracle(&m)
+                );
             }
         }
     }

@@ -29,7 +29,11 @@ impl Column {
     fn add_product(&mut self, a: u64, b: u64) {
         let [low, middle, high] = self.0.map(u128::from);
         let (sum, carry) = (middle << 64 | low).overflowing_add(u128::from(a) * u128::from(b));
-        self.0 = in_place([sum as u64, (sum >> 64) as u64, high as u64 + carry::as_word(carry)]);
+        self.0 = in_place([
+            sum as u64,
+            (sum >> 64) as u64,
+            high as u64 + carry::as_word(carry),
+        ]);
     }
 
     /// Returns the column's limb, and moves on to the next.
@@ -56,7 +60,11 @@ impl Column {
 
     /// The upper eight columns of the same.
     #[inline(always)]
-    fn upper_half(mut self, mut operands: [&[u64; 8]; 2], meet: impl Fn(usize, usize) -> bool) -> Window {
+    fn upper_half(
+        mut self,
+        mut operands: [&[u64; 8]; 2],
+        meet: impl Fn(usize, usize) -> bool,
+    ) -> Window {
         let mut window = Window::default();
         unroll!(column in 0..8 => {
             self.add_products(8 + column, &mut operands, &meet);

@@ -18,7 +18,16 @@ use crate::kernel::choice::HasAdx;
 macro_rules! product {
     ($j:literal, $below:literal, $this:literal, $above:literal) => {
         concat!(
-            concat!(".if ", $j, r" <= \first", "\n mov ", $below, ", ", $this, "\n.endif\n"),
+            concat!(
+                ".if ",
+                $j,
+                r" <= \first",
+                "\n mov ",
+                $below,
+                ", ",
+                $this,
+                "\n.endif\n"
+            ),
             concat!(".if ", $j, r" >= \first", "\n"),
             concat!("mulx ", $this, ", rax, [rcx + 8*", $j, "]\n"),
             concat!("adcx ", $below, ", rax\n"),

@@ -33,12 +33,19 @@ unsafe fn add(sieve: &mut [u8], places: &[MaybeUninit<u32>], log: u8) {
         *byte = byte.wrapping_add(log);
     };
     let (groups, rest) = places.as_chunks::<8>();
-    groups.iter().for_each(|group| group.iter().for_each(&mut add));
+    groups
+        .iter()
+        .for_each(|group| group.iter().for_each(&mut add));
     rest.iter().for_each(add);
 }
 
 #[target_feature(enable = "avx512f,popcnt")]
-pub(super) fn strike<const CARRY: bool>(sieve: &mut [u8], primes: &[Row], roots: &mut [Roots], log: u8) {
+pub(super) fn strike<const CARRY: bool>(
+    sieve: &mut [u8],
+    primes: &[Row],
+    roots: &mut [Roots],
+    log: u8,
+) {
     let len = sieve.len() as u32;
     let end = _mm512_set1_epi32(len as i32);
     let (mut list, mut count) = ([MaybeUninit::<u32>::uninit(); LIST + 2 * WIDTH], 0);
@@ -60,7 +67,10 @@ pub(super) fn strike<const CARRY: bool>(sieve: &mut [u8], primes: &[Row], roots:
             reach += primes.0[0];
         }
         if CARRY {
-            *roots = [row(_mm512_sub_epi32(places[0], end)), row(_mm512_sub_epi32(places[1], end))];
+            *roots = [
+                row(_mm512_sub_epi32(places[0], end)),
+                row(_mm512_sub_epi32(places[1], end)),
+            ];
         }
     }
     // SAFETY: as above.
@@ -70,10 +80,17 @@ pub(super) fn strike<const CARRY: bool>(sieve: &mut [u8], primes: &[Row], roots:
 #[target_feature(enable = "avx512f")]
 pub(super) fn shift<const UP: bool>(roots: &mut [Roots], shifts: &[Row], primes: &[Row]) {
     for ((roots, shifts), primes) in roots.iter_mut().zip(shifts).zip(primes) {
-        let down = if UP { _mm512_sub_epi32(load(primes), load(shifts)) } else { load(shifts) };
+        let down = if UP {
+            _mm512_sub_epi32(load(primes), load(shifts))
+        } else {
+            load(shifts)
+        };
         for root in roots {
             let moved = _mm512_sub_epi32(load(root), down);
-            *root = row(_mm512_min_epu32(moved, _mm512_add_epi32(moved, load(primes))));
+            *root = row(_mm512_min_epu32(
+                moved,
+                _mm512_add_epi32(moved, load(primes)),
+            ));
         }
     }
 }
@@ -91,9 +108,14 @@ pub(super) fn striking(place: u32, divisors: &[Divisors], roots: &[Roots], found
     let place = _mm512_set1_epi32(place as i32);
     for (i, (row, [a, b])) in divisors.iter().zip(roots).enumerate() {
         let above = _mm512_add_epi32(place, load(&row.primes));
-        let quotient = |root| _mm512_mullo_epi32(_mm512_sub_epi32(above, load(root)), load(&row.inverses));
+        let quotient =
+            |root| _mm512_mullo_epi32(_mm512_sub_epi32(above, load(root)), load(&row.inverses));
         let least = _mm512_min_epu32(quotient(a), quotient(b));
-        list(i * WIDTH, _mm512_cmple_epu32_mask(least, load(&row.greatest)), found);
+        list(
+            i * WIDTH,
+            _mm512_cmple_epu32_mask(least, load(&row.greatest)),
+            found,
+        );
     }
 }
 
@@ -101,7 +123,8 @@ pub(super) fn striking(place: u32, divisors: &[Divisors], roots: &[Roots], found
 pub(super) fn rooted_at(place: u32, roots: &[Roots], first: u32, found: &mut Vec<u32>) {
     let place = _mm512_set1_epi32(place as i32);
     for (i, [a, b]) in roots.iter().enumerate() {
-        let hits = _mm512_cmpeq_epi32_mask(load(a), place) | _mm512_cmpeq_epi32_mask(load(b), place);
+        let hits =
+            _mm512_cmpeq_epi32_mask(load(a), place) | _mm512_cmpeq_epi32_mask(load(b), place);
         list(first as usize + i * WIDTH, hits, found);
     }
 }

@@ -23,7 +23,12 @@ macro_rules! dispatch {
 
 /// Adds `log` to the bytes at each root and at every multiple of its prime further on. With `CARRY`, leaves
 /// the roots as they are for a stretch that follows this one.
-pub(crate) fn strike<const CARRY: bool>(sieve: &mut [u8], primes: &[Row], roots: &mut [Roots], log: u8) {
+pub(crate) fn strike<const CARRY: bool>(
+    sieve: &mut [u8],
+    primes: &[Row],
+    roots: &mut [Roots],
+    log: u8,
+) {
     dispatch!(strike::<CARRY>(sieve, primes, roots, log))
 }
 
@@ -53,7 +58,9 @@ mod tests {
     #[test]
     fn each_place_gets_the_primes_that_divide_its_distance_from_a_root() {
         let (mut operands, len) = (Operands::new(16), 3000);
-        let primes: Vec<_> = (0..40).map(|row| Row(from_fn(|i| 3 + 8 * (row * WIDTH + i) as u32))).collect();
+        let primes: Vec<_> = (0..40)
+            .map(|row| Row(from_fn(|i| 3 + 8 * (row * WIDTH + i) as u32)))
+            .collect();
         let mut root = |row: &Row| Row(row.0.map(|p| operands.below(p as usize) as u32));
         let roots: Vec<Roots> = primes.iter().map(|row| [root(row), root(row)]).collect();
         let divisors = |&primes: &Row| Divisors {
@@ -65,18 +72,31 @@ mod tests {
 
         let (mut whole, mut in_parts, mut carried) = (vec![0; len], vec![0; len], roots.clone());
         strike::<false>(&mut whole, &primes, &mut roots.clone(), 3);
-        in_parts.chunks_mut(700).for_each(|part| strike::<true>(part, &primes, &mut carried, 3));
+        in_parts
+            .chunks_mut(700)
+            .for_each(|part| strike::<true>(part, &primes, &mut carried, 3));
         assert_eq!(whole, in_parts);
         for (place, &sum) in (0..).zip(&whole) {
             let hits = |i: usize| {
                 let (row, lane) = (i / WIDTH, i % WIDTH);
-                roots[row].iter().filter(|root| place % primes[row].0[lane] == root.0[lane]).count()
+                roots[row]
+                    .iter()
+                    .filter(|root| place % primes[row].0[lane] == root.0[lane])
+                    .count()
             };
-            assert_eq!(usize::from(sum), 3 * (0..40 * WIDTH).map(hits).sum::<usize>());
+            assert_eq!(
+                usize::from(sum),
+                3 * (0..40 * WIDTH).map(hits).sum::<usize>()
+            );
             let mut found = Vec::new();
             striking(place, &divisors[..30], &roots, &mut found);
             rooted_at(place, &roots[30..], 30 * WIDTH as u32, &mut found);
-            assert!(found.into_iter().map(|i| i as usize).eq((0..40 * WIDTH).filter(|&i| hits(i) > 0)));
+            assert!(
+                found
+                    .into_iter()
+                    .map(|i| i as usize)
+                    .eq((0..40 * WIDTH).filter(|&i| hits(i) > 0))
+            );
         }
     }
 }

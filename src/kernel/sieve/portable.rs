@@ -6,10 +6,17 @@ use super::row::{Divisors, Roots, Row, WIDTH};
 const LIST: usize = 256;
 
 #[inline(always)]
-pub(super) fn strike<const CARRY: bool>(sieve: &mut [u8], primes: &[Row], roots: &mut [Roots], log: u8) {
+pub(super) fn strike<const CARRY: bool>(
+    sieve: &mut [u8],
+    primes: &[Row],
+    roots: &mut [Roots],
+    log: u8,
+) {
     let len = sieve.len() as u32;
     let mut add = |places: &[u32]| {
-        places.iter().for_each(|&place| sieve[place as usize] = sieve[place as usize].wrapping_add(log));
+        places
+            .iter()
+            .for_each(|&place| sieve[place as usize] = sieve[place as usize].wrapping_add(log));
     };
     // Each place is listed, and one that is past the end is then written over, so no branch depends on a root.
     let (mut list, mut count) = ([0; 2 * LIST], 0);
@@ -43,8 +50,11 @@ pub(super) fn shift<const UP: bool>(roots: &mut [Roots], shifts: &[Row], primes:
         for Row(root) in roots {
             for i in 0..WIDTH {
                 // Of a difference and the same plus p, the one that has not wrapped is the lesser.
-                let moved =
-                    root[i].wrapping_sub(if UP { primes[i].wrapping_sub(shifts[i]) } else { shifts[i] });
+                let moved = root[i].wrapping_sub(if UP {
+                    primes[i].wrapping_sub(shifts[i])
+                } else {
+                    shifts[i]
+                });
                 root[i] = moved.min(moved.wrapping_add(primes[i]));
             }
         }

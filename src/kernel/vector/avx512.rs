@@ -60,7 +60,13 @@ impl<const IFMA: bool> Simd for Avx512<IFMA> {
     #[inline(always)]
     fn enable<R>(self, work: impl FnOnce() -> R) -> R {
         // SAFETY: `self` proves that the CPU has the instructions.
-        unsafe { if IFMA { with_ifma(work) } else { with_foundation(work) } }
+        unsafe {
+            if IFMA {
+                with_ifma(work)
+            } else {
+                with_foundation(work)
+            }
+        }
     }
 
     intrinsics! {

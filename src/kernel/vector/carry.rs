@@ -4,7 +4,10 @@ use super::simd::Simd;
 
 /// Hands the excess of every digit to the next, all at once. None leaves the top.
 #[inline(always)]
-pub(super) fn carry_once<S: Simd, const W: usize, const REGS: usize>(simd: S, sum: &mut [S::Vector; REGS]) {
+pub(super) fn carry_once<S: Simd, const W: usize, const REGS: usize>(
+    simd: S,
+    sum: &mut [S::Vector; REGS],
+) {
     let mut below = simd.zero();
     for v in sum {
         let carries = simd.carry(*v);
@@ -15,7 +18,10 @@ pub(super) fn carry_once<S: Simd, const W: usize, const REGS: usize>(simd: S, su
 
 /// Makes column sums into digits that can be multiplied.
 #[inline(always)]
-pub(super) fn normalise<S: Simd, const W: usize, const REGS: usize>(simd: S, sum: &mut [S::Vector; REGS]) {
+pub(super) fn normalise<S: Simd, const W: usize, const REGS: usize>(
+    simd: S,
+    sum: &mut [S::Vector; REGS],
+) {
     carry_once::<S, W, REGS>(simd, sum);
     if !S::WIDE {
         // Two passes leave a narrow digit at most 2²⁸ + 2⁸, and the multiplier takes 32 bits.
@@ -34,7 +40,11 @@ pub(super) fn normalise<S: Simd, const W: usize, const REGS: usize>(simd: S, sum
         let (starting, full) = (overflowing << W | carried, at_least_full ^ overflowing);
         let mut receiving = 0;
         for way in 0..W {
-            let own = if W == 1 { u64::MAX } else { 0x5555_5555_5555_5555 << way };
+            let own = if W == 1 {
+                u64::MAX
+            } else {
+                0x5555_5555_5555_5555 << way
+            };
             let passing = full | !own;
             receiving |= (passing.wrapping_add(starting & own) ^ passing) & own;
         }

@@ -16,7 +16,11 @@ type V = [u64; 8];
 
 impl<const BITS: u32> Emulated<BITS> {
     fn product(a: u64, b: u64) -> u128 {
-        let used = if Self::WIDE { Self::MASK } else { u32::MAX.into() };
+        let used = if Self::WIDE {
+            Self::MASK
+        } else {
+            u32::MAX.into()
+        };
         u128::from(a & used) * u128::from(b & used)
     }
 }
@@ -70,12 +74,21 @@ impl<const BITS: u32> Simd for Emulated<BITS> {
     #[inline(never)]
     fn mul_low(self, sum: V, a: V, b: V) -> V {
         from_fn(|i| {
-            sum[i] + (Self::product(a[i], b[i]) as u64 & if Self::WIDE { Self::MASK } else { u64::MAX })
+            sum[i]
+                + (Self::product(a[i], b[i]) as u64
+                    & if Self::WIDE { Self::MASK } else { u64::MAX })
         })
     }
     #[inline(never)]
     fn mul_high(self, sum: V, a: V, b: V) -> V {
-        from_fn(|i| sum[i] + if Self::WIDE { (Self::product(a[i], b[i]) >> BITS) as u64 } else { 0 })
+        from_fn(|i| {
+            sum[i]
+                + if Self::WIDE {
+                    (Self::product(a[i], b[i]) >> BITS) as u64
+                } else {
+                    0
+                }
+        })
     }
     #[inline(never)]
     fn repeat<const W: usize>(self, words: &[u64]) -> V {
@@ -94,7 +107,9 @@ impl<const BITS: u32> Simd for Emulated<BITS> {
     }
     #[inline(never)]
     fn lanes_above(self, v: V, bound: u64) -> u64 {
-        (0..8).map(|i| opaque(bound.wrapping_sub(v[i]) >> 63) << i).sum()
+        (0..8)
+            .map(|i| opaque(bound.wrapping_sub(v[i]) >> 63) << i)
+            .sum()
     }
     #[inline(never)]
     fn increment(self, v: V, lanes: u64) -> V {

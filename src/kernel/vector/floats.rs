@@ -98,12 +98,18 @@ struct Column {
 }
 
 impl Column {
-    const EMPTY: Self = Self { high: Quad::splat(ROUNDER * B), low: Quad::ZERO };
+    const EMPTY: Self = Self {
+        high: Quad::splat(ROUNDER * B),
+        low: Quad::ZERO,
+    };
 
     #[inline(always)]
     fn add_product(&mut self, a: Quad, b: Quad) {
         let high = a.mul_add(b, self.high);
-        *self = Self { high, low: self.low + a.mul_add(b, self.high - high) };
+        *self = Self {
+            high,
+            low: self.low + a.mul_add(b, self.high - high),
+        };
     }
 
     #[inline(always)]
@@ -138,7 +144,8 @@ fn half<const N: usize, const FROM: usize>(
             );
             for chain in 0..CHAINS {
                 if start + chain < N {
-                    (out[start + chain], carry) = (columns[chain].low + carry, columns[chain].carry());
+                    (out[start + chain], carry) =
+                        (columns[chain].low + carry, columns[chain].carry());
                 }
             }
             // Or the compiler would mix the groups, and run out of registers.
@@ -154,7 +161,10 @@ fn balanced<const N: usize>(columns: &[Quad; N]) -> [Quad; N] {
     let (mut digits, mut below) = (*columns, Quad::ZERO);
     for digit in &mut digits {
         let carry = digit.carry();
-        (*digit, below) = (carry.mul_add(const { Quad::splat(-B) }, *digit) + below, carry);
+        (*digit, below) = (
+            carry.mul_add(const { Quad::splat(-B) }, *digit) + below,
+            carry,
+        );
     }
     digits
 }
@@ -169,12 +179,21 @@ struct Floats<const N: usize> {
 }
 
 impl<const N: usize> Floats<N> {
-    const SHAPE: Shape = Shape { lanes: Avx2::LANES, digits: N, digit_bits: BITS };
+    const SHAPE: Shape = Shape {
+        lanes: Avx2::LANES,
+        digits: N,
+        digit_bits: BITS,
+    };
 
     fn boxed(simd: Avx2, m: &[u64], inverse: u64) -> Box<dyn Lanes> {
         let exact = std::array::from_fn(|i| Self::SHAPE.digit(m, i));
         let spread = |digits: [u64; N]| signed(digits).map(Quad::splat);
-        Box::new(Self { simd, modulus: spread(exact), k: spread(negative_inverse(exact, inverse)), exact })
+        Box::new(Self {
+            simd,
+            modulus: spread(exact),
+            k: spread(negative_inverse(exact, inverse)),
+            exact,
+        })
     }
 
     /// `out = (t + q·m)/R`, where t is the product of `factors`, and q makes that a whole number.
@@ -185,7 +204,11 @@ impl<const N: usize> Floats<N> {
         half::<N, 0>(&mut q, Quad::ZERO, [&balanced(&lower), &self.k]);
         half::<N, N>(&mut upper, carry, factors);
         let q = balanced(&q);
-        half::<N, N>(&mut multiple, self.carry_of_lower_halves(lower[N - 1], &q), [&q, &self.modulus]);
+        half::<N, N>(
+            &mut multiple,
+            self.carry_of_lower_halves(lower[N - 1], &q),
+            [&q, &self.modulus],
+        );
         for i in 0..N {
             upper[i] = upper[i] + multiple[i];
         }
@@ -234,7 +257,9 @@ fn signed<const N: usize>(exact: [u64; N]) -> [f64; N] {
 fn negative_inverse<const N: usize>(m: [u64; N], inverse: u64) -> [u64; N] {
     let (mut k, mut column) = ([0; N], 1);
     for n in 0..N {
-        column += (0..n).map(|i| u128::from(k[i]) * u128::from(m[n - i])).sum::<u128>();
+        column += (0..n)
+            .map(|i| u128::from(k[i]) * u128::from(m[n - i]))
+            .sum::<u128>();
         k[n] = (column as u64).wrapping_mul(inverse.wrapping_neg()) & MASK;
         column = (column + u128::from(k[n]) * u128::from(m[0])) >> BITS;
     }
@@ -250,7 +275,9 @@ impl<const N: usize> Lanes for Floats<N> {
         let rows = x.words_mut().as_chunks_mut::<{ Avx2::LANES }>().0;
         for lane in 0..Avx2::LANES {
             let digits = signed::<N>(std::array::from_fn(|i| rows[i][lane]));
-            rows.iter_mut().zip(digits).for_each(|(row, digit)| row[lane] = digit.to_bits());
+            rows.iter_mut()
+                .zip(digits)
+                .for_each(|(row, digit)| row[lane] = digit.to_bits());
         }
     }
 
@@ -313,9 +340,15 @@ mod tests {
     /// Digits near B/2 are the greatest of each sign, and their sums fill a column as far as it goes.
     #[test]
     fn products_of_the_greatest_digits_are_exact() {
-        let Some(simd) = Avx2::detect() else { return eprintln!("skipped: the CPU has no AVX2") };
+        let Some(simd) = Avx2::detect() else {
+            return eprintln!("skipped: the CPU has no AVX2");
+        };
         let mut operands = Operands::new(18);
-        let value = |digits: &[u64]| digits.iter().rfold(BigUint::ZERO, |sum, &digit| (sum << BITS) + digit);
+        let value = |digits: &[u64]| {
+            digits
+                .iter()
+                .rfold(BigUint::ZERO, |sum, &digit| (sum << BITS) + digit)
+        };
         for len in [4, 5, 6, 7, 8, 9, 11] {
             for round in 0..200 {
                 let mut number = |top: u64| {
@@ -323,17 +356,29 @@ mod tests {
                     let digit = |_| {
                         let distance = operands.below(8) as u64;
                         let is_positive = side == 0 || side == 1 && operands.below(2) == 0;
-                        if is_positive { MASK / 2 - 1 - distance } else { MASK / 2 + 1 + distance }
+                        if is_positive {
+                            MASK / 2 - 1 - distance
+                        } else {
+                            MASK / 2 + 1 + distance
+                        }
                     };
                     (1..len).map(digit).chain([top]).collect::<Vec<_>>()
                 };
                 let top = MASK >> HEADROOM;
-                let (m, a, b) = (value(&number(top)) | BigUint::from(1u8), number(top - 1), number(top - 1));
+                let (m, a, b) = (
+                    value(&number(top)) | BigUint::from(1u8),
+                    number(top - 1),
+                    number(top - 1),
+                );
                 let limbs = m.to_u64_digits();
                 let mut ring = modulo(simd, &limbs, m.bits(), inverse(limbs[0])).unwrap();
                 let [x, y] = [&a, &b].map(|digits| {
-                    let mut x =
-                        Aligned::new(&digits.iter().flat_map(|&digit| [digit; 4]).collect::<Vec<_>>());
+                    let mut x = Aligned::new(
+                        &digits
+                            .iter()
+                            .flat_map(|&digit| [digit; 4])
+                            .collect::<Vec<_>>(),
+                    );
                     ring.enter(&mut x);
                     let mut twice = x.clone();
                     ring.add(&mut twice, &x, &x);
@@ -342,9 +387,22 @@ mod tests {
                 let mut product = x.clone();
                 ring.mul(&mut product, &x, &y);
                 ring.leave(&mut product);
-                let product = value(&product.words().iter().step_by(4).copied().collect::<Vec<_>>());
-                assert!(m < product && product < &m * 3u8, "{len} digits, round {round}");
-                assert_eq!((product << (len * BITS)) % &m, value(&a) * value(&b) * 4u8 % &m);
+                let product = value(
+                    &product
+                        .words()
+                        .iter()
+                        .step_by(4)
+                        .copied()
+                        .collect::<Vec<_>>(),
+                );
+                assert!(
+                    m < product && product < &m * 3u8,
+                    "{len} digits, round {round}"
+                );
+                assert_eq!(
+                    (product << (len * BITS)) % &m,
+                    value(&a) * value(&b) * 4u8 % &m
+                );
             }
         }
     }

@@ -49,9 +49,21 @@ impl<'a, S: Simd, const W: usize, const REGS: usize> Product<'a, S, W, REGS> {
 
     #[inline(always)]
     fn new(simd: S, Moduli { digits, lowered, k }: &Moduli<'a>) -> Self {
-        let moduli = Moduli { digits: &digits[..REGS * S::LANES], lowered: &lowered[..REGS * S::LANES], k };
+        let moduli = Moduli {
+            digits: &digits[..REGS * S::LANES],
+            lowered: &lowered[..REGS * S::LANES],
+            k,
+        };
         let (lowest, zero) = ((simd.repeat::<W>(digits), simd.repeat::<W>(k)), simd.zero());
-        Self { simd, moduli, lowest, sum: [zero; REGS], pending: [zero; REGS], q: zero, carry: zero }
+        Self {
+            simd,
+            moduli,
+            lowest,
+            sum: [zero; REGS],
+            pending: [zero; REGS],
+            q: zero,
+            carry: zero,
+        }
     }
 
     /// Adds to register `r` of the sum what is pending, and `q` times the modulus. The sum has moved
@@ -59,8 +71,10 @@ impl<'a, S: Simd, const W: usize, const REGS: usize> Product<'a, S, W, REGS> {
     #[inline(always)]
     fn settle(&mut self, r: usize, q: S::Vector) {
         let (simd, at) = (self.simd, r * S::LANES);
-        let (lowered, modulus) =
-            (simd.load(&self.moduli.lowered[at..]), simd.load(&self.moduli.digits[at..]));
+        let (lowered, modulus) = (
+            simd.load(&self.moduli.lowered[at..]),
+            simd.load(&self.moduli.digits[at..]),
+        );
         let sum = simd.mul_high(self.sum[r], modulus, q);
         self.sum[r] = if Self::SHORT {
             simd.add(sum, simd.mul_low(self.pending[r], lowered, q))
@@ -80,7 +94,11 @@ impl<'a, S: Simd, const W: usize, const REGS: usize> Product<'a, S, W, REGS> {
             let (b, q) = (simd.repeat::<W>(digit), self.q);
             each_register!(|r| {
                 if r >= first {
-                    let target = if Self::SHORT { &mut self.pending[r] } else { &mut self.sum[r] };
+                    let target = if Self::SHORT {
+                        &mut self.pending[r]
+                    } else {
+                        &mut self.sum[r]
+                    };
                     *target = simd.mul_low(*target, a[r], b);
                 }
                 self.settle(r, q);
@@ -106,7 +124,9 @@ impl<'a, S: Simd, const W: usize, const REGS: usize> Product<'a, S, W, REGS> {
     /// Finds the quotient digit for the lowest column.
     #[inline(always)]
     fn clear(&mut self) {
-        let column = self.simd.add(self.simd.spread::<W>(self.sum[0]), self.carry);
+        let column = self
+            .simd
+            .add(self.simd.spread::<W>(self.sum[0]), self.carry);
         (self.q, self.carry) = self.simd.clear(column, self.lowest.0, self.lowest.1);
     }
 
@@ -115,10 +135,20 @@ impl<'a, S: Simd, const W: usize, const REGS: usize> Product<'a, S, W, REGS> {
     fn move_down(&mut self, a: &[S::Vector; REGS], first: usize, b: S::Vector) {
         let simd = self.simd;
         each_register!(|r| {
-            self.sum[r] =
-                simd.down::<W>(self.sum[r], if r + 1 < REGS { self.sum[r + 1] } else { simd.zero() });
+            self.sum[r] = simd.down::<W>(
+                self.sum[r],
+                if r + 1 < REGS {
+                    self.sum[r + 1]
+                } else {
+                    simd.zero()
+                },
+            );
             if r >= first {
-                let target = if Self::SHORT { &mut self.pending[r] } else { &mut self.sum[r] };
+                let target = if Self::SHORT {
+                    &mut self.pending[r]
+                } else {
+                    &mut self.sum[r]
+                };
                 *target = simd.mul_high(*target, a[r], b);
             }
         });
@@ -129,7 +159,12 @@ impl<'a, S: Simd, const W: usize, const REGS: usize> Product<'a, S, W, REGS> {
     /// Those digits meet one another as they are, the digits above them doubled, and the digits below
     /// them not at all, since each of these has had its turn. That saves nearly half the products.
     #[inline(always)]
-    fn square_rows<const TENTH: usize>(&mut self, a: &[u64], digits: usize, doubled: &[S::Vector; REGS]) {
+    fn square_rows<const TENTH: usize>(
+        &mut self,
+        a: &[u64],
+        digits: usize,
+        doubled: &[S::Vector; REGS],
+    ) {
         let (simd, size) = (self.simd, REGS.div_ceil(10));
         let (first, end) = (TENTH * size, (TENTH + 1) * size);
         if const { TENTH * REGS.div_ceil(10) >= REGS } {
@@ -141,9 +176,12 @@ impl<'a, S: Simd, const W: usize, const REGS: usize> Product<'a, S, W, REGS> {
         }
         if end < REGS {
             // The top bit of the digit below is in that digit's own square, and is not to be doubled.
-            operand[end] = doubled_register::<S, W>(simd, simd.zero(), simd.load(&a[end * S::LANES..]));
+            operand[end] =
+                doubled_register::<S, W>(simd, simd.zero(), simd.load(&a[end * S::LANES..]));
         }
-        let multipliers = a.get(first * S::LANES..(end * S::LANES).min(digits * W)).unwrap_or_default();
+        let multipliers = a
+            .get(first * S::LANES..(end * S::LANES).min(digits * W))
+            .unwrap_or_default();
         if const { TENTH == 0 } {
             self.first_rows(&operand, multipliers)
         } else {
@@ -185,14 +223,25 @@ fn store<S: Simd, const REGS: usize>(simd: S, x: &mut [u64], registers: &[S::Vec
 impl<S: Simd, const W: usize, const REGS: usize> Interleaved<S, W, REGS> {
     /// `None` if the digits do not fit the registers.
     pub(super) fn boxed(simd: S, digits: usize) -> Option<Box<dyn Multiplier>> {
-        const { assert!(REGS * S::LANES / W <= S::MAX_DIGITS, "a column could overflow its lane") };
+        const {
+            assert!(
+                REGS * S::LANES / W <= S::MAX_DIGITS,
+                "a column could overflow its lane"
+            )
+        };
         (digits * W <= REGS * S::LANES).then(|| Box::new(Self { simd, digits }) as _)
     }
 }
 
 impl<S: Simd, const W: usize, const REGS: usize> Multiplier for Interleaved<S, W, REGS> {
     fn layout(&self) -> Layout {
-        Layout { digit_bits: S::BITS, digits: self.digits, ways: W, words: REGS * S::LANES, scratch: 0 }
+        Layout {
+            digit_bits: S::BITS,
+            digits: self.digits,
+            ways: W,
+            words: REGS * S::LANES,
+            scratch: 0,
+        }
     }
 
     fn mul(&self, x: &mut [u64], y: &[u64], moduli: &Moduli, _: &mut [u64]) {

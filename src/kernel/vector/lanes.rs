@@ -14,7 +14,10 @@ pub(crate) struct Aligned {
 impl Aligned {
     pub(crate) fn new(content: &[u64]) -> Self {
         let lines = vec![CacheLine([0; 8]); content.len().div_ceil(8)].into();
-        let mut aligned = Self { lines, len: content.len() };
+        let mut aligned = Self {
+            lines,
+            len: content.len(),
+        };
         aligned.words_mut().copy_from_slice(content);
         aligned
     }
@@ -34,7 +37,10 @@ impl Aligned {
 
 impl Clone for Aligned {
     fn clone(&self) -> Self {
-        Self { lines: self.lines.clone(), len: self.len }
+        Self {
+            lines: self.lines.clone(),
+            len: self.len,
+        }
     }
 
     fn clone_from(&mut self, source: &Self) {
@@ -52,9 +58,11 @@ pub(crate) struct Shape {
 impl Shape {
     /// Digit `i` of a number.
     pub(crate) fn digit(self, limbs: &[u64], i: usize) -> u64 {
-        let (bit, limb) =
-            (i * self.digit_bits as usize, |at| u128::from(limbs.get(at).copied().unwrap_or(0)));
-        ((limb(bit / 64 + 1) << 64 | limb(bit / 64)) >> (bit % 64)) as u64 & ((1 << self.digit_bits) - 1)
+        let (bit, limb) = (i * self.digit_bits as usize, |at| {
+            u128::from(limbs.get(at).copied().unwrap_or(0))
+        });
+        ((limb(bit / 64 + 1) << 64 | limb(bit / 64)) >> (bit % 64)) as u64
+            & ((1 << self.digit_bits) - 1)
     }
 }
 

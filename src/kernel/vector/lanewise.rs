@@ -36,7 +36,10 @@ fn load_strip<S: Simd>(simd: S, words: &[u64]) -> Strip<S> {
 impl<S: Simd> Window<S> {
     #[inline(always)]
     fn open(simd: S, t: &[u64]) -> Self {
-        Self { simd, open: load_strip(simd, t) }
+        Self {
+            simd,
+            open: load_strip(simd, t),
+        }
     }
 
     /// Adds `a[j]·b[j]` to open column j for each j below `count`, and moves up by one. Returns the column that
@@ -51,7 +54,11 @@ impl<S: Simd> Window<S> {
             if j < count {
                 column = simd.mul_low(column, a[j], b[j]);
             }
-            self.open[j - 1] = if j <= count { simd.mul_high(column, a[j - 1], b[j - 1]) } else { column };
+            self.open[j - 1] = if j <= count {
+                simd.mul_high(column, a[j - 1], b[j - 1])
+            } else {
+                column
+            };
         }
         outgoing
     }
@@ -73,7 +80,12 @@ impl<S: Simd> Window<S> {
             let (here, next) = t[..2 * STRIP * S::LANES].split_at_mut(STRIP * S::LANES);
             for i in 0..STRIP {
                 let at = i * S::LANES;
-                let column = self.row(operands(simd.load(&digits[at..])), b, STRIP, simd.load(&next[at..]));
+                let column = self.row(
+                    operands(simd.load(&digits[at..])),
+                    b,
+                    STRIP,
+                    simd.load(&next[at..]),
+                );
                 simd.store(&mut here[at..], column);
             }
             (t, a) = (&mut t[STRIP * S::LANES..], above);
@@ -107,7 +119,10 @@ fn square_strip<S: Simd>(simd: S, t: &mut [u64], a: &[u64]) {
         operands[i.saturating_sub(1)] = simd.doubled(b[i], simd.zero());
         operands[i] = b[i];
         let incoming = simd.load(&t[..STRIP * S::LANES][i * S::LANES..]);
-        simd.store(&mut head[i * S::LANES..], window.row(operands, &b, i + 1, incoming));
+        simd.store(
+            &mut head[i * S::LANES..],
+            window.row(operands, &b, i + 1, incoming),
+        );
     }
     let (mut below, mut below_for_last) = (b[STRIP - 1], simd.zero());
     window.rows(
@@ -136,7 +151,12 @@ fn reduce<S: Simd>(simd: S, x: &mut [u64], t: &mut [u64], moduli: &Moduli) {
         let mut window = Window::open(simd, head);
         for i in 0..STRIP {
             (q[i], carry) = simd.clear(simd.add(window.open[0], carry), lowest[0], k);
-            window.row([q[i]; STRIP], &lowest, STRIP, simd.load(&t[..STRIP * S::LANES][i * S::LANES..]));
+            window.row(
+                [q[i]; STRIP],
+                &lowest,
+                STRIP,
+                simd.load(&t[..STRIP * S::LANES][i * S::LANES..]),
+            );
             simd.store(&mut head[i * S::LANES..], simd.zero());
         }
         window.add_product(t, &m[STRIP * S::LANES..], &q);
@@ -162,7 +182,13 @@ impl<S: Simd> Lanewise<S> {
 impl<S: Simd> Multiplier for Lanewise<S> {
     fn layout(&self) -> Layout {
         let words = self.digits * S::LANES;
-        Layout { digit_bits: S::BITS, digits: self.digits, ways: S::LANES, words, scratch: 2 * words }
+        Layout {
+            digit_bits: S::BITS,
+            digits: self.digits,
+            ways: S::LANES,
+            words,
+            scratch: 2 * words,
+        }
     }
 
     fn mul(&self, x: &mut [u64], y: &[u64], moduli: &Moduli, t: &mut [u64]) {

@@ -1,8 +1,14 @@
 //! Montgomery multiplication on the vector unit: three layouts, each written once over [`Simd`], and
 //! the choice of where each is used.
 
-#![allow(clippy::needless_range_loop, reason = "counted loops over registers unroll where iterators may not")]
-#![cfg_attr(not(target_arch = "x86_64"), allow(dead_code, unused_macros, unused_variables))]
+#![allow(
+    clippy::needless_range_loop,
+    reason = "counted loops over registers unroll where iterators may not"
+)]
+#![cfg_attr(
+    not(target_arch = "x86_64"),
+    allow(dead_code, unused_macros, unused_variables)
+)]
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;

@@ -53,14 +53,25 @@ pub(crate) trait Multiplier: Send + Sync {
 
 /// [`Multiplier::select`], `N` vectors at a time, with an index for each lane.
 #[inline(always)]
-pub(super) fn select<S: Simd, const N: usize>(simd: S, x: &mut [u64], table: &[u64], indices: S::Vector) {
+pub(super) fn select<S: Simd, const N: usize>(
+    simd: S,
+    x: &mut [u64],
+    table: &[u64],
+    indices: S::Vector,
+) {
     let len = x.len();
-    for (part, start) in x.chunks_exact_mut(N * S::LANES).zip((0..).step_by(N * S::LANES)) {
+    for (part, start) in x
+        .chunks_exact_mut(N * S::LANES)
+        .zip((0..).step_by(N * S::LANES))
+    {
         let (mut chosen, mut number) = ([simd.zero(); N], simd.zero());
         for entry in table.chunks_exact(len) {
             let (wanted, entry) = (simd.equal(number, indices), &entry[start..][..N * S::LANES]);
             for i in 0..N {
-                chosen[i] = simd.or(chosen[i], simd.and(wanted, simd.load(&entry[i * S::LANES..])));
+                chosen[i] = simd.or(
+                    chosen[i],
+                    simd.and(wanted, simd.load(&entry[i * S::LANES..])),
+                );
             }
             number = simd.add(number, simd.splat(1));
         }

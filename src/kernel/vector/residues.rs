@@ -25,11 +25,24 @@ struct Ring<S, const N: usize> {
 }
 
 impl<S: Simd, const N: usize> Ring<S, N> {
-    fn boxed(simd: S, m: &[u64], inverse: u64, long: Option<Box<dyn Multiplier>>) -> Box<dyn Lanes> {
+    fn boxed(
+        simd: S,
+        m: &[u64],
+        inverse: u64,
+        long: Option<Box<dyn Multiplier>>,
+    ) -> Box<dyn Lanes> {
         let digits = long.as_ref().map_or(N, |long| long.layout().digits);
-        let shape = Shape { lanes: S::LANES, digits, digit_bits: S::BITS };
+        let shape = Shape {
+            lanes: S::LANES,
+            digits,
+            digit_bits: S::BITS,
+        };
         let spread = |digit: &dyn Fn(usize) -> u64| {
-            Aligned::new(&(0..digits * S::LANES).map(|word| digit(word / S::LANES)).collect::<Vec<_>>())
+            Aligned::new(
+                &(0..digits * S::LANES)
+                    .map(|word| digit(word / S::LANES))
+                    .collect::<Vec<_>>(),
+            )
         };
         Box::new(Self {
             simd,
@@ -78,7 +91,11 @@ impl<S: Simd, const N: usize> Ring<S, N> {
     /// `out = t/R`.
     #[inline(always)]
     fn reduce(&self, out: &mut Aligned, mut t: [[S::Vector; N]; 2]) {
-        let (simd, m, k) = (self.simd, self.load(&self.modulus), self.simd.load(self.k.words()));
+        let (simd, m, k) = (
+            self.simd,
+            self.load(&self.modulus),
+            self.simd.load(self.k.words()),
+        );
         unrolled::<N>(
             #[inline(always)]
             |i| {
@@ -145,7 +162,12 @@ impl<S: Simd, const N: usize> Lanes for Ring<S, N> {
             );
         };
         out.clone_from(a);
-        long.mul(out.words_mut(), b.words(), &moduli(&self.modulus, &self.k), scratch.words_mut());
+        long.mul(
+            out.words_mut(),
+            b.words(),
+            &moduli(&self.modulus, &self.k),
+            scratch.words_mut(),
+        );
     }
 
     fn square(&mut self, out: &mut Aligned, a: &Aligned) {
@@ -156,7 +178,11 @@ impl<S: Simd, const N: usize> Lanes for Ring<S, N> {
             );
         };
         out.clone_from(a);
-        long.square(out.words_mut(), &moduli(&self.modulus, &self.k), scratch.words_mut());
+        long.square(
+            out.words_mut(),
+            &moduli(&self.modulus, &self.k),
+            scratch.words_mut(),
+        );
     }
 
     fn add(&self, out: &mut Aligned, a: &Aligned, b: &Aligned) {
@@ -177,13 +203,20 @@ impl<S: Simd, const N: usize> Lanes for Ring<S, N> {
         self.simd.enable(
             #[inline(always)]
             || {
-                let (simd, a, b, offset) =
-                    (self.simd, self.words(a), self.words(b), self.words(&self.offset));
+                let (simd, a, b, offset) = (
+                    self.simd,
+                    self.words(a),
+                    self.words(b),
+                    self.words(&self.offset),
+                );
                 self.settle(
                     out,
                     #[inline(always)]
                     |at| {
-                        simd.add(simd.load(&a[at..]), simd.sub(simd.load(&offset[at..]), simd.load(&b[at..])))
+                        simd.add(
+                            simd.load(&a[at..]),
+                            simd.sub(simd.load(&offset[at..]), simd.load(&b[at..])),
+                        )
                     },
                 );
             },
@@ -192,7 +225,11 @@ impl<S: Simd, const N: usize> Lanes for Ring<S, N> {
 }
 
 fn moduli<'a>(modulus: &'a Aligned, k: &'a Aligned) -> Moduli<'a> {
-    Moduli { digits: modulus.words(), lowered: &[], k: k.words() }
+    Moduli {
+        digits: modulus.words(),
+        lowered: &[],
+        k: k.words(),
+    }
 }
 
 fn on<S: Simd>(simd: S, m: &[u64], bits: u64, inverse: u64) -> Option<Box<dyn Lanes>> {

@@ -20,8 +20,11 @@ pub(super) trait Simd: Copy + Send + Sync + 'static {
     /// A column of a Montgomery product of n digits sums 2n narrow products, each barely over 2⁵⁶ at
     /// most, or 4n halves below 2⁵². Leaving one digit's worth spare covers the carry from the column
     /// before, and the excess of digits that are not quite normalised.
-    const MAX_DIGITS: usize =
-        if Self::WIDE { 1 << (62 - Self::BITS) } else { 1 << (63 - 2 * Self::BITS) } - 1;
+    const MAX_DIGITS: usize = if Self::WIDE {
+        1 << (62 - Self::BITS)
+    } else {
+        1 << (63 - 2 * Self::BITS)
+    } - 1;
 
     /// Runs `work` with the instruction set enabled. Only what is inlined into it gains.
     fn enable<R>(self, work: impl FnOnce() -> R) -> R;
@@ -83,7 +86,12 @@ pub(super) trait Simd: Copy + Send + Sync + 'static {
     /// Montgomery's step on the lowest column x, given the lowest digit `m` of the modulus and
     /// `k = −m⁻¹`. Returns the digit q that makes x + q·m end in a zero digit, and the carry from that.
     #[inline(always)]
-    fn clear(self, x: Self::Vector, m: Self::Vector, k: Self::Vector) -> (Self::Vector, Self::Vector) {
+    fn clear(
+        self,
+        x: Self::Vector,
+        m: Self::Vector,
+        k: Self::Vector,
+    ) -> (Self::Vector, Self::Vector) {
         let q = self.mul_low(self.zero(), x, k);
         if Self::WIDE {
             // The low half of q·m just rounds x up to a whole digit, which needs no product.
@@ -97,7 +105,11 @@ pub(super) trait Simd: Copy + Send + Sync + 'static {
     #[inline(always)]
     fn doubled(self, digit: Self::Vector, below: Self::Vector) -> Self::Vector {
         let twice = self.add(digit, digit);
-        if Self::WIDE { self.or(twice, self.shift_right(below, Self::BITS - 1)) } else { twice }
+        if Self::WIDE {
+            self.or(twice, self.shift_right(below, Self::BITS - 1))
+        } else {
+            twice
+        }
     }
 }
 

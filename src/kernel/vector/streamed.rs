@@ -29,7 +29,13 @@ fn spread_block<S: Simd>(simd: S, digits: &[u64]) -> Block<S> {
 /// Adds to the first vector of `t` its share of `a·b`, where `digits` is the vector of `a` at that place. For each
 /// distance by which `a` moves up, `below` holds the vector before.
 #[inline(always)]
-fn add_share<S: Simd>(simd: S, t: &mut [u64], mut digits: S::Vector, below: &mut Block<S>, b: &Block<S>) {
+fn add_share<S: Simd>(
+    simd: S,
+    t: &mut [u64],
+    mut digits: S::Vector,
+    below: &mut Block<S>,
+    b: &Block<S>,
+) {
     // Four sums, so that no product waits for the last.
     let (mut lows, mut highs) = ([simd.load(t), simd.zero()], [simd.zero(); 2]);
     unroll!(j in 0..8 => {
@@ -37,7 +43,10 @@ fn add_share<S: Simd>(simd: S, t: &mut [u64], mut digits: S::Vector, below: &mut
         (digits, below[j]) = (simd.up::<1>(below[j], digits), digits);
         highs[j % 2] = simd.mul_high(highs[j % 2], digits, b[j]);
     });
-    simd.store(t, simd.add(simd.add(lows[0], lows[1]), simd.add(highs[0], highs[1])));
+    simd.store(
+        t,
+        simd.add(simd.add(lows[0], lows[1]), simd.add(highs[0], highs[1])),
+    );
 }
 
 /// Adds `a·b` to the columns of `t`, as far as a block past the length of `a`.
@@ -59,7 +68,11 @@ fn reduce<S: Simd>(simd: S, x: &mut [u64], t: &mut [u64], moduli: &Moduli) {
         // The lowest block of the modulus decides a block of the quotient, which then meets all of it.
         let (mut columns, mut q) = (simd.load(&t[start..]), [simd.zero(); BLOCK]);
         for j in 0..BLOCK {
-            (q[j], carry) = simd.clear(simd.add(simd.spread::<1>(columns), carry), simd.splat(m[0]), k);
+            (q[j], carry) = simd.clear(
+                simd.add(simd.spread::<1>(columns), carry),
+                simd.splat(m[0]),
+                k,
+            );
             let moved = simd.down::<1>(simd.mul_low(columns, lowest, q[j]), simd.zero());
             columns = simd.add(moved, simd.mul_high(simd.zero(), lowest, q[j]));
         }
@@ -85,7 +98,13 @@ impl<S: Simd> Streamed<S> {
 impl<S: Simd> Multiplier for Streamed<S> {
     fn layout(&self) -> Layout {
         let digits = self.digits;
-        Layout { digit_bits: S::BITS, digits, ways: 1, words: digits, scratch: 2 * digits }
+        Layout {
+            digit_bits: S::BITS,
+            digits,
+            ways: 1,
+            words: digits,
+            scratch: 2 * digits,
+        }
     }
 
     fn mul(&self, x: &mut [u64], y: &[u64], moduli: &Moduli, t: &mut [u64]) {

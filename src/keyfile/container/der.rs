@@ -22,19 +22,32 @@ pub(crate) fn read(mut bytes: &[u8]) -> Vec<Entry> {
             return entries;
         }
         entries.extend(found);
-        bytes = &rest[rest.iter().take_while(|&&byte| byte == 0 || byte.is_ascii_whitespace()).count()..];
+        bytes = &rest[rest
+            .iter()
+            .take_while(|&&byte| byte == 0 || byte.is_ascii_whitespace())
+            .count()..];
     }
     // OpenSSL appends its trust settings to a certificate, and other programs other things.
-    if let Some(last) = entries.last_mut().filter(|last| !bytes.is_empty() && last.certificate.is_none()) {
-        *last = Entry::unusable(last.format, last.role, Error::Damaged("other data follows it"));
+    if let Some(last) = entries
+        .last_mut()
+        .filter(|last| !bytes.is_empty() && last.certificate.is_none())
+    {
+        *last = Entry::unusable(
+            last.format,
+            last.role,
+            Error::Damaged("other data follows it"),
+        );
     }
     entries
 }
 
 fn structure(sequence: Element) -> Vec<Entry> {
-    let entry =
-        pkcs12::read(sequence).or_else(|| x509::read(sequence)).or_else(|| pkcs8::read_encrypted(sequence));
-    let entry = entry.or_else(|| pkcs8::read_public(sequence)).or_else(|| plain_key(sequence));
+    let entry = pkcs12::read(sequence)
+        .or_else(|| x509::read(sequence))
+        .or_else(|| pkcs8::read_encrypted(sequence));
+    let entry = entry
+        .or_else(|| pkcs8::read_public(sequence))
+        .or_else(|| plain_key(sequence));
     entry.map_or_else(|| pkcs7::read(sequence), |entry| vec![entry])
 }
 
@@ -50,9 +63,8 @@ fn cut_short(bytes: &[u8]) -> Option<Entry> {
         (tag::INTEGER, Some(1), [3, ..]) => (Some(Format::Pkcs12), Role::Private),
         (tag::INTEGER, Some(1), _) => (None, Role::Private),
         (tag::INTEGER, Some(64..), _) => (None, Role::Public),
-        (tag::SEQUENCE, _, [0xa0, 3, tag::INTEGER, ..] | [tag::INTEGER, ..]) | (tag::OID, Some(9), _) => {
-            (None, Role::Certificate)
-        }
+        (tag::SEQUENCE, _, [0xa0, 3, tag::INTEGER, ..] | [tag::INTEGER, ..])
+        | (tag::OID, Some(9), _) => (None, Role::Certificate),
         (tag::SEQUENCE, Some(..=16), [tag::OID, ..]) => (None, Role::Public),
         (tag::SEQUENCE, _, [tag::OID, ..]) => (None, Role::Private),
         _ => return None,

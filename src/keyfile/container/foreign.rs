@@ -13,7 +13,15 @@ pub(crate) const SSH_COM: &str = "an ssh.com private key";
 pub(crate) const SSH_1: &str = "a key of SSH protocol 1";
 
 pub(crate) fn pgp(is_private: bool) -> Entry {
-    Entry::unusable(None, if is_private { Role::Private } else { Role::Public }, Error::Pgp)
+    Entry::unusable(
+        None,
+        if is_private {
+            Role::Private
+        } else {
+            Role::Public
+        },
+        Error::Pgp,
+    )
 }
 
 pub(crate) fn read(bytes: &[u8]) -> Option<Entry> {
@@ -34,22 +42,29 @@ pub(crate) fn read(bytes: &[u8]) -> Option<Entry> {
 /// A key packet (RFC 9580, 4.2 and 5.5.2): a tag, a length that fits, a version, a time and an algorithm.
 fn pgp_packet(bytes: &[u8]) -> Option<Entry> {
     let (tag, len, body) = match *bytes {
-        [tag @ (0x94 | 0x98), len, ref body @ ..] | [tag @ (0xc5 | 0xc6), len @ ..192, ref body @ ..] => {
-            (tag, len.into(), body)
+        [tag @ (0x94 | 0x98), len, ref body @ ..]
+        | [tag @ (0xc5 | 0xc6), len @ ..192, ref body @ ..] => (tag, len.into(), body),
+        [tag @ (0x95 | 0x99), high, low, ref body @ ..] => {
+            (tag, u16::from_be_bytes([high, low]), body)
         }
-        [tag @ (0x95 | 0x99), high, low, ref body @ ..] => (tag, u16::from_be_bytes([high, low]), body),
         [tag @ (0xc5 | 0xc6), high @ 192..224, low, ref body @ ..] => {
             (tag, u16::from_be_bytes([high - 192, low]) + 192, body)
         }
         _ => return None,
     };
-    let is_key = matches!(body, [4..=6, _, _, _, _, 1..=3 | 16..=19 | 22 | 25..=28, ..])
-        && (32..=body.len()).contains(&len.into());
+    let is_key = matches!(
+        body,
+        [4..=6, _, _, _, _, 1..=3 | 16..=19 | 22 | 25..=28, ..]
+    ) && (32..=body.len()).contains(&len.into());
     is_key.then(|| pgp(matches!(tag, 0x94 | 0x95 | 0xc5)))
 }
 
 pub(crate) fn read_text(text: &str) -> Option<(usize, Entry)> {
     const START: &str = "SSH PRIVATE KEY FILE FORMAT 1.1";
-    text.starts_with(START)
-        .then(|| (START.len(), Entry::unusable(None, Role::Private, Error::Foreign(SSH_1))))
+    text.starts_with(START).then(|| {
+        (
+            START.len(),
+            Entry::unusable(None, Role::Private, Error::Foreign(SSH_1)),
+        )
+    })
 }

@@ -17,8 +17,9 @@ use crate::wrapping::{Armour, Flaw};
 pub(crate) fn read(armour: &Armour) -> Option<Entry> {
     let header = armour.header("DEK-Info")?;
     // Here alone the label must be believed, as all else is encrypted.
-    let other =
-        [("EC ", "an EC"), ("DSA ", "a DSA")].into_iter().find(|(start, _)| armour.label.starts_with(start));
+    let other = [("EC ", "an EC"), ("DSA ", "a DSA")]
+        .into_iter()
+        .find(|(start, _)| armour.label.starts_with(start));
     Some(match (lock(&header, armour), other) {
         (Err(error @ (Error::Damaged(_) | Error::Truncated)), _) => {
             Entry::unusable(Format::Pkcs1, Role::Private, error)
@@ -43,14 +44,22 @@ fn lock(header: &str, armour: &Armour) -> Result<Lock, Error> {
         "DES-CBC" => Cipher::Des,
         "DES-EDE-CBC" => Cipher::TwoKeyDes,
         "DES-EDE3-CBC" => Cipher::TripleDes,
-        name if name.starts_with("CAMELLIA") => return Err(Error::Unsupported("the cipher Camellia")),
+        name if name.starts_with("CAMELLIA") => {
+            return Err(Error::Unsupported("the cipher Camellia"));
+        }
         name if name.starts_with("ARIA") => return Err(Error::Unsupported("the cipher ARIA")),
         _ => return Err(Error::Unsupported(RARE_CIPHER)),
     };
-    let iv = digits::hex(iv).filter(|iv| iv.len() == cipher.iv_len()).ok_or(MALFORMED)?;
+    let iv = digits::hex(iv)
+        .filter(|iv| iv.len() == cipher.iv_len())
+        .ok_or(MALFORMED)?;
     cipher.admit(&data)?;
     Lock::new(Cost::iterations(2), move |passphrase| {
-        pkcs8::decrypted(cipher.decrypt(&derive(passphrase, &iv[..8])[..cipher.key_len()], &iv, &data))
+        pkcs8::decrypted(cipher.decrypt(
+            &derive(passphrase, &iv[..8])[..cipher.key_len()],
+            &iv,
+            &data,
+        ))
     })
 }
 

@@ -37,11 +37,24 @@ fn parse(mut wire: Wire) -> Result<Entry, Error> {
     let public = public_half(wire.string().ok_or(Error::Truncated)?)?;
     let private = wire.string().ok_or(Error::Truncated)?;
     if cipher == b"none" {
-        return secrets(private, &public)
-            .map_err(|error| if error == Error::WrongPassphrase { MALFORMED } else { error });
+        return secrets(private, &public).map_err(|error| {
+            if error == Error::WrongPassphrase {
+                MALFORMED
+            } else {
+                error
+            }
+        });
     }
-    let lock = lock([cipher, derivation, options], private, wire.0, public.clone());
-    Ok(Entry { public: Some(public), ..Entry::new(Format::OpenSsh, Role::Private, Content::Locked(lock)) })
+    let lock = lock(
+        [cipher, derivation, options],
+        private,
+        wire.0,
+        public.clone(),
+    );
+    Ok(Entry {
+        public: Some(public),
+        ..Entry::new(Format::OpenSsh, Role::Private, Content::Locked(lock))
+    })
 }
 
 fn lock(
@@ -50,8 +63,10 @@ fn lock(
     tag: &[u8],
     public: PublicKey,
 ) -> Result<Lock, Error> {
-    let cipher =
-        str::from_utf8(cipher).ok().and_then(|name| Cipher::new(name).ok()).filter(|cipher| cipher.is_some());
+    let cipher = str::from_utf8(cipher)
+        .ok()
+        .and_then(|name| Cipher::new(name).ok())
+        .filter(|cipher| cipher.is_some());
     let cipher = cipher.ok_or(Error::Unsupported("a cipher that OpenSSH no longer has"))?;
     if derivation != b"bcrypt" {
         return Err(Error::Unsupported("a key derivation other than bcrypt"));
@@ -60,19 +75,34 @@ fn lock(
     let (Some(salt @ [_, ..]), Some(rounds @ 1..)) = (options.string(), options.word()) else {
         return Err(MALFORMED);
     };
-    let tag = cipher.has_tag().then(|| tag.try_into().or(Err(Error::Truncated))).transpose()?;
+    let tag = cipher
+        .has_tag()
+        .then(|| tag.try_into().or(Err(Error::Truncated)))
+        .transpose()?;
     if !data.len().is_multiple_of(cipher.block_size()) {
         return Err(MALFORMED);
     }
-    let (derivation, data) = (Kdf::Bcrypt { salt: salt.to_vec(), rounds }, data.to_vec());
+    let (derivation, data) = (
+        Kdf::Bcrypt {
+            salt: salt.to_vec(),
+            rounds,
+        },
+        data.to_vec(),
+    );
     Lock::new(Cost::bcrypt(rounds), move |passphrase| {
         let mut plain = Zeroizing::new(data.clone());
         // bcrypt refuses an empty passphrase, which no key has.
         let opened = derivation
             .derive_key_and_iv(cipher, passphrase)
             .ok()
-            .and_then(|(key, iv)| cipher.decrypt(&key, &Zeroizing::new(iv), &mut plain, tag).ok());
-        let entry = opened.ok_or(Error::WrongPassphrase).and_then(|()| secrets(&plain, &public));
+            .and_then(|(key, iv)| {
+                cipher
+                    .decrypt(&key, &Zeroizing::new(iv), &mut plain, tag)
+                    .ok()
+            });
+        let entry = opened
+            .ok_or(Error::WrongPassphrase)
+            .and_then(|()| secrets(&plain, &public));
         entry.unwrap_or_else(|error| Entry::unusable(Format::OpenSsh, Role::Private, error))
     })
 }
@@ -87,12 +117,23 @@ fn secrets(plain: &[u8], public: &PublicKey) -> Result<Entry, Error> {
         return Err(MALFORMED);
     };
     if parts::public_key(n, e).as_ref() != Ok(public) {
-        return Err(Error::Damaged("its public and private halves are of different keys"));
+        return Err(Error::Damaged(
+            "its public and private halves are of different keys",
+        ));
     }
-    Ok(Entry::private(Format::OpenSsh, Ok((public.clone(), ssh_parts([d, p, q, qinv])))).commented(comment))
+    Ok(Entry::private(
+        Format::OpenSsh,
+        Ok((public.clone(), ssh_parts([d, p, q, qinv]))),
+    )
+    .commented(comment))
 }
 
 pub(super) fn ssh_parts(numbers: [&[u8]; 4]) -> Parts {
     let [d, p, q, qinv] = numbers.map(parts::copy);
-    Parts { d: Some(d), primes: vec![p, q], exponents: Vec::new(), coefficients: vec![qinv] }
+    Parts {
+        d: Some(d),
+        primes: vec![p, q],
+        exponents: Vec::new(),
+        coefficients: vec![qinv],
+    }
 }

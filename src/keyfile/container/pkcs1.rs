@@ -12,7 +12,11 @@ const MALFORMED: Error = Error::Damaged("its RSA numbers are not valid DER");
 pub(super) fn read(sequence: Element) -> Option<Entry> {
     let other = |name| Some(Entry::unusable(None, Role::Private, Error::NotRsa(name)));
     let [first, second] = sequence.fields()?;
-    let integers = sequence.children().take(10).take_while(|field| field.tag == tag::INTEGER).count();
+    let integers = sequence
+        .children()
+        .take(10)
+        .take_while(|field| field.tag == tag::INTEGER)
+        .count();
     match (integers, first.count()) {
         (1, Some(1)) if second.is_octet_string() => other("an EC"),
         (6, Some(0)) if sequence.children().count() == 6 && sequence.is_whole() => other("a DSA"),
@@ -20,7 +24,10 @@ pub(super) fn read(sequence: Element) -> Option<Entry> {
             Some(Entry::private(Format::Pkcs1, private(sequence)))
         }
         // The two numbers of an ECDSA signature are short, and alike in length.
-        (2, _) if first.content.len() > 67 || first.content.len() > 2 * second.content.len().max(8) => {
+        (2, _)
+            if first.content.len() > 67
+                || first.content.len() > 2 * second.content.len().max(8) =>
+        {
             Some(Entry::public(Format::Pkcs1, public(sequence)))
         }
         _ => None,
@@ -28,8 +35,13 @@ pub(super) fn read(sequence: Element) -> Option<Entry> {
 }
 
 fn integers<const N: usize>(sequence: Element<'_>) -> Result<[&[u8]; N], Error> {
-    let fields = sequence.fields::<N>().filter(|fields| fields.iter().all(|field| field.tag == tag::INTEGER));
-    fields.filter(|_| sequence.is_whole()).map(|fields| fields.map(|field| field.content)).ok_or(MALFORMED)
+    let fields = sequence
+        .fields::<N>()
+        .filter(|fields| fields.iter().all(|field| field.tag == tag::INTEGER));
+    fields
+        .filter(|_| sequence.is_whole())
+        .map(|fields| fields.map(|field| field.content))
+        .ok_or(MALFORMED)
 }
 
 /// The sequence that is all of the string inside another container.
@@ -39,13 +51,21 @@ pub(super) fn inner(string: &[u8]) -> Result<Element<'_>, Error> {
 
 pub(super) fn public(sequence: Element) -> Result<PublicKey, Error> {
     let [n, e] = integers(sequence)?;
-    sequence.children().nth(2).map_or_else(|| parts::public_key(n, e), |_| Err(MALFORMED))
+    sequence
+        .children()
+        .nth(2)
+        .map_or_else(|| parts::public_key(n, e), |_| Err(MALFORMED))
 }
 
 pub(super) fn private(sequence: Element) -> Result<(PublicKey, Parts), Error> {
     let [_version, n, e, d, p, q, dp, dq, qinv] = integers(sequence)?;
-    let (public, mut parts) =
-        (parts::public_key(n, e)?, Parts { d: Some(parts::copy(d)), ..Parts::default() });
+    let (public, mut parts) = (
+        parts::public_key(n, e)?,
+        Parts {
+            d: Some(parts::copy(d)),
+            ..Parts::default()
+        },
+    );
     // Java writes zeros for the parts of a key that has only n, e and d.
     if p == [0] && q == [0] {
         return Ok((public, parts));
@@ -53,7 +73,12 @@ pub(super) fn private(sequence: Element) -> Result<(PublicKey, Parts), Error> {
     parts.primes.extend([p, q].map(parts::copy));
     parts.exponents.extend([dp, dq].map(parts::copy));
     parts.coefficients.push(parts::copy(qinv));
-    for other in sequence.children().nth(9).map(Element::children).unwrap_or_default() {
+    for other in sequence
+        .children()
+        .nth(9)
+        .map(Element::children)
+        .unwrap_or_default()
+    {
         let [prime, exponent, coefficient] = integers(other)?.map(parts::copy);
         parts.primes.push(prime);
         parts.exponents.push(exponent);

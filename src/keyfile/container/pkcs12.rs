@@ -36,21 +36,37 @@ pub(super) fn read(archive: Element) -> Option<Entry> {
     safes.algorithm().filter(|_| version.count() == Some(3))?;
     let copy = Bytes::new(archive.whole.to_vec());
     let unpack = move |passphrase: Option<&[u8]>, budget: &mut Budget| {
-        unpack(Element::sequence(&copy).ok_or(MALFORMED)?, passphrase, budget)
+        unpack(
+            Element::sequence(&copy).ok_or(MALFORMED)?,
+            passphrase,
+            budget,
+        )
     };
-    Some(Entry::new(Format::Pkcs12, Role::Unknown, Content::Archive(Box::new(unpack))))
+    Some(Entry::new(
+        Format::Pkcs12,
+        Role::Unknown,
+        Content::Archive(Box::new(unpack)),
+    ))
 }
 
 /// Many archives have the empty passphrase, so that is tried if none is given. As a plain key is read
 /// whatever passphrase is given, it is also tried after one that fails.
-fn unpack(archive: Element, passphrase: Option<&[u8]>, budget: &mut Budget) -> Result<Vec<Entry>, Error> {
+fn unpack(
+    archive: Element,
+    passphrase: Option<&[u8]>,
+    budget: &mut Budget,
+) -> Result<Vec<Entry>, Error> {
     let failure = match passphrase.map(|given| open(archive, given, budget)) {
         Some(Err(Error::WrongPassphrase)) => Error::WrongPassphrase,
         Some(result) => return result,
         None => Error::PassphraseRequired,
     };
     open(archive, b"", budget).map_err(|error| {
-        if error == Error::WrongPassphrase || passphrase.is_some() { failure } else { error }
+        if error == Error::WrongPassphrase || passphrase.is_some() {
+            failure
+        } else {
+            error
+        }
     })
 }
 
@@ -59,37 +75,65 @@ fn typed(element: Element) -> Result<[Element; 2], Error> {
     let [kind, wrapper] = element.fields().ok_or(MALFORMED)?;
     Ok([
         kind,
-        wrapper.tagged(tag::context(0)).and_then(|wrapper| wrapper.children().next()).ok_or(MALFORMED)?,
+        wrapper
+            .tagged(tag::context(0))
+            .and_then(|wrapper| wrapper.children().next())
+            .ok_or(MALFORMED)?,
     ])
 }
 
 fn items(bytes: &[u8]) -> Result<impl Iterator<Item = Element<'_>>, Error> {
-    Ok(Element::sequence(bytes).filter(|list| list.is_whole()).ok_or(MALFORMED)?.children())
+    Ok(Element::sequence(bytes)
+        .filter(|list| list.is_whole())
+        .ok_or(MALFORMED)?
+        .children())
 }
 
 fn open(archive: Element, passphrase: &[u8], budget: &mut Budget) -> Result<Vec<Entry>, Error> {
-    let [_version, content] = archive.fields().filter(|_| archive.is_whole()).ok_or(MALFORMED)?;
+    let [_version, content] = archive
+        .fields()
+        .filter(|_| archive.is_whole())
+        .ok_or(MALFORMED)?;
     let [kind, safes] = typed(content)?;
     if !kind.is(DATA) {
         return Err(Error::Unsupported("a signature in place of a MAC"));
     }
-    let (safes, mut spellings) = (safes.octets().ok_or(MALFORMED)?, Passphrase::spellings(passphrase));
+    let (safes, mut spellings) = (
+        safes.octets().ok_or(MALFORMED)?,
+        Passphrase::spellings(passphrase),
+    );
     let mac = archive.children().nth(2).map(Mac::read).transpose()?;
     if let Some(mac) = &mac {
-        budget.spend(spellings.iter().map(|_| mac.derivation.cost), passphrase.len())?;
-        match spellings.iter().position(|spelling| mac.holds(spelling, &safes)) {
+        budget.spend(
+            spellings.iter().map(|_| mac.derivation.cost),
+            passphrase.len(),
+        )?;
+        match spellings
+            .iter()
+            .position(|spelling| mac.holds(spelling, &safes))
+        {
             Some(right) => spellings = vec![spellings.swap_remove(right)],
             None => return Err(explain_mismatch(&safes, spellings, budget)),
         }
     }
-    let mut opener = Opener { spellings, budget, is_proven: mac.is_some(), entries: Vec::new() };
+    let mut opener = Opener {
+        spellings,
+        budget,
+        is_proven: mac.is_some(),
+        entries: Vec::new(),
+    };
     items(&safes)?.try_for_each(|safe| opener.safe(safe))?;
     Ok(opener.entries)
 }
 
 /// The MAC alone cannot tell a wrong passphrase from an altered archive. A part that opens can.
 fn explain_mismatch(safes: &[u8], spellings: Vec<Passphrase>, budget: &mut Budget) -> Error {
-    let mut opener = Opener { spellings, budget, is_proven: false, entries: Vec::new() };
+    let mut opener = Opener {
+        spellings,
+        budget,
+        is_proven: false,
+        entries: Vec::new(),
+    };
     for safe in items(safes).into_iter().flatten().take(2) {
         // Only whether anything opened matters here.
         let _ = opener.safe(safe);
@@ -112,17 +156,31 @@ struct Mac {
 impl Mac {
     /// `MacData`, also with PBMAC1 (RFC 9579).
     fn read(data: Element) -> Result<Self, Error> {
-        const UNKNOWN: Error = Error::Unsupported("a MAC with a hash other than MD5, SHA-1 or SHA-2");
+        const UNKNOWN: Error =
+            Error::Unsupported("a MAC with a hash other than MD5, SHA-1 or SHA-2");
         let [info, salt] = data.fields().ok_or(MALFORMED)?;
         let [identifier, value] = info.fields().ok_or(MALFORMED)?;
         let (name, parameters) = identifier.algorithm().ok_or(MALFORMED)?;
         let value = value.octets().ok_or(MALFORMED)?;
         if name.is(PBMAC1) {
             let [derivation, hmac] = parameters.and_then(Element::fields).ok_or(MALFORMED)?;
-            let hashing = hmac.algorithm().ok_or(MALFORMED)?.0.look_up(&hashing::BY_HMAC).ok_or(UNKNOWN)?;
+            let hashing = hmac
+                .algorithm()
+                .ok_or(MALFORMED)?
+                .0
+                .look_up(&hashing::BY_HMAC)
+                .ok_or(UNKNOWN)?;
             let derivation = Derivation::read(derivation)?;
-            let key_len = derivation.key_len.filter(|len| (20..=64).contains(len)).ok_or(MALFORMED)? as usize;
-            return Ok(Self { hashing, derivation, key_len, value });
+            let key_len = derivation
+                .key_len
+                .filter(|len| (20..=64).contains(len))
+                .ok_or(MALFORMED)? as usize;
+            return Ok(Self {
+                hashing,
+                derivation,
+                key_len,
+                value,
+            });
         }
         let hashing = name.look_up(&hashing::BY_DIGEST).ok_or(UNKNOWN)?;
         let count = data.children().nth(2).map_or(Some(1), Element::count);
@@ -135,8 +193,12 @@ impl Mac {
     }
 
     fn holds(&self, passphrase: &Passphrase, message: &[u8]) -> bool {
-        let value =
-            (self.hashing.hmac)(&self.derivation.derive(passphrase, Material::Mac, self.key_len), message);
+        let value = (self.hashing.hmac)(
+            &self
+                .derivation
+                .derive(passphrase, Material::Mac, self.key_len),
+            message,
+        );
         value.len() == self.value.len()
             && Mask::all_equal(&value, &self.value).declassify("whether a passphrase is right")
     }
@@ -152,8 +214,11 @@ struct Opener<'a> {
 
 impl Opener<'_> {
     fn decrypt(&mut self, sealed: &Sealed) -> Result<Bytes, Error> {
-        self.budget.spend([sealed.cost()], self.spellings[0].bytes.len())?;
-        sealed.open(&self.spellings).inspect(|_| self.is_proven = true)
+        self.budget
+            .spend([sealed.cost()], self.spellings[0].bytes.len())?;
+        sealed
+            .open(&self.spellings)
+            .inspect(|_| self.is_proven = true)
     }
 
     /// A safe that stays shut is one entry, and the others are still read.
@@ -165,7 +230,9 @@ impl Opener<'_> {
                 let [_kind, identifier, data] = info.fields().ok_or(MALFORMED)?;
                 Sealed::read(identifier, data).and_then(|sealed| self.decrypt(&sealed))
             }
-            _ => Err(Error::Unsupported("a safe that is encrypted to a public key")),
+            _ => Err(Error::Unsupported(
+                "a safe that is encrypted to a public key",
+            )),
         };
         match bags {
             Ok(bags) => items(&bags)?.try_for_each(|bag| self.bag(bag, true))?,
@@ -182,25 +249,37 @@ impl Opener<'_> {
     fn bag(&mut self, bag: Element, may_nest: bool) -> Result<(), Error> {
         let [kind, value] = typed(bag)?;
         let entry = if kind.is(KEY_BAG) {
-            Entry { format: Some(Format::Pkcs12), ..pkcs8::read(value).ok_or(MALFORMED)? }
+            Entry {
+                format: Some(Format::Pkcs12),
+                ..pkcs8::read(value).ok_or(MALFORMED)?
+            }
         } else if kind.is(SHROUDED_KEY_BAG) {
             self.shrouded_key(pkcs8::sealed(value).ok_or(MALFORMED)?)?
         } else if kind.is(CERTIFICATE_BAG) && typed(value)?[0].is(X509_CERTIFICATE) {
             let der = typed(value)?[1].octets().ok_or(MALFORMED)?;
-            Element::split(&der)
-                .map_or_else(|_| pkcs7::unreadable(), |(certificate, _)| pkcs7::certificate(certificate))
+            Element::split(&der).map_or_else(
+                |_| pkcs7::unreadable(),
+                |(certificate, _)| pkcs7::certificate(certificate),
+            )
         } else if kind.is(SAFE_BAG) && may_nest {
             return value.children().try_for_each(|bag| self.bag(bag, false));
         } else {
             return Ok(());
         };
-        let attributes =
-            bag.children().nth(2).map(Element::children).unwrap_or_default().filter_map(Element::fields);
+        let attributes = bag
+            .children()
+            .nth(2)
+            .map(Element::children)
+            .unwrap_or_default()
+            .filter_map(Element::fields);
         let name = attributes
             .into_iter()
             .find(|[name, _]| name.is(FRIENDLY_NAME))
             .and_then(|[_, values]| values.children().next());
-        self.entries.push(Entry { name: name.map(certificate::string), ..entry });
+        self.entries.push(Entry {
+            name: name.map(certificate::string),
+            ..entry
+        });
         Ok(())
     }
 
@@ -217,7 +296,11 @@ impl Opener<'_> {
             }
             Err(error) => Entry::unusable(None, Role::Private, error),
         };
-        Ok(Entry { format: Some(Format::Pkcs12), protected: !self.spellings[0].bytes.is_empty(), ..entry })
+        Ok(Entry {
+            format: Some(Format::Pkcs12),
+            protected: !self.spellings[0].bytes.is_empty(),
+            ..entry
+        })
     }
 }
 

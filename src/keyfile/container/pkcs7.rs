@@ -13,16 +13,23 @@ const SIGNED_DATA: ObjectIdentifier = oid("1.2.840.113549.1.7.2");
 const NETSCAPE_SEQUENCE: ObjectIdentifier = oid("2.16.840.1.113730.2.5");
 
 pub(super) fn read(info: Element) -> Vec<Entry> {
-    let Some((kind, content)) =
-        info.fields().and_then(|[kind, wrapper]| Some((kind, wrapper.children().next()?)))
+    let Some((kind, content)) = info
+        .fields()
+        .and_then(|[kind, wrapper]| Some((kind, wrapper.children().next()?)))
     else {
         return Vec::new();
     };
     let list = match kind {
-        _ if kind.is(SIGNED_DATA) => content.children().find(|field| field.tag == tag::context(0)),
+        _ if kind.is(SIGNED_DATA) => content
+            .children()
+            .find(|field| field.tag == tag::context(0)),
         _ => kind.is(NETSCAPE_SEQUENCE).then_some(content),
     };
-    let mut entries: Vec<_> = list.map(Element::children).unwrap_or_default().map(certificate).collect();
+    let mut entries: Vec<_> = list
+        .map(Element::children)
+        .unwrap_or_default()
+        .map(certificate)
+        .collect();
     if list.is_some_and(|list| !list.is_whole()) {
         entries.push(unreadable());
     }
@@ -44,9 +51,14 @@ pub(super) fn unreadable() -> Entry {
 
 /// A set has no order. If it is one chain, its subject's certificate is the one that is meant.
 fn put_leaf_first(entries: &mut [Entry]) {
-    let all: Vec<_> = entries.iter().take(16).map(|entry| entry.certificate.as_deref()).collect();
-    let is_leaf =
-        |own: &Option<_>| own.is_some_and(|own| certificate::issuers(own, &all).len() + 1 == entries.len());
+    let all: Vec<_> = entries
+        .iter()
+        .take(16)
+        .map(|entry| entry.certificate.as_deref())
+        .collect();
+    let is_leaf = |own: &Option<_>| {
+        own.is_some_and(|own| certificate::issuers(own, &all).len() + 1 == entries.len())
+    };
     if let Some(leaf) = all.iter().position(is_leaf) {
         entries[..=leaf].rotate_right(1);
     }

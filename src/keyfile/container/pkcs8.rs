@@ -17,13 +17,25 @@ fn under(identifier: Element, format: Format, role: Role, read: impl FnOnce() ->
         Err(error) => return Entry::unusable(format, role, error),
     };
     let mut entry = read();
-    entry.omitted.extend(purpose.algorithm.iter().map(|name| format!("the identifier {name}")));
-    Entry { public: entry.public.map(|key| key.with_usage(usage)), purpose, ..entry }
+    entry.omitted.extend(
+        purpose
+            .algorithm
+            .iter()
+            .map(|name| format!("the identifier {name}")),
+    );
+    Entry {
+        public: entry.public.map(|key| key.with_usage(usage)),
+        purpose,
+        ..entry
+    }
 }
 
 pub(super) fn read_public(sequence: Element) -> Option<Entry> {
     let [identifier, bits] = sequence.fields()?;
-    let (_, bits) = (identifier.algorithm()?, bits.tagged(tag::BIT_STRING)?.content.get(1..)?);
+    let (_, bits) = (
+        identifier.algorithm()?,
+        bits.tagged(tag::BIT_STRING)?.content.get(1..)?,
+    );
     Some(under(identifier, Format::Spki, Role::Public, || {
         Entry::public(Format::Spki, pkcs1::inner(bits).and_then(pkcs1::public))
     }))
@@ -36,7 +48,10 @@ pub(super) fn read(sequence: Element) -> Option<Entry> {
     let mut entry = under(identifier, Format::Pkcs8, Role::Private, || {
         Entry::private(Format::Pkcs8, pkcs1::inner(&key).and_then(pkcs1::private))
     });
-    if sequence.children().any(|field| field.tag == tag::context(0) && !field.content.is_empty()) {
+    if sequence
+        .children()
+        .any(|field| field.tag == tag::context(0) && !field.content.is_empty())
+    {
         entry.omitted.push("the key's PKCS#8 attributes".to_owned());
     }
     Some(entry)
@@ -44,7 +59,9 @@ pub(super) fn read(sequence: Element) -> Option<Entry> {
 
 pub(super) fn read_encrypted(sequence: Element) -> Option<Entry> {
     let lock = sealed(sequence)?.and_then(|sealed| {
-        Lock::new(sealed.cost(), move |passphrase| decrypted(sealed.open(&Passphrase::spellings(passphrase))))
+        Lock::new(sealed.cost(), move |passphrase| {
+            decrypted(sealed.open(&Passphrase::spellings(passphrase)))
+        })
     });
     Some(match lock {
         Err(error @ Error::Damaged(_)) => Entry::unusable(Format::Pkcs8, Role::Private, error),
@@ -61,10 +78,13 @@ pub(super) fn sealed(sequence: Element) -> Option<Result<Sealed, Error>> {
 
 /// The key in what a passphrase has opened.
 pub(super) fn decrypted(plain: Result<Bytes, Error>) -> Entry {
-    const ALTERED: Error = Error::Damaged("the passphrase opens it, but what is inside is no whole key");
+    const ALTERED: Error =
+        Error::Damaged("the passphrase opens it, but what is inside is no whole key");
     let key = plain.and_then(|plain| {
         let sequence = Element::sequence(&plain).ok_or(ALTERED)?;
-        read(sequence).or_else(|| pkcs1::read(sequence)).ok_or(ALTERED)
+        read(sequence)
+            .or_else(|| pkcs1::read(sequence))
+            .ok_or(ALTERED)
     });
     key.unwrap_or_else(|error| Entry::unusable(None, Role::Private, error))
 }

@@ -32,15 +32,20 @@ struct Lines<'a>(&'a str);
 
 impl<'a> Lines<'a> {
     fn next(&mut self) -> Result<&'a str, Error> {
-        let rest = Some(self.0.trim_ascii_start()).filter(|rest| !rest.is_empty()).ok_or(Error::Truncated)?;
+        let rest = Some(self.0.trim_ascii_start())
+            .filter(|rest| !rest.is_empty())
+            .ok_or(Error::Truncated)?;
         let line;
         (line, self.0) = rest.split_at(rest.find('\n').unwrap_or(rest.len()));
         Ok(line)
     }
 
     fn header(&mut self, name: &str) -> Result<&'a str, Error> {
-        let value =
-            self.next()?.strip_prefix(name).and_then(|rest| rest.strip_prefix(':')).ok_or(MALFORMED)?;
+        let value = self
+            .next()?
+            .strip_prefix(name)
+            .and_then(|rest| rest.strip_prefix(':'))
+            .ok_or(MALFORMED)?;
         Ok(value.strip_prefix(' ').unwrap_or(value))
     }
 
@@ -52,7 +57,11 @@ impl<'a> Lines<'a> {
         let (count, start) = (self.number(name)?.min(1024), self.0);
         (0..count).try_for_each(|_| self.next().map(drop))?;
         let digits = &start[..start.len() - self.0.len()];
-        digits::base64(digits).ok_or(if self.0.trim().is_empty() { Error::Truncated } else { MALFORMED })
+        digits::base64(digits).ok_or(if self.0.trim().is_empty() {
+            Error::Truncated
+        } else {
+            MALFORMED
+        })
     }
 }
 
@@ -78,7 +87,9 @@ impl File {
     fn parse(lines: &mut Lines) -> Result<Self, Error> {
         let (version, algorithm) = lines.next()?.split_once(':').ok_or(MALFORMED)?;
         if !["2", "3"].contains(&version) {
-            return Err(Error::Unsupported("a version of PuTTY's format other than 2 or 3"));
+            return Err(Error::Unsupported(
+                "a version of PuTTY's format other than 2 or 3",
+            ));
         }
         let (encryption, comment) = (lines.header("Encryption")?.trim(), lines.header("Comment")?);
         let public = lines.blob("Public-Lines")?;
@@ -96,7 +107,8 @@ impl File {
         if mac.len() < if version == "2" { 40 } else { 64 } {
             return Err(Error::Truncated);
         }
-        let [algorithm, encryption, comment] = [algorithm.trim(), encryption, comment].map(str::to_owned);
+        let [algorithm, encryption, comment] =
+            [algorithm.trim(), encryption, comment].map(str::to_owned);
         Ok(Self {
             algorithm,
             encryption,
@@ -125,7 +137,10 @@ impl File {
                 self.open(passphrase, &half)
                     .unwrap_or_else(|error| Entry::unusable(Format::Putty, Role::Private, error))
             });
-            Entry { public: Some(public), ..Entry::new(Format::Putty, Role::Private, Content::Locked(lock)) }
+            Entry {
+                public: Some(public),
+                ..Entry::new(Format::Putty, Role::Private, Content::Locked(lock))
+            }
         };
         Ok(entry.commented(comment.as_bytes()))
     }
@@ -143,9 +158,13 @@ impl File {
             .concat(),
             Derivation::Plain => vec![0; 48],
             Derivation::Argon2(algorithm, parameters, salt) => {
-                let (argon2, mut keys) =
-                    (Argon2::new(*algorithm, Version::V0x13, parameters.clone()), vec![0; 80]);
-                argon2.hash_password_into(passphrase, salt, &mut keys).or(Err(MALFORMED))?;
+                let (argon2, mut keys) = (
+                    Argon2::new(*algorithm, Version::V0x13, parameters.clone()),
+                    vec![0; 80],
+                );
+                argon2
+                    .hash_password_into(passphrase, salt, &mut keys)
+                    .or(Err(MALFORMED))?;
                 keys
             }
         }))
@@ -161,29 +180,43 @@ impl File {
         };
         let numbers = Wire(&private).strings();
         match (self.is_authentic(&keys[48..], &private), numbers) {
-            (true, Some(numbers)) => {
-                Ok(Entry::private(Format::Putty, Ok((public.clone(), openssh::ssh_parts(numbers)))))
-            }
+            (true, Some(numbers)) => Ok(Entry::private(
+                Format::Putty,
+                Ok((public.clone(), openssh::ssh_parts(numbers))),
+            )),
             (true, None) => Err(MALFORMED),
             // Noise does not parse as four numbers.
             (false, None) if !is_plain => Err(Error::WrongPassphrase),
-            (false, _) => {
-                Err(Error::Damaged("its MAC does not match, so its comment or its numbers were altered"))
-            }
+            (false, _) => Err(Error::Damaged(
+                "its MAC does not match, so its comment or its numbers were altered",
+            )),
         }
     }
 
     /// The MAC covers the comment's bytes. If they were not UTF-8, they have been read as Latin-1.
     fn is_authentic(&self, key: &[u8], private: &[u8]) -> bool {
         let latin1: Option<Vec<u8>> = self.comment.chars().map(|c| u8::try_from(c).ok()).collect();
-        let comments =
-            [Some(self.comment.as_bytes()), latin1.as_deref(), Some(self.comment.trim().as_bytes())];
-        let hashing = if matches!(self.derivation, Derivation::Version2) { SHA1 } else { SHA256 };
+        let comments = [
+            Some(self.comment.as_bytes()),
+            latin1.as_deref(),
+            Some(self.comment.trim().as_bytes()),
+        ];
+        let hashing = if matches!(self.derivation, Derivation::Version2) {
+            SHA1
+        } else {
+            SHA256
+        };
         comments.into_iter().flatten().any(|comment| {
-            let fields =
-                [self.algorithm.as_bytes(), self.encryption.as_bytes(), comment, &self.public, private];
-            let mut message =
-                Zeroizing::new(Vec::with_capacity(fields.iter().map(|field| 4 + field.len()).sum()));
+            let fields = [
+                self.algorithm.as_bytes(),
+                self.encryption.as_bytes(),
+                comment,
+                &self.public,
+                private,
+            ];
+            let mut message = Zeroizing::new(Vec::with_capacity(
+                fields.iter().map(|field| 4 + field.len()).sum(),
+            ));
             for field in fields {
                 message.extend((field.len() as u32).to_be_bytes());
                 message.extend_from_slice(field);
@@ -202,11 +235,18 @@ fn argon2(lines: &mut Lines) -> Result<Derivation, Error> {
         "Argon2id" => Algorithm::Argon2id,
         _ => return Err(Error::Unsupported("a key derivation other than Argon2")),
     };
-    let (memory, passes) = (lines.number("Argon2-Memory")?, lines.number("Argon2-Passes")?);
+    let (memory, passes) = (
+        lines.number("Argon2-Memory")?,
+        lines.number("Argon2-Passes")?,
+    );
     // The crate multiplies the count of lanes by eight before it checks it.
     let lanes = Some(lines.number("Argon2-Parallelism")?)
         .filter(|&lanes| lanes <= Params::MAX_P_COST)
         .ok_or(MALFORMED)?;
     let salt = digits::hex(lines.header("Argon2-Salt")?).ok_or(MALFORMED)?;
-    Ok(Derivation::Argon2(algorithm, Params::new(memory, passes, lanes, None).or(Err(MALFORMED))?, salt))
+    Ok(Derivation::Argon2(
+        algorithm,
+        Params::new(memory, passes, lanes, None).or(Err(MALFORMED))?,
+        salt,
+    ))
 }

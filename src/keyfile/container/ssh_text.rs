@@ -28,7 +28,9 @@ fn field(text: &str) -> Option<(&str, &str)> {
             [] | [b'\n', ..] => return None,
             [b'\\', b'"', ..] => at += 1,
             [b'"', ..] => is_quoted = !is_quoted,
-            [b' ' | b'\t', ..] if !is_quoted => return Some((&text[..at], after_blanks(&text[at..]))),
+            [b' ' | b'\t', ..] if !is_quoted => {
+                return Some((&text[..at], after_blanks(&text[at..])));
+            }
             _ => {}
         }
         at += 1;
@@ -42,11 +44,14 @@ fn is_digit(byte: u8) -> bool {
 /// If `text` starts with a type and what may be its key, the text from the key on.
 fn after_type(text: &str) -> Option<&str> {
     let name = &text.as_bytes()[..text.len().min(65)];
-    let name = &name[..span(name, |byte| byte.is_ascii_alphanumeric() || b"-@.".contains(&byte))];
+    let name = &name[..span(name, |byte| {
+        byte.is_ascii_alphanumeric() || b"-@.".contains(&byte)
+    })];
     let rest = Some(&text[name.len()..]).filter(|_| ssh_public::is_type(name))?;
     // A fold may come right after the type.
     let key = after_blanks(after_blanks(rest).strip_prefix('\n').unwrap_or(rest));
-    let is_key = key.starts_with(START) || !rest.starts_with('\n') && span(key.as_bytes(), is_digit) >= 40;
+    let is_key =
+        key.starts_with(START) || !rest.starts_with('\n') && span(key.as_bytes(), is_digit) >= 40;
     (is_key && key.len() < rest.len()).then_some(key)
 }
 
@@ -75,19 +80,31 @@ pub(crate) fn read_line(text: &str, after_blank: bool) -> Option<(usize, Entry)>
             .strip_suffix(' ')
             .is_some_and(|words| words.ends_with(|c: char| c.is_alphabetic() || ":=".contains(c)))
     };
-    if comment.match_indices("ssh-rsa AAAA").any(|(at, _)| !is_mention(&comment[..at])) {
+    if comment
+        .match_indices("ssh-rsa AAAA")
+        .any(|(at, _)| !is_mention(&comment[..at]))
+    {
         entry.warnings.push(
             "another key stands in the comment of its line, and was passed over; give each key a line"
                 .to_owned(),
         );
     }
     // The quote that closes a string of several lines is no part of the last.
-    let name = if comment.starts_with([' ', '\t']) { comment } else { "" };
-    let name = name.strip_suffix(['"', '\'']).filter(|rest| !rest.contains(['"', '\''])).unwrap_or(name);
+    let name = if comment.starts_with([' ', '\t']) {
+        comment
+    } else {
+        ""
+    };
+    let name = name
+        .strip_suffix(['"', '\''])
+        .filter(|rest| !rest.contains(['"', '\'']))
+        .unwrap_or(name);
     entry = entry.commented(name.as_bytes());
     entry.revoked = before.iter().any(|word| word.ends_with("@revoked"));
     if let Some(hosts) = before.last() {
-        entry.omitted.push("the hosts or the options before the key".to_owned());
+        entry
+            .omitted
+            .push("the hosts or the options before the key".to_owned());
         if !hosts.contains(['"', '=']) {
             entry.aliases.extend(
                 hosts
@@ -112,37 +129,64 @@ fn unfold(text: &str) -> (Entry, &str) {
     let word_end = |start: usize| start + span(&text.as_bytes()[start..], is_digit);
     let mut ends = vec![word_end(0)];
     let whole = |digits: Option<digits::Bytes>| {
-        digits.filter(|wire| ssh_public::is_whole(wire)).and_then(|wire| ssh_public::read(&wire))
+        digits
+            .filter(|wire| ssh_public::is_whole(wire))
+            .and_then(|wire| ssh_public::read(&wire))
     };
     if let Some(entry) = whole(digits::base64(&text[..ends[0]])) {
         return (entry, &text[ends[0]..]);
     }
-    while let Some(&end) = ends.last().filter(|&&end| end < LONGEST && !text[..end].ends_with('=')) {
-        let Some(next) = after_blanks(&text[end..]).strip_prefix('\n').map(after_blanks) else { break };
+    while let Some(&end) = ends
+        .last()
+        .filter(|&&end| end < LONGEST && !text[..end].ends_with('='))
+    {
+        let Some(next) = after_blanks(&text[end..])
+            .strip_prefix('\n')
+            .map(after_blanks)
+        else {
+            break;
+        };
         if after_type(next).is_some() || !next.bytes().next().is_some_and(is_digit) {
             break;
         }
         ends.push(word_end(text.len() - next.len()));
     }
     // At most the first word of the next entry, or of some prose, has been taken along.
-    let folded =
-        ends[1..].iter().rev().take(3).find_map(|&end| Some((whole(digits::base64(&text[..end]))?, end)));
+    let folded = ends[1..]
+        .iter()
+        .rev()
+        .take(3)
+        .find_map(|&end| Some((whole(digits::base64(&text[..end]))?, end)));
     let spaced = || {
-        let line =
-            &text[..span(&text.as_bytes()[..text.len().min(LONGEST)], |byte| is_digit(byte) || byte == b' ')];
+        let line = &text[..span(&text.as_bytes()[..text.len().min(LONGEST)], |byte| {
+            is_digit(byte) || byte == b' '
+        })];
         let end = rsa_digits(line)?;
-        Some((whole(digits::base64_with_spaces(line.get(..end)?))?, word_end(end)))
+        Some((
+            whole(digits::base64_with_spaces(line.get(..end)?))?,
+            word_end(end),
+        ))
     };
-    let (entry, end) = folded.or_else(spaced).unwrap_or_else(|| (flawed(&text[..ends[0]]), ends[0]));
+    let (entry, end) = folded
+        .or_else(spaced)
+        .unwrap_or_else(|| (flawed(&text[..ends[0]]), ends[0]));
     (entry, &text[end..])
 }
 
 /// How many digits an `ssh-rsa` key has, by the lengths in its first 36.
 fn rsa_digits(line: &str) -> Option<usize> {
-    let start = digits::base64_with_spaces(line.get(..36).filter(|start| start.starts_with(RSA_START))?)?;
+    let start = digits::base64_with_spaces(
+        line.get(..36)
+            .filter(|start| start.starts_with(RSA_START))?,
+    )?;
     let mut wire = Wire(&start);
     let ([name, e], n_len) = (wire.strings()?, wire.word()? as usize);
-    Some(((12 + name.len() + e.len()).checked_add(n_len)?.checked_mul(4)?).div_ceil(3))
+    Some(
+        ((12 + name.len() + e.len())
+            .checked_add(n_len)?
+            .checked_mul(4)?)
+        .div_ceil(3),
+    )
 }
 
 /// What is wrong with digits that are no whole key. Their start still tells the type.
@@ -150,14 +194,26 @@ fn flawed(word: &str) -> Entry {
     let digits = word.trim_end_matches('=');
     let wire = digits::base64(digits).or_else(|| digits::base64(&digits[..digits.len() / 4 * 4]));
     match wire.and_then(|wire| ssh_public::read(&wire)) {
-        Some(entry) if entry.error().is_some() || entry.format == Some(Format::SshCertificate) => entry,
+        Some(entry) if entry.error().is_some() || entry.format == Some(Format::SshCertificate) => {
+            entry
+        }
         _ => Entry::unusable(Format::OpenSsh, Role::Public, MALFORMED),
     }
 }
 
 pub(crate) fn read_rfc4716(armour: &Armour) -> Option<Entry> {
-    let key = (armour.label == "SSH2 PUBLIC KEY").then(|| ssh_public::read(armour.content.as_ref()?))?;
+    let key =
+        (armour.label == "SSH2 PUBLIC KEY").then(|| ssh_public::read(armour.content.as_ref()?))?;
     let key = key.filter(|key| key.is_sound() || armour.flaw() == Some(Flaw::Unclosed))?;
-    let format = key.format.map(|format| if format == Format::OpenSsh { Format::Rfc4716 } else { format });
-    Some(Entry { format, ..key.commented(armour.header("Comment").unwrap_or_default().as_bytes()) })
+    let format = key.format.map(|format| {
+        if format == Format::OpenSsh {
+            Format::Rfc4716
+        } else {
+            format
+        }
+    });
+    Some(Entry {
+        format,
+        ..key.commented(armour.header("Comment").unwrap_or_default().as_bytes())
+    })
 }

@@ -18,6 +18,10 @@ impl<'a> Wire<'a> {
     }
 
     pub(super) fn strings<const N: usize>(&mut self) -> Option<[&'a [u8]; N]> {
-        (0..N).map(|_| self.string()).collect::<Option<Vec<_>>>()?.try_into().ok()
+        (0..N)
+            .map(|_| self.string())
+            .collect::<Option<Vec<_>>>()?
+            .try_into()
+            .ok()
     }
 }

@@ -9,7 +9,11 @@ use crate::keyfile::key::Format;
 
 pub(super) fn read(signed: Element) -> Option<Entry> {
     let body = signed.children().next()?.tagged(tag::SEQUENCE)?;
-    let fields: Vec<_> = body.children().take(10).skip_while(|field| field.tag == tag::context(0)).collect();
+    let fields: Vec<_> = body
+        .children()
+        .take(10)
+        .skip_while(|field| field.tag == tag::context(0))
+        .collect();
     let key_at = |index: usize| pkcs8::read_public(*fields.get(index)?);
     let is_numbered = fields.first()?.tag == tag::INTEGER;
 
@@ -29,15 +33,27 @@ pub(super) fn read(signed: Element) -> Option<Entry> {
         });
     }
     if let (Some(key), true) = (key_at(2), is_numbered) {
-        let request =
-            Certificate::new(signed, fields[1], fields.get(3).copied().and_then(requested_extensions));
-        return Some(Entry { format: Some(Format::Request), certificate: Some(request.into()), ..key });
+        let request = Certificate::new(
+            signed,
+            fields[1],
+            fields.get(3).copied().and_then(requested_extensions),
+        );
+        return Some(Entry {
+            format: Some(Format::Request),
+            certificate: Some(request.into()),
+            ..key
+        });
     }
-    Some(Entry { format: Some(Format::Request), ..key_at(0)? })
+    Some(Entry {
+        format: Some(Format::Request),
+        ..key_at(0)?
+    })
 }
 
 fn requested_extensions(attributes: Element) -> Option<Element> {
-    let [_, values] =
-        attributes.children().filter_map(Element::fields).find(|[name, _]| name.is(REQUESTED_EXTENSIONS))?;
+    let [_, values] = attributes
+        .children()
+        .filter_map(Element::fields)
+        .find(|[name, _]| name.is(REQUESTED_EXTENSIONS))?;
     values.children().next()
 }

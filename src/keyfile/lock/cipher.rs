@@ -58,7 +58,13 @@ impl Cipher {
         } else {
             !data.is_empty() && data.len().is_multiple_of(self.iv_len())
         };
-        if fits { Ok(()) } else { Err(Error::Damaged("its encrypted part is not a whole number of blocks")) }
+        if fits {
+            Ok(())
+        } else {
+            Err(Error::Damaged(
+                "its encrypted part is not a whole number of blocks",
+            ))
+        }
     }
 
     /// Decrypts admitted `data` in CBC mode, under a key and an IV of the right lengths.
@@ -97,16 +103,24 @@ impl Cipher {
         };
         let padding = usize::from(plain[plain.len() - 1]);
         let is_padded = (1..=self.iv_len()).contains(&padding)
-            && plain.iter().rev().take(padding).all(|&byte| usize::from(byte) == padding);
+            && plain
+                .iter()
+                .rev()
+                .take(padding)
+                .all(|&byte| usize::from(byte) == padding);
         match stated {
             Some((len, room))
                 if len > room && len > 0xff && plain[4..].starts_with(&[tag::INTEGER, 1, 0]) =>
             {
                 Err(Error::Truncated)
             }
-            Some((len, room)) if len >= room || room - len > self.iv_len() => Err(Error::WrongPassphrase),
+            Some((len, room)) if len >= room || room - len > self.iv_len() => {
+                Err(Error::WrongPassphrase)
+            }
             None if !is_padded => Err(Error::WrongPassphrase),
-            _ if !is_padded => Err(Error::Damaged("the passphrase opens it, but its end was altered")),
+            _ if !is_padded => Err(Error::Damaged(
+                "the passphrase opens it, but its end was altered",
+            )),
             _ => {
                 let len = plain.len() - padding;
                 plain.truncate(len);
@@ -121,15 +135,19 @@ fn keyed<C: KeyInit>(key: &[u8]) -> C {
 }
 
 fn cbc<C: BlockCipherDecrypt>(cipher: C, iv: &[u8], data: &mut [u8]) {
-    let mode = cbc::Decryptor::inner_iv_slice_init(cipher, iv).expect("the length of the IV was checked");
-    mode.decrypt_padded::<NoPadding>(data).expect("the length of the data was checked");
+    let mode =
+        cbc::Decryptor::inner_iv_slice_init(cipher, iv).expect("the length of the IV was checked");
+    mode.decrypt_padded::<NoPadding>(data)
+        .expect("the length of the data was checked");
 }
 
 fn gcm(cipher: impl AeadInOut, nonce: &[u8], data: &[u8]) -> Result<Bytes, Error> {
     let (data, tag) = data.split_at(data.len() - GCM_TAG);
     let mut plain = Zeroizing::new(data.to_vec());
-    let (nonce, tag) =
-        (nonce.try_into().expect("its length was checked"), tag.try_into().expect("a tag has 16 bytes"));
+    let (nonce, tag) = (
+        nonce.try_into().expect("its length was checked"),
+        tag.try_into().expect("a tag has 16 bytes"),
+    );
     cipher
         .decrypt_inout_detached(nonce, &[], (&mut plain[..]).into(), tag)
         .or(Err(Error::WrongPassphrase))?;

@@ -13,7 +13,8 @@ use crate::wrapping::digits::Bytes;
 const PBKDF2: ObjectIdentifier = oid("1.2.840.113549.1.5.12");
 const SCRYPT: ObjectIdentifier = oid("1.3.6.1.4.1.11591.4.11");
 
-pub(crate) const MALFORMED: Error = Error::Damaged("the parameters of its encryption are not valid");
+pub(crate) const MALFORMED: Error =
+    Error::Damaged("the parameters of its encryption are not valid");
 
 /// What PKCS #12's derivation is asked for (RFC 7292, B.3).
 #[derive(Clone, Copy)]
@@ -47,15 +48,28 @@ impl Derivation {
     ) -> Result<Self, Error> {
         let count = count.filter(|&count| count > 0).ok_or(MALFORMED)?;
         let cost = Cost::iterations(count).admit()?;
-        Ok(Self { method: method(count as u32), salt: read_salt(salt)?, cost, key_len: None })
+        Ok(Self {
+            method: method(count as u32),
+            salt: read_salt(salt)?,
+            cost,
+            key_len: None,
+        })
     }
 
     /// RFC 8018, 5.1. It gives no more than one digest.
-    pub(super) fn pbkdf1(hashing: Hashing, salt: Element, count: Option<u64>) -> Result<Self, Error> {
+    pub(super) fn pbkdf1(
+        hashing: Hashing,
+        salt: Element,
+        count: Option<u64>,
+    ) -> Result<Self, Error> {
         Self::iterated(|count| Method::Pbkdf1(hashing, count), salt, count)
     }
 
-    pub(crate) fn pkcs12(hashing: Hashing, salt: Element, count: Option<u64>) -> Result<Self, Error> {
+    pub(crate) fn pkcs12(
+        hashing: Hashing,
+        salt: Element,
+        count: Option<u64>,
+    ) -> Result<Self, Error> {
         Self::iterated(|count| Method::Pkcs12(hashing, count), salt, count)
     }
 
@@ -64,21 +78,33 @@ impl Derivation {
         match identifier.algorithm().ok_or(MALFORMED)? {
             (name, parameters) if name.is(PBKDF2) => Self::pbkdf2(parameters.ok_or(MALFORMED)?),
             (name, parameters) if name.is(SCRYPT) => Self::scrypt(parameters.ok_or(MALFORMED)?),
-            _ => Err(Error::Unsupported("a key derivation other than PBKDF2 or scrypt")),
+            _ => Err(Error::Unsupported(
+                "a key derivation other than PBKDF2 or scrypt",
+            )),
         }
     }
 
     /// RFC 8018, A.2.
     fn pbkdf2(parameters: Element) -> Result<Self, Error> {
-        const UNKNOWN: Error = Error::Unsupported("PBKDF2 with a hash other than MD5, SHA-1 or SHA-2");
+        const UNKNOWN: Error =
+            Error::Unsupported("PBKDF2 with a hash other than MD5, SHA-1 or SHA-2");
         let [salt, count] = parameters.fields().ok_or(MALFORMED)?;
         let optional = |tag: u8| parameters.children().skip(2).find(|field| field.tag == tag);
         let hashing = match optional(tag::SEQUENCE) {
-            Some(hmac) => hmac.algorithm().ok_or(MALFORMED)?.0.look_up(&hashing::BY_HMAC).ok_or(UNKNOWN)?,
+            Some(hmac) => hmac
+                .algorithm()
+                .ok_or(MALFORMED)?
+                .0
+                .look_up(&hashing::BY_HMAC)
+                .ok_or(UNKNOWN)?,
             None => hashing::SHA1,
         };
-        let derivation = Self::iterated(|count| Method::Pbkdf2(hashing, count), salt, count.count())?;
-        Ok(Self { key_len: optional(tag::INTEGER).and_then(Element::count), ..derivation })
+        let derivation =
+            Self::iterated(|count| Method::Pbkdf2(hashing, count), salt, count.count())?;
+        Ok(Self {
+            key_len: optional(tag::INTEGER).and_then(Element::count),
+            ..derivation
+        })
     }
 
     /// RFC 7914, 7.1.
@@ -88,10 +114,16 @@ impl Derivation {
             return Err(MALFORMED);
         };
         let cost = Cost::scrypt(n, r, p).admit()?;
-        let checked =
-            scrypt::Params::new(n.ilog2() as u8, r as u32, p as u32).ok().filter(|_| n.is_power_of_two());
+        let checked = scrypt::Params::new(n.ilog2() as u8, r as u32, p as u32)
+            .ok()
+            .filter(|_| n.is_power_of_two());
         let key_len = parameters.children().nth(4).and_then(Element::count);
-        Ok(Self { method: Method::Scrypt(checked.ok_or(MALFORMED)?), salt: read_salt(salt)?, cost, key_len })
+        Ok(Self {
+            method: Method::Scrypt(checked.ok_or(MALFORMED)?),
+            salt: read_salt(salt)?,
+            cost,
+            key_len,
+        })
     }
 
     /// Whether it takes the passphrase's wide form.
@@ -101,12 +133,22 @@ impl Derivation {
 
     /// `len` bytes, of which there are at most 128.
     pub(crate) fn derive(&self, passphrase: &Passphrase, material: Material, len: usize) -> Bytes {
-        let (mut key, salt, narrow) = (Zeroizing::new(vec![0; len]), &self.salt[..], &passphrase.bytes[..]);
+        let (mut key, salt, narrow) = (
+            Zeroizing::new(vec![0; len]),
+            &self.salt[..],
+            &passphrase.bytes[..],
+        );
         match self.method {
             // The key is the first 8 bytes, and the IV the next 8.
             Method::Pbkdf1(hashing, count) => {
-                let start = if matches!(material, Material::Iv) { 8 } else { 0 };
-                key.copy_from_slice(&(hashing.iterate)(&[narrow, salt], count.into())[start..start + len]);
+                let start = if matches!(material, Material::Iv) {
+                    8
+                } else {
+                    0
+                };
+                key.copy_from_slice(
+                    &(hashing.iterate)(&[narrow, salt], count.into())[start..start + len],
+                );
             }
             Method::Pbkdf2(hashing, count) => (hashing.pbkdf2)(narrow, salt, count, &mut key),
             Method::Pkcs12(hashing, count) => {
@@ -121,7 +163,11 @@ impl Derivation {
 }
 
 fn read_salt(salt: Element) -> Result<Vec<u8>, Error> {
-    salt.is_octet_string().then(|| salt.octets()).flatten().map(|salt| salt.to_vec()).ok_or(MALFORMED)
+    salt.is_octet_string()
+        .then(|| salt.octets())
+        .flatten()
+        .map(|salt| salt.to_vec())
+        .ok_or(MALFORMED)
 }
 
 /// RFC 7292, B.2.

@@ -34,7 +34,10 @@ impl Hashing {
 }
 
 fn iterate<D: Digest>(parts: &[&[u8]], count: u64) -> Bytes {
-    let mut digest = parts.iter().fold(D::new(), |state, part| state.chain_update(part)).finalize();
+    let mut digest = parts
+        .iter()
+        .fold(D::new(), |state, part| state.chain_update(part))
+        .finalize();
     for _ in 1..count {
         digest = D::digest(&digest);
     }
@@ -45,7 +48,11 @@ fn iterate<D: Digest>(parts: &[&[u8]], count: u64) -> Bytes {
 
 fn hmac<D: Digest + BlockSizeUser>(key: &[u8], message: &[u8]) -> Bytes {
     let mac = SimpleHmac::<D>::new_from_slice(key).expect("HMAC takes a key of any length");
-    mac.chain_update(message).finalize().as_bytes().to_vec().into()
+    mac.chain_update(message)
+        .finalize()
+        .as_bytes()
+        .to_vec()
+        .into()
 }
 
 pub(crate) const MD5: Hashing = Hashing::of::<md5::Md5>();

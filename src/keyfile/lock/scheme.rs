@@ -29,7 +29,10 @@ const PBES1: [(ObjectIdentifier, (Hashing, Cipher)); 4] = [
     (oid("1.2.840.113549.1.5.3"), (MD5, Cipher::Des)),
     (oid("1.2.840.113549.1.5.6"), (MD5, Cipher::Rc2 { bits: 64 })),
     (oid("1.2.840.113549.1.5.10"), (SHA1, Cipher::Des)),
-    (oid("1.2.840.113549.1.5.11"), (SHA1, Cipher::Rc2 { bits: 64 })),
+    (
+        oid("1.2.840.113549.1.5.11"),
+        (SHA1, Cipher::Rc2 { bits: 64 }),
+    ),
 ];
 
 const PKCS12_CIPHERS: [(ObjectIdentifier, Cipher); 4] = [
@@ -55,7 +58,9 @@ const RARE: [(ObjectIdentifier, &str); 9] = [
 pub(crate) const RARE_CIPHER: &str = "a cipher other than AES, DES or RC2 in CBC mode";
 
 fn rare(name: Element) -> Error {
-    let known = RARE.iter().find(|(start, _)| name.content.starts_with(start.as_bytes()));
+    let known = RARE
+        .iter()
+        .find(|(start, _)| name.content.starts_with(start.as_bytes()));
     Error::Unsupported(known.map_or(RARE_CIPHER, |(_, name)| name))
 }
 
@@ -85,17 +90,33 @@ impl Sealed {
             (Derivation::read(derivation)?, cipher, Some(iv))
         } else if let Some((hashing, cipher)) = name.look_up(&PBES1) {
             let [salt, count] = fields()?;
-            (Derivation::pbkdf1(hashing, salt, count.count())?, cipher, None)
+            (
+                Derivation::pbkdf1(hashing, salt, count.count())?,
+                cipher,
+                None,
+            )
         } else {
-            let (cipher, [salt, count]) =
-                (name.look_up(&PKCS12_CIPHERS).ok_or_else(|| rare(name))?, fields()?);
+            let (cipher, [salt, count]) = (
+                name.look_up(&PKCS12_CIPHERS).ok_or_else(|| rare(name))?,
+                fields()?,
+            );
             (Derivation::pkcs12(SHA1, salt, count.count())?, cipher, None)
         };
-        if derivation.key_len.is_some_and(|len| len != cipher.key_len() as u64) {
+        if derivation
+            .key_len
+            .is_some_and(|len| len != cipher.key_len() as u64)
+        {
             return Err(MALFORMED);
         }
-        let data = data.octets().ok_or(Error::Damaged("its encrypted part is not valid BER"))?;
-        cipher.admit(&data).map(|()| Self { derivation, cipher, iv, data })
+        let data = data
+            .octets()
+            .ok_or(Error::Damaged("its encrypted part is not valid BER"))?;
+        cipher.admit(&data).map(|()| Self {
+            derivation,
+            cipher,
+            iv,
+            data,
+        })
     }
 
     pub(crate) fn cost(&self) -> Cost {
@@ -104,11 +125,22 @@ impl Sealed {
 
     /// The sequence inside, under the first of `spellings` that fits.
     pub(crate) fn open(&self, spellings: &[Passphrase]) -> Result<Bytes, Error> {
-        let tries = if self.derivation.is_wide() { spellings.len() } else { 1 };
+        let tries = if self.derivation.is_wide() {
+            spellings.len()
+        } else {
+            1
+        };
         let open = |passphrase: &Passphrase| {
             let derive = |material, len| self.derivation.derive(passphrase, material, len);
-            let iv = self.iv.clone().map_or_else(|| derive(Material::Iv, self.cipher.iv_len()), Bytes::new);
-            self.cipher.decrypt(&derive(Material::Key, self.cipher.key_len()), &iv, &self.data)
+            let iv = self
+                .iv
+                .clone()
+                .map_or_else(|| derive(Material::Iv, self.cipher.iv_len()), Bytes::new);
+            self.cipher.decrypt(
+                &derive(Material::Key, self.cipher.key_len()),
+                &iv,
+                &self.data,
+            )
         };
         let mut results = spellings.iter().take(tries).map(open);
         results
@@ -121,7 +153,9 @@ impl Sealed {
 fn pbes2_cipher(identifier: Element) -> Result<(Cipher, Vec<u8>), Error> {
     let (name, parameters) = identifier.algorithm().ok_or(MALFORMED)?;
     let (cipher, iv) = match (name.look_up(&PBES2_CIPHERS), parameters) {
-        (Some(cipher @ (Cipher::Aes128Gcm | Cipher::Aes256Gcm)), Some(both)) if both.tag == tag::SEQUENCE => {
+        (Some(cipher @ (Cipher::Aes128Gcm | Cipher::Aes256Gcm)), Some(both))
+            if both.tag == tag::SEQUENCE =>
+        {
             (cipher, both.children().next())
         }
         (Some(cipher), iv) => (cipher, iv),
@@ -137,6 +171,14 @@ fn pbes2_cipher(identifier: Element) -> Result<(Cipher, Vec<u8>), Error> {
         }
         (None, _) => return Err(rare(name)),
     };
-    let iv = iv.and_then(Element::octets).filter(|iv| iv.len() == cipher.iv_len());
-    Ok((cipher, iv.ok_or(Error::Damaged("its IV does not have the length that its cipher needs"))?.to_vec()))
+    let iv = iv
+        .and_then(Element::octets)
+        .filter(|iv| iv.len() == cipher.iv_len());
+    Ok((
+        cipher,
+        iv.ok_or(Error::Damaged(
+            "its IV does not have the length that its cipher needs",
+        ))?
+        .to_vec(),
+    ))
 }

@@ -20,17 +20,31 @@ fn encode(value: &impl Encode) -> der::Result<Zeroizing<Vec<u8>>> {
 
 pub(crate) fn pkcs1_public(key: &PublicKey) -> der::Result<Zeroizing<Vec<u8>>> {
     let (n, e) = (key.modulus().to_be_bytes(), key.exponent().to_be_bytes());
-    encode(&RsaPublicKeyRef { modulus: UintRef::new(&n)?, public_exponent: UintRef::new(&e)? })
+    encode(&RsaPublicKeyRef {
+        modulus: UintRef::new(&n)?,
+        public_exponent: UintRef::new(&e)?,
+    })
 }
 
 /// For a key that has its primes.
 pub(super) fn pkcs1_private(key: &PrivateKey) -> der::Result<Zeroizing<Vec<u8>>> {
-    let (n, e) = (key.public_key().modulus().to_be_bytes(), key.public_key().exponent().to_be_bytes());
-    let (d, primes, exponents, coefficients) =
-        (key.private_exponent(), key.primes(), key.crt_exponents(), key.crt_coefficients());
+    let (n, e) = (
+        key.public_key().modulus().to_be_bytes(),
+        key.public_key().exponent().to_be_bytes(),
+    );
+    let (d, primes, exponents, coefficients) = (
+        key.private_exponent(),
+        key.primes(),
+        key.crt_exponents(),
+        key.crt_coefficients(),
+    );
     let other = |i: usize| {
         let (prime, exponent) = (UintRef::new(&primes[i])?, UintRef::new(&exponents[i])?);
-        Ok(OtherPrimeInfo { prime, exponent, coefficient: UintRef::new(&coefficients[i - 1])? })
+        Ok(OtherPrimeInfo {
+            prime,
+            exponent,
+            coefficient: UintRef::new(&coefficients[i - 1])?,
+        })
     };
     let others: Vec<_> = (2..primes.len()).map(other).collect::<der::Result<_>>()?;
     encode(&RsaPrivateKeyRef {
@@ -55,6 +69,12 @@ pub(crate) fn spki(key: &PublicKey) -> der::Result<Zeroizing<Vec<u8>>> {
 }
 
 pub(super) fn pkcs8(key: &PrivateKey) -> der::Result<Zeroizing<Vec<u8>>> {
-    let (algorithm, inner) = (algorithm::identifier(key.public_key().usage())?, pkcs1_private(key)?);
-    encode(&PrivateKeyInfoRef::new(algorithm.owned_to_ref(), OctetStringRef::new(&inner)?))
+    let (algorithm, inner) = (
+        algorithm::identifier(key.public_key().usage())?,
+        pkcs1_private(key)?,
+    );
+    encode(&PrivateKeyInfoRef::new(
+        algorithm.owned_to_ref(),
+        OctetStringRef::new(&inner)?,
+    ))
 }

@@ -8,7 +8,10 @@ const LONGEST_STRING: usize = 255;
 /// The RFC's text asks for PKCS #1. Its example, and every verifier, has SubjectPublicKeyInfo.
 pub(super) fn write(spki: &[u8]) -> Vec<u8> {
     let record = format!("v=DKIM1; k=rsa; p={}", Base64::encode_string(spki));
-    let strings: Vec<_> =
-        record.as_bytes().chunks(LONGEST_STRING).map(|string| [b"\"", string, b"\""].concat()).collect();
+    let strings: Vec<_> = record
+        .as_bytes()
+        .chunks(LONGEST_STRING)
+        .map(|string| [b"\"", string, b"\""].concat())
+        .collect();
     [strings.join(&b' '), vec![b'\n']].concat()
 }

@@ -9,7 +9,11 @@ use crate::keyfile::ber::tag;
 pub(crate) const NULL: &[u8] = &[tag::NULL, 0];
 
 fn digits(number: u64) -> Vec<u8> {
-    number.to_be_bytes().into_iter().skip_while(|&byte| byte == 0).collect()
+    number
+        .to_be_bytes()
+        .into_iter()
+        .skip_while(|&byte| byte == 0)
+        .collect()
 }
 
 pub(crate) fn element(tag: u8, parts: &[&[u8]]) -> Vec<u8> {
@@ -45,6 +49,13 @@ pub(crate) fn count(count: u64) -> Vec<u8> {
     let digits = digits(count);
     element(
         tag::INTEGER,
-        &[if digits.first().is_none_or(|&first| first >= 0x80) { &[0] } else { &[] }, &digits],
+        &[
+            if digits.first().is_none_or(|&first| first >= 0x80) {
+                &[0]
+            } else {
+                &[]
+            },
+            &digits,
+        ],
     )
 }

@@ -17,7 +17,12 @@ pub(super) fn write(key: &Key, name: Option<&str>) -> Zeroizing<Vec<u8>> {
     let public = key.public_key();
     let labels = [("kid", name), ("alg", algorithm(public.usage()))].into_iter();
     let labels: String = labels
-        .filter_map(|(member, text)| Some(format!(r#","{member}":{}"#, crate::text::json(&text?.into()))))
+        .filter_map(|(member, text)| {
+            Some(format!(
+                r#","{member}":{}"#,
+                crate::text::json(&text?.into())
+            ))
+        })
         .collect();
     let mut json = Zeroizing::new(Vec::with_capacity(12 * public.size() + labels.len() + 1024));
     let mut put = |before: &str, number: &[u8]| {
@@ -25,19 +30,34 @@ pub(super) fn write(key: &Key, name: Option<&str>) -> Zeroizing<Vec<u8>> {
             .into_iter()
             .for_each(|piece| json.extend_from_slice(piece.as_bytes()));
     };
-    put(&format!(r#"{{"kty":"RSA"{labels},"n":"#), &public.modulus().to_be_bytes());
+    put(
+        &format!(r#"{{"kty":"RSA"{labels},"n":"#),
+        &public.modulus().to_be_bytes(),
+    );
     put(r#","e":"#, &public.exponent().to_be_bytes());
     let mut ending = "}\n";
     if let Key::Private(key) = key {
         put(r#","d":"#, &key.private_exponent());
-        let (primes, exponents, coefficients) = (key.primes(), key.crt_exponents(), key.crt_coefficients());
-        let first_two = primes.iter().take(2).chain(exponents.iter().take(2)).chain(coefficients.first());
+        let (primes, exponents, coefficients) =
+            (key.primes(), key.crt_exponents(), key.crt_coefficients());
+        let first_two = primes
+            .iter()
+            .take(2)
+            .chain(exponents.iter().take(2))
+            .chain(coefficients.first());
         ["p", "q", "dp", "dq", "qi"]
             .into_iter()
             .zip(first_two)
             .for_each(|(member, number)| put(&format!(r#","{member}":"#), number));
         for i in 2..primes.len() {
-            put(if i == 2 { r#","oth":[{"r":"# } else { r#"},{"r":"# }, &primes[i]);
+            put(
+                if i == 2 {
+                    r#","oth":[{"r":"#
+                } else {
+                    r#"},{"r":"#
+                },
+                &primes[i],
+            );
             put(r#","d":"#, &exponents[i]);
             put(r#","t":"#, &coefficients[i - 1]);
             ending = "}]}\n";

@@ -34,8 +34,12 @@ pub(super) fn encrypt<R: TryCryptoRng + ?Sized>(
     random::fill(rng, &mut iv)?;
     let mut buffer = Zeroizing::new([plain, &[0; 16]].concat());
     let mut encrypt = || {
-        let parameters = pbes2::Parameters::generate_pbkdf2_sha256_aes256cbc(iterations, &salt, iv).ok()?;
-        let data = parameters.encrypt_in_place(passphrase, &mut buffer, plain.len()).ok()?.to_vec();
+        let parameters =
+            pbes2::Parameters::generate_pbkdf2_sha256_aes256cbc(iterations, &salt, iv).ok()?;
+        let data = parameters
+            .encrypt_in_place(passphrase, &mut buffer, plain.len())
+            .ok()?
+            .to_vec();
         Some((EncryptionScheme::from(parameters).to_der().ok()?, data))
     };
     Ok(encrypt().expect("the parameters are valid, and the buffer has room for the padding"))

@@ -44,7 +44,11 @@ pub(crate) struct Archive<'a> {
 }
 
 fn typed(kind: ObjectIdentifier, content: &[u8], attributes: &[u8]) -> Vec<u8> {
-    encode::sequence(&[&encode::oid(kind), &encode::element(tag::context(0), &[content]), attributes])
+    encode::sequence(&[
+        &encode::oid(kind),
+        &encode::element(tag::context(0), &[content]),
+        attributes,
+    ])
 }
 
 impl Archive<'_> {
@@ -57,17 +61,38 @@ impl Archive<'_> {
                 if i == 0 { &attributes } else { &[] },
             )
         };
-        let bags = self.certificates.iter().enumerate().flat_map(bag).collect::<Vec<_>>();
+        let bags = self
+            .certificates
+            .iter()
+            .enumerate()
+            .flat_map(bag)
+            .collect::<Vec<_>>();
         let (scheme, data) = self.encrypt(&encode::sequence(&[&bags]), rng)?;
-        let content = encode::sequence(&[&encode::oid(DATA), &scheme, &encode::element(0x80, &[&data])]);
-        let certificates = typed(ENCRYPTED_DATA, &encode::sequence(&[&encode::count(0), &content]), &[]);
+        let content = encode::sequence(&[
+            &encode::oid(DATA),
+            &scheme,
+            &encode::element(0x80, &[&data]),
+        ]);
+        let certificates = typed(
+            ENCRYPTED_DATA,
+            &encode::sequence(&[&encode::count(0), &content]),
+            &[],
+        );
 
-        let recovered =
-            self.key.primes().is_empty().then(|| self.key.recover_primes_vartime()).transpose()?;
+        let recovered = self
+            .key
+            .primes()
+            .is_empty()
+            .then(|| self.key.recover_primes_vartime())
+            .transpose()?;
         let plain = asn1::pkcs8(recovered.as_ref().unwrap_or(self.key))
             .expect("a key is far shorter than the longest DER");
         let (scheme, data) = self.encrypt(&plain, rng)?;
-        let bag = typed(SHROUDED_KEY_BAG, &encode::sequence(&[&scheme, &encode::octets(&data)]), &attributes);
+        let bag = typed(
+            SHROUDED_KEY_BAG,
+            &encode::sequence(&[&scheme, &encode::octets(&data)]),
+            &attributes,
+        );
         let key = typed(DATA, &encode::octets(&encode::sequence(&[&bag])), &[]);
 
         let safes = encode::sequence(&[&certificates, &key]);
@@ -81,24 +106,50 @@ impl Archive<'_> {
     /// What the key and its certificate share, by which readers pair them.
     fn attributes(&self) -> Vec<u8> {
         const BMP_STRING: u8 = 0x1e;
-        let attribute =
-            |kind, value: Vec<u8>| encode::sequence(&[&encode::oid(kind), &encode::set(vec![value])]);
+        let attribute = |kind, value: Vec<u8>| {
+            encode::sequence(&[&encode::oid(kind), &encode::set(vec![value])])
+        };
         let wide = |name: &str| {
             encode::element(
                 BMP_STRING,
-                &[&name.encode_utf16().flat_map(u16::to_be_bytes).collect::<Vec<_>>()],
+                &[&name
+                    .encode_utf16()
+                    .flat_map(u16::to_be_bytes)
+                    .collect::<Vec<_>>()],
             )
         };
-        let id = attribute(LOCAL_KEY_ID, encode::octets(&Hash::Sha1.digest(self.certificates[0])));
+        let id = attribute(
+            LOCAL_KEY_ID,
+            encode::octets(&Hash::Sha1.digest(self.certificates[0])),
+        );
         encode::set(
-            self.name.map(|name| attribute(FRIENDLY_NAME, wide(name))).into_iter().chain([id]).collect(),
+            self.name
+                .map(|name| attribute(FRIENDLY_NAME, wide(name)))
+                .into_iter()
+                .chain([id])
+                .collect(),
         )
     }
 
-    fn derive(&self, hashing: Hashing, salt: &[u8], material: Material, len: usize) -> Zeroizing<Vec<u8>> {
-        let (mut key, standard) =
-            (Zeroizing::new(vec![0; len]), Passphrase::spellings(self.passphrase.as_bytes()).remove(0));
-        derivation::pkcs12(hashing, &standard.wide, salt, ITERATIONS, material, &mut key);
+    fn derive(
+        &self,
+        hashing: Hashing,
+        salt: &[u8],
+        material: Material,
+        len: usize,
+    ) -> Zeroizing<Vec<u8>> {
+        let (mut key, standard) = (
+            Zeroizing::new(vec![0; len]),
+            Passphrase::spellings(self.passphrase.as_bytes()).remove(0),
+        );
+        derivation::pkcs12(
+            hashing,
+            &standard.wide,
+            salt,
+            ITERATIONS,
+            material,
+            &mut key,
+        );
         key
     }
 
@@ -120,10 +171,15 @@ impl Archive<'_> {
         let cipher = cbc::Encryptor::<des::TdesEde3>::new_from_slices(&key, &iv)
             .expect("these are the lengths of 3DES");
         let mut buffer = Zeroizing::new([plain, &[0; 8]].concat());
-        let data =
-            cipher.encrypt_padded::<Pkcs7>(&mut buffer, plain.len()).expect("there is room for the padding");
-        let parameters = encode::sequence(&[&encode::octets(&salt), &encode::count(ITERATIONS.into())]);
-        Ok((encode::sequence(&[&encode::oid(PKCS12_TRIPLE_DES), &parameters]), data.to_vec()))
+        let data = cipher
+            .encrypt_padded::<Pkcs7>(&mut buffer, plain.len())
+            .expect("there is room for the padding");
+        let parameters =
+            encode::sequence(&[&encode::octets(&salt), &encode::count(ITERATIONS.into())]);
+        Ok((
+            encode::sequence(&[&encode::oid(PKCS12_TRIPLE_DES), &parameters]),
+            data.to_vec(),
+        ))
     }
 
     fn mac<R: TryCryptoRng + ?Sized>(&self, safes: &[u8], rng: &mut R) -> Result<Vec<u8>, Error> {
@@ -132,9 +188,17 @@ impl Archive<'_> {
             Profile::Legacy => (Hash::Sha1, hashing::SHA1, vec![0; 8]),
         };
         random::fill(rng, &mut salt)?;
-        let value = (hashing.hmac)(&self.derive(hashing, &salt, Material::Mac, hashing.size), safes);
-        let identifier = encode::sequence(&[&encode::element(tag::OID, &[hash.oid()]), encode::NULL]);
+        let value = (hashing.hmac)(
+            &self.derive(hashing, &salt, Material::Mac, hashing.size),
+            safes,
+        );
+        let identifier =
+            encode::sequence(&[&encode::element(tag::OID, &[hash.oid()]), encode::NULL]);
         let info = encode::sequence(&[&identifier, &encode::octets(&value)]);
-        Ok(encode::sequence(&[&info, &encode::octets(&salt), &encode::count(ITERATIONS.into())]))
+        Ok(encode::sequence(&[
+            &info,
+            &encode::octets(&salt),
+            &encode::count(ITERATIONS.into()),
+        ]))
     }
 }

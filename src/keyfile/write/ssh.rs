@@ -44,16 +44,23 @@ pub(super) fn write_private<R: TryCryptoRng + ?Sized>(
             Mpint::from_bytes(&public.exponent().to_be_bytes())?,
             Mpint::from_bytes(&public.modulus().to_be_bytes())?,
         )?;
-        let [d, coefficient, p, q] =
-            [&key.private_exponent(), &key.crt_coefficients()[0], &primes[0], &primes[1]]
-                .map(|bytes| Mpint::from_bytes(bytes));
+        let [d, coefficient, p, q] = [
+            &key.private_exponent(),
+            &key.crt_coefficients()[0],
+            &primes[0],
+            &primes[1],
+        ]
+        .map(|bytes| Mpint::from_bytes(bytes));
         let pair = RsaKeypair::new(public, RsaPrivateKey::new(d?, coefficient?, p?, q?)?)?;
         let file = ssh_key::PrivateKey::new(KeypairData::Rsa(pair), comment)?;
         match passphrase {
             Some(passphrase) => file
                 .encrypt_with(
                     Cipher::Aes256Ctr,
-                    Kdf::Bcrypt { salt, rounds: ROUNDS },
+                    Kdf::Bcrypt {
+                        salt,
+                        rounds: ROUNDS,
+                    },
                     u32::from_be_bytes(check),
                     passphrase,
                 )?
@@ -61,7 +68,9 @@ pub(super) fn write_private<R: TryCryptoRng + ?Sized>(
             None => file.to_bytes(),
         }
     };
-    let bytes = encode()
-        .or(Err(Error::CannotHold { format: Format::OpenSsh, what: "this key, comment or passphrase" }))?;
+    let bytes = encode().or(Err(Error::CannotHold {
+        format: Format::OpenSsh,
+        what: "this key, comment or passphrase",
+    }))?;
     Ok(pem::encode("OPENSSH PRIVATE KEY", &bytes, 70))
 }

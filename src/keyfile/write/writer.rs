@@ -25,7 +25,12 @@ pub struct Writer<'a> {
 impl<'a> Writer<'a> {
     /// A writer of `format`, as text and with no passphrase.
     pub fn new(format: Format) -> Self {
-        Self { format, der: false, passphrase: None, name: None }
+        Self {
+            format,
+            der: false,
+            passphrase: None,
+            name: None,
+        }
     }
 
     /// Writes binary DER in place of PEM.
@@ -35,12 +40,18 @@ impl<'a> Writer<'a> {
 
     /// Protects a private key: in PKCS #8 with PBKDF2 and AES-256, in OpenSSH's format with bcrypt.
     pub fn passphrase(self, passphrase: &'a [u8]) -> Self {
-        Self { passphrase: Some(passphrase), ..self }
+        Self {
+            passphrase: Some(passphrase),
+            ..self
+        }
     }
 
     /// Sets an SSH key's comment or a JWK's `kid`.
     pub fn name(self, name: &'a str) -> Self {
-        Self { name: Some(name), ..self }
+        Self {
+            name: Some(name),
+            ..self
+        }
     }
 
     /// The content of a file that holds `key`. `rng` is used only with a passphrase.
@@ -81,7 +92,9 @@ impl<'a> Writer<'a> {
                     .ok_or(self.cannot_hold("more than two primes, or two of unequal lengths"));
             }
             (Format::Dkim, Key::Public(key)) => {
-                return Ok(dkim::write(&asn1::spki(key).expect("every public key has an SPKI")).into());
+                return Ok(
+                    dkim::write(&asn1::spki(key).expect("every public key has an SPKI")).into(),
+                );
             }
             (Format::Pkcs8, Key::Private(key)) => ("PRIVATE KEY", asn1::pkcs8(key)),
             (Format::Pkcs1, Key::Private(key)) => ("RSA PRIVATE KEY", asn1::pkcs1_private(key)),
@@ -92,10 +105,17 @@ impl<'a> Writer<'a> {
         };
         let der = der.expect("a key is far shorter than the longest DER");
         let (label, der) = match self.passphrase {
-            Some(passphrase) => ("ENCRYPTED PRIVATE KEY", pbes2::protect(&der, passphrase, rng)?),
+            Some(passphrase) => (
+                "ENCRYPTED PRIVATE KEY",
+                pbes2::protect(&der, passphrase, rng)?,
+            ),
             None => (label, der),
         };
-        Ok(if self.der { der } else { pem::encode(label, &der, 64) })
+        Ok(if self.der {
+            der
+        } else {
+            pem::encode(label, &der, 64)
+        })
     }
 
     /// What can be told of a key before it is made: whether the format holds one that is `private` or not,
@@ -107,11 +127,16 @@ impl<'a> Writer<'a> {
         let holds_passphrase = private && matches!(format, Format::Pkcs8 | Format::OpenSsh);
         match () {
             () if self.der
-                && matches!(format, Format::OpenSsh | Format::Jwk | Format::Xml | Format::Dkim) =>
+                && matches!(
+                    format,
+                    Format::OpenSsh | Format::Jwk | Format::Xml | Format::Dkim
+                ) =>
             {
                 Err(self.cannot_hold("DER"))
             }
-            () if self.passphrase.is_some() && !holds_passphrase => Err(self.cannot_hold("a passphrase")),
+            () if self.passphrase.is_some() && !holds_passphrase => {
+                Err(self.cannot_hold("a passphrase"))
+            }
             () if usage != Usage::Any && !holds_usage => {
                 Err(self.cannot_hold("the key's RSA-PSS restrictions"))
             }
@@ -123,12 +148,18 @@ impl<'a> Writer<'a> {
     }
 
     fn cannot_hold(&self, what: &'static str) -> Error {
-        Error::CannotHold { format: self.format, what }
+        Error::CannotHold {
+            format: self.format,
+            what,
+        }
     }
 }
 
 impl fmt::Debug for Writer<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Writer").field("format", &self.format).field("der", &self.der).finish_non_exhaustive()
+        f.debug_struct("Writer")
+            .field("format", &self.format)
+            .field("der", &self.der)
+            .finish_non_exhaustive()
     }
 }

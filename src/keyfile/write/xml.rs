@@ -24,8 +24,9 @@ pub(super) fn write(key: &Key) -> Option<Zeroizing<Vec<u8>>> {
     put("Exponent", &exponent, exponent.len())?;
     if let Key::Private(key) = key {
         let parts = [key.primes(), key.crt_exponents(), key.crt_coefficients()].concat();
-        for (name, part) in
-            ["P", "Q", "DP", "DQ", "InverseQ"].into_iter().zip(<&[_; 5]>::try_from(&parts[..]).ok()?)
+        for (name, part) in ["P", "Q", "DP", "DQ", "InverseQ"]
+            .into_iter()
+            .zip(<&[_; 5]>::try_from(&parts[..]).ok()?)
         {
             put(name, part, size.div_ceil(2))?;
         }

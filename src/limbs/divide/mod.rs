@@ -29,7 +29,14 @@ pub(crate) fn div_rem_vartime(a: &[u64], d: &[u64]) -> (Vec<u64>, Vec<u64>) {
     shift_left(&mut remainder, shift);
 
     let mut quotient = vec![0; remainder.len() - d.len()];
-    let mut scratch = vec![0; if quotient.len().min(d.len()) < recursive::THRESHOLD { 0 } else { d.len() }];
+    let mut scratch = vec![
+        0;
+        if quotient.len().min(d.len()) < recursive::THRESHOLD {
+            0
+        } else {
+            d.len()
+        }
+    ];
     recursive::divide(&mut quotient, &mut remainder, &d, &mut scratch);
     remainder.truncate(d.len());
     shift_right(&mut remainder, shift);

@@ -17,7 +17,11 @@ impl WordDivisor {
     pub(crate) const fn new(divisor: u64) -> Self {
         let shift = divisor.leading_zeros();
         let d = divisor << shift;
-        Self { d, shift, reciprocal: (join(!d, u64::MAX) / d as u128) as u64 }
+        Self {
+            d,
+            shift,
+            reciprocal: (join(!d, u64::MAX) / d as u128) as u64,
+        }
     }
 
     /// Replaces `t` with the quotient; returns the remainder.
@@ -40,8 +44,10 @@ impl WordDivisor {
         let r = low.wrapping_sub(q.wrapping_mul(self.d));
         // One too many about half the time, one too few very rarely.
         let over = r > estimate as u64;
-        let (q, r) =
-            (q.wrapping_sub(over.into()), std::hint::select_unpredictable(over, r.wrapping_add(self.d), r));
+        let (q, r) = (
+            q.wrapping_sub(over.into()),
+            std::hint::select_unpredictable(over, r.wrapping_add(self.d), r),
+        );
         if r >= self.d {
             std::hint::cold_path();
             return (q + 1, r - self.d);
@@ -63,7 +69,10 @@ impl TopLimbs {
         // is when v·d + B·d does not carry out of three limbs.
         let d = join(high, low);
         let mut v = WordDivisor::new(high).reciprocal;
-        while (widening_mul(v, high) + (widening_mul(v, low) >> 64)).checked_add(d).is_none() {
+        while (widening_mul(v, high) + (widening_mul(v, low) >> 64))
+            .checked_add(d)
+            .is_none()
+        {
             v -= 1;
         }
         Self { d, reciprocal: v }
@@ -74,7 +83,9 @@ impl TopLimbs {
     pub(super) fn divide(&self, top: u128, low: u64) -> (u64, u128) {
         let estimate = widening_mul(self.reciprocal, (top >> 64) as u64).wrapping_add(top);
         let q = (estimate >> 64) as u64;
-        let r = join(top as u64, low).wrapping_sub(self.d).wrapping_sub(self.d.wrapping_mul(q.into()));
+        let r = join(top as u64, low)
+            .wrapping_sub(self.d)
+            .wrapping_sub(self.d.wrapping_mul(q.into()));
         let over = (r >> 64) as u64 >= estimate as u64;
         let (q, r) = (
             q.wrapping_add((!over).into()),

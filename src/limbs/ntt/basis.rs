@@ -25,7 +25,8 @@ impl Basis {
             others(i).for_each(|p| _ = scale(product, p, 0));
         }
         negate(&mut multiples[4]);
-        let residue = |i: usize| others(i).fold(1, |x, p| x * u128::from(p) % u128::from(primes[i])) as u64;
+        let residue =
+            |i: usize| others(i).fold(1, |x, p| x * u128::from(p) % u128::from(primes[i])) as u64;
         Self {
             offsets: Residues(primes.map(|p| (p + (1 << 52)) as f64)),
             inverses: from_fn(|i| power(residue(i), primes[i] - 2, primes[i])),
@@ -47,6 +48,10 @@ impl Basis {
             }
         }
         let middle = columns[1] + (columns[0] >> 64);
-        [columns[0] as u64, middle as u64, (columns[2] + (middle >> 64)) as u64]
+        [
+            columns[0] as u64,
+            middle as u64,
+            (columns[2] + (middle >> 64)) as u64,
+        ]
     }
 }

@@ -26,8 +26,8 @@ mod tests {
     #[test]
     fn agrees_with_the_schoolbook_product_at_every_length_of_transform() {
         let mut operands = Operands::new(5);
-        let sizes =
-            (1..80).chain(std::iter::successors(Some(80), |n| Some(n + n / 7)).take_while(|&n| n < 9000));
+        let sizes = (1..80)
+            .chain(std::iter::successors(Some(80), |n| Some(n + n / 7)).take_while(|&n| n < 9000));
         for n in sizes {
             let short = 1 + operands.below(n);
             for (a, b) in [

@@ -53,7 +53,11 @@ fn scatter(layout: Layout, values: impl Iterator<Item = BigUint>) -> Vec<u64> {
     let mut words = vec![0; layout.words];
     for (lane, value) in values.enumerate() {
         for (digit, word) in (0..).zip(words[lane..].iter_mut().step_by(layout.ways)) {
-            *word = field(value.limbs(), digit * u64::from(layout.digit_bits), layout.digit_bits);
+            *word = field(
+                value.limbs(),
+                digit * u64::from(layout.digit_bits),
+                layout.digit_bits,
+            );
         }
     }
     words
@@ -62,8 +66,16 @@ fn scatter(layout: Layout, values: impl Iterator<Item = BigUint>) -> Vec<u64> {
 impl Vector {
     fn new(multiplier: Box<dyn Multiplier>, moduli: &[&BigUint]) -> Self {
         let layout = multiplier.layout();
-        let multiples: Vec<_> = (0..6).map(|i| scatter(layout, moduli.iter().map(|&m| m << i))).collect();
-        let k = |m: &&BigUint| field(&[word::inverse(m.low_word()).wrapping_neg()], 0, layout.digit_bits);
+        let multiples: Vec<_> = (0..6)
+            .map(|i| scatter(layout, moduli.iter().map(|&m| m << i)))
+            .collect();
+        let k = |m: &&BigUint| {
+            field(
+                &[word::inverse(m.low_word()).wrapping_neg()],
+                0,
+                layout.digit_bits,
+            )
+        };
         Self {
             digits: Buffer::copy_of(&multiples[0]),
             lowered: Buffer::resized(&multiples[0][layout.ways..], layout.words),
@@ -75,7 +87,11 @@ impl Vector {
     }
 
     fn moduli(&self) -> Moduli<'_> {
-        Moduli { digits: &self.digits, lowered: &self.lowered, k: &self.k }
+        Moduli {
+            digits: &self.digits,
+            lowered: &self.lowered,
+            k: &self.k,
+        }
     }
 
     /// `x = x + y`, or with a `multiple` of the moduli that is no less than y, `x = x + multiple − y`.
@@ -92,22 +108,31 @@ fn sum<const WAYS: usize>(x: &mut [u64], y: &[u64], multiple: Option<&[u64]>, bi
     let mask = (1 << bits) - 1;
     let mut carries = [u64::from(multiple.is_some()); WAYS];
     let mut add_digit = |x: &mut [u64; WAYS], addend: [u64; WAYS]| {
-        let column: [u64; WAYS] = std::array::from_fn(|lane| x[lane] + addend[lane] + carries[lane]);
-        (*x, carries) = (column.map(|word| word & mask), column.map(|word| word >> bits));
+        let column: [u64; WAYS] =
+            std::array::from_fn(|lane| x[lane] + addend[lane] + carries[lane]);
+        (*x, carries) = (
+            column.map(|word| word & mask),
+            column.map(|word| word >> bits),
+        );
     };
     let digits = x.as_chunks_mut().0.iter_mut().zip(y.as_chunks::<WAYS>().0);
     match multiple {
         None => digits.for_each(|(x, y)| add_digit(x, *y)),
         Some(multiple) => digits
             .zip(multiple.as_chunks::<WAYS>().0)
-            .for_each(|((x, y), m)| add_digit(x, std::array::from_fn(|lane| m[lane] + (y[lane] ^ mask)))),
+            .for_each(|((x, y), m)| {
+                add_digit(x, std::array::from_fn(|lane| m[lane] + (y[lane] ^ mask)))
+            }),
     }
 }
 
 impl<'a> Lanes<'a> {
     /// How many moduli of up to `bits` bits go together. Kernels of these widths give exact digits.
     pub(crate) fn count(bits: u64) -> usize {
-        [8, 4].into_iter().find(|&ways| multiplier(ways, bits + SPARE).is_some()).unwrap_or(1)
+        [8, 4]
+            .into_iter()
+            .find(|&ways| multiplier(ways, bits + SPARE).is_some())
+            .unwrap_or(1)
     }
 
     /// For up to [`Self::count`] odd moduli above 1.
@@ -119,21 +144,42 @@ impl<'a> Lanes<'a> {
         } else {
             assert!(moduli.len() <= Self::count(bits));
             let multiplier = multiplier(Self::count(bits), bits + SPARE).expect("there are lanes");
-            (Buffer::zeroed(multiplier.layout().scratch), Unit::Vector(Vector::new(multiplier, &moduli)))
+            (
+                Buffer::zeroed(multiplier.layout().scratch),
+                Unit::Vector(Vector::new(multiplier, &moduli)),
+            )
         };
-        Self { moduli, unit, scratch: scratch.into() }
+        Self {
+            moduli,
+            unit,
+            scratch: scratch.into(),
+        }
     }
 
     /// The residue of a value for each lane, below its modulus.
-    pub(crate) fn enter<'v>(&'a self, mut values: impl Iterator<Item = &'v BigUint>) -> Residue<'a> {
+    pub(crate) fn enter<'v>(
+        &'a self,
+        mut values: impl Iterator<Item = &'v BigUint>,
+    ) -> Residue<'a> {
         let words = match &self.unit {
-            Unit::Scalar(ring) => ring.enter(&[values.next().expect("there is a lane").limbs()]).to_vec(),
+            Unit::Scalar(ring) => ring
+                .enter(&[values.next().expect("there is a lane").limbs()])
+                .to_vec(),
             Unit::Vector(Vector { layout, .. }) => {
                 let r_bits = layout.digits as u64 * u64::from(layout.digit_bits);
-                scatter(*layout, values.zip(&self.moduli).map(|(value, &m)| (value << r_bits) % m))
+                scatter(
+                    *layout,
+                    values
+                        .zip(&self.moduli)
+                        .map(|(value, &m)| (value << r_bits) % m),
+                )
             }
         };
-        Residue { lanes: self, words, bound: 1 }
+        Residue {
+            lanes: self,
+            words,
+            bound: 1,
+        }
     }
 }
 
@@ -145,10 +191,17 @@ impl<'a> Residue<'a> {
             Unit::Scalar(_) => BigUint::from_limbs(&self.words[..]),
             Unit::Vector(Vector { layout, .. }) => {
                 let digits = self.words[lane..].iter().step_by(layout.ways).rev();
-                digits.fold(BigUint::ZERO, |value, &digit| (value << layout.digit_bits.into()) + digit)
+                digits.fold(BigUint::ZERO, |value, &digit| {
+                    (value << layout.digit_bits.into()) + digit
+                })
             }
         };
-        self.lanes.moduli.iter().enumerate().map(|(lane, m)| value(lane).gcd(m)).collect()
+        self.lanes
+            .moduli
+            .iter()
+            .enumerate()
+            .map(|(lane, m)| value(lane).gcd(m))
+            .collect()
     }
 
     /// Takes each lane from its own source.
@@ -170,9 +223,15 @@ impl<'a> Residue<'a> {
         let (mut words, scratch) = (self.words.clone(), &mut **self.lanes.scratch.borrow_mut());
         match &self.lanes.unit {
             Unit::Scalar(ring) => ring.square(&mut words, scratch),
-            Unit::Vector(vector) => vector.multiplier.square(&mut words, &vector.moduli(), scratch),
+            Unit::Vector(vector) => vector
+                .multiplier
+                .square(&mut words, &vector.moduli(), scratch),
         }
-        Self { words, bound: 2, ..*self }
+        Self {
+            words,
+            bound: 2,
+            ..*self
+        }
     }
 
     pub(crate) fn twice(&self) -> Self {
@@ -180,7 +239,11 @@ impl<'a> Residue<'a> {
     }
 
     pub(crate) fn negated(&self) -> Self {
-        Self { words: vec![0; self.words.len()], bound: 0, ..*self } - self
+        Self {
+            words: vec![0; self.words.len()],
+            bound: 0,
+            ..*self
+        } - self
     }
 }
 
@@ -192,7 +255,11 @@ impl Mul<&Self> for Residue<'_> {
         let (x, scratch) = (&mut self.words, &mut **self.lanes.scratch.borrow_mut());
         match &self.lanes.unit {
             Unit::Scalar(ring) => ring.mul(x, &other.words, scratch),
-            Unit::Vector(vector) => vector.multiplier.mul(x, &other.words, &vector.moduli(), scratch),
+            Unit::Vector(vector) => {
+                vector
+                    .multiplier
+                    .mul(x, &other.words, &vector.moduli(), scratch)
+            }
         }
         Self { bound: 2, ..self }
     }
@@ -206,7 +273,10 @@ impl Add<&Self> for Residue<'_> {
             Unit::Scalar(ring) => add_mod(&mut self.words, &other.words, ring.modulus().limbs()),
             Unit::Vector(vector) => vector.sum(&mut self.words, &other.words, None),
         }
-        Self { bound: self.bound + other.bound, ..self }
+        Self {
+            bound: self.bound + other.bound,
+            ..self
+        }
     }
 }
 
@@ -218,9 +288,16 @@ impl Sub<&Self> for Residue<'_> {
         match &self.lanes.unit {
             Unit::Scalar(ring) => sub_mod(&mut self.words, &other.words, ring.modulus().limbs()),
             Unit::Vector(vector) => {
-                vector.sum(&mut self.words, &other.words, Some(&vector.multiples[shift as usize]));
+                vector.sum(
+                    &mut self.words,
+                    &other.words,
+                    Some(&vector.multiples[shift as usize]),
+                );
             }
         }
-        Self { bound: self.bound + (1 << shift), ..self }
+        Self {
+            bound: self.bound + (1 << shift),
+            ..self
+        }
     }
 }

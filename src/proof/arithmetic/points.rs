@@ -18,12 +18,20 @@ pub(crate) struct Point<'a> {
 
 impl<'a> Point<'a> {
     pub(crate) fn negated(&self) -> Self {
-        Self { x: self.x.clone(), y: self.y.negated(), z: self.z.clone() }
+        Self {
+            x: self.x.clone(),
+            y: self.y.negated(),
+            z: self.z.clone(),
+        }
     }
 
     /// Doubles the point `count` times.
     pub(crate) fn doubled(self, a: &Residue<'a>, count: u32) -> Self {
-        let Self { mut x, mut y, mut z } = self;
+        let Self {
+            mut x,
+            mut y,
+            mut z,
+        } = self;
         let mut az4 = z.square().square() * a;
         for remaining in (0..count).rev() {
             let (xx, two_yy) = (x.square(), y.square().twice());
@@ -57,7 +65,11 @@ impl<'a> Point<'a> {
         let square = run.square();
         let (x1, cube) = (x1 * &square, square * &run);
         let x = rise.square() - &cube - &x1.twice();
-        Self { y: (x1 - &x) * &rise - &(y1 * &cube), z: run * &self.z * &other.z, x }
+        Self {
+            y: (x1 - &x) * &rise - &(y1 * &cube),
+            z: run * &self.z * &other.z,
+            x,
+        }
     }
 
     /// Takes each lane from its own source.
@@ -65,8 +77,13 @@ impl<'a> Point<'a> {
     where
         'a: 's,
     {
-        let mix = |part: fn(&'s Self) -> _| Residue::mix(&sources.clone().map(part).collect::<Vec<_>>());
-        Self { x: mix(|point| &point.x), y: mix(|point| &point.y), z: mix(|point| &point.z) }
+        let mix =
+            |part: fn(&'s Self) -> _| Residue::mix(&sources.clone().map(part).collect::<Vec<_>>());
+        Self {
+            x: mix(|point| &point.x),
+            y: mix(|point| &point.y),
+            z: mix(|point| &point.z),
+        }
     }
 
     /// Each lane times its own positive k, `window` bits at a time. There is no exception where the order of
@@ -85,10 +102,16 @@ impl<'a> Point<'a> {
         table.extend(positive);
 
         let entries = |place: u64, offset: usize| {
-            let index = |k: &BigUint| field(k.limbs(), place * u64::from(window) + 1, window) as usize;
+            let index =
+                |k: &BigUint| field(k.limbs(), place * u64::from(window) + 1, window) as usize;
             Self::mix(k.iter().map(|k| &table[offset + index(k)]))
         };
-        let top = k.iter().map(|k| k.bits().saturating_sub(1)).max().unwrap_or(0) / u64::from(window);
+        let top = k
+            .iter()
+            .map(|k| k.bits().saturating_sub(1))
+            .max()
+            .unwrap_or(0)
+            / u64::from(window);
         let step = |sum: Self, place| sum.doubled(a, window).plus(&entries(place, 0));
         let odd = (0..top).rev().fold(entries(top, half), step);
         // That took each k to be odd.

@@ -20,8 +20,14 @@ pub(in crate::proof) struct Claim<'a> {
 
 impl<'a> Claim<'a> {
     pub(in crate::proof) fn new(n: BigUint, step: &'a Step) -> Result<Self, &'static str> {
-        require(step.n.as_ref().is_none_or(|stated| *stated == n), "N must be the R of the step before")?;
-        require(!n.is_one() && n.gcd(&6u8.into()).is_one(), "N must be above 1 and prime to 6")?;
+        require(
+            step.n.as_ref().is_none_or(|stated| *stated == n),
+            "N must be the R of the step before",
+        )?;
+        require(
+            !n.is_one() && n.gcd(&6u8.into()).is_one(),
+            "N must be above 1 and prime to 6",
+        )?;
         require(step.s > BigInt::ZERO, "S must be positive")?;
         let order = match &step.group {
             Group::NMinus1 { .. } => &n - 1,
@@ -33,7 +39,12 @@ impl<'a> Claim<'a> {
         };
         let (r, remainder) = order.divided_by(step.s.magnitude());
         require(remainder.is_zero(), "S must divide the order of the group")?;
-        Ok(Self { n, s: step.s.magnitude(), r, group: &step.group })
+        Ok(Self {
+            n,
+            s: step.s.magnitude(),
+            r,
+            group: &step.group,
+        })
     }
 
     pub(super) fn is_unit(&self, value: &BigUint) -> bool {

@@ -33,21 +33,31 @@ use crate::prime::is_prime_u64;
 /// 32 MiB, 8192 steps or 32768 bits in a number.
 pub fn check(certificate: &str, threads: NonZeroUsize) -> Result<BigUint, Error> {
     let certificate = format::read(certificate)?;
-    chain(&certificate, threads)
-        .map_err(|(index, condition)| Error::Refused { step: index + 1, condition })?;
+    chain(&certificate, threads).map_err(|(index, condition)| Error::Refused {
+        step: index + 1,
+        condition,
+    })?;
     Ok(certificate.n)
 }
 
 fn chain(certificate: &Certificate, threads: NonZeroUsize) -> Result<(), (usize, &'static str)> {
     let (claims, last) = links(certificate)?;
     let is_last = require(!certificate.has_gap, "the step must be in the file");
-    is_last.and_then(|()| end(&last)).map_err(|condition| (claims.len(), condition))?;
+    is_last
+        .and_then(|()| end(&last))
+        .map_err(|condition| (claims.len(), condition))?;
 
     // What comes after a failure need not be looked at.
     let failed = AtomicUsize::new(usize::MAX);
     let failures = parallel::map(threads, &batches(&claims), |&(start, batch)| {
-        let findings = if start < failed.load(Relaxed) { theorems(batch) } else { Vec::new() };
-        let failure = (start..).zip(findings).find_map(|(index, finding)| Some((index, finding.err()?)));
+        let findings = if start < failed.load(Relaxed) {
+            theorems(batch)
+        } else {
+            Vec::new()
+        };
+        let failure = (start..)
+            .zip(findings)
+            .find_map(|(index, finding)| Some((index, finding.err()?)));
         failure.inspect(|&(index, _)| _ = failed.fetch_min(index, Relaxed))
     });
     failures.into_iter().flatten().next().map_or(Ok(()), Err)
@@ -65,8 +75,14 @@ fn links(certificate: &Certificate) -> Result<(Vec<Claim<'_>>, BigUint), (usize,
 }
 
 fn end(last: &BigUint) -> Finding {
-    require(last.bits() <= 64, "the chain must go on until a number is below 2^64")?;
-    require(is_prime_u64(last.low_word()), "the number that ends the chain must be prime")
+    require(
+        last.bits() <= 64,
+        "the chain must go on until a number is below 2^64",
+    )?;
+    require(
+        is_prime_u64(last.low_word()),
+        "the number that ends the chain must be prime",
+    )
 }
 
 /// Runs of claims to judge at once, each with the index of its first: curves that fill the lanes, or else one.
@@ -75,9 +91,15 @@ pub(super) fn batches<'c, 'a>(claims: &'c [Claim<'a>]) -> Vec<(usize, &'c [Claim
     let (mut batches, mut start) = (Vec::new(), 0);
     while start < claims.len() {
         let fits = |&(others, claim): &(usize, &Claim)| {
-            is_elliptic(claim) && others < Lanes::count(claim.n.bits().max(claims[start].n.bits()) + 8)
+            is_elliptic(claim)
+                && others < Lanes::count(claim.n.bits().max(claims[start].n.bits()) + 8)
         };
-        let len = claims[start..].iter().enumerate().take_while(fits).count().max(1);
+        let len = claims[start..]
+            .iter()
+            .enumerate()
+            .take_while(fits)
+            .count()
+            .max(1);
         batches.push((start, &claims[start..start + len]));
         start += len;
     }

@@ -12,13 +12,22 @@ use crate::proof::certificate::residue;
 pub(super) fn check(claim: &Claim, q: &BigInt) -> Finding {
     let Claim { n, s, r, .. } = claim;
     require(!s.is_odd(), "S must be even")?;
-    require((r * 2 - 1).pow(2) > *n, "2R - 1 must be above the square root of N")?;
+    require(
+        (r * 2 - 1).pow(2) > *n,
+        "2R - 1 must be above the square root of N",
+    )?;
     // The format leaves P to follow from Q.
     let p = if q.magnitude().is_odd() { 2 } else { 1 };
-    require((-q * 4 + p * p).jacobi(n) == Some(-1), "the Jacobi symbol of P^2 - 4Q over N must be -1")?;
+    require(
+        (-q * 4 + p * p).jacobi(n) == Some(-1),
+        "the Jacobi symbol of P^2 - 4Q over N must be -1",
+    )?;
     let (v, q_power) = lucas(&p.unsigned_abs().into(), &residue(q, n), &(*s >> 1), n);
     require(claim.is_unit(&v), "V(S/2) must be prime to N")?;
-    require(lucas(&v, &q_power, r, n).0.is_zero(), "V((N+1)/2) must be 0 modulo N")
+    require(
+        lucas(&v, &q_power, r, n).0.is_zero(),
+        "V((N+1)/2) must be 0 modulo N",
+    )
 }
 
 /// V(k) and Qᵏ modulo n, which are the P and Q of the sequence V(0), V(k), V(2k), …

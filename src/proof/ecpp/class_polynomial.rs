@@ -24,16 +24,28 @@ const MARGIN: u64 = 16;
 type Set = u32;
 
 /// The coefficients below the leading 1, lowest first. `roots` are those of the discriminant's factors.
-pub(super) fn factor(discriminant: &Discriminant, roots: &[BigUint], n: &BigUint) -> Option<Vec<BigUint>> {
+pub(super) fn factor(
+    discriminant: &Discriminant,
+    roots: &[BigUint],
+    n: &BigUint,
+) -> Option<Vec<BigUint>> {
     let mut genera = BTreeMap::<Set, Vec<Form>>::new();
     for form in discriminant.forms() {
-        genera.entry(genus(form, &discriminant.factors)).or_default().push(form);
+        genera
+            .entry(genus(form, &discriminant.factors))
+            .or_default()
+            .push(form);
     }
-    let longest = genera.values().map(|forms| height(forms, discriminant.size)).max()?;
+    let longest = genera
+        .values()
+        .map(|forms| height(forms, discriminant.size))
+        .max()?;
     let fixed = Fixed::new(longest + u64::from(discriminant.size.ilog2()) + 2 * MARGIN);
     let root = fixed.sqrt(discriminant.size.into());
-    let conjugates: Vec<_> =
-        genera.iter().map(|(&genus, forms)| (genus, expand(&fixed, forms, &root))).collect();
+    let conjugates: Vec<_> = genera
+        .iter()
+        .map(|(&genus, forms)| (genus, expand(&fixed, forms, &root)))
+        .collect();
 
     // 1/√d is √d·(|D|/d)/|D|, which leaves one inverse for the end.
     let mut sums = vec![BigInt::ZERO; discriminant.degree as usize];
@@ -41,7 +53,10 @@ pub(super) fn factor(discriminant: &Discriminant, roots: &[BigUint], n: &BigUint
         let Some((d, modular_root)) = positive_product(set, &discriminant.factors, roots, n) else {
             continue;
         };
-        let (real_root, weight) = (fixed.sqrt(d.into()), modular_root * i64::from(discriminant.size / d));
+        let (real_root, weight) = (
+            fixed.sqrt(d.into()),
+            modular_root * i64::from(discriminant.size / d),
+        );
         for (i, sum) in sums.iter_mut().enumerate() {
             let signed = |(genus, c): &(Set, Vec<BigInt>)| &c[i] * sign((genus & set).count_ones());
             let trace = fixed.times(&conjugates.iter().map(signed).sum(), &real_root);
@@ -49,7 +64,11 @@ pub(super) fn factor(discriminant: &Discriminant, roots: &[BigUint], n: &BigUint
         }
     }
     let scale = (BigUint::from(discriminant.size) * genera.len() as u64).mod_inverse(n)?;
-    Some(sums.iter().map(|sum| residue(sum, n) * &scale % n).collect())
+    Some(
+        sums.iter()
+            .map(|sum| residue(sum, n) * &scale % n)
+            .collect(),
+    )
 }
 
 /// (−1)ᵏ.
@@ -61,16 +80,28 @@ fn genus(Form { a, c, .. }: Form, factors: &[i32]) -> Set {
     let is_negative = |&(_, &factor): &(usize, &i32)| {
         // The form takes the values a and c, and a prime that divides D cannot divide both.
         let size = factor.unsigned_abs();
-        let value = if a.is_multiple_of(if size % 2 == 0 { 2 } else { size }) { c } else { a };
+        let value = if a.is_multiple_of(if size % 2 == 0 { 2 } else { size }) {
+            c
+        } else {
+            a
+        };
         !character(factor, (value % size).into())
     };
-    factors.iter().enumerate().filter(is_negative).map(|(i, _)| 1 << i).sum()
+    factors
+        .iter()
+        .enumerate()
+        .filter(is_negative)
+        .map(|(i, _)| 1 << i)
+        .sum()
 }
 
 /// A bound on the bits of a coefficient, from 1 + |j| < 16/|q|.
 fn height(forms: &[Form], size: u32) -> u64 {
     let bits = |form: &Form| (PI / LN_2 * f64::from(size).sqrt() / f64::from(form.a)) as u64 + 5;
-    forms.iter().map(|form| bits(form) << u8::from(!form.is_own_inverse())).sum()
+    forms
+        .iter()
+        .map(|form| bits(form) << u8::from(!form.is_own_inverse()))
+        .sum()
 }
 
 /// ∏(x − j), lowest coefficient first. A form and its inverse have conjugate values.
@@ -83,19 +114,34 @@ fn expand(fixed: &Fixed, forms: &[Form], root: &BigInt) -> Vec<BigInt> {
         };
         let mut longer = vec![BigInt::ZERO; product.len() + factor.len() - 1];
         for (i, x) in product.iter().enumerate() {
-            longer[i..].iter_mut().zip(&factor).for_each(|(sum, y)| *sum += fixed.times(x, y));
+            longer[i..]
+                .iter_mut()
+                .zip(&factor)
+                .for_each(|(sum, y)| *sum += fixed.times(x, y));
         }
         longer
     })
 }
 
 /// The product d of a set of factors, if it is positive, and what stands for the positive √d modulo N.
-fn positive_product(set: Set, factors: &[i32], roots: &[BigUint], n: &BigUint) -> Option<(u32, BigInt)> {
+fn positive_product(
+    set: Set,
+    factors: &[i32],
+    roots: &[BigUint],
+    n: &BigUint,
+) -> Option<(u32, BigInt)> {
     let members = || (0..factors.len()).filter(|i| set >> i & 1 == 1);
-    let d = members().map(|i| factors[i]).product::<i32>().try_into().ok()?;
+    let d = members()
+        .map(|i| factors[i])
+        .product::<i32>()
+        .try_into()
+        .ok()?;
     // Each pair of imaginary roots has a negative product.
     let pairs = members().filter(|&i| factors[i] < 0).count() as u32 / 2;
-    Some((d, BigInt::from(members().fold(BigUint::one(), |root, i| root * &roots[i] % n)) * sign(pairs)))
+    Some((
+        d,
+        BigInt::from(members().fold(BigUint::one(), |root, i| root * &roots[i] % n)) * sign(pairs),
+    ))
 }
 
 fn nearest(fixed: &Fixed, value: &BigInt) -> Option<BigInt> {
@@ -112,8 +158,16 @@ mod tests {
     fn a_polynomial_of_one_genus_is_hilberts() {
         // From PARI's polclass(-23).
         let (n, all) = ((BigUint::one() << 127) - 1, list(23, 3));
-        let found = factor(all.iter().find(|d| d.size == 23).unwrap(), &[BigUint::one()], &n).unwrap();
-        assert_eq!(found, [12771880859375i64, -5151296875, 3491750].map(|c| residue(&c.into(), &n)));
+        let found = factor(
+            all.iter().find(|d| d.size == 23).unwrap(),
+            &[BigUint::one()],
+            &n,
+        )
+        .unwrap();
+        assert_eq!(
+            found,
+            [12771880859375i64, -5151296875, 3491750].map(|c| residue(&c.into(), &n))
+        );
     }
 
     #[test]
@@ -121,7 +175,10 @@ mod tests {
         let (n, all) = ((BigUint::one() << 127) - 1, list(1 << 18, 24));
         for discriminant in all.iter().step_by(all.len() / 40) {
             let roots = vec![BigUint::one(); discriminant.factors.len()];
-            assert!(factor(discriminant, &roots, &n).is_some(), "{discriminant:?}");
+            assert!(
+                factor(discriminant, &roots, &n).is_some(),
+                "{discriminant:?}"
+            );
         }
     }
 }

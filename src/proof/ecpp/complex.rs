@@ -14,15 +14,24 @@ pub(super) struct Complex {
 
 impl Complex {
     fn real(re: BigInt) -> Self {
-        Self { re, im: BigInt::ZERO }
+        Self {
+            re,
+            im: BigInt::ZERO,
+        }
     }
 
     fn plus(self, other: &Self) -> Self {
-        Self { re: self.re + &other.re, im: self.im + &other.im }
+        Self {
+            re: self.re + &other.re,
+            im: self.im + &other.im,
+        }
     }
 
     fn map(&self, change: impl Fn(&BigInt) -> BigInt) -> Self {
-        Self { re: change(&self.re), im: change(&self.im) }
+        Self {
+            re: change(&self.re),
+            im: change(&self.im),
+        }
     }
 
     /// Whether only the errors of rounding are left.
@@ -43,13 +52,21 @@ impl Fixed {
         // Each squaring in `exp` loses a bit, and there are at most √bits + 14.
         let bits = wanted + 2 * wanted.isqrt() + 32;
         let arccotangent = |x: i64| {
-            let powers =
-                std::iter::successors(Some((BigInt::one() << bits) / x), |power| Some(power / -(x * x)));
-            let terms = powers.take_while(|power| !power.is_zero()).zip((1..).step_by(2));
-            terms.map(|(power, odd): (_, i64)| power / odd).sum::<BigInt>()
+            let powers = std::iter::successors(Some((BigInt::one() << bits) / x), |power| {
+                Some(power / -(x * x))
+            });
+            let terms = powers
+                .take_while(|power| !power.is_zero())
+                .zip((1..).step_by(2));
+            terms
+                .map(|(power, odd): (_, i64)| power / odd)
+                .sum::<BigInt>()
         };
         // Machin's formula.
-        Self { bits, pi: arccotangent(5) * 16 - arccotangent(239) * 4 }
+        Self {
+            bits,
+            pi: arccotangent(5) * 16 - arccotangent(239) * 4,
+        }
     }
 
     pub(super) fn one(&self) -> BigInt {
@@ -70,11 +87,17 @@ impl Fixed {
 
     fn mul(&self, x: &Complex, y: &Complex) -> Complex {
         let (re, im) = (&x.re * &y.re - &x.im * &y.im, &x.re * &y.im + &x.im * &y.re);
-        Complex { re: re >> self.bits, im: im >> self.bits }
+        Complex {
+            re: re >> self.bits,
+            im: im >> self.bits,
+        }
     }
 
     fn square(&self, z: &Complex) -> Complex {
-        Complex { re: self.times(&(&z.re + &z.im), &(&z.re - &z.im)), im: (&z.re * &z.im) >> (self.bits - 1) }
+        Complex {
+            re: self.times(&(&z.re + &z.im), &(&z.re - &z.im)),
+            im: (&z.re * &z.im) >> (self.bits - 1),
+        }
     }
 
     fn cube(&self, z: &Complex) -> Complex {
@@ -83,7 +106,10 @@ impl Fixed {
 
     fn inverse(&self, z: &Complex) -> Complex {
         let norm = self.norm(z);
-        Complex { re: (&z.re << self.bits) / &norm, im: (-&z.im << self.bits) / norm }
+        Complex {
+            re: (&z.re << self.bits) / &norm,
+            im: (-&z.im << self.bits) / norm,
+        }
     }
 
     /// Taylor's series on a small fraction of z, squared back up.
@@ -93,18 +119,24 @@ impl Fixed {
         let (mut sum, mut term, mut index) = (Complex::real(self.one()), small.clone(), 1);
         while !term.is_negligible() {
             index += 1;
-            (sum, term) = (sum.plus(&term), self.mul(&term, &small).map(|part| part / index));
+            (sum, term) = (
+                sum.plus(&term),
+                self.mul(&term, &small).map(|part| part / index),
+            );
         }
         (0..halvings).fold(sum, |power, _| self.square(&power))
     }
 
     /// 1 + Σ (−1)ⁿ·q^(n(3n−1)/2)·(1 + qⁿ).
     fn euler(&self, q: &Complex) -> Complex {
-        let (mut sum, mut term, mut power) = (Complex::real(self.one()), q.map(|part| -part), q.clone());
+        let (mut sum, mut term, mut power) =
+            (Complex::real(self.one()), q.map(|part| -part), q.clone());
         while !term.is_negligible() {
             let (second, higher) = (self.mul(&term, &power), self.mul(&power, q));
             sum = sum.plus(&term).plus(&second);
-            term = self.mul(&self.mul(&second, &power), &higher).map(|part| -part);
+            term = self
+                .mul(&self.mul(&second, &power), &higher)
+                .map(|part| -part);
             power = higher;
         }
         sum
@@ -112,12 +144,21 @@ impl Fixed {
 
     /// j((−b + √D)/2a), where `root` is √|D|.
     pub(super) fn j(&self, form: Form, root: &BigInt) -> Complex {
-        let exponent = Complex { re: self.times(&self.pi, root), im: &self.pi * i64::from(form.b) };
+        let exponent = Complex {
+            re: self.times(&self.pi, root),
+            im: &self.pi * i64::from(form.b),
+        };
         let q_inverse = self.exp(&exponent.map(|part| part / i64::from(form.a)));
         let q = self.inverse(&q_inverse);
-        let ratio = self.mul(&self.euler(&self.square(&q)), &self.inverse(&self.euler(&q)));
+        let ratio = self.mul(
+            &self.euler(&self.square(&q)),
+            &self.inverse(&self.euler(&q)),
+        );
         let u = (0..3).fold(self.cube(&ratio), |power, _| self.square(&power));
-        let base = self.mul(&q, &u).map(|part| part * 256).plus(&Complex::real(self.one()));
+        let base = self
+            .mul(&q, &u)
+            .map(|part| part * 256)
+            .plus(&Complex::real(self.one()));
         self.mul(&self.mul(&self.cube(&base), &self.inverse(&u)), &q_inverse)
     }
 }

@@ -8,10 +8,18 @@ use crate::num::BigUint;
 /// Each |W| for which some curve of discriminant −`size` has N + 1 ± W points. `root` is that of the
 /// discriminant modulo N, and `limit` is ⌊2√N⌋.
 pub(super) fn traces(n: &BigUint, limit: &BigUint, size: u32, root: BigUint) -> Vec<BigUint> {
-    let root = if root.is_odd() == (size % 2 == 1) { root } else { n - root };
+    let root = if root.is_odd() == (size % 2 == 1) {
+        root
+    } else {
+        n - root
+    };
     let w = first_remainder(n * 2, root, limit);
     let (square, remainder) = (n * 4 - &w * &w).divided_by(&size.into());
-    let Some(v) = remainder.is_zero().then(|| square.sqrt()).filter(|v| v * v == square) else {
+    let Some(v) = remainder
+        .is_zero()
+        .then(|| square.sqrt())
+        .filter(|v| v * v == square)
+    else {
         return Vec::new();
     };
     // These two have more units than ±1, and a twist for each.
@@ -37,9 +45,13 @@ fn skip_ahead(a: &BigUint, b: &BigUint, floor: u64) -> (BigUint, BigUint) {
         let len = trimmed_vartime(&a).len().max(trimmed_vartime(&b).len());
         a.resize(len, 0);
         b.resize(len, 0);
-        let position =
-            bits_vartime(&a).max(bits_vartime(&b)).saturating_sub(128).max(floor.saturating_sub(64));
-        let Some(steps) = Steps::find(&a, &b, position) else { break };
+        let position = bits_vartime(&a)
+            .max(bits_vartime(&b))
+            .saturating_sub(128)
+            .max(floor.saturating_sub(64));
+        let Some(steps) = Steps::find(&a, &b, position) else {
+            break;
+        };
         steps.reduce(&mut a, &mut b);
     }
     let [a, b] = [a, b].map(BigUint::from_limbs);

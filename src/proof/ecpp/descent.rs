@@ -41,8 +41,12 @@ pub(super) struct Link {
 impl Link {
     /// The j of a curve with this discriminant. There is one if N is prime.
     pub(super) fn invariant(&self) -> Option<&BigUint> {
-        let find =
-            || polynomial::root(class_polynomial::factor(&self.discriminant, &self.roots, &self.n)?, &self.n);
+        let find = || {
+            polynomial::root(
+                class_polynomial::factor(&self.discriminant, &self.roots, &self.n)?,
+                &self.n,
+            )
+        };
         self.invariant.get_or_init(find).as_ref()
     }
 }
@@ -58,7 +62,10 @@ impl Descent {
     pub(super) fn new(bits: u64, effort: u64, threads: NonZeroUsize) -> Self {
         let limit = ((bits * effort).pow(2) / 64).clamp(1024 * effort.pow(2), 1 << 23);
         let discriminants = discriminants::list(limit as u32, ((4 + bits / 160) * effort) as u32);
-        Self { discriminants, primorials: Primorials::new(bits, threads) }
+        Self {
+            discriminants,
+            primorials: Primorials::new(bits, threads),
+        }
     }
 
     /// The links from `n` down to a prime below 2⁶⁴. `found` hears of each at once, and of those given up later.
@@ -109,7 +116,13 @@ struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    fn new(Descent { discriminants, primorials }: &'a Descent, n: &BigUint) -> Self {
+    fn new(
+        Descent {
+            discriminants,
+            primorials,
+        }: &'a Descent,
+        n: &BigUint,
+    ) -> Self {
         Self {
             n: n.clone(),
             primorials,
@@ -126,7 +139,14 @@ impl<'a> Search<'a> {
             if let Some(Candidate { discriminant, w, r }) = self.first_prime(idle) {
                 let roots = self.roots_of(discriminant).cloned().collect();
                 let (n, discriminant) = (self.n.clone(), discriminant.clone());
-                return Some(Link { n, w, r, discriminant, roots, invariant: OnceLock::new() });
+                return Some(Link {
+                    n,
+                    w,
+                    r,
+                    discriminant,
+                    roots,
+                    invariant: OnceLock::new(),
+                });
             }
             let round = self.next_round(idle)?;
             self.candidates = self.candidates(&round, idle);
@@ -134,7 +154,10 @@ impl<'a> Search<'a> {
     }
 
     fn roots_of(&self, discriminant: &Discriminant) -> impl Iterator<Item = &BigUint> {
-        discriminant.factors.iter().filter_map(|&factor| self.roots.get(factor))
+        discriminant
+            .factors
+            .iter()
+            .filter_map(|&factor| self.roots.get(factor))
     }
 
     /// More discriminants, with their factors' roots found. `None` if there are none, or N is not prime.
@@ -144,9 +167,19 @@ impl<'a> Search<'a> {
         let wanted = PRIMES_A_ROUND * bits as f64 / (1.78 * f64::from(smooth::bound_bits(bits)));
         let (mut round, mut missing, mut orders) = (Vec::new(), Vec::new(), 0.0);
         while let Some((discriminant, rest)) = self.untried.split_first() {
-            if discriminant.factors.iter().all(|&factor| self.roots.is_square(factor)) {
-                let is_new = |factor: &i32| self.roots.get(*factor).is_none() && !missing.contains(factor);
-                let new: Vec<_> = discriminant.factors.iter().copied().filter(is_new).collect();
+            if discriminant
+                .factors
+                .iter()
+                .all(|&factor| self.roots.is_square(factor))
+            {
+                let is_new =
+                    |factor: &i32| self.roots.get(*factor).is_none() && !missing.contains(factor);
+                let new: Vec<_> = discriminant
+                    .factors
+                    .iter()
+                    .copied()
+                    .filter(is_new)
+                    .collect();
                 // Past what is wanted, go on only while the roots come free.
                 if orders >= 2.0 * wanted
                     || orders >= wanted && new.len() > self.roots.spare_lanes(missing.len())
@@ -166,19 +199,30 @@ impl<'a> Search<'a> {
     fn candidates(&self, round: &[&'a Discriminant], idle: Idle) -> Vec<Candidate<'a>> {
         let (n, bits, limit) = (&self.n, self.n.bits(), (&self.n * 4).sqrt());
         let traces = parallel::map(idle(), round, |&discriminant| {
-            let root = self.roots_of(discriminant).fold(BigUint::one(), |root, factor| root * factor % n);
-            let sizes = cornacchia::traces(n, &limit, discriminant.size, root).into_iter().map(BigInt::from);
-            sizes.flat_map(|w| [(discriminant, -&w), (discriminant, w)]).collect::<Vec<_>>()
+            let root = self
+                .roots_of(discriminant)
+                .fold(BigUint::one(), |root, factor| root * factor % n);
+            let sizes = cornacchia::traces(n, &limit, discriminant.size, root)
+                .into_iter()
+                .map(BigInt::from);
+            sizes
+                .flat_map(|w| [(discriminant, -&w), (discriminant, w)])
+                .collect::<Vec<_>>()
         });
         let traces = traces.concat();
-        let orders: Vec<_> = traces.iter().map(|(_, w)| (BigInt::from(n + 1) - w).into_magnitude()).collect();
+        let orders: Vec<_> = traces
+            .iter()
+            .map(|(_, w)| (BigInt::from(n + 1) - w).into_magnitude())
+            .collect();
         // The theorem needs R above about √N, and a step that gains little costs more than another round.
         let useful = bits / 2 + 3..=bits - u64::from(smooth::bound_bits(bits)) / 2;
         let mut candidates: Vec<_> =
-            (traces.into_iter().zip(self.primorials.cofactors(&orders, bits, idle())))
-                .filter(|(_, r)| useful.contains(&r.bits()))
-                .map(|((discriminant, w), r)| Candidate { discriminant, w, r })
-                .collect();
+            (traces
+                .into_iter()
+                .zip(self.primorials.cofactors(&orders, bits, idle())))
+            .filter(|(_, r)| useful.contains(&r.bits()))
+            .map(|((discriminant, w), r)| Candidate { discriminant, w, r })
+            .collect();
         candidates.sort_by_key(|candidate| Reverse(candidate.cost()));
         candidates
     }
@@ -188,9 +232,16 @@ impl<'a> Search<'a> {
         let ways = public::ways(self.n.bits(), Reduction::Auto);
         while !self.candidates.is_empty() {
             let threads = idle();
-            let next: Vec<_> =
-                self.candidates.iter().rev().take(ways * threads.get()).map(|c| &c.r).collect();
-            let passed = parallel::map(threads, &next.chunks(ways).collect::<Vec<_>>(), |batch| test(batch));
+            let next: Vec<_> = self
+                .candidates
+                .iter()
+                .rev()
+                .take(ways * threads.get())
+                .map(|c| &c.r)
+                .collect();
+            let passed = parallel::map(threads, &next.chunks(ways).collect::<Vec<_>>(), |batch| {
+                test(batch)
+            });
             for passed in passed.concat() {
                 let candidate = self.candidates.pop();
                 if passed {
@@ -206,12 +257,21 @@ impl<'a> Search<'a> {
 fn test(numbers: &[&BigUint]) -> Vec<bool> {
     let ring = public::fastest(numbers, Reduction::Auto);
     let bits = numbers.iter().map(|n| n.bits()).max().unwrap_or(0);
-    let powers = power::of_two(&*ring, &numbers.iter().map(|n| n.limbs()).collect::<Vec<_>>(), bits);
-    let passes =
-        |(n, power): (&&BigUint, BigUint)| u64::try_from(*n).map_or(power.limbs() == [2], is_prime_u64);
+    let powers = power::of_two(
+        &*ring,
+        &numbers.iter().map(|n| n.limbs()).collect::<Vec<_>>(),
+        bits,
+    );
+    let passes = |(n, power): (&&BigUint, BigUint)| {
+        u64::try_from(*n).map_or(power.limbs() == [2], is_prime_u64)
+    };
     numbers
         .iter()
-        .zip(ring.leave(&powers).iter().map(|power| BigUint::from_limbs(power.limbs())))
+        .zip(
+            ring.leave(&powers)
+                .iter()
+                .map(|power| BigUint::from_limbs(power.limbs())),
+        )
         .map(passes)
         .collect()
 }
@@ -226,12 +286,18 @@ mod tests {
 
     #[test]
     fn a_dead_end_is_left_behind() {
-        let descent =
-            Descent { discriminants: discriminants::list(200, 1), primorials: Primorials::new(256, ONE) };
+        let descent = Descent {
+            discriminants: discriminants::list(200, 1),
+            primorials: Primorials::new(256, ONE),
+        };
         let mut given_up = 0;
-        for n in [189u64, 357, 435, 587, 617, 923, 1053, 1299].map(|less| (BigUint::one() << 256) - less) {
+        for n in
+            [189u64, 357, 435, 587, 617, 923, 1053, 1299].map(|less| (BigUint::one() << 256) - less)
+        {
             let mut found = 0;
-            let Some(links) = descent.run(&n, &|| ONE, |_| found += 1) else { continue };
+            let Some(links) = descent.run(&n, &|| ONE, |_| found += 1) else {
+                continue;
+            };
             given_up += found - links.len();
             let text = format::write(&n, &twists::choose(&links, ONE).unwrap(), Format::Pari);
             assert_eq!(crate::proof::check(&text, ONE), Ok(n));

@@ -35,19 +35,25 @@ impl Discriminant {
     pub(super) fn forms(&self) -> Vec<Form> {
         let of = |b: u32| {
             let ac = (b * b + self.size) / 4;
-            (b.max(1)..=ac.isqrt()).filter(move |&a| ac.is_multiple_of(a)).map(move |a| Form {
-                a,
-                b,
-                c: ac / a,
-            })
+            (b.max(1)..=ac.isqrt())
+                .filter(move |&a| ac.is_multiple_of(a))
+                .map(move |a| Form { a, b, c: ac / a })
         };
-        (self.size % 2..=(self.size / 3).isqrt()).step_by(2).flat_map(of).collect()
+        (self.size % 2..=(self.size / 3).isqrt())
+            .step_by(2)
+            .flat_map(of)
+            .collect()
     }
 
     /// A polynomial's root costs the square of its degree. A large factor has a square root that few other
     /// discriminants share.
     fn cost(&self) -> u32 {
-        let largest = self.factors.iter().map(|factor| factor.unsigned_abs()).max().unwrap_or(0);
+        let largest = self
+            .factors
+            .iter()
+            .map(|factor| factor.unsigned_abs())
+            .max()
+            .unwrap_or(0);
         self.degree * (256 * self.degree + largest)
     }
 }
@@ -58,7 +64,11 @@ fn class_numbers(limit: u32) -> Vec<u16> {
     for a in 1..=(limit / 3).isqrt() {
         for b in 0..=a {
             for (size, c) in (4 * a * a - b * b..=limit).step_by(4 * a as usize).zip(a..) {
-                counts[size as usize] += if (Form { a, b, c }).is_own_inverse() { 1 } else { 2 };
+                counts[size as usize] += if (Form { a, b, c }).is_own_inverse() {
+                    1
+                } else {
+                    2
+                };
             }
         }
     }
@@ -89,14 +99,25 @@ pub(super) fn list(limit: u32, max_degree: u32) -> Vec<Discriminant> {
     // Entry i stands for 2i + 1.
     let mut largest_prime = vec![0; limit as usize / 2 + 1];
     for p in odd_primes(limit + 1) {
-        largest_prime.iter_mut().skip(p as usize / 2).step_by(p as usize).for_each(|entry| *entry = p);
+        largest_prime
+            .iter_mut()
+            .skip(p as usize / 2)
+            .step_by(p as usize)
+            .for_each(|entry| *entry = p);
     }
     let discriminant = |(size, classes): (u32, u16)| {
         let factors = (classes > 0).then(|| factors(size, &largest_prime))??;
         let degree = u32::from(classes) >> (factors.len() - 1);
-        (degree <= max_degree).then_some(Discriminant { size, factors, degree })
+        (degree <= max_degree).then_some(Discriminant {
+            size,
+            factors,
+            degree,
+        })
     };
-    let mut list: Vec<_> = (0..).zip(class_numbers(limit)).filter_map(discriminant).collect();
+    let mut list: Vec<_> = (0..)
+        .zip(class_numbers(limit))
+        .filter_map(discriminant)
+        .collect();
     list.sort_by_cached_key(Discriminant::cost);
     list
 }
@@ -108,8 +129,15 @@ mod tests {
     #[test]
     fn the_counts_are_the_known_ones() {
         let list = list(10_000, 8);
-        let of_class_number = |h| list.iter().filter(|d| d.degree << (d.factors.len() - 1) == h).count();
+        let of_class_number = |h| {
+            list.iter()
+                .filter(|d| d.degree << (d.factors.len() - 1) == h)
+                .count()
+        };
         // Watkins, "Class numbers of imaginary quadratic fields" (2004).
-        assert_eq!([1, 2, 3, 4, 5, 6, 7, 8].map(of_class_number), [9, 18, 16, 54, 25, 51, 31, 131]);
+        assert_eq!(
+            [1, 2, 3, 4, 5, 6, 7, 8].map(of_class_number),
+            [9, 18, 16, 54, 25, 51, 31, 131]
+        );
     }
 }

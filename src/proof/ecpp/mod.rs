@@ -31,13 +31,24 @@ use crate::num::BigUint;
 
 /// The steps for a probable prime above 2⁶⁴, each of which the checker has accepted.
 pub(super) fn prove(n: &BigUint, threads: NonZeroUsize, advance: Advance) -> Option<Vec<Row>> {
-    let threads = if n.bits() < SHARED_BITS { NonZeroUsize::MIN } else { threads };
+    let threads = if n.bits() < SHARED_BITS {
+        NonZeroUsize::MIN
+    } else {
+        threads
+    };
     // The first number has nowhere to go back to, and a rare one needs more discriminants.
-    let links = [1, 2, 4, 8].into_iter().find_map(|effort| descend(n, effort, threads, advance))?;
+    let links = [1, 2, 4, 8]
+        .into_iter()
+        .find_map(|effort| descend(n, effort, threads, advance))?;
     twists::choose(&links, threads)
 }
 
-fn descend(n: &BigUint, effort: u64, threads: NonZeroUsize, advance: Advance) -> Option<Vec<Arc<Link>>> {
+fn descend(
+    n: &BigUint,
+    effort: u64,
+    threads: NonZeroUsize,
+    advance: Advance,
+) -> Option<Vec<Arc<Link>>> {
     let descent = Descent::new(n.bits(), effort, threads);
     let (sender, receiver) = mpsc::channel::<Arc<Link>>();
     let (receiver, unfinished) = (Mutex::new(receiver), AtomicUsize::new(0));

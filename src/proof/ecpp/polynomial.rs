@@ -40,7 +40,10 @@ fn split(f: Vec<BigUint>, a: u64, n: &BigUint) -> Option<Vec<BigUint>> {
         g[0] = (&g[0] + sign) % n;
         factors.push(gcd(f.clone(), g, n)?);
     }
-    factors.into_iter().filter(|factor| !factor.is_empty()).min_by_key(Vec::len)
+    factors
+        .into_iter()
+        .filter(|factor| !factor.is_empty())
+        .min_by_key(Vec::len)
 }
 
 /// That of f and any g, without its leading 1.
@@ -54,7 +57,10 @@ fn gcd(mut f: Vec<BigUint>, mut g: Vec<BigUint>, n: &BigUint) -> Option<Vec<BigU
         f.push(BigUint::one());
         while f.len() > g.len() {
             let quotient = n - f.pop()?;
-            f.iter_mut().rev().zip(g.iter().rev()).for_each(|(c, g)| *c = (&quotient * g + &*c) % n);
+            f.iter_mut()
+                .rev()
+                .zip(g.iter().rev())
+                .for_each(|(c, g)| *c = (&quotient * g + &*c) % n);
         }
         (f, g) = (g, f);
     }
@@ -80,14 +86,21 @@ fn padded(value: &BigUint, width: usize) -> Vec<u64> {
 impl<'a> Quotient<'a> {
     fn new(f: &[BigUint], n: &'a BigUint) -> Self {
         let modulus = padded(n, limbs_for(n.bits() + SPARE));
-        let mut ring =
-            Self { n, modulus, k: word::inverse(n.low_word()).wrapping_neg(), wrapped: Vec::new() };
+        let mut ring = Self {
+            n,
+            modulus,
+            k: word::inverse(n.low_word()).wrapping_neg(),
+            wrapped: Vec::new(),
+        };
         ring.wrapped = f.iter().flat_map(|c| ring.enter(&(n - c))).collect();
         ring
     }
 
     fn enter(&self, value: &BigUint) -> Vec<u64> {
-        padded(&((value << (64 * self.modulus.len() as u64)) % self.n), self.modulus.len())
+        padded(
+            &((value << (64 * self.modulus.len() as u64)) % self.n),
+            self.modulus.len(),
+        )
     }
 
     /// Reduces a sum of products in place, and returns the half that holds the result.
@@ -113,7 +126,8 @@ impl<'a> Quotient<'a> {
             let used = sums.len() - if is_set { 0 } else { 2 * width };
             self.wrap(&mut power, &mut sums[..used], &mut product);
         }
-        let leave = |c: &[u64]| BigUint::from_limbs(self.reduce(&mut [c, &vec![0; width]].concat()));
+        let leave =
+            |c: &[u64]| BigUint::from_limbs(self.reduce(&mut [c, &vec![0; width]].concat()));
         power.chunks(width).map(leave).collect()
     }
 
@@ -123,7 +137,10 @@ impl<'a> Quotient<'a> {
         while sums.len() > 2 * out.len() {
             let (lower, top) = sums.split_at_mut(sums.len() - 2 * width);
             let top = self.reduce(top);
-            for (sum, c) in lower.rchunks_mut(2 * width).zip(self.wrapped.rchunks(width)) {
+            for (sum, c) in lower
+                .rchunks_mut(2 * width)
+                .zip(self.wrapped.rchunks(width))
+            {
                 scalar::mul(product, top, c);
                 add(sum, product);
             }

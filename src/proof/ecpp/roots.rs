@@ -36,11 +36,22 @@ pub(super) struct Roots {
 impl Roots {
     pub(super) fn new(n: &BigUint) -> Self {
         let twos = (n - 1).trailing_zeros().expect("N is above 1");
-        Self { n: n.clone(), twos, is_square: HashMap::new(), known: HashMap::new(), unity: Vec::new() }
+        Self {
+            n: n.clone(),
+            twos,
+            is_square: HashMap::new(),
+            known: HashMap::new(),
+            unity: Vec::new(),
+        }
     }
 
     pub(super) fn is_square(&mut self, factor: i32) -> bool {
-        let find = || character(factor, (&self.n % u64::from(factor.unsigned_abs())).low_word());
+        let find = || {
+            character(
+                factor,
+                (&self.n % u64::from(factor.unsigned_abs())).low_word(),
+            )
+        };
         *self.is_square.entry(factor).or_insert_with(find)
     }
 
@@ -70,20 +81,33 @@ impl Roots {
 
     /// Finds the roots of squares. `None` shows that N is not prime.
     pub(super) fn find(&mut self, factors: &[i32], threads: NonZeroUsize) -> Option<()> {
-        let mut values: Vec<_> =
-            factors.iter().map(|&factor| residue(&BigInt::from(factor), &self.n)).collect();
+        let mut values: Vec<_> = factors
+            .iter()
+            .map(|&factor| residue(&BigInt::from(factor), &self.n))
+            .collect();
         let roots = if self.has_many_twos() {
             parallel::map(threads, &values, |value| sqrt_mod(value, &self.n))
         } else {
             if self.lacks_unity() {
-                values.push((2..1u32 << 20).map(BigUint::from).find(|z| z.jacobi(&self.n) == Some(-1))?);
+                values.push(
+                    (2..1u32 << 20)
+                        .map(BigUint::from)
+                        .find(|z| z.jacobi(&self.n) == Some(-1))?,
+                );
             }
             let batches: Vec<_> = values.chunks(self.ways()).collect();
-            let mut guesses = parallel::map(threads, &batches, |batch| self.guesses(batch)).concat();
+            let mut guesses =
+                parallel::map(threads, &batches, |batch| self.guesses(batch)).concat();
             if self.lacks_unity() {
-                self.unity = self.squares(guesses.pop()?.1).take(self.twos as usize).collect();
+                self.unity = self
+                    .squares(guesses.pop()?.1)
+                    .take(self.twos as usize)
+                    .collect();
             }
-            guesses.into_iter().map(|(root, error)| self.corrected(root, error)).collect()
+            guesses
+                .into_iter()
+                .map(|(root, error)| self.corrected(root, error))
+                .collect()
         };
         for (&factor, root) in factors.iter().zip(roots) {
             self.known.insert(factor, root?);
@@ -93,14 +117,26 @@ impl Roots {
 
     /// For each a, a root of a·t, and t = a^q.
     fn guesses(&self, values: &[BigUint]) -> Vec<(BigUint, BigUint)> {
-        let (n, ring) = (&self.n, public::fastest(&vec![&self.n; values.len()], Reduction::Auto));
+        let (n, ring) = (
+            &self.n,
+            public::fastest(&vec![&self.n; values.len()], Reduction::Auto),
+        );
         let bases = ring.enter(&values.iter().map(BigUint::limbs).collect::<Vec<_>>());
-        let halves = ring.leave(&power::public_vartime(&*ring, &bases, (n >> (self.twos + 1)).limbs()));
+        let halves = ring.leave(&power::public_vartime(
+            &*ring,
+            &bases,
+            (n >> (self.twos + 1)).limbs(),
+        ));
         let guess = |(half, value): (BigUint, &BigUint)| {
             let root = &half * value % n;
             (root.clone(), root * half % n)
         };
-        halves.iter().map(|half| BigUint::from_limbs(half.limbs())).zip(values).map(guess).collect()
+        halves
+            .iter()
+            .map(|half| BigUint::from_limbs(half.limbs()))
+            .zip(values)
+            .map(guess)
+            .collect()
     }
 
     fn squares(&self, x: BigUint) -> impl Iterator<Item = BigUint> {
@@ -111,7 +147,10 @@ impl Roots {
     fn corrected(&self, mut root: BigUint, mut error: BigUint) -> Option<BigUint> {
         let mut order = self.twos as usize;
         while !error.is_one() {
-            order = self.squares(error.clone()).take(order).position(|x| x.is_one())?;
+            order = self
+                .squares(error.clone())
+                .take(order)
+                .position(|x| x.is_one())?;
             let step = &self.unity[self.twos as usize - order - 1];
             (root, error) = (root * step % &self.n, error * step * step % &self.n);
         }

@@ -26,27 +26,39 @@ impl Primorials {
         let primes = odd_primes(1 << bound_bits(bits));
         let below = |bits: u32| primes.partition_point(|&p| p >> bits == 0);
         let bounds: Vec<_> = (LEAST_BOUND_BITS..=bound_bits(bits)).rev().collect();
-        let mut uppers =
-            parallel::map(threads, &bounds, |&bits| product_of_small(&primes[below(bits - 1)..below(bits)]));
+        let mut uppers = parallel::map(threads, &bounds, |&bits| {
+            product_of_small(&primes[below(bits - 1)..below(bits)])
+        });
         let mut halves: Vec<[BigUint; 2]> = Vec::new();
         while let Some(upper) = uppers.pop() {
             let first = || product_of_small(&primes[..below(LEAST_BOUND_BITS - 1)]) * 2;
-            halves.push([halves.last().map_or_else(first, |[low, high]| low * high), upper]);
+            halves.push([
+                halves.last().map_or_else(first, |[low, high]| low * high),
+                upper,
+            ]);
         }
         Self(halves)
     }
 
     /// Each of `numbers`, which have about `bits` bits, without its small factors.
-    pub(super) fn cofactors(&self, numbers: &[BigUint], bits: u64, threads: NonZeroUsize) -> Vec<BigUint> {
+    pub(super) fn cofactors(
+        &self,
+        numbers: &[BigUint],
+        bits: u64,
+        threads: NonZeroUsize,
+    ) -> Vec<BigUint> {
         if numbers.is_empty() {
             return Vec::new();
         }
-        let halves = &self.0[((bound_bits(bits) - LEAST_BOUND_BITS) as usize).min(self.0.len() - 1)];
+        let halves =
+            &self.0[((bound_bits(bits) - LEAST_BOUND_BITS) as usize).min(self.0.len() - 1)];
         let all = product(numbers);
         let divisor = Divisor::new(all.clone(), all.bits());
         let remainders = parallel::map(threads, halves, |half| divisor.divide(half).1);
         let remainder = divisor.divide(&(&remainders[0] * &remainders[1])).1;
-        let parts: Vec<_> = numbers.chunks(numbers.len().div_ceil(threads.get())).collect();
+        let parts: Vec<_> = numbers
+            .chunks(numbers.len().div_ceil(threads.get()))
+            .collect();
         let strip = |part: &&[BigUint]| {
             part.iter()
                 .zip(ProductTree::new(part).remainders(&remainder))

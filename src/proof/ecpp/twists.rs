@@ -18,19 +18,25 @@ use crate::proof::check::{Claim, batches, theorems};
 const ROUNDS: usize = 8;
 
 pub(super) fn choose(links: &[Arc<Link>], threads: NonZeroUsize) -> Option<Vec<Row>> {
-    let twists: Vec<_> =
-        parallel::map(threads, links, |link| twists(link)).into_iter().collect::<Option<_>>()?;
+    let twists: Vec<_> = parallel::map(threads, links, |link| twists(link))
+        .into_iter()
+        .collect::<Option<_>>()?;
     let mut chosen: Vec<Option<Row>> = links.iter().map(|_| None).collect();
     for round in 0..ROUNDS {
         // Half of the twists at a time, since the first half will do for half of the links.
         let open: Vec<_> = (0..links.len()).filter(|&i| chosen[i].is_none()).collect();
         let attempts = parallel::map(threads, &open, |&i| {
-            let attempt = |twist: &Twist| Some((i, row(&links[i], twist.with_point(&links[i].n, round)?)));
+            let attempt =
+                |twist: &Twist| Some((i, row(&links[i], twist.with_point(&links[i].n, round)?)));
             twists[i].iter().filter_map(attempt).collect::<Vec<_>>()
         });
         let attempts: Vec<_> = attempts.into_iter().flatten().collect();
         let accepted = judge(attempts.iter().map(|(_, row)| row), threads)?;
-        for ((i, row), _) in attempts.into_iter().zip(accepted).filter(|(_, accepted)| *accepted) {
+        for ((i, row), _) in attempts
+            .into_iter()
+            .zip(accepted)
+            .filter(|(_, accepted)| *accepted)
+        {
             chosen[i].get_or_insert(row);
         }
     }
@@ -38,18 +44,28 @@ pub(super) fn choose(links: &[Arc<Link>], threads: NonZeroUsize) -> Option<Vec<R
 }
 
 fn row(Link { n, w, r, .. }: &Link, curve: Curve) -> Row {
-    Row { n: n.clone(), s: (BigInt::from(n + 1) - w).into_magnitude() / r, w: w.clone(), curve }
+    Row {
+        n: n.clone(),
+        s: (BigInt::from(n + 1) - w).into_magnitude() / r,
+        w: w.clone(),
+        curve,
+    }
 }
 
 fn judge<'a>(rows: impl Iterator<Item = &'a Row>, threads: NonZeroUsize) -> Option<Vec<bool>> {
     let step = |Row { n, s, w, curve }: &Row| Step {
         n: Some(n.clone()),
         s: s.clone().into(),
-        group: Group::Elliptic { w: w.clone(), curve: curve.clone() },
+        group: Group::Elliptic {
+            w: w.clone(),
+            curve: curve.clone(),
+        },
     };
     let steps: Vec<_> = rows.map(step).collect();
-    let claims: Vec<_> =
-        steps.iter().map(|step| Claim::new(step.n.clone()?, step).ok()).collect::<Option<_>>()?;
+    let claims: Vec<_> = steps
+        .iter()
+        .map(|step| Claim::new(step.n.clone()?, step).ok())
+        .collect::<Option<_>>()?;
     let findings = parallel::map(threads, &batches(&claims), |(_, batch)| theorems(batch));
     Some(findings.concat().iter().map(Result::is_ok).collect())
 }
@@ -66,8 +82,11 @@ fn twists(link: &Link) -> Option<Vec<Twist>> {
     let plain = |a, b| Twist { j: None, a, b };
     Some(match link.discriminant.size {
         3 => {
-            let g =
-                small.find(|g| g.magnitude().mod_pow(&(n / 3), n).is_some_and(|power| !power.is_one()))?;
+            let g = small.find(|g| {
+                g.magnitude()
+                    .mod_pow(&(n / 3), n)
+                    .is_some_and(|power| !power.is_one())
+            })?;
             (0..3).map(|i| plain(BigInt::ZERO, g.pow(i))).collect()
         }
         4 => {
@@ -77,7 +96,11 @@ fn twists(link: &Link) -> Option<Vec<Twist>> {
         _ => {
             let j = BigInt::from(link.invariant()?.clone());
             let (a, b) = Curve::coefficients(&j);
-            vec![Twist { j: Some(j), a: residue(&a, n).into(), b: residue(&b, n).into() }]
+            vec![Twist {
+                j: Some(j),
+                a: residue(&a, n).into(),
+                b: residue(&b, n).into(),
+            }]
         }
     })
 }
@@ -88,10 +111,17 @@ impl Twist {
         let symbol = if round.is_multiple_of(2) { 1 } else { -1 };
         let suits = |t: &BigInt| (t.pow(3) + &self.a * t + &self.b).jacobi(n) == Some(symbol);
         // Below 3 lie the points of small order on y² = x³ + 1.
-        let t = (3..1 << 12).map(BigInt::from).filter(suits).nth(round / 2)?;
+        let t = (3..1 << 12)
+            .map(BigInt::from)
+            .filter(suits)
+            .nth(round / 2)?;
         Some(match &self.j {
             Some(j) => Curve::Invariant { j: j.clone(), t },
-            None => Curve::Coefficients { a: self.a.clone(), b: self.b.clone(), t },
+            None => Curve::Coefficients {
+                a: self.a.clone(),
+                b: self.b.clone(),
+                t,
+            },
         })
     }
 }

@@ -31,10 +31,15 @@ pub(super) fn write(n: &BigUint, rows: &[Row], format: Format) -> String {
 
 pub(super) fn read(text: &str) -> Result<Certificate, Error> {
     if text.len() > MAX_TEXT {
-        return Err(unreadable(1, format!("the text is over the limit of {} MiB", MAX_TEXT >> 20)));
+        return Err(unreadable(
+            1,
+            format!("the text is over the limit of {} MiB", MAX_TEXT >> 20),
+        ));
     }
     let text = text.trim_start_matches('\u{feff}');
-    let Some(heading) = text.lines().position(primo::is_heading) else { return pari::read(text) };
+    let Some(heading) = text.lines().position(primo::is_heading) else {
+        return pari::read(text);
+    };
     // What is above the heading is passed over, which must not happen to a certificate.
     if text.lines().take(heading).any(|line| line.contains("[[")) {
         return Err(unreadable(heading + 1, "a second certificate starts here"));

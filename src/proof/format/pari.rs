@@ -16,15 +16,21 @@ pub(super) fn write(n: &BigUint, rows: &[Row]) -> String {
     };
     match rows {
         [] => format!("{n}\n"),
-        _ => format!("[{}]\n", rows.iter().map(row).collect::<Vec<_>>().join(", ")),
+        _ => format!(
+            "[{}]\n",
+            rows.iter().map(row).collect::<Vec<_>>().join(", ")
+        ),
     }
 }
 
 pub(super) fn read(text: &str) -> Result<Certificate, Error> {
     let mut reader = Reader { rest: text };
     reader.certificate().map_err(|reason| {
-        let before =
-            if reader.rest.is_empty() { text.trim_end() } else { &text[..text.len() - reader.rest.len()] };
+        let before = if reader.rest.is_empty() {
+            text.trim_end()
+        } else {
+            &text[..text.len() - reader.rest.len()]
+        };
         unreadable(1 + before.matches('\n').count(), reason)
     })
 }
@@ -52,7 +58,11 @@ impl Reader<'_> {
         };
         self.take(';');
         match self.peek() {
-            None => Ok(Certificate { n, steps, has_gap: false }),
+            None => Ok(Certificate {
+                n,
+                steps,
+                has_gap: false,
+            }),
             Some(_) => Err("there is more after the end of the certificate".into()),
         }
     }
@@ -60,7 +70,9 @@ impl Reader<'_> {
     fn rows(&mut self, steps: &mut Vec<Step>) -> Result<(), String> {
         self.expect("[")?;
         if self.peek().is_some_and(|next| next != '[') {
-            return Err("expected a row [N, t, s, a, [x, y]], as primecert(N) makes without a flag".into());
+            return Err(
+                "expected a row [N, t, s, a, [x, y]], as primecert(N) makes without a flag".into(),
+            );
         }
         while steps.len() < MAX_STEPS {
             steps.push(self.row()?);
@@ -74,9 +86,17 @@ impl Reader<'_> {
     fn row(&mut self) -> Result<Step, String> {
         let mut after = |marks| self.expect(marks).and_then(|()| self.integer());
         let (n, w, s) = (candidate(after("[")?)?, after(",")?, after(",")?);
-        let curve = Curve::Through { a: after(",")?, x: after(",[")?, y: after(",")? };
+        let curve = Curve::Through {
+            a: after(",")?,
+            x: after(",[")?,
+            y: after(",")?,
+        };
         self.expect("]]")?;
-        Ok(Step { n: Some(n), s, group: Group::Elliptic { w, curve } })
+        Ok(Step {
+            n: Some(n),
+            s,
+            group: Group::Elliptic { w, curve },
+        })
     }
 
     /// The next character that counts. A backslash by itself joins two lines.
@@ -100,14 +120,20 @@ impl Reader<'_> {
     fn expect(&mut self, marks: &str) -> Result<(), String> {
         match marks.chars().find(|&mark| !self.take(mark)) {
             None => Ok(()),
-            Some(mark) if self.rest.is_empty() => Err(format!("the text ends where '{mark}' should follow")),
-            Some(mark) => Err(format!("expected '{mark}' in the rows [N, t, s, a, [x, y]]")),
+            Some(mark) if self.rest.is_empty() => {
+                Err(format!("the text ends where '{mark}' should follow"))
+            }
+            Some(mark) => Err(format!(
+                "expected '{mark}' in the rows [N, t, s, a, [x, y]]"
+            )),
         }
     }
 
     /// An integer with no blank in it. Outside the rows, a second would be another number.
     fn word(&mut self) -> Result<BigInt, String> {
-        let after = self.rest.trim_start_matches(|c: char| c.is_ascii_alphanumeric());
+        let after = self
+            .rest
+            .trim_start_matches(|c: char| c.is_ascii_alphanumeric());
         let word = &self.rest[..self.rest.len() - after.len()];
         self.rest = after;
         integer(word)
@@ -116,7 +142,10 @@ impl Reader<'_> {
     /// One that a mail or a terminal may have broken across lines.
     fn integer(&mut self) -> Result<BigInt, String> {
         let mut text = String::new();
-        while let Some(next) = self.peek().filter(|&next| next.is_ascii_alphanumeric() || next == '-') {
+        while let Some(next) = self
+            .peek()
+            .filter(|&next| next.is_ascii_alphanumeric() || next == '-')
+        {
             text.push(next);
             self.rest = &self.rest[1..];
         }

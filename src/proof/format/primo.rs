@@ -19,7 +19,10 @@ pub(super) fn is_heading(line: &str) -> bool {
 }
 
 pub(super) fn write(n: &BigUint, rows: &[Row]) -> String {
-    let mut text = format!("{HEADING}\nFormat=4\nTestCount={}\n\n[Candidate]\nN=${n:X}\n", rows.len());
+    let mut text = format!(
+        "{HEADING}\nFormat=4\nTestCount={}\n\n[Candidate]\nN=${n:X}\n",
+        rows.len()
+    );
     for (Row { n, s, w, curve }, number) in rows.iter().zip(1..) {
         // Primo asks for |A|, |B| and |J| to be at most N/2.
         let least = |value: &BigInt| match BigInt::from(residue(value, n)) {
@@ -80,7 +83,12 @@ impl Name {
 
 fn sections(text: &str) -> Result<BTreeMap<Name, Section<'_>>, Error> {
     let (mut sections, mut current) = (BTreeMap::new(), None);
-    for (text, line) in text.lines().map(str::trim).zip(1..).skip_while(|(text, _)| !is_heading(text)) {
+    for (text, line) in text
+        .lines()
+        .map(str::trim)
+        .zip(1..)
+        .skip_while(|(text, _)| !is_heading(text))
+    {
         if text.starts_with('[') && text.ends_with(']') {
             current = Name::of(text);
             match current {
@@ -91,11 +99,21 @@ fn sections(text: &str) -> Result<BTreeMap<Name, Section<'_>>, Error> {
                 Some(name) if sections.contains_key(&name) => {
                     return Err(unreadable(line, "this section has come before"));
                 }
-                Some(name) => _ = sections.insert(name, Section { line, values: BTreeMap::new() }),
+                Some(name) => {
+                    _ = sections.insert(
+                        name,
+                        Section {
+                            line,
+                            values: BTreeMap::new(),
+                        },
+                    )
+                }
                 None => {}
             }
         } else if let Some(name) = current.filter(|_| !text.is_empty() && !text.starts_with(';')) {
-            let (key, value) = text.split_once('=').ok_or_else(|| unreadable(line, "expected KEY=VALUE"))?;
+            let (key, value) = text
+                .split_once('=')
+                .ok_or_else(|| unreadable(line, "expected KEY=VALUE"))?;
             let (key, section) = (key.trim(), sections.get_mut(&name).expect("it was entered"));
             if name.has(key) && section.values.insert(key, (value.trim(), line)).is_some() {
                 return Err(unreadable(line, format!("{key} is given twice")));
@@ -118,11 +136,27 @@ impl Section<'_> {
         let group = match self.values.keys().copied().collect::<String>().as_str() {
             "BS" => Group::NMinus1 { b: get("B")? },
             "QS" => Group::NPlus1 { q: get("Q")? },
-            "JSTW" => elliptic(Curve::Invariant { j: get("J")?, t: get("T")? })?,
-            "ABSTW" => elliptic(Curve::Coefficients { a: get("A")?, b: get("B")?, t: get("T")? })?,
-            _ => return Err(unreadable(self.line, "a step has the keys S B, S Q, S W J T or S W A B T")),
+            "JSTW" => elliptic(Curve::Invariant {
+                j: get("J")?,
+                t: get("T")?,
+            })?,
+            "ABSTW" => elliptic(Curve::Coefficients {
+                a: get("A")?,
+                b: get("B")?,
+                t: get("T")?,
+            })?,
+            _ => {
+                return Err(unreadable(
+                    self.line,
+                    "a step has the keys S B, S Q, S W J T or S W A B T",
+                ));
+            }
         };
-        Ok(Step { n: None, s: get("S")?, group })
+        Ok(Step {
+            n: None,
+            s: get("S")?,
+            group,
+        })
     }
 }
 
@@ -130,19 +164,29 @@ pub(super) fn read(text: &str) -> Result<Certificate, Error> {
     let sections = sections(text)?;
     let heading = &sections[&Name::Heading];
     if heading.integer("Format")? != 4.into() {
-        return Err(unreadable(heading.values["Format"].1, "only Primo's format 4 is read"));
+        return Err(unreadable(
+            heading.values["Format"].1,
+            "only Primo's format 4 is read",
+        ));
     }
-    let subject =
-        sections.get(&Name::Candidate).ok_or_else(|| unreadable(heading.line, "there is no [Candidate]"))?;
+    let subject = sections
+        .get(&Name::Candidate)
+        .ok_or_else(|| unreadable(heading.line, "there is no [Candidate]"))?;
     let n = candidate(subject.integer("N")?).map_err(|reason| unreadable(subject.line, reason))?;
 
     let in_turn = (1..).map_while(|number| sections.get(&Name::Step(number)));
     let steps = in_turn.map(Section::step).collect::<Result<Vec<_>, _>>()?;
     let mut has_gap = steps.len() < sections.len() - 2;
     if let Some(&(_, line)) = heading.values.get("TestCount") {
-        let (declared, found) = (heading.integer("TestCount")?, BigInt::from(steps.len() as u64));
+        let (declared, found) = (
+            heading.integer("TestCount")?,
+            BigInt::from(steps.len() as u64),
+        );
         if declared < found {
-            return Err(unreadable(line, format!("TestCount is less than the {found} steps that follow")));
+            return Err(unreadable(
+                line,
+                format!("TestCount is less than the {found} steps that follow"),
+            ));
         }
         has_gap |= declared > found;
     }

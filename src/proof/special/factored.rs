@@ -22,7 +22,11 @@ pub(super) fn decide(n: &BigUint) -> Option<bool> {
     [Side::Below, Side::Above].into_iter().find_map(|side| {
         let form = Form::new(n, side);
         let needed = enough_primes(&form, &primes)?;
-        Group { d: non_residue(n)?, form }.decide(needed)
+        Group {
+            d: non_residue(n)?,
+            form,
+        }
+        .decide(needed)
     })
 }
 
@@ -105,7 +109,12 @@ impl Group<'_> {
     }
 
     fn one(&self) -> BigUint {
-        if self.form.side == Side::Below { 1u8 } else { 2 }.into()
+        if self.form.side == Side::Below {
+            1u8
+        } else {
+            2
+        }
+        .into()
     }
 
     fn power(&self, x: &BigUint, exponent: &BigUint) -> BigUint {

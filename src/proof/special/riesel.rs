@@ -7,6 +7,10 @@ use crate::proof::progress::Advance;
 
 pub(super) fn decide(form: &Form, advance: Advance) -> Option<bool> {
     let n = form.n;
-    let p = parameters(n).find(|p| (p + 2).jacobi(n) == Some(-1) && (p - 2).jacobi(n) == Some(1))?;
-    Some(form.squarings(form.lucas(&p, &form.k), 2, form.twos - 2, advance).is_zero())
+    let p =
+        parameters(n).find(|p| (p + 2).jacobi(n) == Some(-1) && (p - 2).jacobi(n) == Some(1))?;
+    Some(
+        form.squarings(form.lucas(&p, &form.k), 2, form.twos - 2, advance)
+            .is_zero(),
+    )
 }

@@ -25,7 +25,12 @@ impl<'a> Form<'a> {
     pub(super) fn new(n: &'a BigUint, side: Side) -> Self {
         let neighbour = if side == Side::Below { n - 1 } else { n + 1 };
         let twos = neighbour.trailing_zeros().expect("N is above 1");
-        Self { n, side, k: neighbour >> twos, twos }
+        Self {
+            n,
+            side,
+            k: neighbour >> twos,
+            twos,
+        }
     }
 
     /// `x·y − less`, for operands below N.
@@ -38,8 +43,11 @@ impl<'a> Form<'a> {
             let (q, r) = high.divided_by(&self.k);
             (q, (r << self.twos) + low)
         };
-        let (mut sum, less) =
-            if self.side == Side::Below { (rest, q + less) } else { (rest + q, less.clone()) };
+        let (mut sum, less) = if self.side == Side::Below {
+            (rest, q + less)
+        } else {
+            (rest + q, less.clone())
+        };
         while sum < less {
             sum += self.n;
         }
@@ -51,7 +59,13 @@ impl<'a> Form<'a> {
     }
 
     /// Replaces x with x² − `less`, `count` times.
-    pub(super) fn squarings(&self, mut x: BigUint, less: u8, count: u64, advance: Advance) -> BigUint {
+    pub(super) fn squarings(
+        &self,
+        mut x: BigUint,
+        less: u8,
+        count: u64,
+        advance: Advance,
+    ) -> BigUint {
         let less = less.into();
         for _ in 0..count {
             x = self.product_less(&x, &x, &less);

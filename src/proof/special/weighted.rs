@@ -16,7 +16,12 @@ use crate::limbs::word::{join, widening_mul};
 const MAX_LEN: u64 = 1 << 14;
 
 /// The four greatest primes k·2¹⁴ + 1 below 2⁴⁹ with k odd and 2ᵏ ≡ 1. Their product is above 15·2¹⁹².
-const PRIMES: [u64; 4] = [562945589231617, 562942227726337, 562940992602113, 562935220584449];
+const PRIMES: [u64; 4] = [
+    562945589231617,
+    562942227726337,
+    562940992602113,
+    562935220584449,
+];
 
 /// A digit enters as two parts, cut at this bit.
 const LOW_BITS: u32 = 45;
@@ -43,16 +48,23 @@ fn inverse(x: u64, prime: u64) -> u64 {
 /// `first`, and `count − 1` more, each `ratio` times the last.
 fn progression(first: [u64; 4], ratio: [u64; 4], count: u64) -> Vec<Residues> {
     let next = |x: &[u64; 4]| Some(from_fn(|i| mul_words(x[i], ratio[i], PRIMES[i])));
-    successors(Some(first), next).take(count as usize).map(|x| Residues::centred(PRIMES, |i| x[i])).collect()
+    successors(Some(first), next)
+        .take(count as usize)
+        .map(|x| Residues::centred(PRIMES, |i| x[i]))
+        .collect()
 }
 
 fn root_of_two(degree: u64, prime: u64) -> u64 {
     // The order of 2 divides the odd k, so 2^((k+1)/2) is a square root whose order does too.
-    (0..degree.ilog2()).fold(2, |root, _| power(root, (prime / MAX_LEN).div_ceil(2), prime))
+    (0..degree.ilog2()).fold(2, |root, _| {
+        power(root, (prime / MAX_LEN).div_ceil(2), prime)
+    })
 }
 
 fn root_of_unity(order: u64, prime: u64) -> u64 {
-    let non_residue = (3..prime).find(|&z| power(z, prime / 2, prime) != 1).expect("half of all are");
+    let non_residue = (3..prime)
+        .find(|&z| power(z, prime / 2, prime) != 1)
+        .expect("half of all are");
     power(non_residue, prime / order, prime)
 }
 
@@ -80,9 +92,15 @@ impl Mersenne {
     pub(super) fn new(p: u64, value: u8) -> Option<Self> {
         // A coefficient is a sum of n products of digits, some of them doubled.
         let fits = |n: &u64| 2 * p.div_ceil(*n) + u64::from(n.ilog2()) < 192;
-        let n = (0..=MAX_LEN.ilog2()).map(|i| 1 << i).find(fits).filter(|_| p > 8192 && ntt::is_fast())?;
+        let n = (0..=MAX_LEN.ilog2())
+            .map(|i| 1 << i)
+            .find(fits)
+            .filter(|_| p > 8192 && ntt::is_fast())?;
 
-        let (basis, two) = (Basis::new(PRIMES), PRIMES.map(|prime| root_of_two(n, prime)));
+        let (basis, two) = (
+            Basis::new(PRIMES),
+            PRIMES.map(|prime| root_of_two(n, prime)),
+        );
         let scaling = from_fn(|i| mul_words(basis.inverses[i], inverse(n, PRIMES[i]), PRIMES[i]));
         let [low, high] = [1, 1 << LOW_BITS].map(|first| progression([first; 4], two, n));
         let unweights = progression(scaling, from_fn(|i| inverse(two[i], PRIMES[i])), n);
@@ -98,12 +116,22 @@ impl Mersenne {
         let roots = [1, n - 1].map(|exponent| {
             let root = PRIMES.map(|prime| power(root_of_unity(n, prime), exponent, prime));
             let powers = progression([1; 4], root, n / 2);
-            (0..n / 2).map(|j| powers[(j.reverse_bits() >> (65 - n.ilog2())) as usize]).collect()
+            (0..n / 2)
+                .map(|j| powers[(j.reverse_bits() >> (65 - n.ilog2())) as usize])
+                .collect()
         });
 
-        let digits = (0..n).map(|j| if j == 0 { value.into() } else { 0 }).collect();
+        let digits = (0..n)
+            .map(|j| if j == 0 { value.into() } else { 0 })
+            .collect();
         let values = vec![Residues::default(); n as usize];
-        Some(Self { digits, places: (0..n).map(place).collect(), roots, basis, values })
+        Some(Self {
+            digits,
+            places: (0..n).map(place).collect(),
+            roots,
+            basis,
+            values,
+        })
     }
 
     /// Replaces x with x² − 2.
@@ -140,18 +168,35 @@ struct Convolution<'a>(&'a mut Mersenne);
 impl Work for Convolution<'_> {
     #[inline(always)]
     fn run<F: Field>(self) {
-        let Mersenne { digits, places, roots: [forward, backward], values, .. } = self.0;
-        for ((value, &digit), Place { weights, .. }) in values.iter_mut().zip(&*digits).zip(&*places) {
+        let Mersenne {
+            digits,
+            places,
+            roots: [forward, backward],
+            values,
+            ..
+        } = self.0;
+        for ((value, &digit), Place { weights, .. }) in
+            values.iter_mut().zip(&*digits).zip(&*places)
+        {
             fence();
-            let (low, high) = (digit as i64 & ((1 << LOW_BITS) - 1), (digit >> LOW_BITS) as i64);
-            *value = mul(Residues([low as f64; 4]), weights[0]) + mul(Residues([high as f64; 4]), weights[1]);
+            let (low, high) = (
+                digit as i64 & ((1 << LOW_BITS) - 1),
+                (digit >> LOW_BITS) as i64,
+            );
+            *value = mul(Residues([low as f64; 4]), weights[0])
+                + mul(Residues([high as f64; 4]), weights[1]);
         }
         let halves = (1..values.len().ilog2()).map(|level| 1 << level);
         for half in halves.clone().rev() {
             level::<true>(values, half, forward);
         }
         // The last level, the squares and the first level back are done while a pair is at hand.
-        for ((pair, &root), &back) in values.as_chunks_mut::<2>().0.iter_mut().zip(&*forward).zip(&*backward)
+        for ((pair, &root), &back) in values
+            .as_chunks_mut::<2>()
+            .0
+            .iter_mut()
+            .zip(&*forward)
+            .zip(&*backward)
         {
             fence();
             let (x, y) = butterfly::<true>(pair[0], pair[1], root);
@@ -168,7 +213,11 @@ impl Work for Convolution<'_> {
 }
 
 #[inline(always)]
-fn butterfly<const FORWARD: bool>(x: Residues, y: Residues, root: Residues) -> (Residues, Residues) {
+fn butterfly<const FORWARD: bool>(
+    x: Residues,
+    y: Residues,
+    root: Residues,
+) -> (Residues, Residues) {
     if FORWARD {
         let (x, y) = (reduce(x), mul(y, root));
         (x + y, x - y)
@@ -195,22 +244,31 @@ mod tests {
 
     fn value(x: &Mersenne) -> BigUint {
         let digits = x.digits.iter().zip(&x.places).rev();
-        digits.fold(BigUint::ZERO, |sum, (&digit, place)| (sum << place.bits.into()) + BigUint::from(digit))
+        digits.fold(BigUint::ZERO, |sum, (&digit, place)| {
+            (sum << place.bits.into()) + BigUint::from(digit)
+        })
     }
 
     #[test]
     fn agrees_with_plain_products_at_the_ends_of_each_length() {
         let fullest = (7..=14).map(|level: u64| ((191 - level) / 2) << level);
         for p in fullest.flat_map(|p| [p - 1, p + 1]) {
-            let Some(mut x) = Mersenne::new(p, 0) else { continue };
+            let Some(mut x) = Mersenne::new(p, 0) else {
+                continue;
+            };
             // From −2, whose digits are nearly all ones, and then from a number without a pattern.
             let (modulus, mut plain) = ((BigUint::one() << p) - 1, BigUint::ZERO);
             for round in 0..5 {
                 if round == 2 {
                     plain = BigUint::from(3u8).pow(p as u32).low_bits(p);
-                    let mut rest = plain.limbs().iter().flat_map(|limb| (0..64).map(move |i| limb >> i & 1));
+                    let mut rest = plain
+                        .limbs()
+                        .iter()
+                        .flat_map(|limb| (0..64).map(move |i| limb >> i & 1));
                     for (digit, place) in x.digits.iter_mut().zip(&x.places) {
-                        *digit = (0..place.bits).map(|i| u128::from(rest.next().unwrap_or(0)) << i).sum();
+                        *digit = (0..place.bits)
+                            .map(|i| u128::from(rest.next().unwrap_or(0)) << i)
+                            .sum();
                     }
                 }
                 x.square_less_two();

@@ -1,12 +1,17 @@
 //! Fermat's method, which looks for n = a² − b² from a = √n up. It soon ends if two factors are close.
 
-#![allow(clippy::integer_division_remainder_used, reason = "the modulus is public")]
+#![allow(
+    clippy::integer_division_remainder_used,
+    reason = "the modulus is public"
+)]
 
 use crate::num::BigUint;
 
 const STEPS: u32 = 4096;
 /// A square is one modulo each of these. Together they pass about one number in a million.
-const SIEVE: [u32; 16] = [64, 63, 55, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47, 53, 59, 61];
+const SIEVE: [u32; 16] = [
+    64, 63, 55, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47, 53, 59, 61,
+];
 
 /// Whether the method factors `n` within [`STEPS`] steps.
 pub(super) fn splits(n: &BigUint) -> bool {
@@ -26,7 +31,9 @@ pub(super) fn splits(n: &BigUint) -> bool {
 fn open_steps(n: &BigUint, start: &BigUint, m: u32) -> u64 {
     let [n, start] = [n, start].map(|x| (x % u64::from(m)).low_word() as u32);
     let squares = (0..m).fold(0u64, |squares, x| squares | 1 << (x * x % m));
-    (0..m).fold(0, |open, i| open | (squares >> (((start + i).pow(2) + m - n) % m) & 1) << i)
+    (0..m).fold(0, |open, i| {
+        open | (squares >> (((start + i).pow(2) + m - n) % m) & 1) << i
+    })
 }
 
 #[cfg(test)]

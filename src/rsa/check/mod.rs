@@ -53,7 +53,9 @@ impl fmt::Display for Finding {
             Self::LargeExponent => write!(f, "the public exponent is above 2^256"),
             Self::SmallFactor(factor) => write!(f, "the modulus has the small factor {factor}"),
             Self::PrimeModulus => write!(f, "the modulus is prime"),
-            Self::PerfectPower(degree) => write!(f, "the modulus is a perfect power, of degree {degree}"),
+            Self::PerfectPower(degree) => {
+                write!(f, "the modulus is a perfect power, of degree {degree}")
+            }
             Self::ClosePrimes => write!(f, "the primes lie too close together"),
             Self::CompositePrime(index @ ..2) => write!(f, "{} is not prime", ["p", "q"][*index]),
             Self::CompositePrime(index) => write!(f, "factor {} is not prime", index + 1),
@@ -101,7 +103,10 @@ impl PrivateKey {
     }
 
     /// The part of [`Self::check`] that needs the private half.
-    pub(crate) fn check_secrets<R: TryCryptoRng + ?Sized>(&self, rng: &mut R) -> Result<Vec<Finding>, Error> {
+    pub(crate) fn check_secrets<R: TryCryptoRng + ?Sized>(
+        &self,
+        rng: &mut R,
+    ) -> Result<Vec<Finding>, Error> {
         let (mut findings, mut stream) = (Vec::new(), Seed::draw(rng)?.stream(0));
         if let [q, p, others @ ..] = &self.factors[..] {
             let primes = [p, q].into_iter().chain(others).enumerate();
@@ -111,8 +116,8 @@ impl PrivateKey {
                     .map(|(i, _)| Finding::CompositePrime(i)),
             );
             let [p, q] = [p, q].map(|prime| prime.modulus.modulus().resized(self.d.width()));
-            let close =
-                others.is_empty() && are_close(&p, &q, self.public.bits()).declassify("a finding of `check`");
+            let close = others.is_empty()
+                && are_close(&p, &q, self.public.bits()).declassify("a finding of `check`");
             findings.extend(close.then_some(Finding::ClosePrimes));
         }
         findings.extend(

@@ -4,7 +4,10 @@
 //! more for longer keys. Another modulus is one with odds of about 2⁻¹⁵⁴. To ask only whether it is some
 //! power modulo each prime would accuse one sound key in 2²⁸, so the exponents must also agree.
 
-#![allow(clippy::integer_division_remainder_used, reason = "the modulus is public")]
+#![allow(
+    clippy::integer_division_remainder_used,
+    reason = "the modulus is public"
+)]
 
 use crate::num::BigUint;
 use crate::prime::is_prime_u64;
@@ -25,7 +28,10 @@ impl Logarithm {
         let powers = || std::iter::successors(Some(1), next);
         let residue = (n % prime).low_word();
         let least = powers().position(|power| power == residue)?;
-        Some(Self { least: least as u64, period: powers().count() as u64 })
+        Some(Self {
+            least: least as u64,
+            period: powers().count() as u64,
+        })
     }
 
     /// Whether some exponent is one of each. Congruences that agree in pairs have a common solution.
@@ -46,7 +52,9 @@ mod tests {
 
     #[test]
     fn the_exponents_must_agree() {
-        let primorial = (2..=LAST_PRIME).filter(|&p| is_prime_u64(p)).fold(BigUint::one(), |m, p| m * p);
+        let primorial = (2..=LAST_PRIME)
+            .filter(|&p| is_prime_u64(p))
+            .fold(BigUint::one(), |m, p| m * p);
         let power = BigUint::from(GENERATOR).pow(1001);
         assert!(has_fingerprint(&power));
         // 65537 generates every residue modulo 167, so each of these is some power modulo each prime. Its

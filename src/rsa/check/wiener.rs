@@ -23,8 +23,13 @@ pub(super) fn has_short_inverse(n: &BigUint, e: &BigUint) -> bool {
     if e.bits() < n.bits() / 2 {
         return false;
     }
-    let (ring, x) = (Modulus::new(n, Reduction::Auto).expect("n is positive"), BigUint::from(3u8));
-    let small_powers: HashSet<_> = successors(Some(x.clone()), |y| Some(y * 3 % n)).take(TRIED).collect();
+    let (ring, x) = (
+        Modulus::new(n, Reduction::Auto).expect("n is positive"),
+        BigUint::from(3u8),
+    );
+    let small_powers: HashSet<_> = successors(Some(x.clone()), |y| Some(y * 3 % n))
+        .take(TRIED)
+        .collect();
     // Each pair is of the convergent before the last, and of the last. The powers are x^(e·D).
     let mut numerators = [BigUint::one(), BigUint::ZERO];
     let mut denominators = [BigUint::ZERO, BigUint::one()];
@@ -35,7 +40,9 @@ pub(super) fn has_short_inverse(n: &BigUint, e: &BigUint) -> bool {
         advance(&mut rest, |_, _| remainder);
         advance(&mut numerators, |before, last| before + last * &term);
         advance(&mut denominators, |before, last| before + last * &term);
-        advance(&mut powers, |before, last| ring.mul(before, &ring.pow(last, &term)));
+        advance(&mut powers, |before, last| {
+            ring.mul(before, &ring.pow(last, &term))
+        });
         let g = e * &denominators[1] % &numerators[1];
         if small_powers.contains(&powers[1]) || g.bits() <= 64 && ring.pow(&x, &g) == powers[1] {
             return true;

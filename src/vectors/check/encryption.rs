@@ -14,7 +14,11 @@ fn scheme(case: &Case) -> Checked<Encryption> {
         "oaep" => Ok(Encryption::Oaep {
             hash: hash(case, "SHAAlg")?,
             mgf1_hash: hash(case, mgf1_field(case))?,
-            label: if case.has("Label") { case.bytes("Label")? } else { Vec::new() },
+            label: if case.has("Label") {
+                case.bytes("Label")?
+            } else {
+                Vec::new()
+            },
         }),
         "pkcs1" => Ok(Encryption::Pkcs1),
         _ => Err(case.unsupported("padding", "Padding")),
@@ -25,7 +29,11 @@ fn scheme(case: &Case) -> Checked<Encryption> {
 pub fn ciphertext(case: &Case) -> Checked {
     let (scheme, key, ciphertext) = (scheme(case)?, private_key(case)?, case.bytes("CT")?);
     if case.has("Seed") {
-        let again = key.public_key().encrypt(&scheme, &case.bytes("Msg")?, &mut Replay(&case.bytes("Seed")?));
+        let again = key.public_key().encrypt(
+            &scheme,
+            &case.bytes("Msg")?,
+            &mut Replay(&case.bytes("Seed")?),
+        );
         case.expect_bytes("CT", &ciphertext, again)?;
     }
     match key.decrypt(&scheme, &ciphertext, &mut SysRng) {

@@ -21,7 +21,11 @@ pub fn require_size(case: &Case) -> Checked {
     if case.has("mod") {
         let (asked, bits) = (case.decimal("mod")?, case.key_part("n")?.bits());
         if bits != asked {
-            return Err(case.failure("n", format!("a modulus of {asked} bits"), format!("{bits} bits")));
+            return Err(case.failure(
+                "n",
+                format!("a modulus of {asked} bits"),
+                format!("{bits} bits"),
+            ));
         }
     }
     Ok(())
@@ -37,11 +41,16 @@ pub fn private_key(case: &Case) -> Checked<PrivateKey> {
         from_primes(case, &case.key_part("e")?)?
     } else {
         let primes = ["p", "q"].into_iter().filter(|name| case.has(name));
-        let primes: Vec<_> =
-            primes.map(|name| Ok(case.key_part(name)?.to_be_bytes())).collect::<Checked<_>>()?;
+        let primes: Vec<_> = primes
+            .map(|name| Ok(case.key_part(name)?.to_be_bytes()))
+            .collect::<Checked<_>>()?;
         let primes: Vec<_> = primes.iter().map(Vec::as_slice).collect();
-        PrivateKey::new(public_key(case)?, &case.key_part("d")?.to_be_bytes(), &primes)
-            .map_err(|error| refused(case, error))?
+        PrivateKey::new(
+            public_key(case)?,
+            &case.key_part("d")?.to_be_bytes(),
+            &primes,
+        )
+        .map_err(|error| refused(case, error))?
     };
     expect_crt_parts(case, &key).map(|()| key)
 }
@@ -50,12 +59,19 @@ pub fn private_key(case: &Case) -> Checked<PrivateKey> {
 pub fn from_primes(case: &Case, e: &BigUint) -> Checked<PrivateKey> {
     let (p, q) = (case.key_part("p")?, case.key_part("q")?);
     case.expect("n", Some(&p * &q))?;
-    PrivateKey::from_primes(e, &p.to_be_bytes(), &q.to_be_bytes()).map_err(|error| refused(case, error))
+    PrivateKey::from_primes(e, &p.to_be_bytes(), &q.to_be_bytes())
+        .map_err(|error| refused(case, error))
 }
 
 /// Holds those values for the Chinese remainder theorem that the case gives against the key's.
 pub fn expect_crt_parts(case: &Case, key: &PrivateKey) -> Checked {
-    let derived = key.crt_exponents().into_iter().chain(key.crt_coefficients());
-    let mut given = CRT_PARTS.into_iter().zip(derived).filter(|(name, _)| case.gives(name));
+    let derived = key
+        .crt_exponents()
+        .into_iter()
+        .chain(key.crt_coefficients());
+    let mut given = CRT_PARTS
+        .into_iter()
+        .zip(derived)
+        .filter(|(name, _)| case.gives(name));
     given.try_for_each(|(name, value)| case.expect(name, Some(BigUint::from_be_bytes(&value))))
 }

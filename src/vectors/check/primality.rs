@@ -33,23 +33,35 @@ pub fn check(case: &Case) -> Option<Check> {
 /// Whether `n`, which stands in field `name`, passes `test`.
 pub fn passes(case: &Case, name: &str, test: &Test, n: &BigUint) -> Checked<bool> {
     admit_to_power(n)?;
-    Ok(test.run(n, &mut SysRng).map_err(|error| case.failure(name, "a verdict", error))?.passed())
+    Ok(test
+        .run(n, &mut SysRng)
+        .map_err(|error| case.failure(name, "a verdict", error))?
+        .passed())
 }
 
 fn bases(case: &Case) -> Checked<Vec<BigUint>> {
     case.read("Bases", "numbers in hex", |list| {
-        list.split(',').map(|digits| BigUint::from_str_radix(digits, 16).ok()).collect()
+        list.split(',')
+            .map(|digits| BigUint::from_str_radix(digits, 16).ok())
+            .collect()
     })
 }
 
 fn methods(case: &Case, list: &str, expected: bool) -> Checked {
     let n = case.natural("Candidate")?;
     for name in case.text(list).unwrap_or_default().split_whitespace() {
-        let known = METHODS.into_iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
-        let (_, method) = known.ok_or_else(|| case.failure(list, "the name of a method", abridged(name)))?;
+        let known = METHODS
+            .into_iter()
+            .find(|(known, _)| known.eq_ignore_ascii_case(name));
+        let (_, method) =
+            known.ok_or_else(|| case.failure(list, "the name of a method", abridged(name)))?;
         for reduction in REDUCTIONS {
             let test = Test::new(method).reduction(reduction);
-            let test = if case.has("Bases") { test.bases(bases(case)?) } else { test };
+            let test = if case.has("Bases") {
+                test.bases(bases(case)?)
+            } else {
+                test
+            };
             if passes(case, list, &test, &n)? != expected {
                 return Err(case.failure(
                     list,
@@ -66,14 +78,20 @@ fn methods(case: &Case, list: &str, expected: bool) -> Checked {
 fn witness(case: &Case) -> Checked {
     const VERDICTS: [&str; 2] = ["Composite", "PossiblyPrime"];
     let stated = case.read("Result", "PossiblyPrime or Composite", |text| {
-        VERDICTS.into_iter().find(|verdict| verdict.eq_ignore_ascii_case(text))
+        VERDICTS
+            .into_iter()
+            .find(|verdict| verdict.eq_ignore_ascii_case(text))
     })?;
     let (w, b) = (case.natural("W")?, case.natural("B")?);
     if !w.is_odd() || b.is_zero() || b >= w {
-        return Err(Miss::Skipped("a round of Miller-Rabin needs an odd W, and B from 1 to W − 1".into()));
+        return Err(Miss::Skipped(
+            "a round of Miller-Rabin needs an odd W, and B from 1 to W − 1".into(),
+        ));
     }
     for reduction in REDUCTIONS {
-        let test = Test::new(Method::MillerRabin).reduction(reduction).bases(vec![b.clone()]);
+        let test = Test::new(Method::MillerRabin)
+            .reduction(reduction)
+            .bases(vec![b.clone()]);
         let computed = VERDICTS[usize::from(passes(case, "Result", &test, &w)?)];
         if computed != stated {
             return Err(case.disagreement("Result", stated, computed));

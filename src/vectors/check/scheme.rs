@@ -16,7 +16,11 @@ pub fn hash(case: &Case, name: &str) -> Checked<Hash> {
 
 /// The field that names the hash under MGF1.
 pub fn mgf1_field(case: &Case) -> &'static str {
-    if case.has("MGFAlg") { "MGFAlg" } else { "SHAAlg" }
+    if case.has("MGFAlg") {
+        "MGFAlg"
+    } else {
+        "SHAAlg"
+    }
 }
 
 fn function(case: &Case, name: &str) -> Checked<Function> {
@@ -48,10 +52,15 @@ impl Scheme {
         };
         match &*padding {
             "pkcs1" | "pkcs1v15" => hash(case, "SHAAlg").map(Self::Pkcs1),
-            "pss" => Ok(Self::Pss { hash: function(case, "SHAAlg")?, mask: Self::mask(case)? }),
+            "pss" => Ok(Self::Pss {
+                hash: function(case, "SHAAlg")?,
+                mask: Self::mask(case)?,
+            }),
             "x931" | "ansx931" => {
                 let scheme = X931::new(hash(case, "SHAAlg")?, case.dialect);
-                scheme.map(Self::X931).ok_or_else(|| case.unsupported("X9.31 signature with", "SHAAlg"))
+                scheme
+                    .map(Self::X931)
+                    .ok_or_else(|| case.unsupported("X9.31 signature with", "SHAAlg"))
             }
             _ => Err(case.unsupported("padding", "Padding")),
         }
@@ -71,9 +80,14 @@ impl Scheme {
     pub fn signing(self, salt: SaltLength) -> Option<Signing> {
         match self {
             Self::Pkcs1(hash) => Some(Signing::Pkcs1 { hash }),
-            Self::Pss { hash: Function::Hash(hash), mask: Function::Hash(mgf1_hash) } => {
-                Some(Signing::Pss { hash, mgf1_hash, salt })
-            }
+            Self::Pss {
+                hash: Function::Hash(hash),
+                mask: Function::Hash(mgf1_hash),
+            } => Some(Signing::Pss {
+                hash,
+                mgf1_hash,
+                salt,
+            }),
             _ => None,
         }
     }
@@ -86,18 +100,32 @@ impl Scheme {
         signature: &[u8],
         salt_len: Option<usize>,
     ) -> bool {
-        match (self, self.signing(salt_len.map_or(SaltLength::Auto, SaltLength::Exact))) {
+        match (
+            self,
+            self.signing(salt_len.map_or(SaltLength::Auto, SaltLength::Exact)),
+        ) {
             (Self::X931(scheme), _) => scheme.verify(key, message, signature).is_some(),
             (Self::Pss { hash, mask }, None) => {
-                let pss = Pss { hash, mgf1_hash: mask, bits: key.bits() - 1 };
-                let block =
-                    key.raw_public_operation(signature).ok().filter(|_| signature.len() == key.size());
-                block.as_deref().and_then(|block| pss.decode(block)).is_some_and(|(salt, h)| {
-                    salt_len.is_none_or(|len| len == salt.len())
-                        && pss.commitment(&hash.digest(message), &salt) == h
-                })
+                let pss = Pss {
+                    hash,
+                    mgf1_hash: mask,
+                    bits: key.bits() - 1,
+                };
+                let block = key
+                    .raw_public_operation(signature)
+                    .ok()
+                    .filter(|_| signature.len() == key.size());
+                block
+                    .as_deref()
+                    .and_then(|block| pss.decode(block))
+                    .is_some_and(|(salt, h)| {
+                        salt_len.is_none_or(|len| len == salt.len())
+                            && pss.commitment(&hash.digest(message), &salt) == h
+                    })
             }
-            (_, signing) => signing.is_some_and(|signing| key.verify(signing, message, signature).is_ok()),
+            (_, signing) => {
+                signing.is_some_and(|signing| key.verify(signing, message, signature).is_ok())
+            }
         }
     }
 }

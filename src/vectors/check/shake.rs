@@ -23,8 +23,12 @@ impl Shake {
     fn output(self, input: &[u8], len: usize) -> Vec<u8> {
         let mut output = vec![0; len];
         match self {
-            Self::Bits128 => Shake128::default().chain(input).finalize_xof_into(&mut output),
-            Self::Bits256 => Shake256::default().chain(input).finalize_xof_into(&mut output),
+            Self::Bits128 => Shake128::default()
+                .chain(input)
+                .finalize_xof_into(&mut output),
+            Self::Bits256 => Shake256::default()
+                .chain(input)
+                .finalize_xof_into(&mut output),
         }
         output
     }
@@ -60,11 +64,14 @@ impl pss::Function for Function {
         let mask = match self {
             Self::Hash(hash) => return pss::Function::mask(hash, data, seed),
             Self::Cut(_) => {
-                let blocks = (0u32..).map(|counter| self.digest(&[seed, &counter.to_be_bytes()].concat()));
+                let blocks =
+                    (0u32..).map(|counter| self.digest(&[seed, &counter.to_be_bytes()].concat()));
                 blocks.flatten().take(data.len()).collect()
             }
             Self::Stream(shake) => shake.output(seed, data.len()),
         };
-        data.iter_mut().zip(mask).for_each(|(byte, mask)| *byte ^= mask);
+        data.iter_mut()
+            .zip(mask)
+            .for_each(|(byte, mask)| *byte ^= mask);
     }
 }

@@ -29,21 +29,29 @@ impl Signed {
             let size = case.key_part("n")?.bits().div_ceil(8) as usize;
             signature.splice(0..0, vec![0; size.saturating_sub(signature.len())]);
         }
-        Ok(Self { scheme, salt_len, message, signature })
+        Ok(Self {
+            scheme,
+            salt_len,
+            message,
+            signature,
+        })
     }
 
     fn verifies(&self, key: &PublicKey, salt_len: Option<usize>) -> bool {
-        self.scheme.verifies(key, &self.message, &self.signature, salt_len)
+        self.scheme
+            .verifies(key, &self.message, &self.signature, salt_len)
     }
 }
 
 pub fn verification(case: &Case) -> Checked {
     let signed = Signed::of(case)?;
-    case.expect_verdict(match PublicKey::new(case.key_part("n")?, case.key_part("e")?) {
-        // One way to spoil a case is to change its exponent, which may leave no key at all.
-        Err(Error::Exponent(_)) => false,
-        key => signed.verifies(&key.map_err(|error| refused(case, error))?, signed.salt_len),
-    })
+    case.expect_verdict(
+        match PublicKey::new(case.key_part("n")?, case.key_part("e")?) {
+            // One way to spoil a case is to change its exponent, which may leave no key at all.
+            Err(Error::Exponent(_)) => false,
+            key => signed.verifies(&key.map_err(|error| refused(case, error))?, signed.salt_len),
+        },
+    )
 }
 
 /// Makes the signature again where the case gives all that this takes, and verifies it.
@@ -66,7 +74,12 @@ pub fn generation(case: &Case) -> Checked {
 }
 
 fn sign_again(case: &Case, signed: &Signed, key: &PublicKey) -> Checked {
-    let Signed { scheme, message, signature, .. } = signed;
+    let Signed {
+        scheme,
+        message,
+        signature,
+        ..
+    } = signed;
     let mut salt = match scheme {
         Scheme::X931(scheme) => {
             let id = scheme.verify(key, message, signature);
@@ -80,6 +93,12 @@ fn sign_again(case: &Case, signed: &Signed, key: &PublicKey) -> Checked {
     if salt == [0] && signed.verifies(key, Some(0)) {
         salt.clear();
     }
-    let Some(signing) = scheme.signing(SaltLength::Exact(salt.len())) else { return Ok(()) };
-    case.expect_bytes("S", signature, private_key(case)?.sign(signing, message, &mut Replay(&salt)))
+    let Some(signing) = scheme.signing(SaltLength::Exact(salt.len())) else {
+        return Ok(());
+    };
+    case.expect_bytes(
+        "S",
+        signature,
+        private_key(case)?.sign(signing, message, &mut Replay(&salt)),
+    )
 }

@@ -33,23 +33,41 @@ impl X931 {
 
     fn block(self, key: &PublicKey, message: &[u8], id: u8) -> Option<BigUint> {
         let padding = key.size().checked_sub(self.hash.size() + 4)?;
-        let block = [&[0x6b][..], &vec![0xbb; padding], &[0xba], &self.hash.digest(message), &[id, 0xcc]];
+        let block = [
+            &[0x6b][..],
+            &vec![0xbb; padding],
+            &[0xba],
+            &self.hash.digest(message),
+            &[id, 0xcc],
+        ];
         Some(BigUint::from_be_bytes(&block.concat()))
     }
 
     /// The id under which `signature` is valid.
     pub fn verify(self, key: &PublicKey, message: &[u8], signature: &[u8]) -> Option<u8> {
-        let power = key.raw_public_operation(signature).ok().filter(|_| signature.len() == key.size())?;
+        let power = key
+            .raw_public_operation(signature)
+            .ok()
+            .filter(|_| signature.len() == key.size())?;
         let power = BigUint::from_be_bytes(&power);
-        let opened = if power.low_word() & 0xf == 0xc { power } else { key.modulus() - power };
-        self.ids.iter().copied().find(|&id| self.block(key, message, id).as_ref() == Some(&opened))
+        let opened = if power.low_word() & 0xf == 0xc {
+            power
+        } else {
+            key.modulus() - power
+        };
+        self.ids
+            .iter()
+            .copied()
+            .find(|&id| self.block(key, message, id).as_ref() == Some(&opened))
     }
 
     /// With `id`, or else with the right one.
     pub fn sign(self, key: &PrivateKey, message: &[u8], id: Option<u8>) -> Result<BigUint, Error> {
-        let block =
-            self.block(key.public_key(), message, id.unwrap_or(self.ids[0])).ok_or(Error::KeyTooSmall)?;
-        let root = BigUint::from_be_bytes(&key.raw_private_operation(&block.to_be_bytes(), &mut SysRng)?);
+        let block = self
+            .block(key.public_key(), message, id.unwrap_or(self.ids[0]))
+            .ok_or(Error::KeyTooSmall)?;
+        let root =
+            BigUint::from_be_bytes(&key.raw_private_operation(&block.to_be_bytes(), &mut SysRng)?);
         Ok((key.public_key().modulus() - &root).min(root))
     }
 }

@@ -20,7 +20,13 @@ fn level<'a>(
     list: &str,
     parent: &Case<'a>,
 ) -> (Case<'a>, Option<Value<'a>>) {
-    let (mut case, mut children) = (Case { dialect: Dialect::Acvp, ..Case::default() }, None);
+    let (mut case, mut children) = (
+        Case {
+            dialect: Dialect::Acvp,
+            ..Case::default()
+        },
+        None,
+    );
     for (name, value) in object.members() {
         let text = value.text();
         // A value that is absent may be written as empty. But a message can be empty.
@@ -38,28 +44,42 @@ fn level<'a>(
 
 /// Each set, with its groups.
 fn sets<'a>(document: &Document<'a>) -> impl Iterator<Item = (Case<'a>, Value<'a>)> {
-    document.values().flat_map(Value::elements).filter_map(|object| {
-        let (set, groups) = level(document, object, "testGroups", &Case::default());
-        Some((set, groups?))
-    })
+    document
+        .values()
+        .flat_map(Value::elements)
+        .filter_map(|object| {
+            let (set, groups) = level(document, object, "testGroups", &Case::default());
+            Some((set, groups?))
+        })
 }
 
-fn cases<'a>(document: &Document<'a>, set: Case<'a>, groups: Value<'a>) -> impl Iterator<Item = Case<'a>> {
+fn cases<'a>(
+    document: &Document<'a>,
+    set: Case<'a>,
+    groups: Value<'a>,
+) -> impl Iterator<Item = Case<'a>> {
     groups.elements().flat_map(move |object| {
         let (group, tests) = level(document, object, "tests", &set);
         // A group without its list must not vanish. As a case it says what it lacks.
         let broken = tests.is_none().then(|| group.clone());
         let tests = tests.into_iter().flat_map(Value::elements);
-        tests.map(move |object| test(document, object, &group)).chain(broken)
+        tests
+            .map(move |object| test(document, object, &group))
+            .chain(broken)
     })
 }
 
 fn test<'a>(document: &Document<'a>, object: Value<'a>, group: &Case<'a>) -> Case<'a> {
     let (mut case, results) = level(document, object, "resultsArray", group);
     if let Some(results) = results {
-        let size = Case { fields: case.field("mod").into_iter().cloned().collect(), ..Case::default() };
+        let size = Case {
+            fields: case.field("mod").into_iter().cloned().collect(),
+            ..Case::default()
+        };
         let parts = results.elements().take(MAX_PARTS + 1);
-        case.parts = parts.map(|object| level(document, object, "", &size).0).collect();
+        case.parts = parts
+            .map(|object| level(document, object, "", &size).0)
+            .collect();
     }
     case
 }
@@ -73,7 +93,9 @@ fn task(case: &Case) -> Checked<Task> {
         )));
     }
     if case.parts.len() > MAX_PARTS {
-        return Err(Miss::Skipped(format!("its resultsArray is over the limit of {MAX_PARTS} entries")));
+        return Err(Miss::Skipped(format!(
+            "its resultsArray is over the limit of {MAX_PARTS} entries"
+        )));
     }
     // The answers to a set often name no mode. Any task will do to find that they ask nothing.
     if !case.has("mode") && !case.has("Msg") && !case.has("mod") {
@@ -86,7 +108,9 @@ fn task(case: &Case) -> Checked<Task> {
         "decryptionprimitive" if case.parts.is_empty() => Task::DECRYPT_RAW,
         "decryptionprimitive" => Task::DECRYPT_RAW_LIST,
         "keygen" if is("testType", "kat") => Task::JUDGE_PRIMES,
-        "keygen" if is("infoGeneratedByServer", "false") || is("testType", "gdt") => Task::MAKE_ANY_KEY,
+        "keygen" if is("infoGeneratedByServer", "false") || is("testType", "gdt") => {
+            Task::MAKE_ANY_KEY
+        }
         "keygen" => Task::MAKE_KEY,
         _ => return Err(case.unsupported("mode", "mode")),
     })
@@ -94,7 +118,10 @@ fn task(case: &Case) -> Checked<Task> {
 
 pub fn jobs<'a>(document: &Document<'a>) -> impl Iterator<Item = Job<'a>> {
     let cases = sets(document).flat_map(|(set, groups)| cases(document, set, groups));
-    cases.map(|case| Job { task: task(&case), case })
+    cases.map(|case| Job {
+        task: task(&case),
+        case,
+    })
 }
 
 fn number(case: &Case, name: &str) -> String {
@@ -117,7 +144,10 @@ pub fn answers<'a>(
     let mut asked = sets(questions).map(|(set, _)| number(&set, "vsId"));
     sets(document).flat_map(move |(set, groups)| {
         let own = number(&set, "vsId");
-        let id = asked.next().filter(|asked| asked.is_empty() || own.is_empty()).unwrap_or(own);
+        let id = asked
+            .next()
+            .filter(|asked| asked.is_empty() || own.is_empty())
+            .unwrap_or(own);
         cases(document, set, groups).map(move |case| (identity(&id, &case), case))
     })
 }

@@ -15,8 +15,10 @@ use crate::vectors::outcome::{File, Place};
 
 const KEY_PARTS: [&str; 5] = ["n", "e", "d", "p", "q"];
 /// Fields that ask for nothing. Beside a key, some files say how it was made.
-const REMARKS: [&str; 12] =
-    ["COUNT", "c^d", "k^e", "seed", "bitlen1", "bitlen2", "bitlen3", "bitlen4", "p1", "p2", "q1", "q2"];
+const REMARKS: [&str; 12] = [
+    "COUNT", "c^d", "k^e", "seed", "bitlen1", "bitlen2", "bitlen3", "bitlen4", "p1", "p2", "q1",
+    "q2",
+];
 /// The sections that bear on a case.
 pub const SECTIONS: [&str; 4] = ["mod", "PrimeMethod", "hash", "Table for M-R Test"];
 
@@ -35,13 +37,16 @@ impl<'a> Line<'a> {
             None => Self::Blank,
             Some(b'#') => Self::Text(line),
             Some(b'[') => Self::Section(line.trim_matches(['[', ']'])),
-            _ => assignment(line).map_or(Self::Text(line), |(name, value)| Self::Field(name, value)),
+            _ => {
+                assignment(line).map_or(Self::Text(line), |(name, value)| Self::Field(name, value))
+            }
         }
     }
 }
 
 fn assignment(text: &str) -> Option<(&str, &str)> {
-    text.split_once('=').map(|(name, value)| (name.trim(), value.trim()))
+    text.split_once('=')
+        .map(|(name, value)| (name.trim(), value.trim()))
 }
 
 fn is_among(names: &[&str], field: &Field) -> bool {
@@ -49,7 +54,10 @@ fn is_among(names: &[&str], field: &Field) -> bool {
 }
 
 fn is_key(block: &Case) -> bool {
-    block.fields.iter().all(|field| is_among(&KEY_PARTS, field) || is_among(&REMARKS, field))
+    block
+        .fields
+        .iter()
+        .all(|field| is_among(&KEY_PARTS, field) || is_among(&REMARKS, field))
 }
 
 fn replace<'a>(held: &mut Vec<Field<'a>>, field: Field<'a>) {
@@ -94,7 +102,13 @@ impl<'a> Blocks<'a> {
     fn block(&mut self) -> Option<Case<'a>> {
         let mut block = Case::default();
         while let Some(&(line, number)) = self.lines.peek() {
-            let (line, place) = (Line::of(line), Place { file: self.file, line: number });
+            let (line, place) = (
+                Line::of(line),
+                Place {
+                    file: self.file,
+                    line: number,
+                },
+            );
             if !block.fields.is_empty() && self.ends(&block, &line) {
                 break;
             }
@@ -115,10 +129,14 @@ impl<'a> Blocks<'a> {
     fn ends(&self, block: &Case, line: &Line) -> bool {
         match *line {
             // A blank line may stand between the steps that make a key.
-            Line::Blank => !self.makes_keys() || block.has("Result") || block.has("n") && block.has("d"),
+            Line::Blank => {
+                !self.makes_keys() || block.has("Result") || block.has("n") && block.has("d")
+            }
             Line::Text(text) => Header::starts_at(text),
             Line::Section(_) => true,
-            Line::Field(name, _) => name == "COUNT" || block.has(name) || block.fields.len() == MAX_FIELDS,
+            Line::Field(name, _) => {
+                name == "COUNT" || block.has(name) || block.fields.len() == MAX_FIELDS
+            }
         }
     }
 
@@ -134,11 +152,19 @@ impl<'a> Blocks<'a> {
     }
 
     fn section(&mut self, text: &'a str, place: Place) {
-        let Some((name, value)) = assignment(text) else { return self.comment(text) };
+        let Some((name, value)) = assignment(text) else {
+            return self.comment(text);
+        };
         // A file that has lost its header still has NIST's sizes of key.
-        let is_nist_size = value.parse().is_ok_and(|bits: u32| bits.is_multiple_of(512));
+        let is_nist_size = value
+            .parse()
+            .is_ok_and(|bits: u32| bits.is_multiple_of(512));
         self.header.is_cavp |= same_name(name, "mod") && is_nist_size;
-        let field = Field { name, value: value.into(), place };
+        let field = Field {
+            name,
+            value: value.into(),
+            place,
+        };
         if is_among(&SECTIONS, &field) {
             replace(&mut self.sections, field);
         }
@@ -148,7 +174,11 @@ impl<'a> Blocks<'a> {
     fn hold(&mut self, block: &Case<'a>) {
         let is_cavp = self.header.is_cavp;
         // Of a key that is itself a case, only the exponent can serve another.
-        let lent = if self.makes_keys() || self.only_keys { &["e"][..] } else { &KEY_PARTS };
+        let lent = if self.makes_keys() || self.only_keys {
+            &["e"][..]
+        } else {
+            &KEY_PARTS
+        };
         if block.has("n") {
             self.key.retain(|field| is_cavp && field.name == "e");
         }

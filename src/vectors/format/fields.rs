@@ -10,7 +10,9 @@ use crate::vectors::outcome::File;
 use crate::vectors::task::{Job, Task};
 
 /// CAVP does not number its cases. A response repeats these, and they tell which case it answers.
-const MARKS: [&str; 9] = ["SHAAlg", "Msg", "EM", "c", "prandom", "qrandom", "seed", "xP", "xQ"];
+const MARKS: [&str; 9] = [
+    "SHAAlg", "Msg", "EM", "c", "prandom", "qrandom", "seed", "xP", "xQ",
+];
 /// The most keys that one `N` may ask for. NIST asks for some tens.
 const MAX_KEYS: u64 = 1000;
 
@@ -40,7 +42,9 @@ fn by_title(header: &Header, case: &Case) -> Option<Task> {
 
 /// Whether it is `N = 25`, which asks for that many keys of the module's choice.
 fn is_order(job: &Job) -> bool {
-    job.task.as_ref().is_ok_and(|task| task.subject == Task::MAKE_KEY.subject)
+    job.task
+        .as_ref()
+        .is_ok_and(|task| task.subject == Task::MAKE_KEY.subject)
         && job.case.has("N")
         && !job.case.has("p")
 }
@@ -51,34 +55,62 @@ fn one_for_each_key(mut job: Job) -> impl Iterator<Item = Job> {
         None => 1,
         Some(Ok(count @ 1..=MAX_KEYS)) => count,
         Some(other) => {
-            let out_of_range = |count| job.case.failure("N", format!("1 to {MAX_KEYS} keys"), count);
+            let out_of_range = |count| {
+                job.case
+                    .failure("N", format!("1 to {MAX_KEYS} keys"), count)
+            };
             job.task = Err(other.map_or_else(|miss| miss, out_of_range));
             1
         }
     };
-    std::iter::repeat_n(job, count as usize).zip(0..).map(move |(mut job, number): (Job, u64)| {
-        if count > 1 {
-            job.case.add("COUNT", number.to_string(), job.case.place);
-        }
-        job
-    })
+    std::iter::repeat_n(job, count as usize)
+        .zip(0..)
+        .map(move |(mut job, number): (Job, u64)| {
+            if count > 1 {
+                job.case.add("COUNT", number.to_string(), job.case.place);
+            }
+            job
+        })
 }
 
 fn identity(case: &Case, marks: &[&str]) -> Identity {
-    Identity::of(SECTIONS.iter().chain(marks).map(|name| case.field(name).map_or("", |field| &field.value)))
+    Identity::of(
+        SECTIONS
+            .iter()
+            .chain(marks)
+            .map(|name| case.field(name).map_or("", |field| &field.value)),
+    )
 }
 
 pub fn questions(text: &str) -> impl Iterator<Item = (Identity, Job<'_>)> {
-    jobs(text).map(|job| (identity(&job.case, if is_order(&job) { &[] } else { &MARKS }), job))
+    jobs(text).map(|job| {
+        (
+            identity(&job.case, if is_order(&job) { &[] } else { &MARKS }),
+            job,
+        )
+    })
 }
 
 /// The cases of a response. It need not repeat the header of its `questions`.
-pub fn answers<'a>(text: &'a str, questions: &str) -> impl Iterator<Item = (Identity, Case<'a>)> + use<'a> {
-    let orders: BTreeSet<_> = jobs(questions).filter(is_order).map(|job| identity(&job.case, &[])).collect();
+pub fn answers<'a>(
+    text: &'a str,
+    questions: &str,
+) -> impl Iterator<Item = (Identity, Case<'a>)> + use<'a> {
+    let orders: BTreeSet<_> = jobs(questions)
+        .filter(is_order)
+        .map(|job| identity(&job.case, &[]))
+        .collect();
     let mut asked = Blocks::new(questions, File::Questions, Header::default());
     asked.next();
     Blocks::new(text, File::Answers, asked.header).map(move |case| {
         let section = identity(&case, &[]);
-        (if orders.contains(&section) { section } else { identity(&case, &MARKS) }, case)
+        (
+            if orders.contains(&section) {
+                section
+            } else {
+                identity(&case, &MARKS)
+            },
+            case,
+        )
     })
 }

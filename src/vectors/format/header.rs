@@ -63,7 +63,9 @@ impl Header {
     pub fn read(&mut self, comment: &str) {
         let line = comment.to_ascii_lowercase();
         // What follows is the name of a module, and may be anything.
-        let subject = ["information", " for \""].iter().fold(&*line, |text, end| before(text, end));
+        let subject = ["information", " for \""]
+            .iter()
+            .fold(&*line, |text, end| before(text, end));
         let named = paddings(subject);
         if self.test.is_none() && test(subject).is_some() {
             (self.test, self.in_title) = (test(subject), named);
@@ -84,13 +86,20 @@ impl Header {
             true => self.elsewhere,
             false => self.verbatim,
         };
-        only(PADDINGS.into_iter().zip(named).filter(|(_, named)| *named).map(|(padding, _)| padding))
+        only(
+            PADDINGS
+                .into_iter()
+                .zip(named)
+                .filter(|(_, named)| *named)
+                .map(|(padding, _)| padding),
+        )
     }
 
     /// The length of the salt, if one and no other is given for this size and this squeezed name of a hash.
     pub fn salt_len(&self, bits: Option<u64>, hash: &str) -> Option<u64> {
         let applies = |salt: &&Salt| {
-            (salt.bits.is_none() || salt.bits == bits) && salt.hash.as_ref().is_none_or(|name| name == hash)
+            (salt.bits.is_none() || salt.bits == bits)
+                && salt.hash.as_ref().is_none_or(|name| name == hash)
         };
         only(self.salts.iter().filter(applies).map(|salt| salt.len))
     }
@@ -98,8 +107,12 @@ impl Header {
     fn read_salts(&mut self, line: &str) {
         let mut bits = None;
         for item in line.split(';') {
-            bits = item.split_once("mod size").map_or(bits, |(_, rest)| first_number(rest));
-            let Some((start, rest)) = item.split_once("salt") else { continue };
+            bits = item
+                .split_once("mod size")
+                .map_or(bits, |(_, rest)| first_number(rest));
+            let Some((start, rest)) = item.split_once("salt") else {
+                continue;
+            };
             let is_length = rest.trim_start().starts_with("len") && self.salts.len() < MAX_SALTS;
             if let Some(len) = first_number(rest).filter(|_| is_length) {
                 self.salts.push(Salt {
@@ -117,22 +130,36 @@ fn before<'a>(text: &'a str, end: &str) -> &'a str {
 }
 
 fn first_number(text: &str) -> Option<u64> {
-    text.split(|c: char| !c.is_ascii_digit()).find(|digits| !digits.is_empty())?.parse().ok()
+    text.split(|c: char| !c.is_ascii_digit())
+        .find(|digits| !digits.is_empty())?
+        .parse()
+        .ok()
 }
 
 /// The value that all of `values` have.
 fn only<T: PartialEq>(mut values: impl Iterator<Item = T>) -> Option<T> {
-    values.next().filter(|first| values.all(|value| value == *first))
+    values
+        .next()
+        .filter(|first| values.all(|value| value == *first))
 }
 
 fn is_version(line: &str) -> bool {
-    let version = line.trim_start_matches(['#', ' ', '\t']).strip_prefix("cavs");
-    version.is_some_and(|version| version.trim_start().starts_with(|c: char| c.is_ascii_digit()))
+    let version = line
+        .trim_start_matches(['#', ' ', '\t'])
+        .strip_prefix("cavs");
+    version.is_some_and(|version| {
+        version
+            .trim_start()
+            .starts_with(|c: char| c.is_ascii_digit())
+    })
 }
 
 fn test(line: &str) -> Option<Test> {
     let line = squeezed(line);
-    TESTS.into_iter().find(|(_, words)| words.iter().any(|word| line.contains(word))).map(|(test, _)| test)
+    TESTS
+        .into_iter()
+        .find(|(_, words)| words.iter().any(|word| line.contains(word)))
+        .map(|(test, _)| test)
 }
 
 fn paddings(line: &str) -> Named {

@@ -15,7 +15,10 @@ const STRETCH: usize = 256;
 /// Whether `text` starts as ACVP does. A CAVP file may start with `[mod = 2048]`.
 pub fn is_meant(text: &str) -> bool {
     let text = text.trim_start();
-    text.strip_prefix('[').map_or(text, str::trim_start).starts_with('{') || text.trim_end() == "[]"
+    text.strip_prefix('[')
+        .map_or(text, str::trim_start)
+        .starts_with('{')
+        || text.trim_end() == "[]"
 }
 
 pub struct Document<'a> {
@@ -31,12 +34,18 @@ fn newlines(bytes: &[u8]) -> u32 {
 
 impl<'a> Document<'a> {
     pub fn parse(text: &'a str, file: File) -> serde_json::Result<Self> {
-        Deserializer::from_str(text).into_iter::<&RawValue>().try_for_each(|value| value.map(drop))?;
+        Deserializer::from_str(text)
+            .into_iter::<&RawValue>()
+            .try_for_each(|value| value.map(drop))?;
         let ends = text.as_bytes().chunks(STRETCH).scan(1, |line, stretch| {
             *line += newlines(stretch);
             Some(*line)
         });
-        Ok(Self { text, file, lines: [1].into_iter().chain(ends).collect() })
+        Ok(Self {
+            text,
+            file,
+            lines: [1].into_iter().chain(ends).collect(),
+        })
     }
 
     /// The values at the top: as a rule one, but files may have been joined.
@@ -48,7 +57,10 @@ impl<'a> Document<'a> {
         let offset = value.0.as_ptr().addr() - self.text.as_ptr().addr();
         let stretch = offset / STRETCH;
         let line = self.lines[stretch] + newlines(&self.text.as_bytes()[stretch * STRETCH..offset]);
-        Place { file: self.file, line }
+        Place {
+            file: self.file,
+            line,
+        }
     }
 }
 
@@ -59,7 +71,11 @@ fn sequence(mut rest: &str) -> impl Iterator<Item = Value<'_>> {
         if rest.starts_with([']', '}']) {
             return None;
         }
-        let value = Deserializer::from_str(rest).into_iter::<&RawValue>().next()?.ok()?.get();
+        let value = Deserializer::from_str(rest)
+            .into_iter::<&RawValue>()
+            .next()?
+            .ok()?
+            .get();
         rest = &rest[value.len()..];
         Some(Value(value))
     })
@@ -91,7 +107,11 @@ impl<'a> Value<'a> {
     /// The content of a string, and the source of anything else. Only a name can need an escape, as
     /// `SHA2-512\/256` has one, so a long value is never copied.
     pub fn text(self) -> Cow<'a, str> {
-        match self.0.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
+        match self
+            .0
+            .strip_prefix('"')
+            .and_then(|rest| rest.strip_suffix('"'))
+        {
             Some(content) if content.len() < 256 && content.contains('\\') => {
                 serde_json::from_str(self.0).map_or(content.into(), Cow::Owned)
             }

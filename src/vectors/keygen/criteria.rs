@@ -20,13 +20,20 @@ pub struct Criteria<'a> {
 
 impl<'a> Criteria<'a> {
     pub fn of(case: &'a Case) -> Checked<Self> {
-        let bits = if case.has("mod") { case.decimal("mod")? } else { case.key_part("n")?.bits() };
+        let bits = if case.has("mod") {
+            case.decimal("mod")?
+        } else {
+            case.key_part("n")?.bits()
+        };
         if !(512..=32768).contains(&bits) {
             return Err(Miss::Skipped(format!(
                 "a key of {bits} bits is outside the limit of 512 to 32768 bits"
             )));
         }
-        Ok(Self { case, prime_bits: bits.div_ceil(2) })
+        Ok(Self {
+            case,
+            prime_bits: bits.div_ceil(2),
+        })
     }
 
     /// Criteria 2(b) and 2(c).
@@ -40,13 +47,23 @@ impl<'a> Criteria<'a> {
     }
 
     fn require(&self, holds: bool, name: &str, expected: impl Display) -> Checked {
-        if holds { Ok(()) } else { Err(self.case.failure(name, expected, "one that is not")) }
+        if holds {
+            Ok(())
+        } else {
+            Err(self.case.failure(name, expected, "one that is not"))
+        }
     }
 
-    pub fn require_all(&self, method: Option<Method>, primes: [&BigUint; 2], key: &PrivateKey) -> Checked {
+    pub fn require_all(
+        &self,
+        method: Option<Method>,
+        primes: [&BigUint; 2],
+        key: &PrivateKey,
+    ) -> Checked {
         let (case, bits) = (self.case, self.prime_bits);
         // X9.31 allows any odd exponent. Its keys alone have auxiliary primes and no method or lengths.
-        let is_x931 = case.has("xP1") && !case.has("PrimeMethod") && method::lengths_field(case).is_none();
+        let is_x931 =
+            case.has("xP1") && !case.has("PrimeMethod") && method::lengths_field(case).is_none();
         let fits = (17..=256).contains(&key.public_key().exponent().bits());
         self.require(fits || is_x931, "e", "an exponent between 2^16 and 2^256")?; // 1(b)
         for (name, prime) in PRIMES.into_iter().zip(primes) {
@@ -94,7 +111,10 @@ impl<'a> Criteria<'a> {
     /// Holds each prime to its start, even where the hash is not named. The search takes under 2¹⁹ steps,
     /// each of at most 8 times the product of the auxiliary primes.
     fn require_reach(&self, primes: [&BigUint; 2]) -> Checked {
-        for (i, [first, second]) in method::lengths(self.case, self.prime_bits)?.into_iter().enumerate() {
+        for (i, [first, second]) in method::lengths(self.case, self.prime_bits)?
+            .into_iter()
+            .enumerate()
+        {
             let distance = primes[i].checked_sub(&self.case.key_part(STARTS[i][0])?);
             let is_near = distance.is_some_and(|distance| distance.bits() <= first + second + 22);
             self.require(
@@ -128,7 +148,11 @@ impl<'a> Criteria<'a> {
             for (name, length) in STARTS.iter().flat_map(|names| &names[1..]).zip(lengths) {
                 // CAVS, NIST's own tool, draws that many bits and does not set the top one.
                 let bits = self.case.key_part(name)?.bits();
-                let spare = if self.case.dialect == Dialect::Cavp { 32 } else { 0 };
+                let spare = if self.case.dialect == Dialect::Cavp {
+                    32
+                } else {
+                    0
+                };
                 self.require(
                     (bits..=bits + spare).contains(&length),
                     name,

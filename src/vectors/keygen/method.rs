@@ -25,10 +25,22 @@ pub enum Method {
 /// Each method with its squeezed names in CAVP, in ACVP for FIPS 186-4, and in ACVP for FIPS 186-5.
 const NAMES: [(Method, [&str; 3]); 5] = [
     (Method::Provable, ["provrp", "b32", "provable"]),
-    (Method::Probable, ["probablerandomprimes", "b33", "probable"]),
-    (Method::ProvableOnProvable, ["provpc", "b34", "provablewithprovableaux"]),
-    (Method::ProbableOnProvable, ["bothpc", "b35", "probablewithprovableaux"]),
-    (Method::ProbableOnProbable, ["probpc", "b36", "probablewithprobableaux"]),
+    (
+        Method::Probable,
+        ["probablerandomprimes", "b33", "probable"],
+    ),
+    (
+        Method::ProvableOnProvable,
+        ["provpc", "b34", "provablewithprovableaux"],
+    ),
+    (
+        Method::ProbableOnProvable,
+        ["bothpc", "b35", "probablewithprovableaux"],
+    ),
+    (
+        Method::ProbableOnProbable,
+        ["probpc", "b36", "probablewithprobableaux"],
+    ),
 ];
 
 impl Method {
@@ -36,7 +48,9 @@ impl Method {
     pub fn of(case: &Case) -> Checked<Self> {
         if let Ok(word) = case.word("PrimeMethod") {
             let named = NAMES.into_iter().find(|(_, names)| names.contains(&&*word));
-            return named.map(|(method, _)| method).ok_or_else(|| case.unsupported("method", "PrimeMethod"));
+            return named
+                .map(|(method, _)| method)
+                .ok_or_else(|| case.unsupported("method", "PrimeMethod"));
         }
         Ok(match (case.has("seed"), case.has("xP")) {
             (false, false) => Self::Probable,
@@ -52,24 +66,38 @@ impl Method {
         let [p, q] = match self {
             Self::Probable => return Err(Miss::Skipped("they are random".into())),
             Self::Provable | Self::ProvableOnProvable => {
-                let lengths = if self == Self::Provable { [[1; 2]; 2] } else { lengths(case, bits)? };
+                let lengths = if self == Self::Provable {
+                    [[1; 2]; 2]
+                } else {
+                    lengths(case, bits)?
+                };
                 let mut seed = seed(case)?;
                 lengths.map(|lengths| seed.factor(bits, lengths, e))
             }
             Self::ProbableOnProvable => {
                 let (lengths, mut seed) = (lengths(case, bits)?, seed(case)?);
-                on_auxiliaries(case, bits, e, lengths.map(|pair| pair.map(|bits| seed.prime(bits))))?
+                on_auxiliaries(
+                    case,
+                    bits,
+                    e,
+                    lengths.map(|pair| pair.map(|bits| seed.prime(bits))),
+                )?
             }
             Self::ProbableOnProbable => {
                 let auxiliary = |name| start(case, name, bits).map(|x| search::next_prime(&x));
-                let pair =
-                    |[_, first, second]: [&'static str; 3]| Ok([auxiliary(first)?, auxiliary(second)?]);
+                let pair = |[_, first, second]: [&'static str; 3]| {
+                    Ok([auxiliary(first)?, auxiliary(second)?])
+                };
                 on_auxiliaries(case, bits, e, [pair(STARTS[0])?, pair(STARTS[1])?])?
             }
         };
         let found = |name, prime: Option<_>| {
             prime.ok_or_else(|| {
-                case.failure(name, "inputs from which the method finds a prime", "it finds none")
+                case.failure(
+                    name,
+                    "inputs from which the method finds a prime",
+                    "it finds none",
+                )
             })
         };
         Ok([found("p", p)?, found("q", q)?])
@@ -83,8 +111,13 @@ fn on_auxiliaries(
     auxiliaries: [[Option<BigUint>; 2]; 2],
 ) -> Checked<[Option<BigUint>; 2]> {
     let factor = |i: usize| {
-        let (x, residue) = (start(case, STARTS[i][0], bits)?, residue(case, RESIDUES[i])?);
-        let [Some(first), Some(second)] = &auxiliaries[i] else { return Ok(None) };
+        let (x, residue) = (
+            start(case, STARTS[i][0], bits)?,
+            residue(case, RESIDUES[i])?,
+        );
+        let [Some(first), Some(second)] = &auxiliaries[i] else {
+            return Ok(None);
+        };
         Ok(probable::factor(bits, &x, [first, second], e, residue))
     };
     Ok([factor(0)?, factor(1)?])
@@ -93,7 +126,11 @@ fn on_auxiliaries(
 fn start(case: &Case, name: &str, bits: u64) -> Checked<BigUint> {
     let x = case.key_part(name)?;
     if x.bits() > bits {
-        return Err(case.failure(name, format!("at most {bits} bits"), format!("{} bits", x.bits())));
+        return Err(case.failure(
+            name,
+            format!("at most {bits} bits"),
+            format!("{} bits", x.bits()),
+        ));
     }
     Ok(x)
 }
@@ -111,7 +148,9 @@ fn seed(case: &Case) -> Checked<Seed> {
 
 /// The field that gives the lengths of the auxiliary primes, or the first of them.
 pub fn lengths_field(case: &Case) -> Option<&'static str> {
-    ["bitlens", "bitlen1"].into_iter().find(|name| case.has(name))
+    ["bitlens", "bitlen1"]
+        .into_iter()
+        .find(|name| case.has(name))
 }
 
 /// The lengths of the auxiliary primes of p and of q, which have `bits` bits.
@@ -124,13 +163,20 @@ pub fn lengths(case: &Case, bits: u64) -> Checked<[[u64; 2]; 2]> {
             .collect::<Checked<_>>()?
     } else {
         case.read(field, "a list of lengths", |list| {
-            list.trim_matches(['[', ']']).splitn(5, ',').map(|length| length.parse().ok()).collect()
+            list.trim_matches(['[', ']'])
+                .splitn(5, ',')
+                .map(|length| length.parse().ok())
+                .collect()
         })?
     };
     match lengths[..] {
         [p1, p2, q1, q2] if lengths.iter().all(|length| (2..bits).contains(length)) => {
             Ok([[p1, p2], [q1, q2]])
         }
-        _ => Err(case.failure(field, format!("four lengths from 2 to {}", bits - 1), format!("{lengths:?}"))),
+        _ => Err(case.failure(
+            field,
+            format!("four lengths from 2 to {}", bits - 1),
+            format!("{lengths:?}"),
+        )),
     }
 }

@@ -25,9 +25,14 @@ pub fn key(case: &Case) -> Checked {
     let (p, q, e) = (case.key_part("p")?, case.key_part("q")?, exponent(case)?);
     let criteria = Criteria::of(case)?;
     let method = Method::of(case);
-    let replayed = method.clone().and_then(|method| method.primes(case, criteria.prime_bits, &e));
+    let replayed = method
+        .clone()
+        .and_then(|method| method.primes(case, criteria.prime_bits, &e));
     let obstacle = match replayed {
-        Ok([p, q]) => case.expect("p", Some(p)).and(case.expect("q", Some(q))).map(|()| None)?,
+        Ok([p, q]) => case
+            .expect("p", Some(p))
+            .and(case.expect("q", Some(q)))
+            .map(|()| None)?,
         Err(Miss::Skipped(reason)) => Some(reason),
         Err(failure) => return Err(failure),
     };
@@ -64,11 +69,16 @@ fn exponent(case: &Case) -> Checked<BigUint> {
 
 /// Those that the format of the key calls for must be there, and any that are there must be right.
 fn expect_private_parts(case: &Case, key: &PrivateKey) -> Checked {
-    let is_crt = case.word("keyFormat").map_or(!case.has("d") && case.has("dP"), |format| format == "crt");
+    let is_crt = case
+        .word("keyFormat")
+        .map_or(!case.has("d") && case.has("dP"), |format| format == "crt");
     if !is_crt || case.gives("d") {
         case.expect("d", Some(BigUint::from_be_bytes(&key.private_exponent())))?;
     }
-    match CRT_PARTS.into_iter().find(|name| is_crt && !case.gives(name)) {
+    match CRT_PARTS
+        .into_iter()
+        .find(|name| is_crt && !case.gives(name))
+    {
         Some(name) => Err(case.failure(name, "a value", "none")),
         None => expect_crt_parts(case, key),
     }

@@ -15,7 +15,9 @@ pub fn factor(
     let progression = Progression::new(first, second)?; // 1, 2
     // 186-5 tries 20 candidates for each bit, where 186-4 tried 5. One in four has a given residue.
     let tries = 20 * bits as usize * if residue.is_some() { 4 } else { 1 }; // 9
-    let members = std::iter::successors(Some(progression.first_from(x)), |y| Some(y + &progression.step)); // 4, 10
+    let members = std::iter::successors(Some(progression.first_from(x)), |y| {
+        Some(y + &progression.step)
+    }); // 4, 10
     let candidates = members
         .take(tries)
         .take_while(|y| y.bits() <= bits) // 6

@@ -34,7 +34,10 @@ struct Walk<'a> {
 
 impl Seed {
     pub fn new(hash: Hash, bytes: &[u8]) -> Self {
-        Self { hash, counter: bytes.to_vec() }
+        Self {
+            hash,
+            counter: bytes.to_vec(),
+        }
     }
 
     fn advance(&mut self, mut carry: u64) {
@@ -65,14 +68,26 @@ impl Seed {
         }
         let p0 = self.prime(bits.div_ceil(2) + 1)?; // 14
         let (one, progression) = (BigUint::one(), Progression::new(&p0, &BigUint::one())?);
-        self.grow(&p0, Walk { bits, floor: &one << (bits - 1), progression, tries: 4 * bits, e: &one })
+        self.grow(
+            &p0,
+            Walk {
+                bits,
+                floor: &one << (bits - 1),
+                progression,
+                tries: 4 * bits,
+                e: &one,
+            },
+        )
     }
 
     /// C.6, steps 3 to 13.
     fn small_prime(&mut self, bits: u64) -> Option<BigUint> {
         let top = 1 << (bits - 1);
         let candidate = |_| top | ((self.draw(1).low_word() ^ self.draw(1).low_word()) % top) | 1;
-        (0..=4 * bits).map(candidate).find(|&c| is_prime_u64(c)).map(BigUint::from)
+        (0..=4 * bits)
+            .map(candidate)
+            .find(|&c| is_prime_u64(c))
+            .map(BigUint::from)
     }
 
     /// C.10. An auxiliary prime of length 1 is left out.
@@ -80,26 +95,61 @@ impl Seed {
         if lengths[0] + lengths[1] + 4 > bits / 2 {
             return None; // 1
         }
-        let [p1, p2] = lengths.map(|bits| if bits == 1 { Some(BigUint::one()) } else { self.prime(bits) }); // 2 to 5
+        let [p1, p2] = lengths.map(|bits| {
+            if bits == 1 {
+                Some(BigUint::one())
+            } else {
+                self.prime(bits)
+            }
+        }); // 2 to 5
         let p0 = self.prime(bits.div_ceil(2) + 1)?; // 6
         let progression = Progression::new(&(&p0 * p1?), &p2?)?; // 13, 14
-        self.grow(&p0, Walk { bits, floor: least_factor(bits), progression, tries: 5 * bits, e })
+        self.grow(
+            &p0,
+            Walk {
+                bits,
+                floor: least_factor(bits),
+                progression,
+                tries: 5 * bits,
+                e,
+            },
+        )
     }
 
     /// C.6, steps 16 to 34, and C.10, steps 7 to 22.
-    fn grow(&mut self, p0: &BigUint, Walk { bits, floor, progression, tries, e }: Walk) -> Option<BigUint> {
+    fn grow(
+        &mut self,
+        p0: &BigUint,
+        Walk {
+            bits,
+            floor,
+            progression,
+            tries,
+            e,
+        }: Walk,
+    ) -> Option<BigUint> {
         let x = &floor + self.draw(bits) % ((BigUint::one() << bits) - &floor);
-        let wrapped = |c: BigUint| if c.bits() > bits { progression.first_from(&(&floor + 1)) } else { c };
+        let wrapped = |c: BigUint| {
+            if c.bits() > bits {
+                progression.first_from(&(&floor + 1))
+            } else {
+                c
+            }
+        };
         let first = wrapped(progression.first_from(&(x + 1)));
         let members = std::iter::successors(Some(first), |c| Some(wrapped(c + &progression.step)));
-        let candidates = members.take(tries as usize).filter(|c| e.is_one() || (c - 1).gcd(e).is_one());
+        let candidates = members
+            .take(tries as usize)
+            .filter(|c| e.is_one() || (c - 1).gcd(e).is_one());
 
         for (candidate, earlier) in sift(candidates.zip(0u64..)) {
             let mut seed = self.clone();
             seed.advance(earlier * self.digests_for(bits));
             let base = seed.draw(bits) % (&candidate - 3) + 2;
             let z = base.mod_pow(&((&candidate - 1) / p0), &candidate)?;
-            if z.abs_diff(&BigUint::one()).gcd(&candidate).is_one() && z.mod_pow(p0, &candidate)?.is_one() {
+            if z.abs_diff(&BigUint::one()).gcd(&candidate).is_one()
+                && z.mod_pow(p0, &candidate)?.is_one()
+            {
                 *self = seed;
                 return Some(candidate);
             }

@@ -24,7 +24,10 @@ fn a_right_passphrase_is_never_called_wrong() {
         loads(&shell, "--passphrase-file pass", true);
     }
     let curve = "openssl ecparam -name prime256v1 -genkey -noout";
-    for command in ["openssl ec -aes256 -passout pass:word", "openssl pkcs8 -topk8 -passout pass:word"] {
+    for command in [
+        "openssl ec -aes256 -passout pass:word",
+        "openssl pkcs8 -topk8 -passout pass:word",
+    ] {
         shell.fails(
             &format!("{curve} | {command} > file; totient pubkey file --passphrase-file pass"),
             2,
@@ -68,8 +71,10 @@ fn parameters_that_a_crate_would_abort_on_are_refused() {
         return;
     }
     let shell = Shell::with_key();
-    let (pbkdf2, des) =
-        ("a=OID:PBKDF2\nb=SEQUENCE:e\n[e]\na=OCT:saltsalt\nb=INT:1", "a=OID:des-ede3-cbc\nb=OCT:12345678");
+    let (pbkdf2, des) = (
+        "a=OID:PBKDF2\nb=SEQUENCE:e\n[e]\na=OCT:saltsalt\nb=INT:1",
+        "a=OID:des-ede3-cbc\nb=OCT:12345678",
+    );
     let scrypt = |n: u32, r: u32| {
         format!("a=OID:id-scrypt\nb=SEQUENCE:e\n[e]\na=OCT:saltsalt\nb=INT:{n}\nc=INT:{r}\nd=INT:1")
     };
@@ -134,16 +139,24 @@ fn four_mebibytes_of_wrapping_are_answered_in_little_memory() {
         "ssh-rsa AAAA\n",
         "a: b: c: \n",
     ];
-    let files = repeated.map(|unit| unit.repeat(LIMIT / unit.len())).into_iter().chain([
-        nested(&|text| BASE64_STANDARD.encode(text)),
-        nested(&|text| serde_json::json!([text, text]).to_string()),
-        nested(&|text| {
-            format!("{0}\n\n{0}", crate::wrappers::folded(&BASE64_STANDARD.encode(text), 200).join("\n"))
-        }),
-    ]);
-    for (content, command) in
-        files.zip(["pubkey file", "pubkey file", "verify -k pub -s file msg"].iter().cycle())
-    {
+    let files = repeated
+        .map(|unit| unit.repeat(LIMIT / unit.len()))
+        .into_iter()
+        .chain([
+            nested(&|text| BASE64_STANDARD.encode(text)),
+            nested(&|text| serde_json::json!([text, text]).to_string()),
+            nested(&|text| {
+                format!(
+                    "{0}\n\n{0}",
+                    crate::wrappers::folded(&BASE64_STANDARD.encode(text), 200).join("\n")
+                )
+            }),
+        ]);
+    for (content, command) in files.zip(
+        ["pubkey file", "pubkey file", "verify -k pub -s file msg"]
+            .iter()
+            .cycle(),
+    ) {
         shell.write("file", &content);
         let run = shell.run(&format!("{CAPPED} totient {command}"));
         assert!(
@@ -159,9 +172,10 @@ fn four_mebibytes_of_wrapping_are_answered_in_little_memory() {
 fn a_swap_is_named_only_if_the_other_file_is_a_key() {
     let shell = Shell::with_key();
     shell.fails("totient sign -k msg key", 2, &["no key", "swapped"]);
-    for (command, word) in
-        [("totient sign -k msg msg", "no key"), (": > none; totient sign -k none msg", "empty")]
-    {
+    for (command, word) in [
+        ("totient sign -k msg msg", "no key"),
+        (": > none; totient sign -k none msg", "empty"),
+    ] {
         assert!(!shell.fails(command, 2, &[word]).err.contains("swapped"));
     }
 }

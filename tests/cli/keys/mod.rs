@@ -32,15 +32,36 @@ fn containers_from_openssl() {
     for (private, command) in [
         (true, "openssl rsa -in key -traditional"),
         (true, "openssl rsa -in key -traditional -outform DER"),
-        (true, "openssl pkcs8 -in key -topk8 -nocrypt -outform DER; echo"),
+        (
+            true,
+            "openssl pkcs8 -in key -topk8 -nocrypt -outform DER; echo",
+        ),
         (true, "openssl rsa -in key -text"),
         (true, "openssl pkcs8 -in key -topk8 -passout file:pass"),
-        (true, "openssl pkcs8 -in key -topk8 -passout file:pass -outform DER -scrypt"),
-        (true, "openssl pkcs8 -in key -topk8 -passout file:pass -v2 des3 -v2prf hmacWithSHA1"),
-        (true, "openssl rsa -in key -traditional -passout file:pass -aes128"),
-        (true, "openssl rsa -in key -traditional -passout file:pass -aes192 | tr '\\n' ' '"),
-        (true, "openssl rsa -in key -traditional -passout file:pass -aes256"),
-        (true, "openssl rsa -in key -traditional -passout file:pass -des3"),
+        (
+            true,
+            "openssl pkcs8 -in key -topk8 -passout file:pass -outform DER -scrypt",
+        ),
+        (
+            true,
+            "openssl pkcs8 -in key -topk8 -passout file:pass -v2 des3 -v2prf hmacWithSHA1",
+        ),
+        (
+            true,
+            "openssl rsa -in key -traditional -passout file:pass -aes128",
+        ),
+        (
+            true,
+            "openssl rsa -in key -traditional -passout file:pass -aes192 | tr '\\n' ' '",
+        ),
+        (
+            true,
+            "openssl rsa -in key -traditional -passout file:pass -aes256",
+        ),
+        (
+            true,
+            "openssl rsa -in key -traditional -passout file:pass -des3",
+        ),
         (true, &format!("{CERTIFY} -x509; cat key")),
         (true, &format!("cat key; {CERTIFY} -x509")),
         (false, "openssl rsa -in key -RSAPublicKey_out"),
@@ -48,10 +69,15 @@ fn containers_from_openssl() {
         (false, CERTIFY),
         (false, &format!("{CERTIFY} -outform DER")),
         (false, &format!("{CERTIFY} -x509 -outform DER")),
-        (false, &format!("{CERTIFY} -x509 | openssl x509 -trustout -addtrust serverAuth -text")),
         (
             false,
-            &format!("{CERTIFY} -x509; openssl req -x509 -subj /CN=ca -newkey rsa:1024 -nodes -keyout ca"),
+            &format!("{CERTIFY} -x509 | openssl x509 -trustout -addtrust serverAuth -text"),
+        ),
+        (
+            false,
+            &format!(
+                "{CERTIFY} -x509; openssl req -x509 -subj /CN=ca -newkey rsa:1024 -nodes -keyout ca"
+            ),
         ),
     ] {
         shell.ok(&format!("({command}) > file"));
@@ -108,11 +134,18 @@ fn json_web_keys_and_xml() {
     use base64::prelude::{BASE64_STANDARD, BASE64_URL_SAFE, BASE64_URL_SAFE_NO_PAD, Engine};
     let shell = Shell::with_key();
     let whole = jwk(&shell, "key");
-    let bytes = |name: &str| BASE64_URL_SAFE_NO_PAD.decode(whole[name].as_str().unwrap()).unwrap();
+    let bytes = |name: &str| {
+        BASE64_URL_SAFE_NO_PAD
+            .decode(whole[name].as_str().unwrap())
+            .unwrap()
+    };
     let with = |names: &[&str], digits: &dyn Fn(Vec<u8>) -> String| {
         format!(
             r#"{{"kty": "RSA", "kid": "ours"{}}}"#,
-            names.iter().map(|name| format!(r#", "{name}": "{}""#, digits(bytes(name)))).collect::<String>()
+            names
+                .iter()
+                .map(|name| format!(r#", "{name}": "{}""#, digits(bytes(name))))
+                .collect::<String>()
         )
     };
     let (plain, padded) = (
@@ -138,12 +171,21 @@ fn json_web_keys_and_xml() {
     ];
     for (private, text) in [
         (true, format!("{whole:#}")),
-        (true, format!("JWK={}", serde_json::Value::from(whole.to_string()))),
+        (
+            true,
+            format!("JWK={}", serde_json::Value::from(whole.to_string())),
+        ),
         (true, with(&["n", "e", "d"], &plain)),
         (true, with(&["n", "e", "d", "p", "q"], &padded)),
         (true, xml(&elements)),
         (false, xml(&elements[..2])),
-        (false, format!(r#"{{"keys": [{{"kty": "EC"}}, {}]}}"#, with(&["n", "e"], &padded))),
+        (
+            false,
+            format!(
+                r#"{{"keys": [{{"kty": "EC"}}, {}]}}"#,
+                with(&["n", "e"], &padded)
+            ),
+        ),
     ] {
         for content in saved_forms(&text) {
             shell.write("file", content);
@@ -153,24 +195,43 @@ fn json_web_keys_and_xml() {
     shell.write("file", with(&["n", "e", "d"], &plain));
     shell.ok("totient sign -k file msg | totient verify -k pub -s - msg; totient check file");
 
-    let other = shell.ok("totient keygen --bits 2048 --format jwk").replacen('{', r#"{"kid":"theirs","#, 1);
-    shell.write("file", format!(r#"{{"keys": [{other}, {}]}}"#, with(&["n", "e"], &plain)));
+    let other = shell
+        .ok("totient keygen --bits 2048 --format jwk")
+        .replacen('{', r#"{"kid":"theirs","#, 1);
+    shell.write(
+        "file",
+        format!(r#"{{"keys": [{other}, {}]}}"#, with(&["n", "e"], &plain)),
+    );
     loads(&shell, "--kid ours", false);
     for flag in ["", "--kid mine"] {
-        shell.fails(&format!("totient inspect file {flag}"), 2, &["--kid with one of: theirs, ours"]);
+        shell.fails(
+            &format!("totient inspect file {flag}"),
+            2,
+            &["--kid with one of: theirs, ours"],
+        );
     }
 }
 
 #[test]
 fn pem_however_it_was_pasted() {
     let shell = Shell::with_key();
-    for (command, private) in
-        [("cat key", true), ("totient convert key --format openssh", true), ("cat pub", false)]
-    {
+    for (command, private) in [
+        ("cat key", true),
+        ("totient convert key --format openssh", true),
+        ("cat pub", false),
+    ] {
         let pem = format!("{}\n", shell.ok(command));
         let lines: Vec<_> = pem.lines().collect();
-        let (begin, end, body) = (lines[0], lines[lines.len() - 1], lines[1..lines.len() - 1].concat());
-        let wide: Vec<_> = body.as_bytes().chunks(76).map(String::from_utf8_lossy).collect();
+        let (begin, end, body) = (
+            lines[0],
+            lines[lines.len() - 1],
+            lines[1..lines.len() - 1].concat(),
+        );
+        let wide: Vec<_> = body
+            .as_bytes()
+            .chunks(76)
+            .map(String::from_utf8_lossy)
+            .collect();
         let mangled = [
             format!("{begin}\n{body}\n{end}\n"),
             format!("{begin}{body}{end}"),
@@ -183,7 +244,9 @@ fn pem_however_it_was_pasted() {
             format!("export KEY=\"{}\"\n", pem.replace('\n', "\\n")),
             format!(
                 r#"{{"type": "account", "private_key": "{}"}}"#,
-                pem.replace('\n', "\\n").replace('/', "\\/").replace('=', "\\u003d")
+                pem.replace('\n', "\\n")
+                    .replace('/', "\\/")
+                    .replace('=', "\\u003d")
             ),
             format!("'{pem}'"),
             format!("# {}\n{pem}", shell.text("pub").replace('\n', "\n# ")),
@@ -193,7 +256,12 @@ fn pem_however_it_was_pasted() {
             format!("-----BEGIN EC PRIVATE KEY-----\n{body}\n-----END CERTIFICATE-----\n"),
             format!("Here is the key - BEGIN copying below.\n\n{pem}\n-- \nRegards\n"),
         ];
-        for content in mangled.map(Vec::from).into_iter().chain(saved_forms(&pem)).chain(saved_forms(&body)) {
+        for content in mangled
+            .map(Vec::from)
+            .into_iter()
+            .chain(saved_forms(&pem))
+            .chain(saved_forms(&body))
+        {
             shell.write("file", content);
             loads(&shell, "", private);
         }
@@ -206,19 +274,37 @@ fn what_is_not_an_rsa_key_is_named() {
     for (command, words) in [
         ("head -n 10 key", ["truncated", "whole file"]),
         ("head -n 10 key; tail -n 1 key", ["truncated", "whole file"]),
-        ("totient convert key --der | head -c 600", ["truncated", "whole file"]),
-        ("totient convert key --format jwk | head -c 600", ["truncated", "whole file"]),
-        ("totient pubkey key --format openssh | head -c 200", ["truncated", "whole file"]),
+        (
+            "totient convert key --der | head -c 600",
+            ["truncated", "whole file"],
+        ),
+        (
+            "totient convert key --format jwk | head -c 600",
+            ["truncated", "whole file"],
+        ),
+        (
+            "totient pubkey key --format openssh | head -c 200",
+            ["truncated", "whole file"],
+        ),
         ("cat msg", ["no key", "-k"]),
         (":", ["empty", "-k"]),
-        ("echo 'PuTTY-User-Key-File-3: ssh-rsa'", ["truncated", "whole file"]),
+        (
+            "echo 'PuTTY-User-Key-File-3: ssh-rsa'",
+            ["truncated", "whole file"],
+        ),
         (
             "printf -- '-----BEGIN PGP PRIVATE KEY BLOCK-----\\n\\nlQ==\\n-----END PGP PRIVATE KEY BLOCK-----\\n'",
             ["OpenPGP", "gpg"],
         ),
         ("echo '{\"kty\": \"EC\"}'", ["an EC key", "keygen"]),
     ] {
-        shell.fails(&format!("({command}) > file; totient sign -k file msg"), 2, &words).says(&["file: "]);
+        shell
+            .fails(
+                &format!("({command}) > file; totient sign -k file msg"),
+                2,
+                &words,
+            )
+            .says(&["file: "]);
     }
     if !have(&["openssl", "ssh-keygen"]) {
         return;
@@ -227,15 +313,27 @@ fn what_is_not_an_rsa_key_is_named() {
         ("openssl ecparam -name prime256v1 -genkey", "an EC key"),
         ("openssl genpkey -algorithm ed25519", "an Ed25519 key"),
         ("openssl dsaparam -genkey -noout 1024", "a DSA key"),
-        ("openssl dsaparam -genkey -noout 1024 | openssl pkey -traditional", "a DSA key"),
-        ("ssh-keygen -q -t ed25519 -N hidden -f ed; cat ed", "an Ed25519 key"),
+        (
+            "openssl dsaparam -genkey -noout 1024 | openssl pkey -traditional",
+            "a DSA key",
+        ),
+        (
+            "ssh-keygen -q -t ed25519 -N hidden -f ed; cat ed",
+            "an Ed25519 key",
+        ),
         ("cat ed.pub", "an Ed25519 key"),
         (
-            &format!("openssl req -x509 -subj /CN=leaf -newkey ed25519 -nodes -keyout leaf; {CERTIFY} -x509"),
+            &format!(
+                "openssl req -x509 -subj /CN=leaf -newkey ed25519 -nodes -keyout leaf; {CERTIFY} -x509"
+            ),
             "an Ed25519 key",
         ),
     ] {
-        shell.fails(&format!("({command}) > file; totient pubkey file"), 2, &[word]);
+        shell.fails(
+            &format!("({command}) > file; totient pubkey file"),
+            2,
+            &[word],
+        );
     }
 }
 
@@ -243,19 +341,28 @@ fn what_is_not_an_rsa_key_is_named() {
 fn signatures_and_ciphertexts_in_every_encoding() {
     let shell = Shell::with_key();
     for encoding in ["raw", "hex", "base64", "base64url"] {
-        for (make, read) in
-            [("sign -k key", "verify -k pub msg -s file"), ("encrypt -k pub", "decrypt -k key file")]
-        {
+        for (make, read) in [
+            ("sign -k key", "verify -k pub msg -s file"),
+            ("encrypt -k pub", "decrypt -k key file"),
+        ] {
             shell.ok(&format!(
                 "totient {make} msg --encoding {encoding} -o file; totient {read} --encoding {encoding}"
             ));
             let forms = match String::from_utf8(shell.read("file")) {
-                Err(raw) => {
-                    [&b""[..], b"\n", b"\r\n"].map(|newline| [raw.as_bytes(), newline].concat()).into()
-                }
+                Err(raw) => [&b""[..], b"\n", b"\r\n"]
+                    .map(|newline| [raw.as_bytes(), newline].concat())
+                    .into(),
                 Ok(line) => {
-                    let line = if encoding == "hex" { line.to_uppercase() } else { line };
-                    let wrapped: Vec<_> = line.as_bytes().chunks(64).map(String::from_utf8_lossy).collect();
+                    let line = if encoding == "hex" {
+                        line.to_uppercase()
+                    } else {
+                        line
+                    };
+                    let wrapped: Vec<_> = line
+                        .as_bytes()
+                        .chunks(64)
+                        .map(String::from_utf8_lossy)
+                        .collect();
                     saved_forms(&wrapped.join("\n"))
                 }
             };
@@ -279,7 +386,11 @@ fn a_message_is_never_touched() {
     for content in saved_forms(&shell.text("msg")).into_iter().skip(1) {
         shell.write("changed", content);
         shell.ok("totient encrypt -k pub changed | totient decrypt -k key | cmp - changed");
-        shell.fails("totient verify -k pub -s sig changed", 1, &["different data"]);
+        shell.fails(
+            "totient verify -k pub -s sig changed",
+            1,
+            &["different data"],
+        );
     }
 }
 
@@ -306,6 +417,13 @@ fn no_message_quotes_a_key() {
         "isprime < key",
         "calc < key",
     ] {
-        assert!(shell.fails(&format!("totient {command}"), 2, &["key"]).err.len() < 150, "{command}");
+        assert!(
+            shell
+                .fails(&format!("totient {command}"), 2, &["key"])
+                .err
+                .len()
+                < 150,
+            "{command}"
+        );
     }
 }

@@ -7,7 +7,9 @@ use serde_json::Value;
 use crate::shell::Shell;
 
 pub fn path(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/vectors").join(name)
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("tests/fixtures/vectors")
+        .join(name)
 }
 
 pub fn fixture(name: &str) -> String {
@@ -15,7 +17,11 @@ pub fn fixture(name: &str) -> String {
 }
 
 pub fn names_in(folder: &str) -> Vec<String> {
-    path(folder).read_dir().unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect()
+    path(folder)
+        .read_dir()
+        .unwrap()
+        .map(|entry| entry.unwrap().file_name().into_string().unwrap())
+        .collect()
 }
 
 /// Another answer in place of `value`: the other verdict, or a number with one early digit changed.
@@ -26,7 +32,12 @@ pub fn spoiled(value: &str) -> String {
         _ if value.starts_with('P') => "F".into(),
         _ if value.starts_with("FAIL") => "01".into(),
         _ if value.len() < 5 || value.starts_with("F (") => "P".into(),
-        _ => format!("{}{}{}", &value[..4], if &value[4..5] == "7" { 8 } else { 7 }, &value[5..]),
+        _ => format!(
+            "{}{}{}",
+            &value[..4],
+            if &value[4..5] == "7" { 8 } else { 7 },
+            &value[5..]
+        ),
     }
 }
 
@@ -62,7 +73,11 @@ impl Verdict {
     pub fn complaints(&self) -> Vec<String> {
         let failures = self.report["failures"].as_array().unwrap().iter();
         failures
-            .map(|failure| ["field", "expected"].map(|name| failure[name].as_str().unwrap()).join(": "))
+            .map(|failure| {
+                ["field", "expected"]
+                    .map(|name| failure[name].as_str().unwrap())
+                    .join(": ")
+            })
             .collect()
     }
 }

@@ -11,7 +11,10 @@ const IS_SKIPPED: &str = "Other = 1\n\n";
 
 /// Each element of well-formed XML, as its name and its attributes.
 fn elements(xml: &str) -> Vec<String> {
-    assert!(xml.chars().all(|c| c == '\n' || !c.is_control() && c != '\u{ffff}'));
+    assert!(
+        xml.chars()
+            .all(|c| c == '\n' || !c.is_control() && c != '\u{ffff}')
+    );
     let (mut reader, mut elements) = (quick_xml::Reader::from_str(xml), Vec::new());
     loop {
         match reader.read_event().unwrap() {
@@ -31,8 +34,14 @@ fn skips_warn_when_they_are_most_and_fail_when_strict() {
     shell.write("half", [PASSES, IS_SKIPPED].concat());
     shell.write("most", [PASSES, IS_SKIPPED, IS_SKIPPED].concat());
     assert_eq!(shell.run("totient vectors half").exits(0).err, "");
-    shell.run("totient vectors most").exits(0).says(&["warning: most of most was skipped: 2 of 3 cases"]);
-    shell.run("totient vectors half --strict").exits(1).says(&["--strict"]);
+    shell
+        .run("totient vectors most")
+        .exits(0)
+        .says(&["warning: most of most was skipped: 2 of 3 cases"]);
+    shell
+        .run("totient vectors half --strict")
+        .exits(1)
+        .says(&["--strict"]);
     shell.ok("totient vectors --strict");
 }
 
@@ -41,8 +50,16 @@ fn json_gives_a_name_as_it_is() {
     let shell = Shell::new();
     shell.write("a\tb\\", [FAILS, IS_SKIPPED, IS_SKIPPED].concat());
     let report = verdict(&shell, "a*").report;
-    assert_eq!((&report["file"], &report["skips"][0]["lines"]), (&"a\tb\\".into(), &[5, 7].into()));
-    assert!(shell.run("totient vectors a*").out.starts_with("a\\tb\\:1: FAILED Sum\n"));
+    assert_eq!(
+        (&report["file"], &report["skips"][0]["lines"]),
+        (&"a\tb\\".into(), &[5, 7].into())
+    );
+    assert!(
+        shell
+            .run("totient vectors a*")
+            .out
+            .starts_with("a\\tb\\:1: FAILED Sum\n")
+    );
 }
 
 #[test]
@@ -50,8 +67,12 @@ fn junit_has_every_case_and_keeps_text_as_text() {
     let shell = Shell::new();
     shell.write("<a&b>", [PASSES, FAILS, IS_SKIPPED].concat());
     shell.write("notes", "hello");
-    shell.run("totient vectors '<a&b>' notes --junit report.xml").exits(2);
-    let case = |line| format!(r#"testcase classname="<a&b>" name="line {line}" file="<a&b>" line="{line}""#);
+    shell
+        .run("totient vectors '<a&b>' notes --junit report.xml")
+        .exits(2);
+    let case = |line| {
+        format!(r#"testcase classname="<a&b>" name="line {line}" file="<a&b>" line="{line}""#)
+    };
     assert_eq!(
         elements(&shell.text("report.xml")),
         [
@@ -67,12 +88,25 @@ fn junit_has_every_case_and_keeps_text_as_text() {
             r#"error message="notes is in no known vector format""#,
         ]
     );
-    assert!(shell.run("totient vectors . --junit -").exits(1).out.starts_with("<?xml"));
+    assert!(
+        shell
+            .run("totient vectors . --junit -")
+            .exits(1)
+            .out
+            .starts_with("<?xml")
+    );
     // It may replace an earlier report in the folder that is searched, and no other file that is read.
     shell.run("totient vectors . --junit report.xml").exits(1);
-    shell.run("totient vectors . --junit notes").exits(2).says(&["would replace"]);
+    shell
+        .run("totient vectors . --junit notes")
+        .exits(2)
+        .says(&["would replace"]);
     assert_eq!(shell.text("notes"), "hello");
-    shell.fails("totient vectors --junit absent/report.xml", 2, &["absent/report.xml"]);
+    shell.fails(
+        "totient vectors --junit absent/report.xml",
+        2,
+        &["absent/report.xml"],
+    );
 }
 
 #[test]
@@ -82,8 +116,22 @@ fn fifty_megabytes_take_under_200_mib_and_are_reported_in_order() {
     let stretch = case(0).repeat(999) + &case(1);
     let failures = 50_000_000usize.div_ceil(stretch.len());
     shell.write("large", stretch.repeat(failures));
-    let out = shell.run("ulimit -d 204800 2> /dev/null || true; totient vectors large").exits(1).out;
-    let places: Vec<_> = out.lines().filter_map(|line| line.strip_suffix(": FAILED Sum")).collect();
-    assert_eq!(places, (1..=failures).map(|i| format!("large:{}", 4000 * i - 3)).collect::<Vec<_>>());
-    assert!(out.ends_with(&format!("total: {} passed, {failures} failed, 0 skipped\n", 999 * failures)));
+    let out = shell
+        .run("ulimit -d 204800 2> /dev/null || true; totient vectors large")
+        .exits(1)
+        .out;
+    let places: Vec<_> = out
+        .lines()
+        .filter_map(|line| line.strip_suffix(": FAILED Sum"))
+        .collect();
+    assert_eq!(
+        places,
+        (1..=failures)
+            .map(|i| format!("large:{}", 4000 * i - 3))
+            .collect::<Vec<_>>()
+    );
+    assert!(out.ends_with(&format!(
+        "total: {} passed, {failures} failed, 0 skipped\n",
+        999 * failures
+    )));
 }

@@ -8,7 +8,9 @@ use crate::audit::{Blocklist, Fleet, Harvest, Quota};
 pub(super) fn fleets(bytes: &[u8]) {
     let blocklist = Blocklist::new(bytes.to_vec()).ok();
     for is_named in [false, true] {
-        let sightings = Harvest::of(bytes, 0, is_named, &Quota::default()).unwrap().sightings;
+        let sightings = Harvest::of(bytes, 0, is_named, &Quota::default())
+            .unwrap()
+            .sightings;
         assert!(sightings.is_sorted_by(|a, b| a.index < b.index));
         if is_named {
             let mut fleet = Fleet::new(sightings);

@@ -9,21 +9,34 @@ use crate::envelope::Opener;
 use crate::keyfile::{Format, Key, Reader, Writer};
 use crate::rsa::{Hash, PrivateKey};
 
-static KEY: LazyLock<PrivateKey> =
-    LazyLock::new(|| match Reader::new().read(include_bytes!("../../fixtures/0.1/key.pkcs8")).unwrap().key {
+static KEY: LazyLock<PrivateKey> = LazyLock::new(|| {
+    match Reader::new()
+        .read(include_bytes!("../../fixtures/0.1/key.pkcs8"))
+        .unwrap()
+        .key
+    {
         Key::Private(key) => key,
         Key::Public(_) => unreachable!(),
-    });
+    }
+});
 
 pub(super) fn keys(bytes: &[u8]) {
-    let Ok(file) = Reader::new().passphrase(b"fixture").read(bytes) else { return };
+    let Ok(file) = Reader::new().passphrase(b"fixture").read(bytes) else {
+        return;
+    };
     if let Ok(written) = Writer::new(Format::Jwk).write(&file.key, &mut SysRng) {
-        assert_eq!(Reader::new().read(&written).unwrap().key.public_key(), file.key.public_key());
+        assert_eq!(
+            Reader::new().read(&written).unwrap().key.public_key(),
+            file.key.public_key()
+        );
     }
 }
 
 pub(super) fn encodings(bytes: &[u8]) {
-    drop((block::find(bytes, &[0xff; 64]), digest::find(bytes, &[Hash::Sha256])));
+    drop((
+        block::find(bytes, &[0xff; 64]),
+        digest::find(bytes, &[Hash::Sha256]),
+    ));
 }
 
 pub(super) fn envelopes(bytes: &[u8]) {
@@ -36,7 +49,13 @@ pub(super) fn envelopes(bytes: &[u8]) {
 pub(super) fn wrappings(bytes: &[u8]) {
     const FIRST: &[u8] = include_bytes!("../../fixtures/0.1/public.spki");
     drop(Reader::new().entries(bytes));
-    if let Ok(file) = Reader::new().public_suffices(true).read(&[FIRST, bytes].concat()) {
-        assert!(file.key.public_key().modulus() == KEY.public_key().modulus() || !file.warnings.is_empty());
+    if let Ok(file) = Reader::new()
+        .public_suffices(true)
+        .read(&[FIRST, bytes].concat())
+    {
+        assert!(
+            file.key.public_key().modulus() == KEY.public_key().modulus()
+                || !file.warnings.is_empty()
+        );
     }
 }

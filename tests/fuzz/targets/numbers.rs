@@ -13,7 +13,9 @@ impl Sink for Items {
     type Stop = Error;
 
     fn item(&mut self, text: &str, _: u64) -> Result<(), Error> {
-        self.0.iter_mut().for_each(|items| items.push(text.to_owned()));
+        self.0
+            .iter_mut()
+            .for_each(|items| items.push(text.to_owned()));
         Ok(())
     }
 
@@ -28,10 +30,17 @@ impl Sink for Items {
 }
 
 fn split_list(bytes: &[u8], piece: usize) -> Option<Vec<String>> {
-    let (mut decoder, mut splitter, mut items) =
-        (text::Decoder::keeping_spaces(), Splitter::default(), Items(Some(Vec::new())));
+    let (mut decoder, mut splitter, mut items) = (
+        text::Decoder::keeping_spaces(),
+        Splitter::default(),
+        Items(Some(Vec::new())),
+    );
     let (mut raw, mut text) = (Vec::new(), String::new());
-    for (piece, last) in bytes.chunks(piece).map(|piece| (piece, false)).chain([(&[][..], true)]) {
+    for (piece, last) in bytes
+        .chunks(piece)
+        .map(|piece| (piece, false))
+        .chain([(&[][..], true)])
+    {
         raw.extend(piece);
         raw.drain(..decoder.push(&raw, last, &mut text));
         text.drain(..splitter.split(&text, last, &mut items).ok()?);

@@ -10,8 +10,13 @@ use crate::text;
 pub fn certificates(bytes: &[u8]) {
     let text = text::decode(bytes);
     match proof::check(&text, NonZeroUsize::MIN) {
-        Ok(n) => assert!(n == 2u8.into() || n.is_odd() && !n.is_one() && passes_bpsw(&n), "{n}"),
-        Err(Error::Unreadable { line, .. }) => assert!((1..=text.split('\n').count()).contains(&line)),
+        Ok(n) => assert!(
+            n == 2u8.into() || n.is_odd() && !n.is_one() && passes_bpsw(&n),
+            "{n}"
+        ),
+        Err(Error::Unreadable { line, .. }) => {
+            assert!((1..=text.split('\n').count()).contains(&line))
+        }
         Err(error) => assert!(matches!(error, Error::Refused { .. })),
     }
 }

@@ -7,15 +7,29 @@ use crate::time;
 /// An object that is written again is the same to another parser.
 pub(super) fn tokens(bytes: &[u8]) {
     drop(Token::find(bytes));
-    let Ok(text) = str::from_utf8(bytes) else { return };
-    if let (Ok(object), Ok(value)) = (Object::parse(text), serde_json::from_str::<serde_json::Value>(text)) {
-        assert_eq!(serde_json::from_str::<serde_json::Value>(&object.to_string()).unwrap(), value);
+    let Ok(text) = str::from_utf8(bytes) else {
+        return;
+    };
+    if let (Ok(object), Ok(value)) = (
+        Object::parse(text),
+        serde_json::from_str::<serde_json::Value>(text),
+    ) {
+        assert_eq!(
+            serde_json::from_str::<serde_json::Value>(&object.to_string()).unwrap(),
+            value
+        );
     }
 }
 
 pub(super) fn names(bytes: &[u8]) {
-    let Ok(text) = str::from_utf8(bytes) else { return };
-    drop((text.parse::<Name>(), text.parse::<Subject>(), time::parse_length(text)));
+    let Ok(text) = str::from_utf8(bytes) else {
+        return;
+    };
+    drop((
+        text.parse::<Name>(),
+        text.parse::<Subject>(),
+        time::parse_length(text),
+    ));
     if let Some(seconds) = time::parse(text).filter(|&seconds| time::date(seconds).is_some()) {
         assert_eq!(time::parse(&time::format(seconds)), Some(seconds));
     }

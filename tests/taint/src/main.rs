@@ -29,10 +29,17 @@ fn use_key(key: &PrivateKey) {
         public.verify(scheme, b"message", &signature).unwrap();
     }
     let schemes = [Encryption::default(), Encryption::Pkcs1];
-    let [oaep, pkcs1] = schemes
-        .each_ref()
-        .map(|scheme| step("encryption", || public.encrypt(scheme, b"secret", &mut SysRng)).unwrap());
-    let decrypt = |scheme, ciphertext| step("decryption", || key.decrypt(scheme, ciphertext, &mut SysRng));
+    let [oaep, pkcs1] = schemes.each_ref().map(|scheme| {
+        step("encryption", || {
+            public.encrypt(scheme, b"secret", &mut SysRng)
+        })
+        .unwrap()
+    });
+    let decrypt = |scheme, ciphertext| {
+        step("decryption", || {
+            key.decrypt(scheme, ciphertext, &mut SysRng)
+        })
+    };
     assert_eq!(*decrypt(&schemes[0], &oaep).unwrap(), b"secret");
     assert_eq!(decrypt(&schemes[0], &pkcs1), Err(Error::Decryption));
     assert_eq!(*decrypt(&schemes[1], &pkcs1).unwrap(), b"secret");
@@ -49,28 +56,45 @@ fn decrypt_under_two_paddings(key: &PrivateKey) {
         ([&Encryption::Pkcs1, &sha256], &Encryption::Pkcs1, true),
         ([&Encryption::Pkcs1, &sha256], &sha1, false),
     ] {
-        let ciphertext = key.public_key().encrypt(used, b"secret", &mut SysRng).unwrap();
+        let ciphertext = key
+            .public_key()
+            .encrypt(used, b"secret", &mut SysRng)
+            .unwrap();
         let plaintext = step("two paddings", || {
             taint::decrypt_blocks(key, &schemes.map(Clone::clone), &ciphertext, &mut SysRng)
         });
-        assert_eq!(plaintext.is_ok_and(|plaintext| plaintext == b"secret"), opens);
+        assert_eq!(
+            plaintext.is_ok_and(|plaintext| plaintext == b"secret"),
+            opens
+        );
     }
 }
 
 /// Four blocks fill the lanes. The third has a bad padding.
 fn serve_old_peers(key: &PrivateKey) {
     let public = key.public_key();
-    let mut blocks =
-        [b"a", b"b", b"c", b"d"].map(|part| public.encrypt(&Encryption::Pkcs1, part, &mut SysRng).unwrap());
+    let mut blocks = [b"a", b"b", b"c", b"d"].map(|part| {
+        public
+            .encrypt(&Encryption::Pkcs1, part, &mut SysRng)
+            .unwrap()
+    });
     blocks[2] = public.raw_public_operation(b"no padding").unwrap();
     let decrypt = |schemes: &[Encryption], ciphertext: &[u8]| {
-        step("joined blocks", || taint::decrypt_blocks(key, schemes, ciphertext, &mut SysRng)).unwrap()
+        step("joined blocks", || {
+            taint::decrypt_blocks(key, schemes, ciphertext, &mut SysRng)
+        })
+        .unwrap()
     };
     let joined = decrypt(&[Encryption::Pkcs1], &blocks.concat());
     assert!(joined.starts_with(b"ab") && joined.ends_with(b"d"));
     assert!(decrypt(&[], &blocks[2]).ends_with(b"\0no padding"));
     assert_eq!(
-        step("signing with no hash", || taint::sign_bare_and_recover(key, b"bare", &mut SysRng)).unwrap(),
+        step("signing with no hash", || taint::sign_bare_and_recover(
+            key,
+            b"bare",
+            &mut SysRng
+        ))
+        .unwrap(),
         b"bare"
     );
 }
@@ -78,22 +102,42 @@ fn serve_old_peers(key: &PrivateKey) {
 /// Each container has its own way to the parts of a key. Numbers may also leave some to be derived.
 fn load_each_container() {
     let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../fixtures/containers");
-    let paths = folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
-    let private = paths.filter(|path| path.file_name().unwrap().to_string_lossy().starts_with("private"));
+    let paths = folder
+        .read_dir()
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
+    let private = paths.filter(|path| {
+        path.file_name()
+            .unwrap()
+            .to_string_lossy()
+            .starts_with("private")
+    });
     let [p, q] = [521, 607].map(|bits| (BigUint::one() << bits) - 1);
-    let numbers = [format!("p = {p}\nq = {q:#x}"), format!("n = {}\np = {p}", &p * &q)];
-    for content in private.map(|path| std::fs::read(path).unwrap()).chain(numbers.map(String::into_bytes)) {
-        let file = step("loading a container", || Reader::new().passphrase(b"fixture").read(&content));
+    let numbers = [
+        format!("p = {p}\nq = {q:#x}"),
+        format!("n = {}\np = {p}", &p * &q),
+    ];
+    for content in private
+        .map(|path| std::fs::read(path).unwrap())
+        .chain(numbers.map(String::into_bytes))
+    {
+        let file = step("loading a container", || {
+            Reader::new().passphrase(b"fixture").read(&content)
+        });
         assert!(matches!(file.unwrap().key, Key::Private(_)));
     }
 }
 
 fn sign_batch(key: &PrivateKey) {
     let (scheme, digests) = (Signing::default(), [[7; 32]; 4]);
-    for signature in
-        step("a batch", || key.sign_digests(scheme, &digests, NonZeroUsize::MIN, &mut SysRng)).unwrap()
+    for signature in step("a batch", || {
+        key.sign_digests(scheme, &digests, NonZeroUsize::MIN, &mut SysRng)
+    })
+    .unwrap()
     {
-        key.public_key().verify_digest(scheme, &digests[0], &signature).unwrap();
+        key.public_key()
+            .verify_digest(scheme, &digests[0], &signature)
+            .unwrap();
     }
 }
 
@@ -108,15 +152,19 @@ fn powers() {
     ] {
         let modulus = [&vec![0xed; len - 1][..], &[last]].concat();
         let [a, e, m] = [&base[..], &exponent, &modulus].map(BigUint::from_be_bytes);
-        let power =
-            step("the secret power", || taint::secret_power([&base, &exponent, &modulus], reduction, false));
+        let power = step("the secret power", || {
+            taint::secret_power([&base, &exponent, &modulus], reduction, false)
+        });
         assert_eq!(Some(BigUint::from_be_bytes(&power)), a.mod_pow(&e, &m));
     }
 }
 
 fn load(file: &str) -> PrivateKey {
     let content = std::fs::read(file).unwrap();
-    let Key::Private(key) = step("loading", || Reader::new().read(&content)).unwrap().key else {
+    let Key::Private(key) = step("loading", || Reader::new().read(&content))
+        .unwrap()
+        .key
+    else {
         panic!("{file} is public")
     };
     key
@@ -130,21 +178,38 @@ fn controls(loaded: &PrivateKey) {
         assert!(taint::leaks() > before, "{name} was not reported");
     };
     reported("a sliding window", &|| {
-        taint::secret_power([&[2], &[0xc3; 24], &[0xef; 32]], Reduction::Montgomery, true).len()
+        taint::secret_power(
+            [&[2], &[0xc3; 24], &[0xef; 32]],
+            Reduction::Montgomery,
+            true,
+        )
+        .len()
     });
-    let generated = KeyGenerator::new(512).allow_weak(true).generate(&mut SysRng).unwrap();
+    let generated = KeyGenerator::new(512)
+        .allow_weak(true)
+        .generate(&mut SysRng)
+        .unwrap();
     for key in [loaded, &generated] {
-        for part in
-            [vec![key.private_exponent()], key.primes(), key.crt_exponents(), key.crt_coefficients()].concat()
+        for part in [
+            vec![key.private_exponent()],
+            key.primes(),
+            key.crt_exponents(),
+            key.crt_coefficients(),
+        ]
+        .concat()
         {
-            reported("a table look-up", &|| black_box([1; 256])[usize::from(part[9])]);
+            reported("a table look-up", &|| {
+                black_box([1; 256])[usize::from(part[9])]
+            });
         }
     }
 }
 
 fn main() {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
-    let [kernel, files @ ..] = &arguments[..] else { panic!("usage: taint KERNEL|control KEY...") };
+    let [kernel, files @ ..] = &arguments[..] else {
+        panic!("usage: taint KERNEL|control KEY...")
+    };
     if kernel == "control" {
         return controls(&load(&files[0]));
     }
@@ -164,7 +229,14 @@ fn main() {
     use_key(&step("key generation", || generator.generate(&mut SysRng)).unwrap());
 
     // A vector kernel leaves some of the work to the scalar one below it.
-    let mut expected = vec![if kernel == "portable" { "portable" } else { "adx" }, kernel];
+    let mut expected = vec![
+        if kernel == "portable" {
+            "portable"
+        } else {
+            "adx"
+        },
+        kernel,
+    ];
     expected.dedup();
     assert_eq!((taint::kernels_run(), taint::leaks()), (expected, 0));
     println!("{kernel}: no branch or address depends on a secret");

@@ -25,9 +25,14 @@ unsafe impl GlobalAlloc for Arena {
             // SAFETY: as the caller's.
             return unsafe { System.alloc(layout) };
         }
-        let offset = (start().addr() + USED.load(Relaxed)).next_multiple_of(layout.align()) - start().addr();
+        let offset =
+            (start().addr() + USED.load(Relaxed)).next_multiple_of(layout.align()) - start().addr();
         USED.store(offset + layout.size(), Relaxed);
-        if offset + layout.size() <= SIZE { start().wrapping_add(offset) } else { std::ptr::null_mut() }
+        if offset + layout.size() <= SIZE {
+            start().wrapping_add(offset)
+        } else {
+            std::ptr::null_mut()
+        }
     }
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {

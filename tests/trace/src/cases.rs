@@ -37,18 +37,36 @@ impl Maker {
 
     /// With a new key of `bits` bits, and the `data` for it.
     fn input(&mut self, bits: u64, data: impl FnOnce(&mut Self, &PrivateKey) -> Vec<u8>) -> Input {
-        let key = KeyGenerator::new(bits).allow_weak(true).generate(&mut self.0).unwrap();
-        let (n, d, primes) = (key.public_key().modulus().to_be_bytes(), key.private_exponent(), key.primes());
-        Input([n, d.to_vec(), primes[0].to_vec(), primes[1].to_vec(), data(self, &key), self.bytes(32)])
+        let key = KeyGenerator::new(bits)
+            .allow_weak(true)
+            .generate(&mut self.0)
+            .unwrap();
+        let (n, d, primes) = (
+            key.public_key().modulus().to_be_bytes(),
+            key.private_exponent(),
+            key.primes(),
+        );
+        Input([
+            n,
+            d.to_vec(),
+            primes[0].to_vec(),
+            primes[1].to_vec(),
+            data(self, &key),
+            self.bytes(32),
+        ])
     }
 
     fn messages(&mut self, bits: u64) -> Vec<Input> {
-        (0..2).map(|_| self.input(bits, |maker, _| maker.bytes(32))).collect()
+        (0..2)
+            .map(|_| self.input(bits, |maker, _| maker.bytes(32)))
+            .collect()
     }
 
     fn ciphertext(&mut self, scheme: &Encryption, len: usize) -> Input {
         self.input(PADDED_BITS, |maker, key| {
-            key.public_key().encrypt(scheme, &maker.bytes(len), &mut maker.0).unwrap()
+            key.public_key()
+                .encrypt(scheme, &maker.bytes(len), &mut maker.0)
+                .unwrap()
         })
     }
 
@@ -57,7 +75,10 @@ impl Maker {
         let mut len = 0;
         let invalid = self.input(PADDED_BITS, |maker, key| {
             let ciphertext = [vec![0], maker.bytes(PADDED_LEN - 1)].concat();
-            len = key.decrypt(&Encryption::Pkcs1, &ciphertext, &mut maker.0).unwrap().len();
+            len = key
+                .decrypt(&Encryption::Pkcs1, &ciphertext, &mut maker.0)
+                .unwrap()
+                .len();
             ciphertext
         });
         vec![invalid, self.ciphertext(&Encryption::Pkcs1, len)]
@@ -65,11 +86,16 @@ impl Maker {
 
     /// One that is wrong from its first byte on, one that is wrong only in its label, and one that is valid.
     fn oaep_ciphertexts(&mut self) -> Vec<Input> {
-        let labelled =
-            Encryption::Oaep { hash: Hash::Sha256, mgf1_hash: Hash::Sha256, label: b"other".into() };
+        let labelled = Encryption::Oaep {
+            hash: Hash::Sha256,
+            mgf1_hash: Hash::Sha256,
+            label: b"other".into(),
+        };
         vec![
             self.input(PADDED_BITS, |_, key| {
-                key.public_key().raw_public_operation(&[0x55; PADDED_LEN]).unwrap()
+                key.public_key()
+                    .raw_public_operation(&[0x55; PADDED_LEN])
+                    .unwrap()
             }),
             self.ciphertext(&labelled, 20),
             self.ciphertext(&Encryption::default(), 50),
@@ -83,16 +109,70 @@ pub fn all() -> Vec<Case> {
     const START: usize = 1_200_000;
     let mut maker = Maker(ChaCha20Rng::seed_from_u64(1));
     let cases = [
-        ("a leak by a branch", LeakByBranch, maker.messages(2048), OtherCode, WHOLE),
-        ("a leak by an address", LeakByAddress, maker.messages(2048), OtherAddress, WHOLE),
-        ("signing at 2048 bits", Sign, maker.messages(2048), Same, WHOLE),
-        ("signing at 3072 bits", Sign, maker.messages(3072), Same, START),
-        ("signing at 4096 bits", Sign, maker.messages(4096), Same, START),
-        ("a batch at 1024 bits", SignBatch, maker.messages(1024), Same, 3 * START / 2),
-        ("v1.5, invalid and valid", DecryptPkcs1, maker.pkcs1_ciphertexts(), Same, WHOLE),
-        ("OAEP, invalid and valid", DecryptOaep, maker.oaep_ciphertexts(), SameUntilVerdict, WHOLE),
+        (
+            "a leak by a branch",
+            LeakByBranch,
+            maker.messages(2048),
+            OtherCode,
+            WHOLE,
+        ),
+        (
+            "a leak by an address",
+            LeakByAddress,
+            maker.messages(2048),
+            OtherAddress,
+            WHOLE,
+        ),
+        (
+            "signing at 2048 bits",
+            Sign,
+            maker.messages(2048),
+            Same,
+            WHOLE,
+        ),
+        (
+            "signing at 3072 bits",
+            Sign,
+            maker.messages(3072),
+            Same,
+            START,
+        ),
+        (
+            "signing at 4096 bits",
+            Sign,
+            maker.messages(4096),
+            Same,
+            START,
+        ),
+        (
+            "a batch at 1024 bits",
+            SignBatch,
+            maker.messages(1024),
+            Same,
+            3 * START / 2,
+        ),
+        (
+            "v1.5, invalid and valid",
+            DecryptPkcs1,
+            maker.pkcs1_ciphertexts(),
+            Same,
+            WHOLE,
+        ),
+        (
+            "OAEP, invalid and valid",
+            DecryptOaep,
+            maker.oaep_ciphertexts(),
+            SameUntilVerdict,
+            WHOLE,
+        ),
     ];
     cases
-        .map(|(name, operation, inputs, expect, limit)| Case { name, operation, inputs, expect, limit })
+        .map(|(name, operation, inputs, expect, limit)| Case {
+            name,
+            operation,
+            inputs,
+            expect,
+            limit,
+        })
         .into()
 }

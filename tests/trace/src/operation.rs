@@ -48,15 +48,21 @@ impl Operation {
     fn perform(self, Input([n, d, p, q, data, seed]): &Input, start: fn(), stop: fn()) {
         let public = PublicKey::new(BigUint::from_be_bytes(n), 65537u32.into()).unwrap();
         let key = PrivateKey::new(public, d, &[p, q]).unwrap();
-        let (rng, one) = (&mut ChaCha20Rng::from_seed(seed[..].try_into().unwrap()), NonZeroUsize::MIN);
+        let (rng, one) = (
+            &mut ChaCha20Rng::from_seed(seed[..].try_into().unwrap()),
+            NonZeroUsize::MIN,
+        );
         let [modulus, exponent] = [&p[..], &q[q.len() - 8..]].map(BigUint::from_be_bytes);
         start();
         match self {
             Self::Sign => drop(black_box(key.sign(Signing::default(), data, rng).unwrap())),
-            Self::SignBatch => {
-                drop(black_box(key.sign_digests(Signing::default(), &[data; 4], one, rng).unwrap()))
-            }
-            Self::DecryptPkcs1 => drop(black_box(key.decrypt(&Encryption::Pkcs1, data, rng).unwrap())),
+            Self::SignBatch => drop(black_box(
+                key.sign_digests(Signing::default(), &[data; 4], one, rng)
+                    .unwrap(),
+            )),
+            Self::DecryptPkcs1 => drop(black_box(
+                key.decrypt(&Encryption::Pkcs1, data, rng).unwrap(),
+            )),
             Self::DecryptOaep => drop(black_box(key.decrypt(&Encryption::default(), data, rng))),
             Self::LeakByBranch => drop(black_box(BigUint::from(3u8).mod_pow(&exponent, &modulus))),
             Self::LeakByAddress => _ = black_box(black_box(&[1u8; 256])[usize::from(d[9])]),

@@ -33,19 +33,27 @@ fn decode(at: u64) -> Vec<UsedMemory> {
     // SAFETY: an instruction starts there, and code is followed by more that is mapped.
     let bytes = unsafe { std::slice::from_raw_parts(at as *const u8, LONGEST_INSTRUCTION) };
     let instruction = Decoder::with_ip(64, bytes, at, DecoderOptions::NONE).decode();
-    assert!(!instruction.is_invalid(), "the instruction at {at:#x} is unknown");
-    InstructionInfoFactory::new().info(&instruction).used_memory().to_vec()
+    assert!(
+        !instruction.is_invalid(),
+        "the instruction at {at:#x} is unknown"
+    );
+    InstructionInfoFactory::new()
+        .info(&instruction)
+        .used_memory()
+        .to_vec()
 }
 
 fn value(register: Register, saved: &[i64]) -> Option<u64> {
     use libc::*;
     const GENERAL: [c_int; 16] = [
-        REG_RAX, REG_RCX, REG_RDX, REG_RBX, REG_RSP, REG_RBP, REG_RSI, REG_RDI, REG_R8, REG_R9, REG_R10,
-        REG_R11, REG_R12, REG_R13, REG_R14, REG_R15,
+        REG_RAX, REG_RCX, REG_RDX, REG_RBX, REG_RSP, REG_RBP, REG_RSI, REG_RDI, REG_R8, REG_R9,
+        REG_R10, REG_R11, REG_R12, REG_R13, REG_R14, REG_R15,
     ];
     match register {
         _ if register.is_segment_register() => Some(0),
-        _ if register.is_gpr() => Some(saved[GENERAL[register.full_register().number()] as usize] as u64),
+        _ if register.is_gpr() => {
+            Some(saved[GENERAL[register.full_register().number()] as usize] as u64)
+        }
         _ => None,
     }
 }
@@ -57,10 +65,14 @@ impl Recorder {
         let mut hash = 0u64;
         for memory in self.decoded.entry(at).or_insert_with(|| decode(at)) {
             let address = memory.virtual_address(0, |register, _, _| value(register, saved));
-            hash = (hash ^ address.expect("no address is in a vector")).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+            hash = (hash ^ address.expect("no address is in a vector"))
+                .wrapping_mul(0x9e37_79b9_7f4a_7c15);
         }
         let trace = self.traces.last_mut().expect("a trace has been started");
-        trace.push(Step { code: at as u32, data: (hash >> 32) as u32 });
+        trace.push(Step {
+            code: at as u32,
+            data: (hash >> 32) as u32,
+        });
         trace.len() < self.limit
     }
 }
@@ -92,7 +104,10 @@ pub fn traces(case: &Case) -> Vec<Trace> {
     unsafe {
         let mut action: libc::sigaction = std::mem::zeroed();
         (action.sa_sigaction, action.sa_flags) = (on_trap as *const () as usize, libc::SA_SIGINFO);
-        assert_eq!(libc::sigaction(libc::SIGTRAP, &action, std::ptr::null_mut()), 0);
+        assert_eq!(
+            libc::sigaction(libc::SIGTRAP, &action, std::ptr::null_mut()),
+            0
+        );
     }
     RECORDER.with_borrow_mut(|recorder| recorder.limit = case.limit);
     case.operation.perform_on_each(&case.inputs, start, stop);

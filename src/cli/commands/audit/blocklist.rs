@@ -18,9 +18,15 @@ pub struct BlocklistArgs {
 
 impl BlocklistArgs {
     pub fn load(&self) -> Outcome<Option<Blocklist>> {
-        let Some(path) = &self.blocklist else { return Ok(None) };
+        let Some(path) = &self.blocklist else {
+            return Ok(None);
+        };
         let (mut input, mut bytes) = (Input::open(Some(path))?, Vec::new());
-        input.by_ref().take(LIMIT + 1).read_to_end(&mut bytes).map_err(|error| input.failure(&error))?;
+        input
+            .by_ref()
+            .take(LIMIT + 1)
+            .read_to_end(&mut bytes)
+            .map_err(|error| input.failure(&error))?;
         let list = if bytes.len() as u64 > LIMIT {
             Err("it is over the limit of 1 GiB")
         } else {

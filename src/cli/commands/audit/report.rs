@@ -24,9 +24,11 @@ impl Report<'_> {
             for problem in &sighting.problems {
                 output::print_verdict(match json {
                     true => text::json(&self.object(sighting, problem)),
-                    false => {
-                        terminal::printable(&format!("{}: {}", self.name(sighting), self.message(problem)))
-                    }
+                    false => terminal::printable(&format!(
+                        "{}: {}",
+                        self.name(sighting),
+                        self.message(problem)
+                    )),
                 })?;
             }
         }
@@ -34,8 +36,14 @@ impl Report<'_> {
     }
 
     fn name(&self, sighting: &Sighting) -> String {
-        let fingerprint = fingerprint(sighting).map(|print| format!(", {print}")).unwrap_or_default();
-        format!("{}, {}{fingerprint}", self.files[sighting.file].name(), sighting.place)
+        let fingerprint = fingerprint(sighting)
+            .map(|print| format!(", {print}"))
+            .unwrap_or_default();
+        format!(
+            "{}, {}{fingerprint}",
+            self.files[sighting.file].name(),
+            sighting.place
+        )
     }
 
     fn message(&self, problem: &Problem) -> String {

@@ -41,9 +41,15 @@ impl Tally {
             *self.unchecked.entry(passed.reason).or_default() += passed.count;
             self.is_incomplete |= is_named && passed.reason == Unchecked::OverLimit;
             if passed.reason != Unchecked::OtherAlgorithm {
-                let more =
-                    if passed.count > 1 { format!(" and {} more", passed.count - 1) } else { String::new() };
-                self.warn(format!("{name}: passed over {}{more}: {}", passed.place, passed.why));
+                let more = if passed.count > 1 {
+                    format!(" and {} more", passed.count - 1)
+                } else {
+                    String::new()
+                };
+                self.warn(format!(
+                    "{name}: passed over {}{more}: {}",
+                    passed.place, passed.why
+                ));
             }
         }
     }
@@ -66,18 +72,33 @@ impl Tally {
 
     pub fn summarise(&self, fleet: &Fleet, walk: &Walk) {
         if self.warnings > MOST_WARNINGS {
-            terminal::warn(format!("and {} more like those above", self.warnings - MOST_WARNINGS));
+            terminal::warn(format!(
+                "and {} more like those above",
+                self.warnings - MOST_WARNINGS
+            ));
         }
-        let problems = || fleet.sightings.iter().map(|sighting| sighting.problems.len());
+        let problems = || {
+            fleet
+                .sightings
+                .iter()
+                .map(|sighting| sighting.problems.len())
+        };
         let verdict = match problems().sum() {
             0 => "no findings".to_owned(),
             all => {
                 let keys = problems().filter(|&count| count > 0).count();
-                format!("{} in {}", counted(all, "finding", "findings"), counted(keys, "key", "keys"))
+                format!(
+                    "{} in {}",
+                    counted(all, "finding", "findings"),
+                    counted(keys, "key", "keys")
+                )
             }
         };
-        let locked =
-            if self.open_halves > 0 { format!(", {} locked", self.open_halves) } else { String::new() };
+        let locked = if self.open_halves > 0 {
+            format!(", {} locked", self.open_halves)
+        } else {
+            String::new()
+        };
         terminal::note(format!(
             "checked {} ({} distinct{locked}) in {}: {verdict}",
             counted(fleet.sightings.len(), "key", "keys"),
@@ -93,7 +114,11 @@ impl Tally {
     fn passed_over(&self, walk: &Walk) -> Vec<String> {
         let entries = self.unchecked.iter().map(|(reason, &count)| match reason {
             Unchecked::Locked => (count, "locked key", "locked keys"),
-            Unchecked::OtherAlgorithm => (count, "key of another algorithm", "keys of other algorithms"),
+            Unchecked::OtherAlgorithm => (
+                count,
+                "key of another algorithm",
+                "keys of other algorithms",
+            ),
             Unchecked::Unsupported => (count, "unsupported entry", "unsupported entries"),
             Unchecked::Damaged => (count, "damaged entry", "damaged entries"),
             Unchecked::OverLimit => (count, "stretch over a limit", "stretches over a limit"),
@@ -101,10 +126,20 @@ impl Tally {
         let files = [
             (self.files_without, "file with no key", "files with no key"),
             (self.unreadable, "unreadable path", "unreadable paths"),
-            (walk.links, "link out of its folder", "links out of their folder"),
-            (walk.special, "device, pipe or socket", "devices, pipes or sockets"),
+            (
+                walk.links,
+                "link out of its folder",
+                "links out of their folder",
+            ),
+            (
+                walk.special,
+                "device, pipe or socket",
+                "devices, pipes or sockets",
+            ),
         ];
         let present = entries.chain(files).filter(|(count, ..)| *count > 0);
-        present.map(|(count, one, many)| counted(count, one, many)).collect()
+        present
+            .map(|(count, one, many)| counted(count, one, many))
+            .collect()
     }
 }

@@ -67,12 +67,19 @@ impl Walk {
         let mut walk = Self::default();
         let real = |path: &PathBuf| fs::canonicalize(path).unwrap_or_else(|_| path.clone());
         let is_folder = |path: &&PathBuf| path.is_dir() && *path != Path::new("-");
-        let named: HashSet<_> = paths.iter().filter(|path| !is_folder(path)).map(real).collect();
+        let named: HashSet<_> = paths
+            .iter()
+            .filter(|path| !is_folder(path))
+            .map(real)
+            .collect();
         for path in paths {
             if is_folder(&path) {
                 walk.folder(path, &real(path), &named);
             } else if walk.seen.insert(real(path)) {
-                walk.files.push(Found { path: path.clone(), is_named: true });
+                walk.files.push(Found {
+                    path: path.clone(),
+                    is_named: true,
+                });
             }
         }
         walk
@@ -85,12 +92,16 @@ impl Walk {
             if kind.is_dir() {
                 pending.extend(self.list(&path, false));
             } else if kind.is_symlink() {
-                self.links +=
-                    usize::from(!fs::canonicalize(&path).is_ok_and(|target| target.starts_with(real)));
+                self.links += usize::from(
+                    !fs::canonicalize(&path).is_ok_and(|target| target.starts_with(real)),
+                );
             } else if kind.is_file() {
                 let real = real.join(path.strip_prefix(root).unwrap_or(&path));
                 if !named.contains(&real) && self.seen.insert(real) {
-                    self.files.push(Found { path, is_named: false });
+                    self.files.push(Found {
+                        path,
+                        is_named: false,
+                    });
                 }
             } else {
                 self.special += 1;
@@ -100,11 +111,16 @@ impl Walk {
 
     /// What is in `folder`, the last name first.
     fn list(&mut self, folder: &Path, is_named: bool) -> Vec<(PathBuf, fs::FileType)> {
-        let describe =
-            |item: io::Result<fs::DirEntry>| item.and_then(|item| Ok((item.path(), item.file_type()?)));
-        let listed: io::Result<Vec<_>> = fs::read_dir(folder).and_then(|items| items.map(describe).collect());
+        let describe = |item: io::Result<fs::DirEntry>| {
+            item.and_then(|item| Ok((item.path(), item.file_type()?)))
+        };
+        let listed: io::Result<Vec<_>> =
+            fs::read_dir(folder).and_then(|items| items.map(describe).collect());
         let mut items = listed.unwrap_or_else(|error| {
-            self.unreadable.push((Failure::io("read", terminal::path_name(folder), &error), is_named));
+            self.unreadable.push((
+                Failure::io("read", terminal::path_name(folder), &error),
+                is_named,
+            ));
             Vec::new()
         });
         items.sort_by(|(a, _), (b, _)| b.cmp(a));

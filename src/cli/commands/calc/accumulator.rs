@@ -20,9 +20,13 @@ pub fn run() -> Outcome {
     let mut accumulator = Accumulator::default();
     accumulator.show()?;
     prompt::each_line(|line, number| {
-        let typed: String = spelling::plain(line).replace("\\\n", "").split_whitespace().collect();
-        let Some(command) =
-            Some(typed).filter(|typed| !typed.is_empty()).or(accumulator.last_command.clone())
+        let typed: String = spelling::plain(line)
+            .replace("\\\n", "")
+            .split_whitespace()
+            .collect();
+        let Some(command) = Some(typed)
+            .filter(|typed| !typed.is_empty())
+            .or(accumulator.last_command.clone())
         else {
             return accumulator.show().map(|()| true);
         };
@@ -32,7 +36,9 @@ pub fn run() -> Outcome {
         if matches!(&*command, "help" | "?") {
             return output::print(COMMANDS).map(|()| true);
         }
-        let result = accumulator.obey(&command).map_err(|failure| failure.at(format!("line {number}")));
+        let result = accumulator
+            .obey(&command)
+            .map_err(|failure| failure.at(format!("line {number}")));
         accumulator.last_command = Some(command);
         accumulator.show().and(result).map(|()| true)
     })
@@ -45,11 +51,16 @@ impl Accumulator {
 
     fn obey(&mut self, command: &str) -> Outcome<()> {
         let (mut characters, a) = (command.chars(), &self.value);
-        let (letter, rest) =
-            (characters.next().unwrap_or_default().to_ascii_lowercase(), characters.as_str());
+        let (letter, rest) = (
+            characters.next().unwrap_or_default().to_ascii_lowercase(),
+            characters.as_str(),
+        );
         let bad = || {
-            Failure::new(format!("'{}' is not a command", command.chars().take(20).collect::<String>()))
-                .hint(COMMANDS)
+            Failure::new(format!(
+                "'{}' is not a command",
+                command.chars().take(20).collect::<String>()
+            ))
+            .hint(COMMANDS)
         };
         let by_zero = || Failure::new("division by zero").hint("the accumulator keeps its value");
         let operand = || {
@@ -75,7 +86,9 @@ impl Accumulator {
             ('=', _) => operand()?,
             ('c', "") => BigInt::ZERO,
             ('n', "") => -a,
-            ('!', "") => progress::during("computing", || calc::factorial(a, Limit::Computed))?.into(),
+            ('!', "") => {
+                progress::during("computing", || calc::factorial(a, Limit::Computed))?.into()
+            }
             ('f', "") => return list_factorials(a),
             ('h', "") => return list_hailstones(a),
             _ => return Err(bad()),
@@ -98,5 +111,7 @@ fn list_hailstones(start: &BigInt) -> Outcome<()> {
         (next, length) = (calc::hailstone_step(&n)?, length + 1);
         output::print(format!("> {n:+}"))?;
     }
-    output::print(format!("length of the hailstone({start:+}) sequence: {length:+}"))
+    output::print(format!(
+        "length of the hailstone({start:+}) sequence: {length:+}"
+    ))
 }

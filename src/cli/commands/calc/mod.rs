@@ -83,10 +83,14 @@ impl Args {
             }
             _ => {
                 // Here, unlike in an argument, `Modulus=3233` names a value.
-                let names = line
-                    .split_once('=')
-                    .is_some_and(|(_, value)| value.trim().bytes().all(|byte| byte.is_ascii_digit()));
-                let text = if names { spelling::plain(line) } else { spelling::normalise(line) };
+                let names = line.split_once('=').is_some_and(|(_, value)| {
+                    value.trim().bytes().all(|byte| byte.is_ascii_digit())
+                });
+                let text = if names {
+                    spelling::plain(line)
+                } else {
+                    spelling::normalise(line)
+                };
                 self.evaluate(session, &text, |problem| {
                     locate(problem, &text, "standard input", Some(number))
                 })?;
@@ -102,8 +106,10 @@ impl Args {
         locate: impl FnOnce(calc::Problem) -> Failure,
     ) -> Outcome<()> {
         let (mut results, progress) = (Vec::new(), Progress::start("computing", Measure::Time));
-        let ended = session
-            .run(text, |arithmetic, value| self.format(arithmetic, value).map(|result| results.push(result)));
+        let ended = session.run(text, |arithmetic, value| {
+            self.format(arithmetic, value)
+                .map(|result| results.push(result))
+        });
         drop(progress);
         results.iter().try_for_each(output::print)?;
         ended.map_err(locate)
@@ -120,24 +126,39 @@ impl Args {
     fn format(&self, arithmetic: &mut Arithmetic, value: &Value) -> Result<String, calc::Error> {
         if self.byte_list {
             let integer = value.integer()?;
-            let bytes: String =
-                integer.magnitude().to_le_bytes().iter().map(|byte| format!(", {byte}")).collect();
-            return Ok(format!("{{{}{bytes}}}", if integer.is_negative() { '-' } else { '+' }));
+            let bytes: String = integer
+                .magnitude()
+                .to_le_bytes()
+                .iter()
+                .map(|byte| format!(", {byte}"))
+                .collect();
+            return Ok(format!(
+                "{{{}{bytes}}}",
+                if integer.is_negative() { '-' } else { '+' }
+            ));
         }
         let prefixed = |mut digits: String| {
-            digits.insert_str(usize::from(digits.starts_with('-')), if self.hex { "0x" } else { "" });
+            digits.insert_str(
+                usize::from(digits.starts_with('-')),
+                if self.hex { "0x" } else { "" },
+            );
             digits
         };
         let integer = |n: &BigInt| prefixed(n.to_str_radix(self.radix()).unwrap_or_default());
         Ok(match (value, self.digits) {
             (Value::Exact(x), _) if x.as_integer().is_some() => integer(x.numerator()),
             (Value::Exact(x), None) => {
-                format!("{}/{}", integer(x.numerator()), integer(&x.denominator().clone().into()))
+                format!(
+                    "{}/{}",
+                    integer(x.numerator()),
+                    integer(&x.denominator().clone().into())
+                )
             }
             (_, digits) => {
                 let places = digits.unwrap_or(50);
                 let scale = BigUint::from(self.radix()).pow(places);
-                let scaled = arithmetic.settle(value, self.bits_for(places), |x| x.round_times(&scale))?;
+                let scaled =
+                    arithmetic.settle(value, self.bits_for(places), |x| x.round_times(&scale))?;
                 prefixed(scaled.with_point(places, self.radix()).unwrap_or_default())
             }
         })

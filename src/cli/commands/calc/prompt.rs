@@ -34,7 +34,8 @@ pub fn each_line(mut obey: impl FnMut(&str, u64) -> Outcome<bool>) -> Outcome {
 }
 
 fn broken(error: impl Display) -> Failure {
-    Failure::new(format!("cannot go on at the terminal: {error}")).hint("give the lines through a pipe")
+    Failure::new(format!("cannot go on at the terminal: {error}"))
+        .hint("give the lines through a pipe")
 }
 
 fn converse(obey: impl FnMut(&str, u64) -> bool) -> Outcome<()> {
@@ -59,7 +60,10 @@ fn converse(obey: impl FnMut(&str, u64) -> bool) -> Outcome<()> {
                 continue;
             }
             number += 1;
-            match worker.run(&std::mem::take(&mut line), number).map_err(broken)? {
+            match worker
+                .run(&std::mem::take(&mut line), number)
+                .map_err(broken)?
+            {
                 Ending::Done => {}
                 Ending::Quit => return Ok(()),
                 Ending::Undone => {
@@ -77,6 +81,8 @@ fn converse(obey: impl FnMut(&str, u64) -> bool) -> Outcome<()> {
 /// new one with the same history.
 fn without_pending_input(old: &DefaultEditor) -> rustyline::Result<DefaultEditor> {
     let mut editor = DefaultEditor::new()?;
-    old.history().into_iter().try_for_each(|entry| editor.add_history_entry(entry).map(drop))?;
+    old.history()
+        .into_iter()
+        .try_for_each(|entry| editor.add_history_entry(entry).map(drop))?;
     Ok(editor)
 }

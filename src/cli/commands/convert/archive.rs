@@ -29,7 +29,10 @@ pub struct ArchiveArgs {
 }
 
 fn warn_of(source: &Source, chain: &Chain) {
-    chain.passed_over.iter().for_each(|line| terminal::warn(format!("{}: {line}", source.name)));
+    chain
+        .passed_over
+        .iter()
+        .for_each(|line| terminal::warn(format!("{}: {line}", source.name)));
 }
 
 /// The certificates in `source`, as PEM or as one in DER.
@@ -42,10 +45,12 @@ pub fn certificates(source: &Source, key_in: &KeyInArgs, der: bool) -> Outcome<V
     match &chain.certificates[..] {
         _ if chain.linked == 0 => Err(explain(Error::Mismatch).at(&source.name)),
         [only] if der => Ok(only.der.clone()),
-        all if der => {
-            Err(Failure::new(format!("{} has {} certificates, and DER holds one", source.name, all.len()))
-                .hint("leave out --der"))
-        }
+        all if der => Err(Failure::new(format!(
+            "{} has {} certificates, and DER holds one",
+            source.name,
+            all.len()
+        ))
+        .hint("leave out --der")),
         all => Ok(all
             .iter()
             .flat_map(|certificate| pem::encode("CERTIFICATE", &certificate.der, 64).to_vec())
@@ -56,18 +61,36 @@ pub fn certificates(source: &Source, key_in: &KeyInArgs, der: bool) -> Outcome<V
 impl ArchiveArgs {
     /// The first of these flags that was given.
     pub fn given(&self) -> Option<&'static str> {
-        let flags =
-            [("--cert", self.cert.is_some()), ("--name", self.name.is_some()), ("--legacy", self.legacy)];
-        flags.into_iter().find(|(_, given)| *given).map(|(flag, _)| flag)
+        let flags = [
+            ("--cert", self.cert.is_some()),
+            ("--name", self.name.is_some()),
+            ("--legacy", self.legacy),
+        ];
+        flags
+            .into_iter()
+            .find(|(_, given)| *given)
+            .map(|(flag, _)| flag)
     }
 
     /// The chain of `key`, from --cert or else from the key's own file, which `opener` has opened.
-    pub fn chain(&self, key: &PublicKey, own: &Source, opener: Option<&Passphrase>) -> Outcome<Chain> {
-        let other = self.cert.as_deref().map(|path| Source::read(Some(path))).transpose()?;
+    pub fn chain(
+        &self,
+        key: &PublicKey,
+        own: &Source,
+        opener: Option<&Passphrase>,
+    ) -> Outcome<Chain> {
+        let other = self
+            .cert
+            .as_deref()
+            .map(|path| Source::read(Some(path)))
+            .transpose()?;
         let source = other.as_ref().unwrap_or(own);
-        let reader = opener.map_or(Reader::new(), |passphrase| Reader::new().passphrase(passphrase));
-        let mut listing =
-            reader.list(&source.content).map_err(|error| source.refused(None, error.into()).failure)?;
+        let reader = opener.map_or(Reader::new(), |passphrase| {
+            Reader::new().passphrase(passphrase)
+        });
+        let mut listing = reader
+            .list(&source.content)
+            .map_err(|error| source.refused(None, error.into()).failure)?;
         let mut chain = listing.chain(Some(key)).map_err(|refusal| match refusal.culprit {
             Some(_) => source.refused(Some(&listing), refusal).failure,
             None => Failure::new(refusal.error)
@@ -76,11 +99,12 @@ impl ArchiveArgs {
         })?;
         warn_of(source, &chain);
         if chain.linked == 0 {
-            let message =
-                format!("the key and {} do not match: no certificate in it is for this key", source.name);
-            return Err(
-                Failure::new(message).hint("give --cert the certificate that was issued for this key")
+            let message = format!(
+                "the key and {} do not match: no certificate in it is for this key",
+                source.name
             );
+            return Err(Failure::new(message)
+                .hint("give --cert the certificate that was issued for this key"));
         }
         match chain.certificates.len() - chain.linked {
             0 => {}
@@ -102,8 +126,10 @@ impl ArchiveArgs {
         name: Option<&str>,
         passphrase: &[u8],
     ) -> Outcome<Vec<u8>> {
-        let not_text =
-            |_| Failure::new("the passphrase of an archive must be text in UTF-8").hint("choose another");
+        let not_text = |_| {
+            Failure::new("the passphrase of an archive must be text in UTF-8")
+                .hint("choose another")
+        };
         let passphrase = str::from_utf8(passphrase).map_err(not_text)?;
         if !passphrase.is_ascii() {
             terminal::warn("the passphrase is not ASCII, so Java will not open the archive");
@@ -117,7 +143,11 @@ impl ArchiveArgs {
                 .collect::<Vec<_>>(),
             name: self.name.as_deref().or(name),
             passphrase,
-            profile: if self.legacy { Profile::Legacy } else { Profile::Modern },
+            profile: if self.legacy {
+                Profile::Legacy
+            } else {
+                Profile::Modern
+            },
         };
         progress::during("locking the archive", || archive.write(&mut SysRng)).map_err(explain)
     }

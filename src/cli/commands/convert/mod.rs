@@ -16,8 +16,10 @@ use crate::keyfile::Key;
 
 /// Write a key in another format, or with another passphrase
 #[derive(clap::Args)]
-#[command(after_help = "A protected key keeps its passphrase unless a flag says otherwise.\n\n\
-                        Example:\n  totient convert key.pem --format openssh -o id_rsa")]
+#[command(
+    after_help = "A protected key keeps its passphrase unless a flag says otherwise.\n\n\
+                        Example:\n  totient convert key.pem --format openssh -o id_rsa"
+)]
 pub struct Args {
     #[command(flatten)]
     key: SoleKeyArgs,
@@ -45,14 +47,21 @@ impl Args {
     pub fn run(&self) -> Outcome {
         let out = &self.rewrite.out;
         out.admit_comment()?;
-        if let Some(flag) = self.archive.given().filter(|_| out.format != Some(FormatName::Pkcs12)) {
-            return Err(Failure::new(format!("{flag} is for an archive")).hint("add --format pkcs12"));
+        if let Some(flag) = self
+            .archive
+            .given()
+            .filter(|_| out.format != Some(FormatName::Pkcs12))
+        {
+            return Err(
+                Failure::new(format!("{flag} is for an archive")).hint("add --format pkcs12")
+            );
         }
         let source = Source::read(self.key.path())?;
         match out.format {
             Some(FormatName::Certificate) => {
                 let certificates = archive::certificates(&source, &self.key_in, out.der)?;
-                encoding::stage_safely(out.target(out.output.as_deref(), false)?, &certificates)?.finish()?
+                encoding::stage_safely(out.target(out.output.as_deref(), false)?, &certificates)?
+                    .finish()?
             }
             Some(FormatName::Pkcs12) => self.write_archive(&source)?,
             _ => self.write_key(&source)?,
@@ -83,7 +92,15 @@ impl Args {
 
     /// What the name of the output promises, if that is more than a key.
     fn format_in_name(&self) -> Option<&'static str> {
-        match self.rewrite.out.output.as_ref()?.extension()?.to_ascii_lowercase().to_str()? {
+        match self
+            .rewrite
+            .out
+            .output
+            .as_ref()?
+            .extension()?
+            .to_ascii_lowercase()
+            .to_str()?
+        {
             "p12" | "pfx" => Some("pkcs12"),
             "crt" | "cer" => Some("certificate"),
             _ => None,
@@ -99,30 +116,38 @@ impl Args {
             ))
             .hint("name the private key, and its certificate after --cert"));
         }
-        let chain = self.archive.chain(loaded.file.key.public_key(), source, loaded.passphrase.as_ref())?;
-        let passphrase =
-            self.new_passphrase(&loaded, &loaded.file.key)?.or(self.no_passphrase.then(Passphrase::default));
+        let chain = self.archive.chain(
+            loaded.file.key.public_key(),
+            source,
+            loaded.passphrase.as_ref(),
+        )?;
+        let passphrase = self
+            .new_passphrase(&loaded, &loaded.file.key)?
+            .or(self.no_passphrase.then(Passphrase::default));
         let passphrase = passphrase.ok_or_else(|| {
             Failure::new("an archive needs a passphrase")
                 .hint("give --new-passphrase-file F, --new-passphrase-env VAR or --protect; --no-passphrase sets the empty one")
         })?;
-        self.rewrite.write_with(&loaded, loaded.file.key.clone(), |key| match key {
-            Key::Private(key) => {
-                Ok(self.archive.encode(key, &chain, loaded.file.name.as_deref(), &passphrase)?.into())
-            }
-            Key::Public(_) => unreachable!("a public key was refused"),
-        })
+        self.rewrite
+            .write_with(&loaded, loaded.file.key.clone(), |key| match key {
+                Key::Private(key) => Ok(self
+                    .archive
+                    .encode(key, &chain, loaded.file.name.as_deref(), &passphrase)?
+                    .into()),
+                Key::Public(_) => unreachable!("a public key was refused"),
+            })
     }
 
     /// The passphrase to write `key` with.
     fn new_passphrase(&self, loaded: &Loaded, key: &Key) -> Outcome<Option<Passphrase>> {
-        let given =
-            passphrase::given(self.new_passphrase_file.as_deref(), self.new_passphrase_env.as_deref())?;
+        let given = passphrase::given(
+            self.new_passphrase_file.as_deref(),
+            self.new_passphrase_env.as_deref(),
+        )?;
         Ok(match (key, given.is_some() || self.protect) {
             (Key::Public(_), true) => {
-                return Err(
-                    Failure::new("a public key takes no passphrase").hint("leave out the new passphrase")
-                );
+                return Err(Failure::new("a public key takes no passphrase")
+                    .hint("leave out the new passphrase"));
             }
             (Key::Private(_), true) => passphrase::for_writing(given, true)?,
             (Key::Private(_), false) if loaded.file.protected && !self.no_passphrase => {

@@ -69,8 +69,15 @@ pub fn run(
     threads: NonZeroUsize,
     timeout: Option<Duration>,
 ) -> Outcome<(Factorization, Ending)> {
-    let state = State { known: Factorization::untouched(n), stage: Stage::Dividing, beyond_reach: None };
-    let shared = Arc::new(Shared { state: state.into(), abandoned: false.into() });
+    let state = State {
+        known: Factorization::untouched(n),
+        stage: Stage::Dividing,
+        beyond_reach: None,
+    };
+    let shared = Arc::new(Shared {
+        state: state.into(),
+        abandoned: false.into(),
+    });
     let ((running, ended), started) = (channel::<()>(), Instant::now());
     let (n, watch) = (n.clone(), Arc::clone(&shared));
     let work = move || {
@@ -87,7 +94,9 @@ pub fn run(
     let factors = loop {
         let left = timeout.map_or(TICK, |timeout| timeout.saturating_sub(started.elapsed()));
         if ended.recv_timeout(left.min(TICK)) == Err(RecvTimeoutError::Disconnected) {
-            break worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+            break worker
+                .join()
+                .unwrap_or_else(|panic| std::panic::resume_unwind(panic));
         }
         let state = shared.state();
         if let Some(bits) = state.beyond_reach.filter(|_| !warned) {
@@ -102,13 +111,23 @@ pub fn run(
         status.show(|| format!("{}{}", describe(state.stage), so_far(&state.known)));
     };
     status.hide();
-    Ok((factors, if interrupt::resume() { Ending::Interrupted } else { Ending::Ended }))
+    Ok((
+        factors,
+        if interrupt::resume() {
+            Ending::Interrupted
+        } else {
+            Ending::Ended
+        },
+    ))
 }
 
 fn beyond_reach(bits: u64, has_timeout: bool) -> String {
     let digits = (bits as f64 * std::f64::consts::LOG10_2).round();
-    let advice =
-        if has_timeout { "" } else { "; this may never end, and Ctrl-C or --timeout gives what is found" };
+    let advice = if has_timeout {
+        ""
+    } else {
+        "; this may never end, and Ctrl-C or --timeout gives what is found"
+    };
     format!(
         "a composite of about {digits} digits is beyond the sieve, which takes {REACH_DIGITS}, \
          so only a small factor can turn up{advice}"
@@ -121,11 +140,21 @@ fn describe(stage: Stage) -> String {
         Stage::Testing => "testing for primality".to_owned(),
         Stage::Quick => "rho and Fermat".to_owned(),
         Stage::PMinus1 => "p-1".to_owned(),
-        Stage::Curves { digits, started, total } => {
+        Stage::Curves {
+            digits,
+            started,
+            total,
+        } => {
             format!("ECM for {digits} digits, curve {started} of {total}")
         }
-        Stage::Sieving { percent, left: None } => format!("sieving, {percent}%"),
-        Stage::Sieving { percent, left: Some(left) } => {
+        Stage::Sieving {
+            percent,
+            left: None,
+        } => format!("sieving, {percent}%"),
+        Stage::Sieving {
+            percent,
+            left: Some(left),
+        } => {
             format!("sieving, {percent}%, about {} left", roughly(left))
         }
         Stage::Solving => "solving the sieve's matrix".to_owned(),
@@ -144,6 +173,9 @@ fn roughly(time: Duration) -> String {
 fn so_far(known: &Factorization) -> String {
     match known.primes() {
         [] => String::new(),
-        primes => format!("; found{}", line::powers(&primes[..primes.len().min(100)], &[], Style::Exponents)),
+        primes => format!(
+            "; found{}",
+            line::powers(&primes[..primes.len().min(100)], &[], Style::Exponents)
+        ),
     }
 }

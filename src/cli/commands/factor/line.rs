@@ -25,7 +25,11 @@ pub struct Lines {
 
 impl Lines {
     pub fn new(style: Style) -> Self {
-        Self { style, text: Vec::new(), flushed: Instant::now() }
+        Self {
+            style,
+            text: Vec::new(),
+            flushed: Instant::now(),
+        }
     }
 
     /// Whether a reader has been kept waiting long enough to notice.
@@ -50,7 +54,9 @@ impl Lines {
         if n > 0 {
             factor_word(n, |prime| primes.push(prime));
         }
-        let powers = primes.chunk_by(u64::eq).map(|run| (run[0], run.len() as u64));
+        let powers = primes
+            .chunk_by(u64::eq)
+            .map(|run| (run[0], run.len() as u64));
         self.line(n, &powers.collect::<Vec<_>>(), &[]);
     }
 
@@ -92,8 +98,12 @@ impl Lines {
 
 /// Each with a space before it.
 pub fn powers<N: Display>(primes: &[(N, u64)], unfactored: &[(N, u64)], style: Style) -> String {
-    let primes = primes.iter().map(|(prime, exponent)| (format!(" {prime}"), *exponent));
-    let unfactored = unfactored.iter().map(|(part, exponent)| (format!(" ({part})"), *exponent));
+    let primes = primes
+        .iter()
+        .map(|(prime, exponent)| (format!(" {prime}"), *exponent));
+    let unfactored = unfactored
+        .iter()
+        .map(|(part, exponent)| (format!(" ({part})"), *exponent));
     let power = |(base, exponent): (String, u64)| match style {
         Style::Exponents if exponent > 1 => format!("{base}^{exponent}"),
         _ => base.repeat(exponent as usize),
@@ -102,7 +112,8 @@ pub fn powers<N: Display>(primes: &[(N, u64)], unfactored: &[(N, u64)], style: S
 }
 
 fn objects(name: &str, powers: &[(impl Display, u64)]) -> String {
-    let object = |(base, exponent): &(_, u64)| format!(r#"{{"{name}":"{base}","exponent":{exponent}}}"#);
+    let object =
+        |(base, exponent): &(_, u64)| format!(r#"{{"{name}":"{base}","exponent":{exponent}}}"#);
     powers.iter().map(object).collect::<Vec<_>>().join(",")
 }
 
@@ -119,8 +130,14 @@ fn push_decimal(text: &mut Vec<u8>, n: u64) {
     let twos = hundreds | (fours - 100 * hundreds) << 16;
     let tens = ((twos * 103) >> 10) & 0x000f_000f_000f_000f;
     let digits = tens | (twos - 10 * tens) << 8;
-    let zeros = if n >= EIGHT { 0 } else { (digits | 1 << 56).trailing_zeros() / 8 };
-    text.extend_from_slice(&((digits | u64::from_le_bytes([b'0'; 8])) >> (8 * zeros)).to_le_bytes());
+    let zeros = if n >= EIGHT {
+        0
+    } else {
+        (digits | 1 << 56).trailing_zeros() / 8
+    };
+    text.extend_from_slice(
+        &((digits | u64::from_le_bytes([b'0'; 8])) >> (8 * zeros)).to_le_bytes(),
+    );
     text.truncate(text.len() - zeros as usize);
 }
 

@@ -22,9 +22,11 @@ const QUICK_BITS: u64 = 128;
 /// Print the prime factors of numbers
 #[derive(clap::Args)]
 #[command(disable_help_flag = true)]
-#[command(after_help = "Exit code: 0 if all are factored, 2 if one is unreadable or unfinished.\n\
+#[command(
+    after_help = "Exit code: 0 if all are factored, 2 if one is unreadable or unfinished.\n\
                         Sixty digits take about a second, and eighty take minutes. Ctrl-C prints what is found.\n\n\
-                        Example:\n  totient factor 360 '2^128+1'")]
+                        Example:\n  totient factor 360 '2^128+1'"
+)]
 pub struct Args {
     #[command(flatten)]
     list: ListArgs,
@@ -43,7 +45,10 @@ pub struct Args {
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let seconds = text.parse().ok().filter(|&seconds: &f64| seconds > 0.0 && seconds.is_finite());
+    let seconds = text
+        .parse()
+        .ok()
+        .filter(|&seconds: &f64| seconds > 0.0 && seconds.is_finite());
     let seconds = seconds.ok_or("give a number of seconds above zero, such as 30 or 0.5")?;
     Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
 }
@@ -55,7 +60,12 @@ impl Args {
             (_, true) => Style::Exponents,
             _ => Style::Repeated,
         };
-        let mut run = Run { timeout: self.timeout, threads, lines: Lines::new(style), answer: Answer::Yes };
+        let mut run = Run {
+            timeout: self.timeout,
+            threads,
+            lines: Lines::new(style),
+            answer: Answer::Yes,
+        };
         let ended = self.list.read("factor", &mut run);
         match ended.and(run.flush()) {
             Err(failure) if !failure.is_closed_pipe() => Err(failure),
@@ -86,8 +96,10 @@ impl Run {
 
     fn unfinished(&self) -> Failure {
         let seconds = self.timeout.unwrap_or_default().as_secs_f64();
-        Failure::new(format!("the number is not fully factored after {seconds} s"))
-            .hint("a longer --timeout may find more")
+        Failure::new(format!(
+            "the number is not fully factored after {seconds} s"
+        ))
+        .hint("a longer --timeout may find more")
     }
 }
 
@@ -103,17 +115,25 @@ impl Consumer for Run {
     fn number(&mut self, typed: &str, n: BigInt) -> Outcome<()> {
         let Ok(n) = BigUint::try_from(n) else {
             let shown = if typed.len() <= 40 { typed } else { "a number" };
-            return self.unreadable(&Failure::new(format!("{shown} is negative")).hint("leave out the sign"));
+            return self.unreadable(
+                &Failure::new(format!("{shown} is negative")).hint("leave out the sign"),
+            );
         };
         match n.bits() {
             ..=64 => self.lines.word(n.low_word()),
             65..=QUICK_BITS => {
-                self.lines
-                    .number(&n, &factor::factor_watched(&n, self.threads, Effort::FULL, &Deadline(None)));
+                self.lines.number(
+                    &n,
+                    &factor::factor_watched(&n, self.threads, Effort::FULL, &Deadline(None)),
+                );
             }
             _ => return self.long(&n),
         }
-        if self.lines.is_due() { self.flush() } else { Ok(()) }
+        if self.lines.is_due() {
+            self.flush()
+        } else {
+            Ok(())
+        }
     }
 
     fn unreadable(&mut self, failure: &Failure) -> Outcome<()> {

@@ -41,8 +41,14 @@ impl Facts {
         self.member("modulus", format!("{:x}", key.modulus()));
         let (words, object) = match key.usage() {
             Usage::Any => (None, Value::Null),
-            Usage::PssWith { hash, mgf1_hash, min_salt } => (
-                Some(format!("PSS with {hash}, MGF1 with {mgf1_hash}, salt of {min_salt} bytes or more")),
+            Usage::PssWith {
+                hash,
+                mgf1_hash,
+                min_salt,
+            } => (
+                Some(format!(
+                    "PSS with {hash}, MGF1 with {mgf1_hash}, salt of {min_salt} bytes or more"
+                )),
                 json!({ "padding": "pss", "hash": hash.to_string(), "mgf1_hash": mgf1_hash.to_string(), "min_salt_len": min_salt }),
             ),
             Usage::Pss => (Some("PSS".to_owned()), json!({ "padding": "pss" })),
@@ -52,8 +58,15 @@ impl Facts {
         if purpose.algorithm.is_some() {
             self.both("alg", purpose.algorithm.clone());
         }
-        let Fingerprints { ssh, spki_sha256, jwk } = Fingerprints::of(key);
-        self.member("fingerprints", json!({ "ssh": ssh, "spki_sha256": spki_sha256, "jwk": jwk }));
+        let Fingerprints {
+            ssh,
+            spki_sha256,
+            jwk,
+        } = Fingerprints::of(key);
+        self.member(
+            "fingerprints",
+            json!({ "ssh": ssh, "spki_sha256": spki_sha256, "jwk": jwk }),
+        );
         self.line("ssh", ssh);
         self.line("spki_sha256", spki_sha256);
         self.line("jwk", jwk);
@@ -69,7 +82,10 @@ impl Facts {
 
     pub fn list(&mut self, name: &str, items: &[impl AsRef<str>]) {
         let items: Vec<_> = items.iter().map(AsRef::as_ref).collect();
-        self.line(&name.replace('_', " "), (!items.is_empty()).then(|| items.join(", ")));
+        self.line(
+            &name.replace('_', " "),
+            (!items.is_empty()).then(|| items.join(", ")),
+        );
         self.member(name, items);
     }
 }

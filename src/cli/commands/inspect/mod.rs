@@ -44,7 +44,11 @@ impl Args {
             _ => Vec::new(),
         };
         // Joined once, into memory that is wiped.
-        let mut pieces = vec![if self.json { &public[..public.len() - 1] } else { &public }];
+        let mut pieces = vec![if self.json {
+            &public[..public.len() - 1]
+        } else {
+            &public
+        }];
         for (name, digits) in &secrets {
             let digits = digits.trim_start_matches('0');
             let padding = &"             "[name.len()..];
@@ -55,12 +59,17 @@ impl Args {
             });
         }
         pieces.push(if self.json { "}\n" } else { "\n" });
-        Target::check(None, Content::Plaintext)?.write(Zeroizing::new(pieces.concat()).as_bytes())?;
+        Target::check(None, Content::Plaintext)?
+            .write(Zeroizing::new(pieces.concat()).as_bytes())?;
         Ok(Answer::Yes)
     }
 
     fn render(&self, facts: Facts) -> String {
-        if self.json { text::json(&facts.object.into()) } else { facts.text() }
+        if self.json {
+            text::json(&facts.object.into())
+        } else {
+            facts.text()
+        }
     }
 
     fn list(&self) -> Outcome {
@@ -68,15 +77,18 @@ impl Args {
         let describe = |listing: &mut Listing| {
             listing.open(&listing.all());
             // An archive's entries have no numbers until it is opened. A lone key's passphrase can wait.
-            let is_shut =
-                |entry: &Entry| entry.format() == Some(Format::Pkcs12) && entry.kind() == EntryKind::Locked;
+            let is_shut = |entry: &Entry| {
+                entry.format() == Some(Format::Pkcs12) && entry.kind() == EntryKind::Locked
+            };
             match &listing.entries[..] {
                 [] => Err(Error::NoKey.into()),
                 [only] if only.error() == Some(&Error::WrongPassphrase) => {
                     Err(Refusal::from(Error::WrongPassphrase))
                 }
                 entries
-                    if entries.iter().any(|entry| is_shut(entry) && entry.error().is_none())
+                    if entries
+                        .iter()
+                        .any(|entry| is_shut(entry) && entry.error().is_none())
                         && passphrase::can_ask() =>
                 {
                     Err(Error::PassphraseRequired.into())
@@ -88,7 +100,11 @@ impl Args {
                     .collect::<Vec<_>>()),
             }
         };
-        let entries = self.key_in.unlock(&source, true, describe)?.file.map_err(|refused| refused.failure)?;
+        let entries = self
+            .key_in
+            .unlock(&source, true, describe)?
+            .file
+            .map_err(|refused| refused.failure)?;
         output::print(entries.join(if self.json { "\n" } else { "\n\n" }))?;
         Ok(Answer::Yes)
     }
@@ -97,14 +113,30 @@ impl Args {
 fn of_file(file: &KeyFile) -> Facts {
     let mut facts = Facts::default();
     // A protected OpenSSH key is private even when only its public half was read.
-    let kind = if file.protected || matches!(file.key, Key::Private(_)) { "private" } else { "public" };
-    facts.line("kind", format!("{kind}{}", if file.protected { ", protected by a passphrase" } else { "" }));
+    let kind = if file.protected || matches!(file.key, Key::Private(_)) {
+        "private"
+    } else {
+        "public"
+    };
+    facts.line(
+        "kind",
+        format!(
+            "{kind}{}",
+            if file.protected {
+                ", protected by a passphrase"
+            } else {
+                ""
+            }
+        ),
+    );
     facts.member("kind", kind);
     facts.member("protected", file.protected);
     facts.both("format", file.format.to_string());
     facts.both("name", file.name.clone());
     facts.key(file.key.public_key(), &file.purpose);
-    file.certificate.iter().for_each(|certificate| facts.certificate(certificate));
+    file.certificate
+        .iter()
+        .for_each(|certificate| facts.certificate(certificate));
     facts
 }
 
@@ -119,16 +151,28 @@ fn of_entry(entry: &Entry, index: usize) -> Facts {
     facts.member("name", entry.name.clone());
     facts.list("names", &entry.names());
     facts.both("problem", entry.error().map(Error::to_string));
-    entry.public_key().into_iter().for_each(|key| facts.key(key, &entry.purpose));
-    entry.certificate.iter().for_each(|certificate| facts.certificate(certificate));
+    entry
+        .public_key()
+        .into_iter()
+        .for_each(|key| facts.key(key, &entry.purpose));
+    entry
+        .certificate
+        .iter()
+        .for_each(|certificate| facts.certificate(certificate));
     facts
 }
 
 /// The private parts in hex, under the names that JWK and RFC 8017 give them.
 fn secrets(key: &PrivateKey) -> Vec<(String, Zeroizing<String>)> {
     let named = |first: &[&str], letter: char, parts: Vec<Zeroizing<Vec<u8>>>| {
-        let names = first.iter().map(|name| name.to_string()).chain((3..).map(|i| format!("{letter}{i}")));
-        names.zip(parts).map(|(name, part)| (name, hex_digits(&part))).collect::<Vec<_>>()
+        let names = first
+            .iter()
+            .map(|name| name.to_string())
+            .chain((3..).map(|i| format!("{letter}{i}")));
+        names
+            .zip(parts)
+            .map(|(name, part)| (name, hex_digits(&part)))
+            .collect::<Vec<_>>()
     };
     let parts = [
         named(&["d"], 'd', vec![key.private_exponent()]),

@@ -18,8 +18,14 @@ impl Args {
     pub fn run(&self) -> Outcome {
         let token = self.token.read()?;
         let as_string = || text::json(&String::from_utf8_lossy(&token.payload).into());
-        let payload = token.claims.as_ref().map_or_else(as_string, ToString::to_string);
-        output::print(text::safe_json(&format!(r#"{{"header":{},"payload":{payload}}}"#, token.header)))?;
+        let payload = token
+            .claims
+            .as_ref()
+            .map_or_else(as_string, ToString::to_string);
+        output::print(text::safe_json(&format!(
+            r#"{{"header":{},"payload":{payload}}}"#,
+            token.header
+        )))?;
         let claims = token.claims.unwrap_or_default();
         for claim in TIMES {
             if let Ok(Some(seconds)) = claims.time(claim) {

@@ -53,13 +53,23 @@ fn add(object: &mut Object, flag: &str, members: &[String]) -> Outcome<()> {
             Failure::new(format!("{flag} takes NAME=VALUE"))
                 .hint("NAME=VALUE is a string, and NAME:=VALUE is JSON")
         };
-        let (name, value) =
-            member.split_once('=').filter(|(name, _)| !["", ":"].contains(name)).ok_or_else(shapeless)?;
-        let (name, is_json) = name.strip_suffix(':').map_or((name, false), |name| (name, true));
+        let (name, value) = member
+            .split_once('=')
+            .filter(|(name, _)| !["", ":"].contains(name))
+            .ok_or_else(shapeless)?;
+        let (name, is_json) = name
+            .strip_suffix(':')
+            .map_or((name, false), |name| (name, true));
         if object.get(name).is_some() {
-            return Err(Failure::new(format!("{flag} gives the name {name:?} a second time")).hint(ONCE));
+            return Err(
+                Failure::new(format!("{flag} gives the name {name:?} a second time")).hint(ONCE),
+            );
         }
-        let added = if is_json { object.push(name, value) } else { object.push_string(name, value) };
+        let added = if is_json {
+            object.push(name, value)
+        } else {
+            object.push_string(name, value)
+        };
         added.map_err(|fault| {
             Failure::new(fault)
                 .at(format!("{flag} {name}"))
@@ -71,20 +81,36 @@ fn add(object: &mut Object, flag: &str, members: &[String]) -> Outcome<()> {
 
 impl Args {
     pub fn run(&self) -> Outcome {
-        let signer = self.key_in.private(Job::Sign, &self.key, self.claims.as_deref())?;
+        let signer = self
+            .key_in
+            .private(Job::Sign, &self.key, self.claims.as_deref())?;
         let (public, purpose) = (signer.key.public_key(), &signer.purpose);
-        let algorithm = self.alg.unwrap_or_else(|| Algorithm::default_for(public, purpose));
-        if let Some(stated) =
-            purpose.algorithm.as_deref().filter(|&stated| self.alg.is_some() && stated != algorithm.name())
+        let algorithm = self
+            .alg
+            .unwrap_or_else(|| Algorithm::default_for(public, purpose));
+        if let Some(stated) = purpose
+            .algorithm
+            .as_deref()
+            .filter(|&stated| self.alg.is_some() && stated != algorithm.name())
         {
             terminal::warn(format!(
                 "--alg goes against the key's alg, {stated}; a verifier that follows it will refuse the token"
             ));
         }
-        let (header, claims) = (self.full_header(algorithm, purpose.kid.as_deref())?, self.all_claims()?);
-        let target = Target::check(self.output.as_deref(), Content::Credential { force: self.force })?;
+        let (header, claims) = (
+            self.full_header(algorithm, purpose.kid.as_deref())?,
+            self.all_claims()?,
+        );
+        let target = Target::check(
+            self.output.as_deref(),
+            Content::Credential { force: self.force },
+        )?;
         target.write(
-            format!("{}\n", Token::sign(&header, &claims, algorithm, &signer.key, &mut SysRng)?).as_bytes(),
+            format!(
+                "{}\n",
+                Token::sign(&header, &claims, algorithm, &signer.key, &mut SysRng)?
+            )
+            .as_bytes(),
         )?;
         Ok(Answer::Yes)
     }
@@ -95,7 +121,11 @@ impl Args {
         if given.get("alg").is_some() {
             return Err(Failure::new("--header cannot set alg").hint("choose it with --alg"));
         }
-        for (name, value) in [("alg", Some(algorithm.name())), ("typ", Some("JWT")), ("kid", kid)] {
+        for (name, value) in [
+            ("alg", Some(algorithm.name())),
+            ("typ", Some("JWT")),
+            ("kid", kid),
+        ] {
             if let Some(value) = value.filter(|_| given.get(name).is_none()) {
                 header.push_string(name, value).expect("these names differ");
             }
@@ -114,15 +144,22 @@ impl Args {
         if let Some(length) = self.expires {
             let now = time::now();
             if claims.get("iat").is_none() {
-                claims.push("iat", &now.to_string()).expect("it is not there yet");
+                claims
+                    .push("iat", &now.to_string())
+                    .expect("it is not there yet");
             }
             let twice = |_| {
                 Failure::new("the claims have an exp, and --expires gives another")
                     .hint("leave out one of the two")
             };
-            claims.push("exp", &(now + length).to_string()).map_err(twice)?;
+            claims
+                .push("exp", &(now + length).to_string())
+                .map_err(twice)?;
         }
-        for claim in TIMES.into_iter().filter(|&claim| claims.time(claim).is_err()) {
+        for claim in TIMES
+            .into_iter()
+            .filter(|&claim| claims.time(claim).is_err())
+        {
             terminal::warn(format!(
                 "{claim} is not a number, so verifiers will refuse the token; a number is written --claim {claim}:=SECONDS"
             ));
@@ -133,21 +170,27 @@ impl Args {
     fn read_claims(&self) -> Outcome<Object> {
         let mut input = Input::open(self.claims.as_deref())?;
         let content = input.read_small("claims")?;
-        let refuse =
-            |problem: &dyn std::fmt::Display, hint: &str| Failure::new(problem).at(&input.name).hint(hint);
+        let refuse = |problem: &dyn std::fmt::Display, hint: &str| {
+            Failure::new(problem).at(&input.name).hint(hint)
+        };
         // A token's payload is open to all who see it.
         if Reader::new().entries(&content).is_ok_and(|entries| {
-            entries.iter().any(|entry| entry.may_be_private() && entry.error().is_none())
+            entries
+                .iter()
+                .any(|entry| entry.may_be_private() && entry.error().is_none())
         }) {
             return Err(refuse(
                 &"it holds a private key, which the token would publish",
                 "the key comes after -k, and the claims are another file",
             ));
         }
-        let json =
-            text::exact(&content).ok_or_else(|| refuse(&"it is not UTF-8 or UTF-16", "save it as UTF-8"))?;
+        let json = text::exact(&content)
+            .ok_or_else(|| refuse(&"it is not UTF-8 or UTF-16", "save it as UTF-8"))?;
         Object::parse(&json).map_err(|fault| {
-            refuse(&fault, r#"write one object with each name once, as in {"sub": "alice"}, or use --claim"#)
+            refuse(
+                &fault,
+                r#"write one object with each name once, as in {"sub": "alice"}, or use --claim"#,
+            )
         })
     }
 }

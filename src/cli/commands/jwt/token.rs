@@ -31,20 +31,28 @@ impl TokenArgs {
             [_, _] => return Err(Failure::new("two tokens were given").hint("give one at a time")),
             words => words.first(),
         };
-        let is_literal = |text: &&str| text.contains("eyJ") || text.len() > 100 && text.contains('.');
-        let (name, token) =
-            match path.filter(|path| !path.exists()).and_then(|path| path.to_str()).filter(is_literal) {
-                Some(text) => ("the token".to_owned(), Token::alone(text)),
-                None => {
-                    let mut input = Input::open(path.map(PathBuf::as_path))?;
-                    let token = Token::find(&input.read_small("a token")?);
-                    (input.name, token)
-                }
-            };
+        let is_literal =
+            |text: &&str| text.contains("eyJ") || text.len() > 100 && text.contains('.');
+        let (name, token) = match path
+            .filter(|path| !path.exists())
+            .and_then(|path| path.to_str())
+            .filter(is_literal)
+        {
+            Some(text) => ("the token".to_owned(), Token::alone(text)),
+            None => {
+                let mut input = Input::open(path.map(PathBuf::as_path))?;
+                let token = Token::find(&input.read_small("a token")?);
+                (input.name, token)
+            }
+        };
         token.map_err(|malformed| {
             let hint = match malformed {
-                Malformed::Encrypted => "open it with a JOSE library; totient reads only signed tokens",
-                Malformed::Several(_) | Malformed::TooTangled => "give the one token that is meant by itself",
+                Malformed::Encrypted => {
+                    "open it with a JOSE library; totient reads only signed tokens"
+                }
+                Malformed::Several(_) | Malformed::TooTangled => {
+                    "give the one token that is meant by itself"
+                }
                 Malformed::Json(..) | Malformed::NotText(_) => {
                     "do not trust it; its issuer must write it again"
                 }

@@ -17,8 +17,10 @@ fn parse_time(text: &str) -> Result<u64, &'static str> {
 
 /// Check a token, and print its payload if all holds
 #[derive(clap::Args)]
-#[command(after_help = "Exit code: 1 if the signature, alg, crit, exp, nbf, issuer or audience fails.\n\n\
-                        Example:\n  totient jwt verify -k jwks.json --issuer https://example.org token.txt")]
+#[command(
+    after_help = "Exit code: 1 if the signature, alg, crit, exp, nbf, issuer or audience fails.\n\n\
+                        Example:\n  totient jwt verify -k jwks.json --issuer https://example.org token.txt"
+)]
 pub struct Args {
     /// The issuer's key, or a set of keys among which the token's kid picks
     #[arg(short, long, value_name = "KEYS")]
@@ -52,7 +54,9 @@ fn rejected(rejection: Rejection) -> Failure {
         Rejection::Signature => {
             "it was altered, or made with another key; check that the keys are the issuer's present ones"
         }
-        Rejection::SignatureLength(..) => "check that all of it was copied, and that the key is the issuer's",
+        Rejection::SignatureLength(..) => {
+            "check that all of it was copied, and that the key is the issuer's"
+        }
         Rejection::SignatureEnd => "check that all of it was copied, and nothing more",
         Rejection::Expired { .. } | Rejection::NotYetValid { .. } => {
             "get a fresh token; --leeway allows for clocks that differ"
@@ -82,12 +86,23 @@ impl Args {
     fn judge(&self, source: &Source, token: &Token) -> Outcome<()> {
         let algorithm = token.algorithm(self.alg).map_err(rejected)?;
         let file = self.pick_key(source, token, algorithm)?;
-        token.verify(algorithm, file.key.public_key(), &file.purpose).map_err(rejected)?;
-        let (none, issuer, audience) = (Object::default(), self.issuer.as_deref(), self.audience.as_deref());
-        let claims = token.claims.as_ref().unwrap_or(&none);
-        Expectations { issuer, audience, now: self.at.unwrap_or_else(time::now), leeway: self.leeway }
-            .check(claims)
+        token
+            .verify(algorithm, file.key.public_key(), &file.purpose)
             .map_err(rejected)?;
+        let (none, issuer, audience) = (
+            Object::default(),
+            self.issuer.as_deref(),
+            self.audience.as_deref(),
+        );
+        let claims = token.claims.as_ref().unwrap_or(&none);
+        Expectations {
+            issuer,
+            audience,
+            now: self.at.unwrap_or_else(time::now),
+            leeway: self.leeway,
+        }
+        .check(claims)
+        .map_err(rejected)?;
         if audience.is_none() && claims.get("aud").is_some() && !self.quiet {
             terminal::note("the token has an aud, which is checked only with --audience");
         }
@@ -95,15 +110,21 @@ impl Args {
     }
 
     fn pick_key(&self, source: &Source, token: &Token, algorithm: Algorithm) -> Outcome<KeyFile> {
-        let kid =
-            token.header.string("kid").filter(|_| self.key_in.kid.is_none() && self.key_in.index.is_none());
+        let kid = token
+            .header
+            .string("kid")
+            .filter(|_| self.key_in.kid.is_none() && self.key_in.index.is_none());
         let pick = |listing: &mut Listing| {
-            let Some(kid) = &kid else { return listing.choose().map(Some) };
+            let Some(kid) = &kid else {
+                return listing.choose().map(Some);
+            };
             let mut named = listing.with_key_id(kid);
             // A set may have one kid for keys of several kinds and uses.
             let suits = |&i: &usize| {
                 let entry = &listing.entries[i];
-                entry.public_key().is_some_and(|key| algorithm.suits(key, &entry.purpose))
+                entry
+                    .public_key()
+                    .is_some_and(|key| algorithm.suits(key, &entry.purpose))
                     && entry.purpose.objection(Job::Verify).is_none()
             };
             if named.iter().any(suits) {
@@ -115,14 +136,19 @@ impl Args {
                 true => listing.choose().map(Some),
             }
         };
-        let Some(file) = self.key_in.unlock(source, true, pick)?.file.map_err(|refused| refused.failure)?
+        let Some(file) = self
+            .key_in
+            .unlock(source, true, pick)?
+            .file
+            .map_err(|refused| refused.failure)?
         else {
             let kid: String = kid.unwrap_or_default().chars().take(80).collect();
-            let message =
-                format!("the token is not valid: its kid is {kid:?}, and no key in {} has that", source.name);
-            return Err(
-                Failure::no(message).hint("the issuer may have changed its keys: fetch the set again")
+            let message = format!(
+                "the token is not valid: its kid is {kid:?}, and no key in {} has that",
+                source.name
             );
+            return Err(Failure::no(message)
+                .hint("the issuer may have changed its keys: fetch the set again"));
         };
         key_in::warn_of(source, &file);
         key_in::warn_of_use(&source.name, &file, Some(Job::Verify));

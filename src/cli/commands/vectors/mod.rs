@@ -70,7 +70,9 @@ impl Args {
                 run.text(&Names::built_in(name), text, None, true)?;
             }
         } else {
-            wildcards::expand(&self.paths).iter().try_for_each(|path| run.path(path, true))?;
+            wildcards::expand(&self.paths)
+                .iter()
+                .try_for_each(|path| run.path(path, true))?;
         }
 
         style.print_totals(run.totals)?;
@@ -88,12 +90,22 @@ impl Args {
         }
     }
 
-    fn answer(&self, Counts { passed, failed, skipped }: Counts, unreadable: bool) -> Outcome {
+    fn answer(
+        &self,
+        Counts {
+            passed,
+            failed,
+            skipped,
+        }: Counts,
+        unreadable: bool,
+    ) -> Outcome {
         if unreadable {
             Ok(Answer::Unknown)
         } else if self.strict && skipped > 0 {
-            Err(Failure::no(format!("--strict allows no skip, and {skipped} of the cases had to be skipped"))
-                .hint("the report gives the reason for each"))
+            Err(Failure::no(format!(
+                "--strict allows no skip, and {skipped} of the cases had to be skipped"
+            ))
+            .hint("the report gives the reason for each"))
         } else if passed + failed == 0 {
             Err(Failure::new("no case was checked").hint(refusal::FORMATS))
         } else {
@@ -117,14 +129,25 @@ impl Run {
     fn path(&mut self, path: &Path, named: bool) -> Outcome<()> {
         if let Some((prompt, results)) = files::acvp_pair(path) {
             let is_new = self.prompts.insert(prompt.clone());
-            return if is_new { self.pair(&prompt, &results, Author::Publisher, named) } else { Ok(()) };
+            return if is_new {
+                self.pair(&prompt, &results, Author::Publisher, named)
+            } else {
+                Ok(())
+            };
         }
-        if !named && self.junit.as_ref().is_some_and(|junit| junit.is_earlier_report(path)) {
+        if !named
+            && self
+                .junit
+                .as_ref()
+                .is_some_and(|junit| junit.is_earlier_report(path))
+        {
             return Ok(());
         }
         let names = Names::of(path, None);
         match files::find(path, named) {
-            Ok(Found::Folder(entries)) => entries.iter().try_for_each(|entry| self.path(entry, false)),
+            Ok(Found::Folder(entries)) => {
+                entries.iter().try_for_each(|entry| self.path(entry, false))
+            }
             Ok(Found::Text(text)) => self.text(&names, &text, None, named),
             Ok(Found::TooLong) => {
                 pass_over(files::too_long(path));
@@ -135,10 +158,18 @@ impl Run {
         }
     }
 
-    fn pair(&mut self, questions: &Path, answers: &Path, author: Author, named: bool) -> Outcome<()> {
+    fn pair(
+        &mut self,
+        questions: &Path,
+        answers: &Path,
+        author: Author,
+        named: bool,
+    ) -> Outcome<()> {
         let names = Names::of(questions, Some(answers));
         match files::read(questions).and_then(|questions| Ok((questions, files::read(answers)?))) {
-            Ok((questions, answers)) => self.text(&names, &questions, Some((&answers, author)), named),
+            Ok((questions, answers)) => {
+                self.text(&names, &questions, Some((&answers, author)), named)
+            }
             Err(failure) => self.fail(&names, &failure),
         }
     }
@@ -157,12 +188,16 @@ impl Run {
         let mut report = Report::new(names, self.style);
         let progress = Progress::start("checking", Measure::Items(suite.questions()));
         for outcome in suite.run(self.threads, || progress.advance(1)) {
-            self.junit.as_mut().map_or(Ok(()), |junit| junit.add(names, &outcome))?;
+            self.junit
+                .as_mut()
+                .map_or(Ok(()), |junit| junit.add(names, &outcome))?;
             report.add(outcome)?;
         }
         drop(progress);
         self.totals += report.counts;
-        self.junit.as_mut().map_or(Ok(()), |junit| junit.end_file(names, report.counts))?;
+        self.junit
+            .as_mut()
+            .map_or(Ok(()), |junit| junit.end_file(names, report.counts))?;
         report.print()
     }
 
@@ -179,10 +214,15 @@ impl Run {
     fn fail(&mut self, names: &Names, failure: &Failure) -> Outcome<()> {
         terminal::report(failure);
         self.unreadable = true;
-        self.junit.as_mut().map_or(Ok(()), |junit| junit.add_error(names, failure))
+        self.junit
+            .as_mut()
+            .map_or(Ok(()), |junit| junit.add_error(names, failure))
     }
 }
 
 fn pass_over(failure: Failure) {
-    terminal::note(format!("{}, and was passed over", failure.message.unwrap_or_default()));
+    terminal::note(format!(
+        "{}, and was passed over",
+        failure.message.unwrap_or_default()
+    ));
 }

@@ -8,7 +8,10 @@ pub const FORMATS: &str = "`totient vectors --help` names the formats";
 
 /// Whether the file is one of ours that cannot be run. That is an error even within a folder.
 pub fn is_damage(refusal: &Refusal) -> bool {
-    matches!(refusal, Refusal::Syntax(..) | Refusal::UnknownScheme(_) | Refusal::OtherFormat(_))
+    matches!(
+        refusal,
+        Refusal::Syntax(..) | Refusal::UnknownScheme(_) | Refusal::OtherFormat(_)
+    )
 }
 
 pub fn explain(refusal: &Refusal, names: &Names) -> Failure {

@@ -30,7 +30,10 @@ impl Counts {
     }
 
     fn line(self, name: &str) -> String {
-        format!("{name}: {} passed, {} failed, {} skipped", self.passed, self.failed, self.skipped)
+        format!(
+            "{name}: {} passed, {} failed, {} skipped",
+            self.passed, self.failed, self.skipped
+        )
     }
 }
 
@@ -52,12 +55,16 @@ pub enum Style {
 
 impl Style {
     pub fn print_totals(self, totals: Counts) -> Outcome<()> {
-        let Counts { passed, failed, skipped } = totals;
+        let Counts {
+            passed,
+            failed,
+            skipped,
+        } = totals;
         match self {
             Self::Text => output::print_verdict(totals.line("total")),
-            Self::Json => {
-                output::print_json(&json!({ "passed": passed, "failed": failed, "skipped": skipped }))
-            }
+            Self::Json => output::print_json(
+                &json!({ "passed": passed, "failed": failed, "skipped": skipped }),
+            ),
             Self::Silent => Ok(()),
         }
     }
@@ -71,7 +78,11 @@ impl Reasons {
     fn add(&mut self, reason: String, line: u32) {
         let has_room = self.0.len() < MAX_REASONS || self.0.contains_key(&reason);
         self.0
-            .entry(if has_room { reason } else { "too many other reasons to list".into() })
+            .entry(if has_room {
+                reason
+            } else {
+                "too many other reasons to list".into()
+            })
             .or_default()
             .push(line);
     }
@@ -80,7 +91,10 @@ impl Reasons {
         out.put("[")?;
         for (i, (reason, lines)) in self.0.iter().enumerate() {
             out.put(&format!(r#"{}{{"lines":["#, comma(i)))?;
-            lines.iter().enumerate().try_for_each(|(i, line)| out.put(&format!("{}{line}", comma(i))))?;
+            lines
+                .iter()
+                .enumerate()
+                .try_for_each(|(i, line)| out.put(&format!("{}{line}", comma(i))))?;
             out.put(&format!(r#"],"reason":{}}}"#, text::json(&json!(reason))))?;
         }
         out.put("]")
@@ -98,12 +112,21 @@ struct Printer(String);
 impl Printer {
     fn put(&mut self, text: &str) -> Outcome<()> {
         self.0 += text;
-        if self.0.len() < 1 << 16 { Ok(()) } else { self.flush() }
+        if self.0.len() < 1 << 16 {
+            Ok(())
+        } else {
+            self.flush()
+        }
     }
 
     fn flush(&mut self) -> Outcome<()> {
-        output::print_text(&take(&mut self.0))
-            .or_else(|failure| if failure.is_closed_pipe() { Ok(()) } else { Err(failure) })
+        output::print_text(&take(&mut self.0)).or_else(|failure| {
+            if failure.is_closed_pipe() {
+                Ok(())
+            } else {
+                Err(failure)
+            }
+        })
     }
 }
 
@@ -120,10 +143,24 @@ pub struct Report<'a> {
 impl<'a> Report<'a> {
     pub fn new(names: &'a Names, style: Style) -> Self {
         let (counts, failures, skips, partial) = Default::default();
-        Self { names, style, counts, failures, skips, partial }
+        Self {
+            names,
+            style,
+            counts,
+            failures,
+            skips,
+            partial,
+        }
     }
 
-    pub fn add(&mut self, vectors::Outcome { place, name, result }: vectors::Outcome) -> Outcome<()> {
+    pub fn add(
+        &mut self,
+        vectors::Outcome {
+            place,
+            name,
+            result,
+        }: vectors::Outcome,
+    ) -> Outcome<()> {
         match result {
             Ok(()) => self.counts.passed += 1,
             Err(Miss::Partial(reason)) => {
@@ -143,14 +180,22 @@ impl<'a> Report<'a> {
     }
 
     fn add_failure(&mut self, difference: Difference, case: Option<String>) -> Outcome<()> {
-        let Difference { place, field, expected, actual } = difference;
+        let Difference {
+            place,
+            field,
+            expected,
+            actual,
+        } = difference;
         let (file, line) = (self.names.get(place.file), place.line);
         match self.style {
             Style::Text => {
                 let case = case.map(|case| format!(" ({case})")).unwrap_or_default();
-                self.failures.push(&printable(&format!("{file}:{line}: FAILED {field}{case}")))?;
-                self.failures.push(&printable(&format!("  expected {expected}")))?;
-                self.failures.push(&printable(&format!("  actual   {actual}")))
+                self.failures
+                    .push(&printable(&format!("{file}:{line}: FAILED {field}{case}")))?;
+                self.failures
+                    .push(&printable(&format!("  expected {expected}")))?;
+                self.failures
+                    .push(&printable(&format!("  actual   {actual}")))
             }
             Style::Json => {
                 let mut failure =
@@ -176,11 +221,17 @@ impl<'a> Report<'a> {
         }
         out.flush()?;
         for (reason, lines) in &self.partial.0 {
-            terminal::note(format!("{name}:{}: passed {} like this: {reason}", lines[0], lines.len()));
+            terminal::note(format!(
+                "{name}:{}: passed {} like this: {reason}",
+                lines[0],
+                lines.len()
+            ));
         }
         let (skipped, cases) = (self.counts.skipped, self.counts.cases());
         if 2 * skipped > cases {
-            terminal::warn(format!("most of {name} was skipped: {skipped} of {cases} cases"));
+            terminal::warn(format!(
+                "most of {name} was skipped: {skipped} of {cases} cases"
+            ));
         }
         Ok(())
     }
@@ -201,19 +252,36 @@ impl<'a> Report<'a> {
 
     /// Written out by hand, since its lists may be too long to build. The members are sorted, as ever.
     fn print_json(&mut self, out: &mut Printer) -> Outcome<()> {
-        let (Counts { passed, failed, skipped }, mut positions) = (self.counts, 0..);
+        let (
+            Counts {
+                passed,
+                failed,
+                skipped,
+            },
+            mut positions,
+        ) = (self.counts, 0..);
         let string = |name: &str| text::json(&json!(name));
-        let answers = self.names.answers.as_deref().map(|name| format!(r#""answers":{},"#, string(name)));
-        out.put(&format!(r#"{{{}"failed":{failed},"failures":["#, answers.unwrap_or_default()))?;
-        take(&mut self.failures)
-            .drain(|failure| out.put(&format!("{}{failure}", positions.next().map_or("", comma))))?;
+        let answers = self
+            .names
+            .answers
+            .as_deref()
+            .map(|name| format!(r#""answers":{},"#, string(name)));
+        out.put(&format!(
+            r#"{{{}"failed":{failed},"failures":["#,
+            answers.unwrap_or_default()
+        ))?;
+        take(&mut self.failures).drain(|failure| {
+            out.put(&format!("{}{failure}", positions.next().map_or("", comma)))
+        })?;
         out.put(&format!(r#"],"file":{},"#, string(&self.names.questions)))?;
         if !self.partial.0.is_empty() {
             out.put(r#""partial":"#)?;
             self.partial.print_json(out)?;
             out.put(",")?;
         }
-        out.put(&format!(r#""passed":{passed},"skipped":{skipped},"skips":"#))?;
+        out.put(&format!(
+            r#""passed":{passed},"skipped":{skipped},"skips":"#
+        ))?;
         self.skips.print_json(out)?;
         out.put("}\n")
     }

@@ -12,7 +12,8 @@ const IN_MEMORY: usize = 8 << 20;
 pub struct Spool(BufWriter<SpooledTempFile>);
 
 fn failure(error: io::Error) -> Failure {
-    Failure::io("keep the report in", "a temporary file", &error).hint("TMPDIR names the folder for it")
+    Failure::io("keep the report in", "a temporary file", &error)
+        .hint("TMPDIR names the folder for it")
 }
 
 impl Default for Spool {
@@ -27,8 +28,13 @@ impl Spool {
     }
 
     pub fn drain(self, mut visit: impl FnMut(&str) -> Outcome<()>) -> Outcome<()> {
-        let mut file = self.0.into_inner().map_err(|error| failure(error.into_error()))?;
+        let mut file = self
+            .0
+            .into_inner()
+            .map_err(|error| failure(error.into_error()))?;
         file.rewind().map_err(failure)?;
-        BufReader::new(file).lines().try_for_each(|line| visit(&line.map_err(failure)?))
+        BufReader::new(file)
+            .lines()
+            .try_for_each(|line| visit(&line.map_err(failure)?))
     }
 }

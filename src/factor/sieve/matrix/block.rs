@@ -16,7 +16,9 @@ impl Square {
     pub(super) fn inner(a: &[u64], b: &[u64]) -> Self {
         let mut sums = [[0; 256]; 8];
         for (a, b) in a.iter().zip(b) {
-            sums.iter_mut().zip(a.to_le_bytes()).for_each(|(sums, byte)| sums[usize::from(byte)] ^= b);
+            sums.iter_mut()
+                .zip(a.to_le_bytes())
+                .for_each(|(sums, byte)| sums[usize::from(byte)] ^= b);
         }
         // The upper half of a table is the bytes with the top bit. It is summed, and folded onto the lower.
         let mut product = Self::ZERO;
@@ -24,7 +26,10 @@ impl Square {
             for bit in (0..8).rev() {
                 let (lower, upper) = sums[..2 << bit].split_at_mut(1 << bit);
                 rows[bit] = upper.iter().fold(0, |sum, word| sum ^ word);
-                lower.iter_mut().zip(upper).for_each(|(lower, upper)| *lower ^= *upper);
+                lower
+                    .iter_mut()
+                    .zip(upper)
+                    .for_each(|(lower, upper)| *lower ^= *upper);
             }
         }
         product
@@ -36,7 +41,10 @@ impl Square {
         for (table, rows) in tables.iter_mut().zip(self.0.chunks(8)) {
             for (bit, row) in rows.iter().enumerate() {
                 let (lower, upper) = table.split_at_mut(1 << bit);
-                upper.iter_mut().zip(lower).for_each(|(upper, lower)| *upper = *lower ^ row);
+                upper
+                    .iter_mut()
+                    .zip(lower)
+                    .for_each(|(upper, lower)| *upper = *lower ^ row);
             }
         }
         for (sum, word) in sum.iter_mut().zip(block) {
@@ -65,7 +73,11 @@ impl Square {
 
 /// Each of the 64 vectors of a block by itself.
 pub(super) fn vectors(block: &[u64]) -> impl Iterator<Item = Vec<u64>> {
-    let word =
-        |words: &[u64], bit: u32| words.iter().rev().fold(0, |packed, word| packed << 1 | word >> bit & 1);
+    let word = |words: &[u64], bit: u32| {
+        words
+            .iter()
+            .rev()
+            .fold(0, |packed, word| packed << 1 | word >> bit & 1)
+    };
     (0..64).map(move |bit| block.chunks(64).map(|words| word(words, bit)).collect())
 }

@@ -30,7 +30,9 @@ pub(super) fn dependencies(
         false => (0..STARTS).find_map(|start| lanczos::dependencies(&matrix, start, &proceed))?,
     };
     let mut sets = vec![0; columns.len()];
-    kept.into_iter().zip(found).for_each(|(column, word)| sets[column] = word);
+    kept.into_iter()
+        .zip(found)
+        .for_each(|(column, word)| sets[column] = word);
     Some(sets)
 }
 
@@ -50,7 +52,13 @@ mod tests {
                 let bound = operands.below(rows) + 1;
                 operands.below(bound) as u32
             };
-            let mut column = |_| (0..16).map(|_| row()).collect::<BTreeSet<_>>().into_iter().collect();
+            let mut column = |_| {
+                (0..16)
+                    .map(|_| row())
+                    .collect::<BTreeSet<_>>()
+                    .into_iter()
+                    .collect()
+            };
             let columns: Vec<Vec<u32>> = (0..rows + 40).map(&mut column).collect();
             let sets = dependencies(&columns, rows, || true).unwrap();
             let mut sums = vec![0; rows];
@@ -59,7 +67,10 @@ mod tests {
             }
             assert!(sums.iter().all(|&sum| sum == 0));
             let set = |bit: u32| sets.iter().map(|word| word >> bit & 1).collect::<Vec<_>>();
-            assert!((0..64).map(set).collect::<BTreeSet<_>>().len() > 20, "{rows}");
+            assert!(
+                (0..64).map(set).collect::<BTreeSet<_>>().len() > 20,
+                "{rows}"
+            );
             assert_eq!(dependencies(&columns[..rows / 2], rows, || true), None);
         }
     }

@@ -6,7 +6,8 @@ use crate::keyfile::error::Error;
 use crate::secret::Secret;
 use crate::wrapping::digits::{self, Bytes};
 
-pub(crate) const NOT_PLAIN: Error = Error::Damaged("a number in it is not plain decimal, hex or base64");
+pub(crate) const NOT_PLAIN: Error =
+    Error::Damaged("a number in it is not plain decimal, hex or base64");
 
 /// More than the largest key has in any base.
 const MOST_DIGITS: usize = 10_000;
@@ -34,46 +35,71 @@ impl Value {
     }
 
     pub(super) fn invalid(text: &str) -> Self {
-        Self { digits: Zeroizing::new(text.to_owned()), base: Base::Invalid }
+        Self {
+            digits: Zeroizing::new(text.to_owned()),
+            base: Base::Invalid,
+        }
     }
 
     pub(super) fn of_bytes(bytes: &[u8]) -> Self {
         let mut digits = Zeroizing::new(vec![0; 2 * bytes.len()]);
-        let digits = base16ct::lower::encode_str(bytes, &mut digits).expect("there is room for them");
-        Self { digits: Zeroizing::new(digits.to_owned()), base: Base::Hex }
+        let digits =
+            base16ct::lower::encode_str(bytes, &mut digits).expect("there is room for them");
+        Self {
+            digits: Zeroizing::new(digits.to_owned()),
+            base: Base::Hex,
+        }
     }
 
     fn parse(text: &str) -> Option<Self> {
         let unprefixed = text.strip_prefix("0x").or_else(|| text.strip_prefix("0X"));
         let kept = |text: &str, dropped: &[char]| {
             let mut digits = Zeroizing::new(String::with_capacity(text.len() + 1));
-            digits.extend(text.chars().filter(|c| !c.is_ascii_whitespace() && !dropped.contains(c)));
+            digits.extend(
+                text.chars()
+                    .filter(|c| !c.is_ascii_whitespace() && !dropped.contains(c)),
+            );
             digits
         };
         // Python 2 and JavaScript mark a long integer with a letter.
         let unmarked = unprefixed.unwrap_or(text);
-        let digits = kept(unmarked.strip_suffix(['L', 'n']).unwrap_or(unmarked), &[':', '\\', '_']);
+        let digits = kept(
+            unmarked.strip_suffix(['L', 'n']).unwrap_or(unmarked),
+            &[':', '\\', '_'],
+        );
         let all = |is_digit: fn(&u8) -> bool| {
-            digits.as_bytes().iter().fold(!digits.is_empty(), |all, byte| all & is_digit(byte))
+            digits
+                .as_bytes()
+                .iter()
+                .fold(!digits.is_empty(), |all, byte| all & is_digit(byte))
         };
         let is_in_pairs = text.contains(':')
             || text.as_bytes().get(2) == Some(&b' ') && text.as_bytes().get(5) == Some(&b' ');
         if all(u8::is_ascii_hexdigit) {
             let is_marked = unprefixed.is_some() || is_in_pairs || !all(u8::is_ascii_digit);
-            return Some(Self { digits, base: if is_marked { Base::Hex } else { Base::Digits } });
+            return Some(Self {
+                digits,
+                base: if is_marked { Base::Hex } else { Base::Digits },
+            });
         }
         // A slip in decimal or hex must not make base64 of it. Real base64 has letters of both cases.
         let digits = kept(text, &['=']);
-        let is_varied =
-            digits.contains(|c| matches!(c, 'g'..='z')) && digits.contains(|c| matches!(c, 'G'..='Z'));
-        let beyond_hex = digits.bytes().filter(|byte| !byte.is_ascii_hexdigit()).count();
+        let is_varied = digits.contains(|c| matches!(c, 'g'..='z'))
+            && digits.contains(|c| matches!(c, 'G'..='Z'));
+        let beyond_hex = digits
+            .bytes()
+            .filter(|byte| !byte.is_ascii_hexdigit())
+            .count();
         let is_base64 = digits.bytes().all(digits::is_base64)
             && if digits.len() > 8 {
                 is_varied && 4 * beyond_hex > digits.len()
             } else {
                 digits.starts_with(|c: char| c.is_ascii_uppercase())
             };
-        is_base64.then_some(Self { digits, base: Base::Base64 })
+        is_base64.then_some(Self {
+            digits,
+            base: Base::Base64,
+        })
     }
 
     /// Whether it is as long as a part of a key, and even if it is spoilt, mostly digits.
@@ -85,7 +111,9 @@ impl Value {
 
     /// Whether it is a language's word for no value.
     pub(super) fn is_absent(&self) -> bool {
-        ["null", "None", "nil", "undefined"].iter().any(|word| self.digits.eq_ignore_ascii_case(word))
+        ["null", "None", "nil", "undefined"]
+            .iter()
+            .any(|word| self.digits.eq_ignore_ascii_case(word))
     }
 
     pub(super) fn is_decimal(&self) -> bool {
@@ -114,7 +142,10 @@ impl Value {
     pub(super) fn exponents(&self, among_decimals: bool) -> Result<Vec<Bytes>, Error> {
         Ok(match &self.digits[..] {
             digits
-                if self.base != Base::Digits || self.is_long() || digits.len() == 1 || digits == "65537" =>
+                if self.base != Base::Digits
+                    || self.is_long()
+                    || digits.len() == 1
+                    || digits == "65537" =>
             {
                 vec![self.number()?]
             }
@@ -135,8 +166,13 @@ impl Value {
         let width = self.digits.len().div_ceil(CHUNK);
         let mut value = Secret::zero(width);
         for chunk in self.digits.as_bytes().chunks(CHUNK) {
-            let word = chunk.iter().fold(0, |word, digit| 10 * word + u64::from(digit & 0xf));
-            value = value.times(&[10u64.pow(chunk.len() as u32)]).resized(width).plus(&[word]);
+            let word = chunk
+                .iter()
+                .fold(0, |word, digit| 10 * word + u64::from(digit & 0xf));
+            value = value
+                .times(&[10u64.pow(chunk.len() as u32)])
+                .resized(width)
+                .plus(&[word]);
         }
         value.to_be_bytes(8 * width)
     }

@@ -36,7 +36,12 @@ impl Worker {
     pub fn run(&mut self, line: &str, number: u64) -> io::Result<Ending> {
         let mut reply = [0];
         self.0.write_all(
-            &[&number.to_le_bytes(), &(line.len() as u64).to_le_bytes(), line.as_bytes()].concat(),
+            &[
+                &number.to_le_bytes(),
+                &(line.len() as u64).to_le_bytes(),
+                line.as_bytes(),
+            ]
+            .concat(),
         )?;
         self.0.read_exact(&mut reply)?;
         Ok([Ending::Done, Ending::Quit, Ending::Undone][usize::from(reply[0])])
@@ -76,7 +81,10 @@ fn serve(mut channel: UnixStream, mut obey: impl FnMut(&str, u64) -> bool) -> io
 /// Waits for the end of `worker`, which alone holds the other end of `lifeline`. If the session ends
 /// first, no one wants the result.
 fn outlive(worker: Pid, lifeline: &PipeReader, channel: &UnixStream) -> io::Result<()> {
-    let mut watched = [PollFd::new(lifeline, PollFlags::IN), PollFd::new(channel, PollFlags::IN)];
+    let mut watched = [
+        PollFd::new(lifeline, PollFlags::IN),
+        PollFd::new(channel, PollFlags::IN),
+    ];
     rustix::io::retry_on_intr(|| poll(&mut watched, None))?;
     if watched[0].revents().is_empty() {
         kill_process(worker, Signal::KILL)?;
