@@ -20,6 +20,7 @@ mod openssl;
 mod operands;
 mod prove;
 mod pty;
+mod released;
 mod replacing;
 mod rsa;
 mod shell;
