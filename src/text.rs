@@ -50,7 +50,6 @@ pub(crate) struct Decoder {
 
 impl Decoder {
     /// One that leaves the spaces beyond ASCII as they are, since a thin one can be part of a number.
-    #[cfg(feature = "cli")]
     pub(crate) fn keeping_spaces() -> Self {
         Self {
             keeps_spaces: true,
@@ -137,8 +136,17 @@ impl Decoder {
 
 /// The whole of a text, in memory that is allocated once and wiped on drop.
 pub(crate) fn decode(bytes: &[u8]) -> Zeroizing<String> {
+    decode_with(Decoder::default(), bytes)
+}
+
+/// Like [`decode`], but the spaces beyond ASCII stay as they are.
+pub(crate) fn decode_keeping_spaces(bytes: &[u8]) -> Zeroizing<String> {
+    decode_with(Decoder::keeping_spaces(), bytes)
+}
+
+fn decode_with(mut decoder: Decoder, bytes: &[u8]) -> Zeroizing<String> {
     let mut text = Zeroizing::new(String::with_capacity(2 * bytes.len() + 1));
-    Decoder::default().push(bytes, true, &mut text);
+    decoder.push(bytes, true, &mut text);
     text
 }
 

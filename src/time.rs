@@ -1,4 +1,4 @@
-//! Floor 1: moments and lengths of time, in whole seconds.
+//! Floor 1: moments and lengths of time, in seconds. A time with a fraction of a second is an `f64`.
 
 use std::time::{Duration, SystemTime};
 
@@ -13,6 +13,11 @@ pub(crate) fn now() -> u64 {
         .map_or(0, |elapsed| elapsed.as_secs())
 }
 
+pub(crate) fn exact_now() -> f64 {
+    let elapsed = SystemTime::UNIX_EPOCH.elapsed();
+    elapsed.map_or(0.0, |elapsed| elapsed.as_secs_f64())
+}
+
 /// `None` after the year 9999.
 pub(crate) fn date(seconds: u64) -> Option<DateTime> {
     DateTime::from_unix_duration(Duration::from_secs(seconds)).ok()
@@ -21,6 +26,37 @@ pub(crate) fn date(seconds: u64) -> Option<DateTime> {
 /// As in RFC 3339, if it can be.
 pub(crate) fn format(seconds: u64) -> String {
     date(seconds).map_or_else(|| seconds.to_string(), |date| date.to_string())
+}
+
+/// Like [`format`], for a time that is compared with `other`. It has milliseconds if the two would else look
+/// the same.
+pub(crate) fn format_beside(seconds: f64, other: f64) -> String {
+    if seconds.floor() != other.floor() {
+        return format(seconds as u64);
+    }
+    let milliseconds = (seconds * 1000.0).round() as u64;
+    let whole = format(milliseconds / 1000);
+    match whole.strip_suffix('Z') {
+        Some(time) if !milliseconds.is_multiple_of(1000) => {
+            format!("{time}.{:03}Z", milliseconds % 1000)
+        }
+        _ => whole,
+    }
+}
+
+/// Like [`parse`], with any fraction of a second.
+pub(crate) fn parse_exact(text: &str) -> Option<f64> {
+    let Some((whole, rest)) = text.split_once('.') else {
+        return parse(text).map(|seconds| seconds as f64);
+    };
+    let zone = rest.trim_start_matches(|c: char| c.is_ascii_digit());
+    let digits = &rest[..rest.len() - zone.len()];
+    let fraction: f64 = format!(".{digits}").parse().ok()?;
+
+    // Only seconds can have a fraction: those since 1970, or the last two digits of a time of day.
+    let is_count = zone.is_empty() && number(whole.trim_start_matches('@')).is_some();
+    let seconds = parse(if is_count { whole } else { text })?;
+    Some(seconds as f64 + fraction)
 }
 
 fn number(digits: &str) -> Option<u64> {

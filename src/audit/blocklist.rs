@@ -14,7 +14,7 @@ const DIGEST: usize = 15;
 pub(crate) struct Blocklist(Vec<u8>);
 
 /// That a key is on the list with this number.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Listed(pub(crate) u8);
 
 impl fmt::Display for Listed {

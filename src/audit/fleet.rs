@@ -1,5 +1,6 @@
 //! The keys of an audit, and what is found among them.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 use std::num::NonZeroUsize;
 
@@ -17,21 +18,63 @@ use crate::rsa::{Finding, PublicKey};
 /// Keys that a thread takes at a time: enough to fill the lanes several times.
 const BATCH: usize = 64;
 
+/// What each key is held to.
+pub(crate) struct Rules<'a> {
+    /// A shorter modulus is a finding.
+    pub(crate) min_bits: u64,
+    pub(crate) blocklist: Option<&'a Blocklist>,
+}
+
+/// What an audit knows of a key's public half.
+#[derive(Default)]
+pub(super) enum Numbers {
+    Key(PublicKey),
+    /// A modulus that makes no valid key. It may still share a prime with one that does.
+    Invalid(BigUint),
+    /// The key is not RSA, or is in a format that is not read.
+    #[default]
+    Unknown,
+}
+
 /// One key in one place.
-pub(crate) struct Sighting {
+#[derive(Default)]
+pub(crate) struct AuditedKey {
     /// The caller's number for its file.
     pub(crate) file: usize,
-    /// From 1, as `inspect --all` counts.
+    /// Its number in the file, from 1. The entries that `inspect --all` lists come first.
     pub(crate) index: usize,
     pub(crate) place: String,
-    /// `None` if its numbers make no key.
-    pub(crate) key: Option<PublicKey>,
-    /// If not, the exponent of `key` is only the usual one.
+    /// The subject of its certificate.
+    pub(crate) subject: Option<String>,
+    /// Its comment, `kid` or friendly name.
+    pub(crate) comment: Option<String>,
+    pub(super) numbers: Numbers,
+    /// If not, the exponent of its key is only the usual one.
     pub(super) states_exponent: bool,
     pub(crate) problems: Vec<Problem>,
 }
 
-impl Sighting {
+impl AuditedKey {
+    pub(crate) fn public_key(&self) -> Option<&PublicKey> {
+        match &self.numbers {
+            Numbers::Key(key) => Some(key),
+            Numbers::Invalid(_) | Numbers::Unknown => None,
+        }
+    }
+
+    pub(super) fn modulus(&self) -> Option<&BigUint> {
+        match &self.numbers {
+            Numbers::Key(key) => Some(key.modulus()),
+            Numbers::Invalid(modulus) => Some(modulus),
+            Numbers::Unknown => None,
+        }
+    }
+
+    /// Whether it has a modulus to check. If not, it is here only because it is a private key.
+    pub(crate) fn is_checked(&self) -> bool {
+        self.modulus().is_some()
+    }
+
     fn add(&mut self, problem: Problem) {
         if !self.problems.contains(&problem) {
             self.problems.push(problem);
@@ -39,139 +82,185 @@ impl Sighting {
     }
 }
 
-/// Each stage adds to the problems of the sightings. A key is worked on once, however often it is seen.
+/// Each stage adds to the problems of the keys. A modulus is worked on once, however often it is seen.
 pub(crate) struct Fleet {
-    pub(crate) sightings: Vec<Sighting>,
-    /// For each modulus, the indices of its sightings.
-    moduli: Vec<Vec<usize>>,
+    pub(crate) keys: Vec<AuditedKey>,
+    /// For each modulus, the indices of the keys that have it.
+    groups: Vec<Vec<usize>>,
 }
 
+/// The valid keys that have one modulus, each with its index in the fleet. There is at least one.
+type ValidGroup<'a> = Vec<(usize, &'a PublicKey)>;
+
 impl Fleet {
-    pub(crate) fn new(sightings: Vec<Sighting>) -> Self {
-        let (mut numbers, mut moduli) = (HashMap::new(), Vec::<Vec<usize>>::new());
-        for (i, sighting) in sightings.iter().enumerate() {
-            let Some(key) = &sighting.key else { continue };
-            match *numbers.entry(key.modulus()).or_insert(moduli.len()) {
-                new if new == moduli.len() => moduli.push(vec![i]),
-                known => moduli[known].push(i),
+    pub(crate) fn new(keys: Vec<AuditedKey>) -> Self {
+        let mut groups: Vec<Vec<usize>> = Vec::new();
+        let mut group_of = HashMap::new();
+        for (i, key) in keys.iter().enumerate() {
+            let Some(modulus) = key.modulus() else {
+                continue;
+            };
+            let group = *group_of.entry(modulus).or_insert(groups.len());
+            if group == groups.len() {
+                groups.push(Vec::new());
             }
+            groups[group].push(i);
         }
-        Self { sightings, moduli }
+        Self { keys, groups }
     }
 
     /// How many different moduli there are.
     pub(crate) fn distinct(&self) -> usize {
-        self.moduli.len()
-    }
-
-    fn key(&self, sighting: usize) -> &PublicKey {
-        self.sightings[sighting]
-            .key
-            .as_ref()
-            .expect("a sighting with a modulus has a key")
-    }
-
-    fn moduli(&self) -> Vec<&BigUint> {
-        self.moduli
-            .iter()
-            .map(|seen| self.key(seen[0]).modulus())
-            .collect()
+        self.groups.len()
     }
 
     /// Finds what is wrong with each key by itself. It advances by one for each modulus.
-    pub(crate) fn check_each(
-        &mut self,
-        blocklist: Option<&Blocklist>,
-        threads: NonZeroUsize,
-        advance: Advance,
-    ) {
+    pub(crate) fn check_each(&mut self, rules: &Rules, threads: NonZeroUsize, advance: Advance) {
+        let mut groups: Vec<_> = self
+            .groups
+            .iter()
+            .filter_map(|group| self.valid_keys(group))
+            .collect();
+        advance((self.groups.len() - groups.len()) as u64);
+
         // Only moduli of one length share the lanes.
-        let mut by_length: Vec<&[usize]> = self.moduli.iter().map(Vec::as_slice).collect();
-        by_length.sort_by_key(|seen| self.key(seen[0]).bits());
-        let batches: Vec<_> = by_length.chunks(BATCH).collect();
+        groups.sort_by_key(|group| group[0].1.bits());
+        let batches: Vec<_> = groups.chunks(BATCH).collect();
         let found = parallel::map(threads, &batches, |batch| {
-            let moduli: Vec<_> = batch
-                .iter()
-                .map(|seen| self.key(seen[0]).modulus().clone())
-                .collect();
-            let verdicts = Test::new(Method::Bpsw)
-                .run_all(&moduli, &mut SysRng)
-                .expect("BPSW draws nothing");
-            let each = batch.iter().zip(verdicts);
-            let found: Vec<_> = each
-                .flat_map(|(seen, verdict)| self.check(seen, verdict.passed(), blocklist))
-                .collect();
+            let found = self.check_batch(batch, rules);
             advance(batch.len() as u64);
             found
         });
-        found
-            .into_iter()
-            .flatten()
-            .for_each(|(i, problem)| self.sightings[i].add(problem));
-    }
 
-    /// The problems of the sightings of one modulus.
-    fn check(
-        &self,
-        seen: &[usize],
-        is_prime: bool,
-        blocklist: Option<&Blocklist>,
-    ) -> Vec<(usize, Problem)> {
-        let listed = blocklist.and_then(|list| list.find(self.key(seen[0]).modulus()));
-        let (mut by_exponent, mut found) = (HashMap::<_, Vec<Finding>>::new(), Vec::new());
-        for &i in seen {
-            let key = self.key(i);
-            let findings = by_exponent
-                .entry(key.exponent())
-                .or_insert_with(|| key.check_knowing(is_prime));
-            let problems = findings
-                .iter()
-                .cloned()
-                .map(Problem::Weak)
-                .chain(listed.map(Problem::Blocklisted));
-            found.extend(problems.map(|problem| (i, problem)));
+        for (i, problem) in found.into_iter().flatten() {
+            self.keys[i].add(problem);
         }
-        found.extend(self.under_two_exponents(seen));
+    }
+
+    fn valid_keys(&self, group: &[usize]) -> Option<ValidGroup<'_>> {
+        let keys = group
+            .iter()
+            .filter_map(|&i| Some((i, self.keys[i].public_key()?)));
+        let valid: Vec<_> = keys.collect();
+        (!valid.is_empty()).then_some(valid)
+    }
+
+    /// Returns each problem of the keys in `batch`, with its key's index.
+    fn check_batch(&self, batch: &[ValidGroup], rules: &Rules) -> Vec<(usize, Problem)> {
+        let moduli: Vec<_> = batch
+            .iter()
+            .map(|group| group[0].1.modulus().clone())
+            .collect();
+        let verdicts = Test::new(Method::Bpsw)
+            .run_all(&moduli, &mut SysRng)
+            .expect("BPSW draws nothing");
+
+        let mut found = Vec::new();
+        for (group, verdict) in batch.iter().zip(verdicts) {
+            let mut by_exponent = HashMap::new();
+            for &(i, key) in group {
+                let problems = by_exponent
+                    .entry(key.exponent())
+                    .or_insert_with(|| problems_of(key, verdict.passed(), rules));
+                found.extend(problems.iter().map(|problem| (i, problem.clone())));
+            }
+            found.extend(self.under_two_exponents(group));
+        }
         found
     }
 
-    /// Whoever has the private key for one exponent can work out that for the other.
-    fn under_two_exponents(&self, seen: &[usize]) -> Vec<(usize, Problem)> {
-        let stated = || {
-            seen.iter()
-                .copied()
-                .filter(|&i| self.sightings[i].states_exponent)
-        };
-        let differ = |i: usize, j: usize| self.key(i).exponent() != self.key(j).exponent();
-        let Some(first) = stated().next() else {
+    /// Whoever has the private key for one exponent can work out the private key for the other.
+    fn under_two_exponents(&self, group: &ValidGroup) -> Vec<(usize, Problem)> {
+        let mut stated = group.clone();
+        stated.retain(|&(i, _)| self.keys[i].states_exponent);
+        let Some(&(first, first_key)) = stated.first() else {
             return Vec::new();
         };
-        let Some(second) = stated().find(|&i| differ(i, first)) else {
+        let differs = |key: &PublicKey| key.exponent() != first_key.exponent();
+        let Some(&(second, _)) = stated.iter().find(|(_, key)| differs(key)) else {
             return Vec::new();
         };
-        stated()
-            .map(|i| {
-                (
-                    i,
-                    Problem::SharedModulus(if differ(i, first) { first } else { second }),
-                )
-            })
-            .collect()
+
+        let with_partner = |(i, key)| {
+            (
+                i,
+                Problem::SharedModulus(if differs(key) { first } else { second }),
+            )
+        };
+        stated.into_iter().map(with_partner).collect()
+    }
+
+    /// The moduli to compare, each with the index of its group. Two even moduli are invalid already, and it is
+    /// no news that they share the prime 2, so only their odd parts are compared.
+    fn odd_moduli(&self) -> (Vec<usize>, Vec<Cow<'_, BigUint>>) {
+        let odd_part = |(index, group): (usize, &Vec<usize>)| {
+            let modulus = self.keys[group[0]].modulus()?;
+            let odd = match modulus.trailing_zeros()? {
+                0 => Cow::Borrowed(modulus),
+                zeros => Cow::Owned(modulus >> zeros),
+            };
+            (!odd.is_one()).then_some((index, odd))
+        };
+        self.groups.iter().enumerate().filter_map(odd_part).unzip()
     }
 
     /// What [`Self::compare`] advances by in all.
     pub(crate) fn comparing_work(&self) -> u64 {
-        trees::work(&self.moduli())
+        let (_, moduli) = self.odd_moduli();
+        trees::work(&moduli.iter().map(Cow::as_ref).collect::<Vec<_>>())
     }
 
     /// Finds the keys that share a prime.
     pub(crate) fn compare(&mut self, threads: NonZeroUsize, advance: Advance) {
-        let factors = trees::common_factors(&self.moduli(), threads, advance);
-        for (seen, partner) in self.moduli.iter().zip(partners(&factors, threads)) {
-            let Some(partner) = partner else { continue };
-            seen.iter().for_each(|&i| {
-                self.sightings[i].add(Problem::SharedPrime(self.moduli[partner][0]))
-            });
+        let (groups, moduli) = self.odd_moduli();
+        let moduli: Vec<_> = moduli.iter().map(Cow::as_ref).collect();
+        let factors = trees::common_factors(&moduli, threads, advance);
+
+        for (&group, partner) in groups.iter().zip(partners(&factors, threads)) {
+            let Some(partner) = partner else {
+                continue;
+            };
+            let other = self.groups[groups[partner]][0];
+            for &i in &self.groups[group] {
+                self.keys[i].add(Problem::SharedPrime(other));
+            }
         }
     }
+}
+
+/// Finds what is wrong with `key` by itself.
+fn problems_of(key: &PublicKey, is_prime: bool, rules: &Rules) -> Vec<Problem> {
+    let mut problems = Vec::new();
+    if key.bits() < rules.min_bits {
+        problems.push(Problem::ShortModulus {
+            min_bits: rules.min_bits,
+        });
+    }
+    // The key's own check has a fixed threshold for a short modulus.
+    let findings = key.check_knowing(is_prime).into_iter();
+    problems.extend(
+        findings
+            .filter(|finding| *finding != Finding::ShortModulus)
+            .map(Problem::Weak),
+    );
+
+    // A prime is no product of primes, random or not, and has its own finding.
+    if !is_prime && is_biased(key.modulus()) {
+        problems.push(Problem::BiasedModulus);
+    }
+    if let Some(listed) = rules.blocklist.and_then(|list| list.find(key.modulus())) {
+        problems.push(Problem::Blocklisted(listed));
+    }
+    problems
+}
+
+/// Whether `n` has far too few or too many set bits to be a product of random primes.
+///
+/// Such a product has about half of its bits set, with a standard deviation of √bits / 2. The limit is seven
+/// deviations, which a sound modulus passes with odds of about 2^-38. At 2048 bits that is under 866 set bits
+/// or over 1182.
+fn is_biased(n: &BigUint) -> bool {
+    const DEVIATIONS: u64 = 7;
+    let twice_the_excess = (2 * n.count_ones()).abs_diff(n.bits());
+    twice_the_excess.pow(2) > DEVIATIONS.pow(2) * n.bits()
 }

@@ -1,17 +1,22 @@
 //! Floor 8: many keys at once. It reports what is wrong with them, and keeps no factor that it meets.
 //!
-//! Each file gives a [`Harvest`] of sightings. A [`Fleet`] of them all checks each key by itself, and then
-//! compares the moduli: `trees.rs` finds those that share a prime, and `partners.rs` with whom.
+//! A [`Collector`] reads each file into keys to check and places that could not be checked. `numbers.rs`
+//! decides which long numbers are moduli. A [`Fleet`] of all the keys checks each by itself, and then compares
+//! the moduli: `trees.rs` finds those that share a prime, and `partners.rs` with whom.
 
 mod blocklist;
+mod collect;
 mod fleet;
-mod harvest;
-mod moduli;
+mod numbers;
 mod partners;
 mod problem;
+#[cfg(test)]
+mod tests;
 mod trees;
+mod unchecked;
 
 pub(crate) use blocklist::Blocklist;
-pub(crate) use fleet::{Fleet, Sighting};
-pub(crate) use harvest::{Harvest, Quota, Unchecked};
+pub(crate) use collect::{Collected, Collector};
+pub(crate) use fleet::{AuditedKey, Fleet, Rules};
 pub(crate) use problem::Problem;
+pub(crate) use unchecked::{Category, Unchecked};

@@ -7,7 +7,8 @@ use super::framing::Framing;
 use crate::envelope::is_envelope;
 use crate::keyfile::{EntryKind, Reader};
 use crate::text;
-use crate::wrapping::{self, Armour, Found, Recogniser, TooTangled};
+use crate::wrapping::digits;
+use crate::wrapping::{self, Armour, Found, Recogniser, TextMatch, TooTangled};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Block {
@@ -69,7 +70,8 @@ pub(super) struct Piece {
 struct Sized<'a>(&'a dyn Fn(usize) -> bool);
 
 impl Recogniser for Sized<'_> {
-    type Find = Piece;
+    type Item = Piece;
+    type Leftover = ();
 
     fn is_sound(piece: &Piece) -> bool {
         piece.fits
@@ -119,16 +121,10 @@ impl Recogniser for Sized<'_> {
         armour.flaw().and_then(|_| self.failed_digits())
     }
 
-    fn grammar(&self, text: &str, previous: u8) -> Option<(usize, Piece)> {
-        Framing::of_text(text, previous).map(|(len, framing)| {
-            (
-                len,
-                Piece {
-                    block: Block::Framed(framing),
-                    fits: true,
-                },
-            )
-        })
+    fn grammar(&self, text: &str, previous: u8) -> Option<TextMatch<Piece>> {
+        let (len, framing) = Framing::of_text(text, previous)?;
+        let block = Block::Framed(framing);
+        Some(TextMatch::new(Piece { block, fits: true }, len))
     }
 }
 
@@ -143,10 +139,13 @@ pub(super) fn pieces(
 pub(super) fn only(mut found: Vec<Found<Piece>>) -> Result<Option<Found<Piece>>, Unclear> {
     if found
         .iter()
-        .any(|other| other.find.block != found[0].find.block)
+        .any(|other| other.item.block != found[0].item.block)
     {
         return Err(Unclear::Several(
-            found.iter().map(|found| found.place.to_string()).collect(),
+            found
+                .iter()
+                .map(|found| found.location.to_string())
+                .collect(),
         ));
     }
     Ok(found.drain(..).next())
@@ -170,13 +169,16 @@ pub(crate) fn find(content: &[u8], modulus: &[u8]) -> Result<Block, Unclear> {
     };
     let mut found = pieces(content, &|actual| actual == len)?;
     found.retain(|found| {
-        !matches!(&found.find.block, Block::Bytes(bytes) if bytes == modulus) || content == modulus
+        !matches!(&found.item.block, Block::Bytes(bytes) if bytes == modulus) || content == modulus
     });
     let is_value =
-        |found: &Found<Piece>| found.find.fits && !matches!(found.find.block, Block::Framed(_));
+        |found: &Found<Piece>| found.item.fits && !matches!(found.item.block, Block::Framed(_));
     let (values, others): (Vec<_>, Vec<_>) = found.into_iter().partition(is_value);
     if let Some(value) = only(values)? {
-        return Ok(value.find.block);
+        return Ok(value.item.block);
+    }
+    if let Some(bytes) = in_cloudfront_alphabet(content, len) {
+        return Ok(Block::Bytes(bytes));
     }
     let distance = |block: &Block| match block {
         Block::Bytes(bytes) if bytes.len().is_multiple_of(len) => 4,
@@ -186,7 +188,7 @@ pub(crate) fn find(content: &[u8], modulus: &[u8]) -> Result<Block, Unclear> {
     };
     let nearest = others
         .into_iter()
-        .map(|found| found.find.block)
+        .map(|found| found.item.block)
         .min_by_key(distance);
     let is_key = || {
         content.len() < 1 << 18
@@ -206,6 +208,23 @@ pub(crate) fn find(content: &[u8], modulus: &[u8]) -> Result<Block, Unclear> {
         None if content.is_empty() => Block::Bytes(Vec::new()),
         None => Block::Absent,
     })
+}
+
+/// Finds the one value of `len` bytes in CloudFront's base64, which has `-`, `~` and `_` in place of `+`, `/`
+/// and `=`. It may be alone, or in a signed URL or cookie.
+fn in_cloudfront_alphabet(content: &[u8], len: usize) -> Option<Vec<u8>> {
+    let text = text::decode(content);
+    let is_digit = |c: char| c.is_ascii_alphanumeric() || "-~_".contains(c);
+    let mut words = text
+        .split(|c| !is_digit(c))
+        .filter(|word| word.len() == 4 * len.div_ceil(3));
+    let word = words.next()?;
+    if words.any(|other| other != word) {
+        return None;
+    }
+    let usual = word.replace('~', "/").replace('_', "=");
+    let bytes = digits::base64(&usual)?;
+    (bytes.len() == len).then(|| bytes.to_vec())
 }
 
 /// What a length of `actual` bytes shows, where the key gives `expected`.

@@ -56,14 +56,14 @@ pub(crate) fn find(content: &[u8], hashes: &[Hash]) -> Result<(Vec<u8>, Option<S
     let (fitting, others): (Vec<_>, Vec<_>) =
         block::pieces(content, &|len| lengths.contains(&len))?
             .into_iter()
-            .partition(|found| found.find.fits);
+            .partition(|found| found.item.fits);
     let is_alone = !text::is_text(content)
         || digits::base64(&bare_value(content)).is_some_and(|bytes| is_digest(&bytes));
     for found in block::only(fitting)?.into_iter().chain(others) {
-        if let Block::Bytes(digest) = found.find.block
+        if let Block::Bytes(digest) = found.item.block
             && is_digest(&digest)
         {
-            return Ok((digest, (!is_alone).then(|| found.place.to_string())));
+            return Ok((digest, (!is_alone).then(|| found.location.to_string())));
         }
     }
     // Nor is hex of any other length a raw digest.

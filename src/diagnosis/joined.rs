@@ -19,18 +19,18 @@ pub(crate) fn find(content: &[u8], modulus: &[u8]) -> Result<Block, Unclear> {
         block::raw(content, content.len() / len * len)
     };
     let pieces = block::pieces(content, &|actual| actual > 0 && actual.is_multiple_of(len))?;
-    let member = |found: &Found<Piece>| found.place.members().next().map(str::to_owned);
-    let holder = pieces.iter().find(|found| found.find.fits).and_then(member);
+    let member = |found: &Found<Piece>| found.location.members().next().map(str::to_owned);
+    let holder = pieces.iter().find(|found| found.item.fits).and_then(member);
     let mut joined = Vec::new();
     for found in pieces {
         let is_among_blocks = holder.is_some() && member(&found) == holder;
-        match found.find.block {
+        match found.item.block {
             // One that does not fit is damaged, as the length of the whole will show.
-            Block::Bytes(bytes) if found.find.fits || bytes.len() > IDENTIFIER => {
+            Block::Bytes(bytes) if found.item.fits || bytes.len() > IDENTIFIER => {
                 joined.extend(bytes)
             }
             Block::Bytes(_) if is_among_blocks => {
-                return Err(Unclear::Remnant(found.place.to_string()));
+                return Err(Unclear::Remnant(found.location.to_string()));
             }
             Block::Bytes(_) => {}
             other => return Ok(other),

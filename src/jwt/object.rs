@@ -30,6 +30,30 @@ pub(crate) enum Fault {
     TooDeep,
 }
 
+/// The types that the standards give to header parameters and claims.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum JsonType {
+    Boolean,
+    Number,
+    String,
+    Strings,
+    StringOrStrings,
+    Object,
+}
+
+impl fmt::Display for JsonType {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Boolean => "true or false",
+            Self::Number => "a number",
+            Self::String => "a string",
+            Self::Strings => "a list of strings",
+            Self::StringOrStrings => "a string or a list of strings",
+            Self::Object => "an object",
+        })
+    }
+}
+
 /// The members of an object, with none merged or reordered.
 struct Members<'a>(Vec<(String, &'a RawValue)>);
 
@@ -130,6 +154,45 @@ impl Object {
     /// A member's value, if it is a string.
     pub(crate) fn string(&self, name: &str) -> Option<String> {
         serde_json::from_str(self.get(name)?).ok()
+    }
+
+    /// A member's value, if it is a list of strings.
+    pub(crate) fn strings(&self, name: &str) -> Option<Vec<String>> {
+        serde_json::from_str(self.get(name)?).ok()
+    }
+
+    /// A member's value, if it is a number. No other JSON value parses as one.
+    pub(crate) fn number(&self, name: &str) -> Option<f64> {
+        self.get(name)?.parse().ok()
+    }
+
+    /// A member's JSON for a message, or the word `missing`.
+    pub(crate) fn show(&self, name: &str) -> String {
+        self.get(name).unwrap_or("missing").to_owned()
+    }
+
+    /// Those of the `expected` members that are there with a value of another type.
+    pub(crate) fn wrong_types(
+        &self,
+        expected: &[(&'static str, JsonType)],
+    ) -> impl Iterator<Item = (&'static str, JsonType)> {
+        let is_wrong = |&(name, json_type): &(&str, JsonType)| {
+            self.get(name).is_some() && !self.has_type(name, json_type)
+        };
+        expected.iter().copied().filter(is_wrong)
+    }
+
+    fn has_type(&self, name: &str, json_type: JsonType) -> bool {
+        match json_type {
+            JsonType::Boolean => matches!(self.get(name), Some("true" | "false")),
+            JsonType::Number => self.number(name).is_some(),
+            JsonType::String => self.string(name).is_some(),
+            JsonType::Strings => self.strings(name).is_some(),
+            JsonType::StringOrStrings => {
+                self.string(name).is_some() || self.strings(name).is_some()
+            }
+            JsonType::Object => self.get(name).is_some_and(|json| json.starts_with('{')),
+        }
     }
 }
 

@@ -5,10 +5,9 @@ use rand_core::TryCryptoRng;
 
 use super::algorithm::Algorithm;
 use super::object::{Fault, Object};
-use crate::keyfile::Purpose;
-use crate::rsa::{self, PrivateKey, PublicKey};
+use crate::rsa::{self, PrivateKey};
 use crate::text;
-use crate::wrapping::{self, Recogniser, TooTangled, folded_token, token};
+use crate::wrapping::{self, Recogniser, TextMatch, TooTangled, folded_token, token};
 
 /// Why a text is no token that can be judged.
 #[derive(Debug, thiserror::Error)]
@@ -31,38 +30,6 @@ pub(crate) enum Malformed {
     Json(&'static str, Fault),
 }
 
-/// Why a token is not valid.
-#[derive(Debug, thiserror::Error)]
-pub(crate) enum Rejection {
-    #[error("its alg is {0}, which is not an RSA signature")]
-    ForeignAlgorithm(String),
-    #[error("its alg is {0}, and {1} was asked for")]
-    OtherAlgorithm(&'static str, &'static str),
-    #[error("its alg is {0}, which is not the key's")]
-    NotTheKeys(&'static str),
-    #[error("its header has crit {0}, and no extension is known")]
-    Critical(String),
-    #[error("its signature is not valid")]
-    Signature,
-    #[error("its signature has {0} bytes where the key gives {1}")]
-    SignatureLength(usize, usize),
-    #[error("its signature does not end as base64url can")]
-    SignatureEnd,
-    #[error("its {0} is not a number")]
-    NotATime(&'static str),
-    #[error("it expired: its exp is {at}, and the time is {now}")]
-    Expired { at: String, now: String },
-    #[error("it is not yet valid: its nbf is {until}, and the time is {now}")]
-    NotYetValid { until: String, now: String },
-    #[error("its {what} is not {wanted:?}: {claim} is {stated}")]
-    Unexpected {
-        what: &'static str,
-        claim: &'static str,
-        stated: String,
-        wanted: String,
-    },
-}
-
 pub(crate) struct Token {
     pub(crate) header: Object,
     pub(crate) payload: Vec<u8>,
@@ -77,7 +44,8 @@ pub(crate) struct Token {
 struct Tokens;
 
 impl Recogniser for Tokens {
-    type Find = String;
+    type Item = String;
+    type Leftover = ();
 
     fn is_sound(_: &String) -> bool {
         true
@@ -87,9 +55,12 @@ impl Recogniser for Tokens {
         Vec::new()
     }
 
-    fn grammar(&self, text: &str, previous: u8) -> Option<(usize, String)> {
-        folded_token(text, previous)
-            .or_else(|| token(text, previous).map(|token| (token.len(), token.to_owned())))
+    fn grammar(&self, text: &str, previous: u8) -> Option<TextMatch<String>> {
+        if let Some((len, unfolded)) = folded_token(text, previous) {
+            return Some(TextMatch::new(unfolded, len));
+        }
+        let token = token(text, previous)?;
+        Some(TextMatch::new(token.to_owned(), token.len()))
     }
 }
 
@@ -130,7 +101,7 @@ impl Token {
         };
         let found =
             wrapping::search(content, &Tokens).map_err(|TooTangled| Malformed::TooTangled)?;
-        let mut tokens: Vec<_> = found.into_iter().map(|found| found.find).collect();
+        let mut tokens: Vec<_> = found.into_iter().map(|found| *found.item).collect();
         tokens.sort();
         tokens.dedup();
         match &tokens[..] {
@@ -178,44 +149,6 @@ impl Token {
             signed,
             signature,
         })
-    }
-
-    /// The algorithm, if the header is one that can be honoured.
-    pub(crate) fn algorithm(&self, wanted: Option<Algorithm>) -> Result<Algorithm, Rejection> {
-        let shown = |json: &str| json.chars().take(80).collect();
-        let algorithm = self
-            .header
-            .string("alg")
-            .and_then(|name| Algorithm::named(&name));
-        let algorithm = algorithm.ok_or_else(|| {
-            Rejection::ForeignAlgorithm(shown(self.header.get("alg").unwrap_or("missing")))
-        })?;
-        match (
-            wanted.filter(|&wanted| wanted != algorithm),
-            self.header.get("crit"),
-        ) {
-            (Some(wanted), _) => Err(Rejection::OtherAlgorithm(algorithm.name(), wanted.name())),
-            (_, Some(names)) => Err(Rejection::Critical(shown(names))),
-            _ => Ok(algorithm),
-        }
-    }
-
-    pub(crate) fn verify(
-        &self,
-        algorithm: Algorithm,
-        key: &PublicKey,
-        purpose: &Purpose,
-    ) -> Result<(), Rejection> {
-        if !algorithm.suits(key, purpose) {
-            return Err(Rejection::NotTheKeys(algorithm.name()));
-        }
-        let signature = self.signature.as_ref().ok_or(Rejection::SignatureEnd)?;
-        if signature.len() != key.size() {
-            return Err(Rejection::SignatureLength(signature.len(), key.size()));
-        }
-        key.verify(algorithm.scheme(), self.signed.as_bytes(), signature)
-            .map(drop)
-            .or(Err(Rejection::Signature))
     }
 
     /// `header` names `algorithm`.

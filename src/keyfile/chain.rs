@@ -3,11 +3,10 @@
 use std::collections::HashSet;
 
 use super::certificate::{self, Certificate};
-use super::choice::Refusal;
 use super::entry::{EntryKind, Role};
 use super::error::Error;
 use super::key::Format;
-use super::listing::Listing;
+use super::listing::{Listing, Refusal};
 use crate::rsa::PublicKey;
 
 pub(crate) struct Chain {
@@ -48,7 +47,7 @@ impl Listing<'_> {
                 (None, Role::Certificate) => passed_over.push(format!(
                     "passed over {}: {}",
                     self.describe(i),
-                    self.trouble(i).error
+                    self.refusal_of(i).error
                 )),
                 _ => all.extend(
                     entry
@@ -63,7 +62,7 @@ impl Listing<'_> {
                 .all()
                 .into_iter()
                 .find(|&i| matches!(self.entries[i].role, Role::Certificate | Role::Unknown));
-            return Err(shut.map_or(Error::NoCertificate.into(), |i| self.trouble(i)));
+            return Err(shut.map_or(Error::NoCertificate.into(), |i| self.refusal_of(i)));
         }
 
         let candidates: Vec<_> = all

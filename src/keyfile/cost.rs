@@ -3,6 +3,7 @@
 //! Each kind of derivation has a limit of a few seconds' work. A cost is a share of that limit, and all
 //! the shares that a file spends must come to at most the whole.
 
+use super::cause::Cause;
 use super::error::Error;
 
 #[derive(Clone, Copy, Debug)]
@@ -65,10 +66,6 @@ impl Cost {
     }
 }
 
-/// Each derivation is within its limit, and together they are not.
-pub(crate) const CROWDED: Error =
-    Error::TooCostly("one key's greatest cost, which covers all the keys of a file");
-
 /// The share of the limit that a file has spent.
 #[derive(Default)]
 pub(super) struct Budget(f64);
@@ -85,7 +82,7 @@ impl Budget {
         for cost in costs {
             spent += cost.admit()?.share + hashing;
             if spent > 1.0 {
-                return Err(CROWDED);
+                return Err(Cause::TooManyDerivations.error());
             }
         }
         self.0 = spent;

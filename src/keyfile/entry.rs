@@ -7,12 +7,13 @@ use super::cost::{Budget, Cost};
 use super::error::Error;
 use super::fingerprint::Fingerprints;
 use super::key::Format;
-use super::parts::Parts;
+use super::parts::{Parts, Rejected, StatedNumbers};
 use super::purpose::Purpose;
+use super::warning::{Omission, Warning};
 use crate::num::BigUint;
-use crate::rsa::PublicKey;
+use crate::rsa::{self, PublicKey};
 use crate::text;
-use crate::wrapping::{Place, Standing};
+use crate::wrapping::{Location, Origin};
 
 /// What an [`Entry`] is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -32,7 +33,8 @@ pub enum EntryKind {
     Revoked,
     /// A key, or a certificate for one, of another algorithm.
     OtherAlgorithm,
-    /// A known format or cipher that is not supported, or that is over a limit.
+    /// A known format or cipher that is not supported, or that is outside a limit, such as a key of under
+    /// 512 bits.
     Unsupported,
     /// A known format that is not well formed, or numbers that make no key.
     Damaged,
@@ -104,10 +106,16 @@ pub struct Entry {
     pub(super) role: Role,
     pub(super) content: Content,
     pub(super) public: Option<PublicKey>,
+    /// The numbers of an entry that has no `public` key, if they could be read.
+    pub(super) stated: Option<Box<StatedNumbers>>,
     pub(crate) protected: bool,
+    /// Whether a private key that is not read anyway, such as an Ed25519 key, may be under a passphrase.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
+    pub(super) may_be_encrypted: bool,
+    /// Whether a key that is written as numbers lacks its e, or has parts that stand apart from the rest.
+    pub(super) is_pieced_together: bool,
     pub(super) revoked: bool,
-    pub(super) place: Place,
-    pub(super) standing: Standing,
+    pub(crate) location: Location,
     /// The name that belongs to the key, and that is written with it.
     pub(crate) name: Option<String>,
     /// Other names that it answers to, such as the hosts of a line.
@@ -117,8 +125,8 @@ pub struct Entry {
     /// A JWK's `x5c`, each with its key.
     #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     pub(super) attached: Vec<(Certificate, Option<PublicKey>)>,
-    pub(super) omitted: Vec<String>,
-    pub(super) warnings: Vec<String>,
+    pub(super) omitted: Vec<Omission>,
+    pub(super) warnings: Vec<Warning>,
 }
 
 impl Entry {
@@ -129,9 +137,11 @@ impl Entry {
             protected: matches!(content, Content::Locked(_) | Content::Archive(_)),
             content,
             public: None,
+            stated: None,
+            may_be_encrypted: false,
+            is_pieced_together: false,
             revoked: false,
-            place: Place::default(),
-            standing: Standing::default(),
+            location: Location::default(),
             name: None,
             aliases: Vec::new(),
             purpose: Purpose::default(),
@@ -142,11 +152,19 @@ impl Entry {
         }
     }
 
-    pub(super) fn unusable(format: impl Into<Option<Format>>, role: Role, error: Error) -> Self {
-        Self::new(format, role, Content::Unusable(error))
+    pub(super) fn unusable(
+        format: impl Into<Option<Format>>,
+        role: Role,
+        reason: impl Into<Rejected>,
+    ) -> Self {
+        let Rejected { error, numbers } = reason.into();
+        Self {
+            stated: numbers,
+            ..Self::new(format, role, Content::Unusable(error))
+        }
     }
 
-    pub(super) fn public(format: Format, key: Result<PublicKey, Error>) -> Self {
+    pub(super) fn public(format: Format, key: Result<PublicKey, Rejected>) -> Self {
         match key {
             Ok(key) => Self {
                 public: Some(key),
@@ -156,7 +174,7 @@ impl Entry {
         }
     }
 
-    pub(super) fn private(format: Format, key: Result<(PublicKey, Parts), Error>) -> Self {
+    pub(super) fn private(format: Format, key: Result<(PublicKey, Parts), Rejected>) -> Self {
         match key {
             Ok((key, parts)) => Self {
                 public: Some(key),
@@ -171,10 +189,7 @@ impl Entry {
         let name = str::from_utf8(comment)
             .map(str::to_owned)
             .unwrap_or_else(|_| {
-                self.omitted.push(
-                    "the comment's own encoding, which is not UTF-8 and was read as Latin-1"
-                        .to_owned(),
-                );
+                self.omitted.push(Omission::CommentEncoding);
                 text::decode(comment).to_string()
             });
         Self {
@@ -183,8 +198,28 @@ impl Entry {
         }
     }
 
+    /// Puts what this entry's lock held in its place.
+    pub(super) fn replace_lock_with(&mut self, inner: Self) {
+        self.content = inner.content;
+        if matches!(self.content, Content::Unusable(_)) {
+            self.stated = inner.stated;
+            return;
+        }
+        self.public = inner.public;
+        self.purpose = inner.purpose;
+        if self.format != Some(Format::Pkcs12) {
+            self.format = inner.format;
+        }
+        self.name = self.name.take().or(inner.name);
+        self.omitted.extend(inner.omitted);
+        self.warnings.extend(inner.warnings);
+    }
+
     /// What it is.
     pub fn kind(&self) -> EntryKind {
+        if self.undersized_key().is_some() {
+            return EntryKind::Unsupported;
+        }
         match (self.error(), &self.content, self.format) {
             (Some(Error::Revoked), ..) => EntryKind::Revoked,
             (Some(Error::NotRsa(_)), ..) => EntryKind::OtherAlgorithm,
@@ -223,7 +258,7 @@ impl Entry {
 
     /// Where it stands, for people: `line 3`, or `line 1, .keys[0]`. It may hold any characters.
     pub fn place(&self) -> String {
-        self.place.to_string()
+        self.location.to_string()
     }
 
     /// The names that [`Reader::name`](super::Reader::name) knows it by, besides its fingerprints: its own,
@@ -244,7 +279,7 @@ impl Entry {
             .chain(certified)
             .map(String::as_str);
         names
-            .chain(self.place.members())
+            .chain(self.location.members())
             .filter(|&name| seen.insert(name))
             .collect()
     }
@@ -271,6 +306,41 @@ impl Entry {
             .map(|key| [key.modulus(), key.exponent()])
     }
 
+    /// Its modulus, even if that makes no usable key.
+    pub(crate) fn modulus(&self) -> Option<&BigUint> {
+        match (&self.public, &self.stated) {
+            (Some(key), _) => Some(key.modulus()),
+            (None, stated) => stated.as_ref().map(|stated| &stated.modulus),
+        }
+    }
+
+    /// Its key, if all that is wrong with that is its size, as in a textbook's example. The key may be
+    /// printed, but not used.
+    pub(crate) fn undersized_key(&self) -> Option<PublicKey> {
+        let Some(Error::Key(rsa::Error::KeySize { bits, min, .. })) = self.error() else {
+            return None;
+        };
+        let stated = self.stated.as_ref()?;
+        let exponent = stated.exponent.as_ref()?;
+        let is_valid = stated.modulus.is_odd()
+            && exponent.is_odd()
+            && !exponent.is_one()
+            && *exponent < stated.modulus;
+        (bits < min && is_valid)
+            .then(|| PublicKey::unchecked(stated.modulus.clone(), exponent.clone()))
+    }
+
+    /// How plainly it is offered, for choosing one key: the least comes first. A wrapping makes no difference
+    /// here, and an SSH certificate ranks with bare digits because sshd passes over it in a list of keys.
+    pub(super) fn precedence(&self) -> Origin {
+        let least = if self.format == Some(Format::SshCertificate) {
+            Origin::BareDigits
+        } else {
+            Origin::Embedded
+        };
+        self.location.origin.max(least)
+    }
+
     /// Whether it is, or may be, a private key of any algorithm.
     pub(crate) fn may_be_private(&self) -> bool {
         matches!(self.role, Role::Private | Role::Unknown)
@@ -279,7 +349,7 @@ impl Entry {
     /// Whether other programs will find it in its file.
     #[cfg(feature = "cli")]
     pub(crate) fn is_unwrapped(&self) -> bool {
-        self.standing == Standing::Declared && self.place.members().next().is_none()
+        self.location.origin <= Origin::Embedded && self.location.members().next().is_none()
     }
 
     /// Whether it is what it claims to be, even if that is of no use here.
@@ -288,6 +358,49 @@ impl Entry {
             self.content,
             Content::Unusable(Error::Truncated | Error::Damaged(_))
         )
+    }
+}
+
+/// What an audit asks of an entry that nobody chose.
+#[cfg(feature = "cli")]
+impl Entry {
+    /// Its private key, validated, if that lies open.
+    pub(crate) fn private_key(&self) -> Option<Result<rsa::PrivateKey, Error>> {
+        let Content::Private(parts) = &self.content else {
+            return None;
+        };
+        Some(parts.assemble(self.public.clone()?))
+    }
+
+    /// A digest that is the same for two copies of one open private key.
+    pub(crate) fn private_key_digest(&self) -> Option<[u8; 32]> {
+        let Content::Private(parts) = &self.content else {
+            return None;
+        };
+        Some(parts.digest(self.public.as_ref()?))
+    }
+
+    /// The exponent that the file gives for it, even if that makes no usable key.
+    pub(crate) fn stated_exponent(&self) -> Option<&BigUint> {
+        if self.warnings.contains(&Warning::AssumedExponent) {
+            return None;
+        }
+        match &self.public {
+            Some(key) => Some(key.exponent()),
+            None => self.stated.as_ref()?.exponent.as_ref(),
+        }
+    }
+
+    /// Whether it is a private key, of any algorithm, that no passphrase protects.
+    pub(crate) fn is_unencrypted_private_key(&self) -> bool {
+        // Numbers whose n could be read are a key even if something else about them is wrong.
+        let is_key = self.is_sound() || self.stated.is_some();
+        self.role == Role::Private && is_key && !self.protected && !self.may_be_encrypted
+    }
+
+    /// The subject of its certificate or request.
+    pub(crate) fn subject(&self) -> Option<&str> {
+        Some(&self.certificate.as_ref()?.subject)
     }
 }
 

@@ -1,8 +1,9 @@
 //! Keys to and from the files that other tools read and write.
 //!
 //! A file is recognised by its content, whatever its name, label, line breaks or text encoding. Reading
-//! has three steps: its wrappings are taken off, each container in it becomes an [`Entry`], and one rule
-//! chooses among those. Nothing is decrypted or validated until it is in the running.
+//! has three stages. A file in one known format is parsed. Anything else is searched for keys in their
+//! wrappings. Each key that either stage meets becomes an [`Entry`], and a policy then chooses among those.
+//! Nothing is decrypted or validated until it may be chosen.
 //!
 //! ```
 //! use totient::keyfile::{Format, Key, Reader, Writer};
@@ -19,44 +20,65 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+// The stages are in these files:
+//
+// 1. `parse.rs` reads the known formats, with the parsers in `container/`.
+// 2. `recognise.rs` lends the same parsers to the search, and `leftover.rs` picks out what they leave.
+//    `contents.rs` has the results of both stages.
+// 3. The policies: `listing.rs` numbers the entries, `selection.rs` and `choice.rs` take one key,
+//    `declared.rs` and `recipients.rs` take the keys of a set, and `stream.rs` gives an audit everything.
+
 pub(crate) mod algorithm;
 pub(crate) mod ber;
+mod cause;
 pub(crate) mod certificate;
 #[cfg(feature = "cli")]
 mod chain;
 mod choice;
 mod container;
+mod contents;
 mod cost;
+#[cfg(feature = "cli")]
+mod declared;
 mod entry;
 mod error;
 mod fingerprint;
 mod key;
+mod key_file;
+mod leftover;
 mod listing;
 mod lock;
+mod parse;
 mod parts;
 mod purpose;
 mod reader;
 #[cfg(feature = "cli")]
 mod recipients;
 mod recognise;
+mod selection;
 #[cfg(feature = "cli")]
 pub(crate) mod stream;
+#[cfg(all(test, feature = "cli"))]
+pub(crate) mod tests;
+mod warning;
 pub(crate) mod write;
 
 pub use entry::{Entry, EntryKind};
 pub use error::Error;
 pub use fingerprint::Fingerprints;
-pub use key::{Format, Key, KeyFile};
+pub use key::{Format, Key};
+pub use key_file::KeyFile;
 pub use reader::Reader;
 pub use write::writer::Writer;
 
 #[cfg(feature = "cli")]
 pub(crate) use {
+    cause::{Cause, ForeignFormat},
     certificate::Certificate,
     chain::Chain,
-    choice::Refusal,
-    container::{foreign, jwk::NOT_BASE64, numbers::ASSUMED_EXPONENT, numbers::NOT_PLAIN},
-    cost::CROWDED,
-    listing::Listing,
-    purpose::{Job, Purpose},
+    contents::Contents,
+    leftover::{Leftover, LooseNumber, Naming, Radix},
+    listing::{Listing, Refusal},
+    purpose::{Job, Objection, Purpose},
+    warning::Warning,
 };

@@ -1,5 +1,7 @@
 //! What a file says that its key is for, short of restricting it.
 
+use std::fmt;
+
 use crate::rsa::{Encryption, Hash, Signing, Usage};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -36,6 +38,25 @@ pub(crate) struct Purpose {
     /// A JWK's `use` and `key_ops`.
     pub(super) intended_use: Option<String>,
     pub(super) operations: Option<Vec<String>>,
+}
+
+/// What a file says against using its key for a job.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
+pub(crate) enum Objection {
+    Use(String),
+    Operations(Vec<String>),
+    Algorithm(String),
+}
+
+impl fmt::Display for Objection {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Use(stated) => write!(f, "its use is \"{stated:.80}\""),
+            Self::Operations(listed) => write!(f, "its key_ops are [{:.200}]", listed.join(", ")),
+            Self::Algorithm(name) => write!(f, "its alg is {name:.80}"),
+        }
+    }
 }
 
 const SIZES: [(&str, Hash); 3] = [
@@ -111,34 +132,56 @@ impl Purpose {
             _ => Usage::Any,
         }
     }
+}
 
-    /// What the file says against using its key for `job`, as in `its use is "sig"`.
-    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
-    pub(crate) fn objection(&self, job: Job) -> Option<String> {
-        // A private key lists its own operations, and serves for its public half's too.
-        let (is_signing, fitting) = match job {
-            Job::Sign => (true, &["sign"][..]),
-            Job::Verify => (true, &["verify", "sign"][..]),
-            Job::Encrypt => (false, &["encrypt", "wrapKey", "decrypt", "unwrapKey"][..]),
-            Job::Decrypt => (false, &["decrypt", "unwrapKey"][..]),
-        };
-        let encrypts = self.encryption.is_some() || self.algorithm.as_deref() == Some(OAEP_ONLY);
+#[cfg(feature = "cli")]
+impl Purpose {
+    /// What the file says against using its key for `job`. A `use` that is unknown says nothing here, and
+    /// neither does an empty `key_ops`, which browsers write for the public half of some keys.
+    pub(crate) fn objection(&self, job: Job) -> Option<Objection> {
+        let is_signing = matches!(job, Job::Sign | Job::Verify);
         let other_use = if is_signing { "enc" } else { "sig" };
-        match (&self.intended_use, &self.operations, &self.algorithm) {
-            (Some(stated), _, _) if stated == other_use => Some(format!("its use is \"{stated}\"")),
-            (_, Some(listed), _) if !listed.iter().any(|name| fitting.contains(&&name[..])) => {
-                Some(format!("its key_ops are [{}]", listed.join(", ")))
-            }
-            (_, _, Some(name))
-                if if is_signing {
-                    encrypts
-                } else {
-                    self.signing.is_some()
-                } =>
-            {
-                Some(format!("its alg is {name}"))
-            }
-            _ => None,
+        if self.intended_use.as_deref() == Some(other_use) {
+            return Some(Objection::Use(other_use.to_owned()));
         }
+
+        // A private key lists its own operations, and serves for its public half's too.
+        let fitting: &[&str] = match job {
+            Job::Sign => &["sign"],
+            Job::Verify => &["verify", "sign"],
+            Job::Encrypt => &["encrypt", "wrapKey", "decrypt", "unwrapKey"],
+            Job::Decrypt => &["decrypt", "unwrapKey"],
+        };
+        if let Some(listed) = &self.operations
+            && !listed.is_empty()
+            && !listed.iter().any(|name| fitting.contains(&name.as_str()))
+        {
+            return Some(Objection::Operations(listed.clone()));
+        }
+
+        let name = self.algorithm.as_ref()?;
+        let is_for_other_job = if is_signing {
+            self.encryption.is_some() || name == OAEP_ONLY
+        } else {
+            self.signing.is_some()
+        };
+        is_for_other_job.then(|| Objection::Algorithm(name.clone()))
+    }
+
+    /// Like [`Self::objection`] for verifying a token, where a `use` or `key_ops` that is there must allow it
+    /// (RFC 7517, 4.2 and 4.3). A key that `is_private` may list signing alone.
+    pub(crate) fn objection_to_tokens(&self, is_private: bool) -> Option<Objection> {
+        if let Some(stated) = &self.intended_use
+            && stated != "sig"
+        {
+            return Some(Objection::Use(stated.clone()));
+        }
+        let allows = |name: &String| name == "verify" || is_private && name == "sign";
+        if let Some(listed) = &self.operations
+            && !listed.iter().any(allows)
+        {
+            return Some(Objection::Operations(listed.clone()));
+        }
+        self.objection(Job::Verify)
     }
 }

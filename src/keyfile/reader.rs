@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::entry::Entry;
 use super::error::Error;
-use super::key::KeyFile;
+use super::key_file::KeyFile;
 use super::listing::{Listing, Request};
 
 /// Reads a key from the content of a file.

@@ -1,51 +1,49 @@
-//! From the pieces of a file to its entries: which container's parser each piece goes to.
+//! Stage 2 of reading: tells the search which container's parser each piece goes to.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::ops::Range;
 
 use super::container::{
-    der, foreign, jwk, legacy_pem, numbers, openssh, putty, ssh_public, ssh_text, xml,
+    der, foreign, jwk, legacy_pem, numbers, openssh, pgp, putty, ssh_public, ssh_text, xml,
 };
 use super::entry::{Entry, Role};
 use super::error::Error;
 use super::key::Format;
-use crate::wrapping::{self, Armour, Flaw, Found, Node, Recogniser, Standing, Syntax, TooTangled};
+use super::leftover::{self, Leftover};
+use crate::wrapping::{
+    Armour, Flaw, Node, Recogniser, RecordMatch, ScatteredMatch, Syntax, TextMatch,
+};
 
-/// The entries in `content`, in their order.
-pub(super) fn entries(content: &[u8]) -> Result<Vec<Entry>, Error> {
-    let found = wrapping::search(content, &Containers).map_err(|TooTangled| Error::TooTangled)?;
-    let placed = |Found {
-                      find,
-                      place,
-                      standing,
-                      ..
-                  }: Found<Entry>| {
-        // Numbers are printed beside the key that they describe, and sshd passes over a certificate.
-        let is_aside = matches!(find.format, Some(Format::Numbers | Format::SshCertificate));
-        Entry {
-            place,
-            standing: if is_aside {
-                standing.max(Standing::Bare)
-            } else {
-                standing
-            },
-            ..find
-        }
-    };
-    Ok(found.into_iter().map(placed).collect())
-}
-
-struct Containers;
+/// Recognises every container of keys.
+pub(super) struct Containers;
 
 impl Recogniser for Containers {
-    type Find = Entry;
+    type Item = Entry;
+    type Leftover = Leftover;
+    const IS_EXHAUSTIVE: bool = true;
 
-    /// Numbers have nothing to show where they end. Another reading may find the rest of them.
+    /// Numbers have nothing to show where they end. If they make no key, or only with parts from elsewhere,
+    /// another reading may find the rest of them.
     fn is_sound(entry: &Entry) -> bool {
-        let is_partial = matches!(entry.error(), Some(Error::Key(_))) || !entry.warnings.is_empty();
-        entry.is_sound() && !(entry.format == Some(Format::Numbers) && is_partial)
+        let is_partial = entry.format == Some(Format::Numbers)
+            && (entry.is_pieced_together || matches!(entry.error(), Some(Error::Key(_))));
+        entry.is_sound() && !is_partial
+    }
+
+    /// A misreading of numbers gives another modulus, so theirs cannot tell which item they are.
+    fn identity(entry: &Entry) -> Option<u64> {
+        if entry.format == Some(Format::Numbers) {
+            return None;
+        }
+        let mut hasher = DefaultHasher::new();
+        entry.modulus()?.hash(&mut hasher);
+        Some(hasher.finish())
     }
 
     fn bytes(&self, bytes: &[u8], _: bool) -> Vec<Entry> {
         let entry = openssh::read(bytes)
             .or_else(|| ssh_public::read(bytes))
+            .or_else(|| putty::read_file(bytes))
             .or_else(|| foreign::read(bytes));
         entry.map_or_else(|| der::read(bytes), |entry| vec![entry])
     }
@@ -56,19 +54,11 @@ impl Recogniser for Containers {
         if label.ends_with("PARAMETERS") || label.starts_with("AGE") {
             return Some(Vec::new());
         }
-        // A signed message is text, which may well hold a key.
         if label.starts_with("PGP") {
-            return Some(
-                label
-                    .contains("KEY")
-                    .then(|| foreign::pgp(label.contains("PRIVATE")))
-                    .into_iter()
-                    .collect(),
-            );
+            return Some(pgp::read_armour(armour).into_iter().collect());
         }
-        ssh_text::read_rfc4716(armour)
-            .or_else(|| legacy_pem::read(armour))
-            .map(|entry| vec![entry])
+        let entry = ssh_text::read_rfc4716(armour).or_else(|| legacy_pem::read(armour))?;
+        Some(vec![entry])
     }
 
     fn failed_armour(&self, armour: &Armour) -> Option<Entry> {
@@ -88,20 +78,43 @@ impl Recogniser for Containers {
         Some(Entry::unusable(None, role, error))
     }
 
-    fn record(&self, record: &Node) -> Option<Entry> {
-        let entry = match record.syntax {
+    fn record(&self, record: &Node) -> Option<RecordMatch<Entry>> {
+        let key = match record.syntax {
             Syntax::Json => jwk::read(record),
             Syntax::Xml => xml::read(record),
         };
-        entry.or_else(|| numbers::read_record(record))
+        key.or_else(|| numbers::read_record(record))
     }
 
-    fn grammar(&self, text: &str, previous: u8) -> Option<(usize, Entry)> {
-        let after_blank = previous.is_ascii_whitespace();
-        ssh_text::read_line(text, after_blank)
-            .or_else(|| putty::read(text))
+    fn set_member<'n, 't>(&self, object: &'n Node<'t>) -> Option<&'n Node<'t>> {
+        jwk::set_member(object)
+    }
+
+    fn grammar(&self, text: &str, previous: u8) -> Option<TextMatch<Entry>> {
+        ssh_text::read_line(text, previous.is_ascii_whitespace())
+            .or_else(|| putty::read_text(text))
             .or_else(|| xml::read_unclosed(text))
             .or_else(|| foreign::read_text(text))
-            .or_else(|| numbers::read(text, after_blank))
+    }
+
+    fn scattered(
+        &self,
+        text: &str,
+        taken: &[Range<usize>],
+    ) -> impl Iterator<Item = ScatteredMatch<Entry>> {
+        numbers::read_text(text, taken)
+    }
+
+    fn leftovers_in_text(&self, text: &str) -> Vec<(Range<usize>, Leftover)> {
+        leftover::in_text(text)
+    }
+
+    fn leftover_in_bytes(&self, bytes: &[u8], is_claimed: bool) -> Option<Leftover> {
+        let unread = if is_claimed {
+            der::trailing_bytes(bytes)
+        } else {
+            bytes
+        };
+        leftover::in_bytes(unread)
     }
 }

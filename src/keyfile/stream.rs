@@ -1,38 +1,70 @@
-//! The entries of a file of any length, some at a time.
+//! Everything in a file of any length, a window at a time. This is how an audit reads.
 //!
-//! A file that the reader takes whole is read whole. A longer text is read through a window, and the reader
-//! itself says where to cut: the last entry in the window may be cut short, so the next window starts on
-//! that entry's line. This needs to know no format. Joined DER is cut by the lengths that it states.
+//! A file that the reader takes whole is read whole. A longer text is read through a window, and what the
+//! reader finds says where to cut: the items at the end of the window may be cut short, so the next window
+//! starts on their first line. This needs to know no format. Joined DER is cut by the lengths that it states.
 
+use std::fmt;
 use std::io::{self, Read};
 
 use zeroize::Zeroizing;
 
 use super::ber::Element;
-use super::container::numbers::ASSUMED_EXPONENT;
-use super::entry::{Content, Entry};
+use super::contents::Contents;
+use super::entry::Entry;
 use super::error::Error;
 use super::reader::Reader;
-use crate::rsa::PrivateKey;
 use crate::text::{self, Decoder};
-use crate::wrapping::Standing;
+use crate::wrapping::{Location, Origin};
 
 /// The most that is read at once, and so the longest entry.
 const WINDOW: usize = if cfg!(fuzzing) { 4 << 10 } else { 4 << 20 };
-/// A window that is too much for the reader narrows, down to this.
+/// A text that is too tangled for a full window is read in narrower ones, for which the search has more budget
+/// per byte. The narrowest also confine a tangled spot, so that the keys around it are still read.
+const NARROW: usize = WINDOW / 8;
 const NARROWEST: usize = WINDOW / 64;
+/// How many of the narrowest windows a file gets, since each may cost as much as a far wider one.
+const MOST_NARROWEST: usize = 8;
 /// What is read of a file to tell whether it is text.
 const HEAD: usize = WINDOW / 512;
-const TOO_LONG: &str = "it is over the limit of 4 MiB for an entry";
 
-/// A stretch that could not be searched.
-pub(crate) struct Gap {
-    pub(crate) place: String,
-    pub(crate) why: String,
+/// A stretch of a file, and all that it holds.
+pub(crate) struct Window {
+    /// Their locations are those in the whole file.
+    pub(crate) contents: Contents,
+    /// The text of the stretch, if it has leftovers.
+    pub(crate) text: Zeroizing<String>,
+    pub(crate) first_line: usize,
 }
 
-/// The next part of a file, or `None` at its end.
-pub(crate) type Next<T> = io::Result<Option<Result<T, Gap>>>;
+pub(crate) enum Part {
+    Read(Window),
+    /// A stretch that starts at `location` could not be read in full.
+    Unread {
+        location: Location,
+        limit: Limit,
+    },
+}
+
+/// A limit that a stretch of a file is over.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Limit {
+    EntryLength,
+    Wrappings,
+    BinaryLength,
+}
+
+impl fmt::Display for Limit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::EntryLength => f.write_str("it is over the limit of 4 MiB for an entry"),
+            Self::Wrappings => Error::TooTangled.fmt(f),
+            Self::BinaryLength => {
+                f.write_str("it is over 4 MiB, and is not all keys or certificates in DER")
+            }
+        }
+    }
+}
 
 pub(crate) struct Stream<R> {
     source: R,
@@ -44,147 +76,230 @@ pub(crate) struct Stream<R> {
     /// Decoded, and not yet handed on.
     text: Zeroizing<String>,
     lines_before: usize,
+    /// How much text is read at once. It starts at [`WINDOW`].
     window: usize,
+    narrowest_left: usize,
+    /// What to hand on before any more is read.
+    pending: Option<Part>,
     is_untouched: bool,
     is_named: bool,
+    was_skipped: bool,
 }
 
 impl<R: Read> Stream<R> {
     /// A file that `is_named` is searched whatever it looks like.
     pub(crate) fn new(source: R, is_named: bool) -> io::Result<Self> {
-        let (bytes, text) = Default::default();
         let mut stream = Self {
             source,
-            bytes,
+            bytes: Zeroizing::default(),
             has_ended: false,
             decoder: None,
-            text,
+            text: Zeroizing::default(),
             lines_before: 0,
             window: WINDOW,
+            narrowest_left: MOST_NARROWEST,
+            pending: None,
             is_untouched: true,
             is_named,
+            was_skipped: false,
         };
         stream.fill_bytes(HEAD)?;
         let is_text = text::is_text(&stream.bytes);
-        if is_text || is_named || may_start_key(&stream.bytes) {
-            stream.fill_bytes(WINDOW + 1)?;
-            // One stray byte must not make a long bundle binary.
-            let is_der = Element::split(&stream.bytes).is_ok() && stream.bytes.starts_with(&[0x30]);
-            stream.decoder = (is_text || !is_der && !stream.has_ended).then(Decoder::default);
-        } else {
+        if !is_text && !is_named && !may_start_key(&stream.bytes) {
+            stream.was_skipped = !stream.bytes.is_empty();
             stream.abandon();
+            return Ok(stream);
+        }
+
+        stream.fill_bytes(WINDOW + 1)?;
+        // One stray byte must not make a long bundle binary.
+        let is_der = stream.bytes.starts_with(&[0x30]) && Element::split(&stream.bytes).is_ok();
+        if is_text || !is_der && !stream.has_ended {
+            stream.decoder = Some(Decoder::default());
         }
         Ok(stream)
     }
 
-    /// The first lines of a text, before anything is taken from it.
-    pub(crate) fn start(&self) -> Option<Zeroizing<String>> {
-        self.decoder
-            .as_ref()
-            .map(|_| text::decode(&self.bytes[..self.bytes.len().min(NARROWEST)]))
+    /// Whether the file is not read, because it is binary and does not start as a key does.
+    pub(crate) fn was_skipped(&self) -> bool {
+        self.was_skipped
     }
 
-    /// The next entries, with their places in the whole file.
-    pub(crate) fn entries(&mut self) -> Next<Vec<Entry>> {
-        if std::mem::take(&mut self.is_untouched) && self.has_ended {
-            let whole = if self.decoder.is_some() {
-                self.search(&self.bytes)
-            } else {
-                list(&self.bytes)
-            };
-            if whole.is_ok() || self.decoder.is_none() {
-                self.abandon();
-                return Ok(Some(whole.map_err(|error| self.gap(&error))));
-            }
+    /// The next part of the file, or `None` at its end.
+    pub(crate) fn next_part(&mut self) -> io::Result<Option<Part>> {
+        if let Some(part) = self.pending.take() {
+            return Ok(Some(part));
+        }
+        if std::mem::take(&mut self.is_untouched)
+            && self.has_ended
+            && let Some(part) = self.whole_file()
+        {
+            self.abandon();
+            return Ok(Some(part));
         }
         if self.decoder.is_none() {
             return self.joined_der();
         }
+
         self.fill_text()?;
         if self.text.is_empty() {
             return Ok(None);
         }
-        loop {
-            let Some(end) = self.window_end() else {
-                return self.skip_line().map(|gap| Some(Err(gap)));
-            };
-            match self.search(&self.text.as_bytes()[..end]) {
-                Ok(entries) => return Ok(Some(Ok(self.take_whole(entries, end)))),
-                Err(_) if self.window > NARROWEST => self.window /= 4,
-                Err(error) => {
-                    let gap = self.gap(&error);
-                    self.consume(end);
-                    return Ok(Some(Err(gap)));
-                }
+        self.next_window().map(Some)
+    }
+
+    /// Reads a file that fits in one window from its original bytes. Returns `None` if it is text that must be
+    /// read in narrower windows.
+    fn whole_file(&mut self) -> Option<Part> {
+        let is_text = self.decoder.is_some();
+        let outcome = if is_text {
+            self.search(&self.bytes)
+        } else {
+            read(&self.bytes)
+        };
+        match outcome {
+            Ok(contents) if contents.is_complete || !is_text => {
+                let has_leftovers = !contents.leftovers.is_empty();
+                let text = text::decode(if has_leftovers { &self.bytes } else { &[] });
+                Some(self.hand_on(contents, text))
+            }
+            Err(_) if !is_text => Some(self.unread(Limit::Wrappings)),
+            _ => {
+                self.narrow();
+                None
             }
         }
     }
 
-    /// The next whole lines of a text, and the number of the first.
-    pub(crate) fn lines(&mut self) -> Next<(usize, Zeroizing<String>)> {
-        self.fill_text()?;
-        if self.text.is_empty() {
-            return Ok(None);
-        }
-        let Some(end) = self.window_end() else {
-            return self.skip_line().map(|gap| Some(Err(gap)));
+    /// Narrows the window, and returns whether it could.
+    fn narrow(&mut self) -> bool {
+        self.window = match self.window {
+            WINDOW => NARROW,
+            NARROW if self.narrowest_left > 0 => NARROWEST,
+            _ => return false,
         };
-        let lines = (
-            self.lines_before + 1,
-            Zeroizing::new(self.text[..end].to_owned()),
-        );
-        self.consume(end);
-        Ok(Some(Ok(lines)))
+        true
     }
 
-    fn search(&self, text: &[u8]) -> Result<Vec<Entry>, Error> {
-        if self.is_named || may_hold_key(text) {
-            list(text)
-        } else {
-            Ok(Vec::new())
+    fn next_window(&mut self) -> io::Result<Part> {
+        if self.window == NARROWEST {
+            self.narrowest_left -= 1;
+            if self.narrowest_left == 0 {
+                self.window = NARROW;
+            }
         }
+        loop {
+            let Some(end) = self.window_end() else {
+                return self.skip_line();
+            };
+            let outcome = self.search(&self.text.as_bytes()[..end]);
+            let is_complete = outcome.as_ref().is_ok_and(|contents| contents.is_complete);
+            if !is_complete && self.narrow() {
+                continue;
+            }
+
+            let Ok(mut contents) = outcome else {
+                let part = self.unread(Limit::Wrappings);
+                self.consume(end);
+                return Ok(part);
+            };
+            let cut = self.cut(&mut contents, end);
+            let text_len = if contents.leftovers.is_empty() {
+                0
+            } else {
+                cut
+            };
+            let part = self.hand_on(contents, Zeroizing::new(self.text[..text_len].to_owned()));
+            self.consume(cut);
+            return Ok(part);
+        }
+    }
+
+    fn hand_on(&mut self, mut contents: Contents, text: Zeroizing<String>) -> Part {
+        if !contents.is_complete {
+            self.pending = Some(self.unread(Limit::Wrappings));
+        }
+        for location in contents.locations_mut() {
+            location.move_down(self.lines_before);
+        }
+        Part::Read(Window {
+            contents,
+            text,
+            first_line: self.lines_before + 1,
+        })
+    }
+
+    fn search(&self, text: &[u8]) -> Result<Contents, Error> {
+        if self.is_named || may_hold_key(text) {
+            read(text)
+        } else {
+            read(b"")
+        }
+    }
+
+    fn is_last_window(&self, end: usize) -> bool {
+        self.text.len() <= end && self.has_ended && self.bytes.is_empty()
     }
 
     /// Where the window ends: with the text, with a line, or in a long line of JSON or XML with an item.
     fn window_end(&self) -> Option<usize> {
         let end_within = |len: usize| {
-            if self.text.len() <= len && self.has_ended && self.bytes.is_empty() {
+            if self.is_last_window(len) {
                 return Some(self.text.len());
             }
             let window = &self.text[..self.text.floor_char_boundary(len)];
-            ["\n", "},", "\",", "><"]
-                .iter()
-                .find_map(|mark| Some(window.rfind(mark)? + 1))
+            let marks = ["\n", "},", "\",", "><", ","];
+            marks.iter().find_map(|mark| Some(window.rfind(mark)? + 1))
         };
         end_within(self.window).or_else(|| end_within(WINDOW))
     }
 
-    /// Those of `entries`, which are of the text up to `end`, that more text could not change.
-    fn take_whole(&mut self, mut entries: Vec<Entry>, end: usize) -> Vec<Entry> {
-        // In a whole file, these give way to any other entry.
-        entries.retain(|entry| entry.standing != Standing::CommentedOut);
+    /// Decides how much of the text up to `end` is done with, and takes from `contents` all that comes later.
+    /// No item is on both sides of the cut, so none is counted twice.
+    fn cut(&self, contents: &mut Contents, end: usize) -> usize {
+        let is_whole_file = self.lines_before == 0 && self.is_last_window(end);
+        if !is_whole_file {
+            // In the whole file these would give way to any other entry, and so have no number.
+            let is_commented_out =
+                |entry: &mut Entry| entry.location.origin == Origin::CommentedOut;
+            contents
+                .unlisted
+                .extend(contents.listed.extract_if(.., is_commented_out));
+        }
+        if self.is_last_window(end) {
+            return end;
+        }
+
+        // The last lines may start an item that does not show yet.
         let window = &self.text[..end];
-        let line_starts =
-            || std::iter::once(0).chain(window.match_indices('\n').map(|(at, _)| at + 1));
-        let cut = match entries.last().and_then(|entry| entry.place.line()) {
-            _ if end == self.text.len() && self.has_ended && self.bytes.is_empty() => end,
-            Some(last @ 2..) => {
-                entries.retain(|entry| entry.place.line() < Some(last));
-                line_starts().nth(last - 1).unwrap_or(end)
+        let settled = window.floor_char_boundary(end - end / 16);
+        let mut next_line = 1 + window[..settled].matches('\n').count();
+
+        // The last item may go on past the window, and an item that the cut would split must be read again.
+        let mut spans: Vec<_> = contents
+            .locations_mut()
+            .map(|location| location.lines())
+            .collect();
+        spans.sort_by_key(|span| std::cmp::Reverse(span.start));
+        if let Some(last) = spans.first().filter(|last| last.start > 1) {
+            next_line = next_line.min(last.start);
+        }
+        for span in spans {
+            if span.end > next_line {
+                next_line = next_line.min(span.start);
             }
-            // The last lines may start an entry that does not show yet.
-            _ => line_starts()
-                .find(|&start| start > end - end / 16)
-                .unwrap_or(end),
-        };
-        entries
-            .iter_mut()
-            .for_each(|entry| entry.place.move_down(self.lines_before));
-        self.consume(cut);
-        entries
+        }
+
+        // An item that fills the window cannot wait for a later one.
+        if next_line <= 1 {
+            return end;
+        }
+        contents.retain(|location| location.lines().start < next_line);
+        let line_break = window.match_indices('\n').nth(next_line - 2);
+        line_break.map_or(end, |(at, _)| at + 1)
     }
 
-    fn joined_der(&mut self) -> Next<Vec<Entry>> {
+    fn joined_der(&mut self) -> io::Result<Option<Part>> {
         self.fill_bytes(WINDOW + 1)?;
         if self.bytes.is_empty() {
             return Ok(None);
@@ -193,41 +308,38 @@ impl<R: Read> Stream<R> {
         while let Ok((_, after)) = Element::split(rest) {
             rest = after.trim_ascii_start();
         }
-        let len = if self.has_ended {
-            self.bytes.len()
-        } else {
-            self.bytes.len() - rest.len()
-        };
-        let entries = list(&self.bytes[..len]).unwrap_or_default();
+        let len = self.bytes.len() - if self.has_ended { 0 } else { rest.len() };
+
+        let outcome = read(&self.bytes[..len]);
         self.bytes.drain(..len);
-        if entries.is_empty() {
-            self.abandon();
-            return Ok(Some(Err(self.gap(
-                &"it is over 4 MiB, and is not all keys or certificates in DER",
-            ))));
-        }
-        Ok(Some(Ok(entries)))
-    }
-
-    fn gap(&self, why: &dyn ToString) -> Gap {
-        let line = self
-            .decoder
-            .as_ref()
-            .map(|_| format!("line {}", self.lines_before + 1));
-        Gap {
-            place: line.unwrap_or_else(|| "binary".to_owned()),
-            why: why.to_string(),
+        match outcome {
+            Ok(contents) if !contents.listed.is_empty() => {
+                Ok(Some(self.hand_on(contents, Zeroizing::default())))
+            }
+            _ => {
+                self.abandon();
+                Ok(Some(self.unread(Limit::BinaryLength)))
+            }
         }
     }
 
-    fn skip_line(&mut self) -> io::Result<Gap> {
-        let gap = self.gap(&TOO_LONG);
+    /// Says that what comes next is over `limit`.
+    fn unread(&self, limit: Limit) -> Part {
+        let location = match self.decoder {
+            Some(_) => Location::of_line(self.lines_before + 1),
+            None => Location::default(),
+        };
+        Part::Unread { location, limit }
+    }
+
+    fn skip_line(&mut self) -> io::Result<Part> {
+        let part = self.unread(Limit::EntryLength);
         while !self.text.is_empty() && !self.text.contains('\n') {
             self.text.clear();
             self.fill_text()?;
         }
         self.consume(self.text.find('\n').map_or(0, |at| at + 1));
-        Ok(gap)
+        Ok(part)
     }
 
     fn consume(&mut self, len: usize) {
@@ -286,25 +398,15 @@ impl<R: Read> Stream<R> {
     }
 }
 
-/// As `inspect --all` lists them when it has no passphrase.
-fn list(content: &[u8]) -> Result<Vec<Entry>, Error> {
-    let mut listing = Reader::new().list(content)?;
-    listing.open(&listing.all());
-    Ok(listing.entries)
-}
-
-/// The entries of a part of a text, which starts on line `first`.
-pub(crate) fn list_from(text: &str, first: usize) -> Result<Vec<Entry>, Error> {
-    let mut entries = list(text.as_bytes())?;
-    entries
-        .iter_mut()
-        .for_each(|entry| entry.place.move_down(first - 1));
-    Ok(entries)
+/// Reads all that `content` holds, with no passphrase.
+fn read(content: &[u8]) -> Result<Contents, Error> {
+    Ok(Reader::new().list(content)?.into_contents())
 }
 
 /// Whether a binary file that starts with `head` is worth reading on.
 fn may_start_key(head: &[u8]) -> bool {
-    matches!(head, [0x30, 0x80..=0x84, ..]) || list(head).is_ok_and(|entries| !entries.is_empty())
+    let has_anything = |contents: Contents| !contents.listed.is_empty() || contents.has_fragment();
+    matches!(head, [0x30, 0x80..=0x84, ..]) || read(head).is_ok_and(has_anything)
 }
 
 /// Whether `text` has a long run of base64, or of hex in any spelling. Looking costs far less than a search.
@@ -330,21 +432,4 @@ fn may_hold_key(text: &[u8]) -> bool {
         };
         (base64 >= 40) | (hex >= 128)
     })
-}
-
-/// What an audit asks of an entry that nobody chose.
-impl Entry {
-    /// Its private key, validated, if that lies open.
-    pub(crate) fn private_key(&self) -> Option<Result<PrivateKey, Error>> {
-        let Content::Private(parts) = &self.content else {
-            return None;
-        };
-        Some(parts.assemble(self.public.clone()?))
-    }
-
-    pub(crate) fn states_exponent(&self) -> bool {
-        self.warnings
-            .iter()
-            .all(|warning| warning != ASSUMED_EXPONENT)
-    }
 }

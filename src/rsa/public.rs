@@ -47,12 +47,18 @@ impl PublicKey {
         if !exponent.is_odd() || exponent.is_one() || exponent >= modulus {
             return Err(Error::Exponent("odd, at least 3 and below the modulus"));
         }
-        Ok(Self {
+        Ok(Self::unchecked(modulus, exponent))
+    }
+
+    /// A key with any numbers. One that [`Self::new`] would refuse may be printed and fingerprinted, but no
+    /// operation may be done with it.
+    pub(crate) fn unchecked(modulus: BigUint, exponent: BigUint) -> Self {
+        Self {
             modulus,
             exponent,
             usage: Usage::Any,
             ring: OnceLock::new(),
-        })
+        }
     }
 
     /// The same key, for this usage.

@@ -16,8 +16,12 @@ pub(crate) struct Armour<'a> {
     pub(crate) label: &'a str,
     headers: Zeroizing<String>,
     pub(crate) content: Option<Bytes>,
+    /// What the content is without the line of checksum that ends OpenPGP's armour.
+    pub(crate) before_checksum: Option<Bytes>,
     /// What the content is if the spaces in it were once `+`.
     pub(super) with_spaces: Option<Bytes>,
+    /// The offset just after the `BEGIN` marker.
+    pub(super) body_start: usize,
     is_closed: bool,
 }
 
@@ -95,6 +99,15 @@ fn split_headers(body: &str) -> (&str, &str) {
     body.split_at(body.len() - value.len() + len)
 }
 
+/// The digits of an OpenPGP key before the `=` and the four digits of its checksum.
+fn without_checksum<'a>(label: &str, digits: &'a str) -> Option<&'a str> {
+    if !label.starts_with("PGP") {
+        return None;
+    }
+    let (content, checksum) = digits.trim_end().rsplit_once('=')?;
+    (checksum.len() == 4).then_some(content)
+}
+
 impl<'a> Armour<'a> {
     /// The armour that starts `text`, and its length.
     pub(super) fn parse(text: &'a str) -> Option<(Self, usize)> {
@@ -116,7 +129,9 @@ impl<'a> Armour<'a> {
                 label,
                 headers: Zeroizing::new(headers.to_owned()),
                 content: digits::base64(digits),
+                before_checksum: without_checksum(label, digits).and_then(digits::base64),
                 with_spaces: spaced.and_then(digits::base64_with_spaces),
+                body_start: text.len() - rest.len(),
                 is_closed: after.is_some(),
             }
         };
@@ -127,6 +142,45 @@ impl<'a> Armour<'a> {
             relined.unwrap_or_else(|| read(body)),
             text.len() - after.map_or(rest.len() - body.len(), str::len),
         ))
+    }
+
+    /// Reads the armour that starts `text` by RFC 7468 or RFC 4716 alone, and returns its length too. Each
+    /// marker must have a line to itself, and the lines between them must be headers and then base64.
+    pub(crate) fn parse_strictly(text: &'a str) -> Option<(Self, usize)> {
+        let (label, rest) = marker(text, "BEGIN")?;
+        let (body_len, Some(after)) = next_marker(rest)? else {
+            return None;
+        };
+        let body = &rest[..body_len];
+        let (end_label, _) = marker(&rest[body_len..], "END")?;
+        let are_markers_alone = body.starts_with('\n')
+            && body.ends_with('\n')
+            && (after.is_empty() || after.starts_with('\n'));
+        if end_label != label || !are_markers_alone {
+            return None;
+        }
+
+        let (headers, digits) = split_headers(body);
+        let is_expected = |byte: u8| digits::is_base64(byte) | (byte == b'=') | (byte == b'\n');
+        if span(digits.as_bytes(), is_expected) < digits.len() {
+            return None;
+        }
+        let armour = Self {
+            label,
+            headers: Zeroizing::new(headers.to_owned()),
+            content: Some(digits::base64(digits)?),
+            before_checksum: None,
+            with_spaces: None,
+            body_start: text.len() - rest.len(),
+            is_closed: true,
+        };
+        Some((armour, text.len() - after.len()))
+    }
+
+    /// Whether the headers have room for a key.
+    pub(crate) fn has_long_headers(&self) -> bool {
+        const USUAL_LEN: usize = 128;
+        self.headers.len() > USUAL_LEN
     }
 
     pub(crate) fn flaw(&self) -> Option<Flaw> {

@@ -1,154 +1,166 @@
-//! Searching inside digits that nothing announces, by each reading of where they start and end.
+//! Searches digits that nothing announces, by each reading of where they start and end.
 
 use std::ops::Range;
 
 use super::digits::{self, Bytes, span};
-use super::found::{Found, Standing};
+use super::findings::{Coverage, Findings};
+use super::location::Origin;
 use super::recogniser::Recogniser;
 use super::runs::{self, Run, SHORTEST};
-use super::walk::{Finds, Walk, at, lowered};
+use super::walk::{Outcome, Walk};
 
 type Decode = fn(&str) -> Option<Bytes>;
+/// Reads the digits at a range of a text. The spans of its findings count from the start of that range.
+type Read<W, R> = fn(&mut W, &str, Range<usize>) -> Outcome<R>;
 
 impl<R: Recogniser> Walk<'_, R> {
-    pub(super) fn bare(&mut self, text: &str, within: Range<usize>) -> Finds<R> {
-        let (stretch, mut found) = (&text[within.clone()], Vec::new());
+    /// Searches `text[within]`, which has no construct in it. This is the last step for any text, so what is
+    /// not accounted for here goes to the recogniser as left over.
+    pub(super) fn bare(&mut self, text: &str, within: Range<usize>) -> Outcome<R> {
+        if within.len() < SHORTEST {
+            return Ok(Findings::default());
+        }
+        let stretch = &text[within.clone()];
+        let mut findings = Findings::default();
         for run in runs::runs(stretch) {
-            let (range, inner, decode): (_, _, Decode) = match run {
-                Run::Hex(range) => (
-                    range.clone(),
-                    self.run(stretch, range, Self::hex)?,
-                    digits::hex,
-                ),
-                Run::Base64(range) => (
-                    range.clone(),
-                    self.run(stretch, range, Self::base64)?,
-                    digits::base64,
-                ),
+            let (range, read, decode): (_, Read<Self, R>, Decode) = match run {
+                Run::Hex(range) => (range, Self::hex, digits::hex),
+                Run::Base64(range) => (range, Self::base64, digits::base64),
             };
-            let (start, inner) = (range.start, self.or_failed(inner, &stretch[range], decode)?);
-            found.extend(self.placed(text, within.start + start, inner)?);
+            let inner = self.run(stretch, range.clone(), read)?;
+            let inner = self.or_failed(inner, &stretch[range.clone()], decode)?;
+            let inner = self.under_assigned_name(text, within.start + range.start, inner)?;
+            findings.append(inner.shifted(range.start));
         }
-        Ok(lowered(Standing::Bare, found))
-    }
 
-    /// The run at `range`, taken whole or by its paragraphs. Offsets are from its start.
-    fn run(
-        &mut self,
-        text: &str,
-        range: Range<usize>,
-        read: fn(&mut Self, &str, Range<usize>) -> Finds<R>,
-    ) -> Finds<R> {
-        let (whole, mut apart) = (read(self, text, range.clone())?, Vec::new());
-        for part in runs::paragraphs(&text[range.clone()])
-            .filter(|part| (SHORTEST..range.len()).contains(&part.len()))
-        {
-            apart.extend(at(
-                part.start,
-                read(self, text, range.start + part.start..range.start + part.end)?,
-            ));
-        }
-        Ok(Self::better(whole, apart))
-    }
-
-    /// As one piece, or as a list of them.
-    fn listed(&mut self, run: &str, decode: Decode) -> Finds<R> {
-        let (whole, mut items) = (
-            self.pieces(run, std::iter::once(0..run.len()), decode)?,
-            Vec::new(),
-        );
-        for item in runs::unfolded(run).filter(|item| item.len() < run.len()) {
-            let found = self.pieces(run, std::iter::once(item.clone()), decode)?;
-            items.extend(at(item.start, self.or_failed(found, &run[item], decode)?));
-        }
-        Ok(Self::better(whole, items))
-    }
-
-    /// `found`, or if that is nothing because `run` does not decode, word of that.
-    fn or_failed(&mut self, found: Vec<Found<R::Find>>, run: &str, decode: Decode) -> Finds<R> {
-        match self.recogniser.failed_digits() {
-            Some(find) if found.is_empty() && has_long_word(run) && decode(run).is_none() => {
-                self.claimed([find])
+        if R::IS_EXHAUSTIVE {
+            for hole in Coverage::of(findings.locations()).holes(stretch.len()) {
+                findings.append(self.leftovers(stretch, hole));
             }
-            _ => Ok(found),
         }
+        Ok(findings
+            .shifted(within.start)
+            .with_origin(Origin::BareDigits))
     }
 
-    fn hex(&mut self, text: &str, range: Range<usize>) -> Finds<R> {
-        self.listed(&text[range], digits::hex)
+    /// Reads the run at `range` whole, and by its paragraphs.
+    fn run(&mut self, text: &str, range: Range<usize>, read: Read<Self, R>) -> Outcome<R> {
+        let whole = read(self, text, range.clone())?;
+        let mut apart = Findings::default();
+        for part in runs::paragraphs(&text[range.clone()]) {
+            if (SHORTEST..range.len()).contains(&part.len()) {
+                let in_text = range.start + part.start..range.start + part.end;
+                apart.append(read(self, text, in_text)?.shifted(part.start));
+            }
+        }
+        Ok(whole.settle_with_parts(apart))
+    }
+
+    /// Reads `run` as one piece, and as a list of pieces.
+    fn one_or_many(&mut self, run: &str, decode: Decode) -> Outcome<R> {
+        let whole = self.piece(run, 0..run.len(), decode)?;
+        let mut items = Findings::default();
+        for item in runs::unfolded(run).filter(|item| item.len() < run.len()) {
+            let digits = &run[item.clone()];
+            let findings = self.piece(digits, 0..digits.len(), decode)?;
+            items.append(
+                self.or_failed(findings, digits, decode)?
+                    .shifted(item.start),
+            );
+        }
+        Ok(whole.settle_with_parts(items))
+    }
+
+    /// Returns `findings`. If they list nothing because `run` does not decode, the recogniser may say so.
+    fn or_failed(&mut self, findings: Findings<R>, run: &str, decode: Decode) -> Outcome<R> {
+        if let Some(item) = self.recogniser.failed_digits()
+            && findings.listed.is_empty()
+            && has_long_word(run)
+            && decode(run).is_none()
+        {
+            return Ok(self.list([item])?.at(0..run.len()));
+        }
+        Ok(findings)
+    }
+
+    fn hex(&mut self, text: &str, range: Range<usize>) -> Outcome<R> {
+        self.one_or_many(&text[range], digits::hex)
     }
 
     /// Base64 may also have words of prose around it, and spaces where it had `+`.
-    fn base64(&mut self, text: &str, range: Range<usize>) -> Finds<R> {
+    fn base64(&mut self, text: &str, range: Range<usize>) -> Outcome<R> {
         let run = &text[range.clone()];
-        let plain = self.listed(run, digits::base64)?;
-        let blocks = self.pieces(
-            run,
-            runs::blocks(run).filter(|block| block.len() < run.len()),
-            digits::base64,
-        )?;
-        let spaced = at(0, self.spaced(text, range)?);
+        let plain = self.one_or_many(run, digits::base64)?;
+        let mut blocks = Findings::default();
+        for block in runs::blocks(run).filter(|block| block.len() < run.len()) {
+            blocks.append(self.piece(run, block, digits::base64)?);
+        }
+        let spaced = self.spaced(text, range)?.at(0..run.len());
+
         // Where no reading is sound, the likeliest is the one to explain.
-        Ok(
-            match [&plain, &blocks, &spaced].map(|found| Self::sound(found)) {
-                [0, 0, 0] if runs::is_ragged(run) && !spaced.is_empty() => spaced,
-                [0, 0, 0] if blocks.len() == 1 => blocks,
-                _ => Self::better(Self::better(plain, blocks), spaced),
-            },
-        )
+        if plain.sound_count() + blocks.sound_count() + spaced.sound_count() == 0 {
+            if runs::is_ragged(run) && !spaced.listed.is_empty() {
+                return Ok(spaced.absorb(plain).absorb(blocks));
+            }
+            if blocks.listed.len() == 1 {
+                return Ok(blocks.absorb(plain).absorb(spaced));
+            }
+        }
+        Ok(plain.settle_with_parts(blocks).settle(spaced))
     }
 
-    /// What `range` is if its spaces were `+`. Those next to it may have been, too. A reading that is not sound
-    /// counts only where the run is no prose.
-    fn spaced(&mut self, text: &str, range: Range<usize>) -> Finds<R> {
-        let count = |bytes: &mut dyn Iterator<Item = u8>| {
-            bytes.take(2).take_while(|&byte| byte == b' ').count()
-        };
-        let (before, after) = (
-            count(&mut text[..range.start].bytes().rev()),
-            count(&mut text[range.end..].bytes()),
-        );
+    /// Reads `range` as if its spaces were `+`. The spaces next to it may have been, too. A reading that is
+    /// not sound counts only where the run is no prose.
+    fn spaced(&mut self, text: &str, range: Range<usize>) -> Outcome<R> {
+        let is_space = |byte: &u8| *byte == b' ';
         let run = &text[range.clone()];
-        let within = run.bytes().filter(|&byte| byte == b' ').count();
-        let mut best = Vec::new();
-        for (before, after) in
-            (0..=before).flat_map(|before| (0..=after).map(move |after| (before, after)))
-        {
-            let piece = range.start - before..range.end + after;
-            if (1..=range.len() / 8).contains(&(before + within + after))
-                && fits_padding(text, &piece)
-            {
-                best = Self::better(
-                    best,
-                    self.pieces(text, std::iter::once(piece), digits::base64_with_spaces)?,
-                );
-                if Self::sound(&best) > 0 {
+        let spaces_before = text[..range.start]
+            .bytes()
+            .rev()
+            .take(2)
+            .take_while(is_space)
+            .count();
+        let spaces_after = text[range.end..]
+            .bytes()
+            .take(2)
+            .take_while(is_space)
+            .count();
+        let spaces_within = run.bytes().filter(is_space).count();
+
+        let mut best = Findings::default();
+        for before in 0..=spaces_before {
+            for after in 0..=spaces_after {
+                let piece = range.start - before..range.end + after;
+                let is_plausible =
+                    (1..=range.len() / 8).contains(&(before + spaces_within + after));
+                if !is_plausible || !fits_padding(text, &piece) {
+                    continue;
+                }
+                best = best.settle(self.piece(text, piece, digits::base64_with_spaces)?);
+                if best.sound_count() > 0 {
                     return Ok(best);
                 }
             }
         }
-        Ok(if has_long_word(run) { best } else { Vec::new() })
+        if !has_long_word(run) {
+            return Ok(Findings::default());
+        }
+        // The words of the run are each looked over for leftovers where they stand.
+        best.leftovers.clear();
+        Ok(best)
     }
 
-    fn pieces(
-        &mut self,
-        run: &str,
-        pieces: impl Iterator<Item = Range<usize>>,
-        decode: Decode,
-    ) -> Finds<R> {
-        let mut found = Vec::new();
-        for piece in pieces.filter(|piece| piece.len() >= SHORTEST) {
-            self.charge(piece.len() / 2)?;
-            found.extend(at(
-                piece.start,
-                self.decoded(decode(&run[piece.clone()]).as_ref())?,
-            ));
+    fn piece(&mut self, text: &str, range: Range<usize>, decode: Decode) -> Outcome<R> {
+        if range.len() < SHORTEST {
+            return Ok(Findings::default());
         }
-        Ok(found)
+        self.budget.consume(range.len() / 2)?;
+        let bytes = decode(&text[range.clone()]);
+        Ok(self.decoded(bytes.as_ref())?.at(range))
     }
 }
 
-/// Prose has none.
+/// Prose has no word of this length.
 fn has_long_word(run: &str) -> bool {
     run.split_ascii_whitespace()
         .any(|word| word.len() >= 2 * SHORTEST)
@@ -157,11 +169,6 @@ fn has_long_word(run: &str) -> bool {
 /// Whether the digits of `piece`, spaces among them, are as many as any `=` after them says.
 fn fits_padding(text: &str, piece: &Range<usize>) -> bool {
     let padding = span(&text.as_bytes()[piece.end..], |byte| byte == b'=');
-    padding == 0
-        || (text[piece.clone()]
-            .bytes()
-            .filter(|&byte| byte != b'\n')
-            .count()
-            + padding)
-            .is_multiple_of(4)
+    let digits = text[piece.clone()].bytes().filter(|&byte| byte != b'\n');
+    padding == 0 || (digits.count() + padding).is_multiple_of(4)
 }

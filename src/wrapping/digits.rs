@@ -3,6 +3,8 @@
 use base64ct::{Base64Unpadded, Encoding};
 use zeroize::Zeroizing;
 
+use super::budget::count_examined;
+
 pub(crate) type Bytes = Zeroizing<Vec<u8>>;
 
 /// A digit of either alphabet of base64.
@@ -12,10 +14,10 @@ pub(crate) fn is_base64(byte: u8) -> bool {
 
 /// How many bytes at the start of `bytes` are `wanted`.
 pub(crate) fn span(bytes: &[u8], wanted: impl Fn(u8) -> bool) -> usize {
-    bytes
-        .iter()
-        .position(|&byte| !wanted(byte))
-        .unwrap_or(bytes.len())
+    let end = bytes.iter().position(|&byte| !wanted(byte));
+    let len = end.unwrap_or(bytes.len());
+    count_examined(len + 1);
+    len
 }
 
 /// Decodes base64 in either alphabet, with or without padding, passing over white space and quotes.
@@ -32,6 +34,7 @@ pub(crate) fn base64_with_spaces(text: &str) -> Option<Bytes> {
 }
 
 fn decode_base64(text: &str, space: u8) -> Option<Bytes> {
+    count_examined(text.len());
     let mut digits = Zeroizing::new(Vec::with_capacity(text.len()));
     for byte in text.bytes() {
         let turn = |from: u8, to: u8| u8::from(byte == from).wrapping_neg() & (from ^ to);
@@ -59,6 +62,7 @@ pub(super) fn unprefixed(group: &[u8]) -> Option<&[u8]> {
 /// Decodes an even number of hex digits in groups, each with or without `0x`. A lone digit after `0x` is
 /// a byte, as in C.
 pub(crate) fn hex(text: &str) -> Option<Bytes> {
+    count_examined(text.len());
     let mut digits = Zeroizing::new(Vec::with_capacity(text.len()));
     for group in text.as_bytes().split(|&byte| is_hex_separator(byte)) {
         match unprefixed(group) {

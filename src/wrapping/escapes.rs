@@ -41,34 +41,54 @@ impl Escapes {
     }
 
     pub(super) fn undo(self, text: &str) -> Bytes {
-        // A form writes a space as `+`, and shows that by how it writes a real one.
+        let mut plain = Zeroizing::new(Vec::with_capacity(text.len()));
+        self.for_each_meaning(text, |meaning, _| match meaning {
+            Meaning::Byte(byte) => plain.push(byte),
+            Meaning::Char(c) => plain.extend_from_slice(c.encode_utf8(&mut [0; 4]).as_bytes()),
+            Meaning::Nothing => {}
+        });
+        plain
+    }
+
+    /// For each line of the unescaped text, the offset in `text` at which it starts.
+    pub(super) fn line_starts(self, text: &str) -> Vec<usize> {
+        let mut starts = vec![0];
+        let mut after_return = false;
+        self.for_each_meaning(text, |meaning, end| {
+            let is_return = matches!(meaning, Meaning::Byte(b'\r') | Meaning::Char('\r'));
+            let is_newline = matches!(meaning, Meaning::Byte(b'\n') | Meaning::Char('\n'));
+            if is_newline && after_return {
+                starts.pop();
+            }
+            if is_return || is_newline {
+                starts.push(end);
+            }
+            after_return = is_return;
+        });
+        starts
+    }
+
+    /// Calls `visit` with the meaning of each escape or other byte, and the offset just after it.
+    fn for_each_meaning(self, text: &str, mut visit: impl FnMut(Meaning, usize)) {
+        // A form writes a space as `+`, and shows that by how it writes a real `+`.
         let is_form = self == Self::Percent
             && !text.contains("%20")
-            && ["%2B", "%2b"].iter().any(|plus| text.contains(plus));
-        let (mut plain, mut rest) = (
-            Zeroizing::new(Vec::with_capacity(text.len())),
-            text.as_bytes(),
-        );
+            && (text.contains("%2B") || text.contains("%2b"));
+
+        let mut rest = text.as_bytes();
         while let [byte, after @ ..] = rest {
-            let escape = if char::from(*byte) == self.mark() {
-                self.read(after)
-            } else {
-                None
-            };
-            let unescaped = if is_form && *byte == b'+' {
-                b' '
-            } else {
-                *byte
-            };
-            let (meaning, len) = escape.unwrap_or((Meaning::Byte(unescaped), 0));
-            match meaning {
-                Meaning::Byte(byte) => plain.push(byte),
-                Meaning::Char(c) => plain.extend_from_slice(c.encode_utf8(&mut [0; 4]).as_bytes()),
-                Meaning::Nothing => {}
+            let mut meaning = Meaning::Byte(*byte);
+            rest = after;
+            if char::from(*byte) == self.mark()
+                && let Some((escape, len)) = self.read(after)
+            {
+                meaning = escape;
+                rest = &after[len..];
+            } else if is_form && *byte == b'+' {
+                meaning = Meaning::Byte(b' ');
             }
-            rest = &after[len..];
+            visit(meaning, text.len() - rest.len());
         }
-        plain
     }
 
     fn mark(self) -> char {

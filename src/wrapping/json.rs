@@ -16,7 +16,7 @@ struct Parser<'a> {
 }
 
 /// The object or list that starts `text`.
-pub(super) fn parse(text: &str) -> Parsed<'_> {
+pub(crate) fn parse(text: &str) -> Parsed<'_> {
     let mut parser = Parser {
         text,
         at: 0,
@@ -27,6 +27,7 @@ pub(super) fn parse(text: &str) -> Parsed<'_> {
     Parsed {
         root,
         len: parser.kept,
+        comments: Vec::new(),
         nodes: parser.nodes,
     }
 }
@@ -60,6 +61,8 @@ impl<'a> Parser<'a> {
             .err()
             .unwrap_or(Ending::Closed);
         node.children.shrink_to_fit();
+        node.is_list = close == b']';
+        node.end = self.kept;
         node
     }
 

@@ -37,7 +37,7 @@ pub(super) const OTHER: Comment = |line| {
 };
 
 /// `text` without its comments, and then those alone, if it has any.
-pub(super) fn part(text: &str, comment: Comment) -> Option<[Text; 2]> {
+pub(super) fn split_comments(text: &str, comment: Comment) -> Option<[Text; 2]> {
     text.lines().any(|line| comment(line).is_some()).then(|| {
         [
             trimmed(text, |line| if comment(line).is_some() { "" } else { line }),
@@ -117,22 +117,23 @@ pub(super) fn without_prefixes(text: &str, needs: impl Fn(&str, usize) -> bool) 
 /// The length of the marks that quote a line in an e-mail, or make it a comment in a program.
 fn marks(line: &str) -> usize {
     let line = line.as_bytes();
-    let len = span(line, |byte| b" \t>|*;!/".contains(&byte));
-    // A slash that touches what follows is a digit.
-    let len = if len == line.len() {
-        len
-    } else {
-        len - line[..len]
-            .iter()
-            .rev()
-            .take_while(|&&byte| byte == b'/')
-            .count()
-    };
-    if line[..len].trim_ascii().is_empty() {
-        0
-    } else {
-        len
+    let mut len = span(line, |byte| b" \t>|*;!/".contains(&byte));
+
+    // A slash is also a digit of base64. It is one if it touches what follows, or if it is among four or more
+    // in a row: no comment starts so, and a number with a long run of ones has whole lines of them.
+    let slashes = line[..len]
+        .iter()
+        .rev()
+        .take_while(|&&byte| byte == b'/')
+        .count();
+    if len < line.len() || slashes >= 4 {
+        len -= slashes;
     }
+
+    if line[..len].trim_ascii().is_empty() {
+        return 0;
+    }
+    len
 }
 
 /// `text` without those marks, if two lines in a row have them.

@@ -1,7 +1,7 @@
 //! Floor 2: from text, in whatever it is wrapped, to the pieces inside.
 //!
 //! Keys, signatures and ciphertexts travel inside JSON, XML, source code, URLs, logs and e-mail, often
-//! inside several at once. [`search`] takes these wrappings off by rules that know of no vendor and of no
+//! inside several at once. The search takes these wrappings off by rules that know of no vendor and of no
 //! key, and offers each piece to a [`Recogniser`], which does. A piece that it claims is not looked into,
 //! so a format with a grammar of its own is parsed and never searched.
 //!
@@ -15,32 +15,48 @@
 //! | hex and base64 among other text | `runs.rs`, `digits.rs` |
 //! | a dump with offsets; a list of bytes | `dump.rs`, `tree.rs` |
 //!
-//! `walk.rs` composes them, with `scan.rs`, `nested.rs` and `bare.rs`. Any of this text may be a private
-//! key, so every copy is allocated once and wiped.
+//! `walk.rs` composes the rules, with `scan.rs`, `nested.rs` and `bare.rs`, within the limits of `budget.rs`.
+//!
+//! The search decides nothing about which item counts. It returns three lists (`findings.rs`): the items that
+//! the input offers, the items that it only contains, and the leftovers that resemble an item. Every part of
+//! a text ends up in an item or is shown to the recogniser as left over.
+//!
+//! Any of this text may be a private key, so every copy is allocated once and wiped.
 
 mod armour;
 mod bare;
+mod budget;
 pub(crate) mod digits;
 mod dump;
 mod escapes;
-mod found;
-mod json;
+mod findings;
+pub(crate) mod json;
 mod lines;
+mod location;
 mod nested;
 pub(crate) mod quoted;
 mod recogniser;
 mod runs;
 mod scan;
+mod search;
+#[cfg(test)]
+mod tests;
 #[cfg(feature = "cli")]
 mod token;
 mod tree;
 mod walk;
-mod xml;
+pub(crate) mod xml;
 
 pub(crate) use armour::{Armour, Flaw};
-pub(crate) use found::{Found, Place, Standing};
-pub(crate) use recogniser::Recogniser;
+#[cfg(test)]
+pub(crate) use budget::bytes_examined_by;
+pub(crate) use budget::{TooTangled, count_examined};
+pub(crate) use location::{Found, Location, Origin};
+pub(crate) use recogniser::{Recogniser, RecordMatch, ScatteredMatch, TextMatch};
+pub(crate) use scan::token_len;
+#[cfg(feature = "cli")]
+pub(crate) use search::search;
+pub(crate) use search::{Collector, Results, search_all};
 #[cfg(feature = "cli")]
 pub(crate) use token::{folded_token, token};
-pub(crate) use tree::{Node, Syntax};
-pub(crate) use walk::{TooTangled, search};
+pub(crate) use tree::{Node, Parsed, Syntax};

@@ -1,121 +1,216 @@
-//! Searching inside a tree, armour or a row of strings.
+//! Searches inside a tree, armour or a row of strings.
 
 use zeroize::Zeroizing;
 
 use super::armour::Armour;
 use super::escapes::Escapes;
-use super::found::Step;
-use super::quoted::{self, Part};
-use super::recogniser::Recogniser;
+use super::findings::Findings;
+use super::location::{Origin, Step};
+use super::quoted;
+use super::recogniser::{Recogniser, RecordMatch};
 use super::runs::SHORTEST;
-use super::tree::{Node, Syntax};
-use super::walk::{Finds, Walk, at};
+use super::tree::{Node, Parsed, Syntax};
+use super::walk::{Outcome, Walk};
 
-/// Those of the shortest digest.
+/// The fewest bytes in a list that is worth a look: those of the shortest digest.
 const FEWEST_BYTES: usize = 16;
 
 impl<R: Recogniser> Walk<'_, R> {
-    pub(super) fn node(&mut self, node: &Node) -> Finds<R> {
-        let record = node
-            .children
-            .first()
-            .and_then(|_| self.recogniser.record(node));
-        if let Some(find) = record {
-            return Ok(at(node.offset, self.claimed([find])?));
+    /// Searches the JSON or XML document that starts `text`.
+    pub(super) fn document(&mut self, text: &str, tree: &Parsed) -> Outcome<R> {
+        let mut findings = self.node(&tree.root)?;
+        for comment in &tree.comments {
+            findings.append(self.free_text(text, comment.clone(), Origin::Remark));
         }
-        let listed = self.decoded(
-            node.octets()
-                .filter(|octets| octets.len() >= FEWEST_BYTES)
-                .as_ref(),
-        )?;
-        if !listed.is_empty() {
-            return Ok(at(node.offset, listed));
+        Ok(findings)
+    }
+
+    /// Searches a node and all below it. An item keeps its origin only if it is the node itself, or if the
+    /// node is a set that lists it.
+    fn node(&mut self, node: &Node) -> Outcome<R> {
+        if !node.children.is_empty()
+            && let Some(record) = self.recogniser.record(node)
+        {
+            return self.record(node, record);
         }
-        let mut found = if node.text.len() < SHORTEST {
-            Vec::new()
-        } else {
-            at(node.offset, self.bytes(&node.bytes(), false)?)
+        let Some(set_member) = self.recogniser.set_member(node) else {
+            return Ok(self.content(node)?.with_origin(Origin::Embedded));
         };
+
+        let mut findings = Findings::default();
         for (index, child) in node.children.iter().enumerate() {
-            let inner = self.node(child)?;
-            found.extend(match (node.syntax, child.name.is_empty()) {
-                (Syntax::Json, true) => self.stepped(|| Step::Item(index), inner)?,
-                (Syntax::Json, false) => self.stepped(|| Step::Member(child.name()), inner)?,
-                (Syntax::Xml, true) => inner,
-                (Syntax::Xml, false) => self.stepped(|| Step::Element(child.name()), inner)?,
+            let inner = if std::ptr::eq(child, set_member) {
+                self.content(child)?
+            } else {
+                let mut beside = self.node(child)?.with_origin(Origin::Embedded);
+                for location in beside.locations_mut() {
+                    location.is_beside_key_set = true;
+                }
+                beside
+            };
+            findings.append(self.under_child(index, child, inner)?);
+        }
+        Ok(findings)
+    }
+
+    /// Lists the item that `node` is. Its other children may hold anything.
+    fn record(&mut self, node: &Node, record: RecordMatch<R::Item>) -> Outcome<R> {
+        let mut findings = self.list([record.item])?.at(node.span());
+        for (index, child) in node.children.iter().enumerate() {
+            if (record.owns_child)(child.tag()) {
+                continue;
+            }
+            let inner = self
+                .unlisted(|walk| walk.node(child))
+                .with_origin(Origin::Remark);
+            findings.append(self.under_child(index, child, inner)?);
+        }
+        Ok(findings)
+    }
+
+    /// Searches the text and the children of a node that is no item itself.
+    fn content(&mut self, node: &Node) -> Outcome<R> {
+        let octets = node.octets().filter(|octets| octets.len() >= FEWEST_BYTES);
+        let mut findings = self.decoded(octets.as_ref())?.at(node.span());
+        if !findings.listed.is_empty() {
+            return Ok(findings);
+        }
+
+        if node.text.len() >= SHORTEST {
+            findings.append(self.bytes(&node.bytes(), false)?.at(node.span()));
+        }
+        for (index, child) in node.children.iter().enumerate() {
+            let mut inner = self.node(child)?;
+            if self.recogniser.set_member(child).is_some() {
+                // A set within a set is no member of it.
+                inner = inner.with_origin(Origin::Embedded);
+            }
+            findings.append(self.under_child(index, child, inner)?);
+        }
+
+        let Some(joined) = joined_lines(node) else {
+            return Ok(findings);
+        };
+        let rival = self.bytes(&joined, false)?.at(node.span());
+        Ok(findings.settle(rival.with_origin(Origin::Embedded)))
+    }
+
+    /// Adds the step from a node to its `child` to the paths of `findings`. A name may itself hold an item,
+    /// as in an object from keys to their owners, so that is searched here.
+    fn under_child(&mut self, index: usize, child: &Node, findings: Findings<R>) -> Outcome<R> {
+        let mut findings = match (child.syntax, child.name.is_empty()) {
+            (Syntax::Json, true) => self.under(|| Step::Item(index), findings)?,
+            (Syntax::Json, false) => self.under(|| Step::Member(child.name()), findings)?,
+            (Syntax::Xml, true) => findings,
+            (Syntax::Xml, false) => self.under(|| Step::Element(child.name()), findings)?,
+        };
+        if child.name.len() >= SHORTEST {
+            let in_name = self.unlisted(|walk| walk.bytes(&child.name_bytes(), false));
+            findings.append(in_name.at(child.span()).with_origin(Origin::Remark));
+        }
+        Ok(findings)
+    }
+
+    /// Reads the content of armour.
+    pub(super) fn armour(&mut self, armour: &Armour) -> Outcome<R> {
+        if let Some(items) = self.recogniser.armour(armour) {
+            return self.list(items);
+        }
+        let mut findings = self.decoded(armour.content.as_ref())?;
+        if findings.sound_count() == 0 {
+            let rival = self.decoded(armour.with_spaces.as_ref())?;
+            // Both readings are of the same digits, so they must have the same span.
+            findings = findings.at(0..1).settle(rival.at(0..1));
+        }
+        if findings.listed.is_empty()
+            && let Some(item) = self.recogniser.failed_armour(armour)
+        {
+            findings.leftovers.clear();
+            findings.append(self.list([item])?);
+        }
+        Ok(findings)
+    }
+
+    /// Reads `armour`, which was parsed from all of `text`, and whatever else stands between its markers.
+    pub(super) fn armour_in_text(&mut self, text: &str, armour: &Armour) -> Outcome<R> {
+        let mut findings = self.armour(armour)?.at(0..text.len());
+        if armour.content.is_some() && !armour.has_long_headers() {
+            return Ok(findings);
+        }
+
+        // The two markers may belong to different things, with anything between them.
+        let mut inside = self.free_text(text, armour.body_start..text.len(), Origin::Remark);
+        if !findings.listed.is_empty() {
+            // Fragments of the armour's own item are no news.
+            let own = findings
+                .listed
+                .first()
+                .and_then(|found| R::identity(&found.item));
+            inside.leftovers.clear();
+            inside.unlisted.retain(|found| {
+                R::is_sound(&found.item) && (own.is_none() || R::identity(&found.item) != own)
             });
         }
-        // The items of a list may be the lines of one text.
-        let lines = node
-            .children
-            .iter()
-            .filter(|child| child.name.is_empty() && child.children.is_empty());
-        if lines
-            .clone()
-            .filter(|line| !line.text.is_empty())
-            .nth(1)
-            .is_none()
-        {
-            return Ok(found);
-        }
-        let mut joined = Zeroizing::new(Vec::with_capacity(
-            lines.clone().map(|line| line.text.len() + 1).sum(),
-        ));
-        for line in lines {
-            let line = line.bytes();
-            joined.extend_from_slice(&line);
-            if !line.ends_with(b"\n") {
-                joined.push(b'\n');
-            }
-        }
-        Ok(Self::better(
-            found,
-            at(node.offset, self.bytes(&joined, false)?),
-        ))
+        findings.append(inside);
+        Ok(findings)
     }
 
-    pub(super) fn armour(&mut self, armour: &Armour) -> Finds<R> {
-        if let Some(finds) = self.recogniser.armour(armour) {
-            return self.claimed(finds);
-        }
-        let mut found = self.decoded(armour.content.as_ref())?;
-        if Self::sound(&found) == 0 {
-            found = Self::better(found, self.decoded(armour.with_spaces.as_ref())?);
-        }
-        if found.is_empty() {
-            self.claimed(self.recogniser.failed_armour(armour))
-        } else {
-            Ok(found)
-        }
-    }
-
-    /// The adjacent strings that are all of `text`. They are the parts of one text, unless they hold more
-    /// when each is read alone.
-    pub(super) fn strings(&mut self, text: &str) -> Finds<R> {
+    /// Searches the adjacent strings that are all of `text`. They are the parts of one text, unless they
+    /// hold more when each is read alone.
+    pub(super) fn strings(&mut self, text: &str) -> Outcome<R> {
         if text.len() < SHORTEST {
-            return Ok(Vec::new());
+            return Ok(Findings::default());
         }
         let mut joined = Zeroizing::new(String::with_capacity(text.len()));
-        quoted::adjacent(text)
-            .for_each(|part| joined.extend([if part.is_listed { "\n" } else { "" }, part.content]));
-        let (mut together, mut apart) = (
-            self.bytes(&Escapes::Backslashes.undo(&joined), false)?,
-            Vec::new(),
-        );
-        if Self::sound(&together) == 0 && joined.contains("\\0") {
-            together = Self::better(
-                together,
-                self.bytes(&Escapes::Decimal.undo(&joined), false)?,
-            );
+        for part in quoted::adjacent(text) {
+            if part.is_listed {
+                joined.push('\n');
+            }
+            joined.push_str(part.content);
         }
-        let is_worth_a_look =
-            |part: &Part| (SHORTEST..text.len() - 2).contains(&part.content.len());
-        for part in quoted::adjacent(text).filter(is_worth_a_look) {
-            apart.extend(at(
-                part.offset,
-                self.bytes(&Escapes::Backslashes.undo(part.content), false)?,
-            ));
+
+        let whole = 0..text.len();
+        let mut together = self
+            .bytes(&Escapes::Backslashes.undo(&joined), false)?
+            .at(whole.clone());
+        if together.sound_count() == 0 && joined.contains("\\0") {
+            let rival = self.bytes(&Escapes::Decimal.undo(&joined), false)?;
+            together = together.settle(rival.at(whole));
         }
-        Ok(Self::better(at(0, together), apart))
+
+        let mut apart = Findings::default();
+        for part in quoted::adjacent(text) {
+            let is_only_string = part.content.len() >= text.len() - 2;
+            if part.content.len() >= SHORTEST && !is_only_string {
+                let findings = self.bytes(&Escapes::Backslashes.undo(part.content), false)?;
+                apart.append(findings.at(part.offset..part.end()));
+            }
+        }
+        if together.listed.is_empty()
+            && !apart.is_empty()
+            && apart.leftovers.len() >= together.leftovers.len()
+        {
+            // Numbers in separate strings are not the parts of one number.
+            return Ok(apart.absorb(together));
+        }
+        Ok(together.settle(apart))
     }
+}
+
+/// Joins the items of a list as the lines of one text, if there are at least two.
+fn joined_lines(node: &Node) -> Option<Zeroizing<Vec<u8>>> {
+    let is_line = |child: &&Node| child.name.is_empty() && child.children.is_empty();
+    let lines = || node.children.iter().filter(is_line);
+    lines().filter(|line| !line.text.is_empty()).nth(1)?;
+
+    let len = lines().map(|line| line.text.len() + 1).sum();
+    let mut joined = Zeroizing::new(Vec::with_capacity(len));
+    for line in lines() {
+        let line = line.bytes();
+        joined.extend_from_slice(&line);
+        if !line.ends_with(b"\n") {
+            joined.push(b'\n');
+        }
+    }
+    Some(joined)
 }

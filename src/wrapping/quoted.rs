@@ -99,7 +99,7 @@ pub(super) fn without_seams(text: &str) -> Option<Zeroizing<String>> {
 }
 
 /// The name that the text after `before` is assigned to, as in `NAME="…` or `name: |`.
-pub(super) fn assigned_name(before: &[u8]) -> Option<&str> {
+pub(crate) fn assigned_name(before: &[u8]) -> Option<&str> {
     let skip = |text: &[u8], wanted: &dyn Fn(&u8) -> bool| {
         text.len() - text.iter().rev().take_while(|byte| wanted(byte)).count()
     };

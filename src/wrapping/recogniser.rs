@@ -1,44 +1,116 @@
 //! What a search is looking for.
 
+use std::ops::Range;
+
 use super::armour::Armour;
 use super::tree::Node;
 
-/// Is offered each piece, and claims those that it knows. Only [`Self::bytes`] is required: the rest are
-/// for formats that are text.
+/// An item that a text format starts with.
+pub(crate) struct TextMatch<T> {
+    pub(crate) item: T,
+    /// How much of the text the format takes.
+    pub(crate) len: usize,
+    /// The parts within that length that hold free text, such as the comment of an SSH line.
+    pub(crate) free_text: Vec<Range<usize>>,
+}
+
+impl<T> TextMatch<T> {
+    /// A match with no free text in it.
+    pub(crate) fn new(item: T, len: usize) -> Self {
+        Self {
+            item,
+            len,
+            free_text: Vec::new(),
+        }
+    }
+}
+
+/// An item that is a JSON object or an XML element.
+pub(crate) struct RecordMatch<T> {
+    pub(crate) item: T,
+    /// Tells, by its name, whether a child of the record is a part of the item.
+    pub(crate) owns_child: fn(&str) -> bool,
+}
+
+/// An item that is written as `name = value` pairs, which other text may stand between.
+pub(crate) struct ScatteredMatch<T> {
+    pub(crate) item: T,
+    /// Where each pair stands, in order.
+    pub(crate) pairs: Vec<Range<usize>>,
+}
+
+/// Is offered each piece that the search uncovers, and claims the pieces that it knows.
+///
+/// Only [`Self::is_sound`] and [`Self::bytes`] are required. Each method must take time that is linear in
+/// what it claims, or constant if it claims nothing, unless it is called once for a whole text.
 pub(crate) trait Recogniser {
-    type Find;
+    type Item;
+    /// Something that resembles an item, but that no method claimed.
+    type Leftover;
 
-    /// Whether a find is whole and well formed. One that is not is kept only if no other reading of the
-    /// same text does better.
-    fn is_sound(find: &Self::Find) -> bool;
+    /// Whether the search should also collect unlisted items and leftovers.
+    const IS_EXHAUSTIVE: bool = false;
 
-    /// A whole file or string, or with `decoded`, what hex or base64 stood for. Unless something is
-    /// found, the bytes are then searched as text.
-    fn bytes(&self, bytes: &[u8], decoded: bool) -> Vec<Self::Find>;
+    /// Whether an item is whole and well formed. An unsound item gives way to a sound reading of the same text.
+    fn is_sound(item: &Self::Item) -> bool;
 
-    /// Armour that is to be read by its label or headers. With `None`, its content goes to [`Self::bytes`].
-    fn armour(&self, _armour: &Armour) -> Option<Vec<Self::Find>> {
+    /// A number that is the same for two readings of one item, if the item can tell.
+    fn identity(_item: &Self::Item) -> Option<u64> {
         None
     }
 
-    /// What to make of armour whose content came to nothing.
-    fn failed_armour(&self, _armour: &Armour) -> Option<Self::Find> {
+    /// Reads a whole file or string or, with `is_decoded`, the bytes that hex or base64 stood for. Unless this
+    /// finds something, the bytes are then searched as text.
+    fn bytes(&self, bytes: &[u8], is_decoded: bool) -> Vec<Self::Item>;
+
+    /// Reads armour by its label or headers. With `None`, its content goes to [`Self::bytes`].
+    fn armour(&self, _armour: &Armour) -> Option<Vec<Self::Item>> {
         None
     }
 
-    /// What to make of a long run of digits that cannot be decoded.
-    fn failed_digits(&self) -> Option<Self::Find> {
+    /// Says what armour is whose content came to nothing.
+    fn failed_armour(&self, _armour: &Armour) -> Option<Self::Item> {
         None
     }
 
-    /// A JSON object or an XML element with others in it.
-    fn record(&self, _record: &Node) -> Option<Self::Find> {
+    /// Says what a long run of digits is that cannot be decoded.
+    fn failed_digits(&self) -> Option<Self::Item> {
         None
     }
 
-    /// A format that starts `text`, and its length. This is asked at the start of every word, with the
-    /// byte before it; at the start of the text that is a newline.
-    fn grammar(&self, _text: &str, _previous: u8) -> Option<(usize, Self::Find)> {
+    /// Reads a JSON object, or an XML element that has children.
+    fn record(&self, _record: &Node) -> Option<RecordMatch<Self::Item>> {
+        None
+    }
+
+    /// If `object` is a set of items, returns the member that lists them.
+    fn set_member<'n, 't>(&self, _object: &'n Node<'t>) -> Option<&'n Node<'t>> {
+        None
+    }
+
+    /// Reads a format that starts `text`. This is called at the start of every word, with the byte before
+    /// it. At the start of the text that byte is a newline.
+    fn grammar(&self, _text: &str, _previous: u8) -> Option<TextMatch<Self::Item>> {
+        None
+    }
+
+    /// Reads the items that `text` has as `name = value` pairs. No pair starts within `taken`, whose ranges
+    /// are in order. The items are made one at a time, so that the search can stop at its budget.
+    fn scattered(
+        &self,
+        _text: &str,
+        _taken: &[Range<usize>],
+    ) -> impl Iterator<Item = ScatteredMatch<Self::Item>> {
+        std::iter::empty()
+    }
+
+    /// Looks over text in which nothing was found.
+    fn leftovers_in_text(&self, _text: &str) -> Vec<(Range<usize>, Self::Leftover)> {
+        Vec::new()
+    }
+
+    /// Looks over bytes after [`Self::bytes`] has read them. `is_claimed` tells whether that found something.
+    fn leftover_in_bytes(&self, _bytes: &[u8], _is_claimed: bool) -> Option<Self::Leftover> {
         None
     }
 }

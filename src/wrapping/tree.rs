@@ -1,5 +1,7 @@
 //! JSON and XML as one kind of tree, whose strings are borrowed from the text.
 
+use std::ops::Range;
+
 use super::digits::Bytes;
 use super::escapes::Escapes;
 use crate::text;
@@ -28,8 +30,12 @@ pub(super) enum Ending {
 pub(crate) struct Node<'a> {
     pub(crate) syntax: Syntax,
     pub(super) ending: Ending,
-    /// Of its start, in the text.
+    /// Where the node starts in the text. An attribute has the offsets of its tag.
     pub(super) offset: usize,
+    /// Where the node ends in the text.
+    pub(super) end: usize,
+    /// Whether the node is a JSON list.
+    pub(crate) is_list: bool,
     /// As it is written, less any XML prefix.
     pub(super) name: &'a str,
     /// As it is written.
@@ -43,10 +49,16 @@ impl<'a> Node<'a> {
             syntax,
             ending: Ending::Closed,
             offset,
+            end: offset + text.len().max(1),
+            is_list: false,
             name,
             text,
             children: Vec::new(),
         }
+    }
+
+    pub(super) fn span(&self) -> Range<usize> {
+        self.offset..self.end
     }
 
     pub(crate) fn is_closed(&self) -> bool {
@@ -57,6 +69,11 @@ impl<'a> Node<'a> {
         self.ending == Ending::Cut
     }
 
+    /// Whether its text is long enough to be a key.
+    pub(crate) fn has_long_text(&self) -> bool {
+        self.text.len() >= 64
+    }
+
     /// The name, for comparing with one that needs no escapes.
     pub(crate) fn tag(&self) -> &'a str {
         self.name
@@ -65,6 +82,11 @@ impl<'a> Node<'a> {
     /// The name with its escapes undone.
     pub(crate) fn name(&self) -> String {
         self.string(self.name)
+    }
+
+    /// The name with its escapes undone, in memory that is wiped.
+    pub(super) fn name_bytes(&self) -> Bytes {
+        self.escapes().undo(self.name)
     }
 
     /// The child of this name. Of several it is the last, as in JavaScript.
@@ -114,10 +136,12 @@ impl<'a> Node<'a> {
 }
 
 /// A tree, or as much of one as there was.
-pub(super) struct Parsed<'a> {
-    pub(super) root: Node<'a>,
+pub(crate) struct Parsed<'a> {
+    pub(crate) root: Node<'a>,
     /// How much of the text it accounts for.
-    pub(super) len: usize,
+    pub(crate) len: usize,
+    /// Where the comments, processing instructions and declarations of XML stand in the text.
+    pub(super) comments: Vec<Range<usize>>,
     /// Above [`MAX_NODES`] if that is why it stopped.
     pub(super) nodes: usize,
 }

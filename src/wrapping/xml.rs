@@ -8,7 +8,7 @@ use super::digits::span;
 use super::tree::{MAX_HEIGHT, MAX_NODES, Node, Parsed, Syntax};
 
 /// An element that was never closed. In prose, `<` starts many things that are no element.
-pub(super) struct Unclosed {
+pub(crate) struct Unclosed {
     /// Of the elements that were open at the end. To start from one of them would end the same way.
     pub(super) offsets: Vec<usize>,
     /// How far the reader went.
@@ -35,7 +35,7 @@ fn local(name: &str) -> &str {
 }
 
 /// The element that starts `text`.
-pub(super) fn parse(text: &str) -> Result<Parsed<'_>, Unclosed> {
+pub(crate) fn parse(text: &str) -> Result<Parsed<'_>, Unclosed> {
     let mut reader = Reader::from_str(text);
     let config = reader.config_mut();
     (
@@ -44,6 +44,7 @@ pub(super) fn parse(text: &str) -> Result<Parsed<'_>, Unclosed> {
         config.allow_dangling_amp,
     ) = (false, true, true);
     let (mut builder, mut text_start) = (Builder::default(), 0);
+    let mut comments = Vec::new();
     loop {
         let start = reader.buffer_position() as usize;
         let event = reader.read_event();
@@ -53,6 +54,7 @@ pub(super) fn parse(text: &str) -> Result<Parsed<'_>, Unclosed> {
         }
         builder.text(text_start, &text[text_start..start]);
         text_start = end;
+        builder.position = end;
         let closed = match event {
             Ok(Event::Start(_)) if builder.open.len() < MAX_HEIGHT => {
                 builder.start(start, &text[start + 1..end - 1])
@@ -68,12 +70,17 @@ pub(super) fn parse(text: &str) -> Result<Parsed<'_>, Unclosed> {
                 let offsets = builder.open.iter().map(|node| node.offset).collect();
                 return Err(Unclosed { offsets, len: end });
             }
-            Ok(_) => None,
+            Ok(_) => {
+                // The brackets are left out, so that the search does not take them for a tag.
+                comments.push(start + 2..(end - 1).max(start + 2));
+                None
+            }
         };
         if let Some(root) = closed.or_else(|| builder.open.pop_if(|_| builder.nodes > MAX_NODES)) {
             return Ok(Parsed {
                 root,
                 len: end,
+                comments,
                 nodes: builder.nodes,
             });
         }
@@ -86,6 +93,8 @@ struct Builder<'a> {
     /// The outermost first.
     open: Vec<Node<'a>>,
     nodes: usize,
+    /// The end of the tag that was read last.
+    position: usize,
 }
 
 impl<'a> Builder<'a> {
@@ -115,12 +124,10 @@ impl<'a> Builder<'a> {
             .take(MAX_NODES)
         {
             if let std::borrow::Cow::Borrowed(value) = attribute.value {
-                self.add(Node::new(
-                    Syntax::Xml,
-                    offset,
-                    local(attribute.key.into_inner()),
-                    value,
-                ));
+                let name = local(attribute.key.into_inner());
+                let mut node = Node::new(Syntax::Xml, offset, name, value);
+                node.end = self.position;
+                self.add(node);
             }
         }
         None
@@ -144,6 +151,7 @@ impl<'a> Builder<'a> {
             node.text = node.children.remove(only).text;
         }
         node.children.shrink_to_fit();
+        node.end = self.position;
         self.add(node)
     }
 }

@@ -93,7 +93,7 @@ fn the_rfcs_examples_verify() {
 }
 
 /// Writes `token` from these very bytes, signed with `flags`.
-fn forge(shell: &Shell, header: &str, payload: &str, flags: &str) {
+pub fn forge(shell: &Shell, header: &str, payload: &str, flags: &str) {
     let signed = [header, payload]
         .map(|part| BASE64_URL_SAFE_NO_PAD.encode(part))
         .join(".");
@@ -400,8 +400,10 @@ fn the_kid_picks_among_the_keys() {
         &["\"gone\""],
     );
     shell.ok(&format!("{sign} | totient jwt verify -k single"));
+    shell.ok(&format!("{sign} | totient jwt verify -k set"));
+    // A map is no set: its members may be there for any reason.
     shell.fails(
-        &format!("{sign} | totient jwt verify -k set"),
+        &format!("{sign} | totient jwt verify -k map"),
         2,
         &["different keys", "--kid"],
     );

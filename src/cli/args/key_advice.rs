@@ -10,14 +10,29 @@ use crate::cli::io::input::SMALL_FILE_LIMIT;
 use crate::cli::io::terminal;
 use crate::envelope::is_envelope;
 use crate::keyfile::{
-    CROWDED, Entry, Error, Format, Listing, NOT_BASE64, NOT_PLAIN, Reader, Refusal, foreign,
+    Cause, Entry, Error, ForeignFormat, Format, Leftover, Listing, Naming, Radix, Reader, Refusal,
 };
+use crate::rsa;
 
 /// Why no key was loaded, for the program and for its user.
 #[derive(Clone)]
 pub struct Refused {
     pub error: Error,
     pub failure: Failure,
+    /// The entry that the error is about, if it is about one.
+    pub culprit: Option<Box<Culprit>>,
+}
+
+/// What a command may still want to know of an entry that was refused.
+#[derive(Clone)]
+pub struct Culprit {
+    pub names: Vec<String>,
+    /// The name that belongs to the key, such as its comment.
+    pub own_name: Option<String>,
+    pub format: Option<Format>,
+    pub is_private: bool,
+    /// Its key, if that is valid and has under 512 bits. Only `inspect` takes such a key.
+    pub undersized_key: Option<rsa::PublicKey>,
 }
 
 impl Refused {
@@ -31,17 +46,16 @@ impl Refused {
     ) -> Self {
         let Refusal { error, culprit } = refusal;
         let is_one_of_several = listing.is_some_and(|listing| listing.entries.len() > 1);
-        let mut failure = match (&error, listing) {
-            (Error::NoKey, _) => no_key(content, beside),
-            (Error::Choice { names }, Some(listing)) => unsettled(listing, names),
-            (Error::Key(error), _) => error.clone().into(),
+        let entry = listing.zip(culprit).map(|(listing, i)| &listing.entries[i]);
+        let undersized = entry.and_then(Entry::undersized_key);
+        let mut failure = match (&error, listing, &undersized) {
+            (Error::NoKey, ..) => no_key(content, listing, beside),
+            (Error::Choice { names }, Some(listing), _) => unsettled(listing, names),
+            (.., Some(small)) => too_small(small.bits()),
+            (Error::Key(error), ..) => error.clone().into(),
             _ => {
-                let entry = listing.zip(culprit).map(|(listing, i)| &listing.entries[i]);
-                Failure::new(&error).hints(way_out(
-                    &error,
-                    entry,
-                    path.filter(|_| has_plain_armour(content)),
-                ))
+                let path = path.filter(|_| has_plain_armour(content));
+                Failure::new(&error).hints(way_out(&error, entry, path))
             }
         };
         if let Some((listing, i)) = listing
@@ -54,6 +68,7 @@ impl Refused {
         Self {
             failure: failure.hints(may_choose.then(|| how_to_choose(path))),
             error,
+            culprit: entry.map(|entry| Box::new(Culprit::of(entry))),
         }
     }
 
@@ -63,6 +78,34 @@ impl Refused {
             ..self
         }
     }
+}
+
+impl Culprit {
+    fn of(entry: &Entry) -> Self {
+        Self {
+            names: entry.names().into_iter().map(str::to_owned).collect(),
+            own_name: entry.name.clone(),
+            format: entry.format(),
+            is_private: entry.may_be_private(),
+            undersized_key: entry.undersized_key(),
+        }
+    }
+}
+
+fn too_small(bits: u64) -> Failure {
+    Failure::new(format!("the key is too small to use: it has {bits} bits, and the least is 512"))
+        .hint("`totient inspect` shows it, and `totient modpow` does textbook RSA; `totient keygen` makes a real key")
+}
+
+/// Says what to do about text that looks like key material and is no key.
+fn leftover_hint(listing: &Listing) -> Option<&'static str> {
+    listing.leftovers().iter().find_map(|found| match &*found.item {
+        Leftover::Number(number) if number.radix != Radix::Base64 && number.naming != Naming::Other => Some(
+            "it has a long number with no name; if that is a modulus, write n = … on one line and e = … on the next",
+        ),
+        Leftover::Fragment => Some("it has a part of a key; copy the whole file again, from its first line to its last"),
+        _ => None,
+    })
 }
 
 /// A path as one word of a command.
@@ -106,7 +149,7 @@ fn holds_key(path: &Path) -> bool {
     })
 }
 
-fn no_key(content: &[u8], beside: Option<&Path>) -> Failure {
+fn no_key(content: &[u8], listing: Option<&Listing>, beside: Option<&Path>) -> Failure {
     let failure = match content.trim_ascii() {
         [] => Failure::new(format!("{}: it is empty", Error::NoKey)),
         _ if is_envelope(content) => Failure::new("it is an envelope, not a key"),
@@ -120,10 +163,10 @@ fn no_key(content: &[u8], beside: Option<&Path>) -> Failure {
         None if content.is_empty() => {
             "check the step that wrote it; the file after -k must hold the key".to_owned()
         }
-        None => {
-            "give -k a key or a certificate, as in PEM, DER, PKCS#12, OpenSSH, PuTTY, JWK or XML"
-                .to_owned()
-        }
+        None => listing
+            .and_then(leftover_hint)
+            .unwrap_or("give -k a key or a certificate, as in PEM, DER, PKCS#12, OpenSSH, PuTTY, JWK or XML")
+            .to_owned(),
     })
 }
 
@@ -170,6 +213,9 @@ pub fn explain(error: Error) -> Failure {
 }
 
 fn way_out(error: &Error, entry: Option<&Entry>, path: Option<&Path>) -> Option<String> {
+    if let Some(hint) = Cause::of(error).and_then(hint_for_cause) {
+        return Some(hint.to_owned());
+    }
     let hint = match error {
         Error::NotRsa(_) => "totient works with RSA only; make such a key with `totient keygen`",
         Error::Revoked => "ask its owner for the key that replaces it",
@@ -181,17 +227,27 @@ fn way_out(error: &Error, entry: Option<&Entry>, path: Option<&Path>) -> Option<
         Error::TooTangled => "put the key in a file of its own",
         Error::NoCertificate => "`totient cert` makes a self-signed one",
         Error::Unclear(_) => "edit the file, or give the key in another form",
-        _ if *error == NOT_PLAIN => "write each as its digits alone, as in e = 65537",
-        _ if *error == NOT_BASE64 => {
-            "in this format 65537 is AQAB; decimal and hex go on lines of n = … and e = …"
-        }
-        _ if *error == CROWDED => "choose one key, and only that is opened",
         Error::Pgp | Error::Foreign(_) | Error::Unsupported(_) | Error::TooCostly(_) => {
             return conversion(error, entry?, path);
         }
         _ => "copy the whole file again, from its first line to its last",
     };
     Some(hint.to_owned())
+}
+
+fn hint_for_cause(cause: Cause) -> Option<&'static str> {
+    match cause {
+        Cause::NumberNotPlain => Some("write each as its digits alone, as in e = 65537"),
+        Cause::NumberNotBase64 => {
+            Some("in this format 65537 is AQAB; decimal and hex go on lines of n = … and e = …")
+        }
+        Cause::ExponentOwner => Some("write e = … on the line after each n = …"),
+        Cause::SshTypeMismatch => {
+            Some("the line was edited or put together wrongly; ask the key's owner for it again")
+        }
+        Cause::TooManyDerivations => Some("choose one key, and only that is opened"),
+        Cause::ExponentBase | Cause::CommentedOut | Cause::Foreign(_) => None,
+    }
 }
 
 /// The command that writes the key again, in a form that loads.
@@ -220,18 +276,22 @@ fn conversion(error: &Error, entry: &Entry, path: Option<&Path>) -> Option<Strin
         ))
     };
     let pem = fresh("pem");
-    let command = match (error, entry.format()) {
-        (Error::Foreign(foreign::PRIVATE_BLOB), _) => {
+    let foreign = match Cause::of(error) {
+        Some(Cause::Foreign(format)) => Some(format),
+        _ => None,
+    };
+    let command = match (foreign, entry.format()) {
+        (Some(ForeignFormat::PrivateBlob), _) => {
             format!("openssl rsa -inform MSBLOB -in {file} -out {pem}")
         }
-        (Error::Foreign(foreign::PUBLIC_BLOB), _) => {
+        (Some(ForeignFormat::PublicBlob), _) => {
             format!("openssl rsa -pubin -inform MSBLOB -in {file} -out {pem}")
         }
-        (Error::Foreign(foreign::PVK), _) => {
+        (Some(ForeignFormat::Pvk), _) => {
             format!("openssl rsa {LEGACY} -inform PVK -in {file} -out {pem}")
         }
-        (Error::Foreign(store @ (foreign::JKS | foreign::JCEKS)), _) => {
-            let kind = if *store == foreign::JKS {
+        (Some(store @ (ForeignFormat::Jks | ForeignFormat::Jceks)), _) => {
+            let kind = if store == ForeignFormat::Jks {
                 "jks"
             } else {
                 "jceks"
@@ -241,13 +301,13 @@ fn conversion(error: &Error, entry: &Entry, path: Option<&Path>) -> Option<Strin
                 fresh("p12")
             )
         }
-        (Error::Foreign(foreign::SSH_COM), _) | (_, Some(Format::Putty)) => {
+        (Some(ForeignFormat::SshCom), _) | (_, Some(Format::Putty)) => {
             format!("puttygen {file} -O private-openssh-new -o {pem}")
         }
-        (Error::Foreign(foreign::SSH_1), _) => {
+        (Some(ForeignFormat::Ssh1), _) => {
             format!("puttygen {file} -O text -o {}", fresh("txt"))
         }
-        (Error::Pgp, _) => format!(
+        _ if *error == Error::Pgp => format!(
             "gpg --import {file} && gpg --export-ssh-key $(gpg --with-colons --show-keys {file} | grep -m 1 ^fpr | cut -d : -f 10)! > {}",
             fresh("pub")
         ),

@@ -11,9 +11,7 @@ use super::passphrase::{self, Passphrase, PassphraseArgs};
 use crate::cli::failure::{Failure, Outcome};
 use crate::cli::io::input::{self, Input};
 use crate::cli::io::{progress, terminal};
-use crate::keyfile::{
-    ASSUMED_EXPONENT, Error, Job, Key, KeyFile, Listing, Purpose, Reader, Refusal,
-};
+use crate::keyfile::{Error, Job, Key, KeyFile, Listing, Purpose, Reader, Refusal, Warning};
 use crate::rsa::{PrivateKey, PublicKey};
 
 /// How often a passphrase is asked for, as by `ssh` and `sudo`.
@@ -244,6 +242,16 @@ impl KeyInArgs {
         beside: Option<&Path>,
     ) -> Outcome<Purposed<PrivateKey>> {
         let Loaded { file, name, .. } = self.load_for(job, path, beside)?;
+        self.require_private(file, &name, job)
+    }
+
+    /// Takes the private key from `file`, which is called `name`, or says that `job` needs one.
+    pub fn require_private(
+        &self,
+        file: KeyFile,
+        name: &str,
+        job: Job,
+    ) -> Outcome<Purposed<PrivateKey>> {
         let Key::Private(key) = file.key else {
             let narrowed = if self.kid.is_some() || self.index.is_some() {
                 "the entry chosen from "
@@ -262,13 +270,12 @@ impl KeyInArgs {
 }
 
 pub fn warn_of(source: &Source, file: &KeyFile) {
-    for warning in &file.warnings {
-        let say: fn(String) = if warning == ASSUMED_EXPONENT {
-            terminal::note
-        } else {
-            terminal::warn
-        };
-        say(format!("{}: {warning}", source.name));
+    for warning in &file.typed_warnings {
+        let message = format!("{}: {warning}", source.name);
+        match warning {
+            Warning::AssumedExponent => terminal::note(message),
+            _ => terminal::warn(message),
+        }
     }
     if file.passed_over {
         terminal::note(super::key_advice::how_to_choose(source.path));

@@ -98,7 +98,7 @@ impl Args {
             .file
             .map_err(|refused| refused.failure)?;
         recipients
-            .passed_over
+            .remarks
             .iter()
             .for_each(|line| terminal::warn(format!("{}: {line}", source.name)));
         if recipients.keys.is_empty() {

@@ -5,6 +5,7 @@ use crate::keyfile::ber::{self, Element, Fault, tag};
 use crate::keyfile::entry::{Entry, Role};
 use crate::keyfile::error::Error;
 use crate::keyfile::key::Format;
+use crate::wrapping::digits::span;
 
 /// The entries of each structure in `bytes`. Files get joined, so there may be several.
 pub(crate) fn read(mut bytes: &[u8]) -> Vec<Entry> {
@@ -22,10 +23,7 @@ pub(crate) fn read(mut bytes: &[u8]) -> Vec<Entry> {
             return entries;
         }
         entries.extend(found);
-        bytes = &rest[rest
-            .iter()
-            .take_while(|&&byte| byte == 0 || byte.is_ascii_whitespace())
-            .count()..];
+        bytes = after_separators(rest);
     }
     // OpenSSL appends its trust settings to a certificate, and other programs other things.
     if let Some(last) = entries
@@ -70,4 +68,24 @@ fn cut_short(bytes: &[u8]) -> Option<Entry> {
         _ => return None,
     };
     Some(Entry::unusable(format, role, Error::Truncated))
+}
+
+/// What follows the structures that start `bytes`, if they start with one.
+pub(crate) fn trailing_bytes(mut bytes: &[u8]) -> &[u8] {
+    if bytes.first() != Some(&tag::SEQUENCE) {
+        return &[];
+    }
+    while bytes.first() == Some(&tag::SEQUENCE) {
+        // A structure that is cut short has its own entry.
+        let Ok((_, rest)) = Element::split(bytes) else {
+            return &[];
+        };
+        bytes = after_separators(rest);
+    }
+    bytes
+}
+
+/// Files that were joined may have a newline or NULs between them.
+fn after_separators(bytes: &[u8]) -> &[u8] {
+    &bytes[span(bytes, |byte| byte == 0 || byte.is_ascii_whitespace())..]
 }

@@ -1,25 +1,47 @@
-//! JSON Web Keys (RFC 7517; RFC 7518, 6.3). A set needs no code: it is JSON with keys in it.
+//! JSON Web Keys and JWK Sets (RFC 7517; RFC 7518, 6.3).
 
 use super::pkcs7;
 use crate::keyfile::ber::Element;
+use crate::keyfile::cause::Cause;
 use crate::keyfile::entry::{Entry, Role};
 use crate::keyfile::error::Error;
 use crate::keyfile::key::Format;
-use crate::keyfile::parts::{self, Parts};
+use crate::keyfile::parts::{self, Parts, Rejected};
 use crate::keyfile::purpose::Purpose;
+use crate::keyfile::warning::{Omission, Warning};
 use crate::rsa::{PublicKey, Usage};
 use crate::text;
-use crate::wrapping::Node;
 use crate::wrapping::digits::{self, Bytes};
+use crate::wrapping::{Node, RecordMatch, Syntax};
 
-/// The members that a key which is written again still has.
+/// The members that a key still has when it is written again.
 const CARRIED: [&str; 11] = [
     "kty", "kid", "n", "e", "d", "p", "q", "dp", "dq", "qi", "oth",
 ];
+/// The most other members that are named.
+const MOST_OMISSIONS: usize = 20;
 
-pub(crate) const NOT_BASE64: Error = Error::Damaged("a number in it is not base64");
+/// Whether `object` is a JWK, of any algorithm.
+pub(crate) fn is_key(object: &Node) -> bool {
+    object.syntax == Syntax::Json && object.get("kty").is_some()
+}
 
-pub(crate) fn read(object: &Node) -> Option<Entry> {
+/// If `object` is a JWK Set, returns its `keys`. A list of that name that could hold no key, such as the names
+/// of some settings, makes no set.
+pub(crate) fn set_member<'n, 't>(object: &'n Node<'t>) -> Option<&'n Node<'t>> {
+    let is_keys = |member: &&Node| {
+        member.tag() == "keys" || member.tag().contains('\\') && member.name() == "keys"
+    };
+    // Of two members of one name, the last counts (RFC 7517, 5).
+    let list = object.children.iter().rfind(is_keys)?;
+    let may_be_key = |item: &Node| {
+        is_key(item) || item.has_long_text() || item.children.iter().any(Node::has_long_text)
+    };
+    let may_list_keys = list.children.is_empty() || list.children.iter().any(may_be_key);
+    (list.is_list && may_list_keys).then_some(list)
+}
+
+pub(crate) fn read(object: &Node) -> Option<RecordMatch<Entry>> {
     let kind = object.get("kty")?.label();
     let label = |member: &str| {
         object
@@ -28,107 +50,135 @@ pub(crate) fn read(object: &Node) -> Option<Entry> {
             .filter(|label| !label.is_empty())
     };
     let purpose = Purpose {
-        operations: object
-            .get("key_ops")
-            .filter(|list| !list.children.is_empty())
-            .map(|list| list.children.iter().map(Node::label).collect()),
+        operations: object.get("key_ops").and_then(operations),
         ..Purpose::of_members(label)
     };
-    let role = if object.get("d").is_some_and(|d| !d.bytes().is_empty()) {
+    let is_private = object.get("d").is_some_and(|d| !d.bytes().is_empty());
+    let role = if is_private {
         Role::Private
     } else {
         Role::Public
     };
-    let mut entry = key(object, &kind, purpose.usage())
-        .unwrap_or_else(|error| Entry::unusable(Format::Jwk, role, error));
 
-    let is_carried = |member: &Node| {
-        let is_empty = member.children.is_empty() && member.bytes().is_empty();
-        is_empty
-            || CARRIED.contains(&member.tag())
-            || member.tag() == "alg" && purpose.usage() != Usage::Any
-    };
-    let omitted = object.children.iter().filter(|member| !is_carried(member));
-    entry.omitted = omitted
-        .take(20)
-        .map(|member| format!("the member {}", member.name()))
-        .collect();
-    Some(Entry {
-        name: label("kid"),
-        purpose,
-        ..entry
+    let mut entry = key(object, &kind, purpose.usage())
+        .unwrap_or_else(|rejected| Entry::unusable(Format::Jwk, role, rejected));
+    if purpose.operations.is_some() && object.get("key_ops").is_some_and(|member| !member.is_list) {
+        entry.warnings.push(Warning::OperationsNotAList);
+    }
+    entry.omitted = omissions(object, purpose.usage());
+    entry.name = label("kid");
+    entry.purpose = purpose;
+    Some(RecordMatch {
+        item: entry,
+        owns_child: |name| CARRIED.contains(&name) && name != "kid",
     })
 }
 
-/// The members called `names` that are there and not empty.
+/// Reads `key_ops`, unless it is null.
+fn operations(member: &Node) -> Option<Vec<String>> {
+    if member.is_list || !member.children.is_empty() {
+        return Some(member.children.iter().map(Node::label).collect());
+    }
+    let only = member.label();
+    (!only.is_empty()).then(|| vec![only])
+}
+
+/// The members that say something which a key alone does not carry.
+fn omissions(object: &Node, usage: Usage) -> Vec<Omission> {
+    let is_lost = |member: &&Node| {
+        let is_empty = member.children.is_empty() && member.bytes().is_empty();
+        let is_restriction = member.tag() == "alg" && usage != Usage::Any;
+        !is_empty && !is_restriction && !CARRIED.contains(&member.tag())
+    };
+    let lost = object.children.iter().filter(is_lost).take(MOST_OMISSIONS);
+    lost.map(|member| Omission::Member(member.name())).collect()
+}
+
+/// Decodes those of the members called `names` that are there and not empty.
 pub(super) fn numbers(record: &Node, names: &[&str]) -> Result<Vec<Bytes>, Error> {
-    let members = names
-        .iter()
-        .filter_map(|name| record.get(name))
-        .map(Node::bytes)
-        .filter(|digits| !digits.trim_ascii().is_empty());
-    members
-        .map(|digits| number(&text::decode(&digits)))
-        .collect()
+    let mut numbers = Vec::new();
+    for member in names.iter().filter_map(|name| record.get(name)) {
+        let digits = member.bytes();
+        if !digits.trim_ascii().is_empty() {
+            let number = digits::base64(&text::decode(&digits));
+            numbers.push(number.ok_or(Cause::NumberNotBase64.error())?);
+        }
+    }
+    Ok(numbers)
 }
 
-/// Hex and decimal are base64 too, of another number.
-fn number(digits: &str) -> Result<Bytes, Error> {
-    let is_hex = digits.trim().bytes().fold(digits.len() >= 64, |all, byte| {
-        all & byte.is_ascii_hexdigit()
-    });
-    digits::base64(digits).filter(|_| !is_hex).ok_or(NOT_BASE64)
+/// Refuses a modulus that was written in hex or decimal, which is also base64 for another number.
+///
+/// Real base64 has only hex digits in it if the number has a pattern, such as a long run of zeros, and then it
+/// has few different ones. The private numbers need no such test, since they must agree with the modulus.
+pub(super) fn refuse_other_base(record: &Node, modulus: &str) -> Result<(), Error> {
+    let Some(member) = record.get(modulus) else {
+        return Ok(());
+    };
+    let digits = member.bytes();
+    let digits = digits.trim_ascii();
+    let is_hex = digits.len() >= 64 && digits.iter().all(u8::is_ascii_hexdigit);
+    if is_hex && (b'0'..=b'9').filter(|digit| digits.contains(digit)).count() >= 8 {
+        return Err(Cause::NumberNotBase64.error());
+    }
+    Ok(())
 }
 
-fn key(object: &Node, kind: &str, usage: Usage) -> Result<Entry, Error> {
+fn check_type(object: &Node, kind: &str) -> Result<(), Error> {
+    if object.is_cut() {
+        return Err(Error::Truncated);
+    }
+    if !object.is_closed() {
+        return Err(Error::Damaged("its JSON is not valid"));
+    }
     // A key store adds a suffix for where it keeps the key, as in `RSA-HSM`.
     match &*kind.split('-').next().unwrap_or(kind).to_ascii_uppercase() {
-        _ if object.is_cut() => return Err(Error::Truncated),
-        _ if !object.is_closed() => return Err(Error::Damaged("its JSON is not valid")),
-        "RSA" => {}
-        "EC" => return Err(Error::NotRsa("an EC")),
-        "OKP" => return Err(Error::NotRsa("an Ed25519 or similar")),
-        "OCT" => return Err(Error::NotRsa("a symmetric")),
-        _ => return Err(Error::NotRsa("another algorithm's")),
+        "RSA" => Ok(()),
+        "EC" => Err(Error::NotRsa("an EC")),
+        "OKP" => Err(Error::NotRsa("an Ed25519 or similar")),
+        "OCT" => Err(Error::NotRsa("a symmetric")),
+        _ => Err(Error::NotRsa("another algorithm's")),
     }
-    let is_repeated = |name: &&str| {
-        object
-            .children
-            .iter()
-            .filter(|member| member.tag() == *name)
-            .nth(1)
-            .is_some()
-    };
+}
+
+fn key(object: &Node, kind: &str, usage: Usage) -> Result<Entry, Rejected> {
+    check_type(object, kind)?;
+    refuse_other_base(object, "n")?;
+
     let chain = chain(object);
     let certified = chain.first();
     let public = match &numbers(object, &["n", "e"])?[..] {
         [n, e] => parts::public_key(n, e)?,
         _ => {
             let certified = certified.ok_or(Error::Damaged("it lacks n or e"))?;
-            certified
-                .public
-                .clone()
-                .ok_or_else(|| certified.error().cloned().unwrap_or(Error::NoKey))?
+            let Some(public) = &certified.public else {
+                return Err(certified.error().cloned().unwrap_or(Error::NoKey).into());
+            };
+            public.clone()
         }
     };
     let mut entry = with_secrets(object, public.with_usage(usage))?;
+
     if certified
         .is_some_and(|certified| certified.is_sound() && certified.numbers() != entry.numbers())
     {
-        entry.warnings.push(
-            "its x5c certificate does not match: it is for another key than n and e, which were taken"
-                .to_owned(),
-        );
+        entry.warnings.push(Warning::CertificateMismatch);
     }
-    if ["n", "e"].iter().any(is_repeated) {
-        entry
-            .warnings
-            .push("it has the member n or e twice, and the last was taken".to_owned());
+    let count = |name: &str| {
+        object
+            .children
+            .iter()
+            .filter(|member| member.tag() == name)
+            .count()
+    };
+    if count("n") > 1 || count("e") > 1 {
+        entry.warnings.push(Warning::RepeatedMember);
     }
-    entry.attached = chain
-        .into_iter()
-        .filter_map(|entry| Some((*entry.certificate?, entry.public)))
-        .collect();
+    for certified in chain {
+        if let Some(certificate) = certified.certificate {
+            entry.attached.push((*certificate, certified.public));
+        }
+    }
     Ok(entry)
 }
 
@@ -174,4 +224,53 @@ fn with_secrets(object: &Node, public: PublicKey) -> Result<Entry, Error> {
         Format::Jwk,
         Ok((public, parts.whole_or_derived())),
     ))
+}
+
+#[cfg(all(test, feature = "cli"))]
+mod tests {
+    use super::*;
+    use crate::keyfile::tests::{KEYS, only_entry, public};
+
+    fn with_member(member: &str) -> Entry {
+        only_entry(&public(0, Format::Jwk, "").replacen('{', &format!("{{{member},"), 1))
+    }
+
+    #[test]
+    fn a_modulus_is_base64_unless_it_has_the_variety_of_hex() {
+        let jwk = |n: &str| only_entry(&format!(r#"{{"kty": "RSA", "n": "{n}", "e": "AQAB"}}"#));
+        assert_eq!(
+            jwk(&format!("E{}B", "A".repeat(342)))
+                .public_key()
+                .unwrap()
+                .bits(),
+            2061
+        );
+
+        let n = KEYS[0].public_key().modulus();
+        for digits in [format!("{n:x}"), format!("{n:X}"), n.to_string()] {
+            assert_eq!(jwk(&digits).error(), Some(&Cause::NumberNotBase64.error()));
+        }
+    }
+
+    #[test]
+    fn key_ops_that_is_no_list_still_counts() {
+        let entry = with_member(r#""key_ops": "encrypt""#);
+        assert_eq!(entry.purpose.operations, Some(vec!["encrypt".to_owned()]));
+        assert_eq!(entry.warnings, [Warning::OperationsNotAList]);
+        assert_eq!(with_member(r#""key_ops": null"#).purpose.operations, None);
+    }
+
+    #[test]
+    fn a_kid_is_kept_exactly() {
+        assert_eq!(
+            with_member("\"kid\": \"a\u{a0}b\"").name.unwrap(),
+            "a\u{a0}b"
+        );
+    }
+
+    #[test]
+    fn other_members_are_omissions() {
+        let entry = with_member(r#""use": "sig", "alg": "PS256", "x5u": null"#);
+        assert_eq!(entry.omitted, [Omission::Member("use".to_owned())]);
+    }
 }

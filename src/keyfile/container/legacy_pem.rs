@@ -24,7 +24,10 @@ pub(crate) fn read(armour: &Armour) -> Option<Entry> {
         (Err(error @ (Error::Damaged(_) | Error::Truncated)), _) => {
             Entry::unusable(Format::Pkcs1, Role::Private, error)
         }
-        (_, Some((_, name))) => Entry::unusable(None, Role::Private, Error::NotRsa(name)),
+        (_, Some((_, name))) => Entry {
+            may_be_encrypted: true,
+            ..Entry::unusable(None, Role::Private, Error::NotRsa(name))
+        },
         (lock, None) => Entry::new(Format::Pkcs1, Role::Private, Content::Locked(lock)),
     })
 }

@@ -1,11 +1,12 @@
 //! A parser for each container. Each turns a piece into entries, and neither decrypts nor chooses.
 
 pub(super) mod der;
-pub(crate) mod foreign;
+pub(super) mod foreign;
 pub(super) mod jwk;
 pub(super) mod legacy_pem;
-pub(crate) mod numbers;
+pub(super) mod numbers;
 pub(super) mod openssh;
+pub(super) mod pgp;
 mod pkcs1;
 pub(super) mod pkcs12;
 mod pkcs7;

@@ -9,40 +9,44 @@ use crate::keyfile::cost::Cost;
 use crate::keyfile::entry::{Content, Entry, Lock, Role};
 use crate::keyfile::error::Error;
 use crate::keyfile::key::Format;
-use crate::keyfile::parts::{self, Parts};
+use crate::keyfile::parts::{self, Parts, Rejected};
 use crate::rsa::PublicKey;
 
 const MALFORMED: Error = Error::Damaged("its SSH encoding is not valid");
 
 pub(crate) fn read(bytes: &[u8]) -> Option<Entry> {
     let wire = Wire(bytes.strip_prefix(b"openssh-key-v1\0")?);
-    Some(parse(wire).unwrap_or_else(|error| Entry::unusable(Format::OpenSsh, Role::Private, error)))
+    let mut entry = parse(wire)
+        .unwrap_or_else(|rejected| Entry::unusable(Format::OpenSsh, Role::Private, rejected));
+    // The name of the cipher comes first, whatever the key's algorithm.
+    entry.may_be_encrypted = { wire }.string() != Some(b"none");
+    Some(entry)
 }
 
 /// The RSA key in the open part of a private key's file.
-pub(super) fn public_half(bytes: &[u8]) -> Result<PublicKey, Error> {
+pub(super) fn public_half(bytes: &[u8]) -> Result<PublicKey, Rejected> {
     let entry = ssh_public::read(bytes).ok_or(MALFORMED)?;
-    match (entry.error(), &entry.public) {
-        (None, Some(key)) => Ok(key.clone()),
-        (Some(Error::Truncated) | None, _) => Err(MALFORMED),
-        (Some(error), _) => Err(error.clone()),
+    match (entry.error().cloned(), entry.public) {
+        (None, Some(key)) => Ok(key),
+        (Some(Error::Truncated) | None, _) => Err(MALFORMED.into()),
+        (Some(error), _) => Err(Rejected {
+            error,
+            numbers: entry.stated,
+        }),
     }
 }
 
-fn parse(mut wire: Wire) -> Result<Entry, Error> {
+fn parse(mut wire: Wire) -> Result<Entry, Rejected> {
     let [cipher, derivation, options] = wire.strings().ok_or(Error::Truncated)?;
     if wire.word().ok_or(Error::Truncated)? != 1 {
-        return Err(Error::Unsupported("a count of keys other than one"));
+        return Err(Error::Unsupported("a count of keys other than one").into());
     }
     let public = public_half(wire.string().ok_or(Error::Truncated)?)?;
     let private = wire.string().ok_or(Error::Truncated)?;
     if cipher == b"none" {
-        return secrets(private, &public).map_err(|error| {
-            if error == Error::WrongPassphrase {
-                MALFORMED
-            } else {
-                error
-            }
+        return secrets(private, &public).map_err(|error| match error {
+            Error::WrongPassphrase => Rejected::with_key(MALFORMED, &public),
+            error => Rejected::with_key(error, &public),
         });
     }
     let lock = lock(
@@ -116,7 +120,7 @@ fn secrets(plain: &[u8], public: &PublicKey) -> Result<Entry, Error> {
     let [b"ssh-rsa", n, e, d, qinv, p, q, comment] = wire.strings().ok_or(MALFORMED)? else {
         return Err(MALFORMED);
     };
-    if parts::public_key(n, e).as_ref() != Ok(public) {
+    if parts::public_key(n, e).ok().as_ref() != Some(public) {
         return Err(Error::Damaged(
             "its public and private halves are of different keys",
         ));

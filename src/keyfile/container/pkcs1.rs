@@ -4,7 +4,7 @@ use crate::keyfile::ber::{Element, tag};
 use crate::keyfile::entry::{Entry, Role};
 use crate::keyfile::error::Error;
 use crate::keyfile::key::Format;
-use crate::keyfile::parts::{self, Parts};
+use crate::keyfile::parts::{self, Parts, Rejected};
 use crate::rsa::PublicKey;
 
 const MALFORMED: Error = Error::Damaged("its RSA numbers are not valid DER");
@@ -45,19 +45,19 @@ fn integers<const N: usize>(sequence: Element<'_>) -> Result<[&[u8]; N], Error> 
 }
 
 /// The sequence that is all of the string inside another container.
-pub(super) fn inner(string: &[u8]) -> Result<Element<'_>, Error> {
-    Element::sequence(string).ok_or(MALFORMED)
+pub(super) fn inner(string: &[u8]) -> Result<Element<'_>, Rejected> {
+    Ok(Element::sequence(string).ok_or(MALFORMED)?)
 }
 
-pub(super) fn public(sequence: Element) -> Result<PublicKey, Error> {
+pub(super) fn public(sequence: Element) -> Result<PublicKey, Rejected> {
     let [n, e] = integers(sequence)?;
-    sequence
-        .children()
-        .nth(2)
-        .map_or_else(|| parts::public_key(n, e), |_| Err(MALFORMED))
+    if sequence.children().nth(2).is_some() {
+        return Err(MALFORMED.into());
+    }
+    parts::public_key(n, e)
 }
 
-pub(super) fn private(sequence: Element) -> Result<(PublicKey, Parts), Error> {
+pub(super) fn private(sequence: Element) -> Result<(PublicKey, Parts), Rejected> {
     let [_version, n, e, d, p, q, dp, dq, qinv] = integers(sequence)?;
     let (public, mut parts) = (
         parts::public_key(n, e)?,

@@ -16,6 +16,7 @@ use crate::keyfile::lock::derivation::{Derivation, Material};
 use crate::keyfile::lock::hashing::{self, Hashing};
 use crate::keyfile::lock::passphrase::Passphrase;
 use crate::keyfile::lock::scheme::Sealed;
+use crate::keyfile::warning::Warning;
 use crate::limbs::mask::Mask;
 use crate::wrapping::digits::Bytes;
 
@@ -28,6 +29,9 @@ const SAFE_BAG: ObjectIdentifier = oid("1.2.840.113549.1.12.10.1.6");
 pub(crate) const X509_CERTIFICATE: ObjectIdentifier = oid("1.2.840.113549.1.9.22.1");
 pub(crate) const FRIENDLY_NAME: ObjectIdentifier = oid("1.2.840.113549.1.9.20");
 const PBMAC1: ObjectIdentifier = oid("1.2.840.113549.1.5.14");
+
+/// The most levels of bags within bags.
+const MAX_NESTING: usize = 16;
 
 const MALFORMED: Error = Error::Damaged("its PKCS#12 structure is not valid");
 
@@ -112,7 +116,7 @@ fn open(archive: Element, passphrase: &[u8], budget: &mut Budget) -> Result<Vec<
             .iter()
             .position(|spelling| mac.holds(spelling, &safes))
         {
-            Some(right) => spellings = vec![spellings.swap_remove(right)],
+            Some(right) => spellings = spellings.swap_remove(right).with_other_encoding(),
             None => return Err(explain_mismatch(&safes, spellings, budget)),
         }
     }
@@ -123,6 +127,11 @@ fn open(archive: Element, passphrase: &[u8], budget: &mut Budget) -> Result<Vec<
         entries: Vec::new(),
     };
     items(&safes)?.try_for_each(|safe| opener.safe(safe))?;
+    if mac.is_none() {
+        for entry in &mut opener.entries {
+            entry.warnings.push(Warning::NoMac);
+        }
+    }
     Ok(opener.entries)
 }
 
@@ -235,7 +244,7 @@ impl Opener<'_> {
             )),
         };
         match bags {
-            Ok(bags) => items(&bags)?.try_for_each(|bag| self.bag(bag, true))?,
+            Ok(bags) => items(&bags)?.try_for_each(|bag| self.bag(bag, 0))?,
             Err(Error::WrongPassphrase) if !self.is_proven => return Err(Error::WrongPassphrase),
             Err(error) => self.entries.push(Entry::unusable(
                 Format::Pkcs12,
@@ -246,7 +255,7 @@ impl Opener<'_> {
         Ok(())
     }
 
-    fn bag(&mut self, bag: Element, may_nest: bool) -> Result<(), Error> {
+    fn bag(&mut self, bag: Element, depth: usize) -> Result<(), Error> {
         let [kind, value] = typed(bag)?;
         let entry = if kind.is(KEY_BAG) {
             Entry {
@@ -261,8 +270,13 @@ impl Opener<'_> {
                 |_| pkcs7::unreadable(),
                 |(certificate, _)| pkcs7::certificate(certificate),
             )
-        } else if kind.is(SAFE_BAG) && may_nest {
-            return value.children().try_for_each(|bag| self.bag(bag, false));
+        } else if kind.is(SAFE_BAG) && depth < MAX_NESTING {
+            return value
+                .children()
+                .try_for_each(|bag| self.bag(bag, depth + 1));
+        } else if kind.is(SAFE_BAG) {
+            let error = Error::Unsupported("bags that are nested over 16 deep");
+            Entry::unusable(Format::Pkcs12, Role::Private, error)
         } else {
             return Ok(());
         };

@@ -8,6 +8,7 @@ use crate::keyfile::error::Error;
 use crate::keyfile::key::Format;
 use crate::keyfile::lock::passphrase::Passphrase;
 use crate::keyfile::lock::scheme::{self, Sealed};
+use crate::keyfile::warning::Omission;
 use crate::wrapping::digits::Bytes;
 
 /// The entry that `read` makes, with what `identifier` says of the key.
@@ -17,12 +18,9 @@ fn under(identifier: Element, format: Format, role: Role, read: impl FnOnce() ->
         Err(error) => return Entry::unusable(format, role, error),
     };
     let mut entry = read();
-    entry.omitted.extend(
-        purpose
-            .algorithm
-            .iter()
-            .map(|name| format!("the identifier {name}")),
-    );
+    entry
+        .omitted
+        .extend(purpose.algorithm.clone().map(Omission::Identifier));
     Entry {
         public: entry.public.map(|key| key.with_usage(usage)),
         purpose,
@@ -52,7 +50,7 @@ pub(super) fn read(sequence: Element) -> Option<Entry> {
         .children()
         .any(|field| field.tag == tag::context(0) && !field.content.is_empty())
     {
-        entry.omitted.push("the key's PKCS#8 attributes".to_owned());
+        entry.omitted.push(Omission::Pkcs8Attributes);
     }
     Some(entry)
 }

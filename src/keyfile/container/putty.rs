@@ -11,58 +11,99 @@ use crate::keyfile::error::Error;
 use crate::keyfile::key::Format;
 use crate::keyfile::lock::cipher::Cipher;
 use crate::keyfile::lock::hashing::{SHA1, SHA256};
+use crate::keyfile::parts::Rejected;
 use crate::limbs::mask::Mask;
 use crate::rsa::PublicKey;
+use crate::text;
+use crate::wrapping::TextMatch;
 use crate::wrapping::digits::{self, Bytes, span};
 
-const START: &str = "PuTTY-User-Key-File-";
+const START: &[u8] = b"PuTTY-User-Key-File-";
 const MALFORMED: Error = Error::Damaged("its PuTTY headers or lines are not valid");
 
-pub(crate) fn read(text: &str) -> Option<(usize, Entry)> {
-    let mut lines = Lines(text.strip_prefix(START)?);
-    let entry = File::parse(&mut lines).and_then(File::into_entry);
-    Some((
-        text.len() - lines.0.len(),
-        entry.unwrap_or_else(|error| Entry::unusable(Format::Putty, Role::Private, error)),
-    ))
+/// Reads a file that is one PuTTY key from its exact bytes. The MAC covers the comment as it was written, so
+/// a no-break space in it must not have become a plain one.
+pub(crate) fn read_file(bytes: &[u8]) -> Option<Entry> {
+    let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
+    let (entry, rest) = read(bytes.trim_ascii_start())?;
+    (entry.is_sound() && rest.trim_ascii().is_empty()).then_some(entry)
 }
 
-/// What is left of the text.
-struct Lines<'a>(&'a str);
+/// Reads the PuTTY key that starts `text`.
+pub(crate) fn read_text(text: &str) -> Option<TextMatch<Entry>> {
+    let (entry, rest) = read(text.as_bytes())?;
+    Some(TextMatch::new(entry, text.len() - rest.len()))
+}
+
+/// Reads the key that starts `bytes`, and returns what follows its last line.
+fn read(bytes: &[u8]) -> Option<(Entry, &[u8])> {
+    let mut lines = Lines(bytes.strip_prefix(START)?);
+    let unusable = |rejected| Entry::unusable(Format::Putty, Role::Private, rejected);
+    let entry = match File::parse(&mut lines) {
+        Ok(file) => Entry {
+            may_be_encrypted: file.encryption != "none",
+            ..file.into_entry().unwrap_or_else(unusable)
+        },
+        Err(error) => Entry {
+            may_be_encrypted: true,
+            ..unusable(error.into())
+        },
+    };
+    Some((entry, lines.0))
+}
+
+/// What is left of the file.
+struct Lines<'a>(&'a [u8]);
 
 impl<'a> Lines<'a> {
-    fn next(&mut self) -> Result<&'a str, Error> {
-        let rest = Some(self.0.trim_ascii_start())
-            .filter(|rest| !rest.is_empty())
-            .ok_or(Error::Truncated)?;
+    /// The next line that is not blank, without its indent.
+    fn next(&mut self) -> Result<&'a [u8], Error> {
+        let rest = self.0.trim_ascii_start();
+        if rest.is_empty() {
+            return Err(Error::Truncated);
+        }
         let line;
-        (line, self.0) = rest.split_at(rest.find('\n').unwrap_or(rest.len()));
+        (line, self.0) = rest.split_at(span(rest, |byte| (byte != b'\n') & (byte != b'\r')));
         Ok(line)
     }
 
-    fn header(&mut self, name: &str) -> Result<&'a str, Error> {
-        let value = self
-            .next()?
-            .strip_prefix(name)
-            .and_then(|rest| rest.strip_prefix(':'))
+    /// The value of the next line, which must be the header `name`.
+    fn header_bytes(&mut self, name: &str) -> Result<&'a [u8], Error> {
+        let after_name = self.next()?.strip_prefix(name.as_bytes());
+        let value = after_name
+            .and_then(|rest| rest.strip_prefix(b":"))
             .ok_or(MALFORMED)?;
-        Ok(value.strip_prefix(' ').unwrap_or(value))
+        Ok(value.strip_prefix(b" ").unwrap_or(value))
+    }
+
+    fn header(&mut self, name: &str) -> Result<&'a str, Error> {
+        as_text(self.header_bytes(name)?)
     }
 
     fn number(&mut self, name: &str) -> Result<u32, Error> {
         self.header(name)?.trim().parse().or(Err(MALFORMED))
     }
 
+    /// The base64 in as many lines as the header `name` says.
     fn blob(&mut self, name: &str) -> Result<Bytes, Error> {
-        let (count, start) = (self.number(name)?.min(1024), self.0);
-        (0..count).try_for_each(|_| self.next().map(drop))?;
-        let digits = &start[..start.len() - self.0.len()];
-        digits::base64(digits).ok_or(if self.0.trim().is_empty() {
+        const MOST_LINES: u32 = 1024;
+        let count = self.number(name)?.min(MOST_LINES);
+        let start = self.0;
+        for _ in 0..count {
+            self.next()?;
+        }
+        let digits = as_text(&start[..start.len() - self.0.len()])?;
+        let is_at_end = self.0.trim_ascii_start().is_empty();
+        digits::base64(digits).ok_or(if is_at_end {
             Error::Truncated
         } else {
             MALFORMED
         })
     }
+}
+
+fn as_text(bytes: &[u8]) -> Result<&str, Error> {
+    str::from_utf8(bytes).or(Err(MALFORMED))
 }
 
 enum Derivation {
@@ -76,7 +117,7 @@ enum Derivation {
 struct File {
     algorithm: String,
     encryption: String,
-    comment: String,
+    comment: Vec<u8>,
     public: Bytes,
     derivation: Derivation,
     private: Bytes,
@@ -85,13 +126,14 @@ struct File {
 
 impl File {
     fn parse(lines: &mut Lines) -> Result<Self, Error> {
-        let (version, algorithm) = lines.next()?.split_once(':').ok_or(MALFORMED)?;
+        let (version, algorithm) = as_text(lines.next()?)?.split_once(':').ok_or(MALFORMED)?;
         if !["2", "3"].contains(&version) {
             return Err(Error::Unsupported(
                 "a version of PuTTY's format other than 2 or 3",
             ));
         }
-        let (encryption, comment) = (lines.header("Encryption")?.trim(), lines.header("Comment")?);
+        let encryption = lines.header("Encryption")?.trim();
+        let comment = lines.header_bytes("Comment")?;
         let public = lines.blob("Public-Lines")?;
         let derivation = match (version, encryption) {
             (_, other) if !["none", "aes256-cbc"].contains(&other) => {
@@ -107,12 +149,10 @@ impl File {
         if mac.len() < if version == "2" { 40 } else { 64 } {
             return Err(Error::Truncated);
         }
-        let [algorithm, encryption, comment] =
-            [algorithm.trim(), encryption, comment].map(str::to_owned);
         Ok(Self {
-            algorithm,
-            encryption,
-            comment,
+            algorithm: algorithm.trim().to_owned(),
+            encryption: encryption.to_owned(),
+            comment: comment.to_vec(),
             public,
             derivation,
             private,
@@ -120,10 +160,13 @@ impl File {
         })
     }
 
-    fn into_entry(self) -> Result<Entry, Error> {
-        let (public, comment) = (openssh::public_half(&self.public)?, self.comment.clone());
+    fn into_entry(self) -> Result<Entry, Rejected> {
+        let public = openssh::public_half(&self.public)?;
+        // The name is shown as text, like that of any other key.
+        let name = text::decode(&self.comment);
         let entry = if self.encryption == "none" {
-            self.open(b"", &public)?
+            self.open(b"", &public)
+                .map_err(|error| Rejected::with_key(error, &public))?
         } else {
             Cipher::Aes256.admit(&self.private)?;
             let cost = match &self.derivation {
@@ -142,7 +185,7 @@ impl File {
                 ..Entry::new(Format::Putty, Role::Private, Content::Locked(lock))
             }
         };
-        Ok(entry.commented(comment.as_bytes()))
+        Ok(entry.commented(name.as_bytes()))
     }
 
     /// The cipher's key, its IV, then the MAC's key.
@@ -193,13 +236,17 @@ impl File {
         }
     }
 
-    /// The MAC covers the comment's bytes. If they were not UTF-8, they have been read as Latin-1.
+    /// The MAC covers the comment's bytes. In a file that has been decoded or copied as text, a comment in
+    /// Latin-1 has become UTF-8, and the line may have gained blanks.
     fn is_authentic(&self, key: &[u8], private: &[u8]) -> bool {
-        let latin1: Option<Vec<u8>> = self.comment.chars().map(|c| u8::try_from(c).ok()).collect();
+        let as_latin1 = |text: &str| text.chars().map(|c| u8::try_from(c).ok()).collect();
+        let latin1: Option<Vec<u8>> = str::from_utf8(&self.comment).ok().and_then(as_latin1);
+        let as_text = text::decode(&self.comment);
         let comments = [
-            Some(self.comment.as_bytes()),
+            Some(&self.comment[..]),
             latin1.as_deref(),
-            Some(self.comment.trim().as_bytes()),
+            Some(as_text.as_bytes()),
+            Some(as_text.trim().as_bytes()),
         ];
         let hashing = if matches!(self.derivation, Derivation::Version2) {
             SHA1

@@ -26,6 +26,16 @@ pub(super) fn is_rsa(name: &[u8]) -> bool {
     name.starts_with(b"ssh-rsa") || name.starts_with(b"rsa-sha2-")
 }
 
+/// Whether a line that names the type `line` may hold an RSA key of the type `blob`. The names of the two SHA-2
+/// signatures stand for `ssh-rsa` too.
+pub(super) fn is_same_type(line: &str, blob: Format) -> bool {
+    let (algorithm, format) = match line.strip_suffix("-cert-v01@openssh.com") {
+        Some(algorithm) => (algorithm, Format::SshCertificate),
+        None => (line, Format::OpenSsh),
+    };
+    format == blob && ["ssh-rsa", "rsa-sha2-256", "rsa-sha2-512"].contains(&algorithm)
+}
+
 fn other(name: &[u8]) -> Error {
     let known = [
         ("ed25519", "an Ed25519"),

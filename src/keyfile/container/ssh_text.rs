@@ -5,25 +5,131 @@
 
 use super::ssh_public;
 use super::ssh_wire::Wire;
+use crate::keyfile::cause::Cause;
 use crate::keyfile::entry::{Entry, Role};
 use crate::keyfile::error::Error;
 use crate::keyfile::key::Format;
-use crate::wrapping::digits::{self, span};
-use crate::wrapping::{Armour, Flaw};
+use crate::keyfile::parts::Rejected;
+use crate::keyfile::warning::{Omission, Warning};
+use crate::wrapping::digits::{self, Bytes, span};
+use crate::wrapping::{Armour, Flaw, TextMatch, count_examined};
 
 /// How the base64 of every key starts, since the length of its type is a small number.
 const START: &str = "AAAA";
 const RSA_START: &str = "AAAAB3NzaC1yc2E";
+/// More digits than the largest key has.
+const MOST_DIGITS: usize = 1 << 14;
 const MALFORMED: Error = Error::Damaged("its SSH encoding is not valid");
 
-fn after_blanks(text: &str) -> &str {
-    text.trim_start_matches([' ', '\t'])
+/// The fields of a line before its key.
+struct Head<'a> {
+    marker: Option<&'a str>,
+    hosts_or_options: Option<&'a str>,
+    key_type: &'a str,
+    /// The length of the text before the type.
+    type_start: usize,
+    /// The text from the key's first digit on.
+    rest: &'a str,
 }
 
-/// The field that starts `text`, in which blanks may be quoted, and what follows its blanks.
-fn field(text: &str) -> Option<(&str, &str)> {
-    let (bytes, mut at, mut is_quoted) = (text.as_bytes(), 0, false);
+impl<'a> Head<'a> {
+    /// Reads the fields that start `text`. Within a word, only the type can start a line.
+    fn parse(text: &'a str, after_blank: bool) -> Option<Self> {
+        let mut marker = None;
+        let mut hosts_or_options = None;
+        let mut rest = text;
+        loop {
+            if let Some((key_type, key)) = split_type(rest) {
+                return Some(Self {
+                    marker,
+                    hosts_or_options,
+                    key_type,
+                    type_start: text.len() - rest.len(),
+                    rest: key,
+                });
+            }
+            if !after_blank || hosts_or_options.is_some() {
+                return None;
+            }
+            let word;
+            (word, rest) = split_field(rest)?;
+            if marker.is_none() && (word.ends_with("@revoked") || word.ends_with("@cert-authority"))
+            {
+                marker = Some(word);
+            } else {
+                hosts_or_options = Some(word);
+            }
+        }
+    }
+
+    /// Gives `entry` what these fields say about it.
+    fn apply_to(&self, entry: &mut Entry) {
+        let mut fields = self.marker.iter().chain(&self.hosts_or_options);
+        entry.revoked = fields.any(|field| field.ends_with("@revoked"));
+
+        let Some(hosts) = self.hosts_or_options.or(self.marker) else {
+            return;
+        };
+        entry.omitted.push(Omission::HostsOrOptions);
+        if hosts.contains(['"', '=']) {
+            return;
+        }
+        let names = hosts.split(',').map(|host| host.trim_end_matches(':'));
+        entry
+            .aliases
+            .extend(names.filter(|host| host.len() > 1).map(str::to_owned));
+    }
+}
+
+/// Reads the line that starts `text`. `after_blank` says whether that is at the start of a word.
+pub(crate) fn read_line(text: &str, after_blank: bool) -> Option<TextMatch<Entry>> {
+    let head = Head::parse(text, after_blank)?;
+    let (mut entry, digits_len) = read_digits(head.rest);
+    let (digits, after) = head.rest.split_at(digits_len);
+    let comment = &after[..after.find('\n').unwrap_or(after.len())];
+    count_examined(comment.len());
+
+    if comment.starts_with(['\\', '%', '&']) {
+        // The key runs into an escape, so the line is not yet as it was written.
+        entry = Entry::unusable(Format::OpenSsh, Role::Public, MALFORMED);
+    }
+    if let (Some(key), Some(format)) = (&entry.public, entry.format) {
+        if !ssh_public::is_same_type(head.key_type, format) {
+            let rejected = Rejected::with_key(Cause::SshTypeMismatch.error(), key);
+            entry = Entry::unusable(format, Role::Public, rejected);
+        } else if has_wrong_padding(digits) {
+            entry.warnings.push(Warning::WrongPadding);
+        }
+    }
+    if has_joined_line(comment) {
+        entry.warnings.push(Warning::JoinedLine);
+    }
+    entry = entry.commented(name_in(comment).as_bytes());
+    head.apply_to(&mut entry);
+
+    let comment_start = text.len() - after.len();
+    let len = comment_start + comment.len();
+    let free_text = vec![0..head.type_start, comment_start..len];
+    Some(TextMatch {
+        item: entry,
+        len,
+        free_text,
+    })
+}
+
+fn after_blanks(text: &str) -> &str {
+    &text[span(text.as_bytes(), |byte| byte == b' ' || byte == b'\t')..]
+}
+
+/// Splits off the field that starts `text`, in which blanks may be quoted, and the blanks after it.
+fn split_field(text: &str) -> Option<(&str, &str)> {
+    let bytes = text.as_bytes();
+    let mut is_quoted = false;
+    let mut at = 0;
     loop {
+        at += span(&bytes[at..], |byte| {
+            !matches!(byte, b'\n' | b'\\' | b'"' | b' ' | b'\t')
+        });
         match bytes[at..] {
             [] | [b'\n', ..] => return None,
             [b'\\', b'"', ..] => at += 1,
@@ -41,136 +147,123 @@ fn is_digit(byte: u8) -> bool {
     digits::is_base64(byte) || byte == b'='
 }
 
-/// If `text` starts with a type and what may be its key, the text from the key on.
-fn after_type(text: &str) -> Option<&str> {
-    let name = &text.as_bytes()[..text.len().min(65)];
-    let name = &name[..span(name, |byte| {
+/// If `text` starts with a type and what may be its key, returns the type and the text from the key on.
+fn split_type(text: &str) -> Option<(&str, &str)> {
+    const LONGEST_TYPE: usize = 64;
+    const SHORTEST_KEY: usize = 40;
+    let near = &text.as_bytes()[..text.len().min(LONGEST_TYPE + 1)];
+    let (name, rest) = text.split_at(span(near, |byte| {
         byte.is_ascii_alphanumeric() || b"-@.".contains(&byte)
-    })];
-    let rest = Some(&text[name.len()..]).filter(|_| ssh_public::is_type(name))?;
+    }));
+    if !ssh_public::is_type(name.as_bytes()) {
+        return None;
+    }
+
     // A fold may come right after the type.
     let key = after_blanks(after_blanks(rest).strip_prefix('\n').unwrap_or(rest));
-    let is_key =
-        key.starts_with(START) || !rest.starts_with('\n') && span(key.as_bytes(), is_digit) >= 40;
-    (is_key && key.len() < rest.len()).then_some(key)
+    if key.len() == rest.len() {
+        return None;
+    }
+    let is_key = key.starts_with(START)
+        || !rest.starts_with('\n') && span(key.as_bytes(), is_digit) >= SHORTEST_KEY;
+    is_key.then_some((name, key))
 }
 
-/// The line that starts `text`, and its length. Within a word, only the type can start one.
-pub(crate) fn read_line(text: &str, after_blank: bool) -> Option<(usize, Entry)> {
-    let (mut before, mut rest) = (Vec::new(), text);
-    let key = loop {
-        if let Some(key) = after_type(rest) {
-            break key;
-        }
-        let may_go_on = before.is_empty() || before.len() == 1 && is_marker(before[0]);
-        let word;
-        (word, rest) = (after_blank && may_go_on).then(|| field(rest))??;
-        before.push(word);
-    };
-    let (mut entry, after) = unfold(key);
-    let comment = &after[..after.find('\n').unwrap_or(after.len())];
-    if comment.starts_with(['\\', '%', '&']) {
-        // The key runs into an escape, so the line is not yet as it was written.
-        entry = Entry::unusable(Format::OpenSsh, Role::Public, MALFORMED);
+/// OpenSSH takes base64 only with exactly the padding that it needs.
+fn has_wrong_padding(word: &str) -> bool {
+    if word.len().is_multiple_of(4) && !word.ends_with("===") {
+        return false;
     }
-    // A sentence may mention a key. After anything else, it is likely a list that has lost its line breaks.
+    // Digits that were folded or cut short, or whose `+` became spaces, are not as OpenSSH got them anyway.
+    !word.contains([' ', '\n'])
+        && digits::base64(word).is_some_and(|wire| ssh_public::is_whole(&wire))
+}
+
+/// Whether a comment has a key in it that no sentence leads up to. Then two lines were likely joined.
+fn has_joined_line(comment: &str) -> bool {
     let is_mention = |before: &str| {
-        before
-            .trim_end_matches(['"', '\''])
-            .strip_suffix(' ')
-            .is_some_and(|words| words.ends_with(|c: char| c.is_alphabetic() || ":=".contains(c)))
+        let words = before.trim_end_matches(['"', '\'']).strip_suffix(' ');
+        words.is_some_and(|words| {
+            words.ends_with(|c: char| c.is_alphabetic() || c == ':' || c == '=')
+        })
     };
-    if comment
-        .match_indices("ssh-rsa AAAA")
-        .any(|(at, _)| !is_mention(&comment[..at]))
-    {
-        entry.warnings.push(
-            "another key stands in the comment of its line, and was passed over; give each key a line"
-                .to_owned(),
-        );
-    }
-    // The quote that closes a string of several lines is no part of the last.
-    let name = if comment.starts_with([' ', '\t']) {
-        comment
-    } else {
-        ""
-    };
-    let name = name
-        .strip_suffix(['"', '\''])
-        .filter(|rest| !rest.contains(['"', '\'']))
-        .unwrap_or(name);
-    entry = entry.commented(name.as_bytes());
-    entry.revoked = before.iter().any(|word| word.ends_with("@revoked"));
-    if let Some(hosts) = before.last() {
-        entry
-            .omitted
-            .push("the hosts or the options before the key".to_owned());
-        if !hosts.contains(['"', '=']) {
-            entry.aliases.extend(
-                hosts
-                    .split(',')
-                    .map(|host| host.trim_end_matches(':'))
-                    .filter(|host| host.len() > 1)
-                    .map(str::to_owned),
-            );
-        }
-    }
-    Some((text.len() - after.len() + comment.len(), entry))
+    let mut keys = comment.match_indices("ssh-rsa AAAA");
+    split_type(comment).is_some() || keys.any(|(at, _)| !is_mention(&comment[..at]))
 }
 
-fn is_marker(word: &str) -> bool {
-    word.ends_with("@revoked") || word.ends_with("@cert-authority")
+/// The name of the key in the rest of its line.
+fn name_in(comment: &str) -> &str {
+    if !comment.starts_with([' ', '\t']) {
+        return "";
+    }
+    // The quote that closes a string of several lines is no part of the last line.
+    match comment.strip_suffix(['"', '\'']) {
+        Some(name) if !name.contains(['"', '\'']) => name,
+        _ => comment,
+    }
 }
 
-/// The key whose digits start `text`, and the text after them. Its encoding says where it ends, so it
-/// may go on over the following lines, or past spaces that were once `+`.
-fn unfold(text: &str) -> (Entry, &str) {
-    const LONGEST: usize = 1 << 14;
-    let word_end = |start: usize| start + span(&text.as_bytes()[start..], is_digit);
-    let mut ends = vec![word_end(0)];
-    let whole = |digits: Option<digits::Bytes>| {
-        digits
-            .filter(|wire| ssh_public::is_whole(wire))
-            .and_then(|wire| ssh_public::read(&wire))
-    };
-    if let Some(entry) = whole(digits::base64(&text[..ends[0]])) {
-        return (entry, &text[ends[0]..]);
+/// Reads the key whose digits start `text`, and returns how long they are. The key's encoding says where it
+/// ends, so it may be folded, have spaces that were once `+`, or run straight into the next line.
+fn read_digits(text: &str) -> (Entry, usize) {
+    let len = span(text.as_bytes(), is_digit);
+    if let Some(entry) = whole_key(digits::base64(&text[..len])) {
+        return (entry, len);
     }
-    while let Some(&end) = ends
-        .last()
-        .filter(|&&end| end < LONGEST && !text[..end].ends_with('='))
-    {
-        let Some(next) = after_blanks(&text[end..])
+    folded_key(text, len)
+        .or_else(|| key_before_joined_line(&text[..len]))
+        .or_else(|| key_with_spaces(text))
+        .unwrap_or_else(|| (flawed(&text[..len]), len))
+}
+
+fn whole_key(wire: Option<Bytes>) -> Option<Entry> {
+    ssh_public::read(&wire.filter(|wire| ssh_public::is_whole(wire))?)
+}
+
+/// Reads a key that goes on over the following lines. Its first line ends at `first_end`.
+fn folded_key(text: &str, first_end: usize) -> Option<(Entry, usize)> {
+    let mut ends = Vec::new();
+    let mut end = first_end;
+    while end < MOST_DIGITS && !text[..end].ends_with('=') {
+        let Some(line) = after_blanks(&text[end..])
             .strip_prefix('\n')
             .map(after_blanks)
         else {
             break;
         };
-        if after_type(next).is_some() || !next.bytes().next().is_some_and(is_digit) {
+        let word_len = span(line.as_bytes(), is_digit);
+        if word_len == 0 || split_type(line).is_some() {
             break;
         }
-        ends.push(word_end(text.len() - next.len()));
+        end = text.len() - line.len() + word_len;
+        ends.push(end);
     }
     // At most the first word of the next entry, or of some prose, has been taken along.
-    let folded = ends[1..]
-        .iter()
-        .rev()
-        .take(3)
-        .find_map(|&end| Some((whole(digits::base64(&text[..end]))?, end)));
-    let spaced = || {
-        let line = &text[..span(&text.as_bytes()[..text.len().min(LONGEST)], |byte| {
-            is_digit(byte) || byte == b' '
-        })];
-        let end = rsa_digits(line)?;
-        Some((
-            whole(digits::base64_with_spaces(line.get(..end)?))?,
-            word_end(end),
-        ))
-    };
-    let (entry, end) = folded
-        .or_else(spaced)
-        .unwrap_or_else(|| (flawed(&text[..ends[0]]), ends[0]));
-    (entry, &text[end..])
+    let mut likely_ends = ends.into_iter().rev().take(3);
+    likely_ends.find_map(|end| Some((whole_key(digits::base64(&text[..end]))?, end)))
+}
+
+/// Reads an RSA key whose `word` has the type of the next line at its end, as `cat` leaves it when a file has
+/// no comment and no final newline.
+fn key_before_joined_line(word: &str) -> Option<(Entry, usize)> {
+    let len = rsa_digits(word)?;
+    let next = word.get(len..)?.trim_start_matches('=');
+    if !ssh_public::is_type(next.as_bytes()) {
+        return None;
+    }
+    Some((
+        whole_key(digits::base64(&word[..len]))?,
+        word.len() - next.len(),
+    ))
+}
+
+/// Reads an RSA key in which each `+` has become a space.
+fn key_with_spaces(text: &str) -> Option<(Entry, usize)> {
+    let near = &text.as_bytes()[..text.len().min(MOST_DIGITS)];
+    let line = &text[..span(near, |byte| is_digit(byte) || byte == b' ')];
+    let len = rsa_digits(line)?;
+    let entry = whole_key(digits::base64_with_spaces(line.get(..len)?))?;
+    Some((entry, len + span(&text.as_bytes()[len..], is_digit)))
 }
 
 /// How many digits an `ssh-rsa` key has, by the lengths in its first 36.
@@ -216,4 +309,79 @@ pub(crate) fn read_rfc4716(armour: &Armour) -> Option<Entry> {
         format,
         ..key.commented(armour.header("Comment").unwrap_or_default().as_bytes())
     })
+}
+
+#[cfg(all(test, feature = "cli"))]
+mod tests {
+    use super::*;
+    use crate::keyfile::tests::{KEYS, fixture, only_entry, public};
+
+    fn line(index: usize) -> String {
+        public(index, Format::OpenSsh, "").trim().to_owned()
+    }
+
+    #[test]
+    fn each_field_of_a_line_is_read() {
+        let entry = only_entry(&format!("@revoked a.example,[b]:22 {} old key ", line(0)));
+        assert_eq!(entry.names(), ["old key", "a.example", "[b]:22"]);
+        assert_eq!(entry.error(), Some(&Error::Revoked));
+
+        let entry = only_entry(&format!("command=\"echo \\\"a b\\\"\",no-pty {}", line(0)));
+        assert_eq!(entry.public_key(), Some(KEYS[0].public_key()));
+        assert!(entry.names().is_empty() && entry.warnings.is_empty());
+    }
+
+    #[test]
+    fn the_type_must_be_that_of_the_key() {
+        let certificate = String::from_utf8(fixture("public.ssh-certificate")).unwrap();
+        let types = [
+            "ssh-ed25519",
+            "ssh-dss",
+            "ecdsa-sha2-nistp256",
+            "ssh-rsa-cert-v01@openssh.com",
+        ];
+        let mislabelled = types.map(|name| line(0).replace("ssh-rsa", name));
+        for text in mislabelled
+            .into_iter()
+            .chain([certificate.replace("-cert-v01@openssh.com", "")])
+        {
+            for text in [format!("Here it is:\n{text}"), text] {
+                assert_eq!(
+                    only_entry(&text).error(),
+                    Some(&Cause::SshTypeMismatch.error()),
+                    "{text}"
+                );
+            }
+        }
+        assert_eq!(
+            only_entry(&line(0).replace("ssh-rsa", "rsa-sha2-256")).error(),
+            None
+        );
+    }
+
+    #[test]
+    fn wrong_padding_is_warned_of() {
+        let padded = String::from_utf8(fixture("public.ssh")).unwrap();
+        assert!(only_entry(&padded).warnings.is_empty());
+        for text in [
+            padded.replace('=', ""),
+            padded.replacen('=', "==", 1),
+            line(0) + "=",
+        ] {
+            assert_eq!(
+                only_entry(&text).warnings,
+                [Warning::WrongPadding],
+                "{text}"
+            );
+        }
+    }
+
+    #[test]
+    fn a_joined_line_gives_its_first_key_and_a_warning() {
+        for seam in ["", " me@host", " "] {
+            let entry = only_entry(&[line(0), line(1)].join(seam));
+            assert_eq!(entry.public_key(), Some(KEYS[0].public_key()));
+            assert_eq!(entry.warnings, [Warning::JoinedLine], "{seam:?}");
+        }
+    }
 }

@@ -1,30 +1,48 @@
 //! `<RSAKeyValue>`, as XML Signature has it and .NET extends it to private keys.
 
-use super::jwk::numbers;
+use super::jwk::{numbers, refuse_other_base};
 use crate::keyfile::entry::{Entry, Role};
 use crate::keyfile::error::Error;
 use crate::keyfile::key::Format;
-use crate::keyfile::parts::{self, Parts};
-use crate::wrapping::Node;
+use crate::keyfile::parts::{self, Parts, Rejected};
+use crate::wrapping::{Node, RecordMatch, Syntax, TextMatch};
 
-pub(crate) fn read(element: &Node) -> Option<Entry> {
-    let role = if element.get("D").is_some() {
+const RSA_TAGS: [&str; 3] = ["RSAKeyValue", "RSAKeyPair", "RSAParameters"];
+/// The children that hold the numbers of an RSA or a DSA key.
+const NUMBERS: [&str; 12] = [
+    "Modulus", "Exponent", "D", "P", "Q", "DP", "DQ", "InverseQ", "G", "Y", "J", "X",
+];
+
+/// Whether `element` is an RSA key.
+pub(crate) fn is_key(element: &Node) -> bool {
+    element.syntax == Syntax::Xml
+        && RSA_TAGS.contains(&element.tag())
+        && !element.children.is_empty()
+}
+
+pub(crate) fn read(element: &Node) -> Option<RecordMatch<Entry>> {
+    let key = match element.tag() {
+        tag if RSA_TAGS.contains(&tag) => key(element),
+        "DSAKeyValue" => Err(Error::NotRsa("a DSA").into()),
+        "ECKeyValue" | "ECDSAKeyValue" => Err(Error::NotRsa("an EC").into()),
+        _ => return None,
+    };
+    let is_private = element.get("D").is_some() || element.get("X").is_some();
+    let role = if is_private {
         Role::Private
     } else {
         Role::Public
     };
-    let key = match element.tag() {
-        "RSAKeyValue" | "RSAKeyPair" | "RSAParameters" => key(element),
-        "DSAKeyValue" => Err(Error::NotRsa("a DSA")),
-        "ECKeyValue" | "ECDSAKeyValue" => Err(Error::NotRsa("an EC")),
-        _ => return None,
-    };
-    Some(key.unwrap_or_else(|error| Entry::unusable(Format::Xml, role, error)))
+    Some(RecordMatch {
+        item: key.unwrap_or_else(|rejected| Entry::unusable(Format::Xml, role, rejected)),
+        owns_child: |name| NUMBERS.contains(&name),
+    })
 }
 
-fn key(element: &Node) -> Result<Entry, Error> {
+fn key(element: &Node) -> Result<Entry, Rejected> {
+    refuse_other_base(element, "Modulus")?;
     let [n, e] = &numbers(element, &["Modulus", "Exponent"])?[..] else {
-        return Err(Error::Damaged("it lacks Modulus or Exponent"));
+        return Err(Error::Damaged("it lacks Modulus or Exponent").into());
     };
     let public = parts::public_key(n, e)?;
     let Some(d) = numbers(element, &["D"])?.pop() else {
@@ -43,7 +61,7 @@ fn key(element: &Node) -> Result<Entry, Error> {
 }
 
 /// A start tag that the XML reader found no end to, with the elements after it.
-pub(crate) fn read_unclosed(text: &str) -> Option<(usize, Entry)> {
+pub(crate) fn read_unclosed(text: &str) -> Option<TextMatch<Entry>> {
     let rest = text
         .strip_prefix("<RSAKeyValue>")
         .filter(|rest| rest.trim_ascii_start().starts_with('<'))?;
@@ -53,5 +71,11 @@ pub(crate) fn read_unclosed(text: &str) -> Option<(usize, Entry)> {
     } else {
         Error::Truncated
     };
-    Some((len, Entry::unusable(Format::Xml, Role::Unknown, error)))
+    // Nothing shows where it should have ended, so what follows may be anything.
+    let inside = text.len() - rest.len()..len;
+    Some(TextMatch {
+        item: Entry::unusable(Format::Xml, Role::Unknown, error),
+        len,
+        free_text: vec![inside],
+    })
 }

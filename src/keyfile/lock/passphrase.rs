@@ -32,4 +32,30 @@ impl Passphrase {
         let absent = bytes.is_empty().then(|| widen(&mut std::iter::empty()));
         [standard, bytewise, absent].into_iter().flatten().collect()
     }
+
+    /// This spelling, and the same characters as other bytes, if there are such.
+    ///
+    /// An archive's MAC takes the wide form, which is the same for `é` in UTF-8 and in Latin-1. Its PBES2 parts
+    /// take the bytes, which are not. So a MAC that holds does not tell which bytes the archive was made with.
+    pub(crate) fn with_other_encoding(self) -> Vec<Self> {
+        if self.bytes.is_ascii() {
+            return vec![self];
+        }
+        let (units, _) = self.wide[..self.wide.len() - 2].as_chunks::<2>();
+        if units.iter().any(|[high, _]| *high != 0) {
+            return vec![self];
+        }
+
+        let was_latin1 = self.bytes.len() == units.len();
+        let mut bytes = Zeroizing::new(Vec::with_capacity(2 * units.len()));
+        for &[_, byte] in units {
+            if was_latin1 {
+                bytes.extend(char::from(byte).encode_utf8(&mut [0; 2]).bytes());
+            } else {
+                bytes.push(byte);
+            }
+        }
+        let wide = self.wide.clone();
+        vec![self, Self { bytes, wide }]
+    }
 }

@@ -125,10 +125,16 @@ impl Sealed {
 
     /// The sequence inside, under the first of `spellings` that fits.
     pub(crate) fn open(&self, spellings: &[Passphrase]) -> Result<Bytes, Error> {
-        let tries = if self.derivation.is_wide() {
-            spellings.len()
-        } else {
-            1
+        // Two spellings that differ only in the form that this scheme does not take are one try.
+        let is_wide = self.derivation.is_wide();
+        let is_new = |&(i, spelling): &(usize, &Passphrase)| {
+            let first = &spellings[0];
+            let differs = if is_wide {
+                spelling.wide != first.wide
+            } else {
+                spelling.bytes != first.bytes
+            };
+            i == 0 || differs
         };
         let open = |passphrase: &Passphrase| {
             let derive = |material, len| self.derivation.derive(passphrase, material, len);
@@ -142,7 +148,8 @@ impl Sealed {
                 &self.data,
             )
         };
-        let mut results = spellings.iter().take(tries).map(open);
+        let tries = spellings.iter().enumerate().filter(is_new);
+        let mut results = tries.map(|(_, spelling)| open(spelling));
         results
             .find(|result| !matches!(result, Err(Error::WrongPassphrase)))
             .unwrap_or(Err(Error::WrongPassphrase))

@@ -1,20 +1,28 @@
 //! The files of an audit. Under `--cfg fuzzing` its window is 4 KiB, so a short input is cut as a long one is.
 
+use std::collections::HashSet;
 use std::num::NonZeroUsize;
 
-use crate::audit::{Blocklist, Fleet, Harvest, Quota};
+use crate::audit::{Blocklist, Collector, Fleet, Rules};
 
-/// Any file is read to its end, and its keys come in order.
+/// Any file is read to its end, and no two of its keys have one index.
 pub(super) fn fleets(bytes: &[u8]) {
     let blocklist = Blocklist::new(bytes.to_vec()).ok();
     for is_named in [false, true] {
-        let sightings = Harvest::of(bytes, 0, is_named, &Quota::default())
+        let keys = Collector::new(true)
+            .collect(bytes, 0, is_named)
             .unwrap()
-            .sightings;
-        assert!(sightings.is_sorted_by(|a, b| a.index < b.index));
+            .keys;
+        let indices: HashSet<_> = keys.iter().map(|key| key.index).collect();
+        assert!(indices.len() == keys.len() && !indices.contains(&0));
+
         if is_named {
-            let mut fleet = Fleet::new(sightings);
-            fleet.check_each(blocklist.as_ref(), NonZeroUsize::MIN, &|_| ());
+            let rules = Rules {
+                min_bits: 2048,
+                blocklist: blocklist.as_ref(),
+            };
+            let mut fleet = Fleet::new(keys);
+            fleet.check_each(&rules, NonZeroUsize::MIN, &|_| ());
             fleet.compare(NonZeroUsize::MIN, &|_| ());
         }
     }

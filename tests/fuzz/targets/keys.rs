@@ -6,7 +6,7 @@ use rand::rngs::SysRng;
 
 use crate::diagnosis::{block, digest};
 use crate::envelope::Opener;
-use crate::keyfile::{Format, Key, Reader, Writer};
+use crate::keyfile::{Format, Key, Reader, Warning, Writer};
 use crate::rsa::{Hash, PrivateKey};
 
 static KEY: LazyLock<PrivateKey> = LazyLock::new(|| {
@@ -57,5 +57,32 @@ pub(super) fn wrappings(bytes: &[u8]) {
             file.key.public_key().modulus() == KEY.public_key().modulus()
                 || !file.warnings.is_empty()
         );
+    }
+}
+
+/// Whatever stands between an n and its e, the key is not read with another e unless that text states one.
+pub(super) fn assignments(bytes: &[u8]) {
+    drop(Reader::new().entries(bytes));
+    let n = KEY.public_key().modulus();
+    let text = [format!("n = {n}\n").as_bytes(), bytes, b"\n\ne = 3\n"].concat();
+    let Ok(file) = Reader::new().read(&text) else {
+        return;
+    };
+    assert!(
+        !file.typed_warnings.contains(&Warning::AssumedExponent)
+            || file.key.public_key().modulus() != n
+    );
+}
+
+/// A key beside the `keys` of a set is never trusted, whatever other members the set has.
+pub(super) fn sets(bytes: &[u8]) {
+    const JWK: &str = include_str!("../../fixtures/0.1/public.jwk");
+    drop(Reader::new().list(bytes).map(|listing| listing.trusted()));
+    let Ok(member) = serde_json::from_slice::<serde_json::Value>(bytes) else {
+        return;
+    };
+    let set = format!(r#"{{"other": {member}, "keys": [], "revoked": [{JWK}]}}"#);
+    if let Ok(listing) = Reader::new().list(set.as_bytes()) {
+        assert!(listing.trusted().is_empty());
     }
 }

@@ -11,6 +11,7 @@ mod vectors;
 /// The target called `name`. A script of that name in `tests/fuzz/seeds` makes its first inputs.
 pub fn target(name: &str) -> fn(&[u8]) {
     match name {
+        "assignments" => keys::assignments,
         "certificates" => prove::certificates,
         "encodings" => keys::encodings,
         "envelopes" => keys::envelopes,
@@ -19,6 +20,7 @@ pub fn target(name: &str) -> fn(&[u8]) {
         "keys" => keys::keys,
         "lists" => numbers::lists,
         "names" => tokens::names,
+        "sets" => keys::sets,
         "tokens" => tokens::tokens,
         "vectors" => vectors::vectors,
         "wrappings" => keys::wrappings,

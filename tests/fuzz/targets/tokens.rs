@@ -1,12 +1,23 @@
 //! Tokens, and the names in a certificate.
 
 use crate::certificate::{Name, Subject};
-use crate::jwt::{Object, Token};
+use crate::jwt::{Object, Policy, Token, Verifier};
+use crate::keyfile::Reader;
 use crate::time;
 
 /// An object that is written again is the same to another parser.
 pub(super) fn tokens(bytes: &[u8]) {
-    drop(Token::find(bytes));
+    if let Ok(token) = Token::find(bytes) {
+        let policy = Policy {
+            token_type: Some("JWT"),
+            is_strict: true,
+            ..Policy::default()
+        };
+        let mut keys = Reader::new()
+            .list(include_bytes!("../../fixtures/0.1/public.jwk"))
+            .unwrap();
+        drop(Verifier::new(&token, &policy).map(|verifier| verifier.verify(&mut keys)));
+    }
     let Ok(text) = str::from_utf8(bytes) else {
         return;
     };
@@ -29,6 +40,7 @@ pub(super) fn names(bytes: &[u8]) {
         text.parse::<Name>(),
         text.parse::<Subject>(),
         time::parse_length(text),
+        time::parse_exact(text),
     ));
     if let Some(seconds) = time::parse(text).filter(|&seconds| time::date(seconds).is_some()) {
         assert_eq!(time::parse(&time::format(seconds)), Some(seconds));

@@ -1,6 +1,7 @@
 //! `totient audit`.
 
 mod blocklist;
+mod exclude;
 mod report;
 mod tally;
 mod walk;
@@ -10,32 +11,52 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 pub use blocklist::BlocklistArgs;
+use exclude::Exclusions;
 use report::Report;
-use tally::Tally;
+use tally::{Tally, Verbosity};
 use walk::{Found, Walk};
 
-use crate::audit::{Fleet, Harvest, Quota, Sighting};
+use crate::audit::{AuditedKey, Collected, Collector, Fleet, Rules};
 use crate::cli::failure::{Answer, Failure, Outcome};
 use crate::cli::io::input::Input;
-use crate::cli::io::progress::{self, Measure, Progress};
+use crate::cli::io::progress::{Measure, Progress};
 use crate::cli::io::{terminal, wildcards};
 use crate::parallel;
 
 /// Test every key in files and folders, and compare them for shared primes
 #[derive(clap::Args)]
 #[command(
-    after_help = "Exit code: 1 if there is any finding; 2 if a named path cannot be read, or there is \
-                        no key.\n\nExample:\n  totient audit . --json"
+    after_help = "Exit code: 1 if there is any finding; 2 if a named path cannot be read, if there is no key, \
+                  or with --strict if anything could not be checked.\n\n\
+                  Example:\n  totient audit . --json"
 )]
 pub struct Args {
-    /// Folders, files of keys or certificates, and lists of moduli in hex; - is standard input
+    /// Folders, and files with keys, certificates or moduli; - is standard input
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
+    /// Exit 2 if anything that looks like an RSA key could not be checked, and name each such place
+    #[arg(long)]
+    strict: bool,
+    /// Report each unencrypted private key of any algorithm, even in a comment
+    #[arg(long)]
+    no_private_keys: bool,
+    /// Exit 0 if there is no key to check
+    #[arg(long)]
+    allow_empty: bool,
+    /// Skip the files and folders whose name or path matches this pattern; may be repeated
+    #[arg(long, value_name = "GLOB")]
+    exclude: Vec<String>,
+    /// Report a modulus of fewer bits than this
+    #[arg(long, value_name = "N", default_value_t = 2048)]
+    min_bits: u64,
     #[command(flatten)]
     blocklist: BlocklistArgs,
     /// Print a JSON object for each finding, one to a line
     #[arg(long)]
     json: bool,
+    /// Print no finding, warning or summary; the exit code is the answer
+    #[arg(short, long)]
+    quiet: bool,
     /// Say how long each stage took
     #[arg(long)]
     timings: bool,
@@ -44,53 +65,136 @@ pub struct Args {
 impl Args {
     pub fn run(&self, threads: NonZeroUsize) -> Outcome {
         let blocklist = self.blocklist.load()?;
-        let (walk, mut tally) = (
-            progress::during("listing files", || {
-                Walk::of(&wildcards::expand(&self.paths))
-            }),
-            Tally::default(),
-        );
-        let mut fleet = Fleet::new(self.stage("reading", || read(&walk, &mut tally, threads))?);
-        if fleet.sightings.is_empty() {
+        let exclusions = Exclusions::new(&self.exclude)?;
+        let walk = {
+            let _progress = self.progress("listing files", Measure::Time);
+            Walk::of(&wildcards::expand(&self.paths), &exclusions)
+        };
+
+        let mut tally = Tally::new(self.verbosity());
+        let keys = self.stage("reading", || self.read(&walk, &mut tally, threads))?;
+        let mut fleet = Fleet::new(keys);
+        let rules = Rules {
+            min_bits: self.min_bits,
+            blocklist: blocklist.as_ref(),
+        };
+        self.check(&mut fleet, &rules, threads);
+
+        if !self.quiet {
+            let report = Report {
+                files: &walk.files,
+                keys: &fleet.keys,
+            };
+            report.print(self.json)?;
             tally.summarise(&fleet, &walk);
-            return Err(Failure::new("no RSA key was found to check").hint(
-                "name files or folders with keys, certificates, or moduli in hex, one to a line",
-            ));
+            if blocklist.is_none() && fleet.distinct() > 0 {
+                terminal::note("Debian's weak keys were not looked for; that takes --blocklist");
+            }
         }
+        self.answer(&fleet, &tally)
+    }
+
+    /// An audit that is incomplete has no answer, whatever it found.
+    fn answer(&self, fleet: &Fleet, tally: &Tally) -> Outcome {
+        if fleet.keys.is_empty() && !self.allow_empty {
+            return self.no_answer(
+                Failure::new("no RSA key was found to check")
+                    .hint("name files or folders with keys, certificates or moduli; --allow-empty accepts none"),
+            );
+        }
+        if self.strict && tally.unchecked_keys() > 0 {
+            return self.no_answer(
+                Failure::new(
+                    "not everything that may be an RSA key was checked, which --strict requires",
+                )
+                .hint(
+                    "repair or remove what the warnings name, or leave its file out with --exclude",
+                ),
+            );
+        }
+        if tally.is_incomplete {
+            return Ok(Answer::Unknown);
+        }
+        Ok(fleet.keys.iter().all(|key| key.problems.is_empty()).into())
+    }
+
+    fn no_answer(&self, failure: Failure) -> Outcome {
+        if self.quiet {
+            return Ok(Answer::Unknown);
+        }
+        Err(failure)
+    }
+
+    /// Reads the keys of all the files, in their order.
+    fn read(
+        &self,
+        walk: &Walk,
+        tally: &mut Tally,
+        threads: NonZeroUsize,
+    ) -> Outcome<Vec<AuditedKey>> {
+        let collector = Collector::new(self.no_private_keys);
+        let files: Vec<_> = walk.files.iter().enumerate().collect();
+        let progress = self.progress("reading files", Measure::Items(files.len() as u64));
+        let results = parallel::map(threads, &files, |&(number, file)| {
+            let result = collect(&collector, file, number);
+            progress.advance(1);
+            result
+        });
+        drop(progress);
+        if collector.is_over_limit() {
+            return Err(Failure::new(
+                "the keys are over the limit of 4,194,304 of 2048 bits for one audit",
+            )
+            .hint("audit them in parts; only keys in the same part are compared"));
+        }
+
+        for folder in &walk.unreadable {
+            tally.add_unreadable(&folder.failure, folder.is_named);
+        }
+        let mut keys = Vec::new();
+        for (file, result) in walk.files.iter().zip(results) {
+            match result {
+                Ok(collected) => {
+                    tally.add(file, &collected);
+                    keys.extend(collected.keys);
+                }
+                Err(failure) => tally.add_unreadable(&failure, file.is_named),
+            }
+        }
+        Ok(keys)
+    }
+
+    fn check(&self, fleet: &mut Fleet, rules: &Rules, threads: NonZeroUsize) {
         self.stage("checking", || {
-            let progress =
-                Progress::start("checking keys", Measure::Items(fleet.distinct() as u64));
-            fleet.check_each(blocklist.as_ref(), threads, &|count| {
-                progress.advance(count)
-            });
+            let progress = self.progress("checking keys", Measure::Items(fleet.distinct() as u64));
+            fleet.check_each(rules, threads, &|count| progress.advance(count));
         });
         self.stage("comparing", || {
-            let progress =
-                Progress::start("comparing keys", Measure::Items(fleet.comparing_work()));
+            let progress = self.progress("comparing keys", Measure::Items(fleet.comparing_work()));
             fleet.compare(threads, &|amount| progress.advance(amount));
         });
-        Report {
-            files: &walk.files,
-            sightings: &fleet.sightings,
-        }
-        .print(self.json)?;
-        tally.summarise(&fleet, &walk);
-        if blocklist.is_none() {
-            terminal::note("Debian's weak keys were not looked for; that takes --blocklist");
-        }
-        let is_clean = fleet
-            .sightings
-            .iter()
-            .all(|sighting| sighting.problems.is_empty());
-        Ok(if tally.is_incomplete {
-            Answer::Unknown
+    }
+
+    fn verbosity(&self) -> Verbosity {
+        if self.quiet {
+            Verbosity::Quiet
+        } else if self.strict {
+            Verbosity::EveryPlace
         } else {
-            is_clean.into()
-        })
+            Verbosity::Usual
+        }
+    }
+
+    fn progress(&self, activity: &'static str, measure: Measure) -> Progress {
+        if self.quiet {
+            return Progress::default();
+        }
+        Progress::start(activity, measure)
     }
 
     fn stage<T>(&self, name: &str, work: impl FnOnce() -> T) -> T {
-        let (start, result) = (Instant::now(), work());
+        let start = Instant::now();
+        let result = work();
         if self.timings {
             terminal::note(format!(
                 "{name} took {:.3} s",
@@ -101,54 +205,19 @@ impl Args {
     }
 }
 
-/// The keys of all the files, in their order.
-fn read(walk: &Walk, tally: &mut Tally, threads: NonZeroUsize) -> Outcome<Vec<Sighting>> {
-    let (quota, files) = (
-        Quota::default(),
-        walk.files.iter().enumerate().collect::<Vec<_>>(),
-    );
-    let progress = Progress::start("reading files", Measure::Items(files.len() as u64));
-    let harvests = parallel::map(threads, &files, |&(number, file)| {
-        let harvest = harvest(file, number, &quota);
-        progress.advance(1);
-        harvest
-    });
-    drop(progress);
-    if quota.is_exceeded() {
-        return Err(Failure::new(
-            "the keys are over the limit of 4,194,304 of 2048 bits for one audit",
-        )
-        .hint("audit them in parts; only keys in the same part are compared"));
+/// Opens and reads `file`, which has the index `number` in the walk.
+fn collect(collector: &Collector, file: &Found, number: usize) -> Outcome<Collected> {
+    if file.is_named && file.is_character_device() {
+        return Err(
+            Failure::new(format!("{} is a device, which may never end", file.name()))
+                .hint("to read it all the same, make it standard input and name - in its place"),
+        );
     }
-    walk.unreadable
-        .iter()
-        .for_each(|(failure, is_named)| tally.add_unreadable(failure, *is_named));
-    let mut sightings = Vec::new();
-    for (file, harvest) in walk.files.iter().zip(harvests) {
-        match harvest {
-            Ok(harvest) => {
-                tally.add(&file.name(), file.is_named, &harvest);
-                sightings.extend(harvest.sightings);
-            }
-            Err(failure) => tally.add_unreadable(&failure, file.is_named),
-        }
-    }
-    Ok(sightings)
-}
-
-fn harvest(file: &Found, number: usize, quota: &Quota) -> Outcome<Harvest> {
-    let harvest = match file.is_named {
-        true if file.is_character_device() => {
-            return Err(
-                Failure::new(format!("{} is a device, which may never end", file.name())).hint(
-                    "to read it all the same, make it standard input and name - in its place",
-                ),
-            );
-        }
-        true => Harvest::of(Input::open(Some(&file.path))?, number, true, quota),
-        false => file
-            .open()
-            .and_then(|source| Harvest::of(source, number, false, quota)),
+    let result = if file.is_named {
+        collector.collect(Input::open(Some(&file.path))?, number, true)
+    } else {
+        file.open()
+            .and_then(|source| collector.collect(source, number, false))
     };
-    harvest.map_err(|error| Failure::io("read", file.name(), &error))
+    result.map_err(|error| Failure::io("read", file.name(), &error))
 }

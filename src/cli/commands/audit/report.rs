@@ -3,71 +3,110 @@
 use serde_json::{Value, json};
 
 use super::walk::Found;
-use crate::audit::{Problem, Sighting};
+use crate::audit::{AuditedKey, Problem};
 use crate::cli::failure::Outcome;
 use crate::cli::io::{output, terminal};
 use crate::keyfile::Fingerprints;
 use crate::text;
 
+/// The most that is shown of a comment, of a word in it, and of a subject.
+const LONGEST_COMMENT: usize = 80;
+const LONGEST_WORD: usize = 60;
+const LONGEST_SUBJECT: usize = 256;
+
 pub struct Report<'a> {
     pub files: &'a [Found],
-    pub sightings: &'a [Sighting],
+    pub keys: &'a [AuditedKey],
 }
 
-fn fingerprint(sighting: &Sighting) -> Option<String> {
-    sighting.key.as_ref().map(|key| Fingerprints::of(key).ssh)
+fn fingerprint(key: &AuditedKey) -> Option<String> {
+    key.public_key().map(|key| Fingerprints::of(key).ssh)
+}
+
+fn subject(key: &AuditedKey) -> Option<String> {
+    let subject = key.subject.as_ref()?;
+    Some(format!("{subject:.LONGEST_SUBJECT$}"))
+}
+
+/// The comment of an SSH line may have a whole private key in it, so a comment is cut off before any word
+/// that is long enough to be a line of one.
+fn comment(key: &AuditedKey) -> Option<String> {
+    let comment = key.comment.as_ref()?;
+    let mut shown = String::new();
+    for word in comment.split_inclusive(' ') {
+        if shown.len() + word.len() > LONGEST_COMMENT || word.len() > LONGEST_WORD {
+            shown.push('…');
+            break;
+        }
+        shown.push_str(word);
+    }
+    Some(shown)
 }
 
 impl Report<'_> {
     pub fn print(&self, json: bool) -> Outcome<()> {
-        for sighting in self.sightings {
-            for problem in &sighting.problems {
-                output::print_verdict(match json {
-                    true => text::json(&self.object(sighting, problem)),
-                    false => terminal::printable(&format!(
-                        "{}: {}",
-                        self.name(sighting),
-                        self.message(problem)
-                    )),
-                })?;
+        for key in self.keys {
+            for problem in &key.problems {
+                let line = if json {
+                    text::json(&self.object(key, problem))
+                } else {
+                    terminal::printable(&self.line(key, problem))
+                };
+                output::print_verdict(line)?;
             }
         }
         Ok(())
     }
 
-    fn name(&self, sighting: &Sighting) -> String {
-        let fingerprint = fingerprint(sighting)
-            .map(|print| format!(", {print}"))
-            .unwrap_or_default();
-        format!(
-            "{}, {}{fingerprint}",
-            self.files[sighting.file].name(),
-            sighting.place
-        )
+    /// The subject or comment comes last, so that the fields before it are where scripts expect them.
+    fn line(&self, key: &AuditedKey, problem: &Problem) -> String {
+        let line = format!("{}: {}", self.name(key), self.message(problem));
+        match (subject(key), comment(key)) {
+            (Some(subject), _) if !subject.is_empty() => {
+                format!("{line} (this key's subject: {subject})")
+            }
+            (_, Some(comment)) => format!("{line} (this key's comment: {comment})"),
+            _ => line,
+        }
+    }
+
+    fn name(&self, key: &AuditedKey) -> String {
+        let name = format!("{}, {}", self.files[key.file].name(), key.place);
+        match fingerprint(key) {
+            Some(fingerprint) => format!("{name}, {fingerprint}"),
+            None => name,
+        }
     }
 
     fn message(&self, problem: &Problem) -> String {
         match problem.other() {
-            Some(other) => format!("{} {}", problem.text(), self.name(&self.sightings[other])),
+            Some(other) => format!("{} {}", problem.text(), self.name(&self.keys[other])),
             None => problem.text(),
         }
     }
 
-    fn location(&self, sighting: &Sighting) -> Value {
-        json!({
-            "file": self.files[sighting.file].path.to_string_lossy(),
-            "index": sighting.index,
-            "place": sighting.place,
-            "fingerprint": fingerprint(sighting),
-        })
+    fn location(&self, key: &AuditedKey) -> Value {
+        let mut object = json!({
+            "file": self.files[key.file].path.to_string_lossy(),
+            "index": key.index,
+            "place": key.place,
+            "fingerprint": fingerprint(key),
+        });
+        if let Some(subject) = subject(key) {
+            object["subject"] = subject.into();
+        }
+        if let Some(comment) = comment(key) {
+            object["comment"] = comment.into();
+        }
+        object
     }
 
-    fn object(&self, sighting: &Sighting, problem: &Problem) -> Value {
-        let mut object = self.location(sighting);
+    fn object(&self, key: &AuditedKey, problem: &Problem) -> Value {
+        let mut object = self.location(key);
         object["finding"] = problem.name().into();
         object["message"] = self.message(problem).into();
         if let Some(other) = problem.other() {
-            object["other"] = self.location(&self.sightings[other]);
+            object["other"] = self.location(&self.keys[other]);
         }
         if let Problem::Blocklisted(listed) = problem {
             object["list"] = listed.0.into();

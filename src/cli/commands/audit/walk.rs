@@ -5,6 +5,9 @@ use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 
+use walkdir::{DirEntry, WalkDir};
+
+use super::exclude::Exclusions;
 use crate::cli::failure::Failure;
 use crate::cli::io::terminal;
 
@@ -48,34 +51,54 @@ impl Found {
     }
 }
 
+/// A folder that could not be listed.
+pub struct Unreadable {
+    pub failure: Failure,
+    pub is_named: bool,
+}
+
 #[derive(Default)]
 pub struct Walk {
     /// In the order of the arguments, and within a folder by name.
     pub files: Vec<Found>,
-    /// Folders that could not be listed, and whether each was named.
-    pub unreadable: Vec<(Failure, bool)>,
+    pub unreadable: Vec<Unreadable>,
+    /// Files and folders that `--exclude` matched. What is in such a folder is not counted.
+    pub excluded: usize,
     /// Links that lead out of their folder, or nowhere. What any other leads to is met in its own place.
     pub links: usize,
     /// Devices, pipes and sockets.
     pub special: usize,
+    /// The real paths of the files on the command line. These have their own turn, even within a named folder.
+    named: HashSet<PathBuf>,
     /// The real paths of the files, so that one that is reached twice is read once.
     seen: HashSet<PathBuf>,
 }
 
+fn real_path(path: &Path) -> PathBuf {
+    fs::canonicalize(path).unwrap_or_else(|_| path.to_owned())
+}
+
+fn is_standard_input(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+fn is_folder(path: &Path) -> bool {
+    path.is_dir() && !is_standard_input(path)
+}
+
 impl Walk {
-    pub fn of(paths: &[PathBuf]) -> Self {
+    pub fn of(paths: &[PathBuf], exclusions: &Exclusions) -> Self {
         let mut walk = Self::default();
-        let real = |path: &PathBuf| fs::canonicalize(path).unwrap_or_else(|_| path.clone());
-        let is_folder = |path: &&PathBuf| path.is_dir() && *path != Path::new("-");
-        let named: HashSet<_> = paths
-            .iter()
-            .filter(|path| !is_folder(path))
-            .map(real)
-            .collect();
-        for path in paths {
-            if is_folder(&path) {
-                walk.folder(path, &real(path), &named);
-            } else if walk.seen.insert(real(path)) {
+        let mut included: Vec<_> = paths.iter().collect();
+        included.retain(|path| is_standard_input(path) || !exclusions.skips_named(path));
+        walk.excluded = paths.len() - included.len();
+
+        let files = included.iter().filter(|path| !is_folder(path));
+        walk.named = files.map(|path| real_path(path)).collect();
+        for path in included {
+            if is_folder(path) {
+                walk.folder(path, exclusions);
+            } else if walk.seen.insert(real_path(path)) {
                 walk.files.push(Found {
                     path: path.clone(),
                     is_named: true,
@@ -85,45 +108,53 @@ impl Walk {
         walk
     }
 
-    /// `real` is `root` without links. The files that are `named` have their own turn.
-    fn folder(&mut self, root: &Path, real: &Path, named: &HashSet<PathBuf>) {
-        let mut pending = self.list(root, true);
-        while let Some((path, kind)) = pending.pop() {
-            if kind.is_dir() {
-                pending.extend(self.list(&path, false));
-            } else if kind.is_symlink() {
-                self.links += usize::from(
-                    !fs::canonicalize(&path).is_ok_and(|target| target.starts_with(real)),
-                );
-            } else if kind.is_file() {
-                let real = real.join(path.strip_prefix(root).unwrap_or(&path));
-                if !named.contains(&real) && self.seen.insert(real) {
-                    self.files.push(Found {
-                        path,
-                        is_named: false,
+    fn folder(&mut self, root: &Path, exclusions: &Exclusions) {
+        let real_root = real_path(root);
+        let mut items = WalkDir::new(root)
+            .min_depth(1)
+            .sort_by_file_name()
+            .into_iter();
+        while let Some(item) = items.next() {
+            match item {
+                Ok(item) if exclusions.skips_within(root, item.path()) => {
+                    self.excluded += 1;
+                    if item.file_type().is_dir() {
+                        items.skip_current_dir();
+                    }
+                }
+                Ok(item) => self.add(item, root, &real_root),
+                Err(error) => {
+                    let path = error.path().unwrap_or(root).to_owned();
+                    let cause = error
+                        .into_io_error()
+                        .unwrap_or_else(|| io::ErrorKind::Other.into());
+                    self.unreadable.push(Unreadable {
+                        failure: Failure::io("read", terminal::path_name(&path), &cause),
+                        is_named: path == root,
                     });
                 }
-            } else {
-                self.special += 1;
             }
         }
     }
 
-    /// What is in `folder`, the last name first.
-    fn list(&mut self, folder: &Path, is_named: bool) -> Vec<(PathBuf, fs::FileType)> {
-        let describe = |item: io::Result<fs::DirEntry>| {
-            item.and_then(|item| Ok((item.path(), item.file_type()?)))
-        };
-        let listed: io::Result<Vec<_>> =
-            fs::read_dir(folder).and_then(|items| items.map(describe).collect());
-        let mut items = listed.unwrap_or_else(|error| {
-            self.unreadable.push((
-                Failure::io("read", terminal::path_name(folder), &error),
-                is_named,
-            ));
-            Vec::new()
-        });
-        items.sort_by(|(a, _), (b, _)| b.cmp(a));
-        items
+    /// Adds an item of the folder `root`, which is `real_root` without links.
+    fn add(&mut self, item: DirEntry, root: &Path, real_root: &Path) {
+        let kind = item.file_type();
+        let path = item.into_path();
+        if kind.is_symlink() {
+            let stays_inside =
+                fs::canonicalize(&path).is_ok_and(|target| target.starts_with(real_root));
+            self.links += usize::from(!stays_inside);
+        } else if kind.is_file() {
+            let real = real_root.join(path.strip_prefix(root).unwrap_or(&path));
+            if !self.named.contains(&real) && self.seen.insert(real) {
+                self.files.push(Found {
+                    path,
+                    is_named: false,
+                });
+            }
+        } else if !kind.is_dir() {
+            self.special += 1;
+        }
     }
 }

@@ -5,11 +5,13 @@ mod facts;
 use facts::Facts;
 use zeroize::Zeroizing;
 
-use crate::cli::args::key_in::{KeyInArgs, SoleKeyArgs, Source};
+use crate::cli::args::key_advice::Refused;
+use crate::cli::args::key_in::{self, KeyInArgs, SoleKeyArgs, Source};
 use crate::cli::args::passphrase;
 use crate::cli::failure::{Answer, Outcome};
 use crate::cli::io::output::{self, Content, Target};
-use crate::keyfile::{Entry, EntryKind, Error, Format, Key, KeyFile, Listing, Refusal};
+use crate::cli::io::terminal;
+use crate::keyfile::{Entry, EntryKind, Error, Format, Key, KeyFile, Listing, Purpose, Refusal};
 use crate::rsa::PrivateKey;
 use crate::text;
 
@@ -37,7 +39,12 @@ impl Args {
         if self.all {
             return self.list();
         }
-        let file = self.key_in.load(self.key.path(), !self.show_secrets)?.file;
+        let source = Source::read(self.key.path())?;
+        let file = match self.key_in.try_load(&source, !self.show_secrets)?.file {
+            Ok(file) => file,
+            Err(refused) => return self.show_undersized(&source, refused),
+        };
+        key_in::warn_of_use(&source.name, &file, None);
         let public = self.render(of_file(&file));
         let secrets = match &file.key {
             Key::Private(key) if self.show_secrets => secrets(key),
@@ -61,6 +68,40 @@ impl Args {
         pieces.push(if self.json { "}\n" } else { "\n" });
         Target::check(None, Content::Plaintext)?
             .write(Zeroizing::new(pieces.concat()).as_bytes())?;
+        Ok(Answer::Yes)
+    }
+
+    /// Shows a key that was refused only because it is too small to use, as a textbook's is.
+    fn show_undersized(&self, source: &Source, refused: Refused) -> Outcome {
+        let Some(culprit) = refused.culprit else {
+            return Err(refused.failure);
+        };
+        let Some(key) = culprit.undersized_key else {
+            return Err(refused.failure);
+        };
+        if self.show_secrets {
+            return Err(refused
+                .failure
+                .hint("--show-secrets needs a key of 512 bits or more"));
+        }
+        terminal::warn(format!(
+            "{} is a {}-bit key, which is too small for any other command",
+            source.name,
+            key.bits()
+        ));
+
+        let mut facts = Facts::default();
+        let kind = if culprit.is_private {
+            "private"
+        } else {
+            "public"
+        };
+        facts.both("kind", kind.to_owned());
+        facts.member("protected", false);
+        facts.both("format", culprit.format.map(|format| format.to_string()));
+        facts.both("name", culprit.own_name);
+        facts.key(&key, &Purpose::default());
+        output::print(self.render(facts))?;
         Ok(Answer::Yes)
     }
 
@@ -151,10 +192,13 @@ fn of_entry(entry: &Entry, index: usize) -> Facts {
     facts.member("name", entry.name.clone());
     facts.list("names", &entry.names());
     facts.both("problem", entry.error().map(Error::to_string));
-    entry
+    if let Some(key) = entry
         .public_key()
-        .into_iter()
-        .for_each(|key| facts.key(key, &entry.purpose));
+        .cloned()
+        .or_else(|| entry.undersized_key())
+    {
+        facts.key(&key, &entry.purpose);
+    }
     entry
         .certificate
         .iter()

@@ -28,7 +28,7 @@ impl Args {
         )))?;
         let claims = token.claims.unwrap_or_default();
         for claim in TIMES {
-            if let Ok(Some(seconds)) = claims.time(claim) {
+            if let Some(seconds) = claims.number(claim) {
                 terminal::note(format!("{claim} is {}", time::format(seconds as u64)));
             }
         }

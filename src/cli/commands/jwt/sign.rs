@@ -5,13 +5,14 @@ use std::path::PathBuf;
 use rand::rngs::SysRng;
 
 use super::token::{parse_algorithm, parse_length};
-use crate::cli::args::key_in::KeyInArgs;
+use crate::cli::args::key_in::{self, KeyInArgs, Purposed, Source};
 use crate::cli::failure::{Answer, Failure, Outcome};
 use crate::cli::io::input::Input;
 use crate::cli::io::output::{Content, Target};
 use crate::cli::io::terminal;
-use crate::jwt::{Algorithm, Object, TIMES, Token};
-use crate::keyfile::{Job, Reader};
+use crate::jwt::{self, Algorithm, ClaimDoubt, Object, Token};
+use crate::keyfile::{Error, Job, Reader};
+use crate::rsa::PrivateKey;
 use crate::{text, time};
 
 /// Make a signed token
@@ -79,11 +80,45 @@ fn add(object: &mut Object, flag: &str, members: &[String]) -> Outcome<()> {
     Ok(())
 }
 
+fn explain(doubt: &ClaimDoubt) -> String {
+    match doubt {
+        ClaimDoubt::NotATime(name) => format!(
+            "{name} is not a number, so verifiers will refuse the token; a number is written --claim {name}:=SECONDS"
+        ),
+        ClaimDoubt::WrongType { name, expected } => {
+            format!("a verifier may refuse the token: its {name} is not {expected}")
+        }
+        ClaimDoubt::NotInSeconds(name) => format!(
+            "{name} is thousands of years from now; it counts seconds since 1970, and not milliseconds"
+        ),
+        ClaimDoubt::AlreadyExpired(exp) => format!(
+            "the token has already expired: exp counts seconds since 1970, and is {}; \
+             for a length of time from now, use --expires",
+            time::format(*exp as u64)
+        ),
+    }
+}
+
 impl Args {
+    /// Loads the key. Whoever gives `--kid` for a key that has no such name may mean the token's header.
+    fn signer(&self) -> Outcome<Purposed<PrivateKey>> {
+        let source = Source {
+            beside: self.claims.as_deref(),
+            ..Source::read(Some(&self.key))?
+        };
+        let loaded = self.key_in.try_load(&source, false)?;
+        let file = loaded.file.map_err(|refused| match refused.error {
+            Error::Choice { .. } if self.key_in.kid.is_some() => refused
+                .failure
+                .hint("--kid chooses a key in the file; to put a kid in the token, write --header kid=NAME"),
+            _ => refused.failure,
+        })?;
+        key_in::warn_of_use(&source.name, &file, Some(Job::Sign));
+        self.key_in.require_private(file, &source.name, Job::Sign)
+    }
+
     pub fn run(&self) -> Outcome {
-        let signer = self
-            .key_in
-            .private(Job::Sign, &self.key, self.claims.as_deref())?;
+        let signer = self.signer()?;
         let (public, purpose) = (signer.key.public_key(), &signer.purpose);
         let algorithm = self
             .alg
@@ -131,6 +166,14 @@ impl Args {
             }
         }
         header.append(given).expect("no name is in both");
+
+        let warnings = jwt::check_header_to_sign(&header).map_err(|error| {
+            Failure::new(format!("the header is not valid: {error}"))
+                .hint("leave that --header out; a verifier would refuse the token")
+        })?;
+        for warning in warnings {
+            terminal::warn(format!("a verifier may refuse the token: {warning}"));
+        }
         Ok(header)
     }
 
@@ -156,13 +199,8 @@ impl Args {
                 .push("exp", &(now + length).to_string())
                 .map_err(twice)?;
         }
-        for claim in TIMES
-            .into_iter()
-            .filter(|&claim| claims.time(claim).is_err())
-        {
-            terminal::warn(format!(
-                "{claim} is not a number, so verifiers will refuse the token; a number is written --claim {claim}:=SECONDS"
-            ));
+        for doubt in jwt::doubts_about_claims(&claims, time::exact_now()) {
+            terminal::warn(explain(&doubt));
         }
         Ok(claims)
     }

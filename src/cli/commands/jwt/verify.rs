@@ -3,23 +3,24 @@
 use std::path::PathBuf;
 
 use super::token::{TokenArgs, parse_algorithm, parse_length};
+use crate::cli::args::key_advice::Refused;
 use crate::cli::args::key_in::{self, KeyInArgs, Source};
 use crate::cli::failure::{Answer, Failure, Outcome};
 use crate::cli::io::output::{Content, Target};
 use crate::cli::io::{encoding, terminal};
-use crate::jwt::{Algorithm, Expectations, Object, Rejection, Token};
-use crate::keyfile::{Job, KeyFile, Listing};
+use crate::jwt::{Algorithm, Policy, Rejection, Token, Verified, Verifier, Warning};
+use crate::keyfile::Error;
 use crate::time;
 
-fn parse_time(text: &str) -> Result<u64, &'static str> {
-    time::parse(text).ok_or("give seconds since 1970, or a time such as 2030-01-31T12:00:00Z")
+fn parse_time(text: &str) -> Result<f64, &'static str> {
+    time::parse_exact(text).ok_or("give seconds since 1970, or a time such as 2030-01-31T12:00:00Z")
 }
 
 /// Check a token, and print its payload if all holds
 #[derive(clap::Args)]
 #[command(
-    after_help = "Exit code: 1 if the signature, alg, crit, exp, nbf, issuer or audience fails.\n\n\
-                        Example:\n  totient jwt verify -k jwks.json --issuer https://example.org token.txt"
+    after_help = "Exit code: 1 if the signature, the header or a claim fails its check.\n\n\
+                  Example:\n  totient jwt verify -k jwks.json --strict --issuer https://example.org token.txt"
 )]
 pub struct Args {
     /// The issuer's key, or a set of keys among which the token's kid picks
@@ -27,9 +28,15 @@ pub struct Args {
     key: PathBuf,
     #[command(flatten)]
     token: TokenArgs,
+    /// Refuse a token that would get a warning, has no exp, or has an aud that --audience does not check
+    #[arg(long)]
+    strict: bool,
     /// Take only this algorithm [default: any that suits the key]
     #[arg(long, value_name = "A", value_parser = parse_algorithm)]
     alg: Option<Algorithm>,
+    /// Require this typ in the header, such as at+jwt
+    #[arg(long = "type", value_name = "TYP")]
+    token_type: Option<String>,
     /// Require this iss
     #[arg(long, value_name = "I")]
     issuer: Option<String>,
@@ -38,7 +45,7 @@ pub struct Args {
     audience: Option<String>,
     /// Check exp and nbf at this time: seconds since 1970, or as in RFC 3339 [default: now]
     #[arg(long, value_name = "TIME", value_parser = parse_time)]
-    at: Option<u64>,
+    at: Option<f64>,
     /// Allow the clocks to differ by this much, as in 60s
     #[arg(long, value_name = "LENGTH", value_parser = parse_length, default_value = "0s")]
     leeway: u64,
@@ -49,109 +56,111 @@ pub struct Args {
     key_in: KeyInArgs,
 }
 
-fn rejected(rejection: Rejection) -> Failure {
-    let hint = match rejection {
-        Rejection::Signature => {
-            "it was altered, or made with another key; check that the keys are the issuer's present ones"
-        }
-        Rejection::SignatureLength(..) => {
-            "check that all of it was copied, and that the key is the issuer's"
-        }
-        Rejection::SignatureEnd => "check that all of it was copied, and nothing more",
-        Rejection::Expired { .. } | Rejection::NotYetValid { .. } => {
-            "get a fresh token; --leeway allows for clocks that differ"
-        }
-        _ => "`totient jwt show` prints what it says",
-    };
-    Failure::no(format!("the token is not valid: {rejection}")).hint(hint)
-}
-
 impl Args {
     pub fn run(&self) -> Outcome {
         let source = Source::read(Some(&self.key))?;
         let token = self.token.read()?;
-        match self.judge(&source, &token) {
-            Err(failure) if self.quiet && failure.answer == Answer::No => return Ok(Answer::No),
-            verdict => verdict?,
+        let verified = match self.verify(&source, &token)? {
+            Ok(verified) => verified,
+            Err(_) if self.quiet => return Ok(Answer::No),
+            Err(rejection) => return Err(explain(&rejection)),
+        };
+
+        key_in::warn_of(&source, &verified.key);
+        for warning in &verified.warnings {
+            self.warn(warning);
         }
         if !self.quiet {
-            let is_line = str::from_utf8(&token.payload).is_ok_and(|text| !text.ends_with('\n'));
-            let payload = [&token.payload[..], if is_line { b"\n" } else { b"" }].concat();
-            encoding::stage_safely(Target::check(None, Content::Public)?, &payload)?.finish()?;
+            print_payload(token.payload)?;
         }
         Ok(Answer::Yes)
     }
 
-    /// No claim is looked at until the signature holds.
-    fn judge(&self, source: &Source, token: &Token) -> Outcome<()> {
-        let algorithm = token.algorithm(self.alg).map_err(rejected)?;
-        let file = self.pick_key(source, token, algorithm)?;
-        token
-            .verify(algorithm, file.key.public_key(), &file.purpose)
-            .map_err(rejected)?;
-        let (none, issuer, audience) = (
-            Object::default(),
-            self.issuer.as_deref(),
-            self.audience.as_deref(),
-        );
-        let claims = token.claims.as_ref().unwrap_or(&none);
-        Expectations {
-            issuer,
-            audience,
-            now: self.at.unwrap_or_else(time::now),
-            leeway: self.leeway,
-        }
-        .check(claims)
-        .map_err(rejected)?;
-        if audience.is_none() && claims.get("aud").is_some() && !self.quiet {
-            terminal::note("the token has an aud, which is checked only with --audience");
-        }
-        Ok(())
+    fn verify(&self, source: &Source, token: &Token) -> Outcome<Result<Verified, Rejection>> {
+        let policy = Policy {
+            algorithm: self.alg,
+            token_type: self.token_type.as_deref(),
+            issuer: self.issuer.as_deref(),
+            audience: self.audience.as_deref(),
+            now: self.at.unwrap_or_else(time::exact_now),
+            leeway: self.leeway as f64,
+            is_strict: self.strict,
+        };
+        let verifier = match Verifier::new(token, &policy) {
+            Ok(verifier) => verifier,
+            Err(rejection) => return Ok(Err(rejection)),
+        };
+        let loaded = self
+            .key_in
+            .unlock(source, true, |keys| verifier.verify(keys))?;
+        loaded
+            .file
+            .map_err(|refused| Self::explain_refusal(refused, token))
     }
 
-    fn pick_key(&self, source: &Source, token: &Token, algorithm: Algorithm) -> Outcome<KeyFile> {
-        let kid = token
-            .header
-            .string("kid")
-            .filter(|_| self.key_in.kid.is_none() && self.key_in.index.is_none());
-        let pick = |listing: &mut Listing| {
-            let Some(kid) = &kid else {
-                return listing.choose().map(Some);
-            };
-            let mut named = listing.with_key_id(kid);
-            // A set may have one kid for keys of several kinds and uses.
-            let suits = |&i: &usize| {
-                let entry = &listing.entries[i];
-                entry
-                    .public_key()
-                    .is_some_and(|key| algorithm.suits(key, &entry.purpose))
-                    && entry.purpose.objection(Job::Verify).is_none()
-            };
-            if named.iter().any(suits) {
-                named.retain(suits);
-            }
-            match named.is_empty() {
-                false => listing.choose_among(&named).map(Some),
-                true if listing.is_key_set() => Ok(None),
-                true => listing.choose().map(Some),
-            }
+    /// The keys are the issuer's, so the usual advice to make an RSA key would be of no use here.
+    fn explain_refusal(refused: Refused, token: &Token) -> Failure {
+        if !matches!(refused.error, Error::NotRsa(_)) {
+            return refused.failure;
+        }
+        let kid = token.header.string("kid");
+        let is_chosen_by_token = kid
+            .zip(refused.culprit)
+            .is_some_and(|(kid, key)| key.names.contains(&kid));
+        let hint = if is_chosen_by_token {
+            "the token's kid names this key, but its alg is an RSA signature; do not trust the token"
+        } else {
+            "the token has an RSA signature; check that these are its issuer's keys"
         };
-        let Some(file) = self
-            .key_in
-            .unlock(source, true, pick)?
-            .file
-            .map_err(|refused| refused.failure)?
-        else {
-            let kid: String = kid.unwrap_or_default().chars().take(80).collect();
-            let message = format!(
-                "the token is not valid: its kid is {kid:?}, and no key in {} has that",
-                source.name
-            );
-            return Err(Failure::no(message)
-                .hint("the issuer may have changed its keys: fetch the set again"));
-        };
-        key_in::warn_of(source, &file);
-        key_in::warn_of_use(&source.name, &file, Some(Job::Verify));
-        Ok(file)
+        Failure {
+            hints: vec![hint.to_owned()],
+            ..refused.failure
+        }
     }
+
+    fn warn(&self, warning: &Warning) {
+        match warning {
+            // Many issuers make such tokens on purpose, so only --strict minds.
+            Warning::NoExpiry => {}
+            Warning::UncheckedAudience if self.quiet => {}
+            Warning::UncheckedAudience => {
+                terminal::note("the token has an aud, which is checked only with --audience");
+            }
+            _ => terminal::warn(format!("the token is accepted, but {warning}")),
+        }
+    }
+}
+
+fn print_payload(mut payload: Vec<u8>) -> Outcome<()> {
+    if str::from_utf8(&payload).is_ok_and(|text| !text.ends_with('\n')) {
+        payload.push(b'\n');
+    }
+    encoding::stage_safely(Target::check(None, Content::Public)?, &payload)?.finish()
+}
+
+fn explain(rejection: &Rejection) -> Failure {
+    let hint = match rejection {
+        Rejection::Signature | Rejection::SignatureUnderAnyKey(_) => {
+            "it was altered, or made with another key; check that the keys are the issuer's present ones"
+        }
+        Rejection::SignatureLength { .. } => {
+            "check that all of it was copied, and that the key is the issuer's"
+        }
+        Rejection::SignatureEnd => "check that all of it was copied, and nothing more",
+        Rejection::UnknownKeyId(_) | Rejection::NoSuitableKey(_) => {
+            "the issuer may have changed its keys: fetch the set again"
+        }
+        Rejection::UndeclaredKey { .. } | Rejection::EmptySet => {
+            "the issuer may have retired the key; if you trust it all the same, choose it with --kid or --index"
+        }
+        Rejection::Expired { .. } | Rejection::NotYetValid { .. } => {
+            "get a fresh token; --leeway allows for clocks that differ"
+        }
+        Rejection::NotStrictlyValid(Warning::UncheckedAudience) => {
+            "--strict refuses this; give --audience with the name of your service"
+        }
+        Rejection::NotStrictlyValid(_) => "--strict refuses this; ask the issuer to correct it",
+        _ => "`totient jwt show` prints what it says",
+    };
+    Failure::no(format!("the token is not valid: {rejection}")).hint(hint)
 }

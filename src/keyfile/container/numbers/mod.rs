@@ -1,215 +1,249 @@
 //! A key as its numbers: lines of `n = …`, what `openssl rsa -text` prints, or members of JSON or XML.
 //!
-//! Any of n, e, d, p and q that determine a key will do. The CRT values are derived, not read.
+//! The parser collects all the `name = value` pairs, ignores the names that it does not know, and then builds
+//! keys. It never uses a default for a value that the text states.
+//!
+//! | file | its part |
+//! | --- | --- |
+//! | `name.rs`, `literal.rs` | the two sides of one assignment |
+//! | `value.rs` | the digits of a number, and their base |
+//! | `block.rs` | assignments that follow one another |
+//! | `text.rs` | which blocks of a text are one key, and which e is whose |
+//! | `key.rs` | from the numbers to an entry |
 
-mod assignment;
+mod block;
+mod key;
+mod literal;
+mod name;
+mod text;
 mod value;
 
-use assignment::{Group, Part};
-#[cfg(feature = "cli")]
-pub(crate) use value::NOT_PLAIN;
+use std::ops::Range;
+
+use block::{Block, Pair};
+use name::Part;
+use text::SharedExponent;
 use value::Value;
 
-use crate::kernel::declassify;
-use crate::keyfile::cost::Cost;
-use crate::keyfile::entry::{Content, Entry, Lock, Role};
+use crate::keyfile::cause::Cause;
+use crate::keyfile::entry::{Content, Entry};
 use crate::keyfile::error::Error;
 use crate::keyfile::key::Format;
-use crate::keyfile::parts::{self, Parts};
-use crate::keyfile::purpose::Purpose;
-use crate::rsa::{self, PublicKey, Usage};
-use crate::secret::Secret;
-use crate::wrapping::Node;
-use crate::wrapping::digits::Bytes;
+use crate::keyfile::parts::StatedNumbers;
+use crate::keyfile::warning::Warning;
+use crate::wrapping::{Node, RecordMatch, ScatteredMatch};
 
-pub(crate) const ASSUMED_EXPONENT: &str = "no e was found in it, so e is taken to be 65537";
-const UNCLEAR_EXPONENT: Error =
-    Error::Unclear("its e could be decimal or hex; write it in hex, after 0x");
-
-/// The assignments that start `text`, and their length. Within a word, as in a dump of hex, a colon
-/// starts none.
-pub(crate) fn read(text: &str, after_blank: bool) -> Option<(usize, Entry)> {
-    if !after_blank
-        && text
-            .bytes()
-            .take(32)
-            .find(|byte| !byte.is_ascii_alphanumeric())
-            == Some(b':')
-    {
-        return None;
-    }
-    let (len, group) = Group::parse(text)?;
-    Some((len, entry(&group)?))
+/// Reads the keys that `text` has as assignments, outside the ranges in `taken`.
+pub(crate) fn read_text(
+    text: &str,
+    taken: &[Range<usize>],
+) -> impl Iterator<Item = ScatteredMatch<Entry>> + use<> {
+    let (blocks, shared) = text::keys(text, taken);
+    blocks.into_iter().map(move |block| ScatteredMatch {
+        item: key::entry(&block, &shared),
+        pairs: block.spans,
+    })
 }
 
-pub(crate) fn read_record(record: &Node) -> Option<Entry> {
-    let mut group = Group::default();
-    for (part, member) in record
-        .children
-        .iter()
-        .filter_map(|member| Some((Part::named(member.tag())?, member)))
-    {
-        let digits = member.bytes();
-        if !digits.is_empty() {
-            group.set(part, Value::new(str::from_utf8(&digits).unwrap_or("")));
-        } else if !member.children.is_empty() {
-            group.set(
+/// Reads a JSON object or an XML element whose members are the numbers of a key.
+pub(crate) fn read_record(record: &Node) -> Option<RecordMatch<Entry>> {
+    let mut block = Block::default();
+    for member in &record.children {
+        if let Some(part) = Part::named(member.tag())
+            && part != Part::Derived
+            && let Some(value) = member_value(member)
+        {
+            block.set(Pair {
                 part,
-                member
-                    .octets()
-                    .map_or(Value::invalid(""), |bytes| Value::of_bytes(&bytes)),
+                value,
+                start: 0,
+            });
+        }
+    }
+    if !block.is_key() {
+        return None;
+    }
+
+    let entry = if record.is_closed() {
+        key::entry(&block, &SharedExponent::NotStated)
+    } else if record.is_cut() {
+        Entry::unusable(Format::Numbers, key::role(&block), Error::Truncated)
+    } else {
+        Entry::unusable(
+            Format::Numbers,
+            key::role(&block),
+            Error::Damaged("its JSON is not valid"),
+        )
+    };
+    Some(RecordMatch {
+        item: entry,
+        owns_child: |name| Part::named(name).is_some(),
+    })
+}
+
+/// Reads a member that has digits or a list of bytes. Returns `None` if it is empty.
+fn member_value(member: &Node) -> Option<Value> {
+    let digits = member.bytes();
+    if !digits.is_empty() {
+        return Some(Value::new(str::from_utf8(&digits).unwrap_or("")));
+    }
+    if member.children.is_empty() {
+        return None;
+    }
+    Some(match member.octets() {
+        Some(bytes) => Value::of_bytes(&bytes),
+        None => Value::invalid(""),
+    })
+}
+
+/// Refuses each of `entries` that was given e = 65537, if `content` states another e where the entry's own
+/// parser could not see it: in another string, or at another level of a document.
+pub(crate) fn refuse_wrong_defaults(content: &[u8], entries: &mut [Entry]) {
+    let has_default = |entry: &Entry| entry.warnings.contains(&Warning::AssumedExponent);
+    if !entries.iter().any(has_default)
+        || !text::states_unusual_exponent(&crate::text::decode(content))
+    {
+        return;
+    }
+    for entry in entries {
+        if has_default(entry)
+            && let Some(key) = entry.public.take()
+        {
+            entry.content = Content::Unusable(Cause::ExponentOwner.error());
+            entry.warnings.clear();
+            entry.stated = Some(Box::new(StatedNumbers {
+                modulus: key.modulus().clone(),
+                exponent: None,
+            }));
+        }
+    }
+}
+
+#[cfg(all(test, feature = "cli"))]
+mod tests {
+    use super::*;
+    use crate::keyfile::EntryKind;
+    use crate::keyfile::tests::{KEYS, listing, only_entry};
+    use crate::num::BigUint;
+
+    /// `template` with the moduli of two keys in decimal for `A` and `B`, and the primes of the first for `P`
+    /// and `Q`.
+    fn filled(template: &str) -> String {
+        let [p, q] = [0, 1].map(|i| BigUint::from_be_bytes(&KEYS[0].primes()[i]).to_string());
+        let [a, b] = [0, 1].map(|i| KEYS[i].public_key().modulus().to_string());
+        let text = template.replace("$A", &a).replace("$B", &b);
+        text.replace("$P", &p).replace("$Q", &q)
+    }
+
+    /// The exponent of each entry, or `None` where the entry is refused.
+    fn exponents(template: &str) -> Vec<Option<u64>> {
+        let entries = listing(&filled(template)).entries;
+        let exponent = |entry: &Entry| Some(entry.public_key()?.exponent().low_word());
+        entries.iter().map(exponent).collect()
+    }
+
+    #[test]
+    fn a_stated_e_is_used_whatever_stands_between() {
+        for template in [
+            "n=$A, c=$B, e=3",
+            "n = $A\nflag = 'x y'\ne = 3",
+            "e = 3\nprint(\"hello\")\n\nn = $A",
+            "n = $A # the modulus\ne = 3",
+            "n = $A\nThe exponent is small.\npublic exponent: 3",
+            "n = $A\nlist = [1, 2]\nconst int e = 3;",
+            "pub_n = $A\npub_e = 3",
+            "n := $A\ne := 3",
+            "n = $A\nc = bytes_to_long(b'flag')\ne = 0x3",
+        ] {
+            assert_eq!(exponents(template), [Some(3)], "{template}");
+        }
+    }
+
+    #[test]
+    fn an_e_beside_its_n_comes_before_one_elsewhere() {
+        assert_eq!(exponents("e = 2.718\nsome words\nn = $A\ne = 3"), [Some(3)]);
+        assert_eq!(
+            exponents("e = 3\nn = $A\ne = 5\nn = $B"),
+            [Some(3), Some(5)]
+        );
+        assert_eq!(
+            exponents("n = $A\ne = 3\nn = $B\ne = 5"),
+            [Some(3), Some(5)]
+        );
+    }
+
+    #[test]
+    fn one_e_before_or_after_all_moduli_is_for_all() {
+        assert_eq!(exponents("e = 3\nn = $A\nn = $B"), [Some(3), Some(3)]);
+        assert_eq!(exponents("n = $A\nn = $B\ne = 3"), [Some(3), Some(3)]);
+    }
+
+    #[test]
+    fn a_key_is_refused_if_its_e_is_in_doubt() {
+        assert_eq!(exponents("n = $A\ne = 3\nn = $B"), [Some(3), None]);
+        for template in [
+            "e = 3\nwords\ne = 5\nwords\nn = $A",
+            "n = $A\nwords\ne = 2**16 + 1",
+            "n = $A\ne:\n  value: 3",
+            "n = $A\nprint('e = 3')",
+            "n = $A\n# e = 3",
+            "n = $A\n$key['e'] = 17;",
+            "{\"e\": 3, \"key\": {\"n\": $A}}",
+        ] {
+            assert_eq!(exponents(template), [None], "{template}");
+        }
+    }
+
+    #[test]
+    fn e_is_65537_only_if_none_is_stated() {
+        for template in [
+            "n = $A",
+            "n = $A\nsee https://example.org/?a=1&e=x",
+            "{\"n\": $A, \"x\": {\"exp\": 77}}",
+        ] {
+            assert_eq!(
+                only_entry(&filled(template)).warnings,
+                [Warning::AssumedExponent],
+                "{template}"
             );
         }
     }
-    let error = if record.is_cut() {
-        Error::Truncated
-    } else {
-        Error::Damaged("its JSON is not valid")
-    };
-    entry(&group).map(|entry| {
-        if record.is_closed() {
-            entry
-        } else {
-            Entry::unusable(Format::Numbers, entry.role, error)
+
+    #[test]
+    fn long_numbers_join_across_other_text() {
+        for template in [
+            "p = $P\nand the other prime is\nq = $Q",
+            "n = $A\nflag = 'x y'\np = $P",
+        ] {
+            let entry = only_entry(&filled(template));
+            assert_eq!(entry.kind(), EntryKind::Private);
+            assert_eq!(entry.public_key(), Some(KEYS[0].public_key()));
         }
-    })
-}
+        // A short number elsewhere is likely about something else.
+        assert_eq!(
+            only_entry(&filled("n = $A\nsome words\np = 5")).kind(),
+            EntryKind::Public
+        );
+    }
 
-/// `None` unless the numbers are meant as a key. Letters name many things, so one must be long, or n and
-/// e, or p, q and e, must all be plain numbers.
-fn entry(group: &Group) -> Option<Entry> {
-    let is_long = |part| group.get(part).is_some_and(Value::is_long);
-    let is_plain = |part| group.get(part).is_some_and(Value::is_decimal);
-    let is_toy = is_plain(Part::E)
-        && (is_plain(Part::N) || is_plain(Part::Prime(0)) && is_plain(Part::Prime(1)));
-    let role = if [Part::D, Part::Prime(0), Part::Prime(1)]
-        .iter()
-        .any(|&part| group.get(part).is_some())
-    {
-        Role::Private
-    } else {
-        Role::Public
-    };
-    if group.get(Part::Generator).is_some() && group.get(Part::N).is_none() {
-        // The p and q of DSA are primes too, and must not be made into a key.
-        return is_long(Part::Prime(0)).then(|| {
-            Entry::unusable(None, Role::Public, Error::NotRsa("a DSA or Diffie-Hellman"))
-        });
-    }
-    (is_long(Part::N) || is_long(Part::Prime(0)) && group.get(Part::Prime(1)).is_some() || is_toy)
-        .then(|| key(group).unwrap_or_else(|error| Entry::unusable(Format::Numbers, role, error)))
-}
-
-fn key(group: &Group) -> Result<Entry, Error> {
-    let number = |part| group.get(part).map(Value::number).transpose();
-    let (n, d) = (number(Part::N)?, number(Part::D)?);
-    let mut primes: Vec<_> = (0..16)
-        .filter_map(|i| number(Part::Prime(i)).transpose())
-        .collect::<Result<_, _>>()?;
-    let n = n.unwrap_or_else(|| modulus(&primes));
-    if let [prime] = &primes[..]
-        && Secret::from_be_bytes(prime)
-            .is_odd()
-            .declassify("every usable key gives the same answer")
-    {
-        primes.push(cofactor(&n, prime));
-    }
-    let is_product = || {
-        product(&primes)
-            .equals(Secret::from_be_bytes(&n).limbs())
-            .declassify("every usable key gives the same answer")
-    };
-    if !primes.is_empty() && !is_product() {
-        return Err(rsa::Error::InvalidKey("n is not the product of the primes").into());
-    }
-    let is_decimal = group
-        .get(Part::N)
-        .or(group.get(Part::Prime(0)))
-        .is_some_and(Value::is_decimal);
-    let exponents = group
-        .get(Part::E)
-        .map_or(Ok(vec![parts::copy(&[1, 0, 1])]), |e| {
-            e.exponents(is_decimal)
-        })?;
-    let purpose = Purpose::of_members(|name| group.label(name));
-    let reading =
-        |e: &Bytes| parts::public_key(&n, e).map(|public| public.with_usage(purpose.usage()));
-    let mut readings: Vec<_> = exponents.iter().map(reading).collect();
-    let parts = Parts {
-        d,
-        primes,
-        ..Parts::default()
-    };
-    let mut entry = match (readings.remove(0)?, readings.pop().transpose()?) {
-        (public, None) if parts.d.is_none() && parts.primes.is_empty() => {
-            Entry::public(Format::Numbers, Ok(public))
+    #[test]
+    fn letters_that_name_other_things_make_no_key() {
+        for template in [
+            "n = 10",
+            "e = 3\nd = 7",
+            "x = $A",
+            "d = $A",
+            "n = len(items)\ne = 3",
+        ] {
+            assert!(exponents(template).is_empty(), "{template}");
         }
-        (public, None) => Entry::private(Format::Numbers, Ok((public, parts))),
-        (_, Some(_)) if parts.d.is_none() => return Err(UNCLEAR_EXPONENT),
-        (first, Some(second)) => settle([first, second], parts)?,
-    };
-    entry.warnings.extend(
-        group
-            .get(Part::E)
-            .is_none()
-            .then(|| ASSUMED_EXPONENT.to_owned()),
-    );
-    let is_lost = |name: &&str| {
-        group.label(name).is_some() && (*name != "alg" || purpose.usage() == Usage::Any)
-    };
-    entry.omitted.extend(
-        ["alg", "use"]
-            .into_iter()
-            .filter(is_lost)
-            .map(|name| format!("the member {name}")),
-    );
-    Ok(Entry {
-        name: purpose.kid.clone(),
-        purpose,
-        ..entry
-    })
-}
+    }
 
-/// Only one reading of e goes with d. Trying them is a private operation, so it waits.
-fn settle(readings: [PublicKey; 2], parts: Parts) -> Result<Entry, Error> {
-    let lock = Lock::new(Cost::trial(readings[0].size()), move |_| {
-        let public = readings
-            .iter()
-            .find(|&public| parts.assemble(public.clone()).is_ok())
-            .unwrap_or(&readings[0]);
-        let parts = Parts {
-            d: parts.d.clone(),
-            primes: parts.primes.clone(),
-            ..Parts::default()
-        };
-        Entry::private(Format::Numbers, Ok((public.clone(), parts)))
-    })?;
-    Ok(Entry::new(
-        Format::Numbers,
-        Role::Private,
-        Content::Deferred(lock),
-    ))
-}
-
-fn product(primes: &[Bytes]) -> Secret {
-    primes.iter().fold(Secret::new(&[1], 1), |product, prime| {
-        product.times(Secret::from_be_bytes(prime).limbs())
-    })
-}
-
-fn modulus(primes: &[Bytes]) -> Bytes {
-    let product = product(primes);
-    let mut n = product.to_be_bytes(8 * product.width());
-    declassify(&mut n, "the modulus is the public key");
-    n
-}
-
-/// n / `prime`, if that is exact. If not, the result fails the check of their product.
-fn cofactor(n: &[u8], prime: &[u8]) -> Bytes {
-    let n = Secret::from_be_bytes(n);
-    let (len, prime) = (
-        8 * n.width(),
-        Secret::from_be_bytes(prime).resized(n.width()),
-    );
-    n.divided_exactly(prime.limbs()).to_be_bytes(len)
+    #[test]
+    fn openssls_modulus_is_hex_even_with_no_letter_in_it() {
+        let n = (BigUint::one() << 1023) + 0x1235;
+        assert_eq!(only_entry(&format!("Modulus={n:X}\n")).modulus(), Some(&n));
+        let a = only_entry(&filled("Modulus=$A\n"));
+        assert_eq!(a.public_key(), Some(KEYS[0].public_key()));
+    }
 }

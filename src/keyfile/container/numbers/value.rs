@@ -2,12 +2,12 @@
 
 use zeroize::Zeroizing;
 
+use crate::keyfile::cause::Cause;
 use crate::keyfile::error::Error;
 use crate::secret::Secret;
 use crate::wrapping::digits::{self, Bytes};
 
-pub(crate) const NOT_PLAIN: Error =
-    Error::Damaged("a number in it is not plain decimal, hex or base64");
+const NOT_PLAIN: Error = Cause::NumberNotPlain.error();
 
 /// More than the largest key has in any base.
 const MOST_DIGITS: usize = 10_000;
@@ -24,6 +24,7 @@ enum Base {
     Invalid,
 }
 
+#[derive(Clone)]
 pub(super) struct Value {
     digits: Zeroizing<String>,
     base: Base,
@@ -100,6 +101,28 @@ impl Value {
             digits,
             base: Base::Base64,
         })
+    }
+
+    /// `openssl rsa -modulus` prints hex with no prefix. If a modulus has a long run of zeros, that hex may
+    /// have no letter in it, while a modulus in decimal has no such run.
+    pub(super) fn prefer_hex_if_patterned(&mut self) {
+        if self.base == Base::Digits && self.digits.contains("0000000000000000") {
+            self.base = Base::Hex;
+        }
+    }
+
+    /// Whether it is 65537, in any of the ways in which that is written.
+    pub(super) fn is_usual_exponent(&self) -> bool {
+        matches!(
+            (self.base, self.digits.trim_start_matches('0')),
+            (Base::Digits, "65537" | "10001") | (Base::Hex, "10001") | (Base::Base64, "AQAB")
+        )
+    }
+
+    /// Whether two exponents are surely the same number.
+    pub(super) fn is_written_like(&self, other: &Self) -> bool {
+        let is_same_text = self.base == other.base && self.digits == other.digits;
+        is_same_text || self.is_usual_exponent() && other.is_usual_exponent()
     }
 
     /// Whether it is as long as a part of a key, and even if it is spoilt, mostly digits.

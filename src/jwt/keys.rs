@@ -1,0 +1,152 @@
+//! Selects the key for a token, and checks the signature.
+//!
+//! | case | the key |
+//! | --- | --- |
+//! | the user has named one | that one, wherever it is in the file |
+//! | the token's `kid` names a declared key | that one |
+//! | the token has a `kid`, and the keys have others | none: the token is not valid |
+//! | otherwise, in a key set or list | the one that verifies it, of those that may |
+//! | otherwise | the file's one key |
+
+use super::algorithm::Algorithm;
+use super::token::Token;
+use super::verdict::Rejection;
+use crate::keyfile::{EntryKind, Error, KeyFile, Listing, Purpose, Refusal};
+use crate::rsa::PublicKey;
+
+/// The most characters of a `kid` that a rejection repeats.
+const LONGEST_KID: usize = 80;
+
+pub(super) enum Selection {
+    Key(Box<KeyFile>),
+    /// The file has keys, and none of them can have signed the token.
+    None(Rejection),
+}
+
+impl From<KeyFile> for Selection {
+    fn from(key: KeyFile) -> Self {
+        Self::Key(Box::new(key))
+    }
+}
+
+pub(super) fn select(
+    keys: &mut Listing,
+    token: &Token,
+    algorithm: Algorithm,
+) -> Result<Selection, Refusal> {
+    if keys.wanted_name().is_some() || keys.wanted_index().is_some() {
+        return keys.choose().map(Selection::from);
+    }
+    let declared = keys.trusted();
+    if declared.is_empty() && !keys.entries.is_empty() {
+        return Ok(Selection::None(Rejection::EmptySet));
+    }
+
+    if let Some(kid) = token.header.string("kid") {
+        let named = keys.with_key_id(&kid, &declared);
+        if !named.is_empty() {
+            return by_key_id(keys, named, algorithm);
+        }
+        if keys.has_key_ids(&declared) {
+            return Ok(Selection::None(explain_unknown_key_id(keys, &kid)));
+        }
+    }
+
+    if keys.is_one_list(&declared) {
+        return by_trial(keys, declared, token, algorithm);
+    }
+    keys.choose_among(&declared).map(Selection::from)
+}
+
+/// A set may have one `kid` for keys of several kinds and uses (RFC 7517, 4.5).
+fn by_key_id(
+    keys: &mut Listing,
+    mut named: Vec<usize>,
+    algorithm: Algorithm,
+) -> Result<Selection, Refusal> {
+    if named.iter().any(|&i| may_verify(keys, i, algorithm)) {
+        named.retain(|&i| may_verify(keys, i, algorithm));
+    }
+    keys.choose_among(&named).map(Selection::from)
+}
+
+fn explain_unknown_key_id(keys: &Listing, kid: &str) -> Rejection {
+    let shown = format!("{kid:.LONGEST_KID$}");
+    match keys.with_key_id(kid, &keys.all()).first() {
+        Some(&i) => Rejection::UndeclaredKey {
+            kid: shown,
+            place: keys.entries[i].place(),
+        },
+        None => Rejection::UnknownKeyId(shown),
+    }
+}
+
+/// Tries each key of the list that may verify the token. A list with one key gives that key whatever it is meant
+/// for, so that the verdict can say what is wrong.
+fn by_trial(
+    keys: &mut Listing,
+    mut list: Vec<usize>,
+    token: &Token,
+    algorithm: Algorithm,
+) -> Result<Selection, Refusal> {
+    let mut candidates = list.clone();
+    candidates.retain(|&i| may_verify(keys, i, algorithm));
+    if !candidates.is_empty() {
+        // The entries that cannot be used stay, so that they are warned of.
+        list.retain(|&i| !keys.is_usable(i) || candidates.binary_search(&i).is_ok());
+    }
+    match keys.choose_among(&list) {
+        Err(Refusal {
+            error: Error::Choice { .. },
+            ..
+        }) => {}
+        only_key => return only_key.map(Selection::from),
+    }
+
+    // A passphrase may have opened more keys by now.
+    list.retain(|&i| may_verify(keys, i, algorithm));
+    let has_signed = |&i: &usize| {
+        let entry = &keys.entries[i];
+        let key = entry.public_key().expect("a key that may verify is usable");
+        check_signature(token, algorithm, key, &entry.purpose).is_ok()
+    };
+    match list.iter().copied().find(has_signed) {
+        Some(signer) => keys.choose_among(&[signer]).map(Selection::from),
+        None if list.is_empty() => Ok(Selection::None(Rejection::NoSuitableKey(algorithm.name()))),
+        None => Ok(Selection::None(Rejection::SignatureUnderAnyKey(list.len()))),
+    }
+}
+
+/// Whether the entry at `i` is a usable key, and its `alg`, `use` and `key_ops` allow `algorithm`.
+fn may_verify(keys: &Listing, i: usize, algorithm: Algorithm) -> bool {
+    let entry = &keys.entries[i];
+    let is_private = entry.kind() == EntryKind::Private;
+    keys.is_usable(i)
+        && entry
+            .public_key()
+            .is_some_and(|key| algorithm.suits(key, &entry.purpose))
+        && entry.purpose.objection_to_tokens(is_private).is_none()
+}
+
+/// RFC 7515, 5.2, step 8.
+pub(super) fn check_signature(
+    token: &Token,
+    algorithm: Algorithm,
+    key: &PublicKey,
+    purpose: &Purpose,
+) -> Result<(), Rejection> {
+    if !algorithm.suits(key, purpose) {
+        return Err(Rejection::NotTheKeysAlgorithm(algorithm.name()));
+    }
+    let signature = token.signature.as_ref().ok_or(Rejection::SignatureEnd)?;
+    if signature.len() != key.size() {
+        return Err(Rejection::SignatureLength {
+            found: signature.len(),
+            expected: key.size(),
+        });
+    }
+    match key.verify(algorithm.scheme(), token.signed.as_bytes(), signature) {
+        Ok(_) => Ok(()),
+        Err(_) => Err(Rejection::Signature),
+    }
+}

@@ -1,0 +1,96 @@
+//! What the checks of a token can say: why it is not valid, or what to know although it is.
+
+use std::fmt;
+
+use super::object::JsonType;
+use crate::keyfile::Objection;
+use crate::time;
+
+/// Why a token is not valid. A field that comes from the token holds its JSON, and is shown shortened.
+#[derive(Debug, PartialEq, thiserror::Error)]
+pub(crate) enum Rejection {
+    #[error("its alg is {0:.80}, which is not an RSA signature")]
+    ForeignAlgorithm(String),
+    #[error("its alg is {found}, and {expected} was asked for")]
+    WrongAlgorithm {
+        found: &'static str,
+        expected: &'static str,
+    },
+    #[error("its header has crit {0:.80}, and no extension is known")]
+    Critical(String),
+    #[error(
+        "its header has b64 false, and a payload that is not encoded (RFC 7797) is not supported"
+    )]
+    UnencodedPayload,
+    #[error("its type is not {expected:?}: typ is {found:.80}")]
+    WrongType { expected: String, found: String },
+
+    #[error("its kid is {0:?}, and no key in the set has that")]
+    UnknownKeyId(String),
+    #[error(
+        "its kid is {kid:?}, and the key with that name ({place:.80}) is not one that the set declares"
+    )]
+    UndeclaredKey { kid: String, place: String },
+    #[error("the set declares no key; its other members do not count")]
+    EmptySet,
+    #[error("no key in the set may verify a signature of {0}")]
+    NoSuitableKey(&'static str),
+    #[error("its alg is {0}, which is not the key's")]
+    NotTheKeysAlgorithm(&'static str),
+    #[error("its signature is not valid")]
+    Signature,
+    #[error("its signature is not valid under any of the {0} keys that may verify it")]
+    SignatureUnderAnyKey(usize),
+    #[error("its signature has {found} bytes where the key gives {expected}")]
+    SignatureLength { found: usize, expected: usize },
+    #[error("its signature does not end as base64url can")]
+    SignatureEnd,
+
+    #[error("its {0} is not a number")]
+    NotATime(&'static str),
+    #[error("it expired: its exp is {}, and the time is {}", time::format_beside(*.exp, *.now), time::format_beside(*.now, *.exp))]
+    Expired { exp: f64, now: f64 },
+    #[error("it is not yet valid: its nbf is {}, and the time is {}", time::format_beside(*.nbf, *.now), time::format_beside(*.now, *.nbf))]
+    NotYetValid { nbf: f64, now: f64 },
+    #[error("its issuer is not {expected:?}: iss is {found:.200}")]
+    WrongIssuer { expected: String, found: String },
+    #[error("its audience is not {expected:?}: aud is {found:.200}")]
+    WrongAudience { expected: String, found: String },
+
+    /// The policy is strict, and the token is valid but for this.
+    #[error("{0}")]
+    NotStrictlyValid(Warning),
+}
+
+/// Something about a valid token that a strict policy refuses.
+#[derive(Debug, PartialEq)]
+pub(crate) enum Warning {
+    /// The payload is not a JSON object, so it has no claims to check.
+    NoClaims,
+    /// A registered header parameter or claim has a value of another type than its standard gives it.
+    WrongJsonType {
+        name: &'static str,
+        expected: JsonType,
+    },
+    NoExpiry,
+    UncheckedAudience,
+    ShortKey {
+        bits: u64,
+    },
+    KeyNotForVerifying(Objection),
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::NoClaims => f.write_str(
+                "its payload is not a JSON object, so only the signature was checked, and no claim such as exp",
+            ),
+            Self::WrongJsonType { name, expected } => write!(f, "its {name} is not {expected}"),
+            Self::NoExpiry => f.write_str("it has no exp, so it never expires"),
+            Self::UncheckedAudience => f.write_str("it has an aud, and no audience was asked for"),
+            Self::ShortKey { bits } => write!(f, "its key is a {bits}-bit key, and under 2048 bits is weak"),
+            Self::KeyNotForVerifying(objection) => write!(f, "its key is not meant for verifying: {objection}"),
+        }
+    }
+}

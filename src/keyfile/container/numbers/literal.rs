@@ -1,0 +1,192 @@
+//! Finds where the value after `name =` ends: digits over as many lines as they take, or strings that a
+//! program joins. Each function here reads each byte of the value a bounded number of times.
+
+use std::ops::Range;
+
+use zeroize::Zeroizing;
+
+use super::value::Value;
+use crate::wrapping::digits::{is_base64, span};
+use crate::wrapping::quoted;
+
+/// The widths of the lines that programs fold a number into.
+const NARROWEST_LINE: usize = 16;
+const WIDEST_LINE: usize = 100;
+
+/// Returns `text` without the bytes in `set` at its start.
+pub(super) fn skip<'a>(text: &'a str, set: &[u8]) -> &'a str {
+    &text[span(text.as_bytes(), |byte| set.contains(&byte))..]
+}
+
+/// Reads the value that starts `text`, which is assigned to `name`. Returns the text after it, too.
+pub(super) fn read<'a>(name: &str, text: &'a str) -> (Value, &'a str) {
+    let start = skip(text, b" \t\n");
+    let in_brackets = start.strip_prefix('(').map(|inside| skip(inside, b" \t\n"));
+    let inside = in_brackets.unwrap_or(start);
+    if inside.starts_with(['"', '\'']) {
+        let (value, after) = strings(name, inside);
+        return match skip(after, b" \t\n").strip_prefix(')') {
+            Some(after_bracket) if in_brackets.is_some() => (value, after_bracket),
+            _ => (value, after),
+        };
+    }
+
+    let (digits, after) = start.split_at(digits_len(start));
+    if digits.is_empty() {
+        return (Value::invalid(""), text);
+    }
+    let after = skip(after, b"=");
+    if let Some((hex, after)) = repetition_in_hex(after) {
+        return (Value::new(hex), after);
+    }
+    if runs_on(after) {
+        return (Value::invalid(digits), after);
+    }
+    (Value::new(digits), after)
+}
+
+/// OpenSSL gives a short number twice, as in `65537 (0x10001)`. Returns the hex and the text after it.
+fn repetition_in_hex(text: &str) -> Option<(&str, &str)> {
+    let inside = text.strip_prefix(" (")?;
+    let (hex, after) =
+        inside.split_at(span(inside.as_bytes(), |byte| byte.is_ascii_alphanumeric()));
+    if !hex.starts_with("0x") {
+        return None;
+    }
+    Some((hex, after.strip_prefix(')')?))
+}
+
+/// Whether the digits before `after` are only the start of something.
+fn runs_on(after: &str) -> bool {
+    match after.as_bytes() {
+        // A number in groups, or with a fraction: `65,537`.
+        [b',' | b'.' | b'\'' | b' ', b'0'..=b'9', ..] => true,
+        // A text whose escapes are yet to be undone.
+        [b'\\' | b'%' | b'&', ..] => true,
+        // A call: `BigInteger.valueOf(3)`.
+        [b'(', ..] | [b'.', b'A'..=b'z', ..] => true,
+        // An expression: `2^16 + 1`.
+        _ => skip(after, b" ").starts_with(['^', '*', '+', '<', '|']),
+    }
+}
+
+/// Reads the strings that start `text`, as a program joins them: side by side, by an operator, or by `+=` on
+/// `name`.
+fn strings<'a>(name: &str, mut text: &'a str) -> (Value, &'a str) {
+    const MOST_STRINGS: usize = 1 << 10;
+    let mut pieces = Vec::new();
+    while pieces.len() < MOST_STRINGS {
+        let mut row_len = 0;
+        for part in quoted::adjacent(text)
+            .take_while(|part| !part.is_listed)
+            .take(MOST_STRINGS)
+        {
+            pieces.push(part.content);
+            row_len = part.end();
+        }
+        if row_len == 0 {
+            // A string is not closed, or something else is appended.
+            return (Value::invalid(&Zeroizing::new(pieces.concat())), text);
+        }
+        text = &text[row_len..];
+        match appended_to(name, text) {
+            Some(appended) => text = appended,
+            None => break,
+        }
+    }
+
+    let digits = Zeroizing::new(pieces.concat());
+    let is_digit = |byte: u8| is_base64(byte) | (byte == b'=') | (byte == b':') | (byte == b' ');
+    let are_digits = span(digits.as_bytes(), is_digit) == digits.len();
+    if !are_digits || skip(text, b" \t\n").starts_with('+') {
+        return (Value::invalid(&digits), text);
+    }
+    (Value::new(&digits), text)
+}
+
+/// If the next statement in `text` is `name += …` or `name .= …`, returns the text after that operator.
+fn appended_to<'a>(name: &str, text: &'a str) -> Option<&'a str> {
+    let operator = skip(skip(text, b" \t\n;").strip_prefix(name)?, b" \t\n");
+    let after = operator
+        .strip_prefix("+=")
+        .or_else(|| operator.strip_prefix(".="))?;
+    Some(skip(after, b" \t\n"))
+}
+
+/// The length of the number that starts `text`.
+///
+/// Words of prose are base64 too, so a number goes on past a blank only where that shows: after a colon or a
+/// backslash, in groups of one size, or on lines of one width that hold nothing else.
+fn digits_len(text: &str) -> usize {
+    let mut word = word_at(text, 0);
+    let is_in_hex = is_hex(text[word.clone()].trim_start_matches("0x"));
+    if is_name(&text[word.clone()]) {
+        return 0;
+    }
+
+    let mut line_start = 0;
+    let mut previous_width = 0;
+    loop {
+        let mut next_start = text.len() - skip(&text[word.end..], b" \t\\").len();
+        let is_new_line = text[next_start..].starts_with('\n');
+        if is_new_line {
+            next_start = text.len() - skip(&text[next_start + 1..], b" \t").len();
+        }
+        let next = word_at(text, next_start);
+        let last_digits = text[word.clone()].trim_start_matches("0x");
+        let next_digits = &text[next.clone()];
+        let is_grouped =
+            is_in_hex && last_digits.len() <= 8 && next_digits.len() == last_digits.len();
+        let is_continued =
+            last_digits.ends_with(':') || is_new_line && text[word.end..next.start].contains('\\');
+
+        let goes_on = if is_continued {
+            !is_name(next_digits)
+        } else if is_new_line {
+            let widths = previous_width.max(NARROWEST_LINE)..=WIDEST_LINE;
+            widths.contains(&(word.end - line_start))
+                && is_line_of_digits(&text[next.start..], is_grouped)
+        } else {
+            is_grouped && !skip(&text[next.end..], b" \t\n").starts_with('=')
+        };
+        let is_other_base = is_in_hex && !is_hex(next_digits.trim_end_matches(['L', 'n']));
+        if !goes_on || next.is_empty() || is_other_base {
+            return word.end;
+        }
+
+        if is_new_line {
+            previous_width = word.end - line_start;
+            line_start = next.start;
+        }
+        word = next;
+    }
+}
+
+fn word_at(text: &str, start: usize) -> Range<usize> {
+    start
+        ..start
+            + span(&text.as_bytes()[start..], |byte| {
+                is_base64(byte) | (byte == b':')
+            })
+}
+
+fn is_hex(word: &str) -> bool {
+    span(word.as_bytes(), |byte| {
+        byte.is_ascii_hexdigit() | (byte == b':')
+    }) == word.len()
+}
+
+/// Tells the name of the next assignment, such as `d:` or `prime1:`, from bytes in hex such as `0d:`.
+fn is_name(word: &str) -> bool {
+    word.find(':')
+        .is_some_and(|colon| colon == 1 || word.ends_with(':') && !is_hex(word))
+}
+
+/// Whether the line that starts `text` has only digits, and the punctuation that may end a number.
+fn is_line_of_digits(text: &str, is_grouped: bool) -> bool {
+    let len = span(text.as_bytes(), |byte| {
+        is_base64(byte) || byte == b' ' && is_grouped
+    });
+    let after = skip(&text[len..], b"= ,;\\");
+    after.is_empty() || after.starts_with('\n')
+}

@@ -1,0 +1,138 @@
+//! The names that the numbers of a key go by, and the syntax of `name =`.
+
+use crate::wrapping::digits::span;
+
+/// The longest name of a part, with its punctuation.
+const MAX_NAME_LEN: usize = 24;
+
+/// One of the numbers of a key.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Part {
+    N,
+    E,
+    D,
+    /// The prime with this index: p is 0, and q is 1.
+    Prime(u8),
+    /// A CRT value. It is derived again, and not read.
+    Derived,
+    /// Shows that the numbers are those of a discrete logarithm, and not of RSA.
+    Generator,
+}
+
+impl Part {
+    /// The part that `name` stands for, whatever its letter case and punctuation, and with or without `rsa`
+    /// before it.
+    pub(super) fn named(name: &str) -> Option<Self> {
+        if name.len() > MAX_NAME_LEN {
+            return None;
+        }
+
+        // A stack buffer, because `name` may be a fragment of a private key.
+        let mut letters = [0; MAX_NAME_LEN];
+        let mut len = 0;
+        for byte in name.bytes().filter(u8::is_ascii_alphanumeric) {
+            letters[len] = byte.to_ascii_lowercase();
+            len += 1;
+        }
+        let letters = &letters[..len];
+
+        let part = match letters.strip_prefix(b"rsa").unwrap_or(letters) {
+            b"n" | b"modulus" | b"publicmodulus" => Self::N,
+            b"e" | b"exp" | b"pubexp" | b"exponent" | b"publicexponent" => Self::E,
+            b"d" | b"privateexponent" => Self::D,
+            b"p" | b"primep" | b"privatep" => Self::Prime(0),
+            b"q" | b"primeq" | b"privateq" => Self::Prime(1),
+            &[b'p', b'r', b'i', b'm', b'e', digit @ b'1'..=b'9'] | &[b'r', digit @ b'3'..=b'9'] => {
+                Self::Prime(digit - b'1')
+            }
+            b"g" | b"generator" => Self::Generator,
+            other if is_derived(other) => Self::Derived,
+            _ => return None,
+        };
+        Some(part)
+    }
+}
+
+/// Whether `name` is what JWK, .NET or OpenSSL calls a CRT value.
+fn is_derived(name: &[u8]) -> bool {
+    let stem = match name {
+        [stem @ .., b'1'..=b'9'] => stem,
+        _ => name,
+    };
+    matches!(
+        stem,
+        b"dp"
+            | b"dq"
+            | b"qi"
+            | b"qinv"
+            | b"inverseq"
+            | b"dmp"
+            | b"dmq"
+            | b"iqmp"
+            | b"exponent"
+            | b"coefficient"
+    )
+}
+
+/// The start of an assignment.
+pub(super) struct Assignment<'a> {
+    /// The name, without any `key.` before it.
+    pub(super) name: &'a str,
+    /// The text after the `=` or `:`.
+    pub(super) rest: &'a str,
+}
+
+impl<'a> Assignment<'a> {
+    /// Reads the `name =`, `name :=` or `name:` that starts `text`. A name is one word, or two such as
+    /// `public exponent`.
+    pub(super) fn parse(text: &'a str) -> Option<Self> {
+        const REACH: usize = 32;
+        let start = &text.as_bytes()[..text.len().min(REACH)];
+        let is_name_byte = |byte: u8| byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'.';
+
+        let mut len = span(start, is_name_byte);
+        if len == 0 {
+            return None;
+        }
+        let first_word = &text[..len];
+        let is_adjective =
+            first_word.eq_ignore_ascii_case("public") || first_word.eq_ignore_ascii_case("private");
+        if is_adjective && start.get(len) == Some(&b' ') {
+            len += 1 + span(&start[len + 1..], is_name_byte);
+        }
+
+        let after_name = without_size(&text[len..]);
+        let operator =
+            &after_name[span(after_name.as_bytes(), |byte| byte == b' ' || byte == b'\t')..];
+        let rest = operator
+            .strip_prefix(":=")
+            .or_else(|| operator.strip_prefix(['=', ':']))?;
+        let name = text[..len].rsplit('.').next()?;
+        Some(Self { name, rest })
+    }
+
+    /// Reads an assignment to a part of a key after up to three other words, as in `const int e = 3`. Returns
+    /// the text from the name on, too.
+    pub(super) fn parse_declared(mut text: &'a str) -> Option<(Self, &'a str)> {
+        const MOST_WORDS: usize = 3;
+        for _ in 0..MOST_WORDS {
+            let word_len = span(text.as_bytes(), |byte| byte.is_ascii_alphanumeric());
+            text = text[word_len..].strip_prefix(' ')?;
+            if let Some(assignment) = Self::parse(text)
+                && Part::named(assignment.name).is_some()
+            {
+                return Some((assignment, text));
+            }
+        }
+        None
+    }
+}
+
+/// A viewer of certificates gives the size after the name, as in `Modulus (2048 bits):`.
+fn without_size(text: &str) -> &str {
+    let Some(size) = text.strip_prefix(" (") else {
+        return text;
+    };
+    let digits = span(size.as_bytes(), |byte| byte.is_ascii_digit());
+    size[digits..].strip_prefix(" bits)").unwrap_or(text)
+}

@@ -1,0 +1,183 @@
+//! Collects all the assignments in a text, and works out which belong to one key.
+//!
+//! 1. The text is read once, from left to right, into blocks.
+//! 2. A block with a long number that is no key by itself, such as a `d` after a line of prose, joins the
+//!    block before it.
+//! 3. A key with no `e` of its own gets the one that the text states elsewhere. If the text states several, or
+//!    it is unclear which key one belongs to, the key is refused. It gets 65537 only if the text states none.
+
+use std::ops::Range;
+
+use super::block::Block;
+use super::name::Part;
+use super::value::Value;
+use crate::wrapping::digits::span;
+use crate::wrapping::token_len;
+
+/// The most keys that are collected from one text. The search's budget ends before that, and refuses the text.
+const MOST_KEYS: usize = 1 << 17;
+
+/// The e of a key that has none in its own block.
+#[derive(Clone)]
+pub(super) enum SharedExponent {
+    NotStated,
+    Stated(Value),
+    Unclear,
+}
+
+/// The blocks of `text` that are keys, and the exponent for those that have none. No block starts within the
+/// ranges in `taken`, which are in order.
+pub(super) fn keys(text: &str, taken: &[Range<usize>]) -> (Vec<Block>, SharedExponent) {
+    let mut keys = Vec::new();
+    let mut exponents = Exponents::default();
+    let mut current: Option<Block> = None;
+
+    for block in blocks(text, taken) {
+        exponents.note(text, &block);
+        if !block.is_key() && !block.has_long_number() {
+            continue;
+        }
+        match &mut current {
+            Some(earlier) if earlier.can_join(&block) => earlier.join(block),
+            _ => keys.extend(current.replace(block).filter(Block::is_key)),
+        }
+        if keys.len() == MOST_KEYS {
+            break;
+        }
+    }
+    keys.extend(current.filter(Block::is_key));
+
+    let shared = exponents.shared_by(&keys);
+    (keys, shared)
+}
+
+/// Step 1.
+fn blocks<'a>(text: &'a str, mut taken: &'a [Range<usize>]) -> impl Iterator<Item = Block> {
+    let mut at = 0;
+    std::iter::from_fn(move || {
+        while at < text.len() {
+            if let [next, later @ ..] = taken
+                && next.start <= at
+            {
+                at = at.max(next.end);
+                taken = later;
+                continue;
+            }
+            if may_start_name(text, at)
+                && let Some(block) = Block::parse(text, at)
+            {
+                at = block.end();
+                return Some(block);
+            }
+            at += token_len(&text[at..]);
+        }
+        None
+    })
+}
+
+/// Within a word, as in a dump of hex, a colon starts no assignment.
+fn may_start_name(text: &str, at: usize) -> bool {
+    let bytes = &text.as_bytes()[at..];
+    if !bytes[0].is_ascii_alphabetic() && bytes[0] != b'_' && bytes[0] != b'.' {
+        return false;
+    }
+    if follows_blank(text, at) {
+        return true;
+    }
+    let word_len = span(bytes, |byte| byte.is_ascii_alphanumeric());
+    bytes.get(word_len) != Some(&b':')
+}
+
+fn follows_blank(text: &str, at: usize) -> bool {
+    text.as_bytes()[..at]
+        .last()
+        .is_none_or(u8::is_ascii_whitespace)
+}
+
+/// What a text says about e, in any block.
+#[derive(Default)]
+struct Exponents {
+    first: Option<Value>,
+    /// The offsets of the first statement and of the last.
+    first_start: usize,
+    last_start: usize,
+    do_differ: bool,
+}
+
+impl Exponents {
+    fn note(&mut self, text: &str, block: &Block) {
+        let Some(pair) = block.pair(Part::E) else {
+            return;
+        };
+        // `&e=…` in a URL and the end of some base64 state no exponent.
+        if !pair.value.is_plain() && !follows_blank(text, pair.start) {
+            return;
+        }
+        match &self.first {
+            Some(first) => self.do_differ |= !first.is_written_like(&pair.value),
+            None => {
+                self.first = Some(pair.value.clone());
+                self.first_start = pair.start;
+            }
+        }
+        self.last_start = pair.start;
+    }
+
+    /// Step 3. One e is for all the keys if it stands before every modulus, or after every one.
+    fn shared_by(self, keys: &[Block]) -> SharedExponent {
+        let Some(exponent) = self.first else {
+            return SharedExponent::NotStated;
+        };
+        if self.do_differ {
+            return SharedExponent::Unclear;
+        }
+        let mut moduli = keys.iter().filter_map(|key| key.pair(Part::N));
+        let is_before_all = moduli.clone().all(|n| self.last_start < n.start);
+        let is_after_all = moduli.all(|n| n.start < self.first_start);
+        if is_before_all || is_after_all {
+            return SharedExponent::Stated(exponent);
+        }
+        // Whichever key it belongs to, the usual exponent is what the others would get anyway.
+        if exponent.is_usual_exponent() {
+            return SharedExponent::NotStated;
+        }
+        SharedExponent::Unclear
+    }
+}
+
+/// Whether `text` assigns a number other than 65537 to e anywhere: also in a string, a comment or a document.
+pub(super) fn states_unusual_exponent(text: &str) -> bool {
+    let bytes = text.as_bytes();
+    let mut at = 0;
+    while at < text.len() {
+        let word = at..at + token_len(&text[at..]);
+        at = word.end;
+        // `exp` is also when a token expires.
+        if Part::named(&text[word.clone()]) != Some(Part::E) || &text[word.clone()] == "exp" {
+            continue;
+        }
+        let is_in_hex_dump = word.start > 0 && bytes[word.start - 1] == b':';
+        if !is_in_hex_dump && assigned_word(&text[at..]).is_some_and(is_unusual_exponent) {
+            return true;
+        }
+    }
+    false
+}
+
+/// The word after the operator in `": 3`, `'] = "3"`, ` => 3` or `>3<`, if that starts `text`.
+fn assigned_word(text: &str) -> Option<&str> {
+    const REACH: usize = 40;
+    let near = &text[..text.floor_char_boundary(REACH)];
+    let is_filler = |c: char| "\\\"' ]".contains(c);
+    let operator = near.trim_start_matches(is_filler);
+    let after = operator.strip_prefix([':', '=', '>'])?;
+    let word = after.trim_start_matches(|c| is_filler(c) || c == '=' || c == '>');
+    Some(&word[..span(word.as_bytes(), |byte| byte.is_ascii_alphanumeric())])
+}
+
+fn is_unusual_exponent(word: &str) -> bool {
+    let value = Value::new(word);
+    let is_number = value.is_plain() && word.starts_with(|c: char| c.is_ascii_digit());
+    // 3 and 17 in base64.
+    (is_number || word == "Aw" || word == "EQ") && !value.is_usual_exponent()
+}

@@ -1,0 +1,87 @@
+//! The policy for commands that trust several keys at once: only the keys that the input declares count.
+//!
+//! A JWK Set declares the keys in its `keys` member (RFC 7517, 5). A key list, such as `authorized_keys` or a
+//! PEM bundle, declares the keys that stand in it unwrapped. Anything else that the search finds in such an
+//! input may be there for any reason: it may be revoked, retired, or quoted in a remark.
+
+use std::collections::HashSet;
+
+use super::entry::{Entry, Role};
+use super::key::Format;
+use super::listing::Listing;
+use crate::wrapping::Origin;
+
+impl Listing<'_> {
+    /// The indices of the entries that the input vouches for.
+    pub(crate) fn trusted(&self) -> Vec<usize> {
+        let mut trusted = self.all();
+        trusted.retain(|&i| {
+            let location = &self.entries[i].location;
+            !location.is_beside_key_set && location.origin != Origin::Remark
+        });
+
+        // An input that declares nothing, such as one key in a JSON reply, is no list.
+        let is_declared = |&i: &usize| self.entries[i].location.origin == Origin::Declared;
+        if trusted
+            .iter()
+            .any(|i| is_declared(i) && self.entries[*i].is_sound())
+        {
+            trusted.retain(is_declared);
+        }
+        trusted
+    }
+
+    /// Whether the entries at `indices` are peers in one key list or one JWK Set. A chain of certificates is
+    /// no such list: an issuer is there to vouch for a key, not to stand in for it.
+    pub(crate) fn is_one_list(&self, indices: &[usize]) -> bool {
+        let entries = || indices.iter().map(|&i| &self.entries[i]);
+        let Some(first) = entries().next() else {
+            return false;
+        };
+        let is_in_list = |entry: &Entry| {
+            entry.location.origin == Origin::Declared && entry.role != Role::Certificate
+        };
+        let is_in_same_set = |entry: &Entry| {
+            is_in_jwk_set(entry) && entry.location.members().eq(first.location.members())
+        };
+        entries().all(is_in_list) || entries().all(is_in_same_set)
+    }
+
+    /// Those of `among` that a token's `kid` names. The token's sender chose that, so it counts only as a key's
+    /// own name, as the member that holds the key, or as the fingerprint of what is no certificate.
+    pub(crate) fn with_key_id(&self, kid: &str, among: &[usize]) -> Vec<usize> {
+        let is_named = |&i: &usize| {
+            let entry = &self.entries[i];
+            if entry.name.as_deref() == Some(kid) {
+                return true;
+            }
+            if entry.purpose.kid.is_some() {
+                return false;
+            }
+            entry.location.members().next() == Some(kid)
+                || entry.certificate.is_none() && entry.has_fingerprint(kid)
+        };
+        among.iter().copied().filter(is_named).collect()
+    }
+
+    /// Whether the keys at `indices` are told apart by identifiers, so that a `kid` must match one of them.
+    /// A lone key that is in no set serves for any `kid`.
+    pub(crate) fn has_key_ids(&self, indices: &[usize]) -> bool {
+        let mut ids = HashSet::new();
+        let mut is_set = false;
+        for &i in indices {
+            let entry = &self.entries[i];
+            let kid = entry.purpose.kid.as_deref();
+            let Some(id) = kid.or(entry.location.members().next()) else {
+                return false;
+            };
+            ids.insert(id);
+            is_set |= kid.is_some() && entry.location.members().next() == Some("keys");
+        }
+        is_set || ids.len() > 1
+    }
+}
+
+fn is_in_jwk_set(entry: &Entry) -> bool {
+    entry.format == Some(Format::Jwk) && entry.location.members().next() == Some("keys")
+}

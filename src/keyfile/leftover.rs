@@ -1,0 +1,390 @@
+//! Key material that no container accounts for.
+//!
+//! The search shows this file all the text and bytes in which it found no entry. Two things are picked out:
+//! long numbers, any of which may be a modulus, and fragments that only a key or a certificate has. An audit
+//! checks the first kind and reports the second, so that nothing is missed in silence.
+
+use std::ops::{Range, RangeInclusive};
+
+use zeroize::Zeroizing;
+
+use crate::wrapping::digits::{self, is_base64, span};
+use crate::wrapping::quoted;
+
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
+pub(crate) enum Leftover {
+    Number(LooseNumber),
+    /// A part of a key or a certificate.
+    Fragment,
+    /// A long number with a few characters in it that are no digits.
+    SpoiltNumber,
+    /// A private key of the `age` program.
+    AgeIdentity,
+}
+
+/// A number as long as a modulus. It may be a secret, such as a prime.
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
+pub(crate) struct LooseNumber {
+    /// The digits alone, with no prefix or separator.
+    pub(crate) digits: Zeroizing<String>,
+    pub(crate) radix: Radix,
+    /// Whether the digits were in groups or on several lines, so that they may not be one number at all.
+    pub(crate) is_grouped: bool,
+    /// What the name before the digits says, if there is one.
+    pub(crate) naming: Naming,
+}
+
+/// What a name says about the long number that it is given to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Naming {
+    Nothing,
+    /// The name is a letter that usually stands for something else, but that may also be a mere label.
+    LikelyOther,
+    /// The number is no modulus.
+    Other,
+}
+
+impl Naming {
+    pub(crate) fn of(name: &str) -> Self {
+        const LETTERS: [&str; 10] = ["c", "ct", "d", "g", "m", "p", "q", "s", "x", "y"];
+        const WORDS: [&str; 12] = [
+            "ciphertext",
+            "digest",
+            "generator",
+            "hash",
+            "message",
+            "msg",
+            "phi",
+            "plaintext",
+            "prime",
+            "sha512",
+            "sig",
+            "signature",
+        ];
+        let is_among = |names: &[&str]| names.iter().any(|known| name.eq_ignore_ascii_case(known));
+        if is_among(&WORDS) {
+            Self::Other
+        } else if is_among(&LETTERS) {
+            Self::LikelyOther
+        } else {
+            Self::Nothing
+        }
+    }
+
+    /// What the text `before` a number says about it.
+    fn before(before: &str) -> Self {
+        const REACH: usize = 80;
+        // A certificate's dump has `Signature Value:`, or only `Signature Algorithm: …`, on the line before.
+        let near = &before[before.ceil_char_boundary(before.len().saturating_sub(REACH))..];
+        let last_line = near
+            .trim_ascii_end()
+            .rsplit('\n')
+            .next()
+            .unwrap_or_default();
+        if last_line.trim_ascii_start().starts_with("Signature") {
+            return Self::Other;
+        }
+        quoted::assigned_name(before.as_bytes()).map_or(Self::Nothing, Self::of)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Radix {
+    Decimal,
+    Hex,
+    Base64,
+}
+
+impl Radix {
+    /// How many digits a modulus of 512 to 32768 bits has, with a sign byte. In base64 a shorter one than
+    /// 1024 bits is not looked for.
+    fn lengths(self) -> RangeInclusive<usize> {
+        match self {
+            Self::Decimal => 154..=9865,
+            Self::Hex => 128..=8194,
+            Self::Base64 => 171..=5464,
+        }
+    }
+}
+
+/// The DER of the identifier `rsaEncryption`.
+const RSA_IDENTIFIER: &[u8] = b"\x06\x09\x2a\x86\x48\x86\xf7\x0d\x01\x01\x01";
+
+/// Text that is found only in an encoded key or certificate. The tests derive each from real keys.
+const MARKS: [&str; 24] = [
+    // The RSA identifier, in the three alignments of base64 and in hex.
+    "KoZIhvcNAQEB",
+    "qhkiG9w0BAQE",
+    "qGSIb3DQEBAQ",
+    "2a864886f70d010101",
+    "2A864886F70D010101",
+    // The version field of a certificate.
+    "gAwIBAgI",
+    // The start of a PKCS #1 private key, and of a public key of each usual size.
+    "IBAAKC",
+    "IBAAKB",
+    "IBAAJB",
+    "MIGJAoGBA",
+    "MIIBCgKCAQEA",
+    "MIIBigKCAYEA",
+    "MIICCgKCAgEA",
+    // `ssh-rsa`, its certificate, and `openssh-key-v1`.
+    "AAAAB3NzaC1yc2E",
+    "AAAAHHNzaC1yc2E",
+    "b3BlbnNzaC1rZXktdjE",
+    // A second layer of base64, over `ssh-rsa AAAA`, over `{"kty":"RSA` and over each PEM label.
+    "c3NoLXJzYSBBQUFB",
+    "eyJrdHkiOiJSU0",
+    "LS0tLS1CRUdJTiBSU0Eg",
+    "LS0tLS1CRUdJTiBQUklW",
+    "LS0tLS1CRUdJTiBQVUJM",
+    "LS0tLS1CRUdJTiBDRVJU",
+    "LS0tLS1CRUdJTiBPUEVO",
+    "LS0tLS1CRUdJTiBFTkNS",
+];
+
+/// The widths at which programs fold digits into lines.
+const LINE_WIDTHS: Range<usize> = 16..100;
+
+/// Looks for the start of an RSA key in binary data: in an SPKI or PKCS #8, in PKCS #1, or as SSH sends it.
+pub(super) fn in_bytes(bytes: &[u8]) -> Option<Leftover> {
+    let starts_key = |at: usize| match &bytes[at..] {
+        rest @ [0x06, 0x09, ..] => {
+            // A signature has the identifier too, but no structure in the string after it.
+            let after = rest.strip_prefix(RSA_IDENTIFIER).unwrap_or_default();
+            matches!(
+                after,
+                [0x05, 0, 0x03, ..] | [0x05, 0, 0x04, 0x82, _, _, 0x30, 0x82, ..]
+            )
+        }
+        [0x30, 0x82, _, _, 0x02, 0x01, 0, 0x02, 0x81 | 0x82, ..] => true,
+        [
+            0x30,
+            0x82,
+            _,
+            0x0a | 0x8a,
+            0x02,
+            0x82,
+            _,
+            0x01 | 0x81,
+            0,
+            ..,
+        ] => true,
+        rest @ [0, 0, 0, 7, ..] => rest[4..].starts_with(b"ssh-rsa\0\0\0"),
+        _ => false,
+    };
+    (0..bytes.len())
+        .any(starts_key)
+        .then_some(Leftover::Fragment)
+}
+
+/// Lists the leftovers in `text`, in their order.
+pub(super) fn in_text(text: &str) -> Vec<(Range<usize>, Leftover)> {
+    let mut found = Vec::new();
+    // The text from here on has not been searched for numbers yet.
+    let mut searched = 0;
+    let mut at = 0;
+    while let Some(block) = next_block(text, at) {
+        at = block.end;
+        let Some(leftover) = in_block(text, &block) else {
+            continue;
+        };
+        found.extend(numbers(text, searched..block.start));
+        searched = block.end;
+        found.push((block, leftover));
+    }
+    found.extend(numbers(text, searched..text.len()));
+    found
+}
+
+/// Finds the next long word of base64 from `at` on, with any lines that it is folded into.
+fn next_block(text: &str, mut at: usize) -> Option<Range<usize>> {
+    let bytes = text.as_bytes();
+    let mut width = 0;
+    while width < LINE_WIDTHS.start {
+        at += width;
+        at += span(&bytes[at..], |byte| !is_base64(byte));
+        if at == bytes.len() {
+            return None;
+        }
+        width = span(&bytes[at..], is_base64);
+    }
+
+    let mut block = at..at + width;
+    let mut is_second_line = true;
+    while LINE_WIDTHS.contains(&width) && bytes.get(block.end) == Some(&b'\n') {
+        let start = block.end + 1 + span(&bytes[block.end + 1..], |byte| byte == b' ');
+        let line_width = span(&bytes[start..], is_base64);
+        // The first line may be short, if something stood before it or its start is lost.
+        if std::mem::take(&mut is_second_line) && LINE_WIDTHS.contains(&line_width) {
+            width = width.max(line_width);
+        }
+        if line_width == 0 || line_width > width || bytes[start] == b'-' {
+            break;
+        }
+        block.end = start + line_width;
+        if line_width < width {
+            break;
+        }
+    }
+    Some(block)
+}
+
+fn in_block(text: &str, block: &Range<usize>) -> Option<Leftover> {
+    const SHORTEST_FRAGMENT: usize = 32;
+    let digits = &text[block.clone()];
+    if digits.len() < SHORTEST_FRAGMENT {
+        return None;
+    }
+    if is_age_identity(digits) {
+        return Some(Leftover::AgeIdentity);
+    }
+    if MARKS.iter().any(|mark| digits.contains(mark)) || starts_end_marker(&text[block.end..]) {
+        return Some(Leftover::Fragment);
+    }
+
+    // A word with a number in hex or decimal in it is left to `numbers`.
+    let is_base64_number = Radix::Base64.lengths().contains(&digits.len())
+        && !digits.contains('\n')
+        && !is_mostly_hex(digits);
+    is_base64_number.then(|| {
+        Leftover::Number(LooseNumber {
+            digits: Zeroizing::new(digits.to_owned()),
+            radix: Radix::Base64,
+            is_grouped: false,
+            naming: Naming::before(&text[..block.start]),
+        })
+    })
+}
+
+/// An identity is its prefix and 58 digits of Bech32.
+fn is_age_identity(word: &str) -> bool {
+    let digits = word.strip_prefix("AGE-SECRET-KEY-1");
+    digits.is_some_and(|digits| digits.len() >= 58)
+}
+
+/// Whether `text` starts with the last line of a key's armour, after any padding.
+fn starts_end_marker(text: &str) -> bool {
+    let text = &text[..text.floor_char_boundary(80)];
+    let Some(rest) = text
+        .trim_start_matches(['=', '\n', ' '])
+        .strip_prefix("-----END ")
+    else {
+        return false;
+    };
+    let label = rest.split('-').next().unwrap_or(rest);
+    label.ends_with("KEY") || label.ends_with("CERTIFICATE")
+}
+
+/// Base64 has a third of its digits in common with hex, and a sixth with decimal.
+fn is_mostly_hex(word: &str) -> bool {
+    let hex = word.bytes().filter(u8::is_ascii_hexdigit).count();
+    let decimal = word.bytes().filter(u8::is_ascii_digit).count();
+    hex == word.len() || 4 * hex >= 3 * word.len() && 3 * decimal >= word.len()
+}
+
+/// Lists the numbers in hex or decimal in `text[within]`.
+fn numbers(text: &str, within: Range<usize>) -> Vec<(Range<usize>, Leftover)> {
+    let text = &text[..within.end];
+    let mut found = Vec::new();
+    let mut at = within.start;
+    loop {
+        at += span(&text.as_bytes()[at..], |byte| !byte.is_ascii_alphanumeric());
+        if at == text.len() {
+            return found;
+        }
+        let range = at..end_of_groups(text, at);
+        at = range.end;
+        if range.len() >= *Radix::Hex.lengths().start()
+            && let Some(leftover) =
+                number(&text[range.clone()], Naming::before(&text[..range.start]))
+        {
+            found.push((range, leftover));
+        }
+    }
+}
+
+/// Finds the end of the word at `start`. If the word is a short group of hex digits, the groups of the same
+/// width that follow it are included, and a shorter one on a line of its own.
+fn end_of_groups(text: &str, start: usize) -> usize {
+    let bytes = text.as_bytes();
+    let word_end =
+        |start: usize| start + span(&bytes[start..], |byte| byte.is_ascii_alphanumeric());
+    let is_hex =
+        |range: Range<usize>| !range.is_empty() && bytes[range].iter().all(u8::is_ascii_hexdigit);
+
+    let mut end = word_end(start);
+    let width = end - start;
+    if width >= LINE_WIDTHS.end || !is_hex(start..end) {
+        return end;
+    }
+    loop {
+        let next = end + span(&bytes[end..], |byte| b": \t\n\\".contains(&byte));
+        let line_breaks = text[end..next].matches('\n').count();
+        let next_end = word_end(next);
+        let is_last_line = line_breaks == 1
+            && next_end - next < width
+            && bytes.get(next_end).is_none_or(|&byte| byte == b'\n');
+        if line_breaks > 1 || !is_hex(next..next_end) || next_end - next != width && !is_last_line {
+            return end;
+        }
+        end = next_end;
+        if is_last_line {
+            return end;
+        }
+    }
+}
+
+/// Reads a word, or a row of groups, as a number.
+fn number(written: &str, naming: Naming) -> Option<Leftover> {
+    let unprefixed = written
+        .strip_prefix("0x")
+        .or_else(|| written.strip_prefix("0X"));
+    // Python 2 and JavaScript mark a long integer with a letter.
+    let body = unprefixed.unwrap_or(written).trim_end_matches(['L', 'n']);
+    let mut digits = Zeroizing::new(String::with_capacity(body.len()));
+    digits.extend(body.chars().filter(char::is_ascii_alphanumeric));
+
+    if !digits.bytes().all(|byte| byte.is_ascii_hexdigit()) {
+        let is_spoilt = Radix::Hex.lengths().contains(&digits.len()) && is_mostly_hex(&digits);
+        return is_spoilt.then_some(Leftover::SpoiltNumber);
+    }
+    if is_key_in_hex(&digits) {
+        return Some(Leftover::Fragment);
+    }
+    // One digit over and over is padding, or base64 for zeros.
+    if digits
+        .bytes()
+        .all(|byte| Some(byte) == digits.bytes().next())
+    {
+        return None;
+    }
+    let is_decimal = unprefixed.is_none()
+        && !body.contains(':')
+        && digits.bytes().all(|byte| byte.is_ascii_digit());
+    let radix = if is_decimal {
+        Radix::Decimal
+    } else {
+        Radix::Hex
+    };
+    if !radix.lengths().contains(&digits.len()) {
+        return None;
+    }
+    Some(Leftover::Number(LooseNumber {
+        is_grouped: digits.len() < body.len(),
+        digits,
+        radix,
+        naming,
+    }))
+}
+
+/// Whether the first of these hex `digits` stand for the start of a key, in binary or as text.
+fn is_key_in_hex(digits: &str) -> bool {
+    const REACH: usize = 256;
+    let Some(bytes) = digits::hex(&digits[..digits.len().min(REACH) & !1]) else {
+        return false;
+    };
+    let has_mark =
+        |text: &str| text.contains("-----BEGIN ") || MARKS.iter().any(|mark| text.contains(mark));
+    in_bytes(&bytes).is_some() || str::from_utf8(&bytes).is_ok_and(has_mark)
+}

@@ -1,0 +1,80 @@
+//! The limit on the work and the memory of one search.
+//!
+//! Where a text has two readings the search tries both, which could take exponential time. So every byte that
+//! it looks at, and every result that it keeps, is paid for from a budget that is linear in the input.
+
+/// The cost of keeping one item, roughly its size in bytes.
+const ITEM_COST: usize = 512;
+/// The cost of an unlisted item. It is higher, so that the two accounts together keep less than twice the memory.
+const UNLISTED_ITEM_COST: usize = 4 * ITEM_COST;
+/// The cost of keeping one leftover, likewise.
+pub(super) const LEFTOVER_COST: usize = 128;
+/// The cost of one node of a tree, or of one step of a path.
+pub(super) const NODE_COST: usize = 32;
+
+/// The wrappings of an input are too deep, or too many for its size.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct TooTangled;
+
+/// Two equal accounts. Listed items are paid for from the main one, and all else from the spare one. So a
+/// tangled comment cannot make the keys beside it unreadable.
+pub(super) struct Budget {
+    main: usize,
+    spare: usize,
+    /// Whether the search is now in a part of the input that can list nothing.
+    pub(super) is_on_spare: bool,
+}
+
+impl Budget {
+    pub(super) fn for_input(len: usize) -> Self {
+        let each = (8 << 20) + 8 * len;
+        Self {
+            main: each,
+            spare: each,
+            is_on_spare: false,
+        }
+    }
+
+    /// Pays from the account that is in use.
+    pub(super) fn consume(&mut self, cost: usize) -> Result<(), TooTangled> {
+        if self.is_on_spare {
+            return self.consume_spare(cost);
+        }
+        self.main = self.main.checked_sub(cost).ok_or(TooTangled)?;
+        count_examined(cost);
+        Ok(())
+    }
+
+    pub(super) fn consume_item(&mut self) -> Result<(), TooTangled> {
+        self.consume(if self.is_on_spare {
+            UNLISTED_ITEM_COST
+        } else {
+            ITEM_COST
+        })
+    }
+
+    pub(super) fn consume_spare(&mut self, cost: usize) -> Result<(), TooTangled> {
+        self.spare = self.spare.checked_sub(cost).ok_or(TooTangled)?;
+        count_examined(cost);
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+thread_local! {
+    static EXAMINED: std::cell::Cell<usize> = const { std::cell::Cell::new(0) };
+}
+
+/// Counts bytes for the tests of linear time. The budget calls this, and so do the loops that scan text.
+pub(crate) fn count_examined(_bytes: usize) {
+    #[cfg(test)]
+    EXAMINED.set(EXAMINED.get() + _bytes);
+}
+
+/// Runs `work`, and returns how many bytes it examined.
+#[cfg(test)]
+pub(crate) fn bytes_examined_by(work: impl FnOnce()) -> usize {
+    let before = EXAMINED.get();
+    work();
+    EXAMINED.get() - before
+}

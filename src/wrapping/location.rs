@@ -1,0 +1,138 @@
+//! Where the search found something, and how the input offered it.
+
+use std::fmt;
+use std::ops::Range;
+
+/// How an input offers an item. Of several wrappings, the one latest in this list decides.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Origin {
+    /// In a format of its own, with nothing wrapped around it.
+    #[default]
+    Declared,
+    /// In a format of its own, inside something else: a string, a JSON member, a log line.
+    Embedded,
+    /// As digits with nothing to announce them.
+    BareDigits,
+    /// In a comment that starts with `;` or `//`, or in a part of a format that holds free text.
+    Remark,
+    /// In a comment that starts with `#`, which is how a line is taken out of use.
+    CommentedOut,
+}
+
+/// One step from a document down to an item in it.
+#[derive(Clone, Debug)]
+pub(super) enum Step {
+    /// A member of a JSON object, or the name that a value is assigned to.
+    Member(String),
+    Item(usize),
+    Element(String),
+}
+
+/// The place of an item. Each level of the search rewrites the lines and offsets for its own text, so in the
+/// end they are those of the item's outermost wrapping.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Location {
+    pub(crate) origin: Origin,
+    /// Whether the item is in a member of a JWK Set other than `keys`.
+    pub(crate) is_beside_key_set: bool,
+    /// The line that people are told, from 1. A binary file has no lines.
+    pub(super) line: Option<usize>,
+    /// The numbers of all the lines that the item is on.
+    pub(super) lines: Range<usize>,
+    /// The way down from `line`, with the innermost step first.
+    pub(super) path: Vec<Step>,
+    /// The bytes that the item takes in the text that is being searched.
+    pub(super) span: Range<usize>,
+    /// The offset within `span` that `line` is worked out from.
+    pub(super) anchor: usize,
+}
+
+impl Location {
+    /// The names of the members on the way down, the innermost first.
+    pub(crate) fn members(&self) -> impl Iterator<Item = &str> {
+        self.path.iter().filter_map(|step| match step {
+            Step::Member(name) => Some(name.as_str()),
+            _ => None,
+        })
+    }
+
+    pub(super) fn set_span(&mut self, span: Range<usize>) {
+        self.anchor = span.start;
+        self.span = span;
+    }
+}
+
+#[cfg(feature = "cli")]
+impl Location {
+    /// The location of a whole line.
+    pub(crate) fn of_line(line: usize) -> Self {
+        Self {
+            line: Some(line),
+            lines: line..line + 1,
+            ..Self::default()
+        }
+    }
+
+    /// The line that people are told, from 1, unless the file is binary.
+    pub(crate) fn line(&self) -> Option<usize> {
+        self.line
+    }
+
+    /// The numbers of the lines that the item is on. The range is empty in a binary file.
+    pub(crate) fn lines(&self) -> Range<usize> {
+        self.lines.clone()
+    }
+
+    /// A key that sorts the items of one search into the order of the text.
+    pub(crate) fn position(&self) -> (Option<usize>, usize) {
+        (self.line, self.span.start)
+    }
+
+    /// Whether the item is a direct part of the text, and not inside a document or an assignment.
+    pub(crate) fn is_top_level(&self) -> bool {
+        self.path.is_empty()
+    }
+
+    /// Turns a location in part of a file into one in the whole file, which has `lines` more before it.
+    pub(crate) fn move_down(&mut self, lines: usize) {
+        self.line = self.line.map(|line| line + lines);
+        self.lines = self.lines.start + lines..self.lines.end + lines;
+    }
+}
+
+/// Writes `line 3`, `line 1, .keys[0]` or `line 9, <X509Data><X509Certificate>`.
+impl fmt::Display for Location {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Some(line) = self.line else {
+            return f.write_str("binary");
+        };
+        write!(f, "line {line}")?;
+        if !self.path.is_empty() {
+            f.write_str(", ")?;
+        }
+        for step in self.path.iter().rev() {
+            match step {
+                Step::Member(name) => write!(f, ".{name}")?,
+                Step::Item(index) => write!(f, "[{index}]")?,
+                Step::Element(name) => write!(f, "<{name}>")?,
+            }
+        }
+        Ok(())
+    }
+}
+
+/// An item that was recognised, and where it stands.
+pub(crate) struct Found<T> {
+    /// Boxed, because the lists that hold it are moved and joined many times.
+    pub(crate) item: Box<T>,
+    pub(crate) location: Location,
+}
+
+impl<T> Found<T> {
+    pub(super) fn new(item: T) -> Self {
+        Self {
+            item: Box::new(item),
+            location: Location::default(),
+        }
+    }
+}
