@@ -175,6 +175,32 @@ fn read_each_container_and_wrapping() {
             );
         }
     }
+
+    // A secret may also be where no key is taken from: in a comment, beside a key set, in a fragment, as a
+    // number with no name, or among numbers that are refused.
+    let text_of = |name: &str| std::fs::read_to_string(folder.join(name)).unwrap();
+    let pem = text_of("private.pkcs8.pem");
+    let (n, q) = (
+        key.public_key().modulus(),
+        BigUint::from_bytes_be(&key.primes()[1]),
+    );
+    for file in [
+        format!("{}# {}", text_of("public.ssh"), pem.replace('\n', "\n# ")),
+        format!("port = 22 # {}", pem.replace('\n', " ")),
+        format!("{{\"keys\": [], \"old\": {}}}", text_of("private.jwk")),
+        format!("<a><!-- {} --></a>", text_of("private.xml")),
+        pem.lines()
+            .skip(1)
+            .collect::<Vec<_>>()
+            .join("\n")
+            .replacen("MII", "", 1),
+        format!("one prime is {p}, or {p:x}, or {}", spellings[2]),
+        format!("p = {p}\nand the other is\nq = {q}\nflag = 'x y'\ne = 65537"),
+        format!("n = {n}\np = {p}\nprint('e = 3')"),
+    ] {
+        let freed = watch(|| drop(Reader::new().read(file.as_bytes()))).1;
+        assert!(!freed.iter().any(has_trace), "{file:.60}");
+    }
 }
 
 #[test]

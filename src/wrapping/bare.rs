@@ -83,8 +83,24 @@ impl<R: Recogniser> Walk<'_, R> {
         Ok(findings)
     }
 
+    /// Folded hex may run on into other hex, such as a digest on the next line. What only its blocks hold is
+    /// not listed, because where such a run ends is a guess.
     fn hex(&mut self, text: &str, range: Range<usize>) -> Outcome<R> {
-        self.one_or_many(&text[range], digits::hex)
+        let run = &text[range];
+        let findings = self.one_or_many(run, digits::hex)?;
+        if !findings.listed.is_empty() {
+            return Ok(findings);
+        }
+        let blocks = self.unlisted(|walk| {
+            let mut blocks = Findings::default();
+            let is_folded =
+                |block: &Range<usize>| block.len() < run.len() && run[block.clone()].contains('\n');
+            for block in runs::blocks(run).filter(is_folded) {
+                blocks.append(walk.piece(run, block, digits::hex)?);
+            }
+            Ok(blocks)
+        });
+        Ok(findings.absorb(blocks))
     }
 
     /// Base64 may also have words of prose around it, and spaces where it had `+`.

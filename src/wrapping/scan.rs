@@ -48,6 +48,12 @@ impl<R: Recogniser> Construct<R> {
             .is_some_and(|findings| !findings.listed.is_empty())
     }
 
+    fn has_leftovers(&self) -> bool {
+        self.findings
+            .as_ref()
+            .is_some_and(|findings| !findings.leftovers.is_empty())
+    }
+
     fn into_findings(self) -> Findings<R> {
         self.findings.map(|findings| *findings).unwrap_or_default()
     }
@@ -337,8 +343,23 @@ impl<R: Recogniser> Walk<'_, R> {
             Some(findings) => findings.shifted(gap.start),
             None => return self.gap_as_written(text, gap, doubtful),
         };
+
+        // A construct has dealt with its own escapes, so its leftovers are better than those found here.
+        let with_leftovers = doubtful
+            .iter()
+            .filter(|construct| construct.has_leftovers());
+        let constructs = Coverage::of_ranges(
+            with_leftovers
+                .map(|construct| construct.range.clone())
+                .collect(),
+        );
+        unescaped
+            .leftovers
+            .retain(|found| !constructs.overlaps(&found.location.span));
+
         if unescaped.sound_count() > 0 {
-            return Ok(unescaped);
+            let as_written = self.unlisted(|walk| walk.gap_as_written(text, gap, doubtful));
+            return Ok(unescaped.absorb(as_written));
         }
 
         // A string has had its escapes undone already, and without its quotes.
@@ -351,9 +372,12 @@ impl<R: Recogniser> Walk<'_, R> {
             unescaped.listed.clear();
         }
 
-        // As it is written, `%20` and a number are one longer number. So leftovers are taken unescaped.
+        // Elsewhere the unescaped leftovers are better: as it is written, `%20` and a number are one number.
         let mut as_written = self.gap_as_written(text, gap, doubtful)?;
-        as_written.leftovers.clear();
+        let better = Coverage::of(unescaped.leftovers.iter().map(|found| &found.location));
+        as_written
+            .leftovers
+            .retain(|found| !better.overlaps(&found.location.span));
         Ok(unescaped.settle(as_written))
     }
 

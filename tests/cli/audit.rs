@@ -13,17 +13,17 @@ use crate::shell::{Run, Shell, have, saved_forms};
 const E: u32 = 65537;
 
 #[derive(Clone)]
-struct Key {
-    n: BigUint,
-    e: BigUint,
+pub struct Key {
+    pub n: BigUint,
+    pub e: BigUint,
 }
 
 impl Key {
-    fn new(n: BigUint) -> Self {
+    pub fn new(n: BigUint) -> Self {
         Self { n, e: E.into() }
     }
 
-    fn ssh(&self) -> String {
+    pub fn ssh(&self) -> String {
         let [e, n] =
             [&self.e, &self.n].map(|x| num_bigint::BigInt::from(x.clone()).to_signed_bytes_be());
         let fields = [b"ssh-rsa", &e[..], &n]
@@ -31,17 +31,17 @@ impl Key {
         format!("ssh-rsa {}\n", BASE64_STANDARD.encode(fields.concat()))
     }
 
-    fn jwk(&self) -> Value {
+    pub fn jwk(&self) -> Value {
         let [n, e] = [&self.n, &self.e].map(|x| BASE64_URL_SAFE_NO_PAD.encode(x.to_bytes_be()));
         json!({ "kty": "RSA", "n": n, "e": e })
     }
 
-    fn hex(&self) -> String {
+    pub fn hex(&self) -> String {
         format!("{:x}\n", self.n)
     }
 }
 
-fn primes(shell: &Shell, bits: u32, count: usize) -> Vec<BigUint> {
+pub fn primes(shell: &Shell, bits: u32, count: usize) -> Vec<BigUint> {
     let made = shell.ok(&format!(
         "totient genprime --bits {bits} --count {count} --seed {bits:04x}"
     ));
@@ -49,7 +49,7 @@ fn primes(shell: &Shell, bits: u32, count: usize) -> Vec<BigUint> {
 }
 
 /// Of 2049 or 2050 bits, from two primes each.
-fn sound_keys(shell: &Shell, count: usize) -> Vec<Key> {
+pub fn sound_keys(shell: &Shell, count: usize) -> Vec<Key> {
     primes(shell, 1025, 2 * count)
         .chunks(2)
         .map(|pair| Key::new(&pair[0] * &pair[1]))
@@ -166,7 +166,7 @@ fn plant(shell: &Shell) -> (Vec<(Key, &'static [&'static str])>, Vec<BigUint>) {
     (keys, p)
 }
 
-fn objects(run: &Run) -> Vec<Value> {
+pub fn objects(run: &Run) -> Vec<Value> {
     run.out
         .lines()
         .map(|line| serde_json::from_str(line).unwrap())
@@ -178,7 +178,7 @@ fn index(object: &Value) -> usize {
 }
 
 /// Each finding as `INDEX PLACE NAME`.
-fn findings(run: &Run) -> Vec<String> {
+pub fn findings(run: &Run) -> Vec<String> {
     let brief =
         |found: &Value| format!("{} {} {}", found["index"], found["place"], found["finding"]);
     objects(run)

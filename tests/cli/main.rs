@@ -3,12 +3,15 @@
 #![cfg(all(feature = "cli", unix))]
 
 mod audit;
+mod audit_accounting;
+mod audit_flags;
 mod calc;
 mod certificates;
 mod envelope;
 mod factor;
 mod files;
 mod jwt;
+mod jwt_policy;
 mod keys;
 mod limits;
 mod manage;

@@ -24,6 +24,8 @@ struct Outcome {
 struct Comparison {
     shell: Shell,
     released: PathBuf,
+    /// Whether the files have several keys or several wrappings.
+    is_mixture: bool,
     disagreements: Vec<String>,
 }
 
@@ -41,6 +43,7 @@ impl Comparison {
         Some(Self {
             shell,
             released: released.into(),
+            is_mixture: false,
             disagreements: Vec::new(),
         })
     }
@@ -63,7 +66,12 @@ impl Comparison {
     }
 
     fn expect_same(&mut self, case: &str, arguments: &str) {
-        let [released, current] = self.run(arguments);
+        let [mut released, mut current] = self.run(arguments);
+        // Two of the `DIFFERENCES` correct the line of a key that is not the first thing in its file.
+        if self.is_mixture {
+            released.out = without_line_numbers(&released.out);
+            current.out = without_line_numbers(&current.out);
+        }
         if released != current {
             self.disagree(case, arguments, &released, &current);
         }
@@ -83,7 +91,7 @@ impl Comparison {
     fn disagree(&mut self, case: &str, arguments: &str, released: &Outcome, current: &Outcome) {
         let content = String::from_utf8_lossy(&self.shell.read("file")).into_owned();
         self.disagreements.push(format!(
-            "{case}: totient {arguments}\n{content:.3000}\n0.2.0: {released:?}\nnow:   {current:?}\n"
+            "{case}: totient {arguments}\n{content:.1500}\n0.2.0: {released:?}\nnow:   {current:?}\n"
         ));
     }
 
@@ -98,9 +106,16 @@ impl Comparison {
 
     fn finish(self) {
         let count = self.disagreements.len();
-        let shown = &self.disagreements[..count.min(8)];
+        let shown = &self.disagreements[..count.min(20)];
         assert!(count == 0, "{count} disagreements:\n{}", shown.join("\n"));
     }
+}
+
+fn without_line_numbers(out: &str) -> String {
+    let pieces = out.split("\"place\":\"line ");
+    pieces
+        .map(|piece| piece.trim_start_matches(|c: char| c.is_ascii_digit()))
+        .collect()
 }
 
 /// Each finding of an audit, as its index, fingerprint and name.
@@ -204,15 +219,17 @@ fn key_files_in_seeded_wrappings_and_mixtures() {
     let Some(mut comparison) = Comparison::new() else {
         return;
     };
+    comparison.is_mixture = true;
     let samples = key_samples();
     let mut random = Operands::new(21);
+    let rounds = std::env::var("TOTIENT_ROUNDS").map_or(500, |rounds| rounds.parse().unwrap());
 
-    for _ in 0..500 {
+    for _ in 0..rounds {
         let sample = draw(&samples, 2, &mut random);
         comparison.compare_key_file(&sample.case, &sample.content);
     }
 
-    for _ in 0..1000 {
+    for _ in 0..2 * rounds {
         let mut case = String::new();
         let mut content = Vec::new();
         for _ in 0..2 + random.below(2) {
@@ -257,33 +274,152 @@ fn signatures_ciphertexts_and_tokens_in_wrappings() {
 /// A result of 0.2.0 that was wrong, or a refusal that is no longer needed.
 struct Difference {
     reason: &'static str,
-    /// Makes `file` with this build. The keys `a` and `b` are there already.
+    /// Makes `file` with this build. The keys `a`, `b` and `weak` are there already.
     script: &'static str,
     arguments: &'static str,
     /// The exit codes of the release and of this build. If they are equal, the output differs.
     codes: [i32; 2],
 }
 
-const DIFFERENCES: &[Difference] = &[];
+const DIFFERENCES: &[Difference] = &[
+    Difference {
+        reason: "lines of / in PEM are digits, not comments",
+        script: "printf 'p = %s\\nq = %s\\n' $(totient calc 2^1279-1) $(totient calc 2^2203-1) | totient convert > file",
+        arguments: "inspect file",
+        codes: [2, 0],
+    },
+    Difference {
+        reason: "a JWK's numbers are base64, even if they have only hex digits",
+        script: "printf 'p = %s\\nq = %s\\n' $(totient nextprime 2^1028) $(totient nextprime 3^646) |
+                 totient convert --format jwk > file",
+        arguments: "inspect file",
+        codes: [2, 0],
+    },
+    Difference {
+        reason: "an e that the text states is used, wherever it stands",
+        script: "printf 'n = %s\\nflag = x y\\ne = 17\\n' $(totient calc '(2^521-1)*(2^607-1)') > file",
+        arguments: "inspect file",
+        codes: [0, 0],
+    },
+    Difference {
+        reason: "a key gets no default e if the text states another whose owner is unclear",
+        script: "printf '{\"e\": 3, \"key\": {\"n\": %s}}' $(totient calc '(2^521-1)*(2^607-1)') > file",
+        arguments: "inspect file",
+        codes: [0, 2],
+    },
+    Difference {
+        reason: "an SSH line must name the type of key that it holds, as OpenSSH requires",
+        script: "totient pubkey a --format openssh | sed s/^ssh-rsa/ssh-ed25519/ > file",
+        arguments: "inspect file",
+        codes: [0, 2],
+    },
+    Difference {
+        reason: "of two joined SSH lines, the second is warned of, and is not the comment of the first",
+        script: "for key in a b; do totient pubkey $key --format openssh | tr -d '\\n'; done > file",
+        arguments: "inspect file",
+        codes: [0, 0],
+    },
+    Difference {
+        reason: "a dump after a key's numbers is not taken for one more number",
+        script: "{ printf 'n = 3233\\ne = 17\\nAnd:\\n'; totient pubkey a --der | od -Ax -v -tx1z | sed s/^/00/; } > file",
+        arguments: "inspect file --index 2",
+        codes: [2, 0],
+    },
+    Difference {
+        reason: "a valid key of under 512 bits is shown",
+        script: "printf 'p = 61\\nq = 53\\ne = 17\\n' > file",
+        arguments: "inspect file",
+        codes: [2, 0],
+    },
+    Difference {
+        reason: "such a key is listed as unsupported, not as damaged",
+        script: "printf 'p = 61\\nq = 53\\ne = 17\\n' > file",
+        arguments: "inspect file --all",
+        codes: [0, 0],
+    },
+    Difference {
+        reason: "a key in text with escapes is placed on its own line, not on that of the first escape",
+        script: "{ echo 'see a%20b.'; totient pubkey a --der | base64; } > file",
+        arguments: "inspect file --all",
+        codes: [0, 0],
+    },
+    Difference {
+        reason: "each key in a list of bare base64 is placed on its own line, not on the first",
+        script: "for key in a b; do totient pubkey $key --der | base64 | tr -d '\\n'; echo; done > file",
+        arguments: "inspect file --all",
+        codes: [0, 0],
+    },
+    Difference {
+        reason: "a signature in CloudFront's alphabet is read",
+        script: "totient sign -k a --padding pkcs1 message | base64 | tr -d '\\n' | tr '+=/' '\\055_~' > file",
+        arguments: "verify -k a -s file message",
+        codes: [1, 0],
+    },
+    Difference {
+        reason: "only the keys member of a JWK Set is trusted",
+        script: "printf '{\"keys\": [%s], \"revoked\": [%s]}' \"$(totient pubkey a --format jwk --comment a)\" \
+                 \"$(totient pubkey b --format jwk --comment b)\" > file
+                 totient jwt sign -k b --header kid=b --claim a=b > token",
+        arguments: "jwt verify -k file token",
+        codes: [0, 1],
+    },
+    Difference {
+        reason: "a token with no kid is tried against each key of a set",
+        script: "printf '{\"keys\": [%s, %s]}' \"$(totient pubkey a --format jwk)\" \
+                 \"$(totient pubkey b --format jwk)\" > file
+                 totient jwt sign -k b --claim a=b > token",
+        arguments: "jwt verify -k file token",
+        codes: [2, 0],
+    },
+    Difference {
+        reason: "a header that every verifier must refuse is not signed",
+        script: "true",
+        arguments: "jwt sign -k a --claim a=b --header crit:=[]",
+        codes: [0, 2],
+    },
+    Difference {
+        reason: "an audit checks keys in comments",
+        script: "{ totient pubkey a; sed 's/^/# /' weak; } > file",
+        arguments: "audit file",
+        codes: [0, 1],
+    },
+    Difference {
+        reason: "an audit checks a modulus wherever it stands, and in decimal",
+        script: "echo \"web01,$(totient calc \"$(totient nextprime 3^400) * $(totient nextprime 5^300)\")\" > file",
+        arguments: "audit file",
+        codes: [2, 1],
+    },
+    Difference {
+        reason: "a modulus with far too many set bits is a finding",
+        script: "totient calc --hex '(2^1279-1) * (2^2203-1)' > file",
+        arguments: "audit file",
+        codes: [0, 1],
+    },
+    Difference {
+        reason: "a finding names the key's comment or its certificate's subject",
+        script: "totient pubkey weak --format openssh --comment web01 > file",
+        arguments: "audit file",
+        codes: [1, 1],
+    },
+];
 
 #[test]
 #[ignore = "it needs release 0.2.0; .ci/run builds that"]
 fn deliberate_differences() {
-    let Some(comparison) = Comparison::new() else {
+    let Some(mut comparison) = Comparison::new() else {
         return;
     };
     comparison
         .shell
-        .ok("totient keygen --bits 2048 --seed 0a -o a; totient keygen --bits 2048 --seed 0b -o b");
+        .ok("totient keygen --bits 2048 --seed 0a -o a
+                         totient keygen --bits 2048 --seed 0b -o b
+                         totient keygen --bits 1024 --seed 0c -o weak --allow-weak");
     for difference in DIFFERENCES {
         comparison.shell.ok(difference.script);
         let [released, current] = comparison.run(difference.arguments);
-        assert_ne!(released, current, "{}", difference.reason);
-        assert_eq!(
-            [released.code, current.code],
-            difference.codes.map(Some),
-            "{}",
-            difference.reason
-        );
+        if released == current || [released.code, current.code] != difference.codes.map(Some) {
+            comparison.disagree(difference.reason, difference.arguments, &released, &current);
+        }
     }
+    comparison.finish();
 }

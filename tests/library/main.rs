@@ -8,6 +8,7 @@ mod large;
 mod modular;
 #[path = "../common/operands.rs"]
 mod operands;
+mod patterns;
 mod primes;
 mod proof;
 mod rsa;

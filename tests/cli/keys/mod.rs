@@ -3,6 +3,7 @@
 mod blocks;
 mod causes;
 mod choosing;
+mod misread;
 mod tools;
 mod wrapped;
 

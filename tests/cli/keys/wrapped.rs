@@ -8,7 +8,7 @@ use super::{jwk, loads};
 use crate::shell::{Shell, have, saved_forms};
 use crate::wrappers::folded;
 
-fn der(tag: u8, parts: &[&[u8]]) -> Vec<u8> {
+pub(super) fn der(tag: u8, parts: &[&[u8]]) -> Vec<u8> {
     let content = parts.concat();
     let len = (content.len() as u16).to_be_bytes();
     [

@@ -116,6 +116,8 @@ fn load_each_container() {
     let numbers = [
         format!("p = {p}\nq = {q:#x}"),
         format!("n = {}\np = {p}", &p * &q),
+        // Numbers that are pieced together, with an e from elsewhere in the text.
+        format!("e = 65537\nflag = 'x y'\np = {p}\nand the other is\nq = {q}"),
     ];
     for content in private
         .map(|path| std::fs::read(path).unwrap())
