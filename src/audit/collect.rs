@@ -1,7 +1,7 @@
 //! The policy of an audit for one file: every entry of every origin is checked, every number that is a modulus
 //! too, and whatever else looks like a key is reported.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::io::{self, Read};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
@@ -13,7 +13,7 @@ use super::numbers::{self, Judgement, Lines, Verdict};
 use super::problem::Problem;
 use super::unchecked::{Reason, Unchecked};
 use crate::keyfile::stream::{Part, Stream, Window};
-use crate::keyfile::{Contents, Entry, EntryKind, Error, Format, Leftover};
+use crate::keyfile::{Entry, EntryKind, Error, Format, Leftover};
 use crate::num::BigUint;
 use crate::rsa::{self, PublicKey};
 use crate::wrapping::Location;
@@ -46,7 +46,7 @@ pub(crate) struct Collector {
 pub(crate) struct Collected {
     pub(crate) keys: Vec<AuditedKey>,
     pub(crate) unchecked: Vec<Unchecked>,
-    /// How many of the keys are the open half of a locked key.
+    /// How many of the keys are the unencrypted public half of a locked key.
     pub(crate) locked: usize,
     /// Whether the file was passed over because it is binary, and does not start as a key does.
     pub(crate) was_skipped: bool,
@@ -95,7 +95,7 @@ impl Collector {
         Ok(reader.finish())
     }
 
-    /// Finds what only the private half of `entry` shows, if that lies open. The key is tested here so that
+    /// Finds what only the private half of `entry` shows, if that is unencrypted. The key is tested here so that
     /// it need not be kept, and only once, however many copies there are.
     fn secret_problems(&self, entry: &Entry) -> io::Result<Vec<Problem>> {
         const POISONED: &str = "no thread panics while it tests a key";
@@ -161,8 +161,12 @@ impl FileReader<'_> {
                 .iter()
                 .map(|entry| (&entry.location, Item::Listed(entry))),
         );
-        items
-            .extend(without_echoes(contents).map(|entry| (&entry.location, Item::Unlisted(entry))));
+        items.extend(
+            contents
+                .unlisted
+                .iter()
+                .map(|entry| (&entry.location, Item::Unlisted(entry))),
+        );
 
         let mut loose = Vec::new();
         for found in &contents.leftovers {
@@ -197,12 +201,12 @@ impl FileReader<'_> {
         let mut spans = spans.into_iter().peekable();
 
         let mut covered_until = 0;
-        for (number, _) in lines.with_content() {
+        for (number, content) in lines.with_content() {
             while let Some(span) = spans.next_if(|span| span.start <= number) {
                 covered_until = covered_until.max(span.end);
             }
             if number >= covered_until {
-                self.report(&Location::of_line(number), Reason::OtherLine);
+                self.report(&Location::of_line(number), reason_for_line(content));
             }
         }
     }
@@ -214,21 +218,24 @@ impl FileReader<'_> {
                 self.add_entry(entry, Some(self.last_index))?;
             }
             Item::Unlisted(entry) => self.add_entry(entry, None)?,
-            Item::Number(Verdict::Modulus { value, is_in_list }) => {
-                self.add_modulus(location, value, is_in_list)
-            }
+            Item::Number(Verdict::Modulus {
+                value,
+                has_own_line,
+            }) => self.add_modulus(location, value, has_own_line),
             Item::Number(Verdict::Report(reason)) => self.report(location, reason),
             Item::Other(Leftover::Fragment) => self.report(location, Reason::Fragment),
-            Item::Other(Leftover::SpoiltNumber) => self.report(location, Reason::SpoiltNumber),
+            Item::Other(Leftover::MalformedNumber) => {
+                self.report(location, Reason::MalformedNumber)
+            }
             Item::Other(Leftover::AgeIdentity) => self.add_age_identity(location),
             Item::Number(Verdict::Ignore) | Item::Other(Leftover::Number(_)) => {}
         }
         Ok(())
     }
 
-    fn add_modulus(&mut self, location: &Location, modulus: BigUint, is_in_list: bool) {
+    fn add_modulus(&mut self, location: &Location, modulus: BigUint, has_own_line: bool) {
         let mut key = self.key_at(location);
-        if is_in_list {
+        if has_own_line {
             self.last_index += 1;
             key.index = self.last_index;
         }
@@ -332,13 +339,25 @@ impl FileReader<'_> {
         self.collected.unchecked.push(Unchecked { place, reason });
     }
 
-    /// Numbers the keys that `inspect --all` does not list, after those that it does.
+    /// Numbers the keys that `inspect --all` does not list, after those that it does. Until now they have the
+    /// index 0.
     fn finish(mut self) -> Collected {
         let unnumbered = self.collected.keys.iter_mut().filter(|key| key.index == 0);
         for (key, index) in unnumbered.zip(self.last_index + 1..) {
             key.index = index;
         }
         self.collected
+    }
+}
+
+/// Tells a modulus that was cut short from a heading or the like.
+fn reason_for_line(content: &str) -> Reason {
+    const FEWEST_DIGITS: usize = 32;
+    let digits = content.trim_matches(['"', ',']).trim_start_matches("0x");
+    if digits.len() >= FEWEST_DIGITS && digits.bytes().all(|byte| byte.is_ascii_hexdigit()) {
+        Reason::OtherDigits
+    } else {
+        Reason::OtherLine
     }
 }
 
@@ -352,33 +371,4 @@ fn public_key(modulus: &BigUint, exponent: Option<&BigUint>) -> Result<PublicKey
 fn is_example(entry: &Entry) -> bool {
     entry.format() == Some(Format::Numbers)
         && entry.modulus().is_some_and(|n| n.bits() < FEWEST_BITS)
-}
-
-/// The unlisted entries, but for those that only describe a listed key again: its numbers as OpenSSL prints
-/// them, or the certificate in its own JWK.
-fn without_echoes(contents: &Contents) -> impl Iterator<Item = &Entry> {
-    let mut keys = HashSet::new();
-    let mut private_keys = HashSet::new();
-    if !contents.unlisted.is_empty() {
-        for entry in &contents.listed {
-            // An echo may state no exponent.
-            keys.extend([
-                (entry.modulus(), entry.stated_exponent()),
-                (entry.modulus(), None),
-            ]);
-            if entry.is_unencrypted_private_key() {
-                private_keys.insert(entry.modulus());
-            }
-        }
-    }
-
-    contents.unlisted.iter().filter(move |entry| {
-        let may_be_echo = entry.format() == Some(Format::Numbers)
-            || entry.location.members().next() == Some("x5c");
-        let is_known =
-            entry.modulus().is_some() && keys.contains(&(entry.modulus(), entry.stated_exponent()));
-        let reveals_secret =
-            entry.is_unencrypted_private_key() && !private_keys.contains(&entry.modulus());
-        !may_be_echo || !is_known || reveals_secret
-    })
 }

@@ -7,12 +7,12 @@
 //!
 //! | column | in a named file | in a file of a folder |
 //! | --- | --- | --- |
-//! | is all that most lines have, or is headed `modulus` | all are moduli | as below |
+//! | most lines hold only such a number, or it is headed `modulus` | all are moduli | as below |
 //! | most look like moduli | all are moduli | all are moduli, given four or one of 2048 bits; else they are reported |
 //! | any other | those of 2048 bits that look like moduli are; others of 1000 bits are reported | none is |
 //!
-//! Digits in groups or in base64 are more often something else, so they need the evidence of a folder's file
-//! even in a named one. A number with a name such as `signature` is no modulus. One with a name such as `c` or
+//! Digits in groups or in base64 are more often something else, so they follow the rule for folders
+//! even in a named file. A number with a name such as `signature` is no modulus. One with a name such as `c` or
 //! `p` is in no column, and is not reported for being unlike a modulus.
 
 use std::collections::{HashMap, HashSet};
@@ -23,7 +23,7 @@ use crate::num::BigUint;
 use crate::prime;
 use crate::wrapping::{Location, digits};
 
-/// How many numbers a column is judged by, and how many lines a list.
+/// How many numbers, spread evenly, a column is judged by. A list is known by this many of its first lines.
 const SAMPLE: usize = 32;
 /// A digest has at most this many bits.
 const DIGEST_BITS: u64 = 512;
@@ -31,7 +31,7 @@ const DIGEST_BITS: u64 = 512;
 const REPORTED_BITS: u64 = 1000;
 /// A number of this many bits that looks like a modulus needs no other evidence.
 const CONVINCING_BITS: u64 = 2048;
-/// Nor do this many of any size.
+/// This many numbers of any size that look like moduli need no other evidence either.
 const CONVINCING_COUNT: usize = 4;
 
 /// What to do with a number.
@@ -40,7 +40,7 @@ pub(super) enum Verdict {
     /// Check it. One that has its line to itself in a list is counted among the file's entries.
     Modulus {
         value: BigUint,
-        is_in_list: bool,
+        has_own_line: bool,
     },
     Report(Reason),
     Ignore,
@@ -97,6 +97,8 @@ struct Column<'a> {
     position: usize,
     radix: Radix,
     is_grouped: bool,
+    /// Digests are judged apart from longer numbers in the same position.
+    is_short: bool,
 }
 
 /// The verdicts on the numbers of one text.
@@ -134,10 +136,10 @@ pub(super) fn judge(
             judge.likeness(&column)
         };
         for (&i, candidate) in indices.iter().zip(column) {
-            let is_listed = is_named && is_list && candidate.has_own_line;
+            let is_in_named_list = is_named && is_list && candidate.has_own_line;
             verdicts[i] = judge.verdict(
                 candidate,
-                if is_listed {
+                if is_in_named_list {
                     Likeness::Moduli
                 } else {
                     likeness
@@ -156,7 +158,7 @@ pub(super) fn judge(
         matches!(
             verdict,
             Verdict::Modulus {
-                is_in_list: true,
+                has_own_line: true,
                 ..
             }
         )
@@ -172,6 +174,7 @@ impl<'a> Candidate<'a> {
         // Room for `"0x`, `"` and a comma.
         const PUNCTUATION: usize = 5;
         let line = lines.of(location);
+        // A line may have thousands of numbers, so only its start is looked at.
         let near = &line[..line.floor_char_boundary(2 * number.digits.len())];
         let fills_line = (number.digits.len()..=number.digits.len() + PUNCTUATION)
             .contains(&content(near).len());
@@ -245,6 +248,7 @@ fn columns(candidates: &[Candidate]) -> Vec<Vec<usize>> {
             },
             radix: candidate.number.radix,
             is_grouped: candidate.number.is_grouped,
+            is_short: candidate.value.bits() <= DIGEST_BITS,
         };
         columns.entry(column).or_default().push(i);
     }
@@ -265,11 +269,14 @@ fn is_headed(first: &Candidate, lines: &Lines, column_count: usize) -> bool {
     if let Some(member) = first.location.members().next() {
         return says_modulus(member);
     }
+    if column_count > 1 {
+        return false;
+    }
     let heading = lines
         .with_content()
         .next()
         .map_or("", |(_, content)| content);
-    column_count == 1 && (says_modulus(heading) || says_modulus(lines.of(first.location)))
+    says_modulus(heading) || says_modulus(lines.of(first.location))
 }
 
 /// What a column is as a whole.
@@ -299,8 +306,9 @@ impl<'a> Judge<'a> {
     }
 
     fn likeness(&mut self, column: &[&'a Candidate]) -> Likeness {
-        let sample = &column[..column.len().min(SAMPLE)];
-        let mut likely = sample.to_vec();
+        let step = column.len().div_ceil(SAMPLE);
+        let sample: Vec<_> = column.iter().copied().step_by(step).collect();
+        let mut likely = sample.clone();
         likely.retain(|candidate| self.looks_like_modulus(&candidate.value));
 
         let first = sample[0];
@@ -324,7 +332,7 @@ impl<'a> Judge<'a> {
         let bits = value.bits();
         let modulus = || Verdict::Modulus {
             value: value.clone(),
-            is_in_list: candidate.has_own_line,
+            has_own_line: candidate.has_own_line,
         };
         // Signatures in base64 are all over a repository, and one in twenty would be reported.
         let may_report =

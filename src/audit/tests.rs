@@ -136,6 +136,38 @@ fn digests_and_named_quantities_are_neither_checked_nor_reported() {
 }
 
 #[test]
+fn digests_do_not_hide_the_moduli_after_them() {
+    let digest = |i: u8| hex::encode(crate::rsa::Hash::Sha512.digest(&[i])) + "\n";
+    let text = (0..40).map(digest).collect::<String>() + &filled("Signature key\n$A\n$B\n");
+    assert_eq!(collect(text, false).keys.len(), 2);
+}
+
+#[test]
+fn a_modulus_that_was_cut_short_in_a_list_may_be_a_key() {
+    let text = filled("modulus\n$A\n$B\n") + &filled("$A")[..100];
+    let reasons: Vec<_> = collect(text, true)
+        .unchecked
+        .into_iter()
+        .map(|unchecked| unchecked.reason)
+        .collect();
+    assert_eq!(reasons, [Reason::OtherLine, Reason::OtherDigits]);
+}
+
+#[test]
+fn tangled_text_is_reported_only_if_it_could_hold_a_key() {
+    let tangle = format!(
+        "{}a_long_name_with_1_digit_and_many_underscores\n",
+        "# ".repeat(40)
+    );
+    assert!(collect(&tangle, true).unchecked.is_empty());
+    let hidden = "# ".repeat(40) + &public(0, Format::OpenSsh, "");
+    assert!(matches!(
+        collect(hidden, true).unchecked[0].reason,
+        Reason::OverLimit(_)
+    ));
+}
+
+#[test]
 fn a_letter_may_be_a_mere_label() {
     let collected = collect(filled("{\"a\": \"$A\", \"c\": \"$B\"}\nx: $C"), true);
     assert_eq!(collected.keys.len(), 3);
@@ -161,7 +193,7 @@ fn what_looks_like_a_key_and_is_not_read_is_reported() {
             filled("$A")
                 .replacen(|c: char| c.is_ascii_digit(), "O", 2)
                 .into_bytes(),
-            Reason::SpoiltNumber,
+            Reason::MalformedNumber,
         ),
         (
             pem.replace("-----BEGIN PUBLIC KEY-----\nMII", "")

@@ -21,7 +21,7 @@ pub(crate) enum Reason {
     /// A part of a key or a certificate.
     Fragment,
     /// A long number with a few characters in it that are no digits.
-    SpoiltNumber,
+    MalformedNumber,
     /// A number of this many bits that is even, is prime or has a small factor, outside a column of moduli.
     UnlikelyModulus {
         bits: u64,
@@ -30,6 +30,8 @@ pub(crate) enum Reason {
     PossibleModulus {
         bits: u64,
     },
+    /// A line in a list of moduli whose number was not taken for one.
+    OtherDigits,
     /// A line in a list of moduli that has none, such as a heading.
     OtherLine,
     OverLimit(Limit),
@@ -57,7 +59,7 @@ impl Reason {
             Self::Entry(EntryKind::Damaged, _) => Category::Damaged,
             Self::Entry(..) => Category::Unsupported,
             Self::OnlyModulus(_) => Category::PartlyChecked,
-            Self::Fragment | Self::SpoiltNumber => Category::Unread,
+            Self::Fragment | Self::MalformedNumber | Self::OtherDigits => Category::Unread,
             Self::UnlikelyModulus { .. } | Self::PossibleModulus { .. } => Category::Number,
             Self::OtherLine => Category::OtherLine,
             Self::OverLimit(_) => Category::OverLimit,
@@ -81,7 +83,7 @@ impl fmt::Display for Reason {
             Self::Fragment => {
                 f.write_str("it looks like a key or a certificate, and could not be read")
             }
-            Self::SpoiltNumber => {
+            Self::MalformedNumber => {
                 f.write_str("it looks like a modulus, but not all of it is hex or decimal")
             }
             Self::UnlikelyModulus { bits } => write!(
@@ -91,6 +93,9 @@ impl fmt::Display for Reason {
             Self::PossibleModulus { bits } => write!(
                 f,
                 "a number of {bits} bits that nothing shows to be a modulus was not checked; {ADVICE}"
+            ),
+            Self::OtherDigits => f.write_str(
+                "it is a number, but is not a modulus in hex or decimal as the other lines are",
             ),
             Self::OtherLine => f.write_str("it is not a modulus in hex or decimal"),
             Self::OverLimit(limit) => limit.fmt(f),

@@ -29,7 +29,7 @@ pub(super) fn check_algorithm(
         .string("alg")
         .and_then(|name| Algorithm::named(&name))
     else {
-        return Err(Rejection::ForeignAlgorithm(header.show("alg")));
+        return Err(Rejection::UnsupportedAlgorithm(header.show("alg")));
     };
     match expected {
         Some(expected) if expected != found => Err(Rejection::WrongAlgorithm {
@@ -95,7 +95,7 @@ pub(super) fn wrong_types(header: &Object) -> Vec<Warning> {
 pub(crate) enum BadHeader {
     #[error("crit must be a list of one or more names")]
     CritNotNames,
-    #[error("crit names {0:?}, which is no extension, or names it twice")]
+    #[error("crit names {0:?}, which is a standard parameter or is named twice")]
     CritNotExtension(String),
     #[error("crit names {0:?}, which the header does not have")]
     CritAbsent(String),

@@ -4,8 +4,8 @@
 //! | --- | --- |
 //! | the user has named one | that one, wherever it is in the file |
 //! | the token's `kid` names a declared key | that one |
-//! | the token has a `kid`, and the keys have others | none: the token is not valid |
-//! | otherwise, in a key set or list | the one that verifies it, of those that may |
+//! | the token has a `kid`, and the keys have other ones | none: the token is not valid |
+//! | otherwise, in a key set or list | the one that verifies it, among the keys that are allowed to verify |
 //! | otherwise | the file's one key |
 
 use super::algorithm::Algorithm;
@@ -20,7 +20,7 @@ const LONGEST_KID: usize = 80;
 pub(super) enum Selection {
     Key(Box<KeyFile>),
     /// The file has keys, and none of them can have signed the token.
-    None(Rejection),
+    Rejected(Rejection),
 }
 
 impl From<KeyFile> for Selection {
@@ -37,25 +37,25 @@ pub(super) fn select(
     if keys.wanted_name().is_some() || keys.wanted_index().is_some() {
         return keys.choose().map(Selection::from);
     }
-    let declared = keys.trusted();
-    if declared.is_empty() && !keys.entries.is_empty() {
-        return Ok(Selection::None(Rejection::EmptySet));
+    let trusted = keys.trusted();
+    if trusted.is_empty() && !keys.entries.is_empty() {
+        return Ok(Selection::Rejected(Rejection::EmptySet));
     }
 
     if let Some(kid) = token.header.string("kid") {
-        let named = keys.with_key_id(&kid, &declared);
+        let named = keys.with_key_id(&kid, &trusted);
         if !named.is_empty() {
             return by_key_id(keys, named, algorithm);
         }
-        if keys.has_key_ids(&declared) {
-            return Ok(Selection::None(explain_unknown_key_id(keys, &kid)));
+        if keys.has_key_ids(&trusted) {
+            return Ok(Selection::Rejected(explain_unknown_key_id(keys, &kid)));
         }
     }
 
-    if keys.is_one_list(&declared) {
-        return by_trial(keys, declared, token, algorithm);
+    if keys.is_one_list(&trusted) {
+        return by_trial(keys, trusted, token, algorithm);
     }
-    keys.choose_among(&declared).map(Selection::from)
+    keys.choose_among(&trusted).map(Selection::from)
 }
 
 /// A set may have one `kid` for keys of several kinds and uses (RFC 7517, 4.5).
@@ -95,6 +95,7 @@ fn by_trial(
         // The entries that cannot be used stay, so that they are warned of.
         list.retain(|&i| !keys.is_usable(i) || candidates.binary_search(&i).is_ok());
     }
+    // If only one key is left, it is taken. If the choice is open, the signature settles it.
     match keys.choose_among(&list) {
         Err(Refusal {
             error: Error::Choice { .. },
@@ -112,8 +113,12 @@ fn by_trial(
     };
     match list.iter().copied().find(has_signed) {
         Some(signer) => keys.choose_among(&[signer]).map(Selection::from),
-        None if list.is_empty() => Ok(Selection::None(Rejection::NoSuitableKey(algorithm.name()))),
-        None => Ok(Selection::None(Rejection::SignatureUnderAnyKey(list.len()))),
+        None if list.is_empty() => Ok(Selection::Rejected(Rejection::NoSuitableKey(
+            algorithm.name(),
+        ))),
+        None => Ok(Selection::Rejected(Rejection::SignatureUnderAnyKey(
+            list.len(),
+        ))),
     }
 }
 

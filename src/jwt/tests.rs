@@ -102,7 +102,7 @@ fn the_algorithm_must_be_the_one_asked_for_and_the_keys() {
             Token::parse(&format!("{}.e30.", BASE64_URL_SAFE_NO_PAD.encode(header))).unwrap();
         assert!(matches!(
             verify(&token, &jwk(0, ""), &policy()),
-            Err(Rejection::ForeignAlgorithm(_))
+            Err(Rejection::UnsupportedAlgorithm(_))
         ));
     }
 }

@@ -10,7 +10,7 @@ use crate::time;
 #[derive(Debug, PartialEq, thiserror::Error)]
 pub(crate) enum Rejection {
     #[error("its alg is {0:.80}, which is not an RSA signature")]
-    ForeignAlgorithm(String),
+    UnsupportedAlgorithm(String),
     #[error("its alg is {found}, and {expected} was asked for")]
     WrongAlgorithm {
         found: &'static str,
@@ -43,6 +43,7 @@ pub(crate) enum Rejection {
     SignatureUnderAnyKey(usize),
     #[error("its signature has {found} bytes where the key gives {expected}")]
     SignatureLength { found: usize, expected: usize },
+    /// The last digit of the signature has bits left over that are not zero.
     #[error("its signature does not end as base64url can")]
     SignatureEnd,
 

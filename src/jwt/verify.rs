@@ -13,7 +13,7 @@ use crate::keyfile::{Key, KeyFile, Listing, Refusal};
 /// The fewest bits that RFC 7518, 3.3, allows a key.
 const MIN_KEY_BITS: u64 = 2048;
 
-/// What a token is held to.
+/// The requirements for a token.
 #[derive(Default)]
 pub(crate) struct Policy<'a> {
     /// The only algorithm to accept. With `None`, any that suits the key is accepted.
@@ -67,7 +67,7 @@ impl<'a> Verifier<'a> {
     ) -> Result<Result<Verified, Rejection>, Refusal> {
         Ok(match keys::select(keys, self.token, self.algorithm)? {
             Selection::Key(key) => self.verify_with(*key),
-            Selection::None(rejection) => Err(rejection),
+            Selection::Rejected(rejection) => Err(rejection),
         })
     }
 

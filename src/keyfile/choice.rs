@@ -3,8 +3,8 @@
 //! Each rule in the table "Which key" of `docs/keys.md` is one function here. They apply in this order:
 //!
 //! 1. [`Listing::most_plainly_offered`] sets aside bare digits and remarks, if there is anything better.
-//! 2. Among keys, [`Listing::only_key`] takes the one that there is, and [`Listing::check_certificates`] holds
-//!    the certificates to it. Among certificates alone, [`Listing::first_certificate`] takes the first.
+//! 2. Among keys, [`Listing::only_key`] takes the one that there is, and [`Listing::check_certificates`] checks
+//!    that a certificate matches it. Among certificates alone, [`Listing::first_certificate`] takes the first.
 //! 3. [`Listing::best_form`] takes the private form of that key.
 //! 4. [`Listing::passed_over`] warns of every other entry that could have been meant.
 //!
@@ -93,7 +93,7 @@ impl Listing<'_> {
             return Ok(());
         }
 
-        let may_explain = |&i: &usize| {
+        let may_match_key = |&i: &usize| {
             if !self.is_certificate(i) {
                 // A key that cannot be read may be the owner of the certificates.
                 return !self.is_usable(i);
@@ -101,7 +101,7 @@ impl Listing<'_> {
             let is_unreadable = !self.is_usable(i) && !self.is_other_algorithm(i);
             is_unreadable || self.is_same_key(i, key)
         };
-        if asked.iter().any(may_explain) {
+        if asked.iter().any(may_match_key) {
             return Ok(());
         }
         Err(Error::Mismatch.into())
@@ -186,7 +186,7 @@ impl Listing<'_> {
         )
     }
 
-    /// A file may be about a key of another algorithm at `i`, and have the chosen RSA key only as an issuer's.
+    /// The real subject of a file may be a key of another algorithm at `i`, and the chosen RSA key only its issuer.
     fn may_be_the_subject(&self, i: usize, chosen: usize) -> bool {
         match self.entries[i].role {
             Role::Certificate => self.entries[chosen].role != Role::Private,
@@ -226,7 +226,7 @@ impl Listing<'_> {
         warnings
     }
 
-    /// A key that is in no comment, but that only the worse reading of the text found, has no number. It
+    /// A key that is in no comment, but that only the worse reading of the text found, has no index. It
     /// could still have been meant, unless the caller has named a key.
     fn warn_of_unlisted(&self, chosen: &Entry) -> Option<Warning> {
         if self.request.name.is_some() || self.request.index.is_some() {
@@ -295,7 +295,10 @@ impl Listing<'_> {
             warnings: warnings.iter().map(ToString::to_string).collect(),
             typed_warnings: warnings,
             passed_over,
-            is_certified: (0..self.entries.len()).any(|i| self.is_certificate(i)),
+            is_certified: self
+                .entries
+                .iter()
+                .any(|other| other.role == Role::Certificate),
             purpose: entry.purpose.clone(),
             certificate: entry.certificate.as_deref().cloned(),
         })

@@ -1,6 +1,9 @@
 //! Everything that an input holds: stages 1 and 2 of reading, before any policy.
 
-use super::container::numbers;
+#[cfg(feature = "cli")]
+use std::collections::HashSet;
+
+use super::container::{numbers, yaml_set};
 use super::entry::Entry;
 use super::error::Error;
 use super::key::Format;
@@ -9,6 +12,7 @@ use super::parse;
 use super::recognise::Containers;
 use crate::wrapping::{self, Found, Origin, TooTangled};
 
+#[derive(Default)]
 pub(crate) struct Contents {
     /// The entries that the input offers, in their order.
     pub(crate) listed: Vec<Entry>,
@@ -16,8 +20,10 @@ pub(crate) struct Contents {
     pub(crate) unlisted: Vec<Entry>,
     /// What looks like key material and is no entry.
     pub(crate) leftovers: Vec<Found<Leftover>>,
-    /// Whether `unlisted` and `leftovers` are all there. They are not if a comment or the like is too tangled.
-    pub(crate) is_complete: bool,
+    /// Whether some of `unlisted` and `leftovers` are missing, because a comment or the like is too tangled.
+    pub(crate) is_incomplete: bool,
+    /// Whether the input has a JWK Set, even an empty one.
+    pub(super) has_key_set: bool,
 }
 
 impl Contents {
@@ -32,15 +38,49 @@ impl Contents {
             listed: findings.listed.into_iter().map(placed).collect(),
             unlisted: findings.unlisted.into_iter().map(placed).collect(),
             leftovers: findings.leftovers,
-            is_complete: results.is_complete,
+            is_incomplete: !results.is_complete,
+            has_key_set: results.has_set,
         };
         numbers::refuse_wrong_defaults(content, &mut contents.listed);
+        yaml_set::mark_entries_beside_set(content, &mut contents.listed);
         Ok(contents)
     }
 }
 
 #[cfg(feature = "cli")]
 impl Contents {
+    /// Drops the unlisted entries that only describe a listed key again: its numbers as OpenSSL prints them,
+    /// or the certificate in its own JWK. Private numbers beside a public key say more, and stay.
+    pub(super) fn drop_echoes(&mut self) {
+        if self.unlisted.is_empty() {
+            return;
+        }
+        let mut keys = HashSet::new();
+        let mut private_keys = HashSet::new();
+        for entry in &self.listed {
+            let Some(modulus) = entry.modulus() else {
+                continue;
+            };
+            // An echo may state no exponent.
+            keys.extend([(modulus, entry.stated_exponent()), (modulus, None)]);
+            if entry.is_unencrypted_private_key() {
+                private_keys.insert(modulus);
+            }
+        }
+
+        let is_echo = |entry: &Entry| {
+            let Some(modulus) = entry.modulus() else {
+                return false;
+            };
+            let describes = entry.format == Some(Format::Numbers)
+                || entry.location.members().next() == Some("x5c");
+            let reveals_secret =
+                entry.is_unencrypted_private_key() && !private_keys.contains(modulus);
+            describes && keys.contains(&(modulus, entry.stated_exponent())) && !reveals_secret
+        };
+        self.unlisted.retain(|entry| !is_echo(entry));
+    }
+
     pub(super) fn has_fragment(&self) -> bool {
         self.leftovers
             .iter()
@@ -65,7 +105,7 @@ fn placed(found: Found<Entry>) -> Entry {
     let mut entry = *found.item;
     entry.location = found.location;
     if entry.format == Some(Format::Numbers) {
-        // Letters name many things, so `n = …` announces no key.
+        // `n = …` is common in any code, so it does not announce a key as armour does.
         entry.location.origin = entry.location.origin.max(Origin::BareDigits);
     }
     entry

@@ -12,7 +12,7 @@ use super::listing::Listing;
 use crate::wrapping::Origin;
 
 impl Listing<'_> {
-    /// The indices of the entries that the input vouches for.
+    /// The indices of the entries that the input vouches for, in order.
     pub(crate) fn trusted(&self) -> Vec<usize> {
         let mut trusted = self.all();
         trusted.retain(|&i| {
@@ -20,14 +20,22 @@ impl Listing<'_> {
             !location.is_beside_key_set && location.origin != Origin::Remark
         });
 
-        // An input that declares nothing, such as one key in a JSON reply, is no list.
-        let is_declared = |&i: &usize| self.entries[i].location.origin == Origin::Declared;
-        if trusted
-            .iter()
-            .any(|i| is_declared(i) && self.entries[*i].is_sound())
-        {
-            trusted.retain(is_declared);
+        let is_declared = |entry: &Entry| entry.location.origin == Origin::Declared;
+        let any = |is_wanted: &dyn Fn(&Entry) -> bool| {
+            trusted.iter().any(|&i| is_wanted(&self.entries[i]))
+        };
+        if any(&|entry| is_declared(entry) && entry.is_sound()) {
+            trusted.retain(|&i| is_declared(&self.entries[i]));
+        } else if self.has_key_set || any(&is_in_jwk_set) {
+            // The set is wrapped, empty or not quite JSON. Still only what is under its `keys` counts.
+            trusted.retain(|&i| {
+                self.entries[i]
+                    .location
+                    .members()
+                    .any(|name| name == "keys")
+            });
         }
+        // Otherwise the input is no set or list, as with one key in a JSON reply, and every entry is trusted.
         trusted
     }
 
@@ -48,7 +56,7 @@ impl Listing<'_> {
     }
 
     /// Those of `among` that a token's `kid` names. The token's sender chose that, so it counts only as a key's
-    /// own name, as the member that holds the key, or as the fingerprint of what is no certificate.
+    /// own name, as the member that holds the key, or as the fingerprint of a key that is not in a certificate.
     pub(crate) fn with_key_id(&self, kid: &str, among: &[usize]) -> Vec<usize> {
         let is_named = |&i: &usize| {
             let entry = &self.entries[i];

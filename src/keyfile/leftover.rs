@@ -1,6 +1,6 @@
 //! Key material that no container accounts for.
 //!
-//! The search shows this file all the text and bytes in which it found no entry. Two things are picked out:
+//! The search passes this module all the text and bytes in which it found no entry. Two things are picked out:
 //! long numbers, any of which may be a modulus, and fragments that only a key or a certificate has. An audit
 //! checks the first kind and reports the second, so that nothing is missed in silence.
 
@@ -17,7 +17,7 @@ pub(crate) enum Leftover {
     /// A part of a key or a certificate.
     Fragment,
     /// A long number with a few characters in it that are no digits.
-    SpoiltNumber,
+    MalformedNumber,
     /// A private key of the `age` program.
     AgeIdentity,
 }
@@ -81,7 +81,11 @@ impl Naming {
             .rsplit('\n')
             .next()
             .unwrap_or_default();
-        if last_line.trim_ascii_start().starts_with("Signature") {
+        let labels = ["Signature Value:", "Signature Algorithm:"];
+        if labels
+            .iter()
+            .any(|label| last_line.trim_ascii_start().starts_with(label))
+        {
             return Self::Other;
         }
         quoted::assigned_name(before.as_bytes()).map_or(Self::Nothing, Self::of)
@@ -157,19 +161,11 @@ pub(super) fn in_bytes(bytes: &[u8]) -> Option<Leftover> {
                 [0x05, 0, 0x03, ..] | [0x05, 0, 0x04, 0x82, _, _, 0x30, 0x82, ..]
             )
         }
+        // A private key in PKCS #1: a sequence, the version 0, and a long integer.
         [0x30, 0x82, _, _, 0x02, 0x01, 0, 0x02, 0x81 | 0x82, ..] => true,
-        [
-            0x30,
-            0x82,
-            _,
-            0x0a | 0x8a,
-            0x02,
-            0x82,
-            _,
-            0x01 | 0x81,
-            0,
-            ..,
-        ] => true,
+        // A public key in PKCS #1 with e = 65537, of 2048 bits or a multiple of 1024 more.
+        [0x30, 0x82, _, 0x0a | 0x8a, 0x02, 0x82, _, 0x01 | 0x81, ..] => true,
+        // SSH's name for the type, and the start of the exponent's length.
         rest @ [0, 0, 0, 7, ..] => rest[4..].starts_with(b"ssh-rsa\0\0\0"),
         _ => false,
     };
@@ -276,11 +272,12 @@ fn starts_end_marker(text: &str) -> bool {
     label.ends_with("KEY") || label.ends_with("CERTIFICATE")
 }
 
-/// Base64 has a third of its digits in common with hex, and a sixth with decimal.
+/// Whether three quarters of `word` are hex digits, and a third decimal ones. In random base64 those shares
+/// are a third and a sixth. The second test keeps out base64 for zeros, which is all `A`.
 fn is_mostly_hex(word: &str) -> bool {
     let hex = word.bytes().filter(u8::is_ascii_hexdigit).count();
     let decimal = word.bytes().filter(u8::is_ascii_digit).count();
-    hex == word.len() || 4 * hex >= 3 * word.len() && 3 * decimal >= word.len()
+    hex == word.len() || (4 * hex >= 3 * word.len() && 3 * decimal >= word.len())
 }
 
 /// Lists the numbers in hex or decimal in `text[within]`.
@@ -325,7 +322,8 @@ fn end_of_groups(text: &str, start: usize) -> usize {
         let is_last_line = line_breaks == 1
             && next_end - next < width
             && bytes.get(next_end).is_none_or(|&byte| byte == b'\n');
-        if line_breaks > 1 || !is_hex(next..next_end) || next_end - next != width && !is_last_line {
+        let fits = next_end - next == width || is_last_line;
+        if line_breaks > 1 || !is_hex(next..next_end) || !fits {
             return end;
         }
         end = next_end;
@@ -346,8 +344,8 @@ fn number(written: &str, naming: Naming) -> Option<Leftover> {
     digits.extend(body.chars().filter(char::is_ascii_alphanumeric));
 
     if !digits.bytes().all(|byte| byte.is_ascii_hexdigit()) {
-        let is_spoilt = Radix::Hex.lengths().contains(&digits.len()) && is_mostly_hex(&digits);
-        return is_spoilt.then_some(Leftover::SpoiltNumber);
+        let is_malformed = Radix::Hex.lengths().contains(&digits.len()) && is_mostly_hex(&digits);
+        return is_malformed.then_some(Leftover::MalformedNumber);
     }
     if is_key_in_hex(&digits) {
         return Some(Leftover::Fragment);
@@ -381,7 +379,8 @@ fn number(written: &str, naming: Naming) -> Option<Leftover> {
 /// Whether the first of these hex `digits` stand for the start of a key, in binary or as text.
 fn is_key_in_hex(digits: &str) -> bool {
     const REACH: usize = 256;
-    let Some(bytes) = digits::hex(&digits[..digits.len().min(REACH) & !1]) else {
+    let whole_bytes = digits.len().min(REACH) / 2;
+    let Some(bytes) = digits::hex(&digits[..2 * whole_bytes]) else {
         return false;
     };
     let has_mark =

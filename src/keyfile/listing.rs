@@ -52,7 +52,8 @@ pub(crate) struct Listing<'a> {
     /// The entries that have no number. Only an audit opens these.
     pub(super) unlisted: Vec<Entry>,
     leftovers: Vec<Found<Leftover>>,
-    is_complete: bool,
+    is_incomplete: bool,
+    pub(super) has_key_set: bool,
     pub(super) request: Request<'a>,
     budget: Budget,
 }
@@ -67,7 +68,8 @@ impl<'a> Listing<'a> {
             entries: contents.listed,
             unlisted: contents.unlisted,
             leftovers: contents.leftovers,
-            is_complete: contents.is_complete,
+            is_incomplete: contents.is_incomplete,
+            has_key_set: contents.has_key_set,
             request,
             budget: Budget::default(),
         };
@@ -286,12 +288,15 @@ impl Listing<'_> {
         let listed = std::mem::replace(&mut self.entries, std::mem::take(&mut self.unlisted));
         self.unpack_archives();
         self.open(&self.all());
-        Contents {
+        let mut contents = Contents {
             listed,
             unlisted: self.entries,
             leftovers: self.leftovers,
-            is_complete: self.is_complete,
-        }
+            is_incomplete: self.is_incomplete,
+            has_key_set: self.has_key_set,
+        };
+        contents.drop_echoes();
+        contents
     }
 }
 

@@ -76,7 +76,6 @@ pub(crate) use {
     cause::{Cause, ForeignFormat},
     certificate::Certificate,
     chain::Chain,
-    contents::Contents,
     leftover::{Leftover, LooseNumber, Naming, Radix},
     listing::{Listing, Refusal},
     purpose::{Job, Objection, Purpose},

@@ -1,7 +1,7 @@
 //! Stage 1 of reading: inputs that are wholly in one known format.
 //!
 //! Each parser here takes the whole input or nothing. What it reads is *declared*, and no heuristic looks at
-//! it again. Only the parts that the format leaves free are searched: comments, the options of an SSH line,
+//! it again, unless the parser finds only damage. Only the parts that the format leaves free are searched: comments, the options of an SSH line,
 //! and the other members of a JWK or a JWK Set. An input that no parser takes goes to the search whole.
 //!
 //! Binary formats are not here. [`Containers::bytes`] parses them wherever they turn up, before the search
@@ -56,7 +56,7 @@ fn key_document(text: &str) -> Option<Outcome> {
         return Some(Err(error));
     }
 
-    // If no key is whole, the document may have been wrapped in a way that left it valid, as in an e-mail.
+    // If every key is damaged, the document may have been wrapped in a way that left it valid, as in an e-mail.
     let results = collector.finish();
     let entries = &results.findings.listed;
     if !entries.is_empty() && !entries.iter().any(|found| found.item.is_sound()) {
@@ -103,7 +103,7 @@ fn key_list(text: &str) -> Option<Outcome> {
         rest = rest[len..].trim_ascii_start();
     }
 
-    // A file of comments alone is the search's to read.
+    // A file of comments alone is left to the search.
     if !has_key {
         return None;
     }
@@ -131,11 +131,11 @@ fn pem_block(text: &str) -> Option<(usize, Vec<TextMatch<Entry>>)> {
         .armour(&armour)
         .unwrap_or_else(|| Containers.bytes(content, true));
 
-    let is_whole = !entries.is_empty()
+    let is_well_formed = !entries.is_empty()
         && entries.iter().all(Entry::is_sound)
         && !armour.has_long_headers()
         && Containers.leftover_in_bytes(content, true).is_none();
-    if !is_whole {
+    if !is_well_formed {
         return None;
     }
     let matches = entries.into_iter().map(|entry| TextMatch::new(entry, len));

@@ -1,6 +1,6 @@
 //! Everything in a file of any length, a window at a time. This is how an audit reads.
 //!
-//! A file that the reader takes whole is read whole. A longer text is read through a window, and what the
+//! A file of up to 4 MiB is read at once. A longer text is read through a window, and what the
 //! reader finds says where to cut: the items at the end of the window may be cut short, so the next window
 //! starts on their first line. This needs to know no format. Joined DER is cut by the lengths that it states.
 
@@ -15,7 +15,7 @@ use super::entry::Entry;
 use super::error::Error;
 use super::reader::Reader;
 use crate::text::{self, Decoder};
-use crate::wrapping::{Location, Origin};
+use crate::wrapping::{Location, Origin, digits};
 
 /// The most that is read at once, and so the longest entry.
 const WINDOW: usize = if cfg!(fuzzing) { 4 << 10 } else { 4 << 20 };
@@ -81,7 +81,7 @@ pub(crate) struct Stream<R> {
     narrowest_left: usize,
     /// What to hand on before any more is read.
     pending: Option<Part>,
-    is_untouched: bool,
+    is_first_part: bool,
     is_named: bool,
     was_skipped: bool,
 }
@@ -99,7 +99,7 @@ impl<R: Read> Stream<R> {
             window: WINDOW,
             narrowest_left: MOST_NARROWEST,
             pending: None,
-            is_untouched: true,
+            is_first_part: true,
             is_named,
             was_skipped: false,
         };
@@ -130,7 +130,7 @@ impl<R: Read> Stream<R> {
         if let Some(part) = self.pending.take() {
             return Ok(Some(part));
         }
-        if std::mem::take(&mut self.is_untouched)
+        if std::mem::take(&mut self.is_first_part)
             && self.has_ended
             && let Some(part) = self.whole_file()
         {
@@ -158,10 +158,10 @@ impl<R: Read> Stream<R> {
             read(&self.bytes)
         };
         match outcome {
-            Ok(contents) if contents.is_complete || !is_text => {
+            Ok(contents) if !contents.is_incomplete || !is_text => {
                 let has_leftovers = !contents.leftovers.is_empty();
                 let text = text::decode(if has_leftovers { &self.bytes } else { &[] });
-                Some(self.hand_on(contents, text))
+                Some(self.make_part(contents, text))
             }
             Err(_) if !is_text => Some(self.unread(Limit::Wrappings)),
             _ => {
@@ -193,7 +193,9 @@ impl<R: Read> Stream<R> {
                 return self.skip_line();
             };
             let outcome = self.search(&self.text.as_bytes()[..end]);
-            let is_complete = outcome.as_ref().is_ok_and(|contents| contents.is_complete);
+            let is_complete = outcome
+                .as_ref()
+                .is_ok_and(|contents| !contents.is_incomplete);
             if !is_complete && self.narrow() {
                 continue;
             }
@@ -209,14 +211,14 @@ impl<R: Read> Stream<R> {
             } else {
                 cut
             };
-            let part = self.hand_on(contents, Zeroizing::new(self.text[..text_len].to_owned()));
+            let part = self.make_part(contents, Zeroizing::new(self.text[..text_len].to_owned()));
             self.consume(cut);
             return Ok(part);
         }
     }
 
-    fn hand_on(&mut self, mut contents: Contents, text: Zeroizing<String>) -> Part {
-        if !contents.is_complete {
+    fn make_part(&mut self, mut contents: Contents, text: Zeroizing<String>) -> Part {
+        if contents.is_incomplete {
             self.pending = Some(self.unread(Limit::Wrappings));
         }
         for location in contents.locations_mut() {
@@ -230,11 +232,18 @@ impl<R: Read> Stream<R> {
     }
 
     fn search(&self, text: &[u8]) -> Result<Contents, Error> {
-        if self.is_named || may_hold_key(text) {
-            read(text)
-        } else {
-            read(b"")
+        if !self.is_named && !may_hold_key(text) {
+            return Ok(Contents::default());
         }
+        let outcome = read(text);
+        let is_tangled = !outcome
+            .as_ref()
+            .is_ok_and(|contents| !contents.is_incomplete);
+        // Source code is often too tangled to search. That is worth a report only if it could hold a key.
+        if is_tangled && !has_encoded_data(&text::decode(text)) {
+            return Ok(Contents::default());
+        }
+        outcome
     }
 
     fn is_last_window(&self, end: usize) -> bool {
@@ -259,7 +268,7 @@ impl<R: Read> Stream<R> {
     fn cut(&self, contents: &mut Contents, end: usize) -> usize {
         let is_whole_file = self.lines_before == 0 && self.is_last_window(end);
         if !is_whole_file {
-            // In the whole file these would give way to any other entry, and so have no number.
+            // Another window may have live keys, beside which these would not be listed.
             let is_commented_out =
                 |entry: &mut Entry| entry.location.origin == Origin::CommentedOut;
             contents
@@ -295,6 +304,7 @@ impl<R: Read> Stream<R> {
             return end;
         }
         contents.retain(|location| location.lines().start < next_line);
+        // Line 2 starts after the first line break, whose index is 0.
         let line_break = window.match_indices('\n').nth(next_line - 2);
         line_break.map_or(end, |(at, _)| at + 1)
     }
@@ -314,7 +324,7 @@ impl<R: Read> Stream<R> {
         self.bytes.drain(..len);
         match outcome {
             Ok(contents) if !contents.listed.is_empty() => {
-                Ok(Some(self.hand_on(contents, Zeroizing::default())))
+                Ok(Some(self.make_part(contents, Zeroizing::default())))
             }
             _ => {
                 self.abandon();
@@ -409,27 +419,63 @@ fn may_start_key(head: &[u8]) -> bool {
     matches!(head, [0x30, 0x80..=0x84, ..]) || read(head).is_ok_and(has_anything)
 }
 
+/// The fewest digits of base64 in a row that any key has. An Ed25519 key has 43.
+const FEWEST_BASE64: usize = 40;
+
+/// Whether `byte` is a digit of base64, or starts an escape for one.
+fn is_base64_or_escape(byte: u8) -> bool {
+    digits::is_base64(byte) | (byte == b'%') | (byte == b'\\')
+}
+
 /// Whether `text` has a long run of base64, or of hex in any spelling. Looking costs far less than a search.
 fn may_hold_key(text: &[u8]) -> bool {
-    let (mut base64, mut hex) = (0, 0);
-    text.iter().any(|&byte| {
-        let is_mark = matches!(
+    let mut run = 0;
+    for &byte in text {
+        if is_base64_or_escape(byte) {
+            run += 1;
+        } else if byte != 0 {
+            // A NUL is half of a character of UTF-16.
+            run = 0;
+        }
+        if run >= FEWEST_BASE64 {
+            return true;
+        }
+    }
+    has_long_hex(text)
+}
+
+fn has_long_hex(text: &[u8]) -> bool {
+    const FEWEST_HEX: usize = 128;
+    let mut run = 0;
+    for &byte in text {
+        let is_separator = matches!(
             byte,
             b' ' | b'\t' | b'\r' | b'\n' | b':' | b',' | b'-' | b'x' | b'\\' | 0
         );
-        // A NUL is half of a character of UTF-16.
-        let is_digit =
-            byte.is_ascii_alphanumeric() | matches!(byte, b'+' | b'/' | b'-' | b'_' | b'%' | b'\\');
-        base64 = if is_digit {
-            base64 + 1
-        } else {
-            base64 * u32::from(byte == 0)
-        };
-        hex = if byte.is_ascii_hexdigit() {
-            hex + 1
-        } else {
-            hex * u32::from(is_mark)
-        };
-        (base64 >= 40) | (hex >= 128)
-    })
+        if byte.is_ascii_hexdigit() {
+            run += 1;
+        } else if !is_separator {
+            run = 0;
+        }
+        if run >= FEWEST_HEX {
+            return true;
+        }
+    }
+    false
+}
+
+/// A stricter [`may_hold_key`], which does not count rules and long identifiers. Those have no decimal digit,
+/// or have many dashes or underscores.
+fn has_encoded_data(text: &str) -> bool {
+    let is_encoded = |word: &[u8]| {
+        let separators = word
+            .iter()
+            .filter(|&&byte| byte == b'-' || byte == b'_')
+            .count();
+        word.len() >= FEWEST_BASE64
+            && 8 * separators <= word.len()
+            && word.iter().any(u8::is_ascii_digit)
+    };
+    let mut words = text.as_bytes().split(|&byte| !is_base64_or_escape(byte));
+    words.any(is_encoded) || has_long_hex(text.as_bytes())
 }

@@ -7,11 +7,11 @@ use std::sync::LazyLock;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 
+use super::contents::Contents;
 use super::leftover::Leftover;
 use super::recipients::{Remark, Unfit};
 use super::{
-    Contents, Entry, EntryKind, Error, Format, Key, KeyFile, Listing, Reader, Warning, Writer,
-    parse,
+    Entry, EntryKind, Error, Format, Key, KeyFile, Listing, Reader, Warning, Writer, parse,
 };
 use crate::rsa::{KeyGenerator, PrivateKey};
 use crate::testing::rng;
@@ -252,7 +252,7 @@ mod stages {
                 let content = content.repeat(copies);
                 bytes_examined_by(|| {
                     let contents = Contents::read(&content);
-                    is_refused |= !contents.is_ok_and(|contents| contents.is_complete);
+                    is_refused |= !contents.is_ok_and(|contents| !contents.is_incomplete);
                 })
             });
             let most = if is_refused {
@@ -438,6 +438,49 @@ mod sets {
                 .trusted()
                 .is_empty()
         );
+    }
+
+    #[test]
+    fn a_set_that_is_empty_or_not_quite_json_still_disowns_other_keys() {
+        let [a, b] = [0, 1].map(|index| jwk(index).replace('\n', ""));
+        let yaml = |index: usize| {
+            format!(
+                "- kty: RSA\n  n: {}\n  e: AQAB\n",
+                KEYS[index].public_key().modulus()
+            )
+        };
+        for text in [
+            format!("{{\"keys\": null, \"revoked\": [{b}]}}"),
+            format!("{{\"keys\": [\n// {b}\n]}}"),
+            format!("{{\"keys\": [\n# {b}\n]}}"),
+            format!("{{\"jwks\": {{\"keys\": []}}, \"revoked\": [{b}]}}"),
+            format!("keys: []\nrevoked:\n{}", yaml(1)),
+        ] {
+            let listing = listing(&text);
+            assert_eq!(
+                (listing.entries.len(), listing.trusted()),
+                (1, vec![]),
+                "{text}"
+            );
+        }
+        for text in [
+            format!("{{ /* live */ \"keys\": [{a}], \"revoked\": [{b}]}}"),
+            format!("{{\"jwks\": {{\"keys\": [{a}]}}, \"revoked\": [{b}]}}"),
+            format!("keys:\n{}\nrevoked:\n{}", yaml(0), yaml(1)),
+        ] {
+            let listing = listing(&text);
+            assert_eq!(
+                (listing.entries.len(), listing.trusted()),
+                (2, vec![0]),
+                "{text}"
+            );
+        }
+    }
+
+    #[test]
+    fn a_label_before_a_block_does_not_take_it_off_the_list() {
+        let text = format!("Current key:\n{}old key\n{}", pem(0), pem(1));
+        assert_eq!(listing(&text).trusted(), [0, 1]);
     }
 
     #[test]

@@ -91,7 +91,7 @@ impl<R: Recogniser> Walk<'_, R> {
         if !findings.listed.is_empty() {
             return Ok(findings);
         }
-        let blocks = self.unlisted(|walk| {
+        let blocks = self.search_unlisted(|walk| {
             let mut blocks = Findings::default();
             let is_folded =
                 |block: &Range<usize>| block.len() < run.len() && run[block.clone()].contains('\n');

@@ -32,7 +32,7 @@ impl<R: Recogniser> Findings<R> {
         self.listed.is_empty() && self.unlisted.is_empty() && self.leftovers.is_empty()
     }
 
-    /// Counts the listed items that are sound.
+    /// Counts the listed items that are sound, which means read without damage.
     pub(super) fn sound_count(&self) -> usize {
         let is_sound = |found: &&Found<R::Item>| R::is_sound(&found.item);
         self.listed.iter().filter(is_sound).count()
@@ -73,7 +73,7 @@ impl<R: Recogniser> Findings<R> {
         self
     }
 
-    /// Gives everything `origin`, unless an inner wrapping has given it a later one.
+    /// Gives everything `origin`, unless an inner wrapping has given it a less trusted one.
     pub(super) fn with_origin(mut self, origin: Origin) -> Self {
         for location in self.locations_mut() {
             location.origin = location.origin.max(origin);
@@ -119,14 +119,14 @@ impl<R: Recogniser> Findings<R> {
 
     /// Ranks a reading. Bare digits count last, because the fragments of a misread format can be many.
     fn score(&self) -> (usize, usize) {
-        let is_announced = |found: &&Found<R::Item>| {
+        let has_own_format = |found: &&Found<R::Item>| {
             R::is_sound(&found.item) && found.location.origin <= Origin::Embedded
         };
-        let announced = self.listed.iter().filter(is_announced).count();
-        (announced, self.sound_count())
+        let in_own_format = self.listed.iter().filter(has_own_format).count();
+        (in_own_format, self.sound_count())
     }
 
-    /// Settles two readings of one text. `self` wins unless `rival` scores higher, or alone lists anything.
+    /// Settles two readings of one text. `self` wins unless `rival` scores higher, or only `rival` lists anything.
     pub(super) fn settle(self, rival: Self) -> Self {
         let rival_wins = if self.listed.is_empty() {
             !rival.listed.is_empty()
@@ -143,14 +143,14 @@ impl<R: Recogniser> Findings<R> {
     /// Settles a text read whole against the same text read in `parts`. If both list the same items, the
     /// parts win, because they say more exactly where each item is.
     pub(super) fn settle_with_parts(self, parts: Self) -> Self {
-        if R::IS_EXHAUSTIVE && self.signature().eq(parts.signature()) {
+        if R::IS_EXHAUSTIVE && self.summary().eq(parts.summary()) {
             return parts.absorb(self);
         }
         self.settle(parts)
     }
 
     /// Describes the listed items well enough to tell whether another reading lists the same ones.
-    fn signature(&self) -> impl Iterator<Item = (Option<u64>, bool)> {
+    fn summary(&self) -> impl Iterator<Item = (Option<u64>, bool)> {
         let describe =
             |found: &Found<R::Item>| (R::identity(&found.item), R::is_sound(&found.item));
         self.listed.iter().map(describe)
@@ -167,7 +167,7 @@ impl<R: Recogniser> Findings<R> {
         let mut rescued = loser.unlisted;
         rescued.retain(|found| !known.accounts_for::<R>(found));
 
-        // What this reading could make nothing of, the other one has read.
+        // A leftover is none if the loser has read it as an item.
         let read = Coverage::of(rescued.iter().map(|found| &found.location));
         self.leftovers
             .retain(|found| !read.overlaps(&found.location.span));

@@ -30,7 +30,10 @@ pub(super) const HASH: Comment = |line| {
 /// As in zone files and programs. A slash that touches a digit is one.
 pub(super) const OTHER: Comment = |line| {
     let line = line.trim_ascii_start();
-    line.strip_prefix(';').or_else(|| {
+    let after_semicolons = line
+        .strip_prefix(';')
+        .map(|rest| rest.trim_start_matches(';'));
+    after_semicolons.or_else(|| {
         line.strip_prefix("//")
             .filter(|rest| rest.starts_with([' ', '\t']) || rest.starts_with("--"))
     })

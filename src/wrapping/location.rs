@@ -3,7 +3,8 @@
 use std::fmt;
 use std::ops::Range;
 
-/// How an input offers an item. Of several wrappings, the one latest in this list decides.
+/// How an input offers an item. The variants run from the most trusted to the least, and of several
+/// wrappings the least trusted one decides.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Origin {
     /// In a format of its own, with nothing wrapped around it.
@@ -56,6 +57,11 @@ impl Location {
         })
     }
 
+    /// The line that people are told, from 1, unless the file is binary.
+    pub(crate) fn line(&self) -> Option<usize> {
+        self.line
+    }
+
     pub(super) fn set_span(&mut self, span: Range<usize>) {
         self.anchor = span.start;
         self.span = span;
@@ -71,11 +77,6 @@ impl Location {
             lines: line..line + 1,
             ..Self::default()
         }
-    }
-
-    /// The line that people are told, from 1, unless the file is binary.
-    pub(crate) fn line(&self) -> Option<usize> {
-        self.line
     }
 
     /// The numbers of the lines that the item is on. The range is empty in a binary file.

@@ -37,6 +37,8 @@ impl<R: Recogniser> Walk<'_, R> {
             return Ok(self.content(node)?.with_origin(Origin::Embedded));
         };
 
+        // A set in a comment says nothing about the items that are listed.
+        self.has_set |= !self.is_unlisted();
         let mut findings = Findings::default();
         for (index, child) in node.children.iter().enumerate() {
             let inner = if std::ptr::eq(child, set_member) {
@@ -61,7 +63,7 @@ impl<R: Recogniser> Walk<'_, R> {
                 continue;
             }
             let inner = self
-                .unlisted(|walk| walk.node(child))
+                .search_unlisted(|walk| walk.node(child))
                 .with_origin(Origin::Remark);
             findings.append(self.under_child(index, child, inner)?);
         }
@@ -99,13 +101,13 @@ impl<R: Recogniser> Walk<'_, R> {
     /// as in an object from keys to their owners, so that is searched here.
     fn under_child(&mut self, index: usize, child: &Node, findings: Findings<R>) -> Outcome<R> {
         let mut findings = match (child.syntax, child.name.is_empty()) {
-            (Syntax::Json, true) => self.under(|| Step::Item(index), findings)?,
-            (Syntax::Json, false) => self.under(|| Step::Member(child.name()), findings)?,
+            (Syntax::Json, true) => self.add_step(|| Step::Item(index), findings)?,
+            (Syntax::Json, false) => self.add_step(|| Step::Member(child.name()), findings)?,
             (Syntax::Xml, true) => findings,
-            (Syntax::Xml, false) => self.under(|| Step::Element(child.name()), findings)?,
+            (Syntax::Xml, false) => self.add_step(|| Step::Element(child.name()), findings)?,
         };
         if child.name.len() >= SHORTEST {
-            let in_name = self.unlisted(|walk| walk.bytes(&child.name_bytes(), false));
+            let in_name = self.search_unlisted(|walk| walk.bytes(&child.name_bytes(), false));
             findings.append(in_name.at(child.span()).with_origin(Origin::Remark));
         }
         Ok(findings)

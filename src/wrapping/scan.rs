@@ -20,6 +20,9 @@ use super::tree::{MAX_NODES, Parsed};
 use super::walk::{Outcome, Walk};
 use super::{dump, json, quoted, xml};
 
+/// A short list with fewer items than this is taken for prose.
+const FEWEST_ITEMS: usize = 8;
+
 /// The offsets of the XML tags that are known to have no end.
 type UnclosedTags = BTreeSet<usize>;
 
@@ -28,7 +31,7 @@ struct Construct<R: Recogniser> {
     range: Range<usize>,
     /// Most constructs hold nothing, and a text can have a million of them.
     findings: Option<Box<Findings<R>>>,
-    /// If not, the stretch may yet prove to be escaped text that was misread.
+    /// False if undoing the escapes around it may yet give a better reading.
     is_final: bool,
 }
 
@@ -144,7 +147,7 @@ impl<R: Recogniser> Walk<'_, R> {
         // Within a comment, another `#` changes nothing.
         let is_comment = previous.is_ascii_whitespace()
             && matches!(rest.as_bytes(), [b'#', b' ' | b'\t' | b'-', ..])
-            && !self.budget.is_on_spare;
+            && !self.is_unlisted();
         if is_comment {
             let len = line_len(rest);
             let findings = self.free_text(rest, 1..len, Origin::CommentedOut);
@@ -226,9 +229,9 @@ impl<R: Recogniser> Walk<'_, R> {
         mut found: TextMatch<R::Item>,
     ) -> Result<Reading<R>, TooTangled> {
         // A line of joined keys has each key in the comment of the one before. Where nothing is listed anyway,
-        // the scan goes on in that comment, so that the keys do not nest.
+        // the scan goes on in that comment. To search it by recursion would soon reach the limit on depth.
         let mut len = found.len;
-        if self.budget.is_on_spare {
+        if self.is_unlisted() {
             self.budget.consume(len)?;
             let last = found.free_text.pop_if(|range| range.end == len);
             len = last.map_or(len, |range| range.start);
@@ -276,7 +279,8 @@ impl<R: Recogniser> Walk<'_, R> {
         self.pay_for_tree(&parsed)?;
 
         // `[host]:22` starts as a list does, and so do the fields of a log.
-        let is_short_list = rest.starts_with('[') && parsed.len < SHORTEST && parsed.nodes < 8;
+        let is_short_list =
+            rest.starts_with('[') && parsed.len < SHORTEST && parsed.nodes < FEWEST_ITEMS;
         if parsed.len == 1 || is_short_list {
             return Ok(None);
         }
@@ -358,11 +362,12 @@ impl<R: Recogniser> Walk<'_, R> {
             .retain(|found| !constructs.overlaps(&found.location.span));
 
         if unescaped.sound_count() > 0 {
-            let as_written = self.unlisted(|walk| walk.gap_as_written(text, gap, doubtful));
+            let as_written = self.search_unlisted(|walk| walk.gap_as_written(text, gap, doubtful));
             return Ok(unescaped.absorb(as_written));
         }
 
-        // A string has had its escapes undone already, and without its quotes.
+        // A string was read with its escapes undone already. What was found here is a second view of that
+        // item, with the quotes in the way, so the string's own reading is kept.
         let is_string =
             |construct: &Construct<R>| quoted::is_quote(text.as_bytes()[construct.range.start]);
         if doubtful

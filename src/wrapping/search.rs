@@ -16,6 +16,8 @@ pub(crate) struct Results<R: Recogniser> {
     pub(crate) findings: Findings<R>,
     /// Whether the unlisted items and the leftovers are all there. The listed items always are.
     pub(crate) is_complete: bool,
+    /// Whether the input has a set of items, even an empty one.
+    pub(crate) has_set: bool,
 }
 
 /// Searches all of `content`.
@@ -28,6 +30,7 @@ pub(crate) fn search_all<R: Recogniser>(
     Ok(Results {
         findings,
         is_complete: walk.is_complete,
+        has_set: walk.has_set,
     })
 }
 
@@ -89,6 +92,7 @@ impl<'a, R: Recogniser> Collector<'a, R> {
         Results {
             findings: self.findings,
             is_complete: self.walk.is_complete,
+            has_set: self.walk.has_set,
         }
     }
 }

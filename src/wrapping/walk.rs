@@ -28,6 +28,8 @@ pub(super) struct Walk<'a, R> {
     pub(super) budget: Budget,
     /// Becomes false when unlisted items or leftovers are given up, for want of budget or depth.
     pub(super) is_complete: bool,
+    /// Becomes true when any reading meets a set of items, even an empty one.
+    pub(super) has_set: bool,
     depth: usize,
     /// How many prefixes have been taken off on the way to the current text.
     prefixes: usize,
@@ -39,6 +41,7 @@ impl<'a, R: Recogniser> Walk<'a, R> {
             recogniser,
             budget: Budget::for_input(input_len),
             is_complete: true,
+            has_set: false,
             depth: 0,
             prefixes: 0,
         }
@@ -54,9 +57,17 @@ impl<'a, R: Recogniser> Walk<'a, R> {
         Ok(findings)
     }
 
+    /// Whether the search is within a comment or the like, where nothing is listed.
+    pub(super) fn is_unlisted(&self) -> bool {
+        self.budget.is_on_spare
+    }
+
     /// Does `work` on a part of the input that can list nothing, such as a comment. If that part is too
     /// tangled, the search goes on and is marked as incomplete.
-    pub(super) fn unlisted(&mut self, work: impl FnOnce(&mut Self) -> Outcome<R>) -> Findings<R> {
+    pub(super) fn search_unlisted(
+        &mut self,
+        work: impl FnOnce(&mut Self) -> Outcome<R>,
+    ) -> Findings<R> {
         if !R::IS_EXHAUSTIVE || !self.is_complete {
             return Findings::default();
         }
@@ -78,7 +89,7 @@ impl<'a, R: Recogniser> Walk<'a, R> {
         if range.len() < SHORTEST {
             return Findings::default();
         }
-        let findings = self.unlisted(|walk| walk.nested_text(&text[range.clone()]));
+        let findings = self.search_unlisted(|walk| walk.nested_text(&text[range.clone()]));
         findings.shifted(range.start).with_origin(origin)
     }
 
@@ -87,7 +98,7 @@ impl<'a, R: Recogniser> Walk<'a, R> {
         if range.len() < SHORTEST {
             return Findings::default();
         }
-        self.unlisted(|walk| {
+        self.search_unlisted(|walk| {
             let mut findings = Findings::default();
             for (span, leftover) in walk.recogniser.leftovers_in_text(&text[range.clone()]) {
                 walk.budget.consume(LEFTOVER_COST)?;
@@ -100,7 +111,7 @@ impl<'a, R: Recogniser> Walk<'a, R> {
     }
 
     /// Adds a step to the path of everything in `findings`.
-    pub(super) fn under(
+    pub(super) fn add_step(
         &mut self,
         step: impl FnOnce() -> Step,
         mut findings: Findings<R>,
@@ -146,8 +157,15 @@ impl<'a, R: Recogniser> Walk<'a, R> {
         let Some(name) = quoted::assigned_name(&text.as_bytes()[..start]) else {
             return Ok(findings);
         };
-        let findings = findings.with_origin(Origin::Embedded);
-        self.under(|| Step::Member(name.to_owned()), findings)
+        // A name on the line before is only a label, unless an indent makes the item its value.
+        let starts_line = text.as_bytes()[..start].ends_with(b"\n");
+        let origin = if starts_line {
+            Origin::Declared
+        } else {
+            Origin::Embedded
+        };
+        let findings = findings.with_origin(origin);
+        self.add_step(|| Step::Member(name.to_owned()), findings)
     }
 
     /// Searches bytes that have just been uncovered. `is_decoded` says that they came from hex or base64.
@@ -163,7 +181,7 @@ impl<'a, R: Recogniser> Walk<'a, R> {
         if let Some(leftover) = self.recogniser.leftover_in_bytes(bytes, is_claimed) {
             findings.leftovers.push(Found::new(leftover));
         }
-        if is_claimed || is_decoded && !text::is_text(bytes) {
+        if is_claimed || (is_decoded && !text::is_text(bytes)) {
             return Ok(findings);
         }
 
@@ -229,13 +247,14 @@ impl<'a, R: Recogniser> Walk<'a, R> {
         let commented = if findings.listed.is_empty() {
             self.rewritten(text, comments)?
         } else {
-            self.unlisted(|walk| walk.rewritten(text, comments))
+            self.search_unlisted(|walk| walk.rewritten(text, comments))
         };
         findings.append(commented.with_origin(Origin::CommentedOut));
         Ok(findings)
     }
 
-    /// Lines that start with `;` or `//` are always listed. They are remarks if the other lines list anything.
+    /// Lines that start with `;` or `//` are always listed. They are remarks, which rank last, if the other
+    /// lines list anything. Otherwise the comment marks are taken for a mere wrapping.
     fn with_remarks(&mut self, text: &str, live: &str, comments: &str) -> Outcome<R> {
         let mut findings = self.rewritten(text, live)?;
         let origin = if findings.listed.is_empty() {
@@ -283,7 +302,7 @@ impl<'a, R: Recogniser> Walk<'a, R> {
     }
 
     /// Whether a format starts within the first `len` bytes of `line`. Lines of one format start alike too,
-    /// and what they share may be as weighty as `@revoked`.
+    /// and what they share may carry meaning, as `@revoked` does.
     fn starts_within(&self, line: &str, len: usize) -> bool {
         if line.len() < SHORTEST {
             return false;
@@ -302,7 +321,7 @@ impl<'a, R: Recogniser> Walk<'a, R> {
         false
     }
 
-    /// Searches `rewritten`, which has the lines of `source` with less on each. The spans of the findings are
+    /// Searches `rewritten`, which has the lines of `source` with something removed from each. The spans of the findings are
     /// in `source`.
     fn rewritten(&mut self, source: &str, rewritten: &str) -> Outcome<R> {
         let mut findings = self.nested_text(rewritten)?;

@@ -321,7 +321,8 @@ const DIFFERENCES: &[Difference] = &[
     },
     Difference {
         reason: "a dump after a key's numbers is not taken for one more number",
-        script: "{ printf 'n = 3233\\ne = 17\\nAnd:\\n'; totient pubkey a --der | od -Ax -v -tx1z | sed s/^/00/; } > file",
+        script: "{ printf 'n = 3233\\ne = 17\\nAnd:\\n'; totient pubkey a --der | od -Ax -v -tx1z |
+                 sed 's/^/00/; s/ /  /'; } > file",
         arguments: "inspect file --index 2",
         codes: [2, 0],
     },

@@ -38,7 +38,10 @@ pub(crate) fn set_member<'n, 't>(object: &'n Node<'t>) -> Option<&'n Node<'t>> {
         is_key(item) || item.has_long_text() || item.children.iter().any(Node::has_long_text)
     };
     let may_list_keys = list.children.is_empty() || list.children.iter().any(may_be_key);
-    (list.is_list && may_list_keys).then_some(list)
+    // Go writes an empty list as null.
+    let is_null =
+        object.syntax == Syntax::Json && list.children.is_empty() && list.bytes().is_empty();
+    (list.is_list && may_list_keys || is_null).then_some(list)
 }
 
 pub(crate) fn read(object: &Node) -> Option<RecordMatch<Entry>> {

@@ -17,3 +17,4 @@ pub(super) mod ssh_text;
 mod ssh_wire;
 mod x509;
 pub(super) mod xml;
+pub(super) mod yaml_set;

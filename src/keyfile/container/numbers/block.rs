@@ -39,8 +39,8 @@ impl Block {
             let (assignment, from_name) = match Assignment::parse(rest) {
                 Some(assignment) => (assignment, rest),
                 None if block.spans.is_empty() => return None,
-                None => match Assignment::parse_declared(rest) {
-                    Some(declared) => declared,
+                None => match Assignment::parse_after_type(rest) {
+                    Some(typed) => typed,
                     None => break,
                 },
             };
@@ -95,6 +95,7 @@ impl Block {
             return None;
         }
         let (mut value, after) = literal::read(assignment.name, assignment.rest);
+        // This is exactly how `openssl rsa -modulus` starts its hex.
         if assignment.name == "Modulus" && !assignment.rest.starts_with(' ') {
             value.prefer_hex_if_patterned();
         }
@@ -137,7 +138,7 @@ impl Block {
         self.pairs.iter().any(|pair| pair.value.is_long())
     }
 
-    /// Whether the numbers are meant as a key. Letters name many things, so n or p must be long. Or else, as
+    /// Whether the numbers are meant as a key. Such names are common in any code, so n or p must be long. Or else, as
     /// in a textbook, e and either n or both primes must be plain decimal numbers.
     pub(super) fn is_key(&self) -> bool {
         let [p, q] = [Part::Prime(0), Part::Prime(1)];
@@ -147,7 +148,7 @@ impl Block {
         let is_decimal = |part| self.get(part).is_some_and(Value::is_decimal);
         let is_example =
             is_decimal(Part::E) && (is_decimal(Part::N) || is_decimal(p) && is_decimal(q));
-        self.is_long(Part::N) || self.is_long(p) && self.get(q).is_some() || is_example
+        self.is_long(Part::N) || (self.is_long(p) && self.get(q).is_some()) || is_example
     }
 
     /// The p and q of DSA are primes too, and must not be made into an RSA key.

@@ -77,6 +77,7 @@ pub(crate) fn read_record(record: &Node) -> Option<RecordMatch<Entry>> {
     };
     Some(RecordMatch {
         item: entry,
+        // The other members are searched for more keys.
         owns_child: |name| Part::named(name).is_some(),
     })
 }
@@ -126,8 +127,8 @@ mod tests {
     use crate::keyfile::tests::{KEYS, listing, only_entry};
     use crate::num::BigUint;
 
-    /// `template` with the moduli of two keys in decimal for `A` and `B`, and the primes of the first for `P`
-    /// and `Q`.
+    /// `template` with the moduli of two keys in decimal for `$A` and `$B`, and the primes of the first for `$P`
+    /// and `$Q`.
     fn filled(template: &str) -> String {
         let [p, q] = [0, 1].map(|i| BigUint::from_be_bytes(&KEYS[0].primes()[i]).to_string());
         let [a, b] = [0, 1].map(|i| KEYS[i].public_key().modulus().to_string());
@@ -186,7 +187,8 @@ mod tests {
             "n = $A\nwords\ne = 2**16 + 1",
             "n = $A\ne:\n  value: 3",
             "n = $A\nprint('e = 3')",
-            "n = $A\n# e = 3",
+            "n = $A\n# e =\t3",
+            "{\"e\": \"Iw\", \"key\": {\"n\": $A}}",
             "n = $A\n$key['e'] = 17;",
             "{\"e\": 3, \"key\": {\"n\": $A}}",
         ] {

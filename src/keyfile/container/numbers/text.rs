@@ -39,7 +39,10 @@ pub(super) fn keys(text: &str, taken: &[Range<usize>]) -> (Vec<Block>, SharedExp
         }
         match &mut current {
             Some(earlier) if earlier.can_join(&block) => earlier.join(block),
-            _ => keys.extend(current.replace(block).filter(Block::is_key)),
+            _ => {
+                let finished = current.replace(block);
+                keys.extend(finished.filter(Block::is_key));
+            }
         }
         if keys.len() == MOST_KEYS {
             break;
@@ -101,7 +104,7 @@ struct Exponents {
     /// The offsets of the first statement and of the last.
     first_start: usize,
     last_start: usize,
-    do_differ: bool,
+    has_conflict: bool,
 }
 
 impl Exponents {
@@ -114,7 +117,7 @@ impl Exponents {
             return;
         }
         match &self.first {
-            Some(first) => self.do_differ |= !first.is_written_like(&pair.value),
+            Some(first) => self.has_conflict |= !first.is_written_like(&pair.value),
             None => {
                 self.first = Some(pair.value.clone());
                 self.first_start = pair.start;
@@ -128,7 +131,7 @@ impl Exponents {
         let Some(exponent) = self.first else {
             return SharedExponent::NotStated;
         };
-        if self.do_differ {
+        if self.has_conflict {
             return SharedExponent::Unclear;
         }
         let mut moduli = keys.iter().filter_map(|key| key.pair(Part::N));
@@ -152,32 +155,39 @@ pub(super) fn states_unusual_exponent(text: &str) -> bool {
     while at < text.len() {
         let word = at..at + token_len(&text[at..]);
         at = word.end;
-        // `exp` is also when a token expires.
+        // Far from any n, `exp` is more likely the time at which a token expires.
         if Part::named(&text[word.clone()]) != Some(Part::E) || &text[word.clone()] == "exp" {
             continue;
         }
         let is_in_hex_dump = word.start > 0 && bytes[word.start - 1] == b':';
-        if !is_in_hex_dump && assigned_word(&text[at..]).is_some_and(is_unusual_exponent) {
+        if !is_in_hex_dump && assigns_unusual_exponent(&text[at..]) {
             return true;
         }
     }
     false
 }
 
-/// The word after the operator in `": 3`, `'] = "3"`, ` => 3` or `>3<`, if that starts `text`.
-fn assigned_word(text: &str) -> Option<&str> {
+/// Whether `text`, which follows the name e, assigns a number other than 65537. It covers `"e": 3`,
+/// `key['e'] = "Aw"`, `e => 3` and `<e>3</e>`.
+fn assigns_unusual_exponent(text: &str) -> bool {
     const REACH: usize = 40;
+    /// The digits of base64 for an exponent of four bytes.
+    const LONGEST_BASE64: usize = 6;
     let near = &text[..text.floor_char_boundary(REACH)];
-    let is_filler = |c: char| "\\\"' ]".contains(c);
-    let operator = near.trim_start_matches(is_filler);
-    let after = operator.strip_prefix([':', '=', '>'])?;
-    let word = after.trim_start_matches(|c| is_filler(c) || c == '=' || c == '>');
-    Some(&word[..span(word.as_bytes(), |byte| byte.is_ascii_alphanumeric())])
-}
+    let is_filler = |c: char| "\\\"' \t]".contains(c);
+    let Some(after) = near
+        .trim_start_matches(is_filler)
+        .strip_prefix([':', '=', '>'])
+    else {
+        return false;
+    };
+    let start = after.trim_start_matches(|c| is_filler(c) || c == '=' || c == '>');
+    let (word, rest) = start.split_at(span(start.as_bytes(), |byte| byte.is_ascii_alphanumeric()));
 
-fn is_unusual_exponent(word: &str) -> bool {
     let value = Value::new(word);
     let is_number = value.is_plain() && word.starts_with(|c: char| c.is_ascii_digit());
-    // 3 and 17 in base64.
-    (is_number || word == "Aw" || word == "EQ") && !value.is_usual_exponent()
+    // Any short word is base64, so it counts only as a whole string.
+    let is_base64 =
+        (2..=LONGEST_BASE64).contains(&word.len()) && rest.starts_with(['"', '\'', '=', '<']);
+    (is_number || is_base64) && !value.is_usual_exponent()
 }
