@@ -12,6 +12,7 @@ pub const FRAGMENTS: &[&str] = &[
     "e:00 ",
     "n:",
     "e = ",
+    "e=1 ",
     "e=\"",
     "n = \"a\" ",
     "n = (",

@@ -13,6 +13,7 @@ const LABELS: [&str; 4] = ["kty", "kid", "alg", "use"];
 const MOST_ASSIGNMENTS: usize = 32;
 
 /// A value that is assigned to a part of a key.
+#[derive(Clone)]
 pub(super) struct Pair {
     pub(super) part: Part,
     pub(super) value: Value,

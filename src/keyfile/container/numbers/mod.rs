@@ -174,6 +174,16 @@ mod tests {
     }
 
     #[test]
+    fn keys_and_exponents_that_take_turns_are_paired() {
+        for template in [
+            "n = $A\nflag = 'x y'\ne = 3\nn = $B\nflag = 'x y'\ne = 5",
+            "e = 3\nsome words\nn = $A\ne = 5\nsome words\nn = $B",
+        ] {
+            assert_eq!(exponents(template), [Some(3), Some(5)], "{template}");
+        }
+    }
+
+    #[test]
     fn one_e_before_or_after_all_moduli_is_for_all() {
         assert_eq!(exponents("e = 3\nn = $A\nn = $B"), [Some(3), Some(3)]);
         assert_eq!(exponents("n = $A\nn = $B\ne = 3"), [Some(3), Some(3)]);

@@ -3,12 +3,14 @@
 //! 1. The text is read once, from left to right, into blocks.
 //! 2. A block with a long number that is no key by itself, such as a `d` after a line of prose, joins the
 //!    block before it.
-//! 3. A key with no `e` of its own gets the one that the text states elsewhere. If the text states several, or
-//!    it is unclear which key one belongs to, the key is refused. It gets 65537 only if the text states none.
+//! 3. If keys and exponents take turns, each key gets the exponent that goes with it.
+//! 4. Otherwise a key with no `e` of its own gets the one that the text states elsewhere. If the text states
+//!    several, or it is unclear which key one belongs to, the key is refused. It gets 65537 only if the text
+//!    states none.
 
 use std::ops::Range;
 
-use super::block::Block;
+use super::block::{Block, Pair};
 use super::name::Part;
 use super::value::Value;
 use crate::wrapping::digits::span;
@@ -29,11 +31,11 @@ pub(super) enum SharedExponent {
 /// ranges in `taken`, which are in order.
 pub(super) fn keys(text: &str, taken: &[Range<usize>]) -> (Vec<Block>, SharedExponent) {
     let mut keys = Vec::new();
-    let mut exponents = Exponents::default();
+    let mut exponents = Vec::new();
     let mut current: Option<Block> = None;
 
     for block in blocks(text, taken) {
-        exponents.note(text, &block);
+        exponents.extend(stated_exponent(text, &block));
         if !block.is_key() && !block.has_long_number() {
             continue;
         }
@@ -50,7 +52,8 @@ pub(super) fn keys(text: &str, taken: &[Range<usize>]) -> (Vec<Block>, SharedExp
     }
     keys.extend(current.filter(Block::is_key));
 
-    let shared = exponents.shared_by(&keys);
+    pair_in_turns(&mut keys, &exponents);
+    let shared = shared_exponent(&keys, &exponents);
     (keys, shared)
 }
 
@@ -97,55 +100,61 @@ fn follows_blank(text: &str, at: usize) -> bool {
         .is_none_or(u8::is_ascii_whitespace)
 }
 
-/// What a text says about e, in any block.
-#[derive(Default)]
-struct Exponents {
-    first: Option<Value>,
-    /// The offsets of the first statement and of the last.
-    first_start: usize,
-    last_start: usize,
-    has_conflict: bool,
+/// The e of `block`, unless that is `&e=…` in a URL or the end of some base64.
+fn stated_exponent(text: &str, block: &Block) -> Option<Pair> {
+    let pair = block.pair(Part::E)?;
+    (pair.value.is_plain() || follows_blank(text, pair.start)).then(|| pair.clone())
 }
 
-impl Exponents {
-    fn note(&mut self, text: &str, block: &Block) {
-        let Some(pair) = block.pair(Part::E) else {
-            return;
-        };
-        // `&e=…` in a URL and the end of some base64 state no exponent.
-        if !pair.value.is_plain() && !follows_blank(text, pair.start) {
-            return;
-        }
-        match &self.first {
-            Some(first) => self.has_conflict |= !first.is_written_like(&pair.value),
-            None => {
-                self.first = Some(pair.value.clone());
-                self.first_start = pair.start;
-            }
-        }
-        self.last_start = pair.start;
+/// Step 3. In `n = …`, other text, `e = …`, `n = …` and so on, each e is in one block with the next key's n. The
+/// first key then has none, and that shows the mistake.
+fn pair_in_turns(keys: &mut [Block], exponents: &[Pair]) {
+    let are_all_paired = keys.iter().all(|key| key.get(Part::E).is_some());
+    if are_all_paired || keys.len() != exponents.len() {
+        return;
+    }
+    let moduli: Option<Vec<_>> = keys
+        .iter()
+        .map(|key| key.pair(Part::N).map(|n| n.start))
+        .collect();
+    let Some(moduli) = moduli else {
+        return;
+    };
+    let turns = || moduli.iter().zip(exponents);
+    let n_comes_first = turns().flat_map(|(&n, e)| [n, e.start]).is_sorted();
+    let e_comes_first = turns().flat_map(|(&n, e)| [e.start, n]).is_sorted();
+    if !n_comes_first && !e_comes_first {
+        return;
+    }
+    for (key, exponent) in keys.iter_mut().zip(exponents) {
+        key.set(exponent.clone());
+        key.is_pieced_together = true;
+    }
+}
+
+/// Step 4. One e is for all the keys if it stands before every modulus, or after every one.
+fn shared_exponent(keys: &[Block], exponents: &[Pair]) -> SharedExponent {
+    let (Some(first), Some(last)) = (exponents.first(), exponents.last()) else {
+        return SharedExponent::NotStated;
+    };
+    if !exponents
+        .iter()
+        .all(|other| first.value.is_written_like(&other.value))
+    {
+        return SharedExponent::Unclear;
     }
 
-    /// Step 3. One e is for all the keys if it stands before every modulus, or after every one.
-    fn shared_by(self, keys: &[Block]) -> SharedExponent {
-        let Some(exponent) = self.first else {
-            return SharedExponent::NotStated;
-        };
-        if self.has_conflict {
-            return SharedExponent::Unclear;
-        }
-        let mut moduli = keys.iter().filter_map(|key| key.pair(Part::N));
-        let is_before_all = moduli.clone().all(|n| self.last_start < n.start);
-        let is_after_all = moduli.all(|n| n.start < self.first_start);
-        if is_before_all || is_after_all {
-            return SharedExponent::Stated(exponent);
-        }
-        // Whichever key it belongs to, the usual exponent is what the others would get anyway.
-        if exponent.is_usual_exponent() {
-            return SharedExponent::NotStated;
-        }
-        SharedExponent::Unclear
+    let moduli = || keys.iter().filter_map(|key| key.pair(Part::N));
+    let is_before_all = moduli().all(|n| last.start < n.start);
+    let is_after_all = moduli().all(|n| n.start < first.start);
+    if is_before_all || is_after_all {
+        return SharedExponent::Stated(first.value.clone());
     }
+    // Whichever key it belongs to, the usual exponent is what the others would get anyway.
+    if first.value.is_usual_exponent() {
+        return SharedExponent::NotStated;
+    }
+    SharedExponent::Unclear
 }
 
 /// Whether `text` assigns a number other than 65537 to e anywhere: also in a string, a comment or a document.
