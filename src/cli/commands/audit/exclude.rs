@@ -2,55 +2,45 @@
 
 use std::path::{Component, Path, PathBuf};
 
-use globset::{GlobBuilder, GlobSet, GlobSetBuilder};
+use glob::{MatchOptions, Pattern};
 
 use crate::cli::failure::{Failure, Outcome};
 
-/// Patterns as in `.gitignore`: `*` stays within one name, and `**` crosses folders.
-pub struct Exclusions(GlobSet);
+/// As in `.gitignore`: `*` stays within one name, and `**` crosses folders.
+const OPTIONS: MatchOptions = MatchOptions {
+    case_sensitive: true,
+    require_literal_separator: true,
+    require_literal_leading_dot: false,
+};
+
+pub struct Exclusions(Vec<Pattern>);
 
 impl Exclusions {
     pub fn new(patterns: &[String]) -> Outcome<Self> {
-        let refuse = |error: globset::Error| {
-            Failure::new(format!("--exclude has a pattern that is not valid: {}", error.kind()))
-                .hint("write a name or a path, with * within a name and ** across folders, as in 'tests/**/*.pem'")
-        };
-        let mut set = GlobSetBuilder::new();
-        for pattern in patterns {
-            // A shell completes a folder as `./vendor/`.
-            let pattern = pattern
-                .strip_prefix("./")
-                .unwrap_or(pattern)
-                .trim_end_matches('/');
-            set.add(
-                GlobBuilder::new(pattern)
-                    .literal_separator(true)
-                    .build()
-                    .map_err(refuse)?,
-            );
-        }
-        set.build().map(Self).map_err(refuse)
+        let patterns = patterns.iter().map(|pattern| parse(pattern));
+        patterns.collect::<Outcome<_>>().map(Self)
     }
 
     /// Whether to skip `path`, which was met within the folder `root`. A pattern may match its name, its path
     /// from `root`, or its path as the audit prints it.
     pub fn skips_within(&self, root: &Path, path: &Path) -> bool {
-        self.matches(path)
+        self.matches_name_or_path(path)
             || path
                 .strip_prefix(root)
-                .is_ok_and(|within| self.0.is_match(within))
+                .is_ok_and(|within| self.is_match(within))
     }
 
     /// Whether to skip a path on the command line. A relative one is also skipped if it leads through a folder
     /// that is, so that a list of changed files gives the same result as their folder.
     pub fn skips_named(&self, path: &Path) -> bool {
         if path.is_absolute() {
-            return self.matches(path);
+            return self.matches_name_or_path(path);
         }
-        path.ancestors().any(|ancestor| self.matches(ancestor))
+        path.ancestors()
+            .any(|ancestor| self.matches_name_or_path(ancestor))
     }
 
-    fn matches(&self, path: &Path) -> bool {
+    fn matches_name_or_path(&self, path: &Path) -> bool {
         // `.` and `..` have no name, and no pattern is meant for them.
         let Some(name) = path.file_name() else {
             return false;
@@ -59,6 +49,25 @@ impl Exclusions {
             .components()
             .filter(|part| *part != Component::CurDir)
             .collect();
-        self.0.is_match(name) || self.0.is_match(plain)
+        self.is_match(Path::new(name)) || self.is_match(&plain)
     }
+
+    fn is_match(&self, path: &Path) -> bool {
+        let path = path.to_string_lossy();
+        self.0
+            .iter()
+            .any(|pattern| pattern.matches_with(&path, OPTIONS))
+    }
+}
+
+fn parse(pattern: &str) -> Outcome<Pattern> {
+    // A shell completes a folder as `./vendor/`.
+    let plain = pattern
+        .strip_prefix("./")
+        .unwrap_or(pattern)
+        .trim_end_matches('/');
+    Pattern::new(plain).map_err(|error| {
+        Failure::new(format!("--exclude has a pattern that is not valid: {}", error.msg))
+            .hint("write a name or a path, with * within a name and ** across folders, as in 'tests/**/*.pem'")
+    })
 }
