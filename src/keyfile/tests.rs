@@ -441,6 +441,21 @@ mod sets {
     }
 
     #[test]
+    fn a_set_whose_own_members_make_a_key_still_vouches_only_for_its_keys() {
+        let modulus = KEYS[0].public_key().modulus();
+        let as_numbers = format!("{{\"n\": \"{modulus:#x}\", \"e\": 65537}}");
+        let with_keys =
+            |object: &str, keys: &str| object.replacen('{', &format!("{{\"keys\": [{keys}], "), 1);
+
+        for object in [&as_numbers, &jwk(0)] {
+            let listing = listing(&with_keys(object, &jwk(1)));
+            assert_eq!((listing.entries.len(), listing.trusted()), (2, vec![1]));
+        }
+        assert!(listing(&with_keys(&as_numbers, "")).trusted().is_empty());
+        assert_eq!(listing(&with_keys(&jwk(0), "")).trusted(), [0]);
+    }
+
+    #[test]
     fn a_set_that_is_empty_or_not_quite_json_still_disowns_other_keys() {
         let [a, b] = [0, 1].map(|index| jwk(index).replace('\n', ""));
         let yaml = |index: usize| {

@@ -28,27 +28,41 @@ impl<R: Recogniser> Walk<'_, R> {
     /// Searches a node and all below it. An item keeps its origin only if it is the node itself, or if the
     /// node is a set that lists it.
     fn node(&mut self, node: &Node) -> Outcome<R> {
-        if !node.children.is_empty()
-            && let Some(record) = self.recogniser.record(node)
-        {
-            return self.record(node, record);
-        }
-        let Some(set_member) = self.recogniser.set_member(node) else {
-            return Ok(self.content(node)?.with_origin(Origin::Embedded));
+        let record = if node.children.is_empty() {
+            None
+        } else {
+            self.recogniser.record(node)
         };
+        match (self.recogniser.set_member(node), record) {
+            (Some(set_member), record) => self.set(node, set_member, record),
+            (None, Some(record)) => self.record(node, record),
+            (None, None) => Ok(self.content(node)?.with_origin(Origin::Embedded)),
+        }
+    }
 
+    /// Searches a set, whose items are those under `set_member`. Everything else in it stands beside the
+    /// set. That includes `record`, the item that the set's own members make up, if they do.
+    fn set(
+        &mut self,
+        node: &Node,
+        set_member: &Node,
+        record: Option<RecordMatch<R::Item>>,
+    ) -> Outcome<R> {
         // A set in a comment says nothing about the items that are listed.
         self.has_set |= !self.is_unlisted();
-        let mut findings = Findings::default();
+
+        let owns_child = record.as_ref().map(|record| record.owns_child);
+        let mut findings = match record {
+            Some(record) => beside_set(self.list([record.item])?.at(node.span())),
+            None => Findings::default(),
+        };
         for (index, child) in node.children.iter().enumerate() {
             let inner = if std::ptr::eq(child, set_member) {
                 self.content(child)?
+            } else if owns_child.is_some_and(|owns| owns(child.tag())) {
+                continue;
             } else {
-                let mut beside = self.node(child)?.with_origin(Origin::Embedded);
-                for location in beside.locations_mut() {
-                    location.is_beside_key_set = true;
-                }
-                beside
+                beside_set(self.node(child)?)
             };
             findings.append(self.under_child(index, child, inner)?);
         }
@@ -197,6 +211,15 @@ impl<R: Recogniser> Walk<'_, R> {
         }
         Ok(together.settle(apart))
     }
+}
+
+/// Marks `findings` as standing in a set's document without being members of the set.
+fn beside_set<R: Recogniser>(findings: Findings<R>) -> Findings<R> {
+    let mut findings = findings.with_origin(Origin::Embedded);
+    for location in findings.locations_mut() {
+        location.is_beside_key_set = true;
+    }
+    findings
 }
 
 /// Joins the items of a list as the lines of one text, if there are at least two.

@@ -365,6 +365,14 @@ const DIFFERENCES: &[Difference] = &[
         codes: [0, 1],
     },
     Difference {
+        reason: "a JWK Set whose own members make a key still trusts only its keys member",
+        script: "totient pubkey b --format jwk | tr -d '\\n' | sed 's/}$//' > file
+                 printf ', \"keys\": [%s]}' \"$(totient pubkey a --format jwk)\" >> file
+                 totient jwt sign -k b --claim a=b > token",
+        arguments: "jwt verify -k file token",
+        codes: [0, 1],
+    },
+    Difference {
         reason: "a token with no kid is tried against each key of a set",
         script: "printf '{\"keys\": [%s, %s]}' \"$(totient pubkey a --format jwk)\" \
                  \"$(totient pubkey b --format jwk)\" > file

@@ -34,6 +34,10 @@ pub(crate) fn set_member<'n, 't>(object: &'n Node<'t>) -> Option<&'n Node<'t>> {
     };
     // Of two members of one name, the last counts (RFC 7517, 5).
     let list = object.children.iter().rfind(is_keys)?;
+    if is_key(object) && list.children.is_empty() {
+        // A JWK may have members of any name (RFC 7517, 4), and this one lists no key.
+        return None;
+    }
     let may_be_key = |item: &Node| {
         is_key(item) || item.has_long_text() || item.children.iter().any(Node::has_long_text)
     };
