@@ -186,14 +186,14 @@ impl<'a> Candidate<'a> {
                 .naming
                 .max(member.map_or(Naming::Nothing, Naming::of)),
             value: value_of(number),
-            has_own_line: fills_line && number.radix != Radix::Base64 && !number.is_grouped,
+            has_own_line: fills_line && is_plain(number),
         }
     }
+}
 
-    /// Whether it is one word in hex or decimal, which is how moduli are listed.
-    fn is_plain(&self) -> bool {
-        self.number.radix != Radix::Base64 && !self.number.is_grouped
-    }
+/// Whether `number` is one word in hex or decimal, which is how moduli are listed.
+fn is_plain(number: &LooseNumber) -> bool {
+    number.radix != Radix::Base64 && !number.is_grouped
 }
 
 /// Base64 that does not decode counts as zero, which does not look like a modulus.
@@ -263,7 +263,7 @@ fn is_headed(first: &Candidate, lines: &Lines, column_count: usize) -> bool {
         words
             .any(|word| word.eq_ignore_ascii_case("modulus") || word.eq_ignore_ascii_case("moduli"))
     };
-    if !first.is_plain() {
+    if !is_plain(first.number) {
         return false;
     }
     if let Some(member) = first.location.members().next() {
@@ -312,7 +312,7 @@ impl<'a> Judge<'a> {
         likely.retain(|candidate| self.looks_like_modulus(&candidate.value));
 
         let first = sample[0];
-        if self.is_named && first.is_plain() && 2 * likely.len() >= sample.len() {
+        if self.is_named && is_plain(first.number) && 2 * likely.len() >= sample.len() {
             return Likeness::Moduli;
         }
         if 2 * likely.len() <= sample.len() {
@@ -343,7 +343,9 @@ impl<'a> Judge<'a> {
             Likeness::PerhapsModuli if may_report => {
                 Verdict::Report(Reason::PossibleModulus { bits })
             }
-            Likeness::Other if self.is_named && candidate.is_plain() && bits >= REPORTED_BITS => {
+            Likeness::Other
+                if self.is_named && is_plain(candidate.number) && bits >= REPORTED_BITS =>
+            {
                 if !self.looks_like_modulus(value) {
                     Verdict::Report(Reason::UnlikelyModulus { bits })
                 } else if bits < CONVINCING_BITS {

@@ -71,10 +71,7 @@ pub(super) fn check_audience(claims: &Object, expected: &str) -> Result<(), Reje
 
 /// Warns of each registered claim whose value has the wrong type.
 pub(super) fn wrong_types(claims: &Object) -> Vec<Warning> {
-    let wrong = claims.wrong_types(&REGISTERED);
-    wrong
-        .map(|(name, expected)| Warning::WrongJsonType { name, expected })
-        .collect()
+    Warning::of_wrong_types(claims, &REGISTERED)
 }
 
 /// A claim that its writer likely did not mean.

@@ -84,10 +84,7 @@ fn media_type(typ: &str) -> String {
 
 /// Warns of each registered parameter whose value has the wrong type.
 pub(super) fn wrong_types(header: &Object) -> Vec<Warning> {
-    let wrong = header.wrong_types(&REGISTERED);
-    wrong
-        .map(|(name, expected)| Warning::WrongJsonType { name, expected })
-        .collect()
+    Warning::of_wrong_types(header, &REGISTERED)
 }
 
 /// Why a header must not be signed.

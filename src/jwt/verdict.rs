@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::object::JsonType;
+use super::object::{JsonType, Object};
 use crate::keyfile::Objection;
 use crate::time;
 
@@ -79,6 +79,19 @@ pub(crate) enum Warning {
         bits: u64,
     },
     KeyNotForVerifying(Objection),
+}
+
+impl Warning {
+    /// Warns of each of the `registered` members that `object` has with a value of another type.
+    pub(super) fn of_wrong_types(
+        object: &Object,
+        registered: &[(&'static str, JsonType)],
+    ) -> Vec<Self> {
+        object
+            .wrong_types(registered)
+            .map(|(name, expected)| Self::WrongJsonType { name, expected })
+            .collect()
+    }
 }
 
 impl fmt::Display for Warning {

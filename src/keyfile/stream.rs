@@ -193,10 +193,7 @@ impl<R: Read> Stream<R> {
                 return self.skip_line();
             };
             let outcome = self.search(&self.text.as_bytes()[..end]);
-            let is_complete = outcome
-                .as_ref()
-                .is_ok_and(|contents| !contents.is_incomplete);
-            if !is_complete && self.narrow() {
+            if is_tangled(&outcome) && self.narrow() {
                 continue;
             }
 
@@ -236,11 +233,8 @@ impl<R: Read> Stream<R> {
             return Ok(Contents::default());
         }
         let outcome = read(text);
-        let is_tangled = !outcome
-            .as_ref()
-            .is_ok_and(|contents| !contents.is_incomplete);
         // Source code is often too tangled to search. That is worth a report only if it could hold a key.
-        if is_tangled && !has_encoded_data(&text::decode(text)) {
+        if is_tangled(&outcome) && !has_encoded_data(&text::decode(text)) {
             return Ok(Contents::default());
         }
         outcome
@@ -411,6 +405,14 @@ impl<R: Read> Stream<R> {
 /// Reads all that `content` holds, with no passphrase.
 fn read(content: &[u8]) -> Result<Contents, Error> {
     Ok(Reader::new().list(content)?.into_contents())
+}
+
+/// Whether the search gave up on all of a text, or on a part of it.
+fn is_tangled(outcome: &Result<Contents, Error>) -> bool {
+    match outcome {
+        Ok(contents) => contents.is_incomplete,
+        Err(_) => true,
+    }
 }
 
 /// Whether a binary file that starts with `head` is worth reading on.

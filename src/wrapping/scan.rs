@@ -159,10 +159,9 @@ impl<R: Recogniser> Walk<'_, R> {
         }
 
         if let Some(tree) = self.tree(rest, start, unclosed)? {
-            let mut findings = self.document(rest, &tree)?;
-            if !starts_line(before) {
-                findings = findings.with_origin(Origin::Embedded);
-            }
+            let findings = self
+                .document(rest, &tree)?
+                .with_origin(origin_after(before));
             let is_closed = tree.root.is_closed();
             return Ok(Some(Reading {
                 len: tree.len,
@@ -173,10 +172,9 @@ impl<R: Recogniser> Walk<'_, R> {
 
         if let Some((armour, len)) = Armour::parse(rest) {
             self.budget.consume(len)?;
-            let mut findings = self.armour_in_text(&rest[..len], &armour)?;
-            if !starts_line(before) {
-                findings = findings.with_origin(Origin::Embedded);
-            }
+            let findings = self
+                .armour_in_text(&rest[..len], &armour)?
+                .with_origin(origin_after(before));
             return Ok(Some(Reading {
                 len,
                 findings,
@@ -199,9 +197,7 @@ impl<R: Recogniser> Walk<'_, R> {
 
         if let Some(found) = self.recogniser.grammar(rest, previous) {
             let mut reading = self.text_match(rest, found)?;
-            if !starts_line(before) {
-                reading.findings = reading.findings.with_origin(Origin::Embedded);
-            }
+            reading.findings = reading.findings.with_origin(origin_after(before));
             return Ok(Some(reading));
         }
 
@@ -435,12 +431,15 @@ fn line_len(text: &str) -> usize {
     text.find('\n').unwrap_or(text.len())
 }
 
-/// Whether only an indent stands between the start of a line and the end of `before`.
-fn starts_line(before: &[u8]) -> bool {
+/// The origin of a format that follows `before`. It is declared if only an indent stands before it on its line.
+fn origin_after(before: &[u8]) -> Origin {
     let indent = before
         .iter()
         .rev()
         .take_while(|byte| b" \t".contains(byte))
         .count();
-    matches!(before[..before.len() - indent].last(), None | Some(b'\n'))
+    match before[..before.len() - indent].last() {
+        None | Some(b'\n') => Origin::Declared,
+        Some(_) => Origin::Embedded,
+    }
 }

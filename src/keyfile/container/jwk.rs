@@ -131,13 +131,19 @@ pub(super) fn refuse_other_base(record: &Node, modulus: &str) -> Result<(), Erro
     Ok(())
 }
 
-fn check_type(object: &Node, kind: &str) -> Result<(), Error> {
-    if object.is_cut() {
+/// Refuses a record that the text cuts short, or that has a syntax error in it.
+pub(super) fn check_closed(record: &Node) -> Result<(), Error> {
+    if record.is_cut() {
         return Err(Error::Truncated);
     }
-    if !object.is_closed() {
+    if !record.is_closed() {
         return Err(Error::Damaged("its JSON is not valid"));
     }
+    Ok(())
+}
+
+fn check_type(object: &Node, kind: &str) -> Result<(), Error> {
+    check_closed(object)?;
     // A key store adds a suffix for where it keeps the key, as in `RSA-HSM`.
     match &*kind.split('-').next().unwrap_or(kind).to_ascii_uppercase() {
         "RSA" => Ok(()),

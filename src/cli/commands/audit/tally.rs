@@ -126,9 +126,7 @@ impl Tally {
         match self.verbosity {
             Verbosity::Quiet => {}
             Verbosity::Usual if count > MOST_WARNINGS => self.hidden_warnings += 1,
-            Verbosity::Usual | Verbosity::EveryPlace => {
-                terminal::warn(terminal::printable(&message))
-            }
+            Verbosity::Usual | Verbosity::EveryPlace => terminal::warn(message),
         }
     }
 

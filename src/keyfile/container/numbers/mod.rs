@@ -25,9 +25,9 @@ use name::Part;
 use text::SharedExponent;
 use value::Value;
 
+use super::jwk;
 use crate::keyfile::cause::Cause;
 use crate::keyfile::entry::{Content, Entry};
-use crate::keyfile::error::Error;
 use crate::keyfile::key::Format;
 use crate::keyfile::parts::StatedNumbers;
 use crate::keyfile::warning::Warning;
@@ -64,16 +64,9 @@ pub(crate) fn read_record(record: &Node) -> Option<RecordMatch<Entry>> {
         return None;
     }
 
-    let entry = if record.is_closed() {
-        key::entry(&block, &SharedExponent::NotStated)
-    } else if record.is_cut() {
-        Entry::unusable(Format::Numbers, key::role(&block), Error::Truncated)
-    } else {
-        Entry::unusable(
-            Format::Numbers,
-            key::role(&block),
-            Error::Damaged("its JSON is not valid"),
-        )
+    let entry = match jwk::check_closed(record) {
+        Ok(()) => key::entry(&block, &SharedExponent::NotStated),
+        Err(error) => Entry::unusable(Format::Numbers, key::role(&block), error),
     };
     Some(RecordMatch {
         item: entry,

@@ -1,5 +1,6 @@
 //! The names that the numbers of a key go by, and the syntax of `name =`.
 
+use super::literal::skip;
 use crate::wrapping::digits::span;
 
 /// The longest name of a part, with its punctuation.
@@ -102,8 +103,7 @@ impl<'a> Assignment<'a> {
         }
 
         let after_name = without_size(&text[len..]);
-        let operator =
-            &after_name[span(after_name.as_bytes(), |byte| byte == b' ' || byte == b'\t')..];
+        let operator = skip(after_name, b" \t");
         let rest = operator
             .strip_prefix(":=")
             .or_else(|| operator.strip_prefix(['=', ':']))?;
