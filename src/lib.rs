@@ -22,6 +22,7 @@ mod certificate;
 pub mod cli;
 #[cfg(feature = "cli")]
 mod diagnosis;
+mod echo;
 pub mod envelope;
 pub mod factor;
 #[cfg(fuzzing)]

@@ -6,6 +6,7 @@ use std::path::Path;
 
 /// Each top-level module with its floor.
 const FLOORS: &[(&str, u8)] = &[
+    ("echo", 0),
     ("kernel", 1),
     ("parallel", 1),
     ("read_buffer", 1),

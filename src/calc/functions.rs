@@ -9,6 +9,7 @@ use super::error::{Error, Outcome};
 use super::integer_functions::{self as whole, natural, small};
 use super::value::Value;
 use super::{binomial, logarithm, residues};
+use crate::echo;
 use crate::modular::Reduction;
 use crate::num::{BigInt, BigRational, BigUint};
 use crate::prime;
@@ -227,10 +228,7 @@ pub fn apply(arithmetic: &mut Arithmetic, name: &str, arguments: &[Value]) -> Ou
             if *count == 1 { "" } else { "s" },
             arguments.len()
         ),
-        None => format!(
-            "there is no function '{}'",
-            name.chars().take(20).collect::<String>()
-        ),
+        None => format!("there is no function '{}'", echo::shorten(name)),
     };
     Err(Error::new(message).hint("`totient calc --help` lists the functions"))
 }

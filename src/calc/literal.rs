@@ -5,15 +5,12 @@ use super::limits::Limit;
 use super::spelling::characters::{is_superscript, lowered};
 use super::spelling::comment::{Mark, mark};
 use super::spelling::groups::grouped_len;
+use crate::echo;
 use crate::num::{BigInt, BigRational, BigUint};
 
 /// The hint for a word that is neither a number nor a name.
 pub fn hex_hint(word: &str) -> Option<String> {
-    let shown = if word.len() > 20 {
-        format!("{}…", word.get(..20)?)
-    } else {
-        word.to_owned()
-    };
+    let shown = echo::shorten(word);
     word.bytes()
         .all(|byte| byte.is_ascii_hexdigit())
         .then(|| format!("if it is hex, it needs the prefix 0x: 0x{shown}"))

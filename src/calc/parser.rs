@@ -6,6 +6,7 @@
 use super::error::Problem;
 use super::lexer::{Lexer, Token};
 use super::limits::Limit;
+use crate::echo;
 use crate::num::{BigInt, BigRational, BigUint};
 
 const MAX_NESTING: usize = 256;
@@ -98,7 +99,7 @@ impl<'a> Parser<'a> {
             Token::Number(_) => "a number".to_owned(),
             Token::Exponent(_) => "an exponent".to_owned(),
             Token::Name(text) | Token::Symbol(text) => {
-                format!("'{}'", text.chars().take(20).collect::<String>())
+                format!("'{}'", echo::shorten(text))
             }
             Token::End => "the end".to_owned(),
         };

@@ -9,6 +9,7 @@ use super::parser::{self, Statement, Step};
 use super::spelling::characters::is_superscript;
 use super::value::Value;
 use super::{functions, literal};
+use crate::echo;
 use crate::num::BigInt;
 
 #[derive(Default)]
@@ -131,7 +132,7 @@ impl Session {
             };
             Error::new(format!(
                 "'{}' is not a number or a known name",
-                name.chars().take(20).collect::<String>()
+                echo::shorten(name)
             ))
             .hint(hint)
         })

@@ -7,6 +7,7 @@ use std::str::FromStr;
 use der::asn1::ObjectIdentifier;
 
 use super::name::Name;
+use crate::echo;
 use crate::keyfile::certificate::ATTRIBUTES;
 use crate::keyfile::write::encode;
 use crate::text;
@@ -125,15 +126,20 @@ fn starts_attribute(text: &str) -> bool {
 
 /// With the strings and the upper bounds of RFC 5280, A.1.
 fn attribute(part: &str, separator: char) -> Result<Attribute, String> {
-    let unnamed =
-        || format!("'{part}' is not NAME=VALUE; write a {separator} in a value as \\{separator}");
+    let unnamed = || {
+        format!(
+            "'{}' is not NAME=VALUE; write a {separator} in a value as \\{separator}",
+            echo::shorten(part)
+        )
+    };
     let (name, value) = part
         .split_once('=')
         .map(|(name, value)| (name.trim(), value.trim()))
         .ok_or_else(unnamed)?;
     let unknown = || {
         format!(
-            "'{name}' is none of {}",
+            "'{}' is none of {}",
+            echo::shorten(name),
             ATTRIBUTES.map(|(_, name)| name).join(", ")
         )
     };

@@ -31,6 +31,9 @@ pub struct Failure {
     /// Lines that show the place.
     pub excerpt: Vec<String>,
     pub hints: Vec<String>,
+    /// A message that repeats nothing of the input, for a command that goes on after this failure. See
+    /// [`report`](super::io::terminal::report).
+    pub without_quotes: Option<String>,
 }
 
 impl Failure {
@@ -40,6 +43,7 @@ impl Failure {
             message: Some(message.to_string()),
             excerpt: Vec::new(),
             hints: Vec::new(),
+            without_quotes: None,
         }
     }
 
@@ -60,10 +64,19 @@ impl Failure {
         hints.into_iter().fold(self, Self::hint)
     }
 
+    pub fn without_quotes(self, message: impl Display) -> Self {
+        Self {
+            without_quotes: Some(message.to_string()),
+            ..self
+        }
+    }
+
     /// Names the file, line or argument that the message is about.
     pub fn at(self, place: impl Display) -> Self {
+        let with_place = |message| format!("{place}: {message}");
         Self {
-            message: self.message.map(|message| format!("{place}: {message}")),
+            message: self.message.map(with_place),
+            without_quotes: self.without_quotes.map(with_place),
             ..self
         }
     }

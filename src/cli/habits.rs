@@ -5,6 +5,7 @@ use std::ffi::OsString;
 use clap::Command;
 
 use super::failure::{Failure, Outcome};
+use crate::echo;
 
 /// Commands of `openssl`, and ours.
 const OPENSSL_COMMANDS: [(&[&str], &str); 8] = [
@@ -192,6 +193,7 @@ pub fn refuse_single_hyphens(command: &Command, words: &[OsString]) -> Outcome<(
             }
             None => continue,
         };
+        let name = echo::shorten(name);
         return Err(Failure::new(format!("there is no flag -{name}")).hint(hint));
     }
     Ok(())

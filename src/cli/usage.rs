@@ -2,13 +2,14 @@
 
 use std::ffi::OsString;
 
-use clap::error::{ContextKind, ErrorKind};
+use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{Command, CommandFactory, FromArgMatches};
 
 use super::commands::Invocation;
 use super::failure::{Failure, Outcome};
 use super::habits;
 use super::io::{output, terminal};
+use crate::echo;
 
 const NUMBER_COMMANDS: &[&str] = &[
     "isprime",
@@ -105,7 +106,7 @@ pub fn parse() -> Outcome<Option<Invocation>> {
         }
         _ => {
             let subcommand = subcommand.and_then(|name| command.find_subcommand(name));
-            Err(explain(&error, subcommand, &words))
+            Err(explain(&shorten_quotes(error), subcommand, &words))
         }
     }
 }
@@ -117,6 +118,26 @@ fn innermost<'a>(command: &'a Command, words: &[OsString]) -> &'a Command {
         .skip(2)
         .find_map(|word| command.find_subcommand(word))
         .unwrap_or(command)
+}
+
+/// Shortens the words of the command line that clap's message repeats.
+fn shorten_quotes(mut error: clap::Error) -> clap::Error {
+    for kind in [
+        ContextKind::InvalidArg,
+        ContextKind::InvalidSubcommand,
+        ContextKind::InvalidValue,
+    ] {
+        let Some(ContextValue::String(word)) = error.get(kind) else {
+            continue;
+        };
+        let shown = if kind == ContextKind::InvalidValue {
+            echo::shorten(word).into_owned()
+        } else {
+            terminal::unknown_word(word)
+        };
+        error.insert(kind, ContextValue::String(shown));
+    }
+    error
 }
 
 /// A usage error in the shape of every other: clap's first paragraph, then hints.

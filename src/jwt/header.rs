@@ -3,6 +3,7 @@
 use super::algorithm::Algorithm;
 use super::object::{JsonType, Object};
 use super::verdict::{Rejection, Warning};
+use crate::echo;
 
 /// The registered parameters, with their types. `b64` is from RFC 7797.
 const REGISTERED: [(&str, JsonType); 12] = [
@@ -92,9 +93,9 @@ pub(super) fn wrong_types(header: &Object) -> Vec<Warning> {
 pub(crate) enum BadHeader {
     #[error("crit must be a list of one or more names")]
     CritNotNames,
-    #[error("crit names {0:?}, which is a standard parameter or is named twice")]
+    #[error("crit names {:?}, which is a standard parameter or is named twice", echo::shorten(.0))]
     CritNotExtension(String),
-    #[error("crit names {0:?}, which the header does not have")]
+    #[error("crit names {:?}, which the header does not have", echo::shorten(.0))]
     CritAbsent(String),
     #[error("b64 is false, but the payload would be encoded all the same")]
     UnencodedPayload,

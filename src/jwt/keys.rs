@@ -14,9 +14,6 @@ use super::verdict::Rejection;
 use crate::keyfile::{EntryKind, Error, KeyFile, Listing, Purpose, Refusal};
 use crate::rsa::PublicKey;
 
-/// The most characters of a `kid` that a rejection repeats.
-const LONGEST_KID: usize = 80;
-
 pub(super) enum Selection {
     Key(Box<KeyFile>),
     /// The file has keys, and none of them can have signed the token.
@@ -71,13 +68,12 @@ fn by_key_id(
 }
 
 fn explain_unknown_key_id(keys: &Listing, kid: &str) -> Rejection {
-    let shown = format!("{kid:.LONGEST_KID$}");
     match keys.with_key_id(kid, &keys.all()).first() {
         Some(&i) => Rejection::UndeclaredKey {
-            kid: shown,
+            kid: kid.to_owned(),
             place: keys.entries[i].place(),
         },
-        None => Rejection::UnknownKeyId(shown),
+        None => Rejection::UnknownKeyId(kid.to_owned()),
     }
 }
 

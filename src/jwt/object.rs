@@ -8,6 +8,7 @@ use std::fmt;
 use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
+use crate::echo;
 use crate::text;
 
 const MAX_DEPTH: usize = 32;
@@ -24,7 +25,7 @@ pub(crate) enum Fault {
     Syntax(#[from] serde_json::Error),
     #[error("it is not a JSON value: {0}")]
     Value(serde_json::Error),
-    #[error("it has the name {0:?} twice")]
+    #[error("it has the name {:?} twice", echo::shorten(.0))]
     Duplicate(String),
     #[error("it is over the limit of {MAX_DEPTH} levels")]
     TooDeep,

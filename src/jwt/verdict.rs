@@ -3,32 +3,35 @@
 use std::fmt;
 
 use super::object::{JsonType, Object};
+use crate::echo::{self, shorten};
 use crate::keyfile::Objection;
 use crate::time;
 
 /// Why a token is not valid. A field that comes from the token holds its JSON, and is shown shortened.
 #[derive(Debug, PartialEq, thiserror::Error)]
 pub(crate) enum Rejection {
-    #[error("its alg is {0:.80}, which is not an RSA signature")]
+    #[error("its alg is {}, which is not an RSA signature", shorten(.0))]
     UnsupportedAlgorithm(String),
     #[error("its alg is {found}, and {expected} was asked for")]
     WrongAlgorithm {
         found: &'static str,
         expected: &'static str,
     },
-    #[error("its header has crit {0:.80}, and no extension is known")]
+    #[error("its header has crit {}, and no extension is known", shorten(.0))]
     Critical(String),
     #[error(
         "its header has b64 false, and a payload that is not encoded (RFC 7797) is not supported"
     )]
     UnencodedPayload,
-    #[error("its type is not {expected:?}: typ is {found:.80}")]
+    #[error("its type is not {:?}: typ is {}", shorten(.expected), shorten(.found))]
     WrongType { expected: String, found: String },
 
-    #[error("its kid is {0:?}, and no key in the set has that")]
+    #[error("its kid is {:?}, and no key in the set has that", echo::name(.0))]
     UnknownKeyId(String),
     #[error(
-        "its kid is {kid:?}, and the key with that name ({place:.80}) is not one that the set declares"
+        "its kid is {:?}, and the key with that name ({}) is not one that the set declares",
+        echo::name(.kid),
+        shorten(.place)
     )]
     UndeclaredKey { kid: String, place: String },
     #[error("the set declares no key; its other members do not count")]
@@ -53,9 +56,9 @@ pub(crate) enum Rejection {
     Expired { exp: f64, now: f64 },
     #[error("it is not yet valid: its nbf is {}, and the time is {}", time::format_beside(*.nbf, *.now), time::format_beside(*.now, *.nbf))]
     NotYetValid { nbf: f64, now: f64 },
-    #[error("its issuer is not {expected:?}: iss is {found:.200}")]
+    #[error("its issuer is not {:?}: iss is {}", shorten(.expected), shorten(.found))]
     WrongIssuer { expected: String, found: String },
-    #[error("its audience is not {expected:?}: aud is {found:.200}")]
+    #[error("its audience is not {:?}: aud is {}", shorten(.expected), shorten(.found))]
     WrongAudience { expected: String, found: String },
 
     /// The policy is strict, and the token is valid but for this.

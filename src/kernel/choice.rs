@@ -2,6 +2,8 @@
 
 use std::sync::OnceLock;
 
+use crate::echo;
+
 /// A set of inner loops. Each needs the CPU features of those before it, and falls back on them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Kernel {
@@ -56,7 +58,7 @@ impl Kernel {
         let value = std::env::var_os("TOTIENT_KERNEL").unwrap_or_default();
         match value.to_string_lossy().trim() {
             "" => Ok(Self::ALL[Self::ALL.len() - 1]),
-            name => Self::named(name).ok_or_else(|| name.to_owned()),
+            name => Self::named(name).ok_or_else(|| echo::shorten(name).into_owned()),
         }
     }
 

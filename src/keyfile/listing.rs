@@ -13,6 +13,7 @@ use super::entry::{Content, Entry, EntryKind, Role};
 use super::error::Error;
 use super::key::Format;
 use super::leftover::Leftover;
+use crate::echo;
 use crate::num::BigUint;
 use crate::wrapping::{Found, Origin};
 
@@ -252,11 +253,14 @@ impl<'a> Listing<'a> {
         let entry = &self.entries[i];
         let number = i + 1;
         let place = entry.place();
+        let place = echo::shorten(&place);
         // The place has the names of members in it already.
         let is_member = |name: &str| entry.location.members().any(|member| member == name);
         match entry.names().first() {
-            Some(name) if !is_member(name) => format!("entry {number} ({name:.80}, {place:.80})"),
-            _ => format!("entry {number} ({place:.80})"),
+            Some(name) if !is_member(name) => {
+                format!("entry {number} ({}, {place})", echo::name(name))
+            }
+            _ => format!("entry {number} ({place})"),
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use crate::echo;
 use crate::rsa::{Encryption, Hash, Signing, Usage};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -52,9 +53,11 @@ pub(crate) enum Objection {
 impl fmt::Display for Objection {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Use(stated) => write!(f, "its use is \"{stated:.80}\""),
-            Self::Operations(listed) => write!(f, "its key_ops are [{:.200}]", listed.join(", ")),
-            Self::Algorithm(name) => write!(f, "its alg is {name:.80}"),
+            Self::Use(stated) => write!(f, "its use is \"{}\"", echo::shorten(stated)),
+            Self::Operations(listed) => {
+                write!(f, "its key_ops are [{}]", echo::shorten(&listed.join(", ")))
+            }
+            Self::Algorithm(name) => write!(f, "its alg is {}", echo::shorten(name)),
         }
     }
 }

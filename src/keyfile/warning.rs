@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::error::Error;
+use crate::echo;
 
 /// Something to know before trusting that a key is the one that was meant.
 ///
@@ -92,7 +93,7 @@ pub(crate) enum Omission {
 impl fmt::Display for Omission {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Member(name) => write!(f, "the member {name}"),
+            Self::Member(name) => write!(f, "the member {}", echo::shorten(name)),
             Self::Identifier(name) => write!(f, "the identifier {name}"),
             Self::Pkcs8Attributes => f.write_str("the key's PKCS#8 attributes"),
             Self::HostsOrOptions => f.write_str("the hosts or the options before the key"),

@@ -6,8 +6,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::case::{Case, MAX_KEY_PART, Reply};
-use super::outcome::{Checked, Difference, Miss, abridged};
+use super::outcome::{Checked, Difference, Miss};
 use super::task::{Job, Task};
+use crate::echo;
 use crate::rsa::Hash;
 
 /// Whose the answers are.
@@ -162,8 +163,8 @@ fn merge<'a>(
         match (question.field(name), answer.field(name)) {
             (None, Some(given)) => question.fields.push(given.clone()),
             (Some(asked), Some(given)) if !canonical(&asked.value).eq(canonical(&given.value)) => {
-                let expected = format!("{}, as in the question", abridged(&asked.value));
-                return Err(answer.failure(name, expected, abridged(&given.value)));
+                let expected = format!("{}, as in the question", echo::shorten(&asked.value));
+                return Err(answer.failure(name, expected, echo::shorten(&given.value)));
             }
             _ => {}
         }

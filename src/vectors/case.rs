@@ -4,7 +4,8 @@ use std::borrow::Cow;
 use std::fmt::Display;
 
 use super::dialect::{Dialect, same_name, squeezed};
-use super::outcome::{Checked, Difference, File, Miss, Place, abridged};
+use super::outcome::{Checked, Difference, File, Miss, Place};
+use crate::echo;
 use crate::num::{BigInt, BigUint};
 
 /// The most fields that are read as one case. No published case has thirty.
@@ -133,14 +134,14 @@ impl<'a> Case<'a> {
 
     /// The name of a hash, a padding or the like, whatever its letter case and punctuation.
     pub fn word(&self, name: &str) -> Checked<String> {
-        Ok(squeezed(&abridged(self.text(name)?)))
+        Ok(squeezed(self.text(name)?))
     }
 
     /// A skip, because field `name` holds a kind of `thing` that we do not have.
     pub fn unsupported(&self, thing: &str, name: &str) -> Miss {
         Miss::Skipped(format!(
             "the {thing} {} is not supported",
-            abridged(self.text(name).unwrap_or_default())
+            echo::shorten(self.text(name).unwrap_or_default())
         ))
     }
 
@@ -160,14 +161,19 @@ impl<'a> Case<'a> {
         } else {
             parse(text)
         };
-        value.ok_or_else(|| self.failure(name, what, format!("'{}'", abridged(text.trim()))))
+        value.ok_or_else(|| self.failure(name, what, format!("'{}'", echo::shorten(text.trim()))))
     }
 
     /// A size or a count.
     pub fn decimal(&self, name: &str) -> Checked<u64> {
-        let text = abridged(self.text(name)?);
-        text.parse()
-            .map_err(|_| self.failure(name, "a number in decimal", format!("'{text}'")))
+        let text = self.text(name)?;
+        text.parse().map_err(|_| {
+            self.failure(
+                name,
+                "a number in decimal",
+                format!("'{}'", echo::shorten(text)),
+            )
+        })
     }
 
     pub fn integer(&self, name: &str) -> Checked<BigInt> {
@@ -218,7 +224,7 @@ impl<'a> Case<'a> {
         }
         Err(self.disagreement(
             "Result",
-            abridged(self.text("Result")?),
+            echo::shorten(self.text("Result")?),
             self.dialect.verdict(passes),
         ))
     }

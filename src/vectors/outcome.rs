@@ -41,11 +41,3 @@ pub struct Outcome {
     pub name: Option<String>,
     pub result: Checked,
 }
-
-/// The start of a user's text, to quote in a reason.
-pub fn abridged(text: &str) -> String {
-    match text.char_indices().nth(200) {
-        Some((end, _)) => format!("{}…", &text[..end]),
-        None => text.to_owned(),
-    }
-}

@@ -4,7 +4,8 @@ use super::case::{Case, Check};
 use super::check::{arithmetic, encryption, primality, primitive, signature};
 use super::dialect::Dialect;
 use super::keygen;
-use super::outcome::{Miss, Outcome, abridged};
+use super::outcome::{Miss, Outcome};
+use crate::echo;
 
 type Names = &'static [&'static str];
 
@@ -103,17 +104,26 @@ pub struct Job<'a> {
     pub task: Result<Task, Miss>,
 }
 
+/// The most fields that the reason for a skip lists.
+const MOST_NAMED_FIELDS: usize = 12;
+
 impl<'a> Job<'a> {
     pub fn new(case: Case<'a>, task: Option<Task>) -> Self {
         let unknown = || {
             let names: Vec<_> = case
                 .fields
                 .iter()
-                .map(|field| abridged(field.name))
+                .take(MOST_NAMED_FIELDS)
+                .map(|field| echo::shorten(field.name))
                 .collect();
+            let more = if case.fields.len() > names.len() {
+                ", …"
+            } else {
+                ""
+            };
             Miss::Skipped(format!(
-                "no check is known for the fields {}",
-                abridged(&names.join(", "))
+                "no check is known for the fields {}{more}",
+                names.join(", ")
             ))
         };
         Self {
@@ -134,7 +144,12 @@ impl<'a> Job<'a> {
     /// ACVP numbers its cases. A CAVP answer is named by its question, since it stands in another file.
     fn name(&self) -> Option<String> {
         let case = &self.case;
-        let number = |name: &str| Some(format!("{name} {}", abridged(&case.field(name)?.value)));
+        let number = |name: &str| {
+            Some(format!(
+                "{name} {}",
+                echo::shorten(&case.field(name)?.value)
+            ))
+        };
         let numbers: Vec<_> = match case.dialect {
             Dialect::Acvp => ["vsId", "tgId", "tcId"]
                 .into_iter()

@@ -1,6 +1,8 @@
 //! Where the search found something, and how the input offered it.
 
 use std::fmt;
+
+use crate::echo;
 use std::ops::Range;
 
 /// How an input offers an item. The variants run from the most trusted to the least, and of several
@@ -113,9 +115,9 @@ impl fmt::Display for Location {
         }
         for step in self.path.iter().rev() {
             match step {
-                Step::Member(name) => write!(f, ".{name}")?,
+                Step::Member(name) => write!(f, ".{}", echo::name(name))?,
                 Step::Item(index) => write!(f, "[{index}]")?,
-                Step::Element(name) => write!(f, "<{name}>")?,
+                Step::Element(name) => write!(f, "<{}>", echo::name(name))?,
             }
         }
         Ok(())

@@ -26,6 +26,7 @@ mod pty;
 mod released;
 mod replacing;
 mod rsa;
+mod secrets;
 mod shell;
 mod spellings;
 mod stored;

@@ -91,6 +91,13 @@ impl Shell {
         String::from_utf8(self.read(name)).unwrap()
     }
 
+    /// The binary itself, for arguments that no shell should see.
+    pub fn program(&self) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_totient"));
+        command.current_dir(self.path()).stdin(Stdio::null());
+        command
+    }
+
     pub fn command(&self, script: &str) -> Command {
         let ours = Path::new(env!("CARGO_BIN_EXE_totient"))
             .parent()

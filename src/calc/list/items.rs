@@ -11,6 +11,7 @@ use crate::calc::spelling::characters::{is_binding, is_operator, is_superscript}
 use crate::calc::spelling::comment::check_marks;
 use crate::calc::spelling::groups::{grouped_len, is_grouped, is_in_lakhs, unsigned};
 use crate::calc::spelling::unquoted;
+use crate::echo;
 
 /// Where the items go.
 pub trait Sink {
@@ -32,14 +33,9 @@ fn is_digit(c: char) -> bool {
     c.is_ascii_digit()
 }
 
-/// The start of `text`, for a message.
+/// Shortens `text` and puts it in quotes, for a message.
 pub fn quoted(text: &str) -> String {
-    let cut = if text.chars().nth(40).is_some() {
-        "…"
-    } else {
-        ""
-    };
-    format!("'{}{cut}'", text.chars().take(40).collect::<String>())
+    format!("'{}'", echo::shorten(text))
 }
 
 pub fn ambiguous(text: &str, reading: &str, hint: &str) -> Error {

@@ -2,6 +2,7 @@
 
 use super::comment::uncommented;
 use super::groups::unsigned;
+use crate::echo;
 
 fn is_digits(text: &str) -> bool {
     text.bytes().all(|byte| byte.is_ascii_digit())
@@ -35,7 +36,8 @@ pub fn doubt(text: &str) -> Option<String> {
     let is_padded = exponent.parse::<usize>().ok()? > fraction.len();
     (printed && is_padded && written.len() <= 60).then(|| {
         format!(
-            "{written} is how a spreadsheet rounds a number, so digits may be lost; they are read as zeros"
+            "{} is how a spreadsheet rounds a number, so digits may be lost; they are read as zeros",
+            echo::shorten(written)
         )
     })
 }

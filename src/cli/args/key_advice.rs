@@ -7,7 +7,8 @@ use zeroize::Zeroizing;
 
 use crate::cli::failure::Failure;
 use crate::cli::io::input::SMALL_FILE_LIMIT;
-use crate::cli::io::terminal;
+use crate::cli::io::terminal::{self, path_word};
+use crate::echo;
 use crate::envelope::is_envelope;
 use crate::keyfile::{
     Cause, Entry, Error, ForeignFormat, Format, Leftover, Listing, Naming, Radix, Reader, Refusal,
@@ -108,18 +109,8 @@ fn leftover_hint(listing: &Listing) -> Option<&'static str> {
     })
 }
 
-/// A path as one word of a command.
-fn word(path: &Path) -> String {
-    let name = path.to_string_lossy();
-    terminal::shell_word(&if name.starts_with('-') {
-        format!("./{name}")
-    } else {
-        name.into_owned()
-    })
-}
-
 pub fn how_to_choose(path: Option<&Path>) -> String {
-    let file = path.map_or(String::new(), |path| format!(" {}", word(path)));
+    let file = path.map_or(String::new(), |path| format!(" {}", path_word(path)));
     format!("`totient inspect{file} --all` lists its entries; --index or --kid takes one")
 }
 
@@ -178,9 +169,15 @@ fn unsettled(listing: &Listing, names: &[String]) -> Failure {
             format!("there is no entry {}: it has {count}", index + 1)
         }
         (_, Some(name)) if listing.named(name, &listing.all()).is_empty() => {
-            format!("no key in it has the name or fingerprint '{name}'")
+            format!(
+                "no key in it has the name or fingerprint '{}'",
+                echo::shorten(name)
+            )
         }
-        (_, Some(name)) => format!("it holds different keys under the name '{name}'"),
+        (_, Some(name)) => format!(
+            "it holds different keys under the name '{}'",
+            echo::name(name)
+        ),
         _ => "it holds different keys".to_owned(),
     };
     let picks_one = |name: &&String| {
@@ -195,7 +192,7 @@ fn unsettled(listing: &Listing, names: &[String]) -> Failure {
         .iter()
         .take(MOST)
         .filter(picks_one)
-        .map(|name| name.chars().take(80).collect::<String>())
+        .map(|name| echo::name(name))
         .collect();
     let more = if names.len() > MOST { ", …" } else { "" };
     Failure::new(message).hints(
@@ -255,7 +252,7 @@ fn conversion(error: &Error, entry: &Entry, path: Option<&Path>) -> Option<Strin
     const LEGACY: &str = "-provider legacy -provider default";
     // Another program reads the file only if nothing is wrapped around the key.
     let path = path.filter(|_| entry.is_unwrapped());
-    let file = path.map_or("FILE".to_owned(), word);
+    let file = path.map_or("FILE".to_owned(), path_word);
     let fresh = |ending: &str| {
         let names = (1..).map(|n| {
             format!(
@@ -268,7 +265,7 @@ fn conversion(error: &Error, entry: &Entry, path: Option<&Path>) -> Option<Strin
                 }
             )
         });
-        word(Path::new(
+        path_word(Path::new(
             &names
                 .into_iter()
                 .find(|name| !Path::new(name).exists())

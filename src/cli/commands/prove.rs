@@ -65,7 +65,7 @@ impl Args {
             match argument.existing_file() {
                 Some(name) => failure.hint(format!(
                     "if it is a certificate: totient prove --check {}",
-                    terminal::shell_word(name)
+                    terminal::path_word(Path::new(name))
                 )),
                 None => failure,
             }

@@ -115,7 +115,7 @@ impl Args {
         });
         let mut answer = Answer::Yes;
         for (path, verdict) in paths.iter().zip(verdicts) {
-            let name = terminal::path_name(path);
+            let name = terminal::exact_path(path);
             match &verdict {
                 Err(failure) => terminal::report(failure),
                 _ if self.quiet => {}

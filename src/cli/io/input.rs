@@ -36,16 +36,35 @@ pub fn named(path: Option<&Path>) -> Option<&Path> {
     path.filter(|path| path.as_os_str() != "-")
 }
 
-/// Failure to open `name`, which may be no name but the message or signature itself.
-fn unopened(name: &str, error: &io::Error) -> Failure {
+/// Explains a failure to open `path`, which may be no path but the key, message or signature itself.
+fn unopened(path: &Path, error: &io::Error) -> Failure {
+    let failure = Failure::io("read", terminal::path_name(path), error);
     let is_absent = matches!(
         error.kind(),
         io::ErrorKind::NotFound | io::ErrorKind::InvalidFilename
     );
-    let is_text =
-        name.contains(' ') || !name.contains('.') && (!name.contains('/') || name.len() > 80);
-    let hint = "if this is the text itself, put `printf %s 'TEXT' |` before the command, and - in its place";
-    Failure::io("read", name, error).hints((is_absent && is_text).then_some(hint))
+    if !is_absent {
+        return failure;
+    }
+
+    let failure = match std::env::args_os().position(|argument| argument == path) {
+        Some(position) => failure.without_quotes(format!(
+            "cannot read argument {position}: there is no such file"
+        )),
+        None => failure,
+    };
+    let text = path.to_string_lossy();
+    if text.starts_with("pkcs11:") {
+        return failure.hint("totient reads keys from files, and loads no PKCS#11 module");
+    }
+    let may_be_content =
+        text.contains(' ') || !text.contains('.') && (!text.contains('/') || text.len() > 80);
+    if may_be_content {
+        return failure.hint(
+            "if this is the text itself, put `printf %s 'TEXT' |` before the command, and - in its place",
+        );
+    }
+    failure
 }
 
 pub struct Input {
@@ -68,7 +87,7 @@ impl Input {
         let name = path.map_or("standard input".to_owned(), terminal::path_name);
         let failed = |error| Failure::io("read", &name, &error);
         let file = match path {
-            Some(path) => File::open(path).map_err(|error| unopened(&name, &error))?,
+            Some(path) => File::open(path).map_err(|error| unopened(path, &error))?,
             None => system::unbuffered(io::stdin()).map_err(failed)?,
         };
         let metadata = file.metadata().ok();

@@ -10,6 +10,7 @@ use crate::cli::failure::{Failure, Outcome};
 use crate::cli::io::input::Input;
 use crate::cli::io::lines::{self, TextReader};
 use crate::cli::io::{output, progress, terminal};
+use crate::echo;
 use crate::num::{BigInt, BigUint};
 use crate::text;
 
@@ -69,13 +70,14 @@ pub fn refuse_scattered(command: &str, arguments: &[Argument]) -> Outcome<()> {
         return Ok(());
     };
     let whole = words.join(" ");
-    let example = if whole.len() <= 200 && !whole.contains('@') {
+    let example = if echo::is_shown_whole(&whole) && !whole.contains('@') {
         &whole
     } else {
         "2 + 3"
     };
     Err(Failure::new(format!(
-        "'{operator}' stands alone, and each argument is a number of its own"
+        "'{}' stands alone, and each argument is a number of its own",
+        echo::shorten(operator)
     ))
     .hint(format!(
         "quote the whole expression: totient {command} {}",
@@ -126,9 +128,10 @@ impl Argument {
                 name: role.to_owned(),
                 first_line: None,
                 file_hint: self.existing_file().map(|name| {
+                    let path = terminal::path_in_command(Path::new(name));
                     format!(
                         "this is the name of a file; {} reads it",
-                        terminal::shell_word(&format!("@{name}"))
+                        terminal::shell_word(&format!("@{path}"))
                     )
                 }),
             },

@@ -1,13 +1,16 @@
 //! The numbers of a command that takes any count of them: its arguments, or a list on standard input.
 
+use std::path::Path;
+
 use super::argument::{self, Argument};
-use super::place::locate;
+use super::place::{ALSO_UNREADABLE, locate};
 use crate::calc::list::{Sink, Splitter};
 use crate::calc::{self, Limit, Session, spelling};
 use crate::cli::failure::{Failure, Outcome};
 use crate::cli::io::input::Input;
 use crate::cli::io::lines::TextReader;
 use crate::cli::io::terminal;
+use crate::echo;
 use crate::num::BigInt;
 
 /// What a command does with its numbers. Each comes with its text, which is safe to show.
@@ -76,11 +79,11 @@ impl ListArgs {
             };
             return Some(format!(
                 "to read that file as a list: totient {command}{flag} < {}",
-                terminal::shell_word(file)
+                terminal::path_word(Path::new(file))
             ));
         }
         let is_list = typed.starts_with(['[', '{']) || typed.contains(", ") && !typed.contains('(');
-        (is_list && typed.len() <= 60).then(|| {
+        (is_list && echo::is_shown_whole(&typed)).then(|| {
             format!(
                 "to read it as a list: echo {} | totient {command}",
                 terminal::shell_word(&typed)
@@ -155,8 +158,8 @@ impl<C: Consumer> Sink for Items<'_, C> {
     }
 
     fn unreadable(&mut self, error: calc::Error, line: u64) -> Outcome<()> {
-        self.consumer
-            .unreadable(&Failure::from(error).at(place(line)))
+        let failure = Failure::from(error).without_quotes(ALSO_UNREADABLE);
+        self.consumer.unreadable(&failure.at(place(line)))
     }
 
     fn doubt(&mut self, doubt: String, line: u64) {

@@ -3,9 +3,10 @@
 use crate::calc::Problem;
 use crate::cli::failure::Failure;
 use crate::cli::io::terminal::printable;
+use crate::echo;
 
-/// Characters shown on either side of the place.
-const CONTEXT: usize = 36;
+/// Stands in for an error that would quote the input, once too many have.
+pub const ALSO_UNREADABLE: &str = "this cannot be read as a number either";
 
 /// The failure, pointing into `text`. That starts at line `first_line` of `source`, if it has lines.
 pub fn locate(problem: Problem, text: &str, source: &str, first_line: Option<u64>) -> Failure {
@@ -20,17 +21,9 @@ pub fn locate(problem: Problem, text: &str, source: &str, first_line: Option<u64
     );
     let column = before.chars().count();
 
-    let shown = |text: String| printable(&text.replace('\t', " "));
-    let cut = |was_cut: bool| if was_cut { "…" } else { "" };
-    let left = shown(
-        before
-            .chars()
-            .skip(column.saturating_sub(CONTEXT))
-            .collect(),
-    );
-    let left = format!("{}{left}", cut(column > CONTEXT));
-    let right = shown(after.chars().take(CONTEXT).collect());
-    let right = format!("{right}{}", cut(after.chars().nth(CONTEXT).is_some()));
+    let shown = |text: &str| printable(&echo::shorten(text).replace('\t', " "));
+    let left = shown(before);
+    let right = shown(after);
     let excerpt = vec![
         format!("{left}{right}"),
         format!("{}^", " ".repeat(left.chars().count())),
@@ -42,6 +35,8 @@ pub fn locate(problem: Problem, text: &str, source: &str, first_line: Option<u64
     );
     Failure {
         excerpt,
-        ..Failure::from(problem.error).at(place)
+        ..Failure::from(problem.error)
+            .without_quotes(ALSO_UNREADABLE)
+            .at(place)
     }
 }

@@ -3,10 +3,11 @@
 use rand::rngs::SysRng;
 
 use super::arithmetic::{REDUCTIONS, admit_to_power};
+use crate::echo;
 use crate::num::BigUint;
 use crate::prime::{Method, Test};
 use crate::vectors::case::{Case, Check};
-use crate::vectors::outcome::{Checked, Miss, abridged};
+use crate::vectors::outcome::{Checked, Miss};
 
 /// As `isprime --method` names them.
 const METHODS: [(&str, Method); 6] = [
@@ -54,7 +55,7 @@ fn methods(case: &Case, list: &str, expected: bool) -> Checked {
             .into_iter()
             .find(|(known, _)| known.eq_ignore_ascii_case(name));
         let (_, method) =
-            known.ok_or_else(|| case.failure(list, "the name of a method", abridged(name)))?;
+            known.ok_or_else(|| case.failure(list, "the name of a method", echo::shorten(name)))?;
         for reduction in REDUCTIONS {
             let test = Test::new(method).reduction(reduction);
             let test = if case.has("Bases") {

@@ -6,11 +6,11 @@ use crate::rsa::pss::{Function as _, Pss};
 use crate::rsa::{Hash, PublicKey, SaltLength, Signing};
 use crate::vectors::case::Case;
 use crate::vectors::dialect::Dialect;
-use crate::vectors::outcome::{Checked, Miss, abridged};
+use crate::vectors::outcome::{Checked, Miss};
 
 /// The hash in field `name`.
 pub fn hash(case: &Case, name: &str) -> Checked<Hash> {
-    Hash::from_name(&abridged(case.text(name)?).replace('\\', "/"))
+    Hash::from_name(&case.text(name)?.replace('\\', "/"))
         .ok_or_else(|| case.unsupported("hash", name))
 }
 

@@ -4,10 +4,11 @@
 //! an array among objects that are no sets.
 
 use super::json::{Document, Value};
+use crate::echo;
 use crate::vectors::answers::Identity;
 use crate::vectors::case::{Case, MAX_FIELDS};
 use crate::vectors::dialect::{Dialect, same_name};
-use crate::vectors::outcome::{Checked, Miss, abridged};
+use crate::vectors::outcome::{Checked, Miss};
 use crate::vectors::task::{Job, Task};
 
 /// The longest `resultsArray`. NIST's have at most some tens.
@@ -89,7 +90,7 @@ fn task(case: &Case) -> Checked<Task> {
     if case.has("algorithm") && !is("algorithm", "rsa") {
         return Err(Miss::Skipped(format!(
             "its algorithm is {}, not RSA",
-            abridged(case.text("algorithm")?)
+            echo::shorten(case.text("algorithm")?)
         )));
     }
     if case.parts.len() > MAX_PARTS {
@@ -125,7 +126,7 @@ pub fn jobs<'a>(document: &Document<'a>) -> impl Iterator<Item = Job<'a>> {
 }
 
 fn number(case: &Case, name: &str) -> String {
-    abridged(case.text(name).unwrap_or_default())
+    case.text(name).unwrap_or_default().to_owned()
 }
 
 fn identity(set: &str, case: &Case) -> Identity {

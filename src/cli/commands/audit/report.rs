@@ -6,12 +6,11 @@ use super::walk::Found;
 use crate::audit::{AuditedKey, Problem};
 use crate::cli::failure::Outcome;
 use crate::cli::io::{output, terminal};
+use crate::echo;
 use crate::keyfile::Fingerprints;
 use crate::text;
 
-/// The most that is shown of a comment, of a word in it, and of a subject.
-const LONGEST_COMMENT: usize = 80;
-const LONGEST_WORD: usize = 60;
+/// The most characters that are shown of a subject.
 const LONGEST_SUBJECT: usize = 256;
 
 pub struct Report<'a> {
@@ -28,19 +27,9 @@ fn subject(key: &AuditedKey) -> Option<String> {
     Some(format!("{subject:.LONGEST_SUBJECT$}"))
 }
 
-/// The comment of an SSH line may have a whole private key in it, so a comment is cut off before any word
-/// that is long enough to be a line of one.
+/// The comment of an SSH line may have a whole private key in it.
 fn comment(key: &AuditedKey) -> Option<String> {
-    let comment = key.comment.as_ref()?;
-    let mut shown = String::new();
-    for word in comment.split_inclusive(' ') {
-        if shown.len() + word.len() > LONGEST_COMMENT || word.len() > LONGEST_WORD {
-            shown.push('…');
-            break;
-        }
-        shown.push_str(word);
-    }
-    Some(shown)
+    Some(echo::name(key.comment.as_ref()?).into_owned())
 }
 
 impl Report<'_> {
@@ -71,7 +60,7 @@ impl Report<'_> {
     }
 
     fn name(&self, key: &AuditedKey) -> String {
-        let name = format!("{}, {}", self.files[key.file].name(), key.place);
+        let name = format!("{}, {}", self.files[key.file].exact_name(), key.place);
         match fingerprint(key) {
             Some(fingerprint) => format!("{name}, {fingerprint}"),
             None => name,

@@ -18,11 +18,21 @@ pub struct Found {
 }
 
 impl Found {
+    /// What a message calls the file.
     pub fn name(&self) -> String {
-        if self.path == Path::new("-") {
+        self.name_by(terminal::path_name)
+    }
+
+    /// What a finding calls the file.
+    pub fn exact_name(&self) -> String {
+        self.name_by(terminal::exact_path)
+    }
+
+    fn name_by(&self, spell: fn(&Path) -> String) -> String {
+        if is_standard_input(&self.path) {
             "standard input".to_owned()
         } else {
-            terminal::path_name(&self.path)
+            spell(&self.path)
         }
     }
 

@@ -4,6 +4,7 @@ use super::prompt;
 use crate::calc::{self, Limit, Session, spelling};
 use crate::cli::failure::{Failure, Outcome};
 use crate::cli::io::{output, progress};
+use crate::echo;
 use crate::num::BigInt;
 
 const COMMANDS: &str = "the commands are +i -i *i /i %i =i, c (clear), n (negate), ! (factorial), \
@@ -56,11 +57,9 @@ impl Accumulator {
             characters.as_str(),
         );
         let bad = || {
-            Failure::new(format!(
-                "'{}' is not a command",
-                command.chars().take(20).collect::<String>()
-            ))
-            .hint(COMMANDS)
+            Failure::new(format!("'{}' is not a command", echo::shorten(command)))
+                .without_quotes("this is not a command either")
+                .hint(COMMANDS)
         };
         let by_zero = || Failure::new("division by zero").hint("the accumulator keeps its value");
         let operand = || {

@@ -13,6 +13,7 @@ use line::{Lines, Style};
 use crate::cli::failure::{Answer, Failure, Outcome};
 use crate::cli::io::terminal;
 use crate::cli::numbers::list::{Consumer, ListArgs};
+use crate::echo;
 use crate::factor::{self, Deadline, Effort};
 use crate::num::{BigInt, BigUint};
 
@@ -114,7 +115,7 @@ impl Consumer for Run {
 
     fn number(&mut self, typed: &str, n: BigInt) -> Outcome<()> {
         let Ok(n) = BigUint::try_from(n) else {
-            let shown = if typed.len() <= 40 { typed } else { "a number" };
+            let shown = echo::shorten(typed);
             return self.unreadable(
                 &Failure::new(format!("{shown} is negative")).hint("leave out the sign"),
             );

@@ -10,6 +10,7 @@ use crate::cli::failure::{Answer, Failure, Outcome};
 use crate::cli::io::input::Input;
 use crate::cli::io::output::{Content, Target};
 use crate::cli::io::terminal;
+use crate::echo;
 use crate::jwt::{self, Algorithm, ClaimDoubt, Object, Token};
 use crate::keyfile::{Error, Job, Reader};
 use crate::rsa::PrivateKey;
@@ -61,9 +62,10 @@ fn add(object: &mut Object, flag: &str, members: &[String]) -> Outcome<()> {
         let (name, is_json) = name
             .strip_suffix(':')
             .map_or((name, false), |name| (name, true));
+        let shown = echo::shorten(name);
         if object.get(name).is_some() {
             return Err(
-                Failure::new(format!("{flag} gives the name {name:?} a second time")).hint(ONCE),
+                Failure::new(format!("{flag} gives the name {shown:?} a second time")).hint(ONCE),
             );
         }
         let added = if is_json {
@@ -73,8 +75,8 @@ fn add(object: &mut Object, flag: &str, members: &[String]) -> Outcome<()> {
         };
         added.map_err(|fault| {
             Failure::new(fault)
-                .at(format!("{flag} {name}"))
-                .hint(format!("for a string, write {name}= without the colon"))
+                .at(format!("{flag} {shown}"))
+                .hint(format!("for a string, write {shown}= without the colon"))
         })?;
     }
     Ok(())
@@ -129,7 +131,8 @@ impl Args {
             .filter(|&stated| self.alg.is_some() && stated != algorithm.name())
         {
             terminal::warn(format!(
-                "--alg goes against the key's alg, {stated}; a verifier that follows it will refuse the token"
+                "--alg goes against the key's alg, {}; a verifier that follows it will refuse the token",
+                echo::shorten(stated)
             ));
         }
         let (header, claims) = (

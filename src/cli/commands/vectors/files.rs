@@ -39,6 +39,11 @@ impl Names {
         }
     }
 
+    /// What a message calls `file`.
+    pub fn shown(&self, file: File) -> String {
+        terminal::path_name(Path::new(self.get(file)))
+    }
+
     pub fn get(&self, file: File) -> &str {
         self.answers
             .as_deref()

@@ -15,13 +15,14 @@ pub fn is_damage(refusal: &Refusal) -> bool {
 }
 
 pub fn explain(refusal: &Refusal, names: &Names) -> Failure {
-    let (questions, answers) = (names.get(File::Questions), names.get(File::Answers));
+    let questions = names.shown(File::Questions);
+    let answers = names.shown(File::Answers);
     match refusal {
         Refusal::UnknownFormat => {
             Failure::new(format!("{questions} is in no known vector format")).hint(FORMATS)
         }
         Refusal::Syntax(file, error) => {
-            Failure::new(format!("{} is not valid JSON: {error}", names.get(*file)))
+            Failure::new(format!("{} is not valid JSON: {error}", names.shown(*file)))
                 .hint("mend it there, or get the file again")
         }
         Refusal::UnknownScheme(line) => Failure::new(format!(

@@ -12,7 +12,7 @@ use crate::cli::failure::Outcome;
 use crate::cli::io::output;
 use crate::cli::io::terminal::{self, printable};
 use crate::text;
-use crate::vectors::{self, Difference, Miss};
+use crate::vectors::{self, Difference, File, Miss};
 
 /// A reason may quote the file, so there is no end to how many it can give.
 const MAX_REASONS: usize = 1000;
@@ -213,7 +213,8 @@ impl<'a> Report<'a> {
     }
 
     pub fn print(mut self) -> Outcome<()> {
-        let (name, mut out) = (&self.names.questions, Printer::default());
+        let name = self.names.shown(File::Questions);
+        let mut out = Printer::default();
         match self.style {
             Style::Text => self.print_text(&mut out)?,
             Style::Json => self.print_json(&mut out)?,
