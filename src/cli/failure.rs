@@ -28,12 +28,12 @@ pub struct Failure {
     pub answer: Answer,
     /// `None` to end quietly.
     pub message: Option<String>,
-    /// Lines that show the place.
-    pub excerpt: Vec<String>,
+    /// A line of the input, and a line that points into it.
+    pub excerpt: Option<Box<[String; 2]>>,
     pub hints: Vec<String>,
     /// A message that repeats nothing of the input, for a command that goes on after this failure. See
     /// [`report`](super::io::terminal::report).
-    pub without_quotes: Option<String>,
+    pub without_quotes: Option<Box<str>>,
 }
 
 impl Failure {
@@ -41,7 +41,7 @@ impl Failure {
         Self {
             answer: Answer::Unknown,
             message: Some(message.to_string()),
-            excerpt: Vec::new(),
+            excerpt: None,
             hints: Vec::new(),
             without_quotes: None,
         }
@@ -66,17 +66,21 @@ impl Failure {
 
     pub fn without_quotes(self, message: impl Display) -> Self {
         Self {
-            without_quotes: Some(message.to_string()),
+            without_quotes: Some(message.to_string().into()),
             ..self
         }
     }
 
     /// Names the file, line or argument that the message is about.
     pub fn at(self, place: impl Display) -> Self {
-        let with_place = |message| format!("{place}: {message}");
+        let with_place = |message: &str| format!("{place}: {message}");
         Self {
-            message: self.message.map(with_place),
-            without_quotes: self.without_quotes.map(with_place),
+            message: self.message.as_deref().map(with_place),
+            without_quotes: self
+                .without_quotes
+                .as_deref()
+                .map(with_place)
+                .map(Box::from),
             ..self
         }
     }

@@ -6,7 +6,7 @@ use std::process::Stdio;
 
 use rustix::fs::{OFlags, fcntl_setfl};
 
-use crate::shell::{Shell, have, skip};
+use crate::shell::{Run, Shell, have, skip};
 
 /// Owner, group and permissions.
 fn access(shell: &Shell, name: &str) -> (u32, u32, u32) {
@@ -69,6 +69,109 @@ fn a_signature_or_ciphertext_replaces_a_private_key_only_with_force() {
               cp pub old; totient encrypt -k pub msg -o old; totient encrypt -k pub msg -o old
               totient decrypt -k key old -o k/pem; cmp k/pem msg",
     );
+}
+
+/// Starts `totient command -o out`, runs `meanwhile` while the command waits for its input, and lets it finish.
+fn while_it_waits(shell: &Shell, command: &str, meanwhile: &str) -> Run {
+    // A command reads its input after its first look at the output. A pipe holds less than is written here, so
+    // the write ends only after that look.
+    shell.run(&format!(
+        "{{ head -c 2000000 /dev/zero; {meanwhile}; }} | totient {command} -o out"
+    ))
+}
+
+#[test]
+fn what_is_replaced_is_decided_when_it_happens() {
+    let shell = Shell::with_key();
+    shell.ok("totient keygen --bits 2048 --seed 02 -o precious");
+    for command in ["encrypt -k pub --envelope", "sign -k key"] {
+        for before in ["rm -f out", ": > out", "echo old > out"] {
+            for meanwhile in ["cat precious > out", "cp precious new; mv new out"] {
+                shell.ok(before);
+                while_it_waits(&shell, command, meanwhile)
+                    .exits(2)
+                    .says(&["out holds a private key", "--force"]);
+                assert_eq!(shell.read("out"), shell.read("precious"));
+            }
+        }
+
+        shell.ok("rm out");
+        while_it_waits(&shell, &format!("{command} --force"), "cp precious out").exits(0);
+        assert_ne!(shell.read("out"), shell.read("precious"));
+
+        shell.ok("rm out");
+        while_it_waits(&shell, command, "echo other > out; chmod 640 out").exits(0);
+        assert_ne!(shell.read("out"), b"other\n");
+        assert_eq!(access(&shell, "out").2, 0o640);
+
+        shell.ok("rm out");
+        while_it_waits(&shell, command, "ln -s precious out")
+            .exits(2)
+            .says(&["another program has changed out"]);
+        shell.ok("test -L out; rm out");
+    }
+    assert!(!shell.ok("ls -A").contains(".totient-"));
+}
+
+#[test]
+fn of_several_keys_made_at_once_for_one_name_only_one_is_written() {
+    let shell = Shell::new();
+    for before in [": > key", "rm -f key"].repeat(10) {
+        shell.ok(&format!("{before}; rm -f *.pub"));
+        let start = |i: u32| {
+            let mut keygen = shell.program();
+            keygen.args(["keygen", "--bits", "512", "--allow-weak", "-o", "key"]);
+            keygen.args(["--pub-out", &format!("{i}.pub")]);
+            keygen.stderr(Stdio::piped()).spawn().unwrap()
+        };
+        let children: Vec<_> = (0..4).map(start).collect();
+        let mut winners = Vec::new();
+        for (i, child) in children.into_iter().enumerate() {
+            let run = child.wait_with_output().unwrap();
+            match run.status.code() {
+                Some(0) => winners.push(i),
+                code => assert_eq!(code, Some(2)),
+            }
+        }
+        let [winner] = winners[..] else {
+            panic!("{winners:?} all said that they wrote the key");
+        };
+        assert_eq!(shell.ok("ls -A"), format!("{winner}.pub\nkey"));
+        shell.ok(&format!("totient pubkey key | cmp - {winner}.pub"));
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_key_that_arrives_after_the_last_look_is_put_back() {
+    if !have(&["strace"]) {
+        return;
+    }
+    let shell = Shell::with_key();
+    // The exchange is held up. The last look comes right after the temporary name is made.
+    shell
+        .run("echo old > out
+              { while ! ls -A | grep -q totient-; do sleep 0.01; done; sleep 0.2; cp key new; mv new out; } &
+              strace -qqo trace -e inject=renameat2:delay_enter=1500000:when=1 totient sign -k key msg -o out")
+        .exits(2)
+        .says(&["another program has changed out"]);
+    assert_eq!(shell.read("out"), shell.read("key"));
+    assert!(!shell.ok("ls -A").contains(".totient-"));
+}
+
+#[test]
+fn a_private_key_is_found_in_a_file_of_any_length() {
+    let shell = Shell::with_key();
+    shell.ok("totient convert key --der -o der; totient convert key --format jwk -o jwk
+              head -c 5000000 /dev/zero > zeros; totient encrypt -k pub --envelope zeros -o envelope");
+    for parts in ["key zeros", "der zeros", "jwk envelope", "zeros key zeros"] {
+        shell.fails(
+            &format!("cat {parts} > long; totient sign -k key msg -o long"),
+            2,
+            &["long holds a private key"],
+        );
+    }
+    shell.ok("totient sign -k key msg -o zeros; totient sign -k key msg -o envelope");
 }
 
 #[test]

@@ -53,7 +53,10 @@ impl ApplicationArgs {
         let Purposed { key, .. } = self.key_in.private(Job::Sign, &self.key, None)?;
         let (scheme, target) = (
             self.scheme(key.public_key())?,
-            Target::check(self.output.as_deref(), Content::public(self.force))?,
+            Target::check(
+                self.output.as_deref(),
+                Content::Public { force: self.force },
+            )?,
         );
         let mut names = Vec::new();
         for name in &self.names {

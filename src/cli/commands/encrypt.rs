@@ -83,7 +83,10 @@ impl Args {
     fn files(&self) -> Outcome<(Input, Target)> {
         Ok((
             Input::open(self.input.as_deref())?,
-            Target::check(self.output.as_deref(), Content::public(self.force))?,
+            Target::check(
+                self.output.as_deref(),
+                Content::Public { force: self.force },
+            )?,
         ))
     }
 

@@ -71,7 +71,10 @@ impl Args {
             }
         })?;
         let n = BigUint::try_from(n).unwrap_or_default();
-        let target = Target::check(self.output.as_deref(), Content::public(self.force))?;
+        let target = Target::check(
+            self.output.as_deref(),
+            Content::Public { force: self.force },
+        )?;
         let format = match self.format {
             FormatName::Primo => Format::Primo,
             FormatName::Pari => Format::Pari,

@@ -52,7 +52,10 @@ impl Args {
             self.key_in
                 .public(Job::Verify, &self.key, self.signature.as_deref())?;
         let mut input = Input::open(self.signature.as_deref())?;
-        let target = Target::check(self.output.as_deref(), Content::public(self.force))?;
+        let target = Target::check(
+            self.output.as_deref(),
+            Content::Public { force: self.force },
+        )?;
         let block = Encoding::read_block(
             self.encoding,
             &input.read_small("a signature")?,

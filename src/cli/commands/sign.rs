@@ -61,7 +61,10 @@ impl Args {
             return self.sign_each(&key, scheme, threads());
         }
         let mut input = Input::open(self.input.as_deref())?;
-        let target = Target::check(self.output.as_deref(), Content::public(self.force))?;
+        let target = Target::check(
+            self.output.as_deref(),
+            Content::Public { force: self.force },
+        )?;
         let encoding = Encoding::for_output(self.encoding, &target)?;
         let signature = match scheme {
             Some(scheme) => key.sign_digest(
@@ -128,7 +131,7 @@ impl Args {
                     .encode(&signatures.next().unwrap_or_default());
                 Target::check(
                     Some(&each::signature_path(path)),
-                    Content::public(self.force),
+                    Content::Public { force: self.force },
                 )?
                 .write(&signature)
             });

@@ -11,6 +11,7 @@ pub mod output;
 mod place;
 pub mod progress;
 mod replaced;
+mod replacing;
 mod staged;
 pub mod system;
 pub mod terminal;

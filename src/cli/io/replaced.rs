@@ -3,53 +3,151 @@
 use std::fs::{File, Metadata};
 use std::io::{self, Read};
 use std::path::Path;
+use std::time::SystemTime;
 
 use zeroize::Zeroizing;
 
 use super::inherit;
 use super::input::SMALL_FILE_LIMIT;
+use super::system::Identity;
+use crate::envelope::is_envelope;
 use crate::keyfile::{Entry, Reader};
 use crate::text;
 
+/// Words that show a private key wherever they stand. The key reader has no entry for age's own keys.
+const MARKS: [&str; 2] = ["PRIVATE KEY", "AGE-SECRET-KEY-"];
+/// Enough bytes for the longest key.
+const HEAD_LEN: usize = 32 << 10;
+
 /// Whether `content` has a private key in it, open or locked, of any algorithm.
 fn holds_private_key(content: &[u8]) -> bool {
-    // The reader has no entry for age's own keys, and lists nothing of a file that is too tangled.
-    const MARKS: [&str; 2] = ["PRIVATE KEY", "AGE-SECRET-KEY-"];
     let text = text::decode(content);
-    MARKS.iter().any(|mark| text.contains(mark))
-        || Reader::new()
-            .entries(content)
-            .is_ok_and(|entries| entries.iter().any(Entry::may_be_private))
+    if MARKS.iter().any(|mark| text.contains(mark)) {
+        return true;
+    }
+    match Reader::new().entries(content) {
+        Ok(entries) => entries.iter().any(Entry::may_be_private),
+        // The reader lists nothing of a file that is too tangled, but such a file may still start with a key.
+        Err(_) if content.len() > HEAD_LEN => holds_private_key(&content[..HEAD_LEN]),
+        Err(_) => false,
+    }
+}
+
+/// Whether one of the [`MARKS`] stands anywhere in `source`. Memory stays constant.
+fn has_mark(mut source: impl Read) -> io::Result<bool> {
+    // The end of each piece is kept for the next, since a mark may lie across the two.
+    const OVERLAP: usize = 32;
+    let mut buffer = Zeroizing::new(vec![0; 1 << 16]);
+    loop {
+        let filled = match source.read(&mut buffer[OVERLAP..])? {
+            0 => return Ok(false),
+            count => OVERLAP + count,
+        };
+        let has = |mark: &&str| {
+            buffer[..filled]
+                .windows(mark.len())
+                .any(|part| part == mark.as_bytes())
+        };
+        if MARKS.iter().any(has) {
+            return Ok(true);
+        }
+        buffer.copy_within(filled - OVERLAP..filled, 0);
+    }
+}
+
+/// Tells a file from any other, and from itself after a write.
+#[derive(Clone, PartialEq)]
+pub struct Version {
+    identity: Option<Identity>,
+    len: u64,
+    modified: Option<SystemTime>,
+}
+
+impl Version {
+    /// `metadata` is that of the file at `path`.
+    pub fn of(metadata: &Metadata, path: &Path) -> Self {
+        Self {
+            identity: Identity::of(metadata, Some(path)),
+            len: metadata.len(),
+            modified: metadata.modified().ok(),
+        }
+    }
+
+    pub fn is_at(&self, path: &Path) -> bool {
+        path.symlink_metadata()
+            .is_ok_and(|metadata| Self::of(&metadata, path) == *self)
+    }
 }
 
 pub struct Replaced {
     /// Open for writing, and never written to.
     file: File,
     metadata: Metadata,
+    pub version: Version,
 }
 
 impl Replaced {
-    /// Renaming asks leave only of the folder. This asks it of the file as well, as the shell's `>` does.
+    /// Renaming needs permission only on the folder. This asks for it on the file as well, as the shell's `>` does.
     pub fn open(path: &Path) -> io::Result<Self> {
         let file = File::options()
             .write(true)
             .create(true)
             .truncate(false)
             .open(path)?;
+        let metadata = file.metadata()?;
         Ok(Self {
-            metadata: file.metadata()?,
+            version: Version::of(&metadata, path),
+            metadata,
             file,
         })
     }
 
-    /// `path` is the one that this was opened by.
+    /// Makes other runs of this program wait with replacing the file, until `self` is dropped.
+    ///
+    /// A script may hold the same lock for as long as we run, as `flock FILE totient …` does, and some file
+    /// systems have no locks. So the wait is limited, and the work goes on without the lock.
+    #[cfg(unix)]
+    pub fn lock(&self) {
+        use std::fs::TryLockError::WouldBlock;
+        use std::time::{Duration, Instant};
+
+        let deadline = Instant::now() + Duration::from_secs(2);
+        while matches!(self.file.try_lock(), Err(WouldBlock)) && Instant::now() < deadline {
+            std::thread::sleep(Duration::from_millis(2));
+        }
+    }
+
+    /// On Windows, a file cannot be replaced while it is held open for a lock.
+    #[cfg(not(unix))]
+    pub fn lock(&self) {}
+
+    pub fn is_empty(&self) -> bool {
+        self.metadata.len() == 0
+    }
+
+    /// Whether the file, which was opened as `path`, holds a private key. The first 4 MiB are searched for a key in
+    /// any form, and the rest only for the [`MARKS`].
     pub fn is_private_key(&self, path: &Path) -> io::Result<bool> {
-        if !(1..=SMALL_FILE_LIMIT as u64).contains(&self.metadata.len()) {
+        if self.is_empty() {
             return Ok(false);
         }
-        let mut content = Zeroizing::new(vec![0; self.metadata.len() as usize]);
-        File::open(path)?.read_exact(&mut content)?;
-        Ok(holds_private_key(&content))
+        let mut file = File::open(path)?;
+        let is_long = self.metadata.len() > SMALL_FILE_LIMIT as u64;
+        let mut start = Zeroizing::new(vec![
+            0;
+            self.metadata.len().min(SMALL_FILE_LIMIT as u64)
+                as usize
+        ]);
+        file.read_exact(&mut start)?;
+        if !is_long {
+            return Ok(holds_private_key(&start));
+        }
+
+        // The usual long file is the last result of the same command, and may have gigabytes.
+        if is_envelope(&start[..HEAD_LEN]) {
+            return Ok(false);
+        }
+        Ok(holds_private_key(&start) || has_mark(start.chain(file))?)
     }
 
     /// Whether its owner has shared it with a group, and with no one else.

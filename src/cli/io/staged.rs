@@ -2,6 +2,8 @@
 //!
 //! On Linux it has no name until it is complete, so not even `kill -9` leaves anything behind. Where
 //! that is not to be had, it has a temporary name, which is removed on failure and on a signal.
+//!
+//! Each way to give the file its name states what must be there, and fails with `AlreadyExists` otherwise.
 
 use std::fs::File;
 use std::io;
@@ -9,6 +11,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempPath;
 
+use super::replaced::Version;
 use super::{leftovers, system};
 
 pub struct Staged {
@@ -40,20 +43,6 @@ pub fn check_folder(_target: &Path) -> io::Result<()> {
     Ok(())
 }
 
-/// Gives `temporary` a name that must be free.
-fn rename_to_free(temporary: TempPath, target: &Path) -> io::Result<()> {
-    let Err(refusal) = temporary.persist_noclobber(target) else {
-        return Ok(());
-    };
-    // Some file systems can neither link nor rename on a condition. There, a look has to do.
-    match target.symlink_metadata() {
-        Err(error) if error.kind() == io::ErrorKind::NotFound => {
-            Ok(refusal.path.persist(target)?)
-        }
-        _ => Err(refusal.error),
-    }
-}
-
 impl Staged {
     /// A `private` file is for its owner alone from the first byte.
     pub fn new(target: &Path, private: bool) -> io::Result<Self> {
@@ -83,12 +72,81 @@ impl Staged {
         })
     }
 
-    /// Gives the file its name, in one step. Unless `replace`, that name must be free. With `durable`, the
-    /// content is on the disk before the name, and the name before this returns.
-    pub fn publish(mut self, replace: bool, durable: bool) -> io::Result<()> {
-        system::settle(&self.file, durable)?;
-        self.give_name(replace)?;
-        if !durable || cfg!(not(unix)) {
+    pub fn target(&self) -> &Path {
+        &self.target
+    }
+
+    /// Gives the file its name, which must be free. After `AlreadyExists`, the file is still staged.
+    pub fn take_free_name(&mut self) -> io::Result<()> {
+        #[cfg(target_os = "linux")]
+        if self.temporary.is_none() {
+            return nameless::link(&self.file, &self.target);
+        }
+        let Err(refusal) = self.take_temporary_name()?.persist_noclobber(&self.target) else {
+            return Ok(());
+        };
+
+        // Some file systems can neither link nor rename on a condition. There, a look has to do.
+        match self.target.symlink_metadata() {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => {
+                Ok(refusal.path.persist(&self.target)?)
+            }
+            Err(error) => Err(error),
+            Ok(_) => {
+                self.temporary = Some(refusal.path);
+                Err(io::ErrorKind::AlreadyExists.into())
+            }
+        }
+    }
+
+    /// Gives the file its name, in place of whatever has that.
+    pub fn replace_any(&mut self) -> io::Result<()> {
+        Ok(self.take_temporary_name()?.persist(&self.target)?)
+    }
+
+    /// Gives the file its name, in place of the file `old` and of no other.
+    pub fn replace_only(&mut self, old: &Version) -> io::Result<()> {
+        let temporary = self.take_temporary_name()?;
+        if !old.is_at(&self.target) {
+            return Err(io::ErrorKind::AlreadyExists.into());
+        }
+
+        // Another program may have stepped in since that look. A rename would destroy its file, but an exchange
+        // shows what was there, and can be undone. Not every file system has it.
+        #[cfg(target_os = "linux")]
+        if exchange(&temporary, &self.target).is_ok() {
+            if old.is_at(&temporary) {
+                return temporary.close();
+            }
+            if let Err(error) = exchange(&temporary, &self.target) {
+                let kept = temporary.keep()?;
+                let name = kept.file_name().unwrap_or_default().display();
+                return Err(io::Error::other(format!(
+                    "another program's file was moved to {name}, and cannot be put back: {error}"
+                )));
+            }
+            return Err(io::ErrorKind::AlreadyExists.into());
+        }
+        Ok(temporary.persist(&self.target)?)
+    }
+
+    /// Returns the file's temporary name, and first makes one if it has none.
+    fn take_temporary_name(&mut self) -> io::Result<TempPath> {
+        #[cfg(target_os = "linux")]
+        if self.temporary.is_none() {
+            let link = |name: &Path| nameless::link(&self.file, name);
+            let ((), name) = leftovers::make_in(folder(&self.target), link)?;
+            return Ok(name);
+        }
+        Ok(self
+            .temporary
+            .take()
+            .expect("a file is given its name only once"))
+    }
+
+    /// Waits until the name that the file was given is on the disk.
+    pub fn sync_name(&self) -> io::Result<()> {
+        if cfg!(not(unix)) {
             return Ok(());
         }
         match File::open(folder(&self.target)) {
@@ -99,29 +157,13 @@ impl Staged {
             folder => system::sync(&folder?),
         }
     }
+}
 
-    fn give_name(&mut self, replace: bool) -> io::Result<()> {
-        let temporary = match self.temporary.take() {
-            Some(temporary) => temporary,
-            #[cfg(target_os = "linux")]
-            None => match nameless::link(&self.file, &self.target) {
-                Err(error) if replace && error.kind() == io::ErrorKind::AlreadyExists => {
-                    leftovers::make_in(folder(&self.target), |name| {
-                        nameless::link(&self.file, name)
-                    })?
-                    .1
-                }
-                result => return result,
-            },
-            #[cfg(not(target_os = "linux"))]
-            None => unreachable!("only Linux has files without names"),
-        };
-        if replace {
-            Ok(temporary.persist(&self.target)?)
-        } else {
-            rename_to_free(temporary, &self.target)
-        }
-    }
+/// Makes two files trade names, in one step.
+#[cfg(target_os = "linux")]
+fn exchange(one: &Path, other: &Path) -> io::Result<()> {
+    use rustix::fs::{CWD, RenameFlags, renameat_with};
+    Ok(renameat_with(CWD, one, CWD, other, RenameFlags::EXCHANGE)?)
 }
 
 #[cfg(target_os = "linux")]
@@ -170,12 +212,24 @@ mod tests {
             staged.file.write_all(text.as_bytes()).unwrap();
             staged
         };
-        stage("first").publish(false, true).unwrap();
+        let content = || std::fs::read_to_string(&target).unwrap();
+        let version = || Version::of(&target.metadata().unwrap(), &target);
+
+        stage("first").take_free_name().unwrap();
+        let first = version();
         drop(stage("abandoned"));
-        assert!(stage("refused").publish(false, false).is_err());
-        assert_eq!(std::fs::read_to_string(&target).unwrap(), "first");
-        stage("second").publish(true, true).unwrap();
-        assert_eq!(std::fs::read_to_string(&target).unwrap(), "second");
+        let mut second = stage("second");
+        let refusal = second.take_free_name().unwrap_err();
+        assert_eq!(refusal.kind(), io::ErrorKind::AlreadyExists);
+        assert_eq!(content(), "first");
+
+        second.replace_only(&first).unwrap();
+        let refusal = stage("too late").replace_only(&first).unwrap_err();
+        assert_eq!(refusal.kind(), io::ErrorKind::AlreadyExists);
+        assert_eq!(content(), "second");
+
+        stage("third").replace_any().unwrap();
+        assert_eq!(content(), "third");
         assert_eq!(folder.path().read_dir().unwrap().count(), 1);
     }
 }

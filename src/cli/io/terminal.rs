@@ -161,10 +161,11 @@ pub fn report(failure: &Failure) {
         .message
         .iter()
         .for_each(|message| say("error", 31, message));
-    failure
-        .excerpt
-        .iter()
-        .for_each(|line| write(&format!("    {}\n", printable(line))));
+    if let Some(excerpt) = &failure.excerpt {
+        for line in excerpt.iter() {
+            write(&format!("    {}\n", printable(line)));
+        }
+    }
     failure.hints.iter().for_each(|hint| say("hint", 36, hint));
 }
 

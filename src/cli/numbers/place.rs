@@ -24,7 +24,7 @@ pub fn locate(problem: Problem, text: &str, source: &str, first_line: Option<u64
     let shown = |text: &str| printable(&echo::shorten(text).replace('\t', " "));
     let left = shown(before);
     let right = shown(after);
-    let excerpt = vec![
+    let excerpt = [
         format!("{left}{right}"),
         format!("{}^", " ".repeat(left.chars().count())),
     ];
@@ -34,7 +34,7 @@ pub fn locate(problem: Problem, text: &str, source: &str, first_line: Option<u64
         column + 1
     );
     Failure {
-        excerpt,
+        excerpt: Some(Box::new(excerpt)),
         ..Failure::from(problem.error)
             .without_quotes(ALSO_UNREADABLE)
             .at(place)

@@ -135,7 +135,11 @@ fn print_payload(mut payload: Vec<u8>) -> Outcome<()> {
     if str::from_utf8(&payload).is_ok_and(|text| !text.ends_with('\n')) {
         payload.push(b'\n');
     }
-    encoding::stage_safely(Target::check(None, Content::Public)?, &payload)?.finish()
+    encoding::stage_safely(
+        Target::check(None, Content::Public { force: false })?,
+        &payload,
+    )?
+    .finish()
 }
 
 fn explain(rejection: &Rejection) -> Failure {

@@ -47,7 +47,7 @@ fn attributes(counts: Counts, errors: u64) -> String {
 impl Junit {
     pub fn new(path: &Path) -> Outcome<Self> {
         let (cases, suites, totals, errors) = Default::default();
-        let _early = Target::check(Some(path), Content::Public)?;
+        let _early = Target::check(Some(path), Content::Public { force: false })?;
         Ok(Self {
             path: path.to_owned(),
             _early,
@@ -149,7 +149,9 @@ impl Junit {
 
     pub fn finish(self) -> Outcome<()> {
         // Only now are all the inputs known, none of which the report may replace.
-        let mut output = BufWriter::new(Target::check(Some(&self.path), Content::Public)?.open()?);
+        let mut output = BufWriter::new(
+            Target::check(Some(&self.path), Content::Public { force: false })?.open()?,
+        );
         let failed = |error| Failure::io("write to", terminal::path_name(&self.path), &error);
         let mut put = |line: &str| writeln!(output, "{line}").map_err(failed);
         let written = put(&format!(

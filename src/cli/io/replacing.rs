@@ -1,0 +1,222 @@
+//! What an output may replace.
+//!
+//! The rules are applied twice. The first time is before the work, so that a refusal comes early. The second time
+//! decides, at the moment when the finished file is given its name: anything may have happened in between.
+
+use std::fs::Metadata;
+use std::io;
+use std::path::Path;
+
+use super::replaced::{Replaced, Version};
+use super::staged::Staged;
+use super::system::{self, Identity};
+use super::{input, terminal};
+use crate::cli::failure::{Failure, Outcome};
+
+/// How often to look again at a name whose file other programs keep replacing.
+const MOST_ATTEMPTS: usize = 16;
+
+/// What is written, which decides who may read it and what it may replace.
+#[derive(Clone, Copy)]
+pub enum Content {
+    /// A signature or a ciphertext. Replaces a private key only with `force`.
+    Public { force: bool },
+    /// Replaces any file.
+    Plaintext,
+    /// A token, which is as secret as a plaintext. Replaces a private key only with `force`.
+    Credential { force: bool },
+    /// Replaces a file that is not empty only with `force`.
+    Key { private: bool, force: bool },
+}
+
+impl Content {
+    pub(super) fn is_secret(self) -> bool {
+        matches!(
+            self,
+            Self::Plaintext | Self::Credential { .. } | Self::Key { private: true, .. }
+        )
+    }
+
+    /// Other results can be made again after a power cut. A key cannot.
+    pub(super) fn must_be_durable(self) -> bool {
+        matches!(self, Self::Key { .. })
+    }
+
+    fn may_replace_any_file(self) -> bool {
+        match self {
+            Self::Plaintext => true,
+            Self::Public { force } | Self::Credential { force } | Self::Key { force, .. } => force,
+        }
+    }
+}
+
+/// The rules for one output.
+pub(super) struct Rules {
+    /// What messages call the output.
+    pub name: String,
+    pub content: Content,
+    /// The name of the one input that may be replaced, because the output holds all that it does.
+    rewritten_input: Option<String>,
+    /// The file that was found fit to replace before the work. It is not read again unless it has changed.
+    admitted: Option<Version>,
+}
+
+impl Rules {
+    pub fn new(name: String, content: Content, rewritten_input: Option<&str>) -> Self {
+        Self {
+            name,
+            content,
+            rewritten_input: rewritten_input.map(str::to_owned),
+            admitted: None,
+        }
+    }
+
+    /// Refuses to write to a file that the command reads.
+    pub fn refuse_input(&self, identity: Option<&Identity>) -> Outcome<()> {
+        let Some(input) = identity.and_then(input::name_of) else {
+            return Ok(());
+        };
+        if self.rewritten_input.as_ref() == Some(&input) {
+            return Ok(());
+        }
+        let message = format!(
+            "writing to {} would replace {input}, which this command reads",
+            self.name
+        );
+        Err(Failure::new(message).hint("choose another name for the output"))
+    }
+
+    /// Applies the rules before the work, to the file at `path`.
+    pub fn check_early(&mut self, path: &Path, metadata: &Metadata) -> Outcome<()> {
+        let old = self.open(path, metadata)?;
+        self.check_content(&old, path)?;
+        self.admitted = Some(old.version);
+        Ok(())
+    }
+
+    /// Gives `staged` its name, if the rules allow that for whatever has the name now.
+    pub fn publish(&self, mut staged: Staged) -> Outcome<()> {
+        let path = staged.target().to_owned();
+        for _ in 0..MOST_ATTEMPTS {
+            let metadata = match path.symlink_metadata() {
+                Ok(metadata) => metadata,
+                Err(error) if error.kind() != io::ErrorKind::NotFound => {
+                    return Err(self.unwritten(&error));
+                }
+                Err(_) => match self.give_name(&mut staged, Staged::take_free_name) {
+                    Err(error) if error.kind() == io::ErrorKind::AlreadyExists => continue,
+                    result => return result.map_err(|error| self.unwritten(&error)),
+                },
+            };
+
+            let old = self.open(&path, &metadata)?;
+            old.lock();
+            // Whoever held the lock may have replaced the file.
+            if self.content.may_replace_any_file() || old.version.is_at(&path) {
+                self.check_content(&old, &path)?;
+                return self.replace(old, staged);
+            }
+        }
+        Err(self.changed_meanwhile())
+    }
+
+    /// Applies the rules that need no look at the content, and opens the file.
+    fn open(&self, path: &Path, metadata: &Metadata) -> Outcome<Replaced> {
+        if !metadata.is_file() {
+            return Err(self.changed_meanwhile());
+        }
+        self.refuse_input(Identity::of(metadata, Some(path)).as_ref())?;
+        self.refuse_taken_name(metadata.len() == 0)?;
+        if metadata.permissions().readonly() {
+            return Err(Failure::new(format!("{} is read-only", self.name))
+                .hint("choose another name, or make it writable"));
+        }
+        Replaced::open(path).map_err(|error| self.unwritten(&error))
+    }
+
+    fn refuse_taken_name(&self, is_empty: bool) -> Outcome<()> {
+        if matches!(self.content, Content::Key { force: false, .. }) && !is_empty {
+            return Err(self.needs_force("already exists"));
+        }
+        Ok(())
+    }
+
+    fn check_content(&self, old: &Replaced, path: &Path) -> Outcome<()> {
+        if self.content.may_replace_any_file() || self.admitted.as_ref() == Some(&old.version) {
+            return Ok(());
+        }
+        self.refuse_taken_name(old.is_empty())?;
+        match old.is_private_key(path) {
+            Ok(false) => Ok(()),
+            Ok(true) => Err(self.needs_force("holds a private key")),
+            Err(_) => Err(self.needs_force("cannot be read, and so could hold a private key")),
+        }
+    }
+
+    fn replace(&self, old: Replaced, mut staged: Staged) -> Outcome<()> {
+        let keeps_access = self.keeps_access(&old, staged.target());
+        let warnings = old.hand_over(&staged.file, keeps_access, &self.name);
+
+        let version = old.version.clone();
+        // Unix needs the file open for its lock, and Windows cannot replace a file that is open.
+        let _lock = cfg!(unix).then_some(old);
+        let result = if self.content.may_replace_any_file() {
+            self.give_name(&mut staged, Staged::replace_any)
+        } else {
+            self.give_name(&mut staged, |staged| staged.replace_only(&version))
+        };
+        match result {
+            Ok(()) => {
+                warnings.iter().for_each(terminal::warn);
+                Ok(())
+            }
+            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {
+                Err(self.changed_meanwhile())
+            }
+            Err(error) => Err(self.unwritten(&error)),
+        }
+    }
+
+    /// Calls `rename`. For a key, the content is on the disk before that, and the name before this returns.
+    fn give_name(
+        &self,
+        staged: &mut Staged,
+        rename: impl FnOnce(&mut Staged) -> io::Result<()>,
+    ) -> io::Result<()> {
+        let is_durable = self.content.must_be_durable();
+        system::settle(&staged.file, is_durable)?;
+        rename(staged)?;
+        if is_durable {
+            staged.sync_name()?;
+        }
+        Ok(())
+    }
+
+    /// Whether the new file gets the permissions of `old`. A secret is for its owner alone, except that a private
+    /// key stays with the group that it was shared with.
+    fn keeps_access(&self, old: &Replaced, path: &Path) -> bool {
+        match self.content {
+            Content::Key { private: true, .. } => {
+                old.is_shared_with_group() && old.is_private_key(path).unwrap_or(false)
+            }
+            content => !content.is_secret(),
+        }
+    }
+
+    fn needs_force(&self, why: &str) -> Failure {
+        Failure::new(format!("{} {why}", self.name))
+            .hint("choose another name, or replace it with --force")
+    }
+
+    fn changed_meanwhile(&self) -> Failure {
+        let name = &self.name;
+        Failure::new(format!(
+            "another program has changed {name}, so it was not replaced"
+        ))
+        .hint("see what is there now, and run the command again")
+    }
+
+    pub fn unwritten(&self, error: &io::Error) -> Failure {
+        Failure::io("write to", &self.name, error)
+    }
+}
