@@ -15,6 +15,8 @@ const SHORT_TEXT: usize = 32;
 const LONG_TEXT: usize = 80;
 /// The most characters in a short word.
 const SHORT_WORD: usize = 20;
+/// In ordinary words, at most one character in this many is a capital that follows a small letter.
+const CHARACTERS_PER_CAPITAL: usize = 16;
 /// How many characters are kept at each end of any other text.
 const KEPT_AT_EACH_END: usize = 12;
 /// The longest file name that is kept in place of the last characters of a path.
@@ -25,7 +27,7 @@ const LONGEST_NAME: usize = 64;
 /// Returns as much of `text` as a message may show: at most 80 characters, and 24 of an unbroken run of digits.
 pub(crate) fn shorten(text: &str) -> Cow<'_, str> {
     let text = without_credentials(text);
-    if fits(&text, SHORT_TEXT) || fits(&text, LONG_TEXT) && has_short_words(&text) {
+    if fits(&text, SHORT_TEXT) || fits(&text, LONG_TEXT) && is_made_of_words(&text) {
         return text;
     }
 
@@ -70,6 +72,16 @@ fn without_credentials(text: &str) -> Cow<'_, str> {
 
 fn fits(text: &str, limit: usize) -> bool {
     text.chars().nth(limit).is_none()
+}
+
+/// Whether `text` reads as a path, a URL or a sentence does. The signs in base64 can cut it into short words by
+/// chance, but it also has a capital after a small letter at every sixth character.
+fn is_made_of_words(text: &str) -> bool {
+    let changes_case = |[first, second]: &[u8; 2]| {
+        first.is_ascii_lowercase() && second.is_ascii_uppercase()
+    };
+    let changes = text.as_bytes().array_windows().filter(|pair| changes_case(pair));
+    has_short_words(text) && changes.count() <= text.len() / CHARACTERS_PER_CAPITAL
 }
 
 fn has_short_words(text: &str) -> bool {
@@ -121,6 +133,12 @@ mod tests {
         assert_eq!(shorten(&digits), "aaaaaaaaaaaa…cccccccccccc");
         assert_eq!(name(&digits), digits);
         assert_eq!(name(&digits.repeat(2)), "aaaaaaaaaaaa…cccccccccccc");
+    }
+
+    #[test]
+    fn base64_with_signs_in_it_is_no_path() {
+        let digits = "xK3mQp9_LbT7wZr2Ve-hN5sGj8YcUd4/aF6qRt1";
+        assert_eq!(shorten(digits), "xK3mQp9_LbT7…/aF6qRt1");
     }
 
     #[test]
