@@ -77,10 +77,12 @@ fn fits(text: &str, limit: usize) -> bool {
 /// Whether `text` reads as a path, a URL or a sentence does. The signs in base64 can cut it into short words by
 /// chance, but it also has a capital after a small letter at every sixth character.
 fn is_made_of_words(text: &str) -> bool {
-    let changes_case = |[first, second]: &[u8; 2]| {
-        first.is_ascii_lowercase() && second.is_ascii_uppercase()
-    };
-    let changes = text.as_bytes().array_windows().filter(|pair| changes_case(pair));
+    let changes_case =
+        |[first, second]: &[u8; 2]| first.is_ascii_lowercase() && second.is_ascii_uppercase();
+    let changes = text
+        .as_bytes()
+        .array_windows()
+        .filter(|pair| changes_case(pair));
     has_short_words(text) && changes.count() <= text.len() / CHARACTERS_PER_CAPITAL
 }
 

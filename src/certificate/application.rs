@@ -8,15 +8,15 @@ use super::name::Name;
 use super::subject::Subject;
 use crate::keyfile::algorithm;
 use crate::keyfile::ber::{oid, tag};
-use crate::keyfile::certificate::{ALTERNATIVE_NAMES, REQUESTED_EXTENSIONS};
+use crate::keyfile::certificate::{
+    ALTERNATIVE_NAMES, AUTHORITY_KEY_ID, REQUESTED_EXTENSIONS, SUBJECT_KEY_ID,
+};
 use crate::keyfile::write::{asn1, encode};
 use crate::random;
 use crate::rsa::{Error, Hash, PrivateKey, SaltLength, Signing, Usage};
 
-const SUBJECT_KEY_ID: ObjectIdentifier = oid("2.5.29.14");
 const KEY_USAGE: ObjectIdentifier = oid("2.5.29.15");
 const BASIC_CONSTRAINTS: ObjectIdentifier = oid("2.5.29.19");
-const AUTHORITY_KEY_ID: ObjectIdentifier = oid("2.5.29.35");
 const EXTENDED_KEY_USAGE: ObjectIdentifier = oid("2.5.29.37");
 const SERVER: ObjectIdentifier = oid("1.3.6.1.5.5.7.3.1");
 const CLIENT: ObjectIdentifier = oid("1.3.6.1.5.5.7.3.2");

@@ -5,6 +5,7 @@
 mod application;
 mod name;
 mod subject;
+mod subject_text;
 
 pub(crate) use application::{Application, is_usual};
 pub(crate) use name::Name;

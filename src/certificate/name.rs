@@ -3,9 +3,11 @@
 use std::net::IpAddr;
 use std::str::FromStr;
 
-use crate::keyfile::write::encode;
+use der::Encode;
+use der::asn1::Ia5String;
+use x509_cert::ext::pkix::name::GeneralName;
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Name {
     /// In lower case, and maybe with `*` as its first label.
     Host(String),
@@ -115,13 +117,15 @@ impl Name {
         }
     }
 
-    /// `GeneralName`.
+    /// Encodes the name as a `GeneralName` of its own type.
     pub(super) fn encode(&self) -> Vec<u8> {
-        match self {
-            Self::Email(address) => encode::element(0x81, &[address.as_bytes()]),
-            Self::Host(name) => encode::element(0x82, &[name.as_bytes()]),
-            Self::Address(IpAddr::V4(address)) => encode::element(0x87, &[&address.octets()]),
-            Self::Address(IpAddr::V6(address)) => encode::element(0x87, &[&address.octets()]),
-        }
+        let ascii = |text: &str| Ia5String::new(text).expect("only ASCII names are accepted");
+        let name = match self {
+            Self::Email(address) => GeneralName::Rfc822Name(ascii(address)),
+            Self::Host(host) => GeneralName::DnsName(ascii(host)),
+            Self::Address(address) => GeneralName::from(*address),
+        };
+        name.to_der()
+            .expect("a name is far shorter than the longest DER")
     }
 }

@@ -1,219 +1,200 @@
-//! A distinguished name, from RFC 4514's `CN=…,O=…` or OpenSSL's `/O=…/CN=…`.
+//! The subject of a new certificate or request: a distinguished name whose values are fit to be encoded.
 //!
-//! The first has the most specific part first, and the second has the parts as they are encoded.
+//! `subject_text.rs` splits the user's text into attributes. This file gives each value its ASN.1 string type, holds
+//! it to the limits of RFC 5280, A.1, and builds the name from the types of `x509-cert`.
 
 use std::str::FromStr;
 
-use der::asn1::ObjectIdentifier;
+use der::asn1::{Any, ObjectIdentifier};
+use der::{Decode, Encode, Tag, Tagged};
+use x509_cert::attr::AttributeTypeAndValue;
+use x509_cert::name::{RdnSequence, RelativeDistinguishedName};
 
 use super::name::Name;
-use crate::echo;
-use crate::keyfile::certificate::ATTRIBUTES;
-use crate::keyfile::write::encode;
+use super::subject_text::{self, Attribute, Notation, Value};
+use crate::keyfile::distinguished_name::{COMMON_NAME, COUNTRY, EMAIL_ADDRESS};
 use crate::text;
-
-const UTF8_STRING: u8 = 0x0c;
-const PRINTABLE_STRING: u8 = 0x13;
-const IA5_STRING: u8 = 0x16;
-
-#[derive(Clone, Debug)]
-struct Attribute {
-    kind: ObjectIdentifier,
-    tag: u8,
-    value: String,
-}
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Subject {
-    /// In the order in which they are encoded.
-    attributes: Vec<Attribute>,
-    /// It has commas, and runs from the country to the common name as OpenSSL prints one.
+    /// The parts in the order in which they are encoded, which is from the least specific to the most.
+    parts: RdnSequence,
+    /// Whether the text had commas but ran from the country to the common name, as OpenSSL prints a name by default.
     pub(crate) looks_reversed: bool,
 }
 
+/// How the values of one type of attribute are encoded.
+struct Syntax {
+    string_type: Tag,
+    /// The most characters in a value.
+    longest: usize,
+}
+
+/// The error says what is wrong with the text.
 impl FromStr for Subject {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let (text, separator) = text
-            .trim_start()
-            .strip_prefix('/')
-            .map_or((text, ','), |rest| (rest, '/'));
-        // People write `//O=…\CN=…` to keep Git Bash from making a path of it.
-        if separator == '/' && text.split('\\').skip(1).any(starts_attribute) {
-            return Err(
-                "a backslash stands between its parts; put commas there, as in CN=…,O=…".to_owned(),
-            );
-        }
-        let parts = split(text, separator)?;
-        let mut attributes = parts
-            .iter()
-            .filter(|part| !part.is_empty())
-            .map(|part| attribute(part, separator))
-            .collect::<Result<Vec<_>, _>>()?;
-        if separator == ',' {
-            attributes.reverse();
-        }
-        let is = |attribute: Option<&Attribute>, name| {
-            attribute.map(|it| it.kind) == kind_named(name).map(|it| it.0)
+        let notation = Notation::of(text);
+        let mut parts = subject_text::parse(text, notation)?;
+        let (Some(first), Some(last)) = (parts.first(), parts.last()) else {
+            return Err("it is empty".to_owned());
         };
-        let looks_reversed =
-            separator == ',' && is(attributes.first(), "CN") && is(attributes.last(), "C");
-        if attributes.is_empty() {
-            Err("it is empty".to_owned())
-        } else {
-            Ok(Self {
-                attributes,
-                looks_reversed,
-            })
+        let runs_from_country = first[0].kind == COUNTRY && last[0].kind == COMMON_NAME;
+
+        if notation == Notation::Commas {
+            parts.reverse();
         }
+        let mut subject = Self::of_parts(&parts)?;
+        subject.looks_reversed = notation == Notation::Commas && runs_from_country;
+        Ok(subject)
     }
-}
-
-/// The parts between separators, with their escapes and quotes undone (RFC 4514, 3).
-fn split(text: &str, separator: char) -> Result<Vec<String>, String> {
-    let (mut parts, mut part, mut rest, mut is_quoted) =
-        (Vec::new(), Vec::new(), text.as_bytes(), false);
-    let is_rfc = separator == ',';
-    while let Some(byte) = rest.split_off_first().copied() {
-        let coded = || hex::decode(rest.get(..2).filter(|_| is_rfc)?).ok();
-        match byte {
-            b'\\' => match coded() {
-                Some(byte) => (part, rest) = ([part, byte].concat(), &rest[2..]),
-                None => part.push(*rest.split_off_first().ok_or("it ends with a backslash")?),
-            },
-            b'"' if is_rfc && (is_quoted || part.trim_ascii_end().ends_with(b"=")) => {
-                is_quoted = !is_quoted
-            }
-            _ if char::from(byte) == separator && !is_quoted => {
-                parts.push(std::mem::take(&mut part))
-            }
-            _ => part.push(byte),
-        }
-    }
-    if is_quoted {
-        return Err("a quote in it is not closed".to_owned());
-    }
-    let as_text = |part: Vec<u8>| {
-        Ok(String::from_utf8(part)
-            .or(Err("its escapes are not UTF-8"))?
-            .trim()
-            .to_owned())
-    };
-    parts.into_iter().chain([part]).map(as_text).collect()
-}
-
-fn kind_named(name: &str) -> Option<(ObjectIdentifier, &'static str)> {
-    let synonyms = [
-        ("E", "emailAddress"),
-        ("email", "emailAddress"),
-        ("S", "ST"),
-        ("commonName", "CN"),
-    ];
-    let name = synonyms
-        .into_iter()
-        .find(|(other, _)| other.eq_ignore_ascii_case(name))
-        .map_or(name, |(_, usual)| usual);
-    ATTRIBUTES
-        .into_iter()
-        .find(|(_, known)| known.eq_ignore_ascii_case(name))
-}
-
-fn starts_attribute(text: &str) -> bool {
-    text.split_once('=')
-        .is_some_and(|(name, _)| kind_named(name.trim()).is_some())
-}
-
-/// With the strings and the upper bounds of RFC 5280, A.1.
-fn attribute(part: &str, separator: char) -> Result<Attribute, String> {
-    let unnamed = || {
-        format!(
-            "'{}' is not NAME=VALUE; write a {separator} in a value as \\{separator}",
-            echo::shorten(part)
-        )
-    };
-    let (name, value) = part
-        .split_once('=')
-        .map(|(name, value)| (name.trim(), value.trim()))
-        .ok_or_else(unnamed)?;
-    let unknown = || {
-        format!(
-            "'{}' is none of {}",
-            echo::shorten(name),
-            ATTRIBUTES.map(|(_, name)| name).join(", ")
-        )
-    };
-    let (kind, name) = kind_named(name).ok_or_else(unknown)?;
-    let (tag, longest) = match name {
-        "C" | "serialNumber" => (PRINTABLE_STRING, 64),
-        "emailAddress" | "DC" => (IA5_STRING, 255),
-        "L" | "ST" | "street" | "UID" => (UTF8_STRING, 128),
-        _ => (UTF8_STRING, 64),
-    };
-    let is_printable = |c: char| c.is_ascii_alphanumeric() || " '()+,-./:=?".contains(c);
-    let problem = match tag {
-        _ if value.is_empty() => "is empty".to_owned(),
-        _ if value.contains(text::is_control) => "has a control character".to_owned(),
-        _ if value
-            .split([if separator == '/' { ',' } else { '/' }, ';', '+'])
-            .skip(1)
-            .any(starts_attribute) =>
-        {
-            format!("runs into another part; put {separator} between parts")
-        }
-        _ if separator == ','
-            && value
-                .strip_prefix('#')
-                .is_some_and(|digits| hex::decode(digits).is_ok_and(|der| der.len() > 2)) =>
-        {
-            "is DER in hex; give it as text".to_owned()
-        }
-        _ if name == "C"
-            && !(value.len() == 2 && value.bytes().all(|byte| byte.is_ascii_uppercase())) =>
-        {
-            "must be a country's code of two capitals, as in C=DE".to_owned()
-        }
-        _ if value.chars().count() > longest => {
-            format!("is over its limit of {longest} characters")
-        }
-        PRINTABLE_STRING if !value.chars().all(is_printable) => {
-            "may have only letters, digits and '()+,-./:=?".to_owned()
-        }
-        IA5_STRING if !value.is_ascii() => "must be ASCII".to_owned(),
-        _ => {
-            return Ok(Attribute {
-                kind,
-                tag,
-                value: value.to_owned(),
-            });
-        }
-    };
-    Err(format!("{name} {problem}"))
 }
 
 impl Subject {
-    /// The first of `names` that is short enough to be a common name. Clients ignore that, and people do not.
+    /// Makes a subject of the first of `names` that is short enough to be a common name. TLS clients ignore the
+    /// common name, but people read it.
     pub(crate) fn after(names: &[Name]) -> Option<Self> {
-        names
-            .iter()
-            .find_map(|name| attribute(&format!("CN={}", name.text()), ',').ok())
-            .map(|common| Self {
-                attributes: vec![common],
-                looks_reversed: false,
-            })
+        names.iter().find_map(|name| {
+            let common_name = Attribute {
+                kind: COMMON_NAME,
+                value: Value::Text(name.text()),
+            };
+            Self::of_parts(&[vec![common_name]]).ok()
+        })
+    }
+
+    /// The value of each `emailAddress` attribute.
+    pub(crate) fn email_addresses(&self) -> Vec<&str> {
+        let attributes = self.parts.iter().flat_map(RelativeDistinguishedName::iter);
+        attributes
+            .filter(|attribute| attribute.oid == EMAIL_ADDRESS)
+            .filter_map(|attribute| str::from_utf8(attribute.value.value()).ok())
+            .collect()
     }
 
     pub(super) fn is_empty(&self) -> bool {
-        self.attributes.is_empty()
+        self.parts.is_empty()
     }
 
     pub(super) fn encode(&self) -> Vec<u8> {
-        let part = |Attribute { kind, tag, value }: &Attribute| {
-            encode::set(vec![encode::sequence(&[
-                &encode::oid(*kind),
-                &encode::element(*tag, &[value.as_bytes()]),
-            ])])
+        self.parts
+            .to_der()
+            .expect("a name is far shorter than the longest DER")
+    }
+
+    fn of_parts(parts: &[Vec<Attribute>]) -> Result<Self, String> {
+        let mut subject = Self::default();
+        for part in parts {
+            let mut members = Vec::new();
+            for attribute in part {
+                let member = encode_attribute(attribute)?;
+                if members.contains(&member) {
+                    return Err("a + in it joins an attribute to itself".to_owned());
+                }
+                members.push(member);
+            }
+            subject
+                .parts
+                .push(members.try_into().expect("the members differ"));
+        }
+        Ok(subject)
+    }
+}
+
+fn encode_attribute(attribute: &Attribute) -> Result<AttributeTypeAndValue, String> {
+    let name = subject_text::type_name(attribute.kind);
+    let mut syntax = Syntax::of(&name);
+    let text = match &attribute.value {
+        Value::Text(text) => text.clone(),
+        Value::Der(der) => {
+            let Some((string_type, text)) = decode_string(der) else {
+                return Err(format!(
+                    r"{name} is # and hex, but not the DER of a string; write a # that starts a text as \#"
+                ));
+            };
+            syntax.string_type = string_type;
+            text
+        }
+    };
+
+    if let Err(problem) = syntax.check(attribute.kind, &text) {
+        return Err(format!("{name} {problem}"));
+    }
+    let value = Any::new(syntax.string_type, text.into_bytes());
+    Ok(AttributeTypeAndValue {
+        oid: attribute.kind,
+        value: value.expect("the length was checked"),
+    })
+}
+
+/// Returns the type and the text of a string of one of the three types that new names may use.
+fn decode_string(der: &[u8]) -> Option<(Tag, String)> {
+    let value = Any::from_der(der).ok()?;
+    if !matches!(
+        value.tag(),
+        Tag::Utf8String | Tag::PrintableString | Tag::Ia5String
+    ) {
+        return None;
+    }
+    let text = str::from_utf8(value.value()).ok()?;
+    Some((value.tag(), text.to_owned()))
+}
+
+impl Syntax {
+    /// The syntax of the type of attribute that is called `name`.
+    fn of(name: &str) -> Self {
+        let string_type = match name {
+            "C" | "jurisdictionC" | "serialNumber" | "dnQualifier" | "telephoneNumber" => {
+                Tag::PrintableString
+            }
+            "emailAddress" | "mail" | "DC" => Tag::Ia5String,
+            _ => Tag::Utf8String,
         };
-        encode::sequence(&[&self.attributes.iter().flat_map(part).collect::<Vec<_>>()])
+        let longest = match name {
+            "CN"
+            | "O"
+            | "OU"
+            | "C"
+            | "SN"
+            | "GN"
+            | "title"
+            | "serialNumber"
+            | "postalCode"
+            | "organizationIdentifier" => 64,
+            "L" | "ST" | "street" | "UID" | "pseudonym" => 128,
+            _ => 255,
+        };
+        Self {
+            string_type,
+            longest,
+        }
+    }
+
+    /// Checks a value. The error completes a sentence that starts with the attribute's name.
+    fn check(&self, kind: ObjectIdentifier, value: &str) -> Result<(), String> {
+        if value.is_empty() {
+            return Err("is empty".to_owned());
+        }
+        if value.contains(text::is_control) {
+            return Err("has a control character".to_owned());
+        }
+        let is_country_code =
+            value.len() == 2 && value.bytes().all(|byte| byte.is_ascii_uppercase());
+        if kind == COUNTRY && !is_country_code {
+            return Err("must be a country's code of two capitals, as in C=DE".to_owned());
+        }
+        if value.chars().count() > self.longest {
+            return Err(format!("is over its limit of {} characters", self.longest));
+        }
+
+        let is_printable = |c: char| c.is_ascii_alphanumeric() || " '()+,-./:=?".contains(c);
+        match self.string_type {
+            Tag::PrintableString if !value.chars().all(is_printable) => {
+                Err("may have only letters, digits and '()+,-./:=?".to_owned())
+            }
+            Tag::Ia5String if !value.is_ascii() => Err("must be ASCII".to_owned()),
+            _ => Ok(()),
+        }
     }
 }

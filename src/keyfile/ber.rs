@@ -15,6 +15,19 @@ pub(crate) mod tag {
     pub(crate) const SEQUENCE: u8 = 0x30;
     pub(crate) const SET: u8 = 0x31;
     pub(crate) const CONSTRUCTED: u8 = 0x20;
+    pub(crate) const UNIVERSAL_STRING: u8 = 0x1c;
+    pub(crate) const BMP_STRING: u8 = 0x1e;
+    /// The types of string that a name may hold: UTF8, Numeric, Printable, Teletex, IA5, Visible, Universal and BMP.
+    pub(crate) const STRINGS: [u8; 8] = [
+        0x0c,
+        0x12,
+        0x13,
+        0x14,
+        0x16,
+        0x1a,
+        UNIVERSAL_STRING,
+        BMP_STRING,
+    ];
 
     /// `[number]`, around other elements.
     pub(crate) const fn context(number: u8) -> u8 {
@@ -175,6 +188,26 @@ impl<'a> Element<'a> {
             .first()
             .is_some_and(|&first| first < 0x80)
             .then_some(value)
+    }
+
+    /// Reads any of ASN.1's strings. Those of one byte to a character hold UTF-8 or Latin-1, whatever their tag.
+    pub(crate) fn text(self) -> String {
+        match self.tag {
+            tag::BMP_STRING => {
+                let (pairs, _) = self.content.as_chunks();
+                let units: Vec<u16> = pairs.iter().copied().map(u16::from_be_bytes).collect();
+                String::from_utf16_lossy(&units)
+            }
+            tag::UNIVERSAL_STRING => {
+                let (quads, _) = self.content.as_chunks();
+                let codes = quads.iter().copied().map(u32::from_be_bytes);
+                codes.filter_map(char::from_u32).collect()
+            }
+            _ => match str::from_utf8(self.content) {
+                Ok(text) => text.to_owned(),
+                Err(_) => self.content.iter().copied().map(char::from).collect(),
+            },
+        }
     }
 
     pub(crate) fn is_octet_string(self) -> bool {

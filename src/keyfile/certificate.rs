@@ -1,169 +1,230 @@
-//! What a certificate or a request says besides its key. None of it is checked, and a field that cannot
-//! be read is left out.
+//! What a certificate or a request says besides its key, and which certificate issued which.
+//!
+//! No signature is checked, and a field that cannot be read is left out.
 
+#![cfg_attr(not(feature = "cli"), allow(dead_code))]
+
+use std::cmp::Reverse;
 use std::net::IpAddr;
 
 use der::asn1::ObjectIdentifier;
 
 use super::ber::{Element, oid, tag};
+use super::distinguished_name;
 
-const COMMON_NAME: ObjectIdentifier = oid("2.5.4.3");
+pub(crate) const SUBJECT_KEY_ID: ObjectIdentifier = oid("2.5.29.14");
 pub(crate) const ALTERNATIVE_NAMES: ObjectIdentifier = oid("2.5.29.17");
+pub(crate) const AUTHORITY_KEY_ID: ObjectIdentifier = oid("2.5.29.35");
 pub(crate) const REQUESTED_EXTENSIONS: ObjectIdentifier = oid("1.2.840.113549.1.9.14");
 
-/// The attributes of a name, as OpenSSL abbreviates them.
-pub(crate) const ATTRIBUTES: [(ObjectIdentifier, &str); 16] = [
-    (COMMON_NAME, "CN"),
-    (oid("2.5.4.4"), "SN"),
-    (oid("2.5.4.5"), "serialNumber"),
-    (oid("2.5.4.6"), "C"),
-    (oid("2.5.4.7"), "L"),
-    (oid("2.5.4.8"), "ST"),
-    (oid("2.5.4.9"), "street"),
-    (oid("2.5.4.10"), "O"),
-    (oid("2.5.4.11"), "OU"),
-    (oid("2.5.4.12"), "title"),
-    (oid("2.5.4.17"), "postalCode"),
-    (oid("2.5.4.42"), "GN"),
-    (oid("2.5.4.97"), "organizationIdentifier"),
-    (oid("1.2.840.113549.1.9.1"), "emailAddress"),
-    (oid("0.9.2342.19200300.100.1.1"), "UID"),
-    (oid("0.9.2342.19200300.100.1.25"), "DC"),
-];
+/// The most issuers that are followed from one certificate.
+const LONGEST_CHAIN: usize = 16;
 
+/// A certificate, or a request for one.
 #[derive(Clone, Debug, Default)]
-#[cfg_attr(not(feature = "cli"), allow(dead_code))]
 pub(crate) struct Certificate {
     pub(crate) der: Vec<u8>,
     /// By RFC 4514: the most specific part first.
     pub(crate) subject: String,
     pub(crate) common_name: Option<String>,
-    /// Hosts, addresses and URIs, from subjectAltName.
-    pub(crate) alternative_names: Vec<String>,
-    /// A request has none of these three. The times are as in RFC 3339.
+    pub(crate) alternative_names: Vec<AlternativeName>,
+    /// A request has no issuer and no times. The times are as in RFC 3339, so they sort as text.
     pub(crate) issuer: Option<String>,
     pub(crate) not_before: Option<String>,
     pub(crate) not_after: Option<String>,
+    pub(super) subject_identity: Identity,
+    pub(super) issuer_identity: Option<Identity>,
+}
+
+/// One name in the subjectAltName extension (RFC 5280, 4.2.1.6).
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum AlternativeName {
+    Email(String),
+    Host(String),
+    Uri(String),
+    /// An IP address in its usual notation.
+    Address(String),
+    /// A name whose value is not read. The text is the standard's word for its type, such as `otherName`.
+    Unread(&'static str),
+}
+
+/// The two things by which a certificate refers to its subject or its issuer.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(super) struct Identity {
+    /// The distinguished name, in a form that can be compared.
+    pub(super) name: String,
+    pub(super) key_id: Option<Vec<u8>>,
+}
+
+/// What two identities have in common, from the weakest match to the strongest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Match {
+    Name,
+    KeyId,
+    KeyIdAndName,
+}
+
+impl Identity {
+    /// Key identifiers decide if both sides have one, since an authority keeps its name when it changes its key.
+    fn match_with(&self, other: &Self) -> Option<Match> {
+        let is_same_name = self.name == other.name;
+        match (&self.key_id, &other.key_id) {
+            (Some(own), Some(theirs)) if own != theirs => None,
+            (Some(_), Some(_)) if is_same_name => Some(Match::KeyIdAndName),
+            (Some(_), Some(_)) => Some(Match::KeyId),
+            _ if is_same_name => Some(Match::Name),
+            _ => None,
+        }
+    }
 }
 
 impl Certificate {
-    /// `extensions` is the sequence of them.
+    /// Reads the fields that certificates and requests share. `extensions` is the sequence of them.
     pub(super) fn new(whole: Element, subject: Element, extensions: Option<Element>) -> Self {
-        let common_name = attributes(subject)
-            .filter(|[kind, _]| kind.is(COMMON_NAME))
-            .last();
+        let names = extension(extensions, ALTERNATIVE_NAMES).map(Element::children);
+        let key_id = extension(extensions, SUBJECT_KEY_ID);
         Self {
             der: whole.whole.to_vec(),
-            subject: name(subject),
-            common_name: common_name.map(|[_, value]| string(value)),
-            alternative_names: extensions.and_then(alternative_names).unwrap_or_default(),
+            subject: distinguished_name::to_text(subject),
+            common_name: distinguished_name::common_name(subject),
+            alternative_names: names.unwrap_or_default().map(alternative_name).collect(),
+            subject_identity: identity(subject, key_id),
             ..Self::default()
         }
     }
 
-    pub(super) fn issued(self, issuer: Element, validity: Element) -> Self {
+    /// Adds the fields that only a certificate has.
+    pub(super) fn issued(
+        self,
+        issuer: Element,
+        validity: Element,
+        extensions: Option<Element>,
+    ) -> Self {
+        const KEY_IDENTIFIER: u8 = 0x80;
+        let key_id = extension(extensions, AUTHORITY_KEY_ID)
+            .and_then(|fields| fields.children().next()?.tagged(KEY_IDENTIFIER));
         let mut times = validity.children().map(time);
         Self {
-            issuer: Some(name(issuer)),
+            issuer: Some(distinguished_name::to_text(issuer)),
             not_before: times.next().flatten(),
             not_after: times.next().flatten(),
+            issuer_identity: Some(identity(issuer, key_id)),
             ..self
         }
     }
 
-    /// Whether it names `other` as its issuer. A root has none but itself.
-    pub(crate) fn is_issued_by(&self, other: &Self) -> bool {
-        let is_issuer = |subject: &str| {
-            self.issuer
-                .as_ref()
-                .is_some_and(|issuer| issuer.eq_ignore_ascii_case(subject))
-        };
-        is_issuer(&other.subject) && !is_issuer(&self.subject)
+    /// Whether the certificate names itself as its issuer, as a root does.
+    pub(super) fn is_self_signed(&self) -> bool {
+        matches!(
+            self.match_as_issuer(self),
+            Some(Match::Name | Match::KeyIdAndName)
+        )
+    }
+
+    /// Whether `now`, a time as in RFC 3339, is within the certificate's validity.
+    pub(crate) fn is_valid_at(&self, now: &str) -> bool {
+        let has_started = self.not_before.as_deref().is_none_or(|start| start <= now);
+        has_started && self.not_after.as_deref().is_none_or(|end| now <= end)
+    }
+
+    fn match_as_issuer(&self, candidate: &Self) -> Option<Match> {
+        let issuer = self.issuer_identity.as_ref()?;
+        issuer.match_with(&candidate.subject_identity)
     }
 }
 
-/// The positions in `others` of the issuer of `leaf`, of its issuer, and so on, by their names alone.
+impl AlternativeName {
+    /// The name as people write it, if its value was read.
+    pub(crate) fn text(&self) -> Option<&str> {
+        match self {
+            Self::Email(text) | Self::Host(text) | Self::Uri(text) | Self::Address(text) => {
+                Some(text)
+            }
+            Self::Unread(_) => None,
+        }
+    }
+}
+
+/// Returns the positions in `candidates` of the issuer of `leaf`, of that one's issuer, and so on. Of several
+/// candidates that match equally well, the first is taken.
 pub(crate) fn issuers<'a>(
-    mut leaf: &'a Certificate,
-    others: &[Option<&'a Certificate>],
+    leaf: &'a Certificate,
+    candidates: &[Option<&'a Certificate>],
 ) -> Vec<usize> {
-    const LONGEST_CHAIN: usize = 16;
-    let mut chain = Vec::new();
-    while chain.len() < LONGEST_CHAIN {
-        let candidates = others
-            .iter()
-            .enumerate()
-            .filter_map(|(i, other)| Some((i, (*other)?)));
-        let Some((i, issuer)) = candidates
+    let mut positions = Vec::new();
+    let mut chain = vec![leaf];
+    let mut last = leaf;
+    while positions.len() < LONGEST_CHAIN && !last.is_self_signed() {
+        let mut matches = Vec::new();
+        for (position, &candidate) in candidates.iter().enumerate() {
+            if let Some(candidate) = candidate
+                && let Some(strength) = last.match_as_issuer(candidate)
+                // Two authorities can certify each other, which would make a loop.
+                && chain.iter().all(|link| link.der != candidate.der)
+            {
+                matches.push((strength, position, candidate));
+            }
+        }
+
+        let best = matches
             .into_iter()
-            .find(|(i, other)| leaf.is_issued_by(other) && !chain.contains(i))
-        else {
+            .min_by_key(|&(strength, ..)| Reverse(strength));
+        let Some((_, position, issuer)) = best else {
             break;
         };
-        chain.push(i);
-        leaf = issuer;
+        positions.push(position);
+        chain.push(issuer);
+        last = issuer;
     }
-    chain
+    positions
 }
 
-fn attributes(name: Element<'_>) -> impl Iterator<Item = [Element<'_>; 2]> {
-    name.children()
-        .flat_map(Element::children)
-        .filter_map(Element::fields)
+fn identity(name: Element, key_id: Option<Element>) -> Identity {
+    Identity {
+        name: distinguished_name::canonical(name),
+        key_id: key_id.map(|id| id.content.to_vec()),
+    }
 }
 
-fn name(name: Element) -> String {
-    let describe = |[kind, value]: [Element; 2]| {
-        let dotted = || {
-            ObjectIdentifier::from_bytes(kind.content)
-                .map_or_else(|_| hex::encode(kind.content), |oid| oid.to_string())
-        };
-        let escape = |c: char| {
-            ",+\"\\<>;"
-                .contains(c)
-                .then_some('\\')
-                .into_iter()
-                .chain([c])
-        };
-        let value: String = string(value).chars().flat_map(escape).collect();
-        format!(
-            "{}={value}",
-            kind.look_up(&ATTRIBUTES).map_or_else(dotted, str::to_owned)
-        )
+/// Returns the value of the extension of the type `wanted` (RFC 5280, 4.1).
+fn extension(extensions: Option<Element>, wanted: ObjectIdentifier) -> Option<Element> {
+    let is_wanted = |extension: &Element| {
+        let kind = extension.children().next();
+        kind.is_some_and(|kind| kind.is(wanted))
     };
-    let mut parts: Vec<_> = attributes(name).map(describe).collect();
-    parts.reverse();
-    parts.join(",")
+    let extension = extensions?.children().find(is_wanted)?;
+    let wrapper = extension.children().last()?.tagged(tag::OCTET_STRING)?;
+    let (value, _) = Element::split(wrapper.content).ok()?;
+    Some(value)
 }
 
-/// Any of ASN.1's strings. Those of one byte to a character hold UTF-8 or Latin-1, whatever their tag.
-pub(super) fn string(value: Element) -> String {
-    const UNIVERSAL: u8 = 0x1c;
-    const BMP: u8 = 0x1e;
-    let bytes = value.content;
-    match value.tag {
-        BMP => String::from_utf16_lossy(
-            &bytes
-                .as_chunks()
-                .0
-                .iter()
-                .map(|&unit| u16::from_be_bytes(unit))
-                .collect::<Vec<_>>(),
-        ),
-        UNIVERSAL => bytes
-            .as_chunks()
-            .0
-            .iter()
-            .filter_map(|&unit| char::from_u32(u32::from_be_bytes(unit)))
-            .collect(),
-        _ => str::from_utf8(bytes).map_or_else(
-            |_| bytes.iter().map(|&byte| char::from(byte)).collect(),
-            str::to_owned,
-        ),
+/// Reads a `GeneralName`, whose tag says what type it has.
+fn alternative_name(name: Element) -> AlternativeName {
+    match name.tag {
+        0xa0 => AlternativeName::Unread("otherName"),
+        0x81 => AlternativeName::Email(name.text()),
+        0x82 => AlternativeName::Host(name.text()),
+        0xa3 => AlternativeName::Unread("x400Address"),
+        0xa4 => AlternativeName::Unread("directoryName"),
+        0xa5 => AlternativeName::Unread("ediPartyName"),
+        0x86 => AlternativeName::Uri(name.text()),
+        0x87 => match ip_address(name.content) {
+            Some(address) => AlternativeName::Address(address.to_string()),
+            None => AlternativeName::Unread("iPAddress"),
+        },
+        0x88 => AlternativeName::Unread("registeredID"),
+        _ => AlternativeName::Unread("unknown"),
     }
 }
 
-/// RFC 5280, 4.1.2.5.
+fn ip_address(bytes: &[u8]) -> Option<IpAddr> {
+    if let Ok(version_4) = <[u8; 4]>::try_from(bytes) {
+        return Some(version_4.into());
+    }
+    <[u8; 16]>::try_from(bytes).ok().map(IpAddr::from)
+}
+
+/// Turns a time of RFC 5280, 4.1.2.5, into one of RFC 3339.
 fn time(time: Element) -> Option<String> {
     const UTC_TIME: u8 = 0x17;
     let digits = str::from_utf8(time.content).ok()?.strip_suffix('Z')?;
@@ -172,49 +233,12 @@ fn time(time: Element) -> Option<String> {
         UTC_TIME => "19",
         _ => "",
     };
-    let t = Some(format!("{century}{digits}"))
-        .filter(|t| t.len() == 14 && t.bytes().all(|byte| byte.is_ascii_digit()))?;
-    Some(format!(
-        "{}-{}-{}T{}:{}:{}Z",
-        &t[..4],
-        &t[4..6],
-        &t[6..8],
-        &t[8..10],
-        &t[10..12],
-        &t[12..]
-    ))
-}
+    let digits = format!("{century}{digits}");
+    if digits.len() != 14 || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+        return None;
+    }
 
-/// RFC 5280, 4.2.1.6.
-fn alternative_names(extensions: Element) -> Option<Vec<String>> {
-    let is_wanted = |extension: &Element| {
-        extension
-            .children()
-            .next()
-            .is_some_and(|name| name.is(ALTERNATIVE_NAMES))
-    };
-    let value = extensions
-        .children()
-        .find(is_wanted)?
-        .children()
-        .last()?
-        .tagged(tag::OCTET_STRING)?;
-    let describe = |name: Element| match name.tag {
-        0x81 | 0x82 | 0x86 => Some(string(name)),
-        0x87 => {
-            let v4 = <[u8; 4]>::try_from(name.content).map(IpAddr::from);
-            Some(
-                v4.or(<[u8; 16]>::try_from(name.content).map(IpAddr::from))
-                    .ok()?
-                    .to_string(),
-            )
-        }
-        _ => None,
-    };
-    Some(
-        Element::sequence(value.content)?
-            .children()
-            .filter_map(describe)
-            .collect(),
-    )
+    let date = [&digits[..4], &digits[4..6], &digits[6..8]].join("-");
+    let clock = [&digits[8..10], &digits[10..12], &digits[12..]].join(":");
+    Some(format!("{date}T{clock}Z"))
 }

@@ -1,98 +1,227 @@
-//! The certificates of a file, in the order that TLS wants.
+//! Puts the certificates of a file in the order that TLS wants: a key's own certificate, then each issuer in turn.
+//!
+//! A file often holds more than one chain, such as an expired certificate beside its renewal. Whatever is not in
+//! the chain is returned beside it, so that the caller can keep it or say that it was left out.
 
 use std::collections::HashSet;
 
 use super::certificate::{self, Certificate};
-use super::entry::{EntryKind, Role};
+use super::entry::{Entry, EntryKind, Role};
 use super::error::Error;
 use super::key::Format;
 use super::listing::{Listing, Refusal};
 use crate::rsa::PublicKey;
+use crate::time;
 
+/// The most certificates from which a chain is followed, which keeps the time linear in the size of the file.
+const MOST_LEAVES: usize = 16;
+
+/// The certificates of a file. Each is in here once.
 pub(crate) struct Chain {
-    /// A key's own, then its issuers in turn, then any others as the file has them. Each is there once.
-    pub(crate) certificates: Vec<Certificate>,
-    /// How many at the start are that key's own or its issuers. With none, no certificate is the key's.
-    pub(crate) linked: usize,
-    /// A line for each that could not be read.
+    /// The key's own certificate, then its issuers in turn. It is empty if no certificate is the key's.
+    pub(crate) linked: Vec<Certificate>,
+    /// The other certificates, in the order of the file.
+    pub(crate) others: Vec<Unlinked>,
+    /// A line for each certificate that could not be read.
     pub(crate) passed_over: Vec<String>,
+    /// The index of the entry whose key the chain is for, if one was chosen.
+    pub(crate) owner: Option<usize>,
+    /// Whether the file has several private keys, as a key store does.
+    pub(crate) is_in_key_store: bool,
+}
+
+/// A certificate that is not in the chain.
+pub(crate) struct Unlinked {
+    pub(crate) certificate: Certificate,
+    /// Whether it is another certificate for the same key, or an issuer of one.
+    pub(crate) belongs_to_key: bool,
+}
+
+/// A certificate in the file, with its key if that is RSA.
+#[derive(Clone, Copy)]
+struct Certified<'a> {
+    certificate: &'a Certificate,
+    key: Option<&'a PublicKey>,
+}
+
+/// The certificates that a chain is built from.
+struct Pool<'a> {
+    in_file_order: Vec<Certified<'a>>,
+    /// The same certificates, with those that are valid now first, so that they win a tie.
+    by_preference: Vec<Option<&'a Certificate>>,
+    now: String,
+}
+
+impl Chain {
+    /// Iterates over the chain, and then over the other certificates.
+    pub(crate) fn certificates(&self) -> impl Iterator<Item = &Certificate> {
+        let others = self.others.iter().map(|other| &other.certificate);
+        self.linked.iter().chain(others)
+    }
 }
 
 impl Listing<'_> {
-    /// The chain of `key`. Without one it is that of the file's own key, or of its first certificate that
-    /// has issued no other.
-    pub(crate) fn chain(&mut self, key: Option<&PublicKey>) -> Result<Chain, Refusal> {
-        let is_narrowed = self.request.name.is_some() || self.request.index.is_some();
-        let has_key = self
-            .entries
-            .iter()
-            .any(|entry| entry.kind() == EntryKind::Private || entry.format() == Some(Format::Jwk));
-        let chosen = match key {
-            None if is_narrowed || has_key => match self.choose() {
-                Err(Refusal {
-                    error: Error::NotRsa(_),
-                    ..
-                }) if !is_narrowed => None,
-                file => Some(file?.key.public_key().clone()),
-            },
-            _ => key.cloned(),
+    /// Returns the chain of `key`.
+    pub(crate) fn chain_of(&self, key: &PublicKey) -> Result<Chain, Refusal> {
+        let pool = self.pool()?;
+        let own = pool.certificates_of(key);
+        Ok(self.chain_from(&pool, pool.best(&own), &own))
+    }
+
+    /// Returns the chain of the file's own key. In a file with no key, the chain starts at the certificate from
+    /// which all the others follow, or else at the first.
+    pub(crate) fn own_chain(&mut self) -> Result<Chain, Refusal> {
+        let Some(owner) = self.owner_of_chain()? else {
+            let pool = self.pool()?;
+            let leaf = pool.likeliest_leaf();
+            let own = match leaf.key {
+                Some(key) => pool.certificates_of(key),
+                None => vec![leaf.certificate],
+            };
+            return Ok(self.chain_from(&pool, pool.best(&own), &own));
         };
-        let mut all: Vec<(&Certificate, Option<&PublicKey>)> = Vec::new();
-        let mut passed_over = Vec::new();
-        for (i, entry) in self.entries.iter().enumerate() {
-            match (&entry.certificate, entry.role) {
-                (Some(certificate), Role::Certificate) => {
-                    all.push((certificate, entry.public_key()))
-                }
-                (None, Role::Certificate) => passed_over.push(format!(
-                    "passed over {}: {}",
-                    self.describe(i),
-                    self.refusal_of(i).error
-                )),
-                _ => all.extend(
-                    entry
-                        .attached
-                        .iter()
-                        .map(|(certificate, key)| (certificate, key.as_ref())),
-                ),
+
+        let pool = self.pool()?;
+        let entry = &self.entries[owner];
+        let own = pool.certificates_of(entry.public_key().expect("a chosen entry has a key"));
+        // An index names one certificate, even if a better one exists.
+        let lead = match &entry.certificate {
+            Some(named) if self.request.index.is_some() && entry.role == Role::Certificate => {
+                Some(&**named)
+            }
+            _ => pool.best(&own),
+        };
+        Ok(Chain {
+            owner: Some(owner),
+            ..self.chain_from(&pool, lead, &own)
+        })
+    }
+
+    /// Chooses the entry whose chain is wanted, unless the file has only certificates.
+    fn owner_of_chain(&mut self) -> Result<Option<usize>, Refusal> {
+        let is_key = |entry: &Entry| {
+            entry.kind() == EntryKind::Private || entry.format() == Some(Format::Jwk)
+        };
+        if !self.is_narrowed() && !self.entries.iter().any(is_key) {
+            return Ok(None);
+        }
+        match self.choose() {
+            Ok(file) => Ok(Some(file.entry)),
+            // The certificates of another algorithm can still be taken out.
+            Err(refusal) if matches!(refusal.error, Error::NotRsa(_)) && !self.is_narrowed() => {
+                Ok(None)
+            }
+            Err(refusal) => Err(refusal),
+        }
+    }
+
+    /// Collects the certificates that are entries, and those in the `x5c` of a JWK. There must be one.
+    fn pool(&self) -> Result<Pool<'_>, Refusal> {
+        let mut all = Vec::new();
+        for entry in &self.entries {
+            if let Some(certificate) = &entry.certificate
+                && entry.role == Role::Certificate
+            {
+                let key = entry.public_key();
+                all.push(Certified { certificate, key });
+            }
+            for (certificate, key) in &entry.attached {
+                let key = key.as_ref();
+                all.push(Certified { certificate, key });
             }
         }
-        if all.is_empty() {
-            let shut = self
-                .all()
-                .into_iter()
-                .find(|&i| matches!(self.entries[i].role, Role::Certificate | Role::Unknown));
-            return Err(shut.map_or(Error::NoCertificate.into(), |i| self.refusal_of(i)));
+        if !all.is_empty() {
+            return Ok(Pool::new(all));
         }
 
-        let candidates: Vec<_> = all
-            .iter()
-            .map(|&(certificate, _)| Some(certificate))
-            .collect();
-        let leaf = match &chosen {
-            Some(chosen) => all
-                .iter()
-                .position(|(_, key)| key.is_some_and(|key| key.is_same_key(chosen))),
-            None => (0..all.len().min(16))
-                .find(|&i| certificate::issuers(all[i].0, &candidates).len() + 1 == all.len())
-                .or(Some(0)),
-        };
-        let linked: Vec<_> = leaf
-            .into_iter()
-            .flat_map(|leaf| [vec![leaf], certificate::issuers(all[leaf].0, &candidates)].concat())
-            .collect();
-        let others = (0..all.len()).filter(|_| !is_narrowed || key.is_some());
-        let mut seen = HashSet::new();
-        let ordered = linked
-            .iter()
-            .copied()
-            .chain(others)
-            .map(|i| all[i].0)
-            .filter(|certificate| seen.insert(&certificate.der));
-        Ok(Chain {
-            certificates: ordered.cloned().collect(),
-            linked: linked.len(),
-            passed_over,
-        })
+        let may_hide_one = |entry: &Entry| matches!(entry.role, Role::Certificate | Role::Unknown);
+        match self.entries.iter().position(may_hide_one) {
+            Some(i) => Err(self.refusal_of(i)),
+            None => Err(Error::NoCertificate.into()),
+        }
+    }
+
+    /// Builds the chain that starts at `lead`, which is one of the key's `own` certificates.
+    fn chain_from(&self, pool: &Pool, lead: Option<&Certificate>, own: &[&Certificate]) -> Chain {
+        let linked = lead.map(|lead| pool.path_from(lead)).unwrap_or_default();
+
+        let mut related: HashSet<&[u8]> = own.iter().map(|leaf| &leaf.der[..]).collect();
+        for leaf in own.iter().take(MOST_LEAVES) {
+            related.extend(pool.path_from(leaf).iter().map(|link| &link.der[..]));
+        }
+
+        let mut seen: HashSet<&[u8]> = linked.iter().map(|link| &link.der[..]).collect();
+        let mut others = Vec::new();
+        for Certified { certificate, .. } in &pool.in_file_order {
+            if seen.insert(&certificate.der) {
+                others.push(Unlinked {
+                    certificate: (*certificate).clone(),
+                    belongs_to_key: related.contains(&certificate.der[..]),
+                });
+            }
+        }
+
+        let private_keys = self.entries.iter().filter(|entry| entry.may_be_private());
+        Chain {
+            linked: linked.into_iter().cloned().collect(),
+            others,
+            passed_over: self.unreadable_certificates(),
+            owner: None,
+            is_in_key_store: private_keys.count() > 1 || self.has_key_set,
+        }
+    }
+
+    fn unreadable_certificates(&self) -> Vec<String> {
+        let mut lines = Vec::new();
+        for (i, entry) in self.entries.iter().enumerate() {
+            if entry.role == Role::Certificate && entry.certificate.is_none() {
+                let error = self.refusal_of(i).error;
+                lines.push(format!("passed over {}: {error}", self.describe(i)));
+            }
+        }
+        lines
+    }
+}
+
+impl<'a> Pool<'a> {
+    fn new(in_file_order: Vec<Certified<'a>>) -> Self {
+        let now = time::format(time::now());
+        let mut sorted: Vec<_> = in_file_order.iter().map(|it| it.certificate).collect();
+        sorted.sort_by_key(|certificate| !certificate.is_valid_at(&now));
+        Self {
+            in_file_order,
+            by_preference: sorted.into_iter().map(Some).collect(),
+            now,
+        }
+    }
+
+    fn certificates_of(&self, key: &PublicKey) -> Vec<&'a Certificate> {
+        let is_for_key = |it: &&Certified| it.key.is_some_and(|own| own.is_same_key(key));
+        let own = self.in_file_order.iter().filter(is_for_key);
+        own.map(|it| it.certificate).collect()
+    }
+
+    /// Picks the certificate that leads: the first that is valid now, or else the one that lasts longest.
+    fn best(&self, own: &[&'a Certificate]) -> Option<&'a Certificate> {
+        let valid = own.iter().find(|it| it.is_valid_at(&self.now));
+        // Of equal items `max_by_key` takes the last, so they are reversed.
+        let longest = own.iter().rev().max_by_key(|it| &it.not_after);
+        valid.or(longest).copied()
+    }
+
+    fn likeliest_leaf(&self) -> Certified<'a> {
+        let count = self.in_file_order.len();
+        let leads_all = |it: &&Certified| self.path_from(it.certificate).len() == count;
+        let mut leaves = self.in_file_order.iter().take(MOST_LEAVES);
+        *leaves.find(leads_all).unwrap_or(&self.in_file_order[0])
+    }
+
+    /// Returns `leaf` and its issuers.
+    fn path_from<'b>(&'b self, leaf: &'b Certificate) -> Vec<&'b Certificate> {
+        let mut path = vec![leaf];
+        for position in certificate::issuers(leaf, &self.by_preference) {
+            path.extend(self.by_preference[position]);
+        }
+        path
     }
 }

@@ -229,7 +229,7 @@ impl Listing<'_> {
     /// A key that is in no comment, but that only the worse reading of the text found, has no index. It
     /// could still have been meant, unless the caller has named a key.
     fn warn_of_unlisted(&self, chosen: &Entry) -> Option<Warning> {
-        if self.request.name.is_some() || self.request.index.is_some() {
+        if self.is_narrowed() {
             return None;
         }
         let is_rival = |entry: &&Entry| {
@@ -295,10 +295,7 @@ impl Listing<'_> {
             warnings: warnings.iter().map(ToString::to_string).collect(),
             typed_warnings: warnings,
             passed_over,
-            is_certified: self
-                .entries
-                .iter()
-                .any(|other| other.role == Role::Certificate),
+            entry: i,
             purpose: entry.purpose.clone(),
             certificate: entry.certificate.as_deref().cloned(),
         })

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::certificate::Certificate;
+use super::certificate::{AlternativeName, Certificate};
 use super::cost::{Budget, Cost};
 use super::error::Error;
 use super::fingerprint::Fingerprints;
@@ -265,23 +265,23 @@ impl Entry {
     /// then hosts, a certificate's names, and the members that it is the value of. They may hold any
     /// characters.
     pub fn names(&self) -> Vec<&str> {
-        let certified = self.certificate.iter().flat_map(|certificate| {
-            certificate
-                .common_name
-                .iter()
-                .chain(&certificate.alternative_names)
-        });
+        let mut names: Vec<&str> = Vec::new();
+        names.extend(self.name.as_deref());
+        names.extend(self.aliases.iter().map(String::as_str));
+        if let Some(certificate) = &self.certificate {
+            names.extend(certificate.common_name.as_deref());
+            names.extend(
+                certificate
+                    .alternative_names
+                    .iter()
+                    .filter_map(AlternativeName::text),
+            );
+        }
+        names.extend(self.location.members());
+
         let mut seen = std::collections::HashSet::new();
-        let names = self
-            .name
-            .iter()
-            .chain(&self.aliases)
-            .chain(certified)
-            .map(String::as_str);
+        names.retain(|&name| seen.insert(name));
         names
-            .chain(self.location.members())
-            .filter(|&name| seen.insert(name))
-            .collect()
     }
 
     pub(super) fn has_fingerprint(&self, wanted: &str) -> bool {

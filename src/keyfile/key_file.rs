@@ -30,8 +30,8 @@ pub struct KeyFile {
     pub(crate) typed_warnings: Vec<Warning>,
     /// Whether a warning is about another entry.
     pub(crate) passed_over: bool,
-    /// Whether the file also has certificates.
-    pub(crate) is_certified: bool,
+    /// The index of the entry that the key was taken from.
+    pub(crate) entry: usize,
     pub(crate) purpose: Purpose,
     pub(crate) certificate: Option<Certificate>,
 }

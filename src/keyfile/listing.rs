@@ -198,6 +198,11 @@ impl<'a> Listing<'a> {
         Ok(())
     }
 
+    /// Whether the caller has asked for some of the entries, by index or by name.
+    pub(crate) fn is_narrowed(&self) -> bool {
+        self.request.name.is_some() || self.request.index.is_some()
+    }
+
     pub(super) fn wants_private(&self) -> bool {
         !self.request.public_suffices || self.request.passphrase.is_some()
     }

@@ -27,8 +27,13 @@
 //    `contents.rs` has the results of both stages.
 // 3. The policies: `listing.rs` numbers the entries, `selection.rs` and `choice.rs` take one key,
 //    `declared.rs` and `recipients.rs` take the keys of a set, and `stream.rs` gives an audit everything.
+//
+// Writing is in `write/`. For a conversion, `attributes.rs` lists what else an input holds, and `conversion.rs`
+// decides what the output keeps.
 
 pub(crate) mod algorithm;
+#[cfg(feature = "cli")]
+mod attributes;
 pub(crate) mod ber;
 mod cause;
 pub(crate) mod certificate;
@@ -37,12 +42,16 @@ mod chain;
 mod choice;
 mod container;
 mod contents;
+#[cfg(feature = "cli")]
+mod conversion;
 mod cost;
 #[cfg(feature = "cli")]
 mod declared;
+pub(crate) mod distinguished_name;
 mod entry;
 mod error;
 mod fingerprint;
+mod jwk_member;
 mod key;
 mod key_file;
 mod leftover;
@@ -73,9 +82,11 @@ pub use write::writer::Writer;
 
 #[cfg(feature = "cli")]
 pub(crate) use {
+    attributes::Attribute,
     cause::{Cause, ForeignFormat},
-    certificate::Certificate,
+    certificate::{AlternativeName, Certificate},
     chain::Chain,
+    conversion::{Conversion, Destination},
     leftover::{Leftover, LooseNumber, Naming, Radix},
     listing::{Listing, Refusal},
     purpose::{Job, Objection, Purpose},

@@ -3,7 +3,8 @@
 use std::collections::HashSet;
 use std::fmt;
 
-use super::entry::{Entry, Role};
+use super::certificate::Certificate;
+use super::entry::{EntryKind, Role};
 use super::error::Error;
 use super::listing::{Listing, Refusal};
 use super::purpose::{Job, Objection};
@@ -37,6 +38,27 @@ pub(crate) enum Unfit {
     Purpose(Objection),
 }
 
+/// The issuers that the certificates of a file refer to.
+#[derive(Default)]
+struct Issuers<'a> {
+    key_ids: HashSet<&'a [u8]>,
+    names: HashSet<&'a str>,
+    /// The names of the issuers that are referred to without a key identifier.
+    names_without_id: HashSet<&'a str>,
+}
+
+impl Issuers<'_> {
+    /// Matches by key identifier where both sides have one, and else by name.
+    fn contain(&self, certificate: &Certificate) -> bool {
+        let subject = &certificate.subject_identity;
+        let name = subject.name.as_str();
+        match subject.key_id.as_deref() {
+            Some(id) => self.key_ids.contains(id) || self.names_without_id.contains(name),
+            None => self.names.contains(name),
+        }
+    }
+}
+
 impl Listing<'_> {
     pub(crate) fn recipients(&mut self) -> Result<Recipients, Refusal> {
         let trusted = self.trusted();
@@ -46,7 +68,7 @@ impl Listing<'_> {
             return Err(self.likeliest_refusal(&all));
         }
 
-        let issuers = self.issuer_names();
+        let issuers = self.issuers_named();
         let mut seen = HashSet::new();
         let mut keys = Vec::new();
         let mut remarks = Vec::new();
@@ -73,8 +95,26 @@ impl Listing<'_> {
         Ok(Recipients { keys, remarks })
     }
 
+    /// Remarks on the keys of other algorithms, whose owners cannot read an envelope for the file's one RSA key.
+    /// Certificates do not count: they are issuers, or else the choice of the key has warned of them.
+    pub(crate) fn other_recipients(&self) -> Vec<Remark> {
+        let mut remarks = Vec::new();
+        if self.is_narrowed() {
+            return remarks;
+        }
+        for (i, entry) in self.entries.iter().enumerate() {
+            if entry.kind() == EntryKind::OtherAlgorithm && entry.role != Role::Certificate {
+                remarks.push(Remark::PassedOver {
+                    entry: self.describe(i),
+                    reason: Unfit::Unusable(self.refusal_of(i).error),
+                });
+            }
+        }
+        remarks
+    }
+
     /// The key of the entry at `i`, if an envelope may be made for it.
-    fn recipient(&self, i: usize, issuers: &HashSet<&str>) -> Result<&PublicKey, Unfit> {
+    fn recipient(&self, i: usize, issuers: &Issuers) -> Result<&PublicKey, Unfit> {
         let entry = &self.entries[i];
         let key = match entry.public_key() {
             Some(key) if self.is_usable(i) => key,
@@ -88,7 +128,7 @@ impl Listing<'_> {
         }
         // An authority is in the file to vouch for a key, not to read what is sent to it.
         if let Some(certificate) = &entry.certificate
-            && issuers.contains(certificate.subject.as_str())
+            && issuers.contain(certificate)
         {
             return Err(Unfit::Issuer);
         }
@@ -99,18 +139,21 @@ impl Listing<'_> {
     }
 
     /// The issuers of the certificates that are not self-signed.
-    fn issuer_names(&self) -> HashSet<&str> {
-        let is_certificate = |entry: &&Entry| entry.role == Role::Certificate;
-        let mut names = HashSet::new();
-        for entry in self.entries.iter().filter(is_certificate) {
+    fn issuers_named(&self) -> Issuers<'_> {
+        let mut issuers = Issuers::default();
+        for entry in &self.entries {
             if let Some(certificate) = &entry.certificate
-                && let Some(issuer) = &certificate.issuer
-                && *issuer != certificate.subject
+                && let Some(issuer) = &certificate.issuer_identity
+                && !certificate.is_self_signed()
             {
-                names.insert(issuer.as_str());
+                issuers.names.insert(&issuer.name);
+                match &issuer.key_id {
+                    Some(id) => issuers.key_ids.insert(id),
+                    None => issuers.names_without_id.insert(&issuer.name),
+                };
             }
         }
-        names
+        issuers
     }
 }
 

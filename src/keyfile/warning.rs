@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::error::Error;
+use super::jwk_member::Member;
 use crate::echo;
 
 /// Something to know before trusting that a key is the one that was meant.
@@ -79,8 +80,12 @@ impl fmt::Display for Warning {
 /// Something that a file says about its key, and that the key does not carry with it.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Omission {
-    /// The member of a JWK with this name.
-    Member(String),
+    /// A member of a JWK that is known to hold no secret.
+    PublicMember(Member),
+    /// Any other member of a JWK, by its name.
+    UnknownMember(String),
+    /// This many more unknown members.
+    MoreMembers(usize),
     /// An algorithm identifier other than plain RSA's.
     Identifier(String),
     Pkcs8Attributes,
@@ -88,12 +93,35 @@ pub(crate) enum Omission {
     HostsOrOptions,
     /// The bytes of a comment that is not UTF-8.
     CommentEncoding,
+    /// The headers of an RFC 4716 key other than its comment.
+    SshHeaders,
+    /// The attributes of a PKCS #12 bag other than its name and the identifier that pairs it.
+    BagAttributes,
+    /// The bags of a PKCS #12 archive that hold no key and no certificate.
+    OtherBags,
+    /// The revocation lists, the content or the signatures of a PKCS #7 message.
+    Pkcs7Parts,
+    /// What follows a certificate, such as OpenSSL's trust settings.
+    AppendedData,
 }
 
 impl fmt::Display for Omission {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Member(name) => write!(f, "the member {}", echo::shorten(name)),
+            Self::PublicMember(member) => write!(f, "the member {}", member.name),
+            Self::UnknownMember(name) => write!(f, "the member {}", echo::shorten(name)),
+            Self::MoreMembers(count) => write!(f, "{count} more members"),
+            Self::SshHeaders => f.write_str("the headers other than Comment"),
+            Self::BagAttributes => f.write_str("the PKCS#12 attributes other than the name"),
+            Self::OtherBags => {
+                f.write_str("the archive's other contents, which are no keys or certificates")
+            }
+            Self::Pkcs7Parts => {
+                f.write_str("the parts of the PKCS#7 message other than its certificates")
+            }
+            Self::AppendedData => {
+                f.write_str("the data after a certificate, such as trust settings")
+            }
             Self::Identifier(name) => write!(f, "the identifier {name}"),
             Self::Pkcs8Attributes => f.write_str("the key's PKCS#8 attributes"),
             Self::HostsOrOptions => f.write_str("the hosts or the options before the key"),

@@ -191,6 +191,18 @@ impl<'a> Armour<'a> {
         }
     }
 
+    /// Whether a line of the headers starts a header other than `name`.
+    pub(crate) fn has_header_besides(&self, name: &str) -> bool {
+        let mut is_continued = false;
+        for line in self.headers.lines().map(str::trim) {
+            if !is_continued && line.split_once(':').is_some_and(|(own, _)| own != name) {
+                return true;
+            }
+            is_continued = line.ends_with('\\');
+        }
+        false
+    }
+
     /// The value of a header, without its quotes. A backslash continues a line, as in RFC 4716.
     pub(crate) fn header(&self, name: &str) -> Option<String> {
         let (_, value) = self.headers.split_once(&format!("{name}:"))?;

@@ -1,15 +1,18 @@
 //! The flags that `csr` and `cert` share.
 
-use std::path::PathBuf;
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
 
+use super::key_advice::entries_in;
 use super::key_in::{KeyInArgs, Purposed};
 use super::padding::{SigningPadding, parse_hash};
 use crate::certificate::{Application, Name, Subject, is_usual};
 use crate::cli::failure::{Answer, Failure, Outcome};
 use crate::cli::io::output::{Content, Target};
 use crate::cli::io::{encoding, terminal};
-use crate::keyfile::Job;
+use crate::echo;
 use crate::keyfile::write::pem;
+use crate::keyfile::{Entry, Job};
 use crate::rsa::{Hash, PublicKey, SaltLength, Signing, Usage};
 
 #[derive(clap::Args)]
@@ -19,7 +22,7 @@ pub struct ApplicationArgs {
     key: PathBuf,
     /// A host, *.wildcard, IP address or e-mail address
     #[arg(value_name = "NAME", required_unless_present = "subject")]
-    names: Vec<Name>,
+    names: Vec<String>,
     /// As in 'CN=example.org,O=Example' or '/O=Example/CN=example.org' [default: CN= the first NAME]
     #[arg(long)]
     subject: Option<Subject>,
@@ -50,6 +53,7 @@ impl ApplicationArgs {
         fallback: Subject,
         sign: impl FnOnce(&Application) -> Outcome<Vec<u8>>,
     ) -> Outcome {
+        let names = self.names()?;
         let Purposed { key, .. } = self.key_in.private(Job::Sign, &self.key, None)?;
         let (scheme, target) = (
             self.scheme(key.public_key())?,
@@ -58,11 +62,7 @@ impl ApplicationArgs {
                 Content::Public { force: self.force },
             )?,
         );
-        let mut names = Vec::new();
-        for name in &self.names {
-            names.extend((!names.contains(name)).then(|| name.clone()));
-        }
-        if names.is_empty() {
+        if self.names.is_empty() {
             terminal::warn("it has no NAME, and TLS clients do not look for a host in the subject");
         }
         let subject = self
@@ -91,6 +91,28 @@ impl ApplicationArgs {
         )?
         .finish()?;
         Ok(Answer::Yes)
+    }
+
+    /// Returns the alternative names, each once: the arguments, and then any e-mail address in the subject, which
+    /// RFC 5280, 4.1.2.6, wants among them.
+    fn names(&self) -> Outcome<Vec<Name>> {
+        let mut names = Vec::new();
+        for argument in &self.names {
+            names.push(parse_name(argument)?);
+        }
+        for address in self.subject.iter().flat_map(Subject::email_addresses) {
+            match format!("email:{address}").parse() {
+                Ok(name) => names.push(name),
+                Err(_) => terminal::warn(format!(
+                    "the subject's emailAddress '{}' is not a plain address, so it is not among the alternative names",
+                    echo::shorten(address)
+                )),
+            }
+        }
+
+        let mut seen = HashSet::new();
+        names.retain(|name| seen.insert(name.clone()));
+        Ok(names)
     }
 
     /// A key that is restricted to PSS sets the defaults.
@@ -126,4 +148,31 @@ impl ApplicationArgs {
             },
         })
     }
+}
+
+fn parse_name(argument: &str) -> Outcome<Name> {
+    let path = Path::new(argument);
+    // A file may well be called after the host that its certificate is for.
+    let entries = entries_in(path);
+    let is_certificate = |entry: &Entry| entry.subject().is_some();
+    let is_for_argument = |entry: &Entry| entry.names().contains(&argument);
+    if entries.iter().any(is_certificate) && !entries.iter().any(is_for_argument) {
+        let file = terminal::path_word(path);
+        return Err(Failure::new(format!(
+            "{} is a file with a certificate or a request, and NAME must be a host or an address",
+            terminal::path_name(path)
+        ))
+        .hint(format!(
+            "there is no --from yet to copy its names; `totient inspect {file}` lists them"
+        ))
+        .hint("if a host of that name is meant, write DNS: before it"));
+    }
+
+    argument.parse().map_err(|reason| {
+        Failure::new(format!(
+            "'{}' cannot be a NAME: {reason}",
+            echo::shorten(argument)
+        ))
+        .hint("a NAME is a host, a *.wildcard, an IP address or an e-mail address")
+    })
 }

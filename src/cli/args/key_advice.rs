@@ -125,19 +125,20 @@ fn has_plain_armour(content: &[u8]) -> bool {
     starts.all(|line| is_plain(line.trim_end()))
 }
 
-fn holds_key(path: &Path) -> bool {
+/// Lists the entries of a file that the user may have named by mistake. A file that cannot be read has none.
+pub fn entries_in(path: &Path) -> Vec<Entry> {
     let is_small = path
         .metadata()
         .is_ok_and(|file| file.is_file() && file.len() <= SMALL_FILE_LIMIT as u64);
-    let content = is_small
-        .then(|| std::fs::read(path).ok())
-        .flatten()
-        .map(Zeroizing::new);
-    content.is_some_and(|content| {
-        Reader::new()
-            .entries(&content)
-            .is_ok_and(|entries| entries.iter().any(|entry| entry.error().is_none()))
-    })
+    if !is_small {
+        return Vec::new();
+    }
+    let content = Zeroizing::new(std::fs::read(path).unwrap_or_default());
+    Reader::new().entries(&content).unwrap_or_default()
+}
+
+fn holds_key(path: &Path) -> bool {
+    entries_in(path).iter().any(|entry| entry.error().is_none())
 }
 
 fn no_key(content: &[u8], listing: Option<&Listing>, beside: Option<&Path>) -> Failure {

@@ -89,6 +89,11 @@ pub struct Purposed<K> {
 }
 
 impl KeyInArgs {
+    /// Whether a flag chooses among the entries of the file.
+    pub fn is_narrowed(&self) -> bool {
+        self.kid.is_some() || self.index.is_some()
+    }
+
     fn spellings(&self) -> Outcome<&[Passphrase]> {
         match self.given.get() {
             Some(given) => Ok(given),
@@ -253,7 +258,7 @@ impl KeyInArgs {
         job: Job,
     ) -> Outcome<Purposed<PrivateKey>> {
         let Key::Private(key) = file.key else {
-            let narrowed = if self.kid.is_some() || self.index.is_some() {
+            let narrowed = if self.is_narrowed() {
                 "the entry chosen from "
             } else {
                 ""

@@ -2,19 +2,18 @@
 
 use std::path::{Path, PathBuf};
 
+use clap::ValueEnum;
 use rand::rngs::SysRng;
 use zeroize::Zeroizing;
 
 use super::key_advice::explain;
-use super::key_in::Loaded;
 use super::passphrase::Passphrase;
 use crate::cli::failure::{Failure, Outcome};
 use crate::cli::io::output::{Content, Target};
-use crate::cli::io::{encoding, terminal};
-use crate::keyfile::{Error, Format, Key, Writer};
+use crate::keyfile::{Conversion, Error, Format, Key, Writer};
 use crate::rsa::Usage;
 
-#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
 pub enum FormatName {
     Pkcs8,
     Spki,
@@ -25,6 +24,29 @@ pub enum FormatName {
     Dkim,
     Pkcs12,
     Certificate,
+}
+
+impl FormatName {
+    fn format(self) -> Format {
+        match self {
+            Self::Pkcs8 => Format::Pkcs8,
+            Self::Spki => Format::Spki,
+            Self::Pkcs1 => Format::Pkcs1,
+            Self::Openssh => Format::OpenSsh,
+            Self::Jwk => Format::Jwk,
+            Self::Xml => Format::Xml,
+            Self::Dkim => Format::Dkim,
+            Self::Pkcs12 => Format::Pkcs12,
+            Self::Certificate => Format::Certificate,
+        }
+    }
+
+    /// Whether `--format` can ask for `format`.
+    pub fn exists_for(format: Format) -> bool {
+        Self::value_variants()
+            .iter()
+            .any(|name| name.format() == format)
+    }
 }
 
 #[derive(clap::Args)]
@@ -40,7 +62,7 @@ pub struct KeyOutArgs {
     pub der: bool,
     /// The SSH comment, or the JWK's kid
     #[arg(long, value_name = "TEXT")]
-    comment: Option<String>,
+    pub comment: Option<String>,
     /// Replace a file that already exists
     #[arg(long)]
     force: bool,
@@ -48,13 +70,23 @@ pub struct KeyOutArgs {
 
 impl KeyOutArgs {
     pub fn target(&self, path: Option<&Path>, private: bool) -> Outcome<Target> {
-        Target::check(
-            path,
-            Content::Key {
-                private,
-                force: self.force,
-            },
-        )
+        Target::check(path, self.content(private))
+    }
+
+    pub fn content(&self, private: bool) -> Content {
+        Content::Key {
+            private,
+            force: self.force,
+        }
+    }
+
+    /// The format in which a key that is `private` or not is written.
+    pub fn format_for(&self, private: bool) -> Format {
+        match self.format.map_or(Format::Pkcs8, FormatName::format) {
+            // OpenSSH and Java call the public twin of PKCS #8 by that name too.
+            Format::Pkcs8 if !private => Format::Spki,
+            format => format,
+        }
     }
 
     /// Whether the format asked for holds only a public key.
@@ -72,21 +104,13 @@ impl KeyOutArgs {
 
     fn writer<'a>(&self, private: bool) -> Outcome<Writer<'a>> {
         self.admit_comment()?;
-        let format = match self.format {
-            Some(FormatName::Pkcs12 | FormatName::Certificate) => {
-                return Err(Failure::new(
-                    "that format needs a certificate, so only convert writes it",
-                )
-                .hint("see `totient convert --help`"));
-            }
-            Some(FormatName::Xml) => Format::Xml,
-            Some(FormatName::Dkim) => Format::Dkim,
-            Some(FormatName::Pkcs1) => Format::Pkcs1,
-            Some(FormatName::Openssh) => Format::OpenSsh,
-            Some(FormatName::Jwk) => Format::Jwk,
-            Some(FormatName::Pkcs8) | None if private => Format::Pkcs8,
-            _ => Format::Spki,
-        };
+        let format = self.format_for(private);
+        if matches!(format, Format::Pkcs12 | Format::Certificate) {
+            return Err(
+                Failure::new("that format needs a certificate, so only convert writes it")
+                    .hint("see `totient convert --help`"),
+            );
+        }
         Ok(Writer::new(format).der(self.der))
     }
 
@@ -100,20 +124,24 @@ impl KeyOutArgs {
         writer.admit(true, Usage::Any).map_err(unwritable)
     }
 
+    /// Encodes `key`, with what `conversion` has kept from its former file.
     pub fn encode(
         &self,
         key: &Key,
-        name: Option<&str>,
+        conversion: &Conversion,
         passphrase: Option<&Passphrase>,
     ) -> Outcome<Zeroizing<Vec<u8>>> {
-        let writer = self.writer(matches!(key, Key::Private(_)))?;
-        let name = self
-            .comment
-            .as_deref()
-            .or(name)
-            .filter(|name| !name.is_empty());
-        let writer = name.map_or(writer, |name| writer.name(name));
-        let writer = passphrase.map_or(writer, |passphrase| writer.passphrase(passphrase));
+        let mut writer = self
+            .writer(matches!(key, Key::Private(_)))?
+            .jwk_members(&conversion.members)
+            .dkim_tags(&conversion.dkim_tags);
+        let name = self.comment.as_deref().or(conversion.name.as_deref());
+        if let Some(name) = name.filter(|name| !name.is_empty()) {
+            writer = writer.name(name);
+        }
+        if let Some(passphrase) = passphrase {
+            writer = writer.passphrase(passphrase);
+        }
         writer.write(key, &mut SysRng).map_err(unwritable)
     }
 }
@@ -132,54 +160,4 @@ fn unwritable(error: Error) -> Failure {
         _ => return explain(error),
     };
     Failure::new(error).hint(hint)
-}
-
-/// The flags for writing a key that was read from a file.
-#[derive(clap::Args)]
-pub struct RewriteArgs {
-    #[command(flatten)]
-    pub out: KeyOutArgs,
-    /// Write an RSA-PSS key as a plain RSA key
-    #[arg(long)]
-    drop_restrictions: bool,
-}
-
-impl RewriteArgs {
-    /// Writes `key`, which is the key of `file` or its public half.
-    pub fn write(&self, loaded: &Loaded, key: Key, passphrase: Option<&Passphrase>) -> Outcome<()> {
-        self.write_with(loaded, key, |key| {
-            self.out
-                .encode(key, loaded.file.name.as_deref(), passphrase)
-        })
-    }
-
-    pub fn write_with(
-        &self,
-        Loaded { file, name, .. }: &Loaded,
-        key: Key,
-        encode: impl FnOnce(&Key) -> Outcome<Zeroizing<Vec<u8>>>,
-    ) -> Outcome<()> {
-        let private = matches!(key, Key::Private(_));
-        let is_certified = matches!(
-            file.format,
-            Format::Certificate | Format::Request | Format::SshCertificate
-        );
-        let whole = file.alone
-            && (private || matches!(file.key, Key::Public(_)) && !file.protected && !is_certified);
-        let content = Content::Key {
-            private,
-            force: self.out.force,
-        };
-        let target =
-            Target::check_rewrite(self.out.output.as_deref(), content, whole.then_some(name))?;
-        let bytes = encode(&match key {
-            Key::Private(key) if self.drop_restrictions => Key::Private(key.with_usage(Usage::Any)),
-            Key::Public(key) if self.drop_restrictions => Key::Public(key.with_usage(Usage::Any)),
-            key => key,
-        })?;
-        if !file.omitted.is_empty() {
-            terminal::warn(format!("not carried over: {}", file.omitted.join(", ")));
-        }
-        encoding::stage_safely(target, &bytes)?.finish()
-    }
 }

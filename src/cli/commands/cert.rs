@@ -6,7 +6,11 @@ use rand::rngs::SysRng;
 
 use crate::cli::args::application::ApplicationArgs;
 use crate::cli::failure::{Failure, Outcome};
+use crate::cli::io::terminal;
 use crate::time;
+
+/// Since iOS 13 and macOS 10.15, this limit holds even for a certificate that the user trusts.
+const MOST_DAYS_FOR_APPLE: u32 = 825;
 
 /// Make a self-signed certificate for TLS
 #[derive(clap::Args)]
@@ -27,6 +31,11 @@ impl Args {
         else {
             return Err(Failure::new("--days goes past the year 9999").hint("give fewer"));
         };
+        if self.days.get() > MOST_DAYS_FOR_APPLE {
+            terminal::warn(format!(
+                "Apple's clients refuse a TLS certificate that is valid for over {MOST_DAYS_FOR_APPLE} days"
+            ));
+        }
         // The subject is also the issuer, which cannot be empty.
         let fallback = "CN=self-signed".parse().expect("this is a valid subject");
         self.application

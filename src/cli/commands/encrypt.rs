@@ -1,12 +1,12 @@
 //! `totient encrypt`.
 
 use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use rand::rngs::SysRng;
 
 use crate::cli::args::blocks::JOINED_LIMIT;
-use crate::cli::args::key_in::{KeyInArgs, Purposed, Source};
+use crate::cli::args::key_in::{self, KeyInArgs, Purposed, Source};
 use crate::cli::args::padding::EncryptionArgs;
 use crate::cli::failure::{Answer, Failure, Outcome};
 use crate::cli::io::encoding::Encoding;
@@ -14,7 +14,7 @@ use crate::cli::io::input::Input;
 use crate::cli::io::output::{Content, Target};
 use crate::cli::io::{envelope, terminal};
 use crate::envelope::Sealer;
-use crate::keyfile::Job;
+use crate::keyfile::{Error, Job, Listing};
 use crate::rsa::{Encryption, PublicKey};
 
 /// Encrypt a short secret, or with --envelope a file of any size
@@ -52,24 +52,27 @@ pub struct Args {
 
 impl Args {
     pub fn run(&self, threads: impl FnOnce() -> NonZeroUsize) -> Outcome {
-        let one = |path: &Path| {
-            self.key_in
-                .public(Job::Encrypt, path, self.input.as_deref())
-        };
         if !self.envelope {
             let [path] = &self.key[..] else {
                 return Err(Failure::new("one block has one recipient")
                     .hint("add --envelope to encrypt to several keys"));
             };
-            return self.encrypt_block(one(path)?);
+            let key = self
+                .key_in
+                .public(Job::Encrypt, path, self.input.as_deref())?;
+            return self.encrypt_block(key);
         }
         let mut keys = Vec::new();
         for path in &self.key {
-            keys.extend(if self.all {
-                self.every_key(path)?
+            let source = Source {
+                beside: self.input.as_deref(),
+                ..Source::read(Some(path))?
+            };
+            if self.all {
+                keys.extend(self.every_recipient(&source)?);
             } else {
-                vec![one(path)?.key]
-            });
+                keys.push(self.one_recipient(&source)?);
+            }
         }
         let (input, target) = self.files()?;
         let sealer = Sealer::new(&keys)
@@ -90,14 +93,33 @@ impl Args {
         ))
     }
 
-    fn every_key(&self, path: &Path) -> Outcome<Vec<PublicKey>> {
-        let source = Source {
-            beside: self.input.as_deref(),
-            ..Source::read(Some(path))?
+    /// Takes the one RSA key in `source`, and warns of anyone else in it who will not be able to read the envelope.
+    fn one_recipient(&self, source: &Source) -> Outcome<PublicKey> {
+        let read = |listing: &mut Listing| Ok((listing.choose()?, listing.other_recipients()));
+        let (file, others) = match self.key_in.unlock(source, true, read)?.file {
+            Ok(read) => read,
+            Err(refused)
+                if matches!(refused.error, Error::Choice { .. }) && !self.key_in.is_narrowed() =>
+            {
+                return Err(refused
+                    .failure
+                    .hint("--all encrypts to every RSA key in it"));
+            }
+            Err(refused) => return Err(refused.failure),
         };
+
+        key_in::warn_of(source, &file);
+        key_in::warn_of_use(&source.name, &file, Some(Job::Encrypt));
+        for remark in others {
+            terminal::warn(format!("{}: {remark}", source.name));
+        }
+        Ok(file.key.public_key().clone())
+    }
+
+    fn every_recipient(&self, source: &Source) -> Outcome<Vec<PublicKey>> {
         let recipients = self
             .key_in
-            .unlock(&source, true, |listing| listing.recipients())?
+            .unlock(source, true, |listing| listing.recipients())?
             .file
             .map_err(|refused| refused.failure)?;
         recipients

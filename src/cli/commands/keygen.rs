@@ -1,5 +1,6 @@
 //! `totient keygen`.
 
+use crate::keyfile::Conversion;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
@@ -56,12 +57,16 @@ impl Args {
         let key = progress::during("finding primes", || generator.generate(&mut source))
             .map_err(|error| self.explain(error))?;
 
-        let public = self
-            .out
-            .encode(&Key::Public(key.public_key().clone()), None, None)?;
-        let private = self
-            .out
-            .encode(&Key::Private(key), None, passphrase.as_ref())?;
+        let public = self.out.encode(
+            &Key::Public(key.public_key().clone()),
+            &Conversion::default(),
+            None,
+        )?;
+        let private = self.out.encode(
+            &Key::Private(key),
+            &Conversion::default(),
+            passphrase.as_ref(),
+        )?;
         let public = public_target
             .map(|target| encoding::stage_safely(target, &public))
             .transpose()?;

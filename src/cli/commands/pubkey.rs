@@ -1,7 +1,7 @@
 //! `totient pubkey`.
 
-use crate::cli::args::key_in::{KeyInArgs, SoleKeyArgs};
-use crate::cli::args::key_out::RewriteArgs;
+use crate::cli::args::key_in::{KeyInArgs, SoleKeyArgs, Source};
+use crate::cli::args::rewrite::{Original, Rewrite, RewriteArgs};
 use crate::cli::failure::{Answer, Outcome};
 use crate::keyfile::Key;
 
@@ -19,12 +19,16 @@ pub struct Args {
 
 impl Args {
     pub fn run(&self) -> Outcome {
-        let loaded = self.key_in.load(self.key.path(), true)?;
-        self.rewrite.write(
-            &loaded,
-            Key::Public(loaded.file.key.public_key().clone()),
-            None,
-        )?;
+        let source = Source::read(self.key.path())?;
+        let original = Original::load(&self.key_in, &source, true)?;
+        let rewrite = Rewrite {
+            key: Key::Public(original.loaded.file.key.public_key().clone()),
+            passphrase: None,
+            is_extract: true,
+            is_renamed: self.rewrite.out.comment.is_some(),
+            changes_passphrase: false,
+        };
+        self.rewrite.write(&original, &rewrite)?;
         Ok(Answer::Yes)
     }
 }

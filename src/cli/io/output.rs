@@ -110,6 +110,12 @@ impl Target {
         }
     }
 
+    /// Whether the result will take the place of a file that the command reads.
+    pub fn replaces_input(&self) -> bool {
+        matches!(self.place, Place::File(_))
+            && self.identity.as_ref().and_then(input::name_of).is_some()
+    }
+
     pub fn is_terminal(&self) -> bool {
         matches!(&self.place, Place::Stream(stream) if stream.is_terminal())
     }

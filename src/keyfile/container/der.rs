@@ -5,6 +5,7 @@ use crate::keyfile::ber::{self, Element, Fault, tag};
 use crate::keyfile::entry::{Entry, Role};
 use crate::keyfile::error::Error;
 use crate::keyfile::key::Format;
+use crate::keyfile::warning::Omission;
 use crate::wrapping::digits::span;
 
 /// The entries of each structure in `bytes`. Files get joined, so there may be several.
@@ -19,22 +20,30 @@ pub(crate) fn read(mut bytes: &[u8]) -> Vec<Entry> {
             }
         };
         let found = structure(element);
-        if found.is_empty() && entries.is_empty() {
-            return entries;
+        if found.is_empty() {
+            let Some(last) = entries.last_mut() else {
+                return entries;
+            };
+            // OpenSSL appends its trust settings to a certificate.
+            if last.certificate.is_some() && !last.omitted.contains(&Omission::AppendedData) {
+                last.omitted.push(Omission::AppendedData);
+            }
         }
         entries.extend(found);
         bytes = after_separators(rest);
     }
-    // OpenSSL appends its trust settings to a certificate, and other programs other things.
-    if let Some(last) = entries
-        .last_mut()
-        .filter(|last| !bytes.is_empty() && last.certificate.is_none())
+    if let Some(last) = entries.last_mut()
+        && !bytes.is_empty()
     {
-        *last = Entry::unusable(
-            last.format,
-            last.role,
-            Error::Damaged("other data follows it"),
-        );
+        if last.certificate.is_some() {
+            last.omitted.push(Omission::AppendedData);
+        } else {
+            *last = Entry::unusable(
+                last.format,
+                last.role,
+                Error::Damaged("other data follows it"),
+            );
+        }
     }
     entries
 }

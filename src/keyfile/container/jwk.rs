@@ -5,6 +5,7 @@ use crate::keyfile::ber::Element;
 use crate::keyfile::cause::Cause;
 use crate::keyfile::entry::{Entry, Role};
 use crate::keyfile::error::Error;
+use crate::keyfile::jwk_member::{Member, PUBLIC_MEMBERS, Shape};
 use crate::keyfile::key::Format;
 use crate::keyfile::parts::{self, Parts, Rejected};
 use crate::keyfile::purpose::Purpose;
@@ -18,7 +19,7 @@ use crate::wrapping::{Node, RecordMatch, Syntax};
 const CARRIED: [&str; 11] = [
     "kty", "kid", "n", "e", "d", "p", "q", "dp", "dq", "qi", "oth",
 ];
-/// The most other members that are named.
+/// The most unknown members that are named.
 const MOST_OMISSIONS: usize = 20;
 
 /// Whether `object` is a JWK, of any algorithm.
@@ -97,8 +98,48 @@ fn omissions(object: &Node, usage: Usage) -> Vec<Omission> {
         let is_restriction = member.tag() == "alg" && usage != Usage::Any;
         !is_empty && !is_restriction && !CARRIED.contains(&member.tag())
     };
-    let lost = object.children.iter().filter(is_lost).take(MOST_OMISSIONS);
-    lost.map(|member| Omission::Member(member.name())).collect()
+
+    let mut omissions = Vec::new();
+    let mut unknown = 0;
+    for node in object.children.iter().filter(is_lost) {
+        match public_member(node) {
+            Some(member) => {
+                // Of several members with one name, only the last counts.
+                omissions.retain(
+                    |old| !matches!(old, Omission::PublicMember(old) if old.name == member.name),
+                );
+                omissions.push(Omission::PublicMember(member));
+            }
+            None => {
+                unknown += 1;
+                if unknown <= MOST_OMISSIONS {
+                    omissions.push(Omission::UnknownMember(node.name()));
+                }
+            }
+        }
+    }
+    if unknown > MOST_OMISSIONS {
+        omissions.push(Omission::MoreMembers(unknown - MOST_OMISSIONS));
+    }
+    omissions
+}
+
+/// Reads `node` if it is one of the members that hold no secret, and its value has the right type.
+fn public_member(node: &Node) -> Option<Member> {
+    let (name, shape) = PUBLIC_MEMBERS
+        .into_iter()
+        .find(|(name, _)| *name == node.tag())?;
+    let is_text = |node: &Node| !node.is_list && node.children.is_empty();
+    let value = match shape {
+        Shape::Text if is_text(node) => node.label().into(),
+        Shape::List if is_text(node) => vec![node.label()].into(),
+        Shape::List if node.is_list && node.children.iter().all(is_text) => {
+            node.children.iter().map(Node::label).collect()
+        }
+        Shape::Boolean => node.label().parse::<bool>().ok()?.into(),
+        Shape::Text | Shape::List => return None,
+    };
+    Some(Member { name, value })
 }
 
 /// Decodes those of the members called `names` that are there and not empty.
@@ -284,6 +325,7 @@ mod tests {
     #[test]
     fn other_members_are_omissions() {
         let entry = with_member(r#""use": "sig", "alg": "PS256", "x5u": null"#);
-        assert_eq!(entry.omitted, [Omission::Member("use".to_owned())]);
+        let omitted: Vec<_> = entry.omitted.iter().map(Omission::to_string).collect();
+        assert_eq!(omitted, ["the member use"]);
     }
 }

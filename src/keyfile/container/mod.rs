@@ -1,6 +1,8 @@
 //! A parser for each container. Each turns a piece into entries, and neither decrypts nor chooses.
 
 pub(super) mod der;
+#[cfg(feature = "cli")]
+pub(crate) mod dkim;
 pub(super) mod foreign;
 pub(super) mod jwk;
 pub(super) mod legacy_pem;

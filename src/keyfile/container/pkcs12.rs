@@ -7,7 +7,6 @@ use der::asn1::ObjectIdentifier;
 
 use super::{pkcs7, pkcs8};
 use crate::keyfile::ber::{Element, oid, tag};
-use crate::keyfile::certificate;
 use crate::keyfile::cost::Budget;
 use crate::keyfile::entry::{Content, Entry, Lock, Role};
 use crate::keyfile::error::Error;
@@ -16,7 +15,7 @@ use crate::keyfile::lock::derivation::{Derivation, Material};
 use crate::keyfile::lock::hashing::{self, Hashing};
 use crate::keyfile::lock::passphrase::Passphrase;
 use crate::keyfile::lock::scheme::Sealed;
-use crate::keyfile::warning::Warning;
+use crate::keyfile::warning::{Omission, Warning};
 use crate::limbs::mask::Mask;
 use crate::wrapping::digits::Bytes;
 
@@ -28,6 +27,7 @@ pub(crate) const CERTIFICATE_BAG: ObjectIdentifier = oid("1.2.840.113549.1.12.10
 const SAFE_BAG: ObjectIdentifier = oid("1.2.840.113549.1.12.10.1.6");
 pub(crate) const X509_CERTIFICATE: ObjectIdentifier = oid("1.2.840.113549.1.9.22.1");
 pub(crate) const FRIENDLY_NAME: ObjectIdentifier = oid("1.2.840.113549.1.9.20");
+pub(crate) const LOCAL_KEY_ID: ObjectIdentifier = oid("1.2.840.113549.1.9.21");
 const PBMAC1: ObjectIdentifier = oid("1.2.840.113549.1.5.14");
 
 /// The most levels of bags within bags.
@@ -124,12 +124,16 @@ fn open(archive: Element, passphrase: &[u8], budget: &mut Budget) -> Result<Vec<
         spellings,
         budget,
         is_proven: mac.is_some(),
+        has_other_bags: false,
         entries: Vec::new(),
     };
     items(&safes)?.try_for_each(|safe| opener.safe(safe))?;
-    if mac.is_none() {
-        for entry in &mut opener.entries {
+    for entry in &mut opener.entries {
+        if mac.is_none() {
             entry.warnings.push(Warning::NoMac);
+        }
+        if opener.has_other_bags {
+            entry.omitted.push(Omission::OtherBags);
         }
     }
     Ok(opener.entries)
@@ -141,6 +145,7 @@ fn explain_mismatch(safes: &[u8], spellings: Vec<Passphrase>, budget: &mut Budge
         spellings,
         budget,
         is_proven: false,
+        has_other_bags: false,
         entries: Vec::new(),
     };
     for safe in items(safes).into_iter().flatten().take(2) {
@@ -218,6 +223,8 @@ struct Opener<'a> {
     budget: &'a mut Budget,
     /// Whether the passphrase has been seen to be right.
     is_proven: bool,
+    /// Whether a bag held something else than a key or a certificate, such as a revocation list or a secret.
+    has_other_bags: bool,
     entries: Vec<Entry>,
 }
 
@@ -257,7 +264,7 @@ impl Opener<'_> {
 
     fn bag(&mut self, bag: Element, depth: usize) -> Result<(), Error> {
         let [kind, value] = typed(bag)?;
-        let entry = if kind.is(KEY_BAG) {
+        let mut entry = if kind.is(KEY_BAG) {
             Entry {
                 format: Some(Format::Pkcs12),
                 ..pkcs8::read(value).ok_or(MALFORMED)?
@@ -278,22 +285,13 @@ impl Opener<'_> {
             let error = Error::Unsupported("bags that are nested over 16 deep");
             Entry::unusable(Format::Pkcs12, Role::Private, error)
         } else {
+            self.has_other_bags = true;
             return Ok(());
         };
-        let attributes = bag
-            .children()
-            .nth(2)
-            .map(Element::children)
-            .unwrap_or_default()
-            .filter_map(Element::fields);
-        let name = attributes
-            .into_iter()
-            .find(|[name, _]| name.is(FRIENDLY_NAME))
-            .and_then(|[_, values]| values.children().next());
-        self.entries.push(Entry {
-            name: name.map(certificate::string),
-            ..entry
-        });
+        if let Some(attributes) = bag.children().nth(2) {
+            apply_attributes(attributes, &mut entry);
+        }
+        self.entries.push(entry);
         Ok(())
     }
 
@@ -315,6 +313,21 @@ impl Opener<'_> {
             protected: !self.spellings[0].bytes.is_empty(),
             ..entry
         })
+    }
+}
+
+/// Gives `entry` the friendly name among its bag's `attributes`, and notes if there are others.
+fn apply_attributes(attributes: Element, entry: &mut Entry) {
+    let mut has_others = false;
+    for [kind, values] in attributes.children().filter_map(Element::fields) {
+        if kind.is(FRIENDLY_NAME) && entry.name.is_none() {
+            entry.name = values.children().next().map(Element::text);
+        } else if !kind.is(LOCAL_KEY_ID) {
+            has_others = true;
+        }
+    }
+    if has_others {
+        entry.omitted.push(Omission::BagAttributes);
     }
 }
 

@@ -8,6 +8,7 @@ use crate::keyfile::certificate;
 use crate::keyfile::entry::{Entry, Role};
 use crate::keyfile::error::Error;
 use crate::keyfile::key::Format;
+use crate::keyfile::warning::Omission;
 
 const SIGNED_DATA: ObjectIdentifier = oid("1.2.840.113549.1.7.2");
 const NETSCAPE_SEQUENCE: ObjectIdentifier = oid("2.16.840.1.113730.2.5");
@@ -33,8 +34,20 @@ pub(super) fn read(info: Element) -> Vec<Entry> {
     if list.is_some_and(|list| !list.is_whole()) {
         entries.push(unreadable());
     }
+    if kind.is(SIGNED_DATA) && has_more_than_certificates(content) {
+        for entry in &mut entries {
+            entry.omitted.push(Omission::Pkcs7Parts);
+        }
+    }
     put_leaf_first(&mut entries);
     entries
+}
+
+/// Whether signed data has revocation lists or signers. A bundle of certificates has neither.
+fn has_more_than_certificates(signed_data: Element) -> bool {
+    // The version, the digest algorithms and the content come first.
+    let mut lists = signed_data.children().skip(3);
+    lists.any(|list| list.tag != tag::context(0) && !list.content.is_empty())
 }
 
 pub(super) fn certificate(element: Element) -> Entry {

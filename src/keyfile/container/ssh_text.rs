@@ -305,10 +305,12 @@ pub(crate) fn read_rfc4716(armour: &Armour) -> Option<Entry> {
             format
         }
     });
-    Some(Entry {
-        format,
-        ..key.commented(armour.header("Comment").unwrap_or_default().as_bytes())
-    })
+    let mut entry = key.commented(armour.header("Comment").unwrap_or_default().as_bytes());
+    entry.format = format;
+    if armour.has_header_besides("Comment") {
+        entry.omitted.push(Omission::SshHeaders);
+    }
+    Some(entry)
 }
 
 #[cfg(all(test, feature = "cli"))]

@@ -24,7 +24,8 @@ pub(super) fn read(signed: Element) -> Option<Entry> {
             .iter()
             .find(|field| field.tag == tag::context(3))
             .and_then(|field| field.children().next());
-        let certificate = Certificate::new(signed, *subject, extensions).issued(*issuer, *validity);
+        let certificate =
+            Certificate::new(signed, *subject, extensions).issued(*issuer, *validity, extensions);
         return Some(Entry {
             format: Some(Format::Certificate),
             role: Role::Certificate,

@@ -6,8 +6,13 @@ use base64ct::{Base64, Encoding};
 const LONGEST_STRING: usize = 255;
 
 /// The RFC's text asks for PKCS #1. Its example, and every verifier, has SubjectPublicKeyInfo.
-pub(super) fn write(spki: &[u8]) -> Vec<u8> {
-    let record = format!("v=DKIM1; k=rsa; p={}", Base64::encode_string(spki));
+pub(super) fn write(spki: &[u8], other_tags: &[String]) -> Vec<u8> {
+    let key = format!("p={}", Base64::encode_string(spki));
+    let mut tags = vec!["v=DKIM1", "k=rsa"];
+    tags.extend(other_tags.iter().map(String::as_str));
+    tags.push(&key);
+
+    let record = tags.join("; ");
     let strings: Vec<_> = record
         .as_bytes()
         .chunks(LONGEST_STRING)

@@ -1,10 +1,14 @@
 //! Writing JSON Web Keys (RFC 7517; RFC 7518, 6.3).
 
 use base64ct::{Base64UrlUnpadded, Encoding};
+use serde_json::Value;
 use zeroize::Zeroizing;
 
+use crate::keyfile::jwk_member::Member;
 use crate::keyfile::key::Key;
-use crate::keyfile::purpose::restriction_name as algorithm;
+use crate::keyfile::purpose::restriction_name;
+use crate::rsa::Usage;
+use crate::text;
 
 /// In as few bytes as will do, as RFC 7518 asks.
 pub(crate) fn digits(number: &[u8]) -> Zeroizing<String> {
@@ -12,18 +16,27 @@ pub(crate) fn digits(number: &[u8]) -> Zeroizing<String> {
     Zeroizing::new(Base64UrlUnpadded::encode_string(&number[zeros..]))
 }
 
+/// Writes the members that hold no number, each after a comma.
+fn labels(usage: Usage, name: Option<&str>, members: &[Member]) -> String {
+    let mut labels = String::new();
+    let mut put =
+        |name: &str, value: &Value| labels += &format!(r#","{name}":{}"#, text::json(value));
+    if let Some(name) = name {
+        put("kid", &name.into());
+    }
+    if let Some(algorithm) = restriction_name(usage) {
+        put("alg", &algorithm.into());
+    }
+    for member in members {
+        put(member.name, &member.value);
+    }
+    labels
+}
+
 /// One line, built in memory that has room from the start.
-pub(super) fn write(key: &Key, name: Option<&str>) -> Zeroizing<Vec<u8>> {
+pub(super) fn write(key: &Key, name: Option<&str>, members: &[Member]) -> Zeroizing<Vec<u8>> {
     let public = key.public_key();
-    let labels = [("kid", name), ("alg", algorithm(public.usage()))].into_iter();
-    let labels: String = labels
-        .filter_map(|(member, text)| {
-            Some(format!(
-                r#","{member}":{}"#,
-                crate::text::json(&text?.into())
-            ))
-        })
-        .collect();
+    let labels = labels(public.usage(), name, members);
     let mut json = Zeroizing::new(Vec::with_capacity(12 * public.size() + labels.len() + 1024));
     let mut put = |before: &str, number: &[u8]| {
         [before, "\"", &digits(number), "\""]

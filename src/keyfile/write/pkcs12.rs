@@ -8,9 +8,10 @@ use rand_core::TryCryptoRng;
 use zeroize::Zeroizing;
 
 use super::{asn1, encode, pbes2};
-use crate::keyfile::ber::{oid, tag};
+use crate::keyfile::ber::tag;
 use crate::keyfile::container::pkcs12::{
-    CERTIFICATE_BAG, DATA, ENCRYPTED_DATA, FRIENDLY_NAME, SHROUDED_KEY_BAG, X509_CERTIFICATE,
+    CERTIFICATE_BAG, DATA, ENCRYPTED_DATA, FRIENDLY_NAME, LOCAL_KEY_ID, SHROUDED_KEY_BAG,
+    X509_CERTIFICATE,
 };
 use crate::keyfile::error::Error;
 use crate::keyfile::lock::derivation::{self, Material};
@@ -19,8 +20,6 @@ use crate::keyfile::lock::passphrase::Passphrase;
 use crate::keyfile::lock::scheme::PKCS12_TRIPLE_DES;
 use crate::random;
 use crate::rsa::{Hash, PrivateKey};
-
-const LOCAL_KEY_ID: ObjectIdentifier = oid("1.2.840.113549.1.9.21");
 
 /// Any one of the three derivations lets a passphrase be guessed, so all have this count. It is the most
 /// that .NET takes by default.
@@ -105,13 +104,12 @@ impl Archive<'_> {
 
     /// What the key and its certificate share, by which readers pair them.
     fn attributes(&self) -> Vec<u8> {
-        const BMP_STRING: u8 = 0x1e;
         let attribute = |kind, value: Vec<u8>| {
             encode::sequence(&[&encode::oid(kind), &encode::set(vec![value])])
         };
         let wide = |name: &str| {
             encode::element(
-                BMP_STRING,
+                tag::BMP_STRING,
                 &[&name
                     .encode_utf16()
                     .flat_map(u16::to_be_bytes)

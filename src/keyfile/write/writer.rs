@@ -7,6 +7,7 @@ use zeroize::Zeroizing;
 
 use super::{asn1, dkim, jwk, pbes2, pem, ssh, xml};
 use crate::keyfile::error::Error;
+use crate::keyfile::jwk_member::Member;
 use crate::keyfile::key::{Format, Key};
 use crate::keyfile::purpose::restriction_name;
 use crate::rsa::Usage;
@@ -20,6 +21,8 @@ pub struct Writer<'a> {
     der: bool,
     passphrase: Option<&'a [u8]>,
     name: Option<&'a str>,
+    jwk_members: &'a [Member],
+    dkim_tags: &'a [String],
 }
 
 impl<'a> Writer<'a> {
@@ -30,6 +33,8 @@ impl<'a> Writer<'a> {
             der: false,
             passphrase: None,
             name: None,
+            jwk_members: &[],
+            dkim_tags: &[],
         }
     }
 
@@ -52,6 +57,21 @@ impl<'a> Writer<'a> {
             name: Some(name),
             ..self
         }
+    }
+
+    /// Sets further members of a JWK.
+    #[cfg(feature = "cli")]
+    pub(crate) fn jwk_members(self, jwk_members: &'a [Member]) -> Self {
+        Self {
+            jwk_members,
+            ..self
+        }
+    }
+
+    /// Sets further tags of a DKIM record, each as `name=value`.
+    #[cfg(feature = "cli")]
+    pub(crate) fn dkim_tags(self, dkim_tags: &'a [String]) -> Self {
+        Self { dkim_tags, ..self }
     }
 
     /// The content of a file that holds `key`. `rng` is used only with a passphrase.
@@ -77,7 +97,7 @@ impl<'a> Writer<'a> {
         };
         let comment = self.name.unwrap_or("");
         let (label, der) = match (self.format, key) {
-            (Format::Jwk, _) => return Ok(jwk::write(key, self.name)),
+            (Format::Jwk, _) => return Ok(jwk::write(key, self.name, self.jwk_members)),
             (Format::OpenSsh, Key::Public(key)) => {
                 return Ok(ssh::write_public(key, comment).into_bytes().into());
             }
@@ -92,9 +112,8 @@ impl<'a> Writer<'a> {
                     .ok_or(self.cannot_hold("more than two primes, or two of unequal lengths"));
             }
             (Format::Dkim, Key::Public(key)) => {
-                return Ok(
-                    dkim::write(&asn1::spki(key).expect("every public key has an SPKI")).into(),
-                );
+                let spki = asn1::spki(key).expect("every public key has an SPKI");
+                return Ok(dkim::write(&spki, self.dkim_tags).into());
             }
             (Format::Pkcs8, Key::Private(key)) => ("PRIVATE KEY", asn1::pkcs8(key)),
             (Format::Pkcs1, Key::Private(key)) => ("RSA PRIVATE KEY", asn1::pkcs1_private(key)),

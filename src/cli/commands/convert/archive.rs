@@ -1,18 +1,22 @@
 //! Putting certificates in a PKCS #12 archive, and taking them out of any file.
 
+use std::collections::HashSet;
 use std::path::PathBuf;
 
 use rand::rngs::SysRng;
 
 use crate::cli::args::key_advice::explain;
 use crate::cli::args::key_in::{KeyInArgs, Source};
+use crate::cli::args::key_out::KeyOutArgs;
+use crate::cli::args::losses;
 use crate::cli::args::passphrase::Passphrase;
 use crate::cli::failure::{Failure, Outcome};
-use crate::cli::io::{progress, terminal};
+use crate::cli::io::{encoding, progress, terminal};
 use crate::keyfile::write::pem;
 use crate::keyfile::write::pkcs12::{Archive, Profile};
-use crate::keyfile::{Chain, Error, Reader};
+use crate::keyfile::{Certificate, Chain, Conversion, Destination, Error, Format, Listing, Reader};
 use crate::rsa::{PrivateKey, PublicKey};
+use crate::{echo, time};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "With --format pkcs12")]
@@ -22,40 +26,149 @@ pub struct ArchiveArgs {
     cert: Option<PathBuf>,
     /// The friendly name, which keytool calls the alias
     #[arg(long, value_name = "TEXT")]
-    name: Option<String>,
+    pub name: Option<String>,
     /// Use 3DES and SHA-1, which older macOS, Android and Windows need
     #[arg(long)]
     legacy: bool,
 }
 
-fn warn_of(source: &Source, chain: &Chain) {
-    chain
-        .passed_over
-        .iter()
-        .for_each(|line| terminal::warn(format!("{}: {line}", source.name)));
+/// Writes the certificates in `source`, as PEM or as one in DER.
+pub fn write_certificates(source: &Source, key_in: &KeyInArgs, out: &KeyOutArgs) -> Outcome<()> {
+    let read = |listing: &mut Listing| {
+        let chain = listing.own_chain()?;
+        let attributes = listing.attributes(chain.owner, &source.content);
+        Ok((chain, attributes, listing.is_narrowed()))
+    };
+    let unlocked = key_in.unlock(source, true, read)?;
+    let (mut chain, attributes, is_narrowed) = unlocked.file.map_err(|refused| refused.failure)?;
+    warn_of_unreadable(source, &chain);
+    if chain.linked.is_empty() {
+        return Err(explain(Error::Mismatch).at(&source.name));
+    }
+
+    let mut left_out = Vec::new();
+    if is_narrowed {
+        let own = chain.others.drain(..).filter(|other| other.belongs_to_key);
+        left_out.extend(own.map(|other| other.certificate));
+    }
+    let bytes = match &Vec::from_iter(chain.certificates())[..] {
+        [only] if out.der => only.der.clone(),
+        all if out.der => {
+            let message = format!(
+                "{} has {} certificates, and DER holds one",
+                source.name,
+                all.len()
+            );
+            return Err(Failure::new(message).hint("leave out --der"));
+        }
+        all => {
+            let to_pem = |it: &&Certificate| pem::encode("CERTIFICATE", &it.der, 64).to_vec();
+            all.iter().flat_map(to_pem).collect()
+        }
+    };
+    let target = out.target(out.output.as_deref(), false)?;
+
+    let to = Destination {
+        format: Format::Certificate,
+        is_private: false,
+        is_public_half: false,
+        is_extract: false,
+        is_renamed: false,
+        is_in_place: false,
+    };
+    losses::warn_of(&Conversion::new(&attributes, to).lost, to);
+    warn_of_left_out(
+        &left_out,
+        "--index takes any other that `totient inspect --all` lists",
+    );
+    encoding::stage_safely(target, &bytes)?.finish()
 }
 
-/// The certificates in `source`, as PEM or as one in DER.
-pub fn certificates(source: &Source, key_in: &KeyInArgs, der: bool) -> Outcome<Vec<u8>> {
-    let chain = key_in
-        .unlock(source, true, |listing| listing.chain(None))?
-        .file
-        .map_err(|refused| refused.failure)?;
-    warn_of(source, &chain);
-    match &chain.certificates[..] {
-        _ if chain.linked == 0 => Err(explain(Error::Mismatch).at(&source.name)),
-        [only] if der => Ok(only.der.clone()),
-        all if der => Err(Failure::new(format!(
-            "{} has {} certificates, and DER holds one",
-            source.name,
-            all.len()
-        ))
-        .hint("leave out --der")),
-        all => Ok(all
-            .iter()
-            .flat_map(|certificate| pem::encode("CERTIFICATE", &certificate.der, 64).to_vec())
-            .collect()),
+fn warn_of_unreadable(source: &Source, chain: &Chain) {
+    for line in &chain.passed_over {
+        terminal::warn(format!("{}: {line}", source.name));
     }
+}
+
+fn warn_of_left_out(certificates: &[Certificate], remedy: &str) {
+    if !certificates.is_empty() {
+        terminal::warn(format!(
+            "not carried over: {}; {remedy}",
+            describe(certificates)
+        ));
+    }
+}
+
+/// Describes some certificates by the first of them.
+fn describe(certificates: &[Certificate]) -> String {
+    let first = &certificates[0];
+    let mut description = format!("the certificate of '{}'", echo::shorten(&first.subject));
+    if let Some(end) = &first.not_after {
+        description += &format!(" (until {end})");
+    }
+    if certificates.len() > 1 {
+        description += &format!(" and {} more", certificates.len() - 1);
+    }
+    description
+}
+
+/// Reads the chain of `key` from `source`. `opener` is the passphrase that opened the key.
+fn read_chain(key: &PublicKey, source: &Source, opener: Option<&Passphrase>) -> Outcome<Chain> {
+    let mut reader = Reader::new();
+    if let Some(passphrase) = opener {
+        reader = reader.passphrase(passphrase);
+    }
+    let listing = reader
+        .list(&source.content)
+        .map_err(|error| source.refused(None, error.into()).failure)?;
+    listing
+        .chain_of(key)
+        .map_err(|refusal| match refusal.culprit {
+            Some(_) => source.refused(Some(&listing), refusal).failure,
+            None => Failure::new(refusal.error).at(&source.name).hint(
+                "name the key's certificate with --cert; `totient cert` makes a self-signed one",
+            ),
+        })
+}
+
+/// Orders the certificates of `source` for an archive. If it is a key store, those of its other keys are left out.
+fn select(chain: Chain, source: &Source, is_key_store: bool) -> Outcome<Vec<Certificate>> {
+    warn_of_unreadable(source, &chain);
+    let Some(lead) = chain.linked.first() else {
+        let message = format!(
+            "the key and {} do not match: no certificate in it is for this key",
+            source.name
+        );
+        return Err(
+            Failure::new(message).hint("give --cert the certificate that was issued for this key")
+        );
+    };
+    if !lead.is_valid_at(&time::format(time::now())) {
+        let lead = describe(&chain.linked[..1]);
+        terminal::warn(format!("{}: {lead} is not valid now", source.name));
+    }
+
+    let mut included = Vec::new();
+    let mut left_out = Vec::new();
+    for other in chain.others {
+        if other.belongs_to_key || !is_key_store {
+            included.push(other.certificate);
+        } else {
+            left_out.push(other.certificate);
+        }
+    }
+    if !included.is_empty() {
+        terminal::warn(format!(
+            "{}: included after the key's chain, though not part of it: {}",
+            source.name,
+            describe(&included)
+        ));
+    }
+    warn_of_left_out(
+        &left_out,
+        "--cert with the same file includes every certificate",
+    );
+    Ok([chain.linked, included].concat())
 }
 
 impl ArchiveArgs {
@@ -72,57 +185,38 @@ impl ArchiveArgs {
             .map(|(flag, _)| flag)
     }
 
-    /// The chain of `key`, from --cert or else from the key's own file, which `opener` has opened.
-    pub fn chain(
+    /// Returns the certificates for the archive of `key`, from --cert or else from the key's `own` file, which
+    /// `opener` has opened.
+    pub fn certificates(
         &self,
         key: &PublicKey,
         own: &Source,
         opener: Option<&Passphrase>,
-    ) -> Outcome<Chain> {
-        let other = self
-            .cert
-            .as_deref()
-            .map(|path| Source::read(Some(path)))
-            .transpose()?;
-        let source = other.as_ref().unwrap_or(own);
-        let reader = opener.map_or(Reader::new(), |passphrase| {
-            Reader::new().passphrase(passphrase)
-        });
-        let mut listing = reader
-            .list(&source.content)
-            .map_err(|error| source.refused(None, error.into()).failure)?;
-        let mut chain = listing.chain(Some(key)).map_err(|refusal| match refusal.culprit {
-            Some(_) => source.refused(Some(&listing), refusal).failure,
-            None => Failure::new(refusal.error)
-                .at(&source.name)
-                .hint("name the key's certificate with --cert; `totient cert` makes a self-signed one"),
-        })?;
-        warn_of(source, &chain);
-        if chain.linked == 0 {
-            let message = format!(
-                "the key and {} do not match: no certificate in it is for this key",
-                source.name
-            );
-            return Err(Failure::new(message)
-                .hint("give --cert the certificate that was issued for this key"));
+    ) -> Outcome<Vec<Certificate>> {
+        let own_chain = read_chain(key, own, opener);
+        let Some(path) = &self.cert else {
+            let chain = own_chain?;
+            let is_key_store = chain.is_in_key_store;
+            return select(chain, own, is_key_store);
+        };
+
+        let given = Source::read(Some(path))?;
+        let certificates = select(read_chain(key, &given, opener)?, &given, false)?;
+        // The key's own file need not have any.
+        if let Ok(former) = own_chain {
+            let kept: HashSet<_> = certificates.iter().map(|it| &it.der).collect();
+            let replaced = former.certificates().filter(|it| !kept.contains(&it.der));
+            let remedy = format!("without --cert, those in {} are used", own.name);
+            warn_of_left_out(&Vec::from_iter(replaced.cloned()), &remedy);
         }
-        match chain.certificates.len() - chain.linked {
-            0 => {}
-            // In a key store, the others belong to other keys.
-            _ if other.is_none() => chain.certificates.truncate(chain.linked),
-            count => terminal::warn(format!(
-                "{}: {count} of its certificates are neither the key's nor an issuer's; they are included",
-                source.name
-            )),
-        }
-        Ok(chain)
+        Ok(certificates)
     }
 
     /// `name` is the key's own.
     pub fn encode(
         &self,
         key: &PrivateKey,
-        chain: &Chain,
+        certificates: &[Certificate],
         name: Option<&str>,
         passphrase: &[u8],
     ) -> Outcome<Vec<u8>> {
@@ -136,8 +230,7 @@ impl ArchiveArgs {
         }
         let archive = Archive {
             key,
-            certificates: &chain
-                .certificates
+            certificates: &certificates
                 .iter()
                 .map(|certificate| &certificate.der[..])
                 .collect::<Vec<_>>(),

@@ -8,10 +8,11 @@ use std::path::PathBuf;
 use archive::ArchiveArgs;
 
 use crate::cli::args::key_in::{KeyInArgs, Loaded, SoleKeyArgs, Source};
-use crate::cli::args::key_out::{FormatName, RewriteArgs};
+use crate::cli::args::key_out::FormatName;
 use crate::cli::args::passphrase::{self, Passphrase};
+use crate::cli::args::rewrite::{Original, Rewrite, RewriteArgs};
 use crate::cli::failure::{Answer, Failure, Outcome};
-use crate::cli::io::{encoding, terminal};
+use crate::cli::io::terminal;
 use crate::keyfile::Key;
 
 /// Write a key in another format, or with another passphrase
@@ -59,9 +60,7 @@ impl Args {
         let source = Source::read(self.key.path())?;
         match out.format {
             Some(FormatName::Certificate) => {
-                let certificates = archive::certificates(&source, &self.key_in, out.der)?;
-                encoding::stage_safely(out.target(out.output.as_deref(), false)?, &certificates)?
-                    .finish()?
+                archive::write_certificates(&source, &self.key_in, out)?
             }
             Some(FormatName::Pkcs12) => self.write_archive(&source)?,
             _ => self.write_key(&source)?,
@@ -71,17 +70,17 @@ impl Args {
 
     fn write_key(&self, source: &Source) -> Outcome<()> {
         let public_only = self.rewrite.out.is_public_only();
-        let loaded = self.key_in.load_from(source, public_only, None)?;
+        let original = Original::load(&self.key_in, source, public_only)?;
+        let loaded = &original.loaded;
         let key = if public_only {
             Key::Public(loaded.file.key.public_key().clone())
         } else {
             loaded.file.key.clone()
         };
-        let passphrase = self.new_passphrase(&loaded, &key)?;
-        if loaded.file.is_certified && matches!(key, Key::Private(_)) {
-            terminal::warn("not carried over: its certificates, which --format certificate writes");
-        }
-        self.rewrite.write(&loaded, key, passphrase.as_ref())?;
+        let passphrase = self.new_passphrase(loaded, &key)?;
+        self.rewrite
+            .write(&original, &self.plan(key, passphrase.as_ref()))?;
+
         if let Some(format) = self.format_in_name() {
             terminal::warn(format!(
                 "a bare key was written, though the name of its file suits --format {format}"
@@ -108,34 +107,54 @@ impl Args {
     }
 
     fn write_archive(&self, source: &Source) -> Outcome<()> {
-        let loaded = self.key_in.load_from(source, false, None)?;
-        if matches!(loaded.file.key, Key::Public(_)) {
+        let original = Original::load(&self.key_in, source, false)?;
+        let loaded = &original.loaded;
+        let key = &loaded.file.key;
+        if matches!(key, Key::Public(_)) {
             return Err(Failure::new(format!(
                 "{} is a public key, and an archive needs the private one",
                 source.name
             ))
             .hint("name the private key, and its certificate after --cert"));
         }
-        let chain = self.archive.chain(
-            loaded.file.key.public_key(),
-            source,
-            loaded.passphrase.as_ref(),
-        )?;
-        let passphrase = self
-            .new_passphrase(&loaded, &loaded.file.key)?
-            .or(self.no_passphrase.then(Passphrase::default));
-        let passphrase = passphrase.ok_or_else(|| {
-            Failure::new("an archive needs a passphrase")
-                .hint("give --new-passphrase-file F, --new-passphrase-env VAR or --protect; --no-passphrase sets the empty one")
-        })?;
+        let certificates =
+            self.archive
+                .certificates(key.public_key(), source, loaded.passphrase.as_ref())?;
+
+        let passphrase = match self.new_passphrase(loaded, key)? {
+            Some(passphrase) => passphrase,
+            None if self.no_passphrase => Passphrase::default(),
+            None => {
+                return Err(Failure::new("an archive needs a passphrase").hint(
+                    "give --new-passphrase-file F, --new-passphrase-env VAR or --protect; \
+                     --no-passphrase sets the empty one",
+                ));
+            }
+        };
+        let rewrite = self.plan(key.clone(), Some(&passphrase));
         self.rewrite
-            .write_with(&loaded, loaded.file.key.clone(), |key| match key {
-                Key::Private(key) => Ok(self
+            .write_with(&original, &rewrite, |key, conversion| {
+                let Key::Private(key) = key else {
+                    unreachable!("a public key was refused");
+                };
+                let name = conversion.name.as_deref();
+                Ok(self
                     .archive
-                    .encode(key, &chain, loaded.file.name.as_deref(), &passphrase)?
-                    .into()),
-                Key::Public(_) => unreachable!("a public key was refused"),
+                    .encode(key, &certificates, name, &passphrase)?
+                    .into())
             })
+    }
+
+    fn plan<'a>(&self, key: Key, passphrase: Option<&'a Passphrase>) -> Rewrite<'a> {
+        let sets_passphrase =
+            self.new_passphrase_file.is_some() || self.new_passphrase_env.is_some();
+        Rewrite {
+            key,
+            passphrase,
+            is_extract: false,
+            is_renamed: self.rewrite.out.comment.is_some() || self.archive.name.is_some(),
+            changes_passphrase: sets_passphrase || self.protect || self.no_passphrase,
+        }
     }
 
     /// The passphrase to write `key` with.

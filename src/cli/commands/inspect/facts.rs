@@ -3,7 +3,7 @@
 use serde_json::{Map, Value, json};
 
 use crate::cli::io::terminal::printable;
-use crate::keyfile::{Certificate, Fingerprints, Purpose};
+use crate::keyfile::{AlternativeName, Certificate, Fingerprints, Purpose};
 use crate::rsa::{PublicKey, Usage};
 
 #[derive(Default)]
@@ -75,7 +75,9 @@ impl Facts {
     pub fn certificate(&mut self, certificate: &Certificate) {
         self.both("subject", certificate.subject.clone());
         self.both("issuer", certificate.issuer.clone());
-        self.list("alt_names", &certificate.alternative_names);
+        let names = certificate.alternative_names.iter();
+        let names: Vec<_> = names.filter_map(AlternativeName::text).collect();
+        self.list("alt_names", &names);
         self.both("not_before", certificate.not_before.clone());
         self.both("not_after", certificate.not_after.clone());
     }

@@ -2,6 +2,8 @@
 
 mod facts;
 
+use std::collections::BTreeSet;
+
 use facts::Facts;
 use zeroize::Zeroizing;
 
@@ -11,7 +13,10 @@ use crate::cli::args::passphrase;
 use crate::cli::failure::{Answer, Outcome};
 use crate::cli::io::output::{self, Content, Target};
 use crate::cli::io::terminal;
-use crate::keyfile::{Entry, EntryKind, Error, Format, Key, KeyFile, Listing, Purpose, Refusal};
+use crate::keyfile::{
+    AlternativeName, Certificate, Entry, EntryKind, Error, Format, Key, KeyFile, Listing, Purpose,
+    Refusal,
+};
 use crate::rsa::PrivateKey;
 use crate::text;
 
@@ -45,6 +50,9 @@ impl Args {
             Err(refused) => return self.show_undersized(&source, refused),
         };
         key_in::warn_of_use(&source.name, &file, None);
+        if let Some(certificate) = &file.certificate {
+            note_unread_names(certificate);
+        }
         let public = self.render(of_file(&file));
         let secrets = match &file.key {
             Key::Private(key) if self.show_secrets => secrets(key),
@@ -148,6 +156,22 @@ impl Args {
             .map_err(|refused| refused.failure)?;
         output::print(entries.join(if self.json { "\n" } else { "\n\n" }))?;
         Ok(Answer::Yes)
+    }
+}
+
+/// Says that `alt_names` is not the whole list, if a name is of a type whose value is not read.
+fn note_unread_names(certificate: &Certificate) {
+    let mut types = BTreeSet::new();
+    for name in &certificate.alternative_names {
+        if let AlternativeName::Unread(name_type) = name {
+            types.insert(*name_type);
+        }
+    }
+    if !types.is_empty() {
+        let types = Vec::from_iter(types).join(", ");
+        terminal::note(format!(
+            "alternative names of these types are not shown: {types}"
+        ));
     }
 }
 

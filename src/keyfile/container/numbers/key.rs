@@ -9,6 +9,7 @@ use crate::keyfile::cause::Cause;
 use crate::keyfile::cost::Cost;
 use crate::keyfile::entry::{Content, Entry, Lock, Role};
 use crate::keyfile::error::Error;
+use crate::keyfile::jwk_member::Member;
 use crate::keyfile::key::Format;
 use crate::keyfile::parts::{self, Parts, Rejected};
 use crate::keyfile::purpose::Purpose;
@@ -69,12 +70,17 @@ fn key(block: &Block, shared: &SharedExponent) -> Result<Entry, Rejected> {
     if block.get(Part::E).is_none() && matches!(shared, SharedExponent::NotStated) {
         entry.warnings.push(Warning::AssumedExponent);
     }
-    // An `alg` that restricts the key to PSS is carried by the key itself.
-    if block.label("alg").is_some() && purpose.usage() == Usage::Any {
-        entry.omitted.push(Omission::Member("alg".to_owned()));
-    }
-    if block.label("use").is_some() {
-        entry.omitted.push(Omission::Member("use".to_owned()));
+    for name in ["alg", "use"] {
+        // An `alg` that restricts the key to PSS is carried by the key itself.
+        let is_restriction = name == "alg" && purpose.usage() != Usage::Any;
+        if let Some(value) = block.label(name)
+            && !is_restriction
+        {
+            let value = value.into();
+            entry
+                .omitted
+                .push(Omission::PublicMember(Member { name, value }));
+        }
     }
     entry.name = purpose.kid.clone();
     entry.purpose = purpose;

@@ -1,0 +1,297 @@
+//! Splits the text of a distinguished name into its attributes.
+//!
+//! There are two notations: RFC 4514's `CN=…,O=…` and OpenSSL's `/O=…/CN=…`. The text is first turned into
+//! [`Symbol`]s, which remember whether they were escaped or quoted. Only the other symbols can separate anything
+//! or be trimmed.
+//!
+//! The parser in `x509-cert` is not used, because it takes only the strict form of the first notation. This one
+//! also takes spaces around separators, quoted values, and a `+` that is plainly part of a value.
+
+use der::asn1::ObjectIdentifier;
+
+use crate::echo;
+use crate::keyfile::distinguished_name::ATTRIBUTE_NAMES;
+
+/// Other spellings of attribute types, each with the usual one.
+const SYNONYMS: [(&str, &str); 4] = [
+    ("E", "emailAddress"),
+    ("email", "emailAddress"),
+    ("S", "ST"),
+    ("commonName", "CN"),
+];
+
+/// How many of [`ATTRIBUTE_NAMES`] a message lists.
+const COMMON_TYPES: usize = 9;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Notation {
+    /// RFC 4514's, with the most specific part first.
+    Commas,
+    /// OpenSSL's, with the parts in the order in which they are encoded.
+    Slashes,
+}
+
+/// One `TYPE=VALUE`.
+#[derive(Debug, PartialEq)]
+pub(super) struct Attribute {
+    pub(super) kind: ObjectIdentifier,
+    pub(super) value: Value,
+}
+
+#[derive(Debug, PartialEq)]
+pub(super) enum Value {
+    Text(String),
+    /// The value was `#` and its encoding in hex.
+    Der(Vec<u8>),
+}
+
+#[derive(Clone, Copy)]
+struct Symbol {
+    character: char,
+    /// Whether the character was escaped or quoted, and so has no special meaning.
+    is_literal: bool,
+}
+
+impl Symbol {
+    /// Whether this is `special`, with its special meaning.
+    fn is(self, special: char) -> bool {
+        !self.is_literal && self.character == special
+    }
+
+    fn is_space(self) -> bool {
+        !self.is_literal && self.character.is_whitespace()
+    }
+}
+
+impl Notation {
+    pub(super) fn of(text: &str) -> Self {
+        if text.trim_start().starts_with('/') {
+            Self::Slashes
+        } else {
+            Self::Commas
+        }
+    }
+
+    fn separator(self) -> char {
+        match self {
+            Self::Commas => ',',
+            Self::Slashes => '/',
+        }
+    }
+}
+
+/// Returns the parts of a name in the order of `text`. Each part has one attribute, or several joined by `+`.
+pub(super) fn parse(text: &str, notation: Notation) -> Result<Vec<Vec<Attribute>>, String> {
+    let symbols = scan(text, notation)?;
+    let mut parts = Vec::new();
+    for part in symbols.split(|symbol| symbol.is(notation.separator())) {
+        if trim(part).is_empty() {
+            continue;
+        }
+        let mut attributes = Vec::new();
+        for member in split_members(part) {
+            attributes.push(attribute(member, notation)?);
+        }
+        parts.push(attributes);
+    }
+    Ok(parts)
+}
+
+/// What messages call an attribute of the type `kind`.
+pub(super) fn type_name(kind: ObjectIdentifier) -> String {
+    match ATTRIBUTE_NAMES.iter().find(|(known, _)| *known == kind) {
+        Some((_, name)) => (*name).to_owned(),
+        None => echo::shorten(&kind.to_string()).into_owned(),
+    }
+}
+
+/// Undoes escapes and quotes.
+fn scan(text: &str, notation: Notation) -> Result<Vec<Symbol>, String> {
+    let mut symbols: Vec<Symbol> = Vec::new();
+    let mut is_quoted = false;
+    let mut rest = text;
+    while let Some(character) = rest.chars().next() {
+        if character == '\\' {
+            let unescaped;
+            (unescaped, rest) = unescape(rest, notation)?;
+            symbols.extend(unescaped.chars().map(|character| Symbol {
+                character,
+                is_literal: true,
+            }));
+            continue;
+        }
+
+        rest = &rest[character.len_utf8()..];
+        let is_quote = character == '"' && notation == Notation::Commas;
+        if is_quote && (is_quoted || ends_with_equals_sign(&symbols)) {
+            is_quoted = !is_quoted;
+        } else {
+            symbols.push(Symbol {
+                character,
+                is_literal: is_quoted,
+            });
+        }
+    }
+    if is_quoted {
+        return Err("a quote in it is not closed".to_owned());
+    }
+    Ok(symbols)
+}
+
+fn ends_with_equals_sign(symbols: &[Symbol]) -> bool {
+    let last = symbols.iter().rfind(|symbol| !symbol.is_space());
+    last.is_some_and(|symbol| symbol.is('='))
+}
+
+/// Reads the escape that starts `text`. Returns what it stands for, and the rest of the text.
+fn unescape(text: &str, notation: Notation) -> Result<(String, &str), String> {
+    // One character may take several bytes, each with an escape of its own (RFC 4514, 3).
+    let mut bytes = Vec::new();
+    let mut rest = text;
+    while notation == Notation::Commas
+        && let Some(digits) = rest.strip_prefix('\\').and_then(|rest| rest.get(..2))
+        && let Ok(byte) = hex::decode(digits)
+    {
+        bytes.extend(byte);
+        rest = &rest[3..];
+    }
+    if !bytes.is_empty() {
+        let Ok(unescaped) = String::from_utf8(bytes) else {
+            return Err(r"its escapes are not UTF-8; write a backslash itself as \\".to_owned());
+        };
+        return Ok((unescaped, rest));
+    }
+
+    let rest = &text[1..];
+    let Some(character) = rest.chars().next() else {
+        return Err(r"it ends with a backslash; write a backslash itself as \\".to_owned());
+    };
+    if character.is_ascii_punctuation() || character == ' ' {
+        return Ok((character.to_string(), &rest[1..]));
+    }
+    // People write `//O=…\CN=…` to keep Git Bash from making a path of it.
+    if let Some((name, _)) = rest.split_once('=')
+        && type_named(name.trim()).is_some()
+    {
+        return Err(
+            "a backslash stands between its parts; put commas there, as in CN=…,O=…".to_owned(),
+        );
+    }
+    Err(format!(
+        r"\{character} is not an escape; write a backslash itself as \\"
+    ))
+}
+
+/// Splits a part at each `+` that is followed by `TYPE=`. Any other `+` is text, as in `O=Acme + Sons`.
+fn split_members(part: &[Symbol]) -> Vec<&[Symbol]> {
+    let mut members = Vec::new();
+    let mut start = 0;
+    for (i, symbol) in part.iter().enumerate() {
+        if symbol.is('+') && leading_type(&part[i + 1..]).is_some() {
+            members.push(&part[start..i]);
+            start = i + 1;
+        }
+    }
+    members.push(&part[start..]);
+    members
+}
+
+/// If `symbols` start with a word or a dotted number and then `=`, returns that word or number.
+fn leading_type(symbols: &[Symbol]) -> Option<String> {
+    let may_be_in_type = |symbol: &Symbol| {
+        symbol.character.is_ascii_alphanumeric()
+            || symbol.is('-')
+            || symbol.is('.')
+            || symbol.is_space()
+    };
+    let len = symbols.iter().position(|symbol| !may_be_in_type(symbol))?;
+    if !symbols[len].is('=') {
+        return None;
+    }
+    let name = text_of(trim(&symbols[..len]));
+    let is_word = name.starts_with(char::is_alphabetic) && !name.contains(char::is_whitespace);
+    (is_word || type_named(&name).is_some()).then_some(name)
+}
+
+fn attribute(member: &[Symbol], notation: Notation) -> Result<Attribute, String> {
+    let separator = notation.separator();
+    let Some(equals_sign) = member.iter().position(|symbol| symbol.is('=')) else {
+        return Err(format!(
+            r"'{}' is not NAME=VALUE; write a {separator} in a value as \{separator}",
+            echo::shorten(&text_of(trim(member)))
+        ));
+    };
+    let name = text_of(trim(&member[..equals_sign]));
+    let value = trim(&member[equals_sign + 1..]);
+
+    let Some(kind) = type_named(&name) else {
+        let common = ATTRIBUTE_NAMES.map(|(_, name)| name)[..COMMON_TYPES].join(", ");
+        return Err(format!(
+            "'{}' is none of {common} or the other known names; give a rarer type by its dotted number, \
+             and write a {separator} or + in a value as \\{separator} or \\+",
+            echo::shorten(&name)
+        ));
+    };
+    if has_other_separator(value) {
+        return Err(format!(
+            "{} runs into another part; put {separator} between parts",
+            type_name(kind)
+        ));
+    }
+
+    let value = match encoded_value(value) {
+        Some(der) if notation == Notation::Commas => Value::Der(der),
+        _ => Value::Text(text_of(value)),
+    };
+    Ok(Attribute { kind, value })
+}
+
+/// Whether a value seems to go on with another attribute, behind a separator of the wrong notation.
+fn has_other_separator(value: &[Symbol]) -> bool {
+    value.iter().enumerate().any(|(i, symbol)| {
+        let is_separator = symbol.is(',') || symbol.is('/') || symbol.is(';');
+        is_separator
+            && leading_type(&value[i + 1..]).is_some_and(|name| type_named(&name).is_some())
+    })
+}
+
+/// Decodes a value that is `#` and hex. One that is too short for a tag, a length and a character is text.
+fn encoded_value(value: &[Symbol]) -> Option<Vec<u8>> {
+    let (first, digits) = value.split_first()?;
+    if !first.is('#') {
+        return None;
+    }
+    hex::decode(text_of(digits))
+        .ok()
+        .filter(|der| der.len() > 2)
+}
+
+/// Finds the type of attribute with this name, in any case, or with this dotted number.
+fn type_named(name: &str) -> Option<ObjectIdentifier> {
+    let synonym = SYNONYMS
+        .iter()
+        .find(|(other, _)| other.eq_ignore_ascii_case(name));
+    let name = synonym.map_or(name, |(_, usual)| usual);
+    let known = ATTRIBUTE_NAMES
+        .iter()
+        .find(|(_, known)| known.eq_ignore_ascii_case(name));
+    match known {
+        Some((kind, _)) => Some(*kind),
+        // Java writes `OID.` before a number.
+        None => ObjectIdentifier::new(name.strip_prefix("OID.").unwrap_or(name)).ok(),
+    }
+}
+
+fn trim(mut symbols: &[Symbol]) -> &[Symbol] {
+    while symbols.first().is_some_and(|symbol| symbol.is_space()) {
+        symbols = &symbols[1..];
+    }
+    while symbols.last().is_some_and(|symbol| symbol.is_space()) {
+        symbols = &symbols[..symbols.len() - 1];
+    }
+    symbols
+}
+
+fn text_of(symbols: &[Symbol]) -> String {
+    symbols.iter().map(|symbol| symbol.character).collect()
+}

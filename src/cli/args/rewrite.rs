@@ -1,0 +1,181 @@
+//! Writing a key that was read from a file, for `convert` and `pubkey`.
+
+use zeroize::Zeroizing;
+
+use super::key_in::{self, KeyInArgs, Loaded, Source};
+use super::key_out::{FormatName, KeyOutArgs};
+use super::losses;
+use super::passphrase::Passphrase;
+use crate::cli::failure::Outcome;
+use crate::cli::io::output::Target;
+use crate::cli::io::{encoding, terminal};
+use crate::keyfile::{Attribute, Conversion, Destination, Format, Key, KeyFile, Listing, Writer};
+use crate::rsa::Usage;
+
+/// A key, with everything else that its file holds.
+pub struct Original {
+    pub loaded: Loaded,
+    attributes: Vec<Attribute>,
+    /// Whether the file is binary, as DER is.
+    is_binary: bool,
+}
+
+/// What a command wants done with an [`Original`].
+pub struct Rewrite<'a> {
+    /// The original's key, or its public half.
+    pub key: Key,
+    pub passphrase: Option<&'a Passphrase>,
+    /// Whether only the key is asked for, and not the file in another form.
+    pub is_extract: bool,
+    /// Whether a flag gives the key a new name.
+    pub is_renamed: bool,
+    /// Whether a flag sets or removes the passphrase.
+    pub changes_passphrase: bool,
+}
+
+/// The flags for writing a key that was read from a file.
+#[derive(clap::Args)]
+pub struct RewriteArgs {
+    #[command(flatten)]
+    pub out: KeyOutArgs,
+    /// Write an RSA-PSS key as a plain RSA key
+    #[arg(long)]
+    drop_restrictions: bool,
+}
+
+impl Original {
+    pub fn load(key_in: &KeyInArgs, source: &Source, public_suffices: bool) -> Outcome<Self> {
+        let read = |listing: &mut Listing| {
+            let file = listing.choose()?;
+            let attributes = listing.attributes(Some(file.entry), &source.content);
+            let is_binary = listing.entries[file.entry].location.line().is_none();
+            Ok((file, attributes, is_binary))
+        };
+        let unlocked = key_in.unlock(source, public_suffices, read)?;
+        let (file, attributes, is_binary) = unlocked.file.map_err(|refused| refused.failure)?;
+
+        key_in::warn_of(source, &file);
+        key_in::warn_of_use(&source.name, &file, None);
+        let loaded = Loaded {
+            file,
+            name: unlocked.name,
+            passphrase: unlocked.passphrase,
+        };
+        Ok(Self {
+            loaded,
+            attributes,
+            is_binary,
+        })
+    }
+}
+
+impl RewriteArgs {
+    /// Writes a key in one of the formats that hold no certificate.
+    pub fn write(&self, original: &Original, rewrite: &Rewrite) -> Outcome<()> {
+        self.write_with(original, rewrite, |key, conversion| {
+            self.out.encode(key, conversion, rewrite.passphrase)
+        })
+    }
+
+    /// Writes what `encode` makes of the key, and warns of all that the output lacks.
+    pub fn write_with(
+        &self,
+        original: &Original,
+        rewrite: &Rewrite,
+        encode: impl FnOnce(&Key, &Conversion) -> Outcome<Zeroizing<Vec<u8>>>,
+    ) -> Outcome<()> {
+        let file = &original.loaded.file;
+        let is_private = matches!(rewrite.key, Key::Private(_));
+        let replaceable = may_be_replaced(file, is_private).then_some(&original.loaded.name[..]);
+        let content = self.out.content(is_private);
+        let target = Target::check_rewrite(self.out.output.as_deref(), content, replaceable)?;
+
+        let to = Destination {
+            format: self.out.format_for(is_private),
+            is_private,
+            is_public_half: !is_private && matches!(file.key, Key::Private(_)),
+            is_extract: rewrite.is_extract,
+            is_renamed: rewrite.is_renamed,
+            is_in_place: target.replaces_input(),
+        };
+        let conversion = Conversion::new(&original.attributes, to);
+        let key = match rewrite.key.clone() {
+            Key::Private(key) if self.drop_restrictions => Key::Private(key.with_usage(Usage::Any)),
+            Key::Public(key) if self.drop_restrictions => Key::Public(key.with_usage(Usage::Any)),
+            key => key,
+        };
+        let bytes = encode(&key, &conversion)?;
+
+        losses::warn_of(&conversion.lost, to);
+        self.warn_of_new_format(original, rewrite, to);
+        note_restrictions(file, &key, to.format);
+        encoding::stage_safely(target, &bytes)?.finish()
+    }
+
+    /// Warns if the default format differs from the input's, where the user seems to want the same file again.
+    fn warn_of_new_format(&self, original: &Original, rewrite: &Rewrite, to: Destination) {
+        let Loaded { file, name, .. } = &original.loaded;
+        // Programs that read SSH keys, such as age, refuse PKCS #8 under a passphrase.
+        let relocks_ssh_key = rewrite.changes_passphrase && file.format == Format::OpenSsh;
+        if self.out.format.is_some() || !(to.is_in_place || relocks_ssh_key) {
+            return;
+        }
+
+        if file.format == to.format {
+            if original.is_binary && !self.out.der {
+                terminal::warn(format!(
+                    "{name} is DER, and the result is PEM; --der keeps DER"
+                ));
+            }
+            return;
+        }
+        let change = format!(
+            "{name} is in the {} format, and the result is {}",
+            file.format, to.format
+        );
+        if self.could_keep(file.format, rewrite) {
+            terminal::warn(format!(
+                "{change}; --format {} keeps the format",
+                file.format
+            ));
+        } else {
+            terminal::warn(change);
+        }
+    }
+
+    /// Whether the same command would work with `--format` set to `format`.
+    fn could_keep(&self, format: Format, rewrite: &Rewrite) -> bool {
+        if !FormatName::exists_for(format) {
+            return false;
+        }
+        let mut writer = Writer::new(format).der(self.out.der);
+        if let Some(passphrase) = rewrite.passphrase {
+            writer = writer.passphrase(passphrase);
+        }
+        let is_private = matches!(rewrite.key, Key::Private(_));
+        format == Format::Pkcs12 || writer.admit(is_private, Usage::Any).is_ok()
+    }
+}
+
+/// Whether the output may replace `file`. It may not if that would destroy another key, the private half, or a
+/// signature.
+fn may_be_replaced(file: &KeyFile, writes_private_key: bool) -> bool {
+    let is_signed = matches!(
+        file.format,
+        Format::Certificate | Format::Request | Format::SshCertificate
+    );
+    let is_bare_public_key = matches!(file.key, Key::Public(_)) && !file.protected && !is_signed;
+    file.alone && (writes_private_key || is_bare_public_key)
+}
+
+/// A JWK for PSS is an ordinary RSA key to other programs, but in ASN.1 its `alg` becomes a rare type of key.
+fn note_restrictions(file: &KeyFile, written: &Key, format: Format) {
+    let came_from_alg = matches!(file.format, Format::Jwk | Format::Numbers);
+    let is_asn1 = matches!(format, Format::Pkcs8 | Format::Spki | Format::Pkcs12);
+    if came_from_alg && is_asn1 && written.public_key().usage() != Usage::Any {
+        terminal::note(
+            "the key's alg makes the result an RSA-PSS key, which browsers and Java's RSA key factory refuse; \
+             --drop-restrictions writes a plain RSA key",
+        );
+    }
+}

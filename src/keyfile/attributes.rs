@@ -1,0 +1,180 @@
+//! Lists what an input holds besides the numbers of its key, so that a conversion can account for all of it.
+//!
+//! `conversion.rs` then sorts the list into what the output keeps and what it loses. Two things are not listed here,
+//! because they are never lost without a flag that asks for it: a passphrase, and the restrictions of an RSA-PSS key.
+//! Nor are other RSA keys, of which `choice.rs` warns.
+
+use std::collections::HashSet;
+use std::ops::Range;
+
+use super::container::dkim;
+use super::entry::{Entry, EntryKind, Role};
+use super::jwk_member::Member;
+use super::key::Format;
+use super::listing::Listing;
+use super::warning::Omission;
+use crate::text;
+use crate::wrapping::Origin;
+
+/// Something that an input holds.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Attribute {
+    /// The key's comment, `kid` or friendly name.
+    Name(String),
+    /// A different name that another entry gives to the same key.
+    OtherName(String),
+    /// A member of the key's JWK that can be written again.
+    Member(Member),
+    /// A tag of the key's DKIM record, as `name=value`.
+    DkimTag(String),
+    /// Something said about the key that no format is written with.
+    Other(Omission),
+    /// X.509 certificates that stand as entries of their own.
+    Certificates,
+    /// The friendly name of a certificate for another key, such as an authority's.
+    CertificateName(String),
+    /// Something said about a certificate that is not part of it.
+    AboutCertificate(Omission),
+    /// A certificate request for the key.
+    Request,
+    /// An SSH certificate for the key.
+    SshCertificate,
+    /// A key of another algorithm or a revoked key, by its description.
+    OtherEntry(String),
+    /// A PEM block that holds no key and no certificate, by its label.
+    OtherBlock(String),
+    /// Comments, or the document that the key stands in.
+    Surroundings,
+}
+
+impl Listing<'_> {
+    /// Lists the attributes of `content`, which this listing was read from. `chosen` is the index of the entry that is
+    /// converted. If the caller chose that by name or index, what belongs to other keys was not asked for.
+    pub(crate) fn attributes(&self, chosen: Option<usize>, content: &[u8]) -> Vec<Attribute> {
+        let key = chosen.map(|i| &self.entries[i]);
+        let mut attributes = key.map(own_attributes).unwrap_or_default();
+        for (i, entry) in self.entries.iter().enumerate() {
+            if Some(i) != chosen {
+                attributes.extend(self.attributes_of_other(i, entry, key));
+            }
+        }
+
+        let is_text = self
+            .entries
+            .iter()
+            .all(|entry| entry.location.line().is_some());
+        if is_text {
+            attributes.extend(self.attributes_of_text(&text::decode(content), key));
+        }
+        attributes
+    }
+
+    /// Lists what the entry at `i` adds to an input whose chosen entry is `key`.
+    fn attributes_of_other(&self, i: usize, entry: &Entry, key: Option<&Entry>) -> Vec<Attribute> {
+        let is_same_key = key.is_some_and(|key| key.numbers() == entry.numbers());
+        let is_certificate = entry.role == Role::Certificate;
+        if self.is_narrowed() && !(is_same_key && is_certificate) {
+            return Vec::new();
+        }
+
+        let mut attributes = Vec::new();
+        if let Some(name) = &entry.name {
+            if is_same_key && key.is_some_and(|key| key.name != entry.name) {
+                attributes.push(Attribute::OtherName(name.clone()));
+            } else if is_certificate && !is_same_key {
+                attributes.push(Attribute::CertificateName(name.clone()));
+            }
+        }
+
+        // Something that the chosen entry has too is listed once, with that entry.
+        let is_new = |omission: &&Omission| key.is_none_or(|key| !key.omitted.contains(omission));
+        let omitted = entry.omitted.iter().filter(is_new).cloned();
+        if is_certificate {
+            attributes.push(Attribute::Certificates);
+            attributes.extend(omitted.map(Attribute::AboutCertificate));
+        } else if is_same_key {
+            attributes.extend(signed_container(entry));
+            attributes.extend(omitted.map(Attribute::Other));
+        } else if key.is_some()
+            && matches!(entry.kind(), EntryKind::OtherAlgorithm | EntryKind::Revoked)
+        {
+            attributes.push(Attribute::OtherEntry(self.describe(i)));
+        }
+        attributes
+    }
+
+    /// Lists what only the text of an input shows, because it is in no entry.
+    fn attributes_of_text(&self, text: &str, key: Option<&Entry>) -> Vec<Attribute> {
+        let mut attributes = Vec::new();
+        if let Some(key) = key.filter(|key| key.role == Role::Public) {
+            let tags = dkim::other_tags(lines_of(text, key.location.lines()));
+            attributes.extend(tags.into_iter().map(Attribute::DkimTag));
+        }
+
+        // Many entries can share their lines, as the keys of a set do.
+        let ranges: HashSet<_> = self
+            .entries
+            .iter()
+            .map(|entry| entry.location.lines())
+            .collect();
+        let occupied: HashSet<usize> = ranges.into_iter().flatten().collect();
+        let mut has_surroundings = key.is_some_and(is_wrapped);
+        for (line, number) in text.lines().map(str::trim).zip(1..) {
+            if line.is_empty() || occupied.contains(&number) {
+                continue;
+            }
+            has_surroundings = true;
+            if let Some(label) = pem_label(line).filter(|_| !self.is_narrowed()) {
+                attributes.push(Attribute::OtherBlock(label.to_owned()));
+            }
+        }
+        if has_surroundings {
+            attributes.push(Attribute::Surroundings);
+        }
+        attributes
+    }
+}
+
+fn own_attributes(entry: &Entry) -> Vec<Attribute> {
+    let mut attributes = Vec::new();
+    attributes.extend(entry.name.clone().map(Attribute::Name));
+    attributes.extend(signed_container(entry));
+    for omission in &entry.omitted {
+        attributes.push(match omission {
+            Omission::PublicMember(member) => Attribute::Member(member.clone()),
+            // The identifier is inside the certificate, and stays there.
+            Omission::Identifier(_) if entry.role == Role::Certificate => continue,
+            _ if entry.role == Role::Certificate => Attribute::AboutCertificate(omission.clone()),
+            _ => Attribute::Other(omission.clone()),
+        });
+    }
+    attributes
+}
+
+/// The attribute for the certificate or request that `entry` is, if it is one.
+fn signed_container(entry: &Entry) -> Option<Attribute> {
+    match entry.format? {
+        Format::Certificate => Some(Attribute::Certificates),
+        Format::Request => Some(Attribute::Request),
+        Format::SshCertificate => Some(Attribute::SshCertificate),
+        _ => None,
+    }
+}
+
+/// Whether the key stands inside something else, which may be on the same lines.
+fn is_wrapped(key: &Entry) -> bool {
+    let is_bare = matches!(key.location.origin, Origin::Declared | Origin::BareDigits);
+    !is_bare || !key.location.is_top_level()
+}
+
+/// Returns the part of `text` with the lines of these numbers, which start at 1.
+fn lines_of(text: &str, numbers: Range<usize>) -> &str {
+    let mut lengths = text.split_inclusive('\n').map(str::len);
+    let start: usize = lengths.by_ref().take(numbers.start.saturating_sub(1)).sum();
+    let len: usize = lengths.take(numbers.len()).sum();
+    &text[start..start + len]
+}
+
+fn pem_label(line: &str) -> Option<&str> {
+    line.strip_prefix("-----BEGIN ")?.strip_suffix("-----")
+}

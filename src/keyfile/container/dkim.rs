@@ -1,0 +1,69 @@
+//! The tags of a DKIM record (RFC 6376, 3.2 and 3.6.1), such as `t=s` or `h=sha256`.
+//!
+//! The key in a record's `p` tag is found by the general search. This file reads the rest, for a conversion.
+
+/// Returns the tags of the record in `text` other than `v`, `k` and `p`, each as `name=value`. The record may be
+/// bare, or cut into quoted strings as in a zone file. A text that is no record has no tags.
+pub(crate) fn other_tags(text: &str) -> Vec<String> {
+    let record = join_strings(text).replace(r"\;", ";");
+    let mut tags = Vec::new();
+    let mut has_key = false;
+    for tag in record.split(';').filter(|tag| !tag.trim().is_empty()) {
+        let Some((before, value)) = tag.split_once('=') else {
+            return Vec::new();
+        };
+        // The owner and the type of a DNS record may stand before the first tag.
+        let name = before.split_whitespace().next_back().unwrap_or_default();
+        match name {
+            "p" => has_key = true,
+            "v" | "k" => {}
+            _ if is_tag_name(name) => tags.push(format!("{name}={}", value.trim())),
+            _ => return Vec::new(),
+        }
+    }
+    if !has_key {
+        tags.clear();
+    }
+    tags
+}
+
+/// Whether `tag` can stand in a quoted string of a zone file as it is.
+pub(crate) fn is_writable(tag: &str) -> bool {
+    tag.bytes()
+        .all(|byte| matches!(byte, b' '..=b'~') && !matches!(byte, b'"' | b'\\'))
+}
+
+/// Joins the quoted strings in `text`, or returns all of it if it has none.
+fn join_strings(text: &str) -> String {
+    if !text.contains('"') {
+        return text.to_owned();
+    }
+    text.split('"').skip(1).step_by(2).collect()
+}
+
+fn is_tag_name(name: &str) -> bool {
+    name.starts_with(|c: char| c.is_ascii_alphabetic())
+        && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn tags_are_read_from_a_zone_file_and_from_a_bare_record() {
+        for record in [
+            "mail._domainkey IN TXT ( \"v=DKIM1; h=sha256; k=rsa; t=\"\n \"y:s; p=AAAA\" ) ; a comment",
+            r"mail._domainkey TXT v=DKIM1\; h = sha256\; p=AAAA\; t=y:s\;",
+        ] {
+            assert_eq!(other_tags(record), ["h=sha256", "t=y:s"]);
+        }
+    }
+
+    #[test]
+    fn other_text_has_no_tags() {
+        for text in ["a=1; key=AAAA", "let x = 1; call(); p=AAAA", "AAAA=="] {
+            assert_eq!(other_tags(text), [""; 0]);
+        }
+    }
+}

@@ -1,0 +1,103 @@
+//! A conversion as a difference: which attributes of an input the output keeps, and which it loses.
+//!
+//! `attributes.rs` makes the list. [`Conversion::new`] has one rule for each kind of attribute, so a new kind cannot
+//! be added without deciding what becomes of it.
+
+use super::attributes::Attribute;
+use super::container::dkim;
+use super::jwk_member::Member;
+use super::key::Format;
+use crate::text;
+
+/// What is written, and what the user has already decided.
+#[derive(Clone, Copy)]
+pub(crate) struct Destination {
+    /// [`Format::Certificate`] stands for the certificates alone.
+    pub(crate) format: Format,
+    /// Whether the output has the private key.
+    pub(crate) is_private: bool,
+    /// Whether the output has the public half of a private key.
+    pub(crate) is_public_half: bool,
+    /// Whether the user asked only for the key, as with `pubkey`, and not for the file in another form.
+    pub(crate) is_extract: bool,
+    /// Whether the user gave the key a new name.
+    pub(crate) is_renamed: bool,
+    /// Whether the output replaces the input.
+    pub(crate) is_in_place: bool,
+}
+
+/// The attributes of an input, sorted by what becomes of them.
+#[derive(Default)]
+pub(crate) struct Conversion {
+    /// The name to write the key with.
+    pub(crate) name: Option<String>,
+    /// The members to write a JWK with.
+    pub(crate) members: Vec<Member>,
+    /// The tags to write a DKIM record with.
+    pub(crate) dkim_tags: Vec<String>,
+    /// What the output lacks, and the user did not ask to leave out.
+    pub(crate) lost: Vec<Attribute>,
+}
+
+impl Conversion {
+    pub(crate) fn new(attributes: &[Attribute], to: Destination) -> Self {
+        let mut conversion = Self::default();
+        for attribute in attributes {
+            let is_lost = match attribute {
+                Attribute::Name(name) => {
+                    conversion.name = Some(name.clone());
+                    !to.is_renamed && !to.holds_name(name)
+                }
+                Attribute::OtherName(_) => !to.is_renamed,
+                Attribute::Member(member) if to.format == Format::Jwk => {
+                    conversion.keep_member(member, to);
+                    false
+                }
+                Attribute::Member(member) => member.name != "x5c" || !to.holds_certificates(),
+                Attribute::DkimTag(tag) if to.format == Format::Dkim && dkim::is_writable(tag) => {
+                    conversion.dkim_tags.push(tag.clone());
+                    false
+                }
+                Attribute::DkimTag(_) | Attribute::Other(_) => true,
+                Attribute::Certificates => !to.holds_certificates() && !to.is_extract,
+                // Where the certificates themselves are lost, that says it all.
+                Attribute::CertificateName(_) | Attribute::AboutCertificate(_) => {
+                    to.holds_certificates()
+                }
+                Attribute::Request
+                | Attribute::SshCertificate
+                | Attribute::OtherEntry(_)
+                | Attribute::OtherBlock(_) => !to.is_extract,
+                // Taking a key out of its wrapping is the usual job. It is a loss only if the input goes.
+                Attribute::Surroundings => to.is_in_place,
+            };
+            if is_lost {
+                conversion.lost.push(attribute.clone());
+            }
+        }
+        conversion
+    }
+
+    fn keep_member(&mut self, member: &Member, to: Destination) {
+        self.members.push(if to.is_public_half {
+            member.for_public_half()
+        } else {
+            member.clone()
+        });
+    }
+}
+
+impl Destination {
+    fn holds_certificates(self) -> bool {
+        matches!(self.format, Format::Pkcs12 | Format::Certificate)
+    }
+
+    fn holds_name(self, name: &str) -> bool {
+        match self.format {
+            Format::Jwk | Format::Pkcs12 => true,
+            // A control character could end the line of a public key.
+            Format::OpenSsh => self.is_private || !name.contains(text::is_control),
+            _ => false,
+        }
+    }
+}

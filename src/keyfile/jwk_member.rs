@@ -1,0 +1,70 @@
+//! The members of a JWK that say something about its key, and that are written again when a JWK is converted.
+
+use serde_json::Value;
+
+/// The members that are known to hold no secret (RFC 7517, 4; `ext` is WebCrypto's), each with the type of its value.
+pub(super) const PUBLIC_MEMBERS: [(&str, Shape); 8] = [
+    ("use", Shape::Text),
+    ("key_ops", Shape::List),
+    ("alg", Shape::Text),
+    ("x5u", Shape::Text),
+    ("x5c", Shape::List),
+    ("x5t", Shape::Text),
+    ("x5t#S256", Shape::Text),
+    ("ext", Shape::Boolean),
+];
+
+/// Each operation of a private key, with the one that its public half does (RFC 7517, 4.3).
+#[cfg(feature = "cli")]
+const PUBLIC_OPERATIONS: [(&str, &str); 3] = [
+    ("sign", "verify"),
+    ("decrypt", "encrypt"),
+    ("unwrapKey", "wrapKey"),
+];
+
+#[derive(Clone, Copy)]
+pub(super) enum Shape {
+    Text,
+    /// A list of texts.
+    List,
+    Boolean,
+}
+
+/// One of [`PUBLIC_MEMBERS`], with its value.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Member {
+    pub(crate) name: &'static str,
+    pub(crate) value: Value,
+}
+
+#[cfg(feature = "cli")]
+impl Member {
+    /// Turns a member of a private key into the same member of its public half. Only `key_ops` differs: a browser
+    /// refuses a public key that lists `sign`.
+    pub(super) fn for_public_half(&self) -> Self {
+        let Some(listed) = self.value.as_array().filter(|_| self.name == "key_ops") else {
+            return self.clone();
+        };
+        let mut operations = Vec::new();
+        for operation in listed {
+            let operation = match PUBLIC_OPERATIONS
+                .iter()
+                .find(|(private, _)| operation == private)
+            {
+                Some(&(_, public)) => Value::from(public),
+                None => operation.clone(),
+            };
+            // No operation may be listed twice. Only those just made can be new duplicates.
+            let is_public = PUBLIC_OPERATIONS
+                .iter()
+                .any(|(_, public)| operation == *public);
+            if !is_public || !operations.contains(&operation) {
+                operations.push(operation);
+            }
+        }
+        Self {
+            name: self.name,
+            value: operations.into(),
+        }
+    }
+}
