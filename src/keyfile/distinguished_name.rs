@@ -113,11 +113,29 @@ fn attribute_text([kind, value]: [Element; 2]) -> String {
     }
 }
 
+/// Writes an object identifier as dotted numbers (X.690, 8.19), or in hex if a number has over 128 bits. The `der`
+/// crate stops at 32 bits, which is too few for an identifier that is made from a UUID.
 fn dotted(kind: Element) -> String {
-    match ObjectIdentifier::from_bytes(kind.content) {
-        Ok(identifier) => identifier.to_string(),
-        Err(_) => hex::encode(kind.content),
+    let mut arcs = Vec::new();
+    let mut arc: u128 = 0;
+    for byte in kind.content {
+        let Some(shifted) = arc.checked_mul(0x80) else {
+            return hex::encode(kind.content);
+        };
+        arc = shifted | u128::from(byte & 0x7f);
+        if byte & 0x80 != 0 {
+            continue;
+        }
+        if arcs.is_empty() {
+            // The first two numbers are encoded as one.
+            let first = (arc / 40).min(2);
+            arcs.push(first.to_string());
+            arc -= 40 * first;
+        }
+        arcs.push(arc.to_string());
+        arc = 0;
     }
+    arcs.join(".")
 }
 
 /// Escapes a value by RFC 4514, 2.4.

@@ -7,6 +7,7 @@ mod audit_accounting;
 mod audit_flags;
 mod calc;
 mod certificates;
+mod converting;
 mod envelope;
 mod factor;
 mod files;
@@ -30,6 +31,7 @@ mod secrets;
 mod shell;
 mod spellings;
 mod stored;
+mod subjects;
 mod terminal;
 mod vectors;
 #[path = "../common/wrappers.rs"]

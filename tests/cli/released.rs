@@ -410,6 +410,42 @@ const DIFFERENCES: &[Difference] = &[
         arguments: "audit file",
         codes: [1, 1],
     },
+    Difference {
+        reason: "a JWK that is written again keeps its alg and its use",
+        script: r#"totient convert a --format jwk | sed 's/{/{"alg":"RS512","use":"sig",/' > file"#,
+        arguments: "pubkey file --format jwk",
+        codes: [0, 0],
+    },
+    Difference {
+        reason: "a DKIM record that is written again keeps its tags",
+        script: "totient convert a --format dkim | sed 's/ p=/ t=s; p=/' > file",
+        arguments: "convert file --format dkim",
+        codes: [0, 0],
+    },
+    Difference {
+        reason: "a subject is printed by RFC 4514",
+        script: "totient csr -k a a.example --subject OU=b+CN=a > file",
+        arguments: "inspect file",
+        codes: [0, 0],
+    },
+    Difference {
+        reason: "a backslash that escapes nothing is refused, not dropped",
+        script: "true",
+        arguments: r"csr -k a a.example --subject CN=CORP\alice",
+        codes: [0, 2],
+    },
+    Difference {
+        reason: "an address in the subject is also an alternative name",
+        script: "true",
+        arguments: "csr -k a a.example --subject emailAddress=me@a.example",
+        codes: [0, 0],
+    },
+    Difference {
+        reason: "the name of a certificate's file is no host",
+        script: "totient cert -k a a.example > file",
+        arguments: "csr -k a file",
+        codes: [0, 2],
+    },
 ];
 
 #[test]

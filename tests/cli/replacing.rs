@@ -74,9 +74,9 @@ fn a_signature_or_ciphertext_replaces_a_private_key_only_with_force() {
 /// Starts `totient command -o out`, runs `meanwhile` while the command waits for its input, and lets it finish.
 fn while_it_waits(shell: &Shell, command: &str, meanwhile: &str) -> Run {
     // A command reads its input after its first look at the output. A pipe holds less than is written here, so
-    // the write ends only after that look.
+    // the write ends only after that look. `true` makes the shell hold the pipe open until `meanwhile` is done.
     shell.run(&format!(
-        "{{ head -c 2000000 /dev/zero; {meanwhile}; }} | totient {command} -o out"
+        "{{ head -c 2000000 /dev/zero; {meanwhile}; true; }} | totient {command} -o out"
     ))
 }
 

@@ -24,6 +24,11 @@ fn files_of_0_2_open() {
 }
 
 #[test]
+fn files_of_0_3_open() {
+    check("0.3");
+}
+
+#[test]
 fn seeds_of_0_1_give_the_same_on_every_kernel_and_thread_count() {
     let shell = Shell::new();
     shell.ok(&format!("cp '{FIXTURES}'/0.1/* ."));

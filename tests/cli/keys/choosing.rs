@@ -352,7 +352,7 @@ fn convert_keeps_or_names_all_that_the_file_said() {
     let shell = Shell::with_key();
     write_jwk(&shell, json!({ "x5c": ["MAA="], "x5t": "AA" }));
     shell
-        .run("totient convert jwk --format jwk")
+        .run("totient convert jwk")
         .exits(0)
         .says(&["warning", "x5c", "x5t"]);
 

@@ -21,9 +21,14 @@ static KEY: LazyLock<PrivateKey> = LazyLock::new(|| {
 });
 
 pub(super) fn keys(bytes: &[u8]) {
-    let Ok(file) = Reader::new().passphrase(b"fixture").read(bytes) else {
+    let Ok(mut listing) = Reader::new().passphrase(b"fixture").list(bytes) else {
         return;
     };
+    drop(listing.own_chain());
+    let Ok(file) = listing.choose() else {
+        return;
+    };
+    drop(listing.attributes(Some(file.entry), bytes));
     if let Ok(written) = Writer::new(Format::Jwk).write(&file.key, &mut SysRng) {
         assert_eq!(
             Reader::new().read(&written).unwrap().key.public_key(),
