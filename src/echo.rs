@@ -55,6 +55,10 @@ pub(crate) fn name(text: &str) -> Cow<'_, str> {
 /// Removes the parts of a URI where short secrets stand: the values of its parameters, as in
 /// `pkcs11:token=a?pin-value=1234`, and the user and password before its host.
 fn without_credentials(text: &str) -> Cow<'_, str> {
+    // OpenSSL takes a passphrase as an argument of this form.
+    if text.starts_with("pass:") {
+        return "pass:…".into();
+    }
     let mut shown = Cow::Borrowed(text);
     if let Some((before, value)) = text.split_once('=')
         && before.contains([':', '?'])

@@ -110,7 +110,7 @@ fn encode_attribute(attribute: &Attribute) -> Result<AttributeTypeAndValue, Stri
         Value::Der(der) => {
             let Some((string_type, text)) = decode_string(der) else {
                 return Err(format!(
-                    r"{name} is # and hex, but not the DER of a string; write a # that starts a text as \#"
+                    r"{name} is # and hex, but no UTF8String, PrintableString or IA5String in DER; write a # that starts a text as \#"
                 ));
             };
             syntax.string_type = string_type;

@@ -1,8 +1,8 @@
 //! Splits the text of a distinguished name into its attributes.
 //!
 //! There are two notations: RFC 4514's `CN=…,O=…` and OpenSSL's `/O=…/CN=…`. The text is first turned into
-//! [`Symbol`]s, which remember whether they were escaped or quoted. Only the other symbols can separate anything
-//! or be trimmed.
+//! [`Symbol`]s, which repiece whether they were escaped or quoted. Only a symbol that was neither can separate
+//! anything or be trimmed.
 //!
 //! The parser in `x509-cert` is not used, because it takes only the strict form of the first notation. This one
 //! also takes spaces around separators, quoted values, and a `+` that is plainly part of a value.
@@ -13,11 +13,21 @@ use crate::echo;
 use crate::keyfile::distinguished_name::ATTRIBUTE_NAMES;
 
 /// Other spellings of attribute types, each with the usual one.
-const SYNONYMS: [(&str, &str); 4] = [
+const SYNONYMS: [(&str, &str); 14] = [
     ("E", "emailAddress"),
     ("email", "emailAddress"),
     ("S", "ST"),
     ("commonName", "CN"),
+    ("countryName", "C"),
+    ("domainComponent", "DC"),
+    ("givenName", "GN"),
+    ("localityName", "L"),
+    ("organizationName", "O"),
+    ("organizationalUnitName", "OU"),
+    ("stateOrProvinceName", "ST"),
+    ("streetAddress", "street"),
+    ("surname", "SN"),
+    ("userId", "UID"),
 ];
 
 /// How many of [`ATTRIBUTE_NAMES`] a message lists.
@@ -59,7 +69,7 @@ impl Symbol {
     }
 
     fn is_space(self) -> bool {
-        !self.is_literal && self.character.is_whitespace()
+        !self.is_literal && self.character.is_ascii_whitespace()
     }
 }
 
@@ -89,8 +99,8 @@ pub(super) fn parse(text: &str, notation: Notation) -> Result<Vec<Vec<Attribute>
             continue;
         }
         let mut attributes = Vec::new();
-        for member in split_members(part) {
-            attributes.push(attribute(member, notation)?);
+        for piece in split_attributes(part) {
+            attributes.push(attribute(piece, notation)?);
         }
         parts.push(attributes);
     }
@@ -123,7 +133,7 @@ fn scan(text: &str, notation: Notation) -> Result<Vec<Symbol>, String> {
 
         rest = &rest[character.len_utf8()..];
         let is_quote = character == '"' && notation == Notation::Commas;
-        if is_quote && (is_quoted || ends_with_equals_sign(&symbols)) {
+        if is_quote && (is_quoted || is_at_start_of_value(&symbols)) {
             is_quoted = !is_quoted;
         } else {
             symbols.push(Symbol {
@@ -138,9 +148,14 @@ fn scan(text: &str, notation: Notation) -> Result<Vec<Symbol>, String> {
     Ok(symbols)
 }
 
-fn ends_with_equals_sign(symbols: &[Symbol]) -> bool {
-    let last = symbols.iter().rfind(|symbol| !symbol.is_space());
-    last.is_some_and(|symbol| symbol.is('='))
+/// Whether `symbols` end with the `=` after a type, and not with one that is part of a value.
+fn is_at_start_of_value(symbols: &[Symbol]) -> bool {
+    let mut backwards = symbols.iter().rev().filter(|symbol| !symbol.is_space());
+    if !backwards.next().is_some_and(|symbol| symbol.is('=')) {
+        return false;
+    }
+    let sign_before = backwards.find(|symbol| symbol.is('=') || symbol.is(',') || symbol.is('+'));
+    sign_before.is_none_or(|symbol| !symbol.is('='))
 }
 
 /// Reads the escape that starts `text`. Returns what it stands for, and the rest of the text.
@@ -169,7 +184,8 @@ fn unescape(text: &str, notation: Notation) -> Result<(String, &str), String> {
     if character.is_ascii_punctuation() || character == ' ' {
         return Ok((character.to_string(), &rest[1..]));
     }
-    // People write `//O=…\CN=…` to keep Git Bash from making a path of it.
+    // Any other escape is an error. This case only gets a better message: people write `//O=…\CN=…` to keep
+    // Git Bash from making a path of it.
     if let Some((name, _)) = rest.split_once('=')
         && type_named(name.trim()).is_some()
     {
@@ -183,17 +199,17 @@ fn unescape(text: &str, notation: Notation) -> Result<(String, &str), String> {
 }
 
 /// Splits a part at each `+` that is followed by `TYPE=`. Any other `+` is text, as in `O=Acme + Sons`.
-fn split_members(part: &[Symbol]) -> Vec<&[Symbol]> {
-    let mut members = Vec::new();
+fn split_attributes(part: &[Symbol]) -> Vec<&[Symbol]> {
+    let mut pieces = Vec::new();
     let mut start = 0;
     for (i, symbol) in part.iter().enumerate() {
         if symbol.is('+') && leading_type(&part[i + 1..]).is_some() {
-            members.push(&part[start..i]);
+            pieces.push(&part[start..i]);
             start = i + 1;
         }
     }
-    members.push(&part[start..]);
-    members
+    pieces.push(&part[start..]);
+    pieces
 }
 
 /// If `symbols` start with a word or a dotted number and then `=`, returns that word or number.
@@ -213,18 +229,25 @@ fn leading_type(symbols: &[Symbol]) -> Option<String> {
     (is_word || type_named(&name).is_some()).then_some(name)
 }
 
-fn attribute(member: &[Symbol], notation: Notation) -> Result<Attribute, String> {
+fn attribute(piece: &[Symbol], notation: Notation) -> Result<Attribute, String> {
     let separator = notation.separator();
-    let Some(equals_sign) = member.iter().position(|symbol| symbol.is('=')) else {
+    let Some(equals_sign) = piece.iter().position(|symbol| symbol.is('=')) else {
         return Err(format!(
             r"'{}' is not NAME=VALUE; write a {separator} in a value as \{separator}",
-            echo::shorten(&text_of(trim(member)))
+            echo::shorten(&text_of(trim(piece)))
         ));
     };
-    let name = text_of(trim(&member[..equals_sign]));
-    let value = trim(&member[equals_sign + 1..]);
+    let name = text_of(&piece[..equals_sign]).trim().to_owned();
+    let value = trim(&piece[equals_sign + 1..]);
 
     let Some(kind) = type_named(&name) else {
+        if name.starts_with(|c: char| c.is_ascii_digit()) {
+            return Err(format!(
+                "'{}' is not a dotted number that is supported: it needs three parts or more, the second below 40 \
+                 and each below 2^32",
+                echo::shorten(&name)
+            ));
+        }
         let common = ATTRIBUTE_NAMES.map(|(_, name)| name)[..COMMON_TYPES].join(", ");
         return Err(format!(
             "'{}' is none of {common} or the other known names; give a rarer type by its dotted number, \
@@ -234,7 +257,7 @@ fn attribute(member: &[Symbol], notation: Notation) -> Result<Attribute, String>
     };
     if has_other_separator(value) {
         return Err(format!(
-            "{} runs into another part; put {separator} between parts",
+            "{} runs into another part; put {separator} between parts, or a backslash before a , / or ; in a value",
             type_name(kind)
         ));
     }
@@ -246,7 +269,7 @@ fn attribute(member: &[Symbol], notation: Notation) -> Result<Attribute, String>
     Ok(Attribute { kind, value })
 }
 
-/// Whether a value seems to go on with another attribute, behind a separator of the wrong notation.
+/// Whether a value seems to go on with another attribute, behind a sign that separates parts only in some other notation.
 fn has_other_separator(value: &[Symbol]) -> bool {
     value.iter().enumerate().any(|(i, symbol)| {
         let is_separator = symbol.is(',') || symbol.is('/') || symbol.is(';');
@@ -255,7 +278,8 @@ fn has_other_separator(value: &[Symbol]) -> bool {
     })
 }
 
-/// Decodes a value that is `#` and hex. One that is too short for a tag, a length and a character is text.
+/// Decodes a value that is `#` and hex. A value of under three bytes, such as `#12`, stays text: no string with a
+/// character in it has so short an encoding.
 fn encoded_value(value: &[Symbol]) -> Option<Vec<u8>> {
     let (first, digits) = value.split_first()?;
     if !first.is('#') {

@@ -1,8 +1,9 @@
 //! Lists what an input holds besides the numbers of its key, so that a conversion can account for all of it.
 //!
-//! `conversion.rs` then sorts the list into what the output keeps and what it loses. Two things are not listed here,
-//! because they are never lost without a flag that asks for it: a passphrase, and the restrictions of an RSA-PSS key.
-//! Nor are other RSA keys, of which `choice.rs` warns.
+//! `conversion.rs` then sorts the list into what the output keeps and what it loses. These are not listed:
+//!
+//! - a passphrase and the restrictions of an RSA-PSS key, which are never lost unless a flag asks for that;
+//! - other RSA keys, because `choice.rs` warns of those.
 
 use std::collections::HashSet;
 use std::ops::Range;
@@ -27,8 +28,10 @@ pub(crate) enum Attribute {
     Member(Member),
     /// A tag of the key's DKIM record, as `name=value`.
     DkimTag(String),
-    /// Something said about the key that no format is written with.
-    Other(Omission),
+    /// A member of another JWK for the same key, with the index of that JWK's entry.
+    MemberElsewhere { name: &'static str, entry: usize },
+    /// Something that the input says about the key, and that this program writes in no format.
+    Unwritable(Omission),
     /// X.509 certificates that stand as entries of their own.
     Certificates,
     /// The friendly name of a certificate for another key, such as an authority's.
@@ -49,13 +52,15 @@ pub(crate) enum Attribute {
 
 impl Listing<'_> {
     /// Lists the attributes of `content`, which this listing was read from. `chosen` is the index of the entry that is
-    /// converted. If the caller chose that by name or index, what belongs to other keys was not asked for.
+    /// converted. If the listing is narrowed by `--kid` or `--index`, only that entry and its key's certificates count.
     pub(crate) fn attributes(&self, chosen: Option<usize>, content: &[u8]) -> Vec<Attribute> {
         let key = chosen.map(|i| &self.entries[i]);
-        let mut attributes = key.map(own_attributes).unwrap_or_default();
-        for (i, entry) in self.entries.iter().enumerate() {
+        let name = key.and_then(|key| self.name_of(key));
+        let mut attributes = Vec::from_iter(name.cloned().map(Attribute::Name));
+        attributes.extend(key.map(own_attributes).unwrap_or_default());
+        for i in self.all() {
             if Some(i) != chosen {
-                attributes.extend(self.attributes_of_other(i, entry, key));
+                attributes.extend(self.attributes_of_other(i, key, name));
             }
         }
 
@@ -69,8 +74,27 @@ impl Listing<'_> {
         attributes
     }
 
-    /// Lists what the entry at `i` adds to an input whose chosen entry is `key`.
-    fn attributes_of_other(&self, i: usize, entry: &Entry, key: Option<&Entry>) -> Vec<Attribute> {
+    /// Returns the name of `key`. If it has none, another entry for the same key may have one, as when a PEM
+    /// block is followed by its SSH line.
+    fn name_of<'e>(&'e self, key: &'e Entry) -> Option<&'e String> {
+        if key.name.is_some() || self.is_narrowed() {
+            return key.name.as_ref();
+        }
+        let mut forms = self
+            .entries
+            .iter()
+            .filter(|entry| entry.numbers() == key.numbers());
+        forms.find_map(|entry| entry.name.as_ref())
+    }
+
+    /// Lists what the entry at `i` adds to an input whose chosen entry is `key`, which is called `key_name`.
+    fn attributes_of_other(
+        &self,
+        i: usize,
+        key: Option<&Entry>,
+        key_name: Option<&String>,
+    ) -> Vec<Attribute> {
+        let entry = &self.entries[i];
         let is_same_key = key.is_some_and(|key| key.numbers() == entry.numbers());
         let is_certificate = entry.role == Role::Certificate;
         if self.is_narrowed() && !(is_same_key && is_certificate) {
@@ -79,7 +103,7 @@ impl Listing<'_> {
 
         let mut attributes = Vec::new();
         if let Some(name) = &entry.name {
-            if is_same_key && key.is_some_and(|key| key.name != entry.name) {
+            if is_same_key && key_name != Some(name) {
                 attributes.push(Attribute::OtherName(name.clone()));
             } else if is_certificate && !is_same_key {
                 attributes.push(Attribute::CertificateName(name.clone()));
@@ -93,8 +117,13 @@ impl Listing<'_> {
             attributes.push(Attribute::Certificates);
             attributes.extend(omitted.map(Attribute::AboutCertificate));
         } else if is_same_key {
-            attributes.extend(signed_container(entry));
-            attributes.extend(omitted.map(Attribute::Other));
+            attributes.extend(container_attribute(entry));
+            attributes.extend(omitted.map(|omission| match omission {
+                Omission::PublicMember(Member { name, .. }) => {
+                    Attribute::MemberElsewhere { name, entry: i }
+                }
+                _ => Attribute::Unwritable(omission),
+            }));
         } else if key.is_some()
             && matches!(entry.kind(), EntryKind::OtherAlgorithm | EntryKind::Revoked)
         {
@@ -137,22 +166,21 @@ impl Listing<'_> {
 
 fn own_attributes(entry: &Entry) -> Vec<Attribute> {
     let mut attributes = Vec::new();
-    attributes.extend(entry.name.clone().map(Attribute::Name));
-    attributes.extend(signed_container(entry));
+    attributes.extend(container_attribute(entry));
     for omission in &entry.omitted {
         attributes.push(match omission {
             Omission::PublicMember(member) => Attribute::Member(member.clone()),
             // The identifier is inside the certificate, and stays there.
             Omission::Identifier(_) if entry.role == Role::Certificate => continue,
             _ if entry.role == Role::Certificate => Attribute::AboutCertificate(omission.clone()),
-            _ => Attribute::Other(omission.clone()),
+            _ => Attribute::Unwritable(omission.clone()),
         });
     }
     attributes
 }
 
 /// The attribute for the certificate or request that `entry` is, if it is one.
-fn signed_container(entry: &Entry) -> Option<Attribute> {
+fn container_attribute(entry: &Entry) -> Option<Attribute> {
     match entry.format? {
         Format::Certificate => Some(Attribute::Certificates),
         Format::Request => Some(Attribute::Request),

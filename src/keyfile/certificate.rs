@@ -5,6 +5,7 @@
 #![cfg_attr(not(feature = "cli"), allow(dead_code))]
 
 use std::cmp::Reverse;
+use std::collections::{BTreeSet, VecDeque};
 use std::net::IpAddr;
 
 use der::asn1::ObjectIdentifier;
@@ -19,6 +20,8 @@ pub(crate) const REQUESTED_EXTENSIONS: ObjectIdentifier = oid("1.2.840.113549.1.
 
 /// The most issuers that are followed from one certificate.
 const LONGEST_CHAIN: usize = 16;
+/// The most certificates whose possible issuers are looked for, which keeps the time linear in the size of a file.
+const MOST_FOLLOWED: usize = 64;
 
 /// A certificate, or a request for one.
 #[derive(Clone, Debug, Default)]
@@ -175,6 +178,30 @@ pub(crate) fn issuers<'a>(
         positions.push(position);
         chain.push(issuer);
         last = issuer;
+    }
+    positions
+}
+
+/// Returns the positions in `candidates` of every certificate that could be in a chain above one of `leaves`. Unlike
+/// [`issuers`], this follows each branch, as where a root also has a certificate from an older root.
+pub(crate) fn possible_issuers<'a>(
+    leaves: &[&'a Certificate],
+    candidates: &[Option<&'a Certificate>],
+) -> BTreeSet<usize> {
+    let mut positions = BTreeSet::new();
+    let mut waiting = VecDeque::from_iter(leaves.iter().copied());
+    for _ in 0..MOST_FOLLOWED {
+        let Some(subject) = waiting.pop_front() else {
+            break;
+        };
+        for (position, &candidate) in candidates.iter().enumerate() {
+            if let Some(candidate) = candidate
+                && subject.match_as_issuer(candidate).is_some()
+                && positions.insert(position)
+            {
+                waiting.push_back(candidate);
+            }
+        }
     }
     positions
 }

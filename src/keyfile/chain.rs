@@ -13,7 +13,7 @@ use super::listing::{Listing, Refusal};
 use crate::rsa::PublicKey;
 use crate::time;
 
-/// The most certificates from which a chain is followed, which keeps the time linear in the size of the file.
+/// How many certificates, from the start of a file with no key, are tried as the start of its chain.
 const MOST_LEAVES: usize = 16;
 
 /// The certificates of a file. Each is in here once.
@@ -26,14 +26,14 @@ pub(crate) struct Chain {
     pub(crate) passed_over: Vec<String>,
     /// The index of the entry whose key the chain is for, if one was chosen.
     pub(crate) owner: Option<usize>,
-    /// Whether the file has several private keys, as a key store does.
+    /// Whether the file is a store of several keys: it has more than one private key, or is a JWK Set.
     pub(crate) is_in_key_store: bool,
 }
 
 /// A certificate that is not in the chain.
 pub(crate) struct Unlinked {
     pub(crate) certificate: Certificate,
-    /// Whether it is another certificate for the same key, or an issuer of one.
+    /// Whether it is another certificate for the same key, or could be an issuer in any chain of that key.
     pub(crate) belongs_to_key: bool,
 }
 
@@ -44,10 +44,11 @@ struct Certified<'a> {
     key: Option<&'a PublicKey>,
 }
 
-/// The certificates that a chain is built from.
+/// The certificates that a chain is built from, without duplicates.
 struct Pool<'a> {
     in_file_order: Vec<Certified<'a>>,
-    /// The same certificates, with those that are valid now first, so that they win a tie.
+    /// The same certificates, with those that are valid now first, so that they win a tie. Each is `Some`: the
+    /// functions that look for issuers also serve lists in which not every item is a certificate.
     by_preference: Vec<Option<&'a Certificate>>,
     now: String,
 }
@@ -68,8 +69,8 @@ impl Listing<'_> {
         Ok(self.chain_from(&pool, pool.best(&own), &own))
     }
 
-    /// Returns the chain of the file's own key. In a file with no key, the chain starts at the certificate from
-    /// which all the others follow, or else at the first.
+    /// Returns the chain of the file's own key. In a file with no key, it is the longest chain that
+    /// the first certificate is part of.
     pub(crate) fn own_chain(&mut self) -> Result<Chain, Refusal> {
         let Some(owner) = self.owner_of_chain()? else {
             let pool = self.pool()?;
@@ -107,7 +108,7 @@ impl Listing<'_> {
         }
         match self.choose() {
             Ok(file) => Ok(Some(file.entry)),
-            // The certificates of another algorithm can still be taken out.
+            // A key of another algorithm is no reason to withhold its certificates.
             Err(refusal) if matches!(refusal.error, Error::NotRsa(_)) && !self.is_narrowed() => {
                 Ok(None)
             }
@@ -134,8 +135,9 @@ impl Listing<'_> {
             return Ok(Pool::new(all));
         }
 
-        let may_hide_one = |entry: &Entry| matches!(entry.role, Role::Certificate | Role::Unknown);
-        match self.entries.iter().position(may_hide_one) {
+        let may_hide_certificate =
+            |entry: &Entry| matches!(entry.role, Role::Certificate | Role::Unknown);
+        match self.entries.iter().position(may_hide_certificate) {
             Some(i) => Err(self.refusal_of(i)),
             None => Err(Error::NoCertificate.into()),
         }
@@ -145,15 +147,13 @@ impl Listing<'_> {
     fn chain_from(&self, pool: &Pool, lead: Option<&Certificate>, own: &[&Certificate]) -> Chain {
         let linked = lead.map(|lead| pool.path_from(lead)).unwrap_or_default();
 
-        let mut related: HashSet<&[u8]> = own.iter().map(|leaf| &leaf.der[..]).collect();
-        for leaf in own.iter().take(MOST_LEAVES) {
-            related.extend(pool.path_from(leaf).iter().map(|link| &link.der[..]));
-        }
+        let mut related = own.to_vec();
+        related.extend(pool.possible_issuers(own));
+        let related: HashSet<&[u8]> = related.iter().map(|it| &it.der[..]).collect();
 
-        let mut seen: HashSet<&[u8]> = linked.iter().map(|link| &link.der[..]).collect();
         let mut others = Vec::new();
         for Certified { certificate, .. } in &pool.in_file_order {
-            if seen.insert(&certificate.der) {
+            if linked.iter().all(|link| link.der != certificate.der) {
                 others.push(Unlinked {
                     certificate: (*certificate).clone(),
                     belongs_to_key: related.contains(&certificate.der[..]),
@@ -184,7 +184,10 @@ impl Listing<'_> {
 }
 
 impl<'a> Pool<'a> {
-    fn new(in_file_order: Vec<Certified<'a>>) -> Self {
+    fn new(mut in_file_order: Vec<Certified<'a>>) -> Self {
+        let mut seen = HashSet::new();
+        in_file_order.retain(|it| seen.insert(&it.certificate.der));
+
         let now = time::format(time::now());
         let mut sorted: Vec<_> = in_file_order.iter().map(|it| it.certificate).collect();
         sorted.sort_by_key(|certificate| !certificate.is_valid_at(&now));
@@ -196,7 +199,8 @@ impl<'a> Pool<'a> {
     }
 
     fn certificates_of(&self, key: &PublicKey) -> Vec<&'a Certificate> {
-        let is_for_key = |it: &&Certified| it.key.is_some_and(|own| own.is_same_key(key));
+        let is_for_key =
+            |it: &&Certified| it.key.is_some_and(|certified| certified.is_same_key(key));
         let own = self.in_file_order.iter().filter(is_for_key);
         own.map(|it| it.certificate).collect()
     }
@@ -209,11 +213,28 @@ impl<'a> Pool<'a> {
         valid.or(longest).copied()
     }
 
+    /// Finds the start of the longest chain that the first certificate can be in. Of equal chains the first wins.
     fn likeliest_leaf(&self) -> Certified<'a> {
-        let count = self.in_file_order.len();
-        let leads_all = |it: &&Certified| self.path_from(it.certificate).len() == count;
-        let mut leaves = self.in_file_order.iter().take(MOST_LEAVES);
-        *leaves.find(leads_all).unwrap_or(&self.in_file_order[0])
+        let first = self.in_file_order[0];
+        let mut best = first;
+        let mut longest = self.path_from(first.certificate).len();
+        for &candidate in self.in_file_order.iter().take(MOST_LEAVES) {
+            let above = self.possible_issuers(&[candidate.certificate]);
+            let len = self.path_from(candidate.certificate).len();
+            if len > longest && above.iter().any(|it| it.der == first.certificate.der) {
+                best = candidate;
+                longest = len;
+            }
+        }
+        best
+    }
+
+    fn possible_issuers(&self, leaves: &[&Certificate]) -> Vec<&'a Certificate> {
+        let positions = certificate::possible_issuers(leaves, &self.by_preference);
+        positions
+            .into_iter()
+            .filter_map(|position| self.by_preference[position])
+            .collect()
     }
 
     /// Returns `leaf` and its issuers.

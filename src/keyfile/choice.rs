@@ -10,6 +10,8 @@
 //!
 //! A revoked key is never usable, so it takes no part.
 
+use std::collections::BTreeSet;
+
 use super::certificate;
 use super::entry::{Content, Entry, EntryKind, Role};
 use super::error::Error;
@@ -243,9 +245,7 @@ impl Listing<'_> {
     }
 
     /// The indices of the issuers of the certificates for the key at `key`.
-    fn issuers(&self, key: usize) -> Vec<usize> {
-        /// The most certificates of one key whose chains are followed.
-        const MOST_CHAINS: usize = 4;
+    fn issuers(&self, key: usize) -> BTreeSet<usize> {
         let mut certificates = Vec::new();
         for entry in &self.entries {
             let is_certificate = entry.role == Role::Certificate;
@@ -257,10 +257,8 @@ impl Listing<'_> {
         }
 
         let own = (0..certificates.len()).filter(|&i| self.is_same_key(i, key));
-        let leaves = own.filter_map(|i| certificates[i]).take(MOST_CHAINS);
-        leaves
-            .flat_map(|leaf| certificate::issuers(leaf, &certificates))
-            .collect()
+        let leaves: Vec<_> = own.filter_map(|i| certificates[i]).collect();
+        certificate::possible_issuers(&leaves, &certificates)
     }
 
     /// Opens and validates the entry at `i`. `about_others` are the warnings about the other entries.

@@ -1,4 +1,4 @@
-//! A conversion as a difference: which attributes of an input the output keeps, and which it loses.
+//! Decides which attributes of an input a conversion keeps, and which it loses.
 //!
 //! `attributes.rs` makes the list. [`Conversion::new`] has one rule for each kind of attribute, so a new kind cannot
 //! be added without deciding what becomes of it.
@@ -12,14 +12,14 @@ use crate::text;
 /// What is written, and what the user has already decided.
 #[derive(Clone, Copy)]
 pub(crate) struct Destination {
-    /// [`Format::Certificate`] stands for the certificates alone.
+    /// With [`Format::Certificate`], the output has the certificates and no key.
     pub(crate) format: Format,
     /// Whether the output has the private key.
     pub(crate) is_private: bool,
-    /// Whether the output has the public half of a private key.
+    /// Whether the output is public and the input was private.
     pub(crate) is_public_half: bool,
     /// Whether the user asked only for the key, as with `pubkey`, and not for the file in another form.
-    pub(crate) is_extract: bool,
+    pub(crate) wants_key_only: bool,
     /// Whether the user gave the key a new name.
     pub(crate) is_renamed: bool,
     /// Whether the output replaces the input.
@@ -53,22 +53,26 @@ impl Conversion {
                     conversion.keep_member(member, to);
                     false
                 }
-                Attribute::Member(member) => member.name != "x5c" || !to.holds_certificates(),
+                // The member `x5c` is a list of certificates.
+                Attribute::Member(member) if member.name == "x5c" => !to.holds_certificates(),
+                Attribute::Member(_) => true,
                 Attribute::DkimTag(tag) if to.format == Format::Dkim && dkim::is_writable(tag) => {
                     conversion.dkim_tags.push(tag.clone());
                     false
                 }
-                Attribute::DkimTag(_) | Attribute::Other(_) => true,
-                Attribute::Certificates => !to.holds_certificates() && !to.is_extract,
-                // Where the certificates themselves are lost, that says it all.
+                Attribute::DkimTag(_)
+                | Attribute::MemberElsewhere { .. }
+                | Attribute::Unwritable(_) => true,
+                Attribute::Certificates => !to.holds_certificates() && !to.wants_key_only,
+                // These are never kept. They need their own warning only if the certificates get none.
                 Attribute::CertificateName(_) | Attribute::AboutCertificate(_) => {
                     to.holds_certificates()
                 }
                 Attribute::Request
                 | Attribute::SshCertificate
                 | Attribute::OtherEntry(_)
-                | Attribute::OtherBlock(_) => !to.is_extract,
-                // Taking a key out of its wrapping is the usual job. It is a loss only if the input goes.
+                | Attribute::OtherBlock(_) => !to.wants_key_only,
+                // Taking a key out of its wrapping is the usual job. It is a loss only if the input is overwritten.
                 Attribute::Surroundings => to.is_in_place,
             };
             if is_lost {
@@ -88,6 +92,18 @@ impl Conversion {
 }
 
 impl Destination {
+    /// A new file in `format` that takes no private key and no new name.
+    pub(crate) fn public(format: Format) -> Self {
+        Self {
+            format,
+            is_private: false,
+            is_public_half: false,
+            wants_key_only: false,
+            is_renamed: false,
+            is_in_place: false,
+        }
+    }
+
     fn holds_certificates(self) -> bool {
         matches!(self.format, Format::Pkcs12 | Format::Certificate)
     }

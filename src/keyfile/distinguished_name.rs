@@ -17,7 +17,7 @@ pub(crate) const COUNTRY: ObjectIdentifier = oid("2.5.4.6");
 pub(crate) const EMAIL_ADDRESS: ObjectIdentifier = oid("1.2.840.113549.1.9.1");
 
 /// The types of attribute that have a name, spelled as OpenSSL spells them. The common ones come first.
-pub(crate) const ATTRIBUTE_NAMES: [(ObjectIdentifier, &str); 36] = [
+pub(crate) const ATTRIBUTE_NAMES: [(ObjectIdentifier, &str); 43] = [
     (COMMON_NAME, "CN"),
     (oid("2.5.4.10"), "O"),
     (oid("2.5.4.11"), "OU"),
@@ -38,6 +38,7 @@ pub(crate) const ATTRIBUTE_NAMES: [(ObjectIdentifier, &str); 36] = [
     (oid("2.5.4.18"), "postOfficeBox"),
     (oid("2.5.4.19"), "physicalDeliveryOfficeName"),
     (oid("2.5.4.20"), "telephoneNumber"),
+    (oid("2.5.4.23"), "facsimileTelephoneNumber"),
     (oid("2.5.4.41"), "name"),
     (oid("2.5.4.42"), "GN"),
     (oid("2.5.4.43"), "initials"),
@@ -45,9 +46,15 @@ pub(crate) const ATTRIBUTE_NAMES: [(ObjectIdentifier, &str); 36] = [
     (oid("2.5.4.45"), "x500UniqueIdentifier"),
     (oid("2.5.4.46"), "dnQualifier"),
     (oid("2.5.4.51"), "houseIdentifier"),
+    (oid("2.5.4.54"), "dmdName"),
     (oid("2.5.4.65"), "pseudonym"),
     (oid("2.5.4.72"), "role"),
     (oid("2.5.4.97"), "organizationIdentifier"),
+    (oid("2.5.4.100"), "dnsName"),
+    (oid("1.2.643.3.131.1.1"), "INN"),
+    (oid("1.2.643.100.1"), "OGRN"),
+    (oid("1.2.643.100.3"), "SNILS"),
+    (oid("1.2.643.100.5"), "OGRNIP"),
     (oid("1.2.840.113549.1.9.2"), "unstructuredName"),
     (oid("1.2.840.113549.1.9.8"), "unstructuredAddress"),
     (oid("0.9.2342.19200300.100.1.3"), "mail"),

@@ -359,8 +359,8 @@ fn nobody_is_left_out_of_an_envelope_silently() {
     shell.fails(&format!("cat rsa.pub >> team; {seal}"), 2, &["hint: --all"]);
 }
 
-/// Makes a root, and two intermediates of one name with different keys. `new` has issued two certificates for `key`,
-/// of which `expired` ran out last year. The files whose names end in `.plain` have no key identifiers.
+/// Makes a root, which `elder` has also certified in `cross`, and two intermediates of one name with different keys.
+/// `new` has issued the certificates for `key`: `renewed`, `expired`, and `site.plain`, which has no key identifiers.
 const AUTHORITIES: &str = r#"
 import datetime
 from cryptography import x509
@@ -381,8 +381,10 @@ def issue(file, subject, key, issuer, issuer_key, start=-1, end=90, has_ids=True
     open(file, "wb").write(builder.sign(issuer_key, hashes.SHA256()).public_bytes(serialization.Encoding.PEM))
 
 key = serialization.load_pem_private_key(open("key", "rb").read(), None)
-root, old, new = (ec.generate_private_key(ec.SECP256R1()) for _ in range(3))
+root, elder, old, new = (ec.generate_private_key(ec.SECP256R1()) for _ in range(4))
 issue("root", "Root", root, "Root", root)
+issue("elder", "Elder Root", elder, "Elder Root", elder)
+issue("cross", "Root", root, "Elder Root", elder)
 issue("old", "Issuing CA", old, "Root", root)
 issue("new", "Issuing CA", new, "Root", root)
 issue("new.expired", "Issuing CA", new, "Root", root, -800, -400)
@@ -490,6 +492,53 @@ fn a_certificate_that_is_left_out_is_named() {
 }
 
 #[test]
+fn a_file_without_a_key_starts_with_the_leaf_whatever_else_it_holds() {
+    let Some(shell) = with_authorities() else {
+        return;
+    };
+    for (given, ordered) in [
+        ("root new renewed renewed", "renewed new root"),
+        ("root new expired renewed", "renewed new root expired"),
+        ("root cross new renewed", "renewed new root cross"),
+        ("elder root", "elder root"),
+    ] {
+        let written = shell.ok(&format!(
+            "cat {given} | totient convert --format certificate"
+        ));
+        assert_eq!(written, shell.ok(&format!("cat {ordered}")), "{given}");
+    }
+}
+
+#[test]
+fn a_second_path_to_an_older_root_belongs_to_the_key() {
+    let Some(shell) = with_authorities() else {
+        return;
+    };
+    shell.ok("totient keygen --bits 2048 --seed 02 -o other; cat key other renewed new root cross elder > store");
+    shell.ok(&format!("totient convert store --index 1 {TO_ARCHIVE}"));
+    assert_archive_holds(&shell, "renewed new root cross elder");
+    shell
+        .run("totient convert store --index 1 --format certificate")
+        .exits(0)
+        .says(&["not carried over: the certificate of 'CN=Root' from 'CN=Elder Root'"]);
+}
+
+#[test]
+fn another_entry_for_the_same_key_is_accounted_for() {
+    let shell = Shell::with_key();
+    let line = shell.ok("totient pubkey key --format openssh --comment me@here | tee ssh");
+    let run = shell
+        .run("cat key ssh | totient pubkey --format openssh")
+        .exits(0);
+    assert_eq!((run.out.trim(), &*run.err), (&*line, ""));
+
+    shell
+        .run(r#"totient pubkey key --format jwk | sed 's/{/{"use":"sig",/' | cat key - | totient convert --format jwk"#)
+        .exits(0)
+        .says(&["the member use of entry 2; --index"]);
+}
+
+#[test]
 fn what_stands_beside_a_certificate_is_warned_of() {
     let Some(shell) = with_authorities() else {
         return;
@@ -509,6 +558,10 @@ fn what_stands_beside_a_certificate_is_warned_of() {
         ),
     ] {
         let run = shell.run(&format!("{script} | totient convert --format certificate"));
+        run.exits(0).says(&["not carried over: ", words]);
+        let run = shell.run(&format!(
+            "{script} > given; totient convert key --cert given {TO_ARCHIVE}"
+        ));
         run.exits(0).says(&["not carried over: ", words]);
     }
 }

@@ -190,6 +190,7 @@ fn a_pin_or_a_passphrase_in_another_programs_syntax_is_not_repeated() {
         "-k key --kid 'pkcs11:id=1;pin-value=1234'",
         "-k key --hash 'pkcs11:?pin-value=1234'",
         "-k key msg pass:1234",
+        "-k key --hash pass:1234",
     ] {
         let run = shell.fails(&format!("totient sign {arguments} msg"), 2, &[]);
         assert!(!run.err.contains("1234"), "{}", run.err);

@@ -117,6 +117,9 @@ fn a_subject_is_read_as_rfc_4514_says() {
         (r"CN=\#616263", r"CN=\#616263"),
         ("CN=#1 fan", r"CN=\#1 fan"),
         ("CN=#0c03616263", "CN=abc"),
+        (r#"O=x="y""#, r#"O=x=\"y\""#),
+        ("CN=山田\u{3000},O=x", "CN=山田\u{3000},O=x"),
+        ("/countryName=DE/organizationName=X", "O=X,C=DE"),
         (r"CN=CORP\\alice", r"CN=CORP\\alice"),
         ("CN=a+dnQualifier=b", "dnQualifier=b+CN=a"),
         ("CN=C++ 1+1=2", r"CN=C\+\+ 1\+1=2"),
@@ -141,6 +144,7 @@ fn a_subject_is_read_as_rfc_4514_says() {
         (r"CN=CORP\abe", "not UTF-8"),
         ("CN=a+nickname=b", "'nickname' is none of"),
         ("CN=a+CN=a", "itself"),
+        ("2.999.1=a", "below 40"),
         ("CN=#616263", r"\#"),
     ] {
         shell.fails(
@@ -149,6 +153,29 @@ fn a_subject_is_read_as_rfc_4514_says() {
             &[words],
         );
     }
+}
+
+#[test]
+fn each_named_type_is_spelled_as_openssl_spells_it() {
+    if !have(&["openssl"]) {
+        return;
+    }
+    let shell = Shell::with_key();
+    let numbers = (3..=13)
+        .chain(15..=20)
+        .chain([23, 41, 42, 43, 44, 45, 46, 51, 54, 65, 72, 97, 100]);
+    let mut types: Vec<_> = numbers.map(|number| format!("2.5.4.{number}")).collect();
+    types.extend(
+        "emailAddress DC UID mail unstructuredName unstructuredAddress INN OGRN SNILS OGRNIP \
+         jurisdictionL jurisdictionST jurisdictionC"
+            .split(' ')
+            .map(str::to_owned),
+    );
+    let subject = types.join("=DE,") + "=DE";
+    shell.ok(&format!(
+        "totient csr -k key a.example --subject {subject} -o csr"
+    ));
+    assert_eq!(our_subject(&shell), shell.ok(OPENSSL_SUBJECT));
 }
 
 #[test]

@@ -152,7 +152,7 @@ fn unwritable(error: Error) -> Failure {
         Error::CannotHold {
             what: "a passphrase",
             ..
-        } => "choose --format pkcs8 or openssh; convert also takes --no-passphrase",
+        } => "choose --format pkcs8 or openssh; convert also takes pkcs12, or --no-passphrase",
         Error::CannotHold { what, .. } if what.contains("restrictions") => {
             "leave out --format, or give --drop-restrictions"
         }

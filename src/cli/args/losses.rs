@@ -49,8 +49,13 @@ fn describe(attribute: &Attribute) -> String {
         Attribute::Name(name) => format!("the name '{}'", echo::name(name)),
         Attribute::OtherName(name) => format!("the key's other name '{}'", echo::name(name)),
         Attribute::Member(member) => format!("the member {}", member.name),
+        Attribute::MemberElsewhere { name, entry } => {
+            format!("the member {name} of entry {}", entry + 1)
+        }
         Attribute::DkimTag(tag) => format!("the DKIM tag {}", echo::shorten(tag)),
-        Attribute::Other(omission) | Attribute::AboutCertificate(omission) => omission.to_string(),
+        Attribute::Unwritable(omission) | Attribute::AboutCertificate(omission) => {
+            omission.to_string()
+        }
         Attribute::Certificates => "its certificates".to_owned(),
         Attribute::CertificateName(name) => {
             format!("the certificate's name '{}'", echo::name(name))
@@ -74,11 +79,12 @@ fn remedy(attribute: &Attribute, to: Destination) -> &'static str {
         Attribute::OtherName(_) if to.format == Format::Pkcs12 => "; --name sets a name",
         Attribute::OtherName(_) => "; --comment sets a name, with --format openssh or jwk",
         Attribute::Member(_) => ", which --format jwk keeps",
+        Attribute::MemberElsewhere { .. } => "; --index with --format jwk converts that entry",
         Attribute::DkimTag(_) if to.format != Format::Dkim => ", which --format dkim keeps",
         Attribute::Certificates => ", which --format certificate writes",
         Attribute::Surroundings => "; -o with a new name leaves the input as it is",
         Attribute::DkimTag(_)
-        | Attribute::Other(_)
+        | Attribute::Unwritable(_)
         | Attribute::CertificateName(_)
         | Attribute::AboutCertificate(_)
         | Attribute::Request

@@ -26,7 +26,7 @@ pub struct Rewrite<'a> {
     pub key: Key,
     pub passphrase: Option<&'a Passphrase>,
     /// Whether only the key is asked for, and not the file in another form.
-    pub is_extract: bool,
+    pub wants_key_only: bool,
     /// Whether a flag gives the key a new name.
     pub is_renamed: bool,
     /// Whether a flag sets or removes the passphrase.
@@ -94,7 +94,7 @@ impl RewriteArgs {
             format: self.out.format_for(is_private),
             is_private,
             is_public_half: !is_private && matches!(file.key, Key::Private(_)),
-            is_extract: rewrite.is_extract,
+            wants_key_only: rewrite.wants_key_only,
             is_renamed: rewrite.is_renamed,
             is_in_place: target.replaces_input(),
         };

@@ -24,7 +24,7 @@ impl Args {
         let rewrite = Rewrite {
             key: Key::Public(original.loaded.file.key.public_key().clone()),
             passphrase: None,
-            is_extract: true,
+            wants_key_only: true,
             is_renamed: self.rewrite.out.comment.is_some(),
             changes_passphrase: false,
         };

@@ -14,8 +14,9 @@ use crate::envelope::is_envelope;
 use crate::keyfile::{Entry, Reader};
 use crate::text;
 
-/// Words that show a private key wherever they stand. The key reader has no entry for age's own keys.
-const MARKS: [&str; 2] = ["PRIVATE KEY", "AGE-SECRET-KEY-"];
+/// Words that show a private key wherever they stand. The key reader has no entry for age's own keys, or for
+/// the keys of other algorithms as `openssl pkey -text` prints them.
+const MARKS: [&str; 3] = ["PRIVATE KEY", "Private-Key: (", "AGE-SECRET-KEY-"];
 /// Enough bytes for the longest key.
 const HEAD_LEN: usize = 32 << 10;
 

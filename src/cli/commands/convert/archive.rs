@@ -14,7 +14,9 @@ use crate::cli::failure::{Failure, Outcome};
 use crate::cli::io::{encoding, progress, terminal};
 use crate::keyfile::write::pem;
 use crate::keyfile::write::pkcs12::{Archive, Profile};
-use crate::keyfile::{Certificate, Chain, Conversion, Destination, Error, Format, Listing, Reader};
+use crate::keyfile::{
+    Attribute, Certificate, Chain, Conversion, Destination, Error, Format, Listing, Reader,
+};
 use crate::rsa::{PrivateKey, PublicKey};
 use crate::{echo, time};
 
@@ -68,14 +70,7 @@ pub fn write_certificates(source: &Source, key_in: &KeyInArgs, out: &KeyOutArgs)
     };
     let target = out.target(out.output.as_deref(), false)?;
 
-    let to = Destination {
-        format: Format::Certificate,
-        is_private: false,
-        is_public_half: false,
-        is_extract: false,
-        is_renamed: false,
-        is_in_place: false,
-    };
+    let to = Destination::public(Format::Certificate);
     losses::warn_of(&Conversion::new(&attributes, to).lost, to);
     warn_of_left_out(
         &left_out,
@@ -103,6 +98,13 @@ fn warn_of_left_out(certificates: &[Certificate], remedy: &str) {
 fn describe(certificates: &[Certificate]) -> String {
     let first = &certificates[0];
     let mut description = format!("the certificate of '{}'", echo::shorten(&first.subject));
+    if let Some(issuer) = first
+        .issuer
+        .as_ref()
+        .filter(|&issuer| *issuer != first.subject)
+    {
+        description += &format!(" from '{}'", echo::shorten(issuer));
+    }
     if let Some(end) = &first.not_after {
         description += &format!(" (until {end})");
     }
@@ -112,8 +114,12 @@ fn describe(certificates: &[Certificate]) -> String {
     description
 }
 
-/// Reads the chain of `key` from `source`. `opener` is the passphrase that opened the key.
-fn read_chain(key: &PublicKey, source: &Source, opener: Option<&Passphrase>) -> Outcome<Chain> {
+/// Reads the chain of `key` from `source`, with all else that it holds. `opener` is the passphrase that opened the key.
+fn read_chain(
+    key: &PublicKey,
+    source: &Source,
+    opener: Option<&Passphrase>,
+) -> Outcome<(Chain, Vec<Attribute>)> {
     let mut reader = Reader::new();
     if let Some(passphrase) = opener {
         reader = reader.passphrase(passphrase);
@@ -121,14 +127,15 @@ fn read_chain(key: &PublicKey, source: &Source, opener: Option<&Passphrase>) -> 
     let listing = reader
         .list(&source.content)
         .map_err(|error| source.refused(None, error.into()).failure)?;
-    listing
+    let chain = listing
         .chain_of(key)
         .map_err(|refusal| match refusal.culprit {
             Some(_) => source.refused(Some(&listing), refusal).failure,
             None => Failure::new(refusal.error).at(&source.name).hint(
                 "name the key's certificate with --cert; `totient cert` makes a self-signed one",
             ),
-        })
+        })?;
+    Ok((chain, listing.attributes(None, &source.content)))
 }
 
 /// Orders the certificates of `source` for an archive. If it is a key store, those of its other keys are left out.
@@ -190,20 +197,32 @@ impl ArchiveArgs {
     pub fn certificates(
         &self,
         key: &PublicKey,
+        key_name: Option<&str>,
         own: &Source,
         opener: Option<&Passphrase>,
     ) -> Outcome<Vec<Certificate>> {
         let own_chain = read_chain(key, own, opener);
         let Some(path) = &self.cert else {
-            let chain = own_chain?;
+            let (chain, _) = own_chain?;
             let is_key_store = chain.is_in_key_store;
             return select(chain, own, is_key_store);
         };
 
         let given = Source::read(Some(path))?;
-        let certificates = select(read_chain(key, &given, opener)?, &given, false)?;
+        let (chain, mut attributes) = read_chain(key, &given, opener)?;
+        let certificates = select(chain, &given, false)?;
+
+        // Only the certificates were asked for from that file, so its keys are no loss.
+        attributes.retain(|attribute| match attribute {
+            Attribute::CertificateName(name) => {
+                Some(name.as_str()) != self.name.as_deref().or(key_name)
+            }
+            other => matches!(other, Attribute::AboutCertificate(_)),
+        });
+        losses::warn_of(&attributes, Destination::public(Format::Pkcs12));
+
         // The key's own file need not have any.
-        if let Ok(former) = own_chain {
+        if let Ok((former, _)) = own_chain {
             let kept: HashSet<_> = certificates.iter().map(|it| &it.der).collect();
             let replaced = former.certificates().filter(|it| !kept.contains(&it.der));
             let remedy = format!("without --cert, those in {} are used", own.name);

@@ -111,15 +111,23 @@ impl Args {
         let loaded = &original.loaded;
         let key = &loaded.file.key;
         if matches!(key, Key::Public(_)) {
+            let chosen = if self.key_in.is_narrowed() {
+                "the entry chosen from "
+            } else {
+                ""
+            };
             return Err(Failure::new(format!(
-                "{} is a public key, and an archive needs the private one",
+                "{chosen}{} is a public key, and an archive needs the private one",
                 source.name
             ))
             .hint("name the private key, and its certificate after --cert"));
         }
-        let certificates =
-            self.archive
-                .certificates(key.public_key(), source, loaded.passphrase.as_ref())?;
+        let certificates = self.archive.certificates(
+            key.public_key(),
+            loaded.file.name.as_deref(),
+            source,
+            loaded.passphrase.as_ref(),
+        )?;
 
         let passphrase = match self.new_passphrase(loaded, key)? {
             Some(passphrase) => passphrase,
@@ -151,7 +159,7 @@ impl Args {
         Rewrite {
             key,
             passphrase,
-            is_extract: false,
+            wants_key_only: false,
             is_renamed: self.rewrite.out.comment.is_some() || self.archive.name.is_some(),
             changes_passphrase: sets_passphrase || self.protect || self.no_passphrase,
         }
