@@ -43,6 +43,7 @@ fn a_signature_or_ciphertext_replaces_a_private_key_only_with_force() {
                   openssl pkcs12 -export -inkey k/pem -in cert -passout pass:word -out k/pkcs12
                   openssl genpkey -algorithm ed25519 -out k/ed25519; openssl pkey -in k/ed25519 -outform DER -out k/ed25519.der
                   openssl ecparam -name prime256v1 -genkey -noout -outform DER -out k/ec.der
+                  openssl pkey -in k/ed25519 -text -noout -out k/ed25519.txt
                   openssl rsa -in k/pem -traditional -aes128 -passout pass:word -out k/legacy
                   openssl pkey -in k/ed25519 -pubout -outform DER -out public.der
                   totient sign -k key msg -o cert; totient sign -k key msg -o public.der");

@@ -16,7 +16,7 @@ use crate::text;
 
 /// Words that show a private key wherever they stand. The key reader has no entry for age's own keys, or for
 /// the keys of other algorithms as `openssl pkey -text` prints them.
-const MARKS: [&str; 3] = ["PRIVATE KEY", "Private-Key: (", "AGE-SECRET-KEY-"];
+const MARKS: [&str; 3] = ["PRIVATE KEY", "Private-Key:", "AGE-SECRET-KEY-"];
 /// Enough bytes for the longest key.
 const HEAD_LEN: usize = 32 << 10;
 
