@@ -92,17 +92,15 @@ impl Conversion {
 }
 
 impl Destination {
-    /// A new file in `format` that takes no private key and no new name.
-    pub(crate) fn public(format: Format) -> Self {
-        Self {
-            format,
-            is_private: false,
-            is_public_half: false,
-            wants_key_only: false,
-            is_renamed: false,
-            is_in_place: false,
-        }
-    }
+    /// A file of certificates alone.
+    pub(crate) const CERTIFICATES: Self = Self {
+        format: Format::Certificate,
+        is_private: false,
+        is_public_half: false,
+        wants_key_only: false,
+        is_renamed: false,
+        is_in_place: false,
+    };
 
     fn holds_certificates(self) -> bool {
         matches!(self.format, Format::Pkcs12 | Format::Certificate)

@@ -94,6 +94,15 @@ impl KeyInArgs {
         self.kid.is_some() || self.index.is_some()
     }
 
+    /// What a message calls the key that was taken from the file called `name`.
+    pub fn describe_key(&self, name: &str) -> String {
+        if self.is_narrowed() {
+            format!("the entry chosen from {name}")
+        } else {
+            name.to_owned()
+        }
+    }
+
     fn spellings(&self) -> Outcome<&[Passphrase]> {
         match self.given.get() {
             Some(given) => Ok(given),
@@ -196,18 +205,38 @@ impl KeyInArgs {
         public_suffices: bool,
         job: Option<Job>,
     ) -> Outcome<Loaded> {
-        let Loaded {
+        let loaded = self.load_with(source, public_suffices, job, |_, _| ())?;
+        let (loaded, ()) = loaded.map_err(|refused| refused.failure)?;
+        Ok(loaded)
+    }
+
+    /// Like [`Self::load_from`], for a command that also wants what `read_more` finds among the file's other entries,
+    /// or that has something to add to a refusal.
+    pub fn load_with<T>(
+        &self,
+        source: &Source,
+        public_suffices: bool,
+        job: Option<Job>,
+        read_more: impl Fn(&Listing, &KeyFile) -> T,
+    ) -> Outcome<Result<(Loaded, T), Refused>> {
+        let unlocked = self.unlock(source, public_suffices, |listing| {
+            let file = listing.choose()?;
+            let more = read_more(listing, &file);
+            Ok((file, more))
+        })?;
+        let (file, more) = match unlocked.file {
+            Ok(read) => read,
+            Err(refused) => return Ok(Err(refused)),
+        };
+
+        warn_of(source, &file);
+        warn_of_use(&source.name, &file, job);
+        let loaded = Loaded {
             file,
-            name,
-            passphrase,
-        } = self.try_load(source, public_suffices)?;
-        let file = file.map_err(|refused| refused.failure)?;
-        warn_of_use(&name, &file, job);
-        Ok(Loaded {
-            file,
-            name,
-            passphrase,
-        })
+            name: unlocked.name,
+            passphrase: unlocked.passphrase,
+        };
+        Ok(Ok((loaded, more)))
     }
 
     pub fn load(&self, path: Option<&Path>, public_suffices: bool) -> Outcome<Loaded> {
@@ -258,12 +287,8 @@ impl KeyInArgs {
         job: Job,
     ) -> Outcome<Purposed<PrivateKey>> {
         let Key::Private(key) = file.key else {
-            let narrowed = if self.is_narrowed() {
-                "the entry chosen from "
-            } else {
-                ""
-            };
-            return Err(Failure::new(format!("{narrowed}{name} is a public key, and this needs the private one"))
+            let key = self.describe_key(name);
+            return Err(Failure::new(format!("{key} is a public key, and this needs the private one"))
                 .hint("give the file that `keygen -o` wrote; a public key or a certificate only encrypts and verifies")
                 .hints((job == Job::Decrypt).then_some("what was \"encrypted\" with the private key opens with `totient recover`")));
         };

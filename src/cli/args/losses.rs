@@ -2,7 +2,7 @@
 
 use crate::cli::io::terminal;
 use crate::echo;
-use crate::keyfile::{Attribute, Destination, Format};
+use crate::keyfile::{Attribute, Format};
 
 /// The most things that one warning names. Together they must stay far too short to spell out a key.
 const MOST_NAMED: usize = 8;
@@ -15,11 +15,11 @@ struct Group {
     unnamed: usize,
 }
 
-/// Warns of everything in `lost`, with one line for each remedy.
-pub fn warn_of(lost: &[Attribute], to: Destination) {
+/// Warns of everything that an output in `format` has `lost`, with one line for each remedy.
+pub fn warn_of(lost: &[Attribute], format: Format) {
     let mut groups: Vec<Group> = Vec::new();
     for attribute in lost {
-        let remedy = remedy(attribute, to);
+        let remedy = remedy(attribute, format);
         let description = describe(attribute);
         match groups.iter_mut().find(|group| group.remedy == remedy) {
             Some(group) if group.descriptions.contains(&description) => {}
@@ -69,18 +69,18 @@ fn describe(attribute: &Attribute) -> String {
 }
 
 /// The end of the warning about `attribute`.
-fn remedy(attribute: &Attribute, to: Destination) -> &'static str {
+fn remedy(attribute: &Attribute, format: Format) -> &'static str {
     match attribute {
-        Attribute::Name(_) if to.format == Format::OpenSsh => {
+        Attribute::Name(_) if format == Format::OpenSsh => {
             ", whose control characters only --format jwk keeps"
         }
-        Attribute::Name(_) if to.format == Format::Certificate => ", which --format pkcs12 keeps",
+        Attribute::Name(_) if format == Format::Certificate => ", which --format pkcs12 keeps",
         Attribute::Name(_) => ", which --format openssh or jwk keeps",
-        Attribute::OtherName(_) if to.format == Format::Pkcs12 => "; --name sets a name",
+        Attribute::OtherName(_) if format == Format::Pkcs12 => "; --name sets a name",
         Attribute::OtherName(_) => "; --comment sets a name, with --format openssh or jwk",
         Attribute::Member(_) => ", which --format jwk keeps",
         Attribute::MemberElsewhere { .. } => "; --index with --format jwk converts that entry",
-        Attribute::DkimTag(_) if to.format != Format::Dkim => ", which --format dkim keeps",
+        Attribute::DkimTag(_) if format != Format::Dkim => ", which --format dkim keeps",
         Attribute::Certificates => ", which --format certificate writes",
         Attribute::Surroundings => "; -o with a new name leaves the input as it is",
         Attribute::DkimTag(_)

@@ -2,14 +2,14 @@
 
 use zeroize::Zeroizing;
 
-use super::key_in::{self, KeyInArgs, Loaded, Source};
+use super::key_in::{KeyInArgs, Loaded, Source};
 use super::key_out::{FormatName, KeyOutArgs};
 use super::losses;
 use super::passphrase::Passphrase;
 use crate::cli::failure::Outcome;
 use crate::cli::io::output::Target;
 use crate::cli::io::{encoding, terminal};
-use crate::keyfile::{Attribute, Conversion, Destination, Format, Key, KeyFile, Listing, Writer};
+use crate::keyfile::{Attribute, Conversion, Destination, Format, Key, KeyFile, Writer};
 use crate::rsa::Usage;
 
 /// A key, with everything else that its file holds.
@@ -45,22 +45,12 @@ pub struct RewriteArgs {
 
 impl Original {
     pub fn load(key_in: &KeyInArgs, source: &Source, public_suffices: bool) -> Outcome<Self> {
-        let read = |listing: &mut Listing| {
-            let file = listing.choose()?;
+        let read = key_in.load_with(source, public_suffices, None, |listing, file| {
             let attributes = listing.attributes(Some(file.entry), &source.content);
             let is_binary = listing.entries[file.entry].location.line().is_none();
-            Ok((file, attributes, is_binary))
-        };
-        let unlocked = key_in.unlock(source, public_suffices, read)?;
-        let (file, attributes, is_binary) = unlocked.file.map_err(|refused| refused.failure)?;
-
-        key_in::warn_of(source, &file);
-        key_in::warn_of_use(&source.name, &file, None);
-        let loaded = Loaded {
-            file,
-            name: unlocked.name,
-            passphrase: unlocked.passphrase,
-        };
+            (attributes, is_binary)
+        })?;
+        let (loaded, (attributes, is_binary)) = read.map_err(|refused| refused.failure)?;
         Ok(Self {
             loaded,
             attributes,
@@ -106,7 +96,7 @@ impl RewriteArgs {
         };
         let bytes = encode(&key, &conversion)?;
 
-        losses::warn_of(&conversion.lost, to);
+        losses::warn_of(&conversion.lost, to.format);
         self.warn_of_new_format(original, rewrite, to);
         note_restrictions(file, &key, to.format);
         encoding::stage_safely(target, &bytes)?.finish()

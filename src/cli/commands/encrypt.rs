@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use rand::rngs::SysRng;
 
 use crate::cli::args::blocks::JOINED_LIMIT;
-use crate::cli::args::key_in::{self, KeyInArgs, Purposed, Source};
+use crate::cli::args::key_in::{KeyInArgs, Purposed, Source};
 use crate::cli::args::padding::EncryptionArgs;
 use crate::cli::failure::{Answer, Failure, Outcome};
 use crate::cli::io::encoding::Encoding;
@@ -14,7 +14,7 @@ use crate::cli::io::input::Input;
 use crate::cli::io::output::{Content, Target};
 use crate::cli::io::{envelope, terminal};
 use crate::envelope::Sealer;
-use crate::keyfile::{Error, Job, Listing};
+use crate::keyfile::{Error, Job};
 use crate::rsa::{Encryption, PublicKey};
 
 /// Encrypt a short secret, or with --envelope a file of any size
@@ -95,8 +95,12 @@ impl Args {
 
     /// Takes the one RSA key in `source`, and warns of anyone else in it who will not be able to read the envelope.
     fn one_recipient(&self, source: &Source) -> Outcome<PublicKey> {
-        let read = |listing: &mut Listing| Ok((listing.choose()?, listing.other_recipients()));
-        let (file, others) = match self.key_in.unlock(source, true, read)?.file {
+        let read = self
+            .key_in
+            .load_with(source, true, Some(Job::Encrypt), |listing, _| {
+                listing.other_recipients()
+            })?;
+        let (loaded, others) = match read {
             Ok(read) => read,
             Err(refused)
                 if matches!(refused.error, Error::Choice { .. }) && !self.key_in.is_narrowed() =>
@@ -108,12 +112,10 @@ impl Args {
             Err(refused) => return Err(refused.failure),
         };
 
-        key_in::warn_of(source, &file);
-        key_in::warn_of_use(&source.name, &file, Some(Job::Encrypt));
         for remark in others {
             terminal::warn(format!("{}: {remark}", source.name));
         }
-        Ok(file.key.public_key().clone())
+        Ok(loaded.file.key.public_key().clone())
     }
 
     fn every_recipient(&self, source: &Source) -> Outcome<Vec<PublicKey>> {

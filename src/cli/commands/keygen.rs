@@ -1,6 +1,5 @@
 //! `totient keygen`.
 
-use crate::keyfile::Conversion;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
@@ -12,7 +11,7 @@ use crate::cli::failure::{Answer, Failure, Outcome};
 use crate::cli::io::output::Target;
 use crate::cli::io::{encoding, progress};
 use crate::cli::numbers::argument::Argument;
-use crate::keyfile::Key;
+use crate::keyfile::{Conversion, Key};
 use crate::rsa::{Error, KeyGenerator};
 
 /// Make a new RSA key

@@ -24,10 +24,7 @@ pub(crate) fn read(mut bytes: &[u8]) -> Vec<Entry> {
             let Some(last) = entries.last_mut() else {
                 return entries;
             };
-            // OpenSSL appends its trust settings to a certificate.
-            if last.certificate.is_some() && !last.omitted.contains(&Omission::AppendedData) {
-                last.omitted.push(Omission::AppendedData);
-            }
+            note_appended_data(last);
         }
         entries.extend(found);
         bytes = after_separators(rest);
@@ -36,7 +33,7 @@ pub(crate) fn read(mut bytes: &[u8]) -> Vec<Entry> {
         && !bytes.is_empty()
     {
         if last.certificate.is_some() {
-            last.omitted.push(Omission::AppendedData);
+            note_appended_data(last);
         } else {
             *last = Entry::unusable(
                 last.format,
@@ -46,6 +43,13 @@ pub(crate) fn read(mut bytes: &[u8]) -> Vec<Entry> {
         }
     }
     entries
+}
+
+/// OpenSSL appends its trust settings to a certificate, and other programs append other things.
+fn note_appended_data(entry: &mut Entry) {
+    if entry.certificate.is_some() && !entry.omitted.contains(&Omission::AppendedData) {
+        entry.omitted.push(Omission::AppendedData);
+    }
 }
 
 fn structure(sequence: Element) -> Vec<Entry> {

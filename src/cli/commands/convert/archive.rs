@@ -39,17 +39,17 @@ pub fn write_certificates(source: &Source, key_in: &KeyInArgs, out: &KeyOutArgs)
     let read = |listing: &mut Listing| {
         let chain = listing.own_chain()?;
         let attributes = listing.attributes(chain.owner, &source.content);
-        Ok((chain, attributes, listing.is_narrowed()))
+        Ok((chain, attributes))
     };
     let unlocked = key_in.unlock(source, true, read)?;
-    let (mut chain, attributes, is_narrowed) = unlocked.file.map_err(|refused| refused.failure)?;
+    let (mut chain, attributes) = unlocked.file.map_err(|refused| refused.failure)?;
     warn_of_unreadable(source, &chain);
     if chain.linked.is_empty() {
         return Err(explain(Error::Mismatch).at(&source.name));
     }
 
     let mut left_out = Vec::new();
-    if is_narrowed {
+    if key_in.is_narrowed() {
         let own = chain.others.drain(..).filter(|other| other.belongs_to_key);
         left_out.extend(own.map(|other| other.certificate));
     }
@@ -70,8 +70,8 @@ pub fn write_certificates(source: &Source, key_in: &KeyInArgs, out: &KeyOutArgs)
     };
     let target = out.target(out.output.as_deref(), false)?;
 
-    let to = Destination::public(Format::Certificate);
-    losses::warn_of(&Conversion::new(&attributes, to).lost, to);
+    let conversion = Conversion::new(&attributes, Destination::CERTIFICATES);
+    losses::warn_of(&conversion.lost, Format::Certificate);
     warn_of_left_out(
         &left_out,
         "--index takes any other that `totient inspect --all` lists",
@@ -114,12 +114,13 @@ fn describe(certificates: &[Certificate]) -> String {
     description
 }
 
-/// Reads the chain of `key` from `source`, with all else that it holds. `opener` is the passphrase that opened the key.
-fn read_chain(
+/// Reads the chain of `key` from `source`, and returns it with the file's entries. `opener` is the passphrase that
+/// opened the key.
+fn read_chain<'a>(
     key: &PublicKey,
     source: &Source,
-    opener: Option<&Passphrase>,
-) -> Outcome<(Chain, Vec<Attribute>)> {
+    opener: Option<&'a Passphrase>,
+) -> Outcome<(Chain, Listing<'a>)> {
     let mut reader = Reader::new();
     if let Some(passphrase) = opener {
         reader = reader.passphrase(passphrase);
@@ -135,7 +136,7 @@ fn read_chain(
                 "name the key's certificate with --cert; `totient cert` makes a self-signed one",
             ),
         })?;
-    Ok((chain, listing.attributes(None, &source.content)))
+    Ok((chain, listing))
 }
 
 /// Orders the certificates of `source` for an archive. If it is a key store, those of its other keys are left out.
@@ -209,17 +210,18 @@ impl ArchiveArgs {
         };
 
         let given = Source::read(Some(path))?;
-        let (chain, mut attributes) = read_chain(key, &given, opener)?;
+        let (chain, listing) = read_chain(key, &given, opener)?;
         let certificates = select(chain, &given, false)?;
 
         // Only the certificates were asked for from that file, so its keys are no loss.
+        let mut attributes = listing.attributes(None, &given.content);
         attributes.retain(|attribute| match attribute {
             Attribute::CertificateName(name) => {
                 Some(name.as_str()) != self.name.as_deref().or(key_name)
             }
             other => matches!(other, Attribute::AboutCertificate(_)),
         });
-        losses::warn_of(&attributes, Destination::public(Format::Pkcs12));
+        losses::warn_of(&attributes, Format::Pkcs12);
 
         // The key's own file need not have any.
         if let Ok((former, _)) = own_chain {

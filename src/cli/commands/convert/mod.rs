@@ -111,14 +111,9 @@ impl Args {
         let loaded = &original.loaded;
         let key = &loaded.file.key;
         if matches!(key, Key::Public(_)) {
-            let chosen = if self.key_in.is_narrowed() {
-                "the entry chosen from "
-            } else {
-                ""
-            };
             return Err(Failure::new(format!(
-                "{chosen}{} is a public key, and an archive needs the private one",
-                source.name
+                "{} is a public key, and an archive needs the private one",
+                self.key_in.describe_key(&source.name)
             ))
             .hint("name the private key, and its certificate after --cert"));
         }
