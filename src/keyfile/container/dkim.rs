@@ -2,10 +2,12 @@
 //!
 //! The key in a record's `p` tag is found by the general search. This file reads the rest, for a conversion.
 
+use zeroize::Zeroizing;
+
 /// Returns the tags of the record in `text` other than `v`, `k` and `p`, each as `name=value`. The record may be
 /// bare, or cut into quoted strings as in a zone file. A text that is no record has no tags.
 pub(crate) fn other_tags(text: &str) -> Vec<String> {
-    let record = join_strings(text).replace(r"\;", ";");
+    let record = record_in(text);
     let mut tags = Vec::new();
     let mut has_key = false;
     for tag in record.split(';').filter(|tag| !tag.trim().is_empty()) {
@@ -33,12 +35,23 @@ pub(crate) fn is_writable(tag: &str) -> bool {
         .all(|byte| matches!(byte, b' '..=b'~') && !matches!(byte, b'"' | b'\\'))
 }
 
-/// Joins the quoted strings in `text`, or returns all of it if it has none.
-fn join_strings(text: &str) -> String {
-    if !text.contains('"') {
-        return text.to_owned();
+/// Joins the quoted strings in `text`, or takes all of it if it has none, and undoes the `\;` that `dig` prints.
+///
+/// The copy is wiped, and never moves: a public key can share its line with a private one.
+fn record_in(text: &str) -> Zeroizing<String> {
+    let mut record = Zeroizing::new(String::with_capacity(text.len()));
+    let mut is_in_record = !text.contains('"');
+    for c in text.chars() {
+        if c == '"' {
+            is_in_record = !is_in_record;
+        } else if is_in_record {
+            if c == ';' && record.ends_with('\\') {
+                record.pop();
+            }
+            record.push(c);
+        }
     }
-    text.split('"').skip(1).step_by(2).collect()
+    record
 }
 
 fn is_tag_name(name: &str) -> bool {
