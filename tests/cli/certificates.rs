@@ -171,7 +171,7 @@ fn both_profiles_of_archive_open_in_openssl_and_keytool() {
             .exits(0)
             .says(&[scheme, mac]);
         shell.ok(&format!(
-            "{open} -nokeys | sed -n '/BEGIN/,/END/p' | cmp - chain"
+            "{open} -nokeys | sed -n '/^-----BEGIN /,/^-----END /p' | cmp - chain"
         ));
         let listed = shell.ok("keytool -certreq -keystore p12 -storepass:file pass -alias 'our key' | totient check - --matches pub
                                keytool -J-Duser.language=en -list -v -keystore p12 -storepass:file pass");

@@ -407,7 +407,8 @@ fn with_authorities() -> Option<Shell> {
 /// Asserts that OpenSSL finds these `files` in the archive `p12`, in this order.
 #[track_caller]
 fn assert_archive_holds(shell: &Shell, files: &str) {
-    let found = shell.ok("openssl pkcs12 -in p12 -passin pass: -nokeys | sed -n '/BEGIN/,/END/p'");
+    let found = shell
+        .ok("openssl pkcs12 -in p12 -passin pass: -nokeys | sed -n '/^-----BEGIN /,/^-----END /p'");
     assert_eq!(found, shell.ok(&format!("cat {files}")), "{files}");
 }
 
