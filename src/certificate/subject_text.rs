@@ -1,7 +1,7 @@
 //! Splits the text of a distinguished name into its attributes.
 //!
 //! There are two notations: RFC 4514's `CN=…,O=…` and OpenSSL's `/O=…/CN=…`. The text is first turned into
-//! [`Symbol`]s, which repiece whether they were escaped or quoted. Only a symbol that was neither can separate
+//! [`Symbol`]s, which record whether they were escaped or quoted. Only a symbol that was neither can separate
 //! anything or be trimmed.
 //!
 //! The parser in `x509-cert` is not used, because it takes only the strict form of the first notation. This one
