@@ -182,8 +182,10 @@ fn each_joined_block_is_decrypted_as_it_is_alone() {
         1,
         &["600 bytes"],
     );
+    // A line has 345 bytes, so this leaves 309 digits of the third. No base64 has 4k + 1 digits,
+    // whereas a cut at another length may decode, depending on the random ciphertext.
     shell.fails(
-        &format!("head -c 1000 lines | {decrypt} --blocks"),
+        &format!("head -c 999 lines | {decrypt} --blocks"),
         1,
         &["does not decode"],
     );
