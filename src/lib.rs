@@ -16,8 +16,6 @@ mod audit;
 #[cfg(feature = "cli")]
 mod calc;
 #[cfg(feature = "cli")]
-mod certificate;
-#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 #[cfg(feature = "cli")]
@@ -41,6 +39,7 @@ pub mod proof;
 mod random;
 mod read_buffer;
 pub mod rsa;
+mod search;
 mod secret;
 #[cfg(totient_taint)]
 pub mod taint;
@@ -51,7 +50,8 @@ mod text;
 mod time;
 #[cfg(feature = "cli")]
 mod vectors;
-mod wrapping;
+#[cfg(feature = "cli")]
+mod x509;
 
 pub use kernel::{UnknownKernel, kernel_name};
 pub use modular::{Modulus, Reduction};

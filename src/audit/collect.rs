@@ -16,7 +16,7 @@ use crate::keyfile::stream::{Part, Stream, Window};
 use crate::keyfile::{Entry, EntryKind, Error, Format, Leftover};
 use crate::num::BigUint;
 use crate::rsa::{self, PublicKey};
-use crate::wrapping::Location;
+use crate::search::Location;
 
 /// The most bits of moduli in one audit, repeats included: 2²² keys of 2048 bits.
 const MOST_BITS: u64 = 1 << 33;

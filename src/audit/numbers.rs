@@ -21,7 +21,7 @@ use super::unchecked::Reason;
 use crate::keyfile::{LooseNumber, Naming, Radix};
 use crate::num::BigUint;
 use crate::prime;
-use crate::wrapping::{Location, digits};
+use crate::search::{Location, digits};
 
 /// How many numbers, spread evenly, a column is judged by. A list is known by this many of its first lines.
 const SAMPLE: usize = 32;

@@ -6,9 +6,9 @@ use std::fmt;
 use super::framing::Framing;
 use crate::envelope::is_envelope;
 use crate::keyfile::{EntryKind, Reader};
+use crate::search::digits;
+use crate::search::{self, Armour, Found, Recogniser, TextMatch, TooTangled};
 use crate::text;
-use crate::wrapping::digits;
-use crate::wrapping::{self, Armour, Found, Recogniser, TextMatch, TooTangled};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Block {
@@ -132,7 +132,7 @@ pub(super) fn pieces(
     content: &[u8],
     fits: &dyn Fn(usize) -> bool,
 ) -> Result<Vec<Found<Piece>>, Unclear> {
-    wrapping::search(content, &Sized(fits)).map_err(|TooTangled| Unclear::TooTangled)
+    search::search(content, &Sized(fits)).map_err(|TooTangled| Unclear::TooTangled)
 }
 
 /// The one value among `found`, which may be there several times.

@@ -2,8 +2,8 @@
 
 use super::block::{self, Block, Unclear};
 use crate::rsa::Hash;
+use crate::search::digits;
 use crate::text;
-use crate::wrapping::digits;
 
 /// The value in a text, without comment lines, quotes, or the `NAME(file)= ` of `openssl dgst`.
 pub(crate) fn bare_value(content: &[u8]) -> String {

@@ -3,7 +3,7 @@
 use der::asn1::ObjectIdentifier;
 
 use crate::keyfile::ber::{Element, oid, tag};
-use crate::wrapping;
+use crate::search;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Framing {
@@ -93,7 +93,7 @@ impl Framing {
 
     /// The token in compact form that starts `text`, and its length.
     pub(super) fn of_text(text: &str, previous: u8) -> Option<(usize, Self)> {
-        wrapping::token(text, previous).map(|token| {
+        search::token(text, previous).map(|token| {
             (
                 token.len(),
                 if token.matches('.').count() == 2 {

@@ -6,8 +6,8 @@ use rand_core::TryCryptoRng;
 use super::algorithm::Algorithm;
 use super::object::{Fault, Object};
 use crate::rsa::{self, PrivateKey};
+use crate::search::{self, Recogniser, TextMatch, TooTangled, folded_token, token};
 use crate::text;
-use crate::wrapping::{self, Recogniser, TextMatch, TooTangled, folded_token, token};
 
 /// Why a text is no token that can be judged.
 #[derive(Debug, thiserror::Error)]
@@ -99,8 +99,7 @@ impl Token {
             Ok(token) => return Ok(token),
             Err(failure) => failure,
         };
-        let found =
-            wrapping::search(content, &Tokens).map_err(|TooTangled| Malformed::TooTangled)?;
+        let found = search::search(content, &Tokens).map_err(|TooTangled| Malformed::TooTangled)?;
         let mut tokens: Vec<_> = found.into_iter().map(|found| *found.item).collect();
         tokens.sort();
         tokens.dedup();

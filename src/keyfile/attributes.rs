@@ -8,14 +8,14 @@
 use std::collections::HashSet;
 use std::ops::Range;
 
-use super::container::dkim;
 use super::entry::{Entry, EntryKind, Role};
+use super::formats::dkim;
 use super::jwk_member::Member;
 use super::key::Format;
 use super::listing::Listing;
 use super::warning::Omission;
+use crate::search::Origin;
 use crate::text;
-use crate::wrapping::Origin;
 
 /// Something that an input holds.
 #[derive(Clone, Debug, PartialEq)]

@@ -19,7 +19,7 @@ use super::key::{Format, Key};
 use super::key_file::KeyFile;
 use super::listing::{Listing, Refusal};
 use super::warning::Warning;
-use crate::wrapping::Origin;
+use crate::search::Origin;
 
 impl Listing<'_> {
     /// The key that is meant, validated.

@@ -3,14 +3,14 @@
 #[cfg(feature = "cli")]
 use std::collections::HashSet;
 
-use super::container::{numbers, yaml_set};
 use super::entry::Entry;
 use super::error::Error;
+use super::formats::{numbers, yaml_set};
 use super::key::Format;
 use super::leftover::Leftover;
 use super::parse;
 use super::recognise::Containers;
-use crate::wrapping::{self, Found, Origin, TooTangled};
+use crate::search::{self, Found, Origin, TooTangled};
 
 #[derive(Default)]
 pub(crate) struct Contents {
@@ -30,7 +30,7 @@ impl Contents {
     /// Parses `content` if it is one known format, and else searches it.
     pub(super) fn read(content: &[u8]) -> Result<Self, Error> {
         let results = parse::known_format(content)
-            .unwrap_or_else(|| wrapping::search_all(content, &Containers))
+            .unwrap_or_else(|| search::search_all(content, &Containers))
             .map_err(|TooTangled| Error::TooTangled)?;
 
         let findings = results.findings;
@@ -87,14 +87,14 @@ impl Contents {
             .any(|found| matches!(*found.item, Leftover::Fragment))
     }
 
-    pub(super) fn locations_mut(&mut self) -> impl Iterator<Item = &mut wrapping::Location> {
+    pub(super) fn locations_mut(&mut self) -> impl Iterator<Item = &mut search::Location> {
         let entries = self.listed.iter_mut().chain(&mut self.unlisted);
         let leftovers = self.leftovers.iter_mut().map(|found| &mut found.location);
         entries.map(|entry| &mut entry.location).chain(leftovers)
     }
 
     /// Keeps only what is at a location that `is_kept`.
-    pub(super) fn retain(&mut self, is_kept: impl Fn(&wrapping::Location) -> bool) {
+    pub(super) fn retain(&mut self, is_kept: impl Fn(&search::Location) -> bool) {
         self.listed.retain(|entry| is_kept(&entry.location));
         self.unlisted.retain(|entry| is_kept(&entry.location));
         self.leftovers.retain(|found| is_kept(&found.location));

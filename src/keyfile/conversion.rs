@@ -4,7 +4,7 @@
 //! be added without deciding what becomes of it.
 
 use super::attributes::Attribute;
-use super::container::dkim;
+use super::formats::dkim;
 use super::jwk_member::Member;
 use super::key::Format;
 use crate::text;

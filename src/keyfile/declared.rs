@@ -9,7 +9,7 @@ use std::collections::HashSet;
 use super::entry::{Entry, Role};
 use super::key::Format;
 use super::listing::Listing;
-use crate::wrapping::Origin;
+use crate::search::Origin;
 
 impl Listing<'_> {
     /// The indices of the entries that the input vouches for, in order.

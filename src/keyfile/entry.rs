@@ -12,8 +12,8 @@ use super::purpose::Purpose;
 use super::warning::{Omission, Warning};
 use crate::num::BigUint;
 use crate::rsa::{self, PublicKey};
+use crate::search::{Location, Origin};
 use crate::text;
-use crate::wrapping::{Location, Origin};
 
 /// What an [`Entry`] is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

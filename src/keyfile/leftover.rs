@@ -8,8 +8,8 @@ use std::ops::{Range, RangeInclusive};
 
 use zeroize::Zeroizing;
 
-use crate::wrapping::digits::{self, is_base64, span};
-use crate::wrapping::quoted;
+use crate::search::digits::{self, is_base64, span};
+use crate::search::quoted;
 
 #[cfg_attr(not(feature = "cli"), allow(dead_code))]
 pub(crate) enum Leftover {

@@ -15,7 +15,7 @@ use super::key::Format;
 use super::leftover::Leftover;
 use crate::echo;
 use crate::num::BigUint;
-use crate::wrapping::{Found, Origin};
+use crate::search::{Found, Origin};
 
 /// More stack than an RSA operation leaves secrets on, or than reading a key uses.
 const STACK: usize = 16 << 10;

@@ -22,7 +22,7 @@
 
 // The stages are in these files:
 //
-// 1. `parse.rs` reads the known formats, with the parsers in `container/`.
+// 1. `parse.rs` reads the known formats, with the parsers in `formats/`.
 // 2. `recognise.rs` lends the same parsers to the search, and `leftover.rs` picks out what they leave.
 //    `contents.rs` has the results of both stages.
 // 3. The policies: `listing.rs` numbers the entries, `selection.rs` and `choice.rs` take one key,
@@ -40,7 +40,6 @@ pub(crate) mod certificate;
 #[cfg(feature = "cli")]
 mod chain;
 mod choice;
-mod container;
 mod contents;
 #[cfg(feature = "cli")]
 mod conversion;
@@ -51,6 +50,7 @@ pub(crate) mod distinguished_name;
 mod entry;
 mod error;
 mod fingerprint;
+mod formats;
 mod jwk_member;
 mod key;
 mod key_file;

@@ -7,13 +7,11 @@
 //! Binary formats are not here. [`Containers::bytes`] parses them wherever they turn up, before the search
 //! treats anything as text.
 
-use super::container::{jwk, putty, ssh_text, xml};
 use super::entry::Entry;
+use super::formats::{jwk, putty, ssh_text, xml};
 use super::recognise::Containers;
+use crate::search::{self, Armour, Collector, Parsed, Recogniser, Results, TextMatch, TooTangled};
 use crate::text;
-use crate::wrapping::{
-    self, Armour, Collector, Parsed, Recogniser, Results, TextMatch, TooTangled,
-};
 
 type Outcome = Result<Results<Containers>, TooTangled>;
 
@@ -41,9 +39,9 @@ fn key_document(text: &str) -> Option<Outcome> {
     let start = start_of_root(text)?;
     let rest = text[start..].trim_ascii_end();
     let tree: Parsed = if rest.starts_with('{') {
-        wrapping::json::parse(rest)
+        search::json::parse(rest)
     } else {
-        wrapping::xml::parse(rest).ok()?
+        search::xml::parse(rest).ok()?
     };
 
     let root = &tree.root;

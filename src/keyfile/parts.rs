@@ -3,7 +3,7 @@
 use super::error::Error;
 use crate::num::BigUint;
 use crate::rsa::{PrivateKey, PublicKey, Stated};
-use crate::wrapping::digits::Bytes;
+use crate::search::digits::Bytes;
 
 /// The modulus and exponent of an entry that is no usable key. An audit still compares the modulus.
 #[derive(Clone)]

@@ -3,14 +3,14 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::ops::Range;
 
-use super::container::{
-    der, foreign, jwk, legacy_pem, numbers, openssh, pgp, putty, ssh_public, ssh_text, xml,
-};
 use super::entry::{Entry, Role};
 use super::error::Error;
+use super::formats::{
+    der, foreign, jwk, legacy_pem, numbers, openssh, pgp, putty, ssh_public, ssh_text, xml,
+};
 use super::key::Format;
 use super::leftover::{self, Leftover};
-use crate::wrapping::{
+use crate::search::{
     Armour, Flaw, Node, Recogniser, RecordMatch, ScatteredMatch, Syntax, TextMatch,
 };
 

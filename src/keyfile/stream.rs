@@ -14,8 +14,8 @@ use super::contents::Contents;
 use super::entry::Entry;
 use super::error::Error;
 use super::reader::Reader;
+use crate::search::{Location, Origin, digits};
 use crate::text::{self, Decoder};
-use crate::wrapping::{Location, Origin, digits};
 
 /// The most that is read at once, and so the longest entry.
 const WINDOW: usize = if cfg!(fuzzing) { 4 << 10 } else { 4 << 20 };

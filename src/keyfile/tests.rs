@@ -14,8 +14,8 @@ use super::{
     Entry, EntryKind, Error, Format, Key, KeyFile, Listing, Reader, Warning, Writer, parse,
 };
 use crate::rsa::{KeyGenerator, PrivateKey};
+use crate::search::{Origin, bytes_examined_by};
 use crate::testing::rng;
-use crate::wrapping::{Origin, bytes_examined_by};
 
 /// Three sound keys of 2048 bits.
 pub(crate) static KEYS: LazyLock<[PrivateKey; 3]> = LazyLock::new(|| {

@@ -6,7 +6,6 @@ use std::path::{Path, PathBuf};
 use super::key_advice::entries_in;
 use super::key_in::{KeyInArgs, Purposed};
 use super::padding::{SigningPadding, parse_hash};
-use crate::certificate::{Application, Name, Subject, is_usual};
 use crate::cli::failure::{Answer, Failure, Outcome};
 use crate::cli::io::output::{Content, Target};
 use crate::cli::io::{encoding, terminal};
@@ -14,6 +13,7 @@ use crate::echo;
 use crate::keyfile::write::pem;
 use crate::keyfile::{Entry, Job};
 use crate::rsa::{Hash, PublicKey, SaltLength, Signing, Usage};
+use crate::x509::{Application, Name, Subject, is_usual};
 
 #[derive(clap::Args)]
 pub struct ApplicationArgs {

@@ -9,7 +9,7 @@ use crate::cli::io::input::Input;
 use crate::cli::io::{encoding, terminal};
 use crate::keyfile::Purpose;
 use crate::rsa::{Encryption, Hash, PublicKey, SaltLength, Signing, Usage};
-use crate::wrapping::digits;
+use crate::search::digits;
 
 pub fn parse_hash(name: &str) -> Result<Hash, String> {
     let names = || {

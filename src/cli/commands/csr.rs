@@ -2,9 +2,9 @@
 
 use rand::rngs::SysRng;
 
-use crate::certificate::Subject;
 use crate::cli::args::application::ApplicationArgs;
 use crate::cli::failure::Outcome;
+use crate::x509::Subject;
 
 /// Make a request for a certificate, to send to an authority
 #[derive(clap::Args)]

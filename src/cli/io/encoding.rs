@@ -9,8 +9,8 @@ use crate::cli::failure::{Failure, Outcome};
 use crate::diagnosis::block::{self, Block, Unclear};
 use crate::diagnosis::{digest, joined};
 use crate::rsa::Hash;
+use crate::search::digits;
 use crate::text;
-use crate::wrapping::digits;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub enum Encoding {

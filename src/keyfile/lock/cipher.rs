@@ -9,7 +9,7 @@ use zeroize::Zeroizing;
 
 use crate::keyfile::ber::{self, tag};
 use crate::keyfile::error::Error;
-use crate::wrapping::digits::Bytes;
+use crate::search::digits::Bytes;
 
 /// In CBC mode, but for the last two.
 #[derive(Clone, Copy, PartialEq)]

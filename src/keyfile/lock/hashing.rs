@@ -9,7 +9,7 @@ use sha2::digest::typenum::Unsigned;
 use zeroize::{Zeroize, Zeroizing};
 
 use crate::keyfile::ber::oid;
-use crate::wrapping::digits::Bytes;
+use crate::search::digits::Bytes;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Hashing {

@@ -2,7 +2,7 @@
 
 use zeroize::Zeroizing;
 
-use crate::wrapping::digits::Bytes;
+use crate::search::digits::Bytes;
 
 #[derive(Clone)]
 pub(crate) struct Passphrase {

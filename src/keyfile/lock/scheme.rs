@@ -9,7 +9,7 @@ use super::passphrase::Passphrase;
 use crate::keyfile::ber::{Element, oid, tag};
 use crate::keyfile::cost::Cost;
 use crate::keyfile::error::Error;
-use crate::wrapping::digits::Bytes;
+use crate::search::digits::Bytes;
 
 const PBES2: ObjectIdentifier = oid("1.2.840.113549.1.5.13");
 const RC2: ObjectIdentifier = oid("1.2.840.113549.3.2");

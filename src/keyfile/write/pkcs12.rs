@@ -9,11 +9,11 @@ use zeroize::Zeroizing;
 
 use super::{asn1, encode, pbes2};
 use crate::keyfile::ber::tag;
-use crate::keyfile::container::pkcs12::{
+use crate::keyfile::error::Error;
+use crate::keyfile::formats::pkcs12::{
     CERTIFICATE_BAG, DATA, ENCRYPTED_DATA, FRIENDLY_NAME, LOCAL_KEY_ID, SHROUDED_KEY_BAG,
     X509_CERTIFICATE,
 };
-use crate::keyfile::error::Error;
 use crate::keyfile::lock::derivation::{self, Material};
 use crate::keyfile::lock::hashing::{self, Hashing};
 use crate::keyfile::lock::passphrase::Passphrase;

@@ -1,9 +1,9 @@
 //! Tokens, and the names in a certificate.
 
-use crate::certificate::{Name, Subject};
 use crate::jwt::{Object, Policy, Token, Verifier};
 use crate::keyfile::Reader;
 use crate::time;
+use crate::x509::{Name, Subject};
 
 /// An object that is written again is the same to another parser.
 pub(super) fn tokens(bytes: &[u8]) {

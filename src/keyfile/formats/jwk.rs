@@ -11,9 +11,9 @@ use crate::keyfile::parts::{self, Parts, Rejected};
 use crate::keyfile::purpose::Purpose;
 use crate::keyfile::warning::{Omission, Warning};
 use crate::rsa::{PublicKey, Usage};
+use crate::search::digits::{self, Bytes};
+use crate::search::{Node, RecordMatch, Syntax};
 use crate::text;
-use crate::wrapping::digits::{self, Bytes};
-use crate::wrapping::{Node, RecordMatch, Syntax};
 
 /// The members that a key still has when it is written again.
 const CARRIED: [&str; 11] = [

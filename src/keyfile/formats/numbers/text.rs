@@ -13,8 +13,8 @@ use std::ops::Range;
 use super::block::{Block, Pair};
 use super::name::Part;
 use super::value::Value;
-use crate::wrapping::digits::span;
-use crate::wrapping::token_len;
+use crate::search::digits::span;
+use crate::search::token_len;
 
 /// The most keys that are collected from one text. The search's budget ends before that, and refuses the text.
 const MOST_KEYS: usize = 1 << 17;

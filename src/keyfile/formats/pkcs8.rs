@@ -9,7 +9,7 @@ use crate::keyfile::key::Format;
 use crate::keyfile::lock::passphrase::Passphrase;
 use crate::keyfile::lock::scheme::{self, Sealed};
 use crate::keyfile::warning::Omission;
-use crate::wrapping::digits::Bytes;
+use crate::search::digits::Bytes;
 
 /// The entry that `read` makes, with what `identifier` says of the key.
 fn under(identifier: Element, format: Format, role: Role, read: impl FnOnce() -> Entry) -> Entry {

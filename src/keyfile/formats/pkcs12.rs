@@ -17,7 +17,7 @@ use crate::keyfile::lock::passphrase::Passphrase;
 use crate::keyfile::lock::scheme::Sealed;
 use crate::keyfile::warning::{Omission, Warning};
 use crate::limbs::mask::Mask;
-use crate::wrapping::digits::Bytes;
+use crate::search::digits::Bytes;
 
 pub(crate) const DATA: ObjectIdentifier = oid("1.2.840.113549.1.7.1");
 pub(crate) const ENCRYPTED_DATA: ObjectIdentifier = oid("1.2.840.113549.1.7.6");

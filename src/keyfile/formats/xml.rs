@@ -5,7 +5,7 @@ use crate::keyfile::entry::{Entry, Role};
 use crate::keyfile::error::Error;
 use crate::keyfile::key::Format;
 use crate::keyfile::parts::{self, Parts, Rejected};
-use crate::wrapping::{Node, RecordMatch, Syntax, TextMatch};
+use crate::search::{Node, RecordMatch, Syntax, TextMatch};
 
 const RSA_TAGS: [&str; 3] = ["RSAKeyValue", "RSAKeyPair", "RSAParameters"];
 /// The children that hold the numbers of an RSA or a DSA key.

@@ -4,8 +4,8 @@ use zeroize::Zeroizing;
 
 use crate::keyfile::cause::Cause;
 use crate::keyfile::error::Error;
+use crate::search::digits::{self, Bytes};
 use crate::secret::Secret;
-use crate::wrapping::digits::{self, Bytes};
 
 const NOT_PLAIN: Error = Cause::NumberNotPlain.error();
 

@@ -31,7 +31,7 @@ use crate::keyfile::entry::{Content, Entry};
 use crate::keyfile::key::Format;
 use crate::keyfile::parts::StatedNumbers;
 use crate::keyfile::warning::Warning;
-use crate::wrapping::{Node, RecordMatch, ScatteredMatch};
+use crate::search::{Node, RecordMatch, ScatteredMatch};
 
 /// Reads the keys that `text` has as assignments, outside the ranges in `taken`.
 pub(crate) fn read_text(

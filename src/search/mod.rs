@@ -27,6 +27,7 @@ mod armour;
 mod bare;
 mod budget;
 pub(crate) mod digits;
+mod driver;
 mod dump;
 mod escapes;
 mod findings;
@@ -38,7 +39,6 @@ pub(crate) mod quoted;
 mod recogniser;
 mod runs;
 mod scan;
-mod search;
 #[cfg(test)]
 mod tests;
 #[cfg(feature = "cli")]
@@ -51,12 +51,12 @@ pub(crate) use armour::{Armour, Flaw};
 #[cfg(test)]
 pub(crate) use budget::bytes_examined_by;
 pub(crate) use budget::{TooTangled, count_examined};
+#[cfg(feature = "cli")]
+pub(crate) use driver::search;
+pub(crate) use driver::{Collector, Results, search_all};
 pub(crate) use location::{Found, Location, Origin};
 pub(crate) use recogniser::{Recogniser, RecordMatch, ScatteredMatch, TextMatch};
 pub(crate) use scan::token_len;
-#[cfg(feature = "cli")]
-pub(crate) use search::search;
-pub(crate) use search::{Collector, Results, search_all};
 #[cfg(feature = "cli")]
 pub(crate) use token::{folded_token, token};
 pub(crate) use tree::{Node, Parsed, Syntax};

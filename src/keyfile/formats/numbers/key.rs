@@ -16,8 +16,8 @@ use crate::keyfile::purpose::Purpose;
 use crate::keyfile::warning::{Omission, Warning};
 use crate::num::BigUint;
 use crate::rsa::{self, PublicKey, Usage};
+use crate::search::digits::Bytes;
 use crate::secret::Secret;
-use crate::wrapping::digits::Bytes;
 
 /// The most primes that have a name.
 const MOST_PRIMES: u8 = 9;

@@ -3,7 +3,7 @@
 
 use crate::keyfile::entry::{Entry, Role};
 use crate::keyfile::error::Error;
-use crate::wrapping::Armour;
+use crate::search::Armour;
 
 /// The types of packet (5).
 const SECRET_KEY: u8 = 5;

@@ -5,7 +5,7 @@ use super::pgp;
 use super::ssh_wire::Wire;
 use crate::keyfile::cause::{Cause, ForeignFormat};
 use crate::keyfile::entry::{Entry, Role};
-use crate::wrapping::TextMatch;
+use crate::search::TextMatch;
 
 fn public(format: ForeignFormat) -> Entry {
     Entry::unusable(None, Role::Public, Cause::Foreign(format).error())

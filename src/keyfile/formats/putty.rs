@@ -14,9 +14,9 @@ use crate::keyfile::lock::hashing::{SHA1, SHA256};
 use crate::keyfile::parts::Rejected;
 use crate::limbs::mask::Mask;
 use crate::rsa::PublicKey;
+use crate::search::TextMatch;
+use crate::search::digits::{self, Bytes, span};
 use crate::text;
-use crate::wrapping::TextMatch;
-use crate::wrapping::digits::{self, Bytes, span};
 
 const START: &[u8] = b"PuTTY-User-Key-File-";
 const MALFORMED: Error = Error::Damaged("its PuTTY headers or lines are not valid");

@@ -11,8 +11,8 @@ use crate::keyfile::error::Error;
 use crate::keyfile::key::Format;
 use crate::keyfile::parts::Rejected;
 use crate::keyfile::warning::{Omission, Warning};
-use crate::wrapping::digits::{self, Bytes, span};
-use crate::wrapping::{Armour, Flaw, TextMatch, count_examined};
+use crate::search::digits::{self, Bytes, span};
+use crate::search::{Armour, Flaw, TextMatch, count_examined};
 
 /// How the base64 of every key starts, since the length of its type is a small number.
 const START: &str = "AAAA";

@@ -6,7 +6,7 @@ use crate::keyfile::entry::{Entry, Role};
 use crate::keyfile::error::Error;
 use crate::keyfile::key::Format;
 use crate::keyfile::warning::Omission;
-use crate::wrapping::digits::span;
+use crate::search::digits::span;
 
 /// The entries of each structure in `bytes`. Files get joined, so there may be several.
 pub(crate) fn read(mut bytes: &[u8]) -> Vec<Entry> {

@@ -11,8 +11,8 @@ use crate::keyfile::key::Format;
 use crate::keyfile::lock::cipher::Cipher;
 use crate::keyfile::lock::hashing::MD5;
 use crate::keyfile::lock::scheme::RARE_CIPHER;
-use crate::wrapping::digits::{self, Bytes};
-use crate::wrapping::{Armour, Flaw};
+use crate::search::digits::{self, Bytes};
+use crate::search::{Armour, Flaw};
 
 pub(crate) fn read(armour: &Armour) -> Option<Entry> {
     let header = armour.header("DEK-Info")?;
