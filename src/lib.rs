@@ -21,6 +21,7 @@ pub mod cli;
 #[cfg(feature = "cli")]
 mod diagnosis;
 mod echo;
+mod encoding;
 pub mod envelope;
 pub mod factor;
 #[cfg(fuzzing)]
@@ -45,7 +46,6 @@ mod secret;
 pub mod taint;
 #[cfg(test)]
 mod testing;
-mod text;
 #[cfg(feature = "cli")]
 mod time;
 #[cfg(feature = "cli")]

@@ -10,7 +10,7 @@ const FLOORS: &[(&str, u8)] = &[
     ("kernel", 1),
     ("parallel", 1),
     ("read_buffer", 1),
-    ("text", 1),
+    ("encoding", 1),
     ("time", 1),
     ("limbs", 2),
     ("search", 2),

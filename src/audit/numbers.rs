@@ -18,10 +18,11 @@
 use std::collections::{HashMap, HashSet};
 
 use super::unchecked::Reason;
+use crate::encoding::digits;
 use crate::keyfile::{LooseNumber, Naming, Radix};
 use crate::num::BigUint;
 use crate::prime;
-use crate::search::{Location, digits};
+use crate::search::Location;
 
 /// How many numbers, spread evenly, a column is judged by. A list is known by this many of its first lines.
 const SAMPLE: usize = 32;

@@ -4,11 +4,12 @@
 use std::fmt;
 
 use super::framing::Framing;
+use crate::encoding::digits;
+use crate::encoding::pem::Armour;
+use crate::encoding::text;
 use crate::envelope::is_envelope;
 use crate::keyfile::{EntryKind, Reader};
-use crate::search::digits;
-use crate::search::{self, Armour, Found, Recogniser, TextMatch, TooTangled};
-use crate::text;
+use crate::search::{self, Found, Recogniser, TextMatch, TooTangled};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Block {

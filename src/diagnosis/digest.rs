@@ -1,9 +1,9 @@
 //! Finding the digest in a file.
 
 use super::block::{self, Block, Unclear};
+use crate::encoding::digits;
+use crate::encoding::text;
 use crate::rsa::Hash;
-use crate::search::digits;
-use crate::text;
 
 /// The value in a text, without comment lines, quotes, or the `NAME(file)= ` of `openssl dgst`.
 pub(crate) fn bare_value(content: &[u8]) -> String {

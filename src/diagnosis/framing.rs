@@ -2,7 +2,7 @@
 
 use der::asn1::ObjectIdentifier;
 
-use crate::keyfile::ber::{Element, oid, tag};
+use crate::encoding::ber::{Element, oid, tag};
 use crate::search;
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,9 +1,9 @@
 //! Finding the blocks of a long ciphertext. None may be passed over, since the rest would still decrypt.
 
 use super::block::{self, Block, Piece, Unclear};
+use crate::encoding::digits::is_base64;
+use crate::encoding::text;
 use crate::search::Found;
-use crate::search::digits::is_base64;
-use crate::text;
 
 /// The most bytes in an identifier or the like, which may stand beside the blocks.
 const IDENTIFIER: usize = 32;

@@ -4,7 +4,7 @@
 
 use super::block::{self, Block};
 use super::framing::Framing;
-use crate::keyfile::ber::{Element, tag};
+use crate::encoding::ber::{Element, tag};
 use crate::num::BigUint;
 use crate::rsa::{Hash, PublicKey, SaltLength, Signing, Usage};
 

@@ -9,8 +9,8 @@ use super::armor::{self, Dearmoring};
 use super::error::Error;
 use super::header::{self, Header};
 use super::payload::{NONCE_LEN, Payload};
+use crate::encoding::text;
 use crate::rsa::PrivateKey;
-use crate::text;
 
 /// Whether a file that starts with these bytes is an envelope, binary or armored. A kilobyte will do.
 pub fn is_envelope(start: &[u8]) -> bool {

@@ -9,7 +9,7 @@ use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
 use crate::echo;
-use crate::text;
+use crate::encoding::text;
 
 const MAX_DEPTH: usize = 32;
 

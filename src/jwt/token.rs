@@ -5,9 +5,9 @@ use rand_core::TryCryptoRng;
 
 use super::algorithm::Algorithm;
 use super::object::{Fault, Object};
+use crate::encoding::text;
 use crate::rsa::{self, PrivateKey};
 use crate::search::{self, Recogniser, TextMatch, TooTangled, folded_token, token};
-use crate::text;
 
 /// Why a text is no token that can be judged.
 #[derive(Debug, thiserror::Error)]

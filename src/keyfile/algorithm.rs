@@ -4,9 +4,9 @@ use der::Sequence;
 use der::asn1::{Any, ObjectIdentifier};
 use pkcs8::spki::{AlgorithmIdentifier, AlgorithmIdentifierOwned};
 
-use super::ber::{Element, oid, tag};
 use super::error::Error;
 use super::purpose::Purpose;
+use crate::encoding::ber::{Element, oid, tag};
 use crate::rsa::{Encryption, Hash, Usage};
 
 const RSA: ObjectIdentifier = pkcs1::ALGORITHM_OID;

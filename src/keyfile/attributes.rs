@@ -14,8 +14,8 @@ use super::jwk_member::Member;
 use super::key::Format;
 use super::listing::Listing;
 use super::warning::Omission;
+use crate::encoding::text;
 use crate::search::Origin;
-use crate::text;
 
 /// Something that an input holds.
 #[derive(Clone, Debug, PartialEq)]

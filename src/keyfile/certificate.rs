@@ -10,8 +10,8 @@ use std::net::IpAddr;
 
 use der::asn1::ObjectIdentifier;
 
-use super::ber::{Element, oid, tag};
 use super::distinguished_name;
+use crate::encoding::ber::{Element, oid, tag};
 
 pub(crate) const SUBJECT_KEY_ID: ObjectIdentifier = oid("2.5.29.14");
 pub(crate) const ALTERNATIVE_NAMES: ObjectIdentifier = oid("2.5.29.17");

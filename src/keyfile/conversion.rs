@@ -7,7 +7,7 @@ use super::attributes::Attribute;
 use super::formats::dkim;
 use super::jwk_member::Member;
 use super::key::Format;
-use crate::text;
+use crate::encoding::text;
 
 /// What is written, and what the user has already decided.
 #[derive(Clone, Copy)]

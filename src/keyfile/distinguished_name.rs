@@ -10,7 +10,7 @@ use std::fmt::Write;
 
 use der::asn1::ObjectIdentifier;
 
-use super::ber::{Element, oid, tag};
+use crate::encoding::ber::{Element, oid, tag};
 
 pub(crate) const COMMON_NAME: ObjectIdentifier = oid("2.5.4.3");
 pub(crate) const COUNTRY: ObjectIdentifier = oid("2.5.4.6");

@@ -10,10 +10,10 @@ use super::key::Format;
 use super::parts::{Parts, Rejected, StatedNumbers};
 use super::purpose::Purpose;
 use super::warning::{Omission, Warning};
+use crate::encoding::text;
 use crate::num::BigUint;
 use crate::rsa::{self, PublicKey};
 use crate::search::{Location, Origin};
-use crate::text;
 
 /// What an [`Entry`] is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

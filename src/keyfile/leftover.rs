@@ -8,8 +8,8 @@ use std::ops::{Range, RangeInclusive};
 
 use zeroize::Zeroizing;
 
-use crate::search::digits::{self, is_base64, span};
-use crate::search::quoted;
+use crate::encoding::digits::{self, is_base64, span};
+use crate::encoding::quoted;
 
 #[cfg_attr(not(feature = "cli"), allow(dead_code))]
 pub(crate) enum Leftover {

@@ -34,7 +34,6 @@
 pub(crate) mod algorithm;
 #[cfg(feature = "cli")]
 mod attributes;
-pub(crate) mod ber;
 mod cause;
 pub(crate) mod certificate;
 #[cfg(feature = "cli")]

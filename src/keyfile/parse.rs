@@ -10,8 +10,10 @@
 use super::entry::Entry;
 use super::formats::{jwk, putty, ssh_text, xml};
 use super::recognise::Containers;
-use crate::search::{self, Armour, Collector, Parsed, Recogniser, Results, TextMatch, TooTangled};
-use crate::text;
+use crate::encoding::pem::Armour;
+use crate::encoding::text;
+use crate::encoding::tree::Parsed;
+use crate::search::{Collector, Recogniser, Results, TextMatch, TooTangled};
 
 type Outcome = Result<Results<Containers>, TooTangled>;
 
@@ -39,9 +41,9 @@ fn key_document(text: &str) -> Option<Outcome> {
     let start = start_of_root(text)?;
     let rest = text[start..].trim_ascii_end();
     let tree: Parsed = if rest.starts_with('{') {
-        search::json::parse(rest)
+        crate::encoding::json::parse(rest)
     } else {
-        search::xml::parse(rest).ok()?
+        crate::encoding::xml::parse(rest).ok()?
     };
 
     let root = &tree.root;

@@ -1,9 +1,9 @@
 //! The numbers of a key as a file gives them, before any is checked.
 
 use super::error::Error;
+use crate::encoding::digits::Bytes;
 use crate::num::BigUint;
 use crate::rsa::{PrivateKey, PublicKey, Stated};
-use crate::search::digits::Bytes;
 
 /// The modulus and exponent of an entry that is no usable key. An audit still compares the modulus.
 #[derive(Clone)]

@@ -10,9 +10,9 @@ use super::formats::{
 };
 use super::key::Format;
 use super::leftover::{self, Leftover};
-use crate::search::{
-    Armour, Flaw, Node, Recogniser, RecordMatch, ScatteredMatch, Syntax, TextMatch,
-};
+use crate::encoding::pem::{Armour, Flaw};
+use crate::encoding::tree::{Node, Syntax};
+use crate::search::{Recogniser, RecordMatch, ScatteredMatch, TextMatch};
 
 /// Recognises every container of keys.
 pub(super) struct Containers;

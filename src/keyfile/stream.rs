@@ -9,13 +9,14 @@ use std::io::{self, Read};
 
 use zeroize::Zeroizing;
 
-use super::ber::Element;
 use super::contents::Contents;
 use super::entry::Entry;
 use super::error::Error;
 use super::reader::Reader;
-use crate::search::{Location, Origin, digits};
-use crate::text::{self, Decoder};
+use crate::encoding::ber::Element;
+use crate::encoding::digits;
+use crate::encoding::text::{self, Decoder};
+use crate::search::{Location, Origin};
 
 /// The most that is read at once, and so the longest entry.
 const WINDOW: usize = if cfg!(fuzzing) { 4 << 10 } else { 4 << 20 };

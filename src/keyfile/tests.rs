@@ -13,8 +13,9 @@ use super::recipients::{Remark, Unfit};
 use super::{
     Entry, EntryKind, Error, Format, Key, KeyFile, Listing, Reader, Warning, Writer, parse,
 };
+use crate::encoding::examined::bytes_examined_by;
 use crate::rsa::{KeyGenerator, PrivateKey};
-use crate::search::{Origin, bytes_examined_by};
+use crate::search::Origin;
 use crate::testing::rng;
 
 /// Three sound keys of 2048 bits.

@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use super::digits::{self, Bytes, span};
 use super::findings::{Coverage, Findings};
 use super::location::Origin;
 use super::recogniser::Recogniser;
 use super::runs::{self, Run, SHORTEST};
 use super::walk::{Outcome, Walk};
+use crate::encoding::digits::{self, Bytes, span};
 
 type Decode = fn(&str) -> Option<Bytes>;
 /// Reads the digits at a range of a text. The spans of its findings count from the start of that range.

@@ -3,6 +3,8 @@
 //! Where a text has two readings the search tries both, which could take exponential time. So every byte that
 //! it looks at, and every result that it keeps, is paid for from a budget that is linear in the input.
 
+use crate::encoding::examined::count_examined;
+
 /// The cost of keeping one item, roughly its size in bytes.
 const ITEM_COST: usize = 512;
 /// The cost of an unlisted item. It is higher, so that the two accounts together keep less than twice the memory.
@@ -58,23 +60,4 @@ impl Budget {
         count_examined(cost);
         Ok(())
     }
-}
-
-#[cfg(test)]
-thread_local! {
-    static EXAMINED: std::cell::Cell<usize> = const { std::cell::Cell::new(0) };
-}
-
-/// Counts bytes for the tests of linear time. The budget calls this, and so do the loops that scan text.
-pub(crate) fn count_examined(_bytes: usize) {
-    #[cfg(test)]
-    EXAMINED.set(EXAMINED.get() + _bytes);
-}
-
-/// Runs `work`, and returns how many bytes it examined.
-#[cfg(test)]
-pub(crate) fn bytes_examined_by(work: impl FnOnce()) -> usize {
-    let before = EXAMINED.get();
-    work();
-    EXAMINED.get() - before
 }

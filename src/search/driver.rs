@@ -8,8 +8,8 @@ use super::findings::Findings;
 use super::location::Found;
 use super::location::Origin;
 use super::recogniser::{Recogniser, TextMatch};
-use super::tree::Parsed;
 use super::walk::Walk;
+use crate::encoding::tree::Parsed;
 
 /// The results of a search.
 pub(crate) struct Results<R: Recogniser> {

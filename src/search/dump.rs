@@ -3,7 +3,7 @@
 
 use zeroize::Zeroizing;
 
-use super::digits::{self, Bytes, span};
+use crate::encoding::digits::{self, Bytes, span};
 
 const WIDTH: usize = 16;
 

@@ -4,8 +4,8 @@
 
 use zeroize::Zeroizing;
 
-use super::digits::span;
 use super::dump;
+use crate::encoding::digits::span;
 
 pub(super) type Text = Zeroizing<String>;
 

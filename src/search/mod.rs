@@ -23,19 +23,14 @@
 //!
 //! Any of this text may be a private key, so every copy is allocated once and wiped.
 
-mod armour;
 mod bare;
 mod budget;
-pub(crate) mod digits;
 mod driver;
 mod dump;
-mod escapes;
 mod findings;
-pub(crate) mod json;
 mod lines;
 mod location;
 mod nested;
-pub(crate) mod quoted;
 mod recogniser;
 mod runs;
 mod scan;
@@ -43,14 +38,9 @@ mod scan;
 mod tests;
 #[cfg(feature = "cli")]
 mod token;
-mod tree;
 mod walk;
-pub(crate) mod xml;
 
-pub(crate) use armour::{Armour, Flaw};
-#[cfg(test)]
-pub(crate) use budget::bytes_examined_by;
-pub(crate) use budget::{TooTangled, count_examined};
+pub(crate) use budget::TooTangled;
 #[cfg(feature = "cli")]
 pub(crate) use driver::search;
 pub(crate) use driver::{Collector, Results, search_all};
@@ -59,4 +49,3 @@ pub(crate) use recogniser::{Recogniser, RecordMatch, ScatteredMatch, TextMatch};
 pub(crate) use scan::token_len;
 #[cfg(feature = "cli")]
 pub(crate) use token::{folded_token, token};
-pub(crate) use tree::{Node, Parsed, Syntax};

@@ -2,15 +2,15 @@
 
 use zeroize::Zeroizing;
 
-use super::armour::Armour;
-use super::escapes::Escapes;
 use super::findings::Findings;
 use super::location::{Origin, Step};
-use super::quoted;
 use super::recogniser::{Recogniser, RecordMatch};
 use super::runs::SHORTEST;
-use super::tree::{Node, Parsed, Syntax};
 use super::walk::{Outcome, Walk};
+use crate::encoding::escapes::Escapes;
+use crate::encoding::pem::Armour;
+use crate::encoding::quoted;
+use crate::encoding::tree::{Node, Parsed, Syntax};
 
 /// The fewest bytes in a list that is worth a look: those of the shortest digest.
 const FEWEST_BYTES: usize = 16;

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::armour::Armour;
-use super::tree::Node;
+use crate::encoding::pem::Armour;
+use crate::encoding::tree::Node;
 
 /// An item that a text format starts with.
 pub(crate) struct TextMatch<T> {

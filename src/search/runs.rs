@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::digits::{is_base64, is_hex_separator, span, unprefixed};
+use crate::encoding::digits::{is_base64, is_hex_separator, span, unprefixed};
 
 /// The fewest characters that are worth a look. The shortest digest has 27 in base64.
 pub(super) const SHORTEST: usize = 24;

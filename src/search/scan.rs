@@ -8,17 +8,18 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use super::armour::{self, Armour};
 use super::budget::{NODE_COST, TooTangled};
-use super::digits::span;
-use super::escapes::Escapes;
+use super::dump;
 use super::findings::{Coverage, Findings};
 use super::location::Origin;
 use super::recogniser::{Recogniser, TextMatch};
 use super::runs::SHORTEST;
-use super::tree::{MAX_NODES, Parsed};
 use super::walk::{Outcome, Walk};
-use super::{dump, json, quoted, xml};
+use crate::encoding::digits::span;
+use crate::encoding::escapes::Escapes;
+use crate::encoding::pem::{self, Armour};
+use crate::encoding::tree::{MAX_NODES, Parsed};
+use crate::encoding::{json, quoted, xml};
 
 /// A short list with fewer items than this is taken for prose.
 const FEWEST_ITEMS: usize = 8;
@@ -423,7 +424,7 @@ pub(crate) fn token_len(text: &str) -> usize {
         word @ [first, ..] if first.is_ascii_alphanumeric() => {
             span(word, |byte| byte.is_ascii_alphanumeric())
         }
-        _ => armour::dashes(text).max(text.ceil_char_boundary(1)),
+        _ => pem::dashes(text).max(text.ceil_char_boundary(1)),
     }
 }
 

@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 
-use super::escapes::Escapes;
-use super::{
-    Armour, Found, Origin, Recogniser, TextMatch, TooTangled, json, lines, search_all, xml,
-};
+use super::{Found, Origin, Recogniser, TextMatch, TooTangled, lines, search_all};
+use crate::encoding::escapes::Escapes;
+use crate::encoding::pem::Armour;
+use crate::encoding::{json, xml};
 
 /// An item is `KEY(` and a name, padded with dots to a length that the search looks at. Whatever follows it on
 /// its line is free text. A leftover is the word `SCRAP`.

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::digits::{self, span};
+use crate::encoding::digits::{self, span};
 
 /// The token that starts `text`: three parts or five, of which the first is a JSON object that has an `alg`.
 /// It cannot start after a dot or a digit, where another reader would see other parts.

@@ -7,14 +7,15 @@
 use std::ops::Range;
 
 use super::budget::{Budget, LEFTOVER_COST, NODE_COST, TooTangled};
-use super::digits::Bytes;
-use super::escapes::Escapes;
 use super::findings::{Findings, line_starts};
+use super::lines;
 use super::location::{Found, Origin, Step};
 use super::recogniser::Recogniser;
 use super::runs::SHORTEST;
-use super::{lines, quoted};
-use crate::text;
+use crate::encoding::digits::Bytes;
+use crate::encoding::escapes::Escapes;
+use crate::encoding::quoted;
+use crate::encoding::text;
 
 /// The most wrappings, one inside another.
 const MAX_DEPTH: usize = 24;

@@ -6,12 +6,13 @@ use rand_core::TryCryptoRng;
 
 use super::name::Name;
 use super::subject::Subject;
+use crate::encoding::ber::{oid, tag};
+use crate::encoding::der_writer;
 use crate::keyfile::algorithm;
-use crate::keyfile::ber::{oid, tag};
 use crate::keyfile::certificate::{
     ALTERNATIVE_NAMES, AUTHORITY_KEY_ID, REQUESTED_EXTENSIONS, SUBJECT_KEY_ID,
 };
-use crate::keyfile::write::{asn1, encode};
+use crate::keyfile::write::asn1;
 use crate::random;
 use crate::rsa::{Error, Hash, PrivateKey, SaltLength, Signing, Usage};
 
@@ -52,10 +53,10 @@ pub(crate) struct Application<'a> {
 
 fn extension(kind: ObjectIdentifier, is_critical: bool, value: &[u8]) -> Vec<u8> {
     const TRUE: &[u8] = &[1, 1, 0xff];
-    encode::sequence(&[
-        &encode::oid(kind),
+    der_writer::sequence(&[
+        &der_writer::oid(kind),
         if is_critical { TRUE } else { &[] },
-        &encode::octets(value),
+        &der_writer::octets(value),
     ])
 }
 
@@ -63,24 +64,24 @@ fn extension(kind: ObjectIdentifier, is_critical: bool, value: &[u8]) -> Vec<u8>
 fn time(date: der::DateTime) -> Vec<u8> {
     let digits = date.to_string().replace(['-', ':', 'T'], "");
     if date.year() < 2050 {
-        encode::element(0x17, &[&digits.as_bytes()[2..]])
+        der_writer::element(0x17, &[&digits.as_bytes()[2..]])
     } else {
-        encode::element(0x18, &[digits.as_bytes()])
+        der_writer::element(0x18, &[digits.as_bytes()])
     }
 }
 
 impl Application<'_> {
     /// PKCS #10 (RFC 2986, 4), in DER.
     pub(crate) fn request<R: TryCryptoRng + ?Sized>(&self, rng: &mut R) -> Result<Vec<u8>, Error> {
-        let extensions = encode::sequence(&[&self.extensions()]);
-        let attribute = encode::sequence(&[
-            &encode::oid(REQUESTED_EXTENSIONS),
-            &encode::set(vec![extensions]),
+        let extensions = der_writer::sequence(&[&self.extensions()]);
+        let attribute = der_writer::sequence(&[
+            &der_writer::oid(REQUESTED_EXTENSIONS),
+            &der_writer::set(vec![extensions]),
         ]);
-        let attributes = encode::element(tag::context(0), &[&attribute]);
+        let attributes = der_writer::element(tag::context(0), &[&attribute]);
         self.sign(
             &[
-                &encode::count(0),
+                &der_writer::count(0),
                 &self.subject.encode(),
                 &self.public_key(),
                 &attributes,
@@ -102,30 +103,30 @@ impl Application<'_> {
 
         let id = Hash::Sha1
             .digest(&asn1::pkcs1_public(self.key.public_key()).expect("every public key has DER"));
-        let extensions = encode::sequence(&[
-            &extension(BASIC_CONSTRAINTS, true, &encode::sequence(&[])),
+        let extensions = der_writer::sequence(&[
+            &extension(BASIC_CONSTRAINTS, true, &der_writer::sequence(&[])),
             &self.extensions(),
-            &extension(SUBJECT_KEY_ID, false, &encode::octets(&id)),
+            &extension(SUBJECT_KEY_ID, false, &der_writer::octets(&id)),
             &extension(
                 AUTHORITY_KEY_ID,
                 false,
-                &encode::sequence(&[&encode::element(0x80, &[&id])]),
+                &der_writer::sequence(&[&der_writer::element(0x80, &[&id])]),
             ),
         ]);
         let (version, name) = (
-            encode::element(tag::context(0), &[&encode::count(2)]),
+            der_writer::element(tag::context(0), &[&der_writer::count(2)]),
             self.subject.encode(),
         );
         self.sign(
             &[
                 &version,
-                &encode::element(tag::INTEGER, &[&serial]),
+                &der_writer::element(tag::INTEGER, &[&serial]),
                 &self.algorithm(),
                 &name,
-                &encode::sequence(&[&validity.map(time).concat()]),
+                &der_writer::sequence(&[&validity.map(time).concat()]),
                 &name,
                 &self.public_key(),
-                &encode::element(tag::context(3), &[&extensions]),
+                &der_writer::element(tag::context(3), &[&extensions]),
             ],
             rng,
         )
@@ -143,21 +144,24 @@ impl Application<'_> {
         let purposes: Vec<_> = [SERVER, CLIENT]
             .into_iter()
             .chain(has_email.then_some(EMAIL))
-            .flat_map(encode::oid)
+            .flat_map(der_writer::oid)
             .collect();
-        let mut extensions =
-            extension(KEY_USAGE, true, &encode::element(tag::BIT_STRING, &[usage]));
+        let mut extensions = extension(
+            KEY_USAGE,
+            true,
+            &der_writer::element(tag::BIT_STRING, &[usage]),
+        );
         extensions.extend(extension(
             EXTENDED_KEY_USAGE,
             false,
-            &encode::sequence(&[&purposes]),
+            &der_writer::sequence(&[&purposes]),
         ));
         if !self.names.is_empty() {
             let names: Vec<_> = self.names.iter().flat_map(Name::encode).collect();
             extensions.extend(extension(
                 ALTERNATIVE_NAMES,
                 self.subject.is_empty(),
-                &encode::sequence(&[&names]),
+                &der_writer::sequence(&[&names]),
             ));
         }
         extensions
@@ -190,7 +194,7 @@ impl Application<'_> {
             .into_iter()
             .find(|&(hash, _)| hash == self.scheme.hash())
             .expect("every hash is listed");
-        encode::sequence(&[&encode::oid(name), encode::NULL])
+        der_writer::sequence(&[&der_writer::oid(name), der_writer::NULL])
     }
 
     fn sign<R: TryCryptoRng + ?Sized>(
@@ -198,12 +202,12 @@ impl Application<'_> {
         fields: &[&[u8]],
         rng: &mut R,
     ) -> Result<Vec<u8>, Error> {
-        let body = encode::sequence(fields);
+        let body = der_writer::sequence(fields);
         let signature = self.key.sign(self.scheme, &body, rng)?;
-        Ok(encode::sequence(&[
+        Ok(der_writer::sequence(&[
             &body,
             &self.algorithm(),
-            &encode::element(tag::BIT_STRING, &[&[0], &signature]),
+            &der_writer::element(tag::BIT_STRING, &[&[0], &signature]),
         ]))
     }
 }

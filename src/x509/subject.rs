@@ -12,8 +12,8 @@ use x509_cert::name::{RdnSequence, RelativeDistinguishedName};
 
 use super::name::Name;
 use super::subject_text::{self, Attribute, Notation, Value};
+use crate::encoding::text;
 use crate::keyfile::distinguished_name::{COMMON_NAME, COUNTRY, EMAIL_ADDRESS};
-use crate::text;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Subject {

@@ -10,7 +10,7 @@ use crate::cli::failure::{Answer, Failure, Outcome};
 use crate::cli::io::output::{Content, Target};
 use crate::cli::io::{encoding, terminal};
 use crate::echo;
-use crate::keyfile::write::pem;
+use crate::encoding::pem;
 use crate::keyfile::{Entry, Job};
 use crate::rsa::{Hash, PublicKey, SaltLength, Signing, Usage};
 use crate::x509::{Application, Name, Subject, is_usual};

@@ -7,9 +7,9 @@ use super::blocks::Paddings;
 use crate::cli::failure::{Failure, Outcome};
 use crate::cli::io::input::Input;
 use crate::cli::io::{encoding, terminal};
+use crate::encoding::digits;
 use crate::keyfile::Purpose;
 use crate::rsa::{Encryption, Hash, PublicKey, SaltLength, Signing, Usage};
-use crate::search::digits;
 
 pub fn parse_hash(name: &str) -> Result<Hash, String> {
     let names = || {

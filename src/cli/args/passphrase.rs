@@ -8,7 +8,7 @@ use zeroize::Zeroizing;
 
 use crate::cli::failure::{Failure, Outcome};
 use crate::cli::io::input::Input;
-use crate::text;
+use crate::encoding::text;
 
 pub type Passphrase = Zeroizing<Vec<u8>>;
 

@@ -15,10 +15,10 @@ use crate::cli::io::input::{Input, SMALL_FILE_LIMIT};
 use crate::cli::io::output::{Content, Target};
 use crate::cli::io::{envelope, progress, terminal};
 use crate::diagnosis::block::{self, Block};
+use crate::encoding::text;
 use crate::envelope::{ARMOR_START, Opener, is_envelope};
 use crate::keyfile::Job;
 use crate::rsa::{Encryption, Error, PrivateKey};
-use crate::text;
 
 /// Decrypt a block or an envelope
 #[derive(clap::Args)]

@@ -8,9 +8,9 @@ use super::terminal;
 use crate::cli::failure::{Failure, Outcome};
 use crate::diagnosis::block::{self, Block, Unclear};
 use crate::diagnosis::{digest, joined};
+use crate::encoding::digits;
+use crate::encoding::text;
 use crate::rsa::Hash;
-use crate::search::digits;
-use crate::text;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub enum Encoding {

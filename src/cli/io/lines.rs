@@ -2,7 +2,7 @@
 
 use super::input::Input;
 use crate::cli::failure::{Failure, Outcome};
-use crate::text::Decoder;
+use crate::encoding::text::Decoder;
 
 /// The whole of a text that holds numbers, as [`TextReader::of_numbers`] would give it.
 pub fn decode_numbers(bytes: &[u8]) -> String {

@@ -46,7 +46,7 @@ pub fn print_verdict(line: impl Display) -> Outcome<()> {
 }
 
 pub fn print_json(value: &serde_json::Value) -> Outcome<()> {
-    print_verdict(crate::text::json(value))
+    print_verdict(crate::encoding::text::json(value))
 }
 
 /// A place that the result may go to. Check it after opening the inputs and before the work; no file

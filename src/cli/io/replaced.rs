@@ -10,9 +10,9 @@ use zeroize::Zeroizing;
 use super::inherit;
 use super::input::SMALL_FILE_LIMIT;
 use super::system::Identity;
+use crate::encoding::text;
 use crate::envelope::is_envelope;
 use crate::keyfile::{Entry, Reader};
-use crate::text;
 
 /// Words that show a private key wherever they stand. The key reader has no entry for age's own keys, or for
 /// the keys of other algorithms as `openssl pkey -text` prints them.

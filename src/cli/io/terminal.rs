@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use super::system;
 use crate::cli::failure::Failure;
 use crate::echo;
-use crate::text::is_control;
+use crate::encoding::text::is_control;
 
 /// How many of a command's errors may quote what they refuse.
 const MOST_QUOTING_ERRORS: usize = 8;

@@ -11,8 +11,8 @@ use crate::cli::io::input::Input;
 use crate::cli::io::lines::{self, TextReader};
 use crate::cli::io::{output, progress, terminal};
 use crate::echo;
+use crate::encoding::text;
 use crate::num::{BigInt, BigUint};
-use crate::text;
 
 /// An expression, `@FILE` for the one in a file, or `-` for the one on standard input.
 #[derive(Clone)]

@@ -1,12 +1,12 @@
 //! Telling the ASN.1 containers apart by their structure.
 
 use super::{pkcs1, pkcs7, pkcs8, pkcs12, x509};
-use crate::keyfile::ber::{self, Element, Fault, tag};
+use crate::encoding::ber::{self, Element, Fault, tag};
+use crate::encoding::digits::span;
 use crate::keyfile::entry::{Entry, Role};
 use crate::keyfile::error::Error;
 use crate::keyfile::key::Format;
 use crate::keyfile::warning::Omission;
-use crate::search::digits::span;
 
 /// The entries of each structure in `bytes`. Files get joined, so there may be several.
 pub(crate) fn read(mut bytes: &[u8]) -> Vec<Entry> {

@@ -2,7 +2,7 @@
 //! whether it is encrypted is worked out, for `audit --no-private-keys`.
 
 use super::pgp;
-use super::ssh_wire::Wire;
+use crate::encoding::ssh_wire::Wire;
 use crate::keyfile::cause::{Cause, ForeignFormat};
 use crate::keyfile::entry::{Entry, Role};
 use crate::search::TextMatch;

@@ -1,7 +1,10 @@
 //! JSON Web Keys and JWK Sets (RFC 7517; RFC 7518, 6.3).
 
 use super::pkcs7;
-use crate::keyfile::ber::Element;
+use crate::encoding::ber::Element;
+use crate::encoding::digits::{self, Bytes};
+use crate::encoding::text;
+use crate::encoding::tree::{Node, Syntax};
 use crate::keyfile::cause::Cause;
 use crate::keyfile::entry::{Entry, Role};
 use crate::keyfile::error::Error;
@@ -11,9 +14,7 @@ use crate::keyfile::parts::{self, Parts, Rejected};
 use crate::keyfile::purpose::Purpose;
 use crate::keyfile::warning::{Omission, Warning};
 use crate::rsa::{PublicKey, Usage};
-use crate::search::digits::{self, Bytes};
-use crate::search::{Node, RecordMatch, Syntax};
-use crate::text;
+use crate::search::RecordMatch;
 
 /// The members that a key still has when it is written again.
 const CARRIED: [&str; 11] = [

@@ -4,6 +4,8 @@
 use zeroize::Zeroizing;
 
 use super::pkcs8;
+use crate::encoding::digits::{self, Bytes};
+use crate::encoding::pem::{Armour, Flaw};
 use crate::keyfile::cost::Cost;
 use crate::keyfile::entry::{Content, Entry, Lock, Role};
 use crate::keyfile::error::Error;
@@ -11,8 +13,6 @@ use crate::keyfile::key::Format;
 use crate::keyfile::lock::cipher::Cipher;
 use crate::keyfile::lock::hashing::MD5;
 use crate::keyfile::lock::scheme::RARE_CIPHER;
-use crate::search::digits::{self, Bytes};
-use crate::search::{Armour, Flaw};
 
 pub(crate) fn read(armour: &Armour) -> Option<Entry> {
     let header = armour.header("DEK-Info")?;

@@ -16,7 +16,6 @@ mod pkcs8;
 pub(super) mod putty;
 pub(super) mod ssh_public;
 pub(super) mod ssh_text;
-mod ssh_wire;
 mod x509;
 pub(super) mod xml;
 pub(super) mod yaml_set;

@@ -4,7 +4,7 @@ use ssh_key::{Cipher, Kdf};
 use zeroize::Zeroizing;
 
 use super::ssh_public;
-use super::ssh_wire::Wire;
+use crate::encoding::ssh_wire::Wire;
 use crate::keyfile::cost::Cost;
 use crate::keyfile::entry::{Content, Entry, Lock, Role};
 use crate::keyfile::error::Error;

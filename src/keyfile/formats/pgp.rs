@@ -1,9 +1,9 @@
 //! OpenPGP keys (RFC 9580), which are named but not read. The packets are walked only far enough to tell a
 //! public key from a private one, and whether a private one is encrypted.
 
+use crate::encoding::pem::Armour;
 use crate::keyfile::entry::{Entry, Role};
 use crate::keyfile::error::Error;
-use crate::search::Armour;
 
 /// The types of packet (5).
 const SECRET_KEY: u8 = 5;

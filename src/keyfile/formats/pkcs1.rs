@@ -1,6 +1,6 @@
 //! PKCS #1 (RFC 8017, A.1): the bare numbers of a key. The like of it for EC and DSA is named.
 
-use crate::keyfile::ber::{Element, tag};
+use crate::encoding::ber::{Element, tag};
 use crate::keyfile::entry::{Entry, Role};
 use crate::keyfile::error::Error;
 use crate::keyfile::key::Format;

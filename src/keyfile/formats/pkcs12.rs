@@ -6,7 +6,8 @@
 use der::asn1::ObjectIdentifier;
 
 use super::{pkcs7, pkcs8};
-use crate::keyfile::ber::{Element, oid, tag};
+use crate::encoding::ber::{Element, oid, tag};
+use crate::encoding::digits::Bytes;
 use crate::keyfile::cost::Budget;
 use crate::keyfile::entry::{Content, Entry, Lock, Role};
 use crate::keyfile::error::Error;
@@ -17,7 +18,6 @@ use crate::keyfile::lock::passphrase::Passphrase;
 use crate::keyfile::lock::scheme::Sealed;
 use crate::keyfile::warning::{Omission, Warning};
 use crate::limbs::mask::Mask;
-use crate::search::digits::Bytes;
 
 pub(crate) const DATA: ObjectIdentifier = oid("1.2.840.113549.1.7.1");
 pub(crate) const ENCRYPTED_DATA: ObjectIdentifier = oid("1.2.840.113549.1.7.6");

@@ -3,7 +3,7 @@
 use der::asn1::ObjectIdentifier;
 
 use super::x509;
-use crate::keyfile::ber::{Element, oid, tag};
+use crate::encoding::ber::{Element, oid, tag};
 use crate::keyfile::certificate;
 use crate::keyfile::entry::{Entry, Role};
 use crate::keyfile::error::Error;

@@ -1,15 +1,15 @@
 //! PKCS #8 (RFC 5958), plain and encrypted, and its public twin SubjectPublicKeyInfo (RFC 5280, 4.1.2.7).
 
 use super::pkcs1;
+use crate::encoding::ber::{Element, tag};
+use crate::encoding::digits::Bytes;
 use crate::keyfile::algorithm;
-use crate::keyfile::ber::{Element, tag};
 use crate::keyfile::entry::{Content, Entry, Lock, Role};
 use crate::keyfile::error::Error;
 use crate::keyfile::key::Format;
 use crate::keyfile::lock::passphrase::Passphrase;
 use crate::keyfile::lock::scheme::{self, Sealed};
 use crate::keyfile::warning::Omission;
-use crate::search::digits::Bytes;
 
 /// The entry that `read` makes, with what `identifier` says of the key.
 fn under(identifier: Element, format: Format, role: Role, read: impl FnOnce() -> Entry) -> Entry {

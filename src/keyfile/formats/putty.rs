@@ -4,7 +4,9 @@ use argon2::{Algorithm, Argon2, Params, Version};
 use zeroize::Zeroizing;
 
 use super::openssh;
-use super::ssh_wire::Wire;
+use crate::encoding::digits::{self, Bytes, span};
+use crate::encoding::ssh_wire::Wire;
+use crate::encoding::text;
 use crate::keyfile::cost::Cost;
 use crate::keyfile::entry::{Content, Entry, Lock, Role};
 use crate::keyfile::error::Error;
@@ -15,8 +17,6 @@ use crate::keyfile::parts::Rejected;
 use crate::limbs::mask::Mask;
 use crate::rsa::PublicKey;
 use crate::search::TextMatch;
-use crate::search::digits::{self, Bytes, span};
-use crate::text;
 
 const START: &[u8] = b"PuTTY-User-Key-File-";
 const MALFORMED: Error = Error::Damaged("its PuTTY headers or lines are not valid");

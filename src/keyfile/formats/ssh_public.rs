@@ -1,6 +1,6 @@
 //! An SSH public key (RFC 4253, 6.6) or OpenSSH certificate, as it is sent.
 
-use super::ssh_wire::Wire;
+use crate::encoding::ssh_wire::Wire;
 use crate::keyfile::entry::{Entry, Role};
 use crate::keyfile::error::Error;
 use crate::keyfile::key::Format;

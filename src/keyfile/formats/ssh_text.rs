@@ -4,15 +4,17 @@
 //! and the comment are free text, and whatever looks like a key in them is not one.
 
 use super::ssh_public;
-use super::ssh_wire::Wire;
+use crate::encoding::digits::{self, Bytes, span};
+use crate::encoding::examined::count_examined;
+use crate::encoding::pem::{Armour, Flaw};
+use crate::encoding::ssh_wire::Wire;
 use crate::keyfile::cause::Cause;
 use crate::keyfile::entry::{Entry, Role};
 use crate::keyfile::error::Error;
 use crate::keyfile::key::Format;
 use crate::keyfile::parts::Rejected;
 use crate::keyfile::warning::{Omission, Warning};
-use crate::search::digits::{self, Bytes, span};
-use crate::search::{Armour, Flaw, TextMatch, count_examined};
+use crate::search::TextMatch;
 
 /// How the base64 of every key starts, since the length of its type is a small number.
 const START: &str = "AAAA";

@@ -2,7 +2,7 @@
 //! need be well formed.
 
 use super::pkcs8;
-use crate::keyfile::ber::{Element, tag};
+use crate::encoding::ber::{Element, tag};
 use crate::keyfile::certificate::{Certificate, REQUESTED_EXTENSIONS};
 use crate::keyfile::entry::{Entry, Role};
 use crate::keyfile::key::Format;

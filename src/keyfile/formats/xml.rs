@@ -1,11 +1,12 @@
 //! `<RSAKeyValue>`, as XML Signature has it and .NET extends it to private keys.
 
 use super::jwk::{numbers, refuse_other_base};
+use crate::encoding::tree::{Node, Syntax};
 use crate::keyfile::entry::{Entry, Role};
 use crate::keyfile::error::Error;
 use crate::keyfile::key::Format;
 use crate::keyfile::parts::{self, Parts, Rejected};
-use crate::search::{Node, RecordMatch, Syntax, TextMatch};
+use crate::search::{RecordMatch, TextMatch};
 
 const RSA_TAGS: [&str; 3] = ["RSAKeyValue", "RSAKeyPair", "RSAParameters"];
 /// The children that hold the numbers of an RSA or a DSA key.

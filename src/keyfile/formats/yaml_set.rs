@@ -3,8 +3,8 @@
 
 use std::ops::Range;
 
+use crate::encoding::text;
 use crate::keyfile::entry::Entry;
-use crate::text;
 
 const HEADING: &str = "keys:";
 

@@ -7,9 +7,9 @@ use cbc::cipher::block_padding::NoPadding;
 use cbc::cipher::{BlockCipherDecrypt, BlockModeDecrypt, InnerIvInit, KeyInit};
 use zeroize::Zeroizing;
 
-use crate::keyfile::ber::{self, tag};
+use crate::encoding::ber::{self, tag};
+use crate::encoding::digits::Bytes;
 use crate::keyfile::error::Error;
-use crate::search::digits::Bytes;
 
 /// In CBC mode, but for the last two.
 #[derive(Clone, Copy, PartialEq)]

@@ -5,10 +5,10 @@ use zeroize::Zeroizing;
 
 use super::hashing::{self, Hashing};
 use super::passphrase::Passphrase;
-use crate::keyfile::ber::{Element, oid, tag};
+use crate::encoding::ber::{Element, oid, tag};
+use crate::encoding::digits::Bytes;
 use crate::keyfile::cost::Cost;
 use crate::keyfile::error::Error;
-use crate::search::digits::Bytes;
 
 const PBKDF2: ObjectIdentifier = oid("1.2.840.113549.1.5.12");
 const SCRYPT: ObjectIdentifier = oid("1.3.6.1.4.1.11591.4.11");

@@ -8,8 +8,8 @@ use sha2::digest::common::BlockSizeUser;
 use sha2::digest::typenum::Unsigned;
 use zeroize::{Zeroize, Zeroizing};
 
-use crate::keyfile::ber::oid;
-use crate::search::digits::Bytes;
+use crate::encoding::ber::oid;
+use crate::encoding::digits::Bytes;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Hashing {

@@ -2,7 +2,7 @@
 
 use zeroize::Zeroizing;
 
-use crate::search::digits::Bytes;
+use crate::encoding::digits::Bytes;
 
 #[derive(Clone)]
 pub(crate) struct Passphrase {

@@ -6,10 +6,10 @@ use super::cipher::Cipher;
 use super::derivation::{Derivation, MALFORMED, Material};
 use super::hashing::{Hashing, MD5, SHA1};
 use super::passphrase::Passphrase;
-use crate::keyfile::ber::{Element, oid, tag};
+use crate::encoding::ber::{Element, oid, tag};
+use crate::encoding::digits::Bytes;
 use crate::keyfile::cost::Cost;
 use crate::keyfile::error::Error;
-use crate::search::digits::Bytes;
 
 const PBES2: ObjectIdentifier = oid("1.2.840.113549.1.5.13");
 const RC2: ObjectIdentifier = oid("1.2.840.113549.3.2");

@@ -4,11 +4,11 @@ use base64ct::{Base64UrlUnpadded, Encoding};
 use serde_json::Value;
 use zeroize::Zeroizing;
 
+use crate::encoding::text;
 use crate::keyfile::jwk_member::Member;
 use crate::keyfile::key::Key;
 use crate::keyfile::purpose::restriction_name;
 use crate::rsa::Usage;
-use crate::text;
 
 /// In as few bytes as will do, as RFC 7518 asks.
 pub(crate) fn digits(number: &[u8]) -> Zeroizing<String> {

@@ -5,7 +5,7 @@ use pkcs8::pkcs5::{EncryptionScheme, pbes2};
 use rand_core::TryCryptoRng;
 use zeroize::Zeroizing;
 
-use super::encode;
+use crate::encoding::der_writer;
 use crate::keyfile::error::Error;
 use crate::random;
 
@@ -19,7 +19,7 @@ pub(super) fn protect<R: TryCryptoRng + ?Sized>(
     rng: &mut R,
 ) -> Result<Zeroizing<Vec<u8>>, Error> {
     let (scheme, data) = encrypt(der, passphrase, ITERATIONS, rng)?;
-    Ok(encode::sequence(&[&scheme, &encode::octets(&data)]).into())
+    Ok(der_writer::sequence(&[&scheme, &der_writer::octets(&data)]).into())
 }
 
 /// The `AlgorithmIdentifier`, and the ciphertext.

@@ -7,8 +7,9 @@ use der::asn1::ObjectIdentifier;
 use rand_core::TryCryptoRng;
 use zeroize::Zeroizing;
 
-use super::{asn1, encode, pbes2};
-use crate::keyfile::ber::tag;
+use super::{asn1, pbes2};
+use crate::encoding::ber::tag;
+use crate::encoding::der_writer;
 use crate::keyfile::error::Error;
 use crate::keyfile::formats::pkcs12::{
     CERTIFICATE_BAG, DATA, ENCRYPTED_DATA, FRIENDLY_NAME, LOCAL_KEY_ID, SHROUDED_KEY_BAG,
@@ -43,9 +44,9 @@ pub(crate) struct Archive<'a> {
 }
 
 fn typed(kind: ObjectIdentifier, content: &[u8], attributes: &[u8]) -> Vec<u8> {
-    encode::sequence(&[
-        &encode::oid(kind),
-        &encode::element(tag::context(0), &[content]),
+    der_writer::sequence(&[
+        &der_writer::oid(kind),
+        &der_writer::element(tag::context(0), &[content]),
         attributes,
     ])
 }
@@ -56,7 +57,7 @@ impl Archive<'_> {
         let bag = |(i, der): (usize, &&[u8])| {
             typed(
                 CERTIFICATE_BAG,
-                &typed(X509_CERTIFICATE, &encode::octets(der), &[]),
+                &typed(X509_CERTIFICATE, &der_writer::octets(der), &[]),
                 if i == 0 { &attributes } else { &[] },
             )
         };
@@ -66,15 +67,15 @@ impl Archive<'_> {
             .enumerate()
             .flat_map(bag)
             .collect::<Vec<_>>();
-        let (scheme, data) = self.encrypt(&encode::sequence(&[&bags]), rng)?;
-        let content = encode::sequence(&[
-            &encode::oid(DATA),
+        let (scheme, data) = self.encrypt(&der_writer::sequence(&[&bags]), rng)?;
+        let content = der_writer::sequence(&[
+            &der_writer::oid(DATA),
             &scheme,
-            &encode::element(0x80, &[&data]),
+            &der_writer::element(0x80, &[&data]),
         ]);
         let certificates = typed(
             ENCRYPTED_DATA,
-            &encode::sequence(&[&encode::count(0), &content]),
+            &der_writer::sequence(&[&der_writer::count(0), &content]),
             &[],
         );
 
@@ -89,15 +90,19 @@ impl Archive<'_> {
         let (scheme, data) = self.encrypt(&plain, rng)?;
         let bag = typed(
             SHROUDED_KEY_BAG,
-            &encode::sequence(&[&scheme, &encode::octets(&data)]),
+            &der_writer::sequence(&[&scheme, &der_writer::octets(&data)]),
             &attributes,
         );
-        let key = typed(DATA, &encode::octets(&encode::sequence(&[&bag])), &[]);
+        let key = typed(
+            DATA,
+            &der_writer::octets(&der_writer::sequence(&[&bag])),
+            &[],
+        );
 
-        let safes = encode::sequence(&[&certificates, &key]);
-        Ok(encode::sequence(&[
-            &encode::count(3),
-            &typed(DATA, &encode::octets(&safes), &[]),
+        let safes = der_writer::sequence(&[&certificates, &key]);
+        Ok(der_writer::sequence(&[
+            &der_writer::count(3),
+            &typed(DATA, &der_writer::octets(&safes), &[]),
             &self.mac(&safes, rng)?,
         ]))
     }
@@ -105,10 +110,10 @@ impl Archive<'_> {
     /// What the key and its certificate share, by which readers pair them.
     fn attributes(&self) -> Vec<u8> {
         let attribute = |kind, value: Vec<u8>| {
-            encode::sequence(&[&encode::oid(kind), &encode::set(vec![value])])
+            der_writer::sequence(&[&der_writer::oid(kind), &der_writer::set(vec![value])])
         };
         let wide = |name: &str| {
-            encode::element(
+            der_writer::element(
                 tag::BMP_STRING,
                 &[&name
                     .encode_utf16()
@@ -118,9 +123,9 @@ impl Archive<'_> {
         };
         let id = attribute(
             LOCAL_KEY_ID,
-            encode::octets(&Hash::Sha1.digest(self.certificates[0])),
+            der_writer::octets(&Hash::Sha1.digest(self.certificates[0])),
         );
-        encode::set(
+        der_writer::set(
             self.name
                 .map(|name| attribute(FRIENDLY_NAME, wide(name)))
                 .into_iter()
@@ -172,10 +177,12 @@ impl Archive<'_> {
         let data = cipher
             .encrypt_padded::<Pkcs7>(&mut buffer, plain.len())
             .expect("there is room for the padding");
-        let parameters =
-            encode::sequence(&[&encode::octets(&salt), &encode::count(ITERATIONS.into())]);
+        let parameters = der_writer::sequence(&[
+            &der_writer::octets(&salt),
+            &der_writer::count(ITERATIONS.into()),
+        ]);
         Ok((
-            encode::sequence(&[&encode::oid(PKCS12_TRIPLE_DES), &parameters]),
+            der_writer::sequence(&[&der_writer::oid(PKCS12_TRIPLE_DES), &parameters]),
             data.to_vec(),
         ))
     }
@@ -190,13 +197,15 @@ impl Archive<'_> {
             &self.derive(hashing, &salt, Material::Mac, hashing.size),
             safes,
         );
-        let identifier =
-            encode::sequence(&[&encode::element(tag::OID, &[hash.oid()]), encode::NULL]);
-        let info = encode::sequence(&[&identifier, &encode::octets(&value)]);
-        Ok(encode::sequence(&[
+        let identifier = der_writer::sequence(&[
+            &der_writer::element(tag::OID, &[hash.oid()]),
+            der_writer::NULL,
+        ]);
+        let info = der_writer::sequence(&[&identifier, &der_writer::octets(&value)]);
+        Ok(der_writer::sequence(&[
             &info,
-            &encode::octets(&salt),
-            &encode::count(ITERATIONS.into()),
+            &der_writer::octets(&salt),
+            &der_writer::count(ITERATIONS.into()),
         ]))
     }
 }

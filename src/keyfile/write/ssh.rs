@@ -7,7 +7,7 @@ use ssh_key::public::RsaPublicKey;
 use ssh_key::{Cipher, Kdf, Mpint};
 use zeroize::Zeroizing;
 
-use super::pem;
+use crate::encoding::pem;
 use crate::keyfile::error::Error;
 use crate::keyfile::key::Format;
 use crate::random;
@@ -21,7 +21,7 @@ pub(super) fn write_public(key: &PublicKey, comment: &str) -> String {
     let line = format!(
         "ssh-rsa {} {}",
         Base64::encode_string(&key.ssh_wire()),
-        comment.replace(crate::text::is_control, " ")
+        comment.replace(crate::encoding::text::is_control, " ")
     );
     format!("{}\n", line.trim_end())
 }

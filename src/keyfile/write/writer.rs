@@ -5,7 +5,8 @@ use std::fmt;
 use rand_core::TryCryptoRng;
 use zeroize::Zeroizing;
 
-use super::{asn1, dkim, jwk, pbes2, pem, ssh, xml};
+use super::{asn1, dkim, jwk, pbes2, ssh, xml};
+use crate::encoding::pem;
 use crate::keyfile::error::Error;
 use crate::keyfile::jwk_member::Member;
 use crate::keyfile::key::{Format, Key};

@@ -4,7 +4,7 @@ use crate::calc::list::{Sink, Splitter};
 use crate::calc::{Error, Limit, Session, spelling};
 use crate::cli::io::lines::decode_numbers;
 use crate::cli::numbers::place::locate;
-use crate::text;
+use crate::encoding::text;
 
 /// The items that a list was cut into, or `None` if any part was refused.
 struct Items(Option<Vec<String>>);

@@ -2,9 +2,9 @@
 
 use std::num::NonZeroUsize;
 
+use crate::encoding::text;
 use crate::prime::passes_bpsw;
 use crate::proof::{self, Error};
-use crate::text;
 
 /// Whatever is accepted must be about a prime, and a fault must be placed on a line that is there.
 pub fn certificates(bytes: &[u8]) {

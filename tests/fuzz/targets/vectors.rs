@@ -2,7 +2,7 @@
 
 use std::num::NonZeroUsize;
 
-use crate::text::decode;
+use crate::encoding::text::decode;
 use crate::vectors::{Author, Suite};
 
 pub(super) fn vectors(bytes: &[u8]) {

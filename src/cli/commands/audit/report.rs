@@ -7,8 +7,8 @@ use crate::audit::{AuditedKey, Problem};
 use crate::cli::failure::Outcome;
 use crate::cli::io::{output, terminal};
 use crate::echo;
+use crate::encoding::text;
 use crate::keyfile::Fingerprints;
-use crate::text;
 
 /// The most characters that are shown of a subject.
 const LONGEST_SUBJECT: usize = 256;

@@ -12,7 +12,7 @@ use crate::cli::args::losses;
 use crate::cli::args::passphrase::Passphrase;
 use crate::cli::failure::{Failure, Outcome};
 use crate::cli::io::{encoding, progress, terminal};
-use crate::keyfile::write::pem;
+use crate::encoding::pem;
 use crate::keyfile::write::pkcs12::{Archive, Profile};
 use crate::keyfile::{
     Attribute, Certificate, Chain, Conversion, Destination, Error, Format, Listing, Reader,

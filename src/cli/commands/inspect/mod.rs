@@ -13,12 +13,12 @@ use crate::cli::args::passphrase;
 use crate::cli::failure::{Answer, Outcome};
 use crate::cli::io::output::{self, Content, Target};
 use crate::cli::io::terminal;
+use crate::encoding::text;
 use crate::keyfile::{
     AlternativeName, Certificate, Entry, EntryKind, Error, Format, Key, KeyFile, Listing, Purpose,
     Refusal,
 };
 use crate::rsa::PrivateKey;
-use crate::text;
 
 /// Show what a key is, and its fingerprints
 #[derive(clap::Args)]

@@ -3,8 +3,9 @@
 use super::token::TokenArgs;
 use crate::cli::failure::{Answer, Outcome};
 use crate::cli::io::{output, terminal};
+use crate::encoding::text;
 use crate::jwt::TIMES;
-use crate::{text, time};
+use crate::time;
 
 /// Print a token's header and payload as one JSON object, checking nothing
 #[derive(clap::Args)]

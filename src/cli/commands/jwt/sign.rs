@@ -11,10 +11,11 @@ use crate::cli::io::input::Input;
 use crate::cli::io::output::{Content, Target};
 use crate::cli::io::terminal;
 use crate::echo;
+use crate::encoding::text;
 use crate::jwt::{self, Algorithm, ClaimDoubt, Object, Token};
 use crate::keyfile::{Error, Job, Reader};
 use crate::rsa::PrivateKey;
-use crate::{text, time};
+use crate::time;
 
 /// Make a signed token
 #[derive(clap::Args)]

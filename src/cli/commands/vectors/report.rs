@@ -11,7 +11,7 @@ use super::spool::Spool;
 use crate::cli::failure::Outcome;
 use crate::cli::io::output;
 use crate::cli::io::terminal::{self, printable};
-use crate::text;
+use crate::encoding::text;
 use crate::vectors::{self, Difference, File, Miss};
 
 /// A reason may quote the file, so there is no end to how many it can give.

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::literal::{self, skip};
 use super::name::{Assignment, Part};
 use super::value::Value;
-use crate::search::digits::span;
+use crate::encoding::digits::span;
 
 /// What a JWK says besides its numbers. A JWK comes here if it is written as YAML.
 const LABELS: [&str; 4] = ["kty", "kid", "alg", "use"];

@@ -4,6 +4,7 @@ use super::block::Block;
 use super::name::Part;
 use super::text::SharedExponent;
 use super::value::Value;
+use crate::encoding::digits::Bytes;
 use crate::kernel::declassify;
 use crate::keyfile::cause::Cause;
 use crate::keyfile::cost::Cost;
@@ -16,7 +17,6 @@ use crate::keyfile::purpose::Purpose;
 use crate::keyfile::warning::{Omission, Warning};
 use crate::num::BigUint;
 use crate::rsa::{self, PublicKey, Usage};
-use crate::search::digits::Bytes;
 use crate::secret::Secret;
 
 /// The most primes that have a name.

@@ -6,8 +6,8 @@ use std::ops::Range;
 use zeroize::Zeroizing;
 
 use super::value::Value;
-use crate::search::digits::{is_base64, span};
-use crate::search::quoted;
+use crate::encoding::digits::{is_base64, span};
+use crate::encoding::quoted;
 
 /// The widths of the lines that programs fold a number into.
 const NARROWEST_LINE: usize = 16;

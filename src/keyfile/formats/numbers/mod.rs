@@ -26,12 +26,13 @@ use text::SharedExponent;
 use value::Value;
 
 use super::jwk;
+use crate::encoding::tree::Node;
 use crate::keyfile::cause::Cause;
 use crate::keyfile::entry::{Content, Entry};
 use crate::keyfile::key::Format;
 use crate::keyfile::parts::StatedNumbers;
 use crate::keyfile::warning::Warning;
-use crate::search::{Node, RecordMatch, ScatteredMatch};
+use crate::search::{RecordMatch, ScatteredMatch};
 
 /// Reads the keys that `text` has as assignments, outside the ranges in `taken`.
 pub(crate) fn read_text(
@@ -95,7 +96,7 @@ fn member_value(member: &Node) -> Option<Value> {
 pub(crate) fn refuse_wrong_defaults(content: &[u8], entries: &mut [Entry]) {
     let has_default = |entry: &Entry| entry.warnings.contains(&Warning::AssumedExponent);
     if !entries.iter().any(has_default)
-        || !text::states_unusual_exponent(&crate::text::decode(content))
+        || !text::states_unusual_exponent(&crate::encoding::text::decode(content))
     {
         return;
     }

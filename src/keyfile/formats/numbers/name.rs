@@ -1,7 +1,7 @@
 //! The names that the numbers of a key go by, and the syntax of `name =`.
 
 use super::literal::skip;
-use crate::search::digits::span;
+use crate::encoding::digits::span;
 
 /// The longest name of a part, with its punctuation.
 const MAX_NAME_LEN: usize = 24;

@@ -13,7 +13,7 @@ use std::ops::Range;
 use super::block::{Block, Pair};
 use super::name::Part;
 use super::value::Value;
-use crate::search::digits::span;
+use crate::encoding::digits::span;
 use crate::search::token_len;
 
 /// The most keys that are collected from one text. The search's budget ends before that, and refuses the text.

@@ -2,9 +2,9 @@
 
 use zeroize::Zeroizing;
 
+use crate::encoding::digits::{self, Bytes};
 use crate::keyfile::cause::Cause;
 use crate::keyfile::error::Error;
-use crate::search::digits::{self, Bytes};
 use crate::secret::Secret;
 
 const NOT_PLAIN: Error = Cause::NumberNotPlain.error();

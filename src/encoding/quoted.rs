@@ -6,7 +6,7 @@ use super::digits::{is_base64, span};
 
 /// The content of the string whose opening quote starts `text`, with its escapes still in it. Unless it
 /// `may_fold`, it ends on the line that it starts on.
-pub(super) fn string(text: &str, may_fold: bool) -> Option<&str> {
+pub(crate) fn string(text: &str, may_fold: bool) -> Option<&str> {
     let bytes = text.as_bytes();
     let (quote, mut at) = (*bytes.first().filter(|&&byte| is_quote(byte))?, 1);
     loop {
@@ -22,13 +22,13 @@ pub(super) fn string(text: &str, may_fold: bool) -> Option<&str> {
     }
 }
 
-pub(super) fn is_quote(byte: u8) -> bool {
+pub(crate) fn is_quote(byte: u8) -> bool {
     byte == b'"' || byte == b'\''
 }
 
 /// Whether the quote after `before` can open a string. An apostrophe follows a word; a string follows
 /// at most a letter such as Python's `b`.
-pub(super) fn can_open(before: &[u8]) -> bool {
+pub(crate) fn can_open(before: &[u8]) -> bool {
     match before {
         [.., b'\\'] => false,
         [.., first, last] if last.is_ascii_alphanumeric() => {
@@ -46,7 +46,7 @@ fn is_sigil(byte: u8) -> bool {
 /// One of a row of adjacent strings.
 pub(crate) struct Part<'a> {
     /// Of its opening quote, from the first one's.
-    pub(super) offset: usize,
+    pub(crate) offset: usize,
     pub(crate) content: &'a str,
     /// Whether a comma is before it, as between the lines of a list.
     pub(crate) is_listed: bool,
@@ -80,7 +80,7 @@ pub(crate) fn adjacent(text: &str) -> impl Iterator<Item = Part<'_>> + Clone {
 
 /// `text` without the seams between its digits, if it has any. It is then the inside of a row of strings, as
 /// where a program puts the first quote and the last around a long TXT record.
-pub(super) fn without_seams(text: &str) -> Option<Zeroizing<String>> {
+pub(crate) fn without_seams(text: &str) -> Option<Zeroizing<String>> {
     let (mut joined, mut copied) = (None, 0);
     for (at, _) in text.match_indices('"') {
         let Some(next) = text[at + 1..].trim_start_matches(' ').strip_prefix('"') else {

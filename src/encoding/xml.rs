@@ -10,9 +10,9 @@ use super::tree::{MAX_HEIGHT, MAX_NODES, Node, Parsed, Syntax};
 /// An element that was never closed. In prose, `<` starts many things that are no element.
 pub(crate) struct Unclosed {
     /// Of the elements that were open at the end. To start from one of them would end the same way.
-    pub(super) offsets: Vec<usize>,
+    pub(crate) offsets: Vec<usize>,
     /// How far the reader went.
-    pub(super) len: usize,
+    pub(crate) len: usize,
 }
 
 fn is_name(byte: u8) -> bool {
@@ -20,7 +20,7 @@ fn is_name(byte: u8) -> bool {
 }
 
 /// Whether `text` starts as a start tag does.
-pub(super) fn is_start(text: &str) -> bool {
+pub(crate) fn is_start(text: &str) -> bool {
     let [b'<', first, rest @ ..] = text.as_bytes() else {
         return false;
     };

@@ -4,7 +4,7 @@
 
 use der::asn1::ObjectIdentifier;
 
-use crate::keyfile::ber::tag;
+use crate::encoding::ber::tag;
 
 pub(crate) const NULL: &[u8] = &[tag::NULL, 0];
 

@@ -13,7 +13,7 @@ enum Meaning {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Escapes {
+pub(crate) enum Escapes {
     /// `&quot;` and `&#13;`.
     Entities,
     /// Those of JSON, C, Python, YAML and the shell.
@@ -29,7 +29,7 @@ pub(super) enum Escapes {
 impl Escapes {
     /// The kind to undo first, and where the first of them is. Each kind leaves the marks of those after
     /// it alone, but `%` hides the other two, so it can be outermost only where they are absent.
-    pub(super) fn outermost(text: &str) -> Option<(Self, usize)> {
+    pub(crate) fn outermost(text: &str) -> Option<(Self, usize)> {
         [Self::Entities, Self::Backslashes, Self::Percent]
             .into_iter()
             .find_map(|kind| {
@@ -40,7 +40,7 @@ impl Escapes {
             })
     }
 
-    pub(super) fn undo(self, text: &str) -> Bytes {
+    pub(crate) fn undo(self, text: &str) -> Bytes {
         let mut plain = Zeroizing::new(Vec::with_capacity(text.len()));
         self.for_each_meaning(text, |meaning, _| match meaning {
             Meaning::Byte(byte) => plain.push(byte),
@@ -51,7 +51,7 @@ impl Escapes {
     }
 
     /// For each line of the unescaped text, the offset in `text` at which it starts.
-    pub(super) fn line_starts(self, text: &str) -> Vec<usize> {
+    pub(crate) fn line_starts(self, text: &str) -> Vec<usize> {
         let mut starts = vec![0];
         let mut after_return = false;
         self.for_each_meaning(text, |meaning, end| {

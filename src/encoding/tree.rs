@@ -4,12 +4,12 @@ use std::ops::Range;
 
 use super::digits::Bytes;
 use super::escapes::Escapes;
-use crate::text;
+use crate::encoding::text;
 
 /// The deepest tree that is read. Real documents stay far below it.
-pub(super) const MAX_HEIGHT: usize = 64;
+pub(crate) const MAX_HEIGHT: usize = 64;
 /// The most nodes in a tree: one for every 16 bytes of a file of 4 MiB.
-pub(super) const MAX_NODES: usize = 1 << 18;
+pub(crate) const MAX_NODES: usize = 1 << 18;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Syntax {
@@ -18,7 +18,7 @@ pub(crate) enum Syntax {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Ending {
+pub(crate) enum Ending {
     Closed,
     /// The text ends within it.
     Cut,
@@ -29,22 +29,22 @@ pub(super) enum Ending {
 /// A value, an element or an attribute. A run of text among an element's children is a node with no name.
 pub(crate) struct Node<'a> {
     pub(crate) syntax: Syntax,
-    pub(super) ending: Ending,
+    pub(crate) ending: Ending,
     /// Where the node starts in the text. An attribute has the offsets of its tag.
-    pub(super) offset: usize,
+    pub(crate) offset: usize,
     /// Where the node ends in the text.
-    pub(super) end: usize,
+    pub(crate) end: usize,
     /// Whether the node is a JSON list.
     pub(crate) is_list: bool,
     /// As it is written, less any XML prefix.
-    pub(super) name: &'a str,
+    pub(crate) name: &'a str,
     /// As it is written.
-    pub(super) text: &'a str,
+    pub(crate) text: &'a str,
     pub(crate) children: Vec<Node<'a>>,
 }
 
 impl<'a> Node<'a> {
-    pub(super) fn new(syntax: Syntax, offset: usize, name: &'a str, text: &'a str) -> Self {
+    pub(crate) fn new(syntax: Syntax, offset: usize, name: &'a str, text: &'a str) -> Self {
         Self {
             syntax,
             ending: Ending::Closed,
@@ -57,7 +57,7 @@ impl<'a> Node<'a> {
         }
     }
 
-    pub(super) fn span(&self) -> Range<usize> {
+    pub(crate) fn span(&self) -> Range<usize> {
         self.offset..self.end
     }
 
@@ -85,7 +85,7 @@ impl<'a> Node<'a> {
     }
 
     /// The name with its escapes undone, in memory that is wiped.
-    pub(super) fn name_bytes(&self) -> Bytes {
+    pub(crate) fn name_bytes(&self) -> Bytes {
         self.escapes().undo(self.name)
     }
 
@@ -141,7 +141,7 @@ pub(crate) struct Parsed<'a> {
     /// How much of the text it accounts for.
     pub(crate) len: usize,
     /// Where the comments, processing instructions and declarations of XML stand in the text.
-    pub(super) comments: Vec<Range<usize>>,
+    pub(crate) comments: Vec<Range<usize>>,
     /// Above [`MAX_NODES`] if that is why it stopped.
-    pub(super) nodes: usize,
+    pub(crate) nodes: usize,
 }

@@ -1,5 +1,6 @@
 //! Armour: base64 between `-----BEGIN LABEL-----` and its `END`, wherever the line breaks are.
 
+use base64ct::{Base64, Encoding};
 use zeroize::Zeroizing;
 
 use super::digits::{self, Bytes, span};
@@ -19,9 +20,9 @@ pub(crate) struct Armour<'a> {
     /// What the content is without the line of checksum that ends OpenPGP's armour.
     pub(crate) before_checksum: Option<Bytes>,
     /// What the content is if the spaces in it were once `+`.
-    pub(super) with_spaces: Option<Bytes>,
+    pub(crate) with_spaces: Option<Bytes>,
     /// The offset just after the `BEGIN` marker.
-    pub(super) body_start: usize,
+    pub(crate) body_start: usize,
     is_closed: bool,
 }
 
@@ -31,7 +32,7 @@ fn is_dash(c: char) -> bool {
 }
 
 /// The length of the dashes that start `text`.
-pub(super) fn dashes(text: &str) -> usize {
+pub(crate) fn dashes(text: &str) -> usize {
     text.len() - text.trim_start_matches(is_dash).len()
 }
 
@@ -110,7 +111,7 @@ fn without_checksum<'a>(label: &str, digits: &'a str) -> Option<&'a str> {
 
 impl<'a> Armour<'a> {
     /// The armour that starts `text`, and its length.
-    pub(super) fn parse(text: &'a str) -> Option<(Self, usize)> {
+    pub(crate) fn parse(text: &'a str) -> Option<(Self, usize)> {
         let (label, rest) = marker(text, "BEGIN")?;
         let (body, after) = match next_marker(rest) {
             Some((end, Some(after))) => (&rest[..end], Some(after)),
@@ -265,4 +266,16 @@ fn relined(body: &str) -> Option<Zeroizing<String>> {
         rest = &rest[if is_seam { len } else { 1 }..];
     }
     Some(lines)
+}
+
+pub(crate) fn encode(label: &str, der: &[u8], columns: usize) -> Zeroizing<Vec<u8>> {
+    let digits = Zeroizing::new(Base64::encode_string(der));
+    let mut pem = Zeroizing::new(Vec::with_capacity(2 * (digits.len() + label.len()) + 40));
+    pem.extend_from_slice(format!("-----BEGIN {label}-----\n").as_bytes());
+    for line in digits.as_bytes().chunks(columns) {
+        pem.extend_from_slice(line);
+        pem.push(b'\n');
+    }
+    pem.extend_from_slice(format!("-----END {label}-----\n").as_bytes());
+    pem
 }

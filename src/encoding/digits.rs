@@ -3,7 +3,7 @@
 use base64ct::{Base64Unpadded, Encoding};
 use zeroize::Zeroizing;
 
-use super::budget::count_examined;
+use super::examined::count_examined;
 
 pub(crate) type Bytes = Zeroizing<Vec<u8>>;
 
@@ -48,12 +48,12 @@ fn decode_base64(text: &str, space: u8) -> Option<Bytes> {
     Some(bytes)
 }
 
-pub(super) fn is_hex_separator(byte: u8) -> bool {
+pub(crate) fn is_hex_separator(byte: u8) -> bool {
     byte.is_ascii_whitespace() | (byte == b':') | (byte == b'-') | (byte == b',')
 }
 
 /// A group of hex digits without its `0x`.
-pub(super) fn unprefixed(group: &[u8]) -> Option<&[u8]> {
+pub(crate) fn unprefixed(group: &[u8]) -> Option<&[u8]> {
     group
         .strip_prefix(b"0x")
         .or_else(|| group.strip_prefix(b"0X"))
