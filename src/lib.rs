@@ -42,6 +42,7 @@ mod read_buffer;
 pub mod rsa;
 mod search;
 mod secret;
+mod sys;
 #[cfg(totient_taint)]
 pub mod taint;
 #[cfg(test)]

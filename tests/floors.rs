@@ -7,6 +7,7 @@ use std::path::Path;
 /// Each top-level module with its floor.
 const FLOORS: &[(&str, u8)] = &[
     ("echo", 0),
+    ("sys", 0),
     ("kernel", 1),
     ("parallel", 1),
     ("read_buffer", 1),
@@ -128,7 +129,7 @@ fn violations(sources: &Sources) -> Vec<String> {
         if floor(module).is_none() {
             found.push(format!("{module:?} is on no floor"));
         }
-        if module[0] != "kernel" && code.contains("unsafe") {
+        if module[0] != "kernel" && module[0] != "sys" && code.contains("unsafe") {
             found.push(format!("{module:?} has unsafe"));
         }
         for path in imports(module, code) {

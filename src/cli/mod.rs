@@ -14,7 +14,7 @@ use std::time::Duration;
 
 use failure::{Answer, Failure, Outcome};
 
-pub use crate::kernel::allocator::Allocator;
+pub use crate::sys::allocator::Allocator;
 
 /// For `main.rs` to install.
 pub const ALLOCATOR: Allocator = Allocator::new(out_of_memory);
@@ -32,9 +32,9 @@ fn execute() -> Outcome {
     forbid_core_dumps();
     // A file that passes `ulimit -f` is then a failed write like any other.
     #[cfg(unix)]
-    crate::kernel::process::react(
+    crate::sys::process::react(
         rustix::process::Signal::XFSZ,
-        crate::kernel::process::Reaction::Ignore,
+        crate::sys::process::Reaction::Ignore,
     );
     let Some(invocation) = usage::parse()? else {
         return Ok(Answer::Yes);

@@ -1,19 +1,14 @@
 //! Floor 1: CPU-specific inner loops, their portable twins, and the choice between them.
 //!
-//! This is the only floor with `unsafe`, so the program's allocator and its few raw system calls are here
-//! too. Every loop but the transforms and those for factoring, which are for public numbers, takes a time
+//! Every loop but the transforms and those for factoring, which are for public numbers, takes a time
 //! that depends on the lengths of its operands and on nothing else.
 
 #![allow(unsafe_code)]
 
-#[cfg(feature = "cli")]
-pub(crate) mod allocator;
 pub(crate) mod carry;
 mod choice;
 pub(crate) mod ntt;
 mod opaque;
-#[cfg(all(feature = "cli", unix))]
-pub(crate) mod process;
 pub(crate) mod scalar;
 pub(crate) mod sieve;
 mod unroll;

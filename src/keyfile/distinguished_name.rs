@@ -2,7 +2,7 @@
 //!
 //! A name is a sequence of parts, and each part is a set of attributes, which nearly always has one member. This
 //! file walks the encoding itself, because `x509-cert` refuses a whole name for one malformed string, and prints
-//! names differently from OpenSSL. New names are built with that crate's types, in `certificate/subject.rs`.
+//! names differently from OpenSSL. New names are built with that crate's types, in `x509/subject.rs`.
 
 #![cfg_attr(not(feature = "cli"), allow(dead_code))]
 

@@ -12,7 +12,7 @@ use rustix::process::Signal;
 use tempfile::{Builder, TempPath};
 
 #[cfg(unix)]
-use crate::kernel::process::{Reaction, react, yield_to};
+use crate::sys::process::{Reaction, react, yield_to};
 
 /// A name in the form that the system takes, so that removing it needs no memory.
 #[cfg(unix)]

@@ -140,7 +140,7 @@ impl Target {
             Place::Stream(_)
                 if rules.name == STDOUT
                     && !optional
-                    && crate::kernel::process::started_without_stdout() =>
+                    && crate::sys::process::started_without_stdout() =>
             {
                 return Err(rules.unwritten(&io::ErrorKind::BrokenPipe.into()));
             }

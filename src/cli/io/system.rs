@@ -83,7 +83,7 @@ pub fn settle(file: &File, durable: bool) -> io::Result<()> {
     }
     // Each close of a file reports, so one of a copy will do, and a file without a name is not lost.
     #[cfg(unix)]
-    crate::kernel::process::close(file.try_clone()?)?;
+    crate::sys::process::close(file.try_clone()?)?;
     Ok(())
 }
 

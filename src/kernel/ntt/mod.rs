@@ -2,7 +2,6 @@
 //!
 //! A transform runs modulo four primes at once, one to a lane, so no lane ever looks at another.
 
-mod pages;
 mod residues;
 mod roots;
 mod transform;
@@ -66,7 +65,7 @@ pub(crate) fn forward(
             transform::forward::<F>(values, len);
         }
     }
-    let mut values = pages::with_capacity(len);
+    let mut values = crate::sys::pages::with_capacity(len);
     run(Forward(coefficients, shift, &mut values, len));
     values
 }

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU8, Ordering::SeqCst};
 use rustix::process::Signal;
 
 #[cfg(unix)]
-use crate::kernel::process::{Reaction, react, yield_to};
+use crate::sys::process::{Reaction, react, yield_to};
 
 const IDLE: u8 = 0;
 const DEFERRING: u8 = 1;

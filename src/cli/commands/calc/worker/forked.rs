@@ -12,7 +12,7 @@ use rustix::event::{PollFd, PollFlags, poll};
 use rustix::process::{Pid, Signal, WaitOptions, getpid, kill_process, waitpid};
 
 use super::ending::Ending;
-use crate::kernel::process::{Reaction, fork, react};
+use crate::sys::process::{Reaction, fork, react};
 
 /// The way to whichever process is the worker now. That ends when this is dropped.
 pub struct Worker(UnixStream);

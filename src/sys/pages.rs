@@ -3,7 +3,7 @@
 //! Each is new from the system, and in pages of 4 KiB the faults take nearly a third of an audit's trees.
 
 /// An empty vector for `len` values, all of which will be written. Linux is asked for huge pages where they fit.
-pub(super) fn with_capacity<T>(len: usize) -> Vec<T> {
+pub(crate) fn with_capacity<T>(len: usize) -> Vec<T> {
     let values = Vec::<T>::with_capacity(len);
     #[cfg(target_os = "linux")]
     {
