@@ -5,8 +5,8 @@ use std::num::NonZeroUsize;
 use super::error::{Error, Outcome};
 use super::integer_functions::candidate;
 use super::limits::Limit;
+use crate::factor::unit_group::{self, PrimePower};
 use crate::factor::{self, Deadline, Effort};
-use crate::modular::{Modulus, Reduction};
 use crate::num::{BigInt, BigUint};
 use crate::prime::{self, sqrt};
 
@@ -28,14 +28,17 @@ fn positive(n: &BigInt) -> Outcome<&BigUint> {
 }
 
 /// `what` names `n` in the refusal.
-fn prime_powers(n: &BigUint, what: &str) -> Outcome<Vec<(BigUint, u32)>> {
+fn prime_powers(n: &BigUint, what: &str) -> Outcome<Vec<PrimePower>> {
     let factors = factor::factor_watched(n, NonZeroUsize::MIN, EFFORT, &Deadline(None));
     let limit = match factors.unfactored().last() {
         None => {
             return Ok(factors
                 .primes()
                 .iter()
-                .map(|(p, exponent)| (p.clone(), *exponent as u32))
+                .map(|(p, exponent)| PrimePower {
+                    prime: p.clone(),
+                    exponent: *exponent as u32,
+                })
                 .collect());
         }
         Some((part, _)) if part.bits() > EFFORT.part_bits => {
@@ -49,26 +52,14 @@ fn prime_powers(n: &BigUint, what: &str) -> Outcome<Vec<(BigUint, u32)>> {
     )
 }
 
-/// How many residues are prime to pᵉ.
-fn units((p, exponent): &(BigUint, u32)) -> BigUint {
-    p.pow(exponent - 1) * (p - 1)
-}
-
 pub fn totient(n: &BigInt) -> Outcome<BigUint> {
-    Ok(prime_powers(positive(n)?, "the number")?
-        .iter()
-        .map(units)
-        .product())
+    let factors = prime_powers(positive(n)?, "the number")?;
+    Ok(unit_group::totient(&factors))
 }
 
 pub fn carmichael(n: &BigInt) -> Outcome<BigUint> {
-    // The units modulo a prime power are cyclic, except from 2³ on, where they are two cycles.
-    let longest =
-        |power: &(BigUint, u32)| units(power) >> u64::from(!power.0.is_odd() && power.1 > 2);
-    Ok(prime_powers(positive(n)?, "the number")?
-        .iter()
-        .map(longest)
-        .fold(BigUint::one(), |all, one| all.lcm(&one)))
+    let factors = prime_powers(positive(n)?, "the number")?;
+    Ok(unit_group::carmichael(&factors))
 }
 
 pub fn order(a: &BigInt, n: &BigInt) -> Outcome<BigUint> {
@@ -80,26 +71,9 @@ pub fn order(a: &BigInt, n: &BigInt) -> Outcome<BigUint> {
         );
     }
     let powers = prime_powers(modulus, "the modulus")?;
-    powers.iter().try_fold(BigUint::one(), |all, power| {
-        Ok(all.lcm(&order_modulo_power(&a, power)?))
+    unit_group::order(&a, &powers, |p_minus_1| {
+        prime_powers(p_minus_1, "p - 1, for a prime p of the modulus,")
     })
-}
-
-fn order_modulo_power(a: &BigUint, power @ (p, exponent): &(BigUint, u32)) -> Outcome<BigUint> {
-    let modulus = Modulus::new(&p.pow(*exponent), Reduction::Auto).expect("a power is positive");
-    let mut primes = prime_powers(&(p - 1), "p - 1, for a prime p of the modulus,")?;
-    primes.extend((*exponent > 1).then(|| (p.clone(), exponent - 1)));
-    // Each prime in turn is taken out of a multiple of the order, and put back as often as it is needed.
-    let mut order = units(power);
-    for (q, exponent) in primes {
-        order /= q.pow(exponent);
-        let (mut x, mut needed) = (modulus.pow(a, &order), 0);
-        while !x.is_one() && needed < exponent {
-            (x, needed) = (modulus.pow(&x, &q), needed + 1);
-        }
-        order *= q.pow(needed);
-    }
-    Ok(order)
 }
 
 /// The lesser root.

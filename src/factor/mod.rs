@@ -34,6 +34,7 @@ mod residues;
 mod rho;
 mod sieve;
 mod trial;
+pub(crate) mod unit_group;
 mod watch;
 mod words;
 

@@ -1,0 +1,146 @@
+//! The group of units modulo n: its size, its exponent, and the order of one of its elements.
+//!
+//! Each of these is easy to compute from the prime factors of n, and the caller supplies those. By the Chinese
+//! remainder theorem, the group is the product of the groups modulo each prime power.
+
+use crate::modular::{Modulus, Reduction};
+use crate::num::BigUint;
+
+/// One term pᵉ of a factorisation. The exponent is at least 1.
+#[derive(Clone, Debug)]
+pub(crate) struct PrimePower {
+    pub(crate) prime: BigUint,
+    pub(crate) exponent: u32,
+}
+
+impl PrimePower {
+    /// Counts the units modulo pᵉ, which are pᵉ⁻¹(p − 1).
+    fn unit_count(&self) -> BigUint {
+        self.prime.pow(self.exponent - 1) * (&self.prime - 1)
+    }
+
+    /// Returns the greatest order that a unit modulo pᵉ has.
+    fn greatest_order(&self) -> BigUint {
+        // The group is cyclic, except modulo 8, 16, 32 and so on, where it is two cycles of half its size.
+        let is_cyclic = self.prime.is_odd() || self.exponent <= 2;
+        if is_cyclic {
+            self.unit_count()
+        } else {
+            self.unit_count() >> 1
+        }
+    }
+}
+
+/// Computes Euler's totient φ(n), the number of units modulo n, from the factors of n.
+pub(crate) fn totient(factors: &[PrimePower]) -> BigUint {
+    factors.iter().map(PrimePower::unit_count).product()
+}
+
+/// Computes Carmichael's function λ(n), the greatest order of a unit modulo n, from the factors of n.
+pub(crate) fn carmichael(factors: &[PrimePower]) -> BigUint {
+    let mut result = BigUint::one();
+    for power in factors {
+        result = result.lcm(&power.greatest_order());
+    }
+    result
+}
+
+/// Computes the least k > 0 with aᵏ ≡ 1 (mod n), from the factors of n. `a` must be coprime to n.
+///
+/// This also needs the factors of p − 1 for each prime p of n. `factorize` supplies them, and may give up.
+pub(crate) fn order<E>(
+    a: &BigUint,
+    factors: &[PrimePower],
+    factorize: impl Fn(&BigUint) -> Result<Vec<PrimePower>, E>,
+) -> Result<BigUint, E> {
+    let mut result = BigUint::one();
+    for power in factors {
+        let mut unit_count_factors = factorize(&(&power.prime - 1))?;
+        if power.exponent > 1 {
+            unit_count_factors.push(PrimePower {
+                prime: power.prime.clone(),
+                exponent: power.exponent - 1,
+            });
+        }
+        result = result.lcm(&order_modulo_power(a, power, &unit_count_factors));
+    }
+    Ok(result)
+}
+
+/// Computes the order of `a` modulo one prime power, given the factors of the number of units.
+fn order_modulo_power(
+    a: &BigUint,
+    power: &PrimePower,
+    unit_count_factors: &[PrimePower],
+) -> BigUint {
+    let modulus = Modulus::new(&power.prime.pow(power.exponent), Reduction::Auto)
+        .expect("a power is positive");
+
+    // The order divides the number of units. Take each prime out of that multiple, and then put it back as often
+    // as is needed to reach 1 again.
+    let mut order = power.unit_count();
+    for PrimePower { prime, exponent } in unit_count_factors {
+        order /= prime.pow(*exponent);
+
+        let mut residue = modulus.pow(a, &order);
+        let mut needed = 0;
+        while !residue.is_one() && needed < *exponent {
+            residue = modulus.pow(&residue, prime);
+            needed += 1;
+        }
+        order *= prime.pow(needed);
+    }
+    order
+}
+
+#[cfg(test)]
+mod tests {
+    use num_integer::gcd;
+
+    use super::*;
+
+    fn by_trial_division(n: &BigUint) -> Result<Vec<PrimePower>, ()> {
+        let mut rest = u64::try_from(n).unwrap();
+        let mut factors = Vec::new();
+        for divisor in 2..=rest {
+            let mut exponent = 0;
+            while rest.is_multiple_of(divisor) {
+                rest /= divisor;
+                exponent += 1;
+            }
+            if exponent > 0 {
+                let prime = divisor.into();
+                factors.push(PrimePower { prime, exponent });
+            }
+        }
+        Ok(factors)
+    }
+
+    fn order_by_counting(a: u64, n: u64) -> u64 {
+        let mut power = a % n;
+        let mut count = 1;
+        while power != 1 % n {
+            power = power * a % n;
+            count += 1;
+        }
+        count
+    }
+
+    #[test]
+    fn all_three_agree_with_their_definitions() {
+        for n in 1..=130u64 {
+            let factors = by_trial_division(&n.into()).unwrap();
+            let units: Vec<u64> = (0..n).filter(|&a| gcd(a, n) == 1).collect();
+            assert_eq!(totient(&factors), BigUint::from(units.len() as u64));
+
+            let mut greatest = 0;
+            for a in units {
+                let expected = order_by_counting(a, n);
+                let found = order(&a.into(), &factors, by_trial_division);
+                assert_eq!(found, Ok(expected.into()), "{a} modulo {n}");
+                greatest = greatest.max(expected);
+            }
+            assert_eq!(carmichael(&factors), BigUint::from(greatest), "{n}");
+        }
+    }
+}
