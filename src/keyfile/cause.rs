@@ -4,6 +4,7 @@
 //! belongs to which cause, so rewording one changes no behaviour.
 
 use super::error::Error;
+use super::key::Format;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Cause {
@@ -91,5 +92,69 @@ impl Cause {
             Cause::Foreign(ForeignFormat::Ssh1),
         ];
         ALL.into_iter().find(|cause| cause.error() == *error)
+    }
+}
+
+/// What a format has no place for, when writing fails with [`Error::CannotHold`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Unwritable {
+    /// Binary DER was asked of a format that is always text.
+    Der,
+    /// The format cannot protect this key with a passphrase.
+    Passphrase,
+    /// The key is restricted to RSA-PSS, and the format cannot state that restriction.
+    PssRestrictions,
+    /// The writer has no encoding of a private key in this format.
+    PrivateKey,
+    /// The writer has no encoding of a public key in this format.
+    PublicKey,
+    /// OpenSSH's format has fields for exactly two primes.
+    MultiPrime,
+    /// .NET's XML needs exactly two primes, each at most half as wide as the modulus.
+    MultiPrimeOrUnbalanced,
+    /// The `ssh-key` crate refused to encode the key, its comment or its passphrase.
+    RefusedBySshEncoder,
+}
+
+impl Unwritable {
+    /// Returns the public error which says that `format` has no place for this.
+    pub(super) fn error(self, format: Format) -> Error {
+        Error::CannotHold {
+            format,
+            what: self.text(),
+        }
+    }
+
+    /// Returns the words that complete "the format cannot hold ...".
+    fn text(self) -> &'static str {
+        match self {
+            Self::Der => "DER",
+            Self::Passphrase => "a passphrase",
+            Self::PssRestrictions => "the key's RSA-PSS restrictions",
+            Self::PrivateKey => "a private key",
+            Self::PublicKey => "a public key alone",
+            Self::MultiPrime => "more than two primes",
+            Self::MultiPrimeOrUnbalanced => "more than two primes, or two of unequal lengths",
+            Self::RefusedBySshEncoder => "this key, comment or passphrase",
+        }
+    }
+
+    /// Returns the cause of an [`Error::CannotHold`], and `None` for any other error.
+    #[cfg(feature = "cli")]
+    pub(crate) fn of(error: &Error) -> Option<Self> {
+        const ALL: [Unwritable; 8] = [
+            Unwritable::Der,
+            Unwritable::Passphrase,
+            Unwritable::PssRestrictions,
+            Unwritable::PrivateKey,
+            Unwritable::PublicKey,
+            Unwritable::MultiPrime,
+            Unwritable::MultiPrimeOrUnbalanced,
+            Unwritable::RefusedBySshEncoder,
+        ];
+        let Error::CannotHold { what, .. } = error else {
+            return None;
+        };
+        ALL.into_iter().find(|cause| cause.text() == *what)
     }
 }

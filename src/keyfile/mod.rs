@@ -82,7 +82,7 @@ pub use write::writer::Writer;
 #[cfg(feature = "cli")]
 pub(crate) use {
     attributes::Attribute,
-    cause::{Cause, ForeignFormat},
+    cause::{Cause, ForeignFormat, Unwritable},
     certificate::{AlternativeName, Certificate},
     chain::Chain,
     conversion::{Conversion, Destination},

@@ -10,7 +10,7 @@ use super::key_advice::explain;
 use super::passphrase::Passphrase;
 use crate::cli::failure::{Failure, Outcome};
 use crate::cli::io::output::{Content, Target};
-use crate::keyfile::{Conversion, Error, Format, Key, Writer};
+use crate::keyfile::{Conversion, Error, Format, Key, Unwritable, Writer};
 use crate::rsa::Usage;
 
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
@@ -146,18 +146,16 @@ impl KeyOutArgs {
     }
 }
 
+/// Turns an error from writing a key into a failure with a hint on which option to change.
 fn unwritable(error: Error) -> Failure {
-    let hint = match &error {
-        Error::CannotHold { what: "DER", .. } => "leave out --der",
-        Error::CannotHold {
-            what: "a passphrase",
-            ..
-        } => "choose --format pkcs8 or openssh; convert also takes pkcs12, or --no-passphrase",
-        Error::CannotHold { what, .. } if what.contains("restrictions") => {
-            "leave out --format, or give --drop-restrictions"
+    let hint = match Unwritable::of(&error) {
+        Some(Unwritable::Der) => "leave out --der",
+        Some(Unwritable::Passphrase) => {
+            "choose --format pkcs8 or openssh; convert also takes pkcs12, or --no-passphrase"
         }
-        Error::CannotHold { .. } => "leave out --format",
-        _ => return explain(error),
+        Some(Unwritable::PssRestrictions) => "leave out --format, or give --drop-restrictions",
+        Some(_) => "leave out --format",
+        None => return explain(error),
     };
     Failure::new(error).hint(hint)
 }

@@ -8,6 +8,7 @@ use ssh_key::{Cipher, Kdf, Mpint};
 use zeroize::Zeroizing;
 
 use crate::encoding::pem;
+use crate::keyfile::cause::Unwritable;
 use crate::keyfile::error::Error;
 use crate::keyfile::key::Format;
 use crate::random;
@@ -68,9 +69,6 @@ pub(super) fn write_private<R: TryCryptoRng + ?Sized>(
             None => file.to_bytes(),
         }
     };
-    let bytes = encode().or(Err(Error::CannotHold {
-        format: Format::OpenSsh,
-        what: "this key, comment or passphrase",
-    }))?;
+    let bytes = encode().or(Err(Unwritable::RefusedBySshEncoder.error(Format::OpenSsh)))?;
     Ok(pem::encode("OPENSSH PRIVATE KEY", &bytes, 70))
 }

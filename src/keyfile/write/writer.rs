@@ -7,6 +7,7 @@ use zeroize::Zeroizing;
 
 use super::{asn1, dkim, jwk, pbes2, ssh, xml};
 use crate::encoding::pem;
+use crate::keyfile::cause::Unwritable;
 use crate::keyfile::error::Error;
 use crate::keyfile::jwk_member::Member;
 use crate::keyfile::key::{Format, Key};
@@ -103,14 +104,13 @@ impl<'a> Writer<'a> {
                 return Ok(ssh::write_public(key, comment).into_bytes().into());
             }
             (Format::OpenSsh, Key::Private(key)) if key.primes().len() > 2 => {
-                return Err(self.cannot_hold("more than two primes"));
+                return Err(self.cannot_hold(Unwritable::MultiPrime));
             }
             (Format::OpenSsh, Key::Private(key)) => {
                 return ssh::write_private(key, comment, self.passphrase, rng);
             }
             (Format::Xml, _) => {
-                return xml::write(key)
-                    .ok_or(self.cannot_hold("more than two primes, or two of unequal lengths"));
+                return xml::write(key).ok_or(self.cannot_hold(Unwritable::MultiPrimeOrUnbalanced));
             }
             (Format::Dkim, Key::Public(key)) => {
                 let spki = asn1::spki(key).expect("every public key has an SPKI");
@@ -120,8 +120,8 @@ impl<'a> Writer<'a> {
             (Format::Pkcs1, Key::Private(key)) => ("RSA PRIVATE KEY", asn1::pkcs1_private(key)),
             (Format::Spki, Key::Public(key)) => ("PUBLIC KEY", asn1::spki(key)),
             (Format::Pkcs1, Key::Public(key)) => ("RSA PUBLIC KEY", asn1::pkcs1_public(key)),
-            (_, Key::Private(_)) => return Err(self.cannot_hold("a private key")),
-            (_, Key::Public(_)) => return Err(self.cannot_hold("a public key alone")),
+            (_, Key::Private(_)) => return Err(self.cannot_hold(Unwritable::PrivateKey)),
+            (_, Key::Public(_)) => return Err(self.cannot_hold(Unwritable::PublicKey)),
         };
         let der = der.expect("a key is far shorter than the longest DER");
         let (label, der) = match self.passphrase {
@@ -152,26 +152,23 @@ impl<'a> Writer<'a> {
                     Format::OpenSsh | Format::Jwk | Format::Xml | Format::Dkim
                 ) =>
             {
-                Err(self.cannot_hold("DER"))
+                Err(self.cannot_hold(Unwritable::Der))
             }
             () if self.passphrase.is_some() && !holds_passphrase => {
-                Err(self.cannot_hold("a passphrase"))
+                Err(self.cannot_hold(Unwritable::Passphrase))
             }
             () if usage != Usage::Any && !holds_usage => {
-                Err(self.cannot_hold("the key's RSA-PSS restrictions"))
+                Err(self.cannot_hold(Unwritable::PssRestrictions))
             }
             () if private && matches!(format, Format::Spki | Format::Dkim) => {
-                Err(self.cannot_hold("a private key"))
+                Err(self.cannot_hold(Unwritable::PrivateKey))
             }
             () => Ok(()),
         }
     }
 
-    fn cannot_hold(&self, what: &'static str) -> Error {
-        Error::CannotHold {
-            format: self.format,
-            what,
-        }
+    fn cannot_hold(&self, what: Unwritable) -> Error {
+        what.error(self.format)
     }
 }
 
