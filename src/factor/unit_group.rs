@@ -1,7 +1,7 @@
 //! The group of units modulo n: its size, its exponent, and the order of one of its elements.
 //!
-//! Each of these is easy to compute from the prime factors of n, and the caller supplies those. By the Chinese
-//! remainder theorem, the group is the product of the groups modulo each prime power.
+//! Each of these is easy to compute from the prime factors of n, and the caller supplies those. By
+//! the Chinese remainder theorem, the group is the product of the groups modulo each prime power.
 
 use crate::modular::{Modulus, Reduction};
 use crate::num::BigUint;
@@ -21,7 +21,8 @@ impl PrimePower {
 
     /// Returns the greatest order that a unit modulo pᵉ has.
     fn greatest_order(&self) -> BigUint {
-        // The group is cyclic, except modulo 8, 16, 32 and so on, where it is two cycles of half its size.
+        // The group is cyclic, except modulo 8, 16, 32 and so on, where the greatest order is
+        // half its size.
         let is_cyclic = self.prime.is_odd() || self.exponent <= 2;
         if is_cyclic {
             self.unit_count()
@@ -36,7 +37,8 @@ pub(crate) fn totient(factors: &[PrimePower]) -> BigUint {
     factors.iter().map(PrimePower::unit_count).product()
 }
 
-/// Computes Carmichael's function λ(n), the greatest order of a unit modulo n, from the factors of n.
+/// Computes Carmichael's function λ(n), the greatest order of a unit modulo n, from the factors
+/// of n.
 pub(crate) fn carmichael(factors: &[PrimePower]) -> BigUint {
     let mut result = BigUint::one();
     for power in factors {
@@ -47,7 +49,8 @@ pub(crate) fn carmichael(factors: &[PrimePower]) -> BigUint {
 
 /// Computes the least k > 0 with aᵏ ≡ 1 (mod n), from the factors of n. `a` must be coprime to n.
 ///
-/// This also needs the factors of p − 1 for each prime p of n. `factorize` supplies them, and may give up.
+/// This also needs the factors of p − 1 for each prime p of n. `factorize` supplies them, and may
+/// give up.
 pub(crate) fn order<E>(
     a: &BigUint,
     factors: &[PrimePower],
@@ -76,8 +79,8 @@ fn order_modulo_power(
     let modulus = Modulus::new(&power.prime.pow(power.exponent), Reduction::Auto)
         .expect("a power is positive");
 
-    // The order divides the number of units. Take each prime out of that multiple, and then put it back as often
-    // as is needed to reach 1 again.
+    // The order divides the number of units. Take each prime out of that multiple, and then put it
+    // back as often as is needed to reach 1 again.
     let mut order = power.unit_count();
     for PrimePower { prime, exponent } in unit_count_factors {
         order /= prime.pow(*exponent);
@@ -100,9 +103,10 @@ mod tests {
     use super::*;
 
     fn by_trial_division(n: &BigUint) -> Result<Vec<PrimePower>, ()> {
-        let mut rest = u64::try_from(n).unwrap();
+        let n = u64::try_from(n).unwrap();
+        let mut rest = n;
         let mut factors = Vec::new();
-        for divisor in 2..=rest {
+        for divisor in 2..=n {
             let mut exponent = 0;
             while rest.is_multiple_of(divisor) {
                 rest /= divisor;
