@@ -1,4 +1,9 @@
-//! Floor 3: randomness, as limbs.
+//! Random bytes from the caller's source, and reproducible streams of random limbs.
+//!
+//! [`fill`] reads the caller's source directly. Longer jobs, such as a search for a prime, read it
+//! only once, for a [`Seed`], and expand that with ChaCha20 into numbered [`Stream`]s.
+//!
+//! Seeded outputs are the same in every release, and they depend on every detail of this file.
 
 use rand_core::{Rng, SeedableRng, TryCryptoRng};
 use zeroize::Zeroizing;
@@ -6,17 +11,19 @@ use zeroize::Zeroizing;
 use crate::kernel::classify;
 use crate::limbs::shift::truncate;
 
-/// The random source failed. Nothing was made from what it gave.
+/// The random source failed. Nothing was made from the bytes that it gave.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("the random source failed: {0}")]
 pub struct RandomError(String);
 
 impl RandomError {
+    /// Returns the error for a source that reports success but keeps giving the same bytes.
     pub(crate) fn stuck() -> Self {
         Self("it repeats itself".to_owned())
     }
 }
 
+/// Fills `bytes` from the caller's random source.
 pub(crate) fn fill<R: TryCryptoRng + ?Sized>(
     rng: &mut R,
     bytes: &mut [u8],
@@ -25,35 +32,38 @@ pub(crate) fn fill<R: TryCryptoRng + ?Sized>(
         .map_err(|error| RandomError(error.to_string()))
 }
 
-/// 32 bytes from the caller's source, from which any number of independent streams follow.
+/// A 32-byte key from which any number of independent random streams follow.
 ///
 /// Work that draws from numbered streams gives the same result in whatever order, and on however
-/// many threads, it is done. Seeded outputs depend on every detail of this file.
+/// many threads, it is done.
 pub(crate) struct Seed {
     key: Zeroizing<[u8; 32]>,
+    /// Whether the streams are secret, and so need a generator whose state is wiped.
     is_secret: bool,
 }
 
 impl Seed {
-    /// For keys, blinding, and whatever else a caller may keep secret.
+    /// Draws a seed for keys, blinding, and whatever else a caller may keep secret.
     pub(crate) fn draw<R: TryCryptoRng + ?Sized>(rng: &mut R) -> Result<Self, RandomError> {
         let mut seed = Self {
+            key: Zeroizing::default(),
             is_secret: true,
-            ..Self::public()
         };
         fill(rng, &mut *seed.key)?;
         Ok(seed)
     }
 
-    /// For choices that need only be unforeseen, as the bases on which a public number is tested.
-    pub(crate) fn draw_open<R: TryCryptoRng + ?Sized>(rng: &mut R) -> Result<Self, RandomError> {
-        Ok(Self {
-            is_secret: false,
-            ..Self::draw(rng)?
-        })
+    /// Draws a seed for choices that must be unpredictable but need not stay secret, such as the
+    /// bases on which a public number is tested.
+    pub(crate) fn draw_non_secret<R: TryCryptoRng + ?Sized>(
+        rng: &mut R,
+    ) -> Result<Self, RandomError> {
+        let mut seed = Self::draw(rng)?;
+        seed.is_secret = false;
+        Ok(seed)
     }
 
-    /// A seed that everyone knows, for work whose choices need only look random.
+    /// Returns the all-zero seed, for work whose choices need only look random.
     pub(crate) fn public() -> Self {
         Self {
             key: Zeroizing::default(),
@@ -61,35 +71,40 @@ impl Seed {
         }
     }
 
-    /// ChaCha20 with the seed as its key and `number` as its 64-bit nonce.
+    /// Starts the stream that is ChaCha20 with the seed as its key and `number` as its 64-bit
+    /// nonce.
     pub(crate) fn stream(&self, number: u64) -> Stream {
         if self.is_secret {
             let mut generator = chacha20::ChaCha20Rng::from_seed(*self.key);
             generator.set_stream(number);
-            return Stream::Secret(generator);
+            Stream::Secret(generator)
+        } else {
+            let mut generator = rand_chacha::ChaCha20Rng::from_seed(*self.key);
+            generator.set_stream(number);
+            Stream::NonSecret(generator)
         }
-        let mut generator = rand_chacha::ChaCha20Rng::from_seed(*self.key);
-        generator.set_stream(number);
-        Stream::Open(generator)
     }
 }
 
-/// Random bits that cannot run out or fail. Both generators give the same ones.
+/// A source of random bits that cannot run out or fail. Both variants give the same bits.
 pub(crate) enum Stream {
-    /// Its state is wiped on drop, which `rand_chacha` does not offer.
+    /// A generator whose state is wiped on drop, which `rand_chacha` does not offer.
     Secret(chacha20::ChaCha20Rng),
-    Open(rand_chacha::ChaCha20Rng),
+    /// A generator that is not wiped.
+    NonSecret(rand_chacha::ChaCha20Rng),
 }
 
 impl Stream {
-    /// Makes `limbs` a uniform number below 2^`bits`. Takes eight bytes for each limb.
+    /// Sets `limbs` to a uniform number below 2^`bits`. Each limb takes eight bytes of the stream,
+    /// however few of its bits are kept.
     pub(crate) fn fill(&mut self, limbs: &mut [u64], bits: u64) {
         match self {
             Self::Secret(generator) => {
                 limbs.fill_with(|| generator.next_u64());
+                // Marks the limbs as secret for the taint check.
                 classify(limbs);
             }
-            Self::Open(generator) => limbs.fill_with(|| generator.next_u64()),
+            Self::NonSecret(generator) => limbs.fill_with(|| generator.next_u64()),
         }
         truncate(limbs, bits);
     }
@@ -101,23 +116,20 @@ mod tests {
 
     #[test]
     fn both_generators_are_chacha20() {
-        // RFC 8439, A.1, vectors 1 and 5. The last byte of the nonce is the top one of a stream's number.
-        for (number, start) in [
+        // RFC 8439, A.1, vectors 1 and 5. The last byte of the nonce is the top byte of a stream's
+        // number.
+        for (number, expected) in [
             (0, "76b8e0ada0f13d90405d6ae55386bd28"),
             (2 << 56, "c2c64d378cd536374ae204b9ef933fcd"),
         ] {
             for is_secret in [false, true] {
+                let mut seed = Seed::public();
+                seed.is_secret = is_secret;
+
                 let mut limbs = [0; 2];
-                Seed {
-                    is_secret,
-                    ..Seed::public()
-                }
-                .stream(number)
-                .fill(&mut limbs, 128);
-                assert_eq!(
-                    hex::encode(limbs.map(u64::to_le_bytes).as_flattened()),
-                    start
-                );
+                seed.stream(number).fill(&mut limbs, 128);
+                let bytes = limbs.map(u64::to_le_bytes);
+                assert_eq!(hex::encode(bytes.as_flattened()), expected);
             }
         }
     }

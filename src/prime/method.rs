@@ -142,7 +142,7 @@ impl Test {
         let random = matches!(self.bases, Bases::Random(_))
             && !matches!(self.method, Method::Lucas | Method::Bpsw);
         let seed = if random {
-            Seed::draw_open(rng)?
+            Seed::draw_non_secret(rng)?
         } else {
             Seed::public()
         };

@@ -24,7 +24,7 @@ pub fn next_prime<R: TryCryptoRng + ?Sized>(
     n: &BigUint,
     rng: &mut R,
 ) -> Result<BigUint, RandomError> {
-    let prime = first_prime(n, |n| Some(n + 1), &Seed::draw_open(rng)?);
+    let prime = first_prime(n, |n| Some(n + 1), &Seed::draw_non_secret(rng)?);
     Ok(prime.expect("there is no greatest prime"))
 }
 
@@ -39,7 +39,7 @@ pub fn previous_prime<R: TryCryptoRng + ?Sized>(
     Ok(first_prime(
         n,
         |n| n.checked_sub(&BigUint::one()),
-        &Seed::draw_open(rng)?,
+        &Seed::draw_non_secret(rng)?,
     ))
 }
 
