@@ -7,6 +7,7 @@
 use std::collections::HashSet;
 
 use super::entry::{Entry, Role};
+use super::fingerprint;
 use super::key::Format;
 use super::listing::Listing;
 use crate::search::Origin;
@@ -67,7 +68,7 @@ impl Listing<'_> {
                 return false;
             }
             entry.location.members().next() == Some(kid)
-                || entry.certificate.is_none() && entry.has_fingerprint(kid)
+                || entry.certificate.is_none() && fingerprint::matches(entry.public_key(), kid)
         };
         among.iter().copied().filter(is_named).collect()
     }

@@ -5,7 +5,6 @@ use std::fmt;
 use super::certificate::{AlternativeName, Certificate};
 use super::cost::{Budget, Cost};
 use super::error::Error;
-use super::fingerprint::Fingerprints;
 use super::key::Format;
 use super::parts::{Parts, Rejected, StatedNumbers};
 use super::purpose::Purpose;
@@ -282,21 +281,6 @@ impl Entry {
         let mut seen = std::collections::HashSet::new();
         names.retain(|&name| seen.insert(name));
         names
-    }
-
-    pub(super) fn has_fingerprint(&self, wanted: &str) -> bool {
-        // As `openssl` prints a digest: in capitals, with colons.
-        let as_hex = wanted.replace(':', "").to_ascii_lowercase();
-        let is_one = |prints: Fingerprints| {
-            [&prints.ssh[..], &prints.ssh["SHA256:".len()..], &prints.jwk].contains(&wanted)
-                || prints.spki_sha256 == as_hex
-        };
-        wanted.len() >= 43
-            && self
-                .public
-                .as_ref()
-                .map(Fingerprints::of)
-                .is_some_and(is_one)
     }
 
     /// What makes two keys the same, whatever their restrictions.

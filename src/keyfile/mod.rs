@@ -46,6 +46,7 @@ mod cost;
 #[cfg(feature = "cli")]
 mod declared;
 pub(crate) mod distinguished_name;
+mod encryption;
 mod entry;
 mod error;
 mod fingerprint;
@@ -55,7 +56,6 @@ mod key;
 mod key_file;
 mod leftover;
 mod listing;
-mod lock;
 mod parse;
 mod parts;
 mod purpose;
@@ -69,7 +69,7 @@ pub(crate) mod stream;
 #[cfg(all(test, feature = "cli"))]
 pub(crate) mod tests;
 mod warning;
-pub(crate) mod write;
+mod writer;
 
 pub use entry::{Entry, EntryKind};
 pub use error::Error;
@@ -77,7 +77,7 @@ pub use fingerprint::Fingerprints;
 pub use key::{Format, Key};
 pub use key_file::KeyFile;
 pub use reader::Reader;
-pub use write::writer::Writer;
+pub use writer::Writer;
 
 #[cfg(feature = "cli")]
 pub(crate) use {
@@ -91,3 +91,16 @@ pub(crate) use {
     purpose::{Job, Objection, Purpose},
     warning::Warning,
 };
+
+/// The writers in `formats/` that other modules call without going through [`Writer`].
+#[cfg(feature = "cli")]
+pub(crate) mod write {
+    pub(crate) mod asn1 {
+        pub(crate) use crate::keyfile::formats::pkcs1::write_public as pkcs1_public;
+        pub(crate) use crate::keyfile::formats::pkcs8::write_public as spki;
+    }
+
+    pub(crate) mod pkcs12 {
+        pub(crate) use crate::keyfile::formats::pkcs12::{Archive, Profile};
+    }
+}

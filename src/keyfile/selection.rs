@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use super::entry::Role;
 use super::error::Error;
+use super::fingerprint;
 use super::key::Format;
 use super::listing::{Listing, Refusal};
 
@@ -82,7 +83,7 @@ impl Listing<'_> {
         }
         let has_other_name = |&i: &usize| {
             let entry = &self.entries[i];
-            entry.names().contains(&name) || entry.has_fingerprint(name)
+            entry.names().contains(&name) || fingerprint::matches(entry.public_key(), name)
         };
         among.iter().copied().filter(has_other_name).collect()
     }

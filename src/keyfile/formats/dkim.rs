@@ -2,6 +2,7 @@
 //!
 //! The key in a record's `p` tag is found by the general search. This file reads the rest, for a conversion.
 
+use base64ct::{Base64, Encoding};
 use zeroize::Zeroizing;
 
 /// Returns the tags of the record in `text` other than `v`, `k` and `p`, each as `name=value`. The record may be
@@ -57,6 +58,25 @@ fn record_in(text: &str) -> Zeroizing<String> {
 fn is_tag_name(name: &str) -> bool {
     name.starts_with(|c: char| c.is_ascii_alphabetic())
         && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+}
+
+/// DNS holds a string's length in one byte.
+const LONGEST_STRING: usize = 255;
+
+/// The RFC's text asks for PKCS #1. Its example, and every verifier, has SubjectPublicKeyInfo.
+pub(crate) fn write(spki: &[u8], other_tags: &[String]) -> Vec<u8> {
+    let key = format!("p={}", Base64::encode_string(spki));
+    let mut tags = vec!["v=DKIM1", "k=rsa"];
+    tags.extend(other_tags.iter().map(String::as_str));
+    tags.push(&key);
+
+    let record = tags.join("; ");
+    let strings: Vec<_> = record
+        .as_bytes()
+        .chunks(LONGEST_STRING)
+        .map(|string| [b"\"", string, b"\""].concat())
+        .collect();
+    [strings.join(&b' '), vec![b'\n']].concat()
 }
 
 #[cfg(test)]

@@ -7,12 +7,12 @@ use super::pkcs8;
 use crate::encoding::digits::{self, Bytes};
 use crate::encoding::pem::{Armour, Flaw};
 use crate::keyfile::cost::Cost;
+use crate::keyfile::encryption::cipher::Cipher;
+use crate::keyfile::encryption::hashing::MD5;
+use crate::keyfile::encryption::scheme::RARE_CIPHER;
 use crate::keyfile::entry::{Content, Entry, Lock, Role};
 use crate::keyfile::error::Error;
 use crate::keyfile::key::Format;
-use crate::keyfile::lock::cipher::Cipher;
-use crate::keyfile::lock::hashing::MD5;
-use crate::keyfile::lock::scheme::RARE_CIPHER;
 
 pub(crate) fn read(armour: &Armour) -> Option<Entry> {
     let header = armour.header("DEK-Info")?;

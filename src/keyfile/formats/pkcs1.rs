@@ -5,7 +5,12 @@ use crate::keyfile::entry::{Entry, Role};
 use crate::keyfile::error::Error;
 use crate::keyfile::key::Format;
 use crate::keyfile::parts::{self, Parts, Rejected};
+use crate::rsa::PrivateKey;
 use crate::rsa::PublicKey;
+use der::Encode;
+use der::asn1::UintRef;
+use pkcs1::{OtherPrimeInfo, RsaPrivateKeyRef, RsaPublicKeyRef};
+use zeroize::Zeroizing;
 
 const MALFORMED: Error = Error::Damaged("its RSA numbers are not valid DER");
 
@@ -85,4 +90,53 @@ pub(super) fn private(sequence: Element) -> Result<(PublicKey, Parts), Rejected>
         parts.coefficients.push(coefficient);
     }
     Ok((public, parts))
+}
+
+/// Encodes into memory of the exact size, so that growing leaves no copy behind.
+pub(super) fn encode(value: &impl Encode) -> der::Result<Zeroizing<Vec<u8>>> {
+    let mut der = Zeroizing::new(vec![0; value.encoded_len()?.try_into()?]);
+    value.encode_to_slice(&mut der)?;
+    Ok(der)
+}
+
+pub(crate) fn write_public(key: &PublicKey) -> der::Result<Zeroizing<Vec<u8>>> {
+    let (n, e) = (key.modulus().to_be_bytes(), key.exponent().to_be_bytes());
+    encode(&RsaPublicKeyRef {
+        modulus: UintRef::new(&n)?,
+        public_exponent: UintRef::new(&e)?,
+    })
+}
+
+/// For a key that has its primes.
+pub(crate) fn write_private(key: &PrivateKey) -> der::Result<Zeroizing<Vec<u8>>> {
+    let (n, e) = (
+        key.public_key().modulus().to_be_bytes(),
+        key.public_key().exponent().to_be_bytes(),
+    );
+    let (d, primes, exponents, coefficients) = (
+        key.private_exponent(),
+        key.primes(),
+        key.crt_exponents(),
+        key.crt_coefficients(),
+    );
+    let other = |i: usize| {
+        let (prime, exponent) = (UintRef::new(&primes[i])?, UintRef::new(&exponents[i])?);
+        Ok(OtherPrimeInfo {
+            prime,
+            exponent,
+            coefficient: UintRef::new(&coefficients[i - 1])?,
+        })
+    };
+    let others: Vec<_> = (2..primes.len()).map(other).collect::<der::Result<_>>()?;
+    encode(&RsaPrivateKeyRef {
+        modulus: UintRef::new(&n)?,
+        public_exponent: UintRef::new(&e)?,
+        private_exponent: UintRef::new(&d)?,
+        prime1: UintRef::new(&primes[0])?,
+        prime2: UintRef::new(&primes[1])?,
+        exponent1: UintRef::new(&exponents[0])?,
+        exponent2: UintRef::new(&exponents[1])?,
+        coefficient: UintRef::new(&coefficients[0])?,
+        other_prime_infos: Some(others).filter(|others| !others.is_empty()),
+    })
 }

@@ -4,12 +4,18 @@ use super::pkcs1;
 use crate::encoding::ber::{Element, tag};
 use crate::encoding::digits::Bytes;
 use crate::keyfile::algorithm;
+use crate::keyfile::encryption::passphrase::Passphrase;
+use crate::keyfile::encryption::scheme::{self, Sealed};
 use crate::keyfile::entry::{Content, Entry, Lock, Role};
 use crate::keyfile::error::Error;
 use crate::keyfile::key::Format;
-use crate::keyfile::lock::passphrase::Passphrase;
-use crate::keyfile::lock::scheme::{self, Sealed};
 use crate::keyfile::warning::Omission;
+use crate::rsa::{PrivateKey, PublicKey};
+use der::asn1::{BitStringRef, OctetStringRef};
+use der::referenced::OwnedToRef;
+use pkcs8::PrivateKeyInfoRef;
+use pkcs8::spki::SubjectPublicKeyInfoRef;
+use zeroize::Zeroizing;
 
 /// The entry that `read` makes, with what `identifier` says of the key.
 fn under(identifier: Element, format: Format, role: Role, read: impl FnOnce() -> Entry) -> Entry {
@@ -85,4 +91,26 @@ pub(super) fn decrypted(plain: Result<Bytes, Error>) -> Entry {
             .ok_or(ALTERED)
     });
     key.unwrap_or_else(|error| Entry::unusable(None, Role::Private, error))
+}
+
+pub(crate) fn write_public(key: &PublicKey) -> der::Result<Zeroizing<Vec<u8>>> {
+    let (algorithm, inner) = (
+        algorithm::identifier(key.usage())?,
+        pkcs1::write_public(key)?,
+    );
+    pkcs1::encode(&SubjectPublicKeyInfoRef {
+        algorithm: algorithm.owned_to_ref(),
+        subject_public_key: BitStringRef::from_bytes(&inner)?,
+    })
+}
+
+pub(crate) fn write_private(key: &PrivateKey) -> der::Result<Zeroizing<Vec<u8>>> {
+    let (algorithm, inner) = (
+        algorithm::identifier(key.public_key().usage())?,
+        pkcs1::write_private(key)?,
+    );
+    pkcs1::encode(&PrivateKeyInfoRef::new(
+        algorithm.owned_to_ref(),
+        OctetStringRef::new(&inner)?,
+    ))
 }

@@ -14,7 +14,9 @@ use crate::keyfile::error::Error;
 use crate::keyfile::key::Format;
 use crate::keyfile::parts::Rejected;
 use crate::keyfile::warning::{Omission, Warning};
+use crate::rsa::PublicKey;
 use crate::search::TextMatch;
+use base64ct::{Base64, Encoding};
 
 /// How the base64 of every key starts, since the length of its type is a small number.
 const START: &str = "AAAA";
@@ -313,6 +315,16 @@ pub(crate) fn read_rfc4716(armour: &Armour) -> Option<Entry> {
         entry.omitted.push(Omission::SshHeaders);
     }
     Some(entry)
+}
+
+/// The comment loses its control characters, which could start a line of their own.
+pub(crate) fn write_line(key: &PublicKey, comment: &str) -> String {
+    let line = format!(
+        "ssh-rsa {} {}",
+        Base64::encode_string(&key.ssh_wire()),
+        comment.replace(crate::encoding::text::is_control, " ")
+    );
+    format!("{}\n", line.trim_end())
 }
 
 #[cfg(all(test, feature = "cli"))]

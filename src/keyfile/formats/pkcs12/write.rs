@@ -7,18 +7,19 @@ use der::asn1::ObjectIdentifier;
 use rand_core::TryCryptoRng;
 use zeroize::Zeroizing;
 
-use super::{asn1, pbes2};
-use crate::encoding::ber::tag;
-use crate::encoding::der_writer;
-use crate::keyfile::error::Error;
-use crate::keyfile::formats::pkcs12::{
+use super::oids::{
     CERTIFICATE_BAG, DATA, ENCRYPTED_DATA, FRIENDLY_NAME, LOCAL_KEY_ID, SHROUDED_KEY_BAG,
     X509_CERTIFICATE,
 };
-use crate::keyfile::lock::derivation::{self, Material};
-use crate::keyfile::lock::hashing::{self, Hashing};
-use crate::keyfile::lock::passphrase::Passphrase;
-use crate::keyfile::lock::scheme::PKCS12_TRIPLE_DES;
+use crate::encoding::ber::tag;
+use crate::encoding::der_writer;
+use crate::keyfile::encryption::derivation::{self, Material};
+use crate::keyfile::encryption::hashing::{self, Hashing};
+use crate::keyfile::encryption::passphrase::Passphrase;
+use crate::keyfile::encryption::pbes2;
+use crate::keyfile::encryption::scheme::PKCS12_TRIPLE_DES;
+use crate::keyfile::error::Error;
+use crate::keyfile::formats::pkcs8;
 use crate::random;
 use crate::rsa::{Hash, PrivateKey};
 
@@ -85,7 +86,7 @@ impl Archive<'_> {
             .is_empty()
             .then(|| self.key.recover_primes_vartime())
             .transpose()?;
-        let plain = asn1::pkcs8(recovered.as_ref().unwrap_or(self.key))
+        let plain = pkcs8::write_private(recovered.as_ref().unwrap_or(self.key))
             .expect("a key is far shorter than the longest DER");
         let (scheme, data) = self.encrypt(&plain, rng)?;
         let bag = typed(

@@ -3,39 +3,30 @@
 //! The MAC is checked before anything is listed. Certificates are in safes that are encrypted whole, so
 //! those are opened to list them. A key is encrypted in a bag of its own, and stays so until it is chosen.
 
-use der::asn1::ObjectIdentifier;
-
-use super::{pkcs7, pkcs8};
-use crate::encoding::ber::{Element, oid, tag};
+use super::oids::{
+    CERTIFICATE_BAG, DATA, ENCRYPTED_DATA, FRIENDLY_NAME, KEY_BAG, LOCAL_KEY_ID, PBMAC1, SAFE_BAG,
+    SHROUDED_KEY_BAG, X509_CERTIFICATE,
+};
+use crate::encoding::ber::{Element, tag};
 use crate::encoding::digits::Bytes;
 use crate::keyfile::cost::Budget;
+use crate::keyfile::encryption::derivation::{Derivation, Material};
+use crate::keyfile::encryption::hashing::{self, Hashing};
+use crate::keyfile::encryption::passphrase::Passphrase;
+use crate::keyfile::encryption::scheme::Sealed;
 use crate::keyfile::entry::{Content, Entry, Lock, Role};
 use crate::keyfile::error::Error;
+use crate::keyfile::formats::{pkcs7, pkcs8};
 use crate::keyfile::key::Format;
-use crate::keyfile::lock::derivation::{Derivation, Material};
-use crate::keyfile::lock::hashing::{self, Hashing};
-use crate::keyfile::lock::passphrase::Passphrase;
-use crate::keyfile::lock::scheme::Sealed;
 use crate::keyfile::warning::{Omission, Warning};
 use crate::limbs::mask::Mask;
-
-pub(crate) const DATA: ObjectIdentifier = oid("1.2.840.113549.1.7.1");
-pub(crate) const ENCRYPTED_DATA: ObjectIdentifier = oid("1.2.840.113549.1.7.6");
-const KEY_BAG: ObjectIdentifier = oid("1.2.840.113549.1.12.10.1.1");
-pub(crate) const SHROUDED_KEY_BAG: ObjectIdentifier = oid("1.2.840.113549.1.12.10.1.2");
-pub(crate) const CERTIFICATE_BAG: ObjectIdentifier = oid("1.2.840.113549.1.12.10.1.3");
-const SAFE_BAG: ObjectIdentifier = oid("1.2.840.113549.1.12.10.1.6");
-pub(crate) const X509_CERTIFICATE: ObjectIdentifier = oid("1.2.840.113549.1.9.22.1");
-pub(crate) const FRIENDLY_NAME: ObjectIdentifier = oid("1.2.840.113549.1.9.20");
-pub(crate) const LOCAL_KEY_ID: ObjectIdentifier = oid("1.2.840.113549.1.9.21");
-const PBMAC1: ObjectIdentifier = oid("1.2.840.113549.1.5.14");
 
 /// The most levels of bags within bags.
 const MAX_NESTING: usize = 16;
 
 const MALFORMED: Error = Error::Damaged("its PKCS#12 structure is not valid");
 
-pub(super) fn read(archive: Element) -> Option<Entry> {
+pub(crate) fn read(archive: Element) -> Option<Entry> {
     let [version, safes] = archive.fields()?;
     safes.algorithm().filter(|_| version.count() == Some(3))?;
     let copy = Bytes::new(archive.whole.to_vec());

@@ -5,13 +5,14 @@ use std::fmt;
 use rand_core::TryCryptoRng;
 use zeroize::Zeroizing;
 
-use super::{asn1, dkim, jwk, pbes2, ssh, xml};
+use super::cause::Unwritable;
+use super::encryption::pbes2;
+use super::error::Error;
+use super::formats::{dkim, jwk, openssh, pkcs1, pkcs8, ssh_text, xml};
+use super::jwk_member::Member;
+use super::key::{Format, Key};
+use super::purpose::restriction_name;
 use crate::encoding::pem;
-use crate::keyfile::cause::Unwritable;
-use crate::keyfile::error::Error;
-use crate::keyfile::jwk_member::Member;
-use crate::keyfile::key::{Format, Key};
-use crate::keyfile::purpose::restriction_name;
 use crate::rsa::Usage;
 
 /// Writes a key as the content of a file. What a format cannot hold is an error, never dropped; only a
@@ -101,25 +102,25 @@ impl<'a> Writer<'a> {
         let (label, der) = match (self.format, key) {
             (Format::Jwk, _) => return Ok(jwk::write(key, self.name, self.jwk_members)),
             (Format::OpenSsh, Key::Public(key)) => {
-                return Ok(ssh::write_public(key, comment).into_bytes().into());
+                return Ok(ssh_text::write_line(key, comment).into_bytes().into());
             }
             (Format::OpenSsh, Key::Private(key)) if key.primes().len() > 2 => {
                 return Err(self.cannot_hold(Unwritable::MultiPrime));
             }
             (Format::OpenSsh, Key::Private(key)) => {
-                return ssh::write_private(key, comment, self.passphrase, rng);
+                return openssh::write(key, comment, self.passphrase, rng);
             }
             (Format::Xml, _) => {
                 return xml::write(key).ok_or(self.cannot_hold(Unwritable::MultiPrimeOrUnbalanced));
             }
             (Format::Dkim, Key::Public(key)) => {
-                let spki = asn1::spki(key).expect("every public key has an SPKI");
+                let spki = pkcs8::write_public(key).expect("every public key has an SPKI");
                 return Ok(dkim::write(&spki, self.dkim_tags).into());
             }
-            (Format::Pkcs8, Key::Private(key)) => ("PRIVATE KEY", asn1::pkcs8(key)),
-            (Format::Pkcs1, Key::Private(key)) => ("RSA PRIVATE KEY", asn1::pkcs1_private(key)),
-            (Format::Spki, Key::Public(key)) => ("PUBLIC KEY", asn1::spki(key)),
-            (Format::Pkcs1, Key::Public(key)) => ("RSA PUBLIC KEY", asn1::pkcs1_public(key)),
+            (Format::Pkcs8, Key::Private(key)) => ("PRIVATE KEY", pkcs8::write_private(key)),
+            (Format::Pkcs1, Key::Private(key)) => ("RSA PRIVATE KEY", pkcs1::write_private(key)),
+            (Format::Spki, Key::Public(key)) => ("PUBLIC KEY", pkcs8::write_public(key)),
+            (Format::Pkcs1, Key::Public(key)) => ("RSA PUBLIC KEY", pkcs1::write_public(key)),
             (_, Key::Private(_)) => return Err(self.cannot_hold(Unwritable::PrivateKey)),
             (_, Key::Public(_)) => return Err(self.cannot_hold(Unwritable::PublicKey)),
         };

@@ -7,4 +7,5 @@ pub(super) mod cipher;
 pub(super) mod derivation;
 pub(super) mod hashing;
 pub(super) mod passphrase;
+pub(super) mod pbes2;
 pub(super) mod scheme;

@@ -13,7 +13,7 @@ use crate::random;
 const ITERATIONS: u32 = 600_000;
 
 /// `EncryptedPrivateKeyInfo`.
-pub(super) fn protect<R: TryCryptoRng + ?Sized>(
+pub(crate) fn protect<R: TryCryptoRng + ?Sized>(
     der: &[u8],
     passphrase: &[u8],
     rng: &mut R,
@@ -23,7 +23,7 @@ pub(super) fn protect<R: TryCryptoRng + ?Sized>(
 }
 
 /// The `AlgorithmIdentifier`, and the ciphertext.
-pub(super) fn encrypt<R: TryCryptoRng + ?Sized>(
+pub(crate) fn encrypt<R: TryCryptoRng + ?Sized>(
     plain: &[u8],
     passphrase: &[u8],
     iterations: u32,
