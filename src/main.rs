@@ -1,4 +1,6 @@
-//! The `totient` program. Its code is the library's `cli` module, so that both can share private parts.
+//! The `totient` program.
+//!
+//! Its code is in the library's `cli` module, where it can use the library's private items.
 
 #[global_allocator]
 static ALLOCATOR: totient::cli::Allocator = totient::cli::ALLOCATOR;

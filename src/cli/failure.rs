@@ -1,12 +1,15 @@
-//! How a command ends.
+//! The exit codes, and the error with which a command ends.
 
 use std::fmt::Display;
 use std::io;
 
-/// The exit code.
+use crate::random::RandomError;
+use crate::{calc, rsa};
+
+/// The exit code. The order is from best to worst, so `max` gives the answer for several inputs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Answer {
-    /// Yes, or done.
+    /// The answer is yes, or the work is done.
     Yes = 0,
     /// The question was understood, and the answer is no.
     No = 1,
@@ -15,28 +18,34 @@ pub enum Answer {
 }
 
 impl From<bool> for Answer {
-    fn from(yes: bool) -> Self {
-        if yes { Self::Yes } else { Self::No }
+    fn from(is_yes: bool) -> Self {
+        if is_yes { Self::Yes } else { Self::No }
     }
 }
 
+/// The result of a command, or of one of its steps.
+// RENAME: CliResult
 pub type Outcome<T = Answer> = Result<T, Failure>;
 
-/// An end with something to say: what went wrong, then what to do next.
+/// An error as the user sees it: what went wrong, what to do next, and the exit code.
 #[derive(Clone, Debug)]
+// RENAME: CliError
 pub struct Failure {
+    /// The exit code.
     pub answer: Answer,
-    /// `None` to end quietly.
+    /// What went wrong. It is `None` only for [`Self::closed_pipe`].
     pub message: Option<String>,
-    /// A line of the input, and a line that points into it.
+    /// A line of the input, and below it a line that points at the mistake.
     pub excerpt: Option<Box<[String; 2]>>,
+    /// The steps that the user could take next.
     pub hints: Vec<String>,
-    /// A message that repeats nothing of the input, for a command that goes on after this failure. See
-    /// [`report`](super::io::terminal::report).
+    /// Another form of the message that quotes nothing from the input, for a command that goes on
+    /// after this error. [`report`](super::io::terminal::report) says when it is used.
     pub without_quotes: Option<Box<str>>,
 }
 
 impl Failure {
+    /// Makes an error with exit code 2: there is no answer.
     pub fn new(message: impl Display) -> Self {
         Self {
             answer: Answer::Unknown,
@@ -47,7 +56,7 @@ impl Failure {
         }
     }
 
-    /// The answer is no, and this is why.
+    /// Makes an error with exit code 1: the answer is no, and `message` says why.
     pub fn no(message: impl Display) -> Self {
         Self {
             answer: Answer::No,
@@ -55,37 +64,8 @@ impl Failure {
         }
     }
 
-    pub fn hint(mut self, hint: impl Display) -> Self {
-        self.hints.push(hint.to_string());
-        self
-    }
-
-    pub fn hints(self, hints: impl IntoIterator<Item: Display>) -> Self {
-        hints.into_iter().fold(self, Self::hint)
-    }
-
-    pub fn without_quotes(self, message: impl Display) -> Self {
-        Self {
-            without_quotes: Some(message.to_string().into()),
-            ..self
-        }
-    }
-
-    /// Names the file, line or argument that the message is about.
-    pub fn at(self, place: impl Display) -> Self {
-        let with_place = |message: &str| format!("{place}: {message}");
-        Self {
-            message: self.message.as_deref().map(with_place),
-            without_quotes: self
-                .without_quotes
-                .as_deref()
-                .map(with_place)
-                .map(Box::from),
-            ..self
-        }
-    }
-
-    /// The reader of standard output has gone, as `head` does, and nothing else is owed. That is no error.
+    /// Ends the command quietly and with exit code 0, because the program that was reading its
+    /// output has ended, as `head` does.
     pub fn closed_pipe() -> Self {
         Self {
             answer: Answer::Yes,
@@ -94,62 +74,93 @@ impl Failure {
         }
     }
 
+    /// Makes the error "cannot `verb` `name`", with the system's reason and a hint that suits it.
+    pub fn io(verb: &str, name: impl Display, error: &io::Error) -> Self {
+        // The standard library appends the error's number, which tells the user nothing.
+        let text = error.to_string();
+        let reason = text.split(" (os error").next().unwrap_or(&text);
+        Self::new(format!("cannot {verb} {name}: {reason}")).hint(hint_for_io(error.kind()))
+    }
+
+    /// Adds a hint.
+    pub fn hint(mut self, hint: impl Display) -> Self {
+        self.hints.push(hint.to_string());
+        self
+    }
+
+    /// Adds several hints, or an optional one.
+    pub fn hints(mut self, hints: impl IntoIterator<Item: Display>) -> Self {
+        for hint in hints {
+            self.hints.push(hint.to_string());
+        }
+        self
+    }
+
+    /// Sets the form of the message that quotes nothing from the input.
+    pub fn without_quotes(mut self, message: impl Display) -> Self {
+        self.without_quotes = Some(message.to_string().into());
+        self
+    }
+
+    /// Starts the message with the file, line or argument that it is about.
+    pub fn at(mut self, location: impl Display) -> Self {
+        if let Some(message) = &mut self.message {
+            *message = format!("{location}: {message}");
+        }
+        if let Some(message) = &mut self.without_quotes {
+            *message = format!("{location}: {message}").into();
+        }
+        self
+    }
+
+    /// Whether this is [`Self::closed_pipe`].
     pub fn is_closed_pipe(&self) -> bool {
         self.message.is_none()
     }
+}
 
-    /// Failure to `verb` the file called `name`.
-    pub fn io(verb: &str, name: impl Display, error: &io::Error) -> Self {
-        use io::ErrorKind::*;
-        let hint = match error.kind() {
-            BrokenPipe => "the program that was reading it has ended, so the output is not whole",
-            NotFound => "check the spelling of the path, and that its folder exists",
-            IsADirectory => "name a file, not a folder",
-            PermissionDenied | ReadOnlyFilesystem => {
-                "check the permissions of the file and of its folder"
-            }
-            StorageFull | QuotaExceeded | FileTooLarge => {
-                "free some space, or write to another disk"
-            }
-            ResourceBusy => {
-                "a file that is mounted by itself cannot be replaced; write to it with >"
-            }
-            _ => "check the path and the device that it is on",
-        };
-        let text = error.to_string();
-        Self::new(format!(
-            "cannot {verb} {name}: {}",
-            text.split(" (os error").next().unwrap_or(&text)
-        ))
-        .hint(hint)
+fn hint_for_io(kind: io::ErrorKind) -> &'static str {
+    use io::ErrorKind::*;
+    match kind {
+        BrokenPipe => "the program that was reading it has ended, so the output is not whole",
+        NotFound => "check the spelling of the path, and that its folder exists",
+        IsADirectory => "name a file, not a folder",
+        PermissionDenied | ReadOnlyFilesystem => {
+            "check the permissions of the file and of its folder"
+        }
+        StorageFull | QuotaExceeded | FileTooLarge => "free some space, or write to another disk",
+        ResourceBusy => "a file that is mounted by itself cannot be replaced; write to it with >",
+        _ => "check the path and the device that it is on",
     }
 }
 
-impl From<crate::calc::Error> for Failure {
-    fn from(error: crate::calc::Error) -> Self {
-        if error.is_no {
+impl From<calc::Error> for Failure {
+    fn from(error: calc::Error) -> Self {
+        let failure = if error.is_no {
             Self::no(error.message)
         } else {
             Self::new(error.message)
-        }
-        .hints(error.hints)
+        };
+        failure.hints(error.hints)
     }
 }
 
-impl From<crate::random::RandomError> for Failure {
-    fn from(error: crate::random::RandomError) -> Self {
-        crate::calc::Error::from(error).into()
+impl From<RandomError> for Failure {
+    fn from(error: RandomError) -> Self {
+        // The calculator has the wording for this error.
+        calc::Error::from(error).into()
     }
 }
 
-impl From<crate::rsa::Error> for Failure {
-    fn from(error: crate::rsa::Error) -> Self {
-        use crate::rsa::Error::*;
+impl From<rsa::Error> for Failure {
+    fn from(error: rsa::Error) -> Self {
         let hint = match error {
-            Random(error) => return error.into(),
-            Restricted => "`totient inspect KEY` shows what the key allows",
-            KeyTooSmall => "choose a larger key, or a shorter hash or salt",
-            Fault => "test the key with `totient check KEY`; if it is sound, distrust this machine",
+            rsa::Error::Random(error) => return error.into(),
+            rsa::Error::Restricted => "`totient inspect KEY` shows what the key allows",
+            rsa::Error::KeyTooSmall => "choose a larger key, or a shorter hash or salt",
+            rsa::Error::Fault => {
+                "test the key with `totient check KEY`; if it is sound, distrust this machine"
+            }
             _ => "get a fresh copy of the key, or make a new one with `totient keygen`",
         };
         Self::new(error).hint(hint)

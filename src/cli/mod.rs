@@ -1,4 +1,18 @@
-//! Floor 9: arguments, files, the terminal and exit codes.
+//! The command-line program: arguments, files, the terminal and exit codes.
+//!
+//! The modules below this one decide what is valid and do the work. This one turns flags into calls
+//! of those modules, and turns their results and errors into text. It is the only module that names
+//! a flag.
+//!
+//! | part | job |
+//! | --- | --- |
+//! | `usage` | Parses the command line, and prints help and usage errors. |
+//! | `habits` | Gives hints for the commands and flags of OpenSSL and age. |
+//! | `commands` | Has a module for each subcommand, with its flags and its `run` method. |
+//! | `args` | Has the groups of flags that several commands share, such as those for reading a key. |
+//! | `numbers` | Reads numbers from arguments and from standard input. |
+//! | `io` | Reads inputs, writes outputs and prints messages. |
+//! | `failure` | Defines the exit codes, and the error that a command returns. |
 
 pub(crate) mod args;
 mod commands;
@@ -9,69 +23,81 @@ pub(crate) mod numbers;
 mod usage;
 
 use std::process::ExitCode;
-use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use failure::{Answer, Failure, Outcome};
 
 pub use crate::sys::allocator::Allocator;
 
-/// For `main.rs` to install.
-pub const ALLOCATOR: Allocator = Allocator::new(out_of_memory);
+/// The program's global allocator, for `main.rs` to install.
+pub const ALLOCATOR: Allocator = Allocator::new(exit_out_of_memory);
 
-/// The program. This is for `main.rs` alone, and no part of the API.
+/// Runs the program. This is for `main.rs` alone, and is no part of the API.
 pub fn run() -> ExitCode {
-    let answer = execute().unwrap_or_else(|failure| {
-        io::terminal::report(&failure);
-        failure.answer
-    });
+    let answer = match execute() {
+        Ok(answer) => answer,
+        Err(failure) => {
+            io::terminal::report(&failure);
+            failure.answer
+        }
+    };
     ExitCode::from(answer as u8)
 }
 
 fn execute() -> Outcome {
     forbid_core_dumps();
-    // A file that passes `ulimit -f` is then a failed write like any other.
+
+    // With this signal ignored, a write beyond `ulimit -f` fails like any other write.
     #[cfg(unix)]
     crate::sys::process::react(
         rustix::process::Signal::XFSZ,
         crate::sys::process::Reaction::Ignore,
     );
+
     let Some(invocation) = usage::parse()? else {
+        // Help or the version has been printed.
         return Ok(Answer::Yes);
     };
+
+    // Refuse a misspelt `TOTIENT_KERNEL`.
     crate::kernel::kernel_name()
         .map_err(|error| Failure::new(error).hint("unset it to get the fastest kernel"))?;
     invocation.run()
 }
 
-/// Ends as any other failure does, but without asking for memory.
-fn out_of_memory() -> ! {
-    static ENDING: AtomicBool = AtomicBool::new(false);
-    // The first thread to come here speaks for all.
-    while ENDING.swap(true, SeqCst) {
+/// Ends the program as any other error would, but without allocating.
+extern "C" fn exit_out_of_memory() -> ! {
+    // Several threads may run out of memory at once. The first reports it, and the others wait.
+    static IS_EXITING: AtomicBool = AtomicBool::new(false);
+    while IS_EXITING.swap(true, Ordering::SeqCst) {
         std::thread::sleep(Duration::MAX);
     }
-    io::leftovers::remove_all();
+
+    io::temporary::remove_all();
     let message =
         "error: out of memory\nhint: ask for less, or raise the limit that `ulimit -v` shows\n";
     let _ = io::system::write_all(std::io::stderr(), message.as_bytes());
     std::process::exit(Answer::Unknown as i32)
 }
 
-/// A crash must not write keys to disk. This comes before anything is read.
+/// Makes sure that a crash cannot write a key to disk. This must run before anything is read.
 fn forbid_core_dumps() {
-    // Lowering a limit cannot fail. Linux ignores it where dumps go to a program, hence the flag.
     #[cfg(unix)]
     {
         use rustix::process::{Resource, Rlimit, setrlimit};
-        let _ = setrlimit(
-            Resource::Core,
-            Rlimit {
-                current: Some(0),
-                maximum: Some(0),
-            },
-        );
+        let zero = Rlimit {
+            current: Some(0),
+            maximum: Some(0),
+        };
+        // Lowering a limit cannot fail.
+        let _ = setrlimit(Resource::Core, zero);
     }
+
+    // Linux ignores that limit if it is set up to pipe core dumps to a program.
     #[cfg(target_os = "linux")]
-    let _ = rustix::process::set_dumpable_behavior(rustix::process::DumpableBehavior::NotDumpable);
+    {
+        use rustix::process::{DumpableBehavior, set_dumpable_behavior};
+        let _ = set_dumpable_behavior(DumpableBehavior::NotDumpable);
+    }
 }

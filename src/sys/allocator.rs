@@ -1,30 +1,39 @@
-//! An allocator with which a program can choose how to end when memory runs out.
+//! A global allocator that lets the program choose how it ends when memory runs out.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 
-/// The system's allocator. Where that has nothing to give, Rust would abort; this calls a function.
+/// Forwards to the system's allocator. If that has no memory left, Rust would abort the process;
+/// this calls a function of the program's instead.
 ///
-/// The library never installs it: a program's allocator is that program's to choose.
+/// The library never installs it, because each program chooses its own allocator.
 #[derive(Debug)]
-pub struct Allocator(fn() -> !);
+pub struct Allocator {
+    on_out_of_memory: extern "C" fn() -> !,
+}
 
 impl Allocator {
-    /// `exhausted` must neither allocate nor unwind.
-    pub(crate) const fn new(exhausted: fn() -> !) -> Self {
-        Self(exhausted)
+    /// `on_out_of_memory` should not allocate, since it would then be called again. An allocator
+    /// must never unwind, and `extern "C"` makes sure that the function does not.
+    pub(crate) const fn new(on_out_of_memory: extern "C" fn() -> !) -> Self {
+        Self { on_out_of_memory }
     }
 
+    /// Returns `block`, unless the allocation has failed.
     #[inline]
     fn checked(&self, block: *mut u8) -> *mut u8 {
-        if block.is_null() { self.0() } else { block }
+        if block.is_null() {
+            (self.on_out_of_memory)();
+        }
+        block
     }
 }
 
-// SAFETY: each call goes to `System` as it came, and its result comes back as it is or not at all.
+// SAFETY: each call is passed to `System` unchanged. Its result is returned unchanged, or else the
+// call neither returns nor unwinds.
 unsafe impl GlobalAlloc for Allocator {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        // SAFETY: the caller's promises are those that `System` asks for.
+        // SAFETY: `System` asks for the same guarantees that the caller has given.
         self.checked(unsafe { System.alloc(layout) })
     }
 

@@ -1,4 +1,6 @@
-//! What `sign --each` and `verify --each` share.
+//! The code that `sign --each` and `verify --each` share.
+//!
+//! Both take a list of files, and keep the signature of `FILE` in `FILE.sig`.
 
 use std::collections::HashSet;
 use std::num::NonZeroUsize;
@@ -7,44 +9,53 @@ use std::path::{Path, PathBuf};
 use crate::cli::failure::{Failure, Outcome};
 use crate::cli::io::input::{self, Input};
 use crate::cli::io::progress::{Measure, Progress};
-use crate::cli::io::{place, wildcards};
+use crate::cli::io::{destination, wildcards};
 use crate::parallel;
 
+/// Returns the path of the signature of the file at `path`.
 pub fn signature_path(path: &Path) -> PathBuf {
     let mut name = path.as_os_str().to_owned();
     name.push(".sig");
     name.into()
 }
 
-/// The files that `arguments` name, less each that is the signature of another, since `*` names both.
+/// Lists the files that `arguments` name, without those that are the signature of another file in
+/// the list. A shell's `*` matches both a file and its signature.
 pub fn files(arguments: &[PathBuf]) -> Vec<PathBuf> {
-    let paths = wildcards::expand(arguments);
-    // A file is known by its folder and its name. A link to a signature is a file in its own right.
-    let entry = |path: &Path| place::entry(path).unwrap_or_else(|_| path.to_owned());
-    let could_be_signature =
-        |path: &Path| path.extension().is_some_and(|extension| extension == "sig");
-    if !paths.iter().any(|path| could_be_signature(path)) {
+    let mut paths = wildcards::expand(arguments);
+    if !paths.iter().any(|path| has_signature_extension(path)) {
         return paths;
     }
-    let signatures: HashSet<_> = paths
+
+    let signatures: HashSet<PathBuf> = paths
         .iter()
-        .map(|path| entry(&signature_path(path)))
+        .map(|path| comparable(&signature_path(path)))
         .collect();
+    paths.retain(|path| !signatures.contains(&comparable(path)));
     paths
-        .iter()
-        .filter(|path| !signatures.contains(&entry(path)))
-        .cloned()
-        .collect()
 }
 
+fn has_signature_extension(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension == "sig")
+}
+
+/// Spells `path` so that `a.sig` and `./a.sig` compare equal. A link to a signature is not
+/// followed, so it counts as a file in its own right.
+fn comparable(path: &Path) -> PathBuf {
+    destination::canonical_entry(path).unwrap_or_else(|_| path.to_owned())
+}
+
+/// Opens one of the files. Standard input is refused, because it has no name to put `.sig` after.
 pub fn open(path: &Path) -> Outcome<Input> {
-    let unnamed = || {
-        Failure::new("--each cannot take standard input").hint("name files, or leave out --each")
-    };
-    Input::open(Some(input::named(Some(path)).ok_or_else(unnamed)?))
+    if input::named(Some(path)).is_none() {
+        return Err(Failure::new("--each cannot take standard input")
+            .hint("name files, or leave out --each"));
+    }
+    Input::open(Some(path))
 }
 
-/// `work` on each path, in their order, across threads and with a count of those done.
+/// Calls `work` on each path, across threads and under a progress bar labelled `activity`. The
+/// results are in the order of the paths.
 pub fn map<T: Send>(
     activity: &'static str,
     paths: &[PathBuf],

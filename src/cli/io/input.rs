@@ -1,111 +1,90 @@
-//! Reading a file or standard input.
+//! Reads a file or standard input.
+//!
+//! Every input of every command is opened through [`Input::open`], which records the file. That is
+//! how [`output`](super::output) can refuse to overwrite any file that the command reads.
 
 use std::collections::HashMap;
 use std::fs::File;
 use std::io::{self, IsTerminal, Read, Seek};
 use std::path::Path;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 
 use zeroize::Zeroizing;
 
 use super::progress::{Measure, Progress};
-use super::system::{self, Identity};
+use super::system::{self, FileIdentity};
 use super::terminal;
 use crate::cli::failure::{Failure, Outcome};
 use crate::read_buffer::ReadBuffer;
 use crate::rsa::{Hash, Hasher};
 
-/// The most that is read of a key, a signature or anything else that is held whole.
+/// The size limit for a key, a signature or any other input that is held in memory whole: 4 MiB.
 pub const SMALL_FILE_LIMIT: usize = 4 << 20;
 
-/// The files that this command reads, by name. Keeping them here, where every input passes, is what
-/// lets every output be checked against all of them.
-fn known() -> MutexGuard<'static, HashMap<Identity, String>> {
-    static KNOWN: LazyLock<Mutex<HashMap<Identity, String>>> = LazyLock::new(Mutex::default);
-    KNOWN.lock().unwrap_or_else(PoisonError::into_inner)
+/// Locks the table of the regular files that this command has opened, each with its name.
+fn opened_files() -> MutexGuard<'static, HashMap<FileIdentity, String>> {
+    static OPENED: LazyLock<Mutex<HashMap<FileIdentity, String>>> = LazyLock::new(Mutex::default);
+    OPENED.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// The name under which this command reads the file, if it does.
-pub(super) fn name_of(identity: &Identity) -> Option<String> {
-    known().get(identity).cloned()
+/// Returns the name under which this command has opened the file as an input, if it has.
+pub(super) fn name_of(identity: &FileIdentity) -> Option<String> {
+    opened_files().get(identity).cloned()
 }
 
-/// The path, unless it is left out or `-`.
+/// Returns the path of a file argument, or `None` if the argument means a standard stream, because
+/// it is left out or is `-`.
 pub fn named(path: Option<&Path>) -> Option<&Path> {
     path.filter(|path| path.as_os_str() != "-")
 }
 
-/// Explains a failure to open `path`, which may be no path but the key, message or signature itself.
-fn unopened(path: &Path, error: &io::Error) -> Failure {
-    let failure = Failure::io("read", terminal::path_name(path), error);
-    let is_absent = matches!(
-        error.kind(),
-        io::ErrorKind::NotFound | io::ErrorKind::InvalidFilename
-    );
-    if !is_absent {
-        return failure;
-    }
-
-    let failure = match std::env::args_os().position(|argument| argument == path) {
-        Some(position) => failure.without_quotes(format!(
-            "cannot read argument {position}: there is no such file"
-        )),
-        None => failure,
-    };
-    let text = path.to_string_lossy();
-    if text.starts_with("pkcs11:") {
-        return failure.hint("totient reads keys from files, and loads no PKCS#11 module");
-    }
-    let may_be_content =
-        text.contains(' ') || !text.contains('.') && (!text.contains('/') || text.len() > 80);
-    if may_be_content {
-        return failure.hint(
-            "if this is the text itself, put `printf %s 'TEXT' |` before the command, and - in its place",
-        );
-    }
-    failure
-}
-
+/// An open input.
 pub struct Input {
     file: File,
+    /// What messages call the input.
     pub name: String,
-    /// The length, if this is a regular file.
+    /// The length in bytes, if the input is a regular file.
     len: Option<u64>,
     progress: Progress,
 }
 
 impl Input {
+    /// Opens the file at `path`, or standard input if the path is `None` or `-`.
     pub fn open(path: Option<&Path>) -> Outcome<Self> {
-        static STDIN_TAKEN: AtomicBool = AtomicBool::new(false);
-        // Without /proc, that name leads nowhere.
-        let path = named(path).filter(|&path| path != "/dev/stdin" || path.exists());
-        if path.is_none_or(|path| path == "/dev/stdin") && STDIN_TAKEN.swap(true, Relaxed) {
-            return Err(Failure::new("standard input is needed for two things")
-                .hint("name a file for one of them"));
-        }
-        let name = path.map_or("standard input".to_owned(), terminal::path_name);
-        let failed = |error| Failure::io("read", &name, &error);
-        let file = match path {
-            Some(path) => File::open(path).map_err(|error| unopened(path, &error))?,
-            None => system::unbuffered(io::stdin()).map_err(failed)?,
+        let path = match named(path) {
+            // `/dev/stdin` is a link into `/proc`, which is not always mounted.
+            Some(path) if path == "/dev/stdin" && !path.exists() => None,
+            path => path,
         };
-        let metadata = file.metadata().ok();
-        if metadata.as_ref().is_some_and(|metadata| metadata.is_dir()) {
-            return Err(failed(io::ErrorKind::IsADirectory.into()));
+        if path.is_none_or(|path| path == "/dev/stdin") {
+            claim_standard_input()?;
         }
-        if let Some(identity) = metadata
-            .as_ref()
-            .and_then(|metadata| Identity::of(metadata, path))
-        {
-            known().insert(identity, name.clone());
+
+        let name = path.map_or("standard input".to_owned(), terminal::path_name);
+        let file = match path {
+            Some(path) => File::open(path).map_err(|error| explain_failed_open(path, &error))?,
+            None => system::unbuffered(io::stdin())
+                .map_err(|error| Failure::io("read", &name, &error))?,
+        };
+
+        let mut len = None;
+        if let Ok(metadata) = file.metadata() {
+            if metadata.is_dir() {
+                let error = io::ErrorKind::IsADirectory.into();
+                return Err(Failure::io("read", &name, &error));
+            }
+            if metadata.is_file() {
+                len = Some(metadata.len());
+            }
+            if let Some(identity) = FileIdentity::of(&metadata, path) {
+                opened_files().insert(identity, name.clone());
+            }
         }
+
         if file.is_terminal() {
             terminal::note("reading from the terminal; end with Ctrl-D");
         }
-        let len = metadata
-            .filter(|metadata| metadata.is_file())
-            .map(|metadata| metadata.len());
         Ok(Self {
             file,
             name,
@@ -122,34 +101,46 @@ impl Input {
         self
     }
 
+    /// Describes an error from reading this input.
+    // RENAME: read_error
     pub fn failure(&self, error: &io::Error) -> Failure {
         Failure::io("read", &self.name, error)
     }
 
-    /// Whatever has arrived, up to the size of `buffer`; nothing only at the end.
+    /// Reads the bytes that have arrived, as many as fit in `buffer`, and returns their count. The
+    /// count is 0 only at the end of the input.
     pub fn read_some(&mut self, buffer: &mut [u8]) -> Outcome<usize> {
         self.read(buffer).map_err(|error| self.failure(&error))
     }
 
-    /// The next `limit` bytes, or all if there are fewer. No copy is left in freed memory.
+    /// Reads the next `limit` bytes, or all that are left if there are fewer.
     pub fn read_up_to(&mut self, limit: usize) -> Outcome<Zeroizing<Vec<u8>>> {
-        let (mut bytes, mut filled) = (Zeroizing::new(vec![0; limit.min(8192)]), 0);
+        const FIRST_BUFFER_LEN: usize = 8192;
+
+        let mut bytes = Zeroizing::new(vec![0; limit.min(FIRST_BUFFER_LEN)]);
+        let mut filled = 0;
         while filled < limit {
             if filled == bytes.len() {
-                let mut larger = Zeroizing::new(vec![0; limit.min(filled.saturating_mul(4))]);
+                // The buffer is grown by hand, because the bytes may be a key, and `Vec` would
+                // free its old block without wiping it.
+                let larger_len = limit.min(filled.saturating_mul(4));
+                let mut larger = Zeroizing::new(vec![0; larger_len]);
                 larger[..filled].copy_from_slice(&bytes);
                 bytes = larger;
             }
-            match self.read_some(&mut bytes[filled..])? {
-                0 => break,
-                count => filled += count,
+
+            let count = self.read_some(&mut bytes[filled..])?;
+            if count == 0 {
+                break;
             }
+            filled += count;
         }
         bytes.truncate(filled);
         Ok(bytes)
     }
 
-    /// The whole of a small file, which is to hold `what`.
+    /// Reads the whole input, and refuses it if it is over [`SMALL_FILE_LIMIT`]. `what` says what
+    /// the input should hold, as in "a key".
     pub fn read_small(&mut self, what: &str) -> Outcome<Zeroizing<Vec<u8>>> {
         let bytes = self.read_up_to(SMALL_FILE_LIMIT + 1)?;
         if bytes.len() > SMALL_FILE_LIMIT {
@@ -159,30 +150,91 @@ impl Input {
         Ok(bytes)
     }
 
-    /// Goes back to the start, if this is a regular file.
+    /// Goes back to the start, and returns whether that worked. It works only for a regular file.
     pub fn rewind(&mut self) -> bool {
         self.progress = Progress::default();
         self.len.is_some() && self.file.rewind().is_ok()
     }
 
-    /// Reads to the end, in constant memory.
+    /// Reads to the end in constant memory, and returns the digest under each of `hashes`.
     pub fn digests(&mut self, hashes: &[Hash]) -> Outcome<Vec<Vec<u8>>> {
-        let size = self.len.map_or(1 << 16, |len| len.clamp(1 << 12, 1 << 17));
-        let mut buffer = ReadBuffer::zeroed(size as usize);
-        let mut hashers: Vec<_> = hashes.iter().map(|hash| hash.hasher()).collect();
+        // A short file gets a short buffer, since the whole buffer has to be zeroed.
+        let buffer_len = match self.len {
+            Some(file_len) => file_len.clamp(4 << 10, 128 << 10),
+            None => 64 << 10,
+        };
+        let mut buffer = ReadBuffer::zeroed(buffer_len as usize);
+
+        let mut hashers: Vec<Hasher> = hashes.iter().map(|hash| hash.hasher()).collect();
         loop {
-            match self.read_some(&mut buffer)? {
-                0 => return Ok(hashers.into_iter().map(Hasher::finish).collect()),
-                count => hashers
-                    .iter_mut()
-                    .for_each(|hasher| hasher.update(&buffer[..count])),
+            let count = self.read_some(&mut buffer)?;
+            if count == 0 {
+                break;
+            }
+            for hasher in &mut hashers {
+                hasher.update(&buffer[..count]);
             }
         }
+        Ok(hashers.into_iter().map(Hasher::finish).collect())
     }
 }
 
 impl Read for Input {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        system::read(&self.file, buffer).inspect(|&count| self.progress.advance(count as u64))
+        let count = system::read(&self.file, buffer)?;
+        self.progress.advance(count as u64);
+        Ok(count)
     }
+}
+
+/// Succeeds only the first time, because standard input can be read only once.
+fn claim_standard_input() -> Outcome<()> {
+    static IS_CLAIMED: AtomicBool = AtomicBool::new(false);
+    if IS_CLAIMED.swap(true, Ordering::Relaxed) {
+        return Err(Failure::new("standard input is needed for two things")
+            .hint("name a file for one of them"));
+    }
+    Ok(())
+}
+
+/// Explains why `path` could not be opened. A common mistake is to give the key, message or
+/// signature itself where its file is wanted.
+fn explain_failed_open(path: &Path, error: &io::Error) -> Failure {
+    let mut failure = Failure::io("read", terminal::path_name(path), error);
+    let is_absent = matches!(
+        error.kind(),
+        io::ErrorKind::NotFound | io::ErrorKind::InvalidFilename
+    );
+    if !is_absent {
+        return failure;
+    }
+
+    if let Some(position) = std::env::args_os().position(|argument| argument == path) {
+        failure = failure.without_quotes(format!(
+            "cannot read argument {position}: there is no such file"
+        ));
+    }
+
+    let text = path.to_string_lossy();
+    if text.starts_with("pkcs11:") {
+        return failure.hint("totient reads keys from files, and loads no PKCS#11 module");
+    }
+    if may_be_content(&text) {
+        return failure.hint(
+            "if this is the text itself, put `printf %s 'TEXT' |` before the command, and - in its place",
+        );
+    }
+    failure
+}
+
+/// Whether an argument looks more like a file's content than like its path.
+fn may_be_content(argument: &str) -> bool {
+    if argument.contains(' ') {
+        return true;
+    }
+    if argument.contains('.') {
+        return false;
+    }
+    // Base64 has slashes too, but is longer than the usual path.
+    !argument.contains('/') || argument.len() > 80
 }

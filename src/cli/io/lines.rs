@@ -1,38 +1,43 @@
-//! An input as plain text, piece by piece.
+//! Reads an input as text, piece by piece, so that a command can answer each line as it arrives.
 
 use super::input::Input;
 use crate::cli::failure::{Failure, Outcome};
 use crate::encoding::text::Decoder;
 
-/// The whole of a text that holds numbers, as [`TextReader::of_numbers`] would give it.
+const BUFFER_LEN: usize = 64 << 10;
+
+/// Decodes a whole text that holds numbers, exactly as [`TextReader::of_numbers`] would.
 pub fn decode_numbers(bytes: &[u8]) -> String {
     let mut text = String::new();
     Decoder::keeping_spaces().push(bytes, true, &mut text);
     text
 }
 
+/// Decodes an input into [`Self::text`]. It refuses binary data and private keys.
 pub struct TextReader {
     input: Input,
     decoder: Decoder,
     buffer: Vec<u8>,
-    /// Bytes at the start of the buffer that are part of a character.
-    carried: usize,
-    /// Text that has arrived. The user of the reader takes from its start.
+    /// How many bytes at the start of `buffer` belong to a character whose rest has not arrived.
+    pending_len: usize,
+    /// The text that has arrived. The caller removes what it has dealt with from the start.
     pub text: String,
 }
 
 impl TextReader {
+    /// Makes a reader that turns each kind of space into a plain one.
     pub fn new(input: Input) -> Self {
         Self {
             input,
             decoder: Decoder::default(),
-            buffer: vec![0; 1 << 16],
-            carried: 0,
+            buffer: vec![0; BUFFER_LEN],
+            pending_len: 0,
             text: String::new(),
         }
     }
 
-    /// One that keeps the kinds of space apart, since some join digits and others separate them.
+    /// Makes a reader that keeps the kinds of space apart. Some of them group the digits of one
+    /// number, and others separate two numbers.
     pub fn of_numbers(input: Input) -> Self {
         Self {
             decoder: Decoder::keeping_spaces(),
@@ -40,32 +45,40 @@ impl TextReader {
         }
     }
 
-    /// Adds to the text whatever has arrived, waiting only if nothing has. Returns whether more may come.
+    /// Appends whatever has arrived to the text, and waits only if nothing has. Returns false at
+    /// the end of the input.
     pub fn fill(&mut self) -> Outcome<bool> {
-        let count = self.input.read_some(&mut self.buffer[self.carried..])?;
-        let (filled, known) = (self.carried + count, self.text.len());
-        let used = self
+        let count = self.input.read_some(&mut self.buffer[self.pending_len..])?;
+        let is_at_end = count == 0;
+        let filled = self.pending_len + count;
+
+        let old_text_len = self.text.len();
+        let decoded_len = self
             .decoder
-            .push(&self.buffer[..filled], count == 0, &mut self.text);
-        self.buffer.copy_within(used..filled, 0);
-        self.carried = filled - used;
-        if self.text[known..].contains('\0') {
-            return Err(Failure::new(format!(
-                "{} is not text: it has zero bytes",
-                self.input.name
-            ))
-            .hint("give a text file"));
-        }
-        if self.text[known..].contains("PRIVATE KEY--") {
-            return Err(
-                Failure::new(format!("{} holds a private key", self.input.name))
-                    .hint("`totient check KEY` tests a key's primes"),
-            );
-        }
-        Ok(count > 0)
+            .push(&self.buffer[..filled], is_at_end, &mut self.text);
+        self.buffer.copy_within(decoded_len..filled, 0);
+        self.pending_len = filled - decoded_len;
+
+        self.refuse_wrong_content(&self.text[old_text_len..])?;
+        Ok(!is_at_end)
     }
 
-    /// All of the text, or `None` if it is longer than `limit` bytes.
+    fn refuse_wrong_content(&self, new_text: &str) -> Outcome<()> {
+        let name = &self.input.name;
+        if new_text.contains('\0') {
+            return Err(
+                Failure::new(format!("{name} is not text: it has zero bytes"))
+                    .hint("give a text file"),
+            );
+        }
+        if new_text.contains("PRIVATE KEY--") {
+            return Err(Failure::new(format!("{name} holds a private key"))
+                .hint("`totient check KEY` tests a key's primes"));
+        }
+        Ok(())
+    }
+
+    /// Reads all of the text. Returns `None` if it is longer than `limit` bytes.
     pub fn read_all(mut self, limit: usize) -> Outcome<Option<String>> {
         while self.text.len() <= limit {
             if !self.fill()? {
@@ -75,45 +88,50 @@ impl TextReader {
         Ok(None)
     }
 
-    /// Calls `visit` on each line and its number, as the lines arrive, until it returns false. A line that
-    /// `goes_on` is one with the next.
+    /// Calls `visit` with each line and its number as the lines arrive, until it returns false.
+    ///
+    /// If `is_continued` holds for a line, that line and the next are visited as one, with the
+    /// newline between them and the number of the first. A line that is still incomplete after
+    /// `limit` bytes is refused.
     pub fn each_line(
         mut self,
         limit: usize,
-        goes_on: impl Fn(&str) -> bool,
+        is_continued: impl Fn(&str) -> bool,
         mut visit: impl FnMut(&str, u64) -> Outcome<bool>,
     ) -> Outcome<()> {
-        let (mut number, mut scanned) = (1, 0);
+        let mut line_number = 1;
         loop {
-            let (more, mut start) = (self.fill()?, 0);
-            for end in self.text[scanned..]
-                .match_indices('\n')
-                .map(|(at, _)| scanned + at)
-            {
-                let line = &self.text[start..end];
-                if goes_on(line.rsplit('\n').next().unwrap_or(line)) {
+            // The text that is left from the last round has been searched for newlines already.
+            let searched_len = self.text.len();
+            let has_more = self.fill()?;
+
+            let mut line_start = 0;
+            for (offset, _) in self.text[searched_len..].match_indices('\n') {
+                let line_end = searched_len + offset;
+                let line = &self.text[line_start..line_end];
+                let last_part = line.rsplit('\n').next().unwrap_or(line);
+                if is_continued(last_part) {
                     continue;
                 }
-                if !visit(line, number)? {
+                if !visit(line, line_number)? {
                     return Ok(());
                 }
-                (number, start) = (number + 1 + line.matches('\n').count() as u64, end + 1);
+                line_number += 1 + line.matches('\n').count() as u64;
+                line_start = line_end + 1;
             }
-            if !more {
-                return if start < self.text.len() {
-                    visit(self.text[start..].trim_end(), number).map(drop)
-                } else {
-                    Ok(())
-                };
+            self.text.drain(..line_start);
+
+            if !has_more {
+                // The last line may lack its newline.
+                if !self.text.is_empty() {
+                    visit(self.text.trim_end(), line_number)?;
+                }
+                return Ok(());
             }
-            self.text.drain(..start);
-            scanned = self.text.len();
-            if scanned > limit {
-                return Err(Failure::new(format!(
-                    "{}, line {number} is too long to hold",
-                    self.input.name
-                ))
-                .hint("check that this is the right file"));
+            if self.text.len() > limit {
+                let name = &self.input.name;
+                let message = format!("{name}, line {line_number} is too long to hold");
+                return Err(Failure::new(message).hint("check that this is the right file"));
             }
         }
     }

@@ -1,23 +1,41 @@
-//! Writing a result: where it may go, and how it gets there.
+//! Writes the result of a command, to standard output or to a file.
+//!
+//! Lines of text go through [`print`] and its relatives. Any other result takes three steps:
+//!
+//! 1. [`Target::check`], before the work, refuses a destination that may not be written.
+//! 2. [`Target::open`] gives an [`Output`] to write into. A file is written under no name, or under
+//!    a temporary one.
+//! 3. [`Output::finish`] gives the file its name. Until then no existing file has been touched.
 
 use std::fmt::Display;
 use std::fs::File;
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 
-use super::place::Place;
+use super::destination::Destination;
 pub use super::replacing::Content;
 use super::replacing::Rules;
 use super::staged::{self, Staged};
-use super::system::{self, Identity};
+use super::system::{self, FileIdentity};
 use super::{input, terminal};
 use crate::cli::failure::{Failure, Outcome};
+use crate::encoding::text;
 
+/// What messages call standard output.
 const STDOUT: &str = "standard output";
 
-/// Failure to write to `name`. Where the output is `optional`, a reader that has gone is no error.
-fn unwritten(name: &str, optional: bool, error: &io::Error) -> Failure {
-    if optional && error.kind() == io::ErrorKind::BrokenPipe {
+/// What it means if the program that reads an output ends early, as `head` does.
+#[derive(Clone, Copy, PartialEq)]
+enum ClosedPipe {
+    /// The command has nothing else to write, so it ends quietly.
+    EndsQuietly,
+    /// The command fails, because something that it was asked for is left undone.
+    IsError,
+}
+
+/// Describes an error from writing to the output called `name`.
+fn write_error(name: &str, closed_pipe: ClosedPipe, error: &io::Error) -> Failure {
+    if closed_pipe == ClosedPipe::EndsQuietly && error.kind() == io::ErrorKind::BrokenPipe {
         return Failure::closed_pipe();
     }
     Failure::io("write to", name, error)
@@ -28,136 +46,155 @@ pub fn print(line: impl Display) -> Outcome<()> {
     print_text(&format!("{line}\n"))
 }
 
-/// Writes whole lines of the result to standard output.
+/// Writes whole lines of the result to standard output. No newline is added.
 pub fn print_text(text: &str) -> Outcome<()> {
     system::write_all(io::stdout(), text.as_bytes())
-        .map_err(|error| unwritten(STDOUT, true, &error))
+        .map_err(|error| write_error(STDOUT, ClosedPipe::EndsQuietly, &error))
 }
 
-/// [`print`] for a command whose exit code is its answer. A closed pipe must not change that.
+/// Like [`print`], for a command whose exit code is its answer. A closed pipe is ignored, so that
+/// it cannot turn a "no" into exit code 0.
 pub fn print_verdict(line: impl Display) -> Outcome<()> {
-    print(line).or_else(|failure| {
-        if failure.is_closed_pipe() {
-            Ok(())
-        } else {
-            Err(failure)
-        }
-    })
+    match print(line) {
+        Err(failure) if failure.is_closed_pipe() => Ok(()),
+        result => result,
+    }
 }
 
+/// Prints `value` as one line of JSON. A closed pipe is ignored, as by [`print_verdict`].
 pub fn print_json(value: &serde_json::Value) -> Outcome<()> {
-    print_verdict(crate::encoding::text::json(value))
+    print_verdict(text::json(value))
 }
 
-/// A place that the result may go to. Check it after opening the inputs and before the work; no file
-/// is touched until [`Output::finish`].
+/// A destination that has been checked, and that the result may be written to.
 pub struct Target {
     rules: Rules,
-    place: Place,
-    /// That of the file which is there now.
-    identity: Option<Identity>,
-    /// It is standard output, and all that the command has to write.
-    optional: bool,
+    destination: Destination,
+    /// The identity of the regular file that is at the destination now, if there is one.
+    existing_file: Option<FileIdentity>,
+    closed_pipe: ClosedPipe,
 }
 
 impl Target {
+    /// Checks that `content` may be written to `path`. `None` and `-` mean standard output.
+    ///
+    /// Call this after opening the inputs, so that it can refuse to overwrite them.
     pub fn check(path: Option<&Path>, content: Content) -> Outcome<Self> {
         Self::check_rewrite(path, content, None)
     }
 
-    /// The result may replace the input called `source`, which holds nothing that the result does not.
+    /// Like [`Self::check`], but the result may replace the input called `rewritten_input`.
     pub fn check_rewrite(
         path: Option<&Path>,
         content: Content,
-        source: Option<&str>,
+        rewritten_input: Option<&str>,
     ) -> Outcome<Self> {
         let path = input::named(path).filter(|&path| path != "/dev/stdout" && path != "/dev/fd/1");
         let name = path.map_or(STDOUT.to_owned(), terminal::path_name);
-        let (place, existing) =
-            Place::of(path).map_err(|error| Failure::io("write to", &name, &error))?;
-        let identity = existing
+        let (destination, metadata) =
+            Destination::of(path).map_err(|error| Failure::io("write to", &name, &error))?;
+        let existing_file = metadata
             .as_ref()
-            .and_then(|existing| Identity::of(existing, path));
+            .and_then(|metadata| FileIdentity::of(metadata, path));
 
-        let rules = match &place {
-            Place::Stream(_) => {
+        let rules = match &destination {
+            Destination::Stream(_) => {
+                // The shell may have pointed standard output at one of the inputs.
                 let rules = Rules::new(name, content, None);
-                rules.refuse_input(identity.as_ref())?;
+                rules.refuse_input(existing_file.as_ref())?;
                 rules
             }
-            Place::File(file) => {
-                let mut rules = Rules::new(name, content, source);
-                if let Some(existing) = &existing {
-                    rules.check_early(file, existing)?;
+            Destination::File(file) => {
+                let mut rules = Rules::new(name, content, rewritten_input);
+                if let Some(metadata) = &metadata {
+                    rules.check_early(file, metadata)?;
                 }
-                staged::check_folder(file).map_err(|error| rules.unwritten(&error))?;
+                staged::check_folder(file).map_err(|error| rules.write_error(&error))?;
                 rules
             }
         };
+
+        let closed_pipe = match path {
+            None => ClosedPipe::EndsQuietly,
+            Some(_) => ClosedPipe::IsError,
+        };
         Ok(Self {
             rules,
-            place,
-            identity,
-            optional: path.is_none(),
+            destination,
+            existing_file,
+            closed_pipe,
         })
     }
 
-    /// For one of several outputs. If its reader goes, the others are left undone, and that is an error.
+    /// Marks this as one of several outputs. If its reader ends early, the other outputs are left
+    /// unwritten, so a closed pipe is an error.
     pub fn among_others(self) -> Self {
         Self {
-            optional: false,
+            closed_pipe: ClosedPipe::IsError,
             ..self
         }
     }
 
-    /// Whether the result will take the place of a file that the command reads.
+    /// Whether the result will replace a file that the command reads.
     pub fn replaces_input(&self) -> bool {
-        matches!(self.place, Place::File(_))
-            && self.identity.as_ref().and_then(input::name_of).is_some()
-    }
-
-    pub fn is_terminal(&self) -> bool {
-        matches!(&self.place, Place::Stream(stream) if stream.is_terminal())
-    }
-
-    pub fn is_same_file(&self, other: &Self) -> bool {
-        match (&self.place, &other.place) {
-            (Place::File(a), Place::File(b)) => a == b,
-            (Place::Stream(_), Place::Stream(_)) => false,
-            _ => self.identity.is_some() && self.identity == other.identity,
+        match (&self.destination, &self.existing_file) {
+            (Destination::File(_), Some(identity)) => input::name_of(identity).is_some(),
+            _ => false,
         }
     }
 
+    /// Whether the result will be shown on a terminal.
+    pub fn is_terminal(&self) -> bool {
+        matches!(&self.destination, Destination::Stream(stream) if stream.is_terminal())
+    }
+
+    /// Whether writing to one of the two targets would destroy what is written to the other.
+    pub fn is_same_file(&self, other: &Self) -> bool {
+        match (&self.destination, &other.destination) {
+            (Destination::File(path), Destination::File(other_path)) => path == other_path,
+            // Two results can follow each other in one stream.
+            (Destination::Stream(_), Destination::Stream(_)) => false,
+            // The stream may have been redirected to the file.
+            _ => self.existing_file.is_some() && self.existing_file == other.existing_file,
+        }
+    }
+
+    /// Starts the output.
     pub fn open(self) -> Outcome<Output> {
-        let Self {
-            rules,
-            place,
-            optional,
-            ..
-        } = self;
-        let sink = match place {
-            #[cfg(target_os = "linux")]
-            Place::Stream(_)
-                if rules.name == STDOUT
-                    && !optional
-                    && crate::sys::process::started_without_stdout() =>
-            {
-                return Err(rules.unwritten(&io::ErrorKind::BrokenPipe.into()));
-            }
-            Place::Stream(stream) => Sink::Stream(stream),
-            Place::File(path) => {
-                let staged = Staged::new(&path, rules.content.is_secret());
-                Sink::File(staged.map_err(|error| rules.unwritten(&error))?)
+        #[cfg(target_os = "linux")]
+        self.refuse_closed_stdout()?;
+
+        let sink = match self.destination {
+            Destination::Stream(stream) => Sink::Stream(stream),
+            Destination::File(path) => {
+                let staged = Staged::new(&path, self.rules.content.is_secret())
+                    .map_err(|error| self.rules.write_error(&error))?;
+                Sink::File(staged)
             }
         };
         Ok(Output {
-            rules,
+            rules: self.rules,
             sink,
-            optional,
+            closed_pipe: self.closed_pipe,
         })
     }
 
-    /// Writes all of the result, which is yet to be finished.
+    /// Treats a standard output that was closed from the start, as by `>&-`, like a closed pipe.
+    /// Writes to it would succeed, because Rust's runtime opens `/dev/null` in its place.
+    #[cfg(target_os = "linux")]
+    fn refuse_closed_stdout(&self) -> Outcome<()> {
+        let is_stdout =
+            matches!(self.destination, Destination::Stream(_)) && self.rules.name == STDOUT;
+        if is_stdout
+            && self.closed_pipe == ClosedPipe::IsError
+            && crate::sys::process::started_without_stdout()
+        {
+            return Err(self.rules.write_error(&io::ErrorKind::BrokenPipe.into()));
+        }
+        Ok(())
+    }
+
+    /// Writes the whole result, and leaves it to the caller to finish the output.
     pub fn stage(self, bytes: &[u8]) -> Outcome<Output> {
         let mut output = self.open()?;
         output
@@ -166,32 +203,37 @@ impl Target {
         Ok(output)
     }
 
+    /// Writes the whole result, and finishes the output.
     pub fn write(self, bytes: &[u8]) -> Outcome<()> {
         self.stage(bytes)?.finish()
     }
 }
 
+/// The open file or stream behind an [`Output`].
 enum Sink {
     Stream(File),
     File(Staged),
 }
 
-/// A result on its way. Dropped without [`Self::finish`], it leaves no file.
+/// An output that is being written. If it is dropped without [`Self::finish`], it leaves no file.
 pub struct Output {
     rules: Rules,
     sink: Sink,
-    optional: bool,
+    closed_pipe: ClosedPipe,
 }
 
 impl Output {
+    /// Describes an error from writing to this output.
+    // RENAME: write_error
     pub fn failure(&self, error: &io::Error) -> Failure {
-        unwritten(&self.rules.name, self.optional, error)
+        write_error(&self.rules.name, self.closed_pipe, error)
     }
 
+    /// Checks that every write has succeeded, and gives a file its name.
     pub fn finish(self) -> Outcome<()> {
         match self.sink {
             Sink::Stream(ref stream) => {
-                system::settle(stream, self.rules.content.must_be_durable())
+                system::confirm_writes(stream, self.rules.content.must_be_durable())
                     .map_err(|error| self.failure(&error))
             }
             Sink::File(staged) => self.rules.publish(staged),
@@ -201,10 +243,15 @@ impl Output {
 
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let (Sink::Stream(file) | Sink::File(Staged { file, .. })) = &self.sink;
-        system::write_all(file, bytes).map(|()| bytes.len())
+        let file = match &self.sink {
+            Sink::Stream(stream) => stream,
+            Sink::File(staged) => &staged.file,
+        };
+        system::write_all(file, bytes)?;
+        Ok(bytes.len())
     }
 
+    /// Does nothing, because nothing is buffered.
     fn flush(&mut self) -> io::Result<()> {
         Ok(())
     }

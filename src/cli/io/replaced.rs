@@ -1,7 +1,13 @@
-//! The file that an output is to replace.
+//! Examines the existing file that an output is about to replace.
+//!
+//! [`replacing`](super::replacing) has the rules. This file supplies the facts that they need:
+//! whether the file holds a private key, whether it has changed since an earlier look, and who may
+//! read it.
 
 use std::fs::{File, Metadata};
 use std::io::{self, Read};
+#[cfg(unix)]
+use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 use std::time::SystemTime;
 
@@ -9,7 +15,7 @@ use zeroize::Zeroizing;
 
 use super::inherit;
 use super::input::SMALL_FILE_LIMIT;
-use super::system::Identity;
+use super::system::FileIdentity;
 use crate::encoding::text;
 use crate::envelope::is_envelope;
 use crate::keyfile::{Entry, Reader};
@@ -56,10 +62,10 @@ fn has_mark(mut source: impl Read) -> io::Result<bool> {
     }
 }
 
-/// Tells a file from any other, and from itself after a write.
+/// Distinguishes a file from every other file, and from the same file after a write.
 #[derive(Clone, PartialEq)]
 pub struct Version {
-    identity: Option<Identity>,
+    identity: Option<FileIdentity>,
     len: u64,
     modified: Option<SystemTime>,
 }
@@ -68,18 +74,20 @@ impl Version {
     /// `metadata` is that of the file at `path`.
     pub fn of(metadata: &Metadata, path: &Path) -> Self {
         Self {
-            identity: Identity::of(metadata, Some(path)),
+            identity: FileIdentity::of(metadata, Some(path)),
             len: metadata.len(),
             modified: metadata.modified().ok(),
         }
     }
 
+    /// Whether the file at `path` is this version.
     pub fn is_at(&self, path: &Path) -> bool {
         path.symlink_metadata()
             .is_ok_and(|metadata| Self::of(&metadata, path) == *self)
     }
 }
 
+/// An existing file that an output is about to replace.
 pub struct Replaced {
     /// Open for writing, and never written to.
     file: File,
@@ -88,7 +96,8 @@ pub struct Replaced {
 }
 
 impl Replaced {
-    /// Renaming needs permission only on the folder. This asks for it on the file as well, as the shell's `>` does.
+    /// Opens the file for writing. A rename needs permission only on the folder, but this also asks
+    /// for permission on the file, as the shell's `>` does.
     pub fn open(path: &Path) -> io::Result<Self> {
         let file = File::options()
             .write(true)
@@ -134,11 +143,8 @@ impl Replaced {
         }
         let mut file = File::open(path)?;
         let is_long = self.metadata.len() > SMALL_FILE_LIMIT as u64;
-        let mut start = Zeroizing::new(vec![
-            0;
-            self.metadata.len().min(SMALL_FILE_LIMIT as u64)
-                as usize
-        ]);
+        let start_len = self.metadata.len().min(SMALL_FILE_LIMIT as u64);
+        let mut start = Zeroizing::new(vec![0; start_len as usize]);
         file.read_exact(&mut start)?;
         if !is_long {
             return Ok(holds_private_key(&start));
@@ -151,27 +157,31 @@ impl Replaced {
         Ok(holds_private_key(&start) || has_mark(start.chain(file))?)
     }
 
-    /// Whether its owner has shared it with a group, and with no one else.
+    /// Whether the file's group may read it, and all other users have no access.
+    #[cfg(unix)]
     pub fn is_shared_with_group(&self) -> bool {
-        #[cfg(unix)]
-        return matches!(
-            std::os::unix::fs::MetadataExt::mode(&self.metadata) & 0o47,
-            0o40
-        );
-        #[cfg(not(unix))]
+        let mode = self.metadata.mode();
+        let group_may_read = mode & 0o040 != 0;
+        let others_have_access = mode & 0o007 != 0;
+        group_may_read && !others_have_access
+    }
+
+    /// Only Unix has groups.
+    #[cfg(not(unix))]
+    pub fn is_shared_with_group(&self) -> bool {
         false
     }
 
-    /// Makes `new` like this file; with `access`, in its permissions too. Returns the warnings that are
-    /// due once it has taken the place of this one, which is called `name`.
-    pub fn hand_over(&self, new: &File, access: bool, name: &str) -> Vec<String> {
-        let lost = inherit::carry_over(&self.file, &self.metadata, new, access);
+    /// Gives `new` the owner and attributes of this file, and optionally its permissions. Returns
+    /// the warnings to print once `new` has replaced this file, which messages call `name`.
+    pub fn hand_over(&self, new: &File, keep_permissions: bool, name: &str) -> Vec<String> {
+        let lost = inherit::carry_over(&self.file, &self.metadata, new, keep_permissions);
         let mut warnings = Vec::new();
         if !lost.is_empty() {
             warnings.push(format!("{name} could not keep its {}", lost.join(" or ")));
         }
         #[cfg(unix)]
-        if std::os::unix::fs::MetadataExt::nlink(&self.metadata) > 1 {
+        if self.metadata.nlink() > 1 {
             warnings.push(format!(
                 "{name} had another hard link, which still has the old content"
             ));

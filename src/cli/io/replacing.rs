@@ -1,4 +1,4 @@
-//! What an output may replace.
+//! The rules that say which existing files an output may replace.
 //!
 //! The rules are applied twice. The first time is before the work, so that a refusal comes early. The second time
 //! decides, at the moment when the finished file is given its name: anything may have happened in between.
@@ -9,12 +9,12 @@ use std::path::Path;
 
 use super::replaced::{Replaced, Version};
 use super::staged::Staged;
-use super::system::{self, Identity};
+use super::system::{self, FileIdentity};
 use super::{input, terminal};
 use crate::cli::failure::{Failure, Outcome};
 
 /// How often to look again at a name whose file other programs keep replacing.
-const MOST_ATTEMPTS: usize = 16;
+const MAX_ATTEMPTS: usize = 16;
 
 /// What is written, which decides who may read it and what it may replace.
 #[derive(Clone, Copy)]
@@ -72,7 +72,7 @@ impl Rules {
     }
 
     /// Refuses to write to a file that the command reads.
-    pub fn refuse_input(&self, identity: Option<&Identity>) -> Outcome<()> {
+    pub fn refuse_input(&self, identity: Option<&FileIdentity>) -> Outcome<()> {
         let Some(input) = identity.and_then(input::name_of) else {
             return Ok(());
         };
@@ -97,15 +97,15 @@ impl Rules {
     /// Gives `staged` its name, if the rules allow that for whatever has the name now.
     pub fn publish(&self, mut staged: Staged) -> Outcome<()> {
         let path = staged.target().to_owned();
-        for _ in 0..MOST_ATTEMPTS {
+        for _ in 0..MAX_ATTEMPTS {
             let metadata = match path.symlink_metadata() {
                 Ok(metadata) => metadata,
                 Err(error) if error.kind() != io::ErrorKind::NotFound => {
-                    return Err(self.unwritten(&error));
+                    return Err(self.write_error(&error));
                 }
                 Err(_) => match self.give_name(&mut staged, Staged::take_free_name) {
                     Err(error) if error.kind() == io::ErrorKind::AlreadyExists => continue,
-                    result => return result.map_err(|error| self.unwritten(&error)),
+                    result => return result.map_err(|error| self.write_error(&error)),
                 },
             };
 
@@ -125,15 +125,16 @@ impl Rules {
         if !metadata.is_file() {
             return Err(self.changed_meanwhile());
         }
-        self.refuse_input(Identity::of(metadata, Some(path)).as_ref())?;
+        self.refuse_input(FileIdentity::of(metadata, Some(path)).as_ref())?;
         self.refuse_taken_name(metadata.len() == 0)?;
         if metadata.permissions().readonly() {
             return Err(Failure::new(format!("{} is read-only", self.name))
                 .hint("choose another name, or make it writable"));
         }
-        Replaced::open(path).map_err(|error| self.unwritten(&error))
+        Replaced::open(path).map_err(|error| self.write_error(&error))
     }
 
+    /// Refuses to write a key over a file that has any content, unless `force` is set.
     fn refuse_taken_name(&self, is_empty: bool) -> Outcome<()> {
         if matches!(self.content, Content::Key { force: false, .. }) && !is_empty {
             return Err(self.needs_force("already exists"));
@@ -141,6 +142,7 @@ impl Rules {
         Ok(())
     }
 
+    /// Applies the rules that depend on what the old file holds.
     fn check_content(&self, old: &Replaced, path: &Path) -> Outcome<()> {
         if self.content.may_replace_any_file() || self.admitted.as_ref() == Some(&old.version) {
             return Ok(());
@@ -153,9 +155,10 @@ impl Rules {
         }
     }
 
+    /// Puts `staged` in the place of `old`, which the rules have allowed.
     fn replace(&self, old: Replaced, mut staged: Staged) -> Outcome<()> {
-        let keeps_access = self.keeps_access(&old, staged.target());
-        let warnings = old.hand_over(&staged.file, keeps_access, &self.name);
+        let keeps_permissions = self.keeps_permissions(&old, staged.target());
+        let warnings = old.hand_over(&staged.file, keeps_permissions, &self.name);
 
         let version = old.version.clone();
         // Unix needs the file open for its lock, and Windows cannot replace a file that is open.
@@ -173,7 +176,7 @@ impl Rules {
             Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {
                 Err(self.changed_meanwhile())
             }
-            Err(error) => Err(self.unwritten(&error)),
+            Err(error) => Err(self.write_error(&error)),
         }
     }
 
@@ -184,7 +187,7 @@ impl Rules {
         rename: impl FnOnce(&mut Staged) -> io::Result<()>,
     ) -> io::Result<()> {
         let is_durable = self.content.must_be_durable();
-        system::settle(&staged.file, is_durable)?;
+        system::confirm_writes(&staged.file, is_durable)?;
         rename(staged)?;
         if is_durable {
             staged.sync_name()?;
@@ -194,7 +197,7 @@ impl Rules {
 
     /// Whether the new file gets the permissions of `old`. A secret is for its owner alone, except that a private
     /// key stays with the group that it was shared with.
-    fn keeps_access(&self, old: &Replaced, path: &Path) -> bool {
+    fn keeps_permissions(&self, old: &Replaced, path: &Path) -> bool {
         match self.content {
             Content::Key { private: true, .. } => {
                 old.is_shared_with_group() && old.is_private_key(path).unwrap_or(false)
@@ -216,7 +219,8 @@ impl Rules {
         .hint("see what is there now, and run the command again")
     }
 
-    pub fn unwritten(&self, error: &io::Error) -> Failure {
+    /// Describes an error from writing this output.
+    pub fn write_error(&self, error: &io::Error) -> Failure {
         Failure::io("write to", &self.name, error)
     }
 }

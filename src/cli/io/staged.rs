@@ -1,9 +1,11 @@
-//! A file that appears whole or not at all.
+//! Writes a file so that it appears whole or not at all.
 //!
-//! On Linux it has no name until it is complete, so not even `kill -9` leaves anything behind. Where
-//! that is not to be had, it has a temporary name, which is removed on failure and on a signal.
+//! On Linux the file has no name until it is complete (`O_TMPFILE`), so not even `kill -9` leaves
+//! anything behind. Elsewhere it has a temporary name, which is removed on failure and on a signal.
 //!
-//! Each way to give the file its name states what must be there, and fails with `AlreadyExists` otherwise.
+//! Three methods give the file its final name. They differ in what they expect to find under that
+//! name: nothing, one particular file, or anything. If they find something else, they fail with
+//! `AlreadyExists`.
 
 use std::fs::File;
 use std::io;
@@ -12,14 +14,18 @@ use std::path::{Path, PathBuf};
 use tempfile::TempPath;
 
 use super::replaced::Version;
-use super::{leftovers, system};
+use super::{system, temporary};
 
+/// A file that is being written, and does not have its final name yet.
 pub struct Staged {
     pub file: File,
+    /// The temporary name, unless the file has no name at all.
     temporary: Option<TempPath>,
+    /// The final name.
     target: PathBuf,
 }
 
+/// Returns the folder that `target` is in.
 fn folder(target: &Path) -> &Path {
     target
         .parent()
@@ -27,13 +33,13 @@ fn folder(target: &Path) -> &Path {
         .unwrap_or(Path::new("."))
 }
 
-/// Whether a file may be made beside `target`, so that no work is done in vain.
+/// Checks that a file may be created in the folder of `target`, so that no work is done in vain.
 pub fn check_folder(_target: &Path) -> io::Result<()> {
     #[cfg(unix)]
     {
         use rustix::fs::{Access, AtFlags, CWD, accessat};
         use rustix::io::Errno;
-        // A sandbox may refuse the question itself, in other words than these.
+        // Other errors are ignored, because a sandbox may forbid this system call itself.
         if let Err(error @ (Errno::ACCESS | Errno::ROFS)) =
             accessat(CWD, folder(_target), Access::WRITE_OK, AtFlags::EACCESS)
         {
@@ -44,7 +50,7 @@ pub fn check_folder(_target: &Path) -> io::Result<()> {
 }
 
 impl Staged {
-    /// A `private` file is for its owner alone from the first byte.
+    /// Creates an empty file. If it is `private`, only its owner can read it, from the start.
     pub fn new(target: &Path, private: bool) -> io::Result<Self> {
         let mode = if private { 0o600 } else { 0o666 };
         #[cfg(target_os = "linux")]
@@ -58,11 +64,12 @@ impl Staged {
         Self::named(target, mode)
     }
 
+    /// Creates the file under a temporary name. `_mode` applies only on Unix.
     fn named(target: &Path, _mode: u32) -> io::Result<Self> {
         let mut options = File::options();
         #[cfg(unix)]
         std::os::unix::fs::OpenOptionsExt::mode(&mut options, _mode);
-        let (file, name) = leftovers::make_in(folder(target), |name| {
+        let (file, name) = temporary::make_in(folder(target), |name| {
             options.write(true).create_new(true).open(name)
         })?;
         Ok(Self {
@@ -82,18 +89,19 @@ impl Staged {
         if self.temporary.is_none() {
             return nameless::link(&self.file, &self.target);
         }
-        let Err(refusal) = self.take_temporary_name()?.persist_noclobber(&self.target) else {
+        let Err(conflict) = self.take_temporary_name()?.persist_noclobber(&self.target) else {
             return Ok(());
         };
 
-        // Some file systems can neither link nor rename on a condition. There, a look has to do.
+        // Some file systems can neither link nor rename on a condition. There, the best that can be done
+        // is to check the name and then rename.
         match self.target.symlink_metadata() {
             Err(error) if error.kind() == io::ErrorKind::NotFound => {
-                Ok(refusal.path.persist(&self.target)?)
+                Ok(conflict.path.persist(&self.target)?)
             }
             Err(error) => Err(error),
             Ok(_) => {
-                self.temporary = Some(refusal.path);
+                self.temporary = Some(conflict.path);
                 Err(io::ErrorKind::AlreadyExists.into())
             }
         }
@@ -135,7 +143,7 @@ impl Staged {
         #[cfg(target_os = "linux")]
         if self.temporary.is_none() {
             let link = |name: &Path| nameless::link(&self.file, name);
-            let ((), name) = leftovers::make_in(folder(&self.target), link)?;
+            let ((), name) = temporary::make_in(folder(&self.target), link)?;
             return Ok(name);
         }
         Ok(self
@@ -166,6 +174,7 @@ fn exchange(one: &Path, other: &Path) -> io::Result<()> {
     Ok(renameat_with(CWD, one, CWD, other, RenameFlags::EXCHANGE)?)
 }
 
+/// Files that have no name.
 #[cfg(target_os = "linux")]
 mod nameless {
     use std::fs::File;
@@ -175,17 +184,20 @@ mod nameless {
 
     use rustix::fs::{AtFlags, CWD, Mode, OFlags, linkat, open};
 
+    /// Returns a path that leads to the open file.
     fn handle(file: &File) -> String {
         format!("/proc/self/fd/{}", file.as_raw_fd())
     }
 
-    /// `None` if the file system has no such files, or `/proc` is not there to name them through.
+    /// Creates a file without a name. Returns `None` if the file system has no such files, or if
+    /// `/proc`, which [`link`] needs, is not mounted.
     pub fn create(folder: &Path, mode: u32) -> Option<File> {
         let flags = OFlags::TMPFILE | OFlags::WRONLY | OFlags::CLOEXEC;
         let file = File::from(open(folder, flags, Mode::from_raw_mode(mode)).ok()?);
         std::fs::metadata(handle(&file)).is_ok().then_some(file)
     }
 
+    /// Gives `file` the name `name`, which must be free.
     pub fn link(file: &File, name: &Path) -> io::Result<()> {
         Ok(linkat(
             CWD,
@@ -219,13 +231,13 @@ mod tests {
         let first = version();
         drop(stage("abandoned"));
         let mut second = stage("second");
-        let refusal = second.take_free_name().unwrap_err();
-        assert_eq!(refusal.kind(), io::ErrorKind::AlreadyExists);
+        let conflict = second.take_free_name().unwrap_err();
+        assert_eq!(conflict.kind(), io::ErrorKind::AlreadyExists);
         assert_eq!(content(), "first");
 
         second.replace_only(&first).unwrap();
-        let refusal = stage("too late").replace_only(&first).unwrap_err();
-        assert_eq!(refusal.kind(), io::ErrorKind::AlreadyExists);
+        let conflict = stage("too late").replace_only(&first).unwrap_err();
+        assert_eq!(conflict.kind(), io::ErrorKind::AlreadyExists);
         assert_eq!(content(), "second");
 
         stage("third").replace_any().unwrap();

@@ -1,110 +1,141 @@
-//! What differs between operating systems, apart from staging a file.
+//! Reading, writing and identifying files, in the ways that differ between operating systems.
 
 use std::fs::{File, Metadata};
 use std::io;
+#[cfg(unix)]
+use std::os::fd::AsFd;
 use std::path::Path;
 
-/// A standard stream as a file: unbuffered, so that no copy of a secret stays in a buffer of `std`.
+#[cfg(unix)]
+use rustix::event::{PollFd, PollFlags, poll};
+#[cfg(unix)]
+use rustix::io::{Errno, retry_on_intr};
+
+/// Opens a standard stream as a `File`. That bypasses the buffer in `std`, where a copy of a secret
+/// would stay.
 #[cfg(not(windows))]
 pub fn unbuffered(stream: impl std::os::fd::AsFd) -> io::Result<File> {
     Ok(stream.as_fd().try_clone_to_owned()?.into())
 }
 
-/// A standard stream as a file: unbuffered, so that no copy of a secret stays in a buffer of `std`.
+/// Opens a standard stream as a `File`. That bypasses the buffer in `std`, where a copy of a secret
+/// would stay.
 #[cfg(windows)]
 pub fn unbuffered(stream: impl std::os::windows::io::AsHandle) -> io::Result<File> {
     Ok(stream.as_handle().try_clone_to_owned()?.into())
 }
 
-/// Tries `transfer` until it is neither interrupted nor told to wait. Whoever shares a pipe or a terminal
-/// with us can have made it non-blocking.
+/// Runs `transfer`, a read or a write, as if `stream` were blocking. `ready` is the event to wait
+/// for.
+///
+/// Another process that shares a pipe or a terminal with this one can have made it non-blocking.
 #[cfg(unix)]
-fn patiently(
-    stream: impl std::os::fd::AsFd,
-    ready: rustix::event::PollFlags,
+fn blocking(
+    stream: impl AsFd,
+    ready: PollFlags,
     mut transfer: impl FnMut() -> rustix::io::Result<usize>,
 ) -> io::Result<usize> {
-    use rustix::event::{PollFd, poll};
-    use rustix::io::{Errno, retry_on_intr};
     loop {
-        match retry_on_intr(&mut transfer) {
-            Err(Errno::AGAIN) => retry_on_intr(|| poll(&mut [PollFd::new(&stream, ready)], None))?,
-            result => return Ok(result?),
-        };
+        let result = retry_on_intr(&mut transfer);
+        if result != Err(Errno::AGAIN) {
+            return Ok(result?);
+        }
+        retry_on_intr(|| poll(&mut [PollFd::new(&stream, ready)], None))?;
     }
 }
 
-/// Whatever has arrived; nothing only at the end.
+/// Reads the bytes that have arrived, and returns their count, which is 0 only at the end.
+#[cfg(unix)]
 pub fn read(file: &File, buffer: &mut [u8]) -> io::Result<usize> {
-    #[cfg(unix)]
-    return patiently(file, rustix::event::PollFlags::IN, || {
-        rustix::io::read(file, &mut *buffer)
-    });
-    #[cfg(not(unix))]
-    io::Read::read(&mut &*file, buffer)
+    blocking(file, PollFlags::IN, || rustix::io::read(file, &mut *buffer))
 }
 
-/// Writes with no buffer between, and without allocating.
+/// Reads the bytes that have arrived, and returns their count, which is 0 only at the end.
+#[cfg(not(unix))]
+pub fn read(mut file: &File, buffer: &mut [u8]) -> io::Result<usize> {
+    io::Read::read(&mut file, buffer)
+}
+
+/// Writes all of `bytes` without buffering. It does not allocate, so it can report that memory has
+/// run out.
 #[cfg(unix)]
-pub fn write_all(stream: impl std::os::fd::AsFd, mut bytes: &[u8]) -> io::Result<()> {
+pub fn write_all(stream: impl AsFd, mut bytes: &[u8]) -> io::Result<()> {
     while !bytes.is_empty() {
-        match patiently(&stream, rustix::event::PollFlags::OUT, || {
+        let count = blocking(&stream, PollFlags::OUT, || {
             rustix::io::write(&stream, bytes)
-        })? {
-            0 => return Err(io::ErrorKind::WriteZero.into()),
-            count => bytes = &bytes[count..],
+        })?;
+        if count == 0 {
+            return Err(io::ErrorKind::WriteZero.into());
         }
+        bytes = &bytes[count..];
     }
     Ok(())
 }
 
+/// Writes all of `bytes`, and flushes them.
 #[cfg(not(unix))]
 pub fn write_all(mut stream: impl io::Write, bytes: &[u8]) -> io::Result<()> {
-    stream.write_all(bytes).and_then(|()| stream.flush())
+    stream.write_all(bytes)?;
+    stream.flush()
 }
 
-/// Waits until a file or a folder is on its disk, where the file system has a way to tell.
+/// Waits until a file or a folder is on its disk. It is no error if the file system cannot do that.
 pub fn sync(file: &File) -> io::Result<()> {
     use io::ErrorKind::{InvalidInput, Unsupported};
-    file.sync_all().or_else(|error| {
-        if matches!(error.kind(), InvalidInput | Unsupported) {
-            Ok(())
-        } else {
-            Err(error)
-        }
-    })
+    match file.sync_all() {
+        Err(error) if matches!(error.kind(), InvalidInput | Unsupported) => Ok(()),
+        result => result,
+    }
 }
 
-/// Brings out any failure of the writes so far. A `durable` file is then on its disk.
-pub fn settle(file: &File, durable: bool) -> io::Result<()> {
+/// Reports any error that the system has put off from earlier writes. If `durable` is set, it also
+/// waits until the file is on its disk.
+pub fn confirm_writes(file: &File, durable: bool) -> io::Result<()> {
     // On Windows a pipe or a console may have no metadata.
     if durable && file.metadata().is_ok_and(|metadata| metadata.is_file()) {
         sync(file)?;
     }
-    // Each close of a file reports, so one of a copy will do, and a file without a name is not lost.
+
+    // A network file system may report a failed write only when a descriptor is closed. A
+    // duplicate is closed, because a file without a name would vanish with its last descriptor.
     #[cfg(unix)]
     crate::sys::process::close(file.try_clone()?)?;
     Ok(())
 }
 
-/// What two names of one regular file have in common.
+/// Identifies a regular file. Two names of the same file have equal identities.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct Identity(
-    #[cfg(unix)] (u64, u64),
-    #[cfg(not(unix))] std::path::PathBuf,
-);
+pub struct FileIdentity {
+    #[cfg(unix)]
+    device: u64,
+    #[cfg(unix)]
+    inode: u64,
+    #[cfg(not(unix))]
+    canonical_path: std::path::PathBuf,
+}
 
-impl Identity {
-    /// `path` is how the file was reached, if by name.
+impl FileIdentity {
+    /// Identifies the file that has `metadata`. Returns `None` unless it is a regular file.
+    #[cfg(unix)]
+    pub fn of(metadata: &Metadata, _path: Option<&Path>) -> Option<Self> {
+        use std::os::unix::fs::MetadataExt;
+        if !metadata.is_file() {
+            return None;
+        }
+        Some(Self {
+            device: metadata.dev(),
+            inode: metadata.ino(),
+        })
+    }
+
+    /// Identifies the file that has `metadata`. Returns `None` unless it is a regular file that
+    /// was opened by its `path`.
+    #[cfg(not(unix))]
     pub fn of(metadata: &Metadata, path: Option<&Path>) -> Option<Self> {
-        #[cfg(unix)]
-        let identity = {
-            use std::os::unix::fs::MetadataExt;
-            let _ = path;
-            (metadata.dev(), metadata.ino())
-        };
-        #[cfg(not(unix))]
-        let identity = path?.canonicalize().ok()?;
-        metadata.is_file().then_some(Self(identity))
+        if !metadata.is_file() {
+            return None;
+        }
+        let canonical_path = path?.canonicalize().ok()?;
+        Some(Self { canonical_path })
     }
 }
