@@ -1,4 +1,6 @@
-//! Words that people bring from other tools, and what does their work here.
+//! Hints for people who type a command or flag that they know from OpenSSL or age.
+//!
+//! Such a word is never accepted. The error's hint says what does the same job in totient.
 
 use std::ffi::OsString;
 
@@ -7,194 +9,159 @@ use clap::Command;
 use super::failure::{Failure, Outcome};
 use crate::echo;
 
-/// Commands of `openssl`, and ours.
-const OPENSSL_COMMANDS: [(&[&str], &str); 8] = [
-    (&["genrsa", "genpkey"], "keygen"),
-    (
-        &["rsa", "pkey", "pkcs8"],
-        "pubkey, inspect, convert or check",
-    ),
-    (&["dgst"], "sign or verify"),
-    (
-        &["pkeyutl", "rsautl"],
-        "encrypt, decrypt, sign, verify or recover",
-    ),
-    (&["req"], "csr or cert"),
-    (&["x509"], "inspect or cert"),
-    (&["pkcs12", "pkcs7"], "convert"),
-    (&["prime"], "isprime or genprime"),
-];
-
-/// Other names that a command could have had, and the words that do it.
-const SYNONYMS: [(&[&str], &str); 6] = [
-    (
-        &[
-            "genkey",
-            "gen-key",
-            "generate",
-            "generate-key",
-            "gen",
-            "newkey",
-            "new",
-        ],
-        "keygen",
-    ),
-    (&["version"], "--version"),
-    (&["info", "show", "fingerprint"], "inspect"),
-    (&["enc", "seal", "e"], "encrypt"),
-    (&["dec", "open", "d"], "decrypt"),
-    (&["eval", "bc"], "calc"),
-];
-
-/// Flags of `openssl` without their hyphen, the long flag that a command needs to have for the advice to
-/// hold, and the advice. The first that holds is given.
-const OPENSSL_FLAGS: [(&[&str], &str, &str); 17] = [
-    (&["out"], "output", "write -o FILE"),
-    (&["in"], "help", "name the input without a flag"),
-    (
-        &["inkey", "key", "sign", "verify", "prverify"],
-        "key",
-        "write -k KEY",
-    ),
-    (
-        &["pubin", "certin", "inform", "keyform"],
-        "help",
-        "leave it out: a key is recognised by its content",
-    ),
-    (&["pubout"], "pub-out", "write --pub-out FILE"),
-    (
-        &["pubout", "RSAPublicKey_out"],
-        "format",
-        "`totient pubkey` writes the public key",
-    ),
-    (&["outform"], "der", "write --der, or nothing for PEM"),
-    (
-        &["passout", "aes128", "aes256", "des3"],
-        "protect",
-        "--protect asks for a passphrase",
-    ),
-    (
-        &["passin", "pass"],
-        "passphrase-file",
-        "write --passphrase-file F or --passphrase-env VAR",
-    ),
-    (&["subj"], "subject", "write --subject"),
-    (
-        &["addext"],
-        "subject",
-        "give each host or address as an argument",
-    ),
-    (
-        &["new", "x509", "nodes"],
-        "subject",
-        "leave it out: csr makes a request, and cert a certificate",
-    ),
-    (&["sigfile"], "signature", "write -s FILE"),
-    (
-        &["sha1", "sha224", "sha256", "sha384", "sha512", "digest"],
-        "hash",
-        "write --hash NAME, as in --hash sha256",
-    ),
-    (
-        &["sigopt", "pkeyopt", "oaep", "pkcs"],
-        "padding",
-        "write --padding, --hash or --mgf1-hash",
-    ),
-    (
-        &["hex", "binary", "base64"],
-        "encoding",
-        "write --encoding hex, base64 or raw",
-    ),
-    (
-        &["text", "noout", "modulus"],
-        "kid",
-        "`totient inspect` describes a key",
-    ),
-];
-
-/// Flags of `age`, the command in which we have an answer to them, and that answer.
-const AGE_FLAGS: [(&[&str], &str, &str); 4] = [
-    (
-        &["-r", "-R", "--recipient", "--recipients-file"],
-        "encrypt",
-        "-k with the file of an RSA key, and --envelope",
-    ),
-    (
-        &["-i", "--identity"],
-        "decrypt",
-        "-k with the file of the private key",
-    ),
-    (&["-a"], "encrypt", "--envelope --armor"),
-    (
-        &["-d", "--decrypt", "-e", "--encrypt"],
-        "",
-        "`totient decrypt` or `totient encrypt --envelope`",
-    ),
-];
-
-/// The hint for a command that we do not have.
-pub fn command(unknown: &str) -> Option<String> {
-    let ours = |table: &[(&[&str], &'static str)]| {
-        table
-            .iter()
-            .find(|(theirs, _)| theirs.contains(&unknown))
-            .map(|row| row.1)
-    };
-    let of_openssl =
-        ours(&OPENSSL_COMMANDS).map(|ours| format!("for `openssl {unknown}`, use {ours}"));
-    of_openssl.or_else(|| ours(&SYNONYMS).map(|ours| format!("use `totient {ours}`")))
+/// Returns the hint for a subcommand that totient does not have, if it is a well-known one.
+pub fn hint_for_command(unknown: &str) -> Option<String> {
+    if let Some(ours) = counterpart_of_openssl_command(unknown) {
+        return Some(format!("for `openssl {unknown}`, use {ours}"));
+    }
+    let ours = command_for_synonym(unknown)?;
+    Some(format!("use `totient {ours}`"))
 }
 
-/// The hint for a flag that `command`, or the program itself, does not have.
-pub fn flag(command: Option<&Command>, unknown: &str) -> Option<String> {
-    let name = command.map(Command::get_name);
-    if matches!(unknown, "-v" | "--version" | "-V") && name.is_none_or(|_| unknown != "-v") {
+fn counterpart_of_openssl_command(name: &str) -> Option<&'static str> {
+    match name {
+        "genrsa" | "genpkey" => Some("keygen"),
+        "rsa" | "pkey" | "pkcs8" => Some("pubkey, inspect, convert or check"),
+        "dgst" => Some("sign or verify"),
+        "pkeyutl" | "rsautl" => Some("encrypt, decrypt, sign, verify or recover"),
+        "req" => Some("csr or cert"),
+        "x509" => Some("inspect or cert"),
+        "pkcs12" | "pkcs7" => Some("convert"),
+        "prime" => Some("isprime or genprime"),
+        _ => None,
+    }
+}
+
+/// Maps a name that a command could have had to the name that it has.
+fn command_for_synonym(name: &str) -> Option<&'static str> {
+    match name {
+        "genkey" | "gen-key" | "generate" | "generate-key" | "gen" | "newkey" | "new" => {
+            Some("keygen")
+        }
+        "version" => Some("--version"),
+        "info" | "show" | "fingerprint" => Some("inspect"),
+        "enc" | "seal" | "e" => Some("encrypt"),
+        "dec" | "open" | "d" => Some("decrypt"),
+        "eval" | "bc" => Some("calc"),
+        _ => None,
+    }
+}
+
+/// Returns the hint for a flag that totient does not have, if it is a well-known one. `command` is
+/// the subcommand that the flag was given to, if any.
+pub fn hint_for_flag(command: Option<&str>, unknown: &str) -> Option<String> {
+    // After a subcommand, `-v` is more likely to mean "verbose".
+    let asks_for_version =
+        matches!(unknown, "--version" | "-V") || (unknown == "-v" && command.is_none());
+    if asks_for_version {
         return Some("use `totient --version`".to_owned());
     }
-    let (_, needs, ours) = AGE_FLAGS
-        .iter()
-        .find(|(theirs, ..)| theirs.contains(&unknown))?;
-    match name {
-        Some(name) if name == *needs => Some(format!("for age's {unknown}, use {ours}")),
-        None | Some("encrypt" | "decrypt") => {
-            let command = if needs.is_empty() {
-                String::new()
-            } else {
-                format!("`totient {needs}` and ")
-            };
-            Some(format!("for age's {unknown}, use {command}{ours}"))
-        }
-        Some(_) => None,
+
+    // In any other subcommand, the flag is unlikely to come from age.
+    if !matches!(command, None | Some("encrypt" | "decrypt")) {
+        return None;
     }
+    let advice = advice_for_age_flag(command, unknown)?;
+    Some(format!("for age's {unknown}, use {advice}"))
 }
 
-/// Refuses a long flag that has one hyphen, as OpenSSL's do. `-out` would pass for `-o ut`.
+fn advice_for_age_flag(given_command: Option<&str>, flag: &str) -> Option<String> {
+    let (right_command, our_flags) = match flag {
+        "-r" | "-R" | "--recipient" | "--recipients-file" => {
+            ("encrypt", "-k with the file of an RSA key, and --envelope")
+        }
+        "-i" | "--identity" => ("decrypt", "-k with the file of the private key"),
+        "-a" => ("encrypt", "--envelope --armor"),
+        "-d" | "--decrypt" | "-e" | "--encrypt" => {
+            return Some("`totient decrypt` or `totient encrypt --envelope`".to_owned());
+        }
+        _ => return None,
+    };
+    if given_command == Some(right_command) {
+        return Some(our_flags.to_owned());
+    }
+    Some(format!("`totient {right_command}` and {our_flags}"))
+}
+
+/// Refuses a long flag that is written with one hyphen, as OpenSSL's are.
+///
+/// This has to run before clap's parser, which would accept `-out` as `-o ut`.
 pub fn refuse_single_hyphens(command: &Command, words: &[OsString]) -> Outcome<()> {
-    // In the calculator, `-hex` is minus whatever has that name.
+    // In the calculator, `-hex` is the negative of a variable called `hex`.
     if command.get_name() == "calc" {
         return Ok(());
     }
-    let has = |long: &str| {
-        long == "help"
-            || command
-                .get_arguments()
-                .any(|flag| flag.get_long() == Some(long))
-    };
-    let flags = words.iter().skip(1).take_while(|word| *word != "--");
-    for name in flags.filter_map(|word| word.to_str()?.strip_prefix('-')?.split('=').next()) {
-        let theirs = OPENSSL_FLAGS
-            .iter()
-            .find(|(theirs, needs, _)| theirs.contains(&name) && has(needs));
-        let hint = match theirs {
-            _ if has(name) => format!("write --{name}"),
-            Some((.., advice)) => format!("for OpenSSL's -{name}, {advice}"),
-            None if name.starts_with("out") && has("output") => {
-                "write -o FILE, with a space".to_owned()
-            }
-            None => continue,
+
+    for word in words.iter().skip(1).take_while(|word| *word != "--") {
+        let Some(flag) = word.to_str().and_then(|text| text.strip_prefix('-')) else {
+            continue;
         };
-        let name = echo::shorten(name);
-        return Err(Failure::new(format!("there is no flag -{name}")).hint(hint));
+        let name = flag.split_once('=').map_or(flag, |(name, _value)| name);
+        if let Some(hint) = hint_for_single_hyphen(command, name) {
+            let name = echo::shorten(name);
+            return Err(Failure::new(format!("there is no flag -{name}")).hint(hint));
+        }
     }
     Ok(())
+}
+
+/// Returns a hint if `-name` was meant as a long flag.
+fn hint_for_single_hyphen(command: &Command, name: &str) -> Option<String> {
+    if has_long_flag(command, name) {
+        return Some(format!("write --{name}"));
+    }
+    if let Some(advice) = advice_for_openssl_flag(command, name) {
+        return Some(format!("for OpenSSL's -{name}, {advice}"));
+    }
+    if name.starts_with("out") && has_long_flag(command, "output") {
+        return Some("write -o FILE, with a space".to_owned());
+    }
+    None
+}
+
+/// Says what replaces OpenSSL's `-name`. Advice is given only to a command that it would work for,
+/// which is told by the flags that the command has.
+fn advice_for_openssl_flag(command: &Command, name: &str) -> Option<&'static str> {
+    let has = |long| has_long_flag(command, long);
+    let advice = match name {
+        "out" if has("output") => "write -o FILE",
+        "in" => "name the input without a flag",
+        "inkey" | "key" | "sign" | "verify" | "prverify" if has("key") => "write -k KEY",
+        "pubin" | "certin" | "inform" | "keyform" => {
+            "leave it out: a key is recognised by its content"
+        }
+        "pubout" if has("pub-out") => "write --pub-out FILE",
+        "pubout" | "RSAPublicKey_out" if has("format") => "`totient pubkey` writes the public key",
+        "outform" if has("der") => "write --der, or nothing for PEM",
+        "passout" | "aes128" | "aes256" | "des3" if has("protect") => {
+            "--protect asks for a passphrase"
+        }
+        "passin" | "pass" if has("passphrase-file") => {
+            "write --passphrase-file F or --passphrase-env VAR"
+        }
+        "subj" if has("subject") => "write --subject",
+        "addext" if has("subject") => "give each host or address as an argument",
+        "new" | "x509" | "nodes" if has("subject") => {
+            "leave it out: csr makes a request, and cert a certificate"
+        }
+        "sigfile" if has("signature") => "write -s FILE",
+        "sha1" | "sha224" | "sha256" | "sha384" | "sha512" | "digest" if has("hash") => {
+            "write --hash NAME, as in --hash sha256"
+        }
+        "sigopt" | "pkeyopt" | "oaep" | "pkcs" if has("padding") => {
+            "write --padding, --hash or --mgf1-hash"
+        }
+        "hex" | "binary" | "base64" if has("encoding") => "write --encoding hex, base64 or raw",
+        "text" | "noout" | "modulus" if has("kid") => "`totient inspect` describes a key",
+        _ => return None,
+    };
+    Some(advice)
+}
+
+fn has_long_flag(command: &Command, name: &str) -> bool {
+    // Clap adds `--help` only when it starts to parse.
+    name == "help"
+        || command
+            .get_arguments()
+            .any(|argument| argument.get_long() == Some(name))
 }

@@ -1,6 +1,11 @@
-//! Parsing the command line, and its help and error messages.
+//! Parses the command line with clap, and prints help and usage errors.
+//!
+//! A usage error is given the same shape as every other error: one line that says what is wrong,
+//! and then hints.
 
+use std::error::Error as _;
 use std::ffi::OsString;
+use std::num::{IntErrorKind, ParseIntError};
 
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{Command, CommandFactory, FromArgMatches};
@@ -11,6 +16,7 @@ use super::habits;
 use super::io::{output, terminal};
 use crate::echo;
 
+/// The commands whose arguments are numbers, and so may start with a minus sign.
 const NUMBER_COMMANDS: &[&str] = &[
     "isprime",
     "factor",
@@ -24,8 +30,8 @@ const NUMBER_COMMANDS: &[&str] = &[
     "calc",
 ];
 
-/// The commands by task, for the help.
-const GROUPS: [(&str, &[&str]); 5] = [
+/// The headings of `totient --help`, each with the commands that are listed under it.
+const HELP_GROUPS: [(&str, &[&str]); 5] = [
     (
         "Keys",
         &["keygen", "pubkey", "inspect", "convert", "check", "audit"],
@@ -42,86 +48,166 @@ const GROUPS: [(&str, &[&str]); 5] = [
     ),
 ];
 
-/// The whole command line, as clap describes it.
-fn command() -> Command {
-    let command = Invocation::command();
-    let line = |name: &&str| {
-        Some(format!(
-            "  {name:13}{}\n",
-            command.find_subcommand(name)?.get_about()?
-        ))
-    };
-    let groups = GROUPS.map(|(task, names)| {
-        format!(
-            "{task}:\n{}\n",
-            names.iter().filter_map(line).collect::<String>()
-        )
-    });
-    command.help_template(format!(
-        "{{about}}\n\n{{usage-heading}} {{usage}}\n\n{}Options:\n{{options}}{{after-help}}",
-        groups.concat()
-    ))
-}
-
-/// The command to run, or `None` if help or the version was asked for and has been shown.
+/// Parses the command line. Returns `None` if it asked for help or the version, which has then been
+/// printed.
 pub fn parse() -> Outcome<Option<Invocation>> {
-    let (mut command, mut words) = (command(), std::env::args_os().collect::<Vec<_>>());
-    if words
-        .iter()
-        .any(|word| terminal::is_key_text(&word.to_string_lossy()))
-    {
-        return Err(Failure::new("an argument holds the text of a key")
-            .hint("name a file that holds it, or pipe it in and give - as the name"));
+    let mut program = program_with_grouped_help();
+    let mut words: Vec<OsString> = std::env::args_os().collect();
+    refuse_key_text(&words)?;
+
+    if let Some(named) = NamedCommand::find(&program, &words) {
+        habits::refuse_single_hyphens(named.innermost(), &words)?;
+        if NUMBER_COMMANDS.contains(&named.outer.get_name()) {
+            words.iter_mut().for_each(shield_negative_number);
+        }
     }
-    let subcommand = words
-        .iter()
-        .skip(1)
-        .find_map(|word| command.find_subcommand(word))
-        .map(|found| found.get_name().to_owned());
-    if let Some(found) = subcommand
-        .as_ref()
-        .and_then(|name| command.find_subcommand(name))
-    {
-        habits::refuse_single_hyphens(innermost(found, &words), &words)?;
-    }
-    if subcommand
-        .as_deref()
-        .is_some_and(|name| NUMBER_COMMANDS.contains(&name))
-    {
-        words.iter_mut().for_each(shield_negative);
-    }
-    let error = match command
+
+    let parsed = program
         .try_get_matches_from_mut(&words)
-        .and_then(|matches| Invocation::from_arg_matches(&matches))
-    {
+        .and_then(|matches| Invocation::from_arg_matches(&matches));
+    let error = match parsed {
         Ok(invocation) => return Ok(Some(invocation)),
         Err(error) => error,
     };
-    match error.kind() {
-        ErrorKind::DisplayHelp | ErrorKind::DisplayVersion => {
-            output::print(error.render().to_string().trim_end()).map(|()| None)
+
+    // Clap returns help and the version as errors too.
+    if matches!(
+        error.kind(),
+        ErrorKind::DisplayHelp | ErrorKind::DisplayVersion
+    ) {
+        output::print(error.render().to_string().trim_end())?;
+        return Ok(None);
+    }
+    Err(explain(error, NamedCommand::find(&program, &words)))
+}
+
+/// Describes the program to clap. Clap cannot list subcommands under headings, so that part of the
+/// help is written here.
+fn program_with_grouped_help() -> Command {
+    let program = Invocation::command();
+
+    let mut list = String::new();
+    for (heading, names) in HELP_GROUPS {
+        list += &format!("{heading}:\n");
+        for name in names {
+            if let Some(about) = program.find_subcommand(name).and_then(Command::get_about) {
+                list += &format!("  {name:13}{about}\n");
+            }
         }
-        ErrorKind::MissingSubcommand if subcommand.is_none() => {
-            Err(Failure::new("no command was given").hint("`totient --help` lists them"))
+        list += "\n";
+    }
+
+    program.help_template(format!(
+        "{{about}}\n\n{{usage-heading}} {{usage}}\n\n{list}Options:\n{{options}}{{after-help}}"
+    ))
+}
+
+/// The subcommand that a command line names. It is found without clap's parser, so it is known even
+/// if the rest of the line is wrong.
+#[derive(Clone, Copy)]
+struct NamedCommand<'a> {
+    /// The subcommand, such as `keygen` or `jwt`.
+    outer: &'a Command,
+    /// The subcommand of that, such as the `sign` in `jwt sign`.
+    inner: Option<&'a Command>,
+}
+
+impl<'a> NamedCommand<'a> {
+    /// Looks for a subcommand of `program` in `words`, whose first is the name of the program.
+    fn find(program: &'a Command, words: &[OsString]) -> Option<Self> {
+        let outer = words
+            .iter()
+            .skip(1)
+            .find_map(|word| program.find_subcommand(word))?;
+        let inner = words
+            .iter()
+            .skip(2)
+            .find_map(|word| outer.find_subcommand(word));
+        Some(Self { outer, inner })
+    }
+
+    fn innermost(self) -> &'a Command {
+        self.inner.unwrap_or(self.outer)
+    }
+
+    fn full_name(self) -> String {
+        match self.inner {
+            Some(inner) => format!("{} {}", self.outer.get_name(), inner.get_name()),
+            None => self.outer.get_name().to_owned(),
         }
-        _ => {
-            let subcommand = subcommand.and_then(|name| command.find_subcommand(name));
-            Err(explain(&shorten_quotes(error), subcommand, &words))
-        }
+    }
+
+    /// Returns the example with which the help of every command ends.
+    fn example(self) -> Option<String> {
+        let help = self.innermost().get_after_help()?.to_string();
+        let last_line = help.lines().last()?;
+        Some(last_line.trim().to_owned())
     }
 }
 
-/// The command within `command` that `words` name, as in `jwt sign`, or else itself.
-fn innermost<'a>(command: &'a Command, words: &[OsString]) -> &'a Command {
-    words
-        .iter()
-        .skip(2)
-        .find_map(|word| command.find_subcommand(word))
-        .unwrap_or(command)
+/// Refuses a key that was given as an argument, where its file was wanted.
+fn refuse_key_text(words: &[OsString]) -> Outcome<()> {
+    for word in words {
+        if terminal::is_key_text(&word.to_string_lossy()) {
+            return Err(Failure::new("an argument holds the text of a key")
+                .hint("name a file that holds it, or pipe it in and give - as the name"));
+        }
+    }
+    Ok(())
 }
 
-/// Shortens the words of the command line that clap's message repeats.
-fn shorten_quotes(mut error: clap::Error) -> clap::Error {
+/// Puts a space before a word such as `-2^2` or `-pi`, so that clap does not take it for flags.
+///
+/// This is safe because each flag of the number commands is one letter, or has two hyphens.
+fn shield_negative_number(word: &mut OsString) {
+    let Some(rest) = word.to_str().and_then(|text| text.strip_prefix('-')) else {
+        return;
+    };
+    let is_standard_input = rest.is_empty();
+    let is_long_flag = rest.starts_with('-');
+    let is_short_flag = rest.len() == 1 && rest.starts_with(char::is_alphabetic);
+    if !is_standard_input && !is_long_flag && !is_short_flag {
+        *word = format!(" -{rest}").into();
+    }
+}
+
+/// Turns an error from clap into one of ours.
+fn explain(mut error: clap::Error, named: Option<NamedCommand>) -> Failure {
+    if error.kind() == ErrorKind::MissingSubcommand && named.is_none() {
+        return Failure::new("no command was given").hint("`totient --help` lists them");
+    }
+
+    shorten_quoted_words(&mut error);
+    let mut failure = Failure::new(describe(&error));
+    if let Some(hint) = hint_for_habit(&error, named) {
+        return failure.hint(hint);
+    }
+
+    failure = failure.hints(similar_names(&error));
+    // For a command that takes files, clap's only other suggestion is to pass the unknown flag as
+    // the name of a file, which is seldom what was meant.
+    let takes_values = named.is_some_and(|named| named.innermost().get_positionals().count() > 0);
+    if !takes_values
+        && let Some(ContextValue::StyledStrs(suggestions)) = error.get(ContextKind::Suggested)
+    {
+        failure = failure.hints(suggestions);
+    }
+
+    let Some(named) = named else {
+        return failure.hint("see `totient --help`");
+    };
+    let has_wrong_shape = matches!(
+        error.kind(),
+        ErrorKind::UnknownArgument | ErrorKind::MissingRequiredArgument
+    );
+    if has_wrong_shape && let Some(example) = named.example() {
+        failure = failure.hint(format!("for example: {example}"));
+    }
+    failure.hint(format!("see `totient {} --help`", named.full_name()))
+}
+
+/// Shortens the words of the command line that clap's message repeats, since they may be secret.
+fn shorten_quoted_words(error: &mut clap::Error) {
     for kind in [
         ContextKind::InvalidArg,
         ContextKind::InvalidSubcommand,
@@ -137,68 +223,63 @@ fn shorten_quotes(mut error: clap::Error) -> clap::Error {
         };
         error.insert(kind, ContextValue::String(shown));
     }
-    error
 }
 
-/// A usage error in the shape of every other: clap's first paragraph, then hints.
-fn explain(error: &clap::Error, subcommand: Option<&Command>, words: &[OsString]) -> Failure {
+/// Says in one line what is wrong. That is the first paragraph of clap's own message.
+fn describe(error: &clap::Error) -> String {
     let text = error.render().to_string();
-    let message = text
-        .trim_start_matches("error: ")
-        .split("\n\n")
-        .next()
-        .unwrap_or_default();
-    let message = message.replace(
-        "number would be zero for non-zero type",
-        "it must be at least 1",
-    );
-    let failure = Failure::new(message.lines().map(str::trim).collect::<Vec<_>>().join(" "));
-    let unknown = |kind| error.get(kind).map(ToString::to_string).unwrap_or_default();
-    let ours = match error.kind() {
-        ErrorKind::InvalidSubcommand => habits::command(&unknown(ContextKind::InvalidSubcommand)),
-        ErrorKind::UnknownArgument => habits::flag(subcommand, &unknown(ContextKind::InvalidArg)),
-        _ => None,
-    };
-    if let Some(hint) = ours {
-        return failure.hint(hint);
+    let text = text.trim_start_matches("error: ");
+    let paragraph = text.split("\n\n").next().unwrap_or_default();
+    let lines: Vec<&str> = paragraph.lines().map(str::trim).collect();
+    let message = lines.join(" ");
+
+    // The standard library words this cause in terms of Rust's types.
+    if let Some(cause) = error.source()
+        && let Some(cause) = cause.downcast_ref::<ParseIntError>()
+        && *cause.kind() == IntErrorKind::Zero
+    {
+        return message.replace(&cause.to_string(), "it must be at least 1");
     }
-    // An unknown flag is seldom the name of a file, which is what the tip on passing it as a value is for.
-    let tips = text
-        .lines()
-        .filter_map(|line| line.trim().strip_prefix("tip: "));
-    let failure = failure.hints(tips.filter(|tip| !tip.starts_with("to pass '-")));
-    let Some(subcommand) = subcommand else {
-        return failure.hint("see `totient --help`");
-    };
-    // Where the words are in the wrong shape, the example that ends the help shows the right one.
-    let misshapen = matches!(
-        error.kind(),
-        ErrorKind::UnknownArgument | ErrorKind::MissingRequiredArgument
-    );
-    let inner = innermost(subcommand, words);
-    let mut names = vec![subcommand.get_name(), inner.get_name()];
-    names.dedup();
-    let help = inner
-        .get_after_help()
-        .map(ToString::to_string)
-        .unwrap_or_default();
-    let example = help.lines().last().filter(|_| misshapen);
-    failure
-        .hints(example.map(|example| format!("for example: {}", example.trim())))
-        .hint(format!("see `totient {} --help`", names.join(" ")))
+    message
 }
 
-/// Puts a space before a word such as `-2^2` or `-pi`, so that it is not taken for flags. The number
-/// commands have only flags of one letter, or with two hyphens.
-fn shield_negative(word: &mut OsString) {
-    let is_flag = |rest: &str| {
-        rest.is_empty()
-            || rest.starts_with('-')
-            || rest.len() == 1 && rest.starts_with(char::is_alphabetic)
-    };
-    if let Some(text) = word.to_str()
-        && text.strip_prefix('-').is_some_and(|rest| !is_flag(rest))
-    {
-        *word = format!(" {text}").into();
+/// Returns a hint if the unknown command or flag is one that another tool has.
+fn hint_for_habit(error: &clap::Error, named: Option<NamedCommand>) -> Option<String> {
+    match error.kind() {
+        ErrorKind::InvalidSubcommand => {
+            let unknown = error.get(ContextKind::InvalidSubcommand)?;
+            habits::hint_for_command(&unknown.to_string())
+        }
+        ErrorKind::UnknownArgument => {
+            let unknown = error.get(ContextKind::InvalidArg)?;
+            let command = named.map(|named| named.outer.get_name());
+            habits::hint_for_flag(command, &unknown.to_string())
+        }
+        _ => None,
     }
+}
+
+/// Words a hint for each kind of name that clap found to be close to a misspelt one.
+fn similar_names(error: &clap::Error) -> Vec<String> {
+    let mut hints = Vec::new();
+    for (kind, noun) in [
+        (ContextKind::SuggestedSubcommand, "subcommand"),
+        (ContextKind::SuggestedArg, "argument"),
+        (ContextKind::SuggestedValue, "value"),
+    ] {
+        let names = match error.get(kind) {
+            Some(ContextValue::String(name)) => std::slice::from_ref(name),
+            Some(ContextValue::Strings(names)) => names,
+            _ => continue,
+        };
+        match names {
+            [] => {}
+            [name] => hints.push(format!("a similar {noun} exists: '{name}'")),
+            _ => {
+                let list = names.join("', '");
+                hints.push(format!("some similar {noun}s exist: '{list}'"));
+            }
+        }
+    }
+    hints
 }
