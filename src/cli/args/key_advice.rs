@@ -1,83 +1,107 @@
-//! What to tell someone whose file gave no key. A command in a hint works as it is printed.
+//! Explains why a file gave no key, and says what to do next.
+//!
+//! The `keyfile` module reports a typed error. This module words it for the user, and adds hints
+//! that name files and flags. A command in a hint must work exactly as it is printed.
 
 use std::collections::HashSet;
 use std::path::Path;
 
 use zeroize::Zeroizing;
 
+use super::foreign_tools;
 use crate::cli::failure::Failure;
 use crate::cli::io::input::SMALL_FILE_LIMIT;
 use crate::cli::io::terminal::{self, path_word};
 use crate::echo;
 use crate::envelope::is_envelope;
 use crate::keyfile::{
-    Cause, Entry, Error, ForeignFormat, Format, Leftover, Listing, Naming, Radix, Reader, Refusal,
+    Cause, Entry, Error, Format, Leftover, Listing, Naming, Radix, Reader, Refusal,
 };
 use crate::rsa;
 
-/// Why no key was loaded, for the program and for its user.
+/// The most names that a hint offers for `--kid`.
+const MAX_NAMES_SHOWN: usize = 20;
+
+/// The reason why no key was loaded, both typed for the program and worded for its user.
 #[derive(Clone)]
+// RENAME: KeyLoadError
 pub struct Refused {
     pub error: Error,
     pub failure: Failure,
-    /// The entry that the error is about, if it is about one.
+    /// The entry of the file that the error is about, if it is about one.
     pub culprit: Option<Box<Culprit>>,
 }
 
-/// What a command may still want to know of an entry that was refused.
+/// What a command may still want to know about an entry that was refused.
 #[derive(Clone)]
+// RENAME: RefusedEntry
 pub struct Culprit {
+    /// Every name by which `--kid` finds the entry.
     pub names: Vec<String>,
-    /// The name that belongs to the key, such as its comment.
+    /// The name that belongs to the key itself, such as its comment.
     pub own_name: Option<String>,
     pub format: Option<Format>,
     pub is_private: bool,
-    /// Its key, if that is valid and has under 512 bits. Only `inspect` takes such a key.
+    /// The entry's key, if that is valid and has under 512 bits. Only `inspect` takes such a key.
     pub undersized_key: Option<rsa::PublicKey>,
 }
 
 impl Refused {
-    /// `path` has `content`. `beside` is the command's other input.
+    /// Words `refusal`, which is about the file at `path` with the given `content`.
+    ///
+    /// `listing` has the file's entries, if it could be read that far. `other_input` is the
+    /// command's other file, which the user may have swapped with the key.
     pub fn new(
         refusal: Refusal,
         listing: Option<&Listing>,
         path: Option<&Path>,
         content: &[u8],
-        beside: Option<&Path>,
+        other_input: Option<&Path>,
     ) -> Self {
         let Refusal { error, culprit } = refusal;
-        let is_one_of_several = listing.is_some_and(|listing| listing.entries.len() > 1);
-        let entry = listing.zip(culprit).map(|(listing, i)| &listing.entries[i]);
-        let undersized = entry.and_then(Entry::undersized_key);
-        let mut failure = match (&error, listing, &undersized) {
-            (Error::NoKey, ..) => no_key(content, listing, beside),
-            (Error::Choice { names }, Some(listing), _) => unsettled(listing, names),
-            (.., Some(small)) => too_small(small.bits()),
-            (Error::Key(error), ..) => error.clone().into(),
-            _ => {
-                let path = path.filter(|_| has_plain_armour(content));
-                Failure::new(&error).hints(way_out(&error, entry, path))
-            }
-        };
-        if let Some((listing, i)) = listing
-            .zip(culprit)
-            .filter(|_| is_one_of_several && error != Error::PassphraseRequired)
+        let entries = listing.map_or(&[][..], |listing| &listing.entries);
+        let entry = listing.and(culprit).map(|index| &entries[index]);
+
+        let mut failure = if error == Error::NoKey {
+            explain_no_key(content, listing, other_input)
+        } else if let Error::Choice { names } = &error
+            && let Some(listing) = listing
         {
-            failure = failure.at(listing.describe(i));
+            explain_choice(listing, names)
+        } else {
+            // Another program can read the file only if its PEM lines are as they should be.
+            let usable_path = if has_plain_armour(content) {
+                path
+            } else {
+                None
+            };
+            explain_entry(&error, entry, usable_path)
+        };
+
+        // Say which of several entries is at fault. A missing passphrase is no entry's fault.
+        let has_several = entries.len() > 1;
+        if has_several
+            && error != Error::PassphraseRequired
+            && let Some(listing) = listing
+            && let Some(index) = culprit
+        {
+            failure = failure.at(listing.describe(index));
         }
-        let may_choose = is_one_of_several || matches!(error, Error::Choice { .. });
+        if has_several || matches!(error, Error::Choice { .. }) {
+            failure = failure.hint(how_to_choose(path));
+        }
+
         Self {
-            failure: failure.hints(may_choose.then(|| how_to_choose(path))),
             error,
+            failure,
             culprit: entry.map(|entry| Box::new(Culprit::of(entry))),
         }
     }
 
-    pub fn at(self, name: &str) -> Self {
-        Self {
-            failure: self.failure.at(name),
-            ..self
-        }
+    /// Starts the message with the name of the file.
+    pub fn at(mut self, name: &str) -> Self {
+        self.failure = self.failure.at(name);
+        self
     }
 }
 
@@ -93,124 +117,181 @@ impl Culprit {
     }
 }
 
-fn too_small(bits: u64) -> Failure {
-    Failure::new(format!("the key is too small to use: it has {bits} bits, and the least is 512"))
-        .hint("`totient inspect` shows it, and `totient modpow` does textbook RSA; `totient keygen` makes a real key")
+/// Words an error that is not about any particular file.
+pub fn explain(error: Error) -> Failure {
+    match error {
+        Error::Key(error) => error.into(),
+        Error::Random(error) => error.into(),
+        _ => Failure::new(&error).hints(hint_for(&error, None, None)),
+    }
 }
 
-/// Says what to do about text that looks like key material and is no key.
-fn leftover_hint(listing: &Listing) -> Option<&'static str> {
-    listing.leftovers().iter().find_map(|found| match &*found.item {
-        Leftover::Number(number) if number.radix != Radix::Base64 && number.naming != Naming::Other => Some(
-            "it has a long number with no name; if that is a modulus, write n = … on one line and e = … on the next",
-        ),
-        Leftover::Fragment => Some("it has a part of a key; copy the whole file again, from its first line to its last"),
-        _ => None,
-    })
-}
-
+/// Returns the hint that tells how to pick one entry of the file at `path`.
 pub fn how_to_choose(path: Option<&Path>) -> String {
-    let file = path.map_or(String::new(), |path| format!(" {}", path_word(path)));
-    format!("`totient inspect{file} --all` lists its entries; --index or --kid takes one")
+    let command = match path {
+        Some(path) => format!("totient inspect {} --all", path_word(path)),
+        None => "totient inspect --all".to_owned(),
+    };
+    format!("`{command}` lists its entries; --index or --kid takes one")
 }
 
-/// Whether any armour in `content` starts with a line of its own, as other programs need.
-fn has_plain_armour(content: &[u8]) -> bool {
-    let is_plain =
-        |line: &str| line.starts_with("----") && line.ends_with("----") && !line.contains("END ");
-    let mut starts = content
-        .split(|&byte| byte == b'\n')
-        .filter_map(|line| str::from_utf8(line).ok())
-        .filter(|line| line.contains("BEGIN "));
-    starts.all(|line| is_plain(line.trim_end()))
-}
-
-/// Lists the entries of a file that the user may have named by mistake. A file that cannot be read has none.
+/// Lists the entries of a file that the user may have named by mistake. A file that cannot be read
+/// has none.
 pub fn entries_in(path: &Path) -> Vec<Entry> {
-    let is_small = path
+    let is_small_file = path
         .metadata()
         .is_ok_and(|file| file.is_file() && file.len() <= SMALL_FILE_LIMIT as u64);
-    if !is_small {
+    if !is_small_file {
         return Vec::new();
     }
     let content = Zeroizing::new(std::fs::read(path).unwrap_or_default());
     Reader::new().entries(&content).unwrap_or_default()
 }
 
+/// Words the error for a file in which nothing looks like a key.
+fn explain_no_key(
+    content: &[u8],
+    listing: Option<&Listing>,
+    other_input: Option<&Path>,
+) -> Failure {
+    let failure = if content.trim_ascii().is_empty() {
+        Failure::new(format!("{}: it is empty", Error::NoKey))
+    } else if is_envelope(content) {
+        Failure::new("it is an envelope, not a key")
+    } else {
+        Failure::new(Error::NoKey)
+    };
+
+    if let Some(other) = other_input
+        && holds_key(other)
+    {
+        return failure.hint(format!(
+            "{} holds a key, so the two look swapped: the key comes after -k",
+            terminal::path_name(other)
+        ));
+    }
+    if content.is_empty() {
+        return failure.hint("check the step that wrote it; the file after -k must hold the key");
+    }
+    if let Some(hint) = listing.and_then(hint_for_leftovers) {
+        return failure.hint(hint);
+    }
+    failure
+        .hint("give -k a key or a certificate, as in PEM, DER, PKCS#12, OpenSSH, PuTTY, JWK or XML")
+}
+
 fn holds_key(path: &Path) -> bool {
     entries_in(path).iter().any(|entry| entry.error().is_none())
 }
 
-fn no_key(content: &[u8], listing: Option<&Listing>, beside: Option<&Path>) -> Failure {
-    let failure = match content.trim_ascii() {
-        [] => Failure::new(format!("{}: it is empty", Error::NoKey)),
-        _ if is_envelope(content) => Failure::new("it is an envelope, not a key"),
-        _ => Failure::new(Error::NoKey),
-    };
-    failure.hint(match beside.filter(|path| holds_key(path)) {
-        Some(other) => format!(
-            "{} holds a key, so the two look swapped: the key comes after -k",
-            terminal::path_name(other)
-        ),
-        None if content.is_empty() => {
-            "check the step that wrote it; the file after -k must hold the key".to_owned()
+/// Says what to do about text that looks like key material and is no key.
+fn hint_for_leftovers(listing: &Listing) -> Option<&'static str> {
+    for found in listing.leftovers().iter() {
+        match &*found.item {
+            Leftover::Number(number)
+                if number.radix != Radix::Base64 && number.naming != Naming::Other =>
+            {
+                return Some(
+                    "it has a long number with no name; if that is a modulus, write n = … on one line and e = … on the next",
+                );
+            }
+            Leftover::Fragment => {
+                return Some(
+                    "it has a part of a key; copy the whole file again, from its first line to its last",
+                );
+            }
+            _ => {}
         }
-        None => listing
-            .and_then(leftover_hint)
-            .unwrap_or("give -k a key or a certificate, as in PEM, DER, PKCS#12, OpenSSH, PuTTY, JWK or XML")
-            .to_owned(),
-    })
+    }
+    None
 }
 
-fn unsettled(listing: &Listing, names: &[String]) -> Failure {
-    const MOST: usize = 20;
-    let count = listing.entries.len();
-    let message = match (listing.wanted_index(), listing.wanted_name()) {
-        (Some(index), _) if index >= count => {
-            format!("there is no entry {}: it has {count}", index + 1)
-        }
-        (_, Some(name)) if listing.named(name, &listing.all()).is_empty() => {
-            format!(
-                "no key in it has the name or fingerprint '{}'",
-                echo::shorten(name)
-            )
-        }
-        (_, Some(name)) => format!(
-            "it holds different keys under the name '{}'",
-            echo::name(name)
-        ),
-        _ => "it holds different keys".to_owned(),
-    };
-    let picks_one = |name: &&String| {
-        let keys: HashSet<_> = listing
-            .named(name, &listing.all())
-            .into_iter()
-            .filter_map(|i| listing.entries[i].numbers())
-            .collect();
-        keys.len() <= 1
-    };
-    let shown: Vec<_> = names
+/// Words the error for a file in which the flags select no key, or more than one. `names` are the
+/// names that its entries have.
+fn explain_choice(listing: &Listing, names: &[String]) -> Failure {
+    let failure = Failure::new(describe_failed_choice(listing));
+
+    let offered: Vec<_> = names
         .iter()
-        .take(MOST)
-        .filter(picks_one)
+        .take(MAX_NAMES_SHOWN)
+        .filter(|name| is_unambiguous(listing, name))
         .map(|name| echo::name(name))
         .collect();
-    let more = if names.len() > MOST { ", …" } else { "" };
-    Failure::new(message).hints(
-        (!shown.is_empty()).then(|| format!("give --kid with one of: {}{more}", shown.join(", "))),
-    )
-}
-
-/// For an error that is about no file.
-pub fn explain(error: Error) -> Failure {
-    match error {
-        Error::Key(error) => error.into(),
-        Error::Random(error) => error.into(),
-        _ => Failure::new(&error).hints(way_out(&error, None, None)),
+    if offered.is_empty() {
+        return failure;
     }
+
+    let mut list = offered.join(", ");
+    if names.len() > MAX_NAMES_SHOWN {
+        list += ", …";
+    }
+    failure.hint(format!("give --kid with one of: {list}"))
 }
 
-fn way_out(error: &Error, entry: Option<&Entry>, path: Option<&Path>) -> Option<String> {
+fn describe_failed_choice(listing: &Listing) -> String {
+    let count = listing.entries.len();
+    if let Some(index) = listing.wanted_index()
+        && index >= count
+    {
+        return format!("there is no entry {}: it has {count}", index + 1);
+    }
+
+    let Some(name) = listing.wanted_name() else {
+        return "it holds different keys".to_owned();
+    };
+    if listing.named(name, &listing.all()).is_empty() {
+        let name = echo::shorten(name);
+        return format!("no key in it has the name or fingerprint '{name}'");
+    }
+    let name = echo::name(name);
+    format!("it holds different keys under the name '{name}'")
+}
+
+/// Whether all the entries that are called `name` hold the same key.
+fn is_unambiguous(listing: &Listing, name: &str) -> bool {
+    let keys: HashSet<_> = listing
+        .named(name, &listing.all())
+        .into_iter()
+        .filter_map(|index| listing.entries[index].numbers())
+        .collect();
+    keys.len() <= 1
+}
+
+/// Words an error about one entry. `path` is given if another program could read that file.
+fn explain_entry(error: &Error, entry: Option<&Entry>, path: Option<&Path>) -> Failure {
+    if let Some(key) = entry.and_then(Entry::undersized_key) {
+        let bits = key.bits();
+        let message =
+            format!("the key is too small to use: it has {bits} bits, and the least is 512");
+        return Failure::new(message).hint(
+            "`totient inspect` shows it, and `totient modpow` does textbook RSA; `totient keygen` makes a real key",
+        );
+    }
+    if let Error::Key(error) = error {
+        return error.clone().into();
+    }
+    Failure::new(error).hints(hint_for(error, entry, path))
+}
+
+/// Whether every `BEGIN` line in `content` is a line of its own, as other programs need.
+fn has_plain_armour(content: &[u8]) -> bool {
+    for line in content.split(|&byte| byte == b'\n') {
+        let Ok(line) = str::from_utf8(line) else {
+            continue;
+        };
+        if !line.contains("BEGIN ") {
+            continue;
+        }
+        let line = line.trim_end();
+        if !line.starts_with("----") || !line.ends_with("----") || line.contains("END ") {
+            return false;
+        }
+    }
+    true
+}
+
+/// Returns the next step after `error`, if one is known.
+fn hint_for(error: &Error, entry: Option<&Entry>, path: Option<&Path>) -> Option<String> {
     if let Some(hint) = Cause::of(error).and_then(hint_for_cause) {
         return Some(hint.to_owned());
     }
@@ -226,13 +307,14 @@ fn way_out(error: &Error, entry: Option<&Entry>, path: Option<&Path>) -> Option<
         Error::NoCertificate => "`totient cert` makes a self-signed one",
         Error::Unclear(_) => "edit the file, or give the key in another form",
         Error::Pgp | Error::Foreign(_) | Error::Unsupported(_) | Error::TooCostly(_) => {
-            return conversion(error, entry?, path);
+            return Some(foreign_tools::conversion_hint(error, entry?, path));
         }
         _ => "copy the whole file again, from its first line to its last",
     };
     Some(hint.to_owned())
 }
 
+/// Returns the hint for a cause that needs a more exact one than its kind of error has.
 fn hint_for_cause(cause: Cause) -> Option<&'static str> {
     match cause {
         Cause::NumberNotPlain => Some("write each as its digits alone, as in e = 65537"),
@@ -246,87 +328,4 @@ fn hint_for_cause(cause: Cause) -> Option<&'static str> {
         Cause::TooManyDerivations => Some("choose one key, and only that is opened"),
         Cause::ExponentBase | Cause::CommentedOut | Cause::Foreign(_) => None,
     }
-}
-
-/// The command that writes the key again, in a form that loads.
-fn conversion(error: &Error, entry: &Entry, path: Option<&Path>) -> Option<String> {
-    const LEGACY: &str = "-provider legacy -provider default";
-    // Another program reads the file only if nothing is wrapped around the key.
-    let path = path.filter(|_| entry.is_unwrapped());
-    let file = path.map_or("FILE".to_owned(), path_word);
-    let fresh = |ending: &str| {
-        let names = (1..).map(|n| {
-            format!(
-                "{}{}.{ending}",
-                path.unwrap_or(Path::new("FILE")).display(),
-                if n > 1 {
-                    format!(".{n}")
-                } else {
-                    String::new()
-                }
-            )
-        });
-        path_word(Path::new(
-            &names
-                .into_iter()
-                .find(|name| !Path::new(name).exists())
-                .unwrap_or_default(),
-        ))
-    };
-    let pem = fresh("pem");
-    let foreign = match Cause::of(error) {
-        Some(Cause::Foreign(format)) => Some(format),
-        _ => None,
-    };
-    let command = match (foreign, entry.format()) {
-        (Some(ForeignFormat::PrivateBlob), _) => {
-            format!("openssl rsa -inform MSBLOB -in {file} -out {pem}")
-        }
-        (Some(ForeignFormat::PublicBlob), _) => {
-            format!("openssl rsa -pubin -inform MSBLOB -in {file} -out {pem}")
-        }
-        (Some(ForeignFormat::Pvk), _) => {
-            format!("openssl rsa {LEGACY} -inform PVK -in {file} -out {pem}")
-        }
-        (Some(store @ (ForeignFormat::Jks | ForeignFormat::Jceks)), _) => {
-            let kind = if store == ForeignFormat::Jks {
-                "jks"
-            } else {
-                "jceks"
-            };
-            format!(
-                "keytool -importkeystore -srckeystore {file} -srcstoretype {kind} -destkeystore {} -deststoretype pkcs12",
-                fresh("p12")
-            )
-        }
-        (Some(ForeignFormat::SshCom), _) | (_, Some(Format::Putty)) => {
-            format!("puttygen {file} -O private-openssh-new -o {pem}")
-        }
-        (Some(ForeignFormat::Ssh1), _) => {
-            format!("puttygen {file} -O text -o {}", fresh("txt"))
-        }
-        _ if *error == Error::Pgp => format!(
-            "gpg --import {file} && gpg --export-ssh-key $(gpg --with-colons --show-keys {file} | grep -m 1 ^fpr | cut -d : -f 10)! > {}",
-            fresh("pub")
-        ),
-        (_, Some(Format::Pkcs8 | Format::Pkcs1)) if entry.protected => {
-            format!("openssl pkey {LEGACY} -in {file} -aes256 -out {pem}")
-        }
-        (_, Some(Format::Pkcs12)) => format!("openssl pkcs12 -legacy -in {file} -out {pem}"),
-        (_, Some(Format::OpenSsh)) => format!("ssh-keygen -p -a 32 -Z aes256-ctr -f {file}"),
-        _ => {
-            return Some("have the program that made it export it as PKCS#8 or PKCS#12".to_owned());
-        }
-    };
-    let action = match error {
-        Error::Pgp => "take its public half",
-        Error::TooCostly(_) => "if you trust it, write it again at a usual cost",
-        _ => "convert it",
-    };
-    let first = if path.is_some() {
-        ""
-    } else {
-        "put it in a FILE with no encoding or text around it, and "
-    };
-    Some(format!("{first}{action}: {command}"))
 }

@@ -108,7 +108,7 @@ impl KeyInArgs {
             Some(given) => Ok(given),
             None => self
                 .passphrase
-                .spellings()
+                .candidates()
                 .map(|given| &self.given.get_or_init(|| given)[..]),
         }
     }
@@ -237,10 +237,6 @@ impl KeyInArgs {
             passphrase: unlocked.passphrase,
         };
         Ok(Ok((loaded, more)))
-    }
-
-    pub fn load(&self, path: Option<&Path>, public_suffices: bool) -> Outcome<Loaded> {
-        self.load_from(&Source::read(path)?, public_suffices, None)
     }
 
     /// `beside` is the command's other input.

@@ -2,6 +2,7 @@
 
 pub mod application;
 pub mod blocks;
+mod foreign_tools;
 pub mod key_advice;
 pub mod key_in;
 pub mod key_out;

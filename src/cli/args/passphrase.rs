@@ -1,6 +1,8 @@
-//! Where a passphrase comes from: a file, a variable or a prompt, and never an argument.
+//! Reads a passphrase from a file, an environment variable or a prompt.
+//!
+//! No flag takes the passphrase itself, because other users can see a process's arguments.
 
-use std::ffi::OsStr;
+use std::ffi::{OsStr, OsString};
 use std::io::{ErrorKind, IsTerminal, stderr, stdin};
 use std::path::{Path, PathBuf};
 
@@ -10,8 +12,10 @@ use crate::cli::failure::{Failure, Outcome};
 use crate::cli::io::input::Input;
 use crate::encoding::text;
 
+/// The bytes of a passphrase, which are wiped when they are dropped.
 pub type Passphrase = Zeroizing<Vec<u8>>;
 
+// The flags that supply the passphrase of a key.
 #[derive(clap::Args)]
 pub struct PassphraseArgs {
     /// Read the key's passphrase from this file
@@ -19,10 +23,11 @@ pub struct PassphraseArgs {
     passphrase_file: Option<PathBuf>,
     /// Read the key's passphrase from this environment variable
     #[arg(long, value_name = "VAR", group = "passphrase")]
-    passphrase_env: Option<std::ffi::OsString>,
+    passphrase_env: Option<OsString>,
 }
 
 impl PassphraseArgs {
+    /// Reads the passphrase that the flags point to, if they point to one.
     pub fn given(&self) -> Outcome<Option<Passphrase>> {
         given(
             self.passphrase_file.as_deref(),
@@ -30,109 +35,135 @@ impl PassphraseArgs {
         )
     }
 
-    /// What the passphrase of an existing key may be, the likeliest first. A file's line is read as a
-    /// person would, and then as OpenSSL does: with any byte-order mark and carriage return.
-    pub fn spellings(&self) -> Outcome<Vec<Passphrase>> {
+    /// Lists the passphrases to try on an existing key, the likeliest first.
+    ///
+    /// A file gives two if OpenSSL would read it differently, since OpenSSL may have made the key.
+    pub fn candidates(&self) -> Outcome<Vec<Passphrase>> {
         let Some(path) = &self.passphrase_file else {
-            return Ok(self.given()?.into_iter().collect());
+            return Ok(Vec::from_iter(self.given()?));
         };
-        let (plain, literal) = from_file(path)?;
-        Ok(if plain == literal {
-            vec![plain]
-        } else {
-            vec![plain, literal]
+        let file = PassphraseFile::read(path)?;
+        if file.as_text == file.as_openssl_reads_it {
+            return Ok(vec![file.as_text]);
+        }
+        Ok(vec![file.as_text, file.as_openssl_reads_it])
+    }
+}
+
+/// Reads the passphrase in `file`, or else the one in `variable`.
+pub fn given(file: Option<&Path>, variable: Option<&OsStr>) -> Outcome<Option<Passphrase>> {
+    if let Some(path) = file {
+        return Ok(Some(PassphraseFile::read(path)?.as_text));
+    }
+    let Some(name) = variable else {
+        return Ok(None);
+    };
+    let Some(value) = std::env::var_os(name) else {
+        // The name is not shown: the likeliest mistake is to give the passphrase in its place.
+        return Err(
+            Failure::new("the variable that should hold the passphrase is not set")
+                .hint("give its name, without a $, and export it"),
+        );
+    };
+    Ok(Some(Zeroizing::new(value.into_encoded_bytes())))
+}
+
+/// The two ways to read a file that holds a passphrase on its only line.
+struct PassphraseFile {
+    /// The line as an editor shows it: without a byte-order mark or a carriage return.
+    as_text: Passphrase,
+    /// Every byte before the first newline or zero byte.
+    as_openssl_reads_it: Passphrase,
+}
+
+impl PassphraseFile {
+    fn read(path: &Path) -> Outcome<Self> {
+        let mut input = Input::open(Some(path))?;
+        let mut bytes = input.read_small("a passphrase")?;
+
+        let openssl_end = bytes.iter().position(|&byte| byte == b'\n' || byte == 0);
+        let openssl_end = openssl_end.unwrap_or(bytes.len());
+        let as_openssl_reads_it = Zeroizing::new(bytes[..openssl_end].to_vec());
+
+        // Without a byte-order mark, the file may be in any encoding, so its bytes are left alone.
+        if starts_with_byte_order_mark(&bytes) {
+            bytes = Zeroizing::new(text::decode(&bytes).as_bytes().to_vec());
+        }
+
+        let line_end = bytes.iter().position(|&byte| byte == b'\n');
+        let (line, rest) = bytes.split_at(line_end.unwrap_or(bytes.len()));
+        if !rest.trim_ascii().is_empty() {
+            // OpenSSL takes only the first line, so a key made with all of them would not open
+            // there.
+            return Err(
+                Failure::new(format!("{} has more than one line", input.name))
+                    .hint("keep only the passphrase in it"),
+            );
+        }
+        let len = line.strip_suffix(b"\r").unwrap_or(line).len();
+        bytes.truncate(len);
+
+        Ok(Self {
+            as_text: bytes,
+            as_openssl_reads_it,
         })
     }
 }
 
-pub fn given(file: Option<&Path>, variable: Option<&OsStr>) -> Outcome<Option<Passphrase>> {
-    let from_variable = |name: &OsStr| {
-        // The name is not shown: the likeliest mistake is to give the passphrase in its place.
-        let unset = || {
-            Failure::new("the variable that should hold the passphrase is not set")
-                .hint("give its name, without a $, and export it")
-        };
-        std::env::var_os(name)
-            .map(|value| Zeroizing::new(value.into_encoded_bytes()))
-            .ok_or_else(unset)
-    };
-    file.map(|path| Ok(from_file(path)?.0))
-        .or_else(|| variable.map(from_variable))
-        .transpose()
-}
-
-/// The file's one line: as text, and byte for byte.
-fn from_file(path: &Path) -> Outcome<(Passphrase, Passphrase)> {
-    let mut input = Input::open(Some(path))?;
-    let mut bytes = input.read_small("a passphrase")?;
-    let literal = Zeroizing::new(
-        bytes
-            .split(|&byte| byte == b'\n' || byte == 0)
-            .next()
-            .unwrap_or_default()
-            .to_vec(),
-    );
-    // Without a mark that says it is text, a passphrase is bytes.
-    if matches!(
-        bytes[..],
+/// Whether `bytes` starts with the byte-order mark of UTF-8 or of either kind of UTF-16.
+fn starts_with_byte_order_mark(bytes: &[u8]) -> bool {
+    matches!(
+        bytes,
         [0xef, 0xbb, 0xbf, ..] | [0xff, 0xfe, ..] | [0xfe, 0xff, ..]
-    ) {
-        bytes = Zeroizing::new(text::decode(&bytes).as_bytes().to_vec());
-    }
-    let (line, rest) = bytes.split_at(
-        bytes
-            .iter()
-            .position(|&byte| byte == b'\n')
-            .unwrap_or(bytes.len()),
-    );
-    if !rest.trim_ascii().is_empty() {
-        // OpenSSL would take the first line, and a key made with all of them would not open there.
-        return Err(
-            Failure::new(format!("{} has more than one line", input.name))
-                .hint("keep only the passphrase in it"),
-        );
-    }
-    let len = line.strip_suffix(b"\r").unwrap_or(line).len();
-    bytes.truncate(len);
-    Ok((bytes, literal))
+    )
 }
 
+/// Whether there seems to be a person at a terminal to ask.
 pub fn can_ask() -> bool {
     stdin().is_terminal() || stderr().is_terminal()
 }
 
+/// Asks for a passphrase at the terminal, without showing what is typed.
 pub fn ask(question: &str) -> Outcome<Passphrase> {
-    let answer = can_ask().then(|| rpassword::prompt_password(question));
-    let problem = match answer {
-        Some(Ok(answer)) => return Ok(Zeroizing::new(answer.into_bytes())),
-        Some(Err(error)) if error.kind() == ErrorKind::UnexpectedEof => {
-            "no passphrase was entered".to_owned()
+    const HINT: &str = "give --passphrase-file F or --passphrase-env VAR";
+    if !can_ask() {
+        let message = "a passphrase is needed, and there is no terminal to ask on";
+        return Err(Failure::new(message).hint(HINT));
+    }
+
+    match rpassword::prompt_password(question) {
+        Ok(answer) => Ok(Zeroizing::new(answer.into_bytes())),
+        Err(error) if error.kind() == ErrorKind::UnexpectedEof => {
+            Err(Failure::new("no passphrase was entered").hint(HINT))
         }
-        Some(Err(error)) => {
-            format!("a passphrase is needed, and the terminal cannot be asked: {error}")
+        Err(error) => {
+            let message =
+                format!("a passphrase is needed, and the terminal cannot be asked: {error}");
+            Err(Failure::new(message).hint(HINT))
         }
-        None => "a passphrase is needed, and there is no terminal to ask on".to_owned(),
-    };
-    Err(Failure::new(problem).hint("give --passphrase-file F or --passphrase-env VAR"))
+    }
 }
 
-/// The passphrase for a key that is being written: the one given, else with `protect` one asked for.
+/// Returns the passphrase for a key that is being written: the `given` one, or else, if `protect`
+/// is set, one that the user is asked for.
 pub fn for_writing(given: Option<Passphrase>, protect: bool) -> Outcome<Option<Passphrase>> {
     let passphrase = match given {
-        None if protect => {
-            ask("New passphrase: ").and_then(|first| match first == ask("The same again: ")? {
-                true => Ok(first),
-                false => {
-                    Err(Failure::new("the two passphrases differ").hint("run the command again"))
-                }
-            })?
-        }
-        None => return Ok(None),
         Some(passphrase) => passphrase,
+        None if protect => ask_twice()?,
+        None => return Ok(None),
     };
     if passphrase.is_empty() {
         return Err(Failure::new("the new passphrase is empty")
             .hint("choose one, or write the key without"));
     }
     Ok(Some(passphrase))
+}
+
+fn ask_twice() -> Outcome<Passphrase> {
+    let first = ask("New passphrase: ")?;
+    let second = ask("The same again: ")?;
+    if first != second {
+        return Err(Failure::new("the two passphrases differ").hint("run the command again"));
+    }
+    Ok(first)
 }

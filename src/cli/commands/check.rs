@@ -1,4 +1,6 @@
-//! `totient check`.
+//! `totient check`: tests one key for faults and known weaknesses, or compares two keys.
+//!
+//! The tests themselves are in `rsa/check/`.
 
 use std::path::{Path, PathBuf};
 
@@ -8,9 +10,10 @@ use serde_json::json;
 use super::audit::BlocklistArgs;
 use crate::cli::args::key_advice::explain;
 use crate::cli::args::key_in::{KeyInArgs, SoleKeyArgs, Source};
-use crate::cli::failure::{Failure, Outcome};
+use crate::cli::failure::Outcome;
 use crate::cli::io::{output, progress};
 use crate::keyfile::{Error, Key};
+use crate::rsa::{self, PublicKey};
 
 /// Test a key for faults and weaknesses, or compare two
 #[derive(clap::Args)]
@@ -38,59 +41,90 @@ impl Args {
         if let Some(other) = &self.matches {
             return self.compare(other);
         }
-        let blocklist = self.blocklist.load()?;
-        let loaded = self
-            .key_in
-            .try_load(&Source::read(self.key.path())?, false)?;
-        let key = match loaded.file {
-            Ok(file) => Ok(file.key),
-            Err(refused) if matches!(refused.error, Error::Key(_)) => Err(refused.error),
-            Err(refused) => return Err(refused.failure),
-        };
-        let listed = blocklist
-            .zip(key.as_ref().ok())
-            .and_then(|(list, key)| list.find(key.public_key().modulus()));
-        let found = progress::during("checking", || match key {
-            Ok(Key::Public(key)) => Ok(key.check()),
-            Ok(Key::Private(key)) if key.primes().is_empty() => {
-                Ok(key.recover_primes_vartime()?.check(&mut SysRng)?)
+
+        let findings = self.collect_findings()?;
+        let is_ok = findings.is_empty();
+        if self.json {
+            output::print_json(&json!({ "ok": is_ok, "findings": findings }))?;
+        } else if is_ok {
+            output::print_verdict("ok")?;
+        } else {
+            for finding in &findings {
+                output::print_verdict(finding)?;
             }
-            Ok(Key::Private(key)) => Ok(key.check(&mut SysRng)?),
-            Err(error) => Err(error),
-        });
-        let mut findings = match found {
-            Ok(findings) => findings.iter().map(ToString::to_string).collect(),
-            // Numbers that make no key are an error to every other command, and to this one an answer.
-            Err(Error::Key(error)) if !matches!(error, crate::rsa::Error::Random(_)) => {
-                vec![error.to_string()]
-            }
-            Err(error) => return Err(explain(error).at(&loaded.name)),
-        };
-        findings.extend(listed.map(|listed| listed.to_string()));
-        match &findings[..] {
-            _ if self.json => {
-                output::print_json(&json!({ "ok": findings.is_empty(), "findings": findings }))?
-            }
-            [] => output::print_verdict("ok")?,
-            _ => findings.iter().try_for_each(output::print_verdict)?,
         }
-        Ok(findings.is_empty().into())
+        Ok(is_ok.into())
     }
 
-    /// Restrictions are not compared: a certificate often states others than its key.
-    fn compare(&self, other: &Path) -> Outcome {
-        let load =
-            |path| Ok::<_, Failure>(self.key_in.load(path, true)?.file.key.public_key().clone());
-        let (first, second) = (load(self.key.path())?, load(Some(other))?);
-        let same = (first.modulus(), first.exponent()) == (second.modulus(), second.exponent());
-        match self.json {
-            true => output::print_json(&json!({ "matches": same }))?,
-            false => output::print_verdict(if same {
-                "the same key"
-            } else {
-                "different keys"
-            })?,
+    /// Loads the key, and describes everything that is wrong with it.
+    fn collect_findings(&self) -> Outcome<Vec<String>> {
+        let blocklist = self.blocklist.load()?;
+        let source = Source::read(self.key.path())?;
+
+        let key = match self.key_in.try_load(&source, false)?.file {
+            Ok(file) => file.key,
+            Err(refused) if matches!(refused.error, Error::Key(_)) => {
+                return as_finding(refused.error, &source);
+            }
+            Err(refused) => return Err(refused.failure),
+        };
+
+        let mut findings = match progress::during("checking", || test_key(&key)) {
+            Ok(findings) => findings.iter().map(ToString::to_string).collect(),
+            Err(error) => as_finding(error, &source)?,
+        };
+        if let Some(blocklist) = blocklist
+            && let Some(listed) = blocklist.find(key.public_key().modulus())
+        {
+            findings.push(listed.to_string());
         }
-        Ok(same.into())
+        Ok(findings)
+    }
+
+    /// Tells whether the key and `other` have the same modulus and exponent.
+    ///
+    /// Restrictions are not compared, because a certificate often states different ones from its
+    /// key.
+    fn compare(&self, other: &Path) -> Outcome {
+        let first = self.load_public(self.key.path())?;
+        let second = self.load_public(Some(other))?;
+        let is_same = first.modulus() == second.modulus() && first.exponent() == second.exponent();
+
+        if self.json {
+            output::print_json(&json!({ "matches": is_same }))?;
+        } else if is_same {
+            output::print_verdict("the same key")?;
+        } else {
+            output::print_verdict("different keys")?;
+        }
+        Ok(is_same.into())
+    }
+
+    fn load_public(&self, path: Option<&Path>) -> Outcome<PublicKey> {
+        let source = Source::read(path)?;
+        let loaded = self.key_in.load_from(&source, true, None)?;
+        Ok(loaded.file.key.public_key().clone())
+    }
+}
+
+/// Runs every test that applies to `key`.
+fn test_key(key: &Key) -> Result<Vec<rsa::Finding>, Error> {
+    let findings = match key {
+        Key::Public(key) => key.check(),
+        // A key that has only n, e and d needs its primes for the tests.
+        Key::Private(key) if key.primes().is_empty() => {
+            key.recover_primes_vartime()?.check(&mut SysRng)?
+        }
+        Key::Private(key) => key.check(&mut SysRng)?,
+    };
+    Ok(findings)
+}
+
+/// Turns `error` into a finding if it says that the numbers make no valid key. To every other
+/// command that is an error, but to this one it is the answer.
+fn as_finding(error: Error, source: &Source) -> Outcome<Vec<String>> {
+    match error {
+        Error::Key(error) if !matches!(error, rsa::Error::Random(_)) => Ok(vec![error.to_string()]),
+        error => Err(explain(error).at(&source.name)),
     }
 }

@@ -1,4 +1,4 @@
-//! `totient completions`.
+//! `totient completions`: prints a script that completes commands and flags in a shell.
 
 use crate::cli::failure::{Answer, Outcome};
 use crate::cli::io::output;

@@ -1,18 +1,18 @@
-//! `totient keygen`.
+//! `totient keygen`: generates a private key, and writes it and optionally its public half.
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use crate::calc::Limit;
 use crate::cli::args::key_out::KeyOutArgs;
-use crate::cli::args::passphrase::{self, PassphraseArgs};
+use crate::cli::args::passphrase::{self, Passphrase, PassphraseArgs};
 use crate::cli::args::random::SeedArgs;
 use crate::cli::failure::{Answer, Failure, Outcome};
 use crate::cli::io::output::Target;
 use crate::cli::io::{encoding, progress};
 use crate::cli::numbers::argument::Argument;
 use crate::keyfile::{Conversion, Key};
-use crate::rsa::{Error, KeyGenerator};
+use crate::rsa::{Error, KeyGenerator, PrivateKey};
 
 /// Make a new RSA key
 #[derive(clap::Args)]
@@ -41,67 +41,96 @@ pub struct Args {
     seed: SeedArgs,
 }
 
+/// The checked destinations of the two halves of a key.
+struct Targets {
+    private: Target,
+    public: Option<Target>,
+}
+
 impl Args {
     pub fn run(&self, threads: NonZeroUsize) -> Outcome {
-        let given = self.passphrase.given()?;
+        // Check the flags and the outputs first, so that no prompt or search is in vain.
+        let given_passphrase = self.passphrase.given()?;
         let exponent = self.exponent.natural("--exponent", Limit::Power)?;
-        self.out.admit_new(given.is_some() || self.protect)?;
-        let (target, public_target) = self.targets()?;
-        let passphrase = passphrase::for_writing(given, self.protect)?;
+        let is_protected = given_passphrase.is_some() || self.protect;
+        self.out.admit_new(is_protected)?;
+        let targets = self.targets()?;
+        let passphrase = passphrase::for_writing(given_passphrase, self.protect)?;
+
         let generator = KeyGenerator::new(self.bits)
             .exponent(exponent)
             .allow_weak(self.allow_weak)
             .threads(threads);
-        let mut source = self.seed.source()?;
-        let key = progress::during("finding primes", || generator.generate(&mut source))
+        let mut rng = self.seed.source()?;
+        let key = progress::during("finding primes", || generator.generate(&mut rng))
             .map_err(|error| self.explain(error))?;
 
-        let public = self.out.encode(
-            &Key::Public(key.public_key().clone()),
-            &Conversion::default(),
-            None,
-        )?;
-        let private = self.out.encode(
-            &Key::Private(key),
-            &Conversion::default(),
-            passphrase.as_ref(),
-        )?;
-        let public = public_target
-            .map(|target| encoding::stage_safely(target, &public))
-            .transpose()?;
-        encoding::stage_safely(target, &private)?.finish()?;
-        public.map(|output| output.finish()).transpose()?;
+        self.write(key, passphrase.as_ref(), targets)?;
         Ok(Answer::Yes)
     }
 
-    /// Where the private key goes, and where the public one does.
-    fn targets(&self) -> Outcome<(Target, Option<Target>)> {
+    fn targets(&self) -> Outcome<Targets> {
         let private = self.out.target(self.out.output.as_deref(), true)?;
         let Some(path) = &self.pub_out else {
-            return Ok((private, None));
+            return Ok(Targets {
+                private,
+                public: None,
+            });
         };
+
         let public = self.out.target(Some(path), false)?;
         if public.is_same_file(&private) {
             return Err(Failure::new("-o and --pub-out name the same file")
                 .hint("give the public key a name of its own"));
         }
-        Ok((private.among_others(), Some(public.among_others())))
+        Ok(Targets {
+            private: private.among_others(),
+            public: Some(public.among_others()),
+        })
     }
 
+    fn write(
+        &self,
+        key: PrivateKey,
+        passphrase: Option<&Passphrase>,
+        targets: Targets,
+    ) -> Outcome<()> {
+        // A new key has no former file to keep a name or other attributes from.
+        let nothing_kept = Conversion::default();
+        let public_key = Key::Public(key.public_key().clone());
+        let public_bytes = self.out.encode(&public_key, &nothing_kept, None)?;
+        let private_key = Key::Private(key);
+        let private_bytes = self.out.encode(&private_key, &nothing_kept, passphrase)?;
+
+        // The public file is written first and named last. So a failed write leaves neither file,
+        // and a public file never appears without its private key.
+        let public_output = match targets.public {
+            Some(target) => Some(encoding::stage_safely(target, &public_bytes)?),
+            None => None,
+        };
+        encoding::stage_safely(targets.private, &private_bytes)?.finish()?;
+        if let Some(output) = public_output {
+            output.finish()?;
+        }
+        Ok(())
+    }
+
+    /// Names the flag that caused an error of the generator, if one did.
     fn explain(&self, error: Error) -> Failure {
-        match error {
+        let (flag, hint) = match error {
             Error::KeySize {
                 bits: 512..2048, ..
-            } => Failure::new(error)
-                .at("--bits")
-                .hint("use 3072; for a test key, --allow-weak permits sizes from 512"),
-            Error::KeySize { .. } => Failure::new(error)
-                .at("--bits")
-                .hint("3072 suits most uses"),
-            Error::Exponent(_) => Failure::new(error)
-                .at("--exponent")
-                .hint("use 65537; --allow-weak permits odd exponents from 3"),
-            other => other.into(),
-        }
+            } => (
+                "--bits",
+                "use 3072; for a test key, --allow-weak permits sizes from 512",
+            ),
+            Error::KeySize { .. } => ("--bits", "3072 suits most uses"),
+            Error::Exponent(_) => (
+                "--exponent",
+                "use 65537; --allow-weak permits odd exponents from 3",
+            ),
+            other => return other.into(),
+        };
+        Failure::new(error).at(flag).hint(hint)
     }
 }

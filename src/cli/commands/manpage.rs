@@ -1,5 +1,10 @@
-//! `totient manpage`.
+//! `totient manpage`: prints one manual page, in roff, that covers every command.
+//!
+//! `clap_mangen` makes a separate page for each command. This joins their sections into one page.
 
+use std::io;
+
+use clap::Command;
 use clap_mangen::Man;
 
 use crate::cli::failure::{Answer, Failure, Outcome};
@@ -11,60 +16,58 @@ use crate::cli::io::output;
 pub struct Args {}
 
 impl Args {
-    pub fn run(&self, command: clap::Command) -> Outcome {
+    pub fn run(&self, program: Command) -> Outcome {
         let page =
-            render(command).map_err(|error| Failure::io("make", "the manual page", &error))?;
+            render(program).map_err(|error| Failure::io("make", "the manual page", &error))?;
         output::print_text(&page)?;
         Ok(Answer::Yes)
     }
 }
 
-/// One page for everything: the program's own sections, then a section for each command.
-fn render(command: clap::Command) -> std::io::Result<String> {
-    let (mut command, mut page) = (command.disable_help_subcommand(true), Vec::new());
-    command.build();
-    let whole = Man::new(command.clone());
-    for section in [
-        Man::render_title,
-        Man::render_name_section,
-        Man::render_synopsis_section,
-        Man::render_options_section,
-        Man::render_extra_section,
-    ] {
-        section(&whole, &mut page)?;
-    }
-    let mut page = String::from_utf8_lossy(&page).replace(".SH EXTRA", ".SH NOTES");
-    for subcommand in command.get_subcommands() {
-        page += &format!(
-            ".SH \"totient {}\"\n{}",
-            subcommand.get_name(),
-            describe(subcommand)?
-        );
-        for inner in subcommand.get_subcommands() {
-            page += &format!(
-                ".SS \"totient {} {}\"\n{}",
-                subcommand.get_name(),
-                inner.get_name(),
-                describe(inner)?
-            );
+/// Renders the program's own sections, and then a section for each command.
+fn render(program: Command) -> io::Result<String> {
+    let mut program = program.disable_help_subcommand(true);
+    program.build();
+
+    // In roff, `.SH` starts a section and `.SS` a subsection.
+    let mut page = render_program(&program)?;
+    for command in program.get_subcommands() {
+        let name = command.get_name();
+        page += &format!(".SH \"totient {name}\"\n");
+        page += &render_command(command)?;
+
+        for inner in command.get_subcommands() {
+            page += &format!(".SS \"totient {name} {}\"\n", inner.get_name());
+            page += &render_command(inner)?;
         }
     }
     Ok(page)
 }
 
-/// The sections of a command's own page, as paragraphs.
-fn describe(command: &clap::Command) -> std::io::Result<String> {
-    let (part, mut text) = (Man::new(command.clone()), Vec::new());
-    for section in [
-        Man::render_description_section,
-        Man::render_synopsis_section,
-        Man::render_options_section,
-        Man::render_extra_section,
-    ] {
-        section(&part, &mut text)?;
+fn render_program(program: &Command) -> io::Result<String> {
+    let man = Man::new(program.clone());
+    let mut roff = Vec::new();
+    man.render_title(&mut roff)?;
+    man.render_name_section(&mut roff)?;
+    man.render_synopsis_section(&mut roff)?;
+    man.render_options_section(&mut roff)?;
+    man.render_extra_section(&mut roff)?;
+    Ok(String::from_utf8_lossy(&roff).replace(".SH EXTRA", ".SH NOTES"))
+}
+
+/// Renders the sections of a command's own page, with each heading turned into a paragraph break.
+fn render_command(command: &Command) -> io::Result<String> {
+    let man = Man::new(command.clone());
+    let mut roff = Vec::new();
+    man.render_description_section(&mut roff)?;
+    man.render_synopsis_section(&mut roff)?;
+    man.render_options_section(&mut roff)?;
+    man.render_extra_section(&mut roff)?;
+
+    let mut text = String::new();
+    for line in String::from_utf8_lossy(&roff).lines() {
+        text += if line.starts_with(".SH") { ".PP" } else { line };
+        text += "\n";
     }
-    Ok(String::from_utf8_lossy(&text)
-        .lines()
-        .flat_map(|line| [if line.starts_with(".SH") { ".PP" } else { line }, "\n"])
-        .collect())
+    Ok(text)
 }

@@ -1,4 +1,7 @@
-//! The subcommands, a file for each.
+//! The subcommands.
+//!
+//! Each has a module with a struct `Args` and its method `run`. Clap derives the flags from the
+//! struct's fields, and the help from its doc comments, so those comments are written for users.
 
 mod audit;
 mod calc;
@@ -90,7 +93,10 @@ enum Command {
 }
 
 impl Invocation {
+    /// Runs the subcommand.
     pub fn run(self) -> Outcome {
+        // Counting the cores reads several files on Linux. So the commands that are often over in
+        // a millisecond get this closure, and call it only when they have work for threads.
         let threads = || {
             let cores = std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
             self.threads.map_or(cores, |cap| cap.min(cores))

@@ -1,4 +1,4 @@
-//! `totient pubkey`.
+//! `totient pubkey`: writes the public half of a key or certificate.
 
 use crate::cli::args::key_in::{KeyInArgs, SoleKeyArgs, Source};
 use crate::cli::args::rewrite::{Original, Rewrite, RewriteArgs};

@@ -1,4 +1,7 @@
-//! Putting certificates in a PKCS #12 archive, and taking them out of any file.
+//! The parts of `convert` that deal with certificates.
+//!
+//! `--format pkcs12` puts a key and its certificates into a PKCS #12 archive. `--format certificate`
+//! takes the certificates out of any file. Both warn of each certificate that they leave out.
 
 use std::collections::HashSet;
 use std::path::PathBuf;
@@ -48,25 +51,16 @@ pub fn write_certificates(source: &Source, key_in: &KeyInArgs, out: &KeyOutArgs)
         return Err(explain(Error::Mismatch).at(&source.name));
     }
 
+    // If a flag has chosen one entry, only its chain is written.
     let mut left_out = Vec::new();
     if key_in.is_narrowed() {
         let own = chain.others.drain(..).filter(|other| other.belongs_to_key);
         left_out.extend(own.map(|other| other.certificate));
     }
-    let bytes = match &Vec::from_iter(chain.certificates())[..] {
-        [only] if out.der => only.der.clone(),
-        all if out.der => {
-            let message = format!(
-                "{} has {} certificates, and DER holds one",
-                source.name,
-                all.len()
-            );
-            return Err(Failure::new(message).hint("leave out --der"));
-        }
-        all => {
-            let to_pem = |it: &&Certificate| pem::encode("CERTIFICATE", &it.der, 64).to_vec();
-            all.iter().flat_map(to_pem).collect()
-        }
+    let bytes = if out.der {
+        encode_as_der(&chain, source)?
+    } else {
+        encode_as_pem(&chain)
     };
     let target = out.target(out.output.as_deref(), false)?;
 
@@ -79,6 +73,29 @@ pub fn write_certificates(source: &Source, key_in: &KeyInArgs, out: &KeyOutArgs)
     encoding::stage_safely(target, &bytes)?.finish()
 }
 
+fn encode_as_der(chain: &Chain, source: &Source) -> Outcome<Vec<u8>> {
+    let certificates: Vec<&Certificate> = chain.certificates().collect();
+    if let [only] = certificates[..] {
+        return Ok(only.der.clone());
+    }
+    let message = format!(
+        "{} has {} certificates, and DER holds one",
+        source.name,
+        certificates.len()
+    );
+    Err(Failure::new(message).hint("leave out --der"))
+}
+
+fn encode_as_pem(chain: &Chain) -> Vec<u8> {
+    const LINE_LEN: usize = 64;
+    let mut text = Vec::new();
+    for certificate in chain.certificates() {
+        text.extend_from_slice(&pem::encode("CERTIFICATE", &certificate.der, LINE_LEN));
+    }
+    text
+}
+
+/// Warns of each certificate in `source` that could not be read.
 fn warn_of_unreadable(source: &Source, chain: &Chain) {
     for line in &chain.passed_over {
         terminal::warn(format!("{}: {line}", source.name));
@@ -98,10 +115,8 @@ fn warn_of_left_out(certificates: &[Certificate], remedy: &str) {
 fn describe(certificates: &[Certificate]) -> String {
     let first = &certificates[0];
     let mut description = format!("the certificate of '{}'", echo::shorten(&first.subject));
-    if let Some(issuer) = first
-        .issuer
-        .as_ref()
-        .filter(|&issuer| *issuer != first.subject)
+    if let Some(issuer) = &first.issuer
+        && *issuer != first.subject
     {
         description += &format!(" from '{}'", echo::shorten(issuer));
     }
@@ -114,15 +129,14 @@ fn describe(certificates: &[Certificate]) -> String {
     description
 }
 
-/// Reads the chain of `key` from `source`, and returns it with the file's entries. `opener` is the passphrase that
-/// opened the key.
+/// Reads the certificate chain of `key` from `source`, and returns it with the file's entries.
 fn read_chain<'a>(
     key: &PublicKey,
     source: &Source,
-    opener: Option<&'a Passphrase>,
+    key_passphrase: Option<&'a Passphrase>,
 ) -> Outcome<(Chain, Listing<'a>)> {
     let mut reader = Reader::new();
-    if let Some(passphrase) = opener {
+    if let Some(passphrase) = key_passphrase {
         reader = reader.passphrase(passphrase);
     }
     let listing = reader
@@ -142,7 +156,7 @@ fn read_chain<'a>(
 /// Orders the certificates of `source` for an archive. If it is a key store, those of its other keys are left out.
 fn select(chain: Chain, source: &Source, is_key_store: bool) -> Outcome<Vec<Certificate>> {
     warn_of_unreadable(source, &chain);
-    let Some(lead) = chain.linked.first() else {
+    let Some(leaf) = chain.linked.first() else {
         let message = format!(
             "the key and {} do not match: no certificate in it is for this key",
             source.name
@@ -151,9 +165,9 @@ fn select(chain: Chain, source: &Source, is_key_store: bool) -> Outcome<Vec<Cert
             Failure::new(message).hint("give --cert the certificate that was issued for this key")
         );
     };
-    if !lead.is_valid_at(&time::format(time::now())) {
-        let lead = describe(&chain.linked[..1]);
-        terminal::warn(format!("{}: {lead} is not valid now", source.name));
+    if !leaf.is_valid_at(&time::format(time::now())) {
+        let leaf = describe(&chain.linked[..1]);
+        terminal::warn(format!("{}: {leaf} is not valid now", source.name));
     }
 
     let mut included = Vec::new();
@@ -180,37 +194,37 @@ fn select(chain: Chain, source: &Source, is_key_store: bool) -> Outcome<Vec<Cert
 }
 
 impl ArchiveArgs {
-    /// The first of these flags that was given.
-    pub fn given(&self) -> Option<&'static str> {
-        let flags = [
-            ("--cert", self.cert.is_some()),
-            ("--name", self.name.is_some()),
-            ("--legacy", self.legacy),
-        ];
-        flags
-            .into_iter()
-            .find(|(_, given)| *given)
-            .map(|(flag, _)| flag)
+    /// Returns the first of these flags that is on the command line.
+    pub fn first_given_flag(&self) -> Option<&'static str> {
+        if self.cert.is_some() {
+            Some("--cert")
+        } else if self.name.is_some() {
+            Some("--name")
+        } else if self.legacy {
+            Some("--legacy")
+        } else {
+            None
+        }
     }
 
-    /// Returns the certificates for the archive of `key`, from --cert or else from the key's `own` file, which
-    /// `opener` has opened.
+    /// Returns the certificates for the archive of `key`. They come from `--cert`, or else from
+    /// `key_source`, the file that holds the key. `key_passphrase` is tried on both files.
     pub fn certificates(
         &self,
         key: &PublicKey,
         key_name: Option<&str>,
-        own: &Source,
-        opener: Option<&Passphrase>,
+        key_source: &Source,
+        key_passphrase: Option<&Passphrase>,
     ) -> Outcome<Vec<Certificate>> {
-        let own_chain = read_chain(key, own, opener);
+        let own_chain = read_chain(key, key_source, key_passphrase);
         let Some(path) = &self.cert else {
             let (chain, _) = own_chain?;
             let is_key_store = chain.is_in_key_store;
-            return select(chain, own, is_key_store);
+            return select(chain, key_source, is_key_store);
         };
 
         let given = Source::read(Some(path))?;
-        let (chain, listing) = read_chain(key, &given, opener)?;
+        let (chain, listing) = read_chain(key, &given, key_passphrase)?;
         let certificates = select(chain, &given, false)?;
 
         // Only the certificates were asked for from that file, so its keys are no loss.
@@ -223,45 +237,47 @@ impl ArchiveArgs {
         });
         losses::warn_of(&attributes, Format::Pkcs12);
 
-        // The key's own file need not have any.
+        // Warn of the certificates in the key's own file that `--cert` has displaced.
         if let Ok((former, _)) = own_chain {
-            let kept: HashSet<_> = certificates.iter().map(|it| &it.der).collect();
-            let replaced = former.certificates().filter(|it| !kept.contains(&it.der));
-            let remedy = format!("without --cert, those in {} are used", own.name);
+            let kept: HashSet<_> = certificates.iter().map(|new| &new.der).collect();
+            let replaced = former.certificates().filter(|old| !kept.contains(&old.der));
+            let remedy = format!("without --cert, those in {} are used", key_source.name);
             warn_of_left_out(&Vec::from_iter(replaced.cloned()), &remedy);
         }
         Ok(certificates)
     }
 
-    /// `name` is the key's own.
+    /// Encodes the archive. `key_name` is its friendly name, unless `--name` gives another.
     pub fn encode(
         &self,
         key: &PrivateKey,
         certificates: &[Certificate],
-        name: Option<&str>,
+        key_name: Option<&str>,
         passphrase: &[u8],
     ) -> Outcome<Vec<u8>> {
-        let not_text = |_| {
-            Failure::new("the passphrase of an archive must be text in UTF-8")
-                .hint("choose another")
+        let Ok(passphrase) = str::from_utf8(passphrase) else {
+            return Err(Failure::new("the passphrase of an archive must be text in UTF-8")
+                .hint("choose another"));
         };
-        let passphrase = str::from_utf8(passphrase).map_err(not_text)?;
         if !passphrase.is_ascii() {
             terminal::warn("the passphrase is not ASCII, so Java will not open the archive");
         }
+
+        let encoded_certificates: Vec<&[u8]> = certificates
+            .iter()
+            .map(|certificate| &certificate.der[..])
+            .collect();
+        let profile = if self.legacy {
+            Profile::Legacy
+        } else {
+            Profile::Modern
+        };
         let archive = Archive {
             key,
-            certificates: &certificates
-                .iter()
-                .map(|certificate| &certificate.der[..])
-                .collect::<Vec<_>>(),
-            name: self.name.as_deref().or(name),
+            certificates: &encoded_certificates,
+            name: self.name.as_deref().or(key_name),
             passphrase,
-            profile: if self.legacy {
-                Profile::Legacy
-            } else {
-                Profile::Modern
-            },
+            profile,
         };
         progress::during("locking the archive", || archive.write(&mut SysRng)).map_err(explain)
     }

@@ -1,4 +1,7 @@
-//! `totient convert`.
+//! `totient convert`: writes a key in another format, or with another passphrase.
+//!
+//! There are three kinds of output. A bare key is written by [`RewriteArgs`], which `pubkey` shares.
+//! A PKCS #12 archive, and the certificates alone, need the code in [`archive`].
 
 mod archive;
 
@@ -48,15 +51,14 @@ impl Args {
     pub fn run(&self) -> Outcome {
         let out = &self.rewrite.out;
         out.admit_comment()?;
-        if let Some(flag) = self
-            .archive
-            .given()
-            .filter(|_| out.format != Some(FormatName::Pkcs12))
+        if out.format != Some(FormatName::Pkcs12)
+            && let Some(flag) = self.archive.first_given_flag()
         {
             return Err(
                 Failure::new(format!("{flag} is for an archive")).hint("add --format pkcs12")
             );
         }
+
         let source = Source::read(self.key.path())?;
         match out.format {
             Some(FormatName::Certificate) => {
@@ -68,6 +70,7 @@ impl Args {
         Ok(Answer::Yes)
     }
 
+    /// Writes the key in one of the formats that hold no certificate.
     fn write_key(&self, source: &Source) -> Outcome<()> {
         let public_only = self.rewrite.out.is_public_only();
         let original = Original::load(&self.key_in, source, public_only)?;
@@ -81,7 +84,7 @@ impl Args {
         self.rewrite
             .write(&original, &self.plan(key, passphrase.as_ref()))?;
 
-        if let Some(format) = self.format_in_name() {
+        if let Some(format) = self.format_suggested_by_extension() {
             terminal::warn(format!(
                 "a bare key was written, though the name of its file suits --format {format}"
             ));
@@ -89,28 +92,23 @@ impl Args {
         Ok(())
     }
 
-    /// What the name of the output promises, if that is more than a key.
-    fn format_in_name(&self) -> Option<&'static str> {
-        match self
-            .rewrite
-            .out
-            .output
-            .as_ref()?
-            .extension()?
-            .to_ascii_lowercase()
-            .to_str()?
-        {
+    /// Returns the format that the output's extension stands for, if that is more than a bare key.
+    fn format_suggested_by_extension(&self) -> Option<&'static str> {
+        let path = self.rewrite.out.output.as_ref()?;
+        let extension = path.extension()?.to_ascii_lowercase();
+        match extension.to_str()? {
             "p12" | "pfx" => Some("pkcs12"),
             "crt" | "cer" => Some("certificate"),
             _ => None,
         }
     }
 
+    /// Writes the private key and its certificates as a PKCS #12 archive.
     fn write_archive(&self, source: &Source) -> Outcome<()> {
         let original = Original::load(&self.key_in, source, false)?;
         let loaded = &original.loaded;
         let key = &loaded.file.key;
-        if matches!(key, Key::Public(_)) {
+        if let Key::Public(_) = key {
             return Err(Failure::new(format!(
                 "{} is a public key, and an archive needs the private one",
                 self.key_in.describe_key(&source.name)
@@ -141,13 +139,12 @@ impl Args {
                     unreachable!("a public key was refused");
                 };
                 let name = conversion.name.as_deref();
-                Ok(self
-                    .archive
-                    .encode(key, &certificates, name, &passphrase)?
-                    .into())
+                let bytes = self.archive.encode(key, &certificates, name, &passphrase)?;
+                Ok(bytes.into())
             })
     }
 
+    /// Says what the flags ask to be done with `key`.
     fn plan<'a>(&self, key: Key, passphrase: Option<&'a Passphrase>) -> Rewrite<'a> {
         let sets_passphrase =
             self.new_passphrase_file.is_some() || self.new_passphrase_env.is_some();
@@ -160,29 +157,38 @@ impl Args {
         }
     }
 
-    /// The passphrase to write `key` with.
+    /// Returns the passphrase to write `key` with, if it is to have one.
     fn new_passphrase(&self, loaded: &Loaded, key: &Key) -> Outcome<Option<Passphrase>> {
         let given = passphrase::given(
             self.new_passphrase_file.as_deref(),
             self.new_passphrase_env.as_deref(),
         )?;
-        Ok(match (key, given.is_some() || self.protect) {
-            (Key::Public(_), true) => {
+        let wants_new_one = given.is_some() || self.protect;
+
+        if let Key::Public(_) = key {
+            if wants_new_one {
                 return Err(Failure::new("a public key takes no passphrase")
                     .hint("leave out the new passphrase"));
             }
-            (Key::Private(_), true) => passphrase::for_writing(given, true)?,
-            (Key::Private(_), false) if loaded.file.protected && !self.no_passphrase => {
-                loaded.passphrase.clone()
-            }
-            (Key::Private(_), false) if loaded.passphrase.is_some() && !self.no_passphrase => {
-                terminal::warn(format!(
-                    "{} has no passphrase, nor has the result; --new-passphrase-file sets one",
-                    loaded.name
-                ));
-                None
-            }
-            _ => None,
-        })
+            return Ok(None);
+        }
+        if wants_new_one {
+            return passphrase::for_writing(given, true);
+        }
+        if self.no_passphrase {
+            return Ok(None);
+        }
+        if loaded.file.protected {
+            return Ok(loaded.passphrase.clone());
+        }
+
+        // Someone who gives --passphrase-file for an open key probably meant to protect the result.
+        if loaded.passphrase.is_some() {
+            terminal::warn(format!(
+                "{} has no passphrase, nor has the result; --new-passphrase-file sets one",
+                loaded.name
+            ));
+        }
+        Ok(None)
     }
 }
