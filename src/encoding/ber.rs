@@ -1,11 +1,17 @@
-//! Walking BER, of which DER is a part.
+//! Reads ASN.1's Basic Encoding Rules (BER, X.690), of which DER is a subset.
 //!
-//! The `der` crate decodes whole structures by their schema, and so refuses a key for a date or an
-//! extension beside it. This looks only at what it is asked for, and borrows it.
+//! An *element* is a tag, a length and that many bytes of content. The content of a *constructed*
+//! element is a series of other elements. BER also lets a constructed element have an *indefinite*
+//! length, and two zero bytes then mark its end.
+//!
+//! The `der` crate decodes a whole structure by its schema, so it refuses a key because of a bad
+//! date or extension beside it. This reader looks only at the elements that its caller asks for,
+//! and borrows them from the input.
 
 use der::asn1::ObjectIdentifier;
 use zeroize::Zeroizing;
 
+/// The tags of the ASN.1 types, each as the first byte of an element.
 pub(crate) mod tag {
     pub(crate) const INTEGER: u8 = 0x02;
     pub(crate) const BIT_STRING: u8 = 0x03;
@@ -14,183 +20,243 @@ pub(crate) mod tag {
     pub(crate) const OID: u8 = 0x06;
     pub(crate) const SEQUENCE: u8 = 0x30;
     pub(crate) const SET: u8 = 0x31;
-    pub(crate) const CONSTRUCTED: u8 = 0x20;
+
+    const UTF8_STRING: u8 = 0x0c;
+    const NUMERIC_STRING: u8 = 0x12;
+    const PRINTABLE_STRING: u8 = 0x13;
+    const TELETEX_STRING: u8 = 0x14;
+    const IA5_STRING: u8 = 0x16;
+    const VISIBLE_STRING: u8 = 0x1a;
     pub(crate) const UNIVERSAL_STRING: u8 = 0x1c;
     pub(crate) const BMP_STRING: u8 = 0x1e;
-    /// The types of string that a name may hold: UTF8, Numeric, Printable, Teletex, IA5, Visible, Universal and BMP.
+
+    /// The types of string that a distinguished name may hold.
     pub(crate) const STRINGS: [u8; 8] = [
-        0x0c,
-        0x12,
-        0x13,
-        0x14,
-        0x16,
-        0x1a,
+        UTF8_STRING,
+        NUMERIC_STRING,
+        PRINTABLE_STRING,
+        TELETEX_STRING,
+        IA5_STRING,
+        VISIBLE_STRING,
         UNIVERSAL_STRING,
         BMP_STRING,
     ];
 
-    /// `[number]`, around other elements.
+    /// The bit that is set in the tag of a constructed element.
+    pub(crate) const CONSTRUCTED: u8 = 0x20;
+    /// The bit that is set in a context-specific tag, which ASN.1 writes as `[number]`.
+    pub(crate) const CONTEXT_SPECIFIC: u8 = 0x80;
+    /// The bits that hold the tag's number. If all are set, the number is in further bytes.
+    pub(super) const NUMBER_BITS: u8 = 0x1f;
+
+    /// Returns the tag `[number]` of an element that holds other elements.
     pub(crate) const fn context(number: u8) -> u8 {
-        0xa0 | number
+        CONTEXT_SPECIFIC | CONSTRUCTED | number
     }
 }
 
 /// How deeply elements of indefinite length, or the parts of a string, may nest.
 const MAX_DEPTH: usize = 24;
 
+/// The bytes that end an element of indefinite length.
+const END_OF_CONTENTS: [u8; 2] = [0, 0];
+
+/// Makes an object identifier (OID) from its dotted form, for use in a constant.
 pub(crate) const fn oid(dotted: &str) -> ObjectIdentifier {
     ObjectIdentifier::new_unwrap(dotted)
 }
 
+/// The reason why some bytes do not start with an element.
 #[derive(Clone, Copy, Debug, PartialEq)]
+// RENAME: BerError
 pub(crate) enum Fault {
     /// The bytes end before the element does.
+    // RENAME: Truncated
     Short,
+    /// A tag or a length is invalid or unsupported, or the elements nest too deeply.
     Malformed,
 }
 
+/// One element, borrowed from the input.
 #[derive(Clone, Copy)]
 pub(crate) struct Element<'a> {
     pub(crate) tag: u8,
     pub(crate) content: &'a [u8],
-    /// With its header.
+    /// All the bytes of the element, with its tag and its length.
+    // RENAME: encoded
     pub(crate) whole: &'a [u8],
 }
 
-/// The tag, the length unless it is indefinite, and the bytes after them (X.690, 8.1).
+/// Reads the tag and the length that start `bytes` (X.690, 8.1).
+///
+/// Returns the tag, the length or `None` if it is indefinite, and all the bytes after them.
 pub(crate) fn header(bytes: &[u8]) -> Result<(u8, Option<usize>, &[u8]), Fault> {
-    match *bytes {
-        // No structure here has a tag above 30.
-        [tag, ..] if tag & 0x1f == 0x1f || tag == 0 => Err(Fault::Malformed),
-        [tag, len @ ..0x80, ref rest @ ..] => Ok((tag, Some(len.into()), rest)),
-        [tag, 0x80, ref rest @ ..] if tag & tag::CONSTRUCTED != 0 => Ok((tag, None, rest)),
-        [tag, count @ 0x81..=0x84, ref rest @ ..] => {
-            let (digits, rest) = rest
-                .split_at_checked((count - 0x80).into())
-                .ok_or(Fault::Short)?;
-            Ok((
-                tag,
-                Some(
-                    digits
-                        .iter()
-                        .fold(0, |len, &digit| len << 8 | usize::from(digit)),
-                ),
-                rest,
-            ))
+    let (&tag, rest) = bytes.split_first().ok_or(Fault::Short)?;
+    // Tag 0 is reserved for the end of contents. No structure that is read here has a tag number
+    // above 30, so the form for those is not supported.
+    if tag == 0 || tag & tag::NUMBER_BITS == tag::NUMBER_BITS {
+        return Err(Fault::Malformed);
+    }
+
+    let (&first, rest) = rest.split_first().ok_or(Fault::Short)?;
+    match first {
+        // The short form: this byte is the length.
+        ..0x80 => Ok((tag, Some(usize::from(first)), rest)),
+        // The indefinite form.
+        0x80 if tag & tag::CONSTRUCTED != 0 => Ok((tag, None, rest)),
+        // The long form: the length follows in one to four bytes, big-endian.
+        0x81..=0x84 => {
+            let byte_count = usize::from(first - 0x80);
+            let (len_bytes, rest) = rest.split_at_checked(byte_count).ok_or(Fault::Short)?;
+            let mut len = 0;
+            for &byte in len_bytes {
+                len = (len << 8) | usize::from(byte);
+            }
+            Ok((tag, Some(len), rest))
         }
-        [_, _, ..] => Err(Fault::Malformed),
-        _ => Err(Fault::Short),
+        _ => Err(Fault::Malformed),
     }
 }
 
-/// The elements that are left in another. By default there are none.
+/// An iterator over the elements inside another. It stops at the first that is not well formed.
 #[derive(Clone, Default)]
-pub(crate) struct Children<'a>(&'a [u8]);
+pub(crate) struct Children<'a> {
+    unread: &'a [u8],
+}
 
 impl<'a> Iterator for Children<'a> {
     type Item = Element<'a>;
 
     fn next(&mut self) -> Option<Element<'a>> {
-        let child;
-        (child, self.0) = Element::split(self.0).ok()?;
+        let (child, rest) = Element::split(self.unread).ok()?;
+        self.unread = rest;
         Some(child)
     }
 }
 
 impl<'a> Element<'a> {
-    /// The element that starts `bytes`, and the rest.
+    /// Reads the element that starts `bytes`, and returns it with the bytes that follow it.
     pub(crate) fn split(bytes: &'a [u8]) -> Result<(Self, &'a [u8]), Fault> {
-        Self::split_within(bytes, MAX_DEPTH)
+        Self::split_with_depth(bytes, MAX_DEPTH)
     }
 
-    fn split_within(bytes: &'a [u8], depth: usize) -> Result<(Self, &'a [u8]), Fault> {
+    fn split_with_depth(bytes: &'a [u8], depth_left: usize) -> Result<(Self, &'a [u8]), Fault> {
         let (tag, len, body) = header(bytes)?;
         let (content, rest) = match len {
             Some(len) => body.split_at_checked(len).ok_or(Fault::Short)?,
-            None => {
-                let (mut rest, depth) = (body, depth.checked_sub(1).ok_or(Fault::Malformed)?);
-                while !rest.starts_with(&[0, 0]) {
-                    (_, rest) = Self::split_within(rest, depth)?;
-                }
-                (&body[..body.len() - rest.len()], &rest[2..])
-            }
+            None => Self::split_at_end_of_contents(body, depth_left)?,
         };
-        Ok((
-            Self {
-                tag,
-                content,
-                whole: &bytes[..bytes.len() - rest.len()],
-            },
-            rest,
-        ))
+        let element = Self {
+            tag,
+            content,
+            whole: &bytes[..bytes.len() - rest.len()],
+        };
+        Ok((element, rest))
     }
 
-    /// The sequence that is all of `bytes`.
+    /// Splits `body` into the content of an element of indefinite length, and the bytes after that
+    /// element. The children are stepped over one by one, because they may hold two zero bytes too.
+    fn split_at_end_of_contents(
+        body: &'a [u8],
+        depth_left: usize,
+    ) -> Result<(&'a [u8], &'a [u8]), Fault> {
+        if depth_left == 0 {
+            return Err(Fault::Malformed);
+        }
+
+        let mut rest = body;
+        while !rest.starts_with(&END_OF_CONTENTS) {
+            (_, rest) = Self::split_with_depth(rest, depth_left - 1)?;
+        }
+        let content = &body[..body.len() - rest.len()];
+        Ok((content, &rest[END_OF_CONTENTS.len()..]))
+    }
+
+    /// Reads `bytes` as one SEQUENCE with nothing after it.
     pub(crate) fn sequence(bytes: &'a [u8]) -> Option<Self> {
         let (element, rest) = Self::split(bytes).ok()?;
-        (element.tag == tag::SEQUENCE && rest.is_empty()).then_some(element)
+        if !rest.is_empty() {
+            return None;
+        }
+        element.tagged(tag::SEQUENCE)
     }
 
-    /// The elements inside, as far as they are well formed.
+    fn is_constructed(self) -> bool {
+        self.tag & tag::CONSTRUCTED != 0
+    }
+
+    /// Returns the elements inside this one, as far as they are well formed. An element that is not
+    /// constructed has none.
     pub(crate) fn children(self) -> Children<'a> {
-        Children(if self.tag & tag::CONSTRUCTED == 0 {
-            &[]
-        } else {
-            self.content
-        })
+        if !self.is_constructed() {
+            return Children::default();
+        }
+        Children {
+            unread: self.content,
+        }
     }
 
-    /// Whether [`Self::children`] accounts for all of it.
+    /// Whether [`Self::children`] yields all of the content, with no malformed bytes left over.
+    // RENAME: children_fill_content
     pub(crate) fn is_whole(self) -> bool {
-        self.children()
-            .map(|child| child.whole.len())
-            .sum::<usize>()
-            == self.content.len()
+        let children_len: usize = self.children().map(|child| child.whole.len()).sum();
+        children_len == self.content.len()
     }
 
-    /// The first `N` elements inside.
+    /// Returns the first `N` children, or `None` if there are fewer.
     pub(crate) fn fields<const N: usize>(self) -> Option<[Self; N]> {
-        self.children().take(N).collect::<Vec<_>>().try_into().ok()
+        let fields: Vec<Self> = self.children().take(N).collect();
+        fields.try_into().ok()
     }
 
+    /// Returns this element if it has the given tag.
     pub(crate) fn tagged(self, tag: u8) -> Option<Self> {
         (self.tag == tag).then_some(self)
     }
 
-    /// Identifiers are compared as bytes, so one that cannot be decoded is merely another.
+    /// Whether this element is the object identifier `oid`. They are compared as bytes, so an
+    /// identifier that cannot be decoded is no error: it merely differs.
+    // RENAME: is_oid
     pub(crate) fn is(self, oid: ObjectIdentifier) -> bool {
         self.tag == tag::OID && self.content == oid.as_bytes()
     }
 
+    /// Returns the value that `table` has for this object identifier.
     pub(crate) fn look_up<T: Copy>(self, table: &[(ObjectIdentifier, T)]) -> Option<T> {
-        table
-            .iter()
-            .find(|(oid, _)| self.is(*oid))
-            .map(|&(_, value)| value)
+        let (_, value) = table.iter().find(|(oid, _)| self.is(*oid))?;
+        Some(*value)
     }
 
-    /// The identifier that starts a sequence, and what follows it unless that is NULL.
+    /// Reads an `AlgorithmIdentifier`: a SEQUENCE of an object identifier and optional parameters.
+    /// Parameters that are NULL count as absent.
     pub(crate) fn algorithm(self) -> Option<(Self, Option<Self>)> {
         let mut fields = self.tagged(tag::SEQUENCE)?.children();
-        Some((
-            fields.next()?.tagged(tag::OID)?,
-            fields.next().filter(|field| field.tag != tag::NULL),
-        ))
+        let identifier = fields.next()?.tagged(tag::OID)?;
+        let parameters = fields.next().filter(|field| field.tag != tag::NULL);
+        Some((identifier, parameters))
     }
 
-    /// An integer that counts something. One that is too great to hold becomes the greatest.
+    /// Reads an INTEGER that is not negative, such as a version or a number of iterations. A value
+    /// that does not fit becomes `u64::MAX`.
+    // RENAME: saturating_u64
     pub(crate) fn count(self) -> Option<u64> {
-        let digits = self.tagged(tag::INTEGER)?.content;
-        let value = digits.iter().fold(0u64, |value, &digit| {
-            value.saturating_mul(256).saturating_add(digit.into())
-        });
-        digits
-            .first()
-            .is_some_and(|&first| first < 0x80)
-            .then_some(value)
+        let bytes = self.tagged(tag::INTEGER)?.content;
+        let is_negative = *bytes.first()? >= 0x80;
+        if is_negative {
+            return None;
+        }
+
+        let mut value: u64 = 0;
+        for &byte in bytes {
+            value = value.saturating_mul(256).saturating_add(u64::from(byte));
+        }
+        Some(value)
     }
 
-    /// Reads any of ASN.1's strings. Those of one byte to a character hold UTF-8 or Latin-1, whatever their tag.
+    /// Decodes any of ASN.1's character strings.
+    ///
+    /// A BMPString is UTF-16, and a UniversalString is UTF-32. Any other type is read as UTF-8 if
+    /// it is valid as that, and otherwise as Latin-1.
     pub(crate) fn text(self) -> String {
         match self.tag {
             tag::BMP_STRING => {
@@ -200,8 +266,8 @@ impl<'a> Element<'a> {
             }
             tag::UNIVERSAL_STRING => {
                 let (quads, _) = self.content.as_chunks();
-                let codes = quads.iter().copied().map(u32::from_be_bytes);
-                codes.filter_map(char::from_u32).collect()
+                let code_points = quads.iter().copied().map(u32::from_be_bytes);
+                code_points.filter_map(char::from_u32).collect()
             }
             _ => match str::from_utf8(self.content) {
                 Ok(text) => text.to_owned(),
@@ -210,25 +276,36 @@ impl<'a> Element<'a> {
         }
     }
 
+    /// Whether this element is an OCTET STRING, in one piece or in parts.
     pub(crate) fn is_octet_string(self) -> bool {
         self.tag & !tag::CONSTRUCTED == tag::OCTET_STRING
     }
 
-    /// The content of a string under any tag, which BER may have cut into parts.
+    /// Returns the bytes of an octet string, which may have any tag.
+    ///
+    /// BER may cut such a string into parts. The element is then constructed, and its children are
+    /// OCTET STRINGs, which may be cut up in turn. Returns `None` if it has any other content.
     pub(crate) fn octets(self) -> Option<Zeroizing<Vec<u8>>> {
         let mut octets = Zeroizing::new(Vec::with_capacity(self.content.len()));
-        self.append_to(&mut octets, MAX_DEPTH).map(|()| octets)
+        self.append_octets(&mut octets, MAX_DEPTH)?;
+        Some(octets)
     }
 
-    fn append_to(self, octets: &mut Vec<u8>, depth: usize) -> Option<()> {
-        if self.tag & tag::CONSTRUCTED == 0 {
+    fn append_octets(self, octets: &mut Vec<u8>, depth_left: usize) -> Option<()> {
+        if !self.is_constructed() {
             octets.extend_from_slice(self.content);
             return Some(());
         }
-        let depth = depth.checked_sub(1).filter(|_| self.is_whole())?;
-        self.children().try_for_each(|part| {
-            part.is_octet_string()
-                .then(|| part.append_to(octets, depth))?
-        })
+        if depth_left == 0 || !self.is_whole() {
+            return None;
+        }
+
+        for part in self.children() {
+            if !part.is_octet_string() {
+                return None;
+            }
+            part.append_octets(octets, depth_left - 1)?;
+        }
+        Some(())
     }
 }

@@ -1,61 +1,70 @@
-//! Writing DER that holds no secret, from the inside out.
+//! Writes ASN.1's Distinguished Encoding Rules (DER, X.690).
+//!
+//! Each function returns one encoded element, so a structure is built from the inside out. The
+//! buffers are copied freely and are not wiped, so no secret may be written with this module.
 
 #![cfg_attr(not(feature = "cli"), allow(dead_code))]
 
 use der::asn1::ObjectIdentifier;
 
-use crate::encoding::ber::tag;
+use super::ber::tag;
 
+/// The encoding of NULL.
 pub(crate) const NULL: &[u8] = &[tag::NULL, 0];
 
-fn digits(number: u64) -> Vec<u8> {
-    number
-        .to_be_bytes()
-        .into_iter()
-        .skip_while(|&byte| byte == 0)
-        .collect()
-}
-
+/// Encodes an element whose content is `parts`, one after another.
 pub(crate) fn element(tag: u8, parts: &[&[u8]]) -> Vec<u8> {
     let content = parts.concat();
-    let len = digits(content.len() as u64);
-    let len = if content.len() < 0x80 {
-        vec![content.len() as u8]
+
+    let mut encoded = vec![tag];
+    if content.len() < 0x80 {
+        // The short form: one byte is the length.
+        encoded.push(content.len() as u8);
     } else {
-        [&[0x80 | len.len() as u8], &len[..]].concat()
-    };
-    [&[tag], &len[..], &content].concat()
+        // The long form: the first byte counts the bytes of the length.
+        let len_bytes = significant_bytes(content.len() as u64);
+        encoded.push(0x80 | len_bytes.len() as u8);
+        encoded.extend(len_bytes);
+    }
+    encoded.extend(content);
+    encoded
 }
 
+/// Encodes a SEQUENCE of elements that are encoded already.
 pub(crate) fn sequence(parts: &[&[u8]]) -> Vec<u8> {
     element(tag::SEQUENCE, parts)
 }
 
-/// DER has a set's items in the order of their bytes.
+/// Encodes a SET OF elements that are encoded already. DER sorts them by their bytes.
 pub(crate) fn set(mut items: Vec<Vec<u8>>) -> Vec<u8> {
     items.sort();
     element(tag::SET, &[&items.concat()])
 }
 
+/// Encodes an OCTET STRING.
+// RENAME: octet_string
 pub(crate) fn octets(bytes: &[u8]) -> Vec<u8> {
     element(tag::OCTET_STRING, &[bytes])
 }
 
+/// Encodes an OBJECT IDENTIFIER.
 pub(crate) fn oid(oid: ObjectIdentifier) -> Vec<u8> {
     element(tag::OID, &[oid.as_bytes()])
 }
 
-pub(crate) fn count(count: u64) -> Vec<u8> {
-    let digits = digits(count);
-    element(
-        tag::INTEGER,
-        &[
-            if digits.first().is_none_or(|&first| first >= 0x80) {
-                &[0]
-            } else {
-                &[]
-            },
-            &digits,
-        ],
-    )
+/// Encodes an INTEGER.
+// RENAME: integer
+pub(crate) fn count(value: u64) -> Vec<u8> {
+    let mut bytes = significant_bytes(value);
+    // An INTEGER has at least one byte, and the top bit of its first byte is the sign.
+    if bytes.first().is_none_or(|&first| first >= 0x80) {
+        bytes.insert(0, 0);
+    }
+    element(tag::INTEGER, &[&bytes])
+}
+
+/// Returns the big-endian bytes of `number` without leading zeros. Zero has none.
+fn significant_bytes(number: u64) -> Vec<u8> {
+    let bytes = number.to_be_bytes();
+    bytes.into_iter().skip_while(|&byte| byte == 0).collect()
 }

@@ -7,7 +7,8 @@ thread_local! {
     static EXAMINED: std::cell::Cell<usize> = const { std::cell::Cell::new(0) };
 }
 
-/// Counts bytes for the tests of linear time. The budget calls this, and so do the loops that scan text.
+/// Adds to this thread's count of examined bytes. The search's budget calls this, and so do the
+/// loops that scan text.
 pub(crate) fn count_examined(_bytes: usize) {
     #[cfg(test)]
     EXAMINED.set(EXAMINED.get() + _bytes);

@@ -1,153 +1,172 @@
-//! JSON, and the object literals of Python and JavaScript: single quotes, bare names, a last comma.
+//! Parses JSON into a tree, by recursive descent.
 //!
-//! `serde_json` copies a string with escapes through memory that it does not wipe, and has nothing to show
-//! for a document that is cut short. This reader copies nothing, and keeps the tree up to the first error.
+//! The object literals of Python and JavaScript are accepted too: single quotes, names without
+//! quotes, and a comma before the closing bracket. No value is interpreted. A string keeps its
+//! escapes, and a number or `true` is just a word.
+//!
+//! `serde_json` is not used, because it copies a string with escapes through memory that it does
+//! not wipe, and returns nothing for a document that is cut short. This parser copies nothing, and
+//! keeps the tree up to the first error.
 
 use super::digits::span;
 use super::quoted;
-use super::tree::{Ending, MAX_HEIGHT, MAX_NODES, Node, Parsed, Syntax};
+use super::tree::{Ending, MAX_DEPTH, MAX_NODES, Node, Parsed, Syntax};
 
-struct Parser<'a> {
-    text: &'a str,
-    at: usize,
-    /// The end of the last thing that is in the tree.
-    kept: usize,
-    nodes: usize,
-}
-
-/// The object or list that starts `text`.
+/// Parses the object or list that starts `text`, whose first byte must be `{` or `[`.
+///
+/// This never fails. The root's [`Ending`] tells whether the document was complete.
 pub(crate) fn parse(text: &str) -> Parsed<'_> {
     let mut parser = Parser {
         text,
-        at: 0,
-        kept: 0,
-        nodes: 0,
+        position: 0,
+        accepted_len: 0,
+        node_count: 0,
     };
     let root = parser.collection("", 0);
     Parsed {
         root,
-        len: parser.kept,
+        len: parser.accepted_len,
         comments: Vec::new(),
-        nodes: parser.nodes,
+        node_count: parser.node_count,
     }
 }
 
+/// The result of a step of the parser. An error says why the open collections end early, so it is
+/// never [`Ending::Closed`].
+type ParseResult<T> = Result<T, Ending>;
+
+struct Parser<'a> {
+    text: &'a str,
+    /// The offset of the next byte to read.
+    position: usize,
+    /// The end of the last thing that is in the tree. After an error, `position` may be beyond it.
+    accepted_len: usize,
+    node_count: usize,
+}
+
 impl<'a> Parser<'a> {
+    /// Skips white space, and returns the next byte without consuming it.
     fn peek(&mut self) -> Option<u8> {
-        self.at += span(&self.text.as_bytes()[self.at..], |byte| {
-            byte.is_ascii_whitespace()
-        });
-        self.text.as_bytes().get(self.at).copied()
+        let bytes = self.text.as_bytes();
+        self.position += span(&bytes[self.position..], |byte| byte.is_ascii_whitespace());
+        bytes.get(self.position).copied()
     }
 
+    /// Skips white space, and consumes the next byte if it is `wanted`. Returns whether it was.
     fn eat(&mut self, wanted: u8) -> bool {
-        let is_next = self.peek() == Some(wanted);
-        self.at += usize::from(is_next);
-        is_next
+        if self.peek() != Some(wanted) {
+            return false;
+        }
+        self.position += 1;
+        true
     }
 
-    /// The object or list whose bracket is next.
-    fn collection(&mut self, name: &'a str, height: usize) -> Node<'a> {
-        let mut node = Node::new(Syntax::Json, self.at, name, "");
-        let close = if self.peek() == Some(b'{') {
-            b'}'
-        } else {
-            b']'
+    /// Reads the object or list whose opening bracket is next. `depth` counts the collections
+    /// around it.
+    fn collection(&mut self, name: &'a str, depth: usize) -> Node<'a> {
+        let mut node = Node::new(Syntax::Json, self.position, name, "");
+        node.is_list = self.peek() != Some(b'{');
+        self.position += 1;
+        self.accepted_len = self.position;
+
+        node.ending = match self.read_children(&mut node, depth) {
+            Ok(()) => Ending::Closed,
+            Err(ending) => ending,
         };
-        self.at += 1;
-        self.kept = self.at;
-        node.ending = self
-            .fill(&mut node.children, close, height)
-            .err()
-            .unwrap_or(Ending::Closed);
         node.children.shrink_to_fit();
-        node.is_list = close == b']';
-        node.end = self.kept;
+        node.end = self.accepted_len;
         node
     }
 
-    fn fill(
-        &mut self,
-        children: &mut Vec<Node<'a>>,
-        close: u8,
-        height: usize,
-    ) -> Result<(), Ending> {
-        while !self.eat(close) {
-            self.nodes += 1;
-            if self.nodes > MAX_NODES || height == MAX_HEIGHT {
-                return Err(Ending::Broken);
+    /// Reads the members or items of `parent`, and its closing bracket. The children that come
+    /// before an error stay in `parent`.
+    fn read_children(&mut self, parent: &mut Node<'a>, depth: usize) -> ParseResult<()> {
+        let closing_bracket = if parent.is_list { b']' } else { b'}' };
+        while !self.eat(closing_bracket) {
+            self.node_count += 1;
+            if self.node_count > MAX_NODES || depth == MAX_DEPTH {
+                return Err(Ending::Malformed);
             }
-            let name = if close == b'}' {
-                self.member_name()?
-            } else {
+
+            let name = if parent.is_list {
                 ""
+            } else {
+                self.member_name()?
             };
             let child = match self.peek() {
-                Some(b'{' | b'[') => self.collection(name, height + 1),
-                _ => self.leaf(name, close)?,
+                Some(b'{' | b'[') => self.collection(name, depth + 1),
+                _ => self.leaf(name, closing_bracket)?,
             };
-            let ending = child.ending;
-            children.push(child);
-            if ending != Ending::Closed {
-                return Err(ending);
+            let child_ending = child.ending;
+            parent.children.push(child);
+            if child_ending != Ending::Closed {
+                return Err(child_ending);
             }
-            self.kept = self.at;
-            if !self.eat(b',') && self.peek() != Some(close) {
-                return Err(self.failure());
+            self.accepted_len = self.position;
+
+            if !self.eat(b',') && self.peek() != Some(closing_bracket) {
+                return Err(self.error_here());
             }
         }
-        self.kept = self.at;
+        self.accepted_len = self.position;
         Ok(())
     }
 
-    fn member_name(&mut self) -> Result<&'a str, Ending> {
+    /// Reads the name of a member of an object, and the colon after it.
+    fn member_name(&mut self) -> ParseResult<&'a str> {
         let name = self.scalar()?;
-        if self.eat(b':') {
-            Ok(name)
-        } else {
-            Err(self.failure())
+        if !self.eat(b':') {
+            return Err(self.error_here());
         }
+        Ok(name)
     }
 
-    /// A value counts only if the syntax goes on after it. Else the bracket was prose, and so is this.
-    fn leaf(&mut self, name: &'a str, close: u8) -> Result<Node<'a>, Ending> {
-        let offset = self.at;
+    /// Reads a value that is no collection. `null` gives a node with no text.
+    fn leaf(&mut self, name: &'a str, closing_bracket: u8) -> ParseResult<Node<'a>> {
+        let offset = self.position;
         let text = self.scalar()?;
-        match self.peek() {
-            Some(next) if next != b',' && next != close => Err(Ending::Broken),
-            _ => Ok(Node::new(
-                Syntax::Json,
-                offset,
-                name,
-                if text == "null" { "" } else { text },
-            )),
+
+        // The value counts only if the syntax goes on after it. If not, the opening bracket was
+        // prose, and so is this word.
+        if let Some(next) = self.peek()
+            && next != b','
+            && next != closing_bracket
+        {
+            return Err(Ending::Malformed);
         }
+
+        let text = if text == "null" { "" } else { text };
+        Ok(Node::new(Syntax::Json, offset, name, text))
     }
 
-    /// A string's content, or a bare word or number.
-    fn scalar(&mut self) -> Result<&'a str, Ending> {
-        if self.peek().is_some_and(quoted::is_quote) {
-            let content = quoted::string(&self.text[self.at..], true).ok_or(Ending::Cut)?;
-            self.at += content.len() + 2;
+    /// Reads a string, or a bare word or number. Returns its text without the quotes.
+    fn scalar(&mut self) -> ParseResult<&'a str> {
+        let is_string = self.peek().is_some_and(quoted::is_quote);
+        let rest = &self.text[self.position..];
+        if is_string {
+            let content = quoted::multi_line_string(rest).ok_or(Ending::Truncated)?;
+            self.position += content.len() + quoted::QUOTES_LEN;
             return Ok(content);
         }
-        let rest = &self.text[self.at..];
-        let len = span(rest.as_bytes(), |byte| {
-            byte.is_ascii_alphanumeric() || b"_+-.$".contains(&byte)
-        });
-        self.at += len;
+
+        let len = span(rest.as_bytes(), is_in_bare_word);
         if len == 0 {
-            Err(self.failure())
-        } else {
-            Ok(&rest[..len])
+            return Err(self.error_here());
         }
+        self.position += len;
+        Ok(&rest[..len])
     }
 
-    fn failure(&mut self) -> Ending {
-        if self.peek().is_none() {
-            Ending::Cut
-        } else {
-            Ending::Broken
+    /// Returns the error for a position at which the expected byte is missing.
+    fn error_here(&mut self) -> Ending {
+        match self.peek() {
+            None => Ending::Truncated,
+            Some(_) => Ending::Malformed,
         }
     }
+}
+
+/// Whether `byte` may be part of a number, a keyword or a JavaScript identifier.
+fn is_in_bare_word(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || b"_+-.$".contains(&byte)
 }

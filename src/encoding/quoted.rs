@@ -1,121 +1,193 @@
-//! Quoted strings on one line, and the seams by which programs and zone files join them.
+//! Reads quoted strings, as programs, configuration files and DNS zone files write them.
+//!
+//! A long value is often cut into a row of strings, as in `"MIIB" + "IjAN"`. What stands between
+//! two strings of such a row is called a *seam*.
 
 use zeroize::Zeroizing;
 
 use super::digits::{is_base64, span};
 
-/// The content of the string whose opening quote starts `text`, with its escapes still in it. Unless it
-/// `may_fold`, it ends on the line that it starts on.
-pub(crate) fn string(text: &str, may_fold: bool) -> Option<&str> {
-    let bytes = text.as_bytes();
-    let (quote, mut at) = (*bytes.first().filter(|&&byte| is_quote(byte))?, 1);
-    loop {
-        at += span(bytes.get(at..)?, |byte| {
-            (byte != quote) & (byte != b'\\') & (byte != b'\n')
-        });
-        match *bytes.get(at)? {
-            b'\\' => at += 2,
-            b'\n' if may_fold => at += 1,
-            b'\n' => return None,
-            _ => return Some(&text[1..at]),
-        }
-    }
-}
+/// The length of a string's opening and closing quotes together.
+pub(crate) const QUOTES_LEN: usize = 2;
 
+/// Whether `byte` is a double or a single quote.
 pub(crate) fn is_quote(byte: u8) -> bool {
     byte == b'"' || byte == b'\''
 }
 
-/// Whether the quote after `before` can open a string. An apostrophe follows a word; a string follows
-/// at most a letter such as Python's `b`.
-pub(crate) fn can_open(before: &[u8]) -> bool {
-    match before {
-        [.., b'\\'] => false,
-        [.., first, last] if last.is_ascii_alphanumeric() => {
-            !first.is_ascii_alphanumeric() && is_sigil(*last)
+/// Returns the content of the string whose opening quote starts `text`, with its escapes still in
+/// it. The string must be closed before any line break that is not escaped.
+pub(crate) fn single_line_string(text: &str) -> Option<&str> {
+    string_content(text, false)
+}
+
+/// Like [`single_line_string`], but the string may hold line breaks.
+pub(crate) fn multi_line_string(text: &str) -> Option<&str> {
+    string_content(text, true)
+}
+
+fn string_content(text: &str, allows_line_breaks: bool) -> Option<&str> {
+    let bytes = text.as_bytes();
+    let quote = *bytes.first()?;
+    if !is_quote(quote) {
+        return None;
+    }
+
+    let is_ordinary = |byte| (byte != quote) & (byte != b'\\') & (byte != b'\n');
+    let mut position = 1;
+    loop {
+        position += span(bytes.get(position..)?, is_ordinary);
+        match *bytes.get(position)? {
+            // Whatever follows a backslash cannot end the string.
+            b'\\' => position += 2,
+            b'\n' if allows_line_breaks => position += 1,
+            b'\n' => return None,
+            _closing_quote => return Some(&text[1..position]),
         }
-        [last] if last.is_ascii_alphanumeric() => is_sigil(*last),
-        _ => true,
     }
 }
 
-fn is_sigil(byte: u8) -> bool {
+/// Whether a quote that follows `before` can open a string.
+///
+/// A quote that follows a word is an apostrophe. A string follows at most one letter, which is a
+/// prefix such as Python's `b`.
+pub(crate) fn can_open(before: &[u8]) -> bool {
+    let Some((&last, earlier)) = before.split_last() else {
+        return true;
+    };
+    if last == b'\\' {
+        return false;
+    }
+    if !last.is_ascii_alphanumeric() {
+        return true;
+    }
+    let is_lone_letter = !earlier.last().is_some_and(u8::is_ascii_alphanumeric);
+    is_lone_letter && is_string_prefix(last)
+}
+
+/// Whether some language writes `byte` before an opening quote, as in `b"…"`, `L"…"` or `@"…"`.
+fn is_string_prefix(byte: u8) -> bool {
     b"bruL@$".contains(&byte)
 }
 
-/// One of a row of adjacent strings.
-pub(crate) struct Part<'a> {
-    /// Of its opening quote, from the first one's.
+/// One string in a row of adjacent strings.
+pub(crate) struct AdjacentString<'a> {
+    /// The offset of the string's opening quote, from the start of the row.
     pub(crate) offset: usize,
+    /// What stands between the quotes, with its escapes still in it.
     pub(crate) content: &'a str,
-    /// Whether a comma is before it, as between the lines of a list.
+    /// Whether the seam before the string has a comma, as between the lines of a list.
+    // RENAME: follows_comma
     pub(crate) is_listed: bool,
 }
 
-impl Part<'_> {
+impl AdjacentString<'_> {
+    /// Returns the offset just after the string's closing quote.
     pub(crate) fn end(&self) -> usize {
-        self.offset + self.content.len() + 2
+        self.offset + self.content.len() + QUOTES_LEN
     }
 }
 
-/// The string that starts `text`, and each that follows with only blanks, line breaks and an operator
-/// between them.
-pub(crate) fn adjacent(text: &str) -> impl Iterator<Item = Part<'_>> + Clone {
-    let mut end = 0;
+/// Returns the string that starts `text`, and each string that follows with only a seam before it.
+pub(crate) fn adjacent(text: &str) -> impl Iterator<Item = AdjacentString<'_>> + Clone {
+    let mut position = 0;
     std::iter::from_fn(move || {
-        let rest = &text.as_bytes()[end..];
-        let seam = span(rest, |byte| b" \t\n+.&_\\,|".contains(&byte));
-        let offset = end + seam + usize::from(rest.get(seam).is_some_and(|&byte| is_sigil(byte)));
-        // A quote after a backslash is escaped, whatever is before that.
-        let content = string(&text[offset..], false).filter(|_| !rest[..seam].ends_with(b"\\"))?;
-        let part = Part {
-            offset,
-            content,
-            is_listed: rest[..seam].contains(&b','),
-        };
-        end = part.end();
-        Some(part)
+        let string = string_after_seam(text, position)?;
+        position = string.end();
+        Some(string)
     })
 }
 
-/// `text` without the seams between its digits, if it has any. It is then the inside of a row of strings, as
-/// where a program puts the first quote and the last around a long TXT record.
-pub(crate) fn without_seams(text: &str) -> Option<Zeroizing<String>> {
-    let (mut joined, mut copied) = (None, 0);
-    for (at, _) in text.match_indices('"') {
-        let Some(next) = text[at + 1..].trim_start_matches(' ').strip_prefix('"') else {
-            continue;
-        };
-        let ends = [text[..at].bytes().next_back(), next.bytes().next()];
-        if ends.iter().all(|byte| byte.is_some_and(is_base64)) {
-            let joined =
-                joined.get_or_insert_with(|| Zeroizing::new(String::with_capacity(text.len())));
-            joined.push_str(&text[copied..at]);
-            copied = text.len() - next.len();
-        }
+/// Reads the seam that starts at `start` in `text`, which may be empty, and the string after it.
+fn string_after_seam(text: &str, start: usize) -> Option<AdjacentString<'_>> {
+    // Blanks, and the signs with which various languages join strings or continue a line.
+    const SEAM_BYTES: &[u8] = b" \t\n+.&_\\,|";
+
+    let rest = &text.as_bytes()[start..];
+    let seam_len = span(rest, |byte| SEAM_BYTES.contains(&byte));
+    let (seam, after_seam) = rest.split_at(seam_len);
+
+    let mut offset = start + seam_len;
+    if after_seam.first().copied().is_some_and(is_string_prefix) {
+        offset += 1;
     }
-    joined.as_mut()?.push_str(&text[copied..]);
-    joined
+    let content = single_line_string(&text[offset..])?;
+
+    // A quote after a backslash is escaped, whatever is before that.
+    if seam.ends_with(b"\\") {
+        return None;
+    }
+    Some(AdjacentString {
+        offset,
+        content,
+        is_listed: seam.contains(&b','),
+    })
 }
 
-/// The name that the text after `before` is assigned to, as in `NAME="…` or `name: |`.
+/// Removes each seam of the form `" "` that stands between two digits of base64. Returns `None` if
+/// `text` has no such seam.
+///
+/// This is for the inside of a row of strings whose first and last quotes are missing, as where a
+/// program adds those around a long TXT record.
+pub(crate) fn without_seams(text: &str) -> Option<Zeroizing<String>> {
+    // Most texts have no seam, so the buffer is allocated when the first one is met.
+    let mut joined = None;
+    let mut copied_until = 0;
+    for (quote, _) in text.match_indices('"') {
+        let before = &text[..quote];
+        let Some(after) = text[quote + 1..].trim_start_matches(' ').strip_prefix('"') else {
+            continue;
+        };
+        let follows_digit = before.bytes().next_back().is_some_and(is_base64);
+        let precedes_digit = after.bytes().next().is_some_and(is_base64);
+        if follows_digit && precedes_digit {
+            let joined =
+                joined.get_or_insert_with(|| Zeroizing::new(String::with_capacity(text.len())));
+            joined.push_str(&text[copied_until..quote]);
+            copied_until = text.len() - after.len();
+        }
+    }
+
+    let mut joined = joined?;
+    joined.push_str(&text[copied_until..]);
+    Some(joined)
+}
+
+/// Returns the name to which the value that follows `before` is assigned, as in `NAME="…` or YAML's
+/// `name: |`.
 pub(crate) fn assigned_name(before: &[u8]) -> Option<&str> {
-    let skip = |text: &[u8], wanted: &dyn Fn(&u8) -> bool| {
-        text.len() - text.iter().rev().take_while(|byte| wanted(byte)).count()
-    };
-    let before = &before[before.len().saturating_sub(160)..];
-    let operator = skip(before, &|byte| b" \t\n\"'(|>-".contains(byte)).checked_sub(1)?;
-    let end = skip(&before[..operator], &|byte| b" \"'".contains(byte));
-    let start = skip(&before[..end], &|byte| {
-        byte.is_ascii_alphanumeric() || b"_.-".contains(byte)
+    /// How far back to look. The bound keeps a scan that asks at many offsets linear.
+    const LOOK_BACK: usize = 160;
+    const MAX_NAME_LEN: usize = 40;
+
+    // Backwards from the value come any quotes, brackets and YAML indicators, then the operator.
+    let before = &before[before.len().saturating_sub(LOOK_BACK)..];
+    let (rest, opening) = split_off_end(before, |byte| b" \t\n\"'(|>-".contains(&byte));
+    let (&operator, rest) = rest.split_last()?;
+    if operator != b'=' && operator != b':' {
+        return None;
+    }
+    // A line that ends in `=` is base64 with its padding. It is no name, and may be a secret.
+    if operator == b'=' && opening.starts_with(b"\n") {
+        return None;
+    }
+
+    let (rest, _) = split_off_end(rest, |byte| b" \"'".contains(&byte));
+    let (_, name) = split_off_end(rest, |byte| {
+        byte.is_ascii_alphanumeric() || b"_.-".contains(&byte)
     });
-    // The end of a line of base64 is no name, and may be a secret.
-    let is_assignment = match before[operator..] {
-        [b'=', b'\n', ..] => false,
-        [operator, ..] => b"=:".contains(&operator) && (1..=40).contains(&(end - start)),
-        [] => false,
-    };
-    str::from_utf8(&before[start..end])
-        .ok()
-        .filter(|_| is_assignment)
+    if name.is_empty() || name.len() > MAX_NAME_LEN {
+        return None;
+    }
+    str::from_utf8(name).ok()
+}
+
+/// Splits `bytes` in two. The second part is the longest end in which `is_wanted` holds throughout.
+fn split_off_end(bytes: &[u8], is_wanted: fn(u8) -> bool) -> (&[u8], &[u8]) {
+    let end_len = bytes
+        .iter()
+        .rev()
+        .take_while(|&&byte| is_wanted(byte))
+        .count();
+    bytes.split_at(bytes.len() - end_len)
 }

@@ -1,27 +1,39 @@
-//! SSH's encoding (RFC 4251, 5): words of four bytes, and strings that each start with their length.
+//! Reads SSH's binary encoding (RFC 4251, 5).
+//!
+//! A `uint32` is four bytes, big-endian. A `string` is a `uint32` length and then that many bytes,
+//! which need not be text.
 
+/// A reader, which holds the bytes that have not been read yet. Each method consumes what it reads,
+/// and returns `None` if the bytes end too soon.
 #[derive(Clone, Copy)]
+// RENAME: WireReader
 pub(crate) struct Wire<'a>(pub(crate) &'a [u8]);
 
 impl<'a> Wire<'a> {
+    /// Reads the next `len` bytes.
     pub(crate) fn bytes(&mut self, len: usize) -> Option<&'a [u8]> {
         self.0.split_off(..len)
     }
 
+    /// Reads a `uint32`.
+    // RENAME: uint32
     pub(crate) fn word(&mut self) -> Option<u32> {
-        Some(u32::from_be_bytes(self.bytes(4)?.try_into().ok()?))
+        let bytes: [u8; 4] = self.bytes(4)?.try_into().ok()?;
+        Some(u32::from_be_bytes(bytes))
     }
 
+    /// Reads a `string`, and returns its content.
     pub(crate) fn string(&mut self) -> Option<&'a [u8]> {
-        let len = self.word()?;
-        self.bytes(len.try_into().ok()?)
+        let len = usize::try_from(self.word()?).ok()?;
+        self.bytes(len)
     }
 
+    /// Reads `N` strings in a row.
     pub(crate) fn strings<const N: usize>(&mut self) -> Option<[&'a [u8]; N]> {
-        (0..N)
-            .map(|_| self.string())
-            .collect::<Option<Vec<_>>>()?
-            .try_into()
-            .ok()
+        let mut strings: [&[u8]; N] = [&[]; N];
+        for string in &mut strings {
+            *string = self.string()?;
+        }
+        Some(strings)
     }
 }

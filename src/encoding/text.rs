@@ -1,55 +1,91 @@
-//! Floor 1: text as people save it, turned into one plain form, and text that is safe to show.
+//! Turns text as people save it into one plain form, and makes text safe to show in a terminal.
 //!
-//! Everything that reads text goes through here: keys, numbers, signatures and vector files. In the
-//! result a line ends in `\n`, every kind of space but the tab is ` `, and there are no
-//! byte-order marks.
+//! Everything that reads text goes through here: keys, numbers, signatures and vector files. The
+//! input may be UTF-8, Latin-1, or UTF-16 in either byte order. In the *plain form*, a line ends in
+//! `\n`, every kind of space but the tab is ` `, and there are no byte-order marks.
+
+use std::ops::Range;
 
 use zeroize::Zeroizing;
 
+const BYTE_ORDER_MARK: char = '\u{feff}';
+const ZERO_WIDTH_SPACE: char = '\u{200b}';
+const LINE_SEPARATOR: char = '\u{2028}';
+const PARAGRAPH_SEPARATOR: char = '\u{2029}';
+/// Unicode counts this control character as white space, but in a Windows code page its byte is an
+/// ellipsis. So it is left as it is.
+const NEXT_LINE: char = '\u{85}';
+/// The first space beyond ASCII.
+const NO_BREAK_SPACE: char = '\u{a0}';
+/// The code units of UTF-16 that are the first half of a pair.
+const HIGH_SURROGATES: Range<u16> = 0xd800..0xdc00;
+
+/// Reads one code unit of UTF-16 in a particular byte order.
+type ReadUnit = fn([u8; 2]) -> u16;
+
 #[derive(Clone, Copy)]
 enum Charset {
-    /// A byte that is not part of valid UTF-8 is read as Latin-1, so a comment in a legacy code page
-    /// does no harm and its no-break space is still a space.
+    /// UTF-8, in which an invalid byte is read as Latin-1. So a comment in a legacy code page does
+    /// no harm, and its no-break space is still a space.
     Utf8,
-    Utf16(fn([u8; 2]) -> u16),
+    Utf16(ReadUnit),
 }
 
 impl Charset {
-    /// Without a mark, UTF-16 shows by the zero half of its ASCII characters.
-    fn of(start: &[u8]) -> Self {
-        let zeros = |half: usize| {
-            start
-                .as_chunks::<2>()
-                .0
-                .iter()
-                .take(32)
-                .filter(|unit| unit[half] == 0)
-                .count()
-        };
+    /// Works out the character set from the first bytes of a text.
+    fn detect(start: &[u8]) -> Self {
+        const SAMPLE_LEN: usize = 64;
+
         match start {
-            [0xff, 0xfe, ..] => Self::Utf16(u16::from_le_bytes),
-            [0xfe, 0xff, ..] => Self::Utf16(u16::from_be_bytes),
-            _ if 4 * zeros(0).abs_diff(zeros(1)) < start.len().clamp(1, 64) => Self::Utf8,
-            _ if zeros(0) < zeros(1) => Self::Utf16(u16::from_le_bytes),
-            _ => Self::Utf16(u16::from_be_bytes),
+            [0xff, 0xfe, ..] => return Self::Utf16(u16::from_le_bytes),
+            [0xfe, 0xff, ..] => return Self::Utf16(u16::from_be_bytes),
+            _ => {}
+        }
+
+        // Without a byte-order mark, UTF-16 shows by its ASCII characters: they all have a zero
+        // byte, and on the same side. That must hold for at least half of the sample's code units.
+        let sample = &start[..start.len().min(SAMPLE_LEN)];
+        let (units, _) = sample.as_chunks::<2>();
+        let zeros_first = units.iter().filter(|unit| unit[0] == 0).count();
+        let zeros_second = units.iter().filter(|unit| unit[1] == 0).count();
+        let one_sided_zeros = zeros_first.abs_diff(zeros_second);
+
+        if sample.is_empty() || 4 * one_sided_zeros < sample.len() {
+            Self::Utf8
+        } else if zeros_first < zeros_second {
+            Self::Utf16(u16::from_le_bytes)
+        } else {
+            Self::Utf16(u16::from_be_bytes)
         }
     }
 }
 
-fn is_changed(byte: u8) -> bool {
+/// Whether decoding may change this byte of UTF-8: a vertical tab, a form feed, a carriage return,
+/// or anything beyond ASCII.
+fn may_change(byte: u8) -> bool {
     matches!(byte, 0x0b..=b'\r' | 0x80..)
 }
 
-/// Decodes a text that comes in pieces.
+/// Whether the byte left after the last whole code unit of UTF-16, if any, may be ignored. A
+/// newline that a Unix tool added is harmless, but half a character must not pass unseen.
+fn is_harmless_remainder(remainder: &[u8]) -> bool {
+    matches!(remainder, [] | [b'\n'])
+}
+
+/// Decodes a text that comes in pieces into the plain form.
 #[derive(Default)]
 pub(crate) struct Decoder {
+    /// The character set, once the first piece has shown it.
     charset: Option<Charset>,
+    /// Whether the last character was `\r`, so that a `\n` now would belong to the same line break.
     after_return: bool,
+    /// Whether the spaces beyond ASCII are left as they are.
     keeps_spaces: bool,
 }
 
 impl Decoder {
-    /// One that leaves the spaces beyond ASCII as they are, since a thin one can be part of a number.
+    /// Makes a decoder that leaves the spaces beyond ASCII as they are, because a thin space can be
+    /// part of a number.
     pub(crate) fn keeping_spaces() -> Self {
         Self {
             keeps_spaces: true,
@@ -57,38 +93,47 @@ impl Decoder {
         }
     }
 
-    /// Appends the text in `bytes` to `out`, and returns how many bytes that used. The rest, part of
-    /// a character, must be given again with the next piece. With `last`, there is no rest.
-    pub(crate) fn push(&mut self, bytes: &[u8], last: bool, out: &mut String) -> usize {
-        if self.charset.is_none() && bytes.len() < 2 && !last {
+    /// Appends the text in `bytes` to `out`, and returns how many bytes that used.
+    ///
+    /// The unused bytes are part of a character, and must be given again at the start of the next
+    /// piece. If this piece `is_last`, all of it is used.
+    pub(crate) fn push(&mut self, bytes: &[u8], is_last: bool, out: &mut String) -> usize {
+        // It takes two bytes to see a byte-order mark of UTF-16.
+        if self.charset.is_none() && bytes.len() < 2 && !is_last {
             return 0;
         }
-        match *self.charset.get_or_insert_with(|| Charset::of(bytes)) {
-            Charset::Utf8 => self.push_utf8(bytes, last, out),
-            Charset::Utf16(unit) => self.push_utf16(bytes, unit, last, out),
+        let charset = *self.charset.get_or_insert_with(|| Charset::detect(bytes));
+        match charset {
+            Charset::Utf8 => self.push_utf8(bytes, is_last, out),
+            Charset::Utf16(read_unit) => self.push_utf16(bytes, read_unit, is_last, out),
         }
     }
 
-    fn push_utf8(&mut self, bytes: &[u8], last: bool, out: &mut String) -> usize {
-        // Most text is plain already. A fold, unlike a search, sees that on the vector unit.
-        let changed = bytes.iter().fold(self.after_return, |changed, &byte| {
-            changed | is_changed(byte)
-        });
-        if !changed && let Ok(plain) = str::from_utf8(bytes) {
+    fn push_utf8(&mut self, bytes: &[u8], is_last: bool, out: &mut String) -> usize {
+        // Most text is plain already. The compiler vectorises a fold, but not a search with `any`.
+        let needs_decoding = bytes
+            .iter()
+            .fold(self.after_return, |so_far, &byte| so_far | may_change(byte));
+        if !needs_decoding && let Ok(plain) = str::from_utf8(bytes) {
             out.push_str(plain);
             return bytes.len();
         }
+
         let mut used = 0;
         for chunk in bytes.utf8_chunks() {
-            let (valid, invalid) = (chunk.valid(), chunk.invalid());
-            valid.chars().for_each(|c| self.push_char(c, out));
-            used += valid.len();
-            if !last && used + invalid.len() == bytes.len() {
+            for c in chunk.valid().chars() {
+                self.push_char(c, out);
+            }
+            used += chunk.valid().len();
+
+            // Invalid bytes at the very end may be a character that the next piece completes.
+            let invalid = chunk.invalid();
+            if !is_last && used + invalid.len() == bytes.len() {
                 break;
             }
-            invalid
-                .iter()
-                .for_each(|&byte| self.push_char(byte.into(), out));
+            for &latin1 in invalid {
+                self.push_char(char::from(latin1), out);
+            }
             used += invalid.len();
         }
         used
@@ -97,44 +142,49 @@ impl Decoder {
     fn push_utf16(
         &mut self,
         bytes: &[u8],
-        unit: fn([u8; 2]) -> u16,
-        last: bool,
+        read_unit: ReadUnit,
+        is_last: bool,
         out: &mut String,
     ) -> usize {
-        let (mut units, odd_byte) = bytes.as_chunks();
-        if let [whole @ .., end] = units
-            && !last
-            && (0xd800..0xdc00).contains(&unit(*end))
+        let (mut units, remainder) = bytes.as_chunks();
+        // The first half of a surrogate pair waits for its second half in the next piece.
+        if !is_last
+            && let [earlier @ .., last] = units
+            && HIGH_SURROGATES.contains(&read_unit(*last))
         {
-            units = whole;
+            units = earlier;
         }
-        for c in char::decode_utf16(units.iter().copied().map(unit)) {
-            self.push_char(c.unwrap_or(char::REPLACEMENT_CHARACTER), out);
+
+        for decoded in char::decode_utf16(units.iter().copied().map(read_unit)) {
+            self.push_char(decoded.unwrap_or(char::REPLACEMENT_CHARACTER), out);
         }
-        if !last {
+        if !is_last {
             return 2 * units.len();
         }
-        // A newline that a Unix tool added is harmless. Half a character must not pass unseen.
-        if !matches!(odd_byte, [] | [b'\n']) {
+
+        if !is_harmless_remainder(remainder) {
             out.push(char::REPLACEMENT_CHARACTER);
         }
         bytes.len()
     }
 
+    /// Appends the plain form of one character.
     fn push_char(&mut self, c: char, out: &mut String) {
-        let after_return = std::mem::replace(&mut self.after_return, c == '\r');
+        let after_return = self.after_return;
+        self.after_return = c == '\r';
         match c {
             '\n' if after_return => {}
-            '\n' | '\r' | '\u{2028}' | '\u{2029}' => out.push('\n'),
-            '\u{feff}' | '\u{200b}' => {}
-            '\t' | '\u{85}' => out.push(c),
-            '\u{a0}'.. if self.keeps_spaces => out.push(c),
-            _ => out.push(if c.is_whitespace() { ' ' } else { c }),
+            '\n' | '\r' | LINE_SEPARATOR | PARAGRAPH_SEPARATOR => out.push('\n'),
+            BYTE_ORDER_MARK | ZERO_WIDTH_SPACE => {}
+            '\t' | NEXT_LINE => out.push(c),
+            NO_BREAK_SPACE.. if self.keeps_spaces => out.push(c),
+            _ if c.is_whitespace() => out.push(' '),
+            _ => out.push(c),
         }
     }
 }
 
-/// The whole of a text, in memory that is allocated once and wiped on drop.
+/// Decodes a whole text into the plain form, in memory that is allocated once and wiped on drop.
 pub(crate) fn decode(bytes: &[u8]) -> Zeroizing<String> {
     decode_with(Decoder::default(), bytes)
 }
@@ -145,70 +195,102 @@ pub(crate) fn decode_keeping_spaces(bytes: &[u8]) -> Zeroizing<String> {
 }
 
 fn decode_with(mut decoder: Decoder, bytes: &[u8]) -> Zeroizing<String> {
+    // A byte of Latin-1 takes two bytes in UTF-8. Only a stray last byte of UTF-16 takes three.
     let mut text = Zeroizing::new(String::with_capacity(2 * bytes.len() + 1));
     decoder.push(bytes, true, &mut text);
     text
 }
 
-/// A text that is to be signed: no character is changed or guessed at, and only a byte-order mark goes.
+/// Decodes a text that is to be signed, and so must be valid UTF-8 or UTF-16. No character is
+/// changed or guessed at, and only a byte-order mark is removed.
 #[cfg(feature = "cli")]
-pub(crate) fn exact(bytes: &[u8]) -> Option<String> {
-    let text = match (Charset::of(bytes), bytes.as_chunks()) {
-        (Charset::Utf8, _) => String::from_utf8(bytes.to_vec()).ok()?,
-        (Charset::Utf16(unit), (units, [] | [b'\n'])) => {
-            char::decode_utf16(units.iter().copied().map(unit))
-                .collect::<Result<_, _>>()
-                .ok()?
+pub(crate) fn decode_exactly(bytes: &[u8]) -> Option<String> {
+    let text = match Charset::detect(bytes) {
+        Charset::Utf8 => String::from_utf8(bytes.to_vec()).ok()?,
+        Charset::Utf16(read_unit) => {
+            let (units, remainder) = bytes.as_chunks();
+            if !is_harmless_remainder(remainder) {
+                return None;
+            }
+            let units: Vec<u16> = units.iter().copied().map(read_unit).collect();
+            String::from_utf16(&units).ok()?
         }
-        _ => return None,
     };
-    Some(text.trim_start_matches('\u{feff}').to_owned())
+    Some(text.trim_start_matches(BYTE_ORDER_MARK).to_owned())
 }
 
-/// `bytes` as they are, if [`decode`] would change nothing.
+/// Borrows `bytes` as a string, if they are ASCII in which [`decode`] would change nothing.
 pub(crate) fn as_plain(bytes: &[u8]) -> Option<&str> {
-    let changed = bytes.iter().fold(false, |changed, &byte| {
-        changed | is_changed(byte) | (byte == 0)
+    // A zero byte may be half of a character in UTF-16. This is a fold so that it is vectorised.
+    let needs_decoding = bytes.iter().fold(false, |so_far, &byte| {
+        so_far | may_change(byte) | (byte == 0)
     });
-    str::from_utf8(bytes).ok().filter(|_| !changed)
+    if needs_decoding {
+        return None;
+    }
+    str::from_utf8(bytes).ok()
 }
 
-/// Whether `bytes` are text: UTF-8 or mostly ASCII, with no control character but an escape or a final NUL.
+/// Whether `bytes` are text: UTF-8 or mostly ASCII, with no control character other than white
+/// space, an escape, or NULs at the end.
 pub(crate) fn is_text(bytes: &[u8]) -> bool {
-    let passes = |bytes: &[u8]| {
-        let text = decode(bytes);
-        let is_binary =
-            |byte: u8| byte.is_ascii_control() & !byte.is_ascii_whitespace() & (byte != 0x1b);
-        let beyond_ascii = text.bytes().filter(|byte| !byte.is_ascii()).count();
-        let is_utf8 =
-            || str::from_utf8(bytes).map_or_else(|error| error.error_len().is_none(), |_| true);
-        !text.trim_end_matches('\0').bytes().any(is_binary)
-            && (3 * beyond_ascii <= text.len() || is_utf8())
-    };
-    // Noise fails at once.
-    passes(&bytes[..bytes.len().min(128) & !1])
-        && bytes.iter().any(|&byte| byte != 0)
-        && passes(bytes)
+    const SAMPLE_LEN: usize = 128;
+
+    // Binary data fails on a short sample, without being decoded in full. The sample's length is
+    // even, so that it cuts no code unit of UTF-16 in two.
+    let sample = &bytes[..bytes.len().min(SAMPLE_LEN) & !1];
+    decodes_to_text(sample) && bytes.iter().any(|&byte| byte != 0) && decodes_to_text(bytes)
 }
 
-/// Whether a terminal would act on `c` instead of showing it.
+fn decodes_to_text(bytes: &[u8]) -> bool {
+    let text = decode(bytes);
+    if text.trim_end_matches('\0').bytes().any(is_binary) {
+        return false;
+    }
+
+    let beyond_ascii = text.bytes().filter(|byte| !byte.is_ascii()).count();
+    let is_mostly_ascii = 3 * beyond_ascii <= text.len();
+    is_mostly_ascii || is_start_of_utf8(bytes)
+}
+
+/// Whether `byte` is a control character that text does not have. Coloured logs have escapes.
+fn is_binary(byte: u8) -> bool {
+    const ESCAPE: u8 = 0x1b;
+    byte.is_ascii_control() & !byte.is_ascii_whitespace() & (byte != ESCAPE)
+}
+
+/// Whether `bytes` are valid UTF-8, except that their last character may be cut short.
+fn is_start_of_utf8(bytes: &[u8]) -> bool {
+    match str::from_utf8(bytes) {
+        Ok(_) => true,
+        Err(error) => error.error_len().is_none(),
+    }
+}
+
+/// Whether a terminal would act on `c` instead of showing it. That includes the characters that
+/// change the direction of writing, which can make a line appear to say something else.
 pub(crate) fn is_control(c: char) -> bool {
-    c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+    let changes_direction = matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    c.is_control() || changes_direction
 }
 
-/// JSON on one line. The format asks for fewer escapes than a terminal needs; this has them all.
+/// Writes `value` as JSON on one line that is safe to print. JSON itself requires fewer escapes
+/// than a terminal needs.
+// RENAME: printable_json
 pub(crate) fn json(value: &serde_json::Value) -> String {
-    safe_json(&value.to_string())
+    escape_controls_in_json(&value.to_string())
 }
 
-/// The same for JSON that is already text, with no white space between its tokens.
-pub(crate) fn safe_json(json: &str) -> String {
-    let escape = |c: char| {
+/// Escapes each character in `json` that a terminal would act on. An escape is valid only within a
+/// string, so `json` must have no white space between its tokens.
+pub(crate) fn escape_controls_in_json(json: &str) -> String {
+    let mut escaped = String::with_capacity(json.len());
+    for c in json.chars() {
         if is_control(c) {
-            format!("\\u{:04x}", u32::from(c))
+            escaped += &format!("\\u{:04x}", u32::from(c));
         } else {
-            c.to_string()
+            escaped.push(c);
         }
-    };
-    json.chars().map(escape).collect()
+    }
+    escaped
 }

@@ -1,49 +1,61 @@
-//! JSON and XML as one kind of tree, whose strings are borrowed from the text.
+//! The tree that both the JSON parser and the XML parser build.
+//!
+//! With one kind of tree, the code that looks for something in a document is written once. Names
+//! and values are borrowed from the document with their escapes still in them, because they may be
+//! secret. The methods of [`Node`] undo the escapes on demand.
 
 use std::ops::Range;
 
 use super::digits::Bytes;
 use super::escapes::Escapes;
-use crate::encoding::text;
+use super::text;
 
-/// The deepest tree that is read. Real documents stay far below it.
-pub(crate) const MAX_HEIGHT: usize = 64;
+/// The depth of the deepest tree that is read. Real documents stay far below it.
+pub(crate) const MAX_DEPTH: usize = 64;
 /// The most nodes in a tree: one for every 16 bytes of a file of 4 MiB.
 pub(crate) const MAX_NODES: usize = 1 << 18;
+/// A node with less text than this is too short to hold a key.
+const LONG_TEXT_LEN: usize = 64;
 
+/// The language that a node was written in.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Syntax {
     Json,
     Xml,
 }
 
+/// How a node ends. Only a JSON object or list can end early.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Ending {
+    /// The node is complete.
     Closed,
-    /// The text ends within it.
-    Cut,
-    /// Something in it breaks the syntax.
-    Broken,
+    /// The text ends within the node.
+    Truncated,
+    /// Something in the node breaks the syntax, or is over a limit.
+    Malformed,
 }
 
-/// A value, an element or an attribute. A run of text among an element's children is a node with no name.
+/// A JSON value, an XML element or an XML attribute.
+///
+/// An item of a JSON list has no name. Nor has a run of text among the children of an XML element.
 pub(crate) struct Node<'a> {
     pub(crate) syntax: Syntax,
     pub(crate) ending: Ending,
-    /// Where the node starts in the text. An attribute has the offsets of its tag.
+    /// Where the node starts in the document. An attribute has the offsets of its whole tag.
     pub(crate) offset: usize,
-    /// Where the node ends in the text.
+    /// Where the node ends in the document.
     pub(crate) end: usize,
     /// Whether the node is a JSON list.
     pub(crate) is_list: bool,
-    /// As it is written, less any XML prefix.
+    /// The name as it is written, without any XML namespace prefix.
     pub(crate) name: &'a str,
-    /// As it is written.
+    /// The value as it is written, without its quotes. A JSON object or list has none.
     pub(crate) text: &'a str,
     pub(crate) children: Vec<Node<'a>>,
 }
 
 impl<'a> Node<'a> {
+    /// Makes a closed node with no children. Its span is as long as `text`, but never empty.
     pub(crate) fn new(syntax: Syntax, offset: usize, name: &'a str, text: &'a str) -> Self {
         Self {
             syntax,
@@ -57,74 +69,92 @@ impl<'a> Node<'a> {
         }
     }
 
+    /// Returns the range of the document that the node takes.
     pub(crate) fn span(&self) -> Range<usize> {
         self.offset..self.end
     }
 
+    /// Whether the node is complete.
     pub(crate) fn is_closed(&self) -> bool {
         self.ending == Ending::Closed
     }
 
+    /// Whether the document ends within the node.
+    // RENAME: is_truncated
     pub(crate) fn is_cut(&self) -> bool {
-        self.ending == Ending::Cut
+        self.ending == Ending::Truncated
     }
 
-    /// Whether its text is long enough to be a key.
+    /// Whether the node's text is long enough to hold a key.
     pub(crate) fn has_long_text(&self) -> bool {
-        self.text.len() >= 64
+        self.text.len() >= LONG_TEXT_LEN
     }
 
-    /// The name, for comparing with one that needs no escapes.
-    pub(crate) fn tag(&self) -> &'a str {
-        self.name
-    }
-
-    /// The name with its escapes undone.
-    pub(crate) fn name(&self) -> String {
-        self.string(self.name)
-    }
-
-    /// The name with its escapes undone, in memory that is wiped.
-    pub(crate) fn name_bytes(&self) -> Bytes {
-        self.escapes().undo(self.name)
-    }
-
-    /// The child of this name. Of several it is the last, as in JavaScript.
+    /// Returns the child with this name. Of several it returns the last, as JavaScript does.
     pub(crate) fn get(&self, name: &str) -> Option<&Self> {
         self.children.iter().rfind(|child| child.name == name)
     }
 
-    /// The text with its escapes undone, in memory that is wiped.
+    /// Returns the name as it is written, for comparing with a name that needs no escapes.
+    // RENAME: raw_name
+    pub(crate) fn tag(&self) -> &'a str {
+        self.name
+    }
+
+    /// Returns the name with its escapes undone. The result is not wiped.
+    // RENAME: name_string
+    pub(crate) fn name(&self) -> String {
+        self.unescape_to_string(self.name)
+    }
+
+    /// Returns the name with its escapes undone, in memory that is wiped.
+    pub(crate) fn name_bytes(&self) -> Bytes {
+        self.escapes().undo(self.name)
+    }
+
+    /// Returns the text with its escapes undone. The result is not wiped, so this is only for text
+    /// that is no secret.
+    // RENAME: text_string
+    pub(crate) fn label(&self) -> String {
+        self.unescape_to_string(self.text)
+    }
+
+    /// Returns the text with its escapes undone, in memory that is wiped.
+    // RENAME: text_bytes
     pub(crate) fn bytes(&self) -> Bytes {
         self.escapes().undo(self.text)
     }
 
-    /// The bytes of a list of small numbers, which may be signed as Java's are.
+    /// Reads a list of small numbers, such as `[48, -126, 4]`, as bytes. Returns `None` if the list
+    /// is empty or incomplete, or has any other item.
+    // RENAME: as_byte_list
     pub(crate) fn octets(&self) -> Option<Bytes> {
-        let byte = |item: &Self| {
-            let value = item
-                .text
-                .parse::<i16>()
-                .ok()
-                .filter(|value| (-128..256).contains(value))?;
-            item.name.is_empty().then_some(value as u8)
-        };
-        byte(self.children.first().filter(|_| self.is_closed())?)?;
-        let mut octets = Bytes::new(Vec::with_capacity(self.children.len()));
-        self.children
-            .iter()
-            .try_for_each(|item| byte(item).map(|byte| octets.push(byte)))?;
-        Some(octets)
+        // Most nodes are no such list, and their first child shows that before any allocation.
+        if !self.is_closed() || self.children.first()?.as_byte().is_none() {
+            return None;
+        }
+
+        let mut bytes = Bytes::new(Vec::with_capacity(self.children.len()));
+        for item in &self.children {
+            bytes.push(item.as_byte()?);
+        }
+        Some(bytes)
     }
 
-    /// The text with its escapes undone, where it is no secret.
-    pub(crate) fn label(&self) -> String {
-        self.string(self.text)
+    /// Reads an item of a list as a byte, which may be signed as Java's bytes are.
+    fn as_byte(&self) -> Option<u8> {
+        let value: i16 = self.text.parse().ok()?;
+        let is_byte = self.name.is_empty() && (-128..=255).contains(&value);
+        is_byte.then_some(value as u8)
     }
 
-    fn string(&self, raw: &str) -> String {
+    fn unescape_to_string(&self, raw: &str) -> String {
         let bytes = self.escapes().undo(raw);
-        str::from_utf8(&bytes).map_or_else(|_| text::decode(&bytes).to_string(), str::to_owned)
+        match str::from_utf8(&bytes) {
+            Ok(utf8) => utf8.to_owned(),
+            // An escape such as `\xe9` gives a byte that is not UTF-8.
+            Err(_) => text::decode(&bytes).to_string(),
+        }
     }
 
     fn escapes(&self) -> Escapes {
@@ -135,13 +165,14 @@ impl<'a> Node<'a> {
     }
 }
 
-/// A tree, or as much of one as there was.
+/// A parsed document, or as much of a document as could be parsed.
+// RENAME: Document
 pub(crate) struct Parsed<'a> {
     pub(crate) root: Node<'a>,
-    /// How much of the text it accounts for.
+    /// How many bytes of the text the tree accounts for.
     pub(crate) len: usize,
-    /// Where the comments, processing instructions and declarations of XML stand in the text.
+    /// Where XML's comments, processing instructions and declarations stand in the text.
     pub(crate) comments: Vec<Range<usize>>,
-    /// Above [`MAX_NODES`] if that is why it stopped.
-    pub(crate) nodes: usize,
+    /// How many nodes were read. This is above [`MAX_NODES`] if that limit stopped the parser.
+    pub(crate) node_count: usize,
 }

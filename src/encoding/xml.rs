@@ -1,105 +1,140 @@
-//! XML, and as much of HTML as is like it. No entity is declared or fetched: text stays as it is written.
+//! Parses XML, and as much of HTML as is like it, into a tree.
+//!
+//! `quick_xml` cuts the text into tags, and [`TreeBuilder`] matches them up. Attributes become
+//! children of their element. No entity is declared, fetched or expanded: all text stays as it is
+//! written, and is borrowed from the input.
+
+use std::borrow::Cow;
+use std::ops::Range;
 
 use quick_xml::Reader;
 use quick_xml::events::Event;
 use quick_xml::events::attributes::Attributes;
 
 use super::digits::span;
-use super::tree::{MAX_HEIGHT, MAX_NODES, Node, Parsed, Syntax};
+use super::tree::{MAX_DEPTH, MAX_NODES, Node, Parsed, Syntax};
 
-/// An element that was never closed. In prose, `<` starts many things that are no element.
-pub(crate) struct Unclosed {
-    /// Of the elements that were open at the end. To start from one of them would end the same way.
-    pub(crate) offsets: Vec<usize>,
-    /// How far the reader went.
-    pub(crate) len: usize,
+/// The element was not closed before the end of the text, a syntax error or the limit on depth.
+///
+/// This is common, because in prose `<` starts many things that are no element.
+pub(crate) struct UnclosedError {
+    /// The offsets of the elements that were still open. A caller need not try again at any of
+    /// them, because that would end in the same way.
+    pub(crate) open_offsets: Vec<usize>,
+    /// How many bytes the parser read.
+    pub(crate) bytes_read: usize,
 }
 
-fn is_name(byte: u8) -> bool {
-    byte.is_ascii_alphanumeric() || b"_:.-".contains(&byte)
-}
-
-/// Whether `text` starts as a start tag does.
-pub(crate) fn is_start(text: &str) -> bool {
+/// Whether `text` starts as a start tag does: with `<`, a name, and then `>` or white space.
+pub(crate) fn starts_with_tag(text: &str) -> bool {
     let [b'<', first, rest @ ..] = text.as_bytes() else {
         return false;
     };
-    first.is_ascii_alphabetic()
-        && rest
-            .get(span(rest, is_name))
-            .is_some_and(|next| b"> \t\n".contains(next))
+    if !first.is_ascii_alphabetic() {
+        return false;
+    }
+    let after_name = rest.get(span(rest, is_in_name));
+    matches!(after_name, Some(b'>' | b' ' | b'\t' | b'\n'))
 }
 
-fn local(name: &str) -> &str {
-    name.rsplit(':').next().unwrap_or(name)
-}
-
-/// The element that starts `text`.
-pub(crate) fn parse(text: &str) -> Result<Parsed<'_>, Unclosed> {
-    let mut reader = Reader::from_str(text);
-    let config = reader.config_mut();
-    (
-        config.check_end_names,
-        config.allow_unmatched_ends,
-        config.allow_dangling_amp,
-    ) = (false, true, true);
-    let (mut builder, mut text_start) = (Builder::default(), 0);
+/// Parses the element that starts `text`. Whatever follows its end tag is not read.
+pub(crate) fn parse(text: &str) -> Result<Parsed<'_>, UnclosedError> {
+    let mut reader = lenient_reader(text);
+    let mut builder = TreeBuilder::default();
     let mut comments = Vec::new();
     loop {
         let start = reader.buffer_position() as usize;
         let event = reader.read_event();
         let end = reader.buffer_position() as usize;
+
+        // The reader cuts text at each entity. It is added in one piece, when the next tag comes.
         if matches!(event, Ok(Event::Text(_) | Event::GeneralRef(_))) {
             continue;
         }
-        builder.text(text_start, &text[text_start..start]);
-        text_start = end;
-        builder.position = end;
-        let closed = match event {
-            Ok(Event::Start(_)) if builder.open.len() < MAX_HEIGHT => {
-                builder.start(start, &text[start + 1..end - 1])
+        let text_start = builder.last_tag_end;
+        builder.add_text(text_start, &text[text_start..start]);
+        builder.last_tag_end = end;
+
+        // An event's own content does not live as long as `text`, so it is sliced out afresh.
+        let between = |opener: &str, closer: &str| &text[start + opener.len()..end - closer.len()];
+        let mut root = None;
+        match event {
+            Ok(Event::Start(_)) if builder.open.len() < MAX_DEPTH => {
+                builder.open_element(start, between("<", ">"));
             }
-            Ok(Event::Empty(_)) => builder
-                .start(start, &text[start + 1..end - 2])
-                .or_else(|| builder.close_last()),
-            Ok(Event::End(_)) => builder.end(local(text[start + 2..end - 1].trim())),
-            Ok(Event::CData(_)) => {
-                builder.text(start, &text[start + "<![CDATA[".len()..end - "]]>".len()])
+            Ok(Event::Empty(_)) => {
+                builder.open_element(start, between("<", "/>"));
+                root = builder.close_innermost();
             }
+            Ok(Event::End(_)) => root = builder.close_named(local_name(between("</", ">").trim())),
+            Ok(Event::CData(_)) => root = builder.add_text(start, between("<![CDATA[", "]]>")),
             Ok(Event::Start(_) | Event::Eof) | Err(_) => {
-                let offsets = builder.open.iter().map(|node| node.offset).collect();
-                return Err(Unclosed { offsets, len: end });
+                return Err(UnclosedError {
+                    open_offsets: builder.open.iter().map(|node| node.offset).collect(),
+                    bytes_read: end,
+                });
             }
-            Ok(_) => {
-                // The brackets are left out, so that the search does not take them for a tag.
-                comments.push(start + 2..(end - 1).max(start + 2));
-                None
-            }
-        };
-        if let Some(root) = closed.or_else(|| builder.open.pop_if(|_| builder.nodes > MAX_NODES)) {
+            Ok(_) => comments.push(without_brackets(start..end)),
+        }
+
+        // Over the limit, any node will do for a root: the caller sees the count and gives up.
+        if root.is_none() && builder.node_count > MAX_NODES {
+            root = builder.open.pop();
+        }
+        if let Some(root) = root {
             return Ok(Parsed {
                 root,
                 len: end,
                 comments,
-                nodes: builder.nodes,
+                node_count: builder.node_count,
             });
         }
     }
 }
 
-/// Each step returns the root, if it has closed that.
-#[derive(Default)]
-struct Builder<'a> {
-    /// The outermost first.
-    open: Vec<Node<'a>>,
-    nodes: usize,
-    /// The end of the tag that was read last.
-    position: usize,
+/// Returns a reader that accepts HTML's unmatched tags, and an `&` that starts no entity.
+fn lenient_reader(text: &str) -> Reader<&[u8]> {
+    let mut reader = Reader::from_str(text);
+    let config = reader.config_mut();
+    config.check_end_names = false;
+    config.allow_unmatched_ends = true;
+    config.allow_dangling_amp = true;
+    reader
 }
 
-impl<'a> Builder<'a> {
+/// Narrows the range of a comment or the like to leave out its `<!` or `<?` and its `>`. A search
+/// of that range then cannot take it for a tag.
+fn without_brackets(markup: Range<usize>) -> Range<usize> {
+    let start = markup.start + "<!".len();
+    let end = markup.end - ">".len();
+    start..end.max(start)
+}
+
+fn is_in_name(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || b"_:.-".contains(&byte)
+}
+
+/// Removes the namespace prefix, such as `ds:`, from a name.
+fn local_name(name: &str) -> &str {
+    name.rsplit(':').next().unwrap_or(name)
+}
+
+/// Builds a tree from a series of tags.
+///
+/// A method that completes a node adds it to the innermost open element. If no element is open, the
+/// node is the root, and the method returns it.
+#[derive(Default)]
+struct TreeBuilder<'a> {
+    /// The elements whose end tag has not come yet, with the outermost first.
+    open: Vec<Node<'a>>,
+    node_count: usize,
+    /// The offset just after the tag that was read last.
+    last_tag_end: usize,
+}
+
+impl<'a> TreeBuilder<'a> {
     fn add(&mut self, node: Node<'a>) -> Option<Node<'a>> {
-        self.nodes += 1;
+        self.node_count += 1;
         let Some(parent) = self.open.last_mut() else {
             return Some(node);
         };
@@ -107,51 +142,59 @@ impl<'a> Builder<'a> {
         None
     }
 
-    fn text(&mut self, offset: usize, text: &'a str) -> Option<Node<'a>> {
-        (!text.trim_ascii().is_empty())
-            .then(|| self.add(Node::new(Syntax::Xml, offset, "", text)))?
+    /// Adds a run of text as a node with no name, unless it is all white space.
+    fn add_text(&mut self, offset: usize, text: &'a str) -> Option<Node<'a>> {
+        if text.trim_ascii().is_empty() {
+            return None;
+        }
+        self.add(Node::new(Syntax::Xml, offset, "", text))
     }
 
-    /// `tag` is what stands between the brackets.
-    fn start(&mut self, offset: usize, tag: &'a str) -> Option<Node<'a>> {
-        let name_len = span(tag.as_bytes(), is_name);
-        self.open
-            .push(Node::new(Syntax::Xml, offset, local(&tag[..name_len]), ""));
+    /// Opens an element and adds its attributes. `tag` is what stands between the brackets.
+    fn open_element(&mut self, offset: usize, tag: &'a str) {
+        let name_len = span(tag.as_bytes(), is_in_name);
+        let name = local_name(&tag[..name_len]);
+        self.open.push(Node::new(Syntax::Xml, offset, name, ""));
+
+        // HTML's rules allow a value without quotes. The check for a repeated name is turned off.
         let mut attributes = Attributes::html(tag, name_len);
-        for attribute in attributes
-            .with_checks(false)
-            .map_while(Result::ok)
-            .take(MAX_NODES)
-        {
-            if let std::borrow::Cow::Borrowed(value) = attribute.value {
-                let name = local(attribute.key.into_inner());
-                let mut node = Node::new(Syntax::Xml, offset, name, value);
-                node.end = self.position;
-                self.add(node);
-            }
+        attributes.with_checks(false);
+        for attribute in attributes.map_while(Result::ok).take(MAX_NODES) {
+            let Cow::Borrowed(value) = attribute.value else {
+                continue;
+            };
+            let name = local_name(attribute.key.into_inner());
+            let mut node = Node::new(Syntax::Xml, offset, name, value);
+            node.end = self.last_tag_end;
+            self.add(node);
         }
-        None
     }
 
-    /// Elements that are still open within this one, such as HTML's `<br>`, give it their content.
-    fn end(&mut self, name: &str) -> Option<Node<'a>> {
+    /// Closes the innermost open element that is called `name`. If there is none, nothing happens.
+    fn close_named(&mut self, name: &str) -> Option<Node<'a>> {
         let index = self.open.iter().rposition(|node| node.name == name)?;
-        let unclosed = self.open.split_off(index + 1);
-        self.open[index]
-            .children
-            .extend(unclosed.into_iter().flat_map(|node| node.children));
-        self.close_last()
+
+        // Elements that are still open within it, such as HTML's `<br>`, give it their children.
+        for unclosed in self.open.split_off(index + 1) {
+            self.open[index].children.extend(unclosed.children);
+        }
+        self.close_innermost()
     }
 
-    /// A single run of text becomes the element's own.
-    fn close_last(&mut self) -> Option<Node<'a>> {
+    /// Closes the innermost open element.
+    fn close_innermost(&mut self) -> Option<Node<'a>> {
         let mut node = self.open.pop()?;
-        let mut runs = (0..node.children.len()).filter(|&i| node.children[i].name.is_empty());
-        if let (Some(only), None) = (runs.next(), runs.next()) {
-            node.text = node.children.remove(only).text;
+
+        // If the element has just one run of text, that becomes its own text and is no child.
+        let is_text = |child: &Node| child.name.is_empty();
+        if let Some(first) = node.children.iter().position(is_text)
+            && !node.children[first + 1..].iter().any(is_text)
+        {
+            node.text = node.children.remove(first).text;
         }
+
         node.children.shrink_to_fit();
-        node.end = self.position;
+        node.end = self.last_tag_end;
         self.add(node)
     }
 }

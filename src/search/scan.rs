@@ -263,21 +263,23 @@ impl<R: Recogniser> Walk<'_, R> {
     ) -> Result<Option<Parsed<'t>>, TooTangled> {
         let parsed = match rest.as_bytes()[0] {
             b'{' | b'[' => json::parse(rest),
-            b'<' if !unclosed.remove(&start) && xml::is_start(rest) => match xml::parse(rest) {
-                Ok(parsed) => parsed,
-                Err(failure) => {
-                    unclosed.extend(failure.offsets.iter().map(|offset| start + offset));
-                    self.budget.consume(NODE_COST + 2 * failure.len)?;
-                    return Ok(None);
+            b'<' if !unclosed.remove(&start) && xml::starts_with_tag(rest) => {
+                match xml::parse(rest) {
+                    Ok(parsed) => parsed,
+                    Err(failure) => {
+                        unclosed.extend(failure.open_offsets.iter().map(|offset| start + offset));
+                        self.budget.consume(NODE_COST + 2 * failure.bytes_read)?;
+                        return Ok(None);
+                    }
                 }
-            },
+            }
             _ => return Ok(None),
         };
         self.pay_for_tree(&parsed)?;
 
         // `[host]:22` starts as a list does, and so do the fields of a log.
         let is_short_list =
-            rest.starts_with('[') && parsed.len < SHORTEST && parsed.nodes < FEWEST_ITEMS;
+            rest.starts_with('[') && parsed.len < SHORTEST && parsed.node_count < FEWEST_ITEMS;
         if parsed.len == 1 || is_short_list {
             return Ok(None);
         }
@@ -285,10 +287,11 @@ impl<R: Recogniser> Walk<'_, R> {
     }
 
     pub(super) fn pay_for_tree(&mut self, tree: &Parsed) -> Result<(), TooTangled> {
-        if tree.nodes > MAX_NODES {
+        if tree.node_count > MAX_NODES {
             return Err(TooTangled);
         }
-        self.budget.consume(tree.len + NODE_COST * (tree.nodes + 1))
+        self.budget
+            .consume(tree.len + NODE_COST * (tree.node_count + 1))
     }
 
     /// Pass 2. Each pair becomes a construct, in place of any that was read from its value.
@@ -424,7 +427,7 @@ pub(crate) fn token_len(text: &str) -> usize {
         word @ [first, ..] if first.is_ascii_alphanumeric() => {
             span(word, |byte| byte.is_ascii_alphanumeric())
         }
-        _ => pem::dashes(text).max(text.ceil_char_boundary(1)),
+        _ => pem::dashes_len(text).max(text.ceil_char_boundary(1)),
     }
 }
 

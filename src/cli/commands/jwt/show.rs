@@ -23,7 +23,7 @@ impl Args {
             .claims
             .as_ref()
             .map_or_else(as_string, ToString::to_string);
-        output::print(text::safe_json(&format!(
+        output::print(text::escape_controls_in_json(&format!(
             r#"{{"header":{},"payload":{payload}}}"#,
             token.header
         )))?;

@@ -226,7 +226,7 @@ impl Args {
                 "the key comes after -k, and the claims are another file",
             ));
         }
-        let json = text::exact(&content)
+        let json = text::decode_exactly(&content)
             .ok_or_else(|| refuse(&"it is not UTF-8 or UTF-16", "save it as UTF-8"))?;
         Object::parse(&json).map_err(|fault| {
             refuse(
