@@ -1,8 +1,20 @@
-//! The gcd by Bernstein and Yang's division steps, run for as many as the worst case takes.
+//! The gcd and the modular inverse, after Bernstein and Yang, "Fast constant-time gcd computation
+//! and modular inversion".
 //!
-//! With f odd, a step takes (δ, f, g) to (1 − δ, g, (g − f)/2) if δ > 0 and g is odd, and otherwise to
-//! (1 + δ, f, (g + (g mod 2)·f)/2). The gcd stays, neither number outgrows the greater of the two, and in
-//! the end g is zero. Signed numbers here are in two's complement.
+//! The algorithm repeats one *division step* on a counter δ, an odd number f and a number g:
+//!
+//! ```text
+//! if δ > 0 and g is odd:  (δ, f, g) ← (1 − δ, g, (g − f)/2)
+//! otherwise:              (δ, f, g) ← (1 + δ, f, (g + (g mod 2)·f)/2)
+//! ```
+//!
+//! A step keeps the gcd, and neither number outgrows the greater of the two. In the end g is zero
+//! and f is plus or minus the gcd. We always take as many steps as the worst case needs.
+//!
+//! The next k steps depend only on the low k bits of f and g. So a *batch* of steps is worked out
+//! on single words, as a [`Transition`] matrix, which is then applied once to the long numbers.
+//!
+//! Signed numbers are held in two's complement, in `u64` words and in [`Secret`]s alike.
 
 use super::integer::Secret;
 use crate::limbs::add::{add_if, negate, reduce_once};
@@ -10,103 +22,175 @@ use crate::limbs::mask::Mask;
 use crate::limbs::shift::shift_right;
 use crate::limbs::word;
 
-/// Steps in a leap. They depend only on as many low bits, so they are taken on single words.
-const STEPS: u32 = 48;
+/// The number of division steps in a batch.
+const BATCH_STEPS: u32 = 48;
 
-/// Numbers of d ≥ 46 bits need at most (49d + 57)/17 steps, by Theorem 11.2 of "Fast constant-time gcd
-/// computation and modular inversion". That is less than 3d.
-const LEAPS_PER_LIMB: usize = 4;
-const _: () = assert!(LEAPS_PER_LIMB * STEPS as usize >= 3 * 64);
+/// The number of batches for each limb of the operands.
+///
+/// Numbers of d ≥ 46 bits need at most (49d + 57)/17 steps, by Theorem 11.2 of the paper. That is
+/// less than three steps for each bit.
+const BATCHES_PER_LIMB: usize = 4;
+const _: () = assert!(BATCHES_PER_LIMB * BATCH_STEPS as usize >= 3 * 64);
 
-/// Signed a and b that give one number after a leap, as (a·f + b·g)/2^STEPS. |a| + |b| ≤ 2^STEPS.
+/// Two signed weights `[a, b]`, which stand for the linear combination a·x + b·y of two numbers.
 type Weights = [u64; 2];
 
-/// The weights of the next f and the next g, from the low limbs of these.
-fn leap(delta: &mut u64, f: u64, g: u64) -> [Weights; 2] {
-    // Each number is followed by its weights. Where g is halved, the weights of f are doubled instead.
-    let (mut f, mut g) = ([f, 1, 0], [g, 0, 1]);
-    for _ in 0..STEPS {
-        let odd = Mask::low_bit(g[0]);
-        let exchange = odd & is_negative(&[delta.wrapping_neg()]);
-        *delta = exchange
-            .select(delta.wrapping_neg(), *delta)
-            .wrapping_add(1);
-        for (f, g) in f.iter_mut().zip(&mut g) {
-            let added = odd.keep(exchange.select(f.wrapping_neg(), *f));
-            (*f, *g) = (exchange.select(*g, *f), g.wrapping_add(added));
-        }
-        (g[0], f[1], f[2]) = (g[0] >> 1, f[1] << 1, f[2] << 1);
-    }
-    [[f[1], f[2]], [g[1], g[2]]]
+/// The effect of one batch: each new number is (a·f + b·g)/2^`BATCH_STEPS`, for its own weights.
+///
+/// In both rows, |a| + |b| ≤ 2^`BATCH_STEPS`.
+#[derive(Clone, Copy)]
+struct Transition {
+    next_f: Weights,
+    next_g: Weights,
 }
 
+/// Takes a batch of division steps on the lowest limbs of f and g, and updates `delta`.
+fn next_transition(delta: &mut u64, f_low: u64, g_low: u64) -> Transition {
+    // A row is a number's low bits followed by its two weights. Each step treats the three alike.
+    let mut f_row = [f_low, 1, 0];
+    let mut g_row = [g_low, 0, 1];
+
+    for _ in 0..BATCH_STEPS {
+        let g_is_odd = Mask::low_bit(g_row[0]);
+        let delta_is_positive = is_negative(&[delta.wrapping_neg()]);
+        let swap = g_is_odd & delta_is_positive;
+        *delta = swap.select(delta.wrapping_neg(), *delta).wrapping_add(1);
+
+        // (f, g) becomes (g, g − f) on a swap, else (f, g + f) if g is odd, else it stays.
+        for (f, g) in f_row.iter_mut().zip(&mut g_row) {
+            let signed_f = swap.select(f.wrapping_neg(), *f);
+            let addend = g_is_odd.keep(signed_f);
+            *f = swap.select(*g, *f);
+            *g = g.wrapping_add(addend);
+        }
+
+        // Halve g. Its weights must stay integers, so the weights of f are doubled instead, and
+        // both rows gain a factor 2 in their denominator.
+        g_row[0] >>= 1;
+        f_row[1] <<= 1;
+        f_row[2] <<= 1;
+    }
+
+    Transition {
+        next_f: [f_row[1], f_row[2]],
+        next_g: [g_row[1], g_row[2]],
+    }
+}
+
+/// Returns the sign bit of a number in two's complement.
 fn is_negative(x: &[u64]) -> Mask {
     Mask::low_bit(x[x.len() - 1] >> 63)
 }
 
-/// `a·x + b·y`, in the width that x and y share.
-fn weighted([a, b]: Weights, x: &Secret, y: &Secret) -> Secret {
-    let (mut sum, mut carry) = (x.clone(), 0);
-    for (limb, &y) in sum.limbs_mut().iter_mut().zip(y.limbs()) {
-        carry += i128::from(a as i64) * i128::from(*limb) + i128::from(b as i64) * i128::from(y);
-        (*limb, carry) = (carry as u64, carry >> 64);
+/// Returns `a·x + b·y`, wrapped to the width that `x` and `y` share.
+fn linear_combination([a, b]: Weights, x: &Secret, y: &Secret) -> Secret {
+    let a = i128::from(a as i64);
+    let b = i128::from(b as i64);
+
+    let mut sum = x.clone();
+    let mut carry = 0;
+    for (limb, &y_limb) in sum.limbs_mut().iter_mut().zip(y.limbs()) {
+        carry += a * i128::from(*limb) + b * i128::from(y_limb);
+        *limb = carry as u64;
+        carry >>= 64;
     }
     sum
 }
 
-/// `x/2^STEPS`, with the sign kept.
-fn shifted(mut x: Secret) -> Secret {
-    let (top, sign) = (x.width() - 1, is_negative(x.limbs()));
-    shift_right(x.limbs_mut(), STEPS);
-    x.limbs_mut()[top] |= sign.keep(u64::MAX << (64 - STEPS));
+/// Divides a signed number by 2^`BATCH_STEPS`, with an arithmetic shift.
+fn shift_down(mut x: Secret) -> Secret {
+    const SIGN_EXTENSION: u64 = u64::MAX << (64 - BATCH_STEPS);
+
+    let top = x.width() - 1;
+    let was_negative = is_negative(x.limbs());
+    shift_right(x.limbs_mut(), BATCH_STEPS);
+    x.limbs_mut()[top] |= was_negative.keep(SIGN_EXTENSION);
     x
 }
 
-/// The gcd of an odd f and a g of the same width, and whether the last f was its negative. `follow` is told
-/// of each leap.
-fn run(f: &[u64], g: &[u64], mut follow: impl FnMut([Weights; 2])) -> (Secret, Mask) {
+/// Divides a signed `x` by 2^`BATCH_STEPS` modulo the odd `m`, and returns a result below `m`.
+///
+/// |x| must be below m·2^`BATCH_STEPS`. `m` has the width of `x`, with a spare limb for the sign.
+fn shift_down_mod(x: &Secret, m: &Secret) -> Secret {
+    const SHIFTED_OUT: u64 = (1 << BATCH_STEPS) - 1;
+
+    // As in Montgomery's reduction, adding the right multiple of m makes the shift exact.
+    let m_inverse = word::inverse(m.limbs()[0]);
+    let multiple = x.limbs()[0].wrapping_mul(m_inverse).wrapping_neg() & SHIFTED_OUT;
+    let mut result = shift_down(linear_combination([1, multiple], x, m));
+
+    // The result lies between −m and 2m.
+    add_if(is_negative(result.limbs()), result.limbs_mut(), m.limbs());
+    reduce_once(result.limbs_mut(), false, m.limbs());
+    result
+}
+
+/// What the division steps end with.
+struct Outcome {
+    gcd: Secret,
+    /// Whether the last f was minus the gcd.
+    f_is_negative: Mask,
+}
+
+/// Takes all the division steps on an odd `f` and a `g` of the same width.
+///
+/// `on_batch` is given the transition of each batch, so that it can apply it to other numbers.
+fn division_steps(f: &[u64], g: &[u64], mut on_batch: impl FnMut(Transition)) -> Outcome {
     // One more limb holds the sign, and the growth before each shift.
-    let (width, mut delta) = (f.len(), 1);
-    let [mut f, mut g] = [f, g].map(|x| Secret::new(x, width + 1));
-    for _ in 0..LEAPS_PER_LIMB * width {
-        let weights = leap(&mut delta, f.limbs()[0], g.limbs()[0]);
-        [f, g] = weights.map(|weights| shifted(weighted(weights, &f, &g)));
-        follow(weights);
+    let width = f.len();
+    let mut f = Secret::new(f, width + 1);
+    let mut g = Secret::new(g, width + 1);
+    let mut delta = 1;
+
+    for _ in 0..BATCHES_PER_LIMB * width {
+        let transition = next_transition(&mut delta, f.limbs()[0], g.limbs()[0]);
+        let next_f = shift_down(linear_combination(transition.next_f, &f, &g));
+        let next_g = shift_down(linear_combination(transition.next_g, &f, &g));
+        f = next_f;
+        g = next_g;
+        on_batch(transition);
     }
-    let (negative, mut opposite) = (is_negative(f.limbs()), f.clone());
-    negate(opposite.limbs_mut());
-    negative.copy(f.limbs_mut(), opposite.limbs());
-    (f.resized(width), negative)
+
+    // The gcd is |f|.
+    let f_is_negative = is_negative(f.limbs());
+    let mut minus_f = f.clone();
+    negate(minus_f.limbs_mut());
+    f_is_negative.copy(f.limbs_mut(), minus_f.limbs());
+    Outcome {
+        gcd: f.resized(width),
+        f_is_negative,
+    }
 }
 
 impl Secret {
-    /// The gcd with an odd number of the same width.
+    /// Returns the gcd of `self` and an odd number of the same width.
     pub(crate) fn gcd_with_odd(&self, odd: &Self) -> Self {
-        run(odd.limbs(), self.limbs(), |_| ()).0
+        division_steps(odd.limbs(), self.limbs(), |_| ()).gcd
     }
 
-    /// The inverse modulo an odd number above 1 of the same width, and whether it exists.
+    /// Returns the inverse of `self` modulo `modulus`, and whether that inverse exists.
+    ///
+    /// The modulus must be odd, above 1, and as wide as `self`. If the mask is false, the number
+    /// beside it has no meaning.
     pub(crate) fn inverse_mod_odd(&self, modulus: &[u64]) -> (Self, Mask) {
-        // Throughout, f ≡ u·self and g ≡ v·self, with u and v below m.
+        // The steps start from f = m and g = self. Applying each transition to u and v as well
+        // keeps f ≡ u·self and g ≡ v·self (mod m), with u and v below m.
         let m = Self::new(modulus, modulus.len() + 1);
-        let [mut u, mut v] = [0, 1].map(|value| Self::new(&[value], m.width()));
-        let (gcd, negative) = run(modulus, self.limbs(), |weights| {
-            [u, v] = weights.map(|weights| {
-                // As in Montgomery's reduction, a multiple of m makes the shift exact. What is left lies
-                // between −m and 2m.
-                let sum = weighted(weights, &u, &v);
-                let multiple = sum.limbs()[0]
-                    .wrapping_mul(word::inverse(modulus[0]))
-                    .wrapping_neg();
-                let mut x = shifted(weighted([1, multiple & ((1 << STEPS) - 1)], &sum, &m));
-                add_if(is_negative(x.limbs()), x.limbs_mut(), m.limbs());
-                reduce_once(x.limbs_mut(), false, m.limbs());
-                x
-            });
+        let mut u = Self::new(&[0], m.width());
+        let mut v = Self::new(&[1], m.width());
+        let outcome = division_steps(modulus, self.limbs(), |transition| {
+            let next_u = shift_down_mod(&linear_combination(transition.next_f, &u, &v), &m);
+            let next_v = shift_down_mod(&linear_combination(transition.next_g, &u, &v), &m);
+            u = next_u;
+            v = next_v;
         });
-        let opposite = m.minus(u.limbs());
-        negative.copy(u.limbs_mut(), opposite.limbs());
-        (u.resized(modulus.len()), gcd.equals(&[1]))
+
+        // If the gcd is 1, then u·self ≡ f = ±1, so the inverse is u or m − u.
+        let minus_u = m.minus(u.limbs());
+        outcome.f_is_negative.copy(u.limbs_mut(), minus_u.limbs());
+        let inverse = u.resized(modulus.len());
+        let exists = outcome.gcd.equals(&[1]);
+        (inverse, exists)
     }
 }
 
@@ -117,36 +201,43 @@ mod tests {
     use super::*;
     use crate::testing::{Operands, oracle};
 
+    /// Compares the gcd of `x` and `m`, and the inverse of `x` modulo `m`, with `num-bigint`'s.
     fn check(x: &[u64], m: &[u64]) {
-        let (secret, gcd) = (Secret::from_limbs(x), oracle(x).gcd(&oracle(m)));
-        assert_eq!(
-            oracle(secret.gcd_with_odd(&Secret::from_limbs(m)).limbs()),
-            gcd,
-            "{x:x?} {m:x?}"
-        );
+        let secret = Secret::from_limbs(x);
+
+        let gcd = secret.gcd_with_odd(&Secret::from_limbs(m));
+        let expected = oracle(x).gcd(&oracle(m));
+        assert_eq!(oracle(gcd.limbs()), expected, "{x:x?} {m:x?}");
+
         let (inverse, exists) = secret.inverse_mod_odd(m);
         let inverse = exists.declassify("a test").then(|| oracle(inverse.limbs()));
         assert_eq!(inverse, oracle(x).modinv(&oracle(m)), "{x:x?} {m:x?}");
     }
 
+    /// Makes `m` odd and above 1, and checks both `x` and `m` itself against it.
+    fn check_with_odd_modulus(x: &[u64], mut m: Vec<u64>) {
+        m[0] |= if oracle(&m).bits() > 1 { 1 } else { 3 };
+        check(x, &m);
+        check(&m, &m);
+    }
+
     #[test]
-    fn gcds_and_inverses_of_small_patterned_and_random_numbers() {
-        (3..100)
-            .step_by(2)
-            .for_each(|m| (0..100).for_each(|x| check(&[x], &[m])));
-        let mut operands = Operands::new(7);
-        for n in (1..=5)
-            .flat_map(|n| [n; 500])
-            .chain([16, 24, 33].repeat(10))
-        {
-            for (x, mut m) in [
-                (operands.limbs(n), operands.limbs(n)),
-                (operands.random_limbs(n), operands.random_limbs(n)),
-            ] {
-                m[0] |= if oracle(&m).bits() > 1 { 1 } else { 3 };
-                check(&x, &m);
-                check(&m, &m);
+    fn gcds_and_inverses_of_small_numbers() {
+        for m in (3..100).step_by(2) {
+            for x in 0..100 {
+                check(&[x], &[m]);
             }
+        }
+    }
+
+    #[test]
+    fn gcds_and_inverses_of_patterned_and_random_numbers() {
+        let mut operands = Operands::new(7);
+        let short_widths = (1..=5).flat_map(|width| [width; 500]);
+        let long_widths = [16, 24, 33].repeat(10);
+        for width in short_widths.chain(long_widths) {
+            check_with_odd_modulus(&operands.limbs(width), operands.limbs(width));
+            check_with_odd_modulus(&operands.random_limbs(width), operands.random_limbs(width));
         }
     }
 }
