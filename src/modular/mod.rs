@@ -6,7 +6,7 @@
 mod barrett;
 mod joint;
 mod long;
-mod middling;
+mod medium;
 mod modulus;
 mod montgomery;
 pub(crate) mod power;

@@ -3,7 +3,7 @@
 use super::barrett::Barrett;
 use super::joint::{best_ways, joint};
 use super::long::Long;
-use super::middling::Middling;
+use super::medium::Medium;
 use super::montgomery::Montgomery;
 use super::ring::Ring;
 use crate::kernel::vector::multiplier;
@@ -53,8 +53,8 @@ pub(crate) fn fastest(moduli: &[&BigUint], reduction: Reduction) -> Box<dyn Ring
         if needs_barrett || !has_vectors && Long::pays(bits) {
             return scalar(modulus, reduction);
         }
-        if !has_vectors && Middling::pays(bits) {
-            return Box::new(Middling::new_vartime(modulus));
+        if !has_vectors && Medium::pays(bits) {
+            return Box::new(Medium::new_vartime(modulus));
         }
     }
     let rings: Vec<_> = moduli

@@ -16,7 +16,7 @@ use crate::secret::Secret;
 
 /// Not constant time, so it can only be made from a [`BigUint`]. R is Bⁿ, for a length n that halves evenly
 /// several times.
-pub(super) struct Middling {
+pub(super) struct Medium {
     modulus: BigUint,
     /// m, in n limbs.
     padded: Buffer,
@@ -55,7 +55,7 @@ fn times_r(value: &[u64], modulus: &BigUint, n: usize) -> Buffer {
     )
 }
 
-impl Middling {
+impl Medium {
     /// Whether this is the fastest scalar ring for an odd modulus of `bits` bits.
     pub(super) fn pays(bits: u64) -> bool {
         bits >= 7680 && !Long::pays(bits)
@@ -88,7 +88,7 @@ impl Middling {
     }
 }
 
-impl Ring for Middling {
+impl Ring for Medium {
     fn one(&self) -> &[u64] {
         &self.one
     }
