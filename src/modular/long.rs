@@ -1,4 +1,7 @@
-//! Barrett's reduction for public moduli so long that products should not be quadratic.
+//! Barrett's reduction for public moduli so long that products use the number-theoretic transform
+//! (NTT).
+//!
+//! The reduction itself is [`Divisor`]'s, which divides by multiplying with a stored reciprocal.
 
 use super::ring::Ring;
 use crate::limbs::add::double_mod_if;
@@ -7,7 +10,9 @@ use crate::limbs::mask::Mask;
 use crate::limbs::multiply::{ntt_threshold, product_vartime};
 use crate::num::{BigUint, Divisor};
 
-/// Not constant time, so it can only be made from a [`BigUint`]. Elements are the plain residues.
+/// A ring for one modulus, odd or even, whose elements are plain residues.
+///
+/// It is not constant time, so it can only be made from a [`BigUint`].
 pub(super) struct Long {
     modulus: BigUint,
     divisor: Divisor,
@@ -15,25 +20,25 @@ pub(super) struct Long {
 }
 
 impl Long {
-    /// Whether this is the fastest ring for a modulus of `bits` bits.
-    pub(super) fn pays(bits: u64) -> bool {
+    /// Returns whether this is the fastest scalar ring for a modulus of `bits` bits.
+    pub(super) fn is_fastest_for(bits: u64) -> bool {
         bits >= 64 * ntt_threshold() as u64
     }
 
+    /// Prepares a public modulus above 1.
     pub(super) fn new_vartime(modulus: &BigUint) -> Self {
-        let divisor = Divisor::new(modulus.clone(), modulus.bits());
         Self {
             modulus: modulus.clone(),
-            divisor,
+            divisor: Divisor::new(modulus.clone(), modulus.bits()),
             one: Buffer::resized(&[1], modulus.limbs().len()),
         }
     }
 
+    /// Sets `x = product mod m`.
     fn reduce(&self, x: &mut [u64], product: Vec<u64>) {
-        x.copy_from_slice(&Buffer::resized(
-            self.divisor.divide(&BigUint::from_limbs(product)).1.limbs(),
-            x.len(),
-        ));
+        let (_, remainder) = self.divisor.divide(&BigUint::from_limbs(product));
+        let padded = Buffer::resized(remainder.limbs(), x.len());
+        x.copy_from_slice(&padded);
     }
 }
 
@@ -43,14 +48,15 @@ impl Ring for Long {
     }
 
     fn scratch(&self) -> Buffer {
+        // The products allocate for themselves.
         Buffer::zeroed(0)
     }
 
-    fn mul(&self, x: &mut [u64], y: &[u64], _: &mut [u64]) {
+    fn mul(&self, x: &mut [u64], y: &[u64], _scratch: &mut [u64]) {
         self.reduce(x, product_vartime(x, y));
     }
 
-    fn square(&self, x: &mut [u64], _: &mut [u64]) {
+    fn square(&self, x: &mut [u64], _scratch: &mut [u64]) {
         self.reduce(x, product_vartime(x, x));
     }
 

@@ -1,8 +1,13 @@
-//! Montgomery's reduction for odd public moduli that are long enough for Karatsuba's method, and too short for
-//! transforms.
+//! Montgomery's reduction for odd public moduli of medium length: long enough for Karatsuba's
+//! multiplication, and too short for number-theoretic transforms.
 //!
-//! It finds the whole quotient at once, as q = t/m mod R. Then q·m and t have the same lower half, and t/R is the
-//! difference of their upper halves. With its lower half known, q·m is needed only modulo R − 1.
+//! With R = Bⁿ and B = 2⁶⁴, an element is x·R mod m, and a product t must be divided by R modulo m.
+//! The usual reduction does that a limb at a time, in quadratic time. This one finds the whole
+//! quotient at once, as q = t·m⁻¹ mod R. Then q·m and t have the same lower half, so (t − q·m)/R is
+//! the difference of their upper halves.
+//!
+//! Neither product is needed in full. For q the lower half is enough. And as the lower half of q·m
+//! is known, its upper half follows from q·m modulo R − 1, which is the sum of the two halves.
 
 use super::long::Long;
 use super::ring::Ring;
@@ -14,76 +19,95 @@ use crate::limbs::{partial, word};
 use crate::num::BigUint;
 use crate::secret::Secret;
 
-/// Not constant time, so it can only be made from a [`BigUint`]. R is Bⁿ, for a length n that halves evenly
-/// several times.
+/// The length of modulus from which this ring beats the limb-by-limb reduction.
+const MIN_BITS: u64 = 7680;
+
+/// The length n is rounded up to a multiple of this, because a product modulo R − 1 is fast only
+/// while n halves evenly.
+const LIMBS_MULTIPLE: usize = 8;
+
+/// A ring for one odd modulus m. It is not constant time, so it can only be made from a
+/// [`BigUint`].
 pub(super) struct Medium {
     modulus: BigUint,
-    /// m, in n limbs.
-    padded: Buffer,
+    /// The modulus, padded to n limbs.
+    padded_modulus: Buffer,
     /// m⁻¹ mod R.
     inverse: Vec<u64>,
+    /// R mod m, which is 1 in Montgomery form.
     one: Buffer,
 }
 
-/// The inverse of an odd number modulo B to its length, by Newton's x·(2 − m·x).
-fn inverse(m: &[u64]) -> Vec<u64> {
-    let (mut x, scratch) = (
-        vec![word::inverse(m[0])],
-        &mut vec![0; partial::scratch_len(m.len())],
-    );
+/// Returns the inverse of the odd `m` modulo Bⁿ, where n is the length of `m`.
+///
+/// Each step of Newton's iteration, x ← x·(2 − m·x), doubles the number of correct limbs.
+fn inverse_mod_r(m: &[u64]) -> Vec<u64> {
+    let mut x = vec![word::inverse(m[0])];
+    let mut scratch = vec![0; partial::scratch_len(m.len())];
     while x.len() < m.len() {
         let len = m.len().min(2 * x.len());
         x.resize(len, 0);
-        let mut factor = vec![0; len];
-        partial::low(&mut factor, &m[..len], &x, scratch);
-        negate(&mut factor);
-        add_vartime(&mut factor, &[2]);
-        let last = x.clone();
-        partial::low(&mut x, &last, &factor, scratch);
+
+        // correction = 2 − m·x
+        let mut correction = vec![0; len];
+        partial::low(&mut correction, &m[..len], &x, &mut scratch);
+        negate(&mut correction);
+        add_vartime(&mut correction, &[2]);
+
+        let previous = x.clone();
+        partial::low(&mut x, &previous, &correction, &mut scratch);
     }
     x
 }
 
-/// `value·Bⁿ mod m`, in n limbs.
-fn times_r(value: &[u64], modulus: &BigUint, n: usize) -> Buffer {
-    Buffer::resized(
-        (BigUint::from_limbs(value) << (64 * n as u64))
-            .divided_by(modulus)
-            .1
-            .limbs(),
-        n,
-    )
+/// Returns `value·Bⁿ mod m`, in n limbs.
+fn to_montgomery_form(value: &[u64], modulus: &BigUint, n: usize) -> Buffer {
+    let shifted = BigUint::from_limbs(value) << (64 * n as u64);
+    let (_, remainder) = shifted.divided_by(modulus);
+    Buffer::resized(remainder.limbs(), n)
 }
 
 impl Medium {
-    /// Whether this is the fastest scalar ring for an odd modulus of `bits` bits.
-    pub(super) fn pays(bits: u64) -> bool {
-        bits >= 7680 && !Long::pays(bits)
+    /// Returns whether this is the fastest scalar ring for an odd modulus of `bits` bits.
+    pub(super) fn is_fastest_for(bits: u64) -> bool {
+        bits >= MIN_BITS && !Long::is_fastest_for(bits)
     }
 
+    /// Prepares an odd public modulus.
     pub(super) fn new_vartime(modulus: &BigUint) -> Self {
-        let n = modulus.limbs().len().next_multiple_of(8);
-        let padded = Buffer::resized(modulus.limbs(), n);
+        let n = modulus.limbs().len().next_multiple_of(LIMBS_MULTIPLE);
+        let padded_modulus = Buffer::resized(modulus.limbs(), n);
         Self {
             modulus: modulus.clone(),
-            inverse: inverse(&padded),
-            one: times_r(&[1], modulus, n),
-            padded,
+            inverse: inverse_mod_r(&padded_modulus),
+            one: to_montgomery_form(&[1], modulus, n),
+            padded_modulus,
         }
     }
 
-    /// `x = t/R mod m`, where t is the first 2n limbs of `scratch`, and is below m·R.
+    /// Sets `x = t/R mod m`, where t is the first 2n limbs of `scratch` and is below m·R.
     fn reduce(&self, x: &mut [u64], scratch: &mut [u64]) {
-        let (t, scratch) = scratch.split_at_mut(2 * x.len());
-        let ((low, high), (multiple, scratch)) =
-            (t.split_at(x.len()), scratch.split_at_mut(x.len()));
-        partial::low(x, low, &self.inverse, scratch);
-        partial::cyclic(multiple, x, &self.padded, scratch);
-        // What is left is the upper half of q·m. That is below m, so R − 1 can only stand for zero.
-        partial::sub_cyclic(multiple, 0, low);
-        x.copy_from_slice(high);
-        if multiple.iter().any(|&limb| limb != u64::MAX) && sub_vartime(x, multiple) {
-            add_vartime(x, &self.padded);
+        let n = x.len();
+        let (t, scratch) = scratch.split_at_mut(2 * n);
+        let (t_low, t_high) = t.split_at(n);
+        let (qm_high, scratch) = scratch.split_at_mut(n);
+
+        // q = t·m⁻¹ mod R. Until the result is ready, `x` has room for q.
+        let q = &mut *x;
+        partial::low(q, t_low, &self.inverse, scratch);
+
+        // Modulo R − 1, q·m is the sum of its halves, and its lower half is that of t.
+        partial::cyclic(qm_high, q, &self.padded_modulus, scratch);
+        partial::sub_cyclic(qm_high, 0, t_low);
+
+        // The upper half of q·m is below m, so a result of R − 1 can only stand for zero.
+        x.copy_from_slice(t_high);
+        if qm_high.iter().all(|&limb| limb == u64::MAX) {
+            return;
+        }
+        let is_negative = sub_vartime(x, qm_high);
+        if is_negative {
+            add_vartime(x, &self.padded_modulus);
         }
     }
 }
@@ -94,18 +118,23 @@ impl Ring for Medium {
     }
 
     fn scratch(&self) -> Buffer {
-        Buffer::zeroed(3 * self.one.len() + partial::scratch_len(self.one.len()))
+        // 2n limbs for t, n for the upper half of q·m, and the rest for the partial products.
+        let n = self.one.len();
+        Buffer::zeroed(3 * n + partial::scratch_len(n))
     }
 
     fn enter(&self, values: &[&[u64]]) -> Buffer {
-        times_r(values[0], &self.modulus, self.one.len())
+        to_montgomery_form(values[0], &self.modulus, self.one.len())
     }
 
     fn leave(&self, x: &[u64]) -> Vec<Secret> {
-        let (mut value, mut scratch) = (vec![0; x.len()], self.scratch());
+        let mut value = vec![0; x.len()];
+        let mut scratch = self.scratch();
         scratch[..x.len()].copy_from_slice(x);
         self.reduce(&mut value, &mut scratch);
-        vec![Secret::from_limbs(&value[..self.modulus.limbs().len()])]
+
+        let unpadded = &value[..self.modulus.limbs().len()];
+        vec![Secret::from_limbs(unpadded)]
     }
 
     fn mul(&self, x: &mut [u64], y: &[u64], scratch: &mut [u64]) {
@@ -119,6 +148,6 @@ impl Ring for Medium {
     }
 
     fn double_where(&self, x: &mut [u64], bits: &[u64]) {
-        double_mod_if(Mask::low_bit(bits[0]), x, &self.padded);
+        double_mod_if(Mask::low_bit(bits[0]), x, &self.padded_modulus);
     }
 }

@@ -1,4 +1,4 @@
-//! The public face of this floor.
+//! [`Modulus`], the crate's public interface to modular arithmetic, and [`BigUint::mod_pow`].
 
 use std::fmt;
 use std::sync::Arc;
@@ -9,7 +9,9 @@ use super::ring::Ring;
 use crate::limbs::buffer::Buffer;
 use crate::num::BigUint;
 
-/// A positive modulus, prepared for many operations on public values.
+/// A positive modulus, prepared once for many operations.
+///
+/// The operations are not constant time, so use them only on public values.
 ///
 /// ```
 /// use totient::{BigUint, Modulus, Reduction};
@@ -25,43 +27,54 @@ pub struct Modulus {
 }
 
 impl Modulus {
-    /// Prepares `value`. `None` if it is zero, or even with [`Reduction::Montgomery`].
+    /// Prepares `value` as a modulus.
+    ///
+    /// Returns `None` if `value` is zero, or if it is even and `reduction` is
+    /// [`Reduction::Montgomery`].
     pub fn new(value: &BigUint, reduction: Reduction) -> Option<Self> {
-        let fits = value.is_odd() || !value.is_zero() && reduction != Reduction::Montgomery;
-        fits.then(|| Self {
+        if value.is_zero() {
+            return None;
+        }
+        if reduction == Reduction::Montgomery && !value.is_odd() {
+            return None;
+        }
+        Some(Self {
             value: value.clone(),
             ring: fastest(&[value], reduction).into(),
         })
     }
 
-    /// The modulus itself.
+    /// Returns the modulus as a number.
     pub fn value(&self) -> &BigUint {
         &self.value
     }
 
-    /// `a·b`, reduced.
+    /// Returns `a·b` modulo this modulus. The operands may have any size.
     pub fn mul(&self, a: &BigUint, b: &BigUint) -> BigUint {
         let mut product = self.enter(a);
-        self.ring
-            .mul(&mut product, &self.enter(b), &mut self.ring.scratch());
+        let factor = self.enter(b);
+        let mut scratch = self.ring.scratch();
+        self.ring.mul(&mut product, &factor, &mut scratch);
         self.leave(&product)
     }
 
-    /// `base` to the power `exponent`, reduced. 0⁰ is 1.
+    /// Returns `base` to the power `exponent`, modulo this modulus. 0⁰ counts as 1.
     pub fn pow(&self, base: &BigUint, exponent: &BigUint) -> BigUint {
-        self.leave(&power::public_vartime(
-            &*self.ring,
-            &self.enter(base),
-            exponent.limbs(),
-        ))
+        let base = self.enter(base);
+        let power = power::public_vartime(&*self.ring, &base, exponent.limbs());
+        self.leave(&power)
     }
 
+    /// Converts a number of any size to an element of the ring.
     fn enter(&self, value: &BigUint) -> Buffer {
-        self.ring.enter(&[value.divided_by(&self.value).1.limbs()])
+        let (_, residue) = value.divided_by(&self.value);
+        self.ring.enter(&[residue.limbs()])
     }
 
-    fn leave(&self, x: &[u64]) -> BigUint {
-        BigUint::from_limbs(self.ring.leave(x)[0].limbs())
+    /// Converts an element of the ring to a number below the modulus.
+    fn leave(&self, element: &[u64]) -> BigUint {
+        let values = self.ring.leave(element);
+        BigUint::from_limbs(values[0].limbs())
     }
 }
 
@@ -72,8 +85,11 @@ impl fmt::Debug for Modulus {
 }
 
 impl BigUint {
-    /// The number to the power `exponent`, modulo `modulus`, or `None` if that is zero.
+    /// Returns `self` to the power `exponent` modulo `modulus`, or `None` if `modulus` is zero.
+    ///
+    /// For many powers with one modulus, a [`Modulus`] saves preparing it each time.
     pub fn mod_pow(&self, exponent: &Self, modulus: &Self) -> Option<Self> {
-        Some(Modulus::new(modulus, Reduction::Auto)?.pow(self, exponent))
+        let modulus = Modulus::new(modulus, Reduction::Auto)?;
+        Some(modulus.pow(self, exponent))
     }
 }

@@ -1,8 +1,9 @@
-//! Montgomery's reduction, for odd moduli.
+//! Montgomery's reduction, in constant time, for one odd modulus m.
 //!
-//! With R = Bⁿ for a modulus of n limbs, x is held as x·R mod m. A product of two such has one
-//! factor R too many, and is rid of it by adding the multiple of m that makes it end in n zero
-//! limbs.
+//! Let the modulus have n limbs, and let R = Bⁿ with B = 2⁶⁴. A value x is held in *Montgomery
+//! form*, as x·R mod m. The product of two such values has one factor R too many. To remove that
+//! factor, the reduction adds the multiple of m that makes the low n limbs zero, and drops those
+//! limbs. So [`Ring::mul`] computes the *Montgomery product* x·y/R mod m, with no division.
 
 use std::sync::OnceLock;
 
@@ -16,83 +17,100 @@ use crate::limbs::word;
 use crate::num::BigUint;
 use crate::secret::Secret;
 
-/// An odd modulus above 1 whose top limb is not zero. Elements are fully reduced.
+/// A ring for one odd modulus above 1 whose top limb is not zero. Its elements are fully reduced.
 #[derive(Clone)]
 pub(crate) struct Montgomery {
     modulus: Secret,
+    /// The length of the modulus in bits, which is public.
     bits: u64,
-    /// −m⁻¹ mod B. It gives away the low limb of m, so it too lives where it is wiped and never moved.
-    k: Buffer,
-    /// R mod m.
+    /// −m⁻¹ mod B. This one word gives away the low limb of m, so it lives in a buffer, which is
+    /// wiped and never moved.
+    neg_inverse: Buffer,
+    /// R mod m, which is 1 in Montgomery form.
     one: Buffer,
-    /// R² mod m, which only [`Ring::enter`] needs.
+    /// R² mod m. Not every caller needs it, so it is computed on first use.
     r_squared: OnceLock<Buffer>,
 }
 
-/// `2^exponent mod m` by doublings, for m of exactly `bits` bits and an exponent of at least `bits`.
+/// Returns `2^exponent mod m`, by repeated doubling.
+///
+/// The odd modulus `m` must have exactly `bits` bits, and `exponent` must be at least `bits`.
 pub(super) fn power_of_two(exponent: u64, m: &[u64], bits: u64) -> Buffer {
+    // Start from the top bit of m, which is the greatest power of two below m.
+    let top_bit = bits - 1;
     let mut power = Buffer::zeroed(m.len());
-    power[m.len() - 1] = 1 << ((bits - 1) & 63);
-    for _ in bits - 1..exponent {
+    power[m.len() - 1] = 1 << (top_bit & 63);
+
+    for _ in top_bit..exponent {
         double_mod_if(Mask::TRUE, &mut power, m);
     }
     power
 }
 
-/// R² mod m, which is the element for R = 2^`r_bits`.
-pub(super) fn r_squared(ring: &dyn Ring, ways: usize, r_bits: u64) -> Buffer {
-    power::of_two(
-        ring,
-        &vec![&[r_bits][..]; ways],
-        (r_bits.ilog2() + 1).into(),
-    )
+/// Returns R² mod m for each of the `slots` of a ring in Montgomery form, with R = 2^`r_bits`.
+///
+/// R² is the Montgomery form of R, so the ring can compute it as a power of two. That avoids
+/// [`Ring::enter`], which itself needs R².
+pub(super) fn r_squared(ring: &dyn Ring, slots: usize, r_bits: u64) -> Buffer {
+    let exponent: &[u64] = &[r_bits];
+    let exponent_bits = r_bits.ilog2() + 1;
+    power::of_two(ring, &vec![exponent; slots], exponent_bits.into())
 }
 
 impl Montgomery {
-    /// For a modulus of exactly `bits` bits, in no more limbs than that takes.
+    /// Prepares an odd modulus above 1 that has exactly `bits` bits and no leading zero limb.
     pub(crate) fn new(modulus: Secret, bits: u64) -> Self {
-        let k = Buffer::copy_of(&[word::inverse(modulus.limbs()[0]).wrapping_neg()]);
-        let one = power_of_two(64 * modulus.width() as u64, modulus.limbs(), bits);
+        let neg_inverse = Buffer::copy_of(&[word::inverse(modulus.limbs()[0]).wrapping_neg()]);
+        let r_bits = 64 * modulus.width() as u64;
+        let one = power_of_two(r_bits, modulus.limbs(), bits);
         Self {
             modulus,
             bits,
-            k,
+            neg_inverse,
             one,
             r_squared: OnceLock::new(),
         }
     }
 
-    /// For a public modulus. `None` unless that is odd and above 1.
+    /// Prepares a public modulus. Returns `None` unless the modulus is odd and above 1.
     pub(crate) fn public(modulus: &BigUint) -> Option<Self> {
-        (modulus.is_odd() && !modulus.is_one())
-            .then(|| Self::new(Secret::from_limbs(modulus.limbs()), modulus.bits()))
-    }
-
-    fn r_squared(&self) -> &[u64] {
-        self.r_squared
-            .get_or_init(|| r_squared(self, 1, 64 * self.one.len() as u64))
+        if !modulus.is_odd() || modulus.is_one() {
+            return None;
+        }
+        let limbs = Secret::from_limbs(modulus.limbs());
+        Some(Self::new(limbs, modulus.bits()))
     }
 
     pub(crate) fn modulus(&self) -> &Secret {
         &self.modulus
     }
 
+    /// Returns the length of the modulus in bits.
     pub(crate) fn bits(&self) -> u64 {
         self.bits
     }
 
-    pub(super) fn k(&self) -> u64 {
-        self.k[0]
+    fn neg_inverse(&self) -> u64 {
+        self.neg_inverse[0]
     }
 
-    /// `value mod m`, for a value of any width but zero.
+    fn r_squared(&self) -> &[u64] {
+        let r_bits = 64 * self.one.len() as u64;
+        self.r_squared.get_or_init(|| r_squared(self, 1, r_bits))
+    }
+
+    /// Returns `value mod m` as a plain number, for a value of any width but zero.
     pub(crate) fn residue(&self, value: &[u64]) -> Secret {
-        // Horner's rule in base R. A product needs only one operand below m, so the digits need no
-        // reducing: times R² is the shift, and times the element one is the residue.
-        let (n, scratch) = (self.modulus.width(), &mut *self.scratch());
+        let n = self.modulus.width();
+        let scratch = &mut *self.scratch();
+
+        // Horner's rule in base R: residue ← residue·R + digit. A Montgomery product with R²
+        // multiplies by R, and a product with `one` only reduces. Either product takes a digit that
+        // is not below m, since one reduced operand is enough.
         let mut digits = value.chunks(n).rev().map(|digit| Secret::new(digit, n));
         let mut residue = digits.next().expect("the value has a limb");
         if value.len() <= n {
+            // There is no further digit, so the loop will not reduce this one.
             self.mul(residue.limbs_mut(), &self.one, scratch);
         }
         for mut digit in digits {
@@ -103,37 +121,42 @@ impl Montgomery {
         residue
     }
 
-    /// `a·b mod m`, for plain values below m.
+    /// Returns `a·b mod m` as a plain number, for plain `a` and `b` below m.
     pub(crate) fn product(&self, a: &Secret, b: &Secret) -> Secret {
+        // With just one operand in Montgomery form, the factors R cancel.
         let mut product = b.clone();
-        self.mul(
-            product.limbs_mut(),
-            &self.enter(&[a.limbs()]),
-            &mut self.scratch(),
-        );
+        let a_times_r = self.enter(&[a.limbs()]);
+        self.mul(product.limbs_mut(), &a_times_r, &mut self.scratch());
         product
     }
 
-    /// `x = x·y`, or without `y`, `x = x²`, for elements that are only below R and below 2m. Where m fills its limbs
-    /// the one follows from the other, and the carry alone says when to subtract.
+    /// Sets `x = x·y`, or `x = x²` if `y` is `None`, for *loose* elements: those that are below
+    /// both R and 2m, but perhaps not below m.
+    ///
+    /// If m fills its top limb, then whatever is below R is also below 2m. The carry alone then
+    /// says when to subtract m, which spares a comparison. Any other modulus gets the full
+    /// reduction.
     #[inline]
     pub(super) fn loose_product(&self, x: &mut [u64], y: Option<&[u64]>, scratch: &mut [u64]) {
-        match y {
-            _ if self.bits & 63 == 0 => {
-                scalar::loose_product(x, y, scratch, self.modulus.limbs(), self.k())
-            }
-            Some(y) => self.mul(x, y, scratch),
-            None => self.square(x, scratch),
+        let fills_top_limb = self.bits & 63 == 0;
+        if fills_top_limb {
+            scalar::loose_product(x, y, scratch, self.modulus.limbs(), self.neg_inverse());
+        } else if let Some(y) = y {
+            self.mul(x, y, scratch);
+        } else {
+            self.square(x, scratch);
         }
     }
 
-    /// `x = t/R mod m`, for t below m·R.
+    /// Sets `x = t/R mod m`, for a `t` of 2n limbs that is below m·R. This overwrites `t`.
     #[inline]
     fn reduce(&self, x: &mut [u64], t: &mut [u64]) {
-        // The result is below (mR + Rm)/R = 2m, so one subtraction is enough.
         let modulus = self.modulus.limbs();
-        let carry = scalar::reduce(t, modulus, self.k());
-        scalar::sub_if_fits(x, &t[modulus.len()..], carry, modulus);
+        let carry = scalar::reduce(t, modulus, self.neg_inverse());
+
+        // The upper half is below (m·R + R·m)/R = 2m, so one subtraction is enough.
+        let upper_half = &t[modulus.len()..];
+        scalar::sub_if_fits(x, upper_half, carry, modulus);
     }
 }
 
@@ -147,6 +170,7 @@ impl Ring for Montgomery {
     }
 
     fn enter(&self, values: &[&[u64]]) -> Buffer {
+        // The Montgomery product of x and R² is x·R.
         let mut x = Buffer::resized(values[0], self.one.len());
         self.mul(&mut x, self.r_squared(), &mut self.scratch());
         x
@@ -154,7 +178,8 @@ impl Ring for Montgomery {
 
     fn leave(&self, x: &[u64]) -> Vec<Secret> {
         let mut value = Secret::zero(x.len());
-        self.reduce(value.limbs_mut(), &mut Buffer::resized(x, 2 * x.len()));
+        let mut widened = Buffer::resized(x, 2 * x.len());
+        self.reduce(value.limbs_mut(), &mut widened);
         vec![value]
     }
 

@@ -1,4 +1,6 @@
-//! The rings for positive public moduli.
+//! The choice of a ring for public moduli, where the variable-time rings are allowed too.
+//!
+//! Every modulus given here must be positive.
 
 use super::barrett::Barrett;
 use super::joint::{best_ways, joint};
@@ -9,57 +11,75 @@ use super::ring::Ring;
 use crate::kernel::vector::multiplier;
 use crate::num::BigUint;
 
-/// How products are brought back below a modulus.
+/// The algorithm that reduces a product modulo a [`Modulus`](crate::Modulus).
+///
+/// The choice changes the speed, and never the result.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Reduction {
-    /// Whichever is faster: Montgomery's where the modulus is odd and not very long, else Barrett's.
+    /// Whichever is faster: Montgomery's for a modulus that is odd and not very long, and otherwise
+    /// Barrett's.
     #[default]
     Auto,
-    /// Barrett's, which takes any modulus.
+    /// Barrett's reduction, which takes any modulus.
     Barrett,
-    /// Montgomery's, which takes odd moduli only.
+    /// Montgomery's reduction, which takes only odd moduli.
     Montgomery,
 }
 
-/// A ring whose elements are fully reduced and as long as the modulus, so that they can also be added and
-/// compared. An even modulus gets Barrett's reduction.
+/// Returns a ring whose elements are fully reduced and just as long as the modulus, so that the
+/// caller can also add and compare them.
+///
+/// A modulus that is even, or 1, gets Barrett's reduction whatever `reduction` says.
 pub(crate) fn scalar(modulus: &BigUint, reduction: Reduction) -> Box<dyn Ring> {
-    if reduction != Reduction::Montgomery && Long::pays(modulus.bits()) {
+    if reduction != Reduction::Montgomery && Long::is_fastest_for(modulus.bits()) {
         return Box::new(Long::new_vartime(modulus));
     }
-    match Montgomery::public(modulus).filter(|_| reduction != Reduction::Barrett) {
-        Some(montgomery) => Box::new(montgomery),
-        None => Box::new(Barrett::new_vartime(modulus).expect("the modulus is positive")),
+    if reduction != Reduction::Barrett
+        && let Some(montgomery) = Montgomery::public(modulus)
+    {
+        return Box::new(montgomery);
     }
+    Box::new(Barrett::new_vartime(modulus).expect("the modulus is positive"))
 }
 
-/// How many odd moduli of `bits` bits to give [`fastest`] at once.
+/// Returns how many odd moduli of `bits` bits to give [`fastest`] at once.
+// RENAME: slot_count
 pub(crate) fn ways(bits: u64, reduction: Reduction) -> usize {
-    if reduction == Reduction::Barrett || Long::pays(bits) {
+    if reduction == Reduction::Barrett || Long::is_fastest_for(bits) {
         1
     } else {
         best_ways(bits)
     }
 }
 
-/// The fastest ring for one modulus, or for up to [`ways`] odd ones above 1.
+/// Returns the fastest ring with a slot for each of `moduli`.
+///
+/// A single modulus may be any positive number. Several moduli must all be odd and above 1, and no
+/// more than [`ways`] allows.
 pub(crate) fn fastest(moduli: &[&BigUint], reduction: Reduction) -> Box<dyn Ring> {
     if let &[modulus] = moduli {
-        let bits = modulus.bits();
-        let has_vectors = multiplier(1, bits).is_some();
         let needs_barrett =
             reduction == Reduction::Barrett || !modulus.is_odd() || modulus.is_one();
-        if needs_barrett || !has_vectors && Long::pays(bits) {
+        if needs_barrett {
             return scalar(modulus, reduction);
         }
-        if !has_vectors && Medium::pays(bits) {
+
+        // A vector kernel, where there is one for this length, beats the rings for long moduli.
+        let bits = modulus.bits();
+        let has_vector_kernel = multiplier(1, bits).is_some();
+        if !has_vector_kernel && Long::is_fastest_for(bits) {
+            return scalar(modulus, reduction);
+        }
+        if !has_vector_kernel && Medium::is_fastest_for(bits) {
             return Box::new(Medium::new_vartime(modulus));
         }
     }
-    let rings: Vec<_> = moduli
+
+    let rings: Vec<Montgomery> = moduli
         .iter()
         .filter_map(|modulus| Montgomery::public(modulus))
         .collect();
-    joint(&rings.iter().collect::<Vec<_>>())
+    let rings: Vec<&Montgomery> = rings.iter().collect();
+    joint(&rings)
 }

@@ -1,4 +1,5 @@
-//! Several moduli on the scalar kernel, one after the other.
+//! A ring of several odd moduli for when no vector kernel suits: the scalar kernel takes them in
+//! turn.
 
 use std::ops::Range;
 
@@ -9,27 +10,59 @@ use crate::limbs::buffer::Buffer;
 use crate::limbs::select::select;
 use crate::secret::Secret;
 
-/// An element is the elements of the single rings, end to end, each of them
-/// [loose](Montgomery::loose_product).
+/// Several [`Montgomery`] rings, one per slot.
+///
+/// An element is the elements of those rings, end to end. Each is only loosely reduced, as
+/// [`Montgomery::loose_product`] leaves it.
 pub(super) struct Serial {
-    /// Each ring, and where its part of an element lies.
-    ways: Vec<(Montgomery, Range<usize>)>,
+    slots: Vec<Slot>,
     one: Buffer,
 }
 
+/// One modulus of a [`Serial`] ring.
+struct Slot {
+    ring: Montgomery,
+    /// Where this slot's limbs lie in an element.
+    range: Range<usize>,
+}
+
+impl Slot {
+    /// Returns this slot's part of an element.
+    #[inline]
+    fn part<'a>(&self, element: &'a [u64]) -> &'a [u64] {
+        &element[self.range.clone()]
+    }
+
+    #[inline]
+    fn part_mut<'a>(&self, element: &'a mut [u64]) -> &'a mut [u64] {
+        &mut element[self.range.clone()]
+    }
+
+    /// Returns this slot's part of the scratch space, which is twice as long as an element.
+    #[inline]
+    fn scratch_part<'a>(&self, scratch: &'a mut [u64]) -> &'a mut [u64] {
+        &mut scratch[2 * self.range.start..2 * self.range.end]
+    }
+}
+
 impl Serial {
+    /// Makes a ring with a slot for each of `moduli`, in their order.
     pub(super) fn new(moduli: &[&Montgomery]) -> Self {
-        let mut one = Buffer::zeroed(moduli.iter().map(|ring| ring.one().len()).sum());
-        let mut part = 0..0;
-        let mut place = |ring: &Montgomery| {
-            part = part.end..part.end + ring.one().len();
-            one[part.clone()].copy_from_slice(ring.one());
-            (ring.clone(), part.clone())
-        };
-        Self {
-            ways: moduli.iter().map(|ring| place(ring)).collect(),
-            one,
+        let element_len = moduli.iter().map(|ring| ring.one().len()).sum();
+        let mut one = Buffer::zeroed(element_len);
+        let mut slots = Vec::with_capacity(moduli.len());
+
+        let mut start = 0;
+        for &ring in moduli {
+            let end = start + ring.one().len();
+            one[start..end].copy_from_slice(ring.one());
+            slots.push(Slot {
+                ring: ring.clone(),
+                range: start..end,
+            });
+            start = end;
         }
+        Self { slots, one }
     }
 }
 
@@ -44,50 +77,51 @@ impl Ring for Serial {
 
     fn enter(&self, values: &[&[u64]]) -> Buffer {
         let mut x = Buffer::zeroed(self.one.len());
-        for ((ring, part), value) in self.ways.iter().zip(values) {
-            x[part.clone()].copy_from_slice(&ring.enter(&[value]));
+        for (slot, value) in self.slots.iter().zip(values) {
+            let element = slot.ring.enter(&[value]);
+            slot.part_mut(&mut x).copy_from_slice(&element);
         }
         x
     }
 
     fn leave(&self, x: &[u64]) -> Vec<Secret> {
-        self.ways
+        self.slots
             .iter()
-            .flat_map(|(ring, part)| ring.leave(&x[part.clone()]))
+            .flat_map(|slot| slot.ring.leave(slot.part(x)))
             .collect()
     }
 
     fn mul(&self, x: &mut [u64], y: &[u64], scratch: &mut [u64]) {
-        for (ring, part) in &self.ways {
-            ring.loose_product(
-                &mut x[part.clone()],
-                Some(&y[part.clone()]),
-                &mut scratch[2 * part.start..2 * part.end],
-            );
+        for slot in &self.slots {
+            let x = slot.part_mut(x);
+            let y = slot.part(y);
+            let scratch = slot.scratch_part(scratch);
+            slot.ring.loose_product(x, Some(y), scratch);
         }
     }
 
     fn square(&self, x: &mut [u64], scratch: &mut [u64]) {
-        for (ring, part) in &self.ways {
-            ring.loose_product(
-                &mut x[part.clone()],
-                None,
-                &mut scratch[2 * part.start..2 * part.end],
-            );
+        for slot in &self.slots {
+            let x = slot.part_mut(x);
+            let scratch = slot.scratch_part(scratch);
+            slot.ring.loose_product(x, None, scratch);
         }
     }
 
     fn double_where(&self, x: &mut [u64], bits: &[u64]) {
-        for ((ring, part), bit) in self.ways.iter().zip(bits.chunks(1)) {
-            reduce_once(&mut x[part.clone()], false, ring.modulus().limbs());
-            ring.double_where(&mut x[part.clone()], bit);
+        for (slot, &bit) in self.slots.iter().zip(bits) {
+            // The doubling needs a fully reduced operand.
+            let x = slot.part_mut(x);
+            reduce_once(x, false, slot.ring.modulus().limbs());
+            slot.ring.double_where(x, &[bit]);
         }
     }
 
     fn select(&self, x: &mut [u64], table: &[u64], indices: &[u64]) {
-        let len = x.len();
-        for ((_, part), &index) in self.ways.iter().zip(indices) {
-            select(&mut x[part.clone()], table, len, part.start, index);
+        let element_len = x.len();
+        for (slot, &index) in self.slots.iter().zip(indices) {
+            let x = slot.part_mut(x);
+            select(x, table, element_len, slot.range.start, index);
         }
     }
 }

@@ -1,106 +1,59 @@
-//! Montgomery's reduction on the vector unit: conversion to and from a kernel's layout.
+//! A ring of one or more odd moduli, by Montgomery multiplication on the CPU's vector unit.
+//!
+//! An element holds x·R mod m for each slot, packed as [`PackedModuli`] describes. Elements are not
+//! fully reduced: a product is below 2m, and may be doubled once before the next product. Only
+//! leaving the ring brings a value below m.
 
 use std::sync::OnceLock;
 
 use super::montgomery::{Montgomery, power_of_two, r_squared};
+use super::packed::PackedModuli;
 use super::ring::Ring;
-use crate::kernel::vector::{Layout, Moduli, Multiplier};
+use crate::kernel::vector::Multiplier;
 use crate::limbs::add::reduce_once;
 use crate::limbs::buffer::Buffer;
-use crate::limbs::shift::field;
 use crate::secret::Secret;
 
-/// The most ways of any layout.
-pub(super) const MAX_WAYS: usize = 8;
+/// The most slots that any vector kernel has.
+pub(super) const MAX_SLOTS: usize = 8;
 
-/// Odd moduli, side by side. Elements are not fully reduced, and ways to spare stay zero.
+/// Odd moduli side by side, one per slot. Slots that the kernel has to spare stay zero.
 pub(super) struct Vector {
-    multiplier: Box<dyn Multiplier>,
-    layout: Layout,
+    packed: PackedModuli,
+    /// The moduli in plain limbs, for the final reduction in [`Ring::leave`].
     moduli: Vec<Secret>,
-    /// The three parts of [`Moduli`].
-    digits: Buffer,
-    lowered: Buffer,
-    k: Buffer,
+    /// R mod m, which is 1 in Montgomery form.
     one: Buffer,
+    /// R² mod m. Only [`Ring::enter`] needs it, so it is computed on first use.
     r_squared: OnceLock<Buffer>,
 }
 
-/// Cuts each value into digits.
-fn scatter(layout: Layout, values: &[&[u64]]) -> Buffer {
-    let mut words = Buffer::zeroed(layout.words);
-    let digits = words.chunks_exact_mut(layout.ways).take(layout.digits);
-    for (digit, position) in digits.zip((0..).step_by(layout.digit_bits as usize)) {
-        for (word, value) in digit.iter_mut().zip(values) {
-            *word = field(value, position, layout.digit_bits);
-        }
-    }
-    words
-}
-
-/// Joins the digits of one way, which need not be exact, into a value that fits `width` limbs.
-fn gather(layout: Layout, words: &[u64], way: usize, width: usize) -> Secret {
-    let mut value = Secret::zero(width);
-    let mut digits = words[way..].iter().step_by(layout.ways);
-    let (mut pending, mut bits) = (0u128, 0);
-    for limb in value.limbs_mut() {
-        while bits < 64 {
-            pending += u128::from(*digits.next().unwrap_or(&0)) << bits;
-            bits += layout.digit_bits;
-        }
-        (*limb, pending, bits) = (pending as u64, pending >> 64, bits - 64);
-    }
-    value
-}
-
-/// A word for each way, in an array that has the ways to spare too.
-#[inline]
-fn widened(words: &[u64]) -> [u64; MAX_WAYS] {
-    std::array::from_fn(|way| words.get(way).copied().unwrap_or(0))
-}
-
 impl Vector {
+    /// Makes a ring with a slot for each of `moduli`, on a `multiplier` that was chosen for them.
     pub(super) fn new(multiplier: Box<dyn Multiplier>, moduli: &[&Montgomery]) -> Self {
-        let layout = multiplier.layout();
-        let digits = scatter(
-            layout,
-            &moduli
-                .iter()
-                .map(|m| m.modulus().limbs())
-                .collect::<Vec<_>>(),
-        );
-        let ones: Vec<_> = moduli
-            .iter()
-            .map(|m| power_of_two(r_bits(layout), m.modulus().limbs(), m.bits()))
-            .collect();
-        let mut k = Buffer::zeroed(layout.ways);
-        k.iter_mut()
-            .zip(moduli)
-            .for_each(|(k, m)| *k = field(&[m.k()], 0, layout.digit_bits));
-        Self {
-            moduli: moduli.iter().map(|m| m.modulus().clone()).collect(),
-            lowered: Buffer::resized(&digits[layout.ways..], layout.words),
-            k,
-            one: scatter(layout, &ones.iter().map(|one| &one[..]).collect::<Vec<_>>()),
-            r_squared: OnceLock::new(),
-            multiplier,
-            layout,
-            digits,
-        }
-    }
+        let limbs: Vec<&[u64]> = moduli.iter().map(|m| m.modulus().limbs()).collect();
+        let packed = PackedModuli::new(multiplier, &limbs);
 
-    #[inline]
-    fn moduli(&self) -> Moduli<'_> {
-        Moduli {
-            digits: &self.digits,
-            lowered: &self.lowered,
-            k: &self.k,
+        // The kernel's R is not the scalar rings' R, so their `one` is of no use here.
+        let ones: Vec<Buffer> = moduli
+            .iter()
+            .map(|m| power_of_two(packed.r_bits(), m.modulus().limbs(), m.bits()))
+            .collect();
+        let ones: Vec<&[u64]> = ones.iter().map(|one| &one[..]).collect();
+
+        Self {
+            one: packed.pack(&ones),
+            moduli: moduli.iter().map(|m| m.modulus().clone()).collect(),
+            r_squared: OnceLock::new(),
+            packed,
         }
     }
 }
 
-fn r_bits(layout: Layout) -> u64 {
-    layout.digits as u64 * u64::from(layout.digit_bits)
+/// Extends a word per modulus with zeros, so that the kernel's spare slots have a word too.
+#[inline]
+fn pad_to_all_slots(words: &[u64]) -> [u64; MAX_SLOTS] {
+    std::array::from_fn(|slot| words.get(slot).copied().unwrap_or(0))
 }
 
 impl Ring for Vector {
@@ -109,43 +62,52 @@ impl Ring for Vector {
     }
 
     fn scratch(&self) -> Buffer {
-        Buffer::zeroed(self.layout.scratch)
+        self.packed.scratch()
     }
 
     fn enter(&self, values: &[&[u64]]) -> Buffer {
-        let mut x = scatter(self.layout, values);
+        // The Montgomery product of x and R² is x·R.
+        let mut x = self.packed.pack(values);
         let r_squared = self
             .r_squared
-            .get_or_init(|| r_squared(self, self.moduli.len(), r_bits(self.layout)));
+            .get_or_init(|| r_squared(self, self.moduli.len(), self.packed.r_bits()));
         self.mul(&mut x, r_squared, &mut self.scratch());
         x
     }
 
     fn leave(&self, x: &[u64]) -> Vec<Secret> {
-        // Times a plain 1, x comes to at most (4m + (R−1)·m)/R, which rounds down to m.
-        let mut plain = Buffer::resized(&[1; MAX_WAYS][..self.layout.ways], x.len());
+        // A Montgomery product with a plain 1 divides by R. Packed, that is a 1 in the lowest digit
+        // of every slot.
+        let lowest_digits = &[1; MAX_SLOTS][..self.packed.layout().ways];
+        let mut plain = Buffer::resized(lowest_digits, x.len());
         self.mul(&mut plain, x, &mut self.scratch());
-        let value = |(way, modulus): (usize, &Secret)| {
-            let mut value = gather(self.layout, &plain, way, modulus.width());
+
+        // As x is below 4m, the product is at most (4m + (R − 1)·m)/R, which rounds down to m. So
+        // it fits in the width of m, and one subtraction is enough.
+        let mut values = Vec::with_capacity(self.moduli.len());
+        for (slot, modulus) in self.moduli.iter().enumerate() {
+            let mut value = self.packed.unpack(&plain, slot, modulus.width());
             reduce_once(value.limbs_mut(), false, modulus.limbs());
-            value
-        };
-        self.moduli.iter().enumerate().map(value).collect()
+            values.push(value);
+        }
+        values
     }
 
     fn mul(&self, x: &mut [u64], y: &[u64], scratch: &mut [u64]) {
-        self.multiplier.mul(x, y, &self.moduli(), scratch);
+        self.packed.mul(x, y, scratch);
     }
 
     fn square(&self, x: &mut [u64], scratch: &mut [u64]) {
-        self.multiplier.square(x, &self.moduli(), scratch);
+        self.packed.square(x, scratch);
     }
 
     fn double_where(&self, x: &mut [u64], bits: &[u64]) {
-        self.multiplier.double_where(x, &widened(bits));
+        let bits = pad_to_all_slots(bits);
+        self.packed.multiplier().double_where(x, &bits);
     }
 
     fn select(&self, x: &mut [u64], table: &[u64], indices: &[u64]) {
-        self.multiplier.select(x, table, &widened(indices));
+        let indices = pad_to_all_slots(indices);
+        self.packed.multiplier().select(x, table, &indices);
     }
 }
