@@ -13,7 +13,7 @@ use std::f64::consts::{LN_2, PI};
 
 use super::complex::Fixed;
 use super::discriminants::{Discriminant, Form};
-use super::roots::character;
+use super::square_roots::character;
 use crate::num::{BigInt, BigUint};
 use crate::proof::certificate::residue;
 

@@ -9,7 +9,7 @@ use std::num::NonZeroUsize;
 use std::sync::{Arc, OnceLock};
 
 use super::discriminants::{self, Discriminant};
-use super::roots::Roots;
+use super::square_roots::Roots;
 use super::smooth::{self, Primorials};
 use super::{class_polynomial, cornacchia, polynomial};
 use crate::modular::{Reduction, power, public};

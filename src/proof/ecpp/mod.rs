@@ -14,7 +14,7 @@ mod cornacchia;
 mod descent;
 mod discriminants;
 mod polynomial;
-mod roots;
+mod square_roots;
 mod smooth;
 mod twists;
 

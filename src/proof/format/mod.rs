@@ -2,9 +2,9 @@
 
 mod pari;
 mod primo;
-mod values;
+mod common;
 
-use values::unreadable;
+use common::unreadable;
 
 use super::certificate::{Certificate, Row};
 use super::error::Error;

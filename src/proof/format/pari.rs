@@ -2,7 +2,7 @@
 //!
 //! Its t and s are Primo's W and S. As in GP, blanks count for nothing and `\\` starts a comment. So does `#`.
 
-use super::values::{candidate, integer, too_many_steps, unreadable};
+use super::common::{candidate, integer, too_many_steps, unreadable};
 use crate::num::{BigInt, BigUint};
 use crate::proof::certificate::{Certificate, Curve, Group, Model, Row, Step};
 use crate::proof::error::Error;

@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
-use super::values::{candidate, integer, too_many_steps, unreadable};
+use super::common::{candidate, integer, too_many_steps, unreadable};
 use crate::num::{BigInt, BigUint};
 use crate::proof::certificate::{Certificate, Curve, Group, Row, Step, residue};
 use crate::proof::error::Error;

@@ -9,7 +9,7 @@
 //! modulo any prime factor p of N. Then F divides the order of the group modulo p, so p ≥ F − 1 > √N.
 
 use super::parameters::{non_residue, parameters};
-use super::shifts::{Form, Side};
+use super::neighbour::{Form, Side};
 use crate::limbs::divide::WordDivisor;
 use crate::num::BigUint;
 use crate::prime::odd_primes;

@@ -1,8 +1,8 @@
 //! The Lucas-Lehmer test: for an odd prime p, 2ᵖ − 1 is prime just if it divides the term p − 2 of
 //! 4, 14, 194, …, where each is the square of the last, less 2.
 
-use super::shifts::Form;
-use super::weighted::Mersenne;
+use super::neighbour::Form;
+use super::mersenne::Mersenne;
 use crate::prime::is_prime_u64;
 use crate::proof::progress::Advance;
 

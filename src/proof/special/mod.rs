@@ -6,10 +6,10 @@ mod lucas_lehmer;
 mod parameters;
 mod proth;
 mod riesel;
-mod shifts;
-mod weighted;
+mod neighbour;
+mod mersenne;
 
-use shifts::{Form, Side};
+use neighbour::{Form, Side};
 
 use super::progress::Advance;
 use crate::num::BigUint;

@@ -2,7 +2,7 @@
 //! every prime factor p. By Euler's criterion a prime passes with any a whose Jacobi symbol is −1.
 
 use super::parameters::non_residue;
-use super::shifts::Form;
+use super::neighbour::Form;
 use crate::proof::progress::Advance;
 
 pub(super) fn decide(form: &Form, advance: Advance) -> Option<bool> {

@@ -2,7 +2,7 @@
 //! symbols 1 and −1 over N = k·2ⁿ − 1. Then N is prime just if it divides the Lucas number V(k·2ⁿ⁻²).
 
 use super::parameters::parameters;
-use super::shifts::Form;
+use super::neighbour::Form;
 use crate::proof::progress::Advance;
 
 pub(super) fn decide(form: &Form, advance: Advance) -> Option<bool> {
