@@ -1,38 +1,40 @@
-//! Why there is no proof.
+//! The error type of both the prover and the checker.
 
-use super::limits::MAX_CURVE_BITS;
+use super::work::MAX_CURVE_BITS;
 
-/// Why a number was not proved prime.
+/// The reason why a number was not proved prime.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
     /// The number is composite, 0 or 1.
     #[error("the number is not prime")]
     NotPrime,
-    /// The number is a probable prime, and over the limit of 8192 bits for elliptic curves.
+    /// The number is a probable prime, but has more than the 8192 bits that a proof with elliptic
+    /// curves allows.
     #[error(
         "the number is a probable prime, but over the limit of {MAX_CURVE_BITS} bits for a proof by curves"
     )]
     TooLong,
-    /// The number is a probable prime, and the search for a proof failed. No such number is known.
+    /// The number is a probable prime, but the search for a proof failed. No such number is known.
     #[error("the number is a probable prime, but no proof was found")]
     NotFound,
-    /// The text is no certificate in a known [`Format`](super::Format), or is over a limit.
+    /// The text is not a certificate in a known [`Format`](super::Format), or is over a size limit.
     #[error("line {line}: {reason}")]
     #[non_exhaustive]
     Unreadable {
-        /// Counted from 1.
+        /// The number of the line, counted from 1.
         line: usize,
-        /// What is wrong there.
+        /// What is wrong on that line.
         reason: String,
     },
-    /// The certificate proves nothing. Its number may still be prime.
+    /// The certificate is well formed, but proves nothing. Its number may still be prime.
     #[error("step {step} fails: {condition}")]
     #[non_exhaustive]
     Refused {
-        /// Counted from 1. The test of the number in which the chain ends is the step after the last.
+        /// The number of the step that fails, counted from 1. The test of the number that ends the
+        /// chain counts as the step after the last.
         step: usize,
-        /// What should hold there, and does not.
+        /// The condition that the step should meet, and does not.
         condition: &'static str,
     },
 }

@@ -1,237 +1,261 @@
-//! Sums and products modulo several odd numbers at once, one to a lane.
+//! Sums and products modulo several odd public numbers at once, one per *lane* of the vector unit.
 //!
-//! The vector kernels only multiply. Sums are left unreduced, in bits to spare above the modulus, and each
-//! residue carries a bound that shows them to be enough. Without a vector kernel there is one lane.
+//! [`Lanes`] holds the moduli, and a [`Residue`] holds a value for each of them, in Montgomery
+//! form: x·R mod m, for a power of two R. A single modulus uses the scalar kernel instead.
+//!
+//! The vector kernels only multiply, so sums are done here. They are left unreduced, in spare bits
+//! above the modulus, and the next product reduces them. Each residue carries a bound on its size,
+//! and each product asserts that the spare bits were enough.
 
 use std::cell::RefCell;
 use std::ops::{Add, Mul, Sub};
 
-use crate::kernel::vector::{Layout, Moduli, Multiplier, multiplier};
+use crate::kernel::vector::multiplier;
 use crate::limbs::add::{add_mod, sub_mod};
 use crate::limbs::buffer::Buffer;
-use crate::limbs::shift::field;
-use crate::limbs::word;
-use crate::modular::{Montgomery, Ring};
+use crate::limbs::shift::limbs_for;
+use crate::modular::{Montgomery, PackedModuli, Ring};
 use crate::num::BigUint;
 
-/// Bits asked for beyond the four that a kernel keeps.
-const SPARE: u64 = 4;
+/// The bits that we ask a kernel for, beyond the four that it always keeps above the modulus.
+const SPARE_BITS: u64 = 4;
 
-/// R is at least this many moduli, so operands whose bounds have this product give a result below two.
-const ROOM: u32 = 16 << SPARE;
+/// The greatest product of two operands' bounds that a multiplication allows.
+///
+/// R is at least this many times the modulus m. So for such operands x·y ≤ R·m, and the Montgomery
+/// product is below (x·y + R·m)/R ≤ 2m.
+const MAX_BOUND_PRODUCT: u32 = 16 << SPARE_BITS;
 
+/// The bound of every product.
+const PRODUCT_BOUND: u32 = 2;
+
+/// The base-2 logarithm of the greatest bound that a subtracted residue may have.
+const MAX_SUBTRAHEND_LOG: u64 = 5;
+
+/// Odd moduli above 1, one per lane, and the means to compute modulo all of them.
 pub(crate) struct Lanes<'a> {
     moduli: Vec<&'a BigUint>,
-    unit: Unit,
+    backend: Backend,
+    /// Working memory for products, which the operators reach through a shared reference.
     scratch: RefCell<Buffer>,
 }
 
-enum Unit {
+/// The arithmetic behind [`Lanes`].
+enum Backend {
+    /// One modulus. Residues are always fully reduced.
     Scalar(Montgomery),
-    Vector(Vector),
+    /// Several moduli. Residues are packed in digits, with each lane in a slot of the kernel.
+    Vector(VectorBackend),
 }
 
-struct Vector {
-    multiplier: Box<dyn Multiplier>,
-    layout: Layout,
-    /// The moduli times 1, 2, 4 and so on.
-    multiples: Vec<Vec<u64>>,
-    digits: Buffer,
-    lowered: Buffer,
-    k: Buffer,
+struct VectorBackend {
+    packed: PackedModuli,
+    /// Entry i is the moduli times 2ⁱ, packed. A subtraction adds one to stay above zero.
+    multiples: Vec<Buffer>,
 }
 
-/// A value for each lane, in Montgomery's form and at most `bound` times its modulus.
+/// A value for each lane, in Montgomery form.
 #[derive(Clone)]
 pub(crate) struct Residue<'a> {
     lanes: &'a Lanes<'a>,
     words: Vec<u64>,
+    /// Each lane's value is at most this many times its modulus.
     bound: u32,
 }
 
-fn scatter(layout: Layout, values: impl Iterator<Item = BigUint>) -> Vec<u64> {
-    let mut words = vec![0; layout.words];
-    for (lane, value) in values.enumerate() {
-        for (digit, word) in (0..).zip(words[lane..].iter_mut().step_by(layout.ways)) {
-            *word = field(
-                value.limbs(),
-                digit * u64::from(layout.digit_bits),
-                layout.digit_bits,
-            );
-        }
-    }
-    words
+/// Packs one number per lane.
+fn pack(packed: &PackedModuli, values: &[BigUint]) -> Buffer {
+    let limbs: Vec<&[u64]> = values.iter().map(BigUint::limbs).collect();
+    packed.pack(&limbs)
 }
 
-impl Vector {
-    fn new(multiplier: Box<dyn Multiplier>, moduli: &[&BigUint]) -> Self {
-        let layout = multiplier.layout();
-        let multiples: Vec<_> = (0..6)
-            .map(|i| scatter(layout, moduli.iter().map(|&m| m << i)))
-            .collect();
-        let k = |m: &&BigUint| {
-            field(
-                &[word::inverse(m.low_word()).wrapping_neg()],
-                0,
-                layout.digit_bits,
-            )
-        };
-        Self {
-            digits: Buffer::copy_of(&multiples[0]),
-            lowered: Buffer::resized(&multiples[0][layout.ways..], layout.words),
-            k: Buffer::resized(&moduli.iter().map(k).collect::<Vec<_>>(), layout.ways),
-            multiplier,
-            layout,
-            multiples,
+impl VectorBackend {
+    /// Prepares several moduli, no more than [`Lanes::count`] allows for the longest.
+    fn new(moduli: &[&BigUint]) -> Self {
+        let bits = moduli.iter().map(|m| m.bits()).max().unwrap_or(0);
+        let lane_count = Lanes::count(bits);
+        assert!(moduli.len() <= lane_count);
+        let multiplier = multiplier(lane_count, bits + SPARE_BITS).expect("there are lanes");
+
+        let limbs: Vec<&[u64]> = moduli.iter().map(|m| m.limbs()).collect();
+        let packed = PackedModuli::new(multiplier, &limbs);
+
+        let mut multiples = Vec::new();
+        for shift in 0..=MAX_SUBTRAHEND_LOG {
+            let shifted: Vec<BigUint> = moduli.iter().map(|&m| m << shift).collect();
+            multiples.push(pack(&packed, &shifted));
+        }
+        Self { packed, multiples }
+    }
+
+    /// Sets `x = x + y` in every lane.
+    fn add(&self, x: &mut [u64], y: &[u64]) {
+        let layout = self.packed.layout();
+        match layout.ways {
+            8 => add_packed::<8>(x, y, layout.digit_bits),
+            _ => add_packed::<4>(x, y, layout.digit_bits),
         }
     }
 
-    fn moduli(&self) -> Moduli<'_> {
-        Moduli {
-            digits: &self.digits,
-            lowered: &self.lowered,
-            k: &self.k,
-        }
-    }
-
-    /// `x = x + y`, or with a `multiple` of the moduli that is no less than y, `x = x + multiple − y`.
-    fn sum(&self, x: &mut [u64], y: &[u64], multiple: Option<&[u64]>) {
-        match self.layout.ways {
-            8 => sum::<8>(x, y, multiple, self.layout.digit_bits),
-            _ => sum::<4>(x, y, multiple, self.layout.digit_bits),
+    /// Sets `x = x + 2^shift·m − y` in every lane, for a `y` of at most 2^shift·m.
+    fn sub(&self, x: &mut [u64], y: &[u64], shift: u32) {
+        let layout = self.packed.layout();
+        let multiple = &self.multiples[shift as usize];
+        match layout.ways {
+            8 => sub_packed::<8>(x, y, multiple, layout.digit_bits),
+            _ => sub_packed::<4>(x, y, multiple, layout.digit_bits),
         }
     }
 }
 
-/// Modulo R, −y is one more than the complement of its digits.
-fn sum<const WAYS: usize>(x: &mut [u64], y: &[u64], multiple: Option<&[u64]>, bits: u32) {
-    let mask = (1 << bits) - 1;
-    let mut carries = [u64::from(multiple.is_some()); WAYS];
-    let mut add_digit = |x: &mut [u64; WAYS], addend: [u64; WAYS]| {
-        let column: [u64; WAYS] =
-            std::array::from_fn(|lane| x[lane] + addend[lane] + carries[lane]);
-        (*x, carries) = (
-            column.map(|word| word & mask),
-            column.map(|word| word >> bits),
-        );
-    };
-    let digits = x.as_chunks_mut().0.iter_mut().zip(y.as_chunks::<WAYS>().0);
-    match multiple {
-        None => digits.for_each(|(x, y)| add_digit(x, *y)),
-        Some(multiple) => digits
-            .zip(multiple.as_chunks::<WAYS>().0)
-            .for_each(|((x, y), m)| {
-                add_digit(x, std::array::from_fn(|lane| m[lane] + (y[lane] ^ mask)))
-            }),
+/// Adds `addend` and `carries` to one digit of every lane, and replaces `carries` with the new
+/// carries.
+#[inline(always)]
+fn add_digit<const LANES: usize>(
+    digit: &mut [u64; LANES],
+    addend: [u64; LANES],
+    carries: &mut [u64; LANES],
+    digit_bits: u32,
+) {
+    let digit_mask = (1 << digit_bits) - 1;
+    let sums: [u64; LANES] = std::array::from_fn(|lane| digit[lane] + addend[lane] + carries[lane]);
+    *digit = sums.map(|sum| sum & digit_mask);
+    *carries = sums.map(|sum| sum >> digit_bits);
+}
+
+/// Sets `x = x + y` for packed numbers, in which each run of `LANES` words is one digit of every
+/// lane.
+fn add_packed<const LANES: usize>(x: &mut [u64], y: &[u64], digit_bits: u32) {
+    let (x_digits, _) = x.as_chunks_mut::<LANES>();
+    let (y_digits, _) = y.as_chunks::<LANES>();
+
+    let mut carries = [0; LANES];
+    for (x, y) in x_digits.iter_mut().zip(y_digits) {
+        add_digit(x, *y, &mut carries, digit_bits);
+    }
+}
+
+/// Sets `x = x + multiple − y` for packed numbers, where `multiple` is at least `y` in every lane.
+fn sub_packed<const LANES: usize>(x: &mut [u64], y: &[u64], multiple: &[u64], digit_bits: u32) {
+    let (x_digits, _) = x.as_chunks_mut::<LANES>();
+    let (y_digits, _) = y.as_chunks::<LANES>();
+    let (multiple_digits, _) = multiple.as_chunks::<LANES>();
+    let digit_mask = (1 << digit_bits) - 1;
+
+    // Modulo R, −y is the complement of y's digits plus 1. The 1 comes in as the first carry.
+    let mut carries = [1; LANES];
+    for ((x, y), multiple) in x_digits.iter_mut().zip(y_digits).zip(multiple_digits) {
+        let addend = std::array::from_fn(|lane| multiple[lane] + (y[lane] ^ digit_mask));
+        add_digit(x, addend, &mut carries, digit_bits);
     }
 }
 
 impl<'a> Lanes<'a> {
-    /// How many moduli of up to `bits` bits go together. Kernels of these widths give exact digits.
+    /// Returns how many moduli of up to `bits` bits can be worked on at once.
+    ///
+    /// Only the kernels with 8 or 4 slots are used. Unlike the others, they leave every digit of a
+    /// product within its bits, which a subtraction relies on.
     pub(crate) fn count(bits: u64) -> usize {
         [8, 4]
             .into_iter()
-            .find(|&ways| multiplier(ways, bits + SPARE).is_some())
+            .find(|&slots| multiplier(slots, bits + SPARE_BITS).is_some())
             .unwrap_or(1)
     }
 
-    /// For up to [`Self::count`] odd moduli above 1.
+    /// Prepares up to [`Self::count`] moduli, which must be odd and above 1.
     pub(crate) fn new(moduli: Vec<&'a BigUint>) -> Self {
-        let bits = moduli.iter().map(|m| m.bits()).max().unwrap_or(0);
-        let (scratch, unit) = if let [modulus] = moduli[..] {
-            let ring = Montgomery::public(modulus).expect("the modulus is odd and above 1");
-            (ring.scratch(), Unit::Scalar(ring))
+        let backend = if let [modulus] = moduli[..] {
+            Backend::Scalar(Montgomery::public(modulus).expect("the modulus is odd and above 1"))
         } else {
-            assert!(moduli.len() <= Self::count(bits));
-            let multiplier = multiplier(Self::count(bits), bits + SPARE).expect("there are lanes");
-            (
-                Buffer::zeroed(multiplier.layout().scratch),
-                Unit::Vector(Vector::new(multiplier, &moduli)),
-            )
+            Backend::Vector(VectorBackend::new(&moduli))
+        };
+        let scratch = match &backend {
+            Backend::Scalar(ring) => ring.scratch(),
+            Backend::Vector(vector) => vector.packed.scratch(),
         };
         Self {
             moduli,
-            unit,
-            scratch: scratch.into(),
+            backend,
+            scratch: RefCell::new(scratch),
         }
     }
 
-    /// The residue of a value for each lane, below its modulus.
+    /// Converts one value per lane, each below its modulus, to a residue.
     pub(crate) fn enter<'v>(
         &'a self,
         mut values: impl Iterator<Item = &'v BigUint>,
     ) -> Residue<'a> {
-        let words = match &self.unit {
-            Unit::Scalar(ring) => ring
-                .enter(&[values.next().expect("there is a lane").limbs()])
-                .to_vec(),
-            Unit::Vector(Vector { layout, .. }) => {
-                let r_bits = layout.digits as u64 * u64::from(layout.digit_bits);
-                scatter(
-                    *layout,
-                    values
-                        .zip(&self.moduli)
-                        .map(|(value, &m)| (value << r_bits) % m),
-                )
+        let words = match &self.backend {
+            Backend::Scalar(ring) => {
+                let value = values.next().expect("there is a lane");
+                ring.enter(&[value.limbs()])
+            }
+            Backend::Vector(VectorBackend { packed, .. }) => {
+                let in_montgomery_form: Vec<BigUint> = values
+                    .zip(&self.moduli)
+                    .map(|(value, &modulus)| (value << packed.r_bits()) % modulus)
+                    .collect();
+                pack(packed, &in_montgomery_form)
             }
         };
         Residue {
             lanes: self,
-            words,
+            words: words.to_vec(),
             bound: 1,
         }
     }
 }
 
-impl<'a> Residue<'a> {
-    /// For each lane, the greatest common divisor of its value and its modulus.
-    pub(crate) fn common_factors(&self) -> Vec<BigUint> {
-        // Montgomery's factor is a power of two, and changes nothing.
-        let value = |lane: usize| match &self.lanes.unit {
-            Unit::Scalar(_) => BigUint::from_limbs(&self.words[..]),
-            Unit::Vector(Vector { layout, .. }) => {
-                let digits = self.words[lane..].iter().step_by(layout.ways).rev();
-                digits.fold(BigUint::ZERO, |value, &digit| {
-                    (value << layout.digit_bits.into()) + digit
-                })
-            }
-        };
-        self.lanes
-            .moduli
-            .iter()
-            .enumerate()
-            .map(|(lane, m)| value(lane).gcd(m))
+impl Residue<'_> {
+    /// Returns, for each lane, the gcd of its value and its modulus.
+    ///
+    /// The gcd is 1 if the value is invertible, and the modulus itself if the value is zero.
+    pub(crate) fn gcds_with_moduli(&self) -> Vec<BigUint> {
+        // There is no need to leave Montgomery form: R is a power of two and the moduli are odd.
+        let moduli = self.lanes.moduli.iter().enumerate();
+        moduli
+            .map(|(lane, modulus)| self.stored_value(lane).gcd(modulus))
             .collect()
     }
 
-    /// Takes each lane from its own source.
-    pub(crate) fn mix(sources: &[&Self]) -> Self {
-        let mut mixed = sources[0].clone();
-        if let Unit::Vector(Vector { layout, .. }) = &mixed.lanes.unit {
-            for (lane, source) in sources.iter().enumerate().skip(1) {
-                for at in (lane..layout.words).step_by(layout.ways) {
-                    mixed.words[at] = source.words[at];
-                }
-                mixed.bound = mixed.bound.max(source.bound);
+    /// Returns the number in one lane as it is stored: in Montgomery form, and perhaps unreduced.
+    fn stored_value(&self, lane: usize) -> BigUint {
+        match &self.lanes.backend {
+            Backend::Scalar(_) => BigUint::from_limbs(&self.words[..]),
+            Backend::Vector(VectorBackend { packed, .. }) => {
+                let value = packed.unpack(&self.words, lane, limbs_for(packed.r_bits()));
+                BigUint::from_limbs(value.limbs())
             }
         }
-        mixed
+    }
+
+    /// Returns the residue whose lane i is lane i of `sources[i]`.
+    pub(crate) fn blend(sources: &[&Self]) -> Self {
+        let mut blended = sources[0].clone();
+        let Backend::Vector(vector) = &blended.lanes.backend else {
+            return blended;
+        };
+
+        let layout = vector.packed.layout();
+        for (lane, source) in sources.iter().enumerate().skip(1) {
+            for index in (lane..layout.words).step_by(layout.ways) {
+                blended.words[index] = source.words[index];
+            }
+            blended.bound = blended.bound.max(source.bound);
+        }
+        blended
     }
 
     pub(crate) fn square(&self) -> Self {
-        assert!(self.bound.pow(2) <= ROOM);
-        let (mut words, scratch) = (self.words.clone(), &mut **self.lanes.scratch.borrow_mut());
-        match &self.lanes.unit {
-            Unit::Scalar(ring) => ring.square(&mut words, scratch),
-            Unit::Vector(vector) => vector
-                .multiplier
-                .square(&mut words, &vector.moduli(), scratch),
+        assert!(self.bound.pow(2) <= MAX_BOUND_PRODUCT);
+        let mut square = self.clone();
+        let mut scratch = self.lanes.scratch.borrow_mut();
+        match &self.lanes.backend {
+            Backend::Scalar(ring) => ring.square(&mut square.words, &mut scratch),
+            Backend::Vector(vector) => vector.packed.square(&mut square.words, &mut scratch),
         }
-        Self {
-            words,
-            bound: 2,
-            ..*self
-        }
+        square.bound = PRODUCT_BOUND;
+        square
     }
 
     pub(crate) fn twice(&self) -> Self {
@@ -239,29 +263,30 @@ impl<'a> Residue<'a> {
     }
 
     pub(crate) fn negated(&self) -> Self {
-        Self {
+        let zero = Self {
+            lanes: self.lanes,
             words: vec![0; self.words.len()],
             bound: 0,
-            ..*self
-        } - self
+        };
+        zero - self
     }
 }
+
+// Each operator takes its left operand by value, and reuses that operand's memory for the result.
 
 impl Mul<&Self> for Residue<'_> {
     type Output = Self;
 
     fn mul(mut self, other: &Self) -> Self {
-        assert!(self.bound * other.bound <= ROOM);
-        let (x, scratch) = (&mut self.words, &mut **self.lanes.scratch.borrow_mut());
-        match &self.lanes.unit {
-            Unit::Scalar(ring) => ring.mul(x, &other.words, scratch),
-            Unit::Vector(vector) => {
-                vector
-                    .multiplier
-                    .mul(x, &other.words, &vector.moduli(), scratch)
-            }
+        assert!(self.bound * other.bound <= MAX_BOUND_PRODUCT);
+        let words = &mut self.words;
+        let mut scratch = self.lanes.scratch.borrow_mut();
+        match &self.lanes.backend {
+            Backend::Scalar(ring) => ring.mul(words, &other.words, &mut scratch),
+            Backend::Vector(vector) => vector.packed.mul(words, &other.words, &mut scratch),
         }
-        Self { bound: 2, ..self }
+        self.bound = PRODUCT_BOUND;
+        self
     }
 }
 
@@ -269,14 +294,12 @@ impl Add<&Self> for Residue<'_> {
     type Output = Self;
 
     fn add(mut self, other: &Self) -> Self {
-        match &self.lanes.unit {
-            Unit::Scalar(ring) => add_mod(&mut self.words, &other.words, ring.modulus().limbs()),
-            Unit::Vector(vector) => vector.sum(&mut self.words, &other.words, None),
+        match &self.lanes.backend {
+            Backend::Scalar(ring) => add_mod(&mut self.words, &other.words, ring.modulus().limbs()),
+            Backend::Vector(vector) => vector.add(&mut self.words, &other.words),
         }
-        Self {
-            bound: self.bound + other.bound,
-            ..self
-        }
+        self.bound += other.bound;
+        self
     }
 }
 
@@ -284,20 +307,14 @@ impl Sub<&Self> for Residue<'_> {
     type Output = Self;
 
     fn sub(mut self, other: &Self) -> Self {
+        // Adding 2^shift moduli, which is at least `other`, keeps the difference from going
+        // negative.
         let shift = other.bound.next_power_of_two().ilog2();
-        match &self.lanes.unit {
-            Unit::Scalar(ring) => sub_mod(&mut self.words, &other.words, ring.modulus().limbs()),
-            Unit::Vector(vector) => {
-                vector.sum(
-                    &mut self.words,
-                    &other.words,
-                    Some(&vector.multiples[shift as usize]),
-                );
-            }
+        match &self.lanes.backend {
+            Backend::Scalar(ring) => sub_mod(&mut self.words, &other.words, ring.modulus().limbs()),
+            Backend::Vector(vector) => vector.sub(&mut self.words, &other.words, shift),
         }
-        Self {
-            bound: self.bound + (1 << shift),
-            ..self
-        }
+        self.bound += 1 << shift;
+        self
     }
 }

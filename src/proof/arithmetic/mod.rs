@@ -1,4 +1,9 @@
-//! Arithmetic for proofs. None of it assumes that a modulus is prime.
+//! Elliptic-curve arithmetic for the checker, on several curves at once.
+//!
+//! Nothing here assumes that a modulus is prime, since that is what a proof has yet to show.
+//!
+//! - `lanes` has sums and products modulo several numbers at once, one per lane.
+//! - `points` builds the addition and scalar multiplication of points on those.
 
 mod lanes;
 mod points;

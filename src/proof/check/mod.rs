@@ -1,11 +1,16 @@
-//! The checker. It trusts nothing in a certificate, and nothing of the prover.
+//! The certificate checker. It trusts nothing in a certificate, and uses nothing from the prover.
 //!
-//! Each step gives N a group and the order S·R that this would have if N were prime. If R is prime, the
-//! step's theorem finds an element of order R in that group modulo every prime factor p of N. Then every p is
-//! above √N, because R is large, and so N is prime. The next step does the same for R.
+//! Each step gives a group modulo N, and the order S·R that the group would have if N were prime.
+//! Provided that R is prime, the step's theorem finds an element of order R in that group modulo
+//! every prime factor p of N. R is so large that every p must then be above √N, so N is prime. The
+//! next step does the same for R, until R is small enough to test directly.
 //!
-//! The links of the chain take only a few products, and are checked first. The theorems then stand alone, and
-//! are checked side by side.
+//! The check has two stages. The first follows the chain from each N to its R, which takes only a
+//! few products. After that the steps no longer depend on each other, so the second stage checks
+//! their theorems in parallel.
+//!
+//! - `claim` has the first stage's conditions, which all kinds of step share.
+//! - `n_minus_1`, `n_plus_1` and `elliptic` each check the theorem for one kind of group.
 
 mod claim;
 mod elliptic;
@@ -16,7 +21,7 @@ use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 pub(super) use claim::Claim;
-use claim::{Finding, require};
+use claim::{Condition, Verdict, require};
 
 use super::arithmetic::Lanes;
 use super::certificate::{Certificate, Group};
@@ -26,55 +31,57 @@ use crate::num::BigUint;
 use crate::parallel;
 use crate::prime::is_prime_u64;
 
-/// Checks a certificate in either [`Format`](super::Format), and returns the number that it proves prime.
+/// The bits added to an N when asking how many claims fit in a batch.
+///
+/// Only the first and the latest N of a batch are looked at, and an N between them may be slightly
+/// longer than both: with S = 1, R can exceed N.
+const LENGTH_MARGIN_BITS: u64 = 8;
+
+/// Checks a certificate in either [`Format`](super::Format), and returns the number that it proves
+/// prime.
+///
+/// The caller should compare that number with the one that it expected a proof for.
 ///
 /// # Errors
-/// [`Error::Refused`] if it proves nothing. [`Error::Unreadable`] if it is no certificate, or has more than
-/// 32 MiB, 8192 steps or 32768 bits in a number.
+/// Returns [`Error::Refused`] if the certificate proves nothing. Returns [`Error::Unreadable`] if
+/// the text is not a certificate, or has more than 32 MiB, more than 8192 steps, or a number of
+/// more than 32768 bits.
 pub fn check(certificate: &str, threads: NonZeroUsize) -> Result<BigUint, Error> {
     let certificate = format::read(certificate)?;
-    chain(&certificate, threads).map_err(|(index, condition)| Error::Refused {
-        step: index + 1,
-        condition,
-    })?;
+    let claims = check_chain(&certificate)?;
+    check_theorems(&claims, threads)?;
     Ok(certificate.n)
 }
 
-fn chain(certificate: &Certificate, threads: NonZeroUsize) -> Result<(), (usize, &'static str)> {
-    let (claims, last) = links(certificate)?;
-    let is_last = require(!certificate.has_gap, "the step must be in the file");
-    is_last
-        .and_then(|()| end(&last))
-        .map_err(|condition| (claims.len(), condition))?;
-
-    // What comes after a failure need not be looked at.
-    let failed = AtomicUsize::new(usize::MAX);
-    let failures = parallel::map(threads, &batches(&claims), |&(start, batch)| {
-        let findings = if start < failed.load(Relaxed) {
-            theorems(batch)
-        } else {
-            Vec::new()
-        };
-        let failure = (start..)
-            .zip(findings)
-            .find_map(|(index, finding)| Some((index, finding.err()?)));
-        failure.inspect(|&(index, _)| _ = failed.fetch_min(index, Relaxed))
-    });
-    failures.into_iter().flatten().next().map_or(Ok(()), Err)
+/// Returns the error for the step with the zero-based `index`.
+fn refused(index: usize, condition: Condition) -> Error {
+    Error::Refused {
+        step: index + 1,
+        condition,
+    }
 }
 
-/// The claim of each step, and the number that is left.
-fn links(certificate: &Certificate) -> Result<(Vec<Claim<'_>>, BigUint), (usize, &'static str)> {
-    let (mut claims, mut n) = (Vec::new(), certificate.n.clone());
+/// Checks that the steps form a chain from the certificate's number down to a small prime, and
+/// returns the claim of each step.
+fn check_chain(certificate: &Certificate) -> Result<Vec<Claim<'_>>, Error> {
+    let mut claims = Vec::new();
+    let mut n = certificate.n.clone();
     for (index, step) in certificate.steps.iter().enumerate() {
-        let claim = Claim::new(n, step).map_err(|condition| (index, condition))?;
+        let claim = Claim::new(n, step).map_err(|condition| refused(index, condition))?;
         n = claim.r.clone();
         claims.push(claim);
     }
-    Ok((claims, n))
+
+    check_end(certificate, &n).map_err(|condition| refused(claims.len(), condition))?;
+    Ok(claims)
 }
 
-fn end(last: &BigUint) -> Finding {
+/// Checks that the chain is complete, and that its `last` number is a prime below 2⁶⁴.
+fn check_end(certificate: &Certificate, last: &BigUint) -> Verdict {
+    require(
+        !certificate.has_missing_step,
+        "the step must be in the file",
+    )?;
     require(
         last.bits() <= 64,
         "the chain must go on until a number is below 2^64",
@@ -85,32 +92,75 @@ fn end(last: &BigUint) -> Finding {
     )
 }
 
-/// Runs of claims to judge at once, each with the index of its first: curves that fill the lanes, or else one.
-pub(super) fn batches<'c, 'a>(claims: &'c [Claim<'a>]) -> Vec<(usize, &'c [Claim<'a>])> {
-    let is_elliptic = |claim: &Claim| matches!(claim.group, Group::Elliptic { .. });
-    let (mut batches, mut start) = (Vec::new(), 0);
-    while start < claims.len() {
-        let fits = |&(others, claim): &(usize, &Claim)| {
-            is_elliptic(claim)
-                && others < Lanes::count(claim.n.bits().max(claims[start].n.bits()) + 8)
-        };
-        let len = claims[start..]
-            .iter()
-            .enumerate()
-            .take_while(fits)
-            .count()
-            .max(1);
-        batches.push((start, &claims[start..start + len]));
-        start += len;
+/// Checks every claim's theorem. The error is that of the earliest step that fails, whatever the
+/// number of threads.
+fn check_theorems(claims: &[Claim], threads: NonZeroUsize) -> Result<(), Error> {
+    let earliest_failure = AtomicUsize::new(usize::MAX);
+    let results = parallel::map(threads, &batches(claims), |batch| {
+        // A batch that comes after a known failure cannot change the error.
+        if batch.first_index >= earliest_failure.load(Relaxed) {
+            return Ok(());
+        }
+        for (index, verdict) in (batch.first_index..).zip(batch.check()) {
+            if let Err(condition) = verdict {
+                earliest_failure.fetch_min(index, Relaxed);
+                return Err(refused(index, condition));
+            }
+        }
+        Ok(())
+    });
+    results.into_iter().collect()
+}
+
+/// Consecutive claims that are checked at once: elliptic claims that share the lanes of the vector
+/// unit, or a single claim of any kind.
+pub(super) struct Batch<'a> {
+    /// The index of the first of these claims in the whole list.
+    first_index: usize,
+    claims: &'a [Claim<'a>],
+}
+
+impl Batch<'_> {
+    /// Checks the theorem of each claim, and returns the verdicts in order.
+    pub(super) fn check(&self) -> Vec<Verdict> {
+        let first = &self.claims[0];
+        match first.group {
+            Group::NMinus1 { b } => vec![n_minus_1::check(first, b)],
+            Group::NPlus1 { q } => vec![n_plus_1::check(first, q)],
+            Group::Elliptic { .. } => elliptic::check(self.claims),
+        }
+    }
+}
+
+/// Cuts `claims` into batches, keeping their order.
+pub(super) fn batches<'a>(claims: &'a [Claim<'a>]) -> Vec<Batch<'a>> {
+    let mut batches = Vec::new();
+    let mut first_index = 0;
+    while first_index < claims.len() {
+        let rest = &claims[first_index..];
+        let len = batch_len(rest);
+        batches.push(Batch {
+            first_index,
+            claims: &rest[..len],
+        });
+        first_index += len;
     }
     batches
 }
 
-/// A finding for each claim of one of the [`batches`].
-pub(super) fn theorems(batch: &[Claim]) -> Vec<Finding> {
-    match batch[0].group {
-        Group::NMinus1 { b } => vec![n_minus_1::check(&batch[0], b)],
-        Group::NPlus1 { q } => vec![n_plus_1::check(&batch[0], q)],
-        Group::Elliptic { .. } => elliptic::check(batch),
+/// Returns how many claims from the start of `claims` make one batch. That is at least one.
+fn batch_len(claims: &[Claim]) -> usize {
+    let first_bits = claims[0].n.bits();
+    let mut len = 0;
+    for claim in claims {
+        if !matches!(claim.group, Group::Elliptic { .. }) {
+            break;
+        }
+        let bits = claim.n.bits().max(first_bits) + LENGTH_MARGIN_BITS;
+        if len >= Lanes::count(bits) {
+            break;
+        }
+        len += 1;
     }
+    len.max(1)
 }

@@ -1,59 +1,89 @@
-//! Cornacchia's algorithm: if 4N = W² + |D|·V² has a solution, W is the first remainder below 2√N in Euclid's
-//! algorithm on 2N and a square root of D.
+//! Cornacchia's algorithm, which solves 4N = W² + |D|·V² for a prime N and a discriminant D < 0.
+//!
+//! Run Euclid's algorithm on 2N and a square root of D modulo 4N. If the equation has a solution,
+//! then W is the first remainder that is not above 2√N.
 
 use crate::limbs::compare::{bits_vartime, trimmed_vartime};
 use crate::limbs::lehmer::Steps;
 use crate::num::BigUint;
 
-/// Each |W| for which some curve of discriminant −`size` has N + 1 ± W points. `root` is that of the
-/// discriminant modulo N, and `limit` is ⌊2√N⌋.
-pub(super) fn traces(n: &BigUint, limit: &BigUint, size: u32, root: BigUint) -> Vec<BigUint> {
-    let root = if root.is_odd() == (size % 2 == 1) {
+/// Returns every |W| for which curves of the discriminant D = −`magnitude` have N + 1 ± W points
+/// modulo N. The list is empty if the equation has no solution.
+///
+/// `root` is a square root of D modulo N, and `hasse_bound` is ⌊2√N⌋.
+pub(super) fn traces(
+    n: &BigUint,
+    hasse_bound: &BigUint,
+    magnitude: u32,
+    root: BigUint,
+) -> Vec<BigUint> {
+    // Of the two roots modulo N, the one with the parity of D is also a root modulo 4N.
+    let d_is_odd = magnitude % 2 == 1;
+    let root = if root.is_odd() == d_is_odd {
         root
     } else {
         n - root
     };
-    let w = first_remainder(n * 2, root, limit);
-    let (square, remainder) = (n * 4 - &w * &w).divided_by(&size.into());
-    let Some(v) = remainder
-        .is_zero()
-        .then(|| square.sqrt())
-        .filter(|v| v * v == square)
-    else {
+
+    let w = first_remainder_within(n * 2, root, hasse_bound);
+    let Some(v) = solve_for_v(n, &w, magnitude) else {
         return Vec::new();
     };
-    // These two have more units than ±1, and a twist for each.
-    match size {
-        3 => vec![(&w + &v * 3) >> 1, w.abs_diff(&(v * 3)) >> 1, w],
+
+    // The fields of D = −3 and D = −4 have more units than ±1. Each unit gives another solution,
+    // which belongs to another twist of the curve.
+    match magnitude {
+        3 => {
+            let three_v = v * 3;
+            vec![(&w + &three_v) >> 1, w.abs_diff(&three_v) >> 1, w]
+        }
         4 => vec![v * 2, w],
         _ => vec![w],
     }
 }
 
-fn first_remainder(mut a: BigUint, mut b: BigUint, limit: &BigUint) -> BigUint {
-    while b > *limit {
-        (a, b) = skip_ahead(&a, &b, limit.bits());
-        (b, a) = (a % &b, b);
+/// Returns the V for which 4N = W² + `magnitude`·V², if that is an integer.
+fn solve_for_v(n: &BigUint, w: &BigUint, magnitude: u32) -> Option<BigUint> {
+    let (v_squared, remainder) = (n * 4 - w * w).divided_by(&magnitude.into());
+    if !remainder.is_zero() {
+        return None;
+    }
+    let v = v_squared.sqrt();
+    (&v * &v == v_squared).then_some(v)
+}
+
+/// Runs Euclid's algorithm on a ≥ b, and returns the first remainder that is at most `bound`.
+fn first_remainder_within(mut a: BigUint, mut b: BigUint, bound: &BigUint) -> BigUint {
+    while b > *bound {
+        // Lehmer's steps stop short of the bound, so only a plain step can cross it.
+        let (greater, lesser) = lehmer_steps(&a, &b, bound.bits());
+        b = greater % &lesser;
+        a = lesser;
     }
     b
 }
 
-/// Takes Lehmer's steps on a ≥ b while they leave both above 2^`floor`. Returns the greater first.
-fn skip_ahead(a: &BigUint, b: &BigUint, floor: u64) -> (BigUint, BigUint) {
-    let (mut a, mut b) = (a.limbs().to_vec(), b.limbs().to_vec());
+/// Takes many steps of Euclid's algorithm on a ≥ b by Lehmer's method, which works them out from
+/// the leading bits alone. Both numbers stay above 2^`min_bits`, and the greater is returned first.
+fn lehmer_steps(a: &BigUint, b: &BigUint, min_bits: u64) -> (BigUint, BigUint) {
+    let mut a = a.limbs().to_vec();
+    let mut b = b.limbs().to_vec();
     loop {
         let len = trimmed_vartime(&a).len().max(trimmed_vartime(&b).len());
         a.resize(len, 0);
         b.resize(len, 0);
-        let position = bits_vartime(&a)
-            .max(bits_vartime(&b))
-            .saturating_sub(128)
-            .max(floor.saturating_sub(64));
+
+        // The steps are found from the 128 bits at `position`, and keep both numbers above
+        // 2^(position + 64).
+        let bits = bits_vartime(&a).max(bits_vartime(&b));
+        let position = bits.saturating_sub(128).max(min_bits.saturating_sub(64));
         let Some(steps) = Steps::find(&a, &b, position) else {
             break;
         };
         steps.reduce(&mut a, &mut b);
     }
-    let [a, b] = [a, b].map(BigUint::from_limbs);
+
+    let a = BigUint::from_limbs(a);
+    let b = BigUint::from_limbs(b);
     if a < b { (b, a) } else { (a, b) }
 }

@@ -1,158 +1,195 @@
-//! Square roots of prime discriminants modulo one N, a lane for each.
+//! Square roots of prime discriminants modulo one probable prime N, by the Tonelli-Shanks
+//! algorithm.
 //!
-//! With N − 1 = 2ˢ·q, nearly all the work of Tonelli and Shanks is the power a^((q−1)/2), whose exponent is the
-//! same for every a. The root of a discriminant is then the product of its factors' roots.
+//! Every discriminant is a product of a few prime discriminants, its *factors*, and its square root
+//! is the product of theirs. So only the factors' roots are computed, and they are cached.
+//!
+//! Write N − 1 = 2ˢ·q with q odd. For a square a, the algorithm starts from the estimate
+//! a^((q + 1)/2), whose square is a times an *error* a^q. The error's order is a power of two, and
+//! a few products with roots of unity remove it. Nearly all the work is in the power a^((q − 1)/2).
+//! Its exponent is the same for every a, so several are computed at once, one per slot of a ring.
 
 use std::collections::HashMap;
 use std::iter::successors;
 use std::num::NonZeroUsize;
 
+use super::discriminants::has_symbol_one;
 use crate::modular::{Reduction, power, public};
 use crate::num::{BigInt, BigUint};
 use crate::parallel;
-use crate::prime::sqrt::{sqrt_mod, sqrt_mod_u64};
+use crate::prime::sqrt::sqrt_mod;
 use crate::proof::certificate::residue;
 
-/// Whether a number that is `remainder` modulo the prime discriminant `factor`, and prime to it, has the
-/// Kronecker symbol 1. For a prime, that says that `factor` is a square modulo it.
-pub(super) fn character(factor: i32, remainder: u64) -> bool {
-    match factor {
-        -4 => remainder == 1,
-        8 => matches!(remainder, 1 | 7),
-        -8 => matches!(remainder, 1 | 3),
-        _ => sqrt_mod_u64(remainder, factor.unsigned_abs().into()).is_some(),
-    }
-}
+/// The number of roots that the search for discriminants assumes to be computed at once.
+///
+/// This is not the real number of slots, which depends on the CPU, because a certificate must be
+/// the same on every machine.
+const NOMINAL_SLOTS: usize = 8;
 
-pub(super) struct Roots {
+/// The search for a quadratic non-residue gives up at this number.
+const NON_RESIDUE_LIMIT: u32 = 1 << 20;
+
+/// A cache of which prime discriminants are squares modulo N, and of their roots.
+pub(super) struct SquareRoots {
     n: BigUint,
+    /// The s of N − 1 = 2ˢ·q.
     twos: u64,
     is_square: HashMap<i32, bool>,
-    known: HashMap<i32, BigUint>,
-    /// An element of order 2ˢ, and its repeated squares.
-    unity: Vec<BigUint>,
+    roots: HashMap<i32, BigUint>,
+    /// Entry i has the order 2ˢ⁻ⁱ, and is the square of the entry before. The list is computed with
+    /// the first roots, and stays empty if s = 1, where an estimate has no error.
+    roots_of_unity: Vec<BigUint>,
 }
 
-impl Roots {
+/// An estimate of the square root of some a, for which root² ≡ a·error (mod N).
+#[derive(Clone)]
+struct Estimate {
+    root: BigUint,
+    error: BigUint,
+}
+
+impl SquareRoots {
+    /// Returns an empty cache for the odd `n`, which must be above 1.
     pub(super) fn new(n: &BigUint) -> Self {
-        let twos = (n - 1).trailing_zeros().expect("N is above 1");
         Self {
             n: n.clone(),
-            twos,
+            twos: (n - 1).trailing_zeros().expect("N is above 1"),
             is_square: HashMap::new(),
-            known: HashMap::new(),
-            unity: Vec::new(),
+            roots: HashMap::new(),
+            roots_of_unity: Vec::new(),
         }
     }
 
+    /// Returns whether the prime discriminant `factor` is a square modulo N, if N is prime.
     pub(super) fn is_square(&mut self, factor: i32) -> bool {
-        let find = || {
-            character(
-                factor,
-                (&self.n % u64::from(factor.unsigned_abs())).low_word(),
-            )
-        };
-        *self.is_square.entry(factor).or_insert_with(find)
+        *self.is_square.entry(factor).or_insert_with(|| {
+            let remainder = &self.n % u64::from(factor.unsigned_abs());
+            has_symbol_one(factor, remainder.low_word())
+        })
     }
 
+    /// Returns the square root of `factor`, if [`Self::compute`] has found it.
     pub(super) fn get(&self, factor: i32) -> Option<&BigUint> {
-        self.known.get(&factor)
+        self.roots.get(&factor)
     }
 
-    /// Whether the corrections, of up to s²/4 products, would cost more than a method without lanes.
-    fn has_many_twos(&self) -> bool {
-        self.twos.pow(2) > 4 * self.n.bits()
+    /// Returns how many slots would be left over if `count` roots were computed now. That many more
+    /// roots would cost nothing extra.
+    pub(super) fn spare_slots(&self, count: usize) -> usize {
+        // The power that gives the roots of unity takes a slot too.
+        let used = if self.needs_roots_of_unity() {
+            count + 1
+        } else {
+            count
+        };
+        used.next_multiple_of(NOMINAL_SLOTS) - used
     }
 
-    /// How many more roots would come free with `count` of them.
-    pub(super) fn spare_lanes(&self, count: usize) -> usize {
-        let used = count + usize::from(self.lacks_unity());
-        // Not `ways`, so that a certificate is the same on every machine.
-        used.next_multiple_of(8) - used
-    }
-
-    fn ways(&self) -> usize {
-        public::ways(self.n.bits(), Reduction::Auto)
-    }
-
-    fn lacks_unity(&self) -> bool {
-        self.twos > 1 && self.unity.is_empty()
-    }
-
-    /// Finds the roots of squares. `None` shows that N is not prime.
-    pub(super) fn find(&mut self, factors: &[i32], threads: NonZeroUsize) -> Option<()> {
-        let mut values: Vec<_> = factors
+    /// Computes and caches the roots of `factors`, each of which has passed [`Self::is_square`].
+    ///
+    /// Returns `None` if a root cannot be found, which shows that N is not prime.
+    pub(super) fn compute(&mut self, factors: &[i32], threads: NonZeroUsize) -> Option<()> {
+        let squares: Vec<BigUint> = factors
             .iter()
             .map(|&factor| residue(&BigInt::from(factor), &self.n))
             .collect();
-        let roots = if self.has_many_twos() {
-            parallel::map(threads, &values, |value| sqrt_mod(value, &self.n))
+
+        // Removing an error takes up to s²/4 products. If that is more than the length of N, it is
+        // faster to find the roots one by one, by a method that suits a large s.
+        let has_many_twos = self.twos.pow(2) > 4 * self.n.bits();
+        let roots = if has_many_twos {
+            parallel::map(threads, &squares, |square| sqrt_mod(square, &self.n))
         } else {
-            if self.lacks_unity() {
-                values.push(
-                    (2..1u32 << 20)
-                        .map(BigUint::from)
-                        .find(|z| z.jacobi(&self.n) == Some(-1))?,
-                );
-            }
-            let batches: Vec<_> = values.chunks(self.ways()).collect();
-            let mut guesses =
-                parallel::map(threads, &batches, |batch| self.guesses(batch)).concat();
-            if self.lacks_unity() {
-                self.unity = self
-                    .squares(guesses.pop()?.1)
-                    .take(self.twos as usize)
-                    .collect();
-            }
-            guesses
+            let estimates = self.estimate_all(squares, threads)?;
+            estimates
                 .into_iter()
-                .map(|(root, error)| self.corrected(root, error))
+                .map(|estimate| self.remove_error(estimate))
                 .collect()
         };
+
         for (&factor, root) in factors.iter().zip(roots) {
-            self.known.insert(factor, root?);
+            self.roots.insert(factor, root?);
         }
         Some(())
     }
 
-    /// For each a, a root of a·t, and t = a^q.
-    fn guesses(&self, values: &[BigUint]) -> Vec<(BigUint, BigUint)> {
-        let (n, ring) = (
-            &self.n,
-            public::fastest(&vec![&self.n; values.len()], Reduction::Auto),
-        );
-        let bases = ring.enter(&values.iter().map(BigUint::limbs).collect::<Vec<_>>());
-        let halves = ring.leave(&power::public_vartime(
-            &*ring,
-            &bases,
-            (n >> (self.twos + 1)).limbs(),
-        ));
-        let guess = |(half, value): (BigUint, &BigUint)| {
-            let root = &half * value % n;
-            (root.clone(), root * half % n)
-        };
-        halves
-            .iter()
-            .map(|half| BigUint::from_limbs(half.limbs()))
-            .zip(values)
-            .map(guess)
-            .collect()
+    fn needs_roots_of_unity(&self) -> bool {
+        self.twos > 1 && self.roots_of_unity.is_empty()
     }
 
-    fn squares(&self, x: BigUint) -> impl Iterator<Item = BigUint> {
+    /// Estimates the root of each of `values`, and computes the roots of unity if they are needed.
+    fn estimate_all(
+        &mut self,
+        mut values: Vec<BigUint>,
+        threads: NonZeroUsize,
+    ) -> Option<Vec<Estimate>> {
+        // For a non-residue z, the "error" z^q has the order 2ˢ. So z joins the same batches.
+        let needs_roots_of_unity = self.needs_roots_of_unity();
+        if needs_roots_of_unity {
+            let mut small_numbers = (2..NON_RESIDUE_LIMIT).map(BigUint::from);
+            values.push(small_numbers.find(|z| z.jacobi(&self.n) == Some(-1))?);
+        }
+
+        let batch_len = public::ways(self.n.bits(), Reduction::Auto);
+        let batches: Vec<&[BigUint]> = values.chunks(batch_len).collect();
+        let estimates = parallel::map(threads, &batches, |batch| self.estimate_batch(batch));
+        let mut estimates = estimates.concat();
+
+        if needs_roots_of_unity {
+            let generator = estimates.pop()?.error;
+            let squares = self.repeated_squares(generator);
+            self.roots_of_unity = squares.take(self.twos as usize).collect();
+        }
+        Some(estimates)
+    }
+
+    /// Estimates the roots of as many `values` as one ring has slots for.
+    fn estimate_batch(&self, values: &[BigUint]) -> Vec<Estimate> {
+        let n = &self.n;
+        let ring = public::fastest(&vec![n; values.len()], Reduction::Auto);
+        let limbs: Vec<&[u64]> = values.iter().map(BigUint::limbs).collect();
+        let bases = ring.enter(&limbs);
+
+        let exponent = n >> (self.twos + 1); // (q − 1)/2
+        let powers = ring.leave(&power::public_vartime(&*ring, &bases, exponent.limbs()));
+
+        let mut estimates = Vec::with_capacity(values.len());
+        for (power, value) in powers.iter().zip(values) {
+            let power = BigUint::from_limbs(power.limbs());
+            let root = &power * value % n; // a^((q + 1)/2)
+            let error = &root * power % n; // a^q
+            estimates.push(Estimate { root, error });
+        }
+        estimates
+    }
+
+    /// Returns x, x², x⁴, … modulo N.
+    fn repeated_squares(&self, x: BigUint) -> impl Iterator<Item = BigUint> {
         successors(Some(x), |x| Some(x * x % &self.n))
     }
 
-    /// Lowers the order of `error` until it is 1, keeping root² = a·error.
-    fn corrected(&self, mut root: BigUint, mut error: BigUint) -> Option<BigUint> {
-        let mut order = self.twos as usize;
+    /// Corrects an estimate until its error is 1, and returns the root.
+    ///
+    /// Each correction lowers the order of the error. If one does not, N is composite, and the
+    /// result is `None`.
+    fn remove_error(&self, estimate: Estimate) -> Option<BigUint> {
+        let Estimate {
+            mut root,
+            mut error,
+        } = estimate;
+        let twos = self.twos as usize;
+
+        // The error has the order 2^log_order.
+        let mut log_order = twos;
         while !error.is_one() {
-            order = self
-                .squares(error.clone())
-                .take(order)
-                .position(|x| x.is_one())?;
-            let step = &self.unity[self.twos as usize - order - 1];
-            (root, error) = (root * step % &self.n, error * step * step % &self.n);
+            let squares = self.repeated_squares(error.clone());
+            log_order = squares.take(log_order).position(|x| x.is_one())?;
+
+            // The square of this correction has the same order as the error, so the product of the
+            // two has a lower order.
+            let correction = &self.roots_of_unity[twos - log_order - 1];
+            root = root * correction % &self.n;
+            error = error * correction * correction % &self.n;
         }
         Some(root)
     }

@@ -1,9 +1,24 @@
-//! What the two readers share: numbers, and refusals.
+//! What the readers of both formats share: size limits, the syntax of integers, and errors.
+//!
+//! A function that does not know its line fails with just the reason, as a `String`. Its caller
+//! adds the line with [`unreadable`].
 
 use crate::num::{BigInt, BigUint};
 use crate::proof::error::Error;
-use crate::proof::limits::{MAX_BITS, MAX_STEPS};
 
+/// The most steps that a certificate may have.
+pub(super) const MAX_STEPS: usize = 8192;
+
+/// The most bits that a number in a certificate may have.
+const MAX_BITS: u64 = 32768;
+
+/// The most digits of a number within [`MAX_BITS`]. A decimal or hex digit is worth over three
+/// bits.
+const MAX_DIGITS: u64 = MAX_BITS / 3;
+
+const HEX_PREFIXES: [&str; 3] = ["$", "0x", "0X"];
+
+/// Returns the error for a fault on `line`, which is counted from 1.
 pub(super) fn unreadable(line: usize, reason: impl Into<String>) -> Error {
     Error::Unreadable {
         line,
@@ -15,29 +30,42 @@ pub(super) fn too_many_steps() -> String {
     format!("the certificate is over the limit of {MAX_STEPS} steps")
 }
 
-/// Decimal, or hex after `$` or `0x`, with any minus sign first.
-pub(super) fn integer(text: &str) -> Result<BigInt, String> {
-    let unsigned = text.strip_prefix('-').unwrap_or(text);
-    let hex = ["$", "0x", "0X"]
-        .into_iter()
-        .find_map(|prefix| unsigned.strip_prefix(prefix));
-    let (digits, radix) = hex.map_or((unsigned, 10), |digits| (digits, 16));
+fn too_many_bits() -> String {
+    format!("a number is over the limit of {MAX_BITS} bits")
+}
+
+/// Parses an integer in decimal, or in hex after `$` or `0x`. A minus sign goes before the prefix.
+pub(super) fn parse_integer(text: &str) -> Result<BigInt, String> {
+    match text.strip_prefix('-') {
+        Some(unsigned) => Ok(-BigInt::from(parse_unsigned(unsigned)?)),
+        None => Ok(BigInt::from(parse_unsigned(text)?)),
+    }
+}
+
+fn parse_unsigned(text: &str) -> Result<BigUint, String> {
+    let hex_digits = HEX_PREFIXES
+        .iter()
+        .find_map(|prefix| text.strip_prefix(prefix));
+    let (digits, radix) = match hex_digits {
+        Some(digits) => (digits, 16),
+        None => (text, 10),
+    };
     if digits.is_empty() || !digits.chars().all(|digit| digit.is_digit(radix)) {
         return Err("expected an integer, such as 31, $1F or 0x1F".into());
     }
-    // No digit is worth less than three bits.
-    let magnitude = (digits.trim_start_matches('0').len() as u64 <= MAX_BITS / 3)
-        .then(|| BigUint::from_str_radix(digits, radix).ok())
-        .flatten()
-        .filter(|magnitude| magnitude.bits() <= MAX_BITS)
-        .ok_or_else(|| format!("a number is over the limit of {MAX_BITS} bits"))?;
-    Ok(if text.starts_with('-') {
-        -BigInt::from(magnitude)
-    } else {
-        magnitude.into()
-    })
+
+    // Count the digits first, so that no time goes into converting a huge number.
+    let significant_digits = digits.trim_start_matches('0').len() as u64;
+    if significant_digits > MAX_DIGITS {
+        return Err(too_many_bits());
+    }
+    match BigUint::from_str_radix(digits, radix) {
+        Ok(value) if value.bits() <= MAX_BITS => Ok(value),
+        _ => Err(too_many_bits()),
+    }
 }
 
-pub(super) fn candidate(n: BigInt) -> Result<BigUint, String> {
+/// Converts an integer that stands for N, the number to be proved prime, which cannot be negative.
+pub(super) fn to_candidate(n: BigInt) -> Result<BigUint, String> {
     n.try_into().map_err(|_| "N is negative".into())
 }

@@ -1,48 +1,62 @@
-//! Certificates as text.
+//! Certificates as text, in the formats of the programs Primo and PARI/GP.
+//!
+//! `primo` and `pari` each read and write one format. `common` has what they share: the size
+//! limits, the syntax of integers and the errors. Reading checks only syntax and size. Whether a
+//! certificate proves anything is for the checker to say.
 
+mod common;
 mod pari;
 mod primo;
-mod common;
 
 use common::unreadable;
 
-use super::certificate::{Certificate, Row};
+use super::certificate::{Certificate, CurveStep};
 use super::error::Error;
-use super::limits::MAX_TEXT;
 use crate::num::BigUint;
 
-/// How a certificate is written.
+/// The greatest size, in bytes, of a certificate that is read.
+// RENAME: MAX_CERTIFICATE_BYTES
+pub(crate) const MAX_TEXT: usize = 32 << 20;
+
+const BYTE_ORDER_MARK: char = '\u{feff}';
+
+/// A text format for certificates.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Format {
     /// Primo's format 4.
     #[default]
     Primo,
-    /// The vector that PARI/GP's `primecert` makes and `primecertisvalid` takes.
+    /// The vector that PARI/GP's `primecert` returns and `primecertisvalid` takes.
     Pari,
 }
 
-pub(super) fn write(n: &BigUint, rows: &[Row], format: Format) -> String {
+/// Writes the certificate for `n` that consists of `steps`.
+pub(super) fn write(n: &BigUint, steps: &[CurveStep], format: Format) -> String {
     match format {
-        Format::Primo => primo::write(n, rows),
-        Format::Pari => pari::write(n, rows),
+        Format::Primo => primo::write(n, steps),
+        Format::Pari => pari::write(n, steps),
     }
 }
 
+/// Reads a certificate: in Primo's format if some line is Primo's heading, and otherwise in PARI's.
 pub(super) fn read(text: &str) -> Result<Certificate, Error> {
     if text.len() > MAX_TEXT {
-        return Err(unreadable(
-            1,
-            format!("the text is over the limit of {} MiB", MAX_TEXT >> 20),
-        ));
+        let reason = format!("the text is over the limit of {} MiB", MAX_TEXT >> 20);
+        return Err(unreadable(1, reason));
     }
-    let text = text.trim_start_matches('\u{feff}');
-    let Some(heading) = text.lines().position(primo::is_heading) else {
+
+    let text = text.trim_start_matches(BYTE_ORDER_MARK);
+    let Some(heading_index) = text.lines().position(primo::is_heading) else {
         return pari::read(text);
     };
-    // What is above the heading is passed over, which must not happen to a certificate.
-    if text.lines().take(heading).any(|line| line.contains("[[")) {
-        return Err(unreadable(heading + 1, "a second certificate starts here"));
+
+    // Primo's reader skips whatever is above the heading. A PARI certificate there must not be
+    // skipped, or it would seem to have been checked.
+    let mut lines_above = text.lines().take(heading_index);
+    if lines_above.any(|line| line.contains("[[")) {
+        let line = heading_index + 1;
+        return Err(unreadable(line, "a second certificate starts here"));
     }
     primo::read(text)
 }

@@ -1,97 +1,121 @@
-//! PARI/GP's certificates: a vector of rows `[N, t, s, a, [x, y]]`, or a prime below 2⁶⁴ by itself.
+//! PARI/GP's certificate format.
 //!
-//! Its t and s are Primo's W and S. As in GP, blanks count for nothing and `\\` starts a comment. So does `#`.
+//! A certificate is a vector with one row per step, or just the number if that is a prime below
+//! 2⁶⁴:
+//!
+//! ```text
+//! [[N, t, s, a, [x, y]], [N, t, s, a, [x, y]], …]
+//! ```
+//!
+//! Every step is elliptic, and its t and s are what Primo calls W and S. As in GP, white space is
+//! ignored and `\\` starts a comment. So does `#`.
 
-use super::common::{candidate, integer, too_many_steps, unreadable};
+use super::common::{MAX_STEPS, parse_integer, to_candidate, too_many_steps, unreadable};
 use crate::num::{BigInt, BigUint};
-use crate::proof::certificate::{Certificate, Curve, Group, Model, Row, Step};
+use crate::proof::certificate::{Certificate, Curve, CurveStep, ExplicitCurve, Group, Step};
 use crate::proof::error::Error;
-use crate::proof::limits::MAX_STEPS;
 
-/// On one line, which is how GP's `read` wants it.
-pub(super) fn write(n: &BigUint, rows: &[Row]) -> String {
-    let row = |Row { n, s, w, curve }: &Row| {
-        let Model { a, x, y, .. } = curve.model(n);
-        format!("[{n}, {w}, {s}, {a}, [{x}, {y}]]")
-    };
-    match rows {
-        [] => format!("{n}\n"),
-        _ => format!(
-            "[{}]\n",
-            rows.iter().map(row).collect::<Vec<_>>().join(", ")
-        ),
+/// Writes a certificate, on one line because GP's `read` needs that.
+pub(super) fn write(n: &BigUint, steps: &[CurveStep]) -> String {
+    if steps.is_empty() {
+        return format!("{n}\n");
     }
+    let rows: Vec<String> = steps.iter().map(write_row).collect();
+    format!("[{}]\n", rows.join(", "))
 }
 
+fn write_row(step: &CurveStep) -> String {
+    let CurveStep { n, s, w, curve } = step;
+    let ExplicitCurve { a, x, y, .. } = curve.to_explicit(n);
+    format!("[{n}, {w}, {s}, {a}, [{x}, {y}]]")
+}
+
+/// Reads a certificate, which must be all that `text` holds apart from comments.
 pub(super) fn read(text: &str) -> Result<Certificate, Error> {
-    let mut reader = Reader { rest: text };
-    reader.certificate().map_err(|reason| {
-        let before = if reader.rest.is_empty() {
-            text.trim_end()
-        } else {
-            &text[..text.len() - reader.rest.len()]
-        };
-        unreadable(1 + before.matches('\n').count(), reason)
-    })
+    let mut parser = Parser { rest: text };
+    parser
+        .certificate()
+        .map_err(|reason| unreadable(line_number(text, parser.rest), reason))
 }
 
-struct Reader<'a> {
+/// Returns the line of `text` on which its tail `rest` starts. If nothing is left, that is the last
+/// line that is not blank.
+fn line_number(text: &str, rest: &str) -> usize {
+    let consumed = if rest.is_empty() {
+        text.trim_end()
+    } else {
+        &text[..text.len() - rest.len()]
+    };
+    1 + consumed.matches('\n').count()
+}
+
+/// A recursive-descent parser. When a method fails, `rest` shows where.
+struct Parser<'a> {
+    /// The text that has not been read yet.
     rest: &'a str,
 }
 
-impl Reader<'_> {
+impl Parser<'_> {
     fn certificate(&mut self) -> Result<Certificate, String> {
-        let mut steps = Vec::new();
-        // GP numbers its results.
-        if self.take('%') {
-            self.word()?;
+        // At its prompt, GP prints a label such as `%1 =` before a result.
+        if self.accept('%') {
+            self.unbroken_integer()?;
             self.expect("=")?;
         }
-        let n = match self.peek() {
+
+        let (n, steps) = match self.peek() {
             Some('[') => {
-                self.rows(&mut steps)?;
-                steps[0].n.clone().unwrap_or_default()
+                let steps = self.rows()?;
+                let n = steps[0].n.clone().expect("every row states its N");
+                (n, steps)
             }
-            Some('0'..='9') => candidate(self.word()?)?,
+            Some('0'..='9') => (to_candidate(self.unbroken_integer()?)?, Vec::new()),
             Some(_) => return Err("this is neither a Primo certificate nor a PARI vector".into()),
             None => return Err("there is no certificate".into()),
         };
-        self.take(';');
-        match self.peek() {
-            None => Ok(Certificate {
-                n,
-                steps,
-                has_gap: false,
-            }),
-            Some(_) => Err("there is more after the end of the certificate".into()),
+
+        self.accept(';');
+        if self.peek().is_some() {
+            return Err("there is more after the end of the certificate".into());
         }
+        Ok(Certificate {
+            n,
+            steps,
+            has_missing_step: false,
+        })
     }
 
-    fn rows(&mut self, steps: &mut Vec<Step>) -> Result<(), String> {
+    /// Reads a vector of one or more rows.
+    fn rows(&mut self) -> Result<Vec<Step>, String> {
         self.expect("[")?;
         if self.peek().is_some_and(|next| next != '[') {
             return Err(
                 "expected a row [N, t, s, a, [x, y]], as primecert(N) makes without a flag".into(),
             );
         }
+
+        let mut steps = Vec::new();
         while steps.len() < MAX_STEPS {
             steps.push(self.row()?);
-            if !self.take(',') {
-                return self.expect("]");
+            if !self.accept(',') {
+                self.expect("]")?;
+                return Ok(steps);
             }
         }
         Err(too_many_steps())
     }
 
+    /// Reads one row, `[N, t, s, a, [x, y]]`.
     fn row(&mut self) -> Result<Step, String> {
-        let mut after = |marks| self.expect(marks).and_then(|()| self.integer());
-        let (n, w, s) = (candidate(after("[")?)?, after(",")?, after(",")?);
-        let curve = Curve::Through {
-            a: after(",")?,
-            x: after(",[")?,
-            y: after(",")?,
-        };
+        let n = to_candidate(self.integer_after("[")?)?;
+        let w = self.integer_after(",")?;
+        let s = self.integer_after(",")?;
+        let a = self.integer_after(",")?;
+        let x = self.integer_after(",[")?;
+        let y = self.integer_after(",")?;
         self.expect("]]")?;
+
+        let curve = Curve::ThroughPoint { a, x, y };
         Ok(Step {
             n: Some(n),
             s,
@@ -99,56 +123,71 @@ impl Reader<'_> {
         })
     }
 
-    /// The next character that counts. A backslash by itself joins two lines.
+    /// Reads the `punctuation` and then an integer within a row.
+    ///
+    /// The integer may contain white space, since a mail or a terminal may have broken it across
+    /// lines.
+    fn integer_after(&mut self, punctuation: &str) -> Result<BigInt, String> {
+        self.expect(punctuation)?;
+
+        let mut text = String::new();
+        while let Some(next) = self.peek()
+            && (next.is_ascii_alphanumeric() || next == '-')
+        {
+            text.push(next);
+            self.rest = &self.rest[1..];
+        }
+        parse_integer(&text)
+    }
+
+    /// Reads an integer that ends at white space. Outside the rows, any digits after that would be
+    /// another number.
+    fn unbroken_integer(&mut self) -> Result<BigInt, String> {
+        let len = self
+            .rest
+            .find(|c: char| !c.is_ascii_alphanumeric())
+            .unwrap_or(self.rest.len());
+        let (word, rest) = self.rest.split_at(len);
+        self.rest = rest;
+        parse_integer(word)
+    }
+
+    /// Skips white space and comments, and returns the next character without consuming it.
     fn peek(&mut self) -> Option<char> {
         loop {
             self.rest = self.rest.trim_start();
             self.rest = match self.rest.as_bytes() {
+                // A comment runs to the end of its line.
                 [b'\\', b'\\', ..] | [b'#', ..] => self.rest.trim_start_matches(|c| c != '\n'),
+                // A backslash at the end of a line joins it to the next.
                 [b'\\', b'\r' | b'\n', ..] => &self.rest[1..],
                 _ => return self.rest.chars().next(),
             };
         }
     }
 
-    fn take(&mut self, mark: char) -> bool {
-        let found = self.peek() == Some(mark);
-        self.rest = &self.rest[usize::from(found)..];
-        found
+    /// Consumes `mark` if it comes next, and returns whether it did.
+    fn accept(&mut self, mark: char) -> bool {
+        if self.peek() != Some(mark) {
+            return false;
+        }
+        self.rest = &self.rest[mark.len_utf8()..];
+        true
     }
 
-    fn expect(&mut self, marks: &str) -> Result<(), String> {
-        match marks.chars().find(|&mark| !self.take(mark)) {
-            None => Ok(()),
-            Some(mark) if self.rest.is_empty() => {
-                Err(format!("the text ends where '{mark}' should follow"))
+    /// Consumes each character of `punctuation` in turn, or fails at the first that is not there.
+    fn expect(&mut self, punctuation: &str) -> Result<(), String> {
+        for mark in punctuation.chars() {
+            if self.accept(mark) {
+                continue;
             }
-            Some(mark) => Err(format!(
+            if self.rest.is_empty() {
+                return Err(format!("the text ends where '{mark}' should follow"));
+            }
+            return Err(format!(
                 "expected '{mark}' in the rows [N, t, s, a, [x, y]]"
-            )),
+            ));
         }
-    }
-
-    /// An integer with no blank in it. Outside the rows, a second would be another number.
-    fn word(&mut self) -> Result<BigInt, String> {
-        let after = self
-            .rest
-            .trim_start_matches(|c: char| c.is_ascii_alphanumeric());
-        let word = &self.rest[..self.rest.len() - after.len()];
-        self.rest = after;
-        integer(word)
-    }
-
-    /// One that a mail or a terminal may have broken across lines.
-    fn integer(&mut self) -> Result<BigInt, String> {
-        let mut text = String::new();
-        while let Some(next) = self
-            .peek()
-            .filter(|&next| next.is_ascii_alphanumeric() || next == '-')
-        {
-            text.push(next);
-            self.rest = &self.rest[1..];
-        }
-        integer(&text)
+        Ok(())
     }
 }

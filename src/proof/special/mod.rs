@@ -1,28 +1,23 @@
-//! Tests for numbers whose neighbour N − 1 or N + 1 is largely made of small primes. Each costs about as much
-//! as a few powers, and leaves nothing that a certificate could hold.
+//! Primality tests for a number N of special form: one whose *neighbour*, N − 1 or N + 1, is
+//! largely a product of small primes.
+//!
+//! Each test is a proof, and costs about as much as a few modular powers. None leaves anything that
+//! the certificate formats could hold.
+//!
+//! - `power_of_two` has the tests of Proth, Riesel and Lucas-Lehmer, for N = k·2ᵉ ± 1 with k < 2ᵉ.
+//! - `factored` has those of Pocklington and Morrison, which use other small primes as well as 2.
+//! - `neighbour` has the arithmetic modulo k·2ᵉ ± 1 that the tests share.
+//! - `mersenne` has a faster squaring modulo 2ᵖ − 1, for the Lucas-Lehmer test.
 
 mod factored;
-mod lucas_lehmer;
-mod parameters;
-mod proth;
-mod riesel;
-mod neighbour;
 mod mersenne;
+mod neighbour;
+mod power_of_two;
 
-use neighbour::{Form, Side};
-
-use super::progress::Advance;
+use super::work::Advance;
 use crate::num::BigUint;
 
-/// Whether an odd `n` above 2⁶⁴ is prime, or `None` if it has no special form.
-pub(super) fn decide(n: &BigUint, advance: Advance) -> Option<bool> {
-    // Four divides just one of the neighbours.
-    let form = Form::new(n, if n.bit(1) { Side::Above } else { Side::Below });
-    let by_twos = match form.side {
-        _ if form.k.bits() > form.twos => None,
-        Side::Below => proth::decide(&form, advance),
-        Side::Above if form.k.is_one() => Some(lucas_lehmer::decide(&form, advance)),
-        Side::Above => riesel::decide(&form, advance),
-    };
-    by_twos.or_else(|| factored::decide(n))
+/// Returns whether an odd `n` above 2⁶⁴ is prime, or `None` if none of these tests can tell.
+pub(super) fn is_prime(n: &BigUint, progress: Advance) -> Option<bool> {
+    power_of_two::is_prime(n, progress).or_else(|| factored::is_prime(n))
 }

@@ -1,29 +1,36 @@
-//! Arithmetic modulo N = k·2ⁿ ± 1.
+//! What the tests for special forms share: fast arithmetic modulo N = k·2ᵉ ± 1, and the search for
+//! small parameters.
 //!
-//! Write x = (q·k + r)·2ⁿ + low. As k·2ⁿ ≡ ∓1, x ≡ r·2ⁿ + low ∓ q. That takes shifts and a division by k,
-//! which for a short k are nothing beside the product that made x.
+//! To reduce a product x, write it as x = (q·k + r)·2ᵉ + low. Since k·2ᵉ ≡ ∓1 (mod N), that gives
+//! x ≡ r·2ᵉ + low ∓ q. It takes only shifts and a division by k, which for a short k cost little
+//! beside the product that made x.
 
 use crate::num::BigUint;
-use crate::proof::progress::Advance;
+use crate::proof::work::Advance;
 
-/// Where k·2ⁿ lies from N.
-#[derive(Clone, Copy, PartialEq)]
+/// One of the two neighbours of N.
+#[derive(Clone, Copy)]
 pub(super) enum Side {
-    Below,
-    Above,
+    NMinus1,
+    NPlus1,
 }
 
-/// An odd N whose neighbour is k·2^`twos`, with k odd.
-pub(super) struct Form<'a> {
+/// An odd number N with one of its neighbours, which is written as k·2ᵉ for an odd k.
+pub(super) struct Neighbour<'a> {
     pub(super) n: &'a BigUint,
     pub(super) side: Side,
     pub(super) k: BigUint,
+    /// The exponent e.
     pub(super) twos: u64,
 }
 
-impl<'a> Form<'a> {
+impl<'a> Neighbour<'a> {
+    /// Splits a neighbour of the odd `n`, which must be above 1.
     pub(super) fn new(n: &'a BigUint, side: Side) -> Self {
-        let neighbour = if side == Side::Below { n - 1 } else { n + 1 };
+        let neighbour = match side {
+            Side::NMinus1 => n - 1,
+            Side::NPlus1 => n + 1,
+        };
         let twos = neighbour.trailing_zeros().expect("N is above 1");
         Self {
             n,
@@ -33,58 +40,93 @@ impl<'a> Form<'a> {
         }
     }
 
-    /// `x·y − less`, for operands below N.
-    pub(super) fn product_less(&self, x: &BigUint, y: &BigUint, less: &BigUint) -> BigUint {
-        let product = x * y;
-        let (high, low) = (&product >> self.twos, product.low_bits(self.twos));
-        let (q, rest) = if self.k.is_one() {
-            (high, low)
-        } else {
-            let (q, r) = high.divided_by(&self.k);
-            (q, (r << self.twos) + low)
-        };
-        let (mut sum, less) = if self.side == Side::Below {
-            (rest, q + less)
-        } else {
-            (rest + q, less.clone())
-        };
-        while sum < less {
-            sum += self.n;
-        }
-        sum -= less;
-        while sum >= *self.n {
-            sum -= self.n;
-        }
-        sum
+    /// Returns the neighbour itself, k·2ᵉ.
+    pub(super) fn value(&self) -> BigUint {
+        &self.k << self.twos
     }
 
-    /// Replaces x with x² − `less`, `count` times.
-    pub(super) fn squarings(
+    /// Returns the quotient and the remainder of `x` by the neighbour, k·2ᵉ.
+    fn divide(&self, x: &BigUint) -> (BigUint, BigUint) {
+        let high = x >> self.twos;
+        let low = x.low_bits(self.twos);
+        if self.k.is_one() {
+            return (high, low);
+        }
+        let (quotient, r) = high.divided_by(&self.k);
+        (quotient, (r << self.twos) + low)
+    }
+
+    /// Returns `x·y − z` modulo N, for operands below N.
+    fn mul_sub(&self, x: &BigUint, y: &BigUint, z: &BigUint) -> BigUint {
+        // The neighbour is −1 or 1 modulo N, so the quotient is subtracted or added.
+        let (quotient, remainder) = self.divide(&(x * y));
+        let (mut result, subtrahend) = match self.side {
+            Side::NMinus1 => (remainder, quotient + z),
+            Side::NPlus1 => (remainder + quotient, z.clone()),
+        };
+
+        // Both numbers are below about 2N, so these loops are short.
+        while result < subtrahend {
+            result += self.n;
+        }
+        result -= subtrahend;
+        while result >= *self.n {
+            result -= self.n;
+        }
+        result
+    }
+
+    /// Replaces x with x² − `subtrahend` modulo N, `count` times, and returns the last x.
+    pub(super) fn square_repeatedly(
         &self,
         mut x: BigUint,
-        less: u8,
+        subtrahend: u8,
         count: u64,
-        advance: Advance,
+        progress: Advance,
     ) -> BigUint {
-        let less = less.into();
+        let subtrahend = BigUint::from(subtrahend);
         for _ in 0..count {
-            x = self.product_less(&x, &x, &less);
-            advance(1);
+            x = self.mul_sub(&x, &x, &subtrahend);
+            progress(1);
         }
         x
     }
 
-    /// The Lucas number V(k) = αᵏ + α⁻ᵏ, where α + α⁻¹ = `p`.
-    pub(super) fn lucas(&self, p: &BigUint, k: &BigUint) -> BigUint {
+    /// Returns V(`index`) modulo N, for the Lucas sequence V(i) = αⁱ + α⁻ⁱ with α + α⁻¹ = `p`.
+    pub(super) fn lucas_v(&self, p: &BigUint, index: &BigUint) -> BigUint {
         let two = BigUint::from(2u8);
-        let (mut v, mut next) = (two.clone(), p.clone());
-        for position in (0..k.bits()).rev() {
-            let between = self.product_less(&v, &next, p);
-            (v, next) = match k.bit(position) {
-                true => (between, self.product_less(&next, &next, &two)),
-                false => (self.product_less(&v, &v, &two), between),
-            };
+
+        // These are V(i) and V(i + 1), where i is the part of the index that has been read from the
+        // top. The updates are V(2i) = V(i)² − 2 and V(2i + 1) = V(i)·V(i + 1) − P.
+        let mut v = two.clone();
+        let mut v_next = p.clone();
+        for position in (0..index.bits()).rev() {
+            let v_odd = self.mul_sub(&v, &v_next, p);
+            if index.bit(position) {
+                v = v_odd;
+                v_next = self.mul_sub(&v_next, &v_next, &two);
+            } else {
+                v = self.mul_sub(&v, &v, &two);
+                v_next = v_odd;
+            }
         }
         v
     }
+}
+
+/// Returns the small numbers, from 3 up, among which a test looks for given Jacobi symbols over
+/// `n`.
+///
+/// The range grows with the length of `n`. Over m! ± 1 and the primorial m# ± 1, the first
+/// non-residue comes only after m, but m is within a small multiple of the number of bits.
+pub(super) fn small_parameters(n: &BigUint) -> impl Iterator<Item = BigUint> + use<> {
+    let limit = 1000 + 16 * n.bits();
+    (3..limit).map(BigUint::from)
+}
+
+/// Returns the least odd number whose Jacobi symbol over `n` is −1, if there is a small one. There
+/// is none at all if `n` is a square.
+pub(super) fn find_non_residue(n: &BigUint) -> Option<BigUint> {
+    let mut odd_numbers = small_parameters(n).step_by(2);
+    odd_numbers.find(|a| a.jacobi(n) == Some(-1))
 }
