@@ -8,7 +8,7 @@ use crate::calc::limits::Limit;
 use crate::calc::literal::hex_hint;
 use crate::calc::spelling::characters::is_superscript;
 use crate::calc::spelling::comment::uncommented;
-use crate::calc::spelling::{dump, plain};
+use crate::calc::spelling::{hex_dump, plain};
 
 /// How a number goes on in the next line.
 #[derive(Clone, Copy, PartialEq)]
@@ -177,9 +177,9 @@ impl Splitter {
         let layout = match () {
             () if text.ends_with('\\') => Some(Layout::Continued),
             () if self.mid_line => None,
-            () if dump::is_label(text) => Some(Layout::Labelled),
-            () if text.ends_with(':') && dump::is_bytes(text) => Some(Layout::Bytes),
-            () => (!S::BLANKS_SEPARATE && dump::starts_block(text)).then_some(Layout::Block),
+            () if hex_dump::is_label(text) => Some(Layout::Labelled),
+            () if text.ends_with(':') && hex_dump::is_bytes(text) => Some(Layout::Bytes),
+            () => (!S::BLANKS_SEPARATE && hex_dump::starts_block(text)).then_some(Layout::Block),
         };
         let is_first = !std::mem::replace(&mut self.begun, true);
         if is_first && self.skip_header {
@@ -210,12 +210,12 @@ impl Splitter {
                 held.text.pop();
                 text.ends_with('\\')
             }
-            Layout::Labelled if text.contains(':') && dump::is_bytes(text) => {
+            Layout::Labelled if text.contains(':') && hex_dump::is_bytes(text) => {
                 (held.layout, held.text) = (Layout::Bytes, String::new());
                 text.ends_with(':')
             }
-            Layout::Bytes if dump::is_bytes(text) => text.ends_with(':'),
-            Layout::Block if dump::is_words(text) => {
+            Layout::Bytes if hex_dump::is_bytes(text) => text.ends_with(':'),
+            Layout::Block if hex_dump::is_words(text) => {
                 held.text.push(' ');
                 true
             }
@@ -244,7 +244,7 @@ impl Splitter {
                     .hint("check that the input is not cut short")
             }
             Layout::Continued => return self.brackets.split(&text, line, sink),
-            Layout::Block if dump::as_hex(&text).is_none() => ambiguous(
+            Layout::Block if hex_dump::as_hex(&text).is_none() => ambiguous(
                 &text,
                 "one number in hex",
                 "start it with 0x and leave out the spaces",

@@ -4,7 +4,7 @@
 
 pub(super) mod characters;
 pub(super) mod comment;
-pub(super) mod dump;
+pub(super) mod hex_dump;
 pub(super) mod groups;
 mod rounded;
 
@@ -17,7 +17,7 @@ pub use rounded::doubt;
 pub fn normalise(text: &str) -> Cow<'_, str> {
     let text = plain(text);
     let bare = unquoted(&text);
-    match dump::as_hex(bare) {
+    match hex_dump::as_hex(bare) {
         Some(hex) => hex.into(),
         None if bare.len() < text.len() => bare.to_owned().into(),
         None => text,
@@ -26,7 +26,7 @@ pub fn normalise(text: &str) -> Cow<'_, str> {
 
 /// Whether the next line must hold more of the number that ends this one.
 pub fn goes_on(line: &str) -> bool {
-    line.ends_with('\\') || line.trim_end().ends_with(':') && dump::is_bytes(line.trim())
+    line.ends_with('\\') || line.trim_end().ends_with(':') && hex_dump::is_bytes(line.trim())
 }
 
 /// A string of JSON or Python, or a spreadsheet's cell. `="…"` is how a cell keeps all its digits.
