@@ -1,239 +1,307 @@
-//! Arithmetic on values: exact where it can be, and real where it cannot.
+//! Arithmetic on values: exact where it can be, and on [real numbers](super::real) otherwise.
+//!
+//! With exact operands, an operation checks the size of its result against the limit and computes a
+//! fraction. With a real operand, or with an irrational result such as √2, it only checks the
+//! operand's domain and records the operation. Digits are computed when [`Arithmetic::decide`] needs
+//! them.
 
 use std::cmp::Ordering;
 
-use super::error::{Error, Outcome};
-use super::limits::{Limit, magnitude, sizes};
-use super::real::{Operation, Real, Reals};
+use super::error::Error;
+use super::limits::{FractionSize, Limit, saturating_f64};
+use super::real::{Operation, Real, RealGraph};
 use super::value::Value::{self, Exact};
 use crate::num::{BigInt, BigRational, BigUint};
 
+/// The highest degree at which a real root is computed by an integer root. That method works on a
+/// number `degree` times as long as its result, so a higher degree uses exp(ln(x)/degree).
+const MAX_DIRECT_ROOT_DEGREE: u32 = 16;
+
+/// The context of a calculation. A [`Value::Real`] has a meaning only in the context that made it.
 #[derive(Default)]
 pub struct Arithmetic {
+    /// The limit on the size of exact results.
     pub limit: Limit,
-    reals: Reals,
+    reals: RealGraph,
 }
 
-fn undefined(what: &str, why: &str) -> Error {
-    Error::new(format!("{what} is not defined")).hint(why)
+/// The result of a division that rounds down.
+pub struct FloorDivision {
+    pub quotient: Value,
+    /// The remainder, which is zero or has the sign of the divisor.
+    pub remainder: Value,
 }
 
 impl Arithmetic {
     pub fn new(limit: Limit) -> Self {
         Self {
             limit,
-            reals: Reals::default(),
+            reals: RealGraph::default(),
         }
     }
 
-    fn real(&mut self, value: &Value) -> Real {
+    /// Returns `step_function(x)`, computing a real `x` as precisely as that takes.
+    ///
+    /// `step_function` must be monotonic and piecewise constant, as rounding is. `bits` is about how
+    /// many bits after the point it depends on. See [`RealGraph::decide`].
+    pub fn decide<T: PartialEq>(
+        &mut self,
+        x: &Value,
+        bits: u64,
+        step_function: impl Fn(&BigRational) -> T,
+    ) -> Result<T, Error> {
+        match x {
+            Exact(number) => Ok(step_function(number)),
+            Value::Real(real) => self.reals.decide(*real, bits, step_function),
+        }
+    }
+
+    /// Compares `x` with `y`. This fails for most pairs of real numbers that are equal, because no
+    /// precision proves their difference to be zero.
+    pub fn compare(&mut self, x: &Value, y: &Value) -> Result<Ordering, Error> {
+        match (x, y) {
+            (Exact(x), Exact(y)) => Ok(x.cmp(y)),
+            (Value::Real(x), Value::Real(y)) if x == y => Ok(Ordering::Equal),
+            _ => {
+                let difference = self.subtract(x, y)?;
+                self.sign(&difference)
+            }
+        }
+    }
+
+    /// Compares `x` with zero.
+    fn sign(&mut self, x: &Value) -> Result<Ordering, Error> {
+        self.decide(x, 0, |x| x.numerator().cmp(&BigInt::ZERO))
+    }
+
+    pub fn pi(&mut self) -> Value {
+        self.record(Operation::Pi)
+    }
+
+    pub fn negate(&mut self, x: &Value) -> Value {
+        match x {
+            Exact(x) => Exact(-x),
+            Value::Real(x) => self.record(Operation::Negate(*x)),
+        }
+    }
+
+    pub fn abs(&mut self, x: &Value) -> Value {
+        match x {
+            Exact(x) => Exact(x.abs()),
+            Value::Real(x) => self.record(Operation::Abs(*x)),
+        }
+    }
+
+    pub fn add(&mut self, x: &Value, y: &Value) -> Result<Value, Error> {
+        let (Exact(x), Exact(y)) = (x, y) else {
+            return Ok(self.record_binary(Operation::Add, x, y));
+        };
+
+        // p/q + r/s = (ps + rq)/qs
+        let left = FractionSize::of(x);
+        let right = FractionSize::of(y);
+        let ps = left.numerator + right.denominator;
+        let rq = right.numerator + left.denominator;
+        let qs = left.denominator + right.denominator;
+        self.limit.check_estimate(ps.max(rq).max(qs))?;
+        Ok(Exact(x + y))
+    }
+
+    pub fn subtract(&mut self, x: &Value, y: &Value) -> Result<Value, Error> {
+        let negated = self.negate(y);
+        self.add(x, &negated)
+    }
+
+    pub fn multiply(&mut self, x: &Value, y: &Value) -> Result<Value, Error> {
+        let (Exact(x), Exact(y)) = (x, y) else {
+            return Ok(self.record_binary(Operation::Multiply, x, y));
+        };
+
+        let left = FractionSize::of(x);
+        let right = FractionSize::of(y);
+        let numerator = left.numerator + right.numerator;
+        let denominator = left.denominator + right.denominator;
+        self.limit.check_estimate(numerator.max(denominator))?;
+        Ok(Exact(x * y))
+    }
+
+    fn reciprocal(&mut self, x: &Value) -> Result<Value, Error> {
+        match x {
+            Exact(number) => number.recip().map(Exact).ok_or_else(division_by_zero),
+            Value::Real(real) => {
+                if self.sign(x)?.is_eq() {
+                    return Err(division_by_zero());
+                }
+                Ok(self.record(Operation::Reciprocal(*real)))
+            }
+        }
+    }
+
+    pub fn divide(&mut self, x: &Value, y: &Value) -> Result<Value, Error> {
+        let reciprocal = self.reciprocal(y)?;
+        self.multiply(x, &reciprocal)
+    }
+
+    /// Divides `x` by `y`, rounding the quotient down to an integer.
+    pub fn floor_divide(&mut self, x: &Value, y: &Value) -> Result<FloorDivision, Error> {
+        // Integers are divided directly, because reducing the fraction x/y would take a gcd.
+        if let (Ok(dividend), Ok(divisor)) = (x.integer(), y.integer())
+            && let Some((quotient, remainder)) = dividend.div_mod_floor(divisor)
+        {
+            return Ok(FloorDivision {
+                quotient: Value::of(quotient),
+                remainder: Value::of(remainder),
+            });
+        }
+
+        let ratio = self.divide(x, y)?;
+        let quotient = Value::of(self.decide(&ratio, 0, BigRational::floor)?);
+        let multiple = self.multiply(&quotient, y)?;
+        let remainder = self.subtract(x, &multiple)?;
+        Ok(FloorDivision {
+            quotient,
+            remainder,
+        })
+    }
+
+    pub fn power(&mut self, base: &Value, exponent: &Value) -> Result<Value, Error> {
+        // x^(p/q) is the q-th root of x, to the power p. This keeps `8^(1/3)` exact, and allows a
+        // negative x if q is odd.
+        if let Exact(exponent) = exponent
+            && let Ok(degree) = u32::try_from(exponent.denominator())
+        {
+            let mut factor = if degree == 1 {
+                base.clone()
+            } else {
+                self.root(base, degree)?
+            };
+            if exponent.is_negative() {
+                factor = self.reciprocal(&factor)?;
+            }
+            return self.natural_power(&factor, exponent.numerator().magnitude());
+        }
+
+        // Any other x^y is exp(y·ln x), except that zero has no logarithm.
+        if self.sign(base)?.is_eq() && self.sign(exponent)?.is_gt() {
+            return Ok(Value::of(0));
+        }
+        let ln_base = self.ln(base)?;
+        let ln_result = self.multiply(exponent, &ln_base)?;
+        Ok(self.exp(&ln_result))
+    }
+
+    /// Raises `base` to a power that is a natural number.
+    fn natural_power(&mut self, base: &Value, exponent: &BigUint) -> Result<Value, Error> {
+        let base = match base {
+            Exact(base) => base,
+            Value::Real(base) => return Ok(self.record(Operation::Power(*base, exponent.clone()))),
+        };
+        let size = FractionSize::of(base);
+        let log2_base = size.numerator.max(size.denominator);
+
+        // The bases 0, 1 and −1 allow an exponent of any size, since only its parity counts.
+        if log2_base == 0.0 && !exponent.is_zero() {
+            let small_exponent = if exponent.is_odd() { 1 } else { 2 };
+            return Ok(Exact(base.pow(small_exponent)));
+        }
+
+        self.limit
+            .check_estimate(log2_base * saturating_f64(exponent))?;
+        let exponent = u32::try_from(exponent).map_err(|_| self.limit.exceeded())?;
+        Ok(Exact(base.pow(exponent)))
+    }
+
+    /// Returns the real root of `x` of the given degree, which must be at least 1.
+    pub fn root(&mut self, x: &Value, degree: u32) -> Result<Value, Error> {
+        match self.sign(x)? {
+            Ordering::Greater => self.positive_root(x, degree),
+            Ordering::Equal => Ok(Value::of(0)),
+            Ordering::Less if degree.is_multiple_of(2) => {
+                let error = Error::new("an even root of a negative number is not defined");
+                Err(error.hint("the calculator has no complex numbers"))
+            }
+            Ordering::Less => {
+                let magnitude = self.negate(x);
+                let root = self.root(&magnitude, degree)?;
+                Ok(self.negate(&root))
+            }
+        }
+    }
+
+    /// Returns the root of a positive `x`. The root of a fraction is exact if it is rational.
+    fn positive_root(&mut self, x: &Value, degree: u32) -> Result<Value, Error> {
+        if let Exact(x) = x
+            && let Some(denominator) = exact_root(x.denominator(), degree)
+            && let Some(numerator) = exact_root(x.numerator().magnitude(), degree)
+        {
+            let root = BigRational::from(numerator) / BigRational::from(denominator);
+            return Ok(Exact(root));
+        }
+
+        if degree <= MAX_DIRECT_ROOT_DEGREE {
+            let x = self.node_for(x);
+            return Ok(self.record(Operation::Root(x, degree)));
+        }
+        let ln_x = self.ln(x)?;
+        let ln_root = self.divide(&ln_x, &Value::of(degree))?;
+        Ok(self.exp(&ln_root))
+    }
+
+    /// Returns eˣ.
+    pub fn exp(&mut self, x: &Value) -> Value {
+        if matches!(x, Exact(x) if x.is_zero()) {
+            return Value::of(1);
+        }
+        let x = self.node_for(x);
+        self.record(Operation::Exp(x))
+    }
+
+    /// Returns the natural logarithm of `x`.
+    pub fn ln(&mut self, x: &Value) -> Result<Value, Error> {
+        if self.sign(x)?.is_le() {
+            let error = Error::new("the logarithm of a number that is not positive is not defined")
+                .hint("ln, and a power with an irrational exponent, need a positive number");
+            return Err(error);
+        }
+        if matches!(x, Exact(x) if *x == BigRational::one()) {
+            return Ok(Value::of(0));
+        }
+        let x = self.node_for(x);
+        Ok(self.record(Operation::Ln(x)))
+    }
+
+    /// Returns the node of the graph that stands for `value`, adding one for an exact value.
+    fn node_for(&mut self, value: &Value) -> Real {
         match value {
             Exact(number) => self.reals.push(Operation::Exact(number.clone())),
             Value::Real(real) => *real,
         }
     }
 
-    fn unary(&mut self, operation: impl FnOnce(Real) -> Operation, x: &Value) -> Value {
-        let x = self.real(x);
-        Value::Real(self.reals.push(operation(x)))
+    /// Records `operation` in the graph, and returns the real number that is its result.
+    fn record(&mut self, operation: Operation) -> Value {
+        Value::Real(self.reals.push(operation))
     }
 
-    fn binary(&mut self, operation: fn(Real, Real) -> Operation, x: &Value, y: &Value) -> Value {
-        let y = self.real(y);
-        self.unary(|x| operation(x, y), x)
-    }
-
-    /// `f(x)`, for an `f` that rises or falls in steps. `bits` is about how finely it tells numbers apart.
-    pub fn settle<T: PartialEq>(
+    /// Records an operation on two values, of which either may be exact.
+    fn record_binary(
         &mut self,
+        operation: fn(Real, Real) -> Operation,
         x: &Value,
-        bits: u64,
-        f: impl Fn(&BigRational) -> T,
-    ) -> Outcome<T> {
-        match x {
-            Exact(number) => Ok(f(number)),
-            Value::Real(real) => self.reals.settle(*real, bits, f),
-        }
+        y: &Value,
+    ) -> Value {
+        let y = self.node_for(y);
+        let x = self.node_for(x);
+        self.record(operation(x, y))
     }
+}
 
-    fn sign(&mut self, x: &Value) -> Outcome<Ordering> {
-        self.settle(x, 0, |x| x.numerator().cmp(&BigInt::ZERO))
-    }
+fn division_by_zero() -> Error {
+    Error::new("division by zero").hint("check the divisor")
+}
 
-    pub fn compare(&mut self, x: &Value, y: &Value) -> Outcome<Ordering> {
-        match (x, y) {
-            (Exact(x), Exact(y)) => Ok(x.cmp(y)),
-            (Value::Real(x), Value::Real(y)) if x == y => Ok(Ordering::Equal),
-            _ => self
-                .subtract(x, y)
-                .and_then(|difference| self.sign(&difference)),
-        }
-    }
-
-    pub fn pi(&mut self) -> Value {
-        Value::Real(self.reals.push(Operation::Pi))
-    }
-
-    pub fn negate(&mut self, x: &Value) -> Value {
-        if let Exact(x) = x {
-            Exact(-x)
-        } else {
-            self.unary(Operation::Negate, x)
-        }
-    }
-
-    pub fn abs(&mut self, x: &Value) -> Value {
-        if let Exact(x) = x {
-            Exact(x.abs())
-        } else {
-            self.unary(Operation::Abs, x)
-        }
-    }
-
-    pub fn add(&mut self, x: &Value, y: &Value) -> Outcome<Value> {
-        let (Exact(a), Exact(b)) = (x, y) else {
-            return Ok(self.binary(Operation::Add, x, y));
-        };
-        let ((p, q), (r, s)) = (sizes(a), sizes(b));
-        self.limit
-            .admit((p + s).max(r + q).max(q + s))
-            .map(|()| Exact(a + b))
-    }
-
-    pub fn subtract(&mut self, x: &Value, y: &Value) -> Outcome<Value> {
-        let y = self.negate(y);
-        self.add(x, &y)
-    }
-
-    pub fn multiply(&mut self, x: &Value, y: &Value) -> Outcome<Value> {
-        let (Exact(a), Exact(b)) = (x, y) else {
-            return Ok(self.binary(Operation::Multiply, x, y));
-        };
-        let ((p, q), (r, s)) = (sizes(a), sizes(b));
-        self.limit.admit((p + r).max(q + s)).map(|()| Exact(a * b))
-    }
-
-    fn reciprocal(&mut self, x: &Value) -> Outcome<Value> {
-        let by_zero = || Error::new("division by zero").hint("check the divisor");
-        match x {
-            Exact(x) => x.recip().map(Exact).ok_or_else(by_zero),
-            _ if self.sign(x)?.is_eq() => Err(by_zero()),
-            _ => Ok(self.unary(Operation::Reciprocal, x)),
-        }
-    }
-
-    pub fn divide(&mut self, x: &Value, y: &Value) -> Outcome<Value> {
-        self.reciprocal(y).and_then(|y| self.multiply(x, &y))
-    }
-
-    /// The quotient rounded down, and what is left.
-    pub fn floor_divide(&mut self, x: &Value, y: &Value) -> Outcome<(Value, Value)> {
-        // Integers are spared the gcd that making a fraction of them would take.
-        if let (Ok(a), Ok(b)) = (x.integer(), y.integer())
-            && let Some((quotient, remainder)) = a.div_mod_floor(b)
-        {
-            return Ok((Value::of(quotient), Value::of(remainder)));
-        }
-        let ratio = self.divide(x, y)?;
-        let quotient = Value::of(self.settle(&ratio, 0, BigRational::floor)?);
-        let multiple = self.multiply(&quotient, y)?;
-        Ok((quotient, self.subtract(x, &multiple)?))
-    }
-
-    pub fn power(&mut self, x: &Value, y: &Value) -> Outcome<Value> {
-        if let Exact(y) = y
-            && let Ok(degree) = u32::try_from(y.denominator())
-        {
-            let root = if degree == 1 {
-                x.clone()
-            } else {
-                self.root(x, degree)?
-            };
-            let base = if y.is_negative() {
-                self.reciprocal(&root)?
-            } else {
-                root
-            };
-            return self.whole_power(&base, y.numerator().magnitude());
-        }
-        if self.sign(x)?.is_eq() && self.sign(y)?.is_gt() {
-            return Ok(Value::of(0));
-        }
-        let logarithm = self.ln(x)?;
-        self.multiply(y, &logarithm)
-            .and_then(|exponent| self.exp(&exponent))
-    }
-
-    fn whole_power(&mut self, x: &Value, exponent: &BigUint) -> Outcome<Value> {
-        let Exact(base) = x else {
-            return Ok(self.unary(|x| Operation::Power(x, exponent.clone()), x));
-        };
-        let size = sizes(base).0.max(sizes(base).1);
-        if size == 0.0 && !exponent.is_zero() {
-            // 0, 1 and −1 take any exponent.
-            return Ok(Exact(base.pow(2 - u32::from(exponent.is_odd()))));
-        }
-        self.limit.admit(size * magnitude(exponent))?;
-        Ok(Exact(base.pow(
-            exponent.try_into().map_err(|_| self.limit.exceeded())?,
-        )))
-    }
-
-    /// The real root, for a degree of at least 1.
-    pub fn root(&mut self, x: &Value, degree: u32) -> Outcome<Value> {
-        match self.sign(x)? {
-            Ordering::Less if degree.is_multiple_of(2) => {
-                return Err(undefined(
-                    "an even root of a negative number",
-                    "the calculator has no complex numbers",
-                ));
-            }
-            Ordering::Less => {
-                let magnitude = self.negate(x);
-                return self.root(&magnitude, degree).map(|root| self.negate(&root));
-            }
-            Ordering::Equal => return Ok(Value::of(0)),
-            Ordering::Greater => {}
-        }
-        let exact = |n: &BigUint| {
-            n.nth_root(degree)
-                .filter(|root| root.pow(degree) == *n)
-                .map(BigRational::from)
-        };
-        if let Exact(x) = x
-            && let Some(denominator) = exact(x.denominator())
-            && let Some(numerator) = exact(x.numerator().magnitude())
-        {
-            return Ok(Exact(numerator / denominator));
-        }
-        // An integer root works on a number `degree` times as long as its result.
-        if degree <= 16 {
-            return Ok(self.unary(|x| Operation::Root(x, degree), x));
-        }
-        let logarithm = self.ln(x)?;
-        self.divide(&logarithm, &Value::of(degree))
-            .and_then(|exponent| self.exp(&exponent))
-    }
-
-    pub fn exp(&mut self, x: &Value) -> Outcome<Value> {
-        Ok(if matches!(x, Exact(x) if x.is_zero()) {
-            Value::of(1)
-        } else {
-            self.unary(Operation::Exp, x)
-        })
-    }
-
-    pub fn ln(&mut self, x: &Value) -> Outcome<Value> {
-        if self.sign(x)?.is_le() {
-            return Err(undefined(
-                "the logarithm of a number that is not positive",
-                "ln, and a power with an irrational exponent, need a positive number",
-            ));
-        }
-        Ok(if matches!(x, Exact(x) if *x == BigRational::one()) {
-            Value::of(0)
-        } else {
-            self.unary(Operation::Ln, x)
-        })
-    }
+/// Returns the root of `n` of the given degree, if that root is an integer.
+fn exact_root(n: &BigUint, degree: u32) -> Option<BigUint> {
+    let root = n.nth_root(degree)?;
+    (root.pow(degree) == *n).then_some(root)
 }

@@ -1,18 +1,36 @@
-//! Why a text has no value.
+//! The errors of reading and evaluating an expression.
 
 use std::fmt::Display;
 
 use crate::random::RandomError;
 
-pub type Outcome<T> = Result<T, Error>;
-
-/// What went wrong, then what to do next.
+/// An error for the user: what went wrong, and what to do next.
 #[derive(Debug)]
 pub struct Error {
     pub message: String,
+    /// The next steps to suggest, in the order in which to show them.
     pub hints: Vec<String>,
-    /// The question was understood, and what it asks for does not exist.
+    /// Whether the request was valid, but asks for something that does not exist, such as the
+    /// inverse of 2 modulo 4.
+    // RENAME: has_no_solution
     pub is_no: bool,
+    /// The cause, if the caller should add a hint of its own after [`Self::hints`].
+    pub cause: Option<Cause>,
+}
+
+/// A cause of error whose remedy is a command-line flag.
+///
+/// The calculator knows nothing about flags, so the program chooses the hint for each of these.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cause {
+    /// A character is not an operator, and is not one of the common slips either.
+    UnknownOperator,
+    /// A call names no function, or has the wrong number of arguments.
+    InvalidCall,
+    /// Montgomery reduction was requested for an even modulus.
+    EvenMontgomeryModulus,
+    /// A line of a list looks like a heading.
+    Heading,
 }
 
 impl Error {
@@ -21,19 +39,35 @@ impl Error {
             message: message.to_string(),
             hints: Vec::new(),
             is_no: false,
+            cause: None,
         }
     }
 
-    pub fn no(message: impl Display) -> Self {
+    /// Makes the error for a valid request whose result does not exist.
+    pub fn no_solution(message: impl Display) -> Self {
         Self {
             is_no: true,
             ..Self::new(message)
         }
     }
 
+    /// Appends a hint.
     pub fn hint(mut self, hint: impl Display) -> Self {
         self.hints.push(hint.to_string());
         self
+    }
+
+    pub fn with_cause(mut self, cause: Cause) -> Self {
+        self.cause = Some(cause);
+        self
+    }
+
+    /// Attaches the byte offset in the expression that the error is about.
+    pub fn at(self, offset: usize) -> LocatedError {
+        LocatedError {
+            offset,
+            error: self,
+        }
     }
 }
 
@@ -43,19 +77,10 @@ impl From<RandomError> for Error {
     }
 }
 
-/// An error with its place in a text.
+/// An [`Error`] with its position in the text of an expression.
 #[derive(Debug)]
-pub struct Problem {
-    /// In bytes.
+pub struct LocatedError {
+    /// The offset in bytes from the start of the text.
     pub offset: usize,
     pub error: Error,
-}
-
-impl Problem {
-    pub fn new(offset: usize, message: impl Display, hint: impl Display) -> Self {
-        Self {
-            offset,
-            error: Error::new(message).hint(hint),
-        }
-    }
 }

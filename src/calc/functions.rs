@@ -1,297 +1,373 @@
-//! The table of operators and functions.
+//! The named functions of the expression language: the tables that list them, and how to call one.
+//!
+//! An entry of a table converts the arguments from [`Value`]s and passes them on. The mathematics is
+//! in the modules that the entries call.
 
 use std::cmp::Ordering;
 
-use rand::rngs::SysRng;
+use Body::{Binary, Ternary, Unary, Variadic};
 
 use super::arithmetic::Arithmetic;
-use super::error::{Error, Outcome};
-use super::integer_functions::{self as whole, natural, small};
+use super::binomial::binomial;
+use super::error::{Cause, Error};
+use super::integer_functions::{self as integer, bit_position, in_range};
 use super::value::Value;
-use super::{binomial, logarithm, residues};
+use super::{logarithm, residues};
 use crate::echo;
 use crate::modular::Reduction;
-use crate::num::{BigInt, BigRational, BigUint};
-use crate::prime;
+use crate::num::BigRational;
 
-type Body = fn(&mut Arithmetic, &[Value]) -> Outcome<Value>;
+/// A function that an expression can call.
+pub struct Function {
+    pub name: &'static str,
+    body: Body,
+}
 
-/// In place of a number of arguments: two or more.
-const MANY: usize = 0;
+/// The code of a function, by the number of arguments that it takes.
+#[derive(Clone, Copy)]
+enum Body {
+    Unary(fn(&mut Arithmetic, &Value) -> Result<Value, Error>),
+    Binary(fn(&mut Arithmetic, &Value, &Value) -> Result<Value, Error>),
+    Ternary(fn(&mut Arithmetic, &Value, &Value, &Value) -> Result<Value, Error>),
+    /// Takes two arguments or more.
+    Variadic(fn(&mut Arithmetic, &[Value]) -> Result<Value, Error>),
+}
 
-/// The operators, and the functions whose names no variable may have.
-const RESERVED: &[(&str, usize, Body)] = &[
-    ("+", 1, |_, x| Ok(x[0].clone())),
-    ("-", 1, |a, x| Ok(a.negate(&x[0]))),
-    ("~", 1, |_, x| Ok(Value::of(!x[0].integer()?))),
-    ("!", 1, |a, x| {
-        whole::factorial(x[0].integer()?, a.limit).map(Value::of)
-    }),
-    ("#", 1, |a, x| {
-        whole::primorial(x[0].integer()?, a.limit).map(Value::of)
-    }),
-    ("+", 2, |a, x| a.add(&x[0], &x[1])),
-    ("-", 2, |a, x| a.subtract(&x[0], &x[1])),
-    ("*", 2, |a, x| a.multiply(&x[0], &x[1])),
-    ("/", 2, |a, x| a.divide(&x[0], &x[1])),
-    ("//", 2, |a, x| Ok(a.floor_divide(&x[0], &x[1])?.0)),
-    ("%", 2, |a, x| Ok(a.floor_divide(&x[0], &x[1])?.1)),
-    ("^", 2, |a, x| a.power(&x[0], &x[1])),
-    ("&", 2, |_, x| {
-        Ok(Value::of(x[0].integer()? & x[1].integer()?))
-    }),
-    ("|", 2, |_, x| {
-        Ok(Value::of(x[0].integer()? | x[1].integer()?))
-    }),
-    ("<<", 2, |a, x| {
-        whole::shift_left(x[0].integer()?, x[1].integer()?, a.limit).map(Value::of)
-    }),
-    (">>", 2, |_, x| {
-        Ok(Value::of(
-            x[0].integer()? >> whole::position(x[1].integer()?)?,
-        ))
-    }),
-    ("<", 2, |a, x| comparison(a, x, Ordering::is_lt)),
-    ("<=", 2, |a, x| comparison(a, x, Ordering::is_le)),
-    (">", 2, |a, x| comparison(a, x, Ordering::is_gt)),
-    (">=", 2, |a, x| comparison(a, x, Ordering::is_ge)),
-    ("==", 2, |a, x| comparison(a, x, Ordering::is_eq)),
-    ("!=", 2, |a, x| comparison(a, x, Ordering::is_ne)),
-    ("gcd", MANY, |_, x| fold(x, |a, b| Ok(a.gcd(b)))),
-    ("lcm", MANY, |a, x| {
-        fold(x, |m, n| {
-            a.limit
-                .admit((m.bits() + n.bits()) as f64)
-                .map(|()| m.lcm(n))
-        })
-    }),
-    ("modinv", 2, |_, x| {
-        whole::modinv(x[0].integer()?, x[1].integer()?).map(Value::of)
-    }),
-    ("modpow", 3, |_, x| {
-        whole::modpow(
-            x[0].integer()?,
-            x[1].integer()?,
-            x[2].integer()?,
-            Reduction::Auto,
-        )
-        .map(Value::of)
-    }),
-    ("jacobi", 2, |_, x| {
-        whole::jacobi(x[0].integer()?, x[1].integer()?).map(Value::of)
-    }),
-    ("isprime", 1, |_, x| {
-        Ok(truth(
-            prime::Test::default()
-                .run(&whole::candidate(x[0].integer()?)?, &mut SysRng)?
-                .passed(),
-        ))
-    }),
-    ("nextprime", 1, |_, x| {
-        Ok(Value::of(prime::next_prime(
-            &whole::candidate(x[0].integer()?)?,
-            &mut SysRng,
-        )?))
-    }),
-    ("prevprime", 1, |_, x| {
-        whole::previous_prime(x[0].integer()?).map(Value::of)
-    }),
-    ("isqrt", 1, |_, x| {
-        Ok(Value::of(natural(x[0].integer()?)?.sqrt()))
-    }),
-    ("abs", 1, |a, x| Ok(a.abs(&x[0]))),
-    ("floor", 1, |a, x| {
-        a.settle(&x[0], 0, BigRational::floor).map(Value::of)
-    }),
-    ("ceil", 1, |a, x| {
-        a.settle(&x[0], 0, BigRational::ceil).map(Value::of)
-    }),
-    ("round", 1, |a, x| {
-        a.settle(&x[0], 0, BigRational::round).map(Value::of)
-    }),
-    ("num", 1, |_, x| {
-        Ok(Value::of(x[0].exact()?.numerator().clone()))
-    }),
-    ("den", 1, |_, x| {
-        Ok(Value::of(x[0].exact()?.denominator().clone()))
-    }),
-    ("xor", 2, |_, x| {
-        Ok(Value::of(x[0].integer()? ^ x[1].integer()?))
-    }),
-    ("andnot", 2, |_, x| {
-        Ok(Value::of(x[0].integer()? & !x[1].integer()?))
-    }),
-    ("bitlen", 1, |_, x| {
-        Ok(Value::of(x[0].integer()?.magnitude().bits()))
-    }),
-    ("popcount", 1, |_, x| {
-        Ok(Value::of(x[0].integer()?.magnitude().count_ones()))
-    }),
-    ("testbit", 2, |_, x| {
-        Ok(truth(
-            x[0].integer()?.bit(whole::position(x[1].integer()?)?),
-        ))
-    }),
-    ("setbit", 2, |a, x| change_bit(a, x, |_| true)),
-    ("clearbit", 2, |a, x| change_bit(a, x, |_| false)),
-    ("flipbit", 2, |a, x| change_bit(a, x, |bit| !bit)),
-    ("hailstone", 1, |_, x| {
-        whole::hailstone_length(x[0].integer()?).map(Value::of)
-    }),
-    ("approx", 2, approx),
-    ("f32bits", 1, |a, x| {
-        a.settle(&x[0], 24, |x| x.to_f32().to_bits()).map(Value::of)
-    }),
-    ("f64bits", 1, |a, x| {
-        a.settle(&x[0], 53, |x| x.to_f64().to_bits()).map(Value::of)
-    }),
-    ("f32", 1, |_, x| {
-        finite(BigRational::from_f32(f32::from_bits(small(
-            &x[0],
-            0..=u32::MAX,
-        )?)))
-    }),
-    ("f64", 1, |_, x| {
-        finite(BigRational::from_f64(f64::from_bits(small(
-            &x[0],
-            0..=u64::MAX,
-        )?)))
-    }),
-    ("sqrt", 1, |a, x| a.root(&x[0], 2)),
-    ("root", 2, |a, x| a.root(&x[0], small(&x[1], 1..=u32::MAX)?)),
-    ("exp", 1, |a, x| a.exp(&x[0])),
-    ("ln", 1, |a, x| a.ln(&x[0])),
+/// The functions whose names no variable may have.
+const RESERVED: &[Function] = &[
+    Function {
+        name: "gcd",
+        body: Variadic(gcd),
+    },
+    Function {
+        name: "lcm",
+        body: Variadic(lcm),
+    },
+    Function {
+        name: "modinv",
+        body: Binary(|_, a, modulus| {
+            integer::modinv(a.integer()?, modulus.integer()?).map(Value::of)
+        }),
+    },
+    Function {
+        name: "modpow",
+        body: Ternary(modpow),
+    },
+    Function {
+        name: "jacobi",
+        body: Binary(|_, a, n| integer::jacobi(a.integer()?, n.integer()?).map(Value::of)),
+    },
+    Function {
+        name: "isprime",
+        body: Unary(|_, n| integer::is_prime(n.integer()?).map(Value::of_bool)),
+    },
+    Function {
+        name: "nextprime",
+        body: Unary(|_, n| integer::next_prime(n.integer()?).map(Value::of)),
+    },
+    Function {
+        name: "prevprime",
+        body: Unary(|_, n| integer::previous_prime(n.integer()?).map(Value::of)),
+    },
+    Function {
+        name: "isqrt",
+        body: Unary(|_, n| integer::isqrt(n.integer()?).map(Value::of)),
+    },
+    Function {
+        name: "abs",
+        body: Unary(|arithmetic, x| Ok(arithmetic.abs(x))),
+    },
+    Function {
+        name: "floor",
+        body: Unary(|arithmetic, x| arithmetic.decide(x, 0, BigRational::floor).map(Value::of)),
+    },
+    Function {
+        name: "ceil",
+        body: Unary(|arithmetic, x| arithmetic.decide(x, 0, BigRational::ceil).map(Value::of)),
+    },
+    Function {
+        name: "round",
+        body: Unary(|arithmetic, x| arithmetic.decide(x, 0, BigRational::round).map(Value::of)),
+    },
+    Function {
+        name: "num",
+        body: Unary(|_, x| Ok(Value::of(x.exact()?.numerator().clone()))),
+    },
+    Function {
+        name: "den",
+        body: Unary(|_, x| Ok(Value::of(x.exact()?.denominator().clone()))),
+    },
+    Function {
+        name: "xor",
+        body: Binary(|_, a, b| Ok(Value::of(a.integer()? ^ b.integer()?))),
+    },
+    Function {
+        name: "andnot",
+        body: Binary(|_, a, b| Ok(Value::of(a.integer()? & !b.integer()?))),
+    },
+    Function {
+        name: "bitlen",
+        body: Unary(|_, n| Ok(Value::of(n.integer()?.magnitude().bits()))),
+    },
+    Function {
+        name: "popcount",
+        body: Unary(|_, n| Ok(Value::of(n.integer()?.magnitude().count_ones()))),
+    },
+    Function {
+        name: "testbit",
+        body: Binary(test_bit),
+    },
+    Function {
+        name: "setbit",
+        body: Binary(|arithmetic, n, position| change_bit(arithmetic, n, position, |_| true)),
+    },
+    Function {
+        name: "clearbit",
+        body: Binary(|arithmetic, n, position| change_bit(arithmetic, n, position, |_| false)),
+    },
+    Function {
+        name: "flipbit",
+        body: Binary(|arithmetic, n, position| change_bit(arithmetic, n, position, |bit| !bit)),
+    },
+    Function {
+        name: "hailstone",
+        body: Unary(|_, n| integer::hailstone_length(n.integer()?).map(Value::of)),
+    },
+    Function {
+        name: "approx",
+        body: Binary(approximate),
+    },
+    Function {
+        name: "f32bits",
+        body: Unary(to_f32_bits),
+    },
+    Function {
+        name: "f64bits",
+        body: Unary(to_f64_bits),
+    },
+    Function {
+        name: "f32",
+        body: Unary(from_f32_bits),
+    },
+    Function {
+        name: "f64",
+        body: Unary(from_f64_bits),
+    },
+    Function {
+        name: "sqrt",
+        body: Unary(|arithmetic, x| arithmetic.root(x, 2)),
+    },
+    Function {
+        name: "root",
+        body: Binary(root),
+    },
+    Function {
+        name: "exp",
+        body: Unary(|arithmetic, x| Ok(arithmetic.exp(x))),
+    },
+    Function {
+        name: "ln",
+        body: Unary(Arithmetic::ln),
+    },
 ];
 
-/// Functions whose names scripts also use for variables, as `phi` and `min`. A `(` tells the two apart.
-const SHARED: &[(&str, usize, Body)] = &[
-    ("log", 2, |a, x| logarithm::log(a, &x[0], &x[1])),
-    ("ilog", 2, |_, x| {
-        logarithm::ilog(x[0].integer()?, x[1].integer()?).map(Value::of)
-    }),
-    ("min", MANY, |a, x| extreme(a, x, Ordering::Less)),
-    ("max", MANY, |a, x| extreme(a, x, Ordering::Greater)),
-    ("binomial", 2, |a, x| {
-        binomial::binomial(x[0].integer()?, x[1].integer()?, a.limit).map(Value::of)
-    }),
-    ("totient", 1, |_, x| {
-        residues::totient(x[0].integer()?).map(Value::of)
-    }),
-    ("phi", 1, |_, x| {
-        residues::totient(x[0].integer()?).map(Value::of)
-    }),
-    ("carmichael", 1, |_, x| {
-        residues::carmichael(x[0].integer()?).map(Value::of)
-    }),
-    ("order", 2, |_, x| {
-        residues::order(x[0].integer()?, x[1].integer()?).map(Value::of)
-    }),
-    ("sqrtmod", 2, |_, x| {
-        residues::sqrtmod(x[0].integer()?, x[1].integer()?).map(Value::of)
-    }),
+/// The functions whose names a variable may have too, because scripts use names such as `phi` and
+/// `min`. A `(` after the name means the function.
+const UNRESERVED: &[Function] = &[
+    Function {
+        name: "log",
+        body: Binary(logarithm::log),
+    },
+    Function {
+        name: "ilog",
+        body: Binary(|_, n, base| logarithm::ilog(n.integer()?, base.integer()?).map(Value::of)),
+    },
+    Function {
+        name: "min",
+        body: Variadic(|arithmetic, values| extreme(arithmetic, values, Ordering::Less)),
+    },
+    Function {
+        name: "max",
+        body: Variadic(|arithmetic, values| extreme(arithmetic, values, Ordering::Greater)),
+    },
+    Function {
+        name: "binomial",
+        body: Binary(|arithmetic, n, k| {
+            binomial(n.integer()?, k.integer()?, arithmetic.limit).map(Value::of)
+        }),
+    },
+    Function {
+        name: "totient",
+        body: Unary(|_, n| residues::totient(n.integer()?).map(Value::of)),
+    },
+    Function {
+        name: "phi",
+        body: Unary(|_, n| residues::totient(n.integer()?).map(Value::of)),
+    },
+    Function {
+        name: "carmichael",
+        body: Unary(|_, n| residues::carmichael(n.integer()?).map(Value::of)),
+    },
+    Function {
+        name: "order",
+        body: Binary(|_, a, n| residues::order(a.integer()?, n.integer()?).map(Value::of)),
+    },
+    Function {
+        name: "sqrtmod",
+        body: Binary(|_, a, p| residues::sqrtmod(a.integer()?, p.integer()?).map(Value::of)),
+    },
 ];
 
+/// Returns every function, in the order in which the help lists them.
+pub fn all_functions() -> impl Iterator<Item = &'static Function> {
+    RESERVED.iter().chain(UNRESERVED)
+}
+
+/// Looks up a function by its name.
+pub fn find(name: &str) -> Option<&'static Function> {
+    all_functions().find(|function| function.name == name)
+}
+
+/// Whether `name` belongs to a function and may not be used for a variable.
 pub fn is_reserved(name: &str) -> bool {
-    RESERVED.iter().any(|(known, ..)| *known == name)
+    RESERVED.iter().any(|function| function.name == name)
 }
 
-/// The names of the functions.
-pub fn names() -> impl Iterator<Item = &'static str> {
-    RESERVED
-        .iter()
-        .chain(SHARED)
-        .map(|(name, ..)| *name)
-        .filter(|name| name.starts_with(char::is_alphabetic))
-}
-
-pub fn apply(arithmetic: &mut Arithmetic, name: &str, arguments: &[Value]) -> Outcome<Value> {
-    let named = || {
-        RESERVED
-            .iter()
-            .chain(SHARED)
-            .filter(|(known, ..)| *known == name)
+/// Calls the function `name`, after checking that it exists and takes so many arguments.
+pub fn call(arithmetic: &mut Arithmetic, name: &str, arguments: &[Value]) -> Result<Value, Error> {
+    let Some(function) = find(name) else {
+        let error = Error::new(format!("there is no function '{}'", echo::shorten(name)));
+        return Err(error.with_cause(Cause::InvalidCall));
     };
-    let takes = |count: usize| {
-        if count == MANY {
-            arguments.len() >= 2
-        } else {
-            arguments.len() == count
-        }
-    };
-    if let Some((_, _, body)) = named().find(|(_, count, _)| takes(*count)) {
-        return body(arithmetic, arguments);
+    match (function.body, arguments) {
+        (Unary(body), [x]) => body(arithmetic, x),
+        (Binary(body), [x, y]) => body(arithmetic, x, y),
+        (Ternary(body), [x, y, z]) => body(arithmetic, x, y, z),
+        (Variadic(body), [_, _, ..]) => body(arithmetic, arguments),
+        _ => Err(wrong_argument_count(function, arguments.len())),
     }
-    let message = match named().next() {
-        Some((_, MANY, _)) => format!("{name} takes two arguments or more"),
-        Some((_, count, _)) => format!(
-            "{name} takes {count} argument{}, not {}",
-            if *count == 1 { "" } else { "s" },
-            arguments.len()
-        ),
-        None => format!("there is no function '{}'", echo::shorten(name)),
+}
+
+fn wrong_argument_count(function: &Function, given: usize) -> Error {
+    let name = function.name;
+    let message = match function.body {
+        Unary(_) => format!("{name} takes 1 argument, not {given}"),
+        Binary(_) => format!("{name} takes 2 arguments, not {given}"),
+        Ternary(_) => format!("{name} takes 3 arguments, not {given}"),
+        Variadic(_) => format!("{name} takes two arguments or more"),
     };
-    Err(Error::new(message).hint("`totient calc --help` lists the functions"))
+    Error::new(message).with_cause(Cause::InvalidCall)
 }
 
-fn truth(holds: bool) -> Value {
-    Value::of(u8::from(holds))
+fn gcd(_: &mut Arithmetic, values: &[Value]) -> Result<Value, Error> {
+    let mut result = values[0].integer()?.magnitude().clone();
+    for value in &values[1..] {
+        result = result.gcd(value.integer()?.magnitude());
+    }
+    Ok(Value::of(result))
 }
 
-fn comparison(
-    arithmetic: &mut Arithmetic,
-    x: &[Value],
-    holds: fn(Ordering) -> bool,
-) -> Outcome<Value> {
-    arithmetic.compare(&x[0], &x[1]).map(holds).map(truth)
+fn lcm(arithmetic: &mut Arithmetic, values: &[Value]) -> Result<Value, Error> {
+    let mut result = values[0].integer()?.magnitude().clone();
+    for value in &values[1..] {
+        let next = value.integer()?.magnitude();
+        let product_bits = result.bits() + next.bits();
+        arithmetic.limit.check_estimate(product_bits as f64)?;
+        result = result.lcm(next);
+    }
+    Ok(Value::of(result))
 }
 
-/// The value that lies furthest to one `side`.
-fn extreme(arithmetic: &mut Arithmetic, x: &[Value], side: Ordering) -> Outcome<Value> {
-    let further = |best, next| {
-        Ok(if arithmetic.compare(next, best)? == side {
-            next
-        } else {
-            best
-        })
-    };
-    x[1..].iter().try_fold(&x[0], further).cloned()
+/// Returns the least of `values` if `side` is `Less`, and the greatest if it is `Greater`.
+fn extreme(arithmetic: &mut Arithmetic, values: &[Value], side: Ordering) -> Result<Value, Error> {
+    let mut best = &values[0];
+    for value in &values[1..] {
+        if arithmetic.compare(value, best)? == side {
+            best = value;
+        }
+    }
+    Ok(best.clone())
 }
 
-fn fold(x: &[Value], combine: impl Fn(&BigUint, &BigUint) -> Outcome<BigUint>) -> Outcome<Value> {
-    let first = x[0].integer()?.magnitude().clone();
-    x[1..]
-        .iter()
-        .try_fold(first, |so_far, next| {
-            combine(&so_far, next.integer()?.magnitude())
-        })
-        .map(Value::of)
+fn modpow(
+    _: &mut Arithmetic,
+    base: &Value,
+    exponent: &Value,
+    modulus: &Value,
+) -> Result<Value, Error> {
+    let base = base.integer()?;
+    let exponent = exponent.integer()?;
+    let modulus = modulus.integer()?;
+    integer::modpow(base, exponent, modulus, Reduction::Auto).map(Value::of)
 }
 
+fn root(arithmetic: &mut Arithmetic, x: &Value, degree: &Value) -> Result<Value, Error> {
+    let degree = in_range(degree.integer()?, 1..=u32::MAX)?;
+    arithmetic.root(x, degree)
+}
+
+/// Returns one bit of `n` in two's complement.
+fn test_bit(_: &mut Arithmetic, n: &Value, position: &Value) -> Result<Value, Error> {
+    let n = n.integer()?;
+    let position = bit_position(position.integer()?)?;
+    Ok(Value::of_bool(n.bit(position)))
+}
+
+/// Returns `n` with one bit of its two's complement replaced by `change(bit)`.
 fn change_bit(
     arithmetic: &mut Arithmetic,
-    x: &[Value],
+    n: &Value,
+    position: &Value,
     change: fn(bool) -> bool,
-) -> Outcome<Value> {
-    let (mut number, position): (BigInt, _) =
-        (x[0].integer()?.clone(), whole::position(x[1].integer()?)?);
-    let bit = number.bit(position);
-    if change(bit) != bit {
-        arithmetic.limit.admit(position as f64)?;
-        number.set_bit(position, !bit);
+) -> Result<Value, Error> {
+    let mut n = n.integer()?.clone();
+    let position = bit_position(position.integer()?)?;
+
+    // A bit that stays as it is cannot make the number longer, however high its position.
+    let old_bit = n.bit(position);
+    let new_bit = change(old_bit);
+    if new_bit != old_bit {
+        arithmetic.limit.check_estimate(position as f64)?;
+        n.set_bit(position, new_bit);
     }
-    Ok(Value::of(number))
+    Ok(Value::of(n))
 }
 
-fn approx(arithmetic: &mut Arithmetic, x: &[Value]) -> Outcome<Value> {
-    let bits = small(&x[1], 1..=arithmetic.limit.bits())?;
-    arithmetic
-        .settle(&x[0], bits, |x| x.approximate(bits).unwrap_or_default())
-        .map(Value::Exact)
+/// Returns the fraction nearest to `x` whose two parts together have at most `bits` bits.
+fn approximate(arithmetic: &mut Arithmetic, x: &Value, bits: &Value) -> Result<Value, Error> {
+    let bits = in_range(bits.integer()?, 1..=arithmetic.limit.bits())?;
+    // `approximate` fails only for 0 bits.
+    let nearest = arithmetic.decide(x, bits, |x| x.approximate(bits).unwrap_or_default())?;
+    Ok(Value::Exact(nearest))
 }
 
-fn finite(value: Option<BigRational>) -> Outcome<Value> {
-    value.map(Value::Exact).ok_or_else(|| {
-        Error::new("this pattern is an infinity or a NaN")
-            .hint("only a finite float has an exact value")
-    })
+/// Returns the bit pattern of the `f32` that is nearest to `x`.
+fn to_f32_bits(arithmetic: &mut Arithmetic, x: &Value) -> Result<Value, Error> {
+    let pattern = arithmetic.decide(x, f32::MANTISSA_DIGITS.into(), |x| x.to_f32().to_bits())?;
+    Ok(Value::of(pattern))
+}
+
+/// Returns the bit pattern of the `f64` that is nearest to `x`.
+fn to_f64_bits(arithmetic: &mut Arithmetic, x: &Value) -> Result<Value, Error> {
+    let pattern = arithmetic.decide(x, f64::MANTISSA_DIGITS.into(), |x| x.to_f64().to_bits())?;
+    Ok(Value::of(pattern))
+}
+
+/// Returns the exact value of the `f32` that has this bit pattern.
+fn from_f32_bits(_: &mut Arithmetic, pattern: &Value) -> Result<Value, Error> {
+    let float = f32::from_bits(in_range(pattern.integer()?, 0..=u32::MAX)?);
+    let value = BigRational::from_f32(float).ok_or_else(not_finite)?;
+    Ok(Value::Exact(value))
+}
+
+/// Returns the exact value of the `f64` that has this bit pattern.
+fn from_f64_bits(_: &mut Arithmetic, pattern: &Value) -> Result<Value, Error> {
+    let float = f64::from_bits(in_range(pattern.integer()?, 0..=u64::MAX)?);
+    let value = BigRational::from_f64(float).ok_or_else(not_finite)?;
+    Ok(Value::Exact(value))
+}
+
+fn not_finite() -> Error {
+    Error::new("this pattern is an infinity or a NaN")
+        .hint("only a finite float has an exact value")
 }

@@ -1,25 +1,41 @@
-//! Text to tokens.
+//! The lexer, which cuts the text of an expression into tokens.
+//!
+//! The text has been through [`spelling`](super::spelling), so its digits are ASCII. Two characters
+//! depend on their context:
+//!
+//! - A comma groups digits in `1,000 + 1`, but separates arguments in `gcd(1,000)`. So the lexer
+//!   keeps track of the open brackets.
+//! - A `#` may give a radix, be the primorial operator or start a comment. [`hash_meaning`] decides.
 
-use super::error::Problem;
+use super::error::{Cause, Error, LocatedError};
 use super::limits::Limit;
-use super::literal;
-use super::spelling::characters::{is_binding, is_superscript};
-use super::spelling::comment::{Mark, mark};
+use super::literal::{self, Commas};
+use super::spelling::characters::{is_group_space, is_superscript};
+use super::spelling::comment::{HashMeaning, hash_meaning};
 use super::spelling::groups::starts_with_group;
 use crate::num::{BigInt, BigRational};
 
-#[derive(PartialEq)]
+#[derive(Debug, PartialEq)]
 pub enum Token<'a> {
+    /// A literal, which has no sign.
     Number(BigRational),
-    /// A run of superscripts.
+    /// An exponent in superscript, such as the `⁻³` of `2⁻³`.
     Exponent(BigInt),
+    /// The name of a variable or function.
     Name(&'a str),
-    /// In its plain spelling. The end of a line is `;`.
+    /// An operator or a punctuation mark: one of [`SYMBOLS`].
     Symbol(&'static str),
+    /// The end of the text.
     End,
 }
 
-/// Spellings that stand for another, or would be read as something longer. They are tried first.
+/// The operators and punctuation marks. A symbol comes before any shorter one that it starts with.
+const SYMBOLS: [&str; 27] = [
+    "//", "<<", ">>", "<=", ">=", "==", "!=", "+", "-", "*", "/", "%", "^", "!", "#", "&", "|",
+    "~", "<", ">", "=", "(", ")", "{", "}", ",", ";",
+];
+
+/// Other ways to write a symbol, each with the symbol that it stands for.
 const ALIASES: [(&str, &str); 9] = [
     ("**", "^"),
     ("−", "-"),
@@ -31,156 +47,203 @@ const ALIASES: [(&str, &str); 9] = [
     ("≠", "!="),
     ("\n", ";"),
 ];
-const SYMBOLS: [&str; 27] = [
-    "//", "<<", ">>", "<=", ">=", "==", "!=", "+", "-", "*", "/", "%", "^", "!", "#", "&", "|",
-    "~", "<", ">", "=", "(", ")", "{", "}", ",", ";",
-];
+
+/// The purpose of an opening bracket.
+#[derive(Clone, Copy)]
+enum Bracket {
+    /// The `(` around a part of an expression.
+    Grouping,
+    /// The `(` of a call or the `{` of a byte list, in which commas separate.
+    List,
+}
 
 pub struct Lexer<'a> {
     text: &'a str,
-    at: usize,
-    /// For each open bracket, whether commas separate things in it.
-    lists: Vec<bool>,
-    after_name: bool,
+    /// The offset of the first byte that has not been read.
+    position: usize,
+    /// The brackets that are open, with the innermost last.
+    open_brackets: Vec<Bracket>,
+    /// Whether the last token was a name, so that a `(` would start a call.
+    follows_name: bool,
     limit: Limit,
 }
 
 impl<'a> Lexer<'a> {
+    /// Starts at the beginning of `text`. `limit` applies to the literals.
     pub fn new(text: &'a str, limit: Limit) -> Self {
         Self {
             text,
-            at: 0,
-            lists: Vec::new(),
-            after_name: false,
+            position: 0,
+            open_brackets: Vec::new(),
+            follows_name: false,
             limit,
         }
     }
 
-    /// Takes a lone `=` if one comes next.
-    pub fn take_assignment(&mut self) -> bool {
+    /// Returns the next token and its byte offset.
+    pub fn next_token(&mut self) -> Result<(Token<'a>, usize), LocatedError> {
         self.skip_blanks();
-        let found = self.text[self.at..]
-            .strip_prefix('=')
-            .is_some_and(|rest| !rest.starts_with('='));
-        if found {
-            (self.at, self.after_name) = (self.at + 1, false);
-        }
-        found
-    }
+        let start = self.position;
 
-    /// Passes over spaces, comments, and line ends that follow `\` or lie within brackets.
-    fn skip_blanks(&mut self) {
-        loop {
-            self.at += match self.text.as_bytes()[self.at..] {
-                [b' ' | b'\t', ..] => 1,
-                [b'\n', ..] if !self.lists.is_empty() => 1,
-                [b'\\', b'\n', ref next @ ..] if !next.trim_ascii_start().is_empty() => 2,
-                [b'#', ..] if matches!(mark(self.text, self.at), Mark::Comment) => {
-                    self.text[self.at..].lines().next().map_or(1, str::len)
-                }
-                _ => return,
-            };
-        }
-    }
-
-    /// The next token and its offset.
-    pub fn next(&mut self) -> Result<(Token<'a>, usize), Problem> {
-        self.skip_blanks();
-        let (start, rest) = (self.at, &self.text[self.at..]);
-        let Some(first) = rest.chars().next() else {
-            return Ok((Token::End, start));
+        let token = match self.rest().chars().next() {
+            None => return Ok((Token::End, start)),
+            Some('0'..='9' | '.') => self.read_number()?,
+            Some(first) if is_superscript(first) => self.read_exponent()?,
+            Some(first) if first.is_alphabetic() || first == '_' => self.read_name(),
+            Some(first) => self.read_symbol(first)?,
         };
-        let (token, len) = match first {
-            '0'..='9' | '.' => self.number()?,
-            _ if is_superscript(first) => {
-                let run = rest.split(|c| !is_superscript(c)).next().unwrap_or(rest);
-                let malformed =
-                    || Problem::new(start, "this exponent is no integer", "write it after ^");
-                (
-                    Token::Exponent(literal::raised(run).ok_or_else(malformed)?),
-                    run.len(),
-                )
-            }
-            _ if first.is_alphabetic() || first == '_' => {
-                let name = rest
-                    .split(|c: char| !c.is_alphanumeric() && c != '_')
-                    .next()
-                    .unwrap_or(rest);
-                (Token::Name(name), name.len())
-            }
-            _ => self.symbol(first)?,
-        };
-        (self.at, self.after_name) = (start + len, matches!(token, Token::Name(_)));
+        self.follows_name = matches!(token, Token::Name(_));
         Ok((token, start))
     }
 
-    /// The number that comes next, and its length.
-    fn number(&self) -> Result<(Token<'a>, usize), Problem> {
-        let (before, rest) = self.text.split_at(self.at);
-        let (number, end) = literal::read(
-            self.text,
-            self.at,
-            self.lists.last() != Some(&true),
-            self.limit,
-        )?;
-        let follows_digits = before
-            .strip_suffix(',')
-            .is_some_and(|text| text.ends_with(|c: char| c.is_ascii_digit()));
-        if follows_digits && rest.starts_with('0') && starts_with_group(rest) {
-            let hint = "group digits with _ here, or put a space after the comma";
-            return Err(Problem::new(
-                self.at,
-                "this could be an argument, or a group of digits",
-                hint,
-            ));
+    /// Consumes the `=` of an assignment if one comes next, and returns whether it did.
+    pub fn take_assignment(&mut self) -> bool {
+        self.skip_blanks();
+        let rest = self.rest();
+        if !rest.starts_with('=') || rest.starts_with("==") {
+            return false;
         }
-        Ok((Token::Number(number), end - self.at))
+        self.position += 1;
+        self.follows_name = false;
+        true
     }
 
-    /// The symbol that comes next, and its length.
-    fn symbol(&mut self, first: char) -> Result<(Token<'a>, usize), Problem> {
-        if first == '#'
-            && let Mark::Unclear(error) = mark(self.text, self.at)
-        {
-            return Err(Problem {
-                offset: self.at,
-                error,
-            });
+    fn rest(&self) -> &'a str {
+        &self.text[self.position..]
+    }
+
+    /// Skips spaces, comments, and the line ends that do not end a statement.
+    fn skip_blanks(&mut self) {
+        loop {
+            let rest = self.rest();
+            let blank_len = match rest.as_bytes() {
+                [b' ' | b'\t', ..] => 1,
+                [b'\n', ..] if !self.open_brackets.is_empty() => 1,
+                // A backslash continues the line. With nothing after it, it stays and is refused,
+                // because the input may have been cut short.
+                [b'\\', b'\n', next @ ..] if !next.trim_ascii_start().is_empty() => 2,
+                [b'#', ..] if self.is_at_comment() => rest.lines().next().map_or(1, str::len),
+                _ => return,
+            };
+            self.position += blank_len;
         }
-        // In `5!==120` the `!` is a factorial.
-        let rest = &self.text[self.at..];
-        let rest = if rest.starts_with("!==") { "!" } else { rest };
-        let mut spellings = ALIASES
-            .into_iter()
-            .chain(SYMBOLS.map(|symbol| (symbol, symbol)));
-        let found = spellings.find(|(spelling, _)| rest.starts_with(spelling));
-        let (spelling, symbol) = found.ok_or_else(|| self.unknown(first))?;
+    }
+
+    /// Whether the `#` at the current position starts a comment.
+    fn is_at_comment(&self) -> bool {
+        matches!(hash_meaning(self.text, self.position), HashMeaning::Comment)
+    }
+
+    /// Consumes and returns the longest run of characters that `accept` allows.
+    fn take_while(&mut self, accept: impl Fn(char) -> bool) -> &'a str {
+        let rest = self.rest();
+        let len = rest.find(|c| !accept(c)).unwrap_or(rest.len());
+        self.position += len;
+        &rest[..len]
+    }
+
+    fn read_name(&mut self) -> Token<'a> {
+        Token::Name(self.take_while(|c| c.is_alphanumeric() || c == '_'))
+    }
+
+    fn read_exponent(&mut self) -> Result<Token<'a>, LocatedError> {
+        let start = self.position;
+        let superscripts = self.take_while(is_superscript);
+        let Some(exponent) = literal::parse_superscript(superscripts) else {
+            let error = Error::new("this exponent is no integer").hint("write it after ^");
+            return Err(error.at(start));
+        };
+        Ok(Token::Exponent(exponent))
+    }
+
+    fn read_number(&mut self) -> Result<Token<'a>, LocatedError> {
+        let commas = match self.open_brackets.last() {
+            Some(Bracket::List) => Commas::Separate,
+            Some(Bracket::Grouping) | None => Commas::GroupDigits,
+        };
+        let literal = literal::read(self.text, self.position, commas, self.limit)?;
+
+        if self.is_at_padded_group() {
+            let error = Error::new("this could be an argument, or a group of digits")
+                .hint("group digits with _ here, or put a space after the comma");
+            return Err(error.at(self.position));
+        }
+        self.position = literal.end;
+        Ok(Token::Number(literal.value))
+    }
+
+    /// Whether the next number is like the `003` of `gcd(1,003, 7)`: three digits with a leading
+    /// zero, straight after a digit and a comma. The user probably meant a group of digits.
+    fn is_at_padded_group(&self) -> bool {
+        let (before, rest) = self.text.split_at(self.position);
+        let Some(before_comma) = before.strip_suffix(',') else {
+            return false;
+        };
+        before_comma.ends_with(|c: char| c.is_ascii_digit())
+            && rest.starts_with('0')
+            && starts_with_group(rest)
+    }
+
+    /// Reads the symbol that starts with the character `first`.
+    fn read_symbol(&mut self, first: char) -> Result<Token<'a>, LocatedError> {
+        if first == '#'
+            && let HashMeaning::Ambiguous(error) = hash_meaning(self.text, self.position)
+        {
+            return Err(error.at(self.position));
+        }
+        let Some((symbol, len)) = symbol_at_start(self.rest()) else {
+            return Err(unknown_character(first).at(self.position));
+        };
+
         match symbol {
-            "(" | "{" => self.lists.push(symbol == "{" || self.after_name),
-            ")" | "}" => drop(self.lists.pop()),
+            "(" if !self.follows_name => self.open_brackets.push(Bracket::Grouping),
+            "(" | "{" => self.open_brackets.push(Bracket::List),
+            ")" | "}" => {
+                self.open_brackets.pop();
+            }
             _ => {}
         }
-        Ok((Token::Symbol(symbol), spelling.len()))
+        self.position += len;
+        Ok(Token::Symbol(symbol))
     }
+}
 
-    fn unknown(&self, c: char) -> Problem {
-        let hint = match c {
-            _ if c == '\'' || is_binding(c) => "groups have three digits; or write _ between any",
-            '\\' => {
-                "it continues a line, so check that the input is not cut short; division is / or //"
-            }
-            '[' | ']' => {
-                "only ( and ) group the parts of an expression; a list goes on standard input"
-            }
-            ':' => "hex with colons has four bytes or more, and no colon at its end",
-            _ => "`totient calc --help` lists the operators",
-        };
-        // It may be invisible, or look like one that has a meaning.
-        let code = if c.is_ascii() {
-            String::new()
-        } else {
-            format!(" (U+{:04X})", u32::from(c))
-        };
-        Problem::new(self.at, format!("'{c}'{code} has no meaning here"), hint)
+/// Returns the symbol that `text` starts with, and how many bytes it takes there.
+fn symbol_at_start(text: &str) -> Option<(&'static str, usize)> {
+    // `5!==120` is a factorial and then `==`, not `!=` and then `=`.
+    if text.starts_with("!==") {
+        return Some(("!", 1));
     }
+    // Aliases come first, so that `**` is not read as two multiplications.
+    for (alias, symbol) in ALIASES {
+        if text.starts_with(alias) {
+            return Some((symbol, alias.len()));
+        }
+    }
+    let symbol = SYMBOLS
+        .into_iter()
+        .find(|symbol| text.starts_with(symbol))?;
+    Some((symbol, symbol.len()))
+}
+
+/// Makes the error for a character that starts no token, with a guess at what the user meant.
+fn unknown_character(c: char) -> Error {
+    let error = if c.is_ascii() {
+        Error::new(format!("'{c}' has no meaning here"))
+    } else {
+        // The character may be invisible, or look like one that has a meaning.
+        let code_point = u32::from(c);
+        Error::new(format!("'{c}' (U+{code_point:04X}) has no meaning here"))
+    };
+
+    let hint = match c {
+        _ if c == '\'' || is_group_space(c) => "groups have three digits; or write _ between any",
+        '\\' => {
+            "it continues a line, so check that the input is not cut short; division is / or //"
+        }
+        '[' | ']' => "only ( and ) group the parts of an expression; a list goes on standard input",
+        ':' => "hex with colons has four bytes or more, and no colon at its end",
+        _ => return error.with_cause(Cause::UnknownOperator),
+    };
+    error.hint(hint)
 }

@@ -1,34 +1,50 @@
-//! How large a number may get. Sizes are estimated first, so a refusal is immediate.
+//! Limits on the size of numbers, and the estimates of size that are checked against them.
+//!
+//! An operation estimates the size of its result before it computes anything. So `9^9^9^9` is
+//! refused at once, and not after memory has run out.
 
-use super::error::{Error, Outcome};
+use super::error::Error;
 use crate::num::{BigRational, BigUint};
 
+/// The room that a number's text may take for separators and comments, besides its digits.
+const SPARE_TEXT_LEN: usize = 4 << 20;
+
+/// How many times longer than the modular limit an intermediate result may be. This lets a large
+/// value be reduced to a small one, but keeps every step quick.
+const MODULAR_SLACK: u64 = 16;
+
+/// The greatest length of a number, which depends on what the number is for.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub enum Limit {
-    /// 2³⁰ bits.
+    /// 2³⁰ bits, for ordinary arithmetic.
     #[default]
-    Computed,
-    /// 2²⁰ bits, for primality and modular powers, whose cost grows with the cube of the length.
+    General,
+    /// 2²⁰ bits, for primality tests and modular powers, whose cost grows with the cube of the
+    /// length.
+    // RENAME: Modular
     Power,
 }
 
 impl Limit {
+    /// Returns the greatest allowed length in bits.
     pub fn bits(self) -> u64 {
-        if self == Self::Power {
-            1 << 20
-        } else {
-            1 << 30
+        match self {
+            Self::General => 1 << 30,
+            Self::Power => 1 << 20,
         }
     }
 
-    /// The most text that a number takes: its decimal digits, with room for separators and comments.
-    pub fn text_len(self) -> usize {
-        self.bits() as usize / 3 + (4 << 20)
+    /// Returns the greatest length in bytes of the text of one number.
+    pub fn max_text_len(self) -> usize {
+        // A decimal digit holds more than three bits.
+        let max_digits = self.bits() as usize / 3;
+        max_digits + SPARE_TEXT_LEN
     }
 
+    /// Returns the error for a number that is over this limit.
     pub fn exceeded(self) -> Error {
         match self {
-            Self::Computed => Error::new("the number would be over the limit of 2^30 bits")
+            Self::General => Error::new("the number would be over the limit of 2^30 bits")
                 .hint("ask for less; if it is a power modulo a number, modpow never builds it"),
             Self::Power => Error::new(
                 "the number is over the limit of 2^20 bits for primality and modular powers",
@@ -37,19 +53,24 @@ impl Limit {
         }
     }
 
-    pub fn check(self, bits: u64) -> Outcome<()> {
+    /// Checks a length in bits against the limit.
+    pub fn check(self, bits: u64) -> Result<(), Error> {
         if bits > self.bits() {
-            Err(self.exceeded())
-        } else {
-            Ok(())
+            return Err(self.exceeded());
         }
+        Ok(())
     }
 
-    /// For a step of a calculation, by the logarithm of its result. A step on the way to a number for
-    /// [`Self::Power`] may be larger than that number, though not so large that it takes long.
-    pub fn admit(self, log2: f64) -> Outcome<()> {
-        let slack = if self == Self::Power { 16 } else { 1 };
-        if log2 < (slack * self.bits()) as f64 {
+    /// Checks one step of a calculation before it runs, given an estimate of log₂ of its result.
+    ///
+    /// Under the modular limit a step may exceed the limit by [`MODULAR_SLACK`], so the caller must
+    /// still [`check`](Self::check) the final result. An infinite or NaN estimate is refused.
+    pub fn check_estimate(self, log2_result: f64) -> Result<(), Error> {
+        let max_bits = match self {
+            Self::General => self.bits(),
+            Self::Power => MODULAR_SLACK * self.bits(),
+        };
+        if log2_result < max_bits as f64 {
             Ok(())
         } else {
             Err(self.exceeded())
@@ -57,18 +78,38 @@ impl Limit {
     }
 }
 
-/// log₂ n, and 0 for zero.
+/// Estimates log₂ n from the top 64 bits of `n`. Returns 0 for zero.
 pub fn log2(n: &BigUint) -> f64 {
-    let dropped = n.bits().saturating_sub(64);
-    u64::try_from(&(n >> dropped)).map_or(0.0, |top| (top.max(1) as f64).log2()) + dropped as f64
+    let dropped_bits = n.bits().saturating_sub(64);
+    let top = (n >> dropped_bits).low_word();
+    (top.max(1) as f64).log2() + dropped_bits as f64
 }
 
-/// log₂ of the numerator and of the denominator.
-pub fn sizes(x: &BigRational) -> (f64, f64) {
-    (log2(x.numerator().magnitude()), log2(x.denominator()))
+/// The size of a fraction, as log₂ of the absolute value of each of its parts.
+#[derive(Clone, Copy)]
+pub struct FractionSize {
+    pub numerator: f64,
+    pub denominator: f64,
 }
 
-/// `n` as a float, or infinity.
-pub fn magnitude(n: &BigUint) -> f64 {
-    u64::try_from(n).map_or(f64::INFINITY, |n| n as f64)
+impl FractionSize {
+    pub fn of(x: &BigRational) -> Self {
+        Self {
+            numerator: log2(x.numerator().magnitude()),
+            denominator: log2(x.denominator()),
+        }
+    }
+
+    /// Returns about how many bits the two parts have together.
+    pub fn total(self) -> f64 {
+        self.numerator + self.denominator
+    }
+}
+
+/// Converts `n` to a float for an estimate. A number of over 64 bits becomes infinity.
+pub fn saturating_f64(n: &BigUint) -> f64 {
+    match u64::try_from(n) {
+        Ok(word) => word as f64,
+        Err(_) => f64::INFINITY,
+    }
 }

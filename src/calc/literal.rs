@@ -1,75 +1,127 @@
-//! The spellings of a number.
+//! Number literals: reading the digits of one number into an exact fraction.
+//!
+//! | form | examples |
+//! | --- | --- |
+//! | decimal, with an optional point and exponent | `97`, `0.5`, `1e23`, `2.5E-3`, `1.5 E60` |
+//! | decimal in groups of three | `1,000,003`, `1'000'003`, `1 000 003` |
+//! | with a prefix | `0xff`, `0o17`, `0b101`, `0x1.8` |
+//! | with a radix from 2 to 36, as in Ada and VHDL | `16#ff`, `16#FF#` |
+//!
+//! In every form, `_` may stand between digits, and so may a `\` that continues the line. A literal
+//! has no sign, because a sign is an operator.
 
-use super::error::Problem;
+use std::f64::consts::LOG2_10;
+
+use super::error::{Error, LocatedError};
 use super::limits::Limit;
-use super::spelling::characters::{is_superscript, lowered};
-use super::spelling::comment::{Mark, mark};
+use super::spelling::characters::{from_superscript, is_superscript};
+use super::spelling::comment::{HashMeaning, hash_meaning};
 use super::spelling::groups::grouped_len;
 use crate::echo;
 use crate::num::{BigInt, BigRational, BigUint};
 
-/// The hint for a word that is neither a number nor a name.
-pub fn hex_hint(word: &str) -> Option<String> {
-    let shown = echo::shorten(word);
-    word.bytes()
-        .all(|byte| byte.is_ascii_hexdigit())
-        .then(|| format!("if it is hex, it needs the prefix 0x: 0x{shown}"))
+/// What a comma between digits means at the place where a literal stands.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Commas {
+    /// `1,000` is one number.
+    GroupDigits,
+    /// A comma ends the number, as it does between the arguments of a call.
+    Separate,
 }
 
-/// The exponent that `text`, which is all superscripts, stands for.
-pub fn raised(text: &str) -> Option<BigInt> {
-    text.chars()
-        .map(lowered)
-        .collect::<Option<String>>()?
-        .parse()
-        .ok()
+/// A literal that has been read.
+pub struct Literal {
+    pub value: BigRational,
+    /// The byte offset just after the literal.
+    pub end: usize,
 }
 
-/// A literal being read from `text`.
-struct Literal<'a> {
-    text: &'a str,
-    start: usize,
-    at: usize,
-    limit: Limit,
-}
-
-/// Reads the number at `start`; returns it and its end. Where a comma could be separating arguments,
-/// `commas` is false.
+/// Reads the literal that starts at byte `start` of `text`.
 pub fn read(
     text: &str,
     start: usize,
-    commas: bool,
+    commas: Commas,
     limit: Limit,
-) -> Result<(BigRational, usize), Problem> {
-    let mut literal = Literal {
+) -> Result<Literal, LocatedError> {
+    let mut reader = LiteralReader {
         text,
         start,
-        at: start,
+        position: start,
         limit,
     };
-    let (radix, value) = match literal.prefix()? {
-        Some(radix) => (radix, literal.prefixed(radix)?),
-        None => (10, literal.decimal(commas)?),
+
+    let prefix_radix = reader.take_prefix()?;
+    let value = match prefix_radix {
+        Some(radix) => reader.take_after_prefix(radix)?,
+        None => reader.take_decimal(commas)?,
     };
-    let is_stray = |&c: &char| c.is_alphanumeric() && !is_superscript(c) || c == '_' || c == '.';
-    match literal.rest().chars().next().filter(is_stray) {
-        Some(stray) => Err(literal.stray(stray, radix)),
-        None => Ok((value, literal.at)),
-    }
+    reader.check_end(prefix_radix.unwrap_or(10))?;
+
+    Ok(Literal {
+        value,
+        end: reader.position,
+    })
 }
 
-impl Literal<'_> {
-    fn rest(&self) -> &str {
-        &self.text[self.at..]
+/// Parses an integer that is written wholly in superscript, such as `⁻¹²`.
+pub fn parse_superscript(text: &str) -> Option<BigInt> {
+    let mut ordinary = String::new();
+    for c in text.chars() {
+        ordinary.push(from_superscript(c)?);
+    }
+    ordinary.parse().ok()
+}
+
+/// Returns a hint to add `0x`, if `word` has only hex digits.
+pub fn hex_hint(word: &str) -> Option<String> {
+    if !word.bytes().all(|byte| byte.is_ascii_hexdigit()) {
+        return None;
+    }
+    let shown = echo::shorten(word);
+    Some(format!("if it is hex, it needs the prefix 0x: 0x{shown}"))
+}
+
+/// A cursor within one literal. Its `take_` methods consume what they read.
+struct LiteralReader<'a> {
+    /// The whole expression, because the meaning of a `#` depends on what surrounds it.
+    text: &'a str,
+    /// The offset at which the literal starts.
+    start: usize,
+    /// The offset of the first byte that has not been read.
+    position: usize,
+    limit: Limit,
+}
+
+/// The part of a decimal literal after its `e`.
+struct DecimalExponent {
+    is_negative: bool,
+    /// The absolute value, or `u32::MAX` if it is larger than that. No limit allows so much.
+    magnitude: u32,
+}
+
+impl<'a> LiteralReader<'a> {
+    fn rest(&self) -> &'a str {
+        &self.text[self.position..]
     }
 
-    /// Takes `0x`, `0o`, `0b` or `R#`.
-    fn prefix(&mut self) -> Result<Option<u32>, Problem> {
+    /// Returns the part of the literal that has been read.
+    fn consumed(&self) -> &'a str {
+        &self.text[self.start..self.position]
+    }
+
+    /// Moves on to the start of `rest`, which must be a suffix of the text.
+    fn skip_to(&mut self, rest: &str) {
+        self.position = self.text.len() - rest.len();
+    }
+
+    /// Takes `0x`, `0o`, `0b` or a radix with its `#`, if one comes next, and returns the radix.
+    fn take_prefix(&mut self) -> Result<Option<u32>, LocatedError> {
         let digit = |byte: u8| u32::from(byte - b'0');
-        let (radix, len) = match *self.rest().as_bytes() {
+        let (radix, prefix_len) = match *self.rest().as_bytes() {
             [b'0', b'x' | b'X', ..] => (16, 2),
             [b'0', b'o' | b'O', ..] => (8, 2),
             [b'0', b'b' | b'B', ..] => (2, 2),
+            // Without a letter or digit after it, the `#` would be a primorial or a comment.
             [ones @ b'0'..=b'9', b'#', next, ..] if next.is_ascii_alphanumeric() => {
                 (digit(ones), 2)
             }
@@ -80,135 +132,167 @@ impl Literal<'_> {
             }
             _ => return Ok(None),
         };
+
         if !(2..=36).contains(&radix) {
-            return Err(Problem::new(
-                self.at,
-                format!("there is no radix {radix}"),
-                "a radix is from 2 to 36, as in 16#ff",
-            ));
+            let error = Error::new(format!("there is no radix {radix}"))
+                .hint("a radix is from 2 to 36, as in 16#ff");
+            return Err(error.at(self.position));
         }
-        self.at += len;
+        self.position += prefix_len;
         Ok(Some(radix))
     }
 
-    /// Takes digits, passing over underscores and bc's `\` at the end of a line between them.
-    fn digits(&mut self, radix: u32, digits: &mut String) {
-        loop {
-            let run = self
-                .rest()
-                .bytes()
-                .take_while(|&byte| char::from(byte).is_digit(radix))
-                .count();
-            digits.push_str(&self.rest()[..run]);
-            self.at += run;
-            let continued = || {
-                self.rest()
-                    .strip_prefix('\\')?
-                    .trim_start_matches([' ', '\t'])
-                    .strip_prefix('\n')
-            };
-            let next = self
-                .rest()
-                .strip_prefix('_')
-                .or_else(|| continued().map(str::trim_start));
-            match next.filter(|next| next.starts_with(|c: char| c.is_digit(radix))) {
-                Some(next) => self.at = self.text.len() - next.len(),
-                None => return,
-            }
-        }
-    }
+    /// Takes the digits after a prefix, and the closing `#` of `16#FF#` if there is one.
+    fn take_after_prefix(&mut self, radix: u32) -> Result<BigRational, LocatedError> {
+        let prefix_has_hash = self.consumed().ends_with('#');
+        let value = self.take_mantissa(radix, String::new())?;
 
-    /// Takes digits with at most one point, after `digits`.
-    fn mantissa(&mut self, radix: u32, mut digits: String) -> Result<BigRational, Problem> {
-        self.digits(radix, &mut digits);
-        let whole = digits.len();
-        if self.rest().starts_with('.') {
-            self.at += 1;
-            self.digits(radix, &mut digits);
-        }
-        self.admit((digits.len() as f64 - 1.0) * f64::from(radix).log2())?;
-        let Ok(value) = BigUint::from_str_radix(&digits, radix) else {
-            return Err(Problem::new(
-                self.at,
-                format!("a digit of base {radix} must follow"),
-                "complete the number",
-            ));
-        };
-        Ok(BigRational::from(value) / BigRational::from(radix).pow((digits.len() - whole) as u32))
-    }
-
-    /// Takes the digits after a prefix, and the second `#` of Ada's and VHDL's `16#FF#`.
-    fn prefixed(&mut self, radix: u32) -> Result<BigRational, Problem> {
-        let has_mark = self.text[..self.at].ends_with('#');
-        let value = self.mantissa(radix, String::new())?;
-        if has_mark
+        if prefix_has_hash
             && self.rest().starts_with('#')
-            && !matches!(mark(self.text, self.at), Mark::Comment)
+            && !matches!(hash_meaning(self.text, self.position), HashMeaning::Comment)
         {
-            self.at += 1;
+            self.position += 1;
         }
         Ok(value)
     }
 
-    fn decimal(&mut self, commas: bool) -> Result<BigRational, Problem> {
-        let len =
-            grouped_len(self.rest()).filter(|&len| commas || !self.rest()[..len].contains(','));
-        let len = len.unwrap_or(0);
-        let leading = self.rest()[..len].matches(char::is_numeric).collect();
-        self.at += len;
-        let mantissa = self.mantissa(10, leading)?;
-
-        // PARI puts a space before the exponent of a float.
-        let spaced = self
-            .rest()
-            .strip_prefix(" E")
-            .filter(|_| self.text[self.start..self.at].contains('.'));
-        let Some(signed) = spaced.or(self.rest().strip_prefix(['e', 'E'])) else {
+    /// Takes a decimal literal, with any groups, point and exponent.
+    fn take_decimal(&mut self, commas: Commas) -> Result<BigRational, LocatedError> {
+        let leading_digits = self.take_groups(commas);
+        let mantissa = self.take_mantissa(10, leading_digits)?;
+        let Some(exponent) = self.take_exponent() else {
             return Ok(mantissa);
+        };
+
+        self.check_estimate(f64::from(exponent.magnitude) * LOG2_10)?;
+        let power = BigRational::from(10).pow(exponent.magnitude);
+        if exponent.is_negative {
+            Ok(mantissa / power)
+        } else {
+            Ok(mantissa * power)
+        }
+    }
+
+    /// Takes digits in groups of three, if they come next, and returns them without separators.
+    fn take_groups(&mut self, commas: Commas) -> String {
+        let Some(len) = grouped_len(self.rest()) else {
+            return String::new();
+        };
+        let groups = &self.rest()[..len];
+        if commas == Commas::Separate && groups.contains(',') {
+            return String::new();
+        }
+        self.position += len;
+        groups.chars().filter(char::is_ascii_digit).collect()
+    }
+
+    /// Takes digits with at most one point, and returns their value. `digits` holds any leading
+    /// digits that have been taken already.
+    fn take_mantissa(
+        &mut self,
+        radix: u32,
+        mut digits: String,
+    ) -> Result<BigRational, LocatedError> {
+        self.take_digits(radix, &mut digits);
+        let whole_len = digits.len();
+        if self.rest().starts_with('.') {
+            self.position += 1;
+            self.take_digits(radix, &mut digits);
+        }
+        let places = (digits.len() - whole_len) as u32;
+
+        self.check_estimate((digits.len() as f64 - 1.0) * f64::from(radix).log2())?;
+        // Only valid digits were taken, so this fails only if there are none.
+        let Ok(numerator) = BigUint::from_str_radix(&digits, radix) else {
+            let error = Error::new(format!("a digit of base {radix} must follow"));
+            return Err(error.hint("complete the number").at(self.position));
+        };
+        Ok(BigRational::from(numerator) / BigRational::from(radix).pow(places))
+    }
+
+    /// Takes digits and appends them to `digits`. Skips each `_` or line continuation that has a
+    /// digit after it.
+    fn take_digits(&mut self, radix: u32, digits: &mut String) {
+        loop {
+            let rest = self.rest();
+            let is_digit = |byte: &u8| char::from(*byte).is_digit(radix);
+            let run_len = rest.bytes().take_while(is_digit).count();
+            digits.push_str(&rest[..run_len]);
+            self.position += run_len;
+
+            match strip_digit_separator(self.rest()) {
+                Some(next) if next.starts_with(|c: char| c.is_digit(radix)) => self.skip_to(next),
+                _ => return,
+            }
+        }
+    }
+
+    /// Takes an exponent such as `e23` or `E-3`, if one comes next.
+    fn take_exponent(&mut self) -> Option<DecimalExponent> {
+        let signed = match self.rest().strip_prefix(" E") {
+            // PARI/GP prints a float with a space before its exponent: `1.5 E60`.
+            Some(signed) if self.consumed().contains('.') => signed,
+            _ => self.rest().strip_prefix(['e', 'E'])?,
         };
         let unsigned = signed.strip_prefix(['+', '-', '−']).unwrap_or(signed);
         let after = unsigned.trim_start_matches(|c: char| c.is_ascii_digit());
-        if after.len() == unsigned.len() || after.starts_with(char::is_alphabetic) {
-            return Ok(mantissa);
+        let digits = &unsigned[..unsigned.len() - after.len()];
+
+        // `1e` and `1e5f` have no exponent. They are more likely hex without its prefix.
+        if digits.is_empty() || after.starts_with(char::is_alphabetic) {
+            return None;
         }
-        let exponent = unsigned[..unsigned.len() - after.len()]
-            .parse()
-            .unwrap_or(u32::MAX);
-        self.admit(f64::from(exponent) * std::f64::consts::LOG2_10)?;
-        let (power, negative) = (
-            BigRational::from(10).pow(exponent),
-            signed.starts_with(['-', '−']),
-        );
-        self.at = self.text.len() - after.len();
-        Ok(if negative {
-            mantissa / power
-        } else {
-            mantissa * power
+        self.skip_to(after);
+        Some(DecimalExponent {
+            is_negative: signed.starts_with(['-', '−']),
+            magnitude: digits.parse().unwrap_or(u32::MAX),
         })
     }
 
-    fn admit(&self, log2: f64) -> Result<(), Problem> {
-        self.limit.admit(log2).map_err(|error| Problem {
-            offset: self.start,
-            error,
-        })
+    /// Refuses the literal if it would have about `log2_value` bits, and that is over the limit.
+    fn check_estimate(&self, log2_value: f64) -> Result<(), LocatedError> {
+        self.limit
+            .check_estimate(log2_value)
+            .map_err(|error| error.at(self.start))
     }
 
-    fn stray(&self, stray: char, radix: u32) -> Problem {
-        let word = self.text[self.start..]
-            .split(|c: char| !c.is_alphanumeric())
-            .next()
-            .unwrap_or("");
-        let hint = match stray {
-            '.' => "a number has one point at most; group digits with _ or commas".to_owned(),
-            _ => hex_hint(word)
-                .filter(|_| radix == 10)
-                .unwrap_or("remove it, or put an operator before it".to_owned()),
+    /// Refuses a letter, digit, `_` or point straight after the literal, as in `0b12` or `1.2.3`.
+    fn check_end(&self, radix: u32) -> Result<(), LocatedError> {
+        let Some(next) = self.rest().chars().next() else {
+            return Ok(());
         };
-        Problem::new(
-            self.at,
-            format!("'{stray}' is not a digit of base {radix}"),
-            hint,
-        )
+        let is_letter_or_digit = next.is_alphanumeric() && !is_superscript(next);
+        if !is_letter_or_digit && next != '_' && next != '.' {
+            return Ok(());
+        }
+
+        let error = Error::new(format!("'{next}' is not a digit of base {radix}"));
+        let error = if next == '.' {
+            error.hint("a number has one point at most; group digits with _ or commas")
+        } else if radix == 10
+            && let Some(hint) = hex_hint(self.first_word())
+        {
+            error.hint(hint)
+        } else {
+            error.hint("remove it, or put an operator before it")
+        };
+        Err(error.at(self.position))
     }
+
+    /// Returns the run of letters and digits at the start of the literal.
+    fn first_word(&self) -> &'a str {
+        let mut words = self.text[self.start..].split(|c: char| !c.is_alphanumeric());
+        words.next().unwrap_or("")
+    }
+}
+
+/// Returns what follows the `_` or the line continuation that `text` starts with. bc prints a long
+/// number with a `\` at the end of each line.
+fn strip_digit_separator(text: &str) -> Option<&str> {
+    if let Some(rest) = text.strip_prefix('_') {
+        return Some(rest);
+    }
+    let line_end = text.strip_prefix('\\')?.trim_start_matches([' ', '\t']);
+    let next_line = line_end.strip_prefix('\n')?;
+    Some(next_line.trim_start())
 }

@@ -1,131 +1,203 @@
-//! Tokens to a program in postfix order.
+//! The parser, which turns tokens into a program for a stack machine.
 //!
-//! A program is flat, so a chain of any length is run, and dropped, without recursion. Only nesting
-//! recurses, here, and that is limited.
+//! It works by recursive descent, with precedence climbing for the binary operators:
+//!
+//! ```text
+//! program   = [statement] {";" [statement]}
+//! statement = [name "="] binary
+//! binary    = prefixed {operator prefixed}
+//! prefixed  = ("+" | "-" | "~") prefixed | power
+//! power     = primary {"!" | "#"} [superscript | "^" prefixed]
+//! primary   = number | name | name "(" [binary {"," binary}] ")" | "(" binary ")" | byte-list
+//! byte-list = "{" ("+" | "-") {"," number} "}"
+//! ```
+//!
+//! The output is a flat list in postfix order, and not a tree. So a sum of a million terms is run,
+//! and dropped, without recursion. Only nesting recurses, in this file, and its depth is limited.
 
-use super::error::Problem;
+use super::error::{Error, LocatedError};
 use super::lexer::{Lexer, Token};
 use super::limits::Limit;
+use super::operators::{BinaryOperator, UnaryOperator};
 use crate::echo;
 use crate::num::{BigInt, BigRational, BigUint};
 
+/// The deepest nesting of brackets, signs and powers. It keeps the parser within its call stack.
 const MAX_NESTING: usize = 256;
 
-/// The binary operators, loosest first, as in Python. `^` binds tighter than a sign, and is apart.
-const LEVELS: [&[&str]; 6] = [
-    &["<", "<=", ">", ">=", "==", "!="],
-    &["|"],
-    &["&"],
-    &["<<", ">>"],
-    &["+", "-"],
-    &["*", "/", "//", "%"],
-];
+/// How tightly a binary operator binds. A higher number binds tighter.
+type Precedence = u8;
 
-pub enum Step<'a> {
-    Push(BigRational),
-    Load(&'a str),
-    /// An operator or a function, on this many values from the top of the stack.
-    Apply(&'a str, usize),
-}
+/// The precedence of the comparisons, which is the loosest.
+const COMPARISON: Precedence = 0;
 
-pub struct Statement<'a> {
-    pub offset: usize,
-    /// The name that the value is given.
-    pub target: Option<&'a str>,
-    /// Each step with its offset.
-    pub steps: Vec<(Step<'a>, usize)>,
-}
-
-struct Parser<'a> {
-    lexer: Lexer<'a>,
-    token: Token<'a>,
-    offset: usize,
-    depth: usize,
-    steps: Vec<(Step<'a>, usize)>,
-}
-
-type Parsed<T = ()> = Result<T, Problem>;
-
-pub fn parse(text: &str, limit: Limit) -> Parsed<Vec<Statement<'_>>> {
-    let mut parser = Parser {
-        lexer: Lexer::new(text, limit),
-        token: Token::Symbol(";"),
-        offset: 0,
-        depth: 0,
-        steps: Vec::new(),
+/// Returns the binary operator that `symbol` stands for. The order of precedence is Python's.
+///
+/// `^` is not here, because it binds tighter than a sign: see [`Parser::power`].
+fn binary_operator(symbol: &str) -> Option<(BinaryOperator, Precedence)> {
+    let operator = match symbol {
+        "<" => (BinaryOperator::Less, COMPARISON),
+        "<=" => (BinaryOperator::LessOrEqual, COMPARISON),
+        ">" => (BinaryOperator::Greater, COMPARISON),
+        ">=" => (BinaryOperator::GreaterOrEqual, COMPARISON),
+        "==" => (BinaryOperator::Equal, COMPARISON),
+        "!=" => (BinaryOperator::NotEqual, COMPARISON),
+        "|" => (BinaryOperator::BitOr, 1),
+        "&" => (BinaryOperator::BitAnd, 2),
+        "<<" => (BinaryOperator::ShiftLeft, 3),
+        ">>" => (BinaryOperator::ShiftRight, 3),
+        "+" => (BinaryOperator::Add, 4),
+        "-" => (BinaryOperator::Subtract, 4),
+        "*" => (BinaryOperator::Multiply, 5),
+        "/" => (BinaryOperator::Divide, 5),
+        "//" => (BinaryOperator::FloorDivide, 5),
+        "%" => (BinaryOperator::Remainder, 5),
+        _ => return None,
     };
+    Some(operator)
+}
+
+/// An instruction for the stack machine. Each pops its operands, if any, and pushes one value.
+pub enum Instruction<'a> {
+    Push(BigRational),
+    /// Pushes the value of a variable or constant.
+    Load(&'a str),
+    Unary(UnaryOperator),
+    /// Applies an operator whose right operand is on top of the stack.
+    Binary(BinaryOperator),
+    /// Calls a function whose last argument is on top of the stack.
+    Call {
+        name: &'a str,
+        argument_count: usize,
+    },
+}
+
+/// An instruction, and the byte offset in the text at which to report its errors.
+pub struct Step<'a> {
+    pub instruction: Instruction<'a>,
+    pub offset: usize,
+}
+
+/// An expression, or an assignment of an expression to a variable.
+pub struct Statement<'a> {
+    /// The byte offset at which the statement starts.
+    pub offset: usize,
+    /// The variable to assign to, if any.
+    pub target: Option<&'a str>,
+    /// The steps that compute the expression. They leave exactly one value on the stack.
+    pub steps: Vec<Step<'a>>,
+}
+
+/// Parses all the statements of `text`. `limit` applies to the literals.
+pub fn parse(text: &str, limit: Limit) -> Result<Vec<Statement<'_>>, LocatedError> {
+    let mut parser = Parser::new(text, limit)?;
     let mut statements = Vec::new();
-    while parser.take(";")? {
-        if !matches!(parser.token, Token::Symbol(";") | Token::End) {
+    loop {
+        let is_empty_statement = matches!(parser.token, Token::Symbol(";") | Token::End);
+        if !is_empty_statement {
             statements.push(parser.statement()?);
         }
-    }
-    match parser.token {
-        Token::End => Ok(statements),
-        Token::Symbol(",") => Err(parser.expected(
-            "an operator",
-            "groups have three digits, as in 1,000,003; a fraction is written 1.5",
-        )),
-        Token::Symbol("=") => Err(parser.expected(
-            "an operator",
-            "compare with ==; only a name can be given a value",
-        )),
-        Token::Symbol(")" | "}") => {
-            Err(parser.expected("an operator", "this bracket was never opened"))
+        if !parser.take(";")? {
+            break;
         }
-        _ => Err(parser.expected(
-            "an operator",
-            "write * to multiply; separate numbers go in separate arguments",
-        )),
     }
+
+    let hint = match parser.token {
+        Token::End => return Ok(statements),
+        Token::Symbol(",") => {
+            "groups have three digits, as in 1,000,003; a fraction is written 1.5"
+        }
+        Token::Symbol("=") => "compare with ==; only a name can be given a value",
+        Token::Symbol(")" | "}") => "this bracket was never opened",
+        _ => "write * to multiply; separate numbers go in separate arguments",
+    };
+    Err(parser.expected("an operator", hint))
+}
+
+/// The state of the parser. The methods that are named after a rule of the grammar each consume
+/// the tokens of that rule and append its steps.
+struct Parser<'a> {
+    lexer: Lexer<'a>,
+    /// The current token, which has been read but not consumed.
+    token: Token<'a>,
+    /// The byte offset of the current token.
+    offset: usize,
+    /// How many calls of [`Self::prefixed`] are in progress.
+    depth: usize,
+    /// The steps of the current statement so far.
+    steps: Vec<Step<'a>>,
 }
 
 impl<'a> Parser<'a> {
-    fn advance(&mut self) -> Parsed<Token<'a>> {
-        let next;
-        (next, self.offset) = self.lexer.next()?;
+    fn new(text: &'a str, limit: Limit) -> Result<Self, LocatedError> {
+        let mut lexer = Lexer::new(text, limit);
+        let (token, offset) = lexer.next_token()?;
+        Ok(Self {
+            lexer,
+            token,
+            offset,
+            depth: 0,
+            steps: Vec::new(),
+        })
+    }
+
+    /// Consumes the current token and returns it.
+    fn advance(&mut self) -> Result<Token<'a>, LocatedError> {
+        let (next, offset) = self.lexer.next_token()?;
+        self.offset = offset;
         Ok(std::mem::replace(&mut self.token, next))
     }
 
-    fn take(&mut self, symbol: &'static str) -> Parsed<bool> {
+    /// Consumes the current token if it is `symbol`, and returns whether it was.
+    fn take(&mut self, symbol: &'static str) -> Result<bool, LocatedError> {
         if self.token != Token::Symbol(symbol) {
             return Ok(false);
         }
-        self.advance().map(|_| true)
+        self.advance()?;
+        Ok(true)
     }
 
-    fn expected(&self, what: &str, hint: &str) -> Problem {
+    /// Consumes a closing bracket, which must come next.
+    fn close(&mut self, bracket: &'static str) -> Result<(), LocatedError> {
+        if self.take(bracket)? {
+            return Ok(());
+        }
+        let hint = "close the bracket, or add the missing operator";
+        Err(self.expected(&format!("'{bracket}'"), hint))
+    }
+
+    fn emit(&mut self, instruction: Instruction<'a>, offset: usize) {
+        self.steps.push(Step {
+            instruction,
+            offset,
+        });
+    }
+
+    /// Makes the error for finding the current token where `what` should be.
+    fn expected(&self, what: &str, hint: &str) -> LocatedError {
         let found = match self.token {
             Token::Number(_) => "a number".to_owned(),
             Token::Exponent(_) => "an exponent".to_owned(),
-            Token::Name(text) | Token::Symbol(text) => {
-                format!("'{}'", echo::shorten(text))
-            }
+            Token::Name(text) | Token::Symbol(text) => format!("'{}'", echo::shorten(text)),
             Token::End => "the end".to_owned(),
         };
-        Problem::new(self.offset, format!("expected {what}, found {found}"), hint)
+        let error = Error::new(format!("expected {what}, found {found}"));
+        error.hint(hint).at(self.offset)
     }
 
-    fn close(&mut self, bracket: &'static str) -> Parsed {
-        if self.take(bracket)? {
-            Ok(())
-        } else {
-            Err(self.expected(
-                &format!("'{bracket}'"),
-                "close the bracket, or add the missing operator",
-            ))
-        }
-    }
+    fn statement(&mut self) -> Result<Statement<'a>, LocatedError> {
+        let offset = self.offset;
 
-    fn statement(&mut self) -> Parsed<Statement<'a>> {
-        let (offset, mut target) = (self.offset, None);
+        // The lexer stands just after the current token, so it can look ahead for the `=`.
+        let mut target = None;
         if let Token::Name(name) = self.token
             && self.lexer.take_assignment()
         {
             target = Some(name);
             self.advance()?;
         }
-        self.binary(0)?;
+
+        self.expression()?;
         Ok(Statement {
             offset,
             target,
@@ -133,46 +205,59 @@ impl<'a> Parser<'a> {
         })
     }
 
-    /// An expression whose operators are all of level `loosest` or tighter.
-    fn binary(&mut self, loosest: usize) -> Parsed {
-        self.signed()?;
-        let mut compared = false;
+    /// Parses a whole expression, with operators of any precedence.
+    fn expression(&mut self) -> Result<(), LocatedError> {
+        self.binary(COMPARISON)
+    }
+
+    /// Parses operands that are joined by operators of at least `min_precedence`.
+    fn binary(&mut self, min_precedence: Precedence) -> Result<(), LocatedError> {
+        self.prefixed()?;
+
+        let mut has_comparison = false;
         while let Token::Symbol(symbol) = self.token
-            && let Some(level) = LEVELS
-                .iter()
-                .position(|level| level.contains(&symbol))
-                .filter(|&level| level >= loosest)
+            && let Some((operator, precedence)) = binary_operator(symbol)
+            && precedence >= min_precedence
         {
             let offset = self.offset;
-            if level == 0 && std::mem::replace(&mut compared, true) {
-                return Err(Problem::new(
-                    offset,
-                    "comparisons do not chain",
-                    "write (a < b) & (b < c)",
-                ));
+            if precedence == COMPARISON {
+                if has_comparison {
+                    let error = Error::new("comparisons do not chain");
+                    return Err(error.hint("write (a < b) & (b < c)").at(offset));
+                }
+                has_comparison = true;
             }
+
+            // The right operand takes only tighter operators, so equal ones group to the left.
             self.advance()?;
-            self.binary(level + 1)?;
-            self.steps.push((Step::Apply(symbol, 2), offset));
+            self.binary(precedence + 1)?;
+            self.emit(Instruction::Binary(operator), offset);
         }
         Ok(())
     }
 
-    /// Every kind of nesting passes through here.
-    fn signed(&mut self) -> Parsed {
+    /// Parses a power with any prefix operators before it.
+    ///
+    /// Every kind of nesting passes through this method, so the depth is counted here.
+    fn prefixed(&mut self) -> Result<(), LocatedError> {
         let offset = self.offset;
         if self.depth > MAX_NESTING {
-            return Err(Problem::new(
-                offset,
-                "the nesting is over the limit of 256 levels",
-                "name the inner parts: x = …; …",
-            ));
+            let message = format!("the nesting is over the limit of {MAX_NESTING} levels");
+            let error = Error::new(message).hint("name the inner parts: x = …; …");
+            return Err(error.at(offset));
         }
+        let prefix = match self.token {
+            Token::Symbol("+") => Some(UnaryOperator::Plus),
+            Token::Symbol("-") => Some(UnaryOperator::Negate),
+            Token::Symbol("~") => Some(UnaryOperator::BitNot),
+            _ => None,
+        };
+
         self.depth += 1;
-        if let Token::Symbol(sign @ ("+" | "-" | "~")) = self.token {
+        if let Some(operator) = prefix {
             self.advance()?;
-            self.signed()?;
-            self.steps.push((Step::Apply(sign, 1), offset));
+            self.prefixed()?;
+            self.emit(Instruction::Unary(operator), offset);
         } else {
             self.power()?;
         }
@@ -180,97 +265,133 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    fn power(&mut self) -> Parsed {
+    /// Parses a base and its exponent, if it has one.
+    ///
+    /// The exponent may have a sign and an exponent of its own. So `2^-3` is 1/8, and `2^3^2`
+    /// groups to the right.
+    fn power(&mut self) -> Result<(), LocatedError> {
         self.primary()?;
-        self.postfix()?;
+        self.postfix_operators()?;
+
         let offset = self.offset;
         if let Token::Exponent(exponent) = &self.token {
-            self.steps
-                .push((Step::Push(exponent.clone().into()), offset));
+            self.emit(Instruction::Push(exponent.clone().into()), offset);
             self.advance()?;
-            if matches!(self.token, Token::Symbol("!" | "#" | "^")) {
-                let hint = "put the power in brackets, or write its exponent after ^";
-                return Err(Problem::new(
-                    self.offset,
-                    "this could apply to the power, or to its exponent",
-                    hint,
-                ));
-            }
+            self.check_after_superscript()?;
+            self.emit(Instruction::Binary(BinaryOperator::Power), offset);
         } else if self.take("^")? {
-            self.signed()?;
-        } else {
-            return Ok(());
+            self.prefixed()?;
+            self.emit(Instruction::Binary(BinaryOperator::Power), offset);
         }
-        self.steps.push((Step::Apply("^", 2), offset));
         Ok(())
     }
 
-    fn postfix(&mut self) -> Parsed {
-        while let Token::Symbol(symbol @ ("!" | "#")) = self.token {
+    /// Refuses an operator like the `!` of `2³!`, which could mean `(2^3)!` or `2^(3!)`.
+    fn check_after_superscript(&self) -> Result<(), LocatedError> {
+        if matches!(self.token, Token::Symbol("!" | "#" | "^")) {
+            let error = Error::new("this could apply to the power, or to its exponent")
+                .hint("put the power in brackets, or write its exponent after ^");
+            return Err(error.at(self.offset));
+        }
+        Ok(())
+    }
+
+    /// Parses any factorial and primorial signs after an operand.
+    fn postfix_operators(&mut self) -> Result<(), LocatedError> {
+        loop {
             let offset = self.offset;
-            self.advance()?;
-            if symbol == "!" && self.token == Token::Symbol("!") {
-                let hint = "write (n!)! for the factorial of a factorial";
-                return Err(Problem::new(offset, "'!!' could mean two things", hint));
+            if self.take("!")? {
+                // In mathematics, n!! is the double factorial and not (n!)!.
+                if self.token == Token::Symbol("!") {
+                    let error = Error::new("'!!' could mean two things")
+                        .hint("write (n!)! for the factorial of a factorial");
+                    return Err(error.at(offset));
+                }
+                self.emit(Instruction::Unary(UnaryOperator::Factorial), offset);
+            } else if self.take("#")? {
+                self.emit(Instruction::Unary(UnaryOperator::Primorial), offset);
+            } else {
+                return Ok(());
             }
-            self.steps.push((Step::Apply(symbol, 1), offset));
         }
-        Ok(())
     }
 
-    fn primary(&mut self) -> Parsed {
+    /// Parses a number, a variable, a call, a byte list or an expression in brackets.
+    fn primary(&mut self) -> Result<(), LocatedError> {
         let offset = self.offset;
-        if !matches!(
+        let starts_primary = matches!(
             self.token,
             Token::Number(_) | Token::Name(_) | Token::Symbol("(" | "{")
-        ) {
+        );
+        if !starts_primary {
             return Err(self.expected("a number", "write a number such as 97, 0xff or 2^61-1"));
         }
-        let step = match self.advance()? {
-            Token::Number(number) => Step::Push(number),
-            Token::Name(name) if self.take("(")? => Step::Apply(name, self.arguments()?),
-            Token::Name(name) => Step::Load(name),
-            Token::Symbol("{") => Step::Push(self.byte_list()?.into()),
-            _ => return self.binary(0).and_then(|()| self.close(")")),
+
+        let instruction = match self.advance()? {
+            Token::Number(number) => Instruction::Push(number),
+            Token::Name(name) => self.variable_or_call(name)?,
+            Token::Symbol("{") => Instruction::Push(self.byte_list()?.into()),
+            // Only `(` is left. Brackets need no instruction of their own.
+            _ => {
+                self.expression()?;
+                return self.close(")");
+            }
         };
-        self.steps.push((step, offset));
+        self.emit(instruction, offset);
         Ok(())
     }
 
-    fn arguments(&mut self) -> Parsed<usize> {
-        let mut count = 0;
-        while if count == 0 {
-            self.token != Token::Symbol(")")
-        } else {
-            self.take(",")?
-        } {
-            self.binary(0)?;
-            count += 1;
+    /// Parses the arguments after `name`, if it has any, and returns the instruction for the name.
+    fn variable_or_call(&mut self, name: &'a str) -> Result<Instruction<'a>, LocatedError> {
+        if !self.take("(")? {
+            return Ok(Instruction::Load(name));
         }
-        self.close(")").map(|()| count)
+
+        let mut argument_count = 0;
+        let mut has_more = self.token != Token::Symbol(")");
+        while has_more {
+            self.expression()?;
+            argument_count += 1;
+            has_more = self.take(",")?;
+        }
+        self.close(")")?;
+        Ok(Instruction::Call {
+            name,
+            argument_count,
+        })
     }
 
-    fn byte_list(&mut self) -> Parsed<BigInt> {
+    /// Parses what follows the `{` of a byte list: a sign, then digits of base 256 with the least
+    /// significant first. For example, `{-, 1, 2}` is −513.
+    fn byte_list(&mut self) -> Result<BigInt, LocatedError> {
         const HINT: &str = "a byte list is a sign and bytes, least significant first: {+, 56, 78}";
-        let negative = self.token == Token::Symbol("-");
-        if !(self.take("+")? || self.take("-")?) {
-            return Err(self.expected("a sign", HINT));
-        }
+
+        let is_negative = match self.token {
+            Token::Symbol("+") => false,
+            Token::Symbol("-") => true,
+            _ => return Err(self.expected("a sign", HINT)),
+        };
+        self.advance()?;
+
         let mut bytes = Vec::new();
         while self.take(",")? {
-            let byte = if let Token::Number(number) = &self.token {
-                number.as_integer()
-            } else {
-                None
+            let Some(byte) = as_byte(&self.token) else {
+                return Err(self.expected("a byte from 0 to 255", HINT));
             };
-            bytes.push(
-                byte.and_then(|byte| byte.try_into().ok())
-                    .ok_or_else(|| self.expected("a byte from 0 to 255", HINT))?,
-            );
+            bytes.push(byte);
             self.advance()?;
         }
         self.close("}")?;
+
         let magnitude = BigInt::from(BigUint::from_le_bytes(&bytes));
-        Ok(if negative { -magnitude } else { magnitude })
+        Ok(if is_negative { -magnitude } else { magnitude })
     }
+}
+
+/// Returns the value of `token`, if it is an integer from 0 to 255.
+fn as_byte(token: &Token) -> Option<u8> {
+    let Token::Number(number) = token else {
+        return None;
+    };
+    u8::try_from(number.as_integer()?).ok()
 }

@@ -1,94 +1,108 @@
-//! Functions on the integers modulo n. All but `sqrtmod` need the primes of n, and so have a limit.
+//! Functions on the integers modulo n: Euler's totient, Carmichael's function, the multiplicative
+//! order and square roots.
+//!
+//! All but the square root need the prime factors of n. This file finds the factors with a bounded
+//! effort and checks the arguments. The formulas are in [`unit_group`].
 
 use std::num::NonZeroUsize;
 
-use super::error::{Error, Outcome};
-use super::integer_functions::candidate;
+use super::error::Error;
+use super::integer_functions::prime_candidate;
 use super::limits::Limit;
 use crate::factor::unit_group::{self, PrimePower};
 use crate::factor::{self, Deadline, Effort};
 use crate::num::{BigInt, BigUint};
 use crate::prime::{self, sqrt};
 
-/// Seconds of work at most. The sieve takes every number of 70 digits, and on somewhat longer ones the curves look
-/// for factors of about 22.
+const ONE_THREAD: NonZeroUsize = NonZeroUsize::MIN;
+
+/// The bound on factoring, which comes to some seconds at most.
+///
+/// The quadratic sieve takes every number of up to 70 digits, which is 233 bits. In somewhat longer
+/// numbers, the elliptic curve method (ECM) looks for factors of about 22 digits. The bound counts
+/// work and not time, so that an expression succeeds or fails alike on every machine.
 const EFFORT: Effort = Effort {
     part_bits: 1 << 14,
     sieve_bits: 233,
     level_work: 200_000_000,
 };
 
-fn positive(n: &BigInt) -> Outcome<&BigUint> {
+/// Returns Euler's totient φ(n), the count of numbers from 1 to `n` that are coprime to `n`.
+pub fn totient(n: &BigInt) -> Result<BigUint, Error> {
+    let factors = factorise(checked_modulus(n)?, "the number")?;
+    Ok(unit_group::totient(&factors))
+}
+
+/// Returns Carmichael's function λ(n), the greatest order of any number modulo `n`.
+pub fn carmichael(n: &BigInt) -> Result<BigUint, Error> {
+    let factors = factorise(checked_modulus(n)?, "the number")?;
+    Ok(unit_group::carmichael(&factors))
+}
+
+/// Returns the multiplicative order of `a` modulo `n`: the least k > 0 with aᵏ ≡ 1.
+pub fn order(a: &BigInt, n: &BigInt) -> Result<BigUint, Error> {
+    let modulus = checked_modulus(n)?;
+    let residue = a.rem_euclid(n).expect("the modulus is positive");
+    if !residue.gcd(modulus).is_one() {
+        let message = "there is no order: the number and the modulus share a factor";
+        let hint = "only numbers coprime to the modulus have one";
+        return Err(Error::no_solution(message).hint(hint));
+    }
+
+    let factors = factorise(modulus, "the modulus")?;
+    unit_group::order(&residue, &factors, |p_minus_1| {
+        factorise(p_minus_1, "p - 1, for a prime p of the modulus,")
+    })
+}
+
+/// Returns the lesser of the two square roots of `a` modulo the prime `p`.
+pub fn sqrtmod(a: &BigInt, p: &BigInt) -> Result<BigUint, Error> {
+    let modulus = prime_candidate(p)?;
+    if !prime::passes_default(&modulus, ONE_THREAD) {
+        return Err(Error::new("the modulus is not prime").hint("sqrtmod(a, p) needs a prime p"));
+    }
+
+    let residue = a.rem_euclid(p).expect("a prime is not zero");
+    if !modulus.is_odd() {
+        // Modulo 2, both residues are their own roots.
+        return Ok(residue);
+    }
+    sqrt::sqrt_mod(&residue, &modulus).ok_or_else(|| {
+        Error::no_solution("there is no root: the number is not a square modulo the prime")
+            .hint("jacobi(a, p) is -1 for such a number")
+    })
+}
+
+/// Checks that `n` is within the limit for modular arithmetic, and at least 1.
+fn checked_modulus(n: &BigInt) -> Result<&BigUint, Error> {
     Limit::Power.check(n.magnitude().bits())?;
     if *n < BigInt::one() {
-        return Err(Error::new("n is below 1")
-            .hint("totient(n), carmichael(n) and order(a, n) need a positive n"));
+        let hint = "totient(n), carmichael(n) and order(a, n) need a positive n";
+        return Err(Error::new("n is below 1").hint(hint));
     }
     Ok(n.magnitude())
 }
 
-/// `what` names `n` in the refusal.
-fn prime_powers(n: &BigUint, what: &str) -> Outcome<Vec<PrimePower>> {
-    let factors = factor::factor_watched(n, NonZeroUsize::MIN, EFFORT, &Deadline(None));
-    let limit = match factors.unfactored().last() {
-        None => {
-            return Ok(factors
-                .primes()
-                .iter()
-                .map(|(p, exponent)| PrimePower {
-                    prime: p.clone(),
-                    exponent: *exponent as u32,
-                })
-                .collect());
-        }
-        Some((part, _)) if part.bits() > EFFORT.part_bits => {
+/// Factors `n` completely, or fails if [`EFFORT`] is not enough. The error calls `n` by `name`.
+fn factorise(n: &BigUint, name: &str) -> Result<Vec<PrimePower>, Error> {
+    let factorisation = factor::factor_watched(n, ONE_THREAD, EFFORT, &Deadline(None));
+
+    if let Some((part, _)) = factorisation.unfactored().last() {
+        let obstacle = if part.bits() > EFFORT.part_bits {
             "a part that is over the calculator's limit of 2^14 bits"
-        }
-        Some(_) => "a composite part that is over the calculator's limit of 70 digits",
-    };
-    Err(
-        Error::new(format!("{what} must be factored, and has {limit}"))
-            .hint("`totient factor` goes further, and shows how far it has come"),
-    )
-}
-
-pub fn totient(n: &BigInt) -> Outcome<BigUint> {
-    let factors = prime_powers(positive(n)?, "the number")?;
-    Ok(unit_group::totient(&factors))
-}
-
-pub fn carmichael(n: &BigInt) -> Outcome<BigUint> {
-    let factors = prime_powers(positive(n)?, "the number")?;
-    Ok(unit_group::carmichael(&factors))
-}
-
-pub fn order(a: &BigInt, n: &BigInt) -> Outcome<BigUint> {
-    let (modulus, a) = (positive(n)?, a.rem_euclid(n).unwrap_or_default());
-    if !a.gcd(modulus).is_one() {
-        return Err(
-            Error::no("there is no order: the number and the modulus share a factor")
-                .hint("only numbers coprime to the modulus have one"),
-        );
+        } else {
+            "a composite part that is over the calculator's limit of 70 digits"
+        };
+        let error = Error::new(format!("{name} must be factored, and has {obstacle}"));
+        return Err(error.hint("`totient factor` goes further, and shows how far it has come"));
     }
-    let powers = prime_powers(modulus, "the modulus")?;
-    unit_group::order(&a, &powers, |p_minus_1| {
-        prime_powers(p_minus_1, "p - 1, for a prime p of the modulus,")
-    })
-}
 
-/// The lesser root.
-pub fn sqrtmod(a: &BigInt, p: &BigInt) -> Outcome<BigUint> {
-    let (prime, a) = (candidate(p)?, a.rem_euclid(p).unwrap_or_default());
-    if !prime::passes_default(&prime, NonZeroUsize::MIN) {
-        return Err(Error::new("the modulus is not prime").hint("sqrtmod(a, p) needs a prime p"));
+    let mut factors = Vec::new();
+    for (prime, exponent) in factorisation.primes() {
+        factors.push(PrimePower {
+            prime: prime.clone(),
+            exponent: *exponent as u32,
+        });
     }
-    let none = || {
-        Error::no("there is no root: the number is not a square modulo the prime")
-            .hint("jacobi(a, p) is -1 for such a number")
-    };
-    if prime.is_odd() {
-        sqrt::sqrt_mod(&a, &prime).ok_or_else(none)
-    } else {
-        Ok(a)
-    }
+    Ok(factors)
 }

@@ -1,140 +1,178 @@
-//! Running programs, and remembering names between them.
+//! Evaluation: the stack machine that runs parsed statements, and the variables that they share.
 
 use std::collections::HashMap;
 
 use super::arithmetic::Arithmetic;
-use super::error::{Error, Outcome, Problem};
+use super::error::{Error, LocatedError};
 use super::limits::Limit;
-use super::parser::{self, Statement, Step};
+use super::parser::{self, Instruction, Statement};
 use super::spelling::characters::is_superscript;
 use super::value::Value;
 use super::{functions, literal};
 use crate::echo;
 use crate::num::BigInt;
 
+/// The variable that holds the value of the last statement.
+const LAST_RESULT: &str = "ans";
+
+/// A calculator that remembers its variables from one text to the next.
+///
+/// Every text must have been through [`normalise`](super::spelling::normalise) or
+/// [`plain`](super::spelling::plain), and the offset of an error refers to that text.
 #[derive(Default)]
 pub struct Session {
-    pub arithmetic: Arithmetic,
-    names: HashMap<String, Value>,
+    arithmetic: Arithmetic,
+    variables: HashMap<String, Value>,
 }
 
 impl Session {
-    /// The integer that `text`, in its [plain spelling](super::spelling::normalise), is an expression for.
-    pub fn integer(text: &str, limit: Limit) -> Result<BigInt, Problem> {
+    /// Evaluates `text` in a session of its own. The text must be one expression, whose value is an
+    /// integer within `limit`.
+    pub fn integer(text: &str, limit: Limit) -> Result<BigInt, LocatedError> {
+        let statement = only_expression(parser::parse(text, limit)?)?;
+        let offset = statement.offset;
+
         let mut session = Self {
             arithmetic: Arithmetic::new(limit),
-            names: HashMap::new(),
+            variables: HashMap::new(),
         };
-        let statement = match <[Statement; 1]>::try_from(parser::parse(text, limit)?) {
-            Ok([statement]) if statement.target.is_none() => statement,
-            Ok([Statement { offset, .. }]) => {
-                return Err(Problem::new(
-                    offset,
-                    "expected a number, found a name",
-                    "leave out the part up to =",
-                ));
-            }
-            Err(all) if all.is_empty() => {
-                return Err(Problem::new(
-                    0,
-                    "there is no number",
-                    "write one, such as 97, 0xff or 2^61-1",
-                ));
-            }
-            Err(all) => {
-                return Err(Problem::new(
-                    all[1].offset,
-                    "there is more than one number",
-                    "a number that goes on in the next line needs \\ at the end of this one",
-                ));
-            }
-        };
-        let offset = statement.offset;
         let value = session.evaluate(statement)?;
-        let integer = value.integer().and_then(|integer| {
-            limit
-                .check(integer.magnitude().bits())
-                .map(|()| integer.clone())
-        });
-        integer.map_err(|error| Problem { offset, error })
+
+        let integer = value.integer().map_err(|error| error.at(offset))?;
+        let bits = integer.magnitude().bits();
+        limit.check(bits).map_err(|error| error.at(offset))?;
+        Ok(integer.clone())
     }
 
-    /// Runs the statements of `text`, and hands `show` the value of each that names nothing.
+    /// Runs the statements of `text`, and calls `show` with the value of each that is not an
+    /// assignment. `show` gets the [`Arithmetic`] too, which it needs to round a real value.
+    ///
+    /// After a syntax error, nothing has run. After any other error, the earlier statements have.
     pub fn run(
         &mut self,
         text: &str,
-        mut show: impl FnMut(&mut Arithmetic, &Value) -> Outcome<()>,
-    ) -> Result<(), Problem> {
-        for statement in parser::parse(text, Limit::Computed)? {
-            let (offset, target) = (statement.offset, statement.target);
-            if target.is_some_and(|name| name == "pi" || functions::is_reserved(name)) {
-                return Err(Problem::new(
-                    offset,
-                    "this name is built in",
-                    "choose another",
-                ));
+        mut show: impl FnMut(&mut Arithmetic, &Value) -> Result<(), Error>,
+    ) -> Result<(), LocatedError> {
+        for statement in parser::parse(text, Limit::General)? {
+            let offset = statement.offset;
+            let target = statement.target;
+            if target.is_some_and(is_built_in) {
+                let error = Error::new("this name is built in").hint("choose another");
+                return Err(error.at(offset));
             }
+
             let value = self.evaluate(statement)?;
-            match target {
-                Some(name) => drop(self.names.insert(name.to_owned(), value.clone())),
-                None => {
-                    show(&mut self.arithmetic, &value).map_err(|error| Problem { offset, error })?
-                }
+            if let Some(name) = target {
+                self.variables.insert(name.to_owned(), value.clone());
+            } else {
+                show(&mut self.arithmetic, &value).map_err(|error| error.at(offset))?;
             }
-            self.names.insert("ans".to_owned(), value);
+            self.variables.insert(LAST_RESULT.to_owned(), value);
         }
         Ok(())
     }
 
-    pub fn knows(&self, name: &str) -> bool {
-        self.names.contains_key(name)
+    pub fn has_variable(&self, name: &str) -> bool {
+        self.variables.contains_key(name)
     }
 
-    fn evaluate(&mut self, statement: Statement) -> Result<Value, Problem> {
+    /// Computes the value of a statement's expression.
+    fn evaluate(&mut self, statement: Statement) -> Result<Value, LocatedError> {
         let mut stack = Vec::new();
-        for (step, offset) in statement.steps {
-            let value = match step {
-                Step::Push(number) => Ok(Value::Exact(number)),
-                Step::Load(name) => self.load(name),
-                Step::Apply(name, count) => functions::apply(
-                    &mut self.arithmetic,
-                    name,
-                    &stack.split_off(stack.len() - count),
-                ),
-            };
-            stack.push(value.map_err(|error| Problem { offset, error })?);
+        for step in statement.steps {
+            let result = self.execute(step.instruction, &mut stack);
+            stack.push(result.map_err(|error| error.at(step.offset))?);
         }
-        Ok(stack.pop().expect("a statement leaves one value"))
+        Ok(pop(&mut stack))
     }
 
-    fn load(&mut self, name: &str) -> Outcome<Value> {
+    /// Pops the operands of `instruction` from `stack`, and returns its result.
+    fn execute(
+        &mut self,
+        instruction: Instruction,
+        stack: &mut Vec<Value>,
+    ) -> Result<Value, Error> {
+        match instruction {
+            Instruction::Push(number) => Ok(Value::Exact(number)),
+            Instruction::Load(name) => self.load(name),
+            Instruction::Unary(operator) => operator.apply(&mut self.arithmetic, &pop(stack)),
+            Instruction::Binary(operator) => {
+                let right = pop(stack);
+                let left = pop(stack);
+                operator.apply(&mut self.arithmetic, &left, &right)
+            }
+            Instruction::Call {
+                name,
+                argument_count,
+            } => {
+                let arguments = stack.split_off(stack.len() - argument_count);
+                functions::call(&mut self.arithmetic, name, &arguments)
+            }
+        }
+    }
+
+    /// Returns the value of a variable or of `pi`.
+    fn load(&mut self, name: &str) -> Result<Value, Error> {
         if name == "pi" {
             return Ok(self.arithmetic.pi());
         }
-        // A name may end in superscripts. Where there is none such, they are an exponent.
-        let (base, superscripts) = name.split_at(name.trim_end_matches(is_superscript).len());
-        if !self.knows(name)
-            && let Some(exponent) = literal::raised(superscripts)
-        {
-            let base = self.load(base)?;
-            return self.arithmetic.power(&base, &Value::of(exponent));
+        if let Some(value) = self.variables.get(name) {
+            return Ok(value.clone());
         }
-        self.names.get(name).cloned().ok_or_else(|| {
-            let hint = match name {
-                "ans" => "ans is the last result, and there is none yet".to_owned(),
-                "e" => "Euler's number is exp(1), and hex needs the prefix 0x".to_owned(),
-                _ if functions::names().any(|function| function == name) => {
-                    format!("call it, as in {name}(…)")
-                }
-                _ => literal::hex_hint(name).unwrap_or(
-                    "write a number; a heading or a comment must start with #".to_owned(),
-                ),
-            };
-            Error::new(format!(
-                "'{}' is not a number or a known name",
-                echo::shorten(name)
-            ))
-            .hint(hint)
-        })
+
+        // Superscript digits are alphanumeric, so the lexer reads `x²` as one name. No variable has
+        // that name, so it means x squared.
+        let base_name = name.trim_end_matches(is_superscript);
+        let Some(exponent) = literal::parse_superscript(&name[base_name.len()..]) else {
+            return Err(unknown_name(name));
+        };
+        let base = self.load(base_name)?;
+        self.arithmetic.power(&base, &Value::of(exponent))
+    }
+}
+
+fn pop(stack: &mut Vec<Value>) -> Value {
+    stack.pop().expect("the parser emits every operand first")
+}
+
+/// Whether `name` is one that no variable may have.
+fn is_built_in(name: &str) -> bool {
+    name == "pi" || functions::is_reserved(name)
+}
+
+/// Checks that there is exactly one statement, which is not an assignment, and returns it.
+fn only_expression(mut statements: Vec<Statement>) -> Result<Statement, LocatedError> {
+    if let Some(second) = statements.get(1) {
+        let error = Error::new("there is more than one number")
+            .hint("a number that goes on in the next line needs \\ at the end of this one");
+        return Err(error.at(second.offset));
+    }
+    let Some(statement) = statements.pop() else {
+        let error = Error::new("there is no number").hint("write one, such as 97, 0xff or 2^61-1");
+        return Err(error.at(0));
+    };
+    if statement.target.is_some() {
+        let error =
+            Error::new("expected a number, found a name").hint("leave out the part up to =");
+        return Err(error.at(statement.offset));
+    }
+    Ok(statement)
+}
+
+/// Makes the error for a name that has no value, with a guess at what the user meant.
+fn unknown_name(name: &str) -> Error {
+    let shown = echo::shorten(name);
+    let error = Error::new(format!("'{shown}' is not a number or a known name"));
+
+    if name == LAST_RESULT {
+        error.hint("ans is the last result, and there is none yet")
+    } else if name == "e" {
+        error.hint("Euler's number is exp(1), and hex needs the prefix 0x")
+    } else if functions::find(name).is_some() {
+        error.hint(format!("call it, as in {name}(…)"))
+    } else if let Some(hint) = literal::hex_hint(name) {
+        error.hint(hint)
+    } else {
+        error.hint("write a number; a heading or a comment must start with #")
     }
 }

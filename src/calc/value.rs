@@ -1,36 +1,43 @@
-//! What an expression comes to.
+//! The value of an expression.
 
-use super::error::{Error, Outcome};
+use super::error::Error;
 use super::real::Real;
 use crate::num::{BigInt, BigRational};
 
+/// The value of an expression, which is never rounded.
 #[derive(Clone)]
 pub enum Value {
+    /// An integer or a fraction.
     Exact(BigRational),
-    /// Not known to be rational.
+    /// A number that is not known to be rational, such as √2. Messages call it approximate.
     Real(Real),
 }
 
 impl Value {
+    /// Makes an exact value.
     pub fn of(number: impl Into<BigRational>) -> Self {
         Self::Exact(number.into())
     }
 
-    pub fn exact(&self) -> Outcome<&BigRational> {
-        match self {
-            Self::Exact(number) => Ok(number),
-            Self::Real(_) => Err(Error::new(
-                "an exact number is needed, and this one is approximate",
-            )
-            .hint("round it with floor, ceil, round or approx")),
-        }
+    /// Makes 1 for true and 0 for false.
+    pub fn of_bool(is_true: bool) -> Self {
+        Self::of(u8::from(is_true))
     }
 
-    pub fn integer(&self) -> Outcome<&BigInt> {
-        let not_whole = || {
+    /// Returns the value as a fraction, or an error if it is not exact.
+    pub fn exact(&self) -> Result<&BigRational, Error> {
+        let Self::Exact(number) = self else {
+            let error = Error::new("an exact number is needed, and this one is approximate");
+            return Err(error.hint("round it with floor, ceil, round or approx"));
+        };
+        Ok(number)
+    }
+
+    /// Returns the value as an integer, or an error if it is not an exact integer.
+    pub fn integer(&self) -> Result<&BigInt, Error> {
+        self.exact()?.as_integer().ok_or_else(|| {
             Error::new("an integer is needed, and this is a fraction")
                 .hint("round it with floor, ceil or round, or divide with //")
-        };
-        self.exact()?.as_integer().ok_or_else(not_whole)
+        })
     }
 }

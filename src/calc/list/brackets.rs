@@ -1,172 +1,241 @@
-//! Lists in brackets, as Python, JSON and PARI write them. They may nest, and go on over lines.
+//! Lists in brackets, as Python, JSON, PARI/GP, NumPy and R print them.
+//!
+//! Such lists may nest and may span lines. Their structure is dropped: `[2, [3, 5]]` gives three
+//! items. This file removes the brackets of lists and the semicolons, and passes each segment of text
+//! between them to [`items`]. It must tell a list's brackets from an item's own, such as those of
+//! `(2 + 3)` or of the calculator's byte list `{+, 1, 2}`.
 
-use super::items::{self, Sink, ambiguous, quoted};
-use super::nesting::outside;
+use super::items::{self, Segment};
+use super::nesting::Nesting;
+use super::sink::{Sink, ambiguous, quoted};
 use crate::calc::error::Error;
 use crate::calc::spelling::characters::is_operator;
 use crate::calc::spelling::groups::{is_grouped, starts_with_group};
 
+/// The deepest nesting of lists. It bounds the memory that a stream of `[` can take.
 const MAX_DEPTH: usize = 256;
+
 const SEPARATORS: [char; 4] = [' ', '\t', ',', ';'];
-/// What PARI, NumPy and R put around a list.
-const WRAPPERS: [&str; 6] = ["Vecsmall(", "Vec(", "List(", "Set(", "array(", "c("];
 
-/// The lists that have begun and not ended: the bracket that will end each, and its first line.
-#[derive(Default)]
-pub struct Brackets(Vec<(char, u64)>);
+/// The calls with which PARI/GP, NumPy and R write a list.
+const CONSTRUCTORS: [&str; 6] = ["Vecsmall(", "Vec(", "List(", "Set(", "array(", "c("];
 
-/// Whether what follows a `(` is a tuple: it has a comma of its own that is not grouping digits.
-fn is_tuple(inside: &str) -> bool {
-    let mut outside = outside();
-    let own = inside
-        .char_indices()
-        .filter(|&(_, c)| outside(c))
-        .take_while(|&(_, c)| c != ')');
-    own.filter(|&(_, c)| c == ',')
-        .any(|(at, _)| !starts_with_group(&inside[at + 1..]))
+/// The start of a list.
+pub struct ListStart<'a> {
+    /// The text after the opening bracket.
+    pub rest: &'a str,
+    /// The bracket that will end the list.
+    closer: char,
 }
 
-/// If `text` starts a list, what follows its bracket, and the bracket that will end it.
-pub fn opening(text: &str) -> Option<(&str, char)> {
-    let is_bytes = |inside: &str| {
-        inside
-            .trim_start()
-            .strip_prefix(['+', '-', '−'])
-            .is_some_and(|rest| rest.trim_start().starts_with([',', '}']))
+/// Recognises the start of a list at the beginning of `text`.
+pub fn list_start(text: &str) -> Option<ListStart<'_>> {
+    let (first, after_first) = text.split_at_checked(1)?;
+    let (rest, closer) = match first {
+        "[" => (after_first, ']'),
+        "{" if !is_byte_list(after_first) => (after_first, '}'),
+        "(" if is_tuple(after_first) => (after_first, ')'),
+        // Most items start with a digit, and need no search for a constructor.
+        _ if text.starts_with(|c: char| c.is_ascii_digit()) => return None,
+        _ => (strip_constructor(text)?, ')'),
     };
-    match text.split_at_checked(1)? {
-        ("[", inside) => Some((inside, ']')),
-        ("{", inside) if !is_bytes(inside) => Some((inside, '}')),
-        ("(", inside) if is_tuple(inside) => Some((inside, ')')),
-        _ if text.starts_with(|c: char| c.is_ascii_digit()) => None,
-        _ => WRAPPERS
-            .iter()
-            .find_map(|wrapper| Some((text.strip_prefix(wrapper)?, ')'))),
-    }
+    Some(ListStart { rest, closer })
 }
 
-/// `line` without the `%1 =` that PARI prints before a result, or the `primes =` before a list.
-pub fn unnamed(line: &str) -> &str {
+fn strip_constructor(text: &str) -> Option<&str> {
+    CONSTRUCTORS.iter().find_map(|name| text.strip_prefix(name))
+}
+
+/// Whether the text after a `{` is a byte list, whose first element is a lone sign.
+fn is_byte_list(inside: &str) -> bool {
+    let Some(after_sign) = inside.trim_start().strip_prefix(['+', '-', '−']) else {
+        return false;
+    };
+    after_sign.trim_start().starts_with([',', '}'])
+}
+
+/// Whether the text after a `(` is a tuple. It is one if, before the matching `)`, it has a comma at
+/// the top level that cannot be grouping digits.
+fn is_tuple(inside: &str) -> bool {
+    let mut nesting = Nesting::default();
+    for (offset, c) in inside.char_indices() {
+        let is_top_level = nesting.advance(c);
+        if is_top_level && c == ')' {
+            return false;
+        }
+        if is_top_level && c == ',' && !starts_with_group(&inside[offset + 1..]) {
+            return true;
+        }
+    }
+    false
+}
+
+/// Removes the `%1 =` that PARI/GP prints before a result, or the `primes =` before a list.
+pub fn strip_assignment(line: &str) -> &str {
     let Some((name, value)) = line.split_once('=') else {
         return line;
     };
-    let (name, value) = (name.trim(), value.trim_start());
-    let is_result = name
+    let name = name.trim();
+    let value = value.trim_start();
+
+    let is_pari_result = name
         .strip_prefix('%')
         .is_some_and(|number| number.parse::<u64>().is_ok());
-    let is_name = name.starts_with(char::is_alphabetic)
+    let is_identifier = name.starts_with(char::is_alphabetic)
         && name.chars().all(|c| c.is_alphanumeric() || c == '_');
-    if is_result || is_name && opening(value).is_some() {
-        value
-    } else {
-        line
+    if is_pari_result || (is_identifier && list_start(value).is_some()) {
+        return value;
     }
+    line
 }
 
-impl Brackets {
-    fn closer(&self) -> Option<char> {
-        self.0.last().map(|(closer, _)| *closer)
+/// A list that has started and not yet ended.
+struct OpenList {
+    closer: char,
+    first_line: u64,
+}
+
+/// Splits lines at brackets and semicolons, and remembers the open lists from one line to the next.
+#[derive(Default)]
+pub struct BracketSplitter {
+    /// The open lists, with the innermost last.
+    open_lists: Vec<OpenList>,
+}
+
+impl BracketSplitter {
+    /// Passes the items of `text`, which has no line end or comment, to `sink`.
+    pub fn split<S: Sink>(&mut self, text: &str, line: u64, sink: &mut S) -> Result<(), S::Stop> {
+        let mut rest = text;
+        loop {
+            rest = rest.trim_start_matches(SEPARATORS);
+            if rest.is_empty() {
+                return Ok(());
+            }
+
+            if let Some(start) = list_start(rest) {
+                self.open(start.closer, line)?;
+                rest = start.rest;
+            } else if let Some(after_list) = self.strip_closer(rest) {
+                self.open_lists.pop();
+                rest = self.check_after_list(after_list, line, sink)?;
+            } else {
+                let (segment, after_segment) = rest.split_at(self.segment_len(rest));
+                self.split_segment(segment, line, sink)?;
+                rest = after_segment;
+            }
+        }
     }
 
-    /// The length of the items that `text` starts with: up to a semicolon, or where a list starts or ends.
-    fn stretch_len(&self, text: &str) -> usize {
-        let (mut outside, mut between_items) = (outside(), false);
-        let mut last_shown = ' ';
-        for (at, c) in text.char_indices() {
-            let starts_list =
-                between_items && !is_operator(last_shown) && opening(&text[at..]).is_some();
-            let is_outside = outside(c);
-            if c == ';' || starts_list || is_outside && Some(c) == self.closer() {
-                return at;
+    /// Ends the input, and reports the innermost list that is still open, if there is one.
+    pub fn finish<S: Sink>(&mut self, sink: &mut S) -> Result<(), S::Stop> {
+        let Some(OpenList { closer, first_line }) = self.open_lists.pop() else {
+            return Ok(());
+        };
+        self.open_lists.clear();
+
+        let error = Error::new(format!("the list that starts here has no '{closer}'"))
+            .hint("check that the input, and its last number, are not cut short");
+        sink.unreadable(error, first_line)
+    }
+
+    /// Records the start of a list, unless that would nest too deeply.
+    fn open(&mut self, closer: char, line: u64) -> Result<(), Error> {
+        if self.open_lists.len() == MAX_DEPTH {
+            let message =
+                format!("line {line}: the nesting is over the limit of {MAX_DEPTH} levels");
+            return Err(Error::new(message).hint("check that this is the right file"));
+        }
+        self.open_lists.push(OpenList {
+            closer,
+            first_line: line,
+        });
+        Ok(())
+    }
+
+    /// Returns the bracket that would end the innermost list.
+    fn expected_closer(&self) -> Option<char> {
+        self.open_lists.last().map(|list| list.closer)
+    }
+
+    /// Returns what follows the end of the innermost list, if `text` starts with that end.
+    fn strip_closer<'a>(&self, text: &'a str) -> Option<&'a str> {
+        let rest = text.strip_prefix(self.expected_closer()?)?;
+        // PARI/GP marks a column vector with `~` after its bracket.
+        Some(rest.strip_prefix('~').unwrap_or(rest))
+    }
+
+    /// Returns the length of the segment that `text` starts with. A segment runs up to a semicolon,
+    /// the start of a list, or the end of the innermost list.
+    fn segment_len(&self, text: &str) -> usize {
+        let mut nesting = Nesting::default();
+        let mut follows_separator = false;
+        let mut last_non_blank = ' ';
+        for (offset, c) in text.char_indices() {
+            let is_top_level = nesting.advance(c);
+
+            // A bracket after an operator, as in `2 * [3]`, belongs to the item.
+            let starts_list = follows_separator
+                && !is_operator(last_non_blank)
+                && list_start(&text[offset..]).is_some();
+            let ends_list = is_top_level && Some(c) == self.expected_closer();
+            if c == ';' || starts_list || ends_list {
+                return offset;
             }
-            between_items = is_outside && SEPARATORS.contains(&c);
-            last_shown = if c.is_whitespace() { last_shown } else { c };
+
+            follows_separator = is_top_level && SEPARATORS.contains(&c);
+            if !c.is_whitespace() {
+                last_non_blank = c;
+            }
         }
         text.len()
     }
 
-    /// Hands `sink` the items of a text with no line end or comment.
-    pub fn split<S: Sink>(
-        &mut self,
-        mut text: &str,
-        line: u64,
-        sink: &mut S,
-    ) -> Result<(), S::Stop> {
-        loop {
-            text = text.trim_start_matches(SEPARATORS);
-            if text.is_empty() {
-                return Ok(());
-            } else if let Some((inside, closer)) = opening(text) {
-                if self.0.len() == MAX_DEPTH {
-                    let error = Error::new(format!(
-                        "line {line}: the nesting is over the limit of 256 levels"
-                    ));
-                    return Err(error.hint("check that this is the right file").into());
-                }
-                self.0.push((closer, line));
-                text = inside;
-            } else if let Some(after) = self.closer().and_then(|closer| text.strip_prefix(closer)) {
-                self.0.pop();
-                // PARI marks a column with `~`.
-                text = self.refuse_sequel(after.strip_prefix('~').unwrap_or(after), line, sink)?;
-            } else {
-                let stretch;
-                (stretch, text) = text.split_at(self.stretch_len(text));
-                self.split_stretch(stretch, line, sink)?;
-            }
+    fn split_segment<S: Sink>(&self, text: &str, line: u64, sink: &mut S) -> Result<(), S::Stop> {
+        if could_be_tuple_or_groups(text) {
+            let error = ambiguous(text, "one number in groups", "leave out the commas");
+            return sink.unreadable(error, line);
         }
+        let segment = Segment {
+            text,
+            line,
+            is_in_brackets: !self.open_lists.is_empty(),
+        };
+        items::split(segment, sink)
     }
 
-    fn split_stretch<S: Sink>(&self, text: &str, line: u64, sink: &mut S) -> Result<(), S::Stop> {
-        let inside = text
-            .trim()
-            .strip_prefix('(')
-            .and_then(|text| text.strip_suffix(')'));
-        if inside.is_some_and(|inside| {
-            is_grouped(inside) && inside.contains(',') && !inside.contains(",0")
-        }) {
-            return sink.unreadable(
-                ambiguous(text, "one number in groups", "leave out the commas"),
-                line,
-            );
-        }
-        items::split(text, !self.0.is_empty(), line, sink)
-    }
-
-    /// Refuses the `-1` of `[2^61]-1`, where the brackets were no list. Returns the rest.
-    fn refuse_sequel<'a, S: Sink>(
+    /// Checks the `text` after the end of a list, and returns the part that remains to be split.
+    ///
+    /// In `[2^61]-1` the brackets were not meant as a list. The `-1` is reported as an error, and is
+    /// not read as the next number.
+    fn check_after_list<'a, S: Sink>(
         &self,
         text: &'a str,
         line: u64,
         sink: &mut S,
     ) -> Result<&'a str, S::Stop> {
-        let is_apart = text.is_empty()
+        let is_separated = text.is_empty()
             || text.starts_with(SEPARATORS)
             || text.starts_with(['[', ']', ')', '}']);
-        if is_apart && !text.trim_start().starts_with(is_operator) {
+        if is_separated && !text.trim_start().starts_with(is_operator) {
             return Ok(text);
         }
-        let (sequel, rest) = text.split_at(self.stretch_len(text));
-        let error = Error::new(format!(
-            "{} follows the end of a list",
-            quoted(sequel.trim())
-        ));
-        sink.unreadable(
-            error.hint("only ( and ) group the parts of an expression"),
-            line,
-        )
-        .map(|()| rest)
-    }
 
-    /// For the end of the input.
-    pub fn finish<S: Sink>(&mut self, sink: &mut S) -> Result<(), S::Stop> {
-        let Some((closer, line)) = std::mem::take(&mut self.0).pop() else {
-            return Ok(());
-        };
-        let error = Error::new(format!("the list that starts here has no '{closer}'"));
-        sink.unreadable(
-            error.hint("check that the input, and its last number, are not cut short"),
-            line,
-        )
+        let (stray, rest) = text.split_at(self.segment_len(text));
+        let message = format!("{} follows the end of a list", quoted(stray.trim()));
+        let error = Error::new(message).hint("only ( and ) group the parts of an expression");
+        sink.unreadable(error, line)?;
+        Ok(rest)
     }
+}
+
+/// Whether `text` is like `(101,103)`, which could be a tuple or one number in brackets. With a
+/// padded group, as in `(1,003)`, it is one number.
+fn could_be_tuple_or_groups(text: &str) -> bool {
+    let Some(rest) = text.trim().strip_prefix('(') else {
+        return false;
+    };
+    let Some(inside) = rest.strip_suffix(')') else {
+        return false;
+    };
+    is_grouped(inside) && inside.contains(',') && !inside.contains(",0")
 }

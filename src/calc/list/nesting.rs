@@ -1,28 +1,58 @@
-//! Telling what is inside an item's own brackets or quotes, where nothing separates.
+//! Tracking an item's own brackets and quotes, within which nothing separates.
+//!
+//! The comma in `gcd(4, 6)` or in `"1,000"` is part of one item. A character outside all such
+//! brackets and quotes is at the *top level*.
 
-/// Given the characters of a text in turn, tells which are outside brackets and quotes. Those that
-/// open or close them are inside.
-pub fn outside() -> impl FnMut(char) -> bool {
-    let (mut depth, mut quote, mut previous) = (0u32, None, ' ');
-    move |c| {
-        let was_outside = depth == 0 && quote.is_none();
-        match (c, quote) {
-            (_, Some(open)) => quote = Some(open).filter(|&open| open != c),
-            ('(' | '[' | '{', _) => depth = depth.saturating_add(1),
-            (')' | ']' | '}', _) => depth = depth.saturating_sub(1),
-            // After a digit, an apostrophe groups.
-            ('"' | '\'', _) if c == '"' || !previous.is_alphanumeric() => quote = Some(c),
+/// The brackets and the quote that are open at some point of a text.
+#[derive(Default)]
+pub struct Nesting {
+    /// The number of open brackets. Their kinds need not match, since the parser checks that later.
+    depth: u32,
+    open_quote: Option<char>,
+    /// The last character that was read.
+    previous: Option<char>,
+}
+
+impl Nesting {
+    /// Reads the next character of the text, and returns whether it is at the top level.
+    ///
+    /// A character that opens or closes a bracket or quote is not. A closing bracket that has no
+    /// opening one is.
+    #[inline]
+    pub fn advance(&mut self, c: char) -> bool {
+        let was_at_top_level = self.is_at_top_level();
+        match self.open_quote {
+            Some(quote) if c == quote => self.open_quote = None,
+            Some(_) => {}
+            None => self.advance_outside_quotes(c),
+        }
+        self.previous = Some(c);
+        was_at_top_level && self.is_at_top_level()
+    }
+
+    #[inline]
+    fn advance_outside_quotes(&mut self, c: char) {
+        match c {
+            '(' | '[' | '{' => self.depth = self.depth.saturating_add(1),
+            ')' | ']' | '}' => self.depth = self.depth.saturating_sub(1),
+            // The apostrophe of `1'000` groups digits, and opens no quote.
+            '\'' if self.previous.is_some_and(char::is_alphanumeric) => {}
+            '"' | '\'' => self.open_quote = Some(c),
             _ => {}
         }
-        previous = c;
-        was_outside && depth == 0 && quote.is_none()
+    }
+
+    fn is_at_top_level(&self) -> bool {
+        self.depth == 0 && self.open_quote.is_none()
     }
 }
 
-/// The pieces of `text` between those `separators` that are outside brackets and quotes, trimmed.
-pub fn pieces<'a>(text: &'a str, separators: &'a [char]) -> impl Iterator<Item = &'a str> {
-    let mut outside = outside();
-    text.split(move |c| outside(c) && separators.contains(&c))
+/// Splits `text` at those `separators` that are at the top level. The pieces are trimmed, and empty
+/// ones are dropped.
+pub fn split_top_level<'a>(text: &'a str, separators: &'a [char]) -> impl Iterator<Item = &'a str> {
+    // `split` tests each character once and in order, as `advance` requires.
+    let mut nesting = Nesting::default();
+    text.split(move |c| nesting.advance(c) && separators.contains(&c))
         .map(str::trim)
         .filter(|piece| !piece.is_empty())
 }

@@ -1,82 +1,119 @@
-//! Taking apart a line before it has ended, so that an endless one needs no more memory than a short one.
+//! Finding where a line can be cut before its end has arrived.
+//!
+//! A list may be one endless line, and must then need no more memory than a short one. So the start
+//! of an unfinished line is split as soon as that is safe: when the two parts give the same items on
+//! their own as they would together.
+//!
+//! A cut after a semicolon is always safe. A cut at a *gap*, which is a run of commas and blanks, is
+//! not: `1` and `000` read differently from `1,000`. So gaps are used only in long lines, and only
+//! those that pass [`is_safe_cut`].
 
-use super::brackets::opening;
-use super::nesting::outside;
-use crate::calc::spelling::characters::after_colour;
+use super::brackets::list_start;
+use super::nesting::Nesting;
+use crate::calc::spelling::characters::strip_colour;
 
-/// All but this much of a long line is taken apart without waiting for its end.
-const PATIENCE: usize = 1 << 12;
+/// A gap is not used if it starts within this many bytes of the end of the text so far. So a line of
+/// ordinary length is never cut at a gap.
+const LOOKAHEAD_LEN: usize = 1 << 12;
 
-const GAPS: [char; 3] = [',', ' ', '\t'];
+/// The most bytes of parameters that are looked for in a terminal's colour code.
+const MAX_COLOUR_PARAMETERS_LEN: usize = 32;
 
-/// How much of a line that has not ended can be taken already. Unless the line is long, that is only up to a
-/// semicolon: what follows a comma or a space can change how the text before it reads.
+const GAP_CHARACTERS: [char; 3] = [',', ' ', '\t'];
+
+/// Returns how many bytes at the start of an unfinished line can be split already.
 pub fn ready_len(text: &str) -> usize {
-    let after_semicolon = text
-        .rmatch_indices(';')
-        .map(|(at, _)| at + 1)
-        .find(|&end| !ends_in_colour(&text[..end]))
-        .unwrap_or(0);
-    after_semicolon + end_of_last_gap(&text[after_semicolon..]).unwrap_or(0)
+    let up_to_semicolon = end_of_last_semicolon(text).unwrap_or(0);
+    let up_to_gap = end_of_last_safe_gap(&text[up_to_semicolon..]).unwrap_or(0);
+    up_to_semicolon + up_to_gap
 }
 
-/// The same where blanks always separate, if the text is only digits, plus signs and blanks.
-pub fn plain_len(text: &str) -> Option<usize> {
-    let is_plain = text
+/// Does the same as [`ready_len`] for a list in which every blank separates.
+///
+/// A line of only digits, plus signs and blanks can then be cut at its last blank, however short the
+/// line is. Any other line follows the general rule.
+pub fn ready_len_if_blanks_separate(text: &str) -> usize {
+    let is_simple = text
         .bytes()
         .all(|byte| byte.is_ascii_digit() || b"+ \t".contains(&byte));
-    is_plain.then(|| text.rfind([' ', '\t']).unwrap_or(0))
+    if !is_simple {
+        return ready_len(text);
+    }
+    text.rfind([' ', '\t']).unwrap_or(0)
 }
 
-/// The settings of a colour have semicolons between them.
-fn ends_in_colour(text: &str) -> bool {
-    let settings = text
+/// Returns the offset after the last semicolon that is not part of a colour code.
+fn end_of_last_semicolon(text: &str) -> Option<usize> {
+    text.rmatch_indices(';')
+        .map(|(offset, _)| offset + 1)
+        .find(|&end| !ends_within_colour(&text[..end]))
+}
+
+/// Whether `text` ends among the parameters of a colour code, such as the `1;31` of `ESC [1;31m`.
+fn ends_within_colour(text: &str) -> bool {
+    let parameters_len = text
         .bytes()
         .rev()
-        .take(32)
-        .take_while(|byte| byte.is_ascii_digit() || *byte == b';');
-    text[..text.len() - settings.count()].ends_with("\x1b[")
+        .take(MAX_COLOUR_PARAMETERS_LEN)
+        .take_while(|byte| byte.is_ascii_digit() || *byte == b';')
+        .count();
+    text[..text.len() - parameters_len].ends_with("\x1b[")
 }
 
-fn end_of_last_gap(text: &str) -> Option<usize> {
-    let (mut outside, mut between_items, mut gaps) = (outside(), true, Vec::new());
+/// Returns the offset after the last gap at which `text` can safely be cut.
+fn end_of_last_safe_gap(text: &str) -> Option<usize> {
+    for gap_start in gap_offsets(text).into_iter().rev() {
+        let after = text[gap_start..].trim_start_matches(GAP_CHARACTERS);
+        let gap_end = text.len() - after.len();
+        if is_safe_cut(&text[..gap_start], &text[gap_start..gap_end], after) {
+            return Some(gap_end);
+        }
+    }
+    None
+}
+
+/// Returns the offset of each comma and blank that is outside an item's own brackets and quotes,
+/// apart from those in the last [`LOOKAHEAD_LEN`] bytes.
+fn gap_offsets(text: &str) -> Vec<usize> {
+    let mut offsets = Vec::new();
+    let mut nesting = Nesting::default();
+    let mut is_between_items = true;
     let mut rest = text;
-    while rest.len() > PATIENCE {
-        // An item's brackets are waited for, and a list's are not.
-        if between_items && let Some((inside, _)) = opening(rest) {
-            rest = inside;
+    while rest.len() > LOOKAHEAD_LEN
+        && let Some(c) = rest.chars().next()
+    {
+        // The bracket of a list is hidden from `nesting`, because a list may be cut anywhere inside.
+        if is_between_items && let Some(start) = list_start(rest) {
+            rest = start.rest;
             continue;
         }
-        if let Some(after) = after_colour(rest) {
-            rest = after;
+        if let Some(after_colour) = strip_colour(rest) {
+            rest = after_colour;
             continue;
         }
-        let c = rest.chars().next()?;
-        between_items = outside(c) && GAPS.contains(&c);
-        gaps.extend(between_items.then_some(text.len() - rest.len()));
+
+        is_between_items = nesting.advance(c) && GAP_CHARACTERS.contains(&c);
+        if is_between_items {
+            offsets.push(text.len() - rest.len());
+        }
         rest = &rest[c.len_utf8()..];
     }
-    let (_, gap) = gaps
-        .into_iter()
-        .map(|at| text.split_at(at))
-        .rfind(|(before, gap)| is_plain_gap(before, gap))?;
-    Some(text.len() - gap.trim_start_matches(GAPS).len())
+    offsets
 }
 
-/// Whether `before`, and what follows the gap that `rest` starts with, read alone as they would together.
-fn is_plain_gap(before: &str, rest: &str) -> bool {
-    let is_edge = |c: char| c.is_ascii_alphanumeric() || "\"'[]".contains(c);
-    if !before.ends_with(is_edge) {
+/// Whether the texts `before` and `after` a `gap` read the same on their own as they do together.
+fn is_safe_cut(before: &str, gap: &str, after: &str) -> bool {
+    // An operator on either side could join the two parts.
+    let is_edge_of_item = |c: char| c.is_ascii_alphanumeric() || "\"'[]".contains(c);
+    if !before.ends_with(is_edge_of_item) || !after.starts_with(is_edge_of_item) {
         return false;
     }
-    let after = rest.trim_start_matches(GAPS);
-    let gap = &rest[..rest.len() - after.len()];
-    // One comma or space could be within a number. If the gap before is like it, the part that is taken
-    // shows as much, and is refused.
-    let repeats = || {
-        before
-            .trim_end_matches(|c| !GAPS.contains(&c))
-            .ends_with(gap)
-    };
-    after.starts_with(is_edge) && (gap.len() > 1 || gap == "\t" || repeats())
+    if gap.len() > 1 || gap == "\t" {
+        return true;
+    }
+
+    // A single comma or space could be within a number in groups. If the previous gap is the same,
+    // the first part shows such groups by itself, and is refused just as the whole would be.
+    let up_to_previous_gap = before.trim_end_matches(|c| !GAP_CHARACTERS.contains(&c));
+    up_to_previous_gap.ends_with(gap)
 }

@@ -1,23 +1,32 @@
-//! Intervals in fixed point. Every operation rounds outward, so its result encloses the true one.
+//! Interval arithmetic in binary fixed point.
+//!
+//! Every operation rounds its lower end down and its upper end up. So if the operands contain some
+//! true values, the result contains the true result.
 
-use crate::calc::error::Outcome;
-use crate::calc::limits::{Limit, log2, magnitude};
+use crate::calc::error::Error;
+use crate::calc::limits::{Limit, log2, saturating_f64};
 use crate::num::{BigInt, BigRational, BigUint};
 
-/// From `low` to `high`, in units of 2^−`precision`. Operands have the same precision.
+/// A number counts as near 1 if it exceeds 1 by less than 2 to the minus this.
+const NEAR_ONE_BITS: u64 = 20;
+
+/// A power multiplies the relative error of its base by the exponent. It is attempted only if the
+/// precision exceeds the length of the exponent by this many bits.
+const POWER_SPARE_BITS: u64 = 8;
+
+/// The closed interval from `low` to `high`, which count *units* of 2^−`precision`.
+///
+/// The two operands of an operation must have the same precision.
 #[derive(Clone)]
 pub struct Interval {
     pub low: BigInt,
     pub high: BigInt,
+    /// The number of bits after the point.
     pub precision: u64,
 }
 
-/// `n/2^count`, rounded up.
-fn shift_up(n: &BigInt, count: u64) -> BigInt {
-    -(-n >> count)
-}
-
 impl Interval {
+    /// Returns the interval that contains only the number of `units`.
     pub fn point(units: BigInt, precision: u64) -> Self {
         Self {
             low: units.clone(),
@@ -30,60 +39,73 @@ impl Interval {
         Self::point(BigInt::one() << precision, precision)
     }
 
-    /// Around `numerator/denominator`, which is not a division by zero.
+    /// Returns the narrowest interval around `numerator/denominator`.
+    ///
+    /// Panics if the denominator is zero.
     pub fn ratio(numerator: &BigInt, denominator: &BigInt, precision: u64) -> Self {
         let (low, remainder) = (numerator << precision)
             .div_mod_floor(denominator)
             .expect("the denominator is not zero");
+        let high = if remainder.is_zero() {
+            low.clone()
+        } else {
+            &low + 1
+        };
         Self {
-            high: &low + i64::from(!remainder.is_zero()),
             low,
+            high,
             precision,
         }
     }
 
+    /// Returns the narrowest interval around `x`.
     pub fn around(x: &BigRational, precision: u64) -> Self {
-        Self::ratio(x.numerator(), &x.denominator().clone().into(), precision)
+        let denominator = BigInt::from(x.denominator().clone());
+        Self::ratio(x.numerator(), &denominator, precision)
     }
 
+    /// Returns the lower and the upper end, as fractions.
     pub fn ends(&self) -> [BigRational; 2] {
-        let unit = BigRational::from(BigInt::one() << self.precision);
-        [&self.low, &self.high].map(|end| BigRational::from(end.clone()) / &unit)
+        let units_in_one = BigRational::from(BigInt::one() << self.precision);
+        let low = BigRational::from(self.low.clone()) / &units_in_one;
+        let high = BigRational::from(self.high.clone()) / &units_in_one;
+        [low, high]
     }
 
-    /// The same interval at another precision.
-    pub fn at(&self, precision: u64) -> Self {
-        match precision.checked_sub(self.precision) {
-            Some(more) => Self {
-                low: &self.low << more,
-                high: &self.high << more,
+    /// Converts the interval to another precision, rounding outwards if that is lower.
+    pub fn with_precision(&self, precision: u64) -> Self {
+        if precision >= self.precision {
+            let added_bits = precision - self.precision;
+            return Self {
+                low: &self.low << added_bits,
+                high: &self.high << added_bits,
                 precision,
-            },
-            None => Self {
-                low: &self.low >> (self.precision - precision),
-                high: shift_up(&self.high, self.precision - precision),
-                precision,
-            },
+            };
+        }
+        let dropped_bits = self.precision - precision;
+        Self {
+            low: &self.low >> dropped_bits,
+            high: shift_right_rounding_up(&self.high, dropped_bits),
+            precision,
         }
     }
 
+    /// Moves each end outwards by so many `units`, to allow for an error of that size.
     pub fn widened(self, units: i64) -> Self {
         Self {
             low: self.low - units,
             high: self.high + units,
-            ..self
+            precision: self.precision,
         }
     }
 
-    /// Bits before the point, at most.
-    pub fn whole_bits(&self) -> u64 {
-        self.low
-            .magnitude()
-            .max(self.high.magnitude())
-            .bits()
-            .saturating_sub(self.precision)
+    /// Returns the most bits that any number in the interval has before the point.
+    pub fn integer_bits(&self) -> u64 {
+        let greatest = self.low.magnitude().max(self.high.magnitude());
+        greatest.bits().saturating_sub(self.precision)
     }
 
+    /// Whether every number in the interval is above zero.
     pub fn is_positive(&self) -> bool {
         self.low > BigInt::ZERO
     }
@@ -92,107 +114,147 @@ impl Interval {
         Self {
             low: -&self.high,
             high: -&self.low,
-            ..*self
+            precision: self.precision,
         }
     }
 
     pub fn abs(&self) -> Self {
-        let low = self.low.clone().max(-&self.high).max(BigInt::ZERO);
+        if self.high.is_negative() {
+            return self.negate();
+        }
+        if !self.low.is_negative() {
+            return self.clone();
+        }
+        // The interval contains zero.
         Self {
-            low,
+            low: BigInt::ZERO,
             high: self.high.clone().max(-&self.low),
-            ..*self
+            precision: self.precision,
         }
     }
 
     pub fn add(&self, other: &Self) -> Self {
+        debug_assert_eq!(self.precision, other.precision);
         Self {
             low: &self.low + &other.low,
             high: &self.high + &other.high,
-            ..*self
+            precision: self.precision,
         }
     }
 
     pub fn multiply(&self, other: &Self) -> Self {
-        // One long product; the widths are short, and give the other three corners.
-        let (first, down, across) = (
-            &self.low * &other.low,
-            &self.high - &self.low,
-            &other.high - &other.low,
-        );
-        let second = &first + &down * &other.low;
-        let mut corners = [
-            &first + &self.low * &across,
-            &second + &self.high * &across,
-            first,
-            second,
-        ];
-        corners.sort();
-        let [low, _, _, high] = corners;
-        Self {
+        debug_assert_eq!(self.precision, other.precision);
+
+        // The result runs from the least to the greatest of the four products of ends. Only one of
+        // them takes a long multiplication. The others differ from it by multiples of the widths,
+        // which are short.
+        let self_width = &self.high - &self.low;
+        let other_width = &other.high - &other.low;
+        let low_low = &self.low * &other.low;
+        let high_low = &low_low + &self_width * &other.low;
+        let low_high = &low_low + &self.low * &other_width;
+        let high_high = &high_low + &self.high * &other_width;
+
+        let mut products = [low_high, high_high, low_low, high_low];
+        products.sort();
+        let [low, _, _, high] = products;
+        let exact_product = Self {
             low,
             high,
             precision: 2 * self.precision,
-        }
-        .at(self.precision)
+        };
+        exact_product.with_precision(self.precision)
     }
 
-    /// `None` if the interval holds zero.
+    /// Encloses 1/x. Returns `None` if the interval contains zero.
     pub fn reciprocal(&self) -> Option<Self> {
-        let of =
-            |end: &BigInt| Self::ratio(&(BigInt::one() << self.precision), end, self.precision);
-        (self.is_positive() || self.high.is_negative()).then(|| Self {
-            low: of(&self.high).low,
-            high: of(&self.low).high,
-            ..*self
+        if !self.is_positive() && !self.high.is_negative() {
+            return None;
+        }
+        // 1/x falls on either side of zero, so the ends change places.
+        let one = BigInt::one() << self.precision;
+        Some(Self {
+            low: Self::ratio(&one, &self.high, self.precision).low,
+            high: Self::ratio(&one, &self.low, self.precision).high,
+            precision: self.precision,
         })
     }
 
-    /// Refuses a result of `log2(end)` bits if even the lesser end gives too many. Returns whether the
-    /// greater end is near enough for the work to be worth doing at this precision.
-    pub fn admits(&self, log2: impl Fn(&BigInt) -> f64) -> Outcome<bool> {
-        Limit::Computed.admit(log2(&self.low))?;
-        Ok(log2(&self.high) <= 2.0 * log2(&self.low).max(0.0) + self.precision as f64)
+    /// Decides whether a fast-growing function is worth computing on this interval. `result_bits`
+    /// estimates log₂ of the function at an end, and must not fall as the end rises.
+    ///
+    /// If even the lower end gives a result over the limit, no precision helps, and that is an error.
+    /// If the upper end gives a far longer result than the lower, the interval is too wide, and this
+    /// returns `false` so that the caller tries a higher precision.
+    pub fn is_narrow_enough(&self, result_bits: impl Fn(&BigInt) -> f64) -> Result<bool, Error> {
+        let least_bits = result_bits(&self.low);
+        Limit::General.check_estimate(least_bits)?;
+
+        let most_bits = result_bits(&self.high);
+        Ok(most_bits <= 2.0 * least_bits.max(0.0) + self.precision as f64)
     }
 
-    /// `None` if the interval is too wide to be raised so far.
-    pub fn power(&self, exponent: &BigUint) -> Outcome<Option<Self>> {
-        let one = Self::one(self.precision);
-        // Near 1, log₂(1 + x) is about x, which a float's logarithm would round away.
-        let growth = |end: &BigInt| match end - &one.low {
-            excess if excess <= BigInt::ZERO => 0.0,
-            excess if excess.magnitude().bits() + 20 < self.precision => {
-                (log2(excess.magnitude()) + log2(exponent) - self.precision as f64).exp2()
-            }
-            _ => (log2(end.magnitude()) - self.precision as f64) * magnitude(exponent),
-        };
-        if exponent.bits() + 8 > self.precision || !self.abs().admits(growth)? {
+    /// Encloses x to the power `exponent`. Returns `None` if the precision is too low for that.
+    pub fn power(&self, exponent: &BigUint) -> Result<Option<Self>, Error> {
+        if exponent.bits() + POWER_SPARE_BITS > self.precision {
             return Ok(None);
         }
-        let step = |power: Self, position| {
-            let square = power.multiply(&power);
+        let result_bits = |base: &BigInt| estimate_power_bits(base, self.precision, exponent);
+        if !self.abs().is_narrow_enough(result_bits)? {
+            return Ok(None);
+        }
+
+        // Square and multiply, from the top bit of the exponent down.
+        let mut power = Self::one(self.precision);
+        for position in (0..exponent.bits()).rev() {
+            power = power.multiply(&power);
             if exponent.bit(position) {
-                square.multiply(self)
-            } else {
-                square
+                power = power.multiply(self);
             }
-        };
-        Ok(Some((0..exponent.bits()).rev().fold(one.clone(), step)))
+        }
+        Ok(Some(power))
     }
 
-    /// `None` unless the interval is positive.
+    /// Encloses the root of a degree of at least 1. Returns `None` unless the interval is positive.
     pub fn root(&self, degree: u32) -> Option<Self> {
-        let of = |end: &BigInt| (end << (self.precision * u64::from(degree - 1))).nth_root(degree);
-        let low = of(&self.low).filter(|_| self.is_positive())?;
-        let high = if self.low == self.high {
+        if !self.is_positive() {
+            return None;
+        }
+
+        // A root divides the number of bits after the point by the degree, so each end is first
+        // scaled to `degree` times the precision.
+        let scaling_bits = self.precision * u64::from(degree - 1);
+        let low = (&self.low << scaling_bits).nth_root(degree)?;
+        let high_rounded_down = if self.low == self.high {
             low.clone()
         } else {
-            of(&self.high)?
+            (&self.high << scaling_bits).nth_root(degree)?
         };
         Some(Self {
             low,
-            high: high + 1,
-            ..*self
+            high: high_rounded_down + 1,
+            precision: self.precision,
         })
     }
+}
+
+/// Returns n/2^count, rounded up. The `>>` operator rounds down.
+fn shift_right_rounding_up(n: &BigInt, count: u64) -> BigInt {
+    -(-n >> count)
+}
+
+/// Estimates how many bits x^`exponent` has before the point, where x = `units`/2^`precision` and
+/// is not negative.
+fn estimate_power_bits(units: &BigInt, precision: u64, exponent: &BigUint) -> f64 {
+    let excess = units - &(BigInt::one() << precision);
+    if excess <= BigInt::ZERO {
+        return 0.0;
+    }
+
+    // Near 1, a float would round log₂(1 + δ) to zero. It is about δ, so the estimate is δ times the
+    // exponent. That product is formed from logarithms, as either factor may be out of range.
+    if excess.magnitude().bits() + NEAR_ONE_BITS < precision {
+        return (log2(excess.magnitude()) + log2(exponent) - precision as f64).exp2();
+    }
+    (log2(units.magnitude()) - precision as f64) * saturating_f64(exponent)
 }

@@ -1,4 +1,6 @@
-//! The names of the primality tests.
+//! The values of `--method`, which chooses a primality test.
+//!
+//! They mirror [`Method`], so that the library's own type need not depend on clap.
 
 use crate::prime::Method;
 

@@ -1,4 +1,4 @@
-//! Where randomness comes from.
+//! The `--seed` flag, and the random number generator that it selects.
 
 use rand::rngs::SysRng;
 use rand_chacha::ChaCha20Rng;
@@ -15,36 +15,52 @@ pub struct SeedArgs {
     seed: Option<String>,
 }
 
-pub enum Source {
-    System,
-    /// The seed stands on the command line, so there would be no use in wiping the state.
-    Seeded(Box<ChaCha20Rng>),
-}
-
 impl SeedArgs {
-    /// A seed gives ChaCha20 keyed with the SHA-256 of its bytes. That must never change.
-    pub fn source(&self) -> Outcome<Source> {
-        let Some(seed) = self.seed.as_deref().map(str::trim) else {
-            return Ok(Source::System);
+    /// Returns the generator that the flag selects, and prints a warning if that is a seeded one.
+    ///
+    /// A seed gives ChaCha20, keyed with the SHA-256 of the seed's bytes. This must never change,
+    /// because a seed has to give the same result in every version.
+    // RENAME: rng
+    pub fn source(&self) -> Outcome<CommandRng> {
+        let Some(text) = &self.seed else {
+            return Ok(CommandRng::System);
         };
-        let digits = seed.strip_prefix("0x").unwrap_or(seed);
-        let bytes = hex::decode(format!("{}{digits}", "0".repeat(digits.len() % 2)))
-            .ok()
-            .filter(|bytes| !bytes.is_empty());
-        let bytes = bytes.ok_or_else(|| {
-            Failure::new("--seed is not hex")
-                .hint("give digits from 0-9 and a-f, as in --seed c0ffee")
-        })?;
+        let Some(seed) = parse_seed(text) else {
+            let hint = "give digits from 0-9 and a-f, as in --seed c0ffee";
+            return Err(Failure::new("--seed is not hex").hint(hint));
+        };
         terminal::warn("the result is only as secret as the seed");
-        let key = Hash::Sha256
-            .digest(&bytes)
-            .try_into()
-            .expect("SHA-256 gives 32 bytes");
-        Ok(Source::Seeded(Box::new(ChaCha20Rng::from_seed(key))))
+
+        let digest = Hash::Sha256.digest(&seed);
+        let key = digest.try_into().expect("SHA-256 gives 32 bytes");
+        Ok(CommandRng::Seeded(Box::new(ChaCha20Rng::from_seed(key))))
     }
 }
 
-impl TryRng for Source {
+/// Decodes one or more hex digits, with an optional `0x`. An odd count of digits gets a leading zero.
+fn parse_seed(text: &str) -> Option<Vec<u8>> {
+    let text = text.trim();
+    let digits = text.strip_prefix("0x").unwrap_or(text);
+    if digits.is_empty() {
+        return None;
+    }
+    let padding = if digits.len().is_multiple_of(2) {
+        ""
+    } else {
+        "0"
+    };
+    hex::decode(format!("{padding}{digits}")).ok()
+}
+
+/// The random number generator that a command draws from.
+pub enum CommandRng {
+    /// The operating system's generator.
+    System,
+    /// A repeatable generator. Its state is not wiped, since the seed is on the command line anyway.
+    Seeded(Box<ChaCha20Rng>),
+}
+
+impl TryRng for CommandRng {
     type Error = rand::rngs::SysError;
 
     fn try_next_u32(&mut self) -> Result<u32, Self::Error> {
@@ -58,10 +74,10 @@ impl TryRng for Source {
     fn try_fill_bytes(&mut self, bytes: &mut [u8]) -> Result<(), Self::Error> {
         match self {
             Self::System => SysRng.try_fill_bytes(bytes)?,
-            Self::Seeded(cipher) => cipher.fill_bytes(bytes),
+            Self::Seeded(rng) => rng.fill_bytes(bytes),
         }
         Ok(())
     }
 }
 
-impl TryCryptoRng for Source {}
+impl TryCryptoRng for CommandRng {}

@@ -1,4 +1,6 @@
-//! The flag that chooses a modular reduction.
+//! The `--reduction` flag, which chooses between Barrett and Montgomery reduction.
+//!
+//! Both give the same results. Montgomery reduction needs an odd modulus.
 
 use crate::modular::Reduction;
 
@@ -16,6 +18,7 @@ pub struct ReductionArgs {
 }
 
 impl ReductionArgs {
+    /// Returns the chosen reduction. Without the flag, the library chooses by the modulus.
     pub fn reduction(&self) -> Reduction {
         match self.reduction {
             Some(ReductionName::Barrett) => Reduction::Barrett,

@@ -1,11 +1,12 @@
-//! `totient coprime`.
+//! `totient coprime`: prints random numbers that are coprime to a given one.
 
 use crate::calc::Limit;
 use crate::cli::args::random::SeedArgs;
 use crate::cli::failure::{Answer, Failure, Outcome};
 use crate::cli::io::progress;
-use crate::cli::numbers::argument::{Argument, ResultArgs};
-use crate::prime::{self, Error};
+use crate::cli::numbers::argument::Argument;
+use crate::cli::numbers::result::ResultArgs;
+use crate::prime;
 
 /// Make random numbers that have no factor in common with N
 #[derive(clap::Args)]
@@ -27,27 +28,32 @@ pub struct Args {
 
 impl Args {
     pub fn run(&self) -> Outcome {
-        Limit::Computed
-            .check(self.bits.unwrap_or(0))
-            .map_err(|error| Failure::from(error).at("--bits"))?;
-        let (n, mut source) = (self.n.natural("N", Limit::Computed)?, self.seed.source()?);
+        if let Some(bits) = self.bits
+            && let Err(error) = Limit::General.check(bits)
+        {
+            return Err(Failure::from(error).at("--bits"));
+        }
+        let n = self.n.natural("N", Limit::General)?;
+        let mut rng = self.seed.source()?;
         if n.is_zero() {
             return Err(Failure::new("N is zero").hint("give a positive number"));
         }
+
         for _ in 0..self.count {
-            let draw = || match self.bits {
-                Some(bits) => prime::random_coprime_of_bits(&n, bits, &mut source),
-                None => prime::random_coprime(&n, &mut source),
-            };
-            self.result
-                .print(
-                    progress::during("searching", draw).map_err(|error| match error {
-                        Error::Random(error) => error.into(),
-                        _ => Failure::no("no number of that length is coprime to N")
-                            .hint("raise --bits"),
-                    })?,
-                )?;
+            let found = progress::during("searching", || match self.bits {
+                Some(bits) => prime::random_coprime_of_bits(&n, bits, &mut rng),
+                None => prime::random_coprime(&n, &mut rng),
+            });
+            self.result.print(found.map_err(explain)?)?;
         }
         Ok(Answer::Yes)
+    }
+}
+
+/// Explains why no number was made. Unless the random generator failed, none of that length exists.
+fn explain(error: prime::Error) -> Failure {
+    match error {
+        prime::Error::Random(error) => error.into(),
+        _ => Failure::no("no number of that length is coprime to N").hint("raise --bits"),
     }
 }

@@ -1,10 +1,11 @@
-//! `totient gcd`.
+//! `totient gcd`: prints the greatest common divisor, and with `--extended` Bézout's coefficients.
 
 use crate::calc::Limit;
 use crate::cli::failure::{Answer, Failure, Outcome};
 use crate::cli::io::progress;
-use crate::cli::numbers::argument::{self, Argument, ResultArgs};
-use crate::num::BigUint;
+use crate::cli::numbers::argument::{self, Argument};
+use crate::cli::numbers::result::ResultArgs;
+use crate::num::{BigInt, BigUint};
 
 /// Print the greatest common divisor
 #[derive(clap::Args)]
@@ -22,42 +23,42 @@ pub struct Args {
 
 impl Args {
     pub fn run(&self) -> Outcome {
-        argument::refuse_scattered("gcd", &self.numbers)?;
-        let read = |(number, position): (&Argument, u32)| {
-            number.integer(&format!("argument {position}"), Limit::Computed)
-        };
-        match (
-            &self
-                .numbers
-                .iter()
-                .zip(1..)
-                .map(read)
-                .collect::<Outcome<Vec<_>>>()?[..],
-            self.extended,
-        ) {
-            ([a, b], true) => {
-                let bezout = progress::during("computing", || a.extended_gcd(b));
-                [bezout.gcd.into(), bezout.x, bezout.y]
-                    .into_iter()
-                    .try_for_each(|number| self.result.print(number))?;
-            }
-            ([_], _) => {
-                return Err(Failure::new("gcd needs two numbers or more")
-                    .hint("give each as an argument of its own"));
-            }
-            (_, true) => {
-                return Err(Failure::new("--extended takes exactly two numbers")
-                    .hint("leave it out for the gcd of more"));
-            }
-            (numbers, false) => {
-                let gcd = || {
-                    numbers
-                        .iter()
-                        .fold(BigUint::ZERO, |gcd, number| gcd.gcd(number.magnitude()))
-                };
-                self.result.print(progress::during("computing", gcd))?;
-            }
+        argument::refuse_unquoted_expression("gcd", &self.numbers)?;
+        let mut numbers = Vec::new();
+        for (argument, position) in self.numbers.iter().zip(1..) {
+            numbers.push(argument.integer(&format!("argument {position}"), Limit::General)?);
+        }
+        if numbers.len() < 2 {
+            let hint = "give each as an argument of its own";
+            return Err(Failure::new("gcd needs two numbers or more").hint(hint));
+        }
+
+        if self.extended {
+            self.print_extended(&numbers)?;
+        } else {
+            let gcd = progress::during("computing", || gcd_of_all(&numbers));
+            self.result.print(gcd)?;
         }
         Ok(Answer::Yes)
     }
+
+    /// Prints the gcd of two numbers a and b, and then x and y with ax + by = gcd.
+    fn print_extended(&self, numbers: &[BigInt]) -> Outcome<()> {
+        let [a, b] = numbers else {
+            let hint = "leave it out for the gcd of more";
+            return Err(Failure::new("--extended takes exactly two numbers").hint(hint));
+        };
+        let bezout = progress::during("computing", || a.extended_gcd(b));
+        self.result.print(bezout.gcd)?;
+        self.result.print(bezout.x)?;
+        self.result.print(bezout.y)
+    }
+}
+
+fn gcd_of_all(numbers: &[BigInt]) -> BigUint {
+    let mut gcd = BigUint::ZERO;
+    for number in numbers {
+        gcd = gcd.gcd(number.magnitude());
+    }
+    gcd
 }

@@ -1,4 +1,4 @@
-//! `totient genprime`.
+//! `totient genprime`: prints random primes of a given length.
 
 use std::num::NonZeroUsize;
 
@@ -6,8 +6,8 @@ use crate::calc::Limit;
 use crate::cli::args::random::SeedArgs;
 use crate::cli::failure::{Answer, Failure, Outcome};
 use crate::cli::io::progress;
-use crate::cli::numbers::argument::ResultArgs;
-use crate::prime::{Error, PrimeGenerator};
+use crate::cli::numbers::result::ResultArgs;
+use crate::prime::{self, PrimeGenerator};
 
 /// Make random primes of an exact length
 #[derive(clap::Args)]
@@ -30,25 +30,27 @@ pub struct Args {
 
 impl Args {
     pub fn run(&self, threads: NonZeroUsize) -> Outcome {
-        Limit::Power
-            .check(self.bits)
-            .map_err(|error| Failure::from(error).at("--bits"))?;
-        let (generator, mut source) = (
-            PrimeGenerator::new(self.bits)
-                .safe(self.safe)
-                .threads(threads),
-            self.seed.source()?,
-        );
+        if let Err(error) = Limit::Power.check(self.bits) {
+            return Err(Failure::from(error).at("--bits"));
+        }
+        let generator = PrimeGenerator::new(self.bits)
+            .safe(self.safe)
+            .threads(threads);
+        let mut rng = self.seed.source()?;
+
         for _ in 0..self.count {
-            let prime = progress::during("searching", || generator.generate(&mut source)).map_err(
-                |error| match error {
-                    Error::Random(error) => error.into(),
-                    _ => Failure::new("--bits: no such prime is so short")
-                        .hint("a prime has at least 2 bits, and a safe one 3"),
-                },
-            )?;
-            self.result.print(prime)?;
+            let found = progress::during("searching", || generator.generate(&mut rng));
+            self.result.print(found.map_err(explain)?)?;
         }
         Ok(Answer::Yes)
+    }
+}
+
+/// Explains why no prime was made. Unless the random generator failed, the length is too short.
+fn explain(error: prime::Error) -> Failure {
+    match error {
+        prime::Error::Random(error) => error.into(),
+        _ => Failure::new("--bits: no such prime is so short")
+            .hint("a prime has at least 2 bits, and a safe one 3"),
     }
 }

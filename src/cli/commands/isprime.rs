@@ -1,4 +1,10 @@
-//! `totient isprime`.
+//! `totient isprime`: tests a list of numbers for primality.
+//!
+//! Answers are printed in the order of the numbers. Each number takes one of three paths:
+//!
+//! - With the default method and no JSON, a number of up to 64 bits is tested on the spot.
+//! - With `--prove`, any other number is proved and answered before the next is read.
+//! - Otherwise the number joins a batch, so that several can be tested in parallel.
 
 use std::fmt::Write;
 use std::num::NonZeroUsize;
@@ -16,7 +22,16 @@ use crate::cli::numbers::argument::Argument;
 use crate::cli::numbers::list::{Consumer, ListArgs};
 use crate::num::{BigInt, BigUint};
 use crate::prime::{self, Evidence, Method, Test, Verdict};
-use crate::proof::Prover;
+use crate::proof::{self, Prover};
+
+/// The most numbers that are tested in one batch.
+const MAX_BATCH_LEN: usize = 1024;
+
+/// A number of more bits than this is slow to test, so it does not wait for its batch to fill.
+const MAX_WAITING_BITS: u64 = 1 << 14;
+
+/// The longest text by which an error names a number. A longer number is named by its size.
+const MAX_NAME_LEN: usize = 60;
 
 /// Test numbers for primality
 #[derive(clap::Args)]
@@ -65,180 +80,280 @@ enum Kind {
 
 impl Args {
     pub fn run(&self, threads: NonZeroUsize) -> Outcome {
-        let mut run = Run {
+        let mut tester = Tester {
             args: self,
-            test: self.test()?.threads(threads),
+            test: self.configure_test()?.threads(threads),
             prover: self.prove.then(|| Prover::new().threads(threads)),
-            queue: Vec::new(),
-            out: String::new(),
-            seen: Seen::default(),
+            batch: Vec::new(),
+            output: String::new(),
+            summary: Summary::default(),
         };
-        let ended = self.list.read("isprime", &mut run);
-        match (ended.and(run.flush()), run.seen) {
-            // With the reader gone, one failure settles the answer and any number of passes does not.
-            (
-                Err(closed),
-                Seen {
-                    selected, failed, ..
-                },
-            ) if closed.is_closed_pipe() => match self.only {
-                Some(_) => Ok(selected.into()),
-                None => Ok(if failed { Answer::No } else { Answer::Unknown }),
-            },
-            (Err(failure), _) => Err(failure),
-            (
-                _,
-                Seen {
-                    unreadable: true, ..
-                },
-            ) => Ok(Answer::Unknown),
-            (_, Seen { any: false, .. }) => Err(Failure::new("there is no number to test")
-                .hint("give numbers as arguments or on standard input")),
-            (_, seen) => Ok(if self.only.is_some() {
-                seen.selected
-            } else {
-                !seen.failed
-            }
-            .into()),
+
+        // The numbers so far are answered even if the reading fails.
+        let read_result = self.list.read("isprime", &mut tester);
+        let flush_result = tester.flush();
+        match read_result.and(flush_result) {
+            Ok(()) => self.final_answer(tester.summary),
+            Err(failure) if failure.is_closed_pipe() => Ok(self.partial_answer(tester.summary)),
+            Err(failure) => Err(failure),
         }
     }
 
-    fn test(&self) -> Outcome<Test> {
-        let method = self.method.into();
+    /// Returns the exit code once all the numbers have been answered.
+    fn final_answer(&self, summary: Summary) -> Outcome {
+        if summary.any_unreadable {
+            return Ok(Answer::Unknown);
+        }
+        if !summary.any_tested {
+            let hint = "give numbers as arguments or on standard input";
+            return Err(Failure::new("there is no number to test").hint(hint));
+        }
+        if self.only.is_some() {
+            return Ok(Answer::from(summary.any_selected));
+        }
+        Ok(Answer::from(!summary.any_not_prime))
+    }
+
+    /// Returns the exit code when the output was closed before the list ended, as `head` closes it.
+    ///
+    /// One number that is not prime settles the question, but no count of primes does.
+    fn partial_answer(&self, summary: Summary) -> Answer {
+        if self.only.is_some() {
+            Answer::from(summary.any_selected)
+        } else if summary.any_not_prime {
+            Answer::No
+        } else {
+            Answer::Unknown
+        }
+    }
+
+    /// Builds the test that `--method`, `--reduction`, `--rounds` and `--bases` describe.
+    fn configure_test(&self) -> Outcome<Test> {
+        let method = Method::from(self.method);
         let test = Test::new(method).reduction(self.reduction.reduction());
-        let base = |argument: &Argument| match argument.natural("--bases", Limit::Power)? {
-            base if base.bits() < 2 => Err(Failure::new(format!(
-                "--bases: {base} tells nothing about any number"
-            ))
-            .hint("a base is 2 or more")),
-            base => Ok(base),
-        };
-        match (self.rounds, &self.bases[..]) {
-            (None, []) => Ok(test),
-            _ if matches!(method, Method::Lucas | Method::Bpsw) => {
-                Err(Failure::new("this --method has no rounds or bases")
-                    .hint("leave out --rounds and --bases, or choose miller-rabin"))
-            }
-            (Some(rounds), _) => Ok(test.rounds(rounds)),
-            (None, bases) => Ok(test.bases(bases.iter().map(base).collect::<Outcome<_>>()?)),
+        if self.rounds.is_none() && self.bases.is_empty() {
+            return Ok(test);
+        }
+
+        if matches!(method, Method::Lucas | Method::Bpsw) {
+            let hint = "leave out --rounds and --bases, or choose miller-rabin";
+            return Err(Failure::new("this --method has no rounds or bases").hint(hint));
+        }
+        if let Some(rounds) = self.rounds {
+            return Ok(test.rounds(rounds));
+        }
+        let bases = self.bases.iter().map(read_base).collect::<Outcome<_>>()?;
+        Ok(test.bases(bases))
+    }
+}
+
+/// Evaluates one of the `--bases`, which must be at least 2.
+fn read_base(argument: &Argument) -> Outcome<BigUint> {
+    let base = argument.natural("--bases", Limit::Power)?;
+    if base.bits() < 2 {
+        let message = format!("--bases: {base} tells nothing about any number");
+        return Err(Failure::new(message).hint("a base is 2 or more"));
+    }
+    Ok(base)
+}
+
+/// The answer for one number. It is like a [`Verdict`], except that a composite need not come with
+/// evidence: the 64-bit test and the prover say only yes or no.
+#[derive(Clone, Copy)]
+enum Primality<'a> {
+    Prime,
+    ProbablePrime,
+    Composite(Option<&'a Evidence>),
+    BelowTwo,
+}
+
+impl<'a> From<&'a Verdict> for Primality<'a> {
+    fn from(verdict: &'a Verdict) -> Self {
+        match verdict {
+            Verdict::Prime => Self::Prime,
+            Verdict::ProbablePrime => Self::ProbablePrime,
+            Verdict::Composite(evidence) => Self::Composite(Some(evidence)),
+            Verdict::BelowTwo => Self::BelowTwo,
         }
     }
 }
 
-/// Only JSON shows the evidence. Where none is looked for, a kind that shows nothing stands in.
-const COMPOSITE: &Verdict = &Verdict::Composite(Evidence::Lucas);
+impl Primality<'_> {
+    /// Returns the value of `--only` that selects such a number.
+    fn kind(self) -> Option<Kind> {
+        match self {
+            Self::Prime | Self::ProbablePrime => Some(Kind::Prime),
+            Self::Composite(_) => Some(Kind::Composite),
+            Self::BelowTwo => None,
+        }
+    }
 
-#[derive(Clone, Copy, Default)]
-struct Seen {
-    any: bool,
-    failed: bool,
-    selected: bool,
-    unreadable: bool,
+    /// Returns all that follows the number on its line. It is one string, so that a long list needs
+    /// only one copy for it.
+    fn line_ending(self) -> &'static str {
+        match self {
+            Self::Prime => ": prime\n",
+            Self::ProbablePrime => ": probable prime\n",
+            Self::Composite(_) => ": composite\n",
+            Self::BelowTwo => ": not prime\n",
+        }
+    }
+
+    /// Returns the value of the JSON member `verdict`.
+    fn json_value(self) -> &'static str {
+        match self {
+            Self::Prime => "prime",
+            Self::ProbablePrime => "probable prime",
+            Self::Composite(_) => "composite",
+            Self::BelowTwo => "not prime",
+        }
+    }
 }
 
-struct Run<'a> {
+/// What the exit code depends on.
+#[derive(Clone, Copy, Default)]
+struct Summary {
+    any_tested: bool,
+    any_not_prime: bool,
+    /// Whether any number was of the kind that `--only` asks for.
+    any_selected: bool,
+    /// Whether any number could not be read, or could not be proved.
+    any_unreadable: bool,
+}
+
+/// A number that waits in the batch.
+struct BatchEntry {
+    typed: String,
+    n: BigInt,
+}
+
+/// Tests the numbers of one run of the command, and prints the answers.
+struct Tester<'a> {
     args: &'a Args,
     test: Test,
+    /// The prover, if `--prove` was given.
     prover: Option<Prover>,
-    /// Numbers, as typed and as read, that wait to be tested together.
-    queue: Vec<(String, BigInt)>,
-    /// Answers that wait to be written.
-    out: String,
-    seen: Seen,
+    /// The numbers that wait to be tested together.
+    batch: Vec<BatchEntry>,
+    /// The answers that wait to be written.
+    output: String,
+    summary: Summary,
 }
 
-impl Run<'_> {
+impl Tester<'_> {
+    /// Counts the answer for one number, and adds its line to the output if it is to be printed.
+    ///
+    /// `decimal` gives the number's digits. It is called only for JSON, as the conversion is slow.
     #[inline(always)]
-    fn answer(&mut self, typed: &str, verdict: &Verdict, decimal: impl FnOnce() -> String) {
-        let (kind, ending) = match verdict {
-            Verdict::Prime => (Some(Kind::Prime), ": prime\n"),
-            Verdict::ProbablePrime => (Some(Kind::Prime), ": probable prime\n"),
-            Verdict::Composite(_) => (Some(Kind::Composite), ": composite\n"),
-            Verdict::BelowTwo => (None, ": not prime\n"),
-        };
-        let selected = self.args.only.is_none() || self.args.only == kind;
-        self.seen.any = true;
-        self.seen.failed |= kind != Some(Kind::Prime);
-        self.seen.selected |= selected;
-        if !selected || self.args.quiet {
-        } else if self.args.json {
-            self.write_json(&decimal(), ending[2..].trim_end(), verdict);
+    fn record(&mut self, typed: &str, primality: Primality, decimal: impl FnOnce() -> String) {
+        let kind = primality.kind();
+        let is_selected = self.args.only.is_none() || self.args.only == kind;
+        self.summary.any_tested = true;
+        self.summary.any_not_prime |= kind != Some(Kind::Prime);
+        self.summary.any_selected |= is_selected;
+
+        if !is_selected || self.args.quiet {
+            return;
+        }
+        if self.args.json {
+            self.write_json(&decimal(), primality);
+            return;
+        }
+        self.output.push_str(typed);
+        if self.args.only.is_some() {
+            self.output.push('\n');
         } else {
-            self.out.push_str(typed);
-            self.out.push_str(if self.args.only.is_some() {
-                "\n"
-            } else {
-                ending
-            });
+            self.output.push_str(primality.line_ending());
         }
     }
 
-    /// Answers for one number, and at once, since the next may take long.
-    fn prove(&mut self, prover: &Prover, typed: &str, n: &BigInt) -> Outcome<()> {
-        let natural = BigUint::try_from(n.clone()).unwrap_or_default();
-        let verdict = match prove::watch(&natural, |advance| {
-            prover.is_prime_watched(&natural, advance)
-        }) {
-            Ok(true) => Verdict::Prime,
-            Ok(false) if natural.bits() < 2 => Verdict::BelowTwo,
-            Ok(false) if self.args.json => {
-                let tested = progress::during("testing", || self.test.run(&natural, &mut SysRng))?;
-                if tested.passed() {
-                    COMPOSITE.clone()
-                } else {
-                    tested
-                }
+    fn write_json(&mut self, n: &str, primality: Primality) {
+        let verdict = primality.json_value();
+        let method_value = self.args.method.to_possible_value().unwrap_or_default();
+        let method = method_value.get_name();
+        let evidence = match primality {
+            Primality::Composite(Some(Evidence::Factor(factor))) => {
+                format!(r#","factor":"{factor}""#)
             }
-            Ok(false) => COMPOSITE.clone(),
-            Err(error) => {
-                let name = if typed.len() <= 60 {
-                    typed
-                } else {
-                    &format!("a number of {} bits", natural.bits())
-                };
-                return self.unreadable(
-                    &Failure::new(error)
-                        .at(name)
-                        .hint("leave out --prove to test it"),
-                );
+            Primality::Composite(Some(Evidence::Witness(base))) => {
+                format!(r#","witness":"{base}""#)
             }
+            _ => String::new(),
         };
-        self.answer(typed, &verdict, || n.to_string());
+        // Writing to a `String` cannot fail.
+        let _ = writeln!(
+            self.output,
+            r#"{{"n":"{n}","verdict":"{verdict}","method":"{method}"{evidence}}}"#
+        );
+    }
+
+    /// Tests the numbers of the batch, and records their answers.
+    fn test_batch(&mut self) -> Outcome<()> {
+        let batch = std::mem::take(&mut self.batch);
+        let numbers: Vec<_> = batch
+            .iter()
+            .map(|entry| negative_as_zero(&entry.n))
+            .collect();
+        let verdicts = progress::during("testing", || self.test.run_all(&numbers, &mut SysRng))?;
+
+        for (entry, verdict) in batch.iter().zip(&verdicts) {
+            self.record(&entry.typed, verdict.into(), || entry.n.to_string());
+        }
+        Ok(())
+    }
+
+    /// Proves whether `n` is prime. Prints the answer at once, since the next proof may take long.
+    fn prove(&mut self, prover: &Prover, typed: &str, n: &BigInt) -> Outcome<()> {
+        let candidate = negative_as_zero(n);
+        let result = prove::with_progress_bar(&candidate, |advance| {
+            prover.is_prime_watched(&candidate, advance)
+        });
+        let is_prime = match result {
+            Ok(is_prime) => is_prime,
+            Err(error) => return self.unreadable(&explain_no_proof(error, typed, &candidate)),
+        };
+
+        if is_prime {
+            self.record(typed, Primality::Prime, || n.to_string());
+        } else if candidate.bits() < 2 {
+            self.record(typed, Primality::BelowTwo, || n.to_string());
+        } else {
+            let evidence = self.find_evidence(&candidate)?;
+            let primality = Primality::Composite(evidence.as_ref());
+            self.record(typed, primality, || n.to_string());
+        }
         self.flush()
     }
 
-    fn write_json(&mut self, n: &str, words: &str, verdict: &Verdict) {
-        let method = self.args.method.to_possible_value().unwrap_or_default();
-        let evidence = match verdict {
-            Verdict::Composite(Evidence::Factor(factor)) => format!(r#","factor":"{factor}""#),
-            Verdict::Composite(Evidence::Witness(base)) => format!(r#","witness":"{base}""#),
-            _ => String::new(),
-        };
-        let _ = writeln!(
-            self.out,
-            r#"{{"n":"{n}","verdict":"{words}","method":"{}"{evidence}}}"#,
-            method.get_name()
-        );
+    /// Looks for a factor or a witness of a number that has been proved composite. Only JSON shows
+    /// the evidence, so none is sought for other output.
+    fn find_evidence(&self, composite: &BigUint) -> Outcome<Option<Evidence>> {
+        if !self.args.json {
+            return Ok(None);
+        }
+        match progress::during("testing", || self.test.run(composite, &mut SysRng))? {
+            Verdict::Composite(evidence) => Ok(Some(evidence)),
+            _ => Ok(None),
+        }
     }
 }
 
-impl Consumer for Run<'_> {
+impl Consumer for Tester<'_> {
     #[inline]
-    fn word(&mut self, typed: &str, n: u64) -> Outcome<()> {
-        let plain =
-            self.args.method == MethodName::Auto && !self.args.json && self.queue.is_empty();
-        if !plain || n < 2 {
+    fn small_number(&mut self, typed: &str, n: u64) -> Outcome<()> {
+        // The 64-bit test is exact but gives no evidence, and its answer must not overtake the batch.
+        let can_answer_now =
+            self.args.method == MethodName::Auto && !self.args.json && self.batch.is_empty();
+        if !can_answer_now || n < 2 {
             return self.number(typed, n.into());
         }
-        self.answer(
-            typed,
-            if prime::is_prime_u64(n) {
-                &Verdict::Prime
-            } else {
-                COMPOSITE
-            },
-            String::new,
-        );
+
+        let primality = if prime::is_prime_u64(n) {
+            Primality::Prime
+        } else {
+            Primality::Composite(None)
+        };
+        self.record(typed, primality, || n.to_string());
         Ok(())
     }
 
@@ -246,35 +361,49 @@ impl Consumer for Run<'_> {
         if let Some(prover) = self.prover.clone() {
             return self.prove(&prover, typed, &n);
         }
-        let long = n.magnitude().bits() > 1 << 14;
-        self.queue.push((typed.to_owned(), n));
-        if long || self.queue.len() >= 1024 {
-            self.flush()
-        } else {
-            Ok(())
+
+        let is_slow = n.magnitude().bits() > MAX_WAITING_BITS;
+        self.batch.push(BatchEntry {
+            typed: typed.to_owned(),
+            n,
+        });
+        if is_slow || self.batch.len() >= MAX_BATCH_LEN {
+            self.flush()?;
         }
+        Ok(())
     }
 
     fn unreadable(&mut self, failure: &Failure) -> Outcome<()> {
-        self.seen.unreadable = true;
-        self.flush().map(|()| terminal::report(failure))
+        self.summary.any_unreadable = true;
+        // The earlier answers go first, so that the error appears at its place among them.
+        self.flush()?;
+        terminal::report(failure);
+        Ok(())
     }
 
     fn flush(&mut self) -> Outcome<()> {
-        if !self.queue.is_empty() {
-            let queue = std::mem::take(&mut self.queue);
-            let numbers: Vec<BigUint> = queue
-                .iter()
-                .map(|(_, n)| n.clone().try_into().unwrap_or_default())
-                .collect();
-            let verdicts =
-                progress::during("testing", || self.test.run_all(&numbers, &mut SysRng))?;
-            for ((typed, n), verdict) in queue.iter().zip(&verdicts) {
-                self.answer(typed, verdict, || n.to_string());
-            }
+        if !self.batch.is_empty() {
+            self.test_batch()?;
         }
-        let written = output::print_text(&self.out);
-        self.out.clear();
-        written
+        let write_result = output::print_text(&self.output);
+        self.output.clear();
+        write_result
     }
+}
+
+/// Converts `n` for a test. A negative number gets the same answer as zero: "not prime".
+fn negative_as_zero(n: &BigInt) -> BigUint {
+    BigUint::try_from(n.clone()).unwrap_or(BigUint::ZERO)
+}
+
+/// Makes the error for a number that the prover could not decide.
+fn explain_no_proof(error: proof::Error, typed: &str, n: &BigUint) -> Failure {
+    let name = if typed.len() <= MAX_NAME_LEN {
+        typed.to_owned()
+    } else {
+        format!("a number of {} bits", n.bits())
+    };
+    Failure::new(error)
+        .at(name)
+        .hint("leave out --prove to test it")
 }

@@ -1,9 +1,10 @@
-//! `totient modinv`.
+//! `totient modinv`: prints a modular inverse.
 
 use crate::calc::{self, Limit};
 use crate::cli::failure::{Answer, Outcome};
 use crate::cli::io::progress;
-use crate::cli::numbers::argument::{Argument, ResultArgs};
+use crate::cli::numbers::argument::Argument;
+use crate::cli::numbers::result::ResultArgs;
 
 /// Print the inverse of A modulo M
 #[derive(clap::Args)]
@@ -21,12 +22,11 @@ pub struct Args {
 
 impl Args {
     pub fn run(&self) -> Outcome {
-        let (a, m) = (
-            self.a.integer("A", Limit::Computed)?,
-            self.m.integer("M", Limit::Computed)?,
-        );
-        self.result
-            .print(progress::during("computing", || calc::modinv(&a, &m))?)?;
+        let a = self.a.integer("A", Limit::General)?;
+        let modulus = self.m.integer("M", Limit::General)?;
+
+        let inverse = progress::during("computing", || calc::modinv(&a, &modulus))?;
+        self.result.print(inverse)?;
         Ok(Answer::Yes)
     }
 }

@@ -1,10 +1,12 @@
-//! `totient modpow`.
+//! `totient modpow`: prints a modular power.
 
 use crate::calc::{self, Limit};
 use crate::cli::args::reduction::ReductionArgs;
 use crate::cli::failure::{Answer, Outcome};
 use crate::cli::io::progress;
-use crate::cli::numbers::argument::{Argument, ResultArgs};
+use crate::cli::numbers::argument::Argument;
+use crate::cli::numbers::place::with_flag_hint;
+use crate::cli::numbers::result::ResultArgs;
 
 /// Print BASE to the power EXP modulo M
 #[derive(clap::Args)]
@@ -24,14 +26,16 @@ pub struct Args {
 
 impl Args {
     pub fn run(&self) -> Outcome {
-        let (m, exponent) = (
-            self.m.integer("M", Limit::Power)?,
-            self.exp.integer("EXP", Limit::Power)?,
-        );
-        let base = self.base.integer("BASE", Limit::Computed)?;
-        self.result.print(progress::during("computing", || {
-            calc::modpow(&base, &exponent, &m, self.reduction.reduction())
-        })?)?;
+        let modulus = self.m.integer("M", Limit::Power)?;
+        let exponent = self.exp.integer("EXP", Limit::Power)?;
+        // The base is reduced before it is raised, so it may be far longer than the modulus.
+        let base = self.base.integer("BASE", Limit::General)?;
+        let reduction = self.reduction.reduction();
+
+        let power = progress::during("computing", || {
+            calc::modpow(&base, &exponent, &modulus, reduction)
+        });
+        self.result.print(power.map_err(with_flag_hint)?)?;
         Ok(Answer::Yes)
     }
 }

@@ -1,11 +1,13 @@
-//! `totient nextprime`.
+//! `totient nextprime`: prints the least prime above a number.
 
 use rand::rngs::SysRng;
 
 use crate::calc::Limit;
 use crate::cli::failure::{Answer, Outcome};
 use crate::cli::io::progress;
-use crate::cli::numbers::argument::{Argument, ResultArgs};
+use crate::cli::numbers::argument::Argument;
+use crate::cli::numbers::result::ResultArgs;
+use crate::num::BigUint;
 use crate::prime;
 
 /// Print the least prime above a number
@@ -20,14 +22,12 @@ pub struct Args {
 
 impl Args {
     pub fn run(&self) -> Outcome {
-        let n = self
-            .n
-            .integer("N", Limit::Power)?
-            .try_into()
-            .unwrap_or_default();
-        self.result.print(progress::during("searching", || {
-            prime::next_prime(&n, &mut SysRng)
-        })?)?;
+        let n = self.n.integer("N", Limit::Power)?;
+        // A negative number has the same next prime as zero.
+        let n = BigUint::try_from(n).unwrap_or(BigUint::ZERO);
+
+        let next = progress::during("searching", || prime::next_prime(&n, &mut SysRng))?;
+        self.result.print(next)?;
         Ok(Answer::Yes)
     }
 }

@@ -1,4 +1,7 @@
-//! `totient prove`.
+//! `totient prove`: writes a primality certificate, or checks one.
+//!
+//! A certificate is a proof that a number is prime, which is much quicker to check than to find. The
+//! proofs are in [`crate::proof`], and use the formats of the programs Primo and PARI/GP.
 
 use std::borrow::Cow;
 use std::ffi::OsString;
@@ -17,6 +20,9 @@ use crate::cli::io::terminal;
 use crate::cli::numbers::argument::Argument;
 use crate::num::BigUint;
 use crate::proof::{self, Advance, Error, Format, Prover};
+
+/// A number of up to this many bits is proved long before a progress bar would appear.
+const QUICK_PROOF_BITS: u64 = 512;
 
 /// Write a certificate that a number is prime, or check one
 #[derive(clap::Args)]
@@ -54,86 +60,119 @@ enum FormatName {
 
 impl Args {
     pub fn run(&self, threads: NonZeroUsize) -> Outcome {
+        // Without --check, clap has made sure that the argument is there.
         match &self.n {
-            Some(n) if !self.check => self.prove(&n.clone().into(), threads),
-            path => check(path.as_deref().map(Path::new), threads),
+            Some(n) if !self.check => self.write_certificate(&n.clone().into(), threads),
+            path => check_certificate(path.as_deref().map(Path::new), threads),
         }
     }
 
-    fn prove(&self, argument: &Argument, threads: NonZeroUsize) -> Outcome {
-        let n = argument.integer("N", Limit::Power).map_err(|failure| {
-            match argument.existing_file() {
-                Some(name) => failure.hint(format!(
-                    "if it is a certificate: totient prove --check {}",
-                    terminal::path_word(Path::new(name))
-                )),
-                None => failure,
-            }
-        })?;
-        let n = BigUint::try_from(n).unwrap_or_default();
-        let target = Target::check(
-            self.output.as_deref(),
-            Content::Public { force: self.force },
-        )?;
+    fn write_certificate(&self, argument: &Argument, threads: NonZeroUsize) -> Outcome {
+        let n = read_number(argument)?;
+        // The output is checked before the proof, which may take a long time.
+        let content = Content::Public { force: self.force };
+        let target = Target::check(self.output.as_deref(), content)?;
         let format = match self.format {
             FormatName::Primo => Format::Primo,
             FormatName::Pari => Format::Pari,
         };
-        match watch(&n, |advance| Prover::new().threads(threads).certify_watched(&n, format, advance)) {
-            Ok(certificate) => target.write(certificate.as_bytes()).map(|()| Answer::Yes),
-            Err(Error::NotPrime) => {
-                let what = if n.bits() < 2 { "not prime" } else { "composite" };
-                Err(Failure::no(format!("the number is {what}, so it has no certificate"))
-                    .hint("`totient nextprime N` finds the next prime"))
-            }
-            Err(error) => Err(Failure::new(error).hint(
-                "`totient isprime --prove N` proves longer primes of special forms, without a certificate",
-            )),
-        }
+
+        let prover = Prover::new().threads(threads);
+        let result = with_progress_bar(&n, |advance| prover.certify_watched(&n, format, advance));
+        let certificate = result.map_err(|error| explain_no_certificate(error, &n))?;
+        target.write(certificate.as_bytes())?;
+        Ok(Answer::Yes)
     }
 }
 
-/// Does `work` on `n` under a bar of its bits.
-pub(super) fn watch<T>(n: &BigUint, work: impl FnOnce(Advance) -> T) -> T {
-    // A short number is proved long before a bar would show.
-    let progress =
-        (n.bits() > 512).then(|| Progress::start("proving, in bits", Measure::Items(n.bits())));
-    work(&|bits| progress.iter().for_each(|progress| progress.advance(bits)))
-}
-
-/// `text` as GP's `print` would give it. At its prompt a result has colours, and a string its quotes.
-fn as_printed(text: &str) -> Cow<'_, str> {
-    let text = spelling::plain(text);
-    let result = text
-        .trim_start_matches(|c: char| c.is_ascii_digit() || "% =\n".contains(c))
-        .trim_end();
-    match result
-        .strip_prefix("\"[PRIMO")
-        .and_then(|rest| rest.strip_suffix('"'))
-    {
-        Some(rest) => format!("[PRIMO{}", rest.replace("\\n", "\n")).into(),
-        None => text,
-    }
-}
-
-fn check(path: Option<&Path>, threads: NonZeroUsize) -> Outcome {
-    let unreadable = |message: String| {
-        Failure::new(message).hint(
-            "give a whole certificate in Primo's format 4 or PARI's, as `totient prove N` writes",
-        )
+/// Evaluates the number to prove. A negative number becomes zero, which is not prime either.
+fn read_number(argument: &Argument) -> Outcome<BigUint> {
+    let failure = match argument.integer("N", Limit::Power) {
+        Ok(n) => return Ok(BigUint::try_from(n).unwrap_or(BigUint::ZERO)),
+        Err(failure) => failure,
     };
+
+    // The user may have named a certificate and forgotten --check.
+    let Some(file) = argument.existing_file() else {
+        return Err(failure);
+    };
+    let path = terminal::path_word(Path::new(file));
+    Err(failure.hint(format!(
+        "if it is a certificate: totient prove --check {path}"
+    )))
+}
+
+fn explain_no_certificate(error: Error, n: &BigUint) -> Failure {
+    if !matches!(error, Error::NotPrime) {
+        return Failure::new(error).hint(
+            "`totient isprime --prove N` proves longer primes of special forms, without a certificate",
+        );
+    }
+    // 0 and 1 are neither prime nor composite.
+    let verdict = if n.bits() < 2 {
+        "not prime"
+    } else {
+        "composite"
+    };
+    Failure::no(format!("the number is {verdict}, so it has no certificate"))
+        .hint("`totient nextprime N` finds the next prime")
+}
+
+/// Runs `prove` with a progress bar that counts the bits of `n`. `prove` is given the function to call
+/// with each further count of bits that it has dealt with.
+pub(super) fn with_progress_bar<T>(n: &BigUint, prove: impl FnOnce(Advance) -> T) -> T {
+    if n.bits() <= QUICK_PROOF_BITS {
+        return prove(&|_| {});
+    }
+    let progress = Progress::start("proving, in bits", Measure::Items(n.bits()));
+    prove(&|bits| progress.advance(bits))
+}
+
+/// Checks the certificate in the file at `path`, or on standard input, and prints the verdict.
+fn check_certificate(path: Option<&Path>, threads: NonZeroUsize) -> Outcome {
     let input = Input::open(path)?;
     let name = input.name.clone();
     let Some(text) = TextReader::new(input).read_all(proof::MAX_TEXT)? else {
+        let mebibytes = proof::MAX_TEXT >> 20;
         return Err(unreadable(format!(
-            "{name} is over the limit of {} MiB",
-            proof::MAX_TEXT >> 20
+            "{name} is over the limit of {mebibytes} MiB"
         )));
     };
-    let text = as_printed(&text);
+    let text = undo_gp_formatting(&text);
+
     match progress::during("checking", || proof::check(&text, threads)) {
-        Ok(n) => output::print_verdict(format!("{n}: prime")).map(|()| Answer::Yes),
-        Err(refusal @ Error::Refused { .. }) => output::print_verdict(refusal).map(|()| Answer::No),
+        Ok(n) => {
+            output::print_verdict(format!("{n}: prime"))?;
+            Ok(Answer::Yes)
+        }
+        // The certificate is well formed, but is not a valid proof.
+        Err(error @ Error::Refused { .. }) => {
+            output::print_verdict(error)?;
+            Ok(Answer::No)
+        }
         Err(error) => Err(unreadable(format!("{name}, {error}"))),
     }
+}
+
+fn unreadable(message: String) -> Failure {
+    Failure::new(message)
+        .hint("give a whole certificate in Primo's format 4 or PARI's, as `totient prove N` writes")
+}
+
+/// Removes what PARI/GP adds to a certificate when it shows one as the result at its prompt.
+///
+/// Every result has colours there. A certificate in Primo's format is a string, so it also has quotes
+/// and `\n` for its line ends: `%1 = "[PRIMO - Primality Certificate]\n…"`.
+fn undo_gp_formatting(text: &str) -> Cow<'_, str> {
+    let text = spelling::plain(text);
+    let is_in_result_label = |c: char| c.is_ascii_digit() || "% =\n".contains(c);
+    let result = text.trim_start_matches(is_in_result_label).trim_end();
+
+    if let Some(after_quote) = result.strip_prefix('"')
+        && let Some(string) = after_quote.strip_suffix('"')
+        && string.starts_with("[PRIMO")
+    {
+        return Cow::Owned(string.replace("\\n", "\n"));
+    }
+    text
 }

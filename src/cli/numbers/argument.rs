@@ -1,20 +1,23 @@
-//! A number on the command line, and a number as a result.
+//! A command-line argument that stands for a number.
+//!
+//! Every such argument may be an expression, `@FILE` for the expression in a file, or `-` for the
+//! expression on standard input.
 
 use std::borrow::Cow;
 use std::ffi::{OsStr, OsString};
 use std::path::Path;
 
 use super::place::locate;
-use crate::calc::{Limit, Problem, Session, spelling};
+use crate::calc::{Limit, LocatedError, Session, spelling};
 use crate::cli::failure::{Failure, Outcome};
 use crate::cli::io::input::Input;
 use crate::cli::io::lines::{self, TextReader};
-use crate::cli::io::{output, progress, terminal};
+use crate::cli::io::{progress, terminal};
 use crate::echo;
 use crate::encoding::text;
 use crate::num::{BigInt, BigUint};
 
-/// An expression, `@FILE` for the one in a file, or `-` for the one on standard input.
+/// An argument as it was typed, which has not been read or evaluated yet.
 #[derive(Clone)]
 pub struct Argument(OsString);
 
@@ -24,157 +27,157 @@ impl From<OsString> for Argument {
     }
 }
 
-/// The text of an argument in its plain spelling, and where it is from.
-pub struct Source {
-    pub text: String,
-    name: String,
-    first_line: Option<u64>,
-    /// For an argument that is also the name of a file, which is the likelier mistake.
-    file_hint: Option<String>,
-}
-
-impl Source {
-    pub fn locate(&self, problem: Problem) -> Failure {
-        let failure = locate(problem, &self.text, &self.name, self.first_line);
-        match &self.file_hint {
-            Some(hint) => Failure {
-                hints: vec![hint.clone()],
-                ..failure
-            },
-            None => failure,
-        }
-    }
-}
-
-#[cfg(unix)]
-fn file_path(argument: &OsStr) -> Option<&Path> {
-    use std::os::unix::ffi::OsStrExt;
-    Some(Path::new(OsStr::from_bytes(
-        argument.as_bytes().strip_prefix(b"@")?,
-    )))
-}
-
-#[cfg(not(unix))]
-fn file_path(argument: &OsStr) -> Option<&Path> {
-    Some(Path::new(argument.to_str()?.strip_prefix('@')?))
-}
-
-/// Refuses `2 + 3` that the shell has made three arguments of, before any part gets an answer of its own.
-pub fn refuse_scattered(command: &str, arguments: &[Argument]) -> Outcome<()> {
-    let words: Vec<_> = arguments.iter().map(Argument::typed).collect();
-    let [_, inner @ .., _] = &words[..] else {
-        return Ok(());
-    };
-    let is_operator = |word: &&String| !word.is_empty() && word.chars().all(spelling::is_operator);
-    let Some(operator) = inner.iter().find(is_operator) else {
-        return Ok(());
-    };
-    let whole = words.join(" ");
-    let example = if echo::is_shown_whole(&whole) && !whole.contains('@') {
-        &whole
-    } else {
-        "2 + 3"
-    };
-    Err(Failure::new(format!(
-        "'{}' stands alone, and each argument is a number of its own",
-        echo::shorten(operator)
-    ))
-    .hint(format!(
-        "quote the whole expression: totient {command} {}",
-        terminal::shell_word(example)
-    )))
-}
-
 impl Argument {
-    /// What was typed, on one line.
-    pub fn typed(&self) -> String {
-        text::decode(self.0.as_encoded_bytes())
-            .replace("\\\n", "")
-            .trim()
-            .replace(['\n', '\t'], " ")
+    /// Evaluates the argument as an integer. Messages call the argument by its `role`, such as `N`.
+    pub fn integer(&self, role: &str, limit: Limit) -> Outcome<BigInt> {
+        let expression = self.read(role, limit)?;
+        let result = progress::during("computing", || Session::integer(&expression.text, limit));
+        let n = result.map_err(|error| expression.locate(error))?;
+
+        if let Some(warning) = spelling::doubt(&expression.text) {
+            terminal::warn(format!("{}: {warning}", expression.source_name));
+        }
+        Ok(n)
     }
 
+    /// Evaluates the argument as an integer that is not negative.
+    pub fn natural(&self, role: &str, limit: Limit) -> Outcome<BigUint> {
+        let n = self.integer(role, limit)?;
+        BigUint::try_from(n)
+            .map_err(|_| Failure::new(format!("{role} is negative")).hint("give a positive number"))
+    }
+
+    /// Returns the text that the argument stands for, reading it from a file if need be.
+    pub fn read(&self, role: &str, limit: Limit) -> Outcome<ExpressionText> {
+        let mut expression = if let Some(path) = path_after_at_sign(&self.0) {
+            ExpressionText::from_file(path, limit)?
+        } else if self.is_dash() {
+            ExpressionText::from_file(Path::new("-"), limit)?
+        } else {
+            ExpressionText::from_argument(self, role)
+        };
+
+        if let Cow::Owned(normalised) = spelling::normalise(&expression.text) {
+            expression.text = normalised;
+        }
+        Ok(expression)
+    }
+
+    /// Returns what was typed, on one line, to show next to an answer or in a hint.
+    pub fn typed(&self) -> String {
+        let decoded = text::decode(self.0.as_encoded_bytes());
+        let joined = decoded.replace("\\\n", "");
+        joined.trim().replace(['\n', '\t'], " ")
+    }
+
+    /// Whether the argument is `-`, which stands for standard input.
     pub fn is_dash(&self) -> bool {
         self.0 == "-"
     }
 
-    /// The regular file that this names, with or without `@`.
+    /// Returns the name of the regular file that the argument names, with or without an `@`.
     pub fn existing_file(&self) -> Option<&str> {
-        file_path(&self.0)
-            .unwrap_or(Path::new(&self.0))
-            .to_str()
-            .filter(|name| Path::new(name).is_file())
+        let path = path_after_at_sign(&self.0).unwrap_or(Path::new(&self.0));
+        let name = path.to_str()?;
+        path.is_file().then_some(name)
     }
+}
 
-    /// `role` names the argument in messages.
-    pub fn source(&self, role: &str, limit: Limit) -> Outcome<Source> {
-        let mut source = match file_path(&self.0).or(self.is_dash().then_some(Path::new("-"))) {
-            Some(path) => {
-                let input = Input::open(Some(path))?;
-                let name = input.name.clone();
-                let text = TextReader::of_numbers(input).read_all(limit.text_len())?;
-                let text = text.ok_or_else(|| Failure::from(limit.exceeded()).at(&name))?;
-                Source {
-                    text,
-                    name,
-                    first_line: Some(1),
-                    file_hint: None,
-                }
-            }
-            None => Source {
-                text: lines::decode_numbers(self.0.as_encoded_bytes())
-                    .trim()
-                    .to_owned(),
-                name: role.to_owned(),
-                first_line: None,
-                file_hint: self.existing_file().map(|name| {
-                    let path = terminal::path_in_command(Path::new(name));
-                    format!(
-                        "this is the name of a file; {} reads it",
-                        terminal::shell_word(&format!("@{path}"))
-                    )
-                }),
-            },
+/// The text of an expression, with what an error message needs to say where it came from.
+pub struct ExpressionText {
+    pub text: String,
+    /// The name of the file, or the role of the argument.
+    source_name: String,
+    /// The line at which the text starts, if it is from a file.
+    first_line: Option<u64>,
+    /// The hint that replaces all others if the argument is also the name of a file. A forgotten `@`
+    /// is then the likeliest mistake.
+    file_hint: Option<String>,
+}
+
+impl ExpressionText {
+    fn from_file(path: &Path, limit: Limit) -> Outcome<Self> {
+        let input = Input::open(Some(path))?;
+        let source_name = input.name.clone();
+        let Some(text) = TextReader::of_numbers(input).read_all(limit.max_text_len())? else {
+            return Err(Failure::from(limit.exceeded()).at(&source_name));
         };
-        if let Cow::Owned(plain) = spelling::normalise(&source.text) {
-            source.text = plain;
+        Ok(Self {
+            text,
+            source_name,
+            first_line: Some(1),
+            file_hint: None,
+        })
+    }
+
+    fn from_argument(argument: &Argument, role: &str) -> Self {
+        let text = lines::decode_numbers(argument.0.as_encoded_bytes());
+        Self {
+            text: text.trim().to_owned(),
+            source_name: role.to_owned(),
+            first_line: None,
+            file_hint: argument.existing_file().map(at_sign_hint),
         }
-        Ok(source)
     }
 
-    pub fn integer(&self, role: &str, limit: Limit) -> Outcome<BigInt> {
-        let source = self.source(role, limit)?;
-        let n = progress::during("computing", || Session::integer(&source.text, limit))
-            .map_err(|problem| source.locate(problem))?;
-        spelling::doubt(&source.text)
-            .iter()
-            .for_each(|doubt| terminal::warn(format!("{}: {doubt}", source.name)));
-        Ok(n)
-    }
-
-    pub fn natural(&self, role: &str, limit: Limit) -> Outcome<BigUint> {
-        self.integer(role, limit)?
-            .try_into()
-            .map_err(|_| Failure::new(format!("{role} is negative")).hint("give a positive number"))
+    /// Converts an error in this text into a message that points to it.
+    pub fn locate(&self, error: LocatedError) -> Failure {
+        let mut failure = locate(error, &self.text, &self.source_name, self.first_line);
+        if let Some(hint) = &self.file_hint {
+            failure.hints = vec![hint.clone()];
+        }
+        failure
     }
 }
 
-#[derive(clap::Args)]
-pub struct ResultArgs {
-    /// Print results as 0x…
-    #[arg(long)]
-    hex: bool,
+/// Returns the hint to put an `@` before `file_name`.
+fn at_sign_hint(file_name: &str) -> String {
+    let path = terminal::path_in_command(Path::new(file_name));
+    let argument = terminal::shell_word(&format!("@{path}"));
+    format!("this is the name of a file; {argument} reads it")
 }
 
-impl ResultArgs {
-    pub fn print(&self, result: impl Into<BigInt>) -> Outcome<()> {
-        let result = result.into();
-        output::print(progress::during("printing", || {
-            if self.hex {
-                format!("{result:#x}")
-            } else {
-                result.to_string()
-            }
-        }))
-    }
+/// Returns the `FILE` of `@FILE`. On Unix, the path need not be UTF-8.
+#[cfg(unix)]
+fn path_after_at_sign(argument: &OsStr) -> Option<&Path> {
+    use std::os::unix::ffi::OsStrExt;
+
+    let path = argument.as_bytes().strip_prefix(b"@")?;
+    Some(Path::new(OsStr::from_bytes(path)))
+}
+
+/// Returns the `FILE` of `@FILE`.
+#[cfg(not(unix))]
+fn path_after_at_sign(argument: &OsStr) -> Option<&Path> {
+    let path = argument.to_str()?.strip_prefix('@')?;
+    Some(Path::new(path))
+}
+
+/// Refuses an expression such as `2 + 3` that the shell has split into several arguments.
+///
+/// A command calls this first, so that the `2` does not get an answer of its own.
+pub fn refuse_unquoted_expression(command: &str, arguments: &[Argument]) -> Outcome<()> {
+    let words: Vec<_> = arguments.iter().map(Argument::typed).collect();
+    let [_, inner_words @ .., _] = &words[..] else {
+        return Ok(());
+    };
+    let Some(operator) = inner_words.iter().find(|word| is_lone_operator(word)) else {
+        return Ok(());
+    };
+
+    // The hint shows the user's own expression, if it is short and would work once quoted.
+    let expression = words.join(" ");
+    let example = if echo::is_shown_whole(&expression) && !expression.contains('@') {
+        terminal::shell_word(&expression)
+    } else {
+        terminal::shell_word("2 + 3")
+    };
+    let operator = echo::shorten(operator);
+    let message = format!("'{operator}' stands alone, and each argument is a number of its own");
+    let hint = format!("quote the whole expression: totient {command} {example}");
+    Err(Failure::new(message).hint(hint))
+}
+
+fn is_lone_operator(word: &str) -> bool {
+    !word.is_empty() && word.chars().all(spelling::is_operator)
 }

@@ -1,9 +1,13 @@
-//! The numbers of a command that takes any count of them: its arguments, or a list on standard input.
+//! The numbers of a command that takes any count of them, such as `isprime` and `factor`.
+//!
+//! The numbers are the command's arguments, or a list on standard input. [`ListArgs::read`] evaluates
+//! them one by one and passes each to the command's [`Consumer`]. A number that cannot be read is
+//! reported, and those after it are still answered.
 
 use std::path::Path;
 
 use super::argument::{self, Argument};
-use super::place::{ALSO_UNREADABLE, locate};
+use super::place::{ALSO_UNREADABLE, locate, with_flag_hint};
 use crate::calc::list::{Sink, Splitter};
 use crate::calc::{self, Limit, Session, spelling};
 use crate::cli::failure::{Failure, Outcome};
@@ -13,17 +17,24 @@ use crate::cli::io::terminal;
 use crate::echo;
 use crate::num::BigInt;
 
-/// What a command does with its numbers. Each comes with its text, which is safe to show.
+/// What a command does with its numbers.
+///
+/// Each number comes with the text that was `typed` for it, which is safe to print on a terminal.
+/// An error from any method ends the reading.
 pub trait Consumer {
-    /// Whether a list reads as it does for programs that know no expressions and no digits in groups.
+    /// Whether every blank in a list separates. See [`Sink::BLANKS_SEPARATE`].
     const BLANKS_SEPARATE: bool = false;
 
-    /// For plain digits that fit a word, which is the case where speed shows.
-    fn word(&mut self, typed: &str, n: u64) -> Outcome<()>;
+    /// Receives plain digits that fit in 64 bits. This is the fast path for long lists.
+    fn small_number(&mut self, typed: &str, n: u64) -> Outcome<()>;
+
+    /// Receives any other number.
     fn number(&mut self, typed: &str, n: BigInt) -> Outcome<()>;
-    /// The numbers after this one still come.
+
+    /// Receives the error for a number that cannot be read.
     fn unreadable(&mut self, failure: &Failure) -> Outcome<()>;
-    /// The next number may be long in coming, so those so far should be answered.
+
+    /// Answers for all numbers so far, because the next may take a long time to arrive.
     fn flush(&mut self) -> Outcome<()>;
 }
 
@@ -38,147 +49,158 @@ pub struct ListArgs {
 }
 
 impl ListArgs {
-    /// `command` is the name of the one that reads, for its hints.
+    /// Passes every number to `consumer`. `command` is the command's name, for use in hints.
+    ///
+    /// The caller must flush `consumer` afterwards.
     pub fn read(&self, command: &str, consumer: &mut impl Consumer) -> Outcome<()> {
-        argument::refuse_scattered(command, &self.numbers)?;
+        argument::refuse_unquoted_expression(command, &self.numbers)?;
         if self.numbers.is_empty() {
-            return self.read_list(consumer);
+            return self.read_standard_input(consumer);
         }
         if self.skip_header && !self.numbers.iter().any(Argument::is_dash) {
-            return Err(
-                Failure::new("--skip-header is for a list on standard input")
-                    .hint("put < before the name of a file, in place of the arguments"),
-            );
+            let hint = "put < before the name of a file, in place of the arguments";
+            return Err(Failure::new("--skip-header is for a list on standard input").hint(hint));
         }
+
         for (argument, position) in self.numbers.iter().zip(1..) {
             if argument.is_dash() {
-                self.read_list(consumer)?;
+                self.read_standard_input(consumer)?;
                 continue;
             }
             match argument.integer(&format!("argument {position}"), Limit::Power) {
                 Ok(n) => consumer.number(&terminal::printable(&argument.typed()), n)?,
-                Err(mut failure) => {
-                    // A file of one number reads as a list too, and a list does not read as @FILE.
-                    if argument.existing_file() == Some(&argument.typed()) {
-                        failure.hints.clear();
-                    }
-                    consumer.unreadable(&failure.hints(self.list_hint(command, argument)))?
+                Err(failure) => {
+                    let failure = self.suggest_list(failure, command, argument);
+                    consumer.unreadable(&failure)?;
                 }
             }
         }
         Ok(())
     }
 
-    fn list_hint(&self, command: &str, argument: &Argument) -> Option<String> {
+    /// Adds a hint to `failure`, if `argument` looks like a list or names a file that may hold one.
+    fn suggest_list(&self, mut failure: Failure, command: &str, argument: &Argument) -> Failure {
         let typed = argument.typed();
+
         if let Some(file) = argument.existing_file() {
+            // For a name without `@`, this hint replaces the one to add it. Reading a file as a list
+            // works for one number too, whereas `@FILE` fails for several.
+            if file == typed {
+                failure.hints.clear();
+            }
             let flag = if self.skip_header {
                 " --skip-header"
             } else {
                 ""
             };
-            return Some(format!(
-                "to read that file as a list: totient {command}{flag} < {}",
-                terminal::path_word(Path::new(file))
+            let path = terminal::path_word(Path::new(file));
+            return failure.hint(format!(
+                "to read that file as a list: totient {command}{flag} < {path}"
             ));
         }
-        let is_list = typed.starts_with(['[', '{']) || typed.contains(", ") && !typed.contains('(');
-        (is_list && echo::is_shown_whole(&typed)).then(|| {
-            format!(
-                "to read it as a list: echo {} | totient {command}",
-                terminal::shell_word(&typed)
-            )
-        })
+
+        let has_list_comma = typed.contains(", ") && !typed.contains('(');
+        let looks_like_list = typed.starts_with(['[', '{']) || has_list_comma;
+        if looks_like_list && echo::is_shown_whole(&typed) {
+            let list = terminal::shell_word(&typed);
+            return failure.hint(format!(
+                "to read it as a list: echo {list} | totient {command}"
+            ));
+        }
+        failure
     }
 
-    fn read_list(&self, consumer: &mut impl Consumer) -> Outcome<()> {
+    /// Reads standard input as a list, and has the numbers answered as they arrive.
+    fn read_standard_input(&self, consumer: &mut impl Consumer) -> Outcome<()> {
         let mut reader = TextReader::of_numbers(Input::open(None)?);
-        let (mut splitter, mut items) = (
-            Splitter::new(self.skip_header),
-            Items {
-                consumer,
-                doubted: false,
-            },
-        );
+        let mut splitter = Splitter::new(self.skip_header);
+        let mut evaluator = ItemEvaluator {
+            consumer,
+            has_warned: false,
+        };
         loop {
-            let more = reader.fill()?;
-            let used = splitter.split(&reader.text, !more, &mut items)?;
-            reader.text.drain(..used);
-            items.consumer.flush()?;
-            if !more {
+            let is_last = !reader.fill()?;
+            let used_len = splitter.split(&reader.text, is_last, &mut evaluator)?;
+            reader.text.drain(..used_len);
+            evaluator.consumer.flush()?;
+            if is_last {
                 return Ok(());
             }
         }
     }
 }
 
-/// Turns the items of a list into numbers.
-struct Items<'a, C> {
+/// Evaluates the items of a list, and passes the numbers to a [`Consumer`].
+struct ItemEvaluator<'a, C> {
     consumer: &'a mut C,
-    /// A column that is rounded or grouped has been so throughout, and one warning says it.
-    doubted: bool,
+    /// Whether a doubtful spelling has been warned of. A column that is rounded or grouped is so
+    /// throughout, so one warning is enough.
+    has_warned: bool,
 }
 
-fn place(line: u64) -> String {
-    format!("standard input, line {line}")
-}
-
-impl<C: Consumer> Items<'_, C> {
-    fn expression(&mut self, typed: &str, line: u64) -> Outcome<()> {
+impl<C: Consumer> ItemEvaluator<'_, C> {
+    /// Evaluates an item that is more than the digits of a small number.
+    fn evaluate(&mut self, typed: &str, line: u64) -> Outcome<()> {
         let text = spelling::normalise(typed);
         let n = match Session::integer(&text, Limit::Power) {
             Ok(n) => n,
-            Err(problem) => {
-                return self.consumer.unreadable(&locate(
-                    problem,
-                    &text,
-                    "standard input",
-                    Some(line),
-                ));
+            Err(error) => {
+                let failure = locate(error, &text, "standard input", Some(line));
+                return self.consumer.unreadable(&failure);
             }
         };
-        if let Some(doubt) = spelling::doubt(&text) {
-            self.doubt(doubt, line);
+
+        if let Some(warning) = spelling::doubt(&text) {
+            self.doubt(warning, line);
         }
-        self.consumer
-            .number(&terminal::printable(&typed.replace('\t', " ")), n)
+        let shown = terminal::printable(&typed.replace('\t', " "));
+        self.consumer.number(&shown, n)
     }
 }
 
-impl<C: Consumer> Sink for Items<'_, C> {
+impl<C: Consumer> Sink for ItemEvaluator<'_, C> {
     type Stop = Failure;
     const BLANKS_SEPARATE: bool = C::BLANKS_SEPARATE;
 
     #[inline]
     fn item(&mut self, text: &str, line: u64) -> Outcome<()> {
-        match text.parse() {
-            Ok(n) => self.consumer.word(text, n),
-            Err(_) => self.expression(text, line),
+        match text.parse::<u64>() {
+            Ok(n) => self.consumer.small_number(text, n),
+            Err(_) => self.evaluate(text, line),
         }
     }
 
     fn unreadable(&mut self, error: calc::Error, line: u64) -> Outcome<()> {
-        let failure = Failure::from(error).without_quotes(ALSO_UNREADABLE);
-        self.consumer.unreadable(&failure.at(place(line)))
+        let failure = with_flag_hint(error)
+            .without_quotes(ALSO_UNREADABLE)
+            .at(line_name(line));
+        self.consumer.unreadable(&failure)
     }
 
-    fn doubt(&mut self, doubt: String, line: u64) {
-        if !std::mem::replace(&mut self.doubted, true) {
-            terminal::warn(format!("{}: {doubt}", place(line)));
+    fn doubt(&mut self, warning: String, line: u64) {
+        if !self.has_warned {
+            terminal::warn(format!("{}: {warning}", line_name(line)));
+            self.has_warned = true;
         }
     }
 
+    /// Warns if the skipped line holds only numbers, since the list then probably has no header.
     fn header(&mut self, text: &str, line: u64) {
-        let is_number =
-            |text: &str| Session::integer(&spelling::normalise(text), Limit::Power).is_ok();
         let mut cells = text
             .split([',', ';', '\t', ' '])
             .filter(|cell| !cell.is_empty());
         if is_number(text) || cells.all(is_number) {
-            terminal::warn(format!(
-                "{}: --skip-header has passed over a number",
-                place(line)
-            ));
+            let line = line_name(line);
+            terminal::warn(format!("{line}: --skip-header has passed over a number"));
         }
     }
+}
+
+fn is_number(text: &str) -> bool {
+    Session::integer(&spelling::normalise(text), Limit::Power).is_ok()
+}
+
+/// Returns how a message names a line of the list.
+fn line_name(line: u64) -> String {
+    format!("standard input, line {line}")
 }

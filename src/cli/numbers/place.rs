@@ -1,42 +1,68 @@
-//! Showing where in a text a problem lies.
+//! Reporting the calculator's errors: where in the input they are, and which flag would help.
+//!
+//! ```text
+//! error: argument 1, column 7: division by zero
+//!     1 + 2 / (3 - 3)
+//!           ^
+//! ```
 
-use crate::calc::Problem;
+use crate::calc::{self, Cause, LocatedError};
 use crate::cli::failure::Failure;
 use crate::cli::io::terminal::printable;
 use crate::echo;
 
-/// Stands in for an error that would quote the input, once too many have.
+/// The message that replaces one which quotes the input, once too many have been shown. The input may
+/// be a private key, and many short quotes would add up to all of it.
 pub const ALSO_UNREADABLE: &str = "this cannot be read as a number either";
 
-/// The failure, pointing into `text`. That starts at line `first_line` of `source`, if it has lines.
-pub fn locate(problem: Problem, text: &str, source: &str, first_line: Option<u64>) -> Failure {
-    let (before, after) = text.split_at(problem.offset);
-    let breaks = before.matches('\n').count() as u64;
-    let line = first_line
-        .or((breaks > 0).then_some(1))
-        .map(|first| format!(", line {}", first + breaks));
-    let (before, after) = (
-        before.rsplit('\n').next().unwrap_or(""),
-        after.lines().next().unwrap_or(""),
-    );
-    let column = before.chars().count();
+/// Converts an error of the calculator, and adds the hint for its [`Cause`] if it has one.
+pub fn with_flag_hint(error: calc::Error) -> Failure {
+    let Some(cause) = error.cause else {
+        return Failure::from(error);
+    };
+    let hint = match cause {
+        Cause::UnknownOperator => "`totient calc --help` lists the operators",
+        Cause::InvalidCall => "`totient calc --help` lists the functions",
+        Cause::EvenMontgomeryModulus => "leave out --reduction, or choose barrett",
+        Cause::Heading => "--skip-header passes over a title row; a comment starts with #",
+    };
+    Failure::from(error).hint(hint)
+}
 
-    let shown = |text: &str| printable(&echo::shorten(text).replace('\t', " "));
-    let left = shown(before);
-    let right = shown(after);
-    let excerpt = [
-        format!("{left}{right}"),
-        format!("{}^", " ".repeat(left.chars().count())),
-    ];
-    let place = format!(
-        "{source}{}, column {}",
-        line.unwrap_or_default(),
-        column + 1
-    );
-    Failure {
-        excerpt: Some(Box::new(excerpt)),
-        ..Failure::from(problem.error)
-            .without_quotes(ALSO_UNREADABLE)
-            .at(place)
-    }
+/// Converts an error in the expression `text`, and adds its position and an excerpt.
+///
+/// `source` names the argument or file that the text came from. `first_line` is the line of that
+/// file at which the text starts, or `None` for an argument.
+pub fn locate(located: LocatedError, text: &str, source: &str, first_line: Option<u64>) -> Failure {
+    let (before, after) = text.split_at(located.offset);
+    let line_start = before.rsplit('\n').next().unwrap_or("");
+    let line_end = after.lines().next().unwrap_or("");
+
+    let earlier_lines = before.matches('\n').count() as u64;
+    let column = line_start.chars().count() + 1;
+    let position = if first_line.is_none() && earlier_lines == 0 {
+        format!("{source}, column {column}")
+    } else {
+        let line = first_line.unwrap_or(1) + earlier_lines;
+        format!("{source}, line {line}, column {column}")
+    };
+
+    let mut failure = with_flag_hint(located.error)
+        .without_quotes(ALSO_UNREADABLE)
+        .at(position);
+    failure.excerpt = Some(Box::new(excerpt(line_start, line_end)));
+    failure
+}
+
+/// Returns the line of the input, and a second line with a caret under the start of `line_end`.
+fn excerpt(line_start: &str, line_end: &str) -> [String; 2] {
+    let left = for_display(line_start);
+    let right = for_display(line_end);
+    let indent = " ".repeat(left.chars().count());
+    [format!("{left}{right}"), format!("{indent}^")]
+}
+
+/// Shortens `text` and makes it safe for a terminal. A tab would put the caret out of line.
+fn for_display(text: &str) -> String {
+    printable(&echo::shorten(text).replace('\t', " "))
 }

@@ -1,6 +1,10 @@
-//! `totient calc --accumulator`: one integer, and a one-character command a line.
+//! `totient calc --accumulator`: a calculator that holds one integer.
+//!
+//! Each line is a one-character command, perhaps with an integer after it, such as `* 12`. Blanks may
+//! stand anywhere. The value is shown at the start and after each command. An empty line repeats the
+//! last command, and a command that fails leaves the value as it was.
 
-use super::prompt;
+use super::prompt::{self, Next};
 use crate::calc::{self, Limit, Session, spelling};
 use crate::cli::failure::{Failure, Outcome};
 use crate::cli::io::{output, progress};
@@ -10,39 +14,17 @@ use crate::num::BigInt;
 const COMMANDS: &str = "the commands are +i -i *i /i %i =i, c (clear), n (negate), ! (factorial), \
                         f (table of factorials), h (hailstone sequence) and q (quit)";
 
-#[derive(Default)]
-struct Accumulator {
-    value: BigInt,
-    /// Without its blanks.
-    last_command: Option<String>,
-}
-
 pub fn run() -> Outcome {
     let mut accumulator = Accumulator::default();
     accumulator.show()?;
-    prompt::each_line(|line, number| {
-        let typed: String = spelling::plain(line)
-            .replace("\\\n", "")
-            .split_whitespace()
-            .collect();
-        let Some(command) = Some(typed)
-            .filter(|typed| !typed.is_empty())
-            .or(accumulator.last_command.clone())
-        else {
-            return accumulator.show().map(|()| true);
-        };
-        if command.eq_ignore_ascii_case("q") {
-            return Ok(false);
-        }
-        if matches!(&*command, "help" | "?") {
-            return output::print(COMMANDS).map(|()| true);
-        }
-        let result = accumulator
-            .obey(&command)
-            .map_err(|failure| failure.at(format!("line {number}")));
-        accumulator.last_command = Some(command);
-        accumulator.show().and(result).map(|()| true)
-    })
+    prompt::for_each_line(|line, number| accumulator.run_line(line, number))
+}
+
+#[derive(Default)]
+struct Accumulator {
+    value: BigInt,
+    /// The text of the command that an empty line repeats, without its blanks.
+    last_command: Option<String>,
 }
 
 impl Accumulator {
@@ -50,65 +32,143 @@ impl Accumulator {
         output::print(format!("Accumulator: {:+}", self.value))
     }
 
-    fn obey(&mut self, command: &str) -> Outcome<()> {
-        let (mut characters, a) = (command.chars(), &self.value);
-        let (letter, rest) = (
-            characters.next().unwrap_or_default().to_ascii_lowercase(),
-            characters.as_str(),
-        );
-        let bad = || {
-            Failure::new(format!("'{}' is not a command", echo::shorten(command)))
-                .without_quotes("this is not a command either")
-                .hint(COMMANDS)
+    fn run_line(&mut self, line: &str, line_number: u64) -> Outcome<Next> {
+        let joined = spelling::plain(line).replace("\\\n", "");
+        let typed: String = joined.split_whitespace().collect();
+        if typed.eq_ignore_ascii_case("q") {
+            return Ok(Next::Quit);
+        }
+        if typed == "help" || typed == "?" {
+            output::print(COMMANDS)?;
+            return Ok(Next::Continue);
+        }
+
+        if !typed.is_empty() {
+            self.last_command = Some(typed);
+        }
+        let result = match &self.last_command {
+            Some(text) => Command::parse(text).and_then(|command| self.execute(command)),
+            None => Ok(()),
         };
-        let by_zero = || Failure::new("division by zero").hint("the accumulator keeps its value");
-        let operand = || {
-            let digits = rest.strip_prefix(['+', '-', '−']).unwrap_or(rest);
-            let plain = !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit());
-            if plain {
-                Session::integer(rest, Limit::Computed).map_err(|problem| problem.error.into())
-            } else {
-                Err(bad())
+
+        // The value is shown after a failure too.
+        self.show()?;
+        result.map_err(|failure| failure.at(format!("line {line_number}")))?;
+        Ok(Next::Continue)
+    }
+
+    fn execute(&mut self, command: Command) -> Outcome<()> {
+        let value = &self.value;
+        self.value = match command {
+            Command::Add(operand) => value + operand,
+            Command::Subtract(operand) => value - operand,
+            Command::Multiply(operand) => {
+                Limit::General.check(value.magnitude().bits() + operand.magnitude().bits())?;
+                value * operand
             }
-        };
-        self.value = match (letter, rest) {
-            ('+', _) => a + operand()?,
-            ('-' | '−', _) => a - operand()?,
-            ('*', _) => {
-                let factor = operand()?;
-                Limit::Computed
-                    .check(a.magnitude().bits() + factor.magnitude().bits())
-                    .map(|()| a * factor)?
+            Command::Divide(operand) => value.checked_div(&operand).ok_or_else(division_by_zero)?,
+            Command::Remainder(operand) => {
+                value.checked_rem(&operand).ok_or_else(division_by_zero)?
             }
-            ('/', _) => a.checked_div(&operand()?).ok_or_else(by_zero)?,
-            ('%', _) => a.checked_rem(&operand()?).ok_or_else(by_zero)?,
-            ('=', _) => operand()?,
-            ('c', "") => BigInt::ZERO,
-            ('n', "") => -a,
-            ('!', "") => {
-                progress::during("computing", || calc::factorial(a, Limit::Computed))?.into()
+            Command::Set(operand) => operand,
+            Command::Negate => -value,
+            Command::Factorial => {
+                progress::during("computing", || calc::factorial(value, Limit::General))?.into()
             }
-            ('f', "") => return list_factorials(a),
-            ('h', "") => return list_hailstones(a),
-            _ => return Err(bad()),
+            Command::ListFactorials => return list_factorials(value),
+            Command::ListHailstones => return list_hailstones(value),
         };
         Ok(())
     }
 }
 
-fn list_factorials(last: &BigInt) -> Outcome<()> {
-    let mut factorial = BigInt::one();
-    (1..=calc::factorial_argument(last, Limit::Computed)?).try_for_each(|n| {
-        factorial *= i64::from(n);
-        output::print(format!("{n:+}! = {factorial:+}"))
-    })
+/// A command that acts on the accumulator's value.
+enum Command {
+    Add(BigInt),
+    Subtract(BigInt),
+    Multiply(BigInt),
+    /// Division that rounds towards zero, unlike the `//` of expressions.
+    Divide(BigInt),
+    /// The remainder of [`Self::Divide`], which has the sign of the value.
+    Remainder(BigInt),
+    Set(BigInt),
+    Negate,
+    Factorial,
+    ListFactorials,
+    ListHailstones,
 }
 
+impl Command {
+    /// Parses a line from which the blanks have been removed.
+    fn parse(text: &str) -> Outcome<Self> {
+        let mut characters = text.chars();
+        let letter = characters.next().unwrap_or_default().to_ascii_lowercase();
+        let rest = characters.as_str();
+
+        if rest.is_empty() {
+            return match letter {
+                'c' => Ok(Self::Set(BigInt::ZERO)),
+                'n' => Ok(Self::Negate),
+                '!' => Ok(Self::Factorial),
+                'f' => Ok(Self::ListFactorials),
+                'h' => Ok(Self::ListHailstones),
+                _ => Err(not_a_command(text)),
+            };
+        }
+
+        let with_operand = match letter {
+            '+' => Self::Add,
+            '-' | '−' => Self::Subtract,
+            '*' => Self::Multiply,
+            '/' => Self::Divide,
+            '%' => Self::Remainder,
+            '=' => Self::Set,
+            _ => return Err(not_a_command(text)),
+        };
+        if !is_decimal_integer(rest) {
+            return Err(not_a_command(text));
+        }
+        let operand = Session::integer(rest, Limit::General).map_err(|located| located.error)?;
+        Ok(with_operand(operand))
+    }
+}
+
+/// Whether `text` is decimal digits with at most one sign. An operand may not be an expression.
+fn is_decimal_integer(text: &str) -> bool {
+    let digits = text.strip_prefix(['+', '-', '−']).unwrap_or(text);
+    !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+fn not_a_command(text: &str) -> Failure {
+    Failure::new(format!("'{}' is not a command", echo::shorten(text)))
+        .without_quotes("this is not a command either")
+        .hint(COMMANDS)
+}
+
+fn division_by_zero() -> Failure {
+    Failure::new("division by zero").hint("the accumulator keeps its value")
+}
+
+/// Prints n! for each n from 1 to `last`.
+fn list_factorials(last: &BigInt) -> Outcome<()> {
+    let last = calc::factorial_argument(last, Limit::General)?;
+    let mut factorial = BigInt::one();
+    for n in 1..=last {
+        factorial *= i64::from(n);
+        output::print(format!("{n:+}! = {factorial:+}"))?;
+    }
+    Ok(())
+}
+
+/// Prints the hailstone (3n + 1) sequence from `start` to 1, and then its length.
 fn list_hailstones(start: &BigInt) -> Outcome<()> {
-    let (mut next, mut length) = (Some(start.clone()), 0u64);
-    while let Some(n) = next {
-        (next, length) = (calc::hailstone_step(&n)?, length + 1);
-        output::print(format!("> {n:+}"))?;
+    let mut length = 0u64;
+    let mut next = Some(start.clone());
+    while let Some(term) = next {
+        // The step comes first, so that a start below 1 is refused before it is printed.
+        next = calc::hailstone_step(&term)?;
+        output::print(format!("> {term:+}"))?;
+        length += 1;
     }
     output::print(format!(
         "length of the hailstone({start:+}) sequence: {length:+}"

@@ -1,34 +1,44 @@
-//! `totient calc`.
+//! `totient calc`: evaluates expressions from the arguments or from standard input.
+//!
+//! The language itself is in [`crate::calc`]. This file feeds text to a session.
+//!
+//! - [`notation`] formats the results.
+//! - [`prompt`] reads lines from a pipe, or from a terminal with editing and history.
+//! - [`worker`] runs a line at a terminal so that Ctrl-C can stop it.
+//! - [`accumulator`] is the separate, simpler calculator of `--accumulator`.
 
 mod accumulator;
+mod notation;
 mod prompt;
 mod worker;
 
-use crate::calc::{self, Arithmetic, Limit, Session, Value, spelling};
+use notation::Notation;
+use prompt::Next;
+
+use crate::calc::{self, Limit, LocatedError, Session, spelling};
 use crate::cli::failure::{Answer, Failure, Outcome};
-use crate::cli::io::output;
-use crate::cli::io::progress::{Measure, Progress};
+use crate::cli::io::{output, progress};
 use crate::cli::numbers::argument::{self, Argument};
 use crate::cli::numbers::place::locate;
-use crate::num::{BigInt, BigUint};
 
-fn reference() -> String {
-    let functions: Vec<_> = calc::names().collect();
-    let lines: Vec<_> = functions.chunks(11).map(|names| names.join(" ")).collect();
-    format!(
-        "Operators, loosest first:\n  < <= > >= == !=   |   &   << >>   + -   * / // %   - ~ (prefix)   ^ **   ! # (postfix)\n  \
-         x = … names a value, ; separates, ans is the last result, pi is built in\n\n\
-         Functions:\n  {}",
-        lines.join("\n  ")
-    )
-}
-
+const OPERATORS: &str = "Operators, loosest first:
+  < <= > >= == !=   |   &   << >>   + -   * / // %   - ~ (prefix)   ^ **   ! # (postfix)
+  x = … names a value, ; separates, ans is the last result, pi is built in";
 const EXAMPLE: &str = "Example:\n  totient calc '1/3 + 1/6' 'sqrt(2)' '2^127 - 1'";
 const KEYS: &str = "Ctrl-C ends the line that is running. quit or Ctrl-D ends the session.";
 
+/// Returns the list of operators and functions that `--help` and the `help` command show.
+fn language_reference() -> String {
+    let names: Vec<_> = calc::all_functions()
+        .map(|function| function.name)
+        .collect();
+    let lines: Vec<_> = names.chunks(11).map(|names| names.join(" ")).collect();
+    format!("{OPERATORS}\n\nFunctions:\n  {}", lines.join("\n  "))
+}
+
 /// Calculate exactly, with integers and fractions of any size
 #[derive(clap::Args)]
-#[command(after_help = format!("{}\n\n{EXAMPLE}", reference()))]
+#[command(after_help = format!("{}\n\n{EXAMPLE}", language_reference()))]
 pub struct Args {
     /// Expressions, or @FILE [default: lines from standard input]
     #[arg(value_name = "EXPR")]
@@ -55,112 +65,113 @@ impl Args {
         if self.accumulator {
             return accumulator::run();
         }
-        Limit::Computed
-            .check(self.bits_for(self.digits.unwrap_or(0)))
-            .map_err(|error| Failure::from(error).at("--digits"))?;
-        let mut session = Session::default();
-        argument::refuse_scattered("calc", &self.expressions)?;
-        if self.expressions.iter().all(Argument::is_dash) {
-            return prompt::each_line(|line, number| self.obey(&mut session, line, number));
+        let mut calculator = Calculator {
+            session: Session::default(),
+            notation: self.notation()?,
+        };
+        argument::refuse_unquoted_expression("calc", &self.expressions)?;
+
+        // This holds too if there are no arguments.
+        let reads_lines = self.expressions.iter().all(Argument::is_dash);
+        if reads_lines {
+            return prompt::for_each_line(|line, number| calculator.run_line(line, number));
         }
-        for (expression, position) in self.expressions.iter().zip(1..) {
-            let source = expression.source(&format!("argument {position}"), Limit::Computed)?;
-            if source.text.trim().is_empty() {
-                return Err(Failure::new(format!("argument {position} is empty"))
-                    .hint("write an expression, such as 2^127-1"));
-            }
-            self.evaluate(&mut session, &source.text, |problem| source.locate(problem))?;
+        for (argument, position) in self.expressions.iter().zip(1..) {
+            calculator.run_argument(argument, &format!("argument {position}"))?;
         }
         Ok(Answer::Yes)
     }
 
-    /// Runs a line of standard input, and returns whether to read another.
-    fn obey(&self, session: &mut Session, line: &str, number: u64) -> Outcome<bool> {
-        match line.trim() {
-            "quit" | "exit" => return Ok(false),
-            word @ ("help" | "?") if !session.knows(word) => {
-                output::print(format!("{}\n\n{KEYS}", reference()))?
-            }
-            _ => {
-                // Here, unlike in an argument, `Modulus=3233` names a value.
-                let names = line.split_once('=').is_some_and(|(_, value)| {
-                    value.trim().bytes().all(|byte| byte.is_ascii_digit())
-                });
-                let text = if names {
-                    spelling::plain(line)
-                } else {
-                    spelling::normalise(line)
-                };
-                self.evaluate(session, &text, |problem| {
-                    locate(problem, &text, "standard input", Some(number))
-                })?;
-            }
-        }
-        Ok(true)
-    }
-
-    fn evaluate(
-        &self,
-        session: &mut Session,
-        text: &str,
-        locate: impl FnOnce(calc::Problem) -> Failure,
-    ) -> Outcome<()> {
-        let (mut results, progress) = (Vec::new(), Progress::start("computing", Measure::Time));
-        let ended = session.run(text, |arithmetic, value| {
-            self.format(arithmetic, value)
-                .map(|result| results.push(result))
-        });
-        drop(progress);
-        results.iter().try_for_each(output::print)?;
-        ended.map_err(locate)
-    }
-
-    fn radix(&self) -> u32 {
-        self.radix.unwrap_or(if self.hex { 16 } else { 10 })
-    }
-
-    fn bits_for(&self, places: u32) -> u64 {
-        (f64::from(places) * f64::from(self.radix()).log2()) as u64
-    }
-
-    fn format(&self, arithmetic: &mut Arithmetic, value: &Value) -> Result<String, calc::Error> {
+    /// Returns the notation that the flags ask for, after checking that `--digits` is within the limit.
+    fn notation(&self) -> Outcome<Notation> {
         if self.byte_list {
-            let integer = value.integer()?;
-            let bytes: String = integer
-                .magnitude()
-                .to_le_bytes()
-                .iter()
-                .map(|byte| format!(", {byte}"))
-                .collect();
-            return Ok(format!(
-                "{{{}{bytes}}}",
-                if integer.is_negative() { '-' } else { '+' }
-            ));
+            return Ok(Notation::ByteList);
         }
-        let prefixed = |mut digits: String| {
-            digits.insert_str(
-                usize::from(digits.starts_with('-')),
-                if self.hex { "0x" } else { "" },
-            );
-            digits
+        let positional = notation::Positional {
+            radix: if self.hex {
+                16
+            } else {
+                self.radix.unwrap_or(10)
+            },
+            prefix: if self.hex { "0x" } else { "" },
+            places: self.digits,
         };
-        let integer = |n: &BigInt| prefixed(n.to_str_radix(self.radix()).unwrap_or_default());
-        Ok(match (value, self.digits) {
-            (Value::Exact(x), _) if x.as_integer().is_some() => integer(x.numerator()),
-            (Value::Exact(x), None) => {
-                format!(
-                    "{}/{}",
-                    integer(x.numerator()),
-                    integer(&x.denominator().clone().into())
-                )
-            }
-            (_, digits) => {
-                let places = digits.unwrap_or(50);
-                let scale = BigUint::from(self.radix()).pow(places);
-                let scaled =
-                    arithmetic.settle(value, self.bits_for(places), |x| x.round_times(&scale))?;
-                prefixed(scaled.with_point(places, self.radix()).unwrap_or_default())
-            }
-        })
+        if let Some(places) = self.digits
+            && let Err(error) = Limit::General.check(positional.bits_in(places))
+        {
+            return Err(Failure::from(error).at("--digits"));
+        }
+        Ok(Notation::Positional(positional))
     }
+}
+
+/// A session that prints its results.
+struct Calculator {
+    session: Session,
+    notation: Notation,
+}
+
+impl Calculator {
+    /// Runs the statements of one argument, which messages call by its `role`.
+    fn run_argument(&mut self, argument: &Argument, role: &str) -> Outcome<()> {
+        let expression = argument.read(role, Limit::General)?;
+        if expression.text.trim().is_empty() {
+            let hint = "write an expression, such as 2^127-1";
+            return Err(Failure::new(format!("{role} is empty")).hint(hint));
+        }
+        self.evaluate_and_print(&expression.text, |error| expression.locate(error))
+    }
+
+    /// Runs one line of standard input, which is either statements or a command such as `quit`.
+    fn run_line(&mut self, line: &str, line_number: u64) -> Outcome<Next> {
+        let word = line.trim();
+        if matches!(word, "quit" | "exit") {
+            return Ok(Next::Quit);
+        }
+        if matches!(word, "help" | "?") && !self.session.has_variable(word) {
+            output::print(format!("{}\n\n{KEYS}", language_reference()))?;
+            return Ok(Next::Continue);
+        }
+
+        // `normalise` would take `Modulus=3233` for OpenSSL's hex. On a line, it is an assignment.
+        let text = if assigns_decimal_digits(line) {
+            spelling::plain(line)
+        } else {
+            spelling::normalise(line)
+        };
+        self.evaluate_and_print(&text, |error| {
+            locate(error, &text, "standard input", Some(line_number))
+        })?;
+        Ok(Next::Continue)
+    }
+
+    /// Runs the statements of `text` and prints their results. If one fails, the results before it
+    /// are still printed, and `locate_error` converts its error.
+    fn evaluate_and_print(
+        &mut self,
+        text: &str,
+        locate_error: impl FnOnce(LocatedError) -> Failure,
+    ) -> Outcome<()> {
+        // Nothing may be printed while the spinner is shown, so the results are collected first.
+        let mut results = Vec::new();
+        let run_result = progress::during("computing", || {
+            self.session.run(text, |arithmetic, value| {
+                results.push(self.notation.format(arithmetic, value)?);
+                Ok(())
+            })
+        });
+
+        for result in &results {
+            output::print(result)?;
+        }
+        run_result.map_err(locate_error)
+    }
+}
+
+/// Whether `line` has an `=` with nothing but decimal digits after it.
+fn assigns_decimal_digits(line: &str) -> bool {
+    let Some((_, value)) = line.split_once('=') else {
+        return false;
+    };
+    value.trim().bytes().all(|byte| byte.is_ascii_digit())
 }

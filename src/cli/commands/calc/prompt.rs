@@ -1,4 +1,8 @@
-//! Lines from standard input: with editing and history on a terminal, silently in a pipe.
+//! Reading the calculator's lines from standard input.
+//!
+//! At a terminal there is a prompt, with editing and history, and each line runs in a [`Worker`] so
+//! that Ctrl-C can stop it. In a pipe there is no prompt. In both cases a line that ends in `\`, or
+//! in the colon of a hex dump, is joined to the next.
 
 use std::fmt::Display;
 use std::io::{IsTerminal, stdin, stdout};
@@ -13,76 +17,102 @@ use crate::cli::io::input::Input;
 use crate::cli::io::lines::{self, TextReader};
 use crate::cli::io::terminal;
 
-/// Calls `obey` on each line and its number until it returns false. A line that fails is reported and
-/// the rest still run. In a pipe, the worst failure is the answer.
-pub fn each_line(mut obey: impl FnMut(&str, u64) -> Outcome<bool>) -> Outcome {
+/// What to do after a line.
+#[derive(PartialEq)]
+pub enum Next {
+    Continue,
+    Quit,
+}
+
+/// Calls `run_line` with each line and its number, until the input ends or a line asks to quit.
+///
+/// A line that fails is reported, and the later lines still run. In a pipe, the worst failure decides
+/// the exit code. At a terminal, the user has seen the errors, and they do not affect it.
+pub fn for_each_line(mut run_line: impl FnMut(&str, u64) -> Outcome<Next>) -> Outcome {
     let mut worst = Answer::Yes;
-    let mut visit = |line: &str, number| match obey(line, number) {
-        Err(failure) if !failure.is_closed_pipe() => {
+    // Returns whether to read another line. It fails only if standard output has been closed.
+    let mut run_and_report = |line: &str, number: u64| match run_line(line, number) {
+        Ok(next) => Ok(next == Next::Continue),
+        Err(failure) if failure.is_closed_pipe() => Err(failure),
+        Err(failure) => {
             terminal::report(&failure);
             worst = worst.max(failure.answer);
             Ok(true)
         }
-        other => other,
     };
+
     if stdin().is_terminal() && stdout().is_terminal() {
-        return converse(|line, number| visit(line, number).unwrap_or(false)).map(|()| Answer::Yes);
+        interact(|line, number| run_and_report(line, number).unwrap_or(false))?;
+        return Ok(Answer::Yes);
     }
+
     let reader = TextReader::of_numbers(Input::open(None)?);
-    reader.each_line(Limit::Computed.text_len(), spelling::goes_on, visit)?;
+    let max_len = Limit::General.max_text_len();
+    reader.each_line(max_len, spelling::continues_on_next_line, run_and_report)?;
     Ok(worst)
 }
 
-fn broken(error: impl Display) -> Failure {
-    Failure::new(format!("cannot go on at the terminal: {error}"))
-        .hint("give the lines through a pipe")
-}
+/// Runs a session at the terminal. `run_line` returns whether the session goes on.
+fn interact(run_line: impl FnMut(&str, u64) -> bool) -> Outcome<()> {
+    let mut worker = Worker::start(run_line).map_err(terminal_error)?;
+    let mut editor = DefaultEditor::new().map_err(terminal_error)?;
+    // The text so far of a line that is being continued.
+    let mut line = String::new();
+    let mut line_number = 0;
 
-fn converse(obey: impl FnMut(&str, u64) -> bool) -> Outcome<()> {
-    let mut worker = Worker::start(obey).map_err(broken)?;
-    let mut editor = DefaultEditor::new().map_err(broken)?;
-    let (mut line, mut number) = (String::new(), 0);
-    'session: loop {
-        let entry = match editor.readline(if line.is_empty() { "> " } else { "… " }) {
+    loop {
+        let prompt = if line.is_empty() { "> " } else { "… " };
+        let entry = match editor.readline(prompt) {
+            Ok(entry) => lines::decode_numbers(entry.as_bytes()),
+            // Ctrl-C at the prompt discards the line, and Ctrl-D ends the session.
             Err(ReadlineError::Interrupted) => {
                 line.clear();
                 continue;
             }
             Err(ReadlineError::Eof) => return Ok(()),
-            entry => lines::decode_numbers(entry.map_err(broken)?.as_bytes()),
+            Err(error) => return Err(terminal_error(error)),
         };
-        editor.add_history_entry(entry.trim_end()).map_err(broken)?;
-        // Some terminals hand over all that is pasted as one entry.
+        editor
+            .add_history_entry(entry.trim_end())
+            .map_err(terminal_error)?;
+
+        // Some terminals hand over all the lines of a paste as one entry.
         for typed in entry.strip_suffix('\n').unwrap_or(&entry).split('\n') {
             line.push_str(typed);
-            if spelling::goes_on(typed) {
+            if spelling::continues_on_next_line(typed) {
                 line.push('\n');
                 continue;
             }
-            number += 1;
-            match worker
-                .run(&std::mem::take(&mut line), number)
-                .map_err(broken)?
-            {
+
+            line_number += 1;
+            let ending = worker.run(&line, line_number).map_err(terminal_error)?;
+            line.clear();
+            match ending {
                 Ending::Done => {}
                 Ending::Quit => return Ok(()),
                 Ending::Undone => {
                     terminal::clear_line();
                     terminal::note("the line was stopped, and all is as it was before it");
-                    editor = without_pending_input(&editor).map_err(broken)?;
-                    continue 'session;
+                    // Lines that were pasted after the stopped one may depend on it, so they are
+                    // dropped: both the rest of this entry, and what the editor has read ahead.
+                    editor = without_pending_input(&editor).map_err(terminal_error)?;
+                    break;
                 }
             }
         }
     }
 }
 
-/// Lines that were pasted after one that is stopped may depend on it. An editor keeps them, so this is a
-/// new one with the same history.
+/// Returns a new editor with the history of `old`, but without the input that `old` has read ahead.
 fn without_pending_input(old: &DefaultEditor) -> rustyline::Result<DefaultEditor> {
     let mut editor = DefaultEditor::new()?;
-    old.history()
-        .into_iter()
-        .try_for_each(|entry| editor.add_history_entry(entry).map(drop))?;
+    for entry in old.history() {
+        editor.add_history_entry(entry)?;
+    }
     Ok(editor)
+}
+
+fn terminal_error(error: impl Display) -> Failure {
+    Failure::new(format!("cannot go on at the terminal: {error}"))
+        .hint("give the lines through a pipe")
 }

@@ -1,4 +1,7 @@
-//! The line for each number: as GNU `factor` prints it, or as JSON.
+//! Formatting the line of output for each number, and buffering the lines.
+//!
+//! For a long list of small numbers, formatting is a large part of the work. So the default style
+//! has a fast path for numbers of 64 bits, with its own conversion to decimal.
 
 use std::fmt::Display;
 use std::io::Write;
@@ -9,65 +12,89 @@ use crate::cli::io::output;
 use crate::factor::{Factorization, factor_word};
 use crate::num::BigUint;
 
+/// The longest that lines should wait in the buffer. A reader would notice a longer delay.
+const FLUSH_INTERVAL: Duration = Duration::from_millis(100);
+
+/// How a factorisation is written. In the two text styles, an unfactored part is in parentheses.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Style {
+    /// `360: 2 2 2 3 3 5`, as GNU `factor` prints it.
     Repeated,
+    /// `360: 2^3 3^2 5`.
     Exponents,
+    /// A JSON object.
     Json,
 }
 
-/// Lines that wait to be written.
-pub struct Lines {
+/// Lines that wait to be written to standard output.
+pub struct LineBuffer {
     style: Style,
+    /// The lines, which are ASCII.
     text: Vec<u8>,
-    flushed: Instant,
+    last_flush: Instant,
 }
 
-impl Lines {
+impl LineBuffer {
     pub fn new(style: Style) -> Self {
         Self {
             style,
             text: Vec::new(),
-            flushed: Instant::now(),
+            last_flush: Instant::now(),
         }
     }
 
-    /// Whether a reader has been kept waiting long enough to notice.
-    pub fn is_due(&self) -> bool {
-        self.flushed.elapsed() > Duration::from_millis(100)
+    pub fn is_flush_due(&self) -> bool {
+        self.last_flush.elapsed() > FLUSH_INTERVAL
     }
 
+    /// Writes the lines, and empties the buffer even if that fails.
     pub fn flush(&mut self) -> Outcome<()> {
-        let written = output::print_text(str::from_utf8(&self.text).expect("the lines are ASCII"));
+        let text = str::from_utf8(&self.text).expect("the lines are ASCII");
+        let write_result = output::print_text(text);
         self.text.clear();
-        self.flushed = Instant::now();
-        written
+        self.last_flush = Instant::now();
+        write_result
     }
 
-    /// Factors `n` too.
+    /// Appends the line for `n`, whose factors are known.
+    pub fn push_factorisation(&mut self, n: &BigUint, factors: &Factorization) {
+        self.push_line(n, factors.primes(), factors.unfactored());
+    }
+
+    /// Factors `n` and appends its line. Zero, like 1, is shown with no factors.
     #[inline]
-    pub fn word(&mut self, n: u64) {
+    pub fn factor_and_push(&mut self, n: u64) {
         if self.style == Style::Repeated && n > 0 {
-            return self.plain_word(n);
+            return self.factor_and_push_repeated(n);
         }
+
         let mut primes = Vec::new();
         if n > 0 {
             factor_word(n, |prime| primes.push(prime));
         }
-        let powers = primes
-            .chunk_by(u64::eq)
-            .map(|run| (run[0], run.len() as u64));
-        self.line(n, &powers.collect::<Vec<_>>(), &[]);
+        // The primes come in ascending order, so the length of each run is an exponent.
+        let runs = primes.chunk_by(u64::eq);
+        let powers: Vec<_> = runs.map(|run| (run[0], run.len() as u64)).collect();
+        self.push_line(n, &powers, &[]);
     }
 
-    /// The case where speed shows. Most of the time goes to loops whose end cannot be predicted, so the primes are
-    /// written as they are found, and the first twos all at once.
+    /// The fast path of [`Self::factor_and_push`], for the default style and a positive `n`.
+    ///
+    /// Most of the time goes to loops whose end the processor cannot predict. So each prime is written
+    /// as it is found, with no second loop. The leading twos are written with no loop at all: seven
+    /// are copied, and the surplus is cut off.
     #[inline]
-    fn plain_word(&mut self, n: u64) {
-        let (text, twos) = (&mut self.text, n.trailing_zeros().min(7) as usize);
+    fn factor_and_push_repeated(&mut self, n: u64) {
+        const MAX_TWOS: usize = 7;
+        const COLON_AND_TWOS: &[u8; 1 + 2 * MAX_TWOS] = b": 2 2 2 2 2 2 2";
+
+        let text = &mut self.text;
         push_decimal(text, n);
-        text.extend_from_slice(b": 2 2 2 2 2 2 2");
-        text.truncate(text.len() - 2 * (7 - twos));
+
+        let twos = (n.trailing_zeros() as usize).min(MAX_TWOS);
+        text.extend_from_slice(COLON_AND_TWOS);
+        text.truncate(text.len() - " 2".len() * (MAX_TWOS - twos));
+
         factor_word(
             n >> twos,
             #[inline(always)]
@@ -79,69 +106,103 @@ impl Lines {
         text.push(b'\n');
     }
 
-    pub fn number(&mut self, n: &BigUint, factors: &Factorization) {
-        self.line(n, factors.primes(), factors.unfactored());
-    }
-
-    fn line<N: Display>(&mut self, n: impl Display, primes: &[(N, u64)], unfactored: &[(N, u64)]) {
-        let _ = match self.style {
-            Style::Json => writeln!(
+    /// Appends a line. `primes` and `unfactored` hold each factor with its exponent.
+    fn push_line<N: Display>(
+        &mut self,
+        n: impl Display,
+        primes: &[(N, u64)],
+        unfactored: &[(N, u64)],
+    ) {
+        // Writing to a `Vec` cannot fail.
+        if self.style == Style::Json {
+            let factors = format_json_objects("prime", primes);
+            let unfactored = format_json_objects("n", unfactored);
+            let _ = writeln!(
                 self.text,
-                r#"{{"n":"{n}","factors":[{}],"unfactored":[{}]}}"#,
-                objects("prime", primes),
-                objects("n", unfactored)
-            ),
-            style => writeln!(self.text, "{n}:{}", powers(primes, unfactored, style)),
-        };
+                r#"{{"n":"{n}","factors":[{factors}],"unfactored":[{unfactored}]}}"#
+            );
+        } else {
+            let factors = format_factors(primes, unfactored, self.style);
+            let _ = writeln!(self.text, "{n}:{factors}");
+        }
     }
 }
 
-/// Each with a space before it.
-pub fn powers<N: Display>(primes: &[(N, u64)], unfactored: &[(N, u64)], style: Style) -> String {
-    let primes = primes
-        .iter()
-        .map(|(prime, exponent)| (format!(" {prime}"), *exponent));
-    let unfactored = unfactored
-        .iter()
-        .map(|(part, exponent)| (format!(" ({part})"), *exponent));
-    let power = |(base, exponent): (String, u64)| match style {
-        Style::Exponents if exponent > 1 => format!("{base}^{exponent}"),
-        _ => base.repeat(exponent as usize),
-    };
-    primes.chain(unfactored).map(power).collect()
+/// Formats factors in one of the text styles, with a space before each.
+pub fn format_factors<N: Display>(
+    primes: &[(N, u64)],
+    unfactored: &[(N, u64)],
+    style: Style,
+) -> String {
+    let mut text = String::new();
+    for (prime, exponent) in primes {
+        text += &format_power(&format!(" {prime}"), *exponent, style);
+    }
+    for (part, exponent) in unfactored {
+        text += &format_power(&format!(" ({part})"), *exponent, style);
+    }
+    text
 }
 
-fn objects(name: &str, powers: &[(impl Display, u64)]) -> String {
-    let object =
-        |(base, exponent): &(_, u64)| format!(r#"{{"{name}":"{base}","exponent":{exponent}}}"#);
-    powers.iter().map(object).collect::<Vec<_>>().join(",")
+/// Formats a power of `base`, which includes its leading space.
+fn format_power(base: &str, exponent: u64, style: Style) -> String {
+    if style == Style::Exponents && exponent > 1 {
+        return format!("{base}^{exponent}");
+    }
+    base.repeat(exponent as usize)
 }
 
-/// What `write!` does, eight digits at a time and without a branch on how many there are.
+/// Formats each power as a JSON object whose base is the member `base_name`, with commas between.
+fn format_json_objects(base_name: &str, powers: &[(impl Display, u64)]) -> String {
+    let mut objects = Vec::with_capacity(powers.len());
+    for (base, exponent) in powers {
+        objects.push(format!(
+            r#"{{"{base_name}":"{base}","exponent":{exponent}}}"#
+        ));
+    }
+    objects.join(",")
+}
+
+/// Appends `n` in decimal, as `write!` would, but faster.
+///
+/// Eight digits are computed at once in the bytes of one word (SWAR), with no branch on how many of
+/// them are leading zeros.
 #[inline(always)]
 fn push_decimal(text: &mut Vec<u8>, n: u64) {
-    const EIGHT: u64 = 100_000_000;
-    if n >= EIGHT {
-        push_long(text, n / EIGHT);
+    const TEN_TO_THE_8: u64 = 100_000_000;
+    const ASCII_ZEROS: u64 = u64::from_le_bytes([b'0'; 8]);
+
+    let has_upper_digits = n >= TEN_TO_THE_8;
+    if has_upper_digits {
+        push_upper_digits(text, n / TEN_TO_THE_8);
     }
-    // The word is split into two parts of four digits, then four of two, then eight of one.
-    let fours = (n % EIGHT / 10_000) | (n % 10_000) << 32;
-    let hundreds = ((fours * 10_486) >> 20) & 0x7f_0000_007f;
-    let twos = hundreds | (fours - 100 * hundreds) << 16;
-    let tens = ((twos * 103) >> 10) & 0x000f_000f_000f_000f;
-    let digits = tens | (twos - 10 * tens) << 8;
-    let zeros = if n >= EIGHT {
+
+    // Split the low eight digits into two lanes of four digits, then four lanes of two, then eight
+    // lanes of one. The more significant part always goes in the lower lane, so the bytes end up in
+    // reading order. All lanes are divided at once: (x·10486) >> 20 is x/100 for x < 10⁴, and
+    // (x·103) >> 10 is x/10 for x < 100. Each mask drops what was shifted in from the next lane.
+    let quads = (n % TEN_TO_THE_8 / 10_000) | (n % 10_000) << 32;
+    let hundreds = ((quads * 10_486) >> 20) & 0x7f_0000_007f;
+    let pairs = hundreds | (quads - 100 * hundreds) << 16;
+    let tens = ((pairs * 103) >> 10) & 0x000f_000f_000f_000f;
+    let digits = tens | (pairs - 10 * tens) << 8;
+
+    // The leading zeros are the lowest bytes. Setting a bit in the last digit keeps it if n is 0.
+    let leading_zeros = if has_upper_digits {
         0
     } else {
         (digits | 1 << 56).trailing_zeros() / 8
     };
-    text.extend_from_slice(
-        &((digits | u64::from_le_bytes([b'0'; 8])) >> (8 * zeros)).to_le_bytes(),
-    );
-    text.truncate(text.len() - zeros as usize);
+
+    // Copying eight bytes and cutting off the surplus is faster than a copy of variable length.
+    let ascii = (digits | ASCII_ZEROS) >> (8 * leading_zeros);
+    text.extend_from_slice(&ascii.to_le_bytes());
+    text.truncate(text.len() - leading_zeros as usize);
 }
 
+/// Appends the digits above the low eight. The recursion goes through this function, so that
+/// [`push_decimal`] itself can always be inlined.
 #[inline(never)]
-fn push_long(text: &mut Vec<u8>, upper: u64) {
+fn push_upper_digits(text: &mut Vec<u8>, upper: u64) {
     push_decimal(text, upper);
 }

@@ -1,4 +1,11 @@
-//! `totient factor`.
+//! `totient factor`: prints the prime factors of a list of numbers, as GNU `factor` does.
+//!
+//! A number of up to 128 bits is factored on the spot. A longer one may take any time, so it is
+//! factored on another thread, and can be cut short by `--timeout` or Ctrl-C.
+//!
+//! - [`line`] formats the line for each number.
+//! - [`job`] runs the factoring of a long number, and shows its progress.
+//! - [`interrupt`] holds back Ctrl-C until the factors that are known have been printed.
 
 mod interrupt;
 mod job;
@@ -7,8 +14,7 @@ mod line;
 use std::num::NonZeroUsize;
 use std::time::Duration;
 
-use job::Ending;
-use line::{Lines, Style};
+use line::{LineBuffer, Style};
 
 use crate::cli::failure::{Answer, Failure, Outcome};
 use crate::cli::io::terminal;
@@ -17,11 +23,12 @@ use crate::echo;
 use crate::factor::{self, Deadline, Effort};
 use crate::num::{BigInt, BigUint};
 
-/// Up to here a number takes milliseconds, and needs no watching.
+/// A number of up to this many bits takes milliseconds, so it needs no progress line or timeout.
 const QUICK_BITS: u64 = 128;
 
 /// Print the prime factors of numbers
 #[derive(clap::Args)]
+// `-h` means `--exponents`, as it does for GNU `factor`, so `--help` is declared by hand.
 #[command(disable_help_flag = true)]
 #[command(
     after_help = "Exit code: 0 if all are factored, 2 if one is unreadable or unfinished.\n\
@@ -35,7 +42,7 @@ pub struct Args {
     #[arg(short = 'h', long)]
     exponents: bool,
     /// Give up on each number after this long, and print what is left of it in parentheses
-    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
+    #[arg(long, value_name = "SECONDS", value_parser = parse_timeout, allow_negative_numbers = true)]
     timeout: Option<Duration>,
     /// Print an object a line
     #[arg(long)]
@@ -45,101 +52,124 @@ pub struct Args {
     help: Option<bool>,
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let seconds = text
-        .parse()
-        .ok()
-        .filter(|&seconds: &f64| seconds > 0.0 && seconds.is_finite());
-    let seconds = seconds.ok_or("give a number of seconds above zero, such as 30 or 0.5")?;
-    Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+/// Parses the value of `--timeout`. A time too long for a `Duration` becomes the longest one.
+fn parse_timeout(text: &str) -> Result<Duration, &'static str> {
+    match text.parse::<f64>() {
+        Ok(seconds) if seconds > 0.0 && seconds.is_finite() => {
+            Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+        }
+        _ => Err("give a number of seconds above zero, such as 30 or 0.5"),
+    }
 }
 
 impl Args {
     pub fn run(&self, threads: NonZeroUsize) -> Outcome {
-        let style = match (self.json, self.exponents) {
-            (true, _) => Style::Json,
-            (_, true) => Style::Exponents,
-            _ => Style::Repeated,
-        };
-        let mut run = Run {
+        let mut factorer = Factorer {
             timeout: self.timeout,
             threads,
-            lines: Lines::new(style),
+            lines: LineBuffer::new(self.style()),
             answer: Answer::Yes,
         };
-        let ended = self.list.read("factor", &mut run);
-        match ended.and(run.flush()) {
-            Err(failure) if !failure.is_closed_pipe() => Err(failure),
-            _ => Ok(run.answer),
+
+        // The lines so far are printed even if the reading fails.
+        let read_result = self.list.read("factor", &mut factorer);
+        let flush_result = factorer.flush();
+        if let Err(failure) = read_result.and(flush_result)
+            && !failure.is_closed_pipe()
+        {
+            return Err(failure);
+        }
+        Ok(factorer.answer)
+    }
+
+    fn style(&self) -> Style {
+        if self.json {
+            Style::Json
+        } else if self.exponents {
+            Style::Exponents
+        } else {
+            Style::Repeated
         }
     }
 }
 
-struct Run {
+/// Factors the numbers of one run of the command, and prints their lines.
+struct Factorer {
     timeout: Option<Duration>,
     threads: NonZeroUsize,
-    lines: Lines,
+    lines: LineBuffer,
+    /// The exit code so far.
     answer: Answer,
 }
 
-impl Run {
-    fn long(&mut self, n: &BigUint) -> Outcome<()> {
+impl Factorer {
+    /// Factors a number that may take long, and prints what is known when the work ends or is stopped.
+    fn factor_long(&mut self, n: &BigUint) -> Outcome<()> {
+        // The earlier lines should not have to wait for this number.
         self.flush()?;
-        let (factors, ending) = job::run(n, self.threads, self.timeout)?;
-        self.lines.number(n, &factors);
-        let written = self.flush();
-        match ending {
-            Ending::Interrupted => interrupt::obey(),
-            _ if factors.unfactored().is_empty() => written,
-            _ => written.and_then(|()| self.unreadable(&self.unfinished())),
+        let report = job::run(n, self.threads, self.timeout)?;
+
+        self.lines.push_factorisation(n, &report.factors);
+        let write_result = self.flush();
+        if report.was_interrupted {
+            interrupt::exit_as_interrupted();
         }
+        write_result?;
+
+        if !report.factors.unfactored().is_empty() {
+            self.report_error(&self.timed_out())?;
+        }
+        Ok(())
     }
 
-    fn unfinished(&self) -> Failure {
+    fn timed_out(&self) -> Failure {
         let seconds = self.timeout.unwrap_or_default().as_secs_f64();
-        Failure::new(format!(
-            "the number is not fully factored after {seconds} s"
-        ))
-        .hint("a longer --timeout may find more")
+        let message = format!("the number is not fully factored after {seconds} s");
+        Failure::new(message).hint("a longer --timeout may find more")
+    }
+
+    /// Prints the error for one number after the lines before it, and lets the command go on.
+    fn report_error(&mut self, failure: &Failure) -> Outcome<()> {
+        self.answer = Answer::Unknown;
+        self.flush()?;
+        terminal::report(failure);
+        Ok(())
     }
 }
 
-impl Consumer for Run {
+impl Consumer for Factorer {
+    // GNU `factor` reads `1 000` as two numbers, and so does this command.
     const BLANKS_SEPARATE: bool = true;
 
     #[inline]
-    fn word(&mut self, _: &str, n: u64) -> Outcome<()> {
-        self.lines.word(n);
+    fn small_number(&mut self, _typed: &str, n: u64) -> Outcome<()> {
+        self.lines.factor_and_push(n);
         Ok(())
     }
 
     fn number(&mut self, typed: &str, n: BigInt) -> Outcome<()> {
         let Ok(n) = BigUint::try_from(n) else {
-            let shown = echo::shorten(typed);
-            return self.unreadable(
-                &Failure::new(format!("{shown} is negative")).hint("leave out the sign"),
-            );
+            let message = format!("{} is negative", echo::shorten(typed));
+            return self.report_error(&Failure::new(message).hint("leave out the sign"));
         };
-        match n.bits() {
-            ..=64 => self.lines.word(n.low_word()),
-            65..=QUICK_BITS => {
-                self.lines.number(
-                    &n,
-                    &factor::factor_watched(&n, self.threads, Effort::FULL, &Deadline(None)),
-                );
-            }
-            _ => return self.long(&n),
+        if n.bits() > QUICK_BITS {
+            return self.factor_long(&n);
         }
-        if self.lines.is_due() {
-            self.flush()
+
+        if let Ok(word) = u64::try_from(&n) {
+            self.lines.factor_and_push(word);
         } else {
-            Ok(())
+            let factors = factor::factor_watched(&n, self.threads, Effort::FULL, &Deadline(None));
+            self.lines.push_factorisation(&n, &factors);
         }
+        if self.lines.is_flush_due() {
+            self.flush()?;
+        }
+        Ok(())
     }
 
     fn unreadable(&mut self, failure: &Failure) -> Outcome<()> {
-        self.answer = Answer::Unknown;
-        self.flush().map(|()| terminal::report(failure))
+        self.report_error(failure)
     }
 
     fn flush(&mut self) -> Outcome<()> {
