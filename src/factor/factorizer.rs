@@ -4,8 +4,8 @@ use std::num::NonZeroUsize;
 use std::time::{Duration, Instant};
 
 use super::factorization::Factorization;
-use super::ladder::{Effort, Ladder};
-use super::watch::{Deadline, Watch};
+use super::strategy::{Effort, Ladder};
+use super::progress::{Deadline, Watch};
 use crate::num::BigUint;
 
 /// The choices for factoring.

@@ -2,7 +2,7 @@
 //! different numbers that no composite is known to pass both.
 
 use super::lucas;
-use super::miller_rabin::MILLER_RABIN;
+use super::probable_prime::MILLER_RABIN;
 use super::powers::{Means, Round};
 use super::verdict::Evidence;
 use crate::num::BigUint;

@@ -5,11 +5,11 @@ use std::num::NonZeroUsize;
 use rand_core::TryCryptoRng;
 
 use super::coprime::uniform_below;
-use super::fermat::FERMAT;
-use super::miller_rabin::MILLER_RABIN;
+use super::probable_prime::FERMAT;
+use super::probable_prime::MILLER_RABIN;
 use super::powers::{Means, PowerTest, Round};
 use super::sieve::small_factor;
-use super::solovay_strassen::SOLOVAY_STRASSEN;
+use super::probable_prime::SOLOVAY_STRASSEN;
 use super::verdict::{Evidence, Verdict};
 use super::{bpsw, lucas, word};
 use crate::modular::Reduction;

@@ -21,20 +21,18 @@
 mod bpsw;
 mod coprime;
 mod error;
-mod fermat;
 mod generate;
 mod lucas;
 mod method;
-mod miller_rabin;
+mod probable_prime;
 mod neighbour;
 mod powers;
 #[cfg(feature = "cli")]
 mod primorial;
-mod range;
+mod eratosthenes;
 pub(crate) mod rounds;
 pub(crate) mod search;
 mod sieve;
-mod solovay_strassen;
 pub(crate) mod sqrt;
 mod verdict;
 mod word;
@@ -48,7 +46,7 @@ pub use method::{Method, Test};
 pub use neighbour::{next_prime, previous_prime};
 #[cfg(feature = "cli")]
 pub(crate) use primorial::{binomial, primorial};
-pub(crate) use range::primes_in;
+pub(crate) use eratosthenes::primes_in;
 pub(crate) use sieve::{odd_primes, small_factor};
 pub use verdict::{Evidence, Verdict};
 pub use word::is_prime_u64;

@@ -3,7 +3,7 @@
 use rand_core::TryCryptoRng;
 
 use super::method::Test;
-use super::miller_rabin::MILLER_RABIN;
+use super::probable_prime::MILLER_RABIN;
 use super::powers::{Means, Round};
 use super::search::sieve_limit;
 use super::sieve::Sieve;

@@ -1,6 +1,6 @@
 //! Products of the primes up to a bound.
 
-use super::range::primes_in;
+use super::eratosthenes::primes_in;
 use super::sieve::odd_primes;
 use crate::num::{BigUint, product_of_small};
 

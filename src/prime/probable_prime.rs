@@ -33,3 +33,20 @@ fn passes(Round { n, .. }: Round, power: BigUint, reduction: Reduction) -> bool 
         })
     }
 }
+/// Fermat's test: for a prime n, aⁿ⁻¹ ≡ 1. A Carmichael number passes on every base coprime to it.
+
+pub(super) const FERMAT: PowerTest = PowerTest {
+    exponent: |n| n - 1,
+    passes: |_, power, _| power.is_one(),
+};
+/// The Solovay-Strassen test: for an odd prime n, a^((n−1)/2) is the Jacobi symbol (a/n). An odd
+/// composite passes on at most half of all bases.
+
+pub(super) const SOLOVAY_STRASSEN: PowerTest = PowerTest {
+    exponent: |n| n >> 1,
+    passes: |round, power, _| match round.base.jacobi(round.n) {
+        Some(1) => power.is_one(),
+        Some(-1) => power + 1 == *round.n,
+        _ => false,
+    },
+};

@@ -2,10 +2,10 @@
 
 use std::num::NonZeroUsize;
 
-use super::base::Base;
-use super::sizes::Sizes;
+use super::factor_base::Base;
+use super::parameters::Sizes;
 use super::{split, split_with};
-use crate::factor::watch::Deadline;
+use crate::factor::progress::Deadline;
 use crate::num::BigUint;
 use crate::prime::PrimeGenerator;
 use crate::testing::rng;

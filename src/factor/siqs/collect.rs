@@ -4,15 +4,15 @@ use std::num::NonZeroUsize;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
-use super::base::Base;
+use super::factor_base::Base;
 use super::family::Family;
 use super::field::Field;
-use super::leading::Chooser;
+use super::leading_coefficient::Chooser;
 use super::relations::Relations;
 use super::siever::Siever;
-use super::sizes::Sizes;
+use super::parameters::Sizes;
 use super::store::Relation;
-use crate::factor::watch::{Stage, Watch};
+use crate::factor::progress::{Stage, Watch};
 use crate::parallel;
 
 /// Polynomials between two visits to what the threads share.

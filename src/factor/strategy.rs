@@ -7,8 +7,8 @@ use std::num::NonZeroUsize;
 
 use super::factorization::Factorization;
 use super::residues::Limbs;
-use super::watch::{Stage, Watch};
-use super::{ecm, fermat, levels, p_minus_1, power, rho, sieve, trial, words};
+use super::progress::{Stage, Watch};
+use super::{ecm, fermat, levels, p_minus_1, perfect_power, rho, siqs, trial, words};
 use crate::num::BigUint;
 use crate::prime::passes_default;
 
@@ -33,7 +33,7 @@ pub(crate) struct Effort {
 impl Effort {
     pub(crate) const FULL: Self = Self {
         part_bits: u64::MAX,
-        sieve_bits: sieve::REACH_BITS,
+        sieve_bits: siqs::REACH_BITS,
         level_work: u64::MAX,
     };
 }
@@ -127,7 +127,7 @@ impl<'a> Ladder<'a> {
         if let Ok(word) = u64::try_from(&part.n) {
             return words::factor_word(word, |prime| self.add_prime(prime.into(), part.exponent));
         }
-        if let Some((n, degree)) = power::root(&part.n, trial::BITS + 1) {
+        if let Some((n, degree)) = perfect_power::root(&part.n, trial::BITS + 1) {
             return self.open.push(Part {
                 n,
                 exponent: part.exponent * u64::from(degree),
@@ -180,7 +180,7 @@ impl<'a> Ladder<'a> {
             if may_sieve && n.bits() < levels::nth(*level).from_bits {
                 // Should the sieve run out of polynomials, the curves go on.
                 may_sieve = false;
-                if let Some(pieces) = sieve::split(n, self.threads, self.watch) {
+                if let Some(pieces) = siqs::split(n, self.threads, self.watch) {
                     return Some(pieces);
                 }
             }

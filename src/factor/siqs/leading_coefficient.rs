@@ -5,7 +5,7 @@
 
 use std::collections::HashSet;
 
-use super::base::{Base, as_float};
+use super::factor_base::{Base, as_float};
 use super::draws::Draws;
 
 /// Smaller primes give more polynomials for each A, and are missed more in the sieve.

@@ -8,10 +8,10 @@
 
 use std::ops::Range;
 
-use super::base::{Base, as_float};
+use super::factor_base::{Base, as_float};
 use super::family::Family;
-use super::outline::Outline;
-use super::sizes::Sizes;
+use super::estimate::Outline;
+use super::parameters::Sizes;
 use super::store::Relation;
 use crate::factor::residues::OneWord;
 use crate::factor::{trial, words};

@@ -3,7 +3,7 @@
 use std::hint::select_unpredictable;
 use std::iter::successors;
 
-use super::verdict::{Evidence, Verdict};
+use crate::prime::verdict::{Evidence, Verdict};
 use crate::limbs::word::{inverse, widening_mul};
 
 /// The first odd primes. They reach past 2¹⁰, and so settle every number below 2²⁰.
@@ -62,7 +62,7 @@ pub fn is_prime_u64(n: u64) -> bool {
     n >= 2 && flaw(n).is_none()
 }
 
-pub(super) fn verdict(n: u64) -> Verdict {
+pub(crate) fn verdict(n: u64) -> Verdict {
     match (n >= 2).then(|| flaw(n)) {
         None => Verdict::BelowTwo,
         Some(None) => Verdict::Prime,

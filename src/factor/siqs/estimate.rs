@@ -1,6 +1,6 @@
 //! The two ends of a polynomial's values, which cost little: their leading bits as floats, and their last word.
 
-use super::base::{Base, as_float};
+use super::factor_base::{Base, as_float};
 use super::family::Family;
 
 pub(super) struct Outline {

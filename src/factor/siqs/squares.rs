@@ -3,7 +3,7 @@
 //! If the values of some relations multiply to a square z², and their y to x, then x² ≡ z² (mod n). Each prime of
 //! n divides x − z or x + z as if by the toss of a coin, so each such set splits any two with even odds.
 
-use super::base::Base;
+use super::factor_base::Base;
 use super::relations::Relations;
 use super::store::Relation;
 use crate::factor::residues::Gcd;

@@ -1,21 +1,21 @@
 //! The self-initialising quadratic sieve, with up to two large primes.
 //!
-//! It looks for many y at which y² − kn has only the primes of a [`base`]. They are values of a [`family`] of
+//! It looks for many y at which y² − kn has only the primes of a [`factor_base`]. They are values of a [`family`] of
 //! polynomials, and a [`siever`] finds them. Those with a larger prime or two are joined into cycles of
 //! [`relations`]. With more cycles than primes, the [`matrix`] of their exponents gives products that are
 //! [`squares`], and those split n. The time depends on the length of n alone.
 
-mod base;
+mod factor_base;
 mod draws;
 mod family;
 mod field;
-mod gather;
-mod leading;
+mod collect;
+mod leading_coefficient;
 mod matrix;
-mod outline;
+mod estimate;
 mod relations;
 mod siever;
-mod sizes;
+mod parameters;
 mod squares;
 mod store;
 #[cfg(test)]
@@ -23,13 +23,13 @@ mod tests;
 
 use std::num::NonZeroUsize;
 
-use base::Base;
-use gather::Gatherer;
-pub(super) use sizes::REACH_BITS;
-pub(crate) use sizes::REACH_DIGITS;
-use sizes::Sizes;
+use factor_base::Base;
+use collect::Gatherer;
+pub(super) use parameters::REACH_BITS;
+pub(crate) use parameters::REACH_DIGITS;
+use parameters::Sizes;
 
-use super::watch::{Stage, Watch};
+use super::progress::{Stage, Watch};
 use crate::num::BigUint;
 
 /// Below this, threads take longer to start than they save.

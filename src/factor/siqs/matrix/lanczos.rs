@@ -8,7 +8,7 @@
 use super::block::{Square, vectors};
 use super::gauss;
 use super::sparse::Sparse;
-use crate::factor::sieve::draws::Draws;
+use crate::factor::siqs::draws::Draws;
 
 /// What a step leaves for the next two.
 struct Step {

@@ -5,7 +5,7 @@
 //! of either sign, which gives 2ˢ⁻¹ polynomials that differ. In the order of a Gray code each has one sign changed
 //! from the last, so every root moves by a γ/q that is known beforehand. That is the self-initialisation.
 
-use super::base::{Base, remainder};
+use super::factor_base::{Base, remainder};
 use super::field::Field;
 use crate::kernel::sieve::{self, Roots, Row, WIDTH};
 use crate::num::{BigInt, BigUint};
