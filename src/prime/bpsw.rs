@@ -1,35 +1,44 @@
-//! The Baillie-PSW test: Miller-Rabin to base 2, then the strong Lucas test. The two fail on such
-//! different numbers that no composite is known to pass both.
+//! The Baillie-PSW test: Miller-Rabin to base 2, then the strong Lucas test.
+//!
+//! The two are fooled by such different numbers that no composite is known to pass both.
 
 use super::lucas;
+use super::powers::{Execution, Round};
 use super::probable_prime::MILLER_RABIN;
-use super::powers::{Means, Round};
 use super::verdict::Evidence;
 use crate::num::BigUint;
 use crate::parallel;
 
-/// For each odd number above 3, what shows it to be composite, if the test finds anything.
-pub(super) fn evidence(numbers: &[&BigUint], means: Means) -> Vec<Option<Evidence>> {
+/// Tests each of `numbers`, which are odd and above 3. Returns what shows each to be composite, or
+/// `None` for a number that passes.
+pub(super) fn evidence(numbers: &[&BigUint], execution: Execution) -> Vec<Option<Evidence>> {
     let two = BigUint::from(2u8);
     let rounds: Vec<_> = numbers.iter().map(|&n| Round { n, base: &two }).collect();
-    let screened: Vec<_> = numbers
-        .iter()
-        .zip(MILLER_RABIN.run(&rounds, means))
-        .collect();
-    let survivors = || {
-        screened
-            .iter()
-            .filter(|(_, passed)| *passed)
-            .map(|(n, _)| n.bits())
-    };
-    let threads = means.threads_for(4 * survivors().count(), survivors().max().unwrap_or(0));
-    parallel::map(threads, &screened, |&(n, passed)| match passed {
-        true => lucas::evidence(n, means.reduction),
-        false => Some(Evidence::Witness(two.clone())),
+    let passed_base_2 = MILLER_RABIN.run(&rounds, execution);
+    let outcomes: Vec<_> = numbers.iter().zip(passed_base_2).collect();
+
+    // Only the survivors take the Lucas test, so they decide whether threads are worth starting.
+    let mut survivors = 0;
+    let mut max_bits = 0;
+    for &(n, passed) in &outcomes {
+        if passed {
+            survivors += 1;
+            max_bits = max_bits.max(n.bits());
+        }
+    }
+    let threads = execution.threads_for(lucas::COST_IN_POWERS * survivors, max_bits);
+
+    parallel::map(threads, &outcomes, |&(n, passed)| {
+        if passed {
+            lucas::evidence(n, execution.reduction)
+        } else {
+            Some(Evidence::Witness(two.clone()))
+        }
     })
 }
 
-/// The test on one odd number above 1.
+/// Returns whether `n`, which is odd and above 1, passes the Baillie-PSW test.
 pub(crate) fn passes_bpsw(n: &BigUint) -> bool {
-    n.bits() == 2 || evidence(&[n], Means::PLAIN) == [None]
+    // The only odd number of two bits is 3, which is prime but too small for the test.
+    n.bits() == 2 || evidence(&[n], Execution::DEFAULT) == [None]
 }

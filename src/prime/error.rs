@@ -1,4 +1,4 @@
-//! What can go wrong in making a number.
+//! The error of the functions that make a random prime or coprime.
 
 use crate::random::RandomError;
 

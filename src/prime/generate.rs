@@ -1,4 +1,7 @@
-//! Random primes of an exact length.
+//! Random public primes of an exact length.
+//!
+//! A prime of up to 64 bits is drawn directly. A longer prime comes from [`search`], which also
+//! finds the primes of RSA keys.
 
 use std::num::NonZeroUsize;
 
@@ -12,11 +15,14 @@ use crate::modular::Montgomery;
 use crate::num::BigUint;
 use crate::random::{Seed, Stream};
 
-/// The choices for a random prime. Every prime of the length and kind is equally likely, and has
-/// passed the default [`Test`].
+/// The search for an ordinary prime shorter than this is over before a thread has started.
+const MIN_BITS_FOR_THREADS: u64 = 512;
+
+/// A generator of random primes.
 ///
-/// A seeded source gives the same prime on every machine, with any number of threads and in every
-/// release.
+/// Every prime of the chosen length and kind is equally likely, and the result has passed the
+/// default [`Test`]. A seeded source gives the same prime on every machine, with any number of
+/// threads and in every release.
 ///
 /// ```
 /// use totient::prime::PrimeGenerator;
@@ -34,7 +40,7 @@ pub struct PrimeGenerator {
 }
 
 impl PrimeGenerator {
-    /// For primes of exactly `bits` bits, on one thread.
+    /// Creates a generator for primes of exactly `bits` bits, which searches on one thread.
     pub fn new(bits: u64) -> Self {
         Self {
             bits,
@@ -43,7 +49,7 @@ impl PrimeGenerator {
         }
     }
 
-    /// Asks for a safe prime: one where (p−1)/2 is prime too.
+    /// Asks for a safe prime, which is a prime p for which (p−1)/2 is prime too.
     pub fn safe(self, safe: bool) -> Self {
         Self { safe, ..self }
     }
@@ -56,31 +62,36 @@ impl PrimeGenerator {
     /// Makes a prime.
     ///
     /// # Errors
-    /// [`Error::NoSuchNumber`] below 2 bits, or 3 for a safe prime; [`Error::Random`].
+    /// Returns [`Error::NoSuchNumber`] for fewer than 2 bits, or fewer than 3 for a safe prime, and
+    /// [`Error::Random`] if `rng` fails.
     pub fn generate<R: TryCryptoRng + ?Sized>(&self, rng: &mut R) -> Result<BigUint, Error> {
-        if self.bits < 2 + u64::from(self.safe) {
+        // The least prime is 2, and the least safe prime is 5.
+        let min_bits = if self.safe { 3 } else { 2 };
+        if self.bits < min_bits {
             return Err(Error::NoSuchNumber);
         }
+
         let seed = Seed::draw(rng)?;
         if self.bits <= 64 {
-            return Ok(self.word(&mut seed.stream(0)).into());
+            return Ok(self.generate_word(&mut seed.stream(0)).into());
         }
-        // A short search is over before a thread has started.
-        let threads = if self.bits < 512 && !self.safe {
+
+        let threads = if self.bits < MIN_BITS_FOR_THREADS && !self.safe {
             NonZeroUsize::MIN
         } else {
             self.threads
         };
-        Ok(BigUint::from_limbs(
-            search::find(self, self.bits, 1, &seed, threads)[0].limbs(),
-        ))
+        let primes = search::find(self, self.bits, 1, &seed, threads);
+        Ok(BigUint::from_limbs(primes[0].limbs()))
     }
 
-    fn word(&self, stream: &mut Stream) -> u64 {
+    /// Makes a prime of up to 64 bits. Even numbers are drawn too, so that 2 can come out.
+    fn generate_word(&self, stream: &mut Stream) -> u64 {
+        let top_bit = 1 << (self.bits - 1);
         loop {
-            let mut low = [0];
-            stream.fill(&mut low, self.bits - 1);
-            let candidate = 1 << (self.bits - 1) | low[0];
+            let mut low_bits = [0];
+            stream.fill(&mut low_bits, self.bits - 1);
+            let candidate = top_bit | low_bits[0];
             if is_prime_u64(candidate) && (!self.safe || is_prime_u64(candidate / 2)) {
                 return candidate;
             }
@@ -94,13 +105,19 @@ impl Wanted for PrimeGenerator {
     }
 
     fn shape(&self, candidate: &mut [u64]) -> bool {
-        candidate[0] |= u64::from(self.safe) << 1;
+        if self.safe {
+            // (p−1)/2 must be odd, so p is 3 modulo 4.
+            candidate[0] |= 0b10;
+        }
         true
     }
 
     fn confirm(&self, candidate: &Montgomery, stream: &mut Stream) -> bool {
+        let test = Test::default();
         let n = BigUint::from_limbs(candidate.modulus().limbs());
-        let mut passes = |n: BigUint| Test::default().decide(&[n], stream)[0].passed();
-        (!self.safe || passes(&n >> 1)) && passes(n)
+        if self.safe && !test.passes(&(&n >> 1), stream) {
+            return false;
+        }
+        test.passes(&n, stream)
     }
 }

@@ -1,7 +1,12 @@
 //! Primality tests, and the generation of primes and coprimes.
 //!
-//! Everything public here treats its numbers as public. The primes of a key are made in constant
-//! time by [`KeyGenerator`](crate::rsa::KeyGenerator).
+//! - [`Test`] runs a [`Method`] on a number of any size, and [`is_prime_u64`] is exact on a word.
+//! - [`PrimeGenerator`] makes a random prime of a given length.
+//! - [`next_prime`] and [`previous_prime`] find the primes on either side of a number.
+//! - [`random_coprime`] and [`random_coprime_of_bits`] draw a number coprime to a given one.
+//!
+//! All of these treat their numbers as public. The primes of a key are made in constant time by
+//! [`KeyGenerator`](crate::rsa::KeyGenerator).
 //!
 //! ```
 //! use totient::BigUint;
@@ -18,27 +23,46 @@
 //! # Ok::<(), totient::RandomError>(())
 //! ```
 
+// Testing public numbers:
+//
+// - `method` holds `Test`, which chooses among the tests and returns a `verdict`.
+// - `probable_prime` defines the tests of Fermat, Solovay-Strassen and Miller-Rabin, and `powers`
+//   runs many rounds of them at once.
+// - `lucas` is the strong Lucas test, and `bpsw` is the Baillie-PSW test built on it.
+// - `word` has the exact test below 2⁶⁴, and the word arithmetic that `factor` shares.
+//
+// Finding primes:
+//
+// - `search` looks for random primes, those of RSA keys among them. It filters candidates with
+//   `sieve` (trial division) and `rounds` (probable-prime tests). These three run on secrets, and
+//   leak nothing about a prime that is kept.
+// - `generate` holds `PrimeGenerator`, and `neighbour` finds the next and the previous prime.
+// - `eratosthenes` lists the primes below 2³², and `primorial` multiplies them.
+//
+// `coprime` draws coprimes, `sqrt` takes square roots modulo a prime, and `error` holds `Error`.
+
 mod bpsw;
 mod coprime;
+mod eratosthenes;
 mod error;
 mod generate;
 mod lucas;
 mod method;
-mod probable_prime;
 mod neighbour;
 mod powers;
 #[cfg(feature = "cli")]
 mod primorial;
-mod eratosthenes;
+mod probable_prime;
 pub(crate) mod rounds;
 pub(crate) mod search;
 mod sieve;
 pub(crate) mod sqrt;
 mod verdict;
-mod word;
+pub(crate) mod word;
 
 pub(crate) use bpsw::passes_bpsw;
 pub use coprime::{random_coprime, random_coprime_of_bits};
+pub(crate) use eratosthenes::{odd_primes, primes_in};
 pub use error::Error;
 pub use generate::PrimeGenerator;
 pub(crate) use method::passes_default;
@@ -46,7 +70,6 @@ pub use method::{Method, Test};
 pub use neighbour::{next_prime, previous_prime};
 #[cfg(feature = "cli")]
 pub(crate) use primorial::{binomial, primorial};
-pub(crate) use eratosthenes::primes_in;
-pub(crate) use sieve::{odd_primes, small_factor};
+pub(crate) use sieve::small_factor;
 pub use verdict::{Evidence, Verdict};
 pub use word::is_prime_u64;

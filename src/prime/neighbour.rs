@@ -1,16 +1,19 @@
-//! The primes on either side of a number.
+//! The nearest primes above and below a number.
 
 use rand_core::TryCryptoRng;
 
 use super::method::Test;
+use super::powers::{Execution, Round};
 use super::probable_prime::MILLER_RABIN;
-use super::powers::{Means, Round};
 use super::search::sieve_limit;
 use super::sieve::Sieve;
 use crate::num::BigUint;
 use crate::random::{RandomError, Seed};
 
-/// The least prime above `n`, by the default [`Test`].
+/// Numbers of up to this many bits are tested one by one, without building a sieve.
+const MAX_BITS_WITHOUT_SIEVE: u64 = 128;
+
+/// Returns the least prime above `n`, as judged by the default [`Test`].
 ///
 /// ```
 /// let prime = totient::prime::next_prime(&u64::MAX.into(), &mut rand::rngs::SysRng)?;
@@ -19,57 +22,58 @@ use crate::random::{RandomError, Seed};
 /// ```
 ///
 /// # Errors
-/// If `rng` fails.
+/// Fails if `rng` fails.
 pub fn next_prime<R: TryCryptoRng + ?Sized>(
     n: &BigUint,
     rng: &mut R,
 ) -> Result<BigUint, RandomError> {
-    let prime = first_prime(n, |n| Some(n + 1), &Seed::draw_non_secret(rng)?);
+    let seed = Seed::draw_non_secret(rng)?;
+    let prime = first_prime(n, |n| Some(n + 1), &seed);
     Ok(prime.expect("there is no greatest prime"))
 }
 
-/// The greatest prime below `n`, by the default [`Test`], or `None` if `n` is 2 or less.
+/// Returns the greatest prime below `n`, as judged by the default [`Test`], or `None` if `n` is 2
+/// or less.
 ///
 /// # Errors
-/// If `rng` fails.
+/// Fails if `rng` fails.
 pub fn previous_prime<R: TryCryptoRng + ?Sized>(
     n: &BigUint,
     rng: &mut R,
 ) -> Result<Option<BigUint>, RandomError> {
-    Ok(first_prime(
-        n,
-        |n| n.checked_sub(&BigUint::one()),
-        &Seed::draw_non_secret(rng)?,
-    ))
+    let seed = Seed::draw_non_secret(rng)?;
+    Ok(first_prime(n, |n| n.checked_sub(&BigUint::one()), &seed))
 }
 
-fn first_prime(n: &BigUint, step: fn(&BigUint) -> Option<BigUint>, seed: &Seed) -> Option<BigUint> {
-    let (mut stream, two) = (seed.stream(0), BigUint::from(2u8));
-    let mut is_prime =
-        |n: &BigUint| Test::default().decide(std::slice::from_ref(n), &mut stream)[0].passed();
-    let mut walk = std::iter::successors(step(n), step);
-    if n.bits() <= 128 {
-        return walk.find(is_prime);
+/// Applies `step` again and again, beginning from `start`, and returns the first prime that it
+/// reaches. Returns `None` if `step` does so first.
+fn first_prime(
+    start: &BigUint,
+    step: fn(&BigUint) -> Option<BigUint>,
+    seed: &Seed,
+) -> Option<BigUint> {
+    let test = Test::default();
+    let mut stream = seed.stream(0);
+    let mut candidates = std::iter::successors(step(start), step);
+    if start.bits() <= MAX_BITS_WITHOUT_SIEVE {
+        return candidates.find(|n| test.passes(n, &mut stream));
     }
-    // As in the search for a random prime: a sieve, then base 2 on as many as fill the lanes.
-    let ways = Means::PLAIN.ways(n.bits());
-    let sieve = Sieve::new(sieve_limit(n.bits(), ways, false));
-    let mut survivors = walk.filter(|n| n.is_odd() && sieve.passes(&[n.limbs()]));
+
+    // Trial division comes first, then a test to base 2 on as many survivors as fill a ring, and
+    // only then the full test. From so long a start, the steps cannot run out before a prime.
+    let slots = Execution::DEFAULT.slots(start.bits());
+    let sieve = Sieve::new(sieve_limit(start.bits(), slots));
+    let mut survivors = candidates.filter(|n| n.is_odd() && sieve.passes(&[n.limbs()]));
+    let two = BigUint::from(2u8);
     loop {
-        let batch: Vec<_> = survivors.by_ref().take(ways).collect();
-        let passed = MILLER_RABIN.run(
-            &batch
-                .iter()
-                .map(|n| Round { n, base: &two })
-                .collect::<Vec<_>>(),
-            Means::PLAIN,
-        );
-        if let Some((prime, _)) = batch
-            .into_iter()
-            .zip(passed)
-            .find(|(n, passed)| *passed && is_prime(n))
-        {
-            return Some(prime);
+        let batch: Vec<_> = survivors.by_ref().take(slots).collect();
+        let rounds: Vec<_> = batch.iter().map(|n| Round { n, base: &two }).collect();
+        let passed_base_2 = MILLER_RABIN.run(&rounds, Execution::DEFAULT);
+
+        for (n, passed) in batch.into_iter().zip(passed_base_2) {
+            if passed && test.passes(&n, &mut stream) {
+                return Some(n);
+            }
         }
     }
 }

@@ -1,191 +1,276 @@
-//! The search for random primes.
+//! The search for random primes, the secret primes of RSA keys among them.
 //!
 //! Candidate i is drawn afresh from stream i of a seed, and the lowest-numbered candidates that
-//! qualify win. So the result depends on the seed alone: not on the kernel, the number of threads
-//! or the depth of the sieve. And since candidates are independent, a branch on one that is thrown
-//! away says nothing about one that is kept.
+//! qualify win. So the result depends on the seed alone: not on the CPU, the number of threads or
+//! the depth of the sieve. And since candidates are independent, a branch on a candidate that is
+//! thrown away says nothing about a candidate that is kept.
+//!
+//! The search runs in passes of two phases:
+//!
+//! 1. **Screening.** The threads take candidates by number, and try trial division and then Euler's
+//!    test to base 2, until as many have passed as primes are wanted.
+//! 2. **Confirming.** The threads share out those candidates for the caller's final test.
+//!
+//! If a candidate fails the final test, another pass begins where the screening stopped.
 
 use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use super::rounds::screen;
+use super::rounds::euler_base_2;
 use super::sieve::Sieve;
 use crate::limbs::shift::limbs_for;
 use crate::modular::{self, Montgomery};
-use crate::parallel;
+use crate::parallel::{self, lock};
 use crate::random::{Seed, Stream};
 use crate::secret::Secret;
 
-/// What kind of prime is wanted.
+/// The bound on the primes of trial division, however long the candidates are.
+const MAX_SIEVE_LIMIT: u32 = 1 << 22;
+
+/// The caller's conditions on the primes that a search finds.
+// RENAME: PrimeCriteria
 pub(crate) trait Wanted: Sync {
-    /// Whether (n−1)/2 is to be prime too.
+    /// Returns whether the primes must be safe, which means that (p−1)/2 is prime too.
     fn is_safe(&self) -> bool {
         false
     }
 
-    /// Shapes a random odd number of the right length into a candidate, or turns it down.
+    /// Adjusts a random odd number of the right length to make it a candidate. Returns `false` to
+    /// reject the number.
     fn shape(&self, candidate: &mut [u64]) -> bool;
 
-    /// The final word on a candidate that has passed the sieve and a test to base 2.
+    /// Runs the final test on a candidate that has passed screening. `stream` supplies its bases.
     fn confirm(&self, candidate: &Montgomery, stream: &mut Stream) -> bool;
 }
 
-/// The first `count` primes of `bits` bits that `seed` gives. `bits` is above 64.
+/// Returns the first `count` primes of `bits` bits that `seed` gives and `criteria` accepts. `bits`
+/// is above 64.
 pub(crate) fn find(
-    wanted: &dyn Wanted,
+    criteria: &dyn Wanted,
     bits: u64,
     count: usize,
     seed: &Seed,
     threads: NonZeroUsize,
 ) -> Vec<Secret> {
-    let ways = modular::best_ways(bits);
-    let search = Search {
-        wanted,
-        bits,
-        seed,
-        ways,
-        sieve: Sieve::new(sieve_limit(bits, ways, wanted.is_safe())),
-    };
-    let (mut primes, mut start) = (Vec::with_capacity(count), 0);
+    let search = Search::new(criteria, bits, seed);
+    let mut primes = Vec::with_capacity(count);
+    let mut first_number = 0;
     while primes.len() < count {
-        let scan = Scan {
-            count: count - primes.len(),
-            next: start.into(),
-            end: u64::MAX.into(),
-            passed: Mutex::default(),
-        };
-        let share = || {
-            // Confirming is left until there are enough to confirm, so that the threads share that too.
-            search.scan(&scan);
-            let claims = std::iter::from_fn(|| scan.claim());
-            claims
-                .filter_map(|number| Some((number, search.confirm(number)?)))
-                .collect::<Vec<_>>()
-        };
-        let mut confirmed: BTreeMap<_, _> = parallel::run(threads, share)
-            .into_iter()
-            .flatten()
-            .collect();
-        // A slower thread may have moved the end down past one that was already claimed.
-        start = scan.end.into_inner() + 1;
-        confirmed.retain(|&number, _| number < start);
+        let pass = Pass::new(first_number, count - primes.len());
+        let results = parallel::run(threads, || {
+            // Confirming waits until screening is over, so that the threads share that work too.
+            search.screen(&pass);
+            search.confirm_unclaimed(&pass)
+        });
+
+        // A slower thread may have moved the end down past a candidate that was already claimed.
+        // The next pass meets that candidate again, in its turn.
+        let last_number = pass.end.into_inner();
+        let mut confirmed = BTreeMap::new();
+        for (number, prime) in results.into_iter().flatten() {
+            if number <= last_number {
+                confirmed.insert(number, prime);
+            }
+        }
         primes.extend(confirmed.into_values());
+        first_number = last_number + 1;
     }
     primes
 }
 
-/// One more prime p in the sieve pays while it costs less than 1/p of a power. The one cost grows
-/// with the length and the other with its cube.
-pub(super) fn sieve_limit(bits: u64, ways: usize, safe: bool) -> u32 {
-    let limit = bits.saturating_mul(bits) / if ways > 1 { 64 } else { 24 };
-    // A search for a safe prime is long enough to repay a larger table.
-    (if safe { limit.saturating_mul(2) } else { limit }).min(1 << 22) as u32
+/// Returns the bound on the primes that are worth trying on candidates of `bits` bits, when a ring
+/// tests `slots` candidates at once.
+///
+/// One more prime p pays while it costs less than 1/p of a modular power. The cost of a prime grows
+/// with the length and that of a power with its cube, so the bound grows with the square.
+pub(super) fn sieve_limit(bits: u64, slots: usize) -> u32 {
+    // Powers are cheaper when they share a ring, so fewer primes pay.
+    let divisor = if slots > 1 { 64 } else { 24 };
+    let limit = bits.saturating_mul(bits) / divisor;
+    limit.min(MAX_SIEVE_LIMIT.into()) as u32
 }
 
-/// What the threads share while they look for `count` candidates that pass the test to base 2.
-struct Scan {
+/// What the threads share during one pass. It holds only the numbers of candidates, which are
+/// public.
+struct Pass {
+    /// How many candidates must pass screening.
     count: usize,
     /// The number of the next candidate that no thread has taken.
     next: AtomicU64,
-    /// Once `count` have passed, the number of the last of them.
+    /// The number of the `count`-th candidate that has passed screening, or `u64::MAX` until there
+    /// are that many. It only ever falls.
     end: AtomicU64,
-    /// The numbers of those that passed, and whether a thread has undertaken to confirm each.
-    passed: Mutex<BTreeMap<u64, bool>>,
+    /// The candidates that have passed screening, by number.
+    screened: Mutex<BTreeMap<u64, Claim>>,
 }
 
-impl Scan {
-    fn passed(&self) -> MutexGuard<'_, BTreeMap<u64, bool>> {
-        self.passed.lock().unwrap_or_else(PoisonError::into_inner)
+/// Whether a thread has undertaken to confirm a candidate.
+#[derive(PartialEq)]
+enum Claim {
+    Free,
+    Taken,
+}
+
+impl Pass {
+    fn new(first_number: u64, count: usize) -> Self {
+        Self {
+            count,
+            next: AtomicU64::new(first_number),
+            end: AtomicU64::new(u64::MAX),
+            screened: Mutex::default(),
+        }
     }
 
+    /// Returns whether candidate `number` could still be among the first `count` to pass.
+    fn needs(&self, number: u64) -> bool {
+        number < self.end.load(Relaxed)
+    }
+
+    /// Hands out the number of the next candidate to screen, while any is needed.
+    fn take_number(&self) -> Option<u64> {
+        let number = self.next.fetch_add(1, Relaxed);
+        self.needs(number).then_some(number)
+    }
+
+    /// Records that candidate `number` has passed screening.
     fn record(&self, number: u64) {
-        let mut passed = self.passed();
-        passed.insert(number, false);
-        if let Some(&last) = passed.keys().nth(self.count - 1) {
+        let mut screened = lock(&self.screened);
+        screened.insert(number, Claim::Free);
+        if let Some(&last) = screened.keys().nth(self.count - 1) {
             self.end.store(last, Relaxed);
         }
     }
 
-    /// One of the first `count` so far that no other thread has claimed. A thread claims after it has
-    /// recorded, so none of the final ones is left out.
+    /// Claims one of the first `count` screened candidates that no other thread has claimed.
+    ///
+    /// Every thread claims after it has recorded its own candidates, so none of the final `count`
+    /// is left out.
     fn claim(&self) -> Option<u64> {
-        let mut passed = self.passed();
-        let (&number, claimed) = passed
-            .iter_mut()
-            .take(self.count)
-            .find(|(_, claimed)| !**claimed)?;
-        *claimed = true;
-        Some(number)
+        let mut screened = lock(&self.screened);
+        for (&number, claim) in screened.iter_mut().take(self.count) {
+            if *claim == Claim::Free {
+                *claim = Claim::Taken;
+                return Some(number);
+            }
+        }
+        None
     }
 }
 
+/// A candidate that has passed trial division.
+struct Survivor {
+    number: u64,
+    modulus: Montgomery,
+}
+
+/// What stays the same throughout a search.
 struct Search<'a> {
-    wanted: &'a dyn Wanted,
+    criteria: &'a dyn Wanted,
     bits: u64,
     seed: &'a Seed,
-    ways: usize,
+    /// How many candidates one ring tests at once.
+    slots: usize,
     sieve: Sieve,
 }
 
-impl Search<'_> {
-    /// Every candidate that a thread takes before the end is decided before the thread returns.
-    fn scan(&self, scan: &Scan) {
-        let numbers = std::iter::repeat_with(|| scan.next.fetch_add(1, Relaxed));
+impl<'a> Search<'a> {
+    fn new(criteria: &'a dyn Wanted, bits: u64, seed: &'a Seed) -> Self {
+        let slots = modular::best_ways(bits);
+        let mut limit = sieve_limit(bits, slots);
+        if criteria.is_safe() {
+            // A search for a safe prime is long enough to repay a larger table.
+            limit = (2 * limit).min(MAX_SIEVE_LIMIT);
+        }
+        Self {
+            criteria,
+            bits,
+            seed,
+            slots,
+            sieve: Sieve::new(limit),
+        }
+    }
+
+    /// Screens candidates until the pass needs no more. On return, every candidate below the end
+    /// that this thread took has been decided.
+    fn screen(&self, pass: &Pass) {
         let mut candidate = Secret::zero(limbs_for(self.bits));
-        let is_open = |&number: &u64| number < scan.end.load(Relaxed);
-        let mut survivors = numbers.take_while(is_open).filter_map(|number| {
-            let survives = self.draw(&mut candidate, &mut self.seed.stream(number))
-                && self.passes_sieve(&candidate);
-            survives.then(|| (number, Montgomery::new(candidate.clone(), self.bits)))
-        });
         loop {
-            let mut batch: Vec<_> = survivors.by_ref().take(self.ways).collect();
-            batch.retain(|(number, _)| is_open(number));
+            let batch = self.sieve_batch(pass, &mut candidate);
             if batch.is_empty() {
                 return;
             }
-            let passed = screen(&batch.iter().map(|(_, n)| n).collect::<Vec<_>>());
-            for ((number, n), passed) in batch.iter().zip(passed) {
-                let half = || {
-                    Montgomery::new(
-                        n.modulus().halved().resized(limbs_for(self.bits - 1)),
-                        self.bits - 1,
-                    )
-                };
-                if passed && (!self.wanted.is_safe() || screen(&[&half()])[0]) {
-                    scan.record(*number);
+
+            let moduli: Vec<_> = batch.iter().map(|survivor| &survivor.modulus).collect();
+            for (survivor, passed) in batch.iter().zip(euler_base_2(&moduli)) {
+                if passed && (!self.criteria.is_safe() || self.half_passes(&survivor.modulus)) {
+                    pass.record(survivor.number);
                 }
             }
         }
     }
 
-    /// Returns whether the candidate is of the shape wanted.
+    /// Draws candidates until enough have passed trial division to fill a ring, or until the pass
+    /// needs no more. `candidate` is the space to draw them in.
+    fn sieve_batch(&self, pass: &Pass, candidate: &mut Secret) -> Vec<Survivor> {
+        let mut batch = Vec::with_capacity(self.slots);
+        while batch.len() < self.slots
+            && let Some(number) = pass.take_number()
+        {
+            let has_shape = self.draw(candidate, &mut self.seed.stream(number));
+            if has_shape && self.passes_sieve(candidate) {
+                let modulus = Montgomery::new(candidate.clone(), self.bits);
+                batch.push(Survivor { number, modulus });
+            }
+        }
+        // Another thread may have lowered the end in the meantime.
+        batch.retain(|survivor| pass.needs(survivor.number));
+        batch
+    }
+
+    /// Draws an odd number of exactly `bits` bits into `candidate`, and lets the criteria shape it.
+    /// Returns whether they accept it.
     fn draw(&self, candidate: &mut Secret, stream: &mut Stream) -> bool {
         let limbs = candidate.limbs_mut();
         stream.fill(limbs, self.bits);
         limbs[0] |= 1;
         limbs[limbs.len() - 1] |= 1 << ((self.bits - 1) % 64);
-        self.wanted.shape(limbs)
+        self.criteria.shape(limbs)
     }
 
+    /// Runs trial division on a candidate n, and for a safe prime on (n−1)/2 as well.
     fn passes_sieve(&self, candidate: &Secret) -> bool {
-        match self.wanted.is_safe() {
-            true => self
-                .sieve
-                .passes(&[candidate.limbs(), candidate.halved().limbs()]),
-            false => self.sieve.passes(&[candidate.limbs()]),
+        if self.criteria.is_safe() {
+            let half = candidate.halved();
+            self.sieve.passes(&[candidate.limbs(), half.limbs()])
+        } else {
+            self.sieve.passes(&[candidate.limbs()])
         }
     }
 
-    /// Draws a candidate again. The rest of its stream is for the bases of the final test.
-    fn confirm(&self, number: u64) -> Option<Secret> {
-        let (mut candidate, mut stream) =
-            (Secret::zero(limbs_for(self.bits)), self.seed.stream(number));
-        self.draw(&mut candidate, &mut stream);
-        self.wanted
-            .confirm(&Montgomery::new(candidate.clone(), self.bits), &mut stream)
-            .then_some(candidate)
+    /// Returns whether (n−1)/2 passes Euler's test to base 2, for the candidate n.
+    fn half_passes(&self, candidate: &Montgomery) -> bool {
+        let bits = self.bits - 1;
+        let half = candidate.modulus().halved().resized(limbs_for(bits));
+        euler_base_2(&[&Montgomery::new(half, bits)])[0]
+    }
+
+    /// Runs the final test on screened candidates until none is left to claim. Returns the primes,
+    /// each with its candidate's number.
+    fn confirm_unclaimed(&self, pass: &Pass) -> Vec<(u64, Secret)> {
+        let mut primes = Vec::new();
+        while let Some(number) = pass.claim() {
+            // The candidate is drawn again. The rest of its stream gives the bases of the test.
+            let mut candidate = Secret::zero(limbs_for(self.bits));
+            let mut stream = self.seed.stream(number);
+            self.draw(&mut candidate, &mut stream);
+
+            let modulus = Montgomery::new(candidate.clone(), self.bits);
+            if self.criteria.confirm(&modulus, &mut stream) {
+                primes.push((number, candidate));
+            }
+        }
+        primes
     }
 }

@@ -1,39 +1,166 @@
-//! Trial division by many small primes, without dividing.
+//! Trial division of a long number by many small primes, without a division instruction.
+//!
+//! The primes are packed into *groups* whose product fits a word. One pass over the number's limbs
+//! reduces it to a word for a whole group, and each prime of the group is then tested on that word.
+//! A *block* is a few groups that share the pass.
+//!
+//! [`Sieve`] filters the candidates for a key's primes, so it tests a block in constant time.
+//! [`small_factor`] uses the same tables on public numbers.
 
 use std::sync::LazyLock;
 
+use super::eratosthenes::odd_primes;
 use crate::kernel::carry;
 use crate::limbs::mask::Mask;
 use crate::limbs::word::{inverse, widening_mul};
 use crate::num::BigUint;
 
-/// The odd primes below `limit`, by the sieve of Eratosthenes.
-pub(crate) fn odd_primes(limit: u32) -> Vec<u32> {
-    // Entry i stands for 2i + 1.
-    let mut composite = vec![false; limit as usize / 2];
-    let mut primes = Vec::new();
-    for i in 1..composite.len() {
-        if !composite[i] {
-            let p = 2 * i + 1;
-            primes.push(p as u32);
-            for multiple in composite
-                .iter_mut()
-                .skip(p.saturating_mul(p) / 2)
-                .step_by(p)
-            {
-                *multiple = true;
-            }
-        }
-    }
-    primes
+/// The number of groups in a block. Reducing by one group is a chain of dependent multiplications,
+/// so several chains run side by side to keep the multiplier busy.
+const GROUPS_PER_BLOCK: usize = 4;
+
+/// The odd primes below a limit, prepared for numbers of many limbs.
+pub(super) struct Sieve {
+    /// The primes rise from block to block, and from group to group within a block.
+    blocks: Vec<Block>,
 }
 
-/// A test for divisibility by one odd prime p.
+impl Sieve {
+    /// Prepares the odd primes below `limit`.
+    pub(super) fn new(limit: u32) -> Self {
+        let primes = odd_primes(limit);
+        let mut remaining = &primes[..];
+        let mut blocks = Vec::new();
+        while !remaining.is_empty() {
+            blocks.push(Block::take_from(&mut remaining));
+        }
+        Self { blocks }
+    }
+
+    /// Returns whether none of the primes divides any of `numbers`.
+    ///
+    /// When the answer is yes, nothing else about the numbers leaks. When it is no, the time shows
+    /// which block found a factor, so the caller must throw the numbers away.
+    pub(super) fn passes(&self, numbers: &[&[u64]]) -> bool {
+        for block in &self.blocks {
+            for n in numbers {
+                let has_factor = block.divides(n);
+                if has_factor.declassify("a candidate with a factor is thrown away") {
+                    return false;
+                }
+            }
+        }
+        true
+    }
+}
+
+/// Returns the least odd prime that divides the public number `n`.
 ///
-/// Multiplying by p⁻¹ mod B permutes the words and sends each multiple of p to its quotient. So
-/// the multiples are the words that land at or below the greatest quotient.
+/// The search finishes the block that reaches `limit`, so it may go a little further than that. It
+/// never goes past 2¹⁶.
+pub(crate) fn small_factor(n: &BigUint, limit: u64) -> Option<u64> {
+    // With two tables, a caller that needs few primes does not wait for the long one to be built.
+    const SHORT_LIMIT: u32 = 1 << 12;
+    const LONG_LIMIT: u32 = 1 << 16;
+    static SHORT: LazyLock<Sieve> = LazyLock::new(|| Sieve::new(SHORT_LIMIT));
+    static LONG: LazyLock<Sieve> = LazyLock::new(|| Sieve::new(LONG_LIMIT));
+
+    let sieve = if limit <= SHORT_LIMIT.into() {
+        &SHORT
+    } else {
+        &LONG
+    };
+    sieve
+        .blocks
+        .iter()
+        .take_while(|block| block.least_prime() <= limit)
+        .find_map(|block| block.least_factor_vartime(n.limbs()))
+}
+
+/// Groups of consecutive primes that are tried in one pass over a number.
+struct Block {
+    /// The product of each group's primes. The last block may end with empty groups, whose product
+    /// is 1.
+    products: [u64; GROUPS_PER_BLOCK],
+    /// The inverse of each product modulo 2⁶⁴.
+    inverses: [u64; GROUPS_PER_BLOCK],
+    groups: [Vec<Divisor>; GROUPS_PER_BLOCK],
+}
+
+impl Block {
+    /// Builds a block from as many of the first `primes` as fit, and removes those from the slice.
+    fn take_from(primes: &mut &[u32]) -> Self {
+        let mut products = [1u64; GROUPS_PER_BLOCK];
+        let mut groups = [const { Vec::new() }; GROUPS_PER_BLOCK];
+        for (product, group) in products.iter_mut().zip(&mut groups) {
+            while let Some((&prime, rest)) = primes.split_first()
+                && let Some(larger_product) = product.checked_mul(prime.into())
+            {
+                *product = larger_product;
+                group.push(Divisor::new(prime.into()));
+                *primes = rest;
+            }
+        }
+        Self {
+            products,
+            inverses: products.map(inverse),
+            groups,
+        }
+    }
+
+    fn least_prime(&self) -> u64 {
+        self.groups[0][0].prime()
+    }
+
+    /// Reduces `n` to one word for each group, in constant time. A prime of the group divides that
+    /// word exactly when it divides `n`.
+    ///
+    /// This is Hensel division by the group's product P, which works up from the lowest limb. For
+    /// k limbs it leaves a word r with n ≡ −r·2⁶⁴ᵏ (mod P), and a power of two is a unit modulo P.
+    #[inline]
+    fn residues(&self, n: &[u64]) -> [u64; GROUPS_PER_BLOCK] {
+        let mut residues = [0; GROUPS_PER_BLOCK];
+        for &limb in n {
+            for (i, residue) in residues.iter_mut().enumerate() {
+                // Subtract the multiple of P that clears this limb, and carry the rest of it up.
+                let (low, borrow) = limb.overflowing_sub(*residue);
+                let quotient = low.wrapping_mul(self.inverses[i]);
+                let high = (widening_mul(quotient, self.products[i]) >> 64) as u64;
+                *residue = high + carry::as_word(borrow);
+            }
+        }
+        residues
+    }
+
+    /// Returns whether any prime of the block divides `n`, in constant time.
+    fn divides(&self, n: &[u64]) -> Mask {
+        let mut found = Mask::FALSE;
+        for (group, residue) in self.groups.iter().zip(self.residues(n)) {
+            for divisor in group {
+                found = found | Mask::carry(divisor.divides(residue));
+            }
+        }
+        found
+    }
+
+    /// Returns the least prime of the block that divides the public number `n`.
+    fn least_factor_vartime(&self, n: &[u64]) -> Option<u64> {
+        for (group, residue) in self.groups.iter().zip(self.residues(n)) {
+            if let Some(divisor) = group.iter().find(|divisor| divisor.divides(residue)) {
+                return Some(divisor.prime());
+            }
+        }
+        None
+    }
+}
+
+/// A test of whether one odd prime p divides a word.
+///
+/// Multiplying by p⁻¹ modulo 2⁶⁴ permutes the words, and sends each multiple of p to its quotient.
+/// So the multiples of p are exactly the words that land at or below the greatest quotient.
 #[derive(Clone, Copy)]
 struct Divisor {
+    /// p⁻¹ mod 2⁶⁴.
     inverse: u64,
     greatest_quotient: u64,
 }
@@ -46,6 +173,7 @@ impl Divisor {
         }
     }
 
+    /// Recovers p from its inverse. It is seldom needed, so the table does not store it.
     fn prime(&self) -> u64 {
         inverse(self.inverse)
     }
@@ -54,103 +182,4 @@ impl Divisor {
     fn divides(&self, word: u64) -> bool {
         word.wrapping_mul(self.inverse) <= self.greatest_quotient
     }
-}
-
-/// Products that are reduced side by side, because each is a chain of dependent multiplications.
-const CHAINS: usize = 4;
-
-/// Primes in groups, each with a product that fits a limb.
-struct Block {
-    products: [u64; CHAINS],
-    inverses: [u64; CHAINS],
-    groups: [Vec<Divisor>; CHAINS],
-}
-
-impl Block {
-    /// For each group, a word that a prime of the group divides just if it divides `n`.
-    ///
-    /// Hensel's division by a product P leaves such a word r, since n ≡ −r·Bᵏ (mod P) and B is a unit.
-    #[inline]
-    fn residues(&self, n: &[u64]) -> [u64; CHAINS] {
-        let mut residues = [0; CHAINS];
-        for &limb in n {
-            for (i, r) in residues.iter_mut().enumerate() {
-                let (low, borrow) = limb.overflowing_sub(*r);
-                *r = (widening_mul(low.wrapping_mul(self.inverses[i]), self.products[i]) >> 64)
-                    as u64
-                    + carry::as_word(borrow);
-            }
-        }
-        residues
-    }
-
-    /// Whether any prime of the block divides `n`. Constant time.
-    fn divides(&self, n: &[u64]) -> Mask {
-        let mut found = Mask::FALSE;
-        for (group, r) in self.groups.iter().zip(self.residues(n)) {
-            found = group.iter().fold(found, |found, divisor| {
-                found | Mask::carry(divisor.divides(r))
-            });
-        }
-        found
-    }
-}
-
-/// The odd primes below a limit, prepared for numbers of many limbs.
-pub(super) struct Sieve(Vec<Block>);
-
-impl Sieve {
-    pub(super) fn new(limit: u32) -> Self {
-        let mut primes = odd_primes(limit).into_iter().map(u64::from).peekable();
-        let mut blocks = Vec::new();
-        while primes.peek().is_some() {
-            let mut products = [1u64; CHAINS];
-            let groups = products.each_mut().map(|product| {
-                let mut group = Vec::new();
-                while let Some(prime) =
-                    primes.next_if(|&prime| product.checked_mul(prime).is_some())
-                {
-                    *product *= prime;
-                    group.push(Divisor::new(prime));
-                }
-                group
-            });
-            blocks.push(Block {
-                products,
-                inverses: products.map(inverse),
-                groups,
-            });
-        }
-        Self(blocks)
-    }
-
-    /// Whether none of the primes divides any of `numbers`. Where that is so, nothing else leaks.
-    pub(super) fn passes(&self, numbers: &[&[u64]]) -> bool {
-        let divides = |block: &Block, n| {
-            block
-                .divides(n)
-                .declassify("a candidate with a factor is thrown away")
-        };
-        !self
-            .0
-            .iter()
-            .any(|block| numbers.iter().any(|n| divides(block, n)))
-    }
-}
-
-/// The least odd prime that divides `n`, looking up to about `limit` and never past 2¹⁶.
-pub(crate) fn small_factor(n: &BigUint, limit: u64) -> Option<u64> {
-    static SHALLOW: LazyLock<Sieve> = LazyLock::new(|| Sieve::new(1 << 12));
-    static DEEP: LazyLock<Sieve> = LazyLock::new(|| Sieve::new(1 << 16));
-    let sieve = if limit <= 1 << 12 { &SHALLOW } else { &DEEP };
-    sieve
-        .0
-        .iter()
-        .take_while(|block| block.groups[0][0].prime() <= limit)
-        .find_map(|block| {
-            let mut groups = block.groups.iter().zip(block.residues(n.limbs()));
-            groups
-                .find_map(|(group, r)| group.iter().find(|divisor| divisor.divides(r)))
-                .map(Divisor::prime)
-        })
 }

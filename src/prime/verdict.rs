@@ -1,17 +1,17 @@
-//! What a test can say.
+//! The results of primality tests.
 
 use crate::num::BigUint;
 
 /// The result of a primality test.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Verdict {
-    /// Proved prime.
+    /// The number is proved prime.
     Prime,
-    /// Passed a test that every prime passes, and some composites may.
+    /// The number passed a test that every prime passes, and that some composites may pass too.
     ProbablePrime,
-    /// Proved composite.
+    /// The number is proved composite.
     Composite(Evidence),
-    /// 0 or 1, which are neither prime nor composite.
+    /// The number is 0 or 1, which are neither prime nor composite.
     BelowTwo,
 }
 
@@ -19,7 +19,7 @@ pub enum Verdict {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Evidence {
-    /// A divisor other than 1 and the number.
+    /// A divisor other than 1 and the number itself.
     Factor(BigUint),
     /// A base on which the number fails the test.
     Witness(BigUint),
@@ -28,7 +28,7 @@ pub enum Evidence {
 }
 
 impl Verdict {
-    /// Whether the number is prime or a probable prime.
+    /// Returns whether the number is prime or a probable prime.
     pub fn passed(&self) -> bool {
         matches!(self, Self::Prime | Self::ProbablePrime)
     }

@@ -1,149 +1,168 @@
-//! Exact primality below 2⁶⁴, on machine words and without allocating.
+//! An exact primality test for numbers below 2⁶⁴.
+//!
+//! Trial division settles every number below 2²⁰. A larger number gets a shorter trial division,
+//! and then the Miller-Rabin test on a set of bases that no composite of its size passes.
 
 use std::hint::select_unpredictable;
-use std::iter::successors;
 
+use super::montgomery::Montgomery64;
+use super::small_primes::{PRIMES, ROW_LEN, ROWS};
 use crate::prime::verdict::{Evidence, Verdict};
-use crate::limbs::word::{inverse, widening_mul};
 
-/// The first odd primes. They reach past 2¹⁰, and so settle every number below 2²⁰.
-const PRIMES: [u32; 11 * BLOCK] = {
-    let mut primes = [0; 11 * BLOCK];
-    let (mut count, mut n) = (0, 3);
-    while count < primes.len() {
-        let mut i = 0;
-        while i < count && n % primes[i] != 0 {
-            i += 1;
-        }
-        if i == count {
-            (primes[count], count) = (n, count + 1);
-        }
-        n += 2;
-    }
-    primes
-};
+/// Trial division alone decides the numbers below this bound.
+const TRIAL_DIVISION_BOUND: u32 = 1 << 20;
 
-/// Primes that are tried with one branch, side by side on the vector unit.
-const BLOCK: usize = 16;
+/// The rows of primes that those numbers need. They reach past 2¹⁰, the square root of the bound.
+const DECIDING_ROWS: usize = 11;
 
-/// The test of the sieve's `Divisor`, in 32 bits: each prime's inverse, and its greatest quotient.
-const BLOCKS: [[[u32; BLOCK]; 2]; PRIMES.len() / BLOCK] = {
-    let (mut blocks, mut i) = ([[[0; BLOCK]; 2]; PRIMES.len() / BLOCK], 0);
-    while i < PRIMES.len() {
-        blocks[i / BLOCK][0][i % BLOCK] = inverse(PRIMES[i] as u64) as u32;
-        blocks[i / BLOCK][1][i % BLOCK] = u32::MAX / PRIMES[i];
-        i += 1;
-    }
-    blocks
-};
+/// The primes of those rows.
+const DECIDING_PRIMES: &[u32] = PRIMES.split_at(DECIDING_ROWS * ROW_LEN).0;
 
-/// The product of the first nine odd primes, which fits 32 bits. Each divides a number just if it divides
-/// that number's remainder.
+/// The rows of primes that are tried on the other 32-bit numbers before Miller-Rabin.
+const FILTERING_ROWS: usize = 4;
+
+/// The product of as many of the first odd primes as fit 32 bits. Each of them divides a number
+/// exactly when it divides that number's remainder by this product.
 const PRIMORIAL: u64 = 3 * 5 * 7 * 11 * 13 * 17 * 19 * 23 * 29;
 
-/// No composite below 4,759,123,141 is a strong probable prime to 2 and to these (Jaeschke, 1993).
+/// The number of primes in [`PRIMORIAL`].
+const PRIMORIAL_PRIMES: usize = 9;
+
+/// No composite below 4,759,123,141 passes Miller-Rabin to base 2 and these (Jaeschke, 1993).
 const BASES_32: [u64; 2] = [7, 61];
-/// Nor any below 2⁶⁴ to 2 and to these (Sinclair, 2011). Each is below every number that it is used on.
+
+/// No composite below 2⁶⁴ passes Miller-Rabin to base 2 and these (Sinclair, 2011). They are used
+/// only on numbers from 2³², which exceed them all.
 const BASES_64: [u64; 6] = [325, 9375, 28178, 450_775, 9_780_504, 1_795_265_022];
 
-enum Flaw {
-    /// One of the [`PRIMES`], or 2, divides it.
+/// What shows a word to be composite. Unlike [`Evidence`], this needs no big integer.
+enum WordEvidence {
+    /// Either 2 or one of the [`DECIDING_PRIMES`] divides the number. Finding out which takes
+    /// longer, and [`is_prime_u64`] does not need to know.
     SmallFactor,
+    /// The number fails Miller-Rabin to this base.
     Witness(u64),
 }
 
-/// Whether `n` is prime. The answer is exact.
+/// Returns whether `n` is prime. The answer is exact.
 ///
 /// ```
 /// assert!(totient::prime::is_prime_u64((1 << 61) - 1));
 /// assert!(!totient::prime::is_prime_u64(2_007_193_456_621));
 /// ```
 pub fn is_prime_u64(n: u64) -> bool {
-    n >= 2 && flaw(n).is_none()
+    n >= 2 && evidence(n).is_none()
 }
 
+/// Tests `n` as [`is_prime_u64`] does, and gives the evidence if `n` is composite.
 pub(crate) fn verdict(n: u64) -> Verdict {
-    match (n >= 2).then(|| flaw(n)) {
-        None => Verdict::BelowTwo,
-        Some(None) => Verdict::Prime,
-        Some(Some(Flaw::SmallFactor)) => {
-            let factor = PRIMES
-                .into_iter()
-                .find(|&p| !n.is_multiple_of(2) && n.is_multiple_of(p.into()));
-            Verdict::Composite(Evidence::Factor(factor.unwrap_or(2).into()))
+    if n < 2 {
+        return Verdict::BelowTwo;
+    }
+    match evidence(n) {
+        None => Verdict::Prime,
+        Some(WordEvidence::SmallFactor) => {
+            Verdict::Composite(Evidence::Factor(least_small_factor(n).into()))
         }
-        Some(Some(Flaw::Witness(base))) => Verdict::Composite(Evidence::Witness(base.into())),
+        Some(WordEvidence::Witness(base)) => Verdict::Composite(Evidence::Witness(base.into())),
     }
 }
 
-fn flaw(n: u64) -> Option<Flaw> {
-    if n.is_multiple_of(2) || n <= PRIMES[PRIMES.len() - 1].into() {
-        return (n != 2 && (n.is_multiple_of(2) || PRIMES.binary_search(&(n as u32)).is_err()))
-            .then_some(Flaw::SmallFactor);
+/// Returns the least prime factor of a number that showed [`WordEvidence::SmallFactor`].
+fn least_small_factor(n: u64) -> u32 {
+    if n.is_multiple_of(2) {
+        return 2;
     }
-    let hits = |word: u32, [inverses, greatest]: &[[u32; BLOCK]; 2], count: usize| {
-        (0..count).fold(false, |hit, i| {
-            hit | (word.wrapping_mul(inverses[i]) <= greatest[i])
-        })
-    };
-    let has_factor = match u32::try_from(n) {
-        Ok(word @ ..0x10_0000) => {
-            return BLOCKS
-                .iter()
-                .any(|block| hits(word, block, BLOCK))
-                .then_some(Flaw::SmallFactor);
-        }
-        Ok(word) => BLOCKS[..4].iter().any(|block| hits(word, block, BLOCK)),
-        Err(_) => hits((n % PRIMORIAL) as u32, &BLOCKS[0], 9),
-    };
-    if has_factor {
-        return Some(Flaw::SmallFactor);
-    }
-    // Nearly every composite fails on 2. The other bases go side by side, so that no product waits for another.
-    let others = || {
-        if n >> 32 == 0 {
-            witness(n, BASES_32)
-        } else {
-            witness(n, BASES_64)
-        }
-    };
-    witness(n, [2]).or_else(others).map(Flaw::Witness)
+    let factor = DECIDING_PRIMES
+        .iter()
+        .find(|&&p| n.is_multiple_of(p.into()));
+    *factor.expect("trial division found a factor")
 }
 
-/// The first base on which `n` fails Miller-Rabin, in Montgomery's form, for odd n above the bases.
-fn witness<const N: usize>(n: u64, bases: [u64; N]) -> Option<u64> {
-    let n_inverse = inverse(n);
-    let mul = |a, b| {
-        let product = widening_mul(a, b);
-        let multiple = widening_mul((product as u64).wrapping_mul(n_inverse), n);
-        let (difference, borrow) =
-            ((product >> 64) as u64).overflowing_sub((multiple >> 64) as u64);
-        select_unpredictable(borrow, difference.wrapping_add(n), difference)
+/// Returns what shows `n` to be composite, or `None` if `n` is prime. `n` is at least 2.
+fn evidence(n: u64) -> Option<WordEvidence> {
+    if has_small_factor(n) {
+        return Some(WordEvidence::SmallFactor);
+    }
+    if n < TRIAL_DIVISION_BOUND.into() {
+        return None;
+    }
+
+    // Nearly every composite fails to base 2, so that base goes first and alone.
+    if let Some(base) = first_witness(n, [2]) {
+        return Some(WordEvidence::Witness(base));
+    }
+    let witness = if n <= u32::MAX.into() {
+        first_witness(n, BASES_32)
+    } else {
+        first_witness(n, BASES_64)
     };
-    let (one, twos) = (n.wrapping_neg() % n, (n - 1).trailing_zeros());
-    let (mut powers, mut squares) = (
-        [one; N],
-        bases.map(|base| ((u128::from(base) << 64) % u128::from(n)) as u64),
-    );
-    let mut exponent = (n - 1) >> twos;
+    witness.map(WordEvidence::Witness)
+}
+
+/// Returns whether trial division finds a proper factor of `n`, which is at least 2. Below
+/// [`TRIAL_DIVISION_BOUND`], it finds a factor of every composite.
+#[inline(always)]
+fn has_small_factor(n: u64) -> bool {
+    if n.is_multiple_of(2) {
+        return n != 2;
+    }
+    // A prime of the table divides itself, so numbers within the table are looked up instead.
+    if n <= DECIDING_PRIMES[DECIDING_PRIMES.len() - 1].into() {
+        return DECIDING_PRIMES.binary_search(&(n as u32)).is_err();
+    }
+
+    match u32::try_from(n) {
+        Ok(n) if n < TRIAL_DIVISION_BOUND => any_row_divides::<DECIDING_ROWS>(n),
+        Ok(n) => any_row_divides::<FILTERING_ROWS>(n),
+        Err(_) => ROWS[0].any_divides((n % PRIMORIAL) as u32, PRIMORIAL_PRIMES),
+    }
+}
+
+/// Returns whether a prime in the first `COUNT` rows divides `n`.
+#[inline(always)]
+fn any_row_divides<const COUNT: usize>(n: u32) -> bool {
+    ROWS[..COUNT].iter().any(|row| row.any_divides(n, ROW_LEN))
+}
+
+/// Returns the first of `bases` to which `n` fails Miller-Rabin. `n` is odd and above every base.
+fn first_witness<const N: usize>(n: u64, bases: [u64; N]) -> Option<u64> {
+    let modulus = Montgomery64::new(n);
+    let one = modulus.one();
+
+    // Write n − 1 = d·2ˢ with d odd, and raise each base to d, from the lowest bit of d up. The
+    // bases go side by side, so that no product has to wait for the one before.
+    let s = (n - 1).trailing_zeros();
+    let mut exponent = (n - 1) >> s;
+    let mut powers = [one; N];
+    let mut squares = bases.map(|base| modulus.form_of(base));
     while exponent > 0 {
-        for (x, square) in powers.iter_mut().zip(&mut squares) {
-            (*x, *square) = (
-                mul(*x, select_unpredictable(exponent & 1 == 1, *square, one)),
-                mul(*square, *square),
-            );
+        for (power, square) in powers.iter_mut().zip(&mut squares) {
+            let factor = select_unpredictable(exponent & 1 == 1, *square, one);
+            *power = modulus.product(*power, factor);
+            *square = modulus.product(*square, *square);
         }
         exponent >>= 1;
     }
-    let passes = |x| {
-        x == one
-            || successors(Some(x), |&x| Some(mul(x, x)))
-                .take(twos as usize)
-                .any(|x| x == n - one)
-    };
-    bases
-        .into_iter()
-        .zip(powers)
-        .find(|&(_, x)| !passes(x))
-        .map(|(base, _)| base)
+
+    // Modulo a prime, the power is 1, or else squaring leads to −1 within s terms.
+    let minus_one = n - one;
+    for (base, power) in bases.into_iter().zip(powers) {
+        if power != one && !squares_reach(minus_one, power, s, &modulus) {
+            return Some(base);
+        }
+    }
+    None
+}
+
+/// Returns whether `target` is among the first `count` terms of x, x², x⁴ and so on.
+#[inline(always)]
+fn squares_reach(target: u64, mut x: u64, count: u32, modulus: &Montgomery64) -> bool {
+    for _ in 0..count {
+        if x == target {
+            return true;
+        }
+        x = modulus.product(x, x);
+    }
+    false
 }
