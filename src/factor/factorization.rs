@@ -1,8 +1,8 @@
-//! What is known of a number's factors.
+//! The result of factoring a number, which may be incomplete.
 
 use crate::num::{BigUint, product};
 
-/// A number as a product of powers.
+/// A number written as a product of powers: its known primes, and any parts that are not factored.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Factorization {
     pub(super) primes: Vec<(BigUint, u64)>,
@@ -10,18 +10,20 @@ pub struct Factorization {
 }
 
 impl Factorization {
-    /// The primes in rising order, each with its exponent. Each has passed the default
+    /// Returns the primes in rising order, each with its exponent. Each has passed the default
     /// [`Test`](crate::prime::Test).
     pub fn primes(&self) -> &[(BigUint, u64)] {
         &self.primes
     }
 
-    /// The parts that were left when time ran out, in the same form. With none, the primes are the whole number.
+    /// Returns the parts that were left when time ran out, in rising order, each with its exponent.
+    /// If there are none, the primes make up the whole number.
     pub fn unfactored(&self) -> &[(BigUint, u64)] {
         &self.unfactored
     }
 
-    /// Of `n`, before any work.
+    /// Returns what is known before any work is done: all of `n` is unfactored.
+    // RENAME: all_unfactored
     pub(crate) fn untouched(n: &BigUint) -> Self {
         Self {
             primes: Vec::new(),
@@ -29,19 +31,13 @@ impl Factorization {
         }
     }
 
-    /// Sorts the powers, joins those of one base, and multiplies them back.
+    /// Sorts the powers, merges those with the same base, and checks that their product is `n`.
     ///
     /// # Panics
-    /// If they do not come to `n`, which would be a fault of this program or of the machine.
-    pub(super) fn checked(self, n: &BigUint) -> Self {
-        let [primes, unfactored] = [self.primes, self.unfactored].map(|mut powers| {
-            powers.sort_unstable();
-            powers.dedup_by(|next, kept| {
-                kept.1 += if next.0 == kept.0 { next.1 } else { 0 };
-                next.0 == kept.0
-            });
-            powers
-        });
+    /// Panics if the product is not `n`, which would be a fault of this program or of the machine.
+    pub(super) fn normalized(self, n: &BigUint) -> Self {
+        let primes = sort_and_merge(self.primes);
+        let unfactored = sort_and_merge(self.unfactored);
         assert!(
             product_of_powers(&primes) * product_of_powers(&unfactored) == *n,
             "the factors do not multiply back"
@@ -50,18 +46,36 @@ impl Factorization {
     }
 }
 
-fn product_of_powers(powers: &[(BigUint, u64)]) -> BigUint {
-    product(
-        &powers
-            .iter()
-            .map(|(base, exponent)| power(base, *exponent))
-            .collect::<Vec<_>>(),
-    )
+/// Sorts `powers` by base, and adds up the exponents of equal bases.
+fn sort_and_merge(mut powers: Vec<(BigUint, u64)>) -> Vec<(BigUint, u64)> {
+    powers.sort_unstable();
+    powers.dedup_by(|(base, exponent), (kept_base, kept_exponent)| {
+        let is_duplicate = base == kept_base;
+        if is_duplicate {
+            *kept_exponent += *exponent;
+        }
+        is_duplicate
+    });
+    powers
 }
 
+fn product_of_powers(powers: &[(BigUint, u64)]) -> BigUint {
+    let values: Vec<_> = powers
+        .iter()
+        .map(|(base, exponent)| power(base, *exponent))
+        .collect();
+    product(&values)
+}
+
+/// Raises `base` to an exponent that may not fit the `u32` that [`BigUint::pow`] takes.
 fn power(base: &BigUint, exponent: u64) -> BigUint {
-    match u32::try_from(exponent) {
-        Ok(exponent) => base.pow(exponent),
-        Err(_) => power(&base.pow(2), exponent / 2) * base.pow(u32::from(exponent % 2 == 1)),
+    if let Ok(exponent) = u32::try_from(exponent) {
+        return base.pow(exponent);
+    }
+    let even_part = power(&base.pow(2), exponent / 2);
+    if exponent % 2 == 1 {
+        even_part * base
+    } else {
+        even_part
     }
 }

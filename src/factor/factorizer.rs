@@ -1,14 +1,15 @@
-//! The public face of this floor.
+//! The entry points: [`Factorizer`] for the library's users, and a function with more settings for
+//! the program.
 
 use std::num::NonZeroUsize;
 use std::time::{Duration, Instant};
 
 use super::factorization::Factorization;
-use super::strategy::{Effort, Ladder};
 use super::progress::{Deadline, Watch};
+use super::strategy::{Effort, Strategy};
 use crate::num::BigUint;
 
-/// The choices for factoring.
+/// Factors integers, with a choice of threads and a time limit.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Factorizer {
@@ -23,7 +24,7 @@ impl Default for Factorizer {
 }
 
 impl Factorizer {
-    /// One that uses one thread and never gives up.
+    /// Creates a factorizer that uses one thread and never gives up.
     pub fn new() -> Self {
         Self {
             threads: NonZeroUsize::MIN,
@@ -36,8 +37,10 @@ impl Factorizer {
         Self { threads, ..self }
     }
 
-    /// Gives up on a number after this long. Trial division and a test of primality that has begun are still
-    /// finished, which shows from some thousands of digits.
+    /// Gives up on a number after this long.
+    ///
+    /// Trial division, and a primality test that has begun, still run to their end. That delay
+    /// becomes noticeable from some thousands of digits.
     pub fn timeout(self, timeout: Duration) -> Self {
         Self {
             timeout: Some(timeout),
@@ -45,23 +48,30 @@ impl Factorizer {
         }
     }
 
-    /// The factors of `n`, or `None` for zero. Without a timeout they are all prime, and a number with two primes
-    /// of over 50 digits may take for ever.
+    /// Factors `n`, or returns `None` if `n` is zero.
+    ///
+    /// Without a timeout the factorisation is complete, but a number with two prime factors of over
+    /// 50 digits may take for ever.
     pub fn factor(&self, n: &BigUint) -> Option<Factorization> {
-        let deadline = Deadline(
-            self.timeout
-                .and_then(|timeout| Instant::now().checked_add(timeout)),
-        );
-        (!n.is_zero()).then(|| factor_watched(n, self.threads, Effort::FULL, &deadline))
+        if n.is_zero() {
+            return None;
+        }
+        // A timeout that the clock cannot represent is as good as none.
+        let end = self
+            .timeout
+            .and_then(|timeout| Instant::now().checked_add(timeout));
+        let deadline = Deadline(end);
+        Some(factor_watched(n, self.threads, Effort::FULL, &deadline))
     }
 }
 
-/// For a positive `n`.
+/// Factors the positive number `n` as far as `effort` allows, and until `monitor` says to stop.
+// RENAME: factor_monitored
 pub(crate) fn factor_watched(
     n: &BigUint,
     threads: NonZeroUsize,
     effort: Effort,
-    watch: &dyn Watch,
+    monitor: &dyn Watch,
 ) -> Factorization {
-    Ladder::new(threads, effort, watch).climb(n)
+    Strategy::new(threads, effort, monitor).factor(n)
 }

@@ -1,74 +1,116 @@
-//! Pollard's p − 1.
+//! Pollard's p − 1 method.
 //!
-//! If p − 1 has only small primes, then 3 raised to all of them is 1 modulo p. This is one curve's worth of luck
-//! at a ninth of the cost, so its first bound is set far higher. The second stage is that of the curves.
+//! Stage 1 raises 3 to every prime power up to a bound B1. If p − 1 is a product of those, for a
+//! prime p of n, the result is 1 modulo p, and a gcd reveals p. Stage 2 allows p − 1 one more prime,
+//! up to a bound B2, and borrows its code from the elliptic curve method.
+//!
+//! One run has about the chance of one elliptic curve at a ninth of the cost, so callers set B1 far
+//! higher than for the curves.
 
 use super::ecm::{self, Curve, Plan, Point};
-use super::residues::{Gcd, Limbs};
+use super::residues::{Gcd, ScalarRing};
 use crate::modular::{Modulus, Reduction};
 use crate::num::BigUint;
 use crate::prime::primes_in;
 
-/// Primes between gcds.
-const BATCH: usize = 256;
+/// The number of primes between two gcds in stage 1.
+const PRIMES_PER_GCD: usize = 256;
 
-/// A proper divisor of the odd number `n`, with `first` as the first bound and the second bound of `plan`.
+/// Looks for a proper divisor of the odd number `n`, with the bound `b1` for stage 1 and with the
+/// stage 2 of `plan`. Gives up when `proceed` returns `false`.
 pub(super) fn divisor(
     n: &BigUint,
-    first: u32,
+    b1: u32,
     plan: &Plan,
     proceed: impl Fn() -> bool,
 ) -> Option<BigUint> {
     let modulus = Modulus::new(n, Reduction::Auto)?;
-    let mut primes = primes_in(2..first + 1)
-        .flat_map(|p| std::iter::repeat_n(p, first.ilog(p) as usize))
+
+    // Each prime comes as often as its greatest power up to B1 holds it.
+    let mut primes = primes_in(2..b1 + 1)
+        .flat_map(|p| std::iter::repeat_n(p, b1.ilog(p) as usize))
         .peekable();
     let mut power = BigUint::from(3u8);
     while primes.peek().is_some() {
-        proceed().then_some(())?;
-        let batch: Vec<_> = primes.by_ref().take(BATCH).map(BigUint::from).collect();
-        let next = modulus.pow(&power, &batch.iter().product());
-        match Gcd::of(&(&next + n - 1), n) {
-            Gcd::One => power = next,
+        if !proceed() {
+            return None;
+        }
+        let batch: Vec<_> = primes
+            .by_ref()
+            .take(PRIMES_PER_GCD)
+            .map(BigUint::from)
+            .collect();
+        let next_power = modulus.pow(&power, &batch.iter().product());
+        match gcd_of_predecessor(&next_power, n) {
+            Gcd::One => power = next_power,
             Gcd::Proper(divisor) => return Some(divisor),
-            Gcd::All => return retrace(&modulus, power, &batch),
+            Gcd::Modulus => return backtrack(&modulus, power, &batch),
         }
     }
-    let mut ring = Limbs::new(n);
-    let point = Point {
-        x: ring.residue(&(&power + 1).pow(2)),
-        z: ring.residue(&(power + n - 1).pow(2)),
-    };
-    let mut room = ecm::room(&ring, plan);
-    ecm::second_stage(
-        &mut Curve::singular(&mut ring),
-        point,
-        plan,
-        &mut room,
-        &proceed,
-    )
+
+    stage_2(n, &power, plan, &proceed)
 }
 
-/// Goes through a batch that caught every prime, with a gcd at each step.
-fn retrace(modulus: &Modulus, mut power: BigUint, batch: &[BigUint]) -> Option<BigUint> {
-    batch.iter().find_map(|prime| {
+/// Computes gcd(x − 1, n). Adding n keeps the difference from going below zero.
+fn gcd_of_predecessor(x: &BigUint, n: &BigUint) -> Gcd<BigUint> {
+    Gcd::of(&(x + n - 1), n)
+}
+
+/// Repeats a batch that caught every prime of n at once, with a gcd after each step. `power` is the
+/// power from before the batch.
+fn backtrack(modulus: &Modulus, mut power: BigUint, batch: &[BigUint]) -> Option<BigUint> {
+    for prime in batch {
         power = modulus.pow(&power, prime);
-        Gcd::of(&(&power + modulus.value() - 1), modulus.value()).proper()
-    })
+        if let Gcd::Proper(divisor) = gcd_of_predecessor(&power, modulus.value()) {
+            return Some(divisor);
+        }
+    }
+    None
+}
+
+/// Runs stage 2 on `power`, the result of stage 1, as a point of the singular curve whose group is
+/// the multiplicative group.
+fn stage_2(
+    n: &BigUint,
+    power: &BigUint,
+    plan: &Plan,
+    proceed: &impl Fn() -> bool,
+) -> Option<BigUint> {
+    let mut ring = ScalarRing::new(n);
+    let point = Point {
+        x: ring.residue(&(power + 1).pow(2)),
+        z: ring.residue(&(power + n - 1).pow(2)),
+    };
+    let mut workspace = ecm::workspace(&ring, plan);
+    let mut curve = Curve::singular(&mut ring);
+    ecm::stage_2(&mut curve, point, plan, &mut workspace, proceed)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
+    fn mersenne(bits: u64) -> BigUint {
+        (BigUint::one() << bits) - 1
+    }
+
+    fn find(n: &BigUint, b1: u32, b2: u32) -> Option<BigUint> {
+        divisor(n, b1, &Plan::new(15, b2), || true)
+    }
+
     #[test]
     fn each_stage_finds_the_primes_within_its_bound() {
-        // 2⁶¹ − 2 has primes up to 1321, the next being 331; 2³¹ − 2 up to 331; and 2¹⁰⁷ − 2 a long one.
-        let [short, smooth, rough] = [31, 61, 107].map(|bits| (BigUint::one() << bits) - 1);
-        let find = |n, first, second| divisor(&n, first, &Plan::new(15, second), || true);
-        assert_eq!(find(&smooth * &rough, 1321, 30), Some(smooth.clone()));
-        assert_eq!(find(&smooth * &rough, 331, 1321), Some(smooth.clone()));
-        assert_eq!(find(&smooth * &rough, 331, 400), None);
-        assert_eq!(find(&smooth * &short, 1321, 30), Some(short));
+        // The two greatest primes of 2⁶¹ − 2 are 1321 and 331, and 2¹⁰⁷ − 2 has a long prime.
+        let n = mersenne(61) * mersenne(107);
+        assert_eq!(find(&n, 1321, 30), Some(mersenne(61)));
+        assert_eq!(find(&n, 331, 1321), Some(mersenne(61)));
+        assert_eq!(find(&n, 331, 400), None);
+    }
+
+    #[test]
+    fn two_primes_that_one_batch_catches_come_apart() {
+        // The greatest prime of 2³¹ − 2 is 331.
+        let n = mersenne(61) * mersenne(31);
+        assert_eq!(find(&n, 1321, 30), Some(mersenne(31)));
     }
 }

@@ -1,86 +1,90 @@
-//! Many curves, in every lane of every thread.
+//! Runs many curves, in every lane of every thread, until one finds a divisor.
 
 use std::num::NonZeroUsize;
 use std::ops::Range;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::curve::Point;
+use super::curve::FIRST_SIGMA;
 use super::plan::Plan;
-use super::stages::try_curves;
-use crate::factor::residues::{Limbs, Residues, TwoWords, Vector};
+use super::stages::{try_curves, workspace};
+use crate::factor::residues::{Residues, ScalarRing, VectorRing};
 use crate::num::BigUint;
 use crate::parallel;
+use crate::prime::word::montgomery::Montgomery128;
 
-/// The σ of the first of Suyama's curves that is not degenerate.
-pub(crate) const FIRST_CURVE: u64 = 6;
-
-/// Room for the second stage. Each refill costs a product for every offset, and these stay in the cache.
-pub(crate) fn room<R: Residues>(ring: &R, plan: &Plan) -> Vec<Point<R::Element>> {
-    vec![
-        Point {
-            x: ring.element(|_| 0),
-            z: ring.element(|_| 0)
-        };
-        plan.room(128)
-    ]
-}
-
-struct Search<'a, F> {
-    plan: &'a Plan,
-    next: AtomicU64,
-    end: u64,
-    proceed: F,
-    found: OnceLock<BigUint>,
-}
-
-impl<F: Fn(u64) -> bool> Search<'_, F> {
-    fn run<R: Residues<Number: Into<BigUint>>>(&self, mut ring: R) {
-        let mut room = room(&ring, self.plan);
-        let proceed =
-            || self.found.get().is_none() && (self.proceed)(self.next.load(Relaxed).min(self.end));
-        loop {
-            let sigma = self.next.fetch_add(ring.lanes() as u64, Relaxed);
-            if sigma >= self.end || !proceed() {
-                return;
-            }
-            if let Some(divisor) = try_curves(&mut ring, sigma, self.plan, &mut room, &proceed) {
-                self.found.get_or_init(|| divisor.into());
-            }
-        }
-    }
-}
-
-/// A proper divisor of the odd number `n`, from the curves of `sigmas`. `proceed` is told how far they have come.
+/// Looks for a proper divisor of the odd number `n` on the curves whose parameters are `sigmas`.
+///
+/// `proceed` is told often how many of the curves have been started, and returns whether to go on.
 pub(crate) fn divisor(
     n: &BigUint,
     plan: &Plan,
     sigmas: Range<u64>,
     threads: NonZeroUsize,
-    proceed: impl Fn(u64) -> bool + Sync,
+    proceed: &(dyn Fn(u64) -> bool + Sync),
 ) -> Option<BigUint> {
-    let search = Search {
+    let search = CurveSearch {
         plan,
-        next: sigmas.start.into(),
-        end: sigmas.end,
+        next_sigma: AtomicU64::new(sigmas.start),
+        sigmas,
         proceed,
-        found: OnceLock::new(),
+        divisor: OnceLock::new(),
     };
-    parallel::run(threads, || match (Vector::new(n), u128::try_from(n)) {
-        (Some(ring), _) => search.run(ring),
-        (None, Ok(n)) => search.run(TwoWords::new(n)),
-        (None, Err(_)) => search.run(Limbs::new(n)),
+    parallel::run(threads, || {
+        if let Some(ring) = VectorRing::new(n) {
+            search.run(ring);
+        } else if let Ok(n) = u128::try_from(n) {
+            search.run(Montgomery128::new(n));
+        } else {
+            search.run(ScalarRing::new(n));
+        }
     });
-    search.found.into_inner()
+    search.divisor.into_inner()
 }
 
-/// So many curves on one thread, with their plan. This is for the benchmark alone, and no part of the API.
-pub fn time_curves(n: &BigUint, [first, second]: [u32; 2], curves: u64) -> Option<BigUint> {
-    divisor(
-        n,
-        &Plan::new(first, second),
-        FIRST_CURVE..FIRST_CURVE + curves,
-        NonZeroUsize::MIN,
-        |_| true,
-    )
+/// Makes a plan and runs `curves` curves on one thread. This exists only for the benchmark, and is
+/// not part of the API.
+pub fn time_curves(n: &BigUint, [b1, b2]: [u32; 2], curves: u64) -> Option<BigUint> {
+    let plan = Plan::new(b1, b2);
+    let sigmas = FIRST_SIGMA..FIRST_SIGMA + curves;
+    divisor(n, &plan, sigmas, NonZeroUsize::MIN, &|_| true)
+}
+
+/// What the threads of one search share.
+struct CurveSearch<'a> {
+    plan: &'a Plan,
+    sigmas: Range<u64>,
+    /// The parameter of the next curve that no thread has taken.
+    next_sigma: AtomicU64,
+    proceed: &'a (dyn Fn(u64) -> bool + Sync),
+    /// The first divisor that any thread has found.
+    divisor: OnceLock<BigUint>,
+}
+
+impl CurveSearch<'_> {
+    /// Takes one curve for each lane of `ring` and runs them, again and again until the search
+    /// ends.
+    fn run<R: Residues<Number: Into<BigUint>>>(&self, mut ring: R) {
+        let mut workspace = workspace(&ring, self.plan);
+        let proceed = || self.should_proceed();
+        loop {
+            let sigma = self.next_sigma.fetch_add(ring.lanes() as u64, Relaxed);
+            if sigma >= self.sigmas.end || !proceed() {
+                return;
+            }
+            let found = try_curves(&mut ring, sigma, self.plan, &mut workspace, &proceed);
+            if let Some(divisor) = found {
+                self.divisor.get_or_init(|| divisor.into());
+            }
+        }
+    }
+
+    /// Returns whether no thread has found a divisor yet and the caller wants to go on.
+    fn should_proceed(&self) -> bool {
+        if self.divisor.get().is_some() {
+            return false;
+        }
+        let next_sigma = self.next_sigma.load(Relaxed).min(self.sigmas.end);
+        (self.proceed)(next_sigma - self.sigmas.start)
+    }
 }

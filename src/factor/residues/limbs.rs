@@ -1,4 +1,4 @@
-//! Moduli of any length, on the scalar kernel.
+//! Residues modulo a number of any length, one at a time, on the scalar kernel.
 
 use super::ring::{Gcd, Residues};
 use crate::kernel::scalar;
@@ -6,45 +6,48 @@ use crate::limbs::compare::compare_vartime;
 use crate::limbs::word::inverse;
 use crate::num::BigUint;
 
-/// Elements are fully reduced, and as long as the modulus.
-pub(crate) struct Limbs<'a> {
+/// Montgomery arithmetic on limbs. Elements are fully reduced, and as long as the modulus.
+pub(crate) struct ScalarRing<'a> {
     n: &'a BigUint,
-    /// −n⁻¹ mod B.
-    k: u64,
+    /// −n⁻¹ mod 2⁶⁴.
+    negated_inverse: u64,
+    /// Space for a product before it is reduced.
     product: Vec<u64>,
 }
 
-impl<'a> Limbs<'a> {
-    /// For odd `n` above 1.
+impl<'a> ScalarRing<'a> {
+    /// Prepares the modulus `n`, which is odd and above 1.
     pub(crate) fn new(n: &'a BigUint) -> Self {
         Self {
             n,
-            k: inverse(n.low_word()).wrapping_neg(),
+            negated_inverse: inverse(n.low_word()).wrapping_neg(),
             product: vec![0; 2 * n.limbs().len()],
         }
     }
 
+    /// Returns `x` mod n as an element.
     pub(crate) fn residue(&self, x: &BigUint) -> Vec<u64> {
         let mut limbs = (x % self.n).limbs().to_vec();
         limbs.resize(self.n.limbs().len(), 0);
         limbs
     }
 
-    /// For `x` below 2n, of which `carry` is the top bit.
+    /// Reduces a number below 2n, whose limbs are `x` and whose bit above those is `carry`.
     fn reduce_once(&self, x: &mut [u64], carry: bool) {
         if carry || compare_vartime(x, self.n.limbs()).is_ge() {
             scalar::sub(x, self.n.limbs(), false);
         }
     }
 
-    fn reduce(&mut self, out: &mut [u64]) {
-        let carry = scalar::reduce(&mut self.product, self.n.limbs(), self.k);
+    /// Sets `out` to the Montgomery reduction of `self.product`.
+    fn reduce_product(&mut self, out: &mut [u64]) {
+        let carry = scalar::reduce(&mut self.product, self.n.limbs(), self.negated_inverse);
         out.copy_from_slice(&self.product[out.len()..]);
         self.reduce_once(out, carry);
     }
 }
 
-impl Residues for Limbs<'_> {
+impl Residues for ScalarRing<'_> {
     type Element = Vec<u64>;
     type Number = BigUint;
 
@@ -54,12 +57,12 @@ impl Residues for Limbs<'_> {
 
     fn mul(&mut self, out: &mut Vec<u64>, a: &Vec<u64>, b: &Vec<u64>) {
         scalar::mul(&mut self.product, a, b);
-        self.reduce(out);
+        self.reduce_product(out);
     }
 
     fn square(&mut self, out: &mut Vec<u64>, a: &Vec<u64>) {
         scalar::square(&mut self.product, a);
-        self.reduce(out);
+        self.reduce_product(out);
     }
 
     fn add(&self, out: &mut Vec<u64>, a: &Vec<u64>, b: &Vec<u64>) {
@@ -70,7 +73,8 @@ impl Residues for Limbs<'_> {
 
     fn sub(&self, out: &mut Vec<u64>, a: &Vec<u64>, b: &Vec<u64>) {
         out.copy_from_slice(a);
-        if scalar::sub(out, b, false) {
+        let borrow = scalar::sub(out, b, false);
+        if borrow {
             scalar::add(out, self.n.limbs(), false);
         }
     }

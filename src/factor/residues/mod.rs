@@ -1,4 +1,13 @@
-//! Arithmetic modulo the number to be split: in one word, in two, in limbs, and in the lanes of the vector unit.
+//! Arithmetic modulo the number that is being split, for Pollard's methods and the elliptic curves.
+//!
+//! [`ring`] defines the [`Residues`] trait, against which those methods are written. It has an
+//! implementation for each size of modulus:
+//!
+//! - [`words`] for one word or two, without allocating;
+//! - [`vector`] for moduli above a word, with one residue in each lane of the vector unit;
+//! - [`limbs`] for any length, on the scalar kernel.
+//!
+//! The modulus is public, so nothing here is constant time or wiped.
 
 mod limbs;
 mod ring;
@@ -7,7 +16,7 @@ mod tests;
 mod vector;
 mod words;
 
-pub(super) use limbs::Limbs;
+pub(super) use limbs::ScalarRing;
 pub(super) use ring::{Gcd, Residues};
-pub(super) use vector::Vector;
-pub(super) use words::{OneWord, Pair, TwoWords};
+pub(super) use vector::VectorRing;
+pub(super) use words::WordPair;

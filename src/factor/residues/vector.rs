@@ -1,97 +1,105 @@
-//! Moduli above a word, with a residue in each lane of the vector unit.
+//! Residues modulo a number above a word, with one residue in each lane of the vector unit.
+//!
+//! The kernel does the arithmetic. It cuts a residue into *digits* of fewer than 64 bits, and an
+//! element stores digit 0 of every lane, then digit 1 of every lane, and so on.
 
 use super::ring::{Gcd, Residues};
-use crate::kernel::vector::lanes::{Aligned, Lanes, Shape};
+use crate::kernel::vector::lanes::{Aligned, Lanes};
 use crate::kernel::vector::residues;
 use crate::limbs::word::inverse;
 use crate::num::BigUint;
 
-pub(crate) struct Vector<'a> {
+/// The kernel's vector arithmetic for one modulus.
+pub(crate) struct VectorRing<'a> {
     n: &'a BigUint,
-    lanes: Box<dyn Lanes>,
+    kernel: Box<dyn Lanes>,
 }
 
-impl<'a> Vector<'a> {
-    /// For odd `n`. `None` if the kernel has no lanes for its length.
+impl<'a> VectorRing<'a> {
+    /// Prepares the odd modulus `n`. Returns `None` if `n` fits a word, or if the kernel has no
+    /// vector arithmetic for its length.
     pub(crate) fn new(n: &'a BigUint) -> Option<Self> {
-        let lanes = || residues::modulo(n.limbs(), n.bits(), inverse(n.low_word()));
-        Some(Self {
-            n,
-            lanes: (n.bits() > 64).then(lanes)??,
-        })
+        if n.bits() <= 64 {
+            return None;
+        }
+        let kernel = residues::modulo(n.limbs(), n.bits(), inverse(n.low_word()))?;
+        Some(Self { n, kernel })
     }
 
+    /// Returns a number that is congruent modulo n to the residue in one lane of `x`.
     pub(super) fn value(&self, x: &Aligned, lane: usize) -> BigUint {
-        let Shape {
-            lanes,
-            digits,
-            digit_bits,
-        } = self.lanes.shape();
-        let (mut x, mut limbs) = (x.clone(), vec![0; digits * digit_bits as usize / 64 + 2]);
-        self.lanes.leave(&mut x);
-        for (digit, bit) in x
-            .words()
-            .chunks_exact(lanes)
-            .zip((0..).step_by(digit_bits as usize))
-        {
-            let placed = u128::from(digit[lane]) << (bit % 64);
-            limbs[bit / 64] |= placed as u64;
-            limbs[bit / 64 + 1] |= (placed >> 64) as u64;
+        let shape = self.kernel.shape();
+        let digit_bits = shape.digit_bits as usize;
+        let mut x = x.clone();
+        self.kernel.leave(&mut x);
+
+        // A digit may straddle two limbs.
+        let mut limbs = vec![0; shape.digits * digit_bits / 64 + 2];
+        for (i, digit_by_lane) in x.words().chunks_exact(shape.lanes).enumerate() {
+            let position = i * digit_bits;
+            let shifted = u128::from(digit_by_lane[lane]) << (position % 64);
+            limbs[position / 64] |= shifted as u64;
+            limbs[position / 64 + 1] |= (shifted >> 64) as u64;
         }
         BigUint::from_limbs(limbs)
     }
 }
 
-impl Residues for Vector<'_> {
+impl Residues for VectorRing<'_> {
     type Element = Aligned;
     type Number = BigUint;
 
     fn lanes(&self) -> usize {
-        self.lanes.shape().lanes
+        self.kernel.shape().lanes
     }
 
     fn element(&self, value: impl Fn(usize) -> u64) -> Aligned {
-        let shape = self.lanes.shape();
-        let word = |at: usize| shape.digit(&[value(at % shape.lanes)], at / shape.lanes);
-        let mut x = Aligned::new(
-            &(0..shape.digits * shape.lanes)
-                .map(word)
-                .collect::<Vec<_>>(),
-        );
-        self.lanes.enter(&mut x);
+        let shape = self.kernel.shape();
+        let mut words = Vec::with_capacity(shape.digits * shape.lanes);
+        for digit in 0..shape.digits {
+            for lane in 0..shape.lanes {
+                words.push(shape.digit(&[value(lane)], digit));
+            }
+        }
+        let mut x = Aligned::new(&words);
+        self.kernel.enter(&mut x);
         x
     }
 
     fn mul(&mut self, out: &mut Aligned, a: &Aligned, b: &Aligned) {
-        self.lanes.mul(out, a, b);
+        self.kernel.mul(out, a, b);
     }
 
     fn square(&mut self, out: &mut Aligned, a: &Aligned) {
-        self.lanes.square(out, a);
+        self.kernel.square(out, a);
     }
 
     fn add(&self, out: &mut Aligned, a: &Aligned, b: &Aligned) {
-        self.lanes.add(out, a, b);
+        self.kernel.add(out, a, b);
     }
 
     fn sub(&self, out: &mut Aligned, a: &Aligned, b: &Aligned) {
-        self.lanes.sub(out, a, b);
+        self.kernel.sub(out, a, b);
     }
 
     fn gcd(&self, x: &Aligned) -> Gcd<BigUint> {
-        // Nearly always no lane has anything, and one gcd of their product shows as much.
+        // Nearly always no lane shares a prime with n, and one gcd of their product shows as much.
         let values: Vec<_> = (0..self.lanes()).map(|lane| self.value(x, lane)).collect();
-        match Gcd::of(
-            &values
-                .iter()
-                .fold(BigUint::one(), |product, x| product * x % self.n),
-            self.n,
-        ) {
-            Gcd::All => values
-                .iter()
-                .find_map(|x| Gcd::of(x, self.n).proper())
-                .map_or(Gcd::All, Gcd::Proper),
-            gcd => gcd,
+        let mut product = BigUint::one();
+        for value in &values {
+            product = product * value % self.n;
         }
+        let gcd = Gcd::of(&product, self.n);
+        if gcd != Gcd::Modulus {
+            return gcd;
+        }
+
+        // The lanes caught every prime between them, but one lane alone may have caught only some.
+        for value in &values {
+            if let Gcd::Proper(divisor) = Gcd::of(value, self.n) {
+                return Gcd::Proper(divisor);
+            }
+        }
+        Gcd::Modulus
     }
 }

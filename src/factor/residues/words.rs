@@ -1,94 +1,57 @@
-//! Moduli of one word and of two, without allocating.
+//! Residues modulo a number of one word or two, without allocating.
+//!
+//! The arithmetic is that of [`Montgomery64`] and [`Montgomery128`]. Elements are fully reduced.
 
 use super::ring::{Gcd, Residues};
-use crate::limbs::word::inverse;
+use crate::prime::word::montgomery::{Montgomery64, Montgomery128};
 
-macro_rules! ring {
+/// Implements [`Residues`] with one lane, for one width of integer.
+macro_rules! impl_residues {
     ($Ring:ident, $Word:ty) => {
-        /// Elements are fully reduced.
-        #[derive(Clone, Copy)]
-        pub(crate) struct $Ring {
-            n: $Word,
-            inverse: $Word,
-        }
-
-        impl $Ring {
-            /// For odd `n` above 1.
-            pub(crate) fn new(n: $Word) -> Self {
-                // One more step of Newton's iteration doubles the 64 bits that are right.
-                let low = <$Word>::from(inverse(n as u64));
-                Self {
-                    n,
-                    inverse: low.wrapping_mul(n.wrapping_mul(low).wrapping_neg().wrapping_add(2)),
-                }
-            }
-
-            #[inline(always)]
-            fn minus(&self, a: $Word, b: $Word) -> $Word {
-                let difference = a.wrapping_sub(b);
-                std::hint::select_unpredictable(a < b, difference.wrapping_add(self.n), difference)
-            }
-
-            #[inline(always)]
-            fn times(&self, a: $Word, b: $Word) -> $Word {
-                let (low, high) = a.carrying_mul(b, 0);
-                self.minus(
-                    high,
-                    low.wrapping_mul(self.inverse).carrying_mul(self.n, 0).1,
-                )
-            }
-
-            /// Whether 2ⁿ ≡ 2, as it is for every prime.
-            pub(crate) fn passes_fermat(&self) -> bool {
-                let double = |x| self.minus(x, self.n - x);
-                let two = double(self.n.wrapping_neg() % self.n);
-                let step = |x, bit: u32| {
-                    let square = self.times(x, x);
-                    std::hint::select_unpredictable(self.n >> bit & 1 == 1, double(square), square)
-                };
-                (0..self.n.ilog2()).rev().fold(two, step) == two
-            }
-        }
-
         impl Residues for $Ring {
             type Element = $Word;
             type Number = $Word;
 
             #[inline(always)]
             fn element(&self, value: impl Fn(usize) -> u64) -> $Word {
+                // The value is nearly always reduced already, which spares a division.
                 let value = <$Word>::from(value(0));
-                if value < self.n {
+                if value < self.modulus() {
                     value
                 } else {
-                    value % self.n
+                    value % self.modulus()
                 }
             }
 
             #[inline(always)]
             fn mul(&mut self, out: &mut $Word, a: &$Word, b: &$Word) {
-                *out = self.times(*a, *b);
+                *out = self.product(*a, *b);
             }
 
             #[inline(always)]
             fn add(&self, out: &mut $Word, a: &$Word, b: &$Word) {
-                *out = self.minus(*a, self.n - b);
+                *out = self.sum(*a, *b);
             }
 
             #[inline(always)]
             fn sub(&self, out: &mut $Word, a: &$Word, b: &$Word) {
-                *out = self.minus(*a, *b);
+                *out = self.difference(*a, *b);
             }
 
             fn gcd(&self, x: &$Word) -> Gcd<$Word> {
                 if *x == 0 {
-                    return Gcd::All;
+                    return Gcd::Modulus;
                 }
-                let (mut a, mut b) = (x >> x.trailing_zeros(), self.n);
+
+                // The binary gcd, on two odd numbers. The wrapped difference has the same trailing
+                // zeros as the absolute difference, and is ready sooner.
+                let mut a = x >> x.trailing_zeros();
+                let mut b = self.modulus();
                 while a != b {
-                    (a, b) = (
-                        a.abs_diff(b) >> a.wrapping_sub(b).trailing_zeros(),
-                        a.min(b),
-                    );
+                    let twos = a.wrapping_sub(b).trailing_zeros();
+                    let odd_difference = a.abs_diff(b) >> twos;
+                    b = a.min(b);
+                    a = odd_difference;
                 }
                 if a == 1 { Gcd::One } else { Gcd::Proper(a) }
             }
@@ -96,13 +59,16 @@ macro_rules! ring {
     };
 }
 
-ring!(OneWord, u64);
-ring!(TwoWords, u128);
+impl_residues!(Montgomery64, u64);
+impl_residues!(Montgomery128, u128);
 
-/// Two lanes of one word. A product takes three times as long to finish as to start, and these fill the gap.
-pub(crate) struct Pair(pub(crate) OneWord);
+/// Two lanes modulo one word, on the scalar unit.
+///
+/// The CPU can start a multiplication about three times as often as it can finish a dependent one.
+/// A second, independent lane makes use of that idle time.
+pub(crate) struct WordPair(pub(crate) Montgomery64);
 
-impl Residues for Pair {
+impl Residues for WordPair {
     type Element = [u64; 2];
     type Number = u64;
 
@@ -112,31 +78,36 @@ impl Residues for Pair {
 
     #[inline(always)]
     fn element(&self, value: impl Fn(usize) -> u64) -> [u64; 2] {
-        [self.0.element(|_| value(0)), self.0.element(|_| value(1))]
+        [self.0.constant(value(0)), self.0.constant(value(1))]
     }
 
     #[inline(always)]
     fn mul(&mut self, out: &mut [u64; 2], a: &[u64; 2], b: &[u64; 2]) {
-        *out = [self.0.times(a[0], b[0]), self.0.times(a[1], b[1])];
+        *out = [self.0.product(a[0], b[0]), self.0.product(a[1], b[1])];
     }
 
     #[inline(always)]
     fn add(&self, out: &mut [u64; 2], a: &[u64; 2], b: &[u64; 2]) {
-        self.sub(out, a, &[self.0.n - b[0], self.0.n - b[1]]);
+        *out = [self.0.sum(a[0], b[0]), self.0.sum(a[1], b[1])];
     }
 
     #[inline(always)]
     fn sub(&self, out: &mut [u64; 2], a: &[u64; 2], b: &[u64; 2]) {
-        *out = [self.0.minus(a[0], b[0]), self.0.minus(a[1], b[1])];
+        *out = [self.0.difference(a[0], b[0]), self.0.difference(a[1], b[1])];
     }
 
     fn gcd(&self, x: &[u64; 2]) -> Gcd<u64> {
-        match self.0.gcd(&self.0.times(x[0], x[1])) {
-            Gcd::All => x
-                .iter()
-                .find_map(|x| self.0.gcd(x).proper())
-                .map_or(Gcd::All, Gcd::Proper),
-            gcd => gcd,
+        let gcd = self.0.gcd(&self.0.product(x[0], x[1]));
+        if gcd != Gcd::Modulus {
+            return gcd;
         }
+
+        // The lanes caught every prime between them, but one lane alone may have caught only some.
+        for lane in x {
+            if let Gcd::Proper(divisor) = self.0.gcd(lane) {
+                return Gcd::Proper(divisor);
+            }
+        }
+        Gcd::Modulus
     }
 }

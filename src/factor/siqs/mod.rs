@@ -5,17 +5,17 @@
 //! [`relations`]. With more cycles than primes, the [`matrix`] of their exponents gives products that are
 //! [`squares`], and those split n. The time depends on the length of n alone.
 
-mod factor_base;
+mod collect;
 mod draws;
+mod estimate;
+mod factor_base;
 mod family;
 mod field;
-mod collect;
 mod leading_coefficient;
 mod matrix;
-mod estimate;
+mod parameters;
 mod relations;
 mod siever;
-mod parameters;
 mod squares;
 mod store;
 #[cfg(test)]
@@ -23,9 +23,9 @@ mod tests;
 
 use std::num::NonZeroUsize;
 
-use factor_base::Base;
 use collect::Gatherer;
-pub(super) use parameters::REACH_BITS;
+use factor_base::Base;
+pub(super) use parameters::MAX_BITS;
 pub(crate) use parameters::REACH_DIGITS;
 use parameters::Sizes;
 

@@ -2,7 +2,7 @@
 
 /// The sieve takes numbers of up to this many digits.
 pub(crate) const REACH_DIGITS: u32 = 100;
-pub(crate) const REACH_BITS: u64 = 333;
+pub(crate) const MAX_BITS: u64 = 333;
 
 #[derive(Clone, Copy)]
 pub(super) struct Sizes {
@@ -34,7 +34,7 @@ const TABLE: [(u64, usize, usize, usize, f64, u64, f64); 13] = [
     (266, 40_000, 128, 2, 24.0, 200, 1.0),
     (283, 48_000, 192, 2, 14.0, 100, 1.8),
     (300, 64_000, 256, 2, 14.0, 110, 1.82),
-    (REACH_BITS, 110_000, 384, 2, 14.0, 150, 1.85),
+    (MAX_BITS, 110_000, 384, 2, 14.0, 150, 1.85),
 ];
 
 impl Sizes {

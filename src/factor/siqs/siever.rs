@@ -8,17 +8,17 @@
 
 use std::ops::Range;
 
+use super::estimate::Outline;
 use super::factor_base::{Base, as_float};
 use super::family::Family;
-use super::estimate::Outline;
 use super::parameters::Sizes;
 use super::store::Relation;
-use crate::factor::residues::OneWord;
 use crate::factor::{trial, words};
 use crate::kernel::sieve::{self, Roots, WIDTH};
 use crate::kernel::widest;
 use crate::limbs::word::inverse;
 use crate::num::{BigInt, BigUint};
+use crate::prime::word::montgomery::Montgomery64;
 
 /// Bytes that fit the first-level cache. Primes that strike often do so a block at a time.
 const BLOCK: usize = 1 << 15;
@@ -213,11 +213,11 @@ impl<'a> Siever<'a> {
         // It has no prime of the base, so below the square of the greatest it is a prime itself.
         if left > self.leftover
             || left < self.base.greatest().pow(2)
-            || OneWord::new(left).passes_fermat()
+            || Montgomery64::new(left).passes_fermat()
         {
             return None;
         }
-        let divisor = words::divisor_of_rough(left);
+        let divisor = words::divisor_of_large_primes(left);
         (divisor.max(left / divisor) <= self.large)
             .then(|| [divisor as u32, (left / divisor) as u32])
     }
