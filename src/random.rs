@@ -108,6 +108,13 @@ impl Stream {
         }
         truncate(limbs, bits);
     }
+
+    /// Returns a uniform word.
+    pub(crate) fn next_word(&mut self) -> u64 {
+        let mut word = [0];
+        self.fill(&mut word, 64);
+        word[0]
+    }
 }
 
 #[cfg(test)]

@@ -1,8 +1,8 @@
 //! Pollard's p − 1 method.
 //!
 //! Stage 1 raises 3 to every prime power up to a bound B1. If p − 1 is a product of those, for a
-//! prime p of n, the result is 1 modulo p, and a gcd reveals p. Stage 2 allows p − 1 one more prime,
-//! up to a bound B2, and borrows its code from the elliptic curve method.
+//! prime p of n, the result is 1 modulo p, and a gcd reveals p. Stage 2 allows p − 1 one more
+//! prime, up to a bound B2, and borrows its code from the elliptic curve method.
 //!
 //! One run has about the chance of one elliptic curve at a ninth of the cost, so callers set B1 far
 //! higher than for the curves.

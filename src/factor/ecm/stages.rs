@@ -3,10 +3,10 @@
 //! Stage 1 multiplies a point by every prime power up to B1, which gives a point Q.
 //!
 //! Stage 2 looks for one more prime q that takes Q to infinity modulo a prime p of n. It writes
-//! q = i·D ± j, where D is the plan's stride. If q·Q is at infinity, then the *giant step* i·D·Q and
-//! the *baby step* j·Q have the same x modulo p, whichever the sign. So stage 2 multiplies together
-//! the differences of those x, and one product can try two primes. The points are first brought to
-//! a common denominator, so that a difference of numerators is enough.
+//! q = i·D ± j, where D is the plan's stride. If q·Q is at infinity, then the *giant step* i·D·Q
+//! and the *baby step* j·Q have the same x modulo p, whichever the sign. So stage 2 multiplies
+//! together the differences of those x, and one product can try two primes. The points are first
+//! brought to a common denominator, so that a difference of numerators is enough.
 
 use std::array::from_fn;
 use std::mem::swap;

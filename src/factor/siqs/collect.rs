@@ -1,107 +1,149 @@
-//! Collecting relations on every thread, and judging how long that will take.
+//! Collects relations on every thread, and estimates how long that will take.
+//!
+//! Each thread takes a leading coefficient, sieves the polynomials of its family, and every so
+//! often adds what it has found to the shared [`Relations`]. A *full* relation has no large prime,
+//! and is a cycle by itself.
 
 use std::num::NonZeroUsize;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::ops::ControlFlow;
+use std::sync::{Mutex, MutexGuard};
 use std::time::Instant;
 
-use super::factor_base::Base;
+use super::factor_base::FactorBase;
 use super::family::Family;
-use super::field::Field;
-use super::leading_coefficient::Chooser;
+use super::field::PrimeFields;
+use super::leading_coefficient::CoefficientChooser;
+use super::parameters::Parameters;
 use super::relations::Relations;
 use super::siever::Siever;
-use super::parameters::Sizes;
 use super::store::Relation;
 use crate::factor::progress::{Stage, Watch};
-use crate::parallel;
+use crate::parallel::{self, lock};
 
-/// Polynomials between two visits to what the threads share.
-const BATCH: usize = 8;
+/// The polynomials that a thread sieves before it adds its relations to the shared ones.
+const POLYNOMIALS_PER_BATCH: usize = 8;
 
-pub(super) struct Gatherer<'a> {
-    base: &'a Base,
-    field: Field,
-    sizes: Sizes,
+/// The number of full relations from which the time left is estimated.
+const MIN_FULL_FOR_ESTIMATE: usize = 20;
+
+/// What the sieving threads share. It keeps its relations from one call to the next.
+pub(super) struct Collector<'a> {
+    base: &'a FactorBase,
+    fields: PrimeFields,
+    parameters: Parameters,
     started: Instant,
-    chooser: Mutex<Chooser<'a>>,
+    chooser: Mutex<CoefficientChooser<'a>>,
     relations: Mutex<Relations>,
 }
 
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-impl<'a> Gatherer<'a> {
-    pub(super) fn new(base: &'a Base, sizes: Sizes) -> Self {
-        let (field, chooser) = (
-            Field::new(&base.primes),
-            Chooser::new(base, sizes.interval).into(),
-        );
+impl<'a> Collector<'a> {
+    pub(super) fn new(base: &'a FactorBase, parameters: Parameters) -> Self {
         Self {
             base,
-            field,
-            sizes,
-            started: Instant::now(),
-            chooser,
+            fields: PrimeFields::new(&base.primes),
+            parameters,
+            chooser: Mutex::new(CoefficientChooser::new(base, &parameters)),
             relations: Mutex::default(),
+            started: Instant::now(),
         }
     }
 
-    /// Goes on until there are `wanted` cycles. `None` if it is stopped, or runs out of polynomials.
-    pub(super) fn gather(
+    /// Sieves until the relations hold `wanted` cycles in all, and returns the relations. Returns
+    /// `None` if `monitor` says to stop or the polynomials run out.
+    pub(super) fn collect(
         &self,
         wanted: usize,
         threads: NonZeroUsize,
-        watch: &dyn Watch,
+        monitor: &dyn Watch,
     ) -> Option<MutexGuard<'_, Relations>> {
-        parallel::run(threads, || self.work(wanted, watch));
-        Some(lock(&self.relations)).filter(|relations| relations.cycle_count() >= wanted)
+        parallel::run(threads, || self.sieve_families(wanted, monitor));
+
+        let relations = lock(&self.relations);
+        if relations.cycle_count() < wanted {
+            return None;
+        }
+        Some(relations)
     }
 
-    fn work(&self, wanted: usize, watch: &dyn Watch) -> Option<()> {
-        let (mut siever, mut found) = (Siever::new(self.base, self.sizes), Vec::new());
-        loop {
-            let indices = lock(&self.chooser).next()?;
-            let (mut family, mut more) = (
-                Family::new(self.base, &self.field, indices, self.sizes.interval),
-                true,
-            );
-            while more {
-                more = (0..BATCH).all(|_| {
+    /// Does the work of one thread.
+    fn sieve_families(&self, wanted: usize, monitor: &dyn Watch) {
+        let mut siever = Siever::new(self.base, &self.parameters);
+        let mut found = Vec::new();
+        while let Some(mut family) = self.next_family() {
+            let mut has_polynomial = true;
+            while has_polynomial {
+                for _ in 0..POLYNOMIALS_PER_BATCH {
                     siever.sieve(&mut family, &mut found);
-                    family.advance(&self.base.rows)
-                });
-                let stage = self.hand_in(&mut found, wanted)?;
-                watch.proceed(stage).then_some(())?;
+                    has_polynomial = family.advance(self.base);
+                    if !has_polynomial {
+                        break;
+                    }
+                }
+                if self.submit(&mut found, wanted, monitor).is_break() {
+                    return;
+                }
             }
         }
     }
 
-    /// Returns how far the work has come, or `None` if it is done.
-    fn hand_in(&self, found: &mut Vec<Relation>, wanted: usize) -> Option<Stage> {
-        let mut relations = lock(&self.relations);
-        found.drain(..).for_each(|relation| relations.add(relation));
-        let (whole, cycles) = (relations.whole, relations.cycle_count());
-        drop(relations);
-        let done = self.share_done(whole as f64 / wanted as f64, cycles as f64 / wanted as f64);
-        let left =
-            (whole >= 20).then(|| self.started.elapsed().mul_f64((1.0 / done - 1.0).max(0.0)));
-        (cycles < wanted).then_some(Stage::Sieving {
-            percent: (100.0 * done) as u32,
-            left,
-        })
+    /// Sets up a family that no thread has sieved, if there is one.
+    fn next_family(&self) -> Option<Family> {
+        let a_indices = lock(&self.chooser).choose()?;
+        let family = Family::new(self.base, &self.fields, &self.parameters, a_indices);
+        Some(family)
     }
 
-    /// The share of the time that has passed, from the shares of the cycles that are in.
-    ///
-    /// Whole relations come at a steady rate, and end as a known part of all. That is the guide at first. The count
-    /// of all cycles, which grows as a power of the time, takes over as it nears its end.
-    fn share_done(&self, whole: f64, cycles: f64) -> f64 {
-        let (part, power) = if self.sizes.double > 1.0 {
-            (0.3, 2.0)
+    /// Moves `found` to the shared relations and reports the progress. Breaks if there are `wanted`
+    /// cycles, or if `monitor` says to stop.
+    fn submit(
+        &self,
+        found: &mut Vec<Relation>,
+        wanted: usize,
+        monitor: &dyn Watch,
+    ) -> ControlFlow<()> {
+        let mut relations = lock(&self.relations);
+        for relation in found.drain(..) {
+            relations.add(relation);
+        }
+        let full = relations.full_count();
+        let cycles = relations.cycle_count();
+        drop(relations);
+
+        if cycles < wanted && monitor.proceed(self.progress(full, cycles, wanted)) {
+            ControlFlow::Continue(())
         } else {
-            (0.58, 1.4)
+            ControlFlow::Break(())
+        }
+    }
+
+    /// Describes how far sieving has come, given the counts of full relations and of all cycles.
+    fn progress(&self, full: usize, cycles: usize, wanted: usize) -> Stage {
+        let done = self.share_of_time(full as f64 / wanted as f64, cycles as f64 / wanted as f64);
+        let left = if full >= MIN_FULL_FOR_ESTIMATE {
+            let left_per_elapsed = (1.0 / done - 1.0).max(0.0);
+            Some(self.started.elapsed().mul_f64(left_per_elapsed))
+        } else {
+            None
         };
-        ((1.0 - cycles) * whole / part + cycles * cycles.powf(1.0 / power)).min(1.0)
+        Stage::Sieving {
+            percent: (100.0 * done) as u32,
+            left,
+        }
+    }
+
+    /// Estimates the share of the sieving time that has passed. The arguments are the full
+    /// relations and all the cycles, each as a share of the cycles wanted.
+    ///
+    /// Full relations arrive at a steady rate, and end as a known share of all cycles. They are the
+    /// guide at first. The count of all cycles grows as a power of the time, and takes over as it
+    /// nears its end.
+    fn share_of_time(&self, full: f64, cycles: f64) -> f64 {
+        let two_large_primes = self.parameters.allows_two_large_primes();
+        let final_full_share = if two_large_primes { 0.3 } else { 0.58 };
+        let growth_exponent = if two_large_primes { 2.0 } else { 1.4 };
+
+        let by_full = full / final_full_share;
+        let by_cycles = cycles.powf(1.0 / growth_exponent);
+        ((1.0 - cycles) * by_full + cycles * by_cycles).min(1.0)
     }
 }

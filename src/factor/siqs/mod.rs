@@ -1,12 +1,25 @@
-//! The self-initialising quadratic sieve, with up to two large primes.
+//! The self-initialising quadratic sieve (SIQS), with up to two large primes.
 //!
-//! It looks for many y at which y² − kn has only the primes of a [`factor_base`]. They are values of a [`family`] of
-//! polynomials, and a [`siever`] finds them. Those with a larger prime or two are joined into cycles of
-//! [`relations`]. With more cycles than primes, the [`matrix`] of their exponents gives products that are
-//! [`squares`], and those split n. The time depends on the length of n alone.
+//! The aim is a congruence of squares, x² ≡ z² (mod n), from which gcd(x − z, n) splits n. The time
+//! depends on the length of n alone, and not on its factors.
+//!
+//! 1. Choose a small multiplier k and a *factor base* of small primes ([`factor_base`]). All sizes
+//!    come from [`parameters`].
+//! 2. Collect *relations*: numbers y for which y² − kn is a product of primes of the factor base,
+//!    and perhaps of one or two *large primes* beyond it. [`collect`] runs this step on every
+//!    thread:
+//!    - [`leading_coefficient`] chooses an A, and [`family`] makes the polynomials that share it,
+//!      with the help of the vector arithmetic in [`field`];
+//!    - [`siever`] finds the values of a polynomial that many primes divide;
+//!    - [`candidates`] filters those with an [`estimate`] of their size, and factors the rest.
+//! 3. Join the relations into *cycles*, in which every large prime occurs an even number of times
+//!    ([`relations`], which keeps them in a [`store`]).
+//! 4. With more cycles than primes, linear algebra on the exponents modulo 2 finds sets of cycles
+//!    whose product is a square ([`matrix`]).
+//! 5. Take the square root of each such product, and a gcd ([`squares`]).
 
+mod candidates;
 mod collect;
-mod draws;
 mod estimate;
 mod factor_base;
 mod family;
@@ -23,62 +36,81 @@ mod tests;
 
 use std::num::NonZeroUsize;
 
-use collect::Gatherer;
-use factor_base::Base;
+use collect::Collector;
+use factor_base::{FactorBase, SmallFactor};
 pub(super) use parameters::MAX_BITS;
+use parameters::Parameters;
 pub(crate) use parameters::REACH_DIGITS;
-use parameters::Sizes;
 
 use super::progress::{Stage, Watch};
 use crate::num::BigUint;
 
-/// Below this, threads take longer to start than they save.
-const THREADS_FROM_BITS: u64 = 110;
-/// Times that the matrix is tried, each with more cycles. Only a prime or its power should come to the end of them.
-const ATTEMPTS: usize = 12;
+/// Below this length, threads take longer to start than they save.
+const MIN_BITS_FOR_THREADS: u64 = 110;
 
-/// Two or more pieces of an odd `n` of 64 bits or more. `None` if `watch` says to stop, or if `n` will not split.
-pub(super) fn split(n: &BigUint, threads: NonZeroUsize, watch: &dyn Watch) -> Option<Vec<BigUint>> {
-    split_with(n, Sizes::of(n.bits()), threads, watch)
+/// How often the matrix is tried, each time with more cycles. Only a prime or a power of a prime
+/// should use up all the attempts.
+const MAX_ATTEMPTS: usize = 12;
+
+/// Splits the odd number `n`, of at least 64 bits, into two or more pieces.
+///
+/// Returns `None` if `monitor` says to stop, if the polynomials run out, or if `n` will not split.
+pub(super) fn split(
+    n: &BigUint,
+    threads: NonZeroUsize,
+    monitor: &dyn Watch,
+) -> Option<Vec<BigUint>> {
+    split_with(n, Parameters::for_bits(n.bits()), threads, monitor)
 }
 
+/// Does what [`split`] does, with the given parameters.
 fn split_with(
     n: &BigUint,
-    sizes: Sizes,
+    parameters: Parameters,
     threads: NonZeroUsize,
-    watch: &dyn Watch,
+    monitor: &dyn Watch,
 ) -> Option<Vec<BigUint>> {
-    let base = match Base::new(n, sizes.primes) {
+    let base = match FactorBase::new(n, parameters.factor_base_len) {
         Ok(base) => base,
-        Err(prime) => return Some(vec![n / u64::from(prime), prime.into()]),
+        Err(SmallFactor(prime)) => return Some(vec![n / u64::from(prime), prime.into()]),
     };
-    let threads = if n.bits() < THREADS_FROM_BITS {
+    let threads = if n.bits() < MIN_BITS_FOR_THREADS {
         NonZeroUsize::MIN
     } else {
         threads
     };
-    let (gatherer, rows) = (
-        Gatherer::new(&base, sizes),
-        squares::FIRST_ROWS + base.primes.len(),
-    );
-    for attempt in 0..ATTEMPTS {
-        // Some primes turn up in no cycle or in one, so a little fewer cycles than primes are usually enough.
-        let wanted = rows - rows / 64 + 32 + attempt * (rows / 64 + 16);
-        let relations = gatherer.gather(wanted, threads, watch)?;
-        let proceed = || watch.proceed(Stage::Solving);
-        proceed().then_some(())?;
+
+    let collector = Collector::new(&base, parameters);
+    let rows = squares::row_count(&base);
+    for attempt in 0..MAX_ATTEMPTS {
+        let relations = collector.collect(cycles_wanted(rows, attempt), threads, monitor)?;
+
+        let proceed = || monitor.proceed(Stage::Solving);
+        if !proceed() {
+            return None;
+        }
         let cycles = relations.cycles();
         let columns: Vec<_> = cycles
             .iter()
             .map(|cycle| squares::column(cycle, &relations))
             .collect();
-        let Some(sets) = matrix::dependencies(&columns, rows, proceed) else {
+        let Some(dependencies) = matrix::dependencies(&columns, rows, &proceed) else {
             continue;
         };
-        let pieces = squares::pieces(n, &base, &relations, &cycles, &sets);
+
+        let pieces = squares::split(n, &base, &relations, &cycles, &dependencies);
         if pieces.len() > 1 {
             return Some(pieces);
         }
     }
     None
+}
+
+/// Returns how many cycles to collect for one attempt at a matrix of `rows` rows.
+fn cycles_wanted(rows: usize, attempt: usize) -> usize {
+    // Some primes occur in one cycle or in none, and drop out of the matrix. So slightly fewer
+    // cycles than rows are usually enough, apart from a small surplus.
+    let first_attempt = rows - rows / 64 + 32;
+    let increment = rows / 64 + 16;
+    first_attempt + attempt * increment
 }

@@ -1,26 +1,28 @@
-//! The sieve by itself, on the numbers that the ladder would never let reach it.
+//! Tests the sieve by itself, on numbers that cheaper methods would otherwise split first.
 
 use std::num::NonZeroUsize;
 
-use super::factor_base::Base;
-use super::parameters::Sizes;
+use super::factor_base::FactorBase;
+use super::parameters::Parameters;
 use super::{split, split_with};
 use crate::factor::progress::Deadline;
 use crate::num::BigUint;
-use crate::prime::PrimeGenerator;
+use crate::prime::{PrimeGenerator, is_prime_u64};
 use crate::testing::rng;
 
-fn primes(seed: u64, lengths: &[u64]) -> Vec<BigUint> {
+/// Returns a random prime of each of the `lengths` in bits, in rising order.
+fn random_primes(seed: u64, lengths: &[u64]) -> Vec<BigUint> {
     let mut rng = rng(seed);
-    let mut primes: Vec<_> = lengths
-        .iter()
-        .map(|&bits| PrimeGenerator::new(bits).generate(&mut rng).unwrap())
-        .collect();
+    let mut primes = Vec::new();
+    for &bits in lengths {
+        primes.push(PrimeGenerator::new(bits).generate(&mut rng).unwrap());
+    }
     primes.sort();
     primes
 }
 
-fn pieces(n: &BigUint) -> Option<Vec<BigUint>> {
+/// Splits `n` with the usual parameters, and returns the pieces in rising order.
+fn sorted_pieces(n: &BigUint) -> Option<Vec<BigUint>> {
     let mut pieces = split(n, NonZeroUsize::new(2).unwrap(), &Deadline(None))?;
     pieces.sort();
     Some(pieces)
@@ -28,69 +30,72 @@ fn pieces(n: &BigUint) -> Option<Vec<BigUint>> {
 
 #[test]
 fn the_smallest_sizes_split() {
-    for (bits, seed) in (65..=104).flat_map(|bits| (0..3).map(move |seed| (bits, 3 * bits + seed)))
-    {
-        let primes = primes(seed, &[bits / 2, bits - bits / 2]);
-        assert_eq!(pieces(&primes.iter().product()), Some(primes));
+    for bits in 65..=104 {
+        for trial in 0..3 {
+            let primes = random_primes(3 * bits + trial, &[bits / 2, bits - bits / 2]);
+            assert_eq!(sorted_pieces(&primes.iter().product()), Some(primes));
+        }
     }
 }
 
 #[test]
-fn three_or_four_equal_primes_come_apart_at_once() {
+fn three_or_four_primes_of_one_length_come_apart_at_once() {
     for primes in [
-        primes(1, &[30; 3]),
-        primes(2, &[40; 3]),
-        primes(3, &[28; 4]),
+        random_primes(1, &[30; 3]),
+        random_primes(2, &[40; 3]),
+        random_primes(3, &[28; 4]),
     ] {
-        assert_eq!(pieces(&primes.iter().product()), Some(primes));
+        assert_eq!(sorted_pieces(&primes.iter().product()), Some(primes));
     }
 }
 
 #[test]
 fn a_factor_among_the_multipliers_the_base_or_the_large_primes_is_found() {
-    let other = primes(4, &[100]).remove(0);
-    let greatest = Base::new(&other, Sizes::of(112).primes).unwrap().greatest();
-    let beyond = (2 * greatest..)
-        .find(|&p| crate::prime::is_prime_u64(p))
+    let other = random_primes(4, &[100]).remove(0);
+    let base = FactorBase::new(&other, Parameters::for_bits(112).factor_base_len).unwrap();
+    let large_prime = (2 * base.greatest_prime()..)
+        .find(|&p| is_prime_u64(p))
         .unwrap();
-    for p in [3, 5, 7, 17, 41, 73, 397, 1009, beyond] {
-        assert_eq!(pieces(&(&other * p)), Some(vec![p.into(), other.clone()]));
+
+    for p in [3, 5, 7, 17, 41, 73, 397, 1009, large_prime] {
+        let expected = vec![p.into(), other.clone()];
+        assert_eq!(sorted_pieces(&(&other * p)), Some(expected));
     }
 }
 
 #[test]
 fn a_prime_or_its_power_ends_the_search() {
     for (bits, exponent) in [(80, 1), (40, 2), (50, 2), (30, 3)] {
-        let n = primes(5, &[bits])[0].pow(exponent);
-        assert!(
-            pieces(&n)
-                .is_none_or(|pieces| pieces.len() > 1 && pieces.iter().product::<BigUint>() == n)
-        );
+        let n = random_primes(5, &[bits])[0].pow(exponent);
+        if let Some(pieces) = sorted_pieces(&n) {
+            assert!(pieces.len() > 1);
+            assert_eq!(pieces.iter().product::<BigUint>(), n);
+        }
     }
-    let [p, q] = &primes(6, &[34, 36])[..] else {
-        unreachable!()
-    };
-    assert_eq!(pieces(&(p * p * q)), Some(vec![q.clone(), p * p]));
+
+    // The sieve separates different primes, and leaves a square whole.
+    let primes = random_primes(6, &[34, 36]);
+    let square = primes[0].pow(2);
+    let other = primes[1].clone();
+    assert_eq!(
+        sorted_pieces(&(&square * &other)),
+        Some(vec![other, square])
+    );
 }
 
 #[test]
-fn the_means_of_long_numbers_work_on_a_short_one() {
-    let primes = primes(7, &[70, 70]);
-    for (count, interval) in [(600, 96 << 10), (4000, 40 << 10), (2000, 4 << 10)] {
-        let sizes = Sizes {
-            primes: count,
-            interval,
-            large: 100,
-            double: 1.8,
-            ..Sizes::of(140)
+fn blocks_and_two_large_primes_work_on_a_short_number() {
+    let primes = random_primes(7, &[70, 70]);
+    let n = primes.iter().product();
+    for (factor_base_len, interval_kib) in [(600, 96), (4000, 40), (2000, 4)] {
+        let parameters = Parameters {
+            factor_base_len,
+            interval_len: interval_kib * 1024,
+            large_prime_multiplier: 100,
+            cofactor_exponent: 1.8,
+            ..Parameters::for_bits(140)
         };
-        let mut pieces = split_with(
-            &primes.iter().product(),
-            sizes,
-            NonZeroUsize::MIN,
-            &Deadline(None),
-        )
-        .unwrap();
+        let mut pieces = split_with(&n, parameters, NonZeroUsize::MIN, &Deadline(None)).unwrap();
         pieces.sort();
         assert_eq!(pieces, primes);
     }

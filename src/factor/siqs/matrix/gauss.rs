@@ -1,52 +1,56 @@
-//! Gaussian elimination on dense vectors of bits.
+//! Gaussian elimination over GF(2), on dense vectors that are packed 64 entries to a word.
 
-use super::sparse::Sparse;
+use super::block::{self, xor_into};
+use super::sparse::SparseMatrix;
 
-/// Each vector has `head` words, then a tail that follows whatever is done to them. Returns the tails of
-/// independent combinations whose heads are zero.
-pub(super) fn null_tails(mut vectors: Vec<Vec<u64>>, head: usize) -> Vec<Vec<u64>> {
+/// Finds up to 64 sets of columns of `matrix` that sum to zero. Bit j of word i of the result says
+/// whether column i is in set j.
+pub(super) fn dependencies(matrix: &SparseMatrix) -> Vec<u64> {
+    let head_len = matrix.row_count().div_ceil(64);
+    let tail_len = matrix.column_count().div_ceil(64);
+
+    // The head of each vector is a column. Its tail starts with only that column's own bit, and so
+    // records which columns are added together.
+    let mut vectors = Vec::with_capacity(matrix.column_count());
+    for (index, column) in matrix.columns().enumerate() {
+        let mut vector = vec![0; head_len + tail_len];
+        let (head, tail) = vector.split_at_mut(head_len);
+        for &row in column {
+            set_bit(head, row as usize);
+        }
+        set_bit(tail, index);
+        vectors.push(vector);
+    }
+
+    let dependencies = tails_of_zero_sums(vectors, head_len);
+    block::from_vectors(&dependencies, matrix.column_count())
+}
+
+/// Finds the sums of `vectors` whose *heads* are zero, and returns the *tails* of an independent
+/// set of them. The head of a vector is its first `head_len` words, and the tail is the rest.
+pub(super) fn tails_of_zero_sums(mut vectors: Vec<Vec<u64>>, head_len: usize) -> Vec<Vec<u64>> {
     let mut tails = Vec::new();
     while let Some(pivot) = vectors.pop() {
-        // A pivot in the tail keeps the later ones independent of this.
-        let Some(word) = pivot.iter().position(|&word| word != 0) else {
+        let Some(first_word) = pivot.iter().position(|&word| word != 0) else {
             continue;
         };
-        let bit = pivot[word] & pivot[word].wrapping_neg();
-        for vector in vectors.iter_mut().filter(|vector| vector[word] & bit != 0) {
-            vector[word..]
-                .iter_mut()
-                .zip(&pivot[word..])
-                .for_each(|(word, pivot)| *word ^= pivot);
+
+        // Clear the pivot's lowest bit from every other vector. That is done for a bit in the tail
+        // too, which keeps later results independent of this one.
+        let lowest_bit = 1 << pivot[first_word].trailing_zeros();
+        for vector in &mut vectors {
+            if vector[first_word] & lowest_bit != 0 {
+                xor_into(&mut vector[first_word..], &pivot[first_word..]);
+            }
         }
-        tails.extend((word >= head).then(|| pivot[head..].to_vec()));
+
+        if first_word >= head_len {
+            tails.push(pivot[head_len..].to_vec());
+        }
     }
     tails
 }
 
-/// Up to 64 `vectors` of `len` bits as `len` words, with a bit in each for every vector.
-pub(super) fn as_block(vectors: &[Vec<u64>], len: usize) -> Vec<u64> {
-    let word = |i: usize| {
-        vectors
-            .iter()
-            .take(64)
-            .fold(0, |word, vector| word << 1 | vector[i / 64] >> (i % 64) & 1)
-    };
-    (0..len).map(word).collect()
-}
-
-pub(super) fn dependencies(matrix: &Sparse) -> Vec<u64> {
-    let (head, count) = (matrix.rows.div_ceil(64), matrix.columns().len());
-    let vector = |(i, column): (usize, &[u32])| {
-        let mut vector = vec![0; head + count.div_ceil(64)];
-        let bits = column
-            .iter()
-            .map(|&row| row as usize)
-            .chain([64 * head + i]);
-        bits.for_each(|bit| vector[bit / 64] |= 1 << (bit % 64));
-        vector
-    };
-    as_block(
-        &null_tails(matrix.columns().enumerate().map(vector).collect(), head),
-        count,
-    )
+fn set_bit(words: &mut [u64], position: usize) {
+    words[position / 64] |= 1 << (position % 64);
 }

@@ -1,126 +1,207 @@
-//! Montgomery's block Lanczos method (Eurocrypt 1995), whose letters these are.
+//! Montgomery's block Lanczos method (Eurocrypt 1995). The letters are those of that paper.
 //!
-//! For A = BᵀB and a random block Y, it solves A·X = A·Y through a sequence of blocks V that are orthogonal under
-//! A. Each follows from the three before it and takes about 63 dimensions, so the matrix is only ever multiplied
-//! by, once for every 63 rows. X − Y and the last V then nearly lie in the kernel of B, and elimination on those
-//! 128 vectors finds the combinations that do.
+//! The aim is vectors in the kernel of the sparse matrix B over GF(2). The method works with the
+//! symmetric matrix A = BᵀB, and with *blocks* of 64 vectors. For a random block Y, it solves
+//! A·X = A·Y through a sequence of blocks V that are orthogonal under A.
+//!
+//! Each V follows from the three before it and covers about 63 dimensions. So the matrix is never
+//! changed, and is only multiplied by a block, about once for every 63 rows. At the end, X − Y and
+//! the last V nearly lie in the kernel of B, and elimination on those 128 vectors finds the
+//! combinations that do.
 
-use super::block::{Square, vectors};
+use std::array::from_fn;
+
+use super::block::{self, Matrix64, add_product};
 use super::gauss;
-use super::sparse::Sparse;
-use crate::factor::siqs::draws::Draws;
+use super::sparse::SparseMatrix;
+use crate::random::Seed;
 
-/// What a step leaves for the next two.
+/// The set of all 64 columns of a block.
+const ALL_COLUMNS: u64 = u64::MAX;
+
+/// What one step of the iteration leaves for the next two.
 struct Step {
     v: Vec<u64>,
-    /// The columns S of V that were used.
-    chosen: u64,
-    /// The inverse of VᵀAV on those.
-    w_inverse: Square,
+    /// The set S of the columns of V that the step used. Multiplying by SSᵀ keeps those columns.
+    selected: u64,
+    /// The inverse of VᵀAV on those columns.
+    w_inverse: Matrix64,
     /// VᵀAV.
-    t: Square,
-    /// VᵀA²V·SSᵀ + VᵀAV.
-    u: Square,
+    vav: Matrix64,
+    /// VᵀA²V·SSᵀ + VᵀAV, which occurs in the recurrence of this step and of the next.
+    shared_term: Matrix64,
 }
 
-/// A bit in each column's word for each set that it is in, or `None` if this `start` finds none.
+impl Step {
+    /// Returns a step from before the start, which adds nothing to the recurrence.
+    fn before_start(len: usize) -> Self {
+        Self {
+            v: vec![0; len],
+            selected: ALL_COLUMNS,
+            w_inverse: Matrix64::ZERO,
+            vav: Matrix64::ZERO,
+            shared_term: Matrix64::ZERO,
+        }
+    }
+}
+
+/// Finds up to 64 sets of columns of `matrix` that sum to zero. Bit j of word i of the result says
+/// whether column i is in set j.
+///
+/// Each `attempt` starts from a different block Y. Returns `None` if that start finds nothing, or
+/// if `proceed` returns `false`.
 pub(super) fn dependencies(
-    matrix: &Sparse,
-    start: u64,
-    proceed: &impl Fn() -> bool,
+    matrix: &SparseMatrix,
+    attempt: u64,
+    proceed: &dyn Fn() -> bool,
 ) -> Option<Vec<u64>> {
-    let (len, mut draws) = (matrix.columns().len(), Draws::new(start + 1));
-    let mut x: Vec<_> = (0..len).map(|_| draws.word()).collect();
-    let first = matrix.symmetric_times(&x);
-    let empty = || Step {
-        v: vec![0; len],
-        chosen: !0,
-        w_inverse: Square::ZERO,
-        t: Square::ZERO,
-        u: Square::ZERO,
-    };
-    let (mut v, mut last, mut before) = (first.clone(), empty(), empty());
-    // A sound sequence ends well within this.
-    for _ in 0..len / 60 + 10 {
-        proceed().then_some(())?;
-        let mut next = matrix.symmetric_times(&v);
-        let t = Square::inner(&v, &next);
-        let Some((chosen, w_inverse)) = choose(&t, last.chosen) else {
+    let len = matrix.column_count();
+    // Stream 0 chooses the sieve's polynomials.
+    let mut stream = Seed::public().stream(attempt + 1);
+    let y: Vec<u64> = (0..len).map(|_| stream.next_word()).collect();
+    let v0 = matrix.symmetric_times(&y);
+
+    // Over GF(2), adding the terms of X to Y gives X − Y.
+    let mut x_minus_y = y;
+    let mut v = v0.clone();
+    let mut previous = Step::before_start(len);
+    let mut before_previous = Step::before_start(len);
+
+    // A sound sequence ends well within this many steps.
+    let max_steps = len / 60 + 10;
+    for _ in 0..max_steps {
+        if !proceed() {
+            return None;
+        }
+
+        let av = matrix.symmetric_times(&v);
+        let vav = Matrix64::inner_product(&v, &av);
+        let Some(selection) = select_columns(&vav, previous.selected) else {
             break;
         };
-        let u = Square::inner(&next, &next).masked(chosen).plus(&t);
-        w_inverse
-            .times(&Square::inner(&v, &first))
-            .mix_into(&mut x, &v);
+        let vaav = Matrix64::inner_product(&av, &av);
+        let current = Step {
+            v,
+            selected: selection.columns,
+            w_inverse: selection.inverse,
+            vav,
+            shared_term: vaav.keep_columns(selection.columns).plus(&vav),
+        };
 
-        // Equations 18 and 19.
-        let d = Square::identity().plus(&w_inverse.times(&u));
-        let e = last.w_inverse.times(&t.masked(chosen));
-        let f = before
-            .w_inverse
-            .times(&Square::identity().plus(&last.t.times(&last.w_inverse)));
-        next.iter_mut().for_each(|word| *word &= chosen);
-        d.mix_into(&mut next, &v);
-        e.mix_into(&mut next, &last.v);
-        f.times(&last.u)
-            .masked(chosen)
-            .mix_into(&mut next, &before.v);
-        (before, last, v) = (
-            last,
-            Step {
-                v,
-                chosen,
-                w_inverse,
-                t,
-                u,
-            },
-            next,
-        );
+        // X gains the term V·W⁻¹·VᵀV₀.
+        let v_v0 = Matrix64::inner_product(&current.v, &v0);
+        add_product(&mut x_minus_y, &current.v, &current.w_inverse.times(&v_v0));
+
+        v = next_block(av, &current, &previous, &before_previous);
+        before_previous = previous;
+        previous = current;
     }
-    combine(matrix, [&x, &v])
+
+    kernel_combinations(matrix, [&x_minus_y, &v])
 }
 
-/// Figure 1: as many columns as leave `t` invertible, and that inverse. `None` at the end of the sequence, where
-/// there are none, or one is left out for the second time running.
-fn choose(t: &Square, last_chosen: u64) -> Option<(u64, Square)> {
-    let mut order: [usize; 64] = std::array::from_fn(|i| i);
-    order.sort_by_key(|column| last_chosen >> column & 1);
-    // Gauss-Jordan on t beside the identity.
-    let (mut rows, mut chosen): ([[u64; 2]; 64], u64) =
-        (std::array::from_fn(|i| [t.0[i], 1 << i]), 0);
-    for (j, &column) in order.iter().enumerate() {
-        let pivot_in = |half: usize| {
-            Some((
-                half,
-                *order[j..]
-                    .iter()
-                    .find(|&&row| rows[row][half] >> column & 1 == 1)?,
-            ))
+/// Computes Vᵢ₊₁ = AVᵢ·SSᵀ + Vᵢ·D + Vᵢ₋₁·E + Vᵢ₋₂·F (equations 18 and 19), given `av` = AVᵢ.
+fn next_block(av: Vec<u64>, current: &Step, previous: &Step, before_previous: &Step) -> Vec<u64> {
+    let identity = Matrix64::identity();
+    let d = identity.plus(&current.w_inverse.times(&current.shared_term));
+    let e = previous
+        .w_inverse
+        .times(&current.vav.keep_columns(current.selected));
+    let f = before_previous
+        .w_inverse
+        .times(&identity.plus(&previous.vav.times(&previous.w_inverse)))
+        .times(&previous.shared_term)
+        .keep_columns(current.selected);
+
+    let mut next = av;
+    for row in &mut next {
+        *row &= current.selected;
+    }
+    add_product(&mut next, &current.v, &d);
+    add_product(&mut next, &previous.v, &e);
+    add_product(&mut next, &before_previous.v, &f);
+    next
+}
+
+/// Columns on which VᵀAV is invertible.
+struct Selection {
+    /// One bit for each selected column.
+    columns: u64,
+    /// The inverse of VᵀAV on those columns.
+    inverse: Matrix64,
+}
+
+/// Selects as many columns as leave `vav` invertible, and inverts it on them (figure 1).
+///
+/// Returns `None` at the end of the sequence. That is when no column can be selected, or when a
+/// column is left out for the second time running.
+fn select_columns(vav: &Matrix64, previously_selected: u64) -> Option<Selection> {
+    const LEFT: usize = 0;
+    const RIGHT: usize = 1;
+
+    // The columns that the previous step left out come first, so that they are selected now.
+    let mut order: [usize; 64] = from_fn(|i| i);
+    order.sort_unstable_by_key(|&column| (has_bit(previously_selected, column), column));
+
+    // Run Gauss-Jordan elimination with VᵀAV on the left and the identity on the right.
+    let mut rows: [[u64; 2]; 64] = from_fn(|i| [vav.0[i], 1 << i]);
+    let mut selected = 0;
+    for (done, &column) in order.iter().enumerate() {
+        // A column that has no pivot on the left is left out, and is cleared on the right instead.
+        let find_pivot = |side: usize| {
+            let mut unused_rows = order[done..].iter().copied();
+            unused_rows.find(|&row| has_bit(rows[row][side], column))
         };
-        let (half, row) = pivot_in(0).or_else(|| pivot_in(1))?;
-        rows.swap(row, column);
+        let (side, pivot_row) = match find_pivot(LEFT) {
+            Some(row) => (LEFT, row),
+            None => (RIGHT, find_pivot(RIGHT)?),
+        };
+        rows.swap(pivot_row, column);
+
+        // Add the pivot to every row that has the column's bit. A branch could not be predicted.
         let pivot = rows[column];
         for row in &mut rows {
-            let mask = (row[half] >> column & 1).wrapping_neg();
-            *row = [row[0] ^ pivot[0] & mask, row[1] ^ pivot[1] & mask];
+            let all_ones_if_set = ((row[side] >> column) & 1).wrapping_neg();
+            row[LEFT] ^= pivot[LEFT] & all_ones_if_set;
+            row[RIGHT] ^= pivot[RIGHT] & all_ones_if_set;
         }
-        if half == 0 {
-            (rows[column], chosen) = (pivot, chosen | 1 << column);
+
+        // That also zeroed the pivot's own row, which is right only for a column that is left out.
+        if side == LEFT {
+            rows[column] = pivot;
+            selected |= 1 << column;
         }
     }
-    (chosen != 0 && chosen | last_chosen == !0).then(|| (chosen, Square(rows.map(|row| row[1]))))
+
+    if selected == 0 || (selected | previously_selected) != ALL_COLUMNS {
+        return None;
+    }
+    Some(Selection {
+        columns: selected,
+        inverse: Matrix64(rows.map(|row| row[RIGHT])),
+    })
 }
 
-fn combine(matrix: &Sparse, blocks: [&[u64]; 2]) -> Option<Vec<u64>> {
-    let mut candidates = Vec::new();
-    for block in blocks {
-        let image = matrix.times(block);
-        candidates.extend(
-            vectors(&image)
-                .zip(vectors(block))
-                .map(|(head, tail)| [head, tail].concat()),
-        );
+fn has_bit(word: u64, position: usize) -> bool {
+    (word >> position) & 1 == 1
+}
+
+/// Finds the combinations of the vectors of `blocks` that lie in the kernel of `matrix`, and
+/// returns up to 64 of them as a block. Returns `None` if there are none.
+fn kernel_combinations(matrix: &SparseMatrix, blocks: [&[u64]; 2]) -> Option<Vec<u64>> {
+    // Each vector v is written after its image B·v. A sum whose image is zero lies in the kernel.
+    let mut vectors = Vec::new();
+    for candidates in blocks {
+        let images = matrix.times(candidates);
+        for (image, vector) in block::to_vectors(&images).zip(block::to_vectors(candidates)) {
+            vectors.push([image, vector].concat());
+        }
     }
-    let sets = gauss::null_tails(candidates, matrix.rows.div_ceil(64));
-    (!sets.is_empty()).then(|| gauss::as_block(&sets, blocks[0].len()))
+
+    let image_len = matrix.row_count().div_ceil(64);
+    let kernel = gauss::tails_of_zero_sums(vectors, image_len);
+    if kernel.is_empty() {
+        return None;
+    }
+    Some(block::from_vectors(&kernel, matrix.column_count()))
 }

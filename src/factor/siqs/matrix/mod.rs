@@ -1,39 +1,56 @@
-//! Sets of columns that sum to zero, in a sparse matrix over GF(2).
+//! Finds *dependencies* in a sparse matrix over GF(2): sets of columns that sum to zero.
+//!
+//! - [`sparse`] holds the matrix, pruned of the columns that can be in no dependency.
+//! - [`gauss`] solves a small matrix by Gaussian elimination.
+//! - [`lanczos`] solves a large matrix by the block Lanczos method.
+//! - [`block`] is the arithmetic on *blocks*. A block is 64 vectors side by side, stored as a slice
+//!   in which bit j of word i is entry i of vector j.
 
 mod block;
 mod gauss;
 mod lanczos;
 mod sparse;
 
-use sparse::Sparse;
+use sparse::SparseMatrix;
 
-/// Columns beyond the rows. Each gives a set, and each set an even chance of a factor.
-const SURPLUS: usize = 24;
-/// Below this many columns, elimination is as fast, and Lanczos's blocks have too little room.
-const LANCZOS_FROM: usize = 400;
-/// Random starts for Lanczos's method, which fails on a few in a hundred.
-const STARTS: u64 = 4;
+/// The least excess of columns over rows. Each extra column gives a dependency, and each dependency
+/// an even chance of a factor.
+const MIN_EXCESS: usize = 24;
 
-/// For each of `columns`, which list their rows, a word with a bit for each of up to 64 sets that it is in.
-/// `None` if there are too few columns, or `proceed` says no.
+/// Below this many columns, elimination is as fast, and the blocks of Lanczos's method have too
+/// little room.
+const MIN_COLUMNS_FOR_LANCZOS: usize = 400;
+
+/// The random starts that Lanczos's method is given. It fails on a few in a hundred.
+const LANCZOS_ATTEMPTS: u64 = 4;
+
+/// Finds up to 64 dependencies among `columns`, each of which lists the rows in which it has a 1.
+///
+/// The result is a block: bit j of word i says whether column i is in dependency j. Returns `None`
+/// if there are too few columns, if every attempt fails, or if `proceed` returns `false`.
 pub(super) fn dependencies(
     columns: &[Vec<u32>],
     rows: usize,
-    proceed: impl Fn() -> bool,
+    proceed: &dyn Fn() -> bool,
 ) -> Option<Vec<u64>> {
-    let (matrix, kept) = Sparse::pruned(columns, rows);
-    if kept.len() < matrix.rows + SURPLUS {
+    let (matrix, kept_columns) = SparseMatrix::pruned(columns, rows);
+    if matrix.column_count() < matrix.row_count() + MIN_EXCESS {
         return None;
     }
-    let found = match kept.len() < LANCZOS_FROM {
-        true => gauss::dependencies(&matrix),
-        false => (0..STARTS).find_map(|start| lanczos::dependencies(&matrix, start, &proceed))?,
+
+    let found = if matrix.column_count() < MIN_COLUMNS_FOR_LANCZOS {
+        gauss::dependencies(&matrix)
+    } else {
+        (0..LANCZOS_ATTEMPTS)
+            .find_map(|attempt| lanczos::dependencies(&matrix, attempt, proceed))?
     };
-    let mut sets = vec![0; columns.len()];
-    kept.into_iter()
-        .zip(found)
-        .for_each(|(column, word)| sets[column] = word);
-    Some(sets)
+
+    // The columns that were pruned are in no dependency.
+    let mut dependencies = vec![0; columns.len()];
+    for (column, word) in kept_columns.into_iter().zip(found) {
+        dependencies[column] = word;
+    }
+    Some(dependencies)
 }
 
 #[cfg(test)]
@@ -43,35 +60,38 @@ mod tests {
     use super::*;
     use crate::testing::Operands;
 
+    /// Draws a column of up to 16 entries. As with primes, the first rows are the most frequent.
+    fn random_column(operands: &mut Operands, rows: usize) -> Vec<u32> {
+        let mut column = BTreeSet::new();
+        for _ in 0..16 {
+            let bound = operands.below(rows) + 1;
+            column.insert(operands.below(bound) as u32);
+        }
+        column.into_iter().collect()
+    }
+
     #[test]
-    fn the_sets_sum_to_zero_and_differ_on_either_side_of_the_threshold() {
+    fn dependencies_sum_to_zero_and_differ_on_either_side_of_the_threshold() {
         let mut operands = Operands::new(16);
         for rows in [10, 100, 350, 380, 500, 1000, 4000] {
-            // As with primes, the first rows are the heaviest.
-            let mut row = || {
-                let bound = operands.below(rows) + 1;
-                operands.below(bound) as u32
-            };
-            let mut column = |_| {
-                (0..16)
-                    .map(|_| row())
-                    .collect::<BTreeSet<_>>()
-                    .into_iter()
-                    .collect()
-            };
-            let columns: Vec<Vec<u32>> = (0..rows + 40).map(&mut column).collect();
-            let sets = dependencies(&columns, rows, || true).unwrap();
+            let columns: Vec<_> = (0..rows + 40)
+                .map(|_| random_column(&mut operands, rows))
+                .collect();
+            let found = dependencies(&columns, rows, &|| true).unwrap();
+
             let mut sums = vec![0; rows];
-            for (column, word) in columns.iter().zip(&sets) {
-                column.iter().for_each(|&row| sums[row as usize] ^= word);
+            for (column, word) in columns.iter().zip(&found) {
+                for &row in column {
+                    sums[row as usize] ^= word;
+                }
             }
             assert!(sums.iter().all(|&sum| sum == 0));
-            let set = |bit: u32| sets.iter().map(|word| word >> bit & 1).collect::<Vec<_>>();
-            assert!(
-                (0..64).map(set).collect::<BTreeSet<_>>().len() > 20,
-                "{rows}"
-            );
-            assert_eq!(dependencies(&columns[..rows / 2], rows, || true), None);
+
+            let distinct: BTreeSet<_> = block::to_vectors(&found).collect();
+            assert!(distinct.len() > 20, "{rows}");
+
+            let too_few = &columns[..rows / 2];
+            assert_eq!(dependencies(too_few, rows, &|| true), None);
         }
     }
 }
