@@ -8,9 +8,9 @@ use std::sync::{Arc, Mutex};
 
 use rand::rngs::SysRng;
 
-use super::fleet::{AuditedKey, Numbers};
+use super::inventory::{AuditedKey, Numbers};
 use super::numbers::{self, Judgement, Lines, Verdict};
-use super::problem::Problem;
+use super::finding::Problem;
 use super::unchecked::{Reason, Unchecked};
 use crate::keyfile::stream::{Part, Stream, Window};
 use crate::keyfile::{Entry, EntryKind, Error, Format, Leftover};

@@ -6,17 +6,17 @@
 
 mod blocklist;
 mod collect;
-mod fleet;
+mod inventory;
 mod numbers;
 mod partners;
-mod problem;
+mod finding;
 #[cfg(test)]
 mod tests;
-mod trees;
+mod batch_gcd;
 mod unchecked;
 
 pub(crate) use blocklist::Blocklist;
 pub(crate) use collect::{Collected, Collector};
-pub(crate) use fleet::{AuditedKey, Fleet, Rules};
-pub(crate) use problem::Problem;
+pub(crate) use inventory::{AuditedKey, Fleet, Rules};
+pub(crate) use finding::Problem;
 pub(crate) use unchecked::{Category, Unchecked};

@@ -107,7 +107,7 @@ impl Search<'_> {
 
 #[cfg(test)]
 mod tests {
-    use super::super::trees::common_factors;
+    use super::super::batch_gcd::common_factors;
     use super::*;
     use crate::prime::is_prime_u64;
     use crate::testing::Operands;

@@ -2,11 +2,11 @@
 //!
 //! Nothing is issued to another key, and no chain is validated.
 
-mod application;
+mod parameters;
 mod name;
 mod subject;
 mod subject_text;
 
-pub(crate) use application::{Application, is_usual};
+pub(crate) use parameters::{Application, is_usual};
 pub(crate) use name::Name;
 pub(crate) use subject::Subject;

@@ -1,7 +1,7 @@
 //! Flags that several commands share, with what they mean.
 
-pub mod application;
 pub mod blocks;
+pub mod certificate_parameters;
 mod foreign_tools;
 pub mod key_advice;
 pub mod key_in;

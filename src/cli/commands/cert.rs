@@ -4,7 +4,7 @@ use std::num::NonZeroU32;
 
 use rand::rngs::SysRng;
 
-use crate::cli::args::application::ApplicationArgs;
+use crate::cli::args::certificate_parameters::ApplicationArgs;
 use crate::cli::failure::{Failure, Outcome};
 use crate::cli::io::terminal;
 use crate::time;

@@ -2,7 +2,7 @@
 
 use rand::rngs::SysRng;
 
-use crate::cli::args::application::ApplicationArgs;
+use crate::cli::args::certificate_parameters::ApplicationArgs;
 use crate::cli::failure::Outcome;
 use crate::x509::Subject;
 

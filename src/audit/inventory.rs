@@ -8,8 +8,8 @@ use rand::rngs::SysRng;
 
 use super::blocklist::Blocklist;
 use super::partners::partners;
-use super::problem::Problem;
-use super::trees::{self, Advance};
+use super::finding::Problem;
+use super::batch_gcd::{self, Advance};
 use crate::num::BigUint;
 use crate::parallel;
 use crate::prime::{Method, Test};
@@ -207,14 +207,14 @@ impl Fleet {
     /// What [`Self::compare`] advances by in all.
     pub(crate) fn comparing_work(&self) -> u64 {
         let (_, moduli) = self.odd_moduli();
-        trees::work(&moduli.iter().map(Cow::as_ref).collect::<Vec<_>>())
+        batch_gcd::work(&moduli.iter().map(Cow::as_ref).collect::<Vec<_>>())
     }
 
     /// Finds the keys that share a prime.
     pub(crate) fn compare(&mut self, threads: NonZeroUsize, advance: Advance) {
         let (groups, moduli) = self.odd_moduli();
         let moduli: Vec<_> = moduli.iter().map(Cow::as_ref).collect();
-        let factors = trees::common_factors(&moduli, threads, advance);
+        let factors = batch_gcd::common_factors(&moduli, threads, advance);
 
         for (&group, partner) in groups.iter().zip(partners(&factors, threads)) {
             let Some(partner) = partner else {
