@@ -1,17 +1,19 @@
-//! Floor 0: how a message repeats what the user gave.
+//! Shortens the user's input before a message repeats it, so that no message gives away a key.
 //!
-//! People put a private key where a file name belongs, and error messages end up in logs. No test can tell
-//! every secret from an ordinary word, so none is tried. Every argument, path and piece of input that a message
-//! repeats goes through [`shorten`], which never keeps enough of a text to rebuild an RSA key.
+//! People put a private key where a file name belongs, and error messages end up in logs. No test
+//! can tell every secret from an ordinary word, so none is tried. Every argument, path and piece of
+//! input that a message repeats goes through [`shorten`], which never keeps enough of a text to
+//! rebuild an RSA key.
 //!
-//! The smallest part that gives away a 2048-bit key is half of a prime (Coppersmith's method). That is 512 bits,
-//! or 86 characters of base64.
+//! The smallest part that gives away a 2048-bit key is half of a prime (Coppersmith's method). That
+//! is 512 bits, or 86 characters of base64.
 
 use std::borrow::Cow;
 
 /// A text of up to this many characters is shown whole.
 const SHORT_TEXT: usize = 32;
-/// A text of up to this many characters is shown whole if its words are short, as those of a path or URL are.
+/// A text of up to this many characters is shown whole if its words are short, as those of a path
+/// or URL are.
 const LONG_TEXT: usize = 80;
 /// The most characters in a short word.
 const SHORT_WORD: usize = 20;
@@ -24,10 +26,11 @@ const LONGEST_FILE_NAME: usize = 48;
 /// The longest name that is shown whole. A SHA-256 digest in hex is a common `kid`.
 const LONGEST_NAME: usize = 64;
 
-/// Returns as much of `text` as a message may show: at most 80 characters, and 24 of an unbroken run of digits.
+/// Returns as much of `text` as a message may show: at most 80 characters, and 24 of an unbroken
+/// run of digits.
 pub(crate) fn shorten(text: &str) -> Cow<'_, str> {
     let text = without_credentials(text);
-    if fits(&text, SHORT_TEXT) || fits(&text, LONG_TEXT) && is_made_of_words(&text) {
+    if fits(&text, SHORT_TEXT) || (fits(&text, LONG_TEXT) && is_made_of_words(&text)) {
         return text;
     }
 
@@ -43,8 +46,8 @@ pub(crate) fn is_shown_whole(text: &str) -> bool {
     shorten(text) == text
 }
 
-/// Shortens a name that something is known to have: a key's `kid` or comment, or the name of a file that exists.
-/// Such a name is often a digest, and people need all of it to choose the thing.
+/// Shortens a name that something is known to have: a key's `kid` or comment, or the name of a file
+/// that exists. Such a name is often a digest, and people need all of it to choose the thing.
 pub(crate) fn name(text: &str) -> Cow<'_, str> {
     if fits(text, LONGEST_NAME) {
         return without_credentials(text);
@@ -74,12 +77,13 @@ fn without_credentials(text: &str) -> Cow<'_, str> {
     shown
 }
 
+/// Whether `text` has at most `limit` characters.
 fn fits(text: &str, limit: usize) -> bool {
     text.chars().nth(limit).is_none()
 }
 
-/// Whether `text` reads as a path, a URL or a sentence does. The signs in base64 can cut it into short words by
-/// chance, but it also has a capital after a small letter at every sixth character.
+/// Whether `text` reads as a path, a URL or a sentence does. The signs in base64 can cut it into
+/// short words by chance, but it also has a capital after a small letter at every sixth character.
 fn is_made_of_words(text: &str) -> bool {
     let changes_case =
         |[first, second]: &[u8; 2]| first.is_ascii_lowercase() && second.is_ascii_uppercase();
@@ -90,18 +94,22 @@ fn is_made_of_words(text: &str) -> bool {
     has_short_words(text) && changes.count() <= text.len() / CHARACTERS_PER_CAPITAL
 }
 
+/// Whether no word of `text` is longer than [`SHORT_WORD`]. A `+` does not end a word, because it
+/// is a digit of base64.
 fn has_short_words(text: &str) -> bool {
     let ends_word = |c: char| !c.is_ascii_alphanumeric() && c != '+';
     text.split(ends_word).all(|word| word.len() <= SHORT_WORD)
 }
 
-/// Returns the last part of `path` with the separator before it, if that part is an ordinary file name.
+/// Returns the last part of `path` with the separator before it, if that part is an ordinary file
+/// name.
 fn file_name(path: &str) -> Option<&str> {
     let name = &path[path.rfind(['/', '\\'])?..];
     let is_ordinary = name.len() > 1 && fits(name, LONGEST_FILE_NAME) && has_short_words(name);
     is_ordinary.then_some(name)
 }
 
+/// Returns the last [`KEPT_AT_EACH_END`] characters of `text`, or all of a shorter text.
 fn last_characters(text: &str) -> &str {
     match text.char_indices().nth_back(KEPT_AT_EACH_END - 1) {
         Some((start, _)) => &text[start..],

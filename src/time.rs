@@ -14,7 +14,8 @@ const HOUR: u64 = 60 * MINUTE;
 pub(crate) const DAY: u64 = 24 * HOUR;
 const WEEK: u64 = 7 * DAY;
 
-/// A duration must be below this, which is some 35,000 years. So adding it to a time cannot overflow.
+/// A duration must be below this, which is some 35,000 years. So adding it to a time cannot
+/// overflow.
 const DURATION_LIMIT: u64 = 1 << 40;
 
 /// Returns the time since 1970, or zero if the clock is set to before that.

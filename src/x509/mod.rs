@@ -1,12 +1,23 @@
-//! Floor 8: a request for a certificate, and a certificate that a key signs for itself.
+//! Writes certificate signing requests (PKCS #10) and self-signed X.509 certificates.
 //!
-//! Nothing is issued to another key, and no chain is validated.
+//! No certificate is issued to another key, and no chain is validated. Certificates are read in
+//! `keyfile/`.
+//!
+//! | file | purpose |
+//! | --- | --- |
+//! | `parameters.rs` | Gathers what is to be certified, and signs it as a request or a certificate. |
+//! | `scheme.rs` | Chooses the signature scheme, and encodes its identifier. |
+//! | `name.rs` | Checks and encodes the alternative names: hosts, IP and e-mail addresses. |
+//! | `subject.rs` | Checks and encodes the subject, which is a distinguished name. |
+//! | `subject_text.rs` | Splits the text of a subject into its attributes. |
 
-mod parameters;
 mod name;
+mod parameters;
+mod scheme;
 mod subject;
 mod subject_text;
 
-pub(crate) use parameters::{Application, is_usual};
-pub(crate) use name::Name;
+pub(crate) use name::{Name, NameError};
+pub(crate) use parameters::{CertificateParameters, Validity};
+pub(crate) use scheme::{ForgeableHashError, SignaturePadding, choose_scheme, is_widely_accepted};
 pub(crate) use subject::Subject;

@@ -1,4 +1,8 @@
-//! A name that a certificate is for, as subjectAltName holds it (RFC 5280, 4.2.1.6).
+//! An alternative name of a certificate's subject (RFC 5280, 4.2.1.6): a host, an IP address or an
+//! e-mail address.
+//!
+//! The kind of a name is worked out from its text. A *label* is one of the parts of a host's name
+//! between its dots.
 
 use std::net::IpAddr;
 use std::str::FromStr;
@@ -7,113 +11,97 @@ use der::Encode;
 use der::asn1::Ia5String;
 use x509_cert::ext::pkix::name::GeneralName;
 
+// The limits of DNS and of SMTP, in bytes.
+const MAX_HOST_LEN: usize = 253;
+const MAX_LABEL_LEN: usize = 63;
+const MAX_MAILBOX_LEN: usize = 64;
+
+/// A name that a certificate is for. All its text is ASCII.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+// RENAME: AlternativeName
 pub(crate) enum Name {
-    /// In lower case, and maybe with `*` as its first label.
+    /// A host's name in lower case. Its first label may be the wildcard `*`.
     Host(String),
-    Address(IpAddr),
+    IpAddress(IpAddr),
+    /// An e-mail address, with its domain in lower case.
     Email(String),
 }
 
-/// The error says why it cannot go in a certificate. OpenSSL's `DNS:`, `IP:` and `email:` may be before it.
+/// The reason why a text cannot be a name in a certificate.
+#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
+pub(crate) enum NameError {
+    #[error("it is not of the kind that its prefix names")]
+    WrongPrefix,
+    #[error("it is a URL; give only its host")]
+    Url,
+    #[error("it has a comma or a space; give each name as an argument of its own")]
+    SeveralNames,
+    #[error("the part before its @ is not a plain ASCII mailbox")]
+    BadMailbox,
+    #[error("it looks like a subject")]
+    LooksLikeSubject,
+    #[error("a certificate names one host or address, with no path, range or zone")]
+    PathRangeOrZone,
+    #[error("it has a port, or is no valid IPv6 address")]
+    PortOrBadIpv6,
+    #[error("clients take a wildcard only before two labels or more, as in *.example.org")]
+    WildcardTooBroad,
+
+    #[error("it is not ASCII; give its xn-- form, as a browser's address bar copies it")]
+    NotAscii,
+    #[error("a wildcard can only be the whole first label of a host")]
+    MisplacedWildcard,
+    #[error("a host's name cannot have an underscore")]
+    Underscore,
+    #[error("a host's name has only letters, digits, hyphens and dots")]
+    BadCharacter,
+    #[error("it has an empty label, or a dot at an end")]
+    EmptyLabel,
+    #[error("a label cannot start or end with a hyphen")]
+    HyphenAtEdge,
+    #[error("a label has at most {MAX_LABEL_LEN} characters, and a host {MAX_HOST_LEN}")]
+    TooLong,
+    #[error("it is no valid IP address, and a host's last label cannot be a number")]
+    NumericLastLabel,
+}
+
+/// Parses a name. It may have OpenSSL's `DNS:`, `IP:` or `email:` before it, in any letter case,
+/// and must then be of that kind.
 impl FromStr for Name {
-    type Err = &'static str;
+    type Err = NameError;
 
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let (kind, name) = match text.split_once(':') {
-            Some((kind, name)) if ["dns", "ip", "email"].contains(&&*kind.to_lowercase()) => {
-                (kind.to_lowercase(), name)
-            }
-            _ => (String::new(), text),
+    fn from_str(text: &str) -> Result<Self, NameError> {
+        let Some((prefix, rest)) = text.split_once(':') else {
+            return parse_unprefixed(text);
         };
-        match (&kind[..], classify(name)?) {
-            ("", name)
-            | ("dns", name @ Self::Host(_))
-            | ("ip", name @ Self::Address(_))
-            | ("email", name @ Self::Email(_)) => Ok(name),
-            _ => Err("it is not of the kind that its prefix names"),
+        let prefix = prefix.to_lowercase();
+        if !matches!(prefix.as_str(), "dns" | "ip" | "email") {
+            return parse_unprefixed(text);
         }
-    }
-}
 
-fn classify(text: &str) -> Result<Name, &'static str> {
-    let unbracketed = text
-        .strip_prefix('[')
-        .and_then(|rest| rest.strip_suffix(']'))
-        .unwrap_or(text);
-    if let Ok(address) = unbracketed.parse() {
-        return Ok(Name::Address(address));
+        let name = parse_unprefixed(rest)?;
+        if name.prefix() != prefix {
+            return Err(NameError::WrongPrefix);
+        }
+        Ok(name)
     }
-    let is_in_mailbox = |c: char| c.is_ascii_alphanumeric() || "!#$%&'*+/=?^_`{|}~-".contains(c);
-    match text.rsplit_once('@') {
-        _ if text.contains("://") => Err("it is a URL; give only its host"),
-        _ if text.contains([',', ' ']) => {
-            Err("it has a comma or a space; give each name as an argument of its own")
-        }
-        Some((mailbox, _))
-            if mailbox.len() > 64
-                || mailbox
-                    .split('.')
-                    .any(|atom| atom.is_empty() || !atom.chars().all(is_in_mailbox)) =>
-        {
-            Err("the part before its @ is not a plain ASCII mailbox")
-        }
-        Some((mailbox, domain)) => Ok(Name::Email(format!("{mailbox}@{}", host(domain)?))),
-        None if text.contains('=') => Err("it looks like a subject, which comes after --subject"),
-        None if text.contains(['/', '%']) => {
-            Err("a certificate names one host or address, with no path, range or zone")
-        }
-        None if text.contains(':') => Err("it has a port, or is no valid IPv6 address"),
-        None => match text.strip_prefix("*.") {
-            Some(domain) if host(domain)?.contains('.') => {
-                Ok(Name::Host(text.to_ascii_lowercase()))
-            }
-            Some(_) => {
-                Err("clients take a wildcard only before two labels or more, as in *.example.org")
-            }
-            None => host(text).map(Name::Host),
-        },
-    }
-}
-
-/// RFC 1034, 3.5, as RFC 1123 relaxes it.
-fn host(name: &str) -> Result<String, &'static str> {
-    let any_label = |is_bad: fn(&str) -> bool| name.split('.').any(is_bad);
-    Err(match () {
-        () if !name.is_ascii() => {
-            "it is not ASCII; give its xn-- form, as a browser's address bar copies it"
-        }
-        () if name.contains('*') => "a wildcard can only be the whole first label of a host",
-        () if name.contains('_') => "a host's name cannot have an underscore",
-        () if !name
-            .bytes()
-            .all(|byte| byte.is_ascii_alphanumeric() || b"-.".contains(&byte)) =>
-        {
-            "a host's name has only letters, digits, hyphens and dots"
-        }
-        () if any_label(str::is_empty) => "it has an empty label, or a dot at an end",
-        () if any_label(|label| label.starts_with('-') || label.ends_with('-')) => {
-            "a label cannot start or end with a hyphen"
-        }
-        () if name.len() > 253 || any_label(|label| label.len() > 63) => {
-            "a label has at most 63 characters, and a host 253"
-        }
-        () if name
-            .rsplit('.')
-            .next()
-            .is_some_and(|last| last.bytes().all(|byte| byte.is_ascii_digit())) =>
-        {
-            "it is no valid IP address, and a host's last label cannot be a number"
-        }
-        () => return Ok(name.to_ascii_lowercase()),
-    })
 }
 
 impl Name {
+    /// Returns OpenSSL's prefix for this kind of name, in lower case.
+    fn prefix(&self) -> &'static str {
+        match self {
+            Self::Host(_) => "dns",
+            Self::IpAddress(_) => "ip",
+            Self::Email(_) => "email",
+        }
+    }
+
+    /// Returns the name as text, with no prefix.
     pub(super) fn text(&self) -> String {
         match self {
             Self::Host(text) | Self::Email(text) => text.clone(),
-            Self::Address(address) => address.to_string(),
+            Self::IpAddress(address) => address.to_string(),
         }
     }
 
@@ -123,9 +111,107 @@ impl Name {
         let name = match self {
             Self::Email(address) => GeneralName::Rfc822Name(ascii(address)),
             Self::Host(host) => GeneralName::DnsName(ascii(host)),
-            Self::Address(address) => GeneralName::from(*address),
+            Self::IpAddress(address) => GeneralName::from(*address),
         };
         name.to_der()
             .expect("a name is far shorter than the longest DER")
     }
+}
+
+/// Parses a name of any kind. The usual mistakes are looked for first, so that each gets an error
+/// of its own.
+fn parse_unprefixed(text: &str) -> Result<Name, NameError> {
+    if let Ok(address) = without_brackets(text).parse() {
+        return Ok(Name::IpAddress(address));
+    }
+    if text.contains("://") {
+        return Err(NameError::Url);
+    }
+    if text.contains([',', ' ']) {
+        return Err(NameError::SeveralNames);
+    }
+
+    if let Some((mailbox, domain)) = text.rsplit_once('@') {
+        check_mailbox(mailbox)?;
+        check_host(domain)?;
+        let domain = domain.to_ascii_lowercase();
+        return Ok(Name::Email(format!("{mailbox}@{domain}")));
+    }
+
+    if text.contains('=') {
+        return Err(NameError::LooksLikeSubject);
+    }
+    if text.contains(['/', '%']) {
+        return Err(NameError::PathRangeOrZone);
+    }
+    if text.contains(':') {
+        return Err(NameError::PortOrBadIpv6);
+    }
+
+    if let Some(domain) = text.strip_prefix("*.") {
+        check_host(domain)?;
+        if !domain.contains('.') {
+            return Err(NameError::WildcardTooBroad);
+        }
+    } else {
+        check_host(text)?;
+    }
+    Ok(Name::Host(text.to_ascii_lowercase()))
+}
+
+/// Removes the square brackets that a URL puts around an IPv6 address.
+fn without_brackets(text: &str) -> &str {
+    text.strip_prefix('[')
+        .and_then(|rest| rest.strip_suffix(']'))
+        .unwrap_or(text)
+}
+
+/// Checks the part of an e-mail address before its `@`. It must be words with single dots between
+/// them. The quoted form is not supported.
+fn check_mailbox(mailbox: &str) -> Result<(), NameError> {
+    let is_in_word = |c: char| c.is_ascii_alphanumeric() || "!#$%&'*+/=?^_`{|}~-".contains(c);
+    let is_word = |word: &str| !word.is_empty() && word.chars().all(is_in_word);
+    if mailbox.len() > MAX_MAILBOX_LEN || !mailbox.split('.').all(is_word) {
+        return Err(NameError::BadMailbox);
+    }
+    Ok(())
+}
+
+/// Checks a host's name that has no wildcard, by RFC 1034, 3.5. As RFC 1123 allows, a label may
+/// start with a digit.
+fn check_host(host: &str) -> Result<(), NameError> {
+    if !host.is_ascii() {
+        return Err(NameError::NotAscii);
+    }
+    if host.contains('*') {
+        return Err(NameError::MisplacedWildcard);
+    }
+    if host.contains('_') {
+        return Err(NameError::Underscore);
+    }
+    let is_allowed = |c: char| c.is_ascii_alphanumeric() || c == '-' || c == '.';
+    if !host.chars().all(is_allowed) {
+        return Err(NameError::BadCharacter);
+    }
+
+    let labels: Vec<&str> = host.split('.').collect();
+    if labels.iter().any(|label| label.is_empty()) {
+        return Err(NameError::EmptyLabel);
+    }
+    if labels
+        .iter()
+        .any(|label| label.starts_with('-') || label.ends_with('-'))
+    {
+        return Err(NameError::HyphenAtEdge);
+    }
+    if host.len() > MAX_HOST_LEN || labels.iter().any(|label| label.len() > MAX_LABEL_LEN) {
+        return Err(NameError::TooLong);
+    }
+    // A text such as `10.0.0.256` is a mistyped address, and must not pass as a host.
+    if let Some(last) = labels.last()
+        && last.bytes().all(|byte| byte.is_ascii_digit())
+    {
+        return Err(NameError::NumericLastLabel);
+    }
+    Ok(())
 }

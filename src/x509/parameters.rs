@@ -1,213 +1,250 @@
-//! What a key asks to have certified, and the two signed forms of that.
+//! The parameters of a certificate, and their two signed forms: a certificate signing request
+//! (PKCS #10, RFC 2986) and a self-signed certificate (X.509 version 3, RFC 5280).
+//!
+//! Both forms have the same outer shape: a body, the identifier of the signature scheme, and a
+//! signature of the body.
 
-use der::Encode;
+use der::DateTime;
 use der::asn1::ObjectIdentifier;
 use rand_core::TryCryptoRng;
 
 use super::name::Name;
+use super::scheme;
 use super::subject::Subject;
 use crate::encoding::ber::{oid, tag};
-use crate::encoding::der_writer;
-use crate::keyfile::algorithm;
+use crate::encoding::der_writer::{self, element, sequence};
 use crate::keyfile::certificate::{
     ALTERNATIVE_NAMES, AUTHORITY_KEY_ID, REQUESTED_EXTENSIONS, SUBJECT_KEY_ID,
 };
 use crate::keyfile::write::asn1;
 use crate::random;
-use crate::rsa::{Error, Hash, PrivateKey, SaltLength, Signing, Usage};
+use crate::rsa::{Error, Hash, PrivateKey, Signing, Usage};
 
+// Extensions (RFC 5280, 4.2.1).
 const KEY_USAGE: ObjectIdentifier = oid("2.5.29.15");
 const BASIC_CONSTRAINTS: ObjectIdentifier = oid("2.5.29.19");
 const EXTENDED_KEY_USAGE: ObjectIdentifier = oid("2.5.29.37");
-const SERVER: ObjectIdentifier = oid("1.3.6.1.5.5.7.3.1");
-const CLIENT: ObjectIdentifier = oid("1.3.6.1.5.5.7.3.2");
-const EMAIL: ObjectIdentifier = oid("1.3.6.1.5.5.7.3.4");
 
-/// v1.5 with each hash (RFC 8017, A.2.4; RFC 9688, 3.3).
-const PKCS1: [(Hash, ObjectIdentifier); 11] = [
-    (Hash::Sha1, oid("1.2.840.113549.1.1.5")),
-    (Hash::Sha256, oid("1.2.840.113549.1.1.11")),
-    (Hash::Sha384, oid("1.2.840.113549.1.1.12")),
-    (Hash::Sha512, oid("1.2.840.113549.1.1.13")),
-    (Hash::Sha224, oid("1.2.840.113549.1.1.14")),
-    (Hash::Sha512_224, oid("1.2.840.113549.1.1.15")),
-    (Hash::Sha512_256, oid("1.2.840.113549.1.1.16")),
-    (Hash::Sha3_224, oid("2.16.840.1.101.3.4.3.13")),
-    (Hash::Sha3_256, oid("2.16.840.1.101.3.4.3.14")),
-    (Hash::Sha3_384, oid("2.16.840.1.101.3.4.3.15")),
-    (Hash::Sha3_512, oid("2.16.840.1.101.3.4.3.16")),
-];
+// The purposes that an extended key usage lists.
+const SERVER_AUTH: ObjectIdentifier = oid("1.3.6.1.5.5.7.3.1");
+const CLIENT_AUTH: ObjectIdentifier = oid("1.3.6.1.5.5.7.3.2");
+const EMAIL_PROTECTION: ObjectIdentifier = oid("1.3.6.1.5.5.7.3.4");
 
-/// The hashes that TLS clients take in a certificate.
-pub(crate) fn is_usual(hash: Hash) -> bool {
-    matches!(hash, Hash::Sha256 | Hash::Sha384 | Hash::Sha512)
-}
+// Both standards encode a version as one less than its number.
+const REQUEST_VERSION_1: u64 = 0;
+const CERTIFICATE_VERSION_3: u64 = 2;
 
-pub(crate) struct Application<'a> {
+/// What a certificate is to say, and the key that signs it.
+pub(crate) struct CertificateParameters<'a> {
+    /// The key whose public half is certified.
     pub(crate) key: &'a PrivateKey,
-    /// With one of [`Hash::ALL`], and any salt of an exact length.
+    /// The signature scheme, from [`scheme::choose_scheme`].
     pub(crate) scheme: Signing,
     pub(crate) subject: Subject,
+    /// The subject's alternative names. TLS clients look for a host only among these.
     pub(crate) names: &'a [Name],
 }
 
-fn extension(kind: ObjectIdentifier, is_critical: bool, value: &[u8]) -> Vec<u8> {
-    const TRUE: &[u8] = &[1, 1, 0xff];
-    der_writer::sequence(&[
-        &der_writer::oid(kind),
-        if is_critical { TRUE } else { &[] },
-        &der_writer::octets(value),
-    ])
+/// The period in which a certificate is valid.
+#[derive(Clone, Copy)]
+pub(crate) struct Validity {
+    pub(crate) not_before: DateTime,
+    pub(crate) not_after: DateTime,
 }
 
-/// RFC 5280, 4.1.2.5: two digits of the year until 2049.
-fn time(date: der::DateTime) -> Vec<u8> {
-    let digits = date.to_string().replace(['-', ':', 'T'], "");
-    if date.year() < 2050 {
-        der_writer::element(0x17, &[&digits.as_bytes()[2..]])
-    } else {
-        der_writer::element(0x18, &[digits.as_bytes()])
-    }
+/// Whether a reader that does not know an extension must refuse the certificate.
+enum Criticality {
+    Critical,
+    NonCritical,
 }
 
-impl Application<'_> {
-    /// PKCS #10 (RFC 2986, 4), in DER.
+impl CertificateParameters<'_> {
+    /// Signs a certificate signing request (RFC 2986, 4), and returns it in DER.
     pub(crate) fn request<R: TryCryptoRng + ?Sized>(&self, rng: &mut R) -> Result<Vec<u8>, Error> {
-        let extensions = der_writer::sequence(&[&self.extensions()]);
-        let attribute = der_writer::sequence(&[
+        // A request has no field for extensions, so they travel as the value of an attribute.
+        let extensions = sequence(&[&self.common_extensions()]);
+        let extension_request = sequence(&[
             &der_writer::oid(REQUESTED_EXTENSIONS),
             &der_writer::set(vec![extensions]),
         ]);
-        let attributes = der_writer::element(tag::context(0), &[&attribute]);
-        self.sign(
-            &[
-                &der_writer::count(0),
-                &self.subject.encode(),
-                &self.public_key(),
-                &attributes,
-            ],
-            rng,
-        )
+
+        let version = der_writer::count(REQUEST_VERSION_1);
+        let subject = self.subject.encode();
+        let public_key = self.subject_public_key_info();
+        let attributes = element(tag::context(0), &[&extension_request]);
+
+        let body = sequence(&[&version, &subject, &public_key, &attributes]);
+        self.sign(&body, rng)
     }
 
-    /// X.509 version 3 (RFC 5280, 4.1), in DER. It is no authority's, so trusting it trusts nothing else.
+    /// Signs a certificate (RFC 5280, 4.1) whose issuer is its own subject, and returns it in DER.
     pub(crate) fn self_signed<R: TryCryptoRng + ?Sized>(
         &self,
-        validity: [der::DateTime; 2],
+        validity: Validity,
         rng: &mut R,
     ) -> Result<Vec<u8>, Error> {
-        // Positive, of a fixed length, and with 126 random bits.
-        let mut serial = [0; 16];
-        random::fill(rng, &mut serial)?;
-        serial[0] = serial[0] & 0x3f | 0x40;
+        let version = element(
+            tag::context(0),
+            &[&der_writer::count(CERTIFICATE_VERSION_3)],
+        );
+        let serial_number = random_serial_number(rng)?;
+        let signature_algorithm = scheme::encode_identifier(self.scheme);
+        let subject = self.subject.encode();
+        let issuer = &subject;
+        let public_key = self.subject_public_key_info();
+        let extensions = element(tag::context(3), &[&self.certificate_extensions()]);
 
-        let id = Hash::Sha1
-            .digest(&asn1::pkcs1_public(self.key.public_key()).expect("every public key has DER"));
-        let extensions = der_writer::sequence(&[
-            &extension(BASIC_CONSTRAINTS, true, &der_writer::sequence(&[])),
-            &self.extensions(),
-            &extension(SUBJECT_KEY_ID, false, &der_writer::octets(&id)),
-            &extension(
-                AUTHORITY_KEY_ID,
-                false,
-                &der_writer::sequence(&[&der_writer::element(0x80, &[&id])]),
-            ),
+        let body = sequence(&[
+            &version,
+            &serial_number,
+            &signature_algorithm,
+            issuer,
+            &validity.encode(),
+            &subject,
+            &public_key,
+            &extensions,
         ]);
-        let (version, name) = (
-            der_writer::element(tag::context(0), &[&der_writer::count(2)]),
-            self.subject.encode(),
-        );
-        self.sign(
-            &[
-                &version,
-                &der_writer::element(tag::INTEGER, &[&serial]),
-                &self.algorithm(),
-                &name,
-                &der_writer::sequence(&[&validity.map(time).concat()]),
-                &name,
-                &self.public_key(),
-                &der_writer::element(tag::context(3), &[&extensions]),
-            ],
-            rng,
-        )
+        self.sign(&body, rng)
     }
 
-    /// The usages and the names, one after another.
-    fn extensions(&self) -> Vec<u8> {
-        // digitalSignature, and for TLS 1.2's RSA key exchange keyEncipherment, each after its count of unused bits.
-        let usage: &[u8] = if self.key.public_key().usage() == Usage::Any {
-            &[5, 0xa0]
-        } else {
-            &[7, 0x80]
-        };
-        let has_email = self.names.iter().any(|name| matches!(name, Name::Email(_)));
-        let purposes: Vec<_> = [SERVER, CLIENT]
-            .into_iter()
-            .chain(has_email.then_some(EMAIL))
-            .flat_map(der_writer::oid)
-            .collect();
-        let mut extensions = extension(
-            KEY_USAGE,
-            true,
-            &der_writer::element(tag::BIT_STRING, &[usage]),
-        );
-        extensions.extend(extension(
-            EXTENDED_KEY_USAGE,
-            false,
-            &der_writer::sequence(&[&purposes]),
-        ));
-        if !self.names.is_empty() {
-            let names: Vec<_> = self.names.iter().flat_map(Name::encode).collect();
-            extensions.extend(extension(
-                ALTERNATIVE_NAMES,
-                self.subject.is_empty(),
-                &der_writer::sequence(&[&names]),
-            ));
-        }
-        extensions
+    /// Signs `body`, and encodes it together with the signature.
+    fn sign<R: TryCryptoRng + ?Sized>(&self, body: &[u8], rng: &mut R) -> Result<Vec<u8>, Error> {
+        let signature = self.key.sign(self.scheme, body, rng)?;
+        let algorithm = scheme::encode_identifier(self.scheme);
+        Ok(sequence(&[body, &algorithm, &bit_string(&signature, 0)]))
     }
 
-    fn public_key(&self) -> Vec<u8> {
+    fn subject_public_key_info(&self) -> Vec<u8> {
         asn1::spki(self.key.public_key())
             .expect("every public key has an SPKI")
             .to_vec()
     }
 
-    fn algorithm(&self) -> Vec<u8> {
-        if let Signing::Pss {
-            hash,
-            mgf1_hash,
-            salt: SaltLength::Exact(min_salt),
-        } = self.scheme
-        {
-            // A signature's parameters are written as a key's restrictions are.
-            let identifier = algorithm::identifier(Usage::PssWith {
-                hash,
-                mgf1_hash,
-                min_salt,
-            });
-            return identifier
-                .and_then(|identifier| identifier.to_der())
-                .expect("every hash has an identifier");
-        }
-        let (_, name) = PKCS1
-            .into_iter()
-            .find(|&(hash, _)| hash == self.scheme.hash())
-            .expect("every hash is listed");
-        der_writer::sequence(&[&der_writer::oid(name), der_writer::NULL])
+    /// Encodes the SEQUENCE of all the extensions of a self-signed certificate.
+    fn certificate_extensions(&self) -> Vec<u8> {
+        // Empty constraints say that this is no certificate authority. So whoever trusts the
+        // certificate trusts nothing else through it.
+        let no_authority = sequence(&[]);
+
+        // A key's identifier is the SHA-1 digest of its encoding (RFC 5280, 4.2.1.2). The authority
+        // is the key itself, and its identifier goes in the field `[0]`.
+        let key_der = asn1::pkcs1_public(self.key.public_key()).expect("every public key has DER");
+        let key_id = Hash::Sha1.digest(&key_der);
+        let subject_key_id = der_writer::octets(&key_id);
+        let authority_key_id = sequence(&[&element(tag::CONTEXT_SPECIFIC, &[&key_id])]);
+
+        sequence(&[
+            &extension(BASIC_CONSTRAINTS, Criticality::Critical, &no_authority),
+            &self.common_extensions(),
+            &extension(SUBJECT_KEY_ID, Criticality::NonCritical, &subject_key_id),
+            &extension(
+                AUTHORITY_KEY_ID,
+                Criticality::NonCritical,
+                &authority_key_id,
+            ),
+        ])
     }
 
-    fn sign<R: TryCryptoRng + ?Sized>(
-        &self,
-        fields: &[&[u8]],
-        rng: &mut R,
-    ) -> Result<Vec<u8>, Error> {
-        let body = der_writer::sequence(fields);
-        let signature = self.key.sign(self.scheme, &body, rng)?;
-        Ok(der_writer::sequence(&[
-            &body,
-            &self.algorithm(),
-            &der_writer::element(tag::BIT_STRING, &[&[0], &signature]),
-        ]))
+    /// Encodes the extensions that a request and a certificate share, one after another.
+    fn common_extensions(&self) -> Vec<u8> {
+        let mut extensions = self.key_usage();
+        extensions.extend(self.extended_key_usage());
+        if !self.names.is_empty() {
+            extensions.extend(self.alternative_names());
+        }
+        extensions
     }
+
+    /// Encodes the extension that says which operations the key is for (RFC 5280, 4.2.1.3).
+    fn key_usage(&self) -> Vec<u8> {
+        const DIGITAL_SIGNATURE: u8 = 0x80;
+        const KEY_ENCIPHERMENT: u8 = 0x20;
+
+        let mut usages = DIGITAL_SIGNATURE;
+        // TLS 1.2's RSA key exchange encrypts to the key, which a key restricted to PSS forbids.
+        if self.key.public_key().usage() == Usage::Any {
+            usages |= KEY_ENCIPHERMENT;
+        }
+
+        // DER ends a list of named bits at the last one that is set.
+        let value = bit_string(&[usages], usages.trailing_zeros() as u8);
+        extension(KEY_USAGE, Criticality::Critical, &value)
+    }
+
+    /// Encodes the extension that lists the key's purposes: both ends of TLS, and e-mail if one of
+    /// the names is an e-mail address.
+    fn extended_key_usage(&self) -> Vec<u8> {
+        let mut purposes = der_writer::oid(SERVER_AUTH);
+        purposes.extend(der_writer::oid(CLIENT_AUTH));
+        if self.names.iter().any(|name| matches!(name, Name::Email(_))) {
+            purposes.extend(der_writer::oid(EMAIL_PROTECTION));
+        }
+        let value = sequence(&[&purposes]);
+        extension(EXTENDED_KEY_USAGE, Criticality::NonCritical, &value)
+    }
+
+    /// Encodes the extension with the alternative names (RFC 5280, 4.2.1.6).
+    fn alternative_names(&self) -> Vec<u8> {
+        // With an empty subject, only this extension says whom the certificate is for.
+        let criticality = if self.subject.is_empty() {
+            Criticality::Critical
+        } else {
+            Criticality::NonCritical
+        };
+        let names: Vec<u8> = self.names.iter().flat_map(Name::encode).collect();
+        extension(ALTERNATIVE_NAMES, criticality, &sequence(&[&names]))
+    }
+}
+
+impl Validity {
+    fn encode(self) -> Vec<u8> {
+        sequence(&[&encode_time(self.not_before), &encode_time(self.not_after)])
+    }
+}
+
+/// Encodes a time as RFC 5280, 4.1.2.5, requires: with two digits of the year until 2049, and with
+/// four from 2050 on.
+fn encode_time(time: DateTime) -> Vec<u8> {
+    const UTC_TIME: u8 = 0x17;
+    const GENERALIZED_TIME: u8 = 0x18;
+
+    // From `2030-01-31T12:00:00Z` to `20300131120000Z`.
+    let text = time.to_string().replace(['-', ':', 'T'], "");
+    if time.year() < 2050 {
+        let without_century = &text.as_bytes()[2..];
+        element(UTC_TIME, &[without_century])
+    } else {
+        element(GENERALIZED_TIME, &[text.as_bytes()])
+    }
+}
+
+/// Encodes a serial number with 126 random bits.
+fn random_serial_number<R: TryCryptoRng + ?Sized>(rng: &mut R) -> Result<Vec<u8>, Error> {
+    let mut serial = [0; 16];
+    random::fill(rng, &mut serial)?;
+    // The top bit is cleared so that the number is positive. The next is set so that it always
+    // takes all of its bytes.
+    serial[0] = (serial[0] & 0x3f) | 0x40;
+    Ok(element(tag::INTEGER, &[&serial]))
+}
+
+/// Encodes an extension whose `value` is in DER already.
+fn extension(identifier: ObjectIdentifier, criticality: Criticality, value: &[u8]) -> Vec<u8> {
+    const BOOLEAN_TRUE: &[u8] = &[0x01, 0x01, 0xff];
+
+    let critical = match criticality {
+        Criticality::Critical => BOOLEAN_TRUE,
+        // This is the default, which DER leaves out.
+        Criticality::NonCritical => &[],
+    };
+    sequence(&[
+        &der_writer::oid(identifier),
+        critical,
+        &der_writer::octets(value),
+    ])
+}
+
+/// Encodes a BIT STRING, in which the last `unused_bits` of `bytes` do not count.
+fn bit_string(bytes: &[u8], unused_bits: u8) -> Vec<u8> {
+    element(tag::BIT_STRING, &[&[unused_bits], bytes])
 }

@@ -1,7 +1,11 @@
-//! The subject of a new certificate or request: a distinguished name whose values are fit to be encoded.
+//! The subject of a new certificate or request, which is a distinguished name.
 //!
-//! `subject_text.rs` splits the user's text into attributes. This file gives each value its ASN.1 string type, holds
-//! it to the limits of RFC 5280, A.1, and builds the name from the types of `x509-cert`.
+//! A distinguished name is a list of *parts*, which X.509 calls relative distinguished names. A
+//! part is a set of *attributes* such as `CN=example.org`, and nearly always has just one.
+//!
+//! `subject_text.rs` splits the user's text into attributes. This file gives each value its ASN.1
+//! string type, holds it to the limits of RFC 5280, A.1, and builds the name from the types of
+//! `x509-cert`.
 
 use std::str::FromStr;
 
@@ -15,22 +19,26 @@ use super::subject_text::{self, Attribute, Notation, Value};
 use crate::encoding::text;
 use crate::keyfile::distinguished_name::{COMMON_NAME, COUNTRY, EMAIL_ADDRESS};
 
+/// A distinguished name whose values have been checked. The default is the empty name.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Subject {
-    /// The parts in the order in which they are encoded, which is from the least specific to the most.
+    /// The parts in the order in which they are encoded, which is from the least specific to the
+    /// most.
     parts: RdnSequence,
-    /// Whether the text had commas but ran from the country to the common name, as OpenSSL prints a name by default.
+    /// Whether the text had commas but ran from the country to the common name. OpenSSL prints a
+    /// name in that order by default, but with commas it means the opposite order.
     pub(crate) looks_reversed: bool,
 }
 
 /// How the values of one type of attribute are encoded.
-struct Syntax {
+struct ValueSyntax {
     string_type: Tag,
     /// The most characters in a value.
-    longest: usize,
+    max_chars: usize,
 }
 
-/// The error says what is wrong with the text.
+/// Parses a subject in RFC 4514's notation or in OpenSSL's. The error says what is wrong with the
+/// text.
 impl FromStr for Subject {
     type Err = String;
 
@@ -45,26 +53,26 @@ impl FromStr for Subject {
         if notation == Notation::Commas {
             parts.reverse();
         }
-        let mut subject = Self::of_parts(&parts)?;
+        let mut subject = Self::from_parts(&parts)?;
         subject.looks_reversed = notation == Notation::Commas && runs_from_country;
         Ok(subject)
     }
 }
 
 impl Subject {
-    /// Makes a subject of the first of `names` that is short enough to be a common name. TLS clients ignore the
-    /// common name, but people read it.
-    pub(crate) fn after(names: &[Name]) -> Option<Self> {
+    /// Makes a subject of the first of `names` that is short enough to be a common name. TLS
+    /// clients ignore the common name, but people read it.
+    pub(crate) fn from_names(names: &[Name]) -> Option<Self> {
         names.iter().find_map(|name| {
             let common_name = Attribute {
                 kind: COMMON_NAME,
                 value: Value::Text(name.text()),
             };
-            Self::of_parts(&[vec![common_name]]).ok()
+            Self::from_parts(&[vec![common_name]]).ok()
         })
     }
 
-    /// The value of each `emailAddress` attribute.
+    /// Returns the value of each `emailAddress` attribute.
     pub(crate) fn email_addresses(&self) -> Vec<&str> {
         let attributes = self.parts.iter().flat_map(RelativeDistinguishedName::iter);
         attributes
@@ -77,13 +85,15 @@ impl Subject {
         self.parts.is_empty()
     }
 
+    /// Encodes the subject in DER.
     pub(super) fn encode(&self) -> Vec<u8> {
         self.parts
             .to_der()
-            .expect("a name is far shorter than the longest DER")
+            .expect("a name is far shorter than the max_chars DER")
     }
 
-    fn of_parts(parts: &[Vec<Attribute>]) -> Result<Self, String> {
+    /// Checks and encodes `parts`, which run from the least specific to the most.
+    fn from_parts(parts: &[Vec<Attribute>]) -> Result<Self, String> {
         let mut subject = Self::default();
         for part in parts {
             let mut members = Vec::new();
@@ -102,9 +112,11 @@ impl Subject {
     }
 }
 
+/// Checks the value of `attribute`, and gives it its ASN.1 string type. A value that was written as
+/// DER keeps the type that it has.
 fn encode_attribute(attribute: &Attribute) -> Result<AttributeTypeAndValue, String> {
     let name = subject_text::type_name(attribute.kind);
-    let mut syntax = Syntax::of(&name);
+    let mut syntax = ValueSyntax::of(&name);
     let text = match &attribute.value {
         Value::Text(text) => text.clone(),
         Value::Der(der) => {
@@ -118,8 +130,8 @@ fn encode_attribute(attribute: &Attribute) -> Result<AttributeTypeAndValue, Stri
         }
     };
 
-    if let Err(problem) = syntax.check(attribute.kind, &text) {
-        return Err(format!("{name} {problem}"));
+    if let Err(complaint) = syntax.check(attribute.kind, &text) {
+        return Err(format!("{name} {complaint}"));
     }
     let value = Any::new(syntax.string_type, text.into_bytes());
     Ok(AttributeTypeAndValue {
@@ -141,8 +153,8 @@ fn decode_string(der: &[u8]) -> Option<(Tag, String)> {
     Some((value.tag(), text.to_owned()))
 }
 
-impl Syntax {
-    /// The syntax of the type of attribute that is called `name`.
+impl ValueSyntax {
+    /// Returns the syntax of the type of attribute that is called `name`.
     fn of(name: &str) -> Self {
         let string_type = match name {
             "C" | "jurisdictionC" | "serialNumber" | "dnQualifier" | "telephoneNumber" => {
@@ -151,7 +163,7 @@ impl Syntax {
             "emailAddress" | "mail" | "DC" => Tag::Ia5String,
             _ => Tag::Utf8String,
         };
-        let longest = match name {
+        let max_chars = match name {
             "CN"
             | "O"
             | "OU"
@@ -167,7 +179,7 @@ impl Syntax {
         };
         Self {
             string_type,
-            longest,
+            max_chars,
         }
     }
 
@@ -184,8 +196,11 @@ impl Syntax {
         if kind == COUNTRY && !is_country_code {
             return Err("must be a country's code of two capitals, as in C=DE".to_owned());
         }
-        if value.chars().count() > self.longest {
-            return Err(format!("is over its limit of {} characters", self.longest));
+        if value.chars().count() > self.max_chars {
+            return Err(format!(
+                "is over its limit of {} characters",
+                self.max_chars
+            ));
         }
 
         let is_printable = |c: char| c.is_ascii_alphanumeric() || " '()+,-./:=?".contains(c);

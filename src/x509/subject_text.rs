@@ -1,11 +1,12 @@
-//! Splits the text of a distinguished name into its attributes.
+//! Splits the text of a distinguished name into its parts, and each part into its attributes.
 //!
-//! There are two notations: RFC 4514's `CN=…,O=…` and OpenSSL's `/O=…/CN=…`. The text is first turned into
-//! [`Symbol`]s, which record whether they were escaped or quoted. Only a symbol that was neither can separate
-//! anything or be trimmed.
+//! There are two notations: RFC 4514's `CN=…,O=…` and OpenSSL's `/O=…/CN=…`. In both, `+` joins the
+//! attributes of one part. The text is first turned into [`Symbol`]s, which record whether they
+//! were escaped or quoted. Only a symbol that was neither can separate anything or be trimmed.
 //!
-//! The parser in `x509-cert` is not used, because it takes only the strict form of the first notation. This one
-//! also takes spaces around separators, quoted values, and a `+` that is plainly part of a value.
+//! The parser in `x509-cert` is not used, because it takes only the strict form of the first
+//! notation. This parser also takes spaces around separators, quoted values, and a `+` that is
+//! plainly part of a value.
 
 use der::asn1::ObjectIdentifier;
 
@@ -31,8 +32,9 @@ const SYNONYMS: [(&str, &str); 14] = [
 ];
 
 /// How many of [`ATTRIBUTE_NAMES`] a message lists.
-const COMMON_TYPES: usize = 9;
+const COMMON_TYPE_COUNT: usize = 9;
 
+/// A way to write a distinguished name.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Notation {
     /// RFC 4514's, with the most specific part first.
@@ -41,13 +43,14 @@ pub(super) enum Notation {
     Slashes,
 }
 
-/// One `TYPE=VALUE`.
+/// One `TYPE=VALUE`, such as `CN=example.org`.
 #[derive(Debug, PartialEq)]
 pub(super) struct Attribute {
     pub(super) kind: ObjectIdentifier,
     pub(super) value: Value,
 }
 
+/// The value of an attribute, with its quotes and escapes undone.
 #[derive(Debug, PartialEq)]
 pub(super) enum Value {
     Text(String),
@@ -55,6 +58,7 @@ pub(super) enum Value {
     Der(Vec<u8>),
 }
 
+/// One character of the name, after its quotes and escapes have been undone.
 #[derive(Clone, Copy)]
 struct Symbol {
     character: char,
@@ -74,6 +78,7 @@ impl Symbol {
 }
 
 impl Notation {
+    /// Tells the notation of `text` by its first character.
     pub(super) fn of(text: &str) -> Self {
         if text.trim_start().starts_with('/') {
             Self::Slashes
@@ -90,9 +95,10 @@ impl Notation {
     }
 }
 
-/// Returns the parts of a name in the order of `text`. Each part has one attribute, or several joined by `+`.
+/// Returns the parts of a name in the order of `text`. Each part has one attribute, or several
+/// joined by `+`.
 pub(super) fn parse(text: &str, notation: Notation) -> Result<Vec<Vec<Attribute>>, String> {
-    let symbols = scan(text, notation)?;
+    let symbols = read_symbols(text, notation)?;
     let mut parts = Vec::new();
     for part in symbols.split(|symbol| symbol.is(notation.separator())) {
         if trim(part).is_empty() {
@@ -100,14 +106,14 @@ pub(super) fn parse(text: &str, notation: Notation) -> Result<Vec<Vec<Attribute>
         }
         let mut attributes = Vec::new();
         for piece in split_attributes(part) {
-            attributes.push(attribute(piece, notation)?);
+            attributes.push(parse_attribute(piece, notation)?);
         }
         parts.push(attributes);
     }
     Ok(parts)
 }
 
-/// What messages call an attribute of the type `kind`.
+/// Returns what messages call an attribute of the type `kind`: its short name or its dotted number.
 pub(super) fn type_name(kind: ObjectIdentifier) -> String {
     match ATTRIBUTE_NAMES.iter().find(|(known, _)| *known == kind) {
         Some((_, name)) => (*name).to_owned(),
@@ -115,8 +121,9 @@ pub(super) fn type_name(kind: ObjectIdentifier) -> String {
     }
 }
 
-/// Undoes escapes and quotes.
-fn scan(text: &str, notation: Notation) -> Result<Vec<Symbol>, String> {
+/// Turns `text` into symbols, undoing its escapes and quotes. A quote is special only in the
+/// notation with commas, and can open only at the start of a value.
+fn read_symbols(text: &str, notation: Notation) -> Result<Vec<Symbol>, String> {
     let mut symbols: Vec<Symbol> = Vec::new();
     let mut is_quoted = false;
     let mut rest = text;
@@ -154,6 +161,7 @@ fn is_at_start_of_value(symbols: &[Symbol]) -> bool {
     if !backwards.next().is_some_and(|symbol| symbol.is('=')) {
         return false;
     }
+    // An `=` is part of a value if its attribute has had one already.
     let sign_before = backwards.find(|symbol| symbol.is('=') || symbol.is(',') || symbol.is('+'));
     sign_before.is_none_or(|symbol| !symbol.is('='))
 }
@@ -184,8 +192,8 @@ fn unescape(text: &str, notation: Notation) -> Result<(String, &str), String> {
     if character.is_ascii_punctuation() || character == ' ' {
         return Ok((character.to_string(), &rest[1..]));
     }
-    // Any other escape is an error. This case only gets a better message: people write `//O=…\CN=…` to keep
-    // Git Bash from making a path of it.
+    // Any other escape is an error. This case only gets a better message: people write `//O=…\CN=…`
+    // to keep Git Bash from making a path of it.
     if let Some((name, _)) = rest.split_once('=')
         && type_named(name.trim()).is_some()
     {
@@ -198,7 +206,8 @@ fn unescape(text: &str, notation: Notation) -> Result<(String, &str), String> {
     ))
 }
 
-/// Splits a part at each `+` that is followed by `TYPE=`. Any other `+` is text, as in `O=Acme + Sons`.
+/// Splits a part at each `+` that is followed by `TYPE=`. Any other `+` is text, as in
+/// `O=Acme + Sons`.
 fn split_attributes(part: &[Symbol]) -> Vec<&[Symbol]> {
     let mut pieces = Vec::new();
     let mut start = 0;
@@ -229,7 +238,8 @@ fn leading_type(symbols: &[Symbol]) -> Option<String> {
     (is_word || type_named(&name).is_some()).then_some(name)
 }
 
-fn attribute(piece: &[Symbol], notation: Notation) -> Result<Attribute, String> {
+/// Parses one `TYPE=VALUE`.
+fn parse_attribute(piece: &[Symbol], notation: Notation) -> Result<Attribute, String> {
     let separator = notation.separator();
     let Some(equals_sign) = piece.iter().position(|symbol| symbol.is('=')) else {
         return Err(format!(
@@ -241,19 +251,7 @@ fn attribute(piece: &[Symbol], notation: Notation) -> Result<Attribute, String> 
     let value = trim(&piece[equals_sign + 1..]);
 
     let Some(kind) = type_named(&name) else {
-        if name.starts_with(|c: char| c.is_ascii_digit()) {
-            return Err(format!(
-                "'{}' is not a dotted number that is supported: it needs three parts or more, the second below 40 \
-                 and each below 2^32",
-                echo::shorten(&name)
-            ));
-        }
-        let common = ATTRIBUTE_NAMES.map(|(_, name)| name)[..COMMON_TYPES].join(", ");
-        return Err(format!(
-            "'{}' is none of {common} or the other known names; give a rarer type by its dotted number, \
-             and write a {separator} or + in a value as \\{separator} or \\+",
-            echo::shorten(&name)
-        ));
+        return Err(explain_unknown_type(&name, separator));
     };
     if has_other_separator(value) {
         return Err(format!(
@@ -262,14 +260,31 @@ fn attribute(piece: &[Symbol], notation: Notation) -> Result<Attribute, String> 
         ));
     }
 
-    let value = match encoded_value(value) {
+    let value = match decode_hex_value(value) {
         Some(der) if notation == Notation::Commas => Value::Der(der),
         _ => Value::Text(text_of(value)),
     };
     Ok(Attribute { kind, value })
 }
 
-/// Whether a value seems to go on with another attribute, behind a sign that separates parts only in some other notation.
+/// Returns the error for a `name` that is no known type of attribute.
+fn explain_unknown_type(name: &str, separator: char) -> String {
+    let shown = echo::shorten(name);
+    if name.starts_with(|c: char| c.is_ascii_digit()) {
+        return format!(
+            "'{shown}' is not a dotted number that is supported: it needs three parts or more, \
+             the second below 40 and each below 2^32"
+        );
+    }
+    let common = ATTRIBUTE_NAMES.map(|(_, name)| name)[..COMMON_TYPE_COUNT].join(", ");
+    format!(
+        "'{shown}' is none of {common} or the other known names; give a rarer type by its dotted \
+         number, and write a {separator} or + in a value as \\{separator} or \\+"
+    )
+}
+
+/// Whether a value seems to go on with another attribute, behind a sign that separates parts only
+/// in some other notation.
 fn has_other_separator(value: &[Symbol]) -> bool {
     value.iter().enumerate().any(|(i, symbol)| {
         let is_separator = symbol.is(',') || symbol.is('/') || symbol.is(';');
@@ -278,9 +293,9 @@ fn has_other_separator(value: &[Symbol]) -> bool {
     })
 }
 
-/// Decodes a value that is `#` and hex. A value of under three bytes, such as `#12`, stays text: no string with a
-/// character in it has so short an encoding.
-fn encoded_value(value: &[Symbol]) -> Option<Vec<u8>> {
+/// Decodes a value that is `#` and hex. A value of under three bytes, such as `#12`, stays text: no
+/// string with a character in it has so short an encoding.
+fn decode_hex_value(value: &[Symbol]) -> Option<Vec<u8>> {
     let (first, digits) = value.split_first()?;
     if !first.is('#') {
         return None;
@@ -306,6 +321,7 @@ fn type_named(name: &str) -> Option<ObjectIdentifier> {
     }
 }
 
+/// Removes the white space at both ends of `symbols`, unless it was escaped or quoted.
 fn trim(mut symbols: &[Symbol]) -> &[Symbol] {
     while symbols.first().is_some_and(|symbol| symbol.is_space()) {
         symbols = &symbols[1..];

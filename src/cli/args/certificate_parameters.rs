@@ -1,4 +1,4 @@
-//! The flags that `csr` and `cert` share.
+//! The flags that `csr` and `cert` share, and the steps from them to a signed and written file.
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -12,11 +12,16 @@ use crate::cli::io::{encoding, terminal};
 use crate::echo;
 use crate::encoding::pem;
 use crate::keyfile::{Entry, Job};
-use crate::rsa::{Hash, PublicKey, SaltLength, Signing, Usage};
-use crate::x509::{Application, Name, Subject, is_usual};
+use crate::rsa::{Hash, PublicKey, Signing};
+use crate::x509::{
+    self, CertificateParameters, ForgeableHashError, Name, NameError, SignaturePadding, Subject,
+};
+
+/// The digits in a line of PEM, as RFC 7468 requires.
+const PEM_COLUMNS: usize = 64;
 
 #[derive(clap::Args)]
-pub struct ApplicationArgs {
+pub struct CertificateParameterArgs {
     /// The private key
     #[arg(short, long)]
     key: PathBuf,
@@ -45,59 +50,58 @@ pub struct ApplicationArgs {
     key_in: KeyInArgs,
 }
 
-impl ApplicationArgs {
-    /// Writes what `sign` makes, under `label`. `fallback` is the subject if none follows from the names.
-    pub fn write(
+impl CertificateParameterArgs {
+    /// Gathers the certificate parameters, has `sign` turn them into DER, and writes the result.
+    ///
+    /// `fallback_subject` is used if no subject is given and none follows from the names.
+    pub fn sign_and_write(
         &self,
-        label: &str,
-        fallback: Subject,
-        sign: impl FnOnce(&Application) -> Outcome<Vec<u8>>,
+        pem_label: &str,
+        fallback_subject: Subject,
+        sign: impl FnOnce(&CertificateParameters) -> Outcome<Vec<u8>>,
     ) -> Outcome {
-        let names = self.names()?;
+        let names = self.alternative_names()?;
         let Purposed { key, .. } = self.key_in.private(Job::Sign, &self.key, None)?;
-        let (scheme, target) = (
-            self.scheme(key.public_key())?,
-            Target::check(
-                self.output.as_deref(),
-                Content::Public { force: self.force },
-            )?,
-        );
+        let scheme = self.scheme(key.public_key())?;
+        let content = Content::Public { force: self.force };
+        let target = Target::check(self.output.as_deref(), content)?;
+
         if self.names.is_empty() {
             terminal::warn("it has no NAME, and TLS clients do not look for a host in the subject");
         }
-        let subject = self
-            .subject
-            .clone()
-            .or_else(|| Subject::after(&names))
-            .unwrap_or(fallback);
+        let subject = match &self.subject {
+            Some(subject) => subject.clone(),
+            None => Subject::from_names(&names).unwrap_or(fallback_subject),
+        };
         if subject.looks_reversed {
             terminal::note(
                 "with commas the most specific part comes first; for OpenSSL's order write /C=…/CN=…",
             );
         }
-        let der = sign(&Application {
+
+        let parameters = CertificateParameters {
             key: &key,
             scheme,
             subject,
             names: &names,
-        })?;
-        encoding::stage_safely(
-            target,
-            &if self.der {
-                der
-            } else {
-                pem::encode(label, &der, 64).to_vec()
-            },
-        )?
-        .finish()?;
+        };
+        let der = sign(&parameters)?;
+
+        let bytes = if self.der {
+            der
+        } else {
+            pem::encode(pem_label, &der, PEM_COLUMNS).to_vec()
+        };
+        encoding::stage_safely(target, &bytes)?.finish()?;
         Ok(Answer::Yes)
     }
 
-    /// Returns the alternative names, each once: the arguments, and then any e-mail address in the subject, which
-    /// RFC 5280, 4.1.2.6, wants among them.
-    fn names(&self) -> Outcome<Vec<Name>> {
+    /// Returns the alternative names, each once. They are the arguments, and then any e-mail
+    /// address in the subject, which RFC 5280, 4.1.2.6, wants among them.
+    fn alternative_names(&self) -> Outcome<Vec<Name>> {
         let mut names = Vec::new();
         for argument in &self.names {
+            refuse_certificate_file(argument)?;
             names.push(parse_name(argument)?);
         }
         for address in self.subject.iter().flat_map(Subject::email_addresses) {
@@ -115,64 +119,58 @@ impl ApplicationArgs {
         Ok(names)
     }
 
-    /// A key that is restricted to PSS sets the defaults.
+    /// Returns the signature scheme that `--padding` and `--hash` ask for, and warns of a hash that
+    /// others may refuse.
     fn scheme(&self, key: &PublicKey) -> Outcome<Signing> {
-        let (hash, mgf1_hash, min_salt) = match key.usage() {
-            Usage::PssWith {
-                hash,
-                mgf1_hash,
-                min_salt,
-            } => (self.hash.unwrap_or(hash), mgf1_hash, min_salt),
-            _ => (
-                self.hash.unwrap_or_default(),
-                self.hash.unwrap_or_default(),
-                0,
-            ),
-        };
-        if hash == Hash::Md5 {
-            return Err(
-                Failure::new("certificates under MD5 have been forged").hint("leave out --hash")
-            );
-        }
-        if !is_usual(hash) {
+        let padding = self.padding.map(|padding| match padding {
+            SigningPadding::Pkcs1 => SignaturePadding::Pkcs1,
+            SigningPadding::Pss => SignaturePadding::Pss,
+        });
+        let scheme = x509::choose_scheme(key, padding, self.hash)
+            .map_err(|error: ForgeableHashError| Failure::new(error).hint("leave out --hash"))?;
+
+        let hash = scheme.hash();
+        if !x509::is_widely_accepted(hash) {
             terminal::warn(format!(
                 "authorities and TLS clients may refuse {hash}; they all take sha256, sha384 and sha512"
             ));
         }
-        Ok(match (self.padding, key.usage()) {
-            (Some(SigningPadding::Pkcs1), _) | (None, Usage::Any) => Signing::Pkcs1 { hash },
-            _ => Signing::Pss {
-                hash,
-                mgf1_hash,
-                salt: SaltLength::Exact(hash.size().max(min_salt)),
-            },
-        })
+        Ok(scheme)
     }
 }
 
-fn parse_name(argument: &str) -> Outcome<Name> {
+/// Fails if a NAME `argument` is a file with a certificate or a request. `cert.pem` is a valid name
+/// for a host, but whoever types it most likely wants the names in that file.
+fn refuse_certificate_file(argument: &str) -> Outcome<()> {
     let path = Path::new(argument);
-    // A file may well be called after the host that its certificate is for.
     let entries = entries_in(path);
     let is_certificate = |entry: &Entry| entry.subject().is_some();
+    // A file may well be called after the host that its certificate is for.
     let is_for_argument = |entry: &Entry| entry.names().contains(&argument);
-    if entries.iter().any(is_certificate) && !entries.iter().any(is_for_argument) {
-        let file = terminal::path_word(path);
-        return Err(Failure::new(format!(
-            "{} is a file with a certificate or a request, and NAME must be a host or an address",
-            terminal::path_name(path)
-        ))
-        .hint(format!(
-            "there is no --from yet to copy its names; `totient inspect {file}` lists them"
-        ))
-        .hint("if a host of that name is meant, write DNS: before it"));
+    if !entries.iter().any(is_certificate) || entries.iter().any(is_for_argument) {
+        return Ok(());
     }
 
-    argument.parse().map_err(|reason| {
-        Failure::new(format!(
-            "'{}' cannot be a NAME: {reason}",
-            echo::shorten(argument)
-        ))
-        .hint("a NAME is a host, a *.wildcard, an IP address or an e-mail address")
+    let message = format!(
+        "{} is a file with a certificate or a request, and NAME must be a host or an address",
+        terminal::path_name(path)
+    );
+    let how_to_copy = format!(
+        "there is no --from yet to copy its names; `totient inspect {}` lists them",
+        terminal::path_word(path)
+    );
+    Err(Failure::new(message)
+        .hint(how_to_copy)
+        .hint("if a host of that name is meant, write DNS: before it"))
+}
+
+fn parse_name(argument: &str) -> Outcome<Name> {
+    argument.parse().map_err(|error: NameError| {
+        let mut message = format!("'{}' cannot be a NAME: {error}", echo::shorten(argument));
+        if error == NameError::LooksLikeSubject {
+            message += ", which comes after --subject";
+        }
+        Failure::new(message)
+            .hint("a NAME is a host, a *.wildcard, an IP address or an e-mail address")
     })
 }

@@ -1,16 +1,18 @@
-//! `totient cert`.
+//! `totient cert`, which makes a self-signed certificate.
 
 use std::num::NonZeroU32;
 
 use rand::rngs::SysRng;
 
-use crate::cli::args::certificate_parameters::ApplicationArgs;
+use crate::cli::args::certificate_parameters::CertificateParameterArgs;
 use crate::cli::failure::{Failure, Outcome};
 use crate::cli::io::terminal;
 use crate::time;
+use crate::x509::Validity;
 
-/// Since iOS 13 and macOS 10.15, this limit holds even for a certificate that the user trusts.
-const MOST_DAYS_FOR_APPLE: u32 = 825;
+/// The longest validity that Apple's TLS clients accept. Since iOS 13 and macOS 10.15, this limit
+/// holds even for a certificate that the user trusts.
+const MAX_DAYS_FOR_APPLE: u32 = 825;
 
 /// Make a self-signed certificate for TLS
 #[derive(clap::Args)]
@@ -20,27 +22,35 @@ pub struct Args {
     #[arg(long, value_name = "N", default_value = "365")]
     days: NonZeroU32,
     #[command(flatten)]
-    application: ApplicationArgs,
+    parameters: CertificateParameterArgs,
 }
 
 impl Args {
     pub fn run(&self) -> Outcome {
-        let now = time::now();
-        let [Some(start), Some(end)] =
-            [now, now + u64::from(self.days.get()) * time::DAY].map(time::date)
-        else {
-            return Err(Failure::new("--days goes past the year 9999").hint("give fewer"));
-        };
-        if self.days.get() > MOST_DAYS_FOR_APPLE {
+        let validity = self.validity()?;
+        if self.days.get() > MAX_DAYS_FOR_APPLE {
             terminal::warn(format!(
-                "Apple's clients refuse a TLS certificate that is valid for over {MOST_DAYS_FOR_APPLE} days"
+                "Apple's clients refuse a TLS certificate that is valid for over {MAX_DAYS_FOR_APPLE} days"
             ));
         }
+
         // The subject is also the issuer, which cannot be empty.
-        let fallback = "CN=self-signed".parse().expect("this is a valid subject");
-        self.application
-            .write("CERTIFICATE", fallback, |application| {
-                Ok(application.self_signed([start, end], &mut SysRng)?)
+        let fallback_subject = "CN=self-signed".parse().expect("this is a valid subject");
+        self.parameters
+            .sign_and_write("CERTIFICATE", fallback_subject, |parameters| {
+                Ok(parameters.self_signed(validity, &mut SysRng)?)
             })
+    }
+
+    /// Returns the period that starts now and lasts for `--days`.
+    fn validity(&self) -> Outcome<Validity> {
+        let start = time::now();
+        let end = start + u64::from(self.days.get()) * time::DAY;
+
+        let too_late = || Failure::new("--days goes past the year 9999").hint("give fewer");
+        Ok(Validity {
+            not_before: time::date(start).ok_or_else(too_late)?,
+            not_after: time::date(end).ok_or_else(too_late)?,
+        })
     }
 }

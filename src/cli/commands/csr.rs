@@ -1,8 +1,8 @@
-//! `totient csr`.
+//! `totient csr`, which makes a certificate signing request.
 
 use rand::rngs::SysRng;
 
-use crate::cli::args::certificate_parameters::ApplicationArgs;
+use crate::cli::args::certificate_parameters::CertificateParameterArgs;
 use crate::cli::failure::Outcome;
 use crate::x509::Subject;
 
@@ -13,14 +13,16 @@ use crate::x509::Subject;
 )]
 pub struct Args {
     #[command(flatten)]
-    application: ApplicationArgs,
+    parameters: CertificateParameterArgs,
 }
 
 impl Args {
     pub fn run(&self) -> Outcome {
-        self.application
-            .write("CERTIFICATE REQUEST", Subject::default(), |application| {
-                Ok(application.request(&mut SysRng)?)
+        // A request may have an empty subject, because its alternative names say whom it is for.
+        let fallback_subject = Subject::default();
+        self.parameters
+            .sign_and_write("CERTIFICATE REQUEST", fallback_subject, |parameters| {
+                Ok(parameters.request(&mut SysRng)?)
             })
     }
 }
