@@ -1,215 +1,292 @@
-//! Each modulus's common factor with all the others, in little more than linear time.
+//! Batch GCD: finds the factor that each modulus has in common with all the others, in little more
+//! than linear time.
 //!
-//! Let P be the product of the moduli, and S the sum of the P/nᵢ. Modulo nᵢ every term of S vanishes but
-//! its own, so gcd(S mod nᵢ, nᵢ) is what nᵢ shares with the rest. S/P is the sum of the 1/nᵢ, and one pass
-//! up a tree gives both. The usual way, P modulo each nᵢ², carries numbers of twice the length.
+//! Let P be the product of the moduli nᵢ, and S the sum of their *cofactors* P/nᵢ. Every cofactor
+//! but its own is a multiple of nᵢ, so S ≡ P/nᵢ (mod nᵢ). Therefore gcd(S mod nᵢ, nᵢ) is what nᵢ
+//! shares with the rest. The usual method, which reduces P modulo each nᵢ², carries numbers of
+//! twice the length.
 //!
-//! The way down is Bernstein's scaled remainder tree. A node N gets S/N modulo 1, as a binary fraction, and
-//! that times one child is the other child's. So there is one division, at the root.
+//! On the way up, a *product tree* is built: the moduli are its leaves, and each other node is the
+//! product of its two children. S/P is the sum of the fractions 1/nᵢ, so adding up fractions in the
+//! same pass gives S.
 //!
-//! A tree takes some forty times the memory of its moduli, so a large fleet is cut into groups with a tree
-//! each. A group's S is then multiplied by the products of the other groups.
+//! On the way down, Bernstein's *scaled remainder tree* gives each S mod nᵢ. A node N receives the
+//! fractional part of S/N, in fixed point. If N = L·R, then that fraction times R is, modulo 1, the
+//! fraction for L. So only the root needs a division. At a leaf, the fraction times nᵢ is S mod nᵢ.
+//!
+//! A tree takes some forty times the memory of its moduli, so a large set is cut into *groups* with
+//! a tree each. A group's S is then multiplied by the products of all the other groups.
 
 use std::num::NonZeroUsize;
 
 use crate::num::{BigUint, Divisor, product};
 use crate::parallel;
 
-/// The most bits in a group: 2¹⁸ moduli of 2048 bits.
-const GROUP_BITS: u64 = 1 << 29;
-/// A subtree of this many moduli is not kept, but built again on the way down.
-const BLOCK: usize = 128;
-/// A fraction has this many more bits than its node. Each level at most doubles its error, and adds one.
-const GUARD: u64 = 64;
-const TWO: NonZeroUsize = NonZeroUsize::new(2).unwrap();
+/// About how many bits the moduli of one group may have together: 2¹⁸ moduli of 2048 bits.
+const MAX_GROUP_BITS: u64 = 1 << 29;
+/// A subtree of at most this many moduli is a *block*. One thread works on a block, and only the
+/// block's root is kept from the way up. The rest is built again on the way down, to save memory.
+const MAX_BLOCK_LEN: usize = 128;
+/// A fraction has this many more bits than its node, to absorb the errors of truncation. Each level
+/// at most doubles the error, and adds one in the last place.
+const GUARD_BITS: u64 = 64;
 
-/// Is told of work as it is done. All of it comes to [`work`].
-pub(super) type Advance<'a> = &'a (dyn Fn(u64) + Sync);
+const ONE_THREAD: NonZeroUsize = NonZeroUsize::MIN;
+const TWO_THREADS: NonZeroUsize = NonZeroUsize::new(2).unwrap();
 
-/// About one unit for each modulus at each level, up and down.
-pub(super) fn work(moduli: &[&BigUint]) -> u64 {
-    fn levels(count: usize) -> u64 {
-        if count <= BLOCK {
-            count as u64
-        } else {
-            count as u64 + levels(count / 2) + levels(count - count / 2)
-        }
-    }
-    groups(moduli, GROUP_BITS)
-        .iter()
-        .map(|group| 2 * levels(group.len()))
-        .sum()
-}
+/// A function that is called, from any thread, with each amount of work that has been done.
+pub(super) type ReportProgress<'a> = &'a (dyn Fn(u64) + Sync);
 
-/// For each of `moduli`, its greatest common divisor with the product of the others.
+/// Returns, for each of `moduli`, its greatest common divisor with the product of the others.
 pub(super) fn common_factors(
     moduli: &[&BigUint],
     threads: NonZeroUsize,
-    advance: Advance,
+    progress: ReportProgress,
 ) -> Vec<BigUint> {
-    in_groups(&groups(moduli, GROUP_BITS), threads, advance)
+    let groups = split_into_groups(moduli, MAX_GROUP_BITS);
+    common_factors_of_groups(&groups, threads, progress)
 }
 
-/// As few runs as hold about `most` bits each, and of about one size.
-fn groups<'a>(moduli: &'a [&'a BigUint], most: u64) -> Vec<&'a [&'a BigUint]> {
-    let total: u64 = moduli.iter().map(|n| n.bits()).sum();
-    let (share, mut bits) = (total.div_ceil(total.div_ceil(most).max(1)), 0);
-    let is_same_group = |last: &&BigUint, _: &&BigUint| {
-        bits = if bits >= share {
-            last.bits()
-        } else {
-            bits + last.bits()
-        };
-        bits < share
-    };
-    moduli.chunk_by(is_same_group).collect()
+/// Returns the total of the progress that [`common_factors`] reports.
+pub(super) fn total_work(moduli: &[&BigUint]) -> u64 {
+    let groups = split_into_groups(moduli, MAX_GROUP_BITS);
+    // Each tree is gone through twice: up, and down.
+    groups
+        .iter()
+        .map(|group| 2 * work_of_one_pass(group.len()))
+        .sum()
 }
 
-fn in_groups(groups: &[&[&BigUint]], threads: NonZeroUsize, advance: Advance) -> Vec<BigUint> {
+/// Counts one unit for each modulus at each level of a tree. A block counts as one level.
+fn work_of_one_pass(leaf_count: usize) -> u64 {
+    if leaf_count <= MAX_BLOCK_LEN {
+        return leaf_count as u64;
+    }
+    let left_count = leaf_count / 2;
+    leaf_count as u64 + work_of_one_pass(left_count) + work_of_one_pass(leaf_count - left_count)
+}
+
+/// Cuts `moduli` into groups of about equal size, as few as keep each to about `max_bits`.
+fn split_into_groups<'a>(moduli: &'a [&'a BigUint], max_bits: u64) -> Vec<&'a [&'a BigUint]> {
+    let total_bits: u64 = moduli.iter().map(|modulus| modulus.bits()).sum();
+    let group_count = total_bits.div_ceil(max_bits).max(1);
+    let bits_per_group = total_bits.div_ceil(group_count);
+
+    let mut groups = Vec::new();
+    let mut start = 0;
+    let mut bits = 0;
+    for (index, modulus) in moduli.iter().enumerate() {
+        bits += modulus.bits();
+        if bits >= bits_per_group {
+            groups.push(&moduli[start..=index]);
+            start = index + 1;
+            bits = 0;
+        }
+    }
+    if start < moduli.len() {
+        groups.push(&moduli[start..]);
+    }
+    groups
+}
+
+/// Returns the common factor of each modulus of each group. Only one tree is in memory at a time.
+fn common_factors_of_groups(
+    groups: &[&[&BigUint]],
+    threads: NonZeroUsize,
+    progress: ReportProgress,
+) -> Vec<BigUint> {
     let mut factors = Vec::new();
-    for (moduli, others) in groups.iter().zip(other_groups(groups, threads)) {
-        let (root, sum) = Node::with_sum(moduli, threads, advance);
-        factors.extend(root.descend(root.fraction(sum * others), threads, advance));
+    for (moduli, other_groups) in groups.iter().zip(products_of_other_groups(groups, threads)) {
+        let Subtree {
+            node: root,
+            cofactor_sum,
+        } = Subtree::build(moduli, threads, progress);
+        let fraction = root.fractional_part(cofactor_sum * other_groups);
+        factors.extend(root.descend(fraction, threads, progress));
     }
     factors
 }
 
-/// For quotients as long as `product`, in two steps. A reciprocal for one step would take twice the memory.
-fn divisor(product: &BigUint) -> Divisor {
-    Divisor::new(product.clone(), product.bits() / 2 + GUARD)
-}
-
-/// For each group, the product of all the others, modulo its own.
-fn other_groups(groups: &[&[&BigUint]], threads: NonZeroUsize) -> Vec<BigUint> {
+/// Returns, for each group, the product of the moduli of all the other groups, reduced modulo the
+/// product of its own.
+fn products_of_other_groups(groups: &[&[&BigUint]], threads: NonZeroUsize) -> Vec<BigUint> {
     if groups.len() == 1 {
         return vec![BigUint::one()];
     }
+
     // These are the longest products of all, and each thread needs over a gigabyte for them.
-    let threads = threads.min(TWO);
+    let threads = threads.min(TWO_THREADS);
     let products = parallel::map(threads, groups, |group| product(group));
     parallel::map(threads, &products, |own| {
-        let divisor = divisor(own);
-        let others = products.iter().filter(|&other| !std::ptr::eq(other, own));
-        others.fold(BigUint::one(), |so_far, other| {
-            divisor.divide(&(so_far * other)).1
-        })
+        let divisor = prepare_divisor(own);
+        let mut others = BigUint::one();
+        for other in &products {
+            if !std::ptr::eq(other, own) {
+                (_, others) = divisor.divide(&(others * other));
+            }
+        }
+        others
     })
 }
 
-struct Node<'a> {
-    moduli: &'a [&'a BigUint],
-    product: BigUint,
-    /// Two, or none for a leaf and for a block that was not kept.
-    children: Vec<Node<'a>>,
+/// Prepares to divide by `product`, for quotients that are as long as `product` itself.
+///
+/// The reciprocal has only half that length, so a division takes two steps. A reciprocal for one
+/// step would take twice the memory.
+fn prepare_divisor(product: &BigUint) -> Divisor {
+    Divisor::new(product.clone(), product.bits() / 2 + GUARD_BITS)
 }
 
-/// `work` on 0 and on 1, each with half of the threads.
-fn both<T: Send>(threads: NonZeroUsize, work: impl Fn(usize, NonZeroUsize) -> T + Sync) -> [T; 2] {
-    let results = parallel::map(threads, &[0, 1], |&side| work(side, threads.div_ceil(TWO)));
+/// A node of the product tree.
+struct Node<'a> {
+    /// The leaves below this node.
+    moduli: &'a [&'a BigUint],
+    /// The product of `moduli`.
+    product: BigUint,
+    /// `None` for a leaf, and for the root of a block whose other nodes were not kept.
+    children: Option<Box<[Node<'a>; 2]>>,
+}
+
+/// The result of the way up, for some of the moduli.
+struct Subtree<'a> {
+    node: Node<'a>,
+    /// S for these moduli alone: the sum, over each of them, of the product of the others.
+    cofactor_sum: BigUint,
+}
+
+impl<'a> Subtree<'a> {
+    /// Builds the product tree of `moduli`, and keeps it down to the roots of its blocks.
+    fn build(moduli: &'a [&'a BigUint], threads: NonZeroUsize, progress: ReportProgress) -> Self {
+        if moduli.len() == 1 {
+            return Self {
+                node: Node::leaf(moduli),
+                cofactor_sum: BigUint::one(),
+            };
+        }
+
+        // The work within a block is done on one thread, and is reported only for its root.
+        let is_block = moduli.len() <= MAX_BLOCK_LEN;
+        let threads = if is_block { ONE_THREAD } else { threads };
+        let progress_below: ReportProgress = if is_block { &|_| () } else { progress };
+
+        let halves = split_in_half(moduli);
+        let subtrees = on_both_sides(threads, |side, threads| {
+            Self::build(halves[side], threads, progress_below)
+        });
+
+        // The sum of two fractions: a/L + b/R = (a·R + b·L) / (L·R).
+        let [left_term, right_term] = on_both_sides(threads, |side, _| {
+            &subtrees[side].cofactor_sum * &subtrees[1 - side].node.product
+        });
+        let [left, right] = subtrees;
+        let mut node = Node {
+            moduli,
+            product: &left.node.product * &right.node.product,
+            children: None,
+        };
+        if !is_block {
+            node.children = Some(Box::new([left.node, right.node]));
+        }
+        progress(moduli.len() as u64);
+
+        Self {
+            node,
+            cofactor_sum: left_term + right_term,
+        }
+    }
+}
+
+impl<'a> Node<'a> {
+    /// Makes the node for `moduli`, which is a single modulus.
+    fn leaf(moduli: &'a [&'a BigUint]) -> Self {
+        debug_assert_eq!(moduli.len(), 1);
+        Self {
+            moduli,
+            product: moduli[0].clone(),
+            children: None,
+        }
+    }
+
+    /// Builds the product tree of a block, all the way down to its leaves.
+    fn rebuild_block(moduli: &'a [&'a BigUint]) -> Self {
+        if moduli.len() == 1 {
+            return Self::leaf(moduli);
+        }
+        let [left, right] = split_in_half(moduli).map(Self::rebuild_block);
+        Self {
+            moduli,
+            product: &left.product * &right.product,
+            children: Some(Box::new([left, right])),
+        }
+    }
+
+    /// Returns how many bits this node's fraction has after the point. A fraction x is stored as
+    /// the integer x · 2^precision, rounded down.
+    fn precision(&self) -> u64 {
+        self.product.bits() + GUARD_BITS
+    }
+
+    /// Returns the fractional part of `sum` divided by this node's product.
+    fn fractional_part(&self, sum: BigUint) -> BigUint {
+        let divisor = prepare_divisor(&self.product);
+        let remainder = divisor.divide(&sum).1;
+        // These numbers can take a hundred megabytes each, so none is kept longer than it is
+        // needed.
+        drop(sum);
+
+        let scaled = remainder << self.precision();
+        let (fraction, _) = divisor.divide(&scaled);
+        fraction
+    }
+
+    /// Returns the common factor of each modulus below this node, given the node's `fraction`.
+    fn descend(
+        &self,
+        fraction: BigUint,
+        threads: NonZeroUsize,
+        progress: ReportProgress,
+    ) -> Vec<BigUint> {
+        if let &[modulus] = self.moduli {
+            // S mod n is the fraction times n, rounded to the nearest integer. A fraction of 0 may
+            // have come out as just under 1. That gives n in place of 0, and the same gcd.
+            let doubled = (fraction * modulus) >> (self.precision() - 1);
+            let remainder = (doubled + 1) >> 1u64;
+            return vec![remainder.gcd(modulus)];
+        }
+
+        progress(self.moduli.len() as u64);
+        let Some(children) = &self.children else {
+            return Self::rebuild_block(self.moduli).descend(fraction, ONE_THREAD, &|_| ());
+        };
+
+        let factors = on_both_sides(threads, |side, threads| {
+            let child = &children[side];
+            let sibling = &children[1 - side];
+            // Multiply by the sibling, drop the integer part, and cut to the child's precision.
+            let child_fraction = (&fraction * &sibling.product).low_bits(self.precision());
+            let child_fraction = child_fraction >> (self.precision() - child.precision());
+            child.descend(child_fraction, threads, progress)
+        });
+        factors.into_iter().flatten().collect()
+    }
+}
+
+/// Runs `work` for the left side (0) and the right side (1), in parallel if there are threads for
+/// that. Each call is told how many threads it may use in turn.
+fn on_both_sides<T: Send>(
+    threads: NonZeroUsize,
+    work: impl Fn(usize, NonZeroUsize) -> T + Sync,
+) -> [T; 2] {
+    let threads_per_side = threads.div_ceil(TWO_THREADS);
+    let results = parallel::map(threads, &[0, 1], |&side| work(side, threads_per_side));
     results
         .try_into()
         .unwrap_or_else(|_| unreachable!("there is a result for each item"))
 }
 
-fn halves<T>(items: &[T]) -> [&[T]; 2] {
-    items.split_at(items.len() / 2).into()
-}
-
-impl<'a> Node<'a> {
-    /// The tree down to its blocks, and its S.
-    fn with_sum(
-        moduli: &'a [&'a BigUint],
-        threads: NonZeroUsize,
-        advance: Advance,
-    ) -> (Self, BigUint) {
-        if let &[only] = moduli {
-            return (
-                Self {
-                    moduli,
-                    product: only.clone(),
-                    children: Vec::new(),
-                },
-                BigUint::one(),
-            );
-        }
-        let is_block = moduli.len() <= BLOCK;
-        let (threads, below): (_, Advance) = if is_block {
-            (NonZeroUsize::MIN, &|_| ())
-        } else {
-            (threads, advance)
-        };
-        let [(left, left_sum), (right, right_sum)] = both(threads, |side, threads| {
-            Self::with_sum(halves(moduli)[side], threads, below)
-        });
-        let terms = [(&left_sum, &right.product), (&right_sum, &left.product)];
-        let [first, second] = both(threads, |side, _| terms[side].0 * terms[side].1);
-        let product = &left.product * &right.product;
-        advance(moduli.len() as u64);
-        let children = if is_block {
-            Vec::new()
-        } else {
-            vec![left, right]
-        };
-        (
-            Self {
-                moduli,
-                product,
-                children,
-            },
-            first + second,
-        )
-    }
-
-    /// The tree down to its leaves.
-    fn whole(moduli: &'a [&'a BigUint]) -> Self {
-        if let &[only] = moduli {
-            return Self {
-                moduli,
-                product: only.clone(),
-                children: Vec::new(),
-            };
-        }
-        let children = halves(moduli).map(Self::whole);
-        Self {
-            moduli,
-            product: &children[0].product * &children[1].product,
-            children: children.into(),
-        }
-    }
-
-    fn precision(&self) -> u64 {
-        self.product.bits() + GUARD
-    }
-
-    /// `sum` over the product, modulo 1.
-    fn fraction(&self, mut sum: BigUint) -> BigUint {
-        let divisor = divisor(&self.product);
-        sum = divisor.divide(&sum).1 << self.precision();
-        divisor.divide(&sum).0
-    }
-
-    /// The common factor of each modulus below, from this node's `fraction`.
-    fn descend(&self, fraction: BigUint, threads: NonZeroUsize, advance: Advance) -> Vec<BigUint> {
-        if let &[n] = self.moduli {
-            // Rounded to the nearest. A fraction of 0 may have come out as just under 1, and gives n all the same.
-            let remainder = (((fraction * n) >> (self.precision() - 1)) + 1) >> 1u64;
-            return vec![remainder.gcd(n)];
-        }
-        advance(self.moduli.len() as u64);
-        if self.children.is_empty() {
-            return Self::whole(self.moduli).descend(fraction, NonZeroUsize::MIN, &|_| ());
-        }
-        let factors = both(threads, |side, threads| {
-            let (child, sibling) = (&self.children[side], &self.children[1 - side]);
-            let scaled = (&fraction * &sibling.product).low_bits(self.precision());
-            child.descend(
-                scaled >> (self.precision() - child.precision()),
-                threads,
-                advance,
-            )
-        });
-        factors.into_iter().flatten().collect()
-    }
+fn split_in_half<T>(items: &[T]) -> [&[T]; 2] {
+    let (left, right) = items.split_at(items.len() / 2);
+    [left, right]
 }
 
 #[cfg(test)]
@@ -221,30 +298,71 @@ mod tests {
     use super::*;
     use crate::testing::{Operands, oracle};
 
+    /// Numbers of moduli that give no tree, tiny trees, and trees on both sides of a block's size.
+    const COUNTS: [usize; 8] = [0, 1, 2, 3, 7, MAX_BLOCK_LEN, MAX_BLOCK_LEN + 1, 300];
+
+    /// Makes moduli of several lengths, each from two factors of a pool that is small enough for
+    /// many to be shared.
+    fn random_moduli(operands: &mut Operands, count: usize) -> Vec<BigUint> {
+        let pool: Vec<BigUint> = (0..2 * count)
+            .map(|i| BigUint::from_limbs(operands.full_limbs(1 + i % 4)))
+            .collect();
+        (0..count)
+            .map(|i| &pool[i] * &pool[operands.below(pool.len())])
+            .collect()
+    }
+
+    /// Works out the common factors from their definition, with another library's arithmetic.
+    fn expected_factors(moduli: &[&BigUint]) -> Vec<num_bigint::BigUint> {
+        let moduli: Vec<_> = moduli.iter().map(|n| oracle(n.limbs())).collect();
+        let product: num_bigint::BigUint = moduli.iter().product();
+        moduli.iter().map(|n| (&product / n % n).gcd(n)).collect()
+    }
+
     #[test]
     fn agrees_with_one_gcd_each_however_the_moduli_are_grouped() {
         let mut operands = Operands::new(17);
-        for count in [0, 1, 2, 3, 7, BLOCK, BLOCK + 1, 300] {
-            let mut factor = |i: usize| BigUint::from_limbs(operands.full_limbs(1 + i % 4));
-            let factors: Vec<_> = (0..2 * count).map(&mut factor).collect();
-            let moduli: Vec<_> = (0..count)
-                .map(|i| &factors[i] * &factors[operands.below(2 * count)])
-                .collect();
-            let all: num_bigint::BigUint = moduli.iter().map(|n| oracle(n.limbs())).product();
-            let expected: Vec<_> = moduli
-                .iter()
-                .map(|n| oracle(n.limbs()))
-                .map(|n| (&all / &n % &n).gcd(&n))
-                .collect();
-            let moduli: Vec<_> = moduli.iter().collect();
-            for (most, threads) in [(GROUP_BITS, 1), (GROUP_BITS, 3), (50_000, 2), (700, 1)] {
-                let ours = in_groups(&groups(&moduli, most), threads.try_into().unwrap(), &|_| ());
-                let ours: Vec<_> = ours.iter().map(|factor| oracle(factor.limbs())).collect();
-                assert!(ours == expected, "{count} moduli in groups of {most} bits");
+        for count in COUNTS {
+            let moduli = random_moduli(&mut operands, count);
+            let moduli: Vec<&BigUint> = moduli.iter().collect();
+            let expected = expected_factors(&moduli);
+
+            for (max_bits, threads) in [
+                (MAX_GROUP_BITS, 1),
+                (MAX_GROUP_BITS, 3),
+                (50_000, 2),
+                (700, 1),
+            ] {
+                let groups = split_into_groups(&moduli, max_bits);
+                let threads = NonZeroUsize::new(threads).unwrap();
+                let factors = common_factors_of_groups(&groups, threads, &|_| ());
+
+                let factors: Vec<_> = factors.iter().map(|n| oracle(n.limbs())).collect();
+                assert!(
+                    factors == expected,
+                    "{count} moduli in groups of {max_bits} bits"
+                );
             }
+        }
+    }
+
+    #[test]
+    fn the_progress_adds_up_to_the_total_work() {
+        let mut operands = Operands::new(17);
+        for count in COUNTS {
+            let moduli = random_moduli(&mut operands, count);
+            let moduli: Vec<&BigUint> = moduli.iter().collect();
+
             let done = AtomicU64::new(0);
-            common_factors(&moduli, TWO, &|amount| _ = done.fetch_add(amount, Relaxed));
-            assert!(count == 1 || done.into_inner() == work(&moduli));
+            let add_progress = |amount| {
+                done.fetch_add(amount, Relaxed);
+            };
+            common_factors(&moduli, TWO_THREADS, &add_progress);
+
+            // A tree that is a single leaf reports nothing.
+            if count != 1 {
+                assert_eq!(done.into_inner(), total_work(&moduli), "{count} moduli");
+            }
         }
     }
 }

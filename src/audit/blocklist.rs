@@ -1,49 +1,91 @@
-//! The `blocklist.dat` of badkeys, which lists keys whose private half is known.
+//! Reads the `blocklist.dat` of the badkeys project, which lists keys whose private half is known.
 //!
-//! It is records of 16 bytes, in order: the first 15 of SHA-256 over a modulus, big-endian and without
-//! leading zeros, and the number of the list that the key came from.
+//! The file is a sorted series of 16-byte records, one for each key:
+//!
+//! - The first 15 bytes are the start of the SHA-256 digest of the modulus. The modulus is hashed as
+//!   big-endian bytes without leading zeros.
+//! - The last byte is the number of the list that the key came from.
 
 use std::fmt;
 
 use crate::num::BigUint;
 use crate::rsa::Hash;
 
-const RECORD: usize = 16;
-const DIGEST: usize = 15;
+const RECORD_LEN: usize = 16;
+/// How many bytes of the digest a record has.
+const DIGEST_LEN: usize = 15;
 
-pub(crate) struct Blocklist(Vec<u8>);
+type Record = [u8; RECORD_LEN];
 
-/// That a key is on the list with this number.
+/// A blocklist whose records are known to be whole and sorted.
+pub(crate) struct Blocklist {
+    bytes: Vec<u8>,
+}
+
+/// The reason why a file is no blocklist.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum BlocklistError {
+    #[error("it is empty")]
+    Empty,
+    #[error("its length is not a multiple of {RECORD_LEN} bytes")]
+    PartialRecord,
+    #[error("its records are not in order")]
+    Unsorted,
+}
+
+/// Says that a key is in the blocklist.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Listed(pub(crate) u8);
+pub(crate) struct BlocklistMatch {
+    /// The number that badkeys gives to the list that the key came from.
+    pub(crate) list_number: u8,
+}
 
-impl fmt::Display for Listed {
+impl fmt::Display for BlocklistMatch {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "the key is in the blocklist, on list {}", self.0)
+        write!(
+            f,
+            "the key is in the blocklist, on list {}",
+            self.list_number
+        )
     }
 }
 
 impl Blocklist {
-    /// The error says why `bytes` are no blocklist. A search in one that is out of order would miss keys.
-    pub(crate) fn new(bytes: Vec<u8>) -> Result<Self, &'static str> {
-        match bytes.as_chunks::<RECORD>() {
-            ([], []) => Err("it is empty"),
-            (_, [_, ..]) => Err("its length is not a multiple of 16 bytes"),
-            (records, _) if !records.is_sorted_by_key(|record| &record[..DIGEST]) => {
-                Err("its records are not in order")
-            }
-            _ => Ok(Self(bytes)),
+    /// Takes the content of a `blocklist.dat`, and checks its form.
+    pub(crate) fn new(bytes: Vec<u8>) -> Result<Self, BlocklistError> {
+        if bytes.is_empty() {
+            return Err(BlocklistError::Empty);
         }
+        if !bytes.len().is_multiple_of(RECORD_LEN) {
+            return Err(BlocklistError::PartialRecord);
+        }
+
+        let blocklist = Self { bytes };
+        // A binary search among records that are out of order would silently miss keys.
+        if !blocklist.records().is_sorted_by_key(digest_in) {
+            return Err(BlocklistError::Unsorted);
+        }
+        Ok(blocklist)
     }
 
-    pub(crate) fn find(&self, modulus: &BigUint) -> Option<Listed> {
-        let (records, digest) = (
-            self.0.as_chunks::<RECORD>().0,
-            Hash::Sha256.digest(&modulus.to_be_bytes()),
-        );
-        let at = records
-            .binary_search_by(|record| record[..DIGEST].cmp(&digest[..DIGEST]))
-            .ok()?;
-        Some(Listed(records[at][DIGEST]))
+    /// Looks up the key that has `modulus`.
+    pub(crate) fn find(&self, modulus: &BigUint) -> Option<BlocklistMatch> {
+        let digest = Hash::Sha256.digest(&modulus.to_be_bytes());
+        let wanted = &digest[..DIGEST_LEN];
+
+        let records = self.records();
+        let index = records.binary_search_by_key(&wanted, digest_in).ok()?;
+        Some(BlocklistMatch {
+            list_number: records[index][DIGEST_LEN],
+        })
     }
+
+    fn records(&self) -> &[Record] {
+        let (records, _) = self.bytes.as_chunks();
+        records
+    }
+}
+
+fn digest_in(record: &Record) -> &[u8] {
+    &record[..DIGEST_LEN]
 }

@@ -1,32 +1,32 @@
-//! What can be wrong with a key of a fleet.
+//! What an audit can find wrong with a key, and how each finding is named and worded.
 
-use super::blocklist::Listed;
+use super::blocklist::BlocklistMatch;
 use crate::rsa::{self, Finding};
 
-/// None holds a factor that a key's owner would want kept.
+/// One thing that is wrong with a key. No finding holds a factor that the key's owner would want
+/// kept secret.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Problem {
-    /// What `check` finds.
+pub(crate) enum AuditFinding {
+    /// A weakness that the key's own check finds, as `totient check` does.
     Weak(Finding),
     /// The modulus has fewer bits than the audit asks for.
-    ShortModulus {
-        min_bits: u64,
-    },
+    ShortModulus { min_bits: u64 },
     /// The modulus has far too few or too many set bits.
     BiasedModulus,
     /// A private key of any algorithm is not encrypted.
     PrivateKey,
-    /// Numbers that make no key.
+    /// The numbers make no valid key.
     Invalid(rsa::Error),
-    Blocklisted(Listed),
-    /// With the key at this index in the fleet.
-    SharedPrime(usize),
-    /// With the key at this index, whose exponent is another.
-    SharedModulus(usize),
+    /// The key is in the blocklist, so its private half is known.
+    Blocklisted(BlocklistMatch),
+    /// The modulus shares a prime with that of the key at the index `other` in the inventory.
+    SharedPrime { other: usize },
+    /// The key at the index `other` in the inventory has the same modulus and another exponent.
+    SharedModulus { other: usize },
 }
 
-impl Problem {
-    /// The name that scripts know it by.
+impl AuditFinding {
+    /// Returns the name by which scripts know the finding.
     pub(crate) fn name(&self) -> &'static str {
         match self {
             Self::Weak(Finding::ShortModulus) | Self::ShortModulus { .. } => "short-modulus",
@@ -43,15 +43,17 @@ impl Problem {
             Self::PrivateKey => "private-key",
             Self::Invalid(_) => "invalid-key",
             Self::Blocklisted(_) => "blocklisted",
-            Self::SharedPrime(_) => "shared-prime",
-            Self::SharedModulus(_) => "shared-modulus",
+            Self::SharedPrime { .. } => "shared-prime",
+            Self::SharedModulus { .. } => "shared-modulus",
         }
     }
 
-    /// In words. Those of a problem with an [`Self::other`] key lead up to its name.
-    pub(crate) fn text(&self) -> String {
+    /// Describes the finding in words. If it involves another key ([`Self::other_key`]), the words
+    /// stop where the caller is to name that key.
+    pub(crate) fn description(&self) -> String {
         match self {
-            // `check` says which, and a report may be passed around.
+            // The factor is left out, because a report may be passed around. `totient check` shows
+            // it.
             Self::Weak(Finding::SmallFactor(_)) => "the modulus has a factor below 2^16".to_owned(),
             Self::Weak(finding) => finding.to_string(),
             Self::ShortModulus { min_bits } => {
@@ -63,15 +65,17 @@ impl Problem {
             }
             Self::PrivateKey => "it is a private key that is not encrypted".to_owned(),
             Self::Invalid(error) => error.to_string(),
-            Self::Blocklisted(listed) => listed.to_string(),
-            Self::SharedPrime(_) => "the modulus shares a prime with".to_owned(),
-            Self::SharedModulus(_) => "the modulus stands under another exponent in".to_owned(),
+            Self::Blocklisted(found) => found.to_string(),
+            Self::SharedPrime { .. } => "the modulus shares a prime with".to_owned(),
+            Self::SharedModulus { .. } => "the modulus stands under another exponent in".to_owned(),
         }
     }
 
-    pub(crate) fn other(&self) -> Option<usize> {
+    /// Returns the index in the inventory of the other key that the finding involves, if there is
+    /// one.
+    pub(crate) fn other_key(&self) -> Option<usize> {
         match *self {
-            Self::SharedPrime(other) | Self::SharedModulus(other) => Some(other),
+            Self::SharedPrime { other } | Self::SharedModulus { other } => Some(other),
             _ => None,
         }
     }

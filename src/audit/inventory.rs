@@ -1,4 +1,7 @@
-//! The keys of an audit, and what is found among them.
+//! Holds all the keys of an audit, and runs the checks and the comparison on them.
+//!
+//! The same key often stands in many places. So the keys are grouped by their modulus, each modulus
+//! is worked on once, and what is found goes to every key of its group.
 
 use std::borrow::Cow;
 use std::collections::HashMap;
@@ -6,261 +9,245 @@ use std::num::NonZeroUsize;
 
 use rand::rngs::SysRng;
 
-use super::blocklist::Blocklist;
-use super::partners::partners;
-use super::finding::Problem;
-use super::batch_gcd::{self, Advance};
+use super::batch_gcd::{self, ReportProgress};
+use super::finding::AuditFinding;
+use super::key::AuditedKey;
+use super::partners::find_partners;
+use super::rules::Rules;
 use crate::num::BigUint;
 use crate::parallel;
 use crate::prime::{Method, Test};
-use crate::rsa::{Finding, PublicKey};
+use crate::rsa::PublicKey;
 
-/// Keys that a thread takes at a time: enough to fill the lanes several times.
-const BATCH: usize = 64;
+/// How many moduli a thread takes at a time. The primality test works on several moduli at once,
+/// one in each vector lane, and this many fill the lanes several times.
+const BATCH_LEN: usize = 64;
 
-/// What each key is held to.
-pub(crate) struct Rules<'a> {
-    /// A shorter modulus is a finding.
-    pub(crate) min_bits: u64,
-    pub(crate) blocklist: Option<&'a Blocklist>,
-}
-
-/// What an audit knows of a key's public half.
-#[derive(Default)]
-pub(super) enum Numbers {
-    Key(PublicKey),
-    /// A modulus that makes no valid key. It may still share a prime with one that does.
-    Invalid(BigUint),
-    /// The key is not RSA, or is in a format that is not read.
-    #[default]
-    Unknown,
-}
-
-/// One key in one place.
-#[derive(Default)]
-pub(crate) struct AuditedKey {
-    /// The caller's number for its file.
-    pub(crate) file: usize,
-    /// Its number in the file, from 1. The entries that `inspect --all` lists come first.
-    pub(crate) index: usize,
-    pub(crate) place: String,
-    /// The subject of its certificate.
-    pub(crate) subject: Option<String>,
-    /// Its comment, `kid` or friendly name.
-    pub(crate) comment: Option<String>,
-    pub(super) numbers: Numbers,
-    /// If not, the exponent of its key is only the usual one.
-    pub(super) states_exponent: bool,
-    pub(crate) problems: Vec<Problem>,
-}
-
-impl AuditedKey {
-    pub(crate) fn public_key(&self) -> Option<&PublicKey> {
-        match &self.numbers {
-            Numbers::Key(key) => Some(key),
-            Numbers::Invalid(_) | Numbers::Unknown => None,
-        }
-    }
-
-    pub(super) fn modulus(&self) -> Option<&BigUint> {
-        match &self.numbers {
-            Numbers::Key(key) => Some(key.modulus()),
-            Numbers::Invalid(modulus) => Some(modulus),
-            Numbers::Unknown => None,
-        }
-    }
-
-    /// Whether it has a modulus to check. If not, it is here only because it is a private key.
-    pub(crate) fn is_checked(&self) -> bool {
-        self.modulus().is_some()
-    }
-
-    fn add(&mut self, problem: Problem) {
-        if !self.problems.contains(&problem) {
-            self.problems.push(problem);
-        }
-    }
-}
-
-/// Each stage adds to the problems of the keys. A modulus is worked on once, however often it is seen.
+/// The keys of one audit. [`Self::check_each`] and [`Self::compare`] add to their findings.
+// RENAME: Inventory
 pub(crate) struct Fleet {
     pub(crate) keys: Vec<AuditedKey>,
-    /// For each modulus, the indices of the keys that have it.
+    /// For each distinct modulus, the indices in `keys` of the keys that have it. No group is
+    /// empty.
     groups: Vec<Vec<usize>>,
 }
 
-/// The valid keys that have one modulus, each with its index in the fleet. There is at least one.
-type ValidGroup<'a> = Vec<(usize, &'a PublicKey)>;
+/// A valid public key, with its index in the inventory.
+#[derive(Clone, Copy)]
+struct ValidKey<'a> {
+    index: usize,
+    key: &'a PublicKey,
+    /// Whether the file states the exponent, which is otherwise only assumed.
+    states_exponent: bool,
+}
+
+/// The valid keys that have one modulus.
+struct ValidGroup<'a> {
+    modulus: &'a BigUint,
+    members: Vec<ValidKey<'a>>,
+}
+
+/// A finding that is still to be added to the key at `index` in the inventory.
+struct PendingFinding {
+    index: usize,
+    finding: AuditFinding,
+}
+
+/// The odd part of a modulus, which is what is compared with the other moduli.
+struct OddPart<'a> {
+    /// The indices of the keys that have the modulus.
+    group: &'a [usize],
+    value: Cow<'a, BigUint>,
+}
 
 impl Fleet {
+    /// Groups `keys` by their modulus. A key with no modulus is kept, but is in no group.
     pub(crate) fn new(keys: Vec<AuditedKey>) -> Self {
         let mut groups: Vec<Vec<usize>> = Vec::new();
-        let mut group_of = HashMap::new();
-        for (i, key) in keys.iter().enumerate() {
+        let mut group_by_modulus = HashMap::new();
+        for (index, key) in keys.iter().enumerate() {
             let Some(modulus) = key.modulus() else {
                 continue;
             };
-            let group = *group_of.entry(modulus).or_insert(groups.len());
+            let group = *group_by_modulus.entry(modulus).or_insert(groups.len());
             if group == groups.len() {
                 groups.push(Vec::new());
             }
-            groups[group].push(i);
+            groups[group].push(index);
         }
         Self { keys, groups }
     }
 
-    /// How many different moduli there are.
-    pub(crate) fn distinct(&self) -> usize {
+    /// Returns how many different moduli there are.
+    pub(crate) fn distinct_moduli(&self) -> usize {
         self.groups.len()
     }
 
-    /// Finds what is wrong with each key by itself. It advances by one for each modulus.
-    pub(crate) fn check_each(&mut self, rules: &Rules, threads: NonZeroUsize, advance: Advance) {
-        let mut groups: Vec<_> = self
+    /// Finds what is wrong with each key by itself, and each modulus that has two exponents. One
+    /// unit of progress is reported for each distinct modulus.
+    pub(crate) fn check_each(
+        &mut self,
+        rules: &Rules,
+        threads: NonZeroUsize,
+        progress: ReportProgress,
+    ) {
+        let mut groups: Vec<ValidGroup> = self
             .groups
             .iter()
-            .filter_map(|group| self.valid_keys(group))
+            .filter_map(|group| self.valid_keys_in(group))
             .collect();
-        advance((self.groups.len() - groups.len()) as u64);
+        // A modulus that makes no valid key has its finding already.
+        progress((self.groups.len() - groups.len()) as u64);
 
-        // Only moduli of one length share the lanes.
-        groups.sort_by_key(|group| group[0].1.bits());
-        let batches: Vec<_> = groups.chunks(BATCH).collect();
-        let found = parallel::map(threads, &batches, |batch| {
-            let found = self.check_batch(batch, rules);
-            advance(batch.len() as u64);
-            found
+        // Only moduli of one length can share the vector lanes.
+        groups.sort_by_key(|group| group.modulus.bits());
+        let batches: Vec<_> = groups.chunks(BATCH_LEN).collect();
+        let pending = parallel::map(threads, &batches, |batch| {
+            let pending = check_batch(batch, rules);
+            progress(batch.len() as u64);
+            pending
         });
 
-        for (i, problem) in found.into_iter().flatten() {
-            self.keys[i].add(problem);
+        for PendingFinding { index, finding } in pending.into_iter().flatten() {
+            self.keys[index].add_finding(finding);
         }
     }
 
-    fn valid_keys(&self, group: &[usize]) -> Option<ValidGroup<'_>> {
-        let keys = group
-            .iter()
-            .filter_map(|&i| Some((i, self.keys[i].public_key()?)));
-        let valid: Vec<_> = keys.collect();
-        (!valid.is_empty()).then_some(valid)
-    }
-
-    /// Returns each problem of the keys in `batch`, with its key's index.
-    fn check_batch(&self, batch: &[ValidGroup], rules: &Rules) -> Vec<(usize, Problem)> {
-        let moduli: Vec<_> = batch
-            .iter()
-            .map(|group| group[0].1.modulus().clone())
-            .collect();
-        let verdicts = Test::new(Method::Bpsw)
-            .run_all(&moduli, &mut SysRng)
-            .expect("BPSW draws nothing");
-
-        let mut found = Vec::new();
-        for (group, verdict) in batch.iter().zip(verdicts) {
-            let mut by_exponent = HashMap::new();
-            for &(i, key) in group {
-                let problems = by_exponent
-                    .entry(key.exponent())
-                    .or_insert_with(|| problems_of(key, verdict.passed(), rules));
-                found.extend(problems.iter().map(|problem| (i, problem.clone())));
+    /// Returns the valid keys among those of `group`, or `None` if it has none.
+    fn valid_keys_in(&self, group: &[usize]) -> Option<ValidGroup<'_>> {
+        let mut members = Vec::new();
+        for &index in group {
+            let audited = &self.keys[index];
+            if let Some(key) = audited.public_key() {
+                members.push(ValidKey {
+                    index,
+                    key,
+                    states_exponent: audited.states_exponent,
+                });
             }
-            found.extend(self.under_two_exponents(group));
         }
-        found
+        let modulus = members.first()?.key.modulus();
+        Some(ValidGroup { modulus, members })
     }
 
-    /// Whoever has the private key for one exponent can work out the private key for the other.
-    fn under_two_exponents(&self, group: &ValidGroup) -> Vec<(usize, Problem)> {
-        let mut stated = group.clone();
-        stated.retain(|&(i, _)| self.keys[i].states_exponent);
-        let Some(&(first, first_key)) = stated.first() else {
-            return Vec::new();
-        };
-        let differs = |key: &PublicKey| key.exponent() != first_key.exponent();
-        let Some(&(second, _)) = stated.iter().find(|(_, key)| differs(key)) else {
-            return Vec::new();
-        };
-
-        let with_partner = |(i, key)| {
-            (
-                i,
-                Problem::SharedModulus(if differs(key) { first } else { second }),
-            )
-        };
-        stated.into_iter().map(with_partner).collect()
+    /// Returns the total of the progress that [`Self::compare`] reports.
+    pub(crate) fn comparison_work(&self) -> u64 {
+        batch_gcd::total_work(&values_of(&self.odd_parts()))
     }
 
-    /// The moduli to compare, each with the index of its group. Two even moduli are invalid already, and it is
-    /// no news that they share the prime 2, so only their odd parts are compared.
-    fn odd_moduli(&self) -> (Vec<usize>, Vec<Cow<'_, BigUint>>) {
-        let odd_part = |(index, group): (usize, &Vec<usize>)| {
-            let modulus = self.keys[group[0]].modulus()?;
-            let odd = match modulus.trailing_zeros()? {
-                0 => Cow::Borrowed(modulus),
-                zeros => Cow::Owned(modulus >> zeros),
-            };
-            (!odd.is_one()).then_some((index, odd))
-        };
-        self.groups.iter().enumerate().filter_map(odd_part).unzip()
-    }
+    /// Finds the keys whose modulus shares a prime with another modulus.
+    pub(crate) fn compare(&mut self, threads: NonZeroUsize, progress: ReportProgress) {
+        let odd_parts = self.odd_parts();
+        let common_factors = batch_gcd::common_factors(&values_of(&odd_parts), threads, progress);
+        let partners = find_partners(&common_factors, threads);
 
-    /// What [`Self::compare`] advances by in all.
-    pub(crate) fn comparing_work(&self) -> u64 {
-        let (_, moduli) = self.odd_moduli();
-        batch_gcd::work(&moduli.iter().map(Cow::as_ref).collect::<Vec<_>>())
-    }
-
-    /// Finds the keys that share a prime.
-    pub(crate) fn compare(&mut self, threads: NonZeroUsize, advance: Advance) {
-        let (groups, moduli) = self.odd_moduli();
-        let moduli: Vec<_> = moduli.iter().map(Cow::as_ref).collect();
-        let factors = batch_gcd::common_factors(&moduli, threads, advance);
-
-        for (&group, partner) in groups.iter().zip(partners(&factors, threads)) {
+        let mut pending = Vec::new();
+        for (odd_part, partner) in odd_parts.iter().zip(partners) {
             let Some(partner) = partner else {
                 continue;
             };
-            let other = self.groups[groups[partner]][0];
-            for &i in &self.groups[group] {
-                self.keys[i].add(Problem::SharedPrime(other));
+            // Of the keys that have the other modulus, the finding names the first.
+            let other = odd_parts[partner].group[0];
+            for &index in odd_part.group {
+                let finding = AuditFinding::SharedPrime { other };
+                pending.push(PendingFinding { index, finding });
             }
         }
+
+        for PendingFinding { index, finding } in pending {
+            self.keys[index].add_finding(finding);
+        }
+    }
+
+    /// Returns the odd part of each distinct modulus, unless that is 1 or the modulus is 0.
+    ///
+    /// Even moduli are reported as invalid already, and it is no news that they share the prime 2.
+    fn odd_parts(&self) -> Vec<OddPart<'_>> {
+        let mut odd_parts = Vec::new();
+        for group in &self.groups {
+            let modulus = self.keys[group[0]].modulus();
+            if let Some(value) = modulus.and_then(without_factors_of_two)
+                && !value.is_one()
+            {
+                odd_parts.push(OddPart { group, value });
+            }
+        }
+        odd_parts
     }
 }
 
-/// Finds what is wrong with `key` by itself.
-fn problems_of(key: &PublicKey, is_prime: bool, rules: &Rules) -> Vec<Problem> {
-    let mut problems = Vec::new();
-    if key.bits() < rules.min_bits {
-        problems.push(Problem::ShortModulus {
-            min_bits: rules.min_bits,
-        });
+/// Divides `number` by 2 until it is odd. Returns `None` for zero.
+fn without_factors_of_two(number: &BigUint) -> Option<Cow<'_, BigUint>> {
+    match number.trailing_zeros()? {
+        0 => Some(Cow::Borrowed(number)),
+        zeros => Some(Cow::Owned(number >> zeros)),
     }
-    // The key's own check has a fixed threshold for a short modulus.
-    let findings = key.check_knowing(is_prime).into_iter();
-    problems.extend(
-        findings
-            .filter(|finding| *finding != Finding::ShortModulus)
-            .map(Problem::Weak),
-    );
-
-    // A prime is no product of primes, random or not, and has its own finding.
-    if !is_prime && is_biased(key.modulus()) {
-        problems.push(Problem::BiasedModulus);
-    }
-    if let Some(listed) = rules.blocklist.and_then(|list| list.find(key.modulus())) {
-        problems.push(Problem::Blocklisted(listed));
-    }
-    problems
 }
 
-/// Whether `n` has far too few or too many set bits to be a product of random primes.
-///
-/// Such a product has about half of its bits set, with a standard deviation of √bits / 2. The limit is seven
-/// deviations, which a sound modulus passes with odds of about 2^-38. At 2048 bits that is under 866 set bits
-/// or over 1182.
-fn is_biased(n: &BigUint) -> bool {
-    const DEVIATIONS: u64 = 7;
-    let twice_the_excess = (2 * n.count_ones()).abs_diff(n.bits());
-    twice_the_excess.pow(2) > DEVIATIONS.pow(2) * n.bits()
+fn values_of<'a>(odd_parts: &'a [OddPart]) -> Vec<&'a BigUint> {
+    odd_parts.iter().map(|part| part.value.as_ref()).collect()
+}
+
+/// Returns the findings for all the keys in `batch`.
+fn check_batch(batch: &[ValidGroup], rules: &Rules) -> Vec<PendingFinding> {
+    let moduli: Vec<BigUint> = batch.iter().map(|group| group.modulus.clone()).collect();
+    let verdicts = Test::new(Method::Bpsw)
+        .run_all(&moduli, &mut SysRng)
+        .expect("BPSW draws nothing");
+
+    let mut pending = Vec::new();
+    for (group, verdict) in batch.iter().zip(verdicts) {
+        let modulus_is_prime = verdict.passed();
+        pending.extend(group.check_members(rules, modulus_is_prime));
+        pending.extend(group.find_different_exponents());
+    }
+    pending
+}
+
+impl ValidGroup<'_> {
+    /// Checks each key of the group by itself. Keys that also have the same exponent are checked
+    /// only once.
+    fn check_members(&self, rules: &Rules, modulus_is_prime: bool) -> Vec<PendingFinding> {
+        let mut findings_by_exponent = HashMap::new();
+        let mut pending = Vec::new();
+        for &ValidKey { index, key, .. } in &self.members {
+            let findings = findings_by_exponent
+                .entry(key.exponent())
+                .or_insert_with(|| rules.check(key, modulus_is_prime));
+            for finding in findings.iter().cloned() {
+                pending.push(PendingFinding { index, finding });
+            }
+        }
+        pending
+    }
+
+    /// If the modulus stands under different exponents, reports that for each key that states its
+    /// exponent. Whoever has the private key for one exponent can work it out for any other.
+    fn find_different_exponents(&self) -> Vec<PendingFinding> {
+        let mut stated = self.members.clone();
+        stated.retain(|member| member.states_exponent);
+
+        let Some(first) = stated.first() else {
+            return Vec::new();
+        };
+        let differs_from_first = |member: &ValidKey| member.key.exponent() != first.key.exponent();
+        let Some(first_to_differ) = stated.iter().copied().find(differs_from_first) else {
+            return Vec::new();
+        };
+
+        // Each key's exponent differs from that of one of these two keys, which its finding names.
+        let mut pending = Vec::new();
+        for member in &stated {
+            let other = if differs_from_first(member) {
+                first.index
+            } else {
+                first_to_differ.index
+            };
+            pending.push(PendingFinding {
+                index: member.index,
+                finding: AuditFinding::SharedModulus { other },
+            });
+        }
+        pending
+    }
 }

@@ -1,9 +1,10 @@
 //! Decides which of the long numbers in a text are moduli.
 //!
-//! Digests, signatures and primes are written just as moduli are, and to check one as a key would give a false
-//! finding. A number *looks like a modulus* if it is odd and composite and has no factor below 2^16, as one
-//! random number in twenty does. A weak modulus may not, so numbers are judged by the *column* that they are
-//! in: the JSON member that holds them, or else their position among the long numbers of their line.
+//! Digests, signatures and primes are written just as moduli are, and to check one as a key would
+//! give a false finding. A number *looks like a modulus* if it is odd and composite and has no
+//! factor below 2^16, as one random number in twenty does. A weak modulus may not, so numbers are
+//! judged by the *column* that they are in: the JSON member that holds them, or else their position
+//! among the long numbers of their line.
 //!
 //! | column | in a named file | in a file of a folder |
 //! | --- | --- | --- |
@@ -11,9 +12,11 @@
 //! | most look like moduli | all are moduli | all are moduli, given four or one of 2048 bits; else they are reported |
 //! | any other | those of 2048 bits that look like moduli are; others of 1000 bits are reported | none is |
 //!
+//! A file is *named* if the user gave its own path, and not only that of its folder.
+//!
 //! Digits in groups or in base64 are more often something else, so they follow the rule for folders
-//! even in a named file. A number with a name such as `signature` is no modulus. One with a name such as `c` or
-//! `p` is in no column, and is not reported for being unlike a modulus.
+//! even in a named file. A number with a name such as `signature` is no modulus. One with a name
+//! such as `c` or `p` is in no column, and is not reported for being unlike a modulus.
 
 use std::collections::{HashMap, HashSet};
 
@@ -24,8 +27,9 @@ use crate::num::BigUint;
 use crate::prime;
 use crate::search::Location;
 
-/// How many numbers, spread evenly, a column is judged by. A list is known by this many of its first lines.
-const SAMPLE: usize = 32;
+/// How many numbers, spread evenly, a column is judged by. A list is known by this many of its
+/// first lines.
+const SAMPLE_LEN: usize = 32;
 /// A digest has at most this many bits.
 const DIGEST_BITS: u64 = 512;
 /// A shorter number that does not look like a modulus is too common to report.
@@ -38,13 +42,24 @@ const CONVINCING_COUNT: usize = 4;
 /// What to do with a number.
 #[derive(Debug, PartialEq)]
 pub(super) enum Verdict {
-    /// Check it. One that has its line to itself in a list is counted among the file's entries.
+    /// Check the number as a key. If it has its line to itself, it is numbered among the file's
+    /// entries.
     Modulus {
         value: BigUint,
         has_own_line: bool,
     },
+    /// Report the number as unchecked.
     Report(Reason),
     Ignore,
+}
+
+impl Verdict {
+    fn is_modulus_on_own_line(&self) -> bool {
+        match self {
+            Self::Modulus { has_own_line, .. } => *has_own_line,
+            Self::Report(_) | Self::Ignore => false,
+        }
+    }
 }
 
 /// The lines of the text that the numbers are in.
@@ -54,6 +69,7 @@ pub(super) struct Lines<'a> {
 }
 
 impl<'a> Lines<'a> {
+    /// Splits `text`, whose first line has the number `first_line` in its file.
     pub(super) fn new(text: &'a str, first_line: usize) -> Self {
         Self {
             lines: text.lines().collect(),
@@ -61,7 +77,7 @@ impl<'a> Lines<'a> {
         }
     }
 
-    /// The number and the content of each line that has more than blanks and a comment.
+    /// Returns the number and the content of each line that has more than blanks and a comment.
     pub(super) fn with_content(&self) -> impl Iterator<Item = (usize, &'a str)> {
         let contents = self.lines.iter().map(|line| content(line));
         (self.first_line..)
@@ -69,16 +85,16 @@ impl<'a> Lines<'a> {
             .filter(|(_, content)| !content.is_empty())
     }
 
-    fn of(&self, location: &Location) -> &'a str {
-        let index = location.lines().start.checked_sub(self.first_line);
-        index
-            .and_then(|index| self.lines.get(index))
-            .copied()
-            .unwrap_or("")
+    /// Returns the line on which `location` starts, or nothing if that is not in this text.
+    fn line_at(&self, location: &Location) -> &'a str {
+        let Some(index) = location.lines().start.checked_sub(self.first_line) else {
+            return "";
+        };
+        self.lines.get(index).copied().unwrap_or("")
     }
 }
 
-/// What is on a line, without its comment and the blanks around it.
+/// Returns what is on a line, without its comment and the blanks around it.
 fn content(line: &str) -> &str {
     line.split('#').next().unwrap_or(line).trim()
 }
@@ -88,13 +104,19 @@ struct Candidate<'a> {
     number: &'a LooseNumber,
     location: &'a Location,
     value: BigUint,
+    /// Whether the number is one word in hex or decimal, and all that its line has.
     has_own_line: bool,
+    /// What the number's name, or that of the member that holds it, says that it is.
     naming: Naming,
 }
 
+/// What the numbers of one column have in common.
 #[derive(PartialEq, Eq, Hash)]
-struct Column<'a> {
+struct ColumnId<'a> {
+    /// The name of the innermost member or variable that holds the numbers.
     member: Option<&'a str>,
+    /// Which long number of its line, among those in the same radix, each number is, from 1. This
+    /// is 0 inside a document or an assignment, where lines mean nothing.
     position: usize,
     radix: Radix,
     is_grouped: bool,
@@ -110,7 +132,8 @@ pub(super) struct Judgement {
     pub(super) is_list: bool,
 }
 
-/// Judges `numbers`, which are in the order of the text. `is_named` says that the user named the file.
+/// Judges `numbers`, which are in the order of the text. `is_named` says that the user named the
+/// file.
 pub(super) fn judge(
     numbers: &[(&LooseNumber, &Location)],
     lines: &Lines,
@@ -120,76 +143,79 @@ pub(super) fn judge(
         .iter()
         .map(|&(number, location)| Candidate::new(number, location, lines))
         .collect();
-    let is_list = has_one_on_most_lines(&candidates, lines);
-    let columns = columns(&candidates);
+    let is_mostly_numbers = has_number_on_most_lines(&candidates, lines);
+    let columns = group_by_column(&candidates);
 
     let mut judge = Judge {
         is_named,
         known: HashMap::new(),
     };
     let mut verdicts: Vec<_> = candidates.iter().map(|_| Verdict::Ignore).collect();
+
+    // The numbers that have no telling name are judged by their column.
     for indices in &columns {
-        let column: Vec<_> = indices.iter().map(|&i| &candidates[i]).collect();
-        let is_headed = is_named && is_headed(column[0], lines, columns.len());
-        let likeness = if is_headed {
-            Likeness::Moduli
+        let column: Vec<&Candidate> = indices.iter().map(|&index| &candidates[index]).collect();
+        let column_kind = if is_named && is_headed_modulus(column[0], lines, columns.len()) {
+            ColumnKind::Moduli
         } else {
-            judge.likeness(&column)
+            judge.classify(&column)
         };
-        for (&i, candidate) in indices.iter().zip(column) {
-            let is_in_named_list = is_named && is_list && candidate.has_own_line;
-            verdicts[i] = judge.verdict(
-                candidate,
-                if is_in_named_list {
-                    Likeness::Moduli
-                } else {
-                    likeness
-                },
-            );
+
+        for (&index, candidate) in indices.iter().zip(column) {
+            let is_in_named_list = is_named && is_mostly_numbers && candidate.has_own_line;
+            let kind = if is_in_named_list {
+                ColumnKind::Moduli
+            } else {
+                column_kind
+            };
+            verdicts[index] = judge.verdict(candidate, kind);
         }
     }
 
+    // A name such as `c` may be a mere label, so a number that looks like a modulus still counts.
     for (candidate, verdict) in candidates.iter().zip(&mut verdicts) {
         if candidate.naming == Naming::LikelyOther && judge.looks_like_modulus(&candidate.value) {
-            *verdict = judge.verdict(candidate, Likeness::Other);
+            *verdict = judge.verdict(candidate, ColumnKind::Other);
         }
     }
 
-    let has_modulus = verdicts.iter().any(|verdict| {
-        matches!(
-            verdict,
-            Verdict::Modulus {
-                has_own_line: true,
-                ..
-            }
-        )
-    });
-    Judgement {
-        verdicts,
-        is_list: is_list && has_modulus,
-    }
+    let is_list = is_mostly_numbers && verdicts.iter().any(Verdict::is_modulus_on_own_line);
+    Judgement { verdicts, is_list }
 }
 
 impl<'a> Candidate<'a> {
     fn new(number: &'a LooseNumber, location: &'a Location, lines: &Lines) -> Self {
-        // Room for `"0x`, `"` and a comma.
-        const PUNCTUATION: usize = 5;
-        let line = lines.of(location);
-        // A line may have thousands of numbers, so only its start is looked at.
-        let near = &line[..line.floor_char_boundary(2 * number.digits.len())];
-        let fills_line = (number.digits.len()..=number.digits.len() + PUNCTUATION)
-            .contains(&content(near).len());
-        let member = location.members().next();
+        let member_naming = match location.members().next() {
+            Some(member) => Naming::of(member),
+            None => Naming::Nothing,
+        };
         Self {
             number,
             location,
-            naming: number
-                .naming
-                .max(member.map_or(Naming::Nothing, Naming::of)),
             value: value_of(number),
-            has_own_line: fills_line && is_plain(number),
+            has_own_line: is_plain(number) && fills_line(number, lines.line_at(location)),
+            naming: number.naming.max(member_naming),
         }
     }
+
+    /// Returns the verdict that this number is to be checked as a key.
+    fn as_modulus(&self) -> Verdict {
+        Verdict::Modulus {
+            value: self.value.clone(),
+            has_own_line: self.has_own_line,
+        }
+    }
+}
+
+/// Whether `line` has nothing but `number`, a little punctuation and a comment.
+fn fills_line(number: &LooseNumber, line: &str) -> bool {
+    // Room for `"0x`, `"` and a comma.
+    const MAX_PUNCTUATION: usize = 5;
+
+    // A line may have thousands of numbers, so only its start is looked at.
+    let digit_count = number.digits.len();
+    let start = &line[..line.floor_char_boundary(2 * digit_count)];
+    (digit_count..=digit_count + MAX_PUNCTUATION).contains(&content(start).len())
 }
 
 /// Whether `number` is one word in hex or decimal, which is how moduli are listed.
@@ -197,7 +223,8 @@ fn is_plain(number: &LooseNumber) -> bool {
     number.radix != Radix::Base64 && !number.is_grouped
 }
 
-/// Base64 that does not decode counts as zero, which does not look like a modulus.
+/// Returns the value of `number`. Base64 that does not decode counts as zero, which does not look
+/// like a modulus.
 fn value_of(number: &LooseNumber) -> BigUint {
     let radix = match number.radix {
         Radix::Decimal => 10,
@@ -209,23 +236,30 @@ fn value_of(number: &LooseNumber) -> BigUint {
     BigUint::from_str_radix(&number.digits, radix).expect("the digits were checked")
 }
 
-fn has_one_on_most_lines(candidates: &[Candidate], lines: &Lines) -> bool {
-    let alone = candidates.iter().filter(|candidate| candidate.has_own_line);
-    let own_lines: HashSet<_> = alone
-        .take(SAMPLE)
+/// Whether at least half of the first lines that have any content hold just one number.
+fn has_number_on_most_lines(candidates: &[Candidate], lines: &Lines) -> bool {
+    let number_lines: HashSet<usize> = candidates
+        .iter()
+        .filter(|candidate| candidate.has_own_line)
+        .take(SAMPLE_LEN)
         .map(|candidate| candidate.location.lines().start)
         .collect();
-    let first_lines: Vec<_> = lines.with_content().take(SAMPLE).collect();
-    let count = first_lines
-        .iter()
-        .filter(|(number, _)| own_lines.contains(number))
-        .count();
-    count > 0 && 2 * count >= first_lines.len()
+
+    let mut line_count = 0;
+    let mut number_count = 0;
+    for (line, _) in lines.with_content().take(SAMPLE_LEN) {
+        line_count += 1;
+        if number_lines.contains(&line) {
+            number_count += 1;
+        }
+    }
+    number_count > 0 && 2 * number_count >= line_count
 }
 
-/// Groups the indices of `candidates` by column. A number that is named as something else is in none.
-fn columns(candidates: &[Candidate]) -> Vec<Vec<usize>> {
-    let mut columns = HashMap::<Column, Vec<usize>>::new();
+/// Groups the indices of `candidates` by column. A number that is named as something else is in
+/// none.
+fn group_by_column(candidates: &[Candidate]) -> Vec<Vec<usize>> {
+    let mut columns = HashMap::<ColumnId, Vec<usize>>::new();
     // How many numbers in each base have come on the current line.
     let mut counts = HashMap::new();
     let mut line = 0;
@@ -240,13 +274,14 @@ fn columns(candidates: &[Candidate]) -> Vec<Vec<usize>> {
         let count = counts.entry(candidate.number.radix).or_insert(0);
         *count += 1;
 
-        let column = Column {
+        let position = if candidate.location.is_top_level() {
+            *count
+        } else {
+            0
+        };
+        let column = ColumnId {
             member: candidate.location.members().next(),
-            position: if candidate.location.is_top_level() {
-                *count
-            } else {
-                0
-            },
+            position,
             radix: candidate.number.radix,
             is_grouped: candidate.number.is_grouped,
             is_short: candidate.value.bits() <= DIGEST_BITS,
@@ -256,14 +291,9 @@ fn columns(candidates: &[Candidate]) -> Vec<Vec<usize>> {
     columns.into_values().collect()
 }
 
-/// Whether the column that starts with `first` is called `modulus` or `moduli`: by its member or, if the text
-/// has only one column, by its own line or the text's first.
-fn is_headed(first: &Candidate, lines: &Lines, column_count: usize) -> bool {
-    let says_modulus = |text: &str| {
-        let mut words = text.split(|c: char| !c.is_ascii_alphabetic());
-        words
-            .any(|word| word.eq_ignore_ascii_case("modulus") || word.eq_ignore_ascii_case("moduli"))
-    };
+/// Whether the column that starts with `first` is called `modulus` or `moduli`: by its member or,
+/// if the text has only one column, by its own line or the text's first.
+fn is_headed_modulus(first: &Candidate, lines: &Lines, column_count: usize) -> bool {
     if !is_plain(first.number) {
         return false;
     }
@@ -277,18 +307,25 @@ fn is_headed(first: &Candidate, lines: &Lines, column_count: usize) -> bool {
         .with_content()
         .next()
         .map_or("", |(_, content)| content);
-    says_modulus(heading) || says_modulus(lines.of(first.location))
+    says_modulus(heading) || says_modulus(lines.line_at(first.location))
 }
 
-/// What a column is as a whole.
+/// Whether `text` has the word `modulus` or `moduli`, in any letter case.
+fn says_modulus(text: &str) -> bool {
+    let mut words = text.split(|c: char| !c.is_ascii_alphabetic());
+    words.any(|word| word.eq_ignore_ascii_case("modulus") || word.eq_ignore_ascii_case("moduli"))
+}
+
+/// What the numbers of a column are, taken as a whole.
 #[derive(Clone, Copy)]
-enum Likeness {
+enum ColumnKind {
     Moduli,
     /// Most of its numbers look like moduli, but so few and such short ones could do so by chance.
     PerhapsModuli,
     Other,
 }
 
+/// Applies the table at the head of this module to the numbers of one text.
 struct Judge<'a> {
     is_named: bool,
     /// Which numbers look like moduli. The test is slow, and a text may repeat a number many times.
@@ -296,6 +333,8 @@ struct Judge<'a> {
 }
 
 impl<'a> Judge<'a> {
+    /// Whether `n` is at least as long as any digest, is odd and composite, and has no factor below
+    /// 2^16.
     fn looks_like_modulus(&mut self, n: &'a BigUint) -> bool {
         let test = || {
             n.bits() >= DIGEST_BITS
@@ -306,56 +345,63 @@ impl<'a> Judge<'a> {
         *self.known.entry(n).or_insert_with(test)
     }
 
-    fn likeness(&mut self, column: &[&'a Candidate]) -> Likeness {
-        let step = column.len().div_ceil(SAMPLE);
-        let sample: Vec<_> = column.iter().copied().step_by(step).collect();
+    /// Decides from a sample of `column` what its numbers are.
+    fn classify(&mut self, column: &[&'a Candidate]) -> ColumnKind {
+        let step = column.len().div_ceil(SAMPLE_LEN);
+        let sample: Vec<&Candidate> = column.iter().copied().step_by(step).collect();
         let mut likely = sample.clone();
         likely.retain(|candidate| self.looks_like_modulus(&candidate.value));
 
-        let first = sample[0];
-        if self.is_named && is_plain(first.number) && 2 * likely.len() >= sample.len() {
-            return Likeness::Moduli;
+        // All the numbers of a column are written in the same way, so the first stands for them.
+        let first = sample[0].number;
+        // In a named file, half of the sample is enough. Elsewhere it takes more than half.
+        if self.is_named && is_plain(first) && 2 * likely.len() >= sample.len() {
+            return ColumnKind::Moduli;
         }
         if 2 * likely.len() <= sample.len() {
-            return Likeness::Other;
+            return ColumnKind::Other;
         }
-        let has_long = likely
-            .iter()
-            .any(|candidate| candidate.value.bits() >= CONVINCING_BITS);
-        if likely.len() >= CONVINCING_COUNT || has_long && first.number.radix != Radix::Base64 {
-            return Likeness::Moduli;
+
+        let has_convincing_number = first.radix != Radix::Base64
+            && likely
+                .iter()
+                .any(|candidate| candidate.value.bits() >= CONVINCING_BITS);
+        if likely.len() >= CONVINCING_COUNT || has_convincing_number {
+            return ColumnKind::Moduli;
         }
-        Likeness::PerhapsModuli
+        ColumnKind::PerhapsModuli
     }
 
-    fn verdict(&mut self, candidate: &'a Candidate, likeness: Likeness) -> Verdict {
-        let value = &candidate.value;
-        let bits = value.bits();
-        let modulus = || Verdict::Modulus {
-            value: value.clone(),
-            has_own_line: candidate.has_own_line,
-        };
-        // Signatures in base64 are all over a repository, and one in twenty would be reported.
-        let may_report =
-            bits > DIGEST_BITS && (self.is_named || candidate.number.radix != Radix::Base64);
-
-        match likeness {
-            Likeness::Moduli => modulus(),
-            Likeness::PerhapsModuli if may_report => {
-                Verdict::Report(Reason::PossibleModulus { bits })
-            }
-            Likeness::Other
-                if self.is_named && is_plain(candidate.number) && bits >= REPORTED_BITS =>
-            {
-                if !self.looks_like_modulus(value) {
-                    Verdict::Report(Reason::UnlikelyModulus { bits })
-                } else if bits < CONVINCING_BITS {
-                    Verdict::Report(Reason::PossibleModulus { bits })
-                } else {
-                    modulus()
-                }
-            }
-            Likeness::PerhapsModuli | Likeness::Other => Verdict::Ignore,
+    /// Decides what to do with a number that is in a column of the given `kind`.
+    fn verdict(&mut self, candidate: &'a Candidate, kind: ColumnKind) -> Verdict {
+        match kind {
+            ColumnKind::Moduli => candidate.as_modulus(),
+            ColumnKind::PerhapsModuli => self.verdict_among_possible_moduli(candidate),
+            ColumnKind::Other => self.verdict_among_other_numbers(candidate),
         }
+    }
+
+    fn verdict_among_possible_moduli(&self, candidate: &Candidate) -> Verdict {
+        let bits = candidate.value.bits();
+        // Signatures in base64 are all over a repository, and one in twenty would be reported.
+        let is_likely_signature = !self.is_named && candidate.number.radix == Radix::Base64;
+        if bits <= DIGEST_BITS || is_likely_signature {
+            return Verdict::Ignore;
+        }
+        Verdict::Report(Reason::PossibleModulus { bits })
+    }
+
+    fn verdict_among_other_numbers(&mut self, candidate: &'a Candidate) -> Verdict {
+        let bits = candidate.value.bits();
+        if !self.is_named || !is_plain(candidate.number) || bits < REPORTED_BITS {
+            return Verdict::Ignore;
+        }
+        if !self.looks_like_modulus(&candidate.value) {
+            return Verdict::Report(Reason::UnlikelyModulus { bits });
+        }
+        if bits < CONVINCING_BITS {
+            return Verdict::Report(Reason::PossibleModulus { bits });
+        }
+        candidate.as_modulus()
     }
 }

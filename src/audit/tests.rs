@@ -1,13 +1,17 @@
-//! Tests of the audit's policy for one file: what is checked, what is reported, and what is neither.
+//! Tests of the audit's policy for one file: what is checked, what is reported, and what is
+//! neither.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 
 use super::unchecked::Reason;
-use super::{Collected, Collector, Problem};
+use super::{AuditFinding, Collected, Collector};
 use crate::keyfile::Format;
 use crate::keyfile::tests::{KEYS, fixture, private, public};
 use crate::num::BigUint;
+use crate::rsa::Hash;
 
+/// Reads `content` as one file. `is_named` says that the user named the file, and not only its
+/// folder.
 fn collect(content: impl AsRef<[u8]>, is_named: bool) -> Collected {
     Collector::new(true)
         .collect(content.as_ref(), 0, is_named)
@@ -18,8 +22,8 @@ fn modulus(index: usize) -> &'static BigUint {
     KEYS[index].public_key().modulus()
 }
 
-/// `template` with moduli in hex for `$A` and `$B`, one in decimal for `$C`, and for `$X` an even number of
-/// the same size, as a signature may be.
+/// Fills in `template`: moduli in hex for `$A` and `$B`, one in decimal for `$C`, and for `$X` an
+/// even number of the same size, as a signature may be.
 fn filled(template: &str) -> String {
     let text = template
         .replace("$A", &format!("{:x}", modulus(0)))
@@ -28,17 +32,23 @@ fn filled(template: &str) -> String {
         .replace("$X", &format!("{:x}", modulus(2) + 1))
 }
 
-/// The places of the keys that are checked, and of what is reported.
+/// Returns two lists for the filled `template`: the places of the keys that are checked, and the
+/// places that are reported as unchecked.
 fn places(template: &str, is_named: bool) -> [Vec<String>; 2] {
-    let collected = collect(filled(template), is_named);
-    [
-        collected.keys.into_iter().map(|key| key.place).collect(),
-        collected
-            .unchecked
-            .into_iter()
-            .map(|unchecked| unchecked.place)
-            .collect(),
-    ]
+    let Collected {
+        keys, unchecked, ..
+    } = collect(filled(template), is_named);
+    let checked = keys.into_iter().map(|key| key.place).collect();
+    let reported = unchecked
+        .into_iter()
+        .map(|unchecked| unchecked.place)
+        .collect();
+    [checked, reported]
+}
+
+/// Returns the hex of a SHA-512 digest that depends on `seed`.
+fn digest(seed: u8) -> String {
+    hex::encode(Hash::Sha512.digest(&[seed]))
 }
 
 #[test]
@@ -101,7 +111,7 @@ fn an_unlikely_modulus_counts_only_among_moduli_or_under_their_name() {
     ] {
         let key = collect(filled(template), true).keys.pop().unwrap();
         assert!(
-            matches!(key.problems[..], [Problem::Invalid(_)]),
+            matches!(key.findings[..], [AuditFinding::Invalid(_)]),
             "{template}"
         );
     }
@@ -117,13 +127,8 @@ fn an_unlikely_modulus_counts_only_among_moduli_or_under_their_name() {
 
 #[test]
 fn digests_and_named_quantities_are_neither_checked_nor_reported() {
-    let digests: String = (0..60u8)
-        .map(|i| {
-            format!(
-                "{}  file{i}\n",
-                hex::encode(crate::rsa::Hash::Sha512.digest(&[i]))
-            )
-        })
+    let digests: String = (0..60)
+        .map(|i| format!("{}  file{i}\n", digest(i)))
         .collect();
     for template in [
         &digests,
@@ -137,8 +142,8 @@ fn digests_and_named_quantities_are_neither_checked_nor_reported() {
 
 #[test]
 fn digests_do_not_hide_the_moduli_after_them() {
-    let digest = |i: u8| hex::encode(crate::rsa::Hash::Sha512.digest(&[i])) + "\n";
-    let text = (0..40).map(digest).collect::<String>() + &filled("Signature key\n$A\n$B\n");
+    let digests: String = (0..40).map(|i| digest(i) + "\n").collect();
+    let text = digests + &filled("Signature key\n$A\n$B\n");
     assert_eq!(collect(text, false).keys.len(), 2);
 }
 
@@ -265,17 +270,10 @@ fn unlisted_keys_are_numbered_after_the_listed_ones() {
 fn copies_of_a_private_key_are_tested_once() {
     let collector = Collector::new(false);
     let copies = private(0, Format::Pkcs8).repeat(50);
-    for (file, text) in [&copies, &copies, &private(1, Format::Pkcs8)]
-        .into_iter()
-        .enumerate()
-    {
-        assert!(
-            !collector
-                .collect(text.as_bytes(), file, true)
-                .unwrap()
-                .keys
-                .is_empty()
-        );
+    let other_key = private(1, Format::Pkcs8);
+    for (file, text) in [&copies, &copies, &other_key].into_iter().enumerate() {
+        let collected = collector.collect(text.as_bytes(), file, true).unwrap();
+        assert!(!collected.keys.is_empty());
     }
     assert_eq!(collector.tests_made.into_inner(), 2);
 }
@@ -285,7 +283,7 @@ fn only_a_private_key_with_no_passphrase_is_forbidden() {
     let is_forbidden = |content: &[u8]| {
         let keys = collect(content, false).keys;
         keys.iter()
-            .any(|key| key.problems.contains(&Problem::PrivateKey))
+            .any(|key| key.findings.contains(&AuditFinding::PrivateKey))
     };
     for name in [
         "jwk",
@@ -315,5 +313,6 @@ fn only_a_private_key_with_no_passphrase_is_forbidden() {
         "{}\nHEADER = '-----BEGIN PRIVATE KEY-----'\n",
         "-".repeat(50)
     );
-    assert!(!is_forbidden(example.as_bytes()) && !is_forbidden(mention.as_bytes()));
+    assert!(!is_forbidden(example.as_bytes()));
+    assert!(!is_forbidden(mention.as_bytes()));
 }

@@ -1,4 +1,6 @@
-//! What an audit met and could not check.
+//! The places that an audit could not check, and the reasons why.
+//!
+//! They are reported so that an audit with no findings does not pass over a key in silence.
 
 use std::fmt;
 
@@ -8,10 +10,12 @@ use crate::keyfile::{EntryKind, Error};
 /// A place in a file that looks like a key, and that was not checked in full.
 #[derive(Debug)]
 pub(crate) struct Unchecked {
+    /// Where in its file the place is, as in `line 3`.
     pub(crate) place: String,
     pub(crate) reason: Reason,
 }
 
+/// The reason why a place was not checked in full. Each variant says what stands there.
 #[derive(Debug, PartialEq)]
 pub(crate) enum Reason {
     /// An entry of this kind that gave no modulus.
@@ -22,22 +26,22 @@ pub(crate) enum Reason {
     Fragment,
     /// A long number with a few characters in it that are no digits.
     MalformedNumber,
-    /// A number of this many bits that is even, is prime or has a small factor, outside a column of moduli.
-    UnlikelyModulus {
-        bits: u64,
-    },
-    /// A number of this many bits that could be a modulus, with nothing else to show that it is one.
-    PossibleModulus {
-        bits: u64,
-    },
+    /// A number of this many bits that is even, is prime or has a small factor, outside a column of
+    /// moduli.
+    UnlikelyModulus { bits: u64 },
+    /// A number of this many bits that could be a modulus, with nothing else to show that it is
+    /// one.
+    PossibleModulus { bits: u64 },
     /// A line in a list of moduli whose number was not taken for one.
     OtherDigits,
     /// A line in a list of moduli that has none, such as a heading.
     OtherLine,
+    /// A stretch of the file that is over one of the limits of the reader.
     OverLimit(Limit),
 }
 
-/// The groups in which the summary counts what was not checked.
+/// The groups in which the summary counts what was not checked, in the order in which it lists
+/// them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Category {
     Locked,
@@ -52,6 +56,7 @@ pub(crate) enum Category {
 }
 
 impl Reason {
+    /// Returns the group in which the summary counts this reason.
     pub(crate) fn category(&self) -> Category {
         match self {
             Self::Entry(EntryKind::Locked, _) => Category::Locked,

@@ -1,5 +1,6 @@
-//! `--blocklist`, which `check` takes too.
+//! The flag `--blocklist`, which `audit` and `check` share.
 
+use std::fmt::Display;
 use std::io::Read;
 use std::path::PathBuf;
 
@@ -7,7 +8,8 @@ use crate::audit::Blocklist;
 use crate::cli::failure::{Failure, Outcome};
 use crate::cli::io::input::Input;
 
-const LIMIT: u64 = 1 << 30;
+/// The most bytes that are read of a blocklist: 1 GiB.
+const MAX_LEN: u64 = 1 << 30;
 
 #[derive(clap::Args)]
 pub struct BlocklistArgs {
@@ -17,24 +19,32 @@ pub struct BlocklistArgs {
 }
 
 impl BlocklistArgs {
+    /// Reads the blocklist, if one was given.
     pub fn load(&self) -> Outcome<Option<Blocklist>> {
         let Some(path) = &self.blocklist else {
             return Ok(None);
         };
-        let (mut input, mut bytes) = (Input::open(Some(path))?, Vec::new());
+
+        // One byte more than the limit is read, to tell whether the file is over it.
+        let mut input = Input::open(Some(path))?;
+        let mut bytes = Vec::new();
         input
             .by_ref()
-            .take(LIMIT + 1)
+            .take(MAX_LEN + 1)
             .read_to_end(&mut bytes)
             .map_err(|error| input.failure(&error))?;
-        let list = if bytes.len() as u64 > LIMIT {
-            Err("it is over the limit of 1 GiB")
-        } else {
-            Blocklist::new(bytes)
-        };
-        list.map(Some).map_err(|why| {
-            Failure::new(format!("{} is not a blocklist: {why}", input.name))
-                .hint("`badkeys --update-bl` saves one as ~/.cache/badkeys/blocklist.dat")
-        })
+        if bytes.len() as u64 > MAX_LEN {
+            return Err(not_a_blocklist(&input, "it is over the limit of 1 GiB"));
+        }
+
+        match Blocklist::new(bytes) {
+            Ok(blocklist) => Ok(Some(blocklist)),
+            Err(error) => Err(not_a_blocklist(&input, error)),
+        }
     }
+}
+
+fn not_a_blocklist(input: &Input, reason: impl Display) -> Failure {
+    Failure::new(format!("{} is not a blocklist: {reason}", input.name))
+        .hint("`badkeys --update-bl` saves one as ~/.cache/badkeys/blocklist.dat")
 }

@@ -1,4 +1,4 @@
-//! `--exclude`: which files and folders an audit skips.
+//! The flag `--exclude`, whose glob patterns say which files and folders an audit skips.
 
 use std::path::{Component, Path, PathBuf};
 
@@ -6,23 +6,28 @@ use glob::{MatchOptions, Pattern};
 
 use crate::cli::failure::{Failure, Outcome};
 
-/// As in `.gitignore`: `*` stays within one name, and `**` crosses folders.
+/// Patterns match as in `.gitignore`: `*` stays within one name, and `**` crosses folders.
 const OPTIONS: MatchOptions = MatchOptions {
     case_sensitive: true,
     require_literal_separator: true,
     require_literal_leading_dot: false,
 };
 
+/// The patterns of all the `--exclude` flags.
 pub struct Exclusions(Vec<Pattern>);
 
 impl Exclusions {
-    pub fn new(patterns: &[String]) -> Outcome<Self> {
-        let patterns = patterns.iter().map(|pattern| parse(pattern));
-        patterns.collect::<Outcome<_>>().map(Self)
+    /// Parses the patterns as the user typed them.
+    pub fn new(typed: &[String]) -> Outcome<Self> {
+        let mut patterns = Vec::new();
+        for text in typed {
+            patterns.push(parse_pattern(text)?);
+        }
+        Ok(Self(patterns))
     }
 
-    /// Whether to skip `path`, which was met within the folder `root`. A pattern may match its name, its path
-    /// from `root`, or its path as the audit prints it.
+    /// Whether to skip `path`, which was met within the folder `root`. A pattern may match its
+    /// name, its path from `root`, or its path as the audit prints it.
     pub fn skips_within(&self, root: &Path, path: &Path) -> bool {
         self.matches_name_or_path(path)
             || path
@@ -30,8 +35,9 @@ impl Exclusions {
                 .is_ok_and(|within| self.is_match(within))
     }
 
-    /// Whether to skip a path on the command line. A relative one is also skipped if it leads through a folder
-    /// that is, so that a list of changed files gives the same result as their folder.
+    /// Whether to skip a path on the command line. A relative path is also skipped if it leads
+    /// through an excluded folder, so that a list of changed files gives the same result as their
+    /// folder.
     pub fn skips_named(&self, path: &Path) -> bool {
         if path.is_absolute() {
             return self.matches_name_or_path(path);
@@ -45,13 +51,14 @@ impl Exclusions {
         let Some(name) = path.file_name() else {
             return false;
         };
-        let plain: PathBuf = path
+        let without_dots: PathBuf = path
             .components()
             .filter(|part| *part != Component::CurDir)
             .collect();
-        self.is_match(Path::new(name)) || self.is_match(&plain)
+        self.is_match(Path::new(name)) || self.is_match(&without_dots)
     }
 
+    /// Whether any pattern matches all of `path`.
     fn is_match(&self, path: &Path) -> bool {
         let path = path.to_string_lossy();
         self.0
@@ -60,7 +67,7 @@ impl Exclusions {
     }
 }
 
-fn parse(pattern: &str) -> Outcome<Pattern> {
+fn parse_pattern(pattern: &str) -> Outcome<Pattern> {
     // A shell completes a folder as `./vendor/`.
     let plain = pattern
         .strip_prefix("./")

@@ -1,4 +1,13 @@
-//! `totient audit`.
+//! `totient audit`, which checks all the keys in some files and folders.
+//!
+//! The checks are in [`crate::audit`]. This module runs their stages, and works out the exit code.
+//!
+//! | file | purpose |
+//! | --- | --- |
+//! | `walk.rs`, `exclude.rs` | List the files to read, without those that `--exclude` matches. |
+//! | `blocklist.rs` | Loads the file that `--blocklist` names. |
+//! | `report.rs` | Prints the findings on standard output. |
+//! | `tally.rs` | Prints the warnings and the summary on standard error. |
 
 mod blocklist;
 mod exclude;
@@ -14,7 +23,7 @@ pub use blocklist::BlocklistArgs;
 use exclude::Exclusions;
 use report::Report;
 use tally::{Tally, Verbosity};
-use walk::{Found, Walk};
+use walk::{ListedFile, Walk};
 
 use crate::audit::{AuditedKey, Collected, Collector, Fleet, Rules};
 use crate::cli::failure::{Answer, Failure, Outcome};
@@ -66,37 +75,37 @@ impl Args {
     pub fn run(&self, threads: NonZeroUsize) -> Outcome {
         let blocklist = self.blocklist.load()?;
         let exclusions = Exclusions::new(&self.exclude)?;
-        let walk = {
-            let _progress = self.progress("listing files", Measure::Time);
-            Walk::of(&wildcards::expand(&self.paths), &exclusions)
-        };
+
+        let progress = self.progress("listing files", Measure::Time);
+        let walk = Walk::new(&wildcards::expand(&self.paths), &exclusions);
+        drop(progress);
 
         let mut tally = Tally::new(self.verbosity());
-        let keys = self.stage("reading", || self.read(&walk, &mut tally, threads))?;
-        let mut fleet = Fleet::new(keys);
+        let keys = self.timed("reading", || self.read_keys(&walk, &mut tally, threads))?;
+        let mut inventory = Fleet::new(keys);
         let rules = Rules {
             min_bits: self.min_bits,
             blocklist: blocklist.as_ref(),
         };
-        self.check(&mut fleet, &rules, threads);
+        self.check(&mut inventory, &rules, threads);
 
         if !self.quiet {
             let report = Report {
                 files: &walk.files,
-                keys: &fleet.keys,
+                keys: &inventory.keys,
             };
             report.print(self.json)?;
-            tally.summarise(&fleet, &walk);
-            if blocklist.is_none() && fleet.distinct() > 0 {
+            tally.summarise(&inventory, &walk);
+            if blocklist.is_none() && inventory.distinct_moduli() > 0 {
                 terminal::note("Debian's weak keys were not looked for; that takes --blocklist");
             }
         }
-        self.answer(&fleet, &tally)
+        self.answer(&inventory, &tally)
     }
 
-    /// An audit that is incomplete has no answer, whatever it found.
-    fn answer(&self, fleet: &Fleet, tally: &Tally) -> Outcome {
-        if fleet.keys.is_empty() && !self.allow_empty {
+    /// Works out the exit code. An audit that is incomplete has no answer, whatever it found.
+    fn answer(&self, inventory: &Fleet, tally: &Tally) -> Outcome {
+        if inventory.keys.is_empty() && !self.allow_empty {
             return self.no_answer(
                 Failure::new("no RSA key was found to check")
                     .hint("name files or folders with keys, certificates or moduli; --allow-empty accepts none"),
@@ -115,9 +124,11 @@ impl Args {
         if tally.is_incomplete {
             return Ok(Answer::Unknown);
         }
-        Ok(fleet.keys.iter().all(|key| key.problems.is_empty()).into())
+        let is_clean = inventory.keys.iter().all(|key| key.findings.is_empty());
+        Ok(Answer::from(is_clean))
     }
 
+    /// Ends with exit code 2, and says why unless the audit is quiet.
     fn no_answer(&self, failure: Failure) -> Outcome {
         if self.quiet {
             return Ok(Answer::Unknown);
@@ -125,8 +136,8 @@ impl Args {
         Err(failure)
     }
 
-    /// Reads the keys of all the files, in their order.
-    fn read(
+    /// Reads the keys of all the files, in their order. What could not be read goes into `tally`.
+    fn read_keys(
         &self,
         walk: &Walk,
         tally: &mut Tally,
@@ -136,7 +147,7 @@ impl Args {
         let files: Vec<_> = walk.files.iter().enumerate().collect();
         let progress = self.progress("reading files", Measure::Items(files.len() as u64));
         let results = parallel::map(threads, &files, |&(number, file)| {
-            let result = collect(&collector, file, number);
+            let result = read_file(&collector, file, number);
             progress.advance(1);
             result
         });
@@ -164,14 +175,21 @@ impl Args {
         Ok(keys)
     }
 
-    fn check(&self, fleet: &mut Fleet, rules: &Rules, threads: NonZeroUsize) {
-        self.stage("checking", || {
-            let progress = self.progress("checking keys", Measure::Items(fleet.distinct() as u64));
-            fleet.check_each(rules, threads, &|count| progress.advance(count));
+    /// Checks each key by itself, and then compares the keys with each other.
+    fn check(&self, inventory: &mut Fleet, rules: &Rules, threads: NonZeroUsize) {
+        self.timed("checking", || {
+            let progress = self.progress(
+                "checking keys",
+                Measure::Items(inventory.distinct_moduli() as u64),
+            );
+            inventory.check_each(rules, threads, &|count| progress.advance(count));
         });
-        self.stage("comparing", || {
-            let progress = self.progress("comparing keys", Measure::Items(fleet.comparing_work()));
-            fleet.compare(threads, &|amount| progress.advance(amount));
+        self.timed("comparing", || {
+            let progress = self.progress(
+                "comparing keys",
+                Measure::Items(inventory.comparison_work()),
+            );
+            inventory.compare(threads, &|amount| progress.advance(amount));
         });
     }
 
@@ -185,6 +203,7 @@ impl Args {
         }
     }
 
+    /// Starts a display of progress, which lasts until it is dropped. A quiet audit shows none.
     fn progress(&self, activity: &'static str, measure: Measure) -> Progress {
         if self.quiet {
             return Progress::default();
@@ -192,7 +211,8 @@ impl Args {
         Progress::start(activity, measure)
     }
 
-    fn stage<T>(&self, name: &str, work: impl FnOnce() -> T) -> T {
+    /// Runs the stage called `name`, and with `--timings` says how long it took.
+    fn timed<T>(&self, name: &str, work: impl FnOnce() -> T) -> T {
         let start = Instant::now();
         let result = work();
         if self.timings {
@@ -206,7 +226,7 @@ impl Args {
 }
 
 /// Opens and reads `file`, which has the index `number` in the walk.
-fn collect(collector: &Collector, file: &Found, number: usize) -> Outcome<Collected> {
+fn read_file(collector: &Collector, file: &ListedFile, number: usize) -> Outcome<Collected> {
     if file.is_named && file.is_character_device() {
         return Err(
             Failure::new(format!("{} is a device, which may never end", file.name()))
@@ -214,10 +234,11 @@ fn collect(collector: &Collector, file: &Found, number: usize) -> Outcome<Collec
         );
     }
     let result = if file.is_named {
-        collector.collect(Input::open(Some(&file.path))?, number, true)
+        let input = Input::open(Some(&file.path))?;
+        collector.collect(input, number, file.is_named)
     } else {
-        file.open()
-            .and_then(|source| collector.collect(source, number, false))
+        file.open_in_folder()
+            .and_then(|source| collector.collect(source, number, file.is_named))
     };
     result.map_err(|error| Failure::io("read", file.name(), &error))
 }

@@ -1,9 +1,9 @@
-//! The findings of an audit, for standard output.
+//! Prints the findings of an audit on standard output, one to a line, in words or as JSON.
 
 use serde_json::{Value, json};
 
-use super::walk::Found;
-use crate::audit::{AuditedKey, Problem};
+use super::walk::ListedFile;
+use crate::audit::{AuditFinding, AuditedKey};
 use crate::cli::failure::Outcome;
 use crate::cli::io::{output, terminal};
 use crate::echo;
@@ -11,35 +11,25 @@ use crate::encoding::text;
 use crate::keyfile::Fingerprints;
 
 /// The most characters that are shown of a subject.
-const LONGEST_SUBJECT: usize = 256;
+const MAX_SUBJECT_LEN: usize = 256;
 
+/// The results of an audit.
 pub struct Report<'a> {
-    pub files: &'a [Found],
+    /// The files that were read. A key refers to its file by an index in this list.
+    pub files: &'a [ListedFile],
+    /// The keys with their findings. A finding refers to another key by an index in this list.
     pub keys: &'a [AuditedKey],
 }
 
-fn fingerprint(key: &AuditedKey) -> Option<String> {
-    key.public_key().map(|key| Fingerprints::of(key).ssh)
-}
-
-fn subject(key: &AuditedKey) -> Option<String> {
-    let subject = key.subject.as_ref()?;
-    Some(format!("{subject:.LONGEST_SUBJECT$}"))
-}
-
-/// The comment of an SSH line may have a whole private key in it.
-fn comment(key: &AuditedKey) -> Option<String> {
-    Some(echo::name(key.comment.as_ref()?).into_owned())
-}
-
 impl Report<'_> {
-    pub fn print(&self, json: bool) -> Outcome<()> {
+    /// Prints each finding of each key.
+    pub fn print(&self, as_json: bool) -> Outcome<()> {
         for key in self.keys {
-            for problem in &key.problems {
-                let line = if json {
-                    text::json(&self.object(key, problem))
+            for finding in &key.findings {
+                let line = if as_json {
+                    text::json(&self.finding_as_json(key, finding))
                 } else {
-                    terminal::printable(&self.line(key, problem))
+                    terminal::printable(&self.finding_in_words(key, finding))
                 };
                 output::print_verdict(line)?;
             }
@@ -47,19 +37,23 @@ impl Report<'_> {
         Ok(())
     }
 
-    /// The subject or comment comes last, so that the fields before it are where scripts expect them.
-    fn line(&self, key: &AuditedKey, problem: &Problem) -> String {
-        let line = format!("{}: {}", self.name(key), self.message(problem));
-        match (subject(key), comment(key)) {
-            (Some(subject), _) if !subject.is_empty() => {
-                format!("{line} (this key's subject: {subject})")
-            }
-            (_, Some(comment)) => format!("{line} (this key's comment: {comment})"),
-            _ => line,
+    /// Writes the line for one finding. The key's subject or comment comes last, so that the fields
+    /// before it are where scripts expect them.
+    fn finding_in_words(&self, key: &AuditedKey, finding: &AuditFinding) -> String {
+        let line = format!("{}: {}", self.key_in_words(key), self.message(finding));
+        if let Some(subject) = subject(key)
+            && !subject.is_empty()
+        {
+            return format!("{line} (this key's subject: {subject})");
         }
+        if let Some(comment) = comment(key) {
+            return format!("{line} (this key's comment: {comment})");
+        }
+        line
     }
 
-    fn name(&self, key: &AuditedKey) -> String {
+    /// Names a key by its file, its place in that file and, if it is valid, its fingerprint.
+    fn key_in_words(&self, key: &AuditedKey) -> String {
         let name = format!("{}, {}", self.files[key.file].exact_name(), key.place);
         match fingerprint(key) {
             Some(fingerprint) => format!("{name}, {fingerprint}"),
@@ -67,14 +61,29 @@ impl Report<'_> {
         }
     }
 
-    fn message(&self, problem: &Problem) -> String {
-        match problem.other() {
-            Some(other) => format!("{} {}", problem.text(), self.name(&self.keys[other])),
-            None => problem.text(),
+    /// Describes a finding, and names any other key that it involves.
+    fn message(&self, finding: &AuditFinding) -> String {
+        let description = finding.description();
+        match finding.other_key() {
+            Some(other) => format!("{description} {}", self.key_in_words(&self.keys[other])),
+            None => description,
         }
     }
 
-    fn location(&self, key: &AuditedKey) -> Value {
+    fn finding_as_json(&self, key: &AuditedKey, finding: &AuditFinding) -> Value {
+        let mut object = self.key_as_json(key);
+        object["finding"] = finding.name().into();
+        object["message"] = self.message(finding).into();
+        if let Some(other) = finding.other_key() {
+            object["other"] = self.key_as_json(&self.keys[other]);
+        }
+        if let AuditFinding::Blocklisted(found) = finding {
+            object["list"] = found.list_number.into();
+        }
+        object
+    }
+
+    fn key_as_json(&self, key: &AuditedKey) -> Value {
         let mut object = json!({
             "file": self.files[key.file].path.to_string_lossy(),
             "index": key.index,
@@ -89,17 +98,23 @@ impl Report<'_> {
         }
         object
     }
+}
 
-    fn object(&self, key: &AuditedKey, problem: &Problem) -> Value {
-        let mut object = self.location(key);
-        object["finding"] = problem.name().into();
-        object["message"] = self.message(problem).into();
-        if let Some(other) = problem.other() {
-            object["other"] = self.location(&self.keys[other]);
-        }
-        if let Problem::Blocklisted(listed) = problem {
-            object["list"] = listed.0.into();
-        }
-        object
-    }
+/// Returns the SSH fingerprint of a valid key.
+fn fingerprint(key: &AuditedKey) -> Option<String> {
+    let public_key = key.public_key()?;
+    Some(Fingerprints::of(public_key).ssh)
+}
+
+/// Returns the subject of the key's certificate, cut to [`MAX_SUBJECT_LEN`].
+fn subject(key: &AuditedKey) -> Option<String> {
+    let subject = key.subject.as_ref()?;
+    Some(subject.chars().take(MAX_SUBJECT_LEN).collect())
+}
+
+/// Returns the key's comment, shortened. The comment of an SSH line may have a whole private key in
+/// it.
+fn comment(key: &AuditedKey) -> Option<String> {
+    let comment = key.comment.as_ref()?;
+    Some(echo::name(comment).into_owned())
 }

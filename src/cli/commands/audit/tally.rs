@@ -1,46 +1,56 @@
-//! What an audit read and what it passed over, for standard error.
+//! Counts what an audit read and what it passed over, and prints the warnings and the summary on
+//! standard error.
 
 use std::collections::BTreeMap;
 
-use super::walk::{Found, Walk};
+use super::walk::{ListedFile, Walk};
 use crate::audit::{AuditedKey, Category, Collected, Fleet, Unchecked};
 use crate::cli::failure::Failure;
 use crate::cli::io::terminal;
 
-/// A home folder can have thousands of things to warn of, which would bury the findings. This many are shown
-/// for each named file, and for all the folders together.
-const MOST_WARNINGS: usize = 20;
+/// How many warnings are shown for each named file, and for all the folders together. A home folder
+/// can have thousands of things to warn of, which would bury the findings.
+const MAX_WARNINGS: usize = 20;
 
+/// How many warnings are shown.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub enum Verbosity {
+    /// No warning is shown.
     Quiet,
+    /// Warnings are shown up to [`MAX_WARNINGS`].
     #[default]
     Usual,
     /// No warning is left out.
     EveryPlace,
 }
 
+/// The counts that go into the summary and the exit code.
 #[derive(Default)]
 pub struct Tally {
     /// Whether a path on the command line could not be read to its end.
     pub is_incomplete: bool,
     verbosity: Verbosity,
     files_with_keys: usize,
-    files_without: usize,
+    files_without_keys: usize,
     binary_files: usize,
-    open_halves: usize,
+    /// The locked keys whose public half is not encrypted, and so was checked.
+    locked_keys: usize,
+    /// How many places of each category were not checked.
     unchecked: BTreeMap<Category, usize>,
+    /// The files and folders that could not be read.
     unreadable: usize,
     /// The warnings about files in folders, shown or not.
     folder_warnings: usize,
+    /// The warnings that were left out for being too many.
     hidden_warnings: usize,
 }
 
-/// Writes `1 key` or `2 keys`.
+/// Writes a count with the singular or the plural of its noun, as in `1 key` or `2 keys`.
 fn counted(count: usize, [one, many]: [&str; 2]) -> String {
     format!("{count} {}", if count == 1 { one } else { many })
 }
 
+/// Returns the singular and the plural of what the summary calls a place in `category`.
 fn nouns(category: Category) -> [&'static str; 2] {
     match category {
         Category::Locked => ["locked key", "locked keys"],
@@ -63,74 +73,98 @@ impl Tally {
         }
     }
 
-    /// How many places may hold an RSA key that was not checked.
+    /// Returns how many places may hold an RSA key that was not checked.
     pub fn unchecked_keys(&self) -> usize {
-        let places = self
-            .unchecked
-            .iter()
-            .filter(|(category, _)| category.may_be_rsa_key());
-        self.unreadable + places.map(|(_, count)| count).sum::<usize>()
+        let mut total = self.unreadable;
+        for (category, count) in &self.unchecked {
+            if category.may_be_rsa_key() {
+                total += count;
+            }
+        }
+        total
     }
 
-    pub fn add(&mut self, file: &Found, collected: &Collected) {
-        let name = file.name();
-        self.open_halves += collected.locked;
-
-        let mut file_warnings = 0;
-        for Unchecked { place, reason } in &collected.unchecked {
-            let category = reason.category();
-            *self.unchecked.entry(category).or_default() += 1;
-            self.is_incomplete |= file.is_named && category == Category::OverLimit;
-            if category == Category::OtherAlgorithm {
-                continue;
-            }
-            let count = if file.is_named {
-                &mut file_warnings
-            } else {
-                &mut self.folder_warnings
-            };
-            *count += 1;
-            let count = *count;
-            self.warn(count, format!("{name}: passed over {place}: {reason}"));
-        }
+    /// Counts a file that has been read, and warns of what in it was not checked.
+    pub fn add(&mut self, file: &ListedFile, collected: &Collected) {
+        self.locked_keys += collected.locked_keys;
+        self.add_unchecked(file, &collected.unchecked);
 
         if collected.keys.iter().any(AuditedKey::is_checked) {
             self.files_with_keys += 1;
         } else if collected.was_skipped {
             self.binary_files += 1;
         } else if collected.unchecked.is_empty() {
-            self.files_without += 1;
+            self.files_without_keys += 1;
             if file.is_named {
-                self.warn(1, format!("{name}: no key was found in it"));
+                self.warn(format!("{}: no key was found in it", file.name()));
             }
         } else if file.is_named {
-            self.warn(1, format!("{name}: no RSA key in it could be checked"));
+            self.warn(format!(
+                "{}: no RSA key in it could be checked",
+                file.name()
+            ));
         }
     }
 
-    /// A named path that cannot be read is an error, which even a quiet audit prints.
+    /// Counts the places in `file` that were not checked, and warns of them.
+    fn add_unchecked(&mut self, file: &ListedFile, places: &[Unchecked]) {
+        let name = file.name();
+        let mut file_warnings = 0;
+        for Unchecked { place, reason } in places {
+            let category = reason.category();
+            *self.unchecked.entry(category).or_default() += 1;
+            if file.is_named && category == Category::OverLimit {
+                self.is_incomplete = true;
+            }
+            // A key of another algorithm is counted, but is nothing to warn of.
+            if category == Category::OtherAlgorithm {
+                continue;
+            }
+
+            let message = format!("{name}: passed over {place}: {reason}");
+            if file.is_named {
+                file_warnings += 1;
+                self.warn_unless_too_many(file_warnings, message);
+            } else {
+                self.warn_about_folder(message);
+            }
+        }
+    }
+
+    /// Counts a file or folder that could not be read. If the user named it, that is an error,
+    /// which even a quiet audit prints.
     pub fn add_unreadable(&mut self, failure: &Failure, is_named: bool) {
         self.unreadable += 1;
         self.is_incomplete |= is_named;
         match &failure.message {
-            Some(message) if !is_named => {
-                self.folder_warnings += 1;
-                self.warn(self.folder_warnings, message.clone());
-            }
+            Some(message) if !is_named => self.warn_about_folder(message.clone()),
             _ => terminal::report(failure),
         }
     }
 
-    /// Shows a warning that is the `count`th of its kind, unless that is too many.
-    fn warn(&mut self, count: usize, message: String) {
-        match self.verbosity {
-            Verbosity::Quiet => {}
-            Verbosity::Usual if count > MOST_WARNINGS => self.hidden_warnings += 1,
-            Verbosity::Usual | Verbosity::EveryPlace => terminal::warn(message),
+    /// Warns of something within a folder. All the folders share one limit on warnings.
+    fn warn_about_folder(&mut self, message: String) {
+        self.folder_warnings += 1;
+        self.warn_unless_too_many(self.folder_warnings, message);
+    }
+
+    /// Shows a warning that is number `count` of its series, unless that is over the limit.
+    fn warn_unless_too_many(&mut self, count: usize, message: String) {
+        if self.verbosity == Verbosity::Usual && count > MAX_WARNINGS {
+            self.hidden_warnings += 1;
+        } else {
+            self.warn(message);
         }
     }
 
-    pub fn summarise(&self, fleet: &Fleet, walk: &Walk) {
+    fn warn(&self, message: String) {
+        if self.verbosity != Verbosity::Quiet {
+            terminal::warn(message);
+        }
+    }
+
+    /// Prints how much was checked, how much was found, and what was passed over.
+    pub fn summarise(&self, inventory: &Fleet, walk: &Walk) {
         if self.hidden_warnings > 0 {
             terminal::warn(format!(
                 "and {} more like those above; --strict names them all",
@@ -138,17 +172,17 @@ impl Tally {
             ));
         }
 
-        let checked = fleet.keys.iter().filter(|key| key.is_checked()).count();
-        let locked = match self.open_halves {
+        let checked = inventory.keys.iter().filter(|key| key.is_checked()).count();
+        let locked = match self.locked_keys {
             0 => String::new(),
             count => format!(", {count} locked"),
         };
         terminal::note(format!(
             "checked {} ({} distinct{locked}) in {}: {}",
             counted(checked, ["key", "keys"]),
-            fleet.distinct(),
+            inventory.distinct_moduli(),
             counted(self.files_with_keys, ["file", "files"]),
-            verdict(fleet),
+            describe_findings(inventory),
         ));
 
         let passed_over = self.passed_over(walk);
@@ -157,44 +191,47 @@ impl Tally {
         }
     }
 
+    /// Returns a phrase such as `3 binary files` for each kind of thing that was passed over.
     fn passed_over(&self, walk: &Walk) -> Vec<String> {
-        let places = self
-            .unchecked
-            .iter()
-            .map(|(&category, &count)| (count, nouns(category)));
-        let files = [
-            (
-                self.files_without,
-                ["file with no key", "files with no key"],
-            ),
-            (self.binary_files, ["binary file", "binary files"]),
-            (walk.excluded, ["excluded path", "excluded paths"]),
-            (self.unreadable, ["unreadable path", "unreadable paths"]),
-            (
-                walk.links,
-                ["link out of its folder", "links out of their folder"],
-            ),
-            (
-                walk.special,
-                ["device, pipe or socket", "devices, pipes or sockets"],
-            ),
-        ];
-        let present = places.chain(files).filter(|(count, _)| *count > 0);
-        present
-            .map(|(count, nouns)| counted(count, nouns))
-            .collect()
+        let mut phrases = Vec::new();
+        let mut mention = |count: usize, nouns: [&str; 2]| {
+            if count > 0 {
+                phrases.push(counted(count, nouns));
+            }
+        };
+
+        for (&category, &count) in &self.unchecked {
+            mention(count, nouns(category));
+        }
+        mention(
+            self.files_without_keys,
+            ["file with no key", "files with no key"],
+        );
+        mention(self.binary_files, ["binary file", "binary files"]);
+        mention(walk.excluded, ["excluded path", "excluded paths"]);
+        mention(self.unreadable, ["unreadable path", "unreadable paths"]);
+        mention(
+            walk.links_out,
+            ["link out of its folder", "links out of their folder"],
+        );
+        mention(
+            walk.special_files,
+            ["device, pipe or socket", "devices, pipes or sockets"],
+        );
+        phrases
     }
 }
 
-fn verdict(fleet: &Fleet) -> String {
-    let findings: usize = fleet.keys.iter().map(|key| key.problems.len()).sum();
+/// Says how many findings there are, and in how many keys.
+fn describe_findings(inventory: &Fleet) -> String {
+    let findings: usize = inventory.keys.iter().map(|key| key.findings.len()).sum();
     if findings == 0 {
         return "no findings".to_owned();
     }
-    let keys = fleet
+    let keys = inventory
         .keys
         .iter()
-        .filter(|key| !key.problems.is_empty())
+        .filter(|key| !key.findings.is_empty())
         .count();
     format!(
         "{} in {}",

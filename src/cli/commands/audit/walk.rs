@@ -1,4 +1,7 @@
-//! The files of an audit.
+//! Lists the files that an audit reads: those on the command line, and all those within the folders
+//! on it.
+//!
+//! Each file is listed once, however many paths lead to it. No link within a folder is followed.
 
 use std::collections::HashSet;
 use std::fs::{self, File};
@@ -11,19 +14,21 @@ use super::exclude::Exclusions;
 use crate::cli::failure::Failure;
 use crate::cli::io::terminal;
 
-pub struct Found {
+/// A file to read.
+pub struct ListedFile {
+    /// The path as the user gave it, or as it continues from their folder. `-` is standard input.
     pub path: PathBuf,
-    /// On the command line, and not only in a folder.
+    /// Whether the file itself is on the command line, and not only a folder that it is in.
     pub is_named: bool,
 }
 
-impl Found {
-    /// What a message calls the file.
+impl ListedFile {
+    /// Returns what a message calls the file, which may be shortened.
     pub fn name(&self) -> String {
         self.name_by(terminal::path_name)
     }
 
-    /// What a finding calls the file.
+    /// Returns what a finding calls the file, which is never shortened.
     pub fn exact_name(&self) -> String {
         self.name_by(terminal::exact_path)
     }
@@ -36,7 +41,7 @@ impl Found {
         }
     }
 
-    /// Such as `/dev/zero`, which never ends.
+    /// Whether the file is a character device. Some of those, such as `/dev/zero`, never end.
     pub fn is_character_device(&self) -> bool {
         #[cfg(unix)]
         {
@@ -47,9 +52,9 @@ impl Found {
         false
     }
 
-    /// Opens a file of a folder. If it has become a link or a pipe since it was listed, that is neither
-    /// followed nor waited for.
-    pub fn open(&self) -> io::Result<File> {
+    /// Opens a file of a folder. If it has become a link or a pipe since it was listed, that is
+    /// neither followed nor waited for.
+    pub fn open_in_folder(&self) -> io::Result<File> {
         let mut options = File::options();
         #[cfg(unix)]
         {
@@ -64,26 +69,31 @@ impl Found {
 /// A folder that could not be listed.
 pub struct Unreadable {
     pub failure: Failure,
+    /// Whether the folder itself is on the command line.
     pub is_named: bool,
 }
 
+/// The result of walking through the paths on the command line.
 #[derive(Default)]
 pub struct Walk {
-    /// In the order of the arguments, and within a folder by name.
-    pub files: Vec<Found>,
+    /// The files in the order of the arguments, and within a folder in the order of their names.
+    pub files: Vec<ListedFile>,
     pub unreadable: Vec<Unreadable>,
-    /// Files and folders that `--exclude` matched. What is in such a folder is not counted.
+    /// How many files and folders `--exclude` matched. What is in such a folder is not counted.
     pub excluded: usize,
-    /// Links that lead out of their folder, or nowhere. What any other leads to is met in its own place.
-    pub links: usize,
-    /// Devices, pipes and sockets.
-    pub special: usize,
-    /// The real paths of the files on the command line. These have their own turn, even within a named folder.
+    /// How many links lead out of their folder, or nowhere. Other links need no mention, because
+    /// their targets are listed in their own places.
+    pub links_out: usize,
+    /// How many devices, pipes and sockets the folders have.
+    pub special_files: usize,
+    /// The real paths of the files on the command line. Such a file is listed where its argument
+    /// is, even if it is also within a named folder.
     named: HashSet<PathBuf>,
-    /// The real paths of the files, so that one that is reached twice is read once.
+    /// The real paths of the files that have been listed.
     seen: HashSet<PathBuf>,
 }
 
+/// Returns the absolute path with no links in it, or `path` itself if that cannot be worked out.
 fn real_path(path: &Path) -> PathBuf {
     fs::canonicalize(path).unwrap_or_else(|_| path.to_owned())
 }
@@ -97,7 +107,8 @@ fn is_folder(path: &Path) -> bool {
 }
 
 impl Walk {
-    pub fn of(paths: &[PathBuf], exclusions: &Exclusions) -> Self {
+    /// Lists the files among `paths`, and those within the folders among them.
+    pub fn new(paths: &[PathBuf], exclusions: &Exclusions) -> Self {
         let mut walk = Self::default();
         let mut included: Vec<_> = paths.iter().collect();
         included.retain(|path| is_standard_input(path) || !exclusions.skips_named(path));
@@ -107,9 +118,9 @@ impl Walk {
         walk.named = files.map(|path| real_path(path)).collect();
         for path in included {
             if is_folder(path) {
-                walk.folder(path, exclusions);
+                walk.add_folder(path, exclusions);
             } else if walk.seen.insert(real_path(path)) {
-                walk.files.push(Found {
+                walk.files.push(ListedFile {
                     path: path.clone(),
                     is_named: true,
                 });
@@ -118,7 +129,8 @@ impl Walk {
         walk
     }
 
-    fn folder(&mut self, root: &Path, exclusions: &Exclusions) {
+    /// Lists everything within the folder `root`, at any depth.
+    fn add_folder(&mut self, root: &Path, exclusions: &Exclusions) {
         let real_root = real_path(root);
         let mut items = WalkDir::new(root)
             .min_depth(1)
@@ -132,39 +144,44 @@ impl Walk {
                         items.skip_current_dir();
                     }
                 }
-                Ok(item) => self.add(item, root, &real_root),
-                Err(error) => {
-                    let path = error.path().unwrap_or(root).to_owned();
-                    let cause = error
-                        .into_io_error()
-                        .unwrap_or_else(|| io::ErrorKind::Other.into());
-                    self.unreadable.push(Unreadable {
-                        failure: Failure::io("read", terminal::path_name(&path), &cause),
-                        is_named: path == root,
-                    });
-                }
+                Ok(item) => self.add_item(item, root, &real_root),
+                Err(error) => self.add_unreadable(error, root),
             }
         }
     }
 
-    /// Adds an item of the folder `root`, which is `real_root` without links.
-    fn add(&mut self, item: DirEntry, root: &Path, real_root: &Path) {
+    /// Records an error that was met within the folder `root`.
+    fn add_unreadable(&mut self, error: walkdir::Error, root: &Path) {
+        let path = error.path().unwrap_or(root).to_owned();
+        let cause = error
+            .into_io_error()
+            .unwrap_or_else(|| io::ErrorKind::Other.into());
+        self.unreadable.push(Unreadable {
+            failure: Failure::io("read", terminal::path_name(&path), &cause),
+            is_named: path == root,
+        });
+    }
+
+    /// Lists or counts one item within the folder `root`, whose real path is `real_root`.
+    fn add_item(&mut self, item: DirEntry, root: &Path, real_root: &Path) {
         let kind = item.file_type();
         let path = item.into_path();
         if kind.is_symlink() {
             let stays_inside =
                 fs::canonicalize(&path).is_ok_and(|target| target.starts_with(real_root));
-            self.links += usize::from(!stays_inside);
+            if !stays_inside {
+                self.links_out += 1;
+            }
         } else if kind.is_file() {
             let real = real_root.join(path.strip_prefix(root).unwrap_or(&path));
             if !self.named.contains(&real) && self.seen.insert(real) {
-                self.files.push(Found {
+                self.files.push(ListedFile {
                     path,
                     is_named: false,
                 });
             }
         } else if !kind.is_dir() {
-            self.special += 1;
+            self.special_files += 1;
         }
     }
 }
