@@ -1,69 +1,69 @@
-//! The six RSA signatures of RFC 7518, 3.3 and 3.5.
+//! The six RSA signature algorithms of RFC 7518, 3.3 and 3.5.
+//!
+//! In a name, `RS` means PKCS #1 v1.5 and `PS` means PSS. The number is the size of the SHA-2 hash.
 
 use crate::keyfile::Purpose;
 use crate::rsa::{PublicKey, SaltLength, Signing, Usage};
 
+/// A signature algorithm, held as one of [`Self::NAMES`].
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Algorithm(&'static str);
 
 impl Algorithm {
     pub(crate) const NAMES: [&str; 6] = ["RS256", "RS384", "RS512", "PS256", "PS384", "PS512"];
 
-    /// Letter case counts.
+    /// Returns the algorithm with this name, in which letter case counts.
     pub(crate) fn named(name: &str) -> Option<Self> {
-        Self::NAMES
-            .into_iter()
-            .find(|&known| known == name)
-            .map(Self)
+        let known = Self::NAMES.into_iter().find(|&known| known == name)?;
+        Some(Self(known))
     }
 
+    /// Returns the name that a header's `alg` has for this algorithm.
     pub(crate) fn name(self) -> &'static str {
         self.0
     }
 
-    /// A salt is exactly as long as its hash.
+    /// Returns the signature scheme. With PSS, the salt must be exactly as long as the hash.
     pub(crate) fn scheme(self) -> Signing {
-        match Purpose::named(self.0)
+        let mut scheme = Purpose::named(self.name())
             .signing
-            .expect("each name is a signature's")
+            .expect("each name is a signature's");
+        if let Signing::Pss { hash, salt, .. } = &mut scheme {
+            *salt = SaltLength::Exact(hash.size());
+        }
+        scheme
+    }
+
+    /// Whether this algorithm may be used with `key`. Both the key's restriction to PSS and the
+    /// `alg` in its `purpose` must allow it, if the key has them.
+    pub(crate) fn suits(self, key: &PublicKey, purpose: &Purpose) -> bool {
+        if let Some(stated) = &purpose.algorithm
+            && stated != self.name()
         {
-            Signing::Pss {
-                hash, mgf1_hash, ..
-            } => Signing::Pss {
+            return false;
+        }
+        self.is_allowed_by(key.usage())
+    }
+
+    fn is_allowed_by(self, usage: Usage) -> bool {
+        let Signing::Pss { hash: own_hash, .. } = self.scheme() else {
+            return usage == Usage::Any;
+        };
+        match usage {
+            Usage::Any | Usage::Pss => true,
+            Usage::PssWith {
                 hash,
                 mgf1_hash,
-                salt: SaltLength::Exact(hash.size()),
-            },
-            other => other,
+                min_salt,
+            } => hash == own_hash && mgf1_hash == own_hash && min_salt <= own_hash.size(),
         }
     }
 
-    /// Whether the key's restrictions and its `alg`, if it has them, allow this.
-    pub(crate) fn suits(self, key: &PublicKey, purpose: &Purpose) -> bool {
-        let is_allowed = match (key.usage(), self.scheme()) {
-            (Usage::Any, _) | (Usage::Pss, Signing::Pss { .. }) => true,
-            (
-                Usage::PssWith {
-                    hash,
-                    mgf1_hash,
-                    min_salt,
-                },
-                Signing::Pss { hash: ours, .. },
-            ) => hash == ours && mgf1_hash == ours && min_salt <= ours.size(),
-            _ => false,
-        };
-        is_allowed
-            && purpose
-                .algorithm
-                .as_deref()
-                .is_none_or(|name| name == self.0)
-    }
-
-    /// The key's own, or else RS256.
+    /// Returns the first algorithm that suits `key`. That is RS256 for a key with no restrictions,
+    /// and also if none suits.
     pub(crate) fn default_for(key: &PublicKey, purpose: &Purpose) -> Self {
-        Self::NAMES
-            .map(Self)
-            .into_iter()
+        let mut algorithms = Self::NAMES.into_iter().map(Self);
+        algorithms
             .find(|algorithm| algorithm.suits(key, purpose))
             .unwrap_or(Self("RS256"))
     }

@@ -1,11 +1,16 @@
-//! The checks of a token's registered claims (RFC 7519, 4.1). Times are seconds since 1970, with any fraction.
+//! Checks a token's registered claims (RFC 7519, 4.1), and looks over claims that are to be signed.
+//!
+//! Times are seconds since 1970, with any fraction. A *leeway* is the number of seconds by which
+//! the issuer's clock may differ from the verifier's.
 
 use super::object::{JsonType, Object};
-use super::verdict::{Rejection, Warning};
+use super::verdict::{ValidationError, Warning};
+use crate::keyfile::Reader;
 
 /// The claims whose value is a time.
-pub(crate) const TIMES: [&str; 3] = ["iat", "nbf", "exp"];
+pub(crate) const TIME_CLAIMS: [&str; 3] = ["iat", "nbf", "exp"];
 
+/// The registered claims, with their types.
 const REGISTERED: [(&str, JsonType); 7] = [
     ("iss", JsonType::String),
     ("sub", JsonType::String),
@@ -16,46 +21,48 @@ const REGISTERED: [(&str, JsonType); 7] = [
     ("jti", JsonType::String),
 ];
 
-/// Reads a time that must be checked if it is there.
-fn time(claims: &Object, name: &'static str) -> Result<Option<f64>, Rejection> {
+/// Reads the claim `name`, which may be absent. If it is there, it must be a time.
+fn optional_time(claims: &Object, name: &'static str) -> Result<Option<f64>, ValidationError> {
     if claims.get(name).is_none() {
         return Ok(None);
     }
-    claims
-        .number(name)
-        .map(Some)
-        .ok_or(Rejection::NotATime(name))
+    let time = claims.number(name).ok_or(ValidationError::NotATime(name))?;
+    Ok(Some(time))
 }
 
 /// Checks that `now` is before `exp` (4.1.4).
-pub(super) fn check_expiry(claims: &Object, now: f64, leeway: f64) -> Result<(), Rejection> {
-    match time(claims, "exp")? {
-        Some(exp) if now >= exp + leeway => Err(Rejection::Expired { exp, now }),
+pub(super) fn check_expiry(claims: &Object, now: f64, leeway: f64) -> Result<(), ValidationError> {
+    match optional_time(claims, "exp")? {
+        Some(exp) if now >= exp + leeway => Err(ValidationError::Expired { exp, now }),
         _ => Ok(()),
     }
 }
 
 /// Checks that `now` is not before `nbf` (4.1.5).
-pub(super) fn check_not_before(claims: &Object, now: f64, leeway: f64) -> Result<(), Rejection> {
-    match time(claims, "nbf")? {
-        Some(nbf) if now < nbf - leeway => Err(Rejection::NotYetValid { nbf, now }),
+pub(super) fn check_not_before(
+    claims: &Object,
+    now: f64,
+    leeway: f64,
+) -> Result<(), ValidationError> {
+    match optional_time(claims, "nbf")? {
+        Some(nbf) if now < nbf - leeway => Err(ValidationError::NotYetValid { nbf, now }),
         _ => Ok(()),
     }
 }
 
 /// Checks that `iss` is exactly `expected` (4.1.1).
-pub(super) fn check_issuer(claims: &Object, expected: &str) -> Result<(), Rejection> {
+pub(super) fn check_issuer(claims: &Object, expected: &str) -> Result<(), ValidationError> {
     if claims.string("iss").as_deref() == Some(expected) {
         return Ok(());
     }
-    Err(Rejection::WrongIssuer {
+    Err(ValidationError::WrongIssuer {
         expected: expected.to_owned(),
         found: claims.show("iss"),
     })
 }
 
 /// Checks that `expected` is one of the token's audiences (4.1.3).
-pub(super) fn check_audience(claims: &Object, expected: &str) -> Result<(), Rejection> {
+pub(super) fn check_audience(claims: &Object, expected: &str) -> Result<(), ValidationError> {
     let audiences = match claims.string("aud") {
         Some(only) => vec![only],
         None => claims.strings("aud").unwrap_or_default(),
@@ -63,7 +70,7 @@ pub(super) fn check_audience(claims: &Object, expected: &str) -> Result<(), Reje
     if audiences.iter().any(|audience| audience == expected) {
         return Ok(());
     }
-    Err(Rejection::WrongAudience {
+    Err(ValidationError::WrongAudience {
         expected: expected.to_owned(),
         found: claims.show("aud"),
     })
@@ -76,45 +83,58 @@ pub(super) fn wrong_types(claims: &Object) -> Vec<Warning> {
 
 /// A claim that its writer likely did not mean.
 #[derive(Debug, PartialEq)]
-pub(crate) enum ClaimDoubt {
+pub(crate) enum ClaimWarning {
     /// The time with this name is not a number.
     NotATime(&'static str),
+    /// A registered claim that is no time has a value of the wrong type.
     WrongType {
         name: &'static str,
         expected: JsonType,
     },
-    /// The time with this name is so far off that it must be in milliseconds, or in a still finer unit.
+    /// The time with this name is so far off that it must be in milliseconds, or in a still finer
+    /// unit.
     NotInSeconds(&'static str),
     /// `exp` is this time, which has passed. It may have been meant as a length of time.
     AlreadyExpired(f64),
 }
 
 /// Looks over claims that are about to be signed, at the time `now`.
-pub(crate) fn doubts_about_claims(claims: &Object, now: f64) -> Vec<ClaimDoubt> {
+pub(crate) fn warnings_about_claims(claims: &Object, now: f64) -> Vec<ClaimWarning> {
     // This is in the year 5138. In milliseconds it was in 1973.
-    const LATEST: f64 = 1e11;
+    const LATEST_PLAUSIBLE: f64 = 1e11;
     // The last second of 9999 is a usual way to write "never".
     const NEVER: f64 = 253_402_300_799.0;
 
-    let mut doubts = Vec::new();
+    let mut warnings = Vec::new();
     for (name, expected) in claims.wrong_types(&REGISTERED) {
-        doubts.push(match expected {
-            JsonType::Number => ClaimDoubt::NotATime(name),
-            _ => ClaimDoubt::WrongType { name, expected },
+        warnings.push(match expected {
+            JsonType::Number => ClaimWarning::NotATime(name),
+            _ => ClaimWarning::WrongType { name, expected },
         });
     }
-    for name in TIMES {
-        if claims
-            .number(name)
-            .is_some_and(|time| time > LATEST && time != NEVER)
+    for name in TIME_CLAIMS {
+        if let Some(time) = claims.number(name)
+            && time > LATEST_PLAUSIBLE
+            && time != NEVER
         {
-            doubts.push(ClaimDoubt::NotInSeconds(name));
+            warnings.push(ClaimWarning::NotInSeconds(name));
         }
     }
     if let Some(exp) = claims.number("exp")
         && exp <= now
     {
-        doubts.push(ClaimDoubt::AlreadyExpired(exp));
+        warnings.push(ClaimWarning::AlreadyExpired(exp));
     }
-    doubts
+    warnings
+}
+
+/// Whether a file of claims has a private key in it, as a private JWK that was given by mistake
+/// does. Such a file must not be signed, because a token's payload is open to all who see it.
+pub(crate) fn holds_private_key(content: &[u8]) -> bool {
+    let Ok(entries) = Reader::new().entries(content) else {
+        return false;
+    };
+    entries
+        .iter()
+        .any(|entry| entry.may_be_private() && entry.error().is_none())
 }

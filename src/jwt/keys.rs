@@ -1,5 +1,9 @@
 //! Selects the key for a token, and checks the signature.
 //!
+//! The keys come from one file, and are referred to by their indices in its [`Listing`]. A key is
+//! *declared* if the file vouches for it, as a JWK Set does for those under `keys`. A `kid` is a
+//! key's identifier.
+//!
 //! | case | the key |
 //! | --- | --- |
 //! | the user has named one | that one, wherever it is in the file |
@@ -10,14 +14,15 @@
 
 use super::algorithm::Algorithm;
 use super::token::Token;
-use super::verdict::Rejection;
+use super::verdict::ValidationError;
 use crate::keyfile::{EntryKind, Error, KeyFile, Listing, Purpose, Refusal};
 use crate::rsa::PublicKey;
 
+/// The result of looking for the key of a token.
 pub(super) enum Selection {
     Key(Box<KeyFile>),
     /// The file has keys, and none of them can have signed the token.
-    Rejected(Rejection),
+    Rejected(ValidationError),
 }
 
 impl From<KeyFile> for Selection {
@@ -26,6 +31,8 @@ impl From<KeyFile> for Selection {
     }
 }
 
+/// Selects the key for `token` by the table above. An error says that the file gives no key to
+/// check with.
 pub(super) fn select(
     keys: &mut Listing,
     token: &Token,
@@ -36,13 +43,13 @@ pub(super) fn select(
     }
     let trusted = keys.trusted();
     if trusted.is_empty() && !keys.entries.is_empty() {
-        return Ok(Selection::Rejected(Rejection::EmptySet));
+        return Ok(Selection::Rejected(ValidationError::EmptySet));
     }
 
     if let Some(kid) = token.header.string("kid") {
         let named = keys.with_key_id(&kid, &trusted);
         if !named.is_empty() {
-            return by_key_id(keys, named, algorithm);
+            return select_by_key_id(keys, named, algorithm);
         }
         if keys.has_key_ids(&trusted) {
             return Ok(Selection::Rejected(explain_unknown_key_id(keys, &kid)));
@@ -50,13 +57,14 @@ pub(super) fn select(
     }
 
     if keys.is_one_list(&trusted) {
-        return by_trial(keys, trusted, token, algorithm);
+        return select_by_trial(keys, trusted, token, algorithm);
     }
     keys.choose_among(&trusted).map(Selection::from)
 }
 
-/// A set may have one `kid` for keys of several kinds and uses (RFC 7517, 4.5).
-fn by_key_id(
+/// Selects among the keys that the token's `kid` names. A set may have one `kid` for keys of
+/// several kinds and uses (RFC 7517, 4.5), so those that may verify the token are preferred.
+fn select_by_key_id(
     keys: &mut Listing,
     mut named: Vec<usize>,
     algorithm: Algorithm,
@@ -67,19 +75,21 @@ fn by_key_id(
     keys.choose_among(&named).map(Selection::from)
 }
 
-fn explain_unknown_key_id(keys: &Listing, kid: &str) -> Rejection {
+/// Returns the error for a `kid` that no declared key has. It says where the key is, if the file
+/// has it elsewhere.
+fn explain_unknown_key_id(keys: &Listing, kid: &str) -> ValidationError {
     match keys.with_key_id(kid, &keys.all()).first() {
-        Some(&i) => Rejection::UndeclaredKey {
+        Some(&i) => ValidationError::UndeclaredKey {
             kid: kid.to_owned(),
             place: keys.entries[i].place(),
         },
-        None => Rejection::UnknownKeyId(kid.to_owned()),
+        None => ValidationError::UnknownKeyId(kid.to_owned()),
     }
 }
 
-/// Tries each key of the list that may verify the token. A list with one key gives that key whatever it is meant
-/// for, so that the verdict can say what is wrong.
-fn by_trial(
+/// Tries each key of the list that may verify the token. A list with one key gives that key
+/// whatever it is meant for, so that the verdict can say what is wrong.
+fn select_by_trial(
     keys: &mut Listing,
     mut list: Vec<usize>,
     token: &Token,
@@ -102,20 +112,20 @@ fn by_trial(
 
     // A passphrase may have opened more keys by now.
     list.retain(|&i| may_verify(keys, i, algorithm));
-    let has_signed = |&i: &usize| {
-        let entry = &keys.entries[i];
-        let key = entry.public_key().expect("a key that may verify is usable");
-        check_signature(token, algorithm, key, &entry.purpose).is_ok()
-    };
-    match list.iter().copied().find(has_signed) {
-        Some(signer) => keys.choose_among(&[signer]).map(Selection::from),
-        None if list.is_empty() => Ok(Selection::Rejected(Rejection::NoSuitableKey(
-            algorithm.name(),
-        ))),
-        None => Ok(Selection::Rejected(Rejection::SignatureUnderAnyKey(
-            list.len(),
-        ))),
+    if list.is_empty() {
+        let error = ValidationError::NoSuitableKey(algorithm.name());
+        return Ok(Selection::Rejected(error));
     }
+
+    for &index in &list {
+        let entry = &keys.entries[index];
+        let key = entry.public_key().expect("a key that may verify is usable");
+        if check_signature(token, algorithm, key, &entry.purpose).is_ok() {
+            return keys.choose_among(&[index]).map(Selection::from);
+        }
+    }
+    let error = ValidationError::SignatureUnderAnyKey(list.len());
+    Ok(Selection::Rejected(error))
 }
 
 /// Whether the entry at `i` is a usable key, and its `alg`, `use` and `key_ops` allow `algorithm`.
@@ -129,25 +139,28 @@ fn may_verify(keys: &Listing, i: usize, algorithm: Algorithm) -> bool {
         && entry.purpose.objection_to_tokens(is_private).is_none()
 }
 
-/// RFC 7515, 5.2, step 8.
+/// Checks the token's signature under `key` (RFC 7515, 5.2, step 8).
 pub(super) fn check_signature(
     token: &Token,
     algorithm: Algorithm,
     key: &PublicKey,
     purpose: &Purpose,
-) -> Result<(), Rejection> {
+) -> Result<(), ValidationError> {
     if !algorithm.suits(key, purpose) {
-        return Err(Rejection::NotTheKeysAlgorithm(algorithm.name()));
+        return Err(ValidationError::NotTheKeysAlgorithm(algorithm.name()));
     }
-    let signature = token.signature.as_ref().ok_or(Rejection::SignatureEnd)?;
+    let signature = token
+        .signature
+        .as_ref()
+        .ok_or(ValidationError::SignatureEnd)?;
     if signature.len() != key.size() {
-        return Err(Rejection::SignatureLength {
+        return Err(ValidationError::SignatureLength {
             found: signature.len(),
             expected: key.size(),
         });
     }
     match key.verify(algorithm.scheme(), token.signed.as_bytes(), signature) {
         Ok(_) => Ok(()),
-        Err(_) => Err(Rejection::Signature),
+        Err(_) => Err(ValidationError::Signature),
     }
 }

@@ -1,6 +1,7 @@
 //! A JSON object whose members keep their order, and whose values keep their text.
 //!
-//! A name that comes twice is refused at any depth: parsers differ on which of the two counts.
+//! A name that comes twice is refused at any depth, because parsers differ on which of the two
+//! counts.
 
 use std::collections::HashSet;
 use std::fmt;
@@ -11,16 +12,20 @@ use serde_json::value::RawValue;
 use crate::echo;
 use crate::encoding::text;
 
+/// How deeply objects and lists may nest.
 const MAX_DEPTH: usize = 32;
 
+/// The header of a token, or its claims.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Object {
-    /// Each value is JSON with no white space between its tokens.
+    /// The name and the value of each member. A value is JSON with no white space between its
+    /// tokens.
     members: Vec<(String, String)>,
 }
 
+/// The reason why some JSON cannot be an [`Object`], or a member of one.
 #[derive(Debug, thiserror::Error)]
-pub(crate) enum Fault {
+pub(crate) enum JsonError {
     #[error("it is not one JSON object: {0}")]
     Syntax(#[from] serde_json::Error),
     #[error("it is not a JSON value: {0}")]
@@ -55,7 +60,8 @@ impl fmt::Display for JsonType {
     }
 }
 
-/// The members of an object, with none merged or reordered.
+/// The members of an object as they are written. A map would merge or reorder them. This type is
+/// also the visitor that `serde` fills it with.
 struct Members<'a>(Vec<(String, &'a RawValue)>);
 
 impl<'de> Deserialize<'de> for Members<'de> {
@@ -79,100 +85,123 @@ impl<'de> Visitor<'de> for Members<'de> {
     }
 }
 
-fn members(json: &str, depth: usize) -> Result<Vec<(String, &RawValue)>, Fault> {
-    let (Members(members), mut names) = (serde_json::from_str(json)?, HashSet::new());
-    if let Some((name, _)) = members.iter().find(|(name, _)| !names.insert(name)) {
-        return Err(Fault::Duplicate(name.clone()));
+/// Parses an object that is nested `depth` deep, and checks it for repeated names at every level.
+fn parse_members(json: &str, depth: usize) -> Result<Vec<(String, &RawValue)>, JsonError> {
+    let Members(members) = serde_json::from_str(json)?;
+
+    let mut names = HashSet::new();
+    for (name, _) in &members {
+        if !names.insert(name) {
+            return Err(JsonError::Duplicate(name.clone()));
+        }
     }
-    members
-        .iter()
-        .try_for_each(|(_, value)| check(value, depth + 1))?;
+    for (_, value) in &members {
+        check_value(value, depth + 1)?;
+    }
     Ok(members)
 }
 
-fn check(value: &RawValue, depth: usize) -> Result<(), Fault> {
-    match value.get().as_bytes()[0] {
-        b'{' | b'[' if depth == MAX_DEPTH => Err(Fault::TooDeep),
-        b'{' => members(value.get(), depth).map(drop),
-        b'[' => serde_json::from_str::<Vec<&RawValue>>(value.get())?
-            .iter()
-            .try_for_each(|item| check(item, depth + 1)),
-        _ => Ok(()),
+/// Checks that a value that is nested `depth` deep has no repeated name, and does not nest too
+/// deeply.
+fn check_value(value: &RawValue, depth: usize) -> Result<(), JsonError> {
+    let json = value.get();
+    if json.starts_with(['{', '[']) && depth == MAX_DEPTH {
+        return Err(JsonError::TooDeep);
     }
+
+    if json.starts_with('{') {
+        parse_members(json, depth)?;
+    } else if json.starts_with('[') {
+        let items: Vec<&RawValue> = serde_json::from_str(json)?;
+        for item in items {
+            check_value(item, depth + 1)?;
+        }
+    }
+    Ok(())
 }
 
-/// Valid JSON without the white space between its tokens.
+/// Removes the white space between the tokens of valid JSON.
 fn compact(json: &str) -> String {
-    let (mut in_string, mut is_escaped) = (false, false);
-    let is_kept = |&c: &char| {
-        in_string ^= c == '"' && !is_escaped;
-        is_escaped = c == '\\' && !is_escaped;
-        in_string || !c.is_ascii_whitespace()
-    };
-    json.chars().filter(is_kept).collect()
+    let mut compacted = String::new();
+    let mut in_string = false;
+    let mut is_escaped = false;
+    for c in json.chars() {
+        if is_escaped {
+            is_escaped = false;
+        } else if c == '\\' {
+            is_escaped = true;
+        } else if c == '"' {
+            in_string = !in_string;
+        }
+
+        if in_string || !c.is_ascii_whitespace() {
+            compacted.push(c);
+        }
+    }
+    compacted
 }
 
 impl Object {
-    pub(crate) fn parse(json: &str) -> Result<Self, Fault> {
-        let members = members(json, 0)?
-            .into_iter()
-            .map(|(name, value)| (name, compact(value.get())));
-        Ok(Self {
-            members: members.collect(),
-        })
+    /// Parses a text that is exactly one JSON object.
+    pub(crate) fn parse(json: &str) -> Result<Self, JsonError> {
+        let mut members = Vec::new();
+        for (name, value) in parse_members(json, 0)? {
+            members.push((name, compact(value.get())));
+        }
+        Ok(Self { members })
     }
 
     /// Adds a member at the end, from the JSON of its value.
-    pub(crate) fn push(&mut self, name: &str, json: &str) -> Result<(), Fault> {
-        let value: &RawValue = serde_json::from_str(json).map_err(Fault::Value)?;
-        check(value, 1)?;
+    pub(crate) fn push(&mut self, name: &str, json: &str) -> Result<(), JsonError> {
+        let value: &RawValue = serde_json::from_str(json).map_err(JsonError::Value)?;
+        check_value(value, 1)?;
         if self.get(name).is_some() {
-            return Err(Fault::Duplicate(name.to_owned()));
+            return Err(JsonError::Duplicate(name.to_owned()));
         }
         self.members.push((name.to_owned(), compact(value.get())));
         Ok(())
     }
 
-    pub(crate) fn push_string(&mut self, name: &str, text: &str) -> Result<(), Fault> {
+    /// Adds a member at the end, whose value is the string `text`.
+    pub(crate) fn push_string(&mut self, name: &str, text: &str) -> Result<(), JsonError> {
         self.push(name, &text::json(&text.into()))
     }
 
-    pub(crate) fn append(&mut self, other: Self) -> Result<(), Fault> {
-        other
-            .members
-            .iter()
-            .try_for_each(|(name, json)| self.push(name, json))
+    /// Adds all the members of `other` at the end.
+    pub(crate) fn append(&mut self, other: Self) -> Result<(), JsonError> {
+        for (name, json) in &other.members {
+            self.push(name, json)?;
+        }
+        Ok(())
     }
 
-    /// The JSON of a member's value.
+    /// Returns the JSON of a member's value.
     pub(crate) fn get(&self, name: &str) -> Option<&str> {
-        self.members
-            .iter()
-            .find(|(known, _)| known == name)
-            .map(|(_, json)| &json[..])
+        let (_, json) = self.members.iter().find(|(known, _)| known == name)?;
+        Some(json)
     }
 
-    /// A member's value, if it is a string.
+    /// Returns a member's value, if it is a string.
     pub(crate) fn string(&self, name: &str) -> Option<String> {
         serde_json::from_str(self.get(name)?).ok()
     }
 
-    /// A member's value, if it is a list of strings.
+    /// Returns a member's value, if it is a list of strings.
     pub(crate) fn strings(&self, name: &str) -> Option<Vec<String>> {
         serde_json::from_str(self.get(name)?).ok()
     }
 
-    /// A member's value, if it is a number. No other JSON value parses as one.
+    /// Returns a member's value, if it is a number. No other JSON value parses as one.
     pub(crate) fn number(&self, name: &str) -> Option<f64> {
         self.get(name)?.parse().ok()
     }
 
-    /// A member's JSON for a message, or the word `missing`.
+    /// Returns a member's JSON for a message, or the word `missing`.
     pub(crate) fn show(&self, name: &str) -> String {
         self.get(name).unwrap_or("missing").to_owned()
     }
 
-    /// Those of the `expected` members that are there with a value of another type.
+    /// Returns those of the `expected` members that are there with a value of another type.
     pub(crate) fn wrong_types(
         &self,
         expected: &[(&'static str, JsonType)],
@@ -197,14 +226,14 @@ impl Object {
     }
 }
 
-/// As JSON on one line.
+/// Writes the object as JSON on one line.
 impl fmt::Display for Object {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let members: Vec<_> = self
-            .members
-            .iter()
-            .map(|(name, json)| format!("{}:{json}", text::json(&name[..].into())))
-            .collect();
+        let mut members = Vec::new();
+        for (name, json) in &self.members {
+            let quoted_name = text::json(&name.as_str().into());
+            members.push(format!("{quoted_name}:{json}"));
+        }
         write!(f, "{{{}}}", members.join(","))
     }
 }

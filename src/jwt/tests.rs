@@ -2,7 +2,7 @@
 
 use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
 
-use super::header::BadHeader;
+use super::header::HeaderError;
 use super::object::JsonType;
 use super::*;
 use crate::keyfile::tests::{KEYS, listing, public};
@@ -13,7 +13,7 @@ use crate::testing::rng;
 const NOW: f64 = 1000.5;
 const CLAIMS: &str = r#"{"exp": 2000}"#;
 
-/// An RS256 token by the key at `signer`, with `members` added to its header.
+/// Signs an RS256 token with the test key at `signer`. `members` are added to its header.
 fn token(signer: usize, members: &str, payload: &[u8]) -> Token {
     let separator = if members.is_empty() { "" } else { "," };
     let header = format!(r#"{{"alg": "RS256"{separator}{members}}}"#);
@@ -31,11 +31,13 @@ fn token(signer: usize, members: &str, payload: &[u8]) -> Token {
     .unwrap()
 }
 
+/// Returns the public JWK of the test key at `index`, with `members` added.
 fn jwk(index: usize, members: &str) -> String {
     let separator = if members.is_empty() { "" } else { "," };
     public(index, Format::Jwk, "").replacen('{', &format!("{{{members}{separator}"), 1)
 }
 
+/// Returns a JWK Set of `keys`.
 fn set(keys: &[String]) -> String {
     format!(r#"{{"keys": [{}]}}"#, keys.join(","))
 }
@@ -47,20 +49,30 @@ fn policy() -> Policy<'static> {
     }
 }
 
-fn verify(token: &Token, keys: &str, policy: &Policy) -> Result<Vec<Warning>, Rejection> {
+/// Verifies `token` against the key file whose content is `keys`.
+fn verify(token: &Token, keys: &str, policy: &Policy) -> Result<Vec<Warning>, ValidationError> {
     let verified = Verifier::new(token, policy)?
         .verify(&mut listing(keys))
         .unwrap()?;
     Ok(verified.warnings)
 }
 
-/// The verdict on a token with these header members and claims, by the right key.
-fn verdict(members: &str, claims: &str, policy: &Policy) -> Result<Vec<Warning>, Rejection> {
+/// Verifies a token with these header members and claims, which the right key has signed.
+fn verify_parts(
+    members: &str,
+    claims: &str,
+    policy: &Policy,
+) -> Result<Vec<Warning>, ValidationError> {
     verify(&token(0, members, claims.as_bytes()), &jwk(0, ""), policy)
 }
 
-/// The verdict on a sound token by the key at `signer`, which may have a `kid`.
-fn selects(signer: usize, kid: Option<&str>, keys: &str) -> Result<Vec<Warning>, Rejection> {
+/// Verifies a sound token against `keys`. The test key at `signer` has signed it, and it may have a
+/// `kid`.
+fn verify_by_set(
+    signer: usize,
+    kid: Option<&str>,
+    keys: &str,
+) -> Result<Vec<Warning>, ValidationError> {
     let members = kid.map_or(String::new(), |kid| format!(r#""kid": "{kid}""#));
     verify(&token(signer, &members, CLAIMS.as_bytes()), keys, &policy())
 }
@@ -72,7 +84,7 @@ fn a_sound_token_is_valid_even_under_a_strict_policy() {
         ..policy()
     };
     assert_eq!(
-        verdict(r#""typ": "JWT", "b64": true"#, CLAIMS, &strict),
+        verify_parts(r#""typ": "JWT", "b64": true"#, CLAIMS, &strict),
         Ok(Vec::new())
     );
 }
@@ -84,12 +96,12 @@ fn the_algorithm_must_be_the_one_asked_for_and_the_keys() {
         ..policy()
     };
     assert!(matches!(
-        verdict("", CLAIMS, &only_pss),
-        Err(Rejection::WrongAlgorithm { .. })
+        verify_parts("", CLAIMS, &only_pss),
+        Err(ValidationError::WrongAlgorithm { .. })
     ));
     assert_eq!(
-        selects(0, None, &jwk(0, r#""alg": "RS512""#)),
-        Err(Rejection::NotTheKeysAlgorithm("RS256"))
+        verify_by_set(0, None, &jwk(0, r#""alg": "RS512""#)),
+        Err(ValidationError::NotTheKeysAlgorithm("RS256"))
     );
 
     for header in [
@@ -102,7 +114,7 @@ fn the_algorithm_must_be_the_one_asked_for_and_the_keys() {
             Token::parse(&format!("{}.e30.", BASE64_URL_SAFE_NO_PAD.encode(header))).unwrap();
         assert!(matches!(
             verify(&token, &jwk(0, ""), &policy()),
-            Err(Rejection::UnsupportedAlgorithm(_))
+            Err(ValidationError::UnsupportedAlgorithm(_))
         ));
     }
 }
@@ -110,12 +122,12 @@ fn the_algorithm_must_be_the_one_asked_for_and_the_keys() {
 #[test]
 fn an_extension_or_an_unencoded_payload_is_refused() {
     assert!(matches!(
-        verdict(r#""crit": []"#, CLAIMS, &policy()),
-        Err(Rejection::Critical(_))
+        verify_parts(r#""crit": []"#, CLAIMS, &policy()),
+        Err(ValidationError::Critical(_))
     ));
     assert_eq!(
-        verdict(r#""b64": false"#, CLAIMS, &policy()),
-        Err(Rejection::UnencodedPayload)
+        verify_parts(r#""b64": false"#, CLAIMS, &policy()),
+        Err(ValidationError::UnencodedPayload)
     );
 }
 
@@ -133,27 +145,28 @@ fn types_are_compared_as_media_types() {
             token_type: Some(expected),
             ..policy()
         };
-        let result = verdict(&format!(r#""typ": "{typ}""#), CLAIMS, &policy);
+        let result = verify_parts(&format!(r#""typ": "{typ}""#), CLAIMS, &policy);
         assert_eq!(result.is_ok(), is_same, "{typ} and {expected}");
         assert!(matches!(
-            verdict("", CLAIMS, &policy),
-            Err(Rejection::WrongType { .. })
+            verify_parts("", CLAIMS, &policy),
+            Err(ValidationError::WrongType { .. })
         ));
     }
 }
 
 #[test]
 fn times_are_compared_with_their_fractions() {
-    let is_valid =
-        |claims: &str, leeway: f64| verdict("", claims, &Policy { leeway, ..policy() }).is_ok();
+    let is_valid = |claims: &str, leeway: f64| {
+        verify_parts("", claims, &Policy { leeway, ..policy() }).is_ok()
+    };
     assert!(is_valid(r#"{"nbf": 1000.25, "exp": 1000.75}"#, 0.0));
     assert!(is_valid(r#"{"nbf": 1000.5}"#, 0.0));
     assert!(!is_valid(r#"{"exp": 1000.5}"#, 0.0));
     assert!(!is_valid(r#"{"nbf": 1000.75}"#, 0.0));
     assert!(is_valid(r#"{"nbf": 1001, "exp": 1000}"#, 1.0));
     assert_eq!(
-        verdict("", r#"{"exp": "2000"}"#, &policy()),
-        Err(Rejection::NotATime("exp"))
+        verify_parts("", r#"{"exp": "2000"}"#, &policy()),
+        Err(ValidationError::NotATime("exp"))
     );
 }
 
@@ -164,19 +177,19 @@ fn the_issuer_and_the_audience_must_match_exactly() {
         audience: Some("you"),
         ..policy()
     };
-    assert!(verdict("", r#"{"iss": "me", "aud": "you"}"#, &policy).is_ok());
-    assert!(verdict("", r#"{"iss": "me", "aud": ["them", "you"]}"#, &policy).is_ok());
+    assert!(verify_parts("", r#"{"iss": "me", "aud": "you"}"#, &policy).is_ok());
+    assert!(verify_parts("", r#"{"iss": "me", "aud": ["them", "you"]}"#, &policy).is_ok());
     assert!(matches!(
-        verdict("", r#"{"iss": "Me", "aud": "you"}"#, &policy),
-        Err(Rejection::WrongIssuer { .. })
+        verify_parts("", r#"{"iss": "Me", "aud": "you"}"#, &policy),
+        Err(ValidationError::WrongIssuer { .. })
     ));
     assert!(matches!(
-        verdict("", r#"{"iss": "me", "aud": "yours"}"#, &policy),
-        Err(Rejection::WrongAudience { .. })
+        verify_parts("", r#"{"iss": "me", "aud": "yours"}"#, &policy),
+        Err(ValidationError::WrongAudience { .. })
     ));
     assert!(matches!(
-        verdict("", "plain text", &policy),
-        Err(Rejection::WrongIssuer { .. })
+        verify_parts("", "plain text", &policy),
+        Err(ValidationError::WrongIssuer { .. })
     ));
 }
 
@@ -185,7 +198,7 @@ fn no_claim_is_looked_at_until_the_signature_holds() {
     let expired = token(1, "", br#"{"exp": 1}"#);
     assert_eq!(
         verify(&expired, &jwk(0, ""), &policy()),
-        Err(Rejection::Signature)
+        Err(ValidationError::Signature)
     );
 }
 
@@ -249,7 +262,7 @@ fn each_warning_is_a_rejection_under_a_strict_policy() {
         );
         assert_eq!(
             verify(&token, &jwk(0, key), &strict),
-            Err(Rejection::NotStrictlyValid(warning))
+            Err(ValidationError::NotStrictlyValid(warning))
         );
     }
 }
@@ -258,23 +271,29 @@ fn each_warning_is_a_rejection_under_a_strict_policy() {
 fn a_kid_selects_only_among_the_declared_keys() {
     let [a, b] = [jwk(0, r#""kid": "a""#), jwk(1, r#""kid": "b""#)];
     let keys = format!(r#"{{"keys": [{a}], "revoked": [{b}]}}"#);
-    assert!(selects(0, Some("a"), &keys).is_ok());
+    assert!(verify_by_set(0, Some("a"), &keys).is_ok());
     assert!(matches!(
-        selects(1, Some("b"), &keys),
-        Err(Rejection::UndeclaredKey { .. })
+        verify_by_set(1, Some("b"), &keys),
+        Err(ValidationError::UndeclaredKey { .. })
     ));
-    assert_eq!(selects(1, Some("a"), &keys), Err(Rejection::Signature));
-    assert_eq!(selects(1, None, &keys), Err(Rejection::Signature));
     assert_eq!(
-        selects(0, Some("c"), &keys),
-        Err(Rejection::UnknownKeyId("c".into()))
+        verify_by_set(1, Some("a"), &keys),
+        Err(ValidationError::Signature)
     );
     assert_eq!(
-        selects(1, Some("b"), &format!(r#"{{"keys": [], "old": {b}}}"#)),
-        Err(Rejection::EmptySet)
+        verify_by_set(1, None, &keys),
+        Err(ValidationError::Signature)
+    );
+    assert_eq!(
+        verify_by_set(0, Some("c"), &keys),
+        Err(ValidationError::UnknownKeyId("c".into()))
+    );
+    assert_eq!(
+        verify_by_set(1, Some("b"), &format!(r#"{{"keys": [], "old": {b}}}"#)),
+        Err(ValidationError::EmptySet)
     );
     // A lone key serves whatever the token calls it.
-    assert!(selects(0, Some("c"), &a).is_ok());
+    assert!(verify_by_set(0, Some("c"), &a).is_ok());
 }
 
 #[test]
@@ -284,23 +303,23 @@ fn with_no_kid_each_key_that_may_verify_is_tried() {
         jwk(1, r#""use": "sig""#),
         jwk(2, ""),
     ]);
-    assert!(selects(1, None, &keys).is_ok());
-    assert!(selects(2, None, &keys).is_ok());
+    assert!(verify_by_set(1, None, &keys).is_ok());
+    assert!(verify_by_set(2, None, &keys).is_ok());
     assert_eq!(
-        selects(0, None, &keys),
-        Err(Rejection::SignatureUnderAnyKey(2))
+        verify_by_set(0, None, &keys),
+        Err(ValidationError::SignatureUnderAnyKey(2))
     );
 
     let none_suits = set(&[jwk(0, r#""use": "enc""#), jwk(1, r#""alg": "PS256""#)]);
     assert_eq!(
-        selects(0, None, &none_suits),
-        Err(Rejection::NoSuitableKey("RS256"))
+        verify_by_set(0, None, &none_suits),
+        Err(ValidationError::NoSuitableKey("RS256"))
     );
 
     let list = [0, 1]
         .map(|index| public(index, Format::OpenSsh, ""))
         .concat();
-    assert!(selects(1, None, &list).is_ok());
+    assert!(verify_by_set(1, None, &list).is_ok());
 }
 
 #[test]
@@ -322,33 +341,36 @@ fn keys_that_are_in_no_one_set_are_not_tried() {
 fn a_header_to_sign_must_use_crit_as_the_standard_says() {
     let check = |json: &str| check_header_to_sign(&Object::parse(json).unwrap());
     assert_eq!(check(r#"{"crit": ["a"], "a": 1}"#), Ok(Vec::new()));
-    assert_eq!(check(r#"{"crit": []}"#), Err(BadHeader::CritNotNames));
+    assert_eq!(check(r#"{"crit": []}"#), Err(HeaderError::CritNotNames));
     assert_eq!(
         check(r#"{"crit": "a", "a": 1}"#),
-        Err(BadHeader::CritNotNames)
+        Err(HeaderError::CritNotNames)
     );
     assert_eq!(
         check(r#"{"crit": ["a"]}"#),
-        Err(BadHeader::CritAbsent("a".into()))
+        Err(HeaderError::CritAbsent("a".into()))
     );
     assert_eq!(
         check(r#"{"crit": ["typ"], "typ": "a"}"#),
-        Err(BadHeader::CritNotExtension("typ".into()))
+        Err(HeaderError::CritNotExtension("typ".into()))
     );
-    assert_eq!(check(r#"{"b64": false}"#), Err(BadHeader::UnencodedPayload));
+    assert_eq!(
+        check(r#"{"b64": false}"#),
+        Err(HeaderError::UnencodedPayload)
+    );
 }
 
 #[test]
 fn claims_to_sign_are_doubted_if_their_times_cannot_be_meant() {
-    let doubts = |json: &str| doubts_about_claims(&Object::parse(json).unwrap(), 1.7e9);
-    assert_eq!(doubts(r#"{"iat": 1700000000, "exp": 1700000600}"#), []);
+    let warnings = |json: &str| warnings_about_claims(&Object::parse(json).unwrap(), 1.7e9);
+    assert_eq!(warnings(r#"{"iat": 1700000000, "exp": 1700000600}"#), []);
     assert_eq!(
-        doubts(r#"{"exp": 1700000600000}"#),
-        [ClaimDoubt::NotInSeconds("exp")]
+        warnings(r#"{"exp": 1700000600000}"#),
+        [ClaimWarning::NotInSeconds("exp")]
     );
     assert_eq!(
-        doubts(r#"{"exp": 9000}"#),
-        [ClaimDoubt::AlreadyExpired(9000.0)]
+        warnings(r#"{"exp": 9000}"#),
+        [ClaimWarning::AlreadyExpired(9000.0)]
     );
-    assert_eq!(doubts(r#"{"nbf": "1"}"#), [ClaimDoubt::NotATime("nbf")]);
+    assert_eq!(warnings(r#"{"nbf": "1"}"#), [ClaimWarning::NotATime("nbf")]);
 }

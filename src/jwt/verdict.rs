@@ -1,4 +1,5 @@
-//! What the checks of a token can say: why it is not valid, or what to know although it is.
+//! The results of a token's checks: the errors that make a token not valid, and the warnings about
+//! a valid one.
 
 use std::fmt;
 
@@ -7,9 +8,12 @@ use crate::echo::{self, shorten};
 use crate::keyfile::Objection;
 use crate::time;
 
-/// Why a token is not valid. A field that comes from the token holds its JSON, and is shown shortened.
+/// The reason why a token is not valid. The variants are grouped as the checks are: the header, the
+/// key and the signature, and the claims.
+///
+/// A field that comes from the token holds its JSON, and is shown shortened.
 #[derive(Debug, PartialEq, thiserror::Error)]
-pub(crate) enum Rejection {
+pub(crate) enum ValidationError {
     #[error("its alg is {}, which is not an RSA signature", shorten(.0))]
     UnsupportedAlgorithm(String),
     #[error("its alg is {found}, and {expected} was asked for")]
@@ -52,9 +56,17 @@ pub(crate) enum Rejection {
 
     #[error("its {0} is not a number")]
     NotATime(&'static str),
-    #[error("it expired: its exp is {}, and the time is {}", time::format_beside(*.exp, *.now), time::format_beside(*.now, *.exp))]
+    #[error(
+        "it expired: its exp is {}, and the time is {}",
+        time::format_beside(*.exp, *.now),
+        time::format_beside(*.now, *.exp)
+    )]
     Expired { exp: f64, now: f64 },
-    #[error("it is not yet valid: its nbf is {}, and the time is {}", time::format_beside(*.nbf, *.now), time::format_beside(*.now, *.nbf))]
+    #[error(
+        "it is not yet valid: its nbf is {}, and the time is {}",
+        time::format_beside(*.nbf, *.now),
+        time::format_beside(*.now, *.nbf)
+    )]
     NotYetValid { nbf: f64, now: f64 },
     #[error("its issuer is not {:?}: iss is {}", shorten(.expected), shorten(.found))]
     WrongIssuer { expected: String, found: String },
@@ -71,21 +83,25 @@ pub(crate) enum Rejection {
 pub(crate) enum Warning {
     /// The payload is not a JSON object, so it has no claims to check.
     NoClaims,
-    /// A registered header parameter or claim has a value of another type than its standard gives it.
+    /// A registered header parameter or claim has a value of another type than its standard gives
+    /// it.
     WrongJsonType {
         name: &'static str,
         expected: JsonType,
     },
+    /// The token has no `exp`.
     NoExpiry,
+    /// The token has an `aud`, and the policy has no audience to compare it with.
     UncheckedAudience,
-    ShortKey {
-        bits: u64,
-    },
+    /// The key has fewer bits than RFC 7518 allows.
+    ShortKey { bits: u64 },
+    /// What the key's file says it is for does not include verifying tokens.
     KeyNotForVerifying(Objection),
 }
 
 impl Warning {
-    /// Warns of each of the `registered` members that `object` has with a value of another type.
+    /// Returns a warning for each of the `registered` members that `object` has with a value of
+    /// another type.
     pub(super) fn of_wrong_types(
         object: &Object,
         registered: &[(&'static str, JsonType)],

@@ -1,12 +1,13 @@
 //! Verifies a token, as a list of small checks.
 //!
-//! The header is checked first, since it says how to check the rest. Then the key is selected and the
-//! signature verified. No claim is looked at until the signature holds.
+//! The header is checked first, since it says how to check the rest. Then the key is selected and
+//! the signature verified. No claim is looked at until the signature holds.
 
 use super::algorithm::Algorithm;
 use super::keys::{self, Selection};
+use super::object::Object;
 use super::token::Token;
-use super::verdict::{Rejection, Warning};
+use super::verdict::{ValidationError, Warning};
 use super::{claims, header};
 use crate::keyfile::{Key, KeyFile, Listing, Refusal};
 
@@ -18,10 +19,13 @@ const MIN_KEY_BITS: u64 = 2048;
 pub(crate) struct Policy<'a> {
     /// The only algorithm to accept. With `None`, any that suits the key is accepted.
     pub(crate) algorithm: Option<Algorithm>,
+    /// The media type that `typ` must be, if any.
     pub(crate) token_type: Option<&'a str>,
+    /// The value that `iss` must have, if any.
     pub(crate) issuer: Option<&'a str>,
+    /// A value that `aud` must have or list, if any.
     pub(crate) audience: Option<&'a str>,
-    /// The time, in seconds since 1970.
+    /// The time at which the token must be valid, in seconds since 1970.
     pub(crate) now: f64,
     /// By how many seconds the issuer's clock may differ.
     pub(crate) leeway: f64,
@@ -29,15 +33,16 @@ pub(crate) struct Policy<'a> {
     pub(crate) is_strict: bool,
 }
 
-/// A token that is valid.
+/// What is known of a token that has passed all the checks.
 #[derive(Debug)]
 pub(crate) struct Verified {
-    /// The key that signed it.
+    /// The key that signed the token.
     pub(crate) key: KeyFile,
     pub(crate) warnings: Vec<Warning>,
 }
 
-/// A token whose header has been accepted. That needs no key, so it comes before any passphrase is asked for.
+/// A token whose header has been accepted. That needs no key, so it comes before any passphrase is
+/// asked for.
 pub(crate) struct Verifier<'a> {
     token: &'a Token,
     policy: &'a Policy<'a>,
@@ -45,7 +50,8 @@ pub(crate) struct Verifier<'a> {
 }
 
 impl<'a> Verifier<'a> {
-    pub(crate) fn new(token: &'a Token, policy: &'a Policy<'a>) -> Result<Self, Rejection> {
+    /// Checks the header of `token`.
+    pub(crate) fn new(token: &'a Token, policy: &'a Policy<'a>) -> Result<Self, ValidationError> {
         let algorithm = header::check_algorithm(&token.header, policy.algorithm)?;
         header::check_no_extension(&token.header)?;
         header::check_payload_is_encoded(&token.header)?;
@@ -59,39 +65,40 @@ impl<'a> Verifier<'a> {
         })
     }
 
-    /// Makes the other checks, with a key from `keys`. The outer error says that `keys` gives no key to check
-    /// with, and the inner one that the token is not valid.
+    /// Makes the other checks, with a key from `keys`. The outer error says that `keys` gives no
+    /// key to check with, and the inner one that the token is not valid.
     pub(crate) fn verify(
         &self,
         keys: &mut Listing,
-    ) -> Result<Result<Verified, Rejection>, Refusal> {
+    ) -> Result<Result<Verified, ValidationError>, Refusal> {
         Ok(match keys::select(keys, self.token, self.algorithm)? {
             Selection::Key(key) => self.verify_with(*key),
-            Selection::Rejected(rejection) => Err(rejection),
+            Selection::Rejected(error) => Err(error),
         })
     }
 
-    fn verify_with(&self, key: KeyFile) -> Result<Verified, Rejection> {
-        keys::check_signature(
-            self.token,
-            self.algorithm,
-            key.key.public_key(),
-            &key.purpose,
-        )?;
+    /// Checks the signature under `file`'s key, and then the claims.
+    fn verify_with(&self, file: KeyFile) -> Result<Verified, ValidationError> {
+        let public_key = file.key.public_key();
+        keys::check_signature(self.token, self.algorithm, public_key, &file.purpose)?;
         self.check_claims()?;
 
-        let mut warnings = self.warnings(&key);
+        let mut warnings = self.warnings(&file);
         if self.policy.is_strict && !warnings.is_empty() {
-            return Err(Rejection::NotStrictlyValid(warnings.remove(0)));
+            return Err(ValidationError::NotStrictlyValid(warnings.remove(0)));
         }
-        Ok(Verified { key, warnings })
+        Ok(Verified {
+            key: file,
+            warnings,
+        })
     }
 
-    /// A payload that is no JSON object has no claims, so it fails only a check that asks for one.
-    fn check_claims(&self) -> Result<(), Rejection> {
+    /// Checks the claims. A payload that is no JSON object has none, so it fails only a check that
+    /// asks for one.
+    fn check_claims(&self) -> Result<(), ValidationError> {
         let policy = self.policy;
-        let none = Default::default();
-        let claims = self.token.claims.as_ref().unwrap_or(&none);
+        let no_claims = Object::default();
+        let claims = self.token.claims.as_ref().unwrap_or(&no_claims);
 
         claims::check_expiry(claims, policy.now, policy.leeway)?;
         claims::check_not_before(claims, policy.now, policy.leeway)?;
@@ -104,7 +111,8 @@ impl<'a> Verifier<'a> {
         Ok(())
     }
 
-    fn warnings(&self, key: &KeyFile) -> Vec<Warning> {
+    /// Returns all the warnings about a token that the key in `file` has signed.
+    fn warnings(&self, file: &KeyFile) -> Vec<Warning> {
         let mut warnings = header::wrong_types(&self.token.header);
         match &self.token.claims {
             None => warnings.push(Warning::NoClaims),
@@ -119,12 +127,12 @@ impl<'a> Verifier<'a> {
             }
         }
 
-        let bits = key.key.public_key().bits();
+        let bits = file.key.public_key().bits();
         if bits < MIN_KEY_BITS {
             warnings.push(Warning::ShortKey { bits });
         }
-        let is_private = matches!(key.key, Key::Private(_));
-        if let Some(objection) = key.purpose.objection_to_tokens(is_private) {
+        let is_private = matches!(file.key, Key::Private(_));
+        if let Some(objection) = file.purpose.objection_to_tokens(is_private) {
             warnings.push(Warning::KeyNotForVerifying(objection));
         }
         warnings

@@ -1,61 +1,114 @@
-//! The compact form of JOSE: parts of base64url with dots between them.
+//! Recognises the compact form of a JOSE token: parts in base64url, with dots between them.
+//!
+//! A signed token (JWS) has three parts, and an encrypted one (JWE) has five. The first part is the
+//! header, a JSON object with a member `alg`. These functions are for a recogniser's `grammar`, so
+//! they are given the text from the start of a word, and the byte `previous` before that word.
 
 use std::ops::RangeInclusive;
 
+use super::recogniser::TextMatch;
 use crate::encoding::digits::{self, span};
 
-/// The token that starts `text`: three parts or five, of which the first is a JSON object that has an `alg`.
-/// It cannot start after a dot or a digit, where another reader would see other parts.
+/// The most digits of a header that are looked at.
+const MAX_HEADER_LEN: usize = 1 << 14;
+/// The widths at which programs fold a token into lines.
+const FOLDED_WIDTHS: RangeInclusive<usize> = 16..=100;
+/// The most lines of a folded token, after its first.
+const MAX_FOLDED_LINES: usize = 256;
+/// How `{"` and a letter start in base64, and so how nearly every header starts.
+const USUAL_START: &str = "eyJ";
+
+/// Returns the token that starts `text`, if one does.
 pub(crate) fn token(text: &str, previous: u8) -> Option<&str> {
-    (previous != b'.' && !digits::is_base64(previous)).then_some(())?;
-    let bytes = Some(text.as_bytes())
-        .filter(|bytes| bytes.starts_with(b"ey") || bytes.starts_with(b"ew"))?;
-    let header = span(&bytes[..bytes.len().min(1 << 14)], digits::is_base64);
-    let json = text[header..]
-        .starts_with('.')
-        .then(|| digits::base64(&text[..header]))??;
-    json.windows(5)
-        .any(|window| window == b"\"alg\"")
-        .then_some(())?;
-    let token = &text[..span(bytes, |byte| {
+    if !may_start_after(previous) || !starts_with_header(text) {
+        return None;
+    }
+
+    let len = span(text.as_bytes(), |byte| {
         digits::is_base64(byte) || b".=".contains(&byte)
-    })];
-    // A sentence may end after it.
-    let mut readings = [Some(token), token.strip_suffix('.')].into_iter().flatten();
-    readings.find(|token| matches!(token.matches('.').count(), 2 | 4))
+    });
+    let candidate = &text[..len];
+    if has_three_or_five_parts(candidate) {
+        return Some(candidate);
+    }
+    // The last dot may be that of a sentence which ends with the token.
+    let shorter = candidate.strip_suffix('.')?;
+    has_three_or_five_parts(shorter).then_some(shorter)
 }
 
-/// The token that starts `text` and is folded into lines of one width, and its length there. The first line may
-/// have had something before it, and a shorter one is the last.
-pub(crate) fn folded_token(text: &str, previous: u8) -> Option<(usize, String)> {
-    const WIDTHS: RangeInclusive<usize> = 16..=100;
-    const MOST_LINES: usize = 256;
-    let word = |at: usize| {
-        let near = &text.as_bytes()[at..text.len().min(at + WIDTHS.end() + 1)];
-        let len = span(near, |byte| digits::is_base64(byte) || byte == b'.');
-        (len > 0
-            && text[at + len..]
-                .bytes()
-                .next()
-                .is_none_or(|next| next == b'\n'))
-        .then(|| &text[at..at + len])
-    };
-    let may_start = text.starts_with("eyJ") && previous != b'.' && !digits::is_base64(previous);
-    let mut joined = may_start.then(|| word(0))??.to_owned();
-    let (mut len, mut width) = (joined.len(), None);
-    for _ in 0..MOST_LINES {
-        // A line that starts as a header does may be the next token.
-        let next = (len < text.len()).then(|| word(len + 1)).flatten();
-        let Some(line) = next.filter(|line| joined.ends_with('.') || !line.starts_with("eyJ"))
-        else {
+/// Reads the token that starts `text`, if it is folded into lines of one width. The item is the
+/// token without its line breaks.
+///
+/// The first line may be of any width, because something may have stood before it. So the second
+/// line sets the width, and the first line of another width after that is the last.
+pub(crate) fn folded_token(text: &str, previous: u8) -> Option<TextMatch<String>> {
+    if !text.starts_with(USUAL_START) || !may_start_after(previous) {
+        return None;
+    }
+
+    let mut joined = line_of_token(text)?.to_owned();
+    let mut len = joined.len();
+    let mut width = None;
+    for _ in 0..MAX_FOLDED_LINES {
+        let Some(line) = text[len..].strip_prefix('\n').and_then(line_of_token) else {
             break;
         };
+        // A line that starts as a header does may be the next token. After a dot it is a payload.
+        if line.starts_with(USUAL_START) && !joined.ends_with('.') {
+            break;
+        }
         joined.push_str(line);
-        len += 1 + line.len();
-        if line.len() != *width.get_or_insert(line.len()) || !WIDTHS.contains(&line.len()) {
+        len += "\n".len() + line.len();
+
+        let usual_width = *width.get_or_insert(line.len());
+        if line.len() != usual_width || !FOLDED_WIDTHS.contains(&line.len()) {
             break;
         }
     }
-    width.filter(|width| WIDTHS.contains(width))?;
-    (token(&joined, previous)?.len() == joined.len()).then_some((len, joined))
+
+    if !FOLDED_WIDTHS.contains(&width?) {
+        return None;
+    }
+    let is_one_token = token(&joined, previous)?.len() == joined.len();
+    is_one_token.then_some(TextMatch::new(joined, len))
+}
+
+/// Whether a token may start after the byte `previous`. After a dot or a digit of base64 it may
+/// not, because another reader would see other parts there.
+fn may_start_after(previous: u8) -> bool {
+    previous != b'.' && !digits::is_base64(previous)
+}
+
+/// Whether `text` starts with the base64 of something that has `"alg"` in it, and then a dot.
+fn starts_with_header(text: &str) -> bool {
+    const ALG: &[u8] = br#""alg""#;
+
+    // `{` gives `ey` before a quote or a space, and `ew` before a line break or a tab.
+    if !text.starts_with("ey") && !text.starts_with("ew") {
+        return false;
+    }
+    let window = &text.as_bytes()[..text.len().min(MAX_HEADER_LEN)];
+    let (header, rest) = text.split_at(span(window, digits::is_base64));
+    if !rest.starts_with('.') {
+        return false;
+    }
+
+    let Some(json) = digits::base64(header) else {
+        return false;
+    };
+    json.windows(ALG.len()).any(|bytes| bytes == ALG)
+}
+
+fn has_three_or_five_parts(token: &str) -> bool {
+    matches!(token.split('.').count(), 3 | 5)
+}
+
+/// Returns the first line of `text`, if it is short and has only digits of base64 and dots.
+fn line_of_token(text: &str) -> Option<&str> {
+    let window = &text.as_bytes()[..text.len().min(FOLDED_WIDTHS.end() + 1)];
+    let len = span(window, |byte| digits::is_base64(byte) || byte == b'.');
+    let (line, rest) = text.split_at(len);
+
+    let is_whole_line = rest.is_empty() || rest.starts_with('\n');
+    (!line.is_empty() && is_whole_line).then_some(line)
 }

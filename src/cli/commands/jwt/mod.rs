@@ -1,4 +1,7 @@
-//! `totient jwt`.
+//! `totient jwt`, which has a file for each of its subcommands: `sign.rs`, `verify.rs` and
+//! `show.rs`.
+//!
+//! `token.rs` has the arguments that they share. The rules for tokens are in [`crate::jwt`].
 
 mod show;
 mod sign;

@@ -1,10 +1,10 @@
-//! `totient jwt show`.
+//! `totient jwt show`, which prints what a token says without verifying it.
 
 use super::token::TokenArgs;
 use crate::cli::failure::{Answer, Outcome};
 use crate::cli::io::{output, terminal};
 use crate::encoding::text;
-use crate::jwt::TIMES;
+use crate::jwt::TIME_CLAIMS;
 use crate::time;
 
 /// Print a token's header and payload as one JSON object, checking nothing
@@ -18,17 +18,17 @@ pub struct Args {
 impl Args {
     pub fn run(&self) -> Outcome {
         let token = self.token.read()?;
-        let as_string = || text::json(&String::from_utf8_lossy(&token.payload).into());
-        let payload = token
-            .claims
-            .as_ref()
-            .map_or_else(as_string, ToString::to_string);
-        output::print(text::escape_controls_in_json(&format!(
-            r#"{{"header":{},"payload":{payload}}}"#,
-            token.header
-        )))?;
+
+        let payload = match &token.claims {
+            Some(claims) => claims.to_string(),
+            // A payload that is no JSON object is shown as one string.
+            None => text::json(&String::from_utf8_lossy(&token.payload).into()),
+        };
+        let json = format!(r#"{{"header":{},"payload":{payload}}}"#, token.header);
+        output::print(text::escape_controls_in_json(&json))?;
+
         let claims = token.claims.unwrap_or_default();
-        for claim in TIMES {
+        for claim in TIME_CLAIMS {
             if let Some(seconds) = claims.number(claim) {
                 terminal::note(format!("{claim} is {}", time::format(seconds as u64)));
             }

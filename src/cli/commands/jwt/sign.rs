@@ -1,10 +1,10 @@
-//! `totient jwt sign`.
+//! `totient jwt sign`, which builds a header and claims from its flags and a file, and signs them.
 
 use std::path::PathBuf;
 
 use rand::rngs::SysRng;
 
-use super::token::{parse_algorithm, parse_length};
+use super::token::{parse_algorithm, parse_duration};
 use crate::cli::args::key_in::{self, KeyInArgs, Purposed, Source};
 use crate::cli::failure::{Answer, Failure, Outcome};
 use crate::cli::io::input::Input;
@@ -12,8 +12,8 @@ use crate::cli::io::output::{Content, Target};
 use crate::cli::io::terminal;
 use crate::echo;
 use crate::encoding::text;
-use crate::jwt::{self, Algorithm, ClaimDoubt, Object, Token};
-use crate::keyfile::{Error, Job, Reader};
+use crate::jwt::{self, Algorithm, ClaimWarning, Object, Token};
+use crate::keyfile::{Error, Job};
 use crate::rsa::PrivateKey;
 use crate::time;
 
@@ -36,7 +36,7 @@ pub struct Args {
     #[arg(long, value_name = "NAME=VALUE")]
     header: Vec<String>,
     /// Set exp to this long from now, as in 10m or 1h, and iat to now unless it is given
-    #[arg(long, value_name = "LENGTH", value_parser = parse_length)]
+    #[arg(long, value_name = "LENGTH", value_parser = parse_duration)]
     expires: Option<u64>,
     /// Write the token to this file [default: standard output]
     #[arg(short, long, value_name = "FILE")]
@@ -48,128 +48,68 @@ pub struct Args {
     key_in: KeyInArgs,
 }
 
-const ONCE: &str = "give each name once: readers differ on which of two counts";
-
-fn add(object: &mut Object, flag: &str, members: &[String]) -> Outcome<()> {
-    for member in members {
-        let shapeless = || {
-            Failure::new(format!("{flag} takes NAME=VALUE"))
-                .hint("NAME=VALUE is a string, and NAME:=VALUE is JSON")
-        };
-        let (name, value) = member
-            .split_once('=')
-            .filter(|(name, _)| !["", ":"].contains(name))
-            .ok_or_else(shapeless)?;
-        let (name, is_json) = name
-            .strip_suffix(':')
-            .map_or((name, false), |name| (name, true));
-        let shown = echo::shorten(name);
-        if object.get(name).is_some() {
-            return Err(
-                Failure::new(format!("{flag} gives the name {shown:?} a second time")).hint(ONCE),
-            );
-        }
-        let added = if is_json {
-            object.push(name, value)
-        } else {
-            object.push_string(name, value)
-        };
-        added.map_err(|fault| {
-            Failure::new(fault)
-                .at(format!("{flag} {shown}"))
-                .hint(format!("for a string, write {shown}= without the colon"))
-        })?;
-    }
-    Ok(())
-}
-
-fn explain(doubt: &ClaimDoubt) -> String {
-    match doubt {
-        ClaimDoubt::NotATime(name) => format!(
-            "{name} is not a number, so verifiers will refuse the token; a number is written --claim {name}:=SECONDS"
-        ),
-        ClaimDoubt::WrongType { name, expected } => {
-            format!("a verifier may refuse the token: its {name} is not {expected}")
-        }
-        ClaimDoubt::NotInSeconds(name) => format!(
-            "{name} is thousands of years from now; it counts seconds since 1970, and not milliseconds"
-        ),
-        ClaimDoubt::AlreadyExpired(exp) => format!(
-            "the token has already expired: exp counts seconds since 1970, and is {}; \
-             for a length of time from now, use --expires",
-            time::format(*exp as u64)
-        ),
-    }
-}
-
 impl Args {
-    /// Loads the key. Whoever gives `--kid` for a key that has no such name may mean the token's header.
-    fn signer(&self) -> Outcome<Purposed<PrivateKey>> {
+    pub fn run(&self) -> Outcome {
+        let signer = self.load_key()?;
+        let algorithm = self.algorithm(&signer);
+        let header = self.build_header(algorithm, signer.purpose.kid.as_deref())?;
+        let claims = self.build_claims()?;
+
+        let content = Content::Credential { force: self.force };
+        let target = Target::check(self.output.as_deref(), content)?;
+        let token = Token::sign(&header, &claims, algorithm, &signer.key, &mut SysRng)?;
+        target.write(format!("{token}\n").as_bytes())?;
+        Ok(Answer::Yes)
+    }
+
+    /// Loads the private key to sign with.
+    fn load_key(&self) -> Outcome<Purposed<PrivateKey>> {
         let source = Source {
             beside: self.claims.as_deref(),
             ..Source::read(Some(&self.key))?
         };
-        let loaded = self.key_in.try_load(&source, false)?;
-        let file = loaded.file.map_err(|refused| match refused.error {
-            Error::Choice { .. } if self.key_in.kid.is_some() => refused
-                .failure
-                .hint("--kid chooses a key in the file; to put a kid in the token, write --header kid=NAME"),
-            _ => refused.failure,
+        let public_suffices = false;
+        let loaded = self.key_in.try_load(&source, public_suffices)?;
+        let file = loaded.file.map_err(|refused| {
+            // Whoever gives `--kid` for a key that has no such name may mean the token's header.
+            if matches!(refused.error, Error::Choice { .. }) && self.key_in.kid.is_some() {
+                let hint = "--kid chooses a key in the file; to put a kid in the token, write --header kid=NAME";
+                return refused.failure.hint(hint);
+            }
+            refused.failure
         })?;
+
         key_in::warn_of_use(&source.name, &file, Some(Job::Sign));
         self.key_in.require_private(file, &source.name, Job::Sign)
     }
 
-    pub fn run(&self) -> Outcome {
-        let signer = self.signer()?;
-        let (public, purpose) = (signer.key.public_key(), &signer.purpose);
-        let algorithm = self
-            .alg
-            .unwrap_or_else(|| Algorithm::default_for(public, purpose));
-        if let Some(stated) = purpose
-            .algorithm
-            .as_deref()
-            .filter(|&stated| self.alg.is_some() && stated != algorithm.name())
+    /// Returns the algorithm that `--alg` names, or else the key's default. Warns if the key's file
+    /// names another.
+    fn algorithm(&self, signer: &Purposed<PrivateKey>) -> Algorithm {
+        let Some(algorithm) = self.alg else {
+            return Algorithm::default_for(signer.key.public_key(), &signer.purpose);
+        };
+        if let Some(stated) = &signer.purpose.algorithm
+            && stated != algorithm.name()
         {
             terminal::warn(format!(
                 "--alg goes against the key's alg, {}; a verifier that follows it will refuse the token",
                 echo::shorten(stated)
             ));
         }
-        let (header, claims) = (
-            self.full_header(algorithm, purpose.kid.as_deref())?,
-            self.all_claims()?,
-        );
-        let target = Target::check(
-            self.output.as_deref(),
-            Content::Credential { force: self.force },
-        )?;
-        target.write(
-            format!(
-                "{}\n",
-                Token::sign(&header, &claims, algorithm, &signer.key, &mut SysRng)?
-            )
-            .as_bytes(),
-        )?;
-        Ok(Answer::Yes)
+        algorithm
     }
 
-    fn full_header(&self, algorithm: Algorithm, kid: Option<&str>) -> Outcome<Object> {
-        let (mut header, mut given) = (Object::default(), Object::default());
-        add(&mut given, "--header", &self.header)?;
-        if given.get("alg").is_some() {
+    /// Builds the header from the usual members and the `--header` flags, and checks it.
+    fn build_header(&self, algorithm: Algorithm, kid: Option<&str>) -> Outcome<Object> {
+        let mut extra = Object::default();
+        for argument in &self.header {
+            add_member(&mut extra, "--header", argument)?;
+        }
+        if extra.get("alg").is_some() {
             return Err(Failure::new("--header cannot set alg").hint("choose it with --alg"));
         }
-        for (name, value) in [
-            ("alg", Some(algorithm.name())),
-            ("typ", Some("JWT")),
-            ("kid", kid),
-        ] {
-            if let Some(value) = value.filter(|_| given.get(name).is_none()) {
-                header.push_string(name, value).expect("these names differ");
-            }
-        }
-        header.append(given).expect("no name is in both");
+        let header = jwt::complete_header(algorithm, kid, extra);
 
         let warnings = jwt::check_header_to_sign(&header).map_err(|error| {
             Failure::new(format!("the header is not valid: {error}"))
@@ -181,58 +121,140 @@ impl Args {
         Ok(header)
     }
 
-    fn all_claims(&self) -> Outcome<Object> {
+    /// Builds the claims from the file, the `--claim` flags and `--expires`, and looks them over.
+    fn build_claims(&self) -> Outcome<Object> {
         let mut claims = if self.claims.is_some() || self.claim.is_empty() {
             self.read_claims()?
         } else {
             Object::default()
         };
-        add(&mut claims, "--claim", &self.claim)?;
-        if let Some(length) = self.expires {
-            let now = time::now();
-            if claims.get("iat").is_none() {
-                claims
-                    .push("iat", &now.to_string())
-                    .expect("it is not there yet");
-            }
-            let twice = |_| {
-                Failure::new("the claims have an exp, and --expires gives another")
-                    .hint("leave out one of the two")
-            };
-            claims
-                .push("exp", &(now + length).to_string())
-                .map_err(twice)?;
+        for argument in &self.claim {
+            add_member(&mut claims, "--claim", argument)?;
         }
-        for doubt in jwt::doubts_about_claims(&claims, time::exact_now()) {
-            terminal::warn(explain(&doubt));
+        if let Some(duration) = self.expires {
+            add_expiry(&mut claims, duration)?;
+        }
+
+        for warning in jwt::warnings_about_claims(&claims, time::exact_now()) {
+            terminal::warn(explain(&warning));
         }
         Ok(claims)
     }
 
+    /// Reads the file of claims, or standard input if no file is named.
     fn read_claims(&self) -> Outcome<Object> {
         let mut input = Input::open(self.claims.as_deref())?;
         let content = input.read_small("claims")?;
-        let refuse = |problem: &dyn std::fmt::Display, hint: &str| {
-            Failure::new(problem).at(&input.name).hint(hint)
-        };
-        // A token's payload is open to all who see it.
-        if Reader::new().entries(&content).is_ok_and(|entries| {
-            entries
-                .iter()
-                .any(|entry| entry.may_be_private() && entry.error().is_none())
-        }) {
-            return Err(refuse(
-                &"it holds a private key, which the token would publish",
-                "the key comes after -k, and the claims are another file",
-            ));
+
+        if jwt::holds_private_key(&content) {
+            return Err(
+                Failure::new("it holds a private key, which the token would publish")
+                    .at(&input.name)
+                    .hint("the key comes after -k, and the claims are another file"),
+            );
         }
-        let json = text::decode_exactly(&content)
-            .ok_or_else(|| refuse(&"it is not UTF-8 or UTF-16", "save it as UTF-8"))?;
-        Object::parse(&json).map_err(|fault| {
-            refuse(
-                &fault,
-                r#"write one object with each name once, as in {"sub": "alice"}, or use --claim"#,
-            )
+        let Some(json) = text::decode_exactly(&content) else {
+            return Err(Failure::new("it is not UTF-8 or UTF-16")
+                .at(&input.name)
+                .hint("save it as UTF-8"));
+        };
+        Object::parse(&json).map_err(|error| {
+            let hint =
+                r#"write one object with each name once, as in {"sub": "alice"}, or use --claim"#;
+            Failure::new(error).at(&input.name).hint(hint)
         })
+    }
+}
+
+/// The argument of one `--claim` or `--header`.
+struct MemberArgument<'a> {
+    name: &'a str,
+    value: &'a str,
+    /// Whether it is `NAME:=VALUE`, whose value is JSON. The value of `NAME=VALUE` is a string.
+    is_json: bool,
+}
+
+impl<'a> MemberArgument<'a> {
+    /// Splits `argument` at its first `=`. Returns `None` if it has none, or no name.
+    fn parse(argument: &'a str) -> Option<Self> {
+        let (before, value) = argument.split_once('=')?;
+        let is_json = before.ends_with(':');
+        let name = before.strip_suffix(':').unwrap_or(before);
+        if name.is_empty() {
+            return None;
+        }
+        Some(Self {
+            name,
+            value,
+            is_json,
+        })
+    }
+}
+
+/// Adds to `object` the member that `argument` gives. `flag` is the flag that it came after.
+fn add_member(object: &mut Object, flag: &str, argument: &str) -> Outcome<()> {
+    let Some(member) = MemberArgument::parse(argument) else {
+        return Err(Failure::new(format!("{flag} takes NAME=VALUE"))
+            .hint("NAME=VALUE is a string, and NAME:=VALUE is JSON"));
+    };
+    let shown = echo::shorten(member.name);
+    if object.get(member.name).is_some() {
+        return Err(
+            Failure::new(format!("{flag} gives the name {shown:?} a second time"))
+                .hint("give each name once: readers differ on which of two counts"),
+        );
+    }
+
+    let result = if member.is_json {
+        object.push(member.name, member.value)
+    } else {
+        object.push_string(member.name, member.value)
+    };
+    result.map_err(|error| {
+        Failure::new(error)
+            .at(format!("{flag} {shown}"))
+            .hint(format!("for a string, write {shown}= without the colon"))
+    })
+}
+
+/// Sets `exp` to `duration` seconds from now, and `iat` to now unless the claims have one.
+fn add_expiry(claims: &mut Object, duration: u64) -> Outcome<()> {
+    if claims.get("exp").is_some() {
+        return Err(
+            Failure::new("the claims have an exp, and --expires gives another")
+                .hint("leave out one of the two"),
+        );
+    }
+
+    let now = time::now();
+    if claims.get("iat").is_none() {
+        claims
+            .push("iat", &now.to_string())
+            .expect("it is not there yet");
+    }
+    let expiry = now + duration;
+    claims
+        .push("exp", &expiry.to_string())
+        .expect("it is not there yet");
+    Ok(())
+}
+
+/// Words a warning about the claims, with what to do about it.
+fn explain(warning: &ClaimWarning) -> String {
+    match warning {
+        ClaimWarning::NotATime(name) => format!(
+            "{name} is not a number, so verifiers will refuse the token; a number is written --claim {name}:=SECONDS"
+        ),
+        ClaimWarning::WrongType { name, expected } => {
+            format!("a verifier may refuse the token: its {name} is not {expected}")
+        }
+        ClaimWarning::NotInSeconds(name) => format!(
+            "{name} is thousands of years from now; it counts seconds since 1970, and not milliseconds"
+        ),
+        ClaimWarning::AlreadyExpired(exp) => format!(
+            "the token has already expired: exp counts seconds since 1970, and is {}; \
+             for a length of time from now, use --expires",
+            time::format(*exp as u64)
+        ),
     }
 }

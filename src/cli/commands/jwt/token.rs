@@ -1,18 +1,20 @@
-//! The arguments that the token commands share.
+//! The arguments that the subcommands of `jwt` share: the token, an algorithm and a duration.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use crate::cli::failure::{Failure, Outcome};
 use crate::cli::io::input::Input;
-use crate::jwt::{Algorithm, Malformed, Token};
+use crate::jwt::{Algorithm, Token, TokenError};
 use crate::time;
 
+/// Parses the name of an algorithm, in any letter case.
 pub fn parse_algorithm(name: &str) -> Result<Algorithm, String> {
     Algorithm::named(&name.to_ascii_uppercase())
         .ok_or_else(|| format!("the algorithms are {}", Algorithm::NAMES.join(", ")))
 }
 
-pub fn parse_length(text: &str) -> Result<u64, &'static str> {
+/// Parses a duration into seconds.
+pub fn parse_duration(text: &str) -> Result<u64, &'static str> {
     time::parse_length(text).ok_or("give a length of time, as in 90s, 10m, 1h30m or 7d")
 }
 
@@ -24,43 +26,59 @@ pub struct TokenArgs {
 }
 
 impl TokenArgs {
+    /// Reads the token from the argument itself, from the file that it names, or from standard
+    /// input.
+    ///
     /// A token is a credential, so no message quotes the argument unless it is a file's name.
     pub fn read(&self) -> Outcome<Token> {
-        let path = match &self.words[..] {
-            [scheme, word] if scheme.as_os_str().eq_ignore_ascii_case("bearer") => Some(word),
-            [_, _] => return Err(Failure::new("two tokens were given").hint("give one at a time")),
-            words => words.first(),
-        };
-        let is_literal =
-            |text: &&str| text.contains("eyJ") || text.len() > 100 && text.contains('.');
-        let (name, token) = match path
-            .filter(|path| !path.exists())
-            .and_then(|path| path.to_str())
-            .filter(is_literal)
-        {
-            Some(text) => ("the token".to_owned(), Token::alone(text)),
-            None => {
-                let mut input = Input::open(path.map(PathBuf::as_path))?;
-                let token = Token::find(&input.read_small("a token")?);
-                (input.name, token)
-            }
-        };
-        token.map_err(|malformed| {
-            let hint = match malformed {
-                Malformed::Encrypted => {
-                    "open it with a JOSE library; totient reads only signed tokens"
-                }
-                Malformed::Several(_) | Malformed::TooTangled => {
-                    "give the one token that is meant by itself"
-                }
-                Malformed::Json(..) | Malformed::NotText(_) => {
-                    "do not trust it; its issuer must write it again"
-                }
-                Malformed::Absent | Malformed::Encoding(_) => {
-                    "copy the whole token again, as its issuer gave it"
-                }
-            };
-            Failure::new(malformed).at(name).hint(hint)
-        })
+        let argument = self.argument()?;
+        if let Some(text) = argument.and_then(as_literal_token) {
+            return Token::parse_alone(text).map_err(|error| explain(&error, "the token"));
+        }
+
+        let mut input = Input::open(argument)?;
+        let content = input.read_small("a token")?;
+        Token::find(&content).map_err(|error| explain(&error, &input.name))
     }
+
+    /// Returns the argument, if there is one, without the word `Bearer` that may come before it.
+    fn argument(&self) -> Outcome<Option<&Path>> {
+        match self.words.as_slice() {
+            [] => Ok(None),
+            [word] => Ok(Some(word)),
+            [scheme, word] if scheme.as_os_str().eq_ignore_ascii_case("bearer") => Ok(Some(word)),
+            _ => Err(Failure::new("two tokens were given").hint("give one at a time")),
+        }
+    }
+}
+
+/// Returns `argument` as text, if it names no file and looks like a token.
+fn as_literal_token(argument: &Path) -> Option<&str> {
+    /// An argument with a dot that is longer than this is more likely a token than a mistyped path.
+    const LONG_PATH: usize = 100;
+
+    if argument.exists() {
+        return None;
+    }
+    let text = argument.to_str()?;
+    // `eyJ` is how `{"` and a letter start in base64, and so how nearly every token starts.
+    let looks_like_token = text.contains("eyJ") || (text.len() > LONG_PATH && text.contains('.'));
+    looks_like_token.then_some(text)
+}
+
+/// Adds a hint to an error about the token that was read from `source`.
+fn explain(error: &TokenError, source: &str) -> Failure {
+    let hint = match error {
+        TokenError::Encrypted => "open it with a JOSE library; totient reads only signed tokens",
+        TokenError::Several(_) | TokenError::TooTangled => {
+            "give the one token that is meant by itself"
+        }
+        TokenError::Json(..) | TokenError::NotText(_) => {
+            "do not trust it; its issuer must write it again"
+        }
+        TokenError::Absent | TokenError::Encoding(_) => {
+            "copy the whole token again, as its issuer gave it"
+        }
+    };
+    Failure::new(error).at(source).hint(hint)
 }

@@ -1,17 +1,19 @@
-//! `totient jwt verify`.
+//! `totient jwt verify`, which turns its flags into a [`Policy`] and reports the verdict on a
+//! token.
 
 use std::path::PathBuf;
 
-use super::token::{TokenArgs, parse_algorithm, parse_length};
+use super::token::{TokenArgs, parse_algorithm, parse_duration};
 use crate::cli::args::key_advice::Refused;
 use crate::cli::args::key_in::{self, KeyInArgs, Source};
 use crate::cli::failure::{Answer, Failure, Outcome};
 use crate::cli::io::output::{Content, Target};
 use crate::cli::io::{encoding, terminal};
-use crate::jwt::{Algorithm, Policy, Rejection, Token, Verified, Verifier, Warning};
+use crate::jwt::{Algorithm, Policy, Token, ValidationError, Verified, Verifier, Warning};
 use crate::keyfile::Error;
 use crate::time;
 
+/// Parses a point in time into seconds since 1970.
 fn parse_time(text: &str) -> Result<f64, &'static str> {
     time::parse_exact(text).ok_or("give seconds since 1970, or a time such as 2030-01-31T12:00:00Z")
 }
@@ -47,7 +49,7 @@ pub struct Args {
     #[arg(long, value_name = "TIME", value_parser = parse_time)]
     at: Option<f64>,
     /// Allow the clocks to differ by this much, as in 60s
-    #[arg(long, value_name = "LENGTH", value_parser = parse_length, default_value = "0s")]
+    #[arg(long, value_name = "LENGTH", value_parser = parse_duration, default_value = "0s")]
     leeway: u64,
     /// Print no payload and no reason; the exit code is the answer
     #[arg(short, long)]
@@ -63,7 +65,7 @@ impl Args {
         let verified = match self.verify(&source, &token)? {
             Ok(verified) => verified,
             Err(_) if self.quiet => return Ok(Answer::No),
-            Err(rejection) => return Err(explain(&rejection)),
+            Err(error) => return Err(explain(&error)),
         };
 
         key_in::warn_of(&source, &verified.key);
@@ -76,7 +78,9 @@ impl Args {
         Ok(Answer::Yes)
     }
 
-    fn verify(&self, source: &Source, token: &Token) -> Outcome<Result<Verified, Rejection>> {
+    /// Verifies `token` with the keys in `source`. The outer error says that there is no key to
+    /// check with, and the inner one that the token is not valid.
+    fn verify(&self, source: &Source, token: &Token) -> Outcome<Result<Verified, ValidationError>> {
         let policy = Policy {
             algorithm: self.alg,
             token_type: self.token_type.as_deref(),
@@ -88,25 +92,28 @@ impl Args {
         };
         let verifier = match Verifier::new(token, &policy) {
             Ok(verifier) => verifier,
-            Err(rejection) => return Ok(Err(rejection)),
+            Err(error) => return Ok(Err(error)),
         };
+
+        let public_suffices = true;
         let loaded = self
             .key_in
-            .unlock(source, true, |keys| verifier.verify(keys))?;
+            .unlock(source, public_suffices, |keys| verifier.verify(keys))?;
         loaded
             .file
-            .map_err(|refused| Self::explain_refusal(refused, token))
+            .map_err(|refused| Self::explain_key_error(refused, token))
     }
 
-    /// The keys are the issuer's, so the usual advice to make an RSA key would be of no use here.
-    fn explain_refusal(refused: Refused, token: &Token) -> Failure {
+    /// Replaces the hints for a key that is not RSA. The keys are the issuer's, so the usual advice
+    /// to make an RSA key would be of no use here.
+    fn explain_key_error(refused: Refused, token: &Token) -> Failure {
         if !matches!(refused.error, Error::NotRsa(_)) {
             return refused.failure;
         }
-        let kid = token.header.string("kid");
-        let is_chosen_by_token = kid
-            .zip(refused.culprit)
-            .is_some_and(|(kid, key)| key.names.contains(&kid));
+        let is_chosen_by_token = match (token.header.string("kid"), refused.culprit) {
+            (Some(kid), Some(key)) => key.names.contains(&kid),
+            _ => false,
+        };
         let hint = if is_chosen_by_token {
             "the token's kid names this key, but its alg is an RSA signature; do not trust the token"
         } else {
@@ -118,6 +125,7 @@ impl Args {
         }
     }
 
+    /// Tells the user of a warning about a token that was accepted, if it is worth telling.
     fn warn(&self, warning: &Warning) {
         match warning {
             // Many issuers make such tokens on purpose, so only --strict minds.
@@ -131,40 +139,41 @@ impl Args {
     }
 }
 
+/// Prints the payload, and ends it with a newline if it is text.
 fn print_payload(mut payload: Vec<u8>) -> Outcome<()> {
     if str::from_utf8(&payload).is_ok_and(|text| !text.ends_with('\n')) {
         payload.push(b'\n');
     }
-    encoding::stage_safely(
-        Target::check(None, Content::Public { force: false })?,
-        &payload,
-    )?
-    .finish()
+    let standard_output = Target::check(None, Content::Public { force: false })?;
+    encoding::stage_safely(standard_output, &payload)?.finish()
 }
 
-fn explain(rejection: &Rejection) -> Failure {
-    let hint = match rejection {
-        Rejection::Signature | Rejection::SignatureUnderAnyKey(_) => {
+/// Says why a token is not valid and what to do about it, with exit code 1.
+fn explain(error: &ValidationError) -> Failure {
+    let hint = match error {
+        ValidationError::Signature | ValidationError::SignatureUnderAnyKey(_) => {
             "it was altered, or made with another key; check that the keys are the issuer's present ones"
         }
-        Rejection::SignatureLength { .. } => {
+        ValidationError::SignatureLength { .. } => {
             "check that all of it was copied, and that the key is the issuer's"
         }
-        Rejection::SignatureEnd => "check that all of it was copied, and nothing more",
-        Rejection::UnknownKeyId(_) | Rejection::NoSuitableKey(_) => {
+        ValidationError::SignatureEnd => "check that all of it was copied, and nothing more",
+        ValidationError::UnknownKeyId(_) | ValidationError::NoSuitableKey(_) => {
             "the issuer may have changed its keys: fetch the set again"
         }
-        Rejection::UndeclaredKey { .. } | Rejection::EmptySet => {
+        ValidationError::UndeclaredKey { .. } | ValidationError::EmptySet => {
             "the issuer may have retired the key; if you trust it all the same, choose it with --kid or --index"
         }
-        Rejection::Expired { .. } | Rejection::NotYetValid { .. } => {
+        ValidationError::Expired { .. } | ValidationError::NotYetValid { .. } => {
             "get a fresh token; --leeway allows for clocks that differ"
         }
-        Rejection::NotStrictlyValid(Warning::UncheckedAudience) => {
+        ValidationError::NotStrictlyValid(Warning::UncheckedAudience) => {
             "--strict refuses this; give --audience with the name of your service"
         }
-        Rejection::NotStrictlyValid(_) => "--strict refuses this; ask the issuer to correct it",
+        ValidationError::NotStrictlyValid(_) => {
+            "--strict refuses this; ask the issuer to correct it"
+        }
         _ => "`totient jwt show` prints what it says",
     };
-    Failure::no(format!("the token is not valid: {rejection}")).hint(hint)
+    Failure::no(format!("the token is not valid: {error}")).hint(hint)
 }
