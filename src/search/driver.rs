@@ -8,7 +8,7 @@ use super::findings::Findings;
 use super::location::Found;
 use super::location::Origin;
 use super::recogniser::{Recogniser, TextMatch};
-use super::walk::Walk;
+use super::searcher::Walk;
 use crate::encoding::tree::Parsed;
 
 /// The results of a search.

@@ -23,22 +23,19 @@
 //!
 //! Any of this text may be a private key, so every copy is allocated once and wiped.
 
-mod bare;
 mod budget;
 mod driver;
 mod dump;
 mod findings;
 mod lines;
 mod location;
-mod nested;
 mod recogniser;
 mod runs;
-mod scan;
 #[cfg(test)]
 mod tests;
 #[cfg(feature = "cli")]
 mod token;
-mod walk;
+mod searcher;
 
 pub(crate) use budget::TooTangled;
 #[cfg(feature = "cli")]
@@ -46,6 +43,6 @@ pub(crate) use driver::search;
 pub(crate) use driver::{Collector, Results, search_all};
 pub(crate) use location::{Found, Location, Origin};
 pub(crate) use recogniser::{Recogniser, RecordMatch, ScatteredMatch, TextMatch};
-pub(crate) use scan::token_len;
+pub(crate) use searcher::token_len;
 #[cfg(feature = "cli")]
 pub(crate) use token::{folded_token, token};
