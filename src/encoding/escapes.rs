@@ -238,3 +238,26 @@ fn read_utf16_escape(after_u: &[u8]) -> Option<Escape> {
     let c = char::decode_utf16(pair).next()?.ok()?;
     Some(Escape::new(Meaning::Char(c), r"ud83d\ude00".len()))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn escapes_are_undone_one_kind_at_a_time() {
+        for (escapes, text, plain) in [
+            (
+                Escapes::Backslashes,
+                r"a\n\u00e9\x41\101\/%41",
+                "a\néAA/%41",
+            ),
+            (Escapes::Percent, r"a%0A%2B+\n", "a\n+ \\n"),
+            (Escapes::Entities, "&lt;&#10;&#x41;&other;", "<\nA&other;"),
+            (Escapes::QuotedPrintable, "a=\nb=3D", "ab="),
+        ] {
+            assert_eq!(*escapes.undo(text), plain.as_bytes());
+        }
+        assert_eq!(Escapes::Percent.line_starts("a%0D%0Ab\nc"), [0, 7, 9]);
+        assert_eq!(Escapes::QuotedPrintable.line_starts("a=\nb\nc"), [0, 5]);
+    }
+}

@@ -170,3 +170,23 @@ impl<'a> Parser<'a> {
 fn is_in_bare_word(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || b"_+-.$".contains(&byte)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn json_keeps_its_tree_up_to_the_first_error() {
+        let parsed = parse("{a: 'b', \"c\": [1, 2,], d: null} rest");
+        assert!(parsed.root.is_closed());
+        assert_eq!(parsed.len, 31);
+        assert_eq!(parsed.root.get("a").unwrap().label(), "b");
+        assert_eq!(*parsed.root.get("c").unwrap().octets().unwrap(), [1, 2]);
+        assert_eq!(parsed.root.get("c").unwrap().span(), 14..21);
+
+        let cut = parse("{\"a\": \"b\", \"c\": \"d").root;
+        assert!(cut.is_cut() && cut.get("a").is_some() && cut.get("c").is_none());
+        let broken = parse("{\"a\": \"b\" oops}").root;
+        assert!(!broken.is_cut() && !broken.is_closed());
+    }
+}

@@ -452,3 +452,27 @@ fn is_same_separator(first: &[u8], second: &[u8]) -> bool {
     let mut pairs = first.iter().zip(second);
     pairs.all(|(a, b)| a == b || (a.is_ascii_digit() && b.is_ascii_digit()))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn strict_armour_takes_only_what_the_standard_allows() {
+        let pem = "-----BEGIN A-----\nAAEC\n////\n-----END A-----";
+        let (armour, len) = Armour::parse_strictly(pem).unwrap();
+        assert_eq!((armour.label, len), ("A", pem.len()));
+        assert_eq!(**armour.content.as_ref().unwrap(), [0, 1, 2, 255, 255, 255]);
+
+        for lax in [
+            pem.replace('\n', " "),
+            pem.replace("END A", "END B"),
+            pem.replace("\n/", "\n  /"),
+            pem.replace("-----END A-----", ""),
+            format!("{pem}\";"),
+        ] {
+            assert!(Armour::parse_strictly(&lax).is_none(), "{lax}");
+            assert!(Armour::parse(&lax).is_some(), "{lax}");
+        }
+    }
+}

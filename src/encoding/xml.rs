@@ -198,3 +198,19 @@ impl<'a> TreeBuilder<'a> {
         self.add(node)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn xml_has_attributes_and_text_as_children() {
+        let text = "<x:a b='c'><d>e&amp;f</d><!-- g --></x:a> rest";
+        let parsed = parse(text).ok().unwrap();
+        assert_eq!((parsed.root.tag(), parsed.len), ("a", 41));
+        assert_eq!(parsed.root.get("b").unwrap().label(), "c");
+        assert_eq!(parsed.root.get("d").unwrap().label(), "e&f");
+        assert_eq!(&text[parsed.comments[0].clone()], "-- g --");
+        assert!(parse("<a><b></b>").is_err());
+    }
+}

@@ -1,25 +1,36 @@
 //! The limit on the work and the memory of one search.
 //!
-//! Where a text has two readings the search tries both, which could take exponential time. So every byte that
-//! it looks at, and every result that it keeps, is paid for from a budget that is linear in the input.
+//! Where a text has two readings the search tries both, which could take exponential time. So every
+//! byte that it looks at, and every result that it keeps, is paid for from a budget that is linear
+//! in the input.
 
 use crate::encoding::examined::count_examined;
+use crate::encoding::tree::{MAX_NODES, Parsed};
+
+/// What each account starts with, however short the input is. A unit is about one byte.
+const BASE_BUDGET: usize = 8 << 20;
+/// What each account gets in addition for each byte of the input.
+const BUDGET_PER_BYTE: usize = 8;
 
 /// The cost of keeping one item, roughly its size in bytes.
 const ITEM_COST: usize = 512;
-/// The cost of an unlisted item. It is higher, so that the two accounts together keep less than twice the memory.
+/// The cost of an unlisted item. It is higher, so that the two accounts together keep less than
+/// twice the memory.
 const UNLISTED_ITEM_COST: usize = 4 * ITEM_COST;
-/// The cost of keeping one leftover, likewise.
+/// The cost of keeping one leftover, roughly its size in bytes.
 pub(super) const LEFTOVER_COST: usize = 128;
 /// The cost of one node of a tree, or of one step of a path.
 pub(super) const NODE_COST: usize = 32;
 
 /// The wrappings of an input are too deep, or too many for its size.
 #[derive(Clone, Copy, Debug, PartialEq)]
+// RENAME: TooTangledError
 pub(crate) struct TooTangled;
 
-/// Two equal accounts. Listed items are paid for from the main one, and all else from the spare one. So a
-/// tangled comment cannot make the keys beside it unreadable.
+/// What a search may still spend, in two accounts that start equal.
+///
+/// Listed items are paid for from the main account, and all else from the spare one. So a tangled
+/// comment cannot make the keys beside it unreadable.
 pub(super) struct Budget {
     main: usize,
     spare: usize,
@@ -28,8 +39,9 @@ pub(super) struct Budget {
 }
 
 impl Budget {
+    /// Returns the budget for an input of `len` bytes.
     pub(super) fn for_input(len: usize) -> Self {
-        let each = (8 << 20) + 8 * len;
+        let each = BASE_BUDGET + BUDGET_PER_BYTE * len;
         Self {
             main: each,
             spare: each,
@@ -47,14 +59,26 @@ impl Budget {
         Ok(())
     }
 
+    /// Pays for keeping one item.
     pub(super) fn consume_item(&mut self) -> Result<(), TooTangled> {
-        self.consume(if self.is_on_spare {
+        let cost = if self.is_on_spare {
             UNLISTED_ITEM_COST
         } else {
             ITEM_COST
-        })
+        };
+        self.consume(cost)
     }
 
+    /// Pays for a document that has been parsed. A document that was over the parser's limit on
+    /// nodes is too tangled at any price.
+    pub(super) fn consume_document(&mut self, document: &Parsed) -> Result<(), TooTangled> {
+        if document.node_count > MAX_NODES {
+            return Err(TooTangled);
+        }
+        self.consume(document.len + NODE_COST * (document.node_count + 1))
+    }
+
+    /// Pays from the spare account, whichever account is in use.
     pub(super) fn consume_spare(&mut self, cost: usize) -> Result<(), TooTangled> {
         self.spare = self.spare.checked_sub(cost).ok_or(TooTangled)?;
         count_examined(cost);

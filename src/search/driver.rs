@@ -1,4 +1,4 @@
-//! The ways into the search: for a whole input, and for what a parser leaves.
+//! Starts a search, either of a whole input or of the parts that a parser leaves.
 
 use std::ops::Range;
 
@@ -8,10 +8,11 @@ use super::findings::Findings;
 use super::location::Found;
 use super::location::Origin;
 use super::recogniser::{Recogniser, TextMatch};
-use super::searcher::Walk;
+use super::searcher::Searcher;
 use crate::encoding::tree::Parsed;
 
 /// The results of a search.
+// RENAME: SearchResults
 pub(crate) struct Results<R: Recogniser> {
     pub(crate) findings: Findings<R>,
     /// Whether the unlisted items and the leftovers are all there. The listed items always are.
@@ -25,12 +26,12 @@ pub(crate) fn search_all<R: Recogniser>(
     content: &[u8],
     recogniser: &R,
 ) -> Result<Results<R>, TooTangled> {
-    let mut walk = Walk::new(recogniser, content.len());
-    let findings = walk.bytes(content, false)?;
+    let mut searcher = Searcher::new(recogniser, content.len());
+    let findings = searcher.search_bytes(content)?;
     Ok(Results {
         findings,
-        is_complete: walk.is_complete,
-        has_set: walk.has_set,
+        is_complete: searcher.is_complete,
+        has_set: searcher.has_set,
     })
 }
 
@@ -43,56 +44,65 @@ pub(crate) fn search<R: Recogniser>(
     Ok(search_all(content, recogniser)?.findings.listed)
 }
 
-/// Collects the results for a text that a parser reads. The parser declares the items, and hands over the
-/// parts that its format leaves free. Only those parts are searched.
+/// Collects the results for a text that a parser reads. The parser declares the items, and hands
+/// over the parts that its format leaves free. Only those parts are searched.
+// RENAME: ResultsBuilder
 pub(crate) struct Collector<'a, R: Recogniser> {
     text: &'a str,
-    walk: Walk<'a, R>,
+    searcher: Searcher<'a, R>,
     findings: Findings<R>,
 }
 
 impl<'a, R: Recogniser> Collector<'a, R> {
+    /// Starts with no results for `text`.
     pub(crate) fn new(text: &'a str, recogniser: &'a R) -> Self {
         Self {
             text,
-            walk: Walk::new(recogniser, text.len()),
+            searcher: Searcher::new(recogniser, text.len()),
             findings: Findings::default(),
         }
     }
 
-    /// Adds an item that starts at `start` in the text.
+    /// Adds an item that starts at `start` in the text, and searches the free text in it.
     pub(crate) fn declare(
         &mut self,
         start: usize,
         found: TextMatch<R::Item>,
     ) -> Result<(), TooTangled> {
-        let findings = self.walk.item_with_free_text(&self.text[start..], found)?;
+        let findings = self
+            .searcher
+            .list_with_free_text(&self.text[start..], found)?;
         self.findings.append(findings.shifted(start));
         Ok(())
     }
 
-    /// Searches lines that start with `#`.
+    /// Searches the lines at `range` in the text, which start with `#`, for unlisted items.
     pub(crate) fn comments(&mut self, range: Range<usize>) {
-        let findings = self.walk.free_text(self.text, range, Origin::CommentedOut);
+        let findings = self
+            .searcher
+            .search_free_text(self.text, range, Origin::CommentedOut);
         self.findings.append(findings);
     }
 
-    /// Adds the JSON or XML document that starts at `start` in the text. The recogniser reads its records, and
-    /// its other members are searched.
-    pub(crate) fn document(&mut self, start: usize, tree: &Parsed) -> Result<(), TooTangled> {
-        self.walk.pay_for_tree(tree)?;
+    /// Adds the JSON or XML document that starts at `start` in the text. The recogniser reads its
+    /// records, and its other members are searched.
+    pub(crate) fn document(&mut self, start: usize, document: &Parsed) -> Result<(), TooTangled> {
+        self.searcher.budget.consume_document(document)?;
         let text = &self.text[start..];
-        let findings = self.walk.deeper(|walk| walk.document(text, tree))?;
+        let findings = self
+            .searcher
+            .one_level_deeper(|searcher| searcher.search_document(text, document))?;
         self.findings.append(findings.shifted(start));
         Ok(())
     }
 
+    /// Returns all that was added, with its line numbers.
     pub(crate) fn finish(mut self) -> Results<R> {
         self.findings.number_lines(self.text);
         Results {
             findings: self.findings,
-            is_complete: self.walk.is_complete,
-            has_set: self.walk.has_set,
+            is_complete: self.searcher.is_complete,
+            has_set: self.searcher.has_set,
         }
     }
 }

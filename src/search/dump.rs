@@ -1,68 +1,103 @@
-//! Dumps, as `xxd`, `hexdump -C`, `od -tx1` and OpenSSL print them: an offset, sixteen bytes in hex, and
-//! perhaps the same as text. The offsets, which count the bytes, show that it is one.
+//! Reads hex dumps, as `xxd`, `hexdump -C`, `od -tx1` and OpenSSL print them.
+//!
+//! ```text
+//! 00000000: 3082 0122 300d 0609 2a86 4886 f70d 0101  0.."0...*.H.....
+//! 00000010: 0105 0003 8201 0f00 3082 010a 0282 0101  ........0.......
+//! ```
+//!
+//! Each line has an offset, sixteen bytes in hex, and perhaps the same bytes as text. A dump is
+//! known by its offsets, which count the bytes.
 
 use zeroize::Zeroizing;
 
 use crate::encoding::digits::{self, Bytes, span};
 
-const WIDTH: usize = 16;
+const BYTES_PER_LINE: usize = 16;
+/// No line of a dump is longer than this.
+const MAX_LINE_LEN: usize = 120;
+/// The radixes in which programs write the offsets.
+const OFFSET_RADIXES: [u32; 3] = [16, 8, 10];
 
-/// The offset that starts `line`, as it is written, and the rest.
-fn split(line: &str) -> (&str, &str) {
+/// Reads the dump that starts `text`, which must have at least two lines. Returns its bytes, and
+/// how much of `text` it takes.
+pub(super) fn parse(text: &str) -> Option<(Bytes, usize)> {
+    if !text.starts_with("0000") {
+        return None;
+    }
+
+    // The first two lines show the radix of the offsets, and the column at which the hex ends.
+    let start = &text[..text.floor_char_boundary(2 * MAX_LINE_LEN)];
+    let (first, second) = start.split_once('\n')?;
+    let radix = OFFSET_RADIXES
+        .into_iter()
+        .find(|&radix| has_offset(first, 0, radix) && has_offset(second, BYTES_PER_LINE, radix))?;
+    let (_, after_offset) = split_offset(first);
+    let hex_len = hex_len(after_offset)?;
+
+    // The dump goes on for as long as the offsets do.
+    let mut len = 0;
+    for (index, line) in text.split_inclusive('\n').enumerate() {
+        if !has_offset(line, index * BYTES_PER_LINE, radix) {
+            break;
+        }
+        len += line.len();
+    }
+
+    let mut hex = Zeroizing::new(String::with_capacity(len));
+    for line in text[..len].split_inclusive('\n') {
+        let (_, after_offset) = split_offset(line);
+        hex.push_str(&after_offset[..after_offset.floor_char_boundary(hex_len)]);
+    }
+    Some((digits::hex(&hex)?, len))
+}
+
+/// If `line` ends as a full line of a dump does, returns where in it the offset starts. A log may
+/// have put a prefix before that.
+pub(super) fn find_offset_in(line: &str) -> Option<usize> {
+    /// How many words that start with `0` are tried.
+    const MAX_TRIES: usize = 8;
+
+    let starts_word = |&at: &usize| at == 0 || !line.as_bytes()[at - 1].is_ascii_alphanumeric();
+    let zeros = line.match_indices('0').map(|(at, _)| at);
+    zeros
+        .filter(starts_word)
+        .take(MAX_TRIES)
+        .find(|&at| is_full_line(&line[at..]))
+}
+
+/// Whether `line` is an offset of a usual length, and then sixteen bytes in hex.
+fn is_full_line(line: &str) -> bool {
+    let (offset, rest) = split_offset(line);
+    (4..=16).contains(&offset.len()) && rest.starts_with([' ', ':']) && hex_len(rest).is_some()
+}
+
+/// Splits `line` into the digits of its offset and all that follows them.
+fn split_offset(line: &str) -> (&str, &str) {
     let line = line.trim_ascii_start();
     line.split_at(span(line.as_bytes(), |byte| byte.is_ascii_hexdigit()))
 }
 
-/// Where the bytes of a full line end. With no colon after the offset, longer groups are words, whose bytes
-/// the machine has put in its own order.
-fn last_column(rest: &str) -> Option<usize> {
-    let mut digits = rest
-        .bytes()
-        .take(4 * WIDTH)
+/// Whether `line` starts with the offset `expected`, written in `radix`.
+fn has_offset(line: &str, expected: usize, radix: u32) -> bool {
+    let (offset, _) = split_offset(line);
+    usize::from_str_radix(offset, radix) == Ok(expected)
+}
+
+/// Returns how much of a full line, after its offset, the hex of its sixteen bytes takes.
+fn hex_len(after_offset: &str) -> Option<usize> {
+    // Each byte has two digits, and there is room for two separators.
+    let window = after_offset.bytes().take(4 * BYTES_PER_LINE);
+    let mut hex_digits = window
         .enumerate()
         .filter(|(_, byte)| byte.is_ascii_hexdigit());
-    let end = digits.nth(2 * WIDTH - 1)?.0 + 1;
-    let are_bytes =
-        rest.starts_with(':') || rest[..end].split([' ', '-']).all(|group| group.len() <= 2);
-    (are_bytes && digits::hex(&rest[..end]).is_some()).then_some(end)
-}
+    let (last_digit, _) = hex_digits.nth(2 * BYTES_PER_LINE - 1)?;
+    let hex = &after_offset[..=last_digit];
 
-/// Where the offset starts in `line`, if that ends as a full line of a dump does.
-pub(super) fn start_in(line: &str) -> Option<usize> {
-    let is_start = |&at: &usize| {
-        let (offset, rest) = split(&line[at..]);
-        (4..=16).contains(&offset.len())
-            && rest.starts_with([' ', ':'])
-            && last_column(rest).is_some()
-    };
-    let words = line
-        .match_indices('0')
-        .map(|(at, _)| at)
-        .filter(|&at| at == 0 || !line.as_bytes()[at - 1].is_ascii_alphanumeric());
-    words.take(8).find(is_start)
-}
-
-/// The bytes of the dump that starts `text`, and its length.
-pub(super) fn parse(text: &str) -> Option<(Bytes, usize)> {
-    const LONGEST_LINE: usize = 120;
-    let start = text
-        .starts_with("0000")
-        .then(|| &text[..text.floor_char_boundary(2 * LONGEST_LINE)])?;
-    let (first, second) = start.split_once('\n')?;
-    let is_at = |line, offset, radix| usize::from_str_radix(split(line).0, radix) == Ok(offset);
-    let radix = [16, 8, 10]
-        .into_iter()
-        .find(|&radix| is_at(first, 0, radix) && is_at(second, WIDTH, radix))?;
-    let column = last_column(split(first).1)?;
-
-    let lines = text.split_inclusive('\n').zip((0..).step_by(WIDTH));
-    let lines = lines.map_while(|(line, offset)| is_at(line, offset, radix).then_some(line));
-    let len = lines.clone().map(str::len).sum();
-    let mut hex = Zeroizing::new(String::with_capacity(len));
-    hex.extend(
-        lines
-            .map(|line| split(line).1)
-            .map(|rest| &rest[..rest.floor_char_boundary(column)]),
-    );
-    Some((digits::hex(&hex)?, len))
+    // `xxd` puts a colon after the offset, and keeps the bytes in order. Without that colon, a
+    // group of several bytes is a machine word, whose bytes are in the machine's own order.
+    let is_in_order = hex.starts_with(':') || hex.split([' ', '-']).all(|group| group.len() <= 2);
+    if !is_in_order || digits::hex(hex).is_none() {
+        return None;
+    }
+    Some(hex.len())
 }

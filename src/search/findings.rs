@@ -1,8 +1,13 @@
-//! The results of searching one text, and how two rival readings of a text are settled.
+//! The results of searching one text, and the choice between two rival readings of it.
+//!
+//! To *settle* two readings is to pick the one whose items are listed. The winner then *absorbs*
+//! the loser: whatever only the loser found is kept, unlisted, so that an audit still sees it.
 
 use std::collections::HashMap;
 use std::ops::Range;
 
+use super::coverage::Coverage;
+use super::lines::line_starts;
 use super::location::{Found, Location, Origin};
 use super::recogniser::Recogniser;
 
@@ -10,8 +15,8 @@ use super::recogniser::Recogniser;
 pub(crate) struct Findings<R: Recogniser> {
     /// The items that the text offers, in their order. Only these count when readings are compared.
     pub(crate) listed: Vec<Found<R::Item>>,
-    /// The items that the text only contains: in a comment beside live items, in the free text of a format,
-    /// or where only the worse of two readings saw them.
+    /// The items that the text only contains: in a comment beside live items, in the free text of a
+    /// format, or where only the worse of two readings saw them.
     pub(crate) unlisted: Vec<Found<R::Item>>,
     /// What resembles an item and was not read as one.
     pub(crate) leftovers: Vec<Found<R::Leftover>>,
@@ -44,6 +49,7 @@ impl<R: Recogniser> Findings<R> {
         self.leftovers.append(&mut other.leftovers);
     }
 
+    /// Returns the locations of everything in the three lists.
     pub(super) fn locations(&self) -> impl Iterator<Item = &Location> {
         let items = self.listed.iter().chain(&self.unlisted);
         let leftovers = self.leftovers.iter().map(|found| &found.location);
@@ -81,7 +87,21 @@ impl<R: Recogniser> Findings<R> {
         self
     }
 
-    /// Takes the items off the list.
+    /// Marks everything as standing in a set's document without being a member of the set.
+    pub(super) fn beside_set(mut self) -> Self {
+        for location in self.locations_mut() {
+            location.is_beside_key_set = true;
+        }
+        self.with_origin(Origin::Embedded)
+    }
+
+    /// Drops the leftovers that overlap `coverage`, because something better stands there.
+    pub(super) fn drop_leftovers_in(&mut self, coverage: &Coverage) {
+        self.leftovers
+            .retain(|found| !coverage.overlaps(&found.location.span));
+    }
+
+    /// Makes all the listed items unlisted.
     pub(super) fn into_unlisted(mut self) -> Self {
         self.unlisted.append(&mut self.listed);
         self
@@ -93,6 +113,7 @@ impl<R: Recogniser> Findings<R> {
             return;
         }
         let starts = line_starts(text);
+        // Lines are numbered from 1, so a line's number is how many lines start up to its offsets.
         let line_at = |offset: usize| starts.partition_point(|&start| start <= offset);
         for location in self.locations_mut() {
             let last_byte = location.span.end.saturating_sub(1).max(location.anchor);
@@ -101,8 +122,8 @@ impl<R: Recogniser> Findings<R> {
         }
     }
 
-    /// Moves findings from a rewritten text back to its source, by whole lines. `starts` has the offset in
-    /// the source at which each rewritten line starts.
+    /// Moves findings from a rewritten text back to its source, by whole lines. `starts` has the
+    /// offset in the source at which each rewritten line starts.
     pub(super) fn map_to_source(&mut self, starts: &[usize], source_len: usize) {
         let start_of = |line: usize| starts.get(line - 1).copied().unwrap_or(source_len);
         for location in self.locations_mut() {
@@ -117,16 +138,18 @@ impl<R: Recogniser> Findings<R> {
         }
     }
 
-    /// Ranks a reading. Bare digits count last, because the fragments of a misread format can be many.
-    fn score(&self) -> (usize, usize) {
+    fn score(&self) -> Score {
         let has_own_format = |found: &&Found<R::Item>| {
             R::is_sound(&found.item) && found.location.origin <= Origin::Embedded
         };
-        let in_own_format = self.listed.iter().filter(has_own_format).count();
-        (in_own_format, self.sound_count())
+        Score {
+            in_own_format: self.listed.iter().filter(has_own_format).count(),
+            sound: self.sound_count(),
+        }
     }
 
-    /// Settles two readings of one text. `self` wins unless `rival` scores higher, or only `rival` lists anything.
+    /// Settles two readings of one text. `self` wins unless `rival` scores higher, or only `rival`
+    /// lists anything.
     pub(super) fn settle(self, rival: Self) -> Self {
         let rival_wins = if self.listed.is_empty() {
             !rival.listed.is_empty()
@@ -140,8 +163,8 @@ impl<R: Recogniser> Findings<R> {
         }
     }
 
-    /// Settles a text read whole against the same text read in `parts`. If both list the same items, the
-    /// parts win, because they say more exactly where each item is.
+    /// Settles a text read whole against the same text read in `parts`. If both list the same
+    /// items, the parts win, because they say more exactly where each item is.
     pub(super) fn settle_with_parts(self, parts: Self) -> Self {
         if R::IS_EXHAUSTIVE && self.summary().eq(parts.summary()) {
             return parts.absorb(self);
@@ -161,40 +184,42 @@ impl<R: Recogniser> Findings<R> {
         if !R::IS_EXHAUSTIVE || loser.is_empty() {
             return self;
         }
-        let loser = loser.into_unlisted();
-        let known = Known::of(&self);
+        let mut loser = loser.into_unlisted();
+        let known = WinnerCoverage::of(&self);
+        loser
+            .unlisted
+            .retain(|found| !known.accounts_for::<R>(found));
+        loser.drop_leftovers_in(&known.anything);
 
-        let mut rescued = loser.unlisted;
-        rescued.retain(|found| !known.accounts_for::<R>(found));
+        // What the loser has read as an item is no longer a leftover.
+        self.drop_leftovers_in(&Coverage::of_found(&loser.unlisted));
 
-        // A leftover is none if the loser has read it as an item.
-        let read = Coverage::of(rescued.iter().map(|found| &found.location));
-        self.leftovers
-            .retain(|found| !read.overlaps(&found.location.span));
-
-        let mut leftovers = loser.leftovers;
-        leftovers.retain(|found| !known.anything.overlaps(&found.location.span));
-
-        self.unlisted.append(&mut rescued);
-        self.leftovers.append(&mut leftovers);
+        self.append(loser);
         self
     }
 }
 
-/// The offset at which each line of `text` starts.
-pub(super) fn line_starts(text: &str) -> Vec<usize> {
-    let after_breaks = text.match_indices('\n').map(|(at, _)| at + 1);
-    std::iter::once(0).chain(after_breaks).collect()
+/// How good a reading is. The fields are compared in their order.
+#[derive(PartialEq, PartialOrd)]
+struct Score {
+    /// The sound listed items that are declared or embedded. These count first, because the
+    /// fragments of a misread format can give many items of bare digits.
+    in_own_format: usize,
+    /// All the sound listed items.
+    sound: usize,
 }
 
 /// The parts of a text that the winning reading has an answer for.
-struct Known {
+struct WinnerCoverage {
+    /// Where the winner has any item or leftover.
     anything: Coverage,
+    /// Where the winner has a sound item.
     sound_items: Coverage,
+    /// For each identity, where the winner has an item with it.
     by_identity: HashMap<u64, Coverage>,
 }
 
-impl Known {
+impl WinnerCoverage {
     fn of<R: Recogniser>(winner: &Findings<R>) -> Self {
         let mut sound = Vec::new();
         let mut by_identity = HashMap::<u64, Vec<&Location>>::new();
@@ -231,48 +256,6 @@ impl Known {
     }
 }
 
-/// A set of offsets, kept as sorted ranges that do not touch.
-pub(super) struct Coverage(Vec<Range<usize>>);
-
-impl Coverage {
-    pub(super) fn of<'a>(locations: impl IntoIterator<Item = &'a Location>) -> Self {
-        let spans = locations.into_iter().map(|location| location.span.clone());
-        Self::of_ranges(spans.collect())
-    }
-
-    pub(super) fn of_ranges(mut ranges: Vec<Range<usize>>) -> Self {
-        ranges.sort_by_key(|range| range.start);
-        let mut merged: Vec<Range<usize>> = Vec::new();
-        for range in ranges {
-            match merged.last_mut() {
-                Some(last) if range.start <= last.end => last.end = last.end.max(range.end),
-                _ => merged.push(range),
-            }
-        }
-        Self(merged)
-    }
-
-    pub(super) fn overlaps(&self, range: &Range<usize>) -> bool {
-        let next = self.0.partition_point(|known| known.end <= range.start);
-        self.0
-            .get(next)
-            .is_some_and(|known| known.start < range.end)
-    }
-
-    /// The parts of `0..len` that are not covered.
-    pub(super) fn holes(&self, len: usize) -> Vec<Range<usize>> {
-        let mut holes = Vec::new();
-        let mut start = 0;
-        for covered in &self.0 {
-            holes.push(start..covered.start);
-            start = covered.end;
-        }
-        holes.push(start..len);
-        holes.retain(|hole| !hole.is_empty());
-        holes
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -298,6 +281,7 @@ mod tests {
         }
     }
 
+    /// Gives each item its span.
     fn placed<T: Copy>(items: &[(T, Range<usize>)]) -> Vec<Found<T>> {
         let place = |(item, span): &(T, Range<usize>)| {
             let mut found = Found::new(*item);
@@ -307,6 +291,7 @@ mod tests {
         items.iter().map(place).collect()
     }
 
+    /// Makes a reading with these listed items and leftovers, each with its span.
     fn reading(
         items: &[(u64, Range<usize>)],
         leftovers: &[(char, Range<usize>)],
@@ -359,13 +344,5 @@ mod tests {
         let settled = whole.settle_with_parts(reading(&[(5, 0..10), (7, 10..20)], &[]));
         assert_eq!(settled.listed[1].location.span, 10..20);
         assert!(settled.unlisted.is_empty());
-    }
-
-    #[test]
-    fn coverage_knows_its_holes() {
-        let coverage = Coverage::of_ranges(vec![8..9, 2..4, 3..6]);
-        assert_eq!(coverage.holes(12), [0..2, 6..8, 9..12]);
-        assert!(coverage.overlaps(&(5..7)));
-        assert!(!coverage.overlaps(&(6..8)));
     }
 }

@@ -1,9 +1,9 @@
 //! Where the search found something, and how the input offered it.
 
 use std::fmt;
+use std::ops::Range;
 
 use crate::echo;
-use std::ops::Range;
 
 /// How an input offers an item. The variants run from the most trusted to the least, and of several
 /// wrappings the least trusted one decides.
@@ -27,22 +27,24 @@ pub(crate) enum Origin {
 pub(super) enum Step {
     /// A member of a JSON object, or the name that a value is assigned to.
     Member(String),
+    /// The item at this index of a JSON list.
     Item(usize),
+    /// An XML element or attribute.
     Element(String),
 }
 
-/// The place of an item. Each level of the search rewrites the lines and offsets for its own text, so in the
-/// end they are those of the item's outermost wrapping.
+/// The place of an item. Each level of the search rewrites the lines and offsets for its own text,
+/// so in the end they are those of the item's outermost wrapping.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Location {
     pub(crate) origin: Origin,
     /// Whether the item is in a member of a JWK Set other than `keys`.
     pub(crate) is_beside_key_set: bool,
-    /// The line that people are told, from 1. A binary file has no lines.
+    /// The line that messages give for the item, from 1. A binary file has no lines.
     pub(super) line: Option<usize>,
     /// The numbers of all the lines that the item is on.
     pub(super) lines: Range<usize>,
-    /// The way down from `line`, with the innermost step first.
+    /// The path from the document on `line` down to the item, with the innermost step first.
     pub(super) path: Vec<Step>,
     /// The bytes that the item takes in the text that is being searched.
     pub(super) span: Range<usize>,
@@ -51,7 +53,7 @@ pub(crate) struct Location {
 }
 
 impl Location {
-    /// The names of the members on the way down, the innermost first.
+    /// Returns the names of the members on the way down, the innermost first.
     pub(crate) fn members(&self) -> impl Iterator<Item = &str> {
         self.path.iter().filter_map(|step| match step {
             Step::Member(name) => Some(name.as_str()),
@@ -59,11 +61,12 @@ impl Location {
         })
     }
 
-    /// The line that people are told, from 1, unless the file is binary.
+    /// Returns the line that messages give for the item, from 1, unless the file is binary.
     pub(crate) fn line(&self) -> Option<usize> {
         self.line
     }
 
+    /// Places the item at `span`, and on the line at which that starts.
     pub(super) fn set_span(&mut self, span: Range<usize>) {
         self.anchor = span.start;
         self.span = span;
@@ -72,7 +75,7 @@ impl Location {
 
 #[cfg(feature = "cli")]
 impl Location {
-    /// The location of a whole line.
+    /// Returns the location of a whole line.
     pub(crate) fn of_line(line: usize) -> Self {
         Self {
             line: Some(line),
@@ -81,12 +84,12 @@ impl Location {
         }
     }
 
-    /// The numbers of the lines that the item is on. The range is empty in a binary file.
+    /// Returns the numbers of the lines that the item is on. The range is empty in a binary file.
     pub(crate) fn lines(&self) -> Range<usize> {
         self.lines.clone()
     }
 
-    /// A key that sorts the items of one search into the order of the text.
+    /// Returns a key that sorts the items of one search into the order of the text.
     pub(crate) fn position(&self) -> (Option<usize>, usize) {
         (self.line, self.span.start)
     }
@@ -96,7 +99,8 @@ impl Location {
         self.path.is_empty()
     }
 
-    /// Turns a location in part of a file into one in the whole file, which has `lines` more before it.
+    /// Turns a location in part of a file into one in the whole file, which has `lines` more before
+    /// it.
     pub(crate) fn move_down(&mut self, lines: usize) {
         self.line = self.line.map(|line| line + lines);
         self.lines = self.lines.start + lines..self.lines.end + lines;
@@ -124,9 +128,10 @@ impl fmt::Display for Location {
     }
 }
 
-/// An item that was recognised, and where it stands.
+/// An item or a leftover, and where it stands.
+// RENAME: Located
 pub(crate) struct Found<T> {
-    /// Boxed, because the lists that hold it are moved and joined many times.
+    /// The item is boxed, because the lists that hold it are moved and joined many times.
     pub(crate) item: Box<T>,
     pub(crate) location: Location,
 }

@@ -1,29 +1,43 @@
-//! Floor 2: from text, in whatever it is wrapped, to the pieces inside.
+//! Searches a text for items such as keys, whatever they are wrapped in.
 //!
-//! Keys, signatures and ciphertexts travel inside JSON, XML, source code, URLs, logs and e-mail, often
-//! inside several at once. The search takes these wrappings off by rules that know of no vendor and of no
-//! key, and offers each piece to a [`Recogniser`], which does. A piece that it claims is not looked into,
-//! so a format with a grammar of its own is parsed and never searched.
+//! Keys, signatures and ciphertexts travel inside JSON, XML, source code, URLs, logs and e-mail,
+//! often inside several at once. The search takes these *wrappings* off by rules that know of no
+//! vendor and of no key. It offers each piece that it uncovers to a [`Recogniser`], which knows
+//! what an *item* is. A piece that the recogniser claims is not looked into, so a format with a
+//! grammar of its own is parsed and never searched.
 //!
-//! | rule | file |
-//! | --- | --- |
-//! | comment lines, and a prefix that lines repeat | `lines.rs` |
-//! | any string in JSON; the text of any XML element or attribute | `json.rs`, `xml.rs` |
-//! | armour under any label | `armour.rs` |
-//! | quoted strings, alone or adjacent | `quoted.rs` |
-//! | entities, backslashes and percent signs | `escapes.rs` |
-//! | hex and base64 among other text | `runs.rs`, `digits.rs` |
-//! | a dump with offsets; a list of bytes | `dump.rs`, `tree.rs` |
+//! Often a text has several *readings*: a line may start with a prefix of a log or with a part of a
+//! key. The search then tries each, and the reading with more *sound* items wins. An item is sound
+//! if it is whole and well formed.
 //!
-//! `walk.rs` composes the rules, with `scan.rs`, `nested.rs` and `bare.rs`, within the limits of `budget.rs`.
+//! The search decides nothing about which item counts. It returns three lists:
 //!
-//! The search decides nothing about which item counts. It returns three lists (`findings.rs`): the items that
-//! the input offers, the items that it only contains, and the leftovers that resemble an item. Every part of
-//! a text ends up in an item or is shown to the recogniser as left over.
+//! - the *listed* items, which the input offers;
+//! - the *unlisted* items, which the input only contains, as in a comment beside a live item;
+//! - the *leftovers*, which resemble an item but could not be read as one.
 //!
+//! Every part of a text ends up in an item, or is shown to the recogniser as a possible leftover.
 //! Any of this text may be a private key, so every copy is allocated once and wiped.
+//!
+//! | file | purpose |
+//! | --- | --- |
+//! | `driver.rs` | The functions that start a search. |
+//! | `recogniser.rs` | The trait by which a caller says what to look for. |
+//! | `searcher.rs` | The recursive search itself, which applies all the rules. |
+//! | `budget.rs` | The limit on the work and the memory of one search. |
+//! | `findings.rs` | The three lists, and the choice between two readings. |
+//! | `location.rs`, `coverage.rs` | Where an item is, and which parts of a text are accounted for. |
+//! | `construct.rs` | The stretches of a text that delimit themselves, such as JSON or armour. |
+//! | `lines.rs` | The rules for comment lines, and for prefixes that lines repeat. |
+//! | `runs.rs` | The rules for where hex or base64 starts and ends among other text. |
+//! | `dump.rs` | The rule for hex dumps with offsets. |
+//! | `token.rs` | Recognises JSON Web Tokens, for the recognisers that look for them. |
+//!
+//! The parsers of JSON, XML, armour, quoted strings and escapes are in `encoding/`.
 
 mod budget;
+mod construct;
+mod coverage;
 mod driver;
 mod dump;
 mod findings;
@@ -31,18 +45,18 @@ mod lines;
 mod location;
 mod recogniser;
 mod runs;
+mod searcher;
 #[cfg(test)]
 mod tests;
 #[cfg(feature = "cli")]
 mod token;
-mod searcher;
 
 pub(crate) use budget::TooTangled;
+pub(crate) use construct::token_len;
 #[cfg(feature = "cli")]
 pub(crate) use driver::search;
 pub(crate) use driver::{Collector, Results, search_all};
 pub(crate) use location::{Found, Location, Origin};
 pub(crate) use recogniser::{Recogniser, RecordMatch, ScatteredMatch, TextMatch};
-pub(crate) use searcher::token_len;
 #[cfg(feature = "cli")]
 pub(crate) use token::{folded_token, token};

@@ -1,11 +1,12 @@
-//! What a search is looking for.
+//! The trait by which a caller tells the search what to look for, and the matches that it returns.
 
 use std::ops::Range;
 
 use crate::encoding::pem::Armour;
 use crate::encoding::tree::Node;
 
-/// An item that a text format starts with.
+/// An item in a text format of its own, such as an SSH line, that was read from the start of a
+/// text.
 pub(crate) struct TextMatch<T> {
     pub(crate) item: T,
     /// How much of the text the format takes.
@@ -15,7 +16,7 @@ pub(crate) struct TextMatch<T> {
 }
 
 impl<T> TextMatch<T> {
-    /// A match with no free text in it.
+    /// Makes a match with no free text in it.
     pub(crate) fn new(item: T, len: usize) -> Self {
         Self {
             item,
@@ -39,11 +40,14 @@ pub(crate) struct ScatteredMatch<T> {
     pub(crate) pairs: Vec<Range<usize>>,
 }
 
-/// Is offered each piece that the search uncovers, and claims the pieces that it knows.
+/// A recogniser is offered each piece that the search uncovers, and claims the pieces that it knows
+/// by returning items for them.
 ///
-/// Only [`Self::is_sound`] and [`Self::bytes`] are required. Each method must take time that is linear in
-/// what it claims, or constant if it claims nothing, unless it is called once for a whole text.
+/// Only [`Self::is_sound`] and [`Self::bytes`] are required. Each method must take time that is
+/// linear in what it claims, or constant if it claims nothing, unless it is called once for a whole
+/// text.
 pub(crate) trait Recogniser {
+    /// What is looked for. A damaged piece may be an item too, so that the damage can be explained.
     type Item;
     /// Something that resembles an item, but that no method claimed.
     type Leftover;
@@ -51,16 +55,18 @@ pub(crate) trait Recogniser {
     /// Whether the search should also collect unlisted items and leftovers.
     const IS_EXHAUSTIVE: bool = false;
 
-    /// Whether an item is whole and well formed. An unsound item gives way to a sound reading of the same text.
+    /// Whether an item is whole and well formed. An unsound item gives way to a sound reading of
+    /// the same text.
     fn is_sound(item: &Self::Item) -> bool;
 
-    /// A number that is the same for two readings of one item, if the item can tell.
+    /// Returns a number that is the same for two readings of one item, if the item has such a
+    /// number.
     fn identity(_item: &Self::Item) -> Option<u64> {
         None
     }
 
-    /// Reads a whole file or string or, with `is_decoded`, the bytes that hex or base64 stood for. Unless this
-    /// finds something, the bytes are then searched as text.
+    /// Reads a whole file or string or, with `is_decoded`, the bytes that hex or base64 stood for.
+    /// Unless this finds something, the bytes are then searched as text.
     fn bytes(&self, bytes: &[u8], is_decoded: bool) -> Vec<Self::Item>;
 
     /// Reads armour by its label or headers. With `None`, its content goes to [`Self::bytes`].
@@ -68,12 +74,12 @@ pub(crate) trait Recogniser {
         None
     }
 
-    /// Says what armour is whose content came to nothing.
+    /// Returns an item that stands for armour in whose content no item was found.
     fn failed_armour(&self, _armour: &Armour) -> Option<Self::Item> {
         None
     }
 
-    /// Says what a long run of digits is that cannot be decoded.
+    /// Returns an item that stands for a long run of digits that cannot be decoded.
     fn failed_digits(&self) -> Option<Self::Item> {
         None
     }
@@ -88,14 +94,17 @@ pub(crate) trait Recogniser {
         None
     }
 
-    /// Reads a format that starts `text`. This is called at the start of every word, with the byte before
-    /// it. At the start of the text that byte is a newline.
+    /// Reads an item in a text format of its own, if one starts `text`. This is called at the start
+    /// of every word, and `previous` is the byte before that word. At the start of the text that
+    /// byte is a newline.
+    // RENAME: text_format
     fn grammar(&self, _text: &str, _previous: u8) -> Option<TextMatch<Self::Item>> {
         None
     }
 
-    /// Reads the items that `text` has as `name = value` pairs. No pair starts within `taken`, whose ranges
-    /// are in order. The items are made one at a time, so that the search can stop at its budget.
+    /// Reads the items that `text` has as `name = value` pairs. No pair starts within `taken`,
+    /// whose ranges are in order. The items are made one at a time, so that the search can stop at
+    /// its budget.
     fn scattered(
         &self,
         _text: &str,
@@ -104,12 +113,13 @@ pub(crate) trait Recogniser {
         std::iter::empty()
     }
 
-    /// Looks over text in which nothing was found.
+    /// Returns the leftovers in a text in which no item was found, each with its range.
     fn leftovers_in_text(&self, _text: &str) -> Vec<(Range<usize>, Self::Leftover)> {
         Vec::new()
     }
 
-    /// Looks over bytes after [`Self::bytes`] has read them. `is_claimed` tells whether that found something.
+    /// Returns a leftover for bytes that [`Self::bytes`] has read. `is_claimed` tells whether that
+    /// found an item.
     fn leftover_in_bytes(&self, _bytes: &[u8], _is_claimed: bool) -> Option<Self::Leftover> {
         None
     }

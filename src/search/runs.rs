@@ -1,184 +1,358 @@
-//! Finding where hex or base64 starts and ends among other text.
+//! Finds where hex or base64 starts and ends among other text.
 //!
-//! Both may be folded at any white space, and words of prose are base64 too. So a run is read whole
-//! first, and only then cut into the blocks that look folded by a program. A block never sheds a last
-//! line that could be its own: a signature with bytes added must not turn into the valid one.
+//! Both may be *folded*, which means broken into lines, at any white space. And words of prose are
+//! valid base64 too. So the search first takes a *run*, which is the longest stretch that could be
+//! digits. It reads the run whole, and only then cuts it into the *blocks* that look folded by a
+//! program. A block never sheds a last line that could be its own, because a signature with bytes
+//! added must not turn into the valid one.
 
 use std::ops::Range;
 
-use crate::encoding::digits::{is_base64, is_hex_separator, span, unprefixed};
+use crate::encoding::digits::{self, Bytes, is_base64, is_hex_separator, span, unprefixed};
 
 /// The fewest characters that are worth a look. The shortest digest has 27 in base64.
-pub(super) const SHORTEST: usize = 24;
-/// No program folds at a narrower width, and few words of prose are so long.
-const LINE: usize = 16;
-/// No program folds at a greater width.
-const UNFOLDED: usize = 100;
+pub(super) const MIN_ITEM_LEN: usize = 24;
+/// No program folds at a narrower width than this, and few words of prose are so long.
+const MIN_LINE_LEN: usize = 16;
+/// No program folds at this width or more, so a word of this length is not one line of many.
+const UNFOLDED_LEN: usize = 100;
 
-pub(super) enum Run {
-    Hex(Range<usize>),
-    Base64(Range<usize>),
+/// A function that decodes digits, if they are valid.
+pub(super) type Decode = fn(&str) -> Option<Bytes>;
+
+/// The digits that a run is written in.
+#[derive(Clone, Copy)]
+pub(super) enum Alphabet {
+    Hex,
+    Base64,
 }
 
-/// Whether the word before `after` is a name, as in `name:` or `name=value`.
-fn is_label(after: &[u8]) -> bool {
-    matches!(after, [b':', ..])
-        || matches!(after, [b'=', next, ..] if is_base64(*next) || b"\"'{[<".contains(next))
-}
-
-/// The runs in `text`, in order.
-pub(super) fn runs(text: &str) -> impl Iterator<Item = Run> {
-    let (text, mut at, mut no_hex_before) = (text.as_bytes(), 0, 0);
-    std::iter::from_fn(move || {
-        let (mut start, mut last_len) = (None, 0);
-        loop {
-            // Hex comes first: it is also base64, while base64 of any length is next to never hex.
-            let word = at
-                + span(&text[at..], |byte| {
-                    if start.is_some() {
-                        byte.is_ascii_whitespace()
-                    } else {
-                        !is_base64(byte)
-                    }
-                });
-            let hex = if word < no_hex_before {
-                word..word
-            } else {
-                hex_run(text, word)
-            };
-            // But a line of folded base64 can be all zeros, which are `A`s.
-            let is_next_line =
-                start.is_some() && (LINE..UNFOLDED).contains(&last_len) && word == at + 1;
-            let is_hex = hex.len() >= SHORTEST && hex.start == word && !is_next_line;
-            let end = word + span(&text[word..], is_base64);
-            let is_data =
-                end > word && !is_hex && (end - word >= UNFOLDED || !is_label(&text[end..]));
-            if is_data {
-                no_hex_before =
-                    no_hex_before.max(if hex.start > word { hex.start } else { hex.end });
-                start.get_or_insert(word);
-                (at, last_len) = (end, end - word);
-                continue;
-            }
-            match start.take() {
-                Some(start) if at - start >= SHORTEST => return Some(Run::Base64(start..at)),
-                Some(_) => {}
-                None if word == text.len() => return None,
-                None if is_hex => {
-                    at = hex.end;
-                    return Some(Run::Hex(hex));
-                }
-                None => at = end,
-            }
+impl Alphabet {
+    pub(super) fn decoder(self) -> Decode {
+        match self {
+            Self::Hex => digits::hex,
+            Self::Base64 => digits::base64,
         }
-    })
-}
-
-/// The groups of hex digits from `start` on. A long group after short ones starts another run, and a few
-/// of those, such as a date, are none.
-fn hex_run(text: &[u8], start: usize) -> Range<usize> {
-    let (mut run, mut at, mut was_long) = (start..start, start, true);
-    loop {
-        let word = &text[at..at + span(&text[at..], |byte| byte.is_ascii_alphanumeric())];
-        let (digits, after) = (unprefixed(word).unwrap_or(word), &text[at + word.len()..]);
-        let is_long = digits.len() >= LINE;
-        let goes_on = matches!(after, [b'+' | b'/' | b'_', ..])
-            || !is_long
-                && matches!(
-                    after,
-                    [b'=', ..] | [b'\'', b'0'..=b'~', ..] | [b':', b' ', ..]
-                );
-        if digits.is_empty()
-            || goes_on
-            || !digits
-                .iter()
-                .fold(true, |all, byte| all & byte.is_ascii_hexdigit())
-        {
-            return run;
-        }
-        if digits.len() >= 2 * LINE && !was_long {
-            return if run.len() < 2 * SHORTEST {
-                at..at
-            } else {
-                run
-            };
-        }
-        (run.end, was_long) = (at + word.len(), is_long);
-        at = run.end + span(after, is_hex_separator);
     }
 }
 
+/// A stretch of a text that may be digits, with the separators among them.
+pub(super) struct Run {
+    pub(super) alphabet: Alphabet,
+    pub(super) range: Range<usize>,
+}
+
+/// An iterator over the runs of a text that are long enough to be an item.
+pub(super) struct Runs<'a> {
+    text: &'a [u8],
+    /// The offset from which the next run is looked for.
+    position: usize,
+    /// The text before this offset has been scanned for hex already. Not scanning it again keeps
+    /// the time linear.
+    hex_scanned_until: usize,
+}
+
+/// What starts at the beginning of a word.
+enum WordKind {
+    /// A whole run of hex, which may be many words.
+    HexRun,
+    /// One word of a run of base64.
+    Base64,
+    /// The name of a value, or no word at all.
+    Other,
+}
+
+impl<'a> Runs<'a> {
+    pub(super) fn new(text: &'a str) -> Self {
+        Self {
+            text: text.as_bytes(),
+            position: 0,
+            hex_scanned_until: 0,
+        }
+    }
+
+    /// Tells what starts at `start`, and where that ends. `continues_base64` says that the word is
+    /// on the line after a folded line of base64.
+    fn classify(&mut self, start: usize, continues_base64: bool) -> (WordKind, usize) {
+        // Hex is tried first. It is valid base64 too, while real base64 of any length is next to
+        // never hex. The exception is a folded line of zero bytes, which is all `A`s.
+        let mut hex_scanned_until = self.hex_scanned_until;
+        if start >= self.hex_scanned_until {
+            let hex = scan_hex(self.text, start);
+            if hex.is_run && !continues_base64 {
+                return (WordKind::HexRun, hex.end);
+            }
+            hex_scanned_until = hex.end;
+        }
+
+        let len = span(&self.text[start..], is_base64);
+        let end = start + len;
+        let is_name = len < UNFOLDED_LEN && follows_name(&self.text[end..]);
+        if len == 0 || is_name {
+            return (WordKind::Other, end);
+        }
+        self.hex_scanned_until = hex_scanned_until;
+        (WordKind::Base64, end)
+    }
+
+    /// Returns the end of the run of base64 whose first word is `word`.
+    fn end_of_base64(&mut self, mut word: Range<usize>) -> usize {
+        loop {
+            let gap = span(&self.text[word.end..], |byte| byte.is_ascii_whitespace());
+            let is_folded_line = gap == 1 && (MIN_LINE_LEN..UNFOLDED_LEN).contains(&word.len());
+
+            let next_start = word.end + gap;
+            let (WordKind::Base64, next_end) = self.classify(next_start, is_folded_line) else {
+                return word.end;
+            };
+            word = next_start..next_end;
+        }
+    }
+}
+
+impl Iterator for Runs<'_> {
+    type Item = Run;
+
+    fn next(&mut self) -> Option<Run> {
+        loop {
+            let start = self.position + span(&self.text[self.position..], |byte| !is_base64(byte));
+            if start == self.text.len() {
+                return None;
+            }
+
+            let (kind, end) = self.classify(start, false);
+            self.position = end;
+            let alphabet = match kind {
+                WordKind::HexRun => Alphabet::Hex,
+                WordKind::Base64 => {
+                    self.position = self.end_of_base64(start..end);
+                    Alphabet::Base64
+                }
+                WordKind::Other => continue,
+            };
+
+            let range = start..self.position;
+            if range.len() >= MIN_ITEM_LEN {
+                return Some(Run { alphabet, range });
+            }
+        }
+    }
+}
+
+/// Whether `after` shows that the word before it is a name, as in `name:` or `name=value`. An `=`
+/// with no value after it is the padding of base64.
+fn follows_name(after: &[u8]) -> bool {
+    match *after {
+        [b':', ..] => true,
+        [b'=', next, ..] => is_base64(next) || b"\"'{[<".contains(&next),
+        _ => false,
+    }
+}
+
+/// The result of scanning for groups of hex digits.
+struct HexScan {
+    /// The offset at which the scan stopped.
+    end: usize,
+    /// Whether the groups up to `end` are a run.
+    is_run: bool,
+}
+
+/// Scans the groups of hex digits that start at `start` in `text`.
+fn scan_hex(text: &[u8], start: usize) -> HexScan {
+    let mut end = start;
+    let mut group_start = start;
+    let mut follows_short_group = false;
+    loop {
+        let rest = &text[group_start..];
+        let (group, after) = rest.split_at(span(rest, |byte| byte.is_ascii_alphanumeric()));
+        let digits = unprefixed(group).unwrap_or(group);
+        let is_short = digits.len() < MIN_LINE_LEN;
+        if digits.is_empty() || belongs_to_other_text(after, is_short) || !is_all_hex(digits) {
+            break;
+        }
+
+        // A very long group after a short one starts another run. If only a few groups came before
+        // it, such as those of a date, they are no run themselves.
+        if follows_short_group && digits.len() >= 2 * MIN_LINE_LEN {
+            if end - start < 2 * MIN_ITEM_LEN {
+                return HexScan {
+                    end: group_start,
+                    is_run: false,
+                };
+            }
+            break;
+        }
+
+        end = group_start + group.len();
+        group_start = end + span(after, is_hex_separator);
+        follows_short_group = is_short;
+    }
+    HexScan {
+        end,
+        is_run: end - start >= MIN_ITEM_LEN,
+    }
+}
+
+/// Whether `after` shows that the word before it is no group of hex, whatever its letters are.
+fn belongs_to_other_text(after: &[u8], is_short: bool) -> bool {
+    match after {
+        // The word goes on with a digit of base64.
+        [b'+' | b'/' | b'_', ..] => true,
+        // The word is a name, as in `e=` or `d: `, or is prose with an apostrophe in it.
+        [b'=', ..] | [b':', b' ', ..] | [b'\'', b'0'..=b'~', ..] => is_short,
+        _ => false,
+    }
+}
+
+/// Whether all of `bytes` are hex digits. The fold has no early exit, so it can be vectorised.
+fn is_all_hex(bytes: &[u8]) -> bool {
+    bytes
+        .iter()
+        .fold(true, |so_far, byte| so_far & byte.is_ascii_hexdigit())
+}
+
+/// Returns the ranges of the words of `run`, which white space separates.
 fn words(run: &str) -> impl Iterator<Item = Range<usize>> {
-    let mut at = 0;
+    let bytes = run.as_bytes();
+    let mut end = 0;
     std::iter::from_fn(move || {
-        let start = at + span(&run.as_bytes()[at..], |byte| byte.is_ascii_whitespace());
-        at = start + span(&run.as_bytes()[start..], |byte| !byte.is_ascii_whitespace());
-        (at > start).then_some(start..at)
+        let start = end + span(&bytes[end..], |byte| byte.is_ascii_whitespace());
+        end = start + span(&bytes[start..], |byte| !byte.is_ascii_whitespace());
+        (end > start).then_some(start..end)
     })
 }
 
-/// The parts of a run of base64 that are left without the prose around them: long words, and after the
-/// last of them a short one that has its line to itself.
+/// Counts the line breaks in `run[gap]`.
+fn line_breaks_in(run: &str, gap: Range<usize>) -> usize {
+    run[gap].matches('\n').count()
+}
+
+/// Returns the blocks of `run`, which are what is left of it without the prose.
+///
+/// A block is a series of long words. It may end with a short word that has its line to itself.
 pub(super) fn blocks(run: &str) -> impl Iterator<Item = Range<usize>> {
     let mut words = words(run).peekable();
-    let is_alone = move |word: &Range<usize>| {
-        !run[word.end..]
-            .trim_start_matches([' ', '\t'])
-            .starts_with(|c| c != '\n')
-    };
     std::iter::from_fn(move || {
-        let mut block = words.find(|word| word.len() >= LINE)?;
-        // Text that is double-spaced has the same blank lines throughout.
-        let (mut width, mut spacing) = (block.len(), 1);
-        while let Some(word) = words.peek() {
-            let breaks = run[block.end..word.start].matches('\n').count();
-            let goes_on = word.len() == width
-                || word.len() >= LINE && breaks <= spacing
-                || breaks == spacing && is_alone(word);
-            if !goes_on {
+        let mut block = words.find(|word| word.len() >= MIN_LINE_LEN)?;
+        // The length of the block's last word so far.
+        let mut width = block.len();
+        // The line breaks between two of its lines. Double-spaced text has two throughout.
+        let mut spacing = 1;
+
+        while let Some(word) = words.peek().cloned() {
+            let breaks = line_breaks_in(run, block.end..word.start);
+            let is_in_block = word.len() == width
+                || (word.len() >= MIN_LINE_LEN && breaks <= spacing)
+                || (breaks == spacing && is_at_end_of_line(run, word.end));
+            if !is_in_block {
                 break;
             }
-            let is_last = word.len() < width;
-            (block.end, width, spacing) = (word.end, word.len(), breaks.max(1));
             words.next();
-            if is_last {
+            block.end = word.end;
+
+            // Only the last line of a block is shorter than the one before it.
+            if word.len() < width {
                 break;
             }
+            width = word.len();
+            spacing = breaks.max(1);
         }
         Some(block)
     })
 }
 
-/// Whether a run is one line of long words that no folding would leave.
-pub(super) fn is_ragged(run: &str) -> bool {
-    let widths = || {
-        words(run)
-            .map(|word| word.len())
-            .filter(|&width| width >= LINE)
-    };
-    let is_uneven = widths()
-        .zip(widths().skip(1))
-        .zip(widths().skip(2))
-        .any(|((first, second), _)| first != second);
-    !run.contains('\n')
-        && (is_uneven || widths().nth(1).is_some() && widths().any(|width| width >= UNFOLDED))
+/// Whether only blanks stand between `offset` and the end of its line in `run`.
+fn is_at_end_of_line(run: &str, offset: usize) -> bool {
+    let rest = run[offset..].trim_start_matches([' ', '\t']);
+    rest.is_empty() || rest.starts_with('\n')
 }
 
-/// The words of a run that are too long to be folded lines. Each may be an item of a list.
-pub(super) fn unfolded(run: &str) -> impl Iterator<Item = Range<usize>> {
-    words(run).filter(|word| word.len() >= UNFOLDED)
+/// Returns the words of `run` that are too long to be folded lines. Each may be an item of a list.
+pub(super) fn unfolded_words(run: &str) -> impl Iterator<Item = Range<usize>> {
+    words(run).filter(|word| word.len() >= UNFOLDED_LEN)
 }
 
-/// The stretches of a run between its blank lines.
+/// Returns the stretches of `run` between its blank lines.
 pub(super) fn paragraphs(run: &str) -> impl Iterator<Item = Range<usize>> {
     let mut words = words(run).peekable();
     std::iter::from_fn(move || {
         let mut paragraph = words.next()?;
-        while let Some(word) =
-            words.next_if(|word| run[paragraph.end..word.start].matches('\n').count() < 2)
+        while let Some(word) = words.peek()
+            && line_breaks_in(run, paragraph.end..word.start) < 2
         {
             paragraph.end = word.end;
+            words.next();
         }
         Some(paragraph)
     })
+}
+
+/// Whether `run` is one line of long words that no folding would leave. Its spaces are then more
+/// likely to have been `+` than line breaks.
+pub(super) fn is_ragged(run: &str) -> bool {
+    if run.contains('\n') {
+        return false;
+    }
+    let widths: Vec<usize> = words(run)
+        .map(|word| word.len())
+        .filter(|&width| width >= MIN_LINE_LEN)
+        .collect();
+    let [first, middle @ .., _last] = widths.as_slice() else {
+        return false;
+    };
+
+    // Folding gives every line but the last the same width.
+    let is_uneven = middle.iter().any(|width| width != first);
+    is_uneven || widths.iter().any(|&width| width >= UNFOLDED_LEN)
+}
+
+/// Whether `run` has a word that is longer than any word of prose.
+pub(super) fn has_long_word(run: &str) -> bool {
+    run.split_ascii_whitespace()
+        .any(|word| word.len() >= 2 * MIN_ITEM_LEN)
+}
+
+/// Returns the ranges of `text` that may be the base64 at `run`, if each space in it was once `+`.
+///
+/// The base64 may have started or ended with `+`, so up to two spaces on each side may belong to
+/// it.
+pub(super) fn ranges_with_spaces(text: &str, run: Range<usize>) -> Vec<Range<usize>> {
+    const MAX_OUTER_SPACES: usize = 2;
+    /// One digit in 64 is `+`. A text with a space at more than one place in this many is prose.
+    const MIN_DIGITS_PER_SPACE: usize = 8;
+
+    let is_space = |byte: &u8| *byte == b' ';
+    let backwards = text[..run.start].bytes().rev();
+    let forwards = text[run.end..].bytes();
+    let spaces_before = backwards
+        .take(MAX_OUTER_SPACES)
+        .take_while(is_space)
+        .count();
+    let spaces_after = forwards.take(MAX_OUTER_SPACES).take_while(is_space).count();
+    let spaces_within = text[run.clone()].bytes().filter(is_space).count();
+    let plausible_spaces = 1..=run.len() / MIN_DIGITS_PER_SPACE;
+
+    let mut ranges = Vec::new();
+    for before in 0..=spaces_before {
+        for after in 0..=spaces_after {
+            let range = run.start - before..run.end + after;
+            if plausible_spaces.contains(&(before + spaces_within + after))
+                && fits_padding(text, range.clone())
+            {
+                ranges.push(range);
+            }
+        }
+    }
+    ranges
+}
+
+/// Whether the digits at `range`, with their spaces, and any `=` after them make whole groups of
+/// four. Without any `=` there is nothing to check.
+fn fits_padding(text: &str, range: Range<usize>) -> bool {
+    let padding = span(&text.as_bytes()[range.end..], |byte| byte == b'=');
+    if padding == 0 {
+        return true;
+    }
+    let digit_count = text[range].bytes().filter(|&byte| byte != b'\n').count();
+    (digit_count + padding).is_multiple_of(4)
 }

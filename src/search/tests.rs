@@ -1,18 +1,17 @@
-//! Tests of the search with a toy format, and of the parsers that it uses.
+//! Tests of the search, with a toy format.
 
 use std::ops::Range;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 
 use super::{Found, Origin, Recogniser, TextMatch, TooTangled, lines, search_all};
-use crate::encoding::escapes::Escapes;
-use crate::encoding::pem::Armour;
-use crate::encoding::{json, xml};
 
-/// An item is `KEY(` and a name, padded with dots to a length that the search looks at. Whatever follows it on
-/// its line is free text. A leftover is the word `SCRAP`.
+/// A recogniser for a toy format. An item is `KEY(` and a name, padded with dots to a length that
+/// the search looks at. Whatever follows it on its line is free text. A leftover is the word
+/// `SCRAP`.
 struct Toy;
 
+/// Returns the text of the item called `name`.
 fn key(name: char) -> String {
     format!("KEY({name}{})", ".".repeat(24))
 }
@@ -50,6 +49,7 @@ impl Recogniser for Toy {
     }
 }
 
+/// Writes each item as its name, its origin and its location.
 fn describe(found: &[Found<char>]) -> Vec<String> {
     let describe = |found: &Found<char>| {
         format!(
@@ -60,7 +60,7 @@ fn describe(found: &[Found<char>]) -> Vec<String> {
     found.iter().map(describe).collect()
 }
 
-/// The listed items of `text`, and the unlisted ones.
+/// Searches `text`, and describes its listed items and its unlisted items.
 fn items(text: &str) -> [Vec<String>; 2] {
     let findings = search_all(text.as_bytes(), &Toy).unwrap().findings;
     [describe(&findings.listed), describe(&findings.unlisted)]
@@ -119,13 +119,8 @@ fn items_joined_on_one_line_do_not_nest() {
     let line = vec![key('a'); 100].join(" ");
     let results = search_all(line.as_bytes(), &Toy).unwrap();
     assert!(results.is_complete);
-    assert_eq!(
-        (
-            results.findings.listed.len(),
-            results.findings.unlisted.len()
-        ),
-        (1, 99)
-    );
+    assert_eq!(results.findings.listed.len(), 1);
+    assert_eq!(results.findings.unlisted.len(), 99);
 }
 
 #[test]
@@ -169,74 +164,14 @@ fn only_a_whole_item_at_the_start_of_a_line_is_declared() {
 }
 
 #[test]
-fn strict_armour_takes_only_what_the_standard_allows() {
-    let pem = "-----BEGIN A-----\nAAEC\n////\n-----END A-----";
-    let (armour, len) = Armour::parse_strictly(pem).unwrap();
-    assert_eq!((armour.label, len), ("A", pem.len()));
-    assert_eq!(**armour.content.as_ref().unwrap(), [0, 1, 2, 255, 255, 255]);
-
-    for lax in [
-        pem.replace('\n', " "),
-        pem.replace("END A", "END B"),
-        pem.replace("\n/", "\n  /"),
-        pem.replace("-----END A-----", ""),
-        format!("{pem}\";"),
-    ] {
-        assert!(Armour::parse_strictly(&lax).is_none(), "{lax}");
-        assert!(Armour::parse(&lax).is_some(), "{lax}");
-    }
-}
-
-#[test]
 fn lines_of_slashes_are_digits() {
-    assert!(lines::without_marks("////////\n////////\n////\n").is_none());
+    assert!(lines::without_quote_marks("////////\n////////\n////\n").is_none());
     assert_eq!(
-        *lines::without_marks("> ////////\n> //AB\n>\n").unwrap(),
+        *lines::without_quote_marks("> ////////\n> //AB\n>\n").unwrap(),
         "////////\n//AB\n\n"
     );
-    assert_eq!(*lines::without_marks("/// one\n///\n").unwrap(), "one\n\n");
-}
-
-#[test]
-fn escapes_are_undone_one_kind_at_a_time() {
-    for (escapes, text, plain) in [
-        (
-            Escapes::Backslashes,
-            r"a\n\u00e9\x41\101\/%41",
-            "a\néAA/%41",
-        ),
-        (Escapes::Percent, r"a%0A%2B+\n", "a\n+ \\n"),
-        (Escapes::Entities, "&lt;&#10;&#x41;&other;", "<\nA&other;"),
-        (Escapes::QuotedPrintable, "a=\nb=3D", "ab="),
-    ] {
-        assert_eq!(*escapes.undo(text), plain.as_bytes());
-    }
-    assert_eq!(Escapes::Percent.line_starts("a%0D%0Ab\nc"), [0, 7, 9]);
-    assert_eq!(Escapes::QuotedPrintable.line_starts("a=\nb\nc"), [0, 5]);
-}
-
-#[test]
-fn json_keeps_its_tree_up_to_the_first_error() {
-    let parsed = json::parse("{a: 'b', \"c\": [1, 2,], d: null} rest");
-    assert!(parsed.root.is_closed());
-    assert_eq!(parsed.len, 31);
-    assert_eq!(parsed.root.get("a").unwrap().label(), "b");
-    assert_eq!(*parsed.root.get("c").unwrap().octets().unwrap(), [1, 2]);
-    assert_eq!(parsed.root.get("c").unwrap().span(), 14..21);
-
-    let cut = json::parse("{\"a\": \"b\", \"c\": \"d").root;
-    assert!(cut.is_cut() && cut.get("a").is_some() && cut.get("c").is_none());
-    let broken = json::parse("{\"a\": \"b\" oops}").root;
-    assert!(!broken.is_cut() && !broken.is_closed());
-}
-
-#[test]
-fn xml_has_attributes_and_text_as_children() {
-    let text = "<x:a b='c'><d>e&amp;f</d><!-- g --></x:a> rest";
-    let parsed = xml::parse(text).ok().unwrap();
-    assert_eq!((parsed.root.tag(), parsed.len), ("a", 41));
-    assert_eq!(parsed.root.get("b").unwrap().label(), "c");
-    assert_eq!(parsed.root.get("d").unwrap().label(), "e&f");
-    assert_eq!(&text[parsed.comments[0].clone()], "-- g --");
-    assert!(xml::parse("<a><b></b>").is_err());
+    assert_eq!(
+        *lines::without_quote_marks("/// one\n///\n").unwrap(),
+        "one\n\n"
+    );
 }
