@@ -68,7 +68,7 @@ pub(crate) fn format_beside(seconds: f64, other: f64) -> String {
 ///
 /// - seconds since 1970, with or without `@` before them;
 /// - a date such as `2030-01-31`, which means the start of that day in UTC;
-/// - a date and time as in RFC 3339. Without a zone it is in UTC. A fraction of a second is dropped.
+/// - a date and time as in RFC 3339. Without a zone it is in UTC. Any fraction is dropped.
 pub(crate) fn parse(text: &str) -> Option<u64> {
     if let Some(seconds) = parse_digits(text.strip_prefix('@').unwrap_or(text)) {
         // A count that goes past the year 9999 is most likely in milliseconds.

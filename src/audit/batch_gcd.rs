@@ -15,7 +15,8 @@
 //! fraction for L. So only the root needs a division. At a leaf, the fraction times nᵢ is S mod nᵢ.
 //!
 //! A tree takes some forty times the memory of its moduli, so a large set is cut into *groups* with
-//! a tree each. A group's S is then multiplied by the products of all the other groups.
+//! a tree each. A group's S is then multiplied by the products of all the other groups, so that
+//! their primes count too.
 
 use std::num::NonZeroUsize;
 

@@ -2,8 +2,8 @@
 //!
 //! The file is a sorted series of 16-byte records, one for each key:
 //!
-//! - The first 15 bytes are the start of the SHA-256 digest of the modulus. The modulus is hashed as
-//!   big-endian bytes without leading zeros.
+//! - The first 15 bytes are the start of the SHA-256 digest of the modulus. The modulus is hashed
+//!   as big-endian bytes without leading zeros.
 //! - The last byte is the number of the list that the key came from.
 
 use std::fmt;

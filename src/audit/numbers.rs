@@ -9,8 +9,13 @@
 //! | column | in a named file | in a file of a folder |
 //! | --- | --- | --- |
 //! | most lines hold only such a number, or it is headed `modulus` | all are moduli | as below |
-//! | most look like moduli | all are moduli | all are moduli, given four or one of 2048 bits; else they are reported |
-//! | any other | those of 2048 bits that look like moduli are; others of 1000 bits are reported | none is |
+//! | most look like moduli | all are moduli | see (1) |
+//! | any other | see (2) | none is a modulus |
+//!
+//! 1. All are moduli if four look like moduli, or one of at least 2048 bits does. Otherwise they
+//!    are reported.
+//! 2. A number of at least 2048 bits that looks like a modulus is one. Any other of at least 1000
+//!    bits is reported.
 //!
 //! A file is *named* if the user gave its own path, and not only that of its folder.
 //!

@@ -4,7 +4,7 @@
 //! | --- | --- |
 //! | `text.rs` | Decodes UTF-8 and UTF-16 files into one plain form. Makes JSON safe to print. |
 //! | `digits.rs` | Decodes hex and base64. |
-//! | `escapes.rs` | Undoes XML entities, backslash escapes, percent-encoding and quoted-printable. |
+//! | `escapes.rs` | Undoes entities, backslash escapes, percent-encoding and quoted-printable. |
 //! | `quoted.rs` | Reads the string literals of programs and configuration files. |
 //! | `pem.rs` | Reads and writes base64 between `BEGIN` and `END` markers. |
 //! | `json.rs`, `xml.rs` | Parse a document into the tree that `tree.rs` defines. |

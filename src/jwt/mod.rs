@@ -11,7 +11,7 @@
 //! | `object.rs` | The JSON object that a header and a set of claims both are. |
 //! | `algorithm.rs` | The signature algorithms that `alg` can name. |
 //! | `verify.rs` | The order of the checks. |
-//! | `header.rs`, `keys.rs`, `claims.rs` | The checks of the header, the signature and the claims. |
+//! | `header.rs`, `keys.rs`, `claims.rs` | Check the header, the signature and the claims. |
 //! | `verdict.rs` | The errors and warnings that the checks give. |
 
 mod algorithm;

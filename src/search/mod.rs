@@ -6,9 +6,9 @@
 //! what an *item* is. A piece that the recogniser claims is not looked into, so a format with a
 //! grammar of its own is parsed and never searched.
 //!
-//! Often a text has several *readings*: a line may start with a prefix of a log or with a part of a
-//! key. The search then tries each, and the reading with more *sound* items wins. An item is sound
-//! if it is whole and well formed.
+//! Often a text has several *readings*: what its lines start with may be the prefix of a log, or a
+//! part of a key. The search then tries each, and the reading with more *sound* items wins. An item
+//! is sound if it is whole and well formed.
 //!
 //! The search decides nothing about which item counts. It returns three lists:
 //!
@@ -26,7 +26,8 @@
 //! | `searcher.rs` | The recursive search itself, which applies all the rules. |
 //! | `budget.rs` | The limit on the work and the memory of one search. |
 //! | `findings.rs` | The three lists, and the choice between two readings. |
-//! | `location.rs`, `coverage.rs` | Where an item is, and which parts of a text are accounted for. |
+//! | `location.rs` | Where an item is, and how the input offers it. |
+//! | `coverage.rs` | Which parts of a text are accounted for. |
 //! | `construct.rs` | The stretches of a text that delimit themselves, such as JSON or armour. |
 //! | `lines.rs` | The rules for comment lines, and for prefixes that lines repeat. |
 //! | `runs.rs` | The rules for where hex or base64 starts and ends among other text. |

@@ -12,6 +12,9 @@
 //! Whenever a level uncovers new bytes, by decoding or unescaping something, it starts again at
 //! level 1. The last block has the bookkeeping that all the levels share.
 //!
+//! A *reading* is one way to understand a text. Where there are several, each is searched, and
+//! [`Findings::settle`] picks the one whose items are listed. `mod.rs` defines the other terms.
+//!
 //! Each method returns findings whose offsets are in the text that it was given, unless it says
 //! otherwise. The caller moves them into its own text, with [`Findings::shifted`] if it passed a
 //! slice, or with [`Findings::at`] if it passed something that it had decoded.
@@ -277,6 +280,7 @@ impl<R: Recogniser> Searcher<'_, R> {
 /// 2. The recogniser collects the `name = value` pairs that stand outside the constructs.
 /// 3. The gaps are searched with their escapes undone, and also as they are written.
 impl<R: Recogniser> Searcher<'_, R> {
+    /// Searches `text` as it stands, and gives the findings their line numbers.
     fn scan(&mut self, text: &str) -> SearchResult<R> {
         let constructs = self.find_constructs(text)?;
         let constructs = self.add_pairs(text, constructs)?;
@@ -825,6 +829,7 @@ impl<R: Recogniser> Searcher<'_, R> {
         Ok(together.settle(apart))
     }
 
+    /// Joins the row of strings that is all of `text`, and searches the result as one text.
     fn search_strings_together(&mut self, text: &str) -> SearchResult<R> {
         let mut joined = Zeroizing::new(String::with_capacity(text.len()));
         for string in quoted::adjacent(text) {
@@ -846,6 +851,7 @@ impl<R: Recogniser> Searcher<'_, R> {
         Ok(findings.settle(rival.at(0..text.len())))
     }
 
+    /// Searches each string of the row by itself, unless the row has only one.
     fn search_strings_apart(&mut self, text: &str) -> SearchResult<R> {
         let mut findings = Findings::default();
         for string in quoted::adjacent(text) {
@@ -922,7 +928,7 @@ impl<R: Recogniser> Searcher<'_, R> {
         }
     }
 
-    /// Searches a run of hex.
+    /// Searches a run of hex as it is and, if that lists nothing, by its blocks.
     fn search_hex(&mut self, run: &str) -> SearchResult<R> {
         let findings = self.search_as_one_or_many(run, digits::hex)?;
         if !findings.listed.is_empty() {

@@ -5,7 +5,7 @@
 //!
 //! | file | purpose |
 //! | --- | --- |
-//! | `parameters.rs` | Gathers what is to be certified, and signs it as a request or a certificate. |
+//! | `parameters.rs` | Signs what is to be certified, as a request or as a certificate. |
 //! | `scheme.rs` | Chooses the signature scheme, and encodes its identifier. |
 //! | `name.rs` | Checks and encodes the alternative names: hosts, IP and e-mail addresses. |
 //! | `subject.rs` | Checks and encodes the subject, which is a distinguished name. |

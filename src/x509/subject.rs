@@ -89,7 +89,7 @@ impl Subject {
     pub(super) fn encode(&self) -> Vec<u8> {
         self.parts
             .to_der()
-            .expect("a name is far shorter than the max_chars DER")
+            .expect("a name is far shorter than the longest DER")
     }
 
     /// Checks and encodes `parts`, which run from the least specific to the most.

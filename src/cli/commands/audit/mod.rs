@@ -106,20 +106,16 @@ impl Args {
     /// Works out the exit code. An audit that is incomplete has no answer, whatever it found.
     fn answer(&self, inventory: &Fleet, tally: &Tally) -> Outcome {
         if inventory.keys.is_empty() && !self.allow_empty {
-            return self.no_answer(
-                Failure::new("no RSA key was found to check")
-                    .hint("name files or folders with keys, certificates or moduli; --allow-empty accepts none"),
-            );
+            let message = "no RSA key was found to check";
+            let hint = "name files or folders with keys, certificates or moduli; --allow-empty accepts none";
+            return self.no_answer(Failure::new(message).hint(hint));
         }
         if self.strict && tally.unchecked_keys() > 0 {
-            return self.no_answer(
-                Failure::new(
-                    "not everything that may be an RSA key was checked, which --strict requires",
-                )
-                .hint(
-                    "repair or remove what the warnings name, or leave its file out with --exclude",
-                ),
-            );
+            let message =
+                "not everything that may be an RSA key was checked, which --strict requires";
+            let hint =
+                "repair or remove what the warnings name, or leave its file out with --exclude";
+            return self.no_answer(Failure::new(message).hint(hint));
         }
         if tally.is_incomplete {
             return Ok(Answer::Unknown);
