@@ -1,4 +1,8 @@
-//! The `AlgorithmIdentifier` of a key: which algorithm, and for RSA-PSS, which restrictions.
+//! Reads and writes the `AlgorithmIdentifier` of a key in PKCS #8 and SubjectPublicKeyInfo.
+//!
+//! The identifier says whether the key is RSA at all. RFC 4055 adds two identifiers that tie an RSA
+//! key to a padding. That of PSS is a restriction which the key carries with it, as its [`Usage`].
+//! That of OAEP is taken only as a recommendation, in a [`Purpose`].
 
 use der::Sequence;
 use der::asn1::{Any, ObjectIdentifier};
@@ -14,9 +18,11 @@ const RSA: ObjectIdentifier = pkcs1::ALGORITHM_OID;
 const RSA_X500: ObjectIdentifier = oid("2.5.8.1.1");
 const RSA_OAEP: ObjectIdentifier = oid("1.2.840.113549.1.1.7");
 const RSA_PSS: ObjectIdentifier = oid("1.2.840.113549.1.1.10");
+/// The mask generation function of PSS and OAEP.
 const MGF1: ObjectIdentifier = oid("1.2.840.113549.1.1.8");
 
-const OTHERS: [(ObjectIdentifier, &str); 8] = [
+/// Other algorithms, each with the words that name it in [`Error::NotRsa`].
+const OTHER_ALGORITHMS: [(ObjectIdentifier, &str); 8] = [
     (oid("1.2.840.10045.2.1"), "an EC"),
     (oid("1.2.840.10040.4.1"), "a DSA"),
     (oid("1.2.840.113549.1.3.1"), "a Diffie-Hellman"),
@@ -27,7 +33,145 @@ const OTHERS: [(ObjectIdentifier, &str); 8] = [
     (oid("1.3.101.113"), "an Ed448"),
 ];
 
-/// `RSASSA-PSS-params` (RFC 4055, 3.1). The `pkcs1` crate's stops at salts of 255 bytes.
+// The parameters of PSS and of OAEP are sequences of optional fields, each under a numbered tag.
+// The first two fields are the same in both.
+const HASH_FIELD: u8 = 0;
+const MASK_FIELD: u8 = 1;
+const PSS_SALT_LEN_FIELD: u8 = 2;
+const PSS_TRAILER_FIELD: u8 = 3;
+const OAEP_LABEL_FIELD: u8 = 2;
+
+// What a field that is left out stands for. DER must leave such a value out.
+const DEFAULT_HASH: Hash = Hash::Sha1;
+const DEFAULT_SALT_LEN: u64 = 20;
+/// This is also the only trailer that PSS defines.
+const DEFAULT_TRAILER: u64 = 1;
+
+/// Reads the identifier of a key. Returns what the key is restricted to, and what is only
+/// recommended for it. A key of another algorithm is [`Error::NotRsa`].
+pub(super) fn read(identifier: Element) -> Result<(Usage, Purpose), Error> {
+    let (algorithm, parameters) = identifier
+        .algorithm()
+        .ok_or(Error::Damaged("it names no algorithm"))?;
+
+    if algorithm.is(RSA) || algorithm.is(RSA_X500) {
+        return Ok((Usage::Any, Purpose::default()));
+    }
+
+    if algorithm.is(RSA_OAEP) {
+        let scheme = parameters.map(read_oaep_parameters).transpose()?;
+        return Ok((Usage::Any, Purpose::oaep(scheme)));
+    }
+
+    if algorithm.is(RSA_PSS) {
+        const UNKNOWN: Error = Error::Unsupported("RSA-PSS restrictions of an unknown kind");
+        let usage = match parameters {
+            Some(parameters) => read_pss_parameters(parameters).ok_or(UNKNOWN)?,
+            None => Usage::Pss,
+        };
+        return Ok((usage, Purpose::default()));
+    }
+
+    let name = algorithm.look_up(&OTHER_ALGORITHMS);
+    Err(Error::NotRsa(name.unwrap_or("another algorithm's")))
+}
+
+/// Reads `RSASSA-PSS-params` (RFC 4055, 3.1). Returns `None` if any of it is not understood.
+fn read_pss_parameters(parameters: Element) -> Option<Usage> {
+    let Hashes { hash, mgf1_hash } = read_hashes(parameters)?;
+
+    let salt_len = match field(parameters, PSS_SALT_LEN_FIELD) {
+        Some(integer) => integer.count()?,
+        None => DEFAULT_SALT_LEN,
+    };
+    if let Some(trailer) = field(parameters, PSS_TRAILER_FIELD)
+        && trailer.count() != Some(DEFAULT_TRAILER)
+    {
+        return None;
+    }
+
+    Some(Usage::PssWith {
+        hash,
+        mgf1_hash,
+        min_salt: salt_len.try_into().ok()?,
+    })
+}
+
+/// Reads `RSAES-OAEP-params` (RFC 4055, 4.1).
+fn read_oaep_parameters(parameters: Element) -> Result<Encryption, Error> {
+    let Hashes { hash, mgf1_hash } =
+        read_hashes(parameters).ok_or(Error::Unsupported("OAEP parameters of an unknown kind"))?;
+
+    // The field is an `AlgorithmIdentifier`, whose parameter is the label.
+    let label = match field(parameters, OAEP_LABEL_FIELD).and_then(Element::algorithm) {
+        Some((_, Some(label))) => label.content.to_vec(),
+        _ => Vec::new(),
+    };
+    Ok(Encryption::Oaep {
+        hash,
+        mgf1_hash,
+        label,
+    })
+}
+
+/// The two hashes that the parameters of PSS and of OAEP both start with.
+struct Hashes {
+    hash: Hash,
+    mgf1_hash: Hash,
+}
+
+/// Checks the structure of PSS or OAEP parameters, and reads their hashes.
+fn read_hashes(parameters: Element) -> Option<Hashes> {
+    // A field that is not understood must not pass for one that is left out.
+    let is_well_formed = parameters.tag == tag::SEQUENCE
+        && parameters.is_whole()
+        && parameters.children().all(is_known_field);
+    if !is_well_formed {
+        return None;
+    }
+
+    let hash = match field(parameters, HASH_FIELD) {
+        Some(identifier) => read_hash(identifier)?,
+        None => DEFAULT_HASH,
+    };
+    let mgf1_hash = match field(parameters, MASK_FIELD) {
+        Some(identifier) => read_mgf1_hash(identifier)?,
+        None => DEFAULT_HASH,
+    };
+    Some(Hashes { hash, mgf1_hash })
+}
+
+/// Whether `field` has one of the tags `[0]` to `[3]`, and a value under it.
+fn is_known_field(field: Element) -> bool {
+    let known_tags = tag::context(HASH_FIELD)..=tag::context(PSS_TRAILER_FIELD);
+    known_tags.contains(&field.tag) && field.children().next().is_some()
+}
+
+/// Returns the value under the tag `[number]` in `parameters`.
+fn field(parameters: Element<'_>, number: u8) -> Option<Element<'_>> {
+    let mut fields = parameters.children();
+    let tagged = fields.find(|field| field.tag == tag::context(number))?;
+    tagged.children().next()
+}
+
+/// Reads the `AlgorithmIdentifier` of a hash.
+fn read_hash(identifier: Element) -> Option<Hash> {
+    let (algorithm, _) = identifier.algorithm()?;
+    let mut hashes = Hash::ALL.iter().copied();
+    hashes.find(|hash| hash.oid() == algorithm.content)
+}
+
+/// Reads the `AlgorithmIdentifier` of MGF1, whose parameter is the identifier of its hash.
+fn read_mgf1_hash(identifier: Element) -> Option<Hash> {
+    let (algorithm, parameter) = identifier.algorithm()?;
+    if !algorithm.is(MGF1) {
+        return None;
+    }
+    read_hash(parameter?)
+}
+
+/// `RSASSA-PSS-params` (RFC 4055, 3.1), for writing. The type in the `pkcs1` crate cannot state a
+/// salt of over 255 bytes.
 #[derive(Sequence)]
 struct PssParameters {
     #[asn1(context_specific = "0", optional = "true")]
@@ -35,139 +179,64 @@ struct PssParameters {
     #[asn1(context_specific = "1", optional = "true")]
     mask: Option<AlgorithmIdentifier<AlgorithmIdentifierOwned>>,
     #[asn1(context_specific = "2", optional = "true")]
-    salt: Option<u64>,
+    salt_len: Option<u64>,
     #[asn1(context_specific = "3", optional = "true")]
     trailer: Option<u8>,
 }
 
-/// What a field that is left out stands for. DER must leave such a value out.
-const DEFAULT_HASH: Hash = Hash::Sha1;
-const DEFAULT_SALT: u64 = 20;
-
-/// What the identifier of an RSA key restricts it to, and what it only recommends.
-pub(super) fn read(identifier: Element) -> Result<(Usage, Purpose), Error> {
-    const UNKNOWN: Error = Error::Unsupported("RSA-PSS restrictions of an unknown kind");
-    let (name, parameters) = identifier
-        .algorithm()
-        .ok_or(Error::Damaged("it names no algorithm"))?;
-    match parameters {
-        _ if name.is(RSA) || name.is(RSA_X500) => Ok((Usage::Any, Purpose::default())),
-        _ if name.is(RSA_OAEP) => {
-            Ok((Usage::Any, Purpose::oaep(parameters.map(oaep).transpose()?)))
+impl PssParameters {
+    /// Builds the parameters, and leaves out each field that has its default value.
+    fn new(hash: Hash, mgf1_hash: Hash, salt_len: u64) -> der::Result<Self> {
+        let mut parameters = Self {
+            hash: None,
+            mask: None,
+            salt_len: None,
+            trailer: None,
+        };
+        if hash != DEFAULT_HASH {
+            parameters.hash = Some(hash_identifier(hash)?);
         }
-        None if name.is(RSA_PSS) => Ok((Usage::Pss, Purpose::default())),
-        Some(parameters) if name.is(RSA_PSS) => {
-            Ok((pss(parameters).ok_or(UNKNOWN)?, Purpose::default()))
+        if mgf1_hash != DEFAULT_HASH {
+            parameters.mask = Some(AlgorithmIdentifier {
+                oid: MGF1,
+                parameters: Some(hash_identifier(mgf1_hash)?),
+            });
         }
-        _ => Err(Error::NotRsa(
-            name.look_up(&OTHERS).unwrap_or("another algorithm's"),
-        )),
+        if salt_len != DEFAULT_SALT_LEN {
+            parameters.salt_len = Some(salt_len);
+        }
+        Ok(parameters)
     }
 }
 
-fn field(parameters: Element<'_>, number: u8) -> Option<Element<'_>> {
-    parameters
-        .children()
-        .find(|field| field.tag == tag::context(number))?
-        .children()
-        .next()
-}
-
-/// The first two fields, which PSS and OAEP share: the hash, and the hash under MGF1.
-fn hashes(parameters: Element) -> Option<(Hash, Hash)> {
-    let hash = |identifier: Element| {
-        let (name, _) = identifier.algorithm()?;
-        Hash::ALL
-            .iter()
-            .copied()
-            .find(|hash| hash.oid() == name.content)
-    };
-    let mask = |identifier: Element| {
-        hash(
-            identifier
-                .algorithm()
-                .filter(|(name, _)| name.is(MGF1))?
-                .1?,
-        )
-    };
-    // A field that is not understood must not pass for one that is left out.
-    let is_known = |field: Element| {
-        (0..4).any(|number| field.tag == tag::context(number)) && field.fields::<1>().is_some()
-    };
-    let well_formed = parameters.tag == tag::SEQUENCE
-        && parameters.is_whole()
-        && parameters.children().all(is_known);
-    well_formed.then_some(())?;
-    Some((
-        field(parameters, 0).map_or(Some(DEFAULT_HASH), hash)?,
-        field(parameters, 1).map_or(Some(DEFAULT_HASH), mask)?,
-    ))
-}
-
-fn pss(parameters: Element) -> Option<Usage> {
-    let (hash, mgf1_hash) = hashes(parameters)?;
-    let min_salt = field(parameters, 2)
-        .map_or(Some(DEFAULT_SALT), Element::count)?
-        .try_into()
-        .ok()?;
-    let trailer = field(parameters, 3).map_or(Some(1), Element::count)?;
-    (trailer == 1).then_some(Usage::PssWith {
-        hash,
-        mgf1_hash,
-        min_salt,
+fn hash_identifier(hash: Hash) -> der::Result<AlgorithmIdentifierOwned> {
+    Ok(AlgorithmIdentifier {
+        oid: ObjectIdentifier::from_bytes(hash.oid())?,
+        parameters: Some(Any::null()),
     })
 }
 
-/// `RSAES-OAEP-params` (RFC 4055, 4.1).
-fn oaep(parameters: Element) -> Result<Encryption, Error> {
-    let (hash, mgf1_hash) =
-        hashes(parameters).ok_or(Error::Unsupported("OAEP parameters of an unknown kind"))?;
-    let label = field(parameters, 2).and_then(|source| source.algorithm()?.1);
-    Ok(Encryption::Oaep {
-        hash,
-        mgf1_hash,
-        label: label.map_or(Vec::new(), |label| label.content.to_vec()),
-    })
-}
-
+/// Builds the identifier of an RSA key that is restricted to `usage`.
 pub(crate) fn identifier(usage: Usage) -> der::Result<AlgorithmIdentifierOwned> {
-    let (hash, mgf1_hash, min_salt) = match usage {
-        Usage::Any => {
-            return Ok(AlgorithmIdentifier {
-                oid: RSA,
-                parameters: Some(Any::null()),
-            });
-        }
-        Usage::Pss => {
-            return Ok(AlgorithmIdentifier {
-                oid: RSA_PSS,
-                parameters: None,
-            });
-        }
+    match usage {
+        Usage::Any => Ok(AlgorithmIdentifier {
+            oid: RSA,
+            parameters: Some(Any::null()),
+        }),
+        Usage::Pss => Ok(AlgorithmIdentifier {
+            oid: RSA_PSS,
+            parameters: None,
+        }),
         Usage::PssWith {
             hash,
             mgf1_hash,
             min_salt,
-        } => (hash, mgf1_hash, min_salt),
-    };
-    let named = |hash: Hash| -> der::Result<_> {
-        let oid = ObjectIdentifier::from_bytes(hash.oid())?;
-        Ok((hash != DEFAULT_HASH).then(|| AlgorithmIdentifier {
-            oid,
-            parameters: Some(Any::null()),
-        }))
-    };
-    let parameters = PssParameters {
-        hash: named(hash)?,
-        mask: named(mgf1_hash)?.map(|hash| AlgorithmIdentifier {
-            oid: MGF1,
-            parameters: Some(hash),
-        }),
-        salt: Some(min_salt as u64).filter(|&salt| salt != DEFAULT_SALT),
-        trailer: None,
-    };
-    Ok(AlgorithmIdentifier {
-        oid: RSA_PSS,
-        parameters: Some(Any::encode_from(&parameters)?),
-    })
+        } => {
+            let parameters = PssParameters::new(hash, mgf1_hash, min_salt as u64)?;
+            Ok(AlgorithmIdentifier {
+                oid: RSA_PSS,
+                parameters: Some(Any::encode_from(&parameters)?),
+            })
+        }
+    }
 }

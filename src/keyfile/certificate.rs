@@ -97,7 +97,7 @@ impl Certificate {
     }
 
     /// Adds the fields that only a certificate has.
-    pub(super) fn issued(
+    pub(super) fn with_issuer(
         self,
         issuer: Element,
         validity: Element,

@@ -126,7 +126,7 @@ impl Listing<'_> {
                 let key = entry.public_key();
                 all.push(Certified { certificate, key });
             }
-            for (certificate, key) in &entry.attached {
+            for (certificate, key) in &entry.x5c {
                 let key = key.as_ref();
                 all.push(Certified { certificate, key });
             }

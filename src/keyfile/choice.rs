@@ -272,7 +272,7 @@ impl Listing<'_> {
             .clone()
             .expect("a usable entry has a public key");
         let key = match &entry.content {
-            Content::Private(parts) => Key::Private(parts.assemble(public)?),
+            Content::Private(parts) => Key::Private(parts.to_private_key(public)?),
             Content::Public => Key::Public(public),
             Content::Locked(_) if !self.wants_private() => Key::Public(public),
             _ => return Err(self.refusal_of(i).error),

@@ -25,7 +25,7 @@ impl Listing<'_> {
         let any = |is_wanted: &dyn Fn(&Entry) -> bool| {
             trusted.iter().any(|&i| is_wanted(&self.entries[i]))
         };
-        if any(&|entry| is_declared(entry) && entry.is_sound()) {
+        if any(&|entry| is_declared(entry) && entry.is_well_formed()) {
             trusted.retain(|&i| is_declared(&self.entries[i]));
         } else if self.has_key_set || any(&is_in_jwk_set) {
             // The set is wrapped, empty or not quite JSON. Still only what is under its `keys` counts.

@@ -1,4 +1,4 @@
-//! The names by which other tools know a key.
+//! The fingerprints by which other tools know a key: those of SSH, of SPKI and of JWK.
 
 use base64ct::{Base64Unpadded, Base64UrlUnpadded, Encoding};
 
@@ -9,32 +9,34 @@ use crate::rsa::{Hash, PublicKey};
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Fingerprints {
-    /// As `ssh-keygen -l` prints it: `SHA256:` and base64.
+    /// The fingerprint as `ssh-keygen -l` prints it: `SHA256:` and base64.
     pub ssh: String,
-    /// Of the SPKI in DER, in hex. Unlike the other two, it covers any RSA-PSS restrictions.
+    /// The digest of the SubjectPublicKeyInfo in DER, in hex. Unlike the other two, it covers any
+    /// RSA-PSS restrictions.
     pub spki_sha256: String,
     /// The JWK thumbprint of RFC 7638, in base64url.
     pub jwk: String,
 }
 
 impl Fingerprints {
-    /// The fingerprints of `key`.
+    /// Computes the fingerprints of `key`.
     pub fn of(key: &PublicKey) -> Self {
-        let [e, n] =
-            [key.exponent(), key.modulus()].map(|number| jwk::digits(&number.to_be_bytes()));
-        let members = format!(r#"{{"e":"{}","kty":"RSA","n":"{}"}}"#, *e, *n);
+        let ssh_digest = Hash::Sha256.digest(&key.ssh_wire());
+        let spki_digest = Hash::Sha256.digest(&pkcs8::write_public(key));
+        let jwk_digest = Hash::Sha256.digest(canonical_jwk(key).as_bytes());
         Self {
-            ssh: format!(
-                "SHA256:{}",
-                Base64Unpadded::encode_string(&Hash::Sha256.digest(&key.ssh_wire()))
-            ),
-            spki_sha256: hex::encode(
-                Hash::Sha256
-                    .digest(&pkcs8::write_public(key).expect("every public key has an SPKI")),
-            ),
-            jwk: Base64UrlUnpadded::encode_string(&Hash::Sha256.digest(members.as_bytes())),
+            ssh: format!("SHA256:{}", Base64Unpadded::encode_string(&ssh_digest)),
+            spki_sha256: hex::encode(spki_digest),
+            jwk: Base64UrlUnpadded::encode_string(&jwk_digest),
         }
     }
+}
+
+/// Returns the JSON that RFC 7638 hashes: only the required members, in alphabetical order.
+fn canonical_jwk(key: &PublicKey) -> String {
+    let e = jwk::encode_number(&key.exponent().to_be_bytes());
+    let n = jwk::encode_number(&key.modulus().to_be_bytes());
+    format!(r#"{{"e":"{}","kty":"RSA","n":"{}"}}"#, *e, *n)
 }
 
 /// Whether `text` is one of the fingerprints of `key`. An entry with no key has no fingerprint.

@@ -3,15 +3,15 @@
 use serde_json::Value;
 
 /// The members that are known to hold no secret (RFC 7517, 4; `ext` is WebCrypto's), each with the type of its value.
-pub(super) const PUBLIC_MEMBERS: [(&str, Shape); 8] = [
-    ("use", Shape::Text),
-    ("key_ops", Shape::List),
-    ("alg", Shape::Text),
-    ("x5u", Shape::Text),
-    ("x5c", Shape::List),
-    ("x5t", Shape::Text),
-    ("x5t#S256", Shape::Text),
-    ("ext", Shape::Boolean),
+pub(super) const PUBLIC_MEMBERS: [(&str, ValueType); 8] = [
+    ("use", ValueType::Text),
+    ("key_ops", ValueType::List),
+    ("alg", ValueType::Text),
+    ("x5u", ValueType::Text),
+    ("x5c", ValueType::List),
+    ("x5t", ValueType::Text),
+    ("x5t#S256", ValueType::Text),
+    ("ext", ValueType::Boolean),
 ];
 
 /// Each operation of a private key, with the one that its public half does (RFC 7517, 4.3).
@@ -23,7 +23,7 @@ const PUBLIC_OPERATIONS: [(&str, &str); 3] = [
 ];
 
 #[derive(Clone, Copy)]
-pub(super) enum Shape {
+pub(super) enum ValueType {
     Text,
     /// A list of texts.
     List,

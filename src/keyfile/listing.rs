@@ -161,14 +161,14 @@ impl<'a> Listing<'a> {
             .collect();
         let paid = self
             .budget
-            .spend(costs.iter().map(|&(_, cost)| cost), passphrase.len());
+            .consume(costs.iter().map(|&(_, cost)| cost), passphrase.len());
 
         for (i, _) in costs {
             let entry = &mut self.entries[i];
             if let Err(error) = &paid {
                 entry.content = Content::Unusable(error.clone());
             } else if let Content::Locked(Ok(lock)) | Content::Deferred(lock) = &entry.content {
-                entry.replace_lock_with((lock.open)(passphrase));
+                entry.replace_lock_with(lock.open(passphrase));
             }
         }
         self.spread_revocations();

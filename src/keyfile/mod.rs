@@ -39,6 +39,7 @@ pub(crate) mod certificate;
 #[cfg(feature = "cli")]
 mod chain;
 mod choice;
+mod components;
 mod contents;
 #[cfg(feature = "cli")]
 mod conversion;
@@ -57,7 +58,6 @@ mod key_file;
 mod leftover;
 mod listing;
 mod parse;
-mod parts;
 mod purpose;
 mod reader;
 #[cfg(feature = "cli")]
@@ -96,8 +96,8 @@ pub(crate) use {
 #[cfg(feature = "cli")]
 pub(crate) mod write {
     pub(crate) mod asn1 {
-        pub(crate) use crate::keyfile::formats::pkcs1::write_public as pkcs1_public;
-        pub(crate) use crate::keyfile::formats::pkcs8::write_public as spki;
+        pub(crate) use crate::keyfile::formats::pkcs1::encode_public as pkcs1_public;
+        pub(crate) use crate::keyfile::formats::pkcs8::encode_public as spki;
     }
 
     pub(crate) mod pkcs12 {

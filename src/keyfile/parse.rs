@@ -59,7 +59,7 @@ fn key_document(text: &str) -> Option<Outcome> {
     // If every key is damaged, the document may have been wrapped in a way that left it valid, as in an e-mail.
     let results = collector.finish();
     let entries = &results.findings.listed;
-    if !entries.is_empty() && !entries.iter().any(|found| found.item.is_sound()) {
+    if !entries.is_empty() && !entries.iter().any(|found| found.item.is_well_formed()) {
         return None;
     }
     Some(Ok(results))
@@ -132,7 +132,7 @@ fn pem_block(text: &str) -> Option<(usize, Vec<TextMatch<Entry>>)> {
         .unwrap_or_else(|| Containers.bytes(content, true));
 
     let is_well_formed = !entries.is_empty()
-        && entries.iter().all(Entry::is_sound)
+        && entries.iter().all(Entry::is_well_formed)
         && !armour.has_long_headers()
         && Containers.leftover_in_bytes(content, true).is_none();
     if !is_well_formed {
@@ -153,7 +153,10 @@ fn ssh_line(text: &str) -> Option<(usize, Vec<TextMatch<Entry>>)> {
     }
     let line = &text[..text.find('\n').unwrap_or(text.len())];
     let found = ssh_text::read_line(line, true)?;
-    found.item.is_sound().then(|| (line.len(), vec![found]))
+    found
+        .item
+        .is_well_formed()
+        .then(|| (line.len(), vec![found]))
 }
 
 /// Tells `["ssh-rsa …"]` from `[host]:22`.

@@ -1,12 +1,18 @@
-//! What a file says that its key is for, short of restricting it.
+//! What a file says that its key is for, and whether that speaks against a given use.
+//!
+//! Most of this comes from the members `alg`, `use` and `key_ops` of a JSON Web Key (JWK, RFC 7517).
+//! A [`Purpose`] stays beside the key, and each command decides what to do about an [`Objection`].
+//! A [`Usage`], in contrast, is a restriction that the key itself carries and enforces.
 
 use std::fmt;
 
 use crate::echo;
 use crate::rsa::{Encryption, Hash, Signing, Usage};
 
+/// One of the four things that an RSA key is used for.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(not(feature = "cli"), allow(dead_code))]
+// RENAME: KeyOperation
 pub(crate) enum Job {
     Sign,
     Verify,
@@ -16,6 +22,7 @@ pub(crate) enum Job {
 
 #[cfg(feature = "cli")]
 impl Job {
+    /// Returns the word for the operation in a message, such as "signing".
     pub(crate) fn activity(self) -> &'static str {
         match self {
             Self::Sign => "signing",
@@ -26,27 +33,33 @@ impl Job {
     }
 }
 
+/// What a file says that its key is for. The default says nothing.
 #[derive(Clone, Debug, Default)]
 #[cfg_attr(not(feature = "cli"), allow(dead_code))]
 pub(crate) struct Purpose {
-    /// A JWK's `alg`, or the name of a key's identifier.
+    /// A JWK's `alg`, or the name of the key's `AlgorithmIdentifier`.
     pub(crate) algorithm: Option<String>,
-    /// What that stands for, if it is known.
+    /// The signature scheme that `algorithm` stands for, if it is a known one.
     pub(crate) signing: Option<Signing>,
+    /// The encryption scheme that `algorithm` stands for, if it is a known one.
     pub(crate) encryption: Option<Encryption>,
-    /// A JWK's `kid`, by which a token names it.
+    /// A JWK's `kid`, by which a token names the key.
     pub(crate) kid: Option<String>,
-    /// A JWK's `use` and `key_ops`.
+    /// A JWK's `use`, which is normally `sig` or `enc`.
     pub(super) intended_use: Option<String>,
+    /// A JWK's `key_ops`.
     pub(super) operations: Option<Vec<String>>,
 }
 
-/// What a file says against using its key for a job.
+/// The statement in a file that speaks against using its key for an operation.
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(not(feature = "cli"), allow(dead_code))]
 pub(crate) enum Objection {
+    /// The key has this `use`.
     Use(String),
+    /// The key has these `key_ops`.
     Operations(Vec<String>),
+    /// The key has this `alg`, or an `AlgorithmIdentifier` of this name.
     Algorithm(String),
 }
 
@@ -62,13 +75,37 @@ impl fmt::Display for Objection {
     }
 }
 
-const SIZES: [(&str, Hash); 3] = [
-    ("256", Hash::Sha256),
-    ("384", Hash::Sha384),
-    ("512", Hash::Sha512),
-];
-const OAEP_ONLY: &str = "id-RSAES-OAEP";
+/// The name of the `AlgorithmIdentifier` of a key that is meant for OAEP.
+const OAEP_IDENTIFIER: &str = "id-RSAES-OAEP";
 
+/// Returns the signature scheme that a JWK's `alg` names (RFC 7518, 3.1; `RS1` is WebCrypto's).
+fn signing_scheme(algorithm: &str) -> Option<Signing> {
+    match algorithm {
+        "RS1" => Some(Signing::Pkcs1 { hash: Hash::Sha1 }),
+        "RS256" => Some(Signing::Pkcs1 { hash: Hash::Sha256 }),
+        "RS384" => Some(Signing::Pkcs1 { hash: Hash::Sha384 }),
+        "RS512" => Some(Signing::Pkcs1 { hash: Hash::Sha512 }),
+        "PS256" => Some(Signing::pss(Hash::Sha256)),
+        "PS384" => Some(Signing::pss(Hash::Sha384)),
+        "PS512" => Some(Signing::pss(Hash::Sha512)),
+        _ => None,
+    }
+}
+
+/// Returns the encryption scheme that a JWK's `alg` names (RFC 7518, 4.1, and the names that
+/// WebCrypto adds).
+fn encryption_scheme(algorithm: &str) -> Option<Encryption> {
+    match algorithm {
+        "RSA1_5" => Some(Encryption::Pkcs1),
+        "RSA-OAEP" => Some(Encryption::oaep(Hash::Sha1)),
+        "RSA-OAEP-256" => Some(Encryption::oaep(Hash::Sha256)),
+        "RSA-OAEP-384" => Some(Encryption::oaep(Hash::Sha384)),
+        "RSA-OAEP-512" => Some(Encryption::oaep(Hash::Sha512)),
+        _ => None,
+    }
+}
+
+/// Returns the restriction to PSS as a JWK has it: one hash throughout, and a salt of its length.
 fn pss_usage(hash: Hash) -> Usage {
     Usage::PssWith {
         hash,
@@ -77,58 +114,56 @@ fn pss_usage(hash: Hash) -> Usage {
     }
 }
 
-/// The `alg` that states a restriction, if there is one.
-pub(super) fn restriction_name(usage: Usage) -> Option<&'static str> {
-    let names = ["PS256", "PS384", "PS512"].into_iter().zip(SIZES);
-    names
-        .into_iter()
-        .find(|&(_, (_, hash))| usage == pss_usage(hash))
-        .map(|(name, _)| name)
+/// Returns the `alg` with which a JWK states exactly the restriction `usage`, if there is one.
+pub(super) fn jwk_algorithm_for(usage: Usage) -> Option<&'static str> {
+    const PSS_ALGORITHMS: [(&str, Hash); 3] = [
+        ("PS256", Hash::Sha256),
+        ("PS384", Hash::Sha384),
+        ("PS512", Hash::Sha512),
+    ];
+    for (name, hash) in PSS_ALGORITHMS {
+        if usage == pss_usage(hash) {
+            return Some(name);
+        }
+    }
+    None
 }
 
 impl Purpose {
-    /// From a JWK's `alg` (RFC 7518, 3.1 and 4.1, and the names that WebCrypto adds).
+    /// Returns the purpose of a JWK whose `alg` is `algorithm`.
+    // RENAME: from_jwk_algorithm
     pub(crate) fn named(algorithm: &str) -> Self {
-        let sized = |family: &str| {
-            SIZES
-                .into_iter()
-                .find(|&(size, _)| algorithm.strip_prefix(family) == Some(size))
-                .map(|(_, hash)| hash)
-        };
-        let pkcs1 = sized("RS").or((algorithm == "RS1").then_some(Hash::Sha1));
-        let oaep = sized("RSA-OAEP-").or((algorithm == "RSA-OAEP").then_some(Hash::Sha1));
         Self {
             algorithm: Some(algorithm.to_owned()),
-            signing: pkcs1
-                .map(|hash| Signing::Pkcs1 { hash })
-                .or(sized("PS").map(Signing::pss)),
-            encryption: oaep
-                .map(Encryption::oaep)
-                .or((algorithm == "RSA1_5").then_some(Encryption::Pkcs1)),
+            signing: signing_scheme(algorithm),
+            encryption: encryption_scheme(algorithm),
             ..Self::default()
         }
     }
 
-    /// From those members of a JWK that are one word each.
-    pub(super) fn of_members(member: impl Fn(&str) -> Option<String>) -> Self {
-        let named = member("alg").map_or_else(Self::default, |name| Self::named(&name));
-        Self {
-            kid: member("kid"),
-            intended_use: member("use"),
-            ..named
-        }
+    /// Reads a JWK's `alg`, `kid` and `use`. `member` looks up the text of a member by its name.
+    pub(super) fn from_jwk_members(member: impl Fn(&str) -> Option<String>) -> Self {
+        let mut purpose = match member("alg") {
+            Some(algorithm) => Self::named(&algorithm),
+            None => Self::default(),
+        };
+        purpose.kid = member("kid");
+        purpose.intended_use = member("use");
+        purpose
     }
 
-    /// For a key whose identifier is OAEP's, with or without parameters.
+    /// Returns the purpose of a key whose `AlgorithmIdentifier` is that of OAEP. `scheme` is what
+    /// the parameters of the identifier state, if it has any.
     pub(super) fn oaep(scheme: Option<Encryption>) -> Self {
         Self {
-            algorithm: Some(OAEP_ONLY.to_owned()),
+            algorithm: Some(OAEP_IDENTIFIER.to_owned()),
             encryption: scheme,
             ..Self::default()
         }
     }
 
-    /// PSS is the one algorithm that other containers can hold a key to, so it is a restriction here too.
+    /// Returns the restriction that this purpose puts on the key itself. PSS is the one scheme to
+    /// which other formats can restrict a key, so it is a restriction in a JWK too.
     pub(super) fn usage(&self) -> Usage {
         match self.signing {
             Some(Signing::Pss { hash, .. }) => pss_usage(hash),
@@ -139,8 +174,10 @@ impl Purpose {
 
 #[cfg(feature = "cli")]
 impl Purpose {
-    /// What the file says against using its key for `job`. A `use` that is unknown says nothing here, and
-    /// neither does an empty `key_ops`, which browsers write for the public half of some keys.
+    /// Returns what the file says against using its key for `job`, if it says anything.
+    ///
+    /// An unknown `use` is no objection. Neither is an empty `key_ops`, which browsers write for the
+    /// public half of some keys.
     pub(crate) fn objection(&self, job: Job) -> Option<Objection> {
         let is_signing = matches!(job, Job::Sign | Job::Verify);
         let other_use = if is_signing { "enc" } else { "sig" };
@@ -164,22 +201,24 @@ impl Purpose {
 
         let name = self.algorithm.as_ref()?;
         let is_for_other_job = if is_signing {
-            self.encryption.is_some() || name == OAEP_ONLY
+            self.encryption.is_some() || name == OAEP_IDENTIFIER
         } else {
             self.signing.is_some()
         };
         is_for_other_job.then(|| Objection::Algorithm(name.clone()))
     }
 
-    /// Like [`Self::objection`] for verifying a token, where a `use` or `key_ops` that is there must allow it
-    /// (RFC 7517, 4.2 and 4.3). A key that `is_private` may list signing alone.
+    /// Returns what the file says against verifying a token with its key.
+    ///
+    /// This is stricter than [`Self::objection`]: a `use` or `key_ops` that is present must allow
+    /// verifying (RFC 7517, 4.2 and 4.3). A key that `is_private` may list signing alone.
     pub(crate) fn objection_to_tokens(&self, is_private: bool) -> Option<Objection> {
         if let Some(stated) = &self.intended_use
             && stated != "sig"
         {
             return Some(Objection::Use(stated.clone()));
         }
-        let allows = |name: &String| name == "verify" || is_private && name == "sign";
+        let allows = |name: &String| name == "verify" || (is_private && name == "sign");
         if let Some(listed) = &self.operations
             && !listed.iter().any(allows)
         {

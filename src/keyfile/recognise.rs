@@ -27,7 +27,7 @@ impl Recogniser for Containers {
     fn is_sound(entry: &Entry) -> bool {
         let is_partial = entry.format == Some(Format::Numbers)
             && (entry.is_pieced_together || matches!(entry.error(), Some(Error::Key(_))));
-        entry.is_sound() && !is_partial
+        entry.is_well_formed() && !is_partial
     }
 
     /// A misreading of numbers gives another modulus, so theirs cannot tell which item they are.

@@ -1,4 +1,7 @@
-//! Putting a key in a container.
+//! The public [`Writer`], which checks that a format can hold a key and then calls its encoder.
+//!
+//! The encoders are in `formats/`, each beside its parser. They write strictly what the parsers read
+//! loosely.
 
 use std::fmt;
 
@@ -6,17 +9,21 @@ use rand_core::TryCryptoRng;
 use zeroize::Zeroizing;
 
 use super::cause::Unwritable;
-use super::encryption::pbes2;
 use super::error::Error;
 use super::formats::{dkim, jwk, openssh, pkcs1, pkcs8, ssh_text, xml};
 use super::jwk_member::Member;
 use super::key::{Format, Key};
-use super::purpose::restriction_name;
+use super::purpose::jwk_algorithm_for;
 use crate::encoding::pem;
-use crate::rsa::Usage;
+use crate::rsa::{PrivateKey, PublicKey, Usage};
 
-/// Writes a key as the content of a file. What a format cannot hold is an error, never dropped; only a
-/// name is left out where there is no place for one.
+/// The width of a line of base64 in PEM (RFC 7468).
+const PEM_COLUMNS: usize = 64;
+
+/// Writes a key as the content of a file.
+///
+/// Anything that the format cannot hold is an error, and is never dropped. Only a name is left out
+/// where the format has no place for one.
 #[derive(Clone, Copy)]
 #[must_use]
 pub struct Writer<'a> {
@@ -29,7 +36,7 @@ pub struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
-    /// A writer of `format`, as text and with no passphrase.
+    /// Makes a writer of `format`, which writes text and uses no passphrase.
     pub fn new(format: Format) -> Self {
         Self {
             format,
@@ -77,7 +84,7 @@ impl<'a> Writer<'a> {
         Self { dkim_tags, ..self }
     }
 
-    /// The content of a file that holds `key`. `rng` is used only with a passphrase.
+    /// Returns the content of a file that holds `key`. `rng` is used only with a passphrase.
     ///
     /// Every format but JWK needs the primes. If the key has none, they are first found by
     /// [`recover_primes_vartime`](crate::rsa::PrivateKey::recover_primes_vartime).
@@ -89,90 +96,104 @@ impl<'a> Writer<'a> {
         key: &Key,
         rng: &mut R,
     ) -> Result<Zeroizing<Vec<u8>>, Error> {
-        self.admit(matches!(key, Key::Private(_)), key.public_key().usage())?;
-        let recovered;
-        let key = match key {
-            Key::Private(key) if key.primes().is_empty() && self.format != Format::Jwk => {
-                recovered = Key::Private(key.recover_primes_vartime()?);
-                &recovered
-            }
-            key => key,
-        };
-        let comment = self.name.unwrap_or("");
-        let (label, der) = match (self.format, key) {
-            (Format::Jwk, _) => return Ok(jwk::write(key, self.name, self.jwk_members)),
-            (Format::OpenSsh, Key::Public(key)) => {
-                return Ok(ssh_text::write_line(key, comment).into_bytes().into());
-            }
-            (Format::OpenSsh, Key::Private(key)) if key.primes().len() > 2 => {
-                return Err(self.cannot_hold(Unwritable::MultiPrime));
-            }
-            (Format::OpenSsh, Key::Private(key)) => {
-                return openssh::write(key, comment, self.passphrase, rng);
-            }
-            (Format::Xml, _) => {
-                return xml::write(key).ok_or(self.cannot_hold(Unwritable::MultiPrimeOrUnbalanced));
-            }
-            (Format::Dkim, Key::Public(key)) => {
-                let spki = pkcs8::write_public(key).expect("every public key has an SPKI");
-                return Ok(dkim::write(&spki, self.dkim_tags).into());
-            }
-            (Format::Pkcs8, Key::Private(key)) => ("PRIVATE KEY", pkcs8::write_private(key)),
-            (Format::Pkcs1, Key::Private(key)) => ("RSA PRIVATE KEY", pkcs1::write_private(key)),
-            (Format::Spki, Key::Public(key)) => ("PUBLIC KEY", pkcs8::write_public(key)),
-            (Format::Pkcs1, Key::Public(key)) => ("RSA PUBLIC KEY", pkcs1::write_public(key)),
-            (_, Key::Private(_)) => return Err(self.cannot_hold(Unwritable::PrivateKey)),
-            (_, Key::Public(_)) => return Err(self.cannot_hold(Unwritable::PublicKey)),
-        };
-        let der = der.expect("a key is far shorter than the longest DER");
-        let (label, der) = match self.passphrase {
-            Some(passphrase) => (
-                "ENCRYPTED PRIVATE KEY",
-                pbes2::protect(&der, passphrase, rng)?,
-            ),
-            None => (label, der),
-        };
-        Ok(if self.der {
-            der
-        } else {
-            pem::encode(label, &der, 64)
-        })
-    }
+        let is_private = matches!(key, Key::Private(_));
+        self.admit(is_private, key.public_key().usage())?;
 
-    /// What can be told of a key before it is made: whether the format holds one that is `private` or not,
-    /// and has this `usage`.
-    pub(crate) fn admit(&self, private: bool, usage: Usage) -> Result<(), Error> {
-        let format = self.format;
-        let holds_usage = matches!(format, Format::Pkcs8 | Format::Spki)
-            || format == Format::Jwk && restriction_name(usage).is_some();
-        let holds_passphrase = private && matches!(format, Format::Pkcs8 | Format::OpenSsh);
-        match () {
-            () if self.der
-                && matches!(
-                    format,
-                    Format::OpenSsh | Format::Jwk | Format::Xml | Format::Dkim
-                ) =>
-            {
-                Err(self.cannot_hold(Unwritable::Der))
+        match key {
+            Key::Public(key) => self.write_public(key),
+            Key::Private(key) if key.primes().is_empty() && self.format != Format::Jwk => {
+                self.write_private(&key.recover_primes_vartime()?, rng)
             }
-            () if self.passphrase.is_some() && !holds_passphrase => {
-                Err(self.cannot_hold(Unwritable::Passphrase))
-            }
-            () if usage != Usage::Any && !holds_usage => {
-                Err(self.cannot_hold(Unwritable::PssRestrictions))
-            }
-            () if private && matches!(format, Format::Spki | Format::Dkim) => {
-                Err(self.cannot_hold(Unwritable::PrivateKey))
-            }
-            () => Ok(()),
+            Key::Private(key) => self.write_private(key, rng),
         }
     }
 
-    fn cannot_hold(&self, what: Unwritable) -> Error {
-        what.error(self.format)
+    fn write_public(&self, key: &PublicKey) -> Result<Zeroizing<Vec<u8>>, Error> {
+        let content = match self.format {
+            Format::Spki => self.der_or_pem("PUBLIC KEY", pkcs8::write_public(key)),
+            Format::Pkcs1 => self.der_or_pem("RSA PUBLIC KEY", pkcs1::write_public(key)),
+            Format::OpenSsh => ssh_text::write_line(key, self.comment())
+                .into_bytes()
+                .into(),
+            Format::Jwk => jwk::write_public(key, self.name, self.jwk_members),
+            Format::Xml => xml::write_public(key),
+            Format::Dkim => dkim::write(key, self.dkim_tags).into(),
+            _ => return Err(Unwritable::PublicKey.error(self.format)),
+        };
+        Ok(content)
+    }
+
+    /// Writes a private key, which must have its primes unless the format is JWK.
+    fn write_private<R: TryCryptoRng + ?Sized>(
+        &self,
+        key: &PrivateKey,
+        rng: &mut R,
+    ) -> Result<Zeroizing<Vec<u8>>, Error> {
+        let content = match self.format {
+            Format::Pkcs8 => match self.passphrase {
+                Some(passphrase) => {
+                    let der = pkcs8::write_encrypted(key, passphrase, rng)?;
+                    self.der_or_pem("ENCRYPTED PRIVATE KEY", der)
+                }
+                None => self.der_or_pem("PRIVATE KEY", pkcs8::write_private(key)),
+            },
+            Format::Pkcs1 => self.der_or_pem("RSA PRIVATE KEY", pkcs1::write_private(key)),
+            Format::OpenSsh => openssh::write(key, self.comment(), self.passphrase, rng)?,
+            Format::Jwk => jwk::write_private(key, self.name, self.jwk_members),
+            Format::Xml => xml::write_private(key)?,
+            _ => return Err(Unwritable::PrivateKey.error(self.format)),
+        };
+        Ok(content)
+    }
+
+    fn comment(&self) -> &str {
+        self.name.unwrap_or("")
+    }
+
+    /// Returns `der` as it is if binary output was asked for, and otherwise as PEM with `label`.
+    fn der_or_pem(&self, label: &str, der: Zeroizing<Vec<u8>>) -> Zeroizing<Vec<u8>> {
+        if self.der {
+            return der;
+        }
+        pem::encode(label, &der, PEM_COLUMNS)
+    }
+
+    /// Checks that the format can hold this writer's options and a key that is restricted to
+    /// `usage`. The key itself is not needed, so a caller can check before it generates one.
+    // RENAME: check_can_hold
+    pub(crate) fn admit(&self, is_private: bool, usage: Usage) -> Result<(), Error> {
+        let format = self.format;
+
+        let is_always_text = matches!(
+            format,
+            Format::OpenSsh | Format::Jwk | Format::Xml | Format::Dkim
+        );
+        if self.der && is_always_text {
+            return Err(Unwritable::Der.error(format));
+        }
+
+        let can_encrypt = is_private && matches!(format, Format::Pkcs8 | Format::OpenSsh);
+        if self.passphrase.is_some() && !can_encrypt {
+            return Err(Unwritable::Passphrase.error(format));
+        }
+
+        let can_state_usage = match format {
+            Format::Pkcs8 | Format::Spki => true,
+            Format::Jwk => jwk_algorithm_for(usage).is_some(),
+            _ => false,
+        };
+        if usage != Usage::Any && !can_state_usage {
+            return Err(Unwritable::PssRestrictions.error(format));
+        }
+
+        if is_private && matches!(format, Format::Spki | Format::Dkim) {
+            return Err(Unwritable::PrivateKey.error(format));
+        }
+        Ok(())
     }
 }
 
+/// Leaves out the passphrase.
 impl fmt::Debug for Writer<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Writer")

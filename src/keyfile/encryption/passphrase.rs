@@ -1,61 +1,86 @@
-//! A passphrase in the two forms that schemes take it in.
+//! The encodings in which programs feed a passphrase to a key derivation.
+//!
+//! The derivations of PKCS #5 take a passphrase as bytes, and that of PKCS #12 takes it as UTF-16.
+//! Programs disagree on how to get from one to the other, so a reader tries each known way.
+
+use std::iter;
 
 use zeroize::Zeroizing;
 
 use crate::encoding::digits::Bytes;
 
+/// The length in bytes of the zero that ends the UTF-16 form.
+const TERMINATOR_LEN: usize = 2;
+
+/// One encoding of a passphrase, in both of the forms that derivations take.
 #[derive(Clone)]
 pub(crate) struct Passphrase {
+    /// The form for PBKDF1, PBKDF2 and scrypt.
     pub(crate) bytes: Bytes,
-    /// For PKCS #12's own derivation: UTF-16, big-endian, with a final zero (RFC 7292, B.1).
-    pub(crate) wide: Bytes,
+    /// The form for the derivation of PKCS #12: big-endian, with a final zero (RFC 7292, B.1).
+    pub(crate) utf16: Bytes,
 }
 
 impl Passphrase {
-    /// Each way in which programs widen `bytes`, the standard's first.
-    pub(crate) fn spellings(bytes: &[u8]) -> Vec<Self> {
-        let widen = |units: &mut dyn Iterator<Item = u16>| {
-            let mut wide = Zeroizing::new(Vec::with_capacity(2 * bytes.len() + 2));
-            units.for_each(|unit| wide.extend(unit.to_be_bytes()));
-            Self {
-                bytes: bytes.to_vec().into(),
-                wide,
-            }
-        };
-        let standard = str::from_utf8(bytes)
-            .ok()
-            .map(|text| widen(&mut text.encode_utf16().chain([0])));
-        // Before 1.1.0, OpenSSL widened each byte of the UTF-8.
-        let bytewise = (!bytes.is_ascii())
-            .then(|| widen(&mut bytes.iter().map(|&byte| byte.into()).chain([0])));
-        // Windows tells no passphrase from an empty one.
-        let absent = bytes.is_empty().then(|| widen(&mut std::iter::empty()));
-        [standard, bytewise, absent].into_iter().flatten().collect()
+    /// Returns each encoding that programs use for the passphrase `bytes`. There is at least one,
+    /// and if `bytes` are UTF-8, the standard's comes first.
+    pub(crate) fn encodings(bytes: &[u8]) -> Vec<Self> {
+        let mut encodings = Vec::new();
+        if let Ok(text) = str::from_utf8(bytes) {
+            encodings.push(Self::new(bytes, text.encode_utf16().chain([0])));
+        }
+        if !bytes.is_ascii() {
+            // Before 1.1.0, OpenSSL made a unit of each byte of the UTF-8.
+            let units = bytes.iter().copied().map(u16::from);
+            encodings.push(Self::new(bytes, units.chain([0])));
+        }
+        if bytes.is_empty() {
+            // Windows tells no passphrase from an empty one, and the former has no final zero.
+            encodings.push(Self::new(bytes, iter::empty()));
+        }
+        encodings
     }
 
-    /// This spelling, and the same characters as other bytes, if there are such.
+    /// Pairs `bytes` with their UTF-16 `units`, of which there is at most one for each byte and a
+    /// final zero. So the buffer never grows, and leaves no copy behind.
+    fn new(bytes: &[u8], units: impl Iterator<Item = u16>) -> Self {
+        let mut utf16 = Zeroizing::new(Vec::with_capacity(2 * bytes.len() + TERMINATOR_LEN));
+        for unit in units {
+            utf16.extend(unit.to_be_bytes());
+        }
+        Self {
+            bytes: Zeroizing::new(bytes.to_vec()),
+            utf16,
+        }
+    }
+
+    /// Returns this encoding and, if Latin-1 has all its characters, the one that has the same
+    /// characters with Latin-1 in place of UTF-8, or the other way round.
     ///
-    /// An archive's MAC takes the wide form, which is the same for `é` in UTF-8 and in Latin-1. Its PBES2 parts
-    /// take the bytes, which are not. So a MAC that holds does not tell which bytes the archive was made with.
-    pub(crate) fn with_other_encoding(self) -> Vec<Self> {
+    /// The MAC of an archive takes the UTF-16 form, which is the same for `é` in UTF-8 and in
+    /// Latin-1. Its PBES2 parts take the bytes, which are not. So a MAC that matches does not tell
+    /// which bytes the archive was made with.
+    pub(crate) fn with_other_charset(self) -> Vec<Self> {
         if self.bytes.is_ascii() {
             return vec![self];
         }
-        let (units, _) = self.wide[..self.wide.len() - 2].as_chunks::<2>();
-        if units.iter().any(|[high, _]| *high != 0) {
+        let (units, _) = self.utf16[..self.utf16.len() - TERMINATOR_LEN].as_chunks::<2>();
+        let fits_latin1 = units.iter().all(|&[high, _]| high == 0);
+        if !fits_latin1 {
             return vec![self];
         }
 
-        let was_latin1 = self.bytes.len() == units.len();
+        // A character of Latin-1 takes at most two bytes in UTF-8, so the buffer never grows.
+        let is_latin1 = self.bytes.len() == units.len();
         let mut bytes = Zeroizing::new(Vec::with_capacity(2 * units.len()));
-        for &[_, byte] in units {
-            if was_latin1 {
-                bytes.extend(char::from(byte).encode_utf8(&mut [0; 2]).bytes());
+        for &[_, latin1] in units {
+            if is_latin1 {
+                bytes.extend(char::from(latin1).encode_utf8(&mut [0; 2]).bytes());
             } else {
-                bytes.push(byte);
+                bytes.push(latin1);
             }
         }
-        let wide = self.wide.clone();
-        vec![self, Self { bytes, wide }]
+        let utf16 = self.utf16.clone();
+        vec![self, Self { bytes, utf16 }]
     }
 }

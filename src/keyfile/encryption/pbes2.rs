@@ -1,46 +1,48 @@
-//! Writing under a passphrase: PBES2 with PBKDF2, HMAC-SHA-256 and AES-256-CBC.
+//! Encrypts under a passphrase with PBES2 (RFC 8018), using PBKDF2, HMAC-SHA-256 and AES-256-CBC.
+//!
+//! PBKDF2 is chosen over scrypt because every reader of PKCS #8 has it.
 
 use der::Encode;
 use pkcs8::pkcs5::{EncryptionScheme, pbes2};
 use rand_core::TryCryptoRng;
 use zeroize::Zeroizing;
 
-use crate::encoding::der_writer;
 use crate::keyfile::error::Error;
 use crate::random;
 
-/// OWASP's figure for PBKDF2 with HMAC-SHA-256. Unlike scrypt, every reader of PKCS #8 has it.
-const ITERATIONS: u32 = 600_000;
+const SALT_LEN: usize = 16;
+const AES_BLOCK_LEN: usize = 16;
 
-/// `EncryptedPrivateKeyInfo`.
-pub(crate) fn protect<R: TryCryptoRng + ?Sized>(
-    der: &[u8],
-    passphrase: &[u8],
-    rng: &mut R,
-) -> Result<Zeroizing<Vec<u8>>, Error> {
-    let (scheme, data) = encrypt(der, passphrase, ITERATIONS, rng)?;
-    Ok(der_writer::sequence(&[&scheme, &der_writer::octets(&data)]).into())
+/// A ciphertext, with the scheme that made it.
+pub(crate) struct Ciphertext {
+    /// The `AlgorithmIdentifier` of the scheme in DER, with its salt and other parameters.
+    pub(crate) scheme: Vec<u8>,
+    pub(crate) data: Vec<u8>,
 }
 
-/// The `AlgorithmIdentifier`, and the ciphertext.
+/// Encrypts `plaintext` with a fresh salt and IV, and this many `iterations` of PBKDF2.
 pub(crate) fn encrypt<R: TryCryptoRng + ?Sized>(
-    plain: &[u8],
+    plaintext: &[u8],
     passphrase: &[u8],
     iterations: u32,
     rng: &mut R,
-) -> Result<(Vec<u8>, Vec<u8>), Error> {
-    let (mut salt, mut iv) = ([0; 16], [0; 16]);
+) -> Result<Ciphertext, Error> {
+    let mut salt = [0; SALT_LEN];
+    let mut iv = [0; AES_BLOCK_LEN];
     random::fill(rng, &mut salt)?;
     random::fill(rng, &mut iv)?;
-    let mut buffer = Zeroizing::new([plain, &[0; 16]].concat());
-    let mut encrypt = || {
-        let parameters =
-            pbes2::Parameters::generate_pbkdf2_sha256_aes256cbc(iterations, &salt, iv).ok()?;
-        let data = parameters
-            .encrypt_in_place(passphrase, &mut buffer, plain.len())
-            .ok()?
-            .to_vec();
-        Some((EncryptionScheme::from(parameters).to_der().ok()?, data))
-    };
-    Ok(encrypt().expect("the parameters are valid, and the buffer has room for the padding"))
+    let parameters = pbes2::Parameters::generate_pbkdf2_sha256_aes256cbc(iterations, &salt, iv)
+        .expect("the parameters are valid");
+
+    // The padding takes up to one more block.
+    let mut buffer = Zeroizing::new([plaintext, &[0; AES_BLOCK_LEN]].concat());
+    let data = parameters
+        .encrypt_in_place(passphrase, &mut buffer, plaintext.len())
+        .expect("the buffer has room for the padding")
+        .to_vec();
+
+    let scheme = EncryptionScheme::from(parameters)
+        .to_der()
+        .expect("the parameters are valid");
+    Ok(Ciphertext { scheme, data })
 }

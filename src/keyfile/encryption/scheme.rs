@@ -1,10 +1,18 @@
-//! A derivation and a cipher, as an `AlgorithmIdentifier` names them: PBES2, PBES1, and PKCS #12's own.
+//! Reads the password-based encryption schemes, and decrypts with them.
+//!
+//! An `AlgorithmIdentifier` names a scheme of one of three families:
+//!
+//! - PBES2 (RFC 8018), whose parameters name a derivation and a cipher, and hold the IV;
+//! - PBES1 (RFC 8018), with one identifier for each pair of a hash and a cipher;
+//! - those of PKCS #12 (RFC 7292), with one identifier for each cipher, and always SHA-1.
+//!
+//! The last two derive the IV from the passphrase, as they do the key.
 
 use der::asn1::ObjectIdentifier;
 
 use super::cipher::Cipher;
-use super::derivation::{Derivation, MALFORMED, Material};
-use super::hashing::{Hashing, MD5, SHA1};
+use super::derivation::{Derivation, MALFORMED, Material, read_iterations};
+use super::hash::{KdfHash, MD5, SHA1};
 use super::passphrase::Passphrase;
 use crate::encoding::ber::{Element, oid, tag};
 use crate::encoding::digits::Bytes;
@@ -15,6 +23,7 @@ const PBES2: ObjectIdentifier = oid("1.2.840.113549.1.5.13");
 const RC2: ObjectIdentifier = oid("1.2.840.113549.3.2");
 pub(crate) const PKCS12_TRIPLE_DES: ObjectIdentifier = oid("1.2.840.113549.1.12.1.3");
 
+/// The ciphers of PBES2, but for RC2, whose key length is among its parameters.
 const PBES2_CIPHERS: [(ObjectIdentifier, Cipher); 7] = [
     (oid("2.16.840.1.101.3.4.1.2"), Cipher::Aes128),
     (oid("2.16.840.1.101.3.4.1.22"), Cipher::Aes192),
@@ -25,7 +34,8 @@ const PBES2_CIPHERS: [(ObjectIdentifier, Cipher); 7] = [
     (oid("1.3.14.3.2.7"), Cipher::Des),
 ];
 
-const PBES1: [(ObjectIdentifier, (Hashing, Cipher)); 4] = [
+/// The schemes of PBES1, each with the hash for PBKDF1 and the cipher.
+const PBES1_SCHEMES: [(ObjectIdentifier, (KdfHash, Cipher)); 4] = [
     (oid("1.2.840.113549.1.5.3"), (MD5, Cipher::Des)),
     (oid("1.2.840.113549.1.5.6"), (MD5, Cipher::Rc2 { bits: 64 })),
     (oid("1.2.840.113549.1.5.10"), (SHA1, Cipher::Des)),
@@ -35,15 +45,17 @@ const PBES1: [(ObjectIdentifier, (Hashing, Cipher)); 4] = [
     ),
 ];
 
+/// The schemes of PKCS #12, each with its cipher.
 const PKCS12_CIPHERS: [(ObjectIdentifier, Cipher); 4] = [
     (PKCS12_TRIPLE_DES, Cipher::TripleDes),
-    (oid("1.2.840.113549.1.12.1.4"), Cipher::TwoKeyDes),
+    (oid("1.2.840.113549.1.12.1.4"), Cipher::TwoKeyTripleDes),
     (oid("1.2.840.113549.1.12.1.5"), Cipher::Rc2 { bits: 128 }),
     (oid("1.2.840.113549.1.12.1.6"), Cipher::Rc2 { bits: 40 }),
 ];
 
-/// What is named and not read, by the start of its identifier.
-const RARE: [(ObjectIdentifier, &str); 9] = [
+/// The algorithms that are named in an error but not read. Each identifier also stands for all
+/// those that start with it.
+const UNSUPPORTED: [(ObjectIdentifier, &str); 9] = [
     (oid("1.2.840.113549.1.12.1.1"), "the cipher RC4"),
     (oid("1.2.840.113549.1.12.1.2"), "the cipher RC4"),
     (oid("1.2.840.113549.1.5.1"), "a key derivation with MD2"),
@@ -55,137 +67,179 @@ const RARE: [(ObjectIdentifier, &str); 9] = [
     (oid("2.16.840.1.101.3.4.1"), "AES in a mode other than CBC"),
 ];
 
-pub(crate) const RARE_CIPHER: &str = "a cipher other than AES, DES or RC2 in CBC mode";
+/// The error for a cipher that is not known even by name.
+pub(crate) const UNKNOWN_CIPHER: Error =
+    Error::Unsupported("a cipher other than AES, DES or RC2 in CBC mode");
 
-fn rare(name: Element) -> Error {
-    let known = RARE
-        .iter()
-        .find(|(start, _)| name.content.starts_with(start.as_bytes()));
-    Error::Unsupported(known.map_or(RARE_CIPHER, |(_, name)| name))
+/// Whether the object identifier `algorithm` is one of those that PKCS #5 or PKCS #12 assigns, and
+/// so may name a scheme.
+pub(crate) fn is_scheme(algorithm: Element) -> bool {
+    const PKCS5: ObjectIdentifier = oid("1.2.840.113549.1.5");
+    const PKCS12: ObjectIdentifier = oid("1.2.840.113549.1.12");
+    has_prefix(algorithm, PKCS5) || has_prefix(algorithm, PKCS12)
 }
 
-/// Whether `name` is in the arcs where PKCS #5 and PKCS #12 keep their schemes.
-pub(crate) fn is_scheme(name: Element) -> bool {
-    [oid("1.2.840.113549.1.5"), oid("1.2.840.113549.1.12")]
-        .iter()
-        .any(|arc| name.content.starts_with(arc.as_bytes()))
+fn has_prefix(algorithm: Element, prefix: ObjectIdentifier) -> bool {
+    algorithm.content.starts_with(prefix.as_bytes())
 }
 
-/// A ciphertext, with all that it takes to open it but the passphrase.
-pub(crate) struct Sealed {
+/// Returns the error for an algorithm that is not read, with its name if that is known.
+fn unsupported(algorithm: Element) -> Error {
+    for (prefix, name) in UNSUPPORTED {
+        if has_prefix(algorithm, prefix) {
+            return Error::Unsupported(name);
+        }
+    }
+    UNKNOWN_CIPHER
+}
+
+/// A scheme with its parameters.
+struct Scheme {
     derivation: Derivation,
     cipher: Cipher,
-    /// `None` if it is derived.
+    /// The IV that the file states, or `None` if the IV is derived from the passphrase.
     iv: Option<Vec<u8>>,
-    data: Bytes,
 }
 
-impl Sealed {
-    pub(crate) fn read(identifier: Element, data: Element) -> Result<Self, Error> {
-        let (name, parameters) = identifier.algorithm().ok_or(MALFORMED)?;
-        let fields = || parameters.and_then(Element::fields).ok_or(MALFORMED);
-        let (derivation, cipher, iv) = if name.is(PBES2) {
-            let [derivation, encryption] = fields()?;
-            let (cipher, iv) = pbes2_cipher(encryption)?;
-            (Derivation::read(derivation)?, cipher, Some(iv))
-        } else if let Some((hashing, cipher)) = name.look_up(&PBES1) {
-            let [salt, count] = fields()?;
-            (
-                Derivation::pbkdf1(hashing, salt, count.count())?,
+impl Scheme {
+    /// Reads the `AlgorithmIdentifier` of a scheme.
+    fn read(identifier: Element) -> Result<Self, Error> {
+        let (algorithm, parameters) = identifier.algorithm().ok_or(MALFORMED)?;
+        // In all three families the parameters are a sequence of two fields.
+        let fields = parameters.and_then(Element::fields);
+
+        if algorithm.is(PBES2) {
+            let [derivation, encryption] = fields.ok_or(MALFORMED)?;
+            return Self::read_pbes2(derivation, encryption);
+        }
+
+        if let Some((hash, cipher)) = algorithm.look_up(&PBES1_SCHEMES) {
+            let [salt, iterations] = fields.ok_or(MALFORMED)?;
+            return Ok(Self {
+                derivation: Derivation::pbkdf1(hash, salt, read_iterations(iterations)?)?,
                 cipher,
-                None,
-            )
-        } else {
-            let (cipher, [salt, count]) = (
-                name.look_up(&PKCS12_CIPHERS).ok_or_else(|| rare(name))?,
-                fields()?,
-            );
-            (Derivation::pkcs12(SHA1, salt, count.count())?, cipher, None)
-        };
-        if derivation
-            .key_len
-            .is_some_and(|len| len != cipher.key_len() as u64)
+                iv: None,
+            });
+        }
+
+        if let Some(cipher) = algorithm.look_up(&PKCS12_CIPHERS) {
+            let [salt, iterations] = fields.ok_or(MALFORMED)?;
+            return Ok(Self {
+                derivation: Derivation::pkcs12(SHA1, salt, read_iterations(iterations)?)?,
+                cipher,
+                iv: None,
+            });
+        }
+
+        Err(unsupported(algorithm))
+    }
+
+    /// Reads the two `AlgorithmIdentifier`s that are the parameters of PBES2.
+    fn read_pbes2(derivation: Element, encryption: Element) -> Result<Self, Error> {
+        const WRONG_IV: Error =
+            Error::Damaged("its IV does not have the length that its cipher needs");
+
+        let (cipher, iv_field) = read_pbes2_cipher(encryption)?;
+        let iv = iv_field.and_then(Element::octets).ok_or(WRONG_IV)?;
+        if iv.len() != cipher.iv_len() {
+            return Err(WRONG_IV);
+        }
+
+        let derivation = Derivation::read(derivation)?;
+        if let Some(stated_len) = derivation.key_len
+            && stated_len != cipher.key_len() as u64
         {
             return Err(MALFORMED);
         }
-        let data = data
-            .octets()
-            .ok_or(Error::Damaged("its encrypted part is not valid BER"))?;
-        cipher.admit(&data).map(|()| Self {
+
+        Ok(Self {
             derivation,
             cipher,
-            iv,
-            data,
+            iv: Some(iv.to_vec()),
         })
     }
 
-    pub(crate) fn cost(&self) -> Cost {
-        self.derivation.cost
-    }
-
-    /// The sequence inside, under the first of `spellings` that fits.
-    pub(crate) fn open(&self, spellings: &[Passphrase]) -> Result<Bytes, Error> {
-        // Two spellings that differ only in the form that this scheme does not take are one try.
-        let is_wide = self.derivation.is_wide();
-        let is_new = |&(i, spelling): &(usize, &Passphrase)| {
-            let first = &spellings[0];
-            let differs = if is_wide {
-                spelling.wide != first.wide
-            } else {
-                spelling.bytes != first.bytes
-            };
-            i == 0 || differs
+    fn decrypt(&self, passphrase: &Passphrase, ciphertext: &[u8]) -> Result<Bytes, Error> {
+        let derive = |material, len| self.derivation.derive(passphrase, material, len);
+        let iv = match &self.iv {
+            Some(stated) => Bytes::new(stated.clone()),
+            None => derive(Material::Iv, self.cipher.iv_len()),
         };
-        let open = |passphrase: &Passphrase| {
-            let derive = |material, len| self.derivation.derive(passphrase, material, len);
-            let iv = self
-                .iv
-                .clone()
-                .map_or_else(|| derive(Material::Iv, self.cipher.iv_len()), Bytes::new);
-            self.cipher.decrypt(
-                &derive(Material::Key, self.cipher.key_len()),
-                &iv,
-                &self.data,
-            )
-        };
-        let tries = spellings.iter().enumerate().filter(is_new);
-        let mut results = tries.map(|(_, spelling)| open(spelling));
-        results
-            .find(|result| !matches!(result, Err(Error::WrongPassphrase)))
-            .unwrap_or(Err(Error::WrongPassphrase))
+        let key = derive(Material::Key, self.cipher.key_len());
+        self.cipher.decrypt(&key, &iv, ciphertext)
     }
 }
 
-/// The cipher and its IV (RFC 8018, B.2; RFC 5084, 3.2).
-fn pbes2_cipher(identifier: Element) -> Result<(Cipher, Vec<u8>), Error> {
-    let (name, parameters) = identifier.algorithm().ok_or(MALFORMED)?;
-    let (cipher, iv) = match (name.look_up(&PBES2_CIPHERS), parameters) {
-        (Some(cipher @ (Cipher::Aes128Gcm | Cipher::Aes256Gcm)), Some(both))
-            if both.tag == tag::SEQUENCE =>
-        {
-            (cipher, both.children().next())
+/// Reads the `AlgorithmIdentifier` of a PBES2 cipher (RFC 8018, B.2; RFC 5084, 3.2). Returns the
+/// cipher, and the field that should hold its IV.
+fn read_pbes2_cipher(identifier: Element) -> Result<(Cipher, Option<Element>), Error> {
+    let (algorithm, parameters) = identifier.algorithm().ok_or(MALFORMED)?;
+
+    if let Some(cipher) = algorithm.look_up(&PBES2_CIPHERS) {
+        // The parameters of GCM are a sequence that starts with the nonce. Otherwise they are the
+        // IV itself.
+        let iv = match parameters {
+            Some(list) if cipher.is_gcm() && list.tag == tag::SEQUENCE => list.children().next(),
+            _ => parameters,
+        };
+        return Ok((cipher, iv));
+    }
+
+    if algorithm.is(RC2)
+        && let Some(parameters) = parameters
+    {
+        // The "version" is the standard's code for the effective length of the key.
+        let [version, iv] = parameters.fields().ok_or(MALFORMED)?;
+        let bits = match version.count() {
+            Some(160) => 40,
+            Some(120) => 64,
+            Some(58) => 128,
+            _ => return Err(Error::Unsupported("RC2 with an unusual length of key")),
+        };
+        return Ok((Cipher::Rc2 { bits }, Some(iv)));
+    }
+
+    Err(unsupported(algorithm))
+}
+
+/// A ciphertext, with everything that is needed to decrypt it but the passphrase.
+pub(crate) struct Encrypted {
+    scheme: Scheme,
+    ciphertext: Bytes,
+}
+
+impl Encrypted {
+    /// Reads the `AlgorithmIdentifier` of a scheme, and the string that is encrypted with it.
+    pub(crate) fn read(identifier: Element, string: Element) -> Result<Self, Error> {
+        let scheme = Scheme::read(identifier)?;
+        let ciphertext = string
+            .octets()
+            .ok_or(Error::Damaged("its encrypted part is not valid BER"))?;
+        scheme.cipher.check_length(&ciphertext)?;
+        Ok(Self { scheme, ciphertext })
+    }
+
+    /// Returns the cost of the scheme's key derivation.
+    pub(crate) fn cost(&self) -> Cost {
+        self.scheme.derivation.cost
+    }
+
+    /// Decrypts the ASN.1 sequence inside, with the first of the `encodings` of a passphrase that
+    /// is not wrong.
+    pub(crate) fn decrypt(&self, encodings: &[Passphrase]) -> Result<Bytes, Error> {
+        let derivation = &self.scheme.derivation;
+        for (i, encoding) in encodings.iter().enumerate() {
+            // An encoding may differ from the first only in the form that this scheme ignores.
+            let repeats_first =
+                i > 0 && derivation.input(encoding) == derivation.input(&encodings[0]);
+            if repeats_first {
+                continue;
+            }
+            match self.scheme.decrypt(encoding, &self.ciphertext) {
+                Err(Error::WrongPassphrase) => {}
+                result => return result,
+            }
         }
-        (Some(cipher), iv) => (cipher, iv),
-        (None, Some(both)) if name.is(RC2) => {
-            let [version, iv] = both.fields().ok_or(MALFORMED)?;
-            let bits = match version.count() {
-                Some(160) => 40,
-                Some(120) => 64,
-                Some(58) => 128,
-                _ => return Err(Error::Unsupported("RC2 with an unusual length of key")),
-            };
-            (Cipher::Rc2 { bits }, Some(iv))
-        }
-        (None, _) => return Err(rare(name)),
-    };
-    let iv = iv
-        .and_then(Element::octets)
-        .filter(|iv| iv.len() == cipher.iv_len());
-    Ok((
-        cipher,
-        iv.ok_or(Error::Damaged(
-            "its IV does not have the length that its cipher needs",
-        ))?
-        .to_vec(),
-    ))
+        Err(Error::WrongPassphrase)
+    }
 }

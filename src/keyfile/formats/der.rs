@@ -1,4 +1,7 @@
-//! Telling the ASN.1 containers apart by their structure.
+//! Tells the ASN.1 formats apart by their structure, and hands each to its parser.
+//!
+//! Every such format is one sequence. The input may have several in a row, because files get
+//! joined. Both DER and the looser BER are read.
 
 use super::{pkcs1, pkcs7, pkcs8, pkcs12, x509};
 use crate::encoding::ber::{self, Element, Fault, tag};
@@ -8,97 +11,128 @@ use crate::keyfile::error::Error;
 use crate::keyfile::key::Format;
 use crate::keyfile::warning::Omission;
 
-/// The entries of each structure in `bytes`. Files get joined, so there may be several.
+/// Returns the entries of the sequences that start `bytes`. If the first sequence is in no known
+/// format, there are none.
 pub(crate) fn read(mut bytes: &[u8]) -> Vec<Entry> {
     let mut entries = Vec::new();
-    while bytes.first() == Some(&tag::SEQUENCE) {
-        let (element, rest) = match Element::split(bytes) {
+    while starts_with_sequence(bytes) {
+        let (sequence, rest) = match Element::split(bytes) {
             Ok(split) => split,
-            Err(fault) => {
-                entries.extend(cut_short(bytes).filter(|_| fault == Fault::Short));
+            Err(Fault::Short) => {
+                entries.extend(read_truncated(bytes));
                 return entries;
             }
+            Err(Fault::Malformed) => return entries,
         };
-        let found = structure(element);
+
+        let found = read_sequence(sequence);
         if found.is_empty() {
-            let Some(last) = entries.last_mut() else {
-                return entries;
-            };
-            note_appended_data(last);
+            match entries.last_mut() {
+                Some(last) => note_appended_data(last),
+                None => return entries,
+            }
         }
         entries.extend(found);
-        bytes = after_separators(rest);
+        bytes = skip_separators(rest);
     }
-    if let Some(last) = entries.last_mut()
-        && !bytes.is_empty()
+
+    // Stray bytes may follow a certificate, but not a key.
+    if !bytes.is_empty()
+        && let Some(last) = entries.last_mut()
     {
         if last.certificate.is_some() {
             note_appended_data(last);
         } else {
-            *last = Entry::unusable(
-                last.format,
-                last.role,
-                Error::Damaged("other data follows it"),
-            );
+            let error = Error::Damaged("other data follows it");
+            *last = Entry::unusable(last.format, last.role, error);
         }
     }
     entries
 }
 
-/// OpenSSL appends its trust settings to a certificate, and other programs append other things.
+/// Notes that other data follows `entry`, if it is a certificate or a request. OpenSSL appends its
+/// trust settings to a certificate, and other programs append other things.
 fn note_appended_data(entry: &mut Entry) {
     if entry.certificate.is_some() && !entry.omitted.contains(&Omission::AppendedData) {
         entry.omitted.push(Omission::AppendedData);
     }
 }
 
-fn structure(sequence: Element) -> Vec<Entry> {
-    let entry = pkcs12::read(sequence)
+/// Tries the parser of each format on one sequence.
+fn read_sequence(sequence: Element) -> Vec<Entry> {
+    let single_entry = pkcs12::read(sequence)
         .or_else(|| x509::read(sequence))
-        .or_else(|| pkcs8::read_encrypted(sequence));
-    let entry = entry
+        .or_else(|| pkcs8::read_encrypted(sequence))
         .or_else(|| pkcs8::read_public(sequence))
-        .or_else(|| plain_key(sequence));
-    entry.map_or_else(|| pkcs7::read(sequence), |entry| vec![entry])
+        .or_else(|| pkcs8::read_private(sequence))
+        .or_else(|| pkcs1::read(sequence));
+    match single_entry {
+        Some(entry) => vec![entry],
+        None => pkcs7::read(sequence),
+    }
 }
 
-/// A key that may be private, and is not encrypted.
-pub(super) fn plain_key(sequence: Element) -> Option<Entry> {
-    pkcs8::read(sequence).or_else(|| pkcs1::read(sequence))
-}
+/// Makes the entry for a sequence that ends too soon, if the start of its first field shows what it
+/// was meant to be.
+fn read_truncated(bytes: &[u8]) -> Option<Entry> {
+    const CERTIFICATE_VERSION: u8 = tag::context(0);
 
-/// What a sequence that ends too soon was to be, from the start of its first field. No text starts so.
-fn cut_short(bytes: &[u8]) -> Option<Entry> {
-    let (_, _, body) = ber::header(bytes).ok().filter(|_| bytes[1] >= 0x80)?;
-    let (format, role) = match ber::header(body).ok()? {
-        (tag::INTEGER, Some(1), [3, ..]) => (Some(Format::Pkcs12), Role::Private),
-        (tag::INTEGER, Some(1), _) => (None, Role::Private),
-        (tag::INTEGER, Some(64..), _) => (None, Role::Public),
-        (tag::SEQUENCE, _, [0xa0, 3, tag::INTEGER, ..] | [tag::INTEGER, ..])
-        | (tag::OID, Some(9), _) => (None, Role::Certificate),
-        (tag::SEQUENCE, Some(..=16), [tag::OID, ..]) => (None, Role::Public),
-        (tag::SEQUENCE, _, [tag::OID, ..]) => (None, Role::Private),
+    let (_, _, body) = ber::header(bytes).ok()?;
+    // The tag of a sequence is also the character `0`. In ASCII text the next byte is below 0x80,
+    // which it is not in a sequence of 128 bytes or more.
+    if bytes[1] < 0x80 {
+        return None;
+    }
+
+    // Each pattern is the tag, the length and the content of the first field.
+    let mut format = None;
+    let role = match ber::header(body).ok()? {
+        // The version of PKCS #12.
+        (tag::INTEGER, Some(1), [3, ..]) => {
+            format = Some(Format::Pkcs12);
+            Role::Private
+        }
+        // The version of a private key in PKCS #1 or PKCS #8.
+        (tag::INTEGER, Some(1), _) => Role::Private,
+        // A modulus of at least 512 bits, in PKCS #1.
+        (tag::INTEGER, Some(64..), _) => Role::Public,
+        // The body of a certificate, from its version or its serial number.
+        (tag::SEQUENCE, _, [CERTIFICATE_VERSION, 3, tag::INTEGER, ..] | [tag::INTEGER, ..]) => {
+            Role::Certificate
+        }
+        // The content type of a PKCS #7 bundle.
+        (tag::OID, Some(9), _) => Role::Certificate,
+        // A short `AlgorithmIdentifier` is a key's, in SubjectPublicKeyInfo.
+        (tag::SEQUENCE, Some(..=16), [tag::OID, ..]) => Role::Public,
+        // A long one is taken for an encryption scheme, in PKCS #8.
+        (tag::SEQUENCE, _, [tag::OID, ..]) => Role::Private,
         _ => return None,
     };
     Some(Entry::unusable(format, role, Error::Truncated))
 }
 
-/// What follows the structures that start `bytes`, if they start with one.
+/// Returns the bytes that follow the sequences at the start of `bytes`. If no sequence starts
+/// `bytes`, the result is empty.
 pub(crate) fn trailing_bytes(mut bytes: &[u8]) -> &[u8] {
-    if bytes.first() != Some(&tag::SEQUENCE) {
+    if !starts_with_sequence(bytes) {
         return &[];
     }
-    while bytes.first() == Some(&tag::SEQUENCE) {
-        // A structure that is cut short has its own entry.
+    while starts_with_sequence(bytes) {
+        // A sequence that is cut short has its own entry.
         let Ok((_, rest)) = Element::split(bytes) else {
             return &[];
         };
-        bytes = after_separators(rest);
+        bytes = skip_separators(rest);
     }
     bytes
 }
 
-/// Files that were joined may have a newline or NULs between them.
-fn after_separators(bytes: &[u8]) -> &[u8] {
-    &bytes[span(bytes, |byte| byte == 0 || byte.is_ascii_whitespace())..]
+fn starts_with_sequence(bytes: &[u8]) -> bool {
+    bytes.first() == Some(&tag::SEQUENCE)
+}
+
+/// Skips the newlines or NULs that may stand between files that were joined.
+fn skip_separators(bytes: &[u8]) -> &[u8] {
+    let len = span(bytes, |byte| byte == 0 || byte.is_ascii_whitespace());
+    &bytes[len..]
 }

@@ -1,9 +1,16 @@
-//! The tags of a DKIM record (RFC 6376, 3.2 and 3.6.1), such as `t=s` or `h=sha256`.
+//! Writes DKIM records (RFC 6376, 3.2 and 3.6.1), and reads their tags.
 //!
-//! The key in a record's `p` tag is found by the general search. This file reads the rest, for a conversion.
+//! A record is a DNS text such as `v=DKIM1; k=rsa; t=s; p=<key in base64>`, and each `name=value` in
+//! it is a *tag*. The key in the tag `p` is found by the general search. This file reads the other
+//! tags, so that a conversion can keep them.
+
+#![cfg_attr(not(feature = "cli"), allow(dead_code))]
 
 use base64ct::{Base64, Encoding};
 use zeroize::Zeroizing;
+
+use super::pkcs8;
+use crate::rsa::PublicKey;
 
 /// Returns the tags of the record in `text` other than `v`, `k` and `p`, each as `name=value`. The record may be
 /// bare, or cut into quoted strings as in a zone file. A text that is no record has no tags.
@@ -60,23 +67,26 @@ fn is_tag_name(name: &str) -> bool {
         && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
 }
 
-/// DNS holds a string's length in one byte.
-const LONGEST_STRING: usize = 255;
+/// Writes a record for `key` with `other_tags`, as the data of a TXT record in a zone file.
+pub(crate) fn write(key: &PublicKey, other_tags: &[String]) -> Vec<u8> {
+    /// DNS holds the length of a string in one byte.
+    const MAX_STRING_LEN: usize = 255;
 
-/// The RFC's text asks for PKCS #1. Its example, and every verifier, has SubjectPublicKeyInfo.
-pub(crate) fn write(spki: &[u8], other_tags: &[String]) -> Vec<u8> {
-    let key = format!("p={}", Base64::encode_string(spki));
+    // The RFC's text asks for PKCS #1. Its example, and every verifier, has SubjectPublicKeyInfo.
+    let key_tag = format!("p={}", Base64::encode_string(&pkcs8::write_public(key)));
     let mut tags = vec!["v=DKIM1", "k=rsa"];
     tags.extend(other_tags.iter().map(String::as_str));
-    tags.push(&key);
-
+    tags.push(&key_tag);
     let record = tags.join("; ");
-    let strings: Vec<_> = record
+
+    let quoted_strings: Vec<Vec<u8>> = record
         .as_bytes()
-        .chunks(LONGEST_STRING)
+        .chunks(MAX_STRING_LEN)
         .map(|string| [b"\"", string, b"\""].concat())
         .collect();
-    [strings.join(&b' '), vec![b'\n']].concat()
+    let mut line = quoted_strings.join(&b' ');
+    line.push(b'\n');
+    line
 }
 
 #[cfg(test)]

@@ -1,198 +1,154 @@
-//! JSON Web Keys and JWK Sets (RFC 7517; RFC 7518, 6.3).
+//! Reads and writes JSON Web Keys (JWK; RFC 7517 and RFC 7518, 6.3), and recognises their sets.
+//!
+//! A JWK is a JSON object. Its member `kty` names the algorithm, and `n`, `e`, `d`, `p`, `q`, `dp`,
+//! `dq` and `qi` hold the numbers in base64url, with any further primes under `oth`. A JWK Set is
+//! an object whose member `keys` lists JWKs. The search walks that list, and reads each key here.
 
-use super::pkcs7;
-use crate::encoding::ber::Element;
-use crate::encoding::digits::{self, Bytes};
-use crate::encoding::text;
-use crate::encoding::tree::{Node, Syntax};
-use crate::keyfile::cause::Cause;
-use crate::keyfile::entry::{Entry, Role};
-use crate::keyfile::error::Error;
-use crate::keyfile::jwk_member::{Member, PUBLIC_MEMBERS, Shape};
-use crate::keyfile::key::Format;
-use crate::keyfile::key::Key;
-use crate::keyfile::parts::{self, Parts, Rejected};
-use crate::keyfile::purpose::Purpose;
-use crate::keyfile::purpose::restriction_name;
-use crate::keyfile::warning::{Omission, Warning};
-use crate::rsa::{PublicKey, Usage};
-use crate::search::RecordMatch;
 use base64ct::{Base64UrlUnpadded, Encoding};
 use serde_json::Value;
 use zeroize::Zeroizing;
 
-/// The members that a key still has when it is written again.
-const CARRIED: [&str; 11] = [
+use super::{record, x509};
+use crate::encoding::ber::Element;
+use crate::encoding::digits::{self, Bytes};
+use crate::encoding::text;
+use crate::encoding::tree::{Node, Syntax};
+use crate::keyfile::components::{self, ParseError, PrivateComponents};
+use crate::keyfile::entry::{Entry, Role};
+use crate::keyfile::error::Error;
+use crate::keyfile::jwk_member::{Member, PUBLIC_MEMBERS, ValueType};
+use crate::keyfile::key::Format;
+use crate::keyfile::purpose::{Purpose, jwk_algorithm_for};
+use crate::keyfile::warning::{Omission, Warning};
+use crate::rsa::{PrivateKey, PublicKey, Usage};
+use crate::search::RecordMatch;
+
+/// The members that a key and its name carry, so that they are there when it is written again.
+const CARRIED_MEMBERS: [&str; 11] = [
     "kty", "kid", "n", "e", "d", "p", "q", "dp", "dq", "qi", "oth",
 ];
-/// The most unknown members that are named.
-const MOST_OMISSIONS: usize = 20;
+/// The most unknown members that are named. The rest are only counted.
+const MAX_NAMED_OMISSIONS: usize = 20;
+/// The most certificates of `x5c` that are read.
+const MAX_X5C_LEN: usize = 16;
 
 /// Whether `object` is a JWK, of any algorithm.
 pub(crate) fn is_key(object: &Node) -> bool {
     object.syntax == Syntax::Json && object.get("kty").is_some()
 }
 
-/// If `object` is a JWK Set, returns its `keys`. A list of that name that could hold no key, such as the names
-/// of some settings, makes no set.
+/// If `object` is a JWK Set, returns its member `keys`. A list of that name that could hold no key,
+/// such as the names of some settings, makes no set.
 pub(crate) fn set_member<'n, 't>(object: &'n Node<'t>) -> Option<&'n Node<'t>> {
-    let is_keys = |member: &&Node| {
-        member.tag() == "keys" || member.tag().contains('\\') && member.name() == "keys"
-    };
     // Of two members of one name, the last counts (RFC 7517, 5).
-    let list = object.children.iter().rfind(is_keys)?;
-    if is_key(object) && list.children.is_empty() {
-        // A JWK may have members of any name (RFC 7517, 4), and this one lists no key.
-        return None;
-    }
-    let may_be_key = |item: &Node| {
-        is_key(item) || item.has_long_text() || item.children.iter().any(Node::has_long_text)
+    let list = object
+        .children
+        .iter()
+        .rfind(|member| is_named_keys(member))?;
+
+    let is_set = if list.children.is_empty() {
+        // Go writes an empty list as null.
+        let is_null = object.syntax == Syntax::Json && list.bytes().is_empty();
+        // A JWK may have members of any name (RFC 7517, 4), so an empty `keys` makes no set of it.
+        (list.is_list || is_null) && !is_key(object)
+    } else {
+        list.is_list && list.children.iter().any(may_be_key)
     };
-    let may_list_keys = list.children.is_empty() || list.children.iter().any(may_be_key);
-    // Go writes an empty list as null.
-    let is_null =
-        object.syntax == Syntax::Json && list.children.is_empty() && list.bytes().is_empty();
-    (list.is_list && may_list_keys || is_null).then_some(list)
+    is_set.then_some(list)
 }
 
-pub(crate) fn read(object: &Node) -> Option<RecordMatch<Entry>> {
-    let kind = object.get("kty")?.label();
-    let label = |member: &str| {
-        object
-            .get(member)
-            .map(Node::label)
-            .filter(|label| !label.is_empty())
-    };
-    let purpose = Purpose {
-        operations: object.get("key_ops").and_then(operations),
-        ..Purpose::of_members(label)
-    };
-    let is_private = object.get("d").is_some_and(|d| !d.bytes().is_empty());
-    let role = if is_private {
-        Role::Private
-    } else {
-        Role::Public
-    };
+/// Whether `member` is called `keys`. The name is unescaped only if it has an escape in it.
+fn is_named_keys(member: &Node) -> bool {
+    let as_written = member.tag();
+    as_written == "keys" || (as_written.contains('\\') && member.name() == "keys")
+}
 
-    let mut entry = key(object, &kind, purpose.usage())
-        .unwrap_or_else(|rejected| Entry::unusable(Format::Jwk, role, rejected));
-    if purpose.operations.is_some() && object.get("key_ops").is_some_and(|member| !member.is_list) {
+/// Whether an item of a list is a JWK, or has text that is long enough for a key in another format.
+fn may_be_key(item: &Node) -> bool {
+    is_key(item) || item.has_long_text() || item.children.iter().any(Node::has_long_text)
+}
+
+/// Reads `object` if it is a JWK, of any algorithm.
+pub(crate) fn read(object: &Node) -> Option<RecordMatch<Entry>> {
+    let key_type = object.get("kty")?.label();
+    let mut purpose = Purpose::from_jwk_members(|name| text_member(object, name));
+    let key_ops = object.get("key_ops");
+    purpose.operations = key_ops.and_then(read_operations);
+
+    let has_d = object.get("d").is_some_and(|d| !d.bytes().is_empty());
+    let mut entry = parse_key(object, &key_type, purpose.usage())
+        .unwrap_or_else(|error| Entry::unusable(Format::Jwk, Role::of_key(has_d), error));
+
+    if purpose.operations.is_some() && key_ops.is_some_and(|member| !member.is_list) {
         entry.warnings.push(Warning::OperationsNotAList);
     }
     entry.omitted = omissions(object, purpose.usage());
-    entry.name = label("kid");
+    entry.name = purpose.kid.clone();
     entry.purpose = purpose;
     Some(RecordMatch {
         item: entry,
-        owns_child: |name| CARRIED.contains(&name) && name != "kid",
+        // The `kid` and the other members are free text, and are searched for more keys.
+        owns_child: |name| CARRIED_MEMBERS.contains(&name) && name != "kid",
     })
 }
 
-/// Reads `key_ops`, unless it is null.
-fn operations(member: &Node) -> Option<Vec<String>> {
+/// Returns the text of the member `name`, unless that is missing or empty.
+fn text_member(object: &Node, name: &str) -> Option<String> {
+    let text = object.get(name)?.label();
+    if text.is_empty() {
+        return None;
+    }
+    Some(text)
+}
+
+/// Reads `key_ops`, unless it is null. A single word counts as a list of one.
+fn read_operations(member: &Node) -> Option<Vec<String>> {
     if member.is_list || !member.children.is_empty() {
         return Some(member.children.iter().map(Node::label).collect());
     }
     let only = member.label();
-    (!only.is_empty()).then(|| vec![only])
+    if only.is_empty() {
+        return None;
+    }
+    Some(vec![only])
 }
 
-/// The members that say something which a key alone does not carry.
-fn omissions(object: &Node, usage: Usage) -> Vec<Omission> {
-    let is_lost = |member: &&Node| {
-        let is_empty = member.children.is_empty() && member.bytes().is_empty();
-        let is_restriction = member.tag() == "alg" && usage != Usage::Any;
-        !is_empty && !is_restriction && !CARRIED.contains(&member.tag())
+/// Parses the key of a JWK whose `kty` is `key_type`, and restricts it to `usage`.
+fn parse_key(object: &Node, key_type: &str, usage: Usage) -> Result<Entry, ParseError> {
+    record::check_closed(object)?;
+    check_is_rsa(key_type)?;
+    record::check_modulus_is_base64(object, "n")?;
+
+    let certificates = read_x5c(object);
+    let own_certificate = certificates.first();
+    let public = parse_public_key(object, own_certificate)?.with_usage(usage);
+    let mut entry = match parse_private_components(object)? {
+        Some(secrets) => Entry::private(Format::Jwk, public, secrets),
+        None => Entry::public(Format::Jwk, public),
     };
 
-    let mut omissions = Vec::new();
-    let mut unknown = 0;
-    for node in object.children.iter().filter(is_lost) {
-        match public_member(node) {
-            Some(member) => {
-                // Of several members with one name, only the last counts.
-                omissions.retain(
-                    |old| !matches!(old, Omission::PublicMember(old) if old.name == member.name),
-                );
-                omissions.push(Omission::PublicMember(member));
-            }
-            None => {
-                unknown += 1;
-                if unknown <= MOST_OMISSIONS {
-                    omissions.push(Omission::UnknownMember(node.name()));
-                }
-            }
+    if let Some(certificate) = own_certificate
+        && certificate.is_well_formed()
+        && certificate.numbers() != entry.numbers()
+    {
+        entry.warnings.push(Warning::CertificateMismatch);
+    }
+    if is_repeated(object, "n") || is_repeated(object, "e") {
+        entry.warnings.push(Warning::RepeatedMember);
+    }
+    for certified in certificates {
+        if let Some(certificate) = certified.certificate {
+            entry.x5c.push((*certificate, certified.public));
         }
     }
-    if unknown > MOST_OMISSIONS {
-        omissions.push(Omission::MoreMembers(unknown - MOST_OMISSIONS));
-    }
-    omissions
+    Ok(entry)
 }
 
-/// Reads `node` if it is one of the members that hold no secret, and its value has the right type.
-fn public_member(node: &Node) -> Option<Member> {
-    let (name, shape) = PUBLIC_MEMBERS
-        .into_iter()
-        .find(|(name, _)| *name == node.tag())?;
-    let is_text = |node: &Node| !node.is_list && node.children.is_empty();
-    let value = match shape {
-        Shape::Text if is_text(node) => node.label().into(),
-        Shape::List if is_text(node) => vec![node.label()].into(),
-        Shape::List if node.is_list && node.children.iter().all(is_text) => {
-            node.children.iter().map(Node::label).collect()
-        }
-        Shape::Boolean => node.label().parse::<bool>().ok()?.into(),
-        Shape::Text | Shape::List => return None,
-    };
-    Some(Member { name, value })
-}
-
-/// Decodes those of the members called `names` that are there and not empty.
-pub(super) fn numbers(record: &Node, names: &[&str]) -> Result<Vec<Bytes>, Error> {
-    let mut numbers = Vec::new();
-    for member in names.iter().filter_map(|name| record.get(name)) {
-        let digits = member.bytes();
-        if !digits.trim_ascii().is_empty() {
-            let number = digits::base64(&text::decode(&digits));
-            numbers.push(number.ok_or(Cause::NumberNotBase64.error())?);
-        }
-    }
-    Ok(numbers)
-}
-
-/// Refuses a modulus that was written in hex or decimal, which is also base64 for another number.
-///
-/// Real base64 has only hex digits in it if the number has a pattern, such as a long run of zeros, and then it
-/// has few different ones. The private numbers need no such test, since they must agree with the modulus.
-pub(super) fn refuse_other_base(record: &Node, modulus: &str) -> Result<(), Error> {
-    let Some(member) = record.get(modulus) else {
-        return Ok(());
-    };
-    let digits = member.bytes();
-    let digits = digits.trim_ascii();
-    let is_hex = digits.len() >= 64 && digits.iter().all(u8::is_ascii_hexdigit);
-    if is_hex && (b'0'..=b'9').filter(|digit| digits.contains(digit)).count() >= 8 {
-        return Err(Cause::NumberNotBase64.error());
-    }
-    Ok(())
-}
-
-/// Refuses a record that the text cuts short, or that has a syntax error in it.
-pub(super) fn check_closed(record: &Node) -> Result<(), Error> {
-    if record.is_cut() {
-        return Err(Error::Truncated);
-    }
-    if !record.is_closed() {
-        return Err(Error::Damaged("its JSON is not valid"));
-    }
-    Ok(())
-}
-
-fn check_type(object: &Node, kind: &str) -> Result<(), Error> {
-    check_closed(object)?;
+/// Refuses a `kty` that is not RSA's.
+fn check_is_rsa(key_type: &str) -> Result<(), Error> {
     // A key store adds a suffix for where it keeps the key, as in `RSA-HSM`.
-    match &*kind.split('-').next().unwrap_or(kind).to_ascii_uppercase() {
+    let (algorithm, _) = key_type.split_once('-').unwrap_or((key_type, ""));
+    match algorithm.to_ascii_uppercase().as_str() {
         "RSA" => Ok(()),
         "EC" => Err(Error::NotRsa("an EC")),
         "OKP" => Err(Error::NotRsa("an Ed25519 or similar")),
@@ -201,164 +157,231 @@ fn check_type(object: &Node, kind: &str) -> Result<(), Error> {
     }
 }
 
-fn key(object: &Node, kind: &str, usage: Usage) -> Result<Entry, Rejected> {
-    check_type(object, kind)?;
-    refuse_other_base(object, "n")?;
-
-    let chain = chain(object);
-    let certified = chain.first();
-    let public = match &numbers(object, &["n", "e"])?[..] {
-        [n, e] => parts::public_key(n, e)?,
-        _ => {
-            let certified = certified.ok_or(Error::Damaged("it lacks n or e"))?;
-            let Some(public) = &certified.public else {
-                return Err(certified.error().cloned().unwrap_or(Error::NoKey).into());
-            };
-            public.clone()
-        }
-    };
-    let mut entry = with_secrets(object, public.with_usage(usage))?;
-
-    if certified
-        .is_some_and(|certified| certified.is_sound() && certified.numbers() != entry.numbers())
-    {
-        entry.warnings.push(Warning::CertificateMismatch);
-    }
-    let count = |name: &str| {
-        object
-            .children
-            .iter()
-            .filter(|member| member.tag() == name)
-            .count()
-    };
-    if count("n") > 1 || count("e") > 1 {
-        entry.warnings.push(Warning::RepeatedMember);
-    }
-    for certified in chain {
-        if let Some(certificate) = certified.certificate {
-            entry.attached.push((*certificate, certified.public));
-        }
-    }
-    Ok(entry)
-}
-
-/// The certificates of `x5c`. The first is the key's own.
-fn chain(object: &Node) -> Vec<Entry> {
-    let Some(list) = object.get("x5c") else {
+/// Reads the certificates of `x5c`, up to the first item that is not DER in base64. The first is
+/// the key's own. A single string counts as a list of one.
+fn read_x5c(object: &Node) -> Vec<Entry> {
+    let Some(x5c) = object.get("x5c") else {
         return Vec::new();
     };
-    let items = if list.children.is_empty() {
-        std::slice::from_ref(list)
+    let items = if x5c.children.is_empty() {
+        std::slice::from_ref(x5c)
     } else {
-        &list.children
+        &x5c.children
     };
-    items
-        .iter()
-        .take(16)
-        .map_while(|item| {
-            Element::sequence(&digits::base64(&item.label())?).map(pkcs7::certificate)
-        })
-        .collect()
+    let items = items.iter().take(MAX_X5C_LEN);
+    items.map_while(read_x5c_item).collect()
 }
 
-fn with_secrets(object: &Node, public: PublicKey) -> Result<Entry, Error> {
-    let Some(d) = numbers(object, &["d"])?.pop() else {
-        return Ok(Entry::public(Format::Jwk, Ok(public)));
-    };
-    let mut parts = Parts {
-        d: Some(d),
-        primes: numbers(object, &["p", "q"])?,
-        exponents: numbers(object, &["dp", "dq"])?,
-        coefficients: numbers(object, &["qi"])?,
-    };
-    for other in object
-        .get("oth")
-        .into_iter()
-        .flat_map(|list| &list.children)
-    {
-        parts.primes.extend(numbers(other, &["r"])?);
-        parts.exponents.extend(numbers(other, &["d"])?);
-        parts.coefficients.extend(numbers(other, &["t"])?);
+fn read_x5c_item(item: &Node) -> Option<Entry> {
+    let der = digits::base64(&item.label())?;
+    let signed = Element::sequence(&der)?;
+    Some(x509::read_expected(signed))
+}
+
+/// Parses `n` and `e`. If either is missing, the key is that of `own_certificate`.
+fn parse_public_key(
+    object: &Node,
+    own_certificate: Option<&Entry>,
+) -> Result<PublicKey, ParseError> {
+    if let [n, e] = &record::numbers(object, &["n", "e"])?[..] {
+        return components::public_key(n, e);
     }
-    Ok(Entry::private(
-        Format::Jwk,
-        Ok((public, parts.whole_or_derived())),
-    ))
+    let certificate = own_certificate.ok_or(Error::Damaged("it lacks n or e"))?;
+    match &certificate.public {
+        Some(key) => Ok(key.clone()),
+        None => Err(certificate.error().cloned().unwrap_or(Error::NoKey).into()),
+    }
 }
 
-/// In as few bytes as will do, as RFC 7518 asks.
-pub(crate) fn digits(number: &[u8]) -> Zeroizing<String> {
+/// Parses the secret numbers. Returns `None` for a public key, which has no `d`.
+fn parse_private_components(object: &Node) -> Result<Option<PrivateComponents>, Error> {
+    let Some(d) = record::number(object, "d")? else {
+        return Ok(None);
+    };
+    let mut secrets = PrivateComponents {
+        d: Some(d),
+        primes: record::numbers(object, &["p", "q"])?,
+        exponents: record::numbers(object, &["dp", "dq"])?,
+        coefficients: record::numbers(object, &["qi"])?,
+    };
+    if let Some(other_primes) = object.get("oth") {
+        for other in &other_primes.children {
+            secrets.primes.extend(record::number(other, "r")?);
+            secrets.exponents.extend(record::number(other, "d")?);
+            secrets.coefficients.extend(record::number(other, "t")?);
+        }
+    }
+    Ok(Some(secrets.without_partial_crt()))
+}
+
+fn is_repeated(object: &Node, name: &str) -> bool {
+    let members = object.children.iter();
+    members.filter(|member| member.tag() == name).count() > 1
+}
+
+/// Lists the members that say something which a key with this `usage` does not carry.
+fn omissions(object: &Node, usage: Usage) -> Vec<Omission> {
+    let mut omissions = Vec::new();
+    let mut unknown_count = 0;
+    for node in &object.children {
+        let is_empty = node.children.is_empty() && node.bytes().is_empty();
+        let is_restriction = node.tag() == "alg" && usage != Usage::Any;
+        if is_empty || is_restriction || CARRIED_MEMBERS.contains(&node.tag()) {
+            continue;
+        }
+
+        if let Some(member) = read_public_member(node) {
+            // Of several members with one name, only the last counts.
+            omissions.retain(
+                |earlier| !matches!(earlier, Omission::PublicMember(it) if it.name == member.name),
+            );
+            omissions.push(Omission::PublicMember(member));
+        } else {
+            unknown_count += 1;
+            if unknown_count <= MAX_NAMED_OMISSIONS {
+                omissions.push(Omission::UnknownMember(node.name()));
+            }
+        }
+    }
+    if unknown_count > MAX_NAMED_OMISSIONS {
+        omissions.push(Omission::MoreMembers(unknown_count - MAX_NAMED_OMISSIONS));
+    }
+    omissions
+}
+
+/// Reads `node` if it is one of the members that hold no secret, and its value has the right type.
+fn read_public_member(node: &Node) -> Option<Member> {
+    let (name, value_type) = PUBLIC_MEMBERS
+        .into_iter()
+        .find(|(name, _)| *name == node.tag())?;
+    let is_text = |node: &Node| !node.is_list && node.children.is_empty();
+    let value = match value_type {
+        ValueType::Text if is_text(node) => node.label().into(),
+        ValueType::List if is_text(node) => vec![node.label()].into(),
+        ValueType::List if node.is_list && node.children.iter().all(is_text) => {
+            node.children.iter().map(Node::label).collect()
+        }
+        ValueType::Boolean => node.label().parse::<bool>().ok()?.into(),
+        ValueType::Text | ValueType::List => return None,
+    };
+    Some(Member { name, value })
+}
+
+/// Writes a public key on one line, with a `kid` and further `members`.
+pub(crate) fn write_public(key: &PublicKey, kid: Option<&str>, members: &[Member]) -> Bytes {
+    JwkWriter::start(key, kid, members).finish()
+}
+
+/// Writes a private key on one line, with a `kid` and further `members`. A key without its primes
+/// is written with `d` alone.
+pub(crate) fn write_private(key: &PrivateKey, kid: Option<&str>, members: &[Member]) -> Bytes {
+    let mut json = JwkWriter::start(key.public_key(), kid, members);
+    json.next_number("d", &key.private_exponent());
+
+    let primes = key.primes();
+    if primes.is_empty() {
+        return json.finish();
+    }
+    let exponents = key.crt_exponents();
+    let coefficients = key.crt_coefficients();
+    json.next_number("p", &primes[0]);
+    json.next_number("q", &primes[1]);
+    json.next_number("dp", &exponents[0]);
+    json.next_number("dq", &exponents[1]);
+    json.next_number("qi", &coefficients[0]);
+
+    if primes.len() > 2 {
+        json.push(r#","oth":["#);
+        for i in 2..primes.len() {
+            if i > 2 {
+                json.push(",");
+            }
+            json.push("{");
+            json.number("r", &primes[i]);
+            json.next_number("d", &exponents[i]);
+            // The first two primes share one coefficient, so that list is one behind the others.
+            json.next_number("t", &coefficients[i - 1]);
+            json.push("}");
+        }
+        json.push("]");
+    }
+    json.finish()
+}
+
+/// Encodes a big-endian number as base64url without its leading zeros, as RFC 7518 asks. `base64ct`
+/// encodes without a lookup table.
+pub(crate) fn encode_number(number: &[u8]) -> Zeroizing<String> {
     let zeros = number.iter().take_while(|&&byte| byte == 0).count();
     Zeroizing::new(Base64UrlUnpadded::encode_string(&number[zeros..]))
 }
 
-/// Writes the members that hold no number, each after a comma.
-fn labels(usage: Usage, name: Option<&str>, members: &[Member]) -> String {
-    let mut labels = String::new();
-    let mut put =
-        |name: &str, value: &Value| labels += &format!(r#","{name}":{}"#, text::json(value));
-    if let Some(name) = name {
-        put("kid", &name.into());
-    }
-    if let Some(algorithm) = restriction_name(usage) {
-        put("alg", &algorithm.into());
-    }
-    for member in members {
-        put(member.name, &member.value);
-    }
-    labels
+/// A JWK that is being written. It is put together by hand, because `serde_json` would leave copies
+/// of the secrets in memory that is not wiped.
+struct JwkWriter {
+    text: Bytes,
 }
 
-/// One line, built in memory that has room from the start.
-pub(crate) fn write(key: &Key, name: Option<&str>, members: &[Member]) -> Zeroizing<Vec<u8>> {
-    let public = key.public_key();
-    let labels = labels(public.usage(), name, members);
-    let mut json = Zeroizing::new(Vec::with_capacity(12 * public.size() + labels.len() + 1024));
-    let mut put = |before: &str, number: &[u8]| {
-        [before, "\"", &digits(number), "\""]
-            .into_iter()
-            .for_each(|piece| json.extend_from_slice(piece.as_bytes()));
-    };
-    put(
-        &format!(r#"{{"kty":"RSA"{labels},"n":"#),
-        &public.modulus().to_be_bytes(),
-    );
-    put(r#","e":"#, &public.exponent().to_be_bytes());
-    let mut ending = "}\n";
-    if let Key::Private(key) = key {
-        put(r#","d":"#, &key.private_exponent());
-        let (primes, exponents, coefficients) =
-            (key.primes(), key.crt_exponents(), key.crt_coefficients());
-        let first_two = primes
-            .iter()
-            .take(2)
-            .chain(exponents.iter().take(2))
-            .chain(coefficients.first());
-        ["p", "q", "dp", "dq", "qi"]
-            .into_iter()
-            .zip(first_two)
-            .for_each(|(member, number)| put(&format!(r#","{member}":"#), number));
-        for i in 2..primes.len() {
-            put(
-                if i == 2 {
-                    r#","oth":[{"r":"#
-                } else {
-                    r#"},{"r":"#
-                },
-                &primes[i],
-            );
-            put(r#","d":"#, &exponents[i]);
-            put(r#","t":"#, &coefficients[i - 1]);
-            ending = "}]}\n";
+impl JwkWriter {
+    /// Opens the object, and writes all its public members.
+    fn start(key: &PublicKey, kid: Option<&str>, members: &[Member]) -> Self {
+        let metadata = encode_metadata(key.usage(), kid, members);
+
+        // The buffer must not grow, which would leave a copy of the secrets behind. The numbers are
+        // at most 6 times as long as the modulus, and base64 adds a third.
+        let capacity = 12 * key.size() + metadata.len() + 1024;
+        let mut json = Self {
+            text: Zeroizing::new(Vec::with_capacity(capacity)),
+        };
+        json.push(r#"{"kty":"RSA""#);
+        json.push(&metadata);
+        json.next_number("n", &key.modulus().to_be_bytes());
+        json.next_number("e", &key.exponent().to_be_bytes());
+        json
+    }
+
+    fn finish(mut self) -> Bytes {
+        self.push("}\n");
+        self.text
+    }
+
+    /// Writes a comma, and then `number` as the member `name`.
+    fn next_number(&mut self, name: &str, number: &[u8]) {
+        self.push(",");
+        self.number(name, number);
+    }
+
+    /// Writes `number` as the member `name`.
+    fn number(&mut self, name: &str, number: &[u8]) {
+        for piece in ["\"", name, "\":\"", &encode_number(number), "\""] {
+            self.push(piece);
         }
     }
-    json.extend_from_slice(ending.as_bytes());
-    json
+
+    fn push(&mut self, piece: &str) {
+        self.text.extend_from_slice(piece.as_bytes());
+    }
+}
+
+/// Encodes the members that hold no number, each after a comma.
+fn encode_metadata(usage: Usage, kid: Option<&str>, members: &[Member]) -> String {
+    let encode = |name: &str, value: &Value| format!(r#","{name}":{}"#, text::json(value));
+    let mut metadata = String::new();
+    if let Some(kid) = kid {
+        metadata += &encode("kid", &kid.into());
+    }
+    if let Some(algorithm) = jwk_algorithm_for(usage) {
+        metadata += &encode("alg", &algorithm.into());
+    }
+    for member in members {
+        metadata += &encode(member.name, &member.value);
+    }
+    metadata
 }
 
 #[cfg(all(test, feature = "cli"))]
 mod tests {
     use super::*;
+    use crate::keyfile::cause::Cause;
     use crate::keyfile::tests::{KEYS, only_entry, public};
 
     fn with_member(member: &str) -> Entry {

@@ -1,5 +1,7 @@
-//! OpenSSL's older encrypted PEM, with a `DEK-Info` header. One round of MD5 stands between the
-//! passphrase and the key, so it is read and never written.
+//! Reads OpenSSL's older encrypted PEM, which has a header such as
+//! `DEK-Info: AES-128-CBC,<IV in hex>` before the base64 of an encrypted PKCS #1 key.
+//!
+//! Only one round of MD5 stands between the passphrase and the key, so this is never written.
 
 use zeroize::Zeroizing;
 
@@ -8,66 +10,94 @@ use crate::encoding::digits::{self, Bytes};
 use crate::encoding::pem::{Armour, Flaw};
 use crate::keyfile::cost::Cost;
 use crate::keyfile::encryption::cipher::Cipher;
-use crate::keyfile::encryption::hashing::MD5;
-use crate::keyfile::encryption::scheme::RARE_CIPHER;
+use crate::keyfile::encryption::hash::MD5;
+use crate::keyfile::encryption::scheme::UNKNOWN_CIPHER;
 use crate::keyfile::entry::{Content, Entry, Lock, Role};
 use crate::keyfile::error::Error;
 use crate::keyfile::key::Format;
 
+/// The salt of the key derivation is this many bytes from the start of the IV.
+const SALT_LEN: usize = 8;
+
+/// Reads a PEM block if it has a `DEK-Info` header. Nothing is decrypted yet.
 pub(crate) fn read(armour: &Armour) -> Option<Entry> {
-    let header = armour.header("DEK-Info")?;
-    // Here alone the label must be believed, as all else is encrypted.
-    let other = [("EC ", "an EC"), ("DSA ", "a DSA")]
-        .into_iter()
-        .find(|(start, _)| armour.label.starts_with(start));
-    Some(match (lock(&header, armour), other) {
-        (Err(error @ (Error::Damaged(_) | Error::Truncated)), _) => {
-            Entry::unusable(Format::Pkcs1, Role::Private, error)
+    let dek_info = armour.header("DEK-Info")?;
+
+    let lock = match lock(&dek_info, armour) {
+        Err(error @ (Error::Damaged(_) | Error::Truncated)) => {
+            return Some(Entry::unusable(Format::Pkcs1, Role::Private, error));
         }
-        (_, Some((_, name))) => Entry {
-            may_be_encrypted: true,
-            ..Entry::unusable(None, Role::Private, Error::NotRsa(name))
-        },
-        (lock, None) => Entry::new(Format::Pkcs1, Role::Private, Content::Locked(lock)),
-    })
+        lock => lock,
+    };
+
+    // Here alone the label must be believed, as all else is encrypted.
+    if let Some(name) = other_algorithm(armour.label) {
+        let mut entry = Entry::unusable(None, Role::Private, Error::NotRsa(name));
+        entry.may_be_encrypted = true;
+        return Some(entry);
+    }
+    Some(Entry::new(
+        Format::Pkcs1,
+        Role::Private,
+        Content::Locked(lock),
+    ))
 }
 
-fn lock(header: &str, armour: &Armour) -> Result<Lock, Error> {
+/// Returns the words for [`Error::NotRsa`] if `label` is like `EC PRIVATE KEY`.
+fn other_algorithm(label: &str) -> Option<&'static str> {
+    if label.starts_with("EC ") {
+        Some("an EC")
+    } else if label.starts_with("DSA ") {
+        Some("a DSA")
+    } else {
+        None
+    }
+}
+
+/// Checks the cipher, the IV and the ciphertext, and returns the lock that decrypts them.
+fn lock(dek_info: &str, armour: &Armour) -> Result<Lock, Error> {
     const MALFORMED: Error = Error::Damaged("its DEK-Info header is not valid");
-    let data = match (&armour.content, armour.flaw()) {
-        (Some(data), None) => data.clone(),
+    let ciphertext = match (&armour.content, armour.flaw()) {
+        (Some(content), None) => content.clone(),
         (_, Some(Flaw::Unclosed)) => return Err(Error::Truncated),
         _ => return Err(Error::Damaged("its base64 is not valid")),
     };
-    let (name, iv) = header.split_once(',').unwrap_or((header, ""));
-    let cipher = match &*name.trim().to_ascii_uppercase() {
-        "AES-128-CBC" => Cipher::Aes128,
-        "AES-192-CBC" => Cipher::Aes192,
-        "AES-256-CBC" => Cipher::Aes256,
-        "DES-CBC" => Cipher::Des,
-        "DES-EDE-CBC" => Cipher::TwoKeyDes,
-        "DES-EDE3-CBC" => Cipher::TripleDes,
-        name if name.starts_with("CAMELLIA") => {
-            return Err(Error::Unsupported("the cipher Camellia"));
-        }
-        name if name.starts_with("ARIA") => return Err(Error::Unsupported("the cipher ARIA")),
-        _ => return Err(Error::Unsupported(RARE_CIPHER)),
-    };
-    let iv = digits::hex(iv)
-        .filter(|iv| iv.len() == cipher.iv_len())
-        .ok_or(MALFORMED)?;
-    cipher.admit(&data)?;
+
+    let (cipher_name, iv_digits) = dek_info.split_once(',').unwrap_or((dek_info, ""));
+    let cipher = cipher_named(cipher_name)?;
+    let iv = digits::hex(iv_digits).ok_or(MALFORMED)?;
+    if iv.len() != cipher.iv_len() {
+        return Err(MALFORMED);
+    }
+    cipher.check_length(&ciphertext)?;
+
+    // The derivation computes two digests.
     Lock::new(Cost::iterations(2), move |passphrase| {
-        pkcs8::decrypted(cipher.decrypt(
-            &derive(passphrase, &iv[..8])[..cipher.key_len()],
-            &iv,
-            &data,
-        ))
+        let derived = derive(passphrase, &iv[..SALT_LEN]);
+        let key = &derived[..cipher.key_len()];
+        pkcs8::read_decrypted(cipher.decrypt(key, &iv, &ciphertext))
     })
 }
 
-/// `EVP_BytesToKey` with MD5 and a count of one.
+/// Looks up a cipher by OpenSSL's name for it.
+fn cipher_named(name: &str) -> Result<Cipher, Error> {
+    match name.trim().to_ascii_uppercase().as_str() {
+        "AES-128-CBC" => Ok(Cipher::Aes128),
+        "AES-192-CBC" => Ok(Cipher::Aes192),
+        "AES-256-CBC" => Ok(Cipher::Aes256),
+        "DES-CBC" => Ok(Cipher::Des),
+        "DES-EDE-CBC" => Ok(Cipher::TwoKeyTripleDes),
+        "DES-EDE3-CBC" => Ok(Cipher::TripleDes),
+        other if other.starts_with("CAMELLIA") => Err(Error::Unsupported("the cipher Camellia")),
+        other if other.starts_with("ARIA") => Err(Error::Unsupported("the cipher ARIA")),
+        _ => Err(UNKNOWN_CIPHER),
+    }
+}
+
+/// Derives 32 bytes, which is enough for any key, by OpenSSL's `EVP_BytesToKey` with MD5 and a
+/// count of one.
 fn derive(passphrase: &[u8], salt: &[u8]) -> Bytes {
-    let first = (MD5.iterate)(&[passphrase, salt], 1);
-    Zeroizing::new([&first[..], &(MD5.iterate)(&[&first, passphrase, salt], 1)].concat())
+    let first = MD5.digest(&[passphrase, salt]);
+    let second = MD5.digest(&[&first, passphrase, salt]);
+    Zeroizing::new([&first[..], &second[..]].concat())
 }

@@ -1,45 +1,66 @@
-//! The certificates in PKCS #7's signed data (RFC 2315, 9.1), as in a `.p7b`, and in Netscape's sequence.
+//! Reads bundles of certificates: PKCS #7's signed data (RFC 2315, 9.1), as in a `.p7b` file, and
+//! Netscape's certificate sequence.
+//!
+//! Both come in a `ContentInfo`, which is an object identifier for the type and then the content
+//! under the tag `[0]`.
 
 use der::asn1::ObjectIdentifier;
 
 use super::x509;
 use crate::encoding::ber::{Element, oid, tag};
 use crate::keyfile::certificate;
-use crate::keyfile::entry::{Entry, Role};
-use crate::keyfile::error::Error;
-use crate::keyfile::key::Format;
+use crate::keyfile::entry::Entry;
 use crate::keyfile::warning::Omission;
 
 const SIGNED_DATA: ObjectIdentifier = oid("1.2.840.113549.1.7.2");
 const NETSCAPE_SEQUENCE: ObjectIdentifier = oid("2.16.840.1.113730.2.5");
 
-pub(super) fn read(info: Element) -> Vec<Entry> {
-    let Some((kind, content)) = info
-        .fields()
-        .and_then(|[kind, wrapper]| Some((kind, wrapper.children().next()?)))
-    else {
+/// The tag of the field of signed data that lists the certificates.
+const CERTIFICATES_TAG: u8 = tag::context(0);
+/// The most certificates that are searched for a chain, which bounds the time that this takes.
+const MAX_CHAIN_LEN: usize = 16;
+
+/// Returns an entry for each certificate in `content_info`, and none if that is not a bundle.
+pub(super) fn read(content_info: Element) -> Vec<Entry> {
+    let Some([content_type, wrapper]) = content_info.fields() else {
         return Vec::new();
     };
-    let list = match kind {
-        _ if kind.is(SIGNED_DATA) => content
-            .children()
-            .find(|field| field.tag == tag::context(0)),
-        _ => kind.is(NETSCAPE_SEQUENCE).then_some(content),
+    let Some(content) = wrapper.children().next() else {
+        return Vec::new();
     };
-    let mut entries: Vec<_> = list
-        .map(Element::children)
-        .unwrap_or_default()
-        .map(certificate)
-        .collect();
-    if list.is_some_and(|list| !list.is_whole()) {
-        entries.push(unreadable());
-    }
-    if kind.is(SIGNED_DATA) && has_more_than_certificates(content) {
+
+    let mut entries = if content_type.is(SIGNED_DATA) {
+        read_signed_data(content)
+    } else if content_type.is(NETSCAPE_SEQUENCE) {
+        read_certificates(content)
+    } else {
+        Vec::new()
+    };
+    put_leaf_first(&mut entries);
+    entries
+}
+
+fn read_signed_data(signed_data: Element) -> Vec<Entry> {
+    let mut fields = signed_data.children();
+    let Some(list) = fields.find(|field| field.tag == CERTIFICATES_TAG) else {
+        return Vec::new();
+    };
+
+    let mut entries = read_certificates(list);
+    if has_more_than_certificates(signed_data) {
         for entry in &mut entries {
             entry.omitted.push(Omission::Pkcs7Parts);
         }
     }
-    put_leaf_first(&mut entries);
+    entries
+}
+
+/// Reads each certificate in `list`. If the list ends in something malformed, that is an entry too.
+fn read_certificates(list: Element) -> Vec<Entry> {
+    let mut entries: Vec<Entry> = list.children().map(x509::read_expected).collect();
+    if !list.is_whole() {
+        entries.push(x509::unreadable());
+    }
     entries
 }
 
@@ -47,32 +68,26 @@ pub(super) fn read(info: Element) -> Vec<Entry> {
 fn has_more_than_certificates(signed_data: Element) -> bool {
     // The version, the digest algorithms and the content come first.
     let mut lists = signed_data.children().skip(3);
-    lists.any(|list| list.tag != tag::context(0) && !list.content.is_empty())
+    lists.any(|list| list.tag != CERTIFICATES_TAG && !list.content.is_empty())
 }
 
-pub(super) fn certificate(element: Element) -> Entry {
-    x509::read(element).unwrap_or_else(unreadable)
-}
-
-pub(super) fn unreadable() -> Entry {
-    Entry::unusable(
-        Format::Certificate,
-        Role::Certificate,
-        Error::Damaged("a certificate in it has no key where one belongs"),
-    )
-}
-
-/// A set has no order. If it is one chain, its subject's certificate is the one that is meant.
+/// If all the `entries` make one chain, moves its leaf to the front. The leaf is the certificate
+/// that all the others vouch for, and so the one that is meant, but an ASN.1 set has no order.
 fn put_leaf_first(entries: &mut [Entry]) {
-    let all: Vec<_> = entries
+    let certificates: Vec<_> = entries
         .iter()
-        .take(16)
+        .take(MAX_CHAIN_LEN)
         .map(|entry| entry.certificate.as_deref())
         .collect();
-    let is_leaf = |own: &Option<_>| {
-        own.is_some_and(|own| certificate::issuers(own, &all).len() + 1 == entries.len())
-    };
-    if let Some(leaf) = all.iter().position(is_leaf) {
+
+    let leaf = certificates.iter().position(|&candidate| {
+        let Some(candidate) = candidate else {
+            return false;
+        };
+        let chain_len = 1 + certificate::issuers(candidate, &certificates).len();
+        chain_len == entries.len()
+    });
+    if let Some(leaf) = leaf {
         entries[..=leaf].rotate_right(1);
     }
 }

@@ -1,32 +1,39 @@
-//! SSH public keys as text: a line of a `.pub`, `authorized_keys` or `known_hosts` file, and RFC 4716.
+//! Reads and writes SSH public keys as text: a line of a `.pub`, `authorized_keys` or `known_hosts`
+//! file. It also reads the armour of RFC 4716.
 //!
-//! A line is `[@marker] [options or hosts] type base64 [comment]` (sshd(8)). It has one key. The options
-//! and the comment are free text, and whatever looks like a key in them is not one.
+//! A line is `[@marker] [options or hosts] type base64 [comment]` (sshd(8)), and has one key. The
+//! base64 decodes to a *blob*, which `ssh_public.rs` parses. The options and the comment are free
+//! text, and whatever looks like a key in them is not the line's key.
+//!
+//! Lines get mangled when they are pasted, so a key is also read if it is folded over several lines,
+//! if each `+` has become a space, or if the next line is joined to it.
 
-use super::ssh_public;
+use super::ssh_public::{self, MALFORMED, MAX_TYPE_LEN};
 use crate::encoding::digits::{self, Bytes, span};
 use crate::encoding::examined::count_examined;
 use crate::encoding::pem::{Armour, Flaw};
 use crate::encoding::ssh_wire::Wire;
+use crate::encoding::text;
 use crate::keyfile::cause::Cause;
+use crate::keyfile::components::ParseError;
 use crate::keyfile::entry::{Entry, Role};
 use crate::keyfile::error::Error;
 use crate::keyfile::key::Format;
-use crate::keyfile::parts::Rejected;
 use crate::keyfile::warning::{Omission, Warning};
 use crate::rsa::PublicKey;
 use crate::search::TextMatch;
 use base64ct::{Base64, Encoding};
 
-/// How the base64 of every key starts, since the length of its type is a small number.
-const START: &str = "AAAA";
-const RSA_START: &str = "AAAAB3NzaC1yc2E";
-/// More digits than the largest key has.
-const MOST_DIGITS: usize = 1 << 14;
-const MALFORMED: Error = Error::Damaged("its SSH encoding is not valid");
+/// The start of every blob in base64, since the length of its type is a small number.
+const BLOB_START: &str = "AAAA";
+/// The start of an `ssh-rsa` blob in base64.
+const RSA_BLOB_START: &str = "AAAAB3NzaC1yc2E";
+/// More digits of base64 than the largest key has.
+const MAX_DIGITS: usize = 1 << 14;
 
 /// The fields of a line before its key.
-struct Head<'a> {
+struct LeadingFields<'a> {
+    /// `@revoked` or `@cert-authority`, in `known_hosts`.
     marker: Option<&'a str>,
     hosts_or_options: Option<&'a str>,
     key_type: &'a str,
@@ -36,9 +43,10 @@ struct Head<'a> {
     rest: &'a str,
 }
 
-impl<'a> Head<'a> {
-    /// Reads the fields that start `text`. Within a word, only the type can start a line.
-    fn parse(text: &'a str, after_blank: bool) -> Option<Self> {
+impl<'a> LeadingFields<'a> {
+    /// Reads the fields that start `text`, if a type and a key follow them. Unless `text`
+    /// `starts_word`, it must start with the type.
+    fn parse(text: &'a str, starts_word: bool) -> Option<Self> {
         let mut marker = None;
         let mut hosts_or_options = None;
         let mut rest = text;
@@ -52,13 +60,14 @@ impl<'a> Head<'a> {
                     rest: key,
                 });
             }
-            if !after_blank || hosts_or_options.is_some() {
+            if !starts_word || hosts_or_options.is_some() {
                 return None;
             }
-            let word;
-            (word, rest) = split_field(rest)?;
-            if marker.is_none() && (word.ends_with("@revoked") || word.ends_with("@cert-authority"))
-            {
+
+            let (word, after_word) = split_field(rest)?;
+            rest = after_word;
+            let is_marker = word.ends_with("@revoked") || word.ends_with("@cert-authority");
+            if is_marker && marker.is_none() {
                 marker = Some(word);
             } else {
                 hosts_or_options = Some(word);
@@ -75,21 +84,25 @@ impl<'a> Head<'a> {
             return;
         };
         entry.omitted.push(Omission::HostsOrOptions);
-        if hosts.contains(['"', '=']) {
+        let are_options = hosts.contains(['"', '=']);
+        if are_options {
             return;
         }
-        let names = hosts.split(',').map(|host| host.trim_end_matches(':'));
-        entry
-            .aliases
-            .extend(names.filter(|host| host.len() > 1).map(str::to_owned));
+        for host in hosts.split(',') {
+            let host = host.trim_end_matches(':');
+            if host.len() > 1 {
+                entry.aliases.push(host.to_owned());
+            }
+        }
     }
 }
 
-/// Reads the line that starts `text`. `after_blank` says whether that is at the start of a word.
-pub(crate) fn read_line(text: &str, after_blank: bool) -> Option<TextMatch<Entry>> {
-    let head = Head::parse(text, after_blank)?;
-    let (mut entry, digits_len) = read_digits(head.rest);
-    let (digits, after) = head.rest.split_at(digits_len);
+/// Reads the SSH line that starts `text`, if one does. `starts_word` says that white space or
+/// nothing comes before `text`.
+pub(crate) fn read_line(text: &str, starts_word: bool) -> Option<TextMatch<Entry>> {
+    let fields = LeadingFields::parse(text, starts_word)?;
+    let (mut entry, digits_len) = read_digits(fields.rest);
+    let (digits, after) = fields.rest.split_at(digits_len);
     let comment = &after[..after.find('\n').unwrap_or(after.len())];
     count_examined(comment.len());
 
@@ -98,9 +111,9 @@ pub(crate) fn read_line(text: &str, after_blank: bool) -> Option<TextMatch<Entry
         entry = Entry::unusable(Format::OpenSsh, Role::Public, MALFORMED);
     }
     if let (Some(key), Some(format)) = (&entry.public, entry.format) {
-        if !ssh_public::is_same_type(head.key_type, format) {
-            let rejected = Rejected::with_key(Cause::SshTypeMismatch.error(), key);
-            entry = Entry::unusable(format, Role::Public, rejected);
+        if !ssh_public::line_type_matches(fields.key_type, format) {
+            let error = ParseError::with_key(Cause::SshTypeMismatch.error(), key);
+            entry = Entry::unusable(format, Role::Public, error);
         } else if has_wrong_padding(digits) {
             entry.warnings.push(Warning::WrongPadding);
         }
@@ -108,12 +121,12 @@ pub(crate) fn read_line(text: &str, after_blank: bool) -> Option<TextMatch<Entry
     if has_joined_line(comment) {
         entry.warnings.push(Warning::JoinedLine);
     }
-    entry = entry.commented(name_in(comment).as_bytes());
-    head.apply_to(&mut entry);
+    entry = entry.with_comment(name_in(comment).as_bytes());
+    fields.apply_to(&mut entry);
 
     let comment_start = text.len() - after.len();
     let len = comment_start + comment.len();
-    let free_text = vec![0..head.type_start, comment_start..len];
+    let free_text = vec![0..fields.type_start, comment_start..len];
     Some(TextMatch {
         item: entry,
         len,
@@ -121,11 +134,12 @@ pub(crate) fn read_line(text: &str, after_blank: bool) -> Option<TextMatch<Entry
     })
 }
 
-fn after_blanks(text: &str) -> &str {
+fn skip_blanks(text: &str) -> &str {
     &text[span(text.as_bytes(), |byte| byte == b' ' || byte == b'\t')..]
 }
 
-/// Splits off the field that starts `text`, in which blanks may be quoted, and the blanks after it.
+/// Splits `text` into the field that starts it, in which blanks may be quoted, and what follows the
+/// blanks after that field. Returns `None` if the line ends first.
 fn split_field(text: &str) -> Option<(&str, &str)> {
     let bytes = text.as_bytes();
     let mut is_quoted = false;
@@ -139,7 +153,7 @@ fn split_field(text: &str) -> Option<(&str, &str)> {
             [b'\\', b'"', ..] => at += 1,
             [b'"', ..] => is_quoted = !is_quoted,
             [b' ' | b'\t', ..] if !is_quoted => {
-                return Some((&text[..at], after_blanks(&text[at..])));
+                return Some((&text[..at], skip_blanks(&text[at..])));
             }
             _ => {}
         }
@@ -147,55 +161,65 @@ fn split_field(text: &str) -> Option<(&str, &str)> {
     }
 }
 
-fn is_digit(byte: u8) -> bool {
+fn is_base64_or_padding(byte: u8) -> bool {
     digits::is_base64(byte) || byte == b'='
 }
 
 /// If `text` starts with a type and what may be its key, returns the type and the text from the key on.
 fn split_type(text: &str) -> Option<(&str, &str)> {
-    const LONGEST_TYPE: usize = 64;
-    const SHORTEST_KEY: usize = 40;
-    let near = &text.as_bytes()[..text.len().min(LONGEST_TYPE + 1)];
-    let (name, rest) = text.split_at(span(near, |byte| {
+    /// A word that does not start as a blob does must be this long to be taken for a damaged key.
+    const MIN_KEY_DIGITS: usize = 40;
+
+    let near = &text.as_bytes()[..text.len().min(MAX_TYPE_LEN + 1)];
+    let type_len = span(near, |byte| {
         byte.is_ascii_alphanumeric() || b"-@.".contains(&byte)
-    }));
-    if !ssh_public::is_type(name.as_bytes()) {
+    });
+    let (key_type, after_type) = text.split_at(type_len);
+    if !ssh_public::is_type(key_type.as_bytes()) {
         return None;
     }
 
-    // A fold may come right after the type.
-    let key = after_blanks(after_blanks(rest).strip_prefix('\n').unwrap_or(rest));
-    if key.len() == rest.len() {
+    // The line may be folded right after the type.
+    let next_line = skip_blanks(after_type).strip_prefix('\n');
+    let key = skip_blanks(next_line.unwrap_or(after_type));
+    let has_separator = key.len() < after_type.len();
+    if !has_separator {
         return None;
     }
-    let is_key = key.starts_with(START)
-        || !rest.starts_with('\n') && span(key.as_bytes(), is_digit) >= SHORTEST_KEY;
-    is_key.then_some((name, key))
+
+    let is_key = key.starts_with(BLOB_START)
+        || (!after_type.starts_with('\n')
+            && span(key.as_bytes(), is_base64_or_padding) >= MIN_KEY_DIGITS);
+    is_key.then_some((key_type, key))
 }
 
-/// OpenSSH takes base64 only with exactly the padding that it needs.
+/// Whether `word` is a whole blob with too few or too many `=` signs. OpenSSH takes base64 only
+/// with exactly the padding that it needs.
 fn has_wrong_padding(word: &str) -> bool {
     if word.len().is_multiple_of(4) && !word.ends_with("===") {
         return false;
     }
     // Digits that were folded or cut short, or whose `+` became spaces, are not as OpenSSH got them anyway.
     !word.contains([' ', '\n'])
-        && digits::base64(word).is_some_and(|wire| ssh_public::is_whole(&wire))
+        && digits::base64(word).is_some_and(|blob| ssh_public::is_whole(&blob))
 }
 
 /// Whether a comment has a key in it that no sentence leads up to. Then two lines were likely joined.
 fn has_joined_line(comment: &str) -> bool {
-    let is_mention = |before: &str| {
-        let words = before.trim_end_matches(['"', '\'']).strip_suffix(' ');
-        words.is_some_and(|words| {
-            words.ends_with(|c: char| c.is_alphabetic() || c == ':' || c == '=')
-        })
-    };
     let mut keys = comment.match_indices("ssh-rsa AAAA");
-    split_type(comment).is_some() || keys.any(|(at, _)| !is_mention(&comment[..at]))
+    split_type(comment).is_some() || keys.any(|(at, _)| !leads_up_to_key(&comment[..at]))
 }
 
-/// The name of the key in the rest of its line.
+/// Whether `text` ends as prose before a key does: with a word, a colon or `=`, then a space, and
+/// perhaps an opening quote.
+fn leads_up_to_key(text: &str) -> bool {
+    let Some(words) = text.trim_end_matches(['"', '\'']).strip_suffix(' ') else {
+        return false;
+    };
+    words.ends_with(|c: char| c.is_alphabetic() || c == ':' || c == '=')
+}
+
+/// Returns the name of the key, given the rest of its line.
 fn name_in(comment: &str) -> &str {
     if !comment.starts_with([' ', '\t']) {
         return "";
@@ -207,123 +231,146 @@ fn name_in(comment: &str) -> &str {
     }
 }
 
-/// Reads the key whose digits start `text`, and returns how long they are. The key's encoding says where it
-/// ends, so it may be folded, have spaces that were once `+`, or run straight into the next line.
+/// Reads the key whose base64 starts `text`. Returns its entry and the length of the base64.
+///
+/// The lengths inside a blob say where it ends, so the base64 may be folded, have spaces that were
+/// once `+`, or run straight into the next line.
 fn read_digits(text: &str) -> (Entry, usize) {
-    let len = span(text.as_bytes(), is_digit);
-    if let Some(entry) = whole_key(digits::base64(&text[..len])) {
+    let len = span(text.as_bytes(), is_base64_or_padding);
+    if let Some(entry) = read_whole_blob(digits::base64(&text[..len])) {
         return (entry, len);
     }
     folded_key(text, len)
         .or_else(|| key_before_joined_line(&text[..len]))
         .or_else(|| key_with_spaces(text))
-        .unwrap_or_else(|| (flawed(&text[..len]), len))
+        .unwrap_or_else(|| (read_broken_key(&text[..len]), len))
 }
 
-fn whole_key(wire: Option<Bytes>) -> Option<Entry> {
-    ssh_public::read(&wire.filter(|wire| ssh_public::is_whole(wire))?)
+/// Reads the outcome of decoding some base64, if that is exactly one blob.
+fn read_whole_blob(decoded: Option<Bytes>) -> Option<Entry> {
+    let blob = decoded?;
+    if !ssh_public::is_whole(&blob) {
+        return None;
+    }
+    ssh_public::read(&blob)
 }
 
 /// Reads a key that goes on over the following lines. Its first line ends at `first_end`.
 fn folded_key(text: &str, first_end: usize) -> Option<(Entry, usize)> {
     let mut ends = Vec::new();
     let mut end = first_end;
-    while end < MOST_DIGITS && !text[..end].ends_with('=') {
-        let Some(line) = after_blanks(&text[end..])
-            .strip_prefix('\n')
-            .map(after_blanks)
-        else {
+    while end < MAX_DIGITS && !text[..end].ends_with('=') {
+        let Some(line) = skip_blanks(&text[end..]).strip_prefix('\n') else {
             break;
         };
-        let word_len = span(line.as_bytes(), is_digit);
+        let line = skip_blanks(line);
+        let word_len = span(line.as_bytes(), is_base64_or_padding);
         if word_len == 0 || split_type(line).is_some() {
             break;
         }
         end = text.len() - line.len() + word_len;
         ends.push(end);
     }
-    // At most the first word of the next entry, or of some prose, has been taken along.
-    let mut likely_ends = ends.into_iter().rev().take(3);
-    likely_ends.find_map(|end| Some((whole_key(digits::base64(&text[..end]))?, end)))
+
+    // The loop may have taken along the first word of the next entry, or of some prose, so the
+    // last few ends are tried.
+    for &end in ends.iter().rev().take(3) {
+        if let Some(entry) = read_whole_blob(digits::base64(&text[..end])) {
+            return Some((entry, end));
+        }
+    }
+    None
 }
 
 /// Reads an RSA key whose `word` has the type of the next line at its end, as `cat` leaves it when a file has
 /// no comment and no final newline.
 fn key_before_joined_line(word: &str) -> Option<(Entry, usize)> {
-    let len = rsa_digits(word)?;
+    let len = rsa_digit_count(word)?;
     let next = word.get(len..)?.trim_start_matches('=');
     if !ssh_public::is_type(next.as_bytes()) {
         return None;
     }
-    Some((
-        whole_key(digits::base64(&word[..len]))?,
-        word.len() - next.len(),
-    ))
+    let entry = read_whole_blob(digits::base64(&word[..len]))?;
+    Some((entry, word.len() - next.len()))
 }
 
 /// Reads an RSA key in which each `+` has become a space.
 fn key_with_spaces(text: &str) -> Option<(Entry, usize)> {
-    let near = &text.as_bytes()[..text.len().min(MOST_DIGITS)];
-    let line = &text[..span(near, |byte| is_digit(byte) || byte == b' ')];
-    let len = rsa_digits(line)?;
-    let entry = whole_key(digits::base64_with_spaces(line.get(..len)?))?;
-    Some((entry, len + span(&text.as_bytes()[len..], is_digit)))
+    let near = &text.as_bytes()[..text.len().min(MAX_DIGITS)];
+    let line = &text[..span(near, |byte| is_base64_or_padding(byte) || byte == b' ')];
+    let len = rsa_digit_count(line)?;
+    let entry = read_whole_blob(digits::base64_with_spaces(line.get(..len)?))?;
+    Some((
+        entry,
+        len + span(&text.as_bytes()[len..], is_base64_or_padding),
+    ))
 }
 
-/// How many digits an `ssh-rsa` key has, by the lengths in its first 36.
-fn rsa_digits(line: &str) -> Option<usize> {
-    let start = digits::base64_with_spaces(
-        line.get(..36)
-            .filter(|start| start.starts_with(RSA_START))?,
-    )?;
-    let mut wire = Wire(&start);
-    let ([name, e], n_len) = (wire.strings()?, wire.word()? as usize);
-    Some(
-        ((12 + name.len() + e.len())
-            .checked_add(n_len)?
-            .checked_mul(4)?)
-        .div_ceil(3),
-    )
-}
+/// Works out how many digits, without padding, the `ssh-rsa` key that starts `line` has.
+fn rsa_digit_count(line: &str) -> Option<usize> {
+    /// These digits hold 27 bytes: the type, an e of up to 8 bytes, and the length of n.
+    const HEADER_DIGITS: usize = 36;
+    /// Each of the three strings follows its length in four bytes.
+    const LENGTHS_LEN: usize = 3 * 4;
 
-/// What is wrong with digits that are no whole key. Their start still tells the type.
-fn flawed(word: &str) -> Entry {
-    let digits = word.trim_end_matches('=');
-    let wire = digits::base64(digits).or_else(|| digits::base64(&digits[..digits.len() / 4 * 4]));
-    match wire.and_then(|wire| ssh_public::read(&wire)) {
-        Some(entry) if entry.error().is_some() || entry.format == Some(Format::SshCertificate) => {
-            entry
-        }
-        _ => Entry::unusable(Format::OpenSsh, Role::Public, MALFORMED),
+    let header = line.get(..HEADER_DIGITS)?;
+    if !header.starts_with(RSA_BLOB_START) {
+        return None;
     }
+    let header = digits::base64_with_spaces(header)?;
+    let mut wire = Wire(&header);
+    let [key_type, e] = wire.strings()?;
+    let n_len = wire.word()? as usize;
+
+    // Base64 has four digits for every three bytes.
+    let blob_len = (LENGTHS_LEN + key_type.len() + e.len()).checked_add(n_len)?;
+    Some(blob_len.checked_mul(4)?.div_ceil(3))
 }
 
+/// Makes the entry for base64 that is no whole blob. Its start still tells the type of the key, and
+/// a certificate that is cut short still has its key.
+fn read_broken_key(word: &str) -> Entry {
+    let unpadded = word.trim_end_matches('=');
+    let whole_groups = &unpadded[..unpadded.len() / 4 * 4];
+    let blob = digits::base64(unpadded).or_else(|| digits::base64(whole_groups));
+
+    if let Some(blob) = blob
+        && let Some(entry) = ssh_public::read(&blob)
+        && (entry.error().is_some() || entry.format == Some(Format::SshCertificate))
+    {
+        return entry;
+    }
+    Entry::unusable(Format::OpenSsh, Role::Public, MALFORMED)
+}
+
+/// Reads `armour` if it is a public key by RFC 4716: `BEGIN SSH2 PUBLIC KEY`.
 pub(crate) fn read_rfc4716(armour: &Armour) -> Option<Entry> {
-    let key =
-        (armour.label == "SSH2 PUBLIC KEY").then(|| ssh_public::read(armour.content.as_ref()?))?;
-    let key = key.filter(|key| key.is_sound() || armour.flaw() == Some(Flaw::Unclosed))?;
-    let format = key.format.map(|format| {
-        if format == Format::OpenSsh {
-            Format::Rfc4716
-        } else {
-            format
-        }
-    });
-    let mut entry = key.commented(armour.header("Comment").unwrap_or_default().as_bytes());
-    entry.format = format;
+    if armour.label != "SSH2 PUBLIC KEY" {
+        return None;
+    }
+    let entry = ssh_public::read(armour.content.as_ref()?)?;
+    if !entry.is_well_formed() && armour.flaw() != Some(Flaw::Unclosed) {
+        return None;
+    }
+
+    let comment = armour.header("Comment").unwrap_or_default();
+    let mut entry = entry.with_comment(comment.as_bytes());
+    // A certificate keeps its own format.
+    if entry.format == Some(Format::OpenSsh) {
+        entry.format = Some(Format::Rfc4716);
+    }
     if armour.has_header_besides("Comment") {
         entry.omitted.push(Omission::SshHeaders);
     }
     Some(entry)
 }
 
-/// The comment loses its control characters, which could start a line of their own.
+/// Writes `key` as one line. Each control character in `comment` becomes a space, since it could
+/// start a line of its own.
 pub(crate) fn write_line(key: &PublicKey, comment: &str) -> String {
-    let line = format!(
-        "ssh-rsa {} {}",
-        Base64::encode_string(&key.ssh_wire()),
-        comment.replace(crate::encoding::text::is_control, " ")
-    );
+    let blob = Base64::encode_string(&key.ssh_wire());
+    let comment = comment.replace(text::is_control, " ");
+    let line = format!("ssh-rsa {blob} {comment}");
     format!("{}\n", line.trim_end())
 }
 

@@ -1,60 +1,106 @@
-//! Certificates (RFC 5280, 4.1), requests (RFC 2986, 4) and Netscape's SPKAC. Only the way to the key
-//! need be well formed.
+//! Reads the key in an X.509 certificate (RFC 5280, 4.1), a certificate request (RFC 2986, 4), or
+//! Netscape's older request, the SPKAC.
+//!
+//! Each is a sequence of a signed body and its signature. The three are told apart by where the
+//! body has its SubjectPublicKeyInfo, and only the path to that key need be well formed.
+//!
+//! ```text
+//! certificate = { [0] version, serial, algorithm, issuer, validity, subject, key, [3] extensions }
+//! request     = { version, subject, key, attributes }
+//! SPKAC       = { key, challenge }
+//! ```
 
 use super::pkcs8;
 use crate::encoding::ber::{Element, tag};
 use crate::keyfile::certificate::{Certificate, REQUESTED_EXTENSIONS};
 use crate::keyfile::entry::{Entry, Role};
+use crate::keyfile::error::Error;
 use crate::keyfile::key::Format;
 
+/// The fields of a certificate's body, with every optional one.
+const MAX_BODY_FIELDS: usize = 10;
+/// The tag of a certificate's version, which the oldest certificates leave out.
+const VERSION_TAG: u8 = tag::context(0);
+const EXTENSIONS_TAG: u8 = tag::context(3);
+
+/// Reads `signed` if it is a certificate or a request.
 pub(super) fn read(signed: Element) -> Option<Entry> {
     let body = signed.children().next()?.tagged(tag::SEQUENCE)?;
-    let fields: Vec<_> = body
+    let fields: Vec<Element> = body
         .children()
-        .take(10)
-        .skip_while(|field| field.tag == tag::context(0))
+        .take(MAX_BODY_FIELDS)
+        .skip_while(|field| field.tag == VERSION_TAG)
         .collect();
-    let key_at = |index: usize| pkcs8::read_public(*fields.get(index)?);
-    let is_numbered = fields.first()?.tag == tag::INTEGER;
 
-    if let (Some(key), true, [_serial, _signature, issuer, validity, subject, ..]) =
-        (key_at(5), is_numbered, &fields[..])
-    {
-        let extensions = fields
-            .iter()
-            .find(|field| field.tag == tag::context(3))
-            .and_then(|field| field.children().next());
-        let certificate =
-            Certificate::new(signed, *subject, extensions).issued(*issuer, *validity, extensions);
-        return Some(Entry {
-            format: Some(Format::Certificate),
-            role: Role::Certificate,
-            certificate: Some(certificate.into()),
-            ..key
-        });
+    let first = *fields.first()?;
+    if first.tag != tag::INTEGER {
+        return read_spkac(first);
     }
-    if let (Some(key), true) = (key_at(2), is_numbered) {
-        let request = Certificate::new(
-            signed,
-            fields[1],
-            fields.get(3).copied().and_then(requested_extensions),
-        );
-        return Some(Entry {
-            format: Some(Format::Request),
-            certificate: Some(request.into()),
-            ..key
-        });
-    }
-    Some(Entry {
-        format: Some(Format::Request),
-        ..key_at(0)?
-    })
+    read_certificate(signed, &fields).or_else(|| read_request(signed, &fields))
 }
 
+/// Reads `signed` where another format says that a certificate stands, so that anything else is
+/// damage.
+pub(super) fn read_expected(signed: Element) -> Entry {
+    read(signed).unwrap_or_else(unreadable)
+}
+
+/// Returns the entry for something that should be a certificate, and is not.
+pub(super) fn unreadable() -> Entry {
+    Entry::unusable(
+        Format::Certificate,
+        Role::Certificate,
+        Error::Damaged("a certificate in it has no key where one belongs"),
+    )
+}
+
+/// Reads a certificate, given the `fields` of its body after the version.
+fn read_certificate(signed: Element, fields: &[Element]) -> Option<Entry> {
+    let &[_serial, _algorithm, issuer, validity, subject, key, ..] = fields else {
+        return None;
+    };
+    let mut entry = pkcs8::read_public(key)?;
+
+    let extensions = fields
+        .iter()
+        .find(|field| field.tag == EXTENSIONS_TAG)
+        .and_then(|tagged| tagged.children().next());
+    let certificate =
+        Certificate::new(signed, subject, extensions).with_issuer(issuer, validity, extensions);
+
+    entry.format = Some(Format::Certificate);
+    entry.role = Role::Certificate;
+    entry.certificate = Some(Box::new(certificate));
+    Some(entry)
+}
+
+/// Reads a certificate request, given the `fields` of its body.
+fn read_request(signed: Element, fields: &[Element]) -> Option<Entry> {
+    let &[_version, subject, key, ref rest @ ..] = fields else {
+        return None;
+    };
+    let mut entry = pkcs8::read_public(key)?;
+
+    let attributes = rest.first().copied();
+    let request = Certificate::new(signed, subject, attributes.and_then(requested_extensions));
+
+    entry.format = Some(Format::Request);
+    entry.certificate = Some(Box::new(request));
+    Some(entry)
+}
+
+/// Finds the sequence of extensions that a request asks for, among its `attributes`.
 fn requested_extensions(attributes: Element) -> Option<Element> {
     let [_, values] = attributes
         .children()
         .filter_map(Element::fields)
         .find(|[name, _]| name.is(REQUESTED_EXTENSIONS))?;
     values.children().next()
+}
+
+/// Reads an SPKAC from its `key`. This is a request with no subject.
+fn read_spkac(key: Element) -> Option<Entry> {
+    let mut entry = pkcs8::read_public(key)?;
+    entry.format = Some(Format::Request);
+    Some(entry)
 }

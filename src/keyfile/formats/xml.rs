@@ -1,19 +1,25 @@
-//! `<RSAKeyValue>`, as XML Signature has it and .NET extends it to private keys.
+//! Reads and writes `<RSAKeyValue>`, which XML Signature defines for a public key and .NET extends
+//! to a private one. Each child element holds one number of the key in base64.
 
-use super::jwk::{numbers, refuse_other_base};
-use crate::encoding::tree::{Node, Syntax};
-use crate::keyfile::entry::{Entry, Role};
-use crate::keyfile::error::Error;
-use crate::keyfile::key::Format;
-use crate::keyfile::key::Key;
-use crate::keyfile::parts::{self, Parts, Rejected};
-use crate::search::{RecordMatch, TextMatch};
 use base64ct::{Base64, Encoding};
 use zeroize::Zeroizing;
 
+use super::record;
+use crate::encoding::digits::Bytes;
+use crate::encoding::tree::{Node, Syntax};
+use crate::keyfile::cause::Unwritable;
+use crate::keyfile::components::{self, ParseError, PrivateComponents};
+use crate::keyfile::entry::{Entry, Role};
+use crate::keyfile::error::Error;
+use crate::keyfile::key::Format;
+use crate::rsa::{PrivateKey, PublicKey};
+use crate::search::{RecordMatch, TextMatch};
+
+const START_TAG: &str = "<RSAKeyValue>";
+/// The names under which programs write the element of an RSA key.
 const RSA_TAGS: [&str; 3] = ["RSAKeyValue", "RSAKeyPair", "RSAParameters"];
 /// The children that hold the numbers of an RSA or a DSA key.
-const NUMBERS: [&str; 12] = [
+const NUMBER_TAGS: [&str; 12] = [
     "Modulus", "Exponent", "D", "P", "Q", "DP", "DQ", "InverseQ", "G", "Y", "J", "X",
 ];
 
@@ -24,93 +30,146 @@ pub(crate) fn is_key(element: &Node) -> bool {
         && !element.children.is_empty()
 }
 
+/// Reads `element` if its name is that of a key, of any algorithm.
 pub(crate) fn read(element: &Node) -> Option<RecordMatch<Entry>> {
-    let key = match element.tag() {
-        tag if RSA_TAGS.contains(&tag) => key(element),
+    let parsed = match element.tag() {
+        tag if RSA_TAGS.contains(&tag) => parse_rsa_key(element),
         "DSAKeyValue" => Err(Error::NotRsa("a DSA").into()),
         "ECKeyValue" | "ECDSAKeyValue" => Err(Error::NotRsa("an EC").into()),
         _ => return None,
     };
-    let is_private = element.get("D").is_some() || element.get("X").is_some();
-    let role = if is_private {
-        Role::Private
-    } else {
-        Role::Public
-    };
+
+    // X is the secret number of a DSA key.
+    let role = Role::of_key(element.get("D").is_some() || element.get("X").is_some());
     Some(RecordMatch {
-        item: key.unwrap_or_else(|rejected| Entry::unusable(Format::Xml, role, rejected)),
-        owns_child: |name| NUMBERS.contains(&name),
+        item: parsed.unwrap_or_else(|error| Entry::unusable(Format::Xml, role, error)),
+        owns_child: |name| NUMBER_TAGS.contains(&name),
     })
 }
 
-fn key(element: &Node) -> Result<Entry, Rejected> {
-    refuse_other_base(element, "Modulus")?;
-    let [n, e] = &numbers(element, &["Modulus", "Exponent"])?[..] else {
+fn parse_rsa_key(element: &Node) -> Result<Entry, ParseError> {
+    record::check_modulus_is_base64(element, "Modulus")?;
+    let [n, e] = &record::numbers(element, &["Modulus", "Exponent"])?[..] else {
         return Err(Error::Damaged("it lacks Modulus or Exponent").into());
     };
-    let public = parts::public_key(n, e)?;
-    let Some(d) = numbers(element, &["D"])?.pop() else {
-        return Ok(Entry::public(Format::Xml, Ok(public)));
+    let public = components::public_key(n, e)?;
+
+    let Some(d) = record::number(element, "D")? else {
+        return Ok(Entry::public(Format::Xml, public));
     };
-    let parts = Parts {
+    let secrets = PrivateComponents {
         d: Some(d),
-        primes: numbers(element, &["P", "Q"])?,
-        exponents: numbers(element, &["DP", "DQ"])?,
-        coefficients: numbers(element, &["InverseQ"])?,
+        primes: record::numbers(element, &["P", "Q"])?,
+        exponents: record::numbers(element, &["DP", "DQ"])?,
+        coefficients: record::numbers(element, &["InverseQ"])?,
     };
     Ok(Entry::private(
         Format::Xml,
-        Ok((public, parts.whole_or_derived())),
+        public,
+        secrets.without_partial_crt(),
     ))
 }
 
-/// A start tag that the XML reader found no end to, with the elements after it.
+/// Makes an unusable entry if `text` starts with an `<RSAKeyValue>` and a child element. The search
+/// calls this for a key that the XML parser could not read. The entry reaches to the next key, or
+/// to the end of the text.
 pub(crate) fn read_unclosed(text: &str) -> Option<TextMatch<Entry>> {
-    let rest = text
-        .strip_prefix("<RSAKeyValue>")
-        .filter(|rest| rest.trim_ascii_start().starts_with('<'))?;
-    let len = text.len() - rest.len() + rest.find("<RSAKeyValue>").unwrap_or(rest.len());
+    let rest = text.strip_prefix(START_TAG)?;
+    if !rest.trim_ascii_start().starts_with('<') {
+        return None;
+    }
+    let len = START_TAG.len() + rest.find(START_TAG).unwrap_or(rest.len());
+
     let error = if text[..len].contains("</RSAKeyValue") {
         Error::Damaged("its XML is not valid")
     } else {
         Error::Truncated
     };
-    // Nothing shows where it should have ended, so what follows may be anything.
-    let inside = text.len() - rest.len()..len;
+    // Nothing shows where the element should have ended, so what follows its tag may be anything.
+    let after_tag = START_TAG.len()..len;
     Some(TextMatch {
         item: Entry::unusable(Format::Xml, Role::Unknown, error),
         len,
-        free_text: vec![inside],
+        free_text: vec![after_tag],
     })
 }
 
-/// .NET wants D as wide as the modulus and each CRT value half as wide, zeros and all. So there is no
-/// result for a key with more than two primes, or with one that is wider than that.
-pub(crate) fn write(key: &Key) -> Option<Zeroizing<Vec<u8>>> {
-    let (public, size) = (key.public_key(), key.public_key().size());
-    let mut xml = Zeroizing::new(Vec::with_capacity(8 * size + 512));
-    xml.extend_from_slice(b"<RSAKeyValue>");
-    let mut put = |name: &str, number: &[u8], width: usize| {
-        let padded = Zeroizing::new([&vec![0; width.checked_sub(number.len())?], number].concat());
-        let digits = Zeroizing::new(Base64::encode_string(&padded));
-        ["<", name, ">", &digits, "</", name, ">"]
-            .iter()
-            .for_each(|piece| xml.extend_from_slice(piece.as_bytes()));
-        Some(())
+/// Writes a public key on one line.
+pub(crate) fn write_public(key: &PublicKey) -> Bytes {
+    XmlWriter::start(key).finish()
+}
+
+/// Writes a private key on one line.
+///
+/// .NET wants D as wide as the modulus, and each prime and CRT value half as wide, with leading
+/// zeros. So a key with more than two primes, or with a prime that is wider than that, is an error.
+pub(crate) fn write_private(key: &PrivateKey) -> Result<Bytes, Error> {
+    let primes = key.primes();
+    let exponents = key.crt_exponents();
+    let coefficients = key.crt_coefficients();
+    let ([p, q], [dp, dq], [qinv]) = (&primes[..], &exponents[..], &coefficients[..]) else {
+        return Err(unwritable());
     };
-    let exponent = public.exponent().to_be_bytes();
-    put("Modulus", &public.modulus().to_be_bytes(), size)?;
-    put("Exponent", &exponent, exponent.len())?;
-    if let Key::Private(key) = key {
-        let parts = [key.primes(), key.crt_exponents(), key.crt_coefficients()].concat();
-        for (name, part) in ["P", "Q", "DP", "DQ", "InverseQ"]
-            .into_iter()
-            .zip(<&[_; 5]>::try_from(&parts[..]).ok()?)
-        {
-            put(name, part, size.div_ceil(2))?;
-        }
-        put("D", &key.private_exponent(), size)?;
+
+    let width = key.public_key().size();
+    let half_width = width.div_ceil(2);
+    let mut xml = XmlWriter::start(key.public_key());
+    xml.padded_number("P", p, half_width)?;
+    xml.padded_number("Q", q, half_width)?;
+    xml.padded_number("DP", dp, half_width)?;
+    xml.padded_number("DQ", dq, half_width)?;
+    xml.padded_number("InverseQ", qinv, half_width)?;
+    xml.padded_number("D", &key.private_exponent(), width)?;
+    Ok(xml.finish())
+}
+
+fn unwritable() -> Error {
+    Unwritable::MultiPrimeOrUnbalanced.error(Format::Xml)
+}
+
+/// An `<RSAKeyValue>` that is being written.
+struct XmlWriter {
+    text: Bytes,
+}
+
+impl XmlWriter {
+    /// Writes the start tag and the public numbers.
+    fn start(key: &PublicKey) -> Self {
+        // The buffer must not grow, which would leave a copy of the secrets behind. The numbers are
+        // at most 5.5 times as long as the modulus, and base64 adds a third.
+        let capacity = 8 * key.size() + 512;
+        let mut xml = Self {
+            text: Zeroizing::new(Vec::with_capacity(capacity)),
+        };
+        xml.push(START_TAG);
+        xml.number("Modulus", &key.modulus().to_be_bytes());
+        xml.number("Exponent", &key.exponent().to_be_bytes());
+        xml
     }
-    xml.extend_from_slice(b"</RSAKeyValue>\n");
-    Some(xml)
+
+    fn finish(mut self) -> Bytes {
+        self.push("</RSAKeyValue>\n");
+        self.text
+    }
+
+    /// Writes `number` with leading zeros up to `width` bytes. Fails if it is wider already.
+    fn padded_number(&mut self, tag: &str, number: &[u8], width: usize) -> Result<(), Error> {
+        let zeros = width.checked_sub(number.len()).ok_or_else(unwritable)?;
+        let mut padded = Zeroizing::new(vec![0; width]);
+        padded[zeros..].copy_from_slice(number);
+        self.number(tag, &padded);
+        Ok(())
+    }
+
+    /// Writes `number` as the element `tag`. `base64ct` encodes without a lookup table.
+    fn number(&mut self, tag: &str, number: &[u8]) {
+        let digits = Zeroizing::new(Base64::encode_string(number));
+        for piece in ["<", tag, ">", &digits, "</", tag, ">"] {
+            self.push(piece);
+        }
+    }
+
+    fn push(&mut self, piece: &str) {
+        self.text.extend_from_slice(piece.as_bytes());
+    }
 }

@@ -7,12 +7,12 @@ use super::value::Value;
 use crate::encoding::digits::Bytes;
 use crate::kernel::declassify;
 use crate::keyfile::cause::Cause;
+use crate::keyfile::components::{self, ParseError, PrivateComponents};
 use crate::keyfile::cost::Cost;
 use crate::keyfile::entry::{Content, Entry, Lock, Role};
 use crate::keyfile::error::Error;
 use crate::keyfile::jwk_member::Member;
 use crate::keyfile::key::Format;
-use crate::keyfile::parts::{self, Parts, Rejected};
 use crate::keyfile::purpose::Purpose;
 use crate::keyfile::warning::{Omission, Warning};
 use crate::num::BigUint;
@@ -42,27 +42,27 @@ pub(super) fn role(block: &Block) -> Role {
     }
 }
 
-fn key(block: &Block, shared: &SharedExponent) -> Result<Entry, Rejected> {
+fn key(block: &Block, shared: &SharedExponent) -> Result<Entry, ParseError> {
     let n = match block.get(Part::N) {
         Some(n) => n.number()?,
         None => modulus_of(&stated_primes(block)?),
     };
     // Whatever else is wrong, an audit can still use the modulus.
     let with_modulus =
-        |error: Error| Rejected::with_numbers(error, BigUint::from_be_bytes(&n), None);
+        |error: Error| ParseError::with_numbers(error, BigUint::from_be_bytes(&n), None);
     let parts = private_parts(block, &n).map_err(with_modulus)?;
     let exponents = exponents(block, shared).map_err(with_modulus)?;
 
-    let purpose = Purpose::of_members(|name| block.label(name));
+    let purpose = Purpose::from_jwk_members(|name| block.label(name));
     let mut readings = Vec::new();
     for e in &exponents {
-        readings.push(parts::public_key(&n, e)?.with_usage(purpose.usage()));
+        readings.push(components::public_key(&n, e)?.with_usage(purpose.usage()));
     }
 
     let is_private = parts.d.is_some() || !parts.primes.is_empty();
     let mut entry = match &readings[..] {
-        [public] if is_private => Entry::private(Format::Numbers, Ok((public.clone(), parts))),
-        [public] => Entry::public(Format::Numbers, Ok(public.clone())),
+        [public] if is_private => Entry::private(Format::Numbers, public.clone(), parts),
+        [public] => Entry::public(Format::Numbers, public.clone()),
         _ if parts.d.is_some() => settle_by_d(readings, parts)?,
         _ => return Err(with_modulus(Cause::ExponentBase.error())),
     };
@@ -93,7 +93,7 @@ fn stated_primes(block: &Block) -> Result<Vec<Bytes>, Error> {
 }
 
 /// Reads d and the primes. One prime gives the other.
-fn private_parts(block: &Block, n: &[u8]) -> Result<Parts, Error> {
+fn private_parts(block: &Block, n: &[u8]) -> Result<PrivateComponents, Error> {
     const REASON: &str = "every usable key gives the same answer";
     let d = block.get(Part::D).map(Value::number).transpose()?;
     let mut primes = stated_primes(block)?;
@@ -109,10 +109,10 @@ fn private_parts(block: &Block, n: &[u8]) -> Result<Parts, Error> {
             return Err(rsa::Error::InvalidKey("n is not the product of the primes").into());
         }
     }
-    Ok(Parts {
+    Ok(PrivateComponents {
         d,
         primes,
-        ..Parts::default()
+        ..PrivateComponents::default()
     })
 }
 
@@ -120,7 +120,7 @@ fn private_parts(block: &Block, n: &[u8]) -> Result<Parts, Error> {
 fn exponents(block: &Block, shared: &SharedExponent) -> Result<Vec<Bytes>, Error> {
     let e = match (block.get(Part::E), shared) {
         (Some(e), _) | (None, SharedExponent::Stated(e)) => e,
-        (None, SharedExponent::NotStated) => return Ok(vec![parts::copy(&[1, 0, 1])]),
+        (None, SharedExponent::NotStated) => return Ok(vec![components::wiped_copy(&[1, 0, 1])]),
         (None, SharedExponent::Unclear) => return Err(Cause::ExponentOwner.error()),
     };
     let long_number = block.get(Part::N).or(block.get(Part::Prime(0)));
@@ -128,16 +128,16 @@ fn exponents(block: &Block, shared: &SharedExponent) -> Result<Vec<Bytes>, Error
 }
 
 /// Only one reading of e goes with d. Trying them is a private operation, so it waits until the entry is wanted.
-fn settle_by_d(readings: Vec<PublicKey>, parts: Parts) -> Result<Entry, Error> {
-    let lock = Lock::new(Cost::trial(readings[0].size()), move |_| {
-        let fits = |public: &&PublicKey| parts.assemble((*public).clone()).is_ok();
+fn settle_by_d(readings: Vec<PublicKey>, parts: PrivateComponents) -> Result<Entry, Error> {
+    let lock = Lock::new(Cost::exponent_trial(readings[0].size()), move |_| {
+        let fits = |public: &&PublicKey| parts.to_private_key((*public).clone()).is_ok();
         let public = readings.iter().find(fits).unwrap_or(&readings[0]);
-        let parts = Parts {
+        let parts = PrivateComponents {
             d: parts.d.clone(),
             primes: parts.primes.clone(),
-            ..Parts::default()
+            ..PrivateComponents::default()
         };
-        Entry::private(Format::Numbers, Ok((public.clone(), parts)))
+        Entry::private(Format::Numbers, public.clone(), parts)
     })?;
     Ok(Entry::new(
         Format::Numbers,

@@ -25,12 +25,12 @@ use name::Part;
 use text::SharedExponent;
 use value::Value;
 
-use super::jwk;
+use super::record;
 use crate::encoding::tree::Node;
 use crate::keyfile::cause::Cause;
+use crate::keyfile::components::StatedNumbers;
 use crate::keyfile::entry::{Content, Entry};
 use crate::keyfile::key::Format;
-use crate::keyfile::parts::StatedNumbers;
 use crate::keyfile::warning::Warning;
 use crate::search::{RecordMatch, ScatteredMatch};
 
@@ -65,7 +65,7 @@ pub(crate) fn read_record(record: &Node) -> Option<RecordMatch<Entry>> {
         return None;
     }
 
-    let entry = match jwk::check_closed(record) {
+    let entry = match record::check_closed(record) {
         Ok(()) => key::entry(&block, &SharedExponent::NotStated),
         Err(error) => Entry::unusable(Format::Numbers, key::role(&block), error),
     };

@@ -1,284 +1,264 @@
-//! PKCS #12 (RFC 7292): safes of bags, under a MAC.
+//! Lists the keys and certificates in a PKCS #12 archive. `mod.rs` describes its safes and bags.
 //!
-//! The MAC is checked before anything is listed. Certificates are in safes that are encrypted whole, so
-//! those are opened to list them. A key is encrypted in a bag of its own, and stays so until it is chosen.
+//! The MAC is checked before anything is listed. Certificates are usually in safes that are
+//! encrypted whole, so those are decrypted to list them. A shrouded key stays encrypted until it
+//! may be chosen, unless nothing else can show that the passphrase is right.
 
+use std::iter;
+
+use super::mac::{MALFORMED, Mac};
 use super::oids::{
-    CERTIFICATE_BAG, DATA, ENCRYPTED_DATA, FRIENDLY_NAME, KEY_BAG, LOCAL_KEY_ID, PBMAC1, SAFE_BAG,
+    CERTIFICATE_BAG, DATA, ENCRYPTED_DATA, FRIENDLY_NAME, KEY_BAG, LOCAL_KEY_ID, SAFE_CONTENTS_BAG,
     SHROUDED_KEY_BAG, X509_CERTIFICATE,
 };
 use crate::encoding::ber::{Element, tag};
 use crate::encoding::digits::Bytes;
 use crate::keyfile::cost::Budget;
-use crate::keyfile::encryption::derivation::{Derivation, Material};
-use crate::keyfile::encryption::hashing::{self, Hashing};
 use crate::keyfile::encryption::passphrase::Passphrase;
-use crate::keyfile::encryption::scheme::Sealed;
+use crate::keyfile::encryption::scheme::Encrypted;
 use crate::keyfile::entry::{Content, Entry, Lock, Role};
 use crate::keyfile::error::Error;
-use crate::keyfile::formats::{pkcs7, pkcs8};
+use crate::keyfile::formats::{pkcs8, x509};
 use crate::keyfile::key::Format;
 use crate::keyfile::warning::{Omission, Warning};
-use crate::limbs::mask::Mask;
 
 /// The most levels of bags within bags.
 const MAX_NESTING: usize = 16;
 
-const MALFORMED: Error = Error::Damaged("its PKCS#12 structure is not valid");
+/// If `sequence` has the shape of an archive, returns one entry that can unpack it later.
+pub(crate) fn read(sequence: Element) -> Option<Entry> {
+    let [version, content_info] = sequence.fields()?;
+    // Like an `AlgorithmIdentifier`, a `ContentInfo` is a sequence that starts with an identifier.
+    if version.count() != Some(3) || content_info.algorithm().is_none() {
+        return None;
+    }
 
-pub(crate) fn read(archive: Element) -> Option<Entry> {
-    let [version, safes] = archive.fields()?;
-    safes.algorithm().filter(|_| version.count() == Some(3))?;
-    let copy = Bytes::new(archive.whole.to_vec());
-    let unpack = move |passphrase: Option<&[u8]>, budget: &mut Budget| {
-        unpack(
-            Element::sequence(&copy).ok_or(MALFORMED)?,
-            passphrase,
-            budget,
-        )
-    };
-    Some(Entry::new(
-        Format::Pkcs12,
-        Role::Unknown,
-        Content::Archive(Box::new(unpack)),
-    ))
+    let der = Bytes::new(sequence.whole.to_vec());
+    let content = Content::Archive(Box::new(move |passphrase, budget| {
+        let archive = Element::sequence(&der).ok_or(MALFORMED)?;
+        unpack(archive, passphrase, budget)
+    }));
+    Some(Entry::new(Format::Pkcs12, Role::Unknown, content))
 }
 
-/// Many archives have the empty passphrase, so that is tried if none is given. As a plain key is read
-/// whatever passphrase is given, it is also tried after one that fails.
+/// Lists the entries of `archive`, with the given `passphrase` or else with the empty one.
+///
+/// Many archives have the empty passphrase, so that is tried if none is given. Just as a plain key
+/// is read whatever passphrase is given, the empty one is also tried after a wrong one.
 fn unpack(
     archive: Element,
     passphrase: Option<&[u8]>,
     budget: &mut Budget,
 ) -> Result<Vec<Entry>, Error> {
-    let failure = match passphrase.map(|given| open(archive, given, budget)) {
-        Some(Err(Error::WrongPassphrase)) => Error::WrongPassphrase,
-        Some(result) => return result,
-        None => Error::PassphraseRequired,
+    let Some(passphrase) = passphrase else {
+        return match open(archive, b"", budget) {
+            Err(Error::WrongPassphrase) => Err(Error::PassphraseRequired),
+            result => result,
+        };
     };
-    open(archive, b"", budget).map_err(|error| {
-        if error == Error::WrongPassphrase || passphrase.is_some() {
-            failure
-        } else {
-            error
+    match open(archive, passphrase, budget) {
+        Err(Error::WrongPassphrase) => {
+            open(archive, b"", budget).map_err(|_| Error::WrongPassphrase)
         }
-    })
+        result => result,
+    }
 }
 
-/// The type of a `ContentInfo` or a bag, and its content.
-fn typed(element: Element) -> Result<[Element; 2], Error> {
-    let [kind, wrapper] = element.fields().ok_or(MALFORMED)?;
-    Ok([
-        kind,
-        wrapper
-            .tagged(tag::context(0))
-            .and_then(|wrapper| wrapper.children().next())
-            .ok_or(MALFORMED)?,
-    ])
-}
-
-fn items(bytes: &[u8]) -> Result<impl Iterator<Item = Element<'_>>, Error> {
-    Ok(Element::sequence(bytes)
-        .filter(|list| list.is_whole())
-        .ok_or(MALFORMED)?
-        .children())
-}
-
+/// Lists the entries of `archive` with exactly this `passphrase`.
 fn open(archive: Element, passphrase: &[u8], budget: &mut Budget) -> Result<Vec<Entry>, Error> {
-    let [_version, content] = archive
-        .fields()
-        .filter(|_| archive.is_whole())
-        .ok_or(MALFORMED)?;
-    let [kind, safes] = typed(content)?;
-    if !kind.is(DATA) {
-        return Err(Error::Unsupported("a signature in place of a MAC"));
-    }
-    let (safes, mut spellings) = (
-        safes.octets().ok_or(MALFORMED)?,
-        Passphrase::spellings(passphrase),
-    );
+    let safes = safes_of(archive)?;
     let mac = archive.children().nth(2).map(Mac::read).transpose()?;
+
+    // The MAC shows which encoding of the passphrase the archive was made with.
+    let mut encodings = Passphrase::encodings(passphrase);
     if let Some(mac) = &mac {
-        budget.spend(
-            spellings.iter().map(|_| mac.derivation.cost),
-            passphrase.len(),
-        )?;
-        match spellings
+        let costs = iter::repeat_n(mac.cost(), encodings.len());
+        budget.consume(costs, passphrase.len())?;
+        let matching = encodings
             .iter()
-            .position(|spelling| mac.holds(spelling, &safes))
-        {
-            Some(right) => spellings = spellings.swap_remove(right).with_other_encoding(),
-            None => return Err(explain_mismatch(&safes, spellings, budget)),
-        }
+            .position(|encoding| mac.matches(encoding, &safes));
+        let Some(matching) = matching else {
+            return Err(explain_mac_mismatch(&safes, encodings, budget));
+        };
+        encodings = encodings.swap_remove(matching).with_other_charset();
     }
-    let mut opener = Opener {
-        spellings,
-        budget,
-        is_proven: mac.is_some(),
-        has_other_bags: false,
-        entries: Vec::new(),
-    };
-    items(&safes)?.try_for_each(|safe| opener.safe(safe))?;
-    for entry in &mut opener.entries {
+
+    let mut reader = SafeReader::new(encodings, budget);
+    reader.is_passphrase_proven = mac.is_some();
+    for safe in list_items(&safes)? {
+        reader.read_safe(safe)?;
+    }
+
+    for entry in &mut reader.entries {
         if mac.is_none() {
             entry.warnings.push(Warning::NoMac);
         }
-        if opener.has_other_bags {
+        if reader.has_other_bags {
             entry.omitted.push(Omission::OtherBags);
         }
     }
-    Ok(opener.entries)
+    Ok(reader.entries)
 }
 
-/// The MAC alone cannot tell a wrong passphrase from an altered archive. A part that opens can.
-fn explain_mismatch(safes: &[u8], spellings: Vec<Passphrase>, budget: &mut Budget) -> Error {
-    let mut opener = Opener {
-        spellings,
-        budget,
-        is_proven: false,
-        has_other_bags: false,
-        entries: Vec::new(),
-    };
-    for safe in items(safes).into_iter().flatten().take(2) {
-        // Only whether anything opened matters here.
-        let _ = opener.safe(safe);
+/// Returns the encoded list of safes in `archive`, which is what the MAC covers.
+fn safes_of(archive: Element) -> Result<Bytes, Error> {
+    let [_version, content_info] = archive.fields().ok_or(MALFORMED)?;
+    if !archive.is_whole() {
+        return Err(MALFORMED);
     }
-    match opener.is_proven {
-        true => Error::Damaged(
-            "the passphrase opens it, but its MAC does not match: it was altered, or the MAC has a passphrase of its own",
-        ),
-        false => Error::WrongPassphrase,
+    let content = Typed::read(content_info)?;
+    if !content.kind.is(DATA) {
+        return Err(Error::Unsupported("a signature in place of a MAC"));
     }
+    content.value.octets().ok_or(MALFORMED)
 }
 
-struct Mac {
-    hashing: Hashing,
-    derivation: Derivation,
-    key_len: usize,
-    value: Bytes,
-}
+/// Returns the error for a MAC that does not match. The MAC alone cannot tell a wrong passphrase
+/// from an altered archive, but a safe or a key that decrypts can.
+fn explain_mac_mismatch(safes: &[u8], encodings: Vec<Passphrase>, budget: &mut Budget) -> Error {
+    /// The usual archive has one safe of certificates, and one with the key.
+    const SAFES_TO_TRY: usize = 2;
 
-impl Mac {
-    /// `MacData`, also with PBMAC1 (RFC 9579).
-    fn read(data: Element) -> Result<Self, Error> {
-        const UNKNOWN: Error =
-            Error::Unsupported("a MAC with a hash other than MD5, SHA-1 or SHA-2");
-        let [info, salt] = data.fields().ok_or(MALFORMED)?;
-        let [identifier, value] = info.fields().ok_or(MALFORMED)?;
-        let (name, parameters) = identifier.algorithm().ok_or(MALFORMED)?;
-        let value = value.octets().ok_or(MALFORMED)?;
-        if name.is(PBMAC1) {
-            let [derivation, hmac] = parameters.and_then(Element::fields).ok_or(MALFORMED)?;
-            let hashing = hmac
-                .algorithm()
-                .ok_or(MALFORMED)?
-                .0
-                .look_up(&hashing::BY_HMAC)
-                .ok_or(UNKNOWN)?;
-            let derivation = Derivation::read(derivation)?;
-            let key_len = derivation
-                .key_len
-                .filter(|len| (20..=64).contains(len))
-                .ok_or(MALFORMED)? as usize;
-            return Ok(Self {
-                hashing,
-                derivation,
-                key_len,
-                value,
-            });
+    let mut reader = SafeReader::new(encodings, budget);
+    if let Ok(safes) = list_items(safes) {
+        for safe in safes.take(SAFES_TO_TRY) {
+            // Only whether anything decrypted matters here.
+            let _ = reader.read_safe(safe);
         }
-        let hashing = name.look_up(&hashing::BY_DIGEST).ok_or(UNKNOWN)?;
-        let count = data.children().nth(2).map_or(Some(1), Element::count);
-        Ok(Self {
-            hashing,
-            derivation: Derivation::pkcs12(hashing, salt, count)?,
-            key_len: hashing.size,
-            value,
-        })
     }
 
-    fn holds(&self, passphrase: &Passphrase, message: &[u8]) -> bool {
-        let value = (self.hashing.hmac)(
-            &self
-                .derivation
-                .derive(passphrase, Material::Mac, self.key_len),
-            message,
-        );
-        value.len() == self.value.len()
-            && Mask::all_equal(&value, &self.value).declassify("whether a passphrase is right")
+    if !reader.is_passphrase_proven {
+        return Error::WrongPassphrase;
+    }
+    Error::Damaged(
+        "the passphrase opens it, but its MAC does not match: it was altered, or the MAC has a passphrase of its own",
+    )
+}
+
+/// A value with the object identifier of its type. A `ContentInfo`, a bag and the certificate in a
+/// bag all start so.
+struct Typed<'a> {
+    kind: Element<'a>,
+    value: Element<'a>,
+}
+
+impl<'a> Typed<'a> {
+    fn read(sequence: Element<'a>) -> Result<Self, Error> {
+        let [kind, wrapper] = sequence.fields().ok_or(MALFORMED)?;
+        if wrapper.tag != tag::context(0) {
+            return Err(MALFORMED);
+        }
+        let value = wrapper.children().next().ok_or(MALFORMED)?;
+        Ok(Self { kind, value })
     }
 }
 
-struct Opener<'a> {
-    spellings: Vec<Passphrase>,
+/// Iterates over an encoded list of safes or of bags, which must be well formed to its end.
+fn list_items(der: &[u8]) -> Result<impl Iterator<Item = Element<'_>>, Error> {
+    let list = Element::sequence(der).ok_or(MALFORMED)?;
+    if !list.is_whole() {
+        return Err(MALFORMED);
+    }
+    Ok(list.children())
+}
+
+/// Walks the safes and bags of one archive, and collects their entries.
+struct SafeReader<'a> {
+    /// The encodings of the passphrase that are tried. There is at least one.
+    encodings: Vec<Passphrase>,
     budget: &'a mut Budget,
-    /// Whether the passphrase has been seen to be right.
-    is_proven: bool,
-    /// Whether a bag held something else than a key or a certificate, such as a revocation list or a secret.
+    /// Whether the MAC or a decryption has shown the passphrase to be right.
+    is_passphrase_proven: bool,
+    /// Whether a bag held neither a key nor a certificate, but a revocation list or a secret, say.
     has_other_bags: bool,
     entries: Vec<Entry>,
 }
 
-impl Opener<'_> {
-    fn decrypt(&mut self, sealed: &Sealed) -> Result<Bytes, Error> {
-        self.budget
-            .spend([sealed.cost()], self.spellings[0].bytes.len())?;
-        sealed
-            .open(&self.spellings)
-            .inspect(|_| self.is_proven = true)
+impl<'a> SafeReader<'a> {
+    fn new(encodings: Vec<Passphrase>, budget: &'a mut Budget) -> Self {
+        Self {
+            encodings,
+            budget,
+            is_passphrase_proven: false,
+            has_other_bags: false,
+            entries: Vec::new(),
+        }
     }
 
-    /// A safe that stays shut is one entry, and the others are still read.
-    fn safe(&mut self, safe: Element) -> Result<(), Error> {
-        let bags = match typed(safe)? {
-            [kind, bags] if kind.is(DATA) => bags.octets().ok_or(MALFORMED),
-            [kind, encrypted] if kind.is(ENCRYPTED_DATA) => {
-                let [_version, info] = encrypted.fields().ok_or(MALFORMED)?;
-                let [_kind, identifier, data] = info.fields().ok_or(MALFORMED)?;
-                Sealed::read(identifier, data).and_then(|sealed| self.decrypt(&sealed))
-            }
-            _ => Err(Error::Unsupported(
+    fn passphrase_len(&self) -> usize {
+        self.encodings[0].bytes.len()
+    }
+
+    /// Decrypts a safe or a key within the budget. Success proves the passphrase.
+    fn decrypt(&mut self, encrypted: &Encrypted) -> Result<Bytes, Error> {
+        let passphrase_len = self.passphrase_len();
+        self.budget.consume([encrypted.cost()], passphrase_len)?;
+        let plaintext = encrypted.decrypt(&self.encodings)?;
+        self.is_passphrase_proven = true;
+        Ok(plaintext)
+    }
+
+    /// Adds the entries of one safe. A safe that cannot be decrypted becomes one unusable entry,
+    /// so that the others are still read.
+    fn read_safe(&mut self, safe: Element) -> Result<(), Error> {
+        let Typed { kind, value } = Typed::read(safe)?;
+        let bags = if kind.is(DATA) {
+            value.octets().ok_or(MALFORMED)
+        } else if kind.is(ENCRYPTED_DATA) {
+            let [_version, content] = value.fields().ok_or(MALFORMED)?;
+            let [_kind, scheme, ciphertext] = content.fields().ok_or(MALFORMED)?;
+            Encrypted::read(scheme, ciphertext).and_then(|encrypted| self.decrypt(&encrypted))
+        } else {
+            Err(Error::Unsupported(
                 "a safe that is encrypted to a public key",
-            )),
+            ))
         };
+
         match bags {
-            Ok(bags) => items(&bags)?.try_for_each(|bag| self.bag(bag, 0))?,
-            Err(Error::WrongPassphrase) if !self.is_proven => return Err(Error::WrongPassphrase),
-            Err(error) => self.entries.push(Entry::unusable(
-                Format::Pkcs12,
-                Role::Certificate,
-                second_passphrase(error),
-            )),
+            Ok(bags) => {
+                for bag in list_items(&bags)? {
+                    self.read_bag(bag, 0)?;
+                }
+            }
+            Err(Error::WrongPassphrase) if !self.is_passphrase_proven => {
+                return Err(Error::WrongPassphrase);
+            }
+            Err(error) => {
+                let error = blame_second_passphrase(error);
+                let entry = Entry::unusable(Format::Pkcs12, Role::Certificate, error);
+                self.entries.push(entry);
+            }
         }
         Ok(())
     }
 
-    fn bag(&mut self, bag: Element, depth: usize) -> Result<(), Error> {
-        let [kind, value] = typed(bag)?;
-        let mut entry = if kind.is(KEY_BAG) {
-            Entry {
-                format: Some(Format::Pkcs12),
-                ..pkcs8::read(value).ok_or(MALFORMED)?
+    /// Adds the entries of a bag that is inside `depth` other bags.
+    fn read_bag(&mut self, bag: Element, depth: usize) -> Result<(), Error> {
+        let Typed { kind, value } = Typed::read(bag)?;
+        if kind.is(SAFE_CONTENTS_BAG) && depth < MAX_NESTING {
+            for inner_bag in value.children() {
+                self.read_bag(inner_bag, depth + 1)?;
             }
+            return Ok(());
+        }
+
+        let entry = if kind.is(KEY_BAG) {
+            Some(read_plain_key(value)?)
         } else if kind.is(SHROUDED_KEY_BAG) {
-            self.shrouded_key(pkcs8::sealed(value).ok_or(MALFORMED)?)?
-        } else if kind.is(CERTIFICATE_BAG) && typed(value)?[0].is(X509_CERTIFICATE) {
-            let der = typed(value)?[1].octets().ok_or(MALFORMED)?;
-            Element::split(&der).map_or_else(
-                |_| pkcs7::unreadable(),
-                |(certificate, _)| pkcs7::certificate(certificate),
-            )
-        } else if kind.is(SAFE_BAG) && depth < MAX_NESTING {
-            return value
-                .children()
-                .try_for_each(|bag| self.bag(bag, depth + 1));
-        } else if kind.is(SAFE_BAG) {
+            Some(self.read_shrouded_key(value)?)
+        } else if kind.is(CERTIFICATE_BAG) {
+            read_certificate(value)?
+        } else if kind.is(SAFE_CONTENTS_BAG) {
             let error = Error::Unsupported("bags that are nested over 16 deep");
-            Entry::unusable(Format::Pkcs12, Role::Private, error)
+            Some(Entry::unusable(Format::Pkcs12, Role::Private, error))
         } else {
+            None
+        };
+        let Some(mut entry) = entry else {
             self.has_other_bags = true;
             return Ok(());
         };
+
         if let Some(attributes) = bag.children().nth(2) {
             apply_attributes(attributes, &mut entry);
         }
@@ -286,25 +266,52 @@ impl Opener<'_> {
         Ok(())
     }
 
-    /// With no MAC or safe to prove the passphrase, the first key has to.
-    fn shrouded_key(&mut self, sealed: Result<Sealed, Error>) -> Result<Entry, Error> {
-        let entry = match sealed {
-            Ok(sealed) if !self.is_proven => pkcs8::decrypted(Ok(self.decrypt(&sealed)?)),
-            Ok(sealed) => {
-                let spellings = self.spellings.clone();
-                let lock = Lock::new(sealed.cost(), move |_| {
-                    pkcs8::decrypted(sealed.open(&spellings).map_err(second_passphrase))
-                })?;
-                Entry::new(None, Role::Private, Content::Deferred(lock))
+    /// Reads the value of a shrouded key's bag.
+    fn read_shrouded_key(&mut self, value: Element) -> Result<Entry, Error> {
+        let mut entry = match pkcs8::parse_encrypted(value).ok_or(MALFORMED)? {
+            Ok(encrypted) if self.is_passphrase_proven => self.defer_key(encrypted)?,
+            // With no MAC or safe to prove the passphrase, this key has to.
+            Ok(encrypted) => {
+                let plaintext = self.decrypt(&encrypted)?;
+                pkcs8::read_decrypted(Ok(plaintext))
             }
             Err(error) => Entry::unusable(None, Role::Private, error),
         };
-        Ok(Entry {
-            format: Some(Format::Pkcs12),
-            protected: !self.spellings[0].bytes.is_empty(),
-            ..entry
-        })
+        entry.format = Some(Format::Pkcs12);
+        entry.protected = self.passphrase_len() > 0;
+        Ok(entry)
     }
+
+    /// Makes an entry that decrypts a key later, with the passphrase that is known to be right.
+    fn defer_key(&self, encrypted: Encrypted) -> Result<Entry, Error> {
+        let encodings = self.encodings.clone();
+        let lock = Lock::new(encrypted.cost(), move |_passphrase| {
+            let plaintext = encrypted.decrypt(&encodings);
+            pkcs8::read_decrypted(plaintext.map_err(blame_second_passphrase))
+        })?;
+        Ok(Entry::new(None, Role::Private, Content::Deferred(lock)))
+    }
+}
+
+/// Reads the value of a bag with a key in the clear.
+fn read_plain_key(value: Element) -> Result<Entry, Error> {
+    let mut entry = pkcs8::read_private(value).ok_or(MALFORMED)?;
+    entry.format = Some(Format::Pkcs12);
+    Ok(entry)
+}
+
+/// Reads the value of a certificate's bag. Returns `None` for a certificate that is not X.509.
+fn read_certificate(value: Element) -> Result<Option<Entry>, Error> {
+    let certificate = Typed::read(value)?;
+    if !certificate.kind.is(X509_CERTIFICATE) {
+        return Ok(None);
+    }
+    let der = certificate.value.octets().ok_or(MALFORMED)?;
+    let entry = match Element::split(&der) {
+        Ok((signed, _)) => x509::read_expected(signed),
+        Err(_) => x509::unreadable(),
+    };
+    Ok(Some(entry))
 }
 
 /// Gives `entry` the friendly name among its bag's `attributes`, and notes if there are others.
@@ -322,11 +329,11 @@ fn apply_attributes(attributes: Element, entry: &mut Entry) {
     }
 }
 
-/// For a part that does not open with a passphrase that is right.
-fn second_passphrase(error: Error) -> Error {
-    if error == Error::WrongPassphrase {
-        Error::Unsupported("a second passphrase for one of its parts")
-    } else {
-        error
+/// Restates the error from decrypting one part of an archive whose passphrase is proven. If the
+/// passphrase is wrong for that part, the part has a passphrase of its own.
+fn blame_second_passphrase(error: Error) -> Error {
+    match error {
+        Error::WrongPassphrase => Error::Unsupported("a second passphrase for one of its parts"),
+        other => other,
     }
 }
