@@ -4,7 +4,7 @@
 //! loop into a branch, as it does with the standard library's `carrying_add`. So a secret carry joins a sum only
 //! through this file. On x86-64 it stays in the flags, and a barrier would only take it out of them.
 
-use super::opaque::opaque;
+use super::barrier::opaque;
 
 const STAYS_IN_FLAGS: bool = cfg!(target_arch = "x86_64");
 

@@ -8,7 +8,7 @@
 pub(crate) mod carry;
 mod choice;
 pub(crate) mod ntt;
-mod opaque;
+mod barrier;
 pub(crate) mod scalar;
 pub(crate) mod sieve;
 mod unroll;
@@ -20,5 +20,5 @@ mod widest;
 #[cfg(test)]
 pub(crate) use choice::Kernel;
 pub use choice::{UnknownKernel, kernel_name};
-pub(crate) use opaque::{classify, declassify, declassify_word, fence, opaque};
+pub(crate) use barrier::{classify, declassify, declassify_word, fence, opaque};
 pub(crate) use widest::widest;

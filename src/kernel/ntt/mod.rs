@@ -83,7 +83,7 @@ pub(crate) fn multiply_and_invert(
         fn run<F: Field>(self) {
             let Self(values, other, factors) = self;
             for i in 0..values.len() {
-                super::opaque::fence();
+                super::barrier::fence();
                 values[i] = F::mul(values[i], other.map_or(values[i], |other| other[i]));
             }
             transform::inverse::<F>(values, factors);

@@ -8,7 +8,7 @@
 
 use super::residues::{Field, PRIMES, Residues};
 use super::roots::{FORWARD, INVERSE, Roots};
-use crate::kernel::opaque::fence;
+use crate::kernel::barrier::fence;
 
 /// Values in a block that fits the first-level cache.
 const LEAF: usize = 1 << 8;

@@ -5,8 +5,8 @@
 
 use std::arch::asm;
 
-use super::loops::{Loops, Window};
-use super::strip;
+use super::schoolbook::{Loops, Window};
+use super::adx_window;
 use crate::kernel::choice::HasAdx;
 
 /// `t += a·b + carry` on `N ≤ 8` limbs, or with `SUB`, `t -= a·b + carry`; returns the limb out.
@@ -89,8 +89,8 @@ impl Loops for HasAdx {
     #[inline(always)]
     fn rows(self, window: Window, t: &mut [u64], a: &[u64], b: &[u64; 8]) -> Window {
         let ((t_groups, t_rest), (a_groups, a_rest)) = (t.as_chunks_mut(), a.as_chunks());
-        let window = strip::rows::<8>(self, window, t_groups, a_groups, b);
-        strip::rows::<1>(
+        let window = adx_window::rows::<8>(self, window, t_groups, a_groups, b);
+        adx_window::rows::<1>(
             self,
             window,
             t_rest.as_chunks_mut().0,
@@ -101,12 +101,12 @@ impl Loops for HasAdx {
 
     #[inline(always)]
     fn triangle(self, t: &mut [u64; 8], a: &[u64; 8]) -> Window {
-        strip::triangle(self, t, a)
+        adx_window::triangle(self, t, a)
     }
 
     #[inline(always)]
     fn clear(self, t: &mut [u64; 8], m: &[u64; 8], k: u64) -> Window {
-        strip::clear(self, t, m, k)
+        adx_window::clear(self, t, m, k)
     }
 
     /// The doubling is on one carry chain, the squares on the other.

@@ -2,13 +2,13 @@
 
 #[cfg(target_arch = "x86_64")]
 mod adx;
-mod chain;
-mod loops;
+mod add;
+mod schoolbook;
 mod portable;
 #[cfg(target_arch = "x86_64")]
-mod strip;
+mod adx_window;
 
-pub(crate) use chain::{add, sub, sub_if_fits};
+pub(crate) use add::{add, sub, sub_if_fits};
 
 /// Defines a function that runs on the active kernel.
 macro_rules! dispatch {
@@ -20,11 +20,11 @@ macro_rules! dispatch {
             if let Some(adx) = super::choice::HasAdx::active() {
                 #[cfg(totient_taint)]
                 super::valgrind::note(super::choice::Kernel::Adx);
-                return loops::$name(adx, $($arg),*);
+                return schoolbook::$name(adx, $($arg),*);
             }
             #[cfg(totient_taint)]
             super::valgrind::note(super::choice::Kernel::Portable);
-            loops::$name(portable::Portable, $($arg),*)
+            schoolbook::$name(portable::Portable, $($arg),*)
         }
     )*};
 }
@@ -51,7 +51,7 @@ dispatch! {
 mod tests {
     use num_bigint::BigUint;
 
-    use super::loops::{self, Loops};
+    use super::schoolbook::{self, Loops};
     use crate::testing::{Operands, oracle};
 
     fn check(kernel: impl Loops) {
@@ -68,19 +68,19 @@ mod tests {
             let shifted = |limb: u64| BigUint::from(limb) << (64 * n);
 
             let (mut product, mut square) = (vec![word; n + other], t.clone());
-            loops::mul(kernel, &mut product, &a, &b);
-            loops::square(kernel, &mut square, &a);
+            schoolbook::mul(kernel, &mut product, &a, &b);
+            schoolbook::square(kernel, &mut square, &a);
             assert_eq!(
                 [oracle(&product), oracle(&square)],
                 [oracle(&a) * oracle(&b), oracle(&a).pow(2)]
             );
 
             let mut low = vec![word; n];
-            loops::mul_low(kernel, &mut low, &a, &m);
+            schoolbook::mul_low(kernel, &mut low, &a, &m);
             assert_eq!(oracle(&low), oracle(&a) * oracle(&m) % shifted(1));
 
             let mut difference = t[..n].to_vec();
-            let borrow = loops::sub_mul(kernel, &mut difference, &a, word);
+            let borrow = schoolbook::sub_mul(kernel, &mut difference, &a, word);
             assert_eq!(
                 oracle(&difference) + oracle(&a) * word,
                 oracle(&t[..n]) + shifted(borrow)
@@ -93,7 +93,7 @@ mod tests {
                 shifted(1),
                 t.clone(),
             );
-            let carry = loops::reduce(kernel, &mut reduced, &m, k);
+            let carry = schoolbook::reduce(kernel, &mut reduced, &m, k);
             let q = oracle(&t) * (&r - oracle(&m).modinv(&r).unwrap()) % &r;
             assert_eq!(
                 oracle(&reduced[n..]) + shifted(carry.into()),
@@ -103,7 +103,7 @@ mod tests {
             let (other, mut scratch) = (&t[..n], vec![word; 2 * n]);
             for y in [Some(other), None] {
                 let mut x = a.clone();
-                loops::loose_product(kernel, &mut x, y, &mut scratch, &m, k);
+                schoolbook::loose_product(kernel, &mut x, y, &mut scratch, &m, k);
                 assert_eq!(
                     oracle(&x) * &r % oracle(&m),
                     oracle(&a) * oracle(y.unwrap_or(&a)) % oracle(&m)

@@ -4,9 +4,9 @@
 //! additions in one carry chain, and the sum takes three registers. A row at a time would cost four additions, and
 //! a register for each column.
 
-use super::loops::{Loops, Window};
+use super::schoolbook::{Loops, Window};
 use crate::kernel::carry::{self, add_with_carry};
-use crate::kernel::opaque::{afresh, in_place};
+use crate::kernel::barrier::{afresh, in_place};
 use crate::kernel::unroll::unroll;
 
 #[derive(Clone, Copy)]

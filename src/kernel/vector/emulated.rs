@@ -7,7 +7,7 @@
 use std::array::from_fn;
 
 use super::simd::Simd;
-use crate::kernel::opaque::opaque;
+use crate::kernel::barrier::opaque;
 
 #[derive(Clone, Copy)]
 pub(super) struct Emulated<const BITS: u32>;

@@ -7,7 +7,7 @@
 use super::carry::{carry_once, normalise};
 use super::multiplier::{Layout, Moduli, Multiplier, select};
 use super::simd::Simd;
-use crate::kernel::opaque::fence;
+use crate::kernel::barrier::fence;
 
 /// `for r in 0..REGS`, written out. If the compiler chose to keep the loop, the sum would live in memory.
 macro_rules! each_register {

@@ -5,7 +5,7 @@
 
 use super::multiplier::{Layout, Moduli, Multiplier, select};
 use super::simd::Simd;
-use crate::kernel::opaque::opaque;
+use crate::kernel::barrier::opaque;
 use crate::kernel::unroll::unroll;
 
 /// Digits in a block, and lanes in a vector.

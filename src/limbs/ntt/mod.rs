@@ -1,12 +1,12 @@
 //! Multiplication as a convolution. Variable time.
 
-mod basis;
-mod cut;
-mod kept;
+mod crt;
+mod plan;
+mod precomputed;
 
-pub(crate) use basis::Basis;
-use cut::Cut;
-pub(crate) use kept::{Multiplicand, Subtrahend};
+pub(crate) use crt::Basis;
+use plan::Cut;
+pub(crate) use precomputed::{Multiplicand, Subtrahend};
 
 /// The most limbs that a product may have. Coefficients have at least 84 bits.
 pub(super) const MAX_LIMBS: usize = crate::kernel::ntt::MAX_LEN / 64 * 83;

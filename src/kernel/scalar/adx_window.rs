@@ -9,7 +9,7 @@
 
 use std::arch::asm;
 
-use super::loops::Window;
+use super::schoolbook::Window;
 use crate::kernel::choice::HasAdx;
 
 /// Product `j` of a row, whose multiplier is in rdx and whose eight limbs are at rcx. The high half

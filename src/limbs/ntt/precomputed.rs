@@ -1,6 +1,6 @@
 //! Numbers that are multiplied by many others, and keep their transform. That saves a third of each product.
 
-use super::cut::Cut;
+use super::plan::Cut;
 use crate::kernel::ntt::Residues;
 use crate::limbs::partial::{add_cyclic, sub_cyclic};
 

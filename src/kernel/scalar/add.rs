@@ -1,7 +1,7 @@
 //! Sums and differences, the same on every kernel.
 
 use crate::kernel::carry::{add_with_carry, sub_with_borrow};
-use crate::kernel::opaque::opaque;
+use crate::kernel::barrier::opaque;
 use crate::kernel::unroll::unroll;
 
 /// `t += a + carry` for equal lengths; returns the carry out.

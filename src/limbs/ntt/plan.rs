@@ -5,7 +5,7 @@
 
 use std::sync::LazyLock;
 
-use super::basis::Basis;
+use super::crt::Basis;
 use crate::kernel::ntt::{self, PRIMES, Residues};
 use crate::kernel::widest;
 use crate::limbs::shift::field;

@@ -3,7 +3,7 @@
 //! Limbs are taken in groups of eight, whose products are summed in a [`Window`] and meet memory once for
 //! each column. The limbs that are left over take a row each.
 
-use super::chain::{add, sub_if};
+use super::add::{add, sub_if};
 use crate::kernel::carry::add_with_carry;
 
 /// Eight columns of a sum that are still open, lowest first.
