@@ -1,13 +1,17 @@
-//! Loops that are written out, where the compiler might choose to keep them.
+//! Loops that are always unrolled.
+//!
+//! An array stays in registers only if every index into it is a constant. The compiler may choose
+//! to keep an ordinary `for` loop, which would put the array in memory.
 
-/// `for i in 0..8`, with `i` a constant in each turn.
+/// `unroll!(i in 0..8 => body)` writes `body` out eight times, with `i` from 0 to 7.
 macro_rules! unroll {
     ($i:ident in 0..8 => $body:expr) => {
         unroll!($i, $body, 0 1 2 3 4 5 6 7)
     };
     ($i:ident, $body:expr, $($index:literal)*) => {
         $({
-            // Through a call, or the compiler would warn of the indices in branches that are never taken.
+            // With a bare literal, the compiler would warn of indices that are out of range in
+            // branches that are never taken.
             let $i: usize = std::convert::identity($index);
             $body;
         })*
@@ -16,7 +20,7 @@ macro_rules! unroll {
 
 pub(super) use unroll;
 
-/// `for i in 0..N`, up to 11.
+/// Calls `step(i)` for each `i` in `0..N`, without a loop. `N` is at most 11.
 #[inline(always)]
 pub(super) fn unrolled<const N: usize>(mut step: impl FnMut(usize)) {
     macro_rules! steps {

@@ -1,4 +1,8 @@
-//! Plain loops, compiled once more for each width of vector.
+//! Lets the compiler vectorise an ordinary loop with the widest vectors that the CPU has.
+//!
+//! The program is built for the baseline instruction set. A closure that is inlined into a
+//! `#[target_feature]` function is compiled again for those features, and one copy is chosen at run
+//! time.
 
 #[cfg(all(target_arch = "x86_64", not(totient_taint)))]
 use super::choice::Kernel;
@@ -15,14 +19,19 @@ fn with_avx512<R>(work: impl FnOnce() -> R) -> R {
     work()
 }
 
-/// Runs `work`, on public values, with the widest vectors of the active kernel. Only what is inlined gains.
+/// Runs `work` with the widest vectors of the active kernel enabled. This is for public values
+/// only.
+///
+/// Only inlined code gains, so mark the closure and whatever it calls `#[inline(always)]`.
 #[inline(always)]
+// RENAME: with_widest_vectors
 pub(crate) fn widest<R>(work: impl FnOnce() -> R) -> R {
     #[cfg(all(target_arch = "x86_64", not(totient_taint)))]
     match Kernel::active() {
-        // SAFETY: the active kernel is one that the CPU supports.
+        // SAFETY: the CPU supports the active kernel, which needs AVX-512F, AVX-512DQ and BMI2.
         Kernel::Ifma => return unsafe { with_avx512(work) },
-        // SAFETY: likewise.
+        // `Kernel::Avx512` does not promise AVX-512DQ, so it gets the AVX2 copy.
+        // SAFETY: the CPU supports the active kernel, which needs AVX2 and BMI2.
         Kernel::Avx2 | Kernel::Avx512 => return unsafe { with_avx2(work) },
         Kernel::Portable | Kernel::Adx => {}
     }

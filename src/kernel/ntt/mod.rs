@@ -1,93 +1,161 @@
-//! Number-theoretic transforms on the vector unit, for products of very long public numbers.
+//! Number-theoretic transforms (NTT), for products of very long public numbers. Variable time.
 //!
-//! A transform runs modulo four primes at once, one to a lane, so no lane ever looks at another.
+//! An NTT is a fast Fourier transform modulo a prime. It evaluates a polynomial at roots of unity.
+//! So two polynomials can be multiplied by transforming both, multiplying their values pointwise,
+//! and transforming back.
+//!
+//! Each transform here runs modulo four primes at once, one in each lane of a vector, and no lane
+//! ever reads another. The caller, `limbs::ntt`, cuts numbers into coefficients, and recombines the
+//! four residues of each result.
+//!
+//! - [`residues`] has the arithmetic modulo the four primes, with and without fused multiply-add.
+//! - [`roots`] has the tables of roots of unity.
+//! - [`transform`] has the forward and the inverse transform.
+//!
+//! This file has the entry points, which choose the arithmetic that suits the CPU.
 
 mod residues;
 mod roots;
 mod transform;
 
 pub(crate) use residues::{Field, PRIMES, Residues, fused_mul, fused_reduce};
-use residues::{Fused, Plain};
+use residues::{Fused, Portable};
 pub(crate) use roots::{MAX_LEN, power};
 
-/// Work that is written once over [`Field`], and compiled for each.
+use super::barrier::fence;
+use super::choice::Kernel;
+
+/// The shortest transform has three quarters of this length.
+const MIN_FULL_LEN: usize = 16;
+
+/// A computation that is written once over [`Field`], and compiled for each implementation.
+///
+/// This is a trait because a closure cannot be generic. Mark `run` with `#[inline(always)]`, so that
+/// it is compiled with the CPU features that [`run`] enables.
+// RENAME: FieldTask
 pub(crate) trait Work {
     fn run<F: Field>(self);
 }
 
-/// Whether the transforms run on the vector unit, and so pay from a much smaller size.
+/// Whether transforms can use vectors with fused multiply-add. They then beat other methods of
+/// multiplication from a much smaller size.
+// RENAME: has_fma
 pub(crate) fn is_fast() -> bool {
-    cfg!(target_arch = "aarch64") || super::choice::Kernel::active() >= super::choice::Kernel::Avx2
+    cfg!(target_arch = "aarch64") || Kernel::active() >= Kernel::Avx2
 }
 
-pub(crate) fn run(work: impl Work) {
+/// Runs `task` with the fastest [`Field`] that the active kernel allows.
+pub(crate) fn run(task: impl Work) {
+    if !is_fast() {
+        return task.run::<Portable>();
+    }
+
     #[cfg(target_arch = "x86_64")]
-    if is_fast() {
+    {
         #[target_feature(enable = "avx2,bmi2,fma")]
-        fn with_fma(work: impl Work) {
-            work.run::<Fused>();
+        fn with_fma(task: impl Work) {
+            task.run::<Fused>();
         }
-        // SAFETY: the active kernel is one that the CPU supports.
-        return unsafe { with_fma(work) };
+        // SAFETY: the active kernel is AVX2 or higher, so the CPU has AVX2, BMI2 and FMA.
+        unsafe { with_fma(task) };
     }
-    if is_fast() {
-        work.run::<Fused>()
+    // On AArch64, fused multiply-add is part of the baseline.
+    #[cfg(not(target_arch = "x86_64"))]
+    task.run::<Fused>();
+}
+
+/// Returns the length of the shortest transform that holds so many `coefficients`. A length is a
+/// power of two, or three quarters of one.
+pub(crate) fn transform_len(coefficients: usize) -> usize {
+    let full = coefficients.max(MIN_FULL_LEN).next_power_of_two();
+    let three_quarters = full / 4 * 3;
+    if coefficients <= three_quarters {
+        three_quarters
     } else {
-        work.run::<Plain>()
+        full
     }
 }
 
-/// The length of a transform that holds `coefficients`: a power of two, or three quarters of one.
-pub(crate) fn length(coefficients: usize) -> usize {
-    let power = coefficients.max(16).next_power_of_two();
-    if coefficients <= power / 4 * 3 {
-        power / 4 * 3
-    } else {
-        power
-    }
+/// A coefficient in two parts that each fit a float exactly. Both are below 2⁴⁸.
+pub(crate) struct Coefficient {
+    pub(crate) high: u64,
+    pub(crate) low: u64,
 }
 
-/// Takes coefficients of the form `high·2^shift + low`, with both parts below 2⁴⁸, to their transform.
+/// Returns the transform of length `len` of a polynomial. Its coefficients come lowest first, and
+/// each has the value `high·2^low_bits + low`.
 pub(crate) fn forward(
-    coefficients: impl Iterator<Item = [u64; 2]>,
-    shift: u32,
+    coefficients: impl Iterator<Item = Coefficient>,
+    low_bits: u32,
     len: usize,
 ) -> Vec<Residues> {
-    struct Forward<'a, I>(I, u32, &'a mut Vec<Residues>, usize);
-    impl<I: Iterator<Item = [u64; 2]>> Work for Forward<'_, I> {
-        #[inline(always)]
-        fn run<F: Field>(self) {
-            let Self(coefficients, shift, values, len) = self;
-            let weight = Residues::splat(1 << shift);
-            for [high, low] in coefficients {
-                values.push(F::mul(Residues::splat(high), weight) + Residues::splat(low));
-            }
-            transform::forward::<F>(values, len);
-        }
-    }
     let mut values = crate::sys::pages::with_capacity(len);
-    run(Forward(coefficients, shift, &mut values, len));
+    run(Forward {
+        coefficients,
+        low_bits,
+        values: &mut values,
+        len,
+    });
     values
 }
 
-/// Multiplies two transforms, or without `other` squares one, and transforms back. Each coefficient is
-/// left multiplied by `factors`, lane by lane, and lies between −p and p.
+/// The arguments of [`forward`], and the empty vector that receives its result.
+struct Forward<'a, I> {
+    coefficients: I,
+    low_bits: u32,
+    values: &'a mut Vec<Residues>,
+    len: usize,
+}
+
+impl<I: Iterator<Item = Coefficient>> Work for Forward<'_, I> {
+    #[inline(always)]
+    fn run<F: Field>(self) {
+        let high_weight = Residues::splat(1 << self.low_bits);
+        for Coefficient { high, low } in self.coefficients {
+            let residues = F::mul(Residues::splat(high), high_weight) + Residues::splat(low);
+            self.values.push(residues);
+        }
+        transform::forward::<F>(self.values, self.len);
+    }
+}
+
+/// Multiplies the transform in `values` pointwise by `other`, or by itself if that is `None`, and
+/// transforms it back.
+///
+/// Each coefficient of the result is also multiplied by `factors`, lane by lane. It lies between −p
+/// and p for the prime p of its lane.
 pub(crate) fn multiply_and_invert(
     values: &mut [Residues],
     other: Option<&[Residues]>,
     factors: Residues,
 ) {
-    struct Invert<'a>(&'a mut [Residues], Option<&'a [Residues]>, Residues);
-    impl Work for Invert<'_> {
-        #[inline(always)]
-        fn run<F: Field>(self) {
-            let Self(values, other, factors) = self;
-            for i in 0..values.len() {
-                super::barrier::fence();
-                values[i] = F::mul(values[i], other.map_or(values[i], |other| other[i]));
-            }
-            transform::inverse::<F>(values, factors);
+    run(MultiplyAndInvert {
+        values,
+        other,
+        factors,
+    });
+}
+
+/// The arguments of [`multiply_and_invert`].
+struct MultiplyAndInvert<'a> {
+    values: &'a mut [Residues],
+    other: Option<&'a [Residues]>,
+    factors: Residues,
+}
+
+impl Work for MultiplyAndInvert<'_> {
+    #[inline(always)]
+    fn run<F: Field>(self) {
+        let values = self.values;
+        for i in 0..values.len() {
+            // Each value is a vector already, so keep the compiler from vectorising across them.
+            fence();
+            let multiplier = match self.other {
+                Some(other) => other[i],
+                None => values[i],
+            };
+            values[i] = F::mul(values[i], multiplier);
         }
+        transform::inverse::<F>(values, self.factors);
     }
-    run(Invert(values, other, factors));
 }

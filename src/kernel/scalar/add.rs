@@ -1,23 +1,26 @@
-//! Sums and differences, the same on every kernel.
+//! Sums, differences and conditional subtractions of limb slices, in constant time.
+//!
+//! Every kernel uses this code. Each loop takes eight limbs at a time and then the limbs left over,
+//! because the compiler keeps a carry in the flags register only within straight-line code.
 
-use crate::kernel::carry::{add_with_carry, sub_with_borrow};
 use crate::kernel::barrier::opaque;
+use crate::kernel::carry::{add_with_carry, sub_with_borrow};
 use crate::kernel::unroll::unroll;
 
-/// `t += a + carry` for equal lengths; returns the carry out.
+/// Computes `t += a + carry` for slices of equal length, and returns the carry out.
 #[inline]
 pub(crate) fn add(t: &mut [u64], a: &[u64], carry: bool) -> bool {
     carry_chain(t, a, carry, add_with_carry)
 }
 
-/// `t -= a + borrow` for equal lengths; returns the borrow out.
+/// Computes `t -= a + borrow` for slices of equal length, and returns the borrow out.
 #[inline]
 pub(crate) fn sub(t: &mut [u64], a: &[u64], borrow: bool) -> bool {
     carry_chain(t, a, borrow, sub_with_borrow)
 }
 
-/// Goes eight limbs at a time, because the compiler keeps a carry in the flags only within a
-/// straight run of code.
+/// Replaces each `t[i]` with `step(t[i], a[i], carry)`, from the lowest limb up, and returns the
+/// last carry.
 #[inline(always)]
 fn carry_chain(
     t: &mut [u64],
@@ -26,8 +29,10 @@ fn carry_chain(
     step: impl Fn(u64, u64, bool) -> (u64, bool),
 ) -> bool {
     assert_eq!(t.len(), a.len());
-    let ((t_blocks, t_rest), (a_blocks, a_rest)) = (t.as_chunks_mut::<8>(), a.as_chunks::<8>());
-    for (t, a) in t_blocks.iter_mut().zip(a_blocks) {
+    let (t_groups, t_rest) = t.as_chunks_mut::<8>();
+    let (a_groups, a_rest) = a.as_chunks::<8>();
+
+    for (t, a) in t_groups.iter_mut().zip(a_groups) {
         for i in 0..8 {
             (t[i], carry) = step(t[i], a[i], carry);
         }
@@ -38,55 +43,63 @@ fn carry_chain(
     carry
 }
 
-/// `x = t − m` if that is not negative, and else `x = t`, where `carry` is one more bit on top of `t`.
+/// Sets `out = t − m` if that is not negative, and `out = t` otherwise. `carry` is one more bit on
+/// top of `t`.
+///
+/// This is the last step of a Montgomery reduction, which brings a number below 2m to below m.
 #[inline]
-pub(crate) fn sub_if_fits(x: &mut [u64], t: &[u64], carry: bool, m: &[u64]) {
-    assert!(x.len() == t.len() && m.len() == t.len());
-    let (mut borrow, whole) = (false, t.len() / 8 * 8);
-    for ((x, t), m) in x
-        .as_chunks_mut::<8>()
-        .0
-        .iter_mut()
-        .zip(t.as_chunks::<8>().0)
-        .zip(m.as_chunks::<8>().0)
-    {
-        unroll!(i in 0..8 => (x[i], borrow) = sub_with_borrow(t[i], m[i], borrow));
+pub(crate) fn sub_if_fits(out: &mut [u64], t: &[u64], carry: bool, m: &[u64]) {
+    assert!(out.len() == t.len() && m.len() == t.len());
+    let rest_start = t.len() / 8 * 8;
+    let (t_groups, _) = t.as_chunks::<8>();
+    let (m_groups, _) = m.as_chunks::<8>();
+
+    // Always subtract.
+    let mut borrow = false;
+    let (out_groups, _) = out.as_chunks_mut::<8>();
+    for ((out, t), m) in out_groups.iter_mut().zip(t_groups).zip(m_groups) {
+        unroll!(i in 0..8 => (out[i], borrow) = sub_with_borrow(t[i], m[i], borrow));
     }
-    for i in whole..t.len() {
-        (x[i], borrow) = sub_with_borrow(t[i], m[i], borrow);
+    for i in rest_start..t.len() {
+        (out[i], borrow) = sub_with_borrow(t[i], m[i], borrow);
     }
-    // Word by word: a vector would have to wait for the stores that it spans.
-    let undo = opaque(u64::from(borrow & !carry).wrapping_neg());
-    let choose = |x: &mut u64, t: u64| *x ^= opaque((*x ^ t) & undo);
-    for (x, t) in x
-        .as_chunks_mut::<8>()
-        .0
-        .iter_mut()
-        .zip(t.as_chunks::<8>().0)
-    {
-        unroll!(i in 0..8 => choose(&mut x[i], t[i]));
+
+    // The difference is negative if it borrowed and there was no top bit to borrow from.
+    let negative_mask = opaque(u64::from(borrow & !carry).wrapping_neg());
+
+    // Put `t` back in that case. The barrier on each limb keeps this from being vectorised: a
+    // vector load would have to wait for all the single-limb stores above that it spans.
+    let restore = |out: &mut u64, t: u64| *out ^= opaque((*out ^ t) & negative_mask);
+    let (out_groups, _) = out.as_chunks_mut::<8>();
+    for (out, t) in out_groups.iter_mut().zip(t_groups) {
+        unroll!(i in 0..8 => restore(&mut out[i], t[i]));
     }
-    for i in whole..t.len() {
-        choose(&mut x[i], t[i]);
+    for i in rest_start..t.len() {
+        restore(&mut out[i], t[i]);
     }
 }
 
-/// `x = t − m` if `condition`, and else `x = t`.
+/// Sets `out = t − m` if `condition` holds, and `out = t` otherwise. A final borrow is dropped.
+///
+/// `condition` may be secret: the loop always subtracts, either `m` or zero.
 #[inline(always)]
-pub(super) fn sub_if(x: &mut [u64], t: &[u64], condition: bool, m: &[u64]) {
-    assert!(x.len() == t.len() && m.len() == t.len());
-    let (mask, mut borrow) = (opaque(u64::from(condition).wrapping_neg()), false);
-    for ((x, t), m) in x
-        .as_chunks_mut::<8>()
-        .0
-        .iter_mut()
-        .zip(t.as_chunks::<8>().0)
-        .zip(m.as_chunks::<8>().0)
-    {
-        let m = m.map(|limb| opaque(limb & mask));
-        unroll!(i in 0..8 => (x[i], borrow) = sub_with_borrow(t[i], m[i], borrow));
+pub(super) fn sub_if(out: &mut [u64], t: &[u64], condition: bool, m: &[u64]) {
+    assert!(out.len() == t.len() && m.len() == t.len());
+    let mask = opaque(u64::from(condition).wrapping_neg());
+    let (out_groups, _) = out.as_chunks_mut::<8>();
+    let (t_groups, _) = t.as_chunks::<8>();
+    let (m_groups, _) = m.as_chunks::<8>();
+
+    let mut borrow = false;
+    for ((out, t), m) in out_groups.iter_mut().zip(t_groups).zip(m_groups) {
+        // Mask the whole group first, since an `and` between two subtractions would overwrite the
+        // borrow flag.
+        let masked = m.map(|limb| opaque(limb & mask));
+        unroll!(i in 0..8 => (out[i], borrow) = sub_with_borrow(t[i], masked[i], borrow));
     }
-    for i in t.len() / 8 * 8..t.len() {
-        (x[i], borrow) = sub_with_borrow(t[i], m[i] & mask, borrow);
+
+    let rest_start = t.len() / 8 * 8;
+    for i in rest_start..t.len() {
+        (out[i], borrow) = sub_with_borrow(t[i], m[i] & mask, borrow);
     }
 }

@@ -1,32 +1,53 @@
-//! The scalar loops on `mulx`, `adcx` and `adox`.
+//! The scalar inner loops in x86-64 assembly, with the instructions of BMI2 and ADX.
 //!
-//! `mulx` leaves the flags alone, and `adcx` and `adox` each use one of them, so the low and the
-//! high halves of a row of products are summed in two carry chains at once.
+//! | instruction | effect |
+//! | --- | --- |
+//! | `mulx high, low, x` | `high:low = rdx·x`, and no flag changes |
+//! | `adcx a, b` | `a += b + CF`, and only the carry flag CF changes |
+//! | `adox a, b` | `a += b + OF`, and only the overflow flag OF changes |
+//!
+//! A multiply-and-add needs two additions for each limb, and with these instructions the two carry
+//! chains run side by side. An `xor` of a register with itself starts both chains by clearing both
+//! flags, whereas `mov`, `not` and `lea` leave the flags alone.
+//!
+//! The assembler does the unrolling: `.irp i, 0, 1, 2` repeats the lines up to `.endr` with `\i`
+//! replaced by each value, and `.if` keeps or drops lines at build time.
+//!
+//! The loops that work on eight rows at once are in [`adx_window`].
 
 use std::arch::asm;
 
-use super::schoolbook::{Loops, Window};
 use super::adx_window;
+use super::schoolbook::{InnerLoops, Window};
 use crate::kernel::choice::HasAdx;
 
-/// `t += a·b + carry` on `N ≤ 8` limbs, or with `SUB`, `t -= a·b + carry`; returns the limb out.
+// The values of the parameter `SUB`. They are numbers because the assembler's `.if` reads them.
+const ADD: u8 = 0;
+const SUBTRACT: u8 = 1;
+
+/// Adds `a·b + carry` to the `N ≤ 8` limbs of `t`, or subtracts it if `SUB` is [`SUBTRACT`].
+/// Returns the limb that is carried out or borrowed.
 #[inline(always)]
-fn block<const N: usize, const SUB: u8>(
+fn mul_block<const N: usize, const SUB: u8>(
     _: HasAdx,
     t: &mut [u64; N],
     a: &[u64; N],
     b: u64,
     mut carry: u64,
 ) -> u64 {
-    // SAFETY: reads N limbs of `a`, and reads and writes N limbs of `t`.
+    // SAFETY: the token proves that the CPU has the instructions. The code reads the N limbs of
+    // `a`, and reads and writes the N limbs of `t`.
     unsafe {
         asm!(
             "xor {low:e}, {low:e}",
             ".irp i, 0, 1, 2, 3, 4, 5, 6, 7",
             r".if \i < {n}",
+            // The CF chain makes limb i of a·b: this low half plus the high half before it.
             r"  mulx {high}, {low}, [{a} + 8*\i]",
             "   adcx {low}, {carry}",
+            // The OF chain combines that limb with t[i].
             "   .if {sub}",
+            // `adox` cannot subtract, so use t − x = !(!t + x). `carry` is free as a temporary.
             r"    mov {carry}, [{t} + 8*\i]",
             "     not {carry}",
             "     adox {low}, {carry}",
@@ -38,104 +59,123 @@ fn block<const N: usize, const SUB: u8>(
             "   mov {carry}, {high}",
             ".endif",
             ".endr",
+            // Add both flags to the last high half. The whole sum fits in N + 1 limbs, so this
+            // cannot overflow.
             "mov {low:e}, 0",
             "adcx {carry}, {low}",
             "adox {carry}, {low}",
-            n = const N, sub = const SUB,
-            t = in(reg) t.as_mut_ptr(), a = in(reg) a.as_ptr(), in("rdx") b,
-            carry = inout(reg) carry, low = out(reg) _, high = out(reg) _,
+            n = const N,
+            sub = const SUB,
+            t = in(reg) t.as_mut_ptr(),
+            a = in(reg) a.as_ptr(),
+            in("rdx") b,
+            carry = inout(reg) carry,
+            low = out(reg) _,
+            high = out(reg) _,
             options(nostack),
         );
     }
     carry
 }
 
-/// Runs as many blocks of `N` limbs as fit, and returns what is left of the operands.
+/// Runs [`mul_block`] on as many blocks of `N` limbs as fit, and returns what is left of `t` and
+/// of `a`.
 #[inline(always)]
-fn blocks<'a, const N: usize, const SUB: u8>(
+fn mul_blocks<'a, const N: usize, const SUB: u8>(
     adx: HasAdx,
-    (t, a): (&'a mut [u64], &'a [u64]),
+    t: &'a mut [u64],
+    a: &'a [u64],
     b: u64,
     carry: &mut u64,
 ) -> (&'a mut [u64], &'a [u64]) {
-    let ((t_blocks, t_rest), (a_blocks, a_rest)) = (t.as_chunks_mut(), a.as_chunks());
+    let (t_blocks, t_rest) = t.as_chunks_mut();
+    let (a_blocks, a_rest) = a.as_chunks();
     for (t, a) in t_blocks.iter_mut().zip(a_blocks) {
-        *carry = block::<N, SUB>(adx, t, a, b, *carry);
+        *carry = mul_block::<N, SUB>(adx, t, a, b, *carry);
     }
     (t_rest, a_rest)
 }
 
+/// Adds `a·b` to `t`, or subtracts it if `SUB` is [`SUBTRACT`], for slices of equal length. Returns
+/// the limb that is carried out or borrowed.
 #[inline(always)]
-fn row<const SUB: u8>(adx: HasAdx, t: &mut [u64], a: &[u64], b: u64) -> u64 {
+fn mul_row<const SUB: u8>(adx: HasAdx, t: &mut [u64], a: &[u64], b: u64) -> u64 {
     assert_eq!(t.len(), a.len());
     let mut carry = 0;
-    let rest = blocks::<8, SUB>(adx, (t, a), b, &mut carry);
-    let rest = blocks::<4, SUB>(adx, rest, b, &mut carry);
-    let rest = blocks::<2, SUB>(adx, rest, b, &mut carry);
-    blocks::<1, SUB>(adx, rest, b, &mut carry);
+    let (t, a) = mul_blocks::<8, SUB>(adx, t, a, b, &mut carry);
+    let (t, a) = mul_blocks::<4, SUB>(adx, t, a, b, &mut carry);
+    let (t, a) = mul_blocks::<2, SUB>(adx, t, a, b, &mut carry);
+    mul_blocks::<1, SUB>(adx, t, a, b, &mut carry);
     carry
 }
 
-impl Loops for HasAdx {
+impl InnerLoops for HasAdx {
     fn add_mul(self, t: &mut [u64], a: &[u64], b: u64) -> u64 {
-        row::<0>(self, t, a, b)
+        mul_row::<ADD>(self, t, a, b)
     }
 
     #[inline]
     fn sub_mul(self, t: &mut [u64], a: &[u64], b: u64) -> u64 {
-        row::<1>(self, t, a, b)
+        mul_row::<SUBTRACT>(self, t, a, b)
     }
 
     #[inline(always)]
-    fn rows(self, window: Window, t: &mut [u64], a: &[u64], b: &[u64; 8]) -> Window {
-        let ((t_groups, t_rest), (a_groups, a_rest)) = (t.as_chunks_mut(), a.as_chunks());
-        let window = adx_window::rows::<8>(self, window, t_groups, a_groups, b);
-        adx_window::rows::<1>(
-            self,
-            window,
-            t_rest.as_chunks_mut().0,
-            a_rest.as_chunks().0,
-            b,
-        )
+    fn add_mul_group(self, window: Window, t: &mut [u64], a: &[u64], group: &[u64; 8]) -> Window {
+        let (t_groups, t_rest) = t.as_chunks_mut();
+        let (a_groups, a_rest) = a.as_chunks();
+        let window = adx_window::add_rows::<8>(self, window, t_groups, a_groups, group);
+
+        let (t_singles, _) = t_rest.as_chunks_mut();
+        let (a_singles, _) = a_rest.as_chunks();
+        adx_window::add_rows::<1>(self, window, t_singles, a_singles, group)
     }
 
     #[inline(always)]
-    fn triangle(self, t: &mut [u64; 8], a: &[u64; 8]) -> Window {
-        adx_window::triangle(self, t, a)
+    fn add_cross_products(self, t: &mut [u64; 8], a: &[u64; 8]) -> Window {
+        adx_window::add_cross_products(self, t, a)
     }
 
     #[inline(always)]
-    fn clear(self, t: &mut [u64; 8], m: &[u64; 8], k: u64) -> Window {
-        adx_window::clear(self, t, m, k)
+    fn reduce_group(self, t: &mut [u64; 8], m: &[u64; 8], k: u64) -> Window {
+        adx_window::reduce_group(self, t, m, k)
     }
 
-    /// The doubling is on one carry chain, the squares on the other.
+    /// Doubles `t` on the CF chain and adds the squares on the OF chain.
+    ///
+    /// Both chains run unbroken over the whole length, so the loops count with `lea` and `jrcxz`,
+    /// which touch neither flag.
     #[inline(always)]
     fn double_and_add_diagonal(self, t: &mut [u64], a: &[u64]) {
         assert_eq!(t.len(), 2 * a.len());
-        // SAFETY: each step reads one limb of `a` and rewrites two of `t`, and there are `a.len()` steps. The first
-        // loop takes one in a turn, and the second eight.
+        // SAFETY: `self` proves that the CPU has the instructions. Each step reads one limb of `a`
+        // and rewrites two limbs of `t`. The two loops take `a.len()` steps together, and `t` has
+        // twice that many limbs.
         unsafe {
             asm!(
                 "xor edx, edx",
+                // The loop is assembled twice, and rcx counts its iterations. The first copy takes
+                // one step, `a.len() % 8` times. The second takes eight steps, `a.len() / 8` times.
                 ".irp steps, 1, 8",
                 "jmp 3f",
                 "2:",
                 ".irp i, 0, 1, 2, 3, 4, 5, 6, 7",
                 r".if \i < \steps",
+                // rdx:low = a[i]²
                 r"  mov rdx, [{a} + 8*\i]",
                 "   mulx rdx, {low}, rdx",
+                // Double t[2i] and t[2i + 1].
                 r"  mov {even}, [{t} + 16*\i]",
                 r"  mov {odd}, [{t} + 16*\i + 8]",
                 "   adcx {even}, {even}",
                 "   adcx {odd}, {odd}",
+                // Add the square and store.
                 "   adox {even}, {low}",
                 "   adox {odd}, rdx",
                 r"  mov [{t} + 16*\i], {even}",
                 r"  mov [{t} + 16*\i + 8], {odd}",
                 ".endif",
                 ".endr",
-                // `lea` and `jrcxz` count without touching either flag.
+                // Advance, and repeat until rcx is zero.
                 r"lea {a}, [{a} + 8*\steps]",
                 r"lea {t}, [{t} + 16*\steps]",
                 "lea rcx, [rcx - 1]",
@@ -143,9 +183,14 @@ impl Loops for HasAdx {
                 "jmp 2b",
                 "4: mov rcx, {groups}",
                 ".endr",
-                t = inout(reg) t.as_mut_ptr() => _, a = inout(reg) a.as_ptr() => _, groups = in(reg) a.len() / 8,
-                low = out(reg) _, even = out(reg) _, odd = out(reg) _,
-                inout("rcx") a.len() % 8 => _, out("rdx") _,
+                t = inout(reg) t.as_mut_ptr() => _,
+                a = inout(reg) a.as_ptr() => _,
+                groups = in(reg) a.len() / 8,
+                low = out(reg) _,
+                even = out(reg) _,
+                odd = out(reg) _,
+                inout("rcx") a.len() % 8 => _,
+                out("rdx") _,
                 options(nostack),
             );
         }

@@ -1,16 +1,27 @@
-//! The quadratic loops on 64-bit limbs, least significant limb first.
+//! Schoolbook arithmetic and Montgomery reduction on slices of 64-bit limbs, in constant time.
+//!
+//! The least significant limb comes first, and B stands for 2⁶⁴.
+//!
+//! - [`schoolbook`] has the outer loops of products, squares and reductions. They are written once,
+//!   over a trait of inner loops.
+//! - [`portable`] implements the inner loops in plain Rust.
+//! - `adx` and `adx_window` implement them in x86-64 assembly.
+//! - [`add`](mod@add) has sums and differences, which are the same on every CPU.
+//!
+//! The functions defined here choose between the two implementations.
 
+mod add;
 #[cfg(target_arch = "x86_64")]
 mod adx;
-mod add;
-mod schoolbook;
-mod portable;
 #[cfg(target_arch = "x86_64")]
 mod adx_window;
+mod portable;
+mod schoolbook;
 
 pub(crate) use add::{add, sub, sub_if_fits};
 
-/// Defines a function that runs on the active kernel.
+/// For each signature, defines a function that calls its namesake in [`schoolbook`] with the inner
+/// loops of the active kernel.
 macro_rules! dispatch {
     ($($(#[$doc:meta])* fn $name:ident($($arg:ident: $type:ty),*) $(-> $result:ty)?;)*) => {$(
         $(#[$doc])*
@@ -19,110 +30,169 @@ macro_rules! dispatch {
             #[cfg(target_arch = "x86_64")]
             if let Some(adx) = super::choice::HasAdx::active() {
                 #[cfg(totient_taint)]
-                super::valgrind::note(super::choice::Kernel::Adx);
+                super::valgrind::record_run(super::choice::Kernel::Adx);
                 return schoolbook::$name(adx, $($arg),*);
             }
             #[cfg(totient_taint)]
-            super::valgrind::note(super::choice::Kernel::Portable);
+            super::valgrind::record_run(super::choice::Kernel::Portable);
             schoolbook::$name(portable::Portable, $($arg),*)
         }
     )*};
 }
 
 dispatch! {
-    /// `t -= a·b` for equal lengths; returns the limb borrowed.
+    /// Computes `t -= a·b` for slices of equal length, and returns the limb that is borrowed.
     fn sub_mul(t: &mut [u64], a: &[u64], b: u64) -> u64;
-    /// `out = a·b`, where `out` is as long as both together.
+
+    /// Computes `out = a·b`, where `out` is as long as `a` and `b` together.
     fn mul(out: &mut [u64], a: &[u64], b: &[u64]);
-    /// `out = a·b` modulo 2⁶⁴ to their common length.
+
+    /// Computes `out = a·b mod Bⁿ`, where all three have n limbs.
     fn mul_low(out: &mut [u64], a: &[u64], b: &[u64]);
-    /// `out = a²`, where `out` is twice as long.
+
+    /// Computes `out = a²`, where `out` is twice as long as `a`.
     fn square(out: &mut [u64], a: &[u64]);
-    /// Montgomery's reduction. With `k = −m⁻¹ mod 2⁶⁴` and `t` twice as long as `m`, adds to `t` the
-    /// multiple of `m` that clears its lower half. The upper half and the returned carry hold the
-    /// result; the lower half is left with no meaning.
+
+    /// Montgomery reduction: adds to `t` the multiple of `m` that makes its lower half zero.
+    ///
+    /// `t` is twice as long as the odd modulus `m`, and `k` is `−m⁻¹ mod B`. The result is the upper
+    /// half of `t`, with the returned carry as one more bit on top. The lower half is left holding
+    /// intermediate values.
     fn reduce(t: &mut [u64], m: &[u64], k: u64) -> bool;
-    /// Montgomery's product of `x` and `y`, or without `y` its square, into `x`. `t` is scratch space of twice the
-    /// length. Operands and result are only kept to the length of `m`, not below it, which spares a comparison.
-    fn loose_product(x: &mut [u64], y: Option<&[u64]>, t: &mut [u64], m: &[u64], k: u64);
+
+    /// Almost Montgomery multiplication: sets `x` to a number congruent to `x·y/Bⁿ` modulo `m`, or
+    /// to `x²/Bⁿ` if `y` is `None`.
+    ///
+    /// The operands and the result have the n limbs of `m`, but need not be below `m`, which saves
+    /// a comparison. `scratch` has 2n limbs, and `k` is `−m⁻¹ mod B`.
+    // RENAME: almost_montgomery_mul
+    fn loose_product(x: &mut [u64], y: Option<&[u64]>, scratch: &mut [u64], m: &[u64], k: u64);
 }
 
 #[cfg(test)]
 mod tests {
     use num_bigint::BigUint;
 
-    use super::schoolbook::{self, Loops};
+    use super::portable::Portable;
+    use super::schoolbook::{self, InnerLoops};
+    use crate::limbs::word::inverse;
     use crate::testing::{Operands, oracle};
 
-    fn check(kernel: impl Loops) {
-        let mut operands = Operands::new(1);
-        for (n, other) in (0..=41).flat_map(|n| (0..=26).map(move |other| (n, other))) {
+    /// The operands for one pair of lengths.
+    struct Case {
+        /// The length of `a` and `m`, and half the length of `t`.
+        n: usize,
+        a: Vec<u64>,
+        b: Vec<u64>,
+        t: Vec<u64>,
+        m: Vec<u64>,
+        /// A multiplier, and also the rubbish that outputs start with.
+        word: u64,
+    }
+
+    impl Case {
+        fn new(operands: &mut Operands, n: usize, b_len: usize) -> Self {
+            // Limbs of all ones make the greatest sums and the longest carries.
+            let all_ones = b_len.is_multiple_of(8) && n.is_multiple_of(3);
             let mut draw = |len| {
-                if other % 8 == 0 && n % 3 == 0 {
+                if all_ones {
                     vec![u64::MAX; len]
                 } else {
                     operands.limbs(len)
                 }
             };
-            let (a, b, t, mut m, word) = (draw(n), draw(other), draw(2 * n), draw(n), draw(1)[0]);
-            let shifted = |limb: u64| BigUint::from(limb) << (64 * n);
+            Self {
+                n,
+                a: draw(n),
+                b: draw(b_len),
+                t: draw(2 * n),
+                m: draw(n),
+                word: draw(1)[0],
+            }
+        }
 
-            let (mut product, mut square) = (vec![word; n + other], t.clone());
-            schoolbook::mul(kernel, &mut product, &a, &b);
-            schoolbook::square(kernel, &mut square, &a);
+        /// Returns Bⁿ.
+        fn r(&self) -> BigUint {
+            BigUint::from(1u8) << (64 * self.n)
+        }
+
+        fn check_products(&self, loops: impl InnerLoops) {
+            let a = oracle(&self.a);
+
+            let mut product = vec![self.word; self.n + self.b.len()];
+            schoolbook::mul(loops, &mut product, &self.a, &self.b);
+            assert_eq!(oracle(&product), &a * oracle(&self.b));
+
+            let mut square = self.t.clone();
+            schoolbook::square(loops, &mut square, &self.a);
+            assert_eq!(oracle(&square), a.pow(2));
+
+            let mut low = vec![self.word; self.n];
+            schoolbook::mul_low(loops, &mut low, &self.a, &self.m);
+            assert_eq!(oracle(&low), &a * oracle(&self.m) % self.r());
+
+            let minuend = &self.t[..self.n];
+            let mut difference = minuend.to_vec();
+            let borrow = schoolbook::sub_mul(loops, &mut difference, &self.a, self.word);
             assert_eq!(
-                [oracle(&product), oracle(&square)],
-                [oracle(&a) * oracle(&b), oracle(&a).pow(2)]
+                oracle(&difference) + &a * self.word,
+                oracle(minuend) + self.r() * borrow
             );
+        }
 
-            let mut low = vec![word; n];
-            schoolbook::mul_low(kernel, &mut low, &a, &m);
-            assert_eq!(oracle(&low), oracle(&a) * oracle(&m) % shifted(1));
+        fn check_montgomery(&self, loops: impl InnerLoops) {
+            let mut modulus = self.m.clone();
+            modulus[0] |= 1;
+            let k = inverse(modulus[0]).wrapping_neg();
+            let m = oracle(&modulus);
+            let r = self.r();
 
-            let mut difference = t[..n].to_vec();
-            let borrow = schoolbook::sub_mul(kernel, &mut difference, &a, word);
+            let mut reduced = self.t.clone();
+            let carry = schoolbook::reduce(loops, &mut reduced, &modulus, k);
+            let q = oracle(&self.t) * (&r - m.modinv(&r).unwrap()) % &r;
             assert_eq!(
-                oracle(&difference) + oracle(&a) * word,
-                oracle(&t[..n]) + shifted(borrow)
+                oracle(&reduced[self.n..]) + &r * u8::from(carry),
+                (oracle(&self.t) + q * &m) / &r
             );
 
-            let Some(low) = m.first_mut() else { continue };
-            *low |= 1;
-            let (k, r, mut reduced) = (
-                crate::limbs::word::inverse(*low).wrapping_neg(),
-                shifted(1),
-                t.clone(),
-            );
-            let carry = schoolbook::reduce(kernel, &mut reduced, &m, k);
-            let q = oracle(&t) * (&r - oracle(&m).modinv(&r).unwrap()) % &r;
-            assert_eq!(
-                oracle(&reduced[n..]) + shifted(carry.into()),
-                (oracle(&t) + q * oracle(&m)) / &r
-            );
+            let mut scratch = vec![self.word; 2 * self.n];
+            for y in [Some(&self.t[..self.n]), None] {
+                let mut x = self.a.clone();
+                schoolbook::loose_product(loops, &mut x, y, &mut scratch, &modulus, k);
+                let expected = oracle(&self.a) * oracle(y.unwrap_or(&self.a));
+                assert_eq!(oracle(&x) * &r % &m, expected % &m);
+            }
+        }
+    }
 
-            let (other, mut scratch) = (&t[..n], vec![word; 2 * n]);
-            for y in [Some(other), None] {
-                let mut x = a.clone();
-                schoolbook::loose_product(kernel, &mut x, y, &mut scratch, &m, k);
-                assert_eq!(
-                    oracle(&x) * &r % oracle(&m),
-                    oracle(&a) * oracle(y.unwrap_or(&a)) % oracle(&m)
-                );
+    /// Compares with `num-bigint`, at lengths that cover several groups of eight limbs with every
+    /// number of limbs left over.
+    fn check(loops: impl InnerLoops) {
+        let mut operands = Operands::new(1);
+        for n in 0..=41 {
+            for b_len in 0..=26 {
+                let case = Case::new(&mut operands, n, b_len);
+                case.check_products(loops);
+                if n > 0 {
+                    case.check_montgomery(loops);
+                }
             }
         }
     }
 
     #[test]
     fn portable() {
-        check(super::portable::Portable);
+        check(Portable);
     }
 
     #[test]
     #[cfg(target_arch = "x86_64")]
     fn adx() {
-        match crate::kernel::choice::HasAdx::active() {
+        use crate::kernel::choice::{HasAdx, Kernel};
+
+        match HasAdx::active() {
             Some(adx) => check(adx),
-            None => eprintln!("skipped: this CPU has no ADX"),
+            None => crate::testing::skip_kernel(Kernel::Adx),
         }
     }
 }

@@ -1,94 +1,138 @@
-//! Products, squares and reductions, written once over a kernel's innermost loops.
+//! The outer loops of schoolbook multiplication, squaring and Montgomery reduction.
 //!
-//! Limbs are taken in groups of eight, whose products are summed in a [`Window`] and meet memory once for
-//! each column. The limbs that are left over take a row each.
+//! They are written once, over the [`InnerLoops`] that each scalar kernel provides. B is 2⁶⁴.
+//!
+//! As on paper, a *row* is one limb times a whole number, and *column* c is the sum of all the
+//! products `a[i]·b[j]` with i + j = c. Adding one row at a time would load and store a limb of the
+//! result for every product. So the multiplier is cut into *groups* of eight limbs, and the eight
+//! rows of a group are added in one pass. The columns that are still growing form a [`Window`], and
+//! each column goes to memory once, when it is finished:
+//!
+//! ```text
+//!                     finished   |<-------- window -------->|
+//! column              0  1  2     3  4  5  6  7  8  9  10
+//! a[0] · group        x  x  x     x  x  x  x  x  x
+//! a[1] · group           x  x     x  x  x  x  x  x  x
+//! a[2] · group              x     x  x  x  x  x  x  x  x
+//! ```
+//!
+//! The limbs that do not fill a group are added one row at a time.
 
 use super::add::{add, sub_if};
 use crate::kernel::carry::add_with_carry;
 
-/// Eight columns of a sum that are still open, lowest first.
+/// Eight neighbouring limbs of a sum that are not finished yet, lowest first.
 pub(super) type Window = [u64; 8];
 
-/// With B = 2⁶⁴. A value of the type is the proof that the CPU can run them.
-pub(super) trait Loops: Copy {
-    /// `t += a·b` for equal lengths; returns the limb carried.
+/// The inner loops that a scalar kernel provides, all in constant time.
+///
+/// A value of the implementing type proves that the CPU can run them.
+pub(super) trait InnerLoops: Copy {
+    /// Computes `t += a·b` for slices of equal length, and returns the limb that is carried out.
     fn add_mul(self, t: &mut [u64], a: &[u64], b: u64) -> u64;
 
-    /// `t -= a·b` for equal lengths; returns the limb borrowed.
+    /// Computes `t -= a·b` for slices of equal length, and returns the limb that is borrowed.
     fn sub_mul(self, t: &mut [u64], a: &[u64], b: u64) -> u64;
 
-    /// Adds `window` and `a·b` to `t`, which is as long as `a`, and returns what rises above it.
-    fn rows(self, window: Window, t: &mut [u64], a: &[u64], b: &[u64; 8]) -> Window;
+    /// Computes `t += window + a·group`, where `t` is as long as `a`, and returns the eight limbs
+    /// of the sum that lie above `t`.
+    fn add_mul_group(self, window: Window, t: &mut [u64], a: &[u64], group: &[u64; 8]) -> Window;
 
-    /// Adds `Σ aᵢ·aⱼ·Bⁱ⁺ʲ` over i < j to `t`, and returns what rises above it.
-    fn triangle(self, t: &mut [u64; 8], a: &[u64; 8]) -> Window;
+    /// Adds to `t` the products of different limbs of `a`, `Σ a[i]·a[j]·Bⁱ⁺ʲ` over i < j. Returns
+    /// the eight limbs of the sum that lie above `t`.
+    fn add_cross_products(self, t: &mut [u64; 8], a: &[u64; 8]) -> Window;
 
-    /// Finds the eight limbs q for which `t + q·m` ends in eight zero limbs, given `k = −m⁻¹ mod B`.
-    /// Replaces `t` with q, and returns the upper half of that sum.
-    fn clear(self, t: &mut [u64; 8], m: &[u64; 8], k: u64) -> Window;
+    /// Does eight steps of Montgomery reduction, given `k = −m⁻¹ mod B`.
+    ///
+    /// Finds the eight limbs q for which the lower eight limbs of `t + q·m` are zero. Replaces `t`
+    /// with q, and returns the upper eight limbs of that sum.
+    fn reduce_group(self, t: &mut [u64; 8], m: &[u64; 8], k: u64) -> Window;
 
-    /// `t = 2t + Σ aᵢ²·B²ⁱ`, which fits the `t` of twice the length.
+    /// Computes `t = 2t + Σ a[i]²·B²ⁱ`, which turns the cross products of `a` into its square. `t`
+    /// is twice as long as `a`, so the result fits.
     fn double_and_add_diagonal(self, t: &mut [u64], a: &[u64]);
 }
 
-pub(super) fn sub_mul(loops: impl Loops, t: &mut [u64], a: &[u64], b: u64) -> u64 {
+/// Computes `t -= a·b` for slices of equal length, and returns the limb that is borrowed.
+pub(super) fn sub_mul(loops: impl InnerLoops, t: &mut [u64], a: &[u64], b: u64) -> u64 {
     loops.sub_mul(t, a, b)
 }
 
+/// Computes `out = a·b`, where `out` is as long as `a` and `b` together.
 #[inline(always)]
-pub(super) fn mul(loops: impl Loops, out: &mut [u64], a: &[u64], b: &[u64]) {
+pub(super) fn mul(loops: impl InnerLoops, out: &mut [u64], a: &[u64], b: &[u64]) {
     let n = a.len();
     assert_eq!(out.len(), n + b.len());
+
+    // Each pass adds to n limbs and assigns the limbs above them, so only the first n need zeroing.
     out[..n].fill(0);
+
     let (groups, rest) = b.as_chunks();
     for (i, group) in groups.iter().enumerate() {
         let (t, above) = out[8 * i..].split_at_mut(n);
-        above[..8].copy_from_slice(&loops.rows(Window::default(), t, a, group));
+        above[..8].copy_from_slice(&loops.add_mul_group(Window::default(), t, a, group));
     }
     for i in b.len() - rest.len()..b.len() {
         out[i + n] = loops.add_mul(&mut out[i..i + n], a, b[i]);
     }
 }
 
-/// What rises above `out` is dropped.
-pub(super) fn mul_low(loops: impl Loops, out: &mut [u64], a: &[u64], b: &[u64]) {
+/// Computes `out = a·b mod Bⁿ`, where all three have n limbs.
+pub(super) fn mul_low(loops: impl InnerLoops, out: &mut [u64], a: &[u64], b: &[u64]) {
     let n = out.len();
     assert!(a.len() == n && b.len() == n);
     out.fill(0);
+
+    // Each pass stops at column n, and what it carries out is dropped.
     let (groups, rest) = b.as_chunks();
     for (i, group) in groups.iter().enumerate() {
-        loops.rows(Window::default(), &mut out[8 * i..], &a[..n - 8 * i], group);
+        loops.add_mul_group(Window::default(), &mut out[8 * i..], &a[..n - 8 * i], group);
     }
     for i in n - rest.len()..n {
         loops.add_mul(&mut out[i..], &a[..n - i], b[i]);
     }
 }
 
-/// Each product of two different limbs is made once, and then doubled.
+/// Computes `out = a²`, where `out` is twice as long as `a`.
+///
+/// A product of two different limbs occurs twice in a square, so each is computed once and their
+/// sum is doubled.
 #[inline(always)]
-pub(super) fn square(loops: impl Loops, out: &mut [u64], a: &[u64]) {
+pub(super) fn square(loops: impl InnerLoops, out: &mut [u64], a: &[u64]) {
     let n = a.len();
     assert_eq!(out.len(), 2 * n);
     out[..n].fill(0);
+
     let (groups, rest) = a.as_chunks();
     for (i, group) in groups.iter().enumerate() {
-        // The group times itself, then times all the limbs above it.
+        // The group starts at limb 8i of `a`, so its products start at column 16i.
         let (t, above) = out[16 * i..].split_at_mut(n - 8 * i);
-        let (head, t) = t.split_first_chunk_mut().expect("the group lies within a");
-        let window = loops.triangle(head, group);
-        above[..8].copy_from_slice(&loops.rows(window, t, &a[8 * i + 8..], group));
+        let (t_head, t_rest) = t.split_first_chunk_mut().expect("the group lies within a");
+
+        // The group times itself, and then the group times all the limbs above it.
+        let window = loops.add_cross_products(t_head, group);
+        above[..8].copy_from_slice(&loops.add_mul_group(window, t_rest, &a[8 * i + 8..], group));
     }
     for i in n - rest.len()..n {
         out[i + n] = loops.add_mul(&mut out[2 * i + 1..i + n], &a[i + 1..], a[i]);
     }
+
     loops.double_and_add_diagonal(out, a);
 }
 
+/// Montgomery reduction: adds to `t` the multiple of `m` that makes its lower half zero.
+///
+/// `t` is twice as long as `m`, and `k` is `−m⁻¹ mod B`. The result is the upper half of `t`, with
+/// the returned carry as one more bit on top. The lower half is left holding intermediate values.
 #[inline(always)]
-pub(super) fn reduce(loops: impl Loops, t: &mut [u64], m: &[u64], k: u64) -> bool {
+pub(super) fn reduce(loops: impl InnerLoops, t: &mut [u64], m: &[u64], k: u64) -> bool {
     let n = m.len();
     assert_eq!(t.len(), 2 * n);
+
+    // The carry out of the highest limb that the last step reached. The next step adds it in.
     let mut carry = false;
+
+    // Cancel single limbs until whole groups remain.
     for i in 0..n % 8 {
         let q = t[i].wrapping_mul(k);
         let top = loops.add_mul(&mut t[i..i + n], m, q);
@@ -97,48 +141,67 @@ pub(super) fn reduce(loops: impl Loops, t: &mut [u64], m: &[u64], k: u64) -> boo
     let Some((m_head, m_rest)) = m.split_first_chunk() else {
         return carry;
     };
+
     for i in (n % 8..n).step_by(8) {
-        // The eight limbs that are cleared make room for the eight quotient limbs that clear them.
         let (t, above) = t[i..].split_at_mut(n);
-        let (q, t) = t.split_first_chunk_mut().expect("m has eight limbs");
-        let window = loops.clear(q, m_head, k);
-        carry = add(&mut above[..8], &loops.rows(window, t, m_rest, q), carry);
+        let (t_head, t_rest) = t.split_first_chunk_mut().expect("m has eight limbs");
+
+        // The eight limbs that are cancelled make room for the eight limbs of q that cancel them.
+        let window = loops.reduce_group(t_head, m_head, k);
+        let q = t_head;
+        carry = add(
+            &mut above[..8],
+            &loops.add_mul_group(window, t_rest, m_rest, q),
+            carry,
+        );
     }
     carry
 }
 
+/// Almost Montgomery multiplication: sets `x` to a number of n limbs that is congruent to `x·y/Bⁿ`
+/// modulo `m`, or to `x²/Bⁿ` if `y` is `None`. The result need not be below `m`.
+// RENAME: almost_montgomery_mul
 pub(super) fn loose_product(
-    loops: impl Loops,
+    loops: impl InnerLoops,
     x: &mut [u64],
     y: Option<&[u64]>,
-    t: &mut [u64],
+    scratch: &mut [u64],
     m: &[u64],
     k: u64,
 ) {
-    // At the lengths of RSA's primes, the bookkeeping of a general length shows.
+    // The primes of 2048-, 3072- and 4096-bit RSA keys each get a copy that is compiled for their
+    // length. At those sizes the bookkeeping for a general length costs measurable time.
     match m.len() {
-        16 => loose_product_of(loops, 16, x, y, t, m, k),
-        24 => loose_product_of(loops, 24, x, y, t, m, k),
-        32 => loose_product_of(loops, 32, x, y, t, m, k),
-        n => loose_product_of(loops, n, x, y, t, m, k),
+        16 => mul_and_reduce(loops, 16, x, y, scratch, m, k),
+        24 => mul_and_reduce(loops, 24, x, y, scratch, m, k),
+        32 => mul_and_reduce(loops, 32, x, y, scratch, m, k),
+        n => mul_and_reduce(loops, n, x, y, scratch, m, k),
     }
 }
 
+/// Does an almost Montgomery multiplication for a modulus of `n` limbs.
 #[inline(always)]
-fn loose_product_of(
-    loops: impl Loops,
+fn mul_and_reduce(
+    loops: impl InnerLoops,
     n: usize,
     x: &mut [u64],
     y: Option<&[u64]>,
-    t: &mut [u64],
+    scratch: &mut [u64],
     m: &[u64],
     k: u64,
 ) {
-    let (x, t, m) = (&mut x[..n], &mut t[..2 * n], &m[..n]);
+    // Where `n` is a constant, this tells the compiler every length.
+    let x = &mut x[..n];
+    let t = &mut scratch[..2 * n];
+    let m = &m[..n];
+
     match y {
         Some(y) => mul(loops, t, x, &y[..n]),
         None => square(loops, t, x),
     }
+
+    // The operands are below Bⁿ, so the reduced product is below Bⁿ + m. If it has a carry,
+    // subtracting m once brings it back to n limbs.
     let carry = reduce(loops, t, m, k);
     sub_if(x, &t[n..], carry, m);
 }

@@ -1,46 +1,39 @@
-//! The sieve's loops on AVX-512F, a row to a register.
+//! The inner loops of the quadratic sieve for AVX-512F, with a row of sixteen primes in a register.
 //!
-//! A loop over the hits of one prime ends after a count that cannot be predicted. So the hits of a row are
-//! packed into a list, without a branch, and the list is then made in one long loop.
+//! Each function computes the same as its namesake in [`portable`](super::portable). A *hit* of a
+//! prime p is a position in the sieve that is one of its two roots plus a multiple of p.
 
 use std::arch::x86_64::*;
 use std::mem::{MaybeUninit, transmute};
 
 use super::row::{Divisors, Roots, Row, WIDTH};
 
-/// Hits that are listed before they are made. The list shares the first-level cache with the sieve.
-const LIST: usize = 256;
+/// The number of hits that are collected before they are added to the sieve. It is small because
+/// the batch shares the first-level cache with the sieve.
+const BATCH_LEN: usize = 256;
+/// The room for a batch and for the two rows that can overfill it.
+const BATCH_CAPACITY: usize = BATCH_LEN + 2 * WIDTH;
 
 #[inline(always)]
-fn load(row: &Row) -> __m512i {
-    // SAFETY: both are 64 bytes, of which every pattern is valid.
+fn to_vector(row: &Row) -> __m512i {
+    // SAFETY: both types are 64 bytes, and every bit pattern is valid in both.
     unsafe { transmute(row.0) }
 }
 
 #[inline(always)]
-fn row(vector: __m512i) -> Row {
-    // SAFETY: as for `load`.
+fn to_row(vector: __m512i) -> Row {
+    // SAFETY: both types are 64 bytes, and every bit pattern is valid in both.
     Row(unsafe { transmute::<__m512i, [u32; WIDTH]>(vector) })
 }
 
-/// # Safety
-/// Every entry of `places` is set, and is an index of `sieve`.
-#[inline(always)]
-unsafe fn add(sieve: &mut [u8], places: &[MaybeUninit<u32>], log: u8) {
-    let mut add = |place: &MaybeUninit<u32>| {
-        // SAFETY: the caller's promise.
-        let byte = unsafe { sieve.get_unchecked_mut(place.assume_init() as usize) };
-        *byte = byte.wrapping_add(log);
-    };
-    let (groups, rest) = places.as_chunks::<8>();
-    groups
-        .iter()
-        .for_each(|group| group.iter().for_each(&mut add));
-    rest.iter().for_each(add);
-}
-
+/// Adds `log` to `sieve` at every hit. With `ADVANCE_ROOTS`, also moves the roots on to the block
+/// that follows `sieve`.
+///
+/// A loop over the hits of one prime would end after a count that the CPU cannot predict. So all
+/// the primes of a row step together, as often as the smallest of them needs. Their hits are packed
+/// into a batch without a branch, and each batch is then added in one long loop.
 #[target_feature(enable = "avx512f,popcnt")]
-pub(super) fn strike<const CARRY: bool>(
+pub(super) fn add_logs<const ADVANCE_ROOTS: bool>(
     sieve: &mut [u8],
     primes: &[Row],
     roots: &mut [Roots],
@@ -48,83 +41,139 @@ pub(super) fn strike<const CARRY: bool>(
 ) {
     let len = sieve.len() as u32;
     let end = _mm512_set1_epi32(len as i32);
-    let (mut list, mut count) = ([MaybeUninit::<u32>::uninit(); LIST + 2 * WIDTH], 0);
+
+    // The first `count` entries of the batch are always initialised, and below `len`.
+    let mut batch = [MaybeUninit::<u32>::uninit(); BATCH_CAPACITY];
+    let mut count = 0;
+
     for (primes, roots) in primes.iter().zip(roots) {
-        let (step, mut places, mut reach) = (load(primes), [load(&roots[0]), load(&roots[1])], 0);
-        while reach < len {
-            for place in &mut places {
-                let inside = _mm512_cmplt_epu32_mask(*place, end);
-                let packed = _mm512_mask_compress_epi32(*place, inside, *place);
-                // SAFETY: `count` was below `LIST` before this round, which adds two rows at most.
-                unsafe { _mm512_storeu_si512(list.as_mut_ptr().add(count).cast(), packed) };
+        let steps = to_vector(primes);
+        let mut both_positions = [to_vector(&roots[0]), to_vector(&roots[1])];
+
+        // Every hit below this position has been collected.
+        let mut covered = 0;
+        while covered < len {
+            for positions in &mut both_positions {
+                // Move the positions that are inside the sieve to the lowest lanes. All sixteen
+                // lanes are stored, but only those are counted.
+                let inside = _mm512_cmplt_epu32_mask(*positions, end);
+                let packed = _mm512_mask_compress_epi32(*positions, inside, *positions);
+                // SAFETY: `count` was below `BATCH_LEN` before this loop, whose two iterations
+                // store a row each, so the store ends within `BATCH_CAPACITY`.
+                unsafe { _mm512_storeu_si512(batch.as_mut_ptr().add(count).cast(), packed) };
                 count += inside.count_ones() as usize;
-                *place = _mm512_mask_add_epi32(*place, inside, *place, step);
+
+                *positions = _mm512_mask_add_epi32(*positions, inside, *positions, steps);
             }
-            if count >= LIST {
-                // SAFETY: `count` covers just the places that were stored and compared below `len`.
-                unsafe { add(sieve, &list[..std::mem::take(&mut count)], log) };
+
+            if count >= BATCH_LEN {
+                // SAFETY: the first `count` entries were stored above, and compared below `len`.
+                unsafe { add_log_at(sieve, &batch[..count], log) };
+                count = 0;
             }
-            reach += primes.0[0];
+            covered += primes.0[0];
         }
-        if CARRY {
+
+        if ADVANCE_ROOTS {
             *roots = [
-                row(_mm512_sub_epi32(places[0], end)),
-                row(_mm512_sub_epi32(places[1], end)),
+                to_row(_mm512_sub_epi32(both_positions[0], end)),
+                to_row(_mm512_sub_epi32(both_positions[1], end)),
             ];
         }
     }
-    // SAFETY: as above.
-    unsafe { add(sieve, &list[..count], log) };
+
+    // SAFETY: the first `count` entries were stored above, and compared below `len`.
+    unsafe { add_log_at(sieve, &batch[..count], log) };
 }
 
+/// Adds `log` to the byte of `sieve` at each of the `positions`.
+///
+/// # Safety
+/// Every entry of `positions` must be initialised, and less than `sieve.len()`.
+#[inline(always)]
+unsafe fn add_log_at(sieve: &mut [u8], positions: &[MaybeUninit<u32>], log: u8) {
+    let mut add_at = |position: &MaybeUninit<u32>| {
+        // SAFETY: the caller promises that the position is initialised and in range.
+        let byte = unsafe { sieve.get_unchecked_mut(position.assume_init() as usize) };
+        *byte = byte.wrapping_add(log);
+    };
+
+    // Groups of eight make the compiler unroll the loop.
+    let (groups, rest) = positions.as_chunks::<8>();
+    for group in groups {
+        group.iter().for_each(&mut add_at);
+    }
+    rest.iter().for_each(add_at);
+}
+
+/// Adds the `shifts` to both roots if `UP`, and otherwise subtracts them, modulo the `primes`.
 #[target_feature(enable = "avx512f")]
-pub(super) fn shift<const UP: bool>(roots: &mut [Roots], shifts: &[Row], primes: &[Row]) {
+pub(super) fn shift_roots<const UP: bool>(roots: &mut [Roots], shifts: &[Row], primes: &[Row]) {
     for ((roots, shifts), primes) in roots.iter_mut().zip(shifts).zip(primes) {
-        let down = if UP {
-            _mm512_sub_epi32(load(primes), load(shifts))
+        // Modulo p, adding a shift is subtracting p minus the shift.
+        let subtrahends = if UP {
+            _mm512_sub_epi32(to_vector(primes), to_vector(shifts))
         } else {
-            load(shifts)
+            to_vector(shifts)
         };
+
         for root in roots {
-            let moved = _mm512_sub_epi32(load(root), down);
-            *root = row(_mm512_min_epu32(
-                moved,
-                _mm512_add_epi32(moved, load(primes)),
-            ));
+            // A negative difference wraps to a huge number, and adding p wraps it back. So the
+            // lesser of the two candidates is the reduced one.
+            let difference = _mm512_sub_epi32(to_vector(root), subtrahends);
+            let plus_prime = _mm512_add_epi32(difference, to_vector(primes));
+            *root = to_row(_mm512_min_epu32(difference, plus_prime));
         }
     }
 }
 
+/// Appends to `found` the index of each prime that hits `position`.
+#[target_feature(enable = "avx512f")]
+pub(super) fn find_primes_hitting(
+    position: u32,
+    divisors: &[Divisors],
+    roots: &[Roots],
+    found: &mut Vec<u32>,
+) {
+    let position = _mm512_set1_epi32(position as i32);
+    for (row, (divisors, [first, second])) in divisors.iter().zip(roots).enumerate() {
+        // Adding p keeps the distance from a root positive. See `Divisors` for the test.
+        let position_plus_prime = _mm512_add_epi32(position, to_vector(&divisors.primes));
+        let quotient = |root| {
+            let distance = _mm512_sub_epi32(position_plus_prime, to_vector(root));
+            _mm512_mullo_epi32(distance, to_vector(&divisors.inverses))
+        };
+
+        let least_quotient = _mm512_min_epu32(quotient(first), quotient(second));
+        let matches = _mm512_cmple_epu32_mask(least_quotient, to_vector(&divisors.greatest));
+        push_matches(row * WIDTH, matches, found);
+    }
+}
+
+/// Appends to `found` the index of each prime that has a root equal to `position`. The first prime
+/// has the index `first_index`.
+#[target_feature(enable = "avx512f")]
+pub(super) fn find_primes_with_root(
+    position: u32,
+    roots: &[Roots],
+    first_index: u32,
+    found: &mut Vec<u32>,
+) {
+    let position = _mm512_set1_epi32(position as i32);
+    for (row, [first, second]) in roots.iter().enumerate() {
+        let first_matches = _mm512_cmpeq_epi32_mask(to_vector(first), position);
+        let second_matches = _mm512_cmpeq_epi32_mask(to_vector(second), position);
+        let row_start = first_index as usize + row * WIDTH;
+        push_matches(row_start, first_matches | second_matches, found);
+    }
+}
+
+/// Appends `row_start + i` to `found` for each set bit i of `matches`.
 #[inline(always)]
-fn list(first: usize, mut hits: __mmask16, found: &mut Vec<u32>) {
-    while hits != 0 {
-        found.push(first as u32 + hits.trailing_zeros());
-        hits &= hits - 1;
-    }
-}
-
-#[target_feature(enable = "avx512f")]
-pub(super) fn striking(place: u32, divisors: &[Divisors], roots: &[Roots], found: &mut Vec<u32>) {
-    let place = _mm512_set1_epi32(place as i32);
-    for (i, (row, [a, b])) in divisors.iter().zip(roots).enumerate() {
-        let above = _mm512_add_epi32(place, load(&row.primes));
-        let quotient =
-            |root| _mm512_mullo_epi32(_mm512_sub_epi32(above, load(root)), load(&row.inverses));
-        let least = _mm512_min_epu32(quotient(a), quotient(b));
-        list(
-            i * WIDTH,
-            _mm512_cmple_epu32_mask(least, load(&row.greatest)),
-            found,
-        );
-    }
-}
-
-#[target_feature(enable = "avx512f")]
-pub(super) fn rooted_at(place: u32, roots: &[Roots], first: u32, found: &mut Vec<u32>) {
-    let place = _mm512_set1_epi32(place as i32);
-    for (i, [a, b]) in roots.iter().enumerate() {
-        let hits =
-            _mm512_cmpeq_epi32_mask(load(a), place) | _mm512_cmpeq_epi32_mask(load(b), place);
-        list(first as usize + i * WIDTH, hits, found);
+fn push_matches(row_start: usize, mut matches: __mmask16, found: &mut Vec<u32>) {
+    while matches != 0 {
+        found.push(row_start as u32 + matches.trailing_zeros());
+        // Clear the lowest set bit.
+        matches &= matches - 1;
     }
 }

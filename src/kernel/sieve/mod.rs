@@ -1,6 +1,13 @@
-//! The inner loops of the quadratic sieve, sixteen primes at a time.
+//! The inner loops of the self-initialising quadratic sieve (SIQS). Variable time.
 //!
-//! Each function is specified by its twin in [`portable`].
+//! The sieve looks for positions at which the value of a polynomial has only small prime factors. A
+//! prime p divides the value at two *roots*, and at every p-th position after each. Each such
+//! position is a *hit*. The sieve has a byte for each position, which sums the logarithms of the
+//! primes that hit it.
+//!
+//! All the loops work on a [`Row`] of sixteen primes at a time, as [`row`] defines it. [`portable`]
+//! has them in plain Rust, which the compiler vectorises, and `avx512` has them in intrinsics. The
+//! functions here choose between the two.
 
 #[cfg(all(target_arch = "x86_64", not(totient_taint)))]
 mod avx512;
@@ -9,42 +16,59 @@ mod row;
 
 pub(crate) use row::{Divisors, Roots, Row, WIDTH};
 
-/// Calls a function of the active kernel.
+/// Makes the given call in `avx512` if the active kernel allows that, and otherwise in `portable`.
 macro_rules! dispatch {
     ($($call:tt)*) => {{
         #[cfg(all(target_arch = "x86_64", not(totient_taint)))]
         if super::choice::Kernel::active() >= super::choice::Kernel::Avx512 {
-            // SAFETY: the active kernel is one that the CPU supports.
+            // SAFETY: the CPU supports the active kernel, so it has AVX-512F. Every CPU with
+            // AVX-512F has POPCNT too.
             return unsafe { avx512::$($call)* };
         }
         super::widest::widest(#[inline(always)] || portable::$($call)*)
     }};
 }
 
-/// Adds `log` to the bytes at each root and at every multiple of its prime further on. With `CARRY`, leaves
-/// the roots as they are for a stretch that follows this one.
-pub(crate) fn strike<const CARRY: bool>(
+/// Adds `log` to the byte of `sieve` at every hit of the `primes`.
+///
+/// With `ADVANCE_ROOTS`, each root becomes the first hit in the block that follows `sieve`, counted
+/// from the start of that block. Otherwise the roots stay as they are.
+// RENAME: add_logs
+pub(crate) fn strike<const ADVANCE_ROOTS: bool>(
     sieve: &mut [u8],
     primes: &[Row],
     roots: &mut [Roots],
     log: u8,
 ) {
-    dispatch!(strike::<CARRY>(sieve, primes, roots, log))
+    dispatch!(add_logs::<ADVANCE_ROOTS>(sieve, primes, roots, log))
 }
 
-/// Moves the roots `UP` or down by their `shifts`, modulo their primes.
+/// Adds the `shifts` to both roots if `UP`, and otherwise subtracts them, modulo the `primes`. This
+/// is how the sieve moves on to its next polynomial.
+// RENAME: shift_roots
 pub(crate) fn shift<const UP: bool>(roots: &mut [Roots], shifts: &[Row], primes: &[Row]) {
-    dispatch!(shift::<UP>(roots, shifts, primes))
+    dispatch!(shift_roots::<UP>(roots, shifts, primes))
 }
 
-/// Lists the indices of the primes that strike `place`.
-pub(crate) fn striking(place: u32, divisors: &[Divisors], roots: &[Roots], found: &mut Vec<u32>) {
-    dispatch!(striking(place, divisors, roots, found))
+/// Appends to `found` the index of each prime that hits `position`, in rising order.
+// RENAME: find_primes_hitting
+pub(crate) fn striking(
+    position: u32,
+    divisors: &[Divisors],
+    roots: &[Roots],
+    found: &mut Vec<u32>,
+) {
+    dispatch!(find_primes_hitting(position, divisors, roots, found))
 }
 
-/// The same for primes above `place`, of which the first has the index `first`.
-pub(crate) fn rooted_at(place: u32, roots: &[Roots], first: u32, found: &mut Vec<u32>) {
-    dispatch!(rooted_at(place, roots, first, found))
+/// Appends to `found` the index of each prime that has a root equal to `position`, in rising order.
+/// The first prime in `roots` has the index `first_index`.
+///
+/// A prime greater than `position` can hit it in no other way, so such primes need no test for
+/// divisibility.
+// RENAME: find_primes_with_root
+pub(crate) fn rooted_at(position: u32, roots: &[Roots], first_index: u32, found: &mut Vec<u32>) {
+    dispatch!(find_primes_with_root(position, roots, first_index, found))
 }
 
 #[cfg(test)]
@@ -52,51 +76,81 @@ mod tests {
     use std::array::from_fn;
 
     use super::*;
+    use crate::kernel::Kernel;
     use crate::limbs::word::inverse;
-    use crate::testing::Operands;
+    use crate::testing::{Operands, skip_kernel};
 
-    #[test]
-    fn each_place_gets_the_primes_that_divide_its_distance_from_a_root() {
-        let (mut operands, len) = (Operands::new(16), 3000);
-        let primes: Vec<_> = (0..40)
-            .map(|row| Row(from_fn(|i| 3 + 8 * (row * WIDTH + i) as u32)))
-            .collect();
-        let mut root = |row: &Row| Row(row.0.map(|p| operands.below(p as usize) as u32));
-        let roots: Vec<Roots> = primes.iter().map(|row| [root(row), root(row)]).collect();
-        let divisors = |&primes: &Row| Divisors {
-            primes,
+    const SIEVE_LEN: usize = 3000;
+    const ROWS: usize = 40;
+    /// The primes from this row up are greater than every position.
+    const FIRST_LARGE_ROW: usize = 30;
+    const LOG: u8 = 3;
+
+    fn random_roots(primes: &Row, operands: &mut Operands) -> Roots {
+        from_fn(|_| Row(primes.0.map(|p| operands.below(p as usize) as u32)))
+    }
+
+    fn divisors_of(primes: &Row) -> Divisors {
+        Divisors {
+            primes: *primes,
             inverses: Row(primes.0.map(|p| inverse(p.into()) as u32)),
             greatest: Row(primes.0.map(|p| u32::MAX / p)),
-        };
-        let divisors: Vec<_> = primes.iter().map(divisors).collect();
+        }
+    }
 
-        let (mut whole, mut in_parts, mut carried) = (vec![0; len], vec![0; len], roots.clone());
-        strike::<false>(&mut whole, &primes, &mut roots.clone(), 3);
-        in_parts
-            .chunks_mut(700)
-            .for_each(|part| strike::<true>(part, &primes, &mut carried, 3));
-        assert_eq!(whole, in_parts);
-        for (place, &sum) in (0..).zip(&whole) {
-            let hits = |i: usize| {
-                let (row, lane) = (i / WIDTH, i % WIDTH);
-                roots[row]
-                    .iter()
-                    .filter(|root| place % primes[row].0[lane] == root.0[lane])
-                    .count()
-            };
-            assert_eq!(
-                usize::from(sum),
-                3 * (0..40 * WIDTH).map(hits).sum::<usize>()
-            );
+    /// Returns the index of a prime once for each of its roots that hits `position`.
+    fn hits_by_division(position: u32, primes: &[Row], roots: &[Roots]) -> Vec<u32> {
+        let mut hits = Vec::new();
+        for index in 0..ROWS * WIDTH {
+            let row = index / WIDTH;
+            let lane = index % WIDTH;
+            for root in &roots[row] {
+                if position % primes[row].0[lane] == root.0[lane] {
+                    hits.push(index as u32);
+                }
+            }
+        }
+        hits
+    }
+
+    #[test]
+    fn each_position_gets_the_primes_that_divide_its_distance_from_a_root() {
+        if Kernel::active() < Kernel::Avx512 {
+            skip_kernel(Kernel::Avx512);
+        }
+
+        // The loops need only rising odd numbers, not real primes.
+        let primes: Vec<_> = (0..ROWS)
+            .map(|row| Row(from_fn(|lane| 3 + 8 * (row * WIDTH + lane) as u32)))
+            .collect();
+        let divisors: Vec<_> = primes.iter().map(divisors_of).collect();
+        let mut operands = Operands::new(16);
+        let mut roots = Vec::new();
+        for row in &primes {
+            roots.push(random_roots(row, &mut operands));
+        }
+
+        let mut whole = vec![0; SIEVE_LEN];
+        strike::<false>(&mut whole, &primes, &mut roots.clone(), LOG);
+
+        let mut in_blocks = vec![0; SIEVE_LEN];
+        let mut advancing_roots = roots.clone();
+        for block in in_blocks.chunks_mut(700) {
+            strike::<true>(block, &primes, &mut advancing_roots, LOG);
+        }
+        assert_eq!(whole, in_blocks);
+
+        let large_roots = &roots[FIRST_LARGE_ROW..];
+        let first_large_index = (FIRST_LARGE_ROW * WIDTH) as u32;
+        for (position, &sum) in (0..).zip(&whole) {
+            let mut expected = hits_by_division(position, &primes, &roots);
+            assert_eq!(usize::from(sum), usize::from(LOG) * expected.len());
+
             let mut found = Vec::new();
-            striking(place, &divisors[..30], &roots, &mut found);
-            rooted_at(place, &roots[30..], 30 * WIDTH as u32, &mut found);
-            assert!(
-                found
-                    .into_iter()
-                    .map(|i| i as usize)
-                    .eq((0..40 * WIDTH).filter(|&i| hits(i) > 0))
-            );
+            striking(position, &divisors[..FIRST_LARGE_ROW], &roots, &mut found);
+            rooted_at(position, large_roots, first_large_index, &mut found);
+            expected.dedup();
+            assert_eq!(found, expected);
         }
     }
 }

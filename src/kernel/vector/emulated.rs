@@ -1,118 +1,138 @@
-//! The portable twin of the instruction sets: eight lanes in plain Rust.
+//! [`Simd`] in plain Rust: an emulation of AVX-512's eight lanes, for testing.
 //!
-//! It is slower than the scalar kernel, so no release runs it. Tests hold the real instances against
-//! it, and since its sums are checked for overflow, it holds the kernels to their bounds. It is also
-//! how Valgrind, which has no AVX-512, gets to run those kernels' source.
+//! It is slower than the scalar kernel, so no release contains it. It has two uses:
+//!
+//! - Unit tests run every layout on it, on any CPU. Its sums are checked for overflow there, so the
+//!   tests also confirm the bounds on columns.
+//! - The taint check runs the source of the AVX-512 kernels on it, since Valgrind has no AVX-512.
+//!   So this code too must not branch on the value of a lane.
 
 use std::array::from_fn;
 
 use super::simd::Simd;
 use crate::kernel::barrier::opaque;
 
+/// Eight emulated lanes, with digits of 28 bits as on AVX-512F or of 52 bits as on IFMA.
 #[derive(Clone, Copy)]
-pub(super) struct Emulated<const BITS: u32>;
+pub(super) struct Emulated<const DIGIT_BITS: u32>;
 
-type V = [u64; 8];
+type Vector = [u64; 8];
 
-impl<const BITS: u32> Emulated<BITS> {
+impl<const DIGIT_BITS: u32> Emulated<DIGIT_BITS> {
+    /// Multiplies those bits of `a` and `b` that the real instruction reads.
     fn product(a: u64, b: u64) -> u128 {
-        let used = if Self::WIDE {
-            Self::MASK
+        let bits_read = if Self::WIDE {
+            Self::DIGIT_MASK
         } else {
             u32::MAX.into()
         };
-        u128::from(a & used) * u128::from(b & used)
+        u128::from(a & bits_read) * u128::from(b & bits_read)
     }
 }
 
-// Inlined into the unrolled kernels, these would take minutes to compile.
-impl<const BITS: u32> Simd for Emulated<BITS> {
-    type Vector = V;
+// The larger methods are never inlined, or the unrolled kernels would take minutes to compile.
+impl<const DIGIT_BITS: u32> Simd for Emulated<DIGIT_BITS> {
+    type Vector = Vector;
     const LANES: usize = 8;
-    const BITS: u32 = BITS;
+    const DIGIT_BITS: u32 = DIGIT_BITS;
 
-    fn enable<R>(self, work: impl FnOnce() -> R) -> R {
+    fn with_features<R>(self, work: impl FnOnce() -> R) -> R {
         #[cfg(totient_taint)]
-        crate::kernel::valgrind::note(if Self::WIDE {
+        crate::kernel::valgrind::record_run(if Self::WIDE {
             crate::kernel::choice::Kernel::Ifma
         } else {
             crate::kernel::choice::Kernel::Avx512
         });
         work()
     }
-    fn splat(self, word: u64) -> V {
+
+    fn splat(self, word: u64) -> Vector {
         [word; 8]
     }
+
     #[inline(never)]
-    fn load(self, words: &[u64]) -> V {
+    fn load(self, words: &[u64]) -> Vector {
         from_fn(|i| words[i])
     }
-    fn store(self, words: &mut [u64], v: V) {
+
+    fn store(self, words: &mut [u64], v: Vector) {
         words[..8].copy_from_slice(&v);
     }
+
     #[inline(never)]
-    fn add(self, a: V, b: V) -> V {
+    fn add(self, a: Vector, b: Vector) -> Vector {
         from_fn(|i| a[i] + b[i])
     }
+
     #[inline(never)]
-    fn sub(self, a: V, b: V) -> V {
+    fn sub(self, a: Vector, b: Vector) -> Vector {
         from_fn(|i| a[i] - b[i])
     }
-    fn and(self, a: V, b: V) -> V {
+
+    fn and(self, a: Vector, b: Vector) -> Vector {
         from_fn(|i| a[i] & b[i])
     }
-    fn or(self, a: V, b: V) -> V {
+
+    fn or(self, a: Vector, b: Vector) -> Vector {
         from_fn(|i| a[i] | b[i])
     }
+
     #[inline(never)]
-    fn shift_right(self, v: V, count: u32) -> V {
+    fn shift_right(self, v: Vector, count: u32) -> Vector {
         v.map(|lane| lane >> count)
     }
-    fn equal(self, a: V, b: V) -> V {
+
+    fn equal_mask(self, a: Vector, b: Vector) -> Vector {
         from_fn(|i| opaque(u64::from(a[i] == b[i]).wrapping_neg()))
     }
+
     #[inline(never)]
-    fn mul_low(self, sum: V, a: V, b: V) -> V {
-        from_fn(|i| {
-            sum[i]
-                + (Self::product(a[i], b[i]) as u64
-                    & if Self::WIDE { Self::MASK } else { u64::MAX })
-        })
+    fn mul_low(self, sum: Vector, a: Vector, b: Vector) -> Vector {
+        let low_bits = if Self::WIDE {
+            Self::DIGIT_MASK
+        } else {
+            u64::MAX
+        };
+        from_fn(|i| sum[i] + (Self::product(a[i], b[i]) as u64 & low_bits))
     }
+
     #[inline(never)]
-    fn mul_high(self, sum: V, a: V, b: V) -> V {
-        from_fn(|i| {
-            sum[i]
-                + if Self::WIDE {
-                    (Self::product(a[i], b[i]) >> BITS) as u64
-                } else {
-                    0
-                }
-        })
+    fn mul_high(self, sum: Vector, a: Vector, b: Vector) -> Vector {
+        if !Self::WIDE {
+            return sum;
+        }
+        from_fn(|i| sum[i] + (Self::product(a[i], b[i]) >> DIGIT_BITS) as u64)
     }
+
     #[inline(never)]
-    fn repeat<const W: usize>(self, words: &[u64]) -> V {
-        from_fn(|i| words[i % W])
+    fn load_repeated<const N: usize>(self, words: &[u64]) -> Vector {
+        from_fn(|i| words[i % N])
     }
-    fn spread<const W: usize>(self, v: V) -> V {
-        self.repeat::<W>(&v)
+
+    fn repeat_lowest<const N: usize>(self, v: Vector) -> Vector {
+        self.load_repeated::<N>(&v)
     }
+
     #[inline(never)]
-    fn down<const W: usize>(self, v: V, above: V) -> V {
-        self.load(&[v, above].as_flattened()[W..])
+    fn move_down<const N: usize>(self, v: Vector, above: Vector) -> Vector {
+        self.load(&[v, above].as_flattened()[N..])
     }
+
     #[inline(never)]
-    fn up<const W: usize>(self, below: V, v: V) -> V {
-        self.load(&[below, v].as_flattened()[8 - W..])
+    fn move_up<const N: usize>(self, below: Vector, v: Vector) -> Vector {
+        self.load(&[below, v].as_flattened()[8 - N..])
     }
+
     #[inline(never)]
-    fn lanes_above(self, v: V, bound: u64) -> u64 {
+    fn lanes_above(self, v: Vector, bound: u64) -> u64 {
+        // Both sides are below 2⁶³, so the top bit of their difference is its sign.
         (0..8)
             .map(|i| opaque(bound.wrapping_sub(v[i]) >> 63) << i)
             .sum()
     }
+
     #[inline(never)]
-    fn increment(self, v: V, lanes: u64) -> V {
-        from_fn(|i| v[i] + (lanes >> i & 1))
+    fn increment_lanes(self, v: Vector, lanes: u64) -> Vector {
+        from_fn(|i| v[i] + ((lanes >> i) & 1))
     }
 }

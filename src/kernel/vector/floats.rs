@@ -1,323 +1,53 @@
-//! [`Lanes`] in floats, for AVX2, whose integer multiplier takes only 32 bits.
+//! Vector arithmetic for factoring, on digits held in floats: one public modulus m, and a residue
+//! in each of AVX2's four lanes.
 //!
-//! Two fused multiply-adds give both halves of a product of 47-bit digits exactly. Digits are signed and about
-//! B/2 at most in size, for B = 2⁴⁷, so sums and differences need no carries. A product is below m in size.
+//! AVX2's integer multiplier takes only 32 bits. Its fused multiply-add (FMA) on `f64` rounds only
+//! once, so two of them give both halves of a product of 47-bit digits exactly (see [`Column`]).
 //!
-//! Montgomery's quotient is found all at once, and not a digit at a time. That takes no more products, and leaves no
-//! long chain of dependent ones.
+//! The digit base B is 2⁴⁷, and Montgomery's radix R is Bᴺ for `N` digits. A vector holds the same
+//! digit of every residue. Digits are *balanced*: they are signed, and about B/2 at most in
+//! magnitude. So a sum or a difference needs no carries, and a residue may be negative. A product
+//! is below m in magnitude.
+//!
+//! *Column* c of a product is the sum of the products of digits i and j with i + j = c.
+//!
+//! Montgomery's quotient q is found all at once, as the lower half of a product, instead of a digit
+//! at a time. That takes no more multiplications, and leaves no long chain of dependent ones.
 
 use std::arch::x86_64::*;
+use std::array::from_fn;
 use std::hint::black_box;
 use std::ops::{Add, Sub};
 
 use super::avx2::Avx2;
 use super::lanes::{Aligned, Lanes, Shape};
-use super::multiplier::HEADROOM;
+use super::multiplier::digits_for;
 use super::simd::Simd;
 use crate::kernel::unroll::unrolled;
 
-const BITS: u32 = 47;
-const MASK: u64 = (1 << BITS) - 1;
-const B: f64 = (1u64 << BITS) as f64;
-/// Adding this leaves no bits for a fraction, so it rounds any number below 2⁵¹ to an integer.
+const DIGIT_BITS: u32 = 47;
+const DIGIT_MASK: u64 = (1 << DIGIT_BITS) - 1;
+const B: f64 = (1u64 << DIGIT_BITS) as f64;
+
+/// Adding and then subtracting this rounds a number below 2⁵¹ in magnitude to the nearest integer.
+/// The sum lies between 2⁵² and 2⁵³, where an `f64` has no bits left for a fraction.
 const ROUNDER: f64 = (3u64 << 51) as f64;
-/// Columns that are summed side by side, since each is a chain.
-const CHAINS: usize = 3;
 
-/// A float in each lane. Only [`Floats`] computes with them, and it holds the proof that the CPU can.
-#[derive(Clone, Copy)]
-#[repr(transparent)]
-struct Quad(__m256d);
+/// The number of columns that are summed side by side. Each is a chain of dependent instructions,
+/// so one alone would leave the CPU waiting.
+const COLUMNS_PER_GROUP: usize = 3;
+/// The number of such groups that the longest modulus needs.
+const MAX_GROUPS: usize = 4;
 
-impl Quad {
-    /// The compiler drops an addition of this zero, and may not drop one of the other.
-    const ZERO: Self = Self::splat(-0.0);
-
-    const fn splat(x: f64) -> Self {
-        // SAFETY: the two types have the same bits.
-        Self(unsafe { std::mem::transmute::<[f64; 4], __m256d>([x; 4]) })
-    }
-
-    /// `self·b + c`, rounded once.
-    #[inline(always)]
-    fn mul_add(self, b: Self, c: Self) -> Self {
-        // SAFETY: see the type.
-        Self(unsafe { _mm256_fmadd_pd(self.0, b.0, c.0) })
-    }
-
-    /// `self/B + c`.
-    #[inline(always)]
-    fn carried_into(self, c: Self) -> Self {
-        self.mul_add(const { Self::splat(1.0 / B) }, c)
-    }
-
-    /// The nearest integer to `self/B`.
-    #[inline(always)]
-    fn carry(self) -> Self {
-        self.carried_into(const { Self::splat(ROUNDER) }) - const { Self::splat(ROUNDER) }
-    }
-}
-
-impl Add for Quad {
-    type Output = Self;
-    #[inline(always)]
-    fn add(self, other: Self) -> Self {
-        // SAFETY: see the type.
-        Self(unsafe { _mm256_add_pd(self.0, other.0) })
-    }
-}
-
-impl Sub for Quad {
-    type Output = Self;
-    #[inline(always)]
-    fn sub(self, other: Self) -> Self {
-        // SAFETY: see the type.
-        Self(unsafe { _mm256_sub_pd(self.0, other.0) })
-    }
-}
-
-#[inline(always)]
-fn digits<const N: usize>(x: &Aligned) -> &[Quad; N] {
-    // SAFETY: the words start on a cache line, have just been cut to length, and are floats whatever their bits.
-    unsafe { &*x.words()[..N * Avx2::LANES].as_ptr().cast() }
-}
-
-#[inline(always)]
-fn digits_mut<const N: usize>(x: &mut Aligned) -> &mut [Quad; N] {
-    // SAFETY: as for `digits`.
-    unsafe { &mut *x.words_mut()[..N * Avx2::LANES].as_mut_ptr().cast() }
-}
-
-/// A sum of products, as a multiple of B and the rest. It is exact while it stays below 2⁵¹·B, as 15 products of
-/// sums do.
-#[derive(Clone, Copy)]
-struct Column {
-    /// Offset by [`ROUNDER`]·B, which makes each step round to a multiple of B.
-    high: Quad,
-    low: Quad,
-}
-
-impl Column {
-    const EMPTY: Self = Self {
-        high: Quad::splat(ROUNDER * B),
-        low: Quad::ZERO,
-    };
-
-    #[inline(always)]
-    fn add_product(&mut self, a: Quad, b: Quad) {
-        let high = a.mul_add(b, self.high);
-        *self = Self {
-            high,
-            low: self.low + a.mul_add(b, self.high - high),
-        };
-    }
-
-    #[inline(always)]
-    fn carry(self) -> Quad {
-        self.high.carried_into(const { Quad::splat(-ROUNDER) })
-    }
-}
-
-/// Writes the `N` columns of a·b from column `FROM` on, each below 2⁵² in size. `carry` goes into the
-/// first, and that of the last is returned.
-#[inline(always)]
-fn half<const N: usize, const FROM: usize>(
-    out: &mut [Quad; N],
-    mut carry: Quad,
-    [a, b]: [&[Quad; N]; 2],
-) -> Quad {
-    const { assert!(N <= 4 * CHAINS) };
-    unrolled::<4>(
-        #[inline(always)]
-        |group| {
-            let (start, mut columns) = (group * CHAINS, [Column::EMPTY; CHAINS]);
-            unrolled::<N>(
-                #[inline(always)]
-                |i| {
-                    for chain in 0..CHAINS {
-                        let j = (FROM + start + chain).wrapping_sub(i);
-                        if start + chain < N && j < N {
-                            columns[chain].add_product(a[i], b[j]);
-                        }
-                    }
-                },
-            );
-            for chain in 0..CHAINS {
-                if start + chain < N {
-                    (out[start + chain], carry) =
-                        (columns[chain].low + carry, columns[chain].carry());
-                }
-            }
-            // Or the compiler would mix the groups, and run out of registers.
-            black_box(&mut *out);
-        },
-    );
-    carry
-}
-
-/// Makes digits of columns, modulo R. Each carry moves only one place, so a digit may exceed B/2 by 2⁶.
-#[inline(always)]
-fn balanced<const N: usize>(columns: &[Quad; N]) -> [Quad; N] {
-    let (mut digits, mut below) = (*columns, Quad::ZERO);
-    for digit in &mut digits {
-        let carry = digit.carry();
-        (*digit, below) = (
-            carry.mul_add(const { Quad::splat(-B) }, *digit) + below,
-            carry,
-        );
-    }
-    digits
-}
-
-struct Floats<const N: usize> {
+/// Returns the arithmetic for the odd modulus `m`, which has `bits` bits, or `None` at lengths
+/// where floats do not beat integers. `inverse` is m⁻¹ mod 2⁶⁴.
+pub(super) fn for_modulus(
     simd: Avx2,
-    modulus: [Quad; N],
-    /// −m⁻¹ modulo R.
-    k: [Quad; N],
-    /// The exact digits of m.
-    exact: [u64; N],
-}
-
-impl<const N: usize> Floats<N> {
-    const SHAPE: Shape = Shape {
-        lanes: Avx2::LANES,
-        digits: N,
-        digit_bits: BITS,
-    };
-
-    fn boxed(simd: Avx2, m: &[u64], inverse: u64) -> Box<dyn Lanes> {
-        let exact = std::array::from_fn(|i| Self::SHAPE.digit(m, i));
-        let spread = |digits: [u64; N]| signed(digits).map(Quad::splat);
-        Box::new(Self {
-            simd,
-            modulus: spread(exact),
-            k: spread(negative_inverse(exact, inverse)),
-            exact,
-        })
-    }
-
-    /// `out = (t + q·m)/R`, where t is the product of `factors`, and q makes that a whole number.
-    #[inline(always)]
-    fn product(&self, out: &mut [Quad; N], factors: [&[Quad; N]; 2]) {
-        let [mut lower, mut upper, mut q, mut multiple] = [[Quad::ZERO; N]; 4];
-        let carry = half::<N, 0>(&mut lower, Quad::ZERO, factors);
-        half::<N, 0>(&mut q, Quad::ZERO, [&balanced(&lower), &self.k]);
-        half::<N, N>(&mut upper, carry, factors);
-        let q = balanced(&q);
-        half::<N, N>(
-            &mut multiple,
-            self.carry_of_lower_halves(lower[N - 1], &q),
-            [&q, &self.modulus],
-        );
-        for i in 0..N {
-            upper[i] = upper[i] + multiple[i];
-        }
-        *out = balanced(&upper);
-    }
-
-    /// The lower halves of t and q·m add up to a multiple of R, so their top columns tell which. These sums stay
-    /// below 2⁹⁶, where a rounding loses B/32 at most, and 12 of them cannot make B/2.
-    #[inline(always)]
-    fn carry_of_lower_halves(&self, top_of_t: Quad, q: &[Quad; N]) -> Quad {
-        let (mut top, mut next) = (top_of_t, Quad::ZERO);
-        for i in 0..N {
-            top = q[i].mul_add(self.modulus[N - 1 - i], top);
-        }
-        for i in 0..N - 1 {
-            next = q[i].mul_add(self.modulus[N - 2 - i], next);
-        }
-        next.carried_into(top).carry()
-    }
-
-    #[inline(always)]
-    fn digitwise(&self, out: &mut Aligned, [a, b]: [&Aligned; 2], f: impl Fn(Quad, Quad) -> Quad) {
-        self.simd.enable(
-            #[inline(always)]
-            || {
-                let (out, a, b) = (digits_mut::<N>(out), digits::<N>(a), digits::<N>(b));
-                for i in 0..N {
-                    out[i] = f(a[i], b[i]);
-                }
-            },
-        );
-    }
-}
-
-/// The same number modulo R, in digits from −B/2 to B/2.
-fn signed<const N: usize>(exact: [u64; N]) -> [f64; N] {
-    let mut carry = 0;
-    exact.map(|digit| {
-        let sum = digit as i64 + carry;
-        carry = (sum + (1 << (BITS - 1))) >> BITS;
-        (sum - (carry << BITS)) as f64
-    })
-}
-
-/// The k for which 1 + k·m ends in `N` zero digits, from the `inverse` of m modulo 2⁶⁴.
-fn negative_inverse<const N: usize>(m: [u64; N], inverse: u64) -> [u64; N] {
-    let (mut k, mut column) = ([0; N], 1);
-    for n in 0..N {
-        column += (0..n)
-            .map(|i| u128::from(k[i]) * u128::from(m[n - i]))
-            .sum::<u128>();
-        k[n] = (column as u64).wrapping_mul(inverse.wrapping_neg()) & MASK;
-        column = (column + u128::from(k[n]) * u128::from(m[0])) >> BITS;
-    }
-    k
-}
-
-impl<const N: usize> Lanes for Floats<N> {
-    fn shape(&self) -> Shape {
-        Self::SHAPE
-    }
-
-    fn enter(&self, x: &mut Aligned) {
-        let rows = x.words_mut().as_chunks_mut::<{ Avx2::LANES }>().0;
-        for lane in 0..Avx2::LANES {
-            let digits = signed::<N>(std::array::from_fn(|i| rows[i][lane]));
-            rows.iter_mut()
-                .zip(digits)
-                .for_each(|(row, digit)| row[lane] = digit.to_bits());
-        }
-    }
-
-    fn leave(&self, x: &mut Aligned) {
-        let rows = x.words_mut().as_chunks_mut::<{ Avx2::LANES }>().0;
-        for lane in 0..Avx2::LANES {
-            let mut carry = 0;
-            for (row, m) in rows.iter_mut().zip(self.exact) {
-                // Adding 2m makes even a difference positive.
-                let sum = f64::from_bits(row[lane]) as i64 + 2 * m as i64 + carry;
-                (row[lane], carry) = (sum as u64 & MASK, sum >> BITS);
-            }
-        }
-    }
-
-    #[inline(never)]
-    fn mul(&mut self, out: &mut Aligned, a: &Aligned, b: &Aligned) {
-        self.simd.enable(
-            #[inline(always)]
-            || self.product(digits_mut(out), [digits(a), digits(b)]),
-        );
-    }
-
-    /// Code of its own saves a fifth of the steps, and loses as much by crowding the CPU's cache of instructions.
-    fn square(&mut self, out: &mut Aligned, a: &Aligned) {
-        self.mul(out, a, a);
-    }
-
-    fn add(&self, out: &mut Aligned, a: &Aligned, b: &Aligned) {
-        self.digitwise(out, [a, b], Quad::add);
-    }
-
-    fn sub(&self, out: &mut Aligned, a: &Aligned, b: &Aligned) {
-        self.digitwise(out, [a, b], Quad::sub);
-    }
-}
-
-/// As [`super::residues::modulo`], at the lengths where floats win.
-pub(super) fn modulo(simd: Avx2, m: &[u64], bits: u64, inverse: u64) -> Option<Box<dyn Lanes>> {
-    Some(match (bits + HEADROOM).div_ceil(BITS.into()) {
+    m: &[u64],
+    bits: u64,
+    inverse: u64,
+) -> Option<Box<dyn Lanes>> {
+    let arithmetic = match digits_for(bits, DIGIT_BITS) {
         4 => Floats::<4>::boxed(simd, m, inverse),
         5 => Floats::<5>::boxed(simd, m, inverse),
         6 => Floats::<6>::boxed(simd, m, inverse),
@@ -326,7 +56,365 @@ pub(super) fn modulo(simd: Avx2, m: &[u64], bits: u64, inverse: u64) -> Option<B
         9 => Floats::<9>::boxed(simd, m, inverse),
         10..=11 => Floats::<11>::boxed(simd, m, inverse),
         _ => return None,
-    })
+    };
+    Some(arithmetic)
+}
+
+/// Arithmetic modulo a number of `N` digits.
+struct Floats<const N: usize> {
+    simd: Avx2,
+    /// The balanced digits of m, in every lane.
+    modulus: [F64x4; N],
+    /// The balanced digits of −m⁻¹ mod R, in every lane.
+    k: [F64x4; N],
+    /// The ordinary digits of m, from 0 to B − 1.
+    unsigned_modulus: [u64; N],
+}
+
+impl<const N: usize> Floats<N> {
+    const SHAPE: Shape = Shape {
+        lanes: Avx2::LANES,
+        digits: N,
+        digit_bits: DIGIT_BITS,
+    };
+
+    fn boxed(simd: Avx2, m: &[u64], inverse: u64) -> Box<dyn Lanes> {
+        let unsigned_modulus = from_fn(|i| Self::SHAPE.digit(m, i));
+        let unsigned_k = negative_inverse(unsigned_modulus, inverse);
+        Box::new(Self {
+            simd,
+            modulus: balance_digits(unsigned_modulus).map(F64x4::splat),
+            k: balance_digits(unsigned_k).map(F64x4::splat),
+            unsigned_modulus,
+        })
+    }
+
+    /// Sets `out = (t + q·m)/R`, where t is `a·b` and q makes the division exact.
+    #[inline(always)]
+    fn montgomery_mul(&self, out: &mut [F64x4; N], a: &[F64x4; N], b: &[F64x4; N]) {
+        let mut t_lower = [F64x4::ZERO; N];
+        let mut t_upper = [F64x4::ZERO; N];
+        let mut q = [F64x4::ZERO; N];
+        let mut qm_upper = [F64x4::ZERO; N];
+
+        // t = a·b, and q = t·k mod R, for which the lower half of t is enough.
+        let t_carry = half_product::<N, 0>(&mut t_lower, F64x4::ZERO, a, b);
+        half_product::<N, 0>(&mut q, F64x4::ZERO, &balance_columns(&t_lower), &self.k);
+        half_product::<N, N>(&mut t_upper, t_carry, a, b);
+        let q = balance_columns(&q);
+
+        // The lower halves of t and q·m cancel, except for a carry.
+        let carry = self.carry_of_lower_halves(t_lower[N - 1], &q);
+        half_product::<N, N>(&mut qm_upper, carry, &q, &self.modulus);
+
+        for i in 0..N {
+            t_upper[i] = t_upper[i] + qm_upper[i];
+        }
+        *out = balance_columns(&t_upper);
+    }
+
+    /// Returns the carry out of the lower half of `t + q·m`, given the top column of t's lower
+    /// half.
+    ///
+    /// That half is an exact multiple of R, so an estimate from the top two columns of `q·m` is
+    /// enough to tell which multiple. The estimate must be within B/2. Its sums stay below 2⁹⁶,
+    /// where one rounding loses B/32 at most, and the 12 roundings at that scale cannot lose B/2.
+    #[inline(always)]
+    fn carry_of_lower_halves(&self, top_of_t: F64x4, q: &[F64x4; N]) -> F64x4 {
+        let mut top_column = top_of_t;
+        for i in 0..N {
+            top_column = q[i].mul_add(self.modulus[N - 1 - i], top_column);
+        }
+
+        let mut column_below = F64x4::ZERO;
+        for i in 0..N - 1 {
+            column_below = q[i].mul_add(self.modulus[N - 2 - i], column_below);
+        }
+        column_below.div_base_add(top_column).nearest_carry()
+    }
+
+    /// Sets each digit of `out` to `operation` of those digits of `a` and `b`.
+    #[inline(always)]
+    fn combine_digits(
+        &self,
+        out: &mut Aligned,
+        a: &Aligned,
+        b: &Aligned,
+        operation: impl Fn(F64x4, F64x4) -> F64x4,
+    ) {
+        self.simd.with_features(
+            #[inline(always)]
+            || {
+                let out = as_digits_mut::<N>(out);
+                let a = as_digits::<N>(a);
+                let b = as_digits::<N>(b);
+                for i in 0..N {
+                    out[i] = operation(a[i], b[i]);
+                }
+            },
+        );
+    }
+}
+
+impl<const N: usize> Lanes for Floats<N> {
+    fn shape(&self) -> Shape {
+        Self::SHAPE
+    }
+
+    /// Balances the digits, and replaces each word with the bits of a float.
+    fn enter(&self, x: &mut Aligned) {
+        let (vectors, _) = x.words_mut().as_chunks_mut::<{ Avx2::LANES }>();
+        for lane in 0..Avx2::LANES {
+            let digits = balance_digits::<N>(from_fn(|i| vectors[i][lane]));
+            for (vector, digit) in vectors.iter_mut().zip(digits) {
+                vector[lane] = digit.to_bits();
+            }
+        }
+    }
+
+    /// Adds 2m, which makes even a difference positive, and converts to ordinary digits.
+    fn leave(&self, x: &mut Aligned) {
+        let (vectors, _) = x.words_mut().as_chunks_mut::<{ Avx2::LANES }>();
+        for lane in 0..Avx2::LANES {
+            let mut carry = 0;
+            for (vector, m_digit) in vectors.iter_mut().zip(self.unsigned_modulus) {
+                let digit = f64::from_bits(vector[lane]) as i64;
+                let sum = digit + 2 * m_digit as i64 + carry;
+                vector[lane] = sum as u64 & DIGIT_MASK;
+                carry = sum >> DIGIT_BITS;
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn mul(&mut self, out: &mut Aligned, a: &Aligned, b: &Aligned) {
+        self.simd.with_features(
+            #[inline(always)]
+            || self.montgomery_mul(as_digits_mut(out), as_digits(a), as_digits(b)),
+        );
+    }
+
+    /// Uses the general product. Separate code for squares saves a fifth of the instructions, but
+    /// loses as much again by crowding the CPU's instruction cache.
+    fn square(&mut self, out: &mut Aligned, a: &Aligned) {
+        self.mul(out, a, a);
+    }
+
+    fn add(&self, out: &mut Aligned, a: &Aligned, b: &Aligned) {
+        self.combine_digits(out, a, b, F64x4::add);
+    }
+
+    fn sub(&self, out: &mut Aligned, a: &Aligned, b: &Aligned) {
+        self.combine_digits(out, a, b, F64x4::sub);
+    }
+}
+
+/// Computes the `N` columns of `a·b` from column `FIRST` up, which is 0 for the lower half and `N`
+/// for the upper.
+///
+/// Each column passes its multiple of B to the next, which leaves it below 2⁵² in magnitude.
+/// `carry` goes into the first column, and the carry out of the last is returned.
+#[inline(always)]
+fn half_product<const N: usize, const FIRST: usize>(
+    out: &mut [F64x4; N],
+    mut carry: F64x4,
+    a: &[F64x4; N],
+    b: &[F64x4; N],
+) -> F64x4 {
+    const { assert!(N <= MAX_GROUPS * COLUMNS_PER_GROUP) };
+
+    // After unrolling, every index is a constant and the conditions vanish.
+    unrolled::<MAX_GROUPS>(
+        #[inline(always)]
+        |group| {
+            let start = group * COLUMNS_PER_GROUP;
+            let mut columns = [Column::EMPTY; COLUMNS_PER_GROUP];
+            unrolled::<N>(
+                #[inline(always)]
+                |i| {
+                    for c in 0..COLUMNS_PER_GROUP {
+                        // A negative j wraps around, and so fails the same test as a large one.
+                        let j = (FIRST + start + c).wrapping_sub(i);
+                        if start + c < N && j < N {
+                            columns[c].add_product(a[i], b[j]);
+                        }
+                    }
+                },
+            );
+
+            for c in 0..COLUMNS_PER_GROUP {
+                if start + c < N {
+                    let column = columns[c].low + carry;
+                    carry = columns[c].carry();
+                    out[start + c] = column;
+                }
+            }
+
+            // Without this, the compiler mixes the groups and runs out of registers.
+            black_box(&mut *out);
+        },
+    );
+    carry
+}
+
+/// An exact sum of products of digits, split into a multiple of B and a remainder.
+///
+/// It is exact while the sum stays below 2⁵¹·B in magnitude. That allows 15 products even of digits
+/// that are sums, and so about as large as B.
+#[derive(Clone, Copy)]
+struct Column {
+    /// The multiple of B, plus [`ROUNDER`]·B. At that size neighbouring floats are B apart, so
+    /// every addition rounds to a multiple of B.
+    high: F64x4,
+    /// The sum of what those roundings lost.
+    low: F64x4,
+}
+
+impl Column {
+    const EMPTY: Self = Self {
+        high: F64x4::splat(ROUNDER * B),
+        low: F64x4::ZERO,
+    };
+
+    #[inline(always)]
+    fn add_product(&mut self, a: F64x4, b: F64x4) {
+        let new_high = a.mul_add(b, self.high);
+
+        // The product less what `high` gained is at most B/2, so this FMA is exact.
+        let rounding_error = a.mul_add(b, self.high - new_high);
+        self.low = self.low + rounding_error;
+        self.high = new_high;
+    }
+
+    /// Returns the multiple of B, divided by B.
+    #[inline(always)]
+    fn carry(self) -> F64x4 {
+        self.high.div_base_add(const { F64x4::splat(-ROUNDER) })
+    }
+}
+
+/// Converts `columns` to the balanced digits of the same number modulo R.
+///
+/// Each carry moves only one place, so a digit may exceed B/2 by 2⁶.
+#[inline(always)]
+fn balance_columns<const N: usize>(columns: &[F64x4; N]) -> [F64x4; N] {
+    let mut digits = *columns;
+    let mut carry_from_below = F64x4::ZERO;
+    for digit in &mut digits {
+        let carry = digit.nearest_carry();
+        let remainder = carry.mul_add(const { F64x4::splat(-B) }, *digit);
+        *digit = remainder + carry_from_below;
+        carry_from_below = carry;
+    }
+    digits
+}
+
+/// Converts digits from 0 to B − 1 into digits from −B/2 to B/2, for the same number modulo R.
+fn balance_digits<const N: usize>(unsigned: [u64; N]) -> [f64; N] {
+    const HALF_BASE: i64 = 1 << (DIGIT_BITS - 1);
+
+    let mut balanced = [0.0; N];
+    let mut carry = 0;
+    for i in 0..N {
+        let sum = unsigned[i] as i64 + carry;
+        carry = (sum + HALF_BASE) >> DIGIT_BITS;
+        balanced[i] = (sum - (carry << DIGIT_BITS)) as f64;
+    }
+    balanced
+}
+
+/// Returns the digits of k = −m⁻¹ mod R, given the digits of `m` and its `inverse` modulo 2⁶⁴.
+///
+/// Each digit of k is chosen to make one more digit of 1 + k·m zero.
+fn negative_inverse<const N: usize>(m: [u64; N], inverse: u64) -> [u64; N] {
+    let mut k = [0; N];
+    let mut column: u128 = 1;
+    for c in 0..N {
+        for i in 0..c {
+            column += u128::from(k[i]) * u128::from(m[c - i]);
+        }
+        k[c] = (column as u64).wrapping_mul(inverse.wrapping_neg()) & DIGIT_MASK;
+        column += u128::from(k[c]) * u128::from(m[0]);
+        column >>= DIGIT_BITS;
+    }
+    k
+}
+
+/// A vector of four floats.
+///
+/// Its arithmetic needs AVX and FMA. That is sound because the type is private to this file, and
+/// all arithmetic on it starts in a method of [`Floats`], which holds the [`Avx2`] token.
+#[derive(Clone, Copy)]
+#[repr(transparent)]
+struct F64x4(__m256d);
+
+impl F64x4 {
+    /// Negative zero, whose addition the compiler can drop. It must keep an addition of positive
+    /// zero, because that changes −0 to +0.
+    const ZERO: Self = Self::splat(-0.0);
+
+    const fn splat(x: f64) -> Self {
+        // SAFETY: both types are four floats, and every bit pattern is valid in both.
+        Self(unsafe { std::mem::transmute::<[f64; 4], __m256d>([x; 4]) })
+    }
+
+    /// Returns `self·b + c`, rounded once.
+    #[inline(always)]
+    fn mul_add(self, b: Self, c: Self) -> Self {
+        // SAFETY: the CPU has FMA, as the comment on the type explains.
+        Self(unsafe { _mm256_fmadd_pd(self.0, b.0, c.0) })
+    }
+
+    /// Returns `self/B + c`, rounded once.
+    #[inline(always)]
+    fn div_base_add(self, c: Self) -> Self {
+        self.mul_add(const { Self::splat(1.0 / B) }, c)
+    }
+
+    /// Returns the integer nearest to `self/B`.
+    #[inline(always)]
+    fn nearest_carry(self) -> Self {
+        let rounder = const { Self::splat(ROUNDER) };
+        self.div_base_add(rounder) - rounder
+    }
+}
+
+impl Add for F64x4 {
+    type Output = Self;
+
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        // SAFETY: the CPU has AVX, as the comment on the type explains.
+        Self(unsafe { _mm256_add_pd(self.0, other.0) })
+    }
+}
+
+impl Sub for F64x4 {
+    type Output = Self;
+
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        // SAFETY: the CPU has AVX, as the comment on the type explains.
+        Self(unsafe { _mm256_sub_pd(self.0, other.0) })
+    }
+}
+
+/// Views the words of `x` as `N` vectors of floats.
+#[inline(always)]
+fn as_digits<const N: usize>(x: &Aligned) -> &[F64x4; N] {
+    let words = &x.words()[..N * Avx2::LANES];
+    // SAFETY: the words start on a cache line, so they are aligned for vectors. They have just been
+    // cut to the size of the array, and every bit pattern is a valid float.
+    unsafe { &*words.as_ptr().cast() }
+}
+
+/// Views the words of `x` as `N` vectors of floats that can be changed.
+#[inline(always)]
+fn as_digits_mut<const N: usize>(x: &mut Aligned) -> &mut [F64x4; N] {
+    let words = &mut x.words_mut()[..N * Avx2::LANES];
+    // SAFETY: the alignment, the size and the bit patterns are valid as in `as_digits`, and the
+    // result borrows `x` exclusively.
+    unsafe { &mut *words.as_mut_ptr().cast() }
 }
 
 #[cfg(test)]
@@ -334,74 +422,91 @@ mod tests {
     use num_bigint::BigUint;
 
     use super::*;
+    use crate::kernel::Kernel;
+    use crate::kernel::vector::multiplier::HEADROOM;
     use crate::limbs::word::inverse;
-    use crate::testing::Operands;
+    use crate::testing::{Operands, skip_kernel};
 
-    /// Digits near B/2 are the greatest of each sign, and their sums fill a column as far as it goes.
+    fn value_of(digits: &[u64]) -> BigUint {
+        digits
+            .iter()
+            .rfold(BigUint::ZERO, |sum, &digit| (sum << DIGIT_BITS) + digit)
+    }
+
+    /// Returns `len` digits that end in `top`. The others are close to B/2, so once balanced they
+    /// are as large as digits get: all positive, all negative, or of mixed signs.
+    fn extreme_digits(operands: &mut Operands, len: usize, top: u64) -> Vec<u64> {
+        let signs = operands.below(3);
+        let mut digits = Vec::new();
+        for _ in 1..len {
+            let distance = operands.below(8) as u64;
+            let is_positive = match signs {
+                0 => true,
+                1 => operands.below(2) == 0,
+                _ => false,
+            };
+            if is_positive {
+                digits.push(DIGIT_MASK / 2 - 1 - distance);
+            } else {
+                digits.push(DIGIT_MASK / 2 + 1 + distance);
+            }
+        }
+        digits.push(top);
+        digits
+    }
+
+    /// Returns an operand with twice the number in every lane, as an unreduced sum.
+    fn enter_doubled(arithmetic: &dyn Lanes, digits: &[u64]) -> Aligned {
+        let words: Vec<_> = digits
+            .iter()
+            .flat_map(|&digit| [digit; Avx2::LANES])
+            .collect();
+        let mut x = Aligned::new(&words);
+        arithmetic.enter(&mut x);
+
+        let mut doubled = x.clone();
+        arithmetic.add(&mut doubled, &x, &x);
+        doubled
+    }
+
+    fn value_in_first_lane(x: &Aligned) -> BigUint {
+        let digits: Vec<_> = x.words().iter().step_by(Avx2::LANES).copied().collect();
+        value_of(&digits)
+    }
+
+    /// Products of sums of the largest digits fill a column as far as it ever goes.
     #[test]
     fn products_of_the_greatest_digits_are_exact() {
         let Some(simd) = Avx2::detect() else {
-            return eprintln!("skipped: the CPU has no AVX2");
+            return skip_kernel(Kernel::Avx2);
         };
         let mut operands = Operands::new(18);
-        let value = |digits: &[u64]| {
-            digits
-                .iter()
-                .rfold(BigUint::ZERO, |sum, &digit| (sum << BITS) + digit)
-        };
+        let top = DIGIT_MASK >> HEADROOM;
+
         for len in [4, 5, 6, 7, 8, 9, 11] {
             for round in 0..200 {
-                let mut number = |top: u64| {
-                    let side = operands.below(3);
-                    let digit = |_| {
-                        let distance = operands.below(8) as u64;
-                        let is_positive = side == 0 || side == 1 && operands.below(2) == 0;
-                        if is_positive {
-                            MASK / 2 - 1 - distance
-                        } else {
-                            MASK / 2 + 1 + distance
-                        }
-                    };
-                    (1..len).map(digit).chain([top]).collect::<Vec<_>>()
-                };
-                let top = MASK >> HEADROOM;
-                let (m, a, b) = (
-                    value(&number(top)) | BigUint::from(1u8),
-                    number(top - 1),
-                    number(top - 1),
-                );
+                let m = value_of(&extreme_digits(&mut operands, len, top)) | BigUint::from(1u8);
+                let a = extreme_digits(&mut operands, len, top - 1);
+                let b = extreme_digits(&mut operands, len, top - 1);
                 let limbs = m.to_u64_digits();
-                let mut ring = modulo(simd, &limbs, m.bits(), inverse(limbs[0])).unwrap();
-                let [x, y] = [&a, &b].map(|digits| {
-                    let mut x = Aligned::new(
-                        &digits
-                            .iter()
-                            .flat_map(|&digit| [digit; 4])
-                            .collect::<Vec<_>>(),
-                    );
-                    ring.enter(&mut x);
-                    let mut twice = x.clone();
-                    ring.add(&mut twice, &x, &x);
-                    twice
-                });
+                let mut arithmetic =
+                    for_modulus(simd, &limbs, m.bits(), inverse(limbs[0])).unwrap();
+
+                let x = enter_doubled(&*arithmetic, &a);
+                let y = enter_doubled(&*arithmetic, &b);
                 let mut product = x.clone();
-                ring.mul(&mut product, &x, &y);
-                ring.leave(&mut product);
-                let product = value(
-                    &product
-                        .words()
-                        .iter()
-                        .step_by(4)
-                        .copied()
-                        .collect::<Vec<_>>(),
-                );
+                arithmetic.mul(&mut product, &x, &y);
+                arithmetic.leave(&mut product);
+                let product = value_in_first_lane(&product);
+
+                // The product is between −m and m, and leaving adds 2m.
                 assert!(
                     m < product && product < &m * 3u8,
                     "{len} digits, round {round}"
                 );
                 assert_eq!(
-                    (product << (len * BITS)) % &m,
-                    value(&a) * value(&b) * 4u8 % &m
+                    (product << (len * DIGIT_BITS as usize)) % &m,
+                    value_of(&a) * value_of(&b) * 4u8 % &m
                 );
             }
         }

@@ -1,21 +1,36 @@
-//! What the vector unit offers to factoring: one public modulus, and a residue in each lane.
+//! The interface of the vector arithmetic that factoring uses: one public modulus m, and a
+//! different residue in each lane.
+//!
+//! An operand has one vector for each digit, lowest first. With four lanes that hold the residues
+//! a, b, c and d:
+//!
+//! ```text
+//! word    0   1   2   3    4   5   6   7   ...
+//!         a0  b0  c0  d0   a1  b1  c1  d1  ...
+//! ```
+//!
+//! Nothing here is wiped or promises constant time.
+
+const WORDS_PER_LINE: usize = 8;
 
 #[derive(Clone, Copy)]
 #[repr(C, align(64))]
-struct CacheLine([u64; 8]);
+struct CacheLine([u64; WORDS_PER_LINE]);
 
-/// Words that start on a cache line. Digit i of lane l is word `i·lanes + l`.
+/// A fixed number of words that start on a cache line, so that no vector straddles two lines.
+// RENAME: AlignedWords
 pub(crate) struct Aligned {
     lines: Box<[CacheLine]>,
-    /// No more than the lines hold.
+    /// The number of words in use, which is at most the number that `lines` holds.
     len: usize,
 }
 
 impl Aligned {
+    /// Returns an aligned copy of `content`.
     pub(crate) fn new(content: &[u64]) -> Self {
-        let lines = vec![CacheLine([0; 8]); content.len().div_ceil(8)].into();
+        let line_count = content.len().div_ceil(WORDS_PER_LINE);
         let mut aligned = Self {
-            lines,
+            lines: vec![CacheLine([0; WORDS_PER_LINE]); line_count].into(),
             len: content.len(),
         };
         aligned.words_mut().copy_from_slice(content);
@@ -24,13 +39,14 @@ impl Aligned {
 
     #[inline(always)]
     pub(crate) fn words(&self) -> &[u64] {
-        // SAFETY: the lines hold so many words, with nothing between them.
+        // SAFETY: the lines hold at least `len` initialised words, with no padding between them.
         unsafe { std::slice::from_raw_parts(self.lines.as_ptr().cast(), self.len) }
     }
 
     #[inline(always)]
     pub(super) fn words_mut(&mut self) -> &mut [u64] {
-        // SAFETY: as for `words`.
+        // SAFETY: the lines hold at least `len` initialised words, with no padding between them,
+        // and the slice borrows `self` exclusively.
         unsafe { std::slice::from_raw_parts_mut(self.lines.as_mut_ptr().cast(), self.len) }
     }
 }
@@ -43,39 +59,59 @@ impl Clone for Aligned {
         }
     }
 
+    /// Copies without allocating, and panics if the lengths differ.
     fn clone_from(&mut self, source: &Self) {
         self.words_mut().copy_from_slice(source.words());
     }
 }
 
+/// The dimensions of an operand. Digit i of lane l is word `i·lanes + l`.
 #[derive(Clone, Copy)]
 pub(crate) struct Shape {
     pub(crate) lanes: usize,
+    /// The number of digits in each residue. Montgomery's radix R is 2 to the power
+    /// `digits·digit_bits`.
     pub(crate) digits: usize,
     pub(crate) digit_bits: u32,
 }
 
 impl Shape {
-    /// Digit `i` of a number.
+    /// Returns digit `i` of the number in `limbs`, which is zero past the end of the slice.
     pub(crate) fn digit(self, limbs: &[u64], i: usize) -> u64 {
-        let (bit, limb) = (i * self.digit_bits as usize, |at| {
-            u128::from(limbs.get(at).copied().unwrap_or(0))
-        });
-        ((limb(bit / 64 + 1) << 64 | limb(bit / 64)) >> (bit % 64)) as u64
-            & ((1 << self.digit_bits) - 1)
+        let limb = |index: usize| u128::from(limbs.get(index).copied().unwrap_or(0));
+
+        let first_bit = i * self.digit_bits as usize;
+        let two_limbs = (limb(first_bit / 64 + 1) << 64) | limb(first_bit / 64);
+        let shifted = (two_limbs >> (first_bit % 64)) as u64;
+        shifted & ((1 << self.digit_bits) - 1)
     }
 }
 
-/// Products are Montgomery's, and have a factor 1/R. A sum or a difference is not reduced, so it may only be
-/// multiplied.
+/// Arithmetic modulo one odd number m, on a residue in each lane.
+///
+/// A sum or a difference is not reduced. It may be multiplied, but it must not be an operand of
+/// another sum or difference.
+// RENAME: LaneArithmetic
 pub(crate) trait Lanes {
+    /// Returns the dimensions that every operand must have.
     fn shape(&self) -> Shape;
-    /// Turns exact digits into the form that the arithmetic works on.
+
+    /// Converts plain integer digits to the representation that the arithmetic works on. This does
+    /// not multiply by R.
     fn enter(&self, _x: &mut Aligned) {}
-    /// The way back. The number may change by a multiple of the modulus.
+
+    /// Converts back to plain integer digits. The number may change by a multiple of m.
     fn leave(&self, _x: &mut Aligned) {}
+
+    /// Sets `out` to a number congruent to the Montgomery product `a·b/R`.
     fn mul(&mut self, out: &mut Aligned, a: &Aligned, b: &Aligned);
+
+    /// Sets `out` to a number congruent to `a²/R`.
     fn square(&mut self, out: &mut Aligned, a: &Aligned);
+
+    /// Sets `out = a + b`.
     fn add(&self, out: &mut Aligned, a: &Aligned, b: &Aligned);
+
+    /// Sets `out` to a number congruent to `a − b`.
     fn sub(&self, out: &mut Aligned, a: &Aligned, b: &Aligned);
 }

@@ -1,181 +1,60 @@
-//! One number to a lane: the scalar algorithm with a vector for each digit.
+//! Montgomery multiplication of a different number in each lane. Constant time.
 //!
-//! As in the scalar kernel, a few digits of one operand and as many open columns stay in registers
-//! while the other operand streams past. No lane ever looks at another.
+//! A vector holds the same digit of every number, so this is the ordinary schoolbook algorithm with
+//! a vector in place of each digit, and no lane ever reads another:
+//!
+//! ```text
+//!             lane 0   lane 1   lane 2   ...
+//! vector 0    x0       y0       z0
+//! vector 1    x1       y1       z1
+//! ```
+//!
+//! In a slice of words, digit i therefore starts at `i·LANES`.
+//!
+//! The whole product is computed into scratch space `t`, and then reduced. Vector c of `t` is
+//! *column* c: the sum of everything that belongs to digit c, with its carry not yet moved.
+//!
+//! A *strip* of five digits of the operand b stays in registers, and so does a [`Window`] of five
+//! columns, while the operand a streams past. A *row* adds one digit of a times the strip. After
+//! each row the lowest column leaves the window for memory, and the next column enters:
+//!
+//! ```text
+//! column         0      1      2      3      4      5      6
+//! row of a0    [ a0·b0  a0·b1  a0·b2  a0·b3  a0·b4 ]
+//! row of a1           [ a1·b0  a1·b1  a1·b2  a1·b3  a1·b4 ]
+//! row of a2                  [ a2·b0  a2·b1  a2·b2  a2·b3  a2·b4 ]
+//! ```
+//!
+//! The high half of a product of wide digits goes one column further up.
 
 use super::multiplier::{Layout, Moduli, Multiplier, select};
 use super::simd::Simd;
 
-/// Digits in registers at a time. Five fit AVX2's sixteen registers, and divide the 20, 30 and 40 wide
-/// digits of RSA's usual primes.
+/// The number of digits in a strip.
+///
+/// A strip and a window of five fit in AVX2's sixteen registers. Five also divides the 20, 30 and
+/// 40 wide digits that the primes of the usual RSA keys have.
 const STRIP: usize = 5;
 
+/// Five neighbouring digits or columns, lowest first.
 type Strip<S> = [<S as Simd>::Vector; STRIP];
 
+/// The multiplier with one slot for each lane.
 pub(super) struct Lanewise<S> {
     simd: S,
-    /// A multiple of [`STRIP`].
+    /// The number of digits in each number, which is a multiple of [`STRIP`].
     digits: usize,
 }
 
-/// The columns of a sum t that are open: at first its lowest, and one place higher after each row.
-struct Window<S: Simd> {
-    simd: S,
-    open: Strip<S>,
-}
-
-#[inline(always)]
-fn load_strip<S: Simd>(simd: S, words: &[u64]) -> Strip<S> {
-    let mut strip = [simd.zero(); STRIP];
-    for j in 0..STRIP {
-        strip[j] = simd.load(&words[..STRIP * S::LANES][j * S::LANES..]);
-    }
-    strip
-}
-
-impl<S: Simd> Window<S> {
-    #[inline(always)]
-    fn open(simd: S, t: &[u64]) -> Self {
-        Self {
-            simd,
-            open: load_strip(simd, t),
-        }
-    }
-
-    /// Adds `a[j]·b[j]` to open column j for each j below `count`, and moves up by one. Returns the column that
-    /// leaves the window, as `incoming` enters it.
-    #[inline(always)]
-    fn row(&mut self, a: Strip<S>, b: &Strip<S>, count: usize, incoming: S::Vector) -> S::Vector {
-        let simd = self.simd;
-        let outgoing = simd.mul_low(self.open[0], a[0], b[0]);
-        // Not `..=`, whose loop the compiler does not unroll.
-        for j in 1..STRIP + 1 {
-            let mut column = if j < STRIP { self.open[j] } else { incoming };
-            if j < count {
-                column = simd.mul_low(column, a[j], b[j]);
-            }
-            self.open[j - 1] = if j <= count {
-                simd.mul_high(column, a[j - 1], b[j - 1])
-            } else {
-                column
-            };
-        }
-        outgoing
-    }
-
-    /// For each digit of `a`, adds the row of its `operands` and `b` to t, whose lowest columns are the open ones.
-    /// Then closes the window.
-    ///
-    /// It goes a strip at a time, because bounds that are checked in each row cost a sixth of the speed.
-    #[inline(always)]
-    fn rows(
-        mut self,
-        mut t: &mut [u64],
-        mut a: &[u64],
-        b: &Strip<S>,
-        mut operands: impl FnMut(S::Vector) -> Strip<S>,
-    ) {
-        let simd = self.simd;
-        while let Some((digits, above)) = a.split_at_checked(STRIP * S::LANES) {
-            let (here, next) = t[..2 * STRIP * S::LANES].split_at_mut(STRIP * S::LANES);
-            for i in 0..STRIP {
-                let at = i * S::LANES;
-                let column = self.row(
-                    operands(simd.load(&digits[at..])),
-                    b,
-                    STRIP,
-                    simd.load(&next[at..]),
-                );
-                simd.store(&mut here[at..], column);
-            }
-            (t, a) = (&mut t[STRIP * S::LANES..], above);
-        }
-        for j in 0..STRIP {
-            simd.store(&mut t[..STRIP * S::LANES][j * S::LANES..], self.open[j]);
-        }
-    }
-
-    /// Adds `a·b` to t, whose lowest columns are the open ones, and closes the window.
-    #[inline(always)]
-    fn add_product(self, t: &mut [u64], a: &[u64], b: &Strip<S>) {
-        self.rows(
-            t,
-            a,
-            b,
-            #[inline(always)]
-            |digit| [digit; STRIP],
-        );
-    }
-}
-
-/// Adds each of the first [`STRIP`] digits of `a` times itself, and times twice all that is above it.
-#[inline(always)]
-fn square_strip<S: Simd>(simd: S, t: &mut [u64], a: &[u64]) {
-    let (b, mut window) = (load_strip(simd, a), Window::open(simd, t));
-    let (head, t) = t.split_at_mut(STRIP * S::LANES);
-    // Twice the digits above digit j: the lowest of them takes no bit from below, as that is j's own.
-    for i in 0..STRIP {
-        let mut operands = [simd.doubled(b[i], b[i.saturating_sub(1)]); STRIP];
-        operands[i.saturating_sub(1)] = simd.doubled(b[i], simd.zero());
-        operands[i] = b[i];
-        let incoming = simd.load(&t[..STRIP * S::LANES][i * S::LANES..]);
-        simd.store(
-            &mut head[i * S::LANES..],
-            window.row(operands, &b, i + 1, incoming),
-        );
-    }
-    let (mut below, mut below_for_last) = (b[STRIP - 1], simd.zero());
-    window.rows(
-        t,
-        &a[STRIP * S::LANES..],
-        &b,
-        #[inline(always)]
-        |digit| {
-            let mut operands = [simd.doubled(digit, below); STRIP];
-            operands[STRIP - 1] = simd.doubled(digit, below_for_last);
-            (below, below_for_last) = (digit, digit);
-            operands
-        },
-    );
-}
-
-/// `x = t/R`, with exact digits. Leaves t zero, by stores that hide behind the products.
-#[inline(always)]
-fn reduce<S: Simd>(simd: S, x: &mut [u64], t: &mut [u64], moduli: &Moduli) {
-    let (m, k) = (&moduli.digits[..x.len()], simd.load(moduli.k));
-    let mut carry = simd.zero();
-    for start in (0..x.len()).step_by(STRIP * S::LANES) {
-        // The lowest digits of the modulus decide a strip of the quotient, which then meets the rest.
-        let (lowest, mut q) = (load_strip(simd, m), [simd.zero(); STRIP]);
-        let (head, t) = t[start..].split_at_mut(STRIP * S::LANES);
-        let mut window = Window::open(simd, head);
-        for i in 0..STRIP {
-            (q[i], carry) = simd.clear(simd.add(window.open[0], carry), lowest[0], k);
-            window.row(
-                [q[i]; STRIP],
-                &lowest,
-                STRIP,
-                simd.load(&t[..STRIP * S::LANES][i * S::LANES..]),
-            );
-            simd.store(&mut head[i * S::LANES..], simd.zero());
-        }
-        window.add_product(t, &m[STRIP * S::LANES..], &q);
-    }
-    let upper = &mut t[x.len()..];
-    for at in (0..x.len()).step_by(S::LANES) {
-        let (digit, place) = (&mut x[at..at + S::LANES], &mut upper[at..at + S::LANES]);
-        let column = simd.add(simd.load(place), carry);
-        simd.store(place, simd.zero());
-        simd.store(digit, simd.digit(column));
-        carry = simd.carry(column);
-    }
-}
-
 impl<S: Simd> Lanewise<S> {
-    /// `None` if a column could overflow its lane.
+    /// Returns the multiplier for at least `digits` digits, or `None` if a column could overflow
+    /// its lane.
     pub(super) fn boxed(simd: S, digits: usize) -> Option<Box<dyn Multiplier>> {
         let digits = digits.next_multiple_of(STRIP);
-        (digits <= S::MAX_DIGITS).then(|| Box::new(Self { simd, digits }) as _)
+        if digits > S::MAX_DIGITS {
+            return None;
+        }
+        Some(Box::new(Self { simd, digits }))
     }
 }
 
@@ -183,7 +62,7 @@ impl<S: Simd> Multiplier for Lanewise<S> {
     fn layout(&self) -> Layout {
         let words = self.digits * S::LANES;
         Layout {
-            digit_bits: S::BITS,
+            digit_bits: S::DIGIT_BITS,
             digits: self.digits,
             ways: S::LANES,
             words,
@@ -193,15 +72,13 @@ impl<S: Simd> Multiplier for Lanewise<S> {
 
     fn mul(&self, x: &mut [u64], y: &[u64], moduli: &Moduli, t: &mut [u64]) {
         let simd = self.simd;
-        simd.enable(
+        simd.with_features(
             #[inline(always)]
             move || {
                 for start in (0..x.len()).step_by(STRIP * S::LANES) {
-                    Window::open(simd, &t[start..]).add_product(
-                        &mut t[start..],
-                        x,
-                        &load_strip(simd, &y[start..]),
-                    );
+                    let t = &mut t[start..];
+                    let window = Window::load(simd, t);
+                    window.add_product(t, x, &load_strip(simd, &y[start..]));
                 }
                 reduce(simd, x, t, moduli);
             },
@@ -210,11 +87,11 @@ impl<S: Simd> Multiplier for Lanewise<S> {
 
     fn square(&self, x: &mut [u64], moduli: &Moduli, t: &mut [u64]) {
         let simd = self.simd;
-        simd.enable(
+        simd.with_features(
             #[inline(always)]
             move || {
                 for start in (0..x.len()).step_by(STRIP * S::LANES) {
-                    square_strip(simd, &mut t[2 * start..], &x[start..]);
+                    add_strip_of_square(simd, &mut t[2 * start..], &x[start..]);
                 }
                 reduce(simd, x, t, moduli);
             },
@@ -223,14 +100,17 @@ impl<S: Simd> Multiplier for Lanewise<S> {
 
     fn double_where(&self, x: &mut [u64], bits: &[u64]) {
         let simd = self.simd;
-        simd.enable(
+        simd.with_features(
             #[inline(always)]
             move || {
-                let (masks, mut carry) = (simd.equal(simd.load(bits), simd.splat(1)), simd.zero());
-                for digit in x.chunks_exact_mut(S::LANES) {
-                    let sum = simd.add(simd.load(digit), simd.and(simd.load(digit), masks));
-                    simd.store(digit, simd.or(simd.digit(sum), carry));
-                    carry = simd.carry(sum);
+                let masks = simd.equal_mask(simd.load(bits), simd.splat(1));
+                let mut carry = simd.zero();
+                for words in x.chunks_exact_mut(S::LANES) {
+                    // A doubled digit is even, so the carry from below fits in its lowest bit.
+                    let digit = simd.load(words);
+                    let sum = simd.add(digit, simd.and(digit, masks));
+                    simd.store(words, simd.or(simd.digit_part(sum), carry));
+                    carry = simd.carry_part(sum);
                 }
             },
         );
@@ -238,9 +118,207 @@ impl<S: Simd> Multiplier for Lanewise<S> {
 
     fn select(&self, x: &mut [u64], table: &[u64], indices: &[u64]) {
         let simd = self.simd;
-        simd.enable(
+        simd.with_features(
             #[inline(always)]
             move || select::<S, STRIP>(simd, x, table, simd.load(indices)),
         );
+    }
+}
+
+/// Loads the first [`STRIP`] vectors of `words`.
+#[inline(always)]
+fn load_strip<S: Simd>(simd: S, words: &[u64]) -> Strip<S> {
+    let words = &words[..STRIP * S::LANES];
+    let mut strip = [simd.zero(); STRIP];
+    for j in 0..STRIP {
+        strip[j] = simd.load(&words[j * S::LANES..]);
+    }
+    strip
+}
+
+/// The columns of the sum that are in registers. Their copies in memory are out of date.
+struct Window<S: Simd> {
+    simd: S,
+    columns: Strip<S>,
+}
+
+impl<S: Simd> Window<S> {
+    /// Starts a window at the lowest columns of `t`.
+    #[inline(always)]
+    fn load(simd: S, t: &[u64]) -> Self {
+        Self {
+            simd,
+            columns: load_strip(simd, t),
+        }
+    }
+
+    /// Adds `a[j]·b[j]` to column j of the window for each j below `count`, which is at least 1.
+    /// Then moves the window up: `incoming` enters at the top, and the lowest column is returned.
+    ///
+    /// In an ordinary row every `a[j]` is the same digit. They differ only in a square.
+    #[inline(always)]
+    fn add_row(
+        &mut self,
+        a: Strip<S>,
+        b: &Strip<S>,
+        count: usize,
+        incoming: S::Vector,
+    ) -> S::Vector {
+        let simd = self.simd;
+        let outgoing = simd.mul_low(self.columns[0], a[0], b[0]);
+
+        // Not `1..=STRIP`, because the compiler does not unroll a loop over an inclusive range.
+        for j in 1..STRIP + 1 {
+            // Column j takes the low half of product j and the high half of product j − 1.
+            let mut column = if j < STRIP { self.columns[j] } else { incoming };
+            if j < count {
+                column = simd.mul_low(column, a[j], b[j]);
+            }
+            if j <= count {
+                column = simd.mul_high(column, a[j - 1], b[j - 1]);
+            }
+            self.columns[j - 1] = column;
+        }
+        outgoing
+    }
+
+    /// Adds one row to `t` for each digit of `a`, and then stores the window. The window must stand
+    /// at the lowest columns of `t`.
+    ///
+    /// `row_factors` turns a digit of `a` into the five factors by which the digits of `b` are
+    /// multiplied.
+    #[inline(always)]
+    fn add_rows(
+        mut self,
+        mut t: &mut [u64],
+        mut a: &[u64],
+        b: &Strip<S>,
+        mut row_factors: impl FnMut(S::Vector) -> Strip<S>,
+    ) {
+        let simd = self.simd;
+        let strip_words = STRIP * S::LANES;
+
+        // Cut the slices once for five rows. Bounds checks in each row cost a sixth of the speed.
+        while let Some((digits, digits_above)) = a.split_at_checked(strip_words) {
+            let (leaving, entering) = t[..2 * strip_words].split_at_mut(strip_words);
+            for i in 0..STRIP {
+                let word = i * S::LANES;
+                let factors = row_factors(simd.load(&digits[word..]));
+                let incoming = simd.load(&entering[word..]);
+                let outgoing = self.add_row(factors, b, STRIP, incoming);
+                simd.store(&mut leaving[word..], outgoing);
+            }
+            t = &mut t[strip_words..];
+            a = digits_above;
+        }
+
+        let last_columns = &mut t[..strip_words];
+        for j in 0..STRIP {
+            simd.store(&mut last_columns[j * S::LANES..], self.columns[j]);
+        }
+    }
+
+    /// Adds `a·b` to `t`, and then stores the window. The window must stand at the lowest columns
+    /// of `t`.
+    #[inline(always)]
+    fn add_product(self, t: &mut [u64], a: &[u64], b: &Strip<S>) {
+        self.add_rows(
+            t,
+            a,
+            b,
+            #[inline(always)]
+            |digit| [digit; STRIP],
+        );
+    }
+}
+
+/// Adds to `t` the part of `a²` that belongs to the lowest strip of `a`.
+///
+/// A product of two different digits occurs twice in a square. So each digit `b[j]` of the strip is
+/// multiplied by itself, by twice the number that the digits above it form, and by nothing below.
+///
+/// Doubling a wide digit brings in the top bit of the digit below. The doubled number for `b[j]`
+/// starts at digit j + 1, so that one digit must take in no bit.
+#[inline(always)]
+fn add_strip_of_square<S: Simd>(simd: S, t: &mut [u64], a: &[u64]) {
+    let strip_words = STRIP * S::LANES;
+    let b = load_strip(simd, a);
+    let mut window = Window::load(simd, t);
+    let (leaving, t) = t.split_at_mut(strip_words);
+
+    // The rows for the strip's own digits form a triangle: row i meets only b[0] to b[i].
+    for i in 0..STRIP {
+        // Row 0 has no digit below it, and its one factor is the last of these three assignments.
+        let below = i.saturating_sub(1);
+        let mut factors = [simd.doubled_digit(b[i], b[below]); STRIP];
+        factors[below] = simd.doubled_digit(b[i], simd.zero());
+        factors[i] = b[i];
+
+        let incoming = simd.load(&t[..strip_words][i * S::LANES..]);
+        let outgoing = window.add_row(factors, &b, i + 1, incoming);
+        simd.store(&mut leaving[i * S::LANES..], outgoing);
+    }
+
+    // The rows for the digits above the strip are full. The first of these digits starts the
+    // doubled number for the strip's last digit, so it takes in no bit for that one product.
+    let mut digit_below = b[STRIP - 1];
+    let mut digit_below_for_last = simd.zero();
+    window.add_rows(
+        t,
+        &a[strip_words..],
+        &b,
+        #[inline(always)]
+        |digit| {
+            let mut factors = [simd.doubled_digit(digit, digit_below); STRIP];
+            factors[STRIP - 1] = simd.doubled_digit(digit, digit_below_for_last);
+            digit_below = digit;
+            digit_below_for_last = digit;
+            factors
+        },
+    );
+}
+
+/// Montgomery reduction: sets `out = (t + q·m)/R`, for the q that makes the division exact.
+///
+/// The digits of `out` are exact, and `t` is left zero. Each column is zeroed as soon as it is
+/// finished with, so that those stores overlap with the products.
+#[inline(always)]
+fn reduce<S: Simd>(simd: S, out: &mut [u64], t: &mut [u64], moduli: &Moduli) {
+    let strip_words = STRIP * S::LANES;
+    let m = &moduli.digits[..out.len()];
+    let k = simd.load(moduli.k);
+
+    // The carry out of the last column that was cancelled.
+    let mut carry = simd.zero();
+    for start in (0..out.len()).step_by(strip_words) {
+        let m_lowest = load_strip(simd, m);
+        let mut q = [simd.zero(); STRIP];
+        let (cancelled, t) = t[start..].split_at_mut(strip_words);
+        let mut window = Window::load(simd, cancelled);
+
+        // Find the next strip of q a digit at a time, which needs only the lowest strip of m.
+        for i in 0..STRIP {
+            let lowest_column = simd.add(window.columns[0], carry);
+            (q[i], carry) = simd.montgomery_step(lowest_column, m_lowest[0], k);
+
+            // The outgoing column is dropped, since `carry` has all that remains of it.
+            let incoming = simd.load(&t[..strip_words][i * S::LANES..]);
+            window.add_row([q[i]; STRIP], &m_lowest, STRIP, incoming);
+            simd.store(&mut cancelled[i * S::LANES..], simd.zero());
+        }
+
+        // Then multiply that strip by the rest of m.
+        window.add_product(t, &m[strip_words..], &q);
+    }
+
+    // The upper half of `t` is the result, once its carries have moved.
+    let upper_half = &mut t[out.len()..];
+    for word in (0..out.len()).step_by(S::LANES) {
+        let digit = &mut out[word..word + S::LANES];
+        let column = &mut upper_half[word..word + S::LANES];
+        let sum = simd.add(simd.load(column), carry);
+        simd.store(column, simd.zero());
+        simd.store(digit, simd.digit_part(sum));
+        carry = simd.carry_part(sum);
     }
 }

@@ -1,5 +1,32 @@
-//! Montgomery multiplication on the vector unit: three layouts, each written once over [`Simd`], and
-//! the choice of where each is used.
+//! Montgomery multiplication on SIMD registers.
+//!
+//! A vector has four or eight *lanes* of 64 bits. A number is cut into *digits* that are narrower
+//! than a lane, so a lane can sum many products before any carry has to move. With n digits of b
+//! bits, Montgomery's radix R is 2ⁿᵇ.
+//!
+//! There are five data layouts, behind two traits.
+//!
+//! [`Multiplier`] runs in constant time. It serves modular exponentiation in `modular/`, and the
+//! primality proofs. It can hold several moduli at once, each in a *slot*. The function
+//! [`multiplier()`] chooses among three layouts:
+//!
+//! | layout | what a vector holds | slots | kernels |
+//! | --- | --- | --- | --- |
+//! | [`interleaved`] | neighbouring digits; the whole sum is in registers | 1 or 2 | AVX-512F, IFMA |
+//! | [`streamed`] | neighbouring digits; the sum is in memory | 1, for long numbers | IFMA |
+//! | [`lanewise`] | the same digit of a different number in each lane | 4 or 8 | all three |
+//!
+//! [`lanes::Lanes`] serves factoring. It has one public modulus and a different residue in each
+//! lane, and it can also add and subtract. [`residues`] chooses between two layouts:
+//!
+//! | layout | digits | kernels |
+//! | --- | --- | --- |
+//! | [`integers`] | as in `lanewise`, which does its products above ten digits | all three |
+//! | `floats` | signed 47-bit digits in `f64`, for moduli of 138 to 513 bits | AVX2 |
+//!
+//! All but `floats` are written once, over the trait [`Simd`]. The files `avx2` and `avx512`
+//! implement that trait with intrinsics, and `emulated` implements it in plain Rust for testing.
+//! [`carry`] propagates carries across lanes for the interleaved layout.
 
 #![allow(
     clippy::needless_range_loop,
@@ -19,6 +46,7 @@ mod carry;
 mod emulated;
 #[cfg(target_arch = "x86_64")]
 mod floats;
+mod integers;
 mod interleaved;
 pub(crate) mod lanes;
 mod lanewise;
@@ -31,80 +59,110 @@ mod tests;
 
 use interleaved::Interleaved;
 use lanewise::Lanewise;
-use multiplier::HEADROOM;
+use multiplier::digits_for;
 pub(crate) use multiplier::{Layout, Moduli, Multiplier};
 use simd::Simd;
 use streamed::Streamed;
 
 use super::choice::Kernel;
 
-type Choice = Option<Box<dyn Multiplier>>;
-
-fn digits<S: Simd>(bits: u64) -> usize {
-    (bits + HEADROOM).div_ceil(S::BITS.into()) as usize
-}
-
-fn lanewise<S: Simd>(simd: S, ways: usize, bits: u64) -> Choice {
-    Lanewise::boxed(simd, digits::<S>(bits)).filter(|_| ways <= S::LANES)
-}
-
-/// The interleaved layout in `REGS` registers, for one way or two.
-fn interleaved<S: Simd, const REGS: usize>(simd: S, ways: usize, bits: u64) -> Choice {
-    match ways {
-        1 => Interleaved::<S, 1, REGS>::boxed(simd, digits::<S>(bits)),
-        _ => Interleaved::<S, 2, REGS>::boxed(simd, digits::<S>(bits)),
-    }
-}
-
-/// Registers that the interleaved layout fills.
-fn registers<S: Simd>(ways: usize, bits: u64) -> usize {
-    (ways * digits::<S>(bits)).div_ceil(S::LANES)
-}
-
-fn on_ifma<S: Simd>(simd: S, ways: usize, bits: u64) -> Choice {
-    match (ways, registers::<S>(ways, bits)) {
-        (3.., _) => lanewise(simd, ways, bits),
-        (_, 3..=5) => interleaved::<S, 5>(simd, ways, bits),
-        (_, 6..=8) => interleaved::<S, 8>(simd, ways, bits),
-        (_, 9..=10) => interleaved::<S, 10>(simd, ways, bits),
-        (_, 11..=15) => interleaved::<S, 15>(simd, ways, bits),
-        (_, 16..=20) => interleaved::<S, 20>(simd, ways, bits),
-        // Beyond that, transforms win.
-        (1, 21..=90) => Streamed::boxed(simd, digits::<S>(bits)),
-        _ => None,
-    }
-}
-
-/// Narrow digits win by little, so only where the lanes are nearly full.
-fn on_avx512<S: Simd>(simd: S, ways: usize, bits: u64) -> Choice {
-    match (ways, registers::<S>(ways, bits)) {
-        (5.., _) => lanewise(simd, ways, bits),
-        (..=2, 9..=10) => interleaved::<S, 10>(simd, ways, bits),
-        (..=2, 13..=14) => interleaved::<S, 14>(simd, ways, bits),
-        (2, 17..=19) => Interleaved::<S, 2, 19>::boxed(simd, digits::<S>(bits)),
-        _ => None,
-    }
-}
-
-/// The interleaved sum does not fit AVX2's sixteen registers, and loses to the scalar kernel.
-fn on_avx2<S: Simd>(simd: S, ways: usize, bits: u64) -> Choice {
-    lanewise(simd, ways, bits).filter(|_| ways == S::LANES)
-}
-
-/// The multiplier for `ways` moduli of up to `bits` bits, where one beats the scalar kernel. It may
-/// have ways to spare.
-pub(crate) fn multiplier(ways: usize, bits: u64) -> Choice {
+/// Returns a multiplier for `slots` moduli of up to `bits` bits, or `None` if the active kernel has
+/// no vector code that beats its scalar code at that size.
+///
+/// The multiplier may have more slots than were asked for.
+pub(crate) fn multiplier(slots: usize, bits: u64) -> Option<Box<dyn Multiplier>> {
     match Kernel::active() {
+        // Valgrind has no AVX-512, so the taint check runs the same source on emulated lanes.
         #[cfg(totient_taint)]
-        Kernel::Ifma => on_ifma(emulated::Emulated::<52>, ways, bits),
+        Kernel::Ifma => choose_for_ifma(emulated::Emulated::<52>, slots, bits),
         #[cfg(totient_taint)]
-        Kernel::Avx512 => on_avx512(emulated::Emulated::<28>, ways, bits),
+        Kernel::Avx512 => choose_for_avx512(emulated::Emulated::<28>, slots, bits),
+
         #[cfg(all(target_arch = "x86_64", not(totient_taint)))]
-        Kernel::Ifma => on_ifma(avx512::Avx512::<true>::detect()?, ways, bits),
+        Kernel::Ifma => choose_for_ifma(avx512::Avx512Ifma::detect()?, slots, bits),
         #[cfg(all(target_arch = "x86_64", not(totient_taint)))]
-        Kernel::Avx512 => on_avx512(avx512::Avx512::<false>::detect()?, ways, bits),
+        Kernel::Avx512 => choose_for_avx512(avx512::Avx512F::detect()?, slots, bits),
         #[cfg(target_arch = "x86_64")]
-        Kernel::Avx2 => on_avx2(avx2::Avx2::detect()?, ways, bits),
+        Kernel::Avx2 => choose_for_avx2(avx2::Avx2::detect()?, slots, bits),
         _ => None,
     }
+}
+
+/// Chooses the layout for eight lanes of 52-bit digits.
+///
+/// The interleaved layout is compiled for a few numbers of registers only, and a size between two
+/// of them takes the larger.
+fn choose_for_ifma<S: Simd>(simd: S, slots: usize, bits: u64) -> Option<Box<dyn Multiplier>> {
+    if slots >= 3 {
+        return lanewise(simd, slots, bits);
+    }
+    match registers_needed::<S>(slots, bits) {
+        3..=5 => interleaved::<S, 5>(simd, slots, bits),
+        6..=8 => interleaved::<S, 8>(simd, slots, bits),
+        9..=10 => interleaved::<S, 10>(simd, slots, bits),
+        11..=15 => interleaved::<S, 15>(simd, slots, bits),
+        16..=20 => interleaved::<S, 20>(simd, slots, bits),
+        // For longer numbers than these, number-theoretic transforms are faster.
+        21..=90 if slots == 1 => Streamed::boxed(simd, digits_for(bits, S::DIGIT_BITS)),
+        _ => None,
+    }
+}
+
+/// Chooses the layout for eight lanes of 28-bit digits.
+///
+/// Such short digits beat the scalar kernel by little, so they are used only at sizes where few
+/// lanes are wasted.
+fn choose_for_avx512<S: Simd>(simd: S, slots: usize, bits: u64) -> Option<Box<dyn Multiplier>> {
+    if slots >= 5 {
+        return lanewise(simd, slots, bits);
+    }
+    if slots > 2 {
+        return None;
+    }
+    match registers_needed::<S>(slots, bits) {
+        9..=10 => interleaved::<S, 10>(simd, slots, bits),
+        13..=14 => interleaved::<S, 14>(simd, slots, bits),
+        17..=19 if slots == 2 => {
+            Interleaved::<S, 2, 19>::boxed(simd, digits_for(bits, S::DIGIT_BITS))
+        }
+        _ => None,
+    }
+}
+
+/// Chooses the layout for four lanes of 28-bit digits, which are used only if all four are full.
+///
+/// The interleaved layout loses to the scalar kernel here, because its sum does not fit in AVX2's
+/// sixteen registers.
+fn choose_for_avx2<S: Simd>(simd: S, slots: usize, bits: u64) -> Option<Box<dyn Multiplier>> {
+    if slots != S::LANES {
+        return None;
+    }
+    lanewise(simd, slots, bits)
+}
+
+/// Returns how many vectors the digits of `slots` numbers fill in the interleaved layout.
+fn registers_needed<S: Simd>(slots: usize, bits: u64) -> usize {
+    (slots * digits_for(bits, S::DIGIT_BITS)).div_ceil(S::LANES)
+}
+
+/// Returns the interleaved multiplier with `REGS` registers, for one slot or two.
+fn interleaved<S: Simd, const REGS: usize>(
+    simd: S,
+    slots: usize,
+    bits: u64,
+) -> Option<Box<dyn Multiplier>> {
+    let digits = digits_for(bits, S::DIGIT_BITS);
+    if slots == 1 {
+        Interleaved::<S, 1, REGS>::boxed(simd, digits)
+    } else {
+        Interleaved::<S, 2, REGS>::boxed(simd, digits)
+    }
+}
+
+/// Returns the lanewise multiplier, if there is a lane for each slot.
+fn lanewise<S: Simd>(simd: S, slots: usize, bits: u64) -> Option<Box<dyn Multiplier>> {
+    if slots > S::LANES {
+        return None;
+    }
+    Lanewise::boxed(simd, digits_for(bits, S::DIGIT_BITS))
 }

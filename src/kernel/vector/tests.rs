@@ -1,179 +1,305 @@
-//! Every layout on every instruction set against `num-bigint`, up to the largest size that it takes.
+//! Tests each layout of [`Multiplier`] against `num-bigint`, on each instruction set and up to the
+//! largest size that it takes.
 
 use num_bigint::BigUint;
 
 use super::emulated::Emulated;
+use super::multiplier::HEADROOM;
 use super::*;
 use crate::testing::{Operands, oracle};
 
-fn to_layout(layout: Layout, numbers: &[BigUint]) -> Vec<u64> {
-    let digit = |word: usize| {
-        let shifted =
-            &numbers[word % layout.ways] >> (word / layout.ways * layout.digit_bits as usize);
-        shifted.iter_u64_digits().next().unwrap_or(0) & ((1 << layout.digit_bits) - 1)
-    };
-    (0..layout.words).map(digit).collect()
+/// A function that picks a multiplier for so many slots and bits, like [`choose_for_ifma`].
+type Chooser<S> = fn(S, usize, u64) -> Option<Box<dyn Multiplier>>;
+
+/// Cuts one number for each slot into the words of an operand.
+fn to_words(layout: Layout, numbers: &[BigUint]) -> Vec<u64> {
+    let mut words = Vec::new();
+    for word in 0..layout.words {
+        let slot = word % layout.ways;
+        let digit = word / layout.ways;
+        let shifted = &numbers[slot] >> (digit * layout.digit_bits as usize);
+        let low_limb = shifted.iter_u64_digits().next().unwrap_or(0);
+        words.push(low_limb & ((1 << layout.digit_bits) - 1));
+    }
+    words
 }
 
-fn from_layout(layout: Layout, words: &[u64]) -> Vec<BigUint> {
+/// Returns the number in each slot of `words`, whose digits may be of any size.
+fn slot_values(layout: Layout, words: &[u64]) -> Vec<BigUint> {
+    let mut values = Vec::new();
+    for slot in 0..layout.ways {
+        let digits = words[slot..].iter().step_by(layout.ways);
+        values.push(digits.rfold(BigUint::ZERO, |sum, &digit| {
+            (sum << layout.digit_bits) + digit
+        }));
+    }
+    values
+}
+
+/// Asserts that `words` holds the `expected` numbers, in digits that are fit to be multiplied.
+#[track_caller]
+fn assert_holds(layout: Layout, words: &[u64], expected: &[BigUint]) {
+    // Wide digits must be exact, and narrow ones may be slightly too large.
     let excess = if layout.digit_bits == 52 { 0 } else { 1 << 9 };
-    assert!(
-        words
-            .iter()
-            .all(|&digit| digit < (1 << layout.digit_bits) + excess)
-    );
-    let number = |way| {
-        words[way..]
-            .iter()
-            .step_by(layout.ways)
-            .rfold(BigUint::ZERO, |sum, &digit| {
-                (sum << layout.digit_bits) + digit
-            })
-    };
-    (0..layout.ways).map(number).collect()
+    let bound = (1 << layout.digit_bits) + excess;
+    assert!(words.iter().all(|&digit| digit < bound), "{layout:?}");
+    assert_eq!(slot_values(layout, words), expected, "{layout:?}");
 }
 
-/// Products, squares and doublings in a chain, from operands up to 4m − 1.
-fn check(multiplier: &dyn Multiplier, operands: &mut Operands, all_ones: bool) {
-    let layout = multiplier.layout();
-    let r = BigUint::from(1u8) << (layout.digits * layout.digit_bits as usize);
-    let mut below = |bound: &BigUint| match all_ones {
-        true => bound - 1u8,
-        false => oracle(&operands.limbs(bound.iter_u64_digits().len())) % bound,
-    };
-    let m: Vec<_> = (0..layout.ways)
-        .map(|_| below(&(&r >> HEADROOM)) | BigUint::from(3u8))
-        .collect();
-    let [x, y] = [(); 2].map(|()| m.iter().map(|m| below(&(m * 4u8))).collect::<Vec<_>>());
-    let inverses: Vec<_> = m.iter().map(|m| &r - m.modinv(&r).unwrap()).collect();
-    let lowered: Vec<_> = m.iter().map(|m| m >> layout.digit_bits).collect();
-    let [digits, lowered, k, y_words] =
-        [&m, &lowered, &inverses, &y].map(|numbers| to_layout(layout, numbers));
-    let moduli = &Moduli {
-        digits: &digits,
-        lowered: &lowered,
-        k: &k[..layout.ways],
-    };
-    let product = |a: &[BigUint], b: &[BigUint]| -> Vec<_> {
-        (0..layout.ways)
-            .map(|w| (&a[w] * &b[w] + &a[w] * &b[w] * &inverses[w] % &r * &m[w]) / &r)
-            .collect()
-    };
-
-    let (mut words, scratch) = (to_layout(layout, &x), &mut vec![0; layout.scratch]);
-    multiplier.square(&mut words, moduli, scratch);
-    assert_eq!(from_layout(layout, &words), product(&x, &x), "{layout:?}");
-    words = to_layout(layout, &x);
-    multiplier.mul(&mut words, &y_words, moduli, scratch);
-    let x = product(&x, &y);
-    assert_eq!(from_layout(layout, &words), x, "{layout:?}");
-
-    let doubled: Vec<_> = (0..layout.ways)
-        .map(|way| (way + layout.digits) as u64 % 2)
-        .collect();
-    multiplier.double_where(&mut words, &doubled);
-    multiplier.square(&mut words, moduli, scratch);
-    let x: Vec<_> = x.iter().zip(&doubled).map(|(x, &bit)| x << bit).collect();
-    assert_eq!(from_layout(layout, &words), product(&x, &x), "{layout:?}");
-
-    let table = operands.random_limbs(32 * layout.words);
-    let indices: Vec<_> = (0..layout.ways)
-        .map(|_| operands.below(32) as u64)
-        .collect();
-    multiplier.select(&mut words, &table, &indices);
-    assert!(
-        (0..layout.words)
-            .all(|i| words[i] == table[indices[i % layout.ways] as usize * layout.words + i])
-    );
+/// The kind of numbers that a check uses.
+#[derive(Clone, Copy)]
+enum Values {
+    Random,
+    /// The greatest modulus and operands, which fill the columns furthest.
+    Greatest,
 }
 
-fn check_every_size<S: Simd>(simd: Option<S>, choose: fn(S, usize, u64) -> Choice) {
-    let Some(simd) = simd else {
-        return eprintln!("skipped: this CPU lacks the instruction set");
-    };
-    let (mut operands, mut checked) = (Operands::new(2), 0);
-    for (ways, digits) in [1, 2, S::LANES].into_iter().flat_map(|ways| {
-        (1..=170)
-            .chain([333, 720, 1020])
-            .map(move |digits| (ways, digits))
-    }) {
-        if let Some(multiplier) = choose(simd, ways, digits * u64::from(S::BITS) - HEADROOM) {
-            for round in 0..if ways > 2 {
-                1 + usize::from(digits % 5 == 0)
-            } else {
-                6
-            } {
-                check(&*multiplier, &mut operands, round == 1);
-            }
-            checked += 1;
+impl Values {
+    fn below(self, bound: &BigUint, operands: &mut Operands) -> BigUint {
+        match self {
+            Self::Random => oracle(&operands.limbs(bound.iter_u64_digits().len())) % bound,
+            Self::Greatest => bound - 1u8,
         }
     }
-    assert!(checked > 100);
+}
+
+/// Montgomery multiplication in `num-bigint`, with one modulus for each slot.
+struct Reference {
+    r: BigUint,
+    moduli: Vec<BigUint>,
+    /// −m⁻¹ mod R for each modulus.
+    negative_inverses: Vec<BigUint>,
+}
+
+impl Reference {
+    fn new(layout: Layout, values: Values, operands: &mut Operands) -> Self {
+        let r = BigUint::from(1u8) << (layout.digits * layout.digit_bits as usize);
+        let moduli: Vec<_> = (0..layout.ways)
+            .map(|_| values.below(&(&r >> HEADROOM), operands) | BigUint::from(3u8))
+            .collect();
+        let negative_inverses = moduli.iter().map(|m| &r - m.modinv(&r).unwrap()).collect();
+        Self {
+            r,
+            moduli,
+            negative_inverses,
+        }
+    }
+
+    /// Returns a number below 4m for each slot.
+    fn draw_operand(&self, values: Values, operands: &mut Operands) -> Vec<BigUint> {
+        self.moduli
+            .iter()
+            .map(|m| values.below(&(m * 4u8), operands))
+            .collect()
+    }
+
+    /// Returns exactly `(a·b + q·m)/R` for each slot, with no final subtraction.
+    fn mul(&self, a: &[BigUint], b: &[BigUint]) -> Vec<BigUint> {
+        let mut results = Vec::new();
+        for (slot, m) in self.moduli.iter().enumerate() {
+            let product = &a[slot] * &b[slot];
+            let q = &product * &self.negative_inverses[slot] % &self.r;
+            results.push((product + q * m) / &self.r);
+        }
+        results
+    }
+}
+
+/// Checks a square, a product, and the square of that product after doubling it.
+fn check_arithmetic(multiplier: &dyn Multiplier, values: Values, operands: &mut Operands) {
+    let layout = multiplier.layout();
+    let reference = Reference::new(layout, values, operands);
+    let x = reference.draw_operand(values, operands);
+    let y = reference.draw_operand(values, operands);
+
+    let lowered: Vec<_> = reference
+        .moduli
+        .iter()
+        .map(|m| m >> layout.digit_bits)
+        .collect();
+    let moduli = Moduli {
+        digits: &to_words(layout, &reference.moduli),
+        lowered: &to_words(layout, &lowered),
+        k: &to_words(layout, &reference.negative_inverses)[..layout.ways],
+    };
+    let mut scratch = vec![0; layout.scratch];
+
+    let mut words = to_words(layout, &x);
+    multiplier.square(&mut words, &moduli, &mut scratch);
+    assert_holds(layout, &words, &reference.mul(&x, &x));
+
+    let mut words = to_words(layout, &x);
+    multiplier.mul(&mut words, &to_words(layout, &y), &moduli, &mut scratch);
+    let product = reference.mul(&x, &y);
+    assert_holds(layout, &words, &product);
+
+    // Double every second slot. Which ones alternates with the length.
+    let bits: Vec<_> = (0..layout.ways)
+        .map(|slot| (slot + layout.digits) as u64 % 2)
+        .collect();
+    multiplier.double_where(&mut words, &bits);
+    multiplier.square(&mut words, &moduli, &mut scratch);
+    let doubled: Vec<_> = product
+        .iter()
+        .zip(&bits)
+        .map(|(x, &bit)| x << bit)
+        .collect();
+    assert_holds(layout, &words, &reference.mul(&doubled, &doubled));
+}
+
+fn check_select(multiplier: &dyn Multiplier, operands: &mut Operands) {
+    const ENTRIES: usize = 32;
+
+    let layout = multiplier.layout();
+    let table = operands.random_limbs(ENTRIES * layout.words);
+    let indices: Vec<_> = (0..layout.ways)
+        .map(|_| operands.below(ENTRIES) as u64)
+        .collect();
+
+    let mut words = vec![u64::MAX; layout.words];
+    multiplier.select(&mut words, &table, &indices);
+    for (i, &word) in words.iter().enumerate() {
+        let entry = indices[i % layout.ways] as usize;
+        assert_eq!(word, table[entry * layout.words + i], "{layout:?}");
+    }
+}
+
+/// Returns the kinds of values for the rounds of checks at one size.
+fn rounds(slots: usize, digits: u64) -> &'static [Values] {
+    use Values::{Greatest, Random};
+
+    if slots <= 2 {
+        return &[Random, Greatest, Random, Random, Random, Random];
+    }
+    // The lanewise layout rounds its length up to a multiple of five, so each is met five times.
+    if digits.is_multiple_of(5) {
+        &[Random, Greatest]
+    } else {
+        &[Random]
+    }
+}
+
+fn check_every_size<S: Simd>(simd: S, choose: Chooser<S>) {
+    let mut operands = Operands::new(2);
+    let mut sizes_checked = 0;
+    for slots in [1, 2, S::LANES] {
+        // With wide digits, 720 is the limit of the streamed layout and 1020 that of the lanewise.
+        for digits in (1..=170).chain([333, 720, 1020]) {
+            let bits = digits * u64::from(S::DIGIT_BITS) - HEADROOM;
+            let Some(multiplier) = choose(simd, slots, bits) else {
+                continue;
+            };
+            for &values in rounds(slots, digits) {
+                check_arithmetic(&*multiplier, values, &mut operands);
+                check_select(&*multiplier, &mut operands);
+            }
+            sizes_checked += 1;
+        }
+    }
+    assert!(sizes_checked > 100);
+}
+
+/// Checks carries that run through many full digits, which random products almost never have.
+fn check_long_carries<S: Simd, const SLOTS: usize>(simd: S) {
+    const REGS: usize = 20;
+
+    let mut operands = Operands::new(3);
+    let layout = Layout {
+        digit_bits: S::DIGIT_BITS,
+        digits: REGS * S::LANES / SLOTS,
+        ways: SLOTS,
+        words: REGS * S::LANES,
+        scratch: 0,
+    };
+    for full_sixteenths in 8..=16 {
+        for _ in 0..40 {
+            let mut words = columns_with_full_digits(layout, full_sixteenths, &mut operands);
+            let expected = slot_values(layout, &words);
+
+            let mut sum: [_; REGS] = std::array::from_fn(|r| simd.load(&words[r * S::LANES..]));
+            carry::normalise::<S, SLOTS, REGS>(simd, &mut sum);
+            for r in 0..REGS {
+                simd.store(&mut words[r * S::LANES..], sum[r]);
+            }
+            assert_holds(layout, &words, &expected);
+        }
+    }
+}
+
+/// Returns columns of which about `full_sixteenths` in 16 are exactly the greatest digit.
+///
+/// The lowest two are arbitrary, so that they start carries. The highest two are zero, so that no
+/// carry leaves the top.
+fn columns_with_full_digits(
+    layout: Layout,
+    full_sixteenths: usize,
+    operands: &mut Operands,
+) -> Vec<u64> {
+    let mut columns = Vec::new();
+    for i in 0..layout.words {
+        let is_full = operands.below(16) < full_sixteenths;
+        if i >= layout.words - 2 {
+            columns.push(0);
+        } else if is_full && i >= 2 {
+            columns.push((1 << layout.digit_bits) - 1);
+        } else {
+            columns.push(operands.word());
+        }
+    }
+    columns
 }
 
 #[test]
 fn emulated_with_wide_digits() {
-    check_every_size(Some(Emulated::<52>), on_ifma);
+    check_every_size(Emulated::<52>, choose_for_ifma);
 }
 
 #[test]
 fn emulated_with_narrow_digits() {
-    check_every_size(Some(Emulated::<28>), on_avx512);
+    check_every_size(Emulated::<28>, choose_for_avx512);
 }
 
 #[test]
-#[cfg(target_arch = "x86_64")]
-fn on_hardware() {
-    check_every_size(avx512::Avx512::<true>::detect(), on_ifma);
-    check_every_size(avx512::Avx512::<false>::detect(), on_avx512);
-    // With the interleaved layout too, which is sound there though it is not chosen.
-    check_every_size(avx2::Avx2::detect(), |simd, ways, bits| {
-        if ways > 2 {
-            on_avx2(simd, ways, bits)
-        } else {
-            interleaved::<_, 19>(simd, ways, bits)
-        }
-    });
-}
-
-/// Random products all but never have a carry that runs through a full digit.
-fn check_long_carries<S: Simd, const W: usize>(simd: S) {
-    let mut operands = Operands::new(3);
-    let layout = Layout {
-        digit_bits: 52,
-        digits: 160 / W,
-        ways: W,
-        words: 160,
-        scratch: 0,
-    };
-    for full_in_16 in (8..=16).flat_map(|share| [share; 40]) {
-        let mut column = |i| match operands.below(16) {
-            _ if i >= 158 => 0,
-            choice if choice < full_in_16 && i >= 2 => S::MASK,
-            _ => operands.word(),
-        };
-        let mut words: Vec<u64> = (0..160).map(&mut column).collect();
-        let value = |way| {
-            words[way..]
-                .iter()
-                .step_by(W)
-                .rfold(BigUint::ZERO, |sum, &digit| (sum << 52u8) + digit)
-        };
-        let expected: Vec<_> = (0..W).map(value).collect();
-        let mut sum: [_; 20] = std::array::from_fn(|r| simd.load(&words[8 * r..]));
-        carry::normalise::<S, W, 20>(simd, &mut sum);
-        (0..20).for_each(|r| simd.store(&mut words[8 * r..], sum[r]));
-        assert_eq!(from_layout(layout, &words), expected);
-    }
-}
-
-#[test]
-fn wide_carries_run_any_distance() {
+fn emulated_wide_carries_run_any_distance() {
     check_long_carries::<_, 1>(Emulated::<52>);
     check_long_carries::<_, 2>(Emulated::<52>);
-    #[cfg(target_arch = "x86_64")]
-    if let Some(simd) = avx512::Avx512::<true>::detect() {
+}
+
+#[cfg(target_arch = "x86_64")]
+mod on_hardware {
+    use super::*;
+    use crate::testing::skip_kernel;
+
+    #[test]
+    fn ifma() {
+        let Some(simd) = avx512::Avx512Ifma::detect() else {
+            return skip_kernel(Kernel::Ifma);
+        };
+        check_every_size(simd, choose_for_ifma);
         check_long_carries::<_, 1>(simd);
         check_long_carries::<_, 2>(simd);
+    }
+
+    #[test]
+    fn avx512() {
+        let Some(simd) = avx512::Avx512F::detect() else {
+            return skip_kernel(Kernel::Avx512);
+        };
+        check_every_size(simd, choose_for_avx512);
+    }
+
+    #[test]
+    fn avx2() {
+        let Some(simd) = avx2::Avx2::detect() else {
+            return skip_kernel(Kernel::Avx2);
+        };
+        // The interleaved layout is never chosen on AVX2, but it is correct there, so test it too.
+        check_every_size(simd, |simd, slots, bits| {
+            if slots > 2 {
+                choose_for_avx2(simd, slots, bits)
+            } else {
+                interleaved::<_, 19>(simd, slots, bits)
+            }
+        });
     }
 }

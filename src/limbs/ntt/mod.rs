@@ -1,21 +1,37 @@
-//! Multiplication as a convolution. Variable time.
+//! Multiplication of very long numbers by number-theoretic transforms (NTT). Variable time.
+//!
+//! Each operand is cut into pieces of 84 to 94 bits, which are taken as the coefficients of a
+//! polynomial. `kernel::ntt` multiplies the polynomials modulo four primes. The Chinese remainder
+//! theorem then recovers each coefficient of the product, and carrying from one coefficient to the
+//! next turns them back into a number.
+//!
+//! - [`plan`] chooses the size of the pieces, cuts numbers up and puts them together again.
+//! - [`crt`] recovers a coefficient from its four residues.
+//! - [`precomputed`] keeps the transform of a number that is used in many products.
 
 mod crt;
 mod plan;
 mod precomputed;
 
 pub(crate) use crt::Basis;
-use plan::Cut;
+use plan::{MIN_COEFFICIENT_BITS, Plan};
 pub(crate) use precomputed::{Multiplicand, Subtrahend};
 
-/// The most limbs that a product may have. Coefficients have at least 84 bits.
-pub(super) const MAX_LIMBS: usize = crate::kernel::ntt::MAX_LEN / 64 * 83;
+/// The most limbs that a product may have, so that its coefficients fit the longest transform. One
+/// bit of each coefficient is left as a margin for rounding.
+pub(super) const MAX_LIMBS: usize =
+    crate::kernel::ntt::MAX_LEN / 64 * (MIN_COEFFICIENT_BITS as usize - 1);
 
-/// `out = a·b`, where `out` is as long as both together. With the same slice twice, it squares.
+/// Computes `out = a·b`, where `out` is as long as `a` and `b` together.
+///
+/// If `a` and `b` are the same slice, it is transformed only once.
 pub(super) fn mul(out: &mut [u64], a: &[u64], b: &[u64]) {
-    let cut = Cut::for_product(a.len(), b.len());
-    let other = (!std::ptr::eq(a, b)).then(|| cut.transform(b));
-    cut.multiply(out, a, other.as_deref());
+    let plan = Plan::for_product(a.len(), b.len());
+    if std::ptr::eq(a, b) {
+        plan.multiply(out, a, None);
+    } else {
+        plan.multiply(out, a, Some(&plan.transform(b)));
+    }
 }
 
 #[cfg(test)]
@@ -23,24 +39,39 @@ mod tests {
     use crate::kernel::scalar;
     use crate::testing::Operands;
 
+    /// Returns every short length, and then lengths close enough together to meet every length of
+    /// transform.
+    fn operand_lengths() -> Vec<usize> {
+        let mut lengths: Vec<_> = (1..80).collect();
+        let mut n = 80;
+        while n < 9000 {
+            lengths.push(n);
+            n += n / 7;
+        }
+        lengths
+    }
+
+    fn check_product(a: &[u64], b: &[u64]) {
+        // The outputs start different, so a limb that is never written shows.
+        let mut product = vec![1; a.len() + b.len()];
+        let mut expected = vec![2; a.len() + b.len()];
+        super::mul(&mut product, a, b);
+        scalar::mul(&mut expected, a, b);
+        assert!(product == expected, "{} by {} limbs", a.len(), b.len());
+    }
+
     #[test]
     fn agrees_with_the_schoolbook_product_at_every_length_of_transform() {
         let mut operands = Operands::new(5);
-        let sizes = (1..80)
-            .chain(std::iter::successors(Some(80), |n| Some(n + n / 7)).take_while(|&n| n < 9000));
-        for n in sizes {
-            let short = 1 + operands.below(n);
+        for n in operand_lengths() {
+            let shorter = 1 + operands.below(n);
             for (a, b) in [
-                (operands.limbs(n), operands.limbs(short)),
+                (operands.limbs(n), operands.limbs(shorter)),
                 (operands.random_limbs(n), operands.random_limbs(n)),
                 (vec![u64::MAX; n], vec![u64::MAX; n]),
             ] {
-                for b in [&b, &a] {
-                    let [mut ours, mut expected] = [1, 2].map(|fill| vec![fill; n + b.len()]);
-                    super::mul(&mut ours, &a, b);
-                    scalar::mul(&mut expected, &a, b);
-                    assert!(ours == expected, "{n} by {} limbs", b.len());
-                }
+                check_product(&a, &b);
+                check_product(&a, &a);
             }
         }
     }

@@ -1,111 +1,163 @@
-//! Numbers to coefficients, and back.
+//! Converts numbers to the coefficients of polynomials for a number-theoretic transform, and back.
+//! Variable time.
 //!
-//! The transforms give each coefficient of a product modulo four primes. Coefficients are as wide as keeps a sum of
-//! their products below 2¹⁹².
+//! The transforms give each coefficient of a product modulo four primes, from which it can be
+//! recovered if it is below 2¹⁹². Such a coefficient is a sum of many products of the operands'
+//! coefficients, so the longer the operands are, the narrower their coefficients must be.
 
 use std::sync::LazyLock;
 
 use super::crt::Basis;
-use crate::kernel::ntt::{self, PRIMES, Residues};
+use crate::kernel::ntt::{self, Coefficient, PRIMES, Residues};
 use crate::kernel::widest;
 use crate::limbs::shift::field;
 use crate::limbs::word;
 
+/// The most bits that a coefficient of a product may have.
+const PRODUCT_COEFFICIENT_BITS: u32 = 192;
+
+/// The width of the operands' coefficients in the longest product, where a sum has 2²⁴ terms.
+pub(super) const MIN_COEFFICIENT_BITS: u32 = 84;
+
+/// The greatest width of the operands' coefficients. It keeps both halves of a coefficient below
+/// 2⁴⁸, as the transform requires.
+const MAX_COEFFICIENT_BITS: u32 = 94;
+
 static BASIS: LazyLock<Basis> = LazyLock::new(|| Basis::new(PRIMES));
 
-/// The bits in a coefficient, and the length of the transform.
+/// The parameters of a multiplication. Two transforms can be multiplied only if they were made with
+/// the same plan.
 #[derive(Clone, Copy)]
-pub(super) struct Cut {
-    bits: u32,
-    len: usize,
+pub(super) struct Plan {
+    /// The width of the operands' coefficients, which is more than one limb and less than two.
+    coefficient_bits: u32,
+    transform_len: usize,
 }
 
-fn coefficients(limbs: usize, bits: u32) -> usize {
+impl Plan {
+    /// Plans the whole product of operands of up to `a_len` and `b_len` limbs.
+    pub(super) fn for_product(a_len: usize, b_len: usize) -> Self {
+        // A coefficient of the product has at most one term for each of the shorter operand's.
+        let max_terms = coefficient_count(a_len.min(b_len), MIN_COEFFICIENT_BITS);
+        let coefficient_bits = widest_coefficient(max_terms);
+
+        let a_count = coefficient_count(a_len, coefficient_bits);
+        let b_count = coefficient_count(b_len, coefficient_bits);
+        Self {
+            coefficient_bits,
+            transform_len: ntt::transform_len(a_count + b_count - 1),
+        }
+    }
+
+    /// Plans products modulo Bʷ − 1, where w is [`Self::span_in_limbs`] and is at least
+    /// `min_limbs`.
+    ///
+    /// A transform whose length n is a power of two multiplies polynomials modulo xⁿ − 1, so the
+    /// product wraps around in just that way.
+    pub(super) fn for_cyclic_product(min_limbs: usize) -> Self {
+        // From this length up, the coefficients span a whole number of limbs.
+        let mut transform_len = 64;
+        loop {
+            let plan = Self {
+                coefficient_bits: widest_coefficient(transform_len),
+                transform_len,
+            };
+            if plan.span_in_limbs() >= min_limbs {
+                return plan;
+            }
+            transform_len *= 2;
+        }
+    }
+
+    /// Returns the number of limbs that the coefficients of a whole transform cover.
+    pub(super) fn span_in_limbs(self) -> usize {
+        self.transform_len * self.coefficient_bits as usize / 64
+    }
+
+    /// Cuts the number in `limbs` into coefficients, and returns their transform.
+    pub(super) fn transform(self, limbs: &[u64]) -> Vec<Residues> {
+        let low_bits = self.coefficient_bits / 2;
+        let high_bits = self.coefficient_bits.div_ceil(2);
+        let count = coefficient_count(limbs.len(), self.coefficient_bits) as u64;
+
+        let coefficients = (0..count).map(|i| {
+            let position = i * u64::from(self.coefficient_bits);
+            Coefficient {
+                high: field(limbs, position + u64::from(low_bits), high_bits),
+                low: field(limbs, position, low_bits),
+            }
+        });
+        ntt::forward(coefficients, low_bits, self.transform_len)
+    }
+
+    /// Fills `out` with `a` times the number whose transform is `other`, or with the square of `a`
+    /// if that is `None`.
+    pub(super) fn multiply(self, out: &mut [u64], a: &[u64], other: Option<&[Residues]>) {
+        let mut values = self.transform(a);
+
+        // The inverse transform scales its results anyway, so it applies the CRT's factors too.
+        let basis = &*BASIS;
+        let crt_factors = Residues::centred(PRIMES, |i| basis.inverses[i]);
+        ntt::multiply_and_invert(&mut values, other, crt_factors);
+
+        widest(
+            #[inline(always)]
+            || self.recombine(out, &values, basis),
+        );
+    }
+
+    /// Fills `out` with the number whose coefficients have the given `residues`.
+    ///
+    /// Each coefficient, with the carry from the one before, is split into a *digit* of
+    /// `coefficient_bits` bits and the next carry. The digits are packed end to end.
+    #[inline(always)]
+    fn recombine(self, out: &mut [u64], residues: &[Residues], basis: &Basis) {
+        let mut carry = 0;
+        // The next digit starts at bit `offset` of `out[index]`. `pending` has the bits below it.
+        let mut index = 0;
+        let mut offset = 0;
+        let mut pending = 0;
+
+        for i in 0..coefficient_count(out.len(), self.coefficient_bits) {
+            // Past the last coefficient only the carry is left.
+            let coefficient = residues.get(i).copied().unwrap_or_default();
+            let [low, middle, high] = basis.combine(coefficient, carry);
+
+            // The digit is all of `low` and a part of `middle`. Here and below, a shift count is
+            // masked only to tell the compiler that it is less than 64.
+            let middle_bits = self.coefficient_bits - 64;
+            let digit = word::join(middle & ((1 << middle_bits) - 1), low);
+            carry = word::join(high, middle) >> (middle_bits & 63);
+
+            // The digit completes `out[index]`, and the rest of it spills into the limbs above.
+            // That rest is `digit >> (64 − offset)`, in two shifts that are each less than 64.
+            let spill = (digit >> 1) >> (63 - (offset & 63));
+            out[index] = pending | (low << offset);
+            if let Some(next) = out.get_mut(index + 1) {
+                *next = spill as u64;
+            }
+
+            let end = offset + self.coefficient_bits;
+            let limbs_completed = end / 64;
+            pending = if limbs_completed == 1 {
+                spill as u64
+            } else {
+                (spill >> 64) as u64
+            };
+            offset = end % 64;
+            index += limbs_completed as usize;
+        }
+    }
+}
+
+/// Returns how many coefficients of `bits` bits it takes to hold so many `limbs`.
+fn coefficient_count(limbs: usize, bits: u32) -> usize {
     (64 * limbs as u64).div_ceil(bits.into()) as usize
 }
 
-/// The widest coefficients of which a sum of so many products is in range.
-fn most_bits(terms: usize) -> u32 {
-    ((192 - terms.next_power_of_two().ilog2()) / 2).min(94)
-}
-
-impl Cut {
-    /// For operands of up to so many limbs.
-    pub(super) fn for_product(a: usize, b: usize) -> Self {
-        let bits = most_bits(coefficients(a.min(b), 84));
-        Self {
-            bits,
-            len: ntt::length(coefficients(a, bits) + coefficients(b, bits) - 1),
-        }
-    }
-
-    /// For products modulo Bʷ − 1, where w is [`Self::width`] and at least `limbs`. A transform whose length is a
-    /// power of two wraps around in just that way.
-    pub(super) fn wrapping(limbs: usize) -> Self {
-        let mut cuts = (6..).map(|level| Self {
-            bits: most_bits(1 << level),
-            len: 1 << level,
-        });
-        cuts.find(|cut| cut.width() >= limbs)
-            .expect("the lengths have no end")
-    }
-
-    /// The limbs that the coefficients span.
-    pub(super) fn width(self) -> usize {
-        self.len * self.bits as usize / 64
-    }
-
-    pub(super) fn transform(self, limbs: &[u64]) -> Vec<Residues> {
-        let (low, high) = (self.bits / 2, self.bits.div_ceil(2));
-        let starts =
-            (0..coefficients(limbs.len(), self.bits) as u64).map(|i| i * u64::from(self.bits));
-        let parts = starts.map(|at| {
-            [
-                field(limbs, at + u64::from(low), high),
-                field(limbs, at, low),
-            ]
-        });
-        ntt::forward(parts, low, self.len)
-    }
-
-    /// Fills `out` with `a` times the number whose transform is `other`, or without one with its square.
-    pub(super) fn multiply(self, out: &mut [u64], a: &[u64], other: Option<&[Residues]>) {
-        let (mut values, basis) = (self.transform(a), &*BASIS);
-        ntt::multiply_and_invert(
-            &mut values,
-            other,
-            Residues::centred(PRIMES, |i| basis.inverses[i]),
-        );
-        widest(
-            #[inline(always)]
-            || self.join(out, &values, basis),
-        );
-    }
-
-    /// Carries from each coefficient to the next, and packs the digits that this leaves.
-    #[inline(always)]
-    fn join(self, out: &mut [u64], values: &[Residues], basis: &Basis) {
-        // `pending` has the `offset` bits that stand so far of limb `done`.
-        let (mut carry, mut pending, mut offset, mut done) = (0, 0, 0, 0);
-        for i in 0..coefficients(out.len(), self.bits) {
-            let [low, middle, high] =
-                basis.combine(values.get(i).copied().unwrap_or_default(), carry);
-            // A digit is longer than a limb, and shorter than two.
-            let digit = word::join(middle & ((1 << (self.bits - 64)) - 1), low);
-            carry = word::join(high, middle) >> ((self.bits - 64) & 63);
-
-            let above = digit >> 1 >> (63 - offset % 64);
-            out[done] = pending | low << offset;
-            if let Some(next) = out.get_mut(done + 1) {
-                *next = above as u64;
-            }
-            let limbs = (offset + self.bits) / 64;
-            pending = if limbs == 1 {
-                above as u64
-            } else {
-                (above >> 64) as u64
-            };
-            (offset, done) = ((offset + self.bits) % 64, done + limbs as usize);
-        }
-    }
+/// Returns the greatest width of coefficient for which a sum of `terms` products can be recovered.
+fn widest_coefficient(terms: usize) -> u32 {
+    let bits_for_sum = terms.next_power_of_two().ilog2();
+    let bits_for_product = PRODUCT_COEFFICIENT_BITS - bits_for_sum;
+    (bits_for_product / 2).min(MAX_COEFFICIENT_BITS)
 }

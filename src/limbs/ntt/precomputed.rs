@@ -1,67 +1,81 @@
-//! Numbers that are multiplied by many others, and keep their transform. That saves a third of each product.
+//! Numbers that are multiplied by many others, and so keep their transform. Variable time.
+//!
+//! A product takes two forward transforms and one inverse, so keeping one saves a third of the work.
+//! Repeated division by one divisor uses both types here: one for the divisor's reciprocal, and one
+//! for the divisor.
 
-use super::plan::Cut;
+use super::plan::Plan;
 use crate::kernel::ntt::Residues;
 use crate::limbs::partial::{add_cyclic, sub_cyclic};
 
+/// A number that is kept as its transform, for whole products.
+// RENAME: TransformedFactor
 pub(crate) struct Multiplicand {
-    cut: Cut,
-    values: Vec<Residues>,
+    plan: Plan,
+    transform: Vec<Residues>,
+    /// The length of the number in limbs.
     len: usize,
 }
 
 impl Multiplicand {
-    /// For other operands of up to `longest` limbs.
-    pub(crate) fn new(a: &[u64], longest: usize) -> Self {
-        let cut = Cut::for_product(a.len(), longest);
+    /// Transforms `a`, for products with numbers of up to `max_other_len` limbs.
+    pub(crate) fn new(a: &[u64], max_other_len: usize) -> Self {
+        let plan = Plan::for_product(a.len(), max_other_len);
         Self {
-            cut,
-            values: cut.transform(a),
+            plan,
+            transform: plan.transform(a),
             len: a.len(),
         }
     }
 
+    /// Returns the product with `b`, which is as long as both numbers together.
     pub(crate) fn times(&self, b: &[u64]) -> Vec<u64> {
-        let mut out = vec![0; self.len + b.len()];
-        self.cut.multiply(&mut out, b, Some(&self.values));
-        out
+        let mut product = vec![0; self.len + b.len()];
+        self.plan.multiply(&mut product, b, Some(&self.transform));
+        product
     }
 }
 
-/// A number d whose multiples are taken from others, and leave at most a limb more than d has. So short a
-/// difference is known from its residue modulo Bʷ − 1, which takes transforms of half the length.
+/// A divisor d that is kept as its transform, for computing remainders `a − q·d`.
+///
+/// A remainder is short, so it is known from its residue modulo Bʷ − 1 for a w just above the length
+/// of d. A product modulo Bʷ − 1 takes transforms of half the length that the whole product would.
+// RENAME: TransformedDivisor
 pub(crate) struct Subtrahend {
-    cut: Cut,
-    values: Vec<Residues>,
+    plan: Plan,
+    transform: Vec<Residues>,
 }
 
 impl Subtrahend {
     pub(crate) fn new(d: &[u64]) -> Self {
-        let cut = Cut::wrapping(d.len() + 1);
+        let plan = Plan::for_cyclic_product(d.len() + 1);
         Self {
-            cut,
-            values: cut.transform(d),
+            plan,
+            transform: plan.transform(d),
         }
     }
 
-    /// `a − q·d`.
+    /// Returns `a − q·d`, which must not be negative, and may be at most one limb longer than d.
+    // RENAME: remainder
     pub(crate) fn take(&self, q: &[u64], a: &[u64]) -> Vec<u64> {
-        // The last coefficient reaches up to three limbs past the width.
-        let mut multiple = vec![0; self.cut.width() + 3];
-        self.cut
-            .multiply(&mut multiple, &self.folded(q), Some(&self.values));
-        let mut difference = self.folded(a);
-        sub_cyclic(&mut difference, 0, &self.folded(&multiple));
-        if difference.iter().all(|&limb| limb == u64::MAX) {
-            Vec::new()
-        } else {
-            difference
+        // The last coefficient of the product reaches up to three limbs past the w limbs.
+        let mut multiple = vec![0; self.plan.span_in_limbs() + 3];
+        self.plan
+            .multiply(&mut multiple, &self.fold(q), Some(&self.transform));
+
+        let mut remainder = self.fold(a);
+        sub_cyclic(&mut remainder, 0, &self.fold(&multiple));
+
+        // All ones is Bʷ − 1, the other form of zero.
+        if remainder.iter().all(|&limb| limb == u64::MAX) {
+            return Vec::new();
         }
+        remainder
     }
 
-    /// `a` modulo Bʷ − 1, where zero may come out as the modulus.
-    fn folded(&self, a: &[u64]) -> Vec<u64> {
-        let mut sum = vec![0; self.cut.width()];
+    /// Returns `a` modulo Bʷ − 1, in w limbs. Zero may come out as Bʷ − 1.
+    fn fold(&self, a: &[u64]) -> Vec<u64> {
+        let mut sum = vec![0; self.plan.span_in_limbs()];
         for part in a.chunks(sum.len()) {
             add_cyclic(&mut sum, 0, part);
         }
@@ -74,34 +88,39 @@ mod tests {
     use super::*;
     use crate::testing::{Operands, oracle};
 
+    /// Checks `d·q` and `(d·q + r) − q·d`, for a d of `len` limbs. Later rounds have a longer q.
+    fn check(operands: &mut Operands, len: usize, round: usize) {
+        let mut draw = |len| {
+            if round == 0 {
+                vec![u64::MAX; len]
+            } else {
+                operands.limbs(len)
+            }
+        };
+        let d = draw(len);
+        let q = draw(len * (1 + round) / 2);
+        let remainder_len = if round.is_multiple_of(2) { len } else { 0 };
+        let remainder = oracle(&draw(remainder_len));
+        let product = oracle(&d) * oracle(&q);
+
+        let factor = Multiplicand::new(&d, q.len() + round);
+        assert_eq!(oracle(&factor.times(&q)), product);
+
+        let a = (product + &remainder).to_u64_digits();
+        assert_eq!(oracle(&Subtrahend::new(&d).take(&q, &a)), remainder);
+    }
+
     #[test]
     fn agree_with_plain_products_at_the_ends_of_each_length() {
         let mut operands = Operands::new(19);
-        let widths = [1, 100, 200, 400, 800].map(|limbs| Cut::wrapping(limbs).width());
-        for (len, round) in widths
-            .into_iter()
-            .flat_map(|w| [w - 1, w])
-            .flat_map(|len| (0..6).map(move |i| (len, i)))
-        {
-            let mut draw = |len| {
-                if round == 0 {
-                    vec![u64::MAX; len]
-                } else {
-                    operands.limbs(len)
+        for min_limbs in [1, 100, 200, 400, 800] {
+            // The longest divisor that one length of transform takes, and the shortest of the next.
+            let span = Plan::for_cyclic_product(min_limbs).span_in_limbs();
+            for len in [span - 1, span] {
+                for round in 0..6 {
+                    check(&mut operands, len, round);
                 }
-            };
-            let (d, q, rest) = (
-                draw(len),
-                draw(len * (1 + round) / 2),
-                draw(if round % 2 == 0 { len } else { 0 }),
-            );
-            let product = oracle(&d) * oracle(&q);
-            assert_eq!(
-                oracle(&Multiplicand::new(&d, q.len() + round).times(&q)),
-                product
-            );
-            let a = (product + oracle(&rest)).to_u64_digits();
-            assert_eq!(oracle(&Subtrahend::new(&d).take(&q, &a)), oracle(&rest));
+            }
         }
     }
 }
