@@ -1,10 +1,12 @@
-//! Addition and subtraction in place. The second operand may be the shorter one.
+//! Addition and subtraction in place, plain and modulo m.
+//!
+//! Every function here runs in constant time, except the two whose names end in `_vartime`.
 
 use super::mask::Mask;
 use crate::kernel::carry::{add_with_carry, sub_with_borrow};
 use crate::kernel::scalar;
 
-/// `t += a`; returns the carry out.
+/// Computes `t += a`, and returns the carry out of `t`. `a` may be shorter than `t`.
 #[inline]
 pub(crate) fn add(t: &mut [u64], a: &[u64]) -> bool {
     let (low, high) = t.split_at_mut(a.len());
@@ -15,7 +17,7 @@ pub(crate) fn add(t: &mut [u64], a: &[u64]) -> bool {
     carry
 }
 
-/// `t -= a`; returns the borrow out.
+/// Computes `t -= a`, and returns the borrow out of `t`. `a` may be shorter than `t`.
 #[inline]
 pub(crate) fn sub(t: &mut [u64], a: &[u64]) -> bool {
     let (low, high) = t.split_at_mut(a.len());
@@ -26,7 +28,7 @@ pub(crate) fn sub(t: &mut [u64], a: &[u64]) -> bool {
     borrow
 }
 
-/// `t += a` if `condition`, for equal lengths; returns the carry out.
+/// Computes `t += a` if `condition` holds, and returns the carry out. The lengths are equal.
 #[inline]
 pub(crate) fn add_if(condition: Mask, t: &mut [u64], a: &[u64]) -> bool {
     assert_eq!(t.len(), a.len());
@@ -37,26 +39,28 @@ pub(crate) fn add_if(condition: Mask, t: &mut [u64], a: &[u64]) -> bool {
     carry
 }
 
-/// Brings `t`, with `carry` as one more bit on top, from below 2m to below m.
+/// Reduces `t` modulo `m`, given that it is below 2m. `carry` is one more bit on top of `t`.
 #[inline]
 pub(crate) fn reduce_once(t: &mut [u64], carry: bool, m: &[u64]) {
+    // Always subtract, and add m back if there was a borrow with no top bit to borrow from.
     let borrow = scalar::sub(t, m, false);
-    add_if(Mask::carry(borrow & !carry), t, m);
+    let is_negative = Mask::carry(borrow & !carry);
+    add_if(is_negative, t, m);
 }
 
-/// `t = t + a mod m`, for operands below m.
+/// Computes `t = (t + a) mod m`, for operands below m.
 pub(crate) fn add_mod(t: &mut [u64], a: &[u64], m: &[u64]) {
     let carry = add(t, a);
     reduce_once(t, carry, m);
 }
 
-/// `t = t − a mod m`, for operands below m.
+/// Computes `t = (t − a) mod m`, for operands below m.
 pub(crate) fn sub_mod(t: &mut [u64], a: &[u64], m: &[u64]) {
     let borrow = sub(t, a);
     add_if(Mask::carry(borrow), t, m);
 }
 
-/// `t = 2t mod m` if `condition`, for t below m.
+/// Computes `t = 2t mod m` if `condition` holds, for t below m.
 pub(crate) fn double_mod_if(condition: Mask, t: &mut [u64], m: &[u64]) {
     let mut carry = false;
     for limb in t.iter_mut() {
@@ -65,7 +69,7 @@ pub(crate) fn double_mod_if(condition: Mask, t: &mut [u64], m: &[u64]) {
     reduce_once(t, carry, m);
 }
 
-/// `t = −t` in two's complement.
+/// Computes `t = −t` in two's complement.
 pub(crate) fn negate(t: &mut [u64]) {
     let mut borrow = false;
     for limb in t {
@@ -73,24 +77,38 @@ pub(crate) fn negate(t: &mut [u64]) {
     }
 }
 
-/// [`add`] that stops where the carry does, and so leaks how far it ran.
+/// Computes the same as [`add`], but stops where the carry does, and so leaks how far it ran.
 #[inline]
 pub(crate) fn add_vartime(t: &mut [u64], a: &[u64]) -> bool {
     let (low, high) = t.split_at_mut(a.len());
-    scalar::add(low, a, false)
-        && high.iter_mut().all(|limb| {
-            *limb = limb.wrapping_add(1);
-            *limb == 0
-        })
+    let carry = scalar::add(low, a, false);
+    if !carry {
+        return false;
+    }
+
+    for limb in high {
+        *limb = limb.wrapping_add(1);
+        if *limb != 0 {
+            return false;
+        }
+    }
+    true
 }
 
-/// [`sub`] that stops where the borrow does, and so leaks how far it ran.
+/// Computes the same as [`sub`], but stops where the borrow does, and so leaks how far it ran.
 #[inline]
 pub(crate) fn sub_vartime(t: &mut [u64], a: &[u64]) -> bool {
     let (low, high) = t.split_at_mut(a.len());
-    scalar::sub(low, a, false)
-        && high.iter_mut().all(|limb| {
-            *limb = limb.wrapping_sub(1);
-            *limb == u64::MAX
-        })
+    let borrow = scalar::sub(low, a, false);
+    if !borrow {
+        return false;
+    }
+
+    for limb in high {
+        *limb = limb.wrapping_sub(1);
+        if *limb != u64::MAX {
+            return false;
+        }
+    }
+    true
 }

@@ -1,22 +1,29 @@
-//! Limbs to and from big-endian bytes.
+//! Converts between limbs and big-endian bytes, in constant time.
 
-/// Fills `limbs`, which must be zero and long enough, from `bytes`.
+/// Reads the big-endian number in `bytes` into `limbs`, which must be zero and long enough.
 pub(crate) fn read_be(limbs: &mut [u64], bytes: &[u8]) {
-    let (top, whole) = bytes.as_rchunks();
-    for (limb, &chunk) in limbs[..whole.len()].iter_mut().zip(whole.iter().rev()) {
+    // The last eight bytes are the lowest limb, so any odd bytes are at the front.
+    let (leading_bytes, chunks) = bytes.as_rchunks();
+    let whole_limbs = chunks.len();
+
+    for (limb, &chunk) in limbs[..whole_limbs].iter_mut().zip(chunks.iter().rev()) {
         *limb = u64::from_be_bytes(chunk);
     }
-    for &byte in top {
-        limbs[whole.len()] = limbs[whole.len()] << 8 | u64::from(byte);
+    for &byte in leading_bytes {
+        limbs[whole_limbs] = (limbs[whole_limbs] << 8) | u64::from(byte);
     }
 }
 
-/// Fills `bytes` with the value of `limbs`, cut short or led by zeros.
+/// Fills `bytes` with the number in `limbs`, big-endian. A shorter number gets leading zeros, and a
+/// longer one loses its highest bytes.
 pub(crate) fn write_be(bytes: &mut [u8], limbs: &[u64]) {
-    let limb = |i: usize| limbs.get(i).copied().unwrap_or(0).to_be_bytes();
-    let (top, whole) = bytes.as_rchunks_mut();
-    for (i, chunk) in whole.iter_mut().rev().enumerate() {
-        *chunk = limb(i);
+    let bytes_of_limb = |i: usize| limbs.get(i).copied().unwrap_or(0).to_be_bytes();
+
+    let (leading_bytes, chunks) = bytes.as_rchunks_mut();
+    for (i, chunk) in chunks.iter_mut().rev().enumerate() {
+        *chunk = bytes_of_limb(i);
     }
-    top.copy_from_slice(&limb(whole.len())[8 - top.len()..]);
+
+    let top_limb = bytes_of_limb(chunks.len());
+    leading_bytes.copy_from_slice(&top_limb[8 - leading_bytes.len()..]);
 }

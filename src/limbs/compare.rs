@@ -1,47 +1,59 @@
-//! Comparison and length. Operands may differ in length and have leading zeros.
+//! Comparisons and lengths of numbers. Operands may differ in length, and may have leading zeros.
 
 use std::cmp::Ordering;
 
 use super::mask::Mask;
 use crate::kernel::carry::sub_with_borrow;
 
-/// The limbs of both, side by side, the shorter continued with zeros.
-fn pairs(a: &[u64], b: &[u64]) -> impl Iterator<Item = (u64, u64)> {
+/// Returns the limbs of `a` and `b` in pairs, lowest first, with the shorter extended by zeros.
+fn padded_pairs(a: &[u64], b: &[u64]) -> impl Iterator<Item = (u64, u64)> {
     let limb = |limbs: &[u64], i: usize| limbs.get(i).copied().unwrap_or(0);
     (0..a.len().max(b.len())).map(move |i| (limb(a, i), limb(b, i)))
 }
 
+/// Whether `a == b`, in constant time.
 pub(crate) fn equal(a: &[u64], b: &[u64]) -> Mask {
-    Mask::is_zero(pairs(a, b).fold(0, |bits, (a, b)| bits | (a ^ b)))
+    let mut differing_bits = 0;
+    for (a, b) in padded_pairs(a, b) {
+        differing_bits |= a ^ b;
+    }
+    Mask::is_zero(differing_bits)
 }
 
+/// Whether `a < b`, in constant time. That is so exactly when `a − b` borrows.
 pub(crate) fn less(a: &[u64], b: &[u64]) -> Mask {
-    Mask::carry(pairs(a, b).fold(false, |borrow, (a, b)| sub_with_borrow(a, b, borrow).1))
+    let mut borrow = false;
+    for (a, b) in padded_pairs(a, b) {
+        (_, borrow) = sub_with_borrow(a, b, borrow);
+    }
+    Mask::carry(borrow)
 }
 
-/// `a` without its leading zero limbs. Leaks their number.
+/// Returns `a` without its leading zero limbs, and leaks how many there are.
 #[inline]
 pub(crate) fn trimmed_vartime(a: &[u64]) -> &[u64] {
-    &a[..a
-        .iter()
-        .rposition(|&limb| limb != 0)
-        .map_or(0, |top| top + 1)]
+    let highest_non_zero = a.iter().rposition(|&limb| limb != 0);
+    let len = highest_non_zero.map_or(0, |index| index + 1);
+    &a[..len]
 }
 
-/// Leaks where the operands first differ.
+/// Compares `a` with `b`, and leaks where they first differ.
 #[inline]
 pub(crate) fn compare_vartime(a: &[u64], b: &[u64]) -> Ordering {
-    let (a, b) = (trimmed_vartime(a), trimmed_vartime(b));
-    a.len()
-        .cmp(&b.len())
-        .then_with(|| a.iter().rev().cmp(b.iter().rev()))
+    let a = trimmed_vartime(a);
+    let b = trimmed_vartime(b);
+    if a.len() != b.len() {
+        return a.len().cmp(&b.len());
+    }
+    a.iter().rev().cmp(b.iter().rev())
 }
 
-/// The position of the highest set bit, counted from one. Leaks it.
+/// Returns the length of `a` in bits, which is 0 for zero, and leaks that length.
 #[inline]
 pub(crate) fn bits_vartime(a: &[u64]) -> u64 {
     let a = trimmed_vartime(a);
-    a.last().map_or(0, |top| {
-        64 * a.len() as u64 - u64::from(top.leading_zeros())
-    })
+    let Some(top) = a.last() else {
+        return 0;
+    };
+    64 * a.len() as u64 - u64::from(top.leading_zeros())
 }

@@ -1,91 +1,160 @@
-//! Lehmer's idea: many steps of Euclid's algorithm, found from the leading bits alone and applied
-//! in one pass. Variable time.
+//! The inner step of Lehmer's gcd algorithm. Variable time.
 //!
-//! Steps are recorded in a matrix M of determinant 1, with no negative entry, such that
-//! (a, b) = M·(a′, b′). What makes truncation safe is a lemma from Möller, "On Schönhage's algorithm
-//! and subquadratic integer gcd computation" (2008): if M reduces two numbers of n bits and leaves
-//! both at least 2ˢ, where s > n/2, then its entries are below 2ⁿ⁻ˢ, and with any p further bits
+//! The first quotients in Euclid's algorithm depend only on the leading bits of the two numbers. So
+//! many steps can be found from those bits alone, and then applied to the whole numbers in one pass.
+//!
+//! The steps are recorded as a 2×2 matrix M of determinant 1, with no negative entry, such that
+//! (a, b) = M·(a′, b′) for the reduced numbers a′ and b′.
+//!
+//! A lemma from Möller, "On Schönhage's algorithm and subquadratic integer gcd computation" (2008),
+//! makes it safe to ignore the lower bits. Suppose that M reduces two numbers of n bits and leaves
+//! both at least 2ˢ, where s > n/2. Then the entries of M are below 2ⁿ⁻ˢ, and with any p further bits
 //! appended to those numbers, M still leaves both above 2ᵖ⁺ˢ⁻¹.
 
 use super::shift::field;
 use super::word::{join, widening_mul};
 
-/// Steps of Euclid's algorithm, as rows of entries below 2⁶³.
+/// The matrix M of several steps of Euclid's algorithm. Its entries are below 2⁶³.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) struct Steps([[u64; 2]; 2]);
+// RENAME: LehmerMatrix
+pub(crate) struct Steps {
+    m00: u64,
+    m01: u64,
+    m10: u64,
+    m11: u64,
+}
 
 impl Steps {
-    const NONE: Self = Self([[1, 0], [0, 1]]);
+    /// The matrix of no steps.
+    const IDENTITY: Self = Self {
+        m00: 1,
+        m01: 0,
+        m10: 0,
+        m11: 1,
+    };
 
-    /// The steps that bits `position..position + 128` decide, if any, for numbers with no bit above
-    /// those. Both numbers stay above 2^(position + 64).
+    /// Finds the steps that the 128 bits of `a` and `b` from `position` up decide, or `None` if they
+    /// decide no step. Neither number may have a bit above those.
+    ///
+    /// The steps leave both numbers above 2^(position + 64).
     pub(crate) fn find(a: &[u64], b: &[u64], position: u64) -> Option<Self> {
-        let top = |x| join(field(x, position + 64, 64), field(x, position, 64));
-        let (a, b) = (top(a), top(b));
-        // The lemma twice, with n = 64 and s = 33. The first round leaves both above 2⁹⁶, so the
-        // second drops p ≥ 33 bits and leaves both above 2⁶⁵, as the lemma asks for n = 128.
-        let first = Self::of_words((a >> 64) as u64, (b >> 64) as u64);
-        if first == Self::NONE {
+        let a = leading_bits(a, position);
+        let b = leading_bits(b, position);
+
+        // Use the lemma twice, with n = 64 and s = 33. The first round leaves both numbers above
+        // 2⁹⁶.
+        let first = Self::for_words((a >> 64) as u64, (b >> 64) as u64);
+        if first == Self::IDENTITY {
             return None;
         }
-        let [[m00, m01], [m10, m11]] = first.0.map(|row| row.map(u128::from));
-        let (a, b) = (
-            a.wrapping_mul(m11).wrapping_sub(b.wrapping_mul(m01)),
-            b.wrapping_mul(m00).wrapping_sub(a.wrapping_mul(m10)),
-        );
-        let dropped = 64 - (a | b).leading_zeros();
-        let [top, bottom] = Self::of_words((a >> dropped) as u64, (b >> dropped) as u64).0;
-        Some(Self(first.0.map(|[x, y]| {
-            [x * top[0] + y * bottom[0], x * top[1] + y * bottom[1]]
-        })))
+        let (a, b) = first.reduce_two_limbs(a, b);
+
+        // So the second round drops p ≥ 33 bits and leaves both above 2⁶⁵, which is what the lemma
+        // asks for n = 128.
+        let dropped_bits = 64 - (a | b).leading_zeros();
+        let second = Self::for_words((a >> dropped_bits) as u64, (b >> dropped_bits) as u64);
+        Some(first.followed_by(second))
     }
 
-    /// Euclid's algorithm for as long as both words stay at least 2³³.
-    fn of_words(mut a: u64, mut b: u64) -> Self {
-        const FLOOR: u64 = 1 << 33;
-        let [[mut m00, mut m01], [mut m10, mut m11]] = Self::NONE.0;
-        if a.min(b) >= FLOOR {
-            // Dividing a − FLOOR gives the largest multiple that may be taken away.
-            let mut first = true;
-            loop {
-                let q = (a - FLOOR) / b;
-                (a, m01, m11) = ((a - FLOOR) % b + FLOOR, m01 + q * m00, m11 + q * m10);
-                if q == 0 && !std::mem::take(&mut first) {
-                    break;
+    /// Runs Euclid's algorithm on two words for as long as both stay at least 2³³.
+    fn for_words(mut a: u64, mut b: u64) -> Self {
+        const MINIMUM: u64 = 1 << 33;
+
+        let mut matrix = Self::IDENTITY;
+        if a.min(b) < MINIMUM {
+            return matrix;
+        }
+
+        let mut is_first_step = true;
+        loop {
+            // Subtract from a the largest multiple of b that leaves it at least `MINIMUM`.
+            let quotient = (a - MINIMUM) / b;
+            a = (a - MINIMUM) % b + MINIMUM;
+            matrix.m01 += quotient * matrix.m00;
+            matrix.m11 += quotient * matrix.m10;
+
+            // A zero quotient ends the algorithm. But the first may only mean that b is the greater
+            // number, so it is forgiven.
+            if quotient == 0 {
+                if !is_first_step {
+                    return matrix;
                 }
-                let q = (b - FLOOR) / a;
-                (b, m00, m10) = ((b - FLOOR) % a + FLOOR, m00 + q * m01, m10 + q * m11);
-                if q == 0 {
-                    break;
-                }
+                is_first_step = false;
+            }
+
+            // Do the same with the roles exchanged.
+            let quotient = (b - MINIMUM) / a;
+            b = (b - MINIMUM) % a + MINIMUM;
+            matrix.m00 += quotient * matrix.m01;
+            matrix.m10 += quotient * matrix.m11;
+            if quotient == 0 {
+                return matrix;
             }
         }
-        Self([[m00, m01], [m10, m11]])
     }
 
-    /// Takes the steps: (a, b) ← M⁻¹·(a, b), for equal lengths.
+    /// Returns the matrix product `self·next`, which takes the steps of `self` and then those of
+    /// `next`.
+    #[inline]
+    fn followed_by(self, next: Self) -> Self {
+        Self {
+            m00: self.m00 * next.m00 + self.m01 * next.m10,
+            m01: self.m00 * next.m01 + self.m01 * next.m11,
+            m10: self.m10 * next.m00 + self.m11 * next.m10,
+            m11: self.m10 * next.m01 + self.m11 * next.m11,
+        }
+    }
+
+    /// Returns M⁻¹·(a, b). The results fit, so it does not matter that the products wrap around.
+    #[inline]
+    fn reduce_two_limbs(self, a: u128, b: u128) -> (u128, u128) {
+        let product = |entry: u64, x: u128| x.wrapping_mul(entry.into());
+        let reduced_a = product(self.m11, a).wrapping_sub(product(self.m01, b));
+        let reduced_b = product(self.m00, b).wrapping_sub(product(self.m10, a));
+        (reduced_a, reduced_b)
+    }
+
+    /// Takes the steps on two numbers of equal length: (a, b) ← M⁻¹·(a, b).
+    ///
+    /// The determinant is 1, so that is (m11·a − m01·b, m00·b − m10·a).
     pub(crate) fn reduce(&self, a: &mut [u64], b: &mut [u64]) {
-        let [[m00, m01], [m10, m11]] = self.0;
-        // Each product is below 2¹²⁷, so a difference and its carry fit a signed double limb.
-        let product = |m, limb| widening_mul(m, limb) as i128;
-        let (mut x, mut y) = (0i128, 0i128);
+        let Self { m00, m01, m10, m11 } = *self;
+
+        // Each product is below 2¹²⁷, so a difference of two and a carry fit in an `i128`.
+        let product = |entry, limb| widening_mul(entry, limb) as i128;
+
+        // The upper half of each sum is the signed carry into the next limb.
+        let mut a_sum = 0i128;
+        let mut b_sum = 0i128;
         for (a, b) in a.iter_mut().zip(b) {
-            x = product(m11, *a) - product(m01, *b) + (x >> 64);
-            y = product(m00, *b) - product(m10, *a) + (y >> 64);
-            (*a, *b) = (x as u64, y as u64);
+            a_sum = product(m11, *a) - product(m01, *b) + (a_sum >> 64);
+            b_sum = product(m00, *b) - product(m10, *a) + (b_sum >> 64);
+            *a = a_sum as u64;
+            *b = b_sum as u64;
         }
     }
 
-    /// Appends the steps to a row of a larger matrix: (u, v) ← (u, v)·M, for equal lengths. Returns
-    /// the limbs carried out.
+    /// Appends the steps to one row of a matrix of long numbers: (u, v) ← (u, v)·M.
+    ///
+    /// `u` and `v` have equal lengths. Returns the limbs that are carried out of `u` and of `v`.
     pub(crate) fn extend(&self, u: &mut [u64], v: &mut [u64]) -> (u64, u64) {
-        let [[m00, m01], [m10, m11]] = self.0;
-        let (mut x, mut y) = (0u128, 0u128);
+        let Self { m00, m01, m10, m11 } = *self;
+
+        // The upper half of each sum is the carry into the next limb.
+        let mut u_sum = 0u128;
+        let mut v_sum = 0u128;
         for (u, v) in u.iter_mut().zip(v) {
-            x = widening_mul(m00, *u) + widening_mul(m10, *v) + (x >> 64);
-            y = widening_mul(m01, *u) + widening_mul(m11, *v) + (y >> 64);
-            (*u, *v) = (x as u64, y as u64);
+            u_sum = widening_mul(m00, *u) + widening_mul(m10, *v) + (u_sum >> 64);
+            v_sum = widening_mul(m01, *u) + widening_mul(m11, *v) + (v_sum >> 64);
+            *u = u_sum as u64;
+            *v = v_sum as u64;
         }
-        ((x >> 64) as u64, (y >> 64) as u64)
+        ((u_sum >> 64) as u64, (v_sum >> 64) as u64)
     }
+}
+
+/// Returns the 128 bits of `x` from `position` up.
+#[inline]
+fn leading_bits(x: &[u64], position: u64) -> u128 {
+    join(field(x, position + 64, 64), field(x, position, 64))
 }

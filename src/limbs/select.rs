@@ -1,33 +1,41 @@
-//! Reading a table at a secret index.
+//! Reads a table at a secret index, in constant time.
+//!
+//! Indexing would reveal the index through the cache. So every entry is read, and masks keep only
+//! the wanted one.
 
 use super::mask::Mask;
 
-/// Sets `x` from the words at `start` in entry `index` of `table`, whose entries have `len` words. Reads every
-/// entry.
-pub(crate) fn select(x: &mut [u64], table: &[u64], len: usize, start: usize, index: u64) {
-    let rest = columns::<16>((x, start), table, len, index);
-    let rest = columns::<8>(rest, table, len, index);
-    columns::<1>(rest, table, len, index);
+/// Fills `out` with the words from `start` on of entry `index` of `table`, whose entries have
+/// `entry_len` words each. Only `index` may be secret.
+pub(crate) fn select(out: &mut [u64], table: &[u64], entry_len: usize, start: usize, index: u64) {
+    let (out, start) = select_chunks::<16>(out, table, entry_len, start, index);
+    let (out, start) = select_chunks::<8>(out, table, entry_len, start, index);
+    select_chunks::<1>(out, table, entry_len, start, index);
 }
 
-/// Goes down the table `N` words at a time, which gather in registers. Returns what is left, and its start.
+/// Does [`select`] for as many chunks of `N` words as fit in `out`. Each pass over the table gathers
+/// one chunk in registers.
+///
+/// Returns the rest of `out`, and the position in an entry at which that rest starts.
 #[inline(always)]
-fn columns<'a, const N: usize>(
-    (x, mut start): (&'a mut [u64], usize),
+fn select_chunks<'a, const N: usize>(
+    out: &'a mut [u64],
     table: &[u64],
-    len: usize,
+    entry_len: usize,
+    mut start: usize,
     index: u64,
 ) -> (&'a mut [u64], usize) {
-    let (parts, rest) = x.as_chunks_mut::<N>();
-    for part in parts {
+    let (chunks, rest) = out.as_chunks_mut::<N>();
+    for chunk in chunks {
         let mut chosen = [0; N];
-        for (entry, i) in table.chunks_exact(len).zip(0u64..) {
-            let wanted = Mask::equal(i, index);
+        for (entry, entry_index) in table.chunks_exact(entry_len).zip(0u64..) {
+            let is_wanted = Mask::equal(entry_index, index);
             for (chosen, &word) in chosen.iter_mut().zip(&entry[start..start + N]) {
-                *chosen |= wanted.keep(word);
+                *chosen |= is_wanted.keep(word);
             }
         }
-        (*part, start) = (chosen, start + N);
+        *chunk = chosen;
+        start += N;
     }
     (rest, start)
 }

@@ -1,100 +1,131 @@
-//! Division by one or two limbs through a precomputed reciprocal, after Möller and Granlund,
-//! "Improved division by invariant integers" (2011). Variable time.
+//! Division by one or two limbs through a precomputed reciprocal. Variable time.
+//!
+//! This follows Möller and Granlund, "Improved division by invariant integers" (2011). A
+//! multiplication by the reciprocal estimates a limb of the quotient, and two small corrections make
+//! it exact. The divisor must be *normalised*, which means that its top bit is set. B is 2⁶⁴.
+
+use std::hint::{cold_path, select_unpredictable};
 
 use crate::limbs::word::{join, widening_mul};
 
-/// A non-zero divisor of one limb.
+/// A non-zero divisor of one limb, prepared for dividing many limbs.
 #[derive(Clone, Copy)]
 pub(crate) struct WordDivisor {
-    /// The divisor, shifted until its top bit is set.
-    d: u64,
+    /// The divisor, shifted left until its top bit is set.
+    normalised: u64,
+    /// The number of bits that it was shifted by.
     shift: u32,
-    /// ⌊(B² − 1)/d⌋ − B.
+    /// ⌊(B² − 1)/normalised⌋ − B.
     reciprocal: u64,
 }
 
 impl WordDivisor {
     pub(crate) const fn new(divisor: u64) -> Self {
         let shift = divisor.leading_zeros();
-        let d = divisor << shift;
+        let normalised = divisor << shift;
+
+        // This is B² − 1 − B·normalised, so the division gives the reciprocal with B subtracted.
+        let numerator = join(!normalised, u64::MAX);
         Self {
-            d,
+            normalised,
             shift,
-            reciprocal: (join(!d, u64::MAX) / d as u128) as u64,
+            reciprocal: (numerator / normalised as u128) as u64,
         }
     }
 
-    /// Replaces `t` with the quotient; returns the remainder.
+    /// Replaces `t` with its quotient by this divisor, and returns the remainder.
     #[inline]
     pub(crate) fn divide(&self, t: &mut [u64]) -> u64 {
-        let mut remainder = 0;
+        let mut shifted_remainder = 0;
         for limb in t.iter_mut().rev() {
-            (*limb, remainder) = self.step(remainder, *limb);
+            (*limb, shifted_remainder) = self.divide_next_limb(shifted_remainder, *limb);
         }
-        remainder >> self.shift
+        shifted_remainder >> self.shift
     }
 
-    /// Divides the shifted remainder so far, followed by `limb`.
+    /// Divides the remainder so far, followed by `limb`. Returns a limb of the quotient and the new
+    /// remainder. Both remainders are shifted as the divisor is.
     #[inline]
-    fn step(&self, remainder: u64, limb: u64) -> (u64, u64) {
-        let shifted = u128::from(limb) << (self.shift & 63);
-        let (high, low) = (remainder | (shifted >> 64) as u64, shifted as u64);
+    fn divide_next_limb(&self, shifted_remainder: u64, limb: u64) -> (u64, u64) {
+        let d = self.normalised;
+
+        // The mask only tells the compiler that the count is less than 64.
+        let shifted_limb = u128::from(limb) << (self.shift & 63);
+        let high = shifted_remainder | (shifted_limb >> 64) as u64;
+        let low = shifted_limb as u64;
+
+        // The estimate has a limb of integer part and a limb of fraction.
         let estimate = widening_mul(self.reciprocal, high).wrapping_add(join(high, low));
-        let q = ((estimate >> 64) as u64).wrapping_add(1);
-        let r = low.wrapping_sub(q.wrapping_mul(self.d));
-        // One too many about half the time, one too few very rarely.
-        let over = r > estimate as u64;
-        let (q, r) = (
-            q.wrapping_sub(over.into()),
-            std::hint::select_unpredictable(over, r.wrapping_add(self.d), r),
-        );
-        if r >= self.d {
-            std::hint::cold_path();
-            return (q + 1, r - self.d);
+        let fraction = estimate as u64;
+        let quotient = ((estimate >> 64) as u64).wrapping_add(1);
+        let remainder = low.wrapping_sub(quotient.wrapping_mul(d));
+
+        // The quotient is one too large about half the time, so correct that without a branch.
+        let too_large = remainder > fraction;
+        let quotient = quotient.wrapping_sub(too_large.into());
+        let remainder = select_unpredictable(too_large, remainder.wrapping_add(d), remainder);
+
+        // Very rarely it is one too small.
+        if remainder >= d {
+            cold_path();
+            return (quotient + 1, remainder - d);
         }
-        (q, r)
+        (quotient, remainder)
     }
 }
 
-/// The top two limbs of a divisor whose top bit is set.
-pub(super) struct TopLimbs {
-    pub(super) d: u128,
-    /// ⌊(B³ − 1)/d⌋ − B.
+/// A normalised divisor of two limbs. Long division estimates each limb of its quotient with the
+/// top two limbs of its divisor.
+pub(super) struct TwoLimbDivisor {
+    pub(super) value: u128,
+    /// ⌊(B³ − 1)/value⌋ − B.
     reciprocal: u64,
 }
 
-impl TopLimbs {
+impl TwoLimbDivisor {
+    /// Prepares the divisor `high·B + low`, where the top bit of `high` is set.
     pub(super) fn new(high: u64, low: u64) -> Self {
-        // The reciprocal of the high limb is never too small. Lower it until (B + v)·d < B³, which
-        // is when v·d + B·d does not carry out of three limbs.
-        let d = join(high, low);
-        let mut v = WordDivisor::new(high).reciprocal;
-        while (widening_mul(v, high) + (widening_mul(v, low) >> 64))
-            .checked_add(d)
-            .is_none()
-        {
-            v -= 1;
+        let value = join(high, low);
+
+        // The reciprocal v of the high limb alone is never too small. Lower it until
+        // (B + v)·value < B³, which is when v·value + B·value does not carry out of three limbs.
+        let mut reciprocal = WordDivisor::new(high).reciprocal;
+        loop {
+            let upper_limbs =
+                widening_mul(reciprocal, high) + (widening_mul(reciprocal, low) >> 64);
+            if upper_limbs.checked_add(value).is_some() {
+                return Self { value, reciprocal };
+            }
+            reciprocal -= 1;
         }
-        Self { d, reciprocal: v }
     }
 
-    /// Divides the three limbs `top`, `low`, for `top < d`.
+    /// Divides the three limbs `top·B + low`, and returns the quotient and the remainder. `top` must
+    /// be less than the divisor, so that the quotient fits in a limb.
     #[inline]
     pub(super) fn divide(&self, top: u128, low: u64) -> (u64, u128) {
+        let d = self.value;
+
+        // The estimate has a limb of integer part and a limb of fraction.
         let estimate = widening_mul(self.reciprocal, (top >> 64) as u64).wrapping_add(top);
-        let q = (estimate >> 64) as u64;
-        let r = join(top as u64, low)
-            .wrapping_sub(self.d)
-            .wrapping_sub(self.d.wrapping_mul(q.into()));
-        let over = (r >> 64) as u64 >= estimate as u64;
-        let (q, r) = (
-            q.wrapping_add((!over).into()),
-            std::hint::select_unpredictable(over, r.wrapping_add(self.d), r),
-        );
-        if r >= self.d {
-            std::hint::cold_path();
-            return (q + 1, r - self.d);
+        let fraction = estimate as u64;
+        let quotient = (estimate >> 64) as u64;
+
+        // Try `quotient + 1`. The remainder fits in two limbs, so it is computed modulo B².
+        let remainder = join(top as u64, low)
+            .wrapping_sub(d)
+            .wrapping_sub(d.wrapping_mul(quotient.into()));
+
+        // That is often one too large, so choose without a branch.
+        let too_large = (remainder >> 64) as u64 >= fraction;
+        let quotient = quotient.wrapping_add((!too_large).into());
+        let remainder = select_unpredictable(too_large, remainder.wrapping_add(d), remainder);
+
+        // Very rarely the quotient is one too small.
+        if remainder >= d {
+            cold_path();
+            return (quotient + 1, remainder - d);
         }
-        (q, r)
+        (quotient, remainder)
     }
 }
