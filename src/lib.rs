@@ -40,6 +40,8 @@ pub mod proof;
 mod random;
 mod read_buffer;
 pub mod rsa;
+#[cfg(feature = "cli")]
+mod schemes;
 mod search;
 mod secret;
 mod sys;

@@ -31,6 +31,7 @@ const FLOORS: &[(&str, u8)] = &[
     ("x509", 8),
     ("diagnosis", 8),
     ("jwt", 8),
+    ("schemes", 8),
     ("vectors", 8),
     ("cli", 9),
 ];

@@ -1,250 +1,137 @@
-//! Finding the signature or the ciphertext in a file. Its length, which is the key's, tells it from
-//! whatever else is there.
-
-use std::fmt;
+//! Finds one block in a file. A *block* is a signature or a ciphertext.
+//!
+//! A block is as long as the key's modulus, which tells it from whatever else is in the file. If
+//! nothing has that length, the result is whatever best explains the user's mistake.
 
 use super::framing::Framing;
-use crate::encoding::digits;
-use crate::encoding::pem::Armour;
-use crate::encoding::text;
-use crate::envelope::is_envelope;
+use super::piece::{self, Block, ExtractError};
+use crate::encoding::{digits, text};
 use crate::keyfile::{EntryKind, Reader};
-use crate::search::{self, Found, Recogniser, TextMatch, TooTangled};
 
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Block {
-    /// Of the key's length, or else the nearest that there was.
-    Bytes(Vec<u8>),
-    /// In its binary form.
-    Envelope(Vec<u8>),
-    Framed(Framing),
-    /// The file is text with no digits in it that could be one.
-    Absent,
-    /// It has hex or base64 that does not decode.
-    Undecodable,
+/// Bytes whose length is this near to a block's are taken for a damaged block, without asking
+/// whether the file is something else.
+const NEAR_MISS: usize = 4;
+
+/// A file of this many bytes or more is not examined for whether it is a key.
+const MAX_KEY_FILE_LEN: usize = 1 << 18;
+
+/// Finds the block in `content`, for the key with this `modulus` in big-endian bytes.
+pub(crate) fn find(content: &[u8], modulus: &[u8]) -> Result<Block, ExtractError> {
+    let block_len = modulus.len();
+    let content = if text::is_text(content) {
+        content
+    } else {
+        without_added_newline(content, block_len)
+    };
+
+    // The modulus has the length of a block too, and a document may well hold both.
+    let mut pieces = piece::find_all(content, &|len| len == block_len)?;
+    if content != modulus {
+        pieces.retain(|piece| piece.item.block.bytes() != Some(modulus));
+    }
+
+    let (usable, others): (Vec<_>, Vec<_>) = pieces
+        .into_iter()
+        .partition(|piece| piece.item.fits && !matches!(piece.item.block, Block::Framed(_)));
+    if let Some(piece) = piece::unique(usable)? {
+        return Ok(piece.item.block);
+    }
+    if let Some(bytes) = find_in_cloudfront_base64(content, block_len) {
+        return Ok(Block::Bytes(bytes));
+    }
+
+    let others = others.into_iter().map(|piece| piece.item.block);
+    let nearest = others.min_by_key(|other| distance(other, block_len));
+    Ok(best_explanation(content, block_len, nearest))
 }
 
-pub(crate) const UNDECODABLE: &str = "its hex or base64 does not decode";
-
-/// The file does not single out one value.
-#[derive(Debug)]
-pub(crate) enum Unclear {
-    /// With their places.
-    Several(Vec<String>),
-    /// The lines of several files, as `sha256sum` prints them.
-    Listed,
-    /// Among blocks, a part of one, at this place.
-    Remnant(String),
-    TooTangled,
-}
-
-impl fmt::Display for Unclear {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Several(places) => {
-                let (shown, more) = (
-                    places[..places.len().min(4)].join("; "),
-                    if places.len() > 4 { "; …" } else { "" },
-                );
-                write!(
-                    f,
-                    "it holds {} different values that could be meant ({shown}{more})",
-                    places.len()
-                )
-            }
-            Self::Listed => f.write_str("it lists several digests"),
-            Self::Remnant(place) => write!(
-                f,
-                "among its blocks are digits that make no whole one ({place})"
-            ),
-            Self::TooTangled => crate::keyfile::Error::TooTangled.fmt(f),
-        }
-    }
-}
-
-pub(super) struct Piece {
-    pub(super) block: Block,
-    pub(super) fits: bool,
-}
-
-/// Looks for bytes whose length fits.
-struct Sized<'a>(&'a dyn Fn(usize) -> bool);
-
-impl Recogniser for Sized<'_> {
-    type Item = Piece;
-    type Leftover = ();
-
-    fn is_sound(piece: &Piece) -> bool {
-        piece.fits
-    }
-
-    /// Text for some bytes is longer than they are, and random bytes are not text.
-    fn bytes(&self, bytes: &[u8], decoded: bool) -> Vec<Piece> {
-        let (fits, is_text) = (self.0(bytes.len()), text::is_text(bytes));
-        vec![match Framing::of_bytes(bytes) {
-            _ if fits && (decoded || !is_text) => Piece {
-                block: Block::Bytes(bytes.to_vec()),
-                fits,
-            },
-            _ if bytes.starts_with(b"age-") && is_envelope(bytes) => Piece {
-                block: Block::Envelope(bytes.to_vec()),
-                fits: true,
-            },
-            Some(framing) => Piece {
-                block: Block::Framed(framing),
-                fits: true,
-            },
-            None if is_text => return Vec::new(),
-            None => Piece {
-                block: Block::Bytes(bytes.to_vec()),
-                fits,
-            },
-        }]
-    }
-
-    fn armour(&self, armour: &Armour) -> Option<Vec<Piece>> {
-        armour.label.starts_with("PGP").then(|| {
-            vec![Piece {
-                block: Block::Framed(Framing::Pgp),
-                fits: true,
-            }]
-        })
-    }
-
-    fn failed_digits(&self) -> Option<Piece> {
-        Some(Piece {
-            block: Block::Undecodable,
-            fits: false,
-        })
-    }
-
-    fn failed_armour(&self, armour: &Armour) -> Option<Piece> {
-        armour.flaw().and_then(|_| self.failed_digits())
-    }
-
-    fn grammar(&self, text: &str, previous: u8) -> Option<TextMatch<Piece>> {
-        let (len, framing) = Framing::of_text(text, previous)?;
-        let block = Block::Framed(framing);
-        Some(TextMatch::new(Piece { block, fits: true }, len))
+/// Says what `content` is, given that it holds no block. `nearest` is the piece of it that has the
+/// least [`distance`].
+fn best_explanation(content: &[u8], block_len: usize, nearest: Option<Block>) -> Block {
+    match nearest {
+        Some(block) if distance(&block, block_len) <= NEAR_MISS => block,
+        _ if is_long_decimal(content, block_len) => Block::Framed(Framing::Decimal),
+        _ if is_key_file(content) => Block::Framed(Framing::Key),
+        Some(block) => block,
+        None if content.is_empty() => Block::Bytes(Vec::new()),
+        None => Block::Absent,
     }
 }
 
-pub(super) fn pieces(
-    content: &[u8],
-    fits: &dyn Fn(usize) -> bool,
-) -> Result<Vec<Found<Piece>>, Unclear> {
-    search::search(content, &Sized(fits)).map_err(|TooTangled| Unclear::TooTangled)
+/// Scores how unlikely it is that `candidate` is what the user meant, on the scale of bytes by which
+/// a length is off.
+fn distance(candidate: &Block, block_len: usize) -> usize {
+    match candidate {
+        Block::Framed(_) | Block::Envelope(_) | Block::Absent => 0,
+        // Several blocks, joined.
+        Block::Bytes(bytes) if bytes.len().is_multiple_of(block_len) => NEAR_MISS,
+        Block::Bytes(bytes) => bytes.len().abs_diff(block_len),
+        Block::Undecodable => block_len / 2,
+    }
 }
 
-/// The one value among `found`, which may be there several times.
-pub(super) fn only(mut found: Vec<Found<Piece>>) -> Result<Option<Found<Piece>>, Unclear> {
-    if found
+/// Whether `content` is one number in decimal, with more digits than a block has in hex.
+fn is_long_decimal(content: &[u8], block_len: usize) -> bool {
+    let number = content.trim_ascii();
+    number.len() > 2 * block_len && number.iter().all(u8::is_ascii_digit)
+}
+
+/// Whether `content` holds a key or a certificate that is not damaged.
+fn is_key_file(content: &[u8]) -> bool {
+    if content.len() >= MAX_KEY_FILE_LEN {
+        return false;
+    }
+    let Ok(entries) = Reader::new().entries(content) else {
+        return false;
+    };
+    entries
         .iter()
-        .any(|other| other.item.block != found[0].item.block)
-    {
-        return Err(Unclear::Several(
-            found
-                .iter()
-                .map(|found| found.location.to_string())
-                .collect(),
-        ));
-    }
-    Ok(found.drain(..).next())
+        .any(|entry| entry.kind() != EntryKind::Damaged)
 }
 
-/// `content` as raw bytes that should number `len`, less a newline that an editor added.
-pub(crate) fn raw(content: &[u8], len: usize) -> &[u8] {
+/// Finds the one value of `len` bytes in Amazon CloudFront's variant of base64, which has `-`, `~`
+/// and `_` in place of `+`, `/` and `=`. The value may stand alone, or in a signed URL or cookie.
+fn find_in_cloudfront_base64(content: &[u8], len: usize) -> Option<Vec<u8>> {
+    let text = text::decode(content);
+    let is_digit = |c: char| c.is_ascii_alphanumeric() || "-~_".contains(c);
+    let encoded_len = 4 * len.div_ceil(3);
+    let mut words = text
+        .split(|c| !is_digit(c))
+        .filter(|word| word.len() == encoded_len);
+
+    let word = words.next()?;
+    if words.any(|other| other != word) {
+        return None;
+    }
+
+    // `-` can stay, since the decoder knows it from base64url.
+    let translated = word.replace('~', "/").replace('_', "=");
+    let bytes = digits::base64(&translated)?;
+    (bytes.len() == len).then(|| bytes.to_vec())
+}
+
+/// Removes the line ending that an editor may have added to `content`, which should be `len` raw
+/// bytes. A line ending within those `len` bytes is data, and stays.
+pub(crate) fn without_added_newline(content: &[u8], len: usize) -> &[u8] {
     match content.split_at_checked(len) {
         Some((bytes, b"\n" | b"\r\n" | b"\r")) => bytes,
         _ => content,
     }
 }
 
-/// The block in `content` for a key with this modulus, which may well stand beside it.
-pub(crate) fn find(content: &[u8], modulus: &[u8]) -> Result<Block, Unclear> {
-    let len = modulus.len();
-    let content = if text::is_text(content) {
-        content
-    } else {
-        raw(content, len)
-    };
-    let mut found = pieces(content, &|actual| actual == len)?;
-    found.retain(|found| {
-        !matches!(&found.item.block, Block::Bytes(bytes) if bytes == modulus) || content == modulus
-    });
-    let is_value =
-        |found: &Found<Piece>| found.item.fits && !matches!(found.item.block, Block::Framed(_));
-    let (values, others): (Vec<_>, Vec<_>) = found.into_iter().partition(is_value);
-    if let Some(value) = only(values)? {
-        return Ok(value.item.block);
-    }
-    if let Some(bytes) = in_cloudfront_alphabet(content, len) {
-        return Ok(Block::Bytes(bytes));
-    }
-    let distance = |block: &Block| match block {
-        Block::Bytes(bytes) if bytes.len().is_multiple_of(len) => 4,
-        Block::Bytes(bytes) => bytes.len().abs_diff(len),
-        Block::Undecodable => len / 2,
-        _ => 0,
-    };
-    let nearest = others
-        .into_iter()
-        .map(|found| found.item.block)
-        .min_by_key(distance);
-    let is_key = || {
-        content.len() < 1 << 18
-            && Reader::new().entries(content).is_ok_and(|entries| {
-                entries
-                    .iter()
-                    .any(|entry| entry.kind() != EntryKind::Damaged)
-            })
-    };
-    let is_decimal =
-        content.trim_ascii().len() > 2 * len && content.trim_ascii().iter().all(u8::is_ascii_digit);
-    Ok(match nearest {
-        Some(block) if distance(&block) <= 4 => block,
-        _ if is_decimal => Block::Framed(Framing::Decimal),
-        _ if is_key() => Block::Framed(Framing::Key),
-        Some(block) => block,
-        None if content.is_empty() => Block::Bytes(Vec::new()),
-        None => Block::Absent,
-    })
-}
+/// Brings a ciphertext that was written as a number back to `block_len` bytes.
+///
+/// Some programs leave out a number's leading zero bytes, and some put a zero byte in front for its
+/// sign. Bytes that are off in any other way are returned as they are.
+pub(crate) fn restore_length(given: &[u8], block_len: usize) -> Vec<u8> {
+    /// More leading zeros than this are too rare to explain a short ciphertext.
+    const MAX_LOST_ZEROS: usize = 2;
 
-/// Finds the one value of `len` bytes in CloudFront's base64, which has `-`, `~` and `_` in place of `+`, `/`
-/// and `=`. It may be alone, or in a signed URL or cookie.
-fn in_cloudfront_alphabet(content: &[u8], len: usize) -> Option<Vec<u8>> {
-    let text = text::decode(content);
-    let is_digit = |c: char| c.is_ascii_alphanumeric() || "-~_".contains(c);
-    let mut words = text
-        .split(|c| !is_digit(c))
-        .filter(|word| word.len() == 4 * len.div_ceil(3));
-    let word = words.next()?;
-    if words.any(|other| other != word) {
-        return None;
+    if let Some(missing @ 1..=MAX_LOST_ZEROS) = block_len.checked_sub(given.len()) {
+        return [&vec![0; missing], given].concat();
     }
-    let usual = word.replace('~', "/").replace('_', "=");
-    let bytes = digits::base64(&usual)?;
-    (bytes.len() == len).then(|| bytes.to_vec())
-}
-
-/// What a length of `actual` bytes shows, where the key gives `expected`.
-pub(crate) fn describe_length(actual: usize, expected: usize) -> String {
-    let fact = format!("it has {actual} bytes where this key gives {expected}");
-    match actual / expected {
-        _ if actual == 0 => "it is empty".to_owned(),
-        count @ 2 if actual.is_multiple_of(expected) => {
-            format!(
-                "{fact}: the length of {count} blocks joined, or of one for a key of {} bits",
-                8 * actual
-            )
-        }
-        count @ 3.. if actual.is_multiple_of(expected) => {
-            format!("{fact}: the length of {count} blocks joined")
-        }
-        _ if [128, 256, 384, 512, 1024].contains(&actual) => {
-            format!("{fact}: the length that a key of {} bits gives", 8 * actual)
-        }
-        _ => fact,
+    match given {
+        [0, unsigned @ ..] if unsigned.len() == block_len => unsigned.to_vec(),
+        _ => given.to_vec(),
     }
 }

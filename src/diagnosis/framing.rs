@@ -1,107 +1,131 @@
-//! Formats that have a signature or a ciphertext inside, and that are brought in place of the bare block.
+//! Recognises the formats that people bring in place of a bare RSA signature or ciphertext.
+//!
+//! Most of them are *framings*: they hold a signature or a ciphertext, with more around it. None is
+//! read here. The aim is only to name the format, so that the user can turn to the right tool.
+
+use std::ops::RangeInclusive;
 
 use der::asn1::ObjectIdentifier;
 
 use crate::encoding::ber::{Element, oid, tag};
-use crate::search;
 
+/// A format that is not a bare RSA signature or ciphertext.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Framing {
+    /// A signed JSON Web Token.
     Token,
+    /// An encrypted JSON Web Token (JWE).
     EncryptedToken,
     SshSignature,
+    /// Signed data in the Cryptographic Message Syntax (CMS, also called PKCS #7).
     CmsSignature,
+    /// Encrypted data in CMS.
     CmsEnvelope,
     Pgp,
+    /// The output of `openssl enc`, which is encrypted under a passphrase.
     OpenSslEnc,
+    /// An ECDSA or DSA signature in DER.
     EcdsaSignature,
+    /// An envelope in the age format.
     Envelope,
+    /// A key or a certificate.
     Key,
+    /// A number in decimal digits.
     Decimal,
 }
 
-const CMS: [(ObjectIdentifier, Framing); 3] = [
-    (oid("1.2.840.113549.1.7.2"), Framing::CmsSignature),
-    (oid("1.2.840.113549.1.7.3"), Framing::CmsEnvelope),
-    (oid("1.2.840.113549.1.9.16.1.23"), Framing::CmsEnvelope),
+/// The content types that a CMS message starts with.
+const CMS_CONTENT_TYPES: [(ObjectIdentifier, Framing); 3] = [
+    (oid("1.2.840.113549.1.7.2"), Framing::CmsSignature), // signedData
+    (oid("1.2.840.113549.1.7.3"), Framing::CmsEnvelope),  // envelopedData
+    (oid("1.2.840.113549.1.9.16.1.23"), Framing::CmsEnvelope), // authEnvelopedData
 ];
 
+/// The lengths in bytes of r and s in a DSA or ECDSA signature: numbers of 160 to 521 bits, with a
+/// byte to spare on either side.
+const SCALAR_LEN: RangeInclusive<usize> = 19..=67;
+
 impl Framing {
-    /// What it is, and what to do with one.
-    pub(crate) fn describe(self) -> (&'static str, &'static str) {
-        match self {
-            Self::Token => (
-                "a whole JSON Web Token",
-                "check it with `totient jwt verify`",
-            ),
-            Self::EncryptedToken => (
-                "an encrypted JSON Web Token (JWE)",
-                "open it with a JOSE library; totient does not read JWE",
-            ),
-            Self::SshSignature => ("an SSH signature", "check it with ssh-keygen's -Y verify"),
-            Self::CmsSignature => (
-                "a CMS (PKCS#7) signature or bundle",
-                "check it with OpenSSL's cms -verify",
-            ),
-            Self::CmsEnvelope => (
-                "a CMS (PKCS#7) encrypted message",
-                "open it with OpenSSL's cms -decrypt",
-            ),
-            Self::Pgp => ("OpenPGP data", "use gpg with it"),
-            Self::OpenSslEnc => (
-                "the output of OpenSSL's enc",
-                "it is under a passphrase, not a key: open it with OpenSSL's enc -d",
-            ),
-            Self::EcdsaSignature => ("an ECDSA or DSA signature", "totient works with RSA only"),
-            Self::Envelope => (
-                "an envelope",
-                "an envelope is not signed; open it with `totient decrypt`",
-            ),
-            Self::Decimal => (
-                "a number in decimal",
-                "give its bytes, as many as the modulus has, in hex or base64",
-            ),
-            Self::Key => ("a key or a certificate", "the key comes after -k"),
-        }
-    }
-
+    /// Recognises a binary format.
     pub(super) fn of_bytes(bytes: &[u8]) -> Option<Self> {
-        match bytes {
-            _ if bytes.starts_with(b"SSHSIG\0") || bytes.starts_with(b"\0\0\0\x0crsa-sha2-") => {
-                Some(Self::SshSignature)
-            }
-            _ if bytes.starts_with(b"Salted__") => Some(Self::OpenSslEnc),
-            // An RSA signature's packet that is the whole file, or the packet with an RSA session key.
-            &[0x89, high, low, 4, _, 1, ..]
-                if usize::from(u16::from_be_bytes([high, low])) + 3 == bytes.len() =>
-            {
-                Some(Self::Pgp)
-            }
-            [0x85, 0..=4, _, 3, _, _, _, _, _, _, _, _, 1, ..] => Some(Self::Pgp),
-            _ => {
-                let sequence = Element::sequence(bytes).filter(|sequence| sequence.is_whole())?;
-                let [first, second] = sequence.fields()?;
-                let is_scalar = |field: Element| {
-                    field.tag == tag::INTEGER && (19..=67).contains(&field.content.len())
-                };
-                first
-                    .look_up(&CMS)
-                    .or((is_scalar(first) && is_scalar(second)).then_some(Self::EcdsaSignature))
-            }
+        // The format of `ssh-keygen -Y sign`, or a signature as the SSH protocol sends it, which
+        // starts with the length and the name of its algorithm.
+        if bytes.starts_with(b"SSHSIG\0") || bytes.starts_with(b"\0\0\0\x0crsa-sha2-") {
+            return Some(Self::SshSignature);
         }
+        if bytes.starts_with(b"Salted__") {
+            return Some(Self::OpenSslEnc);
+        }
+        if is_pgp_packet(bytes) {
+            return Some(Self::Pgp);
+        }
+        Self::of_asn1(bytes)
     }
 
-    /// The token in compact form that starts `text`, and its length.
-    pub(super) fn of_text(text: &str, previous: u8) -> Option<(usize, Self)> {
-        search::token(text, previous).map(|token| {
-            (
-                token.len(),
-                if token.matches('.').count() == 2 {
-                    Self::Token
-                } else {
-                    Self::EncryptedToken
-                },
-            )
-        })
+    /// Recognises the formats that are an ASN.1 SEQUENCE of two fields.
+    fn of_asn1(bytes: &[u8]) -> Option<Self> {
+        let sequence = Element::sequence(bytes)?;
+        if !sequence.is_whole() {
+            return None;
+        }
+        let [first, second] = sequence.fields()?;
+
+        if let Some(cms) = first.look_up(&CMS_CONTENT_TYPES) {
+            return Some(cms);
+        }
+        if is_scalar(first) && is_scalar(second) {
+            return Some(Self::EcdsaSignature);
+        }
+        None
     }
+
+    /// Classifies a JSON Web Token in compact form. A signed token has three parts, and an encrypted
+    /// one has five.
+    pub(super) fn of_token(token: &str) -> Self {
+        if token.split('.').count() == 3 {
+            Self::Token
+        } else {
+            Self::EncryptedToken
+        }
+    }
+}
+
+/// Whether `bytes` start with an OpenPGP packet that holds an RSA signature or an RSA-encrypted
+/// session key. Either has a header of three bytes: its tag, and the length of its body.
+fn is_pgp_packet(bytes: &[u8]) -> bool {
+    const HEADER_LEN: usize = 3;
+    const SIGNATURE_TAG: u8 = 0x89;
+    const SESSION_KEY_TAG: u8 = 0x85;
+    const RSA: u8 = 1;
+
+    match *bytes {
+        // Version 4, the type of signature, the algorithm. The packet must be the whole file.
+        [SIGNATURE_TAG, len_high, len_low, 4, _, RSA, ..] => {
+            let body_len = usize::from(u16::from_be_bytes([len_high, len_low]));
+            HEADER_LEN + body_len == bytes.len()
+        }
+        // A short body, with version 3, a key ID of eight bytes, and the algorithm.
+        [
+            SESSION_KEY_TAG,
+            0..=4,
+            _,
+            3,
+            _,
+            _,
+            _,
+            _,
+            _,
+            _,
+            _,
+            _,
+            RSA,
+            ..,
+        ] => true,
+        _ => false,
+    }
+}
+
+/// Whether `field` could be r or s of a DSA or ECDSA signature.
+fn is_scalar(field: Element) -> bool {
+    field.tag == tag::INTEGER && SCALAR_LEN.contains(&field.content.len())
 }

@@ -1,189 +1,168 @@
-//! Why a signature failed, by what is inside it.
+//! Works out why a signature is not valid, from what is inside it.
 //!
-//! This parses paddings loosely, which a verifier must never do. Nothing here can make a signature valid.
+//! Applying the public key to a signature by another key gives noise. So if the result has any
+//! known padding, this key made the signature, and the padding shows what the signer did
+//! differently. Nothing here can make a signature valid.
 
-use super::block::{self, Block};
 use super::framing::Framing;
-use crate::encoding::ber::{Element, tag};
-use crate::num::BigUint;
+use super::message::{Message, Relation};
+use super::nonstandard::{DigestInfo, Nonstandard};
+use super::piece::Block;
 use crate::rsa::{Hash, PublicKey, SaltLength, Signing, Usage};
 
-const MD5: Signing = Signing::Pkcs1 { hash: Hash::Md5 };
-
-pub(crate) struct Diagnosis {
-    /// For scripts: `format`, `length`, `key`, `padding`, `flags` or `data`.
-    pub(crate) cause: &'static str,
-    pub(crate) reason: String,
-    pub(crate) hint: String,
+/// Why a signature is not valid.
+pub(crate) enum Diagnosis {
+    /// The file is in some other format.
+    Framed(Framing),
+    /// The file has hex or base64 that does not decode.
+    Undecodable,
+    /// The file is text with no signature in it.
+    Absent,
+    /// The signature has `actual` bytes, and the key's modulus has `expected`.
+    WrongLength {
+        actual: usize,
+        expected: usize,
+        slip: Option<LengthSlip>,
+    },
+    /// The signature has no known padding, so it is by another key or has been altered.
+    OtherKey,
+    /// The key made the signature, and its bytes are in reverse order.
+    Reversed,
+    /// The key made the signature, with a padding that RFC 8017 does not allow.
+    Nonstandard(Nonstandard),
+    /// The signature is valid under this scheme, which was not asked for.
+    OtherScheme(Signing),
+    /// The signature is valid under this scheme, which the key's restrictions forbid.
+    ForbiddenScheme(Signing),
+    /// The signature has the padding of this scheme, and the message could not be read again to
+    /// try that scheme's hash.
+    UntriedHash(Signing),
+    /// The key made the signature, over another message.
+    OtherData,
+    /// The key made the signature, which as expected has no hash, but holds another message.
+    OtherBareData,
 }
 
-fn diagnosis(cause: &'static str, reason: impl Into<String>, hint: impl Into<String>) -> Diagnosis {
-    Diagnosis {
-        cause,
-        reason: reason.into(),
-        hint: hint.into(),
-    }
+/// How a signature that the key made came to have the wrong length.
+#[derive(Clone, Copy)]
+pub(crate) enum LengthSlip {
+    LostLeadingZero,
+    ExtraLeadingZero,
+    TrailingBytes,
 }
 
-/// What a message is hashed with, if it can be had: not from a pipe that has been read, nor from a digest.
-pub(crate) trait Message {
-    fn digest(&mut self, hash: Hash) -> Option<Vec<u8>>;
-    /// The message itself, if it is no longer than a block.
-    fn content(&mut self) -> Option<Vec<u8>>;
-}
-
-/// No message is at hand.
-pub(crate) struct Unknown;
-
-impl Message for Unknown {
-    fn digest(&mut self, _: Hash) -> Option<Vec<u8>> {
-        None
-    }
-
-    fn content(&mut self) -> Option<Vec<u8>> {
-        None
-    }
-}
-
-/// A verification that failed.
-pub(crate) struct Attempt<'a> {
+/// Examines a signature that has failed verification.
+pub(crate) struct Examiner<'a> {
     key: &'a PublicKey,
-    /// The same key, so that a signature which its restrictions forbid can still be recognised.
+    /// The same key without its restrictions, to recognise a signature that they forbid.
     unrestricted: PublicKey,
-    hash: Hash,
+    /// The hash with which the verification was tried first.
+    expected_hash: Hash,
     message: &'a mut dyn Message,
 }
 
-impl<'a> Attempt<'a> {
-    pub(crate) fn new(key: &'a PublicKey, hash: Hash, message: &'a mut dyn Message) -> Self {
+impl<'a> Examiner<'a> {
+    pub(crate) fn new(
+        key: &'a PublicKey,
+        expected_hash: Hash,
+        message: &'a mut dyn Message,
+    ) -> Self {
         Self {
             key,
             unrestricted: key.clone().with_usage(Usage::Any),
-            hash,
+            expected_hash,
             message,
         }
     }
 
+    /// Says why `block` is not a valid signature of the message.
     pub(crate) fn diagnose(&mut self, block: &Block) -> Diagnosis {
-        let framed = |framing: Framing| {
-            diagnosis(
-                "format",
-                format!("it is {}, not a bare signature", framing.describe().0),
-                framing.describe().1,
-            )
-        };
         match block {
             Block::Bytes(signature) if signature.len() == self.key.size() => {
                 self.look_inside(signature)
             }
-            Block::Bytes(signature) => self.wrong_length(signature),
-            Block::Framed(framing) => framed(*framing),
-            Block::Envelope(_) => framed(Framing::Envelope),
-            Block::Undecodable => diagnosis("length", block::UNDECODABLE, "copy all of it again"),
-            Block::Absent => diagnosis(
-                "length",
-                "it is text with no signature in it",
-                "the signature comes after -s: raw, in hex or in base64",
-            ),
+            Block::Bytes(signature) => Diagnosis::WrongLength {
+                actual: signature.len(),
+                expected: self.key.size(),
+                slip: self.find_length_slip(signature),
+            },
+            Block::Framed(framing) => Diagnosis::Framed(*framing),
+            Block::Envelope(_) => Diagnosis::Framed(Framing::Envelope),
+            Block::Undecodable => Diagnosis::Undecodable,
+            Block::Absent => Diagnosis::Absent,
         }
     }
 
-    /// The same where no hash was expected, so that other bytes inside are other data.
+    /// Does what [`Self::diagnose`] does, where the signature should hold the message itself and
+    /// not a digest. Unknown bytes inside are then another message, and no fault of the padding.
     pub(crate) fn diagnose_bare(&mut self, block: &Block) -> Diagnosis {
-        let inside = if let Block::Bytes(signature) = block {
-            self.unrestricted.recover(signature).ok()
-        } else {
-            None
-        };
-        match inside
-            .filter(|inside| digest_info(inside).is_none() && self.identify(inside).is_none())
+        if let Some(signature) = block.bytes()
+            && let Ok(payload) = self.unrestricted.recover(signature)
+            && DigestInfo::parse(&payload).is_none()
+            && Relation::of(&payload, self.message).is_none()
         {
-            Some(_) => diagnosis(
-                "data",
-                "it was made with this key, over different data",
-                "`totient recover` prints what it holds",
-            ),
-            None => self.diagnose(block),
+            return Diagnosis::OtherBareData;
         }
+        self.diagnose(block)
     }
 
-    fn wrong_length(&mut self, signature: &[u8]) -> Diagnosis {
+    /// Tries the usual ways in which a signature by the key gets the wrong length.
+    fn find_length_slip(&mut self, signature: &[u8]) -> Option<LengthSlip> {
         let size = self.key.size();
-        let fact = block::describe_length(signature.len(), size);
-        let (extra, cut) = signature.split_at(signature.len().saturating_sub(size));
-        let padded = [&vec![0; size - cut.len()], cut].concat();
-        let finding = if extra.iter().all(|&byte| byte == 0) && self.is_ours(&padded) {
-            match extra {
-                [] => {
-                    ": it is this key's but for a leading zero byte, which some JavaScript libraries drop; RFC 8017 makes that invalid, so put it back"
-                }
-                _ => {
-                    ": it is this key's but for a zero byte in front, as a signed integer has; take that off"
-                }
-            }
-        } else if signature.len() > size && self.is_ours(&signature[..size]) {
-            ": it starts with a signature by this key, and more follows"
-        } else {
-            ""
-        };
-        diagnosis(
-            "length",
-            "it has the wrong length",
-            format!("{fact}{finding}"),
-        )
+        if signature.len() < size {
+            let padded = [&vec![0; size - signature.len()], signature].concat();
+            return self
+                .is_by_key(&padded)
+                .then_some(LengthSlip::LostLeadingZero);
+        }
+
+        let (front, rest) = signature.split_at(signature.len() - size);
+        if front.iter().all(|&byte| byte == 0) && self.is_by_key(rest) {
+            return Some(LengthSlip::ExtraLeadingZero);
+        }
+        if self.is_by_key(&signature[..size]) {
+            return Some(LengthSlip::TrailingBytes);
+        }
+        None
     }
 
-    /// Whether this key made `signature`, whatever it is over.
-    fn is_ours(&mut self, signature: &[u8]) -> bool {
-        self.recognise(signature).is_some()
-    }
-
+    /// Diagnoses a signature that has the right length.
     fn look_inside(&mut self, signature: &[u8]) -> Diagnosis {
         if let Some(diagnosis) = self.recognise(signature) {
             return diagnosis;
         }
+
         let reversed: Vec<_> = signature.iter().rev().copied().collect();
-        if self.is_ours(&reversed) {
-            let reason = "it was made with this key, and its bytes are reversed, as Windows CryptoAPI writes them";
-            return diagnosis("format", reason, "reverse the order of its bytes");
+        if self.is_by_key(&reversed) {
+            Diagnosis::Reversed
+        } else {
+            Diagnosis::OtherKey
         }
-        diagnosis(
-            "key",
-            "under this key it has no known padding, so it was made with another key or has been altered",
-            "compare the fingerprints that `totient inspect` shows for the signer's key and for this one",
-        )
     }
 
-    /// What is amiss with a signature that this key made. Noise has none of these forms.
+    /// Whether the key made `signature`, over whatever message.
+    fn is_by_key(&mut self, signature: &[u8]) -> bool {
+        self.recognise(signature).is_some()
+    }
+
+    /// Says what is wrong with a signature that the key made. Returns `None` if the signature has
+    /// no known padding.
     fn recognise(&mut self, signature: &[u8]) -> Option<Diagnosis> {
-        let block = self.key.raw_public_operation(signature).ok()?;
-        self.standard(signature)
-            .or_else(|| self.nonstandard(&block))
+        let encoded = self.key.raw_public_operation(signature).ok()?;
+        if let Some(diagnosis) = self.recognise_standard(signature) {
+            return Some(diagnosis);
+        }
+        Nonstandard::recognise(&encoded, self.key, self.message).map(Diagnosis::Nonstandard)
     }
 
-    /// PSS or v1.5, with other settings or over other data.
-    fn standard(&mut self, signature: &[u8]) -> Option<Diagnosis> {
-        let (mut likeliest, mut untried) = (None, None);
-        let is_md5 = |payload: Vec<u8>| {
-            self.unrestricted
-                .verify_digest(MD5, &payload[payload.len().saturating_sub(16)..], signature)
-                .is_ok()
-        };
-        let md5 = self
-            .unrestricted
-            .recover(signature)
-            .is_ok_and(is_md5)
-            .then_some(MD5);
-        for scheme in self
-            .unrestricted
-            .signature_schemes(signature)
-            .into_iter()
-            .chain(md5)
-        {
-            let digest = self
-                .message
-                .digest(scheme.hash())
-                .filter(|digest| digest.len() == scheme.hash().size());
+    /// Recognises a signature with PSS or PKCS #1 v1.5, under another scheme or over other data.
+    fn recognise_standard(&mut self, signature: &[u8]) -> Option<Diagnosis> {
+        // Of the schemes whose padding is convincing: the first, and the first that cannot be tried.
+        let mut likeliest = None;
+        let mut untried = None;
+
+        for scheme in self.candidate_schemes(signature) {
+            let digest = self.message_digest(scheme.hash());
             if let Some(digest) = &digest
                 && self
                     .unrestricted
@@ -191,176 +170,69 @@ impl<'a> Attempt<'a> {
                     .is_ok()
             {
                 return Some(match self.key.verify_digest(scheme, digest, signature) {
-                    Ok(_) => diagnosis(
-                        "flags",
-                        "it was made with other settings",
-                        format!("it passes with {}", flags(scheme)),
-                    ),
-                    Err(_) => diagnosis(
-                        "flags",
-                        format!(
-                            "it was made with {}, which the key's restrictions forbid",
-                            flags(scheme)
-                        ),
-                        "to accept it, verify with the key that `totient pubkey --drop-restrictions` writes",
-                    ),
+                    Ok(_) => Diagnosis::OtherScheme(scheme),
+                    Err(_) => Diagnosis::ForbiddenScheme(scheme),
                 });
             }
-            if self.is_beyond_chance(scheme) {
-                likeliest = likeliest.or(Some(scheme));
-                untried = untried.or(digest.is_none().then_some(scheme));
+
+            if self.is_convincing(scheme) {
+                likeliest.get_or_insert(scheme);
+                if digest.is_none() {
+                    untried.get_or_insert(scheme);
+                }
             }
         }
-        Some(match (likeliest?, untried) {
-            (likeliest, Some(scheme)) if likeliest.hash() != self.hash => diagnosis(
-                "flags",
-                "it was made with this key, and another hash",
-                format!("try {}", flags(scheme)),
-            ),
-            _ => diagnosis(
-                "data",
-                "it was made with this key, over different data",
-                "the data has changed or is the wrong file; line endings and a final newline count",
-            ),
-        })
+
+        let has_other_hash = likeliest?.hash() != self.expected_hash;
+        match untried {
+            Some(scheme) if has_other_hash => Some(Diagnosis::UntriedHash(scheme)),
+            _ => Some(Diagnosis::OtherData),
+        }
     }
 
-    /// PSS with the longest salt has only two fixed bytes, which noise shows under one of the many pairs of
-    /// hashes once in a thousand times. So that counts only under the hash that was asked for.
-    fn is_beyond_chance(&self, scheme: Signing) -> bool {
+    /// Returns the schemes whose padding `signature` has, the likeliest first.
+    fn candidate_schemes(&self, signature: &[u8]) -> Vec<Signing> {
+        const MD5: Signing = Signing::Pkcs1 { hash: Hash::Md5 };
+
+        let mut schemes = self.unrestricted.signature_schemes(signature);
+
+        // That list never has MD5. A signature with MD5 is valid for the digest that it ends in.
+        if let Ok(payload) = self.unrestricted.recover(signature) {
+            let digest = &payload[payload.len().saturating_sub(Hash::Md5.size())..];
+            if self
+                .unrestricted
+                .verify_digest(MD5, digest, signature)
+                .is_ok()
+            {
+                schemes.push(MD5);
+            }
+        }
+        schemes
+    }
+
+    fn message_digest(&mut self, hash: Hash) -> Option<Vec<u8>> {
+        let digest = self.message.digest(hash)?;
+        (digest.len() == hash.size()).then_some(digest)
+    }
+
+    /// Whether the padding of `scheme` is too unlikely to appear in noise by chance.
+    ///
+    /// PSS with the longest salt has only two fixed bytes, which noise shows under one of the many
+    /// pairs of hashes once in a thousand times. So a padding with few fixed bytes counts only under
+    /// the hash that was asked for.
+    fn is_convincing(&self, scheme: Signing) -> bool {
+        const MIN_FIXED_BYTES: usize = 6;
+
         let Signing::Pss {
             hash,
             mgf1_hash,
-            salt: SaltLength::Exact(salt),
+            salt: SaltLength::Exact(salt_len),
         } = scheme
         else {
             return true;
         };
-        salt + hash.size() + 5 < self.key.size() || (hash, mgf1_hash) == (self.hash, self.hash)
+        let has_enough_fixed_bytes = salt_len + hash.size() + MIN_FIXED_BYTES <= self.key.size();
+        let has_expected_hashes = hash == self.expected_hash && mgf1_hash == self.expected_hash;
+        has_enough_fixed_bytes || has_expected_hashes
     }
-
-    fn nonstandard(&mut self, block: &[u8]) -> Option<Diagnosis> {
-        let made = |how: String, hint: &str| {
-            diagnosis(
-                "padding",
-                format!("it was made with this key, but {how}"),
-                hint,
-            )
-        };
-        let filled = |start: &[u8], filler: u8| {
-            let rest = block.strip_prefix(start)?;
-            let len = rest.iter().take_while(|&&byte| byte == filler).count();
-            (len >= 6).then_some(&rest[len..])
-        };
-        if let Some([0, payload @ ..]) = filled(&[0, 1], 0xff) {
-            let hint = match self.message.content().as_deref() == Some(payload) {
-                true => "it passes with --padding pkcs1 --hash none",
-                false => {
-                    "`totient recover` prints what it holds; with --hash none, those bytes are the message"
-                }
-            };
-            return Some(made(self.payload(payload), hint));
-        }
-        // X9.31 signs with the lesser of a root and its negative.
-        let negated = (self.key.modulus() - BigUint::from_be_bytes(block)).to_be_bytes();
-        let is_x931 = |block: &[u8]| {
-            block.starts_with(&[0x6b, 0xbb, 0xbb, 0xbb, 0xbb]) && block.ends_with(&[0xcc])
-        };
-        if is_x931(block) || is_x931(&negated) {
-            return Some(made(
-                "it has the padding of ANSI X9.31".to_owned(),
-                "have the signer use PSS or PKCS#1 v1.5",
-            ));
-        }
-        // Anyone can make the roots of 0 and 1, and of small powers.
-        let bare = filled(&[], 0).filter(|bare| bare.len() >= 16)?;
-        let what = self.identify(bare)?;
-        Some(made(
-            format!("it has no padding around {what}"),
-            "`totient recover --padding none` prints its block",
-        ))
-    }
-
-    /// What stands where v1.5 has its `DigestInfo`.
-    fn payload(&mut self, payload: &[u8]) -> String {
-        let Some((name, has_null, digest, rest)) = digest_info(payload) else {
-            let what = self
-                .identify(payload)
-                .unwrap_or_else(|| format!("{} bytes of other data", payload.len()));
-            return format!("it holds {what}, with no DigestInfo to name a hash");
-        };
-        match Hash::ALL
-            .iter()
-            .chain(&[Hash::Md5])
-            .find(|hash| hash.oid() == name.content)
-        {
-            None => match der::asn1::ObjectIdentifier::from_bytes(name.content) {
-                Ok(oid) => format!("its hash, {oid}, is not supported"),
-                Err(_) => "its DigestInfo names no hash".to_owned(),
-            },
-            Some(hash) if digest.len() != hash.size() => {
-                format!(
-                    "its DigestInfo names {hash} and holds {} bytes",
-                    digest.len()
-                )
-            }
-            Some(_) if !rest.is_empty() => "other bytes follow its DigestInfo".to_owned(),
-            Some(hash) if !has_null => {
-                format!("its DigestInfo for {hash} lacks the NULL that RFC 8017 requires")
-            }
-            Some(hash) => {
-                format!("its DigestInfo for {hash} is not in the one encoding that RFC 8017 allows")
-            }
-        }
-    }
-
-    /// What `bytes` are to the message, if they are anything.
-    fn identify(&mut self, bytes: &[u8]) -> Option<String> {
-        if self.message.content().as_deref() == Some(bytes) {
-            return Some("the message itself".to_owned());
-        }
-        let mut fitting = Hash::ALL
-            .iter()
-            .copied()
-            .chain([Hash::Md5])
-            .filter(|hash| hash.size() == bytes.len());
-        let hash = fitting.find(|&hash| self.message.digest(hash).as_deref() == Some(bytes))?;
-        Some(format!("the bare {hash} digest of the message"))
-    }
-}
-
-/// The name of the hash, whether NULL follows that, the digest, and any bytes after the whole.
-fn digest_info(payload: &[u8]) -> Option<(Element<'_>, bool, &[u8], &[u8])> {
-    let (info, rest) = Element::split(payload).ok()?;
-    let [identifier, digest] = info.tagged(tag::SEQUENCE)?.fields()?;
-    let has_null = identifier.children().nth(1).is_some();
-    Some((
-        identifier.algorithm()?.0,
-        has_null,
-        digest.tagged(tag::OCTET_STRING)?.content,
-        rest,
-    ))
-}
-
-/// The flags that select `scheme`.
-pub(crate) fn flags(scheme: Signing) -> String {
-    let Signing::Pss {
-        hash,
-        mgf1_hash,
-        salt,
-    } = scheme
-    else {
-        return format!("--padding pkcs1 --hash {}", scheme.hash());
-    };
-    let mask = if mgf1_hash == hash {
-        String::new()
-    } else {
-        format!(" --mgf1-hash {mgf1_hash}")
-    };
-    let salt = if let SaltLength::Exact(len) = salt {
-        format!(" --salt-len {len}")
-    } else {
-        String::new()
-    };
-    format!("--padding pss --hash {hash}{mask}{salt}")
 }

@@ -67,6 +67,12 @@ impl Hash {
         Self::Sha3_512,
     ];
 
+    /// Returns [`Self::ALL`] and then MD5, for recognising what other programs have made.
+    #[cfg(feature = "cli")]
+    pub(crate) fn all_with_md5() -> impl Iterator<Item = Self> {
+        Self::ALL.iter().copied().chain([Self::Md5])
+    }
+
     fn facts(self) -> Facts {
         fn of<D: DynDigest + Default + sha2::Digest + AssociatedOid + Send + Sync + 'static>(
             name: &'static str,

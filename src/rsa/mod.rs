@@ -44,5 +44,6 @@ pub use error::Error;
 pub use generate::KeyGenerator;
 pub use hash::{Hash, Hasher};
 pub use private::PrivateKey;
+pub(crate) use public::MIN_STRONG_BITS;
 pub use public::PublicKey;
 pub use scheme::{Encryption, SaltLength, Signing, Usage};

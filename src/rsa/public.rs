@@ -10,6 +10,10 @@ use crate::modular::{self, Montgomery, Ring, power};
 use crate::num::{BigInt, BigUint};
 use crate::secret::Secret;
 
+/// The fewest bits of a modulus that is not weak. A shorter key is reported by
+/// [`PublicKey::check`], is generated only on request, and cannot be the recipient of an envelope.
+pub(crate) const MIN_STRONG_BITS: u64 = 2048;
+
 /// An RSA public key. Two keys are equal if their modulus, exponent and usage are.
 ///
 /// ```

@@ -116,7 +116,7 @@ pub enum Usage {
 }
 
 impl Usage {
-    pub(super) fn permit_encryption(self) -> Result<(), Error> {
+    pub(crate) fn permit_encryption(self) -> Result<(), Error> {
         if self == Self::Any {
             Ok(())
         } else {

@@ -1,6 +1,5 @@
 //! Flags that several commands share, with what they mean.
 
-pub mod blocks;
 pub mod certificate_parameters;
 mod foreign_tools;
 pub mod key_advice;

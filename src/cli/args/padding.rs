@@ -1,77 +1,22 @@
-//! The flags that choose a padding and its hashes.
+//! The flags that choose a padding and its parameters, for encryption and for signatures.
 //!
-//! What no flag settles is settled by the key's file, as by a JWK's `alg`, and else by the defaults. The
-//! first release ignored `alg`, so what is read must also be tried under the defaults alone.
+//! [`crate::schemes`] makes the choice. This file turns the flags into a request for that module,
+//! and the errors and warnings that come back into sentences.
 
-use super::blocks::Paddings;
 use crate::cli::failure::{Failure, Outcome};
 use crate::cli::io::input::Input;
 use crate::cli::io::{encoding, terminal};
 use crate::encoding::digits;
 use crate::keyfile::Purpose;
-use crate::rsa::{Encryption, Hash, PublicKey, SaltLength, Signing, Usage};
+use crate::rsa::{Hash, PublicKey, SaltLength};
+use crate::schemes::conflict::{ConflictError, Setting};
+use crate::schemes::paddings::Paddings;
+use crate::schemes::signing::Hashing;
+use crate::schemes::verification::Digest;
+use crate::schemes::{encryption, signing};
 
-pub fn parse_hash(name: &str) -> Result<Hash, String> {
-    let names = || {
-        Hash::ALL
-            .iter()
-            .map(Hash::to_string)
-            .collect::<Vec<_>>()
-            .join(", ")
-    };
-    let md5 = name.eq_ignore_ascii_case("md5").then_some(Hash::Md5);
-    Hash::from_name(name)
-        .or(md5)
-        .ok_or_else(|| format!("the hashes are {}, and for old peers md5", names()))
-}
-
-/// What `--hash` may be when signing.
-#[derive(Clone, Copy)]
-struct MaybeHash(Option<Hash>);
-
-fn parse_hash_or_none(name: &str) -> Result<MaybeHash, String> {
-    let hash = (!name.eq_ignore_ascii_case("none"))
-        .then(|| parse_hash(name))
-        .transpose();
-    hash.map(MaybeHash)
-        .map_err(|names| format!("{names} or none"))
-}
-
-/// A label's bytes.
-#[derive(Clone)]
-struct Label(Vec<u8>);
-
-fn parse_label(text: &str) -> Result<Label, &'static str> {
-    digits::hex(text)
-        .map(|bytes| Label(bytes.to_vec()))
-        .ok_or("give an even number of hex digits")
-}
-
-fn parse_salt(text: &str) -> Result<SaltLength, &'static str> {
-    match text.eq_ignore_ascii_case("max") {
-        true => Ok(SaltLength::Max),
-        false => text
-            .parse()
-            .map(SaltLength::Exact)
-            .or(Err("give a number of bytes, or 'max'")),
-    }
-}
-
-/// Refuses the first of `flags` that was given, since `choice` has no use for it.
-fn refuse_with(choice: &str, flags: &[(&str, bool)]) -> Outcome<()> {
-    let Some((flag, _)) = flags.iter().find(|(_, given)| *given) else {
-        return Ok(());
-    };
-    Err(Failure::new(format!("{flag} has no meaning with {choice}"))
-        .hint("leave out one of the two"))
-}
-
-fn warn_against(purpose: &Purpose) {
-    let name = purpose.algorithm.as_deref().unwrap_or_default();
-    terminal::warn(format!(
-        "the flags go against the key's alg, {name}; a peer that follows it will refuse the result"
-    ));
-}
+/// The most bytes of ciphertext that `--blocks` writes.
+pub const MAX_JOINED_LEN: usize = 16 << 20;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum EncryptionPadding {
@@ -96,87 +41,71 @@ pub struct EncryptionArgs {
     label: Option<std::ffi::OsString>,
     /// The label in hex
     #[arg(long, value_name = "HEX", value_parser = parse_label, conflicts_with = "label")]
-    label_hex: Option<Label>,
+    label_hex: Option<HexLabel>,
     /// A long message is cut into blocks, which are joined; for old peers only
     #[arg(long)]
     pub blocks: bool,
 }
 
 impl EncryptionArgs {
-    fn oaep_flags(&self) -> [(&str, bool); 4] {
-        [
-            ("--hash", self.hash.is_some()),
-            ("--mgf1-hash", self.mgf1_hash.is_some()),
-            ("--label", self.label.is_some()),
-            ("--label-hex", self.label_hex.is_some()),
-        ]
-    }
-
+    /// Whether the command line has any of these flags.
     pub fn is_given(&self) -> bool {
-        self.padding.is_some() || self.blocks || self.oaep_flags().iter().any(|(_, given)| *given)
+        self.padding.is_some()
+            || self.hash.is_some()
+            || self.mgf1_hash.is_some()
+            || self.label.is_some()
+            || self.label_hex.is_some()
+            || self.blocks
     }
 
-    fn label(&self) -> Option<Vec<u8>> {
-        self.label
-            .clone()
-            .map(|text| text.into_encoded_bytes())
-            .or(self.label_hex.clone().map(|Label(bytes)| bytes))
-    }
-
-    /// The scheme that the flags make of `default`.
-    fn over(&self, default: &Encryption) -> Outcome<Encryption> {
-        let asks_for_oaep =
-            self.padding.is_some() || self.oaep_flags().iter().any(|(_, given)| *given);
-        match default {
-            _ if self.padding == Some(EncryptionPadding::Pkcs1) => {
-                refuse_with("--padding pkcs1", &self.oaep_flags()).map(|()| Encryption::Pkcs1)
-            }
-            Encryption::Oaep {
-                hash,
-                mgf1_hash,
-                label,
-            } => Ok(Encryption::Oaep {
-                hash: self.hash.unwrap_or(*hash),
-                mgf1_hash: self.mgf1_hash.or(self.hash).unwrap_or(*mgf1_hash),
-                label: self.label().unwrap_or_else(|| label.clone()),
-            }),
-            _ if asks_for_oaep => self.over(&Encryption::default()),
-            _ => Ok(default.clone()),
-        }
-    }
-
-    /// The paddings that a ciphertext may have, after warning of any flag that is unsafe.
+    /// Chooses the paddings that a ciphertext may have, and warns of any flag that is unsafe or
+    /// goes against `purpose`, which is what the key's file says of the key.
     pub fn paddings(&self, key: &PublicKey, purpose: &Purpose) -> Outcome<Paddings> {
         if self.blocks {
             terminal::warn(
                 "with --blocks, anyone can drop, repeat or reorder blocks unnoticed; --envelope is the safe way",
             );
         }
-        if self.padding == Some(EncryptionPadding::None) {
-            refuse_with("--padding none", &self.oaep_flags())?;
-            terminal::warn(
+
+        let choice = self
+            .request()
+            .choose(key, purpose.encryption.as_ref())
+            .map_err(|conflict| self.explain(conflict))?;
+        match choice.warning {
+            Some(encryption::Warning::Unpadded) => terminal::warn(
                 "--padding none is not secure: equal messages show, and a wrong key gives meaningless output and exit 0",
-            );
-            return Ok(Paddings(Vec::new()));
+            ),
+            Some(encryption::Warning::AgainstDeclared) => warn_against_alg(purpose),
+            None => {}
         }
-        let (stated, plain) = (
-            self.over(&purpose.encryption.clone().unwrap_or_default())?,
-            self.over(&Encryption::default())?,
-        );
-        if purpose
-            .encryption
-            .as_ref()
-            .is_some_and(|scheme| *scheme != stated)
-        {
-            warn_against(purpose);
+        Ok(choice.paddings)
+    }
+
+    fn request(&self) -> encryption::Request {
+        let padding = self.padding.map(|padding| match padding {
+            EncryptionPadding::Oaep => encryption::Padding::Oaep,
+            EncryptionPadding::Pkcs1 => encryption::Padding::Pkcs1,
+            EncryptionPadding::None => encryption::Padding::Unpadded,
+        });
+        let label = match (&self.label, &self.label_hex) {
+            (Some(text), _) => Some(text.as_encoded_bytes().to_vec()),
+            (None, Some(HexLabel(bytes))) => Some(bytes.clone()),
+            (None, None) => None,
+        };
+        encryption::Request {
+            padding,
+            hash: self.hash,
+            mgf1_hash: self.mgf1_hash,
+            label,
         }
-        let is_other = plain != stated && key.max_message_len(&plain).is_ok();
-        Ok(Paddings(
-            [stated]
-                .into_iter()
-                .chain(is_other.then_some(plain))
-                .collect(),
-        ))
+    }
+
+    /// Words a conflict. Two flags set the label, and the message names the one that was given.
+    fn explain(&self, conflict: ConflictError) -> Failure {
+        if conflict.meaningless == Setting::Label && self.label_hex.is_some() {
+            return meaningless_flag("--label-hex", conflict.because_of);
+        }
+        conflict.into()
     }
 }
 
@@ -193,7 +122,7 @@ pub struct SigningArgs {
     padding: Option<SigningPadding>,
     /// The hash: sha256, sha224, sha384, sha512, sha512-224, sha512-256, sha3-224 to sha3-512, or for old peers sha1, md5 or none [default: sha256]
     #[arg(long, value_name = "H", value_parser = parse_hash_or_none)]
-    hash: Option<MaybeHash>,
+    hash: Option<Hashing>,
     /// The hash under PSS's MGF1 [default: that of --hash]
     #[arg(long, value_name = "H", value_parser = parse_hash)]
     mgf1_hash: Option<Hash>,
@@ -206,114 +135,148 @@ pub struct SigningArgs {
 }
 
 impl SigningArgs {
-    fn hash(&self) -> Option<Hash> {
-        self.hash.and_then(|MaybeHash(hash)| hash)
-    }
-
-    /// Whether the input is itself what stands inside the signature. That needs v1.5.
+    /// Whether the flags ask for a bare signature, which holds the input itself and not a digest.
     pub fn is_bare(&self) -> Outcome<bool> {
-        if !matches!(self.hash, Some(MaybeHash(None))) {
-            return Ok(false);
-        }
-        let flags = [
-            ("--padding pss", self.padding == Some(SigningPadding::Pss)),
-            ("--mgf1-hash", self.mgf1_hash.is_some()),
-            ("--salt-len", self.salt_len.is_some()),
-            ("--prehashed", self.prehashed),
-        ];
-        refuse_with("--hash none", &flags).map(|()| true)
+        Ok(self.request().is_bare()?)
     }
 
-    /// The schemes that the flags allow if the hash is by default `hash`, PSS first. A key that is
-    /// restricted to certain hashes makes them the defaults.
-    fn allowed(&self, key: &PublicKey, hash: Hash) -> Outcome<Vec<Signing>> {
-        let (hash, mgf1_hash) = match key.usage() {
-            Usage::PssWith {
-                hash, mgf1_hash, ..
-            } => (self.hash().unwrap_or(hash), mgf1_hash),
-            _ => (self.hash().unwrap_or(hash), self.hash().unwrap_or(hash)),
-        };
-        let pss = Signing::Pss {
-            hash,
-            mgf1_hash: self.mgf1_hash.unwrap_or(mgf1_hash),
-            salt: self.salt_len.unwrap_or_default(),
-        };
-        let pss_flags = [
-            ("--mgf1-hash", self.mgf1_hash.is_some()),
-            ("--salt-len", self.salt_len.is_some()),
-        ];
-        match self.padding {
-            Some(SigningPadding::Pkcs1) => {
-                refuse_with("--padding pkcs1", &pss_flags).map(|()| vec![Signing::Pkcs1 { hash }])
-            }
-            None if self.salt_len.is_none() && key.usage() == Usage::Any => {
-                Ok(vec![pss, Signing::Pkcs1 { hash }])
-            }
-            _ => Ok(vec![pss]),
-        }
-    }
-
-    /// The schemes that a signature may have. The first is the one to sign with.
-    pub fn schemes(&self, key: &PublicKey, purpose: &Purpose) -> Outcome<Vec<Signing>> {
-        let plain = self.allowed(key, Hash::default())?;
-        let Some(stated) = purpose.signing else {
-            return Ok(plain);
-        };
-        let allowed = self.allowed(key, stated.hash())?;
-        let first = if self.mgf1_hash.is_some() {
-            allowed[0]
-        } else {
-            allowed[allowed.len() - 1]
-        };
-        match (first, stated) {
-            _ if follows(first, stated) => {}
-            (Signing::Pss { hash, .. }, Signing::Pss { .. })
-                if self.salt_len.is_some() && hash == stated.hash() =>
-            {
-                let name = purpose.algorithm.as_deref().unwrap_or_default();
+    /// Chooses the schemes that a signature may have, and warns if the flags go against `purpose`,
+    /// which is what the key's file says of the key.
+    pub fn choose(&self, key: &PublicKey, purpose: &Purpose) -> Outcome<signing::Choice> {
+        let choice = self.request().choose(key, purpose.signing)?;
+        match choice.warning {
+            Some(signing::Warning::SaltAgainstDeclared { declared_len }) => {
+                let name = alg_name(purpose);
                 terminal::warn(format!(
-                    "--salt-len goes against the key's alg: for {name}, RFC 7518 fixes the salt at {} bytes",
-                    hash.size()
+                    "--salt-len goes against the key's alg: for {name}, RFC 7518 fixes the salt at {declared_len} bytes"
                 ));
             }
-            _ => warn_against(purpose),
+            Some(signing::Warning::AgainstDeclared) => warn_against_alg(purpose),
+            None => {}
         }
-        Ok([first]
-            .into_iter()
-            .chain(plain.into_iter().filter(|&scheme| scheme != first))
-            .collect())
+        Ok(choice)
     }
 
-    /// The digest of the message under each of `hashes`. If the input is a digest, it is for one of them.
-    pub fn digests(&self, input: &mut Input, hashes: &[Hash]) -> Outcome<Vec<(Hash, Vec<u8>)>> {
-        match self.prehashed {
-            true => Ok(vec![
-                encoding::read_digest(&input.read_small("a digest")?, hashes)
-                    .map_err(|failure| failure.at(&input.name))?,
-            ]),
-            false => Ok(hashes.iter().copied().zip(input.digests(hashes)?).collect()),
+    /// Reads `input` and returns its digest under each of `hashes`.
+    ///
+    /// With `--prehashed` the input is itself a digest. It is the only result, and is taken to be
+    /// from the first of `hashes` that has its length.
+    pub fn digests(&self, input: &mut Input, hashes: &[Hash]) -> Outcome<Vec<Digest>> {
+        if self.prehashed {
+            let content = input.read_small("a digest")?;
+            let digest = encoding::read_digest(&content, hashes)
+                .map_err(|failure| failure.at(&input.name))?;
+            return Ok(vec![digest]);
         }
+
+        let mut digests = Vec::new();
+        for (&hash, bytes) in hashes.iter().zip(input.digests(hashes)?) {
+            digests.push(Digest { hash, bytes });
+        }
+        Ok(digests)
     }
 
+    /// Does what [`Self::digests`] does, for a single hash.
     pub fn digest(&self, input: &mut Input, hash: Hash) -> Outcome<Vec<u8>> {
-        Ok(self.digests(input, &[hash])?.remove(0).1)
+        let mut digests = self.digests(input, &[hash])?;
+        Ok(digests.remove(0).bytes)
+    }
+
+    fn request(&self) -> signing::Request {
+        let padding = self.padding.map(|padding| match padding {
+            SigningPadding::Pss => signing::Padding::Pss,
+            SigningPadding::Pkcs1 => signing::Padding::Pkcs1,
+        });
+        signing::Request {
+            padding,
+            hashing: self.hash,
+            mgf1_hash: self.mgf1_hash,
+            salt: self.salt_len,
+            prehashed: self.prehashed,
+        }
     }
 }
 
-/// Whether `scheme` is the `stated` one, whose salt, if it has any, is as long as its hash.
-pub fn follows(scheme: Signing, stated: Signing) -> bool {
-    let Signing::Pss {
-        hash,
-        mgf1_hash,
-        salt: SaltLength::Exact(len),
-    } = scheme
-    else {
-        return scheme == stated;
-    };
-    len == hash.size()
-        && Signing::Pss {
-            hash,
-            mgf1_hash,
-            salt: SaltLength::Auto,
-        } == stated
+/// Parses the name of a hash. Unlike [`Hash::from_name`], this accepts MD5.
+pub fn parse_hash(name: &str) -> Result<Hash, String> {
+    if name.eq_ignore_ascii_case("md5") {
+        return Ok(Hash::Md5);
+    }
+    if let Some(hash) = Hash::from_name(name) {
+        return Ok(hash);
+    }
+
+    let names: Vec<_> = Hash::ALL.iter().map(Hash::to_string).collect();
+    Err(format!(
+        "the hashes are {}, and for old peers md5",
+        names.join(", ")
+    ))
+}
+
+fn parse_hash_or_none(name: &str) -> Result<Hashing, String> {
+    if name.eq_ignore_ascii_case("none") {
+        return Ok(Hashing::Bare);
+    }
+    match parse_hash(name) {
+        Ok(hash) => Ok(Hashing::With(hash)),
+        Err(known_hashes) => Err(format!("{known_hashes} or none")),
+    }
+}
+
+/// The bytes of `--label-hex`. Clap would take a plain `Vec<u8>` for a list of values.
+#[derive(Clone)]
+struct HexLabel(Vec<u8>);
+
+fn parse_label(text: &str) -> Result<HexLabel, &'static str> {
+    let bytes = digits::hex(text).ok_or("give an even number of hex digits")?;
+    Ok(HexLabel(bytes.to_vec()))
+}
+
+fn parse_salt(text: &str) -> Result<SaltLength, &'static str> {
+    if text.eq_ignore_ascii_case("max") {
+        return Ok(SaltLength::Max);
+    }
+    match text.parse() {
+        Ok(len) => Ok(SaltLength::Exact(len)),
+        Err(_) => Err("give a number of bytes, or 'max'"),
+    }
+}
+
+/// Returns the name of the scheme that the key's file declares, such as `RS256`.
+pub fn alg_name(purpose: &Purpose) -> &str {
+    purpose.algorithm.as_deref().unwrap_or_default()
+}
+
+fn warn_against_alg(purpose: &Purpose) {
+    let name = alg_name(purpose);
+    terminal::warn(format!(
+        "the flags go against the key's alg, {name}; a peer that follows it will refuse the result"
+    ));
+}
+
+impl From<ConflictError> for Failure {
+    fn from(conflict: ConflictError) -> Self {
+        meaningless_flag(flag_for(conflict.meaningless), conflict.because_of)
+    }
+}
+
+fn meaningless_flag(flag: &str, because_of: Setting) -> Failure {
+    let other_flag = flag_for(because_of);
+    Failure::new(format!("{flag} has no meaning with {other_flag}"))
+        .hint("leave out one of the two")
+}
+
+/// Returns the flag by which a user asks for `setting`.
+fn flag_for(setting: Setting) -> &'static str {
+    match setting {
+        Setting::PssPadding => "--padding pss",
+        Setting::Pkcs1Padding => "--padding pkcs1",
+        Setting::NoPadding => "--padding none",
+        Setting::Hash => "--hash",
+        Setting::NoHash => "--hash none",
+        Setting::Mgf1Hash => "--mgf1-hash",
+        Setting::Label => "--label",
+        Setting::SaltLength => "--salt-len",
+        Setting::Prehashed => "--prehashed",
+    }
 }

@@ -1,4 +1,7 @@
-//! `totient decrypt`.
+//! `totient decrypt`: opens an envelope, or decrypts one RSA block or several joined ones.
+//!
+//! The content of the input tells which. An envelope may be of any size and is read as a stream,
+//! so it is looked for first, before the whole input is read.
 
 use std::io::Read;
 use std::num::NonZeroUsize;
@@ -6,19 +9,27 @@ use std::path::PathBuf;
 
 use rand::rngs::SysRng;
 
-use crate::cli::args::blocks::{JOINED_LIMIT, Paddings};
 use crate::cli::args::key_in::{KeyInArgs, Purposed};
-use crate::cli::args::padding::EncryptionArgs;
+use crate::cli::args::padding::{EncryptionArgs, MAX_JOINED_LEN};
 use crate::cli::failure::{Answer, Failure, Outcome};
 use crate::cli::io::encoding::{self, Encoding};
 use crate::cli::io::input::{Input, SMALL_FILE_LIMIT};
 use crate::cli::io::output::{Content, Target};
-use crate::cli::io::{envelope, progress, terminal};
-use crate::diagnosis::block::{self, Block};
+use crate::cli::io::{envelope, explanation, progress, terminal};
+use crate::diagnosis::block;
+use crate::diagnosis::piece::Block;
 use crate::encoding::text;
 use crate::envelope::{ARMOR_START, Opener, is_envelope};
 use crate::keyfile::Job;
-use crate::rsa::{Encryption, Error, PrivateKey};
+use crate::rsa::{Encryption, Error, PrivateKey, PublicKey};
+use crate::schemes::paddings::Paddings;
+
+/// How many bytes are read to tell whether the input starts as an envelope.
+const PEEK_LEN: usize = 1 << 10;
+
+/// The hint for every block that does not decrypt. Naming the cause would be a padding oracle.
+const WHAT_TO_CHECK: &str = "check the key, the label and the padding. OpenSSL's plain pkeyutl is --padding pkcs1, \
+    its OAEP is --hash sha1, Java's SHA-256 OAEP is --mgf1-hash sha1, and its NoPadding is --padding none";
 
 /// Decrypt a block or an envelope
 #[derive(clap::Args)]
@@ -44,9 +55,15 @@ pub struct Args {
     key_in: KeyInArgs,
 }
 
-/// The cause of a failure is withheld, so this is the same for all.
-const WHAT_TO_CHECK: &str = "check the key, the label and the padding. OpenSSL's plain pkeyutl is --padding pkcs1, \
-    its OAEP is --hash sha1, Java's SHA-256 OAEP is --mgf1-hash sha1, and its NoPadding is --padding none";
+/// What the input turned out to be.
+enum Ciphertext {
+    /// An envelope, which starts with these bytes and goes on with the unread rest of the input.
+    Envelope(Vec<u8>),
+    /// The same, for an armoured envelope with other lines around it, as in an e-mail.
+    EnvelopeAmidText(Vec<u8>),
+    /// What should be one block, or with `--blocks` several. The length is not yet checked.
+    Blocks(Vec<u8>),
+}
 
 impl Args {
     pub fn run(&self, threads: impl Fn() -> NonZeroUsize) -> Outcome {
@@ -56,74 +73,92 @@ impl Args {
         let paddings = self.padding.paddings(key.public_key(), &purpose)?;
         let mut input = Input::open(self.input.as_deref())?;
         let target = Target::check(self.output.as_deref(), Content::Plaintext)?;
-        let open = |opener: Opener, start: &[u8], input: Input, target: Target| {
-            let opener = opener.threads(threads());
-            envelope::stream(input, target, "decrypting", |rest, output| {
-                opener.open(start.chain(rest), output, &mut SysRng)
-            })
-        };
 
-        let mut content = input.read_up_to(1 << 10)?.to_vec();
+        let (opener, start) = match self.read_ciphertext(&mut input, key.public_key())? {
+            Ciphertext::Envelope(start) => (Opener::new(&key), start),
+            Ciphertext::EnvelopeAmidText(start) => (Opener::new(&key).amid_text(), start),
+            Ciphertext::Blocks(blocks) => {
+                return self.decrypt_blocks(&key, &paddings, &blocks, target, threads);
+            }
+        };
+        let opener = opener.threads(threads());
+        envelope::stream(input, target, "decrypting", |rest, output| {
+            opener.open(start.chain(rest), output, &mut SysRng)
+        })
+    }
+
+    /// Reads as much of `input` as it takes to tell what the input is.
+    fn read_ciphertext(&self, input: &mut Input, key: &PublicKey) -> Outcome<Ciphertext> {
+        let mut content = input.read_up_to(PEEK_LEN)?.to_vec();
         if is_envelope(&content) {
-            return open(Opener::new(&key), &content, input, target);
+            return Ok(Ciphertext::Envelope(content));
         }
-        // As text, a byte may take three characters.
+
         let limit = if self.padding.blocks {
-            3 * JOINED_LIMIT
+            // Written as text, a byte may take three characters.
+            3 * MAX_JOINED_LEN
         } else {
             SMALL_FILE_LIMIT
         };
-        if content.len() == 1 << 10 {
-            content.extend_from_slice(&input.read_up_to(limit + 1 - content.len())?);
+        let may_have_more = content.len() == PEEK_LEN;
+        if may_have_more {
+            content.extend_from_slice(&input.read_up_to(limit + 1 - PEEK_LEN)?);
         }
-        // Armor that has lines of its own is read as a stream, and so may be of any size.
-        if text::decode(&content)
-            .lines()
-            .any(|line| line.trim() == ARMOR_START)
-        {
-            return open(Opener::new(&key).amid_text(), &content, input, target);
-        }
-        let refuse = |finding: &str| {
-            Failure::no(format!("{}: {finding}", Error::Decryption)).at(&input.name)
-        };
-        if content.len() > limit && self.padding.blocks {
-            return Err(Failure::new("it is over the limit of 48 MiB for --blocks")
-                .at(&input.name)
-                .hint("decrypt it in parts"));
+
+        // Armour on lines of its own is read as a stream, so the limit does not apply to it.
+        if has_armor_line(&content) {
+            return Ok(Ciphertext::EnvelopeAmidText(content));
         }
         if content.len() > limit {
-            let finding =
-                "it is over 4 MiB, which no block is, and no envelope starts in that much";
-            return Err(refuse(finding)
-                .hint("check that it is the right file; blocks that are joined need --blocks"));
+            return Err(self.too_long().at(&input.name));
         }
-        let modulus = key.public_key().modulus().to_be_bytes();
-        let read = if self.padding.blocks {
-            Encoding::read_blocks
+        self.extract_ciphertext(&content, key)
+            .map_err(|failure| failure.at(&input.name))
+    }
+
+    fn too_long(&self) -> Failure {
+        if self.padding.blocks {
+            return Failure::new("it is over the limit of 48 MiB for --blocks")
+                .hint("decrypt it in parts");
+        }
+        not_decrypted("it is over 4 MiB, which no block is, and no envelope starts in that much")
+            .hint("check that it is the right file; blocks that are joined need --blocks")
+    }
+
+    /// Finds the ciphertext in `content`, which is the whole input.
+    fn extract_ciphertext(&self, content: &[u8], key: &PublicKey) -> Outcome<Ciphertext> {
+        let modulus = key.modulus().to_be_bytes();
+        let block = if self.padding.blocks {
+            Encoding::read_blocks(self.encoding, content, &modulus)?
         } else {
-            Encoding::read_block
+            Encoding::read_block(self.encoding, content, &modulus)
+                .map_err(|failure| failure.hint("for the blocks of one message, add --blocks"))?
         };
-        match read(self.encoding, &content, &modulus).map_err(|failure| {
-            failure.at(&input.name).hints(
-                (!self.padding.blocks).then_some("for the blocks of one message, add --blocks"),
-            )
-        })? {
-            Block::Envelope(sealed) => open(Opener::new(&key), &sealed, input, target),
+
+        match block {
+            Block::Envelope(envelope) => Ok(Ciphertext::Envelope(envelope)),
             Block::Framed(framing) => {
-                Err(refuse(&format!("it is {}", framing.describe().0)).hint(framing.describe().1))
+                let name = explanation::framing_name(framing);
+                Err(not_decrypted(&format!("it is {name}"))
+                    .hint(explanation::framing_hint(framing)))
             }
-            _ if self.envelope => {
-                Err(refuse("it is not an envelope")
-                    .hint("leave out --envelope to decrypt one block"))
+            _ if self.envelope => Err(not_decrypted("it is not an envelope")
+                .hint("leave out --envelope to decrypt one block")),
+            Block::Undecodable => {
+                Err(not_decrypted(explanation::UNDECODABLE).hint("copy all of it again"))
             }
-            Block::Undecodable => Err(refuse(block::UNDECODABLE).hint("copy all of it again")),
-            Block::Absent => Err(refuse("it is text with no ciphertext in it")
+            Block::Absent => Err(not_decrypted("it is text with no ciphertext in it")
                 .hint("give the ciphertext raw, in hex or in base64")),
-            Block::Bytes(ciphertext) => self.decrypt(&key, &paddings, &ciphertext, target, threads),
+            Block::Bytes(blocks) => Ok(Ciphertext::Blocks(blocks)),
         }
     }
 
-    fn decrypt(
+    /// Decrypts the bytes `given`, which should be one block or with `--blocks` several, and writes
+    /// the plaintext.
+    ///
+    /// A failure may speak of the ciphertext's length, which is public. Nothing else may tell one
+    /// failure from another.
+    fn decrypt_blocks(
         &self,
         key: &PrivateKey,
         paddings: &Paddings,
@@ -131,53 +166,65 @@ impl Args {
         target: Target,
         threads: impl Fn() -> NonZeroUsize,
     ) -> Outcome {
-        let size = key.public_key().size();
-        let (ciphertext, length) = (as_block(given, size), || {
-            block::describe_length(given.len(), size)
-        });
-        let is_joined = ciphertext.len() > size && ciphertext.len().is_multiple_of(size);
-        if ciphertext.len() != size && !(is_joined && self.padding.blocks) {
-            // The length is no secret. Nothing else may tell one failure from another.
+        let block_len = key.public_key().size();
+        let length_remark = explanation::describe_length(given.len(), block_len);
+        let ciphertext = block::restore_length(given, block_len);
+        let was_resized = ciphertext.len() != given.len();
+
+        let is_joined = ciphertext.len() > block_len && ciphertext.len().is_multiple_of(block_len);
+        if is_joined && !self.padding.blocks {
             return Err(Failure::no(Error::Decryption)
-                .hint(length())
-                .hints(is_joined.then_some("--blocks decrypts each, and joins the results")));
+                .hint(length_remark)
+                .hint("--blocks decrypts each, and joins the results"));
         }
-        if paddings.0.contains(&Encryption::Pkcs1) {
+        if !is_joined && ciphertext.len() != block_len {
+            return Err(Failure::no(Error::Decryption).hint(length_remark));
+        }
+
+        let schemes = paddings.schemes();
+        if schemes.contains(&Encryption::Pkcs1) {
             terminal::warn(
                 "with PKCS#1 v1.5, a wrong key or padding gives meaningless output and exit 0",
             );
         }
-        let decrypt = |threads| key.decrypt_blocks(&paddings.0, &ciphertext, threads, &mut SysRng);
-        let plaintext = if is_joined {
+        let decrypt = |threads| key.decrypt_blocks(schemes, &ciphertext, threads, &mut SysRng);
+        let decrypted = if is_joined {
             progress::during("decrypting", || decrypt(threads()))
         } else {
             decrypt(NonZeroUsize::MIN)
         };
-        let was_mended = ciphertext.len() != given.len();
-        let plaintext = plaintext.map_err(|error| match error {
-            Error::Decryption => Failure::no(error)
-                .hints(was_mended.then(length))
-                .hint(WHAT_TO_CHECK),
-            other => other.into(),
-        })?;
-        if was_mended {
-            let change = if given.len() < size {
+        let plaintext = match decrypted {
+            Ok(plaintext) => plaintext,
+            Err(Error::Decryption) => {
+                let mut failure = Failure::no(Error::Decryption);
+                if was_resized {
+                    failure = failure.hint(length_remark);
+                }
+                return Err(failure.hint(WHAT_TO_CHECK));
+            }
+            Err(other) => return Err(other.into()),
+        };
+
+        if was_resized {
+            let change = if given.len() < block_len {
                 "having lost its leading zero"
             } else {
                 "having a leading zero too many"
             };
-            terminal::warn(format!("{}; it was read as {change}", length()));
+            terminal::warn(format!("{length_remark}; it was read as {change}"));
         }
         encoding::stage_safely(target, &plaintext)?.finish()?;
         Ok(Answer::Yes)
     }
 }
 
-/// A ciphertext is a number, and some programs write it as one: with no zeros in front, or with a sign.
-fn as_block(given: &[u8], size: usize) -> Vec<u8> {
-    match (size.checked_sub(given.len()), given) {
-        (Some(missing @ 1..=2), _) => [&[0; 2][..missing], given].concat(),
-        (None, [0, number @ ..]) if number.len() == size => number.to_vec(),
-        _ => given.to_vec(),
-    }
+/// Whether some line of `content` is the first line of an armoured envelope.
+fn has_armor_line(content: &[u8]) -> bool {
+    let text = text::decode(content);
+    text.lines().any(|line| line.trim() == ARMOR_START)
+}
+
+/// Returns the failure for an input that is no ciphertext, for a `reason` that anyone can see.
+fn not_decrypted(reason: &str) -> Failure {
+    Failure::no(format!("{}: {reason}", Error::Decryption))
 }

@@ -1,21 +1,23 @@
-//! `totient encrypt`.
+//! `totient encrypt`: encrypts a short message to one RSA block, a longer one to joined blocks with
+//! `--blocks`, or input of any size to an envelope with `--envelope`.
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use rand::rngs::SysRng;
+use zeroize::Zeroizing;
 
-use crate::cli::args::blocks::JOINED_LIMIT;
 use crate::cli::args::key_in::{KeyInArgs, Purposed, Source};
-use crate::cli::args::padding::EncryptionArgs;
+use crate::cli::args::padding::{EncryptionArgs, MAX_JOINED_LEN};
 use crate::cli::failure::{Answer, Failure, Outcome};
 use crate::cli::io::encoding::Encoding;
 use crate::cli::io::input::Input;
 use crate::cli::io::output::{Content, Target};
 use crate::cli::io::{envelope, terminal};
 use crate::envelope::Sealer;
-use crate::keyfile::{Error, Job};
-use crate::rsa::{Encryption, PublicKey};
+use crate::keyfile::{self, Job};
+use crate::rsa::{self, Encryption, MIN_STRONG_BITS, PublicKey};
+use crate::schemes::paddings::EncryptError;
 
 /// Encrypt a short secret, or with --envelope a file of any size
 #[derive(clap::Args)]
@@ -52,30 +54,30 @@ pub struct Args {
 
 impl Args {
     pub fn run(&self, threads: impl FnOnce() -> NonZeroUsize) -> Outcome {
-        if !self.envelope {
-            let [path] = &self.key[..] else {
-                return Err(Failure::new("one block has one recipient")
-                    .hint("add --envelope to encrypt to several keys"));
-            };
-            let key = self
-                .key_in
-                .public(Job::Encrypt, path, self.input.as_deref())?;
-            return self.encrypt_block(key);
+        if self.envelope {
+            self.seal_envelope(threads)
+        } else {
+            self.encrypt_blocks()
         }
-        let mut keys = Vec::new();
+    }
+
+    fn seal_envelope(&self, threads: impl FnOnce() -> NonZeroUsize) -> Outcome {
+        let mut recipients = Vec::new();
         for path in &self.key {
             let source = Source {
                 beside: self.input.as_deref(),
                 ..Source::read(Some(path))?
             };
             if self.all {
-                keys.extend(self.every_recipient(&source)?);
+                recipients.extend(self.every_recipient(&source)?);
             } else {
-                keys.push(self.one_recipient(&source)?);
+                recipients.push(self.one_recipient(&source)?);
             }
         }
-        let (input, target) = self.files()?;
-        let sealer = Sealer::new(&keys)
+
+        let input = Input::open(self.input.as_deref())?;
+        let target = self.target()?;
+        let sealer = Sealer::new(&recipients)
             .armor(self.armor || target.is_terminal())
             .threads(threads());
         envelope::stream(input, target, "encrypting", |input, output| {
@@ -83,34 +85,24 @@ impl Args {
         })
     }
 
-    fn files(&self) -> Outcome<(Input, Target)> {
-        Ok((
-            Input::open(self.input.as_deref())?,
-            Target::check(
-                self.output.as_deref(),
-                Content::Public { force: self.force },
-            )?,
-        ))
-    }
-
-    /// Takes the one RSA key in `source`, and warns of anyone else in it who will not be able to read the envelope.
+    /// Reads the one RSA key in `source`, and warns of the keys of other algorithms beside it,
+    /// whose owners will not be able to open the envelope.
     fn one_recipient(&self, source: &Source) -> Outcome<PublicKey> {
         let read = self
             .key_in
             .load_with(source, true, Some(Job::Encrypt), |listing, _| {
                 listing.other_recipients()
             })?;
-        let (loaded, others) = match read {
-            Ok(read) => read,
-            Err(refused)
-                if matches!(refused.error, Error::Choice { .. }) && !self.key_in.is_narrowed() =>
-            {
-                return Err(refused
+        let (loaded, others) = read.map_err(|refused| {
+            let has_several_keys = matches!(refused.error, keyfile::Error::Choice { .. });
+            if has_several_keys && !self.key_in.is_narrowed() {
+                refused
                     .failure
-                    .hint("--all encrypts to every RSA key in it"));
+                    .hint("--all encrypts to every RSA key in it")
+            } else {
+                refused.failure
             }
-            Err(refused) => return Err(refused.failure),
-        };
+        })?;
 
         for remark in others {
             terminal::warn(format!("{}: {remark}", source.name));
@@ -118,71 +110,117 @@ impl Args {
         Ok(loaded.file.key.public_key().clone())
     }
 
+    /// Reads every key in `source` that can take an envelope, and warns of those that cannot.
     fn every_recipient(&self, source: &Source) -> Outcome<Vec<PublicKey>> {
-        let recipients = self
+        let unlocked = self
             .key_in
-            .unlock(source, true, |listing| listing.recipients())?
-            .file
-            .map_err(|refused| refused.failure)?;
-        recipients
-            .remarks
-            .iter()
-            .for_each(|line| terminal::warn(format!("{}: {line}", source.name)));
+            .unlock(source, true, |listing| listing.recipients())?;
+        let recipients = unlocked.file.map_err(|refused| refused.failure)?;
+
+        for remark in &recipients.remarks {
+            terminal::warn(format!("{}: {remark}", source.name));
+        }
         if recipients.keys.is_empty() {
             return Err(Failure::new("no key in it can take an envelope")
                 .at(&source.name)
-                .hint("ask for an RSA key of at least 2048 bits"));
+                .hint(format!(
+                    "ask for an RSA key of at least {MIN_STRONG_BITS} bits"
+                )));
         }
         Ok(recipients.keys)
     }
 
-    fn encrypt_block(&self, Purposed { key, purpose }: Purposed<PublicKey>) -> Outcome {
-        let (mut input, target) = self.files()?;
+    /// Encrypts the input to one block, or with `--blocks` to as many as it needs.
+    fn encrypt_blocks(&self) -> Outcome {
+        let [key_path] = &self.key[..] else {
+            return Err(Failure::new("one block has one recipient")
+                .hint("add --envelope to encrypt to several keys"));
+        };
+        let Purposed { key, purpose } =
+            self.key_in
+                .public(Job::Encrypt, key_path, self.input.as_deref())?;
+        let mut input = Input::open(self.input.as_deref())?;
+        let target = self.target()?;
+
         let paddings = self.padding.paddings(&key, &purpose)?;
-        if paddings.0.first() == Some(&Encryption::Pkcs1)
-            && purpose.encryption == Some(Encryption::Pkcs1)
-        {
+        let key_declares_pkcs1 = purpose.encryption == Some(Encryption::Pkcs1);
+        if key_declares_pkcs1 && paddings.preferred() == Some(&Encryption::Pkcs1) {
             terminal::note(
                 "the key's alg is RSA1_5, so the padding is PKCS#1 v1.5; ask its owner for a key for OAEP",
             );
         }
-        let (encoding, capacity) = (
-            Encoding::for_output(self.encoding, &target)?,
-            paddings.capacity(&key)?,
-        );
-        let (max, what) = if self.padding.blocks {
-            (JOINED_LIMIT / key.size() * capacity, "--blocks")
-        } else {
-            (capacity, "one block")
-        };
-        let message = input.read_up_to(max + 1)?;
-        if message.len() > max {
-            return Err(Failure::new(format!(
-                "{} is over the limit of {max} bytes for {what} with this key and padding",
-                input.name
-            ))
-            .hints(self.ways_to_more(&key)));
-        }
-        target.write(&encoding.encode(&paddings.encrypt(&key, &message)?))?;
+        let encoding = Encoding::for_output(self.encoding, &target)?;
+
+        let message = self.read_message(&mut input, &key, paddings.capacity(&key)?)?;
+        let ciphertext = paddings.encrypt(&key, &message, &mut SysRng)?;
+        target.write(&encoding.encode(&ciphertext))?;
         Ok(Answer::Yes)
     }
 
-    /// Hints on how to encrypt more, with this key and these flags.
-    fn ways_to_more(&self, key: &PublicKey) -> impl Iterator<Item = &'static str> {
-        let (is_weak, has_flags) = (
-            key.bits() < 2048,
-            self.padding.is_given() || self.encoding.is_some(),
-        );
-        let envelope = match (is_weak, has_flags) {
-            (true, _) => "with a key of 2048 bits or more, --envelope encrypts input of any size",
-            (false, true) => {
-                "--envelope, in place of the flags for a block, encrypts input of any size"
-            }
-            (false, false) => "add --envelope to encrypt input of any size",
+    /// Reads the whole message, unless it is too long. One block holds `capacity` bytes of it.
+    fn read_message(
+        &self,
+        input: &mut Input,
+        key: &PublicKey,
+        capacity: usize,
+    ) -> Outcome<Zeroizing<Vec<u8>>> {
+        let (max_blocks, mode) = if self.padding.blocks {
+            (MAX_JOINED_LEN / key.size(), "--blocks")
+        } else {
+            (1, "one block")
         };
-        let blocks = "if the peer expects several blocks, joined, add --blocks";
-        [envelope]
-            .into_iter()
-            .chain((!self.padding.blocks && (is_weak || has_flags)).then_some(blocks))
+        let max_len = max_blocks * capacity;
+
+        let message = input.read_up_to(max_len + 1)?;
+        if message.len() > max_len {
+            let failure = Failure::new(format!(
+                "{} is over the limit of {max_len} bytes for {mode} with this key and padding",
+                input.name
+            ));
+            return Err(self.hint_at_longer_input(failure, key));
+        }
+        Ok(message)
+    }
+
+    /// Adds hints on how to encrypt a longer input, with this key and these flags.
+    fn hint_at_longer_input(&self, failure: Failure, key: &PublicKey) -> Failure {
+        let has_block_flags = self.padding.is_given() || self.encoding.is_some();
+        let failure = if key.bits() < MIN_STRONG_BITS {
+            failure.hint(format!(
+                "with a key of {MIN_STRONG_BITS} bits or more, --envelope encrypts input of any size"
+            ))
+        } else if has_block_flags {
+            failure
+                .hint("--envelope, in place of the flags for a block, encrypts input of any size")
+        } else {
+            // Nothing points to an old peer, so the unsafe `--blocks` is not suggested.
+            return failure.hint("add --envelope to encrypt input of any size");
+        };
+
+        if self.padding.blocks {
+            return failure;
+        }
+        failure.hint("if the peer expects several blocks, joined, add --blocks")
+    }
+
+    fn target(&self) -> Outcome<Target> {
+        let content = Content::Public { force: self.force };
+        Target::check(self.output.as_deref(), content)
+    }
+}
+
+impl From<EncryptError> for Failure {
+    fn from(error: EncryptError) -> Self {
+        match error {
+            EncryptError::PartialBlock { block_len } => Self::new(format!(
+                "without padding, a long message must be a whole number of blocks of {block_len} bytes"
+            ))
+            .hint("fill its last block as the peer expects, or choose a --padding"),
+            EncryptError::Rsa(rsa::Error::OutOfRange) => {
+                Self::new("the message, as a number, is not below the modulus")
+                    .hint("start each block with a zero byte")
+            }
+            EncryptError::Rsa(other) => other.into(),
+        }
     }
 }

@@ -1,17 +1,19 @@
-//! `totient recover`.
+//! `totient recover`: applies the public key to a signature, and prints the bytes inside.
 
 use std::path::PathBuf;
 
 use crate::cli::args::key_in::{KeyInArgs, Purposed};
 use crate::cli::failure::{Answer, Failure, Outcome};
 use crate::cli::io::encoding::{self, Encoding};
+use crate::cli::io::explanation::{Cause, Explanation};
 use crate::cli::io::input::Input;
 use crate::cli::io::output::{Content, Target};
 use crate::cli::io::terminal;
-use crate::diagnosis::block::Block;
-use crate::diagnosis::signature::{Attempt, Diagnosis, Unknown};
+use crate::diagnosis::message::NoMessage;
+use crate::diagnosis::piece::Block;
+use crate::diagnosis::signature::Examiner;
 use crate::keyfile::Job;
-use crate::rsa::{Error, Hash};
+use crate::rsa::{Error, Hash, PublicKey};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Padding {
@@ -56,43 +58,55 @@ impl Args {
             self.output.as_deref(),
             Content::Public { force: self.force },
         )?;
-        let block = Encoding::read_block(
-            self.encoding,
-            &input.read_small("a signature")?,
-            &key.modulus().to_be_bytes(),
-        )
-        .map_err(|failure| failure.at(&input.name))?;
-        let recovered = match (&block, self.padding) {
-            (Block::Bytes(signature), Padding::Pkcs1) => key.recover(signature),
-            (Block::Bytes(signature), Padding::None) if signature.len() == key.size() => {
-                terminal::warn("with --padding none nothing is checked: any key gives some block");
-                key.raw_public_operation(signature)
-            }
-            _ => Err(Error::Signature),
+        let block = Encoding::read_signature(self.encoding, &mut input, &key)?;
+
+        let bytes = match self.recover(&key, &block) {
+            Ok(bytes) => bytes,
+            Err(Error::Restricted) => return Err(Error::Restricted.into()),
+            Err(_) => return Err(explain_failure(&key, &block, &input)),
         };
-        let bytes = recovered.map_err(|error| {
-            let Diagnosis {
-                cause,
-                reason,
-                hint,
-            } = Attempt::new(&key, Hash::default(), &mut Unknown).diagnose(&block);
-            let refuse = |reason: &str| {
-                Failure::no(format!(
-                    "nothing can be recovered from {}: {reason}",
-                    input.name
-                ))
-            };
-            match (error, cause) {
-                (Error::Restricted, _) => Error::Restricted.into(),
-                (_, "data" | "flags") => refuse("it has PSS padding, which holds only a hash")
-                    .hint("check it with `totient verify`"),
-                (_, "key") => refuse(&reason)
-                    .hint(hint)
-                    .hint("--padding none prints the whole block"),
-                _ => refuse(&reason).hint(hint),
-            }
-        })?;
         encoding::stage_safely(target, &bytes)?.finish()?;
         Ok(Answer::Yes)
+    }
+
+    /// Returns the bytes inside the signature, with its padding checked and removed unless
+    /// `--padding none` is given.
+    fn recover(&self, key: &PublicKey, block: &Block) -> Result<Vec<u8>, Error> {
+        let signature = block.bytes().ok_or(Error::Signature)?;
+        if self.padding == Padding::Pkcs1 {
+            return key.recover(signature);
+        }
+
+        if signature.len() != key.size() {
+            return Err(Error::Signature);
+        }
+        terminal::warn("with --padding none nothing is checked: any key gives some block");
+        key.raw_public_operation(signature)
+    }
+}
+
+/// Says why nothing can be recovered from `block`, which was read from `input`.
+fn explain_failure(key: &PublicKey, block: &Block, input: &Input) -> Failure {
+    let diagnosis = Examiner::new(key, Hash::default(), &mut NoMessage).diagnose(block);
+    let Explanation {
+        cause,
+        reason,
+        hint,
+    } = Explanation::of(&diagnosis);
+
+    let summary = format!("nothing can be recovered from {}", input.name);
+    match cause {
+        // These causes mean a standard padding by this key. PKCS #1 v1.5 would have been recovered,
+        // which leaves PSS.
+        Cause::Data | Cause::Flags => Failure::no(format!(
+            "{summary}: it has PSS padding, which holds only a hash"
+        ))
+        .hint("check it with `totient verify`"),
+        Cause::Key => Failure::no(format!("{summary}: {reason}"))
+            .hint(hint)
+            .hint("--padding none prints the whole block"),
+        Cause::Format | Cause::Length | Cause::Padding => {
+            Failure::no(format!("{summary}: {reason}")).hint(hint)
+        }
     }
 }

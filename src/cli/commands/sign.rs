@@ -1,7 +1,7 @@
-//! `totient sign`.
+//! `totient sign`: signs one input, or with `--each` many files.
 
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use rand::rngs::SysRng;
 
@@ -50,59 +50,40 @@ impl Args {
         let Purposed { key, purpose } =
             self.key_in
                 .private(Job::Sign, &self.key, self.input.as_deref())?;
-        // With no hash there is no scheme.
-        let scheme = if self.signing.is_bare()? {
-            None
-        } else {
-            Some(self.signing.schemes(key.public_key(), &purpose)?[0])
-        };
-        self.admit(scheme.map(Signing::hash))?;
-        if let Some(scheme) = scheme.filter(|_| !self.each.is_empty()) {
-            return self.sign_each(&key, scheme, threads());
-        }
-        let mut input = Input::open(self.input.as_deref())?;
-        let target = Target::check(
-            self.output.as_deref(),
-            Content::Public { force: self.force },
-        )?;
-        let encoding = Encoding::for_output(self.encoding, &target)?;
-        let signature = match scheme {
-            Some(scheme) => key.sign_digest(
-                scheme,
-                &self
-                    .signing
-                    .digest(&mut input.show_progress("hashing"), scheme.hash())?,
-                &mut SysRng,
-            )?,
-            None => key
-                .sign_bare(&input.read_up_to(key.public_key().size())?, &mut SysRng)
-                .map_err(|error| match error {
-                    Error::MessageTooLong { .. } => Failure::new(error)
-                        .at(&input.name)
-                        .hint("leave out --hash none to have it hashed"),
-                    other => other.into(),
-                })?,
-        };
-        target.write(&encoding.encode(&signature))?;
-        Ok(Answer::Yes)
-    }
 
-    fn admit(&self, hash: Option<Hash>) -> Outcome<()> {
-        match hash {
-            Some(Hash::Md5) if !self.allow_weak => {
-                return Err(Failure::new(
-                    "--hash md5 is broken: signatures under it have been forged",
-                )
-                .hint("use sha256; for an old peer, add --allow-weak"));
-            }
-            None if !self.each.is_empty() => {
+        if self.signing.is_bare()? {
+            if !self.each.is_empty() {
                 return Err(Failure::new("--each has no meaning with --hash none")
                     .hint("sign one file at a time"));
             }
-            Some(Hash::Md5) => terminal::warn(
+            return self.sign_input(|input| sign_bare(&key, input));
+        }
+
+        let scheme = self.signing.choose(key.public_key(), &purpose)?.preferred();
+        self.check_hash_strength(scheme.hash())?;
+        if !self.each.is_empty() {
+            return self.sign_each(&key, scheme, threads());
+        }
+        self.sign_input(|input| {
+            let mut input = input.show_progress("hashing");
+            let digest = self.signing.digest(&mut input, scheme.hash())?;
+            Ok(key.sign_digest(scheme, &digest, &mut SysRng)?)
+        })
+    }
+
+    /// Refuses MD5 without `--allow-weak`, and warns of a weak hash that is let through.
+    fn check_hash_strength(&self, hash: Hash) -> Outcome<()> {
+        match hash {
+            Hash::Md5 if !self.allow_weak => {
+                let message = "--hash md5 is broken: signatures under it have been forged";
+                return Err(
+                    Failure::new(message).hint("use sha256; for an old peer, add --allow-weak")
+                );
+            }
+            Hash::Md5 => terminal::warn(
                 "MD5 is broken; sign with it only where the verifier takes nothing else",
             ),
-            Some(Hash::Sha1) => terminal::warn(
+            Hash::Sha1 => terminal::warn(
                 "SHA-1 has practical collisions; sign with it only where the verifier takes nothing else",
             ),
             _ => {}
@@ -110,36 +91,72 @@ impl Args {
         Ok(())
     }
 
-    /// A file that fails is reported, and the others are still signed.
+    /// Opens the input, has `sign` make its signature, and writes the signature. The output is
+    /// checked first, so that a long input is not read in vain.
+    fn sign_input(&self, sign: impl FnOnce(Input) -> Outcome<Vec<u8>>) -> Outcome {
+        let input = Input::open(self.input.as_deref())?;
+        let target = self.target(self.output.as_deref())?;
+        let encoding = Encoding::for_output(self.encoding, &target)?;
+
+        let signature = sign(input)?;
+        target.write(&encoding.encode(&signature))?;
+        Ok(Answer::Yes)
+    }
+
+    /// Signs every file of `--each`. A file that fails is reported, and the others are still
+    /// signed.
     fn sign_each(&self, key: &PrivateKey, scheme: Signing, threads: NonZeroUsize) -> Outcome {
+        // Every file is read before any signature is written, so that no signature replaces a file
+        // that is still to be signed.
         let paths = each::files(&self.each);
-        // All are read before any is written, so that no signature replaces a file that is to be signed.
         let digests = each::map("hashing", &paths, threads, |path| {
             self.signing.digest(&mut each::open(path)?, scheme.hash())
         });
+
         let readable: Vec<_> = digests.iter().flatten().collect();
-        let mut signatures = progress::during("signing", || {
+        let signatures = progress::during("signing", || {
             key.sign_digests(scheme, &readable, threads, &mut SysRng)
-        })?
-        .into_iter();
+        })?;
+
+        let mut signatures = signatures.into_iter();
         let mut answer = Answer::Yes;
         for (path, digest) in paths.iter().zip(digests) {
-            let written = digest.and_then(|_| {
-                let signature = self
-                    .encoding
-                    .unwrap_or(Encoding::Raw)
-                    .encode(&signatures.next().unwrap_or_default());
-                Target::check(
-                    Some(&each::signature_path(path)),
-                    Content::Public { force: self.force },
-                )?
-                .write(&signature)
-            });
+            let written = match digest {
+                Ok(_) => {
+                    let signature = signatures.next().expect("each digest has a signature");
+                    self.write_beside(path, &signature)
+                }
+                Err(unreadable) => Err(unreadable),
+            };
             if let Err(failure) = written {
                 terminal::report(&failure);
                 answer = Answer::Unknown;
             }
         }
         Ok(answer)
+    }
+
+    /// Writes `signature` to the `.sig` file that belongs to `signed_file`.
+    fn write_beside(&self, signed_file: &Path, signature: &[u8]) -> Outcome<()> {
+        let encoding = self.encoding.unwrap_or(Encoding::Raw);
+        let target = self.target(Some(&each::signature_path(signed_file)))?;
+        target.write(&encoding.encode(signature))
+    }
+
+    fn target(&self, path: Option<&Path>) -> Outcome<Target> {
+        Target::check(path, Content::Public { force: self.force })
+    }
+}
+
+/// Signs the input itself, and not its digest, for `--hash none`.
+fn sign_bare(key: &PrivateKey, mut input: Input) -> Outcome<Vec<u8>> {
+    // A signature holds fewer bytes than this, so a message that is cut off here is refused.
+    let message = input.read_up_to(key.public_key().size())?;
+    match key.sign_bare(&message, &mut SysRng) {
+        Ok(signature) => Ok(signature),
+        Err(error @ Error::MessageTooLong { .. }) => Err(Failure::new(error)
+            .at(&input.name)
+            .hint("leave out --hash none to have it hashed")),
+        Err(other) => Err(other.into()),
     }
 }

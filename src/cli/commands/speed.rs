@@ -1,4 +1,4 @@
-//! `totient speed`.
+//! `totient speed`: times signing, verifying and key generation, for each of some key sizes.
 
 use std::time::{Duration, Instant};
 
@@ -8,6 +8,9 @@ use serde_json::json;
 use crate::cli::failure::{Answer, Outcome};
 use crate::cli::io::{output, progress};
 use crate::rsa::{Error, KeyGenerator, Signing};
+
+/// The key sizes that are timed if `--bits` names none.
+const DEFAULT_BITS: &[u64] = &[2048, 3072, 4096];
 
 /// Time sign, verify and keygen on one thread
 #[derive(clap::Args)]
@@ -25,63 +28,77 @@ pub struct Args {
 }
 
 fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
-    text.parse()
-        .ok()
-        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
-        .ok_or("give a number of seconds, such as 0.5")
+    const EXPECTED: &str = "give a number of seconds, such as 0.5";
+
+    let seconds = text.parse().map_err(|_| EXPECTED)?;
+    Duration::try_from_secs_f64(seconds).map_err(|_| EXPECTED)
 }
 
 impl Args {
     pub fn run(&self) -> Outcome {
-        for &bits in if self.bits.is_empty() {
-            &[2048, 3072, 4096]
+        let sizes = if self.bits.is_empty() {
+            DEFAULT_BITS
         } else {
-            &self.bits[..]
-        } {
-            let generate = || {
-                KeyGenerator::new(bits)
-                    .allow_weak(true)
-                    .generate(&mut SysRng)
-            };
-            let (key, scheme) = (
-                progress::during("finding primes", generate)?,
-                Signing::default(),
-            );
-            let sign = || key.sign(scheme, b"message", &mut SysRng);
-            let signature = sign()?;
-            self.time("sign", bits, sign)?;
-            self.time("verify", bits, || {
-                key.public_key().verify(scheme, b"message", &signature)
-            })?;
-            self.time("keygen", bits, generate)?;
+            &self.bits
+        };
+        for &bits in sizes {
+            self.time_key_size(bits)?;
         }
         Ok(Answer::Yes)
     }
 
+    /// Times the three operations with a new key of `bits` bits.
+    fn time_key_size(&self, bits: u64) -> Outcome<()> {
+        const MESSAGE: &[u8] = b"message";
+
+        let generator = KeyGenerator::new(bits).allow_weak(true);
+        let key = progress::during("finding primes", || generator.generate(&mut SysRng))?;
+        let scheme = Signing::default();
+        let signature = key.sign(scheme, MESSAGE, &mut SysRng)?;
+
+        self.time("sign", bits, || key.sign(scheme, MESSAGE, &mut SysRng))?;
+        self.time("verify", bits, || {
+            key.public_key().verify(scheme, MESSAGE, &signature)
+        })?;
+        self.time("keygen", bits, || generator.generate(&mut SysRng))
+    }
+
+    /// Times `work`, and prints its line of the report.
     fn time<T>(
         &self,
         operation: &str,
         bits: u64,
         work: impl Fn() -> Result<T, Error>,
     ) -> Outcome<()> {
-        let per_second = progress::during("timing", || {
-            let (start, mut calls) = (Instant::now(), 0u64);
-            while calls == 0 || start.elapsed() < self.seconds {
-                std::hint::black_box(work()?);
-                calls += 1;
-            }
-            Ok::<_, Error>(calls as f64 / start.elapsed().as_secs_f64())
-        })?;
+        let per_second = progress::during("timing", || calls_per_second(self.seconds, work))?;
         let kernel = crate::kernel::kernel_name().unwrap_or_default();
-        output::print(match self.json {
-            true => {
-                json!({ "operation": operation, "bits": bits, "per_second": per_second, "kernel": kernel })
-                    .to_string()
-            }
-            false => format!(
-                "{operation:6} {bits:5} bits {per_second:11.1} per second {:10.3} ms  {kernel}",
-                1e3 / per_second
-            ),
-        })
+
+        if self.json {
+            let object = json!({
+                "operation": operation,
+                "bits": bits,
+                "per_second": per_second,
+                "kernel": kernel,
+            });
+            return output::print(object.to_string());
+        }
+        let millis = 1e3 / per_second;
+        output::print(format!(
+            "{operation:6} {bits:5} bits {per_second:11.1} per second {millis:10.3} ms  {kernel}"
+        ))
     }
+}
+
+/// Calls `work` until `duration` has passed, and at least once, and returns the rate of the calls.
+fn calls_per_second<T>(
+    duration: Duration,
+    work: impl Fn() -> Result<T, Error>,
+) -> Result<f64, Error> {
+    let start = Instant::now();
+    let mut calls = 0u64;
+    while calls == 0 || start.elapsed() < duration {
+        std::hint::black_box(work()?);
+        calls += 1;
+    }
+    Ok(calls as f64 / start.elapsed().as_secs_f64())
 }

@@ -1,4 +1,7 @@
-//! `totient verify`.
+//! `totient verify`: checks one signature, or with `--each` the signatures of many files.
+//!
+//! [`crate::schemes`] decides whether a signature is valid, and [`crate::diagnosis`] finds out why
+//! one is not. This file reads the inputs and prints the verdicts.
 
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
@@ -9,12 +12,16 @@ use crate::cli::args::key_in::{KeyInArgs, Purposed};
 use crate::cli::args::padding::{self, SigningArgs};
 use crate::cli::failure::{Answer, Failure, Outcome};
 use crate::cli::io::encoding::Encoding;
+use crate::cli::io::explanation::Explanation;
 use crate::cli::io::input::{self, Input};
 use crate::cli::io::{each, output, terminal};
-use crate::diagnosis::block::Block;
-use crate::diagnosis::signature::{Attempt, Diagnosis, Message};
+use crate::diagnosis::message::Message;
+use crate::diagnosis::piece::Block;
+use crate::diagnosis::signature::Examiner;
 use crate::keyfile::Job;
-use crate::rsa::{Error, Hash, PublicKey, SaltLength, Signing};
+use crate::rsa::{Hash, PublicKey, SaltLength, Signing};
+use crate::schemes::signing::Choice;
+use crate::schemes::verification::{self, Digest, Verification};
 
 /// Check a signature, and say why if it fails
 #[derive(clap::Args)]
@@ -46,238 +53,277 @@ pub struct Args {
     key_in: KeyInArgs,
 }
 
-/// The scheme that a signature is valid under, which with no hash is `None`, or why it is not valid.
-type Verdict = Result<Option<Signing>, Diagnosis>;
+/// The result of checking one signature.
+enum Verdict {
+    /// The signature is valid under this scheme. A PSS scheme has the exact salt length.
+    Valid(Signing),
+    /// The signature is valid, and holds the message itself in place of a digest.
+    ValidBare,
+    Invalid(Explanation),
+}
 
 impl Args {
     pub fn run(&self, threads: impl FnOnce() -> NonZeroUsize) -> Outcome {
-        let key = self
+        let signer = self
             .key_in
             .public(Job::Verify, &self.key, self.input.as_deref())?;
-        let schemes = self.signing.schemes(&key.key, &key.purpose)?;
-        if schemes[0].hash() == Hash::Md5 {
+        let choice = self.signing.choose(&signer.key, &signer.purpose)?;
+        if choice.preferred().hash() == Hash::Md5 {
             terminal::warn("MD5 is broken, so a valid signature under it may be a forgery");
         }
-        if !self.each.is_empty() {
-            return self.check_each(&key, &schemes, threads());
+
+        if self.each.is_empty() {
+            self.verify_one(&signer, &choice)
+        } else {
+            self.verify_each(&signer, &choice, threads())
         }
-        let (mut signature, input) = (self.open_signature()?, Input::open(self.input.as_deref())?);
-        let verdict = self.check(
-            &key,
-            &schemes,
-            &mut signature,
-            input.show_progress("hashing"),
-        )?;
-        match &verdict {
-            _ if self.quiet => {}
-            _ if self.json => output::print_json(&to_json(&verdict, None))?,
-            Ok(scheme) => output::print_verdict(format!("valid: {}", describe(*scheme)))?,
-            Err(diagnosis) => {
-                let message = format!(
-                    "the signature in {} is not valid: {}",
-                    signature.name, diagnosis.reason
-                );
-                return Err(Failure::no(message).hint(&diagnosis.hint));
-            }
-        }
-        Ok(Answer::from(verdict.is_ok()))
     }
 
+    fn verify_one(&self, signer: &Purposed<PublicKey>, choice: &Choice) -> Outcome {
+        let mut signature = self.open_signature()?;
+        let message = Input::open(self.input.as_deref())?.show_progress("hashing");
+        let verdict = self.check(signer, choice, &mut signature, message)?;
+
+        if self.quiet {
+            return Ok(verdict.answer());
+        }
+        if self.json {
+            output::print_json(&verdict.to_json())?;
+        } else if let Verdict::Invalid(Explanation { reason, hint, .. }) = &verdict {
+            let message = format!("the signature in {} is not valid: {reason}", signature.name);
+            return Err(Failure::no(message).hint(hint));
+        } else {
+            output::print_verdict(verdict.to_line())?;
+        }
+        Ok(verdict.answer())
+    }
+
+    /// Opens the file that `-s` names, or else the `.sig` file beside the message.
     fn open_signature(&self) -> Outcome<Input> {
         const HINT: &str = "name the signature with -s FILE";
-        match (&self.signature, input::named(self.input.as_deref())) {
-            (Some(path), _) => Input::open(Some(path)),
-            (None, Some(message)) => Input::open(Some(&each::signature_path(message)))
-                .map_err(|failure| failure.hint(HINT)),
-            (None, None) => Err(Failure::new(
-                "no signature is named, nor a file that has one beside it",
-            )
-            .hint(HINT)),
+
+        if let Some(path) = &self.signature {
+            return Input::open(Some(path));
         }
+        let Some(message_path) = input::named(self.input.as_deref()) else {
+            let message = "no signature is named, nor a file that has one beside it";
+            return Err(Failure::new(message).hint(HINT));
+        };
+        Input::open(Some(&each::signature_path(message_path))).map_err(|failure| failure.hint(HINT))
     }
 
-    /// A file that cannot be read is reported, and the others are still checked.
-    fn check_each(
+    /// Checks every file of `--each`, and returns the worst answer. A file that cannot be read is
+    /// reported, and the others are still checked.
+    fn verify_each(
         &self,
-        key: &Purposed<PublicKey>,
-        schemes: &[Signing],
+        signer: &Purposed<PublicKey>,
+        choice: &Choice,
         threads: NonZeroUsize,
     ) -> Outcome {
         let paths = each::files(&self.each);
-        let verdicts = each::map("verifying", &paths, threads, |path| {
-            let input = each::open(path)?;
-            self.check(
-                key,
-                schemes,
-                &mut each::open(&each::signature_path(path))?,
-                input,
-            )
+        let outcomes = each::map("verifying", &paths, threads, |path| {
+            let message = each::open(path)?;
+            let mut signature = each::open(&each::signature_path(path))?;
+            self.check(signer, choice, &mut signature, message)
         });
-        let mut answer = Answer::Yes;
-        for (path, verdict) in paths.iter().zip(verdicts) {
-            let name = terminal::exact_path(path);
-            match &verdict {
-                Err(failure) => terminal::report(failure),
-                _ if self.quiet => {}
-                Ok(verdict) if self.json => output::print_json(&to_json(verdict, Some(path)))?,
-                Ok(Ok(scheme)) => {
-                    output::print_verdict(format!("{name}: valid: {}", describe(*scheme)))?
+
+        let mut worst = Answer::Yes;
+        for (path, outcome) in paths.iter().zip(outcomes) {
+            let answer = match outcome {
+                Ok(verdict) => {
+                    self.print_for_file(path, &verdict)?;
+                    verdict.answer()
                 }
-                Ok(Err(Diagnosis { reason, hint, .. })) => {
-                    output::print_verdict(format!("{name}: FAILED: {reason} ({hint})"))?
+                Err(failure) => {
+                    terminal::report(&failure);
+                    Answer::Unknown
                 }
-            }
-            answer = answer.max(verdict.map_or(Answer::Unknown, |verdict| verdict.is_ok().into()));
+            };
+            worst = worst.max(answer);
         }
-        Ok(answer)
+        Ok(worst)
     }
 
+    /// Prints the line of `--each` for one file.
+    fn print_for_file(&self, path: &Path, verdict: &Verdict) -> Outcome<()> {
+        if self.quiet {
+            return Ok(());
+        }
+        if self.json {
+            let mut object = verdict.to_json();
+            object["file"] = json!(path.to_string_lossy());
+            return output::print_json(&object);
+        }
+        let name = terminal::exact_path(path);
+        output::print_verdict(format!("{name}: {}", verdict.to_line()))
+    }
+
+    /// Reads a signature and its message, and returns the verdict on them.
     fn check(
         &self,
-        Purposed { key, purpose }: &Purposed<PublicKey>,
-        schemes: &[Signing],
+        signer: &Purposed<PublicKey>,
+        choice: &Choice,
         signature: &mut Input,
-        mut input: Input,
+        mut message: Input,
     ) -> Outcome<Verdict> {
-        let block = Encoding::read_block(
-            self.encoding,
-            &signature.read_small("a signature")?,
-            &key.modulus().to_be_bytes(),
-        )
-        .map_err(|failure| failure.at(&signature.name))?;
+        let key = &signer.key;
+        let block = Encoding::read_signature(self.encoding, signature, key)?;
         if self.signing.is_bare()? {
-            return check_bare(key, &block, input);
+            return check_bare(key, &block, message);
         }
-        let mut hashes: Vec<_> = schemes.iter().map(|scheme| scheme.hash()).collect();
-        hashes.dedup();
-        let digests = self.signing.digests(&mut input, &hashes)?;
-        let bytes = if let Block::Bytes(bytes) = &block {
-            &bytes[..]
-        } else {
-            &[]
-        };
-        for (hash, digest) in &digests {
-            for &scheme in schemes.iter().filter(|scheme| scheme.hash() == *hash) {
-                let valid = match key.verify_digest(scheme, digest, bytes) {
-                    Err(Error::Signature) => continue,
-                    other => other?,
+
+        // A file with no signature in it is verified too, as an empty signature, so that a scheme
+        // which the key forbids is an error whatever the file holds.
+        let signature_bytes = block.bytes().unwrap_or_default();
+        let digests = self.signing.digests(&mut message, &choice.hashes())?;
+        match verification::verify(key, choice, &digests, signature_bytes)? {
+            Verification::Valid(scheme) => Ok(Verdict::Valid(scheme)),
+            Verification::ValidAgainstDeclared(scheme) => {
+                terminal::warn(format!(
+                    "{} is not of the key's alg, {}, and a JOSE library will refuse it",
+                    signature.name,
+                    padding::alg_name(&signer.purpose)
+                ));
+                Ok(Verdict::Valid(scheme))
+            }
+            Verification::Invalid => {
+                let expected_hash = digests[0].hash;
+                let mut message = ConsumedMessage {
+                    input: message,
+                    digests,
+                    is_prehashed: self.signing.prehashed,
                 };
-                // If the flags go against the key, that has been said.
-                if purpose.signing.is_some_and(|stated| {
-                    padding::follows(schemes[0], stated) && !padding::follows(valid, stated)
-                }) {
-                    let name = purpose.algorithm.as_deref().unwrap_or_default();
-                    terminal::warn(format!(
-                        "{} is not of the key's alg, {name}, and a JOSE library will refuse it",
-                        signature.name
-                    ));
-                }
-                return Ok(Ok(Some(valid)));
+                let diagnosis = Examiner::new(key, expected_hash, &mut message).diagnose(&block);
+                Ok(Verdict::Invalid(Explanation::of(&diagnosis)))
             }
         }
-        let hash = digests[0].0;
-        let mut message = Reread {
-            input,
-            digests,
-            is_digest: self.signing.prehashed,
-        };
-        Ok(Err(Attempt::new(key, hash, &mut message).diagnose(&block)))
     }
 }
 
-/// With no hash, the message is what stands inside the signature.
+/// Returns the verdict for `--hash none`, where the signature holds the message itself.
 fn check_bare(key: &PublicKey, block: &Block, mut input: Input) -> Outcome<Verdict> {
-    let inside = if let Block::Bytes(signature) = block {
-        key.recover(signature)
-    } else {
-        Err(Error::Signature)
-    };
+    // A signature holds fewer bytes than this, so a message that is cut off here cannot pass.
     let message = input.read_up_to(key.size())?;
-    let mut reread = Reread {
+    if let Some(signature) = block.bytes()
+        && verification::verify_bare(key, &message, signature)?
+    {
+        return Ok(Verdict::ValidBare);
+    }
+
+    let mut message = ConsumedMessage {
         input,
         digests: Vec::new(),
-        is_digest: false,
+        is_prehashed: false,
     };
-    Ok(match inside {
-        Err(Error::Restricted) => return Err(Error::Restricted.into()),
-        Ok(inside) if inside == *message => Ok(None),
-        _ => Err(Attempt::new(key, Hash::default(), &mut reread).diagnose_bare(block)),
-    })
+    let diagnosis = Examiner::new(key, Hash::default(), &mut message).diagnose_bare(block);
+    Ok(Verdict::Invalid(Explanation::of(&diagnosis)))
 }
 
-/// A message that has been read once, and that is read again for each other hash if it is a file.
-struct Reread {
+/// A message that the verification has already read. If it is a regular file, it is read again for
+/// whatever else the diagnosis asks for.
+struct ConsumedMessage {
     input: Input,
-    digests: Vec<(Hash, Vec<u8>)>,
-    is_digest: bool,
+    /// The digests that are known so far.
+    digests: Vec<Digest>,
+    /// Whether the input held a digest, so that the message itself is not at hand.
+    is_prehashed: bool,
 }
 
-impl Message for Reread {
-    fn digest(&mut self, hash: Hash) -> Option<Vec<u8>> {
-        let fits = |(known, digest): &&(Hash, Vec<u8>)| {
-            *known == hash || self.is_digest && digest.len() == hash.size()
-        };
-        if let Some((_, digest)) = self.digests.iter().find(fits) {
-            return Some(digest.clone());
+impl ConsumedMessage {
+    /// Returns the input at its start, if the message can be read again.
+    fn rewound(&mut self) -> Option<&mut Input> {
+        if self.is_prehashed || !self.input.rewind() {
+            return None;
         }
-        let digest = (!self.is_digest && self.input.rewind())
-            .then(|| self.input.digests(&[hash]).ok())??
-            .pop()?;
-        self.digests.push((hash, digest.clone()));
-        Some(digest)
+        Some(&mut self.input)
+    }
+}
+
+impl Message for ConsumedMessage {
+    fn digest(&mut self, hash: Hash) -> Option<Vec<u8>> {
+        for known in &self.digests {
+            // A digest that the user gave may be from any hash of its length.
+            if known.hash == hash || (self.is_prehashed && known.bytes.len() == hash.size()) {
+                return Some(known.bytes.clone());
+            }
+        }
+
+        let bytes = self.rewound()?.digests(&[hash]).ok()?.pop()?;
+        self.digests.push(Digest {
+            hash,
+            bytes: bytes.clone(),
+        });
+        Some(bytes)
     }
 
     fn content(&mut self) -> Option<Vec<u8>> {
-        const LONGEST_BLOCK: usize = 4096;
-        let content = (!self.is_digest && self.input.rewind())
-            .then(|| self.input.read_up_to(LONGEST_BLOCK + 1).ok())??;
-        (content.len() <= LONGEST_BLOCK).then(|| content.to_vec())
+        /// The length of a block for the largest key, which has 32768 bits.
+        const MAX_BLOCK_LEN: usize = 4096;
+
+        let content = self.rewound()?.read_up_to(MAX_BLOCK_LEN + 1).ok()?;
+        if content.len() > MAX_BLOCK_LEN {
+            return None;
+        }
+        Some(content.to_vec())
     }
 }
 
-fn describe(scheme: Option<Signing>) -> String {
-    let Some(scheme) = scheme else {
-        return "PKCS#1 v1.5, no hash".to_owned();
-    };
-    match scheme {
-        Signing::Pss {
-            hash,
-            mgf1_hash,
-            salt: SaltLength::Exact(salt),
-        } => {
-            let mask = if mgf1_hash == hash {
-                String::new()
-            } else {
-                format!(", MGF1 with {mgf1_hash}")
-            };
-            format!("PSS, {hash}{mask}, salt of {salt} bytes")
+impl Verdict {
+    fn answer(&self) -> Answer {
+        match self {
+            Self::Valid(_) | Self::ValidBare => Answer::Yes,
+            Self::Invalid(_) => Answer::No,
         }
-        _ => format!("PKCS#1 v1.5, {}", scheme.hash()),
     }
-}
 
-fn to_json(verdict: &Verdict, file: Option<&Path>) -> serde_json::Value {
-    let mut object = match verdict {
-        Ok(Some(Signing::Pss {
-            hash,
-            mgf1_hash,
-            salt: SaltLength::Exact(salt),
-        })) => json!({
-            "valid": true, "padding": "pss", "hash": hash.to_string(), "mgf1_hash": mgf1_hash.to_string(), "salt_len": salt,
-        }),
-        Ok(scheme) => {
-            json!({ "valid": true, "padding": "pkcs1", "hash": scheme.map_or("none".to_owned(), |scheme| scheme.hash().to_string()) })
+    fn to_line(&self) -> String {
+        match self {
+            Self::Valid(Signing::Pss {
+                hash,
+                mgf1_hash,
+                salt: SaltLength::Exact(salt_len),
+            }) => {
+                let mut line = format!("valid: PSS, {hash}");
+                if mgf1_hash != hash {
+                    line += &format!(", MGF1 with {mgf1_hash}");
+                }
+                format!("{line}, salt of {salt_len} bytes")
+            }
+            Self::Valid(pkcs1) => format!("valid: PKCS#1 v1.5, {}", pkcs1.hash()),
+            Self::ValidBare => "valid: PKCS#1 v1.5, no hash".to_owned(),
+            Self::Invalid(Explanation { reason, hint, .. }) => format!("FAILED: {reason} ({hint})"),
         }
-        Err(Diagnosis {
-            cause,
-            reason,
-            hint,
-        }) => {
-            json!({ "valid": false, "cause": cause, "reason": reason, "hint": hint })
-        }
-    };
-    if let Some(file) = file {
-        object["file"] = json!(file.to_string_lossy());
     }
-    object
+
+    fn to_json(&self) -> serde_json::Value {
+        match self {
+            Self::Valid(Signing::Pss {
+                hash,
+                mgf1_hash,
+                salt: SaltLength::Exact(salt_len),
+            }) => json!({
+                "valid": true,
+                "padding": "pss",
+                "hash": hash.to_string(),
+                "mgf1_hash": mgf1_hash.to_string(),
+                "salt_len": salt_len,
+            }),
+            Self::Valid(pkcs1) => json!({
+                "valid": true,
+                "padding": "pkcs1",
+                "hash": pkcs1.hash().to_string(),
+            }),
+            Self::ValidBare => json!({
+                "valid": true,
+                "padding": "pkcs1",
+                "hash": "none",
+            }),
+            Self::Invalid(explanation) => json!({
+                "valid": false,
+                "cause": explanation.cause.name(),
+                "reason": explanation.reason,
+                "hint": explanation.hint,
+            }),
+        }
+    }
 }

@@ -1,17 +1,22 @@
-//! Signatures, ciphertexts and digests as text.
+//! Reads and writes signatures, ciphertexts and digests, raw or as text.
+//!
+//! Without `--encoding`, [`crate::diagnosis`] finds the value in whatever form the file has. With
+//! `--encoding`, the file must hold the value in that encoding, and little else.
 
 use base64ct::{Base64, Base64Unpadded, Base64UrlUnpadded, Encoding as _};
 use zeroize::Zeroizing;
 
+use super::input::Input;
 use super::output::{Output, Target};
 use super::terminal;
 use crate::cli::failure::{Failure, Outcome};
-use crate::diagnosis::block::{self, Block, Unclear};
-use crate::diagnosis::{digest, joined};
-use crate::encoding::digits;
-use crate::encoding::text;
-use crate::rsa::Hash;
+use crate::diagnosis::piece::{Block, ExtractError};
+use crate::diagnosis::{block, digest, joined};
+use crate::encoding::{digits, text};
+use crate::rsa::{Hash, PublicKey};
+use crate::schemes::verification::Digest;
 
+/// The values of `--encoding`.
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub enum Encoding {
     Raw,
@@ -21,17 +26,20 @@ pub enum Encoding {
 }
 
 impl Encoding {
-    /// The encoding asked for; else raw, or base64 on a terminal.
-    pub fn for_output(asked: Option<Self>, target: &Target) -> Outcome<Self> {
-        match (asked, target.is_terminal()) {
-            (Some(Self::Raw), true) => Err(Failure::new("raw bytes would garble the terminal")
-                .hint("name a file with -o, or choose another --encoding")),
-            (None, true) => Ok(Self::Base64),
-            _ => Ok(asked.unwrap_or(Self::Raw)),
+    /// Returns the encoding in which to write to `target`: the `requested` one, or by default raw,
+    /// and base64 on a terminal.
+    pub fn for_output(requested: Option<Self>, target: &Target) -> Outcome<Self> {
+        if !target.is_terminal() {
+            return Ok(requested.unwrap_or(Self::Raw));
         }
+        if requested == Some(Self::Raw) {
+            return Err(Failure::new("raw bytes would garble the terminal")
+                .hint("name a file with -o, or choose another --encoding"));
+        }
+        Ok(requested.unwrap_or(Self::Base64))
     }
 
-    /// Text is one line.
+    /// Encodes `bytes`. A text encoding gives one line, with its newline.
     pub fn encode(self, bytes: &[u8]) -> Zeroizing<Vec<u8>> {
         let line = Zeroizing::new(match self {
             Self::Raw => return Zeroizing::new(bytes.to_vec()),
@@ -42,85 +50,119 @@ impl Encoding {
         Zeroizing::new([line.as_bytes(), b"\n"].concat())
     }
 
-    /// What `content` is in this encoding, or without one in any, for a key of this modulus. The result may
-    /// have another length: whether it is valid is not decided here.
-    pub fn read_block(pinned: Option<Self>, content: &[u8], modulus: &[u8]) -> Outcome<Block> {
-        let decode = match pinned {
-            None => return Ok(block::find(content, modulus)?),
-            Some(Self::Raw) => {
-                return Ok(Block::Bytes(block::raw(content, modulus.len()).to_vec()));
-            }
-            Some(Self::Hex) => |text: &str| Some(digits::hex(text)?.to_vec()),
-            Some(Self::Base64) => {
-                |text: &str| Base64Unpadded::decode_vec(text.trim_end_matches('=')).ok()
-            }
-            Some(Self::Base64url) => {
-                |text: &str| Base64UrlUnpadded::decode_vec(text.trim_end_matches('=')).ok()
-            }
-        };
-        let digits: String = digest::bare_value(content).split_whitespace().collect();
-        decode(&digits).map(Block::Bytes).ok_or_else(|| {
-            Failure::new("it is not plainly in the encoding that --encoding names")
-                .hint("leave out --encoding to have it detected")
-        })
+    /// Decodes `content`, which should be one block of `block_len` bytes in this encoding.
+    fn decode(self, content: &[u8], block_len: usize) -> Option<Vec<u8>> {
+        let digits = || -> String { digest::bare_value(content).split_whitespace().collect() };
+        match self {
+            Self::Raw => Some(block::without_added_newline(content, block_len).to_vec()),
+            Self::Hex => Some(digits::hex(&digits())?.to_vec()),
+            Self::Base64 => Base64Unpadded::decode_vec(digits().trim_end_matches('=')).ok(),
+            Self::Base64url => Base64UrlUnpadded::decode_vec(digits().trim_end_matches('=')).ok(),
+        }
     }
 
-    /// The same for any number of blocks, joined or one to a line.
-    pub fn read_blocks(pinned: Option<Self>, content: &[u8], modulus: &[u8]) -> Outcome<Block> {
-        let len = modulus.len();
-        let whole_blocks = |line: &str| match Self::read_block(pinned, line.as_bytes(), modulus) {
-            Ok(Block::Bytes(bytes)) if bytes.len().is_multiple_of(len) => Some(bytes),
-            _ => None,
+    /// Decodes each line of `content` by itself, and joins the results. Returns `None` unless every
+    /// line holds a whole number of blocks.
+    fn decode_lines(self, content: &[u8], block_len: usize) -> Option<Vec<u8>> {
+        let mut joined = Vec::new();
+        for line in text::decode(content).lines() {
+            let bytes = self.decode(line.as_bytes(), block_len)?;
+            if !bytes.len().is_multiple_of(block_len) {
+                return None;
+            }
+            joined.extend(bytes);
+        }
+        Some(joined)
+    }
+
+    /// Reads all of `input`, and finds in it a signature for `key`, as [`Self::read_block`] does.
+    pub fn read_signature(
+        requested: Option<Self>,
+        input: &mut Input,
+        key: &PublicKey,
+    ) -> Outcome<Block> {
+        let content = input.read_small("a signature")?;
+        Self::read_block(requested, &content, &key.modulus().to_be_bytes())
+            .map_err(|failure| failure.at(&input.name))
+    }
+
+    /// Finds one block for the key with this `modulus` in `content`, which is in the `requested`
+    /// encoding, or without one in any.
+    ///
+    /// The result may have the wrong length: whether it is valid is not decided here.
+    pub fn read_block(requested: Option<Self>, content: &[u8], modulus: &[u8]) -> Outcome<Block> {
+        let Some(encoding) = requested else {
+            return Ok(block::find(content, modulus)?);
         };
-        match pinned {
+        match encoding.decode(content, modulus.len()) {
+            Some(bytes) => Ok(Block::Bytes(bytes)),
+            None => Err(
+                Failure::new("it is not plainly in the encoding that --encoding names")
+                    .hint("leave out --encoding to have it detected"),
+            ),
+        }
+    }
+
+    /// Does what [`Self::read_block`] does for any number of blocks, joined or one to a line.
+    pub fn read_blocks(requested: Option<Self>, content: &[u8], modulus: &[u8]) -> Outcome<Block> {
+        let block_len = modulus.len();
+        match requested {
             None => Ok(joined::find(content, modulus)?),
-            Some(Self::Raw) => Ok(Block::Bytes(
-                block::raw(content, content.len() / len * len).to_vec(),
-            )),
-            Some(_) => match text::decode(content)
-                .lines()
-                .map(whole_blocks)
-                .collect::<Option<Vec<_>>>()
-            {
-                Some(lines) => Ok(Block::Bytes(lines.concat())),
-                None => Self::read_block(pinned, content, modulus),
+            Some(Self::Raw) => {
+                let blocks = joined::without_added_newline(content, block_len);
+                Ok(Block::Bytes(blocks.to_vec()))
+            }
+            Some(encoding) => match encoding.decode_lines(content, block_len) {
+                Some(blocks) => Ok(Block::Bytes(blocks)),
+                // The blocks may be one value, which is wrapped without regard to them.
+                None => Self::read_block(requested, content, modulus),
             },
         }
     }
 }
 
-impl From<Unclear> for Failure {
-    fn from(unclear: Unclear) -> Self {
-        match unclear {
-            Unclear::Remnant(_) => {
-                Self::no(unclear).hint("copy all of the blocks again, and nothing else")
+impl From<ExtractError> for Failure {
+    fn from(error: ExtractError) -> Self {
+        match error {
+            ExtractError::PartialBlock { .. } => {
+                Self::no(error).hint("copy all of the blocks again, and nothing else")
             }
-            _ => Self::new(unclear).hint("put the one value that is meant in a file of its own"),
+            _ => Self::new(error).hint("put the one value that is meant in a file of its own"),
         }
     }
 }
 
-/// The digest in `content`: raw, encoded, or a line of `sha256sum`.
-pub fn read_digest(content: &[u8], hashes: &[Hash]) -> Outcome<(Hash, Vec<u8>)> {
-    let (digest, place) = digest::find(content, hashes)?;
-    if let Some(&hash) = hashes.iter().find(|hash| hash.size() == digest.len()) {
-        place.inspect(|place| terminal::note(format!("took the digest from {place}")));
-        return Ok((hash, digest));
+/// Finds the digest in `content`, which is raw, encoded, or a line of `sha256sum`. The digest is
+/// taken to be from the first of `hashes` that has its length.
+pub fn read_digest(content: &[u8], hashes: &[Hash]) -> Outcome<Digest> {
+    let found = digest::find(content, hashes)?;
+    let len = found.bytes.len();
+    let Some(&hash) = hashes.iter().find(|hash| hash.size() == len) else {
+        return Err(wrong_digest_length(hashes[0], len));
+    };
+
+    if let Some(location) = found.location {
+        terminal::note(format!("took the digest from {location}"));
     }
-    let failure = Failure::new(format!(
-        "it is not a {} digest, which has {} bytes",
-        hashes[0],
-        hashes[0].size()
-    ));
-    Err(failure.hint(
-        match Hash::ALL.iter().find(|hash| hash.size() == digest.len()) {
-            Some(other) => format!("it has {} bytes: try --hash {other}", digest.len()),
-            None => "leave out --prehashed to have the input hashed".to_owned(),
-        },
-    ))
+    Ok(Digest {
+        hash,
+        bytes: found.bytes,
+    })
 }
 
-/// Stages bytes that may or may not be text. A terminal gets base64 in place of anything else.
+fn wrong_digest_length(expected: Hash, len: usize) -> Failure {
+    let failure = Failure::new(format!(
+        "it is not a {expected} digest, which has {} bytes",
+        expected.size()
+    ));
+    match Hash::ALL.iter().find(|hash| hash.size() == len) {
+        Some(other) => failure.hint(format!("it has {len} bytes: try --hash {other}")),
+        None => failure.hint("leave out --prehashed to have the input hashed"),
+    }
+}
+
+/// Does what [`Target::stage`] does, for bytes that may not be text. A terminal gets such bytes in
+/// base64, with a note that says so.
 pub fn stage_safely(target: Target, bytes: &[u8]) -> Outcome<Output> {
     if target.is_terminal() && !is_plain_text(bytes) {
         terminal::note("the result is binary, so it is shown in base64; -o FILE saves it as it is");
@@ -129,11 +171,12 @@ pub fn stage_safely(target: Target, bytes: &[u8]) -> Outcome<Output> {
     target.stage(bytes)
 }
 
+/// Whether `bytes` are safe to show on a terminal: UTF-8 whose only control characters are tabs
+/// and line endings.
 pub fn is_plain_text(bytes: &[u8]) -> bool {
-    str::from_utf8(bytes).is_ok_and(|shown| {
-        shown
-            .lines()
-            .flat_map(str::chars)
-            .all(|c| c == '\t' || !text::is_control(c))
-    })
+    let Ok(shown) = str::from_utf8(bytes) else {
+        return false;
+    };
+    let mut characters = shown.lines().flat_map(str::chars);
+    characters.all(|c| c == '\t' || !text::is_control(c))
 }

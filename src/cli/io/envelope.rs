@@ -1,4 +1,5 @@
-//! Streaming an envelope, in either direction, from an input to its target.
+//! Streams an input through the sealing or opening of an envelope to its target, and words the
+//! errors of doing so.
 
 use std::io::{self, Write};
 
@@ -10,65 +11,36 @@ use super::output::{Output, Target};
 use crate::cli::failure::{Answer, Failure, Outcome};
 use crate::envelope::Error;
 
-/// An output that refuses to put anything but text on a terminal.
-pub struct Guarded {
-    output: Output,
-    terminal: bool,
-    /// The end of the last piece, if that was in the middle of a character or of a line end.
-    held: Zeroizing<Vec<u8>>,
-}
-
-impl Write for Guarded {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        if !self.terminal {
-            return self.output.write(bytes);
-        }
-        let piece = Zeroizing::new([&self.held, bytes].concat());
-        let whole = match str::from_utf8(&piece) {
-            Ok(text) => text.strip_suffix('\r').unwrap_or(text).len(),
-            Err(error) => error
-                .error_len()
-                .map_or(error.valid_up_to(), |_| piece.len()),
-        };
-        if !is_plain_text(&piece[..whole]) {
-            return Err(io::ErrorKind::InvalidData.into());
-        }
-        self.held = Zeroizing::new(piece[whole..].to_vec());
-        self.output.write_all(&piece[..whole]).map(|()| bytes.len())
-    }
-
-    /// This comes at the end only.
-    fn flush(&mut self) -> io::Result<()> {
-        if self.held.is_empty() {
-            self.output.flush()
-        } else {
-            Err(io::ErrorKind::InvalidData.into())
-        }
-    }
-}
-
+/// Runs `transform`, which seals or opens an envelope, from `input` to `target`. The progress line
+/// calls the work `activity`.
 pub fn stream(
-    input: Input,
+    mut input: Input,
     target: Target,
     activity: &'static str,
-    work: impl FnOnce(&mut Input, &mut Guarded) -> Result<(), Error>,
+    transform: impl FnOnce(&mut Input, &mut GuardedOutput) -> Result<(), Error>,
 ) -> Outcome {
-    let terminal = target.is_terminal();
-    let (mut input, mut guarded) = (
-        if terminal {
-            input
-        } else {
-            input.show_progress(activity)
-        },
-        Guarded {
-            terminal,
-            held: Zeroizing::default(),
-            output: target.open()?,
-        },
-    );
-    work(&mut input, &mut guarded).map_err(|error| match error {
+    // On a terminal, a progress line would mix with the output.
+    let is_terminal = target.is_terminal();
+    if !is_terminal {
+        input = input.show_progress(activity);
+    }
+    let mut guarded = GuardedOutput {
+        output: target.open()?,
+        is_terminal,
+        held_back: Zeroizing::default(),
+    };
+
+    if let Err(error) = transform(&mut input, &mut guarded) {
+        return Err(explain(error, &input, &guarded));
+    }
+    guarded.output.finish()?;
+    Ok(Answer::Yes)
+}
+
+fn explain(error: Error, input: &Input, guarded: &GuardedOutput) -> Failure {
+    match error {
         Error::Read(error) => input.failure(&error),
-        Error::Write(error) if terminal && error.kind() == io::ErrorKind::InvalidData => {
+        Error::Write(error) if guarded.is_terminal && error.kind() == NOT_TEXT => {
             Failure::new("the plaintext is binary, and would garble the terminal")
                 .hint("name a file with -o")
         }
@@ -81,7 +53,56 @@ pub fn stream(
             .hint("get a fresh copy, and discard any output so far"),
         Error::Key(error) => error.into(),
         Error::Random(error) => error.into(),
-        _ => Failure::new(error).hint("give -k a key from `totient keygen`"),
-    })?;
-    guarded.output.finish().map(|()| Answer::Yes)
+        Error::Recipients | Error::WeakKey => {
+            Failure::new(error).hint("give -k a key from `totient keygen`")
+        }
+    }
+}
+
+/// The kind of error with which a [`GuardedOutput`] refuses bytes.
+const NOT_TEXT: io::ErrorKind = io::ErrorKind::InvalidData;
+
+/// An output that refuses to put anything but plain text on a terminal.
+pub struct GuardedOutput {
+    output: Output,
+    is_terminal: bool,
+    /// The end of the previous write, if that write stopped within a character or within a CRLF.
+    held_back: Zeroizing<Vec<u8>>,
+}
+
+impl Write for GuardedOutput {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if !self.is_terminal {
+            return self.output.write(bytes);
+        }
+
+        let pending = Zeroizing::new([&self.held_back, bytes].concat());
+        let (complete, incomplete) = pending.split_at(complete_len(&pending));
+        if !is_plain_text(complete) {
+            return Err(NOT_TEXT.into());
+        }
+        self.held_back = Zeroizing::new(incomplete.to_vec());
+        self.output.write_all(complete)?;
+        Ok(bytes.len())
+    }
+
+    /// An envelope flushes only at its end, so bytes that are still held back will never be text.
+    fn flush(&mut self) -> io::Result<()> {
+        if !self.held_back.is_empty() {
+            return Err(NOT_TEXT.into());
+        }
+        self.output.flush()
+    }
+}
+
+/// Returns how many of `bytes` can be judged as text or not without seeing what follows them.
+fn complete_len(bytes: &[u8]) -> usize {
+    match str::from_utf8(bytes) {
+        // A carriage return is plain text only if a line feed follows.
+        Ok(text) => text.strip_suffix('\r').unwrap_or(text).len(),
+        // The bytes end within a character.
+        Err(error) if error.error_len().is_none() => error.valid_up_to(),
+        // Nothing that follows can make the bytes valid.
+        Err(_) => bytes.len(),
+    }
 }
