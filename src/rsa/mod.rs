@@ -34,7 +34,7 @@ mod private;
 pub(crate) mod pss;
 mod public;
 mod raw;
-mod recover;
+mod recover_primes;
 mod scheme;
 mod signature;
 
