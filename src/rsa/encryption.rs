@@ -1,4 +1,12 @@
-//! Encryption and decryption of one block (RFC 8017, section 7).
+//! Encryption and decryption, with RSAES-OAEP or RSAES-PKCS1-v1_5 (RFC 8017, 7.1 and 7.2).
+//!
+//! Both schemes pad the message to a *block* as long as the modulus, and apply the public operation
+//! to the block. The paddings themselves are in `oaep.rs` and `pkcs1_encryption.rs`.
+//!
+//! Decryption can accept several paddings, and several blocks. It always tries every padding on
+//! every block, in constant time, and only then gives one verdict on them all. Do not add an early
+//! exit: showing which padding or which block failed would be a padding oracle, with which an
+//! attacker can decrypt other ciphertexts.
 
 use std::num::NonZeroUsize;
 
@@ -16,10 +24,11 @@ use crate::limbs::mask::Mask;
 use crate::random::Seed;
 
 impl PublicKey {
-    /// The longest message that one block holds, in bytes.
+    /// Returns the length in bytes of the longest message that one block holds.
     ///
     /// # Errors
-    /// [`Error::Restricted`] or [`Error::KeyTooSmall`], if it holds none.
+    /// [`Error::Restricted`] if the key is for signatures only, and [`Error::KeyTooSmall`] if not
+    /// even an empty message fits.
     pub fn max_message_len(&self, scheme: &Encryption) -> Result<usize, Error> {
         self.usage().permit_encryption()?;
         let overhead = match scheme {
@@ -33,32 +42,42 @@ impl PublicKey {
     /// is asked for.
     ///
     /// # Errors
-    /// As [`Self::max_message_len`]; [`Error::MessageTooLong`]; [`Error::Random`].
+    /// Those of [`Self::max_message_len`], [`Error::MessageTooLong`] and [`Error::Random`].
     pub fn encrypt<R: TryCryptoRng + ?Sized>(
         &self,
         scheme: &Encryption,
         message: &[u8],
         rng: &mut R,
     ) -> Result<Vec<u8>, Error> {
+        // The steps are those of 7.1.1 and of 7.2.1.
         let max = self.max_message_len(scheme)?;
         if message.len() > max {
-            return Err(Error::MessageTooLong { max });
+            return Err(Error::MessageTooLong { max }); // 1
         }
+
         let mut block = Zeroizing::new(vec![0; self.size()]);
         match *scheme {
             Encryption::Oaep {
                 hash,
                 mgf1_hash,
                 ref label,
-            } => Oaep {
-                hash,
-                mgf1_hash,
-                label,
+            } => {
+                let oaep = Oaep {
+                    hash,
+                    mgf1_hash,
+                    label,
+                };
+                oaep.encode(&mut block, message, rng)?; // 2
             }
-            .encode(&mut block, message, rng)?,
-            Encryption::Pkcs1 => pkcs1::encode(&mut block, message, rng)?,
+            Encryption::Pkcs1 => pkcs1::encode(&mut block, message, rng)?, // 2
         }
-        self.raw_public_operation(&block)
+        self.raw_public_operation(&block) // 3
+    }
+
+    /// Checks that the key may encrypt, and is large enough for `scheme`.
+    fn check_scheme(&self, scheme: &Encryption) -> Result<(), Error> {
+        self.max_message_len(scheme)?;
+        Ok(())
     }
 }
 
@@ -66,16 +85,17 @@ impl PrivateKey {
     /// Decrypts one block. `rng` is for blinding.
     ///
     /// # Errors
-    /// [`Error::Decryption`] for a ciphertext of the wrong length or not below the modulus, and with
-    /// OAEP for any other that is invalid. Else as [`PublicKey::max_message_len`], [`Error::Fault`]
-    /// or [`Error::Random`].
+    /// - [`Error::Decryption`] if the ciphertext has the wrong length or is not below the modulus.
+    ///   With OAEP, also if it is invalid in any other way.
+    /// - Those of [`PublicKey::max_message_len`].
+    /// - [`Error::Fault`] or [`Error::Random`].
     pub fn decrypt<R: TryCryptoRng + ?Sized>(
         &self,
         scheme: &Encryption,
         ciphertext: &[u8],
         rng: &mut R,
     ) -> Result<Zeroizing<Vec<u8>>, Error> {
-        self.public.max_message_len(scheme)?;
+        self.public.check_scheme(scheme)?;
         if ciphertext.len() != self.public.size() {
             return Err(Error::Decryption);
         }
@@ -87,10 +107,12 @@ impl PrivateKey {
         )
     }
 
-    /// Decrypts blocks that are joined, several at a time on the vector unit, and joins their messages.
+    /// Decrypts one or more joined blocks, several at a time on the vector unit, and joins their
+    /// messages.
     ///
-    /// Each may have any of `schemes`, and with none has no padding. A block takes one private operation,
-    /// all of them together have one verdict, and nothing shows which padding any had.
+    /// Each block may have the padding of any of `schemes`. If `schemes` is empty, the blocks have
+    /// no padding. A block takes one private operation however many schemes there are. All the
+    /// blocks together get one verdict, and nothing shows which padding any of them had.
     pub(crate) fn decrypt_blocks<R: TryCryptoRng + ?Sized>(
         &self,
         schemes: &[Encryption],
@@ -99,32 +121,43 @@ impl PrivateKey {
         rng: &mut R,
     ) -> Result<Zeroizing<Vec<u8>>, Error> {
         self.public.usage().permit_encryption()?;
-        schemes
-            .iter()
-            .try_for_each(|scheme| self.public.max_message_len(scheme).map(drop))?;
-        let size = self.public.size();
-        let inputs: Option<Vec<_>> = ciphertext
-            .chunks(size)
-            .map(|block| self.public.block(block))
-            .collect();
-        let inputs = inputs
-            .filter(|inputs| !inputs.is_empty())
-            .ok_or(Error::Decryption)?;
-        let roots = self.invert(&inputs, &Seed::draw(rng)?, threads)?;
-        let opened: Vec<_> = roots
-            .iter()
-            .zip(ciphertext.chunks(size))
-            .map(|(root, block)| self.unpad(schemes, &root.to_be_bytes(size), block))
-            .collect();
-        let valid = opened
-            .iter()
-            .fold(Mask::TRUE, |all, opened| all & opened.valid);
-        if !valid.declassify("the one verdict, which with v1.5 is always yes") {
+        for scheme in schemes {
+            self.public.check_scheme(scheme)?;
+        }
+
+        // Steps 1 and 2 of 7.1.2 and of 7.2.2. Anyone can see whether a block has the right length
+        // and is below the modulus, so those checks may fail early.
+        if ciphertext.is_empty() {
             return Err(Error::Decryption);
         }
-        // As much room as the longest message takes, so that the allocator does not see the length.
+        let size = self.public.size();
+        let mut inputs = Vec::new();
+        for block in ciphertext.chunks(size) {
+            inputs.push(
+                self.public
+                    .block_representative(block)
+                    .ok_or(Error::Decryption)?,
+            );
+        }
+        let blinding = Seed::draw(rng)?;
+        let outputs = self.private_operation(&inputs, &blinding, threads)?;
+
+        // Step 3. Nothing may branch on a block's validity before the one verdict.
+        let mut decoded = Vec::with_capacity(outputs.len());
+        let mut all_valid = Mask::TRUE;
+        for (output, block) in outputs.iter().zip(ciphertext.chunks(size)) {
+            let unpadded = self.unpad(schemes, &output.to_be_bytes(size), block);
+            all_valid = all_valid & unpadded.valid;
+            decoded.push(unpadded);
+        }
+        if !all_valid.declassify("the one verdict, which with v1.5 is always yes") {
+            return Err(Error::Decryption);
+        }
+
+        // Step 4. The buffer has room for the longest message, so that the allocator does not see
+        // the length.
         let mut message = Zeroizing::new(Vec::with_capacity(ciphertext.len()));
-        for Unpadded { block, start, .. } in &opened {
+        for Unpadded { block, start, .. } in &decoded {
             let start = declassify_word(
                 *start,
                 "the length of a message, which does not tell a substitute",
@@ -135,40 +168,48 @@ impl PrivateKey {
         Ok(message)
     }
 
-    /// v1.5 takes any block, so it counts only if no other scheme does.
+    /// Decodes `padded`, the decryption of the block `ciphertext`, under every one of `schemes`, and
+    /// selects the result by masks.
+    ///
+    /// PKCS #1 v1.5 gives a message for any block, valid or not. So its result is selected only if
+    /// no scheme before it was valid, and a valid OAEP after it still overrides it.
     fn unpad(&self, schemes: &[Encryption], padded: &[u8], ciphertext: &[u8]) -> Unpadded {
-        let copy = || Zeroizing::new(padded.to_vec());
-        let (mut block, mut valid, mut start) = (
-            copy(),
-            if schemes.is_empty() {
-                Mask::TRUE
-            } else {
-                Mask::FALSE
-            },
-            0,
-        );
+        // With no padding, the whole block is the message.
+        let mut block = Zeroizing::new(padded.to_vec());
+        let mut start = 0;
+        let mut valid = if schemes.is_empty() {
+            Mask::TRUE
+        } else {
+            Mask::FALSE
+        };
+
         for scheme in schemes {
-            let mut reading = copy();
-            let (wins, its_start) = match *scheme {
+            // Decoding works in place, so each scheme gets its own copy.
+            let mut candidate = Zeroizing::new(padded.to_vec());
+            let (is_selected, candidate_start) = match *scheme {
                 Encryption::Oaep {
                     hash,
                     mgf1_hash,
                     ref label,
-                } => Oaep {
-                    hash,
-                    mgf1_hash,
-                    label,
+                } => {
+                    let oaep = Oaep {
+                        hash,
+                        mgf1_hash,
+                        label,
+                    };
+                    oaep.decode(&mut candidate)
                 }
-                .decode(&mut reading),
-                Encryption::Pkcs1 => (
-                    !valid,
-                    pkcs1::decode(&mut reading, &self.private_exponent(), ciphertext),
-                ),
+                Encryption::Pkcs1 => {
+                    let d = self.private_exponent();
+                    (!valid, pkcs1::decode(&mut candidate, &d, ciphertext))
+                }
             };
-            for (byte, &read) in block.iter_mut().zip(reading.iter()) {
-                *byte = wins.select(read.into(), (*byte).into()) as u8;
+
+            for (byte, &candidate_byte) in block.iter_mut().zip(candidate.iter()) {
+                *byte = is_selected.select(candidate_byte.into(), (*byte).into()) as u8;
             }
-            (valid, start) = (valid | wins, wins.select(its_start, start));
+            start = is_selected.select(candidate_start, start);
+            valid = valid | is_selected;
         }
         Unpadded {
             block,
@@ -178,7 +219,8 @@ impl PrivateKey {
     }
 }
 
-/// A block whose message, if it is valid, runs from `start`. All three are still secret.
+/// A decoded block. If it is `valid`, its message is `block[start..]`. All three fields are still
+/// secret.
 struct Unpadded {
     block: Zeroizing<Vec<u8>>,
     valid: Mask,

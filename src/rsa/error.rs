@@ -1,4 +1,4 @@
-//! What can go wrong.
+//! The error of every operation on an RSA key.
 
 use crate::random::RandomError;
 
@@ -6,7 +6,7 @@ use crate::random::RandomError;
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// A key of this size is not accepted, or not made.
+    /// A key of this size cannot be used, or cannot be generated.
     #[error("a key of {bits} bits is outside the limit of {min} to {max} bits")]
     KeySize {
         /// The size given.
@@ -28,13 +28,13 @@ pub enum Error {
     /// The padding, with its hash and salt, does not fit the key.
     #[error("the key is too small for this padding, hash and salt")]
     KeyTooSmall,
-    /// The message does not fit one block.
+    /// The message is too long for one RSA operation with this key and padding.
     #[error("the message is longer than the limit of {max} bytes")]
     MessageTooLong {
         /// The longest message that fits, in bytes.
         max: usize,
     },
-    /// A digest is not as long as its hash makes them.
+    /// A digest does not have the length that its hash gives.
     #[error("the digest has {actual} bytes where its hash gives {expected}")]
     DigestLength {
         /// The length that the hash gives.
@@ -45,13 +45,15 @@ pub enum Error {
     /// The input of a raw operation is not below the modulus.
     #[error("the input is not below the modulus")]
     OutOfRange,
-    /// The ciphertext is not valid for this key and padding. The cause is withheld on purpose.
+    /// The ciphertext is not valid for this key and padding. The cause is withheld, because an
+    /// attacker who learns it can decrypt other ciphertexts.
     #[error("decryption failed")]
     Decryption,
     /// The signature is not valid for this key, scheme and message.
     #[error("the signature is not valid")]
     Signature,
-    /// The result of the private operation failed its check and was destroyed.
+    /// The result of the private operation failed its check against the public key. The result was
+    /// wiped, because a faulty result can reveal the primes.
     #[error("the private operation failed its check: the key is corrupt or the hardware faulty")]
     Fault,
     /// The random source failed.

@@ -1,4 +1,10 @@
-//! Key generation from random probable primes, after FIPS 186-5, A.1.1 and A.1.3.
+//! Generates keys from random probable primes, after FIPS 186-5, A.1.1 and A.1.3.
+//!
+//! [`crate::prime::search`] draws the candidates and sieves them. This file tells the search which
+//! primes suit a key, and makes the key from two of them.
+//!
+//! The work on a prime that is kept is constant time. The rejection of a candidate may show, since
+//! a rejected candidate says nothing about the next, which is drawn afresh.
 
 use std::num::NonZeroUsize;
 
@@ -8,6 +14,7 @@ use super::check::are_close;
 use super::derive::inverse_mod_exponent;
 use super::error::Error;
 use super::private::PrivateKey;
+use super::public::{MAX_EXPONENT_BITS, MIN_BITS, MIN_STRONG_BITS, MIN_STRONG_EXPONENT};
 use crate::limbs::mask::Mask;
 use crate::limbs::shift::field;
 use crate::modular::Montgomery;
@@ -17,10 +24,15 @@ use crate::prime::search::{self, Wanted};
 use crate::random::{Seed, Stream};
 use crate::secret::Secret;
 
-/// The choices for a new key.
+/// The most bits of a modulus that is generated.
+const MAX_BITS: u64 = 16384;
+
+const DEFAULT_EXPONENT: u32 = 65537;
+
+/// Generates RSA keys of a chosen size.
 ///
-/// The key depends only on these choices and on the random source: a seeded source gives the same
-/// key on every machine, with any number of threads and in every release.
+/// A key depends only on the size, the exponent and the random source: a seeded source gives the
+/// same key on every machine, with any number of threads and in every release.
 ///
 /// ```
 /// use totient::rsa::KeyGenerator;
@@ -41,11 +53,12 @@ pub struct KeyGenerator {
 }
 
 impl KeyGenerator {
-    /// For a modulus of exactly `bits` bits, from 2048 to 16384, with exponent 65537, on one thread.
+    /// Makes a generator for a modulus of exactly `bits` bits, from 2048 to 16384. By default it
+    /// uses the exponent 65537, and one thread.
     pub fn new(bits: u64) -> Self {
         Self {
             bits,
-            exponent: 65537u32.into(),
+            exponent: DEFAULT_EXPONENT.into(),
             allow_weak: false,
             threads: NonZeroUsize::MIN,
         }
@@ -66,75 +79,116 @@ impl KeyGenerator {
         Self { threads, ..self }
     }
 
-    /// Makes a key.
+    /// Generates a key.
     ///
     /// # Errors
-    /// [`Error::KeySize`], [`Error::Exponent`] or [`Error::Random`].
+    /// [`Error::KeySize`] or [`Error::Exponent`] if a setting is out of range, and [`Error::Random`].
     pub fn generate<R: TryCryptoRng + ?Sized>(&self, rng: &mut R) -> Result<PrivateKey, Error> {
-        let (bits, min, max) = (self.bits, if self.allow_weak { 512 } else { 2048 }, 16384);
-        if !(min..=max).contains(&bits) {
-            return Err(Error::KeySize { bits, min, max });
-        }
-        let (least, rule) = match self.allow_weak {
-            true => (3u32, "odd, at least 3 and below 2^256"),
-            false => (65537, "odd, at least 65537 and below 2^256"),
-        };
-        if !self.exponent.is_odd() || self.exponent < least.into() || self.exponent.bits() > 256 {
-            return Err(Error::Exponent(rule));
-        }
+        self.check_size()?;
+        self.check_exponent()?;
+
         loop {
-            let primes = search::find(self, self.prime_bits(), 2, &Seed::draw(rng)?, self.threads);
+            let seed = Seed::draw(rng)?;
+            let primes = search::find(self, self.prime_bits(), 2, &seed, self.threads);
             let [p, q] = primes.try_into().expect("two primes were asked for");
-            if let Some(key) = self.complete(p, q)? {
+            if let Some(key) = self.key_from_pair(p, q)? {
                 return Ok(key);
             }
         }
+    }
+
+    fn check_size(&self) -> Result<(), Error> {
+        let min = if self.allow_weak {
+            MIN_BITS
+        } else {
+            MIN_STRONG_BITS
+        };
+        if !(min..=MAX_BITS).contains(&self.bits) {
+            return Err(Error::KeySize {
+                bits: self.bits,
+                min,
+                max: MAX_BITS,
+            });
+        }
+        Ok(())
+    }
+
+    fn check_exponent(&self) -> Result<(), Error> {
+        let (min, rule) = if self.allow_weak {
+            (3, "odd, at least 3 and below 2^256")
+        } else {
+            (MIN_STRONG_EXPONENT, "odd, at least 65537 and below 2^256")
+        };
+        let e = &self.exponent;
+        if !e.is_odd() || *e < min.into() || e.bits() > MAX_EXPONENT_BITS {
+            return Err(Error::Exponent(rule));
+        }
+        Ok(())
     }
 
     fn prime_bits(&self) -> u64 {
         self.bits.div_ceil(2)
     }
 
-    /// The key of two accepted primes, unless they are too close (A.1.3, step 5.5) or d is too small
-    /// (A.1.1, criterion 3). The odds of either are about 2⁻¹⁰⁰ or less.
-    fn complete(&self, mut p: Secret, mut q: Secret) -> Result<Option<PrivateKey>, Error> {
+    /// Makes the key of two accepted primes. Returns `None` if the primes are too close (A.1.3,
+    /// step 5.5) or d is too small (A.1.1, criterion 3). The odds of either are about 2⁻¹⁰⁰ or less.
+    fn key_from_pair(&self, mut p: Secret, mut q: Secret) -> Result<Option<PrivateKey>, Error> {
         const REASON: &str = "a pair of primes that fails is thrown away";
+
         if are_close(&p, &q, self.bits).declassify(REASON) {
             return Ok(None);
         }
+
+        // By convention p is the greater prime.
         p.is_below(q.limbs()).swap(p.limbs_mut(), q.limbs_mut());
-        Ok(Some(PrivateKey::derive(&self.exponent, &p, &q)?)
-            .filter(|key| !key.has_small_exponent().declassify(REASON)))
+        let key = PrivateKey::derive(&self.exponent, &p, &q)?;
+        if key.has_small_private_exponent().declassify(REASON) {
+            return Ok(None);
+        }
+        Ok(Some(key))
     }
 }
 
 impl Wanted for KeyGenerator {
-    /// Both primes lie between the square roots of 2^(bits−1) and 2^bits, which gives the modulus
-    /// its exact length (A.1.3, steps 4.4 and 5.4). Both are 3 modulo 4, as [`miller_rabin`] needs.
+    /// Makes the candidate 3 modulo 4, as [`miller_rabin`] needs, and accepts it if it lies between
+    /// the square roots of 2^(bits−1) and 2^bits. The product of two such primes has exactly the
+    /// wanted length (A.1.3, steps 4.4 and 5.4).
     fn shape(&self, candidate: &mut [u64]) -> bool {
-        /// ⌊√2·2⁶³⌋.
+        /// ⌊√2·2⁶³⌋: the leading 64 bits of the square root of any odd power of two.
         const SQRT_2: u64 = 0xb504_f333_f9de_6484;
+
         candidate[0] |= 3;
-        let top = field(candidate, self.prime_bits() - 64, 64);
-        let in_range = if self.bits & 1 == 0 {
-            Mask::less(SQRT_2, top)
+
+        // One of the two bounds is a power of two, which the candidate's length already satisfies.
+        // The other is the lower bound if `bits` is even, and the upper bound if `bits` is odd.
+        let leading_bits = field(candidate, self.prime_bits() - 64, 64);
+        let in_range = if self.bits.is_multiple_of(2) {
+            Mask::less(SQRT_2, leading_bits)
         } else {
-            Mask::less(top, SQRT_2)
+            Mask::less(leading_bits, SQRT_2)
         };
         in_range.declassify("a candidate out of range is thrown away")
     }
 
+    /// Accepts a candidate p if gcd(p − 1, e) = 1 and p is probably prime (A.1.3, step 4.5).
     fn confirm(&self, candidate: &Montgomery, stream: &mut Stream) -> bool {
-        // FIPS 186-5, table B.1. These counts hold for random candidates only. Below the sizes of
-        // the table, 50 rounds bound the error by 2⁻¹⁰⁰ for any candidate at all.
-        let rounds = match candidate.bits() {
-            1536.. => 4,
-            1024.. => 5,
-            _ => 50,
-        };
-        let (_, coprime) =
-            inverse_mod_exponent(&candidate.modulus().clone().minus(&[1]), &self.exponent);
-        coprime.declassify("a candidate that does not suit e is thrown away")
-            && miller_rabin(candidate, rounds, stream)
+        let p_minus_1 = candidate.modulus().clone().minus(&[1]);
+        let (_, is_coprime) = inverse_mod_exponent(&p_minus_1, &self.exponent);
+        if !is_coprime.declassify("a candidate that does not suit e is thrown away") {
+            return false;
+        }
+        miller_rabin(candidate, miller_rabin_rounds(candidate.bits()), stream)
+    }
+}
+
+/// Returns how many rounds of Miller-Rabin a prime of `bits` bits needs, by FIPS 186-5, table B.1.
+///
+/// The table's counts hold for random candidates only. Below the sizes in the table, 50 rounds bound
+/// the error by 2⁻¹⁰⁰ for any candidate at all.
+fn miller_rabin_rounds(bits: u64) -> usize {
+    match bits {
+        1536.. => 4,
+        1024.. => 5,
+        _ => 50,
     }
 }

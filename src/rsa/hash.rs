@@ -1,4 +1,7 @@
-//! The hash functions that the paddings can use, and MGF1 over them.
+//! The hash functions that the paddings can use, and the mask generation function MGF1 over them.
+//!
+//! The functions themselves come from the RustCrypto crates. This file lets a caller choose among
+//! them at run time.
 
 use std::{fmt, io};
 
@@ -33,22 +36,40 @@ pub enum Hash {
     Sha3_384,
     /// SHA3-512.
     Sha3_512,
-    /// MD5, for old peers. It is broken, so it is not among [`Self::ALL`] and [`Self::from_name`] does not
-    /// know it.
+    /// MD5, for old peers. It is broken, so it is not among [`Self::ALL`], and [`Self::from_name`]
+    /// does not know it.
     Md5,
 }
 
 /// The longest digest of any hash, in bytes.
 const MAX_SIZE: usize = 64;
 
+/// The running state of any of the hashes.
 type State = Box<dyn DynDigest + Send + Sync>;
 
-struct Facts {
+/// All that differs from one hash to another.
+struct Descriptor {
     name: &'static str,
+    /// The length of a digest in bytes.
     size: usize,
     /// The content bytes of the object identifier.
     oid: &'static [u8],
-    start: fn() -> State,
+    new_state: fn() -> State,
+}
+
+impl Descriptor {
+    fn of<D>(name: &'static str) -> Self
+    where
+        D: DynDigest + Default + sha2::Digest + AssociatedOid + Send + Sync + 'static,
+    {
+        let oid: &'static _ = &const { D::OID };
+        Self {
+            name,
+            size: <D as sha2::Digest>::output_size(),
+            oid: oid.as_bytes(),
+            new_state: || Box::new(D::default()),
+        }
+    }
 }
 
 impl Hash {
@@ -73,94 +94,98 @@ impl Hash {
         Self::ALL.iter().copied().chain([Self::Md5])
     }
 
-    fn facts(self) -> Facts {
-        fn of<D: DynDigest + Default + sha2::Digest + AssociatedOid + Send + Sync + 'static>(
-            name: &'static str,
-        ) -> Facts {
-            let oid: &'static _ = &const { D::OID };
-            Facts {
-                name,
-                size: <D as sha2::Digest>::output_size(),
-                oid: oid.as_bytes(),
-                start: || Box::new(D::default()),
-            }
-        }
+    fn descriptor(self) -> Descriptor {
         match self {
-            Self::Sha1 => of::<sha1::Sha1>("sha1"),
-            Self::Sha224 => of::<sha2::Sha224>("sha224"),
-            Self::Sha256 => of::<sha2::Sha256>("sha256"),
-            Self::Sha384 => of::<sha2::Sha384>("sha384"),
-            Self::Sha512 => of::<sha2::Sha512>("sha512"),
-            Self::Sha512_224 => of::<sha2::Sha512_224>("sha512-224"),
-            Self::Sha512_256 => of::<sha2::Sha512_256>("sha512-256"),
-            Self::Sha3_224 => of::<sha3::Sha3_224>("sha3-224"),
-            Self::Sha3_256 => of::<sha3::Sha3_256>("sha3-256"),
-            Self::Sha3_384 => of::<sha3::Sha3_384>("sha3-384"),
-            Self::Sha3_512 => of::<sha3::Sha3_512>("sha3-512"),
-            Self::Md5 => of::<md5::Md5>("md5"),
+            Self::Sha1 => Descriptor::of::<sha1::Sha1>("sha1"),
+            Self::Sha224 => Descriptor::of::<sha2::Sha224>("sha224"),
+            Self::Sha256 => Descriptor::of::<sha2::Sha256>("sha256"),
+            Self::Sha384 => Descriptor::of::<sha2::Sha384>("sha384"),
+            Self::Sha512 => Descriptor::of::<sha2::Sha512>("sha512"),
+            Self::Sha512_224 => Descriptor::of::<sha2::Sha512_224>("sha512-224"),
+            Self::Sha512_256 => Descriptor::of::<sha2::Sha512_256>("sha512-256"),
+            Self::Sha3_224 => Descriptor::of::<sha3::Sha3_224>("sha3-224"),
+            Self::Sha3_256 => Descriptor::of::<sha3::Sha3_256>("sha3-256"),
+            Self::Sha3_384 => Descriptor::of::<sha3::Sha3_384>("sha3-384"),
+            Self::Sha3_512 => Descriptor::of::<sha3::Sha3_512>("sha3-512"),
+            Self::Md5 => Descriptor::of::<md5::Md5>("md5"),
         }
     }
 
-    /// The hash called `name`, whatever its letter case and punctuation: `sha256`, `SHA-512/224`.
+    /// Returns the hash called `name`, whatever its letter case and punctuation: `sha256`,
+    /// `SHA-512/224`.
     pub fn from_name(name: &str) -> Option<Self> {
-        let plain = |name: &str| {
-            name.to_ascii_lowercase()
-                .replace("sha2-", "sha")
-                .replace(['-', '_', '/', ' '], "")
-        };
+        let wanted = normalise_name(name);
         Self::ALL
             .iter()
             .copied()
-            .find(|hash| plain(hash.facts().name) == plain(name))
+            .find(|hash| normalise_name(hash.descriptor().name) == wanted)
     }
 
-    /// The length of a digest in bytes.
+    /// Returns the length of a digest in bytes.
     pub fn size(self) -> usize {
-        self.facts().size
+        self.descriptor().size
     }
 
-    /// The digest of `message`.
+    /// Returns the digest of `message`.
     pub fn digest(self, message: &[u8]) -> Vec<u8> {
         let mut hasher = self.hasher();
         hasher.update(message);
         hasher.finish()
     }
 
-    /// A digest in the making, for a message that comes in pieces.
+    /// Starts the digest of a message that comes in pieces.
     pub fn hasher(self) -> Hasher {
-        Hasher((self.facts().start)())
+        Hasher(self.new_state())
     }
 
+    fn new_state(self) -> State {
+        (self.descriptor().new_state)()
+    }
+
+    /// Returns the content bytes of the hash's object identifier, without a tag or a length.
     pub(crate) fn oid(self) -> &'static [u8] {
-        self.facts().oid
+        self.descriptor().oid
     }
 
-    /// XORs MGF1 of `seed` into `data` (RFC 8017, B.2.1).
+    /// XORs into `data` the mask that MGF1 generates from `seed` (RFC 8017, B.2.1).
+    ///
+    /// The mask is `hash(seed ‖ 0) ‖ hash(seed ‖ 1) ‖ …`, with a counter of four bytes.
     pub(super) fn mask(self, data: &mut [u8], seed: &[u8]) {
-        let (mut state, mut block) = (self.hasher().0, Zeroizing::new([0; MAX_SIZE]));
-        let block = &mut block[..self.size()];
-        for (chunk, counter) in data.chunks_mut(block.len()).zip(0u32..) {
+        let mut state = self.new_state();
+        // Wiped, because OAEP's masks are secret.
+        let mut buffer = Zeroizing::new([0; MAX_SIZE]);
+        let digest = &mut buffer[..self.size()];
+
+        for (chunk, counter) in data.chunks_mut(digest.len()).zip(0u32..) {
             state.update(seed);
             state.update(&counter.to_be_bytes());
             state
-                .finalize_into_reset(block)
-                .expect("the block has the size of a digest");
-            chunk
-                .iter_mut()
-                .zip(&*block)
-                .for_each(|(byte, mask)| *byte ^= mask);
+                .finalize_into_reset(digest)
+                .expect("the buffer has the size of a digest");
+            for (byte, mask_byte) in chunk.iter_mut().zip(digest.iter()) {
+                *byte ^= mask_byte;
+            }
         }
     }
 }
 
-/// The name in lower case, as `sha256` or `sha3-512`.
+/// Reduces the spellings of a hash's name to one: `SHA2-256` and `sha_256` become `sha256`.
+fn normalise_name(name: &str) -> String {
+    name.to_ascii_lowercase()
+        .replace("sha2-", "sha")
+        .replace(['-', '_', '/', ' '], "")
+}
+
+/// Writes the name in lower case, such as `sha256` or `sha3-512`.
 impl fmt::Display for Hash {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.facts().name)
+        f.pad(self.descriptor().name)
     }
 }
 
-/// A digest in the making. It is also an [`io::Write`], so [`io::copy`] can feed it.
+/// Computes the digest of a message that comes in pieces.
+///
+/// It implements [`io::Write`], so [`io::copy`] can feed it.
 pub struct Hasher(State);
 
 impl Hasher {
@@ -169,7 +194,7 @@ impl Hasher {
         self.0.update(piece);
     }
 
-    /// The digest of all the pieces.
+    /// Returns the digest of all the pieces.
     pub fn finish(mut self) -> Vec<u8> {
         // In place: moving the state out of its box would leave a copy there that nothing wipes.
         self.0.finalize_reset().into_vec()

@@ -1,4 +1,9 @@
-//! RSA keys, encryption and signatures, by RFC 8017.
+//! RSA keys, encryption and signatures, by RFC 8017 (PKCS #1).
+//!
+//! A [`PrivateKey`] comes from a [`KeyGenerator`], from its numbers, or from a file by way of
+//! [`crate::keyfile`]. It signs and decrypts, and its [`PublicKey`] verifies and encrypts. Both ends
+//! of an exchange must agree on a *scheme*, which is a padding with its hashes: a [`Signing`] or an
+//! [`Encryption`].
 //!
 //! ```
 //! use totient::rsa::{Encryption, KeyGenerator, Signing};
@@ -16,6 +21,22 @@
 //! # Ok::<(), totient::rsa::Error>(())
 //! ```
 
+// The files, from the bottom up:
+//
+// - `error`, `hash`, `scheme`: the errors, the hash functions with MGF1, and the names of schemes.
+// - `public`: the public key and its operation, RSAEP.
+// - `crt`, `private`: the private key, and the checks that its parts agree.
+// - `raw`: the private operation, RSADP, with blinding and a check against faults.
+// - `oaep`, `pkcs1_encryption`, `pss`, `pkcs1_signature`: one padding each, on plain bytes.
+// - `encryption`, `signature`, `bare`: the schemes, which join a padding to an operation.
+// - `derive`, `generate`, `recover_primes`: a whole key from two primes, from randomness, or from
+//   n, e and d.
+// - `check`: the tests for weak keys.
+//
+// Code that handles secrets is constant time. It holds numbers in a `Secret` and truth values in a
+// `Mask`, and makes one public only through `declassify`, whose argument says why that is safe.
+
+// The time of a division depends on its operands. A file that divides public values says so.
 #![deny(clippy::integer_division_remainder_used)]
 
 #[cfg(any(feature = "cli", totient_taint))]

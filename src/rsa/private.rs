@@ -1,18 +1,21 @@
-//! The private key and its parts.
+//! The private key (RFC 8017, 3.2): how it is put together from its numbers, and taken apart again.
+//!
+//! The operations of the key are in `raw.rs`, `encryption.rs` and `signature.rs`.
 
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 use zeroize::Zeroizing;
 
-use super::crt::{KeyPrime, Stated, exchange_first_two, prime_ring, require};
+use super::crt::{CrtFactor, Stated, prime_modulus, require, swap_p_and_q};
 use super::error::Error;
 use super::public::PublicKey;
 use super::scheme::Usage;
 use crate::modular::{Montgomery, Ring};
 use crate::secret::Secret;
 
-/// More primes than any tool writes. A bound keeps the work on a hostile file small.
+/// The most primes of a key. No tool writes so many, and a bound keeps the work on a hostile file
+/// small.
 const MAX_PRIMES: usize = 16;
 
 /// An RSA private key. Its secret parts are wiped on drop and left out of `Debug`.
@@ -32,18 +35,19 @@ const MAX_PRIMES: usize = 16;
 #[derive(Clone)]
 pub struct PrivateKey {
     pub(super) public: PublicKey,
-    /// As wide as n.
+    /// The private exponent, with as many limbs as n.
     pub(super) d: Secret,
     /// The primes in the order that Garner's algorithm takes them: q, p, then any others. A key
     /// without primes has n as its only factor.
-    pub(super) factors: Vec<KeyPrime>,
-    /// A way for each factor.
+    pub(super) factors: Vec<CrtFactor>,
+    /// Arithmetic modulo all the factors at once, with a slot for each. It is set up at the first
+    /// operation.
     pub(super) ring: OnceLock<Arc<dyn Ring>>,
 }
 
 impl PrivateKey {
-    /// The key with private exponent `d` and these `primes`, all in big-endian bytes. With no
-    /// primes, the key works, at a quarter of the speed.
+    /// Makes the key with private exponent `d` and these `primes`, all in big-endian bytes. With no
+    /// primes the key still works, at a quarter of the speed.
     ///
     /// The parts are checked against each other; the primes are not tested for primality.
     ///
@@ -53,6 +57,8 @@ impl PrivateKey {
         Self::with_stated(public, d, primes, &Stated::default())
     }
 
+    /// Does what [`Self::new`] does, and also checks the CRT values that a key file states.
+    // RENAME: with_crt_values
     pub(crate) fn with_stated(
         public: PublicKey,
         d: &[u8],
@@ -64,13 +70,16 @@ impl PrivateKey {
                 "the number of primes is not from 2 to 16",
             ));
         }
-        let primes: Result<_, _> = primes
-            .iter()
-            .map(|prime| prime_ring(&Secret::from_be_bytes(prime)))
-            .collect();
-        Self::assemble(public, &Secret::from_be_bytes(d), primes?, stated)
+
+        let mut moduli = Vec::with_capacity(primes.len());
+        for prime in primes {
+            moduli.push(prime_modulus(&Secret::from_be_bytes(prime))?);
+        }
+        Self::assemble(public, &Secret::from_be_bytes(d), moduli, stated)
     }
 
+    /// Checks the parts of a key against each other, and makes the key. `primes` has p before q,
+    /// and may be empty.
     pub(super) fn assemble(
         public: PublicKey,
         d: &Secret,
@@ -78,11 +87,14 @@ impl PrivateKey {
         stated: &Stated,
     ) -> Result<Self, Error> {
         let n = public.modulus().limbs();
-        require(d.is_below(n) & !d.equals(&[]), "d is not between 0 and n")?;
+        let is_zero = d.equals(&[]);
+        require(d.is_below(n) & !is_zero, "d is not between 0 and n")?;
         let d = d.resized(n.len());
-        let factors = match primes.is_empty() {
-            true => vec![KeyPrime::whole(&public, &d)?],
-            false => KeyPrime::all(&public, &d, primes, stated)?,
+
+        let factors = if primes.is_empty() {
+            vec![CrtFactor::whole_modulus(&public, &d)?]
+        } else {
+            CrtFactor::for_primes(&public, &d, primes, stated)?
         };
         Ok(Self {
             public,
@@ -92,7 +104,7 @@ impl PrivateKey {
         })
     }
 
-    /// The same key, for this usage.
+    /// Returns the same key, with its usage set to `usage`.
     pub fn with_usage(self, usage: Usage) -> Self {
         Self {
             public: self.public.with_usage(usage),
@@ -100,44 +112,49 @@ impl PrivateKey {
         }
     }
 
-    /// The public half.
+    /// Returns the public half of the key.
     pub fn public_key(&self) -> &PublicKey {
         &self.public
     }
 
-    /// d, in big-endian bytes as long as the modulus.
+    /// Returns d, in big-endian bytes as long as the modulus.
     pub fn private_exponent(&self) -> Zeroizing<Vec<u8>> {
         self.d.to_be_bytes(self.public.size())
     }
 
-    /// p, q and any further primes, in big-endian bytes. None for a key without primes.
+    /// Returns p, q and any further primes, in big-endian bytes. The list is empty for a key
+    /// without primes.
     pub fn primes(&self) -> Vec<Zeroizing<Vec<u8>>> {
-        exchange_first_two(self.export(|factor| factor.modulus.modulus()))
+        swap_p_and_q(self.export(|factor| factor.modulus.modulus()))
     }
 
-    /// d modulo each prime less one: dP, dQ and so on, each as long as its prime.
+    /// Returns d mod (prime − 1) for each prime: dP, dQ and so on. Each is in big-endian bytes, as
+    /// long as its prime.
     pub fn crt_exponents(&self) -> Vec<Zeroizing<Vec<u8>>> {
-        exchange_first_two(self.export(|factor| &factor.exponent))
+        swap_p_and_q(self.export(|factor| &factor.exponent))
     }
 
-    /// qInv, then the coefficient of each further prime (RFC 8017, 3.2).
+    /// Returns qInv, then the coefficient of each further prime (RFC 8017, 3.2), in big-endian
+    /// bytes.
     pub fn crt_coefficients(&self) -> Vec<Zeroizing<Vec<u8>>> {
-        self.export(|factor| &factor.coefficient)
-            .into_iter()
-            .skip(1)
-            .collect()
+        // The first factor is q. Its coefficient is always 1, and is no part of a key.
+        let coefficients = self.export(|factor| &factor.coefficient);
+        coefficients.into_iter().skip(1).collect()
     }
 
-    fn export(&self, part: impl Fn(&KeyPrime) -> &Secret) -> Vec<Zeroizing<Vec<u8>>> {
-        let primes = if self.factors.len() > 1 {
-            &self.factors[..]
-        } else {
-            &[]
-        };
-        primes
-            .iter()
-            .map(|factor| part(factor).to_be_bytes(factor.modulus.bits().div_ceil(8) as usize))
-            .collect()
+    /// Returns one `part` of each prime's factor, q first, in big-endian bytes as long as the prime.
+    fn export(&self, part: impl Fn(&CrtFactor) -> &Secret) -> Vec<Zeroizing<Vec<u8>>> {
+        let has_primes = self.factors.len() > 1;
+        if !has_primes {
+            return Vec::new();
+        }
+
+        let mut parts = Vec::with_capacity(self.factors.len());
+        for factor in &self.factors {
+            let prime_len = factor.modulus.bits().div_ceil(8) as usize;
+            parts.push(part(factor).to_be_bytes(prime_len));
+        }
+        parts
     }
 }
 

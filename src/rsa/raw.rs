@@ -1,4 +1,15 @@
-//! The private operation: blinded, by the Chinese remainder theorem, and checked.
+//! The private operation `cᵈ mod n`: RSADP (RFC 8017, 5.1.2), which is the same as RSASP1.
+//!
+//! It has three stages, all constant time:
+//!
+//! 1. Raise c to the private exponent modulo each prime. The base is *blinded* with a random number,
+//!    so that the secret exponent never meets a value that an attacker chose.
+//! 2. Combine the results by the Chinese remainder theorem (CRT), with Garner's algorithm.
+//! 3. Check the result with the public exponent, so that a fault releases nothing.
+//!
+//! A [`Ring`] holds several moduli, one per *slot*, and computes on all of them at once. One input
+//! takes a slot for each prime. Where the vector unit has more slots than that, a *batch* of
+//! several inputs shares a ring.
 
 use std::num::NonZeroUsize;
 use std::sync::OnceLock;
@@ -15,129 +26,180 @@ use crate::parallel;
 use crate::random::{Seed, Stream};
 use crate::secret::Secret;
 
+/// Inputs that are exponentiated together, in one ring.
+struct Batch<'a> {
+    inputs: &'a [Secret],
+    /// The number of the random stream that blinds this batch and no other.
+    stream_number: u64,
+}
+
 impl PrivateKey {
-    /// RSADP, the bare operation `inputᵈ mod n`, on big-endian bytes. It is for test vectors and for
-    /// building schemes: without a padding, RSA is not secure.
+    /// Computes `inputᵈ mod n` on big-endian bytes, with no padding (RSADP).
+    ///
+    /// This is for test vectors and for building schemes: without a padding, RSA is not secure.
+    /// `rng` is for blinding.
     ///
     /// # Errors
-    /// [`Error::OutOfRange`] unless the input is below the modulus; [`Error::Fault`]; [`Error::Random`].
+    /// - [`Error::OutOfRange`] unless the input is below the modulus.
+    /// - [`Error::Fault`] or [`Error::Random`].
     pub fn raw_private_operation<R: TryCryptoRng + ?Sized>(
         &self,
         input: &[u8],
         rng: &mut R,
     ) -> Result<Zeroizing<Vec<u8>>, Error> {
-        let c = self.public.representative(input).ok_or(Error::OutOfRange)?;
-        let mut output = self.invert(&[c], &Seed::draw(rng)?, NonZeroUsize::MIN)?[0]
-            .to_be_bytes(self.public.size());
+        let c = self.public.representative(input).ok_or(Error::OutOfRange)?; // 1
+        let blinding = Seed::draw(rng)?;
+        let results = self.private_operation(&[c], &blinding, NonZeroUsize::MIN)?; // 2
+
+        let mut output = results[0].to_be_bytes(self.public.size());
         declassify(&mut output, "the caller asked for the whole block");
         Ok(output)
     }
 
-    /// `cᵈ mod n` for each input. As many as fill the lanes share a ring; the rest go one at a time.
-    pub(super) fn invert(
+    /// Computes `cᵈ mod n` for each c of `inputs`, which are below n. If any result fails its
+    /// check, none is returned.
+    pub(super) fn private_operation(
         &self,
         inputs: &[Secret],
-        seed: &Seed,
+        blinding: &Seed,
         threads: NonZeroUsize,
     ) -> Result<Vec<Secret>, Error> {
         let moduli: Vec<_> = self.factors.iter().map(|factor| &factor.modulus).collect();
-        let ways = if inputs.len() > 1 {
-            modular::best_ways(self.factor_bits())
+        let batches = self.split_into_batches(inputs);
+
+        // The key keeps the ring for a single input. The ring for a full batch lasts for this call.
+        let full_batch_ring = OnceLock::new();
+        let results = parallel::map(threads, &batches, |batch| {
+            let cache = if batch.inputs.len() == 1 {
+                &self.ring
+            } else {
+                &full_batch_ring
+            };
+            let ring =
+                cache.get_or_init(|| modular::joint(&moduli.repeat(batch.inputs.len())).into());
+            let mut stream = blinding.stream(batch.stream_number);
+            self.run_batch(ring.as_ref(), batch.inputs, &mut stream)
+        });
+        results.into_iter().flatten().collect()
+    }
+
+    /// Splits `inputs` into full batches. The inputs that are left over each make a batch of one.
+    fn split_into_batches<'a>(&self, inputs: &'a [Secret]) -> Vec<Batch<'a>> {
+        let slots = if inputs.len() > 1 {
+            modular::best_ways(self.max_factor_bits())
         } else {
             1
         };
-        let batches = inputs.chunks_exact(ways.checked_div(moduli.len()).unwrap_or(0).max(1));
-        let batches: Vec<_> = batches
-            .clone()
-            .chain(batches.remainder().chunks(1))
-            .zip(0..)
-            .collect();
-        let shared = OnceLock::new();
-        let roots = parallel::map(threads, &batches, |&(batch, number)| {
-            let cache = if batch.len() == 1 {
-                &self.ring
-            } else {
-                &shared
-            };
-            let ring = cache.get_or_init(|| modular::joint(&moduli.repeat(batch.len())).into());
-            let residues = self.powers(&**ring, batch, &mut seed.stream(number));
-            let root = |(residues, c)| self.checked(self.recombine(residues), c);
-            residues
-                .chunks(moduli.len())
-                .zip(batch)
-                .map(root)
-                .collect::<Vec<_>>()
-        });
-        roots.into_iter().flatten().collect()
-    }
+        #[allow(
+            clippy::integer_division_remainder_used,
+            reason = "both counts are public"
+        )]
+        let batch_len = (slots / self.factors.len()).max(1);
 
-    fn factor_bits(&self) -> u64 {
-        self.factors
-            .iter()
-            .map(|factor| factor.modulus.bits())
-            .max()
-            .unwrap_or(0)
-    }
-
-    /// Each input to the power d, modulo each factor.
-    ///
-    /// The secret exponent only ever meets x = c·rᵉ for a fresh random r. No inverse is needed to
-    /// take r out again: as rᵉᵈ = r, the product xᵈ⁻¹·c·rᵉ⁻¹ is cᵈ.
-    fn powers(&self, ring: &dyn Ring, inputs: &[Secret], stream: &mut Stream) -> Vec<Secret> {
-        let ways = || {
-            inputs
-                .iter()
-                .flat_map(|c| self.factors.iter().map(move |factor| (c, factor)))
-        };
-        fn limbs(values: &[Secret]) -> Vec<&[u64]> {
-            values.iter().map(Secret::limbs).collect()
+        let full = inputs.chunks_exact(batch_len);
+        let single = full.remainder().chunks(1);
+        let mut batches = Vec::new();
+        for (inputs, stream_number) in full.chain(single).zip(0..) {
+            batches.push(Batch {
+                inputs,
+                stream_number,
+            });
         }
-        let c: Vec<_> = ways()
-            .map(|(c, factor)| factor.modulus.residue(c.limbs()))
-            .collect();
-        let r: Vec<_> = ways()
-            .map(|(_, factor)| random_unit(&factor.modulus, stream))
-            .collect();
-        let exponents: Vec<_> = ways()
-            .map(|(_, factor)| factor.exponent.clone().minus(&[1]))
-            .collect();
+        batches
+    }
 
-        let (mut x, scratch) = (ring.enter(&limbs(&r)), &mut *ring.scratch());
-        let mut unblinder = power::public_vartime(ring, &x, (self.public.exponent() - 1).limbs());
-        ring.mul(&mut unblinder, &ring.enter(&limbs(&c)), scratch);
-        ring.mul(&mut x, &unblinder, scratch);
-        let mut result = power::secret(ring, &x, &limbs(&exponents), self.factor_bits());
-        ring.mul(&mut result, &unblinder, scratch);
+    /// Runs the three stages on `inputs`. `ring` has a slot for each factor, for each input.
+    fn run_batch(
+        &self,
+        ring: &dyn Ring,
+        inputs: &[Secret],
+        stream: &mut Stream,
+    ) -> Vec<Result<Secret, Error>> {
+        let residues = self.blinded_powers(ring, inputs, stream);
+
+        let mut results = Vec::with_capacity(inputs.len());
+        for (c, residues) in inputs.iter().zip(residues.chunks(self.factors.len())) {
+            let m = self.recombine(residues);
+            results.push(self.check_for_fault(m, c));
+        }
+        results
+    }
+
+    fn max_factor_bits(&self) -> u64 {
+        let lengths = self.factors.iter().map(|factor| factor.modulus.bits());
+        lengths.max().unwrap_or(0)
+    }
+
+    /// Computes cᵈ modulo each factor, for each input c (steps 2.b.i and 2.b.ii). The results for
+    /// the first input come first.
+    ///
+    /// The secret exponent only ever meets x = c·rᵉ, for a fresh random r. The usual way to take r
+    /// out again needs its inverse, which is slow to compute. But rᵉᵈ = r, so with u = c·rᵉ⁻¹:
+    ///
+    /// ```text
+    /// xᵈ⁻¹·u = cᵈ⁻¹·rᵉᵈ⁻ᵉ·c·rᵉ⁻¹ = cᵈ·rᵉᵈ⁻¹ = cᵈ
+    /// ```
+    fn blinded_powers(
+        &self,
+        ring: &dyn Ring,
+        inputs: &[Secret],
+        stream: &mut Stream,
+    ) -> Vec<Secret> {
+        // One value for each slot.
+        let slots = inputs.len() * self.factors.len();
+        let mut c = Vec::with_capacity(slots);
+        let mut r = Vec::with_capacity(slots);
+        let mut d_minus_1 = Vec::with_capacity(slots);
+        for input in inputs {
+            for factor in &self.factors {
+                c.push(factor.modulus.residue(input.limbs()));
+                r.push(random_nonzero_below(&factor.modulus, stream));
+                d_minus_1.push(factor.exponent.clone().minus(&[1]));
+            }
+        }
+        let e_minus_1 = self.public.exponent() - 1;
+
+        let mut x = ring.enter(&limbs_of(&r)); // r
+        let scratch = &mut *ring.scratch();
+        let mut u = power::public_vartime(ring, &x, e_minus_1.limbs()); // rᵉ⁻¹
+        ring.mul(&mut u, &ring.enter(&limbs_of(&c)), scratch); // c·rᵉ⁻¹
+        ring.mul(&mut x, &u, scratch); // c·rᵉ
+
+        let mut result = power::secret(ring, &x, &limbs_of(&d_minus_1), self.max_factor_bits());
+        ring.mul(&mut result, &u, scratch);
         ring.leave(&result)
     }
 
-    /// Garner's algorithm (RFC 8017, 5.1.2, step 2.b): the number below n with these residues.
+    /// Returns the number below n that has these residues modulo the factors, by Garner's algorithm
+    /// (steps 2.b.iii to 2.b.v). As q comes before p, a single loop covers all three steps.
     fn recombine(&self, residues: &[Secret]) -> Secret {
-        let (mut m, mut product) = (
-            residues[0].clone(),
-            self.factors[0].modulus.modulus().clone(),
-        );
+        // m is right modulo `product`, the product of the factors so far, and is below it.
+        let mut m = residues[0].clone();
+        let mut product = self.factors[0].modulus.modulus().clone();
+
         for (factor, residue) in self.factors.iter().zip(residues).skip(1) {
             let prime = factor.modulus.modulus().limbs();
+
+            // h = (residue − m)·coefficient mod prime
+            let m_mod_prime = factor.modulus.residue(m.limbs());
             let mut difference = residue.clone();
-            sub_mod(
-                difference.limbs_mut(),
-                factor.modulus.residue(m.limbs()).limbs(),
-                prime,
-            );
+            sub_mod(difference.limbs_mut(), m_mod_prime.limbs(), prime);
             let h = factor.modulus.product(&difference, &factor.coefficient);
+
             m = product.times(h.limbs()).plus(m.limbs());
             product = product.times(prime);
         }
         m.resized(self.d.width())
     }
 
-    /// Releases `m` only if it is the root of `c`. A result that is right modulo one prime and wrong
-    /// modulo the other would give the key away by a single gcd.
-    fn checked(&self, m: Secret, c: &Secret) -> Result<Secret, Error> {
-        let sound =
-            self.public.apply(&m).equals(c.limbs()) & m.is_below(self.public.modulus().limbs());
-        if sound.declassify("without a fault the check always passes") {
+    /// Returns `m` only if it is below n and mᵉ = c.
+    ///
+    /// A result that is right modulo one prime and wrong modulo the other would give the key away:
+    /// gcd(mᵉ − c, n) is the first prime.
+    fn check_for_fault(&self, m: Secret, c: &Secret) -> Result<Secret, Error> {
+        let is_root = self.public.public_operation(&m).equals(c.limbs());
+        let is_in_range = m.is_below(self.public.modulus().limbs());
+        if (is_root & is_in_range).declassify("without a fault the check always passes") {
             Ok(m)
         } else {
             Err(Error::Fault)
@@ -145,10 +207,15 @@ impl PrivateKey {
     }
 }
 
-/// A random number that is not zero and is below `prime`: odd, and one bit shorter.
-fn random_unit(prime: &Montgomery, stream: &mut Stream) -> Secret {
-    let mut r = Secret::zero(prime.modulus().width());
-    stream.fill(r.limbs_mut(), prime.bits() - 1);
+fn limbs_of(values: &[Secret]) -> Vec<&[u64]> {
+    values.iter().map(Secret::limbs).collect()
+}
+
+/// Draws a random number that is above zero and below `modulus`. It is odd, and has at least one bit
+/// fewer than the modulus, so it needs no comparison with the secret modulus.
+fn random_nonzero_below(modulus: &Montgomery, stream: &mut Stream) -> Secret {
+    let mut r = Secret::zero(modulus.modulus().width());
+    stream.fill(r.limbs_mut(), modulus.bits() - 1);
     r.limbs_mut()[0] |= 1;
     r
 }
@@ -159,6 +226,10 @@ mod tests {
     use crate::rsa::{Encryption, KeyGenerator, Signing};
     use crate::testing::rng;
 
+    fn flip_a_bit(value: &mut Secret) {
+        value.limbs_mut()[3] ^= 1 << 17;
+    }
+
     #[test]
     fn a_fault_in_one_crt_half_releases_nothing() {
         let sound = KeyGenerator::new(2048).generate(&mut rng(1)).unwrap();
@@ -166,22 +237,18 @@ mod tests {
             .public
             .encrypt(&Encryption::Pkcs1, b"secret", &mut rng(2))
             .unwrap();
-        assert!(
-            sound
-                .sign(Signing::default(), b"message", &mut rng(3))
-                .is_ok()
-        );
-        for fault in 0..3 {
-            let mut key = sound.clone();
-            let corrupted = match fault {
-                0 | 1 => &mut key.factors[fault].exponent,
-                _ => &mut key.factors[1].coefficient,
-            };
-            corrupted.limbs_mut()[3] ^= 1 << 17;
-            assert_eq!(
-                key.sign(Signing::default(), b"message", &mut rng(3)),
-                Err(Error::Fault)
-            );
+        let sign = |key: &PrivateKey| key.sign(Signing::default(), b"message", &mut rng(3));
+        assert!(sign(&sound).is_ok());
+
+        let mut wrong_dq = sound.clone();
+        flip_a_bit(&mut wrong_dq.factors[0].exponent);
+        let mut wrong_dp = sound.clone();
+        flip_a_bit(&mut wrong_dp.factors[1].exponent);
+        let mut wrong_q_inv = sound.clone();
+        flip_a_bit(&mut wrong_q_inv.factors[1].coefficient);
+
+        for key in [wrong_dq, wrong_dp, wrong_q_inv] {
+            assert_eq!(sign(&key), Err(Error::Fault));
             assert_eq!(
                 key.decrypt(&Encryption::Pkcs1, &ciphertext, &mut rng(3)),
                 Err(Error::Fault)

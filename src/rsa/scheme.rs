@@ -1,4 +1,6 @@
-//! The choices that both ends of an exchange must agree on.
+//! The schemes for encryption and for signatures, and a key's restrictions on them.
+//!
+//! A *scheme* is a padding with its parameters. Both ends of an exchange must agree on it.
 
 use super::error::Error;
 use super::hash::Hash;
@@ -7,22 +9,23 @@ use super::hash::Hash;
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Encryption {
-    /// RSAES-OAEP.
+    /// RSAES-OAEP (RFC 8017, 7.1).
     Oaep {
-        /// Hashes the label, and sets the length of the seed.
+        /// The hash of the label. Its length is also that of the random seed.
         hash: Hash,
         /// The hash under the mask generation function.
         mgf1_hash: Hash,
-        /// Bound to the ciphertext, but not sent with it.
+        /// Bytes that are bound to the ciphertext, but not sent with it. Decryption fails with any
+        /// other label.
         label: Vec<u8>,
     },
-    /// RSAES-PKCS1-v1_5, for old peers. Decryption uses implicit rejection: a wrong key or a bad
-    /// padding gives meaningless bytes, not an error.
+    /// RSAES-PKCS1-v1_5 (RFC 8017, 7.2), for old peers. Decryption uses implicit rejection: a wrong
+    /// key or a bad padding gives meaningless bytes, not an error.
     Pkcs1,
 }
 
 impl Encryption {
-    /// OAEP with `hash` in both places and no label.
+    /// Returns OAEP with no label, and with `hash` for both the label and the mask.
     pub fn oaep(hash: Hash) -> Self {
         Self::Oaep {
             hash,
@@ -42,24 +45,24 @@ impl Default for Encryption {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Signing {
-    /// RSASSA-PSS.
+    /// RSASSA-PSS (RFC 8017, 8.1).
     Pss {
-        /// Hashes the message.
+        /// The hash of the message.
         hash: Hash,
         /// The hash under the mask generation function.
         mgf1_hash: Hash,
         /// The length of the salt.
         salt: SaltLength,
     },
-    /// RSASSA-PKCS1-v1_5, which is deterministic.
+    /// RSASSA-PKCS1-v1_5 (RFC 8017, 8.2), which is deterministic.
     Pkcs1 {
-        /// Hashes the message.
+        /// The hash of the message.
         hash: Hash,
     },
 }
 
 impl Signing {
-    /// PSS with `hash` in both places and [`SaltLength::Auto`].
+    /// Returns PSS with [`SaltLength::Auto`], and with `hash` for both the message and the mask.
     pub fn pss(hash: Hash) -> Self {
         Self::Pss {
             hash,
@@ -68,10 +71,11 @@ impl Signing {
         }
     }
 
-    /// The hash that makes the message's digest.
+    /// Returns the hash that makes the message's digest.
     pub fn hash(self) -> Hash {
-        let (Self::Pss { hash, .. } | Self::Pkcs1 { hash }) = self;
-        hash
+        match self {
+            Self::Pss { hash, .. } | Self::Pkcs1 { hash } => hash,
+        }
     }
 }
 
@@ -89,9 +93,9 @@ pub enum SaltLength {
     /// any length that the key allows.
     #[default]
     Auto,
-    /// As long as the key has room for.
+    /// The longest salt that the key has room for.
     Max,
-    /// This many bytes.
+    /// Exactly this many bytes.
     Exact(usize),
 }
 
@@ -99,7 +103,7 @@ pub enum SaltLength {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Usage {
-    /// Anything.
+    /// Any scheme, for encryption or for signatures.
     #[default]
     Any,
     /// PSS signatures only.
@@ -116,31 +120,43 @@ pub enum Usage {
 }
 
 impl Usage {
+    /// Checks that the key may encrypt and decrypt.
     pub(crate) fn permit_encryption(self) -> Result<(), Error> {
-        if self == Self::Any {
-            Ok(())
-        } else {
-            Err(Error::Restricted)
+        match self {
+            Self::Any => Ok(()),
+            Self::Pss | Self::PssWith { .. } => Err(Error::Restricted),
         }
     }
 
-    /// The shortest salt allowed, if the scheme's padding and hashes are.
-    pub(super) fn permit_signing(self, scheme: Signing) -> Result<usize, Error> {
-        match (self, scheme) {
-            (Self::Any, _) | (Self::Pss, Signing::Pss { .. }) => Ok(0),
+    /// Checks that the key may sign and verify with the padding and the hashes of `scheme`. The
+    /// caller checks the salt against [`Self::min_salt`], once its length is known.
+    pub(super) fn permit_signing(self, scheme: Signing) -> Result<(), Error> {
+        let is_permitted = match (self, scheme) {
+            (Self::Any, _) => true,
+            (_, Signing::Pkcs1 { .. }) => false,
+            (Self::Pss, Signing::Pss { .. }) => true,
             (
                 Self::PssWith {
-                    hash,
-                    mgf1_hash,
-                    min_salt,
-                },
-                Signing::Pss {
-                    hash: asked,
-                    mgf1_hash: mgf1_asked,
+                    hash: only_hash,
+                    mgf1_hash: only_mgf1_hash,
                     ..
                 },
-            ) if (hash, mgf1_hash) == (asked, mgf1_asked) => Ok(min_salt),
-            _ => Err(Error::Restricted),
+                Signing::Pss {
+                    hash, mgf1_hash, ..
+                },
+            ) => hash == only_hash && mgf1_hash == only_mgf1_hash,
+        };
+        if !is_permitted {
+            return Err(Error::Restricted);
+        }
+        Ok(())
+    }
+
+    /// Returns the length in bytes of the shortest PSS salt that the key allows.
+    pub(super) fn min_salt(self) -> usize {
+        match self {
+            Self::Any | Self::Pss => 0,
+            Self::PssWith { min_salt, .. } => min_salt,
         }
     }
 }

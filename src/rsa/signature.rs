@@ -1,4 +1,7 @@
-//! Signing and verifying (RFC 8017, section 8).
+//! Signing and verifying, with RSASSA-PSS or RSASSA-PKCS1-v1_5 (RFC 8017, 8.1 and 8.2).
+//!
+//! Both schemes pad the message's digest to a *block* as long as the modulus, and apply the private
+//! operation to the block. The paddings themselves are in `pss.rs` and `pkcs1_signature.rs`.
 
 use std::num::NonZeroUsize;
 
@@ -12,13 +15,12 @@ use super::pss::Pss;
 use super::public::PublicKey;
 use super::scheme::{SaltLength, Signing};
 use crate::random::{self, Seed};
-use crate::secret::Secret;
 
 impl PrivateKey {
-    /// Signs `message`.
+    /// Hashes `message` and signs it.
     ///
     /// # Errors
-    /// As [`Self::sign_digest`].
+    /// Those of [`Self::sign_digest`].
     pub fn sign<R: TryCryptoRng + ?Sized>(
         &self,
         scheme: Signing,
@@ -32,24 +34,25 @@ impl PrivateKey {
     /// the rest are for blinding.
     ///
     /// # Errors
-    /// [`Error::DigestLength`], [`Error::Restricted`], [`Error::KeyTooSmall`], [`Error::Fault`] or
-    /// [`Error::Random`].
+    /// - [`Error::DigestLength`] if the digest cannot be from the scheme's hash.
+    /// - [`Error::Restricted`] if the key's usage forbids the scheme.
+    /// - [`Error::KeyTooSmall`] if the padding does not fit the key.
+    /// - [`Error::Fault`] or [`Error::Random`].
     pub fn sign_digest<R: TryCryptoRng + ?Sized>(
         &self,
         scheme: Signing,
         digest: &[u8],
         rng: &mut R,
     ) -> Result<Vec<u8>, Error> {
-        Ok(self
-            .sign_digests(scheme, &[digest], NonZeroUsize::MIN, rng)?
-            .remove(0))
+        let mut signatures = self.sign_digests(scheme, &[digest], NonZeroUsize::MIN, rng)?;
+        Ok(signatures.remove(0))
     }
 
-    /// Signs many digests: several at a time on the vector unit, and on up to `threads` threads. Each
-    /// signature is blinded and checked on its own.
+    /// Signs many digests: several at a time on the vector unit, and on up to `threads` threads.
+    /// Each signature is blinded and checked on its own.
     ///
     /// # Errors
-    /// As [`Self::sign_digest`]. With any error, no signature is released.
+    /// Those of [`Self::sign_digest`]. With any error, no signature is released.
     pub fn sign_digests<R: TryCryptoRng + ?Sized>(
         &self,
         scheme: Signing,
@@ -57,23 +60,28 @@ impl PrivateKey {
         threads: NonZeroUsize,
         rng: &mut R,
     ) -> Result<Vec<Vec<u8>>, Error> {
-        let blocks: Vec<_> = digests
+        // The steps are those of 8.1.1 and of 8.2.1.
+        let public = &self.public;
+        let mut inputs = Vec::with_capacity(digests.len());
+        for digest in digests {
+            let block = public.pad_digest(scheme, digest.as_ref(), rng)?; // 1
+            inputs.push(public.representative(&block).ok_or(Error::OutOfRange)?); // 2.a
+        }
+
+        let blinding = Seed::draw(rng)?;
+        let signatures = self.private_operation(&inputs, &blinding, threads)?; // 2.b
+        Ok(signatures
             .iter()
-            .map(|digest| self.public.encode(scheme, digest.as_ref(), rng))
-            .collect::<Result<_, _>>()?;
-        Ok(self
-            .invert(&blocks, &Seed::draw(rng)?, threads)?
-            .iter()
-            .map(|root| self.public.publish(root))
-            .collect())
+            .map(|s| public.to_public_bytes(s))
+            .collect()) // 2.c
     }
 }
 
 impl PublicKey {
-    /// Checks a signature of `message`.
+    /// Hashes `message` and checks its signature, as [`Self::verify_digest`] does.
     ///
     /// # Errors
-    /// As [`Self::verify_digest`].
+    /// Those of [`Self::verify_digest`].
     pub fn verify(
         &self,
         scheme: Signing,
@@ -87,145 +95,176 @@ impl PublicKey {
     /// length of any salt.
     ///
     /// # Errors
-    /// [`Error::Signature`] if it is not valid. [`Error::DigestLength`] or [`Error::Restricted`] if
-    /// none could be.
+    /// - [`Error::Signature`] if the signature is not valid.
+    /// - [`Error::DigestLength`] or [`Error::Restricted`] if no signature could be valid with this
+    ///   digest and scheme.
     pub fn verify_digest(
         &self,
         scheme: Signing,
         digest: &[u8],
         signature: &[u8],
     ) -> Result<Signing, Error> {
-        let min_salt = self.admit(scheme, digest)?;
-        let block = self.open(signature).ok_or(Error::Signature)?;
-        let Signing::Pss {
-            hash,
-            mgf1_hash,
-            salt: wanted,
-        } = scheme
-        else {
-            let matches = pkcs1::encode(scheme.hash(), digest, block.len()) == Some(block);
-            return matches.then_some(scheme).ok_or(Error::Signature);
-        };
-        let pss = Pss {
-            hash,
-            mgf1_hash,
-            bits: self.bits() - 1,
-        };
-        let (salt, h) = pss.decode(&block).ok_or(Error::Signature)?;
-        let salt_fits = match wanted {
-            SaltLength::Auto => true,
-            SaltLength::Max => Some(salt.len()) == pss.max_salt(),
-            SaltLength::Exact(len) => salt.len() == len,
-        };
-        let valid = salt_fits && salt.len() >= min_salt && pss.commitment(digest, &salt) == h;
-        valid
-            .then_some(Signing::Pss {
-                hash,
-                mgf1_hash,
-                salt: SaltLength::Exact(salt.len()),
-            })
-            .ok_or(Error::Signature)
-    }
+        self.check_digest_and_usage(scheme, digest)?;
+        let block = self.open_signature(signature).ok_or(Error::Signature)?;
 
-    /// The schemes whose padding `signature` has under this key, the likeliest first. This explains
-    /// a failure and verifies nothing: no message is looked at. With none, the signature is another
-    /// key's or damaged.
-    pub fn signature_schemes(&self, signature: &[u8]) -> Vec<Signing> {
-        let Some(block) = self.open(signature) else {
-            return Vec::new();
-        };
-        let is_pkcs1 = |hash: &Hash| {
-            let digest = &block[block.len() - hash.size()..];
-            pkcs1::encode(*hash, digest, block.len()).as_ref() == Some(&block)
-        };
-        if let Some(hash) = Hash::ALL.iter().copied().find(is_pkcs1) {
-            return vec![Signing::Pkcs1 { hash }];
-        }
-        // PSS shows the length of its hash but not which it is, and a salt that leaves no zeros
-        // before it can appear by chance. So short salts come first, then matching hashes.
-        let pairs = Hash::ALL
-            .iter()
-            .flat_map(|&hash| Hash::ALL.iter().map(move |&mgf1_hash| (hash, mgf1_hash)));
-        let decode = |(hash, mgf1_hash)| {
-            Some((
-                Pss {
-                    hash,
-                    mgf1_hash,
-                    bits: self.bits() - 1,
-                }
-                .decode(&block)?
-                .0
-                .len(),
-                hash,
-                mgf1_hash,
-            ))
-        };
-        let mut found: Vec<_> = pairs.filter_map(decode).collect();
-        found.sort_by_key(|&(salt, hash, mgf1_hash)| (salt + hash.size(), hash != mgf1_hash));
-        found
-            .into_iter()
-            .map(|(salt, hash, mgf1_hash)| Signing::Pss {
-                hash,
-                mgf1_hash,
-                salt: SaltLength::Exact(salt),
-            })
-            .collect()
-    }
-
-    /// The padded block inside a signature.
-    fn open(&self, signature: &[u8]) -> Option<Vec<u8>> {
-        Some(self.publish(&self.apply(&self.block(signature)?)))
-    }
-
-    /// Checks the digest's length and the key's usage; returns the shortest salt allowed.
-    fn admit(&self, scheme: Signing, digest: &[u8]) -> Result<usize, Error> {
-        let (expected, actual) = (scheme.hash().size(), digest.len());
-        if expected != actual {
-            return Err(Error::DigestLength { expected, actual });
-        }
-        self.usage().permit_signing(scheme)
-    }
-
-    /// The padded block that a signature is the root of.
-    fn encode<R: TryCryptoRng + ?Sized>(
-        &self,
-        scheme: Signing,
-        digest: &[u8],
-        rng: &mut R,
-    ) -> Result<Secret, Error> {
-        let min_salt = self.admit(scheme, digest)?;
-        let block = match scheme {
+        match scheme {
             Signing::Pkcs1 { hash } => {
-                pkcs1::encode(hash, digest, self.size()).ok_or(Error::KeyTooSmall)?
+                if !is_pkcs1_block(&block, hash, digest) {
+                    return Err(Error::Signature);
+                }
+                Ok(scheme)
             }
             Signing::Pss {
                 hash,
                 mgf1_hash,
                 salt,
             } => {
-                let pss = Pss {
+                let salt_len = self.verify_pss(&self.pss(hash, mgf1_hash), salt, digest, &block)?;
+                Ok(Signing::Pss {
                     hash,
                     mgf1_hash,
-                    bits: self.bits() - 1,
-                };
-                let room = pss.max_salt().ok_or(Error::KeyTooSmall)?;
-                let len = match salt {
-                    SaltLength::Auto => hash.size().max(min_salt),
-                    SaltLength::Max => room,
-                    SaltLength::Exact(len) => len,
-                };
-                if !(min_salt..=room).contains(&len) {
-                    return Err(if len > room {
-                        Error::KeyTooSmall
-                    } else {
-                        Error::Restricted
-                    });
-                }
-                let mut salt = vec![0; len];
-                random::fill(rng, &mut salt)?;
-                pss.encode(digest, &salt)
+                    salt: SaltLength::Exact(salt_len),
+                })
             }
-        };
-        self.representative(&block).ok_or(Error::OutOfRange)
+        }
     }
+
+    /// Checks that `block` is a PSS encoding of `digest` (9.1.2), and returns the length of its salt.
+    fn verify_pss(
+        &self,
+        pss: &Pss,
+        wanted_salt: SaltLength,
+        digest: &[u8],
+        block: &[u8],
+    ) -> Result<usize, Error> {
+        let (salt, h) = pss.decode(block).ok_or(Error::Signature)?; // 3 to 11
+
+        let has_wanted_len = match wanted_salt {
+            SaltLength::Auto => true,
+            SaltLength::Max => Some(salt.len()) == pss.max_salt(),
+            SaltLength::Exact(len) => salt.len() == len,
+        };
+        if !has_wanted_len || salt.len() < self.usage().min_salt() {
+            return Err(Error::Signature);
+        }
+
+        if pss.commitment(digest, &salt) != h {
+            return Err(Error::Signature); // 12 to 14
+        }
+        Ok(salt.len())
+    }
+
+    /// Returns the schemes whose padding `signature` has under this key, the likeliest first. If
+    /// there are none, the signature is by another key or is damaged.
+    ///
+    /// This is for explaining a failure. It verifies nothing, since it looks at no message.
+    pub fn signature_schemes(&self, signature: &[u8]) -> Vec<Signing> {
+        let Some(block) = self.open_signature(signature) else {
+            return Vec::new();
+        };
+
+        for &hash in Hash::ALL {
+            let digest = &block[block.len() - hash.size()..];
+            if is_pkcs1_block(&block, hash, digest) {
+                return vec![Signing::Pkcs1 { hash }];
+            }
+        }
+        self.pss_schemes(&block)
+    }
+
+    /// Returns the PSS schemes under which `block` is well formed, the likeliest first.
+    ///
+    /// There may be several. A block shows the length of its hash, but not which hash that is. And a
+    /// salt so long that it leaves no zeros before it can appear by chance.
+    fn pss_schemes(&self, block: &[u8]) -> Vec<Signing> {
+        let mut found = Vec::new();
+        for &hash in Hash::ALL {
+            for &mgf1_hash in Hash::ALL {
+                if let Some((salt, _)) = self.pss(hash, mgf1_hash).decode(block) {
+                    found.push((hash, mgf1_hash, salt.len()));
+                }
+            }
+        }
+
+        // First the readings with the most zeros, and among those the ones whose hashes match.
+        found.sort_by_key(|&(hash, mgf1_hash, salt_len)| {
+            (salt_len + hash.size(), hash != mgf1_hash)
+        });
+        found
+            .into_iter()
+            .map(|(hash, mgf1_hash, salt_len)| Signing::Pss {
+                hash,
+                mgf1_hash,
+                salt: SaltLength::Exact(salt_len),
+            })
+            .collect()
+    }
+
+    /// Pads `digest` to the block that is to be signed.
+    fn pad_digest<R: TryCryptoRng + ?Sized>(
+        &self,
+        scheme: Signing,
+        digest: &[u8],
+        rng: &mut R,
+    ) -> Result<Vec<u8>, Error> {
+        self.check_digest_and_usage(scheme, digest)?;
+        match scheme {
+            Signing::Pkcs1 { hash } => {
+                pkcs1::encode(hash, digest, self.size()).ok_or(Error::KeyTooSmall)
+            }
+            Signing::Pss {
+                hash,
+                mgf1_hash,
+                salt: wanted_salt,
+            } => {
+                let pss = self.pss(hash, mgf1_hash);
+                let mut salt = vec![0; self.salt_len_for_signing(&pss, wanted_salt)?];
+                random::fill(rng, &mut salt)?;
+                Ok(pss.encode(digest, &salt))
+            }
+        }
+    }
+
+    /// Turns `wanted` into a length in bytes, which fits the key and which its usage allows.
+    fn salt_len_for_signing(&self, pss: &Pss, wanted: SaltLength) -> Result<usize, Error> {
+        let min = self.usage().min_salt();
+        let max = pss.max_salt().ok_or(Error::KeyTooSmall)?;
+        let len = match wanted {
+            SaltLength::Auto => pss.hash.size().max(min),
+            SaltLength::Max => max,
+            SaltLength::Exact(len) => len,
+        };
+
+        if len > max {
+            return Err(Error::KeyTooSmall);
+        }
+        if len < min {
+            return Err(Error::Restricted);
+        }
+        Ok(len)
+    }
+
+    /// Checks that `digest` has the length of the scheme's hash, and that the key allows the scheme.
+    fn check_digest_and_usage(&self, scheme: Signing, digest: &[u8]) -> Result<(), Error> {
+        let expected = scheme.hash().size();
+        let actual = digest.len();
+        if actual != expected {
+            return Err(Error::DigestLength { expected, actual });
+        }
+        self.usage().permit_signing(scheme)
+    }
+
+    /// Returns the PSS encoding with these hashes, for the size of this key.
+    fn pss(&self, hash: Hash, mgf1_hash: Hash) -> Pss {
+        Pss {
+            hash,
+            mgf1_hash,
+            bits: self.bits() - 1,
+        }
+    }
+}
+
+/// Whether `block` is the PKCS #1 v1.5 encoding of `digest` (8.2.2, steps 3 and 4).
+fn is_pkcs1_block(block: &[u8], hash: Hash, digest: &[u8]) -> bool {
+    pkcs1::encode(hash, digest, block.len()).as_deref() == Some(block)
 }

@@ -1,4 +1,10 @@
-//! Fermat's method, which looks for n = a² − b² from a = √n up. It soon ends if two factors are close.
+//! Fermat's factoring method, as a test for a modulus with two close factors.
+//!
+//! If a² − n is a square b², then n = (a − b)·(a + b). The method tries a = ⌊√n⌋ + 1 + step, for step
+//! = 0, 1, 2 and so on. The closer the two factors are, the sooner it succeeds.
+//!
+//! A square is also a square modulo any m. A sieve over a few small m therefore rules out nearly
+//! every step, without a square root of a large number.
 
 #![allow(
     clippy::integer_division_remainder_used,
@@ -7,33 +13,59 @@
 
 use crate::num::BigUint;
 
+/// How many values of a are tried.
 const STEPS: u32 = 4096;
-/// A square is one modulo each of these. Together they pass about one number in a million.
-const SIEVE: [u32; 16] = [
+
+/// The moduli of the sieve. Together they pass about one number in a million. None is above 64, so
+/// a set of residues fits in the bits of a `u64`.
+const SIEVE_MODULI: [u32; 16] = [
     64, 63, 55, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47, 53, 59, 61,
 ];
 
-/// Whether the method factors `n` within [`STEPS`] steps.
-pub(super) fn splits(n: &BigUint) -> bool {
+/// Whether Fermat's method factors `n` within [`STEPS`] steps.
+pub(super) fn has_close_factors(n: &BigUint) -> bool {
     let start = n.sqrt() + 1;
+
     let mut steps: Vec<u32> = (0..STEPS).collect();
-    for m in SIEVE {
-        let open = open_steps(n, &start, m);
-        steps.retain(|step| open >> (step % m) & 1 == 1);
+    for m in SIEVE_MODULI {
+        let possible = possible_steps(n, &start, m);
+        steps.retain(|step| has_bit(possible, step % m));
     }
+
     steps.into_iter().any(|step| {
-        let excess = (&start + u64::from(step)).pow(2) - n;
-        excess.sqrt().pow(2) == excess
+        let a = &start + u64::from(step);
+        is_square(&(a.pow(2) - n))
     })
 }
 
-/// Bit i tells whether (start + i)² − n is a square modulo `m`.
-fn open_steps(n: &BigUint, start: &BigUint, m: u32) -> u64 {
-    let [n, start] = [n, start].map(|x| (x % u64::from(m)).low_word() as u32);
-    let squares = (0..m).fold(0u64, |squares, x| squares | 1 << (x * x % m));
-    (0..m).fold(0, |open, i| {
-        open | (squares >> (((start + i).pow(2) + m - n) % m) & 1) << i
-    })
+/// Returns the steps, modulo `m`, that pass the sieve for `m`. Bit i is set if (start + i)² − n is a
+/// square modulo `m`.
+fn possible_steps(n: &BigUint, start: &BigUint, m: u32) -> u64 {
+    let n = (n % u64::from(m)).low_word() as u32;
+    let start = (start % u64::from(m)).low_word() as u32;
+
+    let mut squares = 0u64;
+    for x in 0..m {
+        squares |= 1 << (x * x % m);
+    }
+
+    let mut possible = 0u64;
+    for step in 0..m {
+        // Adding m keeps the difference from going below zero.
+        let excess = ((start + step).pow(2) + m - n) % m;
+        if has_bit(squares, excess) {
+            possible |= 1 << step;
+        }
+    }
+    possible
+}
+
+fn has_bit(set: u64, index: u32) -> bool {
+    (set >> index) & 1 == 1
+}
+
+fn is_square(x: &BigUint) -> bool {
+    x.sqrt().pow(2) == *x
 }
 
 #[cfg(test)]
@@ -48,7 +80,8 @@ mod tests {
             // With b² just over 2a·step, √(a² − b²) is just under a − step.
             let a = BigUint::from_limbs(operands.random_limbs(8));
             let b = (&a * u64::from(2 * step + 1)).sqrt();
-            assert_eq!(splits(&(a.pow(2) - b.pow(2))), step < STEPS, "step {step}");
+            let n = a.pow(2) - b.pow(2);
+            assert_eq!(has_close_factors(&n), step < STEPS, "step {step}");
         }
     }
 }

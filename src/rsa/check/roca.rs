@@ -1,8 +1,13 @@
-//! The fingerprint of Nemec, Sýs, Švenda, Klinec and Matyáš, "The Return of Coppersmith's Attack" (2017).
+//! Tests a modulus for the ROCA fingerprint: Nemec, Sýs, Švenda, Klinec and Matyáš, "The Return of
+//! Coppersmith's Attack" (2017).
 //!
-//! RSALib's primes, and so its moduli, are powers of 65537 modulo the product of the first 39 primes, or of
-//! more for longer keys. Another modulus is one with odds of about 2⁻¹⁵⁴. To ask only whether it is some
-//! power modulo each prime would accuse one sound key in 2²⁸, so the exponents must also agree.
+//! The primes of Infineon's RSALib, and so its moduli, are powers of 65537 modulo M. M is the product
+//! of the first 39 primes, or of more for longer keys. Any other modulus is such a power with odds
+//! of about 2⁻¹⁵⁴.
+//!
+//! The test takes the discrete logarithm of n modulo each prime of M. To ask only whether each
+//! logarithm exists would accuse one sound key in 2²⁸. So the logarithms must also agree, which
+//! means that a single exponent satisfies them all.
 
 #![allow(
     clippy::integer_division_remainder_used,
@@ -13,37 +18,64 @@ use crate::num::BigUint;
 use crate::prime::is_prime_u64;
 
 const GENERATOR: u64 = 65537;
+
 /// The 39th prime.
 const LAST_PRIME: u64 = 167;
 
-/// The exponents that give one residue: `least`, and every `period` after it.
+/// Whether the odd number `n` is a power of [`GENERATOR`] modulo the product of the first 39 primes.
+pub(super) fn has_fingerprint(n: &BigUint) -> bool {
+    let mut logarithms = Vec::new();
+    for prime in (3..=LAST_PRIME).filter(|&number| is_prime_u64(number)) {
+        let Some(logarithm) = Logarithm::of(n, prime) else {
+            return false;
+        };
+        logarithms.push(logarithm);
+    }
+
+    // Congruences that agree in pairs have a common solution.
+    logarithms
+        .iter()
+        .all(|a| logarithms.iter().all(|b| a.agrees_with(b)))
+}
+
+/// The exponents at which [`GENERATOR`] gives one residue modulo a prime: those that are congruent
+/// to `least` modulo `order`.
 struct Logarithm {
     least: u64,
-    period: u64,
+    /// The order of the generator modulo the prime.
+    order: u64,
 }
 
 impl Logarithm {
+    /// Finds the logarithm of `n` modulo `prime`, if there is one, by trying every exponent.
     fn of(n: &BigUint, prime: u64) -> Option<Self> {
-        let next = |power: &u64| Some(power * GENERATOR % prime).filter(|&power| power != 1);
-        let powers = || std::iter::successors(Some(1), next);
         let residue = (n % prime).low_word();
-        let least = powers().position(|power| power == residue)?;
-        Some(Self {
-            least: least as u64,
-            period: powers().count() as u64,
-        })
+
+        let mut least = None;
+        let mut exponent = 0;
+        let mut power = 1;
+        loop {
+            if power == residue {
+                least = Some(exponent);
+            }
+            power = power * GENERATOR % prime;
+            exponent += 1;
+
+            if power == 1 {
+                return Some(Self {
+                    least: least?,
+                    order: exponent,
+                });
+            }
+        }
     }
 
-    /// Whether some exponent is one of each. Congruences that agree in pairs have a common solution.
+    /// Whether some exponent belongs to both logarithms.
     fn agrees_with(&self, other: &Self) -> bool {
-        (0..other.period).any(|i| (self.least + i * self.period) % other.period == other.least)
+        // Modulo the other order, the exponents repeat after at most that many steps.
+        let mut exponents = (0..other.order).map(|i| self.least + i * self.order);
+        exponents.any(|exponent| exponent % other.order == other.least)
     }
-}
-
-pub(super) fn has_fingerprint(n: &BigUint) -> bool {
-    let primes = (3..=LAST_PRIME).filter(|&number| is_prime_u64(number));
-    let logarithms: Option<Vec<_>> = primes.map(|prime| Logarithm::of(n, prime)).collect();
-    logarithms.is_some_and(|all| all.iter().all(|a| all.iter().all(|b| a.agrees_with(b))))
 }
 
 #[cfg(test)]
@@ -52,14 +84,16 @@ mod tests {
 
     #[test]
     fn the_exponents_must_agree() {
-        let primorial = (2..=LAST_PRIME)
-            .filter(|&p| is_prime_u64(p))
-            .fold(BigUint::one(), |m, p| m * p);
         let power = BigUint::from(GENERATOR).pow(1001);
         assert!(has_fingerprint(&power));
-        // 65537 generates every residue modulo 167, so each of these is some power modulo each prime. Its
-        // exponent there must be odd, as half of them are.
-        let others = (0..LAST_PRIME).map(|i| &power + &primorial / LAST_PRIME * i);
-        assert_eq!(others.filter(has_fingerprint).count(), 83);
+
+        // Adding multiples of the other primes' product changes only the residue modulo 167.
+        let other_primes = (2..LAST_PRIME).filter(|&p| is_prime_u64(p));
+        let product = other_primes.fold(BigUint::one(), |product, p| product * p);
+        let variants = (0..LAST_PRIME).map(|i| &power + &product * i);
+
+        // 65537 generates all 166 nonzero residues modulo 167, so each of those has a logarithm. To
+        // agree with 1001, the logarithm must be odd, as half of them are.
+        assert_eq!(variants.filter(has_fingerprint).count(), 83);
     }
 }
