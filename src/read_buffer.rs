@@ -1,26 +1,29 @@
-//! Memory to read a long stream into.
+//! A buffer for reading a long stream, aligned so that the operating system copies into it quickly.
 
 use std::ops::{Deref, DerefMut, Range};
 
 use zeroize::Zeroizing;
 
-/// Bytes in a cache line.
-const LINE: usize = 64;
+/// The size of a cache line in bytes.
+const CACHE_LINE: usize = 64;
 
-/// Bytes that start on a cache line, and are wiped on drop.
+/// A buffer of bytes that starts on a cache line, and is wiped on drop.
 ///
-/// A large allocation starts 16 bytes into a page. Zen 3 copies five times as slowly to an address that
-/// is so little ahead of its source's place in the page, and each read of a cached file would be such a
-/// copy.
+/// A plain `Vec` would be slow. A large allocation starts 16 bytes into a page, and a read of a cached
+/// file copies from the start of a page. AMD's Zen 3 copies five times as slowly when the target's
+/// offset in its page is so little ahead of the source's.
 pub(crate) struct ReadBuffer {
     storage: Zeroizing<Vec<u8>>,
+    /// The part of `storage` that is the buffer.
     aligned: Range<usize>,
 }
 
 impl ReadBuffer {
+    /// Allocates a buffer of `len` zero bytes.
     pub(crate) fn zeroed(len: usize) -> Self {
-        let storage = Zeroizing::new(vec![0; len + LINE - 1]);
-        let start = storage.as_ptr().addr().wrapping_neg() % LINE;
+        let storage = Zeroizing::new(vec![0; len + CACHE_LINE - 1]);
+        let address = storage.as_ptr().addr();
+        let start = address.next_multiple_of(CACHE_LINE) - address;
         Self {
             storage,
             aligned: start..start + len,
@@ -30,6 +33,7 @@ impl ReadBuffer {
 
 impl Deref for ReadBuffer {
     type Target = [u8];
+
     fn deref(&self) -> &[u8] {
         &self.storage[self.aligned.clone()]
     }
@@ -46,10 +50,11 @@ mod tests {
     use super::*;
 
     #[test]
-    fn it_starts_on_a_line_and_has_the_length_asked_for() {
+    fn a_buffer_starts_on_a_cache_line_and_has_the_length_asked_for() {
         for len in [0, 1, 63, 64, 4096, (1 << 18) + 1] {
             let buffer = ReadBuffer::zeroed(len);
-            assert_eq!((buffer.as_ptr().addr() % LINE, buffer.len()), (0, len));
+            assert_eq!(buffer.as_ptr().addr() % CACHE_LINE, 0);
+            assert_eq!(buffer.len(), len);
         }
     }
 }

@@ -1,4 +1,8 @@
-//! The envelope as text: strict PEM, but for white space and the text's encoding.
+//! The armour: an envelope as text, in base64 between a BEGIN and an END line.
+//!
+//! The age format prescribes strict PEM, and that is what is written. Reading is as strict, except
+//! that it accepts blank lines, white space around a line, and other encodings of the text, such as
+//! UTF-16. Both directions work on a stream, in constant memory.
 
 use std::io::{self, BufRead, Read, Write};
 
@@ -10,24 +14,48 @@ use crate::encoding::text::Decoder;
 
 pub(crate) const BEGIN: &str = "-----BEGIN AGE ENCRYPTED FILE-----";
 const END: &str = "-----END AGE ENCRYPTED FILE-----";
-const COLUMNS: usize = 64;
-const LINE_BYTES: usize = 48;
 
-pub(super) struct Armoring<W> {
+/// The base64 digits in a full line.
+const COLUMNS: usize = 64;
+
+/// The bytes that a full line stands for.
+const LINE_BYTES: usize = COLUMNS / 4 * 3;
+
+/// How many bytes of input are decoded at a time.
+const READ_LEN: u64 = 1 << 16;
+
+/// The most bytes of a line that are held while waiting for its end. This bounds the memory.
+const MAX_UNFINISHED_LINE: usize = 1 << 12;
+
+/// The same bound where other text may surround the armour, since such text may have long lines.
+const MAX_UNFINISHED_LINE_AMID_TEXT: usize = 1 << 22;
+
+/// A writer that puts armour around the bytes that are written to it.
+pub(super) struct ArmorWriter<W> {
     output: W,
-    /// Less than a line, between writes.
+    /// The bytes that are not yet encoded. Between writes, they make less than a line.
     pending: Vec<u8>,
 }
 
-impl<W: Write> Armoring<W> {
+impl<W: Write> ArmorWriter<W> {
+    /// Writes the BEGIN line.
     pub(super) fn start(mut output: W) -> io::Result<Self> {
-        writeln!(output, "{BEGIN}").map(|()| Self {
+        writeln!(output, "{BEGIN}")?;
+        Ok(Self {
             output,
             pending: Vec::new(),
         })
     }
 
-    fn emit(&mut self, len: usize) -> io::Result<()> {
+    /// Writes the last, short line and the END line.
+    pub(super) fn finish(mut self) -> io::Result<()> {
+        self.encode_pending(self.pending.len())?;
+        writeln!(self.output, "{END}")?;
+        self.output.flush()
+    }
+
+    /// Writes the first `len` pending bytes as lines of base64.
+    fn encode_pending(&mut self, len: usize) -> io::Result<()> {
         let digits = BASE64.encode(self.pending.drain(..len));
         let mut lines = Vec::with_capacity(digits.len() + digits.len().div_ceil(COLUMNS));
         for line in digits.as_bytes().chunks(COLUMNS) {
@@ -36,18 +64,14 @@ impl<W: Write> Armoring<W> {
         }
         self.output.write_all(&lines)
     }
-
-    pub(super) fn finish(mut self) -> io::Result<()> {
-        self.emit(self.pending.len())?;
-        writeln!(self.output, "{END}").and_then(|()| self.output.flush())
-    }
 }
 
-impl<W: Write> Write for Armoring<W> {
+impl<W: Write> Write for ArmorWriter<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.pending.extend_from_slice(bytes);
-        self.emit(self.pending.len() - self.pending.len() % LINE_BYTES)
-            .map(|()| bytes.len())
+        let full_lines = self.pending.len() / LINE_BYTES;
+        self.encode_pending(full_lines * LINE_BYTES)?;
+        Ok(bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -55,96 +79,124 @@ impl<W: Write> Write for Armoring<W> {
     }
 }
 
+/// How far a reader has come through the armour.
 #[derive(Clone, Copy, PartialEq)]
-enum Place {
-    Before,
-    Within,
-    /// After a line that was not full, which must be the last.
-    Closing,
-    After,
+enum State {
+    BeforeBegin,
+    InBody,
+    /// The last line of base64 was short or padded, so the END line must come next.
+    ExpectingEnd,
+    AfterEnd,
 }
 
-pub(super) struct Dearmoring<R> {
+/// A reader that takes the armour off its input.
+///
+/// It reports damage as an [`Error::Damaged`] inside an [`io::Error`]: see [`Error::from_read`].
+pub(super) struct ArmorReader<R> {
     input: R,
-    decoder: Decoder,
-    /// What has been read and is not yet text, and text that is not yet a line.
-    raw: Vec<u8>,
-    text: String,
-    place: Place,
-    /// Whether other lines may stand around the armor, as in an e-mail.
+    /// Whether other lines may stand around the armour, as in an e-mail.
     amid_text: bool,
+    state: State,
+    text_decoder: Decoder,
+    /// Input that is not yet text, because it ends within a character.
+    raw: Vec<u8>,
+    /// Text that is not yet parsed, because it ends within a line.
+    text: String,
+    /// The envelope's bytes that are ready to be read.
     decoded: io::Cursor<Vec<u8>>,
 }
 
-fn damaged() -> io::Error {
-    io::Error::other(Error::Damaged(
-        "its armor was cut short, extended or altered",
-    ))
-}
-
-impl<R: Read> Dearmoring<R> {
+impl<R: Read> ArmorReader<R> {
     pub(super) fn new(input: R, amid_text: bool) -> Self {
         Self {
             input,
-            decoder: Decoder::default(),
+            amid_text,
+            state: State::BeforeBegin,
+            text_decoder: Decoder::default(),
             raw: Vec::new(),
             text: String::new(),
-            place: Place::Before,
-            amid_text,
             decoded: io::Cursor::default(),
         }
     }
 
-    /// Decodes the next lines; returns whether the input has ended.
+    /// Reads more input, and replaces `decoded` with the bytes of its complete lines. Returns whether
+    /// the input has ended.
     fn refill(&mut self) -> io::Result<bool> {
-        let ended = (&mut self.input).take(1 << 16).read_to_end(&mut self.raw)? == 0;
-        let used = self.decoder.push(&self.raw, ended, &mut self.text);
+        let count = (&mut self.input)
+            .take(READ_LEN)
+            .read_to_end(&mut self.raw)?;
+        let has_ended = count == 0;
+        let used = self.text_decoder.push(&self.raw, has_ended, &mut self.text);
         self.raw.drain(..used);
-        let complete = if ended {
-            self.text.len()
+
+        let digits = self.parse_complete_lines(has_ended)?;
+
+        let max_unfinished = if self.amid_text {
+            MAX_UNFINISHED_LINE_AMID_TEXT
         } else {
-            self.text.rfind('\n').map_or(0, |end| end + 1)
+            MAX_UNFINISHED_LINE
         };
-        let mut digits = String::with_capacity(complete);
-        for line in self.text[..complete]
-            .lines()
-            .map(str::trim_ascii)
-            .filter(|line| !line.is_empty())
-        {
-            self.place = match (self.place, line) {
-                (Place::Before, BEGIN) => Place::Within,
-                (Place::Within | Place::Closing, END) => Place::After,
-                (Place::Within, _) if line.len() <= COLUMNS => {
-                    digits += line;
-                    if line.len() < COLUMNS || line.ends_with('=') {
-                        Place::Closing
-                    } else {
-                        Place::Within
-                    }
-                }
-                (Place::After, BEGIN) => {
-                    return Err(io::Error::other(Error::Damaged(
-                        "a second envelope follows it",
-                    )));
-                }
-                (Place::Before | Place::After, _) if self.amid_text => self.place,
-                _ => return Err(damaged()),
-            };
-        }
-        self.text.drain(..complete);
-        if self.text.len() > if self.amid_text { 1 << 22 } else { 1 << 12 }
-            || ended && self.place != Place::After
-        {
+        let is_cut_short = has_ended && self.state != State::AfterEnd;
+        if self.text.len() > max_unfinished || is_cut_short {
             return Err(damaged());
         }
-        self.decoded = io::Cursor::new(BASE64.decode(digits).map_err(|_| damaged())?);
-        Ok(ended)
+
+        let bytes = BASE64.decode(digits).map_err(|_| damaged())?;
+        self.decoded = io::Cursor::new(bytes);
+        Ok(has_ended)
+    }
+
+    /// Takes the complete lines out of `text`, and returns their base64 digits. At the end of the
+    /// input, the last line is complete even without a newline.
+    fn parse_complete_lines(&mut self, has_ended: bool) -> io::Result<String> {
+        let complete_len = if has_ended {
+            self.text.len()
+        } else {
+            self.text.rfind('\n').map_or(0, |newline| newline + 1)
+        };
+
+        let mut digits = String::with_capacity(complete_len);
+        for line in self.text[..complete_len].lines() {
+            let line = line.trim_ascii();
+            if line.is_empty() {
+                continue;
+            }
+            match (self.state, line) {
+                (State::BeforeBegin, BEGIN) => self.state = State::InBody,
+                (State::InBody | State::ExpectingEnd, END) => self.state = State::AfterEnd,
+                (State::InBody, _) if line.len() <= COLUMNS => {
+                    digits += line;
+                    if line.len() < COLUMNS || line.ends_with('=') {
+                        self.state = State::ExpectingEnd;
+                    }
+                }
+                (State::AfterEnd, BEGIN) => {
+                    let error = Error::Damaged("a second envelope follows it");
+                    return Err(io::Error::other(error));
+                }
+                (State::BeforeBegin | State::AfterEnd, _) if self.amid_text => {}
+                _ => return Err(damaged()),
+            }
+        }
+        self.text.drain(..complete_len);
+        Ok(digits)
     }
 }
 
-impl<R: Read> Read for Dearmoring<R> {
+impl<R: Read> Read for ArmorReader<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        while self.decoded.fill_buf()?.is_empty() && !self.refill()? {}
+        // A refill gives no bytes if its lines have no base64, so it may take several.
+        while self.decoded.fill_buf()?.is_empty() {
+            let has_ended = self.refill()?;
+            if has_ended {
+                break;
+            }
+        }
         self.decoded.read(buffer)
     }
+}
+
+fn damaged() -> io::Error {
+    let error = Error::Damaged("its armor was cut short, extended or altered");
+    io::Error::other(error)
 }

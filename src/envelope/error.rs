@@ -1,11 +1,11 @@
-//! What can go wrong.
+//! The error of sealing or opening an envelope.
 
 use std::io;
 
 use crate::random::RandomError;
-use crate::rsa;
+use crate::rsa::{self, MIN_STRONG_BITS};
 
-/// Why an envelope was not made or opened.
+/// Why an envelope was not sealed or opened.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -19,7 +19,7 @@ pub enum Error {
     #[error("an envelope needs at least one recipient, and a header of at most 4 MiB")]
     Recipients,
     /// A recipient's key has fewer than 2048 bits.
-    #[error("an envelope needs keys of at least 2048 bits")]
+    #[error("an envelope needs keys of at least {MIN_STRONG_BITS} bits")]
     WeakKey,
     /// The key is not among the recipients.
     #[error("the envelope is not for this key")]
@@ -36,8 +36,11 @@ pub enum Error {
 }
 
 impl Error {
-    /// The armor is read through [`io::Read`], and so reports its damage inside an I/O error.
-    pub(super) fn reading(error: io::Error) -> Self {
+    /// Converts an error from reading an envelope.
+    ///
+    /// The armour is decoded behind [`io::Read`], so it reports damage as an [`Error`] wrapped in an
+    /// I/O error. This unwraps such an error, and makes any other an [`Error::Read`].
+    pub(super) fn from_read(error: io::Error) -> Self {
         error.downcast().unwrap_or_else(Self::Read)
     }
 }

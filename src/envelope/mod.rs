@@ -1,5 +1,9 @@
-//! Data of any size, encrypted to RSA keys in the [age v1](https://c2sp.org/age) format with `ssh-rsa`
-//! recipients. The `age` program reads and writes the same files.
+//! Encrypts data of any size to RSA keys, in the [age v1](https://c2sp.org/age) format with
+//! `ssh-rsa` recipients. The `age` program reads and writes the same files.
+//!
+//! Such a file is called an *envelope* here. A [`Sealer`] makes one, and an [`Opener`] opens it. The
+//! data is encrypted under a random *file key*, and only that key is encrypted with RSA, once for
+//! each recipient.
 //!
 //! ```
 //! use totient::envelope::{Opener, Sealer};
@@ -13,6 +17,15 @@
 //! assert_eq!(opened, [7; 100_000]);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+
+// An envelope is `header ‖ nonce ‖ payload`, either as it is or in an armour of base64.
+//
+// - `seal`, `open`: the two public types, which put those parts together and take them apart.
+// - `header`: the file key, encrypted for each recipient.
+// - `payload`: the data, encrypted in chunks.
+// - `pipeline`: spreads the chunks of a stream over threads.
+// - `armor`: the text form.
+// - `error`: the error type.
 
 mod armor;
 mod error;

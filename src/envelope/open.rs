@@ -1,18 +1,20 @@
-//! Recognising and opening an envelope.
+//! Recognises an envelope, and opens it: takes off any armour, gets the file key from the header,
+//! and decrypts the payload.
 
 use std::io::{self, BufReader, Read, Write};
 use std::num::NonZeroUsize;
 
 use rand_core::TryCryptoRng;
 
-use super::armor::{self, Dearmoring};
+use super::armor::{self, ArmorReader};
 use super::error::Error;
 use super::header::{self, Header};
-use super::payload::{NONCE_LEN, Payload};
+use super::payload::{NONCE_LEN, PayloadCipher};
 use crate::encoding::text;
 use crate::rsa::PrivateKey;
 
-/// Whether a file that starts with these bytes is an envelope, binary or armored. A kilobyte will do.
+/// Whether a file that starts with these bytes is an envelope, binary or armoured. The first kilobyte
+/// of the file is enough.
 pub fn is_envelope(start: &[u8]) -> bool {
     start.starts_with(header::MAGIC.as_bytes())
         || text::decode(start).trim_start().starts_with(armor::BEGIN)
@@ -28,7 +30,7 @@ pub struct Opener<'a> {
 }
 
 impl<'a> Opener<'a> {
-    /// For `key`, on one thread.
+    /// Makes an opener for `key`. By default it works on one thread.
     pub fn new(key: &'a PrivateKey) -> Self {
         Self {
             key,
@@ -42,7 +44,8 @@ impl<'a> Opener<'a> {
         Self { threads, ..self }
     }
 
-    /// Passes over the lines around the armor, which the format itself forbids.
+    /// Accepts other lines before and after the armour, as in an e-mail. The format itself forbids
+    /// them.
     #[cfg(feature = "cli")]
     pub(crate) fn amid_text(self) -> Self {
         Self {
@@ -51,10 +54,11 @@ impl<'a> Opener<'a> {
         }
     }
 
-    /// Decrypts a binary or armored envelope to `output`, in constant memory. `rng` is for blinding.
+    /// Decrypts a binary or armoured envelope to `output`, in constant memory. `rng` is for
+    /// blinding.
     ///
-    /// Only authenticated chunks are written. After an error they are a true start of the plaintext, but
-    /// not all of it, so discard them.
+    /// Only authenticated chunks are written. After an error, the output is a true start of the
+    /// plaintext but not all of it, so discard it.
     ///
     /// # Errors
     /// Any [`Error`] but `Recipients` and `WeakKey`.
@@ -64,29 +68,35 @@ impl<'a> Opener<'a> {
         output: impl Write + Send,
         rng: &mut R,
     ) -> Result<(), Error> {
+        // Whatever does not start as a binary envelope is read as armour.
         let mut start = Vec::new();
         (&mut input)
             .take(header::MAGIC.len() as u64)
             .read_to_end(&mut start)
             .map_err(Error::Read)?;
-        let whole = start.chain(input);
-        let mut input: BufReader<Box<dyn Read + Send>> =
-            BufReader::new(if start == header::MAGIC.as_bytes() {
-                Box::new(whole)
-            } else {
-                Box::new(Dearmoring::new(whole, self.amid_text))
-            });
+        let whole_input = start.chain(input);
+        let binary: Box<dyn Read + Send> = if start == header::MAGIC.as_bytes() {
+            Box::new(whole_input)
+        } else {
+            Box::new(ArmorReader::new(whole_input, self.amid_text))
+        };
+        let mut binary = BufReader::new(binary);
 
-        let (file_key, mut nonce) = (
-            Header::read(&mut input)?.unwrap(self.key, rng)?,
-            [0; NONCE_LEN],
-        );
-        input
-            .read_exact(&mut nonce)
-            .map_err(|error| match error.kind() {
-                io::ErrorKind::UnexpectedEof => Error::Damaged("it ends with its header"),
-                _ => Error::reading(error),
-            })?;
-        Payload::new(&file_key, &nonce).open(input, output, self.threads)
+        let header = Header::read(&mut binary)?;
+        let file_key = header.decrypt_file_key(self.key, rng)?;
+        let nonce = read_nonce(&mut binary)?;
+        PayloadCipher::new(&file_key, &nonce).open(binary, output, self.threads)
+    }
+}
+
+/// Reads the nonce that follows the header.
+fn read_nonce(input: &mut impl Read) -> Result<[u8; NONCE_LEN], Error> {
+    let mut nonce = [0; NONCE_LEN];
+    match input.read_exact(&mut nonce) {
+        Ok(()) => Ok(nonce),
+        Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => {
+            Err(Error::Damaged("it ends with its header"))
+        }
+        Err(error) => Err(Error::from_read(error)),
     }
 }

@@ -1,4 +1,4 @@
-//! Making an envelope.
+//! Seals an envelope: draws a file key, and writes the header, the nonce and the payload.
 
 use std::io::{Read, Write};
 use std::num::NonZeroUsize;
@@ -6,14 +6,14 @@ use std::num::NonZeroUsize;
 use rand_core::TryCryptoRng;
 use zeroize::Zeroizing;
 
-use super::armor::Armoring;
+use super::armor::ArmorWriter;
 use super::error::Error;
 use super::header::{self, FILE_KEY_LEN};
-use super::payload::{NONCE_LEN, Payload};
+use super::payload::{NONCE_LEN, PayloadCipher};
 use crate::random;
 use crate::rsa::PublicKey;
 
-/// The choices for a new envelope.
+/// Seals envelopes for a set of recipients.
 #[derive(Clone, Copy, Debug)]
 #[must_use]
 pub struct Sealer<'a> {
@@ -23,7 +23,8 @@ pub struct Sealer<'a> {
 }
 
 impl<'a> Sealer<'a> {
-    /// For a binary envelope that each of `recipients` can open, made on one thread.
+    /// Makes a sealer whose envelopes each of `recipients` can open. By default it writes the binary
+    /// form, on one thread.
     pub fn new(recipients: &'a [PublicKey]) -> Self {
         Self {
             recipients,
@@ -32,7 +33,7 @@ impl<'a> Sealer<'a> {
         }
     }
 
-    /// Writes the envelope as text.
+    /// Sets whether the envelope is written as text, in base64 between a BEGIN and an END line.
     pub fn armor(self, armor: bool) -> Self {
         Self { armor, ..self }
     }
@@ -45,29 +46,33 @@ impl<'a> Sealer<'a> {
     /// Encrypts all of `input` to `output`, in constant memory.
     ///
     /// # Errors
-    /// Any [`Error`] but `NotForThisKey` and `Damaged`. Only after `Read` or `Write` is there any output.
+    /// Any [`Error`] but `NotForThisKey` and `Damaged`. Only a `Read` or `Write` error can leave some
+    /// output behind.
     pub fn seal<R: TryCryptoRng + ?Sized>(
         &self,
         input: impl Read + Send,
         mut output: impl Write + Send,
         rng: &mut R,
     ) -> Result<(), Error> {
-        let (mut file_key, mut nonce) = (Zeroizing::new([0; FILE_KEY_LEN]), [0; NONCE_LEN]);
+        let mut file_key = Zeroizing::new([0; FILE_KEY_LEN]);
+        let mut nonce = [0; NONCE_LEN];
         random::fill(rng, &mut *file_key)?;
         random::fill(rng, &mut nonce)?;
-        let start = [
-            header::write(&*file_key, self.recipients, rng)?.as_bytes(),
-            &nonce,
-        ]
-        .concat();
-        let write = |output: &mut (dyn Write + Send)| {
-            output.write_all(&start).map_err(Error::Write)?;
-            Payload::new(&*file_key, &nonce).seal(input, output, self.threads)
+
+        // The header is complete before anything is written, so a bad recipient leaves no output.
+        let header = header::write(&*file_key, self.recipients, rng)?;
+        let header_and_nonce = [header.as_bytes(), &nonce].concat();
+        let cipher = PayloadCipher::new(&*file_key, &nonce);
+        let write_envelope = |output: &mut (dyn Write + Send)| {
+            output.write_all(&header_and_nonce).map_err(Error::Write)?;
+            cipher.seal(input, output, self.threads)
         };
+
         if !self.armor {
-            return write(&mut output);
+            return write_envelope(&mut output);
         }
-        let mut armoring = Armoring::start(output).map_err(Error::Write)?;
-        write(&mut armoring).and_then(|()| armoring.finish().map_err(Error::Write))
+        let mut armored = ArmorWriter::start(output).map_err(Error::Write)?;
+        write_envelope(&mut armored)?;
+        armored.finish().map_err(Error::Write)
     }
 }
