@@ -9,9 +9,9 @@ const CACHE_LINE: usize = 64;
 
 /// A buffer of bytes that starts on a cache line, and is wiped on drop.
 ///
-/// A plain `Vec` would be slow. A large allocation starts 16 bytes into a page, and a read of a cached
-/// file copies from the start of a page. AMD's Zen 3 copies five times as slowly when the target's
-/// offset in its page is so little ahead of the source's.
+/// A plain `Vec` would be slow. A large allocation starts 16 bytes into a page, and a read of a
+/// cached file copies from the start of a page. AMD's Zen 3 copies five times as slowly when the
+/// target's offset in its page is so little ahead of the source's.
 pub(crate) struct ReadBuffer {
     storage: Zeroizing<Vec<u8>>,
     /// The part of `storage` that is the buffer.

@@ -58,8 +58,8 @@ fn best_explanation(content: &[u8], block_len: usize, nearest: Option<Block>) ->
     }
 }
 
-/// Scores how unlikely it is that `candidate` is what the user meant, on the scale of bytes by which
-/// a length is off.
+/// Scores how unlikely it is that `candidate` is what the user meant, on the scale of bytes by
+/// which a length is off.
 fn distance(candidate: &Block, block_len: usize) -> usize {
     match candidate {
         Block::Framed(_) | Block::Envelope(_) | Block::Absent => 0,

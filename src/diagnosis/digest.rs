@@ -1,5 +1,5 @@
-//! Finds the digest in a file: on a line of `sha256sum` or `openssl dgst`, in hex or base64 anywhere
-//! in a text, or as raw bytes.
+//! Finds the digest in a file: on a line of `sha256sum` or `openssl dgst`, in hex or base64
+//! anywhere in a text, or as raw bytes.
 
 use super::block;
 use super::piece::{self, Block, ExtractError};
@@ -92,8 +92,8 @@ fn holds_nothing_else(content: &[u8]) -> bool {
     digits::base64(&bare_value(content)).is_some_and(|bytes| has_digest_length(&bytes))
 }
 
-/// Takes `content` for a raw digest with one of `lengths`, perhaps followed by a line ending. Hex is
-/// never a raw digest, whatever its length, and gives no bytes.
+/// Takes `content` for a raw digest with one of `lengths`, perhaps followed by a line ending. Hex
+/// is never a raw digest, whatever its length, and gives no bytes.
 fn as_raw<'a>(content: &'a [u8], lengths: &[usize]) -> &'a [u8] {
     if content.trim_ascii().iter().all(u8::is_ascii_hexdigit) {
         return &[];

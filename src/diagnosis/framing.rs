@@ -79,8 +79,8 @@ impl Framing {
         None
     }
 
-    /// Classifies a JSON Web Token in compact form. A signed token has three parts, and an encrypted
-    /// one has five.
+    /// Classifies a JSON Web Token in compact form. A signed token has three parts, and an
+    /// encrypted one has five.
     pub(super) fn of_token(token: &str) -> Self {
         if token.split('.').count() == 3 {
             Self::Token

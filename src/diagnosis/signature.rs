@@ -157,7 +157,8 @@ impl<'a> Examiner<'a> {
 
     /// Recognises a signature with PSS or PKCS #1 v1.5, under another scheme or over other data.
     fn recognise_standard(&mut self, signature: &[u8]) -> Option<Diagnosis> {
-        // Of the schemes whose padding is convincing: the first, and the first that cannot be tried.
+        // Of the schemes whose padding is convincing: the first, and the first that cannot be
+        // tried.
         let mut likeliest = None;
         let mut untried = None;
 
@@ -218,8 +219,8 @@ impl<'a> Examiner<'a> {
     /// Whether the padding of `scheme` is too unlikely to appear in noise by chance.
     ///
     /// PSS with the longest salt has only two fixed bytes, which noise shows under one of the many
-    /// pairs of hashes once in a thousand times. So a padding with few fixed bytes counts only under
-    /// the hash that was asked for.
+    /// pairs of hashes once in a thousand times. So a padding with few fixed bytes counts only
+    /// under the hash that was asked for.
     fn is_convincing(&self, scheme: Signing) -> bool {
         const MIN_FIXED_BYTES: usize = 6;
 

@@ -119,8 +119,8 @@ impl<R: Read> ArmorReader<R> {
         }
     }
 
-    /// Reads more input, and replaces `decoded` with the bytes of its complete lines. Returns whether
-    /// the input has ended.
+    /// Reads more input, and replaces `decoded` with the bytes of its complete lines. Returns
+    /// whether the input has ended.
     fn refill(&mut self) -> io::Result<bool> {
         let count = (&mut self.input)
             .take(READ_LEN)

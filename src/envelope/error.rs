@@ -38,8 +38,8 @@ pub enum Error {
 impl Error {
     /// Converts an error from reading an envelope.
     ///
-    /// The armour is decoded behind [`io::Read`], so it reports damage as an [`Error`] wrapped in an
-    /// I/O error. This unwraps such an error, and makes any other an [`Error::Read`].
+    /// The armour is decoded behind [`io::Read`], so it reports damage as an [`Error`] wrapped in
+    /// an I/O error. This unwraps such an error, and makes any other an [`Error::Read`].
     pub(super) fn from_read(error: io::Error) -> Self {
         error.downcast().unwrap_or_else(Self::Read)
     }

@@ -163,8 +163,8 @@ struct Stanza {
 }
 
 impl Stanza {
-    /// Appends the stanza to `text`. A line that is not full ends the body, so a body that fills its
-    /// last line is followed by an empty one.
+    /// Appends the stanza to `text`. A line that is not full ends the body, so a body that fills
+    /// its last line is followed by an empty one.
     fn write(&self, text: &mut String) {
         *text += &format!("-> {}\n", self.arguments);
 

@@ -1,9 +1,9 @@
 //! Encrypts data of any size to RSA keys, in the [age v1](https://c2sp.org/age) format with
 //! `ssh-rsa` recipients. The `age` program reads and writes the same files.
 //!
-//! Such a file is called an *envelope* here. A [`Sealer`] makes one, and an [`Opener`] opens it. The
-//! data is encrypted under a random *file key*, and only that key is encrypted with RSA, once for
-//! each recipient.
+//! Such a file is called an *envelope* here. A [`Sealer`] makes one, and an [`Opener`] opens it.
+//! The data is encrypted under a random *file key*, and only that key is encrypted with RSA, once
+//! for each recipient.
 //!
 //! ```
 //! use totient::envelope::{Opener, Sealer};

@@ -13,8 +13,8 @@ use super::payload::{NONCE_LEN, PayloadCipher};
 use crate::encoding::text;
 use crate::rsa::PrivateKey;
 
-/// Whether a file that starts with these bytes is an envelope, binary or armoured. The first kilobyte
-/// of the file is enough.
+/// Whether a file that starts with these bytes is an envelope, binary or armoured. The first
+/// kilobyte of the file is enough.
 pub fn is_envelope(start: &[u8]) -> bool {
     start.starts_with(header::MAGIC.as_bytes())
         || text::decode(start).trim_start().starts_with(armor::BEGIN)

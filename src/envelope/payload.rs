@@ -98,8 +98,8 @@ impl PayloadCipher {
     }
 }
 
-/// Returns the nonce of `chunk`: its number in eleven big-endian bytes, then a byte that is 1 for the
-/// last chunk and 0 for any other.
+/// Returns the nonce of `chunk`: its number in eleven big-endian bytes, then a byte that is 1 for
+/// the last chunk and 0 for any other.
 fn chunk_nonce(chunk: Chunk) -> Nonce {
     let mut nonce = Nonce::default();
     nonce[3..11].copy_from_slice(&chunk.number.to_be_bytes());

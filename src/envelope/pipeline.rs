@@ -44,9 +44,9 @@ pub(super) struct ChunkSizes {
 
 /// Cuts `input` into chunks, transforms each with `work`, and writes the results to `output`.
 ///
-/// Only the last chunk may be short, and it is empty only if the whole input is. `work` gets a chunk
-/// and a buffer of at least `sizes.output` bytes. It puts its result at the start of the buffer, and
-/// returns the result's length.
+/// Only the last chunk may be short, and it is empty only if the whole input is. `work` gets a
+/// chunk and a buffer of at least `sizes.output` bytes. It puts its result at the start of the
+/// buffer, and returns the result's length.
 pub(super) fn transform(
     input: impl Read + Send,
     output: impl Write + Send,
@@ -114,7 +114,8 @@ impl<R: Read, W: Write> Pipeline<R, W> {
         sizes: ChunkSizes,
         work: &impl Fn(Chunk, &mut [u8]) -> Result<usize, Error>,
     ) {
-        // Either buffer may hold plaintext, and both are wiped. The extra byte is for the lookahead.
+        // Either buffer may hold plaintext, and both are wiped. The extra byte is for the
+        // lookahead.
         let mut input = ReadBuffer::zeroed(CHUNKS_PER_BATCH * sizes.input + 1);
         let mut results = Zeroizing::new(vec![0; CHUNKS_PER_BATCH * sizes.output]);
 
@@ -153,8 +154,8 @@ impl<R: Read, W: Write> Pipeline<R, W> {
         Some(Batch { number, extent })
     }
 
-    /// Waits for the turn of batch `number`, writes its `results`, and records its `outcome`. If the
-    /// outcome is an error, `results` are those of the chunks before the error.
+    /// Waits for the turn of batch `number`, writes its `results`, and records its `outcome`. If
+    /// the outcome is an error, `results` are those of the chunks before the error.
     fn write_in_turn(
         &self,
         number: u64,

@@ -23,8 +23,8 @@ pub struct Sealer<'a> {
 }
 
 impl<'a> Sealer<'a> {
-    /// Makes a sealer whose envelopes each of `recipients` can open. By default it writes the binary
-    /// form, on one thread.
+    /// Makes a sealer whose envelopes each of `recipients` can open. By default it writes the
+    /// binary form, on one thread.
     pub fn new(recipients: &'a [PublicKey]) -> Self {
         Self {
             recipients,
@@ -46,8 +46,8 @@ impl<'a> Sealer<'a> {
     /// Encrypts all of `input` to `output`, in constant memory.
     ///
     /// # Errors
-    /// Any [`Error`] but `NotForThisKey` and `Damaged`. Only a `Read` or `Write` error can leave some
-    /// output behind.
+    /// Any [`Error`] but `NotForThisKey` and `Damaged`. Only a `Read` or `Write` error can leave
+    /// some output behind.
     pub fn seal<R: TryCryptoRng + ?Sized>(
         &self,
         input: impl Read + Send,

@@ -19,8 +19,8 @@ impl PrivateKey {
     /// d = e⁻¹ mod lcm(p−1, q−1). The primes are not tested for primality.
     ///
     /// # Errors
-    /// Those of [`PublicKey::new`], and [`Error::InvalidKey`] if the primes and the exponent make no
-    /// key.
+    /// Those of [`PublicKey::new`], and [`Error::InvalidKey`] if the primes and the exponent make
+    /// no key.
     pub fn from_primes(exponent: &BigUint, p: &[u8], q: &[u8]) -> Result<Self, Error> {
         let p = Secret::from_be_bytes(p);
         let q = Secret::from_be_bytes(q);

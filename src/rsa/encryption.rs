@@ -168,8 +168,8 @@ impl PrivateKey {
         Ok(message)
     }
 
-    /// Decodes `padded`, the decryption of the block `ciphertext`, under every one of `schemes`, and
-    /// selects the result by masks.
+    /// Decodes `padded`, the decryption of the block `ciphertext`, under every one of `schemes`,
+    /// and selects the result by masks.
     ///
     /// PKCS #1 v1.5 gives a message for any block, valid or not. So its result is selected only if
     /// no scheme before it was valid, and a valid OAEP after it still overrides it.

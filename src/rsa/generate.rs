@@ -82,7 +82,8 @@ impl KeyGenerator {
     /// Generates a key.
     ///
     /// # Errors
-    /// [`Error::KeySize`] or [`Error::Exponent`] if a setting is out of range, and [`Error::Random`].
+    /// [`Error::KeySize`] or [`Error::Exponent`] if a setting is out of range, and
+    /// [`Error::Random`].
     pub fn generate<R: TryCryptoRng + ?Sized>(&self, rng: &mut R) -> Result<PrivateKey, Error> {
         self.check_size()?;
         self.check_exponent()?;
@@ -131,7 +132,8 @@ impl KeyGenerator {
     }
 
     /// Makes the key of two accepted primes. Returns `None` if the primes are too close (A.1.3,
-    /// step 5.5) or d is too small (A.1.1, criterion 3). The odds of either are about 2⁻¹⁰⁰ or less.
+    /// step 5.5) or d is too small (A.1.1, criterion 3). The odds of either are about 2⁻¹⁰⁰ or
+    /// less.
     fn key_from_pair(&self, mut p: Secret, mut q: Secret) -> Result<Option<PrivateKey>, Error> {
         const REASON: &str = "a pair of primes that fails is thrown away";
 
@@ -183,8 +185,8 @@ impl Wanted for KeyGenerator {
 
 /// Returns how many rounds of Miller-Rabin a prime of `bits` bits needs, by FIPS 186-5, table B.1.
 ///
-/// The table's counts hold for random candidates only. Below the sizes in the table, 50 rounds bound
-/// the error by 2⁻¹⁰⁰ for any candidate at all.
+/// The table's counts hold for random candidates only. Below the sizes in the table, 50 rounds
+/// bound the error by 2⁻¹⁰⁰ for any candidate at all.
 fn miller_rabin_rounds(bits: u64) -> usize {
     match bits {
         1536.. => 4,

@@ -1,9 +1,9 @@
 //! RSA keys, encryption and signatures, by RFC 8017 (PKCS #1).
 //!
 //! A [`PrivateKey`] comes from a [`KeyGenerator`], from its numbers, or from a file by way of
-//! [`crate::keyfile`]. It signs and decrypts, and its [`PublicKey`] verifies and encrypts. Both ends
-//! of an exchange must agree on a *scheme*, which is a padding with its hashes: a [`Signing`] or an
-//! [`Encryption`].
+//! [`crate::keyfile`]. It signs and decrypts, and its [`PublicKey`] verifies and encrypts. Both
+//! ends of an exchange must agree on a *scheme*, which is a padding with its hashes: a [`Signing`]
+//! or an [`Encryption`].
 //!
 //! ```
 //! use totient::rsa::{Encryption, KeyGenerator, Signing};

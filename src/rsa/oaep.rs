@@ -47,8 +47,8 @@ impl Oaep<'_> {
     /// Unmasks `block` (7.1.2, step 3). Returns whether the block is valid, and the index in it at
     /// which the message starts. Both are secret.
     ///
-    /// All checks fold into one verdict. Telling a wrong first byte from the other failures, even by
-    /// timing, is enough for Manger's attack.
+    /// All checks fold into one verdict. Telling a wrong first byte from the other failures, even
+    /// by timing, is enough for Manger's attack.
     pub(super) fn decode(&self, block: &mut [u8]) -> (Mask, u64) {
         let first_byte = block[0];
         let hash_len = self.hash.size();

@@ -3,10 +3,10 @@
 //! A padded block is `00 ‖ 02 ‖ PS ‖ 00 ‖ M`, where M is the message, and the padding string PS is
 //! eight or more random bytes that are not zero.
 //!
-//! Any verdict on such a block is the oracle of Bleichenbacher's attack, so decoding gives none. For
-//! a bad block it returns a *substitute*: a message that looks random, and is derived from the key
-//! and the ciphertext. This *implicit rejection* follows draft-irtf-cfrg-rsa-guidance, section 7,
-//! and gives the same bytes as OpenSSL 3.2 and later.
+//! Any verdict on such a block is the oracle of Bleichenbacher's attack, so decoding gives none.
+//! For a bad block it returns a *substitute*: a message that looks random, and is derived from the
+//! key and the ciphertext. This *implicit rejection* follows draft-irtf-cfrg-rsa-guidance, section
+//! 7, and gives the same bytes as OpenSSL 3.2 and later.
 
 use hmac::{Hmac, KeyInit, Mac};
 use rand_core::TryCryptoRng;

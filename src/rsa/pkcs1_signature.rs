@@ -1,7 +1,7 @@
 //! EMSA-PKCS1-v1_5, the padding of RSASSA-PKCS1-v1_5 (RFC 8017, 9.2).
 //!
-//! A padded block is `00 ‖ 01 ‖ ff… ‖ 00 ‖ DigestInfo`, where the `DigestInfo` names a hash and holds
-//! the message's digest.
+//! A padded block is `00 ‖ 01 ‖ ff… ‖ 00 ‖ DigestInfo`, where the `DigestInfo` names a hash and
+//! holds the message's digest.
 //!
 //! There is no decoder. A verifier encodes the digest again and compares whole blocks, because
 //! verifiers that parsed the block have let signatures be forged for small exponents.

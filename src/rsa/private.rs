@@ -142,7 +142,8 @@ impl PrivateKey {
         coefficients.into_iter().skip(1).collect()
     }
 
-    /// Returns one `part` of each prime's factor, q first, in big-endian bytes as long as the prime.
+    /// Returns one `part` of each prime's factor, q first, in big-endian bytes as long as the
+    /// prime.
     fn export(&self, part: impl Fn(&CrtFactor) -> &Secret) -> Vec<Zeroizing<Vec<u8>>> {
         let has_primes = self.factors.len() > 1;
         if !has_primes {

@@ -44,8 +44,8 @@ impl Function for Hash {
 pub(crate) struct Pss<F = Hash> {
     pub(crate) hash: F,
     pub(crate) mgf1_hash: F,
-    /// The most bits in an encoded message, the standard's emBits. This is one less than the modulus
-    /// has, so that an encoded message is always below the modulus.
+    /// The most bits in an encoded message, the standard's emBits. This is one less than the
+    /// modulus has, so that an encoded message is always below the modulus.
     pub(crate) bits: u64,
 }
 
@@ -86,8 +86,8 @@ impl<F: Function> Pss<F> {
         [&db, &h, &[TRAILER][..]].concat() // 12
     }
 
-    /// Takes apart a `block` that is as long as the modulus (9.1.2, steps 3 to 11). Returns the salt
-    /// and H, if the block is well formed.
+    /// Takes apart a `block` that is as long as the modulus (9.1.2, steps 3 to 11). Returns the
+    /// salt and H, if the block is well formed.
     ///
     /// The salt may have any length. The caller checks that length, and compares H with the salted
     /// hash of the message's digest.

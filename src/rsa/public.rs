@@ -134,7 +134,8 @@ impl PublicKey {
         self.modulus == other.modulus && self.exponent == other.exponent
     }
 
-    /// Encodes the key as SSH sends it (RFC 4253, 6.6). An SSH fingerprint is a hash of these bytes.
+    /// Encodes the key as SSH sends it (RFC 4253, 6.6). An SSH fingerprint is a hash of these
+    /// bytes.
     pub(crate) fn ssh_wire(&self) -> Vec<u8> {
         // SSH's integers are signed, so a number whose top bit is set gets a zero byte in front.
         let e = BigInt::from(self.exponent.clone()).to_be_bytes();
@@ -184,8 +185,9 @@ impl PublicKey {
         ring.as_ref()
     }
 
-    /// Writes `value` in as many big-endian bytes as the modulus has (I2OSP), and declares the bytes
-    /// public. This is for a finished signature or ciphertext, and for the inside of a signature.
+    /// Writes `value` in as many big-endian bytes as the modulus has (I2OSP), and declares the
+    /// bytes public. This is for a finished signature or ciphertext, and for the inside of a
+    /// signature.
     pub(super) fn to_public_bytes(&self, value: &Secret) -> Vec<u8> {
         // Moves the bytes out of the wrapper that would wipe them.
         let mut bytes = std::mem::take(&mut *value.to_be_bytes(self.size()));

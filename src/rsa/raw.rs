@@ -2,8 +2,8 @@
 //!
 //! It has three stages, all constant time:
 //!
-//! 1. Raise c to the private exponent modulo each prime. The base is *blinded* with a random number,
-//!    so that the secret exponent never meets a value that an attacker chose.
+//! 1. Raise c to the private exponent modulo each prime. The base is *blinded* with a random
+//!    number, so that the secret exponent never meets a value that an attacker chose.
 //! 2. Combine the results by the Chinese remainder theorem (CRT), with Garner's algorithm.
 //! 3. Check the result with the public exponent, so that a fault releases nothing.
 //!
@@ -211,8 +211,8 @@ fn limbs_of(values: &[Secret]) -> Vec<&[u64]> {
     values.iter().map(Secret::limbs).collect()
 }
 
-/// Draws a random number that is above zero and below `modulus`. It is odd, and has at least one bit
-/// fewer than the modulus, so it needs no comparison with the secret modulus.
+/// Draws a random number that is above zero and below `modulus`. It is odd, and has at least one
+/// bit fewer than the modulus, so it needs no comparison with the secret modulus.
 fn random_nonzero_below(modulus: &Montgomery, stream: &mut Stream) -> Secret {
     let mut r = Secret::zero(modulus.modulus().width());
     stream.fill(r.limbs_mut(), modulus.bits() - 1);

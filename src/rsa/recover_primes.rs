@@ -1,9 +1,9 @@
 //! Recovers the primes of a key that came with only n, e and d.
 //!
-//! This is the usual probabilistic method. e·d − 1 is a multiple of the order of every base g modulo
-//! n. Write it as 2ᵗ·r with r odd, and square gʳ again and again. Within t squarings the power is 1
-//! modulo every prime. For at least half of all bases it gets there modulo some primes before
-//! others, and at that moment gcd(power − 1, n) is a proper factor of n.
+//! This is the usual probabilistic method. e·d − 1 is a multiple of the order of every base g
+//! modulo n. Write it as 2ᵗ·r with r odd, and square gʳ again and again. Within t squarings the
+//! power is 1 modulo every prime. For at least half of all bases it gets there modulo some primes
+//! before others, and at that moment gcd(power − 1, n) is a proper factor of n.
 
 use super::error::Error;
 use super::private::PrivateKey;

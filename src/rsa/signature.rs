@@ -30,8 +30,8 @@ impl PrivateKey {
         self.sign_digest(scheme, &scheme.hash().digest(message), rng)
     }
 
-    /// Signs the message that has this digest. The first bytes that `rng` is asked for are the salt;
-    /// the rest are for blinding.
+    /// Signs the message that has this digest. The first bytes that `rng` is asked for are the
+    /// salt; the rest are for blinding.
     ///
     /// # Errors
     /// - [`Error::DigestLength`] if the digest cannot be from the scheme's hash.
@@ -129,7 +129,8 @@ impl PublicKey {
         }
     }
 
-    /// Checks that `block` is a PSS encoding of `digest` (9.1.2), and returns the length of its salt.
+    /// Checks that `block` is a PSS encoding of `digest` (9.1.2), and returns the length of its
+    /// salt.
     fn verify_pss(
         &self,
         pss: &Pss,
@@ -174,8 +175,8 @@ impl PublicKey {
 
     /// Returns the PSS schemes under which `block` is well formed, the likeliest first.
     ///
-    /// There may be several. A block shows the length of its hash, but not which hash that is. And a
-    /// salt so long that it leaves no zeros before it can appear by chance.
+    /// There may be several. A block shows the length of its hash, but not which hash that is. And
+    /// a salt so long that it leaves no zeros before it can appear by chance.
     fn pss_schemes(&self, block: &[u8]) -> Vec<Signing> {
         let mut found = Vec::new();
         for &hash in Hash::ALL {
@@ -244,7 +245,8 @@ impl PublicKey {
         Ok(len)
     }
 
-    /// Checks that `digest` has the length of the scheme's hash, and that the key allows the scheme.
+    /// Checks that `digest` has the length of the scheme's hash, and that the key allows the
+    /// scheme.
     fn check_digest_and_usage(&self, scheme: Signing, digest: &[u8]) -> Result<(), Error> {
         let expected = scheme.hash().size();
         let actual = digest.len();

@@ -141,8 +141,8 @@ impl Request {
     /// Returns the scheme to prefer for a key that declares the scheme `declared`.
     ///
     /// The declared hash takes the place of the default one. A key that declares PSS is also
-    /// restricted to PSS, so if both paddings are allowed, the declared one is PKCS #1 v1.5. That is
-    /// preferred, unless the request has a parameter of PSS.
+    /// restricted to PSS, so if both paddings are allowed, the declared one is PKCS #1 v1.5. That
+    /// is preferred, unless the request has a parameter of PSS.
     fn nearest_to(&self, declared: Signing, usage: Usage) -> Signing {
         match self.allowed(usage, declared.hash())[..] {
             [only] => only,

@@ -1,7 +1,7 @@
 //! Fermat's factoring method, as a test for a modulus with two close factors.
 //!
-//! If a² − n is a square b², then n = (a − b)·(a + b). The method tries a = ⌊√n⌋ + 1 + step, for step
-//! = 0, 1, 2 and so on. The closer the two factors are, the sooner it succeeds.
+//! If a² − n is a square b², then n = (a − b)·(a + b). The method tries a = ⌊√n⌋ + 1 + step, for
+//! step = 0, 1, 2 and so on. The closer the two factors are, the sooner it succeeds.
 //!
 //! A square is also a square modulo any m. A sieve over a few small m therefore rules out nearly
 //! every step, without a square root of a large number.
@@ -38,8 +38,8 @@ pub(super) fn has_close_factors(n: &BigUint) -> bool {
     })
 }
 
-/// Returns the steps, modulo `m`, that pass the sieve for `m`. Bit i is set if (start + i)² − n is a
-/// square modulo `m`.
+/// Returns the steps, modulo `m`, that pass the sieve for `m`. Bit i is set if (start + i)² − n is
+/// a square modulo `m`.
 fn possible_steps(n: &BigUint, start: &BigUint, m: u32) -> u64 {
     let n = (n % u64::from(m)).low_word() as u32;
     let start = (start % u64::from(m)).low_word() as u32;

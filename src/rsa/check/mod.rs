@@ -49,8 +49,8 @@ pub enum Finding {
     ClosePrimes,
     /// The prime at this index of [`PrivateKey::primes`] is composite.
     CompositePrime(usize),
-    /// The private exponent is shorter than half the modulus. If it is shorter than about a quarter,
-    /// it can be computed from the public key.
+    /// The private exponent is shorter than half the modulus. If it is shorter than about a
+    /// quarter, it can be computed from the public key.
     SmallPrivateExponent,
     /// The modulus has the form that Infineon's RSALib gave its keys, whose primes can be found
     /// (CVE-2017-15361).

@@ -1,9 +1,9 @@
 //! Tests a modulus for the ROCA fingerprint: Nemec, Sýs, Švenda, Klinec and Matyáš, "The Return of
 //! Coppersmith's Attack" (2017).
 //!
-//! The primes of Infineon's RSALib, and so its moduli, are powers of 65537 modulo M. M is the product
-//! of the first 39 primes, or of more for longer keys. Any other modulus is such a power with odds
-//! of about 2⁻¹⁵⁴.
+//! The primes of Infineon's RSALib, and so its moduli, are powers of 65537 modulo M. M is the
+//! product of the first 39 primes, or of more for longer keys. Any other modulus is such a power
+//! with odds of about 2⁻¹⁵⁴.
 //!
 //! The test takes the discrete logarithm of n modulo each prime of M. To ask only whether each
 //! logarithm exists would accuse one sound key in 2²⁸. So the logarithms must also agree, which
@@ -22,7 +22,8 @@ const GENERATOR: u64 = 65537;
 /// The 39th prime.
 const LAST_PRIME: u64 = 167;
 
-/// Whether the odd number `n` is a power of [`GENERATOR`] modulo the product of the first 39 primes.
+/// Whether the odd number `n` is a power of [`GENERATOR`] modulo the product of the first 39
+/// primes.
 pub(super) fn has_fingerprint(n: &BigUint) -> bool {
     let mut logarithms = Vec::new();
     for prime in (3..=LAST_PRIME).filter(|&number| is_prime_u64(number)) {

@@ -1,9 +1,9 @@
 //! Detects a short private exponent from the public key: Wiener, "Cryptanalysis of short RSA secret
 //! exponents" (1990).
 //!
-//! Let φ be Euler's totient of n, and write e·d = 1 + k·φ/g, where φ/g is Carmichael's function of n.
-//! Since φ is near n, the fraction e/n is very near k/(d·g). For d below about n^¼, it is so near that
-//! k/(d·g) is one of the convergents of the continued fraction of e/n.
+//! Let φ be Euler's totient of n, and write e·d = 1 + k·φ/g, where φ/g is Carmichael's function of
+//! n. Since φ is near n, the fraction e/n is very near k/(d·g). For d below about n^¼, it is so
+//! near that k/(d·g) is one of the convergents of the continued fraction of e/n.
 //!
 //! Call that convergent K/D. Then e·D = K·φ + G, where G divides g and so is small. It follows that
 //! x^(e·D) = x^G modulo n for any x, and that is the test for each convergent. It works for any
@@ -20,8 +20,8 @@ use crate::num::BigUint;
 /// The x whose powers are compared.
 const BASE: u64 = 3;
 
-/// Every G up to this is tried. A greater G is found as e·D mod K, which fails only if K is tiny, and
-/// so d too.
+/// Every G up to this is tried. A greater G is found as e·D mod K, which fails only if K is tiny,
+/// and so d too.
 const MAX_TRIED_G: usize = 1024;
 
 /// A value of e·D mod K with more bits than this is not taken for G.
