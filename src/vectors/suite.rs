@@ -8,7 +8,7 @@ use std::num::NonZeroUsize;
 use super::answers::{self, Author};
 use super::dialect::Dialect;
 use super::format::json::{self, Document};
-use super::format::{acvp, fields, labelled};
+use super::format::{acvp, name_value, rsa_labs};
 use super::outcome::{File, Outcome};
 use super::task::{Job, Task};
 use crate::parallel;
@@ -97,7 +97,7 @@ impl<'a> Source<'a> {
                 Err(_) => Err(Refusal::UnknownFormat),
             };
         }
-        Ok(if labelled::jobs(text).next().is_some() {
+        Ok(if rsa_labs::jobs(text).next().is_some() {
             Self::Labelled(text)
         } else {
             Self::Fields(text, None)
@@ -120,11 +120,11 @@ impl<'a> Source<'a> {
 
     fn jobs(&self) -> Box<dyn Iterator<Item = Job<'_>> + '_> {
         match self {
-            Self::Labelled(text) => Box::new(labelled::jobs(text)),
-            Self::Fields(text, None) => Box::new(fields::jobs(text)),
+            Self::Labelled(text) => Box::new(rsa_labs::jobs(text)),
+            Self::Fields(text, None) => Box::new(name_value::jobs(text)),
             Self::Fields(text, Some((given, author))) => Box::new(answers::join(
-                fields::questions(text),
-                fields::answers(given, text),
+                name_value::questions(text),
+                name_value::answers(given, text),
                 *author,
             )),
             Self::Acvp(document, None) => Box::new(acvp::jobs(document)),

@@ -2,7 +2,7 @@
 
 pub mod acvp;
 mod blocks;
-pub mod fields;
+pub mod name_value;
 mod header;
 pub mod json;
-pub mod labelled;
+pub mod rsa_labs;

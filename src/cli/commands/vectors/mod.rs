@@ -2,7 +2,7 @@
 
 mod files;
 mod junit;
-mod refusal;
+mod suite_error;
 mod report;
 mod spool;
 
@@ -107,7 +107,7 @@ impl Args {
             ))
             .hint("the report gives the reason for each"))
         } else if passed + failed == 0 {
-            Err(Failure::new("no case was checked").hint(refusal::FORMATS))
+            Err(Failure::new("no case was checked").hint(suite_error::FORMATS))
         } else {
             Ok((failed == 0).into())
         }
@@ -202,8 +202,8 @@ impl Run {
     }
 
     fn refuse(&mut self, names: &Names, refusal: Refusal, named: bool) -> Outcome<()> {
-        let failure = refusal::explain(&refusal, names);
-        if named || refusal::is_damage(&refusal) {
+        let failure = suite_error::explain(&refusal, names);
+        if named || suite_error::is_damage(&refusal) {
             return self.fail(names, &failure);
         }
         pass_over(failure);
