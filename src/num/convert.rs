@@ -1,11 +1,11 @@
-//! To and from Rust's own integers, and bytes.
+//! Converts big integers to and from each other, Rust's primitive integers, and bytes.
 
 use super::int::BigInt;
 use super::uint::BigUint;
 use crate::limbs::bytes::{read_be, write_be};
 use crate::limbs::word::join;
 
-/// A number does not fit the type that it was to be converted to.
+/// The error when a number does not fit the type to which it is converted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("the number is out of range for the type")]
 #[non_exhaustive]
@@ -13,7 +13,7 @@ pub struct OutOfRange;
 
 impl From<BigUint> for BigInt {
     fn from(magnitude: BigUint) -> Self {
-        Self::signed(false, magnitude)
+        Self::from_parts(false, magnitude)
     }
 }
 
@@ -28,6 +28,7 @@ impl TryFrom<BigInt> for BigUint {
     }
 }
 
+/// Converts to the widest primitive type, through which all the narrower conversions go.
 fn to_u128(number: &BigUint) -> Result<u128, OutOfRange> {
     match *number.limbs() {
         [] | [_] => Ok(number.low_word().into()),
@@ -36,51 +37,65 @@ fn to_u128(number: &BigUint) -> Result<u128, OutOfRange> {
     }
 }
 
-macro_rules! primitives {
-    ($($unsigned:ty, $signed:ty;)*) => {$(
-        impl From<$unsigned> for BigUint {
-            fn from(value: $unsigned) -> Self {
-                Self::from_limbs([value as u64, (value as u128 >> 64) as u64])
-            }
-        }
-
-        impl From<$unsigned> for BigInt {
-            fn from(value: $unsigned) -> Self {
-                Self::signed(false, value.into())
-            }
-        }
-
-        impl From<$signed> for BigInt {
-            fn from(value: $signed) -> Self {
-                Self::signed(value < 0, value.unsigned_abs().into())
-            }
-        }
-
-        primitives!(@back $unsigned);
-        primitives!(@back $signed);
-    )*};
-    (@back $T:ty) => {
-        impl TryFrom<&BigUint> for $T {
+/// Implements `TryFrom<&BigUint>` and `TryFrom<&BigInt>` for a primitive type.
+macro_rules! impl_try_from_big {
+    ($Primitive:ty) => {
+        impl TryFrom<&BigUint> for $Primitive {
             type Error = OutOfRange;
             fn try_from(number: &BigUint) -> Result<Self, OutOfRange> {
-                to_u128(number)?.try_into().ok().ok_or(OutOfRange)
+                to_u128(number)?.try_into().map_err(|_| OutOfRange)
             }
         }
 
-        impl TryFrom<&BigInt> for $T {
+        impl TryFrom<&BigInt> for $Primitive {
             type Error = OutOfRange;
             fn try_from(number: &BigInt) -> Result<Self, OutOfRange> {
                 if !number.is_negative() {
                     return number.magnitude().try_into();
                 }
-                let value = 0i128.checked_sub_unsigned(to_u128(number.magnitude())?);
-                value.and_then(|value| value.try_into().ok()).ok_or(OutOfRange)
+                // Subtracting from zero reaches `i128::MIN`, whose magnitude is not an `i128`.
+                let magnitude = to_u128(number.magnitude())?;
+                let value = 0i128.checked_sub_unsigned(magnitude).ok_or(OutOfRange)?;
+                value.try_into().map_err(|_| OutOfRange)
             }
         }
     };
 }
 
-primitives!(u8, i8; u16, i16; u32, i32; u64, i64; u128, i128; usize, isize;);
+/// Implements the conversions in both directions for the two primitive types of one width.
+macro_rules! impl_primitive_conversions {
+    ($Unsigned:ty, $Signed:ty) => {
+        impl From<$Unsigned> for BigUint {
+            fn from(value: $Unsigned) -> Self {
+                let low = value as u64;
+                let high = (value as u128 >> 64) as u64;
+                Self::from_limbs([low, high])
+            }
+        }
+
+        impl From<$Unsigned> for BigInt {
+            fn from(value: $Unsigned) -> Self {
+                Self::from_parts(false, value.into())
+            }
+        }
+
+        impl From<$Signed> for BigInt {
+            fn from(value: $Signed) -> Self {
+                Self::from_parts(value < 0, value.unsigned_abs().into())
+            }
+        }
+
+        impl_try_from_big!($Unsigned);
+        impl_try_from_big!($Signed);
+    };
+}
+
+impl_primitive_conversions!(u8, i8);
+impl_primitive_conversions!(u16, i16);
+impl_primitive_conversions!(u32, i32);
+impl_primitive_conversions!(u64, i64);
+impl_primitive_conversions!(u128, i128);
+impl_primitive_conversions!(usize, isize);
 
 fn reversed(mut bytes: Vec<u8>) -> Vec<u8> {
     bytes.reverse();
@@ -88,62 +103,67 @@ fn reversed(mut bytes: Vec<u8>) -> Vec<u8> {
 }
 
 impl BigUint {
-    /// The number with these base-256 digits, most significant first.
+    /// Reads a number from bytes, most significant first. An empty slice gives 0.
     pub fn from_be_bytes(bytes: &[u8]) -> Self {
         let mut limbs = vec![0; bytes.len().div_ceil(8)];
         read_be(&mut limbs, bytes);
         Self::from_limbs(limbs)
     }
 
-    /// The number with these base-256 digits, least significant first.
+    /// Reads a number from bytes, least significant first. An empty slice gives 0.
     pub fn from_le_bytes(bytes: &[u8]) -> Self {
         Self::from_be_bytes(&reversed(bytes.to_vec()))
     }
 
-    /// The base-256 digits, most significant first: as few as will do, and one for zero.
+    /// Returns the number as bytes, most significant first and without leading zeros. Zero gives a
+    /// single zero byte.
     pub fn to_be_bytes(&self) -> Vec<u8> {
-        let mut bytes = vec![0; self.bits().div_ceil(8).max(1) as usize];
+        let len = self.bits().div_ceil(8).max(1) as usize;
+        let mut bytes = vec![0; len];
         write_be(&mut bytes, self.limbs());
         bytes
     }
 
-    /// [`Self::to_be_bytes`] in the other order.
+    /// Returns the same bytes as [`to_be_bytes`](Self::to_be_bytes), least significant first.
     pub fn to_le_bytes(&self) -> Vec<u8> {
         reversed(self.to_be_bytes())
     }
 }
 
 impl BigInt {
-    /// The number in two's complement, most significant byte first. No bytes are zero.
+    /// Reads a number in two's complement, most significant byte first. An empty slice gives 0.
     pub fn from_be_bytes(bytes: &[u8]) -> Self {
         let unsigned = Self::from(BigUint::from_be_bytes(bytes));
-        match bytes.first() {
-            Some(0x80..) => unsigned.minus(&Self::one().shifted_left(8 * bytes.len() as u64)),
-            _ => unsigned,
+        let has_sign_bit = bytes.first().is_some_and(|&first| first >= 0x80);
+        if !has_sign_bit {
+            return unsigned;
         }
+        let modulus = Self::one().shifted_left(8 * bytes.len() as u64);
+        unsigned.minus(&modulus)
     }
 
-    /// The number in two's complement, least significant byte first.
+    /// Reads a number in two's complement, least significant byte first. An empty slice gives 0.
     pub fn from_le_bytes(bytes: &[u8]) -> Self {
         Self::from_be_bytes(&reversed(bytes.to_vec()))
     }
 
-    /// Two's complement, most significant byte first, in as few bytes as keep the sign.
+    /// Returns the number in two's complement, most significant byte first, in the fewest bytes that
+    /// leave room for the sign bit.
     pub fn to_be_bytes(&self) -> Vec<u8> {
-        let value_bits = self
-            .clone()
-            .plus(&Self::from(u8::from(self.is_negative())))
-            .magnitude()
-            .bits();
+        // Besides the sign bit, −n takes as many bits as n − 1 does: −128 fits where 127 fits.
+        let value_bits = if self.is_negative() {
+            (self.magnitude() - 1).bits()
+        } else {
+            self.magnitude().bits()
+        };
+
+        let limbs = self.twos_complement(self.magnitude().limbs().len() + 1);
         let mut bytes = vec![0; value_bits as usize / 8 + 1];
-        write_be(
-            &mut bytes,
-            &self.twos_complement(self.magnitude().limbs().len() + 1),
-        );
+        write_be(&mut bytes, &limbs);
         bytes
     }
 
-    /// [`Self::to_be_bytes`] in the other order.
+    /// Returns the same bytes as [`to_be_bytes`](Self::to_be_bytes), least significant first.
     pub fn to_le_bytes(&self) -> Vec<u8> {
         reversed(self.to_be_bytes())
     }

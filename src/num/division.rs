@@ -1,40 +1,53 @@
-//! Division: picks the algorithm by size.
+//! Divides unsigned integers, choosing the algorithm by the size of the operands.
+//!
+//! Most divisions are long divisions. If both the divisor and the quotient are very long, it is
+//! faster to multiply by a reciprocal of the divisor, which `newton.rs` does.
 
 use super::newton::{self, Divisor};
 use super::uint::BigUint;
 
 impl BigUint {
-    /// The quotient, or `None` if `divisor` is zero.
+    /// Returns the quotient rounded down, or `None` if `divisor` is zero.
     pub fn checked_div(&self, divisor: &Self) -> Option<Self> {
-        Some(self.div_rem(divisor)?.0)
+        let (quotient, _) = self.div_rem(divisor)?;
+        Some(quotient)
     }
 
-    /// The remainder, or `None` if `divisor` is zero.
+    /// Returns the remainder, or `None` if `divisor` is zero.
     pub fn checked_rem(&self, divisor: &Self) -> Option<Self> {
-        Some(self.div_rem(divisor)?.1)
+        let (_, remainder) = self.div_rem(divisor)?;
+        Some(remainder)
     }
 
-    /// The quotient and the remainder for the cost of one, or `None` if `divisor` is zero.
+    /// Returns the quotient and the remainder from a single division, or `None` if `divisor` is zero.
     pub fn div_rem(&self, divisor: &Self) -> Option<(Self, Self)> {
-        (!divisor.is_zero()).then(|| self.divided_by(divisor))
+        if divisor.is_zero() {
+            return None;
+        }
+        Some(self.divided_by(divisor))
     }
 
-    /// [`Self::div_rem`] that panics on zero.
+    /// Returns the quotient and the remainder. Panics if `divisor` is zero.
+    // RENAME: div_rem_nonzero
     pub(crate) fn divided_by(&self, divisor: &Self) -> (Self, Self) {
         assert!(!divisor.is_zero(), "attempt to divide by zero");
-        let quotient_bits = self.bits().saturating_sub(divisor.bits());
-        if quotient_bits.min(divisor.bits()) < newton::threshold() {
+
+        let divisor_bits = divisor.bits();
+        let quotient_bits = self.bits().saturating_sub(divisor_bits);
+        if quotient_bits.min(divisor_bits) < newton::threshold_bits() {
             return self.long_division(divisor);
         }
-        if let Some(twos) = divisor
-            .trailing_zeros()
-            .filter(|twos| twos + 1 == divisor.bits())
-        {
-            return (self.shifted_right(twos), self.low_bits(twos));
+
+        // A power of two needs only a shift and a mask.
+        let top_bit = divisor_bits - 1;
+        if divisor.trailing_zeros() == Some(top_bit) {
+            return (self.shifted_right(top_bit), self.low_bits(top_bit));
         }
-        // Two steps or more, none longer than the divisor: a reciprocal of half the length is that much
-        // cheaper.
-        let step = quotient_bits.div_ceil(quotient_bits.div_ceil(divisor.bits()).max(2));
-        Divisor::new(divisor.clone(), step).divide(self)
+
+        // Find the quotient in equal steps, none longer than the divisor. Take at least two steps,
+        // because the reciprocal is as long as a step, and a shorter reciprocal is cheaper to find.
+        let steps = quotient_bits.div_ceil(divisor_bits).max(2);
+        let step_bits = quotient_bits.div_ceil(steps);
+        Divisor::new(divisor.clone(), step_bits).divide(self)
     }
 }

@@ -1,109 +1,146 @@
-//! Fractions to and from IEEE 754 binary floats.
+//! Converts fractions to and from IEEE 754 binary floats.
+//!
+//! Both directions write the magnitude of a finite float as
+//!
+//! ```text
+//! significand · 2^(min_exponent + scale)
+//! ```
+//!
+//! where the significand is an integer that includes the hidden leading bit, and `scale` counts up
+//! from 0. Without its sign, the float's bit pattern is then `(scale << fraction_bits) + significand`,
+//! in which the hidden bit adds 1 to the exponent field. So subnormal numbers, which have scale 0 and
+//! no hidden bit, need no case of their own, and nor does rounding up to the next power of two.
 
 use super::int::BigInt;
 use super::rational::BigRational;
-use super::rounding::nearest;
+use super::rounding::div_nearest;
 use super::uint::BigUint;
 
-/// A format, by the widths of its fields.
-struct Format {
-    exponent: u32,
-    fraction: u32,
+/// An IEEE 754 binary format, given by the widths of its fields.
+struct FloatFormat {
+    exponent_bits: u32,
+    fraction_bits: u32,
 }
 
-const SINGLE: Format = Format {
-    exponent: 8,
-    fraction: 23,
+const BINARY32: FloatFormat = FloatFormat {
+    exponent_bits: 8,
+    fraction_bits: 23,
 };
-const DOUBLE: Format = Format {
-    exponent: 11,
-    fraction: 52,
+const BINARY64: FloatFormat = FloatFormat {
+    exponent_bits: 11,
+    fraction_bits: 52,
 };
 
-/// `numerator/denominator` times 2^`exponent`, as two integers.
-fn scaled(numerator: &BigUint, denominator: &BigUint, exponent: i64) -> (BigUint, BigUint) {
-    (
-        numerator << exponent.max(0).unsigned_abs(),
-        denominator << exponent.min(0).unsigned_abs(),
-    )
-}
-
-impl Format {
-    /// The weight of the last bit of a subnormal number, as a power of two.
-    fn least_exponent(&self) -> i64 {
-        2 - (1 << (self.exponent - 1)) - i64::from(self.fraction)
+impl FloatFormat {
+    /// Returns the exponent of the least positive number, a subnormal: −1074 for `f64`.
+    fn min_exponent(&self) -> i64 {
+        let bias = (1 << (self.exponent_bits - 1)) - 1;
+        1 - bias - i64::from(self.fraction_bits)
     }
 
+    /// Returns the pattern of +∞. Without its sign, every finite number has a smaller pattern, and
+    /// every NaN a greater.
     fn infinity(&self) -> u64 {
-        ((1 << self.exponent) - 1) << self.fraction
+        ((1 << self.exponent_bits) - 1) << self.fraction_bits
     }
 
-    fn sign(&self) -> u64 {
-        1 << (self.exponent + self.fraction)
+    fn sign_bit(&self) -> u64 {
+        1 << (self.exponent_bits + self.fraction_bits)
     }
 
-    // Both directions use that, without its sign, a pattern is `steps << fraction` plus the significand,
-    // where `steps` counts up from the least exponent. The hidden bit lands in the exponent field, so
-    // subnormal numbers need no case of their own, nor does rounding up to a power of two.
-
+    /// Returns the value of a bit pattern, or `None` for an infinity or a NaN.
     fn decode(&self, pattern: u64) -> Option<BigRational> {
-        let magnitude =
-            Some(pattern & !self.sign()).filter(|&magnitude| magnitude < self.infinity())?;
-        let steps = (magnitude >> self.fraction).saturating_sub(1);
-        let significand = BigUint::from(magnitude - (steps << self.fraction));
-        let (numerator, denominator) = scaled(
-            &significand,
-            &BigUint::one(),
-            self.least_exponent() + steps as i64,
-        );
-        BigRational::new(
-            BigInt::signed(pattern != magnitude, numerator),
-            denominator.into(),
-        )
+        let negative = pattern & self.sign_bit() != 0;
+        let unsigned = pattern & !self.sign_bit();
+        if unsigned >= self.infinity() {
+            return None;
+        }
+
+        let exponent_field = unsigned >> self.fraction_bits;
+        let scale = exponent_field.saturating_sub(1);
+        let significand = BigUint::from(unsigned - (scale << self.fraction_bits));
+
+        let exponent = self.min_exponent() + scale as i64;
+        let (numerator, denominator) = times_power_of_two(&significand, &BigUint::one(), exponent);
+        BigRational::new(BigInt::from_parts(negative, numerator), denominator.into())
     }
 
+    /// Returns the bit pattern of the float that is nearest to `number`, with ties to even.
     fn encode(&self, number: &BigRational) -> u64 {
-        let (numerator, denominator) = (number.numerator().magnitude(), number.denominator());
-        if numerator.is_zero() {
+        if number.is_zero() {
             return 0;
         }
-        let lengths = numerator.bits() as i64 - denominator.bits() as i64;
-        let (top, bottom) = scaled(numerator, denominator, -lengths);
-        let leading = lengths - i64::from(top < bottom);
-        let steps = (leading - i64::from(self.fraction) - self.least_exponent()).max(0);
-        let magnitude = if steps >> self.exponent > 0 {
-            self.infinity()
-        } else {
-            let (top, bottom) = scaled(numerator, denominator, -(self.least_exponent() + steps));
-            (((steps as u64) << self.fraction) + nearest(&top, &bottom).low_word())
-                .min(self.infinity())
-        };
+        let unsigned = self.encode_positive(number.numerator().magnitude(), number.denominator());
         if number.is_negative() {
-            magnitude | self.sign()
+            unsigned | self.sign_bit()
         } else {
-            magnitude
+            unsigned
         }
+    }
+
+    /// Returns the bit pattern for the positive number `numerator/denominator`.
+    fn encode_positive(&self, numerator: &BigUint, denominator: &BigUint) -> u64 {
+        // The significand ends `fraction_bits` below the leading bit, unless it is subnormal.
+        let last_bit_exponent = floor_log2(numerator, denominator) - i64::from(self.fraction_bits);
+        let scale = (last_bit_exponent - self.min_exponent()).max(0);
+        if scale >= 1 << self.exponent_bits {
+            return self.infinity();
+        }
+
+        let exponent = self.min_exponent() + scale;
+        let (numerator, denominator) = times_power_of_two(numerator, denominator, -exponent);
+        let significand = div_nearest(&numerator, &denominator).low_word();
+
+        // A number that is only a little too large overflows here.
+        let pattern = ((scale as u64) << self.fraction_bits) + significand;
+        pattern.min(self.infinity())
+    }
+}
+
+/// Multiplies `numerator/denominator` by 2^`exponent`, and returns the new numerator and denominator.
+fn times_power_of_two(
+    numerator: &BigUint,
+    denominator: &BigUint,
+    exponent: i64,
+) -> (BigUint, BigUint) {
+    let shift = exponent.unsigned_abs();
+    if exponent >= 0 {
+        (numerator << shift, denominator.clone())
+    } else {
+        (numerator.clone(), denominator << shift)
+    }
+}
+
+/// Returns ⌊log₂(`numerator`/`denominator`)⌋, the exponent of the leading bit of a positive fraction.
+fn floor_log2(numerator: &BigUint, denominator: &BigUint) -> i64 {
+    // The difference of the lengths is either right or one too great.
+    let estimate = numerator.bits() as i64 - denominator.bits() as i64;
+    let (numerator, denominator) = times_power_of_two(numerator, denominator, -estimate);
+    if numerator < denominator {
+        estimate - 1
+    } else {
+        estimate
     }
 }
 
 impl BigRational {
-    /// The exact value of a float, or `None` for an infinity or a NaN.
+    /// Returns the exact value of an `f32`, or `None` for an infinity or a NaN.
     pub fn from_f32(float: f32) -> Option<Self> {
-        SINGLE.decode(float.to_bits().into())
+        BINARY32.decode(float.to_bits().into())
     }
 
-    /// The exact value of a float, or `None` for an infinity or a NaN.
+    /// Returns the exact value of an `f64`, or `None` for an infinity or a NaN.
     pub fn from_f64(float: f64) -> Option<Self> {
-        DOUBLE.decode(float.to_bits())
+        BINARY64.decode(float.to_bits())
     }
 
-    /// The nearest float, ties to even; an infinity if the number is too large.
+    /// Returns the nearest `f32`, with ties to even. A number that is too large gives an infinity.
     pub fn to_f32(&self) -> f32 {
-        f32::from_bits(SINGLE.encode(self) as u32)
+        f32::from_bits(BINARY32.encode(self) as u32)
     }
 
-    /// The nearest float, ties to even; an infinity if the number is too large.
+    /// Returns the nearest `f64`, with ties to even. A number that is too large gives an infinity.
     pub fn to_f64(&self) -> f64 {
-        f64::from_bits(DOUBLE.encode(self))
+        f64::from_bits(BINARY64.encode(self))
     }
 }

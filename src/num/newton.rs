@@ -1,117 +1,179 @@
-//! Division of very long numbers, by products with a reciprocal that Newton's iteration finds.
+//! Divides very long numbers by Barrett's method, with a reciprocal from Newton's iteration.
+//!
+//! Barrett's method multiplies the top of the dividend by an approximate reciprocal of the divisor,
+//! which gives nearly the quotient. A second product gives the remainder, and a few subtractions
+//! correct both. This beats long division once products use the number-theoretic transform (NTT),
+//! which takes much less than quadratic time.
 
 use super::uint::BigUint;
 use crate::limbs::multiply::ntt_threshold;
 use crate::limbs::ntt::{Multiplicand, Subtrahend};
 use crate::limbs::shift::limbs_for;
 
-/// Bits carried beyond those needed, which keep each error to a few units.
-const GUARD: u64 = 8;
+/// The extra bits of precision that keep each rounding error to a few units in the last place.
+const GUARD_BITS: u64 = 8;
 
-/// The most limbs whose transforms are kept, at six times their memory.
-const KEPT_LIMBS: usize = 1 << 20;
+/// Transforms are cached only for numbers of fewer limbs than this, because a transform takes six
+/// times the memory of its number.
+const CACHE_LIMIT_LIMBS: usize = 1 << 20;
 
-/// Bits, in the divisor and in the quotient, from which a reciprocal that is used once pays.
-pub(super) fn threshold() -> u64 {
-    64 * 16 * ntt_threshold() as u64
+/// Returns the length in bits from which products use the NTT.
+fn ntt_threshold_bits() -> u64 {
+    64 * ntt_threshold() as u64
 }
 
-/// Within a few units of 2^(n + precision)/d, for d of n bits.
-fn reciprocal(d: &BigUint, precision: u64) -> BigUint {
-    let top = d.shifted_right(d.bits().saturating_sub(precision + GUARD));
-    let unit = |precision: u64| BigUint::one().shifted_left(top.bits() + precision);
-    if precision <= 64 * 2 * ntt_threshold() as u64 {
-        return unit(precision).long_division(&top).0;
+/// Returns the length in bits that both the divisor and the quotient must have for a reciprocal to
+/// pay off in a single division.
+pub(super) fn threshold_bits() -> u64 {
+    16 * ntt_threshold_bits()
+}
+
+/// Returns 2^(n + `precision`)/`divisor` to within a few units, where `divisor` has n bits. That is
+/// the reciprocal of the divisor, scaled to an integer of about `precision` bits.
+fn reciprocal(divisor: &BigUint, precision: u64) -> BigUint {
+    // Only the top bits of the divisor matter.
+    let d = divisor.shifted_right(divisor.bits().saturating_sub(precision + GUARD_BITS));
+    let n = d.bits();
+
+    if precision <= 2 * ntt_threshold_bits() {
+        let (quotient, _) = BigUint::one().shifted_left(n + precision).long_division(&d);
+        return quotient;
     }
-    // r + r·(1 − d·r) is right to twice as many bits as r. Only the upper half of 1 − d·r matters.
-    let half = precision / 2 + GUARD;
-    let (r, dropped) = (
-        reciprocal(&top, half),
-        (top.bits() + half).saturating_sub(precision + GUARD),
-    );
-    let (product, one) = (top.times(&r), unit(half));
-    let correction = r
-        .times(&product.abs_diff(&one).shifted_right(dropped))
-        .shifted_right(top.bits() + 2 * half - precision - dropped);
-    let widened = r.shifted_left(precision - half);
+
+    // Newton's step: if r is near 1/d, then r + r·(1 − d·r) is right to twice as many bits.
+    let half_precision = precision / 2 + GUARD_BITS;
+    let r = reciprocal(&d, half_precision);
+
+    // With the scaling of r, the 1 in that formula is 2^one_exponent.
+    let one_exponent = n + half_precision;
+    let product = d.times(&r);
+    let one = BigUint::one().shifted_left(one_exponent);
+
+    // Only the upper half of |1 − d·r| matters. The last shift gives the correction the scaling of
+    // the result.
+    let dropped_bits = one_exponent.saturating_sub(precision + GUARD_BITS);
+    let error = product.abs_diff(&one).shifted_right(dropped_bits);
+    let excess_bits = one_exponent + half_precision - precision - dropped_bits;
+    let correction = r.times(&error).shifted_right(excess_bits);
+
+    let rescaled_r = r.shifted_left(precision - half_precision);
     if product <= one {
-        widened.plus(&correction)
+        rescaled_r.plus(&correction)
     } else {
-        widened.minus(&correction)
+        rescaled_r.minus(&correction)
     }
 }
 
-/// A divisor with its reciprocal. This is Barrett's method, on products that are not quadratic.
+/// A divisor that has been prepared for Barrett's method. It can serve any number of divisions.
+// RENAME: BarrettDivisor
 pub(crate) struct Divisor {
-    d: BigUint,
+    divisor: BigUint,
+    /// The reciprocal of the divisor, to a precision of `step_bits` plus the guard bits.
     reciprocal: BigUint,
-    /// Bits of quotient that one pair of products gives.
-    step: u64,
-    /// The transforms of the reciprocal and of d, where they pay.
-    kept: Option<(Multiplicand, Subtrahend)>,
+    /// The number of bits of the quotient that one pair of products gives.
+    step_bits: u64,
+    /// Present if the operands are long enough for this to save time, and short enough for memory.
+    transforms: Option<CachedTransforms>,
+}
+
+/// The transforms of the two factors that are the same in every step of a division.
+struct CachedTransforms {
+    reciprocal: Multiplicand,
+    divisor: Subtrahend,
 }
 
 impl Divisor {
-    /// For a positive `d`. A longer `step` costs more here, and less in each division.
-    pub(crate) fn new(d: BigUint, step: u64) -> Self {
-        let (reciprocal, top_limbs) = (reciprocal(&d, step + GUARD), limbs_for(step + GUARD));
-        let pays = [top_limbs, d.limbs().len()]
-            .iter()
-            .all(|len| (ntt_threshold() / 2..KEPT_LIMBS).contains(len));
-        let kept = pays.then(|| {
-            (
-                Multiplicand::new(reciprocal.limbs(), top_limbs),
-                Subtrahend::new(d.limbs()),
-            )
-        });
+    /// Prepares a positive `divisor`. With more `step_bits` the preparation takes longer, and each
+    /// division takes fewer steps.
+    pub(crate) fn new(divisor: BigUint, step_bits: u64) -> Self {
+        let precision = step_bits + GUARD_BITS;
+        let reciprocal = reciprocal(&divisor, precision);
+
+        // The length of the top of a dividend, by which the reciprocal will be multiplied.
+        let top_limbs = limbs_for(precision);
+        let worth_caching = ntt_threshold() / 2..CACHE_LIMIT_LIMBS;
+        let transforms = if worth_caching.contains(&top_limbs)
+            && worth_caching.contains(&divisor.limbs().len())
+        {
+            Some(CachedTransforms {
+                reciprocal: Multiplicand::new(reciprocal.limbs(), top_limbs),
+                divisor: Subtrahend::new(divisor.limbs()),
+            })
+        } else {
+            None
+        };
+
         Self {
-            d,
+            divisor,
             reciprocal,
-            step,
-            kept,
+            step_bits,
+            transforms,
         }
     }
 
-    pub(crate) fn divide(&self, a: &BigUint) -> (BigUint, BigUint) {
-        let quotient_bits = a.bits().saturating_sub(self.d.bits());
-        if quotient_bits > self.step {
-            let low = quotient_bits.div_ceil(self.step) / 2 * self.step;
-            let (high_quotient, rest) = self.divide(&a.shifted_right(low));
-            let (low_quotient, remainder) =
-                self.divide(&rest.shifted_left(low).plus(&a.low_bits(low)));
-            return (
-                high_quotient.shifted_left(low).plus(&low_quotient),
-                remainder,
-            );
+    /// Returns the quotient and the remainder of `dividend`, which may have any length.
+    pub(crate) fn divide(&self, dividend: &BigUint) -> (BigUint, BigUint) {
+        let quotient_bits = dividend.bits().saturating_sub(self.divisor.bits());
+        if quotient_bits <= self.step_bits {
+            return self.divide_in_one_step(dividend);
         }
-        let mut quotient = self.underestimate(a);
-        let mut remainder = match &self.kept {
-            Some((_, d)) => BigUint::from_limbs(d.take(quotient.limbs(), a.limbs())),
-            None => a.clone().minus(&quotient.times(&self.d)),
+
+        // Split the quotient in two at a whole number of steps. As in long division, the remainder
+        // of the upper part is carried into the lower part.
+        let steps = quotient_bits.div_ceil(self.step_bits);
+        let low_bits = steps / 2 * self.step_bits;
+        let (high_quotient, carried) = self.divide(&dividend.shifted_right(low_bits));
+
+        let low_dividend = carried
+            .shifted_left(low_bits)
+            .plus(&dividend.low_bits(low_bits));
+        let (low_quotient, remainder) = self.divide(&low_dividend);
+
+        let quotient = high_quotient.shifted_left(low_bits).plus(&low_quotient);
+        (quotient, remainder)
+    }
+
+    /// Divides a number that is at most `step_bits` longer than the divisor.
+    fn divide_in_one_step(&self, dividend: &BigUint) -> (BigUint, BigUint) {
+        let mut quotient = self.underestimate_quotient(dividend);
+
+        // remainder = dividend − quotient·divisor
+        let mut remainder = match &self.transforms {
+            Some(cached) => {
+                BigUint::from_limbs(cached.divisor.take(quotient.limbs(), dividend.limbs()))
+            }
+            None => dividend.clone().minus(&quotient.times(&self.divisor)),
         };
         assert!(
-            remainder.bits() <= self.d.bits() + 2,
+            remainder.bits() <= self.divisor.bits() + 2,
             "the estimate of a quotient is within one"
         );
-        while remainder >= self.d {
-            (quotient, remainder) = (quotient.plus(&BigUint::one()), remainder.minus(&self.d));
+
+        while remainder >= self.divisor {
+            quotient = quotient.plus(&BigUint::one());
+            remainder = remainder.minus(&self.divisor);
         }
         (quotient, remainder)
     }
 
-    /// A quotient of up to `step` bits, or one or two less.
-    fn underestimate(&self, a: &BigUint) -> BigUint {
-        let dropped = self.d.bits().saturating_sub(GUARD);
-        let top = a.shifted_right(dropped);
-        let scaled = match &self.kept {
-            Some((reciprocal, _)) => BigUint::from_limbs(reciprocal.times(top.limbs())),
+    /// Returns a quotient of up to `step_bits` bits, or a number that is 1 or 2 less.
+    fn underestimate_quotient(&self, dividend: &BigUint) -> BigUint {
+        // The bits of the dividend that lie well below the top of the divisor hardly matter.
+        let dropped_bits = self.divisor.bits().saturating_sub(GUARD_BITS);
+        let top = dividend.shifted_right(dropped_bits);
+
+        let product = match &self.transforms {
+            Some(cached) => BigUint::from_limbs(cached.reciprocal.times(top.limbs())),
             None => top.times(&self.reciprocal),
         };
-        let within_one = scaled.shifted_right(self.d.bits() + self.step + GUARD - dropped);
-        if within_one.is_zero() {
-            within_one
+        let reciprocal_scale = self.divisor.bits() + self.step_bits + GUARD_BITS;
+        let estimate = product.shifted_right(reciprocal_scale - dropped_bits);
+
+        // The estimate may be off by 1 either way, and the remainder must not be negative.
+        if estimate.is_zero() {
+            estimate
         } else {
-            within_one.minus(&BigUint::one())
+            estimate.minus(&BigUint::one())
         }
     }
 }

@@ -1,5 +1,11 @@
-//! Operator glue. Each operator is one expression over methods that live elsewhere.
+//! Implements the operator traits for [`BigUint`], [`BigInt`] and [`BigRational`].
+//!
+//! There is no arithmetic here: each operator calls a method that is defined elsewhere. A binary
+//! operator has many forms. Each operand may be a value or a reference, the right one may also be a
+//! machine word, and there are assignments such as `+=`. The macros derive all these forms from one
+//! expression, and the end of the file applies the macros to each type.
 
+use std::borrow::Borrow;
 use std::iter::{Product, Sum};
 use std::mem::take;
 use std::ops::{
@@ -11,26 +17,9 @@ use super::int::BigInt;
 use super::rational::BigRational;
 use super::uint::BigUint;
 
-/// Every form of one operator. `$body` sees `$a` and `$b` as references, or, where it says so,
-/// `$a` as a value whose memory it may use again.
-macro_rules! binary {
-    ($T:ty, $Word:ty, $Op:ident $op:ident $Assign:ident $assign:ident, |$a:ident, $b:ident| $body:expr) => {
-        binary!($T, $Word, $Op $op $Assign $assign, |$a, $b| $body, |a, b| (&a).$op(b));
-    };
-    ($T:ty, $Word:ty, $Op:ident $op:ident $Assign:ident $assign:ident, move |$a:ident, $b:ident| $body:expr) => {
-        binary!($T, $Word, $Op $op $Assign $assign, |a, b| a.clone().$op(b), |$a, $b| $body);
-    };
-    ($T:ty, $Word:ty, $Op:ident $op:ident $Assign:ident $assign:ident,
-     |$a:ident, $b:ident| $borrowed:expr, |$x:ident, $y:ident| $owned:expr) => {
-        binary!(@one $T, $Op $op, |$a: &$T, $b: &$T| $borrowed);
-        binary!(@one $T, $Op $op, |$x: $T, $y: &$T| $owned);
-        binary!(@one $T, $Op $op, |a: &$T, b: $T| a.$op(&b));
-        binary!(@one $T, $Op $op, |a: $T, b: $T| a.$op(&b));
-        binary!(@one $T, $Op $op, |a: &$T, b: $Word| a.$op(<$T>::from(b)));
-        binary!(@one $T, $Op $op, |a: $T, b: $Word| a.$op(<$T>::from(b)));
-        binary!(@assign $T, $op $Assign $assign, &$T, $T, $Word);
-    };
-    (@one $T:ty, $Op:ident $op:ident, |$a:ident: $A:ty, $b:ident: $B:ty| $body:expr) => {
+/// Implements a binary operator for one pair of operand types. The result has the type `$T`.
+macro_rules! impl_op {
+    ($T:ty, $Op:ident::$op:ident, |$a:ident: $A:ty, $b:ident: $B:ty| $body:expr) => {
         impl $Op<$B> for $A {
             type Output = $T;
             fn $op(self, $b: $B) -> $T {
@@ -39,30 +28,77 @@ macro_rules! binary {
             }
         }
     };
-    (@assign $T:ty, $op:ident $Assign:ident $assign:ident, $($B:ty),*) => {$(
+}
+
+/// Implements `a op= b` for one type of `b`, as `a = a op b` but without a copy of `a`.
+macro_rules! impl_assign {
+    ($T:ty, $B:ty, $op:ident, $Assign:ident::$assign:ident) => {
         impl $Assign<$B> for $T {
             fn $assign(&mut self, other: $B) {
                 *self = take(self).$op(other);
             }
         }
-    )*};
+    };
 }
 
-/// `+ - * /`, `Sum` and `Product`.
-macro_rules! arithmetic {
-    ($T:ty, $Word:ty, |$a:ident, $b:ident| $quotient:expr) => {
-        binary!($T, $Word, Add add AddAssign add_assign, move |a, b| a.plus(b));
-        binary!($T, $Word, Sub sub SubAssign sub_assign, move |a, b| a.minus(b));
-        binary!($T, $Word, Mul mul MulAssign mul_assign, |a, b| a.times(b));
-        binary!($T, $Word, Div div DivAssign div_assign, |$a, $b| $quotient);
+/// Derives the remaining forms of an operator from `T op &T` and `&T op &T`.
+macro_rules! impl_derived_forms {
+    ($T:ty, $Word:ty, $Op:ident::$op:ident, $Assign:ident::$assign:ident) => {
+        impl_op!($T, $Op::$op, |a: &$T, b: $T| a.$op(&b));
+        impl_op!($T, $Op::$op, |a: $T, b: $T| a.$op(&b));
+        impl_op!($T, $Op::$op, |a: &$T, b: $Word| a.$op(<$T>::from(b)));
+        impl_op!($T, $Op::$op, |a: $T, b: $Word| a.$op(<$T>::from(b)));
 
-        impl<N: std::borrow::Borrow<$T>> Sum<N> for $T {
+        impl_assign!($T, &$T, $op, $Assign::$assign);
+        impl_assign!($T, $T, $op, $Assign::$assign);
+        impl_assign!($T, $Word, $op, $Assign::$assign);
+    };
+}
+
+/// Implements every form of an operator that reuses the memory of its left operand. `$body` gets
+/// `$a` by value and `$b` by reference. A borrowed left operand is cloned first.
+macro_rules! impl_consuming_op {
+    (
+        $T:ty, $Word:ty, $Op:ident::$op:ident, $Assign:ident::$assign:ident,
+        |$a:ident, $b:ident| $body:expr
+    ) => {
+        impl_op!($T, $Op::$op, |$a: $T, $b: &$T| $body);
+        impl_op!($T, $Op::$op, |a: &$T, b: &$T| a.clone().$op(b));
+        impl_derived_forms!($T, $Word, $Op::$op, $Assign::$assign);
+    };
+}
+
+/// Implements every form of an operator that only reads its operands. `$body` gets both `$a` and
+/// `$b` by reference.
+macro_rules! impl_borrowing_op {
+    (
+        $T:ty, $Word:ty, $Op:ident::$op:ident, $Assign:ident::$assign:ident,
+        |$a:ident, $b:ident| $body:expr
+    ) => {
+        impl_op!($T, $Op::$op, |$a: &$T, $b: &$T| $body);
+        impl_op!($T, $Op::$op, |a: $T, b: &$T| (&a).$op(b));
+        impl_derived_forms!($T, $Word, $Op::$op, $Assign::$assign);
+    };
+}
+
+/// Implements `+`, `-`, `*`, `Sum` and `Product`, which all three types have in the same way.
+macro_rules! impl_ring_ops {
+    ($T:ty, $Word:ty) => {
+        impl_consuming_op!($T, $Word, Add::add, AddAssign::add_assign, |a, b| a.plus(b));
+        impl_consuming_op!($T, $Word, Sub::sub, SubAssign::sub_assign, |a, b| {
+            a.minus(b)
+        });
+        impl_borrowing_op!($T, $Word, Mul::mul, MulAssign::mul_assign, |a, b| {
+            a.times(b)
+        });
+
+        impl<N: Borrow<$T>> Sum<N> for $T {
             fn sum<I: Iterator<Item = N>>(terms: I) -> Self {
                 terms.fold(Self::default(), |sum, term| sum + term.borrow())
             }
         }
 
-        impl<N: std::borrow::Borrow<$T>> Product<N> for $T {
+        impl<N: Borrow<$T>> Product<N> for $T {
             fn product<I: Iterator<Item = N>>(factors: I) -> Self {
                 factors.fold(Self::one(), |product, factor| product * factor.borrow())
             }
@@ -70,26 +106,53 @@ macro_rules! arithmetic {
     };
 }
 
-/// All the binary operators of an integer.
-macro_rules! integer {
+/// Implements `/`, `%`, the bit operators and the shifts for an integer type.
+macro_rules! impl_integer_ops {
     ($T:ty, $Word:ty) => {
-        arithmetic!($T, $Word, |a, b| a.divided_by(b).0);
-        binary!($T, $Word, Rem rem RemAssign rem_assign, |a, b| a.divided_by(b).1);
-        binary!($T, $Word, BitAnd bitand BitAndAssign bitand_assign, |a, b| a.combine(b, u64::bitand));
-        binary!($T, $Word, BitOr bitor BitOrAssign bitor_assign, |a, b| a.combine(b, u64::bitor));
-        binary!($T, $Word, BitXor bitxor BitXorAssign bitxor_assign, |a, b| a.combine(b, u64::bitxor));
-        binary!(@one $T, Shl shl, |a: $T, count: u64| a.shifted_left(count));
-        binary!(@one $T, Shl shl, |a: &$T, count: u64| a.shifted_left(count));
-        binary!(@one $T, Shr shr, |a: $T, count: u64| a.shifted_right(count));
-        binary!(@one $T, Shr shr, |a: &$T, count: u64| a.shifted_right(count));
-        binary!(@assign $T, shl ShlAssign shl_assign, u64);
-        binary!(@assign $T, shr ShrAssign shr_assign, u64);
+        impl_borrowing_op!($T, $Word, Div::div, DivAssign::div_assign, |a, b| {
+            let (quotient, _) = a.divided_by(b);
+            quotient
+        });
+        impl_borrowing_op!($T, $Word, Rem::rem, RemAssign::rem_assign, |a, b| {
+            let (_, remainder) = a.divided_by(b);
+            remainder
+        });
+
+        impl_borrowing_op!(
+            $T,
+            $Word,
+            BitAnd::bitand,
+            BitAndAssign::bitand_assign,
+            |a, b| { a.bitwise(b, u64::bitand) }
+        );
+        impl_borrowing_op!(
+            $T,
+            $Word,
+            BitOr::bitor,
+            BitOrAssign::bitor_assign,
+            |a, b| { a.bitwise(b, u64::bitor) }
+        );
+        impl_borrowing_op!(
+            $T,
+            $Word,
+            BitXor::bitxor,
+            BitXorAssign::bitxor_assign,
+            |a, b| { a.bitwise(b, u64::bitxor) }
+        );
+
+        impl_op!($T, Shl::shl, |a: $T, count: u64| a.shifted_left(count));
+        impl_op!($T, Shl::shl, |a: &$T, count: u64| a.shifted_left(count));
+        impl_assign!($T, u64, shl, ShlAssign::shl_assign);
+
+        impl_op!($T, Shr::shr, |a: $T, count: u64| a.shifted_right(count));
+        impl_op!($T, Shr::shr, |a: &$T, count: u64| a.shifted_right(count));
+        impl_assign!($T, u64, shr, ShrAssign::shr_assign);
     };
 }
 
-/// A prefix operator, on a value and on a reference.
-macro_rules! unary {
-    ($T:ty, $Op:ident $op:ident, |$a:ident| $body:expr) => {
+/// Implements a prefix operator on a value, and on a reference by way of a clone.
+macro_rules! impl_unary_op {
+    ($T:ty, $Op:ident::$op:ident, |$a:ident| $body:expr) => {
         impl $Op for $T {
             type Output = $T;
             fn $op(self) -> $T {
@@ -107,11 +170,17 @@ macro_rules! unary {
     };
 }
 
-integer!(BigUint, u64);
-integer!(BigInt, i64);
-arithmetic!(BigRational, i64, |a, b| a
-    .checked_div(b)
-    .expect("attempt to divide by zero"));
-unary!(BigRational, Neg neg, |a| a.negated());
-unary!(BigInt, Neg neg, |a| a.negated());
-unary!(BigInt, Not not, |a| a.negated() - 1);
+impl_ring_ops!(BigUint, u64);
+impl_integer_ops!(BigUint, u64);
+
+impl_ring_ops!(BigInt, i64);
+impl_integer_ops!(BigInt, i64);
+impl_unary_op!(BigInt, Neg::neg, |a| a.negated());
+// In two's complement, flipping every bit of a gives −a − 1.
+impl_unary_op!(BigInt, Not::not, |a| a.negated() - 1);
+
+impl_ring_ops!(BigRational, i64);
+impl_borrowing_op!(BigRational, i64, Div::div, DivAssign::div_assign, |a, b| {
+    a.checked_div(b).expect("attempt to divide by zero")
+});
+impl_unary_op!(BigRational, Neg::neg, |a| a.negated());

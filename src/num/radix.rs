@@ -1,7 +1,11 @@
-//! Conversion between limbs and digits.
+//! Converts between limbs and digits, in any radix from 2 to 36.
 //!
-//! A long number is cut in two by a power of the radix, and each half again, so that the work is in a few
-//! long products or quotients. Only the short pieces take quadratic time.
+//! A *chunk* is as many digits as fit one limb: 19 in decimal. A short number is converted one chunk
+//! at a time, which takes quadratic time. A long number is converted by divide and conquer: it is
+//! split in two at a power of the radix, and each half again, down to short *pieces*. Most of the
+//! work is then in a few long products or quotients, for which there are fast algorithms.
+
+use std::ops::RangeInclusive;
 
 use super::newton::{self, Divisor};
 use super::uint::BigUint;
@@ -10,32 +14,46 @@ use crate::limbs::divide::WordDivisor;
 use crate::limbs::shift::field;
 use crate::limbs::word::scale;
 
+/// The radixes that the digits and the letters can write.
+pub(super) const RADIX_RANGE: RangeInclusive<u32> = 2..=36;
+
 const DIGITS: &[u8; 36] = b"0123456789abcdefghijklmnopqrstuvwxyz";
 
-/// The most chunks in a piece that is not cut again. Reading a piece is much the cheaper.
-const WRITE_PIECE: usize = 24;
-const READ_PIECE: usize = 96;
+/// The length of a chunk in decimal, the usual radix, for which it need not be computed each time.
+const DECIMAL_CHUNK_LEN: u32 = u64::MAX.ilog10();
 
-/// A radix from 2 to 36. Digits are handled in chunks, as many as fit a limb.
+/// The most chunks in a piece that is formatted without another split.
+const FORMAT_PIECE_CHUNKS: usize = 24;
+/// The most chunks in a piece that is parsed without another split. Parsing is much the cheaper.
+const PARSE_PIECE_CHUNKS: usize = 96;
+
+/// A converter for one radix.
 pub(super) struct Radix {
     radix: u64,
+    /// The number of digits in a chunk.
     chunk_len: usize,
     /// `radix` to the power `chunk_len`.
     chunk_base: u64,
 }
 
-/// The radix to the power `digits`, as `odd`·2^`twos`. In decimal, that spares a third of its length.
-struct Power {
+/// A power of the radix at which numbers are split: radix^`digits` = `odd_part`·2^`twos`.
+///
+/// The factors of two are handled by shifts. In decimal that saves about a third of the length.
+struct SplitPower {
     digits: usize,
-    odd: BigUint,
+    odd_part: BigUint,
     twos: u64,
 }
 
 impl Radix {
+    /// Returns the converter, or `None` unless `radix` is from 2 to 36.
     pub(super) fn new(radix: u32) -> Option<Self> {
-        let radix = u64::from(Some(radix).filter(|radix| (2..=36).contains(radix))?);
+        if !RADIX_RANGE.contains(&radix) {
+            return None;
+        }
+        let radix = u64::from(radix);
         let chunk_len = if radix == 10 {
-            19
+            DECIMAL_CHUNK_LEN
         } else {
             u64::MAX.ilog(radix)
         };
@@ -46,123 +64,174 @@ impl Radix {
         })
     }
 
-    /// The powers that cut `len` digits down to pieces of at most `piece` chunks, the least first.
-    fn powers(&self, len: usize, piece: usize) -> Vec<Power> {
-        let levels = len
-            .div_ceil(piece * self.chunk_len)
-            .next_power_of_two()
-            .ilog2();
-        let mut powers = Vec::<Power>::with_capacity(levels as usize);
+    /// Returns the powers that split `len` digits into pieces of at most `piece_chunks` chunks. The
+    /// least comes first, and each is the square of the one before. A short number needs none.
+    fn split_powers(&self, len: usize, piece_chunks: usize) -> Vec<SplitPower> {
+        let min_pieces = len.div_ceil(piece_chunks * self.chunk_len);
+        let levels = min_pieces.next_power_of_two().ilog2();
+        let radix_twos = self.radix.trailing_zeros();
+
+        let mut powers: Vec<SplitPower> = Vec::with_capacity(levels as usize);
         for level in 0..levels {
-            let (digits, twos) = (
-                len.div_ceil(1 << levels) << level,
-                self.radix.trailing_zeros(),
-            );
-            let odd = powers.last().map_or_else(
-                || BigUint::from(self.radix >> twos).pow(digits as u32),
-                |last| &last.odd * &last.odd,
-            );
-            powers.push(Power {
+            let piece_len = len.div_ceil(1 << levels);
+            let digits = piece_len << level;
+            let odd_part = match powers.last() {
+                Some(previous) => &previous.odd_part * &previous.odd_part,
+                None => BigUint::from(self.radix >> radix_twos).pow(digits as u32),
+            };
+            powers.push(SplitPower {
                 digits,
-                odd,
-                twos: digits as u64 * u64::from(twos),
+                odd_part,
+                twos: digits as u64 * u64::from(radix_twos),
             });
         }
         powers
     }
 
-    /// The value of ASCII digits that are all valid in this radix.
-    pub(super) fn read(&self, digits: &[u8]) -> BigUint {
-        self.read_halves(digits, &self.powers(digits.len(), READ_PIECE))
+    /// Returns the value of ASCII digits, which must all be valid in this radix.
+    pub(super) fn parse(&self, digits: &[u8]) -> BigUint {
+        let powers = self.split_powers(digits.len(), PARSE_PIECE_CHUNKS);
+        self.parse_by_halves(digits, &powers)
     }
 
-    fn read_halves(&self, digits: &[u8], powers: &[Power]) -> BigUint {
-        let Some((power, smaller)) = powers.split_last() else {
-            return self.read_piece(digits);
+    /// Splits `digits` at the greatest of `powers`, parses each half, and joins the two values.
+    fn parse_by_halves(&self, digits: &[u8], powers: &[SplitPower]) -> BigUint {
+        let Some((power, smaller_powers)) = powers.split_last() else {
+            return self.parse_piece(digits);
         };
-        let (high, low) = digits.split_at(digits.len().saturating_sub(power.digits));
-        ((self.read_halves(high, smaller) * &power.odd) << power.twos)
-            + self.read_halves(low, smaller)
+        let (high_digits, low_digits) = digits.split_at(digits.len().saturating_sub(power.digits));
+
+        let high =
+            (self.parse_by_halves(high_digits, smaller_powers) * &power.odd_part) << power.twos;
+        high + self.parse_by_halves(low_digits, smaller_powers)
     }
 
-    fn read_piece(&self, digits: &[u8]) -> BigUint {
-        let value = |digit: u8| {
-            u64::from(if digit <= b'9' {
-                digit - b'0'
-            } else {
-                (digit | 0x20) - b'a' + 10
-            })
-        };
+    /// Parses a short number by Horner's rule, a chunk at a time.
+    fn parse_piece(&self, digits: &[u8]) -> BigUint {
         let mut limbs = Vec::with_capacity(digits.len() / self.chunk_len + 1);
+
+        // The most significant chunk comes first, and only that chunk can be short.
         for chunk in digits.rchunks(self.chunk_len).rev() {
-            let carry = scale(
-                &mut limbs,
-                self.chunk_base,
-                chunk
-                    .iter()
-                    .fold(0, |sum, &digit| sum * self.radix + value(digit)),
-            );
+            let mut chunk_value = 0;
+            for &digit in chunk {
+                chunk_value = chunk_value * self.radix + digit_value(digit);
+            }
+            // limbs = limbs·chunk_base + chunk_value
+            let carry = scale(&mut limbs, self.chunk_base, chunk_value);
             limbs.push(carry);
         }
         BigUint::from_limbs(limbs)
     }
 
-    pub(super) fn write(&self, number: &BigUint) -> String {
-        // One digit to spare covers the rounding of the estimate.
-        let mut digits =
-            vec![b'0'; (number.bits() as f64 / (self.radix as f64).log2()) as usize + 2];
+    /// Returns the digits of `number`, in lower case and without leading zeros.
+    pub(super) fn format(&self, number: &BigUint) -> String {
+        // One digit rounds the estimate up, and a second covers the error of the floating point.
+        let estimate = (number.bits() as f64 / (self.radix as f64).log2()) as usize;
+        let mut digits = vec![b'0'; estimate + 2];
+
         if self.radix.is_power_of_two() {
-            let width = self.radix.ilog2();
-            for (digit, i) in digits.iter_mut().rev().zip(0..) {
-                *digit = DIGITS[field(number.limbs(), i * u64::from(width), width) as usize];
-            }
+            self.format_by_bit_fields(number, &mut digits);
         } else {
-            // Level by level, so that one reciprocal serves all the pieces of a level.
-            let powers = self.powers(digits.len(), WRITE_PIECE);
-            let piece_len = powers.first().map_or(digits.len(), |least| least.digits);
-            let pieces = powers.into_iter().rev().fold(vec![number.clone()], halves);
-            let divisor = WordDivisor::new(self.chunk_base);
-            for (piece, digits) in pieces.into_iter().zip(digits.rchunks_mut(piece_len)) {
-                self.write_piece(piece.into_limbs(), digits, &divisor);
-            }
+            self.format_by_halves(number, &mut digits);
         }
-        digits.drain(
-            ..digits
-                .iter()
-                .position(|&digit| digit != b'0')
-                .unwrap_or(digits.len() - 1),
-        );
+
+        // Zero keeps its last digit.
+        let first_nonzero = digits.iter().position(|&digit| digit != b'0');
+        let leading_zeros = first_nonzero.unwrap_or(digits.len() - 1);
+        digits.drain(..leading_zeros);
         String::from_utf8(digits).expect("digits are ASCII")
     }
 
-    fn write_piece(&self, mut limbs: Vec<u64>, digits: &mut [u8], divisor: &WordDivisor) {
+    /// Fills `digits` for a radix that is a power of two, where each digit is a group of bits.
+    fn format_by_bit_fields(&self, number: &BigUint, digits: &mut [u8]) {
+        let width = self.radix.ilog2();
+        for (digit, index) in digits.iter_mut().rev().zip(0..) {
+            let value = field(number.limbs(), index * u64::from(width), width);
+            *digit = DIGITS[value as usize];
+        }
+    }
+
+    /// Splits `number` into pieces, and fills `digits` from each piece in turn.
+    fn format_by_halves(&self, number: &BigUint, digits: &mut [u8]) {
+        let powers = self.split_powers(digits.len(), FORMAT_PIECE_CHUNKS);
+        let piece_len = powers.first().map_or(digits.len(), |least| least.digits);
+
+        // Go level by level, not by recursion, so that one reciprocal serves a whole level.
+        let mut pieces = vec![number.clone()];
+        for power in powers.into_iter().rev() {
+            pieces = power.split_all(pieces);
+        }
+
+        // The least significant piece comes first, and its digits go at the end.
+        let chunk_divisor = WordDivisor::new(self.chunk_base);
+        for (piece, piece_digits) in pieces.into_iter().zip(digits.rchunks_mut(piece_len)) {
+            self.format_piece(piece.into_limbs(), piece_digits, &chunk_divisor);
+        }
+    }
+
+    /// Fills `digits` from a short number, a chunk at a time, starting with the least significant.
+    /// `chunk_divisor` divides by `chunk_base`.
+    fn format_piece(&self, mut limbs: Vec<u64>, digits: &mut [u8], chunk_divisor: &WordDivisor) {
         for chunk in digits.rchunks_mut(self.chunk_len) {
-            // As a fraction of the chunk's base, rounded up, a chunk gives up a digit to each product.
-            let mut fraction = [0, divisor.divide(&mut limbs)];
+            let chunk_value = chunk_divisor.divide(&mut limbs);
             limbs.truncate(trimmed_vartime(&limbs).len());
-            divisor.divide(&mut fraction);
-            let skipped = self.radix.pow((self.chunk_len - chunk.len()) as u32);
-            let mut fraction = (fraction[0] + 1).wrapping_mul(skipped);
+
+            // Turn the chunk into the fraction chunk_value/chunk_base, with 64 bits after the point
+            // and rounded up. Its digits can then be had by products, without a division for each.
+            let mut scaled = [0, chunk_value];
+            chunk_divisor.divide(&mut scaled);
+            let mut fraction = scaled[0] + 1;
+
+            // A short chunk has no room for its leading zeros, so multiply them out of the fraction.
+            let missing_digits = (self.chunk_len - chunk.len()) as u32;
+            fraction = fraction.wrapping_mul(self.radix.pow(missing_digits));
+
+            // Each product by the radix moves one digit in front of the point.
             for digit in chunk {
-                let whole;
-                (fraction, whole) = fraction.carrying_mul(self.radix, 0);
-                *digit = DIGITS[whole as usize];
+                let (fractional_part, integer_part) = fraction.carrying_mul(self.radix, 0);
+                *digit = DIGITS[integer_part as usize];
+                fraction = fractional_part;
             }
         }
     }
 }
 
-/// Each piece cut in two by `power`, the low half first.
-fn halves(pieces: Vec<BigUint>, Power { odd, twos, .. }: Power) -> Vec<BigUint> {
-    let shared = pieces.len() > 1 && odd.bits() > newton::threshold() / 8;
-    let divisor = shared.then(|| Divisor::new(odd.clone(), odd.bits() + twos));
-    let mut halves = Vec::with_capacity(2 * pieces.len());
-    for piece in pieces {
-        let upper = &piece >> twos;
-        let (high, rest) = divisor
-            .as_ref()
-            .map_or_else(|| upper.divided_by(&odd), |divisor| divisor.divide(&upper));
-        halves.extend([(rest << twos) + piece.low_bits(twos), high]);
+impl SplitPower {
+    /// Splits each piece in two: its remainder by this power, followed by its quotient.
+    fn split_all(self, pieces: Vec<BigUint>) -> Vec<BigUint> {
+        // A reciprocal that serves several divisions pays off for much shorter numbers.
+        let odd_bits = self.odd_part.bits();
+        let shared_divisor = if pieces.len() > 1 && odd_bits > newton::threshold_bits() / 8 {
+            Some(Divisor::new(self.odd_part.clone(), odd_bits + self.twos))
+        } else {
+            None
+        };
+
+        let mut halves = Vec::with_capacity(2 * pieces.len());
+        for piece in pieces {
+            // The bits that are shifted out here go back into the remainder.
+            let shifted = &piece >> self.twos;
+            let (high, remainder) = match &shared_divisor {
+                Some(divisor) => divisor.divide(&shifted),
+                None => shifted.divided_by(&self.odd_part),
+            };
+            let low = (remainder << self.twos) + piece.low_bits(self.twos);
+            halves.extend([low, high]);
+        }
+        halves
     }
-    halves
+}
+
+/// Returns the value of an ASCII digit, or of a letter in either case.
+#[inline]
+fn digit_value(digit: u8) -> u64 {
+    /// The bit in which a lower-case ASCII letter differs from its capital.
+    const LOWER_CASE_BIT: u8 = 0x20;
+
+    let value = if digit <= b'9' {
+        digit - b'0'
+    } else {
+        (digit | LOWER_CASE_BIT) - b'a' + 10
+    };
+    u64::from(value)
 }

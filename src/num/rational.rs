@@ -1,4 +1,8 @@
-//! The fraction and its basic arithmetic.
+//! [`BigRational`], the exact fraction, and its basic arithmetic.
+//!
+//! A fraction is always in lowest terms, so most of the cost of an operation is in its greatest
+//! common divisors. Sums and products follow Knuth (TAOCP, 4.5.1), who cancels common factors early
+//! so that those are taken of the shortest numbers that will do.
 
 use std::cmp::Ordering;
 use std::fmt;
@@ -8,8 +12,9 @@ use super::uint::BigUint;
 
 /// An exact fraction, always in lowest terms. Integers are the fractions with denominator 1.
 ///
-/// It has `+ - * /` and negation, on values and references, and with an `i64` on the right. Division
-/// by zero panics; [`Self::checked_div`] does not.
+/// `BigRational` has `+`, `-`, `*`, `/` and negation. They work on values and on references, and
+/// the binary operators also take an `i64` on the right. Division by zero panics;
+/// [`checked_div`](Self::checked_div) returns `None` instead.
 ///
 /// ```
 /// use totient::BigRational;
@@ -24,78 +29,83 @@ use super::uint::BigUint;
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct BigRational {
     numerator: BigInt,
-    /// Positive.
+    /// Always positive. The type is signed so that it can be multiplied with a numerator.
     denominator: BigInt,
 }
 
 impl BigRational {
-    /// `numerator/denominator`, or `None` if the denominator is zero.
+    /// Returns `numerator/denominator` in lowest terms, or `None` if the denominator is zero.
     pub fn new(numerator: BigInt, denominator: BigInt) -> Option<Self> {
         Self::from(numerator).checked_div(&denominator.into())
     }
 
-    /// For parts that are known to be in lowest terms.
-    pub(super) fn reduced(numerator: BigInt, denominator: BigUint) -> Self {
+    /// Builds a fraction from parts that are known to be coprime. `denominator` must not be zero.
+    pub(super) fn from_lowest_terms(numerator: BigInt, denominator: BigUint) -> Self {
         Self {
             numerator,
-            denominator: BigInt::signed(false, denominator),
+            denominator: BigInt::from_parts(false, denominator),
         }
     }
 
-    /// One.
+    /// Returns the number 1.
     pub fn one() -> Self {
         BigInt::one().into()
     }
 
-    /// The numerator, which carries the sign.
+    /// Returns the numerator, which carries the sign.
     pub fn numerator(&self) -> &BigInt {
         &self.numerator
     }
 
-    /// The denominator, which is at least 1.
+    /// Returns the denominator, which is at least 1.
     pub fn denominator(&self) -> &BigUint {
         self.denominator.magnitude()
     }
 
-    /// The integer that this is, if it is one.
+    /// Returns the number as an integer, or `None` if its denominator is not 1.
     pub fn as_integer(&self) -> Option<&BigInt> {
         self.denominator().is_one().then_some(&self.numerator)
     }
 
-    /// Whether this is 0.
+    /// Returns whether the number is 0.
     pub fn is_zero(&self) -> bool {
         self.numerator.is_zero()
     }
 
-    /// Whether this is below 0.
+    /// Returns whether the number is below 0.
     pub fn is_negative(&self) -> bool {
         self.numerator.is_negative()
     }
 
-    /// The absolute value.
+    /// Returns the absolute value.
     pub fn abs(&self) -> Self {
-        Self::reduced(self.numerator.abs(), self.denominator().clone())
+        Self::from_lowest_terms(self.numerator.abs(), self.denominator().clone())
     }
 
-    /// `1/self`, or `None` for zero.
+    /// Returns `1/self`, or `None` for zero.
     pub fn recip(&self) -> Option<Self> {
-        let numerator = BigInt::signed(self.is_negative(), self.denominator().clone());
-        (!self.is_zero()).then(|| Self::reduced(numerator, self.numerator.magnitude().clone()))
+        if self.is_zero() {
+            return None;
+        }
+        let numerator = BigInt::from_parts(self.is_negative(), self.denominator().clone());
+        let denominator = self.numerator.magnitude().clone();
+        Some(Self::from_lowest_terms(numerator, denominator))
     }
 
-    /// The quotient, or `None` if `divisor` is zero.
+    /// Returns the quotient, or `None` if `divisor` is zero.
     pub fn checked_div(&self, divisor: &Self) -> Option<Self> {
         Some(self.times(&divisor.recip()?))
     }
 
-    /// The number raised to `exponent`. 0⁰ is 1. For a negative exponent, see [`Self::recip`].
+    /// Returns the number raised to the power `exponent`. 0⁰ is 1. For a negative power, take
+    /// [`recip`](Self::recip) first.
     pub fn pow(&self, exponent: u32) -> Self {
-        Self::reduced(
-            self.numerator.pow(exponent),
-            self.denominator().pow(exponent),
-        )
+        let numerator = self.numerator.pow(exponent);
+        let denominator = self.denominator().pow(exponent);
+        Self::from_lowest_terms(numerator, denominator)
     }
 
+    /// Returns `−self`.
     pub(super) fn negated(self) -> Self {
         Self {
             numerator: self.numerator.negated(),
@@ -103,53 +113,60 @@ impl BigRational {
         }
     }
 
-    /// Knuth's way (TAOCP 4.5.1), whose gcds are of the shortest numbers that will do: only a factor
-    /// that the denominators share can cancel.
+    /// Returns `self + other`.
     pub(super) fn plus(self, other: &Self) -> Self {
+        // With g = gcd(b, d), a/b + c/d is (a·(d/g) + c·(b/g)) / ((b/g)·d).
         let shared = gcd(&self.denominator, &other.denominator);
-        let (own, others) = (
-            exact(&self.denominator, &shared),
-            exact(&other.denominator, &shared),
-        );
-        let sum = self
-            .numerator
-            .times(&others)
-            .plus(&other.numerator.times(&own));
+        let self_cofactor = div_exact(&self.denominator, &shared);
+        let other_cofactor = div_exact(&other.denominator, &shared);
+        let self_term = self.numerator.times(&other_cofactor);
+        let other_term = other.numerator.times(&self_cofactor);
+        let sum = self_term.plus(&other_term);
+
+        // Only a factor that the two denominators share can cancel.
         let cancelled = gcd(&sum, &shared);
         Self {
-            numerator: exact(&sum, &cancelled),
-            denominator: own.times(&exact(&other.denominator, &cancelled)),
+            numerator: div_exact(&sum, &cancelled),
+            denominator: self_cofactor.times(&div_exact(&other.denominator, &cancelled)),
         }
     }
 
+    /// Returns `self − other`.
     pub(super) fn minus(self, other: &Self) -> Self {
+        // Negating `self` twice is free, but negating `other` would copy it.
         self.negated().plus(other).negated()
     }
 
+    /// Returns `self · other`.
     pub(super) fn times(&self, other: &Self) -> Self {
-        let (first, second) = (
-            gcd(&self.numerator, &other.denominator),
-            gcd(&other.numerator, &self.denominator),
-        );
+        // In (a/b)·(c/d) both fractions are in lowest terms, so a can cancel only with d, and c only
+        // with b.
+        let gcd_ad = gcd(&self.numerator, &other.denominator);
+        let gcd_cb = gcd(&other.numerator, &self.denominator);
+
+        let a = div_exact(&self.numerator, &gcd_ad);
+        let b = div_exact(&self.denominator, &gcd_cb);
+        let c = div_exact(&other.numerator, &gcd_cb);
+        let d = div_exact(&other.denominator, &gcd_ad);
         Self {
-            numerator: exact(&self.numerator, &first).times(&exact(&other.numerator, &second)),
-            denominator: exact(&self.denominator, &second)
-                .times(&exact(&other.denominator, &first)),
+            numerator: a.times(&c),
+            denominator: b.times(&d),
         }
     }
 }
 
+/// Returns the greatest common divisor of the magnitudes.
 fn gcd(a: &BigInt, b: &BigInt) -> BigInt {
-    BigInt::signed(false, a.magnitude().gcd(b.magnitude()))
+    BigInt::from_parts(false, a.magnitude().gcd(b.magnitude()))
 }
 
-/// The quotient by a positive divisor, which is most often 1.
-fn exact(a: &BigInt, divisor: &BigInt) -> BigInt {
-    if divisor.magnitude().is_one() {
-        a.clone()
-    } else {
-        a.divided_by(divisor).0
+/// Divides `a` by a positive factor of `a`. That factor is most often 1.
+fn div_exact(a: &BigInt, factor: &BigInt) -> BigInt {
+    if factor.magnitude().is_one() {
+        return a.clone();
     }
+    let (quotient, _) = a.divided_by(factor);
+    quotient
 }
 
 impl<N: Into<BigInt>> From<N> for BigRational {
@@ -161,7 +178,7 @@ impl<N: Into<BigInt>> From<N> for BigRational {
     }
 }
 
-/// Zero.
+/// The default is 0.
 impl Default for BigRational {
     fn default() -> Self {
         BigInt::ZERO.into()
@@ -170,9 +187,10 @@ impl Default for BigRational {
 
 impl Ord for BigRational {
     fn cmp(&self, other: &Self) -> Ordering {
-        self.numerator
-            .times(&other.denominator)
-            .cmp(&other.numerator.times(&self.denominator))
+        // The denominators are positive, so multiplying both sides by them keeps the order.
+        let left = self.numerator.times(&other.denominator);
+        let right = other.numerator.times(&self.denominator);
+        left.cmp(&right)
     }
 }
 
@@ -182,17 +200,14 @@ impl PartialOrd for BigRational {
     }
 }
 
-/// As `-2/3`, or as `5` for an integer.
+/// Formats a fraction as `-2/3`, and an integer as `5`.
 impl fmt::Display for BigRational {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.as_integer() {
-            Some(integer) => fmt::Display::fmt(integer, f),
-            None => f.pad_integral(
-                !self.is_negative(),
-                "",
-                &format!("{}/{}", self.numerator.magnitude(), self.denominator),
-            ),
+        if let Some(integer) = self.as_integer() {
+            return fmt::Display::fmt(integer, f);
         }
+        let unsigned = format!("{}/{}", self.numerator.magnitude(), self.denominator);
+        f.pad_integral(!self.is_negative(), "", &unsigned)
     }
 }
 

@@ -1,84 +1,108 @@
-//! Integer roots.
+//! Integer roots: square roots by Zimmermann's method (the "Karatsuba square root"), and higher
+//! roots by Newton's iteration.
+//!
+//! Both methods find the upper half of the root by recursion on the upper half of the number, and
+//! then get the lower half from one division.
 
 use super::int::BigInt;
 use super::uint::BigUint;
 
 impl BigUint {
-    /// The square root, rounded down.
+    /// Returns the square root, rounded down.
     pub fn sqrt(&self) -> Self {
-        self.sqrt_rem().0
+        let (root, _) = self.sqrt_rem();
+        root
     }
 
-    /// The square root and what is left, by Zimmermann's method: the root s of the upper half, and one division by
-    /// 2s for the rest.
+    /// Returns the square root s, rounded down, and the remainder `self` − s².
     fn sqrt_rem(&self) -> (Self, Self) {
         if let Ok(n) = u128::try_from(self) {
-            return (n.isqrt().into(), (n - n.isqrt().pow(2)).into());
+            let root = n.isqrt();
+            return (root.into(), (n - root * root).into());
         }
+
+        // With B = 2^quarter, write the number as upper·B² + a₁·B + a₀, and its root as s·B + q.
+        // Then s is the root of `upper`.
         let quarter = self.bits() / 4;
-        let (upper_root, upper_rest) = (self >> (2 * quarter)).sqrt_rem();
-        let third_quarter = self.low_bits(2 * quarter) >> quarter;
-        let (lower_root, rest) =
-            ((upper_rest << quarter) + third_quarter).divided_by(&(&upper_root << 1));
-        let (root, rest) = (
-            (upper_root << quarter) + &lower_root,
-            (rest << quarter) + self.low_bits(quarter),
-        );
-        // The upper half is the longer, so the root is one too great at most.
-        match &lower_root * &lower_root {
-            square if square <= rest => (root, rest - square),
-            square => (&root - 1, rest + (root << 1) - 1 - square),
+        let (s, upper_remainder) = (self >> (2 * quarter)).sqrt_rem();
+
+        // (s·B + q)² is s²·B² + 2·s·q·B + q². Leaving q² aside, q is a quotient by 2·s.
+        let a1 = self.low_bits(2 * quarter) >> quarter;
+        let dividend = (upper_remainder << quarter) + a1;
+        let (q, division_remainder) = dividend.divided_by(&(&s << 1));
+        let root = (s << quarter) + &q;
+
+        // `rest` − q² is the number minus root².
+        let a0 = self.low_bits(quarter);
+        let rest = (division_remainder << quarter) + a0;
+        let q_squared = &q * &q;
+        if q_squared <= rest {
+            return (root, rest - q_squared);
         }
+
+        // `upper` is at least half of the number's length, so the root is too great by just 1.
+        // Lowering it adds root² − (root − 1)² = 2·root − 1 to the remainder.
+        let corrected_root = &root - 1;
+        let remainder = rest + (root << 1) - 1 - q_squared;
+        (corrected_root, remainder)
     }
 
-    /// The root of the given degree, rounded down, or `None` for degree 0.
+    /// Returns the root of the given degree, rounded down, or `None` for degree 0.
     pub fn nth_root(&self, degree: u32) -> Option<Self> {
-        (degree > 0).then(|| self.root(degree))
-    }
-
-    fn root(&self, degree: u32) -> Self {
-        let k = u64::from(degree);
         match degree {
-            1 => return self.clone(),
-            2 => return self.sqrt(),
-            _ => {}
+            0 => None,
+            1 => Some(self.clone()),
+            2 => Some(self.sqrt()),
+            _ => Some(self.root_by_newton(degree)),
         }
-        // Newton's step squares the relative error and multiplies it by about k/2. So one step
-        // completes a root of which a little over the upper half is known.
-        let root_bits = self.bits().div_ceil(k);
-        let unknown = root_bits.saturating_sub(u64::from(k.ilog2()) + 3) / 2;
-        if unknown == 0 {
-            return self.root_by_bits(degree, root_bits);
-        }
-        let x = ((self >> (unknown * k)).root(degree) + 1) << unknown;
-        // From above, the step never passes the root, and here ends less than one over it.
-        let mut x = (self / x.pow(degree - 1) + x * (k - 1)) / k;
-        while x.pow(degree) > *self {
-            x -= 1;
-        }
-        x
     }
 
-    fn root_by_bits(&self, degree: u32, root_bits: u64) -> Self {
+    /// Returns the root of a degree of 3 or more, rounded down.
+    fn root_by_newton(&self, degree: u32) -> Self {
+        let k = u64::from(degree);
+        let root_bits = self.bits().div_ceil(k);
+
+        // Newton's step squares the relative error and multiplies it by about k/2. So one step
+        // completes a root of which the upper half is known, and a margin of a few bits more.
+        let margin = u64::from(k.ilog2()) + 3;
+        let unknown_bits = root_bits.saturating_sub(margin) / 2;
+        if unknown_bits == 0 {
+            return self.root_bit_by_bit(degree, root_bits);
+        }
+
+        // Adding 1 to the upper part makes x an overestimate.
+        let upper_part = (self >> (unknown_bits * k)).root_by_newton(degree);
+        let x = (upper_part + 1) << unknown_bits;
+
+        // From above, the step never passes the root, and here it ends less than 1 over it.
+        let mut root = (self / x.pow(degree - 1) + x * (k - 1)) / k;
+        while root.pow(degree) > *self {
+            root -= 1;
+        }
+        root
+    }
+
+    /// Finds a short root, of at most `root_bits` bits, by trying each bit from the top.
+    fn root_bit_by_bit(&self, degree: u32, root_bits: u64) -> Self {
         let mut root = Self::ZERO;
         for position in (0..root_bits).rev() {
             root.set_bit(position, true);
-            root.set_bit(position, root.pow(degree) <= *self);
+            if root.pow(degree) > *self {
+                root.set_bit(position, false);
+            }
         }
         root
     }
 }
 
 impl BigInt {
-    /// The root of the given degree, rounded toward zero, or `None` for degree 0 and for an even
-    /// root of a negative number.
+    /// Returns the root of the given degree, rounded toward zero. Returns `None` for degree 0, and
+    /// for an even root of a negative number.
     pub fn nth_root(&self, degree: u32) -> Option<Self> {
         if self.is_negative() && degree.is_multiple_of(2) {
             return None;
         }
-        Some(Self::signed(
-            self.is_negative(),
-            self.magnitude().nth_root(degree)?,
-        ))
+        let magnitude = self.magnitude().nth_root(degree)?;
+        Some(Self::from_parts(self.is_negative(), magnitude))
     }
 }

@@ -1,25 +1,38 @@
-//! Rounding a fraction: to an integer, to a number of places, or to a budget of bits.
+//! Rounds a fraction: to an integer, to a number of digits after the point, or to a shorter fraction.
+
+use std::cmp::Ordering;
 
 use super::int::BigInt;
+use super::radix::RADIX_RANGE;
 use super::rational::BigRational;
 use super::uint::BigUint;
 
-/// `numerator/denominator` to the nearest integer, ties to even.
-pub(super) fn nearest(numerator: &BigUint, denominator: &BigUint) -> BigUint {
+/// Returns `numerator/denominator` rounded to the nearest integer, with ties to even.
+pub(super) fn div_nearest(numerator: &BigUint, denominator: &BigUint) -> BigUint {
     let (quotient, remainder) = numerator.divided_by(denominator);
-    let up = (remainder << 1) + u64::from(quotient.is_odd()) > *denominator;
-    quotient + u64::from(up)
+    let rounds_up = match (remainder << 1).cmp(denominator) {
+        Ordering::Less => false,
+        Ordering::Equal => quotient.is_odd(),
+        Ordering::Greater => true,
+    };
+    if rounds_up { quotient + 1 } else { quotient }
 }
 
 impl BigInt {
-    /// Its digits, with the last `places` of them after a point. `None` unless `radix` is from 2 to 36.
+    /// Formats the number with a point before its last `places` digits, so that 5 with two places
+    /// is `0.05`. Returns `None` unless `radix` is from 2 to 36.
+    // RENAME: to_str_with_point
     pub(crate) fn with_point(&self, places: u32, radix: u32) -> Option<String> {
-        let (digits, places) = (self.magnitude().to_str_radix(radix)?, places as usize);
-        let mut text = String::from(if self.is_negative() { "-" } else { "" });
-        text.extend(std::iter::repeat_n(
-            '0',
-            (places + 1).saturating_sub(digits.len()),
-        ));
+        let digits = self.magnitude().to_str_radix(radix)?;
+        let places = places as usize;
+        // At least one digit stands before the point.
+        let leading_zeros = (places + 1).saturating_sub(digits.len());
+
+        let mut text = String::new();
+        if self.is_negative() {
+            text.push('-');
+        }
+        text.extend(std::iter::repeat_n('0', leading_zeros));
         text.push_str(&digits);
         if places > 0 {
             text.insert(text.len() - places, '.');
@@ -29,83 +42,139 @@ impl BigInt {
 }
 
 impl BigRational {
-    /// The greatest integer that is not above the number.
+    /// Returns the greatest integer that is not above the number.
     pub fn floor(&self) -> BigInt {
-        let (quotient, remainder) = self
-            .numerator()
-            .divided_by(&self.denominator().clone().into());
-        quotient - i64::from(remainder.is_negative())
+        let denominator = BigInt::from(self.denominator().clone());
+        let (toward_zero, remainder) = self.numerator().divided_by(&denominator);
+        if remainder.is_negative() {
+            toward_zero - 1
+        } else {
+            toward_zero
+        }
     }
 
-    /// The least integer that is not below the number.
+    /// Returns the least integer that is not below the number.
     pub fn ceil(&self) -> BigInt {
         -(-self).floor()
     }
 
-    /// The nearest integer, and of two the even one.
+    /// Returns the nearest integer. A tie goes to the even integer.
     pub fn round(&self) -> BigInt {
-        BigInt::signed(
-            self.is_negative(),
-            nearest(self.numerator().magnitude(), self.denominator()),
-        )
+        let magnitude = div_nearest(self.numerator().magnitude(), self.denominator());
+        BigInt::from_parts(self.is_negative(), magnitude)
     }
 
-    /// The number with `places` digits after the point, rounded to nearest with ties to even, or `None`
-    /// unless `radix` is from 2 to 36. What rounds to zero has no sign.
+    /// Formats the number with `places` digits after the point, rounded to nearest with ties to
+    /// even. A number that rounds to zero has no sign. Returns `None` unless `radix` is from 2 to 36.
     pub fn to_fixed(&self, places: u32, radix: u32) -> Option<String> {
-        let scale = (2..=36)
-            .contains(&radix)
-            .then(|| BigUint::from(radix).pow(places))?;
+        if !RADIX_RANGE.contains(&radix) {
+            return None;
+        }
+        let scale = BigUint::from(radix).pow(places);
         self.round_times(&scale).with_point(places, radix)
     }
 
-    /// The integer that is nearest to the number times `scale`, and of two the even one.
+    /// Returns the integer that is nearest to `self · scale`. A tie goes to the even integer.
+    // RENAME: round_scaled
     pub(crate) fn round_times(&self, scale: &BigUint) -> BigInt {
-        BigInt::signed(
-            self.is_negative(),
-            nearest(&(self.numerator().magnitude() * scale), self.denominator()),
-        )
+        let scaled_numerator = self.numerator().magnitude() * scale;
+        let magnitude = div_nearest(&scaled_numerator, self.denominator());
+        BigInt::from_parts(self.is_negative(), magnitude)
     }
 
-    /// Floating-slash rounding: the nearest fraction whose numerator and denominator together have at
-    /// most `bits` bits, and of two the simpler. `None` for 0 bits, since even 0/1 takes one.
+    /// Returns the nearest fraction whose numerator and denominator together have at most `bits`
+    /// bits. A tie goes to the simpler fraction. This is known as floating-slash rounding.
+    ///
+    /// Returns `None` if `bits` is 0, because even 0/1 takes one bit.
     pub fn approximate(&self, bits: u64) -> Option<Self> {
-        type Fraction = [BigUint; 2];
-        let fits = |[p, q]: &Fraction| p.bits() + q.bits() <= bits;
-        let signed = |[p, q]: Fraction| Self::reduced(BigInt::signed(self.is_negative(), p), q);
-        let [mut a, mut b] = [
-            self.numerator().magnitude().clone(),
-            self.denominator().clone(),
-        ];
-        if bits == 0 || a.bits() + b.bits() <= bits {
-            return (bits > 0).then(|| self.clone());
+        if bits == 0 {
+            return None;
         }
-        // Two successive convergents lie on either side of the number, and so do `last` and each
-        // `before + t·last`. A fraction between those two has greater parts than the next t gives.
-        let (mut before, mut last) = (
-            [BigUint::ZERO, BigUint::one()],
-            [BigUint::one(), BigUint::ZERO],
-        );
-        let step = |before: &Fraction, last: &Fraction, t: &BigUint| {
-            [0, 1].map(|i| &last[i] * t + &before[i])
-        };
-        let quotient = loop {
-            let (quotient, remainder) = a.divided_by(&b);
-            let next = step(&before, &last, &quotient);
-            if !fits(&next) {
-                break quotient;
-            }
-            (before, last, a, b) = (last, next, b, remainder);
-        };
-        let mut t = BigUint::ZERO;
-        for position in (0..quotient.bits().min(bits)).rev() {
-            t.set_bit(position, true);
-            t.set_bit(position, fits(&step(&before, &last, &t)));
+        let magnitude = self.numerator().magnitude();
+        if magnitude.bits() + self.denominator().bits() <= bits {
+            return Some(self.clone());
         }
-        let beyond = step(&before, &last, &t);
-        let finite = [last, beyond].into_iter().filter(|[_, q]| !q.is_zero());
-        finite
-            .map(signed)
+
+        // The simpler candidate comes first, and `min_by_key` keeps the first of two that tie.
+        neighbours_within(magnitude, self.denominator(), bits)
+            .into_iter()
+            .filter(|neighbour| !neighbour.denominator.is_zero())
+            .map(|neighbour| neighbour.with_sign(self.is_negative()))
             .min_by_key(|candidate| (candidate - self).abs())
     }
+}
+
+/// An unsigned fraction in lowest terms. Unlike a [`BigRational`], it can be 1/0, for infinity.
+struct Fraction {
+    numerator: BigUint,
+    denominator: BigUint,
+}
+
+impl Fraction {
+    /// Returns the length of the numerator and the denominator together.
+    fn bits(&self) -> u64 {
+        self.numerator.bits() + self.denominator.bits()
+    }
+
+    /// Adds `t` times the numerator of `other` to the numerator, and likewise for the denominator.
+    fn add_parts(&self, t: &BigUint, other: &Self) -> Self {
+        Self {
+            numerator: &other.numerator * t + &self.numerator,
+            denominator: &other.denominator * t + &self.denominator,
+        }
+    }
+
+    /// Converts a finite fraction to a signed fraction.
+    fn with_sign(self, negative: bool) -> BigRational {
+        let numerator = BigInt::from_parts(negative, self.numerator);
+        BigRational::from_lowest_terms(numerator, self.denominator)
+    }
+}
+
+/// Returns the nearest fraction of at most `bits` bits on each side of `numerator/denominator`,
+/// which must itself be longer than that. Either may be 1/0.
+///
+/// The *convergents* of a number are the values of its continued fraction, cut off after each term.
+/// They lie on alternate sides of the number, and each is made from the two before it, as
+/// `previous.add_parts(term, last)`. A multiplier t below the term gives a *semiconvergent*, which
+/// lies on the side of `previous`. Any fraction between that and `last` has parts at least as large
+/// as those that t + 1 gives. So the neighbours are the last convergent that fits, and the last
+/// semiconvergent after it that fits.
+fn neighbours_within(numerator: &BigUint, denominator: &BigUint, bits: u64) -> [Fraction; 2] {
+    let mut previous = Fraction {
+        numerator: BigUint::ZERO,
+        denominator: BigUint::one(),
+    };
+    let mut last = Fraction {
+        numerator: BigUint::one(),
+        denominator: BigUint::ZERO,
+    };
+
+    // The terms are the quotients of Euclid's algorithm. The final convergent is the number itself,
+    // which does not fit, so the loop ends before it could divide by zero.
+    let mut dividend = numerator.clone();
+    let mut divisor = denominator.clone();
+    let term_too_large = loop {
+        let (term, remainder) = dividend.divided_by(&divisor);
+        let next = previous.add_parts(&term, &last);
+        if next.bits() > bits {
+            break term;
+        }
+        previous = last;
+        last = next;
+        dividend = divisor;
+        divisor = remainder;
+    };
+
+    // Find the greatest multiplier that fits, one bit at a time from the top.
+    let mut t = BigUint::ZERO;
+    for position in (0..term_too_large.bits().min(bits)).rev() {
+        t.set_bit(position, true);
+        if previous.add_parts(&t, &last).bits() > bits {
+            t.set_bit(position, false);
+        }
+    }
+
+    let semiconvergent = previous.add_parts(&t, &last);
+    [last, semiconvergent]
 }

@@ -1,4 +1,7 @@
-//! Integers as text: signs, characters and the formatting traits.
+//! Parses and formats integers.
+//!
+//! This file deals with signs, invalid characters and the standard traits. `radix.rs` converts the
+//! digits themselves.
 
 use std::fmt;
 use std::str::FromStr;
@@ -7,7 +10,7 @@ use super::int::BigInt;
 use super::radix::Radix;
 use super::uint::BigUint;
 
-/// Why a text is not a number.
+/// The error when a text cannot be parsed as an integer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum ParseError {
@@ -22,56 +25,63 @@ pub enum ParseError {
     InvalidRadix,
 }
 
-/// Reads the digits of `text` from `start` on.
-fn parse(text: &str, start: usize, radix: u32) -> Result<BigUint, ParseError> {
-    let base = Radix::new(radix).ok_or(ParseError::InvalidRadix)?;
-    let digits = text
-        .as_bytes()
-        .get(start..)
-        .filter(|digits| !digits.is_empty())
-        .ok_or(ParseError::Empty)?;
-    match digits
-        .iter()
-        .position(|&digit| !char::from(digit).is_digit(radix))
-    {
-        Some(offset) => Err(ParseError::InvalidDigit(start + offset)),
-        None => Ok(base.read(digits)),
+/// Parses the digits of `text`, which follow a sign of `sign_len` bytes.
+fn parse_magnitude(text: &str, sign_len: usize, radix: u32) -> Result<BigUint, ParseError> {
+    let converter = Radix::new(radix).ok_or(ParseError::InvalidRadix)?;
+
+    let digits = &text.as_bytes()[sign_len..];
+    if digits.is_empty() {
+        return Err(ParseError::Empty);
     }
+    let is_invalid = |&digit: &u8| !char::from(digit).is_digit(radix);
+    if let Some(index) = digits.iter().position(is_invalid) {
+        return Err(ParseError::InvalidDigit(sign_len + index));
+    }
+
+    Ok(converter.parse(digits))
 }
 
 impl BigUint {
-    /// Reads an optional `+` and digits in `radix`, from 2 to 36, in either letter case.
+    /// Parses an optional `+` followed by digits in `radix`, which is from 2 to 36. Letters may be
+    /// in either case.
     ///
     /// # Errors
-    /// Anything else in the text, spaces and prefixes included.
+    /// Fails if the radix is out of range, if there are no digits, or if the text holds anything
+    /// else, such as a space or the prefix `0x`.
     pub fn from_str_radix(text: &str, radix: u32) -> Result<Self, ParseError> {
-        parse(text, usize::from(text.starts_with('+')), radix)
+        let sign_len = if text.starts_with('+') { 1 } else { 0 };
+        parse_magnitude(text, sign_len, radix)
     }
 
-    /// The digits in lower case, with no prefix, or `None` unless `radix` is from 2 to 36.
+    /// Returns the digits of the number in `radix`, in lower case and with no prefix. Returns `None`
+    /// unless `radix` is from 2 to 36.
     pub fn to_str_radix(&self, radix: u32) -> Option<String> {
-        Some(Radix::new(radix)?.write(self))
+        Some(Radix::new(radix)?.format(self))
     }
 }
 
 impl BigInt {
-    /// Reads an optional sign and digits in `radix`, from 2 to 36, in either letter case.
+    /// Parses an optional `+` or `-` followed by digits in `radix`, which is from 2 to 36. Letters
+    /// may be in either case.
     ///
     /// # Errors
-    /// Anything else in the text, spaces and prefixes included.
+    /// Fails if the radix is out of range, if there are no digits, or if the text holds anything
+    /// else, such as a space or the prefix `0x`.
     pub fn from_str_radix(text: &str, radix: u32) -> Result<Self, ParseError> {
-        let magnitude = parse(text, usize::from(text.starts_with(['+', '-'])), radix)?;
-        Ok(Self::signed(text.starts_with('-'), magnitude))
+        let sign_len = if text.starts_with(['+', '-']) { 1 } else { 0 };
+        let magnitude = parse_magnitude(text, sign_len, radix)?;
+        Ok(Self::from_parts(text.starts_with('-'), magnitude))
     }
 
-    /// The digits in lower case, after `-` if negative, or `None` unless `radix` is from 2 to 36.
+    /// Returns the digits of the number in `radix`, in lower case and after a `-` if the number is
+    /// negative. Returns `None` unless `radix` is from 2 to 36.
     pub fn to_str_radix(&self, radix: u32) -> Option<String> {
         let digits = self.magnitude().to_str_radix(radix)?;
-        Some(if self.is_negative() {
-            format!("-{digits}")
+        if self.is_negative() {
+            Some(format!("-{digits}"))
         } else {
-            digits
-        })
+            Some(digits)
+        }
     }
 }
 
@@ -89,29 +99,68 @@ impl FromStr for BigInt {
     }
 }
 
-/// A negative number is shown as a sign and a magnitude in every radix.
-macro_rules! formats {
-    ($($Trait:ident: $radix:literal, $prefix:literal, $case:expr;)*) => {$(
+/// How one of the formatting traits writes a number.
+struct Notation {
+    radix: u32,
+    /// The prefix for the `#` flag.
+    prefix: &'static str,
+    upper_case: bool,
+}
+
+impl Notation {
+    const DECIMAL: Self = Self::lower_case(10, "");
+    const BINARY: Self = Self::lower_case(2, "0b");
+    const OCTAL: Self = Self::lower_case(8, "0o");
+    const LOWER_HEX: Self = Self::lower_case(16, "0x");
+    const UPPER_HEX: Self = Self {
+        upper_case: true,
+        ..Self::LOWER_HEX
+    };
+
+    const fn lower_case(radix: u32, prefix: &'static str) -> Self {
+        Self {
+            radix,
+            prefix,
+            upper_case: false,
+        }
+    }
+
+    /// Writes a sign and a magnitude. Unlike a primitive integer, a negative number is written like
+    /// this in every radix, and never in two's complement.
+    fn write(
+        &self,
+        f: &mut fmt::Formatter<'_>,
+        negative: bool,
+        magnitude: &BigUint,
+    ) -> fmt::Result {
+        let mut digits = magnitude.to_str_radix(self.radix).ok_or(fmt::Error)?;
+        if self.upper_case {
+            digits.make_ascii_uppercase();
+        }
+        f.pad_integral(!negative, self.prefix, &digits)
+    }
+}
+
+/// Implements one formatting trait for both integer types.
+macro_rules! impl_format {
+    ($Trait:ident, $notation:expr) => {
         impl fmt::$Trait for BigUint {
             fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                f.pad_integral(true, $prefix, &self.to_str_radix($radix).map($case).ok_or(fmt::Error)?)
+                $notation.write(f, false, self)
             }
         }
 
         impl fmt::$Trait for BigInt {
             fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                let digits = self.magnitude().to_str_radix($radix).map($case).ok_or(fmt::Error)?;
-                f.pad_integral(!self.is_negative(), $prefix, &digits)
+                $notation.write(f, self.is_negative(), self.magnitude())
             }
         }
-    )*};
+    };
 }
 
-formats! {
-    Display: 10, "", String::from;
-    Debug: 10, "", String::from;
-    Binary: 2, "0b", String::from;
-    Octal: 8, "0o", String::from;
-    LowerHex: 16, "0x", String::from;
-    UpperHex: 16, "0x", |digits| digits.to_ascii_uppercase();
-}
+impl_format!(Display, Notation::DECIMAL);
+impl_format!(Debug, Notation::DECIMAL);
+impl_format!(Binary, Notation::BINARY);
+impl_format!(Octal, Notation::OCTAL);
+impl_format!(LowerHex, Notation::LOWER_HEX);
+impl_format!(UpperHex, Notation::UPPER_HEX);

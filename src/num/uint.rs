@@ -1,4 +1,7 @@
-//! The unsigned integer and its basic arithmetic.
+//! [`BigUint`], the unsigned integer, and its basic arithmetic.
+//!
+//! A number is a vector of *limbs*, its digits in base 2⁶⁴. The operators in `operators.rs` call the
+//! methods `plus`, `minus`, `times`, `shifted_left` and `shifted_right` that are defined here.
 
 use std::cmp::Ordering;
 
@@ -10,8 +13,9 @@ use crate::limbs::shift::{field, limbs_for, shift_left, shift_right, truncate};
 
 /// An unsigned integer of any size, for public values: its operations take variable time.
 ///
-/// It has the operators of Rust's own integers, on values and references, and with a `u64` on the
-/// right. Subtraction below zero and division by zero panic; each has a `checked_` form.
+/// `BigUint` has the operators of Rust's own integers. They work on values and on references, and
+/// also take a `u64` on the right. Subtraction below zero and division by zero panic;
+/// [`checked_sub`](Self::checked_sub) and [`checked_div`](Self::checked_div) return `None` instead.
 ///
 /// ```
 /// use totient::BigUint;
@@ -23,19 +27,20 @@ use crate::limbs::shift::{field, limbs_for, shift_left, shift_right, truncate};
 /// ```
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub struct BigUint {
-    /// Least significant first, with no leading zero, so zero has no limbs.
+    /// The limbs, least significant first. The last limb is never zero, so zero has no limbs.
     limbs: Vec<u64>,
 }
 
 impl BigUint {
-    /// Zero.
+    /// The number 0.
     pub const ZERO: Self = Self { limbs: Vec::new() };
 
-    /// One.
+    /// Returns the number 1.
     pub fn one() -> Self {
         Self { limbs: vec![1] }
     }
 
+    /// Builds a number from its limbs, least significant first. Leading zeros are allowed.
     pub(crate) fn from_limbs(limbs: impl Into<Vec<u64>>) -> Self {
         let mut number = Self {
             limbs: limbs.into(),
@@ -44,59 +49,66 @@ impl BigUint {
         number
     }
 
+    /// Returns the limbs, least significant first and without leading zeros.
     pub(crate) fn limbs(&self) -> &[u64] {
         &self.limbs
     }
 
+    /// Returns the limbs without copying them.
     pub(super) fn into_limbs(self) -> Vec<u64> {
         self.limbs
     }
 
+    /// Removes leading zero limbs.
     fn trim(&mut self) {
         self.limbs.truncate(trimmed_vartime(&self.limbs).len());
     }
 
-    /// The number modulo 2⁶⁴.
+    /// Returns the number modulo 2⁶⁴.
     pub(crate) fn low_word(&self) -> u64 {
         self.limbs.first().copied().unwrap_or(0)
     }
 
-    /// Whether this is 0.
+    /// Returns whether the number is 0.
     pub fn is_zero(&self) -> bool {
         self.limbs.is_empty()
     }
 
-    /// Whether this is 1.
+    /// Returns whether the number is 1.
     pub fn is_one(&self) -> bool {
         self.limbs == [1]
     }
 
-    /// Whether this is odd.
+    /// Returns whether the number is odd.
     pub fn is_odd(&self) -> bool {
         self.bit(0)
     }
 
-    /// The length in bits, without leading zeros: 0 for zero.
+    /// Returns the length of the number in bits, without leading zeros. Zero has length 0.
     pub fn bits(&self) -> u64 {
         bits_vartime(&self.limbs)
     }
 
-    /// The bit of weight 2^`position`.
+    /// Returns the bit of weight 2^`position`.
     pub fn bit(&self, position: u64) -> bool {
         field(&self.limbs, position, 1) == 1
     }
 
     /// Sets or clears the bit of weight 2^`position`.
     pub fn set_bit(&mut self, position: u64, value: bool) {
-        if self.bit(position) != value {
-            let len = limbs_for(position.saturating_add(1));
-            self.limbs.resize(len.max(self.limbs.len()), 0);
-            self.limbs[len - 1] ^= 1 << (position % 64);
-            self.trim();
+        if self.bit(position) == value {
+            return;
         }
+
+        let limbs_needed = limbs_for(position.saturating_add(1));
+        if self.limbs.len() < limbs_needed {
+            self.limbs.resize(limbs_needed, 0);
+        }
+        self.limbs[limbs_needed - 1] ^= 1 << (position % 64);
+        self.trim();
     }
 
-    /// The number of set bits.
+    /// Returns the number of bits that are 1.
     pub fn count_ones(&self) -> u64 {
         self.limbs
             .iter()
@@ -104,56 +116,71 @@ impl BigUint {
             .sum()
     }
 
-    /// How often 2 divides the number, or `None` for zero.
+    /// Returns how many times 2 divides the number, or `None` for zero.
     pub fn trailing_zeros(&self) -> Option<u64> {
         let index = self.limbs.iter().position(|&limb| limb != 0)?;
         Some(64 * index as u64 + u64::from(self.limbs[index].trailing_zeros()))
     }
 
-    /// The number modulo 2^`bits`.
+    /// Returns the number modulo 2^`bits`.
     pub(crate) fn low_bits(&self, bits: u64) -> Self {
-        let mut limbs = self.limbs[..limbs_for(bits).min(self.limbs.len())].to_vec();
+        let len = limbs_for(bits).min(self.limbs.len());
+        let mut limbs = self.limbs[..len].to_vec();
         truncate(&mut limbs, bits);
         Self::from_limbs(limbs)
     }
 
-    /// `self − other`, or `None` if that is negative.
+    /// Returns `self − other`, or `None` if that would be negative.
     pub fn checked_sub(&self, other: &Self) -> Option<Self> {
-        (self >= other).then(|| self.clone().minus(other))
+        if self < other {
+            return None;
+        }
+        Some(self.clone().minus(other))
     }
 
-    /// The distance between the two numbers.
+    /// Returns the absolute difference, |`self` − `other`|.
     pub fn abs_diff(&self, other: &Self) -> Self {
-        self.max(other).clone().minus(self.min(other))
+        if self >= other {
+            self.clone().minus(other)
+        } else {
+            other.clone().minus(self)
+        }
     }
 
-    /// The number raised to `exponent`. 0⁰ is 1.
+    /// Returns the number raised to the power `exponent`. 0⁰ is 1.
     pub fn pow(&self, exponent: u32) -> Self {
-        let Some(top) = exponent.checked_ilog2() else {
+        let Some(top_bit) = exponent.checked_ilog2() else {
             return Self::one();
         };
-        // Factors of two cost one shift at the end.
+
+        // Only the odd part is multiplied out. The factors of two cost one shift at the end.
         let twos = self.trailing_zeros().unwrap_or(0);
-        let odd = self.shifted_right(twos);
-        let mut power = odd.clone();
-        for bit in (0..top).rev() {
+        let odd_part = self.shifted_right(twos);
+
+        // Square and multiply, from the most significant bit of the exponent down.
+        let mut power = odd_part.clone();
+        for bit in (0..top_bit).rev() {
             power = power.times(&power);
-            if exponent >> bit & 1 == 1 {
-                power = power.times(&odd);
+            if (exponent >> bit) & 1 == 1 {
+                power = power.times(&odd_part);
             }
         }
         power.shifted_left(twos.saturating_mul(exponent.into()))
     }
 
+    /// Returns `self + other`, in the memory of `self`.
     pub(super) fn plus(mut self, other: &Self) -> Self {
-        self.limbs
-            .resize(self.limbs.len().max(other.limbs.len()), 0);
-        if add_vartime(&mut self.limbs, &other.limbs) {
+        let len = self.limbs.len().max(other.limbs.len());
+        self.limbs.resize(len, 0);
+
+        let carry = add_vartime(&mut self.limbs, &other.limbs);
+        if carry {
             self.limbs.push(1);
         }
         self
     }
 
+    /// Returns `self − other`, in the memory of `self`. Panics if that would be negative.
     pub(super) fn minus(mut self, other: &Self) -> Self {
         assert!(self >= *other, "attempt to subtract with overflow");
         sub_vartime(&mut self.limbs, &other.limbs);
@@ -161,30 +188,38 @@ impl BigUint {
         self
     }
 
+    /// Returns `self · other`.
     pub(super) fn times(&self, other: &Self) -> Self {
         Self::from_limbs(product_vartime(&self.limbs, &other.limbs))
     }
 
-    /// For a divisor that is not zero, by the methods that suit all but the longest numbers.
+    /// Returns the quotient and the remainder, by the algorithms that suit all but the longest
+    /// numbers. `divisor` must not be zero.
     pub(super) fn long_division(&self, divisor: &Self) -> (Self, Self) {
         let (quotient, remainder) = div_rem_vartime(&self.limbs, &divisor.limbs);
         (Self::from_limbs(quotient), Self::from_limbs(remainder))
     }
 
+    /// Returns `self · 2^count`.
     pub(super) fn shifted_left(&self, count: u64) -> Self {
         if self.is_zero() {
             return Self::ZERO;
         }
-        let whole = limbs_for(count - count % 64);
-        let mut limbs = vec![0; whole + self.limbs.len() + 1];
-        limbs[whole..][..self.limbs.len()].copy_from_slice(&self.limbs);
-        shift_left(&mut limbs[whole..], (count % 64) as u32);
+        let bit_shift = count % 64;
+        let limb_shift = limbs_for(count - bit_shift);
+
+        // The extra limb at the top takes the bits that are shifted out.
+        let mut limbs = vec![0; limb_shift + self.limbs.len() + 1];
+        let upper = &mut limbs[limb_shift..];
+        upper[..self.limbs.len()].copy_from_slice(&self.limbs);
+        shift_left(upper, bit_shift as u32);
         Self::from_limbs(limbs)
     }
 
+    /// Returns `self / 2^count`, rounded down.
     pub(super) fn shifted_right(&self, count: u64) -> Self {
-        let whole = (count / 64).min(self.limbs.len() as u64) as usize;
-        let mut limbs = self.limbs[whole..].to_vec();
+        let limb_shift = (count / 64).min(self.limbs.len() as u64) as usize;
+        let mut limbs = self.limbs[limb_shift..].to_vec();
         shift_right(&mut limbs, (count % 64) as u32);
         Self::from_limbs(limbs)
     }
