@@ -1,179 +1,236 @@
 //! Joins each question to its answer in a second file.
 //!
-//! Neither side may speak for the other. An answer cannot change what was asked, and a sample answer
-//! among the questions cannot stand in for one that is missing.
+//! The reader of a format gives each question and each answer a [`CaseId`]. [`join`] indexes the
+//! answers by that id, and copies the fields of each answer into its question, so that a check sees
+//! one complete case.
+//!
+//! Neither file may speak for the other. An answer cannot change what was asked, and a sample
+//! answer among the questions cannot stand in for an answer that is missing.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::case::{Case, MAX_KEY_PART, Reply};
-use super::outcome::{Checked, Difference, Miss};
+use super::case::{AnswerFields, Case, MAX_KEY_DIGITS, MergedAnswer};
+use super::outcome::{CheckError, CheckResult, Mismatch};
 use super::task::{Job, Task};
 use crate::echo;
 use crate::rsa::Hash;
 
-/// Whose the answers are.
+/// Who wrote a file of answers, which decides whose work is being tested.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Author {
-    /// They came with the questions, and test us.
+    /// The answers were published with the questions, and they test this library.
     Publisher,
-    /// They are another implementation's, and we test them.
+    /// The answers come from another implementation, and this library tests them.
     Module,
 }
 
-/// What a question and its answer have in common.
+/// The key on which a question and its answer are joined: a digest of values that both files hold.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Identity([u8; 16]);
+pub struct CaseId([u8; 16]);
 
-impl Identity {
-    pub fn of<'v>(values: impl IntoIterator<Item = &'v str>) -> Self {
+impl CaseId {
+    /// Hashes `values`, each in its [`canonical`] form.
+    pub fn from_values<'v>(values: impl IntoIterator<Item = &'v str>) -> Self {
         let mut hasher = Hash::Sha256.hasher();
         for value in values {
-            hasher.update(&canonical(value).chain([b'\n']).collect::<Vec<_>>());
+            let mut line: Vec<u8> = canonical(value).collect();
+            line.push(b'\n');
+            hasher.update(&line);
         }
-        Self(
-            *hasher
-                .finish()
-                .first_chunk()
-                .expect("SHA-256 gives 32 bytes"),
-        )
+        let digest = hasher.finish();
+        Self(*digest.first_chunk().expect("SHA-256 gives 32 bytes"))
     }
 }
 
-/// A value without what a module may change as it copies: letter case, punctuation and leading zeros.
+/// Returns a value without what a module may change as it copies the value: letter case,
+/// punctuation and leading zeros. Only the start of an overlong value is read.
 fn canonical(value: &str) -> impl Iterator<Item = u8> {
-    let plain = value
+    value
         .bytes()
-        .take(MAX_KEY_PART)
-        .filter(u8::is_ascii_alphanumeric);
-    plain
+        .take(MAX_KEY_DIGITS)
+        .filter(u8::is_ascii_alphanumeric)
         .map(|byte| byte.to_ascii_lowercase())
         .skip_while(|&byte| byte == b'0')
 }
 
-/// The answers that no question has taken yet. Those of one identity leave in the order of the file.
-struct Pool<'a>(BTreeMap<(Identity, usize), Case<'a>>);
+/// The answers that no question has taken yet.
+#[derive(Default)]
+struct AnswerIndex<'a> {
+    /// The key is the id of an answer and its position in the file. Several answers may have one id.
+    answers: BTreeMap<(CaseId, usize), Case<'a>>,
+}
 
-impl<'a> Pool<'a> {
-    fn take(&mut self, identity: Identity) -> Option<Case<'a>> {
-        let (&first, _) = self
-            .0
-            .range((identity, 0)..=(identity, usize::MAX))
-            .next()?;
-        self.0.remove(&first)
+impl<'a> AnswerIndex<'a> {
+    fn new(answers: impl Iterator<Item = (CaseId, Case<'a>)>) -> Self {
+        let mut index = Self::default();
+        for (position, (id, mut answer)) in answers.enumerate() {
+            // All the answers are in memory at once.
+            answer.fields.shrink_to_fit();
+            index.answers.insert((id, position), answer);
+        }
+        index
     }
 
-    fn into_rest(self) -> impl Iterator<Item = Case<'a>> {
-        let mut rest: Vec<_> = self.0.into_iter().collect();
-        rest.sort_unstable_by_key(|((_, position), _)| *position);
-        rest.into_iter().map(|(_, answer)| answer)
+    /// Removes and returns the earliest answer with this id.
+    fn take(&mut self, id: CaseId) -> Option<Case<'a>> {
+        let (&earliest, _) = self.answers.range((id, 0)..=(id, usize::MAX)).next()?;
+        self.answers.remove(&earliest)
+    }
+
+    /// Returns the remaining answers in the order of their file.
+    fn into_leftovers(self) -> impl Iterator<Item = Case<'a>> {
+        let mut entries: Vec<_> = self.answers.into_iter().collect();
+        entries.sort_unstable_by_key(|((_, position), _)| *position);
+        entries.into_iter().map(|(_, answer)| answer)
     }
 }
 
-/// A job for each question, and then a failure for each answer that is left over.
+/// Returns a job for each question, and then a failing job for each answer that is left over.
 pub fn join<'a>(
-    mut questions: impl Iterator<Item = (Identity, Job<'a>)>,
-    answers: impl Iterator<Item = (Identity, Case<'a>)>,
+    questions: impl Iterator<Item = (CaseId, Job<'a>)>,
+    answers: impl Iterator<Item = (CaseId, Case<'a>)>,
     author: Author,
 ) -> impl Iterator<Item = Job<'a>> {
-    let mut pool = Pool(BTreeMap::new());
-    for (position, (identity, mut answer)) in answers.enumerate() {
-        answer.fields.shrink_to_fit();
-        pool.0.insert((identity, position), answer);
-    }
-    let (mut pool, mut rest, mut primes) = (Some(pool), None, BTreeSet::new());
+    let mut questions = questions.fuse();
+    let mut index = AnswerIndex::new(answers);
+    let mut seen_primes = BTreeSet::new();
+    let mut leftovers = None;
+
     std::iter::from_fn(move || {
-        if let Some(open) = &mut pool
-            && let Some((identity, question)) = questions.next()
-        {
-            return Some(fresh(
-                answered(question, open.take(identity), author),
-                &mut primes,
-            ));
+        if let Some((id, mut job)) = questions.next() {
+            // Even a question that will be skipped takes its answer, which is then not left over.
+            let answer = index.take(id);
+            if let Ok(task) = job.task
+                && let Err(error) =
+                    attach_answer(&mut job.case, task, answer, author, &mut seen_primes)
+            {
+                job.task = Err(error);
+            }
+            return Some(job);
         }
-        rest = pool.take().map(Pool::into_rest).or(rest.take());
-        let case = rest.as_mut()?.next()?;
-        Some(Job {
-            task: Err(failure(
-                &case,
-                "none, as no question is left for it",
-                "an answer",
-            )),
-            case,
-        })
+
+        let leftovers =
+            leftovers.get_or_insert_with(|| std::mem::take(&mut index).into_leftovers());
+        leftovers.next().map(leftover_job)
     })
 }
 
-fn failure(case: &Case, expected: &str, actual: &str) -> Miss {
-    let [field, expected, actual] = ["answer", expected, actual].map(str::to_owned);
-    Miss::Failed(Difference {
-        place: case.place,
-        field,
-        expected,
-        actual,
+/// Returns the failing job for an answer that no question took.
+fn leftover_job(answer: Case) -> Job {
+    let error = pairing_failure(&answer, "none, as no question is left for it", "an answer");
+    Job {
+        case: answer,
+        task: Err(error),
+    }
+}
+
+/// Returns the failure for a question without an answer, or for an answer without a question.
+fn pairing_failure(case: &Case, expected: &str, actual: &str) -> CheckError {
+    CheckError::Failed(Mismatch {
+        location: case.location,
+        field: "answer".to_owned(),
+        expected: expected.to_owned(),
+        actual: actual.to_owned(),
     })
 }
 
-fn answered<'a>(
-    Job { mut case, task }: Job<'a>,
+/// Completes `question` with its answer, and makes the checks that need more than the merged case.
+fn attach_answer<'a>(
+    question: &mut Case<'a>,
+    task: Task,
     answer: Option<Case<'a>>,
     author: Author,
-) -> Job<'a> {
-    let task = task.and_then(|task| {
-        let answer = answer.ok_or_else(|| failure(&case, "an answer", "none"))?;
-        merge(&mut case, answer, &task, author).map(|()| task)
-    });
-    Job { case, task }
+    seen_primes: &mut BTreeSet<CaseId>,
+) -> CheckResult {
+    let Some(answer) = answer else {
+        return Err(pairing_failure(question, "an answer", "none"));
+    };
+    merge(question, answer, task.answer_fields(), author)?;
+
+    if task.is_key_generation() {
+        require_new_primes(question, seen_primes)?;
+    }
+    Ok(())
 }
 
-/// Fails a key that a module made with one of its earlier `primes`: its generator is stuck.
-fn fresh<'a>(Job { case, task }: Job<'a>, primes: &mut BTreeSet<Identity>) -> Job<'a> {
-    let is_asked = |name: &&str| case.has(name) && !case.is_judged(name);
-    let task = task.and_then(|task| {
-        if task.subject != Task::MAKE_KEY.subject || ["seed", "xP"].iter().any(is_asked) {
-            return Ok(task);
-        }
-        for name in ["p", "q"].into_iter().filter(|name| case.is_judged(name)) {
-            if !primes.insert(Identity::of([case.text(name)?])) {
-                return Err(case.failure(name, "a new prime", "one that has come before"));
-            }
-        }
-        Ok(task)
-    });
-    Job { case, task }
-}
-
+/// Copies into `question` those of `fields` that `answer` has, and does the same for each subcase.
 fn merge<'a>(
     question: &mut Case<'a>,
-    mut answer: Case<'a>,
-    task: &Task,
+    answer: Case<'a>,
+    fields: AnswerFields,
     author: Author,
-) -> Checked {
-    let owed = [task.results, task.choices, task.inputs];
-    question.reply = Some(Reply {
-        place: answer.place,
-        owed,
-        judged: author == Author::Module,
+) -> CheckResult {
+    question.answer = Some(MergedAnswer {
+        location: answer.location,
+        required: fields,
+        is_under_test: author == Author::Module,
     });
 
-    let theirs = || task.results.iter().chain(task.choices);
-    question
-        .fields
-        .retain(|field| !theirs().any(|name| answer.spells(name, field.name)));
-    for name in theirs().chain(task.inputs) {
-        match (question.field(name), answer.field(name)) {
-            (None, Some(given)) => question.fields.push(given.clone()),
-            (Some(asked), Some(given)) if !canonical(&asked.value).eq(canonical(&given.value)) => {
-                let expected = format!("{}, as in the question", echo::shorten(&asked.value));
-                return Err(answer.failure(name, expected, echo::shorten(&given.value)));
-            }
-            _ => {}
-        }
+    // Drop any sample answer that the question holds.
+    for name in fields.results.iter().chain(fields.choices) {
+        question
+            .fields
+            .retain(|field| !answer.is_spelling_of(name, field.name));
     }
 
-    let (asked, given) = (question.parts.len(), answer.parts.len());
+    for name in fields
+        .results
+        .iter()
+        .chain(fields.choices)
+        .chain(fields.inputs)
+    {
+        copy_or_compare_field(question, &answer, name)?;
+    }
+
+    let asked = question.subcases.len();
+    let given = answer.subcases.len();
     if asked != given {
         return Err(answer.failure("resultsArray", format!("{asked} results"), given));
     }
-    let mut parts = question.parts.iter_mut().zip(answer.parts.drain(..));
-    parts.try_for_each(|(question, answer)| merge(question, answer, task, author))
+    for (subquestion, subanswer) in question.subcases.iter_mut().zip(answer.subcases) {
+        merge(subquestion, subanswer, fields, author)?;
+    }
+    Ok(())
+}
+
+/// Copies field `name` from `answer` to `question`. If both have the field, the values must agree.
+fn copy_or_compare_field<'a>(
+    question: &mut Case<'a>,
+    answer: &Case<'a>,
+    name: &str,
+) -> CheckResult {
+    let Some(given) = answer.field(name) else {
+        return Ok(());
+    };
+    let Some(asked) = question.field(name) else {
+        question.fields.push(given.clone());
+        return Ok(());
+    };
+
+    if canonical(&asked.value).eq(canonical(&given.value)) {
+        return Ok(());
+    }
+    let expected = format!("{}, as in the question", echo::shorten(&asked.value));
+    Err(answer.failure(name, expected, echo::shorten(&given.value)))
+}
+
+/// Fails a key for which a module has used a prime again, which shows that its random generator is
+/// stuck. `seen_primes` holds a digest of each prime so far, and gains those of this key.
+fn require_new_primes(case: &Case, seen_primes: &mut BTreeSet<CaseId>) -> CheckResult {
+    // If the question dictates the inputs, the module has no choice of primes.
+    let is_dictated = |name| case.has(name) && !case.is_under_test(name);
+    if is_dictated("seed") || is_dictated("xP") {
+        return Ok(());
+    }
+
+    for name in ["p", "q"] {
+        if !case.is_under_test(name) {
+            continue;
+        }
+        let is_new = seen_primes.insert(CaseId::from_values([case.text(name)?]));
+        if !is_new {
+            return Err(case.failure(name, "a new prime", "one that has come before"));
+        }
+    }
+    Ok(())
 }

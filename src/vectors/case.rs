@@ -1,68 +1,107 @@
-//! One case: named values, and the ways to read and compare them. Values stay in the file's text.
+//! One test case: its named fields, and the methods that find, parse and compare their values.
+//!
+//! The methods take a field's standard name, and `dialect` translates that to the name in the file.
+//! Values borrow from the text of the file, and are parsed only when a check asks for them.
+//!
+//! All checks follow the same rules. A question that lacks a field is skipped. An answer that lacks
+//! a field fails. A value that cannot be parsed fails too, because the file is damaged.
 
 use std::borrow::Cow;
 use std::fmt::Display;
 
-use super::dialect::{Dialect, same_name, squeezed};
-use super::outcome::{Checked, Difference, File, Miss, Place};
+use super::dialect::{Dialect, normalise, same_name};
+use super::outcome::{CheckError, CheckResult, FileRole, Location, Mismatch};
 use crate::echo;
 use crate::num::{BigInt, BigUint};
 
-/// The most fields that are read as one case. No published case has thirty.
+/// The most fields that are read as one case. No published case has as many as thirty.
 pub const MAX_FIELDS: usize = 100;
-/// The most text in a part of a key. One value may serve every case of a file, so it must be quick to read.
-pub const MAX_KEY_PART: usize = 1 << 16;
 
-pub type Check = fn(&Case) -> Checked;
+/// The most characters in a number of a key. One key may serve every case of a file, and is parsed
+/// again for each, so parsing it must be quick.
+pub const MAX_KEY_DIGITS: usize = 1 << 16;
 
+/// The most bits in a number that a report prints in full.
+const MAX_PRINTED_BITS: u64 = 1 << 20;
+
+/// A function that judges a case.
+pub type Check = fn(&Case) -> CheckResult;
+
+/// A named value in a file.
 #[derive(Clone)]
 pub struct Field<'a> {
+    /// The name as the file spells it.
     pub name: &'a str,
     pub value: Cow<'a, str>,
-    pub place: Place,
+    pub location: Location,
 }
 
-/// The answer that a case got from a second file.
+/// The standard names of the fields that an answer in a second file may supply.
+#[derive(Clone, Copy, Default)]
+pub struct AnswerFields {
+    /// The fields that answer the question, such as a signature.
+    pub results: &'static [&'static str],
+    /// The fields that the answer's author chooses, such as a signing key, even if the question
+    /// holds samples of them.
+    pub choices: &'static [&'static str],
+    /// The fields that the answer may repeat unchanged, and must supply if the question lacks them.
+    pub inputs: &'static [&'static str],
+}
+
+impl AnswerFields {
+    fn contains(&self, name: &str) -> bool {
+        self.results.contains(&name) || self.choices.contains(&name) || self.inputs.contains(&name)
+    }
+}
+
+/// What a case remembers about the answer that was merged into it from a second file.
 #[derive(Clone, Copy)]
-pub struct Reply {
-    pub place: Place,
-    /// The fields that the answer must supply, where a check needs them.
-    pub owed: [&'static [&'static str]; 3],
-    /// Whether the answer is on trial. Otherwise we are.
-    pub judged: bool,
+pub struct MergedAnswer {
+    /// Where the answer starts.
+    pub location: Location,
+    /// The fields that the answer must supply if a check needs them.
+    pub required: AnswerFields,
+    /// Whether the answer is being tested. Otherwise it is trusted, and this library is tested.
+    pub is_under_test: bool,
 }
 
+/// One test case.
 #[derive(Clone, Default)]
 pub struct Case<'a> {
-    pub place: Place,
+    /// Where the case starts.
+    pub location: Location,
     pub dialect: Dialect,
-    /// Its own, then those that it inherits.
+    /// The case's own fields, then those that it inherits. The first field of a name counts.
     pub fields: Vec<Field<'a>>,
-    /// ACVP's `resultsArray`.
-    pub parts: Vec<Case<'a>>,
-    pub reply: Option<Reply>,
+    /// The entries of ACVP's `resultsArray`.
+    pub subcases: Vec<Case<'a>>,
+    /// Present if the answer came from a second file.
+    pub answer: Option<MergedAnswer>,
 }
 
+/// Adding and finding fields.
 impl<'a> Case<'a> {
-    pub fn add(&mut self, name: &'a str, value: impl Into<Cow<'a, str>>, place: Place) {
+    /// Appends a field. The first field also sets the location of the case.
+    pub fn add(&mut self, name: &'a str, value: impl Into<Cow<'a, str>>, location: Location) {
         if self.fields.is_empty() {
-            self.place = place;
+            self.location = location;
         }
         self.fields.push(Field {
             name,
             value: value.into(),
-            place,
+            location,
         });
     }
 
-    /// Whether `written` is how this case spells the field that we call `name`.
-    pub fn spells(&self, name: &str, written: &str) -> bool {
-        self.dialect
-            .spellings(&name)
+    /// Whether `written` is a spelling of the standard name `name` in the dialect of this case.
+    pub fn is_spelling_of(&self, name: &str, written: &str) -> bool {
+        let spellings = self.dialect.spellings(&name);
+        spellings
             .iter()
             .any(|spelling| same_name(spelling, written))
     }
 
+    /// Returns the first field with the standard name `name`.
     pub fn field(&self, name: &str) -> Option<&Field<'a>> {
         let spellings = self.dialect.spellings(&name);
         self.fields.iter().find(|field| {
@@ -72,195 +111,240 @@ impl<'a> Case<'a> {
         })
     }
 
+    /// Whether the case has field `name`.
     pub fn has(&self, name: &str) -> bool {
         self.field(name).is_some()
     }
 
-    /// Whether it has a number other than zero, which NIST writes for one that is withheld.
-    pub fn gives(&self, name: &str) -> bool {
-        self.field(name).is_some_and(|field| {
-            field.value.len() > MAX_KEY_PART || field.value.bytes().any(|digit| digit != b'0')
-        })
+    /// Whether field `name` is present, and neither empty nor zero. NIST writes zero for a number
+    /// that it withholds.
+    pub fn has_nonzero(&self, name: &str) -> bool {
+        let Some(field) = self.field(name) else {
+            return false;
+        };
+        // An overlong value is not scanned, because every case of a file may inherit it.
+        field.value.len() > MAX_KEY_DIGITS || field.value.bytes().any(|digit| digit != b'0')
     }
 
-    /// Whether the value is another implementation's, and on trial.
-    pub fn is_judged(&self, name: &str) -> bool {
-        self.reply.is_some_and(|reply| reply.judged)
+    /// Whether field `name` comes from the answer of another implementation that is being tested.
+    pub fn is_under_test(&self, name: &str) -> bool {
+        let answer_is_under_test = self.answer.is_some_and(|answer| answer.is_under_test);
+        answer_is_under_test
             && self
                 .field(name)
-                .is_some_and(|field| field.place.file == File::Answers)
+                .is_some_and(|field| field.location.file == FileRole::Answers)
     }
+}
 
-    /// A failure on the line of field `name`.
-    pub fn failure(&self, name: &str, expected: impl Display, actual: impl Display) -> Miss {
-        let (place, field) = match self.field(name) {
-            Some(field) => (field.place, field.name),
-            None => (
-                self.reply.map_or(self.place, |reply| reply.place),
-                self.dialect.spellings(&name)[0],
-            ),
+/// Building errors.
+impl Case<'_> {
+    /// Returns a failure that points to field `name`. If the field is missing, the failure points
+    /// to the start of the answer, or else of the case.
+    pub fn failure(&self, name: &str, expected: impl Display, actual: impl Display) -> CheckError {
+        let (location, spelling) = match (self.field(name), self.answer) {
+            (Some(field), _) => (field.location, field.name),
+            (None, Some(answer)) => (answer.location, self.dialect.spellings(&name)[0]),
+            (None, None) => (self.location, self.dialect.spellings(&name)[0]),
         };
-        let (field, expected, actual) =
-            (field.to_owned(), expected.to_string(), actual.to_string());
-        Miss::Failed(Difference {
-            place,
-            field,
-            expected,
-            actual,
+        CheckError::Failed(Mismatch {
+            location,
+            field: spelling.to_owned(),
+            expected: expected.to_string(),
+            actual: actual.to_string(),
         })
     }
 
-    /// A failure in which the file and we disagree. What is expected is the word of the one not on trial.
-    pub fn disagreement(&self, name: &str, stated: impl Display, computed: impl Display) -> Miss {
-        if self.is_judged(name) {
+    /// Returns a failure for a field whose `stated` value differs from the value that this library
+    /// `computed`. The value from the side that is not under test is reported as the expected one.
+    pub fn disagreement(
+        &self,
+        name: &str,
+        stated: impl Display,
+        computed: impl Display,
+    ) -> CheckError {
+        if self.is_under_test(name) {
             self.failure(name, computed, stated)
         } else {
             self.failure(name, stated, computed)
         }
     }
 
-    /// A question that lacks a field cannot be run. An answer that lacks one is wrong.
-    pub fn text(&self, name: &str) -> Checked<&str> {
-        let is_owed = |reply: Reply| reply.owed.iter().any(|names| names.contains(&name));
-        match self.field(name) {
-            Some(field) => Ok(&field.value),
-            None if self.reply.is_some_and(is_owed) => Err(self.failure(name, "a value", "none")),
-            None => Err(Miss::Skipped(format!(
-                "it has no field {}",
-                self.dialect.spellings(&name)[0]
-            ))),
+    /// Returns a skip because field `name` holds an unsupported kind of `thing`, such as "hash".
+    pub fn unsupported(&self, thing: &str, name: &str) -> CheckError {
+        let value = echo::shorten(self.text(name).unwrap_or_default());
+        CheckError::Skipped(format!("the {thing} {value} is not supported"))
+    }
+
+    /// Returns a failure because the `text` of field `name` does not have the expected form.
+    fn unreadable(&self, name: &str, expected_form: &str, text: &str) -> CheckError {
+        self.failure(name, expected_form, format!("'{}'", echo::shorten(text)))
+    }
+}
+
+/// Parsing values.
+impl Case<'_> {
+    /// Returns the value of field `name` as it is written. A missing field is a failure if the
+    /// answer had to supply it, and otherwise a skip.
+    pub fn text(&self, name: &str) -> CheckResult<&str> {
+        if let Some(field) = self.field(name) {
+            return Ok(&field.value);
         }
+        if let Some(answer) = self.answer
+            && answer.required.contains(name)
+        {
+            return Err(self.failure(name, "a value", "none"));
+        }
+        let spelling = self.dialect.spellings(&name)[0];
+        Err(CheckError::Skipped(format!("it has no field {spelling}")))
     }
 
-    /// The name of a hash, a padding or the like, whatever its letter case and punctuation.
-    pub fn word(&self, name: &str) -> Checked<String> {
-        Ok(squeezed(self.text(name)?))
+    /// Returns the name of a hash, a padding or the like, in lower case and without punctuation.
+    pub fn keyword(&self, name: &str) -> CheckResult<String> {
+        Ok(normalise(self.text(name)?))
     }
 
-    /// A skip, because field `name` holds a kind of `thing` that we do not have.
-    pub fn unsupported(&self, thing: &str, name: &str) -> Miss {
-        Miss::Skipped(format!(
-            "the {thing} {} is not supported",
-            echo::shorten(self.text(name).unwrap_or_default())
-        ))
-    }
-
-    /// A value that cannot be read is a failure, not a skip: the file is damaged.
-    pub fn read<T>(
+    /// Removes spaces, tabs and line feeds from the value of field `name`, and passes it to
+    /// `parser`. If that returns `None`, the failure says that `expected_form` was expected.
+    pub fn parse<T>(
         &self,
         name: &str,
-        what: &str,
-        parse: impl FnOnce(&str) -> Option<T>,
-    ) -> Checked<T> {
+        expected_form: &str,
+        parser: impl FnOnce(&str) -> Option<T>,
+    ) -> CheckResult<T> {
         let text = self.text(name)?;
-        let has_blanks = text
+
+        // Most values have no white space and need no copy. Unlike `any`, a fold has no early exit,
+        // so the compiler can vectorise the scan.
+        let has_whitespace = text
             .bytes()
             .fold(false, |found, byte| found | byte.is_ascii_whitespace());
-        let value = if has_blanks {
-            parse(&text.replace([' ', '\t', '\n'], ""))
+        let value = if has_whitespace {
+            parser(&text.replace([' ', '\t', '\n'], ""))
         } else {
-            parse(text)
+            parser(text)
         };
-        value.ok_or_else(|| self.failure(name, what, format!("'{}'", echo::shorten(text.trim()))))
+
+        value.ok_or_else(|| self.unreadable(name, expected_form, text.trim()))
     }
 
-    /// A size or a count.
-    pub fn decimal(&self, name: &str) -> Checked<u64> {
+    /// Parses a size or a count, which the files write in decimal.
+    pub fn decimal(&self, name: &str) -> CheckResult<u64> {
         let text = self.text(name)?;
-        text.parse().map_err(|_| {
-            self.failure(
-                name,
-                "a number in decimal",
-                format!("'{}'", echo::shorten(text)),
-            )
-        })
+        text.parse()
+            .map_err(|_| self.unreadable(name, "a number in decimal", text))
     }
 
-    pub fn integer(&self, name: &str) -> Checked<BigInt> {
-        self.read(name, "a number in hex", |digits| {
+    /// Parses a number in hex that may be negative.
+    pub fn signed(&self, name: &str) -> CheckResult<BigInt> {
+        self.parse(name, "a number in hex", |digits| {
             BigInt::from_str_radix(digits, 16).ok()
         })
     }
 
-    pub fn natural(&self, name: &str) -> Checked<BigUint> {
-        self.read(name, "an unsigned number in hex", |digits| {
+    /// Parses an unsigned number in hex, of any length.
+    pub fn unsigned(&self, name: &str) -> CheckResult<BigUint> {
+        self.parse(name, "an unsigned number in hex", |digits| {
             BigUint::from_str_radix(digits, 16).ok()
         })
     }
 
-    /// A number that belongs to a key, or is no longer than one.
-    pub fn key_part(&self, name: &str) -> Checked<BigUint> {
-        match self.text(name)?.len() {
-            ..=MAX_KEY_PART => self.natural(name),
-            len => Err(self.failure(name, format!("at most {MAX_KEY_PART} digits"), len)),
+    /// Parses an unsigned number in hex that belongs to a key, or is no longer than a key's numbers.
+    pub fn key_number(&self, name: &str) -> CheckResult<BigUint> {
+        let len = self.text(name)?.len();
+        if len > MAX_KEY_DIGITS {
+            return Err(self.failure(name, format!("at most {MAX_KEY_DIGITS} digits"), len));
         }
+        self.unsigned(name)
     }
 
-    pub fn bytes(&self, name: &str) -> Checked<Vec<u8>> {
-        self.read(name, "bytes in hex", |digits| {
-            hex::decode(format!("{}{digits}", "0".repeat(digits.len() % 2))).ok()
+    /// Parses bytes in hex. An odd number of digits is read as if it had a leading zero.
+    pub fn bytes(&self, name: &str) -> CheckResult<Vec<u8>> {
+        self.parse(name, "bytes in hex", |digits| {
+            if digits.len().is_multiple_of(2) {
+                hex::decode(digits).ok()
+            } else {
+                hex::decode(format!("0{digits}")).ok()
+            }
         })
     }
 
-    /// Whether `Result` says pass or fail. In CAVP a reason may follow the letter.
-    pub fn verdict(&self) -> Checked<bool> {
-        let [pass, fail] = [true, false].map(|passes| self.dialect.verdict(passes));
-        self.read("Result", &format!("{pass} or {fail}"), |text| {
-            let says = |word| {
-                if self.dialect == Dialect::Acvp {
-                    text == word
-                } else {
-                    text.starts_with(word)
-                }
+    /// Parses the `Result` field, and returns whether it states a pass.
+    pub fn stated_verdict(&self) -> CheckResult<bool> {
+        let pass = self.dialect.verdict_word(true);
+        let fail = self.dialect.verdict_word(false);
+
+        self.parse("Result", &format!("{pass} or {fail}"), |text| {
+            let word = match self.dialect {
+                Dialect::Acvp => text,
+                // A reason may follow the letter, as in `F (3 - Signature changed)`.
+                Dialect::Plain | Dialect::Cavp => text.get(..1)?,
             };
-            (says(pass) || says(fail)).then(|| says(pass))
+            if word == pass {
+                Some(true)
+            } else if word == fail {
+                Some(false)
+            } else {
+                None
+            }
         })
     }
+}
 
-    /// Holds our verdict against `Result`.
-    pub fn expect_verdict(&self, passes: bool) -> Checked {
-        if self.verdict()? == passes {
+/// Comparing stated values with computed values.
+impl Case<'_> {
+    /// Checks that the `Result` field agrees with the computed verdict, `passes`.
+    pub fn expect_verdict(&self, passes: bool) -> CheckResult {
+        if self.stated_verdict()? == passes {
             return Ok(());
         }
-        Err(self.disagreement(
-            "Result",
-            echo::shorten(self.text("Result")?),
-            self.dialect.verdict(passes),
-        ))
+        let stated = echo::shorten(self.text("Result")?);
+        Err(self.disagreement("Result", stated, self.dialect.verdict_word(passes)))
     }
 
-    /// Holds `computed`, which may be a refusal, against the number in field `name`.
-    pub fn expect(&self, name: &str, computed: Option<impl Into<BigInt>>) -> Checked {
-        let shown = |n: BigInt| match n.magnitude().bits() {
-            ..=0x10_0000 => format!("{n:x}"),
-            bits => format!(
-                "a number of {bits} bits that ends in {:016x}",
-                n.magnitude().low_word()
-            ),
-        };
-        match (self.integer(name)?, computed.map(Into::into)) {
-            (stated, Some(computed)) if stated == computed => Ok(()),
-            (stated, computed) => Err(self.disagreement(
-                name,
-                shown(stated),
-                computed.map_or("no result".into(), shown),
-            )),
+    /// Checks that field `name` holds the number `computed`.
+    pub fn expect_number(&self, name: &str, computed: impl Into<BigInt>) -> CheckResult {
+        let stated = self.signed(name)?;
+        let computed = computed.into();
+        if stated == computed {
+            return Ok(());
+        }
+        Err(self.disagreement(name, printed(&stated), printed(&computed)))
+    }
+
+    /// Checks that an operation which can fail gave a number, and that field `name` holds it.
+    pub fn expect_some_number(
+        &self,
+        name: &str,
+        computed: Option<impl Into<BigInt>>,
+    ) -> CheckResult {
+        match computed {
+            Some(computed) => self.expect_number(name, computed),
+            None => Err(self.disagreement(name, printed(&self.signed(name)?), "no result")),
         }
     }
 
-    /// Holds `computed`, which may be an error, against the `stated` bytes of field `name`.
+    /// Checks that an operation which can fail gave the bytes `stated`, the value of field `name`.
     pub fn expect_bytes(
         &self,
         name: &str,
         stated: &[u8],
         computed: Result<impl AsRef<[u8]>, impl Display>,
-    ) -> Checked {
-        match computed {
-            Ok(computed) if stated == computed.as_ref() => Ok(()),
-            computed => {
-                let computed = computed.map_or_else(|error| error.to_string(), hex::encode);
-                Err(self.disagreement(name, hex::encode(stated), computed))
-            }
-        }
+    ) -> CheckResult {
+        let computed = match computed {
+            Ok(bytes) if bytes.as_ref() == stated => return Ok(()),
+            Ok(bytes) => hex::encode(bytes),
+            Err(error) => error.to_string(),
+        };
+        Err(self.disagreement(name, hex::encode(stated), computed))
     }
+}
+
+/// Returns a number as a report shows it: in hex, or as a summary if it is very long.
+fn printed(number: &BigInt) -> String {
+    let bits = number.magnitude().bits();
+    if bits <= MAX_PRINTED_BITS {
+        return format!("{number:x}");
+    }
+    let low_word = number.magnitude().low_word();
+    format!("a number of {bits} bits that ends in {low_word:016x}")
 }

@@ -1,15 +1,21 @@
-//! Whose conventions a case follows, and what it calls its fields.
+//! The naming conventions of the formats.
+//!
+//! The checks call every field by its *standard name*, which is its name in CAVP wherever CAVP has
+//! the field. A [`Dialect`] gives the names that a file may use instead.
 
-#[derive(Clone, Copy, Default, PartialEq)]
+/// The conventions that a case follows.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Dialect {
-    /// BoringSSL's, RSA Laboratories' and our own.
+    /// BoringSSL's files, RSA Laboratories' and this project's own.
     #[default]
     Plain,
+    /// NIST's `Name = value` files.
     Cavp,
+    /// NIST's JSON files.
     Acvp,
 }
 
-/// Our name for a field, and each of ACVP's.
+/// Each standard name that ACVP does not use, with the names that it uses instead.
 const ACVP_NAMES: [(&str, &[&str]); 17] = [
     ("mod", &["modulo"]),
     ("Result", &["testPassed"]),
@@ -31,27 +37,34 @@ const ACVP_NAMES: [(&str, &[&str]); 17] = [
 ];
 
 impl Dialect {
-    /// The names that stand for our `name`, the usual one first.
+    /// Returns this dialect's names for the field with the standard name `name`, the usual one
+    /// first. `name` is a double reference so that it can be returned as a slice of one element.
     pub fn spellings<'n>(self, name: &'n &'n str) -> &'n [&'n str] {
-        let theirs = if self == Self::Acvp {
-            ACVP_NAMES.iter().find(|(ours, _)| ours == name)
-        } else {
-            None
-        };
-        theirs.map_or(std::slice::from_ref(name), |(_, theirs)| theirs)
+        if self == Self::Acvp {
+            for (standard_name, acvp_names) in &ACVP_NAMES {
+                if standard_name == name {
+                    return acvp_names;
+                }
+            }
+        }
+        std::slice::from_ref(name)
     }
 
-    pub fn verdict(self, passes: bool) -> &'static str {
-        let words = if self == Self::Acvp {
-            ["false", "true"]
-        } else {
-            ["F", "P"]
-        };
-        words[usize::from(passes)]
+    /// Returns the value that the `Result` field has for a pass or for a failure.
+    pub fn verdict_word(self, passes: bool) -> &'static str {
+        match (self, passes) {
+            (Self::Acvp, true) => "true",
+            (Self::Acvp, false) => "false",
+            (Self::Plain | Self::Cavp, true) => "P",
+            (Self::Plain | Self::Cavp, false) => "F",
+        }
     }
 }
 
-/// Letter case varies from file to file, as in `Xp1`, `xp1` and `xP1`. But `N` is not `n`.
+/// Whether two field names are the same.
+///
+/// Letter case varies from file to file, as in `Xp1`, `xp1` and `xP1`, so it is ignored. Names of
+/// one letter are the exception: `N` is a count, and `n` is a modulus.
 pub fn same_name(a: &str, b: &str) -> bool {
     if a.len() == 1 {
         a == b
@@ -60,8 +73,8 @@ pub fn same_name(a: &str, b: &str) -> bool {
     }
 }
 
-/// The letters and digits of `text` in lower case, so that `Ver 1.5` is `ver15`.
-pub fn squeezed(text: &str) -> String {
+/// Returns only the letters and digits of `text`, in lower case, so that `Ver 1.5` becomes `ver15`.
+pub fn normalise(text: &str) -> String {
     text.chars()
         .filter(char::is_ascii_alphanumeric)
         .map(|c| c.to_ascii_lowercase())

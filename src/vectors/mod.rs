@@ -1,8 +1,22 @@
-//! Floor 8: known-answer files, run through the same library calls that the commands make.
+//! Runs files of test vectors through the same library calls that the commands make.
 //!
-//! A reader in `format` turns text into cases, one at a time, and gives each its `task`. With a second
-//! file, `answers` joins every case to its answer. The task's function in `check` or `keygen` then has
-//! the last word, and knows no format: `dialect` lets it call every field by its name in CAVP.
+//! The formats are those of NIST's Cryptographic Algorithm Validation Program (CAVP, `Name = value`
+//! text) and Automated Cryptographic Validation Protocol (ACVP, JSON), RSA Laboratories' PKCS #1
+//! examples, and BoringSSL's big-number tests, whose format the built-in cases share.
+//!
+//! A *case* is one test: a set of named fields. It has a *question*, such as a message to sign, and
+//! an *answer*, such as the signature. NIST often keeps the answers in a second file. They may come
+//! from a *module*, which is NIST's word for an implementation under test.
+//!
+//! - `suite` is the entry point. It recognises the format of a file and runs the cases.
+//! - `format` has the readers, which turn text into cases, one at a time.
+//! - `case` holds the fields of one case, and parses and compares their values.
+//! - `dialect` translates field names, so that a check calls every field by its name in CAVP and
+//!   need not know the format.
+//! - `task` says which check a case needs, and which of its fields are the answer.
+//! - `answers` joins each question to its answer in a second file.
+//! - `check` and `keygen` have the checks.
+//! - `outcome` has the types that report the result of a case.
 
 mod answers;
 mod case;
@@ -15,10 +29,10 @@ mod suite;
 mod task;
 
 pub use answers::Author;
-pub use outcome::{Difference, File, Miss, Outcome};
-pub use suite::{Refusal, Suite};
+pub use outcome::{CaseOutcome, CheckError, FileRole, Mismatch};
+pub use suite::{Suite, SuiteError};
 
-/// The project's own cases, by name.
+/// The project's own vector files, each as its name and its text.
 pub const BUILT_IN: [(&str, &str); 3] = [
     (
         "arithmetic.txt",

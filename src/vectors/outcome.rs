@@ -1,43 +1,55 @@
-//! What came of a case.
+//! The result of running one case, and the locations that a report points to.
 
-/// One of the two files of a run. A file that holds its own answers counts as the questions.
+/// One of the two files of a run.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub enum File {
+pub enum FileRole {
+    /// The file of questions, or the only file if it holds its own answers.
     #[default]
     Questions,
+    /// The separate file of answers.
     Answers,
 }
 
+/// A line in one of the files of a run.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Place {
-    pub file: File,
+pub struct Location {
+    pub file: FileRole,
+    /// The line number, counted from 1.
     pub line: u32,
 }
 
+/// The description of a failure: which field is wrong, and how.
 #[derive(Clone, Debug)]
-pub struct Difference {
-    pub place: Place,
+pub struct Mismatch {
+    /// Where the field stands, or where its case starts if the field is missing.
+    pub location: Location,
+    /// The name of the field, as the file spells it.
     pub field: String,
     pub expected: String,
     pub actual: String,
 }
 
-/// How a case fell short of a full pass.
+/// Why a case did not pass in full.
 #[derive(Clone, Debug)]
-pub enum Miss {
-    Failed(Difference),
+pub enum CheckError {
+    /// A value is wrong or cannot be read.
+    Failed(Mismatch),
+    /// The case cannot be run, for this reason.
     Skipped(String),
-    /// It passed every check that it allows. The text says which those were.
-    Partial(String),
+    /// The case passed every check that its fields allow, but they do not allow all. It counts as a
+    /// pass. The text says what was checked.
+    PartlyChecked(String),
 }
 
-pub type Checked<T = ()> = Result<T, Miss>;
+/// The result of a check, or of a step within a check.
+pub type CheckResult<T = ()> = Result<T, CheckError>;
 
+/// The result of one case, with what a report needs to identify the case.
 #[derive(Debug)]
-pub struct Outcome {
+pub struct CaseOutcome {
     /// Where the case starts.
-    pub place: Place,
-    /// What else tells it from the others, such as its `tcId`.
+    pub location: Location,
+    /// A name that tells the case from the others, such as its `tcId` in ACVP.
     pub name: Option<String>,
-    pub result: Checked,
+    pub result: CheckResult,
 }

@@ -1,175 +1,268 @@
-//! A file of cases, alone or with its answers: what it is, whether it can be run, and the run.
+//! The entry point: recognises the format of a vector file, and runs its cases.
 //!
-//! The text is read twice, and never held as cases: once to refuse it before any verdict is given, and
-//! once to run it, a batch at a time.
+//! The cases of a file are never all in memory. Instead the text is read twice: [`Suite::open`]
+//! surveys it, so that an unusable file is rejected before any result is given, and [`Suite::run`]
+//! reads it again, a batch of cases at a time.
 
+use std::fmt;
 use std::num::NonZeroUsize;
 
 use super::answers::{self, Author};
+use super::case::Case;
 use super::dialect::Dialect;
 use super::format::json::{self, Document};
 use super::format::{acvp, name_value, rsa_labs};
-use super::outcome::{File, Outcome};
+use super::outcome::{CaseOutcome, FileRole};
 use super::task::{Job, Task};
 use crate::parallel;
 
-/// Enough cases that threads seldom wait for the last, and few enough to take little memory.
-const BATCH: usize = 2048;
+/// The number of cases that are run in parallel at a time. It is large enough that threads seldom
+/// wait for the last case of a batch, and small enough to take little memory.
+const BATCH_SIZE: usize = 2048;
 
-/// Why a file gives no verdict.
+/// Why a file cannot be run.
 #[derive(Debug)]
-pub enum Refusal {
+pub enum SuiteError {
+    /// The file has no case of any known kind.
     UnknownFormat,
-    /// It is meant to be ACVP, and is not JSON.
-    Syntax(File, serde_json::Error),
-    /// A CAVP signature starts on this line, and nothing says how it is padded.
-    UnknownScheme(u32),
-    /// It holds questions alone.
+    /// The file is meant to be ACVP, but is not valid JSON.
+    InvalidJson(FileRole, serde_json::Error),
+    /// A CAVP signature case starts on this line, and nothing says which padding it has.
+    UnknownScheme { line: u32 },
+    /// The file holds only questions, and no file of answers came with it.
     NoAnswers,
-    /// It holds answers alone.
+    /// The file holds only answers.
     NoQuestions,
-    /// Answers came with a file that is neither CAVP nor ACVP.
+    /// A file of answers came with a file that has no CAVP or ACVP questions.
     TakesNoAnswers,
-    /// The answers are not in the format of the questions, which is this.
-    OtherFormat(&'static str),
+    /// The answers are not in the format of the questions.
+    FormatMismatch { questions: NistFormat },
 }
 
-enum Source<'a> {
-    Labelled(&'a str),
-    Fields(&'a str, Option<(&'a str, Author)>),
-    Acvp(Document<'a>, Option<(Document<'a>, Author)>),
+/// A format in which the answers can be a file of their own.
+#[derive(Clone, Copy, Debug)]
+pub enum NistFormat {
+    Cavp,
+    Acvp,
 }
 
+impl fmt::Display for NistFormat {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Cavp => "CAVP",
+            Self::Acvp => "ACVP",
+        })
+    }
+}
+
+/// A file of cases that can be run, with its file of answers if it has one.
 pub struct Suite<'a> {
-    source: Source<'a>,
-    questions: u64,
+    files: Files<'a>,
+    question_count: u64,
 }
 
 impl<'a> Suite<'a> {
-    pub fn open(text: &'a str, answers: Option<(&'a str, Author)>) -> Result<Self, Refusal> {
-        let source = Source::of(text)?;
-        let survey = Survey::of(source.jobs())?;
-        let source = match answers {
-            None if !survey.answered => return Err(Refusal::NoAnswers),
-            None => source,
-            Some(_) if !survey.nist => return Err(Refusal::TakesNoAnswers),
-            Some((answers, author)) => source.with_answers(answers, author)?,
-        };
+    /// Recognises the format of `text`, and checks that it can be run, with `answers` if given.
+    pub fn open(text: &'a str, answers: Option<(&'a str, Author)>) -> Result<Self, SuiteError> {
+        let mut files = Files::recognise(text)?;
+
+        let mut survey = Survey::default();
+        for job in files.jobs() {
+            survey.add(&job)?;
+        }
+        if !survey.has_known_task {
+            return Err(SuiteError::UnknownFormat);
+        }
+        if !survey.has_question {
+            return Err(SuiteError::NoQuestions);
+        }
+
+        if let Some((answers, author)) = answers {
+            if !survey.has_nist_test {
+                return Err(SuiteError::TakesNoAnswers);
+            }
+            files.set_answers(answers, author)?;
+        } else if !survey.has_answer {
+            return Err(SuiteError::NoAnswers);
+        }
+
         Ok(Self {
-            source,
-            questions: survey.cases,
+            files,
+            question_count: survey.case_count,
         })
     }
 
-    /// How many outcomes there will be, but for answers that were not asked for.
+    /// Returns the number of questions. A run gives an outcome for each, and one more for each
+    /// answer that was not asked for.
+    // RENAME: question_count
     pub fn questions(&self) -> u64 {
-        self.questions
+        self.question_count
     }
 
-    /// The outcome of each case, in the order of the file.
+    /// Runs the cases, and returns their outcomes in the order of the file. The thread that runs a
+    /// case calls `on_case_done` afterwards.
     pub fn run(
         &self,
         threads: NonZeroUsize,
-        progress: impl Fn() + Sync,
-    ) -> impl Iterator<Item = Outcome> {
-        let mut jobs = self.source.jobs();
+        on_case_done: impl Fn() + Sync,
+    ) -> impl Iterator<Item = CaseOutcome> {
+        let mut jobs = self.files.jobs();
         let batches = std::iter::from_fn(move || {
-            let batch: Vec<_> = jobs.by_ref().take(BATCH).collect();
-            let run = |job: &Job| {
+            let batch: Vec<Job> = jobs.by_ref().take(BATCH_SIZE).collect();
+            if batch.is_empty() {
+                return None;
+            }
+            Some(parallel::map(threads, &batch, |job: &Job| {
                 let outcome = job.run();
-                progress();
+                on_case_done();
                 outcome
-            };
-            (!batch.is_empty()).then(|| parallel::map(threads, &batch, run))
+            }))
         });
         batches.flatten()
     }
 }
 
-impl<'a> Source<'a> {
-    fn of(text: &'a str) -> Result<Self, Refusal> {
-        if json::is_meant(text) {
-            return match Document::parse(text, File::Questions) {
-                Ok(document) => Ok(Self::Acvp(document, None)),
+/// The contents of the files of a suite, by format.
+enum Files<'a> {
+    /// RSA Laboratories' PKCS #1 examples.
+    RsaLabs(&'a str),
+    /// CAVP, or another file of `Name = value` lines.
+    NameValue {
+        questions: &'a str,
+        answers: Option<(&'a str, Author)>,
+    },
+    Acvp {
+        questions: Document<'a>,
+        answers: Option<(Document<'a>, Author)>,
+    },
+}
+
+impl<'a> Files<'a> {
+    /// Decides which reader `text` is for. Any text can be read as `Name = value` lines, so that
+    /// format comes last.
+    fn recognise(text: &'a str) -> Result<Self, SuiteError> {
+        if json::looks_like_json(text) {
+            return match Document::parse(text, FileRole::Questions) {
+                Ok(questions) => Ok(Self::Acvp {
+                    questions,
+                    answers: None,
+                }),
                 Err(error) if text.contains("\"testGroups\"") => {
-                    Err(Refusal::Syntax(File::Questions, error))
+                    Err(SuiteError::InvalidJson(FileRole::Questions, error))
                 }
-                Err(_) => Err(Refusal::UnknownFormat),
+                Err(_) => Err(SuiteError::UnknownFormat),
             };
         }
-        Ok(if rsa_labs::jobs(text).next().is_some() {
-            Self::Labelled(text)
-        } else {
-            Self::Fields(text, None)
+        if rsa_labs::jobs(text).next().is_some() {
+            return Ok(Self::RsaLabs(text));
+        }
+        Ok(Self::NameValue {
+            questions: text,
+            answers: None,
         })
     }
 
-    fn with_answers(self, answers: &'a str, author: Author) -> Result<Self, Refusal> {
+    /// Adds the file of answers, which must be in the format of the questions.
+    fn set_answers(&mut self, text: &'a str, author: Author) -> Result<(), SuiteError> {
         match self {
-            Self::Labelled(_) => Err(Refusal::TakesNoAnswers),
-            Self::Fields(..) if json::is_meant(answers) => Err(Refusal::OtherFormat("CAVP")),
-            Self::Fields(text, _) => Ok(Self::Fields(text, Some((answers, author)))),
-            Self::Acvp(..) if !json::is_meant(answers) => Err(Refusal::OtherFormat("ACVP")),
-            Self::Acvp(questions, _) => {
-                let answers = Document::parse(answers, File::Answers);
-                let answers = answers.map_err(|error| Refusal::Syntax(File::Answers, error))?;
-                Ok(Self::Acvp(questions, Some((answers, author))))
+            Self::RsaLabs(_) => return Err(SuiteError::TakesNoAnswers),
+            Self::NameValue { answers, .. } => {
+                if json::looks_like_json(text) {
+                    return Err(SuiteError::FormatMismatch {
+                        questions: NistFormat::Cavp,
+                    });
+                }
+                *answers = Some((text, author));
+            }
+            Self::Acvp { answers, .. } => {
+                if !json::looks_like_json(text) {
+                    return Err(SuiteError::FormatMismatch {
+                        questions: NistFormat::Acvp,
+                    });
+                }
+                let document = Document::parse(text, FileRole::Answers)
+                    .map_err(|error| SuiteError::InvalidJson(FileRole::Answers, error))?;
+                *answers = Some((document, author));
             }
         }
+        Ok(())
     }
 
+    /// Reads the cases from the start, each joined to its answer if there is a file of answers.
     fn jobs(&self) -> Box<dyn Iterator<Item = Job<'_>> + '_> {
         match self {
-            Self::Labelled(text) => Box::new(rsa_labs::jobs(text)),
-            Self::Fields(text, None) => Box::new(name_value::jobs(text)),
-            Self::Fields(text, Some((given, author))) => Box::new(answers::join(
-                name_value::questions(text),
-                name_value::answers(given, text),
-                *author,
-            )),
-            Self::Acvp(document, None) => Box::new(acvp::jobs(document)),
-            Self::Acvp(document, Some((given, author))) => Box::new(answers::join(
-                acvp::questions(document),
-                acvp::answers(given, document),
-                *author,
-            )),
+            Self::RsaLabs(text) => Box::new(rsa_labs::jobs(text)),
+            Self::NameValue { questions, answers } => match answers {
+                None => Box::new(name_value::jobs(questions)),
+                Some((response, author)) => Box::new(answers::join(
+                    name_value::questions(questions),
+                    name_value::answers(response, questions),
+                    *author,
+                )),
+            },
+            Self::Acvp { questions, answers } => match answers {
+                None => Box::new(acvp::jobs(questions)),
+                Some((response, author)) => Box::new(answers::join(
+                    acvp::questions(questions),
+                    acvp::answers(response, questions),
+                    *author,
+                )),
+            },
         }
     }
 }
 
-/// What the cases of a file hold between them.
+/// A summary of the cases of a file. Each flag is set if it holds for at least one case.
 #[derive(Default)]
 struct Survey {
-    cases: u64,
-    known: bool,
-    asked: bool,
-    answered: bool,
-    nist: bool,
+    case_count: u64,
+    has_known_task: bool,
+    has_question: bool,
+    has_answer: bool,
+    /// Whether a case is one of NIST's tests, whose answer can come from a second file.
+    has_nist_test: bool,
 }
 
 impl Survey {
-    fn of<'a>(jobs: impl Iterator<Item = Job<'a>>) -> Result<Self, Refusal> {
-        let mut survey = Self::default();
-        for Job { case, task } in jobs {
-            survey.cases += 1;
-            let Ok(task) = task else { continue };
-            if case.dialect == Dialect::Cavp
-                && task.subject == Task::SIGN.subject
-                && !case.has("Padding")
-            {
-                return Err(Refusal::UnknownScheme(case.place.line));
-            }
-            let has = |name: &&str| case.has(name) || case.parts.iter().any(|part| part.has(name));
-            let two_sided = case.dialect != Dialect::Plain && !task.results.is_empty();
-            survey.known = true;
-            survey.asked |= case.dialect != Dialect::Acvp || has(&task.subject);
-            survey.answered |= !two_sided || task.results.iter().any(has);
-            survey.nist |= two_sided;
+    /// Adds one case to the summary.
+    fn add(&mut self, job: &Job) -> Result<(), SuiteError> {
+        self.case_count += 1;
+        let Ok(task) = job.task else {
+            return Ok(());
+        };
+        let case = &job.case;
+
+        if case.dialect == Dialect::Cavp && task.is_signature() && !case.has("Padding") {
+            return Err(SuiteError::UnknownScheme {
+                line: case.location.line,
+            });
         }
-        match survey {
-            Self { known: false, .. } => Err(Refusal::UnknownFormat),
-            Self { asked: false, .. } => Err(Refusal::NoQuestions),
-            _ => Ok(survey),
-        }
+
+        let is_nist_test =
+            case.dialect != Dialect::Plain && !matches!(task, Task::SelfContained(_));
+        self.has_known_task = true;
+        self.has_nist_test |= is_nist_test;
+        self.has_question |= holds_question(case, task);
+        self.has_answer |= !is_nist_test || holds_result(case, task);
+        Ok(())
     }
+}
+
+/// Whether `case` holds a question. Only in ACVP does an answer not repeat its question.
+fn holds_question(case: &Case, task: Task) -> bool {
+    match task.question_field() {
+        Some(name) if case.dialect == Dialect::Acvp => has_field_anywhere(case, name),
+        _ => true,
+    }
+}
+
+/// Whether `case` holds any of the results of `task`.
+fn holds_result(case: &Case, task: Task) -> bool {
+    let results = task.answer_fields().results;
+    results.iter().any(|name| has_field_anywhere(case, name))
+}
+
+/// Whether `case` or one of its subcases has field `name`.
+fn has_field_anywhere(case: &Case, name: &str) -> bool {
+    case.has(name) || case.subcases.iter().any(|subcase| subcase.has(name))
 }

@@ -1,166 +1,228 @@
-//! What a case asks: its check, and which of its fields are question and which are answer.
+//! What a case asks for.
+//!
+//! A [`Task`] names the check that judges a case, and says which fields make up the question and
+//! which the answer. A [`Job`] is a case together with its task, ready to run.
 
-use super::case::{Case, Check};
-use super::check::{arithmetic, encryption, primality, primitive, signature};
+use super::case::{AnswerFields, Case, Check};
+use super::check::primitive::{self, Primitive};
+use super::check::{arithmetic, encryption, primality, signature};
 use super::dialect::Dialect;
 use super::keygen;
-use super::outcome::{Miss, Outcome};
+use super::outcome::{CaseOutcome, CheckError, CheckResult};
 use crate::echo;
 
-type Names = &'static [&'static str];
-
-#[derive(Clone, Copy)]
-pub struct Task {
-    check: Check,
-    /// The field without which there is no question.
-    pub subject: &'static str,
-    /// The fields that answer it.
-    pub results: Names,
-    /// What the one who answers chooses, even if a sample of it stands among the questions.
-    pub choices: Names,
-    /// What the answer may repeat, unchanged, and must supply if the question leaves it open.
-    pub inputs: Names,
-}
-
-const KEY: Names = &["n", "e", "d", "p", "q"];
-const SEEDS: Names = &[
+/// The fields of a private key.
+const KEY_FIELDS: &[&str] = &["n", "e", "d", "p", "q"];
+/// The fields that key generation starts from.
+const KEYGEN_INPUTS: &[&str] = &[
     "e", "seed", "bitlens", "bitlen1", "bitlen2", "bitlen3", "bitlen4", "xP", "xP1", "xP2", "xQ",
     "xQ1", "xQ2",
 ];
+/// The fields that key generation produces.
+const KEYGEN_RESULTS: &[&str] = &["p", "q", "n", "d", "dP", "dQ", "qInv"];
+
+/// The most field names that are listed when a case is skipped for having no known task.
+const MAX_LISTED_FIELDS: usize = 12;
+
+/// The kind of test that a case is.
+#[derive(Clone, Copy)]
+pub enum Task {
+    /// Arithmetic, primality or encryption. These are not among NIST's tests, so the case always
+    /// holds its own answer.
+    SelfContained(Check),
+    /// Decide whether a signature is valid.
+    Verify,
+    /// Sign a message.
+    Sign,
+    /// Apply the signature primitive, RSASP1.
+    SignaturePrimitive,
+    /// Apply the decryption primitive, RSADP.
+    DecryptionPrimitive,
+    /// Apply RSADP to each of a list of ciphertexts, with keys that the answer chooses.
+    DecryptionPrimitiveList,
+    /// Decide whether two given numbers would be accepted as the primes of a key.
+    TestPrimeCandidates,
+    /// Generate a key from the inputs in the question, as far as it has any.
+    GenerateKey,
+    /// Generate a key from inputs that the answer chooses.
+    GenerateAnyKey,
+}
 
 impl Task {
-    pub const VERIFY: Self = Self {
-        inputs: &["n", "e", "S"],
-        ..Self::new(signature::verification, "Msg", &["Result"])
-    };
-    pub const SIGN: Self = Self {
-        choices: &["n", "e", "d", "p", "q", "SaltVal"],
-        ..Self::new(signature::generation, "Msg", &["S"])
-    };
-    pub const SIGN_RAW: Self = Self::new(primitive::signature, "EM", &["Result", "S"]);
-    pub const DECRYPT_RAW: Self = Self {
-        inputs: KEY,
-        ..Self::new(primitive::decryption, "c", &["Result", "k"])
-    };
-    pub const DECRYPT_RAW_LIST: Self = Self {
-        choices: KEY,
-        ..Self::new(primitive::decryptions, "c", &["Result", "k"])
-    };
-    pub const JUDGE_PRIMES: Self = Self {
-        inputs: &["e"],
-        ..Self::new(keygen::candidates, "prandom", &["Result"])
-    };
-    pub const MAKE_KEY: Self = Self {
-        inputs: SEEDS,
-        ..Self::new(
-            keygen::key,
-            "mod",
-            &["p", "q", "n", "d", "dP", "dQ", "qInv"],
-        )
-    };
-    pub const MAKE_ANY_KEY: Self = Self {
-        choices: SEEDS,
-        inputs: &[],
-        ..Self::MAKE_KEY
-    };
+    /// Infers the task of a case from its field names, for a file that does not say what it tests.
+    pub fn from_fields(case: &Case) -> Option<Self> {
+        if let Some(check) = arithmetic::check_for(case).or_else(|| primality::check_for(case)) {
+            return Some(Self::SelfContained(check));
+        }
 
-    const fn new(check: Check, subject: &'static str, results: Names) -> Self {
-        Self {
-            check,
-            subject,
-            results,
-            choices: &[],
-            inputs: &[],
+        // The first row whose fields are all present wins.
+        let rows: [(&[&str], Self); 7] = [
+            (&["n", "CT"], Self::SelfContained(encryption::check)),
+            (&["n", "Msg", "Result"], Self::Verify),
+            (&["n", "Msg"], Self::Sign),
+            (&["n", "EM"], Self::SignaturePrimitive),
+            (&["n", "c"], Self::DecryptionPrimitive),
+            (&["n", "p", "q", "d"], Self::GenerateKey),
+            (&["prandom"], Self::TestPrimeCandidates),
+        ];
+        for (names, task) in rows {
+            if names.iter().all(|name| case.has(name)) {
+                return Some(task);
+            }
+        }
+        None
+    }
+
+    /// Whether the task is to make or to verify a padded signature.
+    pub fn is_signature(self) -> bool {
+        matches!(self, Self::Sign | Self::Verify)
+    }
+
+    /// Whether the task is to generate a key.
+    pub fn is_key_generation(self) -> bool {
+        matches!(self, Self::GenerateKey | Self::GenerateAnyKey)
+    }
+
+    /// Returns the field that every question of this kind has, and a bare answer lacks.
+    pub fn question_field(self) -> Option<&'static str> {
+        match self {
+            Self::SelfContained(_) => None,
+            Self::Verify | Self::Sign => Some("Msg"),
+            Self::SignaturePrimitive => Some("EM"),
+            Self::DecryptionPrimitive | Self::DecryptionPrimitiveList => Some("c"),
+            Self::TestPrimeCandidates => Some("prandom"),
+            Self::GenerateKey | Self::GenerateAnyKey => Some("mod"),
         }
     }
 
-    /// The task of a case in a file that does not say what it tests.
-    pub fn by_fields(case: &Case) -> Option<Self> {
-        const WITH_MODULUS: [(Names, Task); 6] = [
-            (&["CT"], Task::new(encryption::ciphertext, "CT", &[])),
-            (&["Msg", "Result"], Task::VERIFY),
-            (&["Msg"], Task::SIGN),
-            (&["EM"], Task::SIGN_RAW),
-            (&["c"], Task::DECRYPT_RAW),
-            (&["p", "q", "d"], Task::MAKE_KEY),
-        ];
-        if let Some(check) = arithmetic::check(case).or_else(|| primality::check(case)) {
-            return Some(Self::new(check, "", &[]));
+    /// Returns the fields that an answer in a second file may supply.
+    pub fn answer_fields(self) -> AnswerFields {
+        let none = AnswerFields::default();
+        match self {
+            Self::SelfContained(_) => none,
+            Self::Verify => AnswerFields {
+                results: &["Result"],
+                inputs: &["n", "e", "S"],
+                ..none
+            },
+            Self::Sign => AnswerFields {
+                results: &["S"],
+                choices: &["n", "e", "d", "p", "q", "SaltVal"],
+                ..none
+            },
+            Self::SignaturePrimitive => AnswerFields {
+                results: &["Result", "S"],
+                ..none
+            },
+            Self::DecryptionPrimitive => AnswerFields {
+                results: &["Result", "k"],
+                inputs: KEY_FIELDS,
+                ..none
+            },
+            Self::DecryptionPrimitiveList => AnswerFields {
+                results: &["Result", "k"],
+                choices: KEY_FIELDS,
+                ..none
+            },
+            Self::TestPrimeCandidates => AnswerFields {
+                results: &["Result"],
+                inputs: &["e"],
+                ..none
+            },
+            Self::GenerateKey => AnswerFields {
+                results: KEYGEN_RESULTS,
+                inputs: KEYGEN_INPUTS,
+                ..none
+            },
+            Self::GenerateAnyKey => AnswerFields {
+                results: KEYGEN_RESULTS,
+                choices: KEYGEN_INPUTS,
+                ..none
+            },
         }
-        let fits = |names: Names| case.has("n") && names.iter().all(|name| case.has(name));
-        let task = WITH_MODULUS
-            .into_iter()
-            .find(|(names, _)| fits(names))
-            .map(|(_, task)| task);
-        task.or(case.has("prandom").then_some(Self::JUDGE_PRIMES))
+    }
+
+    /// Runs the check of this task on `case`.
+    fn check(self, case: &Case) -> CheckResult {
+        match self {
+            Self::SelfContained(check) => check(case),
+            Self::Verify => signature::check_verification(case),
+            Self::Sign => signature::check_generation(case),
+            Self::SignaturePrimitive => Primitive::Signature.check(case),
+            Self::DecryptionPrimitive => Primitive::Decryption.check(case),
+            Self::DecryptionPrimitiveList => primitive::check_decryption_list(case),
+            Self::TestPrimeCandidates => keygen::check_prime_candidates(case),
+            Self::GenerateKey | Self::GenerateAnyKey => keygen::check_key(case),
+        }
     }
 }
 
-/// A case, ready to run.
+/// A case that is ready to run.
 #[derive(Clone)]
 pub struct Job<'a> {
     pub case: Case<'a>,
-    /// Its task, or else its end, which is known already.
-    pub task: Result<Task, Miss>,
+    /// The task, or the error that the case is already known to end in.
+    pub task: CheckResult<Task>,
 }
 
-/// The most fields that the reason for a skip lists.
-const MOST_NAMED_FIELDS: usize = 12;
-
 impl<'a> Job<'a> {
+    /// Pairs a case with its task. A case without a task will be skipped.
     pub fn new(case: Case<'a>, task: Option<Task>) -> Self {
-        let unknown = || {
-            let names: Vec<_> = case
-                .fields
-                .iter()
-                .take(MOST_NAMED_FIELDS)
-                .map(|field| echo::shorten(field.name))
-                .collect();
-            let more = if case.fields.len() > names.len() {
-                ", …"
-            } else {
-                ""
-            };
-            Miss::Skipped(format!(
-                "no check is known for the fields {}{more}",
-                names.join(", ")
-            ))
-        };
-        Self {
-            task: task.ok_or_else(unknown),
-            case,
-        }
+        let task = task.ok_or_else(|| no_known_task(&case));
+        Self { case, task }
     }
 
-    pub fn run(&self) -> Outcome {
-        let result = self.task.clone().and_then(|task| (task.check)(&self.case));
-        Outcome {
-            place: self.case.place,
-            name: self.name(),
+    /// Runs the case.
+    pub fn run(&self) -> CaseOutcome {
+        let result = match &self.task {
+            Ok(task) => task.check(&self.case),
+            Err(error) => Err(error.clone()),
+        };
+        CaseOutcome {
+            location: self.case.location,
+            name: case_name(&self.case),
             result,
         }
     }
+}
 
-    /// ACVP numbers its cases. A CAVP answer is named by its question, since it stands in another file.
-    fn name(&self) -> Option<String> {
-        let case = &self.case;
-        let number = |name: &str| {
-            Some(format!(
-                "{name} {}",
-                echo::shorten(&case.field(name)?.value)
-            ))
-        };
-        let numbers: Vec<_> = match case.dialect {
-            Dialect::Acvp => ["vsId", "tgId", "tcId"]
-                .into_iter()
-                .filter_map(number)
-                .collect(),
-            _ if case.reply.is_none() => return None,
-            _ => [format!("question on line {}", case.place.line)]
-                .into_iter()
-                .chain(number("COUNT"))
-                .collect(),
-        };
-        Some(numbers.join(", ")).filter(|name| !name.is_empty())
+/// Returns the skip for a case whose fields fit no task.
+fn no_known_task(case: &Case) -> CheckError {
+    let mut names = Vec::new();
+    for field in case.fields.iter().take(MAX_LISTED_FIELDS) {
+        names.push(echo::shorten(field.name));
     }
+    if case.fields.len() > MAX_LISTED_FIELDS {
+        names.push("…".into());
+    }
+    CheckError::Skipped(format!(
+        "no check is known for the fields {}",
+        names.join(", ")
+    ))
+}
+
+/// Returns the name of a case in a report, if its line number is not enough.
+///
+/// ACVP numbers its cases. A CAVP answer in a second file is named after the line of its question.
+fn case_name(case: &Case) -> Option<String> {
+    let mut parts = Vec::new();
+    if case.dialect == Dialect::Acvp {
+        for name in ["vsId", "tgId", "tcId"] {
+            parts.extend(name_and_value(case, name));
+        }
+    } else if case.answer.is_some() {
+        parts.push(format!("question on line {}", case.location.line));
+        parts.extend(name_and_value(case, "COUNT"));
+    }
+
+    if parts.is_empty() {
+        return None;
+    }
+    Some(parts.join(", "))
+}
+
+/// Formats field `name` as in `tcId 7`, if the case has it.
+fn name_and_value(case: &Case, name: &str) -> Option<String> {
+    let field = case.field(name)?;
+    Some(format!("{name} {}", echo::shorten(&field.value)))
 }

@@ -1,131 +1,204 @@
-//! Identities of integer arithmetic. A case is named by the field that holds its result.
+//! Checks identities of integer arithmetic, in the format of BoringSSL's big-number tests.
+//!
+//! The field that holds the result names the operation. The operands are `A` and `B`, an exponent
+//! is `E`, a modulus is `M`, and a shift count is `N`. All are in hex.
 
 use crate::modular::{Modulus, Reduction};
 use crate::num::{BigInt, BigUint};
 use crate::vectors::case::{Case, Check};
-use crate::vectors::outcome::{Checked, Miss};
+use crate::vectors::outcome::{CheckError, CheckResult};
 
+/// The name of each result field, with its check.
 const CHECKS: [(&str, Check); 13] = [
-    ("Sum", |case| {
-        case.expect("Sum", Some(case.integer("A")? + case.integer("B")?))?;
-        case.expect("A", Some(case.integer("Sum")? - case.integer("B")?))
-    }),
-    ("Product", |case| {
-        case.expect("Product", Some(case.integer("A")? * case.integer("B")?))
-    }),
-    ("Square", |case| {
-        case.expect("Square", Some(case.integer("A")?.pow(2)))?;
-        case.expect("Square", Some(case.integer("A")? * case.integer("A")?))
-    }),
-    ("Quotient", |case| {
-        let (quotient, remainder) = case.integer("A")?.div_rem(&case.integer("B")?).unzip();
-        case.expect("Quotient", quotient)
-            .and(case.expect("Remainder", remainder))
-    }),
-    ("LShift1", |case| {
-        case.expect("LShift1", Some(case.integer("A")? << 1))
-    }),
-    ("LShift", |case| {
-        case.expect("LShift", Some(case.integer("A")? << count(case, "N", 1)?))
-    }),
-    ("RShift", |case| {
-        // The format rounds toward zero, where `>>` rounds down.
-        let (a, count) = (case.integer("A")?, count(case, "N", 0)?);
-        case.expect(
-            "RShift",
-            Some(if a.is_negative() {
-                -(-a >> count)
-            } else {
-                a >> count
-            }),
-        )
-    }),
-    ("Exp", |case| {
-        let a = case.integer("A")?;
-        case.expect(
-            "Exp",
-            Some(a.pow(count(case, "E", a.magnitude().bits().max(1))? as u32)),
-        )
-    }),
-    ("GCD", |case| {
-        let (a, b) = (case.integer("A")?, case.integer("B")?);
-        let bezout = a.extended_gcd(&b);
-        case.expect("GCD", Some(a.magnitude().gcd(b.magnitude())))?;
-        case.expect("GCD", Some(&a * bezout.x + &b * bezout.y))?;
-        if case.has("LCM") {
-            case.expect("LCM", Some(a.magnitude().lcm(b.magnitude())))
-        } else {
-            Ok(())
-        }
-    }),
-    ("ModInv", |case| {
-        let m = case.natural("M")?;
-        case.expect("ModInv", residue(case, "A", &m)?.mod_inverse(&m))
-    }),
-    ("ModMul", |case| modular_product(case, "ModMul", "B")),
-    ("ModSquare", |case| modular_product(case, "ModSquare", "A")),
-    ("ModExp", modular_power),
+    ("Sum", check_sum),
+    ("Product", check_product),
+    ("Square", check_square),
+    ("Quotient", check_quotient),
+    ("LShift1", check_left_shift_by_one),
+    ("LShift", check_left_shift),
+    ("RShift", check_right_shift),
+    ("Exp", check_power),
+    ("GCD", check_gcd),
+    ("ModInv", check_modular_inverse),
+    ("ModMul", check_modular_product),
+    ("ModSquare", check_modular_square),
+    ("ModExp", check_modular_power),
 ];
 
-/// Between them, both reductions for an odd modulus, and the one that can serve an even modulus.
+/// The reductions with which every modular result is computed. For an odd modulus of ordinary length
+/// these are Montgomery's and Barrett's. Only Barrett's can serve an even modulus.
 pub const REDUCTIONS: [Reduction; 2] = [Reduction::Auto, Reduction::Barrett];
 
-pub fn check(case: &Case) -> Option<Check> {
-    CHECKS
-        .into_iter()
-        .find(|(name, _)| case.has(name) && case.has("A"))
-        .map(|(_, check)| check)
-}
+/// The most bits that a shift or a power may produce.
+const MAX_RESULT_BITS: u64 = 1 << 30;
+/// The most bits in an operand of a modular power, whose cost grows with the cube of the length.
+const MAX_POWER_OPERAND_BITS: u64 = 1 << 20;
 
-/// A shift or an exponent, each unit of which makes the result `bits_each` longer.
-fn count(case: &Case, name: &str, bits_each: u64) -> Checked<u64> {
-    let count = u64::try_from(&case.natural(name)?).unwrap_or(u64::MAX);
-    if count.saturating_mul(bits_each) > 1 << 30 {
-        return Err(Miss::Skipped(
-            "the result would be over the limit of 2^30 bits".into(),
-        ));
+/// Returns the check for `case`, if the case is about arithmetic.
+pub fn check_for(case: &Case) -> Option<Check> {
+    if !case.has("A") {
+        return None;
     }
-    Ok(count)
+    let (_, check) = CHECKS.into_iter().find(|(name, _)| case.has(name))?;
+    Some(check)
 }
 
-/// Holds a number to the limit for modular powers, whose cost grows with the cube of the length.
-pub fn admit_to_power(n: &BigUint) -> Checked {
-    if n.bits() > 1 << 20 {
-        return Err(Miss::Skipped(
+/// Skips the case if `n` is too long to be an operand of a modular power.
+pub fn skip_if_too_long_for_power(n: &BigUint) -> CheckResult {
+    if n.bits() > MAX_POWER_OPERAND_BITS {
+        return Err(CheckError::Skipped(
             "a number is over the limit of 2^20 bits for modular powers".into(),
         ));
     }
     Ok(())
 }
 
-fn residue(case: &Case, name: &str, m: &BigUint) -> Checked<BigUint> {
-    Ok(case
-        .integer(name)?
-        .rem_euclid(&BigInt::from(m.clone()))
-        .unwrap_or_default())
+/// Checks addition, and subtraction as its inverse.
+fn check_sum(case: &Case) -> CheckResult {
+    let a = case.signed("A")?;
+    let b = case.signed("B")?;
+    case.expect_number("Sum", a + &b)?;
+    case.expect_number("A", case.signed("Sum")? - b)
 }
 
-fn modular_product(case: &Case, name: &str, other: &str) -> Checked {
-    let m = case.natural("M")?;
-    let (a, b) = (residue(case, "A", &m)?, residue(case, other, &m)?);
-    REDUCTIONS.into_iter().try_for_each(|reduction| {
-        case.expect(name, Modulus::new(&m, reduction).map(|m| m.mul(&a, &b)))
-    })
+fn check_product(case: &Case) -> CheckResult {
+    case.expect_number("Product", case.signed("A")? * case.signed("B")?)
 }
 
-fn modular_power(case: &Case) -> Checked {
-    let (e, m) = (case.integer("E")?, case.natural("M")?);
-    admit_to_power(e.magnitude().max(&m))?;
-    let a = residue(case, "A", &m)?;
-    let base = if e.is_negative() {
+/// Checks a square, both as a power and as a product of two separate numbers.
+fn check_square(case: &Case) -> CheckResult {
+    let a = case.signed("A")?;
+    case.expect_number("Square", a.pow(2))?;
+    case.expect_number("Square", a.clone() * a)
+}
+
+/// Checks a division that rounds toward zero.
+fn check_quotient(case: &Case) -> CheckResult {
+    let a = case.signed("A")?;
+    let b = case.signed("B")?;
+    let (quotient, remainder) = a.div_rem(&b).unzip();
+    case.expect_some_number("Quotient", quotient)?;
+    case.expect_some_number("Remainder", remainder)
+}
+
+fn check_left_shift_by_one(case: &Case) -> CheckResult {
+    case.expect_number("LShift1", case.signed("A")? << 1)
+}
+
+fn check_left_shift(case: &Case) -> CheckResult {
+    let a = case.signed("A")?;
+    let count = read_count(case, "N")?;
+    skip_if_result_too_long(count)?;
+    case.expect_number("LShift", a << count)
+}
+
+fn check_right_shift(case: &Case) -> CheckResult {
+    let a = case.signed("A")?;
+    let count = read_count(case, "N")?;
+
+    // The format rounds toward zero, but `>>` rounds down.
+    let shifted = if a.is_negative() {
+        -(-a >> count)
+    } else {
+        a >> count
+    };
+    case.expect_number("RShift", shifted)
+}
+
+fn check_power(case: &Case) -> CheckResult {
+    let a = case.signed("A")?;
+    let exponent = read_count(case, "E")?;
+
+    // Counting at least one bit for each factor also makes sure that the exponent fits a `u32`.
+    let bits_per_factor = a.magnitude().bits().max(1);
+    skip_if_result_too_long(exponent.saturating_mul(bits_per_factor))?;
+    case.expect_number("Exp", a.pow(exponent as u32))
+}
+
+/// Checks the gcd, Bézout's identity, and the least common multiple if the case has one.
+fn check_gcd(case: &Case) -> CheckResult {
+    let a = case.signed("A")?;
+    let b = case.signed("B")?;
+    case.expect_number("GCD", a.magnitude().gcd(b.magnitude()))?;
+
+    let bezout = a.extended_gcd(&b);
+    case.expect_number("GCD", &a * bezout.x + &b * bezout.y)?;
+
+    if case.has("LCM") {
+        case.expect_number("LCM", a.magnitude().lcm(b.magnitude()))?;
+    }
+    Ok(())
+}
+
+fn check_modular_inverse(case: &Case) -> CheckResult {
+    let m = case.unsigned("M")?;
+    let a = read_residue(case, "A", &m)?;
+    case.expect_some_number("ModInv", a.mod_inverse(&m))
+}
+
+fn check_modular_product(case: &Case) -> CheckResult {
+    expect_modular_product(case, "ModMul", ["A", "B"])
+}
+
+fn check_modular_square(case: &Case) -> CheckResult {
+    expect_modular_product(case, "ModSquare", ["A", "A"])
+}
+
+/// Checks that field `result` holds the product of the two fields `factors` modulo `M`.
+fn expect_modular_product(case: &Case, result: &str, factors: [&str; 2]) -> CheckResult {
+    let m = case.unsigned("M")?;
+    let a = read_residue(case, factors[0], &m)?;
+    let b = read_residue(case, factors[1], &m)?;
+
+    for reduction in REDUCTIONS {
+        let product = Modulus::new(&m, reduction).map(|modulus| modulus.mul(&a, &b));
+        case.expect_some_number(result, product)?;
+    }
+    Ok(())
+}
+
+/// Checks a modular power. A negative exponent stands for a power of the inverse.
+fn check_modular_power(case: &Case) -> CheckResult {
+    let exponent = case.signed("E")?;
+    let m = case.unsigned("M")?;
+    skip_if_too_long_for_power(exponent.magnitude())?;
+    skip_if_too_long_for_power(&m)?;
+
+    let a = read_residue(case, "A", &m)?;
+    let base = if exponent.is_negative() {
         a.mod_inverse(&m)
     } else {
         Some(a)
     };
-    REDUCTIONS.into_iter().try_for_each(|reduction| {
-        let power = Modulus::new(&m, reduction)
-            .zip(base.as_ref())
-            .map(|(m, base)| m.pow(base, e.magnitude()));
-        case.expect("ModExp", power)
-    })
+
+    for reduction in REDUCTIONS {
+        let power = match (Modulus::new(&m, reduction), &base) {
+            (Some(modulus), Some(base)) => Some(modulus.pow(base, exponent.magnitude())),
+            _ => None,
+        };
+        case.expect_some_number("ModExp", power)?;
+    }
+    Ok(())
+}
+
+/// Reads a shift count or an exponent. A number that is too large becomes `u64::MAX`.
+fn read_count(case: &Case, name: &str) -> CheckResult<u64> {
+    let count = case.unsigned(name)?;
+    Ok(u64::try_from(&count).unwrap_or(u64::MAX))
+}
+
+fn skip_if_result_too_long(bits: u64) -> CheckResult {
+    if bits > MAX_RESULT_BITS {
+        return Err(CheckError::Skipped(
+            "the result would be over the limit of 2^30 bits".into(),
+        ));
+    }
+    Ok(())
+}
+
+/// Reads field `name` and reduces it modulo `m`. If `m` is zero this returns zero, and the
+/// operation that follows has no result.
+fn read_residue(case: &Case, name: &str, m: &BigUint) -> CheckResult<BigUint> {
+    let residue = case.signed(name)?.rem_euclid(&BigInt::from(m.clone()));
+    Ok(residue.unwrap_or_default())
 }

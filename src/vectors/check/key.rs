@@ -1,77 +1,95 @@
-//! The key of a case.
+//! Builds the RSA key of a case from its fields.
 
 use crate::num::BigUint;
 use crate::rsa::{Error, PrivateKey, PublicKey};
 use crate::vectors::case::Case;
-use crate::vectors::outcome::{Checked, Miss};
+use crate::vectors::outcome::{CheckError, CheckResult};
 
-pub const CRT_PARTS: [&str; 3] = ["dP", "dQ", "qInv"];
+/// The fields for the Chinese remainder theorem (CRT): two exponents, then the coefficient.
+pub const CRT_FIELDS: [&str; 3] = ["dP", "dQ", "qInv"];
 
-/// A key of a size that is never loaded is a skip. Any other refusal is a failure.
-pub fn refused(case: &Case, error: Error) -> Miss {
+/// Turns the library's rejection of a key into the result of the case.
+///
+/// A key of a size that the library never loads is a skip, unless a module under test chose it.
+/// Any other rejection is a failure.
+pub fn key_error(case: &Case, error: Error) -> CheckError {
     match error {
-        Error::KeySize { .. } if !case.is_judged("n") => Miss::Skipped(error.to_string()),
-        Error::Exponent(_) if case.is_judged("e") => case.failure("e", "a valid key", error),
+        Error::KeySize { .. } if !case.is_under_test("n") => CheckError::Skipped(error.to_string()),
+        Error::Exponent(_) if case.is_under_test("e") => case.failure("e", "a valid key", error),
         _ => case.failure("n", "a valid key", error),
     }
 }
 
-/// A module that chooses its own key must choose one of the size that was asked for.
-pub fn require_size(case: &Case) -> Checked {
-    if case.has("mod") {
-        let (asked, bits) = (case.decimal("mod")?, case.key_part("n")?.bits());
-        if bits != asked {
-            return Err(case.failure(
-                "n",
-                format!("a modulus of {asked} bits"),
-                format!("{bits} bits"),
-            ));
-        }
+/// Checks that the modulus has the size that the case asks for in `mod`, if it asks for one. A
+/// module that chooses its own key could otherwise choose any size.
+pub fn require_key_size(case: &Case) -> CheckResult {
+    if !case.has("mod") {
+        return Ok(());
+    }
+
+    let asked_bits = case.decimal("mod")?;
+    let bits = case.key_number("n")?.bits();
+    if bits != asked_bits {
+        let expected = format!("a modulus of {asked_bits} bits");
+        return Err(case.failure("n", expected, format!("{bits} bits")));
     }
     Ok(())
 }
 
-pub fn public_key(case: &Case) -> Checked<PublicKey> {
-    PublicKey::new(case.key_part("n")?, case.key_part("e")?).map_err(|error| refused(case, error))
+/// Builds the public key from `n` and `e`.
+pub fn public_key(case: &Case) -> CheckResult<PublicKey> {
+    let n = case.key_number("n")?;
+    let e = case.key_number("e")?;
+    PublicKey::new(n, e).map_err(|error| key_error(case, error))
 }
 
-/// From d, with the primes if they are given, or from the primes alone.
-pub fn private_key(case: &Case) -> Checked<PrivateKey> {
-    let key = if !case.gives("d") && case.has("p") && case.has("q") {
-        from_primes(case, &case.key_part("e")?)?
+/// Builds the private key from `d`, or from the primes if `d` is missing or withheld. Checks any
+/// CRT values that the case states.
+pub fn private_key(case: &Case) -> CheckResult<PrivateKey> {
+    let key = if !case.has_nonzero("d") && case.has("p") && case.has("q") {
+        private_key_from_primes(case, &case.key_number("e")?)?
     } else {
-        let primes = ["p", "q"].into_iter().filter(|name| case.has(name));
-        let primes: Vec<_> = primes
-            .map(|name| Ok(case.key_part(name)?.to_be_bytes()))
-            .collect::<Checked<_>>()?;
-        let primes: Vec<_> = primes.iter().map(Vec::as_slice).collect();
-        PrivateKey::new(
-            public_key(case)?,
-            &case.key_part("d")?.to_be_bytes(),
-            &primes,
-        )
-        .map_err(|error| refused(case, error))?
+        private_key_from_exponent(case)?
     };
-    expect_crt_parts(case, &key).map(|()| key)
+    expect_crt_values(case, &key)?;
+    Ok(key)
 }
 
-/// The key of `e` and the case's primes, which must have the case's modulus.
-pub fn from_primes(case: &Case, e: &BigUint) -> Checked<PrivateKey> {
-    let (p, q) = (case.key_part("p")?, case.key_part("q")?);
-    case.expect("n", Some(&p * &q))?;
+/// Builds the private key from `n`, `e` and `d`, with whichever primes the case has.
+fn private_key_from_exponent(case: &Case) -> CheckResult<PrivateKey> {
+    let mut primes = Vec::new();
+    for name in ["p", "q"] {
+        if case.has(name) {
+            primes.push(case.key_number(name)?.to_be_bytes());
+        }
+    }
+    let primes: Vec<&[u8]> = primes.iter().map(Vec::as_slice).collect();
+
+    let public_key = public_key(case)?;
+    let d = case.key_number("d")?.to_be_bytes();
+    PrivateKey::new(public_key, &d, &primes).map_err(|error| key_error(case, error))
+}
+
+/// Builds the private key from `e` and the primes of the case, whose product must be its `n`.
+pub fn private_key_from_primes(case: &Case, e: &BigUint) -> CheckResult<PrivateKey> {
+    let p = case.key_number("p")?;
+    let q = case.key_number("q")?;
+    case.expect_number("n", &p * &q)?;
+
     PrivateKey::from_primes(e, &p.to_be_bytes(), &q.to_be_bytes())
-        .map_err(|error| refused(case, error))
+        .map_err(|error| key_error(case, error))
 }
 
-/// Holds those values for the Chinese remainder theorem that the case gives against the key's.
-pub fn expect_crt_parts(case: &Case, key: &PrivateKey) -> Checked {
-    let derived = key
+/// Checks that each CRT value that the case states is the value that `key` has.
+pub fn expect_crt_values(case: &Case, key: &PrivateKey) -> CheckResult {
+    let computed = key
         .crt_exponents()
         .into_iter()
         .chain(key.crt_coefficients());
-    let mut given = CRT_PARTS
-        .into_iter()
-        .zip(derived)
-        .filter(|(name, _)| case.gives(name));
-    given.try_for_each(|(name, value)| case.expect(name, Some(BigUint::from_be_bytes(&value))))
+    for (name, value) in CRT_FIELDS.into_iter().zip(computed) {
+        if case.has_nonzero(name) {
+            case.expect_number(name, BigUint::from_be_bytes(&value))?;
+        }
+    }
+    Ok(())
 }

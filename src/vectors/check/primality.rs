@@ -1,16 +1,20 @@
-//! A number with the tests that it must pass and those that it must fail, or with one Miller-Rabin base.
+//! Checks the verdicts of primality tests. There are two kinds of case:
+//!
+//! - This project's own has a `Candidate`, the methods that it `Passes` and those that it `Fails`,
+//!   and perhaps the `Bases` to use.
+//! - BoringSSL's has a number `W`, one Miller-Rabin base `B`, and the `Result` of that round.
 
 use rand::rngs::SysRng;
 
-use super::arithmetic::{REDUCTIONS, admit_to_power};
+use super::arithmetic::{REDUCTIONS, skip_if_too_long_for_power};
 use crate::echo;
 use crate::num::BigUint;
 use crate::prime::{Method, Test};
 use crate::vectors::case::{Case, Check};
-use crate::vectors::outcome::{Checked, Miss};
+use crate::vectors::outcome::{CheckError, CheckResult};
 
-/// As `isprime --method` names them.
-const METHODS: [(&str, Method); 6] = [
+/// The names by which `Passes` and `Fails` list the methods.
+const METHOD_NAMES: [(&str, Method); 6] = [
     ("auto", Method::Auto),
     ("miller-rabin", Method::MillerRabin),
     ("fermat", Method::Fermat),
@@ -19,81 +23,111 @@ const METHODS: [(&str, Method); 6] = [
     ("bpsw", Method::Bpsw),
 ];
 
-pub fn check(case: &Case) -> Option<Check> {
+/// The two values of `Result` in BoringSSL's cases.
+const POSSIBLY_PRIME: &str = "PossiblyPrime";
+const COMPOSITE: &str = "Composite";
+
+/// Returns the check for `case`, if the case is about primality.
+pub fn check_for(case: &Case) -> Option<Check> {
     if case.has("W") && case.has("B") {
-        return Some(witness);
+        Some(check_miller_rabin_round)
+    } else if case.has("Candidate") {
+        Some(check_candidate)
+    } else {
+        None
     }
-    case.has("Candidate").then_some(|case| {
-        if !case.has("Passes") && !case.has("Fails") {
-            return Err(Miss::Skipped("it names no test".into()));
+}
+
+/// Returns whether `n` passes `test`. If the test gives no verdict, field `name` takes the failure.
+pub fn passes_test(case: &Case, name: &str, test: &Test, n: &BigUint) -> CheckResult<bool> {
+    skip_if_too_long_for_power(n)?;
+    match test.run(n, &mut SysRng) {
+        Ok(verdict) => Ok(verdict.passed()),
+        Err(error) => Err(case.failure(name, "a verdict", error)),
+    }
+}
+
+/// Checks that the `Candidate` passes and fails the methods that the case lists.
+fn check_candidate(case: &Case) -> CheckResult {
+    if !case.has("Passes") && !case.has("Fails") {
+        return Err(CheckError::Skipped("it names no test".into()));
+    }
+
+    let candidate = case.unsigned("Candidate")?;
+    for (list, should_pass) in [("Passes", true), ("Fails", false)] {
+        for method_name in case.text(list).unwrap_or_default().split_whitespace() {
+            check_method(case, &candidate, list, method_name, should_pass)?;
         }
-        methods(case, "Passes", true).and(methods(case, "Fails", false))
-    })
+    }
+    Ok(())
 }
 
-/// Whether `n`, which stands in field `name`, passes `test`.
-pub fn passes(case: &Case, name: &str, test: &Test, n: &BigUint) -> Checked<bool> {
-    admit_to_power(n)?;
-    Ok(test
-        .run(n, &mut SysRng)
-        .map_err(|error| case.failure(name, "a verdict", error))?
-        .passed())
+/// Checks the verdict of one method, which the field called `list` names, with each reduction.
+fn check_method(
+    case: &Case,
+    candidate: &BigUint,
+    list: &str,
+    method_name: &str,
+    should_pass: bool,
+) -> CheckResult {
+    let Some(method) = method_by_name(method_name) else {
+        return Err(case.failure(list, "the name of a method", echo::shorten(method_name)));
+    };
+
+    for reduction in REDUCTIONS {
+        let mut test = Test::new(method).reduction(reduction);
+        if case.has("Bases") {
+            test = test.bases(read_bases(case)?);
+        }
+        if passes_test(case, list, &test, candidate)? != should_pass {
+            let verb = if should_pass { "passes" } else { "fails" };
+            let expected = format!("that it {verb} {method_name}");
+            return Err(case.failure(list, expected, "the opposite"));
+        }
+    }
+    Ok(())
 }
 
-fn bases(case: &Case) -> Checked<Vec<BigUint>> {
-    case.read("Bases", "numbers in hex", |list| {
+fn method_by_name(name: &str) -> Option<Method> {
+    let (_, method) = METHOD_NAMES
+        .into_iter()
+        .find(|(known, _)| known.eq_ignore_ascii_case(name))?;
+    Some(method)
+}
+
+/// Parses `Bases`, a list of numbers in hex with commas between them.
+fn read_bases(case: &Case) -> CheckResult<Vec<BigUint>> {
+    case.parse("Bases", "numbers in hex", |list| {
         list.split(',')
             .map(|digits| BigUint::from_str_radix(digits, 16).ok())
             .collect()
     })
 }
 
-fn methods(case: &Case, list: &str, expected: bool) -> Checked {
-    let n = case.natural("Candidate")?;
-    for name in case.text(list).unwrap_or_default().split_whitespace() {
-        let known = METHODS
-            .into_iter()
-            .find(|(known, _)| known.eq_ignore_ascii_case(name));
-        let (_, method) =
-            known.ok_or_else(|| case.failure(list, "the name of a method", echo::shorten(name)))?;
-        for reduction in REDUCTIONS {
-            let test = Test::new(method).reduction(reduction);
-            let test = if case.has("Bases") {
-                test.bases(bases(case)?)
-            } else {
-                test
-            };
-            if passes(case, list, &test, &n)? != expected {
-                return Err(case.failure(
-                    list,
-                    format!("that it {} {name}", list.to_lowercase()),
-                    "the opposite",
-                ));
-            }
-        }
-    }
-    Ok(())
-}
-
-/// BoringSSL's form: whether the base `B` shows `W` to be composite.
-fn witness(case: &Case) -> Checked {
-    const VERDICTS: [&str; 2] = ["Composite", "PossiblyPrime"];
-    let stated = case.read("Result", "PossiblyPrime or Composite", |text| {
-        VERDICTS
+/// Checks whether one round of Miller-Rabin to the base `B` shows `W` to be composite.
+fn check_miller_rabin_round(case: &Case) -> CheckResult {
+    let stated = case.parse("Result", "PossiblyPrime or Composite", |text| {
+        [COMPOSITE, POSSIBLY_PRIME]
             .into_iter()
             .find(|verdict| verdict.eq_ignore_ascii_case(text))
     })?;
-    let (w, b) = (case.natural("W")?, case.natural("B")?);
-    if !w.is_odd() || b.is_zero() || b >= w {
-        return Err(Miss::Skipped(
+    let number = case.unsigned("W")?;
+    let base = case.unsigned("B")?;
+    if !number.is_odd() || base.is_zero() || base >= number {
+        return Err(CheckError::Skipped(
             "a round of Miller-Rabin needs an odd W, and B from 1 to W − 1".into(),
         ));
     }
+
     for reduction in REDUCTIONS {
         let test = Test::new(Method::MillerRabin)
             .reduction(reduction)
-            .bases(vec![b.clone()]);
-        let computed = VERDICTS[usize::from(passes(case, "Result", &test, &w)?)];
+            .bases(vec![base.clone()]);
+        let computed = if passes_test(case, "Result", &test, &number)? {
+            POSSIBLY_PRIME
+        } else {
+            COMPOSITE
+        };
         if computed != stated {
             return Err(case.disagreement("Result", stated, computed));
         }

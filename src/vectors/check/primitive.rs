@@ -1,126 +1,166 @@
-//! The bare private operation, RSASP1 or RSADP, and its refusal of an input that is out of range.
+//! Checks the private operation without padding, which RFC 8017 calls RSASP1 for signing and RSADP
+//! for decryption.
+//!
+//! A case states either the output, inputᵈ mod n, or that the input must be rejected as out of
+//! range.
 
 use rand::rngs::SysRng;
 
-use super::key::{private_key, public_key, require_size};
+use super::key::{private_key, public_key, require_key_size};
 use crate::num::BigUint;
 use crate::rsa::Error;
 use crate::vectors::case::Case;
 use crate::vectors::dialect::Dialect;
-use crate::vectors::outcome::Checked;
+use crate::vectors::outcome::CheckResult;
 
-pub fn signature(case: &Case) -> Checked {
-    root(case, "EM", "S", true)
+/// One of the two uses of the private operation.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Primitive {
+    /// RSASP1.
+    Signature,
+    /// RSADP.
+    Decryption,
 }
 
-/// ACVP follows SP 800-56B, 7.1.2, and refuses 0, 1 and n − 1, which are their own roots.
-pub fn decryption(case: &Case) -> Checked {
-    let (c, n) = (case.key_part("c")?, case.key_part("n")?);
-    root(
-        case,
-        "c",
-        "k",
-        case.dialect != Dialect::Acvp || c.bits() > 1 && c + 1 != n,
-    )
-}
+/// Checks a case of the first revision of ACVP's `decryptionPrimitive`. The module chooses a key
+/// for each ciphertext of a list, in such a way that a given number of them are out of range.
+pub fn check_decryption_list(case: &Case) -> CheckResult {
+    let mut rejected = 0;
+    for subcase in &case.subcases {
+        Primitive::Decryption.check(subcase)?;
+        if !Primitive::Decryption.states_output(subcase)? {
+            rejected += 1;
+        }
+    }
 
-/// The first revision of ACVP's decryptionPrimitive. The module chooses a key for each ciphertext of a
-/// list, so that a given number of them are out of range.
-pub fn decryptions(case: &Case) -> Checked {
-    let mut refused = 0;
-    for part in &case.parts {
-        decryption(part)?;
-        refused += u64::from(!has_result(part, "k")?);
-    }
-    // The files have the first name, and the specification the second.
-    match ["totalFailingCases", "totalFailingTests"]
-        .into_iter()
-        .find(|name| case.has(name))
-    {
-        Some(name) if case.decimal(name)? != refused => Err(case.failure(
-            "resultsArray",
-            format!("{} ciphertexts out of range", case.decimal(name)?),
-            refused,
-        )),
-        _ => Ok(()),
-    }
-}
-
-/// Whether the case states a result, and not a refusal. RSASP1's files write `S = FAIL`.
-fn has_result(case: &Case, output: &str) -> Checked<bool> {
-    if case.has("Result") {
-        return case.verdict();
-    }
-    Ok(!case
-        .text(output)?
-        .get(..4)
-        .is_some_and(|start| start.eq_ignore_ascii_case("FAIL")))
-}
-
-fn expect_range(case: &Case, output: &str, in_range: bool) -> Checked {
-    let words = |result: bool| if result { "a result" } else { "a refusal" };
-    if case.has("Result") {
-        case.expect_verdict(in_range)
-    } else if has_result(case, output)? != in_range {
-        Err(case.disagreement(output, words(!in_range), words(in_range)))
-    } else {
-        Ok(())
-    }
-}
-
-/// Holds `output` to be the root of `input`, if that is `allowed` and below the modulus.
-fn root(case: &Case, input: &str, output: &str, allowed: bool) -> Checked {
-    let value = case.key_part(input)?;
-    let is_private = case.gives("d") || case.gives("p") && case.gives("q");
-    if !is_private || case.is_judged("n") {
-        require_size(case)?;
-    }
-    if !is_private {
-        let in_range = allowed && value < case.key_part("n")?;
-        expect_range(case, output, in_range)?;
-        return if in_range {
-            undo(case, input, output)
-        } else {
-            Ok(())
-        };
-    }
-    let root = private_operation(case, output, &value)?.filter(|_| allowed);
-    expect_range(case, output, root.is_some())?;
-    if root.is_some() {
-        case.expect(output, root)
-    } else {
-        Ok(())
-    }
-}
-
-/// The root, or nothing if the value is not below the modulus.
-fn private_operation(case: &Case, output: &str, value: &BigUint) -> Checked<Option<BigUint>> {
-    // The first revision of signaturePrimitive could leave e out, and the library has no key without it.
-    if !case.has("e") && case.dialect == Dialect::Acvp && !case.is_judged("d") {
-        let n = case.key_part("n")?;
-        return Ok(value
-            .mod_pow(&case.key_part("d")?, &n)
-            .filter(|_| *value < n));
-    }
-    match private_key(case)?.raw_private_operation(&value.to_be_bytes(), &mut SysRng) {
-        Ok(root) => Ok(Some(BigUint::from_be_bytes(&root))),
-        Err(Error::OutOfRange) => Ok(None),
-        Err(error) => Err(case.failure(output, "a result", error)),
-    }
-}
-
-/// Without the private key, the public operation must lead back to the input.
-fn undo(case: &Case, input: &str, output: &str) -> Checked {
-    let actual = match public_key(case)?.raw_public_operation(&case.key_part(output)?.to_be_bytes())
-    {
-        Ok(power) if BigUint::from_be_bytes(&power) == case.key_part(input)? => return Ok(()),
-        Ok(_) => "one whose power is another number",
-        Err(_) => "one that is not below the modulus",
+    // NIST's files have the first name, and its specification has the second.
+    let count_names = ["totalFailingCases", "totalFailingTests"];
+    let Some(count_name) = count_names.into_iter().find(|name| case.has(name)) else {
+        return Ok(());
     };
-    let input = case.field(input).map_or(input, |field| field.name);
-    Err(case.failure(
-        output,
-        format!("the number whose power to e is {input}"),
-        actual,
-    ))
+    let asked = case.decimal(count_name)?;
+    if rejected != asked {
+        let expected = format!("{asked} ciphertexts out of range");
+        return Err(case.failure("resultsArray", expected, rejected));
+    }
+    Ok(())
+}
+
+impl Primitive {
+    /// Returns the name of the field that holds the input.
+    fn input_field(self) -> &'static str {
+        match self {
+            Self::Signature => "EM",
+            Self::Decryption => "c",
+        }
+    }
+
+    /// Returns the name of the field that holds the output.
+    fn output_field(self) -> &'static str {
+        match self {
+            Self::Signature => "S",
+            Self::Decryption => "k",
+        }
+    }
+
+    /// Checks the output or the rejection that the case states.
+    pub fn check(self, case: &Case) -> CheckResult {
+        let input = case.key_number(self.input_field())?;
+        let is_excluded = self.excludes(case, &input)?;
+
+        let has_private_key =
+            case.has_nonzero("d") || (case.has_nonzero("p") && case.has_nonzero("q"));
+        if !has_private_key || case.is_under_test("n") {
+            require_key_size(case)?;
+        }
+
+        if has_private_key {
+            return match self.private_operation(case, &input)? {
+                Some(output) if !is_excluded => {
+                    self.expect_acceptance(case, true)?;
+                    case.expect_number(self.output_field(), output)
+                }
+                _ => self.expect_acceptance(case, false),
+            };
+        }
+
+        let is_accepted = !is_excluded && input < case.key_number("n")?;
+        self.expect_acceptance(case, is_accepted)?;
+        if is_accepted {
+            self.check_with_public_key(case, &input)?;
+        }
+        Ok(())
+    }
+
+    /// Whether `input` must be rejected even if it is below n. For decryption, ACVP follows
+    /// SP 800-56B, 7.1.2, and rejects 0, 1 and n − 1, which decrypt to themselves.
+    fn excludes(self, case: &Case, input: &BigUint) -> CheckResult<bool> {
+        if self == Self::Signature {
+            return Ok(false);
+        }
+        let n = case.key_number("n")?;
+        let is_trivial = input.is_zero() || input.is_one() || input + 1 == n;
+        Ok(is_trivial && case.dialect == Dialect::Acvp)
+    }
+
+    /// Whether the case states an output, and not a rejection. The files for RSASP1 have no
+    /// `Result`, and write a rejection as `S = FAIL`.
+    fn states_output(self, case: &Case) -> CheckResult<bool> {
+        if case.has("Result") {
+            return case.stated_verdict();
+        }
+        let start = case.text(self.output_field())?.get(.."FAIL".len());
+        let says_fail = start.is_some_and(|start| start.eq_ignore_ascii_case("FAIL"));
+        Ok(!says_fail)
+    }
+
+    /// Checks that the case states an output if the input `is_accepted`, and a rejection otherwise.
+    fn expect_acceptance(self, case: &Case, is_accepted: bool) -> CheckResult {
+        if case.has("Result") {
+            return case.expect_verdict(is_accepted);
+        }
+        match (self.states_output(case)?, is_accepted) {
+            (true, false) => Err(case.disagreement(self.output_field(), "a result", "a refusal")),
+            (false, true) => Err(case.disagreement(self.output_field(), "a refusal", "a result")),
+            _ => Ok(()),
+        }
+    }
+
+    /// Returns inputᵈ mod n, or `None` if `input` is not below n.
+    fn private_operation(self, case: &Case, input: &BigUint) -> CheckResult<Option<BigUint>> {
+        // The first revision of ACVP's `signaturePrimitive` could leave e out, and the library has
+        // no key without e.
+        if !case.has("e") && case.dialect == Dialect::Acvp && !case.is_under_test("d") {
+            let n = case.key_number("n")?;
+            let d = case.key_number("d")?;
+            if *input >= n {
+                return Ok(None);
+            }
+            return Ok(input.mod_pow(&d, &n));
+        }
+
+        match private_key(case)?.raw_private_operation(&input.to_be_bytes(), &mut SysRng) {
+            Ok(output) => Ok(Some(BigUint::from_be_bytes(&output))),
+            Err(Error::OutOfRange) => Ok(None),
+            Err(error) => Err(case.failure(self.output_field(), "a result", error)),
+        }
+    }
+
+    /// Checks that the public operation leads from the stated output back to `input`.
+    fn check_with_public_key(self, case: &Case, input: &BigUint) -> CheckResult {
+        let key = public_key(case)?;
+        let output = case.key_number(self.output_field())?;
+
+        let actual = match key.raw_public_operation(&output.to_be_bytes()) {
+            Ok(power) if BigUint::from_be_bytes(&power) == *input => return Ok(()),
+            Ok(_) => "one whose power is another number",
+            Err(_) => "one that is not below the modulus",
+        };
+        let input_name = self.input_field();
+        let input_spelling = case
+            .field(input_name)
+            .map_or(input_name, |field| field.name);
+        let expected = format!("the number whose power to e is {input_spelling}");
+        Err(case.failure(self.output_field(), expected, actual))
+    }
 }

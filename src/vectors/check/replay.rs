@@ -1,12 +1,24 @@
-//! Randomness that a case dictates.
+//! A random generator that starts with bytes from a test case, so that a randomised signature or
+//! ciphertext can be made again.
 
 use rand::rngs::SysRng;
 use rand_core::{TryCryptoRng, TryRng, utils};
 
-/// A case's salt or seed, which the library draws first, and then the system's randomness.
-pub struct Replay<'a>(pub &'a [u8]);
+/// A generator that returns the given bytes, and after them the system's randomness.
+///
+/// This relies on the library drawing its salt or seed before anything else.
+pub struct ReplayRng<'a> {
+    /// The given bytes that have not been drawn yet.
+    remaining: &'a [u8],
+}
 
-impl TryRng for Replay<'_> {
+impl<'a> ReplayRng<'a> {
+    pub fn new(bytes: &'a [u8]) -> Self {
+        Self { remaining: bytes }
+    }
+}
+
+impl TryRng for ReplayRng<'_> {
     type Error = rand::rngs::SysError;
 
     fn try_next_u32(&mut self) -> Result<u32, Self::Error> {
@@ -17,13 +29,15 @@ impl TryRng for Replay<'_> {
         utils::next_word_via_fill(self)
     }
 
-    fn try_fill_bytes(&mut self, bytes: &mut [u8]) -> Result<(), Self::Error> {
-        let (given, later) = self.0.split_at(bytes.len().min(self.0.len()));
-        let (first, rest) = bytes.split_at_mut(given.len());
-        first.copy_from_slice(given);
-        self.0 = later;
-        SysRng.try_fill_bytes(rest)
+    fn try_fill_bytes(&mut self, output: &mut [u8]) -> Result<(), Self::Error> {
+        let replayed_len = output.len().min(self.remaining.len());
+        let (replayed, random) = output.split_at_mut(replayed_len);
+
+        replayed.copy_from_slice(&self.remaining[..replayed_len]);
+        self.remaining = &self.remaining[replayed_len..];
+
+        SysRng.try_fill_bytes(random)
     }
 }
 
-impl TryCryptoRng for Replay<'_> {}
+impl TryCryptoRng for ReplayRng<'_> {}

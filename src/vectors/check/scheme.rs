@@ -1,21 +1,26 @@
-//! How the signature of a case is made: as the library has it, or in a way that only NIST's files need.
+//! Reads the hash and the signature scheme of a case, and verifies signatures under that scheme.
+//!
+//! Wherever the library has the scheme, the library does the work. X9.31 and PSS with SHAKE are
+//! needed only for NIST's files, and are in `x931` and `shake`.
 
-use super::shake::{Function, Shake};
+use super::shake::{PssFunction, Shake};
 use super::x931::X931;
 use crate::rsa::pss::{Function as _, Pss};
 use crate::rsa::{Hash, PublicKey, SaltLength, Signing};
 use crate::vectors::case::Case;
 use crate::vectors::dialect::Dialect;
-use crate::vectors::outcome::{Checked, Miss};
+use crate::vectors::outcome::{CheckError, CheckResult};
 
-/// The hash in field `name`.
-pub fn hash(case: &Case, name: &str) -> Checked<Hash> {
-    Hash::from_name(&case.text(name)?.replace('\\', "/"))
-        .ok_or_else(|| case.unsupported("hash", name))
+/// Reads the name of a hash from field `name`. An unknown hash is a skip.
+pub fn read_hash(case: &Case, name: &str) -> CheckResult<Hash> {
+    // SHA-512/256 may be written with a backslash.
+    let hash_name = case.text(name)?.replace('\\', "/");
+    Hash::from_name(&hash_name).ok_or_else(|| case.unsupported("hash", name))
 }
 
-/// The field that names the hash under MGF1.
-pub fn mgf1_field(case: &Case) -> &'static str {
+/// Returns the name of the field that holds the hash for MGF1, the mask generation function. By
+/// default that is the hash of the message.
+pub fn mgf1_hash_field(case: &Case) -> &'static str {
     if case.has("MGFAlg") {
         "MGFAlg"
     } else {
@@ -23,76 +28,57 @@ pub fn mgf1_field(case: &Case) -> &'static str {
     }
 }
 
-fn function(case: &Case, name: &str) -> Checked<Function> {
-    match Shake::from_word(&case.word(name)?) {
-        Some(shake) => Ok(Function::Cut(shake)),
-        None => hash(case, name).map(Function::Hash),
-    }
-}
-
+/// A signature scheme with its hash.
 #[derive(Clone, Copy)]
 pub enum Scheme {
     Pkcs1(Hash),
-    Pss { hash: Function, mask: Function },
+    Pss {
+        hash: PssFunction,
+        mask: PssFunction,
+    },
     X931(X931),
 }
 
 impl Scheme {
-    pub fn of(case: &Case) -> Checked<Self> {
+    /// Reads the scheme of `case`. An unsupported scheme is a skip.
+    pub fn read(case: &Case) -> CheckResult<Self> {
         if case.has("conformance") {
-            return Err(Miss::Skipped(
+            return Err(CheckError::Skipped(
                 "it uses randomised hashing (SP 800-106), which is not supported".into(),
             ));
         }
-        let padding = match case.word("Padding") {
-            Err(_) if case.dialect == Dialect::Plain => {
-                (if case.has("SaltVal") { "pss" } else { "pkcs1" }).into()
-            }
-            stated => stated?,
-        };
-        match &*padding {
-            "pkcs1" | "pkcs1v15" => hash(case, "SHAAlg").map(Self::Pkcs1),
+
+        match read_padding(case)?.as_str() {
+            "pkcs1" | "pkcs1v15" => Ok(Self::Pkcs1(read_hash(case, "SHAAlg")?)),
             "pss" => Ok(Self::Pss {
-                hash: function(case, "SHAAlg")?,
-                mask: Self::mask(case)?,
+                hash: read_pss_hash(case, "SHAAlg")?,
+                mask: read_pss_mask(case)?,
             }),
-            "x931" | "ansx931" => {
-                let scheme = X931::new(hash(case, "SHAAlg")?, case.dialect);
-                scheme
-                    .map(Self::X931)
-                    .ok_or_else(|| case.unsupported("X9.31 signature with", "SHAAlg"))
-            }
+            "x931" | "ansx931" => match X931::new(read_hash(case, "SHAAlg")?, case.dialect) {
+                Some(x931) => Ok(Self::X931(x931)),
+                None => Err(case.unsupported("X9.31 signature with", "SHAAlg")),
+            },
             _ => Err(case.unsupported("padding", "Padding")),
         }
     }
 
-    /// Before FIPS 186-5 there was only MGF1, and a group names no mask, or `none`.
-    fn mask(case: &Case) -> Checked<Function> {
-        match &*case.word("maskFunction").unwrap_or_default() {
-            "" | "none" | "mgf1" => function(case, mgf1_field(case)),
-            other => Shake::from_word(other)
-                .map(Function::Stream)
-                .ok_or_else(|| case.unsupported("mask", "maskFunction")),
-        }
-    }
-
-    /// The same scheme in the library, if it is there.
-    pub fn signing(self, salt: SaltLength) -> Option<Signing> {
+    /// Returns the library's form of this scheme, if the library has it. Only PSS uses `salt`.
+    pub fn to_library_scheme(self, salt: SaltLength) -> Option<Signing> {
         match self {
             Self::Pkcs1(hash) => Some(Signing::Pkcs1 { hash }),
             Self::Pss {
-                hash: Function::Hash(hash),
-                mask: Function::Hash(mgf1_hash),
+                hash: PssFunction::Hash(hash),
+                mask: PssFunction::Hash(mgf1_hash),
             } => Some(Signing::Pss {
                 hash,
                 mgf1_hash,
                 salt,
             }),
-            _ => None,
+            Self::Pss { .. } | Self::X931(_) => None,
         }
     }
 
-    /// Whether `signature` is valid, under PSS with a salt of `salt_len` bytes, or else of any length.
+    /// Whether `signature` is valid. Under PSS the salt must have `salt_len` bytes, if that is given.
     pub fn verifies(
         self,
         key: &PublicKey,
@@ -100,32 +86,77 @@ impl Scheme {
         signature: &[u8],
         salt_len: Option<usize>,
     ) -> bool {
-        match (
-            self,
-            self.signing(salt_len.map_or(SaltLength::Auto, SaltLength::Exact)),
-        ) {
-            (Self::X931(scheme), _) => scheme.verify(key, message, signature).is_some(),
-            (Self::Pss { hash, mask }, None) => {
+        let salt = salt_len.map_or(SaltLength::Auto, SaltLength::Exact);
+        if let Some(library_scheme) = self.to_library_scheme(salt) {
+            return key.verify(library_scheme, message, signature).is_ok();
+        }
+
+        match self {
+            Self::Pkcs1(_) => unreachable!("the library has PKCS #1 v1.5 with every hash"),
+            Self::X931(x931) => x931.verify(key, message, signature).is_some(),
+            Self::Pss { hash, mask } => {
                 let pss = Pss {
                     hash,
                     mgf1_hash: mask,
                     bits: key.bits() - 1,
                 };
-                let block = key
-                    .raw_public_operation(signature)
-                    .ok()
-                    .filter(|_| signature.len() == key.size());
-                block
-                    .as_deref()
-                    .and_then(|block| pss.decode(block))
-                    .is_some_and(|(salt, h)| {
-                        salt_len.is_none_or(|len| len == salt.len())
-                            && pss.commitment(&hash.digest(message), &salt) == h
-                    })
-            }
-            (_, signing) => {
-                signing.is_some_and(|signing| key.verify(signing, message, signature).is_ok())
+                verifies_pss_with_shake(&pss, key, message, signature, salt_len)
             }
         }
     }
+}
+
+/// Returns the name of the padding, in lower case and without punctuation.
+fn read_padding(case: &Case) -> CheckResult<String> {
+    // Only outside NIST's files does a salt imply PSS: their PKCS #1 v1.5 cases have `SaltVal` too.
+    if case.dialect == Dialect::Plain && !case.has("Padding") {
+        let default = if case.has("SaltVal") { "pss" } else { "pkcs1" };
+        return Ok(default.to_owned());
+    }
+    case.keyword("Padding")
+}
+
+/// Reads the name of a hash for PSS, which may be SHAKE, from field `name`.
+fn read_pss_hash(case: &Case, name: &str) -> CheckResult<PssFunction> {
+    match Shake::from_keyword(&case.keyword(name)?) {
+        Some(shake) => Ok(PssFunction::FixedLengthShake(shake)),
+        None => Ok(PssFunction::Hash(read_hash(case, name)?)),
+    }
+}
+
+/// Reads PSS's mask generation function.
+fn read_pss_mask(case: &Case) -> CheckResult<PssFunction> {
+    let keyword = case.keyword("maskFunction").unwrap_or_default();
+
+    // Before FIPS 186-5 there was only MGF1, and ACVP's groups name no mask, or `none`.
+    if matches!(keyword.as_str(), "" | "none" | "mgf1") {
+        return read_pss_hash(case, mgf1_hash_field(case));
+    }
+    match Shake::from_keyword(&keyword) {
+        Some(shake) => Ok(PssFunction::ExtendableShake(shake)),
+        None => Err(case.unsupported("mask", "maskFunction")),
+    }
+}
+
+/// Whether `signature` is valid under `pss` (RFC 8017, 8.1.2).
+fn verifies_pss_with_shake(
+    pss: &Pss<PssFunction>,
+    key: &PublicKey,
+    message: &[u8],
+    signature: &[u8],
+    salt_len: Option<usize>,
+) -> bool {
+    if signature.len() != key.size() {
+        return false;
+    }
+    let Ok(block) = key.raw_public_operation(signature) else {
+        return false;
+    };
+    let Some((salt, stated_hash)) = pss.decode(&block) else {
+        return false;
+    };
+    if salt_len.is_some_and(|len| len != salt.len()) {
+        return false;
+    }
+    pss.commitment(&pss.hash.digest(message), &salt) == stated_hash
 }

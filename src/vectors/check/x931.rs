@@ -1,5 +1,7 @@
-//! The signatures of ANSI X9.31, which FIPS 186-5 withdrew. A block is `6b ‖ bb… ‖ ba ‖ digest ‖ id ‖ cc`,
-//! and a signature is the lesser of its root and n less its root.
+//! The signature scheme of ANSI X9.31, which FIPS 186-5 withdrew.
+//!
+//! A message is encoded as the block `6b ‖ bb… ‖ ba ‖ digest ‖ id ‖ cc`, where the byte `id` names
+//! the hash. With r = blockᵈ mod n, the signature is the lesser of r and n − r.
 
 use rand::rngs::SysRng;
 
@@ -7,67 +9,86 @@ use crate::num::BigUint;
 use crate::rsa::{Error, Hash, PrivateKey, PublicKey};
 use crate::vectors::dialect::Dialect;
 
+/// The number of bytes in a block besides the digest and the run of `bb`.
+const FRAME_LEN: usize = 4;
+
+/// X9.31 signatures with one hash.
 #[derive(Clone, Copy)]
 pub struct X931 {
     hash: Hash,
-    /// The hash's numbers in the trailer, of which the first is right.
-    ids: &'static [u8],
+    /// The ids that are accepted for the hash. The first is the correct one.
+    hash_ids: &'static [u8],
 }
 
 impl X931 {
+    /// Returns the scheme for `hash`, or `None` if the hash has no id.
     pub fn new(hash: Hash, dialect: Dialect) -> Option<Self> {
-        let ids: &[u8] = match hash {
+        let hash_ids: &[u8] = match hash {
             Hash::Sha1 => &[0x33],
             Hash::Sha256 => &[0x34],
             Hash::Sha512 => &[0x35],
             Hash::Sha384 => &[0x36],
             Hash::Sha224 => &[0x38],
             Hash::Sha512_224 => &[0x39],
-            // The tool that made the CAVP files counted on from 39 to 40. ACVP has put that right.
+            // The tool that made the CAVP files counted on from 39 to 40, as if in decimal. ACVP
+            // has put that right.
             Hash::Sha512_256 if dialect == Dialect::Cavp => &[0x3a, 0x40],
             Hash::Sha512_256 => &[0x3a],
             _ => return None,
         };
-        Some(Self { hash, ids })
+        Some(Self { hash, hash_ids })
     }
 
-    fn block(self, key: &PublicKey, message: &[u8], id: u8) -> Option<BigUint> {
-        let padding = key.size().checked_sub(self.hash.size() + 4)?;
-        let block = [
-            &[0x6b][..],
-            &vec![0xbb; padding],
-            &[0xba],
-            &self.hash.digest(message),
-            &[id, 0xcc],
-        ];
-        Some(BigUint::from_be_bytes(&block.concat()))
+    /// Returns the block for `message` as a number, or `None` if the key is too small for it.
+    fn encode(self, key: &PublicKey, message: &[u8], hash_id: u8) -> Option<BigUint> {
+        let padding_len = key.size().checked_sub(self.hash.size() + FRAME_LEN)?;
+
+        let mut block = vec![0x6b];
+        block.extend(std::iter::repeat_n(0xbb, padding_len));
+        block.push(0xba);
+        block.extend(self.hash.digest(message));
+        block.extend([hash_id, 0xcc]);
+        Some(BigUint::from_be_bytes(&block))
     }
 
-    /// The id under which `signature` is valid.
+    /// Returns the hash id with which `signature` is valid, or `None` if it is invalid.
     pub fn verify(self, key: &PublicKey, message: &[u8], signature: &[u8]) -> Option<u8> {
-        let power = key
-            .raw_public_operation(signature)
-            .ok()
-            .filter(|_| signature.len() == key.size())?;
-        let power = BigUint::from_be_bytes(&power);
-        let opened = if power.low_word() & 0xf == 0xc {
+        if signature.len() != key.size() {
+            return None;
+        }
+        let power = BigUint::from_be_bytes(&key.raw_public_operation(signature).ok()?);
+
+        // The power is the block or n minus the block. The block ends in the hex digit c, and since
+        // n is odd the other does not.
+        let recovered = if power.low_word() & 0xf == 0xc {
             power
         } else {
             key.modulus() - power
         };
-        self.ids
-            .iter()
-            .copied()
-            .find(|&id| self.block(key, message, id).as_ref() == Some(&opened))
+
+        for &hash_id in self.hash_ids {
+            if self.encode(key, message, hash_id)? == recovered {
+                return Some(hash_id);
+            }
+        }
+        None
     }
 
-    /// With `id`, or else with the right one.
-    pub fn sign(self, key: &PrivateKey, message: &[u8], id: Option<u8>) -> Result<BigUint, Error> {
+    /// Signs `message`, with `hash_id` if it is given, and otherwise with the correct id.
+    pub fn sign(
+        self,
+        key: &PrivateKey,
+        message: &[u8],
+        hash_id: Option<u8>,
+    ) -> Result<BigUint, Error> {
+        let hash_id = hash_id.unwrap_or(self.hash_ids[0]);
         let block = self
-            .block(key.public_key(), message, id.unwrap_or(self.ids[0]))
+            .encode(key.public_key(), message, hash_id)
             .ok_or(Error::KeyTooSmall)?;
-        let root =
-            BigUint::from_be_bytes(&key.raw_private_operation(&block.to_be_bytes(), &mut SysRng)?);
-        Ok((key.public_key().modulus() - &root).min(root))
+
+        let root = key.raw_private_operation(&block.to_be_bytes(), &mut SysRng)?;
+        let root = BigUint::from_be_bytes(&root);
+        let negated_root = key.public_key().modulus() - &root;
+        Ok(root.min(negated_root))
     }
 }

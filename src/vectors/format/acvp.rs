@@ -1,154 +1,230 @@
-//! NIST's ACVP: vector sets, which hold `testGroups`, which hold `tests`.
+//! Reads the JSON files of NIST's Automated Cryptographic Validation Protocol (ACVP).
 //!
-//! A case has the members of its test, then those of its group and of its set. A set comes bare, or in
-//! an array among objects that are no sets.
+//! A file has three levels. A *vector set* holds `testGroups`, and each group holds `tests`:
+//!
+//! ```text
+//! { "vsId": 1, "algorithm": "RSA", "mode": "sigGen", "testGroups": [
+//!     { "tgId": 1, "modulo": 2048, …, "tests": [
+//!         { "tcId": 1, "message": "C0FFEE" } ] } ] }
+//! ```
+//!
+//! Each test becomes a case, whose fields are the members of the test, then those of its group, and
+//! then those of its set. A set may stand alone, or in an array among objects that are not sets.
 
 use super::json::{Document, Value};
 use crate::echo;
-use crate::vectors::answers::Identity;
+use crate::vectors::answers::CaseId;
 use crate::vectors::case::{Case, MAX_FIELDS};
 use crate::vectors::dialect::{Dialect, same_name};
-use crate::vectors::outcome::{Checked, Miss};
+use crate::vectors::outcome::{CheckError, CheckResult};
 use crate::vectors::task::{Job, Task};
 
-/// The longest `resultsArray`. NIST's have at most some tens.
-const MAX_PARTS: usize = 256;
+/// The most entries in a test's `resultsArray`. NIST's have at most some tens.
+const MAX_SUBCASES: usize = 256;
 
-/// An object's members as fields, after which come those of its `parent`, and apart from them its `list`.
-fn level<'a>(
-    document: &Document<'a>,
-    object: Value<'a>,
-    list: &str,
-    parent: &Case<'a>,
-) -> (Case<'a>, Option<Value<'a>>) {
-    let (mut case, mut children) = (
-        Case {
-            dialect: Dialect::Acvp,
-            ..Case::default()
-        },
-        None,
-    );
-    for (name, value) in object.members() {
-        let text = value.text();
-        // A value that is absent may be written as empty. But a message can be empty.
-        let is_absent = value.is_null() || text.is_empty() && !same_name(name, "message");
-        if same_name(name, list) {
-            children = Some(value).filter(|list| list.is_array());
-        } else if !is_absent && case.fields.len() < MAX_FIELDS {
-            case.add(name, text, document.place(value));
-        }
-    }
-    case.place = document.place(object);
-    case.fields.extend_from_slice(&parent.fields);
-    (case, children)
-}
-
-/// Each set, with its groups.
-fn sets<'a>(document: &Document<'a>) -> impl Iterator<Item = (Case<'a>, Value<'a>)> {
-    document
-        .values()
-        .flat_map(Value::elements)
-        .filter_map(|object| {
-            let (set, groups) = level(document, object, "testGroups", &Case::default());
-            Some((set, groups?))
+/// Returns a job for each test in `document`.
+pub fn jobs<'a>(document: &Document<'a>) -> impl Iterator<Item = Job<'a>> {
+    vector_sets(document)
+        .flat_map(|set| cases_of_set(document, set))
+        .map(|case| Job {
+            task: task_of(&case),
+            case,
         })
 }
 
-fn cases<'a>(
-    document: &Document<'a>,
-    set: Case<'a>,
-    groups: Value<'a>,
-) -> impl Iterator<Item = Case<'a>> {
-    groups.elements().flat_map(move |object| {
-        let (group, tests) = level(document, object, "tests", &set);
-        // A group without its list must not vanish. As a case it says what it lacks.
-        let broken = tests.is_none().then(|| group.clone());
-        let tests = tests.into_iter().flat_map(Value::elements);
-        tests
-            .map(move |object| test(document, object, &group))
-            .chain(broken)
+/// Returns the jobs of `document`, each with the id that its answer will have.
+pub fn questions<'a>(document: &Document<'a>) -> impl Iterator<Item = (CaseId, Job<'a>)> {
+    jobs(document).map(|job| {
+        let set_id = text_or_empty(&job.case, "vsId");
+        (case_id(set_id, &job.case), job)
     })
 }
 
-fn test<'a>(document: &Document<'a>, object: Value<'a>, group: &Case<'a>) -> Case<'a> {
-    let (mut case, results) = level(document, object, "resultsArray", group);
-    if let Some(results) = results {
-        let size = Case {
-            fields: case.field("mod").into_iter().cloned().collect(),
-            ..Case::default()
-        };
-        let parts = results.elements().take(MAX_PARTS + 1);
-        case.parts = parts
-            .map(|object| level(document, object, "", &size).0)
-            .collect();
+/// Returns the cases of a `response` to `questions`, each with the id of its question.
+///
+/// A set of answers belongs to the set of questions with the same `vsId`. But if either it or the
+/// set at the same position among the questions has no `vsId`, those two belong together.
+pub fn answers<'a>(
+    response: &Document<'a>,
+    questions: &Document<'a>,
+) -> impl Iterator<Item = (CaseId, Case<'a>)> {
+    let mut question_sets = vector_sets(questions);
+
+    vector_sets(response).flat_map(move |set| {
+        let mut set_id = set.id().to_owned();
+        if let Some(at_same_position) = question_sets.next()
+            && (set_id.is_empty() || at_same_position.id().is_empty())
+        {
+            set_id = at_same_position.id().to_owned();
+        }
+        cases_of_set(response, set).map(move |case| (case_id(&set_id, &case), case))
+    })
+}
+
+/// Returns the id made from the numbers of a case's set, group and test.
+fn case_id(set_id: &str, case: &Case) -> CaseId {
+    let group_id = text_or_empty(case, "tgId");
+    let test_id = text_or_empty(case, "tcId");
+    CaseId::from_values([set_id, group_id, test_id])
+}
+
+fn text_or_empty<'c>(case: &'c Case, name: &str) -> &'c str {
+    case.text(name).unwrap_or_default()
+}
+
+/// A JSON object at one of the levels of a file.
+struct Object<'a> {
+    /// The members of the object as fields, followed by the fields that it inherits.
+    case: Case<'a>,
+    /// The array of objects at the next level down, if there is one.
+    children: Option<Value<'a>>,
+}
+
+/// Reads the members of `object`. The member called `children_name` holds the next level down, and
+/// the others become fields, followed by the fields of `parent`.
+fn read_object<'a>(
+    document: &Document<'a>,
+    object: Value<'a>,
+    children_name: &str,
+    parent: &Case<'a>,
+) -> Object<'a> {
+    let mut case = Case {
+        dialect: Dialect::Acvp,
+        ..Case::default()
+    };
+    let mut children = None;
+
+    for (name, value) in object.members() {
+        if same_name(name, children_name) {
+            children = value.is_array().then_some(value);
+            continue;
+        }
+
+        // An absent value may be written as null or as "". But an empty message is a real value.
+        let text = value.text();
+        let is_absent = value.is_null() || (text.is_empty() && !same_name(name, "message"));
+        if !is_absent && case.fields.len() < MAX_FIELDS {
+            case.add(name, text, document.location(value));
+        }
     }
+
+    case.location = document.location(object);
+    case.fields.extend_from_slice(&parent.fields);
+    Object { case, children }
+}
+
+/// A top-level object that has `testGroups`.
+struct VectorSet<'a> {
+    /// The fields that every case of the set inherits.
+    shared: Case<'a>,
+    groups: Value<'a>,
+}
+
+impl VectorSet<'_> {
+    /// Returns the `vsId` of the set, or an empty string if it has none.
+    fn id(&self) -> &str {
+        text_or_empty(&self.shared, "vsId")
+    }
+}
+
+fn vector_sets<'a>(document: &Document<'a>) -> impl Iterator<Item = VectorSet<'a>> {
+    let top_level_objects = document.values().flat_map(Value::elements);
+    top_level_objects.filter_map(|value| {
+        let object = read_object(document, value, "testGroups", &Case::default());
+        Some(VectorSet {
+            shared: object.case,
+            groups: object.children?,
+        })
+    })
+}
+
+fn cases_of_set<'a>(document: &Document<'a>, set: VectorSet<'a>) -> impl Iterator<Item = Case<'a>> {
+    set.groups.elements().flat_map(move |value| {
+        let group = read_object(document, value, "tests", &set.shared);
+        cases_of_group(document, group)
+    })
+}
+
+fn cases_of_group<'a>(
+    document: &Document<'a>,
+    group: Object<'a>,
+) -> impl Iterator<Item = Case<'a>> {
+    // A group without `tests` must not vanish from the report. It is run as a case itself, and the
+    // outcome says which field it lacks.
+    let group_as_case = group.children.is_none().then(|| group.case.clone());
+
+    let tests = group.children.into_iter().flat_map(Value::elements);
+    tests
+        .map(move |test| read_test(document, test, &group.case))
+        .chain(group_as_case)
+}
+
+/// Reads one test, with the entries of its `resultsArray` as subcases.
+fn read_test<'a>(document: &Document<'a>, test: Value<'a>, group: &Case<'a>) -> Case<'a> {
+    let Object { mut case, children } = read_object(document, test, "resultsArray", group);
+    let Some(entries) = children else {
+        return case;
+    };
+
+    // An entry inherits only the size of the key.
+    let mut inherited = Case::default();
+    inherited.fields.extend(case.field("mod").cloned());
+
+    // One entry over the limit is enough for `task_of` to skip the case. Entries have no children.
+    case.subcases = entries
+        .elements()
+        .take(MAX_SUBCASES + 1)
+        .map(|entry| read_object(document, entry, "", &inherited).case)
+        .collect();
     case
 }
 
-fn task(case: &Case) -> Checked<Task> {
-    let is = |name: &str, word: &str| case.word(name).is_ok_and(|stated| stated == word);
-    if case.has("algorithm") && !is("algorithm", "rsa") {
-        return Err(Miss::Skipped(format!(
-            "its algorithm is {}, not RSA",
-            echo::shorten(case.text("algorithm")?)
+/// Returns the task that the `mode` of a case names, or the reason to skip the case.
+fn task_of(case: &Case) -> CheckResult<Task> {
+    if case.has("algorithm") && !has_keyword(case, "algorithm", "rsa") {
+        let algorithm = echo::shorten(case.text("algorithm")?);
+        return Err(CheckError::Skipped(format!(
+            "its algorithm is {algorithm}, not RSA"
         )));
     }
-    if case.parts.len() > MAX_PARTS {
-        return Err(Miss::Skipped(format!(
-            "its resultsArray is over the limit of {MAX_PARTS} entries"
+    if case.subcases.len() > MAX_SUBCASES {
+        return Err(CheckError::Skipped(format!(
+            "its resultsArray is over the limit of {MAX_SUBCASES} entries"
         )));
     }
-    // The answers to a set often name no mode. Any task will do to find that they ask nothing.
+
+    // A file of answers often names no mode. Given any task, such a case is found to lack its
+    // question, so the file is reported as one of answers and not as one of an unknown format.
     if !case.has("mode") && !case.has("Msg") && !case.has("mod") {
-        return Ok(Task::VERIFY);
+        return Ok(Task::Verify);
     }
-    Ok(match &*case.word("mode")? {
-        "sigver" | "legacysigver" => Task::VERIFY,
-        "siggen" => Task::SIGN,
-        "signatureprimitive" => Task::SIGN_RAW,
-        "decryptionprimitive" if case.parts.is_empty() => Task::DECRYPT_RAW,
-        "decryptionprimitive" => Task::DECRYPT_RAW_LIST,
-        "keygen" if is("testType", "kat") => Task::JUDGE_PRIMES,
-        "keygen" if is("infoGeneratedByServer", "false") || is("testType", "gdt") => {
-            Task::MAKE_ANY_KEY
-        }
-        "keygen" => Task::MAKE_KEY,
-        _ => return Err(case.unsupported("mode", "mode")),
-    })
+
+    match case.keyword("mode")?.as_str() {
+        "sigver" | "legacysigver" => Ok(Task::Verify),
+        "siggen" => Ok(Task::Sign),
+        "signatureprimitive" => Ok(Task::SignaturePrimitive),
+        "decryptionprimitive" if case.subcases.is_empty() => Ok(Task::DecryptionPrimitive),
+        "decryptionprimitive" => Ok(Task::DecryptionPrimitiveList),
+        "keygen" => Ok(keygen_task(case)),
+        _ => Err(case.unsupported("mode", "mode")),
+    }
 }
 
-pub fn jobs<'a>(document: &Document<'a>) -> impl Iterator<Item = Job<'a>> {
-    let cases = sets(document).flat_map(|(set, groups)| cases(document, set, groups));
-    cases.map(|case| Job {
-        task: task(&case),
-        case,
-    })
+/// Returns the task of a case in the mode `keyGen`. Its `testType` may be KAT, a known-answer test,
+/// or GDT, a generated-data test, in which the module makes up the inputs.
+fn keygen_task(case: &Case) -> Task {
+    if has_keyword(case, "testType", "kat") {
+        Task::TestPrimeCandidates
+    } else if has_keyword(case, "infoGeneratedByServer", "false")
+        || has_keyword(case, "testType", "gdt")
+    {
+        Task::GenerateAnyKey
+    } else {
+        Task::GenerateKey
+    }
 }
 
-fn number(case: &Case, name: &str) -> String {
-    case.text(name).unwrap_or_default().to_owned()
-}
-
-fn identity(set: &str, case: &Case) -> Identity {
-    Identity::of([set, &number(case, "tgId"), &number(case, "tcId")])
-}
-
-pub fn questions<'a>(document: &Document<'a>) -> impl Iterator<Item = (Identity, Job<'a>)> {
-    jobs(document).map(|job| (identity(&number(&job.case, "vsId"), &job.case), job))
-}
-
-/// The cases of a response. A set answers the one of its `vsId`, or where either has none, the one in its place.
-pub fn answers<'a>(
-    document: &Document<'a>,
-    questions: &Document<'a>,
-) -> impl Iterator<Item = (Identity, Case<'a>)> {
-    let mut asked = sets(questions).map(|(set, _)| number(&set, "vsId"));
-    sets(document).flat_map(move |(set, groups)| {
-        let own = number(&set, "vsId");
-        let id = asked
-            .next()
-            .filter(|asked| asked.is_empty() || own.is_empty())
-            .unwrap_or(own);
-        cases(document, set, groups).map(move |case| (identity(&id, &case), case))
-    })
+/// Whether field `name` holds `keyword`, whatever its letter case and punctuation.
+fn has_keyword(case: &Case, name: &str, keyword: &str) -> bool {
+    case.keyword(name).is_ok_and(|stated| stated == keyword)
 }

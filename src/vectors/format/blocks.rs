@@ -1,225 +1,302 @@
-//! The grammar of the `Name = value` formats: a header, `[sections]`, and blocks of fields.
+//! Groups the lines of a `Name = value` file into cases.
 //!
-//! A blank line ends a block, as does a name that it already has. A block with nothing but parts of a
-//! key is no case, and lends them to the cases after it. In CAVP so does a case: a part of a key, like the
-//! value of a section, holds until it is replaced.
+//! ```text
+//! # CAVS 11.4          the header, which is all the comments before the first field
+//!
+//! [mod = 2048]         a section
+//!
+//! n = c5…              a block with only parts of a key, which the cases after it inherit
+//! e = 010001
+//!
+//! SHAAlg = SHA256      a block that is a case
+//! Msg = 61…
+//! S = 3f…
+//! ```
+//!
+//! A *block* is a run of fields. It ends at a blank line, or at a name that it already has. In
+//! CAVP, later cases also inherit the parts of a key that stand within a case: like the value of a
+//! section, such a part holds until it is replaced.
 
 use std::iter::{Peekable, Zip};
 use std::ops::RangeFrom;
 use std::str::Lines;
 
-use super::header::{Header, Test};
+use super::header::{CavpTest, Header};
 use crate::vectors::case::{Case, Field, MAX_FIELDS};
 use crate::vectors::dialect::{Dialect, same_name};
-use crate::vectors::outcome::{File, Place};
+use crate::vectors::outcome::{FileRole, Location};
 
-const KEY_PARTS: [&str; 5] = ["n", "e", "d", "p", "q"];
-/// Fields that ask for nothing. Beside a key, some files say how it was made.
-const REMARKS: [&str; 12] = [
+/// The parts of a key that a case can inherit.
+const KEY_FIELDS: [&str; 5] = ["n", "e", "d", "p", "q"];
+/// The fields that do not turn a key into a case. Most of them say how the key was made.
+const INFORMATIVE_FIELDS: [&str; 12] = [
     "COUNT", "c^d", "k^e", "seed", "bitlen1", "bitlen2", "bitlen3", "bitlen4", "p1", "p2", "q1",
     "q2",
 ];
-/// The sections that bear on a case.
-pub const SECTIONS: [&str; 4] = ["mod", "PrimeMethod", "hash", "Table for M-R Test"];
+/// The sections that a CAVP case inherits as fields. Other sections are ignored.
+pub const SECTION_NAMES: [&str; 4] = ["mod", "PrimeMethod", "hash", "Table for M-R Test"];
 
+/// Every key size in NIST's files is a multiple of this many bits.
+const NIST_KEY_SIZE_STEP: u32 = 512;
+
+/// One line of the file, trimmed and classified.
 enum Line<'a> {
     Blank,
-    /// A comment, or anything else that has no `=`.
-    Text(&'a str),
+    /// A line that starts with `#`, or any other text that has no `=`.
+    Comment(&'a str),
+    /// The text between square brackets.
     Section(&'a str),
-    Field(&'a str, &'a str),
+    Field {
+        name: &'a str,
+        value: &'a str,
+    },
 }
 
 impl<'a> Line<'a> {
-    fn of(line: &'a str) -> Self {
+    fn parse(line: &'a str) -> Self {
         let line = line.trim();
         match line.as_bytes().first() {
             None => Self::Blank,
-            Some(b'#') => Self::Text(line),
+            Some(b'#') => Self::Comment(line),
             Some(b'[') => Self::Section(line.trim_matches(['[', ']'])),
-            _ => {
-                assignment(line).map_or(Self::Text(line), |(name, value)| Self::Field(name, value))
-            }
+            Some(_) => match split_assignment(line) {
+                Some((name, value)) => Self::Field { name, value },
+                None => Self::Comment(line),
+            },
         }
     }
 }
 
-fn assignment(text: &str) -> Option<(&str, &str)> {
-    text.split_once('=')
-        .map(|(name, value)| (name.trim(), value.trim()))
-}
-
-fn is_among(names: &[&str], field: &Field) -> bool {
-    names.iter().any(|name| same_name(name, field.name))
-}
-
-fn is_key(block: &Case) -> bool {
-    block
-        .fields
-        .iter()
-        .all(|field| is_among(&KEY_PARTS, field) || is_among(&REMARKS, field))
-}
-
-fn replace<'a>(held: &mut Vec<Field<'a>>, field: Field<'a>) {
-    held.retain(|old| !same_name(old.name, field.name));
-    held.push(field);
-}
-
-/// The cases of a text, each with what it inherits.
-pub struct Blocks<'a> {
+/// An iterator over the cases of a text, each with the fields that it inherits.
+pub struct CaseReader<'a> {
+    /// The remaining lines, each with its number.
     lines: Peekable<Zip<Lines<'a>, RangeFrom<u32>>>,
-    file: File,
-    /// That of the last case.
+    file: FileRole,
+    /// The header under which the last case stood.
     pub header: Header,
+    /// Whether no field has come since the header started.
     in_header: bool,
+    /// The current value of each section.
     sections: Vec<Field<'a>>,
+    /// The parts of a key that the next case inherits.
     key: Vec<Field<'a>>,
-    /// Where there is nothing but keys, the keys are the cases.
-    only_keys: bool,
+    /// Whether the text holds nothing but keys, which are then the cases.
+    has_only_keys: bool,
 }
 
-impl<'a> Blocks<'a> {
-    /// `header` is what is known of the text before it is read.
-    pub fn new(text: &'a str, file: File, header: Header) -> Self {
-        let start = |only_keys| Self {
+impl<'a> CaseReader<'a> {
+    /// Starts to read `text`. `header` holds what is known about the text beforehand.
+    pub fn new(text: &'a str, file: FileRole, header: Header) -> Self {
+        let has_only_keys = Self::at_start(text, file, header.clone()).all_blocks_are_keys();
+        Self {
+            has_only_keys,
+            ..Self::at_start(text, file, header)
+        }
+    }
+
+    fn at_start(text: &'a str, file: FileRole, header: Header) -> Self {
+        Self {
             lines: text.lines().zip(1..).peekable(),
             file,
-            header: header.clone(),
+            header,
             in_header: true,
             sections: Vec::new(),
             key: Vec::new(),
-            only_keys,
-        };
-        let mut scout = start(false);
-        start(std::iter::from_fn(|| scout.block()).all(|block| is_key(&block)))
+            has_only_keys: false,
+        }
     }
 
-    fn makes_keys(&self) -> bool {
-        self.header.is_cavp && self.header.test == Some(Test::KeyGen)
+    fn all_blocks_are_keys(mut self) -> bool {
+        while let Some(block) = self.next_block() {
+            if !is_key_block(&block) {
+                return false;
+            }
+        }
+        true
     }
 
-    /// The next block, with its own fields alone.
-    fn block(&mut self) -> Option<Case<'a>> {
+    /// Whether the header is that of CAVP's key generation test.
+    fn is_keygen_test(&self) -> bool {
+        self.header.is_cavp && self.header.test == Some(CavpTest::KeyGen)
+    }
+
+    /// Whether a key is itself a case to be checked, rather than context for the cases after it.
+    fn keys_are_cases(&self) -> bool {
+        self.has_only_keys || self.is_keygen_test()
+    }
+
+    /// Reads the next block, and any comments and sections before it. The block inherits nothing.
+    fn next_block(&mut self) -> Option<Case<'a>> {
         let mut block = Case::default();
-        while let Some(&(line, number)) = self.lines.peek() {
-            let (line, place) = (
-                Line::of(line),
-                Place {
-                    file: self.file,
-                    line: number,
-                },
-            );
-            if !block.fields.is_empty() && self.ends(&block, &line) {
+        while let Some(&(text, line_number)) = self.lines.peek() {
+            let line = Line::parse(text);
+            if !block.fields.is_empty() && self.block_ends_before(&block, &line) {
                 break;
             }
             self.lines.next();
+
+            let location = Location {
+                file: self.file,
+                line: line_number,
+            };
             match line {
                 Line::Blank => {}
-                Line::Text(text) => self.comment(text),
-                Line::Section(text) => self.section(text, place),
-                Line::Field(name, value) => {
+                Line::Comment(text) => self.read_comment(text),
+                Line::Section(text) => self.read_section(text, location),
+                Line::Field { name, value } => {
                     self.in_header = false;
-                    block.add(name, value, place);
+                    block.add(name, value, location);
                 }
             }
         }
-        Some(block).filter(|block| !block.fields.is_empty())
+
+        if block.fields.is_empty() {
+            return None;
+        }
+        Some(block)
     }
 
-    fn ends(&self, block: &Case, line: &Line) -> bool {
+    /// Whether `line` is no longer part of `block`.
+    fn block_ends_before(&self, block: &Case, line: &Line) -> bool {
         match *line {
-            // A blank line may stand between the steps that make a key.
-            Line::Blank => {
-                !self.makes_keys() || block.has("Result") || block.has("n") && block.has("d")
+            // Blank lines may stand between the steps that make a key, so such a block goes on
+            // until it has its result.
+            Line::Blank if self.is_keygen_test() => {
+                block.has("Result") || (block.has("n") && block.has("d"))
             }
-            Line::Text(text) => Header::starts_at(text),
-            Line::Section(_) => true,
-            Line::Field(name, _) => {
+            Line::Blank | Line::Section(_) => true,
+            Line::Comment(text) => Header::starts_at(text),
+            Line::Field { name, .. } => {
                 name == "COUNT" || block.has(name) || block.fields.len() == MAX_FIELDS
             }
         }
     }
 
-    fn comment(&mut self, text: &str) {
+    /// Adds a comment to the header. After the header, only the start of a new header matters.
+    fn read_comment(&mut self, text: &str) {
         if !self.in_header && Header::starts_at(text) {
-            (self.header, self.in_header) = (Header::default(), true);
+            // Another file was appended here, and it inherits nothing.
+            self.header = Header::default();
+            self.in_header = true;
             self.sections.clear();
             self.key.clear();
         }
         if self.in_header {
-            self.header.read(text);
+            self.header.read_comment(text);
         }
     }
 
-    fn section(&mut self, text: &'a str, place: Place) {
-        let Some((name, value)) = assignment(text) else {
-            return self.comment(text);
+    /// Records the value of a section. A section without a value is treated as a comment.
+    fn read_section(&mut self, text: &'a str, location: Location) {
+        let Some((name, value)) = split_assignment(text) else {
+            self.read_comment(text);
+            return;
         };
-        // A file that has lost its header still has NIST's sizes of key.
-        let is_nist_size = value
-            .parse()
-            .is_ok_and(|bits: u32| bits.is_multiple_of(512));
-        self.header.is_cavp |= same_name(name, "mod") && is_nist_size;
+
+        // A CAVP file that has lost its header can still be told by NIST's key sizes.
+        if same_name(name, "mod")
+            && let Ok(bits) = value.parse::<u32>()
+            && bits.is_multiple_of(NIST_KEY_SIZE_STEP)
+        {
+            self.header.is_cavp = true;
+        }
+
         let field = Field {
             name,
             value: value.into(),
-            place,
+            location,
         };
-        if is_among(&SECTIONS, &field) {
-            replace(&mut self.sections, field);
+        if is_one_of(&field, &SECTION_NAMES) {
+            set_field(&mut self.sections, field);
         }
     }
 
-    /// Keeps those parts of a key in `block` that later cases may need.
-    fn hold(&mut self, block: &Case<'a>) {
+    /// Updates the key that later cases inherit with the parts that `block` has.
+    fn update_key(&mut self, block: &Case<'a>) {
         let is_cavp = self.header.is_cavp;
-        // Of a key that is itself a case, only the exponent can serve another.
-        let lent = if self.makes_keys() || self.only_keys {
-            &["e"][..]
-        } else {
-            &KEY_PARTS
-        };
+
+        // A new modulus ends the old key. In CAVP the exponent outlives it.
         if block.has("n") {
             self.key.retain(|field| is_cavp && field.name == "e");
         }
-        if is_cavp || is_key(block) && !self.only_keys {
-            for field in block.fields.iter().filter(|field| is_among(lent, field)) {
-                replace(&mut self.key, field.clone());
+
+        let passes_key_on = is_cavp || (is_key_block(block) && !self.has_only_keys);
+        if !passes_key_on {
+            return;
+        }
+
+        // Of a key that is itself a case, only the exponent can serve another case.
+        let inheritable: &[&str] = if self.keys_are_cases() {
+            &["e"]
+        } else {
+            &KEY_FIELDS
+        };
+        for field in &block.fields {
+            if is_one_of(field, inheritable) {
+                set_field(&mut self.key, field.clone());
             }
         }
     }
 
-    fn inherit(&self, mut case: Case<'a>) -> Case<'a> {
+    /// Adds to `case` the fields that it inherits from the key, the header and the sections.
+    fn add_inherited_fields(&self, case: &mut Case<'a>) {
         for field in &self.key {
             if !case.has(field.name) {
                 case.fields.push(field.clone());
             }
         }
         if let Some(padding) = self.header.padding() {
-            case.add("Padding", padding, case.place);
+            case.add("Padding", padding, case.location);
         }
+
         if self.header.is_cavp {
             case.dialect = Dialect::Cavp;
             case.fields.extend_from_slice(&self.sections);
-            let hash = case.word("SHAAlg").unwrap_or_default();
-            if let Some(len) = self.header.salt_len(case.decimal("mod").ok(), &hash) {
-                case.add("saltLen", len.to_string(), case.place);
+
+            let key_bits = case.decimal("mod").ok();
+            let hash = case.keyword("SHAAlg").unwrap_or_default();
+            if let Some(len) = self.header.salt_len(key_bits, &hash) {
+                case.add("saltLen", len.to_string(), case.location);
             }
         }
-        case
     }
 }
 
-impl<'a> Iterator for Blocks<'a> {
+impl<'a> Iterator for CaseReader<'a> {
     type Item = Case<'a>;
 
     fn next(&mut self) -> Option<Case<'a>> {
         loop {
-            let block = self.block()?;
-            self.hold(&block);
-            if !is_key(&block) || self.only_keys || self.makes_keys() {
-                return Some(self.inherit(block));
+            let mut block = self.next_block()?;
+            self.update_key(&block);
+            if self.keys_are_cases() || !is_key_block(&block) {
+                self.add_inherited_fields(&mut block);
+                return Some(block);
             }
         }
     }
+}
+
+/// Splits `name = value` at its first `=`, and trims both sides.
+fn split_assignment(text: &str) -> Option<(&str, &str)> {
+    let (name, value) = text.split_once('=')?;
+    Some((name.trim(), value.trim()))
+}
+
+fn is_one_of(field: &Field, names: &[&str]) -> bool {
+    names.iter().any(|name| same_name(name, field.name))
+}
+
+/// Whether `block` has nothing but parts of a key and informative fields.
+fn is_key_block(block: &Case) -> bool {
+    block
+        .fields
+        .iter()
+        .all(|field| is_one_of(field, &KEY_FIELDS) || is_one_of(field, &INFORMATIVE_FIELDS))
+}
+
+/// Adds `field` to `fields`, and removes any earlier field of the same name.
+fn set_field<'a>(fields: &mut Vec<Field<'a>>, field: Field<'a>) {
+    fields.retain(|old| !same_name(old.name, field.name));
+    fields.push(field);
 }

@@ -1,123 +1,216 @@
-//! The comments at the head of a CAVP file, which alone say what it tests and with which padding.
+//! Interprets the comments at the top of a CAVP file.
+//!
+//! Only these comments say what the file tests, with which padding and with how long a salt:
 //!
 //! ```text
 //! # CAVS 11.4
 //! # "FIPS186-3 - SigGen RSA PKCS#1 RSASSA-PSS" information for "a module"
-//! # Combinations selected:Mod Size 1024 with SHA-1(Salt len: 20); SHA-224(Salt len: 28);; Mod Size 2048 …
+//! # Combinations selected:Mod Size 1024 with SHA-1(Salt len: 20); SHA-224(Salt len: 28);; Mod …
 //! ```
+//!
+//! The first line gives the version of CAVS, the tool with which NIST made the files. The second is
+//! the *title*: the first comment that names a test. The wording varies from file to file, so this
+//! module looks for keywords, mostly in text that is *normalised* to lower-case letters and digits.
 
-use crate::vectors::dialect::squeezed;
+use crate::vectors::dialect::normalise;
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Test {
+/// The most salt lengths that are kept. This is more than every key size with every hash.
+const MAX_SALT_RULES: usize = 256;
+
+/// One of CAVP's tests of RSA.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum CavpTest {
+    /// Signature generation.
     SigGen,
+    /// Signature verification.
     SigVer,
+    /// Key generation.
     KeyGen,
+    /// The decryption primitive.
     Rsadp,
+    /// The signature primitive.
     Rsasp1,
 }
 
-/// Each test, with the words for it in a squeezed title.
-const TESTS: [(Test, &[&str]); 5] = [
-    (Test::SigGen, &["siggen", "signaturegen"]),
-    (Test::SigVer, &["sigver", "signaturever"]),
-    (Test::KeyGen, &["keygen"]),
-    (Test::Rsadp, &["rsadp"]),
-    (Test::Rsasp1, &["rsasp1", "rsa2sp1"]),
+/// Each test, with the keywords that name it in a normalised title.
+const TEST_KEYWORDS: [(CavpTest, &[&str]); 5] = [
+    (CavpTest::SigGen, &["siggen", "signaturegen"]),
+    (CavpTest::SigVer, &["sigver", "signaturever"]),
+    (CavpTest::KeyGen, &["keygen"]),
+    (CavpTest::Rsadp, &["rsadp"]),
+    (CavpTest::Rsasp1, &["rsasp1", "rsa2sp1"]),
 ];
 
-const PADDINGS: [&str; 3] = ["X9.31", "PSS", "PKCS1"];
-/// Which of [`PADDINGS`] a text names.
-type Named = [bool; 3];
+/// The keywords that name X9.31 padding in a normalised comment.
+const X931_KEYWORDS: &[&str] = &["x931", "gen931", "ver931"];
+/// The keywords that name PKCS #1 v1.5 padding in a normalised comment.
+const PKCS1_KEYWORDS: &[&str] = &["v15", "ver15", "version15", "gen15", "pkcs115", "pkcs15"];
 
-/// More than every size of key with every hash.
-const MAX_SALTS: usize = 256;
+/// The signature paddings that some text names.
+#[derive(Clone, Copy, Default)]
+struct PaddingSet {
+    x931: bool,
+    pss: bool,
+    pkcs1: bool,
+}
 
-/// The length of the salt for one size of key and one hash, or for any.
+impl PaddingSet {
+    /// Finds the paddings that a lower-case comment names, in any wording.
+    fn named_loosely(comment: &str) -> Self {
+        let normalised = normalise(comment);
+        Self {
+            x931: contains_any(&normalised, X931_KEYWORDS),
+            // Not in the normalised text, where `FIPS SigGen` would contain "pss".
+            pss: comment.contains("pss"),
+            pkcs1: contains_any(&normalised, PKCS1_KEYWORDS),
+        }
+    }
+
+    /// Finds the paddings that a comment names exactly. PKCS #1 v1.5 is not looked for, because it
+    /// is the default outside CAVP.
+    fn named_exactly(comment: &str) -> Self {
+        Self {
+            x931: comment.contains("X9.31"),
+            pss: comment.contains("PSS"),
+            pkcs1: false,
+        }
+    }
+
+    fn is_empty(self) -> bool {
+        !(self.x931 || self.pss || self.pkcs1)
+    }
+
+    fn extend(&mut self, other: Self) {
+        self.x931 |= other.x931;
+        self.pss |= other.pss;
+        self.pkcs1 |= other.pkcs1;
+    }
+
+    /// Returns the name of the padding, as a `Padding` field has it, if the set has exactly one.
+    fn only_member(self) -> Option<&'static str> {
+        match (self.x931, self.pss, self.pkcs1) {
+            (true, false, false) => Some("X9.31"),
+            (false, true, false) => Some("PSS"),
+            (false, false, true) => Some("PKCS1"),
+            _ => None,
+        }
+    }
+}
+
+/// A salt length that the header states, and the cases to which it applies.
 #[derive(Clone)]
-struct Salt {
-    bits: Option<u64>,
+struct SaltRule {
+    /// The size of the key, or `None` for any size.
+    key_bits: Option<u64>,
+    /// The normalised name of the hash, or `None` for any hash.
     hash: Option<String>,
+    /// The length of the salt in bytes.
     len: u64,
 }
 
+impl SaltRule {
+    fn applies_to(&self, key_bits: Option<u64>, hash: &str) -> bool {
+        let size_fits = self.key_bits.is_none() || self.key_bits == key_bits;
+        let hash_fits = self.hash.as_ref().is_none_or(|name| name == hash);
+        size_fits && hash_fits
+    }
+}
+
+/// What the comments at the top of a file have said so far.
 #[derive(Clone, Default)]
 pub struct Header {
-    /// Whether the file shows itself to be CAVP's, and so has no default padding.
+    /// Whether the file has shown itself to be CAVP, in which case it has no default padding.
     pub is_cavp: bool,
-    pub test: Option<Test>,
-    in_title: Named,
-    elsewhere: Named,
-    /// Outside CAVP only these exact words count: a comment there may be about anything.
-    verbatim: Named,
-    salts: Vec<Salt>,
+    /// The test that the title names.
+    pub test: Option<CavpTest>,
+    /// The paddings that the title names. In CAVP these come first.
+    title_paddings: PaddingSet,
+    /// The paddings that any comment names. In CAVP these count if the title names none.
+    loose_paddings: PaddingSet,
+    /// The paddings that any comment names exactly. Outside CAVP only these count, because a
+    /// comment there may be about anything.
+    exact_paddings: PaddingSet,
+    salt_rules: Vec<SaltRule>,
 }
 
 impl Header {
-    /// Whether `comment` can only be the start of a header, as it is where files were joined.
+    /// Whether `comment` can only be the start of a header. After the top of a file, that means
+    /// that another file has been appended.
     pub fn starts_at(comment: &str) -> bool {
         let comment = comment.to_ascii_lowercase();
-        is_version(&comment) || comment.contains("\" information") && test(&comment).is_some()
+        if is_cavs_version(&comment) {
+            return true;
+        }
+        comment.contains("\" information") && named_test(&comment).is_some()
     }
 
-    pub fn read(&mut self, comment: &str) {
+    /// Takes in one line of the header.
+    pub fn read_comment(&mut self, comment: &str) {
         let line = comment.to_ascii_lowercase();
-        // What follows is the name of a module, and may be anything.
-        let subject = ["information", " for \""]
-            .iter()
-            .fold(&*line, |text, end| before(text, end));
-        let named = paddings(subject);
-        if self.test.is_none() && test(subject).is_some() {
-            (self.test, self.in_title) = (test(subject), named);
-            self.is_cavp |= line.contains("information") || named.contains(&true);
+        // The name of a module follows these words, and may be anything.
+        let subject = text_before(text_before(&line, "information"), " for \"");
+        let paddings = PaddingSet::named_loosely(subject);
+
+        if self.test.is_none()
+            && let Some(test) = named_test(subject)
+        {
+            self.test = Some(test);
+            self.title_paddings = paddings;
+            // The name of a test could also be part of an ordinary comment.
+            self.is_cavp |= line.contains("information") || !paddings.is_empty();
         }
-        self.is_cavp |= is_version(&line);
-        for (i, padding) in PADDINGS.into_iter().enumerate() {
-            self.elsewhere[i] |= named[i];
-            self.verbatim[i] |= padding != "PKCS1" && comment.contains(padding);
-        }
-        self.read_salts(&line);
+        self.is_cavp |= is_cavs_version(&line);
+
+        self.loose_paddings.extend(paddings);
+        self.exact_paddings
+            .extend(PaddingSet::named_exactly(comment));
+        self.read_salt_rules(&line);
     }
 
-    /// The padding, if one and no other is named.
+    /// Returns the name of the signature padding, if the header names exactly one.
     pub fn padding(&self) -> Option<&'static str> {
-        let named = match self.is_cavp {
-            true if self.in_title.contains(&true) => self.in_title,
-            true => self.elsewhere,
-            false => self.verbatim,
+        let paddings = if !self.is_cavp {
+            self.exact_paddings
+        } else if self.title_paddings.is_empty() {
+            self.loose_paddings
+        } else {
+            self.title_paddings
         };
-        only(
-            PADDINGS
-                .into_iter()
-                .zip(named)
-                .filter(|(_, named)| *named)
-                .map(|(padding, _)| padding),
-        )
+        paddings.only_member()
     }
 
-    /// The length of the salt, if one and no other is given for this size and this squeezed name of a hash.
-    pub fn salt_len(&self, bits: Option<u64>, hash: &str) -> Option<u64> {
-        let applies = |salt: &&Salt| {
-            (salt.bits.is_none() || salt.bits == bits)
-                && salt.hash.as_ref().is_none_or(|name| name == hash)
-        };
-        only(self.salts.iter().filter(applies).map(|salt| salt.len))
+    /// Returns the salt length for a key size and the normalised name of a hash, unless the header
+    /// gives none or gives different lengths.
+    pub fn salt_len(&self, key_bits: Option<u64>, hash: &str) -> Option<u64> {
+        let mut rules = self
+            .salt_rules
+            .iter()
+            .filter(|rule| rule.applies_to(key_bits, hash));
+        let len = rules.next()?.len;
+        rules.all(|rule| rule.len == len).then_some(len)
     }
 
-    fn read_salts(&mut self, line: &str) {
-        let mut bits = None;
+    /// Reads a lower-case list such as `mod size 1024 with sha-1(salt len: 20); sha-224(…)`. A key
+    /// size holds until the next key size or the end of the line.
+    fn read_salt_rules(&mut self, line: &str) {
+        let mut key_bits = None;
         for item in line.split(';') {
-            bits = item
-                .split_once("mod size")
-                .map_or(bits, |(_, rest)| first_number(rest));
-            let Some((start, rest)) = item.split_once("salt") else {
+            if let Some((_, after_size)) = item.split_once("mod size") {
+                key_bits = first_number(after_size);
+            }
+
+            let Some((before_salt, after_salt)) = item.split_once("salt") else {
                 continue;
             };
-            let is_length = rest.trim_start().starts_with("len") && self.salts.len() < MAX_SALTS;
-            if let Some(len) = first_number(rest).filter(|_| is_length) {
-                self.salts.push(Salt {
-                    bits,
-                    hash: start.rfind("sha").map(|at| squeezed(&start[at..])),
+            if after_salt.trim_start().starts_with("len")
+                && let Some(len) = first_number(after_salt)
+                && self.salt_rules.len() < MAX_SALT_RULES
+            {
+                let hash_start = before_salt.rfind("sha");
+                let hash = hash_start.map(|start| normalise(&before_salt[start..]));
+                self.salt_rules.push(SaltRule {
+                    key_bits,
+                    hash,
                     len,
                 });
             }
@@ -125,50 +218,38 @@ impl Header {
     }
 }
 
-fn before<'a>(text: &'a str, end: &str) -> &'a str {
-    text.split_once(end).map_or(text, |(start, _)| start)
+/// Whether a lower-case line is one such as `# cavs 11.4`.
+fn is_cavs_version(line: &str) -> bool {
+    let content = line.trim_start_matches(['#', ' ', '\t']);
+    let Some(version) = content.strip_prefix("cavs") else {
+        return false;
+    };
+    version
+        .trim_start()
+        .starts_with(|c: char| c.is_ascii_digit())
 }
 
-fn first_number(text: &str) -> Option<u64> {
-    text.split(|c: char| !c.is_ascii_digit())
-        .find(|digits| !digits.is_empty())?
-        .parse()
-        .ok()
-}
-
-/// The value that all of `values` have.
-fn only<T: PartialEq>(mut values: impl Iterator<Item = T>) -> Option<T> {
-    values
-        .next()
-        .filter(|first| values.all(|value| value == *first))
-}
-
-fn is_version(line: &str) -> bool {
-    let version = line
-        .trim_start_matches(['#', ' ', '\t'])
-        .strip_prefix("cavs");
-    version.is_some_and(|version| {
-        version
-            .trim_start()
-            .starts_with(|c: char| c.is_ascii_digit())
-    })
-}
-
-fn test(line: &str) -> Option<Test> {
-    let line = squeezed(line);
-    TESTS
+/// Returns the test that `comment` names, if any.
+fn named_test(comment: &str) -> Option<CavpTest> {
+    let normalised = normalise(comment);
+    let (test, _) = TEST_KEYWORDS
         .into_iter()
-        .find(|(_, words)| words.iter().any(|word| line.contains(word)))
-        .map(|(test, _)| test)
+        .find(|(_, keywords)| contains_any(&normalised, keywords))?;
+    Some(test)
 }
 
-fn paddings(line: &str) -> Named {
-    let squeezed = squeezed(line);
-    let any = |words: &[&str]| words.iter().any(|word| squeezed.contains(word));
-    // Squeezed, `FIPS SigGen` would name PSS.
-    [
-        any(&["x931", "gen931", "ver931"]),
-        line.contains("pss"),
-        any(&["v15", "ver15", "version15", "gen15", "pkcs115", "pkcs15"]),
-    ]
+fn contains_any(text: &str, keywords: &[&str]) -> bool {
+    keywords.iter().any(|keyword| text.contains(keyword))
+}
+
+/// Returns `text` up to the first `marker`, or all of it if there is none.
+fn text_before<'a>(text: &'a str, marker: &str) -> &'a str {
+    text.split_once(marker).map_or(text, |(before, _)| before)
+}
+
+/// Parses the first run of decimal digits in `text`.
+fn first_number(text: &str) -> Option<u64> {
+    let mut runs = text.split(|c: char| !c.is_ascii_digit());
+    let digits = runs.find(|run| !run.is_empty())?;
+    digits.parse().ok()
 }

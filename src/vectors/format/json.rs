@@ -1,121 +1,147 @@
-//! JSON, walked in place: a value is a slice of the text, and so knows its line and takes no memory.
+//! Walks JSON in place, without building a tree.
 //!
-//! `serde_json` checks the whole text once, and then finds where each value ends.
+//! A [`Value`] is a slice of the text, so it takes no memory of its own, and its line number can be
+//! found from its address. `serde_json` checks the whole text once, and afterwards only finds where
+//! each value ends.
 
 use std::borrow::Cow;
 
 use serde_json::Deserializer;
 use serde_json::value::RawValue;
 
-use crate::vectors::outcome::{File, Place};
+use crate::vectors::outcome::{FileRole, Location};
 
-/// The lines are counted once for each stretch of this many bytes.
-const STRETCH: usize = 256;
+/// The line number is recorded once in this many bytes, so a look-up scans no more than that.
+const CHUNK_LEN: usize = 256;
 
-/// Whether `text` starts as ACVP does. A CAVP file may start with `[mod = 2048]`.
-pub fn is_meant(text: &str) -> bool {
+/// Escapes are decoded only in strings shorter than this. Only a name needs an escape, as in
+/// `SHA2-512\/256`, so a long value is never copied.
+const UNESCAPE_LIMIT: usize = 256;
+
+/// Whether `text` starts as an ACVP file does: with an object, or with an array of objects.
+///
+/// A `[` alone is not enough, because a CAVP file may start with `[mod = 2048]`.
+pub fn looks_like_json(text: &str) -> bool {
     let text = text.trim_start();
-    text.strip_prefix('[')
-        .map_or(text, str::trim_start)
-        .starts_with('{')
-        || text.trim_end() == "[]"
+    match text.strip_prefix('[') {
+        Some(rest) => rest.trim_start().starts_with('{') || rest.trim_end() == "]",
+        None => text.starts_with('{'),
+    }
 }
 
+/// A text that is known to be a sequence of valid JSON values.
 pub struct Document<'a> {
     text: &'a str,
-    file: File,
-    /// The line on which each stretch starts.
-    lines: Vec<u32>,
-}
-
-fn newlines(bytes: &[u8]) -> u32 {
-    bytes.iter().map(|&byte| u32::from(byte == b'\n')).sum()
+    file: FileRole,
+    /// The number of the line on which each chunk of [`CHUNK_LEN`] bytes starts.
+    chunk_lines: Vec<u32>,
 }
 
 impl<'a> Document<'a> {
-    pub fn parse(text: &'a str, file: File) -> serde_json::Result<Self> {
-        Deserializer::from_str(text)
-            .into_iter::<&RawValue>()
-            .try_for_each(|value| value.map(drop))?;
-        let ends = text.as_bytes().chunks(STRETCH).scan(1, |line, stretch| {
-            *line += newlines(stretch);
-            Some(*line)
-        });
+    /// Checks the syntax of `text`, and indexes its lines.
+    pub fn parse(text: &'a str, file: FileRole) -> serde_json::Result<Self> {
+        for value in Deserializer::from_str(text).into_iter::<&RawValue>() {
+            value?;
+        }
+
+        let mut line = 1;
+        let mut chunk_lines = vec![line];
+        for chunk in text.as_bytes().chunks(CHUNK_LEN) {
+            line += count_newlines(chunk);
+            chunk_lines.push(line);
+        }
+
         Ok(Self {
             text,
             file,
-            lines: [1].into_iter().chain(ends).collect(),
+            chunk_lines,
         })
     }
 
-    /// The values at the top: as a rule one, but files may have been joined.
+    /// Returns the top-level values. As a rule there is one, but files may have been concatenated.
     pub fn values(&self) -> impl Iterator<Item = Value<'a>> + use<'a> {
-        sequence(self.text)
+        leading_values(self.text)
     }
 
-    pub fn place(&self, value: Value) -> Place {
-        let offset = value.0.as_ptr().addr() - self.text.as_ptr().addr();
-        let stretch = offset / STRETCH;
-        let line = self.lines[stretch] + newlines(&self.text.as_bytes()[stretch * STRETCH..offset]);
-        Place {
+    /// Returns the line on which `value` starts. The value must come from this document.
+    pub fn location(&self, value: Value) -> Location {
+        let offset = value.source.as_ptr().addr() - self.text.as_ptr().addr();
+        let chunk = offset / CHUNK_LEN;
+        let before_value = &self.text.as_bytes()[chunk * CHUNK_LEN..offset];
+        Location {
             file: self.file,
-            line,
+            line: self.chunk_lines[chunk] + count_newlines(before_value),
         }
     }
 }
 
-/// The values at the start of valid JSON, up to the bracket that closes them.
-fn sequence(mut rest: &str) -> impl Iterator<Item = Value<'_>> {
+fn count_newlines(bytes: &[u8]) -> u32 {
+    bytes.iter().map(|&byte| u32::from(byte == b'\n')).sum()
+}
+
+/// Returns the values at the start of a piece of valid JSON, up to a closing bracket or the end.
+/// Within an object, the names and the values of the members come in turn.
+fn leading_values(mut rest: &str) -> impl Iterator<Item = Value<'_>> {
     std::iter::from_fn(move || {
         rest = rest.trim_start_matches([',', ':', ' ', '\t', '\n', '\r']);
         if rest.starts_with([']', '}']) {
             return None;
         }
-        let value = Deserializer::from_str(rest)
-            .into_iter::<&RawValue>()
-            .next()?
-            .ok()?
-            .get();
-        rest = &rest[value.len()..];
-        Some(Value(value))
+
+        let mut stream = Deserializer::from_str(rest).into_iter::<&RawValue>();
+        let source = stream.next()?.ok()?.get();
+        rest = &rest[source.len()..];
+        Some(Value { source })
     })
 }
 
+/// One JSON value in a [`Document`].
 #[derive(Clone, Copy)]
-pub struct Value<'a>(&'a str);
+pub struct Value<'a> {
+    /// The text of the value, with its quotes or brackets.
+    source: &'a str,
+}
 
 impl<'a> Value<'a> {
     pub fn is_array(self) -> bool {
-        self.0.starts_with('[')
+        self.source.starts_with('[')
     }
 
     pub fn is_null(self) -> bool {
-        self.0 == "null"
+        self.source == "null"
     }
 
-    /// The elements of an array. Anything else stands for itself.
+    /// Returns the elements of an array. Any other value is its own only element.
     pub fn elements(self) -> impl Iterator<Item = Self> {
-        sequence(self.0.strip_prefix('[').unwrap_or(self.0))
+        leading_values(self.source.strip_prefix('[').unwrap_or(self.source))
     }
 
-    /// The members of an object. Anything else has none.
+    /// Returns the name and the value of each member of an object. Any other value has no members.
     pub fn members(self) -> impl Iterator<Item = (&'a str, Self)> {
-        let mut values = sequence(self.0.strip_prefix('{').unwrap_or_default());
-        std::iter::from_fn(move || Some((values.next()?.0.trim_matches('"'), values.next()?)))
+        let mut items = leading_values(self.source.strip_prefix('{').unwrap_or_default());
+        std::iter::from_fn(move || {
+            let name = items.next()?.source.trim_matches('"');
+            let value = items.next()?;
+            Some((name, value))
+        })
     }
 
-    /// The content of a string, and the source of anything else. Only a name can need an escape, as
-    /// `SHA2-512\/256` has one, so a long value is never copied.
+    /// Returns the content of a string, or the source text of any other value.
     pub fn text(self) -> Cow<'a, str> {
-        match self
-            .0
-            .strip_prefix('"')
-            .and_then(|rest| rest.strip_suffix('"'))
+        let Some(content) = self.between_quotes() else {
+            return Cow::Borrowed(self.source);
+        };
+        if content.len() < UNESCAPE_LIMIT
+            && content.contains('\\')
+            && let Ok(unescaped) = serde_json::from_str(self.source)
         {
-            Some(content) if content.len() < 256 && content.contains('\\') => {
-                serde_json::from_str(self.0).map_or(content.into(), Cow::Owned)
-            }
-            content => content.unwrap_or(self.0).into(),
+            return Cow::Owned(unescaped);
         }
+        Cow::Borrowed(content)
+    }
+
+    /// Returns the source text without its quotes, if the value is a string.
+    fn between_quotes(self) -> Option<&'a str> {
+        self.source.strip_prefix('"')?.strip_suffix('"')
     }
 }

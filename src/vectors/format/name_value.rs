@@ -1,116 +1,148 @@
-//! The `Name = value` formats: NIST's CAVP files, BoringSSL's big-number tests and our own.
+//! Reads files of `Name = value` lines: NIST's CAVP files, BoringSSL's big-number tests and this
+//! project's own.
+//!
+//! `blocks` groups the lines into cases. This module gives each case its task and, where the
+//! answers are in a second file, the id on which questions and answers are joined.
+//!
+//! A *key request* is a CAVP question such as `N = 25`, which asks a module for that many keys of
+//! its own choice. It becomes one job for each key.
 
 use std::collections::BTreeSet;
 
-use super::blocks::{Blocks, SECTIONS};
-use super::header::{Header, Test};
-use crate::vectors::answers::Identity;
+use super::blocks::{CaseReader, SECTION_NAMES};
+use super::header::{CavpTest, Header};
+use crate::vectors::answers::CaseId;
 use crate::vectors::case::Case;
-use crate::vectors::outcome::File;
+use crate::vectors::outcome::{CheckResult, FileRole};
 use crate::vectors::task::{Job, Task};
 
-/// CAVP does not number its cases. A response repeats these, and they tell which case it answers.
-const MARKS: [&str; 9] = [
+/// The fields that tell which question an answer belongs to. CAVP does not number its cases, but a
+/// response repeats these fields.
+const IDENTIFYING_FIELDS: [&str; 9] = [
     "SHAAlg", "Msg", "EM", "c", "prandom", "qrandom", "seed", "xP", "xQ",
 ];
-/// The most keys that one `N` may ask for. NIST asks for some tens.
-const MAX_KEYS: u64 = 1000;
+/// The most keys that one key request may ask for. NIST asks for some tens.
+const MAX_REQUESTED_KEYS: u64 = 1000;
 
+/// Returns a job for each case in `text`.
 pub fn jobs(text: &str) -> impl Iterator<Item = Job<'_>> {
-    let mut blocks = Blocks::new(text, File::Questions, Header::default());
+    let mut reader = CaseReader::new(text, FileRole::Questions, Header::default());
     let jobs = std::iter::from_fn(move || {
-        let case = blocks.next()?;
-        let task = by_title(&blocks.header, &case).or_else(|| Task::by_fields(&case));
+        let case = reader.next()?;
+        let task = task_from_header(&reader.header, &case).or_else(|| Task::from_fields(&case));
         Some(Job::new(case, task))
     });
-    jobs.flat_map(one_for_each_key)
+    jobs.flat_map(expand_key_request)
 }
 
-/// The task that the header names, if the case is one of RSA. DSA's and ECDSA's files have the same titles.
-fn by_title(header: &Header, case: &Case) -> Option<Task> {
+/// Returns the jobs of `text`, each with the id that its answer will have.
+pub fn questions(text: &str) -> impl Iterator<Item = (CaseId, Job<'_>)> {
+    jobs(text).map(|job| {
+        let id = if is_key_request(&job) {
+            section_id(&job.case)
+        } else {
+            case_id(&job.case)
+        };
+        (id, job)
+    })
+}
+
+/// Returns the cases of a `response` to `questions`, each with the id of its question.
+pub fn answers<'a>(
+    response: &'a str,
+    questions: &str,
+) -> impl Iterator<Item = (CaseId, Case<'a>)> + use<'a> {
+    let sections_with_key_requests: BTreeSet<CaseId> = jobs(questions)
+        .filter(is_key_request)
+        .map(|job| section_id(&job.case))
+        .collect();
+
+    // A response need not repeat the header of the questions.
+    let reader = CaseReader::new(response, FileRole::Answers, first_header(questions));
+    reader.map(move |case| {
+        // A requested key has nothing in common with its question but the sections.
+        let section = section_id(&case);
+        let id = if sections_with_key_requests.contains(&section) {
+            section
+        } else {
+            case_id(&case)
+        };
+        (id, case)
+    })
+}
+
+/// Returns the header under which the first case of `text` stands.
+fn first_header(text: &str) -> Header {
+    let mut reader = CaseReader::new(text, FileRole::Questions, Header::default());
+    reader.next();
+    reader.header
+}
+
+/// Returns the task that a CAVP header names, provided that the case has the fields of an RSA test.
+/// The files for DSA and ECDSA have the same titles.
+fn task_from_header(header: &Header, case: &Case) -> Option<Task> {
+    if !header.is_cavp {
+        return None;
+    }
+
     let is_signature = case.has("Msg") && (case.has("SHAAlg") || case.has("n")) && !case.has("CT");
-    match header.test.filter(|_| header.is_cavp)? {
-        Test::SigGen if is_signature && !case.has("Result") => Some(Task::SIGN),
-        Test::SigGen | Test::SigVer if is_signature => Some(Task::VERIFY),
-        Test::Rsasp1 if case.has("EM") => Some(Task::SIGN_RAW),
-        Test::Rsadp if case.has("c") => Some(Task::DECRYPT_RAW),
-        Test::KeyGen if case.has("prandom") => Some(Task::JUDGE_PRIMES),
-        Test::KeyGen if ["N", "e", "p"].iter().any(|name| case.has(name)) => Some(Task::MAKE_KEY),
+    match header.test? {
+        CavpTest::SigGen if is_signature && !case.has("Result") => Some(Task::Sign),
+        CavpTest::SigGen | CavpTest::SigVer if is_signature => Some(Task::Verify),
+        CavpTest::Rsasp1 if case.has("EM") => Some(Task::SignaturePrimitive),
+        CavpTest::Rsadp if case.has("c") => Some(Task::DecryptionPrimitive),
+        CavpTest::KeyGen if case.has("prandom") => Some(Task::TestPrimeCandidates),
+        CavpTest::KeyGen if case.has("N") || case.has("e") || case.has("p") => {
+            Some(Task::GenerateKey)
+        }
         _ => None,
     }
 }
 
-/// Whether it is `N = 25`, which asks for that many keys of the module's choice.
-fn is_order(job: &Job) -> bool {
-    job.task
-        .as_ref()
-        .is_ok_and(|task| task.subject == Task::MAKE_KEY.subject)
-        && job.case.has("N")
-        && !job.case.has("p")
+fn is_key_request(job: &Job) -> bool {
+    matches!(job.task, Ok(Task::GenerateKey)) && job.case.has("N") && !job.case.has("p")
 }
 
-fn one_for_each_key(mut job: Job) -> impl Iterator<Item = Job> {
-    let count = is_order(&job).then(|| job.case.decimal("N"));
-    let count = match count {
-        None => 1,
-        Some(Ok(count @ 1..=MAX_KEYS)) => count,
-        Some(other) => {
-            let out_of_range = |count| {
-                job.case
-                    .failure("N", format!("1 to {MAX_KEYS} keys"), count)
-            };
-            job.task = Err(other.map_or_else(|miss| miss, out_of_range));
-            1
+/// Repeats a key request once for each key, and numbers the copies. Any other job is returned once.
+fn expand_key_request(mut job: Job) -> impl Iterator<Item = Job> {
+    let mut copies = 1;
+    if is_key_request(&job) {
+        match requested_key_count(&job.case) {
+            Ok(count) => copies = count,
+            Err(error) => job.task = Err(error),
         }
-    };
-    std::iter::repeat_n(job, count as usize)
-        .zip(0..)
-        .map(move |(mut job, number): (Job, u64)| {
-            if count > 1 {
-                job.case.add("COUNT", number.to_string(), job.case.place);
+    }
+
+    std::iter::repeat_n(job, copies)
+        .enumerate()
+        .map(move |(number, mut job)| {
+            if copies > 1 {
+                job.case.add("COUNT", number.to_string(), job.case.location);
             }
             job
         })
 }
 
-fn identity(case: &Case, marks: &[&str]) -> Identity {
-    Identity::of(
-        SECTIONS
-            .iter()
-            .chain(marks)
-            .map(|name| case.field(name).map_or("", |field| &field.value)),
-    )
+/// Parses the `N` of a key request.
+fn requested_key_count(case: &Case) -> CheckResult<usize> {
+    let count = case.decimal("N")?;
+    if !(1..=MAX_REQUESTED_KEYS).contains(&count) {
+        return Err(case.failure("N", format!("1 to {MAX_REQUESTED_KEYS} keys"), count));
+    }
+    Ok(count as usize)
 }
 
-pub fn questions(text: &str) -> impl Iterator<Item = (Identity, Job<'_>)> {
-    jobs(text).map(|job| {
-        (
-            identity(&job.case, if is_order(&job) { &[] } else { &MARKS }),
-            job,
-        )
-    })
+/// Returns an id that all cases in the same sections share.
+fn section_id(case: &Case) -> CaseId {
+    CaseId::from_values(SECTION_NAMES.map(|name| value_or_empty(case, name)))
 }
 
-/// The cases of a response. It need not repeat the header of its `questions`.
-pub fn answers<'a>(
-    text: &'a str,
-    questions: &str,
-) -> impl Iterator<Item = (Identity, Case<'a>)> + use<'a> {
-    let orders: BTreeSet<_> = jobs(questions)
-        .filter(is_order)
-        .map(|job| identity(&job.case, &[]))
-        .collect();
-    let mut asked = Blocks::new(questions, File::Questions, Header::default());
-    asked.next();
-    Blocks::new(text, File::Answers, asked.header).map(move |case| {
-        let section = identity(&case, &[]);
-        (
-            if orders.contains(&section) {
-                section
-            } else {
-                identity(&case, &MARKS)
-            },
-            case,
-        )
-    })
+/// Returns an id made from the sections of a case and its identifying fields.
+fn case_id(case: &Case) -> CaseId {
+    let names = SECTION_NAMES.iter().chain(&IDENTIFYING_FIELDS);
+    CaseId::from_values(names.map(|name| value_or_empty(case, name)))
+}
+
+fn value_or_empty<'c>(case: &'c Case, name: &str) -> &'c str {
+    case.field(name).map_or("", |field| &field.value)
 }

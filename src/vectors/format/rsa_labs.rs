@@ -1,10 +1,22 @@
-//! RSA Laboratories' PKCS #1 examples: a `# Label:` line, then its bytes. All use SHA-1.
+//! Reads RSA Laboratories' PKCS #1 examples, such as `oaep-vect.txt` and `pss-vect.txt`.
+//!
+//! Each value is a label in a comment, followed by lines of bytes in hex:
+//!
+//! ```text
+//! # Message to be signed:
+//! 61 62 63
+//! ```
+//!
+//! A modulus starts a key, and a message starts an example, which uses the key before it. All the
+//! examples use SHA-1.
+
+use std::iter::Peekable;
 
 use crate::vectors::case::{Case, Field, MAX_FIELDS};
-use crate::vectors::outcome::{File, Place};
+use crate::vectors::outcome::{FileRole, Location};
 use crate::vectors::task::{Job, Task};
 
-/// Each label, in both of its wordings, with the name that the other formats give the field.
+/// The standard name of each field, with the labels that the files use for it.
 const LABELS: [(&str, &[&str]); 13] = [
     ("n", &["RSA modulus n", "Modulus"]),
     ("e", &["RSA public exponent e", "Public exponent"]),
@@ -24,82 +36,133 @@ const LABELS: [(&str, &[&str]); 13] = [
     ("S", &["Signature"]),
 ];
 
+/// Returns a job for each example in `text` that follows a key.
 pub fn jobs(text: &str) -> impl Iterator<Item = Job<'_>> {
-    let (mut fields, mut key) = (fields(text).peekable(), Case::default());
-    // A modulus starts a key, and a message an example. Of a key given twice, the private one counts.
-    let blocks = std::iter::from_fn(move || {
-        let first = fields.next()?;
-        let rest =
-            std::iter::from_fn(|| fields.next_if(|field| !matches!(field.name, "n" | "Msg")));
-        let (place, fields) = (
-            first.place,
-            [first].into_iter().chain(rest).take(MAX_FIELDS).collect(),
-        );
-        Some(Case {
-            place,
-            fields,
-            ..Case::default()
-        })
-    });
-    blocks.filter_map(move |mut block| {
-        if block.has("n") {
-            key = block;
-            return None;
+    let mut fields = FieldReader::new(text).peekable();
+    let mut key = None;
+
+    std::iter::from_fn(move || {
+        loop {
+            let mut block = next_block(&mut fields)?;
+            if block.has("n") {
+                // A file may give the public key and then the private key. The later one counts.
+                key = Some(block);
+            } else if let Some(key) = &key {
+                block.add("SHAAlg", "SHA1", block.location);
+                block.fields.extend_from_slice(&key.fields);
+                let task = Task::from_fields(&block);
+                return Some(Job::new(block, task));
+            }
         }
-        key.has("n").then(|| {
-            block.add("SHAAlg", "SHA1", block.place);
-            block.fields.extend_from_slice(&key.fields);
-            let task = Task::by_fields(&block);
-            Job::new(block, task)
-        })
     })
 }
 
-/// Each labelled value. A ciphertext under the heading of an OAEP example has its padding before it.
-fn fields(text: &str) -> impl Iterator<Item = Field<'_>> {
-    let (mut rest, mut oaep) = (text, false);
-    let lines = text.split_inclusive('\n').zip(1..);
-    let labelled = lines.filter_map(move |(line, number)| {
-        rest = &rest[line.len()..];
-        let comment = line.trim().strip_prefix('#')?.trim();
-        oaep = if comment.contains("Encryption Example") {
-            comment.contains("OAEP")
-        } else {
-            oaep
-        };
-        let label = comment.strip_suffix(':')?;
-        let &(name, _) = LABELS
-            .iter()
-            .find(|(_, wordings)| wordings.contains(&label))?;
-        let place = Place {
-            file: File::Questions,
-            line: number,
-        };
-        let padding = (name == "CT" && oaep).then(|| Field {
-            name: "Padding",
-            value: "OAEP".into(),
-            place,
-        });
-        Some(padding.into_iter().chain([Field {
-            name,
-            value: value(rest).into(),
-            place,
-        }]))
-    });
-    labelled.flatten()
+/// Collects the fields of one key or one example, up to the next modulus or message.
+fn next_block<'a>(fields: &mut Peekable<FieldReader<'a>>) -> Option<Case<'a>> {
+    let first = fields.next()?;
+    let mut block = Case::default();
+    block.add(first.name, first.value, first.location);
+
+    while block.fields.len() < MAX_FIELDS
+        && let Some(field) = fields.next_if(|field| !matches!(field.name, "n" | "Msg"))
+    {
+        block.fields.push(field);
+    }
+    Some(block)
 }
 
-/// The lines at the start of `text`, up to a comment or a rule.
-fn value(text: &str) -> &str {
-    let is_value = |line: &&str| {
-        !["#", "==="]
-            .iter()
-            .any(|mark| line.trim_start().starts_with(mark))
-    };
-    text[..text
-        .split_inclusive('\n')
-        .take_while(is_value)
-        .map(str::len)
-        .sum()]
-        .trim()
+/// An iterator over the labelled values of a text.
+///
+/// Only the heading of an example says that it uses OAEP. The reader passes that on by putting a
+/// `Padding` field before the ciphertext.
+struct FieldReader<'a> {
+    /// The text after the last line that was read.
+    rest: &'a str,
+    /// The number of the last line that was read.
+    line_number: u32,
+    in_oaep_example: bool,
+    /// A ciphertext whose `Padding` field has just been returned.
+    pending: Option<Field<'a>>,
+}
+
+impl<'a> FieldReader<'a> {
+    fn new(text: &'a str) -> Self {
+        Self {
+            rest: text,
+            line_number: 0,
+            in_oaep_example: false,
+            pending: None,
+        }
+    }
+
+    /// Reads up to and including the next comment line, and returns its text after the `#`.
+    fn next_comment(&mut self) -> Option<&'a str> {
+        loop {
+            let line = self.rest.split_inclusive('\n').next()?;
+            self.rest = &self.rest[line.len()..];
+            self.line_number += 1;
+            if let Some(comment) = line.trim().strip_prefix('#') {
+                return Some(comment.trim());
+            }
+        }
+    }
+}
+
+impl<'a> Iterator for FieldReader<'a> {
+    type Item = Field<'a>;
+
+    fn next(&mut self) -> Option<Field<'a>> {
+        if let Some(field) = self.pending.take() {
+            return Some(field);
+        }
+
+        let name = loop {
+            let comment = self.next_comment()?;
+            if comment.contains("Encryption Example") {
+                self.in_oaep_example = comment.contains("OAEP");
+            }
+            if let Some(name) = field_name(comment) {
+                break name;
+            }
+        };
+        let location = Location {
+            file: FileRole::Questions,
+            line: self.line_number,
+        };
+        let field = Field {
+            name,
+            value: leading_value(self.rest).into(),
+            location,
+        };
+
+        if name == "CT" && self.in_oaep_example {
+            self.pending = Some(field);
+            return Some(Field {
+                name: "Padding",
+                value: "OAEP".into(),
+                location,
+            });
+        }
+        Some(field)
+    }
+}
+
+/// Returns the standard name of the field that `comment` labels, if the comment is a known label.
+fn field_name(comment: &str) -> Option<&'static str> {
+    let label = comment.strip_suffix(':')?;
+    let (name, _) = LABELS.iter().find(|(_, labels)| labels.contains(&label))?;
+    Some(name)
+}
+
+/// Returns the lines at the start of `text`, up to a comment or a rule of `=` signs.
+fn leading_value(text: &str) -> &str {
+    let mut len = 0;
+    for line in text.split_inclusive('\n') {
+        let content = line.trim_start();
+        if content.starts_with('#') || content.starts_with("===") {
+            break;
+        }
+        len += line.len();
+    }
+    text[..len].trim()
 }

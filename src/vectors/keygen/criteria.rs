@@ -1,164 +1,224 @@
-//! What FIPS 186-4, B.3.1, asks of every key, however it was made.
+//! Checks a key against the criteria of FIPS 186-4, B.3.1, and against the conditions of its method.
+//!
+//! An *auxiliary prime* is a large factor of p − 1, p + 1, q − 1 or q + 1, which some methods choose
+//! first. A *start* is the number from which a method searches upward for a prime.
 
 use std::fmt::Display;
+use std::ops::RangeInclusive;
 
-use super::method::{self, Method, RESIDUES, STARTS};
-use super::provable::least_factor;
+use super::inputs::{
+    P_FIELDS, PrimeFields, Q_FIELDS, auxiliary_lengths_field, has_auxiliary_lengths,
+    read_auxiliary_lengths, read_residue,
+};
+use super::method::Method;
+use super::provable::key_prime_lower_bound;
 use crate::num::BigUint;
 use crate::rsa::PrivateKey;
 use crate::vectors::case::Case;
 use crate::vectors::dialect::Dialect;
-use crate::vectors::outcome::{Checked, Miss};
+use crate::vectors::outcome::{CheckError, CheckResult};
 
-const PRIMES: [&str; 2] = ["p", "q"];
+/// The sizes of key that are checked. Others are skipped.
+const KEY_BITS: RangeInclusive<u64> = 512..=32768;
 
+/// The lengths of an odd exponent e with 2¹⁶ < e < 2²⁵⁶, as criterion 1(b) requires.
+const EXPONENT_BITS: RangeInclusive<u64> = 17..=256;
+
+/// Criterion 2(d): p and q must differ by more than 2 to the power of their length less this.
+const DISTANCE_MARGIN_BITS: u64 = 100;
+
+/// A prime lies less than 2²² times the product of its auxiliary primes above its start. The search
+/// takes under 2¹⁹ steps, each of at most 8 times that product.
+const SEARCH_RANGE_BITS: u64 = 22;
+
+/// How much shorter than its stated length the start of an auxiliary prime may be in a CAVP file.
+/// CAVS, NIST's own tool, draws that many random bits and does not set the top one.
+const CAVS_SLACK_BITS: u64 = 32;
+
+/// The criteria for the key of one case.
 pub struct Criteria<'a> {
     case: &'a Case<'a>,
-    /// Half as many as the modulus has.
+    /// The length that p and q must have, which is half that of the modulus.
     pub prime_bits: u64,
 }
 
 impl<'a> Criteria<'a> {
-    pub fn of(case: &'a Case) -> Checked<Self> {
-        let bits = if case.has("mod") {
+    /// Returns the criteria for the key size that `case` asks for, or else for the size of its `n`.
+    pub fn for_case(case: &'a Case) -> CheckResult<Self> {
+        let key_bits = if case.has("mod") {
             case.decimal("mod")?
         } else {
-            case.key_part("n")?.bits()
+            case.key_number("n")?.bits()
         };
-        if !(512..=32768).contains(&bits) {
-            return Err(Miss::Skipped(format!(
-                "a key of {bits} bits is outside the limit of 512 to 32768 bits"
+        if !KEY_BITS.contains(&key_bits) {
+            return Err(CheckError::Skipped(format!(
+                "a key of {key_bits} bits is outside the limit of 512 to 32768 bits"
             )));
         }
+
         Ok(Self {
             case,
-            prime_bits: bits.div_ceil(2),
+            prime_bits: key_bits.div_ceil(2),
         })
     }
 
-    /// Criteria 2(b) and 2(c).
+    /// Whether `prime` lies between √2·2^(bits − 1) and 2^bits: criteria 2(b) and 2(c).
     pub fn is_in_range(&self, prime: &BigUint) -> bool {
-        prime.bits() == self.prime_bits && *prime > least_factor(self.prime_bits)
+        prime.bits() == self.prime_bits && *prime > key_prime_lower_bound(self.prime_bits)
     }
 
-    /// Criterion 2(d).
-    pub fn are_apart(&self, p: &BigUint, q: &BigUint) -> bool {
-        p.abs_diff(q) > BigUint::one() << (self.prime_bits - 100)
+    /// Whether |p − q| is above 2^(bits − 100): criterion 2(d).
+    pub fn are_far_apart(&self, p: &BigUint, q: &BigUint) -> bool {
+        p.abs_diff(q) > BigUint::one() << (self.prime_bits - DISTANCE_MARGIN_BITS)
     }
 
-    fn require(&self, holds: bool, name: &str, expected: impl Display) -> Checked {
-        if holds {
-            Ok(())
-        } else {
-            Err(self.case.failure(name, expected, "one that is not"))
-        }
-    }
-
+    /// Checks the criteria for every key, and then the conditions of `method` if that is known.
     pub fn require_all(
         &self,
         method: Option<Method>,
-        primes: [&BigUint; 2],
+        p: &BigUint,
+        q: &BigUint,
         key: &PrivateKey,
-    ) -> Checked {
-        let (case, bits) = (self.case, self.prime_bits);
-        // X9.31 allows any odd exponent. Its keys alone have auxiliary primes and no method or lengths.
-        let is_x931 =
-            case.has("xP1") && !case.has("PrimeMethod") && method::lengths_field(case).is_none();
-        let fits = (17..=256).contains(&key.public_key().exponent().bits());
-        self.require(fits || is_x931, "e", "an exponent between 2^16 and 2^256")?; // 1(b)
-        for (name, prime) in PRIMES.into_iter().zip(primes) {
-            self.require(
-                self.is_in_range(prime),
-                name,
-                format!("a prime between √2·2^{} and 2^{bits}", bits - 1),
-            )?;
-        }
-        self.require(
-            self.are_apart(primes[0], primes[1]),
-            "q",
-            format!("a prime over 2^{} away from p", bits - 100),
-        )?;
-        let d = BigUint::from_be_bytes(&key.private_exponent());
-        self.require(d.bits() > bits, "d", format!("an exponent above 2^{bits}"))?; // 3(a)
-
+    ) -> CheckResult {
+        self.require_public_exponent(key)?;
+        self.require_primes(p, q)?;
+        self.require_private_exponent(key)?;
         match method {
-            None | Some(Method::Provable) => Ok(()),
-            Some(Method::Probable) => self.require_residues(primes),
-            Some(Method::ProbableOnProbable) if is_x931 => Ok(()),
-            Some(method @ (Method::ProvableOnProvable | Method::ProbableOnProbable)) => {
-                self.require_lengths(method)
-            }
-            Some(method @ Method::ProbableOnProvable) => self
-                .require_residues(primes)
-                .and(self.require_reach(primes))
-                .and(self.require_lengths(method)),
+            Some(method) => self.require_conditions(method, p, q),
+            None => Ok(()),
         }
     }
 
-    fn require_residues(&self, primes: [&BigUint; 2]) -> Checked {
-        for (i, prime) in primes.into_iter().enumerate() {
-            if let Some(residue) = method::residue(self.case, RESIDUES[i])? {
-                self.require(
-                    prime.low_word() % 8 == residue,
-                    PRIMES[i],
-                    format!("a prime that is {residue} modulo 8"),
-                )?;
-            }
+    /// Fails field `name` unless `holds` is true.
+    fn require(&self, holds: bool, name: &str, expected: impl Display) -> CheckResult {
+        if !holds {
+            return Err(self.case.failure(name, expected, "one that is not"));
         }
         Ok(())
     }
 
-    /// Holds each prime to its start, even where the hash is not named. The search takes under 2¹⁹ steps,
-    /// each of at most 8 times the product of the auxiliary primes.
-    fn require_reach(&self, primes: [&BigUint; 2]) -> Checked {
-        for (i, [first, second]) in method::lengths(self.case, self.prime_bits)?
-            .into_iter()
-            .enumerate()
-        {
-            let distance = primes[i].checked_sub(&self.case.key_part(STARTS[i][0])?);
-            let is_near = distance.is_some_and(|distance| distance.bits() <= first + second + 22);
-            self.require(
-                is_near,
-                PRIMES[i],
-                format!("a prime that the search from {} can reach", STARTS[i][0]),
-            )?;
-        }
-        Ok(())
+    /// Whether the key follows X9.31. Only its keys have auxiliary primes but no method or lengths.
+    fn is_x931(&self) -> bool {
+        self.case.has("xP1") && !self.case.has("PrimeMethod") && !has_auxiliary_lengths(self.case)
     }
 
-    /// A module that chooses its auxiliary primes must make them long: table B.1, and A.1 of FIPS 186-5.
-    fn require_lengths(&self, method: Method) -> Checked {
-        let field = method::lengths_field(self.case).unwrap_or("bitlens");
-        if !self.case.is_judged(field) && !self.case.is_judged("xP1") {
+    /// Checks criterion 1(b). X9.31 allows any odd exponent.
+    fn require_public_exponent(&self, key: &PrivateKey) -> CheckResult {
+        let e = key.public_key().exponent();
+        let is_allowed = EXPONENT_BITS.contains(&e.bits()) || self.is_x931();
+        self.require(is_allowed, "e", "an exponent between 2^16 and 2^256")
+    }
+
+    /// Checks criteria 2(b), 2(c) and 2(d).
+    fn require_primes(&self, p: &BigUint, q: &BigUint) -> CheckResult {
+        let bits = self.prime_bits;
+
+        let expected = format!("a prime between √2·2^{} and 2^{bits}", bits - 1);
+        self.require(self.is_in_range(p), "p", &expected)?;
+        self.require(self.is_in_range(q), "q", &expected)?;
+
+        let expected = format!("a prime over 2^{} away from p", bits - DISTANCE_MARGIN_BITS);
+        self.require(self.are_far_apart(p, q), "q", expected)
+    }
+
+    /// Checks criterion 3(a), that d is longer than the primes.
+    fn require_private_exponent(&self, key: &PrivateKey) -> CheckResult {
+        let bits = self.prime_bits;
+        let d = BigUint::from_be_bytes(&key.private_exponent());
+        self.require(d.bits() > bits, "d", format!("an exponent above 2^{bits}"))
+    }
+
+    /// Checks the conditions of `method` that do not depend on making the primes again.
+    fn require_conditions(&self, method: Method, p: &BigUint, q: &BigUint) -> CheckResult {
+        match method {
+            Method::Provable => Ok(()),
+            Method::Probable => {
+                self.require_residue(&P_FIELDS, p)?;
+                self.require_residue(&Q_FIELDS, q)
+            }
+            Method::ProbableWithProbableAux if self.is_x931() => Ok(()),
+            Method::ProvableWithProvableAux | Method::ProbableWithProbableAux => {
+                self.require_long_auxiliaries(method)
+            }
+            Method::ProbableWithProvableAux => {
+                self.require_residue(&P_FIELDS, p)?;
+                self.require_residue(&Q_FIELDS, q)?;
+
+                let lengths = read_auxiliary_lengths(self.case, self.prime_bits)?;
+                self.require_near_start(&P_FIELDS, p, lengths.p)?;
+                self.require_near_start(&Q_FIELDS, q, lengths.q)?;
+
+                self.require_long_auxiliaries(method)
+            }
+        }
+    }
+
+    /// Checks that `prime` has the residue modulo 8 that the case asks for, if it asks for one.
+    fn require_residue(&self, fields: &PrimeFields, prime: &BigUint) -> CheckResult {
+        let Some(residue) = read_residue(self.case, fields)? else {
+            return Ok(());
+        };
+        let expected = format!("a prime that is {residue} modulo 8");
+        self.require(prime.low_word() % 8 == residue, fields.prime, expected)
+    }
+
+    /// Checks that a search from the stated start could have reached `prime`. This works even if
+    /// the case names no hash, so that its auxiliary primes cannot be made again.
+    fn require_near_start(
+        &self,
+        fields: &PrimeFields,
+        prime: &BigUint,
+        auxiliary_bits: [u64; 2],
+    ) -> CheckResult {
+        let start = self.case.key_number(fields.start)?;
+        let max_distance_bits = auxiliary_bits[0] + auxiliary_bits[1] + SEARCH_RANGE_BITS;
+        let is_near = prime
+            .checked_sub(&start)
+            .is_some_and(|distance| distance.bits() <= max_distance_bits);
+
+        let expected = format!("a prime that the search from {} can reach", fields.start);
+        self.require(is_near, fields.prime, expected)
+    }
+
+    /// Checks that a module which chose its own auxiliary primes made them long enough.
+    fn require_long_auxiliaries(&self, method: Method) -> CheckResult {
+        let lengths_field = auxiliary_lengths_field(self.case);
+        if !self.case.is_under_test(lengths_field) && !self.case.is_under_test("xP1") {
             return Ok(());
         }
-        let least = match self.prime_bits {
+
+        // From table B.1 of FIPS 186-4, and table A.1 of FIPS 186-5.
+        let bound = match self.prime_bits {
             ..1024 => 100,
             1024..1536 => 140,
             1536..2048 => 170,
             _ => 200,
         };
-        let lengths = method::lengths(self.case, self.prime_bits)?.concat();
+        let lengths = read_auxiliary_lengths(self.case, self.prime_bits)?;
+        let are_long = lengths.p.iter().chain(&lengths.q).all(|&bits| bits > bound);
         self.require(
-            lengths.iter().all(|&length| length > least),
-            field,
-            format!("a list of lengths above {least}"),
+            are_long,
+            lengths_field,
+            format!("a list of lengths above {bound}"),
         )?;
-        if method == Method::ProbableOnProbable {
-            for (name, length) in STARTS.iter().flat_map(|names| &names[1..]).zip(lengths) {
-                // CAVS, NIST's own tool, draws that many bits and does not set the top one.
-                let bits = self.case.key_part(name)?.bits();
-                let spare = if self.case.dialect == Dialect::Cavp {
-                    32
-                } else {
-                    0
-                };
-                self.require(
-                    (bits..=bits + spare).contains(&length),
-                    name,
-                    format!("a number of {length} bits"),
-                )?;
-            }
+
+        if method == Method::ProbableWithProbableAux {
+            self.require_auxiliary_starts(&P_FIELDS, lengths.p)?;
+            self.require_auxiliary_starts(&Q_FIELDS, lengths.q)?;
+        }
+        Ok(())
+    }
+
+    /// Checks that the starts of two auxiliary primes have the stated `lengths`.
+    fn require_auxiliary_starts(&self, fields: &PrimeFields, lengths: [u64; 2]) -> CheckResult {
+        let slack = match self.case.dialect {
+            Dialect::Cavp => CAVS_SLACK_BITS,
+            Dialect::Acvp | Dialect::Plain => 0,
+        };
+        for (name, length) in fields.auxiliary_starts.into_iter().zip(lengths) {
+            let bits = self.case.key_number(name)?.bits();
+            let has_length = (bits..=bits + slack).contains(&length);
+            self.require(has_length, name, format!("a number of {length} bits"))?;
         }
         Ok(())
     }

@@ -1,182 +1,155 @@
-//! The five ways to make the primes of a key, and how a case names them and their inputs.
+//! The five methods by which FIPS 186-4, B.3, makes the primes p and q of a key.
+//!
+//! A *provable* prime is constructed from a seed, together with a proof. A *probable* prime is
+//! found by a search, and has only passed a test. In three of the methods the primes also meet
+//! *conditions*: each of p − 1, p + 1, q − 1 and q + 1 has a large prime factor, called an
+//! *auxiliary prime*.
 
-use super::provable::Seed;
+use super::inputs::{
+    P_FIELDS, PrimeFields, Q_FIELDS, has_auxiliary_lengths, read_auxiliary_lengths, read_residue,
+    read_seed, read_start,
+};
+use super::provable::NO_AUXILIARY_PRIMES;
 use super::{probable, search};
 use crate::num::BigUint;
 use crate::vectors::case::Case;
-use crate::vectors::check::scheme::hash;
-use crate::vectors::outcome::{Checked, Miss};
+use crate::vectors::outcome::{CheckError, CheckResult};
 
-/// The names of the inputs of p, and of q: where its search starts, and where those of its auxiliary primes do.
-pub const STARTS: [[&str; 3]; 2] = [["xP", "xP1", "xP2"], ["xQ", "xQ1", "xQ2"]];
-/// The fields that ask for p, and for q, to have a certain residue modulo 8.
-pub const RESIDUES: [&str; 2] = ["pMod8", "qMod8"];
-
-/// With conditions, p − 1 and p + 1 each have a large prime factor, the auxiliary primes, and so has q.
-#[derive(Clone, Copy, PartialEq)]
+/// A method of making the primes of a key.
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Method {
+    /// B.3.2: provable primes.
     Provable,
+    /// B.3.3: random probable primes.
     Probable,
-    ProvableOnProvable,
-    ProbableOnProvable,
-    ProbableOnProbable,
+    /// B.3.4: provable primes, with provable auxiliary primes.
+    ProvableWithProvableAux,
+    /// B.3.5: probable primes, with provable auxiliary primes.
+    ProbableWithProvableAux,
+    /// B.3.6: probable primes, with probable auxiliary primes. X9.31 uses this method.
+    ProbableWithProbableAux,
 }
 
-/// Each method with its squeezed names in CAVP, in ACVP for FIPS 186-4, and in ACVP for FIPS 186-5.
-const NAMES: [(Method, [&str; 3]); 5] = [
-    (Method::Provable, ["provrp", "b32", "provable"]),
-    (
-        Method::Probable,
-        ["probablerandomprimes", "b33", "probable"],
-    ),
-    (
-        Method::ProvableOnProvable,
-        ["provpc", "b34", "provablewithprovableaux"],
-    ),
-    (
-        Method::ProbableOnProvable,
-        ["bothpc", "b35", "probablewithprovableaux"],
-    ),
-    (
-        Method::ProbableOnProbable,
-        ["probpc", "b36", "probablewithprobableaux"],
-    ),
-];
+/// Two primes, each of which is `None` if the standard's routine for it ended in failure.
+type PrimePair = [Option<BigUint>; 2];
 
 impl Method {
-    /// The method that the case names. The files of X9.31 name none, but no two methods have the same inputs.
-    pub fn of(case: &Case) -> Checked<Self> {
-        if let Ok(word) = case.word("PrimeMethod") {
-            let named = NAMES.into_iter().find(|(_, names)| names.contains(&&*word));
-            return named
-                .map(|(method, _)| method)
-                .ok_or_else(|| case.unsupported("method", "PrimeMethod"));
+    /// Reads the method of `case`. An unknown name is a skip.
+    pub fn read(case: &Case) -> CheckResult<Self> {
+        let Ok(keyword) = case.keyword("PrimeMethod") else {
+            return Ok(Self::from_inputs(case));
+        };
+
+        // The names are those of CAVP, of ACVP for FIPS 186-4, and of ACVP for FIPS 186-5.
+        match keyword.as_str() {
+            "provrp" | "b32" | "provable" => Ok(Self::Provable),
+            "probablerandomprimes" | "b33" | "probable" => Ok(Self::Probable),
+            "provpc" | "b34" | "provablewithprovableaux" => Ok(Self::ProvableWithProvableAux),
+            "bothpc" | "b35" | "probablewithprovableaux" => Ok(Self::ProbableWithProvableAux),
+            "probpc" | "b36" | "probablewithprobableaux" => Ok(Self::ProbableWithProbableAux),
+            _ => Err(case.unsupported("method", "PrimeMethod")),
         }
-        Ok(match (case.has("seed"), case.has("xP")) {
-            (false, false) => Self::Probable,
-            (false, true) => Self::ProbableOnProbable,
-            (true, true) => Self::ProbableOnProvable,
-            (true, false) if lengths_field(case).is_some() => Self::ProvableOnProvable,
-            (true, false) => Self::Provable,
-        })
     }
 
-    /// Makes p and q again, each of `bits` bits. A skip says why that cannot be done.
-    pub fn primes(self, case: &Case, bits: u64, e: &BigUint) -> Checked<[BigUint; 2]> {
-        let [p, q] = match self {
-            Self::Probable => return Err(Miss::Skipped("they are random".into())),
-            Self::Provable | Self::ProvableOnProvable => {
-                let lengths = if self == Self::Provable {
-                    [[1; 2]; 2]
-                } else {
-                    lengths(case, bits)?
-                };
-                let mut seed = seed(case)?;
-                lengths.map(|lengths| seed.factor(bits, lengths, e))
-            }
-            Self::ProbableOnProvable => {
-                let (lengths, mut seed) = (lengths(case, bits)?, seed(case)?);
-                on_auxiliaries(
-                    case,
-                    bits,
-                    e,
-                    lengths.map(|pair| pair.map(|bits| seed.prime(bits))),
-                )?
-            }
-            Self::ProbableOnProbable => {
-                let auxiliary = |name| start(case, name, bits).map(|x| search::next_prime(&x));
-                let pair = |[_, first, second]: [&'static str; 3]| {
-                    Ok([auxiliary(first)?, auxiliary(second)?])
-                };
-                on_auxiliaries(case, bits, e, [pair(STARTS[0])?, pair(STARTS[1])?])?
-            }
+    /// Infers the method of a case that names none, as in the files for X9.31. No two methods have
+    /// the same inputs.
+    fn from_inputs(case: &Case) -> Self {
+        match (case.has("seed"), case.has("xP")) {
+            (false, false) => Self::Probable,
+            (false, true) => Self::ProbableWithProbableAux,
+            (true, true) => Self::ProbableWithProvableAux,
+            (true, false) if has_auxiliary_lengths(case) => Self::ProvableWithProvableAux,
+            (true, false) => Self::Provable,
+        }
+    }
+
+    /// Makes p and q, each of `bits` bits, from the inputs in `case`. A skip says why that cannot be
+    /// done.
+    pub fn generate_primes(self, case: &Case, bits: u64, e: &BigUint) -> CheckResult<[BigUint; 2]> {
+        let primes = match self {
+            Self::Probable => return Err(CheckError::Skipped("they are random".into())),
+            Self::Provable => provable(case, bits, e)?,
+            Self::ProvableWithProvableAux => provable_with_provable_aux(case, bits, e)?,
+            Self::ProbableWithProvableAux => probable_with_provable_aux(case, bits, e)?,
+            Self::ProbableWithProbableAux => probable_with_probable_aux(case, bits, e)?,
         };
-        let found = |name, prime: Option<_>| {
-            prime.ok_or_else(|| {
-                case.failure(
-                    name,
-                    "inputs from which the method finds a prime",
-                    "it finds none",
-                )
-            })
-        };
-        Ok([found("p", p)?, found("q", q)?])
+
+        match primes {
+            [Some(p), Some(q)] => Ok([p, q]),
+            [None, _] => Err(no_prime_found(case, "p")),
+            [_, None] => Err(no_prime_found(case, "q")),
+        }
     }
 }
 
-fn on_auxiliaries(
+fn no_prime_found(case: &Case, name: &str) -> CheckError {
+    let expected = "inputs from which the method finds a prime";
+    case.failure(name, expected, "it finds none")
+}
+
+/// Follows B.3.2. The construction of q goes on from the seed that p leaves.
+fn provable(case: &Case, bits: u64, e: &BigUint) -> CheckResult<PrimePair> {
+    let mut seed = read_seed(case)?;
+    let p = seed.key_prime(bits, NO_AUXILIARY_PRIMES, e);
+    let q = seed.key_prime(bits, NO_AUXILIARY_PRIMES, e);
+    Ok([p, q])
+}
+
+/// Follows B.3.4, which is B.3.2 with auxiliary primes.
+fn provable_with_provable_aux(case: &Case, bits: u64, e: &BigUint) -> CheckResult<PrimePair> {
+    let lengths = read_auxiliary_lengths(case, bits)?;
+    let mut seed = read_seed(case)?;
+    let p = seed.key_prime(bits, lengths.p, e);
+    let q = seed.key_prime(bits, lengths.q, e);
+    Ok([p, q])
+}
+
+/// Follows B.3.5. The four auxiliary primes come from the seed, one after another.
+fn probable_with_provable_aux(case: &Case, bits: u64, e: &BigUint) -> CheckResult<PrimePair> {
+    let lengths = read_auxiliary_lengths(case, bits)?;
+    let mut seed = read_seed(case)?;
+    let p1 = seed.shawe_taylor_prime(lengths.p[0]);
+    let p2 = seed.shawe_taylor_prime(lengths.p[1]);
+    let q1 = seed.shawe_taylor_prime(lengths.q[0]);
+    let q2 = seed.shawe_taylor_prime(lengths.q[1]);
+
+    let p = probable_prime(case, &P_FIELDS, [p1, p2], bits, e)?;
+    let q = probable_prime(case, &Q_FIELDS, [q1, q2], bits, e)?;
+    Ok([p, q])
+}
+
+/// Follows B.3.6. Each auxiliary prime is the first prime from a starting value that the case gives.
+fn probable_with_probable_aux(case: &Case, bits: u64, e: &BigUint) -> CheckResult<PrimePair> {
+    let p_auxiliaries = probable_auxiliaries(case, &P_FIELDS, bits)?;
+    let q_auxiliaries = probable_auxiliaries(case, &Q_FIELDS, bits)?;
+
+    let p = probable_prime(case, &P_FIELDS, p_auxiliaries, bits, e)?;
+    let q = probable_prime(case, &Q_FIELDS, q_auxiliaries, bits, e)?;
+    Ok([p, q])
+}
+
+/// Searches for the two auxiliary primes of p or of q.
+fn probable_auxiliaries(case: &Case, fields: &PrimeFields, bits: u64) -> CheckResult<PrimePair> {
+    let first_start = read_start(case, fields.auxiliary_starts[0], bits)?;
+    let second_start = read_start(case, fields.auxiliary_starts[1], bits)?;
+    Ok([
+        search::next_prime(&first_start),
+        search::next_prime(&second_start),
+    ])
+}
+
+/// Searches for p or q, given its auxiliary primes.
+fn probable_prime(
     case: &Case,
+    fields: &PrimeFields,
+    auxiliaries: PrimePair,
     bits: u64,
     e: &BigUint,
-    auxiliaries: [[Option<BigUint>; 2]; 2],
-) -> Checked<[Option<BigUint>; 2]> {
-    let factor = |i: usize| {
-        let (x, residue) = (
-            start(case, STARTS[i][0], bits)?,
-            residue(case, RESIDUES[i])?,
-        );
-        let [Some(first), Some(second)] = &auxiliaries[i] else {
-            return Ok(None);
-        };
-        Ok(probable::factor(bits, &x, [first, second], e, residue))
+) -> CheckResult<Option<BigUint>> {
+    let start = read_start(case, fields.start, bits)?;
+    let residue = read_residue(case, fields)?;
+    let [Some(r1), Some(r2)] = auxiliaries else {
+        return Ok(None);
     };
-    Ok([factor(0)?, factor(1)?])
-}
-
-fn start(case: &Case, name: &str, bits: u64) -> Checked<BigUint> {
-    let x = case.key_part(name)?;
-    if x.bits() > bits {
-        return Err(case.failure(
-            name,
-            format!("at most {bits} bits"),
-            format!("{} bits", x.bits()),
-        ));
-    }
-    Ok(x)
-}
-
-/// The residue modulo 8 that field `name` asks for. Zero asks for none.
-pub fn residue(case: &Case, name: &str) -> Checked<Option<u64>> {
-    case.gives(name).then(|| case.decimal(name)).transpose()
-}
-
-fn seed(case: &Case) -> Checked<Seed> {
-    // For its limit on length.
-    case.key_part("seed")?;
-    Ok(Seed::new(hash(case, "hash")?, &case.bytes("seed")?))
-}
-
-/// The field that gives the lengths of the auxiliary primes, or the first of them.
-pub fn lengths_field(case: &Case) -> Option<&'static str> {
-    ["bitlens", "bitlen1"]
-        .into_iter()
-        .find(|name| case.has(name))
-}
-
-/// The lengths of the auxiliary primes of p and of q, which have `bits` bits.
-pub fn lengths(case: &Case, bits: u64) -> Checked<[[u64; 2]; 2]> {
-    let field = lengths_field(case).unwrap_or("bitlens");
-    let lengths: Vec<u64> = if field == "bitlen1" {
-        ["bitlen1", "bitlen2", "bitlen3", "bitlen4"]
-            .map(|name| case.decimal(name))
-            .into_iter()
-            .collect::<Checked<_>>()?
-    } else {
-        case.read(field, "a list of lengths", |list| {
-            list.trim_matches(['[', ']'])
-                .splitn(5, ',')
-                .map(|length| length.parse().ok())
-                .collect()
-        })?
-    };
-    match lengths[..] {
-        [p1, p2, q1, q2] if lengths.iter().all(|length| (2..bits).contains(length)) => {
-            Ok([[p1, p2], [q1, q2]])
-        }
-        _ => Err(case.failure(
-            field,
-            format!("four lengths from 2 to {}", bits - 1),
-            format!("{lengths:?}"),
-        )),
-    }
+    Ok(probable::key_prime(bits, &start, &r1, &r2, e, residue))
 }

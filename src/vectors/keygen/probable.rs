@@ -1,27 +1,41 @@
-//! A probable prime with conditions: FIPS 186-4, C.9, which is B.9 of FIPS 186-5.
+//! Finds a probable prime for a key from two auxiliary primes: FIPS 186-4, C.9, which is B.9 of
+//! FIPS 186-5. The step numbers and the names r₁, r₂ and y are the standard's.
 
-use super::search::{Progression, first_prime};
+use super::search::{Progression, first_prime, suits_exponent};
 use crate::num::BigUint;
 
-/// The first prime from `x` up that is 1 modulo the first auxiliary prime, −1 modulo the second, fit for
-/// `e`, and `residue` modulo 8. Where the standard would draw another `x`, there is none.
-pub fn factor(
+/// Step 9's limit on candidates, for each bit of the prime. FIPS 186-5 raised it from 5.
+const CANDIDATES_PER_BIT: usize = 20;
+
+/// One odd number in this many has a given residue modulo 8.
+const ODD_RESIDUES_MOD_8: usize = 4;
+
+/// Returns the first prime y from `start` up for which `r1` divides y − 1, `r2` divides y + 1, and
+/// y − 1 is coprime to `e`. If `residue` is given, y must also have that residue modulo 8.
+///
+/// Returns `None` where the standard fails, and where it would draw another start because y has
+/// grown past `bits` bits.
+pub fn key_prime(
     bits: u64,
-    x: &BigUint,
-    [first, second]: [&BigUint; 2],
+    start: &BigUint,
+    r1: &BigUint,
+    r2: &BigUint,
     e: &BigUint,
     residue: Option<u64>,
 ) -> Option<BigUint> {
-    let progression = Progression::new(first, second)?; // 1, 2
-    // 186-5 tries 20 candidates for each bit, where 186-4 tried 5. One in four has a given residue.
-    let tries = 20 * bits as usize * if residue.is_some() { 4 } else { 1 }; // 9
-    let members = std::iter::successors(Some(progression.first_from(x)), |y| {
-        Some(y + &progression.step)
-    }); // 4, 10
-    let candidates = members
-        .take(tries)
-        .take_while(|y| y.bits() <= bits) // 6
-        .filter(|y| residue.is_none_or(|residue| y.low_word() % 8 == residue)) // 4.1
-        .filter(|y| (y - 1).gcd(e).is_one()); // 7
+    let progression = Progression::new(r1, r2)?; // steps 1 and 2
+
+    let mut max_candidates = CANDIDATES_PER_BIT * bits as usize;
+    if residue.is_some() {
+        // Only the numbers with that residue count toward the limit.
+        max_candidates *= ODD_RESIDUES_MOD_8;
+    }
+
+    let first = progression.first_at_or_above(start); // step 4
+    let candidates = std::iter::successors(Some(first), |y| Some(y + &progression.step)) // step 10
+        .take(max_candidates) // step 9
+        .take_while(|y| y.bits() <= bits) // step 6
+        .filter(|y| residue.is_none_or(|residue| y.low_word() % 8 == residue)) // step 4.1 of 186-5
+        .filter(|y| suits_exponent(y, e)); // step 7
     first_prime(candidates)
 }

@@ -1,159 +1,211 @@
-//! Provable primes from a seed: Shawe-Taylor's (FIPS 186-4, C.6), and a key's factors (C.10).
+//! Constructs provable primes from a seed: by Shawe-Taylor's method (FIPS 186-4, C.6), and as the
+//! primes of a key (C.10).
 //!
-//! Both grow a prime from one of half its length, p₀. They walk along numbers that are 1 modulo 2·p₀,
-//! draw a base for each, and stop when Pocklington's test proves one prime. No composite passes that test,
-//! so the composites are sifted out first, and the seed is moved on past the bases that they would have drawn.
+//! Both routines first make a prime p₀ of a little over half the length. They then step through
+//! numbers that are 1 modulo 2·p₀, draw a base for each from the seed, and stop when Pocklington's
+//! test proves a number prime.
+//!
+//! No composite passes that test, so this code drops the composites first, by quicker means. It
+//! then advances the seed past the bases that they would have drawn, and so gets the same results.
 
-use super::search::{Progression, sift};
+use super::search::{Progression, drop_composites, suits_exponent};
 use crate::num::BigUint;
 use crate::prime::is_prime_u64;
 use crate::rsa::Hash;
 
-/// ⌊√2·2^(bits−1)⌋. Two factors above this have a product of twice their length.
-pub fn least_factor(bits: u64) -> BigUint {
+/// The lengths that tell C.10 to use no auxiliary primes. The "prime" of length 1 is the number 1.
+pub const NO_AUXILIARY_PRIMES: [u64; 2] = [1, 1];
+
+/// C.6 finds primes of up to this many bits directly, without a smaller prime.
+const MAX_SMALL_PRIME_BITS: u64 = 32;
+
+/// Returns ⌊√2·2^(bits − 1)⌋. Two numbers of `bits` bits that are above this bound have a product
+/// of twice their length.
+pub fn key_prime_lower_bound(bits: u64) -> BigUint {
     (BigUint::one() << (2 * bits - 1)).sqrt()
 }
 
-/// A counter, each value of which is hashed.
+/// A source of pseudorandom numbers: a counter, each value of which is hashed.
 #[derive(Clone)]
 pub struct Seed {
     hash: Hash,
-    /// Big-endian, and as long as it was given.
+    /// The counter in big-endian bytes. It keeps its length, and wraps around.
     counter: Vec<u8>,
 }
 
-/// Where a prime of `bits` bits is looked for.
-struct Walk<'a> {
+/// The parameters in which the searches of C.6 and C.10 differ.
+struct PrimeSearch<'a> {
+    /// The length of the prime.
     bits: u64,
-    floor: BigUint,
+    /// A number that the prime must exceed.
+    lower_bound: BigUint,
+    /// The prime of about half the length on which the proof rests.
+    p0: BigUint,
+    /// The candidates, all of which are 1 modulo 2·p₀.
     progression: Progression,
-    tries: u64,
-    /// What must be coprime to one less than the prime.
-    e: &'a BigUint,
+    /// The number of candidates after which the search fails.
+    max_candidates: u64,
+    /// The public exponent, if the prime is for a key.
+    e: Option<&'a BigUint>,
 }
 
 impl Seed {
-    pub fn new(hash: Hash, bytes: &[u8]) -> Self {
-        Self {
-            hash,
-            counter: bytes.to_vec(),
-        }
+    pub fn new(hash: Hash, counter: Vec<u8>) -> Self {
+        Self { hash, counter }
     }
 
-    fn advance(&mut self, mut carry: u64) {
+    /// Adds `amount` to the counter.
+    fn advance(&mut self, amount: u64) {
+        let mut carry = amount;
         for byte in self.counter.iter_mut().rev() {
-            carry += u64::from(*byte);
-            (*byte, carry) = (carry as u8, carry >> 8);
+            let sum = carry + u64::from(*byte);
+            *byte = sum as u8;
+            carry = sum >> 8;
         }
     }
 
+    /// Returns the number of digests that it takes to fill `bits` bits.
     fn digests_for(&self, bits: u64) -> u64 {
         bits.div_ceil(8 * self.hash.size() as u64)
     }
 
-    /// A number of whole digests and at least `bits` bits. The first digest is the lowest.
+    /// Draws a number made of enough whole digests to fill `bits` bits. Each digest is a big-endian
+    /// number, and the first digest is the least significant.
     fn draw(&mut self, bits: u64) -> BigUint {
-        let mut bytes = Vec::new();
+        let mut little_endian = Vec::new();
         for _ in 0..self.digests_for(bits) {
-            bytes.extend(self.hash.digest(&self.counter).into_iter().rev());
+            let digest = self.hash.digest(&self.counter);
+            little_endian.extend(digest.into_iter().rev());
             self.advance(1);
         }
-        BigUint::from_le_bytes(&bytes)
+        BigUint::from_le_bytes(&little_endian)
     }
 
-    /// C.6, for two bits or more.
-    pub fn prime(&mut self, bits: u64) -> Option<BigUint> {
-        if bits < 33 {
+    /// Constructs a prime of `bits` bits, at least 2, by C.6. Returns `None` where C.6 fails.
+    pub fn shawe_taylor_prime(&mut self, bits: u64) -> Option<BigUint> {
+        debug_assert!(bits >= 2);
+        if bits <= MAX_SMALL_PRIME_BITS {
             return self.small_prime(bits);
         }
-        let p0 = self.prime(bits.div_ceil(2) + 1)?; // 14
-        let (one, progression) = (BigUint::one(), Progression::new(&p0, &BigUint::one())?);
-        self.grow(
-            &p0,
-            Walk {
-                bits,
-                floor: &one << (bits - 1),
-                progression,
-                tries: 4 * bits,
-                e: &one,
-            },
-        )
-    }
 
-    /// C.6, steps 3 to 13.
-    fn small_prime(&mut self, bits: u64) -> Option<BigUint> {
-        let top = 1 << (bits - 1);
-        let candidate = |_| top | ((self.draw(1).low_word() ^ self.draw(1).low_word()) % top) | 1;
-        (0..=4 * bits)
-            .map(candidate)
-            .find(|&c| is_prime_u64(c))
-            .map(BigUint::from)
-    }
-
-    /// C.10. An auxiliary prime of length 1 is left out.
-    pub fn factor(&mut self, bits: u64, lengths: [u64; 2], e: &BigUint) -> Option<BigUint> {
-        if lengths[0] + lengths[1] + 4 > bits / 2 {
-            return None; // 1
-        }
-        let [p1, p2] = lengths.map(|bits| {
-            if bits == 1 {
-                Some(BigUint::one())
-            } else {
-                self.prime(bits)
-            }
-        }); // 2 to 5
-        let p0 = self.prime(bits.div_ceil(2) + 1)?; // 6
-        let progression = Progression::new(&(&p0 * p1?), &p2?)?; // 13, 14
-        self.grow(
-            &p0,
-            Walk {
-                bits,
-                floor: least_factor(bits),
-                progression,
-                tries: 5 * bits,
-                e,
-            },
-        )
-    }
-
-    /// C.6, steps 16 to 34, and C.10, steps 7 to 22.
-    fn grow(
-        &mut self,
-        p0: &BigUint,
-        Walk {
+        let p0 = self.shawe_taylor_prime(bits.div_ceil(2) + 1)?; // steps 14 and 15
+        self.find_prime(&PrimeSearch {
             bits,
-            floor,
-            progression,
-            tries,
-            e,
-        }: Walk,
-    ) -> Option<BigUint> {
-        let x = &floor + self.draw(bits) % ((BigUint::one() << bits) - &floor);
-        let wrapped = |c: BigUint| {
-            if c.bits() > bits {
-                progression.first_from(&(&floor + 1))
-            } else {
-                c
-            }
-        };
-        let first = wrapped(progression.first_from(&(x + 1)));
-        let members = std::iter::successors(Some(first), |c| Some(wrapped(c + &progression.step)));
-        let candidates = members
-            .take(tries as usize)
-            .filter(|c| e.is_one() || (c - 1).gcd(e).is_one());
+            lower_bound: BigUint::one() << (bits - 1),
+            progression: Progression::new(&p0, &BigUint::one())?,
+            p0,
+            max_candidates: 4 * bits, // step 32
+            e: None,
+        })
+    }
 
-        for (candidate, earlier) in sift(candidates.zip(0u64..)) {
+    /// Draws numbers of `bits` bits until one is prime: C.6, steps 3 to 13.
+    fn small_prime(&mut self, bits: u64) -> Option<BigUint> {
+        let top_bit = 1 << (bits - 1);
+
+        // Step 12 gives up once more than 4·bits candidates have failed.
+        for _ in 0..=4 * bits {
+            let random = self.draw(bits).low_word() ^ self.draw(bits).low_word(); // step 5
+            let candidate = top_bit | (random % top_bit) | 1; // steps 6 and 7
+            if is_prime_u64(candidate) {
+                return Some(candidate.into()); // step 11
+            }
+        }
+        None
+    }
+
+    /// Constructs a prime p of `bits` bits for a key with the exponent `e`, by C.10. Returns `None`
+    /// where C.10 fails.
+    ///
+    /// `auxiliary_bits` are the lengths of the auxiliary primes: p₁, which will divide p − 1, and p₂,
+    /// which will divide p + 1.
+    pub fn key_prime(
+        &mut self,
+        bits: u64,
+        auxiliary_bits: [u64; 2],
+        e: &BigUint,
+    ) -> Option<BigUint> {
+        // Step 1: the auxiliary primes must leave room for p₀.
+        let [p1_bits, p2_bits] = auxiliary_bits;
+        if p1_bits + p2_bits + 4 > bits / 2 {
+            return None;
+        }
+
+        let p1 = self.auxiliary_prime(p1_bits)?; // steps 2 and 3
+        let p2 = self.auxiliary_prime(p2_bits)?; // steps 4 and 5
+        let p0 = self.shawe_taylor_prime(bits.div_ceil(2) + 1)?; // step 6
+        self.find_prime(&PrimeSearch {
+            bits,
+            lower_bound: key_prime_lower_bound(bits),
+            progression: Progression::new(&(&p0 * p1), &p2)?, // steps 13 and 14
+            p0,
+            max_candidates: 5 * bits, // step 20
+            e: Some(e),
+        })
+    }
+
+    fn auxiliary_prime(&mut self, bits: u64) -> Option<BigUint> {
+        if bits == 1 {
+            return Some(BigUint::one());
+        }
+        self.shawe_taylor_prime(bits)
+    }
+
+    /// Returns the first candidate that Pocklington's test proves prime: C.6, steps 16 to 34, and
+    /// C.10, steps 7 to 22. Where a comment has two step numbers, they are in that order.
+    fn find_prime(&mut self, search: &PrimeSearch) -> Option<BigUint> {
+        let bits = search.bits;
+
+        // Steps 21 and 12: the search starts at a pseudorandom x between the bound and 2^bits.
+        let range_len = (BigUint::one() << bits) - &search.lower_bound;
+        let x = &search.lower_bound + self.draw(bits) % range_len;
+
+        for (position, candidate) in drop_composites(search.candidates_above(x)) {
+            // Every earlier candidate would have drawn a base, including those that were dropped.
             let mut seed = self.clone();
-            seed.advance(earlier * self.digests_for(bits));
-            let base = seed.draw(bits) % (&candidate - 3) + 2;
-            let z = base.mod_pow(&((&candidate - 1) / p0), &candidate)?;
-            if z.abs_diff(&BigUint::one()).gcd(&candidate).is_one()
-                && z.mod_pow(p0, &candidate)?.is_one()
-            {
+            seed.advance(position as u64 * self.digests_for(bits));
+
+            let base = seed.draw(bits) % (&candidate - 3) + 2; // steps 29 and 19.4
+            if passes_pocklington(&candidate, &search.p0, &base) {
                 *self = seed;
                 return Some(candidate);
             }
         }
         None
     }
+}
+
+impl PrimeSearch<'_> {
+    /// Returns the candidates for which the standard draws a base, starting with the first above `x`.
+    fn candidates_above(&self, x: BigUint) -> impl Iterator<Item = BigUint> {
+        let first = self.wrap_around(self.progression.first_at_or_above(&(x + 1)));
+        let members = std::iter::successors(Some(first), |candidate| {
+            Some(self.wrap_around(candidate + &self.progression.step))
+        });
+        members
+            .take(self.max_candidates as usize)
+            .filter(|candidate| self.e.is_none_or(|e| suits_exponent(candidate, e))) // C.10, step 19
+    }
+
+    /// Replaces a candidate that has grown too long with the first candidate above the lower bound:
+    /// C.6, step 23, and C.10, step 16.
+    fn wrap_around(&self, candidate: BigUint) -> BigUint {
+        if candidate.bits() <= self.bits {
+            return candidate;
+        }
+        self.progression.first_at_or_above(&(&self.lower_bound + 1))
+    }
+}
+
+/// Whether `base` proves `n` prime by Pocklington's theorem: C.6, steps 30 and 31, and C.10, steps
+/// 19.5 and 19.6. `p0` is a prime above √n that divides n − 1.
+fn passes_pocklington(n: &BigUint, p0: &BigUint, base: &BigUint) -> bool {
+    let cofactor = (n - 1) / p0;
+    let z = base.mod_pow(&cofactor, n).expect("n is not zero");
+
+    // `abs_diff` gives z − 1 without a panic if z is 0.
+    if !z.abs_diff(&BigUint::one()).gcd(n).is_one() {
+        return false;
+    }
+    z.mod_pow(p0, n).expect("n is not zero").is_one()
 }

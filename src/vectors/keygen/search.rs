@@ -1,77 +1,111 @@
-//! The search that every method comes down to: along a progression, for the first prime.
+//! The search for the first prime in an arithmetic progression, which every method comes down to.
 
 use rand::rngs::SysRng;
 
 use crate::num::BigUint;
 use crate::prime::{Method, Test, small_factor};
 
-/// As many candidates as the vector unit tests at once.
-const LANES: usize = 8;
+/// The number of candidates that are tested together, which is as many as the vector unit has lanes.
+const BATCH_SIZE: usize = 8;
 
-/// The odd numbers that are 1 modulo one number and −1 modulo another.
+/// Trial division uses only primes of up to this many bits.
+const MAX_TRIAL_DIVISOR_BITS: u64 = 16;
+
+/// The odd numbers that are 1 modulo r₁ and −1 modulo r₂.
 pub struct Progression {
+    /// The least member.
     residue: BigUint,
+    /// The distance between members, 2·r₁·r₂.
     pub step: BigUint,
 }
 
 impl Progression {
-    /// For odd numbers. There is none unless they are coprime.
-    pub fn new(below: &BigUint, above: &BigUint) -> Option<Self> {
-        let inverse = if above.is_one() {
+    /// Returns the progression for odd `r1` and `r2`, or `None` if they are not coprime.
+    pub fn new(r1: &BigUint, r2: &BigUint) -> Option<Self> {
+        let r1_inverse = if r2.is_one() {
             BigUint::ZERO
         } else {
-            below.mod_inverse(above)?
+            r1.mod_inverse(r2)?
         };
-        let step = below * above * 2;
-        Some(Self {
-            residue: (&step + 1 - below * inverse * 2) % &step,
-            step,
-        })
+
+        // 1 − 2·r₁·r₁⁻¹ is 1 modulo 2·r₁, and 1 − 2 modulo r₂. Adding a step keeps it positive.
+        let step = r1 * r2 * 2;
+        let residue = (&step + 1 - r1 * r1_inverse * 2) % &step;
+        Some(Self { residue, step })
     }
 
-    /// Its first member from `x` up.
-    pub fn first_from(&self, x: &BigUint) -> BigUint {
-        x + (&self.residue + &self.step - x % &self.step) % &self.step
+    /// Returns the least member that is at least `x`.
+    pub fn first_at_or_above(&self, x: &BigUint) -> BigUint {
+        let distance = (&self.residue + &self.step - x % &self.step) % &self.step;
+        x + distance
     }
 }
 
-/// Drops nearly all composites from `candidates`, and no prime. Each keeps what it came with.
-pub fn sift<T>(
-    candidates: impl Iterator<Item = (BigUint, T)>,
-) -> impl Iterator<Item = (BigUint, T)> {
-    let has_small_factor =
-        |n: &BigUint| n.bits() > 16 && small_factor(n, n.bits().pow(2) / 32).is_some();
-    let mut candidates = candidates.filter(move |(n, _)| !has_small_factor(n)).fuse();
+/// Whether `prime` − 1 is coprime to `e`, as it must be in a key with the public exponent `e`.
+pub fn suits_exponent(prime: &BigUint, e: &BigUint) -> bool {
+    (prime - 1).gcd(e).is_one()
+}
+
+/// Drops nearly all composites from `candidates`, and no prime. Returns each survivor after its
+/// position among the candidates.
+///
+/// Trial division comes first, and then one round of Miller-Rabin to the base 2, in batches.
+pub fn drop_composites(
+    candidates: impl Iterator<Item = BigUint>,
+) -> impl Iterator<Item = (usize, BigUint)> {
+    let mut remaining = candidates
+        .enumerate()
+        .filter(|(_, n)| !has_small_factor(n))
+        .fuse();
     let test = Test::new(Method::MillerRabin).bases(vec![2u8.into()]);
+
     let batches = std::iter::from_fn(move || {
-        let (numbers, tags): (Vec<_>, Vec<_>) = candidates.by_ref().take(LANES).unzip();
+        let (positions, numbers): (Vec<_>, Vec<_>) = remaining.by_ref().take(BATCH_SIZE).unzip();
+        if numbers.is_empty() {
+            return None;
+        }
         let verdicts = test
             .run_all(&numbers, &mut SysRng)
             .expect("chosen bases need no randomness");
-        let tested = numbers.into_iter().zip(tags).zip(verdicts);
-        (tested.len() > 0).then(|| {
-            tested
-                .filter(|(_, verdict)| verdict.passed())
-                .map(|(candidate, _)| candidate)
-        })
+
+        let mut survivors = Vec::new();
+        for (candidate, verdict) in positions.into_iter().zip(numbers).zip(verdicts) {
+            if verdict.passed() {
+                survivors.push(candidate);
+            }
+        }
+        Some(survivors)
     });
     batches.flatten()
 }
 
-pub fn first_prime(candidates: impl Iterator<Item = BigUint>) -> Option<BigUint> {
-    let test = Test::new(Method::Bpsw);
-    let is_prime = |n: &BigUint| {
-        test.run(n, &mut SysRng)
-            .expect("Baillie-PSW needs no randomness")
-            .passed()
-    };
-    sift(candidates.map(|n| (n, ())))
-        .map(|(n, ())| n)
-        .find(is_prime)
+/// Whether trial division shows `n` to be composite.
+fn has_small_factor(n: &BigUint) -> bool {
+    // A short prime would be found as its own factor.
+    if n.bits() <= MAX_TRIAL_DIVISOR_BITS {
+        return false;
+    }
+    // The longer the number, the more a test costs, and the more divisions are worth trying first.
+    let limit = n.bits().pow(2) / 32;
+    small_factor(n, limit).is_some()
 }
 
-/// The first odd prime from `x` up.
+/// Returns the first of `candidates` that passes the Baillie-PSW test.
+pub fn first_prime(candidates: impl Iterator<Item = BigUint>) -> Option<BigUint> {
+    let test = Test::new(Method::Bpsw);
+    for (_, candidate) in drop_composites(candidates) {
+        let verdict = test
+            .run(&candidate, &mut SysRng)
+            .expect("Baillie-PSW needs no randomness");
+        if verdict.passed() {
+            return Some(candidate);
+        }
+    }
+    None
+}
+
+/// Returns the least odd prime that is at least `x`.
 pub fn next_prime(x: &BigUint) -> Option<BigUint> {
-    let odd = if x.is_odd() { x.clone() } else { x + 1 };
-    first_prime(std::iter::successors(Some(odd), |n| Some(n + 2)))
+    let first_odd = if x.is_odd() { x.clone() } else { x + 1 };
+    first_prime(std::iter::successors(Some(first_odd), |n| Some(n + 2)))
 }

@@ -1,23 +1,40 @@
-//! Finding, reading and naming the files.
+//! Finds, reads and names the vector files.
 
+use std::io;
 use std::path::{Path, PathBuf};
 
 use crate::cli::failure::{Failure, Outcome};
 use crate::cli::io::input::Input;
 use crate::cli::io::lines::TextReader;
 use crate::cli::io::terminal;
-use crate::vectors::File;
+use crate::vectors::FileRole;
 
-/// Far above any published file.
-const FILE_LIMIT: usize = 64 << 20;
+/// The most bytes in a vector file. This is far more than any published file has.
+const MAX_FILE_LEN: usize = 64 << 20;
 
-/// The names of a run's files, as they are. Each kind of report escapes them in its own way.
-pub struct Names {
+/// How the names of ACVP's questions and of their published answers end.
+const PROMPT_SUFFIX: &str = "prompt.json";
+const EXPECTED_RESULTS_SUFFIX: &str = "expectedResults.json";
+
+/// How the command came to a path.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Origin {
+    /// The user named the path, so it is an error if it cannot be run.
+    Named,
+    /// The path is an entry of a folder, and need not be a vector file.
+    FoundInFolder,
+}
+
+/// The names of a vector file and of its file of answers, if it has one.
+///
+/// The names are not escaped, because each kind of report escapes them in its own way.
+pub struct FileNames {
     pub questions: String,
     pub answers: Option<String>,
 }
 
-impl Names {
+impl FileNames {
+    /// Names one of the files that are built into the program.
     pub fn built_in(name: &str) -> Self {
         Self {
             questions: format!("built-in {name}"),
@@ -25,99 +42,124 @@ impl Names {
         }
     }
 
-    /// Only bytes that are not UTF-8, which no report can hold, are spelled out.
-    pub fn of(questions: &Path, answers: Option<&Path>) -> Self {
-        let name = |path: &Path| {
-            let chunks = path.as_os_str().as_encoded_bytes().utf8_chunks();
-            chunks
-                .map(|chunk| format!("{}{}", chunk.valid(), chunk.invalid().escape_ascii()))
-                .collect()
-        };
+    pub fn from_paths(questions: &Path, answers: Option<&Path>) -> Self {
         Self {
-            questions: name(questions),
-            answers: answers.map(name),
+            questions: path_to_string(questions),
+            answers: answers.map(path_to_string),
         }
     }
 
-    /// What a message calls `file`.
-    pub fn shown(&self, file: File) -> String {
+    /// Returns the name of `file`. Without a second file, the answers are in the file of questions.
+    pub fn get(&self, file: FileRole) -> &str {
+        match (file, &self.answers) {
+            (FileRole::Answers, Some(answers)) => answers,
+            _ => &self.questions,
+        }
+    }
+
+    /// Returns the name of `file` in the form that errors, warnings and notes use.
+    pub fn for_message(&self, file: FileRole) -> String {
         terminal::path_name(Path::new(self.get(file)))
     }
+}
 
-    pub fn get(&self, file: File) -> &str {
-        self.answers
-            .as_deref()
-            .filter(|_| file == File::Answers)
-            .unwrap_or(&self.questions)
+/// Returns `path` as text. Bytes that are not UTF-8, which no report can hold, become `\xNN`.
+fn path_to_string(path: &Path) -> String {
+    let mut text = String::new();
+    for chunk in path.as_os_str().as_encoded_bytes().utf8_chunks() {
+        text.push_str(chunk.valid());
+        text.extend(chunk.invalid().escape_ascii().map(char::from));
     }
+    text
 }
 
-/// ACVP's questions and their published answers, if `path` is one of the two and the other is beside it.
-pub fn acvp_pair(path: &Path) -> Option<(PathBuf, PathBuf)> {
-    const ENDINGS: [&str; 2] = ["prompt.json", "expectedResults.json"];
+/// A file of ACVP questions, and the file of published answers beside it.
+pub struct AcvpPair {
+    pub prompt: PathBuf,
+    pub expected_results: PathBuf,
+}
+
+/// Returns the pair to which `path` belongs, if it is either of the two files and both exist. A
+/// prompt that is too long to read makes no pair.
+pub fn acvp_pair(path: &Path) -> Option<AcvpPair> {
     let name = path.file_name()?.to_str()?;
-    let start = ENDINGS
-        .into_iter()
-        .find_map(|ending| name.strip_suffix(ending))?;
-    let [prompt, results] = ENDINGS.map(|ending| path.with_file_name(format!("{start}{ending}")));
-    let is_readable = prompt
-        .metadata()
-        .is_ok_and(|file| file.is_file() && file.len() <= FILE_LIMIT as u64);
-    (is_readable && results.is_file()).then_some((prompt, results))
+    let prefix = name
+        .strip_suffix(PROMPT_SUFFIX)
+        .or_else(|| name.strip_suffix(EXPECTED_RESULTS_SUFFIX))?;
+    let prompt = path.with_file_name(format!("{prefix}{PROMPT_SUFFIX}"));
+    let expected_results = path.with_file_name(format!("{prefix}{EXPECTED_RESULTS_SUFFIX}"));
+
+    let metadata = prompt.metadata().ok()?;
+    let prompt_is_readable = metadata.is_file() && metadata.len() <= MAX_FILE_LEN as u64;
+    if !prompt_is_readable || !expected_results.is_file() {
+        return None;
+    }
+    Some(AcvpPair {
+        prompt,
+        expected_results,
+    })
 }
 
-pub enum Found {
+/// What a path leads to.
+pub enum PathContent {
+    /// A folder, with the paths of its entries.
     Folder(Vec<PathBuf>),
     Text(String),
+    /// An entry of a folder that is longer than a vector file may be.
     TooLong,
-    Other,
+    /// An entry of a folder that is not a regular file, or cannot be read as text.
+    NotText,
 }
 
-pub fn find(path: &Path, named: bool) -> Outcome<Found> {
-    // Within a folder, a link to a folder could lead in a circle, and a pipe could block for ever.
-    if path.is_dir() && (named || !path.is_symlink()) {
-        return entries(path).map(Found::Folder);
+/// Lists the folder or reads the file at `path`.
+pub fn load(path: &Path, origin: Origin) -> Outcome<PathContent> {
+    let is_named = origin == Origin::Named;
+
+    // Within a folder, a link to a folder could lead in a circle.
+    if path.is_dir() && (is_named || !path.is_symlink()) {
+        return match visible_entries(path) {
+            Ok(entries) => Ok(PathContent::Folder(entries)),
+            Err(error) => Err(Failure::io("read", terminal::path_name(path), &error)),
+        };
     }
-    if named {
-        return read(path).map(Found::Text);
+    if is_named {
+        return Ok(PathContent::Text(read(path)?));
     }
+
+    // Within a folder, a pipe could block for ever.
     if !path.is_file() {
-        return Ok(Found::Other);
+        return Ok(PathContent::NotText);
     }
-    match TextReader::new(Input::open(Some(path))?).read_all(FILE_LIMIT) {
-        Ok(Some(text)) => Ok(Found::Text(text)),
-        Ok(None) => Ok(Found::TooLong),
-        Err(_) => Ok(Found::Other),
+    let reader = TextReader::new(Input::open(Some(path))?);
+    match reader.read_all(MAX_FILE_LEN) {
+        Ok(Some(text)) => Ok(PathContent::Text(text)),
+        Ok(None) => Ok(PathContent::TooLong),
+        Err(_) => Ok(PathContent::NotText),
     }
 }
 
-fn entries(folder: &Path) -> Outcome<Vec<PathBuf>> {
-    let entries = folder.read_dir().and_then(|entries| {
-        entries
-            .map(|entry| Ok(entry?.path()))
-            .collect::<Result<Vec<_>, _>>()
-    });
-    let mut entries =
-        entries.map_err(|error| Failure::io("read", terminal::path_name(folder), &error))?;
-    entries.retain(|entry| {
-        entry
-            .file_name()
-            .is_none_or(|name| !name.as_encoded_bytes().starts_with(b"."))
-    });
-    entries.sort();
-    Ok(entries)
+/// Returns the entries of `folder` in sorted order, without those whose names start with a dot.
+fn visible_entries(folder: &Path) -> io::Result<Vec<PathBuf>> {
+    let mut paths = Vec::new();
+    for entry in folder.read_dir()? {
+        let entry = entry?;
+        let is_hidden = entry.file_name().as_encoded_bytes().starts_with(b".");
+        if !is_hidden {
+            paths.push(entry.path());
+        }
+    }
+    paths.sort();
+    Ok(paths)
 }
 
+/// Reads the whole of a file as text. A file that is too long is an error.
 pub fn read(path: &Path) -> Outcome<String> {
-    TextReader::new(Input::open(Some(path))?)
-        .read_all(FILE_LIMIT)?
-        .ok_or_else(|| too_long(path))
+    let reader = TextReader::new(Input::open(Some(path))?);
+    reader.read_all(MAX_FILE_LEN)?.ok_or_else(|| too_long(path))
 }
 
+/// Returns the error for a file that is longer than [`MAX_FILE_LEN`].
 pub fn too_long(path: &Path) -> Failure {
-    Failure::new(format!(
-        "{} is over the limit of 64 MiB",
-        terminal::path_name(path)
-    ))
-    .hint("split it")
+    let name = terminal::path_name(path);
+    Failure::new(format!("{name} is over the limit of 64 MiB")).hint("split it")
 }

@@ -1,178 +1,192 @@
-//! The report in JUnit's XML: a `testsuite` for each file, and a `testcase` for each case.
+//! Writes the report as JUnit XML: a `testsuite` for each file, and a `testcase` for each case.
+//!
+//! The opening tag of an element holds the counts of what is inside it. So the cases of a file wait
+//! in a [`Spool`] until the file ends, and the suites wait in another until the last file ends.
 
 use std::fs::File;
-use std::io::{BufWriter, Read, Write};
+use std::io::{self, BufWriter, Read, Write};
 use std::mem::take;
 use std::path::{Path, PathBuf};
 
-use super::files::Names;
+use super::files::FileNames;
 use super::report::Counts;
 use super::spool::Spool;
 use crate::cli::failure::{Failure, Outcome};
 use crate::cli::io::input;
 use crate::cli::io::output::{Content, Target};
 use crate::cli::io::terminal::{self, printable};
-use crate::vectors::{self, Difference, Miss};
+use crate::vectors::{CaseOutcome, CheckError, Mismatch};
 
-const START: &str =
+/// The text with which every report starts, up to the counts in its first tag.
+const REPORT_START: &str =
     "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites name=\"totient vectors\"";
 
-pub struct Junit {
+/// A JUnit report that is being collected.
+pub struct JunitReport {
     path: PathBuf,
-    /// Checked before the work, and kept so that the reader of a pipe does not see an end.
-    _early: Target,
-    /// Those of the file that is being run.
+    /// The destination, as it was checked before any case was run. It is kept so that, if it is a
+    /// pipe, its reader does not see the end before the report is written.
+    _checked_target: Target,
+    /// The `testcase` elements of the file that is being run.
     cases: Spool,
+    /// The `testsuite` elements of the files that have ended.
     suites: Spool,
     totals: Counts,
-    errors: u64,
+    /// The number of files that could not be run.
+    file_errors: u64,
 }
 
-/// XML has no way to write most control characters, nor these two that Unicode leaves unassigned.
-fn escaped(text: &str) -> String {
-    quick_xml::escape::escape(printable(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}"))
-        .into_owned()
-}
-
-fn attributes(counts: Counts, errors: u64) -> String {
-    let (
-        tests,
-        Counts {
-            failed, skipped, ..
-        },
-    ) = (counts.cases() + errors, counts);
-    format!(r#"tests="{tests}" failures="{failed}" errors="{errors}" skipped="{skipped}""#)
-}
-
-impl Junit {
+impl JunitReport {
+    /// Starts a report, and checks that it may be written to `path`.
     pub fn new(path: &Path) -> Outcome<Self> {
-        let (cases, suites, totals, errors) = Default::default();
-        let _early = Target::check(Some(path), Content::Public { force: false })?;
         Ok(Self {
             path: path.to_owned(),
-            _early,
-            cases,
-            suites,
-            totals,
-            errors,
+            _checked_target: check_target(path)?,
+            cases: Spool::default(),
+            suites: Spool::default(),
+            totals: Counts::default(),
+            file_errors: 0,
         })
     }
 
-    pub fn takes_stdout(&self) -> bool {
+    /// Whether the report will be written to standard output.
+    pub fn goes_to_stdout(&self) -> bool {
         input::named(Some(&self.path)).is_none_or(|path| path == "/dev/stdout")
     }
 
-    /// Whether `path` is what an earlier run wrote where this one will. It is no input.
+    /// Whether `path` is a report that an earlier run wrote where this report will go. Such a file
+    /// must not be read as an input, because no output may replace an input.
     pub fn is_earlier_report(&self, path: &Path) -> bool {
-        let mut start = [0; START.len()];
-        path.canonicalize()
-            .is_ok_and(|path| self.path.canonicalize().is_ok_and(|ours| path == ours))
-            && path.is_file()
-            && File::open(path)
-                .and_then(|mut file| file.read_exact(&mut start))
-                .is_ok()
-            && start == START.as_bytes()
+        let (Ok(found), Ok(destination)) = (path.canonicalize(), self.path.canonicalize()) else {
+            return false;
+        };
+        found == destination && path.is_file() && starts_like_report(path)
     }
 
-    pub fn add(
-        &mut self,
-        names: &Names,
-        vectors::Outcome {
-            place,
-            name,
-            result,
-        }: &vectors::Outcome,
-    ) -> Outcome<()> {
-        let (suite, file, line) = (
-            escaped(&names.questions),
-            escaped(names.get(place.file)),
-            place.line,
-        );
-        let name = name
-            .as_deref()
-            .map_or_else(|| format!("line {line}"), escaped);
-        let start = format!(
-            r#"    <testcase classname="{suite}" name="{name}" file="{file}" line="{line}""#
-        );
-        let content = match result {
-            Ok(()) => return self.cases.push(&format!("{start}/>")),
-            Err(Miss::Partial(reason)) => format!("<system-out>{}</system-out>", escaped(reason)),
-            Err(Miss::Skipped(reason)) => format!(r#"<skipped message="{}"/>"#, escaped(reason)),
-            Err(Miss::Failed(Difference {
-                place,
-                field,
-                expected,
-                actual,
-            })) => {
-                let message = escaped(&format!(
-                    "{}:{}: FAILED {field}",
-                    names.get(place.file),
-                    place.line
-                ));
-                let (expected, actual) = (escaped(expected), escaped(actual));
-                format!(
-                    "<failure message=\"{message}\">expected {expected}\nactual   {actual}</failure>"
-                )
+    /// Adds a case of the file that is being run.
+    pub fn add_case(&mut self, names: &FileNames, outcome: &CaseOutcome) -> Outcome<()> {
+        let suite = escape(&names.questions);
+        let file = escape(names.get(outcome.location.file));
+        let line = outcome.location.line;
+        let name = match &outcome.name {
+            Some(name) => escape(name),
+            None => format!("line {line}"),
+        };
+        let attributes =
+            format!(r#"classname="{suite}" name="{name}" file="{file}" line="{line}""#);
+
+        let element = match &outcome.result {
+            Ok(()) => format!("    <testcase {attributes}/>"),
+            Err(error) => {
+                let content = error_element(names, error);
+                format!("    <testcase {attributes}>{content}</testcase>")
             }
         };
-        self.cases.push(&format!("{start}>{content}</testcase>"))
+        self.cases.push(&element)
     }
 
-    pub fn end_file(&mut self, names: &Names, counts: Counts) -> Outcome<()> {
+    /// Ends the file that is being run, whose cases add up to `counts`.
+    pub fn end_file(&mut self, names: &FileNames, counts: Counts) -> Outcome<()> {
         self.totals += counts;
-        self.suite(names, counts, 0)
+        self.close_suite(names, &count_attributes(counts, 0))
     }
 
-    /// A file that could not be run.
-    pub fn add_error(&mut self, names: &Names, failure: &Failure) -> Outcome<()> {
-        let (name, message) = (
-            escaped(&names.questions),
-            escaped(failure.message.as_deref().unwrap_or_default()),
-        );
+    /// Adds a file that could not be run, as a suite whose only case is an error.
+    pub fn add_file_error(&mut self, names: &FileNames, failure: &Failure) -> Outcome<()> {
+        let suite = escape(&names.questions);
+        let message = escape(failure.message.as_deref().unwrap_or_default());
         let error = format!(r#"<error message="{message}"/>"#);
         self.cases.push(&format!(
-            r#"    <testcase classname="{name}" name="the file">{error}</testcase>"#
+            r#"    <testcase classname="{suite}" name="the file">{error}</testcase>"#
         ))?;
-        self.errors += 1;
-        self.suite(names, Counts::default(), 1)
+
+        self.file_errors += 1;
+        self.close_suite(names, &count_attributes(Counts::default(), 1))
     }
 
-    fn suite(&mut self, names: &Names, counts: Counts, errors: u64) -> Outcome<()> {
-        let name = escaped(&names.questions);
-        self.suites.push(&format!(
-            r#"  <testsuite name="{name}" {}>"#,
-            attributes(counts, errors)
-        ))?;
-        take(&mut self.cases).drain(|line| self.suites.push(line))?;
+    /// Moves the waiting cases into a `testsuite` element, which gets the attributes `counts`.
+    fn close_suite(&mut self, names: &FileNames, counts: &str) -> Outcome<()> {
+        let name = escape(&names.questions);
+        self.suites
+            .push(&format!(r#"  <testsuite name="{name}" {counts}>"#))?;
+        for line in take(&mut self.cases).into_lines()? {
+            self.suites.push(&line?)?;
+        }
         self.suites.push("  </testsuite>")
     }
 
+    /// Writes the report.
     pub fn finish(self) -> Outcome<()> {
-        // Only now are all the inputs known, none of which the report may replace.
-        let mut output = BufWriter::new(
-            Target::check(Some(&self.path), Content::Public { force: false })?.open()?,
-        );
-        let failed = |error| Failure::io("write to", terminal::path_name(&self.path), &error);
-        let mut put = |line: &str| writeln!(output, "{line}").map_err(failed);
-        let written = put(&format!(
-            "{START} {}>",
-            attributes(self.totals, self.errors)
-        ))
-        .and_then(|()| self.suites.drain(&mut put))
-        .and_then(|()| put("</testsuites>"))
-        .and_then(|()| {
-            output
-                .into_inner()
-                .map_err(|error| failed(error.into_error()))?
-                .finish()
-        });
-        // A reader that has gone must not turn a failed case into exit 0.
-        written.or_else(|failure| {
-            if failure.is_closed_pipe() {
-                Ok(())
-            } else {
-                Err(failure)
-            }
-        })
+        match self.write() {
+            // A closed pipe ends the command with exit code 0, which would hide a failed case.
+            Err(failure) if failure.is_closed_pipe() => Ok(()),
+            result => result,
+        }
     }
+
+    fn write(self) -> Outcome<()> {
+        // The destination is checked again, because only now are all the inputs known, none of
+        // which the report may replace.
+        let mut output = BufWriter::new(check_target(&self.path)?.open()?);
+        let write_failure =
+            |error: io::Error| Failure::io("write to", terminal::path_name(&self.path), &error);
+
+        let counts = count_attributes(self.totals, self.file_errors);
+        writeln!(output, "{REPORT_START} {counts}>").map_err(write_failure)?;
+        for line in self.suites.into_lines()? {
+            writeln!(output, "{}", line?).map_err(write_failure)?;
+        }
+        writeln!(output, "</testsuites>").map_err(write_failure)?;
+
+        let output = output
+            .into_inner()
+            .map_err(|error| write_failure(error.into_error()))?;
+        output.finish()
+    }
+}
+
+fn check_target(path: &Path) -> Outcome<Target> {
+    Target::check(Some(path), Content::Public { force: false })
+}
+
+/// Whether the file at `path` starts with [`REPORT_START`].
+fn starts_like_report(path: &Path) -> bool {
+    let Ok(mut file) = File::open(path) else {
+        return false;
+    };
+    let mut start = [0; REPORT_START.len()];
+    file.read_exact(&mut start).is_ok() && start == REPORT_START.as_bytes()
+}
+
+/// Returns the element within a `testcase` that says why the case did not pass in full.
+fn error_element(names: &FileNames, error: &CheckError) -> String {
+    match error {
+        CheckError::PartlyChecked(reason) => format!("<system-out>{}</system-out>", escape(reason)),
+        CheckError::Skipped(reason) => format!(r#"<skipped message="{}"/>"#, escape(reason)),
+        CheckError::Failed(mismatch) => failure_element(names, mismatch),
+    }
+}
+
+fn failure_element(names: &FileNames, mismatch: &Mismatch) -> String {
+    let file = names.get(mismatch.location.file);
+    let line = mismatch.location.line;
+    let message = escape(&format!("{file}:{line}: FAILED {}", mismatch.field));
+    let expected = escape(&mismatch.expected);
+    let actual = escape(&mismatch.actual);
+    format!("<failure message=\"{message}\">expected {expected}\nactual   {actual}</failure>")
+}
+
+/// Returns the attributes that count the cases of an element. Each error counts as a test too.
+fn count_attributes(counts: Counts, errors: u64) -> String {
+    let tests = counts.total() + errors;
+    let failed = counts.failed;
+    let skipped = counts.skipped;
+    format!(r#"tests="{tests}" failures="{failed}" errors="{errors}" skipped="{skipped}""#)
+}
+
+/// Escapes `text` for XML. XML has no way to write most control characters, or the noncharacters
+/// U+FFFE and U+FFFF, so those are replaced first.
+fn escape(text: &str) -> String {
+    let representable = printable(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}");
+    quick_xml::escape::escape(representable).into_owned()
 }

@@ -1,4 +1,6 @@
-//! The report on one file, as text or as JSON.
+//! Prints the results of each file, and the totals, as text or as JSON.
+//!
+//! Failures are listed one by one. Skipped cases and partly checked cases are grouped by reason.
 
 use std::collections::BTreeMap;
 use std::mem::take;
@@ -6,17 +8,22 @@ use std::ops::AddAssign;
 
 use serde_json::json;
 
-use super::files::Names;
+use super::files::FileNames;
 use super::spool::Spool;
 use crate::cli::failure::Outcome;
 use crate::cli::io::output;
 use crate::cli::io::terminal::{self, printable};
 use crate::encoding::text;
-use crate::vectors::{self, Difference, File, Miss};
+use crate::vectors::{CaseOutcome, CheckError, FileRole, Mismatch};
 
-/// A reason may quote the file, so there is no end to how many it can give.
+/// The most distinct reasons that are listed for one file. A reason may quote the file, so there
+/// could otherwise be one for every case.
 const MAX_REASONS: usize = 1000;
 
+/// The number of bytes from which buffered output is printed.
+const PRINT_BUFFER_LEN: usize = 1 << 16;
+
+/// How many cases ended in each way. A partly checked case counts as passed.
 #[derive(Clone, Copy, Default)]
 pub struct Counts {
     pub passed: u64,
@@ -25,11 +32,12 @@ pub struct Counts {
 }
 
 impl Counts {
-    pub fn cases(self) -> u64 {
+    pub fn total(self) -> u64 {
         self.passed + self.failed + self.skipped
     }
 
-    fn line(self, name: &str) -> String {
+    /// Returns the line of the text report that gives these counts for `name`.
+    fn summary_line(self, name: &str) -> String {
         format!(
             "{name}: {} passed, {} failed, {} skipped",
             self.passed, self.failed, self.skipped
@@ -45,245 +53,262 @@ impl AddAssign for Counts {
     }
 }
 
+/// The form of the report on standard output.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Style {
+pub enum ReportFormat {
     Text,
     Json,
-    /// Standard output is taken by another report.
+    /// No report, because the JUnit report goes to standard output.
     Silent,
 }
 
-impl Style {
+impl ReportFormat {
+    /// Prints the counts of all the files together.
     pub fn print_totals(self, totals: Counts) -> Outcome<()> {
-        let Counts {
-            passed,
-            failed,
-            skipped,
-        } = totals;
         match self {
-            Self::Text => output::print_verdict(totals.line("total")),
-            Self::Json => output::print_json(
-                &json!({ "passed": passed, "failed": failed, "skipped": skipped }),
-            ),
+            Self::Text => output::print_verdict(totals.summary_line("total")),
+            Self::Json => output::print_json(&json!({
+                "passed": totals.passed,
+                "failed": totals.failed,
+                "skipped": totals.skipped,
+            })),
             Self::Silent => Ok(()),
         }
     }
 }
 
-/// The lines of the cases that each reason was given for.
-#[derive(Default)]
-struct Reasons(BTreeMap<String, Vec<u32>>);
+/// The report on one file, which collects the outcomes of its cases and then prints them.
+pub struct FileReport<'a> {
+    names: &'a FileNames,
+    format: ReportFormat,
+    pub counts: Counts,
+    /// The failures, already formatted: three lines of text for each, or one line of JSON.
+    failures: Spool,
+    skipped: LinesByReason,
+    partly_checked: LinesByReason,
+}
 
-impl Reasons {
-    fn add(&mut self, reason: String, line: u32) {
-        let has_room = self.0.len() < MAX_REASONS || self.0.contains_key(&reason);
-        self.0
-            .entry(if has_room {
-                reason
-            } else {
-                "too many other reasons to list".into()
-            })
-            .or_default()
-            .push(line);
+impl<'a> FileReport<'a> {
+    pub fn new(names: &'a FileNames, format: ReportFormat) -> Self {
+        Self {
+            names,
+            format,
+            counts: Counts::default(),
+            failures: Spool::default(),
+            skipped: LinesByReason::default(),
+            partly_checked: LinesByReason::default(),
+        }
     }
 
-    fn print_json(&self, out: &mut Printer) -> Outcome<()> {
-        out.put("[")?;
-        for (i, (reason, lines)) in self.0.iter().enumerate() {
-            out.put(&format!(r#"{}{{"lines":["#, comma(i)))?;
-            lines
-                .iter()
-                .enumerate()
-                .try_for_each(|(i, line)| out.put(&format!("{}{line}", comma(i))))?;
-            out.put(&format!(r#"],"reason":{}}}"#, text::json(&json!(reason))))?;
+    /// Counts a case, and keeps what the report will say about it.
+    pub fn add_case(&mut self, outcome: CaseOutcome) -> Outcome<()> {
+        let line = outcome.location.line;
+        match outcome.result {
+            Ok(()) => self.counts.passed += 1,
+            Err(CheckError::PartlyChecked(reason)) => {
+                self.counts.passed += 1;
+                self.partly_checked.add(reason, line);
+            }
+            Err(CheckError::Skipped(reason)) => {
+                self.counts.skipped += 1;
+                self.skipped.add(reason, line);
+            }
+            Err(CheckError::Failed(mismatch)) => {
+                self.counts.failed += 1;
+                match self.format {
+                    ReportFormat::Text => self.add_text_failure(mismatch, outcome.name)?,
+                    ReportFormat::Json => self.add_json_failure(mismatch, outcome.name)?,
+                    ReportFormat::Silent => {}
+                }
+            }
         }
-        out.put("]")
+        Ok(())
+    }
+
+    fn add_text_failure(&mut self, mismatch: Mismatch, case_name: Option<String>) -> Outcome<()> {
+        let file = self.names.get(mismatch.location.file);
+        let mut heading = format!(
+            "{file}:{}: FAILED {}",
+            mismatch.location.line, mismatch.field
+        );
+        if let Some(case_name) = case_name {
+            heading += &format!(" ({case_name})");
+        }
+
+        self.failures.push(&printable(&heading))?;
+        self.failures
+            .push(&printable(&format!("  expected {}", mismatch.expected)))?;
+        self.failures
+            .push(&printable(&format!("  actual   {}", mismatch.actual)))
+    }
+
+    fn add_json_failure(&mut self, mismatch: Mismatch, case_name: Option<String>) -> Outcome<()> {
+        let mut failure = json!({
+            "line": mismatch.location.line,
+            "field": mismatch.field,
+            "expected": mismatch.expected,
+            "actual": mismatch.actual,
+        });
+        if let Some(case_name) = case_name {
+            failure["case"] = case_name.into();
+        }
+        // With two files, the line number alone is ambiguous.
+        if self.names.answers.is_some() {
+            failure["file"] = self.names.get(mismatch.location.file).into();
+        }
+        self.failures.push(&text::json(&failure))
+    }
+
+    /// Prints the report to standard output, and then any notes to standard error.
+    pub fn print(mut self) -> Outcome<()> {
+        let mut out = BufferedStdout::default();
+        match self.format {
+            ReportFormat::Text => self.print_text(&mut out)?,
+            ReportFormat::Json => self.print_json(&mut out)?,
+            ReportFormat::Silent => {}
+        }
+        out.flush()?;
+
+        self.print_notes();
+        Ok(())
+    }
+
+    /// Tells the user about partly checked cases, and warns if most of the cases were skipped.
+    fn print_notes(&self) {
+        let name = self.names.for_message(FileRole::Questions);
+        for (reason, lines) in &self.partly_checked.groups {
+            let first_line = lines[0];
+            let count = lines.len();
+            terminal::note(format!(
+                "{name}:{first_line}: passed {count} like this: {reason}"
+            ));
+        }
+
+        let skipped = self.counts.skipped;
+        let total = self.counts.total();
+        if 2 * skipped > total {
+            terminal::warn(format!(
+                "most of {name} was skipped: {skipped} of {total} cases"
+            ));
+        }
+    }
+
+    fn print_text(&mut self, out: &mut BufferedStdout) -> Outcome<()> {
+        for line in take(&mut self.failures).into_lines()? {
+            out.write_line(&line?)?;
+        }
+
+        let name = printable(&self.names.questions);
+        for (reason, lines) in &self.skipped.groups {
+            let first_line = lines[0];
+            let count = lines.len();
+            let reason = printable(reason);
+            out.write_line(&format!(
+                "{name}:{first_line}: skipped {count} like this: {reason}"
+            ))?;
+        }
+        out.write_line(&self.counts.summary_line(&name))
+    }
+
+    /// Prints one JSON object, a piece at a time, because its lists may be too long to build in
+    /// memory. The members are in alphabetical order, as in all the program's JSON.
+    fn print_json(&mut self, out: &mut BufferedStdout) -> Outcome<()> {
+        out.write("{")?;
+        if let Some(answers) = &self.names.answers {
+            out.write(&format!(r#""answers":{},"#, json_string(answers)))?;
+        }
+        out.write(&format!(r#""failed":{},"#, self.counts.failed))?;
+
+        out.write(r#""failures":["#)?;
+        for (index, failure) in take(&mut self.failures).into_lines()?.enumerate() {
+            out.write_list_item(index, &failure?)?;
+        }
+        out.write("],")?;
+
+        out.write(&format!(
+            r#""file":{},"#,
+            json_string(&self.names.questions)
+        ))?;
+        if !self.partly_checked.groups.is_empty() {
+            out.write(r#""partial":"#)?;
+            self.partly_checked.print_json(out)?;
+            out.write(",")?;
+        }
+        out.write(&format!(r#""passed":{},"#, self.counts.passed))?;
+        out.write(&format!(r#""skipped":{},"#, self.counts.skipped))?;
+        out.write(r#""skips":"#)?;
+        self.skipped.print_json(out)?;
+        out.write_line("}")
     }
 }
 
-fn comma(position: usize) -> &'static str {
-    if position == 0 { "" } else { "," }
+/// The line numbers of some cases, grouped by the reason that was given for each case.
+#[derive(Default)]
+struct LinesByReason {
+    /// No list is empty.
+    groups: BTreeMap<String, Vec<u32>>,
 }
 
-/// Standard output, a large piece at a time. A closed pipe must not change the exit code.
-#[derive(Default)]
-struct Printer(String);
-
-impl Printer {
-    fn put(&mut self, text: &str) -> Outcome<()> {
-        self.0 += text;
-        if self.0.len() < 1 << 16 {
-            Ok(())
-        } else {
-            self.flush()
+impl LinesByReason {
+    fn add(&mut self, mut reason: String, line: u32) {
+        if self.groups.len() >= MAX_REASONS && !self.groups.contains_key(&reason) {
+            reason = "too many other reasons to list".to_owned();
         }
+        self.groups.entry(reason).or_default().push(line);
+    }
+
+    /// Prints a list such as `[{"lines":[3,9],"reason":"…"}]`.
+    fn print_json(&self, out: &mut BufferedStdout) -> Outcome<()> {
+        out.write("[")?;
+        for (group_index, (reason, lines)) in self.groups.iter().enumerate() {
+            out.write_list_item(group_index, r#"{"lines":["#)?;
+            for (line_index, line) in lines.iter().enumerate() {
+                out.write_list_item(line_index, &line.to_string())?;
+            }
+            out.write(&format!(r#"],"reason":{}}}"#, json_string(reason)))?;
+        }
+        out.write("]")
+    }
+}
+
+/// Returns `content` as a JSON string, with its quotes.
+fn json_string(content: &str) -> String {
+    text::json(&json!(content))
+}
+
+/// Standard output, written in large pieces.
+#[derive(Default)]
+struct BufferedStdout {
+    buffer: String,
+}
+
+impl BufferedStdout {
+    fn write(&mut self, text: &str) -> Outcome<()> {
+        self.buffer.push_str(text);
+        if self.buffer.len() >= PRINT_BUFFER_LEN {
+            self.flush()?;
+        }
+        Ok(())
+    }
+
+    fn write_line(&mut self, line: &str) -> Outcome<()> {
+        self.buffer.push_str(line);
+        self.write("\n")
+    }
+
+    /// Writes the item at `index` of a JSON list, after a comma unless it is the first.
+    fn write_list_item(&mut self, index: usize, item: &str) -> Outcome<()> {
+        if index > 0 {
+            self.buffer.push(',');
+        }
+        self.write(item)
     }
 
     fn flush(&mut self) -> Outcome<()> {
-        output::print_text(&take(&mut self.0)).or_else(|failure| {
-            if failure.is_closed_pipe() {
-                Ok(())
-            } else {
-                Err(failure)
-            }
-        })
-    }
-}
-
-pub struct Report<'a> {
-    names: &'a Names,
-    style: Style,
-    pub counts: Counts,
-    /// Ready to print.
-    failures: Spool,
-    skips: Reasons,
-    partial: Reasons,
-}
-
-impl<'a> Report<'a> {
-    pub fn new(names: &'a Names, style: Style) -> Self {
-        let (counts, failures, skips, partial) = Default::default();
-        Self {
-            names,
-            style,
-            counts,
-            failures,
-            skips,
-            partial,
+        match output::print_text(&take(&mut self.buffer)) {
+            // A closed pipe must not end the command, because the exit code is still to be decided.
+            Err(failure) if failure.is_closed_pipe() => Ok(()),
+            result => result,
         }
-    }
-
-    pub fn add(
-        &mut self,
-        vectors::Outcome {
-            place,
-            name,
-            result,
-        }: vectors::Outcome,
-    ) -> Outcome<()> {
-        match result {
-            Ok(()) => self.counts.passed += 1,
-            Err(Miss::Partial(reason)) => {
-                self.counts.passed += 1;
-                self.partial.add(reason, place.line);
-            }
-            Err(Miss::Skipped(reason)) => {
-                self.counts.skipped += 1;
-                self.skips.add(reason, place.line);
-            }
-            Err(Miss::Failed(difference)) => {
-                self.counts.failed += 1;
-                self.add_failure(difference, name)?;
-            }
-        }
-        Ok(())
-    }
-
-    fn add_failure(&mut self, difference: Difference, case: Option<String>) -> Outcome<()> {
-        let Difference {
-            place,
-            field,
-            expected,
-            actual,
-        } = difference;
-        let (file, line) = (self.names.get(place.file), place.line);
-        match self.style {
-            Style::Text => {
-                let case = case.map(|case| format!(" ({case})")).unwrap_or_default();
-                self.failures
-                    .push(&printable(&format!("{file}:{line}: FAILED {field}{case}")))?;
-                self.failures
-                    .push(&printable(&format!("  expected {expected}")))?;
-                self.failures
-                    .push(&printable(&format!("  actual   {actual}")))
-            }
-            Style::Json => {
-                let mut failure =
-                    json!({ "line": line, "field": field, "expected": expected, "actual": actual });
-                if let Some(case) = case {
-                    failure["case"] = case.into();
-                }
-                if self.names.answers.is_some() {
-                    failure["file"] = file.into();
-                }
-                self.failures.push(&text::json(&failure))
-            }
-            Style::Silent => Ok(()),
-        }
-    }
-
-    pub fn print(mut self) -> Outcome<()> {
-        let name = self.names.shown(File::Questions);
-        let mut out = Printer::default();
-        match self.style {
-            Style::Text => self.print_text(&mut out)?,
-            Style::Json => self.print_json(&mut out)?,
-            Style::Silent => {}
-        }
-        out.flush()?;
-        for (reason, lines) in &self.partial.0 {
-            terminal::note(format!(
-                "{name}:{}: passed {} like this: {reason}",
-                lines[0],
-                lines.len()
-            ));
-        }
-        let (skipped, cases) = (self.counts.skipped, self.counts.cases());
-        if 2 * skipped > cases {
-            terminal::warn(format!(
-                "most of {name} was skipped: {skipped} of {cases} cases"
-            ));
-        }
-        Ok(())
-    }
-
-    fn print_text(&mut self, out: &mut Printer) -> Outcome<()> {
-        let name = printable(&self.names.questions);
-        take(&mut self.failures).drain(|line| out.put(&format!("{line}\n")))?;
-        for (reason, lines) in &self.skips.0 {
-            out.put(&format!(
-                "{name}:{}: skipped {} like this: {}\n",
-                lines[0],
-                lines.len(),
-                printable(reason)
-            ))?;
-        }
-        out.put(&format!("{}\n", self.counts.line(&name)))
-    }
-
-    /// Written out by hand, since its lists may be too long to build. The members are sorted, as ever.
-    fn print_json(&mut self, out: &mut Printer) -> Outcome<()> {
-        let (
-            Counts {
-                passed,
-                failed,
-                skipped,
-            },
-            mut positions,
-        ) = (self.counts, 0..);
-        let string = |name: &str| text::json(&json!(name));
-        let answers = self
-            .names
-            .answers
-            .as_deref()
-            .map(|name| format!(r#""answers":{},"#, string(name)));
-        out.put(&format!(
-            r#"{{{}"failed":{failed},"failures":["#,
-            answers.unwrap_or_default()
-        ))?;
-        take(&mut self.failures).drain(|failure| {
-            out.put(&format!("{}{failure}", positions.next().map_or("", comma)))
-        })?;
-        out.put(&format!(r#"],"file":{},"#, string(&self.names.questions)))?;
-        if !self.partial.0.is_empty() {
-            out.put(r#""partial":"#)?;
-            self.partial.print_json(out)?;
-            out.put(",")?;
-        }
-        out.put(&format!(
-            r#""passed":{passed},"skipped":{skipped},"skips":"#
-        ))?;
-        self.skips.print_json(out)?;
-        out.put("}\n")
     }
 }

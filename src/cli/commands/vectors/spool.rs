@@ -1,4 +1,6 @@
-//! Lines that must wait for the counts that go before them. There may be more than memory should hold.
+//! A queue for the lines of a report, which must wait until the counts that go before them are known.
+//!
+//! There may be more lines than memory should hold, so a long queue moves to a temporary file.
 
 use std::io::{self, BufRead, BufReader, BufWriter, Seek, Write};
 
@@ -6,35 +8,42 @@ use tempfile::SpooledTempFile;
 
 use crate::cli::failure::{Failure, Outcome};
 
-/// Past this, they go to a temporary file.
-const IN_MEMORY: usize = 8 << 20;
+/// The most bytes that are kept in memory.
+const MEMORY_LIMIT: usize = 8 << 20;
 
-pub struct Spool(BufWriter<SpooledTempFile>);
-
-fn failure(error: io::Error) -> Failure {
-    Failure::io("keep the report in", "a temporary file", &error)
-        .hint("TMPDIR names the folder for it")
+/// Lines that are written first and read back later.
+pub struct Spool {
+    writer: BufWriter<SpooledTempFile>,
 }
 
 impl Default for Spool {
     fn default() -> Self {
-        Self(BufWriter::new(SpooledTempFile::new(IN_MEMORY)))
+        Self {
+            writer: BufWriter::new(SpooledTempFile::new(MEMORY_LIMIT)),
+        }
     }
 }
 
 impl Spool {
+    /// Appends a line.
     pub fn push(&mut self, line: &str) -> Outcome<()> {
-        writeln!(self.0, "{line}").map_err(failure)
+        writeln!(self.writer, "{line}").map_err(spool_failure)
     }
 
-    pub fn drain(self, mut visit: impl FnMut(&str) -> Outcome<()>) -> Outcome<()> {
+    /// Returns the lines in the order in which they were pushed, without their line endings.
+    pub fn into_lines(self) -> Outcome<impl Iterator<Item = Outcome<String>>> {
         let mut file = self
-            .0
+            .writer
             .into_inner()
-            .map_err(|error| failure(error.into_error()))?;
-        file.rewind().map_err(failure)?;
-        BufReader::new(file)
-            .lines()
-            .try_for_each(|line| visit(&line.map_err(failure)?))
+            .map_err(|error| spool_failure(error.into_error()))?;
+        file.rewind().map_err(spool_failure)?;
+
+        let lines = BufReader::new(file).lines();
+        Ok(lines.map(|line| line.map_err(spool_failure)))
     }
+}
+
+fn spool_failure(error: io::Error) -> Failure {
+    Failure::io("keep the report in", "a temporary file", &error)
+        .hint("TMPDIR names the folder for it")
 }

@@ -1,44 +1,58 @@
-//! Why a file gives no verdict, in words.
+//! Turns the reason why a file cannot be run into a message and a hint.
 
-use super::files::Names;
+use super::files::FileNames;
 use crate::cli::failure::Failure;
-use crate::vectors::{File, Refusal};
+use crate::vectors::{FileRole, SuiteError};
 
-pub const FORMATS: &str = "`totient vectors --help` names the formats";
+/// The hint for input in which no vectors were found.
+pub const FORMATS_HINT: &str = "`totient vectors --help` names the formats";
 
-/// Whether the file is one of ours that cannot be run. That is an error even within a folder.
-pub fn is_damage(refusal: &Refusal) -> bool {
+/// Whether the file is clearly a vector file, but a broken one. That is an error even if the file
+/// was only found in a folder.
+pub fn is_broken_vector_file(error: &SuiteError) -> bool {
     matches!(
-        refusal,
-        Refusal::Syntax(..) | Refusal::UnknownScheme(_) | Refusal::OtherFormat(_)
+        error,
+        SuiteError::InvalidJson(..)
+            | SuiteError::UnknownScheme { .. }
+            | SuiteError::FormatMismatch { .. }
     )
 }
 
-pub fn explain(refusal: &Refusal, names: &Names) -> Failure {
-    let questions = names.shown(File::Questions);
-    let answers = names.shown(File::Answers);
-    match refusal {
-        Refusal::UnknownFormat => {
-            Failure::new(format!("{questions} is in no known vector format")).hint(FORMATS)
-        }
-        Refusal::Syntax(file, error) => {
-            Failure::new(format!("{} is not valid JSON: {error}", names.shown(*file)))
-                .hint("mend it there, or get the file again")
-        }
-        Refusal::UnknownScheme(line) => Failure::new(format!(
-            "{questions}:{line}: the header does not tell which scheme this signature has"
-        ))
-        .hint("name one at the top of the file: `# PKCS#1 Ver 1.5`, `# RSASSA-PSS` or `# X9.31`"),
-        Refusal::NoAnswers => Failure::new(format!("{questions} has questions and no answers")).hint(
-            "name a module's response with --answers, or put an expectedResults.json beside a prompt.json",
+/// Returns the message and the hint for `error`, which arose in the files called `names`.
+pub fn explain(error: &SuiteError, names: &FileNames) -> Failure {
+    let questions = names.for_message(FileRole::Questions);
+    let answers = names.for_message(FileRole::Answers);
+
+    let (message, hint) = match error {
+        SuiteError::UnknownFormat => (
+            format!("{questions} is in no known vector format"),
+            FORMATS_HINT,
         ),
-        Refusal::NoQuestions => Failure::new(format!("{questions} has answers and no questions"))
-            .hint("name the file of questions first, and this one after --answers"),
-        Refusal::TakesNoAnswers => Failure::new(format!("{questions} has no CAVP or ACVP questions"))
-            .hint("leave out --answers: a file of this kind holds its own"),
-        Refusal::OtherFormat(format) => {
-            Failure::new(format!("{answers} is not in the format of {questions}, which is {format}"))
-                .hint("check that it is the response to these questions")
-        }
-    }
+        SuiteError::InvalidJson(file, cause) => (
+            format!("{} is not valid JSON: {cause}", names.for_message(*file)),
+            "mend it there, or get the file again",
+        ),
+        SuiteError::UnknownScheme { line } => (
+            format!("{questions}:{line}: the header does not tell which scheme this signature has"),
+            "name one at the top of the file: `# PKCS#1 Ver 1.5`, `# RSASSA-PSS` or `# X9.31`",
+        ),
+        SuiteError::NoAnswers => (
+            format!("{questions} has questions and no answers"),
+            "name a module's response with --answers, or put an expectedResults.json beside a \
+             prompt.json",
+        ),
+        SuiteError::NoQuestions => (
+            format!("{questions} has answers and no questions"),
+            "name the file of questions first, and this one after --answers",
+        ),
+        SuiteError::TakesNoAnswers => (
+            format!("{questions} has no CAVP or ACVP questions"),
+            "leave out --answers: a file of this kind holds its own",
+        ),
+        SuiteError::FormatMismatch { questions: format } => (
+            format!("{answers} is not in the format of {questions}, which is {format}"),
+            "check that it is the response to these questions",
+        ),
+    };
+    Failure::new(message).hint(hint)
 }
