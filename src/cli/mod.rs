@@ -28,6 +28,7 @@ use std::time::Duration;
 
 use failure::{Answer, Failure, Outcome};
 
+use crate::sys;
 pub use crate::sys::allocator::Allocator;
 
 /// The program's global allocator, for `main.rs` to install.
@@ -50,10 +51,7 @@ fn execute() -> Outcome {
 
     // With this signal ignored, a write beyond `ulimit -f` fails like any other write.
     #[cfg(unix)]
-    crate::sys::process::react(
-        rustix::process::Signal::XFSZ,
-        crate::sys::process::Reaction::Ignore,
-    );
+    sys::signals::ignore(sys::signals::SIGXFSZ);
 
     let Some(invocation) = usage::parse()? else {
         // Help or the version has been printed.
@@ -74,7 +72,7 @@ extern "C" fn exit_out_of_memory() -> ! {
         std::thread::sleep(Duration::MAX);
     }
 
-    io::temporary::remove_all();
+    sys::temporary::remove_all();
     let message =
         "error: out of memory\nhint: ask for less, or raise the limit that `ulimit -v` shows\n";
     let _ = io::system::write_all(std::io::stderr(), message.as_bytes());

@@ -1,25 +1,26 @@
-//! Memory for long transforms.
+//! Allocates large buffers in huge pages, where Linux has them.
 //!
-//! Each is new from the system, and in pages of 4 KiB the faults take nearly a third of an audit's trees.
+//! The buffer of a long number-theoretic transform comes fresh from the system, so each of its
+//! pages faults when it is first written. With pages of 4 KiB, those faults take nearly a third of
+//! the time of an audit's batch gcd.
 
-/// An empty vector for `len` values, all of which will be written. Linux is asked for huge pages where they fit.
+/// Like `Vec::with_capacity`, for a vector whose whole capacity will be written.
 pub(crate) fn with_capacity<T>(len: usize) -> Vec<T> {
     let values = Vec::<T>::with_capacity(len);
     #[cfg(target_os = "linux")]
     {
-        use std::ffi::{c_int, c_void};
-        const HUGE_PAGE: usize = 2 << 20;
-        const MADV_HUGEPAGE: c_int = 14;
-        unsafe extern "C" {
-            fn madvise(start: *const c_void, len: usize, advice: c_int) -> c_int;
-        }
+        const HUGE_PAGE_LEN: usize = 2 << 20;
 
-        let block = values.as_ptr();
-        let start = block.addr().next_multiple_of(HUGE_PAGE);
-        let end = (block.addr() + len * size_of::<T>()) / HUGE_PAGE * HUGE_PAGE;
+        // Only the whole huge pages inside the buffer are asked for.
+        let buffer = values.as_ptr().cast_mut();
+        let start = buffer.addr().next_multiple_of(HUGE_PAGE_LEN);
+        let buffer_end = buffer.addr() + len * size_of::<T>();
+        let end = buffer_end - buffer_end % HUGE_PAGE_LEN;
         if start < end {
-            // SAFETY: the range is inside the vector, and the advice changes no contents. It may be refused.
-            unsafe { madvise(block.with_addr(start).cast(), end - start, MADV_HUGEPAGE) };
+            let first_page = buffer.with_addr(start).cast();
+            // SAFETY: the range lies inside the vector's buffer, and this advice changes no
+            // contents. If it is refused, the buffer keeps its ordinary pages.
+            unsafe { libc::madvise(first_page, end - start, libc::MADV_HUGEPAGE) };
         }
     }
     values

@@ -3,7 +3,7 @@
 //! | job | files |
 //! | --- | --- |
 //! | reading | [`input`] opens every input, and [`lines`] reads one as text. [`wildcards`] expands file patterns on Windows. |
-//! | writing | [`output`] opens every output. It uses `destination` to see what a path leads to, `staged` and [`temporary`] to make a file appear whole, and `replacing`, `replaced` and `inherit` to replace a file safely. |
+//! | writing | [`output`] opens every output. It uses `destination` to see what a path leads to, `staged` to make a file appear whole, and `replacing`, `replaced` and `inherit` to replace a file safely. |
 //! | messages | [`terminal`] prints errors, warnings and notes. [`progress`] draws progress bars. [`explanation`] words the diagnosis of a signature or a ciphertext. |
 //! | shared by a few commands | [`encoding`] writes binary results as hex or base64, [`envelope`] streams age files, and [`each`] serves `--each`. |
 //! | portability | [`system`] hides the differences between operating systems. |
@@ -22,6 +22,5 @@ mod replaced;
 mod replacing;
 mod staged;
 pub mod system;
-pub mod temporary;
 pub mod terminal;
 pub mod wildcards;

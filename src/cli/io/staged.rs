@@ -14,7 +14,8 @@ use std::path::{Path, PathBuf};
 use tempfile::TempPath;
 
 use super::replaced::Version;
-use super::{system, temporary};
+use super::system;
+use crate::sys::temporary;
 
 /// A file that is being written, and does not have its final name yet.
 pub struct Staged {

@@ -12,7 +12,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use super::interrupt;
+use crate::sys::interrupt;
 use super::line::{self, Style};
 use crate::cli::failure::{Failure, Outcome};
 use crate::cli::io::progress::Status;

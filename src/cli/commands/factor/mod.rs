@@ -5,9 +5,7 @@
 //!
 //! - [`line`] formats the line for each number.
 //! - [`job`] runs the factoring of a long number, and shows its progress.
-//! - [`interrupt`] holds back Ctrl-C until the factors that are known have been printed.
 
-mod interrupt;
 mod job;
 mod line;
 
@@ -16,6 +14,7 @@ use std::time::Duration;
 
 use line::{LineBuffer, Style};
 
+use crate::sys::interrupt;
 use crate::cli::failure::{Answer, Failure, Outcome};
 use crate::cli::io::terminal;
 use crate::cli::numbers::list::{Consumer, ListArgs};
