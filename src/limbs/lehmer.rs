@@ -1,15 +1,16 @@
 //! The inner step of Lehmer's gcd algorithm. Variable time.
 //!
 //! The first quotients in Euclid's algorithm depend only on the leading bits of the two numbers. So
-//! many steps can be found from those bits alone, and then applied to the whole numbers in one pass.
+//! many steps can be found from those bits alone, and then applied to the whole numbers in one
+//! pass.
 //!
 //! The steps are recorded as a 2×2 matrix M of determinant 1, with no negative entry, such that
 //! (a, b) = M·(a′, b′) for the reduced numbers a′ and b′.
 //!
 //! A lemma from Möller, "On Schönhage's algorithm and subquadratic integer gcd computation" (2008),
 //! makes it safe to ignore the lower bits. Suppose that M reduces two numbers of n bits and leaves
-//! both at least 2ˢ, where s > n/2. Then the entries of M are below 2ⁿ⁻ˢ, and with any p further bits
-//! appended to those numbers, M still leaves both above 2ᵖ⁺ˢ⁻¹.
+//! both at least 2ˢ, where s > n/2. Then the entries of M are below 2ⁿ⁻ˢ, and with any p further
+//! bits appended to those numbers, M still leaves both above 2ᵖ⁺ˢ⁻¹.
 
 use super::shift::field;
 use super::word::{join, widening_mul};
@@ -33,8 +34,8 @@ impl Steps {
         m11: 1,
     };
 
-    /// Finds the steps that the 128 bits of `a` and `b` from `position` up decide, or `None` if they
-    /// decide no step. Neither number may have a bit above those.
+    /// Finds the steps that the 128 bits of `a` and `b` from `position` up decide, or `None` if
+    /// they decide no step. Neither number may have a bit above those.
     ///
     /// The steps leave both numbers above 2^(position + 64).
     pub(crate) fn find(a: &[u64], b: &[u64], position: u64) -> Option<Self> {
@@ -65,7 +66,7 @@ impl Steps {
             return matrix;
         }
 
-        let mut is_first_step = true;
+        let mut had_zero_quotient = false;
         loop {
             // Subtract from a the largest multiple of b that leaves it at least `MINIMUM`.
             let quotient = (a - MINIMUM) / b;
@@ -73,13 +74,13 @@ impl Steps {
             matrix.m01 += quotient * matrix.m00;
             matrix.m11 += quotient * matrix.m10;
 
-            // A zero quotient ends the algorithm. But the first may only mean that b is the greater
-            // number, so it is forgiven.
+            // A zero quotient ends the algorithm. But the first one here may only mean that b
+            // started as the greater number, so b still gets its turn.
             if quotient == 0 {
-                if !is_first_step {
+                if had_zero_quotient {
                     return matrix;
                 }
-                is_first_step = false;
+                had_zero_quotient = true;
             }
 
             // Do the same with the roles exchanged.

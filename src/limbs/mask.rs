@@ -1,7 +1,7 @@
 //! Truth values for constant-time code, which must not branch on a secret.
 //!
-//! A comparison of secrets returns a [`Mask`] instead of a `bool`. Code then computes both outcomes,
-//! and picks one with bitwise operations.
+//! A comparison of secrets returns a [`Mask`] instead of a `bool`. Code then computes both
+//! outcomes, and picks one with bitwise operations.
 
 use std::ops::{BitAnd, BitOr, Not};
 

@@ -1,7 +1,7 @@
 //! Products of which only half is wanted. Variable time.
 //!
-//! The *low* product is `a·b mod Bⁿ`, and the *cyclic* product is `a·b mod (Bⁿ − 1)`. Both cost less
-//! than the whole product, and together they make a Montgomery reduction. The operands and the
+//! The *low* product is `a·b mod Bⁿ`, and the *cyclic* product is `a·b mod (Bⁿ − 1)`. Both cost
+//! less than the whole product, and together they make a Montgomery reduction. The operands and the
 //! result all have n limbs.
 //!
 //! Modulo Bⁿ − 1, a carry out of the top limb is worth 1 and comes back in at the bottom. Zero has
@@ -19,7 +19,8 @@ const CYCLIC_THRESHOLD: usize = 32;
 
 /// Returns how many limbs of scratch space [`low`] and [`cyclic`] need for operands of `n` limbs.
 ///
-/// All the levels of a cyclic product together hold 3n limbs, and Karatsuba's method needs the rest.
+/// All the levels of a cyclic product together hold 3n limbs, and Karatsuba's method needs the
+/// rest.
 pub(crate) fn scratch_len(n: usize) -> usize {
     3 * n + karatsuba::scratch_len(n)
 }

@@ -13,8 +13,8 @@ pub(crate) fn select(out: &mut [u64], table: &[u64], entry_len: usize, start: us
     select_chunks::<1>(out, table, entry_len, start, index);
 }
 
-/// Does [`select`] for as many chunks of `N` words as fit in `out`. Each pass over the table gathers
-/// one chunk in registers.
+/// Does [`select`] for as many chunks of `N` words as fit in `out`. Each pass over the table
+/// gathers one chunk in registers.
 ///
 /// Returns the rest of `out`, and the position in an entry at which that rest starts.
 #[inline(always)]

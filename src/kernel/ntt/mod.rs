@@ -30,8 +30,8 @@ const MIN_FULL_LEN: usize = 16;
 
 /// A computation that is written once over [`Field`], and compiled for each implementation.
 ///
-/// This is a trait because a closure cannot be generic. Mark `run` with `#[inline(always)]`, so that
-/// it is compiled with the CPU features that [`run`] enables.
+/// This is a trait because a closure cannot be generic. Mark `run` with `#[inline(always)]`, so
+/// that it is compiled with the CPU features that [`run`] enables.
 // RENAME: FieldTask
 pub(crate) trait Work {
     fn run<F: Field>(self);

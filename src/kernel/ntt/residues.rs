@@ -1,6 +1,6 @@
 //! Arithmetic modulo four primes at once, on integers that are held in floats.
 //!
-//! Vector units multiply `f64` values of 53 bits, but integers of only 32. So a residue modulo a
+//! AVX2 multiplies `f64` values of 53 bits, but integers of only 32. So a residue modulo a
 //! 49-bit prime p is kept in a float, as an integer of either sign that is not fully reduced.
 //!
 //! The *size* of a residue is its magnitude in units of p. Sums and differences are not reduced, so
@@ -109,8 +109,8 @@ impl Field for Fused {
 
 /// Does [`Field::mul`] modulo any four primes just below 2⁴⁹.
 ///
-/// Use this only where [`is_fast`](super::is_fast) holds. Elsewhere each fused multiply-add is a
-/// slow library call.
+/// Use this only inside [`run`](super::run), and only where [`is_fast`](super::is_fast) holds.
+/// Elsewhere each fused multiply-add may be a slow library call.
 #[inline(always)]
 pub(crate) fn fused_mul(a: Residues, b: Residues, primes: [u64; 4]) -> Residues {
     Residues::from_lanes(

@@ -55,9 +55,9 @@ dispatch! {
 
     /// Montgomery reduction: adds to `t` the multiple of `m` that makes its lower half zero.
     ///
-    /// `t` is twice as long as the odd modulus `m`, and `k` is `−m⁻¹ mod B`. The result is the upper
-    /// half of `t`, with the returned carry as one more bit on top. The lower half is left holding
-    /// intermediate values.
+    /// `t` is twice as long as the odd modulus `m`, and `k` is `−m⁻¹ mod B`. The result is the
+    /// upper half of `t`, with the returned carry as one more bit on top. The lower half is left
+    /// holding intermediate values.
     fn reduce(t: &mut [u64], m: &[u64], k: u64) -> bool;
 
     /// Almost Montgomery multiplication: sets `x` to a number congruent to `x·y/Bⁿ` modulo `m`, or

@@ -2,7 +2,8 @@
 //!
 //! This serves the interleaved layout, where an array of `REGS` vectors holds the columns of
 //! `SLOTS` numbers, 1 or 2, in alternating lanes. The next column of the same number is therefore
-//! `SLOTS` lanes higher.
+//! `SLOTS` lanes higher. A *column* is a digit together with the excess that it has yet to carry.
+//! Digits are *narrow* (28 bits) or *wide* (52 bits).
 
 use super::simd::Simd;
 

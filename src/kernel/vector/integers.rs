@@ -3,7 +3,8 @@
 //!
 //! A vector holds the same digit of every residue, so this is ordinary schoolbook multiplication
 //! and Montgomery reduction with a vector in place of each digit. *Column* c of a product is the
-//! sum of the products of digits i and j with i + j = c, before any carry.
+//! sum of the products of digits i and j with i + j = c, before any carry. Digits are *narrow* (28
+//! bits) or *wide* (52 bits), and the high half of a product of wide digits goes one column up.
 //!
 //! Factoring mostly works on numbers of a few digits, where the loop overhead of
 //! [`lanewise`](super::lanewise) would cost as much as the products. So each length up to ten

@@ -11,7 +11,8 @@
 //! ```
 //!
 //! A lane of the sum is a *column*: a digit's place, with room for carries that have not moved yet.
-//! To compute `a·b/R` modulo m, the textbook loop does one *row* for each digit of b:
+//! R is the digit base to the power of the number of digits. To compute `a·b/R` modulo m, the
+//! textbook loop does one *row* for each digit of b, and calls q the *quotient digit*:
 //!
 //! ```text
 //! sum += a·b[i]
@@ -25,8 +26,9 @@
 //! - q takes a while to compute, so `q·m` is added during the next row, after the move.
 //! - The carry out of the dropped column is kept in a vector of its own, and is not added to the
 //!   sum. No other carry moves until the end.
-//! - A product of wide digits has a high half that belongs one column up. It is added after the
-//!   move, when that column has come down to the same lane.
+//! - A product of *wide*, 52-bit digits has a high half that belongs one column up. That half is
+//!   added after the move, when its column has come down to the same lane. With narrow, 28-bit
+//!   digits there is no high half, and `mul_high` does nothing.
 
 use super::carry::{carry_once, normalise};
 use super::multiplier::{Layout, Moduli, Multiplier, select};
@@ -182,8 +184,7 @@ impl<'a, S: Simd, const SLOTS: usize, const REGS: usize> Product<'a, S, SLOTS, R
     /// Whether the products of the operands are collected in `pending` instead of in `sum`.
     ///
     /// That shortens the chain of dependent instructions through `sum`, but takes twice the
-    /// registers. A short row is limited by latency and has registers to spare, and a long row is
-    /// not and has none.
+    /// registers. So it suits a short row, which is limited by latency and has registers to spare.
     const USES_PENDING: bool = REGS <= 5;
 
     #[inline(always)]

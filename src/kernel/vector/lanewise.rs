@@ -25,7 +25,8 @@
 //! row of a2                  [ a2·b0  a2·b1  a2·b2  a2·b3  a2·b4 ]
 //! ```
 //!
-//! The high half of a product of wide digits goes one column further up.
+//! A product of *wide*, 52-bit digits also has a high half, which goes one column further up. With
+//! narrow, 28-bit digits there is no high half, and `mul_high` does nothing.
 
 use super::multiplier::{Layout, Moduli, Multiplier, select};
 use super::simd::Simd;

@@ -12,16 +12,16 @@
 //!
 //! | layout | what a vector holds | slots | kernels |
 //! | --- | --- | --- | --- |
-//! | [`interleaved`] | neighbouring digits; the whole sum is in registers | 1 or 2 | AVX-512F, IFMA |
-//! | [`streamed`] | neighbouring digits; the sum is in memory | 1, for long numbers | IFMA |
-//! | [`lanewise`] | the same digit of a different number in each lane | 4 or 8 | all three |
+//! | [`interleaved`] | neighbouring digits, summed in registers | 1 or 2 | AVX-512F, IFMA |
+//! | [`streamed`] | neighbouring digits, summed in memory | 1, for long numbers | IFMA |
+//! | [`lanewise`] | one digit of a different number in each lane | 4 or 8 | AVX2 and up |
 //!
 //! [`lanes::Lanes`] serves factoring. It has one public modulus and a different residue in each
 //! lane, and it can also add and subtract. [`residues`] chooses between two layouts:
 //!
 //! | layout | digits | kernels |
 //! | --- | --- | --- |
-//! | [`integers`] | as in `lanewise`, which does its products above ten digits | all three |
+//! | [`integers`] | as in `lanewise`, which does its products above ten digits | AVX2 and up |
 //! | `floats` | signed 47-bit digits in `f64`, for moduli of 138 to 513 bits | AVX2 |
 //!
 //! All but `floats` are written once, over the trait [`Simd`]. The files `avx2` and `avx512`

@@ -54,7 +54,7 @@ pub(crate) struct Moduli<'a> {
 
 /// Montgomery multiplication on vectors, in constant time and in every slot at once.
 ///
-/// The operands of a product must be below 4m, and the result is below 2m. With 28-bit digits, a
+/// No result is fully reduced: operands below 4m give a product below 2m. With 28-bit digits, a
 /// digit of a result can be slightly over 28 bits, and such a result is still a valid operand.
 pub(crate) trait Multiplier: Send + Sync {
     /// Returns the arrangement that every operand must have.

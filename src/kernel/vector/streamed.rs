@@ -1,10 +1,10 @@
 //! Montgomery multiplication of one long number whose digits lie across the lanes, with the running
 //! sum in memory. Constant time.
 //!
-//! This layout is for eight lanes of wide digits, and takes over where the interleaved layout runs
-//! out of registers. It computes the whole product into scratch space `t`, and then reduces it.
-//! Word c of `t` is *column* c: the sum of everything that belongs to digit c, with its carry not
-//! yet moved.
+//! This layout is for eight lanes of *wide*, 52-bit digits, and takes over where the interleaved
+//! layout runs out of registers. It computes the whole product into scratch space `t`, and then
+//! reduces it. Word c of `t` is *column* c: the sum of everything that belongs to digit c, with its
+//! carry not yet moved.
 //!
 //! A *block* of eight digits of the operand b stays in eight registers, while the operand a streams
 //! past one vector at a time. The product with `b[j]` needs a moved up by j lanes:

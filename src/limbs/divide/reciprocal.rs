@@ -1,8 +1,8 @@
 //! Division by one or two limbs through a precomputed reciprocal. Variable time.
 //!
 //! This follows Möller and Granlund, "Improved division by invariant integers" (2011). A
-//! multiplication by the reciprocal estimates a limb of the quotient, and two small corrections make
-//! it exact. The divisor must be *normalised*, which means that its top bit is set. B is 2⁶⁴.
+//! multiplication by the reciprocal estimates a limb of the quotient, and two small corrections
+//! make it exact. The divisor must be *normalised*, which means that its top bit is set. B is 2⁶⁴.
 
 use std::hint::{cold_path, select_unpredictable};
 
@@ -100,8 +100,8 @@ impl TwoLimbDivisor {
         }
     }
 
-    /// Divides the three limbs `top·B + low`, and returns the quotient and the remainder. `top` must
-    /// be less than the divisor, so that the quotient fits in a limb.
+    /// Divides the three limbs `top·B + low`, and returns the quotient and the remainder. `top`
+    /// must be less than the divisor, so that the quotient fits in a limb.
     #[inline]
     pub(super) fn divide(&self, top: u128, low: u64) -> (u64, u128) {
         let d = self.value;

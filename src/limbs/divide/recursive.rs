@@ -24,8 +24,8 @@ pub(super) fn scratch_len(quotient_len: usize, divisor_len: usize) -> usize {
 
 /// Divides `t` by `d`, which has two limbs or more and its top bit set.
 ///
-/// `t` is as long as `quotient` and `d` together, and its top `d.len()` limbs are less than `d`. The
-/// remainder is left in the low `d.len()` limbs of `t`, and the limbs above are left with no
+/// `t` is as long as `quotient` and `d` together, and its top `d.len()` limbs are less than `d`.
+/// The remainder is left in the low `d.len()` limbs of `t`, and the limbs above are left with no
 /// meaning.
 pub(super) fn divide(quotient: &mut [u64], t: &mut [u64], d: &[u64], scratch: &mut [u64]) {
     let k = quotient.len();

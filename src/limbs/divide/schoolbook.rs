@@ -6,8 +6,8 @@ use crate::limbs::word::join;
 
 /// Divides `t` by `d`, which has two limbs or more and its top bit set.
 ///
-/// `t` is as long as `quotient` and `d` together, and its top `d.len()` limbs are less than `d`. The
-/// remainder is left in the low `d.len()` limbs of `t`, and the limbs above are left with no
+/// `t` is as long as `quotient` and `d` together, and its top `d.len()` limbs are less than `d`.
+/// The remainder is left in the low `d.len()` limbs of `t`, and the limbs above are left with no
 /// meaning.
 pub(super) fn divide(quotient: &mut [u64], t: &mut [u64], d: &[u64]) {
     let n = d.len();

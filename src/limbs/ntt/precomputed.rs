@@ -1,8 +1,8 @@
 //! Numbers that are multiplied by many others, and so keep their transform. Variable time.
 //!
-//! A product takes two forward transforms and one inverse, so keeping one saves a third of the work.
-//! Repeated division by one divisor uses both types here: one for the divisor's reciprocal, and one
-//! for the divisor.
+//! A product takes two forward transforms and one inverse, so keeping one saves a third of the
+//! work. Repeated division by one divisor uses both types here: one for the divisor's reciprocal,
+//! and one for the divisor.
 
 use super::plan::Plan;
 use crate::kernel::ntt::Residues;
@@ -38,8 +38,9 @@ impl Multiplicand {
 
 /// A divisor d that is kept as its transform, for computing remainders `a − q·d`.
 ///
-/// A remainder is short, so it is known from its residue modulo Bʷ − 1 for a w just above the length
-/// of d. A product modulo Bʷ − 1 takes transforms of half the length that the whole product would.
+/// A remainder is short, so it is known from its residue modulo Bʷ − 1 for a w just above the
+/// length of d. A product modulo Bʷ − 1 takes transforms of half the length that the whole product
+/// would.
 // RENAME: TransformedDivisor
 pub(crate) struct Subtrahend {
     plan: Plan,
