@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::literal::{self, skip};
-use super::name::{Assignment, Part};
+use super::assignment::{Assignment, Part};
 use super::value::Value;
 use crate::encoding::digits::span;
 

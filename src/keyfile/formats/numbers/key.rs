@@ -1,7 +1,7 @@
 //! Builds a key from the numbers of a block. Any of n, e, d, p and q that determine a key will do.
 
 use super::block::Block;
-use super::name::Part;
+use super::assignment::Part;
 use super::text::SharedExponent;
 use super::value::Value;
 use crate::encoding::digits::Bytes;

@@ -5,23 +5,24 @@
 //!
 //! | file | its part |
 //! | --- | --- |
-//! | `name.rs`, `literal.rs` | the two sides of one assignment |
+//! | `assignment.rs`, `literal.rs` | the two sides of one assignment |
 //! | `value.rs` | the digits of a number, and their base |
 //! | `block.rs` | assignments that follow one another |
 //! | `text.rs` | which blocks of a text are one key, and which e is whose |
 //! | `key.rs` | from the numbers to an entry |
 
+mod assignment;
 mod block;
 mod key;
 mod literal;
-mod name;
+
 mod text;
 mod value;
 
 use std::ops::Range;
 
 use block::{Block, Pair};
-use name::Part;
+use assignment::Part;
 use text::SharedExponent;
 use value::Value;
 

@@ -11,7 +11,7 @@
 use std::ops::Range;
 
 use super::block::{Block, Pair};
-use super::name::Part;
+use super::assignment::Part;
 use super::value::Value;
 use crate::encoding::digits::span;
 use crate::search::token_len;
