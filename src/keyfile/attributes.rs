@@ -17,8 +17,9 @@ use super::warning::Omission;
 use crate::encoding::text;
 use crate::search::Origin;
 
-/// Something that an input holds.
+/// Something that an input holds besides the numbers of its key.
 #[derive(Clone, Debug, PartialEq)]
+// RENAME: FileAttribute
 pub(crate) enum Attribute {
     /// The key's comment, `kid` or friendly name.
     Name(String),
@@ -31,6 +32,7 @@ pub(crate) enum Attribute {
     /// A member of another JWK for the same key, with the index of that JWK's entry.
     MemberElsewhere { name: &'static str, entry: usize },
     /// Something that the input says about the key, and that this program writes in no format.
+    // RENAME: NeverWritten
     Unwritable(Omission),
     /// X.509 certificates that stand as entries of their own.
     Certificates,
@@ -56,8 +58,14 @@ impl Listing<'_> {
     pub(crate) fn attributes(&self, chosen: Option<usize>, content: &[u8]) -> Vec<Attribute> {
         let key = chosen.map(|i| &self.entries[i]);
         let name = key.and_then(|key| self.name_of(key));
-        let mut attributes = Vec::from_iter(name.cloned().map(Attribute::Name));
-        attributes.extend(key.map(own_attributes).unwrap_or_default());
+
+        let mut attributes = Vec::new();
+        if let Some(name) = name {
+            attributes.push(Attribute::Name(name.clone()));
+        }
+        if let Some(key) = key {
+            attributes.extend(own_attributes(key));
+        }
         for i in self.all() {
             if Some(i) != chosen {
                 attributes.extend(self.attributes_of_other(i, key, name));
@@ -135,7 +143,9 @@ impl Listing<'_> {
     /// Lists what only the text of an input shows, because it is in no entry.
     fn attributes_of_text(&self, text: &str, key: Option<&Entry>) -> Vec<Attribute> {
         let mut attributes = Vec::new();
-        if let Some(key) = key.filter(|key| key.role == Role::Public) {
+        if let Some(key) = key
+            && key.role == Role::Public
+        {
             let tags = dkim::other_tags(lines_of(text, key.location.lines()));
             attributes.extend(tags.into_iter().map(Attribute::DkimTag));
         }
@@ -153,7 +163,9 @@ impl Listing<'_> {
                 continue;
             }
             has_surroundings = true;
-            if let Some(label) = pem_label(line).filter(|_| !self.is_narrowed()) {
+            if !self.is_narrowed()
+                && let Some(label) = pem_label(line)
+            {
                 attributes.push(Attribute::OtherBlock(label.to_owned()));
             }
         }
@@ -164,22 +176,24 @@ impl Listing<'_> {
     }
 }
 
+/// Lists the attributes of the entry that is converted, other than its name.
 fn own_attributes(entry: &Entry) -> Vec<Attribute> {
     let mut attributes = Vec::new();
     attributes.extend(container_attribute(entry));
     for omission in &entry.omitted {
-        attributes.push(match omission {
+        let attribute = match omission {
             Omission::PublicMember(member) => Attribute::Member(member.clone()),
             // The identifier is inside the certificate, and stays there.
             Omission::Identifier(_) if entry.role == Role::Certificate => continue,
             _ if entry.role == Role::Certificate => Attribute::AboutCertificate(omission.clone()),
             _ => Attribute::Unwritable(omission.clone()),
-        });
+        };
+        attributes.push(attribute);
     }
     attributes
 }
 
-/// The attribute for the certificate or request that `entry` is, if it is one.
+/// Returns the attribute for the certificate or request that `entry` is, if it is one.
 fn container_attribute(entry: &Entry) -> Option<Attribute> {
     match entry.format? {
         Format::Certificate => Some(Attribute::Certificates),
@@ -203,6 +217,7 @@ fn lines_of(text: &str, numbers: Range<usize>) -> &str {
     &text[start..start + len]
 }
 
+/// Returns the label if `line` starts a PEM block.
 fn pem_label(line: &str) -> Option<&str> {
     line.strip_prefix("-----BEGIN ")?.strip_suffix("-----")
 }

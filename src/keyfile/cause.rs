@@ -6,6 +6,7 @@
 use super::error::Error;
 use super::key::Format;
 
+/// The cause of an error from reading a key.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Cause {
     /// A key is written as numbers, and one of them is an expression or a word.
@@ -22,6 +23,7 @@ pub(crate) enum Cause {
     CommentedOut,
     /// Each key derivation is within its limit, and together they are not.
     TooManyDerivations,
+    /// The file is in a format that is not read.
     Foreign(ForeignFormat),
 }
 
@@ -39,6 +41,7 @@ pub(crate) enum ForeignFormat {
 }
 
 impl Cause {
+    /// Returns the public error for this cause.
     pub(crate) const fn error(self) -> Error {
         match self {
             Self::NumberNotPlain => {
@@ -71,7 +74,7 @@ impl Cause {
         }
     }
 
-    /// The cause that `error` was made from, if it was made from one.
+    /// Returns the cause that `error` was made from, if it was made from one.
     #[cfg(feature = "cli")]
     pub(crate) fn of(error: &Error) -> Option<Self> {
         const ALL: [Cause; 15] = [

@@ -1,11 +1,10 @@
-//! What a certificate or a request says besides its key, and which certificate issued which.
+//! What an X.509 certificate (RFC 5280) or a certificate request says besides its key.
 //!
-//! No signature is checked, and a field that cannot be read is left out.
+//! Only the names and the times are read, to show them and to let `issuer.rs` put certificates in
+//! order. No signature is checked, and a field that cannot be read is left out.
 
 #![cfg_attr(not(feature = "cli"), allow(dead_code))]
 
-use std::cmp::Reverse;
-use std::collections::{BTreeSet, VecDeque};
 use std::net::IpAddr;
 
 use der::asn1::ObjectIdentifier;
@@ -18,21 +17,18 @@ pub(crate) const ALTERNATIVE_NAMES: ObjectIdentifier = oid("2.5.29.17");
 pub(crate) const AUTHORITY_KEY_ID: ObjectIdentifier = oid("2.5.29.35");
 pub(crate) const REQUESTED_EXTENSIONS: ObjectIdentifier = oid("1.2.840.113549.1.9.14");
 
-/// The most issuers that are followed from one certificate.
-const LONGEST_CHAIN: usize = 16;
-/// The most certificates whose possible issuers are looked for, which keeps the time linear in the size of a file.
-const MOST_FOLLOWED: usize = 64;
-
 /// A certificate, or a request for one.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Certificate {
+    /// The whole certificate, as the file encodes it.
     pub(crate) der: Vec<u8>,
-    /// By RFC 4514: the most specific part first.
+    /// The subject as RFC 4514 writes it, with the most specific part first.
     pub(crate) subject: String,
     pub(crate) common_name: Option<String>,
     pub(crate) alternative_names: Vec<AlternativeName>,
-    /// A request has no issuer and no times. The times are as in RFC 3339, so they sort as text.
+    /// The issuer, written like the subject. A request has no issuer and no times.
     pub(crate) issuer: Option<String>,
+    /// The start of the validity. The times are written as in RFC 3339, so they sort as text.
     pub(crate) not_before: Option<String>,
     pub(crate) not_after: Option<String>,
     pub(super) subject_identity: Identity,
@@ -56,33 +52,13 @@ pub(crate) enum AlternativeName {
 pub(super) struct Identity {
     /// The distinguished name, in a form that can be compared.
     pub(super) name: String,
+    /// The subject or authority key identifier, if the certificate has that extension.
     pub(super) key_id: Option<Vec<u8>>,
 }
 
-/// What two identities have in common, from the weakest match to the strongest.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Match {
-    Name,
-    KeyId,
-    KeyIdAndName,
-}
-
-impl Identity {
-    /// Key identifiers decide if both sides have one, since an authority keeps its name when it changes its key.
-    fn match_with(&self, other: &Self) -> Option<Match> {
-        let is_same_name = self.name == other.name;
-        match (&self.key_id, &other.key_id) {
-            (Some(own), Some(theirs)) if own != theirs => None,
-            (Some(_), Some(_)) if is_same_name => Some(Match::KeyIdAndName),
-            (Some(_), Some(_)) => Some(Match::KeyId),
-            _ if is_same_name => Some(Match::Name),
-            _ => None,
-        }
-    }
-}
-
 impl Certificate {
-    /// Reads the fields that certificates and requests share. `extensions` is the sequence of them.
+    /// Reads the fields that certificates and requests share. `whole` is the signed structure, and
+    /// `extensions` is the sequence of its extensions.
     pub(super) fn new(whole: Element, subject: Element, extensions: Option<Element>) -> Self {
         let names = extension(extensions, ALTERNATIVE_NAMES).map(Element::children);
         let key_id = extension(extensions, SUBJECT_KEY_ID);
@@ -96,13 +72,14 @@ impl Certificate {
         }
     }
 
-    /// Adds the fields that only a certificate has.
+    /// Adds the fields that only a certificate has: its issuer and its validity.
     pub(super) fn with_issuer(
         self,
         issuer: Element,
         validity: Element,
         extensions: Option<Element>,
     ) -> Self {
+        /// The tag `[0]` of the first field of the authority key identifier extension.
         const KEY_IDENTIFIER: u8 = 0x80;
         let key_id = extension(extensions, AUTHORITY_KEY_ID)
             .and_then(|fields| fields.children().next()?.tagged(KEY_IDENTIFIER));
@@ -116,28 +93,15 @@ impl Certificate {
         }
     }
 
-    /// Whether the certificate names itself as its issuer, as a root does.
-    pub(super) fn is_self_signed(&self) -> bool {
-        matches!(
-            self.match_as_issuer(self),
-            Some(Match::Name | Match::KeyIdAndName)
-        )
-    }
-
     /// Whether `now`, a time as in RFC 3339, is within the certificate's validity.
     pub(crate) fn is_valid_at(&self, now: &str) -> bool {
         let has_started = self.not_before.as_deref().is_none_or(|start| start <= now);
         has_started && self.not_after.as_deref().is_none_or(|end| now <= end)
     }
-
-    fn match_as_issuer(&self, candidate: &Self) -> Option<Match> {
-        let issuer = self.issuer_identity.as_ref()?;
-        issuer.match_with(&candidate.subject_identity)
-    }
 }
 
 impl AlternativeName {
-    /// The name as people write it, if its value was read.
+    /// Returns the name as people write it, if its value was read.
     pub(crate) fn text(&self) -> Option<&str> {
         match self {
             Self::Email(text) | Self::Host(text) | Self::Uri(text) | Self::Address(text) => {
@@ -146,64 +110,6 @@ impl AlternativeName {
             Self::Unread(_) => None,
         }
     }
-}
-
-/// Returns the positions in `candidates` of the issuer of `leaf`, of that one's issuer, and so on. Of several
-/// candidates that match equally well, the first is taken.
-pub(crate) fn issuers<'a>(
-    leaf: &'a Certificate,
-    candidates: &[Option<&'a Certificate>],
-) -> Vec<usize> {
-    let mut positions = Vec::new();
-    let mut chain = vec![leaf];
-    let mut last = leaf;
-    while positions.len() < LONGEST_CHAIN && !last.is_self_signed() {
-        let mut matches = Vec::new();
-        for (position, &candidate) in candidates.iter().enumerate() {
-            if let Some(candidate) = candidate
-                && let Some(strength) = last.match_as_issuer(candidate)
-                // Two authorities can certify each other, which would make a loop.
-                && chain.iter().all(|link| link.der != candidate.der)
-            {
-                matches.push((strength, position, candidate));
-            }
-        }
-
-        let best = matches
-            .into_iter()
-            .min_by_key(|&(strength, ..)| Reverse(strength));
-        let Some((_, position, issuer)) = best else {
-            break;
-        };
-        positions.push(position);
-        chain.push(issuer);
-        last = issuer;
-    }
-    positions
-}
-
-/// Returns the positions in `candidates` of every certificate that could be in a chain above one of `leaves`. Unlike
-/// [`issuers`], this follows each branch, as where a root also has a certificate from an older root.
-pub(crate) fn possible_issuers<'a>(
-    leaves: &[&'a Certificate],
-    candidates: &[Option<&'a Certificate>],
-) -> BTreeSet<usize> {
-    let mut positions = BTreeSet::new();
-    let mut waiting = VecDeque::from_iter(leaves.iter().copied());
-    for _ in 0..MOST_FOLLOWED {
-        let Some(subject) = waiting.pop_front() else {
-            break;
-        };
-        for (position, &candidate) in candidates.iter().enumerate() {
-            if let Some(candidate) = candidate
-                && subject.match_as_issuer(candidate).is_some()
-                && positions.insert(position)
-            {
-                waiting.push_back(candidate);
-            }
-        }
-    }
-    positions
 }
 
 fn identity(name: Element, key_id: Option<Element>) -> Identity {
@@ -220,6 +126,7 @@ fn extension(extensions: Option<Element>, wanted: ObjectIdentifier) -> Option<El
         kind.is_some_and(|kind| kind.is(wanted))
     };
     let extension = extensions?.children().find(is_wanted)?;
+    // The value is the last field, after an optional flag, and is DER within an octet string.
     let wrapper = extension.children().last()?.tagged(tag::OCTET_STRING)?;
     let (value, _) = Element::split(wrapper.content).ok()?;
     Some(value)
@@ -255,13 +162,14 @@ fn ip_address(bytes: &[u8]) -> Option<IpAddr> {
 fn time(time: Element) -> Option<String> {
     const UTC_TIME: u8 = 0x17;
     let digits = str::from_utf8(time.content).ok()?.strip_suffix('Z')?;
+    // A `UTCTime` has two digits for the years 1950 to 2049. A `GeneralizedTime` has all four.
     let century = match time.tag {
         UTC_TIME if digits < "50" => "20",
         UTC_TIME => "19",
         _ => "",
     };
     let digits = format!("{century}{digits}");
-    if digits.len() != 14 || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+    if digits.len() != "YYYYMMDDHHMMSS".len() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
         return None;
     }
 

@@ -5,18 +5,19 @@
 
 use std::collections::HashSet;
 
-use super::certificate::{self, Certificate};
+use super::certificate::Certificate;
 use super::entry::{Entry, EntryKind, Role};
 use super::error::Error;
+use super::issuer;
 use super::key::Format;
 use super::listing::{Listing, Refusal};
 use crate::rsa::PublicKey;
 use crate::time;
 
 /// How many certificates, from the start of a file with no key, are tried as the start of its chain.
-const MOST_LEAVES: usize = 16;
+const MAX_LEAVES: usize = 16;
 
-/// The certificates of a file. Each is in here once.
+/// The certificates of a file, without duplicates, sorted into a chain and the rest.
 pub(crate) struct Chain {
     /// The key's own certificate, then its issuers in turn. It is empty if no certificate is the key's.
     pub(crate) linked: Vec<Certificate>,
@@ -50,6 +51,7 @@ struct Pool<'a> {
     /// The same certificates, with those that are valid now first, so that they win a tie. Each is `Some`: the
     /// functions that look for issuers also serve lists in which not every item is a certificate.
     by_preference: Vec<Option<&'a Certificate>>,
+    /// The current time, written as the times of a [`Certificate`] are.
     now: String,
 }
 
@@ -66,7 +68,7 @@ impl Listing<'_> {
     pub(crate) fn chain_of(&self, key: &PublicKey) -> Result<Chain, Refusal> {
         let pool = self.pool()?;
         let own = pool.certificates_of(key);
-        Ok(self.chain_from(&pool, pool.best(&own), &own))
+        Ok(self.chain_from(&pool, pool.best_leaf(&own), &own))
     }
 
     /// Returns the chain of the file's own key. In a file with no key, it is the longest chain that
@@ -79,22 +81,22 @@ impl Listing<'_> {
                 Some(key) => pool.certificates_of(key),
                 None => vec![leaf.certificate],
             };
-            return Ok(self.chain_from(&pool, pool.best(&own), &own));
+            return Ok(self.chain_from(&pool, pool.best_leaf(&own), &own));
         };
 
         let pool = self.pool()?;
         let entry = &self.entries[owner];
         let own = pool.certificates_of(entry.public_key().expect("a chosen entry has a key"));
         // An index names one certificate, even if a better one exists.
-        let lead = match &entry.certificate {
-            Some(named) if self.request.index.is_some() && entry.role == Role::Certificate => {
-                Some(&**named)
+        let leaf = match &entry.certificate {
+            Some(named) if self.options.index.is_some() && entry.role == Role::Certificate => {
+                Some(named.as_ref())
             }
-            _ => pool.best(&own),
+            _ => pool.best_leaf(&own),
         };
         Ok(Chain {
             owner: Some(owner),
-            ..self.chain_from(&pool, lead, &own)
+            ..self.chain_from(&pool, leaf, &own)
         })
     }
 
@@ -138,14 +140,14 @@ impl Listing<'_> {
         let may_hide_certificate =
             |entry: &Entry| matches!(entry.role, Role::Certificate | Role::Unknown);
         match self.entries.iter().position(may_hide_certificate) {
-            Some(i) => Err(self.refusal_of(i)),
+            Some(i) => Err(self.error_of(i)),
             None => Err(Error::NoCertificate.into()),
         }
     }
 
-    /// Builds the chain that starts at `lead`, which is one of the key's `own` certificates.
-    fn chain_from(&self, pool: &Pool, lead: Option<&Certificate>, own: &[&Certificate]) -> Chain {
-        let linked = lead.map(|lead| pool.path_from(lead)).unwrap_or_default();
+    /// Builds the chain that starts at `leaf`, which is one of the key's `own` certificates.
+    fn chain_from(&self, pool: &Pool, leaf: Option<&Certificate>, own: &[&Certificate]) -> Chain {
+        let linked = leaf.map(|leaf| pool.path_from(leaf)).unwrap_or_default();
 
         let mut related = own.to_vec();
         related.extend(pool.possible_issuers(own));
@@ -171,11 +173,12 @@ impl Listing<'_> {
         }
     }
 
+    /// Returns a line for the user about each certificate that could not be read.
     fn unreadable_certificates(&self) -> Vec<String> {
         let mut lines = Vec::new();
         for (i, entry) in self.entries.iter().enumerate() {
             if entry.role == Role::Certificate && entry.certificate.is_none() {
-                let error = self.refusal_of(i).error;
+                let error = self.error_of(i).error;
                 lines.push(format!("passed over {}: {error}", self.describe(i)));
             }
         }
@@ -186,7 +189,7 @@ impl Listing<'_> {
 impl<'a> Pool<'a> {
     fn new(mut in_file_order: Vec<Certified<'a>>) -> Self {
         let mut seen = HashSet::new();
-        in_file_order.retain(|it| seen.insert(&it.certificate.der));
+        in_file_order.retain(|certified| seen.insert(&certified.certificate.der));
 
         let now = time::format(time::now());
         let mut sorted: Vec<_> = in_file_order.iter().map(|it| it.certificate).collect();
@@ -199,14 +202,18 @@ impl<'a> Pool<'a> {
     }
 
     fn certificates_of(&self, key: &PublicKey) -> Vec<&'a Certificate> {
-        let is_for_key =
-            |it: &&Certified| it.key.is_some_and(|certified| certified.is_same_key(key));
-        let own = self.in_file_order.iter().filter(is_for_key);
-        own.map(|it| it.certificate).collect()
+        let mut own = Vec::new();
+        for certified in &self.in_file_order {
+            if certified.key.is_some_and(|other| other.is_same_key(key)) {
+                own.push(certified.certificate);
+            }
+        }
+        own
     }
 
-    /// Picks the certificate that leads: the first that is valid now, or else the one that lasts longest.
-    fn best(&self, own: &[&'a Certificate]) -> Option<&'a Certificate> {
+    /// Picks the leaf of the chain from a key's `own` certificates: the first that is valid now, or
+    /// else the one that lasts longest.
+    fn best_leaf(&self, own: &[&'a Certificate]) -> Option<&'a Certificate> {
         let valid = own.iter().find(|it| it.is_valid_at(&self.now));
         // Of equal items `max_by_key` takes the last, so they are reversed.
         let longest = own.iter().rev().max_by_key(|it| &it.not_after);
@@ -218,7 +225,7 @@ impl<'a> Pool<'a> {
         let first = self.in_file_order[0];
         let mut best = first;
         let mut longest = self.path_from(first.certificate).len();
-        for &candidate in self.in_file_order.iter().take(MOST_LEAVES) {
+        for &candidate in self.in_file_order.iter().take(MAX_LEAVES) {
             let above = self.possible_issuers(&[candidate.certificate]);
             let len = self.path_from(candidate.certificate).len();
             if len > longest && above.iter().any(|it| it.der == first.certificate.der) {
@@ -230,7 +237,7 @@ impl<'a> Pool<'a> {
     }
 
     fn possible_issuers(&self, leaves: &[&Certificate]) -> Vec<&'a Certificate> {
-        let positions = certificate::possible_issuers(leaves, &self.by_preference);
+        let positions = issuer::possible_issuers(leaves, &self.by_preference);
         positions
             .into_iter()
             .filter_map(|position| self.by_preference[position])
@@ -240,7 +247,7 @@ impl<'a> Pool<'a> {
     /// Returns `leaf` and its issuers.
     fn path_from<'b>(&'b self, leaf: &'b Certificate) -> Vec<&'b Certificate> {
         let mut path = vec![leaf];
-        for position in certificate::issuers(leaf, &self.by_preference) {
+        for position in issuer::issuers(leaf, &self.by_preference) {
             path.extend(self.by_preference[position]);
         }
         path

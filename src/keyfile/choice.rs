@@ -8,13 +8,15 @@
 //! 3. [`Listing::best_form`] takes the private form of that key.
 //! 4. [`Listing::passed_over`] warns of every other entry that could have been meant.
 //!
-//! A revoked key is never usable, so it takes no part.
+//! Entries are passed around as lists of indices. `requested` has those that fit the caller's name or
+//! index, and `contenders` those that are left after step 1. A revoked key is never usable, so it
+//! takes no part.
 
 use std::collections::BTreeSet;
 
-use super::certificate;
 use super::entry::{Content, Entry, EntryKind, Role};
 use super::error::Error;
+use super::issuer;
 use super::key::{Format, Key};
 use super::key_file::KeyFile;
 use super::listing::{Listing, Refusal};
@@ -22,48 +24,52 @@ use super::warning::Warning;
 use crate::search::Origin;
 
 impl Listing<'_> {
-    /// The key that is meant, validated.
+    /// Chooses the key that the input means, and validates it.
     pub(crate) fn choose(&mut self) -> Result<KeyFile, Refusal> {
-        let asked = self.asked_for()?;
-        self.choose_among(&asked)
+        let requested = self.requested_entries()?;
+        self.choose_among(&requested)
     }
 
-    /// The key that is meant by the entries at the indices `asked`, validated.
-    pub(crate) fn choose_among(&mut self, asked: &[usize]) -> Result<KeyFile, Refusal> {
-        self.open_hidden(asked)?;
+    /// Chooses the key that the entries at the indices `requested` mean, and validates it.
+    pub(crate) fn choose_among(&mut self, requested: &[usize]) -> Result<KeyFile, Refusal> {
+        self.open_hidden(requested)?;
 
-        let contenders = self.most_plainly_offered(asked)?;
-        let meant = match self.only_key(&contenders, asked)? {
+        let contenders = self.most_plainly_offered(requested)?;
+        let meant = match self.only_key(&contenders, requested)? {
             Some(key) => {
-                self.check_certificates(key, &contenders, asked)?;
+                self.check_certificates(key, &contenders, requested)?;
                 key
             }
             None => self.first_certificate(&contenders)?,
         };
-        let chosen = self.best_form(meant, asked)?;
+        let chosen = self.best_form(meant, requested)?;
 
-        let about_others = self.passed_over(chosen, asked);
+        let about_others = self.passed_over(chosen, requested);
         self.load(chosen, about_others).map_err(|error| Refusal {
             error,
             culprit: Some(chosen),
         })
     }
 
-    /// A key in armour or in a format of its own comes before bare digits, and those come before remarks.
-    /// Returns the entries that are offered at least as plainly as the best usable one.
-    fn most_plainly_offered(&self, asked: &[usize]) -> Result<Vec<usize>, Refusal> {
-        let usable = asked.iter().filter(|&&i| self.is_usable(i));
+    /// Returns the entries that are offered at least as plainly as the best usable one. A key in
+    /// armour or in a format of its own comes before bare digits, and those come before comments.
+    fn most_plainly_offered(&self, requested: &[usize]) -> Result<Vec<usize>, Refusal> {
+        let usable = requested.iter().filter(|&&i| self.is_usable(i));
         let Some(best) = usable.map(|&i| self.entries[i].precedence()).min() else {
-            return Err(self.likeliest_refusal(asked));
+            return Err(self.likeliest_error(requested));
         };
-        let mut contenders = asked.to_vec();
+        let mut contenders = requested.to_vec();
         contenders.retain(|&i| self.entries[i].precedence() <= best);
         Ok(contenders)
     }
 
-    /// Different keys are refused, unless all are `<RSAKeyValue>`, where the first is taken. Returns `None` if
-    /// only certificates are usable.
-    fn only_key(&self, contenders: &[usize], asked: &[usize]) -> Result<Option<usize>, Refusal> {
+    /// Returns the first usable entry that is no certificate, or `None` if there is no such entry.
+    /// Different keys are an error, unless all are `<RSAKeyValue>`.
+    fn only_key(
+        &self,
+        contenders: &[usize],
+        requested: &[usize],
+    ) -> Result<Option<usize>, Refusal> {
         let mut keys = contenders.to_vec();
         keys.retain(|&i| self.is_usable(i) && !self.is_certificate(i));
         let Some(&first) = keys.first() else {
@@ -75,17 +81,17 @@ impl Listing<'_> {
             .iter()
             .all(|&i| self.entries[i].format == Some(Format::Xml));
         if !are_one_key && !are_all_xml {
-            return Err(self.ask_to_choose(asked));
+            return Err(self.choice_error(requested));
         }
         Ok(Some(first))
     }
 
-    /// A key that comes with certificates must have its own among them.
+    /// Checks that, if the entry at `key` comes with certificates, its own may be among them.
     fn check_certificates(
         &self,
         key: usize,
         contenders: &[usize],
-        asked: &[usize],
+        requested: &[usize],
     ) -> Result<(), Refusal> {
         // A public key may well stand beside the certificates of another algorithm.
         let is_private = self.entries[key].role == Role::Private;
@@ -103,29 +109,32 @@ impl Listing<'_> {
             let is_unreadable = !self.is_usable(i) && !self.is_other_algorithm(i);
             is_unreadable || self.is_same_key(i, key)
         };
-        if asked.iter().any(may_match_key) {
+        if requested.iter().any(may_match_key) {
             return Ok(());
         }
         Err(Error::Mismatch.into())
     }
 
-    /// The first certificate of a chain is its subject's, and an issuer's must not stand in for it.
+    /// Returns the first certificate, which must be usable. It is the subject's, and an issuer's
+    /// certificate must not stand in for it.
     fn first_certificate(&self, contenders: &[usize]) -> Result<usize, Refusal> {
         let first = contenders.iter().copied().find(|&i| self.is_certificate(i));
         let first = first.expect("a usable contender that is no key is a certificate");
         if !self.is_usable(first) {
-            return Err(self.refusal_of(first));
+            return Err(self.error_of(first));
         }
         Ok(first)
     }
 
-    /// Of the entries for the key at `meant`, the private one is taken, and a certificate last.
-    fn best_form(&self, meant: usize, asked: &[usize]) -> Result<usize, Refusal> {
-        let forms = asked
+    /// Returns the best of the entries that have the same key as the one at `meant`. A private key
+    /// is best, then the entry that is most plainly offered, and a certificate comes last.
+    fn best_form(&self, meant: usize, requested: &[usize]) -> Result<usize, Refusal> {
+        let forms = requested
             .iter()
             .copied()
             .filter(|&i| self.is_usable(i) && self.is_same_key(i, meant));
         let rank = |&i: &usize| {
+            // The least rank wins, and `false` is less than `true`.
             (
                 !self.gives_private_key(i),
                 self.entries[i].precedence(),
@@ -133,7 +142,7 @@ impl Listing<'_> {
             )
         };
         let best = forms.min_by_key(rank).unwrap_or(meant);
-        if self.request.public_suffices || self.gives_private_key(best) {
+        if self.options.public_suffices || self.gives_private_key(best) {
             return Ok(best);
         }
 
@@ -141,16 +150,16 @@ impl Listing<'_> {
         let is_lost = |&i: &usize| {
             self.entries[i].role == Role::Private && self.could_be_meant(i) && !self.is_usable(i)
         };
-        match asked.iter().copied().find(is_lost) {
-            Some(lost) => Err(self.refusal_of(lost)),
+        match requested.iter().copied().find(is_lost) {
+            Some(lost) => Err(self.error_of(lost)),
             None => Ok(best),
         }
     }
 
     /// Warns of the entries that are neither the chosen key nor its issuers.
-    fn passed_over(&self, chosen: usize, asked: &[usize]) -> Vec<Warning> {
+    fn passed_over(&self, chosen: usize, requested: &[usize]) -> Vec<Warning> {
         let (usable, unusable): (Vec<_>, Vec<_>) = self
-            .rivals(chosen, asked)
+            .rivals(chosen, requested)
             .into_iter()
             .partition(|&i| self.is_usable(i));
 
@@ -163,24 +172,26 @@ impl Listing<'_> {
         warnings
     }
 
-    /// The entries that could have been meant in place of `chosen`.
-    fn rivals(&self, chosen: usize, asked: &[usize]) -> Vec<usize> {
+    /// Returns the entries that could have been meant in place of `chosen`.
+    fn rivals(&self, chosen: usize, requested: &[usize]) -> Vec<usize> {
         let issuers = self.issuers(chosen);
         let is_related = |i: usize| {
+            // Two entries without a key must not count as having the same one.
             if self.entries[i].public.is_none() {
                 return issuers.contains(&i);
             }
             self.is_same_key(i, chosen) || issuers.iter().any(|&issuer| self.is_same_key(i, issuer))
         };
 
-        let mut rivals = asked.to_vec();
+        let mut rivals = requested.to_vec();
         rivals.retain(|&i| {
             (self.could_be_meant(i) || self.may_be_the_subject(i, chosen)) && !is_related(i)
         });
         rivals
     }
 
-    /// Nobody who asks for an RSA key means a key of another algorithm, or one that is revoked.
+    /// Whether the caller could have meant the entry at `i`. Nobody who asks for an RSA key means a
+    /// key of another algorithm, or one that is revoked.
     fn could_be_meant(&self, i: usize) -> bool {
         !matches!(
             self.entries[i].kind(),
@@ -188,7 +199,8 @@ impl Listing<'_> {
         )
     }
 
-    /// The real subject of a file may be a key of another algorithm at `i`, and the chosen RSA key only its issuer.
+    /// Whether the entry at `i`, of any algorithm, may be the real subject of the input, and the
+    /// `chosen` RSA key only its issuer.
     fn may_be_the_subject(&self, i: usize, chosen: usize) -> bool {
         match self.entries[i].role {
             Role::Certificate => self.entries[chosen].role != Role::Private,
@@ -211,25 +223,25 @@ impl Listing<'_> {
         }
     }
 
-    /// An entry that is damaged or stays locked does not stop the choice of another.
+    /// Warns of entries that are damaged or stay locked, which do not stop the choice of another.
     fn warn_of_unusable(&self, unusable: &[usize]) -> Vec<Warning> {
-        const MOST_NAMED: usize = 3;
+        const MAX_NAMED: usize = 3;
         let mut warnings = Vec::new();
-        for &i in unusable.iter().take(MOST_NAMED) {
+        for &i in unusable.iter().take(MAX_NAMED) {
             warnings.push(Warning::UnusableEntry {
                 entry: self.describe(i),
-                error: self.refusal_of(i).error,
+                error: self.error_of(i).error,
             });
         }
-        if unusable.len() > MOST_NAMED {
-            let count = unusable.len() - MOST_NAMED;
+        if unusable.len() > MAX_NAMED {
+            let count = unusable.len() - MAX_NAMED;
             warnings.push(Warning::MoreUnusableEntries { count });
         }
         warnings
     }
 
-    /// A key that is in no comment, but that only the worse reading of the text found, has no index. It
-    /// could still have been meant, unless the caller has named a key.
+    /// Warns of a key that is in no comment, but has no index because only a reading of the text
+    /// that the search rejected has it. It could still have been meant, unless the caller named a key.
     fn warn_of_unlisted(&self, chosen: &Entry) -> Option<Warning> {
         if self.is_narrowed() {
             return None;
@@ -244,21 +256,21 @@ impl Listing<'_> {
         Some(Warning::UnlistedKey { place })
     }
 
-    /// The indices of the issuers of the certificates for the key at `key`.
+    /// Returns the indices of the possible issuers of the certificates for the key at `key`.
     fn issuers(&self, key: usize) -> BTreeSet<usize> {
         let mut certificates = Vec::new();
         for entry in &self.entries {
-            let is_certificate = entry.role == Role::Certificate;
-            certificates.push(if is_certificate {
-                entry.certificate.as_deref()
-            } else {
-                None
-            });
+            // A request has the fields of a certificate too, but issues nothing.
+            let certificate = match entry.role {
+                Role::Certificate => entry.certificate.as_deref(),
+                _ => None,
+            };
+            certificates.push(certificate);
         }
 
         let own = (0..certificates.len()).filter(|&i| self.is_same_key(i, key));
         let leaves: Vec<_> = own.filter_map(|i| certificates[i]).collect();
-        certificate::possible_issuers(&leaves, &certificates)
+        issuer::possible_issuers(&leaves, &certificates)
     }
 
     /// Opens and validates the entry at `i`. `about_others` are the warnings about the other entries.
@@ -272,10 +284,10 @@ impl Listing<'_> {
             .clone()
             .expect("a usable entry has a public key");
         let key = match &entry.content {
-            Content::Private(parts) => Key::Private(parts.to_private_key(public)?),
+            Content::Private(secrets) => Key::Private(secrets.to_private_key(public)?),
             Content::Public => Key::Public(public),
             Content::Locked(_) if !self.wants_private() => Key::Public(public),
-            _ => return Err(self.refusal_of(i).error),
+            _ => return Err(self.error_of(i).error),
         };
 
         let alone = self.entries.len() == 1;

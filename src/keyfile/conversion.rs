@@ -9,10 +9,10 @@ use super::jwk_member::Member;
 use super::key::Format;
 use crate::encoding::text;
 
-/// What is written, and what the user has already decided.
+/// The output of a conversion, and what the user has already decided about it.
 #[derive(Clone, Copy)]
 pub(crate) struct Destination {
-    /// With [`Format::Certificate`], the output has the certificates and no key.
+    /// The format of the output. With [`Format::Certificate`], it has the certificates and no key.
     pub(crate) format: Format,
     /// Whether the output has the private key.
     pub(crate) is_private: bool,
@@ -40,6 +40,7 @@ pub(crate) struct Conversion {
 }
 
 impl Conversion {
+    /// Sorts the `attributes` of an input by what becomes of them when it is converted `to` an output.
     pub(crate) fn new(attributes: &[Attribute], to: Destination) -> Self {
         let mut conversion = Self::default();
         for attribute in attributes {
@@ -83,16 +84,17 @@ impl Conversion {
     }
 
     fn keep_member(&mut self, member: &Member, to: Destination) {
-        self.members.push(if to.is_public_half {
+        let kept = if to.is_public_half {
             member.for_public_half()
         } else {
             member.clone()
-        });
+        };
+        self.members.push(kept);
     }
 }
 
 impl Destination {
-    /// A file of certificates alone.
+    /// The destination that is a file of certificates alone.
     pub(crate) const CERTIFICATES: Self = Self {
         format: Format::Certificate,
         is_private: false,
@@ -106,6 +108,7 @@ impl Destination {
         matches!(self.format, Format::Pkcs12 | Format::Certificate)
     }
 
+    /// Whether the output can have `name` exactly as it is.
     fn holds_name(self, name: &str) -> bool {
         match self.format {
             Format::Jwk | Format::Pkcs12 => true,

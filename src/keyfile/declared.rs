@@ -13,7 +13,7 @@ use super::listing::Listing;
 use crate::search::Origin;
 
 impl Listing<'_> {
-    /// The indices of the entries that the input vouches for, in order.
+    /// Returns the indices of the entries that the input vouches for, in order.
     pub(crate) fn trusted(&self) -> Vec<usize> {
         let mut trusted = self.all();
         trusted.retain(|&i| {
@@ -21,20 +21,18 @@ impl Listing<'_> {
             !location.is_beside_key_set && location.origin != Origin::Remark
         });
 
-        let is_declared = |entry: &Entry| entry.location.origin == Origin::Declared;
-        let any = |is_wanted: &dyn Fn(&Entry) -> bool| {
-            trusted.iter().any(|&i| is_wanted(&self.entries[i]))
-        };
-        if any(&|entry| is_declared(entry) && entry.is_well_formed()) {
+        let has_declared_key = trusted.iter().any(|&i| {
+            let entry = &self.entries[i];
+            is_declared(entry) && entry.is_well_formed()
+        });
+        let has_key_set =
+            self.has_key_set || trusted.iter().any(|&i| is_in_jwk_set(&self.entries[i]));
+
+        if has_declared_key {
             trusted.retain(|&i| is_declared(&self.entries[i]));
-        } else if self.has_key_set || any(&is_in_jwk_set) {
+        } else if has_key_set {
             // The set is wrapped, empty or not quite JSON. Still only what is under its `keys` counts.
-            trusted.retain(|&i| {
-                self.entries[i]
-                    .location
-                    .members()
-                    .any(|name| name == "keys")
-            });
+            trusted.retain(|&i| is_under_keys_member(&self.entries[i]));
         }
         // Otherwise the input is no set or list, as with one key in a JSON reply, and every entry is trusted.
         trusted
@@ -47,17 +45,17 @@ impl Listing<'_> {
         let Some(first) = entries().next() else {
             return false;
         };
-        let is_in_list = |entry: &Entry| {
-            entry.location.origin == Origin::Declared && entry.role != Role::Certificate
-        };
+        let is_in_list = |entry: &Entry| is_declared(entry) && entry.role != Role::Certificate;
         let is_in_same_set = |entry: &Entry| {
             is_in_jwk_set(entry) && entry.location.members().eq(first.location.members())
         };
         entries().all(is_in_list) || entries().all(is_in_same_set)
     }
 
-    /// Those of `among` that a token's `kid` names. The token's sender chose that, so it counts only as a key's
-    /// own name, as the member that holds the key, or as the fingerprint of a key that is not in a certificate.
+    /// Returns those of the entries at `among` that a token's `kid` names.
+    ///
+    /// The token's sender chose the `kid`, so it counts only as a key's own name, as the member that
+    /// holds the key, or as the fingerprint of a key that is not in a certificate.
     pub(crate) fn with_key_id(&self, kid: &str, among: &[usize]) -> Vec<usize> {
         let is_named = |&i: &usize| {
             let entry = &self.entries[i];
@@ -68,7 +66,7 @@ impl Listing<'_> {
                 return false;
             }
             entry.location.members().next() == Some(kid)
-                || entry.certificate.is_none() && fingerprint::matches(entry.public_key(), kid)
+                || (entry.certificate.is_none() && fingerprint::matches(entry.public_key(), kid))
         };
         among.iter().copied().filter(is_named).collect()
     }
@@ -81,16 +79,27 @@ impl Listing<'_> {
         for &i in indices {
             let entry = &self.entries[i];
             let kid = entry.purpose.kid.as_deref();
-            let Some(id) = kid.or(entry.location.members().next()) else {
+            let holding_member = entry.location.members().next();
+            let Some(id) = kid.or(holding_member) else {
                 return false;
             };
             ids.insert(id);
-            is_set |= kid.is_some() && entry.location.members().next() == Some("keys");
+            is_set |= kid.is_some() && holding_member == Some("keys");
         }
         is_set || ids.len() > 1
     }
 }
 
+/// Whether `entry` is a JWK directly under a member `keys`.
 fn is_in_jwk_set(entry: &Entry) -> bool {
     entry.format == Some(Format::Jwk) && entry.location.members().next() == Some("keys")
+}
+
+/// Whether `entry` is inside a member `keys`, at any depth.
+fn is_under_keys_member(entry: &Entry) -> bool {
+    entry.location.members().any(|name| name == "keys")
+}
+
+fn is_declared(entry: &Entry) -> bool {
+    entry.location.origin == Origin::Declared
 }

@@ -108,7 +108,7 @@ fn attributes(part: Element<'_>) -> impl Iterator<Item = [Element<'_>; 2]> {
     part.children().filter_map(Element::fields)
 }
 
-/// A value is written as `#` and its encoding in hex if it is no string, or if its type has no name (RFC 4514, 2.4).
+/// Writes one attribute as `type=value`. The value is written as `#` and its encoding in hex if it is no string, or if its type has no name (RFC 4514, 2.4).
 fn attribute_text([kind, value]: [Element; 2]) -> String {
     let encoded = || hex::encode_upper(value.whole);
     match kind.look_up(&ATTRIBUTE_NAMES) {
@@ -125,6 +125,7 @@ fn attribute_text([kind, value]: [Element; 2]) -> String {
 fn dotted(kind: Element) -> String {
     let mut arcs = Vec::new();
     let mut arc: u128 = 0;
+    // Each number is in base 128, and the top bit is set in all its bytes but the last.
     for byte in kind.content {
         let Some(shifted) = arc.checked_mul(0x80) else {
             return hex::encode(kind.content);
@@ -134,7 +135,7 @@ fn dotted(kind: Element) -> String {
             continue;
         }
         if arcs.is_empty() {
-            // The first two numbers are encoded as one.
+            // The first two numbers are encoded as one: 40 times the first, plus the second.
             let first = (arc / 40).min(2);
             arcs.push(first.to_string());
             arc -= 40 * first;

@@ -44,7 +44,7 @@ pub enum EntryKind {
     Damaged,
 }
 
-/// The name in lower case, as `private` or `other-algorithm`.
+/// Writes the name in lower case, as `private` or `other-algorithm`.
 impl fmt::Display for EntryKind {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(match self {

@@ -1,4 +1,7 @@
-//! What can go wrong.
+//! The error from reading or writing a key.
+//!
+//! Several variants carry a text for people. Code that must tell two causes apart matches on the
+//! enums in `cause.rs`, and never on those texts.
 
 use super::key::Format;
 use crate::random::RandomError;

@@ -1,4 +1,4 @@
-//! The members of a JWK that say something about its key, and that are written again when a JWK is converted.
+//! The members of a JSON Web Key (JWK) that say something about its key, and that are written again when a JWK is converted.
 
 use serde_json::Value;
 
@@ -22,6 +22,7 @@ const PUBLIC_OPERATIONS: [(&str, &str); 3] = [
     ("unwrapKey", "wrapKey"),
 ];
 
+/// The JSON type of a member's value.
 #[derive(Clone, Copy)]
 pub(super) enum ValueType {
     Text,
@@ -42,23 +43,16 @@ impl Member {
     /// Turns a member of a private key into the same member of its public half. Only `key_ops` differs: a browser
     /// refuses a public key that lists `sign`.
     pub(super) fn for_public_half(&self) -> Self {
-        let Some(listed) = self.value.as_array().filter(|_| self.name == "key_ops") else {
+        let ("key_ops", Value::Array(listed)) = (self.name, &self.value) else {
             return self.clone();
         };
+
         let mut operations = Vec::new();
         for operation in listed {
-            let operation = match PUBLIC_OPERATIONS
-                .iter()
-                .find(|(private, _)| operation == private)
-            {
-                Some(&(_, public)) => Value::from(public),
-                None => operation.clone(),
-            };
-            // No operation may be listed twice. Only those just made can be new duplicates.
-            let is_public = PUBLIC_OPERATIONS
-                .iter()
-                .any(|(_, public)| operation == *public);
-            if !is_public || !operations.contains(&operation) {
+            let operation = public_counterpart(operation);
+            // No operation may be listed twice. Only a public one can have become a duplicate here.
+            let is_duplicate = is_public_operation(&operation) && operations.contains(&operation);
+            if !is_duplicate {
                 operations.push(operation);
             }
         }
@@ -67,4 +61,22 @@ impl Member {
             value: operations.into(),
         }
     }
+}
+
+/// Turns an operation of a private key into that of its public half, and leaves any other as it is.
+#[cfg(feature = "cli")]
+fn public_counterpart(operation: &Value) -> Value {
+    for (private, public) in PUBLIC_OPERATIONS {
+        if operation == private {
+            return public.into();
+        }
+    }
+    operation.clone()
+}
+
+#[cfg(feature = "cli")]
+fn is_public_operation(operation: &Value) -> bool {
+    PUBLIC_OPERATIONS
+        .iter()
+        .any(|&(_, public)| operation == public)
 }

@@ -1,10 +1,10 @@
-//! The two kinds of key, and the containers that they come in.
+//! The two kinds of key, and the formats that they come in.
 
 use std::fmt;
 
 use crate::rsa::{PrivateKey, PublicKey};
 
-/// A key of either kind.
+/// An RSA key, private or public.
 #[derive(Clone, Debug)]
 pub enum Key {
     /// A private key, which includes its public half.
@@ -14,7 +14,7 @@ pub enum Key {
 }
 
 impl Key {
-    /// The public key, or the public half of the private one.
+    /// Returns the public key, or the public half of the private key.
     pub fn public_key(&self) -> &PublicKey {
         match self {
             Self::Private(key) => key.public_key(),
@@ -23,7 +23,10 @@ impl Key {
     }
 }
 
-/// A container for a key. All can be read. A [`Writer`](super::Writer) writes the first five, XML and DKIM.
+/// A format that holds a key.
+///
+/// Every format can be read. A [`Writer`](super::Writer) writes `Pkcs8`, `Spki`, `Pkcs1`, `OpenSsh`,
+/// `Jwk`, `Xml` and `Dkim`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Format {
@@ -43,7 +46,7 @@ pub enum Format {
     Xml,
     /// An X.509 certificate. Only its key is read; nothing else in it is checked.
     Certificate,
-    /// A PKCS #10 certificate request, likewise.
+    /// A PKCS #10 certificate request. Only its key is read; nothing else in it is checked.
     Request,
     /// A PKCS #12 archive: `.p12` or `.pfx`.
     Pkcs12,
@@ -57,7 +60,7 @@ pub enum Format {
     Dkim,
 }
 
-/// The name in lower case, as `pkcs8` or `openssh`.
+/// Writes the name in lower case, as `pkcs8` or `openssh`.
 impl fmt::Display for Format {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(match self {

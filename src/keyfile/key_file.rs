@@ -1,4 +1,4 @@
-//! What reading a file gives.
+//! The result of reading a file: the chosen key, with what the file said about it.
 
 use super::certificate::Certificate;
 use super::key::{Format, Key};
@@ -12,7 +12,7 @@ use super::warning::Warning;
 pub struct KeyFile {
     /// The key.
     pub key: Key,
-    /// The container that it was in.
+    /// The format that the key was in.
     pub format: Format,
     /// Whether the file is protected by a passphrase.
     pub protected: bool,
@@ -21,17 +21,20 @@ pub struct KeyFile {
     /// An SSH key's comment, a JWK's `kid` or a PKCS #12 friendly name. It may hold any characters,
     /// controls too.
     pub name: Option<String>,
-    /// What else the file says about the key's use, which [`Self::key`] does not carry. For people.
+    /// Descriptions, for people, of what else the file says about the key's use, and
+    /// [`Self::key`] does not carry.
     pub omitted: Vec<String>,
     /// What a person should know before trusting that this is the key they meant: another key that was
     /// passed over, or a part that was assumed. The texts may hold any characters.
     pub warnings: Vec<String>,
-    /// What [`Self::warnings`] was made from.
+    /// The values that [`Self::warnings`] was made from, for code to match on.
     pub(crate) typed_warnings: Vec<Warning>,
     /// Whether a warning is about another entry.
     pub(crate) passed_over: bool,
     /// The index of the entry that the key was taken from.
     pub(crate) entry: usize,
+    /// What the file says that the key is for.
     pub(crate) purpose: Purpose,
+    /// The X.509 certificate or request that the key was taken from, if it was.
     pub(crate) certificate: Option<Certificate>,
 }

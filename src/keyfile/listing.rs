@@ -1,8 +1,8 @@
 //! The numbered entries of one input, and the opening of those that are locked.
 //!
-//! This is the policy of `inspect --all`, `--index` and [`Reader::entries`](super::Reader::entries). Scripts
-//! rely on the numbers, so which entries are listed, and in what order, must not change. The other policies
-//! build on it: `choice.rs` takes one key, and `declared.rs` the keys of a set.
+//! This is the policy of `inspect --all`, `--index` and [`Reader::entries`](super::Reader::entries). Scripts rely on the numbers, so which entries are listed, and in what order, must not change. An entry that has no number is *unlisted*, as a key in a comment is beside a live key.
+//!
+//! The other policies add methods to [`Listing`]: `choice.rs` takes one key, and `declared.rs` the keys of a set. They refer to an entry by its index, because opening an entry changes it in place.
 
 use std::collections::HashSet;
 
@@ -17,24 +17,27 @@ use crate::echo;
 use crate::num::BigUint;
 use crate::search::{Found, Origin};
 
-/// More stack than an RSA operation leaves secrets on, or than reading a key uses.
-const STACK: usize = 16 << 10;
+/// The bytes of stack to wipe: more than an RSA operation leaves secrets on, or than reading a key
+/// uses.
+const STACK_WIPE_LEN: usize = 16 << 10;
 
-/// What the caller of a reader has said.
+/// The options of a [`Reader`](super::Reader), whose methods of the same names describe them.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Request<'a> {
+pub(super) struct ReadOptions<'a> {
     pub(super) passphrase: Option<&'a [u8]>,
     pub(super) name: Option<&'a str>,
     pub(super) index: Option<usize>,
     pub(super) public_suffices: bool,
 }
 
-/// Why a policy gives no key.
+/// The reason why a policy gives no key.
 #[derive(Debug)]
+// RENAME: ChoiceError
 pub(crate) struct Refusal {
     pub(crate) error: Error,
     /// The index of the entry that the error is about, if it is about one.
     #[cfg_attr(not(feature = "cli"), allow(dead_code))]
+    // RENAME: entry_index
     pub(crate) culprit: Option<usize>,
 }
 
@@ -47,22 +50,28 @@ impl From<Error> for Refusal {
     }
 }
 
+/// The entries of one input, with the options that they are read under.
 #[cfg_attr(not(feature = "cli"), allow(dead_code))]
 pub(crate) struct Listing<'a> {
+    /// The listed entries. People know each by its index plus one.
     pub(crate) entries: Vec<Entry>,
     /// The entries that have no number. Only an audit opens these.
     pub(super) unlisted: Vec<Entry>,
+    // The next three are as in `Contents`.
     leftovers: Vec<Found<Leftover>>,
     is_incomplete: bool,
     pub(super) has_key_set: bool,
-    pub(super) request: Request<'a>,
+    pub(super) options: ReadOptions<'a>,
+    /// The work that opening entries has taken so far.
     budget: Budget,
 }
 
 impl<'a> Listing<'a> {
-    pub(super) fn new(content: &[u8], request: Request<'a>) -> Result<Self, Error> {
-        // An entry has gaps, which take whatever is on the stack along to the heap.
-        zeroize::zeroize_stack::<STACK>();
+    /// Reads `content`, and decides which of its entries are listed.
+    pub(super) fn new(content: &[u8], options: ReadOptions<'a>) -> Result<Self, Error> {
+        // An entry has padding and unused enum space. Moving it to the heap copies whatever the
+        // stack held in those bytes, which may be a secret from an earlier operation.
+        zeroize::zeroize_stack::<STACK_WIPE_LEN>();
         let contents = Contents::read(content)?;
 
         let mut listing = Self {
@@ -71,17 +80,17 @@ impl<'a> Listing<'a> {
             leftovers: contents.leftovers,
             is_incomplete: contents.is_incomplete,
             has_key_set: contents.has_key_set,
-            request,
+            options,
             budget: Budget::default(),
         };
         listing.unpack_archives();
         listing.unlist_commented_out();
-        listing.unlist_echoes();
+        listing.unlist_restatements();
         listing.spread_revocations();
         Ok(listing)
     }
 
-    /// Each archive gives way to what is in it, if it opens.
+    /// Replaces each archive that can be opened with the entries inside it.
     fn unpack_archives(&mut self) {
         let is_archive = |entry: &Entry| matches!(entry.content, Content::Archive(_));
         let Some(first) = self.entries.iter().position(is_archive) else {
@@ -92,11 +101,13 @@ impl<'a> Listing<'a> {
         }
     }
 
+    /// Appends `entry`, or if it is an archive that opens, the entries inside it.
     fn add_unpacked(&mut self, mut entry: Entry) {
         let Content::Archive(unpack) = &entry.content else {
-            return self.entries.push(entry);
+            self.entries.push(entry);
+            return;
         };
-        match unpack(self.request.passphrase, &mut self.budget) {
+        match unpack(self.options.passphrase, &mut self.budget) {
             Ok(inner_entries) => {
                 for mut inner in inner_entries {
                     inner.location = entry.location.clone();
@@ -111,7 +122,7 @@ impl<'a> Listing<'a> {
         }
     }
 
-    /// What is commented out is listed only if nothing else is.
+    /// Unlists the entries that are commented out, unless there are no others.
     fn unlist_commented_out(&mut self) {
         let is_commented_out = |entry: &Entry| entry.location.origin == Origin::CommentedOut;
         if !self.entries.iter().all(is_commented_out) {
@@ -120,20 +131,21 @@ impl<'a> Listing<'a> {
         }
     }
 
-    /// Numbers that only describe another entry, as `openssl rsa -text` prints them, are not listed.
-    fn unlist_echoes(&mut self) {
+    /// Unlists the numbers that only restate another entry, as `openssl rsa -text` prints them
+    /// before its PEM.
+    fn unlist_restatements(&mut self) {
         let is_numbers = |entry: &Entry| entry.format == Some(Format::Numbers);
         if !self.entries.iter().any(is_numbers) {
             return;
         }
         let moduli = self.moduli_where(|entry| !is_numbers(entry));
-        let echoes = self.entries.extract_if(.., |entry| {
+        let restatements = self.entries.extract_if(.., |entry| {
             is_numbers(entry) && has_modulus_among(entry, &moduli)
         });
-        self.unlisted.extend(echoes);
+        self.unlisted.extend(restatements);
     }
 
-    /// A key that is revoked on one line is revoked on all.
+    /// Marks as revoked every entry whose key is revoked on any line.
     fn spread_revocations(&mut self) {
         let revoked = self.moduli_where(|entry| entry.revoked);
         for entry in &mut self.entries {
@@ -146,26 +158,29 @@ impl<'a> Listing<'a> {
         wanted.filter_map(Entry::modulus).cloned().collect()
     }
 
-    /// The index of every entry.
+    /// Returns the index of every entry.
     pub(crate) fn all(&self) -> Vec<usize> {
         (0..self.entries.len()).collect()
     }
 
-    /// Opens those of the entries at `indices` that are locked and can be tried. They are paid for together,
-    /// so a file that asks for too much is refused before any of the work.
+    /// Opens those of the entries at `indices` that are locked and can be tried. Their costs are
+    /// taken from the budget together, so a file that asks for too much is refused before any of the
+    /// work. An entry that fails to open becomes unusable.
     pub(crate) fn open(&mut self, indices: &[usize]) {
-        let passphrase = self.request.passphrase.unwrap_or_default();
-        let costs: Vec<(usize, Cost)> = indices
-            .iter()
-            .filter_map(|&i| Some((i, self.cost_to_open(i)?)))
-            .collect();
-        let paid = self
-            .budget
-            .consume(costs.iter().map(|&(_, cost)| cost), passphrase.len());
+        let passphrase = self.options.passphrase.unwrap_or_default();
+        let mut locked = Vec::new();
+        let mut costs = Vec::new();
+        for &i in indices {
+            if let Some(cost) = self.cost_to_open(i) {
+                locked.push(i);
+                costs.push(cost);
+            }
+        }
+        let within_budget = self.budget.consume(costs, passphrase.len());
 
-        for (i, _) in costs {
+        for i in locked {
             let entry = &mut self.entries[i];
-            if let Err(error) = &paid {
+            if let Err(error) = &within_budget {
                 entry.content = Content::Unusable(error.clone());
             } else if let Content::Locked(Ok(lock)) | Content::Deferred(lock) = &entry.content {
                 entry.replace_lock_with(lock.open(passphrase));
@@ -174,37 +189,41 @@ impl<'a> Listing<'a> {
         self.spread_revocations();
     }
 
+    /// Returns the cost of opening the entry at `i`, if it has a lock that can be tried.
     fn cost_to_open(&self, i: usize) -> Option<Cost> {
         match &self.entries[i].content {
-            Content::Locked(Ok(lock)) if self.request.passphrase.is_some() => Some(lock.cost),
+            Content::Locked(Ok(lock)) if self.options.passphrase.is_some() => Some(lock.cost),
             Content::Deferred(lock) => Some(lock.cost),
             _ => None,
         }
     }
 
-    /// Opens the entries among `indices` that hide which key they are. Where a public key will do and lies
-    /// open, nobody is asked for a passphrase.
+    /// Opens the entries among `indices` whose public key is hidden by their lock.
+    ///
+    /// If one of them needs a passphrase, that is the error, unless a public key will do and another
+    /// entry has one. Then nobody is asked for a passphrase.
     pub(super) fn open_hidden(&mut self, indices: &[usize]) -> Result<(), Refusal> {
         let mut hidden = indices.to_vec();
         hidden.retain(|&i| self.entries[i].public.is_none());
         self.open(&hidden);
 
-        let Some(shut) = hidden.into_iter().find(|&i| self.is_shut(i)) else {
+        let Some(locked) = hidden.into_iter().find(|&i| self.needs_passphrase(i)) else {
             return Ok(());
         };
         if self.wants_private() || !indices.iter().any(|&i| self.is_usable(i)) {
-            return Err(self.refusal_of(shut));
+            return Err(self.error_of(locked));
         }
         Ok(())
     }
 
     /// Whether the caller has asked for some of the entries, by index or by name.
     pub(crate) fn is_narrowed(&self) -> bool {
-        self.request.name.is_some() || self.request.index.is_some()
+        self.options.name.is_some() || self.options.index.is_some()
     }
 
+    /// Whether the caller needs a private key, or has given a passphrase to open one.
     pub(super) fn wants_private(&self) -> bool {
-        !self.request.public_suffices || self.request.passphrase.is_some()
+        !self.options.public_suffices || self.options.passphrase.is_some()
     }
 
     /// Whether the entry at `i` has an RSA key that may be used.
@@ -215,16 +234,16 @@ impl<'a> Listing<'a> {
         entry.public.is_some() && !is_barred
     }
 
-    /// Whether the entry at `i` waits for a passphrase.
-    pub(super) fn is_shut(&self, i: usize) -> bool {
+    /// Whether the entry at `i` is still locked, and a passphrase could open it.
+    pub(super) fn needs_passphrase(&self, i: usize) -> bool {
         matches!(
             self.entries[i].content,
             Content::Locked(Ok(_)) | Content::Archive(_)
         )
     }
 
-    /// Says why the entry at `i` is not usable.
-    pub(super) fn refusal_of(&self, i: usize) -> Refusal {
+    /// Returns the reason why the entry at `i` is not usable.
+    pub(super) fn error_of(&self, i: usize) -> Refusal {
         let entry = &self.entries[i];
         let error = match entry.error() {
             Some(error) => error.clone(),
@@ -237,18 +256,17 @@ impl<'a> Listing<'a> {
         }
     }
 
-    /// Says why none of `among` is usable. What is wrong with an RSA key says more than that another key is
-    /// not RSA.
-    pub(super) fn likeliest_refusal(&self, among: &[usize]) -> Refusal {
+    /// Returns the most telling reason why none of the entries at `among` is usable. What is wrong
+    /// with an RSA key says more than that another key is not RSA.
+    pub(super) fn likeliest_error(&self, among: &[usize]) -> Refusal {
         let rank = |&i: &usize| {
             let entry = &self.entries[i];
-            (
-                entry.kind() == EntryKind::OtherAlgorithm,
-                entry.precedence(),
-            )
+            let is_other_algorithm = entry.kind() == EntryKind::OtherAlgorithm;
+            // The least rank wins, and `false` is less than `true`.
+            (is_other_algorithm, entry.precedence())
         };
         match among.iter().copied().min_by_key(rank) {
-            Some(i) => self.refusal_of(i),
+            Some(i) => self.error_of(i),
             None => Error::NoKey.into(),
         }
     }
@@ -270,15 +288,15 @@ impl<'a> Listing<'a> {
     }
 }
 
-/// What the program needs to explain a refusal, and to audit.
+/// The accessors with which the program explains an error, and audits.
 #[cfg(feature = "cli")]
 impl Listing<'_> {
     pub(crate) fn wanted_index(&self) -> Option<usize> {
-        self.request.index
+        self.options.index
     }
 
     pub(crate) fn wanted_name(&self) -> Option<&str> {
-        self.request.name
+        self.options.name
     }
 
     pub(crate) fn was_passphrase_wrong(&self) -> bool {
@@ -286,7 +304,7 @@ impl Listing<'_> {
         self.entries.iter().any(is_wrong)
     }
 
-    /// What looks like key material and is no entry.
+    /// Returns what looks like key material and is no entry.
     pub(crate) fn leftovers(&self) -> &[Found<Leftover>] {
         &self.leftovers
     }
@@ -294,9 +312,13 @@ impl Listing<'_> {
     /// Opens every entry that needs no passphrase, listed or not, and returns all that the input holds.
     pub(super) fn into_contents(mut self) -> Contents {
         self.open(&self.all());
-        let listed = std::mem::replace(&mut self.entries, std::mem::take(&mut self.unlisted));
+        let listed = std::mem::take(&mut self.entries);
+
+        // The methods that open work on `entries`, so the unlisted ones take their turn there.
+        self.entries = std::mem::take(&mut self.unlisted);
         self.unpack_archives();
         self.open(&self.all());
+
         let mut contents = Contents {
             listed,
             unlisted: self.entries,
@@ -304,12 +326,12 @@ impl Listing<'_> {
             is_incomplete: self.is_incomplete,
             has_key_set: self.has_key_set,
         };
-        contents.drop_echoes();
+        contents.drop_restatements();
         contents
     }
 }
 
-/// A `#` before one of SSH's lines is how a key is taken out of use.
+/// Whether `entry` is an SSH line behind `#`, which is how such a key is taken out of use.
 fn is_disabled(entry: &Entry) -> bool {
     entry.location.origin == Origin::CommentedOut
         && entry.format == Some(Format::OpenSsh)

@@ -1,4 +1,4 @@
-//! Keys to and from the files that other tools read and write.
+//! Reads and writes keys in the files that other tools use.
 //!
 //! A file is recognised by its content, whatever its name, label, line breaks or text encoding. Reading
 //! has three stages. A file in one known format is parsed. Anything else is searched for keys in their
@@ -20,16 +20,27 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-// The stages are in these files:
+// The stages of reading are in these files:
 //
-// 1. `parse.rs` reads the known formats, with the parsers in `formats/`.
-// 2. `recognise.rs` lends the same parsers to the search, and `leftover.rs` picks out what they leave.
-//    `contents.rs` has the results of both stages.
-// 3. The policies: `listing.rs` numbers the entries, `selection.rs` and `choice.rs` take one key,
-//    `declared.rs` and `recipients.rs` take the keys of a set, and `stream.rs` gives an audit everything.
+// 1. `parse.rs` reads an input that is wholly in one known format, with the parsers in `formats/`.
+// 2. `recognise.rs` lends the same parsers to the search, and `leftover.rs` picks out what they
+//    leave. `contents.rs` has the results of both stages.
+// 3. The policies choose among those results. `listing.rs` numbers the entries, `selection.rs` and
+//    `choice.rs` take one key, `declared.rs` and `recipients.rs` take the keys of a set, `chain.rs`
+//    takes the certificates of a key, and `stream/` gives an audit everything.
 //
-// Writing is in `write/`. For a conversion, `attributes.rs` lists what else an input holds, and `conversion.rs`
-// decides what the output keeps.
+// `reader.rs` and `writer.rs` are the public entry points. The encoders are in `formats/`, each
+// beside its parser. For a conversion, `attributes.rs` lists what else an input holds, and
+// `conversion.rs` decides what the output keeps.
+//
+// The other files are shared by all of these:
+//
+// - `key.rs`, `key_file.rs`, `entry.rs` and `components.rs` have the types for keys and entries;
+// - `error.rs`, `cause.rs` and `warning.rs` have what can go wrong;
+// - `encryption/` has the schemes that protect a key, and `cost.rs` limits the work that they take;
+// - `algorithm.rs`, `purpose.rs` and `jwk_member.rs` have what a file says that its key is for;
+// - `certificate.rs`, `distinguished_name.rs` and `issuer.rs` have the rest of a certificate;
+// - `fingerprint.rs` computes the fingerprints of a key.
 
 pub(crate) mod algorithm;
 #[cfg(feature = "cli")]
@@ -52,6 +63,7 @@ mod entry;
 mod error;
 mod fingerprint;
 mod formats;
+mod issuer;
 mod jwk_member;
 mod key;
 mod key_file;

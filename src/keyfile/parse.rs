@@ -4,18 +4,20 @@
 //! it again, unless the parser finds only damage. Only the parts that the format leaves free are searched: comments, the options of an SSH line,
 //! and the other members of a JWK or a JWK Set. An input that no parser takes goes to the search whole.
 //!
-//! Binary formats are not here. [`Containers::bytes`] parses them wherever they turn up, before the search
+//! Binary formats are not here. [`KeyFormats::bytes`] parses them wherever they turn up, before the search
 //! treats anything as text.
 
 use super::entry::Entry;
 use super::formats::{jwk, putty, ssh_text, xml};
-use super::recognise::Containers;
+use super::recognise::KeyFormats;
 use crate::encoding::pem::Armour;
 use crate::encoding::text;
 use crate::encoding::tree::Parsed;
 use crate::search::{Collector, Recogniser, Results, TextMatch, TooTangled};
 
-type Outcome = Result<Results<Containers>, TooTangled>;
+/// What reading an input in a known format gives. It fails only if searching the free parts of the
+/// format runs out of budget.
+type Outcome = Result<Results<KeyFormats>, TooTangled>;
 
 /// Reads `content` if it is a JWK, a JWK Set, an XML key, a PuTTY key, or a list of PEM blocks and SSH lines.
 pub(super) fn known_format(content: &[u8]) -> Option<Outcome> {
@@ -24,15 +26,26 @@ pub(super) fn known_format(content: &[u8]) -> Option<Outcome> {
     if exact.trim_ascii_start().starts_with(['{', '<']) {
         return key_document(&exact);
     }
-    putty_key(content, &exact).or_else(|| key_list(&text::decode(content)))
+    if let Some(outcome) = putty_key(content, &exact) {
+        return Some(outcome);
+    }
+
+    // A list is read with every kind of space made plain. ASCII has no such spaces, so only other
+    // text needs to be decoded again.
+    if exact.is_ascii() {
+        key_list(&exact)
+    } else {
+        key_list(&text::decode(content))
+    }
 }
 
 /// Reads a PuTTY key from `content`, or if that is UTF-16, from its `text`.
 fn putty_key(content: &[u8], text: &str) -> Option<Outcome> {
     let entry = putty::read_file(content).or_else(|| putty::read_file(text.as_bytes()))?;
     let key = text.trim_ascii_start();
-    let mut collector = Collector::new(text, &Containers);
-    let declared = collector.declare(text.len() - key.len(), TextMatch::new(entry, key.len()));
+    let mut collector = Collector::new(text, &KeyFormats);
+    let start = text.len() - key.len();
+    let declared = collector.declare(start, TextMatch::new(entry, key.len()));
     Some(declared.map(|()| collector.finish()))
 }
 
@@ -48,10 +61,11 @@ fn key_document(text: &str) -> Option<Outcome> {
 
     let root = &tree.root;
     let is_key = jwk::is_key(root) || jwk::set_member(root).is_some() || xml::is_key(root);
-    if !is_key || !root.is_closed() || tree.len < rest.len() {
+    let is_whole_text = root.is_closed() && tree.len >= rest.len();
+    if !is_key || !is_whole_text {
         return None;
     }
-    let mut collector = Collector::new(text, &Containers);
+    let mut collector = Collector::new(text, &KeyFormats);
     if let Err(error) = collector.document(start, &tree) {
         return Some(Err(error));
     }
@@ -65,12 +79,12 @@ fn key_document(text: &str) -> Option<Outcome> {
     Some(Ok(results))
 }
 
-/// The offset of a document's root, after white space and any XML declaration.
+/// Returns the offset of a document's root, after white space and any XML declaration.
 fn start_of_root(text: &str) -> Option<usize> {
-    const LONGEST_DECLARATION: usize = 80;
+    const MAX_DECLARATION_LEN: usize = 80;
     let mut rest = text.trim_ascii_start();
     if rest.starts_with("<?xml") {
-        let len = rest.find("?>").filter(|&len| len < LONGEST_DECLARATION)?;
+        let len = rest.find("?>").filter(|&len| len < MAX_DECLARATION_LEN)?;
         rest = rest[len + "?>".len()..].trim_ascii_start();
     }
     Some(text.len() - rest.len())
@@ -79,7 +93,7 @@ fn start_of_root(text: &str) -> Option<usize> {
 /// Reads a text in which every line is blank, a `#` comment, an SSH key or a part of a PEM block. That
 /// covers a single key, a bundle, `authorized_keys` and `known_hosts`.
 fn key_list(text: &str) -> Option<Outcome> {
-    let mut collector = Collector::new(text, &Containers);
+    let mut collector = Collector::new(text, &KeyFormats);
     let mut comments = Vec::new();
     let mut has_key = false;
 
@@ -113,7 +127,7 @@ fn key_list(text: &str) -> Option<Outcome> {
     Some(Ok(collector.finish()))
 }
 
-/// The length of the comment lines, and the blank lines among them, that start `text`.
+/// Returns the length of the comment lines, and the blank lines among them, that start `text`.
 fn comment_lines_len(text: &str) -> usize {
     let is_comment =
         |line: &&str| matches!(line.trim_ascii_start().bytes().next(), None | Some(b'#'));
@@ -123,18 +137,19 @@ fn comment_lines_len(text: &str) -> usize {
         .sum()
 }
 
-/// Reads the PEM block that starts `text`, if it is well formed and holds keys. Returns its length too.
+/// Reads the PEM block that starts `text`, if it is well formed and holds keys. Returns its length
+/// and its entries.
 fn pem_block(text: &str) -> Option<(usize, Vec<TextMatch<Entry>>)> {
     let (armour, len) = Armour::parse_strictly(text)?;
     let content = armour.content.as_ref()?;
-    let entries = Containers
+    let entries = KeyFormats
         .armour(&armour)
-        .unwrap_or_else(|| Containers.bytes(content, true));
+        .unwrap_or_else(|| KeyFormats.bytes(content, true));
 
     let is_well_formed = !entries.is_empty()
         && entries.iter().all(Entry::is_well_formed)
         && !armour.has_long_headers()
-        && Containers.leftover_in_bytes(content, true).is_none();
+        && KeyFormats.leftover_in_bytes(content, true).is_none();
     if !is_well_formed {
         return None;
     }
@@ -142,7 +157,7 @@ fn pem_block(text: &str) -> Option<(usize, Vec<TextMatch<Entry>>)> {
     Some((len, matches.collect()))
 }
 
-/// Reads the SSH key that is all of the first line of `text`. Returns the line's length too.
+/// Reads the SSH key that is all of the first line of `text`. Returns the line's length and its entry.
 fn ssh_line(text: &str) -> Option<(usize, Vec<TextMatch<Entry>>)> {
     // These start a wrapping or a comment, and no host name or option.
     if text.starts_with(['"', '\'', '{', '<', '>', ';', '/'])
@@ -153,10 +168,10 @@ fn ssh_line(text: &str) -> Option<(usize, Vec<TextMatch<Entry>>)> {
     }
     let line = &text[..text.find('\n').unwrap_or(text.len())];
     let found = ssh_text::read_line(line, true)?;
-    found
-        .item
-        .is_well_formed()
-        .then(|| (line.len(), vec![found]))
+    if !found.item.is_well_formed() {
+        return None;
+    }
+    Some((line.len(), vec![found]))
 }
 
 /// Tells `["ssh-rsa …"]` from `[host]:22`.

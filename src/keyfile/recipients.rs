@@ -1,92 +1,88 @@
-//! The policy for `encrypt --all`: every declared key that an envelope may be made for.
+//! The policy for `encrypt --all`: every key that an input declares, and that may be encrypted to.
+//!
+//! Each of those keys becomes a recipient of one envelope. Every entry that is left out gets a note
+//! with the reason, since its owner will not be able to decrypt.
 
 use std::collections::HashSet;
 use std::fmt;
 
-use super::certificate::Certificate;
 use super::entry::{EntryKind, Role};
 use super::error::Error;
+use super::issuer::IssuerIndex;
 use super::listing::{Listing, Refusal};
 use super::purpose::{Job, Objection};
 use super::warning::Warning;
 use crate::rsa::{PublicKey, Usage};
 
-/// The fewest bits of a key that takes an envelope.
+/// The fewest bits in the key of a recipient.
 const MIN_BITS: u64 = 2048;
 
+/// The keys to encrypt to, and what to tell the user about the input.
 pub(crate) struct Recipients {
-    /// Each key once.
+    /// The keys, without duplicates.
     pub(crate) keys: Vec<PublicKey>,
-    /// What there is to say about the entries, in their order.
-    pub(crate) remarks: Vec<Remark>,
+    /// The notes on the entries, in their order.
+    // RENAME: notes
+    pub(crate) remarks: Vec<RecipientNote>,
 }
 
-/// A line about one entry. `entry` is its description.
-pub(crate) enum Remark {
+/// A line for the user about one entry. The field `entry` is the description of that entry.
+pub(crate) enum RecipientNote {
     Warning { entry: String, warning: Warning },
-    PassedOver { entry: String, reason: Unfit },
+    PassedOver { entry: String, reason: SkipReason },
 }
 
-/// Why an entry is no recipient.
+/// The reason why an entry is no recipient.
 #[derive(Debug, PartialEq)]
-pub(crate) enum Unfit {
+pub(crate) enum SkipReason {
+    /// The input contains the key, but does not declare it. See `declared.rs`.
     Undeclared,
     Unusable(Error),
-    TooShort { bits: u64 },
+    TooShort {
+        bits: u64,
+    },
     OnlyForPss,
+    /// The entry is the certificate of an authority that issued another certificate in the input.
     Issuer,
     Purpose(Objection),
 }
 
-/// The issuers that the certificates of a file refer to.
-#[derive(Default)]
-struct Issuers<'a> {
-    key_ids: HashSet<&'a [u8]>,
-    names: HashSet<&'a str>,
-    /// The names of the issuers that are referred to without a key identifier.
-    names_without_id: HashSet<&'a str>,
-}
-
-impl Issuers<'_> {
-    /// Matches by key identifier where both sides have one, and else by name.
-    fn contain(&self, certificate: &Certificate) -> bool {
-        let subject = &certificate.subject_identity;
-        let name = subject.name.as_str();
-        match subject.key_id.as_deref() {
-            Some(id) => self.key_ids.contains(id) || self.names_without_id.contains(name),
-            None => self.names.contains(name),
-        }
-    }
-}
-
 impl Listing<'_> {
+    /// Sorts the entries into recipients and those that are passed over. Fails if no entry has a
+    /// usable key, or if one needs a passphrase first.
     pub(crate) fn recipients(&mut self) -> Result<Recipients, Refusal> {
         let trusted = self.trusted();
         self.open_hidden(&trusted)?;
         let all = self.all();
         if !all.iter().any(|&i| self.is_usable(i)) {
-            return Err(self.likeliest_refusal(&all));
+            return Err(self.likeliest_error(&all));
         }
 
-        let issuers = self.issuers_named();
+        let issuers = self.issuer_index();
         let mut seen = HashSet::new();
         let mut keys = Vec::new();
         let mut remarks = Vec::new();
         for (i, entry) in self.entries.iter().enumerate() {
             for warning in &entry.warnings {
-                remarks.push(Remark::Warning {
+                remarks.push(RecipientNote::Warning {
                     entry: self.describe(i),
                     warning: warning.clone(),
                 });
             }
-            let verdict = match trusted.binary_search(&i) {
-                Ok(_) => self.recipient(i, &issuers),
-                Err(_) => Err(Unfit::Undeclared),
+
+            let is_trusted = trusted.binary_search(&i).is_ok();
+            let verdict = if is_trusted {
+                self.check_recipient(i, &issuers)
+            } else {
+                Err(SkipReason::Undeclared)
             };
             match verdict {
-                Ok(key) if seen.insert(entry.numbers()) => keys.push(key.clone()),
-                Ok(_) => {}
-                Err(reason) => remarks.push(Remark::PassedOver {
+                Ok(key) => {
+                    if seen.insert(entry.numbers()) {
+                        keys.push(key.clone());
+                    }
+                }
+                Err(reason) => remarks.push(RecipientNote::PassedOver {
                     entry: self.describe(i),
                     reason,
                 }),
@@ -95,69 +91,64 @@ impl Listing<'_> {
         Ok(Recipients { keys, remarks })
     }
 
-    /// Remarks on the keys of other algorithms, whose owners cannot read an envelope for the file's one RSA key.
-    /// Certificates do not count: they are issuers, or else the choice of the key has warned of them.
-    pub(crate) fn other_recipients(&self) -> Vec<Remark> {
+    /// Returns a note for each key of another algorithm, whose owner cannot read an envelope for the
+    /// input's one RSA key. Certificates get no note: they are issuers, or else the choice of the key
+    /// has warned of them.
+    // RENAME: notes_on_other_algorithms
+    pub(crate) fn other_recipients(&self) -> Vec<RecipientNote> {
         let mut remarks = Vec::new();
         if self.is_narrowed() {
             return remarks;
         }
         for (i, entry) in self.entries.iter().enumerate() {
             if entry.kind() == EntryKind::OtherAlgorithm && entry.role != Role::Certificate {
-                remarks.push(Remark::PassedOver {
+                remarks.push(RecipientNote::PassedOver {
                     entry: self.describe(i),
-                    reason: Unfit::Unusable(self.refusal_of(i).error),
+                    reason: SkipReason::Unusable(self.error_of(i).error),
                 });
             }
         }
         remarks
     }
 
-    /// The key of the entry at `i`, if an envelope may be made for it.
-    fn recipient(&self, i: usize, issuers: &Issuers) -> Result<&PublicKey, Unfit> {
+    /// Returns the key of the entry at `i` if that may be a recipient, and otherwise the reason.
+    fn check_recipient(&self, i: usize, issuers: &IssuerIndex) -> Result<&PublicKey, SkipReason> {
         let entry = &self.entries[i];
         let key = match entry.public_key() {
             Some(key) if self.is_usable(i) => key,
-            _ => return Err(Unfit::Unusable(self.refusal_of(i).error)),
+            _ => return Err(SkipReason::Unusable(self.error_of(i).error)),
         };
         if key.bits() < MIN_BITS {
-            return Err(Unfit::TooShort { bits: key.bits() });
+            return Err(SkipReason::TooShort { bits: key.bits() });
         }
         if key.usage() != Usage::Any {
-            return Err(Unfit::OnlyForPss);
+            return Err(SkipReason::OnlyForPss);
         }
         // An authority is in the file to vouch for a key, not to read what is sent to it.
         if let Some(certificate) = &entry.certificate
-            && issuers.contain(certificate)
+            && issuers.contains(certificate)
         {
-            return Err(Unfit::Issuer);
+            return Err(SkipReason::Issuer);
         }
         match entry.purpose.objection(Job::Encrypt) {
-            Some(objection) => Err(Unfit::Purpose(objection)),
+            Some(objection) => Err(SkipReason::Purpose(objection)),
             None => Ok(key),
         }
     }
 
-    /// The issuers of the certificates that are not self-signed.
-    fn issuers_named(&self) -> Issuers<'_> {
-        let mut issuers = Issuers::default();
+    /// Collects the issuers that the certificates of the input refer to.
+    fn issuer_index(&self) -> IssuerIndex<'_> {
+        let mut issuers = IssuerIndex::default();
         for entry in &self.entries {
-            if let Some(certificate) = &entry.certificate
-                && let Some(issuer) = &certificate.issuer_identity
-                && !certificate.is_self_signed()
-            {
-                issuers.names.insert(&issuer.name);
-                match &issuer.key_id {
-                    Some(id) => issuers.key_ids.insert(id),
-                    None => issuers.names_without_id.insert(&issuer.name),
-                };
+            if let Some(certificate) = &entry.certificate {
+                issuers.add_issuer_of(certificate);
             }
         }
         issuers
     }
 }
 
-impl fmt::Display for Remark {
+impl fmt::Display for RecipientNote {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Warning { entry, warning } => write!(f, "{entry}: {warning}"),
@@ -166,7 +157,7 @@ impl fmt::Display for Remark {
     }
 }
 
-impl fmt::Display for Unfit {
+impl fmt::Display for SkipReason {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Undeclared => {

@@ -1,4 +1,6 @@
-//! Stage 2 of reading: tells the search which container's parser each piece goes to.
+//! Stage 2 of reading: connects the search to the parsers in `formats/`.
+//!
+//! The search in `search/` knows nothing about keys. It takes off wrappings such as quotes, base64 and JSON, and offers each piece that it uncovers to a [`Recogniser`]. [`KeyFormats`] is the recogniser that hands each kind of piece to the parsers that may know it.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::ops::Range;
@@ -14,23 +16,24 @@ use crate::encoding::pem::{Armour, Flaw};
 use crate::encoding::tree::{Node, Syntax};
 use crate::search::{Recogniser, RecordMatch, ScatteredMatch, TextMatch};
 
-/// Recognises every container of keys.
-pub(super) struct Containers;
+/// The recogniser of every key format.
+pub(super) struct KeyFormats;
 
-impl Recogniser for Containers {
+impl Recogniser for KeyFormats {
     type Item = Entry;
     type Leftover = Leftover;
     const IS_EXHAUSTIVE: bool = true;
 
-    /// Numbers have nothing to show where they end. If they make no key, or only with parts from elsewhere,
-    /// another reading may find the rest of them.
+    /// A key that is written as numbers has nothing to show where it ends. If the numbers make no
+    /// key, or need others from elsewhere, they are unsound: another reading may find the rest.
     fn is_sound(entry: &Entry) -> bool {
         let is_partial = entry.format == Some(Format::Numbers)
             && (entry.is_pieced_together || matches!(entry.error(), Some(Error::Key(_))));
         entry.is_well_formed() && !is_partial
     }
 
-    /// A misreading of numbers gives another modulus, so theirs cannot tell which item they are.
+    /// An entry is identified by its modulus. A key that is written as numbers has no identity,
+    /// because a misreading of it gives another modulus.
     fn identity(entry: &Entry) -> Option<u64> {
         if entry.format == Some(Format::Numbers) {
             return None;
@@ -40,12 +43,15 @@ impl Recogniser for Containers {
         Some(hasher.finish())
     }
 
-    fn bytes(&self, bytes: &[u8], _: bool) -> Vec<Entry> {
+    fn bytes(&self, bytes: &[u8], _is_decoded: bool) -> Vec<Entry> {
         let entry = openssh::read(bytes)
             .or_else(|| ssh_public::read(bytes))
             .or_else(|| putty::read_file(bytes))
             .or_else(|| foreign::read(bytes));
-        entry.map_or_else(|| der::read(bytes), |entry| vec![entry])
+        match entry {
+            Some(entry) => vec![entry],
+            None => der::read(bytes),
+        }
     }
 
     /// A label is believed only where it says what is no key, or how the lines inside are written.
@@ -61,6 +67,7 @@ impl Recogniser for Containers {
         Some(vec![entry])
     }
 
+    /// Armour that is labelled as a key or a certificate, but holds none, is a damaged entry.
     fn failed_armour(&self, armour: &Armour) -> Option<Entry> {
         let role = match armour.label {
             label if label.contains("PRIVATE") || label.contains("PKCS12") => Role::Private,

@@ -9,50 +9,51 @@ use super::key::Format;
 use super::listing::{Listing, Refusal};
 
 impl Listing<'_> {
-    /// The indices of the entries that fit the request. With no index and no name, those are all.
-    pub(super) fn asked_for(&mut self) -> Result<Vec<usize>, Refusal> {
-        let asked = match self.request.index {
+    /// Returns the indices of the entries that fit the index and the name in the options. If neither
+    /// is given, every entry fits.
+    pub(super) fn requested_entries(&mut self) -> Result<Vec<usize>, Refusal> {
+        let requested = match self.options.index {
             Some(index) if !self.entries.is_empty() => vec![self.check_index(index)?],
             _ => self.all(),
         };
-        match self.request.name {
-            Some(name) => self.select_by_name(name, asked),
-            None => Ok(asked),
+        match self.options.name {
+            Some(name) => self.select_by_name(name, requested),
+            None => Ok(requested),
         }
     }
 
+    /// Checks that `index` is that of an entry, and that no locked archive leaves in doubt which.
     fn check_index(&self, index: usize) -> Result<usize, Refusal> {
-        // An archive that is shut hides how many numbers it takes.
-        for (i, entry) in self
-            .entries
-            .iter()
-            .enumerate()
-            .take(index.saturating_add(1))
-        {
-            if entry.format == Some(Format::Pkcs12) && entry.role == Role::Unknown {
-                return Err(self.refusal_of(i));
+        // An archive that is not unpacked hides how many numbers it takes.
+        let up_to_index = self.entries.iter().take(index.saturating_add(1));
+        for (i, entry) in up_to_index.enumerate() {
+            let is_packed = entry.format == Some(Format::Pkcs12) && entry.role == Role::Unknown;
+            if is_packed {
+                return Err(self.error_of(i));
             }
         }
         if index >= self.entries.len() {
-            return Err(self.ask_to_choose(&self.all()));
+            return Err(self.choice_error(&self.all()));
         }
         Ok(index)
     }
 
+    /// Returns those of the entries at `among` that have this `name`, and opens locked entries if
+    /// that is needed to find them.
     fn select_by_name(&mut self, name: &str, among: Vec<usize>) -> Result<Vec<usize>, Refusal> {
         let mut named = self.named(name, &among);
 
         // A lock can hide a comment, and the private key behind a certificate's fingerprint.
         let has_private = named.iter().any(|&i| self.entries[i].may_be_private());
-        if named.is_empty() || self.wants_private() && !has_private {
+        if named.is_empty() || (self.wants_private() && !has_private) {
             let mut nameless = among.clone();
             nameless.retain(|&i| self.entries[i].name.is_none());
             self.open(&nameless);
             named = self.named(name, &among);
 
-            if let Some(hiding) = nameless.into_iter().find(|&i| self.stayed_shut(i)) {
+            if let Some(hiding) = nameless.into_iter().find(|&i| self.stayed_locked(i)) {
                 if named.is_empty() {
-                    return Err(self.refusal_of(hiding));
+                    return Err(self.error_of(hiding));
                 }
                 if self.wants_private() {
                     named.push(hiding);
@@ -64,17 +65,19 @@ impl Listing<'_> {
             return Ok(named);
         }
         if among.iter().any(|&i| self.entries[i].error().is_none()) {
-            return Err(self.ask_to_choose(&among));
+            return Err(self.choice_error(&among));
         }
         // No entry is usable, and the reason for that says more than that none has the name.
         Ok(among)
     }
 
-    fn stayed_shut(&self, i: usize) -> bool {
-        self.is_shut(i) || self.entries[i].error() == Some(&Error::WrongPassphrase)
+    /// Whether the entry at `i` has not opened, for lack of the right passphrase.
+    fn stayed_locked(&self, i: usize) -> bool {
+        self.needs_passphrase(i) || self.entries[i].error() == Some(&Error::WrongPassphrase)
     }
 
-    /// Those of `among` that answer to `name`. A key's own name counts before any other.
+    /// Returns those of the entries at `among` that have this `name`. A key's own name counts before
+    /// any alias or fingerprint.
     pub(crate) fn named(&self, name: &str, among: &[usize]) -> Vec<usize> {
         let has_own_name = |&i: &usize| self.entries[i].name.as_deref() == Some(name);
         let own: Vec<_> = among.iter().copied().filter(has_own_name).collect();
@@ -88,8 +91,8 @@ impl Listing<'_> {
         among.iter().copied().filter(has_other_name).collect()
     }
 
-    /// The refusal that offers the names of the usable entries in `among`.
-    pub(super) fn ask_to_choose(&self, among: &[usize]) -> Refusal {
+    /// Returns the error that asks the user to choose among the usable entries at `among`, by name.
+    pub(super) fn choice_error(&self, among: &[usize]) -> Refusal {
         let mut seen = HashSet::new();
         let mut names = Vec::new();
         for &i in among {

@@ -9,7 +9,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 
 use super::contents::Contents;
 use super::leftover::Leftover;
-use super::recipients::{Remark, Unfit};
+use super::recipients::{RecipientNote, SkipReason};
 use super::{
     Entry, EntryKind, Error, Format, Key, KeyFile, Listing, Reader, Warning, Writer, parse,
 };
@@ -547,12 +547,12 @@ mod sets {
         assert!(matches!(
             recipients.remarks[..],
             [
-                Remark::PassedOver {
-                    reason: Unfit::Purpose(_),
+                RecipientNote::PassedOver {
+                    reason: SkipReason::Purpose(_),
                     ..
                 },
-                Remark::PassedOver {
-                    reason: Unfit::Undeclared,
+                RecipientNote::PassedOver {
+                    reason: SkipReason::Undeclared,
                     ..
                 }
             ]

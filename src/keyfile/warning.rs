@@ -1,4 +1,4 @@
-//! What a reader has to say about a key that it did read. The texts for people are all in this file.
+//! What a reader has to say about a key that it did read: a [`Warning`] that it may not be the key that was meant, or an [`Omission`] that the key does not carry. The texts of both are in this file.
 
 use std::fmt;
 
@@ -88,6 +88,7 @@ pub(crate) enum Omission {
     MoreMembers(usize),
     /// An algorithm identifier other than plain RSA's.
     Identifier(String),
+    /// The attributes after the key in PKCS #8.
     Pkcs8Attributes,
     /// The field before the key on an SSH line.
     HostsOrOptions,

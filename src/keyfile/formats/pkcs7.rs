@@ -8,8 +8,8 @@ use der::asn1::ObjectIdentifier;
 
 use super::x509;
 use crate::encoding::ber::{Element, oid, tag};
-use crate::keyfile::certificate;
 use crate::keyfile::entry::Entry;
+use crate::keyfile::issuer;
 use crate::keyfile::warning::Omission;
 
 const SIGNED_DATA: ObjectIdentifier = oid("1.2.840.113549.1.7.2");
@@ -84,7 +84,7 @@ fn put_leaf_first(entries: &mut [Entry]) {
         let Some(candidate) = candidate else {
             return false;
         };
-        let chain_len = 1 + certificate::issuers(candidate, &certificates).len();
+        let chain_len = 1 + issuer::issuers(candidate, &certificates).len();
         chain_len == entries.len()
     });
     if let Some(leaf) = leaf {

@@ -1,57 +1,74 @@
-//! Everything in a file of any length, a window at a time. This is how an audit reads.
+//! Reads everything in a file of any length, in bounded memory. This is how an audit reads.
 //!
-//! A file of up to 4 MiB is read at once. A longer text is read through a window, and what the
-//! reader finds says where to cut: the items at the end of the window may be cut short, so the next window
-//! starts on their first line. This needs to know no format. Joined DER is cut by the lengths that it states.
+//! A [`Stream`] reads its file in one of three ways:
+//!
+//! 1. A file of up to 4 MiB is read at once, like any key file.
+//! 2. A longer text is read a *window* at a time. The entries at the end of a window may be cut
+//!    short, so they are dropped, and the next window starts on their first line. So what the
+//!    reader finds says where to cut, and no format needs to be known here.
+//! 3. A longer row of DER structures is cut by the lengths that they state.
+//!
+//! A text is *tangled* if its search runs out of budget, as with deeply nested quoting. The search
+//! has more budget per byte for a shorter text, so a tangled one is read again in narrower windows.
+//!
+//! `buffer.rs` holds the bytes, and `prefilter.rs` tells which texts are worth a search.
 
-use std::fmt;
+mod buffer;
+mod prefilter;
+
+use std::cmp::Reverse;
 use std::io::{self, Read};
+use std::ops::Range;
+use std::{fmt, mem};
 
 use zeroize::Zeroizing;
 
+use self::buffer::WipedBuffer;
 use super::contents::Contents;
-use super::entry::Entry;
 use super::error::Error;
 use super::reader::Reader;
-use crate::encoding::ber::Element;
-use crate::encoding::digits;
+use crate::encoding::ber::{Element, tag};
 use crate::encoding::text::{self, Decoder};
 use crate::search::{Location, Origin};
 
-/// The most that is read at once, and so the longest entry.
-const WINDOW: usize = if cfg!(fuzzing) { 4 << 10 } else { 4 << 20 };
-/// A text that is too tangled for a full window is read in narrower ones, for which the search has more budget
-/// per byte. The narrowest also confine a tangled spot, so that the keys around it are still read.
-const NARROW: usize = WINDOW / 8;
-const NARROWEST: usize = WINDOW / 64;
+/// The most bytes that are read at once, and so the longest entry. It is small under a fuzzer, so
+/// that short inputs reach the code for cutting.
+const MAX_WINDOW_LEN: usize = if cfg!(fuzzing) { 4 << 10 } else { 4 << 20 };
 /// How many of the narrowest windows a file gets, since each may cost as much as a far wider one.
-const MOST_NARROWEST: usize = 8;
-/// What is read of a file to tell whether it is text.
-const HEAD: usize = WINDOW / 512;
+const MAX_NARROWEST_WINDOWS: usize = 8;
+/// How many bytes are read from a file to tell whether it is text.
+const HEAD_LEN: usize = MAX_WINDOW_LEN / 512;
 
-/// A stretch of a file, and all that it holds.
-pub(crate) struct Window {
-    /// Their locations are those in the whole file.
-    pub(crate) contents: Contents,
-    /// The text of the stretch, if it has leftovers.
-    pub(crate) text: Zeroizing<String>,
-    pub(crate) first_line: usize,
-}
-
+/// What a [`Stream`] has to say about one stretch of its file.
+// RENAME: Stretch
 pub(crate) enum Part {
     Read(Window),
-    /// A stretch that starts at `location` could not be read in full.
+    /// The stretch that starts at `location` is over `limit`, and could not be read in full.
     Unread {
         location: Location,
         limit: Limit,
     },
 }
 
+/// All that one stretch of a file holds.
+pub(crate) struct Window {
+    /// The entries and leftovers, with their locations in the whole file.
+    pub(crate) contents: Contents,
+    /// The text of the stretch if it has leftovers, and otherwise nothing.
+    pub(crate) text: Zeroizing<String>,
+    /// The number of the stretch's first line in the file, from 1.
+    pub(crate) first_line: usize,
+}
+
 /// A limit that a stretch of a file is over.
 #[derive(Clone, Copy, Debug, PartialEq)]
+// RENAME: ReadLimit
 pub(crate) enum Limit {
+    /// One line is longer than a window, and has no place to cut it.
     EntryLength,
+    /// The stretch is too tangled for the search, even in a narrow window.
     Wrappings,
+    /// A binary file is longer than a window, and is not a row of keys and certificates.
     BinaryLength,
 }
 
@@ -67,55 +84,76 @@ impl fmt::Display for Limit {
     }
 }
 
+/// How much text is searched at once.
+#[derive(Clone, Copy, PartialEq)]
+enum WindowSize {
+    Full,
+    Narrow,
+    /// Confines a tangled spot, so that the keys around it are still read.
+    Narrowest,
+}
+
+impl WindowSize {
+    fn bytes(self) -> usize {
+        match self {
+            Self::Full => MAX_WINDOW_LEN,
+            Self::Narrow => MAX_WINDOW_LEN / 8,
+            Self::Narrowest => MAX_WINDOW_LEN / 64,
+        }
+    }
+}
+
+/// A reader that hands out the contents of one file, a stretch at a time.
 pub(crate) struct Stream<R> {
-    source: R,
-    /// Read, and not yet decoded or handed on.
-    bytes: Zeroizing<Vec<u8>>,
-    has_ended: bool,
-    /// `None` for a binary file.
+    /// The bytes that have been read, and not yet decoded or handed out.
+    input: WipedBuffer<R>,
+    /// The decoder from `input` to `text`, or `None` for a binary file.
     decoder: Option<Decoder>,
-    /// Decoded, and not yet handed on.
+    /// The text that has been decoded, and not yet handed out.
     text: Zeroizing<String>,
+    /// The count of line breaks in the file before `text`.
     lines_before: usize,
-    /// How much text is read at once. It starts at [`WINDOW`].
-    window: usize,
-    narrowest_left: usize,
-    /// What to hand on before any more is read.
+    window_size: WindowSize,
+    narrowest_windows_left: usize,
+    /// A part to hand out before any more is read.
     pending: Option<Part>,
     is_first_part: bool,
+    /// Whether the user named the file, which is then searched whatever it looks like.
     is_named: bool,
     was_skipped: bool,
 }
 
 impl<R: Read> Stream<R> {
-    /// A file that `is_named` is searched whatever it looks like.
+    /// Reads the start of `source`, and decides how to read the rest. A file that `is_named` by the
+    /// user, and was not just met in a folder, is searched whatever it looks like.
     pub(crate) fn new(source: R, is_named: bool) -> io::Result<Self> {
         let mut stream = Self {
-            source,
-            bytes: Zeroizing::default(),
-            has_ended: false,
+            input: WipedBuffer::new(source, HEAD_LEN),
             decoder: None,
             text: Zeroizing::default(),
             lines_before: 0,
-            window: WINDOW,
-            narrowest_left: MOST_NARROWEST,
+            window_size: WindowSize::Full,
+            narrowest_windows_left: MAX_NARROWEST_WINDOWS,
             pending: None,
             is_first_part: true,
             is_named,
             was_skipped: false,
         };
-        stream.fill_bytes(HEAD)?;
-        let is_text = text::is_text(&stream.bytes);
-        if !is_text && !is_named && !may_start_key(&stream.bytes) {
-            stream.was_skipped = !stream.bytes.is_empty();
-            stream.abandon();
+
+        stream.input.fill(HEAD_LEN)?;
+        let head = stream.input.bytes();
+        let is_text = text::is_text(head);
+        if !is_text && !is_named && !may_start_key(head) {
+            stream.was_skipped = !head.is_empty();
+            stream.input.abandon();
             return Ok(stream);
         }
 
-        stream.fill_bytes(WINDOW + 1)?;
-        // One stray byte must not make a long bundle binary.
-        let is_der = stream.bytes.starts_with(&[0x30]) && Element::split(&stream.bytes).is_ok();
-        if is_text || !is_der && !stream.has_ended {
+        // One byte more than a window shows whether the file fits in one.
+        stream.input.fill(MAX_WINDOW_LEN + 1)?;
+        let is_long = !stream.input.has_source_ended();
+        // One stray byte must not make a long bundle binary, so only DER keeps a long file so.
+        if is_text || (is_long && !starts_with_whole_sequence(stream.input.bytes())) {
             stream.decoder = Some(Decoder::default());
         }
         Ok(stream)
@@ -126,98 +164,216 @@ impl<R: Read> Stream<R> {
         self.was_skipped
     }
 
-    /// The next part of the file, or `None` at its end.
+    /// Reads the next stretch of the file. Returns `None` at its end.
     pub(crate) fn next_part(&mut self) -> io::Result<Option<Part>> {
         if let Some(part) = self.pending.take() {
             return Ok(Some(part));
         }
-        if std::mem::take(&mut self.is_first_part)
-            && self.has_ended
-            && let Some(part) = self.whole_file()
-        {
-            self.abandon();
-            return Ok(Some(part));
-        }
-        if self.decoder.is_none() {
-            return self.joined_der();
+
+        let is_first_part = mem::replace(&mut self.is_first_part, false);
+        if is_first_part && self.input.has_source_ended() {
+            if let Some(part) = self.read_whole_file() {
+                self.input.abandon();
+                return Ok(Some(part));
+            }
+            self.narrow_window();
         }
 
+        if !self.is_text() {
+            return self.read_der_structures();
+        }
         self.fill_text()?;
         if self.text.is_empty() {
             return Ok(None);
         }
-        self.next_window().map(Some)
+        self.read_window().map(Some)
     }
 
-    /// Reads a file that fits in one window from its original bytes. Returns `None` if it is text that must be
-    /// read in narrower windows.
-    fn whole_file(&mut self) -> Option<Part> {
-        let is_text = self.decoder.is_some();
-        let outcome = if is_text {
-            self.search(&self.bytes)
+    fn is_text(&self) -> bool {
+        self.decoder.is_some()
+    }
+
+    /// Reads a file that fits in one window, from its original bytes. Returns `None` if it is a
+    /// tangled text, which must be read in narrower windows.
+    fn read_whole_file(&mut self) -> Option<Part> {
+        let outcome = if self.is_text() {
+            self.search_text(self.input.bytes())
         } else {
-            read(&self.bytes)
+            read_contents(self.input.bytes())
         };
-        match outcome {
-            Ok(contents) if !contents.is_incomplete || !is_text => {
-                let has_leftovers = !contents.leftovers.is_empty();
-                let text = text::decode(if has_leftovers { &self.bytes } else { &[] });
-                Some(self.make_part(contents, text))
-            }
-            Err(_) if !is_text => Some(self.unread(Limit::Wrappings)),
-            _ => {
-                self.narrow();
-                None
+        if self.is_text() && is_tangled(&outcome) {
+            return None;
+        }
+        let Ok(contents) = outcome else {
+            return Some(self.unread_part(Limit::Wrappings));
+        };
+
+        let text = if contents.leftovers.is_empty() {
+            Zeroizing::default()
+        } else {
+            text::decode(self.input.bytes())
+        };
+        Some(self.read_part(contents, text))
+    }
+
+    /// Reads the next window of a text, and moves past as much of it as is finished.
+    fn read_window(&mut self) -> io::Result<Part> {
+        if self.window_size == WindowSize::Narrowest {
+            self.narrowest_windows_left -= 1;
+            if self.narrowest_windows_left == 0 {
+                self.window_size = WindowSize::Narrow;
             }
         }
+
+        let (end, outcome) = loop {
+            let Some(end) = self.window_end() else {
+                return self.skip_overlong_line();
+            };
+            let outcome = self.search_text(&self.text.as_bytes()[..end]);
+            if !is_tangled(&outcome) || !self.narrow_window() {
+                break (end, outcome);
+            }
+        };
+        let Ok(mut contents) = outcome else {
+            let part = self.unread_part(Limit::Wrappings);
+            self.consume_text(end);
+            return Ok(part);
+        };
+
+        let finished_len = self.cut_window(&mut contents, end);
+        let text = if contents.leftovers.is_empty() {
+            Zeroizing::default()
+        } else {
+            Zeroizing::new(self.text[..finished_len].to_owned())
+        };
+        let part = self.read_part(contents, text);
+        self.consume_text(finished_len);
+        Ok(part)
     }
 
-    /// Narrows the window, and returns whether it could.
-    fn narrow(&mut self) -> bool {
-        self.window = match self.window {
-            WINDOW => NARROW,
-            NARROW if self.narrowest_left > 0 => NARROWEST,
+    /// Narrows the window by one step, and returns whether that was possible.
+    fn narrow_window(&mut self) -> bool {
+        self.window_size = match self.window_size {
+            WindowSize::Full => WindowSize::Narrow,
+            WindowSize::Narrow if self.narrowest_windows_left > 0 => WindowSize::Narrowest,
             _ => return false,
         };
         true
     }
 
-    fn next_window(&mut self) -> io::Result<Part> {
-        if self.window == NARROWEST {
-            self.narrowest_left -= 1;
-            if self.narrowest_left == 0 {
-                self.window = NARROW;
-            }
-        }
-        loop {
-            let Some(end) = self.window_end() else {
-                return self.skip_line();
-            };
-            let outcome = self.search(&self.text.as_bytes()[..end]);
-            if is_tangled(&outcome) && self.narrow() {
-                continue;
-            }
+    /// Returns the offset in the text at which the next window ends. A narrow window that has no
+    /// place to end is widened to the full size.
+    fn window_end(&self) -> Option<usize> {
+        self.last_break_within(self.window_size.bytes())
+            .or_else(|| self.last_break_within(MAX_WINDOW_LEN))
+    }
 
-            let Ok(mut contents) = outcome else {
-                let part = self.unread(Limit::Wrappings);
-                self.consume(end);
-                return Ok(part);
-            };
-            let cut = self.cut(&mut contents, end);
-            let text_len = if contents.leftovers.is_empty() {
-                0
-            } else {
-                cut
-            };
-            let part = self.make_part(contents, Zeroizing::new(self.text[..text_len].to_owned()));
-            self.consume(cut);
-            return Ok(part);
+    /// Finds the best place to end a window of up to `max_len` bytes.
+    fn last_break_within(&self, max_len: usize) -> Option<usize> {
+        /// The window ends after the first byte of one of these, with the best first: the end of a
+        /// line, or in a long line of JSON or XML, the end of an item.
+        const BREAKS: [&str; 5] = ["\n", "},", "\",", "><", ","];
+
+        if self.file_ends_within(max_len) {
+            return Some(self.text.len());
+        }
+        let window = &self.text[..self.text.floor_char_boundary(max_len)];
+        let offset = BREAKS.iter().find_map(|mark| window.rfind(mark))?;
+        Some(offset + 1)
+    }
+
+    /// Whether the first `len` bytes of the text are all that is left of the file.
+    fn file_ends_within(&self, len: usize) -> bool {
+        self.text.len() <= len && self.input.is_exhausted()
+    }
+
+    /// Reads all that `text` holds, unless a quick look shows that it has no key.
+    fn search_text(&self, text: &[u8]) -> Result<Contents, Error> {
+        if !self.is_named && !prefilter::may_hold_key(text) {
+            return Ok(Contents::default());
+        }
+        let outcome = read_contents(text);
+        // Source code is often tangled. That is worth a report only if it could hold a key.
+        if is_tangled(&outcome) && !prefilter::has_encoded_data(&text::decode(text)) {
+            return Ok(Contents::default());
+        }
+        outcome
+    }
+
+    /// Returns how many bytes of the window that ends at `end` are finished, and removes from its
+    /// `contents` all that comes later. No item is on both sides of the cut, so none is counted
+    /// twice.
+    fn cut_window(&self, contents: &mut Contents, end: usize) -> usize {
+        let is_last_window = self.file_ends_within(end);
+        let is_whole_file = is_last_window && self.lines_before == 0;
+        if !is_whole_file {
+            unlist_commented_out(contents);
+        }
+        if is_last_window {
+            return end;
+        }
+
+        let window = &self.text[..end];
+        let item_lines = contents.locations_mut().map(|it| it.lines()).collect();
+        let next_line = first_unfinished_line(window, item_lines);
+        // An item that fills the window cannot wait for a later one.
+        if next_line <= 1 {
+            return end;
+        }
+        contents.retain(|location| location.lines().start < next_line);
+
+        // Line 2 starts after the first line break, whose index is 0.
+        match window.match_indices('\n').nth(next_line - 2) {
+            Some((line_break, _)) => line_break + 1,
+            None => end,
         }
     }
 
-    fn make_part(&mut self, mut contents: Contents, text: Zeroizing<String>) -> Part {
+    /// Moves past a line that is longer than a window, and returns the part that reports it.
+    fn skip_overlong_line(&mut self) -> io::Result<Part> {
+        let part = self.unread_part(Limit::EntryLength);
+        while !self.text.is_empty() {
+            if let Some(line_break) = self.text.find('\n') {
+                self.consume_text(line_break + 1);
+                break;
+            }
+            self.text.clear();
+            self.fill_text()?;
+        }
+        Ok(part)
+    }
+
+    /// Reads as many whole DER structures of a long binary file as fit in a window.
+    fn read_der_structures(&mut self) -> io::Result<Option<Part>> {
+        self.input.fill(MAX_WINDOW_LEN + 1)?;
+        let bytes = self.input.bytes();
+        if bytes.is_empty() {
+            return Ok(None);
+        }
+        let len = if self.input.has_source_ended() {
+            bytes.len()
+        } else {
+            whole_structures_len(bytes)
+        };
+
+        let outcome = read_contents(&bytes[..len]);
+        self.input.consume(len);
+        match outcome {
+            Ok(contents) if !contents.listed.is_empty() => {
+                Ok(Some(self.read_part(contents, Zeroizing::default())))
+            }
+            _ => {
+                self.input.abandon();
+                Ok(Some(self.unread_part(Limit::BinaryLength)))
+            }
+        }
+    }
+
+    /// Makes the part for a stretch that starts at the current line and has these `contents`. If
+    /// the contents are incomplete, the part that says so is handed out next.
+    fn read_part(&mut self, mut contents: Contents, text: Zeroizing<String>) -> Part {
         if contents.is_incomplete {
-            self.pending = Some(self.unread(Limit::Wrappings));
+            self.pending = Some(self.unread_part(Limit::Wrappings));
         }
         for location in contents.locations_mut() {
             location.move_down(self.lines_before);
@@ -229,182 +385,49 @@ impl<R: Read> Stream<R> {
         })
     }
 
-    fn search(&self, text: &[u8]) -> Result<Contents, Error> {
-        if !self.is_named && !may_hold_key(text) {
-            return Ok(Contents::default());
-        }
-        let outcome = read(text);
-        // Source code is often too tangled to search. That is worth a report only if it could hold a key.
-        if is_tangled(&outcome) && !has_encoded_data(&text::decode(text)) {
-            return Ok(Contents::default());
-        }
-        outcome
-    }
-
-    fn is_last_window(&self, end: usize) -> bool {
-        self.text.len() <= end && self.has_ended && self.bytes.is_empty()
-    }
-
-    /// Where the window ends: with the text, with a line, or in a long line of JSON or XML with an item.
-    fn window_end(&self) -> Option<usize> {
-        let end_within = |len: usize| {
-            if self.is_last_window(len) {
-                return Some(self.text.len());
-            }
-            let window = &self.text[..self.text.floor_char_boundary(len)];
-            let marks = ["\n", "},", "\",", "><", ","];
-            marks.iter().find_map(|mark| Some(window.rfind(mark)? + 1))
-        };
-        end_within(self.window).or_else(|| end_within(WINDOW))
-    }
-
-    /// Decides how much of the text up to `end` is done with, and takes from `contents` all that comes later.
-    /// No item is on both sides of the cut, so none is counted twice.
-    fn cut(&self, contents: &mut Contents, end: usize) -> usize {
-        let is_whole_file = self.lines_before == 0 && self.is_last_window(end);
-        if !is_whole_file {
-            // Another window may have live keys, beside which these would not be listed.
-            let is_commented_out =
-                |entry: &mut Entry| entry.location.origin == Origin::CommentedOut;
-            contents
-                .unlisted
-                .extend(contents.listed.extract_if(.., is_commented_out));
-        }
-        if self.is_last_window(end) {
-            return end;
-        }
-
-        // The last lines may start an item that does not show yet.
-        let window = &self.text[..end];
-        let settled = window.floor_char_boundary(end - end / 16);
-        let mut next_line = 1 + window[..settled].matches('\n').count();
-
-        // The last item may go on past the window, and an item that the cut would split must be read again.
-        let mut spans: Vec<_> = contents
-            .locations_mut()
-            .map(|location| location.lines())
-            .collect();
-        spans.sort_by_key(|span| std::cmp::Reverse(span.start));
-        if let Some(last) = spans.first().filter(|last| last.start > 1) {
-            next_line = next_line.min(last.start);
-        }
-        for span in spans {
-            if span.end > next_line {
-                next_line = next_line.min(span.start);
-            }
-        }
-
-        // An item that fills the window cannot wait for a later one.
-        if next_line <= 1 {
-            return end;
-        }
-        contents.retain(|location| location.lines().start < next_line);
-        // Line 2 starts after the first line break, whose index is 0.
-        let line_break = window.match_indices('\n').nth(next_line - 2);
-        line_break.map_or(end, |(at, _)| at + 1)
-    }
-
-    fn joined_der(&mut self) -> io::Result<Option<Part>> {
-        self.fill_bytes(WINDOW + 1)?;
-        if self.bytes.is_empty() {
-            return Ok(None);
-        }
-        let mut rest = &self.bytes[..];
-        while let Ok((_, after)) = Element::split(rest) {
-            rest = after.trim_ascii_start();
-        }
-        let len = self.bytes.len() - if self.has_ended { 0 } else { rest.len() };
-
-        let outcome = read(&self.bytes[..len]);
-        self.bytes.drain(..len);
-        match outcome {
-            Ok(contents) if !contents.listed.is_empty() => {
-                Ok(Some(self.make_part(contents, Zeroizing::default())))
-            }
-            _ => {
-                self.abandon();
-                Ok(Some(self.unread(Limit::BinaryLength)))
-            }
-        }
-    }
-
-    /// Says that what comes next is over `limit`.
-    fn unread(&self, limit: Limit) -> Part {
-        let location = match self.decoder {
-            Some(_) => Location::of_line(self.lines_before + 1),
-            None => Location::default(),
+    /// Makes the part which says that the stretch from the current line on is over `limit`.
+    fn unread_part(&self, limit: Limit) -> Part {
+        let location = if self.is_text() {
+            Location::of_line(self.lines_before + 1)
+        } else {
+            Location::default()
         };
         Part::Unread { location, limit }
     }
 
-    fn skip_line(&mut self) -> io::Result<Part> {
-        let part = self.unread(Limit::EntryLength);
-        while !self.text.is_empty() && !self.text.contains('\n') {
-            self.text.clear();
-            self.fill_text()?;
-        }
-        self.consume(self.text.find('\n').map_or(0, |at| at + 1));
-        Ok(part)
-    }
-
-    fn consume(&mut self, len: usize) {
-        self.lines_before += self.text[..len]
-            .bytes()
-            .filter(|&byte| byte == b'\n')
-            .count();
+    /// Drops the first `len` bytes of the text, and counts their lines.
+    fn consume_text(&mut self, len: usize) {
+        let line_breaks = self.text[..len].bytes().filter(|&byte| byte == b'\n');
+        self.lines_before += line_breaks.count();
         self.text.drain(..len);
     }
 
-    fn abandon(&mut self) {
-        self.bytes.clear();
-        self.has_ended = true;
-    }
-
-    /// Reads until there are `len` bytes, or no more. No copy is left in freed memory.
-    fn fill_bytes(&mut self, len: usize) -> io::Result<()> {
-        while self.bytes.len() < len && !self.has_ended {
-            if self.bytes.len() == self.bytes.capacity() {
-                let mut larger = Vec::with_capacity(len.min(HEAD.max(4 * self.bytes.len())));
-                larger.extend_from_slice(&self.bytes);
-                self.bytes = larger.into();
-            }
-            let (mut filled, room) = (self.bytes.len(), self.bytes.capacity().min(len));
-            self.bytes.resize(room, 0);
-            while filled < room && !self.has_ended {
-                let count = self.source.read(&mut self.bytes[filled..])?;
-                (filled, self.has_ended) = (filled + count, count == 0);
-            }
-            self.bytes.truncate(filled);
-        }
-        Ok(())
-    }
-
-    /// Decodes until the text is more than a window, or all that there is.
+    /// Decodes until the text is longer than a window, or is all that is left of the file.
     fn fill_text(&mut self) -> io::Result<()> {
+        // The text must never grow, which would leave a copy behind. A byte decodes to at most two,
+        // and up to a window of bytes is decoded after up to a window of text.
         if self.text.capacity() == 0 {
-            // A byte decodes to at most two.
-            let most = if self.has_ended {
-                2 * self.bytes.len() + 4
+            let capacity = if self.input.has_source_ended() {
+                2 * self.input.bytes().len() + 4
             } else {
-                3 * WINDOW + 8
+                3 * MAX_WINDOW_LEN + 8
             };
-            self.text.reserve_exact(most);
+            self.text.reserve_exact(capacity);
         }
-        while self.text.len() <= WINDOW && !(self.has_ended && self.bytes.is_empty()) {
-            self.fill_bytes(WINDOW)?;
-            let used = self.decoder.get_or_insert_default().push(
-                &self.bytes,
-                self.has_ended,
-                &mut self.text,
-            );
-            self.bytes.drain(..used);
+
+        while self.text.len() <= MAX_WINDOW_LEN && !self.input.is_exhausted() {
+            self.input.fill(MAX_WINDOW_LEN)?;
+            let is_last = self.input.has_source_ended();
+            let decoder = self.decoder.get_or_insert_default();
+            let used = decoder.push(self.input.bytes(), is_last, &mut self.text);
+            self.input.consume(used);
         }
         Ok(())
     }
 }
 
 /// Reads all that `content` holds, with no passphrase.
-fn read(content: &[u8]) -> Result<Contents, Error> {
+fn read_contents(content: &[u8]) -> Result<Contents, Error> {
     Ok(Reader::new().list(content)?.into_contents())
 }
 
@@ -418,67 +441,57 @@ fn is_tangled(outcome: &Result<Contents, Error>) -> bool {
 
 /// Whether a binary file that starts with `head` is worth reading on.
 fn may_start_key(head: &[u8]) -> bool {
-    let has_anything = |contents: Contents| !contents.listed.is_empty() || contents.has_fragment();
-    matches!(head, [0x30, 0x80..=0x84, ..]) || read(head).is_ok_and(has_anything)
+    // A sequence of indefinite length, or of 128 bytes or more, may well go on past `head`.
+    if matches!(head, [tag::SEQUENCE, 0x80..=0x84, ..]) {
+        return true;
+    }
+    read_contents(head).is_ok_and(|contents| !contents.listed.is_empty() || contents.has_fragment())
 }
 
-/// The fewest digits of base64 in a row that any key has. An Ed25519 key has 43.
-const FEWEST_BASE64: usize = 40;
-
-/// Whether `byte` is a digit of base64, or starts an escape for one.
-fn is_base64_or_escape(byte: u8) -> bool {
-    digits::is_base64(byte) | (byte == b'%') | (byte == b'\\')
+fn starts_with_whole_sequence(bytes: &[u8]) -> bool {
+    bytes.first() == Some(&tag::SEQUENCE) && Element::split(bytes).is_ok()
 }
 
-/// Whether `text` has a long run of base64, or of hex in any spelling. Looking costs far less than a search.
-fn may_hold_key(text: &[u8]) -> bool {
-    let mut run = 0;
-    for &byte in text {
-        if is_base64_or_escape(byte) {
-            run += 1;
-        } else if byte != 0 {
-            // A NUL is half of a character of UTF-16.
-            run = 0;
-        }
-        if run >= FEWEST_BASE64 {
-            return true;
+/// Returns the length of the whole DER structures that start `bytes`, with any white space after
+/// each.
+fn whole_structures_len(bytes: &[u8]) -> usize {
+    let mut rest = bytes;
+    while let Ok((_, after)) = Element::split(rest) {
+        rest = after.trim_ascii_start();
+    }
+    bytes.len() - rest.len()
+}
+
+/// Unlists the entries of a window that are commented out. They are listed only in a file with no
+/// live key, and another window may have one.
+fn unlist_commented_out(contents: &mut Contents) {
+    let commented_out = contents
+        .listed
+        .extract_if(.., |entry| entry.location.origin == Origin::CommentedOut);
+    contents.unlisted.extend(commented_out);
+}
+
+/// Returns the number, from 1, of the first line of `window` that the next window must read again.
+/// `item_lines` has the numbers of the lines of each item that was found in the window.
+fn first_unfinished_line(window: &str, mut item_lines: Vec<Range<usize>>) -> usize {
+    // The last sixteenth of the window may start an item that does not show yet.
+    let settled_len = window.floor_char_boundary(window.len() - window.len() / 16);
+    let mut line = 1 + window[..settled_len].matches('\n').count();
+
+    // The last item may go on past the window.
+    item_lines.sort_by_key(|lines| Reverse(lines.start));
+    if let Some(last) = item_lines.first()
+        && last.start > 1
+    {
+        line = line.min(last.start);
+    }
+
+    // An item that the cut would split is read again too. Moving the cut up may split an earlier
+    // item, which is why the items are taken from last to first.
+    for lines in item_lines {
+        if lines.end > line {
+            line = line.min(lines.start);
         }
     }
-    has_long_hex(text)
-}
-
-fn has_long_hex(text: &[u8]) -> bool {
-    const FEWEST_HEX: usize = 128;
-    let mut run = 0;
-    for &byte in text {
-        let is_separator = matches!(
-            byte,
-            b' ' | b'\t' | b'\r' | b'\n' | b':' | b',' | b'-' | b'x' | b'\\' | 0
-        );
-        if byte.is_ascii_hexdigit() {
-            run += 1;
-        } else if !is_separator {
-            run = 0;
-        }
-        if run >= FEWEST_HEX {
-            return true;
-        }
-    }
-    false
-}
-
-/// A stricter [`may_hold_key`], which does not count rules and long identifiers. Those have no decimal digit,
-/// or have many dashes or underscores.
-fn has_encoded_data(text: &str) -> bool {
-    let is_encoded = |word: &[u8]| {
-        let separators = word
-            .iter()
-            .filter(|&&byte| byte == b'-' || byte == b'_')
-            .count();
-        word.len() >= FEWEST_BASE64
-            && 8 * separators <= word.len()
-            && word.iter().any(u8::is_ascii_digit)
-    };
-    let mut words = text.as_bytes().split(|&byte| !is_base64_or_escape(byte));
-    words.any(is_encoded) || has_long_hex(text.as_bytes())
+    line
 }

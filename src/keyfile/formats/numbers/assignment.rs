@@ -114,8 +114,8 @@ impl<'a> Assignment<'a> {
     /// Reads an assignment to a part of a key after up to three other words, as in `const int e = 3`. Returns
     /// the text from the name on, too.
     pub(super) fn parse_after_type(mut text: &'a str) -> Option<(Self, &'a str)> {
-        const MOST_WORDS: usize = 3;
-        for _ in 0..MOST_WORDS {
+        const MAX_WORDS: usize = 3;
+        for _ in 0..MAX_WORDS {
             let word_len = span(text.as_bytes(), |byte| byte.is_ascii_alphanumeric());
             text = text[word_len..].strip_prefix(' ')?;
             if let Some(assignment) = Self::parse(text)

@@ -2,15 +2,15 @@
 
 use std::ops::Range;
 
-use super::literal::{self, skip};
 use super::assignment::{Assignment, Part};
+use super::literal::{self, skip};
 use super::value::Value;
 use crate::encoding::digits::span;
 
 /// What a JWK says besides its numbers. A JWK comes here if it is written as YAML.
 const LABELS: [&str; 4] = ["kty", "kid", "alg", "use"];
 /// The most assignments in a block, with those to unknown names.
-const MOST_ASSIGNMENTS: usize = 32;
+const MAX_ASSIGNMENTS: usize = 32;
 
 /// A value that is assigned to a part of a key.
 #[derive(Clone)]
@@ -36,7 +36,7 @@ impl Block {
     pub(super) fn parse(text: &str, start: usize) -> Option<Self> {
         let mut block = Self::default();
         let mut rest = &text[start..];
-        for _ in 0..MOST_ASSIGNMENTS {
+        for _ in 0..MAX_ASSIGNMENTS {
             let (assignment, from_name) = match Assignment::parse(rest) {
                 Some(assignment) => (assignment, rest),
                 None if block.spans.is_empty() => return None,
@@ -188,13 +188,13 @@ fn skip_unknown<'a>(assignment: &Assignment<'a>) -> Option<&'a str> {
 /// Reads one word that is the rest of its line, or YAML's list of such words. Returns the last word, and the
 /// text after it.
 fn short_words(text: &str) -> Option<(&str, &str)> {
-    const MOST_ITEMS: usize = 8;
+    const MAX_ITEMS: usize = 8;
     if let Some(word) = last_word_of_line(text) {
         return Some(word);
     }
     let mut last = None;
     let mut rest = text;
-    for _ in 0..MOST_ITEMS {
+    for _ in 0..MAX_ITEMS {
         let Some((word, after)) = skip(rest, b" \t\n")
             .strip_prefix("- ")
             .and_then(last_word_of_line)

@@ -1,7 +1,7 @@
 //! Builds a key from the numbers of a block. Any of n, e, d, p and q that determine a key will do.
 
-use super::block::Block;
 use super::assignment::Part;
+use super::block::Block;
 use super::text::SharedExponent;
 use super::value::Value;
 use crate::encoding::digits::Bytes;
@@ -20,7 +20,7 @@ use crate::rsa::{self, PublicKey, Usage};
 use crate::secret::Secret;
 
 /// The most primes that have a name.
-const MOST_PRIMES: u8 = 9;
+const MAX_PRIMES: u8 = 9;
 
 /// The entry for a block that is meant as a key. `shared` is used if the block has no e.
 pub(super) fn entry(block: &Block, shared: &SharedExponent) -> Entry {
@@ -88,7 +88,7 @@ fn key(block: &Block, shared: &SharedExponent) -> Result<Entry, ParseError> {
 }
 
 fn stated_primes(block: &Block) -> Result<Vec<Bytes>, Error> {
-    let values = (0..MOST_PRIMES).filter_map(|i| block.get(Part::Prime(i)));
+    let values = (0..MAX_PRIMES).filter_map(|i| block.get(Part::Prime(i)));
     values.map(Value::number).collect()
 }
 

@@ -73,13 +73,13 @@ fn runs_on(after: &str) -> bool {
 /// Reads the strings that start `text`, as a program joins them: side by side, by an operator, or by `+=` on
 /// `name`.
 fn strings<'a>(name: &str, mut text: &'a str) -> (Value, &'a str) {
-    const MOST_STRINGS: usize = 1 << 10;
+    const MAX_STRINGS: usize = 1 << 10;
     let mut pieces = Vec::new();
-    while pieces.len() < MOST_STRINGS {
+    while pieces.len() < MAX_STRINGS {
         let mut row_len = 0;
         for part in quoted::adjacent(text)
             .take_while(|part| !part.is_listed)
-            .take(MOST_STRINGS)
+            .take(MAX_STRINGS)
         {
             pieces.push(part.content);
             row_len = part.end();

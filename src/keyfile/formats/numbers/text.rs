@@ -10,14 +10,14 @@
 
 use std::ops::Range;
 
-use super::block::{Block, Pair};
 use super::assignment::Part;
+use super::block::{Block, Pair};
 use super::value::Value;
 use crate::encoding::digits::span;
 use crate::search::token_len;
 
 /// The most keys that are collected from one text. The search's budget ends before that, and refuses the text.
-const MOST_KEYS: usize = 1 << 17;
+const MAX_KEYS: usize = 1 << 17;
 
 /// The e of a key that has none in its own block.
 #[derive(Clone)]
@@ -46,7 +46,7 @@ pub(super) fn keys(text: &str, taken: &[Range<usize>]) -> (Vec<Block>, SharedExp
                 keys.extend(finished.filter(Block::is_key));
             }
         }
-        if keys.len() == MOST_KEYS {
+        if keys.len() == MAX_KEYS {
             break;
         }
     }

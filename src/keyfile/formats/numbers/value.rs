@@ -10,7 +10,7 @@ use crate::secret::Secret;
 const NOT_PLAIN: Error = Cause::NumberNotPlain.error();
 
 /// More than the largest key has in any base.
-const MOST_DIGITS: usize = 10_000;
+const MAX_DIGITS: usize = 10_000;
 /// Hex of this length has no letter in it once in 10^8 times. The parts of any key are longer.
 const SURELY_DECIMAL: usize = 40;
 
@@ -150,7 +150,7 @@ impl Value {
 
     /// In big-endian bytes.
     pub(super) fn number(&self) -> Result<Bytes, Error> {
-        if self.digits.len() > MOST_DIGITS {
+        if self.digits.len() > MAX_DIGITS {
             return Err(Error::Unsupported("a number of over 10,000 digits"));
         }
         match self.base {
