@@ -1,8 +1,11 @@
-//! Lists what an input holds besides the numbers of its key, so that a conversion can account for all of it.
+//! Lists what an input holds besides the numbers of its key, so that a conversion can account for
+//! all of it.
 //!
-//! `conversion.rs` then sorts the list into what the output keeps and what it loses. These are not listed:
+//! `conversion.rs` then sorts the list into what the output keeps and what it loses. These are not
+//! listed:
 //!
-//! - a passphrase and the restrictions of an RSA-PSS key, which are never lost unless a flag asks for that;
+//! - a passphrase and the restrictions of an RSA-PSS key, which are never lost unless a flag asks
+//!   for that;
 //! - other RSA keys, because `choice.rs` warns of those.
 
 use std::collections::HashSet;
@@ -53,8 +56,9 @@ pub(crate) enum Attribute {
 }
 
 impl Listing<'_> {
-    /// Lists the attributes of `content`, which this listing was read from. `chosen` is the index of the entry that is
-    /// converted. If the listing is narrowed by `--kid` or `--index`, only that entry and its key's certificates count.
+    /// Lists the attributes of `content`, which this listing was read from. `chosen` is the index
+    /// of the entry that is converted. If the listing is narrowed by `--kid` or `--index`, only
+    /// that entry and its key's certificates count.
     pub(crate) fn attributes(&self, chosen: Option<usize>, content: &[u8]) -> Vec<Attribute> {
         let key = chosen.map(|i| &self.entries[i]);
         let name = key.and_then(|key| self.name_of(key));
@@ -82,8 +86,8 @@ impl Listing<'_> {
         attributes
     }
 
-    /// Returns the name of `key`. If it has none, another entry for the same key may have one, as when a PEM
-    /// block is followed by its SSH line.
+    /// Returns the name of `key`. If it has none, another entry for the same key may have one, as
+    /// when a PEM block is followed by its SSH line.
     fn name_of<'e>(&'e self, key: &'e Entry) -> Option<&'e String> {
         if key.name.is_some() || self.is_narrowed() {
             return key.name.as_ref();
@@ -95,7 +99,8 @@ impl Listing<'_> {
         forms.find_map(|entry| entry.name.as_ref())
     }
 
-    /// Lists what the entry at `i` adds to an input whose chosen entry is `key`, which is called `key_name`.
+    /// Lists what the entry at `i` adds to an input whose chosen entry is `key`, which is called
+    /// `key_name`.
     fn attributes_of_other(
         &self,
         i: usize,

@@ -1,7 +1,7 @@
 //! The causes of an [`Error`] that code needs to tell apart.
 //!
-//! The public error has a text where these have a variant. This file is the only place that knows which text
-//! belongs to which cause, so rewording one changes no behaviour.
+//! The public error has a text where these have a variant. This file is the only place that knows
+//! which text belongs to which cause, so rewording one changes no behaviour.
 
 use super::error::Error;
 use super::key::Format;

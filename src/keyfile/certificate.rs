@@ -43,7 +43,8 @@ pub(crate) enum AlternativeName {
     Uri(String),
     /// An IP address in its usual notation.
     Address(String),
-    /// A name whose value is not read. The text is the standard's word for its type, such as `otherName`.
+    /// A name whose value is not read. The text is the standard's word for its type, such as
+    /// `otherName`.
     Unread(&'static str),
 }
 

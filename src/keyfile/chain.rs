@@ -1,7 +1,9 @@
-//! Puts the certificates of a file in the order that TLS wants: a key's own certificate, then each issuer in turn.
+//! Puts the certificates of a file in the order that TLS wants: a key's own certificate, then each
+//! issuer in turn.
 //!
-//! A file often holds more than one chain, such as an expired certificate beside its renewal. Whatever is not in
-//! the chain is returned beside it, so that the caller can keep it or say that it was left out.
+//! A file often holds more than one chain, such as an expired certificate beside its renewal.
+//! Whatever is not in the chain is returned beside it, so that the caller can keep it or say that
+//! it was left out.
 
 use std::collections::HashSet;
 
@@ -14,12 +16,14 @@ use super::listing::{Listing, Refusal};
 use crate::rsa::PublicKey;
 use crate::time;
 
-/// How many certificates, from the start of a file with no key, are tried as the start of its chain.
+/// How many certificates, from the start of a file with no key, are tried as the start of its
+/// chain.
 const MAX_LEAVES: usize = 16;
 
 /// The certificates of a file, without duplicates, sorted into a chain and the rest.
 pub(crate) struct Chain {
-    /// The key's own certificate, then its issuers in turn. It is empty if no certificate is the key's.
+    /// The key's own certificate, then its issuers in turn. It is empty if no certificate is the
+    /// key's.
     pub(crate) linked: Vec<Certificate>,
     /// The other certificates, in the order of the file.
     pub(crate) others: Vec<Unlinked>,
@@ -27,14 +31,16 @@ pub(crate) struct Chain {
     pub(crate) passed_over: Vec<String>,
     /// The index of the entry whose key the chain is for, if one was chosen.
     pub(crate) owner: Option<usize>,
-    /// Whether the file is a store of several keys: it has more than one private key, or is a JWK Set.
+    /// Whether the file is a store of several keys: it has more than one private key, or is a JWK
+    /// Set.
     pub(crate) is_in_key_store: bool,
 }
 
 /// A certificate that is not in the chain.
 pub(crate) struct Unlinked {
     pub(crate) certificate: Certificate,
-    /// Whether it is another certificate for the same key, or could be an issuer in any chain of that key.
+    /// Whether it is another certificate for the same key, or could be an issuer in any chain of
+    /// that key.
     pub(crate) belongs_to_key: bool,
 }
 
@@ -48,8 +54,9 @@ struct Certified<'a> {
 /// The certificates that a chain is built from, without duplicates.
 struct Pool<'a> {
     in_file_order: Vec<Certified<'a>>,
-    /// The same certificates, with those that are valid now first, so that they win a tie. Each is `Some`: the
-    /// functions that look for issuers also serve lists in which not every item is a certificate.
+    /// The same certificates, with those that are valid now first, so that they win a tie. Each is
+    /// `Some`: the functions that look for issuers also serve lists in which not every item is a
+    /// certificate.
     by_preference: Vec<Option<&'a Certificate>>,
     /// The current time, written as the times of a [`Certificate`] are.
     now: String,
@@ -118,7 +125,8 @@ impl Listing<'_> {
         }
     }
 
-    /// Collects the certificates that are entries, and those in the `x5c` of a JWK. There must be one.
+    /// Collects the certificates that are entries, and those in the `x5c` of a JWK. There must be
+    /// one.
     fn pool(&self) -> Result<Pool<'_>, Refusal> {
         let mut all = Vec::new();
         for entry in &self.entries {
@@ -220,7 +228,8 @@ impl<'a> Pool<'a> {
         valid.or(longest).copied()
     }
 
-    /// Finds the start of the longest chain that the first certificate can be in. Of equal chains the first wins.
+    /// Finds the start of the longest chain that the first certificate can be in. Of equal chains
+    /// the first wins.
     fn likeliest_leaf(&self) -> Certified<'a> {
         let first = self.in_file_order[0];
         let mut best = first;

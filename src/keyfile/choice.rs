@@ -1,16 +1,19 @@
 //! The policy for commands that need one key.
 //!
-//! Each rule in the table "Which key" of `docs/keys.md` is one function here. They apply in this order:
+//! Each rule in the table "Which key" of `docs/keys.md` is one function here. They apply in this
+//! order:
 //!
-//! 1. [`Listing::most_plainly_offered`] sets aside bare digits and remarks, if there is anything better.
-//! 2. Among keys, [`Listing::only_key`] takes the one that there is, and [`Listing::check_certificates`] checks
-//!    that a certificate matches it. Among certificates alone, [`Listing::first_certificate`] takes the first.
+//! 1. [`Listing::most_plainly_offered`] sets aside bare digits and remarks, if there is anything
+//!    better.
+//! 2. Among keys, [`Listing::only_key`] takes the one that there is, and
+//!    [`Listing::check_certificates`] checks that a certificate matches it. Among certificates
+//!    alone, [`Listing::first_certificate`] takes the first.
 //! 3. [`Listing::best_form`] takes the private form of that key.
 //! 4. [`Listing::passed_over`] warns of every other entry that could have been meant.
 //!
-//! Entries are passed around as lists of indices. `requested` has those that fit the caller's name or
-//! index, and `contenders` those that are left after step 1. A revoked key is never usable, so it
-//! takes no part.
+//! Entries are passed around as lists of indices. `requested` has those that fit the caller's name
+//! or index, and `contenders` those that are left after step 1. A revoked key is never usable, so
+//! it takes no part.
 
 use std::collections::BTreeSet;
 
@@ -241,7 +244,8 @@ impl Listing<'_> {
     }
 
     /// Warns of a key that is in no comment, but has no index because only a reading of the text
-    /// that the search rejected has it. It could still have been meant, unless the caller named a key.
+    /// that the search rejected has it. It could still have been meant, unless the caller named a
+    /// key.
     fn warn_of_unlisted(&self, chosen: &Entry) -> Option<Warning> {
         if self.is_narrowed() {
             return None;
@@ -273,7 +277,8 @@ impl Listing<'_> {
         issuer::possible_issuers(&leaves, &certificates)
     }
 
-    /// Opens and validates the entry at `i`. `about_others` are the warnings about the other entries.
+    /// Opens and validates the entry at `i`. `about_others` are the warnings about the other
+    /// entries.
     fn load(&mut self, i: usize, about_others: Vec<Warning>) -> Result<KeyFile, Error> {
         if self.wants_private() {
             self.open(&[i]);

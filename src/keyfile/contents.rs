@@ -1,6 +1,7 @@
 //! Everything that an input holds, before any policy chooses among it.
 //!
-//! [`Contents::read`] runs the first two stages of reading: the parsers of `parse.rs`, or else the search.
+//! [`Contents::read`] runs the first two stages of reading: the parsers of `parse.rs`, or else the
+//! search.
 
 #[cfg(feature = "cli")]
 use std::collections::HashSet;
@@ -54,7 +55,8 @@ impl Contents {
 #[cfg(feature = "cli")]
 impl Contents {
     /// Drops the unlisted entries that only restate a listed key: its numbers as OpenSSL prints
-    /// them, or the certificate in its own JWK. Private numbers beside a public key say more, and stay.
+    /// them, or the certificate in its own JWK. Private numbers beside a public key say more, and
+    /// stay.
     pub(super) fn drop_restatements(&mut self) {
         if self.unlisted.is_empty() {
             return;

@@ -1,7 +1,7 @@
 //! Decides which attributes of an input a conversion keeps, and which it loses.
 //!
-//! `attributes.rs` makes the list. [`Conversion::new`] has one rule for each kind of attribute, so a new kind cannot
-//! be added without deciding what becomes of it.
+//! `attributes.rs` makes the list. [`Conversion::new`] has one rule for each kind of attribute, so
+//! a new kind cannot be added without deciding what becomes of it.
 
 use super::attributes::Attribute;
 use super::formats::dkim;
@@ -18,7 +18,8 @@ pub(crate) struct Destination {
     pub(crate) is_private: bool,
     /// Whether the output is public and the input was private.
     pub(crate) is_public_half: bool,
-    /// Whether the user asked only for the key, as with `pubkey`, and not for the file in another form.
+    /// Whether the user asked only for the key, as with `pubkey`, and not for the file in another
+    /// form.
     pub(crate) wants_key_only: bool,
     /// Whether the user gave the key a new name.
     pub(crate) is_renamed: bool,
@@ -40,7 +41,8 @@ pub(crate) struct Conversion {
 }
 
 impl Conversion {
-    /// Sorts the `attributes` of an input by what becomes of them when it is converted `to` an output.
+    /// Sorts the `attributes` of an input by what becomes of them when it is converted `to` an
+    /// output.
     pub(crate) fn new(attributes: &[Attribute], to: Destination) -> Self {
         let mut conversion = Self::default();
         for attribute in attributes {
@@ -65,7 +67,8 @@ impl Conversion {
                 | Attribute::MemberElsewhere { .. }
                 | Attribute::Unwritable(_) => true,
                 Attribute::Certificates => !to.holds_certificates() && !to.wants_key_only,
-                // These are never kept. They need their own warning only if the certificates get none.
+                // These are never kept. They need their own warning only if the certificates get
+                // none.
                 Attribute::CertificateName(_) | Attribute::AboutCertificate(_) => {
                     to.holds_certificates()
                 }
@@ -73,7 +76,8 @@ impl Conversion {
                 | Attribute::SshCertificate
                 | Attribute::OtherEntry(_)
                 | Attribute::OtherBlock(_) => !to.wants_key_only,
-                // Taking a key out of its wrapping is the usual job. It is a loss only if the input is overwritten.
+                // Taking a key out of its wrapping is the usual job. It is a loss only if the input
+                // is overwritten.
                 Attribute::Surroundings => to.is_in_place,
             };
             if is_lost {

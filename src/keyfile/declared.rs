@@ -1,8 +1,10 @@
-//! The policy for commands that trust several keys at once: only the keys that the input declares count.
+//! The policy for commands that trust several keys at once: only the keys that the input declares
+//! count.
 //!
-//! A JWK Set declares the keys in its `keys` member (RFC 7517, 5). A key list, such as `authorized_keys` or a
-//! PEM bundle, declares the keys that stand in it unwrapped. Anything else that the search finds in such an
-//! input may be there for any reason: it may be revoked, retired, or quoted in a remark.
+//! A JWK Set declares the keys in its `keys` member (RFC 7517, 5). A key list, such as
+//! `authorized_keys` or a PEM bundle, declares the keys that stand in it unwrapped. Anything else
+//! that the search finds in such an input may be there for any reason: it may be revoked, retired,
+//! or quoted in a remark.
 
 use std::collections::HashSet;
 
@@ -31,15 +33,17 @@ impl Listing<'_> {
         if has_declared_key {
             trusted.retain(|&i| is_declared(&self.entries[i]));
         } else if has_key_set {
-            // The set is wrapped, empty or not quite JSON. Still only what is under its `keys` counts.
+            // The set is wrapped, empty or not quite JSON. Still only what is under its `keys`
+            // counts.
             trusted.retain(|&i| is_under_keys_member(&self.entries[i]));
         }
-        // Otherwise the input is no set or list, as with one key in a JSON reply, and every entry is trusted.
+        // Otherwise the input is no set or list, as with one key in a JSON reply, and every entry
+        // is trusted.
         trusted
     }
 
-    /// Whether the entries at `indices` are peers in one key list or one JWK Set. A chain of certificates is
-    /// no such list: an issuer is there to vouch for a key, not to stand in for it.
+    /// Whether the entries at `indices` are peers in one key list or one JWK Set. A chain of
+    /// certificates is no such list: an issuer is there to vouch for a key, not to stand in for it.
     pub(crate) fn is_one_list(&self, indices: &[usize]) -> bool {
         let entries = || indices.iter().map(|&i| &self.entries[i]);
         let Some(first) = entries().next() else {
@@ -54,8 +58,8 @@ impl Listing<'_> {
 
     /// Returns those of the entries at `among` that a token's `kid` names.
     ///
-    /// The token's sender chose the `kid`, so it counts only as a key's own name, as the member that
-    /// holds the key, or as the fingerprint of a key that is not in a certificate.
+    /// The token's sender chose the `kid`, so it counts only as a key's own name, as the member
+    /// that holds the key, or as the fingerprint of a key that is not in a certificate.
     pub(crate) fn with_key_id(&self, kid: &str, among: &[usize]) -> Vec<usize> {
         let is_named = |&i: &usize| {
             let entry = &self.entries[i];
@@ -71,8 +75,8 @@ impl Listing<'_> {
         among.iter().copied().filter(is_named).collect()
     }
 
-    /// Whether the keys at `indices` are told apart by identifiers, so that a `kid` must match one of them.
-    /// A lone key that is in no set serves for any `kid`.
+    /// Whether the keys at `indices` are told apart by identifiers, so that a `kid` must match one
+    /// of them. A lone key that is in no set serves for any `kid`.
     pub(crate) fn has_key_ids(&self, indices: &[usize]) -> bool {
         let mut ids = HashSet::new();
         let mut is_set = false;

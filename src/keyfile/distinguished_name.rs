@@ -1,8 +1,9 @@
 //! Reads the distinguished names in a certificate (RFC 5280, 4.1.2.4).
 //!
-//! A name is a sequence of parts, and each part is a set of attributes, which nearly always has one member. This
-//! file walks the encoding itself, because `x509-cert` refuses a whole name for one malformed string, and prints
-//! names differently from OpenSSL. New names are built with that crate's types, in `x509/subject.rs`.
+//! A name is a sequence of parts, and each part is a set of attributes, which nearly always has one
+//! member. This file walks the encoding itself, because `x509-cert` refuses a whole name for one
+//! malformed string, and prints names differently from OpenSSL. New names are built with that
+//! crate's types, in `x509/subject.rs`.
 
 #![cfg_attr(not(feature = "cli"), allow(dead_code))]
 
@@ -16,7 +17,8 @@ pub(crate) const COMMON_NAME: ObjectIdentifier = oid("2.5.4.3");
 pub(crate) const COUNTRY: ObjectIdentifier = oid("2.5.4.6");
 pub(crate) const EMAIL_ADDRESS: ObjectIdentifier = oid("1.2.840.113549.1.9.1");
 
-/// The types of attribute that have a name, spelled as OpenSSL spells them. The common ones come first.
+/// The types of attribute that have a name, spelled as OpenSSL spells them. The common ones come
+/// first.
 pub(crate) const ATTRIBUTE_NAMES: [(ObjectIdentifier, &str); 43] = [
     (COMMON_NAME, "CN"),
     (oid("2.5.4.10"), "O"),
@@ -63,8 +65,8 @@ pub(crate) const ATTRIBUTE_NAMES: [(ObjectIdentifier, &str); 43] = [
     (oid("1.3.6.1.4.1.311.60.2.1.3"), "jurisdictionC"),
 ];
 
-/// Writes `name` by RFC 4514, with the most specific part first. The result is what OpenSSL prints with
-/// `-nameopt RFC2253,-esc_msb`.
+/// Writes `name` by RFC 4514, with the most specific part first. The result is what OpenSSL prints
+/// with `-nameopt RFC2253,-esc_msb`.
 pub(super) fn to_text(name: Element) -> String {
     let mut parts = Vec::new();
     for part in name.children() {
@@ -79,8 +81,8 @@ pub(super) fn to_text(name: Element) -> String {
     parts.join(",")
 }
 
-/// Returns a text that is equal for two names if they match. The type of a string, its case and the amount of
-/// white space in it make no difference (RFC 5280, 7.1).
+/// Returns a text that is equal for two names if they match. The type of a string, its case and the
+/// amount of white space in it make no difference (RFC 5280, 7.1).
 pub(super) fn canonical(name: Element) -> String {
     let mut parts = Vec::new();
     for part in name.children() {
@@ -108,7 +110,8 @@ fn attributes(part: Element<'_>) -> impl Iterator<Item = [Element<'_>; 2]> {
     part.children().filter_map(Element::fields)
 }
 
-/// Writes one attribute as `type=value`. The value is written as `#` and its encoding in hex if it is no string, or if its type has no name (RFC 4514, 2.4).
+/// Writes one attribute as `type=value`. The value is written as `#` and its encoding in hex if it
+/// is no string, or if its type has no name (RFC 4514, 2.4).
 fn attribute_text([kind, value]: [Element; 2]) -> String {
     let encoded = || hex::encode_upper(value.whole);
     match kind.look_up(&ATTRIBUTE_NAMES) {
@@ -120,8 +123,9 @@ fn attribute_text([kind, value]: [Element; 2]) -> String {
     }
 }
 
-/// Writes an object identifier as dotted numbers (X.690, 8.19), or in hex if a number has over 128 bits. The `der`
-/// crate stops at 32 bits, which is too few for an identifier that is made from a UUID.
+/// Writes an object identifier as dotted numbers (X.690, 8.19), or in hex if a number has over 128
+/// bits. The `der` crate stops at 32 bits, which is too few for an identifier that is made from a
+/// UUID.
 fn dotted(kind: Element) -> String {
     let mut arcs = Vec::new();
     let mut arc: u128 = 0;

@@ -37,8 +37,8 @@ pub enum EntryKind {
     Revoked,
     /// A key, or a certificate for one, of another algorithm.
     OtherAlgorithm,
-    /// A known format or cipher that is not supported, or that is outside a limit, such as a key of under
-    /// 512 bits.
+    /// A known format or cipher that is not supported, or that is outside a limit, such as a key of
+    /// under 512 bits.
     Unsupported,
     /// A known format that is not well formed, or numbers that make no key.
     Damaged,
@@ -326,9 +326,9 @@ impl Entry {
         self.location.to_string()
     }
 
-    /// Returns the names by which [`Reader::name`](super::Reader::name) knows the entry, besides its
-    /// fingerprints: its own name, then hosts, a certificate's names, and the members of a document
-    /// that it is the value of. The names may hold any characters.
+    /// Returns the names by which [`Reader::name`](super::Reader::name) knows the entry, besides
+    /// its fingerprints: its own name, then hosts, a certificate's names, and the members of a
+    /// document that it is the value of. The names may hold any characters.
     pub fn names(&self) -> Vec<&str> {
         let mut names: Vec<&str> = Vec::new();
         names.extend(self.name.as_deref());

@@ -1,8 +1,10 @@
-//! The members of a JSON Web Key (JWK) that say something about its key, and that are written again when a JWK is converted.
+//! The members of a JSON Web Key (JWK) that say something about its key, and that are written again
+//! when a JWK is converted.
 
 use serde_json::Value;
 
-/// The members that are known to hold no secret (RFC 7517, 4; `ext` is WebCrypto's), each with the type of its value.
+/// The members that are known to hold no secret (RFC 7517, 4; `ext` is WebCrypto's), each with the
+/// type of its value.
 pub(super) const PUBLIC_MEMBERS: [(&str, ValueType); 8] = [
     ("use", ValueType::Text),
     ("key_ops", ValueType::List),
@@ -40,8 +42,8 @@ pub(crate) struct Member {
 
 #[cfg(feature = "cli")]
 impl Member {
-    /// Turns a member of a private key into the same member of its public half. Only `key_ops` differs: a browser
-    /// refuses a public key that lists `sign`.
+    /// Turns a member of a private key into the same member of its public half. Only `key_ops`
+    /// differs: a browser refuses a public key that lists `sign`.
     pub(super) fn for_public_half(&self) -> Self {
         let ("key_ops", Value::Array(listed)) = (self.name, &self.value) else {
             return self.clone();

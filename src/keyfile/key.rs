@@ -25,8 +25,8 @@ impl Key {
 
 /// A format that holds a key.
 ///
-/// Every format can be read. A [`Writer`](super::Writer) writes `Pkcs8`, `Spki`, `Pkcs1`, `OpenSsh`,
-/// `Jwk`, `Xml` and `Dkim`.
+/// Every format can be read. A [`Writer`](super::Writer) writes `Pkcs8`, `Spki`, `Pkcs1`,
+/// `OpenSsh`, `Jwk`, `Xml` and `Dkim`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Format {

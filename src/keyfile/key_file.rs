@@ -24,8 +24,8 @@ pub struct KeyFile {
     /// Descriptions, for people, of what else the file says about the key's use, and
     /// [`Self::key`] does not carry.
     pub omitted: Vec<String>,
-    /// What a person should know before trusting that this is the key they meant: another key that was
-    /// passed over, or a part that was assumed. The texts may hold any characters.
+    /// What a person should know before trusting that this is the key they meant: another key that
+    /// was passed over, or a part that was assumed. The texts may hold any characters.
     pub warnings: Vec<String>,
     /// The values that [`Self::warnings`] was made from, for code to match on.
     pub(crate) typed_warnings: Vec<Warning>,

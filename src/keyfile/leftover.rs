@@ -1,8 +1,9 @@
-//! Key material that no container accounts for.
+//! Picks out *leftovers*: key material that no format accounts for.
 //!
-//! The search passes this module all the text and bytes in which it found no entry. Two things are picked out:
-//! long numbers, any of which may be a modulus, and fragments that only a key or a certificate has. An audit
-//! checks the first kind and reports the second, so that nothing is missed in silence.
+//! The search passes this module all the text and bytes in which it found no entry. Two things are
+//! picked out: long numbers, any of which may be a modulus, and fragments that only a key or a
+//! certificate has. An audit checks the first kind and reports the second, so that nothing is
+//! missed in silence.
 
 use std::ops::{Range, RangeInclusive};
 
@@ -11,8 +12,10 @@ use zeroize::Zeroizing;
 use crate::encoding::digits::{self, is_base64, span};
 use crate::encoding::quoted;
 
+/// Something that looks like key material, and is no entry.
 #[cfg_attr(not(feature = "cli"), allow(dead_code))]
 pub(crate) enum Leftover {
+    /// A long number with no key around it.
     Number(LooseNumber),
     /// A part of a key or a certificate.
     Fragment,
@@ -28,23 +31,30 @@ pub(crate) struct LooseNumber {
     /// The digits alone, with no prefix or separator.
     pub(crate) digits: Zeroizing<String>,
     pub(crate) radix: Radix,
-    /// Whether the digits were in groups or on several lines, so that they may not be one number at all.
+    /// Whether the digits were in groups or on several lines, so that they may not be one number at
+    /// all.
     pub(crate) is_grouped: bool,
     /// What the name before the digits says, if there is one.
+    // RENAME: name_hint
     pub(crate) naming: Naming,
 }
 
-/// What a name says about the long number that it is given to.
+/// What the name of a long number says about whether it is a modulus. The variants run from the
+/// least doubt to the most.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+// RENAME: NameHint
 pub(crate) enum Naming {
+    /// The number has no name, or one that says nothing against it.
     Nothing,
-    /// The name is a letter that usually stands for something else, but that may also be a mere label.
+    /// The name is a letter that usually stands for something else, but that may also be a mere
+    /// label.
     LikelyOther,
     /// The number is no modulus.
     Other,
 }
 
 impl Naming {
+    /// Judges the name that a number is assigned to.
     pub(crate) fn of(name: &str) -> Self {
         const LETTERS: [&str; 10] = ["c", "ct", "d", "g", "m", "p", "q", "s", "x", "y"];
         const WORDS: [&str; 12] = [
@@ -71,10 +81,12 @@ impl Naming {
         }
     }
 
-    /// What the text `before` a number says about it.
+    /// Judges the text `before` a number, which may end with a name or a label.
     fn before(before: &str) -> Self {
+        /// How many bytes before the number a label is looked for.
         const REACH: usize = 80;
-        // A certificate's dump has `Signature Value:`, or only `Signature Algorithm: …`, on the line before.
+        // A certificate's dump has `Signature Value:`, or only `Signature Algorithm: …`, on the
+        // line before.
         let near = &before[before.ceil_char_boundary(before.len().saturating_sub(REACH))..];
         let last_line = near
             .trim_ascii_end()
@@ -92,6 +104,7 @@ impl Naming {
     }
 }
 
+/// The base that a [`LooseNumber`] is written in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Radix {
     Decimal,
@@ -100,8 +113,8 @@ pub(crate) enum Radix {
 }
 
 impl Radix {
-    /// How many digits a modulus of 512 to 32768 bits has, with a sign byte. In base64 a shorter one than
-    /// 1024 bits is not looked for.
+    /// Returns how many digits a modulus of 512 to 32768 bits has, with a sign byte. In base64, a
+    /// modulus of under 1024 bits is not looked for.
     fn lengths(self) -> RangeInclusive<usize> {
         match self {
             Self::Decimal => 154..=9865,
@@ -150,12 +163,23 @@ const MARKS: [&str; 24] = [
 /// The widths at which programs fold digits into lines.
 const LINE_WIDTHS: Range<usize> = 16..100;
 
-/// Looks for the start of an RSA key in binary data: in an SPKI or PKCS #8, in PKCS #1, or as SSH sends it.
+/// Looks for the start of an RSA key in binary data: in an SPKI or PKCS #8, in PKCS #1, or as SSH
+/// sends it.
 pub(super) fn in_bytes(bytes: &[u8]) -> Option<Leftover> {
-    let starts_key = |at: usize| match &bytes[at..] {
-        rest @ [0x06, 0x09, ..] => {
-            // A signature has the identifier too, but no structure in the string after it.
-            let after = rest.strip_prefix(RSA_IDENTIFIER).unwrap_or_default();
+    let has_key = (0..bytes.len()).any(|at| starts_key(&bytes[at..]));
+    has_key.then_some(Leftover::Fragment)
+}
+
+/// Whether `bytes` start with something that only an RSA key has. In DER, 0x30 is a sequence, 0x02
+/// an integer and 0x06 an identifier, and 0x81 or 0x82 announces a length of one or two bytes.
+#[inline]
+fn starts_key(bytes: &[u8]) -> bool {
+    match bytes {
+        [0x06, 0x09, ..] => {
+            // After the identifier and a NULL, an SPKI has a bit string, and PKCS #8 has an octet
+            // string with a sequence in it. A signature has the identifier too, but no structure in
+            // the string after it.
+            let after = bytes.strip_prefix(RSA_IDENTIFIER).unwrap_or_default();
             matches!(
                 after,
                 [0x05, 0, 0x03, ..] | [0x05, 0, 0x04, 0x82, _, _, 0x30, 0x82, ..]
@@ -165,13 +189,10 @@ pub(super) fn in_bytes(bytes: &[u8]) -> Option<Leftover> {
         [0x30, 0x82, _, _, 0x02, 0x01, 0, 0x02, 0x81 | 0x82, ..] => true,
         // A public key in PKCS #1 with e = 65537, of 2048 bits or a multiple of 1024 more.
         [0x30, 0x82, _, 0x0a | 0x8a, 0x02, 0x82, _, 0x01 | 0x81, ..] => true,
-        // SSH's name for the type, and the start of the exponent's length.
-        rest @ [0, 0, 0, 7, ..] => rest[4..].starts_with(b"ssh-rsa\0\0\0"),
+        // SSH's name for the type after its length, and the start of the exponent's length.
+        [0, 0, 0, 7, rest @ ..] => rest.starts_with(b"ssh-rsa\0\0\0"),
         _ => false,
-    };
-    (0..bytes.len())
-        .any(starts_key)
-        .then_some(Leftover::Fragment)
+    }
 }
 
 /// Lists the leftovers in `text`, in their order.
@@ -193,28 +214,38 @@ pub(super) fn in_text(text: &str) -> Vec<(Range<usize>, Leftover)> {
     found
 }
 
-/// Finds the next long word of base64 from `at` on, with any lines that it is folded into.
-fn next_block(text: &str, mut at: usize) -> Option<Range<usize>> {
-    let bytes = text.as_bytes();
-    let mut width = 0;
-    while width < LINE_WIDTHS.start {
-        at += width;
-        at += span(&bytes[at..], |byte| !is_base64(byte));
-        if at == bytes.len() {
+/// Finds the next word of base64 from `at` on that is at least as long as a folded line.
+fn next_long_word(bytes: &[u8], mut at: usize) -> Option<Range<usize>> {
+    loop {
+        let start = at + span(&bytes[at..], |byte| !is_base64(byte));
+        if start == bytes.len() {
             return None;
         }
-        width = span(&bytes[at..], is_base64);
+        at = start + span(&bytes[start..], is_base64);
+        if at - start >= LINE_WIDTHS.start {
+            return Some(start..at);
+        }
     }
+}
 
-    let mut block = at..at + width;
+/// Finds the next block from `at` on: a long word of base64, with any lines that it is folded into.
+/// Those have one width, and a shorter line is the last.
+fn next_block(text: &str, at: usize) -> Option<Range<usize>> {
+    let bytes = text.as_bytes();
+    let mut block = next_long_word(bytes, at)?;
+
+    let mut width = block.len();
     let mut is_second_line = true;
     while LINE_WIDTHS.contains(&width) && bytes.get(block.end) == Some(&b'\n') {
         let start = block.end + 1 + span(&bytes[block.end + 1..], |byte| byte == b' ');
         let line_width = span(&bytes[start..], is_base64);
         // The first line may be short, if something stood before it or its start is lost.
-        if std::mem::take(&mut is_second_line) && LINE_WIDTHS.contains(&line_width) {
+        if is_second_line && LINE_WIDTHS.contains(&line_width) {
             width = width.max(line_width);
         }
+        is_second_line = false;
+
+        // A dash is a digit of base64url, but at the start of a line it is taken for `-----END`.
         if line_width == 0 || line_width > width || bytes[start] == b'-' {
             break;
         }
@@ -226,10 +257,11 @@ fn next_block(text: &str, mut at: usize) -> Option<Range<usize>> {
     Some(block)
 }
 
+/// Returns the leftover that the base64 at `block` in `text` is, if it is one.
 fn in_block(text: &str, block: &Range<usize>) -> Option<Leftover> {
-    const SHORTEST_FRAGMENT: usize = 32;
+    const MIN_FRAGMENT_LEN: usize = 32;
     let digits = &text[block.clone()];
-    if digits.len() < SHORTEST_FRAGMENT {
+    if digits.len() < MIN_FRAGMENT_LEN {
         return None;
     }
     if is_age_identity(digits) {
@@ -243,17 +275,18 @@ fn in_block(text: &str, block: &Range<usize>) -> Option<Leftover> {
     let is_base64_number = Radix::Base64.lengths().contains(&digits.len())
         && !digits.contains('\n')
         && !is_mostly_hex(digits);
-    is_base64_number.then(|| {
-        Leftover::Number(LooseNumber {
-            digits: Zeroizing::new(digits.to_owned()),
-            radix: Radix::Base64,
-            is_grouped: false,
-            naming: Naming::before(&text[..block.start]),
-        })
-    })
+    if !is_base64_number {
+        return None;
+    }
+    Some(Leftover::Number(LooseNumber {
+        digits: Zeroizing::new(digits.to_owned()),
+        radix: Radix::Base64,
+        is_grouped: false,
+        naming: Naming::before(&text[..block.start]),
+    }))
 }
 
-/// An identity is its prefix and 58 digits of Bech32.
+/// Whether `word` is a private key of `age`: its prefix and 58 digits of Bech32.
 fn is_age_identity(word: &str) -> bool {
     let digits = word.strip_prefix("AGE-SECRET-KEY-1");
     digits.is_some_and(|digits| digits.len() >= 58)
@@ -261,7 +294,9 @@ fn is_age_identity(word: &str) -> bool {
 
 /// Whether `text` starts with the last line of a key's armour, after any padding.
 fn starts_end_marker(text: &str) -> bool {
-    let text = &text[..text.floor_char_boundary(80)];
+    /// Enough bytes for the padding and the line.
+    const REACH: usize = 80;
+    let text = &text[..text.floor_char_boundary(REACH)];
     let Some(rest) = text
         .trim_start_matches(['=', '\n', ' '])
         .strip_prefix("-----END ")
@@ -272,8 +307,9 @@ fn starts_end_marker(text: &str) -> bool {
     label.ends_with("KEY") || label.ends_with("CERTIFICATE")
 }
 
-/// Whether three quarters of `word` are hex digits, and a third decimal ones. In random base64 those shares
-/// are a third and a sixth. The second test keeps out base64 for zeros, which is all `A`.
+/// Whether three quarters of `word` are hex digits, and a third decimal ones. In random base64
+/// those shares are a third and a sixth. The second test keeps out base64 for zeros, which is all
+/// `A`.
 fn is_mostly_hex(word: &str) -> bool {
     let hex = word.bytes().filter(u8::is_ascii_hexdigit).count();
     let decimal = word.bytes().filter(u8::is_ascii_digit).count();
@@ -292,17 +328,20 @@ fn numbers(text: &str, within: Range<usize>) -> Vec<(Range<usize>, Leftover)> {
         }
         let range = at..end_of_groups(text, at);
         at = range.end;
-        if range.len() >= *Radix::Hex.lengths().start()
-            && let Some(leftover) =
-                number(&text[range.clone()], Naming::before(&text[..range.start]))
-        {
+
+        // Of the three bases, hex has the fewest digits.
+        if range.len() < *Radix::Hex.lengths().start() {
+            continue;
+        }
+        let naming = Naming::before(&text[..range.start]);
+        if let Some(leftover) = number(&text[range.clone()], naming) {
             found.push((range, leftover));
         }
     }
 }
 
-/// Finds the end of the word at `start`. If the word is a short group of hex digits, the groups of the same
-/// width that follow it are included, and a shorter one on a line of its own.
+/// Finds the end of the word at `start`. If the word is a short group of hex digits, the groups of
+/// the same width that follow it are included, and a shorter one on a line of its own.
 fn end_of_groups(text: &str, start: usize) -> usize {
     let bytes = text.as_bytes();
     let word_end =
@@ -351,10 +390,8 @@ fn number(written: &str, naming: Naming) -> Option<Leftover> {
         return Some(Leftover::Fragment);
     }
     // One digit over and over is padding, or base64 for zeros.
-    if digits
-        .bytes()
-        .all(|byte| Some(byte) == digits.bytes().next())
-    {
+    let first_digit = digits.bytes().next();
+    if digits.bytes().all(|byte| Some(byte) == first_digit) {
         return None;
     }
     let is_decimal = unprefixed.is_none()
@@ -378,6 +415,7 @@ fn number(written: &str, naming: Naming) -> Option<Leftover> {
 
 /// Whether the first of these hex `digits` stand for the start of a key, in binary or as text.
 fn is_key_in_hex(digits: &str) -> bool {
+    /// How many digits are decoded.
     const REACH: usize = 256;
     let whole_bytes = digits.len().min(REACH) / 2;
     let Some(bytes) = digits::hex(&digits[..2 * whole_bytes]) else {

@@ -1,8 +1,13 @@
 //! The numbered entries of one input, and the opening of those that are locked.
 //!
-//! This is the policy of `inspect --all`, `--index` and [`Reader::entries`](super::Reader::entries). Scripts rely on the numbers, so which entries are listed, and in what order, must not change. An entry that has no number is *unlisted*, as a key in a comment is beside a live key.
+//! This is the policy of `inspect --all`, `--index` and
+//! [`Reader::entries`](super::Reader::entries). Scripts rely on the numbers, so which entries are
+//! listed, and in what order, must not change. An entry that has no number is *unlisted*, as a key
+//! in a comment is beside a live key.
 //!
-//! The other policies add methods to [`Listing`]: `choice.rs` takes one key, and `declared.rs` the keys of a set. They refer to an entry by its index, because opening an entry changes it in place.
+//! The other policies add methods to [`Listing`]: `choice.rs` takes one key, and `declared.rs` the
+//! keys of a set. They refer to an entry by its index, because opening an entry changes it in
+//! place.
 
 use std::collections::HashSet;
 
@@ -164,8 +169,8 @@ impl<'a> Listing<'a> {
     }
 
     /// Opens those of the entries at `indices` that are locked and can be tried. Their costs are
-    /// taken from the budget together, so a file that asks for too much is refused before any of the
-    /// work. An entry that fails to open becomes unusable.
+    /// taken from the budget together, so a file that asks for too much is refused before any of
+    /// the work. An entry that fails to open becomes unusable.
     pub(crate) fn open(&mut self, indices: &[usize]) {
         let passphrase = self.options.passphrase.unwrap_or_default();
         let mut locked = Vec::new();
@@ -200,8 +205,8 @@ impl<'a> Listing<'a> {
 
     /// Opens the entries among `indices` whose public key is hidden by their lock.
     ///
-    /// If one of them needs a passphrase, that is the error, unless a public key will do and another
-    /// entry has one. Then nobody is asked for a passphrase.
+    /// If one of them needs a passphrase, that is the error, unless a public key will do and
+    /// another entry has one. Then nobody is asked for a passphrase.
     pub(super) fn open_hidden(&mut self, indices: &[usize]) -> Result<(), Refusal> {
         let mut hidden = indices.to_vec();
         hidden.retain(|&i| self.entries[i].public.is_none());
@@ -309,7 +314,8 @@ impl Listing<'_> {
         &self.leftovers
     }
 
-    /// Opens every entry that needs no passphrase, listed or not, and returns all that the input holds.
+    /// Opens every entry that needs no passphrase, listed or not, and returns all that the input
+    /// holds.
     pub(super) fn into_contents(mut self) -> Contents {
         self.open(&self.all());
         let listed = std::mem::take(&mut self.entries);

@@ -1,9 +1,9 @@
 //! Reads and writes keys in the files that other tools use.
 //!
-//! A file is recognised by its content, whatever its name, label, line breaks or text encoding. Reading
-//! has three stages. A file in one known format is parsed. Anything else is searched for keys in their
-//! wrappings. Each key that either stage meets becomes an [`Entry`], and a policy then chooses among those.
-//! Nothing is decrypted or validated until it may be chosen.
+//! A file is recognised by its content, whatever its name, label, line breaks or text encoding.
+//! Reading has three stages. A file in one known format is parsed. Anything else is searched for
+//! keys in their wrappings. Each key that either stage meets becomes an [`Entry`], and a policy
+//! then chooses among those. Nothing is decrypted or validated until it may be chosen.
 //!
 //! ```
 //! use totient::keyfile::{Format, Key, Reader, Writer};

@@ -1,11 +1,12 @@
 //! Stage 1 of reading: inputs that are wholly in one known format.
 //!
-//! Each parser here takes the whole input or nothing. What it reads is *declared*, and no heuristic looks at
-//! it again, unless the parser finds only damage. Only the parts that the format leaves free are searched: comments, the options of an SSH line,
-//! and the other members of a JWK or a JWK Set. An input that no parser takes goes to the search whole.
+//! Each parser here takes the whole input or nothing. What it reads is *declared*, and no heuristic
+//! looks at it again, unless the parser finds only damage. Only the parts that the format leaves
+//! free are searched: comments, the options of an SSH line, and the other members of a JWK or a JWK
+//! Set. An input that no parser takes goes to the search whole.
 //!
-//! Binary formats are not here. [`KeyFormats::bytes`] parses them wherever they turn up, before the search
-//! treats anything as text.
+//! Binary formats are not here. [`KeyFormats::bytes`] parses them wherever they turn up, before the
+//! search treats anything as text.
 
 use super::entry::Entry;
 use super::formats::{jwk, putty, ssh_text, xml};
@@ -19,9 +20,11 @@ use crate::search::{Collector, Recogniser, Results, TextMatch, TooTangled};
 /// format runs out of budget.
 type Outcome = Result<Results<KeyFormats>, TooTangled>;
 
-/// Reads `content` if it is a JWK, a JWK Set, an XML key, a PuTTY key, or a list of PEM blocks and SSH lines.
+/// Reads `content` if it is a JWK, a JWK Set, an XML key, a PuTTY key, or a list of PEM blocks and
+/// SSH lines.
 pub(super) fn known_format(content: &[u8]) -> Option<Outcome> {
-    // Spaces beyond ASCII stay as they are, since a `kid` must be matched exactly and a MAC covers a comment.
+    // Spaces beyond ASCII stay as they are, since a `kid` must be matched exactly and a MAC covers
+    // a comment.
     let exact = text::decode_keeping_spaces(content);
     if exact.trim_ascii_start().starts_with(['{', '<']) {
         return key_document(&exact);
@@ -70,7 +73,8 @@ fn key_document(text: &str) -> Option<Outcome> {
         return Some(Err(error));
     }
 
-    // If every key is damaged, the document may have been wrapped in a way that left it valid, as in an e-mail.
+    // If every key is damaged, the document may have been wrapped in a way that left it valid, as
+    // in an e-mail.
     let results = collector.finish();
     let entries = &results.findings.listed;
     if !entries.is_empty() && !entries.iter().any(|found| found.item.is_well_formed()) {
@@ -90,8 +94,8 @@ fn start_of_root(text: &str) -> Option<usize> {
     Some(text.len() - rest.len())
 }
 
-/// Reads a text in which every line is blank, a `#` comment, an SSH key or a part of a PEM block. That
-/// covers a single key, a bundle, `authorized_keys` and `known_hosts`.
+/// Reads a text in which every line is blank, a `#` comment, an SSH key or a part of a PEM block.
+/// That covers a single key, a bundle, `authorized_keys` and `known_hosts`.
 fn key_list(text: &str) -> Option<Outcome> {
     let mut collector = Collector::new(text, &KeyFormats);
     let mut comments = Vec::new();
@@ -157,7 +161,8 @@ fn pem_block(text: &str) -> Option<(usize, Vec<TextMatch<Entry>>)> {
     Some((len, matches.collect()))
 }
 
-/// Reads the SSH key that is all of the first line of `text`. Returns the line's length and its entry.
+/// Reads the SSH key that is all of the first line of `text`. Returns the line's length and its
+/// entry.
 fn ssh_line(text: &str) -> Option<(usize, Vec<TextMatch<Entry>>)> {
     // These start a wrapping or a comment, and no host name or option.
     if text.starts_with(['"', '\'', '{', '<', '>', ';', '/'])

@@ -1,8 +1,9 @@
 //! What a file says that its key is for, and whether that speaks against a given use.
 //!
-//! Most of this comes from the members `alg`, `use` and `key_ops` of a JSON Web Key (JWK, RFC 7517).
-//! A [`Purpose`] stays beside the key, and each command decides what to do about an [`Objection`].
-//! A [`Usage`], in contrast, is a restriction that the key itself carries and enforces.
+//! Most of this comes from the members `alg`, `use` and `key_ops` of a JSON Web Key (JWK, RFC
+//! 7517). A [`Purpose`] stays beside the key, and each command decides what to do about an
+//! [`Objection`]. A [`Usage`], in contrast, is a restriction that the key itself carries and
+//! enforces.
 
 use std::fmt;
 
@@ -176,8 +177,8 @@ impl Purpose {
 impl Purpose {
     /// Returns what the file says against using its key for `job`, if it says anything.
     ///
-    /// An unknown `use` is no objection. Neither is an empty `key_ops`, which browsers write for the
-    /// public half of some keys.
+    /// An unknown `use` is no objection. Neither is an empty `key_ops`, which browsers write for
+    /// the public half of some keys.
     pub(crate) fn objection(&self, job: Job) -> Option<Objection> {
         let is_signing = matches!(job, Job::Sign | Job::Verify);
         let other_use = if is_signing { "enc" } else { "sig" };

@@ -9,9 +9,9 @@ use super::listing::{Listing, ReadOptions};
 
 /// Reads a key from the content of a file.
 ///
-/// Of a private key and its certificates, the private key is taken; of several certificates, the first.
-/// Among other keys, one must be chosen by [`Self::name`] or [`Self::index`]. A key that could have been
-/// meant is never passed over without an error or one of [`KeyFile::warnings`].
+/// Of a private key and its certificates, the private key is taken; of several certificates, the
+/// first. Among other keys, one must be chosen by [`Self::name`] or [`Self::index`]. A key that
+/// could have been meant is never passed over without an error or one of [`KeyFile::warnings`].
 #[derive(Clone, Copy, Default)]
 #[must_use]
 pub struct Reader<'a> {
@@ -24,7 +24,8 @@ impl<'a> Reader<'a> {
         Self::default()
     }
 
-    /// Opens a protected key with this passphrase. A key that is not protected is read all the same.
+    /// Opens a protected key with this passphrase. A key that is not protected is read all the
+    /// same.
     pub fn passphrase(mut self, passphrase: &'a [u8]) -> Self {
         self.options.passphrase = Some(passphrase);
         self
@@ -43,7 +44,8 @@ impl<'a> Reader<'a> {
         self
     }
 
-    /// Says that the public half will do. A protected OpenSSH or PuTTY key then needs no passphrase.
+    /// Says that the public half will do. A protected OpenSSH or PuTTY key then needs no
+    /// passphrase.
     pub fn public_suffices(mut self, public_suffices: bool) -> Self {
         self.options.public_suffices = public_suffices;
         self
@@ -52,15 +54,16 @@ impl<'a> Reader<'a> {
     /// Reads and validates the key in `content`.
     ///
     /// # Errors
-    /// Any [`Error`] but `CannotHold` and `Random`. After [`Error::PassphraseRequired`], ask for one and
-    /// read again.
+    /// Any [`Error`] but `CannotHold` and `Random`. After [`Error::PassphraseRequired`], ask for
+    /// one and read again.
     pub fn read(&self, content: &[u8]) -> Result<KeyFile, Error> {
         let mut listing = self.list(content)?;
         listing.choose().map_err(|failed| failed.error)
     }
 
-    /// Lists everything in `content` that is a key or was meant to be one, in order. No key is decrypted or
-    /// validated. The passphrase serves only to list a PKCS #12 archive, which without it is one locked entry.
+    /// Lists everything in `content` that is a key or was meant to be one, in order. No key is
+    /// decrypted or validated. The passphrase serves only to list a PKCS #12 archive, which without
+    /// it is one locked entry.
     ///
     /// ```
     /// use totient::keyfile::{EntryKind, Reader};

@@ -91,9 +91,9 @@ impl Listing<'_> {
         Ok(Recipients { keys, remarks })
     }
 
-    /// Returns a note for each key of another algorithm, whose owner cannot read an envelope for the
-    /// input's one RSA key. Certificates get no note: they are issuers, or else the choice of the key
-    /// has warned of them.
+    /// Returns a note for each key of another algorithm, whose owner cannot read an envelope for
+    /// the input's one RSA key. Certificates get no note: they are issuers, or else the choice of
+    /// the key has warned of them.
     // RENAME: notes_on_other_algorithms
     pub(crate) fn other_recipients(&self) -> Vec<RecipientNote> {
         let mut remarks = Vec::new();

@@ -1,6 +1,8 @@
 //! Stage 2 of reading: connects the search to the parsers in `formats/`.
 //!
-//! The search in `search/` knows nothing about keys. It takes off wrappings such as quotes, base64 and JSON, and offers each piece that it uncovers to a [`Recogniser`]. [`KeyFormats`] is the recogniser that hands each kind of piece to the parsers that may know it.
+//! The search in `search/` knows nothing about keys. It takes off wrappings such as quotes, base64
+//! and JSON, and offers each piece that it uncovers to a [`Recogniser`]. [`KeyFormats`] is the
+//! recogniser that hands each kind of piece to the parsers that may know it.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::ops::Range;

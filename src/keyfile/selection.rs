@@ -9,8 +9,8 @@ use super::key::Format;
 use super::listing::{Listing, Refusal};
 
 impl Listing<'_> {
-    /// Returns the indices of the entries that fit the index and the name in the options. If neither
-    /// is given, every entry fits.
+    /// Returns the indices of the entries that fit the index and the name in the options. If
+    /// neither is given, every entry fits.
     pub(super) fn requested_entries(&mut self) -> Result<Vec<usize>, Refusal> {
         let requested = match self.options.index {
             Some(index) if !self.entries.is_empty() => vec![self.check_index(index)?],
@@ -76,8 +76,8 @@ impl Listing<'_> {
         self.needs_passphrase(i) || self.entries[i].error() == Some(&Error::WrongPassphrase)
     }
 
-    /// Returns those of the entries at `among` that have this `name`. A key's own name counts before
-    /// any alias or fingerprint.
+    /// Returns those of the entries at `among` that have this `name`. A key's own name counts
+    /// before any alias or fingerprint.
     pub(crate) fn named(&self, name: &str, among: &[usize]) -> Vec<usize> {
         let has_own_name = |&i: &usize| self.entries[i].name.as_deref() == Some(name);
         let own: Vec<_> = among.iter().copied().filter(has_own_name).collect();

@@ -23,6 +23,7 @@ pub(crate) static KEYS: LazyLock<[PrivateKey; 3]> = LazyLock::new(|| {
     [1, 2, 3].map(|seed| KeyGenerator::new(2048).generate(&mut rng(seed)).unwrap())
 });
 
+/// Writes `key` as text, with `name` as its comment or `kid` unless that is empty.
 fn write(key: Key, format: Format, name: &str) -> String {
     let writer = Writer::new(format);
     let writer = if name.is_empty() {
@@ -33,15 +34,18 @@ fn write(key: Key, format: Format, name: &str) -> String {
     String::from_utf8(writer.write(&key, &mut rng(0)).unwrap().to_vec()).unwrap()
 }
 
-/// The public half of the key at `index` in [`KEYS`], with `name` as its comment or `kid` unless that is empty.
+/// Writes the public half of the key at `index` in [`KEYS`], with `name` as its comment or `kid`
+/// unless that is empty.
 pub(crate) fn public(index: usize, format: Format, name: &str) -> String {
     write(Key::Public(KEYS[index].public_key().clone()), format, name)
 }
 
+/// Writes the key at `index` in [`KEYS`].
 pub(crate) fn private(index: usize, format: Format) -> String {
     write(Key::Private(KEYS[index].clone()), format, "")
 }
 
+/// Reads a file of `tests/fixtures/containers`.
 pub(crate) fn fixture(name: &str) -> Vec<u8> {
     std::fs::read(format!(
         "{}/tests/fixtures/containers/{name}",
@@ -54,6 +58,7 @@ fn fixture_text(name: &str) -> String {
     String::from_utf8(fixture(name)).unwrap()
 }
 
+/// Lists the entries of `text`, for a caller to whom a public key will do.
 pub(crate) fn listing(text: &str) -> Listing<'static> {
     Reader::new()
         .public_suffices(true)
@@ -61,7 +66,7 @@ pub(crate) fn listing(text: &str) -> Listing<'static> {
         .unwrap()
 }
 
-/// The only entry of `text`.
+/// Returns the entry of `text`, which must have exactly one.
 #[track_caller]
 pub(crate) fn only_entry(text: &str) -> Entry {
     let mut entries = listing(text).entries;
@@ -73,7 +78,7 @@ fn read(text: &str) -> Result<KeyFile, Error> {
     Reader::new().public_suffices(true).read(text.as_bytes())
 }
 
-/// Which of [`KEYS`] is chosen from `text`, and the warnings.
+/// Returns the index in [`KEYS`] of the key that is chosen from `text`, and the warnings.
 #[track_caller]
 fn chosen(text: &str) -> (usize, Vec<Warning>) {
     let file = read(text).unwrap();
@@ -95,6 +100,7 @@ fn jwk(index: usize) -> String {
     public(index, Format::Jwk, &index.to_string())
 }
 
+/// Writes a public key as one line of base64, with no armour.
 fn bare(index: usize) -> String {
     pem(index)
         .lines()
@@ -103,6 +109,7 @@ fn bare(index: usize) -> String {
         + "\n"
 }
 
+/// Puts `mark` before each line of `text`.
 fn commented(text: &str, mark: &str) -> String {
     text.lines().map(|line| format!("{mark}{line}\n")).collect()
 }
@@ -235,11 +242,12 @@ mod stages {
         );
     }
 
-    /// Four times the input may take a little over four times the work. Quadratic time would take sixteen.
+    /// Four times the input may take a little over four times the work. Quadratic time would take
+    /// sixteen.
     #[test]
     fn the_bytes_examined_grow_linearly() {
         const SMALL: usize = 8 << 10;
-        // Where it ends, the budget is the bound.
+        // A search that is refused stops at its budget, which is then the bound on its work.
         const BUDGETS: usize = 16 << 20;
         let whole_keys = [ssh(0), pem(0), jwk(0), fixture_text("private.numbers.txt")];
         for fragment in fragments::FRAGMENTS
@@ -253,7 +261,10 @@ mod stages {
                 let content = content.repeat(copies);
                 bytes_examined_by(|| {
                     let contents = Contents::read(&content);
-                    is_refused |= !contents.is_ok_and(|contents| !contents.is_incomplete);
+                    is_refused |= match contents {
+                        Ok(contents) => contents.is_incomplete,
+                        Err(_) => true,
+                    };
                 })
             });
             let most = if is_refused {
@@ -300,14 +311,12 @@ mod one_key {
 
     #[test]
     fn of_xml_keys_the_first_is_taken() {
-        let (index, warnings) = chosen(
-            &[1, 0, 2]
-                .map(|index| public(index, Format::Xml, ""))
-                .concat(),
-        );
+        let keys = [1, 0, 2].map(|index| public(index, Format::Xml, ""));
+        let (index, warnings) = chosen(&keys.concat());
+        assert_eq!(index, 1);
         assert!(matches!(
-            (index, &warnings[..]),
-            (1, [Warning::OtherKeys { count: 2, .. }])
+            warnings[..],
+            [Warning::OtherKeys { count: 2, .. }]
         ));
     }
 
@@ -334,25 +343,21 @@ mod one_key {
             commented(&ssh(1), "// "),
         ] {
             let (index, warnings) = chosen(&(other + &pem(0)));
-            assert!(matches!(
-                (index, &warnings[..]),
-                (0, [Warning::OtherKey { .. }])
-            ));
+            assert_eq!(index, 0);
+            assert!(matches!(warnings[..], [Warning::OtherKey { .. }]));
         }
     }
 
     #[test]
     fn a_damaged_entry_is_passed_over_with_a_warning() {
         let (index, warnings) = chosen(&format!("{}\n{}", &pem(1)[..157], pem(0)));
+        assert_eq!(index, 0);
         assert!(matches!(
-            (index, &warnings[..]),
-            (
-                0,
-                [Warning::UnusableEntry {
-                    error: Error::Truncated,
-                    ..
-                }]
-            )
+            warnings[..],
+            [Warning::UnusableEntry {
+                error: Error::Truncated,
+                ..
+            }]
         ));
     }
 

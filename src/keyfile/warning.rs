@@ -1,4 +1,6 @@
-//! What a reader has to say about a key that it did read: a [`Warning`] that it may not be the key that was meant, or an [`Omission`] that the key does not carry. The texts of both are in this file.
+//! What a reader has to say about a key that it did read: a [`Warning`] that it may not be the key
+//! that was meant, or an [`Omission`] that the key does not carry. The texts of both are in this
+//! file.
 
 use std::fmt;
 
@@ -8,7 +10,8 @@ use crate::echo;
 
 /// Something to know before trusting that a key is the one that was meant.
 ///
-/// A field called `entry`, `taken` or `other` holds an entry's description, such as `entry 2 (backup, line 3)`.
+/// A field called `entry`, `taken` or `other` holds an entry's description, such as
+/// `entry 2 (backup, line 3)`.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Warning {
     /// The key is written as numbers, and no e is among them.
@@ -31,7 +34,8 @@ pub(crate) enum Warning {
     OtherKey { taken: String, other: String },
     /// The file has several other keys.
     OtherKeys { taken: String, count: usize },
-    /// The file has another key that is not among its entries, because it is wrapped in another way.
+    /// The file has another key that is not among its entries, because it is wrapped in another
+    /// way.
     UnlistedKey { place: String },
     /// The file has an entry that cannot be used.
     UnusableEntry { entry: String, error: Error },

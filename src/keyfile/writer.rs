@@ -1,7 +1,7 @@
 //! The public [`Writer`], which checks that a format can hold a key and then calls its encoder.
 //!
-//! The encoders are in `formats/`, each beside its parser. They write strictly what the parsers read
-//! loosely.
+//! The encoders are in `formats/`, each beside its parser. They write strictly what the parsers
+//! read loosely.
 
 use std::fmt;
 

@@ -1,8 +1,8 @@
 //! Writes DKIM records (RFC 6376, 3.2 and 3.6.1), and reads their tags.
 //!
-//! A record is a DNS text such as `v=DKIM1; k=rsa; t=s; p=<key in base64>`, and each `name=value` in
-//! it is a *tag*. The key in the tag `p` is found by the general search. This file reads the other
-//! tags, so that a conversion can keep them.
+//! A record is a DNS text such as `v=DKIM1; k=rsa; t=s; p=<key in base64>`, and each `name=value`
+//! in it is a *tag*. The key in the tag `p` is found by the general search. This file reads the
+//! other tags, so that a conversion can keep them.
 
 #![cfg_attr(not(feature = "cli"), allow(dead_code))]
 
@@ -12,8 +12,9 @@ use zeroize::Zeroizing;
 use super::pkcs8;
 use crate::rsa::PublicKey;
 
-/// Returns the tags of the record in `text` other than `v`, `k` and `p`, each as `name=value`. The record may be
-/// bare, or cut into quoted strings as in a zone file. A text that is no record has no tags.
+/// Returns the tags of the record in `text` other than `v`, `k` and `p`, each as `name=value`. The
+/// record may be bare, or cut into quoted strings as in a zone file. A text that is no record has
+/// no tags.
 pub(crate) fn other_tags(text: &str) -> Vec<String> {
     let record = record_in(text);
     let mut tags = Vec::new();
@@ -43,7 +44,8 @@ pub(crate) fn is_writable(tag: &str) -> bool {
         .all(|byte| matches!(byte, b' '..=b'~') && !matches!(byte, b'"' | b'\\'))
 }
 
-/// Joins the quoted strings in `text`, or takes all of it if it has none, and undoes the `\;` that `dig` prints.
+/// Joins the quoted strings in `text`, or takes all of it if it has none, and undoes the `\;` that
+/// `dig` prints.
 ///
 /// The copy is wiped, and never moves: a public key can share its line with a private one.
 fn record_in(text: &str) -> Zeroizing<String> {

@@ -5,8 +5,8 @@
 //! base64 decodes to a *blob*, which `ssh_public.rs` parses. The options and the comment are free
 //! text, and whatever looks like a key in them is not the line's key.
 //!
-//! Lines get mangled when they are pasted, so a key is also read if it is folded over several lines,
-//! if each `+` has become a space, or if the next line is joined to it.
+//! Lines get mangled when they are pasted, so a key is also read if it is folded over several
+//! lines, if each `+` has become a space, or if the next line is joined to it.
 
 use super::ssh_public::{self, MALFORMED, MAX_TYPE_LEN};
 use crate::encoding::digits::{self, Bytes, span};
@@ -165,7 +165,8 @@ fn is_base64_or_padding(byte: u8) -> bool {
     digits::is_base64(byte) || byte == b'='
 }
 
-/// If `text` starts with a type and what may be its key, returns the type and the text from the key on.
+/// If `text` starts with a type and what may be its key, returns the type and the text from the key
+/// on.
 fn split_type(text: &str) -> Option<(&str, &str)> {
     /// A word that does not start as a blob does must be this long to be taken for a damaged key.
     const MIN_KEY_DIGITS: usize = 40;
@@ -199,12 +200,14 @@ fn has_wrong_padding(word: &str) -> bool {
     if word.len().is_multiple_of(4) && !word.ends_with("===") {
         return false;
     }
-    // Digits that were folded or cut short, or whose `+` became spaces, are not as OpenSSH got them anyway.
+    // Digits that were folded or cut short, or whose `+` became spaces, are not as OpenSSH got them
+    // anyway.
     !word.contains([' ', '\n'])
         && digits::base64(word).is_some_and(|blob| ssh_public::is_whole(&blob))
 }
 
-/// Whether a comment has a key in it that no sentence leads up to. Then two lines were likely joined.
+/// Whether a comment has a key in it that no sentence leads up to. Then two lines were likely
+/// joined.
 fn has_joined_line(comment: &str) -> bool {
     let mut keys = comment.match_indices("ssh-rsa AAAA");
     split_type(comment).is_some() || keys.any(|(at, _)| !leads_up_to_key(&comment[..at]))
@@ -282,8 +285,8 @@ fn folded_key(text: &str, first_end: usize) -> Option<(Entry, usize)> {
     None
 }
 
-/// Reads an RSA key whose `word` has the type of the next line at its end, as `cat` leaves it when a file has
-/// no comment and no final newline.
+/// Reads an RSA key whose `word` has the type of the next line at its end, as `cat` leaves it when
+/// a file has no comment and no final newline.
 fn key_before_joined_line(word: &str) -> Option<(Entry, usize)> {
     let len = rsa_digit_count(word)?;
     let next = word.get(len..)?.trim_start_matches('=');

@@ -1,28 +1,30 @@
-//! The names that the numbers of a key go by, and the syntax of `name =`.
+//! The left side of an assignment: the names that the numbers of a key go by, and the syntax of
+//! `name =`.
 
 use super::literal::skip;
 use crate::encoding::digits::span;
 
-/// The longest name of a part, with its punctuation.
+/// The longest name of a component, with its punctuation.
 const MAX_NAME_LEN: usize = 24;
 
 /// One of the numbers of a key.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Part {
+pub(super) enum Component {
     N,
     E,
     D,
     /// The prime with this index: p is 0, and q is 1.
     Prime(u8),
-    /// A CRT value. It is derived again, and not read.
-    Derived,
+    /// A value for the Chinese remainder theorem, such as dP. These are derived again, and not
+    /// read.
+    CrtValue,
     /// Shows that the numbers are those of a discrete logarithm, and not of RSA.
     Generator,
 }
 
-impl Part {
-    /// The part that `name` stands for, whatever its letter case and punctuation, and with or without `rsa`
-    /// before it.
+impl Component {
+    /// Returns the component that `name` stands for, whatever its letter case and punctuation, and
+    /// with or without `rsa` before it.
     pub(super) fn named(name: &str) -> Option<Self> {
         if name.len() > MAX_NAME_LEN {
             return None;
@@ -37,25 +39,26 @@ impl Part {
         }
         let letters = &letters[..len];
 
-        let part = match letters.strip_prefix(b"rsa").unwrap_or(letters) {
+        let component = match letters.strip_prefix(b"rsa").unwrap_or(letters) {
             b"n" | b"modulus" | b"publicmodulus" => Self::N,
             b"e" | b"exp" | b"pubexp" | b"exponent" | b"publicexponent" => Self::E,
             b"d" | b"privateexponent" => Self::D,
             b"p" | b"primep" | b"privatep" => Self::Prime(0),
             b"q" | b"primeq" | b"privateq" => Self::Prime(1),
+            // `prime1` to `prime9`, and `r3` to `r9`, which count from 1.
             &[b'p', b'r', b'i', b'm', b'e', digit @ b'1'..=b'9'] | &[b'r', digit @ b'3'..=b'9'] => {
                 Self::Prime(digit - b'1')
             }
             b"g" | b"generator" => Self::Generator,
-            other if is_derived(other) => Self::Derived,
+            other if is_crt_value(other) => Self::CrtValue,
             _ => return None,
         };
-        Some(part)
+        Some(component)
     }
 }
 
 /// Whether `name` is what JWK, .NET or OpenSSL calls a CRT value.
-fn is_derived(name: &[u8]) -> bool {
+fn is_crt_value(name: &[u8]) -> bool {
     let stem = match name {
         [stem @ .., b'1'..=b'9'] => stem,
         _ => name,
@@ -84,9 +87,10 @@ pub(super) struct Assignment<'a> {
 }
 
 impl<'a> Assignment<'a> {
-    /// Reads the `name =`, `name :=` or `name:` that starts `text`. A name is one word, or two such as
-    /// `public exponent`.
+    /// Reads the `name =`, `name :=` or `name:` that starts `text`. A name is one word, or two such
+    /// as `public exponent`.
     pub(super) fn parse(text: &'a str) -> Option<Self> {
+        /// The most bytes that are read as a name.
         const REACH: usize = 32;
         let start = &text.as_bytes()[..text.len().min(REACH)];
         let is_name_byte = |byte: u8| byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'.';
@@ -111,15 +115,15 @@ impl<'a> Assignment<'a> {
         Some(Self { name, rest })
     }
 
-    /// Reads an assignment to a part of a key after up to three other words, as in `const int e = 3`. Returns
-    /// the text from the name on, too.
+    /// Reads an assignment to a component of a key after up to three other words, as in
+    /// `const int e = 3`. Returns the text from the name on, too.
     pub(super) fn parse_after_type(mut text: &'a str) -> Option<(Self, &'a str)> {
         const MAX_WORDS: usize = 3;
         for _ in 0..MAX_WORDS {
             let word_len = span(text.as_bytes(), |byte| byte.is_ascii_alphanumeric());
             text = text[word_len..].strip_prefix(' ')?;
             if let Some(assignment) = Self::parse(text)
-                && Part::named(assignment.name).is_some()
+                && Component::named(assignment.name).is_some()
             {
                 return Some((assignment, text));
             }
@@ -128,7 +132,7 @@ impl<'a> Assignment<'a> {
     }
 }
 
-/// A viewer of certificates gives the size after the name, as in `Modulus (2048 bits):`.
+/// Skips a size after a name, as in `Modulus (2048 bits):`, which a viewer of certificates prints.
 fn without_size(text: &str) -> &str {
     let Some(size) = text.strip_prefix(" (") else {
         return text;

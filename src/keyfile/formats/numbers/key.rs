@@ -1,6 +1,6 @@
 //! Builds a key from the numbers of a block. Any of n, e, d, p and q that determine a key will do.
 
-use super::assignment::Part;
+use super::assignment::Component;
 use super::block::Block;
 use super::text::SharedExponent;
 use super::value::Value;
@@ -21,83 +21,93 @@ use crate::secret::Secret;
 
 /// The most primes that have a name.
 const MAX_PRIMES: u8 = 9;
+/// 65537 in big-endian bytes.
+const USUAL_EXPONENT: [u8; 3] = [1, 0, 1];
 
-/// The entry for a block that is meant as a key. `shared` is used if the block has no e.
+/// Makes the entry for a block that is meant as a key. `shared` is used if the block has no e.
 pub(super) fn entry(block: &Block, shared: &SharedExponent) -> Entry {
     if block.is_discrete_logarithm() {
         return Entry::unusable(None, Role::Public, Error::NotRsa("a DSA or Diffie-Hellman"));
     }
-    let mut entry = key(block, shared)
-        .unwrap_or_else(|rejected| Entry::unusable(Format::Numbers, role(block), rejected));
-    entry.is_pieced_together = block.is_pieced_together || block.get(Part::E).is_none();
+    let mut entry = build_key(block, shared)
+        .unwrap_or_else(|error| Entry::unusable(Format::Numbers, role(block), error));
+    entry.is_pieced_together = block.is_pieced_together || block.get(Component::E).is_none();
     entry
 }
 
+/// Returns whether `block` was meant as a private or a public key.
 pub(super) fn role(block: &Block) -> Role {
-    let secrets = [Part::D, Part::Prime(0), Part::Prime(1)];
-    if secrets.into_iter().any(|part| block.get(part).is_some()) {
-        Role::Private
-    } else {
-        Role::Public
-    }
+    let secrets = [Component::D, Component::Prime(0), Component::Prime(1)];
+    Role::of_key(
+        secrets
+            .into_iter()
+            .any(|secret| block.get(secret).is_some()),
+    )
 }
 
-fn key(block: &Block, shared: &SharedExponent) -> Result<Entry, ParseError> {
-    let n = match block.get(Part::N) {
+fn build_key(block: &Block, shared: &SharedExponent) -> Result<Entry, ParseError> {
+    let n = match block.get(Component::N) {
         Some(n) => n.number()?,
         None => modulus_of(&stated_primes(block)?),
     };
     // Whatever else is wrong, an audit can still use the modulus.
     let with_modulus =
         |error: Error| ParseError::with_numbers(error, BigUint::from_be_bytes(&n), None);
-    let parts = private_parts(block, &n).map_err(with_modulus)?;
-    let exponents = exponents(block, shared).map_err(with_modulus)?;
+    let secrets = private_components(block, &n).map_err(with_modulus)?;
+    let exponents = possible_exponents(block, shared).map_err(with_modulus)?;
 
+    // Each possible exponent makes one reading of the public key.
     let purpose = Purpose::from_jwk_members(|name| block.label(name));
     let mut readings = Vec::new();
     for e in &exponents {
         readings.push(components::public_key(&n, e)?.with_usage(purpose.usage()));
     }
 
-    let is_private = parts.d.is_some() || !parts.primes.is_empty();
+    let is_private = secrets.d.is_some() || !secrets.primes.is_empty();
     let mut entry = match &readings[..] {
-        [public] if is_private => Entry::private(Format::Numbers, public.clone(), parts),
+        [public] if is_private => Entry::private(Format::Numbers, public.clone(), secrets),
         [public] => Entry::public(Format::Numbers, public.clone()),
-        _ if parts.d.is_some() => settle_by_d(readings, parts)?,
+        _ if secrets.d.is_some() => choose_reading_by_d(readings, secrets)?,
         _ => return Err(with_modulus(Cause::ExponentBase.error())),
     };
 
-    if block.get(Part::E).is_none() && matches!(shared, SharedExponent::NotStated) {
+    if block.get(Component::E).is_none() && matches!(shared, SharedExponent::NotStated) {
         entry.warnings.push(Warning::AssumedExponent);
     }
-    for name in ["alg", "use"] {
-        // An `alg` that restricts the key to PSS is carried by the key itself.
-        let is_restriction = name == "alg" && purpose.usage() != Usage::Any;
-        if let Some(value) = block.label(name)
-            && !is_restriction
-        {
-            let value = value.into();
-            entry
-                .omitted
-                .push(Omission::PublicMember(Member { name, value }));
-        }
-    }
+    entry.omitted = omitted_labels(block, purpose.usage());
     entry.name = purpose.kid.clone();
     entry.purpose = purpose;
     Ok(entry)
 }
 
+/// Lists the members of a JWK in YAML that a key with this `usage` does not carry.
+fn omitted_labels(block: &Block, usage: Usage) -> Vec<Omission> {
+    let mut omitted = Vec::new();
+    for name in ["alg", "use"] {
+        // An `alg` that restricts the key to PSS is carried by the key itself.
+        let is_restriction = name == "alg" && usage != Usage::Any;
+        if !is_restriction && let Some(text) = block.label(name) {
+            let value = text.into();
+            omitted.push(Omission::PublicMember(Member { name, value }));
+        }
+    }
+    omitted
+}
+
 fn stated_primes(block: &Block) -> Result<Vec<Bytes>, Error> {
-    let values = (0..MAX_PRIMES).filter_map(|i| block.get(Part::Prime(i)));
+    let values = (0..MAX_PRIMES).filter_map(|i| block.get(Component::Prime(i)));
     values.map(Value::number).collect()
 }
 
-/// Reads d and the primes. One prime gives the other.
-fn private_parts(block: &Block, n: &[u8]) -> Result<PrivateComponents, Error> {
+/// Reads d and the primes, and checks that the primes multiply to `n`. If only one prime is
+/// stated, the other is worked out from it.
+fn private_components(block: &Block, n: &[u8]) -> Result<PrivateComponents, Error> {
+    /// The reason why the two tests below may reveal their results.
     const REASON: &str = "every usable key gives the same answer";
-    let d = block.get(Part::D).map(Value::number).transpose()?;
+    let d = block.get(Component::D).map(Value::number).transpose()?;
     let mut primes = stated_primes(block)?;
 
+    // Exact division needs an odd divisor. An even "prime" is left to fail the checks.
     if let [prime] = &primes[..]
         && Secret::from_be_bytes(prime).is_odd().declassify(REASON)
     {
@@ -116,29 +126,39 @@ fn private_parts(block: &Block, n: &[u8]) -> Result<PrivateComponents, Error> {
     })
 }
 
-/// Each number that the block's e can mean. There are two if its digits could be decimal or hex.
-fn exponents(block: &Block, shared: &SharedExponent) -> Result<Vec<Bytes>, Error> {
-    let e = match (block.get(Part::E), shared) {
+/// Returns each number that the block's e can mean. There are two if its digits could be decimal or
+/// hex.
+fn possible_exponents(block: &Block, shared: &SharedExponent) -> Result<Vec<Bytes>, Error> {
+    let e = match (block.get(Component::E), shared) {
         (Some(e), _) | (None, SharedExponent::Stated(e)) => e,
-        (None, SharedExponent::NotStated) => return Ok(vec![components::wiped_copy(&[1, 0, 1])]),
+        (None, SharedExponent::NotStated) => {
+            return Ok(vec![components::wiped_copy(&USUAL_EXPONENT)]);
+        }
         (None, SharedExponent::Unclear) => return Err(Cause::ExponentOwner.error()),
     };
-    let long_number = block.get(Part::N).or(block.get(Part::Prime(0)));
-    e.exponents(long_number.is_some_and(Value::is_decimal))
+    let long_number = block.get(Component::N).or(block.get(Component::Prime(0)));
+    e.possible_exponents(long_number.is_some_and(Value::is_decimal))
 }
 
-/// Only one reading of e goes with d. Trying them is a private operation, so it waits until the entry is wanted.
-fn settle_by_d(readings: Vec<PublicKey>, parts: PrivateComponents) -> Result<Entry, Error> {
-    let lock = Lock::new(Cost::exponent_trial(readings[0].size()), move |_| {
-        let fits = |public: &&PublicKey| parts.to_private_key((*public).clone()).is_ok();
-        let public = readings.iter().find(fits).unwrap_or(&readings[0]);
-        let parts = PrivateComponents {
-            d: parts.d.clone(),
-            primes: parts.primes.clone(),
-            ..PrivateComponents::default()
-        };
-        Entry::private(Format::Numbers, public.clone(), parts)
-    })?;
+/// Makes an entry that takes whichever of the `readings` of e goes with d. Trying them is a private
+/// operation, so it is put off until the entry may be chosen.
+fn choose_reading_by_d(
+    readings: Vec<PublicKey>,
+    secrets: PrivateComponents,
+) -> Result<Entry, Error> {
+    let lock = Lock::new(
+        Cost::exponent_trial(readings[0].size()),
+        move |_passphrase| {
+            let fits = |public: &&PublicKey| secrets.to_private_key((*public).clone()).is_ok();
+            let public = readings.iter().find(fits).unwrap_or(&readings[0]);
+            let secrets = PrivateComponents {
+                d: secrets.d.clone(),
+                primes: secrets.primes.clone(),
+                ..PrivateComponents::default()
+            };
+            Entry::private(Format::Numbers, public.clone(), secrets)
+        },
+    )?;
     Ok(Entry::new(
         Format::Numbers,
         Role::Private,
@@ -154,6 +174,7 @@ fn product(primes: &[Bytes]) -> Secret {
     product
 }
 
+/// Multiplies the primes, and returns the product as a public number.
 fn modulus_of(primes: &[Bytes]) -> Bytes {
     let product = product(primes);
     let mut n = product.to_be_bytes(8 * product.width());
@@ -161,7 +182,8 @@ fn modulus_of(primes: &[Bytes]) -> Bytes {
     n
 }
 
-/// n / `prime`, if that is exact. If not, the result fails the check of their product.
+/// Returns `n` divided by the odd `prime`, if that is exact. If not, the result fails the check of
+/// their product.
 fn cofactor(n: &[u8], prime: &[u8]) -> Bytes {
     let n = Secret::from_be_bytes(n);
     let prime = Secret::from_be_bytes(prime).resized(n.width());

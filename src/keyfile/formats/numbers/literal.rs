@@ -1,5 +1,7 @@
-//! Finds where the value after `name =` ends: digits over as many lines as they take, or strings that a
-//! program joins. Each function here reads each byte of the value a bounded number of times.
+//! The right side of an assignment: finds where the value after `name =` ends.
+//!
+//! A value is digits over as many lines as they take, or strings that a program joins. Each
+//! function here reads each byte of the value a bounded number of times.
 
 use std::ops::Range;
 
@@ -10,8 +12,8 @@ use crate::encoding::digits::{is_base64, span};
 use crate::encoding::quoted;
 
 /// The widths of the lines that programs fold a number into.
-const NARROWEST_LINE: usize = 16;
-const WIDEST_LINE: usize = 100;
+const MIN_LINE_WIDTH: usize = 16;
+const MAX_LINE_WIDTH: usize = 100;
 
 /// Returns `text` without the bytes in `set` at its start.
 pub(super) fn skip<'a>(text: &'a str, set: &[u8]) -> &'a str {
@@ -45,7 +47,8 @@ pub(super) fn read<'a>(name: &str, text: &'a str) -> (Value, &'a str) {
     (Value::new(digits), after)
 }
 
-/// OpenSSL gives a short number twice, as in `65537 (0x10001)`. Returns the hex and the text after it.
+/// Reads the hex with which OpenSSL repeats a short number, as in `65537 (0x10001)`. Returns the
+/// hex and the text after it.
 fn repetition_in_hex(text: &str) -> Option<(&str, &str)> {
     let inside = text.strip_prefix(" (")?;
     let (hex, after) =
@@ -70,8 +73,8 @@ fn runs_on(after: &str) -> bool {
     }
 }
 
-/// Reads the strings that start `text`, as a program joins them: side by side, by an operator, or by `+=` on
-/// `name`.
+/// Reads the strings that start `text`, as a program joins them: side by side, by an operator, or
+/// by `+=` on `name`.
 fn strings<'a>(name: &str, mut text: &'a str) -> (Value, &'a str) {
     const MAX_STRINGS: usize = 1 << 10;
     let mut pieces = Vec::new();
@@ -104,7 +107,8 @@ fn strings<'a>(name: &str, mut text: &'a str) -> (Value, &'a str) {
     (Value::new(&digits), text)
 }
 
-/// If the next statement in `text` is `name += …` or `name .= …`, returns the text after that operator.
+/// If the next statement in `text` is `name += …` or `name .= …`, returns the text after that
+/// operator.
 fn appended_to<'a>(name: &str, text: &'a str) -> Option<&'a str> {
     let operator = skip(skip(text, b" \t\n;").strip_prefix(name)?, b" \t\n");
     let after = operator
@@ -113,44 +117,53 @@ fn appended_to<'a>(name: &str, text: &'a str) -> Option<&'a str> {
     Some(skip(after, b" \t\n"))
 }
 
-/// The length of the number that starts `text`.
+/// Returns the length of the number that starts `text`, which may be written as several words.
 ///
-/// Words of prose are base64 too, so a number goes on past a blank only where that shows: after a colon or a
-/// backslash, in groups of one size, or on lines of one width that hold nothing else.
+/// Words of prose are base64 too, so a number goes on past a blank only where that shows: after a
+/// colon or a backslash, in groups of one size, or on lines of one width that hold nothing else.
 fn digits_len(text: &str) -> usize {
+    /// The most hex digits in a group, which is a word of 32 bits.
+    const MAX_GROUP_LEN: usize = 8;
+
     let mut word = word_at(text, 0);
-    let is_in_hex = is_hex(text[word.clone()].trim_start_matches("0x"));
-    if is_name(&text[word.clone()]) {
+    let first_word = &text[word.clone()];
+    if is_name(first_word) {
         return 0;
     }
+    let is_in_hex = is_hex(first_word.trim_start_matches("0x"));
 
     let mut line_start = 0;
     let mut previous_width = 0;
     loop {
-        let mut next_start = text.len() - skip(&text[word.end..], b" \t\\").len();
-        let is_new_line = text[next_start..].starts_with('\n');
-        if is_new_line {
-            next_start = text.len() - skip(&text[next_start + 1..], b" \t").len();
-        }
-        let next = word_at(text, next_start);
+        let next = next_word(text, word.end);
+        let gap = &text[word.end..next.start];
         let last_digits = text[word.clone()].trim_start_matches("0x");
         let next_digits = &text[next.clone()];
-        let is_grouped =
-            is_in_hex && last_digits.len() <= 8 && next_digits.len() == last_digits.len();
-        let is_continued =
-            last_digits.ends_with(':') || is_new_line && text[word.end..next.start].contains('\\');
 
-        let goes_on = if is_continued {
+        let is_other_base = is_in_hex && !is_hex(next_digits.trim_end_matches(['L', 'n']));
+        if next.is_empty() || is_other_base {
+            return word.end;
+        }
+
+        let is_new_line = gap.contains('\n');
+        let is_marked_to_continue =
+            last_digits.ends_with(':') || (is_new_line && gap.contains('\\'));
+        let is_grouped = is_in_hex
+            && last_digits.len() <= MAX_GROUP_LEN
+            && next_digits.len() == last_digits.len();
+
+        let goes_on = if is_marked_to_continue {
             !is_name(next_digits)
         } else if is_new_line {
-            let widths = previous_width.max(NARROWEST_LINE)..=WIDEST_LINE;
-            widths.contains(&(word.end - line_start))
+            // A line that is narrower than the one before it is the last.
+            let full_widths = previous_width.max(MIN_LINE_WIDTH)..=MAX_LINE_WIDTH;
+            full_widths.contains(&(word.end - line_start))
                 && is_line_of_digits(&text[next.start..], is_grouped)
         } else {
-            is_grouped && !skip(&text[next.end..], b" \t\n").starts_with('=')
+            let is_next_assigned_to = || skip(&text[next.end..], b" \t\n").starts_with('=');
+            is_grouped && !is_next_assigned_to()
         };
-        let is_other_base = is_in_hex && !is_hex(next_digits.trim_end_matches(['L', 'n']));
-        if !goes_on || next.is_empty() || is_other_base {
+        if !goes_on {
             return word.end;
         }
 
@@ -162,30 +175,43 @@ fn digits_len(text: &str) -> usize {
     }
 }
 
+/// Finds the word after the offset `from`, past blanks, backslashes and at most one line break. The
+/// range is empty if something else comes first.
+fn next_word(text: &str, from: usize) -> Range<usize> {
+    let mut rest = skip(&text[from..], b" \t\\");
+    if let Some(next_line) = rest.strip_prefix('\n') {
+        rest = skip(next_line, b" \t");
+    }
+    word_at(text, text.len() - rest.len())
+}
+
+/// Returns the range of the digits, of any base, and the colons from `start` on.
 fn word_at(text: &str, start: usize) -> Range<usize> {
-    start
-        ..start
-            + span(&text.as_bytes()[start..], |byte| {
-                is_base64(byte) | (byte == b':')
-            })
+    let len = span(&text.as_bytes()[start..], |byte| {
+        is_base64(byte) | (byte == b':')
+    });
+    start..start + len
 }
 
+/// Whether `word` has only hex digits and colons.
 fn is_hex(word: &str) -> bool {
-    span(word.as_bytes(), |byte| {
+    let hex_len = span(word.as_bytes(), |byte| {
         byte.is_ascii_hexdigit() | (byte == b':')
-    }) == word.len()
+    });
+    hex_len == word.len()
 }
 
-/// Tells the name of the next assignment, such as `d:` or `prime1:`, from bytes in hex such as `0d:`.
+/// Tells the name of the next assignment, such as `d:` or `prime1:`, from bytes in hex such as
+/// `0d:`.
 fn is_name(word: &str) -> bool {
-    word.find(':')
-        .is_some_and(|colon| colon == 1 || word.ends_with(':') && !is_hex(word))
+    let has_one_letter_name = word.find(':') == Some(1);
+    has_one_letter_name || (word.ends_with(':') && !is_hex(word))
 }
 
 /// Whether the line that starts `text` has only digits, and the punctuation that may end a number.
 fn is_line_of_digits(text: &str, is_grouped: bool) -> bool {
     let len = span(text.as_bytes(), |byte| {
-        is_base64(byte) || byte == b' ' && is_grouped
+        is_base64(byte) || (byte == b' ' && is_grouped)
     });
     let after = skip(&text[len..], b"= ,;\\");
     after.is_empty() || after.starts_with('\n')

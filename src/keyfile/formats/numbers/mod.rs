@@ -1,9 +1,10 @@
-//! A key as its numbers: lines of `n = …`, what `openssl rsa -text` prints, or members of JSON or XML.
+//! Reads a key that is written as its numbers: lines of `n = …`, what `openssl rsa -text` prints,
+//! or members of JSON or XML.
 //!
-//! The parser collects all the `name = value` pairs, ignores the names that it does not know, and then builds
-//! keys. It never uses a default for a value that the text states.
+//! The parser collects all the `name = value` pairs, ignores the names that it does not know, and
+//! then builds keys. It never uses a default for a value that the text states.
 //!
-//! | file | its part |
+//! | file | job |
 //! | --- | --- |
 //! | `assignment.rs`, `literal.rs` | the two sides of one assignment |
 //! | `value.rs` | the digits of a number, and their base |
@@ -21,8 +22,8 @@ mod value;
 
 use std::ops::Range;
 
+use assignment::Component;
 use block::{Block, Pair};
-use assignment::Part;
 use text::SharedExponent;
 use value::Value;
 
@@ -51,13 +52,14 @@ pub(crate) fn read_text(
 pub(crate) fn read_record(record: &Node) -> Option<RecordMatch<Entry>> {
     let mut block = Block::default();
     for member in &record.children {
-        if let Some(part) = Part::named(member.tag())
-            && part != Part::Derived
+        if let Some(component) = Component::named(member.tag())
+            && component != Component::CrtValue
             && let Some(value) = member_value(member)
         {
             block.set(Pair {
-                part,
+                component,
                 value,
+                // Offsets only serve to pair the moduli of a text with its exponents.
                 start: 0,
             });
         }
@@ -73,7 +75,7 @@ pub(crate) fn read_record(record: &Node) -> Option<RecordMatch<Entry>> {
     Some(RecordMatch {
         item: entry,
         // The other members are searched for more keys.
-        owns_child: |name| Part::named(name).is_some(),
+        owns_child: |name| Component::named(name).is_some(),
     })
 }
 
@@ -86,21 +88,24 @@ fn member_value(member: &Node) -> Option<Value> {
     if member.children.is_empty() {
         return None;
     }
-    Some(match member.octets() {
-        Some(bytes) => Value::of_bytes(&bytes),
-        None => Value::invalid(""),
-    })
+    match member.octets() {
+        Some(bytes) => Some(Value::from_bytes(&bytes)),
+        None => Some(Value::invalid("")),
+    }
 }
 
-/// Refuses each of `entries` that was given e = 65537, if `content` states another e where the entry's own
-/// parser could not see it: in another string, or at another level of a document.
+/// Refuses each of `entries` that was given e = 65537, if `content` states another e where the
+/// entry's own parser could not see it: in another string, or at another level of a document.
 pub(crate) fn refuse_wrong_defaults(content: &[u8], entries: &mut [Entry]) {
     let has_default = |entry: &Entry| entry.warnings.contains(&Warning::AssumedExponent);
-    if !entries.iter().any(has_default)
-        || !text::states_unusual_exponent(&crate::encoding::text::decode(content))
-    {
+    if !entries.iter().any(has_default) {
         return;
     }
+    let decoded = crate::encoding::text::decode(content);
+    if !text::states_unusual_exponent(&decoded) {
+        return;
+    }
+
     for entry in entries {
         if has_default(entry)
             && let Some(key) = entry.public.take()
@@ -122,8 +127,8 @@ mod tests {
     use crate::keyfile::tests::{KEYS, listing, only_entry};
     use crate::num::BigUint;
 
-    /// `template` with the moduli of two keys in decimal for `$A` and `$B`, and the primes of the first for `$P`
-    /// and `$Q`.
+    /// Fills in `template`, in decimal: the moduli of two keys for `$A` and `$B`, and the primes of
+    /// the first for `$P` and `$Q`.
     fn filled(template: &str) -> String {
         let [p, q] = [0, 1].map(|i| BigUint::from_be_bytes(&KEYS[0].primes()[i]).to_string());
         let [a, b] = [0, 1].map(|i| KEYS[i].public_key().modulus().to_string());
@@ -131,7 +136,7 @@ mod tests {
         text.replace("$P", &p).replace("$Q", &q)
     }
 
-    /// The exponent of each entry, or `None` where the entry is refused.
+    /// Returns the exponent of each entry, or `None` where the entry is refused.
     fn exponents(template: &str) -> Vec<Option<u64>> {
         let entries = listing(&filled(template)).entries;
         let exponent = |entry: &Entry| Some(entry.public_key()?.exponent().low_word());

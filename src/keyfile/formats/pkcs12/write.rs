@@ -86,7 +86,8 @@ impl Archive<'_> {
         der_writer::set(attributes)
     }
 
-    /// Encodes the encrypted safe, with a bag for each certificate. Only the first has `attributes`.
+    /// Encodes the encrypted safe, with a bag for each certificate. Only the first has
+    /// `attributes`.
     fn certificate_safe<R: TryCryptoRng + ?Sized>(
         &self,
         attributes: &[u8],
