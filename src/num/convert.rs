@@ -147,8 +147,8 @@ impl BigInt {
         Self::from_be_bytes(&reversed(bytes.to_vec()))
     }
 
-    /// Returns the number in two's complement, most significant byte first, in the fewest bytes that
-    /// leave room for the sign bit.
+    /// Returns the number in two's complement, most significant byte first, in the fewest bytes
+    /// that leave room for the sign bit.
     pub fn to_be_bytes(&self) -> Vec<u8> {
         // Besides the sign bit, −n takes as many bits as n − 1 does: −128 fits where 127 fits.
         let value_bits = if self.is_negative() {

@@ -19,7 +19,7 @@ impl BigUint {
         Some(remainder)
     }
 
-    /// Returns the quotient and the remainder from a single division, or `None` if `divisor` is zero.
+    /// Returns the quotient and the remainder of one division, or `None` if `divisor` is zero.
     pub fn div_rem(&self, divisor: &Self) -> Option<(Self, Self)> {
         if divisor.is_zero() {
             return None;

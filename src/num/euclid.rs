@@ -6,8 +6,8 @@
 //! Steps are recorded in a 2×2 matrix M, such that the original pair is M times the current pair. M
 //! has determinant 1 and no negative entry, so its inverse is [[m₁₁, −m₀₁], [−m₁₀, m₀₀]].
 //!
-//! The leading bits of the numbers decide the next steps, so steps can be found on short numbers and
-//! then applied in bulk. There are three ways to advance:
+//! The leading bits of the numbers decide the next steps, so steps can be found on short numbers
+//! and then applied in bulk. There are three ways to advance:
 //!
 //! - The *half-gcd* finds the steps for the upper half of the numbers by recursion. It takes less
 //!   than quadratic time, and is used for very long numbers.
@@ -34,7 +34,8 @@ const HALF_GCD_SLACK_BITS: u64 = 40;
 pub(super) struct Euclid {
     /// The current numbers.
     pub(super) pair: [BigUint; 2],
-    /// The rows of M that the caller wants: none, one or both. Each starts as a row of the identity.
+    /// The rows of M that the caller wants: none, one or both. Each starts as a row of the
+    /// identity.
     pub(super) rows: Vec<[BigUint; 2]>,
 }
 

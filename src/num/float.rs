@@ -7,9 +7,14 @@
 //! ```
 //!
 //! where the significand is an integer that includes the hidden leading bit, and `scale` counts up
-//! from 0. Without its sign, the float's bit pattern is then `(scale << fraction_bits) + significand`,
-//! in which the hidden bit adds 1 to the exponent field. So subnormal numbers, which have scale 0 and
-//! no hidden bit, need no case of their own, and nor does rounding up to the next power of two.
+//! from 0. Without its sign, the float's bit pattern is then
+//!
+//! ```text
+//! (scale << fraction_bits) + significand
+//! ```
+//!
+//! in which the hidden bit adds 1 to the exponent field. So subnormal numbers, which have scale 0
+//! and no hidden bit, need no case of their own, and nor does rounding up to the next power of two.
 
 use super::int::BigInt;
 use super::rational::BigRational;
@@ -97,7 +102,8 @@ impl FloatFormat {
     }
 }
 
-/// Multiplies `numerator/denominator` by 2^`exponent`, and returns the new numerator and denominator.
+/// Multiplies `numerator/denominator` by 2^`exponent`, and returns the new numerator and
+/// denominator.
 fn times_power_of_two(
     numerator: &BigUint,
     denominator: &BigUint,
@@ -111,7 +117,8 @@ fn times_power_of_two(
     }
 }
 
-/// Returns ⌊log₂(`numerator`/`denominator`)⌋, the exponent of the leading bit of a positive fraction.
+/// Returns ⌊log₂(`numerator`/`denominator`)⌋, the exponent of the leading bit of a positive
+/// fraction.
 fn floor_log2(numerator: &BigUint, denominator: &BigUint) -> i64 {
     // The difference of the lengths is either right or one too great.
     let estimate = numerator.bits() as i64 - denominator.bits() as i64;

@@ -6,7 +6,7 @@
 //!
 //! | files | contents |
 //! | --- | --- |
-//! | `uint`, `int`, `rational` | [`BigUint`], [`BigInt`] and [`BigRational`], with their basic arithmetic |
+//! | `uint`, `int`, `rational` | The three number types, with their basic arithmetic |
 //! | `operators` | The operator traits of all three types |
 //! | `bitwise` | Bit operations, and two's complement |
 //! | `division`, `newton` | Division, and its algorithm for very long numbers |

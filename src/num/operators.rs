@@ -123,21 +123,21 @@ macro_rules! impl_integer_ops {
             $Word,
             BitAnd::bitand,
             BitAndAssign::bitand_assign,
-            |a, b| { a.bitwise(b, u64::bitand) }
+            |a, b| a.bitwise(b, u64::bitand)
         );
         impl_borrowing_op!(
             $T,
             $Word,
             BitOr::bitor,
             BitOrAssign::bitor_assign,
-            |a, b| { a.bitwise(b, u64::bitor) }
+            |a, b| a.bitwise(b, u64::bitor)
         );
         impl_borrowing_op!(
             $T,
             $Word,
             BitXor::bitxor,
             BitXorAssign::bitxor_assign,
-            |a, b| { a.bitwise(b, u64::bitxor) }
+            |a, b| a.bitwise(b, u64::bitxor)
         );
 
         impl_op!($T, Shl::shl, |a: $T, count: u64| a.shifted_left(count));

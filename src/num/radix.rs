@@ -1,9 +1,9 @@
 //! Converts between limbs and digits, in any radix from 2 to 36.
 //!
-//! A *chunk* is as many digits as fit one limb: 19 in decimal. A short number is converted one chunk
-//! at a time, which takes quadratic time. A long number is converted by divide and conquer: it is
-//! split in two at a power of the radix, and each half again, down to short *pieces*. Most of the
-//! work is then in a few long products or quotients, for which there are fast algorithms.
+//! A *chunk* is as many digits as fit one limb: 19 in decimal. A short number is converted one
+//! chunk at a time, which takes quadratic time. A long number is converted by divide and conquer:
+//! it is split in two at a power of the radix, and each half again, down to short *pieces*. Most of
+//! the work is then in a few long products or quotients, for which there are fast algorithms.
 
 use std::ops::RangeInclusive;
 
@@ -182,7 +182,8 @@ impl Radix {
             chunk_divisor.divide(&mut scaled);
             let mut fraction = scaled[0] + 1;
 
-            // A short chunk has no room for its leading zeros, so multiply them out of the fraction.
+            // A short chunk has no room for its leading zeros, so multiply them out of the
+            // fraction.
             let missing_digits = (self.chunk_len - chunk.len()) as u32;
             fraction = fraction.wrapping_mul(self.radix.pow(missing_digits));
 

@@ -139,8 +139,8 @@ impl BigRational {
 
     /// Returns `self · other`.
     pub(super) fn times(&self, other: &Self) -> Self {
-        // In (a/b)·(c/d) both fractions are in lowest terms, so a can cancel only with d, and c only
-        // with b.
+        // In (a/b)·(c/d) both fractions are in lowest terms, so a can cancel only with d, and c
+        // only with b.
         let gcd_ad = gcd(&self.numerator, &other.denominator);
         let gcd_cb = gcd(&other.numerator, &self.denominator);
 

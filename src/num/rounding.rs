@@ -1,4 +1,4 @@
-//! Rounds a fraction: to an integer, to a number of digits after the point, or to a shorter fraction.
+//! Rounds a fraction: to an integer, to a fixed number of places, or to a shorter fraction.
 
 use std::cmp::Ordering;
 
@@ -65,7 +65,8 @@ impl BigRational {
     }
 
     /// Formats the number with `places` digits after the point, rounded to nearest with ties to
-    /// even. A number that rounds to zero has no sign. Returns `None` unless `radix` is from 2 to 36.
+    /// even. A number that rounds to zero has no sign. Returns `None` unless `radix` is from 2 to
+    /// 36.
     pub fn to_fixed(&self, places: u32, radix: u32) -> Option<String> {
         if !RADIX_RANGE.contains(&radix) {
             return None;

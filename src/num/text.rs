@@ -53,8 +53,8 @@ impl BigUint {
         parse_magnitude(text, sign_len, radix)
     }
 
-    /// Returns the digits of the number in `radix`, in lower case and with no prefix. Returns `None`
-    /// unless `radix` is from 2 to 36.
+    /// Returns the digits of the number in `radix`, in lower case and with no prefix. Returns
+    /// `None` unless `radix` is from 2 to 36.
     pub fn to_str_radix(&self, radix: u32) -> Option<String> {
         Some(Radix::new(radix)?.format(self))
     }

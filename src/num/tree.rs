@@ -44,8 +44,8 @@ fn sequential_product(factors: &[u32]) -> BigUint {
 /// A binary tree whose leaves are positive numbers, and whose other nodes are each the product of
 /// their children.
 pub(crate) struct ProductTree {
-    /// The levels, from the leaves up to the root. Node `i` of a level has the parent `i / 2` in the
-    /// next. If there are no leaves, there is one empty level.
+    /// The levels, from the leaves up to the root. Node `i` of a level has the parent `i / 2` in
+    /// the next. If there are no leaves, there is one empty level.
     levels: Vec<Vec<BigUint>>,
 }
 

@@ -1,7 +1,7 @@
 //! [`BigUint`], the unsigned integer, and its basic arithmetic.
 //!
-//! A number is a vector of *limbs*, its digits in base 2⁶⁴. The operators in `operators.rs` call the
-//! methods `plus`, `minus`, `times`, `shifted_left` and `shifted_right` that are defined here.
+//! A number is a vector of *limbs*, its digits in base 2⁶⁴. The operators in `operators.rs` call
+//! the methods `plus`, `minus`, `times`, `shifted_left` and `shifted_right` that are defined here.
 
 use std::cmp::Ordering;
 

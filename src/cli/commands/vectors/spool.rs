@@ -1,4 +1,4 @@
-//! A queue for the lines of a report, which must wait until the counts that go before them are known.
+//! A queue for the lines of a report, which must wait for the counts that go before them.
 //!
 //! There may be more lines than memory should hold, so a long queue moves to a temporary file.
 
