@@ -56,7 +56,8 @@ fn canonical(value: &str) -> impl Iterator<Item = u8> {
 /// The answers that no question has taken yet.
 #[derive(Default)]
 struct AnswerIndex<'a> {
-    /// The key is the id of an answer and its position in the file. Several answers may have one id.
+    /// The key is the id of an answer and its position in the file. Several answers may have one
+    /// id.
     answers: BTreeMap<(CaseId, usize), Case<'a>>,
 }
 
@@ -233,4 +234,87 @@ fn require_new_primes(case: &Case, seen_primes: &mut BTreeSet<CaseId>) -> CheckR
         }
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::vectors::testing::Status::{PartlyChecked, Passed};
+    use crate::vectors::testing::{D, E, MESSAGE, N, P, PKCS1_SIGNATURE, Q, failed, judge};
+
+    /// Returns a CAVP request for a signature of the sample message.
+    fn signing_question() -> String {
+        format!("# SigGen PKCS#1 Ver 1.5\n[mod = 512]\nSHAAlg = SHA256\nMsg = {MESSAGE}\n")
+    }
+
+    /// Returns a response with the sample key, and a signature for each message in `messages`.
+    fn signing_response(messages: &[&str]) -> String {
+        let mut response = format!("[mod = 512]\nn = {N}\ne = {E}\n");
+        for message in messages {
+            response += &format!("\nSHAAlg = SHA256\nMsg = {message}\nS = {PKCS1_SIGNATURE}\n");
+        }
+        response
+    }
+
+    #[test]
+    fn an_id_ignores_letter_case_punctuation_and_leading_zeros() {
+        let id = CaseId::from_values(["SHA-256", "00ab"]);
+        assert!(id == CaseId::from_values(["sha256", "AB"]));
+        assert!(id != CaseId::from_values(["sha256", "ab00"]));
+        assert!(id != CaseId::from_values(["sha256a", "b"]));
+    }
+
+    #[test]
+    fn a_right_answer_passes() {
+        assert_eq!(
+            judge(&signing_question(), &signing_response(&[MESSAGE])),
+            [Passed]
+        );
+    }
+
+    #[test]
+    fn a_repeated_answer_fails() {
+        let response = signing_response(&[MESSAGE, MESSAGE]);
+        assert_eq!(
+            judge(&signing_question(), &response),
+            [Passed, failed("answer")]
+        );
+    }
+
+    #[test]
+    fn an_answer_to_another_question_is_both_missing_and_left_over() {
+        let response = signing_response(&["ff"]);
+        assert_eq!(
+            judge(&signing_question(), &response),
+            [failed("answer"), failed("answer")]
+        );
+    }
+
+    #[test]
+    fn a_sample_among_the_questions_is_no_answer() {
+        let question = format!("{}S = {PKCS1_SIGNATURE}\n", signing_question());
+        let response = signing_response(&[MESSAGE]).replace("S = ", "Other = ");
+        assert_eq!(judge(&question, &response), [failed("S")]);
+    }
+
+    #[test]
+    fn an_answer_cannot_change_the_question() {
+        let question = format!(
+            "# SigVer PKCS#1 Ver 1.5\n[mod = 512]\nn = {N}\ne = {E}\n\n\
+             SHAAlg = SHA256\nMsg = {MESSAGE}\nS = 01\n"
+        );
+        let honest = format!("{question}Result = F\n");
+        assert_eq!(judge(&question, &honest), [Passed]);
+
+        let with_a_valid_signature = format!("{}Result = P\n", signing_response(&[MESSAGE]));
+        assert_eq!(judge(&question, &with_a_valid_signature), [failed("S")]);
+    }
+
+    #[test]
+    fn a_module_may_not_use_a_prime_twice() {
+        let question = "# CAVS 1\n# KeyGen\n[mod = 512]\nN = 2\n";
+        let key = format!("e = {E}\np = {P}\nq = {Q}\nn = {N}\nd = {D}\n\n");
+        let response = format!("[mod = 512]\n{key}{key}");
+        assert_eq!(judge(question, &response), [PartlyChecked, failed("p")]);
+    }
 }

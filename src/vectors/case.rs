@@ -248,7 +248,8 @@ impl Case<'_> {
         })
     }
 
-    /// Parses an unsigned number in hex that belongs to a key, or is no longer than a key's numbers.
+    /// Parses an unsigned number in hex that belongs to a key, or is no longer than a key's
+    /// numbers.
     pub fn key_number(&self, name: &str) -> CheckResult<BigUint> {
         let len = self.text(name)?.len();
         if len > MAX_KEY_DIGITS {
@@ -347,4 +348,119 @@ fn printed(number: &BigInt) -> String {
     }
     let low_word = number.magnitude().low_word();
     format!("a number of {bits} bits that ends in {low_word:016x}")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::vectors::testing::Status::{Passed, Skipped};
+    use crate::vectors::testing::{case, failed, mismatch, status};
+
+    /// Returns a case whose only field is `X`.
+    fn with_x(value: &str) -> Case<'_> {
+        case(Dialect::Plain, &[&[("X", value)]])
+    }
+
+    /// Returns a case with `X = 2` from line 7 of a second file, which must supply `X` and `Y`.
+    fn answered(is_under_test: bool) -> Case<'static> {
+        let location = Location {
+            file: FileRole::Answers,
+            line: 7,
+        };
+        let required = AnswerFields {
+            results: &["X", "Y"],
+            ..AnswerFields::default()
+        };
+
+        let mut case = case(Dialect::Cavp, &[&[("Question", "1")]]);
+        case.add("X", "2", location);
+        case.answer = Some(MergedAnswer {
+            location,
+            required,
+            is_under_test,
+        });
+        case
+    }
+
+    #[test]
+    fn numbers_are_in_hex_and_may_hold_white_space() {
+        assert_eq!(
+            with_x("01 fF\n00").unsigned("X").unwrap(),
+            BigUint::from(130816u32)
+        );
+        assert_eq!(with_x("-1a").signed("X").unwrap(), BigInt::from(-26));
+        assert_eq!(with_x("2048").decimal("X").unwrap(), 2048);
+    }
+
+    #[test]
+    fn bytes_may_lack_a_leading_zero_digit() {
+        assert_eq!(with_x("abc").bytes("X").unwrap(), [0x0a, 0xbc]);
+        assert_eq!(with_x("0001").bytes("X").unwrap(), [0, 1]);
+        assert!(with_x("").bytes("X").unwrap().is_empty());
+    }
+
+    #[test]
+    fn an_unreadable_value_fails() {
+        assert_eq!(status(with_x("-1").unsigned("X")), failed("X"));
+        assert_eq!(status(with_x("").signed("X")), failed("X"));
+        assert_eq!(status(with_x("ff").decimal("X")), failed("X"));
+        assert_eq!(status(with_x("0g").bytes("X")), failed("X"));
+    }
+
+    #[test]
+    fn a_number_of_a_key_has_a_limited_length() {
+        let longest = "1".repeat(MAX_KEY_DIGITS);
+        assert_eq!(status(with_x(&longest).key_number("X")), Passed);
+        assert_eq!(
+            status(with_x(&format!("{longest}1")).key_number("X")),
+            failed("X")
+        );
+    }
+
+    #[test]
+    fn zero_stands_for_a_withheld_number() {
+        assert!(with_x("010").has_nonzero("X"));
+        assert!(!with_x("000").has_nonzero("X"));
+        assert!(!with_x("1").has_nonzero("Y"));
+    }
+
+    #[test]
+    fn a_missing_field_fails_only_if_the_answer_must_supply_it() {
+        assert_eq!(status(with_x("1").text("Y")), Skipped);
+        assert_eq!(status(answered(true).text("Y")), failed("Y"));
+        assert_eq!(status(answered(true).text("Z")), Skipped);
+    }
+
+    #[test]
+    fn each_dialect_has_its_own_verdicts() {
+        let cavp = |text| {
+            case(Dialect::Cavp, &[&[("Result", text)]])
+                .stated_verdict()
+                .ok()
+        };
+        assert_eq!(cavp("P"), Some(true));
+        assert_eq!(cavp("F (3 - Signature changed)"), Some(false));
+        assert_eq!(cavp("true"), None);
+        assert_eq!(cavp(""), None);
+
+        let acvp = |text| {
+            case(Dialect::Acvp, &[&[("testPassed", text)]])
+                .stated_verdict()
+                .ok()
+        };
+        assert_eq!(acvp("true"), Some(true));
+        assert_eq!(acvp("false"), Some(false));
+        assert_eq!(acvp("trueish"), None);
+    }
+
+    #[test]
+    fn the_side_that_is_not_under_test_gives_the_expected_value() {
+        let published = mismatch(answered(false).expect_number("X", 255));
+        assert_eq!([published.expected, published.actual], ["2", "ff"]);
+
+        let from_module = mismatch(answered(true).expect_number("X", 255));
+        assert_eq!([from_module.expected, from_module.actual], ["ff", "2"]);
+        assert_eq!(from_module.location.file, FileRole::Answers);
+        assert_eq!(from_module.location.line, 7);
+    }
 }

@@ -80,3 +80,26 @@ pub fn normalise(text: &str) -> String {
         .map(|c| c.to_ascii_lowercase())
         .collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_acvp_has_names_of_its_own() {
+        assert_eq!(Dialect::Acvp.spellings(&"c"), ["ct", "cipherText"]);
+        assert_eq!(Dialect::Acvp.spellings(&"n"), ["n"]);
+        assert_eq!(Dialect::Cavp.spellings(&"c"), ["c"]);
+    }
+
+    #[test]
+    fn letter_case_matters_only_in_names_of_one_letter() {
+        assert!(same_name("xP1", "Xp1"));
+        assert!(!same_name("n", "N"));
+    }
+
+    #[test]
+    fn normalising_keeps_letters_and_digits() {
+        assert_eq!(normalise("PKCS#1 Ver 1.5"), "pkcs1ver15");
+    }
+}

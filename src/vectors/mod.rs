@@ -27,6 +27,8 @@ mod keygen;
 mod outcome;
 mod suite;
 mod task;
+#[cfg(test)]
+mod testing;
 
 pub use answers::Author;
 pub use outcome::{CaseOutcome, CheckError, FileRole, Mismatch};

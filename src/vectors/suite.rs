@@ -266,3 +266,110 @@ fn holds_result(case: &Case, task: Task) -> bool {
 fn has_field_anywhere(case: &Case, name: &str) -> bool {
     case.has(name) || case.subcases.iter().any(|subcase| subcase.has(name))
 }
+
+#[cfg(test)]
+mod tests {
+    use std::sync::atomic::{AtomicUsize, Ordering};
+
+    use super::*;
+    use crate::vectors::testing::Status::{Passed, Skipped};
+    use crate::vectors::testing::{failed, run};
+
+    const SUM: &str = "Sum = 3\nA = 1\nB = 2\n\n";
+    const CAVP_QUESTION: &str = "# SigGen PKCS#1 Ver 1.5\n[mod = 512]\nSHAAlg = SHA256\nMsg = 00\n";
+    const ACVP_QUESTION: &str =
+        r#"{"mode": "sigGen", "testGroups": [{"tests": [{"tcId": 1, "message": "00"}]}]}"#;
+    const ACVP_ANSWER: &str = r#"{"testGroups": [{"tests": [{"tcId": 1, "signature": "00"}]}]}"#;
+
+    fn error(text: &str, answers: Option<&str>) -> SuiteError {
+        let answers = answers.map(|answers| (answers, Author::Module));
+        Suite::open(text, answers)
+            .err()
+            .expect("the file should be rejected")
+    }
+
+    #[test]
+    fn every_case_has_an_outcome() {
+        let text = format!("{SUM}Sum = 4\nA = 1\nB = 2\n\nColour = red\n");
+        assert_eq!(run(&text), [Passed, failed("Sum"), Skipped]);
+    }
+
+    #[test]
+    fn outcomes_keep_their_order_across_threads_and_batches() {
+        let count = BATCH_SIZE + 3;
+        let text = SUM.repeat(count);
+        let suite = Suite::open(&text, None).unwrap();
+        let done = AtomicUsize::new(0);
+
+        let outcomes = suite.run(NonZeroUsize::new(2).unwrap(), || {
+            done.fetch_add(1, Ordering::Relaxed);
+        });
+        let lines: Vec<u32> = outcomes.map(|outcome| outcome.location.line).collect();
+
+        let expected: Vec<u32> = (1..).step_by(4).take(count).collect();
+        assert_eq!(lines, expected);
+        assert_eq!(done.into_inner(), count);
+        assert_eq!(suite.questions(), count as u64);
+    }
+
+    #[test]
+    fn a_file_without_a_known_case_has_an_unknown_format() {
+        for text in [
+            "",
+            "some prose",
+            "Colour = red",
+            r#"{"a": 1}"#,
+            "{ not JSON",
+        ] {
+            assert!(
+                matches!(error(text, None), SuiteError::UnknownFormat),
+                "{text}"
+            );
+        }
+    }
+
+    #[test]
+    fn invalid_json_is_blamed_on_its_file() {
+        assert!(matches!(
+            error(r#"{"testGroups": ["#, None),
+            SuiteError::InvalidJson(FileRole::Questions, _)
+        ));
+        assert!(matches!(
+            error(ACVP_QUESTION, Some("{")),
+            SuiteError::InvalidJson(FileRole::Answers, _)
+        ));
+    }
+
+    #[test]
+    fn a_cavp_signature_needs_a_padding() {
+        let text = "# CAVS 1\n# SigGen\nSHAAlg = SHA256\nMsg = 00\nS = 00\n";
+        assert!(matches!(
+            error(text, None),
+            SuiteError::UnknownScheme { line: 3 }
+        ));
+    }
+
+    #[test]
+    fn questions_and_answers_need_each_other() {
+        assert!(matches!(error(CAVP_QUESTION, None), SuiteError::NoAnswers));
+        assert!(matches!(error(ACVP_QUESTION, None), SuiteError::NoAnswers));
+        assert!(matches!(error(ACVP_ANSWER, None), SuiteError::NoQuestions));
+    }
+
+    #[test]
+    fn answers_must_suit_the_questions() {
+        assert!(matches!(error(SUM, Some(SUM)), SuiteError::TakesNoAnswers));
+        assert!(matches!(
+            error(CAVP_QUESTION, Some(ACVP_ANSWER)),
+            SuiteError::FormatMismatch {
+                questions: NistFormat::Cavp
+            }
+        ));
+        assert!(matches!(
+            error(ACVP_QUESTION, Some(CAVP_QUESTION)),
+            SuiteError::FormatMismatch {
+                questions: NistFormat::Acvp
+            }
+        ));
+    }
+}

@@ -226,3 +226,67 @@ fn name_and_value(case: &Case, name: &str) -> Option<String> {
     let field = case.field(name)?;
     Some(format!("{name} {}", echo::shorten(&field.value)))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::vectors::testing::case;
+
+    fn task_for(names: &[&str]) -> Option<Task> {
+        let fields: Vec<_> = names.iter().map(|&name| (name, "1")).collect();
+        Task::from_fields(&case(Dialect::Plain, &[&fields]))
+    }
+
+    #[test]
+    fn the_field_names_imply_the_task() {
+        assert!(matches!(
+            task_for(&["Sum", "A", "B"]),
+            Some(Task::SelfContained(_))
+        ));
+        assert!(matches!(
+            task_for(&["n", "Msg", "CT"]),
+            Some(Task::SelfContained(_))
+        ));
+        assert!(matches!(
+            task_for(&["n", "Msg", "Result"]),
+            Some(Task::Verify)
+        ));
+        assert!(matches!(task_for(&["n", "Msg"]), Some(Task::Sign)));
+        assert!(matches!(
+            task_for(&["n", "EM"]),
+            Some(Task::SignaturePrimitive)
+        ));
+        assert!(matches!(
+            task_for(&["n", "c"]),
+            Some(Task::DecryptionPrimitive)
+        ));
+        assert!(matches!(
+            task_for(&["n", "p", "q", "d"]),
+            Some(Task::GenerateKey)
+        ));
+        assert!(matches!(
+            task_for(&["prandom"]),
+            Some(Task::TestPrimeCandidates)
+        ));
+        assert!(task_for(&["Msg", "S"]).is_none());
+    }
+
+    #[test]
+    fn a_case_without_a_task_is_skipped() {
+        let job = Job::new(case(Dialect::Plain, &[&[("Colour", "red")]]), None);
+        let outcome = job.run();
+        assert!(
+            matches!(outcome.result, Err(CheckError::Skipped(reason)) if reason.contains("Colour"))
+        );
+        assert_eq!(outcome.name, None);
+    }
+
+    #[test]
+    fn an_acvp_case_is_named_by_its_numbers() {
+        let case = case(
+            Dialect::Acvp,
+            &[&[("tcId", "3"), ("tgId", "2"), ("vsId", "1")]],
+        );
+        assert_eq!(case_name(&case).unwrap(), "vsId 1, tgId 2, tcId 3");
+    }
+}

@@ -25,8 +25,8 @@ const CHECKS: [(&str, Check); 13] = [
     ("ModExp", check_modular_power),
 ];
 
-/// The reductions with which every modular result is computed. For an odd modulus of ordinary length
-/// these are Montgomery's and Barrett's. Only Barrett's can serve an even modulus.
+/// The reductions with which every modular result is computed. For an odd modulus of ordinary
+/// length these are Montgomery's and Barrett's. Only Barrett's can serve an even modulus.
 pub const REDUCTIONS: [Reduction; 2] = [Reduction::Auto, Reduction::Barrett];
 
 /// The most bits that a shift or a power may produce.
@@ -201,4 +201,64 @@ fn skip_if_result_too_long(bits: u64) -> CheckResult {
 fn read_residue(case: &Case, name: &str, m: &BigUint) -> CheckResult<BigUint> {
     let residue = case.signed(name)?.rem_euclid(&BigInt::from(m.clone()));
     Ok(residue.unwrap_or_default())
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::vectors::testing::Status::{self, Passed, Skipped};
+    use crate::vectors::testing::{failed, run};
+
+    /// Runs one case, whose fields are given with commas between them.
+    fn check(fields: &str) -> Status {
+        run(&fields.replace(',', "\n")).remove(0)
+    }
+
+    #[test]
+    fn each_operation_accepts_the_right_result_and_no_other() {
+        for (name, result, operands) in [
+            ("Sum", "10000000000000000", "A = ffffffffffffffff, B = 1"),
+            ("Product", "-2a", "A = 6, B = -7"),
+            ("Square", "fe01", "A = -ff"),
+            ("Quotient", "-3", "Remainder = -1, A = -7, B = 2"),
+            ("Remainder", "-1", "Quotient = -3, A = -7, B = 2"),
+            ("LShift1", "-12", "A = -9"),
+            ("LShift", "30000", "A = 3, N = 10"),
+            ("RShift", "-3", "A = -7, N = 1"),
+            ("Exp", "-f3", "A = -3, E = 5"),
+            ("GCD", "6", "A = -c, B = 12"),
+            ("LCM", "24", "GCD = 6, A = -c, B = 12"),
+            ("ModInv", "5", "A = 3, M = 7"),
+            ("ModMul", "6", "A = -3, B = 5, M = 7"),
+            ("ModSquare", "9", "A = 7, M = a"),
+            ("ModExp", "18", "A = 2, E = a, M = 3e8"),
+            ("ModExp", "4", "A = 3, E = -2, M = 7"),
+        ] {
+            assert_eq!(
+                check(&format!("{name} = {result}, {operands}")),
+                Passed,
+                "{name}"
+            );
+            assert_eq!(check(&format!("{name} = 1, {operands}")), failed(name));
+        }
+    }
+
+    #[test]
+    fn an_operation_without_a_result_fails() {
+        assert_eq!(
+            check("Quotient = 0, Remainder = 0, A = 1, B = 0"),
+            failed("Quotient")
+        );
+        assert_eq!(check("ModInv = 0, A = 2, M = 4"), failed("ModInv"));
+        assert_eq!(check("ModExp = 0, A = 2, E = 1, M = 0"), failed("ModExp"));
+    }
+
+    #[test]
+    fn a_missing_operand_or_a_huge_result_is_a_skip() {
+        assert_eq!(check("Sum = 1, A = 1"), Skipped);
+        assert_eq!(check("LShift = 0, A = 1, N = 40000001"), Skipped);
+        assert_eq!(check("Exp = 0, A = 0, E = 100000000"), Skipped);
+
+        // A right shift makes nothing longer.
+        assert_eq!(check("RShift = 0, A = 1, N = 10000000000000000"), Passed);
+    }
 }

@@ -62,3 +62,62 @@ fn read_label(case: &Case) -> CheckResult<Vec<u8>> {
     }
     case.bytes("Label")
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::vectors::dialect::Dialect;
+    use crate::vectors::testing::Status::{self, Passed, Skipped};
+    use crate::vectors::testing::{
+        Fields, MESSAGE, OAEP_CIPHERTEXT, OAEP_SEED, PRIVATE_KEY, case, failed, status,
+    };
+
+    const PKCS1_CIPHERTEXT: &str = "\
+        19e915919111f1f3429d4875982a83fc0c541b8d95c8f435cdd8b8d43b8c0224\
+        06babc36ce0bd33c78b644ad36a23b735897c88bc8b5b6f2b932107749e3c7ab";
+
+    const OAEP: Fields = &[
+        ("Padding", "OAEP"),
+        ("SHAAlg", "SHA1"),
+        ("CT", OAEP_CIPHERTEXT),
+    ];
+
+    fn run(ciphertext: Fields, claims: Fields) -> Status {
+        status(check(&case(
+            Dialect::Plain,
+            &[PRIVATE_KEY, ciphertext, claims],
+        )))
+    }
+
+    #[test]
+    fn a_ciphertext_must_decrypt_to_its_message() {
+        assert_eq!(
+            run(&[("CT", PKCS1_CIPHERTEXT)], &[("Msg", MESSAGE)]),
+            Passed
+        );
+        assert_eq!(run(OAEP, &[("Msg", MESSAGE)]), Passed);
+        assert_eq!(run(OAEP, &[("Msg", "00")]), failed("Msg"));
+    }
+
+    #[test]
+    fn a_seed_must_give_the_same_ciphertext() {
+        let other_seed = "00".repeat(20);
+        assert_eq!(run(OAEP, &[("Msg", MESSAGE), ("Seed", OAEP_SEED)]), Passed);
+        assert_eq!(
+            run(OAEP, &[("Msg", MESSAGE), ("Seed", &other_seed)]),
+            failed("CT")
+        );
+    }
+
+    #[test]
+    fn a_case_may_require_rejection() {
+        assert_eq!(run(OAEP, &[("Label", "01"), ("Result", "F")]), Passed);
+        assert_eq!(run(OAEP, &[("Result", "F")]), failed("Result"));
+    }
+
+    #[test]
+    fn an_unknown_padding_or_hash_is_skipped() {
+        assert_eq!(run(&[("Padding", "KEM"), ("CT", "00")], &[]), Skipped);
+        assert_eq!(run(OAEP, &[("MGFAlg", "Whirlpool")]), Skipped);
+    }
+}

@@ -93,3 +93,58 @@ pub fn expect_crt_values(case: &Case, key: &PrivateKey) -> CheckResult {
     }
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::vectors::dialect::Dialect;
+    use crate::vectors::testing::Status::{self, Passed, Skipped};
+    use crate::vectors::testing::{
+        D, DP, DQ, E, Fields, N, P, PRIVATE_KEY, PUBLIC_KEY, Q, Q_INV, case, failed, status,
+    };
+
+    fn load(groups: &[Fields]) -> Status {
+        status(private_key(&case(Dialect::Plain, groups)))
+    }
+
+    #[test]
+    fn a_private_key_needs_its_exponent_or_its_primes() {
+        assert_eq!(load(&[PUBLIC_KEY, &[("d", D)]]), Passed);
+        assert_eq!(
+            load(&[PUBLIC_KEY, &[("d", "00"), ("p", P), ("q", Q)]]),
+            Passed
+        );
+        assert_eq!(load(&[PUBLIC_KEY, &[("p", P), ("q", P)]]), failed("n"));
+        assert_eq!(load(&[PUBLIC_KEY]), Skipped);
+    }
+
+    #[test]
+    fn stated_crt_values_must_be_right() {
+        assert_eq!(
+            load(&[PRIVATE_KEY, &[("dP", DP), ("dQ", DQ), ("qInv", Q_INV)]]),
+            Passed
+        );
+        assert_eq!(load(&[PRIVATE_KEY, &[("dQ", DP)]]), failed("dQ"));
+    }
+
+    #[test]
+    fn a_tiny_key_is_skipped_but_an_invalid_key_fails() {
+        let load_public =
+            |n, e| status(public_key(&case(Dialect::Plain, &[&[("n", n), ("e", e)]])));
+        assert_eq!(load_public("ca1", "11"), Skipped);
+        assert_eq!(load_public(N, "2"), failed("n"));
+        assert_eq!(load_public(N, E), Passed);
+    }
+
+    #[test]
+    fn the_modulus_must_have_the_size_that_is_asked_for() {
+        let check = |bits| {
+            status(require_key_size(&case(
+                Dialect::Cavp,
+                &[PUBLIC_KEY, &[("mod", bits)]],
+            )))
+        };
+        assert_eq!(check("512"), Passed);
+        assert_eq!(check("1024"), failed("n"));
+    }
+}

@@ -134,3 +134,47 @@ fn check_miller_rabin_round(case: &Case) -> CheckResult {
     }
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::vectors::testing::Status::{Passed, Skipped};
+    use crate::vectors::testing::{failed, run};
+
+    // 0x7ff is 2047 = 23·89, a strong pseudoprime to the base 2 but not to the base 3.
+
+    #[test]
+    fn each_listed_method_must_give_its_verdict() {
+        let candidate = "Candidate = 7ff\nBases = 2";
+        assert_eq!(
+            run(&format!("{candidate}\nPasses = fermat Miller-Rabin")),
+            [Passed]
+        );
+        assert_eq!(
+            run(&format!("{candidate}\nFails = fermat")),
+            [failed("Fails")]
+        );
+        assert_eq!(run("Candidate = 7ff\nPasses = bpsw"), [failed("Passes")]);
+        assert_eq!(
+            run("Candidate = 7ff\nBases = 2, 3\nFails = miller-rabin"),
+            [Passed]
+        );
+    }
+
+    #[test]
+    fn a_candidate_needs_a_known_method() {
+        assert_eq!(run("Candidate = 7"), [Skipped]);
+        assert_eq!(run("Candidate = 7\nPasses = guessing"), [failed("Passes")]);
+    }
+
+    #[test]
+    fn one_round_of_miller_rabin_depends_on_its_base() {
+        assert_eq!(run("W = 7ff\nB = 2\nResult = PossiblyPrime"), [Passed]);
+        assert_eq!(run("W = 7ff\nB = 3\nResult = Composite"), [Passed]);
+        assert_eq!(
+            run("W = 7ff\nB = 2\nResult = Composite"),
+            [failed("Result")]
+        );
+        assert_eq!(run("W = 7fe\nB = 3\nResult = Composite"), [Skipped]);
+        assert_eq!(run("W = 7ff\nB = 7ff\nResult = Composite"), [Skipped]);
+    }
+}

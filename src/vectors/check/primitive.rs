@@ -164,3 +164,79 @@ impl Primitive {
         Err(case.failure(self.output_field(), expected, actual))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::vectors::testing::Status::{self, Passed};
+    use crate::vectors::testing::{D, Fields, N, PRIVATE_KEY, PUBLIC_KEY, case, failed, status};
+
+    /// 2ᵈ mod n, for the sample key.
+    const OUTPUT_FOR_2: &str = "\
+        433b82a0caa41a6023485f2b77ab228f0a9b2f0c24491710af7204d1436e8864\
+        28f7fc3b99f4b2d28682a20f428770b7920a610af14276e079ae26958d0086ec";
+
+    fn sign(key: Fields, input: &str, output: &str) -> Status {
+        let case = case(Dialect::Cavp, &[key, &[("EM", input), ("S", output)]]);
+        status(Primitive::Signature.check(&case))
+    }
+
+    #[test]
+    fn the_output_is_checked_with_either_key() {
+        for key in [PRIVATE_KEY, PUBLIC_KEY] {
+            assert_eq!(sign(key, "2", OUTPUT_FOR_2), Passed);
+            assert_eq!(sign(key, "3", OUTPUT_FOR_2), failed("S"));
+        }
+    }
+
+    #[test]
+    fn exactly_the_inputs_from_the_modulus_up_are_rejected() {
+        for key in [PRIVATE_KEY, PUBLIC_KEY] {
+            assert_eq!(sign(key, N, "FAIL (out of range)"), Passed);
+            assert_eq!(sign(key, N, "0"), failed("S"));
+            assert_eq!(sign(key, "2", "FAIL"), failed("S"));
+        }
+    }
+
+    #[test]
+    fn acvp_may_leave_out_the_public_exponent() {
+        let fields = [
+            ("n", N),
+            ("d", D),
+            ("message", "02"),
+            ("signature", OUTPUT_FOR_2),
+        ];
+        assert_eq!(
+            status(Primitive::Signature.check(&case(Dialect::Acvp, &[&fields]))),
+            Passed
+        );
+    }
+
+    #[test]
+    fn only_acvp_rejects_a_trivial_ciphertext() {
+        let cavp = case(Dialect::Cavp, &[PRIVATE_KEY, &[("c", "1"), ("k", "1")]]);
+        assert_eq!(status(Primitive::Decryption.check(&cavp)), Passed);
+
+        let acvp = case(Dialect::Acvp, &[PRIVATE_KEY, &[("ct", "1"), ("pt", "1")]]);
+        assert_eq!(status(Primitive::Decryption.check(&acvp)), failed("pt"));
+    }
+
+    #[test]
+    fn a_list_must_have_the_stated_number_of_rejections() {
+        let accepted = [
+            ("cipherText", "02"),
+            ("plainText", OUTPUT_FOR_2),
+            ("testPassed", "true"),
+        ];
+        let rejected = [("cipherText", N), ("testPassed", "false")];
+
+        for (count, expected) in [("1", Passed), ("2", failed("resultsArray"))] {
+            let mut list = case(Dialect::Acvp, &[&[("totalFailingCases", count)]]);
+            list.subcases = vec![
+                case(Dialect::Acvp, &[PUBLIC_KEY, &accepted]),
+                case(Dialect::Acvp, &[PUBLIC_KEY, &rejected]),
+            ];
+            assert_eq!(status(check_decryption_list(&list)), expected);
+        }
+    }
+}

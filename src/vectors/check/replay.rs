@@ -41,3 +41,21 @@ impl TryRng for ReplayRng<'_> {
 }
 
 impl TryCryptoRng for ReplayRng<'_> {}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_given_bytes_come_first_and_only_once() {
+        let mut rng = ReplayRng::new(&[1, 2, 3]);
+        let mut first = [0; 2];
+        let mut second = [0; 33];
+        rng.try_fill_bytes(&mut first).unwrap();
+        rng.try_fill_bytes(&mut second).unwrap();
+
+        assert_eq!(first, [1, 2]);
+        assert_eq!(second[0], 3);
+        assert_ne!(second[1..], [0; 32]);
+    }
+}

@@ -78,7 +78,8 @@ impl Scheme {
         }
     }
 
-    /// Whether `signature` is valid. Under PSS the salt must have `salt_len` bytes, if that is given.
+    /// Whether `signature` is valid. Under PSS the salt must have `salt_len` bytes, if that is
+    /// given.
     pub fn verifies(
         self,
         key: &PublicKey,

@@ -136,3 +136,163 @@ fn read_salt(case: &Case, signed: &SignedMessage, key: &PublicKey) -> CheckResul
     }
     Ok(salt)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::vectors::testing::Status::{self, Passed, Skipped};
+    use crate::vectors::testing::{
+        Fields, MESSAGE, N, PKCS1_SIGNATURE, PRIVATE_KEY, PUBLIC_KEY, case, failed, status,
+    };
+
+    /// The salt of the PSS signatures below, unless their names say otherwise.
+    const SALT: &str = "01020304";
+
+    // Signatures of the sample message, with SHA-256 unless their names say otherwise.
+    const PSS: &str = "\
+        73a71d06e3728572d9c7561ed238b30c1a0598e6c0adc41113180f30b52ff225\
+        f3013b517b8e9bf658c5866e9de63e5f1b1bdb4fa116bb495bd8c561e967a058";
+    const PSS_EMPTY_SALT: &str = "\
+        25813542fdd0dc376381709244127a5084abe0ec2a13196ed9a0c18a356966a5\
+        06ad543bbf970f858dc63290829fd8b26bd0d57555d7ec907c76b1ab3ff5a1c4";
+    const PSS_SHAKE128_WITH_SHAKE_MASK: &str = "\
+        48717dff09d822b5c155d7cfefd408e535c307099f66fef8d2f0a0993eac6ccf\
+        1de900b43af8130d12937a849f89711b19fb62836aa727299735bd572a00ceb3";
+    const PSS_SHAKE128_WITH_MGF1: &str = "\
+        185a8f10bf2efbcaff7d4d8f64ab91e70be092ae3af160f941345d5674cb8f71\
+        71764212f24d8d02188e65eeade87ceb7d88f3d86415e7fa2e3ae67467cc22d0";
+    const X931: &str = "\
+        470b6d4063ecb422b68146ec5e33f4271e13ff625897edcd50191047aaec033d\
+        fe149912ea9b412a5130ecb8bc14cb52ef0260ed018b1d2f306fb890e9c826f5";
+    const X931_SHA512_256_WITH_ID_40: &str = "\
+        28f37074b3507a96fb68e2ac788786edbecefb63d1da9dbf689c7bfe6609e53e\
+        ba70cf864953d26f6881679524c36e26e5d914335b2ebfd1208f8896e2a9fb52";
+
+    /// A message, and its PKCS #1 v1.5 signature without the zero byte with which that starts.
+    const SHORT_SIGNATURE_MESSAGE: &str = "001b";
+    const SHORT_SIGNATURE: &str = "\
+        6dadfce90547b6015401d4bd049d09b1aa711d2e431cb1580fa536f55f531558\
+        5fdd39db7aabf7efc5f5120da1c5f00c48bee3700e240f0e25f92c3caa23bf";
+
+    /// Fields that apply unless a test gives others of the same names.
+    const DEFAULTS: Fields = &[("SHAAlg", "SHA256"), ("Msg", MESSAGE)];
+
+    fn sign(key: Fields, fields: Fields) -> Status {
+        status(check_generation(&case(
+            Dialect::Plain,
+            &[fields, key, DEFAULTS],
+        )))
+    }
+
+    fn verify(fields: Fields) -> Status {
+        status(check_verification(&case(
+            Dialect::Plain,
+            &[fields, PUBLIC_KEY, DEFAULTS],
+        )))
+    }
+
+    #[test]
+    fn each_scheme_accepts_a_signature_only_for_its_message() {
+        let schemes: [Fields; 5] = [
+            &[("S", PKCS1_SIGNATURE)],
+            &[("S", PSS), ("SaltVal", SALT)],
+            &[("S", X931), ("Padding", "X9.31")],
+            &[
+                ("S", PSS_SHAKE128_WITH_MGF1),
+                ("Padding", "PSS"),
+                ("SHAAlg", "SHAKE-128"),
+            ],
+            &[
+                ("S", PSS_SHAKE128_WITH_SHAKE_MASK),
+                ("Padding", "PSS"),
+                ("SHAAlg", "SHAKE-128"),
+                ("maskFunction", "shake-128"),
+            ],
+        ];
+        for fields in schemes {
+            let with_other_message = [fields, &[("Msg", "00")]].concat();
+            for key in [PUBLIC_KEY, PRIVATE_KEY] {
+                assert_eq!(sign(key, fields), Passed, "{fields:?}");
+                assert_eq!(sign(key, &with_other_message), failed("S"), "{fields:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn verification_must_give_the_stated_result() {
+        assert_eq!(verify(&[("S", PKCS1_SIGNATURE), ("Result", "P")]), Passed);
+        assert_eq!(
+            verify(&[("S", PKCS1_SIGNATURE), ("Result", "F")]),
+            failed("Result")
+        );
+        assert_eq!(verify(&[("S", PSS), ("Result", "F")]), Passed);
+        assert_eq!(verify(&[("S", PSS), ("Result", "P")]), failed("Result"));
+    }
+
+    #[test]
+    fn nothing_verifies_under_an_invalid_exponent() {
+        assert_eq!(
+            verify(&[
+                ("n", N),
+                ("e", "2"),
+                ("S", PKCS1_SIGNATURE),
+                ("Result", "F")
+            ]),
+            Passed
+        );
+    }
+
+    #[test]
+    fn the_salt_must_be_as_stated() {
+        let with_len = |len| [("S", PSS), ("Padding", "PSS"), ("saltLen", len)];
+        assert_eq!(sign(PUBLIC_KEY, &with_len("4")), Passed);
+        assert_eq!(sign(PUBLIC_KEY, &with_len("5")), failed("S"));
+        assert_eq!(
+            sign(PRIVATE_KEY, &[("S", PSS), ("SaltVal", "04030201")]),
+            failed("S")
+        );
+    }
+
+    #[test]
+    fn an_empty_salt_may_be_written_as_a_zero_byte() {
+        assert_eq!(
+            sign(PRIVATE_KEY, &[("S", PSS_EMPTY_SALT), ("SaltVal", "00")]),
+            Passed
+        );
+    }
+
+    #[test]
+    fn only_cavp_allows_its_own_quirks() {
+        let without_leading_zero: Fields = &[
+            ("Padding", "PKCS1"),
+            ("Msg", SHORT_SIGNATURE_MESSAGE),
+            ("S", SHORT_SIGNATURE),
+        ];
+        let with_wrong_hash_id: Fields = &[
+            ("Padding", "X9.31"),
+            ("SHAAlg", "SHA512/256"),
+            ("S", X931_SHA512_256_WITH_ID_40),
+        ];
+
+        for fields in [without_leading_zero, with_wrong_hash_id] {
+            let cavp = case(Dialect::Cavp, &[fields, PRIVATE_KEY, DEFAULTS]);
+            assert_eq!(status(check_generation(&cavp)), Passed, "{fields:?}");
+            assert_eq!(sign(PRIVATE_KEY, fields), failed("S"), "{fields:?}");
+        }
+    }
+
+    #[test]
+    fn an_unsupported_scheme_is_skipped() {
+        let unsupported: [Fields; 5] = [
+            &[("SHAAlg", "Whirlpool")],
+            &[("Padding", "ISO 9796")],
+            &[("Padding", "X9.31"), ("SHAAlg", "SHA3-256")],
+            &[("Padding", "PSS"), ("maskFunction", "mgf2")],
+            &[("conformance", "SP800-106")],
+        ];
+        for fields in unsupported {
+            let fields = [fields, &[("S", PKCS1_SIGNATURE)]].concat();
+            assert_eq!(sign(PUBLIC_KEY, &fields), Skipped, "{fields:?}");
+        }
+    }
+}

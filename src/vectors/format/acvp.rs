@@ -228,3 +228,117 @@ fn keygen_task(case: &Case) -> Task {
 fn has_keyword(case: &Case, name: &str, keyword: &str) -> bool {
     case.keyword(name).is_ok_and(|stated| stated == keyword)
 }
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::vectors::outcome::FileRole;
+    use crate::vectors::testing::Status::{Passed, Skipped};
+    use crate::vectors::testing::{
+        E, MESSAGE, N, PKCS1_SIGNATURE, case, failed, judge, status, value,
+    };
+
+    fn read(text: &str) -> Vec<Job<'_>> {
+        jobs(&Document::parse(text, FileRole::Questions).unwrap()).collect()
+    }
+
+    /// Returns a vector set that asks whether `signature` is valid for the sample message.
+    fn verification_set(set_id: u32, signature: &str) -> serde_json::Value {
+        json!({"vsId": set_id, "mode": "sigVer", "testGroups": [{
+            "tgId": 1, "sigType": "pkcs1v1.5", "hashAlg": "SHA2-256", "n": N, "e": E,
+            "tests": [{"tcId": 1, "message": MESSAGE, "signature": signature}],
+        }]})
+    }
+
+    fn verdict_set(set_id: Option<u32>, passed: bool) -> serde_json::Value {
+        json!({"vsId": set_id, "testGroups": [{
+            "tgId": 1,
+            "tests": [{"tcId": 1, "testPassed": passed}],
+        }]})
+    }
+
+    #[test]
+    fn a_test_inherits_from_its_group_and_its_set() {
+        let jobs = read(
+            r#"[{"acvVersion": "1.0"}, {"vsId": 7, "testGroups": [{"e": "03", "tests": [
+                {"e": "05", "message": "", "salt": "", "d": null},
+                {}
+            ]}]}]"#,
+        );
+        let [first, second] = &jobs[..] else {
+            panic!("expected two cases");
+        };
+
+        assert_eq!(value(&first.case, "e"), Some("05"));
+        assert_eq!(value(&first.case, "Msg"), Some(""));
+        assert_eq!(value(&first.case, "SaltVal"), None);
+        assert_eq!(value(&first.case, "d"), None);
+        assert_eq!(value(&second.case, "e"), Some("03"));
+        assert_eq!(value(&second.case, "vsId"), Some("7"));
+        assert_eq!(second.case.location.line, 3);
+    }
+
+    #[test]
+    fn a_group_without_tests_is_a_case() {
+        assert_eq!(
+            read(r#"{"testGroups": [{"tgId": 1}, {"tests": []}]}"#).len(),
+            1
+        );
+    }
+
+    #[test]
+    fn a_results_array_has_a_limited_length() {
+        for (len, expected) in [(MAX_SUBCASES, Passed), (MAX_SUBCASES + 1, Skipped)] {
+            let test = json!({"resultsArray": vec![json!({}); len]});
+            let set = json!({"mode": "decryptionPrimitive", "testGroups": [{"tests": [test]}]});
+            assert_eq!(status(read(&set.to_string()).remove(0).task), expected);
+        }
+    }
+
+    #[test]
+    fn the_mode_and_the_test_type_decide_the_task() {
+        let task = |mode, test_type| {
+            task_of(&case(
+                Dialect::Acvp,
+                &[&[("mode", mode), ("testType", test_type)]],
+            ))
+        };
+        assert!(matches!(task("sigGen", "GDT"), Ok(Task::Sign)));
+        assert!(matches!(task("keyGen", "AFT"), Ok(Task::GenerateKey)));
+        assert!(matches!(task("keyGen", "GDT"), Ok(Task::GenerateAnyKey)));
+        assert!(matches!(
+            task("keyGen", "KAT"),
+            Ok(Task::TestPrimeCandidates)
+        ));
+        assert_eq!(status(task("keyAgreement", "AFT")), Skipped);
+    }
+
+    #[test]
+    fn other_algorithms_are_skipped() {
+        let case = case(
+            Dialect::Acvp,
+            &[&[("algorithm", "ECDSA"), ("mode", "sigGen")]],
+        );
+        assert_eq!(status(task_of(&case)), Skipped);
+    }
+
+    #[test]
+    fn sets_of_answers_are_matched_by_id_or_else_by_position() {
+        let questions = json!([
+            verification_set(1, PKCS1_SIGNATURE),
+            verification_set(2, "02")
+        ]);
+        let questions = questions.to_string();
+
+        let by_id = json!([verdict_set(Some(2), false), verdict_set(Some(1), true)]);
+        assert_eq!(judge(&questions, &by_id.to_string()), [Passed, Passed]);
+
+        let by_position = json!([verdict_set(None, true), verdict_set(None, true)]);
+        assert_eq!(
+            judge(&questions, &by_position.to_string()),
+            [Passed, failed("testPassed")]
+        );
+    }
+}

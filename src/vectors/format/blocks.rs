@@ -300,3 +300,92 @@ fn set_field<'a>(fields: &mut Vec<Field<'a>>, field: Field<'a>) {
     fields.retain(|old| !same_name(old.name, field.name));
     fields.push(field);
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Returns each case of `text` as its fields, in the form `name=value name=value`.
+    fn read(text: &str) -> Vec<String> {
+        let mut cases = Vec::new();
+        for case in CaseReader::new(text, FileRole::Questions, Header::default()) {
+            let fields = case
+                .fields
+                .iter()
+                .map(|field| format!("{}={}", field.name, field.value));
+            cases.push(fields.collect::<Vec<_>>().join(" "));
+        }
+        cases
+    }
+
+    #[test]
+    fn a_block_ends_at_a_blank_line_a_repeated_name_or_a_count() {
+        assert_eq!(read("A = 1\r\n\r\nB = 2"), ["A=1", "B=2"]);
+        assert_eq!(read("A = 1\nB = 2\nA = 3"), ["A=1 B=2", "A=3"]);
+        assert_eq!(read("A = 1\nCOUNT = 1\nB = 2"), ["A=1", "COUNT=1 B=2"]);
+        assert_eq!(read("A = 1\n# X = 9\nprose\nB ="), ["A=1 B="]);
+    }
+
+    #[test]
+    fn a_block_has_a_limited_number_of_fields() {
+        let text: String = (0..=MAX_FIELDS)
+            .map(|i| format!("Field{i} = 1\n"))
+            .collect();
+        assert_eq!(read(&text)[1], format!("Field{MAX_FIELDS}=1"));
+    }
+
+    #[test]
+    fn cases_inherit_a_key_until_the_next_modulus() {
+        let text = "n = 1\ne = 2\n\nMsg = a\n\nMsg = b\ne = 3\n\nMsg = c\n\nn = 4\n\nMsg = d";
+        assert_eq!(
+            read(text),
+            [
+                "Msg=a n=1 e=2",
+                "Msg=b e=3 n=1",
+                "Msg=c n=1 e=2",
+                "Msg=d n=4"
+            ]
+        );
+    }
+
+    #[test]
+    fn in_cavp_a_case_passes_on_its_key_and_the_exponent_outlives_the_modulus() {
+        let text = "# CAVS 1\nn = 1\ne = 2\nd = 3\nMsg = a\n\nMsg = b\n\nn = 4\n\nMsg = c";
+        assert_eq!(
+            read(text),
+            ["n=1 e=2 d=3 Msg=a", "Msg=b n=1 e=2 d=3", "Msg=c e=2 n=4"]
+        );
+    }
+
+    #[test]
+    fn sections_hold_until_they_are_replaced() {
+        let text = "[mod = 512]\n[Other = 1]\nMsg = a\n\nMsg = b\n[mod = 1024]\nMsg = c";
+        assert_eq!(
+            read(text),
+            ["Msg=a mod=512", "Msg=b mod=512", "Msg=c mod=1024"]
+        );
+
+        // Without one of NIST's key sizes, this file is not CAVP.
+        assert_eq!(read("[mod = 500]\nMsg = a"), ["Msg=a"]);
+    }
+
+    #[test]
+    fn the_header_supplies_fields_until_another_file_starts() {
+        let text = "# SigGen PSS\n# Salt len: 4\n[mod = 512]\nn = 1\nMsg = a\n# CAVS 1\nMsg = b";
+        assert_eq!(
+            read(text),
+            ["n=1 Msg=a Padding=PSS mod=512 saltLen=4", "Msg=b"]
+        );
+    }
+
+    #[test]
+    fn keys_are_cases_if_there_is_nothing_else() {
+        assert_eq!(read("n = 1\nd = 2\n\nn = 3"), ["n=1 d=2", "n=3"]);
+    }
+
+    #[test]
+    fn a_generated_key_may_span_blank_lines() {
+        let text = "# CAVS 1\n# KeyGen\ne = 1\n\np = 2\n\nn = 3\nd = 4\n\np = 5";
+        assert_eq!(read(text), ["e=1 p=2 n=3 d=4", "p=5 e=1"]);
+    }
+}

@@ -253,3 +253,89 @@ fn first_number(text: &str) -> Option<u64> {
     let digits = runs.find(|run| !run.is_empty())?;
     digits.parse().ok()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn header(text: &str) -> Header {
+        let mut header = Header::default();
+        for line in text.lines() {
+            header.read_comment(line);
+        }
+        header
+    }
+
+    #[test]
+    fn the_title_names_the_test_and_the_padding() {
+        for (title, test, padding) in [
+            (
+                "# SigGen RSA PKCS#1 Ver 1.5",
+                CavpTest::SigGen,
+                Some("PKCS1"),
+            ),
+            (
+                "# signature verification, rsassa-pss",
+                CavpTest::SigVer,
+                Some("PSS"),
+            ),
+            ("# SigVer931", CavpTest::SigVer, Some("X9.31")),
+            ("# \"FIPS SigGen\" information", CavpTest::SigGen, None),
+            (
+                "# \"RSADP\" information for \"a PSS module\"",
+                CavpTest::Rsadp,
+                None,
+            ),
+        ] {
+            let header = header(title);
+            assert!(header.is_cavp, "{title}");
+            assert_eq!(header.test, Some(test), "{title}");
+            assert_eq!(header.padding(), padding, "{title}");
+        }
+    }
+
+    #[test]
+    fn other_comments_count_only_if_the_title_names_no_padding() {
+        assert_eq!(header("# SigGen X9.31\n# not PSS").padding(), Some("X9.31"));
+        assert_eq!(header("# CAVS 1\n# SigGen\n# pss").padding(), Some("PSS"));
+        assert_eq!(header("# CAVS 1\n# SigGen\n# pss or X9.31").padding(), None);
+    }
+
+    #[test]
+    fn outside_cavp_only_exact_names_count() {
+        assert!(!header("# Notes on keygen").is_cavp);
+        assert_eq!(header("# pss").padding(), None);
+        assert_eq!(header("# PSS").padding(), Some("PSS"));
+    }
+
+    #[test]
+    fn a_salt_length_applies_to_its_key_size_and_hash() {
+        let header = header(
+            "# Mod Size 512 with SHA-1(Salt len: 3); SHA-256(Salt len: 4);; \
+             Mod Size 1024 with SHA-1(Salt len: 5)",
+        );
+        assert_eq!(header.salt_len(Some(512), "sha1"), Some(3));
+        assert_eq!(header.salt_len(Some(512), "sha256"), Some(4));
+        assert_eq!(header.salt_len(Some(1024), "sha1"), Some(5));
+        assert_eq!(header.salt_len(Some(1024), "sha256"), None);
+    }
+
+    #[test]
+    fn salt_lengths_that_conflict_give_none() {
+        assert_eq!(header("# Salt len: 7").salt_len(None, "sha1"), Some(7));
+        assert_eq!(
+            header("# Salt len: 7\n# Salt len: 8").salt_len(None, "sha1"),
+            None
+        );
+    }
+
+    #[test]
+    fn a_header_starts_at_a_version_or_a_full_title() {
+        assert!(Header::starts_at("#  CAVS 11.4"));
+        assert!(Header::starts_at(
+            "# \"SigVer\" information for \"a module\""
+        ));
+        assert!(!Header::starts_at("# CAVS is a tool"));
+        assert!(!Header::starts_at("# More SigVer cases"));
+    }
+}

@@ -145,3 +145,60 @@ impl<'a> Value<'a> {
         self.source.strip_prefix('"')?.strip_suffix('"')
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn parse(text: &str) -> Document<'_> {
+        Document::parse(text, FileRole::Questions).unwrap()
+    }
+
+    #[test]
+    fn a_cavp_section_does_not_look_like_json() {
+        for text in ["{", " \n[ {", "[]\n"] {
+            assert!(looks_like_json(text), "{text}");
+        }
+        for text in ["", "[mod = 2048]", "A = {"] {
+            assert!(!looks_like_json(text), "{text}");
+        }
+    }
+
+    #[test]
+    fn members_keep_their_order_and_text() {
+        let document = parse(r#"{"hash": "SHA2-512\/256", "list": [1, "]"], "flag": true}"#);
+        let object = document.values().next().unwrap();
+        let members: Vec<_> = object
+            .members()
+            .map(|(name, value)| format!("{name}={}", value.text()))
+            .collect();
+        assert_eq!(
+            members,
+            ["hash=SHA2-512/256", r#"list=[1, "]"]"#, "flag=true"]
+        );
+    }
+
+    #[test]
+    fn any_value_but_an_array_is_its_own_element() {
+        let document = parse("[1, [2]] {} []");
+        let elements: Vec<_> = document
+            .values()
+            .flat_map(Value::elements)
+            .map(Value::text)
+            .collect();
+        assert_eq!(elements, ["1", "[2]", "{}"]);
+    }
+
+    #[test]
+    fn line_numbers_are_right_across_chunks() {
+        let text = format!("[{}0]", "12345,\n".repeat(199));
+        assert!(text.len() > 2 * CHUNK_LEN);
+
+        let document = parse(&text);
+        let elements = document.values().flat_map(Value::elements);
+        let lines: Vec<u32> = elements
+            .map(|value| document.location(value).line)
+            .collect();
+        assert_eq!(lines, Vec::from_iter(1..=200));
+    }
+}

@@ -146,3 +146,63 @@ fn case_id(case: &Case) -> CaseId {
 fn value_or_empty<'c>(case: &'c Case, name: &str) -> &'c str {
     case.field(name).map_or("", |field| &field.value)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::vectors::testing::{failed, status, value};
+
+    fn first_task(title: &str, fields: &str) -> Option<Task> {
+        let text = format!("# CAVS 1\n# {title}\n{fields}");
+        let job = jobs(&text).next().unwrap();
+        job.task.ok()
+    }
+
+    fn key_request(count: &str) -> String {
+        format!("# CAVS 1\n# KeyGen\n[mod = 512]\nN = {count}\n")
+    }
+
+    #[test]
+    fn the_title_decides_the_task() {
+        let signature = "SHAAlg = SHA1\nMsg = 00";
+        assert!(matches!(first_task("SigGen", signature), Some(Task::Sign)));
+        assert!(matches!(
+            first_task("SigVer", signature),
+            Some(Task::Verify)
+        ));
+        assert!(matches!(
+            first_task("RSASP1", "EM = 1"),
+            Some(Task::SignaturePrimitive)
+        ));
+        assert!(matches!(
+            first_task("RSADP", "c = 1"),
+            Some(Task::DecryptionPrimitive)
+        ));
+        assert!(matches!(
+            first_task("KeyGen", "e = 3"),
+            Some(Task::GenerateKey)
+        ));
+    }
+
+    #[test]
+    fn an_ecdsa_case_under_the_same_title_has_no_task() {
+        assert!(first_task("SigGen", "Msg = 00\nQx = 1\nR = 2\nS = 3").is_none());
+    }
+
+    #[test]
+    fn a_key_request_becomes_a_numbered_job_for_each_key() {
+        let text = key_request("3");
+        let jobs: Vec<Job> = jobs(&text).collect();
+        let numbers: Vec<_> = jobs.iter().map(|job| value(&job.case, "COUNT")).collect();
+        assert_eq!(numbers, [Some("0"), Some("1"), Some("2")]);
+    }
+
+    #[test]
+    fn a_key_request_with_a_bad_count_fails_once() {
+        for count in ["0", "1001", "many"] {
+            let text = key_request(count);
+            let results: Vec<_> = jobs(&text).map(|job| status(job.task)).collect();
+            assert_eq!(results, [failed("N")], "{count}");
+        }
+    }
+}

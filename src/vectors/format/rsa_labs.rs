@@ -166,3 +166,44 @@ fn leading_value(text: &str) -> &str {
     }
     text[..len].trim()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::vectors::testing::Status::Passed;
+    use crate::vectors::testing::{D, E, N, OAEP_CIPHERTEXT, OAEP_SEED, P, Q, failed, run, value};
+
+    #[test]
+    fn an_example_uses_the_last_key_before_it() {
+        let text = "# Message:\n00\n\
+                    # Modulus:\n01\n\
+                    # Modulus:\n02 03\n04\n\n\
+                    =====\nprose\n\
+                    # Message to be signed:\n05\n# Signature:\n06\n";
+        let jobs: Vec<Job> = jobs(text).collect();
+        let [job] = &jobs[..] else {
+            panic!("expected one case");
+        };
+
+        assert!(matches!(job.task, Ok(Task::Sign)));
+        assert_eq!(job.case.location.line, 11);
+        assert_eq!(value(&job.case, "n"), Some("02 03\n04"));
+        assert_eq!(value(&job.case, "S"), Some("06"));
+        assert_eq!(value(&job.case, "SHAAlg"), Some("SHA1"));
+    }
+
+    #[test]
+    fn the_heading_of_an_example_gives_its_padding() {
+        let key = format!(
+            "# Modulus:\n{N}\n# Public exponent:\n{E}\n# Exponent:\n{D}\n\
+             # Prime 1:\n{P}\n# Prime 2:\n{Q}\n"
+        );
+        let example = format!(
+            "# Message:\n61 62 63\n# Seed:\n{OAEP_SEED}\n# Encryption:\n{OAEP_CIPHERTEXT}\n"
+        );
+        let text = format!(
+            "{key}# OAEP Encryption Example 1\n{example}# v1.5 Encryption Example 2\n{example}"
+        );
+        assert_eq!(run(&text), [Passed, failed("CT")]);
+    }
+}

@@ -1,7 +1,7 @@
-//! Checks a key against the criteria of FIPS 186-4, B.3.1, and against the conditions of its method.
+//! Checks a key against the criteria of FIPS 186-4, B.3.1, and the conditions of its method.
 //!
-//! An *auxiliary prime* is a large factor of p − 1, p + 1, q − 1 or q + 1, which some methods choose
-//! first. A *start* is the number from which a method searches upward for a prime.
+//! An *auxiliary prime* is a large factor of p − 1, p + 1, q − 1 or q + 1, which some methods
+//! choose first. A *start* is the number from which a method searches upward for a prime.
 
 use std::fmt::Display;
 use std::ops::RangeInclusive;
@@ -24,7 +24,7 @@ const KEY_BITS: RangeInclusive<u64> = 512..=32768;
 /// The lengths of an odd exponent e with 2¹⁶ < e < 2²⁵⁶, as criterion 1(b) requires.
 const EXPONENT_BITS: RangeInclusive<u64> = 17..=256;
 
-/// Criterion 2(d): p and q must differ by more than 2 to the power of their length less this.
+/// The 100 in criterion 2(d), which requires that |p − q| > 2^(bits − 100).
 const DISTANCE_MARGIN_BITS: u64 = 100;
 
 /// A prime lies less than 2²² times the product of its auxiliary primes above its start. The search
@@ -221,5 +221,89 @@ impl<'a> Criteria<'a> {
             self.require(has_length, name, format!("a number of {length} bits"))?;
         }
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::vectors::case::{AnswerFields, MergedAnswer};
+    use crate::vectors::outcome::FileRole;
+    use crate::vectors::testing::Status::{self, Passed};
+    use crate::vectors::testing::{Fields, P, Q, case, failed, status};
+
+    /// The size of the key, under its names in CAVP and in ACVP.
+    const KEY_SIZE: Fields = &[("mod", "512"), ("modulo", "512")];
+
+    /// Checks the auxiliary primes of a module's answer that has `fields`.
+    fn check_auxiliaries(dialect: Dialect, method: Method, fields: Fields) -> Status {
+        let mut case = case(dialect, &[KEY_SIZE, fields]);
+        for field in &mut case.fields {
+            field.location.file = FileRole::Answers;
+        }
+        case.answer = Some(MergedAnswer {
+            location: case.location,
+            required: AnswerFields::default(),
+            is_under_test: true,
+        });
+        status(
+            Criteria::for_case(&case)
+                .unwrap()
+                .require_long_auxiliaries(method),
+        )
+    }
+
+    #[test]
+    fn only_x931_allows_a_small_exponent() {
+        // 17 is coprime to p − 1 and q − 1 of the sample key.
+        let [p, q] = [P, Q].map(|prime| hex::decode(prime).unwrap());
+        let key = PrivateKey::from_primes(&BigUint::from(17u8), &p, &q).unwrap();
+
+        let x931_inputs: Fields = &[("xP1", "1")];
+        for (fields, expected) in [(x931_inputs, Passed), (&[], failed("e"))] {
+            let case = case(Dialect::Cavp, &[KEY_SIZE, fields]);
+            let criteria = Criteria::for_case(&case).unwrap();
+            assert_eq!(status(criteria.require_public_exponent(&key)), expected);
+        }
+    }
+
+    #[test]
+    fn a_prime_must_lie_a_little_above_its_start() {
+        let case = case(Dialect::Cavp, &[KEY_SIZE, &[("xP", "100")]]);
+        let criteria = Criteria::for_case(&case).unwrap();
+        let check =
+            |prime: u64| status(criteria.require_near_start(&P_FIELDS, &prime.into(), [4, 4]));
+
+        assert_eq!(check(0xff), failed("p"));
+        assert_eq!(check(0xff + (1 << 30)), Passed);
+        assert_eq!(check(0x100 + (1 << 30)), failed("p"));
+    }
+
+    #[test]
+    fn a_module_must_choose_long_auxiliary_primes() {
+        let method = Method::ProvableWithProvableAux;
+        let check = |lengths| check_auxiliaries(Dialect::Acvp, method, &[("bitlens", lengths)]);
+        assert_eq!(check("[101,101,101,101]"), Passed);
+        assert_eq!(check("[101,101,101,100]"), failed("bitlens"));
+    }
+
+    #[test]
+    fn only_in_cavp_may_a_start_be_shorter_than_stated() {
+        let of_104_bits = "f".repeat(26);
+        let of_100_bits = "f".repeat(25);
+        let fields = [
+            ("bitlens", "[104,104,104,104]"),
+            ("xP1", &of_104_bits),
+            ("xP2", &of_104_bits),
+            ("xQ1", &of_104_bits),
+            ("xQ2", &of_100_bits),
+        ];
+
+        let method = Method::ProbableWithProbableAux;
+        assert_eq!(check_auxiliaries(Dialect::Cavp, method, &fields), Passed);
+        assert_eq!(
+            check_auxiliaries(Dialect::Acvp, method, &fields),
+            failed("xQ2")
+        );
     }
 }

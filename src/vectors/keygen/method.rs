@@ -63,8 +63,8 @@ impl Method {
         }
     }
 
-    /// Makes p and q, each of `bits` bits, from the inputs in `case`. A skip says why that cannot be
-    /// done.
+    /// Makes p and q, each of `bits` bits, from the inputs in `case`. A skip says why that cannot
+    /// be done.
     pub fn generate_primes(self, case: &Case, bits: u64, e: &BigUint) -> CheckResult<[BigUint; 2]> {
         let primes = match self {
             Self::Probable => return Err(CheckError::Skipped("they are random".into())),
@@ -118,7 +118,8 @@ fn probable_with_provable_aux(case: &Case, bits: u64, e: &BigUint) -> CheckResul
     Ok([p, q])
 }
 
-/// Follows B.3.6. Each auxiliary prime is the first prime from a starting value that the case gives.
+/// Follows B.3.6. Each auxiliary prime is the first prime from a starting value that the case
+/// gives.
 fn probable_with_probable_aux(case: &Case, bits: u64, e: &BigUint) -> CheckResult<PrimePair> {
     let p_auxiliaries = probable_auxiliaries(case, &P_FIELDS, bits)?;
     let q_auxiliaries = probable_auxiliaries(case, &Q_FIELDS, bits)?;
@@ -152,4 +153,124 @@ fn probable_prime(
         return Ok(None);
     };
     Ok(probable::key_prime(bits, &start, &r1, &r2, e, residue))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::vectors::dialect::Dialect;
+    use crate::vectors::testing::Status::Skipped;
+    use crate::vectors::testing::{Fields, case, failed, status};
+
+    const SEED: Fields = &[
+        ("seed", "0102030405060708090a0b0c0d0e0f1011121314"),
+        ("hash", "SHA256"),
+    ];
+    const LENGTHS: Fields = &[("bitlens", "[40, 41, 42, 43]")];
+    const STARTS: Fields = &[
+        (
+            "xP",
+            "c000000000000000000000000000000000000000000000000000000000000000",
+        ),
+        (
+            "xQ",
+            "e000000000000000000000000000000000000000000000000000000000000000",
+        ),
+    ];
+    const AUXILIARY_STARTS: Fields = &[
+        ("xP1", "1000"),
+        ("xP2", "2000"),
+        ("xQ1", "3000"),
+        ("xQ2", "4000"),
+    ];
+
+    /// Makes two primes of 256 bits by the method that `inputs` imply, and returns them in hex.
+    fn generate(inputs: &[Fields]) -> CheckResult<[String; 2]> {
+        let case = case(Dialect::Cavp, inputs);
+        let primes = Method::read(&case)?.generate_primes(&case, 256, &BigUint::from(65537u32))?;
+        Ok(primes.map(|prime| format!("{prime:x}")))
+    }
+
+    #[test]
+    fn a_method_has_a_name_in_each_format() {
+        for name in ["BothPC", "B.3.5", "probableWithProvableAux"] {
+            let case = case(Dialect::Cavp, &[&[("PrimeMethod", name)]]);
+            assert_eq!(
+                Method::read(&case).unwrap(),
+                Method::ProbableWithProvableAux
+            );
+        }
+    }
+
+    #[test]
+    fn provable_primes_with_provable_auxiliaries() {
+        let expected = [
+            "d9b009ece2f31acd5f5e693450324ce67a6c2df80b6a9e0698a05c88d3d67521",
+            "bbd80e6daf8e5893fbbe2aa83ddcca415d6795bb0907741f469e231d481761af",
+        ];
+        assert_eq!(generate(&[SEED, LENGTHS]).unwrap(), expected);
+
+        let as_four_fields = [
+            ("bitlen1", "40"),
+            ("bitlen2", "41"),
+            ("bitlen3", "42"),
+            ("bitlen4", "43"),
+        ];
+        assert_eq!(generate(&[SEED, &as_four_fields]).unwrap(), expected);
+    }
+
+    #[test]
+    fn probable_primes_with_provable_auxiliaries() {
+        let expected = [
+            "c0000000000000000000000000000000000000000123edc1637541c2b9168a9b",
+            "e00000000000000000000000000000000000000009d73dc0ba67cabceb55f36f",
+        ];
+        assert_eq!(generate(&[SEED, LENGTHS, STARTS]).unwrap(), expected);
+    }
+
+    #[test]
+    fn probable_primes_with_probable_auxiliaries() {
+        let expected = [
+            "c0000000000000000000000000000000000000000000000000000000ec5336cf",
+            "e0000000000000000000000000000000000000000000000000000030cfca3d63",
+        ];
+        assert_eq!(generate(&[STARTS, AUXILIARY_STARTS]).unwrap(), expected);
+    }
+
+    #[test]
+    fn random_primes_missing_inputs_and_unknown_methods_are_skips() {
+        assert_eq!(status(generate(&[])), Skipped);
+        assert_eq!(status(generate(&[STARTS])), Skipped);
+        assert_eq!(
+            status(generate(&[SEED, &[("PrimeMethod", "B.3.7")]])),
+            Skipped
+        );
+    }
+
+    #[test]
+    fn unusable_inputs_fail() {
+        for lengths in [
+            "[40, 41, 42]",
+            "[40, 41, 42, 43, 44]",
+            "[1, 41, 42, 43]",
+            "many",
+        ] {
+            assert_eq!(
+                status(generate(&[SEED, &[("bitlens", lengths)]])),
+                failed("bitlens")
+            );
+        }
+
+        let too_long = "f".repeat(65);
+        assert_eq!(
+            status(generate(&[&[("xQ", &too_long)], STARTS, AUXILIARY_STARTS])),
+            failed("xQ")
+        );
+
+        // The two auxiliary primes of q are the same, so they are not coprime.
+        assert_eq!(
+            status(generate(&[&[("xQ2", "3000")], STARTS, AUXILIARY_STARTS])),
+            failed("q")
+        );
+    }
 }

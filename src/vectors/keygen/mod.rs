@@ -169,3 +169,123 @@ fn accepted_prime(
         && passes_test(case, name, &Test::default(), &candidate)?;
     Ok(is_accepted.then_some(candidate))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::vectors::testing::Status::{self, PartlyChecked, Passed, Skipped};
+    use crate::vectors::testing::{
+        DP, DQ, E, Fields, P, PRIVATE_KEY, PUBLIC_KEY, Q, Q_INV, case, failed, status,
+    };
+
+    const SEED: &str = "0102030405060708090a0b0c0d0e0f1011121314";
+
+    // The key that B.3.2 makes from that seed with SHA-256.
+    const PROVABLE_P: &str = "\
+        cbb95ce4c8bc342b5e87dffef24cbaf93999de48facd18232d4d24eb1a055eb1";
+    const PROVABLE_Q: &str = "\
+        cab8d08f89a3d541e15e0083714ad16353d3882b6a435528fe6dc0c68b68808f";
+    const PROVABLE_N: &str = "\
+        a1535680206222c70013bb6a252b37430d8327424be8470c825ecf23917032bd\
+        a76174a1787581c678c7983d5bdc98f1604895f8596636ee9db9a5d4cb4064df";
+    const PROVABLE_D: &str = "\
+        268580d52d666189852231114278d4444598b8aa22f7fee724c640cdec6f8f1d\
+        cb2967a487407f3146dcd703653f0fa705c662cd2e6dc1acf16d7431b05959a1";
+    const PROVABLE_KEY: Fields = &[
+        ("e", E),
+        ("p", PROVABLE_P),
+        ("q", PROVABLE_Q),
+        ("n", PROVABLE_N),
+        ("d", PROVABLE_D),
+    ];
+
+    /// The sample key's p plus 2, which is composite.
+    const COMPOSITE: &str = "\
+        c6566a4c92403446fd41c6e85e1d84a82df8022d02803d61492867e77358283d";
+    /// The next prime after the sample key's p.
+    const PRIME_NEAR_P: &str = "\
+        c6566a4c92403446fd41c6e85e1d84a82df8022d02803d61492867e77358290d";
+
+    /// Checks a CAVP case. Of two fields with the same name, the earlier counts.
+    fn check(groups: &[Fields]) -> Status {
+        status(check_key(&case(Dialect::Cavp, groups)))
+    }
+
+    #[test]
+    fn a_key_must_come_from_its_seed() {
+        assert_eq!(
+            check(&[PROVABLE_KEY, &[("seed", SEED), ("hash", "SHA256")]]),
+            Passed
+        );
+        assert_eq!(
+            check(&[PROVABLE_KEY, &[("seed", SEED), ("hash", "SHA1")]]),
+            failed("p")
+        );
+    }
+
+    #[test]
+    fn a_key_that_cannot_be_made_again_is_partly_checked() {
+        assert_eq!(check(&[PRIVATE_KEY]), PartlyChecked);
+        assert_eq!(check(&[PROVABLE_KEY, &[("seed", SEED)]]), PartlyChecked);
+
+        // Outside NIST's files there is no more to check.
+        assert_eq!(
+            status(check_key(&case(Dialect::Plain, &[PRIVATE_KEY]))),
+            Passed
+        );
+    }
+
+    #[test]
+    fn each_wrong_part_of_a_key_is_named() {
+        assert_eq!(check(&[&[("p", COMPOSITE)], PRIVATE_KEY]), failed("p"));
+        assert_eq!(check(&[&[("n", PROVABLE_N)], PRIVATE_KEY]), failed("n"));
+        assert_eq!(check(&[&[("d", PROVABLE_D)], PRIVATE_KEY]), failed("d"));
+        assert_eq!(check(&[&[("fixedPubExp", "03")], PRIVATE_KEY]), failed("e"));
+    }
+
+    #[test]
+    fn a_key_in_crt_format_needs_all_its_crt_values() {
+        let crt_key: Fields = &[("p", P), ("q", Q), ("dP", DP), ("dQ", DQ)];
+        assert_eq!(
+            check(&[PUBLIC_KEY, crt_key, &[("qInv", Q_INV)]]),
+            PartlyChecked
+        );
+        assert_eq!(check(&[PUBLIC_KEY, crt_key]), failed("qInv"));
+    }
+
+    #[test]
+    fn a_key_must_have_the_size_and_the_residues_that_are_asked_for() {
+        assert_eq!(check(&[PRIVATE_KEY, &[("mod", "1024")]]), failed("n"));
+        assert_eq!(check(&[PRIVATE_KEY, &[("mod", "256")]]), Skipped);
+        assert_eq!(
+            check(&[PRIVATE_KEY, &[("pMod8", "3"), ("qMod8", "1")]]),
+            PartlyChecked
+        );
+        assert_eq!(
+            check(&[PRIVATE_KEY, &[("pMod8", "3"), ("qMod8", "7")]]),
+            failed("q")
+        );
+    }
+
+    #[test]
+    fn candidates_are_accepted_if_prime_in_range_and_far_apart() {
+        for (p, q, verdict, expected) in [
+            (P, Q, "P", Passed),
+            (P, Q, "F", failed("Result")),
+            (COMPOSITE, "0", "F", Passed),
+            (P, COMPOSITE, "F", Passed),
+            (P, "65", "F", Passed),
+            (P, PRIME_NEAR_P, "F", Passed),
+        ] {
+            let fields = [
+                ("mod", "512"),
+                ("e", E),
+                ("prandom", p),
+                ("qrandom", q),
+                ("Result", verdict),
+            ];
+            let case = case(Dialect::Cavp, &[&fields]);
+            assert_eq!(status(check_prime_candidates(&case)), expected, "{p}, {q}");
+        }
+    }
+}

@@ -39,3 +39,27 @@ pub fn key_prime(
         .filter(|y| suits_exponent(y, e)); // step 7
     first_prime(candidates)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Searches for a prime of 16 bits with the auxiliary primes 5 and 7.
+    fn search(start: u32, e: u32, residue: Option<u64>) -> Option<u64> {
+        let [start, r1, r2, e] = [start, 5, 7, e].map(BigUint::from);
+        key_prime(16, &start, &r1, &r2, &e, residue).map(|prime| prime.low_word())
+    }
+
+    #[test]
+    fn the_first_prime_with_the_residue_is_found() {
+        assert_eq!(search(40000, 65537, None), Some(40151));
+        assert_eq!(search(40000, 65537, Some(3)), Some(41131));
+    }
+
+    #[test]
+    fn the_search_fails_if_no_candidate_will_do() {
+        assert_eq!(search(65530, 65537, None), None);
+        // 5 divides y − 1 for every candidate y.
+        assert_eq!(search(40000, 5, None), None);
+    }
+}

@@ -117,8 +117,8 @@ impl Seed {
     /// Constructs a prime p of `bits` bits for a key with the exponent `e`, by C.10. Returns `None`
     /// where C.10 fails.
     ///
-    /// `auxiliary_bits` are the lengths of the auxiliary primes: p₁, which will divide p − 1, and p₂,
-    /// which will divide p + 1.
+    /// `auxiliary_bits` are the lengths of the auxiliary primes: p₁, which will divide p − 1, and
+    /// p₂, which will divide p + 1.
     pub fn key_prime(
         &mut self,
         bits: u64,
@@ -152,7 +152,7 @@ impl Seed {
     }
 
     /// Returns the first candidate that Pocklington's test proves prime: C.6, steps 16 to 34, and
-    /// C.10, steps 7 to 22. Where a comment has two step numbers, they are in that order.
+    /// C.10, steps 7 to 22. The comments give the step of C.6 and then that of C.10.
     fn find_prime(&mut self, search: &PrimeSearch) -> Option<BigUint> {
         let bits = search.bits;
 
@@ -176,7 +176,8 @@ impl Seed {
 }
 
 impl PrimeSearch<'_> {
-    /// Returns the candidates for which the standard draws a base, starting with the first above `x`.
+    /// Returns the candidates for which the standard draws a base, starting with the first above
+    /// `x`. C.10, step 19, draws none for a candidate that does not suit the exponent.
     fn candidates_above(&self, x: BigUint) -> impl Iterator<Item = BigUint> {
         let first = self.wrap_around(self.progression.first_at_or_above(&(x + 1)));
         let members = std::iter::successors(Some(first), |candidate| {
@@ -184,7 +185,7 @@ impl PrimeSearch<'_> {
         });
         members
             .take(self.max_candidates as usize)
-            .filter(|candidate| self.e.is_none_or(|e| suits_exponent(candidate, e))) // C.10, step 19
+            .filter(|candidate| self.e.is_none_or(|e| suits_exponent(candidate, e)))
     }
 
     /// Replaces a candidate that has grown too long with the first candidate above the lower bound:
@@ -208,4 +209,48 @@ fn passes_pocklington(n: &BigUint, p0: &BigUint, base: &BigUint) -> bool {
         return false;
     }
     z.mod_pow(p0, n).expect("n is not zero").is_one()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Returns the seed whose bytes are 1 to 20, with SHA-256.
+    fn seed() -> Seed {
+        Seed::new(Hash::Sha256, (1..=20).collect())
+    }
+
+    #[test]
+    fn the_counter_carries_and_wraps_around() {
+        let mut seed = Seed::new(Hash::Sha256, vec![0x00, 0xff]);
+        seed.advance(0x102);
+        assert_eq!(seed.counter, [0x02, 0x01]);
+        seed.advance(0xfe00);
+        assert_eq!(seed.counter, [0x00, 0x01]);
+    }
+
+    #[test]
+    fn shawe_taylor_primes_match_a_plain_implementation() {
+        for (bits, expected) in [
+            (20, "a5f71"),
+            (33, "111174349"),
+            (100, "e74e9c2b53fa1134bdca11e31"),
+        ] {
+            let prime = seed().shawe_taylor_prime(bits).unwrap();
+            assert_eq!(format!("{prime:x}"), expected);
+        }
+    }
+
+    #[test]
+    fn auxiliary_primes_must_leave_room() {
+        assert_eq!(
+            seed().key_prime(256, [62, 63], &BigUint::from(65537u32)),
+            None
+        );
+    }
+
+    #[test]
+    fn the_lower_bound_is_a_multiple_of_the_root_of_two() {
+        assert_eq!(key_prime_lower_bound(16), BigUint::from(46340u32));
+    }
 }

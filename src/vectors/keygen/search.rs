@@ -5,7 +5,8 @@ use rand::rngs::SysRng;
 use crate::num::BigUint;
 use crate::prime::{Method, Test, small_factor};
 
-/// The number of candidates that are tested together, which is as many as the vector unit has lanes.
+/// The number of candidates that are tested together, which is as many as the vector unit has
+/// lanes.
 const BATCH_SIZE: usize = 8;
 
 /// Trial division uses only primes of up to this many bits.
@@ -108,4 +109,42 @@ pub fn first_prime(candidates: impl Iterator<Item = BigUint>) -> Option<BigUint>
 pub fn next_prime(x: &BigUint) -> Option<BigUint> {
     let first_odd = if x.is_odd() { x.clone() } else { x + 1 };
     first_prime(std::iter::successors(Some(first_odd), |n| Some(n + 2)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn number(n: u128) -> BigUint {
+        n.into()
+    }
+
+    #[test]
+    fn a_progression_has_both_residues() {
+        // The odd numbers that are 1 modulo 5 and −1 modulo 7 are 41, 111, 181 and so on.
+        let progression = Progression::new(&number(5), &number(7)).unwrap();
+        assert_eq!(progression.first_at_or_above(&number(0)), number(41));
+        assert_eq!(progression.first_at_or_above(&number(111)), number(111));
+        assert_eq!(progression.first_at_or_above(&number(112)), number(181));
+
+        assert!(Progression::new(&number(15), &number(21)).is_none());
+    }
+
+    #[test]
+    fn survivors_keep_their_positions() {
+        let candidates = (91..=113).step_by(2).map(number);
+        let positions: Vec<usize> = drop_composites(candidates)
+            .map(|(position, _)| position)
+            .collect();
+        // The primes are 97, 101, 103, 107, 109 and 113.
+        assert_eq!(positions, [3, 5, 6, 8, 9, 11]);
+    }
+
+    #[test]
+    fn the_next_prime_may_be_the_start_but_no_pseudoprime() {
+        assert_eq!(next_prime(&number(97)), Some(number(97)));
+        assert_eq!(next_prime(&number(1 << 64)), Some(number((1 << 64) + 13)));
+        // 2047 = 23·89 passes Miller-Rabin to the base 2.
+        assert_eq!(next_prime(&number(2046)), Some(number(2053)));
+    }
 }
