@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use super::key_advice::entries_in;
-use super::key_in::{KeyInArgs, Purposed};
+use super::key_in::{KeyInArgs, KeyWithPurpose};
 use super::padding::{SigningPadding, parse_hash};
 use crate::cli::failure::{Answer, Failure, Outcome};
 use crate::cli::io::output::{Content, Target};
@@ -61,7 +61,7 @@ impl CertificateParameterArgs {
         sign: impl FnOnce(&CertificateParameters) -> Outcome<Vec<u8>>,
     ) -> Outcome {
         let names = self.alternative_names()?;
-        let Purposed { key, .. } = self.key_in.private(Job::Sign, &self.key, None)?;
+        let KeyWithPurpose { key, .. } = self.key_in.private(Job::Sign, &self.key, None)?;
         let scheme = self.scheme(key.public_key())?;
         let content = Content::Public { force: self.force };
         let target = Target::check(self.output.as_deref(), content)?;

@@ -26,10 +26,13 @@ const MAX_NAMES_SHOWN: usize = 20;
 #[derive(Clone)]
 // RENAME: KeyLoadError
 pub struct Refused {
-    pub error: Error,
+    /// The typed cause. It is `None` if the problem is not in the file's content, as when the file
+    /// or the passphrase cannot be read.
+    pub cause: Option<Error>,
+    /// The error as the user sees it.
     pub failure: Failure,
     /// The entry of the file that the error is about, if it is about one.
-    pub culprit: Option<Box<Culprit>>,
+    pub entry: Option<Box<Culprit>>,
 }
 
 /// What a command may still want to know about an entry that was refused.
@@ -92,9 +95,9 @@ impl Refused {
         }
 
         Self {
-            error,
+            cause: Some(error),
             failure,
-            culprit: entry.map(|entry| Box::new(Culprit::of(entry))),
+            entry: entry.map(|entry| Box::new(Culprit::of(entry))),
         }
     }
 
@@ -102,6 +105,22 @@ impl Refused {
     pub fn at(mut self, name: &str) -> Self {
         self.failure = self.failure.at(name);
         self
+    }
+}
+
+impl From<Failure> for Refused {
+    fn from(failure: Failure) -> Self {
+        Self {
+            cause: None,
+            failure,
+            entry: None,
+        }
+    }
+}
+
+impl From<Refused> for Failure {
+    fn from(error: Refused) -> Self {
+        error.failure
     }
 }
 

@@ -1,4 +1,14 @@
-//! Loading the key that a command is given.
+//! Loads the key that a command is given.
+//!
+//! The `keyfile` module lists the entries of a file and chooses among them. This module adds what
+//! only the program can do: it reads the file, finds or asks for the passphrase, and prints
+//! warnings. Each of these methods of [`KeyInArgs`] is built on the one below it:
+//!
+//! | method | what it does |
+//! | --- | --- |
+//! | `public`, `private` | Reads a path, and returns a key for one operation. Most commands use these. |
+//! | `load_with` | Chooses one key of a file, and warns of what is odd or weak about it. |
+//! | `unlock` | Runs any policy on the entries of a file, with the right passphrase. |
 
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
@@ -6,18 +16,18 @@ use std::sync::OnceLock;
 
 use zeroize::Zeroizing;
 
-use super::key_advice::Refused;
+use super::key_advice::{self, Refused};
 use super::passphrase::{self, Passphrase, PassphraseArgs};
 use crate::cli::failure::{Failure, Outcome};
 use crate::cli::io::input::{self, Input};
 use crate::cli::io::{progress, terminal};
 use crate::keyfile::{Error, Job, Key, KeyFile, Listing, Purpose, Reader, Refusal, Warning};
-use crate::rsa::{PrivateKey, PublicKey};
+use crate::rsa::{MIN_STRONG_BITS, PrivateKey, PublicKey};
 
-/// How often a passphrase is asked for, as by `ssh` and `sudo`.
-const PROMPTS: usize = 3;
+/// How many times a passphrase is asked for, as by `ssh` and `sudo`.
+const MAX_PROMPTS: usize = 3;
 
-/// The key of a command that has no other input, and takes it with or without `-k`.
+// The key of a command that has no other input, and so takes it with or without `-k`.
 #[derive(clap::Args)]
 pub struct SoleKeyArgs {
     /// A key or a certificate [default: standard input]
@@ -29,11 +39,72 @@ pub struct SoleKeyArgs {
 }
 
 impl SoleKeyArgs {
-    pub fn path(&self) -> Option<&Path> {
-        self.file.as_deref().or(self.key.as_deref())
+    /// Reads the file that is named, or else standard input.
+    pub fn read(&self) -> Outcome<KeySource<'_>> {
+        KeySource::read(self.file.as_deref().or(self.key.as_deref()))
     }
 }
 
+/// The content of a file that should hold a key.
+pub struct KeySource<'a> {
+    /// The path, or `None` for standard input.
+    pub path: Option<&'a Path>,
+    /// What messages call the file.
+    pub name: String,
+    pub content: Zeroizing<Vec<u8>>,
+    /// The command's other input. If this file holds no key, the user may have swapped the two.
+    other_input: Option<&'a Path>,
+}
+
+impl<'a> KeySource<'a> {
+    /// Reads the file at `path`, or standard input if the path is `None` or `-`.
+    pub fn read(path: Option<&'a Path>) -> Outcome<Self> {
+        let mut input = Input::open(path)?;
+        Ok(Self {
+            path: input::named(path),
+            content: input.read_small("a key")?,
+            name: input.name,
+            other_input: None,
+        })
+    }
+
+    /// Records the command's other input, for the hint that the two look swapped.
+    pub fn with_other_input(self, other_input: Option<&'a Path>) -> Self {
+        Self {
+            other_input,
+            ..self
+        }
+    }
+
+    /// Words an error about this file. `listing` has its entries, if it could be read that far.
+    pub fn explain(&self, listing: Option<&Listing>, error: Refusal) -> Refused {
+        Refused::new(error, listing, self.path, &self.content, self.other_input).at(&self.name)
+    }
+}
+
+/// The part of a key that a command needs.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Needs {
+    /// The public half is enough, so no passphrase is asked for if that half is not encrypted.
+    PublicKey,
+    /// The private key is wanted, if the file has it.
+    PrivateKey,
+}
+
+/// A value that was read from a key file.
+pub struct Unlocked<T> {
+    pub value: T,
+    /// The passphrase with which the file was read, whether or not it was needed.
+    pub passphrase: Option<Passphrase>,
+}
+
+/// A key, and what its file says that it is for.
+pub struct KeyWithPurpose<K> {
+    pub key: K,
+    pub purpose: Purpose,
+}
+
+// The flags that choose a key in a file and unlock it.
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reading the key")]
 pub struct KeyInArgs {
@@ -45,257 +116,213 @@ pub struct KeyInArgs {
     /// Of several keys in the file, take this one of those that `inspect --all` lists, from 1
     #[arg(long, value_name = "N")]
     pub index: Option<NonZeroUsize>,
-    /// A file or a pipe is read once, however many keys there are.
+    /// The passphrases that the flags supply. They are kept, because a command may load several
+    /// keys, and a pipe can be read only once.
     #[arg(skip)]
-    given: OnceLock<Vec<Passphrase>>,
-}
-
-/// A file that should hold a key.
-pub struct Source<'a> {
-    pub path: Option<&'a Path>,
-    pub name: String,
-    pub content: Zeroizing<Vec<u8>>,
-    /// The command's other input, which may be the key if this is not.
-    pub beside: Option<&'a Path>,
-}
-
-impl<'a> Source<'a> {
-    pub fn read(path: Option<&'a Path>) -> Outcome<Self> {
-        let mut input = Input::open(path)?;
-        Ok(Self {
-            path: input::named(path),
-            content: input.read_small("a key")?,
-            name: input.name,
-            beside: None,
-        })
-    }
-
-    pub fn refused(&self, listing: Option<&Listing>, refusal: Refusal) -> Refused {
-        Refused::new(refusal, listing, self.path, &self.content, self.beside).at(&self.name)
-    }
-}
-
-pub struct Loaded<File = KeyFile> {
-    pub file: File,
-    pub name: String,
-    /// What opened it.
-    pub passphrase: Option<Passphrase>,
-}
-
-/// A key, and what its file says that it is for.
-pub struct Purposed<K> {
-    pub key: K,
-    pub purpose: Purpose,
+    given_passphrases: OnceLock<Vec<Passphrase>>,
 }
 
 impl KeyInArgs {
-    /// Whether a flag chooses among the entries of the file.
-    pub fn is_narrowed(&self) -> bool {
-        self.kid.is_some() || self.index.is_some()
-    }
-
-    /// What a message calls the key that was taken from the file called `name`.
-    pub fn describe_key(&self, name: &str) -> String {
-        if self.is_narrowed() {
-            format!("the entry chosen from {name}")
-        } else {
-            name.to_owned()
-        }
-    }
-
-    fn spellings(&self) -> Outcome<&[Passphrase]> {
-        match self.given.get() {
-            Some(given) => Ok(given),
-            None => self
-                .passphrase
-                .candidates()
-                .map(|given| &self.given.get_or_init(|| given)[..]),
-        }
-    }
-
-    /// Does `work` on the entries of `source`, with each spelling of the passphrase that was given until
-    /// one is right. If none was given and one is needed, it is asked for.
-    pub fn unlock<T>(
-        &self,
-        source: &Source,
-        public_suffices: bool,
-        work: impl Fn(&mut Listing) -> Result<T, Refusal>,
-    ) -> Outcome<Loaded<Result<T, Refused>>> {
-        let reader = Reader::new().public_suffices(public_suffices);
-        let reader = self.kid.as_deref().map_or(reader, |kid| reader.name(kid));
-        let reader = self
-            .index
-            .map_or(reader, |index| reader.index(index.get() - 1));
-        let attempt = |passphrase: Option<Passphrase>| {
-            let run = || {
-                let reader = passphrase
-                    .as_ref()
-                    .map_or(reader, |passphrase| reader.passphrase(passphrase));
-                let mut listing = reader
-                    .list(&source.content)
-                    .map_err(|error| source.refused(None, error.into()));
-                let file = listing
-                    .as_mut()
-                    .map_err(|refused| refused.clone())
-                    .and_then(|listing| {
-                        work(listing).map_err(|refusal| source.refused(Some(listing), refusal))
-                    });
-                (
-                    file,
-                    listing.is_ok_and(|listing| listing.was_passphrase_wrong()),
-                )
-            };
-            let (file, was_wrong) = if passphrase.is_some() {
-                progress::during("opening the key", run)
-            } else {
-                run()
-            };
-            (
-                Loaded {
-                    file,
-                    name: source.name.clone(),
-                    passphrase,
-                },
-                was_wrong,
-            )
-        };
-
-        let mut spellings = self.spellings()?.iter().cloned();
-        let (loaded, was_wrong) = attempt(spellings.next());
-        if was_wrong {
-            let right = spellings
-                .map(|spelling| attempt(Some(spelling)))
-                .find(|(_, was_wrong)| !was_wrong);
-            return Ok(right.map_or(loaded, |(loaded, _)| loaded));
-        }
-        if !loaded
-            .file
-            .as_ref()
-            .is_err_and(|refused| refused.error == Error::PassphraseRequired)
-        {
-            return Ok(loaded);
-        }
-        let mut question = format!("Passphrase for {}: ", source.name);
-        for prompt in 1.. {
-            let (loaded, was_wrong) = attempt(Some(
-                passphrase::ask(&question).map_err(|failure| failure.at(&source.name))?,
-            ));
-            if !was_wrong || loaded.file.is_ok() || prompt == PROMPTS {
-                return Ok(loaded);
-            }
-            question = format!("That does not open it. Passphrase for {}: ", source.name);
-        }
-        unreachable!("the last prompt returns")
-    }
-
-    /// Leaves it to the caller what to make of a file that holds no usable key.
-    pub fn try_load(
-        &self,
-        source: &Source,
-        public_suffices: bool,
-    ) -> Outcome<Loaded<Result<KeyFile, Refused>>> {
-        let loaded = self.unlock(source, public_suffices, |listing| listing.choose())?;
-        loaded.file.iter().for_each(|file| warn_of(source, file));
-        Ok(loaded)
-    }
-
-    pub fn load_from(
-        &self,
-        source: &Source,
-        public_suffices: bool,
-        job: Option<Job>,
-    ) -> Outcome<Loaded> {
-        let loaded = self.load_with(source, public_suffices, job, |_, _| ())?;
-        let (loaded, ()) = loaded.map_err(|refused| refused.failure)?;
-        Ok(loaded)
-    }
-
-    /// Like [`Self::load_from`], for a command that also wants what `read_more` finds among the file's other entries,
-    /// or that has something to add to a refusal.
-    pub fn load_with<T>(
-        &self,
-        source: &Source,
-        public_suffices: bool,
-        job: Option<Job>,
-        read_more: impl Fn(&Listing, &KeyFile) -> T,
-    ) -> Outcome<Result<(Loaded, T), Refused>> {
-        let unlocked = self.unlock(source, public_suffices, |listing| {
-            let file = listing.choose()?;
-            let more = read_more(listing, &file);
-            Ok((file, more))
-        })?;
-        let (file, more) = match unlocked.file {
-            Ok(read) => read,
-            Err(refused) => return Ok(Err(refused)),
-        };
-
-        warn_of(source, &file);
-        warn_of_use(&source.name, &file, job);
-        let loaded = Loaded {
-            file,
-            name: unlocked.name,
-            passphrase: unlocked.passphrase,
-        };
-        Ok(Ok((loaded, more)))
-    }
-
-    /// `beside` is the command's other input.
-    fn load_for(&self, job: Job, path: &Path, beside: Option<&Path>) -> Outcome<Loaded> {
-        let source = Source {
-            beside,
-            ..Source::read(Some(path))?
-        };
-        self.load_from(
-            &source,
-            matches!(job, Job::Verify | Job::Encrypt),
-            Some(job),
-        )
-    }
-
+    /// Reads the public key in the file at `path`. `other_input` is the command's other file.
     pub fn public(
         &self,
-        job: Job,
+        operation: Job,
         path: &Path,
-        beside: Option<&Path>,
-    ) -> Outcome<Purposed<PublicKey>> {
-        let file = self.load_for(job, path, beside)?.file;
-        Ok(Purposed {
+        other_input: Option<&Path>,
+    ) -> Outcome<KeyWithPurpose<PublicKey>> {
+        let source = KeySource::read(Some(path))?.with_other_input(other_input);
+        let file = self.load(&source, Needs::PublicKey, Some(operation))?;
+        Ok(KeyWithPurpose {
             key: file.key.public_key().clone(),
             purpose: file.purpose,
         })
     }
 
+    /// Reads the private key in the file at `path`. `other_input` is the command's other file.
     pub fn private(
         &self,
-        job: Job,
+        operation: Job,
         path: &Path,
-        beside: Option<&Path>,
-    ) -> Outcome<Purposed<PrivateKey>> {
-        let Loaded { file, name, .. } = self.load_for(job, path, beside)?;
-        self.require_private(file, &name, job)
-    }
-
-    /// Takes the private key from `file`, which is called `name`, or says that `job` needs one.
-    pub fn require_private(
-        &self,
-        file: KeyFile,
-        name: &str,
-        job: Job,
-    ) -> Outcome<Purposed<PrivateKey>> {
+        other_input: Option<&Path>,
+    ) -> Result<KeyWithPurpose<PrivateKey>, Refused> {
+        let source = KeySource::read(Some(path))?.with_other_input(other_input);
+        let file = self.load(&source, Needs::PrivateKey, Some(operation))?;
         let Key::Private(key) = file.key else {
-            let key = self.describe_key(name);
-            return Err(Failure::new(format!("{key} is a public key, and this needs the private one"))
-                .hint("give the file that `keygen -o` wrote; a public key or a certificate only encrypts and verifies")
-                .hints((job == Job::Decrypt).then_some("what was \"encrypted\" with the private key opens with `totient recover`")));
+            return Err(self.explain_public_key(&source, operation).into());
         };
-        Ok(Purposed {
+        Ok(KeyWithPurpose {
             key,
             purpose: file.purpose,
         })
     }
+
+    fn explain_public_key(&self, source: &KeySource, operation: Job) -> Failure {
+        let key = self.describe_key(source);
+        let failure = Failure::new(format!("{key} is a public key, and this needs the private one"))
+            .hint("give the file that `keygen -o` wrote; a public key or a certificate only encrypts and verifies");
+        if operation == Job::Decrypt {
+            let hint = "what was \"encrypted\" with the private key opens with `totient recover`";
+            return failure.hint(hint);
+        }
+        failure
+    }
+
+    /// Like [`Self::load_with`], for a command that wants only the key.
+    pub fn load(
+        &self,
+        source: &KeySource,
+        needs: Needs,
+        operation: Option<Job>,
+    ) -> Result<KeyFile, Refused> {
+        let (file, ()) = self.load_with(source, needs, operation, |_, _| ())?.value;
+        Ok(file)
+    }
+
+    /// Chooses one key in `source`, and warns if it is weak or is not meant for `operation`.
+    ///
+    /// Returns the key, and whatever else `read_more` takes from the file's entries.
+    pub fn load_with<T>(
+        &self,
+        source: &KeySource,
+        needs: Needs,
+        operation: Option<Job>,
+        read_more: impl Fn(&Listing, &KeyFile) -> T,
+    ) -> Result<Unlocked<(KeyFile, T)>, Refused> {
+        let unlocked = self.unlock(source, needs, |listing| {
+            let file = listing.choose()?;
+            let more = read_more(listing, &file);
+            Ok((file, more))
+        })?;
+
+        let (file, _) = &unlocked.value;
+        warn_of_reading(source, file);
+        warn_of_use(source, file, operation);
+        Ok(unlocked)
+    }
+
+    /// Runs `policy` on the entries of `source`, with the right passphrase if it needs one.
+    ///
+    /// Each passphrase that the flags supply is tried in turn. If they supply none, and `policy`
+    /// fails for lack of one, the user is asked.
+    pub fn unlock<T>(
+        &self,
+        source: &KeySource,
+        needs: Needs,
+        policy: impl Fn(&mut Listing) -> Result<T, Refusal>,
+    ) -> Result<Unlocked<T>, Refused> {
+        let reader = self.reader(needs);
+        let attempt_with = |passphrase| Attempt::run(reader, source, passphrase, &policy);
+
+        let mut given = self.given_passphrases()?.iter().cloned();
+        let first = attempt_with(given.next());
+        if first.was_passphrase_wrong {
+            for passphrase in given {
+                let attempt = attempt_with(Some(passphrase));
+                if !attempt.was_passphrase_wrong {
+                    return attempt.result;
+                }
+            }
+            return first.result;
+        }
+        if !first.lacks_passphrase() {
+            return first.result;
+        }
+
+        let mut question = format!("Passphrase for {}: ", source.name);
+        let mut prompts_left = MAX_PROMPTS;
+        loop {
+            let typed = passphrase::ask(&question).map_err(|failure| failure.at(&source.name))?;
+            prompts_left -= 1;
+
+            let attempt = attempt_with(Some(typed));
+            let is_worth_retrying = attempt.was_passphrase_wrong && attempt.result.is_err();
+            if !is_worth_retrying || prompts_left == 0 {
+                return attempt.result;
+            }
+            question = format!("That does not open it. Passphrase for {}: ", source.name);
+        }
+    }
+
+    /// Whether `--kid` or `--index` chooses among the entries of the file.
+    pub fn chooses_entry(&self) -> bool {
+        self.kid.is_some() || self.index.is_some()
+    }
+
+    /// Returns what a message calls the key that was taken from `source`.
+    pub fn describe_key(&self, source: &KeySource) -> String {
+        if self.chooses_entry() {
+            format!("the entry chosen from {}", source.name)
+        } else {
+            source.name.clone()
+        }
+    }
+
+    fn reader(&self, needs: Needs) -> Reader<'_> {
+        let mut reader = Reader::new().public_suffices(needs == Needs::PublicKey);
+        if let Some(kid) = &self.kid {
+            reader = reader.name(kid);
+        }
+        if let Some(index) = self.index {
+            // The flag counts from 1, and the library from 0.
+            reader = reader.index(index.get() - 1);
+        }
+        reader
+    }
+
+    fn given_passphrases(&self) -> Outcome<&[Passphrase]> {
+        if let Some(given) = self.given_passphrases.get() {
+            return Ok(given);
+        }
+        let given = self.passphrase.candidates()?;
+        Ok(self.given_passphrases.get_or_init(|| given))
+    }
 }
 
-pub fn warn_of(source: &Source, file: &KeyFile) {
+/// The result of reading a file once, with one passphrase or with none.
+struct Attempt<T> {
+    result: Result<Unlocked<T>, Refused>,
+    /// Whether the passphrase was found to be wrong. The result may still be `Ok`, if the policy
+    /// could do without the entry that stayed locked.
+    was_passphrase_wrong: bool,
+}
+
+impl<T> Attempt<T> {
+    fn run(
+        reader: Reader,
+        source: &KeySource,
+        passphrase: Option<Passphrase>,
+        policy: &impl Fn(&mut Listing) -> Result<T, Refusal>,
+    ) -> Self {
+        let mut was_passphrase_wrong = false;
+        let mut read = |reader: Reader| {
+            let mut listing = reader
+                .list(&source.content)
+                .map_err(|error| source.explain(None, error.into()))?;
+            let result = policy(&mut listing);
+            was_passphrase_wrong = listing.was_passphrase_wrong();
+            result.map_err(|error| source.explain(Some(&listing), error))
+        };
+
+        let value = match &passphrase {
+            // Deriving a key from a passphrase can take seconds.
+            Some(passphrase) => {
+                progress::during("opening the key", || read(reader.passphrase(passphrase)))
+            }
+            None => read(reader),
+        };
+        Self {
+            result: value.map(|value| Unlocked { value, passphrase }),
+            was_passphrase_wrong,
+        }
+    }
+
+    fn lacks_passphrase(&self) -> bool {
+        matches!(&self.result, Err(refused) if refused.cause == Some(Error::PassphraseRequired))
+    }
+}
+
+/// Prints the warnings that arose in reading `file`, and says if other keys were passed over.
+pub fn warn_of_reading(source: &KeySource, file: &KeyFile) {
     for warning in &file.typed_warnings {
         let message = format!("{}: {warning}", source.name);
         match warning {
@@ -304,22 +331,24 @@ pub fn warn_of(source: &Source, file: &KeyFile) {
         }
     }
     if file.passed_over {
-        terminal::note(super::key_advice::how_to_choose(source.path));
+        terminal::note(key_advice::how_to_choose(source.path));
     }
 }
 
-/// Warns of a key that is weak, or that its file does not mean for `job`.
-pub fn warn_of_use(name: &str, file: &KeyFile, job: Option<Job>) {
+/// Warns if the key is weak, or if its file does not mean it for `operation`.
+fn warn_of_use(source: &KeySource, file: &KeyFile, operation: Option<Job>) {
+    let name = &source.name;
     let bits = file.key.public_key().bits();
-    if bits < 2048 {
+    if bits < MIN_STRONG_BITS {
         terminal::warn(format!(
-            "{name} is a {bits}-bit key, and under 2048 bits is weak"
+            "{name} is a {bits}-bit key, and under {MIN_STRONG_BITS} bits is weak"
         ));
     }
-    if let Some((job, objection)) = job.and_then(|job| Some((job, file.purpose.objection(job)?))) {
-        terminal::warn(format!(
-            "{name} is not meant for {}: {objection}",
-            job.activity()
-        ));
+
+    if let Some(operation) = operation
+        && let Some(objection) = file.purpose.objection(operation)
+    {
+        let activity = operation.activity();
+        terminal::warn(format!("{name} is not meant for {activity}: {objection}"));
     }
 }

@@ -1,8 +1,10 @@
-//! Writing a key.
+//! The flags that say where and in which format a key is written, for `keygen`, `pubkey` and
+//! `convert`.
 
 use std::path::{Path, PathBuf};
 
-use clap::ValueEnum;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Arg, ValueEnum};
 use rand::rngs::SysRng;
 use zeroize::Zeroizing;
 
@@ -13,6 +15,7 @@ use crate::cli::io::output::{Content, Target};
 use crate::keyfile::{Conversion, Error, Format, Key, Unwritable, Writer};
 use crate::rsa::Usage;
 
+/// The values of `--format`.
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
 pub enum FormatName {
     Pkcs8,
@@ -27,6 +30,25 @@ pub enum FormatName {
 }
 
 impl FormatName {
+    /// The formats that can hold a private key without a certificate.
+    pub const PRIVATE: &[Self] = &[
+        Self::Pkcs8,
+        Self::Pkcs1,
+        Self::Openssh,
+        Self::Jwk,
+        Self::Xml,
+    ];
+
+    /// The formats that can hold a public key without a certificate.
+    pub const PUBLIC: &[Self] = &[
+        Self::Spki,
+        Self::Pkcs1,
+        Self::Openssh,
+        Self::Jwk,
+        Self::Xml,
+        Self::Dkim,
+    ];
+
     fn format(self) -> Format {
         match self {
             Self::Pkcs8 => Format::Pkcs8,
@@ -49,12 +71,42 @@ impl FormatName {
     }
 }
 
+/// Makes the `--format` flag list only the `offered` formats, in help and in completions.
+///
+/// The other names are still parsed, so that the command can say why it cannot write them.
+pub fn offer_formats(flag: Arg, offered: &[FormatName]) -> Arg {
+    let values = FormatName::value_variants().iter().filter_map(|name| {
+        let value = name.to_possible_value()?;
+        Some(value.hide(!offered.contains(name)))
+    });
+    let ignore_case = true;
+    let parser = PossibleValuesParser::new(values)
+        .try_map(move |name| FormatName::from_str(&name, ignore_case));
+    flag.value_parser(parser)
+}
+
+/// Which half of a key pair is written.
+#[derive(Clone, Copy, PartialEq)]
+pub enum KeyKind {
+    Private,
+    Public,
+}
+
+impl KeyKind {
+    pub fn of(key: &Key) -> Self {
+        match key {
+            Key::Private(_) => Self::Private,
+            Key::Public(_) => Self::Public,
+        }
+    }
+}
+
 #[derive(clap::Args)]
 pub struct KeyOutArgs {
     /// Write the key to this file [default: standard output]
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
-    /// The container [default: pkcs8 for a private key, spki for a public one]
+    /// Write the key in this format [default: pkcs8 for a private key, spki for a public one]
     #[arg(long, value_name = "F", ignore_case = true)]
     pub format: Option<FormatName>,
     /// Write binary DER in place of PEM
@@ -69,59 +121,54 @@ pub struct KeyOutArgs {
 }
 
 impl KeyOutArgs {
-    pub fn target(&self, path: Option<&Path>, private: bool) -> Outcome<Target> {
-        Target::check(path, self.content(private))
+    /// Checks that a key may be written to `path`.
+    pub fn target(&self, path: Option<&Path>, kind: KeyKind) -> Outcome<Target> {
+        Target::check(path, self.content(kind))
     }
 
-    pub fn content(&self, private: bool) -> Content {
+    /// Describes the output for the rules on replacing files.
+    pub fn content(&self, kind: KeyKind) -> Content {
         Content::Key {
-            private,
+            private: kind == KeyKind::Private,
             force: self.force,
         }
     }
 
-    /// The format in which a key that is `private` or not is written.
-    pub fn format_for(&self, private: bool) -> Format {
+    /// Returns the format in which a key is written.
+    pub fn format_for(&self, kind: KeyKind) -> Format {
         match self.format.map_or(Format::Pkcs8, FormatName::format) {
-            // OpenSSH and Java call the public twin of PKCS #8 by that name too.
-            Format::Pkcs8 if !private => Format::Spki,
+            // PKCS #8 holds only private keys, but OpenSSH and Java use the name for SPKI too.
+            Format::Pkcs8 if kind == KeyKind::Public => Format::Spki,
             format => format,
         }
     }
 
-    /// Whether the format asked for holds only a public key.
+    /// Whether the format that was asked for holds only a public key.
     pub fn is_public_only(&self) -> bool {
         matches!(self.format, Some(FormatName::Spki | FormatName::Dkim))
     }
 
-    pub fn admit_comment(&self) -> Outcome<()> {
-        match (&self.comment, self.format) {
-            (None, _) | (_, Some(FormatName::Openssh | FormatName::Jwk)) => Ok(()),
-            _ => Err(Failure::new("this format has no place for a --comment")
-                .hint("add --format openssh or jwk; an archive takes --name")),
+    /// Refuses `--comment` unless the format has a place for it.
+    pub fn check_comment(&self) -> Outcome<()> {
+        let has_place = matches!(self.format, Some(FormatName::Openssh | FormatName::Jwk));
+        if self.comment.is_some() && !has_place {
+            return Err(Failure::new("this format has no place for a --comment")
+                .hint("add --format openssh or jwk; an archive takes --name"));
         }
+        Ok(())
     }
 
-    fn writer<'a>(&self, private: bool) -> Outcome<Writer<'a>> {
-        self.admit_comment()?;
-        let format = self.format_for(private);
-        if matches!(format, Format::Pkcs12 | Format::Certificate) {
-            return Err(
-                Failure::new("that format needs a certificate, so only convert writes it")
-                    .hint("see `totient convert --help`"),
-            );
+    /// Checks that a private key could be written as the flags ask, before it has been generated.
+    pub fn check_for_new_key(&self, is_protected: bool) -> Outcome<()> {
+        let mut writer = self.writer(KeyKind::Private)?;
+        if is_protected {
+            // The check depends only on there being a passphrase.
+            writer = writer.passphrase(&[]);
         }
-        Ok(Writer::new(format).der(self.der))
-    }
-
-    /// Whether a private key that is yet to be made, and may be `protected`, can be written as asked.
-    pub fn admit_new(&self, protected: bool) -> Outcome<()> {
-        let writer = if protected {
-            self.writer(true)?.passphrase(&[])
-        } else {
-            self.writer(true)?
-        };
-        writer.admit(true, Usage::Any).map_err(unwritable)
+        let is_private = true;
+        writer
+            .admit(is_private, Usage::Any)
+            .map_err(explain_unwritable)
     }
 
     /// Encodes `key`, with what `conversion` has kept from its former file.
@@ -132,22 +179,35 @@ impl KeyOutArgs {
         passphrase: Option<&Passphrase>,
     ) -> Outcome<Zeroizing<Vec<u8>>> {
         let mut writer = self
-            .writer(matches!(key, Key::Private(_)))?
+            .writer(KeyKind::of(key))?
             .jwk_members(&conversion.members)
             .dkim_tags(&conversion.dkim_tags);
-        let name = self.comment.as_deref().or(conversion.name.as_deref());
-        if let Some(name) = name.filter(|name| !name.is_empty()) {
+        if let Some(name) = self.comment.as_deref().or(conversion.name.as_deref())
+            && !name.is_empty()
+        {
             writer = writer.name(name);
         }
         if let Some(passphrase) = passphrase {
             writer = writer.passphrase(passphrase);
         }
-        writer.write(key, &mut SysRng).map_err(unwritable)
+        writer.write(key, &mut SysRng).map_err(explain_unwritable)
+    }
+
+    fn writer<'a>(&self, kind: KeyKind) -> Outcome<Writer<'a>> {
+        self.check_comment()?;
+        let format = self.format_for(kind);
+        if matches!(format, Format::Pkcs12 | Format::Certificate) {
+            return Err(
+                Failure::new("that format needs a certificate, so only convert writes it")
+                    .hint("see `totient convert --help`"),
+            );
+        }
+        Ok(Writer::new(format).der(self.der))
     }
 }
 
-/// Turns an error from writing a key into a failure with a hint on which option to change.
-fn unwritable(error: Error) -> Failure {
+/// Words an error from writing a key, with a hint on which flag to change.
+fn explain_unwritable(error: Error) -> Failure {
     let hint = match Unwritable::of(&error) {
         Some(Unwritable::Der) => "leave out --der",
         Some(Unwritable::Passphrase) => {

@@ -1,4 +1,14 @@
-//! Flags that several commands share, with what they mean.
+//! The groups of flags that several commands share, each with the code that acts on it.
+//!
+//! | job | files |
+//! | --- | --- |
+//! | reading a key | [`key_in`] loads it, with a passphrase from [`passphrase`]. If that fails, [`key_advice`] and `foreign_tools` say what to do. |
+//! | writing a key | [`key_out`] encodes it. [`rewrite`] does so for a key that came from a file, and [`losses`] warns of what the output lacks. |
+//! | RSA | [`padding`] has the flags for paddings and hashes, and [`certificate_parameters`] those of `csr` and `cert`. |
+//! | numbers | [`method`] chooses a primality test, [`reduction`] a modular reduction, and [`random`] the source of randomness. |
+//!
+//! Clap turns the doc comment of a struct into a command's description. So a struct here that is
+//! flattened into commands is described by a plain `//` comment.
 
 pub mod certificate_parameters;
 mod foreign_tools;

@@ -1,9 +1,13 @@
-//! Writing a key that was read from a file, for `convert` and `pubkey`.
+//! Writes a key that was read from a file, for `convert` and `pubkey`.
+//!
+//! A file may hold more than its key: a comment, certificates, JWK members or other keys. The
+//! `keyfile` module decides which of those the output keeps. This module warns of the rest, and
+//! decides whether the output may replace the input.
 
 use zeroize::Zeroizing;
 
-use super::key_in::{KeyInArgs, Loaded, Source};
-use super::key_out::{FormatName, KeyOutArgs};
+use super::key_in::{KeyInArgs, KeySource, Needs};
+use super::key_out::{FormatName, KeyKind, KeyOutArgs};
 use super::losses;
 use super::passphrase::Passphrase;
 use crate::cli::failure::Outcome;
@@ -14,7 +18,11 @@ use crate::rsa::Usage;
 
 /// A key, with everything else that its file holds.
 pub struct Original {
-    pub loaded: Loaded,
+    pub file: KeyFile,
+    /// What messages call the file.
+    pub name: String,
+    /// The passphrase with which the file was read.
+    pub passphrase: Option<Passphrase>,
     attributes: Vec<Attribute>,
     /// Whether the file is binary, as DER is.
     is_binary: bool,
@@ -33,7 +41,7 @@ pub struct Rewrite<'a> {
     pub changes_passphrase: bool,
 }
 
-/// The flags for writing a key that was read from a file.
+// The flags for writing a key that was read from a file.
 #[derive(clap::Args)]
 pub struct RewriteArgs {
     #[command(flatten)]
@@ -44,15 +52,18 @@ pub struct RewriteArgs {
 }
 
 impl Original {
-    pub fn load(key_in: &KeyInArgs, source: &Source, public_suffices: bool) -> Outcome<Self> {
-        let read = key_in.load_with(source, public_suffices, None, |listing, file| {
+    /// Chooses one key in `source`, and lists what else the file holds.
+    pub fn load(key_in: &KeyInArgs, source: &KeySource, needs: Needs) -> Outcome<Self> {
+        let unlocked = key_in.load_with(source, needs, None, |listing, file| {
             let attributes = listing.attributes(Some(file.entry), &source.content);
             let is_binary = listing.entries[file.entry].location.line().is_none();
             (attributes, is_binary)
         })?;
-        let (loaded, (attributes, is_binary)) = read.map_err(|refused| refused.failure)?;
+        let (file, (attributes, is_binary)) = unlocked.value;
         Ok(Self {
-            loaded,
+            file,
+            name: source.name.clone(),
+            passphrase: unlocked.passphrase,
             attributes,
             is_binary,
         })
@@ -74,14 +85,15 @@ impl RewriteArgs {
         rewrite: &Rewrite,
         encode: impl FnOnce(&Key, &Conversion) -> Outcome<Zeroizing<Vec<u8>>>,
     ) -> Outcome<()> {
-        let file = &original.loaded.file;
-        let is_private = matches!(rewrite.key, Key::Private(_));
-        let replaceable = may_be_replaced(file, is_private).then_some(&original.loaded.name[..]);
-        let content = self.out.content(is_private);
+        let file = &original.file;
+        let kind = KeyKind::of(&rewrite.key);
+        let is_private = kind == KeyKind::Private;
+        let replaceable = may_be_replaced(file, is_private).then_some(original.name.as_str());
+        let content = self.out.content(kind);
         let target = Target::check_rewrite(self.out.output.as_deref(), content, replaceable)?;
 
         let to = Destination {
-            format: self.out.format_for(is_private),
+            format: self.out.format_for(kind),
             is_private,
             is_public_half: !is_private && matches!(file.key, Key::Private(_)),
             wants_key_only: rewrite.wants_key_only,
@@ -104,7 +116,7 @@ impl RewriteArgs {
 
     /// Warns if the default format differs from the input's, where the user seems to want the same file again.
     fn warn_of_new_format(&self, original: &Original, rewrite: &Rewrite, to: Destination) {
-        let Loaded { file, name, .. } = &original.loaded;
+        let Original { file, name, .. } = original;
         // Programs that read SSH keys, such as age, refuse PKCS #8 under a passphrase.
         let relocks_ssh_key = rewrite.changes_passphrase && file.format == Format::OpenSsh;
         if self.out.format.is_some() || !(to.is_in_place || relocks_ssh_key) {

@@ -9,7 +9,7 @@ use serde_json::json;
 
 use super::audit::BlocklistArgs;
 use crate::cli::args::key_advice::explain;
-use crate::cli::args::key_in::{KeyInArgs, SoleKeyArgs, Source};
+use crate::cli::args::key_in::{self, KeyInArgs, KeySource, Needs, SoleKeyArgs};
 use crate::cli::failure::Outcome;
 use crate::cli::io::{output, progress};
 use crate::keyfile::{Error, Key};
@@ -59,15 +59,21 @@ impl Args {
     /// Loads the key, and describes everything that is wrong with it.
     fn collect_findings(&self) -> Outcome<Vec<String>> {
         let blocklist = self.blocklist.load()?;
-        let source = Source::read(self.key.path())?;
+        let source = self.key.read()?;
 
-        let key = match self.key_in.try_load(&source, false)?.file {
-            Ok(file) => file.key,
-            Err(refused) if matches!(refused.error, Error::Key(_)) => {
-                return as_finding(refused.error, &source);
-            }
-            Err(refused) => return Err(refused.failure),
+        // `KeyInArgs::load` would warn of a weak key, which here is a finding instead.
+        let unlocked = self
+            .key_in
+            .unlock(&source, Needs::PrivateKey, |listing| listing.choose());
+        let file = match unlocked {
+            Ok(unlocked) => unlocked.value,
+            Err(refused) => match refused.cause {
+                Some(error @ Error::Key(_)) => return as_finding(error, &source),
+                _ => return Err(refused.failure),
+            },
         };
+        key_in::warn_of_reading(&source, &file);
+        let key = file.key;
 
         let mut findings = match progress::during("checking", || test_key(&key)) {
             Ok(findings) => findings.iter().map(ToString::to_string).collect(),
@@ -86,8 +92,8 @@ impl Args {
     /// Restrictions are not compared, because a certificate often states different ones from its
     /// key.
     fn compare(&self, other: &Path) -> Outcome {
-        let first = self.load_public(self.key.path())?;
-        let second = self.load_public(Some(other))?;
+        let first = self.load_public(&self.key.read()?)?;
+        let second = self.load_public(&KeySource::read(Some(other))?)?;
         let is_same = first.modulus() == second.modulus() && first.exponent() == second.exponent();
 
         if self.json {
@@ -100,10 +106,9 @@ impl Args {
         Ok(is_same.into())
     }
 
-    fn load_public(&self, path: Option<&Path>) -> Outcome<PublicKey> {
-        let source = Source::read(path)?;
-        let loaded = self.key_in.load_from(&source, true, None)?;
-        Ok(loaded.file.key.public_key().clone())
+    fn load_public(&self, source: &KeySource) -> Outcome<PublicKey> {
+        let file = self.key_in.load(source, Needs::PublicKey, None)?;
+        Ok(file.key.public_key().clone())
     }
 }
 
@@ -122,7 +127,7 @@ fn test_key(key: &Key) -> Result<Vec<rsa::Finding>, Error> {
 
 /// Turns `error` into a finding if it says that the numbers make no valid key. To every other
 /// command that is an error, but to this one it is the answer.
-fn as_finding(error: Error, source: &Source) -> Outcome<Vec<String>> {
+fn as_finding(error: Error, source: &KeySource) -> Outcome<Vec<String>> {
     match error {
         Error::Key(error) if !matches!(error, rsa::Error::Random(_)) => Ok(vec![error.to_string()]),
         error => Err(explain(error).at(&source.name)),

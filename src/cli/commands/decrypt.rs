@@ -9,7 +9,7 @@ use std::path::PathBuf;
 
 use rand::rngs::SysRng;
 
-use crate::cli::args::key_in::{KeyInArgs, Purposed};
+use crate::cli::args::key_in::{KeyInArgs, KeyWithPurpose};
 use crate::cli::args::padding::{EncryptionArgs, MAX_JOINED_LEN};
 use crate::cli::failure::{Answer, Failure, Outcome};
 use crate::cli::io::encoding::{self, Encoding};
@@ -67,7 +67,7 @@ enum Ciphertext {
 
 impl Args {
     pub fn run(&self, threads: impl Fn() -> NonZeroUsize) -> Outcome {
-        let Purposed { key, purpose } =
+        let KeyWithPurpose { key, purpose } =
             self.key_in
                 .private(Job::Decrypt, &self.key, self.input.as_deref())?;
         let paddings = self.padding.paddings(key.public_key(), &purpose)?;

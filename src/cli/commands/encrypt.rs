@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use rand::rngs::SysRng;
 use zeroize::Zeroizing;
 
-use crate::cli::args::key_in::{KeyInArgs, Purposed, Source};
+use crate::cli::args::key_in::{KeyInArgs, KeySource, KeyWithPurpose, Needs};
 use crate::cli::args::padding::{EncryptionArgs, MAX_JOINED_LEN};
 use crate::cli::failure::{Answer, Failure, Outcome};
 use crate::cli::io::encoding::Encoding;
@@ -64,10 +64,7 @@ impl Args {
     fn seal_envelope(&self, threads: impl FnOnce() -> NonZeroUsize) -> Outcome {
         let mut recipients = Vec::new();
         for path in &self.key {
-            let source = Source {
-                beside: self.input.as_deref(),
-                ..Source::read(Some(path))?
-            };
+            let source = KeySource::read(Some(path))?.with_other_input(self.input.as_deref());
             if self.all {
                 recipients.extend(self.every_recipient(&source)?);
             } else {
@@ -87,35 +84,37 @@ impl Args {
 
     /// Reads the one RSA key in `source`, and warns of the keys of other algorithms beside it,
     /// whose owners will not be able to open the envelope.
-    fn one_recipient(&self, source: &Source) -> Outcome<PublicKey> {
-        let read = self
+    fn one_recipient(&self, source: &KeySource) -> Outcome<PublicKey> {
+        let operation = Some(Job::Encrypt);
+        let loaded = self
             .key_in
-            .load_with(source, true, Some(Job::Encrypt), |listing, _| {
+            .load_with(source, Needs::PublicKey, operation, |listing, _| {
                 listing.other_recipients()
-            })?;
-        let (loaded, others) = read.map_err(|refused| {
-            let has_several_keys = matches!(refused.error, keyfile::Error::Choice { .. });
-            if has_several_keys && !self.key_in.is_narrowed() {
-                refused
-                    .failure
-                    .hint("--all encrypts to every RSA key in it")
-            } else {
-                refused.failure
+            });
+        let (file, notes) = match loaded {
+            Ok(unlocked) => unlocked.value,
+            Err(refused) => {
+                let has_several_keys = matches!(refused.cause, Some(keyfile::Error::Choice { .. }));
+                if has_several_keys && !self.key_in.chooses_entry() {
+                    let hint = "--all encrypts to every RSA key in it";
+                    return Err(refused.failure.hint(hint));
+                }
+                return Err(refused.failure);
             }
-        })?;
+        };
 
-        for remark in others {
-            terminal::warn(format!("{}: {remark}", source.name));
+        for note in notes {
+            terminal::warn(format!("{}: {note}", source.name));
         }
-        Ok(loaded.file.key.public_key().clone())
+        Ok(file.key.public_key().clone())
     }
 
     /// Reads every key in `source` that can take an envelope, and warns of those that cannot.
-    fn every_recipient(&self, source: &Source) -> Outcome<Vec<PublicKey>> {
+    fn every_recipient(&self, source: &KeySource) -> Outcome<Vec<PublicKey>> {
         let unlocked = self
             .key_in
-            .unlock(source, true, |listing| listing.recipients())?;
-        let recipients = unlocked.file.map_err(|refused| refused.failure)?;
+            .unlock(source, Needs::PublicKey, |listing| listing.recipients())?;
+        let recipients = unlocked.value;
 
         for remark in &recipients.remarks {
             terminal::warn(format!("{}: {remark}", source.name));
@@ -136,7 +135,7 @@ impl Args {
             return Err(Failure::new("one block has one recipient")
                 .hint("add --envelope to encrypt to several keys"));
         };
-        let Purposed { key, purpose } =
+        let KeyWithPurpose { key, purpose } =
             self.key_in
                 .public(Job::Encrypt, key_path, self.input.as_deref())?;
         let mut input = Input::open(self.input.as_deref())?;

@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use crate::calc::Limit;
-use crate::cli::args::key_out::KeyOutArgs;
+use crate::cli::args::key_out::{FormatName, KeyKind, KeyOutArgs, offer_formats};
 use crate::cli::args::passphrase::{self, Passphrase, PassphraseArgs};
 use crate::cli::args::random::SeedArgs;
 use crate::cli::failure::{Answer, Failure, Outcome};
@@ -17,6 +17,9 @@ use crate::rsa::{Error, KeyGenerator, PrivateKey};
 /// Make a new RSA key
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  totient keygen -o key.pem --pub-out key.pub")]
+#[command(mut_arg("format", |flag| {
+    offer_formats(flag, FormatName::PRIVATE).help("Write the key in this format [default: pkcs8]")
+}))]
 pub struct Args {
     /// The size of the modulus, from 2048 to 16384
     #[arg(long, default_value_t = 3072)]
@@ -53,7 +56,7 @@ impl Args {
         let given_passphrase = self.passphrase.given()?;
         let exponent = self.exponent.natural("--exponent", Limit::Power)?;
         let is_protected = given_passphrase.is_some() || self.protect;
-        self.out.admit_new(is_protected)?;
+        self.out.check_for_new_key(is_protected)?;
         let targets = self.targets()?;
         let passphrase = passphrase::for_writing(given_passphrase, self.protect)?;
 
@@ -70,7 +73,7 @@ impl Args {
     }
 
     fn targets(&self) -> Outcome<Targets> {
-        let private = self.out.target(self.out.output.as_deref(), true)?;
+        let private = self.out.target(self.out.output.as_deref(), KeyKind::Private)?;
         let Some(path) = &self.pub_out else {
             return Ok(Targets {
                 private,
@@ -78,7 +81,7 @@ impl Args {
             });
         };
 
-        let public = self.out.target(Some(path), false)?;
+        let public = self.out.target(Some(path), KeyKind::Public)?;
         if public.is_same_file(&private) {
             return Err(Failure::new("-o and --pub-out name the same file")
                 .hint("give the public key a name of its own"));

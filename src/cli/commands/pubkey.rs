@@ -1,6 +1,7 @@
 //! `totient pubkey`: writes the public half of a key or certificate.
 
-use crate::cli::args::key_in::{KeyInArgs, SoleKeyArgs, Source};
+use crate::cli::args::key_in::{KeyInArgs, Needs, SoleKeyArgs};
+use crate::cli::args::key_out::{FormatName, offer_formats};
 use crate::cli::args::rewrite::{Original, Rewrite, RewriteArgs};
 use crate::cli::failure::{Answer, Outcome};
 use crate::keyfile::Key;
@@ -8,6 +9,9 @@ use crate::keyfile::Key;
 /// Write the public half of a key
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  totient pubkey key.pem --format openssh")]
+#[command(mut_arg("format", |flag| {
+    offer_formats(flag, FormatName::PUBLIC).help("Write the key in this format [default: spki]")
+}))]
 pub struct Args {
     #[command(flatten)]
     key: SoleKeyArgs,
@@ -19,10 +23,10 @@ pub struct Args {
 
 impl Args {
     pub fn run(&self) -> Outcome {
-        let source = Source::read(self.key.path())?;
-        let original = Original::load(&self.key_in, &source, true)?;
+        let source = self.key.read()?;
+        let original = Original::load(&self.key_in, &source, Needs::PublicKey)?;
         let rewrite = Rewrite {
-            key: Key::Public(original.loaded.file.key.public_key().clone()),
+            key: Key::Public(original.file.key.public_key().clone()),
             passphrase: None,
             wants_key_only: true,
             is_renamed: self.rewrite.out.comment.is_some(),

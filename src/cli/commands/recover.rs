@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::cli::args::key_in::{KeyInArgs, Purposed};
+use crate::cli::args::key_in::{KeyInArgs, KeyWithPurpose};
 use crate::cli::failure::{Answer, Failure, Outcome};
 use crate::cli::io::encoding::{self, Encoding};
 use crate::cli::io::explanation::{Cause, Explanation};
@@ -50,7 +50,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(&self) -> Outcome {
-        let Purposed { key, .. } =
+        let KeyWithPurpose { key, .. } =
             self.key_in
                 .public(Job::Verify, &self.key, self.signature.as_deref())?;
         let mut input = Input::open(self.signature.as_deref())?;

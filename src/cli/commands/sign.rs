@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use rand::rngs::SysRng;
 
-use crate::cli::args::key_in::{KeyInArgs, Purposed};
+use crate::cli::args::key_in::{KeyInArgs, KeyWithPurpose};
 use crate::cli::args::padding::SigningArgs;
 use crate::cli::failure::{Answer, Failure, Outcome};
 use crate::cli::io::encoding::Encoding;
@@ -47,7 +47,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(&self, threads: impl FnOnce() -> NonZeroUsize) -> Outcome {
-        let Purposed { key, purpose } =
+        let KeyWithPurpose { key, purpose } =
             self.key_in
                 .private(Job::Sign, &self.key, self.input.as_deref())?;
 

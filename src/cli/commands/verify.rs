@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use serde_json::json;
 
-use crate::cli::args::key_in::{KeyInArgs, Purposed};
+use crate::cli::args::key_in::{KeyInArgs, KeyWithPurpose};
 use crate::cli::args::padding::{self, SigningArgs};
 use crate::cli::failure::{Answer, Failure, Outcome};
 use crate::cli::io::encoding::Encoding;
@@ -79,7 +79,7 @@ impl Args {
         }
     }
 
-    fn verify_one(&self, signer: &Purposed<PublicKey>, choice: &Choice) -> Outcome {
+    fn verify_one(&self, signer: &KeyWithPurpose<PublicKey>, choice: &Choice) -> Outcome {
         let mut signature = self.open_signature()?;
         let message = Input::open(self.input.as_deref())?.show_progress("hashing");
         let verdict = self.check(signer, choice, &mut signature, message)?;
@@ -116,7 +116,7 @@ impl Args {
     /// reported, and the others are still checked.
     fn verify_each(
         &self,
-        signer: &Purposed<PublicKey>,
+        signer: &KeyWithPurpose<PublicKey>,
         choice: &Choice,
         threads: NonZeroUsize,
     ) -> Outcome {
@@ -161,7 +161,7 @@ impl Args {
     /// Reads a signature and its message, and returns the verdict on them.
     fn check(
         &self,
-        signer: &Purposed<PublicKey>,
+        signer: &KeyWithPurpose<PublicKey>,
         choice: &Choice,
         signature: &mut Input,
         mut message: Input,

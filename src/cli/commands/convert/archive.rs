@@ -9,8 +9,8 @@ use std::path::PathBuf;
 use rand::rngs::SysRng;
 
 use crate::cli::args::key_advice::explain;
-use crate::cli::args::key_in::{KeyInArgs, Source};
-use crate::cli::args::key_out::KeyOutArgs;
+use crate::cli::args::key_in::{KeyInArgs, KeySource, Needs};
+use crate::cli::args::key_out::{KeyKind, KeyOutArgs};
 use crate::cli::args::losses;
 use crate::cli::args::passphrase::Passphrase;
 use crate::cli::failure::{Failure, Outcome};
@@ -38,14 +38,13 @@ pub struct ArchiveArgs {
 }
 
 /// Writes the certificates in `source`, as PEM or as one in DER.
-pub fn write_certificates(source: &Source, key_in: &KeyInArgs, out: &KeyOutArgs) -> Outcome<()> {
+pub fn write_certificates(source: &KeySource, key_in: &KeyInArgs, out: &KeyOutArgs) -> Outcome<()> {
     let read = |listing: &mut Listing| {
         let chain = listing.own_chain()?;
         let attributes = listing.attributes(chain.owner, &source.content);
         Ok((chain, attributes))
     };
-    let unlocked = key_in.unlock(source, true, read)?;
-    let (mut chain, attributes) = unlocked.file.map_err(|refused| refused.failure)?;
+    let (mut chain, attributes) = key_in.unlock(source, Needs::PublicKey, read)?.value;
     warn_of_unreadable(source, &chain);
     if chain.linked.is_empty() {
         return Err(explain(Error::Mismatch).at(&source.name));
@@ -53,7 +52,7 @@ pub fn write_certificates(source: &Source, key_in: &KeyInArgs, out: &KeyOutArgs)
 
     // If a flag has chosen one entry, only its chain is written.
     let mut left_out = Vec::new();
-    if key_in.is_narrowed() {
+    if key_in.chooses_entry() {
         let own = chain.others.drain(..).filter(|other| other.belongs_to_key);
         left_out.extend(own.map(|other| other.certificate));
     }
@@ -62,7 +61,7 @@ pub fn write_certificates(source: &Source, key_in: &KeyInArgs, out: &KeyOutArgs)
     } else {
         encode_as_pem(&chain)
     };
-    let target = out.target(out.output.as_deref(), false)?;
+    let target = out.target(out.output.as_deref(), KeyKind::Public)?;
 
     let conversion = Conversion::new(&attributes, Destination::CERTIFICATES);
     losses::warn_of(&conversion.lost, Format::Certificate);
@@ -73,7 +72,7 @@ pub fn write_certificates(source: &Source, key_in: &KeyInArgs, out: &KeyOutArgs)
     encoding::stage_safely(target, &bytes)?.finish()
 }
 
-fn encode_as_der(chain: &Chain, source: &Source) -> Outcome<Vec<u8>> {
+fn encode_as_der(chain: &Chain, source: &KeySource) -> Outcome<Vec<u8>> {
     let certificates: Vec<&Certificate> = chain.certificates().collect();
     if let [only] = certificates[..] {
         return Ok(only.der.clone());
@@ -96,7 +95,7 @@ fn encode_as_pem(chain: &Chain) -> Vec<u8> {
 }
 
 /// Warns of each certificate in `source` that could not be read.
-fn warn_of_unreadable(source: &Source, chain: &Chain) {
+fn warn_of_unreadable(source: &KeySource, chain: &Chain) {
     for line in &chain.passed_over {
         terminal::warn(format!("{}: {line}", source.name));
     }
@@ -132,7 +131,7 @@ fn describe(certificates: &[Certificate]) -> String {
 /// Reads the certificate chain of `key` from `source`, and returns it with the file's entries.
 fn read_chain<'a>(
     key: &PublicKey,
-    source: &Source,
+    source: &KeySource,
     key_passphrase: Option<&'a Passphrase>,
 ) -> Outcome<(Chain, Listing<'a>)> {
     let mut reader = Reader::new();
@@ -141,11 +140,11 @@ fn read_chain<'a>(
     }
     let listing = reader
         .list(&source.content)
-        .map_err(|error| source.refused(None, error.into()).failure)?;
+        .map_err(|error| source.explain(None, error.into()).failure)?;
     let chain = listing
         .chain_of(key)
         .map_err(|refusal| match refusal.culprit {
-            Some(_) => source.refused(Some(&listing), refusal).failure,
+            Some(_) => source.explain(Some(&listing), refusal).failure,
             None => Failure::new(refusal.error).at(&source.name).hint(
                 "name the key's certificate with --cert; `totient cert` makes a self-signed one",
             ),
@@ -154,7 +153,7 @@ fn read_chain<'a>(
 }
 
 /// Orders the certificates of `source` for an archive. If it is a key store, those of its other keys are left out.
-fn select(chain: Chain, source: &Source, is_key_store: bool) -> Outcome<Vec<Certificate>> {
+fn select(chain: Chain, source: &KeySource, is_key_store: bool) -> Outcome<Vec<Certificate>> {
     warn_of_unreadable(source, &chain);
     let Some(leaf) = chain.linked.first() else {
         let message = format!(
@@ -213,7 +212,7 @@ impl ArchiveArgs {
         &self,
         key: &PublicKey,
         key_name: Option<&str>,
-        key_source: &Source,
+        key_source: &KeySource,
         key_passphrase: Option<&Passphrase>,
     ) -> Outcome<Vec<Certificate>> {
         let own_chain = read_chain(key, key_source, key_passphrase);
@@ -223,7 +222,7 @@ impl ArchiveArgs {
             return select(chain, key_source, is_key_store);
         };
 
-        let given = Source::read(Some(path))?;
+        let given = KeySource::read(Some(path))?;
         let (chain, listing) = read_chain(key, &given, key_passphrase)?;
         let certificates = select(chain, &given, false)?;
 

@@ -10,7 +10,7 @@ use std::path::PathBuf;
 
 use archive::ArchiveArgs;
 
-use crate::cli::args::key_in::{KeyInArgs, Loaded, SoleKeyArgs, Source};
+use crate::cli::args::key_in::{KeyInArgs, KeySource, Needs, SoleKeyArgs};
 use crate::cli::args::key_out::FormatName;
 use crate::cli::args::passphrase::{self, Passphrase};
 use crate::cli::args::rewrite::{Original, Rewrite, RewriteArgs};
@@ -50,7 +50,7 @@ pub struct Args {
 impl Args {
     pub fn run(&self) -> Outcome {
         let out = &self.rewrite.out;
-        out.admit_comment()?;
+        out.check_comment()?;
         if out.format != Some(FormatName::Pkcs12)
             && let Some(flag) = self.archive.first_given_flag()
         {
@@ -59,7 +59,7 @@ impl Args {
             );
         }
 
-        let source = Source::read(self.key.path())?;
+        let source = self.key.read()?;
         match out.format {
             Some(FormatName::Certificate) => {
                 archive::write_certificates(&source, &self.key_in, out)?
@@ -71,16 +71,20 @@ impl Args {
     }
 
     /// Writes the key in one of the formats that hold no certificate.
-    fn write_key(&self, source: &Source) -> Outcome<()> {
+    fn write_key(&self, source: &KeySource) -> Outcome<()> {
         let public_only = self.rewrite.out.is_public_only();
-        let original = Original::load(&self.key_in, source, public_only)?;
-        let loaded = &original.loaded;
-        let key = if public_only {
-            Key::Public(loaded.file.key.public_key().clone())
+        let needs = if public_only {
+            Needs::PublicKey
         } else {
-            loaded.file.key.clone()
+            Needs::PrivateKey
         };
-        let passphrase = self.new_passphrase(loaded, &key)?;
+        let original = Original::load(&self.key_in, source, needs)?;
+        let key = if public_only {
+            Key::Public(original.file.key.public_key().clone())
+        } else {
+            original.file.key.clone()
+        };
+        let passphrase = self.new_passphrase(&original, &key)?;
         self.rewrite
             .write(&original, &self.plan(key, passphrase.as_ref()))?;
 
@@ -104,25 +108,24 @@ impl Args {
     }
 
     /// Writes the private key and its certificates as a PKCS #12 archive.
-    fn write_archive(&self, source: &Source) -> Outcome<()> {
-        let original = Original::load(&self.key_in, source, false)?;
-        let loaded = &original.loaded;
-        let key = &loaded.file.key;
+    fn write_archive(&self, source: &KeySource) -> Outcome<()> {
+        let original = Original::load(&self.key_in, source, Needs::PrivateKey)?;
+        let key = &original.file.key;
         if let Key::Public(_) = key {
             return Err(Failure::new(format!(
                 "{} is a public key, and an archive needs the private one",
-                self.key_in.describe_key(&source.name)
+                self.key_in.describe_key(source)
             ))
             .hint("name the private key, and its certificate after --cert"));
         }
         let certificates = self.archive.certificates(
             key.public_key(),
-            loaded.file.name.as_deref(),
+            original.file.name.as_deref(),
             source,
-            loaded.passphrase.as_ref(),
+            original.passphrase.as_ref(),
         )?;
 
-        let passphrase = match self.new_passphrase(loaded, key)? {
+        let passphrase = match self.new_passphrase(&original, key)? {
             Some(passphrase) => passphrase,
             None if self.no_passphrase => Passphrase::default(),
             None => {
@@ -158,7 +161,7 @@ impl Args {
     }
 
     /// Returns the passphrase to write `key` with, if it is to have one.
-    fn new_passphrase(&self, loaded: &Loaded, key: &Key) -> Outcome<Option<Passphrase>> {
+    fn new_passphrase(&self, original: &Original, key: &Key) -> Outcome<Option<Passphrase>> {
         let given = passphrase::given(
             self.new_passphrase_file.as_deref(),
             self.new_passphrase_env.as_deref(),
@@ -178,15 +181,15 @@ impl Args {
         if self.no_passphrase {
             return Ok(None);
         }
-        if loaded.file.protected {
-            return Ok(loaded.passphrase.clone());
+        if original.file.protected {
+            return Ok(original.passphrase.clone());
         }
 
         // Someone who gives --passphrase-file for an open key probably meant to protect the result.
-        if loaded.passphrase.is_some() {
+        if original.passphrase.is_some() {
             terminal::warn(format!(
                 "{} has no passphrase, nor has the result; --new-passphrase-file sets one",
-                loaded.name
+                original.name
             ));
         }
         Ok(None)

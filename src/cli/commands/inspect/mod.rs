@@ -11,7 +11,7 @@ use facts::Facts;
 use secrets::PrivateNumber;
 
 use crate::cli::args::key_advice::Refused;
-use crate::cli::args::key_in::{self, KeyInArgs, SoleKeyArgs, Source};
+use crate::cli::args::key_in::{KeyInArgs, KeySource, Needs, SoleKeyArgs};
 use crate::cli::args::passphrase;
 use crate::cli::failure::{Answer, Outcome};
 use crate::cli::io::output::{self, Content, Target};
@@ -41,7 +41,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(&self) -> Outcome {
-        let source = Source::read(self.key.path())?;
+        let source = self.key.read()?;
         if self.all {
             self.show_all_entries(&source)?;
         } else {
@@ -50,12 +50,16 @@ impl Args {
         Ok(Answer::Yes)
     }
 
-    fn show_chosen_key(&self, source: &Source) -> Outcome<()> {
-        let file = match self.key_in.try_load(source, !self.show_secrets)?.file {
+    fn show_chosen_key(&self, source: &KeySource) -> Outcome<()> {
+        let needs = if self.show_secrets {
+            Needs::PrivateKey
+        } else {
+            Needs::PublicKey
+        };
+        let file = match self.key_in.load(source, needs, None) {
             Ok(file) => file,
             Err(refused) => return self.show_undersized(source, refused),
         };
-        key_in::warn_of_use(&source.name, &file, None);
         if let Some(certificate) = &file.certificate {
             note_unread_names(certificate);
         }
@@ -75,8 +79,8 @@ impl Args {
 
     /// Shows a key that was refused only because it is too small to use, as a textbook's is. Any
     /// other error is passed on.
-    fn show_undersized(&self, source: &Source, refused: Refused) -> Outcome<()> {
-        let Some(entry) = refused.culprit else {
+    fn show_undersized(&self, source: &KeySource, refused: Refused) -> Outcome<()> {
+        let Some(entry) = refused.entry else {
             return Err(refused.failure);
         };
         let Some(key) = &entry.undersized_key else {
@@ -95,13 +99,12 @@ impl Args {
         output::print(self.render(Facts::of_undersized(&entry, key)))
     }
 
-    fn show_all_entries(&self, source: &Source) -> Outcome<()> {
+    fn show_all_entries(&self, source: &KeySource) -> Outcome<()> {
         let unlocked = self
             .key_in
-            .unlock(source, true, |listing| self.describe_entries(listing))?;
-        let descriptions = unlocked.file.map_err(|refused| refused.failure)?;
+            .unlock(source, Needs::PublicKey, |listing| self.describe_entries(listing))?;
         let separator = if self.json { "\n" } else { "\n\n" };
-        output::print(descriptions.join(separator))
+        output::print(unlocked.value.join(separator))
     }
 
     /// Decrypts what the passphrase opens, and describes every entry.

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use rand::rngs::SysRng;
 
 use super::token::{parse_algorithm, parse_duration};
-use crate::cli::args::key_in::{self, KeyInArgs, Purposed, Source};
+use crate::cli::args::key_in::{KeyInArgs, KeyWithPurpose};
 use crate::cli::failure::{Answer, Failure, Outcome};
 use crate::cli::io::input::Input;
 use crate::cli::io::output::{Content, Target};
@@ -63,29 +63,23 @@ impl Args {
     }
 
     /// Loads the private key to sign with.
-    fn load_key(&self) -> Outcome<Purposed<PrivateKey>> {
-        let source = Source {
-            beside: self.claims.as_deref(),
-            ..Source::read(Some(&self.key))?
-        };
-        let public_suffices = false;
-        let loaded = self.key_in.try_load(&source, public_suffices)?;
-        let file = loaded.file.map_err(|refused| {
+    fn load_key(&self) -> Outcome<KeyWithPurpose<PrivateKey>> {
+        let loaded = self
+            .key_in
+            .private(Job::Sign, &self.key, self.claims.as_deref());
+        loaded.map_err(|refused| {
             // Whoever gives `--kid` for a key that has no such name may mean the token's header.
-            if matches!(refused.error, Error::Choice { .. }) && self.key_in.kid.is_some() {
+            if matches!(refused.cause, Some(Error::Choice { .. })) && self.key_in.kid.is_some() {
                 let hint = "--kid chooses a key in the file; to put a kid in the token, write --header kid=NAME";
                 return refused.failure.hint(hint);
             }
             refused.failure
-        })?;
-
-        key_in::warn_of_use(&source.name, &file, Some(Job::Sign));
-        self.key_in.require_private(file, &source.name, Job::Sign)
+        })
     }
 
     /// Returns the algorithm that `--alg` names, or else the key's default. Warns if the key's file
     /// names another.
-    fn algorithm(&self, signer: &Purposed<PrivateKey>) -> Algorithm {
+    fn algorithm(&self, signer: &KeyWithPurpose<PrivateKey>) -> Algorithm {
         let Some(algorithm) = self.alg else {
             return Algorithm::default_for(signer.key.public_key(), &signer.purpose);
         };

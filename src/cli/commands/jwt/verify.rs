@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use super::token::{TokenArgs, parse_algorithm, parse_duration};
 use crate::cli::args::key_advice::Refused;
-use crate::cli::args::key_in::{self, KeyInArgs, Source};
+use crate::cli::args::key_in::{self, KeyInArgs, KeySource, Needs};
 use crate::cli::failure::{Answer, Failure, Outcome};
 use crate::cli::io::output::{Content, Target};
 use crate::cli::io::{encoding, terminal};
@@ -60,7 +60,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(&self) -> Outcome {
-        let source = Source::read(Some(&self.key))?;
+        let source = KeySource::read(Some(&self.key))?;
         let token = self.token.read()?;
         let verified = match self.verify(&source, &token)? {
             Ok(verified) => verified,
@@ -68,7 +68,7 @@ impl Args {
             Err(error) => return Err(explain(&error)),
         };
 
-        key_in::warn_of(&source, &verified.key);
+        key_in::warn_of_reading(&source, &verified.key);
         for warning in &verified.warnings {
             self.warn(warning);
         }
@@ -80,7 +80,7 @@ impl Args {
 
     /// Verifies `token` with the keys in `source`. The outer error says that there is no key to
     /// check with, and the inner one that the token is not valid.
-    fn verify(&self, source: &Source, token: &Token) -> Outcome<Result<Verified, ValidationError>> {
+    fn verify(&self, source: &KeySource, token: &Token) -> Outcome<Result<Verified, ValidationError>> {
         let policy = Policy {
             algorithm: self.alg,
             token_type: self.token_type.as_deref(),
@@ -95,22 +95,20 @@ impl Args {
             Err(error) => return Ok(Err(error)),
         };
 
-        let public_suffices = true;
-        let loaded = self
+        let unlocked = self
             .key_in
-            .unlock(source, public_suffices, |keys| verifier.verify(keys))?;
-        loaded
-            .file
-            .map_err(|refused| Self::explain_key_error(refused, token))
+            .unlock(source, Needs::PublicKey, |keys| verifier.verify(keys))
+            .map_err(|refused| Self::explain_key_error(refused, token))?;
+        Ok(unlocked.value)
     }
 
     /// Replaces the hints for a key that is not RSA. The keys are the issuer's, so the usual advice
     /// to make an RSA key would be of no use here.
     fn explain_key_error(refused: Refused, token: &Token) -> Failure {
-        if !matches!(refused.error, Error::NotRsa(_)) {
+        if !matches!(refused.cause, Some(Error::NotRsa(_))) {
             return refused.failure;
         }
-        let is_chosen_by_token = match (token.header.string("kid"), refused.culprit) {
+        let is_chosen_by_token = match (token.header.string("kid"), refused.entry) {
             (Some(kid), Some(key)) => key.names.contains(&kid),
             _ => false,
         };
