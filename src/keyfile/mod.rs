@@ -98,21 +98,11 @@ pub(crate) use {
     certificate::{AlternativeName, Certificate},
     chain::Chain,
     conversion::{Conversion, Destination},
+    formats::pkcs1::write_public as pkcs1_public_der,
+    formats::pkcs8::write_public as spki_der,
+    formats::pkcs12::{Archive, Profile},
     leftover::{Leftover, LooseNumber, Naming, Radix},
     listing::{Listing, Refusal},
     purpose::{Job, Objection, Purpose},
     warning::Warning,
 };
-
-/// The writers in `formats/` that other modules call without going through [`Writer`].
-#[cfg(feature = "cli")]
-pub(crate) mod write {
-    pub(crate) mod asn1 {
-        pub(crate) use crate::keyfile::formats::pkcs1::encode_public as pkcs1_public;
-        pub(crate) use crate::keyfile::formats::pkcs8::encode_public as spki;
-    }
-
-    pub(crate) mod pkcs12 {
-        pub(crate) use crate::keyfile::formats::pkcs12::{Archive, Profile};
-    }
-}

@@ -16,7 +16,7 @@ use crate::encoding::der_writer::{self, element, sequence};
 use crate::keyfile::certificate::{
     ALTERNATIVE_NAMES, AUTHORITY_KEY_ID, REQUESTED_EXTENSIONS, SUBJECT_KEY_ID,
 };
-use crate::keyfile::write::asn1;
+use crate::keyfile::{pkcs1_public_der, spki_der};
 use crate::random;
 use crate::rsa::{Error, Hash, PrivateKey, Signing, Usage};
 
@@ -115,9 +115,7 @@ impl CertificateParameters<'_> {
     }
 
     fn subject_public_key_info(&self) -> Vec<u8> {
-        asn1::spki(self.key.public_key())
-            .expect("every public key has an SPKI")
-            .to_vec()
+        spki_der(self.key.public_key()).to_vec()
     }
 
     /// Encodes the SEQUENCE of all the extensions of a self-signed certificate.
@@ -128,7 +126,7 @@ impl CertificateParameters<'_> {
 
         // A key's identifier is the SHA-1 digest of its encoding (RFC 5280, 4.2.1.2). The authority
         // is the key itself, and its identifier goes in the field `[0]`.
-        let key_der = asn1::pkcs1_public(self.key.public_key()).expect("every public key has DER");
+        let key_der = pkcs1_public_der(self.key.public_key());
         let key_id = Hash::Sha1.digest(&key_der);
         let subject_key_id = der_writer::octets(&key_id);
         let authority_key_id = sequence(&[&element(tag::CONTEXT_SPECIFIC, &[&key_id])]);

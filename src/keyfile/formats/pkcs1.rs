@@ -151,7 +151,7 @@ pub(crate) fn write_private(key: &PrivateKey) -> Bytes {
 }
 
 /// Does the work of [`write_public`], with the errors that the `der` crate declares.
-pub(crate) fn encode_public(key: &PublicKey) -> der::Result<Bytes> {
+fn encode_public(key: &PublicKey) -> der::Result<Bytes> {
     let n = key.modulus().to_be_bytes();
     let e = key.exponent().to_be_bytes();
     to_wiped_der(&RsaPublicKeyRef {

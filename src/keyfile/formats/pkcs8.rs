@@ -158,7 +158,7 @@ pub(super) fn encrypted_private_key_info(ciphertext: &Ciphertext) -> Vec<u8> {
 }
 
 /// Does the work of [`write_public`], with the errors that the `der` crate declares.
-pub(crate) fn encode_public(key: &PublicKey) -> der::Result<Bytes> {
+fn encode_public(key: &PublicKey) -> der::Result<Bytes> {
     let identifier = algorithm::identifier(key.usage())?;
     let nested = pkcs1::write_public(key);
     to_wiped_der(&SubjectPublicKeyInfoRef {

@@ -16,9 +16,9 @@ use crate::cli::args::passphrase::Passphrase;
 use crate::cli::failure::{Failure, Outcome};
 use crate::cli::io::{encoding, progress, terminal};
 use crate::encoding::pem;
-use crate::keyfile::write::pkcs12::{Archive, Profile};
 use crate::keyfile::{
-    Attribute, Certificate, Chain, Conversion, Destination, Error, Format, Listing, Reader,
+    Archive, Attribute, Certificate, Chain, Conversion, Destination, Error, Format, Listing,
+    Profile, Reader,
 };
 use crate::rsa::{PrivateKey, PublicKey};
 use crate::{echo, time};
@@ -255,8 +255,10 @@ impl ArchiveArgs {
         passphrase: &[u8],
     ) -> Outcome<Vec<u8>> {
         let Ok(passphrase) = str::from_utf8(passphrase) else {
-            return Err(Failure::new("the passphrase of an archive must be text in UTF-8")
-                .hint("choose another"));
+            return Err(
+                Failure::new("the passphrase of an archive must be text in UTF-8")
+                    .hint("choose another"),
+            );
         };
         if !passphrase.is_ascii() {
             terminal::warn("the passphrase is not ASCII, so Java will not open the archive");
