@@ -305,3 +305,46 @@ fn exact_root(n: &BigUint, degree: u32) -> Option<BigUint> {
     let root = n.nth_root(degree)?;
     (root.pow(degree) == *n).then_some(root)
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::calc::testing::{assert_errors, assert_results};
+
+    #[test]
+    fn rational_results_stay_exact() {
+        assert_results(&[
+            ("1/3 + 1/6; 0.1 + 0.2", "1/2 3/10"),
+            ("sqrt(9/4); root(-27, 3); sqrt(0)", "3/2 -3 0"),
+            ("8^(2/3); (-8)^(-1/3)", "4 -1/2"),
+            ("0^0; 0^pi", "1 0"),
+            ("exp(0); ln(1)", "1 0"),
+        ]);
+    }
+
+    #[test]
+    fn zero_and_the_units_take_any_exponent() {
+        assert_results(&[(
+            "0^(10^30); 1^(10^30); (-1)^(10^30); (-1)^(10^30 + 1)",
+            "0 1 1 -1",
+        )]);
+    }
+
+    #[test]
+    fn real_numbers_compare_and_round() {
+        assert_results(&[
+            ("pi < 355/113; pi > 333/106", "1 1"),
+            ("floor(-pi); ceil(-pi); 10 // pi", "-4 -3 3"),
+            ("x = sqrt(2); x == x", "1"),
+        ]);
+    }
+
+    #[test]
+    fn an_operand_outside_the_domain_is_refused() {
+        assert_errors(&[
+            ("sqrt(3 - pi)", 0, "even root"),
+            ("ln(0)", 0, "not positive"),
+            ("(-2)^pi", 4, "not positive"),
+            ("0^-1", 1, "division by zero"),
+        ]);
+    }
+}

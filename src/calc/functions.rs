@@ -371,3 +371,117 @@ fn not_finite() -> Error {
     Error::new("this pattern is an infinity or a NaN")
         .hint("only a finite float has an exact value")
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::calc::testing::{assert_errors, assert_results, error_of};
+
+    #[test]
+    fn number_theory_agrees_with_pari() {
+        assert_results(&[
+            ("gcd(240, -46, 8); lcm(4, 6, 10)", "2 60"),
+            ("modinv(17, 3120); modinv(-3, 7)", "2753 2"),
+            ("modpow(65, 17, 3233); modpow(3, -5, 10)", "2790 7"),
+            ("jacobi(1001, 9907)", "-1"),
+            ("isprime(2^127 - 1); isprime(561); isprime(-7)", "1 0 0"),
+            ("nextprime(10^20)", "100000000000000000039"),
+            ("prevprime(10^20)", "99999999999999999989"),
+            ("isqrt(10^21)", "31622776601"),
+            ("totient(3233); phi(2^64 + 1)", "3120 18446676793287966720"),
+            ("carmichael(561); carmichael(32)", "80 8"),
+            ("order(2, 3233)", "780"),
+            ("sqrtmod(10, 13); sqrtmod(3, 2)", "6 1"),
+            ("sqrtmod(2, 2^61 - 1)", "2147483648"),
+            ("binomial(100, 50)", "100891344545564193334812497256"),
+            ("binomial(10^12, 3)", "166666666666166666666667000000000000"),
+            ("binomial(-5, 3); binomial(3, 5)", "-35 0"),
+        ]);
+    }
+
+    #[test]
+    fn bits_and_rounding_agree_with_python() {
+        assert_results(&[
+            ("xor(-6, 3); andnot(13, 6)", "-7 9"),
+            ("bitlen(-255); popcount(-255)", "8 8"),
+            ("testbit(-4, 70); testbit(-4, 1)", "1 0"),
+            ("setbit(5, 3); clearbit(-1, 0); flipbit(5, 2)", "13 -2 1"),
+            ("floor(-7/2); ceil(-7/2)", "-4 -3"),
+            ("round(5/2); round(-7/2)", "2 -4"),
+            ("abs(-6/4); num(-6/4); den(-6/4)", "3/2 -3 2"),
+            ("min(3, 1/2, 2); max(1, 3, 2)", "1/2 3"),
+        ]);
+    }
+
+    #[test]
+    fn floats_agree_with_python() {
+        assert_results(&[
+            ("f32bits(0.1) == 0x3dcccccd", "1"),
+            ("f64bits(0.1) == 0x3fb999999999999a", "1"),
+            ("f64bits(pi) == 0x400921fb54442d18", "1"),
+            ("f32(0x3dcccccd)", "13421773/134217728"),
+            (
+                "f64(0x3fb999999999999a)",
+                "3602879701896397/36028797018963968",
+            ),
+        ]);
+        assert_errors(&[
+            ("f32(0x7f800000)", 0, "infinity"),
+            ("f32(2^32)", 0, "out of range"),
+        ]);
+    }
+
+    #[test]
+    fn well_known_values() {
+        assert_results(&[
+            ("hailstone(27); hailstone(1)", "112 1"),
+            ("approx(pi, 16)", "355/113"),
+        ]);
+    }
+
+    #[test]
+    fn a_result_that_does_not_exist_differs_from_an_invalid_request() {
+        for text in [
+            "modinv(2, 4)",
+            "order(6, 9)",
+            "sqrtmod(3, 7)",
+            "prevprime(2)",
+        ] {
+            assert!(error_of(text).error.is_no, "{text}");
+        }
+        for text in [
+            "modinv(2, 0)",
+            "order(2, 0)",
+            "sqrtmod(4, 15)",
+            "jacobi(1, 2)",
+        ] {
+            assert!(!error_of(text).error.is_no, "{text}");
+        }
+    }
+
+    #[test]
+    fn a_call_needs_a_known_name_and_the_right_count() {
+        for text in [
+            "sine(1)",
+            "abs()",
+            "abs(1, 2)",
+            "modinv(1)",
+            "modpow(1, 2)",
+            "gcd(1)",
+        ] {
+            assert_eq!(
+                error_of(text).error.cause,
+                Some(Cause::InvalidCall),
+                "{text}"
+            );
+        }
+    }
+
+    #[test]
+    fn no_two_functions_share_a_name() {
+        let mut names = std::collections::HashSet::new();
+        for function in all_functions() {
+            assert!(names.insert(function.name), "{}", function.name);
+        }
+    }
+}

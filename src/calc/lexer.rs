@@ -247,3 +247,82 @@ fn unknown_character(c: char) -> Error {
     };
     error.hint(hint)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::Token::{Exponent, Name, Symbol};
+    use super::*;
+    use crate::calc::testing::{assert_errors, error_of};
+
+    fn tokens_and_offsets(text: &str) -> (Vec<Token<'_>>, Vec<usize>) {
+        let mut lexer = Lexer::new(text, Limit::General);
+        let mut tokens = Vec::new();
+        let mut offsets = Vec::new();
+        loop {
+            let (token, offset) = lexer.next_token().unwrap();
+            if token == Token::End {
+                return (tokens, offsets);
+            }
+            tokens.push(token);
+            offsets.push(offset);
+        }
+    }
+
+    fn tokens(text: &str) -> Vec<Token<'_>> {
+        tokens_and_offsets(text).0
+    }
+
+    fn number(n: i64) -> Token<'static> {
+        Token::Number(n.into())
+    }
+
+    #[test]
+    fn offsets_count_bytes() {
+        let (tokens, offsets) = tokens_and_offsets("x_1 × 2⁻³");
+        assert_eq!(
+            tokens,
+            [Name("x_1"), Symbol("*"), number(2), Exponent((-3).into())]
+        );
+        assert_eq!(offsets, [0, 4, 7, 8]);
+    }
+
+    #[test]
+    fn no_symbol_is_read_as_a_shorter_one() {
+        for symbol in SYMBOLS {
+            let expected = [number(1), Symbol(symbol)];
+            assert_eq!(tokens(&format!("1{symbol}")), expected);
+        }
+        assert_eq!(tokens("**"), [Symbol("^")]);
+    }
+
+    #[test]
+    fn a_factorial_may_stand_before_a_comparison() {
+        assert_eq!(tokens("5!=="), [number(5), Symbol("!"), Symbol("==")]);
+        assert_eq!(tokens("5!="), [number(5), Symbol("!=")]);
+    }
+
+    #[test]
+    fn a_line_ends_a_statement_unless_it_is_continued() {
+        assert_eq!(tokens("1 # note\n2"), [number(1), Symbol(";"), number(2)]);
+        assert_eq!(tokens("1 \\\n+"), [number(1), Symbol("+")]);
+        assert_eq!(tokens("(1\n)"), [Symbol("("), number(1), Symbol(")")]);
+        assert_errors(&[("1 \\\n", 2, "no meaning")]);
+    }
+
+    #[test]
+    fn a_comma_groups_digits_except_in_a_call() {
+        assert_eq!(tokens("(1,234"), [Symbol("("), number(1234)]);
+        assert_eq!(
+            tokens("f(1,234")[2..],
+            [number(1), Symbol(","), number(234)]
+        );
+        assert_eq!(tokens("f((1,234")[3..], [number(1234)]);
+        assert_errors(&[("gcd(1,003, 7)", 6, "group of digits")]);
+    }
+
+    #[test]
+    fn an_unknown_character_is_named() {
+        assert_errors(&[("1 ∑ 2", 2, "U+2211")]);
+        assert_eq!(error_of("1 $ 2").error.cause, Some(Cause::UnknownOperator));
+    }
+}

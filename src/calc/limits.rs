@@ -113,3 +113,56 @@ pub fn saturating_f64(n: &BigUint) -> f64 {
         Err(_) => f64::INFINITY,
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::calc::session::Session;
+    use crate::calc::testing::{assert_errors, assert_results};
+
+    #[test]
+    fn a_huge_result_is_refused_before_it_is_computed() {
+        assert_errors(&[
+            ("2^2^30", 1, "2^30 bits"),
+            ("2^10^30", 1, "2^30 bits"),
+            ("1 << 2^30", 2, "2^30 bits"),
+            ("1e99999999999", 0, "2^30 bits"),
+            ("1e9!", 3, "2^30 bits"),
+            ("1e9#", 3, "2^30 bits"),
+            ("setbit(0, 10^30)", 0, "2^30 bits"),
+            ("binomial(10^30, 10^20)", 0, "2^30 bits"),
+            ("exp(10^10)", 0, "2^30 bits"),
+            ("isprime(1 << 2^20)", 0, "2^20 bits"),
+            ("modpow(2, 1 << 2^20, 3)", 0, "2^20 bits"),
+        ]);
+    }
+
+    #[test]
+    fn a_huge_count_is_allowed_if_the_result_is_small() {
+        assert_results(&[("0 << 10^30; -1 >> 10^30; clearbit(5, 10^30)", "0 -1 5")]);
+    }
+
+    #[test]
+    fn the_modular_limit_is_exact_for_the_result_and_looser_for_steps() {
+        let is_accepted = |text| Session::integer(text, Limit::Power).is_ok();
+        assert!(is_accepted("(1 << 2^20) - 1"));
+        assert!(!is_accepted("1 << 2^20"));
+        assert!(is_accepted("1 << 2^23 >> 2^23"));
+        assert!(!is_accepted("1 << 2^24 >> 2^24"));
+    }
+
+    #[test]
+    fn an_estimate_must_be_a_number() {
+        assert!(Limit::General.check_estimate(f64::NAN).is_err());
+        assert!(Limit::General.check_estimate(f64::INFINITY).is_err());
+    }
+
+    #[test]
+    fn log2_works_beyond_the_range_of_a_float() {
+        assert_eq!(log2(&BigUint::ZERO), 0.0);
+        assert_eq!(log2(&(BigUint::one() << 5000)), 5000.0);
+
+        let estimate = log2(&BigUint::from(10u32).pow(1000));
+        assert!((estimate - 1000.0 * std::f64::consts::LOG2_10).abs() < 1e-9);
+    }
+}

@@ -296,3 +296,60 @@ fn strip_digit_separator(text: &str) -> Option<&str> {
     let next_line = line_end.strip_prefix('\n')?;
     Some(next_line.trim_start())
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::calc::testing::{assert_errors, assert_results, error_of};
+
+    #[test]
+    fn decimals_are_exact() {
+        assert_results(&[
+            ("007", "7"),
+            ("0.1; .5; 7.", "1/10 1/2 7"),
+            ("1e23", "100000000000000000000000"),
+            ("2.5E-3", "1/400"),
+            ("1.5 E3", "1500"),
+        ]);
+    }
+
+    #[test]
+    fn a_prefix_gives_the_radix() {
+        assert_results(&[
+            ("0xff; 0XFF; 0o17; 0b101", "255 255 15 5"),
+            ("16#ff; 16#FF#; 2#101; 36#zz", "255 255 5 1295"),
+            ("0x1.8", "3/2"),
+            ("0x1e3", "483"),
+        ]);
+    }
+
+    #[test]
+    fn separators_between_digits_are_skipped() {
+        for text in [
+            "1_000_003",
+            "1,000,003",
+            "1'000'003",
+            "1 000 003",
+            "1000\\\n003",
+        ] {
+            assert_results(&[(text, "1000003")]);
+        }
+        assert_results(&[("1,000.5", "2001/2"), ("0xff_ff", "65535")]);
+    }
+
+    #[test]
+    fn a_malformed_literal_is_refused() {
+        assert_errors(&[
+            ("0x", 2, "must follow"),
+            ("0b12", 3, "not a digit of base 2"),
+            ("1.2.3", 3, "not a digit"),
+            ("1_", 1, "not a digit"),
+            ("37#a", 0, "no radix 37"),
+            ("1,000'000", 5, "no meaning"),
+        ]);
+    }
+
+    #[test]
+    fn hex_without_a_prefix_is_no_exponent() {
+        assert!(error_of("1e5f").error.hints[0].contains("0x1e5f"));
+    }
+}

@@ -134,3 +134,37 @@ fn divide_exactly(dividend: &BigUint, divisor: &BigUint) -> Option<BigUint> {
     let (quotient, remainder) = dividend.div_rem(divisor)?;
     remainder.is_zero().then_some(quotient)
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::calc::testing::{assert_errors, assert_results};
+
+    #[test]
+    fn ilog_is_right_on_both_sides_of_a_power() {
+        assert_results(&[
+            ("ilog(10^30 - 1, 10); ilog(10^30, 10)", "29 30"),
+            ("ilog(3^100 - 1, 3); ilog(3^100, 3)", "99 100"),
+            ("ilog(1, 2)", "0"),
+        ]);
+    }
+
+    #[test]
+    fn a_rational_logarithm_is_exact() {
+        assert_results(&[
+            ("log(8, 2); log(4, 8); log(1, pi)", "3 2/3 0"),
+            ("log(1/8, 2); log(8, 1/2); log(1/8, 1/2)", "-3 -3 3"),
+            ("log((3/2)^13, (3/2)^8)", "13/8"),
+        ]);
+    }
+
+    #[test]
+    fn an_irrational_logarithm_is_rounded() {
+        // The result is PARI/GP's.
+        assert_results(&[("log(10, 2)", "3.3219280948873623478703194294893901758648")]);
+    }
+
+    #[test]
+    fn the_base_may_not_be_one() {
+        assert_errors(&[("log(5, 1)", 0, "base 1"), ("ilog(5, 1)", 0, "not defined")]);
+    }
+}

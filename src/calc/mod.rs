@@ -36,6 +36,8 @@ mod real;
 mod residues;
 mod session;
 pub mod spelling;
+#[cfg(test)]
+mod testing;
 mod value;
 
 pub use arithmetic::Arithmetic;

@@ -83,3 +83,54 @@ impl BinaryOperator {
         Ok(result)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::calc::testing::{assert_errors, assert_results};
+
+    #[test]
+    fn division_and_shifts_round_down() {
+        // The results are Python's.
+        assert_results(&[
+            ("-7 // 2", "-4"),
+            ("-7 % 3", "2"),
+            ("7 % -3", "-2"),
+            ("(7/2) // (4/3)", "2"),
+            ("(7/2) % (4/3)", "5/6"),
+            ("-5 >> 1", "-3"),
+        ]);
+    }
+
+    #[test]
+    fn each_comparison_gives_one_or_zero() {
+        assert_results(&[
+            ("1 < 2; 2 < 2; 3 < 2", "1 0 0"),
+            ("1 <= 2; 2 <= 2; 3 <= 2", "1 1 0"),
+            ("1 > 2; 2 > 2; 3 > 2", "0 0 1"),
+            ("1 >= 2; 2 >= 2; 3 >= 2", "0 1 1"),
+            ("1 == 2; 2 == 2; 3 == 2", "0 1 0"),
+            ("1 != 2; 2 != 2; 3 != 2", "1 0 1"),
+        ]);
+    }
+
+    #[test]
+    fn factorials_and_primorials() {
+        // The results are PARI/GP's.
+        assert_results(&[
+            ("0!; 20!", "1 2432902008176640000"),
+            ("1#; 30#", "1 6469693230"),
+        ]);
+    }
+
+    #[test]
+    fn an_operand_outside_the_domain_is_reported_at_the_operator() {
+        assert_errors(&[
+            ("1 / 0", 2, "division by zero"),
+            ("1 % 0", 2, "division by zero"),
+            ("1.5 & 1", 4, "a fraction"),
+            ("pi | 1", 3, "approximate"),
+            ("1 << -1", 2, "negative"),
+            ("(-1)!", 4, "negative"),
+        ]);
+    }
+}

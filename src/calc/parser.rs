@@ -395,3 +395,86 @@ fn as_byte(token: &Token) -> Option<u8> {
     };
     u8::try_from(number.as_integer()?).ok()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::calc::testing::{assert_errors, assert_results};
+
+    #[test]
+    fn precedence_and_grouping_are_as_in_python() {
+        // The results are Python's, with `**` for `^`.
+        assert_results(&[
+            ("1 + 2 * 3", "7"),
+            ("10 - 3 - 2", "5"),
+            ("100 / 10 / 4", "5/2"),
+            ("2 * 7 % 4", "2"),
+            ("1 << 2 + 3", "32"),
+            ("6 & 3 << 1", "6"),
+            ("1 | 6 & 3", "3"),
+            ("1 | 2 == 3", "1"),
+            ("~5 + 1", "-5"),
+            ("- -3", "3"),
+            ("-2^2", "-4"),
+            ("2^3^2", "512"),
+            ("2^-3", "1/8"),
+            ("(1 + 2) * 3", "9"),
+        ]);
+    }
+
+    #[test]
+    fn postfix_operators_bind_tightest() {
+        assert_results(&[
+            ("2^3!", "64"),
+            ("3!^2", "36"),
+            ("-3!", "-6"),
+            ("3!#", "30"),
+            ("-2⁻³", "-1/8"),
+        ]);
+    }
+
+    #[test]
+    fn a_byte_list_starts_with_its_least_significant_byte() {
+        assert_results(&[
+            ("{+, 56, 78}", "20024"),
+            ("{-, 1, 2}", "-513"),
+            ("{+}", "0"),
+        ]);
+        assert_errors(&[("{1}", 1, "a sign"), ("{+, 256}", 4, "a byte")]);
+    }
+
+    #[test]
+    fn empty_statements_are_skipped() {
+        assert_results(&[(";1;;2\n\n3;", "1 2 3"), ("", "")]);
+    }
+
+    #[test]
+    fn ambiguous_expressions_are_refused() {
+        assert_errors(&[
+            ("1 < 2 < 3", 6, "do not chain"),
+            ("3!!", 1, "two things"),
+            ("2³^2", 3, "or to its exponent"),
+        ]);
+        assert_results(&[("(1 < 2) < 3", "1"), ("(3!)!", "720")]);
+    }
+
+    #[test]
+    fn a_syntax_error_points_at_the_unexpected_token() {
+        assert_errors(&[
+            ("1 +", 3, "expected a number"),
+            ("(1 + 2", 6, "expected ')'"),
+            ("1 + 2)", 5, "expected an operator"),
+            ("2 x", 2, "expected an operator"),
+            ("gcd(4,)", 6, "expected a number"),
+        ]);
+    }
+
+    #[test]
+    fn nesting_is_limited_and_length_is_not() {
+        let nested = |depth| format!("{}7{}", "(".repeat(depth), ")".repeat(depth));
+        assert_results(&[(&nested(MAX_NESTING), "7")]);
+        assert_errors(&[(&nested(MAX_NESTING + 1), MAX_NESTING + 1, "nesting")]);
+
+        assert_results(&[(&["1"; 20_000].join("+"), "20000")]);
+    }
+}

@@ -176,3 +176,51 @@ fn unknown_name(name: &str) -> Error {
         error.hint("write a number; a heading or a comment must start with #")
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::calc::testing::{assert_errors, assert_results, run};
+
+    #[test]
+    fn variables_and_the_last_result_outlive_a_text() {
+        let mut session = Session::default();
+        assert_eq!(run(&mut session, "x = 6").unwrap(), "");
+        assert_eq!(run(&mut session, "ans + 1").unwrap(), "7");
+        assert_eq!(run(&mut session, "x * ans; x == 6").unwrap(), "42 1");
+    }
+
+    #[test]
+    fn only_a_syntax_error_stops_the_statements_before_it() {
+        let mut session = Session::default();
+        run(&mut session, "a = 1; b = (").unwrap_err();
+        assert!(!session.has_variable("a"));
+
+        run(&mut session, "a = 1; b = 1/0; c = 1").unwrap_err();
+        assert!(session.has_variable("a"));
+        assert!(!session.has_variable("b"));
+        assert!(!session.has_variable("c"));
+    }
+
+    #[test]
+    fn only_some_built_in_names_can_be_variables() {
+        assert_results(&[("phi = phi(9); phi + phi(phi)", "8")]);
+        assert_errors(&[("pi = 3", 0, "built in"), ("1; gcd = 3", 3, "built in")]);
+    }
+
+    #[test]
+    fn a_superscript_is_an_exponent_unless_a_variable_has_it() {
+        assert_results(&[("x = 3; x²", "9"), ("x = 3; x² = 5; x²", "5")]);
+        assert_errors(&[("1 + y²", 4, "'y' is not")]);
+    }
+
+    #[test]
+    fn an_integer_is_exactly_one_expression() {
+        let integer = |text| Session::integer(text, Limit::General);
+        assert_eq!(integer("-14/2; # note").unwrap(), BigInt::from(-7));
+
+        for (text, offset) in [("", 0), (" x = 1", 1), ("1\n2", 2), (" 1/2", 1), ("pi", 0)] {
+            assert_eq!(integer(text).unwrap_err().offset, offset, "{text}");
+        }
+    }
+}

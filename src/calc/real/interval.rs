@@ -258,3 +258,71 @@ fn estimate_power_bits(units: &BigInt, precision: u64, exponent: &BigUint) -> f6
     }
     (log2(units.magnitude()) - precision as f64) * saturating_f64(exponent)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// With two bits after the point, a unit is 1/4.
+    const PRECISION: u64 = 2;
+
+    fn quarters(low: i64, high: i64) -> Interval {
+        Interval {
+            low: low.into(),
+            high: high.into(),
+            precision: PRECISION,
+        }
+    }
+
+    fn units(interval: &Interval) -> [i64; 2] {
+        [&interval.low, &interval.high].map(|end| i64::try_from(end).unwrap())
+    }
+
+    #[test]
+    fn conversions_round_outwards() {
+        let thirds = |n: i64| Interval::ratio(&n.into(), &3.into(), PRECISION);
+        assert_eq!(units(&thirds(1)), [1, 2]);
+        assert_eq!(units(&thirds(-1)), [-2, -1]);
+        assert_eq!(units(&thirds(3)), [4, 4]);
+
+        assert_eq!(units(&quarters(-5, 5).with_precision(0)), [-2, 2]);
+        assert_eq!(units(&quarters(-5, 5).with_precision(3)), [-10, 10]);
+    }
+
+    #[test]
+    fn a_product_is_the_narrowest_enclosure_for_every_choice_of_signs() {
+        let intervals = [[-7, -3], [-5, 2], [-1, 6], [0, 0], [3, 3], [2, 9]];
+        for [a, b] in intervals {
+            for [c, d] in intervals {
+                let sixteenths = [a * c, a * d, b * c, b * d];
+                let least: i64 = sixteenths.into_iter().min().unwrap();
+                let greatest: i64 = sixteenths.into_iter().max().unwrap();
+
+                let product = quarters(a, b).multiply(&quarters(c, d));
+                assert_eq!(
+                    units(&product),
+                    [least.div_euclid(4), (greatest + 3).div_euclid(4)]
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn the_absolute_value_folds_at_zero() {
+        assert_eq!(units(&quarters(-5, 2).abs()), [0, 5]);
+        assert_eq!(units(&quarters(-5, -2).abs()), [2, 5]);
+        assert_eq!(units(&quarters(2, 5).abs()), [2, 5]);
+    }
+
+    #[test]
+    fn reciprocals_and_roots_need_an_interval_without_zero() {
+        // 1/[3/4, 5/4] = [0.8, 1.33…], and √[2, 3] = [1.41…, 1.73…].
+        assert_eq!(units(&quarters(3, 5).reciprocal().unwrap()), [3, 6]);
+        assert_eq!(units(&quarters(-5, -3).reciprocal().unwrap()), [-6, -3]);
+        assert_eq!(units(&quarters(8, 12).root(2).unwrap()), [5, 7]);
+
+        assert!(quarters(0, 1).reciprocal().is_none());
+        assert!(quarters(-1, 0).reciprocal().is_none());
+        assert!(quarters(0, 1).root(2).is_none());
+    }
+}

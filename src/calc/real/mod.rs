@@ -260,3 +260,109 @@ fn undecidable(precision: u64) -> Error {
     );
     Error::new(message).hint("it may be exactly zero, an integer or a tie; simplify the expression")
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::calc::testing::{assert_errors, assert_results};
+    use crate::num::BigInt;
+
+    /// Checks, at each precision up to 200 bits, that `enclose` gives a narrow interval around a number.
+    /// `scaled` is that irrational number times 2²⁰⁰, rounded down, according to PARI/GP.
+    #[track_caller]
+    fn assert_encloses(scaled: &str, enclose: impl Fn(u64) -> Interval) {
+        let scaled: BigInt = scaled.parse().unwrap();
+        for precision in 16..=200 {
+            let rounded_down = &scaled >> (200 - precision);
+            let Interval { low, high, .. } = enclose(precision);
+            assert!(
+                low <= rounded_down && rounded_down < high,
+                "at {precision} bits"
+            );
+            assert!(high - low < BigInt::from(512), "at {precision} bits");
+        }
+    }
+
+    fn fraction(numerator: i64, denominator: i64) -> BigRational {
+        BigRational::from(numerator) / BigRational::from(denominator)
+    }
+
+    #[test]
+    fn pi_is_enclosed() {
+        assert_encloses(
+            "5048344754617993871973410141242436836214643421488662971535368",
+            pi::pi,
+        );
+    }
+
+    #[test]
+    fn exponentials_are_enclosed() {
+        let e = "4368110485168730244370696643561179479687259917244808728041127";
+        let exp_of_minus_five_halves =
+            "131905507151689837975144184687325070847850040019511836424093";
+        for (x, scaled) in [
+            (fraction(1, 1), e),
+            (fraction(-5, 2), exp_of_minus_five_halves),
+        ] {
+            assert_encloses(scaled, |precision| {
+                exp::exp(&Interval::around(&x, precision)).unwrap().unwrap()
+            });
+        }
+    }
+
+    #[test]
+    fn logarithms_are_enclosed_by_both_methods() {
+        let ln_2 = "1113844574712631719546256151097547306333272293549090750737802";
+        let ln_of_3_thousandths = "-9334932875676045616423508307311137320185456743807595975720432";
+        for (x, scaled) in [
+            (fraction(2, 1), ln_2),
+            (fraction(3, 1000), ln_of_3_thousandths),
+        ] {
+            assert_encloses(scaled, |precision| ln::ln_of_fraction(&x, precision));
+            assert_encloses(scaled, |precision| {
+                ln::ln(&Interval::around(&x, precision)).unwrap()
+            });
+        }
+    }
+
+    #[test]
+    fn results_are_correctly_rounded() {
+        // The results are PARI/GP's, computed to 600 digits.
+        assert_results(&[
+            ("sqrt(2)", "1.4142135623730950488016887242096980785697"),
+            ("root(-5, 3)", "-1.7099759466766969893531088725438601098681"),
+            ("2^(1/100)", "1.0069555500567188088326982141132397854535"),
+            ("2^pi", "8.8249778270762876238564296042080015817044"),
+            ("pi^10", "93648.0474760830209737166901849193456359981573"),
+            ("1/(3 - pi)", "-7.0625133059310457697930051525705580427343"),
+            ("exp(-37/3)", "0.0000044025205299739279990153485844162594"),
+            ("exp(-1000)", "0.0000000000000000000000000000000000000000"),
+            (
+                "exp(pi * sqrt(163))",
+                "262537412640768743.9999999999992500725971981856888793538563",
+            ),
+            ("ln(pi)", "1.1447298858494001741434273513530587116473"),
+            (
+                "ln(10^40 + 1)",
+                "92.1034037197618273607196581873745683040442",
+            ),
+        ]);
+    }
+
+    #[test]
+    fn cancellation_raises_the_precision() {
+        // With h = 10⁻¹⁰⁰, the difference is 10⁵⁰·(h/2 − h²/8 + …), and its reciprocal is 2·10⁵⁰ + 10⁻⁵⁰/2 − ….
+        assert_results(&[
+            (
+                "(sqrt(10^100 + 1) - 10^50) * 10^50",
+                "0.5000000000000000000000000000000000000000",
+            ),
+            ("floor(1 / (sqrt(10^100 + 1) - 10^50)) == 2 * 10^50", "1"),
+        ]);
+    }
+
+    #[test]
+    fn a_number_exactly_on_a_step_is_undecidable() {
+        assert_errors(&[("floor(sqrt(2) * sqrt(2))", 0, "cannot be decided")]);
+    }
+}

@@ -247,3 +247,58 @@ fn last_word(text: &str) -> &str {
     let mut words = text.rsplit(|c: char| !c.is_ascii_alphanumeric() && c != '_');
     words.next().unwrap_or("")
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn first_hash(text: &str) -> HashMeaning {
+        hash_meaning(text, text.find('#').unwrap())
+    }
+
+    #[test]
+    fn words_after_a_hash_are_a_comment() {
+        for text in [
+            "# 97",
+            "97 # note",
+            "97# note",
+            "97 # = 100 - 3",
+            "101#note",
+        ] {
+            assert!(matches!(first_hash(text), HashMeaning::Comment), "{text}");
+        }
+    }
+
+    #[test]
+    fn a_primorial_or_a_radix_is_syntax() {
+        for text in [
+            "13#",
+            "13#+1",
+            "13# - 1",
+            "16#-1",
+            "(5)#*2",
+            "5# 7#",
+            "16#ff",
+            "13# # note",
+        ] {
+            assert!(matches!(first_hash(text), HashMeaning::Syntax), "{text}");
+        }
+    }
+
+    #[test]
+    fn a_hash_with_two_readings_is_refused() {
+        for text in ["13 #+1", "13# x 2", "16#-ff", "16# ff", "256#ff"] {
+            assert!(check_hashes(text).is_err(), "{text}");
+            assert_eq!(strip_comment(text), text);
+        }
+    }
+
+    #[test]
+    fn a_spreadsheet_error_is_no_comment() {
+        for text in ["#N/A", "#DIV/0!", "#¿NOMBRE?", "7,#SPILL,11", "7,####"] {
+            assert_eq!(strip_comment(text), text);
+        }
+        assert_eq!(strip_comment("#TODO"), "");
+        assert_eq!(strip_comment("13# # note"), "13# ");
+    }
+}
