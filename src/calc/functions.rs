@@ -1,7 +1,7 @@
 //! The named functions of the expression language: the tables that list them, and how to call one.
 //!
 //! An entry of a table converts the arguments from [`Value`]s and passes them on. The mathematics is
-//! in the modules that the entries call.
+//! in the modules that the entries call. The calculator's help is generated from the same tables.
 
 use std::cmp::Ordering;
 
@@ -19,8 +19,24 @@ use crate::num::BigRational;
 
 /// A function that an expression can call.
 pub struct Function {
-    pub name: &'static str,
+    name: &'static str,
+    /// The names of the arguments, for the help. A variadic function names its first two.
+    parameters: &'static [&'static str],
+    /// A few words for the help, on what the function returns.
+    pub summary: &'static str,
     body: Body,
+}
+
+impl Function {
+    /// Returns the name with the parameters, such as `modinv(a, modulus)` or `gcd(a, b, …)`.
+    pub fn signature(&self) -> String {
+        let name = self.name;
+        let parameters = self.parameters.join(", ");
+        match self.body {
+            Variadic(_) => format!("{name}({parameters}, …)"),
+            _ => format!("{name}({parameters})"),
+        }
+    }
 }
 
 /// The code of a function, by the number of arguments that it takes.
@@ -37,136 +53,202 @@ enum Body {
 const RESERVED: &[Function] = &[
     Function {
         name: "gcd",
+        parameters: &["a", "b"],
+        summary: "the greatest common divisor",
         body: Variadic(gcd),
     },
     Function {
         name: "lcm",
+        parameters: &["a", "b"],
+        summary: "the least common multiple",
         body: Variadic(lcm),
     },
     Function {
         name: "modinv",
+        parameters: &["a", "modulus"],
+        summary: "the inverse of a modulo the modulus",
         body: Binary(|_, a, modulus| {
             integer::modinv(a.integer()?, modulus.integer()?).map(Value::of)
         }),
     },
     Function {
         name: "modpow",
+        parameters: &["base", "exponent", "modulus"],
+        summary: "base^exponent modulo the modulus",
         body: Ternary(modpow),
     },
     Function {
         name: "jacobi",
+        parameters: &["a", "n"],
+        summary: "the Jacobi symbol (a/n), for an odd n",
         body: Binary(|_, a, n| integer::jacobi(a.integer()?, n.integer()?).map(Value::of)),
     },
     Function {
         name: "isprime",
+        parameters: &["n"],
+        summary: "1 if n is prime or a probable prime, else 0",
         body: Unary(|_, n| integer::is_prime(n.integer()?).map(Value::of_bool)),
     },
     Function {
         name: "nextprime",
+        parameters: &["n"],
+        summary: "the least prime above n",
         body: Unary(|_, n| integer::next_prime(n.integer()?).map(Value::of)),
     },
     Function {
         name: "prevprime",
+        parameters: &["n"],
+        summary: "the greatest prime below n",
         body: Unary(|_, n| integer::previous_prime(n.integer()?).map(Value::of)),
     },
     Function {
         name: "isqrt",
+        parameters: &["n"],
+        summary: "the square root, rounded down",
         body: Unary(|_, n| integer::isqrt(n.integer()?).map(Value::of)),
     },
     Function {
         name: "abs",
+        parameters: &["x"],
+        summary: "the absolute value",
         body: Unary(|arithmetic, x| Ok(arithmetic.abs(x))),
     },
     Function {
         name: "floor",
+        parameters: &["x"],
+        summary: "x rounded down to an integer",
         body: Unary(|arithmetic, x| arithmetic.decide(x, 0, BigRational::floor).map(Value::of)),
     },
     Function {
         name: "ceil",
+        parameters: &["x"],
+        summary: "x rounded up to an integer",
         body: Unary(|arithmetic, x| arithmetic.decide(x, 0, BigRational::ceil).map(Value::of)),
     },
     Function {
         name: "round",
+        parameters: &["x"],
+        summary: "the nearest integer, with ties to even",
         body: Unary(|arithmetic, x| arithmetic.decide(x, 0, BigRational::round).map(Value::of)),
     },
     Function {
         name: "num",
+        parameters: &["x"],
+        summary: "the numerator, in lowest terms",
         body: Unary(|_, x| Ok(Value::of(x.exact()?.numerator().clone()))),
     },
     Function {
         name: "den",
+        parameters: &["x"],
+        summary: "the denominator, in lowest terms",
         body: Unary(|_, x| Ok(Value::of(x.exact()?.denominator().clone()))),
     },
     Function {
         name: "xor",
+        parameters: &["a", "b"],
+        summary: "the bitwise exclusive or",
         body: Binary(|_, a, b| Ok(Value::of(a.integer()? ^ b.integer()?))),
     },
     Function {
         name: "andnot",
+        parameters: &["a", "b"],
+        summary: "a with the bits of b cleared: a & ~b",
         body: Binary(|_, a, b| Ok(Value::of(a.integer()? & !b.integer()?))),
     },
     Function {
         name: "bitlen",
+        parameters: &["n"],
+        summary: "the number of bits in abs(n)",
         body: Unary(|_, n| Ok(Value::of(n.integer()?.magnitude().bits()))),
     },
     Function {
         name: "popcount",
+        parameters: &["n"],
+        summary: "the number of 1 bits in abs(n)",
         body: Unary(|_, n| Ok(Value::of(n.integer()?.magnitude().count_ones()))),
     },
     Function {
         name: "testbit",
+        parameters: &["n", "position"],
+        summary: "that bit of n; the lowest is at position 0",
         body: Binary(test_bit),
     },
     Function {
         name: "setbit",
+        parameters: &["n", "position"],
+        summary: "n with that bit set to 1",
         body: Binary(|arithmetic, n, position| change_bit(arithmetic, n, position, |_| true)),
     },
     Function {
         name: "clearbit",
+        parameters: &["n", "position"],
+        summary: "n with that bit set to 0",
         body: Binary(|arithmetic, n, position| change_bit(arithmetic, n, position, |_| false)),
     },
     Function {
         name: "flipbit",
+        parameters: &["n", "position"],
+        summary: "n with that bit inverted",
         body: Binary(|arithmetic, n, position| change_bit(arithmetic, n, position, |bit| !bit)),
     },
     Function {
         name: "hailstone",
+        parameters: &["n"],
+        summary: "the length of the 3n+1 sequence from n to 1",
         body: Unary(|_, n| integer::hailstone_length(n.integer()?).map(Value::of)),
     },
     Function {
         name: "approx",
+        parameters: &["x", "bits"],
+        summary: "the nearest fraction of at most so many bits",
         body: Binary(approximate),
     },
     Function {
         name: "f32bits",
+        parameters: &["x"],
+        summary: "the bits of the nearest 32-bit IEEE 754 float",
         body: Unary(to_f32_bits),
     },
     Function {
         name: "f64bits",
+        parameters: &["x"],
+        summary: "the bits of the nearest 64-bit IEEE 754 float",
         body: Unary(to_f64_bits),
     },
     Function {
         name: "f32",
+        parameters: &["bits"],
+        summary: "the exact value of a 32-bit IEEE 754 float",
         body: Unary(from_f32_bits),
     },
     Function {
         name: "f64",
+        parameters: &["bits"],
+        summary: "the exact value of a 64-bit IEEE 754 float",
         body: Unary(from_f64_bits),
     },
     Function {
         name: "sqrt",
+        parameters: &["x"],
+        summary: "the square root",
         body: Unary(|arithmetic, x| arithmetic.root(x, 2)),
     },
     Function {
         name: "root",
+        parameters: &["x", "n"],
+        summary: "the real n-th root of x",
         body: Binary(root),
     },
     Function {
         name: "exp",
+        parameters: &["x"],
+        summary: "e to the power x",
         body: Unary(|arithmetic, x| Ok(arithmetic.exp(x))),
     },
     Function {
         name: "ln",
+        parameters: &["x"],
+        summary: "the natural logarithm",
         body: Unary(Arithmetic::ln),
     },
 ];
@@ -176,44 +258,64 @@ const RESERVED: &[Function] = &[
 const UNRESERVED: &[Function] = &[
     Function {
         name: "log",
+        parameters: &["x", "base"],
+        summary: "the logarithm of x to that base",
         body: Binary(logarithm::log),
     },
     Function {
         name: "ilog",
+        parameters: &["n", "base"],
+        summary: "the greatest k with base^k <= n",
         body: Binary(|_, n, base| logarithm::ilog(n.integer()?, base.integer()?).map(Value::of)),
     },
     Function {
         name: "min",
+        parameters: &["a", "b"],
+        summary: "the least argument",
         body: Variadic(|arithmetic, values| extreme(arithmetic, values, Ordering::Less)),
     },
     Function {
         name: "max",
+        parameters: &["a", "b"],
+        summary: "the greatest argument",
         body: Variadic(|arithmetic, values| extreme(arithmetic, values, Ordering::Greater)),
     },
     Function {
         name: "binomial",
+        parameters: &["n", "k"],
+        summary: "the binomial coefficient, n choose k",
         body: Binary(|arithmetic, n, k| {
             binomial(n.integer()?, k.integer()?, arithmetic.limit).map(Value::of)
         }),
     },
     Function {
         name: "totient",
+        parameters: &["n"],
+        summary: "how many of 1 to n are coprime to n (Euler)",
         body: Unary(|_, n| residues::totient(n.integer()?).map(Value::of)),
     },
     Function {
         name: "phi",
+        parameters: &["n"],
+        summary: "the same as totient(n)",
         body: Unary(|_, n| residues::totient(n.integer()?).map(Value::of)),
     },
     Function {
         name: "carmichael",
+        parameters: &["n"],
+        summary: "the greatest order of a number modulo n",
         body: Unary(|_, n| residues::carmichael(n.integer()?).map(Value::of)),
     },
     Function {
         name: "order",
+        parameters: &["a", "n"],
+        summary: "the least k > 0 with a^k = 1 modulo n",
         body: Binary(|_, a, n| residues::order(a.integer()?, n.integer()?).map(Value::of)),
     },
     Function {
         name: "sqrtmod",
+        parameters: &["a", "p"],
+        summary: "the lesser square root of a modulo a prime p",
         body: Binary(|_, a, p| residues::sqrtmod(a.integer()?, p.integer()?).map(Value::of)),
     },
 ];
@@ -474,6 +576,18 @@ mod tests {
                 Some(Cause::InvalidCall),
                 "{text}"
             );
+        }
+    }
+
+    #[test]
+    fn each_function_names_as_many_parameters_as_it_takes() {
+        for function in all_functions() {
+            let count = match function.body {
+                Unary(_) => 1,
+                Binary(_) | Variadic(_) => 2,
+                Ternary(_) => 3,
+            };
+            assert_eq!(function.parameters.len(), count, "{}", function.name);
         }
     }
 

@@ -434,3 +434,29 @@ fn functions_of_number_theory_refuse_what_has_no_answer_or_is_past_their_limit()
         shell.fails(&format!("totient calc '{expression}'"), code, &[words]);
     }
 }
+
+#[test]
+fn the_help_shows_how_to_call_each_function() {
+    let shell = Shell::new();
+    let help = shell.ok("totient calc --help");
+    let (_, rest) = help.split_once("Functions:\n").unwrap();
+    let (table, _) = rest.split_once("\n\n").unwrap();
+    assert!(table.contains("modpow(base, exponent, modulus)  base^exponent modulo"));
+    assert!(table.contains("gcd(a, b, …)"));
+    assert!(shell.ok("echo help | totient calc").contains(table));
+
+    // Each row fits a terminal, has a description, and shows a call that works.
+    let mut calls = Vec::new();
+    for row in table.lines() {
+        assert!(row.chars().count() <= 80, "{row}");
+        let (name, rest) = row.trim().split_once('(').unwrap();
+        let (parameters, summary) = rest.split_once(')').unwrap();
+        assert!(!summary.trim().is_empty(), "{row}");
+
+        let count = parameters.split(", ").count();
+        let arguments = ["4", "3", "5"][..count].join(", ");
+        calls.push(format!("{name}({arguments})"));
+    }
+    let results = shell.ok(&format!("totient calc '{}'", calls.join("; ")));
+    assert_eq!(results.lines().count(), calls.len());
+}

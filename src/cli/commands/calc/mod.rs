@@ -29,11 +29,14 @@ const KEYS: &str = "Ctrl-C ends the line that is running. quit or Ctrl-D ends th
 
 /// Returns the list of operators and functions that `--help` and the `help` command show.
 fn language_reference() -> String {
-    let names: Vec<_> = calc::all_functions()
-        .map(|function| function.name)
-        .collect();
-    let lines: Vec<_> = names.chunks(11).map(|names| names.join(" ")).collect();
-    format!("{OPERATORS}\n\nFunctions:\n  {}", lines.join("\n  "))
+    let signature_lengths = calc::all_functions().map(|function| function.signature().len());
+    let width = signature_lengths.max().unwrap_or(0);
+
+    let mut text = format!("{OPERATORS}\n\nFunctions:");
+    for function in calc::all_functions() {
+        text += &format!("\n  {:width$}  {}", function.signature(), function.summary);
+    }
+    text
 }
 
 /// Calculate exactly, with integers and fractions of any size
