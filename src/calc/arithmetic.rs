@@ -2,8 +2,8 @@
 //!
 //! With exact operands, an operation checks the size of its result against the limit and computes a
 //! fraction. With a real operand, or with an irrational result such as √2, it only checks the
-//! operand's domain and records the operation. Digits are computed when [`Arithmetic::decide`] needs
-//! them.
+//! operand's domain and records the operation. Digits are computed when [`Arithmetic::decide`]
+//! needs them.
 
 use std::cmp::Ordering;
 
@@ -42,8 +42,8 @@ impl Arithmetic {
 
     /// Returns `step_function(x)`, computing a real `x` as precisely as that takes.
     ///
-    /// `step_function` must be monotonic and piecewise constant, as rounding is. `bits` is about how
-    /// many bits after the point it depends on. See [`RealGraph::decide`].
+    /// `step_function` must be monotonic and piecewise constant, as rounding is. `bits` is about
+    /// how many bits after the point it depends on. See [`RealGraph::decide`].
     pub fn decide<T: PartialEq>(
         &mut self,
         x: &Value,

@@ -1,7 +1,8 @@
 //! The named functions of the expression language: the tables that list them, and how to call one.
 //!
-//! An entry of a table converts the arguments from [`Value`]s and passes them on. The mathematics is
-//! in the modules that the entries call. The calculator's help is generated from the same tables.
+//! An entry of a table converts the arguments from [`Value`]s and passes them on. The mathematics
+//! is in the modules that the entries call. The calculator's help is generated from the same
+//! tables.
 
 use std::cmp::Ordering;
 

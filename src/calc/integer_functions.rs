@@ -58,8 +58,8 @@ pub fn bit_position(n: &BigInt) -> Result<u64, Error> {
 
 /// Converts `n` for a primality test or a search for primes, and checks its size.
 ///
-/// A negative number becomes zero, which has the same answers: it is not prime, the next prime is 2,
-/// and no prime is below it.
+/// A negative number becomes zero, which has the same answers: it is not prime, the next prime is
+/// 2, and no prime is below it.
 pub fn prime_candidate(n: &BigInt) -> Result<BigUint, Error> {
     Limit::Power.check(n.magnitude().bits())?;
     if n.is_negative() {

@@ -3,9 +3,10 @@
 //! The text has been through [`spelling`](super::spelling), so its digits are ASCII. Two characters
 //! depend on their context:
 //!
-//! - A comma groups digits in `1,000 + 1`, but separates arguments in `gcd(1,000)`. So the lexer
+//! - A comma groups digits in `1,234 + 1`, but separates arguments in `gcd(1,234)`. So the lexer
 //!   keeps track of the open brackets.
-//! - A `#` may give a radix, be the primorial operator or start a comment. [`hash_meaning`] decides.
+//! - A `#` may give a radix, be the primorial operator or start a comment. [`hash_meaning`]
+//!   decides.
 
 use super::error::{Cause, Error, LocatedError};
 use super::limits::Limit;

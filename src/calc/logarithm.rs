@@ -1,7 +1,7 @@
 //! Logarithms to a given base: `ilog`, which rounds down, and `log`.
 //!
-//! `log` of two fractions is exact whenever the result is rational. Without that, `floor(log(8, 2))`
-//! could not be decided, because no precision proves that ln 8/ln 2 is exactly 3.
+//! `log` of two fractions is exact whenever the result is rational. Without that,
+//! `floor(log(8, 2))` could not be decided, as no precision proves that ln 8/ln 2 is exactly 3.
 
 use std::cmp::Ordering;
 

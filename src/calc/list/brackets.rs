@@ -1,9 +1,9 @@
 //! Lists in brackets, as Python, JSON, PARI/GP, NumPy and R print them.
 //!
 //! Such lists may nest and may span lines. Their structure is dropped: `[2, [3, 5]]` gives three
-//! items. This file removes the brackets of lists and the semicolons, and passes each segment of text
-//! between them to [`items`]. It must tell a list's brackets from an item's own, such as those of
-//! `(2 + 3)` or of the calculator's byte list `{+, 1, 2}`.
+//! items. This file removes the brackets of lists and the semicolons, and passes each segment of
+//! text between them to [`items`]. It must tell a list's brackets from an item's own, such as those
+//! of `(2 + 3)` or of the calculator's byte list `{+, 1, 2}`.
 
 use super::items::{self, Segment};
 use super::nesting::Nesting;
@@ -54,8 +54,8 @@ fn is_byte_list(inside: &str) -> bool {
     after_sign.trim_start().starts_with([',', '}'])
 }
 
-/// Whether the text after a `(` is a tuple. It is one if, before the matching `)`, it has a comma at
-/// the top level that cannot be grouping digits.
+/// Whether the text after a `(` is a tuple. It is one if, before the matching `)`, it has a comma
+/// at the top level that cannot be grouping digits.
 fn is_tuple(inside: &str) -> bool {
     let mut nesting = Nesting::default();
     for (offset, c) in inside.char_indices() {
@@ -205,8 +205,8 @@ impl BracketSplitter {
 
     /// Checks the `text` after the end of a list, and returns the part that remains to be split.
     ///
-    /// In `[2^61]-1` the brackets were not meant as a list. The `-1` is reported as an error, and is
-    /// not read as the next number.
+    /// In `[2^61]-1` the brackets were not meant as a list. The `-1` is reported as an error, and
+    /// is not read as the next number.
     fn check_after_list<'a, S: Sink>(
         &self,
         text: &'a str,

@@ -4,8 +4,8 @@
 //! *fields*, and each field at blanks into *words*. Words that an operator connects, as in
 //! `2^61 - 1`, are joined again into one item. Nothing is split within brackets or quotes.
 //!
-//! Commas and spaces also occur within numbers: `1,000`, `97,00`, `2 147 483 647`. Where they are as
-//! likely to be that as to be separators, the text is refused.
+//! Commas and spaces also occur within numbers: `1,000`, `97,00`, `2 147 483 647`. Where they are
+//! as likely to be that as to be separators, the text is refused.
 
 use std::borrow::Cow;
 
@@ -24,7 +24,8 @@ const BLANKS: [char; 2] = [' ', '\t'];
 pub struct Segment<'a> {
     pub text: &'a str,
     pub line: u64,
-    /// Whether the segment is within the brackets of a list, and so is expected to be several items.
+    /// Whether the segment is within the brackets of a list, and so is expected to be several
+    /// items.
     pub is_in_brackets: bool,
 }
 
@@ -123,8 +124,8 @@ fn check_commas(segment: Segment) -> Result<(), Error> {
 /// Whether `text` has digits, then `separator`, then digits that are padded with zeros as only a
 /// group would be: `1,003` or `1 0000 0007`.
 ///
-/// A list may pad all its numbers to one width, as in `01 02 03`. So the padded digits count only if
-/// they are longer than the digits before them, or are exactly as long as a group.
+/// A list may pad all its numbers to one width, as in `01 02 03`. So the padded digits count only
+/// if they are longer than the digits before them, or are exactly as long as a group.
 fn has_padded_group(text: &str, separator: char) -> bool {
     for (offset, matched) in text.match_indices(separator) {
         let before = &text[..offset];

@@ -1,7 +1,7 @@
 //! The lines of a list: its header, its comments, and numbers that continue over several lines.
 //!
-//! [`Splitter`] is the entry point for reading a list. It takes text in chunks of any size, finds the
-//! lines, and passes their content on to a [`BracketSplitter`]. A line that starts a multi-line
+//! [`Splitter`] is the entry point for reading a list. It takes text in chunks of any size, finds
+//! the lines, and passes their content on to a [`BracketSplitter`]. A line that starts a multi-line
 //! number is kept back until that number has ended.
 
 use super::brackets::{BracketSplitter, strip_assignment};

@@ -1,19 +1,19 @@
 //! Finding where a line can be cut before its end has arrived.
 //!
 //! A list may be one endless line, and must then need no more memory than a short one. So the start
-//! of an unfinished line is split as soon as that is safe: when the two parts give the same items on
-//! their own as they would together.
+//! of an unfinished line is split as soon as that is safe: when the two parts give the same items
+//! on their own as they would together.
 //!
-//! A cut after a semicolon is always safe. A cut at a *gap*, which is a run of commas and blanks, is
-//! not: `1` and `000` read differently from `1,000`. So gaps are used only in long lines, and only
-//! those that pass [`is_safe_cut`].
+//! A cut after a semicolon is always safe. A cut at a *gap*, which is a run of commas and blanks,
+//! is not: `1` and `000` read differently from `1,000`. So gaps are used only in long lines, and
+//! only those that pass [`is_safe_cut`].
 
 use super::brackets::list_start;
 use super::nesting::Nesting;
 use crate::calc::spelling::characters::strip_colour;
 
-/// A gap is not used if it starts within this many bytes of the end of the text so far. So a line of
-/// ordinary length is never cut at a gap.
+/// A gap is not used if it starts within this many bytes of the end of the text so far. So a line
+/// of ordinary length is never cut at a gap.
 const LOOKAHEAD_LEN: usize = 1 << 12;
 
 /// The most bytes of parameters that are looked for in a terminal's colour code.
@@ -30,8 +30,8 @@ pub fn ready_len(text: &str) -> usize {
 
 /// Does the same as [`ready_len`] for a list in which every blank separates.
 ///
-/// A line of only digits, plus signs and blanks can then be cut at its last blank, however short the
-/// line is. Any other line follows the general rule.
+/// A line of only digits, plus signs and blanks can then be cut at its last blank, however short
+/// the line is. Any other line follows the general rule.
 pub fn ready_len_if_blanks_separate(text: &str) -> usize {
     let is_simple = text
         .bytes()
@@ -82,7 +82,8 @@ fn gap_offsets(text: &str) -> Vec<usize> {
     while rest.len() > LOOKAHEAD_LEN
         && let Some(c) = rest.chars().next()
     {
-        // The bracket of a list is hidden from `nesting`, because a list may be cut anywhere inside.
+        // The bracket of a list is hidden from `nesting`, because a list may be cut anywhere
+        // inside.
         if is_between_items && let Some(start) = list_start(rest) {
             rest = start.rest;
             continue;

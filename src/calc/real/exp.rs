@@ -1,9 +1,9 @@
 //! Enclosing the exponential function, by the bit-burst algorithm.
 //!
-//! The argument is halved until it is small, and its bits are cut into *chunks*, each about twice as
-//! long as the one before. Since e^(a + b) = eᵃ·eᵇ, the result is the product of the exponentials of
-//! the chunks, which the Taylor series gives. A later chunk has more bits, but is smaller and needs
-//! fewer terms, so all chunks cost about the same.
+//! The argument is halved until it is small, and its bits are cut into *chunks*, each about twice
+//! as long as the one before. Since e^(a + b) = eᵃ·eᵇ, the result is the product of the
+//! exponentials of the chunks, which the Taylor series gives. A later chunk has more bits, but is
+//! smaller and needs fewer terms, so all chunks cost about the same.
 
 use std::f64::consts::LOG2_E;
 
@@ -109,8 +109,9 @@ pub fn exp_by_taylor(units: &BigInt, fraction_bits: u64, precision: u64) -> Inte
     let numerator = units >> trailing_zeros;
     let shift = fraction_bits - trailing_zeros;
 
-    // Term k is x/k times the term before, and |x| < 2^−leading_zeros. Take terms until one is below
-    // a unit. Each later term is at most half the one before, so together they are below a unit too.
+    // Term k is x/k times the term before, and |x| < 2^−leading_zeros. Take terms until one is
+    // below a unit. Each later term is at most half the one before, so together they are below a
+    // unit too.
     let leading_zeros = shift - numerator.magnitude().bits();
     let mut term_count = 0u64;
     let mut zeros_of_last_term = 0;

@@ -7,7 +7,7 @@ use crate::calc::error::Error;
 use crate::calc::limits::{Limit, log2, saturating_f64};
 use crate::num::{BigInt, BigRational, BigUint};
 
-/// A number counts as near 1 if it exceeds 1 by less than 2 to the minus this.
+/// A number above 1 counts as near 1 if it has more than this many zero bits after the point.
 const NEAR_ONE_BITS: u64 = 20;
 
 /// A power multiplies the relative error of its base by the exponent. It is attempted only if the
@@ -183,9 +183,9 @@ impl Interval {
     /// Decides whether a fast-growing function is worth computing on this interval. `result_bits`
     /// estimates log₂ of the function at an end, and must not fall as the end rises.
     ///
-    /// If even the lower end gives a result over the limit, no precision helps, and that is an error.
-    /// If the upper end gives a far longer result than the lower, the interval is too wide, and this
-    /// returns `false` so that the caller tries a higher precision.
+    /// If even the lower end gives a result over the limit, no precision helps, and that is an
+    /// error. If the upper end gives a far longer result than the lower, the interval is too wide,
+    /// and this returns `false` so that the caller tries a higher precision.
     pub fn is_narrow_enough(&self, result_bits: impl Fn(&BigInt) -> f64) -> Result<bool, Error> {
         let least_bits = result_bits(&self.low);
         Limit::General.check_estimate(least_bits)?;
@@ -251,8 +251,8 @@ fn estimate_power_bits(units: &BigInt, precision: u64, exponent: &BigUint) -> f6
         return 0.0;
     }
 
-    // Near 1, a float would round log₂(1 + δ) to zero. It is about δ, so the estimate is δ times the
-    // exponent. That product is formed from logarithms, as either factor may be out of range.
+    // Near 1, a float would round log₂(1 + δ) to zero. It is about δ, so the estimate is δ times
+    // the exponent. That product is formed from logarithms, as either factor may be out of range.
     if excess.magnitude().bits() + NEAR_ONE_BITS < precision {
         return (log2(excess.magnitude()) + log2(exponent) - precision as f64).exp2();
     }

@@ -141,8 +141,8 @@ fn ln_by_series(a: &BigInt, b: &BigInt, precision: u64) -> Interval {
 
 /// Encloses ln x, for an `x` whose lower end is from 1/2 to 1.
 ///
-/// For any y, ln x = y + ln(x·e⁻ʸ). Each step takes the leading bits of x − 1 for y, which makes the
-/// new x agree with 1 in twice as many bits. The values of y are like the chunks that
+/// For any y, ln x = y + ln(x·e⁻ʸ). Each step takes the leading bits of x − 1 for y, which makes
+/// the new x agree with 1 in twice as many bits. The values of y are like the chunks that
 /// [`exp`](super::exp) cuts its argument into, so all steps together cost about one exponential.
 fn ln_near_one(mut x: Interval) -> Interval {
     let precision = x.precision;

@@ -30,8 +30,8 @@ const INITIAL_EXTRA_BITS: u64 = 64;
 /// The precision that is always tried before a question is given up as undecidable.
 const MIN_GIVE_UP_PRECISION: u64 = 1 << 17;
 
-/// The cap on a node's [`longest_bits`](Node::longest_bits) where that raises the precision at which
-/// to give up. It keeps time and memory bounded.
+/// The most bits that are assumed to cancel in a calculation. Longer inputs earn a higher precision
+/// before giving up, and this cap keeps the time and memory for that bounded.
 const MAX_CANCELLED_BITS: u64 = 1 << 27;
 
 /// A real number, as the index of its node in a [`RealGraph`].
@@ -80,8 +80,8 @@ struct Node {
     operation: Operation,
     /// The most precise enclosure that has been computed so far.
     enclosure: Option<Interval>,
-    /// The length of the longest number that went into this node. It is a guess at how many bits can
-    /// cancel, as they do in √(10¹⁰⁰ + 1) − 10⁵⁰.
+    /// The length of the longest number that went into this node. It is a guess at how many bits
+    /// can cancel, as they do in √(10¹⁰⁰ + 1) − 10⁵⁰.
     longest_bits: u64,
 }
 
@@ -120,12 +120,12 @@ impl RealGraph {
 
     /// Returns `step_function(x)`, computing `x` as precisely as that takes.
     ///
-    /// `step_function` must be monotonic and piecewise constant, as rounding and the sign are. Then,
-    /// if it has the same value at both ends of an enclosure, it has that value at `x`. `bits` is
-    /// about how many bits after the point it depends on.
+    /// `step_function` must be monotonic and piecewise constant, as rounding and the sign are.
+    /// Then, if it has the same value at both ends of an enclosure, it has that value at `x`.
+    /// `bits` is about how many bits after the point it depends on.
     ///
-    /// If `x` lies exactly on a step, as √2·√2 does for `floor`, the ends never agree. So above some
-    /// precision this gives up with an error.
+    /// If `x` lies exactly on a step, as √2·√2 does for `floor`, the ends never agree. So above
+    /// some precision this gives up with an error.
     pub fn decide<T: PartialEq>(
         &mut self,
         x: Real,
@@ -267,8 +267,8 @@ mod tests {
     use crate::calc::testing::{assert_errors, assert_results};
     use crate::num::BigInt;
 
-    /// Checks, at each precision up to 200 bits, that `enclose` gives a narrow interval around a number.
-    /// `scaled` is that irrational number times 2²⁰⁰, rounded down, according to PARI/GP.
+    /// Checks, at each precision up to 200 bits, that `enclose` gives a narrow interval around a
+    /// number. `scaled` is that irrational number times 2²⁰⁰, rounded down, according to PARI/GP.
     #[track_caller]
     fn assert_encloses(scaled: &str, enclose: impl Fn(u64) -> Interval) {
         let scaled: BigInt = scaled.parse().unwrap();
@@ -351,7 +351,8 @@ mod tests {
 
     #[test]
     fn cancellation_raises_the_precision() {
-        // With h = 10⁻¹⁰⁰, the difference is 10⁵⁰·(h/2 − h²/8 + …), and its reciprocal is 2·10⁵⁰ + 10⁻⁵⁰/2 − ….
+        // With h = 10⁻¹⁰⁰, the difference is 10⁵⁰·(h/2 − h²/8 + …).
+        // Its reciprocal is a little above 2·10⁵⁰.
         assert_results(&[
             (
                 "(sqrt(10^100 + 1) - 10^50) * 10^50",

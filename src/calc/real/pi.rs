@@ -28,8 +28,8 @@ pub fn pi(precision: u64) -> Interval {
         term_count: working_precision / BITS_PER_TERM + 2,
     };
 
-    // S = FIRST_TERM + t/q, so 426880/S = 426880q/(t + FIRST_TERM·q). That is below 1, and the terms
-    // that were left out move it by far less than a unit.
+    // S = FIRST_TERM + t/q, so 426880/S = 426880q/(t + FIRST_TERM·q). That is below 1, and the
+    // terms that were left out move it by far less than a unit.
     let PartialSum { q, t, .. } = series.sum();
     let numerator = &q * 426_880;
     let denominator = t + q * FIRST_TERM;

@@ -23,7 +23,8 @@ const SPARE_DENOMINATOR_BITS: u64 = 64;
 pub struct Series<'a> {
     /// Returns the three integers for an index k.
     pub term: &'a dyn Fn(u64) -> Term,
-    /// The exponent of a power of two that belongs in every q(k). A shift is cheaper than a product.
+    /// The exponent of a power of two that belongs in every q(k). A shift is cheaper than a
+    /// product.
     pub shift: u64,
     /// The number of terms, which is at least 1.
     pub term_count: u64,
@@ -91,8 +92,8 @@ impl Series<'_> {
     pub fn enclose(&self, precision: u64) -> Interval {
         let PartialSum { q, t, .. } = self.sum();
 
-        // q is far longer than the precision, and only its top bits count. So the same number of low
-        // bits is dropped from both parts of the fraction.
+        // q is far longer than the precision, and only its top bits count. So the same number of
+        // low bits is dropped from both parts of the fraction.
         let kept_bits = precision + SPARE_DENOMINATOR_BITS;
         let dropped_bits = q.magnitude().bits().saturating_sub(kept_bits);
         let numerator = (t << precision) >> (dropped_bits + self.shift * self.term_count);
@@ -102,8 +103,8 @@ impl Series<'_> {
         let units = Interval::ratio(&numerator, &denominator, 0);
         let truncated_sum = Interval { precision, ..units };
 
-        // There are three errors of less than a unit each: the terms that were left out, and the bits
-        // dropped from the numerator and from the denominator.
+        // There are three errors of less than a unit each: the terms that were left out, and the
+        // bits dropped from the numerator and from the denominator.
         truncated_sum.widened(3)
     }
 }

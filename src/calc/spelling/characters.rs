@@ -126,8 +126,8 @@ fn replace_separating_spaces(text: &str) -> String {
     result
 }
 
-/// Returns the length in bytes of the digits that `text` starts with, and of all further digits that
-/// are joined to them by single group spaces.
+/// Returns the length in bytes of the digits that `text` starts with, and of all further digits
+/// that are joined to them by single group spaces.
 fn joined_digits_len(text: &str) -> usize {
     let is_digit = |c: char| c.is_ascii_digit();
     let mut rest = text.trim_start_matches(is_digit);

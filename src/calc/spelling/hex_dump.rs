@@ -2,7 +2,7 @@
 //!
 //! | layout | example | printed by |
 //! | --- | --- | --- |
-//! | *colon bytes*, perhaps below a *label* | `modulus:`, then `00:c3:5f:01` | `openssl rsa -text` |
+//! | *colon bytes*, below a *label* or not | `modulus:`, then `00:c3:5f:01` | `openssl rsa -text` |
 //! | a *block* of words of one width | `0x7FFFFFFF FFFFFFFF` | RFCs |
 //! | one run of digits | `Modulus=C35F01` | `openssl rsa -modulus` |
 //!
@@ -65,7 +65,8 @@ fn digits_of_block(text: &str) -> Option<String> {
     Some(words.concat())
 }
 
-/// Whether `line` is a name and a colon, such as the `modulus:` that OpenSSL prints above the bytes.
+/// Whether `line` is a name and a colon, such as the `modulus:` that OpenSSL prints above the
+/// bytes.
 pub fn is_label(line: &str) -> bool {
     let Some(name) = line.strip_suffix(':') else {
         return false;
@@ -85,8 +86,8 @@ pub fn is_hex_words(line: &str) -> bool {
 
 /// Whether `line` looks like the first line of a block, and not like a list of numbers.
 ///
-/// This accepts a block without its `0x` too. [`to_literal`] does not, so the list reader can refuse
-/// such a block as a whole, and does not answer for those of its words that have no letter.
+/// This accepts a block without its `0x` too. [`to_literal`] does not, so the list reader can
+/// refuse such a block as a whole, and does not answer for those of its words that have no letter.
 pub fn starts_block(line: &str) -> bool {
     let after_prefix = strip_hex_prefix(line);
     let digits = after_prefix.unwrap_or(line).trim_start();
@@ -130,8 +131,8 @@ fn could_be_list(words: &[&str]) -> bool {
     words[1..].iter().all(|word| could_stand_alone(word))
 }
 
-/// Whether a word of hex digits could be a number of its own in a list, as `1009`, `1e10` and `0b11`
-/// could. A list is not expected to pad its numbers with zeros.
+/// Whether a word of hex digits could be a number of its own in a list, as `1009`, `1e10` and
+/// `0b11` could. A list is not expected to pad its numbers with zeros.
 fn could_stand_alone(word: &str) -> bool {
     if let Some(bits) = word.strip_prefix("0b") {
         return bits.bytes().all(|bit| matches!(bit, b'0' | b'1'));

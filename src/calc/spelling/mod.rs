@@ -1,8 +1,8 @@
 //! Normalising the many ways in which people and programs write a number.
 //!
 //! A number may be pasted from a web page, a spreadsheet, an RFC or another program's output.
-//! Everything that reads a number passes its text through this module first, so a spelling means the
-//! same in an argument, a file and a list.
+//! Everything that reads a number passes its text through this module first, so a spelling means
+//! the same in an argument, a file and a list.
 //!
 //! - [`characters`] maps other scripts' digits and typographic signs to ASCII, and drops colours.
 //! - [`hex_dump`] recognises a long hex number as OpenSSL and the RFCs lay it out.

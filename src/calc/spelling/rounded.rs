@@ -38,7 +38,8 @@ pub fn doubt(text: &str) -> Option<String> {
     if decimal.looks_rounded() && written.len() <= MAX_FLOAT_LEN {
         let shown = echo::shorten(written);
         return Some(format!(
-            "{shown} is how a spreadsheet rounds a number, so digits may be lost; they are read as zeros"
+            "{shown} is how a spreadsheet rounds a number, so digits may be lost; \
+             they are read as zeros"
         ));
     }
     None
@@ -63,8 +64,8 @@ impl<'a> Decimal<'a> {
         })
     }
 
-    /// Whether the point could be a thousands separator. Only `.000` matters here, because any other
-    /// group would not have been read as an integer.
+    /// Whether the point could be a thousands separator. Only `.000` matters here, because any
+    /// other group would not have been read as an integer.
     fn could_be_thousands(&self) -> bool {
         let is_first_group =
             (1..=GROUP_LEN).contains(&self.whole.len()) && !self.whole.starts_with('0');

@@ -37,7 +37,8 @@ impl SeedArgs {
     }
 }
 
-/// Decodes one or more hex digits, with an optional `0x`. An odd count of digits gets a leading zero.
+/// Decodes one or more hex digits, with an optional `0x`. An odd count of digits gets a leading
+/// zero.
 fn parse_seed(text: &str) -> Option<Vec<u8>> {
     let text = text.trim();
     let digits = text.strip_prefix("0x").unwrap_or(text);
@@ -56,7 +57,8 @@ fn parse_seed(text: &str) -> Option<Vec<u8>> {
 pub enum CommandRng {
     /// The operating system's generator.
     System,
-    /// A repeatable generator. Its state is not wiped, since the seed is on the command line anyway.
+    /// A repeatable generator. Its state is not wiped, since the seed is on the command line
+    /// anyway.
     Seeded(Box<ChaCha20Rng>),
 }
 

@@ -341,7 +341,8 @@ impl Tester<'_> {
 impl Consumer for Tester<'_> {
     #[inline]
     fn small_number(&mut self, typed: &str, n: u64) -> Outcome<()> {
-        // The 64-bit test is exact but gives no evidence, and its answer must not overtake the batch.
+        // The 64-bit test is exact but gives no evidence, and its answer must not overtake the
+        // batch.
         let can_answer_now =
             self.args.method == MethodName::Auto && !self.args.json && self.batch.is_empty();
         if !can_answer_now || n < 2 {

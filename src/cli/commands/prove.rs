@@ -1,7 +1,7 @@
 //! `totient prove`: writes a primality certificate, or checks one.
 //!
-//! A certificate is a proof that a number is prime, which is much quicker to check than to find. The
-//! proofs are in [`crate::proof`], and use the formats of the programs Primo and PARI/GP.
+//! A certificate is a proof that a number is prime, which is much quicker to check than to find.
+//! The proofs are in [`crate::proof`], and use the formats of the programs Primo and PARI/GP.
 
 use std::borrow::Cow;
 use std::ffi::OsString;
@@ -118,8 +118,8 @@ fn explain_no_certificate(error: Error, n: &BigUint) -> Failure {
         .hint("`totient nextprime N` finds the next prime")
 }
 
-/// Runs `prove` with a progress bar that counts the bits of `n`. `prove` is given the function to call
-/// with each further count of bits that it has dealt with.
+/// Runs `prove` with a progress bar that counts the bits of `n`. `prove` is given the function to
+/// call with each further count of bits that it has dealt with.
 pub(super) fn with_progress_bar<T>(n: &BigUint, prove: impl FnOnce(Advance) -> T) -> T {
     if n.bits() <= QUICK_PROOF_BITS {
         return prove(&|_| {});
@@ -161,8 +161,8 @@ fn unreadable(message: String) -> Failure {
 
 /// Removes what PARI/GP adds to a certificate when it shows one as the result at its prompt.
 ///
-/// Every result has colours there. A certificate in Primo's format is a string, so it also has quotes
-/// and `\n` for its line ends: `%1 = "[PRIMO - Primality Certificate]\n…"`.
+/// Every result has colours there. A certificate in Primo's format is a string, so it also has
+/// quotes and `\n` for its line ends: `%1 = "[PRIMO - Primality Certificate]\n…"`.
 fn undo_gp_formatting(text: &str) -> Cow<'_, str> {
     let text = spelling::plain(text);
     let is_in_result_label = |c: char| c.is_ascii_digit() || "% =\n".contains(c);

@@ -90,8 +90,8 @@ pub struct ExpressionText {
     source_name: String,
     /// The line at which the text starts, if it is from a file.
     first_line: Option<u64>,
-    /// The hint that replaces all others if the argument is also the name of a file. A forgotten `@`
-    /// is then the likeliest mistake.
+    /// The hint that replaces all others if the argument is also the name of a file. A forgotten
+    /// `@` is then the likeliest mistake.
     file_hint: Option<String>,
 }
 

@@ -1,8 +1,8 @@
 //! The numbers of a command that takes any count of them, such as `isprime` and `factor`.
 //!
-//! The numbers are the command's arguments, or a list on standard input. [`ListArgs::read`] evaluates
-//! them one by one and passes each to the command's [`Consumer`]. A number that cannot be read is
-//! reported, and those after it are still answered.
+//! The numbers are the command's arguments, or a list on standard input. [`ListArgs::read`]
+//! evaluates them one by one and passes each to the command's [`Consumer`]. A number that cannot be
+//! read is reported, and those after it are still answered.
 
 use std::path::Path;
 
@@ -83,8 +83,8 @@ impl ListArgs {
         let typed = argument.typed();
 
         if let Some(file) = argument.existing_file() {
-            // For a name without `@`, this hint replaces the one to add it. Reading a file as a list
-            // works for one number too, whereas `@FILE` fails for several.
+            // For a name without `@`, this hint replaces the one to add it. Reading a file as a
+            // list works for one number too, whereas `@FILE` fails for several.
             if file == typed {
                 failure.hints.clear();
             }

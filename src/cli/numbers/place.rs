@@ -11,8 +11,8 @@ use crate::cli::failure::Failure;
 use crate::cli::io::terminal::printable;
 use crate::echo;
 
-/// The message that replaces one which quotes the input, once too many have been shown. The input may
-/// be a private key, and many short quotes would add up to all of it.
+/// The message that replaces one which quotes the input, once too many have been shown. The input
+/// may be a private key, and many short quotes would add up to all of it.
 pub const ALSO_UNREADABLE: &str = "this cannot be read as a number either";
 
 /// Converts an error of the calculator, and adds the hint for its [`Cause`] if it has one.

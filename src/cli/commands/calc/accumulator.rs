@@ -1,8 +1,8 @@
 //! `totient calc --accumulator`: a calculator that holds one integer.
 //!
-//! Each line is a one-character command, perhaps with an integer after it, such as `* 12`. Blanks may
-//! stand anywhere. The value is shown at the start and after each command. An empty line repeats the
-//! last command, and a command that fails leaves the value as it was.
+//! Each line is a one-character command, perhaps with an integer after it, such as `* 12`. Blanks
+//! may stand anywhere. The value is shown at the start and after each command. An empty line
+//! repeats the last command, and a command that fails leaves the value as it was.
 
 use super::prompt::{self, Next};
 use crate::calc::{self, Limit, Session, spelling};

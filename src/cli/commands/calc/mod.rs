@@ -85,7 +85,8 @@ impl Args {
         Ok(Answer::Yes)
     }
 
-    /// Returns the notation that the flags ask for, after checking that `--digits` is within the limit.
+    /// Returns the notation that the flags ask for, after checking that `--digits` is within the
+    /// limit.
     fn notation(&self) -> Outcome<Notation> {
         if self.byte_list {
             return Ok(Notation::ByteList);

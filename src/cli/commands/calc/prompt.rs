@@ -26,8 +26,8 @@ pub enum Next {
 
 /// Calls `run_line` with each line and its number, until the input ends or a line asks to quit.
 ///
-/// A line that fails is reported, and the later lines still run. In a pipe, the worst failure decides
-/// the exit code. At a terminal, the user has seen the errors, and they do not affect it.
+/// A line that fails is reported, and the later lines still run. In a pipe, the worst failure
+/// decides the exit code. At a terminal, the user has seen the errors, and they do not affect it.
 pub fn for_each_line(mut run_line: impl FnMut(&str, u64) -> Outcome<Next>) -> Outcome {
     let mut worst = Answer::Yes;
     // Returns whether to read another line. It fails only if standard output has been closed.

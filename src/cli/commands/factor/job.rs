@@ -1,8 +1,8 @@
 //! Factoring one long number on a worker thread, while the main thread shows the progress.
 //!
-//! The worker keeps publishing the factors that it has found. So the main thread can answer a timeout
-//! or Ctrl-C at once, even while the worker is in a step that cannot be stopped, such as a primality
-//! test on a million bits. The worker is then abandoned, and ends at its next check.
+//! The worker keeps publishing the factors that it has found. So the main thread can answer a
+//! timeout or Ctrl-C at once, even while the worker is in a step that cannot be stopped, such as a
+//! primality test on a million bits. The worker is then abandoned, and ends at its next check.
 
 use std::f64::consts::LOG10_2;
 use std::num::NonZeroUsize;
@@ -84,7 +84,8 @@ impl Job {
         })
     }
 
-    /// Keeps `status` up to date until the worker ends or must be abandoned, and returns the factors.
+    /// Keeps `status` up to date until the worker ends or must be abandoned, and returns the
+    /// factors.
     fn wait(self, timeout: Option<Duration>, status: &mut Status) -> Factorization {
         let mut has_noted_reach = false;
         loop {
@@ -218,7 +219,8 @@ fn describe_stage(stage: Stage) -> String {
     }
 }
 
-/// Formats `time` roughly: in seconds below 100 s, in minutes below 100 min, and otherwise in hours.
+/// Formats `time` roughly: in seconds below 100 s, in minutes below 100 min, and otherwise in
+/// hours.
 fn describe_time(time: Duration) -> String {
     // Rounding up keeps the status line from saying "0 s".
     let seconds = time.as_secs() + 1;

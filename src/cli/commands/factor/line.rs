@@ -80,9 +80,9 @@ impl LineBuffer {
 
     /// The fast path of [`Self::factor_and_push`], for the default style and a positive `n`.
     ///
-    /// Most of the time goes to loops whose end the processor cannot predict. So each prime is written
-    /// as it is found, with no second loop. The leading twos are written with no loop at all: seven
-    /// are copied, and the surplus is cut off.
+    /// Most of the time goes to loops whose end the processor cannot predict. So each prime is
+    /// written as it is found, with no second loop. The leading twos are written with no loop at
+    /// all: seven are copied, and the surplus is cut off.
     #[inline]
     fn factor_and_push_repeated(&mut self, n: u64) {
         const MAX_TWOS: usize = 7;

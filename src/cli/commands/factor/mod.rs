@@ -3,7 +3,7 @@
 //! A number of up to 128 bits is factored on the spot. A longer one may take any time, so it is
 //! factored on another thread, and can be cut short by `--timeout` or Ctrl-C.
 //!
-//! - [`line`] formats the line for each number.
+//! - [`mod@line`] formats the line for each number.
 //! - [`job`] runs the factoring of a long number, and shows its progress.
 
 mod job;
@@ -102,7 +102,8 @@ struct Factorer {
 }
 
 impl Factorer {
-    /// Factors a number that may take long, and prints what is known when the work ends or is stopped.
+    /// Factors a number that may take long, and prints what is known when the work ends or is
+    /// stopped.
     fn factor_long(&mut self, n: &BigUint) -> Outcome<()> {
         // The earlier lines should not have to wait for this number.
         self.flush()?;
