@@ -6,8 +6,8 @@
 //! 2. Transform the chunks of the batch, holding no lock.
 //! 3. Wait until all earlier batches are written, and write this one.
 //!
-//! The output is therefore in order. After an error, it holds exactly the results of the chunks
-//! before the one that failed.
+//! The output is therefore in order. If a chunk fails, the results of the chunks before it are
+//! still written, and nothing after them.
 
 use std::io::{self, Read, Write};
 use std::num::NonZeroUsize;

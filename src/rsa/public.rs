@@ -124,6 +124,7 @@ impl PublicKey {
     /// # Errors
     /// [`Error::OutOfRange`] unless the input is below the modulus.
     pub fn raw_public_operation(&self, input: &[u8]) -> Result<Vec<u8>, Error> {
+        // The steps are those of RFC 8017, 5.1.1.
         let m = self.representative(input).ok_or(Error::OutOfRange)?; // 1
         let c = self.public_operation(&m); // 2
         Ok(self.to_public_bytes(&c))

@@ -47,6 +47,7 @@ impl PrivateKey {
         input: &[u8],
         rng: &mut R,
     ) -> Result<Zeroizing<Vec<u8>>, Error> {
+        // The step numbers in this file are those of RFC 8017, 5.1.2.
         let c = self.public.representative(input).ok_or(Error::OutOfRange)?; // 1
         let blinding = Seed::draw(rng)?;
         let results = self.private_operation(&[c], &blinding, NonZeroUsize::MIN)?; // 2
