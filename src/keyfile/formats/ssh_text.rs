@@ -17,7 +17,6 @@ use crate::encoding::text;
 use crate::keyfile::cause::Cause;
 use crate::keyfile::components::ParseError;
 use crate::keyfile::entry::{Entry, Role};
-use crate::keyfile::error::Error;
 use crate::keyfile::key::Format;
 use crate::keyfile::warning::{Omission, Warning};
 use crate::rsa::PublicKey;
@@ -380,6 +379,7 @@ pub(crate) fn write_line(key: &PublicKey, comment: &str) -> String {
 #[cfg(all(test, feature = "cli"))]
 mod tests {
     use super::*;
+    use crate::keyfile::error::Error;
     use crate::keyfile::tests::{KEYS, fixture, only_entry, public};
 
     fn line(index: usize) -> String {
