@@ -139,8 +139,7 @@ fn parse_zone_offset(text: &str) -> Option<u64> {
 }
 
 /// Parses a duration: a number of seconds, or numbers with units as in `90s` or `1h30m`.
-// RENAME: parse_duration
-pub(crate) fn parse_length(text: &str) -> Option<u64> {
+pub(crate) fn parse_duration(text: &str) -> Option<u64> {
     if text.is_empty() {
         return None;
     }

@@ -20,7 +20,7 @@
 
 use std::num::NonZeroUsize;
 
-use crate::num::{BigUint, Divisor, product};
+use crate::num::{BarrettDivisor, BigUint, product};
 use crate::parallel;
 
 /// About how many bits the moduli of one group may have together: 2¹⁸ moduli of 2048 bits.
@@ -134,8 +134,8 @@ fn products_of_other_groups(groups: &[&[&BigUint]], threads: NonZeroUsize) -> Ve
 ///
 /// The reciprocal has only half that length, so a division takes two steps. A reciprocal for one
 /// step would take twice the memory.
-fn prepare_divisor(product: &BigUint) -> Divisor {
-    Divisor::new(product.clone(), product.bits() / 2 + GUARD_BITS)
+fn prepare_divisor(product: &BigUint) -> BarrettDivisor {
+    BarrettDivisor::new(product.clone(), product.bits() / 2 + GUARD_BITS)
 }
 
 /// A node of the product tree.

@@ -19,7 +19,7 @@ use super::finding::AuditFinding;
 use super::key::{AuditedKey, PublicHalf};
 use super::numbers::{self, Judgement, Lines, Verdict};
 use super::unchecked::{Reason, Unchecked};
-use crate::keyfile::stream::{Part, Stream, Window};
+use crate::keyfile::stream::{Stream, Stretch, Window};
 use crate::keyfile::{Entry, EntryKind, Error, Format, Leftover};
 use crate::num::BigUint;
 use crate::rsa::{self, PublicKey};
@@ -101,8 +101,8 @@ impl Collector {
 
         while !self.is_over_limit() {
             match stream.next_part()? {
-                Some(Part::Read(window)) => reader.add_window(window)?,
-                Some(Part::Unread { location, limit }) => {
+                Some(Stretch::Read(window)) => reader.add_window(window)?,
+                Some(Stretch::Unread { location, limit }) => {
                     reader.report(&location, Reason::OverLimit(limit))
                 }
                 None => break,

@@ -24,8 +24,7 @@ use crate::rsa::PublicKey;
 const BATCH_LEN: usize = 64;
 
 /// The keys of one audit. [`Self::check_each`] and [`Self::compare`] add to their findings.
-// RENAME: Inventory
-pub(crate) struct Fleet {
+pub(crate) struct Inventory {
     pub(crate) keys: Vec<AuditedKey>,
     /// For each distinct modulus, the indices in `keys` of the keys that have it. No group is
     /// empty.
@@ -60,7 +59,7 @@ struct OddPart<'a> {
     value: Cow<'a, BigUint>,
 }
 
-impl Fleet {
+impl Inventory {
     /// Groups `keys` by their modulus. A key with no modulus is kept, but is in no group.
     pub(crate) fn new(keys: Vec<AuditedKey>) -> Self {
         let mut groups: Vec<Vec<usize>> = Vec::new();

@@ -32,7 +32,7 @@ mod unchecked;
 pub(crate) use blocklist::Blocklist;
 pub(crate) use collect::{Collected, Collector};
 pub(crate) use finding::AuditFinding;
-pub(crate) use inventory::Fleet;
+pub(crate) use inventory::Inventory;
 pub(crate) use key::AuditedKey;
 pub(crate) use rules::Rules;
 pub(crate) use unchecked::{Category, Unchecked};

@@ -27,7 +27,7 @@ use std::collections::{HashMap, HashSet};
 
 use super::unchecked::Reason;
 use crate::encoding::digits;
-use crate::keyfile::{LooseNumber, Naming, Radix};
+use crate::keyfile::{LooseNumber, NameHint, Radix};
 use crate::num::BigUint;
 use crate::prime;
 use crate::search::Location;
@@ -112,7 +112,7 @@ struct Candidate<'a> {
     /// Whether the number is one word in hex or decimal, and all that its line has.
     has_own_line: bool,
     /// What the number's name, or that of the member that holds it, says that it is.
-    naming: Naming,
+    naming: NameHint,
 }
 
 /// What the numbers of one column have in common.
@@ -179,7 +179,7 @@ pub(super) fn judge(
 
     // A name such as `c` may be a mere label, so a number that looks like a modulus still counts.
     for (candidate, verdict) in candidates.iter().zip(&mut verdicts) {
-        if candidate.naming == Naming::LikelyOther && judge.looks_like_modulus(&candidate.value) {
+        if candidate.naming == NameHint::LikelyOther && judge.looks_like_modulus(&candidate.value) {
             *verdict = judge.verdict(candidate, ColumnKind::Other);
         }
     }
@@ -191,15 +191,15 @@ pub(super) fn judge(
 impl<'a> Candidate<'a> {
     fn new(number: &'a LooseNumber, location: &'a Location, lines: &Lines) -> Self {
         let member_naming = match location.members().next() {
-            Some(member) => Naming::of(member),
-            None => Naming::Nothing,
+            Some(member) => NameHint::of(member),
+            None => NameHint::Nothing,
         };
         Self {
             number,
             location,
             value: value_of(number),
             has_own_line: is_plain(number) && fills_line(number, lines.line_at(location)),
-            naming: number.naming.max(member_naming),
+            naming: number.name_hint.max(member_naming),
         }
     }
 
@@ -235,7 +235,9 @@ fn value_of(number: &LooseNumber) -> BigUint {
         Radix::Decimal => 10,
         Radix::Hex => 16,
         Radix::Base64 => {
-            return BigUint::from_be_bytes(&digits::base64(&number.digits).unwrap_or_default());
+            return BigUint::from_be_bytes(
+                &digits::decode_base64(&number.digits).unwrap_or_default(),
+            );
         }
     };
     BigUint::from_str_radix(&number.digits, radix).expect("the digits were checked")
@@ -269,7 +271,7 @@ fn group_by_column(candidates: &[Candidate]) -> Vec<Vec<usize>> {
     let mut counts = HashMap::new();
     let mut line = 0;
     for (i, candidate) in candidates.iter().enumerate() {
-        if candidate.naming != Naming::Nothing {
+        if candidate.naming != NameHint::Nothing {
             continue;
         }
         if candidate.location.lines().start != line {

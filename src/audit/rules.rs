@@ -23,7 +23,7 @@ impl Rules<'_> {
             });
         }
 
-        for finding in key.check_knowing(modulus_is_prime) {
+        for finding in key.check_given_primality(modulus_is_prime) {
             // The key's own check has a fixed threshold for a short modulus, which `min_bits`
             // replaces.
             if finding != Finding::ShortModulus {

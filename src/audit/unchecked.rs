@@ -4,7 +4,7 @@
 
 use std::fmt;
 
-use crate::keyfile::stream::Limit;
+use crate::keyfile::stream::ReadLimit;
 use crate::keyfile::{EntryKind, Error};
 
 /// A place in a file that looks like a key, and that was not checked in full.
@@ -37,7 +37,7 @@ pub(crate) enum Reason {
     /// A line in a list of moduli that has none, such as a heading.
     OtherLine,
     /// A stretch of the file that is over one of the limits of the reader.
-    OverLimit(Limit),
+    OverLimit(ReadLimit),
 }
 
 /// The groups in which the summary counts what was not checked, in the order in which it lists

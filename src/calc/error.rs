@@ -12,8 +12,7 @@ pub struct Error {
     pub hints: Vec<String>,
     /// Whether the request was valid, but asks for something that does not exist, such as the
     /// inverse of 2 modulo 4.
-    // RENAME: has_no_solution
-    pub is_no: bool,
+    pub has_no_solution: bool,
     /// The cause, if the caller should add a hint of its own after [`Self::hints`].
     pub cause: Option<Cause>,
 }
@@ -38,7 +37,7 @@ impl Error {
         Self {
             message: message.to_string(),
             hints: Vec::new(),
-            is_no: false,
+            has_no_solution: false,
             cause: None,
         }
     }
@@ -46,7 +45,7 @@ impl Error {
     /// Makes the error for a valid request whose result does not exist.
     pub fn no_solution(message: impl Display) -> Self {
         Self {
-            is_no: true,
+            has_no_solution: true,
             ..Self::new(message)
         }
     }

@@ -550,7 +550,7 @@ mod tests {
             "sqrtmod(3, 7)",
             "prevprime(2)",
         ] {
-            assert!(error_of(text).error.is_no, "{text}");
+            assert!(error_of(text).error.has_no_solution, "{text}");
         }
         for text in [
             "modinv(2, 0)",
@@ -558,7 +558,7 @@ mod tests {
             "sqrtmod(4, 15)",
             "jacobi(1, 2)",
         ] {
-            assert!(!error_of(text).error.is_no, "{text}");
+            assert!(!error_of(text).error.has_no_solution, "{text}");
         }
     }
 

@@ -61,7 +61,7 @@ pub fn bit_position(n: &BigInt) -> Result<u64, Error> {
 /// A negative number becomes zero, which has the same answers: it is not prime, the next prime is
 /// 2, and no prime is below it.
 pub fn prime_candidate(n: &BigInt) -> Result<BigUint, Error> {
-    Limit::Power.check(n.magnitude().bits())?;
+    Limit::Modular.check(n.magnitude().bits())?;
     if n.is_negative() {
         return Ok(BigUint::ZERO);
     }
@@ -127,8 +127,8 @@ pub fn modpow(
     reduction: Reduction,
 ) -> Result<BigUint, Error> {
     let modulus = positive_modulus(m)?;
-    Limit::Power.check(modulus.bits())?;
-    Limit::Power.check(exponent.magnitude().bits())?;
+    Limit::Modular.check(modulus.bits())?;
+    Limit::Modular.check(exponent.magnitude().bits())?;
     let Some(modulus) = Modulus::new(modulus, reduction) else {
         let error = Error::new("Montgomery's reduction needs an odd modulus");
         return Err(error.with_cause(Cause::EvenMontgomeryModulus));

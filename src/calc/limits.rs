@@ -21,8 +21,7 @@ pub enum Limit {
     General,
     /// 2²⁰ bits, for primality tests and modular powers, whose cost grows with the cube of the
     /// length.
-    // RENAME: Modular
-    Power,
+    Modular,
 }
 
 impl Limit {
@@ -30,7 +29,7 @@ impl Limit {
     pub fn bits(self) -> u64 {
         match self {
             Self::General => 1 << 30,
-            Self::Power => 1 << 20,
+            Self::Modular => 1 << 20,
         }
     }
 
@@ -46,7 +45,7 @@ impl Limit {
         match self {
             Self::General => Error::new("the number would be over the limit of 2^30 bits")
                 .hint("ask for less; if it is a power modulo a number, modpow never builds it"),
-            Self::Power => Error::new(
+            Self::Modular => Error::new(
                 "the number is over the limit of 2^20 bits for primality and modular powers",
             )
             .hint("use a smaller number"),
@@ -68,7 +67,7 @@ impl Limit {
     pub fn check_estimate(self, log2_result: f64) -> Result<(), Error> {
         let max_bits = match self {
             Self::General => self.bits(),
-            Self::Power => MODULAR_SLACK * self.bits(),
+            Self::Modular => MODULAR_SLACK * self.bits(),
         };
         if log2_result < max_bits as f64 {
             Ok(())
@@ -144,7 +143,7 @@ mod tests {
 
     #[test]
     fn the_modular_limit_is_exact_for_the_result_and_looser_for_steps() {
-        let is_accepted = |text| Session::integer(text, Limit::Power).is_ok();
+        let is_accepted = |text| Session::integer(text, Limit::Modular).is_ok();
         assert!(is_accepted("(1 << 2^20) - 1"));
         assert!(!is_accepted("1 << 2^20"));
         assert!(is_accepted("1 << 2^23 >> 2^23"));

@@ -22,9 +22,9 @@ const ONE_THREAD: NonZeroUsize = NonZeroUsize::MIN;
 /// numbers, the elliptic curve method (ECM) looks for factors of about 22 digits. The bound counts
 /// work and not time, so that an expression succeeds or fails alike on every machine.
 const EFFORT: Effort = Effort {
-    part_bits: 1 << 14,
-    sieve_bits: 233,
-    level_work: 200_000_000,
+    max_part_bits: 1 << 14,
+    max_sieve_bits: 233,
+    max_level_work: 200_000_000,
 };
 
 /// Returns Euler's totient φ(n), the count of numbers from 1 to `n` that are coprime to `n`.
@@ -75,7 +75,7 @@ pub fn sqrtmod(a: &BigInt, p: &BigInt) -> Result<BigUint, Error> {
 
 /// Checks that `n` is within the limit for modular arithmetic, and at least 1.
 fn checked_modulus(n: &BigInt) -> Result<&BigUint, Error> {
-    Limit::Power.check(n.magnitude().bits())?;
+    Limit::Modular.check(n.magnitude().bits())?;
     if *n < BigInt::one() {
         let hint = "totient(n), carmichael(n) and order(a, n) need a positive n";
         return Err(Error::new("n is below 1").hint(hint));
@@ -85,10 +85,10 @@ fn checked_modulus(n: &BigInt) -> Result<&BigUint, Error> {
 
 /// Factors `n` completely, or fails if [`EFFORT`] is not enough. The error calls `n` by `name`.
 fn factorise(n: &BigUint, name: &str) -> Result<Vec<PrimePower>, Error> {
-    let factorisation = factor::factor_watched(n, ONE_THREAD, EFFORT, &Deadline(None));
+    let factorisation = factor::factor_monitored(n, ONE_THREAD, EFFORT, &Deadline(None));
 
     if let Some((part, _)) = factorisation.unfactored().last() {
-        let obstacle = if part.bits() > EFFORT.part_bits {
+        let obstacle = if part.bits() > EFFORT.max_part_bits {
             "a part that is over the calculator's limit of 2^14 bits"
         } else {
             "a composite part that is over the calculator's limit of 70 digits"

@@ -18,8 +18,8 @@ pub fn run(session: &mut Session, text: &str) -> Result<String, LocatedError> {
             return Ok(());
         }
         let scale = BigUint::from(10u32).pow(PLACES);
-        let scaled = arithmetic.decide(value, scale.bits(), |x| x.round_times(&scale))?;
-        results.push(scaled.with_point(PLACES, 10).unwrap());
+        let scaled = arithmetic.decide(value, scale.bits(), |x| x.round_scaled(&scale))?;
+        results.push(scaled.to_str_with_point(PLACES, 10).unwrap());
         Ok(())
     })?;
     Ok(results.join(" "))

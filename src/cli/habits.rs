@@ -6,7 +6,7 @@ use std::ffi::OsString;
 
 use clap::Command;
 
-use super::failure::{Failure, Outcome};
+use super::error::{CliError, CliResult};
 use crate::echo;
 
 /// Returns the hint for a subcommand that totient does not have, if it is a well-known one.
@@ -86,7 +86,7 @@ fn advice_for_age_flag(given_command: Option<&str>, flag: &str) -> Option<String
 /// Refuses a long flag that is written with one hyphen, as OpenSSL's are.
 ///
 /// This has to run before clap's parser, which would accept `-out` as `-o ut`.
-pub fn refuse_single_hyphens(command: &Command, words: &[OsString]) -> Outcome<()> {
+pub fn refuse_single_hyphens(command: &Command, words: &[OsString]) -> CliResult<()> {
     // In the calculator, `-hex` is the negative of a variable called `hex`.
     if command.get_name() == "calc" {
         return Ok(());
@@ -99,7 +99,7 @@ pub fn refuse_single_hyphens(command: &Command, words: &[OsString]) -> Outcome<(
         let name = flag.split_once('=').map_or(flag, |(name, _value)| name);
         if let Some(hint) = hint_for_single_hyphen(command, name) {
             let name = echo::shorten(name);
-            return Err(Failure::new(format!("there is no flag -{name}")).hint(hint));
+            return Err(CliError::new(format!("there is no flag -{name}")).hint(hint));
         }
     }
     Ok(())

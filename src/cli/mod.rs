@@ -16,7 +16,7 @@
 
 pub(crate) mod args;
 mod commands;
-pub(crate) mod failure;
+pub(crate) mod error;
 mod habits;
 pub(crate) mod io;
 pub(crate) mod numbers;
@@ -26,7 +26,7 @@ use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use failure::{Answer, Failure, Outcome};
+use error::{Answer, CliError, CliResult};
 
 use crate::sys;
 pub use crate::sys::allocator::Allocator;
@@ -38,15 +38,15 @@ pub const ALLOCATOR: Allocator = Allocator::new(exit_out_of_memory);
 pub fn run() -> ExitCode {
     let answer = match execute() {
         Ok(answer) => answer,
-        Err(failure) => {
-            io::terminal::report(&failure);
-            failure.answer
+        Err(error) => {
+            io::terminal::report(&error);
+            error.answer
         }
     };
     ExitCode::from(answer as u8)
 }
 
-fn execute() -> Outcome {
+fn execute() -> CliResult {
     forbid_core_dumps();
 
     // With this signal ignored, a write beyond `ulimit -f` fails like any other write.
@@ -60,7 +60,7 @@ fn execute() -> Outcome {
 
     // Refuse a misspelt `TOTIENT_KERNEL`.
     crate::kernel::kernel_name()
-        .map_err(|error| Failure::new(error).hint("unset it to get the fastest kernel"))?;
+        .map_err(|error| CliError::new(error).hint("unset it to get the fastest kernel"))?;
     invocation.run()
 }
 

@@ -11,7 +11,7 @@ use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{Command, CommandFactory, FromArgMatches};
 
 use super::commands::Invocation;
-use super::failure::{Failure, Outcome};
+use super::error::{CliError, CliResult};
 use super::habits;
 use super::io::{output, terminal};
 use crate::echo;
@@ -50,7 +50,7 @@ const HELP_GROUPS: [(&str, &[&str]); 5] = [
 
 /// Parses the command line. Returns `None` if it asked for help or the version, which has then been
 /// printed.
-pub fn parse() -> Outcome<Option<Invocation>> {
+pub fn parse() -> CliResult<Option<Invocation>> {
     let mut program = program_with_grouped_help();
     let mut words: Vec<OsString> = std::env::args_os().collect();
     refuse_key_text(&words)?;
@@ -146,10 +146,10 @@ impl<'a> NamedCommand<'a> {
 }
 
 /// Refuses a key that was given as an argument, where its file was wanted.
-fn refuse_key_text(words: &[OsString]) -> Outcome<()> {
+fn refuse_key_text(words: &[OsString]) -> CliResult<()> {
     for word in words {
         if terminal::is_key_text(&word.to_string_lossy()) {
-            return Err(Failure::new("an argument holds the text of a key")
+            return Err(CliError::new("an argument holds the text of a key")
                 .hint("name a file that holds it, or pipe it in and give - as the name"));
         }
     }
@@ -172,38 +172,38 @@ fn shield_negative_number(word: &mut OsString) {
 }
 
 /// Turns an error from clap into one of ours.
-fn explain(mut error: clap::Error, named: Option<NamedCommand>) -> Failure {
+fn explain(mut error: clap::Error, named: Option<NamedCommand>) -> CliError {
     if error.kind() == ErrorKind::MissingSubcommand && named.is_none() {
-        return Failure::new("no command was given").hint("`totient --help` lists them");
+        return CliError::new("no command was given").hint("`totient --help` lists them");
     }
 
     shorten_quoted_words(&mut error);
-    let mut failure = Failure::new(describe(&error));
+    let mut cli_error = CliError::new(describe(&error));
     if let Some(hint) = hint_for_habit(&error, named) {
-        return failure.hint(hint);
+        return cli_error.hint(hint);
     }
 
-    failure = failure.hints(similar_names(&error));
+    cli_error = cli_error.hints(similar_names(&error));
     // For a command that takes files, clap's only other suggestion is to pass the unknown flag as
     // the name of a file, which is seldom what was meant.
     let takes_values = named.is_some_and(|named| named.innermost().get_positionals().count() > 0);
     if !takes_values
         && let Some(ContextValue::StyledStrs(suggestions)) = error.get(ContextKind::Suggested)
     {
-        failure = failure.hints(suggestions);
+        cli_error = cli_error.hints(suggestions);
     }
 
     let Some(named) = named else {
-        return failure.hint("see `totient --help`");
+        return cli_error.hint("see `totient --help`");
     };
     let has_wrong_shape = matches!(
         error.kind(),
         ErrorKind::UnknownArgument | ErrorKind::MissingRequiredArgument
     );
     if has_wrong_shape && let Some(example) = named.example() {
-        failure = failure.hint(format!("for example: {example}"));
+        cli_error = cli_error.hint(format!("for example: {example}"));
     }
-    failure.hint(format!("see `totient {} --help`", named.full_name()))
+    cli_error.hint(format!("see `totient {} --help`", named.full_name()))
 }
 
 /// Shortens the words of the command line that clap's message repeats, since they may be secret.

@@ -106,7 +106,7 @@ fn find_in_cloudfront_base64(content: &[u8], len: usize) -> Option<Vec<u8>> {
 
     // `-` can stay, since the decoder knows it from base64url.
     let translated = word.replace('~', "/").replace('_', "=");
-    let bytes = digits::base64(&translated)?;
+    let bytes = digits::decode_base64(&translated)?;
     (bytes.len() == len).then(|| bytes.to_vec())
 }
 

@@ -59,7 +59,7 @@ fn digest_on_line(line: &str) -> Option<Vec<u8>> {
 fn leading_hex_digest(line: &str) -> Option<Vec<u8>> {
     // `sha256sum` starts a line with a backslash if it has escaped the name of the file.
     let word = line.split_whitespace().next()?.trim_start_matches('\\');
-    let bytes = digits::hex(word)?;
+    let bytes = digits::decode_hex(word)?;
     has_digest_length(&bytes).then(|| bytes.to_vec())
 }
 
@@ -89,7 +89,7 @@ fn holds_nothing_else(content: &[u8]) -> bool {
     if !text::is_text(content) {
         return true;
     }
-    digits::base64(&bare_value(content)).is_some_and(|bytes| has_digest_length(&bytes))
+    digits::decode_base64(&bare_value(content)).is_some_and(|bytes| has_digest_length(&bytes))
 }
 
 /// Takes `content` for a raw digest with one of `lengths`, perhaps followed by a line ending. Hex

@@ -65,7 +65,7 @@ impl Framing {
     /// Recognises the formats that are an ASN.1 SEQUENCE of two fields.
     fn of_asn1(bytes: &[u8]) -> Option<Self> {
         let sequence = Element::sequence(bytes)?;
-        if !sequence.is_whole() {
+        if !sequence.children_fill_content() {
             return None;
         }
         let [first, second] = sequence.fields()?;

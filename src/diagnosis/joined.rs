@@ -7,7 +7,7 @@ use super::block;
 use super::piece::{self, Block, ExtractError, Piece};
 use crate::encoding::digits::is_base64;
 use crate::encoding::text;
-use crate::search::Found;
+use crate::search::Located;
 
 /// The most bytes in an identifier or the like, which may stand beside the blocks and is ignored.
 const MAX_IDENTIFIER_LEN: usize = 32;
@@ -68,7 +68,7 @@ pub(crate) fn without_added_newline(content: &[u8], block_len: usize) -> &[u8] {
 }
 
 /// Returns the name of the innermost member of a document that holds `piece`.
-fn member_name(piece: &Found<Piece>) -> Option<&str> {
+fn member_name(piece: &Located<Piece>) -> Option<&str> {
     piece.location.members().next()
 }
 

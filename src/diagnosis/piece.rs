@@ -11,7 +11,7 @@ use crate::encoding::pem::Armour;
 use crate::encoding::text;
 use crate::envelope::is_envelope;
 use crate::keyfile;
-use crate::search::{self, Found, Recogniser, TextMatch, TooTangled};
+use crate::search::{self, Located, Recogniser, TextMatch, TooTangledError};
 
 /// What stands where a block was expected. A *block* is a signature or a ciphertext, and is as long
 /// as the key's modulus.
@@ -102,13 +102,13 @@ impl Piece {
 pub(super) fn find_all(
     content: &[u8],
     is_wanted_len: &dyn Fn(usize) -> bool,
-) -> Result<Vec<Found<Piece>>, ExtractError> {
+) -> Result<Vec<Located<Piece>>, ExtractError> {
     let recogniser = PieceRecogniser { is_wanted_len };
-    search::search(content, &recogniser).map_err(|TooTangled| ExtractError::TooTangled)
+    search::search(content, &recogniser).map_err(|TooTangledError| ExtractError::TooTangled)
 }
 
 /// Returns the first of `pieces`, provided that they all have the same value.
-pub(super) fn unique(pieces: Vec<Found<Piece>>) -> Result<Option<Found<Piece>>, ExtractError> {
+pub(super) fn unique(pieces: Vec<Located<Piece>>) -> Result<Option<Located<Piece>>, ExtractError> {
     let Some(first) = pieces.first() else {
         return Ok(None);
     };
@@ -173,11 +173,11 @@ impl Recogniser for PieceRecogniser<'_> {
     }
 
     fn failed_armour(&self, armour: &Armour) -> Option<Piece> {
-        let is_damaged = armour.flaw().is_some();
+        let is_damaged = armour.error().is_some();
         is_damaged.then_some(Piece::misfit(Block::Undecodable))
     }
 
-    fn grammar(&self, text: &str, previous: u8) -> Option<TextMatch<Piece>> {
+    fn text_format(&self, text: &str, previous: u8) -> Option<TextMatch<Piece>> {
         let token = search::token(text, previous)?;
         let piece = Piece::fitting(Block::Framed(Framing::of_token(token)));
         Some(TextMatch::new(piece, token.len()))

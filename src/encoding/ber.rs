@@ -68,11 +68,9 @@ pub(crate) const fn oid(dotted: &str) -> ObjectIdentifier {
 
 /// The reason why some bytes do not start with an element.
 #[derive(Clone, Copy, Debug, PartialEq)]
-// RENAME: BerError
-pub(crate) enum Fault {
+pub(crate) enum BerError {
     /// The bytes end before the element does.
-    // RENAME: Truncated
-    Short,
+    Truncated,
     /// A tag or a length is invalid or unsupported, or the elements nest too deeply.
     Malformed,
 }
@@ -83,22 +81,21 @@ pub(crate) struct Element<'a> {
     pub(crate) tag: u8,
     pub(crate) content: &'a [u8],
     /// All the bytes of the element, with its tag and its length.
-    // RENAME: encoded
-    pub(crate) whole: &'a [u8],
+    pub(crate) encoded: &'a [u8],
 }
 
 /// Reads the tag and the length that start `bytes` (X.690, 8.1).
 ///
 /// Returns the tag, the length or `None` if it is indefinite, and all the bytes after them.
-pub(crate) fn header(bytes: &[u8]) -> Result<(u8, Option<usize>, &[u8]), Fault> {
-    let (&tag, rest) = bytes.split_first().ok_or(Fault::Short)?;
+pub(crate) fn header(bytes: &[u8]) -> Result<(u8, Option<usize>, &[u8]), BerError> {
+    let (&tag, rest) = bytes.split_first().ok_or(BerError::Truncated)?;
     // Tag 0 is reserved for the end of contents. No structure that is read here has a tag number
     // above 30, so the form for those is not supported.
     if tag == 0 || tag & tag::NUMBER_BITS == tag::NUMBER_BITS {
-        return Err(Fault::Malformed);
+        return Err(BerError::Malformed);
     }
 
-    let (&first, rest) = rest.split_first().ok_or(Fault::Short)?;
+    let (&first, rest) = rest.split_first().ok_or(BerError::Truncated)?;
     match first {
         // The short form: this byte is the length.
         ..0x80 => Ok((tag, Some(usize::from(first)), rest)),
@@ -107,14 +104,16 @@ pub(crate) fn header(bytes: &[u8]) -> Result<(u8, Option<usize>, &[u8]), Fault> 
         // The long form: the length follows in one to four bytes, big-endian.
         0x81..=0x84 => {
             let byte_count = usize::from(first - 0x80);
-            let (len_bytes, rest) = rest.split_at_checked(byte_count).ok_or(Fault::Short)?;
+            let (len_bytes, rest) = rest
+                .split_at_checked(byte_count)
+                .ok_or(BerError::Truncated)?;
             let mut len = 0;
             for &byte in len_bytes {
                 len = (len << 8) | usize::from(byte);
             }
             Ok((tag, Some(len), rest))
         }
-        _ => Err(Fault::Malformed),
+        _ => Err(BerError::Malformed),
     }
 }
 
@@ -136,20 +135,20 @@ impl<'a> Iterator for Children<'a> {
 
 impl<'a> Element<'a> {
     /// Reads the element that starts `bytes`, and returns it with the bytes that follow it.
-    pub(crate) fn split(bytes: &'a [u8]) -> Result<(Self, &'a [u8]), Fault> {
+    pub(crate) fn split(bytes: &'a [u8]) -> Result<(Self, &'a [u8]), BerError> {
         Self::split_with_depth(bytes, MAX_DEPTH)
     }
 
-    fn split_with_depth(bytes: &'a [u8], depth_left: usize) -> Result<(Self, &'a [u8]), Fault> {
+    fn split_with_depth(bytes: &'a [u8], depth_left: usize) -> Result<(Self, &'a [u8]), BerError> {
         let (tag, len, body) = header(bytes)?;
         let (content, rest) = match len {
-            Some(len) => body.split_at_checked(len).ok_or(Fault::Short)?,
+            Some(len) => body.split_at_checked(len).ok_or(BerError::Truncated)?,
             None => Self::split_at_end_of_contents(body, depth_left)?,
         };
         let element = Self {
             tag,
             content,
-            whole: &bytes[..bytes.len() - rest.len()],
+            encoded: &bytes[..bytes.len() - rest.len()],
         };
         Ok((element, rest))
     }
@@ -159,9 +158,9 @@ impl<'a> Element<'a> {
     fn split_at_end_of_contents(
         body: &'a [u8],
         depth_left: usize,
-    ) -> Result<(&'a [u8], &'a [u8]), Fault> {
+    ) -> Result<(&'a [u8], &'a [u8]), BerError> {
         if depth_left == 0 {
-            return Err(Fault::Malformed);
+            return Err(BerError::Malformed);
         }
 
         let mut rest = body;
@@ -197,9 +196,8 @@ impl<'a> Element<'a> {
     }
 
     /// Whether [`Self::children`] yields all of the content, with no malformed bytes left over.
-    // RENAME: children_fill_content
-    pub(crate) fn is_whole(self) -> bool {
-        let children_len: usize = self.children().map(|child| child.whole.len()).sum();
+    pub(crate) fn children_fill_content(self) -> bool {
+        let children_len: usize = self.children().map(|child| child.encoded.len()).sum();
         children_len == self.content.len()
     }
 
@@ -216,14 +214,13 @@ impl<'a> Element<'a> {
 
     /// Whether this element is the object identifier `oid`. They are compared as bytes, so an
     /// identifier that cannot be decoded is no error: it merely differs.
-    // RENAME: is_oid
-    pub(crate) fn is(self, oid: ObjectIdentifier) -> bool {
+    pub(crate) fn is_oid(self, oid: ObjectIdentifier) -> bool {
         self.tag == tag::OID && self.content == oid.as_bytes()
     }
 
     /// Returns the value that `table` has for this object identifier.
     pub(crate) fn look_up<T: Copy>(self, table: &[(ObjectIdentifier, T)]) -> Option<T> {
-        let (_, value) = table.iter().find(|(oid, _)| self.is(*oid))?;
+        let (_, value) = table.iter().find(|(oid, _)| self.is_oid(*oid))?;
         Some(*value)
     }
 
@@ -238,8 +235,7 @@ impl<'a> Element<'a> {
 
     /// Reads an INTEGER that is not negative, such as a version or a number of iterations. A value
     /// that does not fit becomes `u64::MAX`.
-    // RENAME: saturating_u64
-    pub(crate) fn count(self) -> Option<u64> {
+    pub(crate) fn saturating_u64(self) -> Option<u64> {
         let bytes = self.tagged(tag::INTEGER)?.content;
         let is_negative = *bytes.first()? >= 0x80;
         if is_negative {
@@ -296,7 +292,7 @@ impl<'a> Element<'a> {
             octets.extend_from_slice(self.content);
             return Some(());
         }
-        if depth_left == 0 || !self.is_whole() {
+        if depth_left == 0 || !self.children_fill_content() {
             return None;
         }
 

@@ -42,8 +42,7 @@ pub(crate) fn set(mut items: Vec<Vec<u8>>) -> Vec<u8> {
 }
 
 /// Encodes an OCTET STRING.
-// RENAME: octet_string
-pub(crate) fn octets(bytes: &[u8]) -> Vec<u8> {
+pub(crate) fn octet_string(bytes: &[u8]) -> Vec<u8> {
     element(tag::OCTET_STRING, &[bytes])
 }
 
@@ -53,8 +52,7 @@ pub(crate) fn oid(oid: ObjectIdentifier) -> Vec<u8> {
 }
 
 /// Encodes an INTEGER.
-// RENAME: integer
-pub(crate) fn count(value: u64) -> Vec<u8> {
+pub(crate) fn integer(value: u64) -> Vec<u8> {
     let mut bytes = significant_bytes(value);
     // An INTEGER has at least one byte, and the top bit of its first byte is the sign.
     if bytes.first().is_none_or(|&first| first >= 0x80) {

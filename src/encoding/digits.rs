@@ -9,8 +9,7 @@ use zeroize::Zeroizing;
 use super::examined::count_examined;
 
 /// Bytes that may be secret, and that are wiped on drop.
-// RENAME: WipedBytes
-pub(crate) type Bytes = Zeroizing<Vec<u8>>;
+pub(crate) type WipedBytes = Zeroizing<Vec<u8>>;
 
 /// Whether `byte` is a digit of base64, in the standard alphabet or in the URL-safe one.
 pub(crate) fn is_base64(byte: u8) -> bool {
@@ -18,8 +17,7 @@ pub(crate) fn is_base64(byte: u8) -> bool {
 }
 
 /// Counts the bytes at the start of `bytes` for which `is_wanted` holds.
-// RENAME: count_leading
-pub(crate) fn span(bytes: &[u8], is_wanted: impl Fn(u8) -> bool) -> usize {
+pub(crate) fn count_leading(bytes: &[u8], is_wanted: impl Fn(u8) -> bool) -> usize {
     let first_unwanted = bytes.iter().position(|&byte| !is_wanted(byte));
     let len = first_unwanted.unwrap_or(bytes.len());
     count_examined(len + 1);
@@ -28,22 +26,20 @@ pub(crate) fn span(bytes: &[u8], is_wanted: impl Fn(u8) -> bool) -> usize {
 
 /// Decodes base64 in either alphabet, with or without padding. White space and quotes are ignored,
 /// and so are commas and semicolons at the end.
-// RENAME: decode_base64
-pub(crate) fn base64(text: &str) -> Option<Bytes> {
+pub(crate) fn decode_base64(text: &str) -> Option<WipedBytes> {
     let digits = text.trim_end_matches(|c: char| c.is_whitespace() || "=\"',;".contains(c));
     decode_unpadded_base64(digits, b' ')
 }
 
 /// Decodes base64 in which each space stands for `+`. That is what is left of base64 that has been
 /// decoded as a web form once too often.
-// RENAME: decode_base64_with_spaces
-pub(crate) fn base64_with_spaces(text: &str) -> Option<Bytes> {
+pub(crate) fn decode_base64_with_spaces(text: &str) -> Option<WipedBytes> {
     let digits = text.trim_end_matches(['=', '\n']);
     decode_unpadded_base64(digits, b'+')
 }
 
 /// Decodes base64 that has no padding, reading each space as the byte `space_means`.
-fn decode_unpadded_base64(text: &str, space_means: u8) -> Option<Bytes> {
+fn decode_unpadded_base64(text: &str, space_means: u8) -> Option<WipedBytes> {
     count_examined(text.len());
 
     let mut digits = Zeroizing::new(Vec::with_capacity(text.len()));
@@ -77,8 +73,7 @@ pub(crate) fn is_hex_separator(byte: u8) -> bool {
 }
 
 /// Returns a group of hex digits without its `0x`, or `None` if it has no such prefix.
-// RENAME: strip_hex_prefix
-pub(crate) fn unprefixed(group: &[u8]) -> Option<&[u8]> {
+pub(crate) fn strip_hex_prefix(group: &[u8]) -> Option<&[u8]> {
     match group {
         [b'0', b'x' | b'X', digits @ ..] => Some(digits),
         _ => None,
@@ -86,13 +81,12 @@ pub(crate) fn unprefixed(group: &[u8]) -> Option<&[u8]> {
 }
 
 /// Decodes an even number of hex digits. They may be in groups, each with or without `0x`.
-// RENAME: decode_hex
-pub(crate) fn hex(text: &str) -> Option<Bytes> {
+pub(crate) fn decode_hex(text: &str) -> Option<WipedBytes> {
     count_examined(text.len());
 
     let mut digits = Zeroizing::new(Vec::with_capacity(text.len()));
     for group in text.as_bytes().split(|&byte| is_hex_separator(byte)) {
-        match unprefixed(group) {
+        match strip_hex_prefix(group) {
             // A lone digit after `0x` is a whole byte, as in an array in C.
             Some(&[digit]) => digits.extend([b'0', digit]),
             Some(after_prefix) => digits.extend_from_slice(after_prefix),

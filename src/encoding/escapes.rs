@@ -6,7 +6,7 @@
 
 use zeroize::Zeroizing;
 
-use super::digits::{Bytes, span};
+use super::digits::{WipedBytes, count_leading};
 
 /// A kind of escapes.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -64,7 +64,7 @@ impl Escapes {
     }
 
     /// Returns `text` with the escapes of this kind undone. The result need not be UTF-8.
-    pub(crate) fn undo(self, text: &str) -> Bytes {
+    pub(crate) fn undo(self, text: &str) -> WipedBytes {
         let mut plain = Zeroizing::new(Vec::with_capacity(text.len()));
         self.for_each_meaning(text, |meaning, _| match meaning {
             Meaning::Byte(byte) => plain.push(byte),
@@ -164,7 +164,7 @@ fn read_entity(after_mark: &[u8]) -> Option<Escape> {
     const MAX_NAME_LEN: usize = 8;
 
     let window = &after_mark[..after_mark.len().min(MAX_NAME_LEN)];
-    let name_len = span(window, |byte| byte != b';');
+    let name_len = count_leading(window, |byte| byte != b';');
     if after_mark.get(name_len) != Some(&b';') {
         return None;
     }
@@ -195,7 +195,7 @@ fn read_backslash_escape(after_mark: &[u8]) -> Option<Escape> {
         b'0'..=b'3' => return read_byte(after_mark, 3, 8),
         b'\n' => {
             // In YAML and in Java's properties, the indent of a continued line is no part of it.
-            let indent = span(rest, |byte| byte == b' ');
+            let indent = count_leading(rest, |byte| byte == b' ');
             return Some(Escape::new(Meaning::Nothing, 1 + indent));
         }
         b'n' => b'\n',

@@ -8,14 +8,14 @@
 //! not wipe, and returns nothing for a document that is cut short. This parser copies nothing, and
 //! keeps the tree up to the first error.
 
-use super::digits::span;
+use super::digits::count_leading;
 use super::quoted;
-use super::tree::{Ending, MAX_DEPTH, MAX_NODES, Node, Parsed, Syntax};
+use super::tree::{Document, Ending, MAX_DEPTH, MAX_NODES, Node, Syntax};
 
 /// Parses the object or list that starts `text`, whose first byte must be `{` or `[`.
 ///
 /// This never fails. The root's [`Ending`] tells whether the document was complete.
-pub(crate) fn parse(text: &str) -> Parsed<'_> {
+pub(crate) fn parse(text: &str) -> Document<'_> {
     let mut parser = Parser {
         text,
         position: 0,
@@ -23,7 +23,7 @@ pub(crate) fn parse(text: &str) -> Parsed<'_> {
         node_count: 0,
     };
     let root = parser.collection("", 0);
-    Parsed {
+    Document {
         root,
         len: parser.accepted_len,
         comments: Vec::new(),
@@ -48,7 +48,7 @@ impl<'a> Parser<'a> {
     /// Skips white space, and returns the next byte without consuming it.
     fn peek(&mut self) -> Option<u8> {
         let bytes = self.text.as_bytes();
-        self.position += span(&bytes[self.position..], |byte| byte.is_ascii_whitespace());
+        self.position += count_leading(&bytes[self.position..], |byte| byte.is_ascii_whitespace());
         bytes.get(self.position).copied()
     }
 
@@ -149,7 +149,7 @@ impl<'a> Parser<'a> {
             return Ok(content);
         }
 
-        let len = span(rest.as_bytes(), is_in_bare_word);
+        let len = count_leading(rest.as_bytes(), is_in_bare_word);
         if len == 0 {
             return Err(self.error_here());
         }
@@ -180,13 +180,16 @@ mod tests {
         let parsed = parse("{a: 'b', \"c\": [1, 2,], d: null} rest");
         assert!(parsed.root.is_closed());
         assert_eq!(parsed.len, 31);
-        assert_eq!(parsed.root.get("a").unwrap().label(), "b");
-        assert_eq!(*parsed.root.get("c").unwrap().octets().unwrap(), [1, 2]);
+        assert_eq!(parsed.root.get("a").unwrap().text_string(), "b");
+        assert_eq!(
+            *parsed.root.get("c").unwrap().as_byte_list().unwrap(),
+            [1, 2]
+        );
         assert_eq!(parsed.root.get("c").unwrap().span(), 14..21);
 
         let cut = parse("{\"a\": \"b\", \"c\": \"d").root;
-        assert!(cut.is_cut() && cut.get("a").is_some() && cut.get("c").is_none());
+        assert!(cut.is_truncated() && cut.get("a").is_some() && cut.get("c").is_none());
         let broken = parse("{\"a\": \"b\" oops}").root;
-        assert!(!broken.is_cut() && !broken.is_closed());
+        assert!(!broken.is_truncated() && !broken.is_closed());
     }
 }

@@ -18,7 +18,7 @@
 use base64ct::{Base64, Encoding};
 use zeroize::Zeroizing;
 
-use super::digits::{self, Bytes, span};
+use super::digits::{self, WipedBytes, count_leading};
 use super::quoted;
 
 /// The most bytes in the label of a marker.
@@ -26,8 +26,7 @@ const MAX_LABEL_LEN: usize = 80;
 
 /// The reason why armour has no usable content.
 #[derive(Clone, Copy, Debug, PartialEq)]
-// RENAME: ArmourError
-pub(crate) enum Flaw {
+pub(crate) enum ArmourError {
     /// No `END` comes before the next `BEGIN`, or before the end of the text.
     Unclosed,
     /// The digits cannot be decoded.
@@ -42,11 +41,11 @@ pub(crate) struct Armour<'a> {
     /// part of a key in it.
     headers: Zeroizing<String>,
     /// The decoded digits, or `None` if they are not base64.
-    pub(crate) content: Option<Bytes>,
+    pub(crate) content: Option<WipedBytes>,
     /// The content without the line of checksum, if this is OpenPGP's armour and has that line.
-    pub(crate) before_checksum: Option<Bytes>,
+    pub(crate) before_checksum: Option<WipedBytes>,
     /// The content if the digits have spaces among them, and each is read as `+`.
-    pub(crate) with_spaces: Option<Bytes>,
+    pub(crate) with_spaces: Option<WipedBytes>,
     /// The offset just after the `BEGIN` marker.
     pub(crate) body_start: usize,
     /// Whether there is an `END` marker.
@@ -89,13 +88,13 @@ impl<'a> Armour<'a> {
 
         let mut with_spaces = None;
         if digits.trim().contains(' ') {
-            with_spaces = digits::base64_with_spaces(digits.trim_matches('\n'));
+            with_spaces = digits::decode_base64_with_spaces(digits.trim_matches('\n'));
         }
         Self {
             label,
             headers: Zeroizing::new(headers.to_owned()),
-            content: digits::base64(digits),
-            before_checksum: without_checksum(label, digits).and_then(digits::base64),
+            content: digits::decode_base64(digits),
+            before_checksum: without_checksum(label, digits).and_then(digits::decode_base64),
             with_spaces,
             body_start,
             is_closed,
@@ -122,14 +121,14 @@ impl<'a> Armour<'a> {
 
         let (headers, digits) = split_headers(body);
         let is_expected = |byte: u8| digits::is_base64(byte) | (byte == b'=') | (byte == b'\n');
-        if span(digits.as_bytes(), is_expected) < digits.len() {
+        if count_leading(digits.as_bytes(), is_expected) < digits.len() {
             return None;
         }
 
         let armour = Self {
             label,
             headers: Zeroizing::new(headers.to_owned()),
-            content: Some(digits::base64(digits)?),
+            content: Some(digits::decode_base64(digits)?),
             before_checksum: None,
             with_spaces: None,
             body_start: text.len() - rest.len(),
@@ -139,12 +138,11 @@ impl<'a> Armour<'a> {
     }
 
     /// Returns what is wrong with the armour, if anything is.
-    // RENAME: error
-    pub(crate) fn flaw(&self) -> Option<Flaw> {
+    pub(crate) fn error(&self) -> Option<ArmourError> {
         if !self.is_closed {
-            Some(Flaw::Unclosed)
+            Some(ArmourError::Unclosed)
         } else if self.content.is_none() {
-            Some(Flaw::NotBase64)
+            Some(ArmourError::NotBase64)
         } else {
             None
         }
@@ -293,7 +291,7 @@ fn next_boundary(text: &str) -> Option<Boundary<'_>> {
 
     let mut offset = 0;
     loop {
-        offset += span(&text.as_bytes()[offset..], starts_no_dash);
+        offset += count_leading(&text.as_bytes()[offset..], starts_no_dash);
         let rest = &text[offset..];
         if rest.is_empty() {
             return None;
@@ -376,7 +374,7 @@ fn header_value_len(text: &str) -> usize {
     // The line breaks are lost, so the value is taken to be a quoted string or else one word.
     match text.rfind('"') {
         Some(closing_quote) => closing_quote + 1,
-        None => span(text.as_bytes(), |byte| !byte.is_ascii_whitespace()),
+        None => count_leading(text.as_bytes(), |byte| !byte.is_ascii_whitespace()),
     }
 }
 

@@ -5,7 +5,7 @@
 
 use zeroize::Zeroizing;
 
-use super::digits::{is_base64, span};
+use super::digits::{count_leading, is_base64};
 
 /// The length of a string's opening and closing quotes together.
 pub(crate) const QUOTES_LEN: usize = 2;
@@ -36,7 +36,7 @@ fn string_content(text: &str, allows_line_breaks: bool) -> Option<&str> {
     let is_ordinary = |byte| (byte != quote) & (byte != b'\\') & (byte != b'\n');
     let mut position = 1;
     loop {
-        position += span(bytes.get(position..)?, is_ordinary);
+        position += count_leading(bytes.get(position..)?, is_ordinary);
         match *bytes.get(position)? {
             // Whatever follows a backslash cannot end the string.
             b'\\' => position += 2,
@@ -77,8 +77,7 @@ pub(crate) struct AdjacentString<'a> {
     /// What stands between the quotes, with its escapes still in it.
     pub(crate) content: &'a str,
     /// Whether the seam before the string has a comma, as between the lines of a list.
-    // RENAME: follows_comma
-    pub(crate) is_listed: bool,
+    pub(crate) follows_comma: bool,
 }
 
 impl AdjacentString<'_> {
@@ -104,7 +103,7 @@ fn string_after_seam(text: &str, start: usize) -> Option<AdjacentString<'_>> {
     const SEAM_BYTES: &[u8] = b" \t\n+.&_\\,|";
 
     let rest = &text.as_bytes()[start..];
-    let seam_len = span(rest, |byte| SEAM_BYTES.contains(&byte));
+    let seam_len = count_leading(rest, |byte| SEAM_BYTES.contains(&byte));
     let (seam, after_seam) = rest.split_at(seam_len);
 
     let mut offset = start + seam_len;
@@ -120,7 +119,7 @@ fn string_after_seam(text: &str, start: usize) -> Option<AdjacentString<'_>> {
     Some(AdjacentString {
         offset,
         content,
-        is_listed: seam.contains(&b','),
+        follows_comma: seam.contains(&b','),
     })
 }
 

@@ -276,8 +276,7 @@ pub(crate) fn is_control(c: char) -> bool {
 
 /// Writes `value` as JSON on one line that is safe to print. JSON itself requires fewer escapes
 /// than a terminal needs.
-// RENAME: printable_json
-pub(crate) fn json(value: &serde_json::Value) -> String {
+pub(crate) fn printable_json(value: &serde_json::Value) -> String {
     escape_controls_in_json(&value.to_string())
 }
 

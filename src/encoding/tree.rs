@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::digits::Bytes;
+use super::digits::WipedBytes;
 use super::escapes::Escapes;
 use super::text;
 
@@ -80,8 +80,7 @@ impl<'a> Node<'a> {
     }
 
     /// Whether the document ends within the node.
-    // RENAME: is_truncated
-    pub(crate) fn is_cut(&self) -> bool {
+    pub(crate) fn is_truncated(&self) -> bool {
         self.ending == Ending::Truncated
     }
 
@@ -96,45 +95,40 @@ impl<'a> Node<'a> {
     }
 
     /// Returns the name as it is written, for comparing with a name that needs no escapes.
-    // RENAME: raw_name
-    pub(crate) fn tag(&self) -> &'a str {
+    pub(crate) fn raw_name(&self) -> &'a str {
         self.name
     }
 
     /// Returns the name with its escapes undone. The result is not wiped.
-    // RENAME: name_string
-    pub(crate) fn name(&self) -> String {
+    pub(crate) fn name_string(&self) -> String {
         self.unescape_to_string(self.name)
     }
 
     /// Returns the name with its escapes undone, in memory that is wiped.
-    pub(crate) fn name_bytes(&self) -> Bytes {
+    pub(crate) fn name_bytes(&self) -> WipedBytes {
         self.escapes().undo(self.name)
     }
 
     /// Returns the text with its escapes undone. The result is not wiped, so this is only for text
     /// that is no secret.
-    // RENAME: text_string
-    pub(crate) fn label(&self) -> String {
+    pub(crate) fn text_string(&self) -> String {
         self.unescape_to_string(self.text)
     }
 
     /// Returns the text with its escapes undone, in memory that is wiped.
-    // RENAME: text_bytes
-    pub(crate) fn bytes(&self) -> Bytes {
+    pub(crate) fn text_bytes(&self) -> WipedBytes {
         self.escapes().undo(self.text)
     }
 
     /// Reads a list of small numbers, such as `[48, -126, 4]`, as bytes. Returns `None` if the list
     /// is empty or incomplete, or has any other item.
-    // RENAME: as_byte_list
-    pub(crate) fn octets(&self) -> Option<Bytes> {
+    pub(crate) fn as_byte_list(&self) -> Option<WipedBytes> {
         // Most nodes are no such list, and their first child shows that before any allocation.
         if !self.is_closed() || self.children.first()?.as_byte().is_none() {
             return None;
         }
 
-        let mut bytes = Bytes::new(Vec::with_capacity(self.children.len()));
+        let mut bytes = WipedBytes::new(Vec::with_capacity(self.children.len()));
         for item in &self.children {
             bytes.push(item.as_byte()?);
         }
@@ -166,8 +160,7 @@ impl<'a> Node<'a> {
 }
 
 /// A parsed document, or as much of a document as could be parsed.
-// RENAME: Document
-pub(crate) struct Parsed<'a> {
+pub(crate) struct Document<'a> {
     pub(crate) root: Node<'a>,
     /// How many bytes of the text the tree accounts for.
     pub(crate) len: usize,

@@ -11,8 +11,8 @@ use quick_xml::Reader;
 use quick_xml::events::Event;
 use quick_xml::events::attributes::Attributes;
 
-use super::digits::span;
-use super::tree::{MAX_DEPTH, MAX_NODES, Node, Parsed, Syntax};
+use super::digits::count_leading;
+use super::tree::{Document, MAX_DEPTH, MAX_NODES, Node, Syntax};
 
 /// The element was not closed before the end of the text, a syntax error or the limit on depth.
 ///
@@ -33,12 +33,12 @@ pub(crate) fn starts_with_tag(text: &str) -> bool {
     if !first.is_ascii_alphabetic() {
         return false;
     }
-    let after_name = rest.get(span(rest, is_in_name));
+    let after_name = rest.get(count_leading(rest, is_in_name));
     matches!(after_name, Some(b'>' | b' ' | b'\t' | b'\n'))
 }
 
 /// Parses the element that starts `text`. Whatever follows its end tag is not read.
-pub(crate) fn parse(text: &str) -> Result<Parsed<'_>, UnclosedError> {
+pub(crate) fn parse(text: &str) -> Result<Document<'_>, UnclosedError> {
     let mut reader = lenient_reader(text);
     let mut builder = TreeBuilder::default();
     let mut comments = Vec::new();
@@ -82,7 +82,7 @@ pub(crate) fn parse(text: &str) -> Result<Parsed<'_>, UnclosedError> {
             root = builder.open.pop();
         }
         if let Some(root) = root {
-            return Ok(Parsed {
+            return Ok(Document {
                 root,
                 len: end,
                 comments,
@@ -152,7 +152,7 @@ impl<'a> TreeBuilder<'a> {
 
     /// Opens an element and adds its attributes. `tag` is what stands between the brackets.
     fn open_element(&mut self, offset: usize, tag: &'a str) {
-        let name_len = span(tag.as_bytes(), is_in_name);
+        let name_len = count_leading(tag.as_bytes(), is_in_name);
         let name = local_name(&tag[..name_len]);
         self.open.push(Node::new(Syntax::Xml, offset, name, ""));
 
@@ -207,9 +207,9 @@ mod tests {
     fn xml_has_attributes_and_text_as_children() {
         let text = "<x:a b='c'><d>e&amp;f</d><!-- g --></x:a> rest";
         let parsed = parse(text).ok().unwrap();
-        assert_eq!((parsed.root.tag(), parsed.len), ("a", 41));
-        assert_eq!(parsed.root.get("b").unwrap().label(), "c");
-        assert_eq!(parsed.root.get("d").unwrap().label(), "e&f");
+        assert_eq!((parsed.root.raw_name(), parsed.len), ("a", 41));
+        assert_eq!(parsed.root.get("b").unwrap().text_string(), "c");
+        assert_eq!(parsed.root.get("d").unwrap().text_string(), "e&f");
         assert_eq!(&text[parsed.comments[0].clone()], "-- g --");
         assert!(parse("<a><b></b>").is_err());
     }

@@ -23,8 +23,7 @@ impl Factorization {
     }
 
     /// Returns what is known before any work is done: all of `n` is unfactored.
-    // RENAME: all_unfactored
-    pub(crate) fn untouched(n: &BigUint) -> Self {
+    pub(crate) fn all_unfactored(n: &BigUint) -> Self {
         Self {
             primes: Vec::new(),
             unfactored: vec![(n.clone(), 1)],

@@ -5,7 +5,7 @@ use std::num::NonZeroUsize;
 use std::time::{Duration, Instant};
 
 use super::factorization::Factorization;
-use super::progress::{Deadline, Watch};
+use super::progress::{Deadline, ProgressMonitor};
 use super::strategy::{Effort, Strategy};
 use crate::num::BigUint;
 
@@ -61,17 +61,16 @@ impl Factorizer {
             .timeout
             .and_then(|timeout| Instant::now().checked_add(timeout));
         let deadline = Deadline(end);
-        Some(factor_watched(n, self.threads, Effort::FULL, &deadline))
+        Some(factor_monitored(n, self.threads, Effort::FULL, &deadline))
     }
 }
 
 /// Factors the positive number `n` as far as `effort` allows, and until `monitor` says to stop.
-// RENAME: factor_monitored
-pub(crate) fn factor_watched(
+pub(crate) fn factor_monitored(
     n: &BigUint,
     threads: NonZeroUsize,
     effort: Effort,
-    monitor: &dyn Watch,
+    monitor: &dyn ProgressMonitor,
 ) -> Factorization {
     Strategy::new(threads, effort, monitor).factor(n)
 }

@@ -34,15 +34,13 @@ pub(crate) enum Stage {
 }
 
 /// Receives reports from a factorisation, and decides whether it goes on.
-// RENAME: ProgressMonitor
-pub(crate) trait Watch: Sync {
+pub(crate) trait ProgressMonitor: Sync {
     /// Reports the current stage, and returns whether to go on. Every thread calls this often.
     fn proceed(&self, stage: Stage) -> bool;
 
     /// Reports that work on another part of the number begins. Calling `known` builds the
     /// factorisation found so far, so a monitor that does not need it pays nothing.
-    // RENAME: begin_part
-    fn turn_to(&self, _known: &dyn Fn() -> Factorization) {}
+    fn begin_part(&self, _known: &dyn Fn() -> Factorization) {}
 
     /// Reports that a composite of this many bits has withstood the quick methods, and is too long
     /// for the quadratic sieve.
@@ -52,7 +50,7 @@ pub(crate) trait Watch: Sync {
 /// A monitor that stops the work at the given instant, or never for `None`.
 pub(crate) struct Deadline(pub(crate) Option<Instant>);
 
-impl Watch for Deadline {
+impl ProgressMonitor for Deadline {
     fn proceed(&self, _: Stage) -> bool {
         self.0.is_none_or(|deadline| Instant::now() < deadline)
     }

@@ -11,7 +11,7 @@ use std::num::NonZeroUsize;
 
 use super::factorization::Factorization;
 use super::levels::Level;
-use super::progress::{Stage, Watch};
+use super::progress::{ProgressMonitor, Stage};
 use super::residues::ScalarRing;
 use super::{ecm, fermat, p_minus_1, perfect_power, rho, siqs, trial, words};
 use crate::num::BigUint;
@@ -38,22 +38,19 @@ const MIN_WORK_FOR_THREADS: u64 = 200_000;
 #[derive(Clone, Copy)]
 pub(crate) struct Effort {
     /// The length of the longest part that is tested for primality or split.
-    // RENAME: max_part_bits
-    pub(crate) part_bits: u64,
+    pub(crate) max_part_bits: u64,
     /// The length of the longest part that the quadratic sieve takes.
-    // RENAME: max_sieve_bits
-    pub(crate) sieve_bits: u64,
+    pub(crate) max_sieve_bits: u64,
     /// The work of the most expensive level of curves that is run, as [`Level::work`] counts it.
-    // RENAME: max_level_work
-    pub(crate) level_work: u64,
+    pub(crate) max_level_work: u64,
 }
 
 impl Effort {
     /// No limit, apart from the longest number that the quadratic sieve can take.
     pub(crate) const FULL: Self = Self {
-        part_bits: u64::MAX,
-        sieve_bits: siqs::MAX_BITS,
-        level_work: u64::MAX,
+        max_part_bits: u64::MAX,
+        max_sieve_bits: siqs::MAX_BITS,
+        max_level_work: u64::MAX,
     };
 }
 
@@ -70,7 +67,7 @@ struct Part {
 pub(super) struct Strategy<'a> {
     threads: NonZeroUsize,
     effort: Effort,
-    monitor: &'a dyn Watch,
+    monitor: &'a dyn ProgressMonitor,
     /// The primes found so far, and the parts that have been given up.
     settled: Factorization,
     /// The parts that are still to be worked on.
@@ -78,7 +75,11 @@ pub(super) struct Strategy<'a> {
 }
 
 impl<'a> Strategy<'a> {
-    pub(super) fn new(threads: NonZeroUsize, effort: Effort, monitor: &'a dyn Watch) -> Self {
+    pub(super) fn new(
+        threads: NonZeroUsize,
+        effort: Effort,
+        monitor: &'a dyn ProgressMonitor,
+    ) -> Self {
         Self {
             threads,
             effort,
@@ -112,7 +113,7 @@ impl<'a> Strategy<'a> {
 
     /// Offers the monitor what is known of `n` so far, with the pending parts as unfactored.
     fn report_known(&self, n: &BigUint) {
-        self.monitor.turn_to(&|| {
+        self.monitor.begin_part(&|| {
             let mut known = self.settled.clone();
             for part in &self.pending {
                 known.unfactored.push((part.n.clone(), part.exponent));
@@ -189,7 +190,7 @@ impl<'a> Strategy<'a> {
 
     /// Returns whether there is the effort and the time to test `n` for primality.
     fn may_test(&self, n: &BigUint) -> bool {
-        if n.bits() > self.effort.part_bits {
+        if n.bits() > self.effort.max_part_bits {
             return false;
         }
         self.monitor.proceed(Stage::Testing) || n.bits() <= ALWAYS_TESTED_BITS
@@ -225,10 +226,10 @@ impl<'a> Strategy<'a> {
             return Some(vec![n / &divisor, divisor]);
         }
 
-        if n.bits() > self.effort.sieve_bits {
+        if n.bits() > self.effort.max_sieve_bits {
             self.monitor.beyond_reach(n.bits());
         }
-        let mut may_sieve = (MIN_SIEVE_BITS..=self.effort.sieve_bits).contains(&n.bits());
+        let mut may_sieve = (MIN_SIEVE_BITS..=self.effort.max_sieve_bits).contains(&n.bits());
         loop {
             if may_sieve && !level.precedes_sieve(n) {
                 if let Some(pieces) = siqs::split(n, self.threads, self.monitor) {
@@ -238,7 +239,7 @@ impl<'a> Strategy<'a> {
                 may_sieve = false;
             }
 
-            if level.work(n) > self.effort.level_work || !self.monitor.proceed(Stage::PMinus1) {
+            if level.work(n) > self.effort.max_level_work || !self.monitor.proceed(Stage::PMinus1) {
                 return None;
             }
             if let Some(divisor) = self.run_level(n, *level) {

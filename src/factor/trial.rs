@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use crate::kernel::widest;
+use crate::kernel::with_widest_vectors;
 use crate::limbs::word::{inverse, join, widening_mul};
 use crate::num::BigUint;
 use crate::prime::primes_in;
@@ -27,7 +27,7 @@ const MAX_EXTENDED_BOUND: u64 = 1 << 20;
 /// Returns the rest, which is 1 or a prime if it is below the square of [`BOUND`].
 #[inline(always)]
 pub(super) fn divide_word(mut n: u64, found: &mut impl FnMut(u64)) -> u64 {
-    widest(
+    with_widest_vectors(
         #[inline(always)]
         move || {
             for row in &ROWS {

@@ -25,7 +25,7 @@ impl Algorithm {
 
     /// Returns the signature scheme. With PSS, the salt must be exactly as long as the hash.
     pub(crate) fn scheme(self) -> Signing {
-        let mut scheme = Purpose::named(self.name())
+        let mut scheme = Purpose::from_jwk_algorithm(self.name())
             .signing
             .expect("each name is a signature's");
         if let Signing::Pss { hash, salt, .. } = &mut scheme {

@@ -15,7 +15,7 @@
 use super::algorithm::Algorithm;
 use super::token::Token;
 use super::verdict::ValidationError;
-use crate::keyfile::{EntryKind, Error, KeyFile, Listing, Purpose, Refusal};
+use crate::keyfile::{ChoiceError, EntryKind, Error, KeyFile, Listing, Purpose};
 use crate::rsa::PublicKey;
 
 /// The result of looking for the key of a token.
@@ -37,7 +37,7 @@ pub(super) fn select(
     keys: &mut Listing,
     token: &Token,
     algorithm: Algorithm,
-) -> Result<Selection, Refusal> {
+) -> Result<Selection, ChoiceError> {
     if keys.wanted_name().is_some() || keys.wanted_index().is_some() {
         return keys.choose().map(Selection::from);
     }
@@ -68,7 +68,7 @@ fn select_by_key_id(
     keys: &mut Listing,
     mut named: Vec<usize>,
     algorithm: Algorithm,
-) -> Result<Selection, Refusal> {
+) -> Result<Selection, ChoiceError> {
     if named.iter().any(|&i| may_verify(keys, i, algorithm)) {
         named.retain(|&i| may_verify(keys, i, algorithm));
     }
@@ -94,7 +94,7 @@ fn select_by_trial(
     mut list: Vec<usize>,
     token: &Token,
     algorithm: Algorithm,
-) -> Result<Selection, Refusal> {
+) -> Result<Selection, ChoiceError> {
     let mut candidates = list.clone();
     candidates.retain(|&i| may_verify(keys, i, algorithm));
     if !candidates.is_empty() {
@@ -103,7 +103,7 @@ fn select_by_trial(
     }
     // If only one key is left, it is taken. If the choice is open, the signature settles it.
     match keys.choose_among(&list) {
-        Err(Refusal {
+        Err(ChoiceError {
             error: Error::Choice { .. },
             ..
         }) => {}

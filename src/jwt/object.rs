@@ -164,7 +164,7 @@ impl Object {
 
     /// Adds a member at the end, whose value is the string `text`.
     pub(crate) fn push_string(&mut self, name: &str, text: &str) -> Result<(), JsonError> {
-        self.push(name, &text::json(&text.into()))
+        self.push(name, &text::printable_json(&text.into()))
     }
 
     /// Adds all the members of `other` at the end.
@@ -231,7 +231,7 @@ impl fmt::Display for Object {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut members = Vec::new();
         for (name, json) in &self.members {
-            let quoted_name = text::json(&name.as_str().into());
+            let quoted_name = text::printable_json(&name.as_str().into());
             members.push(format!("{quoted_name}:{json}"));
         }
         write!(f, "{{{}}}", members.join(","))

@@ -9,7 +9,7 @@ use super::object::{JsonError, Object};
 use crate::encoding::text;
 use crate::keyfile;
 use crate::rsa::{self, PrivateKey};
-use crate::search::{self, Recogniser, TextMatch, TooTangled};
+use crate::search::{self, Recogniser, TextMatch, TooTangledError};
 
 /// No program folds a token into lines that are longer than this.
 const MAX_FOLDED_WIDTH: usize = 100;
@@ -64,7 +64,7 @@ impl Recogniser for TokenRecogniser {
         Vec::new()
     }
 
-    fn grammar(&self, text: &str, previous: u8) -> Option<TextMatch<String>> {
+    fn text_format(&self, text: &str, previous: u8) -> Option<TextMatch<String>> {
         if let Some(unfolded) = search::folded_token(text, previous) {
             return Some(unfolded);
         }
@@ -83,7 +83,7 @@ impl Token {
         };
 
         let found = search::search(content, &TokenRecogniser)
-            .map_err(|TooTangled| TokenError::TooTangled)?;
+            .map_err(|TooTangledError| TokenError::TooTangled)?;
         let mut tokens: Vec<String> = found.into_iter().map(|found| *found.item).collect();
         tokens.sort();
         tokens.dedup();

@@ -9,7 +9,7 @@ use super::object::Object;
 use super::token::Token;
 use super::verdict::{ValidationError, Warning};
 use super::{claims, header};
-use crate::keyfile::{Key, KeyFile, Listing, Refusal};
+use crate::keyfile::{ChoiceError, Key, KeyFile, Listing};
 
 /// The fewest bits that RFC 7518, 3.3, allows a key.
 const MIN_KEY_BITS: u64 = 2048;
@@ -70,7 +70,7 @@ impl<'a> Verifier<'a> {
     pub(crate) fn verify(
         &self,
         keys: &mut Listing,
-    ) -> Result<Result<Verified, ValidationError>, Refusal> {
+    ) -> Result<Result<Verified, ValidationError>, ChoiceError> {
         Ok(match keys::select(keys, self.token, self.algorithm)? {
             Selection::Key(key) => self.verify_with(*key),
             Selection::Rejected(error) => Err(error),

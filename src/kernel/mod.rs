@@ -43,4 +43,4 @@ pub(crate) use barrier::{fence, opaque};
 pub(crate) use choice::Kernel;
 pub use choice::{UnknownKernel, kernel_name};
 pub(crate) use secrecy::{classify, declassify, declassify_word};
-pub(crate) use widest::widest;
+pub(crate) use widest::with_widest_vectors;

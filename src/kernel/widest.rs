@@ -24,8 +24,7 @@ fn with_avx512<R>(work: impl FnOnce() -> R) -> R {
 ///
 /// Only inlined code gains, so mark the closure and whatever it calls `#[inline(always)]`.
 #[inline(always)]
-// RENAME: with_widest_vectors
-pub(crate) fn widest<R>(work: impl FnOnce() -> R) -> R {
+pub(crate) fn with_widest_vectors<R>(work: impl FnOnce() -> R) -> R {
     #[cfg(all(target_arch = "x86_64", not(totient_taint)))]
     match Kernel::active() {
         // SAFETY: the CPU supports the active kernel, which needs AVX-512F, AVX-512DQ and BMI2.

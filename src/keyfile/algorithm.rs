@@ -54,16 +54,16 @@ pub(super) fn read(identifier: Element) -> Result<(Usage, Purpose), Error> {
         .algorithm()
         .ok_or(Error::Damaged("it names no algorithm"))?;
 
-    if algorithm.is(RSA) || algorithm.is(RSA_X500) {
+    if algorithm.is_oid(RSA) || algorithm.is_oid(RSA_X500) {
         return Ok((Usage::Any, Purpose::default()));
     }
 
-    if algorithm.is(RSA_OAEP) {
+    if algorithm.is_oid(RSA_OAEP) {
         let scheme = parameters.map(read_oaep_parameters).transpose()?;
         return Ok((Usage::Any, Purpose::oaep(scheme)));
     }
 
-    if algorithm.is(RSA_PSS) {
+    if algorithm.is_oid(RSA_PSS) {
         const UNKNOWN: Error = Error::Unsupported("RSA-PSS restrictions of an unknown kind");
         let usage = match parameters {
             Some(parameters) => read_pss_parameters(parameters).ok_or(UNKNOWN)?,
@@ -81,11 +81,11 @@ fn read_pss_parameters(parameters: Element) -> Option<Usage> {
     let Hashes { hash, mgf1_hash } = read_hashes(parameters)?;
 
     let salt_len = match field(parameters, PSS_SALT_LEN_FIELD) {
-        Some(integer) => integer.count()?,
+        Some(integer) => integer.saturating_u64()?,
         None => DEFAULT_SALT_LEN,
     };
     if let Some(trailer) = field(parameters, PSS_TRAILER_FIELD)
-        && trailer.count() != Some(DEFAULT_TRAILER)
+        && trailer.saturating_u64() != Some(DEFAULT_TRAILER)
     {
         return None;
     }
@@ -124,7 +124,7 @@ struct Hashes {
 fn read_hashes(parameters: Element) -> Option<Hashes> {
     // A field that is not understood must not pass for one that is left out.
     let is_well_formed = parameters.tag == tag::SEQUENCE
-        && parameters.is_whole()
+        && parameters.children_fill_content()
         && parameters.children().all(is_known_field);
     if !is_well_formed {
         return None;
@@ -164,7 +164,7 @@ fn read_hash(identifier: Element) -> Option<Hash> {
 /// Reads the `AlgorithmIdentifier` of MGF1, whose parameter is the identifier of its hash.
 fn read_mgf1_hash(identifier: Element) -> Option<Hash> {
     let (algorithm, parameter) = identifier.algorithm()?;
-    if !algorithm.is(MGF1) {
+    if !algorithm.is_oid(MGF1) {
         return None;
     }
     read_hash(parameter?)

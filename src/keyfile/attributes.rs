@@ -22,8 +22,7 @@ use crate::search::Origin;
 
 /// Something that an input holds besides the numbers of its key.
 #[derive(Clone, Debug, PartialEq)]
-// RENAME: FileAttribute
-pub(crate) enum Attribute {
+pub(crate) enum FileAttribute {
     /// The key's comment, `kid` or friendly name.
     Name(String),
     /// A different name that another entry gives to the same key.
@@ -35,8 +34,7 @@ pub(crate) enum Attribute {
     /// A member of another JWK for the same key, with the index of that JWK's entry.
     MemberElsewhere { name: &'static str, entry: usize },
     /// Something that the input says about the key, and that this program writes in no format.
-    // RENAME: NeverWritten
-    Unwritable(Omission),
+    NeverWritten(Omission),
     /// X.509 certificates that stand as entries of their own.
     Certificates,
     /// The friendly name of a certificate for another key, such as an authority's.
@@ -59,13 +57,13 @@ impl Listing<'_> {
     /// Lists the attributes of `content`, which this listing was read from. `chosen` is the index
     /// of the entry that is converted. If the listing is narrowed by `--kid` or `--index`, only
     /// that entry and its key's certificates count.
-    pub(crate) fn attributes(&self, chosen: Option<usize>, content: &[u8]) -> Vec<Attribute> {
+    pub(crate) fn attributes(&self, chosen: Option<usize>, content: &[u8]) -> Vec<FileAttribute> {
         let key = chosen.map(|i| &self.entries[i]);
         let name = key.and_then(|key| self.name_of(key));
 
         let mut attributes = Vec::new();
         if let Some(name) = name {
-            attributes.push(Attribute::Name(name.clone()));
+            attributes.push(FileAttribute::Name(name.clone()));
         }
         if let Some(key) = key {
             attributes.extend(own_attributes(key));
@@ -95,7 +93,7 @@ impl Listing<'_> {
         let mut forms = self
             .entries
             .iter()
-            .filter(|entry| entry.numbers() == key.numbers());
+            .filter(|entry| entry.public_numbers() == key.public_numbers());
         forms.find_map(|entry| entry.name.as_ref())
     }
 
@@ -106,9 +104,9 @@ impl Listing<'_> {
         i: usize,
         key: Option<&Entry>,
         key_name: Option<&String>,
-    ) -> Vec<Attribute> {
+    ) -> Vec<FileAttribute> {
         let entry = &self.entries[i];
-        let is_same_key = key.is_some_and(|key| key.numbers() == entry.numbers());
+        let is_same_key = key.is_some_and(|key| key.public_numbers() == entry.public_numbers());
         let is_certificate = entry.role == Role::Certificate;
         if self.is_narrowed() && !(is_same_key && is_certificate) {
             return Vec::new();
@@ -117,9 +115,9 @@ impl Listing<'_> {
         let mut attributes = Vec::new();
         if let Some(name) = &entry.name {
             if is_same_key && key_name != Some(name) {
-                attributes.push(Attribute::OtherName(name.clone()));
+                attributes.push(FileAttribute::OtherName(name.clone()));
             } else if is_certificate && !is_same_key {
-                attributes.push(Attribute::CertificateName(name.clone()));
+                attributes.push(FileAttribute::CertificateName(name.clone()));
             }
         }
 
@@ -127,32 +125,32 @@ impl Listing<'_> {
         let is_new = |omission: &&Omission| key.is_none_or(|key| !key.omitted.contains(omission));
         let omitted = entry.omitted.iter().filter(is_new).cloned();
         if is_certificate {
-            attributes.push(Attribute::Certificates);
-            attributes.extend(omitted.map(Attribute::AboutCertificate));
+            attributes.push(FileAttribute::Certificates);
+            attributes.extend(omitted.map(FileAttribute::AboutCertificate));
         } else if is_same_key {
             attributes.extend(container_attribute(entry));
             attributes.extend(omitted.map(|omission| match omission {
                 Omission::PublicMember(Member { name, .. }) => {
-                    Attribute::MemberElsewhere { name, entry: i }
+                    FileAttribute::MemberElsewhere { name, entry: i }
                 }
-                _ => Attribute::Unwritable(omission),
+                _ => FileAttribute::NeverWritten(omission),
             }));
         } else if key.is_some()
             && matches!(entry.kind(), EntryKind::OtherAlgorithm | EntryKind::Revoked)
         {
-            attributes.push(Attribute::OtherEntry(self.describe(i)));
+            attributes.push(FileAttribute::OtherEntry(self.describe(i)));
         }
         attributes
     }
 
     /// Lists what only the text of an input shows, because it is in no entry.
-    fn attributes_of_text(&self, text: &str, key: Option<&Entry>) -> Vec<Attribute> {
+    fn attributes_of_text(&self, text: &str, key: Option<&Entry>) -> Vec<FileAttribute> {
         let mut attributes = Vec::new();
         if let Some(key) = key
             && key.role == Role::Public
         {
             let tags = dkim::other_tags(lines_of(text, key.location.lines()));
-            attributes.extend(tags.into_iter().map(Attribute::DkimTag));
+            attributes.extend(tags.into_iter().map(FileAttribute::DkimTag));
         }
 
         // Many entries can share their lines, as the keys of a set do.
@@ -171,27 +169,29 @@ impl Listing<'_> {
             if !self.is_narrowed()
                 && let Some(label) = pem_label(line)
             {
-                attributes.push(Attribute::OtherBlock(label.to_owned()));
+                attributes.push(FileAttribute::OtherBlock(label.to_owned()));
             }
         }
         if has_surroundings {
-            attributes.push(Attribute::Surroundings);
+            attributes.push(FileAttribute::Surroundings);
         }
         attributes
     }
 }
 
 /// Lists the attributes of the entry that is converted, other than its name.
-fn own_attributes(entry: &Entry) -> Vec<Attribute> {
+fn own_attributes(entry: &Entry) -> Vec<FileAttribute> {
     let mut attributes = Vec::new();
     attributes.extend(container_attribute(entry));
     for omission in &entry.omitted {
         let attribute = match omission {
-            Omission::PublicMember(member) => Attribute::Member(member.clone()),
+            Omission::PublicMember(member) => FileAttribute::Member(member.clone()),
             // The identifier is inside the certificate, and stays there.
             Omission::Identifier(_) if entry.role == Role::Certificate => continue,
-            _ if entry.role == Role::Certificate => Attribute::AboutCertificate(omission.clone()),
-            _ => Attribute::Unwritable(omission.clone()),
+            _ if entry.role == Role::Certificate => {
+                FileAttribute::AboutCertificate(omission.clone())
+            }
+            _ => FileAttribute::NeverWritten(omission.clone()),
         };
         attributes.push(attribute);
     }
@@ -199,11 +199,11 @@ fn own_attributes(entry: &Entry) -> Vec<Attribute> {
 }
 
 /// Returns the attribute for the certificate or request that `entry` is, if it is one.
-fn container_attribute(entry: &Entry) -> Option<Attribute> {
+fn container_attribute(entry: &Entry) -> Option<FileAttribute> {
     match entry.format? {
-        Format::Certificate => Some(Attribute::Certificates),
-        Format::Request => Some(Attribute::Request),
-        Format::SshCertificate => Some(Attribute::SshCertificate),
+        Format::Certificate => Some(FileAttribute::Certificates),
+        Format::Request => Some(FileAttribute::Request),
+        Format::SshCertificate => Some(FileAttribute::SshCertificate),
         _ => None,
     }
 }

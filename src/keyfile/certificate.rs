@@ -64,7 +64,7 @@ impl Certificate {
         let names = extension(extensions, ALTERNATIVE_NAMES).map(Element::children);
         let key_id = extension(extensions, SUBJECT_KEY_ID);
         Self {
-            der: whole.whole.to_vec(),
+            der: whole.encoded.to_vec(),
             subject: distinguished_name::to_text(subject),
             common_name: distinguished_name::common_name(subject),
             alternative_names: names.unwrap_or_default().map(alternative_name).collect(),
@@ -124,7 +124,7 @@ fn identity(name: Element, key_id: Option<Element>) -> Identity {
 fn extension(extensions: Option<Element>, wanted: ObjectIdentifier) -> Option<Element> {
     let is_wanted = |extension: &Element| {
         let kind = extension.children().next();
-        kind.is_some_and(|kind| kind.is(wanted))
+        kind.is_some_and(|kind| kind.is_oid(wanted))
     };
     let extension = extensions?.children().find(is_wanted)?;
     // The value is the last field, after an optional flag, and is DER within an octet string.

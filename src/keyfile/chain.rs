@@ -12,7 +12,7 @@ use super::entry::{Entry, EntryKind, Role};
 use super::error::Error;
 use super::issuer;
 use super::key::Format;
-use super::listing::{Listing, Refusal};
+use super::listing::{ChoiceError, Listing};
 use crate::rsa::PublicKey;
 use crate::time;
 
@@ -72,7 +72,7 @@ impl Chain {
 
 impl Listing<'_> {
     /// Returns the chain of `key`.
-    pub(crate) fn chain_of(&self, key: &PublicKey) -> Result<Chain, Refusal> {
+    pub(crate) fn chain_of(&self, key: &PublicKey) -> Result<Chain, ChoiceError> {
         let pool = self.pool()?;
         let own = pool.certificates_of(key);
         Ok(self.chain_from(&pool, pool.best_leaf(&own), &own))
@@ -80,7 +80,7 @@ impl Listing<'_> {
 
     /// Returns the chain of the file's own key. In a file with no key, it is the longest chain that
     /// the first certificate is part of.
-    pub(crate) fn own_chain(&mut self) -> Result<Chain, Refusal> {
+    pub(crate) fn own_chain(&mut self) -> Result<Chain, ChoiceError> {
         let Some(owner) = self.owner_of_chain()? else {
             let pool = self.pool()?;
             let leaf = pool.likeliest_leaf();
@@ -108,7 +108,7 @@ impl Listing<'_> {
     }
 
     /// Chooses the entry whose chain is wanted, unless the file has only certificates.
-    fn owner_of_chain(&mut self) -> Result<Option<usize>, Refusal> {
+    fn owner_of_chain(&mut self) -> Result<Option<usize>, ChoiceError> {
         let is_key = |entry: &Entry| {
             entry.kind() == EntryKind::Private || entry.format() == Some(Format::Jwk)
         };
@@ -127,7 +127,7 @@ impl Listing<'_> {
 
     /// Collects the certificates that are entries, and those in the `x5c` of a JWK. There must be
     /// one.
-    fn pool(&self) -> Result<Pool<'_>, Refusal> {
+    fn pool(&self) -> Result<Pool<'_>, ChoiceError> {
         let mut all = Vec::new();
         for entry in &self.entries {
             if let Some(certificate) = &entry.certificate

@@ -22,19 +22,19 @@ use super::error::Error;
 use super::issuer;
 use super::key::{Format, Key};
 use super::key_file::KeyFile;
-use super::listing::{Listing, Refusal};
+use super::listing::{ChoiceError, Listing};
 use super::warning::Warning;
 use crate::search::Origin;
 
 impl Listing<'_> {
     /// Chooses the key that the input means, and validates it.
-    pub(crate) fn choose(&mut self) -> Result<KeyFile, Refusal> {
+    pub(crate) fn choose(&mut self) -> Result<KeyFile, ChoiceError> {
         let requested = self.requested_entries()?;
         self.choose_among(&requested)
     }
 
     /// Chooses the key that the entries at the indices `requested` mean, and validates it.
-    pub(crate) fn choose_among(&mut self, requested: &[usize]) -> Result<KeyFile, Refusal> {
+    pub(crate) fn choose_among(&mut self, requested: &[usize]) -> Result<KeyFile, ChoiceError> {
         self.open_hidden(requested)?;
 
         let contenders = self.most_plainly_offered(requested)?;
@@ -48,15 +48,16 @@ impl Listing<'_> {
         let chosen = self.best_form(meant, requested)?;
 
         let about_others = self.passed_over(chosen, requested);
-        self.load(chosen, about_others).map_err(|error| Refusal {
-            error,
-            culprit: Some(chosen),
-        })
+        self.load(chosen, about_others)
+            .map_err(|error| ChoiceError {
+                error,
+                entry_index: Some(chosen),
+            })
     }
 
     /// Returns the entries that are offered at least as plainly as the best usable one. A key in
     /// armour or in a format of its own comes before bare digits, and those come before comments.
-    fn most_plainly_offered(&self, requested: &[usize]) -> Result<Vec<usize>, Refusal> {
+    fn most_plainly_offered(&self, requested: &[usize]) -> Result<Vec<usize>, ChoiceError> {
         let usable = requested.iter().filter(|&&i| self.is_usable(i));
         let Some(best) = usable.map(|&i| self.entries[i].precedence()).min() else {
             return Err(self.likeliest_error(requested));
@@ -72,7 +73,7 @@ impl Listing<'_> {
         &self,
         contenders: &[usize],
         requested: &[usize],
-    ) -> Result<Option<usize>, Refusal> {
+    ) -> Result<Option<usize>, ChoiceError> {
         let mut keys = contenders.to_vec();
         keys.retain(|&i| self.is_usable(i) && !self.is_certificate(i));
         let Some(&first) = keys.first() else {
@@ -95,7 +96,7 @@ impl Listing<'_> {
         key: usize,
         contenders: &[usize],
         requested: &[usize],
-    ) -> Result<(), Refusal> {
+    ) -> Result<(), ChoiceError> {
         // A public key may well stand beside the certificates of another algorithm.
         let is_private = self.entries[key].role == Role::Private;
         let must_match =
@@ -120,7 +121,7 @@ impl Listing<'_> {
 
     /// Returns the first certificate, which must be usable. It is the subject's, and an issuer's
     /// certificate must not stand in for it.
-    fn first_certificate(&self, contenders: &[usize]) -> Result<usize, Refusal> {
+    fn first_certificate(&self, contenders: &[usize]) -> Result<usize, ChoiceError> {
         let first = contenders.iter().copied().find(|&i| self.is_certificate(i));
         let first = first.expect("a usable contender that is no key is a certificate");
         if !self.is_usable(first) {
@@ -131,7 +132,7 @@ impl Listing<'_> {
 
     /// Returns the best of the entries that have the same key as the one at `meant`. A private key
     /// is best, then the entry that is most plainly offered, and a certificate comes last.
-    fn best_form(&self, meant: usize, requested: &[usize]) -> Result<usize, Refusal> {
+    fn best_form(&self, meant: usize, requested: &[usize]) -> Result<usize, ChoiceError> {
         let forms = requested
             .iter()
             .copied()
@@ -254,7 +255,7 @@ impl Listing<'_> {
             entry.location.origin <= Origin::BareDigits
                 && entry.format != Some(Format::Numbers)
                 && entry.public.is_some()
-                && entry.numbers() != chosen.numbers()
+                && entry.public_numbers() != chosen.public_numbers()
         };
         let place = self.unlisted.iter().find(is_rival)?.place();
         Some(Warning::UnlistedKey { place })
@@ -325,7 +326,7 @@ impl Listing<'_> {
     }
 
     fn is_same_key(&self, i: usize, j: usize) -> bool {
-        self.entries[i].numbers() == self.entries[j].numbers()
+        self.entries[i].public_numbers() == self.entries[j].public_numbers()
     }
 
     fn gives_private_key(&self, i: usize) -> bool {

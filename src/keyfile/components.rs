@@ -5,9 +5,9 @@
 //! chosen. A parser that fails returns a [`ParseError`].
 
 use super::error::Error;
-use crate::encoding::digits::Bytes;
+use crate::encoding::digits::WipedBytes;
 use crate::num::BigUint;
-use crate::rsa::{PrivateKey, PublicKey, Stated};
+use crate::rsa::{PrivateKey, PublicKey, StatedCrtValues};
 
 /// The modulus and exponent of an entry that is no usable key. An audit still compares the modulus.
 #[derive(Clone)]
@@ -56,8 +56,8 @@ pub(super) fn public_key(n: &[u8], e: &[u8]) -> Result<PublicKey, ParseError> {
 }
 
 /// Copies `number` into memory that is wiped on drop.
-pub(super) fn wiped_copy(number: &[u8]) -> Bytes {
-    Bytes::new(number.to_vec())
+pub(super) fn wiped_copy(number: &[u8]) -> WipedBytes {
+    WipedBytes::new(number.to_vec())
 }
 
 /// The secret numbers of a key in big-endian bytes, unchecked. Each list is in the order of
@@ -65,12 +65,12 @@ pub(super) fn wiped_copy(number: &[u8]) -> Bytes {
 #[derive(Default)]
 pub(super) struct PrivateComponents {
     /// The private exponent, which may be left out if there are exactly two primes.
-    pub(super) d: Option<Bytes>,
-    pub(super) primes: Vec<Bytes>,
+    pub(super) d: Option<WipedBytes>,
+    pub(super) primes: Vec<WipedBytes>,
     /// The CRT exponents, one for each prime. If the list is empty, they are derived.
-    pub(super) exponents: Vec<Bytes>,
+    pub(super) exponents: Vec<WipedBytes>,
     /// The CRT coefficients, one fewer than the primes. If the list is empty, they are derived.
-    pub(super) coefficients: Vec<Bytes>,
+    pub(super) coefficients: Vec<WipedBytes>,
 }
 
 impl PrivateComponents {
@@ -125,14 +125,19 @@ impl PrivateComponents {
         };
 
         let primes = as_slices(&self.primes);
-        let crt_values = Stated {
+        let crt_values = StatedCrtValues {
             exponents: as_slices(&self.exponents),
             coefficients: as_slices(&self.coefficients),
         };
-        Ok(PrivateKey::with_stated(public, d, &primes, &crt_values)?)
+        Ok(PrivateKey::with_crt_values(
+            public,
+            d,
+            &primes,
+            &crt_values,
+        )?)
     }
 }
 
-fn as_slices(numbers: &[Bytes]) -> Vec<&[u8]> {
+fn as_slices(numbers: &[WipedBytes]) -> Vec<&[u8]> {
     numbers.iter().map(|number| number.as_slice()).collect()
 }

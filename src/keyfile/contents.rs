@@ -13,7 +13,7 @@ use super::key::Format;
 use super::leftover::Leftover;
 use super::parse;
 use super::recognise::KeyFormats;
-use crate::search::{self, Found, Origin, TooTangled};
+use crate::search::{self, Located, Origin, TooTangledError};
 
 /// The entries and the leftovers of one input.
 #[derive(Default)]
@@ -23,7 +23,7 @@ pub(crate) struct Contents {
     /// The entries that the input only contains, such as a key in a comment beside a live key.
     pub(crate) unlisted: Vec<Entry>,
     /// The things that look like key material and are no entries.
-    pub(crate) leftovers: Vec<Found<Leftover>>,
+    pub(crate) leftovers: Vec<Located<Leftover>>,
     /// Whether some of `unlisted` and `leftovers` are missing, because the search of a comment or
     /// the like ran out of budget.
     pub(crate) is_incomplete: bool,
@@ -36,7 +36,7 @@ impl Contents {
     pub(super) fn read(content: &[u8]) -> Result<Self, Error> {
         let results = parse::known_format(content)
             .unwrap_or_else(|| search::search_all(content, &KeyFormats))
-            .map_err(|TooTangled| Error::TooTangled)?;
+            .map_err(|TooTangledError| Error::TooTangled)?;
 
         let findings = results.findings;
         let mut contents = Self {
@@ -110,7 +110,7 @@ impl Contents {
 }
 
 /// Moves the location that the search gave an entry into the entry itself.
-fn located_entry(found: Found<Entry>) -> Entry {
+fn located_entry(found: Located<Entry>) -> Entry {
     let mut entry = *found.item;
     entry.location = found.location;
     if entry.format == Some(Format::Numbers) {

@@ -3,7 +3,7 @@
 //! `attributes.rs` makes the list. [`Conversion::new`] has one rule for each kind of attribute, so
 //! a new kind cannot be added without deciding what becomes of it.
 
-use super::attributes::Attribute;
+use super::attributes::FileAttribute;
 use super::formats::dkim;
 use super::jwk_member::Member;
 use super::key::Format;
@@ -37,48 +37,50 @@ pub(crate) struct Conversion {
     /// The tags to write a DKIM record with.
     pub(crate) dkim_tags: Vec<String>,
     /// What the output lacks, and the user did not ask to leave out.
-    pub(crate) lost: Vec<Attribute>,
+    pub(crate) lost: Vec<FileAttribute>,
 }
 
 impl Conversion {
     /// Sorts the `attributes` of an input by what becomes of them when it is converted `to` an
     /// output.
-    pub(crate) fn new(attributes: &[Attribute], to: Destination) -> Self {
+    pub(crate) fn new(attributes: &[FileAttribute], to: Destination) -> Self {
         let mut conversion = Self::default();
         for attribute in attributes {
             let is_lost = match attribute {
-                Attribute::Name(name) => {
+                FileAttribute::Name(name) => {
                     conversion.name = Some(name.clone());
                     !to.is_renamed && !to.holds_name(name)
                 }
-                Attribute::OtherName(_) => !to.is_renamed,
-                Attribute::Member(member) if to.format == Format::Jwk => {
+                FileAttribute::OtherName(_) => !to.is_renamed,
+                FileAttribute::Member(member) if to.format == Format::Jwk => {
                     conversion.keep_member(member, to);
                     false
                 }
                 // The member `x5c` is a list of certificates.
-                Attribute::Member(member) if member.name == "x5c" => !to.holds_certificates(),
-                Attribute::Member(_) => true,
-                Attribute::DkimTag(tag) if to.format == Format::Dkim && dkim::is_writable(tag) => {
+                FileAttribute::Member(member) if member.name == "x5c" => !to.holds_certificates(),
+                FileAttribute::Member(_) => true,
+                FileAttribute::DkimTag(tag)
+                    if to.format == Format::Dkim && dkim::is_writable(tag) =>
+                {
                     conversion.dkim_tags.push(tag.clone());
                     false
                 }
-                Attribute::DkimTag(_)
-                | Attribute::MemberElsewhere { .. }
-                | Attribute::Unwritable(_) => true,
-                Attribute::Certificates => !to.holds_certificates() && !to.wants_key_only,
+                FileAttribute::DkimTag(_)
+                | FileAttribute::MemberElsewhere { .. }
+                | FileAttribute::NeverWritten(_) => true,
+                FileAttribute::Certificates => !to.holds_certificates() && !to.wants_key_only,
                 // These are never kept. They need their own warning only if the certificates get
                 // none.
-                Attribute::CertificateName(_) | Attribute::AboutCertificate(_) => {
+                FileAttribute::CertificateName(_) | FileAttribute::AboutCertificate(_) => {
                     to.holds_certificates()
                 }
-                Attribute::Request
-                | Attribute::SshCertificate
-                | Attribute::OtherEntry(_)
-                | Attribute::OtherBlock(_) => !to.wants_key_only,
+                FileAttribute::Request
+                | FileAttribute::SshCertificate
+                | FileAttribute::OtherEntry(_)
+                | FileAttribute::OtherBlock(_) => !to.wants_key_only,
                 // Taking a key out of its wrapping is the usual job. It is a loss only if the input
                 // is overwritten.
-                Attribute::Surroundings => to.is_in_place,
+                FileAttribute::Surroundings => to.is_in_place,
             };
             if is_lost {
                 conversion.lost.push(attribute.clone());

@@ -101,7 +101,7 @@ pub(super) fn canonical(name: Element) -> String {
 /// Returns the most specific common name in `name`.
 pub(super) fn common_name(name: Element) -> Option<String> {
     let all = name.children().flat_map(attributes);
-    let [_, value] = all.filter(|[kind, _]| kind.is(COMMON_NAME)).last()?;
+    let [_, value] = all.filter(|[kind, _]| kind.is_oid(COMMON_NAME)).last()?;
     Some(value.text())
 }
 
@@ -113,7 +113,7 @@ fn attributes(part: Element<'_>) -> impl Iterator<Item = [Element<'_>; 2]> {
 /// Writes one attribute as `type=value`. The value is written as `#` and its encoding in hex if it
 /// is no string, or if its type has no name (RFC 4514, 2.4).
 fn attribute_text([kind, value]: [Element; 2]) -> String {
-    let encoded = || hex::encode_upper(value.whole);
+    let encoded = || hex::encode_upper(value.encoded);
     match kind.look_up(&ATTRIBUTE_NAMES) {
         Some(name) if tag::STRINGS.contains(&value.tag) => {
             format!("{name}={}", escape(&value.text()))

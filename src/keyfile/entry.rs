@@ -347,8 +347,7 @@ impl Entry {
 
     /// Returns the modulus and the public exponent. These make two keys the same, whatever their
     /// restrictions.
-    // RENAME: public_numbers
-    pub(crate) fn numbers(&self) -> Option<[&BigUint; 2]> {
+    pub(crate) fn public_numbers(&self) -> Option<[&BigUint; 2]> {
         let key = self.public.as_ref()?;
         Some([key.modulus(), key.exponent()])
     }

@@ -9,7 +9,7 @@ use std::ops::{Range, RangeInclusive};
 
 use zeroize::Zeroizing;
 
-use crate::encoding::digits::{self, is_base64, span};
+use crate::encoding::digits::{self, count_leading, is_base64};
 use crate::encoding::quoted;
 
 /// Something that looks like key material, and is no entry.
@@ -35,15 +35,13 @@ pub(crate) struct LooseNumber {
     /// all.
     pub(crate) is_grouped: bool,
     /// What the name before the digits says, if there is one.
-    // RENAME: name_hint
-    pub(crate) naming: Naming,
+    pub(crate) name_hint: NameHint,
 }
 
 /// What the name of a long number says about whether it is a modulus. The variants run from the
 /// least doubt to the most.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-// RENAME: NameHint
-pub(crate) enum Naming {
+pub(crate) enum NameHint {
     /// The number has no name, or one that says nothing against it.
     Nothing,
     /// The name is a letter that usually stands for something else, but that may also be a mere
@@ -53,7 +51,7 @@ pub(crate) enum Naming {
     Other,
 }
 
-impl Naming {
+impl NameHint {
     /// Judges the name that a number is assigned to.
     pub(crate) fn of(name: &str) -> Self {
         const LETTERS: [&str; 10] = ["c", "ct", "d", "g", "m", "p", "q", "s", "x", "y"];
@@ -217,11 +215,11 @@ pub(super) fn in_text(text: &str) -> Vec<(Range<usize>, Leftover)> {
 /// Finds the next word of base64 from `at` on that is at least as long as a folded line.
 fn next_long_word(bytes: &[u8], mut at: usize) -> Option<Range<usize>> {
     loop {
-        let start = at + span(&bytes[at..], |byte| !is_base64(byte));
+        let start = at + count_leading(&bytes[at..], |byte| !is_base64(byte));
         if start == bytes.len() {
             return None;
         }
-        at = start + span(&bytes[start..], is_base64);
+        at = start + count_leading(&bytes[start..], is_base64);
         if at - start >= LINE_WIDTHS.start {
             return Some(start..at);
         }
@@ -237,8 +235,8 @@ fn next_block(text: &str, at: usize) -> Option<Range<usize>> {
     let mut width = block.len();
     let mut is_second_line = true;
     while LINE_WIDTHS.contains(&width) && bytes.get(block.end) == Some(&b'\n') {
-        let start = block.end + 1 + span(&bytes[block.end + 1..], |byte| byte == b' ');
-        let line_width = span(&bytes[start..], is_base64);
+        let start = block.end + 1 + count_leading(&bytes[block.end + 1..], |byte| byte == b' ');
+        let line_width = count_leading(&bytes[start..], is_base64);
         // The first line may be short, if something stood before it or its start is lost.
         if is_second_line && LINE_WIDTHS.contains(&line_width) {
             width = width.max(line_width);
@@ -282,7 +280,7 @@ fn in_block(text: &str, block: &Range<usize>) -> Option<Leftover> {
         digits: Zeroizing::new(digits.to_owned()),
         radix: Radix::Base64,
         is_grouped: false,
-        naming: Naming::before(&text[..block.start]),
+        name_hint: NameHint::before(&text[..block.start]),
     }))
 }
 
@@ -322,7 +320,7 @@ fn numbers(text: &str, within: Range<usize>) -> Vec<(Range<usize>, Leftover)> {
     let mut found = Vec::new();
     let mut at = within.start;
     loop {
-        at += span(&text.as_bytes()[at..], |byte| !byte.is_ascii_alphanumeric());
+        at += count_leading(&text.as_bytes()[at..], |byte| !byte.is_ascii_alphanumeric());
         if at == text.len() {
             return found;
         }
@@ -333,8 +331,8 @@ fn numbers(text: &str, within: Range<usize>) -> Vec<(Range<usize>, Leftover)> {
         if range.len() < *Radix::Hex.lengths().start() {
             continue;
         }
-        let naming = Naming::before(&text[..range.start]);
-        if let Some(leftover) = number(&text[range.clone()], naming) {
+        let name_hint = NameHint::before(&text[..range.start]);
+        if let Some(leftover) = number(&text[range.clone()], name_hint) {
             found.push((range, leftover));
         }
     }
@@ -345,7 +343,7 @@ fn numbers(text: &str, within: Range<usize>) -> Vec<(Range<usize>, Leftover)> {
 fn end_of_groups(text: &str, start: usize) -> usize {
     let bytes = text.as_bytes();
     let word_end =
-        |start: usize| start + span(&bytes[start..], |byte| byte.is_ascii_alphanumeric());
+        |start: usize| start + count_leading(&bytes[start..], |byte| byte.is_ascii_alphanumeric());
     let is_hex =
         |range: Range<usize>| !range.is_empty() && bytes[range].iter().all(u8::is_ascii_hexdigit);
 
@@ -355,7 +353,7 @@ fn end_of_groups(text: &str, start: usize) -> usize {
         return end;
     }
     loop {
-        let next = end + span(&bytes[end..], |byte| b": \t\n\\".contains(&byte));
+        let next = end + count_leading(&bytes[end..], |byte| b": \t\n\\".contains(&byte));
         let line_breaks = text[end..next].matches('\n').count();
         let next_end = word_end(next);
         let is_last_line = line_breaks == 1
@@ -373,7 +371,7 @@ fn end_of_groups(text: &str, start: usize) -> usize {
 }
 
 /// Reads a word, or a row of groups, as a number.
-fn number(written: &str, naming: Naming) -> Option<Leftover> {
+fn number(written: &str, name_hint: NameHint) -> Option<Leftover> {
     let unprefixed = written
         .strip_prefix("0x")
         .or_else(|| written.strip_prefix("0X"));
@@ -409,7 +407,7 @@ fn number(written: &str, naming: Naming) -> Option<Leftover> {
         is_grouped: digits.len() < body.len(),
         digits,
         radix,
-        naming,
+        name_hint,
     }))
 }
 
@@ -418,7 +416,7 @@ fn is_key_in_hex(digits: &str) -> bool {
     /// How many digits are decoded.
     const REACH: usize = 256;
     let whole_bytes = digits.len().min(REACH) / 2;
-    let Some(bytes) = digits::hex(&digits[..2 * whole_bytes]) else {
+    let Some(bytes) = digits::decode_hex(&digits[..2 * whole_bytes]) else {
         return false;
     };
     let has_mark =

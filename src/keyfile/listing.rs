@@ -20,7 +20,7 @@ use super::key::Format;
 use super::leftover::Leftover;
 use crate::echo;
 use crate::num::BigUint;
-use crate::search::{Found, Origin};
+use crate::search::{Located, Origin};
 
 /// The bytes of stack to wipe: more than an RSA operation leaves secrets on, or than reading a key
 /// uses.
@@ -37,20 +37,18 @@ pub(super) struct ReadOptions<'a> {
 
 /// The reason why a policy gives no key.
 #[derive(Debug)]
-// RENAME: ChoiceError
-pub(crate) struct Refusal {
+pub(crate) struct ChoiceError {
     pub(crate) error: Error,
     /// The index of the entry that the error is about, if it is about one.
     #[cfg_attr(not(feature = "cli"), allow(dead_code))]
-    // RENAME: entry_index
-    pub(crate) culprit: Option<usize>,
+    pub(crate) entry_index: Option<usize>,
 }
 
-impl From<Error> for Refusal {
+impl From<Error> for ChoiceError {
     fn from(error: Error) -> Self {
         Self {
             error,
-            culprit: None,
+            entry_index: None,
         }
     }
 }
@@ -63,7 +61,7 @@ pub(crate) struct Listing<'a> {
     /// The entries that have no number. Only an audit opens these.
     pub(super) unlisted: Vec<Entry>,
     // The next three are as in `Contents`.
-    leftovers: Vec<Found<Leftover>>,
+    leftovers: Vec<Located<Leftover>>,
     is_incomplete: bool,
     pub(super) has_key_set: bool,
     pub(super) options: ReadOptions<'a>,
@@ -207,7 +205,7 @@ impl<'a> Listing<'a> {
     ///
     /// If one of them needs a passphrase, that is the error, unless a public key will do and
     /// another entry has one. Then nobody is asked for a passphrase.
-    pub(super) fn open_hidden(&mut self, indices: &[usize]) -> Result<(), Refusal> {
+    pub(super) fn open_hidden(&mut self, indices: &[usize]) -> Result<(), ChoiceError> {
         let mut hidden = indices.to_vec();
         hidden.retain(|&i| self.entries[i].public.is_none());
         self.open(&hidden);
@@ -248,22 +246,22 @@ impl<'a> Listing<'a> {
     }
 
     /// Returns the reason why the entry at `i` is not usable.
-    pub(super) fn error_of(&self, i: usize) -> Refusal {
+    pub(super) fn error_of(&self, i: usize) -> ChoiceError {
         let entry = &self.entries[i];
         let error = match entry.error() {
             Some(error) => error.clone(),
             None if is_disabled(entry) => Cause::CommentedOut.error(),
             None => Error::PassphraseRequired,
         };
-        Refusal {
+        ChoiceError {
             error,
-            culprit: Some(i),
+            entry_index: Some(i),
         }
     }
 
     /// Returns the most telling reason why none of the entries at `among` is usable. What is wrong
     /// with an RSA key says more than that another key is not RSA.
-    pub(super) fn likeliest_error(&self, among: &[usize]) -> Refusal {
+    pub(super) fn likeliest_error(&self, among: &[usize]) -> ChoiceError {
         let rank = |&i: &usize| {
             let entry = &self.entries[i];
             let is_other_algorithm = entry.kind() == EntryKind::OtherAlgorithm;
@@ -310,7 +308,7 @@ impl Listing<'_> {
     }
 
     /// Returns what looks like key material and is no entry.
-    pub(crate) fn leftovers(&self) -> &[Found<Leftover>] {
+    pub(crate) fn leftovers(&self) -> &[Located<Leftover>] {
         &self.leftovers
     }
 

@@ -93,7 +93,7 @@ pub use writer::Writer;
 
 #[cfg(feature = "cli")]
 pub(crate) use {
-    attributes::Attribute,
+    attributes::FileAttribute,
     cause::{Cause, ForeignFormat, Unwritable},
     certificate::{AlternativeName, Certificate},
     chain::Chain,
@@ -101,8 +101,8 @@ pub(crate) use {
     formats::pkcs1::write_public as pkcs1_public_der,
     formats::pkcs8::write_public as spki_der,
     formats::pkcs12::{Archive, Profile},
-    leftover::{Leftover, LooseNumber, Naming, Radix},
-    listing::{Listing, Refusal},
-    purpose::{Job, Objection, Purpose},
+    leftover::{Leftover, LooseNumber, NameHint, Radix},
+    listing::{ChoiceError, Listing},
+    purpose::{KeyOperation, Objection, Purpose},
     warning::Warning,
 };

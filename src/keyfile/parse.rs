@@ -13,16 +13,16 @@ use super::formats::{jwk, putty, ssh_text, xml};
 use super::recognise::KeyFormats;
 use crate::encoding::pem::Armour;
 use crate::encoding::text;
-use crate::encoding::tree::Parsed;
-use crate::search::{Collector, Recogniser, Results, TextMatch, TooTangled};
+use crate::encoding::tree::Document;
+use crate::search::{Recogniser, ResultsBuilder, SearchResults, TextMatch, TooTangledError};
 
 /// What reading an input in a known format gives. It fails only if searching the free parts of the
 /// format runs out of budget.
-type Outcome = Result<Results<KeyFormats>, TooTangled>;
+type ParseResult = Result<SearchResults<KeyFormats>, TooTangledError>;
 
 /// Reads `content` if it is a JWK, a JWK Set, an XML key, a PuTTY key, or a list of PEM blocks and
 /// SSH lines.
-pub(super) fn known_format(content: &[u8]) -> Option<Outcome> {
+pub(super) fn known_format(content: &[u8]) -> Option<ParseResult> {
     // Spaces beyond ASCII stay as they are, since a `kid` must be matched exactly and a MAC covers
     // a comment.
     let exact = text::decode_keeping_spaces(content);
@@ -43,20 +43,20 @@ pub(super) fn known_format(content: &[u8]) -> Option<Outcome> {
 }
 
 /// Reads a PuTTY key from `content`, or if that is UTF-16, from its `text`.
-fn putty_key(content: &[u8], text: &str) -> Option<Outcome> {
+fn putty_key(content: &[u8], text: &str) -> Option<ParseResult> {
     let entry = putty::read_file(content).or_else(|| putty::read_file(text.as_bytes()))?;
     let key = text.trim_ascii_start();
-    let mut collector = Collector::new(text, &KeyFormats);
+    let mut collector = ResultsBuilder::new(text, &KeyFormats);
     let start = text.len() - key.len();
     let declared = collector.declare(start, TextMatch::new(entry, key.len()));
     Some(declared.map(|()| collector.finish()))
 }
 
 /// Reads one JSON or XML document whose root is a key or a JWK Set.
-fn key_document(text: &str) -> Option<Outcome> {
+fn key_document(text: &str) -> Option<ParseResult> {
     let start = start_of_root(text)?;
     let rest = text[start..].trim_ascii_end();
-    let tree: Parsed = if rest.starts_with('{') {
+    let tree: Document = if rest.starts_with('{') {
         crate::encoding::json::parse(rest)
     } else {
         crate::encoding::xml::parse(rest).ok()?
@@ -68,7 +68,7 @@ fn key_document(text: &str) -> Option<Outcome> {
     if !is_key || !is_whole_text {
         return None;
     }
-    let mut collector = Collector::new(text, &KeyFormats);
+    let mut collector = ResultsBuilder::new(text, &KeyFormats);
     if let Err(error) = collector.document(start, &tree) {
         return Some(Err(error));
     }
@@ -96,8 +96,8 @@ fn start_of_root(text: &str) -> Option<usize> {
 
 /// Reads a text in which every line is blank, a `#` comment, an SSH key or a part of a PEM block.
 /// That covers a single key, a bundle, `authorized_keys` and `known_hosts`.
-fn key_list(text: &str) -> Option<Outcome> {
-    let mut collector = Collector::new(text, &KeyFormats);
+fn key_list(text: &str) -> Option<ParseResult> {
+    let mut collector = ResultsBuilder::new(text, &KeyFormats);
     let mut comments = Vec::new();
     let mut has_key = false;
 

@@ -13,8 +13,7 @@ use crate::rsa::{Encryption, Hash, Signing, Usage};
 /// One of the four things that an RSA key is used for.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(not(feature = "cli"), allow(dead_code))]
-// RENAME: KeyOperation
-pub(crate) enum Job {
+pub(crate) enum KeyOperation {
     Sign,
     Verify,
     Encrypt,
@@ -22,7 +21,7 @@ pub(crate) enum Job {
 }
 
 #[cfg(feature = "cli")]
-impl Job {
+impl KeyOperation {
     /// Returns the word for the operation in a message, such as "signing".
     pub(crate) fn activity(self) -> &'static str {
         match self {
@@ -132,8 +131,7 @@ pub(super) fn jwk_algorithm_for(usage: Usage) -> Option<&'static str> {
 
 impl Purpose {
     /// Returns the purpose of a JWK whose `alg` is `algorithm`.
-    // RENAME: from_jwk_algorithm
-    pub(crate) fn named(algorithm: &str) -> Self {
+    pub(crate) fn from_jwk_algorithm(algorithm: &str) -> Self {
         Self {
             algorithm: Some(algorithm.to_owned()),
             signing: signing_scheme(algorithm),
@@ -145,7 +143,7 @@ impl Purpose {
     /// Reads a JWK's `alg`, `kid` and `use`. `member` looks up the text of a member by its name.
     pub(super) fn from_jwk_members(member: impl Fn(&str) -> Option<String>) -> Self {
         let mut purpose = match member("alg") {
-            Some(algorithm) => Self::named(&algorithm),
+            Some(algorithm) => Self::from_jwk_algorithm(&algorithm),
             None => Self::default(),
         };
         purpose.kid = member("kid");
@@ -179,8 +177,8 @@ impl Purpose {
     ///
     /// An unknown `use` is no objection. Neither is an empty `key_ops`, which browsers write for
     /// the public half of some keys.
-    pub(crate) fn objection(&self, job: Job) -> Option<Objection> {
-        let is_signing = matches!(job, Job::Sign | Job::Verify);
+    pub(crate) fn objection(&self, job: KeyOperation) -> Option<Objection> {
+        let is_signing = matches!(job, KeyOperation::Sign | KeyOperation::Verify);
         let other_use = if is_signing { "enc" } else { "sig" };
         if self.intended_use.as_deref() == Some(other_use) {
             return Some(Objection::Use(other_use.to_owned()));
@@ -188,10 +186,10 @@ impl Purpose {
 
         // A private key lists its own operations, and serves for its public half's too.
         let fitting: &[&str] = match job {
-            Job::Sign => &["sign"],
-            Job::Verify => &["verify", "sign"],
-            Job::Encrypt => &["encrypt", "wrapKey", "decrypt", "unwrapKey"],
-            Job::Decrypt => &["decrypt", "unwrapKey"],
+            KeyOperation::Sign => &["sign"],
+            KeyOperation::Verify => &["verify", "sign"],
+            KeyOperation::Encrypt => &["encrypt", "wrapKey", "decrypt", "unwrapKey"],
+            KeyOperation::Decrypt => &["decrypt", "unwrapKey"],
         };
         if let Some(listed) = &self.operations
             && !listed.is_empty()
@@ -225,6 +223,6 @@ impl Purpose {
         {
             return Some(Objection::Operations(listed.clone()));
         }
-        self.objection(Job::Verify)
+        self.objection(KeyOperation::Verify)
     }
 }

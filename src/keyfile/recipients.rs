@@ -9,8 +9,8 @@ use std::fmt;
 use super::entry::{EntryKind, Role};
 use super::error::Error;
 use super::issuer::IssuerIndex;
-use super::listing::{Listing, Refusal};
-use super::purpose::{Job, Objection};
+use super::listing::{ChoiceError, Listing};
+use super::purpose::{KeyOperation, Objection};
 use super::warning::Warning;
 use crate::rsa::{PublicKey, Usage};
 
@@ -22,8 +22,7 @@ pub(crate) struct Recipients {
     /// The keys, without duplicates.
     pub(crate) keys: Vec<PublicKey>,
     /// The notes on the entries, in their order.
-    // RENAME: notes
-    pub(crate) remarks: Vec<RecipientNote>,
+    pub(crate) notes: Vec<RecipientNote>,
 }
 
 /// A line for the user about one entry. The field `entry` is the description of that entry.
@@ -50,7 +49,7 @@ pub(crate) enum SkipReason {
 impl Listing<'_> {
     /// Sorts the entries into recipients and those that are passed over. Fails if no entry has a
     /// usable key, or if one needs a passphrase first.
-    pub(crate) fn recipients(&mut self) -> Result<Recipients, Refusal> {
+    pub(crate) fn recipients(&mut self) -> Result<Recipients, ChoiceError> {
         let trusted = self.trusted();
         self.open_hidden(&trusted)?;
         let all = self.all();
@@ -61,10 +60,10 @@ impl Listing<'_> {
         let issuers = self.issuer_index();
         let mut seen = HashSet::new();
         let mut keys = Vec::new();
-        let mut remarks = Vec::new();
+        let mut notes = Vec::new();
         for (i, entry) in self.entries.iter().enumerate() {
             for warning in &entry.warnings {
-                remarks.push(RecipientNote::Warning {
+                notes.push(RecipientNote::Warning {
                     entry: self.describe(i),
                     warning: warning.clone(),
                 });
@@ -78,37 +77,36 @@ impl Listing<'_> {
             };
             match verdict {
                 Ok(key) => {
-                    if seen.insert(entry.numbers()) {
+                    if seen.insert(entry.public_numbers()) {
                         keys.push(key.clone());
                     }
                 }
-                Err(reason) => remarks.push(RecipientNote::PassedOver {
+                Err(reason) => notes.push(RecipientNote::PassedOver {
                     entry: self.describe(i),
                     reason,
                 }),
             }
         }
-        Ok(Recipients { keys, remarks })
+        Ok(Recipients { keys, notes })
     }
 
     /// Returns a note for each key of another algorithm, whose owner cannot read an envelope for
     /// the input's one RSA key. Certificates get no note: they are issuers, or else the choice of
     /// the key has warned of them.
-    // RENAME: notes_on_other_algorithms
-    pub(crate) fn other_recipients(&self) -> Vec<RecipientNote> {
-        let mut remarks = Vec::new();
+    pub(crate) fn notes_on_other_algorithms(&self) -> Vec<RecipientNote> {
+        let mut notes = Vec::new();
         if self.is_narrowed() {
-            return remarks;
+            return notes;
         }
         for (i, entry) in self.entries.iter().enumerate() {
             if entry.kind() == EntryKind::OtherAlgorithm && entry.role != Role::Certificate {
-                remarks.push(RecipientNote::PassedOver {
+                notes.push(RecipientNote::PassedOver {
                     entry: self.describe(i),
                     reason: SkipReason::Unusable(self.error_of(i).error),
                 });
             }
         }
-        remarks
+        notes
     }
 
     /// Returns the key of the entry at `i` if that may be a recipient, and otherwise the reason.
@@ -130,7 +128,7 @@ impl Listing<'_> {
         {
             return Err(SkipReason::Issuer);
         }
-        match entry.purpose.objection(Job::Encrypt) {
+        match entry.purpose.objection(KeyOperation::Encrypt) {
             Some(objection) => Err(SkipReason::Purpose(objection)),
             None => Ok(key),
         }

@@ -14,7 +14,7 @@ use super::formats::{
 };
 use super::key::Format;
 use super::leftover::{self, Leftover};
-use crate::encoding::pem::{Armour, Flaw};
+use crate::encoding::pem::{Armour, ArmourError};
 use crate::encoding::tree::{Node, Syntax};
 use crate::search::{Recogniser, RecordMatch, ScatteredMatch, TextMatch};
 
@@ -77,9 +77,9 @@ impl Recogniser for KeyFormats {
             label if label.ends_with("CERTIFICATE") => Role::Certificate,
             _ => return None,
         };
-        let error = match armour.flaw() {
-            Some(Flaw::Unclosed) => Error::Truncated,
-            Some(Flaw::NotBase64) => {
+        let error = match armour.error() {
+            Some(ArmourError::Unclosed) => Error::Truncated,
+            Some(ArmourError::NotBase64) => {
                 Error::Damaged("what stands between its BEGIN and its END is not base64")
             }
             None => Error::Damaged("its content does not have the structure that its label names"),
@@ -99,7 +99,7 @@ impl Recogniser for KeyFormats {
         jwk::set_member(object)
     }
 
-    fn grammar(&self, text: &str, previous: u8) -> Option<TextMatch<Entry>> {
+    fn text_format(&self, text: &str, previous: u8) -> Option<TextMatch<Entry>> {
         ssh_text::read_line(text, previous.is_ascii_whitespace())
             .or_else(|| putty::read_text(text))
             .or_else(|| xml::read_unclosed(text))

@@ -6,12 +6,12 @@ use super::entry::Role;
 use super::error::Error;
 use super::fingerprint;
 use super::key::Format;
-use super::listing::{Listing, Refusal};
+use super::listing::{ChoiceError, Listing};
 
 impl Listing<'_> {
     /// Returns the indices of the entries that fit the index and the name in the options. If
     /// neither is given, every entry fits.
-    pub(super) fn requested_entries(&mut self) -> Result<Vec<usize>, Refusal> {
+    pub(super) fn requested_entries(&mut self) -> Result<Vec<usize>, ChoiceError> {
         let requested = match self.options.index {
             Some(index) if !self.entries.is_empty() => vec![self.check_index(index)?],
             _ => self.all(),
@@ -23,7 +23,7 @@ impl Listing<'_> {
     }
 
     /// Checks that `index` is that of an entry, and that no locked archive leaves in doubt which.
-    fn check_index(&self, index: usize) -> Result<usize, Refusal> {
+    fn check_index(&self, index: usize) -> Result<usize, ChoiceError> {
         // An archive that is not unpacked hides how many numbers it takes.
         let up_to_index = self.entries.iter().take(index.saturating_add(1));
         for (i, entry) in up_to_index.enumerate() {
@@ -40,7 +40,7 @@ impl Listing<'_> {
 
     /// Returns those of the entries at `among` that have this `name`, and opens locked entries if
     /// that is needed to find them.
-    fn select_by_name(&mut self, name: &str, among: Vec<usize>) -> Result<Vec<usize>, Refusal> {
+    fn select_by_name(&mut self, name: &str, among: Vec<usize>) -> Result<Vec<usize>, ChoiceError> {
         let mut named = self.named(name, &among);
 
         // A lock can hide a comment, and the private key behind a certificate's fingerprint.
@@ -92,7 +92,7 @@ impl Listing<'_> {
     }
 
     /// Returns the error that asks the user to choose among the usable entries at `among`, by name.
-    pub(super) fn choice_error(&self, among: &[usize]) -> Refusal {
+    pub(super) fn choice_error(&self, among: &[usize]) -> ChoiceError {
         let mut seen = HashSet::new();
         let mut names = Vec::new();
         for &i in among {

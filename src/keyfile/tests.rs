@@ -550,7 +550,7 @@ mod sets {
         let recipients = listing(&text).recipients().unwrap();
         assert_eq!(recipients.keys, [KEYS[0].public_key().clone()]);
         assert!(matches!(
-            recipients.remarks[..],
+            recipients.notes[..],
             [
                 RecipientNote::PassedOver {
                     reason: SkipReason::Purpose(_),

@@ -97,7 +97,7 @@ impl<'a> Writer<'a> {
         rng: &mut R,
     ) -> Result<Zeroizing<Vec<u8>>, Error> {
         let is_private = matches!(key, Key::Private(_));
-        self.admit(is_private, key.public_key().usage())?;
+        self.check_can_hold(is_private, key.public_key().usage())?;
 
         match key {
             Key::Public(key) => self.write_public(key),
@@ -160,8 +160,7 @@ impl<'a> Writer<'a> {
 
     /// Checks that the format can hold this writer's options and a key that is restricted to
     /// `usage`. The key itself is not needed, so a caller can check before it generates one.
-    // RENAME: check_can_hold
-    pub(crate) fn admit(&self, is_private: bool, usage: Usage) -> Result<(), Error> {
+    pub(crate) fn check_can_hold(&self, is_private: bool, usage: Usage) -> Result<(), Error> {
         let format = self.format;
 
         let is_always_text = matches!(

@@ -44,7 +44,7 @@ pub(crate) fn add_if(condition: Mask, t: &mut [u64], a: &[u64]) -> bool {
 pub(crate) fn reduce_once(t: &mut [u64], carry: bool, m: &[u64]) {
     // Always subtract, and add m back if there was a borrow with no top bit to borrow from.
     let borrow = scalar::sub(t, m, false);
-    let is_negative = Mask::carry(borrow & !carry);
+    let is_negative = Mask::from_bool(borrow & !carry);
     add_if(is_negative, t, m);
 }
 
@@ -57,7 +57,7 @@ pub(crate) fn add_mod(t: &mut [u64], a: &[u64], m: &[u64]) {
 /// Computes `t = (t − a) mod m`, for operands below m.
 pub(crate) fn sub_mod(t: &mut [u64], a: &[u64], m: &[u64]) {
     let borrow = sub(t, a);
-    add_if(Mask::carry(borrow), t, m);
+    add_if(Mask::from_bool(borrow), t, m);
 }
 
 /// Computes `t = 2t mod m` if `condition` holds, for t below m.

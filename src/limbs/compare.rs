@@ -26,7 +26,7 @@ pub(crate) fn less(a: &[u64], b: &[u64]) -> Mask {
     for (a, b) in padded_pairs(a, b) {
         (_, borrow) = sub_with_borrow(a, b, borrow);
     }
-    Mask::carry(borrow)
+    Mask::from_bool(borrow)
 }
 
 /// Returns `a` without its leading zero limbs, and leaks how many there are.

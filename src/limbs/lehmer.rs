@@ -12,20 +12,19 @@
 //! both at least 2ˢ, where s > n/2. Then the entries of M are below 2ⁿ⁻ˢ, and with any p further
 //! bits appended to those numbers, M still leaves both above 2ᵖ⁺ˢ⁻¹.
 
-use super::shift::field;
+use super::shift::bit_field;
 use super::word::{join, widening_mul};
 
 /// The matrix M of several steps of Euclid's algorithm. Its entries are below 2⁶³.
 #[derive(Clone, Copy, PartialEq)]
-// RENAME: LehmerMatrix
-pub(crate) struct Steps {
+pub(crate) struct LehmerMatrix {
     m00: u64,
     m01: u64,
     m10: u64,
     m11: u64,
 }
 
-impl Steps {
+impl LehmerMatrix {
     /// The matrix of no steps.
     const IDENTITY: Self = Self {
         m00: 1,
@@ -157,5 +156,5 @@ impl Steps {
 /// Returns the 128 bits of `x` from `position` up.
 #[inline]
 fn leading_bits(x: &[u64], position: u64) -> u128 {
-    join(field(x, position + 64, 64), field(x, position, 64))
+    join(bit_field(x, position + 64, 64), bit_field(x, position, 64))
 }

@@ -26,8 +26,7 @@ impl Mask {
 
     /// Converts a `bool` that was computed without a branch, such as a carry or a borrow.
     #[inline]
-    // RENAME: from_bool
-    pub(crate) fn carry(carry: bool) -> Self {
+    pub(crate) fn from_bool(carry: bool) -> Self {
         Self::low_bit(carry.into())
     }
 
@@ -48,7 +47,7 @@ impl Mask {
     #[inline]
     pub(crate) fn less(a: u64, b: u64) -> Self {
         let (_, borrow) = a.overflowing_sub(b);
-        Self::carry(borrow)
+        Self::from_bool(borrow)
     }
 
     /// Whether two slices of the same length hold the same values.

@@ -14,7 +14,7 @@ const MAX_NTT_RATIO: usize = 16;
 /// Returns the length of the shorter operand, in limbs, from which transforms beat Karatsuba's
 /// method. That depends on whether the CPU has fused multiply-add.
 pub(crate) fn ntt_threshold() -> usize {
-    if kernel::ntt::is_fast() { 224 } else { 2000 }
+    if kernel::ntt::has_fma() { 224 } else { 2000 }
 }
 
 /// Computes `out = a·b`, where `out` is as long as `a` and `b` together.

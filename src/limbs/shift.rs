@@ -34,8 +34,7 @@ pub(crate) fn shift_right(t: &mut [u64], count: u32) {
 /// Returns the `width` bits of `a` from bit `position` up, for a width from 1 to 64. Bits past the
 /// end of `a` are zero.
 #[inline]
-// RENAME: bit_field
-pub(crate) fn field(a: &[u64], position: u64, width: u32) -> u64 {
+pub(crate) fn bit_field(a: &[u64], position: u64, width: u32) -> u64 {
     let limb = |i: usize| u128::from(a.get(i).copied().unwrap_or(0));
 
     // An index too large for `usize` is past the end. Its stand-in leaves room to add one.

@@ -24,8 +24,7 @@ pub(crate) fn joint(moduli: &[&Montgomery]) -> Box<dyn Ring> {
 /// Returns how many moduli of `bits` bits to give [`joint`] at once, when plenty are waiting.
 ///
 /// That is the most that a vector kernel takes, or 1 if there is no such kernel.
-// RENAME: best_slot_count
-pub(crate) fn best_ways(bits: u64) -> usize {
+pub(crate) fn best_slot_count(bits: u64) -> usize {
     (2..=MAX_SLOTS)
         .rev()
         .find(|&slots| multiplier(slots, bits).is_some())

@@ -1,21 +1,21 @@
 //! Barrett's reduction for public moduli so long that products use the number-theoretic transform
 //! (NTT).
 //!
-//! The reduction itself is [`Divisor`]'s, which divides by multiplying with a stored reciprocal.
+//! The reduction itself is [`BarrettDivisor`]'s, which divides by multiplying with a stored reciprocal.
 
 use super::ring::Ring;
 use crate::limbs::add::double_mod_if;
 use crate::limbs::buffer::Buffer;
 use crate::limbs::mask::Mask;
 use crate::limbs::multiply::{ntt_threshold, product_vartime};
-use crate::num::{BigUint, Divisor};
+use crate::num::{BarrettDivisor, BigUint};
 
 /// A ring for one modulus, odd or even, whose elements are plain residues.
 ///
 /// It is not constant time, so it can only be made from a [`BigUint`].
 pub(super) struct Long {
     modulus: BigUint,
-    divisor: Divisor,
+    divisor: BarrettDivisor,
     one: Buffer,
 }
 
@@ -29,7 +29,7 @@ impl Long {
     pub(super) fn new_vartime(modulus: &BigUint) -> Self {
         Self {
             modulus: modulus.clone(),
-            divisor: Divisor::new(modulus.clone(), modulus.bits()),
+            divisor: BarrettDivisor::new(modulus.clone(), modulus.bits()),
             one: Buffer::resized(&[1], modulus.limbs().len()),
         }
     }

@@ -63,7 +63,7 @@ fn inverse_mod_r(m: &[u64]) -> Vec<u64> {
 /// Returns `value·Bⁿ mod m`, in n limbs.
 fn to_montgomery_form(value: &[u64], modulus: &BigUint, n: usize) -> Buffer {
     let shifted = BigUint::from_limbs(value) << (64 * n as u64);
-    let (_, remainder) = shifted.divided_by(modulus);
+    let (_, remainder) = shifted.div_rem_nonzero(modulus);
     Buffer::resized(remainder.limbs(), n)
 }
 

@@ -40,7 +40,7 @@ mod serial;
 mod vector;
 
 pub(crate) use barrett::Barrett;
-pub(crate) use joint::{best_ways, joint};
+pub(crate) use joint::{best_slot_count, joint};
 pub use modulus::Modulus;
 pub(crate) use montgomery::Montgomery;
 pub(crate) use packed::PackedModuli;

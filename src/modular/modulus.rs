@@ -67,7 +67,7 @@ impl Modulus {
 
     /// Converts a number of any size to an element of the ring.
     fn enter(&self, value: &BigUint) -> Buffer {
-        let (_, residue) = value.divided_by(&self.value);
+        let (_, residue) = value.div_rem_nonzero(&self.value);
         self.ring.enter(&[residue.limbs()])
     }
 

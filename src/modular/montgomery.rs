@@ -137,10 +137,15 @@ impl Montgomery {
     /// says when to subtract m, which spares a comparison. Any other modulus gets the full
     /// reduction.
     #[inline]
-    pub(super) fn loose_product(&self, x: &mut [u64], y: Option<&[u64]>, scratch: &mut [u64]) {
+    pub(super) fn almost_montgomery_mul(
+        &self,
+        x: &mut [u64],
+        y: Option<&[u64]>,
+        scratch: &mut [u64],
+    ) {
         let fills_top_limb = self.bits & 63 == 0;
         if fills_top_limb {
-            scalar::loose_product(x, y, scratch, self.modulus.limbs(), self.neg_inverse());
+            scalar::almost_montgomery_mul(x, y, scratch, self.modulus.limbs(), self.neg_inverse());
         } else if let Some(y) = y {
             self.mul(x, y, scratch);
         } else {

@@ -9,7 +9,7 @@
 
 use crate::kernel::vector::{Layout, Moduli, Multiplier};
 use crate::limbs::buffer::Buffer;
-use crate::limbs::shift::field;
+use crate::limbs::shift::bit_field;
 use crate::limbs::word;
 use crate::secret::Secret;
 
@@ -31,11 +31,11 @@ pub(crate) struct PackedModuli {
 fn pack(layout: Layout, values: &[&[u64]]) -> Buffer {
     let mut words = Buffer::zeroed(layout.words);
     // A row holds the same digit of every slot.
-    let rows = words.chunks_exact_mut(layout.ways).take(layout.digits);
+    let rows = words.chunks_exact_mut(layout.slots).take(layout.digits);
     let bit_positions = (0..).step_by(layout.digit_bits as usize);
     for (row, position) in rows.zip(bit_positions) {
         for (word, value) in row.iter_mut().zip(values) {
-            *word = field(value, position, layout.digit_bits);
+            *word = bit_field(value, position, layout.digit_bits);
         }
     }
     words
@@ -46,12 +46,12 @@ impl PackedModuli {
     pub(crate) fn new(multiplier: Box<dyn Multiplier>, moduli: &[&[u64]]) -> Self {
         let layout = multiplier.layout();
         let digits = pack(layout, moduli);
-        let lowered = Buffer::resized(&digits[layout.ways..], layout.words);
+        let lowered = Buffer::resized(&digits[layout.slots..], layout.words);
 
-        let mut neg_inverses = Buffer::zeroed(layout.ways);
+        let mut neg_inverses = Buffer::zeroed(layout.slots);
         for (entry, modulus) in neg_inverses.iter_mut().zip(moduli) {
             let neg_inverse = word::inverse(modulus[0]).wrapping_neg();
-            *entry = field(&[neg_inverse], 0, layout.digit_bits);
+            *entry = bit_field(&[neg_inverse], 0, layout.digit_bits);
         }
 
         Self {
@@ -90,7 +90,7 @@ impl PackedModuli {
     /// for its bits.
     pub(crate) fn unpack(&self, words: &[u64], slot: usize, width: usize) -> Secret {
         let mut value = Secret::zero(width);
-        let mut digits = words[slot..].iter().step_by(self.layout.ways);
+        let mut digits = words[slot..].iter().step_by(self.layout.slots);
 
         // The digits that have been read and not yet written, and the bits that they span.
         let mut pending = 0u128;

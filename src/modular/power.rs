@@ -11,7 +11,7 @@
 use super::ring::Ring;
 use crate::limbs::buffer::Buffer;
 use crate::limbs::compare::bits_vartime;
-use crate::limbs::shift::field;
+use crate::limbs::shift::bit_field;
 
 /// The number of words in a first-level data cache of 32 KiB.
 const CACHE_WORDS: usize = 4096;
@@ -60,7 +60,7 @@ fn power_table(ring: &dyn Ring, base: &[u64], window_bits: u32, scratch: &mut [u
 #[inline]
 fn read_windows(windows: &mut [u64], exponents: &[&[u64]], position: u64, width: u32) {
     for (window, exponent) in windows.iter_mut().zip(exponents) {
-        *window = field(exponent, position, width);
+        *window = bit_field(exponent, position, width);
     }
 }
 
@@ -148,11 +148,11 @@ impl SlidingWindow {
     /// `exponent`. `unread` must be positive.
     #[inline]
     fn read(exponent: &[u64], unread: u64, max_width: u32) -> Self {
-        if field(exponent, unread - 1, 1) == 0 {
+        if bit_field(exponent, unread - 1, 1) == 0 {
             return Self { value: 0, width: 1 };
         }
         let width = unread.min(max_width.into()) as u32;
-        let bits = field(exponent, unread - u64::from(width), width);
+        let bits = bit_field(exponent, unread - u64::from(width), width);
         let zeros = bits.trailing_zeros();
         Self {
             value: bits >> zeros,

@@ -3,7 +3,7 @@
 //! Every modulus given here must be positive.
 
 use super::barrett::Barrett;
-use super::joint::{best_ways, joint};
+use super::joint::{best_slot_count, joint};
 use super::long::Long;
 use super::medium::Medium;
 use super::montgomery::Montgomery;
@@ -44,19 +44,18 @@ pub(crate) fn scalar(modulus: &BigUint, reduction: Reduction) -> Box<dyn Ring> {
 }
 
 /// Returns how many odd moduli of `bits` bits to give [`fastest`] at once.
-// RENAME: slot_count
-pub(crate) fn ways(bits: u64, reduction: Reduction) -> usize {
+pub(crate) fn slot_count(bits: u64, reduction: Reduction) -> usize {
     if reduction == Reduction::Barrett || Long::is_fastest_for(bits) {
         1
     } else {
-        best_ways(bits)
+        best_slot_count(bits)
     }
 }
 
 /// Returns the fastest ring with a slot for each of `moduli`.
 ///
 /// A single modulus may be any positive number. Several moduli must all be odd and above 1, and no
-/// more than [`ways`] allows.
+/// more than [`slot_count`] allows.
 pub(crate) fn fastest(moduli: &[&BigUint], reduction: Reduction) -> Box<dyn Ring> {
     if let &[modulus] = moduli {
         let needs_barrett =

@@ -13,7 +13,7 @@ use crate::secret::Secret;
 /// Several [`Montgomery`] rings, one per slot.
 ///
 /// An element is the elements of those rings, end to end. Each is only loosely reduced, as
-/// [`Montgomery::loose_product`] leaves it.
+/// [`Montgomery::almost_montgomery_mul`] leaves it.
 pub(super) struct Serial {
     slots: Vec<Slot>,
     one: Buffer,
@@ -96,7 +96,7 @@ impl Ring for Serial {
             let x = slot.part_mut(x);
             let y = slot.part(y);
             let scratch = slot.scratch_part(scratch);
-            slot.ring.loose_product(x, Some(y), scratch);
+            slot.ring.almost_montgomery_mul(x, Some(y), scratch);
         }
     }
 
@@ -104,7 +104,7 @@ impl Ring for Serial {
         for slot in &self.slots {
             let x = slot.part_mut(x);
             let scratch = slot.scratch_part(scratch);
-            slot.ring.loose_product(x, None, scratch);
+            slot.ring.almost_montgomery_mul(x, None, scratch);
         }
     }
 

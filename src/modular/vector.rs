@@ -78,7 +78,7 @@ impl Ring for Vector {
     fn leave(&self, x: &[u64]) -> Vec<Secret> {
         // A Montgomery product with a plain 1 divides by R. Packed, that is a 1 in the lowest digit
         // of every slot.
-        let lowest_digits = &[1; MAX_SLOTS][..self.packed.layout().ways];
+        let lowest_digits = &[1; MAX_SLOTS][..self.packed.layout().slots];
         let mut plain = Buffer::resized(lowest_digits, x.len());
         self.mul(&mut plain, x, &mut self.scratch());
 

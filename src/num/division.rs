@@ -3,7 +3,7 @@
 //! Most divisions are long divisions. If both the divisor and the quotient are very long, it is
 //! faster to multiply by a reciprocal of the divisor, which `newton.rs` does.
 
-use super::newton::{self, Divisor};
+use super::newton::{self, BarrettDivisor};
 use super::uint::BigUint;
 
 impl BigUint {
@@ -24,12 +24,11 @@ impl BigUint {
         if divisor.is_zero() {
             return None;
         }
-        Some(self.divided_by(divisor))
+        Some(self.div_rem_nonzero(divisor))
     }
 
     /// Returns the quotient and the remainder. Panics if `divisor` is zero.
-    // RENAME: div_rem_nonzero
-    pub(crate) fn divided_by(&self, divisor: &Self) -> (Self, Self) {
+    pub(crate) fn div_rem_nonzero(&self, divisor: &Self) -> (Self, Self) {
         assert!(!divisor.is_zero(), "attempt to divide by zero");
 
         let divisor_bits = divisor.bits();
@@ -48,6 +47,6 @@ impl BigUint {
         // because the reciprocal is as long as a step, and a shorter reciprocal is cheaper to find.
         let steps = quotient_bits.div_ceil(divisor_bits).max(2);
         let step_bits = quotient_bits.div_ceil(steps);
-        Divisor::new(divisor.clone(), step_bits).divide(self)
+        BarrettDivisor::new(divisor.clone(), step_bits).divide(self)
     }
 }

@@ -18,7 +18,7 @@ use std::mem::take;
 
 use super::uint::BigUint;
 use crate::limbs::compare::{bits_vartime, trimmed_vartime};
-use crate::limbs::lehmer::Steps;
+use crate::limbs::lehmer::LehmerMatrix;
 
 /// The half-gcd beats Lehmer's algorithm when at least this many bits remain to be removed, and
 /// rows of the matrix are being tracked.
@@ -158,7 +158,7 @@ impl Euclid {
             // 2^(window_start + 64). So the window must not start too far below the lower bound.
             let lowest_start = bound_exponent.saturating_sub(64);
             let window_start = max_bits.saturating_sub(128).max(lowest_start);
-            let Some(steps) = Steps::find(&a, &b, window_start) else {
+            let Some(steps) = LehmerMatrix::find(&a, &b, window_start) else {
                 break;
             };
 
@@ -187,7 +187,7 @@ impl Euclid {
         let smaller = 1 - larger;
 
         let divisor = &self.pair[smaller];
-        let (mut quotient, mut remainder) = self.pair[larger].divided_by(divisor);
+        let (mut quotient, mut remainder) = self.pair[larger].div_rem_nonzero(divisor);
         if remainder.bits() <= bound_exponent {
             quotient -= 1;
             remainder += divisor;

@@ -159,8 +159,7 @@ impl BigInt {
     }
 
     /// Returns the same as [`Self::div_rem`], but panics if `divisor` is zero.
-    // RENAME: div_rem_nonzero
-    pub(super) fn divided_by(&self, divisor: &Self) -> (Self, Self) {
+    pub(super) fn div_rem_nonzero(&self, divisor: &Self) -> (Self, Self) {
         self.div_rem(divisor).expect("attempt to divide by zero")
     }
 

@@ -39,7 +39,7 @@ mod uint;
 pub use convert::OutOfRange;
 pub use gcd::ExtendedGcd;
 pub use int::BigInt;
-pub(crate) use newton::Divisor;
+pub(crate) use newton::BarrettDivisor;
 pub use rational::BigRational;
 pub use text::ParseError;
 pub(crate) use tree::{ProductTree, product, product_of_small};

@@ -7,7 +7,7 @@
 
 use super::uint::BigUint;
 use crate::limbs::multiply::ntt_threshold;
-use crate::limbs::ntt::{Multiplicand, Subtrahend};
+use crate::limbs::ntt::{TransformedDivisor, TransformedFactor};
 use crate::limbs::shift::limbs_for;
 
 /// The extra bits of precision that keep each rounding error to a few units in the last place.
@@ -65,8 +65,7 @@ fn reciprocal(divisor: &BigUint, precision: u64) -> BigUint {
 }
 
 /// A divisor that has been prepared for Barrett's method. It can serve any number of divisions.
-// RENAME: BarrettDivisor
-pub(crate) struct Divisor {
+pub(crate) struct BarrettDivisor {
     divisor: BigUint,
     /// The reciprocal of the divisor, to a precision of `step_bits` plus the guard bits.
     reciprocal: BigUint,
@@ -78,11 +77,11 @@ pub(crate) struct Divisor {
 
 /// The transforms of the two factors that are the same in every step of a division.
 struct CachedTransforms {
-    reciprocal: Multiplicand,
-    divisor: Subtrahend,
+    reciprocal: TransformedFactor,
+    divisor: TransformedDivisor,
 }
 
-impl Divisor {
+impl BarrettDivisor {
     /// Prepares a positive `divisor`. With more `step_bits` the preparation takes longer, and each
     /// division takes fewer steps.
     pub(crate) fn new(divisor: BigUint, step_bits: u64) -> Self {
@@ -96,8 +95,8 @@ impl Divisor {
             && worth_caching.contains(&divisor.limbs().len())
         {
             Some(CachedTransforms {
-                reciprocal: Multiplicand::new(reciprocal.limbs(), top_limbs),
-                divisor: Subtrahend::new(divisor.limbs()),
+                reciprocal: TransformedFactor::new(reciprocal.limbs(), top_limbs),
+                divisor: TransformedDivisor::new(divisor.limbs()),
             })
         } else {
             None
@@ -140,7 +139,7 @@ impl Divisor {
         // remainder = dividend − quotient·divisor
         let mut remainder = match &self.transforms {
             Some(cached) => {
-                BigUint::from_limbs(cached.divisor.take(quotient.limbs(), dividend.limbs()))
+                BigUint::from_limbs(cached.divisor.remainder(quotient.limbs(), dividend.limbs()))
             }
             None => dividend.clone().minus(&quotient.times(&self.divisor)),
         };

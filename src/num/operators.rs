@@ -110,11 +110,11 @@ macro_rules! impl_ring_ops {
 macro_rules! impl_integer_ops {
     ($T:ty, $Word:ty) => {
         impl_borrowing_op!($T, $Word, Div::div, DivAssign::div_assign, |a, b| {
-            let (quotient, _) = a.divided_by(b);
+            let (quotient, _) = a.div_rem_nonzero(b);
             quotient
         });
         impl_borrowing_op!($T, $Word, Rem::rem, RemAssign::rem_assign, |a, b| {
-            let (_, remainder) = a.divided_by(b);
+            let (_, remainder) = a.div_rem_nonzero(b);
             remainder
         });
 

@@ -7,11 +7,11 @@
 
 use std::ops::RangeInclusive;
 
-use super::newton::{self, Divisor};
+use super::newton::{self, BarrettDivisor};
 use super::uint::BigUint;
 use crate::limbs::compare::trimmed_vartime;
 use crate::limbs::divide::WordDivisor;
-use crate::limbs::shift::field;
+use crate::limbs::shift::bit_field;
 use crate::limbs::word::scale;
 
 /// The radixes that the digits and the letters can write.
@@ -146,7 +146,7 @@ impl Radix {
     fn format_by_bit_fields(&self, number: &BigUint, digits: &mut [u8]) {
         let width = self.radix.ilog2();
         for (digit, index) in digits.iter_mut().rev().zip(0..) {
-            let value = field(number.limbs(), index * u64::from(width), width);
+            let value = bit_field(number.limbs(), index * u64::from(width), width);
             *digit = DIGITS[value as usize];
         }
     }
@@ -203,7 +203,10 @@ impl SplitPower {
         // A reciprocal that serves several divisions pays off for much shorter numbers.
         let odd_bits = self.odd_part.bits();
         let shared_divisor = if pieces.len() > 1 && odd_bits > newton::threshold_bits() / 8 {
-            Some(Divisor::new(self.odd_part.clone(), odd_bits + self.twos))
+            Some(BarrettDivisor::new(
+                self.odd_part.clone(),
+                odd_bits + self.twos,
+            ))
         } else {
             None
         };
@@ -214,7 +217,7 @@ impl SplitPower {
             let shifted = &piece >> self.twos;
             let (high, remainder) = match &shared_divisor {
                 Some(divisor) => divisor.divide(&shifted),
-                None => shifted.divided_by(&self.odd_part),
+                None => shifted.div_rem_nonzero(&self.odd_part),
             };
             let low = (remainder << self.twos) + piece.low_bits(self.twos);
             halves.extend([low, high]);

@@ -165,7 +165,7 @@ fn div_exact(a: &BigInt, factor: &BigInt) -> BigInt {
     if factor.magnitude().is_one() {
         return a.clone();
     }
-    let (quotient, _) = a.divided_by(factor);
+    let (quotient, _) = a.div_rem_nonzero(factor);
     quotient
 }
 

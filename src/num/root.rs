@@ -29,7 +29,7 @@ impl BigUint {
         // (s·B + q)² is s²·B² + 2·s·q·B + q². Leaving q² aside, q is a quotient by 2·s.
         let a1 = self.low_bits(2 * quarter) >> quarter;
         let dividend = (upper_remainder << quarter) + a1;
-        let (q, division_remainder) = dividend.divided_by(&(&s << 1));
+        let (q, division_remainder) = dividend.div_rem_nonzero(&(&s << 1));
         let root = (s << quarter) + &q;
 
         // `rest` − q² is the number minus root².

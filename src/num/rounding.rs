@@ -9,7 +9,7 @@ use super::uint::BigUint;
 
 /// Returns `numerator/denominator` rounded to the nearest integer, with ties to even.
 pub(super) fn div_nearest(numerator: &BigUint, denominator: &BigUint) -> BigUint {
-    let (quotient, remainder) = numerator.divided_by(denominator);
+    let (quotient, remainder) = numerator.div_rem_nonzero(denominator);
     let rounds_up = match (remainder << 1).cmp(denominator) {
         Ordering::Less => false,
         Ordering::Equal => quotient.is_odd(),
@@ -21,8 +21,7 @@ pub(super) fn div_nearest(numerator: &BigUint, denominator: &BigUint) -> BigUint
 impl BigInt {
     /// Formats the number with a point before its last `places` digits, so that 5 with two places
     /// is `0.05`. Returns `None` unless `radix` is from 2 to 36.
-    // RENAME: to_str_with_point
-    pub(crate) fn with_point(&self, places: u32, radix: u32) -> Option<String> {
+    pub(crate) fn to_str_with_point(&self, places: u32, radix: u32) -> Option<String> {
         let digits = self.magnitude().to_str_radix(radix)?;
         let places = places as usize;
         // At least one digit stands before the point.
@@ -45,7 +44,7 @@ impl BigRational {
     /// Returns the greatest integer that is not above the number.
     pub fn floor(&self) -> BigInt {
         let denominator = BigInt::from(self.denominator().clone());
-        let (toward_zero, remainder) = self.numerator().divided_by(&denominator);
+        let (toward_zero, remainder) = self.numerator().div_rem_nonzero(&denominator);
         if remainder.is_negative() {
             toward_zero - 1
         } else {
@@ -72,12 +71,11 @@ impl BigRational {
             return None;
         }
         let scale = BigUint::from(radix).pow(places);
-        self.round_times(&scale).with_point(places, radix)
+        self.round_scaled(&scale).to_str_with_point(places, radix)
     }
 
     /// Returns the integer that is nearest to `self · scale`. A tie goes to the even integer.
-    // RENAME: round_scaled
-    pub(crate) fn round_times(&self, scale: &BigUint) -> BigInt {
+    pub(crate) fn round_scaled(&self, scale: &BigUint) -> BigInt {
         let scaled_numerator = self.numerator().magnitude() * scale;
         let magnitude = div_nearest(&scaled_numerator, self.denominator());
         BigInt::from_parts(self.is_negative(), magnitude)
@@ -156,7 +154,7 @@ fn neighbours_within(numerator: &BigUint, denominator: &BigUint, bits: u64) -> [
     let mut dividend = numerator.clone();
     let mut divisor = denominator.clone();
     let term_too_large = loop {
-        let (term, remainder) = dividend.divided_by(&divisor);
+        let (term, remainder) = dividend.div_rem_nonzero(&divisor);
         let next = previous.add_parts(&term, &last);
         if next.bits() > bits {
             break term;

@@ -9,7 +9,7 @@ use crate::limbs::add::{add_vartime, sub_vartime};
 use crate::limbs::compare::{bits_vartime, compare_vartime, trimmed_vartime};
 use crate::limbs::divide::div_rem_vartime;
 use crate::limbs::multiply::product_vartime;
-use crate::limbs::shift::{field, limbs_for, shift_left, shift_right, truncate};
+use crate::limbs::shift::{bit_field, limbs_for, shift_left, shift_right, truncate};
 
 /// An unsigned integer of any size, for public values: its operations take variable time.
 ///
@@ -91,7 +91,7 @@ impl BigUint {
 
     /// Returns the bit of weight 2^`position`.
     pub fn bit(&self, position: u64) -> bool {
-        field(&self.limbs, position, 1) == 1
+        bit_field(&self.limbs, position, 1) == 1
     }
 
     /// Sets or clears the bit of weight 2^`position`.

@@ -9,7 +9,7 @@ use rand_core::TryCryptoRng;
 
 use super::error::Error;
 use super::method::Test;
-use super::search::{self, Wanted};
+use super::search::{self, PrimeCriteria};
 use super::word::is_prime_u64;
 use crate::modular::Montgomery;
 use crate::num::BigUint;
@@ -99,7 +99,7 @@ impl PrimeGenerator {
     }
 }
 
-impl Wanted for PrimeGenerator {
+impl PrimeCriteria for PrimeGenerator {
     fn is_safe(&self) -> bool {
         self.safe
     }

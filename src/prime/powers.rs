@@ -56,7 +56,7 @@ impl Execution {
 
     /// Returns how many moduli of `bits` bits go in one ring.
     pub(super) fn slots(self, bits: u64) -> usize {
-        public::ways(bits, self.reduction)
+        public::slot_count(bits, self.reduction)
     }
 }
 

@@ -62,7 +62,7 @@ fn random_rounds(n: &Montgomery, rounds: usize, stream: &mut Stream) -> Summary 
         all_plus_or_minus_one: Mask::TRUE,
         any_minus_one: Mask::FALSE,
     };
-    for batch in bases.chunks(modular::best_ways(n.bits())) {
+    for batch in bases.chunks(modular::best_slot_count(n.bits())) {
         // Every slot of the ring holds n, and each has a base of its own.
         let moduli = vec![n; batch.len()];
         let results = half_powers(&moduli, |ring, exponents, bits| {

@@ -30,8 +30,7 @@ use crate::secret::Secret;
 const MAX_SIEVE_LIMIT: u32 = 1 << 22;
 
 /// The caller's conditions on the primes that a search finds.
-// RENAME: PrimeCriteria
-pub(crate) trait Wanted: Sync {
+pub(crate) trait PrimeCriteria: Sync {
     /// Returns whether the primes must be safe, which means that (p−1)/2 is prime too.
     fn is_safe(&self) -> bool {
         false
@@ -48,7 +47,7 @@ pub(crate) trait Wanted: Sync {
 /// Returns the first `count` primes of `bits` bits that `seed` gives and `criteria` accepts. `bits`
 /// is above 64.
 pub(crate) fn find(
-    criteria: &dyn Wanted,
+    criteria: &dyn PrimeCriteria,
     bits: u64,
     count: usize,
     seed: &Seed,
@@ -167,7 +166,7 @@ struct Survivor {
 
 /// What stays the same throughout a search.
 struct Search<'a> {
-    criteria: &'a dyn Wanted,
+    criteria: &'a dyn PrimeCriteria,
     bits: u64,
     seed: &'a Seed,
     /// How many candidates one ring tests at once.
@@ -176,8 +175,8 @@ struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    fn new(criteria: &'a dyn Wanted, bits: u64, seed: &'a Seed) -> Self {
-        let slots = modular::best_ways(bits);
+    fn new(criteria: &'a dyn PrimeCriteria, bits: u64, seed: &'a Seed) -> Self {
+        let slots = modular::best_slot_count(bits);
         let mut limit = sieve_limit(bits, slots);
         if criteria.is_safe() {
             // A search for a safe prime is long enough to repay a larger table.

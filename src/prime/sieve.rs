@@ -137,7 +137,7 @@ impl Block {
         let mut found = Mask::FALSE;
         for (group, residue) in self.groups.iter().zip(self.residues(n)) {
             for divisor in group {
-                found = found | Mask::carry(divisor.divides(residue));
+                found = found | Mask::from_bool(divisor.divides(residue));
             }
         }
         found

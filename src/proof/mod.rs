@@ -45,7 +45,7 @@ pub use check::check;
 pub use error::Error;
 pub use format::Format;
 #[cfg(feature = "cli")]
-pub(crate) use format::MAX_TEXT;
+pub(crate) use format::MAX_CERTIFICATE_BYTES;
 pub use prover::Prover;
 #[cfg(feature = "cli")]
-pub(crate) use work::Advance;
+pub(crate) use work::ProgressCallback;

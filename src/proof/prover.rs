@@ -8,7 +8,7 @@ use std::num::NonZeroUsize;
 use super::certificate::CurveStep;
 use super::error::Error;
 use super::format::{self, Format};
-use super::work::{Advance, MAX_CURVE_BITS};
+use super::work::{MAX_CURVE_BITS, ProgressCallback};
 use super::{ecpp, special};
 use crate::num::BigUint;
 use crate::prime::{is_prime_u64, passes_bpsw, small_factor};
@@ -53,7 +53,7 @@ impl Prover {
     /// Returns [`Error::TooLong`] for a probable prime that has no such form and more than 8192
     /// bits.
     pub fn is_prime(&self, n: &BigUint) -> Result<bool, Error> {
-        self.is_prime_watched(n, &|_| ())
+        self.is_prime_with_progress(n, &|_| ())
     }
 
     /// Returns a certificate that `n` is prime. The code behind [`check`](super::check()) has
@@ -63,12 +63,15 @@ impl Prover {
     /// Returns [`Error::NotPrime`] if `n` is not prime, and [`Error::TooLong`] for a probable prime
     /// of more than 8192 bits.
     pub fn certify(&self, n: &BigUint, format: Format) -> Result<String, Error> {
-        self.certify_watched(n, format, &|_| ())
+        self.certify_with_progress(n, format, &|_| ())
     }
 
     /// Does what [`Self::is_prime`] does, and reports its progress.
-    // RENAME: is_prime_with_progress
-    pub(crate) fn is_prime_watched(&self, n: &BigUint, progress: Advance) -> Result<bool, Error> {
+    pub(crate) fn is_prime_with_progress(
+        &self,
+        n: &BigUint,
+        progress: ProgressCallback,
+    ) -> Result<bool, Error> {
         if let Some(is_prime) = quick_test(n) {
             return Ok(is_prime);
         }
@@ -83,12 +86,11 @@ impl Prover {
     }
 
     /// Does what [`Self::certify`] does, and reports its progress.
-    // RENAME: certify_with_progress
-    pub(crate) fn certify_watched(
+    pub(crate) fn certify_with_progress(
         &self,
         n: &BigUint,
         format: Format,
-        progress: Advance,
+        progress: ProgressCallback,
     ) -> Result<String, Error> {
         let steps = match quick_test(n) {
             // A prime below 2⁶⁴ needs no steps, since the checker tests it directly.
@@ -100,7 +102,11 @@ impl Prover {
     }
 
     /// Finds the steps of a certificate for an odd `n` above 2⁶⁴.
-    fn prove_with_curves(&self, n: &BigUint, progress: Advance) -> Result<Vec<CurveStep>, Error> {
+    fn prove_with_curves(
+        &self,
+        n: &BigUint,
+        progress: ProgressCallback,
+    ) -> Result<Vec<CurveStep>, Error> {
         // ECPP cannot show that a number is composite. The Baillie-PSW test does that, at any size.
         if !passes_bpsw(n) {
             return Err(Error::NotPrime);

@@ -5,5 +5,4 @@
 pub(super) const MAX_CURVE_BITS: u64 = 8192;
 
 /// A callback that is told how many more of the number's bits a proof has dealt with.
-// RENAME: ProgressCallback
-pub(crate) type Advance<'a> = &'a dyn Fn(u64);
+pub(crate) type ProgressCallback<'a> = &'a dyn Fn(u64);

@@ -33,8 +33,7 @@ pub(super) struct CrtFactor {
 /// The CRT values that a key file states, in big-endian bytes. A value that is stated is checked,
 /// and one that is left out is derived.
 #[derive(Default)]
-// RENAME: StatedCrtValues
-pub(crate) struct Stated<'a> {
+pub(crate) struct StatedCrtValues<'a> {
     /// dP, dQ, then the exponent of each further prime.
     pub(crate) exponents: Vec<&'a [u8]>,
     /// qInv, then the coefficient of each further prime.
@@ -90,7 +89,7 @@ impl CrtFactor {
         public: &PublicKey,
         d: &Secret,
         primes: Vec<Montgomery>,
-        stated: &Stated,
+        stated: &StatedCrtValues,
     ) -> Result<Vec<Self>, Error> {
         check_product(public, &primes)?;
 

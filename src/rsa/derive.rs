@@ -3,7 +3,7 @@
 //! The private exponent is the least that works, as FIPS 186-5, A.1.1, criterion 3 requires:
 //! d = e⁻¹ mod λ, where λ = lcm(p − 1, q − 1) is Carmichael's function of n.
 
-use super::crt::{Stated, prime_modulus, require};
+use super::crt::{StatedCrtValues, prime_modulus, require};
 use super::error::Error;
 use super::private::PrivateKey;
 use super::public::PublicKey;
@@ -42,7 +42,12 @@ impl PrivateKey {
         let lambda = lcm(p_minus_1, q_minus_1);
         let d = private_exponent(e, &lambda)?;
 
-        Self::assemble(public, &d, vec![p_modulus, q_modulus], &Stated::default())
+        Self::assemble(
+            public,
+            &d,
+            vec![p_modulus, q_modulus],
+            &StatedCrtValues::default(),
+        )
     }
 }
 

@@ -16,11 +16,11 @@ use super::error::Error;
 use super::private::PrivateKey;
 use super::public::{MAX_EXPONENT_BITS, MIN_BITS, MIN_STRONG_BITS, MIN_STRONG_EXPONENT};
 use crate::limbs::mask::Mask;
-use crate::limbs::shift::field;
+use crate::limbs::shift::bit_field;
 use crate::modular::Montgomery;
 use crate::num::BigUint;
 use crate::prime::rounds::miller_rabin;
-use crate::prime::search::{self, Wanted};
+use crate::prime::search::{self, PrimeCriteria};
 use crate::random::{Seed, Stream};
 use crate::secret::Secret;
 
@@ -151,7 +151,7 @@ impl KeyGenerator {
     }
 }
 
-impl Wanted for KeyGenerator {
+impl PrimeCriteria for KeyGenerator {
     /// Makes the candidate 3 modulo 4, as [`miller_rabin`] needs, and accepts it if it lies between
     /// the square roots of 2^(bits−1) and 2^bits. The product of two such primes has exactly the
     /// wanted length (A.1.3, steps 4.4 and 5.4).
@@ -163,7 +163,7 @@ impl Wanted for KeyGenerator {
 
         // One of the two bounds is a power of two, which the candidate's length already satisfies.
         // The other is the lower bound if `bits` is even, and the upper bound if `bits` is odd.
-        let leading_bits = field(candidate, self.prime_bits() - 64, 64);
+        let leading_bits = bit_field(candidate, self.prime_bits() - 64, 64);
         let in_range = if self.bits.is_multiple_of(2) {
             Mask::less(SQRT_2, leading_bits)
         } else {

@@ -60,7 +60,7 @@ mod scheme;
 mod signature;
 
 pub use check::Finding;
-pub(crate) use crt::Stated;
+pub(crate) use crt::StatedCrtValues;
 pub use error::Error;
 pub use generate::KeyGenerator;
 pub use hash::{Hash, Hasher};

@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 
 use zeroize::Zeroizing;
 
-use super::crt::{CrtFactor, Stated, prime_modulus, require, swap_p_and_q};
+use super::crt::{CrtFactor, StatedCrtValues, prime_modulus, require, swap_p_and_q};
 use super::error::Error;
 use super::public::PublicKey;
 use super::scheme::Usage;
@@ -54,16 +54,15 @@ impl PrivateKey {
     /// # Errors
     /// [`Error::InvalidKey`], naming the relation that fails.
     pub fn new(public: PublicKey, d: &[u8], primes: &[&[u8]]) -> Result<Self, Error> {
-        Self::with_stated(public, d, primes, &Stated::default())
+        Self::with_crt_values(public, d, primes, &StatedCrtValues::default())
     }
 
     /// Does what [`Self::new`] does, and also checks the CRT values that a key file states.
-    // RENAME: with_crt_values
-    pub(crate) fn with_stated(
+    pub(crate) fn with_crt_values(
         public: PublicKey,
         d: &[u8],
         primes: &[&[u8]],
-        stated: &Stated,
+        stated: &StatedCrtValues,
     ) -> Result<Self, Error> {
         if primes.len() == 1 || primes.len() > MAX_PRIMES {
             return Err(Error::InvalidKey(
@@ -84,7 +83,7 @@ impl PrivateKey {
         public: PublicKey,
         d: &Secret,
         primes: Vec<Montgomery>,
-        stated: &Stated,
+        stated: &StatedCrtValues,
     ) -> Result<Self, Error> {
         let n = public.modulus().limbs();
         let is_zero = d.equals(&[]);

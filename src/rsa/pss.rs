@@ -15,8 +15,7 @@ const SEPARATOR: u8 = 0x01;
 ///
 /// This is a trait because FIPS 186-5 also allows SHAKE, which is no [`Hash`](enum@Hash): only the
 /// runner of test vectors has it.
-// RENAME: PssHash
-pub(crate) trait Function: Copy {
+pub(crate) trait PssHash: Copy {
     /// Returns the length of a digest in bytes.
     fn size(self) -> usize;
 
@@ -26,7 +25,7 @@ pub(crate) trait Function: Copy {
     fn mask(self, data: &mut [u8], seed: &[u8]);
 }
 
-impl Function for Hash {
+impl PssHash for Hash {
     fn size(self) -> usize {
         Hash::size(self)
     }
@@ -49,7 +48,7 @@ pub(crate) struct Pss<F = Hash> {
     pub(crate) bits: u64,
 }
 
-impl<F: Function> Pss<F> {
+impl<F: PssHash> Pss<F> {
     /// Returns the length of an encoded message in bytes, the standard's emLen.
     fn encoded_len(&self) -> usize {
         self.bits.div_ceil(8) as usize
@@ -68,14 +67,13 @@ impl<F: Function> Pss<F> {
     }
 
     /// Computes the salted hash H (9.1.1, steps 5 and 6).
-    // RENAME: salted_hash
-    pub(crate) fn commitment(&self, digest: &[u8], salt: &[u8]) -> Vec<u8> {
+    pub(crate) fn salted_hash(&self, digest: &[u8], salt: &[u8]) -> Vec<u8> {
         self.hash.digest(&[&[0; 8], digest, salt].concat())
     }
 
     /// Encodes `digest` (9.1.1, steps 5 to 12). `salt` is no longer than [`Self::max_salt`].
     pub(super) fn encode(&self, digest: &[u8], salt: &[u8]) -> Vec<u8> {
-        let h = self.commitment(digest, salt); // 5, 6
+        let h = self.salted_hash(digest, salt); // 5, 6
         let zeros = self.encoded_len() - h.len() - salt.len() - 2;
 
         let mut db = vec![0; zeros]; // 7

@@ -87,7 +87,7 @@ impl PrivateKey {
     /// Splits `inputs` into full batches. The inputs that are left over each make a batch of one.
     fn split_into_batches<'a>(&self, inputs: &'a [Secret]) -> Vec<Batch<'a>> {
         let slots = if inputs.len() > 1 {
-            modular::best_ways(self.max_factor_bits())
+            modular::best_slot_count(self.max_factor_bits())
         } else {
             1
         };

@@ -149,7 +149,7 @@ impl PublicKey {
             return Err(Error::Signature);
         }
 
-        if pss.commitment(digest, &salt) != h {
+        if pss.salted_hash(digest, &salt) != h {
             return Err(Error::Signature); // 12 to 14
         }
         Ok(salt.len())

@@ -5,7 +5,7 @@
 //! in the input.
 
 use crate::encoding::examined::count_examined;
-use crate::encoding::tree::{MAX_NODES, Parsed};
+use crate::encoding::tree::{Document, MAX_NODES};
 
 /// What each account starts with, however short the input is. A unit is about one byte.
 const BASE_BUDGET: usize = 8 << 20;
@@ -24,8 +24,7 @@ pub(super) const NODE_COST: usize = 32;
 
 /// The wrappings of an input are too deep, or too many for its size.
 #[derive(Clone, Copy, Debug, PartialEq)]
-// RENAME: TooTangledError
-pub(crate) struct TooTangled;
+pub(crate) struct TooTangledError;
 
 /// What a search may still spend, in two accounts that start equal.
 ///
@@ -50,17 +49,17 @@ impl Budget {
     }
 
     /// Pays from the account that is in use.
-    pub(super) fn consume(&mut self, cost: usize) -> Result<(), TooTangled> {
+    pub(super) fn consume(&mut self, cost: usize) -> Result<(), TooTangledError> {
         if self.is_on_spare {
             return self.consume_spare(cost);
         }
-        self.main = self.main.checked_sub(cost).ok_or(TooTangled)?;
+        self.main = self.main.checked_sub(cost).ok_or(TooTangledError)?;
         count_examined(cost);
         Ok(())
     }
 
     /// Pays for keeping one item.
-    pub(super) fn consume_item(&mut self) -> Result<(), TooTangled> {
+    pub(super) fn consume_item(&mut self) -> Result<(), TooTangledError> {
         let cost = if self.is_on_spare {
             UNLISTED_ITEM_COST
         } else {
@@ -71,16 +70,16 @@ impl Budget {
 
     /// Pays for a document that has been parsed. A document that was over the parser's limit on
     /// nodes is too tangled at any price.
-    pub(super) fn consume_document(&mut self, document: &Parsed) -> Result<(), TooTangled> {
+    pub(super) fn consume_document(&mut self, document: &Document) -> Result<(), TooTangledError> {
         if document.node_count > MAX_NODES {
-            return Err(TooTangled);
+            return Err(TooTangledError);
         }
         self.consume(document.len + NODE_COST * (document.node_count + 1))
     }
 
     /// Pays from the spare account, whichever account is in use.
-    pub(super) fn consume_spare(&mut self, cost: usize) -> Result<(), TooTangled> {
-        self.spare = self.spare.checked_sub(cost).ok_or(TooTangled)?;
+    pub(super) fn consume_spare(&mut self, cost: usize) -> Result<(), TooTangledError> {
+        self.spare = self.spare.checked_sub(cost).ok_or(TooTangledError)?;
         count_examined(cost);
         Ok(())
     }

@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::findings::Findings;
 use super::recogniser::Recogniser;
 use super::runs::MIN_ITEM_LEN;
-use crate::encoding::digits::span;
+use crate::encoding::digits::count_leading;
 use crate::encoding::pem;
 
 /// What the rule for one kind of construct has read. Its offsets count from the construct's start.
@@ -72,7 +72,7 @@ pub(crate) fn token_len(text: &str) -> usize {
     match text.as_bytes() {
         [b'\\', escaped, ..] if escaped.is_ascii_punctuation() => 2,
         word @ [first, ..] if first.is_ascii_alphanumeric() => {
-            span(word, |byte| byte.is_ascii_alphanumeric())
+            count_leading(word, |byte| byte.is_ascii_alphanumeric())
         }
         _ => pem::dashes_len(text).max(text.ceil_char_boundary(1)),
     }

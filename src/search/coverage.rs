@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::location::{Found, Location};
+use super::location::{Located, Location};
 
 /// A set of offsets, kept as sorted ranges that do not touch.
 pub(super) struct Coverage(Vec<Range<usize>>);
@@ -15,7 +15,7 @@ impl Coverage {
     }
 
     /// Returns the offsets that any of the items or leftovers in `found` spans.
-    pub(super) fn of_found<T>(found: &[Found<T>]) -> Self {
+    pub(super) fn of_found<T>(found: &[Located<T>]) -> Self {
         Self::of(found.iter().map(|found| &found.location))
     }
 

@@ -2,18 +2,17 @@
 
 use std::ops::Range;
 
-use super::budget::TooTangled;
+use super::budget::TooTangledError;
 use super::findings::Findings;
 #[cfg(feature = "cli")]
-use super::location::Found;
+use super::location::Located;
 use super::location::Origin;
 use super::recogniser::{Recogniser, TextMatch};
 use super::searcher::Searcher;
-use crate::encoding::tree::Parsed;
+use crate::encoding::tree::Document;
 
 /// The results of a search.
-// RENAME: SearchResults
-pub(crate) struct Results<R: Recogniser> {
+pub(crate) struct SearchResults<R: Recogniser> {
     pub(crate) findings: Findings<R>,
     /// Whether the unlisted items and the leftovers are all there. The listed items always are.
     pub(crate) is_complete: bool,
@@ -25,10 +24,10 @@ pub(crate) struct Results<R: Recogniser> {
 pub(crate) fn search_all<R: Recogniser>(
     content: &[u8],
     recogniser: &R,
-) -> Result<Results<R>, TooTangled> {
+) -> Result<SearchResults<R>, TooTangledError> {
     let mut searcher = Searcher::new(recogniser, content.len());
     let findings = searcher.search_bytes(content)?;
-    Ok(Results {
+    Ok(SearchResults {
         findings,
         is_complete: searcher.is_complete,
         has_set: searcher.has_set,
@@ -40,20 +39,19 @@ pub(crate) fn search_all<R: Recogniser>(
 pub(crate) fn search<R: Recogniser>(
     content: &[u8],
     recogniser: &R,
-) -> Result<Vec<Found<R::Item>>, TooTangled> {
+) -> Result<Vec<Located<R::Item>>, TooTangledError> {
     Ok(search_all(content, recogniser)?.findings.listed)
 }
 
 /// Collects the results for a text that a parser reads. The parser declares the items, and hands
 /// over the parts that its format leaves free. Only those parts are searched.
-// RENAME: ResultsBuilder
-pub(crate) struct Collector<'a, R: Recogniser> {
+pub(crate) struct ResultsBuilder<'a, R: Recogniser> {
     text: &'a str,
     searcher: Searcher<'a, R>,
     findings: Findings<R>,
 }
 
-impl<'a, R: Recogniser> Collector<'a, R> {
+impl<'a, R: Recogniser> ResultsBuilder<'a, R> {
     /// Starts with no results for `text`.
     pub(crate) fn new(text: &'a str, recogniser: &'a R) -> Self {
         Self {
@@ -68,7 +66,7 @@ impl<'a, R: Recogniser> Collector<'a, R> {
         &mut self,
         start: usize,
         found: TextMatch<R::Item>,
-    ) -> Result<(), TooTangled> {
+    ) -> Result<(), TooTangledError> {
         let findings = self
             .searcher
             .list_with_free_text(&self.text[start..], found)?;
@@ -86,7 +84,11 @@ impl<'a, R: Recogniser> Collector<'a, R> {
 
     /// Adds the JSON or XML document that starts at `start` in the text. The recogniser reads its
     /// records, and its other members are searched.
-    pub(crate) fn document(&mut self, start: usize, document: &Parsed) -> Result<(), TooTangled> {
+    pub(crate) fn document(
+        &mut self,
+        start: usize,
+        document: &Document,
+    ) -> Result<(), TooTangledError> {
         self.searcher.budget.consume_document(document)?;
         let text = &self.text[start..];
         let findings = self
@@ -97,9 +99,9 @@ impl<'a, R: Recogniser> Collector<'a, R> {
     }
 
     /// Returns all that was added, with its line numbers.
-    pub(crate) fn finish(mut self) -> Results<R> {
+    pub(crate) fn finish(mut self) -> SearchResults<R> {
         self.findings.number_lines(self.text);
-        Results {
+        SearchResults {
             findings: self.findings,
             is_complete: self.searcher.is_complete,
             has_set: self.searcher.has_set,

@@ -10,7 +10,7 @@
 
 use zeroize::Zeroizing;
 
-use crate::encoding::digits::{self, Bytes, span};
+use crate::encoding::digits::{self, WipedBytes, count_leading};
 
 const BYTES_PER_LINE: usize = 16;
 /// No line of a dump is longer than this.
@@ -20,7 +20,7 @@ const OFFSET_RADIXES: [u32; 3] = [16, 8, 10];
 
 /// Reads the dump that starts `text`, which must have at least two lines. Returns its bytes, and
 /// how much of `text` it takes.
-pub(super) fn parse(text: &str) -> Option<(Bytes, usize)> {
+pub(super) fn parse(text: &str) -> Option<(WipedBytes, usize)> {
     if !text.starts_with("0000") {
         return None;
     }
@@ -48,7 +48,7 @@ pub(super) fn parse(text: &str) -> Option<(Bytes, usize)> {
         let (_, after_offset) = split_offset(line);
         hex.push_str(&after_offset[..after_offset.floor_char_boundary(hex_len)]);
     }
-    Some((digits::hex(&hex)?, len))
+    Some((digits::decode_hex(&hex)?, len))
 }
 
 /// If `line` ends as a full line of a dump does, returns where in it the offset starts. A log may
@@ -74,7 +74,9 @@ fn is_full_line(line: &str) -> bool {
 /// Splits `line` into the digits of its offset and all that follows them.
 fn split_offset(line: &str) -> (&str, &str) {
     let line = line.trim_ascii_start();
-    line.split_at(span(line.as_bytes(), |byte| byte.is_ascii_hexdigit()))
+    line.split_at(count_leading(line.as_bytes(), |byte| {
+        byte.is_ascii_hexdigit()
+    }))
 }
 
 /// Whether `line` starts with the offset `expected`, written in `radix`.
@@ -96,7 +98,7 @@ fn hex_len(after_offset: &str) -> Option<usize> {
     // `xxd` puts a colon after the offset, and keeps the bytes in order. Without that colon, a
     // group of several bytes is a machine word, whose bytes are in the machine's own order.
     let is_in_order = hex.starts_with(':') || hex.split([' ', '-']).all(|group| group.len() <= 2);
-    if !is_in_order || digits::hex(hex).is_none() {
+    if !is_in_order || digits::decode_hex(hex).is_none() {
         return None;
     }
     Some(hex.len())

@@ -8,18 +8,18 @@ use std::ops::Range;
 
 use super::coverage::Coverage;
 use super::lines::line_starts;
-use super::location::{Found, Location, Origin};
+use super::location::{Located, Location, Origin};
 use super::recogniser::Recogniser;
 
 /// All that one reading of a text found.
 pub(crate) struct Findings<R: Recogniser> {
     /// The items that the text offers, in their order. Only these count when readings are compared.
-    pub(crate) listed: Vec<Found<R::Item>>,
+    pub(crate) listed: Vec<Located<R::Item>>,
     /// The items that the text only contains: in a comment beside live items, in the free text of a
     /// format, or where only the worse of two readings saw them.
-    pub(crate) unlisted: Vec<Found<R::Item>>,
+    pub(crate) unlisted: Vec<Located<R::Item>>,
     /// What resembles an item and was not read as one.
-    pub(crate) leftovers: Vec<Found<R::Leftover>>,
+    pub(crate) leftovers: Vec<Located<R::Leftover>>,
 }
 
 impl<R: Recogniser> Default for Findings<R> {
@@ -39,7 +39,7 @@ impl<R: Recogniser> Findings<R> {
 
     /// Counts the listed items that are sound, which means read without damage.
     pub(super) fn sound_count(&self) -> usize {
-        let is_sound = |found: &&Found<R::Item>| R::is_sound(&found.item);
+        let is_sound = |found: &&Located<R::Item>| R::is_sound(&found.item);
         self.listed.iter().filter(is_sound).count()
     }
 
@@ -139,7 +139,7 @@ impl<R: Recogniser> Findings<R> {
     }
 
     fn score(&self) -> Score {
-        let has_own_format = |found: &&Found<R::Item>| {
+        let has_own_format = |found: &&Located<R::Item>| {
             R::is_sound(&found.item) && found.location.origin <= Origin::Embedded
         };
         Score {
@@ -175,7 +175,7 @@ impl<R: Recogniser> Findings<R> {
     /// Describes the listed items well enough to tell whether another reading lists the same ones.
     fn summary(&self) -> impl Iterator<Item = (Option<u64>, bool)> {
         let describe =
-            |found: &Found<R::Item>| (R::identity(&found.item), R::is_sound(&found.item));
+            |found: &Located<R::Item>| (R::identity(&found.item), R::is_sound(&found.item));
         self.listed.iter().map(describe)
     }
 
@@ -243,7 +243,7 @@ impl WinnerCoverage {
     }
 
     /// Whether an item of the losing reading is only another view of something that the winner has.
-    fn accounts_for<R: Recogniser>(&self, found: &Found<R::Item>) -> bool {
+    fn accounts_for<R: Recogniser>(&self, found: &Located<R::Item>) -> bool {
         let span = &found.location.span;
         if !R::is_sound(&found.item) {
             return self.anything.overlaps(span);
@@ -282,9 +282,9 @@ mod tests {
     }
 
     /// Gives each item its span.
-    fn placed<T: Copy>(items: &[(T, Range<usize>)]) -> Vec<Found<T>> {
+    fn placed<T: Copy>(items: &[(T, Range<usize>)]) -> Vec<Located<T>> {
         let place = |(item, span): &(T, Range<usize>)| {
-            let mut found = Found::new(*item);
+            let mut found = Located::new(*item);
             found.location.set_span(span.clone());
             found
         };
@@ -303,7 +303,7 @@ mod tests {
         }
     }
 
-    fn items<T: Copy>(found: &[Found<T>]) -> Vec<T> {
+    fn items<T: Copy>(found: &[Located<T>]) -> Vec<T> {
         found.iter().map(|found| *found.item).collect()
     }
 

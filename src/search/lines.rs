@@ -9,7 +9,7 @@ use std::ops::RangeInclusive;
 use zeroize::Zeroizing;
 
 use super::dump;
-use crate::encoding::digits::span;
+use crate::encoding::digits::count_leading;
 
 /// A copy of a text that may be secret.
 type WipedText = Zeroizing<String>;
@@ -90,7 +90,7 @@ pub(super) fn without_quote_marks(text: &str) -> Option<WipedText> {
 /// program. An indent alone does not count.
 fn quote_marks_len(line: &str) -> usize {
     let line = line.as_bytes();
-    let mut len = span(line, |byte| b" \t>|*;!/".contains(&byte));
+    let mut len = count_leading(line, |byte| b" \t>|*;!/".contains(&byte));
 
     // A slash is also a digit of base64. The slashes at the end of the marks are taken for digits
     // if they touch what follows, or if there are four or more: no comment starts so, and a number
@@ -202,7 +202,7 @@ fn prefix_len_in(shared: &[u8]) -> usize {
         None => 0,
     };
     // A mark may have no blank after it, as in a patch.
-    len += span(&shared[len..], |byte| b"+-/*;!%".contains(&byte));
+    len += count_leading(&shared[len..], |byte| b"+-/*;!%".contains(&byte));
 
     if shared[..len].trim_ascii().is_empty() {
         return 0;

@@ -129,14 +129,13 @@ impl fmt::Display for Location {
 }
 
 /// An item or a leftover, and where it stands.
-// RENAME: Located
-pub(crate) struct Found<T> {
+pub(crate) struct Located<T> {
     /// The item is boxed, because the lists that hold it are moved and joined many times.
     pub(crate) item: Box<T>,
     pub(crate) location: Location,
 }
 
-impl<T> Found<T> {
+impl<T> Located<T> {
     pub(super) fn new(item: T) -> Self {
         Self {
             item: Box::new(item),

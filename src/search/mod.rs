@@ -52,12 +52,12 @@ mod tests;
 #[cfg(feature = "cli")]
 mod token;
 
-pub(crate) use budget::TooTangled;
+pub(crate) use budget::TooTangledError;
 pub(crate) use construct::token_len;
 #[cfg(feature = "cli")]
 pub(crate) use driver::search;
-pub(crate) use driver::{Collector, Results, search_all};
-pub(crate) use location::{Found, Location, Origin};
+pub(crate) use driver::{ResultsBuilder, SearchResults, search_all};
+pub(crate) use location::{Located, Location, Origin};
 pub(crate) use recogniser::{Recogniser, RecordMatch, ScatteredMatch, TextMatch};
 #[cfg(feature = "cli")]
 pub(crate) use token::{folded_token, token};

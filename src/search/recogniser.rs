@@ -97,8 +97,7 @@ pub(crate) trait Recogniser {
     /// Reads an item in a text format of its own, if one starts `text`. This is called at the start
     /// of every word, and `previous` is the byte before that word. At the start of the text that
     /// byte is a newline.
-    // RENAME: text_format
-    fn grammar(&self, _text: &str, _previous: u8) -> Option<TextMatch<Self::Item>> {
+    fn text_format(&self, _text: &str, _previous: u8) -> Option<TextMatch<Self::Item>> {
         None
     }
 

@@ -8,7 +8,9 @@
 
 use std::ops::Range;
 
-use crate::encoding::digits::{self, Bytes, is_base64, is_hex_separator, span, unprefixed};
+use crate::encoding::digits::{
+    self, WipedBytes, count_leading, is_base64, is_hex_separator, strip_hex_prefix,
+};
 
 /// The fewest characters that are worth a look. The shortest digest has 27 in base64.
 pub(super) const MIN_ITEM_LEN: usize = 24;
@@ -18,7 +20,7 @@ const MIN_LINE_LEN: usize = 16;
 const UNFOLDED_LEN: usize = 100;
 
 /// A function that decodes digits, if they are valid.
-pub(super) type Decode = fn(&str) -> Option<Bytes>;
+pub(super) type Decode = fn(&str) -> Option<WipedBytes>;
 
 /// The digits that a run is written in.
 #[derive(Clone, Copy)]
@@ -30,8 +32,8 @@ pub(super) enum Alphabet {
 impl Alphabet {
     pub(super) fn decoder(self) -> Decode {
         match self {
-            Self::Hex => digits::hex,
-            Self::Base64 => digits::base64,
+            Self::Hex => digits::decode_hex,
+            Self::Base64 => digits::decode_base64,
         }
     }
 }
@@ -85,7 +87,7 @@ impl<'a> Runs<'a> {
             hex_scanned_until = hex.end;
         }
 
-        let len = span(&self.text[start..], is_base64);
+        let len = count_leading(&self.text[start..], is_base64);
         let end = start + len;
         let is_name = len < UNFOLDED_LEN && follows_name(&self.text[end..]);
         if len == 0 || is_name {
@@ -98,7 +100,7 @@ impl<'a> Runs<'a> {
     /// Returns the end of the run of base64 whose first word is `word`.
     fn end_of_base64(&mut self, mut word: Range<usize>) -> usize {
         loop {
-            let gap = span(&self.text[word.end..], |byte| byte.is_ascii_whitespace());
+            let gap = count_leading(&self.text[word.end..], |byte| byte.is_ascii_whitespace());
             let is_folded_line = gap == 1 && (MIN_LINE_LEN..UNFOLDED_LEN).contains(&word.len());
 
             let next_start = word.end + gap;
@@ -115,7 +117,8 @@ impl Iterator for Runs<'_> {
 
     fn next(&mut self) -> Option<Run> {
         loop {
-            let start = self.position + span(&self.text[self.position..], |byte| !is_base64(byte));
+            let start =
+                self.position + count_leading(&self.text[self.position..], |byte| !is_base64(byte));
             if start == self.text.len() {
                 return None;
             }
@@ -164,8 +167,9 @@ fn scan_hex(text: &[u8], start: usize) -> HexScan {
     let mut follows_short_group = false;
     loop {
         let rest = &text[group_start..];
-        let (group, after) = rest.split_at(span(rest, |byte| byte.is_ascii_alphanumeric()));
-        let digits = unprefixed(group).unwrap_or(group);
+        let (group, after) =
+            rest.split_at(count_leading(rest, |byte| byte.is_ascii_alphanumeric()));
+        let digits = strip_hex_prefix(group).unwrap_or(group);
         let is_short = digits.len() < MIN_LINE_LEN;
         if digits.is_empty() || belongs_to_other_text(after, is_short) || !is_all_hex(digits) {
             break;
@@ -184,7 +188,7 @@ fn scan_hex(text: &[u8], start: usize) -> HexScan {
         }
 
         end = group_start + group.len();
-        group_start = end + span(after, is_hex_separator);
+        group_start = end + count_leading(after, is_hex_separator);
         follows_short_group = is_short;
     }
     HexScan {
@@ -216,8 +220,8 @@ fn words(run: &str) -> impl Iterator<Item = Range<usize>> {
     let bytes = run.as_bytes();
     let mut end = 0;
     std::iter::from_fn(move || {
-        let start = end + span(&bytes[end..], |byte| byte.is_ascii_whitespace());
-        end = start + span(&bytes[start..], |byte| !byte.is_ascii_whitespace());
+        let start = end + count_leading(&bytes[end..], |byte| byte.is_ascii_whitespace());
+        end = start + count_leading(&bytes[start..], |byte| !byte.is_ascii_whitespace());
         (end > start).then_some(start..end)
     })
 }
@@ -349,7 +353,7 @@ pub(super) fn ranges_with_spaces(text: &str, run: Range<usize>) -> Vec<Range<usi
 /// Whether the digits at `range`, with their spaces, and any `=` after them make whole groups of
 /// four. Without any `=` there is nothing to check.
 fn fits_padding(text: &str, range: Range<usize>) -> bool {
-    let padding = span(&text.as_bytes()[range.end..], |byte| byte == b'=');
+    let padding = count_leading(&text.as_bytes()[range.end..], |byte| byte == b'=');
     if padding == 0 {
         return true;
     }

@@ -24,19 +24,19 @@ use std::ops::Range;
 
 use zeroize::Zeroizing;
 
-use super::budget::{Budget, LEFTOVER_COST, NODE_COST, TooTangled};
+use super::budget::{Budget, LEFTOVER_COST, NODE_COST, TooTangledError};
 use super::construct::{Construct, ConstructMatch, token_len};
 use super::coverage::Coverage;
 use super::dump;
 use super::findings::Findings;
 use super::lines::{self, CommentStyle, SplitText};
-use super::location::{Found, Origin, Step};
+use super::location::{Located, Origin, Step};
 use super::recogniser::{Recogniser, RecordMatch, TextMatch};
 use super::runs::{self, Alphabet, Decode, MIN_ITEM_LEN, Run, Runs};
-use crate::encoding::digits::{self, Bytes};
+use crate::encoding::digits::{self, WipedBytes};
 use crate::encoding::escapes::Escapes;
 use crate::encoding::pem::Armour;
-use crate::encoding::tree::{Node, Parsed, Syntax};
+use crate::encoding::tree::{Document, Node, Syntax};
 use crate::encoding::{json, quoted, text, xml};
 
 /// The most wrappings, one inside another.
@@ -48,7 +48,7 @@ const MIN_LIST_ITEMS: usize = 8;
 /// The fewest bytes in a list of numbers that is worth a look: those of the shortest digest.
 const MIN_LIST_BYTES: usize = 16;
 
-type SearchResult<R> = Result<Findings<R>, TooTangled>;
+type SearchResult<R> = Result<Findings<R>, TooTangledError>;
 
 /// The offsets of the XML tags that are known to have no end. Parsing from each of them again would
 /// take quadratic time.
@@ -92,7 +92,7 @@ impl<'a, R: Recogniser> Searcher<'a, R> {
     }
 
     /// Searches the bytes that hex or base64 stood for, if it could be decoded.
-    fn search_decoded(&mut self, bytes: Option<&Bytes>) -> SearchResult<R> {
+    fn search_decoded(&mut self, bytes: Option<&WipedBytes>) -> SearchResult<R> {
         let Some(bytes) = bytes else {
             return Ok(Findings::default());
         };
@@ -108,7 +108,7 @@ impl<'a, R: Recogniser> Searcher<'a, R> {
         let is_claimed = !items.is_empty();
         let mut findings = self.list(items)?;
         if let Some(leftover) = self.recogniser.leftover_in_bytes(bytes, is_claimed) {
-            findings.leftovers.push(Found::new(leftover));
+            findings.leftovers.push(Located::new(leftover));
         }
         // Prose that was taken for base64 decodes to noise, which is not worth searching.
         if is_claimed || (is_decoded && !text::is_text(bytes)) {
@@ -234,7 +234,7 @@ impl<R: Recogniser> Searcher<'_, R> {
             if !follows_blank || bytes[offset].is_ascii_whitespace() {
                 continue;
             }
-            if let Some(found) = self.recogniser.grammar(&line[offset..], b' ') {
+            if let Some(found) = self.recogniser.text_format(&line[offset..], b' ') {
                 // The format takes the rest of the line, so no other can start there.
                 return R::is_sound(&found.item);
             }
@@ -327,7 +327,7 @@ impl<R: Recogniser> Searcher<'_, R> {
     }
 
     /// Pass 1: returns the constructs of `text`, in order.
-    fn find_constructs(&mut self, text: &str) -> Result<Vec<Construct<R>>, TooTangled> {
+    fn find_constructs(&mut self, text: &str) -> Result<Vec<Construct<R>>, TooTangledError> {
         let mut constructs = Vec::new();
         let mut unclosed_tags = UnclosedTags::new();
         let mut start = 0;
@@ -350,7 +350,7 @@ impl<R: Recogniser> Searcher<'_, R> {
         text: &str,
         start: usize,
         unclosed_tags: &mut UnclosedTags,
-    ) -> Result<Option<ConstructMatch<R>>, TooTangled> {
+    ) -> Result<Option<ConstructMatch<R>>, TooTangledError> {
         let before = &text.as_bytes()[..start];
         let previous = before.last().copied().unwrap_or(b'\n');
         let rest = &text[start..];
@@ -404,7 +404,7 @@ impl<R: Recogniser> Searcher<'_, R> {
             }));
         }
 
-        if let Some(found) = self.recogniser.grammar(rest, previous) {
+        if let Some(found) = self.recogniser.text_format(rest, previous) {
             let mut matched = self.read_text_format(rest, found)?;
             matched.findings = matched.findings.with_origin(origin_after(before));
             return Ok(Some(matched));
@@ -422,7 +422,7 @@ impl<R: Recogniser> Searcher<'_, R> {
         rest: &'t str,
         start: usize,
         unclosed_tags: &mut UnclosedTags,
-    ) -> Result<Option<Parsed<'t>>, TooTangled> {
+    ) -> Result<Option<Document<'t>>, TooTangledError> {
         let document = match rest.as_bytes()[0] {
             b'{' | b'[' => json::parse(rest),
             b'<' => {
@@ -460,7 +460,7 @@ impl<R: Recogniser> Searcher<'_, R> {
         &mut self,
         text: &str,
         mut found: TextMatch<R::Item>,
-    ) -> Result<ConstructMatch<R>, TooTangled> {
+    ) -> Result<ConstructMatch<R>, TooTangledError> {
         // A line of joined keys has each key in the comment of the one before, and to search it by
         // recursion would soon reach the limit on depth. So where nothing is listed anyway, the
         // item ends before its last free text, and the scan goes on from there.
@@ -479,7 +479,7 @@ impl<R: Recogniser> Searcher<'_, R> {
     }
 
     /// Makes a construct of the row of strings that starts `text`, unless the first is not closed.
-    fn read_strings(&mut self, text: &str) -> Result<Option<ConstructMatch<R>>, TooTangled> {
+    fn read_strings(&mut self, text: &str) -> Result<Option<ConstructMatch<R>>, TooTangledError> {
         let Some(last) = quoted::adjacent(text).last() else {
             // The closing quote was looked for as far as the end of the line.
             self.budget.consume(line_len(text))?;
@@ -502,7 +502,7 @@ impl<R: Recogniser> Searcher<'_, R> {
         &mut self,
         text: &str,
         mut constructs: Vec<Construct<R>>,
-    ) -> Result<Vec<Construct<R>>, TooTangled> {
+    ) -> Result<Vec<Construct<R>>, TooTangledError> {
         let taken = ranges_of(&constructs);
         let mut pairs = Vec::new();
         for found in self.recogniser.scattered(text, &taken) {
@@ -581,7 +581,7 @@ impl<R: Recogniser> Searcher<'_, R> {
     }
 
     /// Searches a gap with its outermost escapes undone. Returns `None` if it has no escapes.
-    fn search_gap_unescaped(&mut self, gap: &str) -> Result<Option<Findings<R>>, TooTangled> {
+    fn search_gap_unescaped(&mut self, gap: &str) -> Result<Option<Findings<R>>, TooTangledError> {
         let Some((escapes, first_escape)) = Escapes::outermost(gap) else {
             return Ok(None);
         };
@@ -634,7 +634,7 @@ impl<R: Recogniser> Searcher<'_, R> {
     }
 
     /// Searches a JSON or XML document, which was parsed from the start of `text`.
-    pub(super) fn search_document(&mut self, text: &str, document: &Parsed) -> SearchResult<R> {
+    pub(super) fn search_document(&mut self, text: &str, document: &Document) -> SearchResult<R> {
         let mut findings = self.search_node(&document.root)?;
         for comment in &document.comments {
             findings.append(self.search_free_text(text, comment.clone(), Origin::Remark));
@@ -683,7 +683,7 @@ impl<R: Recogniser> Searcher<'_, R> {
         for (index, child) in node.children.iter().enumerate() {
             let in_child = if std::ptr::eq(child, set_member) {
                 self.search_node_content(child)?
-            } else if owns_child.is_some_and(|owns| owns(child.tag())) {
+            } else if owns_child.is_some_and(|owns| owns(child.raw_name())) {
                 continue;
             } else {
                 self.search_node(child)?.beside_set()
@@ -698,7 +698,7 @@ impl<R: Recogniser> Searcher<'_, R> {
     fn search_record(&mut self, node: &Node, record: RecordMatch<R::Item>) -> SearchResult<R> {
         let mut findings = self.list([record.item])?.at(node.span());
         for (index, child) in node.children.iter().enumerate() {
-            if (record.owns_child)(child.tag()) {
+            if (record.owns_child)(child.raw_name()) {
                 continue;
             }
             let in_child = self
@@ -712,14 +712,16 @@ impl<R: Recogniser> Searcher<'_, R> {
     /// Searches the text and the children of a node that is no item itself.
     fn search_node_content(&mut self, node: &Node) -> SearchResult<R> {
         // A list of numbers may be the bytes of an item.
-        let byte_list = node.octets().filter(|bytes| bytes.len() >= MIN_LIST_BYTES);
+        let byte_list = node
+            .as_byte_list()
+            .filter(|bytes| bytes.len() >= MIN_LIST_BYTES);
         let mut findings = self.search_decoded(byte_list.as_ref())?.at(node.span());
         if !findings.listed.is_empty() {
             return Ok(findings);
         }
 
         if node.text.len() >= MIN_ITEM_LEN {
-            findings.append(self.search_bytes(&node.bytes())?.at(node.span()));
+            findings.append(self.search_bytes(&node.text_bytes())?.at(node.span()));
         }
         for (index, child) in node.children.iter().enumerate() {
             let mut in_child = self.search_node(child)?;
@@ -749,9 +751,13 @@ impl<R: Recogniser> Searcher<'_, R> {
     ) -> SearchResult<R> {
         let has_name = !child.name.is_empty();
         let mut findings = match child.syntax {
-            Syntax::Json if has_name => self.add_step(|| Step::Member(child.name()), findings)?,
+            Syntax::Json if has_name => {
+                self.add_step(|| Step::Member(child.name_string()), findings)?
+            }
             Syntax::Json => self.add_step(|| Step::Item(index), findings)?,
-            Syntax::Xml if has_name => self.add_step(|| Step::Element(child.name()), findings)?,
+            Syntax::Xml if has_name => {
+                self.add_step(|| Step::Element(child.name_string()), findings)?
+            }
             Syntax::Xml => findings,
         };
         if child.name.len() >= MIN_ITEM_LEN {
@@ -834,7 +840,7 @@ impl<R: Recogniser> Searcher<'_, R> {
         let mut joined = Zeroizing::new(String::with_capacity(text.len()));
         for string in quoted::adjacent(text) {
             // Strings with commas between them are a list of lines.
-            if string.is_listed {
+            if string.follows_comma {
                 joined.push('\n');
             }
             joined.push_str(string.content);
@@ -930,7 +936,7 @@ impl<R: Recogniser> Searcher<'_, R> {
 
     /// Searches a run of hex as it is and, if that lists nothing, by its blocks.
     fn search_hex(&mut self, run: &str) -> SearchResult<R> {
-        let findings = self.search_as_one_or_many(run, digits::hex)?;
+        let findings = self.search_as_one_or_many(run, digits::decode_hex)?;
         if !findings.listed.is_empty() {
             return Ok(findings);
         }
@@ -941,7 +947,7 @@ impl<R: Recogniser> Searcher<'_, R> {
             let mut in_blocks = Findings::default();
             for block in runs::blocks(run) {
                 if block.len() < run.len() && run[block.clone()].contains('\n') {
-                    in_blocks.append(searcher.decode_and_search(run, block, digits::hex)?);
+                    in_blocks.append(searcher.decode_and_search(run, block, digits::decode_hex)?);
                 }
             }
             Ok(in_blocks)
@@ -954,11 +960,11 @@ impl<R: Recogniser> Searcher<'_, R> {
     /// count from the start of the run.
     fn search_base64(&mut self, text: &str, range: Range<usize>) -> SearchResult<R> {
         let run = &text[range.clone()];
-        let as_is = self.search_as_one_or_many(run, digits::base64)?;
+        let as_is = self.search_as_one_or_many(run, digits::decode_base64)?;
 
         let mut in_blocks = Findings::default();
         for block in runs::blocks(run).filter(|block| block.len() < run.len()) {
-            in_blocks.append(self.decode_and_search(run, block, digits::base64)?);
+            in_blocks.append(self.decode_and_search(run, block, digits::decode_base64)?);
         }
 
         let with_spaces = self
@@ -981,7 +987,8 @@ impl<R: Recogniser> Searcher<'_, R> {
     fn search_base64_with_spaces(&mut self, text: &str, range: Range<usize>) -> SearchResult<R> {
         let mut best = Findings::default();
         for candidate in runs::ranges_with_spaces(text, range.clone()) {
-            let findings = self.decode_and_search(text, candidate, digits::base64_with_spaces)?;
+            let findings =
+                self.decode_and_search(text, candidate, digits::decode_base64_with_spaces)?;
             best = best.settle(findings);
             if best.sound_count() > 0 {
                 return Ok(best);
@@ -1053,7 +1060,7 @@ impl<R: Recogniser> Searcher<'_, R> {
             let mut findings = Findings::default();
             for (span, leftover) in searcher.recogniser.leftovers_in_text(&text[range.clone()]) {
                 searcher.budget.consume(LEFTOVER_COST)?;
-                let mut found = Found::new(leftover);
+                let mut found = Located::new(leftover);
                 found.location.set_span(span);
                 findings.leftovers.push(found);
             }
@@ -1069,7 +1076,7 @@ impl<R: Recogniser> Searcher<'_, R> {
         let mut findings = Findings::default();
         for item in items {
             self.budget.consume_item()?;
-            findings.listed.push(Found::new(item));
+            findings.listed.push(Located::new(item));
         }
         Ok(findings)
     }
@@ -1080,7 +1087,7 @@ impl<R: Recogniser> Searcher<'_, R> {
         search: impl FnOnce(&mut Self) -> SearchResult<R>,
     ) -> SearchResult<R> {
         if self.depth == MAX_DEPTH {
-            return Err(TooTangled);
+            return Err(TooTangledError);
         }
         self.depth += 1;
         let result = search(self);
@@ -1107,7 +1114,7 @@ impl<R: Recogniser> Searcher<'_, R> {
 
         match result {
             Ok(findings) => findings.into_unlisted(),
-            Err(TooTangled) => {
+            Err(TooTangledError) => {
                 self.is_complete = false;
                 Findings::default()
             }
@@ -1203,7 +1210,7 @@ fn ranges_of<'a, R: Recogniser + 'a>(
 
 /// Joins the unnamed leaves among the children of `node` as the lines of one text. Returns `None`
 /// unless at least two of them have any text.
-fn join_as_lines(node: &Node) -> Option<Bytes> {
+fn join_as_lines(node: &Node) -> Option<WipedBytes> {
     let lines = node
         .children
         .iter()
@@ -1215,7 +1222,7 @@ fn join_as_lines(node: &Node) -> Option<Bytes> {
     let capacity = lines.clone().map(|line| line.text.len() + 1).sum();
     let mut joined = Zeroizing::new(Vec::with_capacity(capacity));
     for line in lines {
-        let bytes = line.bytes();
+        let bytes = line.text_bytes();
         joined.extend_from_slice(&bytes);
         if !bytes.ends_with(b"\n") {
             joined.push(b'\n');

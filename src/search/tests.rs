@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 
-use super::{Found, Origin, Recogniser, TextMatch, TooTangled, lines, search_all};
+use super::{Located, Origin, Recogniser, TextMatch, TooTangledError, lines, search_all};
 
 /// A recogniser for a toy format. An item is `KEY(` and a name, padded with dots to a length that
 /// the search looks at. Whatever follows it on its line is free text. A leftover is the word
@@ -33,7 +33,7 @@ impl Recogniser for Toy {
         Vec::new()
     }
 
-    fn grammar(&self, text: &str, _: u8) -> Option<TextMatch<char>> {
+    fn text_format(&self, text: &str, _: u8) -> Option<TextMatch<char>> {
         let name = text.strip_prefix("KEY(")?.chars().next()?;
         let free_text = key(name).len()..text.find('\n').unwrap_or(text.len());
         text.starts_with(&key(name)).then(|| TextMatch {
@@ -50,8 +50,8 @@ impl Recogniser for Toy {
 }
 
 /// Writes each item as its name, its origin and its location.
-fn describe(found: &[Found<char>]) -> Vec<String> {
-    let describe = |found: &Found<char>| {
+fn describe(found: &[Located<char>]) -> Vec<String> {
+    let describe = |found: &Located<char>| {
         format!(
             "{} {:?} {}",
             found.item, found.location.origin, found.location
@@ -143,7 +143,10 @@ fn leftovers_keep_their_lines_through_each_reading() {
 #[test]
 fn a_tangled_comment_does_not_hide_the_items_beside_it() {
     let tangle = format!("{}{}\n", "# ".repeat(40), key('b'));
-    assert_eq!(search_all(tangle.as_bytes(), &Toy).err(), Some(TooTangled));
+    assert_eq!(
+        search_all(tangle.as_bytes(), &Toy).err(),
+        Some(TooTangledError)
+    );
 
     let results = search_all((tangle + &key('a')).as_bytes(), &Toy).unwrap();
     assert_eq!(describe(&results.findings.listed), ["a Declared line 2"]);

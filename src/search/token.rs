@@ -7,7 +7,7 @@
 use std::ops::RangeInclusive;
 
 use super::recogniser::TextMatch;
-use crate::encoding::digits::{self, span};
+use crate::encoding::digits::{self, count_leading};
 
 /// The most digits of a header that are looked at.
 const MAX_HEADER_LEN: usize = 1 << 14;
@@ -24,7 +24,7 @@ pub(crate) fn token(text: &str, previous: u8) -> Option<&str> {
         return None;
     }
 
-    let len = span(text.as_bytes(), |byte| {
+    let len = count_leading(text.as_bytes(), |byte| {
         digits::is_base64(byte) || b".=".contains(&byte)
     });
     let candidate = &text[..len];
@@ -88,12 +88,12 @@ fn starts_with_header(text: &str) -> bool {
         return false;
     }
     let window = &text.as_bytes()[..text.len().min(MAX_HEADER_LEN)];
-    let (header, rest) = text.split_at(span(window, digits::is_base64));
+    let (header, rest) = text.split_at(count_leading(window, digits::is_base64));
     if !rest.starts_with('.') {
         return false;
     }
 
-    let Some(json) = digits::base64(header) else {
+    let Some(json) = digits::decode_base64(header) else {
         return false;
     };
     json.windows(ALG.len()).any(|bytes| bytes == ALG)
@@ -106,7 +106,7 @@ fn has_three_or_five_parts(token: &str) -> bool {
 /// Returns the first line of `text`, if it is short and has only digits of base64 and dots.
 fn line_of_token(text: &str) -> Option<&str> {
     let window = &text.as_bytes()[..text.len().min(FOLDED_WIDTHS.end() + 1)];
-    let len = span(window, |byte| digits::is_base64(byte) || byte == b'.');
+    let len = count_leading(window, |byte| digits::is_base64(byte) || byte == b'.');
     let (line, rest) = text.split_at(len);
 
     let is_whole_line = rest.is_empty() || rest.starts_with('\n');

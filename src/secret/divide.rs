@@ -19,7 +19,7 @@ fn estimate_quotient(dividend: u128, divisor: u64) -> u64 {
     let mut quotient = 0;
     for position in (0..64).rev() {
         let (difference, borrow) = remainder.overflowing_sub(u128::from(divisor) << position);
-        let fits = !Mask::carry(borrow);
+        let fits = !Mask::from_bool(borrow);
 
         // Keep the difference only if the shifted divisor fits. A mask covers one half at a time.
         let high = fits.select((difference >> 64) as u64, (remainder >> 64) as u64);
@@ -61,7 +61,7 @@ impl Secret {
             for _ in 0..MAX_OVERESTIMATE {
                 *limb -= is_negative.keep(1);
                 let carry = add_if(is_negative, window, divisor);
-                is_negative = is_negative & !Mask::carry(carry);
+                is_negative = is_negative & !Mask::from_bool(carry);
             }
         }
         quotient

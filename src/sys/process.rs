@@ -61,8 +61,15 @@ fn count_threads() -> io::Result<usize> {
     let pid = std::process::id() as libc::c_int;
 
     // SAFETY: the buffer has room for `len` bytes.
-    let written =
-        unsafe { libc::proc_pidinfo(pid, libc::PROC_PIDTASKINFO, 0, info.as_mut_ptr().cast(), len) };
+    let written = unsafe {
+        libc::proc_pidinfo(
+            pid,
+            libc::PROC_PIDTASKINFO,
+            0,
+            info.as_mut_ptr().cast(),
+            len,
+        )
+    };
     if written != len {
         return Err(io::Error::last_os_error());
     }

@@ -94,8 +94,7 @@ impl<'a> Suite<'a> {
 
     /// Returns the number of questions. A run gives an outcome for each, and one more for each
     /// answer that was not asked for.
-    // RENAME: question_count
-    pub fn questions(&self) -> u64 {
+    pub fn question_count(&self) -> u64 {
         self.question_count
     }
 
@@ -309,7 +308,7 @@ mod tests {
         let expected: Vec<u32> = (1..).step_by(4).take(count).collect();
         assert_eq!(lines, expected);
         assert_eq!(done.into_inner(), count);
-        assert_eq!(suite.questions(), count as u64);
+        assert_eq!(suite.question_count(), count as u64);
     }
 
     #[test]

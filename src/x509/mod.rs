@@ -17,7 +17,7 @@ mod scheme;
 mod subject;
 mod subject_text;
 
-pub(crate) use name::{Name, NameError};
+pub(crate) use name::{AlternativeName, NameError};
 pub(crate) use parameters::{CertificateParameters, Validity};
 pub(crate) use scheme::{ForgeableHashError, SignaturePadding, choose_scheme, is_widely_accepted};
 pub(crate) use subject::Subject;

@@ -18,8 +18,7 @@ const MAX_MAILBOX_LEN: usize = 64;
 
 /// A name that a certificate is for. All its text is ASCII.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-// RENAME: AlternativeName
-pub(crate) enum Name {
+pub(crate) enum AlternativeName {
     /// A host's name in lower case. Its first label may be the wildcard `*`.
     Host(String),
     IpAddress(IpAddr),
@@ -67,7 +66,7 @@ pub(crate) enum NameError {
 
 /// Parses a name. It may have OpenSSL's `DNS:`, `IP:` or `email:` before it, in any letter case,
 /// and must then be of that kind.
-impl FromStr for Name {
+impl FromStr for AlternativeName {
     type Err = NameError;
 
     fn from_str(text: &str) -> Result<Self, NameError> {
@@ -87,7 +86,7 @@ impl FromStr for Name {
     }
 }
 
-impl Name {
+impl AlternativeName {
     /// Returns OpenSSL's prefix for this kind of name, in lower case.
     fn prefix(&self) -> &'static str {
         match self {
@@ -120,9 +119,9 @@ impl Name {
 
 /// Parses a name of any kind. The usual mistakes are looked for first, so that each gets an error
 /// of its own.
-fn parse_unprefixed(text: &str) -> Result<Name, NameError> {
+fn parse_unprefixed(text: &str) -> Result<AlternativeName, NameError> {
     if let Ok(address) = without_brackets(text).parse() {
-        return Ok(Name::IpAddress(address));
+        return Ok(AlternativeName::IpAddress(address));
     }
     if text.contains("://") {
         return Err(NameError::Url);
@@ -135,7 +134,7 @@ fn parse_unprefixed(text: &str) -> Result<Name, NameError> {
         check_mailbox(mailbox)?;
         check_host(domain)?;
         let domain = domain.to_ascii_lowercase();
-        return Ok(Name::Email(format!("{mailbox}@{domain}")));
+        return Ok(AlternativeName::Email(format!("{mailbox}@{domain}")));
     }
 
     if text.contains('=') {
@@ -156,7 +155,7 @@ fn parse_unprefixed(text: &str) -> Result<Name, NameError> {
     } else {
         check_host(text)?;
     }
-    Ok(Name::Host(text.to_ascii_lowercase()))
+    Ok(AlternativeName::Host(text.to_ascii_lowercase()))
 }
 
 /// Removes the square brackets that a URL puts around an IPv6 address.

@@ -8,7 +8,7 @@ use der::DateTime;
 use der::asn1::ObjectIdentifier;
 use rand_core::TryCryptoRng;
 
-use super::name::Name;
+use super::name::AlternativeName;
 use super::scheme;
 use super::subject::Subject;
 use crate::encoding::ber::{oid, tag};
@@ -42,7 +42,7 @@ pub(crate) struct CertificateParameters<'a> {
     pub(crate) scheme: Signing,
     pub(crate) subject: Subject,
     /// The subject's alternative names. TLS clients look for a host only among these.
-    pub(crate) names: &'a [Name],
+    pub(crate) names: &'a [AlternativeName],
 }
 
 /// The period in which a certificate is valid.
@@ -68,7 +68,7 @@ impl CertificateParameters<'_> {
             &der_writer::set(vec![extensions]),
         ]);
 
-        let version = der_writer::count(REQUEST_VERSION_1);
+        let version = der_writer::integer(REQUEST_VERSION_1);
         let subject = self.subject.encode();
         let public_key = self.subject_public_key_info();
         let attributes = element(tag::context(0), &[&extension_request]);
@@ -85,7 +85,7 @@ impl CertificateParameters<'_> {
     ) -> Result<Vec<u8>, Error> {
         let version = element(
             tag::context(0),
-            &[&der_writer::count(CERTIFICATE_VERSION_3)],
+            &[&der_writer::integer(CERTIFICATE_VERSION_3)],
         );
         let serial_number = random_serial_number(rng)?;
         let signature_algorithm = scheme::encode_identifier(self.scheme);
@@ -128,7 +128,7 @@ impl CertificateParameters<'_> {
         // is the key itself, and its identifier goes in the field `[0]`.
         let key_der = pkcs1_public_der(self.key.public_key());
         let key_id = Hash::Sha1.digest(&key_der);
-        let subject_key_id = der_writer::octets(&key_id);
+        let subject_key_id = der_writer::octet_string(&key_id);
         let authority_key_id = sequence(&[&element(tag::CONTEXT_SPECIFIC, &[&key_id])]);
 
         sequence(&[
@@ -174,7 +174,11 @@ impl CertificateParameters<'_> {
     fn extended_key_usage(&self) -> Vec<u8> {
         let mut purposes = der_writer::oid(SERVER_AUTH);
         purposes.extend(der_writer::oid(CLIENT_AUTH));
-        if self.names.iter().any(|name| matches!(name, Name::Email(_))) {
+        if self
+            .names
+            .iter()
+            .any(|name| matches!(name, AlternativeName::Email(_)))
+        {
             purposes.extend(der_writer::oid(EMAIL_PROTECTION));
         }
         let value = sequence(&[&purposes]);
@@ -189,7 +193,11 @@ impl CertificateParameters<'_> {
         } else {
             Criticality::NonCritical
         };
-        let names: Vec<u8> = self.names.iter().flat_map(Name::encode).collect();
+        let names: Vec<u8> = self
+            .names
+            .iter()
+            .flat_map(AlternativeName::encode)
+            .collect();
         extension(ALTERNATIVE_NAMES, criticality, &sequence(&[&names]))
     }
 }
@@ -238,7 +246,7 @@ fn extension(identifier: ObjectIdentifier, criticality: Criticality, value: &[u8
     sequence(&[
         &der_writer::oid(identifier),
         critical,
-        &der_writer::octets(value),
+        &der_writer::octet_string(value),
     ])
 }
 

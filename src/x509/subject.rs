@@ -14,7 +14,7 @@ use der::{Decode, Encode, Tag, Tagged};
 use x509_cert::attr::AttributeTypeAndValue;
 use x509_cert::name::{RdnSequence, RelativeDistinguishedName};
 
-use super::name::Name;
+use super::name::AlternativeName;
 use super::subject_text::{self, Attribute, Notation, Value};
 use crate::encoding::text;
 use crate::keyfile::distinguished_name::{COMMON_NAME, COUNTRY, EMAIL_ADDRESS};
@@ -62,7 +62,7 @@ impl FromStr for Subject {
 impl Subject {
     /// Makes a subject of the first of `names` that is short enough to be a common name. TLS
     /// clients ignore the common name, but people read it.
-    pub(crate) fn from_names(names: &[Name]) -> Option<Self> {
+    pub(crate) fn from_names(names: &[AlternativeName]) -> Option<Self> {
         names.iter().find_map(|name| {
             let common_name = Attribute {
                 kind: COMMON_NAME,

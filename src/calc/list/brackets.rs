@@ -104,7 +104,12 @@ pub struct BracketSplitter {
 
 impl BracketSplitter {
     /// Passes the items of `text`, which has no line end or comment, to `sink`.
-    pub fn split<S: Sink>(&mut self, text: &str, line: u64, sink: &mut S) -> Result<(), S::Stop> {
+    pub fn split<S: Sink>(
+        &mut self,
+        text: &str,
+        line: u64,
+        sink: &mut S,
+    ) -> Result<(), S::FatalError> {
         let mut rest = text;
         loop {
             rest = rest.trim_start_matches(SEPARATORS);
@@ -127,7 +132,7 @@ impl BracketSplitter {
     }
 
     /// Ends the input, and reports the innermost list that is still open, if there is one.
-    pub fn finish<S: Sink>(&mut self, sink: &mut S) -> Result<(), S::Stop> {
+    pub fn finish<S: Sink>(&mut self, sink: &mut S) -> Result<(), S::FatalError> {
         let Some(OpenList { closer, first_line }) = self.open_lists.pop() else {
             return Ok(());
         };
@@ -190,7 +195,12 @@ impl BracketSplitter {
         text.len()
     }
 
-    fn split_segment<S: Sink>(&self, text: &str, line: u64, sink: &mut S) -> Result<(), S::Stop> {
+    fn split_segment<S: Sink>(
+        &self,
+        text: &str,
+        line: u64,
+        sink: &mut S,
+    ) -> Result<(), S::FatalError> {
         if could_be_tuple_or_groups(text) {
             let error = ambiguous(text, "one number in groups", "leave out the commas");
             return sink.unreadable(error, line);
@@ -212,7 +222,7 @@ impl BracketSplitter {
         text: &'a str,
         line: u64,
         sink: &mut S,
-    ) -> Result<&'a str, S::Stop> {
+    ) -> Result<&'a str, S::FatalError> {
         let is_separated = text.is_empty()
             || text.starts_with(SEPARATORS)
             || text.starts_with(['[', ']', ')', '}']);

@@ -30,7 +30,7 @@ pub struct Segment<'a> {
 }
 
 /// Passes the items of `segment` to `sink`.
-pub fn split<S: Sink>(segment: Segment, sink: &mut S) -> Result<(), S::Stop> {
+pub fn split<S: Sink>(segment: Segment, sink: &mut S) -> Result<(), S::FatalError> {
     if let Err(error) = check_hashes(segment.text) {
         return sink.unreadable(error, segment.line);
     }
@@ -44,7 +44,7 @@ pub fn split<S: Sink>(segment: Segment, sink: &mut S) -> Result<(), S::Stop> {
 }
 
 /// Splits `segment` into fields, and passes the items of each to `sink`.
-fn split_at_commas<S: Sink>(segment: Segment, sink: &mut S) -> Result<(), S::Stop> {
+fn split_at_commas<S: Sink>(segment: Segment, sink: &mut S) -> Result<(), S::FatalError> {
     let Segment {
         text,
         line,
@@ -59,7 +59,7 @@ fn split_at_commas<S: Sink>(segment: Segment, sink: &mut S) -> Result<(), S::Sto
             "{} is read as a list; if it is one number in Indian groups, leave out the commas",
             quoted(text.trim())
         );
-        sink.doubt(warning, line);
+        sink.warning(warning, line);
     }
 
     // NumPy and PARI/GP print the row of a matrix as `[97 101]`.
@@ -80,7 +80,7 @@ fn split_at_commas<S: Sink>(segment: Segment, sink: &mut S) -> Result<(), S::Sto
 }
 
 /// Passes `item` to `sink`, unless it is empty or is a spreadsheet's error.
-fn deliver<S: Sink>(item: &str, line: u64, sink: &mut S) -> Result<(), S::Stop> {
+fn deliver<S: Sink>(item: &str, line: u64, sink: &mut S) -> Result<(), S::FatalError> {
     if item.is_empty() {
         return Ok(());
     }

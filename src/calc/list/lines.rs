@@ -15,7 +15,7 @@ use crate::calc::spelling::comment::strip_comment;
 use crate::calc::spelling::{hex_dump, plain};
 
 /// The limit on the length of one item's text.
-const ITEM_LIMIT: Limit = Limit::Power;
+const ITEM_LIMIT: Limit = Limit::Modular;
 
 /// Cuts a stream of text into the items of a list.
 #[derive(Default)]
@@ -83,7 +83,7 @@ impl Splitter {
         text: &str,
         is_last: bool,
         sink: &mut S,
-    ) -> Result<usize, S::Stop> {
+    ) -> Result<usize, S::FatalError> {
         let mut rest = text;
         loop {
             if self.has_seen_content && !self.is_mid_line && self.pending.is_none() {
@@ -117,7 +117,7 @@ impl Splitter {
         &mut self,
         mut text: &'a str,
         sink: &mut S,
-    ) -> Result<&'a str, S::Stop> {
+    ) -> Result<&'a str, S::FatalError> {
         loop {
             let digits_len = text.bytes().take_while(u8::is_ascii_digit).count();
             if digits_len == 0 || text.as_bytes().get(digits_len) != Some(&b'\n') {
@@ -130,7 +130,7 @@ impl Splitter {
     }
 
     /// Reads `text`, which is the current line or all that remains of it.
-    fn read_to_line_end<S: Sink>(&mut self, text: &str, sink: &mut S) -> Result<(), S::Stop> {
+    fn read_to_line_end<S: Sink>(&mut self, text: &str, sink: &mut S) -> Result<(), S::FatalError> {
         if !self.is_skipping_line {
             let text = plain(text);
             let content = self.without_comment(&text);
@@ -149,7 +149,7 @@ impl Splitter {
         &mut self,
         text: &str,
         sink: &mut S,
-    ) -> Result<usize, S::Stop> {
+    ) -> Result<usize, S::FatalError> {
         let is_too_long = text.len() > ITEM_LIMIT.max_text_len();
         // Excel's `sep=;` is recognised only as a whole line, so it must not be cut.
         if !self.has_seen_content && text.contains("sep=") && !is_too_long {
@@ -213,7 +213,7 @@ impl Splitter {
 
     /// Reads the content of a line, or of a part of one. `text` is in plain characters, is trimmed,
     /// and has no comment.
-    fn read_content<S: Sink>(&mut self, text: &str, sink: &mut S) -> Result<(), S::Stop> {
+    fn read_content<S: Sink>(&mut self, text: &str, sink: &mut S) -> Result<(), S::FatalError> {
         if let Some(pending) = &mut self.pending {
             match pending.append(text) {
                 Continuation::Continues => return Ok(()),
@@ -278,7 +278,7 @@ impl Splitter {
     }
 
     /// Ends the pending number, if there is one, and passes it or its error to `sink`.
-    fn finish_pending<S: Sink>(&mut self, sink: &mut S) -> Result<(), S::Stop> {
+    fn finish_pending<S: Sink>(&mut self, sink: &mut S) -> Result<(), S::FatalError> {
         let Some(pending) = self.pending.take() else {
             return Ok(());
         };

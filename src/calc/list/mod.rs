@@ -46,7 +46,7 @@ mod tests {
     }
 
     impl<const BLANKS: bool> Sink for Recorder<BLANKS> {
-        type Stop = Error;
+        type FatalError = Error;
         const BLANKS_SEPARATE: bool = BLANKS;
 
         fn item(&mut self, text: &str, line: u64) -> Result<(), Error> {
@@ -62,7 +62,7 @@ mod tests {
             Ok(())
         }
 
-        fn doubt(&mut self, _: String, line: u64) {
+        fn warning(&mut self, _: String, line: u64) {
             self.record("<warning>", line);
         }
 

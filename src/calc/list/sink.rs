@@ -7,23 +7,21 @@ use crate::echo;
 pub trait Sink {
     /// The error that stops the reading. It is either the sink's own, or says that the list is over
     /// a limit.
-    // RENAME: FatalError
-    type Stop: From<Error>;
+    type FatalError: From<Error>;
 
     /// Whether every blank outside an item's own brackets and quotes is a separator, as it is for
     /// GNU `factor`. Otherwise `2 + 3` is one item, and `1 000` is refused as ambiguous.
     const BLANKS_SEPARATE: bool = false;
 
     /// Receives the text of one number or expression, which has not been evaluated.
-    fn item(&mut self, text: &str, line: u64) -> Result<(), Self::Stop>;
+    fn item(&mut self, text: &str, line: u64) -> Result<(), Self::FatalError>;
 
     /// Receives the error for text that is no item, or could be read in two ways. The reading
     /// continues after that text.
-    fn unreadable(&mut self, error: Error, line: u64) -> Result<(), Self::Stop>;
+    fn unreadable(&mut self, error: Error, line: u64) -> Result<(), Self::FatalError>;
 
     /// Receives a warning about text that is read as a list, though it could be one number.
-    // RENAME: warning
-    fn doubt(&mut self, warning: String, line: u64);
+    fn warning(&mut self, warning: String, line: u64);
 
     /// Receives the line that was skipped as the header.
     fn header(&mut self, text: &str, line: u64);

@@ -21,7 +21,7 @@ mod rounded;
 use std::borrow::Cow;
 
 pub use characters::{is_operator, plain};
-pub use rounded::doubt;
+pub use rounded::misreading_warning;
 
 /// The pairs of quotes that may surround a number: those of a string in JSON or Python, and the
 /// `="…"` with which a spreadsheet's cell keeps all its digits.
@@ -162,7 +162,7 @@ mod tests {
             "1e+23",
             "1.2345e10",
         ] {
-            assert!(doubt(text).is_some(), "{text}");
+            assert!(misreading_warning(text).is_some(), "{text}");
         }
         for text in [
             "2.0",
@@ -173,7 +173,7 @@ mod tests {
             "0x1e+5",
             "97",
         ] {
-            assert_eq!(doubt(text), None, "{text}");
+            assert_eq!(misreading_warning(text), None, "{text}");
         }
     }
 }

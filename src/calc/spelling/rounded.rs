@@ -23,8 +23,7 @@ struct Decimal<'a> {
 }
 
 /// Returns a warning if `text`, which has been read as an integer, may have meant another number.
-// RENAME: misreading_warning
-pub fn doubt(text: &str) -> Option<String> {
+pub fn misreading_warning(text: &str) -> Option<String> {
     let mut lines = text.lines().map(|line| strip_comment(line).trim());
     let written = lines.find(|line| !line.is_empty())?;
     let decimal = Decimal::parse(strip_sign(written))?;

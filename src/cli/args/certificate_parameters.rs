@@ -6,15 +6,16 @@ use std::path::{Path, PathBuf};
 use super::key_advice::entries_in;
 use super::key_in::{KeyInArgs, KeyWithPurpose};
 use super::padding::{SigningPadding, parse_hash};
-use crate::cli::failure::{Answer, Failure, Outcome};
+use crate::cli::error::{Answer, CliError, CliResult};
 use crate::cli::io::output::{Content, Target};
 use crate::cli::io::{encoding, terminal};
 use crate::echo;
 use crate::encoding::pem;
-use crate::keyfile::{Entry, Job};
+use crate::keyfile::{Entry, KeyOperation};
 use crate::rsa::{Hash, PublicKey, Signing};
 use crate::x509::{
-    self, CertificateParameters, ForgeableHashError, Name, NameError, SignaturePadding, Subject,
+    self, AlternativeName, CertificateParameters, ForgeableHashError, NameError, SignaturePadding,
+    Subject,
 };
 
 /// The digits in a line of PEM, as RFC 7468 requires.
@@ -58,10 +59,11 @@ impl CertificateParameterArgs {
         &self,
         pem_label: &str,
         fallback_subject: Subject,
-        sign: impl FnOnce(&CertificateParameters) -> Outcome<Vec<u8>>,
-    ) -> Outcome {
+        sign: impl FnOnce(&CertificateParameters) -> CliResult<Vec<u8>>,
+    ) -> CliResult {
         let names = self.alternative_names()?;
-        let KeyWithPurpose { key, .. } = self.key_in.private(Job::Sign, &self.key, None)?;
+        let KeyWithPurpose { key, .. } =
+            self.key_in.private(KeyOperation::Sign, &self.key, None)?;
         let scheme = self.scheme(key.public_key())?;
         let content = Content::Public { force: self.force };
         let target = Target::check(self.output.as_deref(), content)?;
@@ -98,7 +100,7 @@ impl CertificateParameterArgs {
 
     /// Returns the alternative names, each once. They are the arguments, and then any e-mail
     /// address in the subject, which RFC 5280, 4.1.2.6, wants among them.
-    fn alternative_names(&self) -> Outcome<Vec<Name>> {
+    fn alternative_names(&self) -> CliResult<Vec<AlternativeName>> {
         let mut names = Vec::new();
         for argument in &self.names {
             refuse_certificate_file(argument)?;
@@ -121,13 +123,13 @@ impl CertificateParameterArgs {
 
     /// Returns the signature scheme that `--padding` and `--hash` ask for, and warns of a hash that
     /// others may refuse.
-    fn scheme(&self, key: &PublicKey) -> Outcome<Signing> {
+    fn scheme(&self, key: &PublicKey) -> CliResult<Signing> {
         let padding = self.padding.map(|padding| match padding {
             SigningPadding::Pkcs1 => SignaturePadding::Pkcs1,
             SigningPadding::Pss => SignaturePadding::Pss,
         });
         let scheme = x509::choose_scheme(key, padding, self.hash)
-            .map_err(|error: ForgeableHashError| Failure::new(error).hint("leave out --hash"))?;
+            .map_err(|error: ForgeableHashError| CliError::new(error).hint("leave out --hash"))?;
 
         let hash = scheme.hash();
         if !x509::is_widely_accepted(hash) {
@@ -141,7 +143,7 @@ impl CertificateParameterArgs {
 
 /// Fails if a NAME `argument` is a file with a certificate or a request. `cert.pem` is a valid name
 /// for a host, but whoever types it most likely wants the names in that file.
-fn refuse_certificate_file(argument: &str) -> Outcome<()> {
+fn refuse_certificate_file(argument: &str) -> CliResult<()> {
     let path = Path::new(argument);
     let entries = entries_in(path);
     let is_certificate = |entry: &Entry| entry.subject().is_some();
@@ -159,18 +161,18 @@ fn refuse_certificate_file(argument: &str) -> Outcome<()> {
         "there is no --from yet to copy its names; `totient inspect {}` lists them",
         terminal::path_word(path)
     );
-    Err(Failure::new(message)
+    Err(CliError::new(message)
         .hint(how_to_copy)
         .hint("if a host of that name is meant, write DNS: before it"))
 }
 
-fn parse_name(argument: &str) -> Outcome<Name> {
+fn parse_name(argument: &str) -> CliResult<AlternativeName> {
     argument.parse().map_err(|error: NameError| {
         let mut message = format!("'{}' cannot be a NAME: {error}", echo::shorten(argument));
         if error == NameError::LooksLikeSubject {
             message += ", which comes after --subject";
         }
-        Failure::new(message)
+        CliError::new(message)
             .hint("a NAME is a host, a *.wildcard, an IP address or an e-mail address")
     })
 }

@@ -9,13 +9,13 @@ use std::path::Path;
 use zeroize::Zeroizing;
 
 use super::foreign_tools;
-use crate::cli::failure::Failure;
+use crate::cli::error::CliError;
 use crate::cli::io::input::SMALL_FILE_LIMIT;
 use crate::cli::io::terminal::{self, path_word};
 use crate::echo;
 use crate::envelope::is_envelope;
 use crate::keyfile::{
-    Cause, Entry, Error, Format, Leftover, Listing, Naming, Radix, Reader, Refusal,
+    Cause, ChoiceError, Entry, Error, Format, Leftover, Listing, NameHint, Radix, Reader,
 };
 use crate::rsa;
 
@@ -24,21 +24,19 @@ const MAX_NAMES_SHOWN: usize = 20;
 
 /// The reason why no key was loaded, both typed for the program and worded for its user.
 #[derive(Clone)]
-// RENAME: KeyLoadError
-pub struct Refused {
+pub struct KeyLoadError {
     /// The typed cause. It is `None` if the problem is not in the file's content, as when the file
     /// or the passphrase cannot be read.
     pub cause: Option<Error>,
     /// The error as the user sees it.
-    pub failure: Failure,
+    pub cli_error: CliError,
     /// The entry of the file that the error is about, if it is about one.
-    pub entry: Option<Box<Culprit>>,
+    pub entry: Option<Box<RefusedEntry>>,
 }
 
 /// What a command may still want to know about an entry that was refused.
 #[derive(Clone)]
-// RENAME: RefusedEntry
-pub struct Culprit {
+pub struct RefusedEntry {
     /// Every name by which `--kid` finds the entry.
     pub names: Vec<String>,
     /// The name that belongs to the key itself, such as its comment.
@@ -49,23 +47,23 @@ pub struct Culprit {
     pub undersized_key: Option<rsa::PublicKey>,
 }
 
-impl Refused {
+impl KeyLoadError {
     /// Words `refusal`, which is about the file at `path` with the given `content`.
     ///
     /// `listing` has the file's entries, if it could be read that far. `other_input` is the
     /// command's other file, which the user may have swapped with the key.
     pub fn new(
-        refusal: Refusal,
+        refusal: ChoiceError,
         listing: Option<&Listing>,
         path: Option<&Path>,
         content: &[u8],
         other_input: Option<&Path>,
     ) -> Self {
-        let Refusal { error, culprit } = refusal;
+        let ChoiceError { error, entry_index } = refusal;
         let entries = listing.map_or(&[][..], |listing| &listing.entries);
-        let entry = listing.and(culprit).map(|index| &entries[index]);
+        let entry = listing.and(entry_index).map(|index| &entries[index]);
 
-        let mut failure = if error == Error::NoKey {
+        let mut cli_error = if error == Error::NoKey {
             explain_no_key(content, listing, other_input)
         } else if let Error::Choice { names } = &error
             && let Some(listing) = listing
@@ -86,45 +84,45 @@ impl Refused {
         if has_several
             && error != Error::PassphraseRequired
             && let Some(listing) = listing
-            && let Some(index) = culprit
+            && let Some(index) = entry_index
         {
-            failure = failure.at(listing.describe(index));
+            cli_error = cli_error.at(listing.describe(index));
         }
         if has_several || matches!(error, Error::Choice { .. }) {
-            failure = failure.hint(how_to_choose(path));
+            cli_error = cli_error.hint(how_to_choose(path));
         }
 
         Self {
             cause: Some(error),
-            failure,
-            entry: entry.map(|entry| Box::new(Culprit::of(entry))),
+            cli_error,
+            entry: entry.map(|entry| Box::new(RefusedEntry::of(entry))),
         }
     }
 
     /// Starts the message with the name of the file.
     pub fn at(mut self, name: &str) -> Self {
-        self.failure = self.failure.at(name);
+        self.cli_error = self.cli_error.at(name);
         self
     }
 }
 
-impl From<Failure> for Refused {
-    fn from(failure: Failure) -> Self {
+impl From<CliError> for KeyLoadError {
+    fn from(cli_error: CliError) -> Self {
         Self {
             cause: None,
-            failure,
+            cli_error,
             entry: None,
         }
     }
 }
 
-impl From<Refused> for Failure {
-    fn from(error: Refused) -> Self {
-        error.failure
+impl From<KeyLoadError> for CliError {
+    fn from(error: KeyLoadError) -> Self {
+        error.cli_error
     }
 }
 
-impl Culprit {
+impl RefusedEntry {
     fn of(entry: &Entry) -> Self {
         Self {
             names: entry.names().into_iter().map(str::to_owned).collect(),
@@ -137,11 +135,11 @@ impl Culprit {
 }
 
 /// Words an error that is not about any particular file.
-pub fn explain(error: Error) -> Failure {
+pub fn explain(error: Error) -> CliError {
     match error {
         Error::Key(error) => error.into(),
         Error::Random(error) => error.into(),
-        _ => Failure::new(&error).hints(hint_for(&error, None, None)),
+        _ => CliError::new(&error).hints(hint_for(&error, None, None)),
     }
 }
 
@@ -172,30 +170,30 @@ fn explain_no_key(
     content: &[u8],
     listing: Option<&Listing>,
     other_input: Option<&Path>,
-) -> Failure {
-    let failure = if content.trim_ascii().is_empty() {
-        Failure::new(format!("{}: it is empty", Error::NoKey))
+) -> CliError {
+    let cli_error = if content.trim_ascii().is_empty() {
+        CliError::new(format!("{}: it is empty", Error::NoKey))
     } else if is_envelope(content) {
-        Failure::new("it is an envelope, not a key")
+        CliError::new("it is an envelope, not a key")
     } else {
-        Failure::new(Error::NoKey)
+        CliError::new(Error::NoKey)
     };
 
     if let Some(other) = other_input
         && holds_key(other)
     {
-        return failure.hint(format!(
+        return cli_error.hint(format!(
             "{} holds a key, so the two look swapped: the key comes after -k",
             terminal::path_name(other)
         ));
     }
     if content.is_empty() {
-        return failure.hint("check the step that wrote it; the file after -k must hold the key");
+        return cli_error.hint("check the step that wrote it; the file after -k must hold the key");
     }
     if let Some(hint) = listing.and_then(hint_for_leftovers) {
-        return failure.hint(hint);
+        return cli_error.hint(hint);
     }
-    failure
+    cli_error
         .hint("give -k a key or a certificate, as in PEM, DER, PKCS#12, OpenSSH, PuTTY, JWK or XML")
 }
 
@@ -208,7 +206,7 @@ fn hint_for_leftovers(listing: &Listing) -> Option<&'static str> {
     for found in listing.leftovers().iter() {
         match &*found.item {
             Leftover::Number(number)
-                if number.radix != Radix::Base64 && number.naming != Naming::Other =>
+                if number.radix != Radix::Base64 && number.name_hint != NameHint::Other =>
             {
                 return Some(
                     "it has a long number with no name; if that is a modulus, write n = … on one line and e = … on the next",
@@ -227,8 +225,8 @@ fn hint_for_leftovers(listing: &Listing) -> Option<&'static str> {
 
 /// Words the error for a file in which the flags select no key, or more than one. `names` are the
 /// names that its entries have.
-fn explain_choice(listing: &Listing, names: &[String]) -> Failure {
-    let failure = Failure::new(describe_failed_choice(listing));
+fn explain_choice(listing: &Listing, names: &[String]) -> CliError {
+    let cli_error = CliError::new(describe_failed_choice(listing));
 
     let offered: Vec<_> = names
         .iter()
@@ -237,14 +235,14 @@ fn explain_choice(listing: &Listing, names: &[String]) -> Failure {
         .map(|name| echo::name(name))
         .collect();
     if offered.is_empty() {
-        return failure;
+        return cli_error;
     }
 
     let mut list = offered.join(", ");
     if names.len() > MAX_NAMES_SHOWN {
         list += ", …";
     }
-    failure.hint(format!("give --kid with one of: {list}"))
+    cli_error.hint(format!("give --kid with one of: {list}"))
 }
 
 fn describe_failed_choice(listing: &Listing) -> String {
@@ -271,25 +269,25 @@ fn is_unambiguous(listing: &Listing, name: &str) -> bool {
     let keys: HashSet<_> = listing
         .named(name, &listing.all())
         .into_iter()
-        .filter_map(|index| listing.entries[index].numbers())
+        .filter_map(|index| listing.entries[index].public_numbers())
         .collect();
     keys.len() <= 1
 }
 
 /// Words an error about one entry. `path` is given if another program could read that file.
-fn explain_entry(error: &Error, entry: Option<&Entry>, path: Option<&Path>) -> Failure {
+fn explain_entry(error: &Error, entry: Option<&Entry>, path: Option<&Path>) -> CliError {
     if let Some(key) = entry.and_then(Entry::undersized_key) {
         let bits = key.bits();
         let message =
             format!("the key is too small to use: it has {bits} bits, and the least is 512");
-        return Failure::new(message).hint(
+        return CliError::new(message).hint(
             "`totient inspect` shows it, and `totient modpow` does textbook RSA; `totient keygen` makes a real key",
         );
     }
     if let Error::Key(error) = error {
         return error.clone().into();
     }
-    Failure::new(error).hints(hint_for(error, entry, path))
+    CliError::new(error).hints(hint_for(error, entry, path))
 }
 
 /// Whether every `BEGIN` line in `content` is a line of its own, as other programs need.

@@ -16,12 +16,14 @@ use std::sync::OnceLock;
 
 use zeroize::Zeroizing;
 
-use super::key_advice::{self, Refused};
+use super::key_advice::{self, KeyLoadError};
 use super::passphrase::{self, Passphrase, PassphraseArgs};
-use crate::cli::failure::{Failure, Outcome};
+use crate::cli::error::{CliError, CliResult};
 use crate::cli::io::input::{self, Input};
 use crate::cli::io::{progress, terminal};
-use crate::keyfile::{Error, Job, Key, KeyFile, Listing, Purpose, Reader, Refusal, Warning};
+use crate::keyfile::{
+    ChoiceError, Error, Key, KeyFile, KeyOperation, Listing, Purpose, Reader, Warning,
+};
 use crate::rsa::{MIN_STRONG_BITS, PrivateKey, PublicKey};
 
 /// How many times a passphrase is asked for, as by `ssh` and `sudo`.
@@ -40,7 +42,7 @@ pub struct SoleKeyArgs {
 
 impl SoleKeyArgs {
     /// Reads the file that is named, or else standard input.
-    pub fn read(&self) -> Outcome<KeySource<'_>> {
+    pub fn read(&self) -> CliResult<KeySource<'_>> {
         KeySource::read(self.file.as_deref().or(self.key.as_deref()))
     }
 }
@@ -58,7 +60,7 @@ pub struct KeySource<'a> {
 
 impl<'a> KeySource<'a> {
     /// Reads the file at `path`, or standard input if the path is `None` or `-`.
-    pub fn read(path: Option<&'a Path>) -> Outcome<Self> {
+    pub fn read(path: Option<&'a Path>) -> CliResult<Self> {
         let mut input = Input::open(path)?;
         Ok(Self {
             path: input::named(path),
@@ -77,8 +79,8 @@ impl<'a> KeySource<'a> {
     }
 
     /// Words an error about this file. `listing` has its entries, if it could be read that far.
-    pub fn explain(&self, listing: Option<&Listing>, error: Refusal) -> Refused {
-        Refused::new(error, listing, self.path, &self.content, self.other_input).at(&self.name)
+    pub fn explain(&self, listing: Option<&Listing>, error: ChoiceError) -> KeyLoadError {
+        KeyLoadError::new(error, listing, self.path, &self.content, self.other_input).at(&self.name)
     }
 }
 
@@ -126,10 +128,10 @@ impl KeyInArgs {
     /// Reads the public key in the file at `path`. `other_input` is the command's other file.
     pub fn public(
         &self,
-        operation: Job,
+        operation: KeyOperation,
         path: &Path,
         other_input: Option<&Path>,
-    ) -> Outcome<KeyWithPurpose<PublicKey>> {
+    ) -> CliResult<KeyWithPurpose<PublicKey>> {
         let source = KeySource::read(Some(path))?.with_other_input(other_input);
         let file = self.load(&source, Needs::PublicKey, Some(operation))?;
         Ok(KeyWithPurpose {
@@ -141,10 +143,10 @@ impl KeyInArgs {
     /// Reads the private key in the file at `path`. `other_input` is the command's other file.
     pub fn private(
         &self,
-        operation: Job,
+        operation: KeyOperation,
         path: &Path,
         other_input: Option<&Path>,
-    ) -> Result<KeyWithPurpose<PrivateKey>, Refused> {
+    ) -> Result<KeyWithPurpose<PrivateKey>, KeyLoadError> {
         let source = KeySource::read(Some(path))?.with_other_input(other_input);
         let file = self.load(&source, Needs::PrivateKey, Some(operation))?;
         let Key::Private(key) = file.key else {
@@ -156,15 +158,15 @@ impl KeyInArgs {
         })
     }
 
-    fn explain_public_key(&self, source: &KeySource, operation: Job) -> Failure {
+    fn explain_public_key(&self, source: &KeySource, operation: KeyOperation) -> CliError {
         let key = self.describe_key(source);
-        let failure = Failure::new(format!("{key} is a public key, and this needs the private one"))
+        let error = CliError::new(format!("{key} is a public key, and this needs the private one"))
             .hint("give the file that `keygen -o` wrote; a public key or a certificate only encrypts and verifies");
-        if operation == Job::Decrypt {
+        if operation == KeyOperation::Decrypt {
             let hint = "what was \"encrypted\" with the private key opens with `totient recover`";
-            return failure.hint(hint);
+            return error.hint(hint);
         }
-        failure
+        error
     }
 
     /// Like [`Self::load_with`], for a command that wants only the key.
@@ -172,8 +174,8 @@ impl KeyInArgs {
         &self,
         source: &KeySource,
         needs: Needs,
-        operation: Option<Job>,
-    ) -> Result<KeyFile, Refused> {
+        operation: Option<KeyOperation>,
+    ) -> Result<KeyFile, KeyLoadError> {
         let (file, ()) = self.load_with(source, needs, operation, |_, _| ())?.value;
         Ok(file)
     }
@@ -185,9 +187,9 @@ impl KeyInArgs {
         &self,
         source: &KeySource,
         needs: Needs,
-        operation: Option<Job>,
+        operation: Option<KeyOperation>,
         read_more: impl Fn(&Listing, &KeyFile) -> T,
-    ) -> Result<Unlocked<(KeyFile, T)>, Refused> {
+    ) -> Result<Unlocked<(KeyFile, T)>, KeyLoadError> {
         let unlocked = self.unlock(source, needs, |listing| {
             let file = listing.choose()?;
             let more = read_more(listing, &file);
@@ -208,8 +210,8 @@ impl KeyInArgs {
         &self,
         source: &KeySource,
         needs: Needs,
-        policy: impl Fn(&mut Listing) -> Result<T, Refusal>,
-    ) -> Result<Unlocked<T>, Refused> {
+        policy: impl Fn(&mut Listing) -> Result<T, ChoiceError>,
+    ) -> Result<Unlocked<T>, KeyLoadError> {
         let reader = self.reader(needs);
         let attempt_with = |passphrase| Attempt::run(reader, source, passphrase, &policy);
 
@@ -231,7 +233,7 @@ impl KeyInArgs {
         let mut question = format!("Passphrase for {}: ", source.name);
         let mut prompts_left = MAX_PROMPTS;
         loop {
-            let typed = passphrase::ask(&question).map_err(|failure| failure.at(&source.name))?;
+            let typed = passphrase::ask(&question).map_err(|error| error.at(&source.name))?;
             prompts_left -= 1;
 
             let attempt = attempt_with(Some(typed));
@@ -269,7 +271,7 @@ impl KeyInArgs {
         reader
     }
 
-    fn given_passphrases(&self) -> Outcome<&[Passphrase]> {
+    fn given_passphrases(&self) -> CliResult<&[Passphrase]> {
         if let Some(given) = self.given_passphrases.get() {
             return Ok(given);
         }
@@ -280,7 +282,7 @@ impl KeyInArgs {
 
 /// The result of reading a file once, with one passphrase or with none.
 struct Attempt<T> {
-    result: Result<Unlocked<T>, Refused>,
+    result: Result<Unlocked<T>, KeyLoadError>,
     /// Whether the passphrase was found to be wrong. The result may still be `Ok`, if the policy
     /// could do without the entry that stayed locked.
     was_passphrase_wrong: bool,
@@ -291,7 +293,7 @@ impl<T> Attempt<T> {
         reader: Reader,
         source: &KeySource,
         passphrase: Option<Passphrase>,
-        policy: &impl Fn(&mut Listing) -> Result<T, Refusal>,
+        policy: &impl Fn(&mut Listing) -> Result<T, ChoiceError>,
     ) -> Self {
         let mut was_passphrase_wrong = false;
         let mut read = |reader: Reader| {
@@ -336,7 +338,7 @@ pub fn warn_of_reading(source: &KeySource, file: &KeyFile) {
 }
 
 /// Warns if the key is weak, or if its file does not mean it for `operation`.
-fn warn_of_use(source: &KeySource, file: &KeyFile, operation: Option<Job>) {
+fn warn_of_use(source: &KeySource, file: &KeyFile, operation: Option<KeyOperation>) {
     let name = &source.name;
     let bits = file.key.public_key().bits();
     if bits < MIN_STRONG_BITS {

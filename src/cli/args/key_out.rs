@@ -10,7 +10,7 @@ use zeroize::Zeroizing;
 
 use super::key_advice::explain;
 use super::passphrase::Passphrase;
-use crate::cli::failure::{Failure, Outcome};
+use crate::cli::error::{CliError, CliResult};
 use crate::cli::io::output::{Content, Target};
 use crate::keyfile::{Conversion, Error, Format, Key, Unwritable, Writer};
 use crate::rsa::Usage;
@@ -122,7 +122,7 @@ pub struct KeyOutArgs {
 
 impl KeyOutArgs {
     /// Checks that a key may be written to `path`.
-    pub fn target(&self, path: Option<&Path>, kind: KeyKind) -> Outcome<Target> {
+    pub fn target(&self, path: Option<&Path>, kind: KeyKind) -> CliResult<Target> {
         Target::check(path, self.content(kind))
     }
 
@@ -149,17 +149,17 @@ impl KeyOutArgs {
     }
 
     /// Refuses `--comment` unless the format has a place for it.
-    pub fn check_comment(&self) -> Outcome<()> {
+    pub fn check_comment(&self) -> CliResult<()> {
         let has_place = matches!(self.format, Some(FormatName::Openssh | FormatName::Jwk));
         if self.comment.is_some() && !has_place {
-            return Err(Failure::new("this format has no place for a --comment")
+            return Err(CliError::new("this format has no place for a --comment")
                 .hint("add --format openssh or jwk; an archive takes --name"));
         }
         Ok(())
     }
 
     /// Checks that a private key could be written as the flags ask, before it has been generated.
-    pub fn check_for_new_key(&self, is_protected: bool) -> Outcome<()> {
+    pub fn check_for_new_key(&self, is_protected: bool) -> CliResult<()> {
         let mut writer = self.writer(KeyKind::Private)?;
         if is_protected {
             // The check depends only on there being a passphrase.
@@ -167,7 +167,7 @@ impl KeyOutArgs {
         }
         let is_private = true;
         writer
-            .admit(is_private, Usage::Any)
+            .check_can_hold(is_private, Usage::Any)
             .map_err(explain_unwritable)
     }
 
@@ -177,7 +177,7 @@ impl KeyOutArgs {
         key: &Key,
         conversion: &Conversion,
         passphrase: Option<&Passphrase>,
-    ) -> Outcome<Zeroizing<Vec<u8>>> {
+    ) -> CliResult<Zeroizing<Vec<u8>>> {
         let mut writer = self
             .writer(KeyKind::of(key))?
             .jwk_members(&conversion.members)
@@ -193,21 +193,21 @@ impl KeyOutArgs {
         writer.write(key, &mut SysRng).map_err(explain_unwritable)
     }
 
-    fn writer<'a>(&self, kind: KeyKind) -> Outcome<Writer<'a>> {
+    fn writer<'a>(&self, kind: KeyKind) -> CliResult<Writer<'a>> {
         self.check_comment()?;
         let format = self.format_for(kind);
         if matches!(format, Format::Pkcs12 | Format::Certificate) {
-            return Err(
-                Failure::new("that format needs a certificate, so only convert writes it")
-                    .hint("see `totient convert --help`"),
-            );
+            return Err(CliError::new(
+                "that format needs a certificate, so only convert writes it",
+            )
+            .hint("see `totient convert --help`"));
         }
         Ok(Writer::new(format).der(self.der))
     }
 }
 
 /// Words an error from writing a key, with a hint on which flag to change.
-fn explain_unwritable(error: Error) -> Failure {
+fn explain_unwritable(error: Error) -> CliError {
     let hint = match Unwritable::of(&error) {
         Some(Unwritable::Der) => "leave out --der",
         Some(Unwritable::Passphrase) => {
@@ -217,5 +217,5 @@ fn explain_unwritable(error: Error) -> Failure {
         Some(_) => "leave out --format",
         None => return explain(error),
     };
-    Failure::new(error).hint(hint)
+    CliError::new(error).hint(hint)
 }

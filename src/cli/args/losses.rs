@@ -2,7 +2,7 @@
 
 use crate::cli::io::terminal;
 use crate::echo;
-use crate::keyfile::{Attribute, Format};
+use crate::keyfile::{FileAttribute, Format};
 
 /// The most things that one warning names. Together they must stay far too short to spell out a key.
 const MOST_NAMED: usize = 8;
@@ -16,7 +16,7 @@ struct Group {
 }
 
 /// Warns of everything that an output in `format` has `lost`, with one line for each remedy.
-pub fn warn_of(lost: &[Attribute], format: Format) {
+pub fn warn_of(lost: &[FileAttribute], format: Format) {
     let mut groups: Vec<Group> = Vec::new();
     for attribute in lost {
         let remedy = remedy(attribute, format);
@@ -44,52 +44,52 @@ pub fn warn_of(lost: &[Attribute], format: Format) {
     }
 }
 
-fn describe(attribute: &Attribute) -> String {
+fn describe(attribute: &FileAttribute) -> String {
     match attribute {
-        Attribute::Name(name) => format!("the name '{}'", echo::name(name)),
-        Attribute::OtherName(name) => format!("the key's other name '{}'", echo::name(name)),
-        Attribute::Member(member) => format!("the member {}", member.name),
-        Attribute::MemberElsewhere { name, entry } => {
+        FileAttribute::Name(name) => format!("the name '{}'", echo::name(name)),
+        FileAttribute::OtherName(name) => format!("the key's other name '{}'", echo::name(name)),
+        FileAttribute::Member(member) => format!("the member {}", member.name),
+        FileAttribute::MemberElsewhere { name, entry } => {
             format!("the member {name} of entry {}", entry + 1)
         }
-        Attribute::DkimTag(tag) => format!("the DKIM tag {}", echo::shorten(tag)),
-        Attribute::Unwritable(omission) | Attribute::AboutCertificate(omission) => {
+        FileAttribute::DkimTag(tag) => format!("the DKIM tag {}", echo::shorten(tag)),
+        FileAttribute::NeverWritten(omission) | FileAttribute::AboutCertificate(omission) => {
             omission.to_string()
         }
-        Attribute::Certificates => "its certificates".to_owned(),
-        Attribute::CertificateName(name) => {
+        FileAttribute::Certificates => "its certificates".to_owned(),
+        FileAttribute::CertificateName(name) => {
             format!("the certificate's name '{}'", echo::name(name))
         }
-        Attribute::Request => "the certificate request around the key".to_owned(),
-        Attribute::SshCertificate => "the SSH certificate around the key".to_owned(),
-        Attribute::OtherEntry(entry) => entry.clone(),
-        Attribute::OtherBlock(label) => format!("the PEM block {}", echo::shorten(label)),
-        Attribute::Surroundings => "the text around the key".to_owned(),
+        FileAttribute::Request => "the certificate request around the key".to_owned(),
+        FileAttribute::SshCertificate => "the SSH certificate around the key".to_owned(),
+        FileAttribute::OtherEntry(entry) => entry.clone(),
+        FileAttribute::OtherBlock(label) => format!("the PEM block {}", echo::shorten(label)),
+        FileAttribute::Surroundings => "the text around the key".to_owned(),
     }
 }
 
 /// The end of the warning about `attribute`.
-fn remedy(attribute: &Attribute, format: Format) -> &'static str {
+fn remedy(attribute: &FileAttribute, format: Format) -> &'static str {
     match attribute {
-        Attribute::Name(_) if format == Format::OpenSsh => {
+        FileAttribute::Name(_) if format == Format::OpenSsh => {
             ", whose control characters only --format jwk keeps"
         }
-        Attribute::Name(_) if format == Format::Certificate => ", which --format pkcs12 keeps",
-        Attribute::Name(_) => ", which --format openssh or jwk keeps",
-        Attribute::OtherName(_) if format == Format::Pkcs12 => "; --name sets a name",
-        Attribute::OtherName(_) => "; --comment sets a name, with --format openssh or jwk",
-        Attribute::Member(_) => ", which --format jwk keeps",
-        Attribute::MemberElsewhere { .. } => "; --index with --format jwk converts that entry",
-        Attribute::DkimTag(_) if format != Format::Dkim => ", which --format dkim keeps",
-        Attribute::Certificates => ", which --format certificate writes",
-        Attribute::Surroundings => "; -o with a new name leaves the input as it is",
-        Attribute::DkimTag(_)
-        | Attribute::Unwritable(_)
-        | Attribute::CertificateName(_)
-        | Attribute::AboutCertificate(_)
-        | Attribute::Request
-        | Attribute::SshCertificate
-        | Attribute::OtherEntry(_)
-        | Attribute::OtherBlock(_) => "; no format keeps that, so keep the original file",
+        FileAttribute::Name(_) if format == Format::Certificate => ", which --format pkcs12 keeps",
+        FileAttribute::Name(_) => ", which --format openssh or jwk keeps",
+        FileAttribute::OtherName(_) if format == Format::Pkcs12 => "; --name sets a name",
+        FileAttribute::OtherName(_) => "; --comment sets a name, with --format openssh or jwk",
+        FileAttribute::Member(_) => ", which --format jwk keeps",
+        FileAttribute::MemberElsewhere { .. } => "; --index with --format jwk converts that entry",
+        FileAttribute::DkimTag(_) if format != Format::Dkim => ", which --format dkim keeps",
+        FileAttribute::Certificates => ", which --format certificate writes",
+        FileAttribute::Surroundings => "; -o with a new name leaves the input as it is",
+        FileAttribute::DkimTag(_)
+        | FileAttribute::NeverWritten(_)
+        | FileAttribute::CertificateName(_)
+        | FileAttribute::AboutCertificate(_)
+        | FileAttribute::Request
+        | FileAttribute::SshCertificate
+        | FileAttribute::OtherEntry(_)
+        | FileAttribute::OtherBlock(_) => "; no format keeps that, so keep the original file",
     }
 }

@@ -3,7 +3,7 @@
 //! [`crate::schemes`] makes the choice. This file turns the flags into a request for that module,
 //! and the errors and warnings that come back into sentences.
 
-use crate::cli::failure::{Failure, Outcome};
+use crate::cli::error::{CliError, CliResult};
 use crate::cli::io::input::Input;
 use crate::cli::io::{encoding, terminal};
 use crate::encoding::digits;
@@ -60,7 +60,7 @@ impl EncryptionArgs {
 
     /// Chooses the paddings that a ciphertext may have, and warns of any flag that is unsafe or
     /// goes against `purpose`, which is what the key's file says of the key.
-    pub fn paddings(&self, key: &PublicKey, purpose: &Purpose) -> Outcome<Paddings> {
+    pub fn paddings(&self, key: &PublicKey, purpose: &Purpose) -> CliResult<Paddings> {
         if self.blocks {
             terminal::warn(
                 "with --blocks, anyone can drop, repeat or reorder blocks unnoticed; --envelope is the safe way",
@@ -101,7 +101,7 @@ impl EncryptionArgs {
     }
 
     /// Words a conflict. Two flags set the label, and the message names the one that was given.
-    fn explain(&self, conflict: ConflictError) -> Failure {
+    fn explain(&self, conflict: ConflictError) -> CliError {
         if conflict.meaningless == Setting::Label && self.label_hex.is_some() {
             return meaningless_flag("--label-hex", conflict.because_of);
         }
@@ -136,13 +136,13 @@ pub struct SigningArgs {
 
 impl SigningArgs {
     /// Whether the flags ask for a bare signature, which holds the input itself and not a digest.
-    pub fn is_bare(&self) -> Outcome<bool> {
+    pub fn is_bare(&self) -> CliResult<bool> {
         Ok(self.request().is_bare()?)
     }
 
     /// Chooses the schemes that a signature may have, and warns if the flags go against `purpose`,
     /// which is what the key's file says of the key.
-    pub fn choose(&self, key: &PublicKey, purpose: &Purpose) -> Outcome<signing::Choice> {
+    pub fn choose(&self, key: &PublicKey, purpose: &Purpose) -> CliResult<signing::Choice> {
         let choice = self.request().choose(key, purpose.signing)?;
         match choice.warning {
             Some(signing::Warning::SaltAgainstDeclared { declared_len }) => {
@@ -161,11 +161,11 @@ impl SigningArgs {
     ///
     /// With `--prehashed` the input is itself a digest. It is the only result, and is taken to be
     /// from the first of `hashes` that has its length.
-    pub fn digests(&self, input: &mut Input, hashes: &[Hash]) -> Outcome<Vec<Digest>> {
+    pub fn digests(&self, input: &mut Input, hashes: &[Hash]) -> CliResult<Vec<Digest>> {
         if self.prehashed {
             let content = input.read_small("a digest")?;
-            let digest = encoding::read_digest(&content, hashes)
-                .map_err(|failure| failure.at(&input.name))?;
+            let digest =
+                encoding::read_digest(&content, hashes).map_err(|error| error.at(&input.name))?;
             return Ok(vec![digest]);
         }
 
@@ -177,7 +177,7 @@ impl SigningArgs {
     }
 
     /// Does what [`Self::digests`] does, for a single hash.
-    pub fn digest(&self, input: &mut Input, hash: Hash) -> Outcome<Vec<u8>> {
+    pub fn digest(&self, input: &mut Input, hash: Hash) -> CliResult<Vec<u8>> {
         let mut digests = self.digests(input, &[hash])?;
         Ok(digests.remove(0).bytes)
     }
@@ -228,7 +228,7 @@ fn parse_hash_or_none(name: &str) -> Result<Hashing, String> {
 struct HexLabel(Vec<u8>);
 
 fn parse_label(text: &str) -> Result<HexLabel, &'static str> {
-    let bytes = digits::hex(text).ok_or("give an even number of hex digits")?;
+    let bytes = digits::decode_hex(text).ok_or("give an even number of hex digits")?;
     Ok(HexLabel(bytes.to_vec()))
 }
 
@@ -254,15 +254,15 @@ fn warn_against_alg(purpose: &Purpose) {
     ));
 }
 
-impl From<ConflictError> for Failure {
+impl From<ConflictError> for CliError {
     fn from(conflict: ConflictError) -> Self {
         meaningless_flag(flag_for(conflict.meaningless), conflict.because_of)
     }
 }
 
-fn meaningless_flag(flag: &str, because_of: Setting) -> Failure {
+fn meaningless_flag(flag: &str, because_of: Setting) -> CliError {
     let other_flag = flag_for(because_of);
-    Failure::new(format!("{flag} has no meaning with {other_flag}"))
+    CliError::new(format!("{flag} has no meaning with {other_flag}"))
         .hint("leave out one of the two")
 }
 

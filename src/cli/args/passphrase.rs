@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use zeroize::Zeroizing;
 
-use crate::cli::failure::{Failure, Outcome};
+use crate::cli::error::{CliError, CliResult};
 use crate::cli::io::input::Input;
 use crate::encoding::text;
 
@@ -28,7 +28,7 @@ pub struct PassphraseArgs {
 
 impl PassphraseArgs {
     /// Reads the passphrase that the flags point to, if they point to one.
-    pub fn given(&self) -> Outcome<Option<Passphrase>> {
+    pub fn given(&self) -> CliResult<Option<Passphrase>> {
         given(
             self.passphrase_file.as_deref(),
             self.passphrase_env.as_deref(),
@@ -38,7 +38,7 @@ impl PassphraseArgs {
     /// Lists the passphrases to try on an existing key, the likeliest first.
     ///
     /// A file gives two if OpenSSL would read it differently, since OpenSSL may have made the key.
-    pub fn candidates(&self) -> Outcome<Vec<Passphrase>> {
+    pub fn candidates(&self) -> CliResult<Vec<Passphrase>> {
         let Some(path) = &self.passphrase_file else {
             return Ok(Vec::from_iter(self.given()?));
         };
@@ -51,7 +51,7 @@ impl PassphraseArgs {
 }
 
 /// Reads the passphrase in `file`, or else the one in `variable`.
-pub fn given(file: Option<&Path>, variable: Option<&OsStr>) -> Outcome<Option<Passphrase>> {
+pub fn given(file: Option<&Path>, variable: Option<&OsStr>) -> CliResult<Option<Passphrase>> {
     if let Some(path) = file {
         return Ok(Some(PassphraseFile::read(path)?.as_text));
     }
@@ -61,7 +61,7 @@ pub fn given(file: Option<&Path>, variable: Option<&OsStr>) -> Outcome<Option<Pa
     let Some(value) = std::env::var_os(name) else {
         // The name is not shown: the likeliest mistake is to give the passphrase in its place.
         return Err(
-            Failure::new("the variable that should hold the passphrase is not set")
+            CliError::new("the variable that should hold the passphrase is not set")
                 .hint("give its name, without a $, and export it"),
         );
     };
@@ -77,7 +77,7 @@ struct PassphraseFile {
 }
 
 impl PassphraseFile {
-    fn read(path: &Path) -> Outcome<Self> {
+    fn read(path: &Path) -> CliResult<Self> {
         let mut input = Input::open(Some(path))?;
         let mut bytes = input.read_small("a passphrase")?;
 
@@ -96,7 +96,7 @@ impl PassphraseFile {
             // OpenSSL takes only the first line, so a key made with all of them would not open
             // there.
             return Err(
-                Failure::new(format!("{} has more than one line", input.name))
+                CliError::new(format!("{} has more than one line", input.name))
                     .hint("keep only the passphrase in it"),
             );
         }
@@ -124,46 +124,46 @@ pub fn can_ask() -> bool {
 }
 
 /// Asks for a passphrase at the terminal, without showing what is typed.
-pub fn ask(question: &str) -> Outcome<Passphrase> {
+pub fn ask(question: &str) -> CliResult<Passphrase> {
     const HINT: &str = "give --passphrase-file F or --passphrase-env VAR";
     if !can_ask() {
         let message = "a passphrase is needed, and there is no terminal to ask on";
-        return Err(Failure::new(message).hint(HINT));
+        return Err(CliError::new(message).hint(HINT));
     }
 
     match rpassword::prompt_password(question) {
         Ok(answer) => Ok(Zeroizing::new(answer.into_bytes())),
         Err(error) if error.kind() == ErrorKind::UnexpectedEof => {
-            Err(Failure::new("no passphrase was entered").hint(HINT))
+            Err(CliError::new("no passphrase was entered").hint(HINT))
         }
         Err(error) => {
             let message =
                 format!("a passphrase is needed, and the terminal cannot be asked: {error}");
-            Err(Failure::new(message).hint(HINT))
+            Err(CliError::new(message).hint(HINT))
         }
     }
 }
 
 /// Returns the passphrase for a key that is being written: the `given` one, or else, if `protect`
 /// is set, one that the user is asked for.
-pub fn for_writing(given: Option<Passphrase>, protect: bool) -> Outcome<Option<Passphrase>> {
+pub fn for_writing(given: Option<Passphrase>, protect: bool) -> CliResult<Option<Passphrase>> {
     let passphrase = match given {
         Some(passphrase) => passphrase,
         None if protect => ask_twice()?,
         None => return Ok(None),
     };
     if passphrase.is_empty() {
-        return Err(Failure::new("the new passphrase is empty")
+        return Err(CliError::new("the new passphrase is empty")
             .hint("choose one, or write the key without"));
     }
     Ok(Some(passphrase))
 }
 
-fn ask_twice() -> Outcome<Passphrase> {
+fn ask_twice() -> CliResult<Passphrase> {
     let first = ask("New passphrase: ")?;
     let second = ask("The same again: ")?;
     if first != second {
-        return Err(Failure::new("the two passphrases differ").hint("run the command again"));
+        return Err(CliError::new("the two passphrases differ").hint("run the command again"));
     }
     Ok(first)
 }

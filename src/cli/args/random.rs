@@ -4,7 +4,7 @@ use rand::rngs::SysRng;
 use rand_chacha::ChaCha20Rng;
 use rand_core::{Rng, SeedableRng, TryCryptoRng, TryRng, utils};
 
-use crate::cli::failure::{Failure, Outcome};
+use crate::cli::error::{CliError, CliResult};
 use crate::cli::io::terminal;
 use crate::rsa::Hash;
 
@@ -20,14 +20,13 @@ impl SeedArgs {
     ///
     /// A seed gives ChaCha20, keyed with the SHA-256 of the seed's bytes. This must never change,
     /// because a seed has to give the same result in every version.
-    // RENAME: rng
-    pub fn source(&self) -> Outcome<CommandRng> {
+    pub fn rng(&self) -> CliResult<CommandRng> {
         let Some(text) = &self.seed else {
             return Ok(CommandRng::System);
         };
         let Some(seed) = parse_seed(text) else {
             let hint = "give digits from 0-9 and a-f, as in --seed c0ffee";
-            return Err(Failure::new("--seed is not hex").hint(hint));
+            return Err(CliError::new("--seed is not hex").hint(hint));
         };
         terminal::warn("the result is only as secret as the seed");
 

@@ -10,10 +10,10 @@ use super::key_in::{KeyInArgs, KeySource, Needs};
 use super::key_out::{FormatName, KeyKind, KeyOutArgs};
 use super::losses;
 use super::passphrase::Passphrase;
-use crate::cli::failure::Outcome;
+use crate::cli::error::CliResult;
 use crate::cli::io::output::Target;
 use crate::cli::io::{encoding, terminal};
-use crate::keyfile::{Attribute, Conversion, Destination, Format, Key, KeyFile, Writer};
+use crate::keyfile::{Conversion, Destination, FileAttribute, Format, Key, KeyFile, Writer};
 use crate::rsa::Usage;
 
 /// A key, with everything else that its file holds.
@@ -23,7 +23,7 @@ pub struct Original {
     pub name: String,
     /// The passphrase with which the file was read.
     pub passphrase: Option<Passphrase>,
-    attributes: Vec<Attribute>,
+    attributes: Vec<FileAttribute>,
     /// Whether the file is binary, as DER is.
     is_binary: bool,
 }
@@ -53,7 +53,7 @@ pub struct RewriteArgs {
 
 impl Original {
     /// Chooses one key in `source`, and lists what else the file holds.
-    pub fn load(key_in: &KeyInArgs, source: &KeySource, needs: Needs) -> Outcome<Self> {
+    pub fn load(key_in: &KeyInArgs, source: &KeySource, needs: Needs) -> CliResult<Self> {
         let unlocked = key_in.load_with(source, needs, None, |listing, file| {
             let attributes = listing.attributes(Some(file.entry), &source.content);
             let is_binary = listing.entries[file.entry].location.line().is_none();
@@ -72,7 +72,7 @@ impl Original {
 
 impl RewriteArgs {
     /// Writes a key in one of the formats that hold no certificate.
-    pub fn write(&self, original: &Original, rewrite: &Rewrite) -> Outcome<()> {
+    pub fn write(&self, original: &Original, rewrite: &Rewrite) -> CliResult<()> {
         self.write_with(original, rewrite, |key, conversion| {
             self.out.encode(key, conversion, rewrite.passphrase)
         })
@@ -83,8 +83,8 @@ impl RewriteArgs {
         &self,
         original: &Original,
         rewrite: &Rewrite,
-        encode: impl FnOnce(&Key, &Conversion) -> Outcome<Zeroizing<Vec<u8>>>,
-    ) -> Outcome<()> {
+        encode: impl FnOnce(&Key, &Conversion) -> CliResult<Zeroizing<Vec<u8>>>,
+    ) -> CliResult<()> {
         let file = &original.file;
         let kind = KeyKind::of(&rewrite.key);
         let is_private = kind == KeyKind::Private;
@@ -155,7 +155,7 @@ impl RewriteArgs {
             writer = writer.passphrase(passphrase);
         }
         let is_private = matches!(rewrite.key, Key::Private(_));
-        format == Format::Pkcs12 || writer.admit(is_private, Usage::Any).is_ok()
+        format == Format::Pkcs12 || writer.check_can_hold(is_private, Usage::Any).is_ok()
     }
 }
 

@@ -5,7 +5,7 @@ use std::num::NonZeroU32;
 use rand::rngs::SysRng;
 
 use crate::cli::args::certificate_parameters::CertificateParameterArgs;
-use crate::cli::failure::{Failure, Outcome};
+use crate::cli::error::{CliError, CliResult};
 use crate::cli::io::terminal;
 use crate::time;
 use crate::x509::Validity;
@@ -26,7 +26,7 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(&self) -> Outcome {
+    pub fn run(&self) -> CliResult {
         let validity = self.validity()?;
         if self.days.get() > MAX_DAYS_FOR_APPLE {
             terminal::warn(format!(
@@ -43,11 +43,11 @@ impl Args {
     }
 
     /// Returns the period that starts now and lasts for `--days`.
-    fn validity(&self) -> Outcome<Validity> {
+    fn validity(&self) -> CliResult<Validity> {
         let start = time::now();
         let end = start + u64::from(self.days.get()) * time::DAY;
 
-        let too_late = || Failure::new("--days goes past the year 9999").hint("give fewer");
+        let too_late = || CliError::new("--days goes past the year 9999").hint("give fewer");
         Ok(Validity {
             not_before: time::date(start).ok_or_else(too_late)?,
             not_after: time::date(end).ok_or_else(too_late)?,

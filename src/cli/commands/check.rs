@@ -10,7 +10,7 @@ use serde_json::json;
 use super::audit::BlocklistArgs;
 use crate::cli::args::key_advice::explain;
 use crate::cli::args::key_in::{self, KeyInArgs, KeySource, Needs, SoleKeyArgs};
-use crate::cli::failure::Outcome;
+use crate::cli::error::CliResult;
 use crate::cli::io::{output, progress};
 use crate::keyfile::{Error, Key};
 use crate::rsa::{self, PublicKey};
@@ -37,7 +37,7 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(&self) -> Outcome {
+    pub fn run(&self) -> CliResult {
         if let Some(other) = &self.matches {
             return self.compare(other);
         }
@@ -57,7 +57,7 @@ impl Args {
     }
 
     /// Loads the key, and describes everything that is wrong with it.
-    fn collect_findings(&self) -> Outcome<Vec<String>> {
+    fn collect_findings(&self) -> CliResult<Vec<String>> {
         let blocklist = self.blocklist.load()?;
         let source = self.key.read()?;
 
@@ -69,7 +69,7 @@ impl Args {
             Ok(unlocked) => unlocked.value,
             Err(refused) => match refused.cause {
                 Some(error @ Error::Key(_)) => return as_finding(error, &source),
-                _ => return Err(refused.failure),
+                _ => return Err(refused.cli_error),
             },
         };
         key_in::warn_of_reading(&source, &file);
@@ -91,7 +91,7 @@ impl Args {
     ///
     /// Restrictions are not compared, because a certificate often states different ones from its
     /// key.
-    fn compare(&self, other: &Path) -> Outcome {
+    fn compare(&self, other: &Path) -> CliResult {
         let first = self.load_public(&self.key.read()?)?;
         let second = self.load_public(&KeySource::read(Some(other))?)?;
         let is_same = first.modulus() == second.modulus() && first.exponent() == second.exponent();
@@ -106,7 +106,7 @@ impl Args {
         Ok(is_same.into())
     }
 
-    fn load_public(&self, source: &KeySource) -> Outcome<PublicKey> {
+    fn load_public(&self, source: &KeySource) -> CliResult<PublicKey> {
         let file = self.key_in.load(source, Needs::PublicKey, None)?;
         Ok(file.key.public_key().clone())
     }
@@ -127,7 +127,7 @@ fn test_key(key: &Key) -> Result<Vec<rsa::Finding>, Error> {
 
 /// Turns `error` into a finding if it says that the numbers make no valid key. To every other
 /// command that is an error, but to this one it is the answer.
-fn as_finding(error: Error, source: &KeySource) -> Outcome<Vec<String>> {
+fn as_finding(error: Error, source: &KeySource) -> CliResult<Vec<String>> {
     match error {
         Error::Key(error) if !matches!(error, rsa::Error::Random(_)) => Ok(vec![error.to_string()]),
         error => Err(explain(error).at(&source.name)),

@@ -1,6 +1,6 @@
 //! `totient completions`: prints a script that completes commands and flags in a shell.
 
-use crate::cli::failure::{Answer, Outcome};
+use crate::cli::error::{Answer, CliResult};
 use crate::cli::io::output;
 
 /// Print the completion script for a shell
@@ -12,7 +12,7 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(&self, mut command: clap::Command) -> Outcome {
+    pub fn run(&self, mut command: clap::Command) -> CliResult {
         let mut script = Vec::new();
         clap_complete::generate(self.shell, &mut command, "totient", &mut script);
         output::print_text(&String::from_utf8_lossy(&script))?;

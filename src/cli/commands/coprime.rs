@@ -2,7 +2,7 @@
 
 use crate::calc::Limit;
 use crate::cli::args::random::SeedArgs;
-use crate::cli::failure::{Answer, Failure, Outcome};
+use crate::cli::error::{Answer, CliError, CliResult};
 use crate::cli::io::progress;
 use crate::cli::numbers::argument::Argument;
 use crate::cli::numbers::result::ResultArgs;
@@ -27,16 +27,16 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(&self) -> Outcome {
+    pub fn run(&self) -> CliResult {
         if let Some(bits) = self.bits
             && let Err(error) = Limit::General.check(bits)
         {
-            return Err(Failure::from(error).at("--bits"));
+            return Err(CliError::from(error).at("--bits"));
         }
         let n = self.n.natural("N", Limit::General)?;
-        let mut rng = self.seed.source()?;
+        let mut rng = self.seed.rng()?;
         if n.is_zero() {
-            return Err(Failure::new("N is zero").hint("give a positive number"));
+            return Err(CliError::new("N is zero").hint("give a positive number"));
         }
 
         for _ in 0..self.count {
@@ -51,9 +51,9 @@ impl Args {
 }
 
 /// Explains why no number was made. Unless the random generator failed, none of that length exists.
-fn explain(error: prime::Error) -> Failure {
+fn explain(error: prime::Error) -> CliError {
     match error {
         prime::Error::Random(error) => error.into(),
-        _ => Failure::no("no number of that length is coprime to N").hint("raise --bits"),
+        _ => CliError::no("no number of that length is coprime to N").hint("raise --bits"),
     }
 }

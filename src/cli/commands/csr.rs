@@ -3,7 +3,7 @@
 use rand::rngs::SysRng;
 
 use crate::cli::args::certificate_parameters::CertificateParameterArgs;
-use crate::cli::failure::Outcome;
+use crate::cli::error::CliResult;
 use crate::x509::Subject;
 
 /// Make a request for a certificate, to send to an authority
@@ -17,7 +17,7 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(&self) -> Outcome {
+    pub fn run(&self) -> CliResult {
         // A request may have an empty subject, because its alternative names say whom it is for.
         let fallback_subject = Subject::default();
         self.parameters

@@ -11,7 +11,7 @@ use rand::rngs::SysRng;
 
 use crate::cli::args::key_in::{KeyInArgs, KeyWithPurpose};
 use crate::cli::args::padding::{EncryptionArgs, MAX_JOINED_LEN};
-use crate::cli::failure::{Answer, Failure, Outcome};
+use crate::cli::error::{Answer, CliError, CliResult};
 use crate::cli::io::encoding::{self, Encoding};
 use crate::cli::io::input::{Input, SMALL_FILE_LIMIT};
 use crate::cli::io::output::{Content, Target};
@@ -20,7 +20,7 @@ use crate::diagnosis::block;
 use crate::diagnosis::piece::Block;
 use crate::encoding::text;
 use crate::envelope::{ARMOR_START, Opener, is_envelope};
-use crate::keyfile::Job;
+use crate::keyfile::KeyOperation;
 use crate::rsa::{Encryption, Error, PrivateKey, PublicKey};
 use crate::schemes::paddings::Paddings;
 
@@ -66,10 +66,10 @@ enum Ciphertext {
 }
 
 impl Args {
-    pub fn run(&self, threads: impl Fn() -> NonZeroUsize) -> Outcome {
+    pub fn run(&self, threads: impl Fn() -> NonZeroUsize) -> CliResult {
         let KeyWithPurpose { key, purpose } =
             self.key_in
-                .private(Job::Decrypt, &self.key, self.input.as_deref())?;
+                .private(KeyOperation::Decrypt, &self.key, self.input.as_deref())?;
         let paddings = self.padding.paddings(key.public_key(), &purpose)?;
         let mut input = Input::open(self.input.as_deref())?;
         let target = Target::check(self.output.as_deref(), Content::Plaintext)?;
@@ -88,7 +88,7 @@ impl Args {
     }
 
     /// Reads as much of `input` as it takes to tell what the input is.
-    fn read_ciphertext(&self, input: &mut Input, key: &PublicKey) -> Outcome<Ciphertext> {
+    fn read_ciphertext(&self, input: &mut Input, key: &PublicKey) -> CliResult<Ciphertext> {
         let mut content = input.read_up_to(PEEK_LEN)?.to_vec();
         if is_envelope(&content) {
             return Ok(Ciphertext::Envelope(content));
@@ -113,12 +113,12 @@ impl Args {
             return Err(self.too_long().at(&input.name));
         }
         self.extract_ciphertext(&content, key)
-            .map_err(|failure| failure.at(&input.name))
+            .map_err(|error| error.at(&input.name))
     }
 
-    fn too_long(&self) -> Failure {
+    fn too_long(&self) -> CliError {
         if self.padding.blocks {
-            return Failure::new("it is over the limit of 48 MiB for --blocks")
+            return CliError::new("it is over the limit of 48 MiB for --blocks")
                 .hint("decrypt it in parts");
         }
         not_decrypted("it is over 4 MiB, which no block is, and no envelope starts in that much")
@@ -126,13 +126,13 @@ impl Args {
     }
 
     /// Finds the ciphertext in `content`, which is the whole input.
-    fn extract_ciphertext(&self, content: &[u8], key: &PublicKey) -> Outcome<Ciphertext> {
+    fn extract_ciphertext(&self, content: &[u8], key: &PublicKey) -> CliResult<Ciphertext> {
         let modulus = key.modulus().to_be_bytes();
         let block = if self.padding.blocks {
             Encoding::read_blocks(self.encoding, content, &modulus)?
         } else {
             Encoding::read_block(self.encoding, content, &modulus)
-                .map_err(|failure| failure.hint("for the blocks of one message, add --blocks"))?
+                .map_err(|error| error.hint("for the blocks of one message, add --blocks"))?
         };
 
         match block {
@@ -165,7 +165,7 @@ impl Args {
         given: &[u8],
         target: Target,
         threads: impl Fn() -> NonZeroUsize,
-    ) -> Outcome {
+    ) -> CliResult {
         let block_len = key.public_key().size();
         let length_remark = explanation::describe_length(given.len(), block_len);
         let ciphertext = block::restore_length(given, block_len);
@@ -173,12 +173,12 @@ impl Args {
 
         let is_joined = ciphertext.len() > block_len && ciphertext.len().is_multiple_of(block_len);
         if is_joined && !self.padding.blocks {
-            return Err(Failure::no(Error::Decryption)
+            return Err(CliError::no(Error::Decryption)
                 .hint(length_remark)
                 .hint("--blocks decrypts each, and joins the results"));
         }
         if !is_joined && ciphertext.len() != block_len {
-            return Err(Failure::no(Error::Decryption).hint(length_remark));
+            return Err(CliError::no(Error::Decryption).hint(length_remark));
         }
 
         let schemes = paddings.schemes();
@@ -196,11 +196,11 @@ impl Args {
         let plaintext = match decrypted {
             Ok(plaintext) => plaintext,
             Err(Error::Decryption) => {
-                let mut failure = Failure::no(Error::Decryption);
+                let mut error = CliError::no(Error::Decryption);
                 if was_resized {
-                    failure = failure.hint(length_remark);
+                    error = error.hint(length_remark);
                 }
-                return Err(failure.hint(WHAT_TO_CHECK));
+                return Err(error.hint(WHAT_TO_CHECK));
             }
             Err(other) => return Err(other.into()),
         };
@@ -225,6 +225,6 @@ fn has_armor_line(content: &[u8]) -> bool {
 }
 
 /// Returns the failure for an input that is no ciphertext, for a `reason` that anyone can see.
-fn not_decrypted(reason: &str) -> Failure {
-    Failure::no(format!("{}: {reason}", Error::Decryption))
+fn not_decrypted(reason: &str) -> CliError {
+    CliError::no(format!("{}: {reason}", Error::Decryption))
 }

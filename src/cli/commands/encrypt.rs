@@ -9,13 +9,13 @@ use zeroize::Zeroizing;
 
 use crate::cli::args::key_in::{KeyInArgs, KeySource, KeyWithPurpose, Needs};
 use crate::cli::args::padding::{EncryptionArgs, MAX_JOINED_LEN};
-use crate::cli::failure::{Answer, Failure, Outcome};
+use crate::cli::error::{Answer, CliError, CliResult};
 use crate::cli::io::encoding::Encoding;
 use crate::cli::io::input::Input;
 use crate::cli::io::output::{Content, Target};
 use crate::cli::io::{envelope, terminal};
 use crate::envelope::Sealer;
-use crate::keyfile::{self, Job};
+use crate::keyfile::{self, KeyOperation};
 use crate::rsa::{self, Encryption, MIN_STRONG_BITS, PublicKey};
 use crate::schemes::paddings::EncryptError;
 
@@ -53,7 +53,7 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(&self, threads: impl FnOnce() -> NonZeroUsize) -> Outcome {
+    pub fn run(&self, threads: impl FnOnce() -> NonZeroUsize) -> CliResult {
         if self.envelope {
             self.seal_envelope(threads)
         } else {
@@ -61,7 +61,7 @@ impl Args {
         }
     }
 
-    fn seal_envelope(&self, threads: impl FnOnce() -> NonZeroUsize) -> Outcome {
+    fn seal_envelope(&self, threads: impl FnOnce() -> NonZeroUsize) -> CliResult {
         let mut recipients = Vec::new();
         for path in &self.key {
             let source = KeySource::read(Some(path))?.with_other_input(self.input.as_deref());
@@ -84,12 +84,12 @@ impl Args {
 
     /// Reads the one RSA key in `source`, and warns of the keys of other algorithms beside it,
     /// whose owners will not be able to open the envelope.
-    fn one_recipient(&self, source: &KeySource) -> Outcome<PublicKey> {
-        let operation = Some(Job::Encrypt);
+    fn one_recipient(&self, source: &KeySource) -> CliResult<PublicKey> {
+        let operation = Some(KeyOperation::Encrypt);
         let loaded = self
             .key_in
             .load_with(source, Needs::PublicKey, operation, |listing, _| {
-                listing.other_recipients()
+                listing.notes_on_other_algorithms()
             });
         let (file, notes) = match loaded {
             Ok(unlocked) => unlocked.value,
@@ -97,9 +97,9 @@ impl Args {
                 let has_several_keys = matches!(refused.cause, Some(keyfile::Error::Choice { .. }));
                 if has_several_keys && !self.key_in.chooses_entry() {
                     let hint = "--all encrypts to every RSA key in it";
-                    return Err(refused.failure.hint(hint));
+                    return Err(refused.cli_error.hint(hint));
                 }
-                return Err(refused.failure);
+                return Err(refused.cli_error);
             }
         };
 
@@ -110,17 +110,17 @@ impl Args {
     }
 
     /// Reads every key in `source` that can take an envelope, and warns of those that cannot.
-    fn every_recipient(&self, source: &KeySource) -> Outcome<Vec<PublicKey>> {
+    fn every_recipient(&self, source: &KeySource) -> CliResult<Vec<PublicKey>> {
         let unlocked = self
             .key_in
             .unlock(source, Needs::PublicKey, |listing| listing.recipients())?;
         let recipients = unlocked.value;
 
-        for remark in &recipients.remarks {
+        for remark in &recipients.notes {
             terminal::warn(format!("{}: {remark}", source.name));
         }
         if recipients.keys.is_empty() {
-            return Err(Failure::new("no key in it can take an envelope")
+            return Err(CliError::new("no key in it can take an envelope")
                 .at(&source.name)
                 .hint(format!(
                     "ask for an RSA key of at least {MIN_STRONG_BITS} bits"
@@ -130,14 +130,14 @@ impl Args {
     }
 
     /// Encrypts the input to one block, or with `--blocks` to as many as it needs.
-    fn encrypt_blocks(&self) -> Outcome {
+    fn encrypt_blocks(&self) -> CliResult {
         let [key_path] = &self.key[..] else {
-            return Err(Failure::new("one block has one recipient")
+            return Err(CliError::new("one block has one recipient")
                 .hint("add --envelope to encrypt to several keys"));
         };
         let KeyWithPurpose { key, purpose } =
             self.key_in
-                .public(Job::Encrypt, key_path, self.input.as_deref())?;
+                .public(KeyOperation::Encrypt, key_path, self.input.as_deref())?;
         let mut input = Input::open(self.input.as_deref())?;
         let target = self.target()?;
 
@@ -162,7 +162,7 @@ impl Args {
         input: &mut Input,
         key: &PublicKey,
         capacity: usize,
-    ) -> Outcome<Zeroizing<Vec<u8>>> {
+    ) -> CliResult<Zeroizing<Vec<u8>>> {
         let (max_blocks, mode) = if self.padding.blocks {
             (MAX_JOINED_LEN / key.size(), "--blocks")
         } else {
@@ -172,43 +172,42 @@ impl Args {
 
         let message = input.read_up_to(max_len + 1)?;
         if message.len() > max_len {
-            let failure = Failure::new(format!(
+            let error = CliError::new(format!(
                 "{} is over the limit of {max_len} bytes for {mode} with this key and padding",
                 input.name
             ));
-            return Err(self.hint_at_longer_input(failure, key));
+            return Err(self.hint_at_longer_input(error, key));
         }
         Ok(message)
     }
 
     /// Adds hints on how to encrypt a longer input, with this key and these flags.
-    fn hint_at_longer_input(&self, failure: Failure, key: &PublicKey) -> Failure {
+    fn hint_at_longer_input(&self, error: CliError, key: &PublicKey) -> CliError {
         let has_block_flags = self.padding.is_given() || self.encoding.is_some();
-        let failure = if key.bits() < MIN_STRONG_BITS {
-            failure.hint(format!(
+        let error = if key.bits() < MIN_STRONG_BITS {
+            error.hint(format!(
                 "with a key of {MIN_STRONG_BITS} bits or more, --envelope encrypts input of any size"
             ))
         } else if has_block_flags {
-            failure
-                .hint("--envelope, in place of the flags for a block, encrypts input of any size")
+            error.hint("--envelope, in place of the flags for a block, encrypts input of any size")
         } else {
             // Nothing points to an old peer, so the unsafe `--blocks` is not suggested.
-            return failure.hint("add --envelope to encrypt input of any size");
+            return error.hint("add --envelope to encrypt input of any size");
         };
 
         if self.padding.blocks {
-            return failure;
+            return error;
         }
-        failure.hint("if the peer expects several blocks, joined, add --blocks")
+        error.hint("if the peer expects several blocks, joined, add --blocks")
     }
 
-    fn target(&self) -> Outcome<Target> {
+    fn target(&self) -> CliResult<Target> {
         let content = Content::Public { force: self.force };
         Target::check(self.output.as_deref(), content)
     }
 }
 
-impl From<EncryptError> for Failure {
+impl From<EncryptError> for CliError {
     fn from(error: EncryptError) -> Self {
         match error {
             EncryptError::PartialBlock { block_len } => Self::new(format!(

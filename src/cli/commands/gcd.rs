@@ -1,7 +1,7 @@
 //! `totient gcd`: prints the greatest common divisor, and with `--extended` Bézout's coefficients.
 
 use crate::calc::Limit;
-use crate::cli::failure::{Answer, Failure, Outcome};
+use crate::cli::error::{Answer, CliError, CliResult};
 use crate::cli::io::progress;
 use crate::cli::numbers::argument::{self, Argument};
 use crate::cli::numbers::result::ResultArgs;
@@ -22,7 +22,7 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(&self) -> Outcome {
+    pub fn run(&self) -> CliResult {
         argument::refuse_unquoted_expression("gcd", &self.numbers)?;
         let mut numbers = Vec::new();
         for (argument, position) in self.numbers.iter().zip(1..) {
@@ -30,7 +30,7 @@ impl Args {
         }
         if numbers.len() < 2 {
             let hint = "give each as an argument of its own";
-            return Err(Failure::new("gcd needs two numbers or more").hint(hint));
+            return Err(CliError::new("gcd needs two numbers or more").hint(hint));
         }
 
         if self.extended {
@@ -43,10 +43,10 @@ impl Args {
     }
 
     /// Prints the gcd of two numbers a and b, and then x and y with ax + by = gcd.
-    fn print_extended(&self, numbers: &[BigInt]) -> Outcome<()> {
+    fn print_extended(&self, numbers: &[BigInt]) -> CliResult<()> {
         let [a, b] = numbers else {
             let hint = "leave it out for the gcd of more";
-            return Err(Failure::new("--extended takes exactly two numbers").hint(hint));
+            return Err(CliError::new("--extended takes exactly two numbers").hint(hint));
         };
         let bezout = progress::during("computing", || a.extended_gcd(b));
         self.result.print(bezout.gcd)?;

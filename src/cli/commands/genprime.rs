@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 
 use crate::calc::Limit;
 use crate::cli::args::random::SeedArgs;
-use crate::cli::failure::{Answer, Failure, Outcome};
+use crate::cli::error::{Answer, CliError, CliResult};
 use crate::cli::io::progress;
 use crate::cli::numbers::result::ResultArgs;
 use crate::prime::{self, PrimeGenerator};
@@ -29,14 +29,14 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(&self, threads: NonZeroUsize) -> Outcome {
-        if let Err(error) = Limit::Power.check(self.bits) {
-            return Err(Failure::from(error).at("--bits"));
+    pub fn run(&self, threads: NonZeroUsize) -> CliResult {
+        if let Err(error) = Limit::Modular.check(self.bits) {
+            return Err(CliError::from(error).at("--bits"));
         }
         let generator = PrimeGenerator::new(self.bits)
             .safe(self.safe)
             .threads(threads);
-        let mut rng = self.seed.source()?;
+        let mut rng = self.seed.rng()?;
 
         for _ in 0..self.count {
             let found = progress::during("searching", || generator.generate(&mut rng));
@@ -47,10 +47,10 @@ impl Args {
 }
 
 /// Explains why no prime was made. Unless the random generator failed, the length is too short.
-fn explain(error: prime::Error) -> Failure {
+fn explain(error: prime::Error) -> CliError {
     match error {
         prime::Error::Random(error) => error.into(),
-        _ => Failure::new("--bits: no such prime is so short")
+        _ => CliError::new("--bits: no such prime is so short")
             .hint("a prime has at least 2 bits, and a safe one 3"),
     }
 }

@@ -16,7 +16,7 @@ use super::prove;
 use crate::calc::Limit;
 use crate::cli::args::method::MethodName;
 use crate::cli::args::reduction::ReductionArgs;
-use crate::cli::failure::{Answer, Failure, Outcome};
+use crate::cli::error::{Answer, CliError, CliResult};
 use crate::cli::io::{output, progress, terminal};
 use crate::cli::numbers::argument::Argument;
 use crate::cli::numbers::list::{Consumer, ListArgs};
@@ -79,7 +79,7 @@ enum Kind {
 }
 
 impl Args {
-    pub fn run(&self, threads: NonZeroUsize) -> Outcome {
+    pub fn run(&self, threads: NonZeroUsize) -> CliResult {
         let mut tester = Tester {
             args: self,
             test: self.configure_test()?.threads(threads),
@@ -94,19 +94,19 @@ impl Args {
         let flush_result = tester.flush();
         match read_result.and(flush_result) {
             Ok(()) => self.final_answer(tester.summary),
-            Err(failure) if failure.is_closed_pipe() => Ok(self.partial_answer(tester.summary)),
-            Err(failure) => Err(failure),
+            Err(error) if error.is_closed_pipe() => Ok(self.partial_answer(tester.summary)),
+            Err(error) => Err(error),
         }
     }
 
     /// Returns the exit code once all the numbers have been answered.
-    fn final_answer(&self, summary: Summary) -> Outcome {
+    fn final_answer(&self, summary: Summary) -> CliResult {
         if summary.any_unreadable {
             return Ok(Answer::Unknown);
         }
         if !summary.any_tested {
             let hint = "give numbers as arguments or on standard input";
-            return Err(Failure::new("there is no number to test").hint(hint));
+            return Err(CliError::new("there is no number to test").hint(hint));
         }
         if self.only.is_some() {
             return Ok(Answer::from(summary.any_selected));
@@ -128,7 +128,7 @@ impl Args {
     }
 
     /// Builds the test that `--method`, `--reduction`, `--rounds` and `--bases` describe.
-    fn configure_test(&self) -> Outcome<Test> {
+    fn configure_test(&self) -> CliResult<Test> {
         let method = Method::from(self.method);
         let test = Test::new(method).reduction(self.reduction.reduction());
         if self.rounds.is_none() && self.bases.is_empty() {
@@ -137,22 +137,22 @@ impl Args {
 
         if matches!(method, Method::Lucas | Method::Bpsw) {
             let hint = "leave out --rounds and --bases, or choose miller-rabin";
-            return Err(Failure::new("this --method has no rounds or bases").hint(hint));
+            return Err(CliError::new("this --method has no rounds or bases").hint(hint));
         }
         if let Some(rounds) = self.rounds {
             return Ok(test.rounds(rounds));
         }
-        let bases = self.bases.iter().map(read_base).collect::<Outcome<_>>()?;
+        let bases = self.bases.iter().map(read_base).collect::<CliResult<_>>()?;
         Ok(test.bases(bases))
     }
 }
 
 /// Evaluates one of the `--bases`, which must be at least 2.
-fn read_base(argument: &Argument) -> Outcome<BigUint> {
-    let base = argument.natural("--bases", Limit::Power)?;
+fn read_base(argument: &Argument) -> CliResult<BigUint> {
+    let base = argument.natural("--bases", Limit::Modular)?;
     if base.bits() < 2 {
         let message = format!("--bases: {base} tells nothing about any number");
-        return Err(Failure::new(message).hint("a base is 2 or more"));
+        return Err(CliError::new(message).hint("a base is 2 or more"));
     }
     Ok(base)
 }
@@ -288,7 +288,7 @@ impl Tester<'_> {
     }
 
     /// Tests the numbers of the batch, and records their answers.
-    fn test_batch(&mut self) -> Outcome<()> {
+    fn test_batch(&mut self) -> CliResult<()> {
         let batch = std::mem::take(&mut self.batch);
         let numbers: Vec<_> = batch
             .iter()
@@ -303,10 +303,10 @@ impl Tester<'_> {
     }
 
     /// Proves whether `n` is prime. Prints the answer at once, since the next proof may take long.
-    fn prove(&mut self, prover: &Prover, typed: &str, n: &BigInt) -> Outcome<()> {
+    fn prove(&mut self, prover: &Prover, typed: &str, n: &BigInt) -> CliResult<()> {
         let candidate = negative_as_zero(n);
         let result = prove::with_progress_bar(&candidate, |advance| {
-            prover.is_prime_watched(&candidate, advance)
+            prover.is_prime_with_progress(&candidate, advance)
         });
         let is_prime = match result {
             Ok(is_prime) => is_prime,
@@ -327,7 +327,7 @@ impl Tester<'_> {
 
     /// Looks for a factor or a witness of a number that has been proved composite. Only JSON shows
     /// the evidence, so none is sought for other output.
-    fn find_evidence(&self, composite: &BigUint) -> Outcome<Option<Evidence>> {
+    fn find_evidence(&self, composite: &BigUint) -> CliResult<Option<Evidence>> {
         if !self.args.json {
             return Ok(None);
         }
@@ -340,7 +340,7 @@ impl Tester<'_> {
 
 impl Consumer for Tester<'_> {
     #[inline]
-    fn small_number(&mut self, typed: &str, n: u64) -> Outcome<()> {
+    fn small_number(&mut self, typed: &str, n: u64) -> CliResult<()> {
         // The 64-bit test is exact but gives no evidence, and its answer must not overtake the
         // batch.
         let can_answer_now =
@@ -358,7 +358,7 @@ impl Consumer for Tester<'_> {
         Ok(())
     }
 
-    fn number(&mut self, typed: &str, n: BigInt) -> Outcome<()> {
+    fn number(&mut self, typed: &str, n: BigInt) -> CliResult<()> {
         if let Some(prover) = self.prover.clone() {
             return self.prove(&prover, typed, &n);
         }
@@ -374,15 +374,15 @@ impl Consumer for Tester<'_> {
         Ok(())
     }
 
-    fn unreadable(&mut self, failure: &Failure) -> Outcome<()> {
+    fn unreadable(&mut self, error: &CliError) -> CliResult<()> {
         self.summary.any_unreadable = true;
         // The earlier answers go first, so that the error appears at its place among them.
         self.flush()?;
-        terminal::report(failure);
+        terminal::report(error);
         Ok(())
     }
 
-    fn flush(&mut self) -> Outcome<()> {
+    fn flush(&mut self) -> CliResult<()> {
         if !self.batch.is_empty() {
             self.test_batch()?;
         }
@@ -398,13 +398,13 @@ fn negative_as_zero(n: &BigInt) -> BigUint {
 }
 
 /// Makes the error for a number that the prover could not decide.
-fn explain_no_proof(error: proof::Error, typed: &str, n: &BigUint) -> Failure {
+fn explain_no_proof(error: proof::Error, typed: &str, n: &BigUint) -> CliError {
     let name = if typed.len() <= MAX_NAME_LEN {
         typed.to_owned()
     } else {
         format!("a number of {} bits", n.bits())
     };
-    Failure::new(error)
+    CliError::new(error)
         .at(name)
         .hint("leave out --prove to test it")
 }

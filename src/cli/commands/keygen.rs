@@ -7,7 +7,7 @@ use crate::calc::Limit;
 use crate::cli::args::key_out::{FormatName, KeyKind, KeyOutArgs, offer_formats};
 use crate::cli::args::passphrase::{self, Passphrase, PassphraseArgs};
 use crate::cli::args::random::SeedArgs;
-use crate::cli::failure::{Answer, Failure, Outcome};
+use crate::cli::error::{Answer, CliError, CliResult};
 use crate::cli::io::output::Target;
 use crate::cli::io::{encoding, progress};
 use crate::cli::numbers::argument::Argument;
@@ -51,10 +51,10 @@ struct Targets {
 }
 
 impl Args {
-    pub fn run(&self, threads: NonZeroUsize) -> Outcome {
+    pub fn run(&self, threads: NonZeroUsize) -> CliResult {
         // Check the flags and the outputs first, so that no prompt or search is in vain.
         let given_passphrase = self.passphrase.given()?;
-        let exponent = self.exponent.natural("--exponent", Limit::Power)?;
+        let exponent = self.exponent.natural("--exponent", Limit::Modular)?;
         let is_protected = given_passphrase.is_some() || self.protect;
         self.out.check_for_new_key(is_protected)?;
         let targets = self.targets()?;
@@ -64,7 +64,7 @@ impl Args {
             .exponent(exponent)
             .allow_weak(self.allow_weak)
             .threads(threads);
-        let mut rng = self.seed.source()?;
+        let mut rng = self.seed.rng()?;
         let key = progress::during("finding primes", || generator.generate(&mut rng))
             .map_err(|error| self.explain(error))?;
 
@@ -72,8 +72,10 @@ impl Args {
         Ok(Answer::Yes)
     }
 
-    fn targets(&self) -> Outcome<Targets> {
-        let private = self.out.target(self.out.output.as_deref(), KeyKind::Private)?;
+    fn targets(&self) -> CliResult<Targets> {
+        let private = self
+            .out
+            .target(self.out.output.as_deref(), KeyKind::Private)?;
         let Some(path) = &self.pub_out else {
             return Ok(Targets {
                 private,
@@ -83,7 +85,7 @@ impl Args {
 
         let public = self.out.target(Some(path), KeyKind::Public)?;
         if public.is_same_file(&private) {
-            return Err(Failure::new("-o and --pub-out name the same file")
+            return Err(CliError::new("-o and --pub-out name the same file")
                 .hint("give the public key a name of its own"));
         }
         Ok(Targets {
@@ -97,7 +99,7 @@ impl Args {
         key: PrivateKey,
         passphrase: Option<&Passphrase>,
         targets: Targets,
-    ) -> Outcome<()> {
+    ) -> CliResult<()> {
         // A new key has no former file to keep a name or other attributes from.
         let nothing_kept = Conversion::default();
         let public_key = Key::Public(key.public_key().clone());
@@ -119,7 +121,7 @@ impl Args {
     }
 
     /// Names the flag that caused an error of the generator, if one did.
-    fn explain(&self, error: Error) -> Failure {
+    fn explain(&self, error: Error) -> CliError {
         let (flag, hint) = match error {
             Error::KeySize {
                 bits: 512..2048, ..
@@ -134,6 +136,6 @@ impl Args {
             ),
             other => return other.into(),
         };
-        Failure::new(error).at(flag).hint(hint)
+        CliError::new(error).at(flag).hint(hint)
     }
 }

@@ -7,7 +7,7 @@ use std::io;
 use clap::Command;
 use clap_mangen::Man;
 
-use crate::cli::failure::{Answer, Failure, Outcome};
+use crate::cli::error::{Answer, CliError, CliResult};
 use crate::cli::io::output;
 
 /// Print the manual page
@@ -16,9 +16,9 @@ use crate::cli::io::output;
 pub struct Args {}
 
 impl Args {
-    pub fn run(&self, program: Command) -> Outcome {
+    pub fn run(&self, program: Command) -> CliResult {
         let page =
-            render(program).map_err(|error| Failure::io("make", "the manual page", &error))?;
+            render(program).map_err(|error| CliError::io("make", "the manual page", &error))?;
         output::print_text(&page)?;
         Ok(Answer::Yes)
     }

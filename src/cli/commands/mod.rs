@@ -36,7 +36,7 @@ use std::num::NonZeroUsize;
 
 use clap::CommandFactory;
 
-use super::failure::Outcome;
+use super::error::CliResult;
 
 /// RSA, primality tests and big integers
 #[derive(clap::Parser)]
@@ -94,7 +94,7 @@ enum Command {
 
 impl Invocation {
     /// Runs the subcommand.
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CliResult {
         // Counting the cores reads several files on Linux. So the commands that are often over in
         // a millisecond get this closure, and call it only when they have work for threads.
         let threads = || {

@@ -1,7 +1,7 @@
 //! `totient modinv`: prints a modular inverse.
 
 use crate::calc::{self, Limit};
-use crate::cli::failure::{Answer, Outcome};
+use crate::cli::error::{Answer, CliResult};
 use crate::cli::io::progress;
 use crate::cli::numbers::argument::Argument;
 use crate::cli::numbers::result::ResultArgs;
@@ -21,7 +21,7 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(&self) -> Outcome {
+    pub fn run(&self) -> CliResult {
         let a = self.a.integer("A", Limit::General)?;
         let modulus = self.m.integer("M", Limit::General)?;
 

@@ -2,7 +2,7 @@
 
 use crate::calc::{self, Limit};
 use crate::cli::args::reduction::ReductionArgs;
-use crate::cli::failure::{Answer, Outcome};
+use crate::cli::error::{Answer, CliResult};
 use crate::cli::io::progress;
 use crate::cli::numbers::argument::Argument;
 use crate::cli::numbers::place::with_flag_hint;
@@ -25,9 +25,9 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(&self) -> Outcome {
-        let modulus = self.m.integer("M", Limit::Power)?;
-        let exponent = self.exp.integer("EXP", Limit::Power)?;
+    pub fn run(&self) -> CliResult {
+        let modulus = self.m.integer("M", Limit::Modular)?;
+        let exponent = self.exp.integer("EXP", Limit::Modular)?;
         // The base is reduced before it is raised, so it may be far longer than the modulus.
         let base = self.base.integer("BASE", Limit::General)?;
         let reduction = self.reduction.reduction();

@@ -3,7 +3,7 @@
 use rand::rngs::SysRng;
 
 use crate::calc::Limit;
-use crate::cli::failure::{Answer, Outcome};
+use crate::cli::error::{Answer, CliResult};
 use crate::cli::io::progress;
 use crate::cli::numbers::argument::Argument;
 use crate::cli::numbers::result::ResultArgs;
@@ -21,8 +21,8 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(&self) -> Outcome {
-        let n = self.n.integer("N", Limit::Power)?;
+    pub fn run(&self) -> CliResult {
+        let n = self.n.integer("N", Limit::Modular)?;
         // A negative number has the same next prime as zero.
         let n = BigUint::try_from(n).unwrap_or(BigUint::ZERO);
 

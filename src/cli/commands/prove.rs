@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 use clap::ValueEnum;
 
 use crate::calc::{Limit, spelling};
-use crate::cli::failure::{Answer, Failure, Outcome};
+use crate::cli::error::{Answer, CliError, CliResult};
 use crate::cli::io::input::Input;
 use crate::cli::io::lines::TextReader;
 use crate::cli::io::output::{self, Content, Target};
@@ -19,7 +19,7 @@ use crate::cli::io::progress::{self, Measure, Progress};
 use crate::cli::io::terminal;
 use crate::cli::numbers::argument::Argument;
 use crate::num::BigUint;
-use crate::proof::{self, Advance, Error, Format, Prover};
+use crate::proof::{self, Error, Format, ProgressCallback, Prover};
 
 /// A number of up to this many bits is proved long before a progress bar would appear.
 const QUICK_PROOF_BITS: u64 = 512;
@@ -59,7 +59,7 @@ enum FormatName {
 }
 
 impl Args {
-    pub fn run(&self, threads: NonZeroUsize) -> Outcome {
+    pub fn run(&self, threads: NonZeroUsize) -> CliResult {
         // Without --check, clap has made sure that the argument is there.
         match &self.n {
             Some(n) if !self.check => self.write_certificate(&n.clone().into(), threads),
@@ -67,7 +67,7 @@ impl Args {
         }
     }
 
-    fn write_certificate(&self, argument: &Argument, threads: NonZeroUsize) -> Outcome {
+    fn write_certificate(&self, argument: &Argument, threads: NonZeroUsize) -> CliResult {
         let n = read_number(argument)?;
         // The output is checked before the proof, which may take a long time.
         let content = Content::Public { force: self.force };
@@ -78,7 +78,9 @@ impl Args {
         };
 
         let prover = Prover::new().threads(threads);
-        let result = with_progress_bar(&n, |advance| prover.certify_watched(&n, format, advance));
+        let result = with_progress_bar(&n, |advance| {
+            prover.certify_with_progress(&n, format, advance)
+        });
         let certificate = result.map_err(|error| explain_no_certificate(error, &n))?;
         target.write(certificate.as_bytes())?;
         Ok(Answer::Yes)
@@ -86,25 +88,25 @@ impl Args {
 }
 
 /// Evaluates the number to prove. A negative number becomes zero, which is not prime either.
-fn read_number(argument: &Argument) -> Outcome<BigUint> {
-    let failure = match argument.integer("N", Limit::Power) {
+fn read_number(argument: &Argument) -> CliResult<BigUint> {
+    let error = match argument.integer("N", Limit::Modular) {
         Ok(n) => return Ok(BigUint::try_from(n).unwrap_or(BigUint::ZERO)),
-        Err(failure) => failure,
+        Err(error) => error,
     };
 
     // The user may have named a certificate and forgotten --check.
     let Some(file) = argument.existing_file() else {
-        return Err(failure);
+        return Err(error);
     };
     let path = terminal::path_word(Path::new(file));
-    Err(failure.hint(format!(
+    Err(error.hint(format!(
         "if it is a certificate: totient prove --check {path}"
     )))
 }
 
-fn explain_no_certificate(error: Error, n: &BigUint) -> Failure {
+fn explain_no_certificate(error: Error, n: &BigUint) -> CliError {
     if !matches!(error, Error::NotPrime) {
-        return Failure::new(error).hint(
+        return CliError::new(error).hint(
             "`totient isprime --prove N` proves longer primes of special forms, without a certificate",
         );
     }
@@ -114,13 +116,13 @@ fn explain_no_certificate(error: Error, n: &BigUint) -> Failure {
     } else {
         "composite"
     };
-    Failure::no(format!("the number is {verdict}, so it has no certificate"))
+    CliError::no(format!("the number is {verdict}, so it has no certificate"))
         .hint("`totient nextprime N` finds the next prime")
 }
 
 /// Runs `prove` with a progress bar that counts the bits of `n`. `prove` is given the function to
 /// call with each further count of bits that it has dealt with.
-pub(super) fn with_progress_bar<T>(n: &BigUint, prove: impl FnOnce(Advance) -> T) -> T {
+pub(super) fn with_progress_bar<T>(n: &BigUint, prove: impl FnOnce(ProgressCallback) -> T) -> T {
     if n.bits() <= QUICK_PROOF_BITS {
         return prove(&|_| {});
     }
@@ -129,11 +131,11 @@ pub(super) fn with_progress_bar<T>(n: &BigUint, prove: impl FnOnce(Advance) -> T
 }
 
 /// Checks the certificate in the file at `path`, or on standard input, and prints the verdict.
-fn check_certificate(path: Option<&Path>, threads: NonZeroUsize) -> Outcome {
+fn check_certificate(path: Option<&Path>, threads: NonZeroUsize) -> CliResult {
     let input = Input::open(path)?;
     let name = input.name.clone();
-    let Some(text) = TextReader::new(input).read_all(proof::MAX_TEXT)? else {
-        let mebibytes = proof::MAX_TEXT >> 20;
+    let Some(text) = TextReader::new(input).read_all(proof::MAX_CERTIFICATE_BYTES)? else {
+        let mebibytes = proof::MAX_CERTIFICATE_BYTES >> 20;
         return Err(unreadable(format!(
             "{name} is over the limit of {mebibytes} MiB"
         )));
@@ -154,8 +156,8 @@ fn check_certificate(path: Option<&Path>, threads: NonZeroUsize) -> Outcome {
     }
 }
 
-fn unreadable(message: String) -> Failure {
-    Failure::new(message)
+fn unreadable(message: String) -> CliError {
+    CliError::new(message)
         .hint("give a whole certificate in Primo's format 4 or PARI's, as `totient prove N` writes")
 }
 

@@ -3,7 +3,7 @@
 use crate::cli::args::key_in::{KeyInArgs, Needs, SoleKeyArgs};
 use crate::cli::args::key_out::{FormatName, offer_formats};
 use crate::cli::args::rewrite::{Original, Rewrite, RewriteArgs};
-use crate::cli::failure::{Answer, Outcome};
+use crate::cli::error::{Answer, CliResult};
 use crate::keyfile::Key;
 
 /// Write the public half of a key
@@ -22,7 +22,7 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(&self) -> Outcome {
+    pub fn run(&self) -> CliResult {
         let source = self.key.read()?;
         let original = Original::load(&self.key_in, &source, Needs::PublicKey)?;
         let rewrite = Rewrite {

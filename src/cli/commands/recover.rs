@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use crate::cli::args::key_in::{KeyInArgs, KeyWithPurpose};
-use crate::cli::failure::{Answer, Failure, Outcome};
+use crate::cli::error::{Answer, CliError, CliResult};
 use crate::cli::io::encoding::{self, Encoding};
 use crate::cli::io::explanation::{Cause, Explanation};
 use crate::cli::io::input::Input;
@@ -12,7 +12,7 @@ use crate::cli::io::terminal;
 use crate::diagnosis::message::NoMessage;
 use crate::diagnosis::piece::Block;
 use crate::diagnosis::signature::Examiner;
-use crate::keyfile::Job;
+use crate::keyfile::KeyOperation;
 use crate::rsa::{Error, Hash, PublicKey};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -49,10 +49,10 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(&self) -> Outcome {
+    pub fn run(&self) -> CliResult {
         let KeyWithPurpose { key, .. } =
             self.key_in
-                .public(Job::Verify, &self.key, self.signature.as_deref())?;
+                .public(KeyOperation::Verify, &self.key, self.signature.as_deref())?;
         let mut input = Input::open(self.signature.as_deref())?;
         let target = Target::check(
             self.output.as_deref(),
@@ -86,7 +86,7 @@ impl Args {
 }
 
 /// Says why nothing can be recovered from `block`, which was read from `input`.
-fn explain_failure(key: &PublicKey, block: &Block, input: &Input) -> Failure {
+fn explain_failure(key: &PublicKey, block: &Block, input: &Input) -> CliError {
     let diagnosis = Examiner::new(key, Hash::default(), &mut NoMessage).diagnose(block);
     let Explanation {
         cause,
@@ -98,15 +98,15 @@ fn explain_failure(key: &PublicKey, block: &Block, input: &Input) -> Failure {
     match cause {
         // These causes mean a standard padding by this key. PKCS #1 v1.5 would have been recovered,
         // which leaves PSS.
-        Cause::Data | Cause::Flags => Failure::no(format!(
+        Cause::Data | Cause::Flags => CliError::no(format!(
             "{summary}: it has PSS padding, which holds only a hash"
         ))
         .hint("check it with `totient verify`"),
-        Cause::Key => Failure::no(format!("{summary}: {reason}"))
+        Cause::Key => CliError::no(format!("{summary}: {reason}"))
             .hint(hint)
             .hint("--padding none prints the whole block"),
         Cause::Format | Cause::Length | Cause::Padding => {
-            Failure::no(format!("{summary}: {reason}")).hint(hint)
+            CliError::no(format!("{summary}: {reason}")).hint(hint)
         }
     }
 }

@@ -7,12 +7,12 @@ use rand::rngs::SysRng;
 
 use crate::cli::args::key_in::{KeyInArgs, KeyWithPurpose};
 use crate::cli::args::padding::SigningArgs;
-use crate::cli::failure::{Answer, Failure, Outcome};
+use crate::cli::error::{Answer, CliError, CliResult};
 use crate::cli::io::encoding::Encoding;
 use crate::cli::io::input::Input;
 use crate::cli::io::output::{Content, Target};
 use crate::cli::io::{each, progress, terminal};
-use crate::keyfile::Job;
+use crate::keyfile::KeyOperation;
 use crate::rsa::{Error, Hash, PrivateKey, Signing};
 
 /// Sign a file, or many
@@ -46,14 +46,14 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(&self, threads: impl FnOnce() -> NonZeroUsize) -> Outcome {
+    pub fn run(&self, threads: impl FnOnce() -> NonZeroUsize) -> CliResult {
         let KeyWithPurpose { key, purpose } =
             self.key_in
-                .private(Job::Sign, &self.key, self.input.as_deref())?;
+                .private(KeyOperation::Sign, &self.key, self.input.as_deref())?;
 
         if self.signing.is_bare()? {
             if !self.each.is_empty() {
-                return Err(Failure::new("--each has no meaning with --hash none")
+                return Err(CliError::new("--each has no meaning with --hash none")
                     .hint("sign one file at a time"));
             }
             return self.sign_input(|input| sign_bare(&key, input));
@@ -72,12 +72,12 @@ impl Args {
     }
 
     /// Refuses MD5 without `--allow-weak`, and warns of a weak hash that is let through.
-    fn check_hash_strength(&self, hash: Hash) -> Outcome<()> {
+    fn check_hash_strength(&self, hash: Hash) -> CliResult<()> {
         match hash {
             Hash::Md5 if !self.allow_weak => {
                 let message = "--hash md5 is broken: signatures under it have been forged";
                 return Err(
-                    Failure::new(message).hint("use sha256; for an old peer, add --allow-weak")
+                    CliError::new(message).hint("use sha256; for an old peer, add --allow-weak")
                 );
             }
             Hash::Md5 => terminal::warn(
@@ -93,7 +93,7 @@ impl Args {
 
     /// Opens the input, has `sign` make its signature, and writes the signature. The output is
     /// checked first, so that a long input is not read in vain.
-    fn sign_input(&self, sign: impl FnOnce(Input) -> Outcome<Vec<u8>>) -> Outcome {
+    fn sign_input(&self, sign: impl FnOnce(Input) -> CliResult<Vec<u8>>) -> CliResult {
         let input = Input::open(self.input.as_deref())?;
         let target = self.target(self.output.as_deref())?;
         let encoding = Encoding::for_output(self.encoding, &target)?;
@@ -105,7 +105,7 @@ impl Args {
 
     /// Signs every file of `--each`. A file that fails is reported, and the others are still
     /// signed.
-    fn sign_each(&self, key: &PrivateKey, scheme: Signing, threads: NonZeroUsize) -> Outcome {
+    fn sign_each(&self, key: &PrivateKey, scheme: Signing, threads: NonZeroUsize) -> CliResult {
         // Every file is read before any signature is written, so that no signature replaces a file
         // that is still to be signed.
         let paths = each::files(&self.each);
@@ -128,8 +128,8 @@ impl Args {
                 }
                 Err(unreadable) => Err(unreadable),
             };
-            if let Err(failure) = written {
-                terminal::report(&failure);
+            if let Err(error) = written {
+                terminal::report(&error);
                 answer = Answer::Unknown;
             }
         }
@@ -137,24 +137,24 @@ impl Args {
     }
 
     /// Writes `signature` to the `.sig` file that belongs to `signed_file`.
-    fn write_beside(&self, signed_file: &Path, signature: &[u8]) -> Outcome<()> {
+    fn write_beside(&self, signed_file: &Path, signature: &[u8]) -> CliResult<()> {
         let encoding = self.encoding.unwrap_or(Encoding::Raw);
         let target = self.target(Some(&each::signature_path(signed_file)))?;
         target.write(&encoding.encode(signature))
     }
 
-    fn target(&self, path: Option<&Path>) -> Outcome<Target> {
+    fn target(&self, path: Option<&Path>) -> CliResult<Target> {
         Target::check(path, Content::Public { force: self.force })
     }
 }
 
 /// Signs the input itself, and not its digest, for `--hash none`.
-fn sign_bare(key: &PrivateKey, mut input: Input) -> Outcome<Vec<u8>> {
+fn sign_bare(key: &PrivateKey, mut input: Input) -> CliResult<Vec<u8>> {
     // A signature holds fewer bytes than this, so a message that is cut off here is refused.
     let message = input.read_up_to(key.public_key().size())?;
     match key.sign_bare(&message, &mut SysRng) {
         Ok(signature) => Ok(signature),
-        Err(error @ Error::MessageTooLong { .. }) => Err(Failure::new(error)
+        Err(error @ Error::MessageTooLong { .. }) => Err(CliError::new(error)
             .at(&input.name)
             .hint("leave out --hash none to have it hashed")),
         Err(other) => Err(other.into()),

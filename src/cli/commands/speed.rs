@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use rand::rngs::SysRng;
 use serde_json::json;
 
-use crate::cli::failure::{Answer, Outcome};
+use crate::cli::error::{Answer, CliResult};
 use crate::cli::io::{output, progress};
 use crate::rsa::{Error, KeyGenerator, Signing};
 
@@ -35,7 +35,7 @@ fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
 }
 
 impl Args {
-    pub fn run(&self) -> Outcome {
+    pub fn run(&self) -> CliResult {
         let sizes = if self.bits.is_empty() {
             DEFAULT_BITS
         } else {
@@ -48,7 +48,7 @@ impl Args {
     }
 
     /// Times the three operations with a new key of `bits` bits.
-    fn time_key_size(&self, bits: u64) -> Outcome<()> {
+    fn time_key_size(&self, bits: u64) -> CliResult<()> {
         const MESSAGE: &[u8] = b"message";
 
         let generator = KeyGenerator::new(bits).allow_weak(true);
@@ -69,7 +69,7 @@ impl Args {
         operation: &str,
         bits: u64,
         work: impl Fn() -> Result<T, Error>,
-    ) -> Outcome<()> {
+    ) -> CliResult<()> {
         let per_second = progress::during("timing", || calls_per_second(self.seconds, work))?;
         let kernel = crate::kernel::kernel_name().unwrap_or_default();
 

@@ -10,7 +10,7 @@ use serde_json::json;
 
 use crate::cli::args::key_in::{KeyInArgs, KeyWithPurpose};
 use crate::cli::args::padding::{self, SigningArgs};
-use crate::cli::failure::{Answer, Failure, Outcome};
+use crate::cli::error::{Answer, CliError, CliResult};
 use crate::cli::io::encoding::Encoding;
 use crate::cli::io::explanation::Explanation;
 use crate::cli::io::input::{self, Input};
@@ -18,7 +18,7 @@ use crate::cli::io::{each, output, terminal};
 use crate::diagnosis::message::Message;
 use crate::diagnosis::piece::Block;
 use crate::diagnosis::signature::Examiner;
-use crate::keyfile::Job;
+use crate::keyfile::KeyOperation;
 use crate::rsa::{Hash, PublicKey, SaltLength, Signing};
 use crate::schemes::signing::Choice;
 use crate::schemes::verification::{self, Digest, Verification};
@@ -63,10 +63,10 @@ enum Verdict {
 }
 
 impl Args {
-    pub fn run(&self, threads: impl FnOnce() -> NonZeroUsize) -> Outcome {
+    pub fn run(&self, threads: impl FnOnce() -> NonZeroUsize) -> CliResult {
         let signer = self
             .key_in
-            .public(Job::Verify, &self.key, self.input.as_deref())?;
+            .public(KeyOperation::Verify, &self.key, self.input.as_deref())?;
         let choice = self.signing.choose(&signer.key, &signer.purpose)?;
         if choice.preferred().hash() == Hash::Md5 {
             terminal::warn("MD5 is broken, so a valid signature under it may be a forgery");
@@ -79,7 +79,7 @@ impl Args {
         }
     }
 
-    fn verify_one(&self, signer: &KeyWithPurpose<PublicKey>, choice: &Choice) -> Outcome {
+    fn verify_one(&self, signer: &KeyWithPurpose<PublicKey>, choice: &Choice) -> CliResult {
         let mut signature = self.open_signature()?;
         let message = Input::open(self.input.as_deref())?.show_progress("hashing");
         let verdict = self.check(signer, choice, &mut signature, message)?;
@@ -91,7 +91,7 @@ impl Args {
             output::print_json(&verdict.to_json())?;
         } else if let Verdict::Invalid(Explanation { reason, hint, .. }) = &verdict {
             let message = format!("the signature in {} is not valid: {reason}", signature.name);
-            return Err(Failure::no(message).hint(hint));
+            return Err(CliError::no(message).hint(hint));
         } else {
             output::print_verdict(verdict.to_line())?;
         }
@@ -99,7 +99,7 @@ impl Args {
     }
 
     /// Opens the file that `-s` names, or else the `.sig` file beside the message.
-    fn open_signature(&self) -> Outcome<Input> {
+    fn open_signature(&self) -> CliResult<Input> {
         const HINT: &str = "name the signature with -s FILE";
 
         if let Some(path) = &self.signature {
@@ -107,9 +107,9 @@ impl Args {
         }
         let Some(message_path) = input::named(self.input.as_deref()) else {
             let message = "no signature is named, nor a file that has one beside it";
-            return Err(Failure::new(message).hint(HINT));
+            return Err(CliError::new(message).hint(HINT));
         };
-        Input::open(Some(&each::signature_path(message_path))).map_err(|failure| failure.hint(HINT))
+        Input::open(Some(&each::signature_path(message_path))).map_err(|error| error.hint(HINT))
     }
 
     /// Checks every file of `--each`, and returns the worst answer. A file that cannot be read is
@@ -119,7 +119,7 @@ impl Args {
         signer: &KeyWithPurpose<PublicKey>,
         choice: &Choice,
         threads: NonZeroUsize,
-    ) -> Outcome {
+    ) -> CliResult {
         let paths = each::files(&self.each);
         let outcomes = each::map("verifying", &paths, threads, |path| {
             let message = each::open(path)?;
@@ -134,8 +134,8 @@ impl Args {
                     self.print_for_file(path, &verdict)?;
                     verdict.answer()
                 }
-                Err(failure) => {
-                    terminal::report(&failure);
+                Err(error) => {
+                    terminal::report(&error);
                     Answer::Unknown
                 }
             };
@@ -145,7 +145,7 @@ impl Args {
     }
 
     /// Prints the line of `--each` for one file.
-    fn print_for_file(&self, path: &Path, verdict: &Verdict) -> Outcome<()> {
+    fn print_for_file(&self, path: &Path, verdict: &Verdict) -> CliResult<()> {
         if self.quiet {
             return Ok(());
         }
@@ -165,7 +165,7 @@ impl Args {
         choice: &Choice,
         signature: &mut Input,
         mut message: Input,
-    ) -> Outcome<Verdict> {
+    ) -> CliResult<Verdict> {
         let key = &signer.key;
         let block = Encoding::read_signature(self.encoding, signature, key)?;
         if self.signing.is_bare()? {
@@ -201,7 +201,7 @@ impl Args {
 }
 
 /// Returns the verdict for `--hash none`, where the signature holds the message itself.
-fn check_bare(key: &PublicKey, block: &Block, mut input: Input) -> Outcome<Verdict> {
+fn check_bare(key: &PublicKey, block: &Block, mut input: Input) -> CliResult<Verdict> {
     // A signature holds fewer bytes than this, so a message that is cut off here cannot pass.
     let message = input.read_up_to(key.size())?;
     if let Some(signature) = block.bytes()

@@ -6,7 +6,7 @@ use std::collections::HashSet;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
-use crate::cli::failure::{Failure, Outcome};
+use crate::cli::error::{CliError, CliResult};
 use crate::cli::io::input::{self, Input};
 use crate::cli::io::progress::{Measure, Progress};
 use crate::cli::io::{destination, wildcards};
@@ -46,9 +46,9 @@ fn comparable(path: &Path) -> PathBuf {
 }
 
 /// Opens one of the files. Standard input is refused, because it has no name to put `.sig` after.
-pub fn open(path: &Path) -> Outcome<Input> {
+pub fn open(path: &Path) -> CliResult<Input> {
     if input::named(Some(path)).is_none() {
-        return Err(Failure::new("--each cannot take standard input")
+        return Err(CliError::new("--each cannot take standard input")
             .hint("name files, or leave out --each"));
     }
     Input::open(Some(path))

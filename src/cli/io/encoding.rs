@@ -9,7 +9,7 @@ use zeroize::Zeroizing;
 use super::input::Input;
 use super::output::{Output, Target};
 use super::terminal;
-use crate::cli::failure::{Failure, Outcome};
+use crate::cli::error::{CliError, CliResult};
 use crate::diagnosis::piece::{Block, ExtractError};
 use crate::diagnosis::{block, digest, joined};
 use crate::encoding::{digits, text};
@@ -28,12 +28,12 @@ pub enum Encoding {
 impl Encoding {
     /// Returns the encoding in which to write to `target`: the `requested` one, or by default raw,
     /// and base64 on a terminal.
-    pub fn for_output(requested: Option<Self>, target: &Target) -> Outcome<Self> {
+    pub fn for_output(requested: Option<Self>, target: &Target) -> CliResult<Self> {
         if !target.is_terminal() {
             return Ok(requested.unwrap_or(Self::Raw));
         }
         if requested == Some(Self::Raw) {
-            return Err(Failure::new("raw bytes would garble the terminal")
+            return Err(CliError::new("raw bytes would garble the terminal")
                 .hint("name a file with -o, or choose another --encoding"));
         }
         Ok(requested.unwrap_or(Self::Base64))
@@ -55,7 +55,7 @@ impl Encoding {
         let digits = || -> String { digest::bare_value(content).split_whitespace().collect() };
         match self {
             Self::Raw => Some(block::without_added_newline(content, block_len).to_vec()),
-            Self::Hex => Some(digits::hex(&digits())?.to_vec()),
+            Self::Hex => Some(digits::decode_hex(&digits())?.to_vec()),
             Self::Base64 => Base64Unpadded::decode_vec(digits().trim_end_matches('=')).ok(),
             Self::Base64url => Base64UrlUnpadded::decode_vec(digits().trim_end_matches('=')).ok(),
         }
@@ -80,31 +80,35 @@ impl Encoding {
         requested: Option<Self>,
         input: &mut Input,
         key: &PublicKey,
-    ) -> Outcome<Block> {
+    ) -> CliResult<Block> {
         let content = input.read_small("a signature")?;
         Self::read_block(requested, &content, &key.modulus().to_be_bytes())
-            .map_err(|failure| failure.at(&input.name))
+            .map_err(|error| error.at(&input.name))
     }
 
     /// Finds one block for the key with this `modulus` in `content`, which is in the `requested`
     /// encoding, or without one in any.
     ///
     /// The result may have the wrong length: whether it is valid is not decided here.
-    pub fn read_block(requested: Option<Self>, content: &[u8], modulus: &[u8]) -> Outcome<Block> {
+    pub fn read_block(requested: Option<Self>, content: &[u8], modulus: &[u8]) -> CliResult<Block> {
         let Some(encoding) = requested else {
             return Ok(block::find(content, modulus)?);
         };
         match encoding.decode(content, modulus.len()) {
             Some(bytes) => Ok(Block::Bytes(bytes)),
             None => Err(
-                Failure::new("it is not plainly in the encoding that --encoding names")
+                CliError::new("it is not plainly in the encoding that --encoding names")
                     .hint("leave out --encoding to have it detected"),
             ),
         }
     }
 
     /// Does what [`Self::read_block`] does for any number of blocks, joined or one to a line.
-    pub fn read_blocks(requested: Option<Self>, content: &[u8], modulus: &[u8]) -> Outcome<Block> {
+    pub fn read_blocks(
+        requested: Option<Self>,
+        content: &[u8],
+        modulus: &[u8],
+    ) -> CliResult<Block> {
         let block_len = modulus.len();
         match requested {
             None => Ok(joined::find(content, modulus)?),
@@ -121,7 +125,7 @@ impl Encoding {
     }
 }
 
-impl From<ExtractError> for Failure {
+impl From<ExtractError> for CliError {
     fn from(error: ExtractError) -> Self {
         match error {
             ExtractError::PartialBlock { .. } => {
@@ -134,7 +138,7 @@ impl From<ExtractError> for Failure {
 
 /// Finds the digest in `content`, which is raw, encoded, or a line of `sha256sum`. The digest is
 /// taken to be from the first of `hashes` that has its length.
-pub fn read_digest(content: &[u8], hashes: &[Hash]) -> Outcome<Digest> {
+pub fn read_digest(content: &[u8], hashes: &[Hash]) -> CliResult<Digest> {
     let found = digest::find(content, hashes)?;
     let len = found.bytes.len();
     let Some(&hash) = hashes.iter().find(|hash| hash.size() == len) else {
@@ -150,20 +154,20 @@ pub fn read_digest(content: &[u8], hashes: &[Hash]) -> Outcome<Digest> {
     })
 }
 
-fn wrong_digest_length(expected: Hash, len: usize) -> Failure {
-    let failure = Failure::new(format!(
+fn wrong_digest_length(expected: Hash, len: usize) -> CliError {
+    let error = CliError::new(format!(
         "it is not a {expected} digest, which has {} bytes",
         expected.size()
     ));
     match Hash::ALL.iter().find(|hash| hash.size() == len) {
-        Some(other) => failure.hint(format!("it has {len} bytes: try --hash {other}")),
-        None => failure.hint("leave out --prehashed to have the input hashed"),
+        Some(other) => error.hint(format!("it has {len} bytes: try --hash {other}")),
+        None => error.hint("leave out --prehashed to have the input hashed"),
     }
 }
 
 /// Does what [`Target::stage`] does, for bytes that may not be text. A terminal gets such bytes in
 /// base64, with a note that says so.
-pub fn stage_safely(target: Target, bytes: &[u8]) -> Outcome<Output> {
+pub fn stage_safely(target: Target, bytes: &[u8]) -> CliResult<Output> {
     if target.is_terminal() && !is_plain_text(bytes) {
         terminal::note("the result is binary, so it is shown in base64; -o FILE saves it as it is");
         return target.stage(&Encoding::Base64.encode(bytes));

@@ -8,7 +8,7 @@ use zeroize::Zeroizing;
 use super::encoding::is_plain_text;
 use super::input::Input;
 use super::output::{Output, Target};
-use crate::cli::failure::{Answer, Failure, Outcome};
+use crate::cli::error::{Answer, CliError, CliResult};
 use crate::envelope::Error;
 
 /// Runs `transform`, which seals or opens an envelope, from `input` to `target`. The progress line
@@ -18,7 +18,7 @@ pub fn stream(
     target: Target,
     activity: &'static str,
     transform: impl FnOnce(&mut Input, &mut GuardedOutput) -> Result<(), Error>,
-) -> Outcome {
+) -> CliResult {
     // On a terminal, a progress line would mix with the output.
     let is_terminal = target.is_terminal();
     if !is_terminal {
@@ -37,24 +37,24 @@ pub fn stream(
     Ok(Answer::Yes)
 }
 
-fn explain(error: Error, input: &Input, guarded: &GuardedOutput) -> Failure {
+fn explain(error: Error, input: &Input, guarded: &GuardedOutput) -> CliError {
     match error {
-        Error::Read(error) => input.failure(&error),
+        Error::Read(error) => input.read_error(&error),
         Error::Write(error) if guarded.is_terminal && error.kind() == NOT_TEXT => {
-            Failure::new("the plaintext is binary, and would garble the terminal")
+            CliError::new("the plaintext is binary, and would garble the terminal")
                 .hint("name a file with -o")
         }
-        Error::Write(error) => guarded.output.failure(&error),
-        Error::NotForThisKey => Failure::no(error)
+        Error::Write(error) => guarded.output.write_error(&error),
+        Error::NotForThisKey => CliError::no(error)
             .at(&input.name)
             .hint("use the private key of one of its recipients"),
-        Error::Damaged(_) => Failure::no(error)
+        Error::Damaged(_) => CliError::no(error)
             .at(&input.name)
             .hint("get a fresh copy, and discard any output so far"),
         Error::Key(error) => error.into(),
         Error::Random(error) => error.into(),
         Error::Recipients | Error::WeakKey => {
-            Failure::new(error).hint("give -k a key from `totient keygen`")
+            CliError::new(error).hint("give -k a key from `totient keygen`")
         }
     }
 }

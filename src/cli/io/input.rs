@@ -15,7 +15,7 @@ use zeroize::Zeroizing;
 use super::progress::{Measure, Progress};
 use super::system::{self, FileIdentity};
 use super::terminal;
-use crate::cli::failure::{Failure, Outcome};
+use crate::cli::error::{CliError, CliResult};
 use crate::read_buffer::ReadBuffer;
 use crate::rsa::{Hash, Hasher};
 
@@ -51,7 +51,7 @@ pub struct Input {
 
 impl Input {
     /// Opens the file at `path`, or standard input if the path is `None` or `-`.
-    pub fn open(path: Option<&Path>) -> Outcome<Self> {
+    pub fn open(path: Option<&Path>) -> CliResult<Self> {
         let path = match named(path) {
             // `/dev/stdin` is a link into `/proc`, which is not always mounted.
             Some(path) if path == "/dev/stdin" && !path.exists() => None,
@@ -65,14 +65,14 @@ impl Input {
         let file = match path {
             Some(path) => File::open(path).map_err(|error| explain_failed_open(path, &error))?,
             None => system::unbuffered(io::stdin())
-                .map_err(|error| Failure::io("read", &name, &error))?,
+                .map_err(|error| CliError::io("read", &name, &error))?,
         };
 
         let mut len = None;
         if let Ok(metadata) = file.metadata() {
             if metadata.is_dir() {
                 let error = io::ErrorKind::IsADirectory.into();
-                return Err(Failure::io("read", &name, &error));
+                return Err(CliError::io("read", &name, &error));
             }
             if metadata.is_file() {
                 len = Some(metadata.len());
@@ -102,19 +102,18 @@ impl Input {
     }
 
     /// Describes an error from reading this input.
-    // RENAME: read_error
-    pub fn failure(&self, error: &io::Error) -> Failure {
-        Failure::io("read", &self.name, error)
+    pub fn read_error(&self, error: &io::Error) -> CliError {
+        CliError::io("read", &self.name, error)
     }
 
     /// Reads the bytes that have arrived, as many as fit in `buffer`, and returns their count. The
     /// count is 0 only at the end of the input.
-    pub fn read_some(&mut self, buffer: &mut [u8]) -> Outcome<usize> {
-        self.read(buffer).map_err(|error| self.failure(&error))
+    pub fn read_some(&mut self, buffer: &mut [u8]) -> CliResult<usize> {
+        self.read(buffer).map_err(|error| self.read_error(&error))
     }
 
     /// Reads the next `limit` bytes, or all that are left if there are fewer.
-    pub fn read_up_to(&mut self, limit: usize) -> Outcome<Zeroizing<Vec<u8>>> {
+    pub fn read_up_to(&mut self, limit: usize) -> CliResult<Zeroizing<Vec<u8>>> {
         const FIRST_BUFFER_LEN: usize = 8192;
 
         let mut bytes = Zeroizing::new(vec![0; limit.min(FIRST_BUFFER_LEN)]);
@@ -141,11 +140,11 @@ impl Input {
 
     /// Reads the whole input, and refuses it if it is over [`SMALL_FILE_LIMIT`]. `what` says what
     /// the input should hold, as in "a key".
-    pub fn read_small(&mut self, what: &str) -> Outcome<Zeroizing<Vec<u8>>> {
+    pub fn read_small(&mut self, what: &str) -> CliResult<Zeroizing<Vec<u8>>> {
         let bytes = self.read_up_to(SMALL_FILE_LIMIT + 1)?;
         if bytes.len() > SMALL_FILE_LIMIT {
             let message = format!("{} is over the limit of 4 MiB for {what}", self.name);
-            return Err(Failure::new(message).hint("check that the files are not swapped"));
+            return Err(CliError::new(message).hint("check that the files are not swapped"));
         }
         Ok(bytes)
     }
@@ -157,7 +156,7 @@ impl Input {
     }
 
     /// Reads to the end in constant memory, and returns the digest under each of `hashes`.
-    pub fn digests(&mut self, hashes: &[Hash]) -> Outcome<Vec<Vec<u8>>> {
+    pub fn digests(&mut self, hashes: &[Hash]) -> CliResult<Vec<Vec<u8>>> {
         // A short file gets a short buffer, since the whole buffer has to be zeroed.
         let buffer_len = match self.len {
             Some(file_len) => file_len.clamp(4 << 10, 128 << 10),
@@ -188,10 +187,10 @@ impl Read for Input {
 }
 
 /// Succeeds only the first time, because standard input can be read only once.
-fn claim_standard_input() -> Outcome<()> {
+fn claim_standard_input() -> CliResult<()> {
     static IS_CLAIMED: AtomicBool = AtomicBool::new(false);
     if IS_CLAIMED.swap(true, Ordering::Relaxed) {
-        return Err(Failure::new("standard input is needed for two things")
+        return Err(CliError::new("standard input is needed for two things")
             .hint("name a file for one of them"));
     }
     Ok(())
@@ -199,32 +198,32 @@ fn claim_standard_input() -> Outcome<()> {
 
 /// Explains why `path` could not be opened. A common mistake is to give the key, message or
 /// signature itself where its file is wanted.
-fn explain_failed_open(path: &Path, error: &io::Error) -> Failure {
-    let mut failure = Failure::io("read", terminal::path_name(path), error);
+fn explain_failed_open(path: &Path, error: &io::Error) -> CliError {
+    let mut cli_error = CliError::io("read", terminal::path_name(path), error);
     let is_absent = matches!(
         error.kind(),
         io::ErrorKind::NotFound | io::ErrorKind::InvalidFilename
     );
     if !is_absent {
-        return failure;
+        return cli_error;
     }
 
     if let Some(position) = std::env::args_os().position(|argument| argument == path) {
-        failure = failure.without_quotes(format!(
+        cli_error = cli_error.without_quotes(format!(
             "cannot read argument {position}: there is no such file"
         ));
     }
 
     let text = path.to_string_lossy();
     if text.starts_with("pkcs11:") {
-        return failure.hint("totient reads keys from files, and loads no PKCS#11 module");
+        return cli_error.hint("totient reads keys from files, and loads no PKCS#11 module");
     }
     if may_be_content(&text) {
-        return failure.hint(
+        return cli_error.hint(
             "if this is the text itself, put `printf %s 'TEXT' |` before the command, and - in its place",
         );
     }
-    failure
+    cli_error
 }
 
 /// Whether an argument looks more like a file's content than like its path.

@@ -1,7 +1,7 @@
 //! Reads an input as text, piece by piece, so that a command can answer each line as it arrives.
 
 use super::input::Input;
-use crate::cli::failure::{Failure, Outcome};
+use crate::cli::error::{CliError, CliResult};
 use crate::encoding::text::Decoder;
 
 const BUFFER_LEN: usize = 64 << 10;
@@ -47,7 +47,7 @@ impl TextReader {
 
     /// Appends whatever has arrived to the text, and waits only if nothing has. Returns false at
     /// the end of the input.
-    pub fn fill(&mut self) -> Outcome<bool> {
+    pub fn fill(&mut self) -> CliResult<bool> {
         let count = self.input.read_some(&mut self.buffer[self.pending_len..])?;
         let is_at_end = count == 0;
         let filled = self.pending_len + count;
@@ -63,23 +63,23 @@ impl TextReader {
         Ok(!is_at_end)
     }
 
-    fn refuse_wrong_content(&self, new_text: &str) -> Outcome<()> {
+    fn refuse_wrong_content(&self, new_text: &str) -> CliResult<()> {
         let name = &self.input.name;
         if new_text.contains('\0') {
             return Err(
-                Failure::new(format!("{name} is not text: it has zero bytes"))
+                CliError::new(format!("{name} is not text: it has zero bytes"))
                     .hint("give a text file"),
             );
         }
         if new_text.contains("PRIVATE KEY--") {
-            return Err(Failure::new(format!("{name} holds a private key"))
+            return Err(CliError::new(format!("{name} holds a private key"))
                 .hint("`totient check KEY` tests a key's primes"));
         }
         Ok(())
     }
 
     /// Reads all of the text. Returns `None` if it is longer than `limit` bytes.
-    pub fn read_all(mut self, limit: usize) -> Outcome<Option<String>> {
+    pub fn read_all(mut self, limit: usize) -> CliResult<Option<String>> {
         while self.text.len() <= limit {
             if !self.fill()? {
                 return Ok(Some(self.text));
@@ -97,8 +97,8 @@ impl TextReader {
         mut self,
         limit: usize,
         is_continued: impl Fn(&str) -> bool,
-        mut visit: impl FnMut(&str, u64) -> Outcome<bool>,
-    ) -> Outcome<()> {
+        mut visit: impl FnMut(&str, u64) -> CliResult<bool>,
+    ) -> CliResult<()> {
         let mut line_number = 1;
         loop {
             // The text that is left from the last round has been searched for newlines already.
@@ -131,7 +131,7 @@ impl TextReader {
             if self.text.len() > limit {
                 let name = &self.input.name;
                 let message = format!("{name}, line {line_number} is too long to hold");
-                return Err(Failure::new(message).hint("check that this is the right file"));
+                return Err(CliError::new(message).hint("check that this is the right file"));
             }
         }
     }

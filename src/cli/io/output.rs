@@ -18,7 +18,7 @@ use super::replacing::Rules;
 use super::staged::{self, Staged};
 use super::system::{self, FileIdentity};
 use super::{input, terminal};
-use crate::cli::failure::{Failure, Outcome};
+use crate::cli::error::{CliError, CliResult};
 use crate::encoding::text;
 
 /// What messages call standard output.
@@ -34,36 +34,36 @@ enum ClosedPipe {
 }
 
 /// Describes an error from writing to the output called `name`.
-fn write_error(name: &str, closed_pipe: ClosedPipe, error: &io::Error) -> Failure {
+fn write_error(name: &str, closed_pipe: ClosedPipe, error: &io::Error) -> CliError {
     if closed_pipe == ClosedPipe::EndsQuietly && error.kind() == io::ErrorKind::BrokenPipe {
-        return Failure::closed_pipe();
+        return CliError::closed_pipe();
     }
-    Failure::io("write to", name, error)
+    CliError::io("write to", name, error)
 }
 
 /// Writes a line of the result to standard output.
-pub fn print(line: impl Display) -> Outcome<()> {
+pub fn print(line: impl Display) -> CliResult<()> {
     print_text(&format!("{line}\n"))
 }
 
 /// Writes whole lines of the result to standard output. No newline is added.
-pub fn print_text(text: &str) -> Outcome<()> {
+pub fn print_text(text: &str) -> CliResult<()> {
     system::write_all(io::stdout(), text.as_bytes())
         .map_err(|error| write_error(STDOUT, ClosedPipe::EndsQuietly, &error))
 }
 
 /// Like [`print`], for a command whose exit code is its answer. A closed pipe is ignored, so that
 /// it cannot turn a "no" into exit code 0.
-pub fn print_verdict(line: impl Display) -> Outcome<()> {
+pub fn print_verdict(line: impl Display) -> CliResult<()> {
     match print(line) {
-        Err(failure) if failure.is_closed_pipe() => Ok(()),
+        Err(error) if error.is_closed_pipe() => Ok(()),
         result => result,
     }
 }
 
 /// Prints `value` as one line of JSON. A closed pipe is ignored, as by [`print_verdict`].
-pub fn print_json(value: &serde_json::Value) -> Outcome<()> {
-    print_verdict(text::json(value))
+pub fn print_json(value: &serde_json::Value) -> CliResult<()> {
+    print_verdict(text::printable_json(value))
 }
 
 /// A destination that has been checked, and that the result may be written to.
@@ -79,7 +79,7 @@ impl Target {
     /// Checks that `content` may be written to `path`. `None` and `-` mean standard output.
     ///
     /// Call this after opening the inputs, so that it can refuse to overwrite them.
-    pub fn check(path: Option<&Path>, content: Content) -> Outcome<Self> {
+    pub fn check(path: Option<&Path>, content: Content) -> CliResult<Self> {
         Self::check_rewrite(path, content, None)
     }
 
@@ -88,11 +88,11 @@ impl Target {
         path: Option<&Path>,
         content: Content,
         rewritten_input: Option<&str>,
-    ) -> Outcome<Self> {
+    ) -> CliResult<Self> {
         let path = input::named(path).filter(|&path| path != "/dev/stdout" && path != "/dev/fd/1");
         let name = path.map_or(STDOUT.to_owned(), terminal::path_name);
         let (destination, metadata) =
-            Destination::of(path).map_err(|error| Failure::io("write to", &name, &error))?;
+            Destination::of(path).map_err(|error| CliError::io("write to", &name, &error))?;
         let existing_file = metadata
             .as_ref()
             .and_then(|metadata| FileIdentity::of(metadata, path));
@@ -160,7 +160,7 @@ impl Target {
     }
 
     /// Starts the output.
-    pub fn open(self) -> Outcome<Output> {
+    pub fn open(self) -> CliResult<Output> {
         #[cfg(target_os = "linux")]
         self.refuse_closed_stdout()?;
 
@@ -182,7 +182,7 @@ impl Target {
     /// Treats a standard output that was closed from the start, as by `>&-`, like a closed pipe.
     /// Writes to it would succeed, because Rust's runtime opens `/dev/null` in its place.
     #[cfg(target_os = "linux")]
-    fn refuse_closed_stdout(&self) -> Outcome<()> {
+    fn refuse_closed_stdout(&self) -> CliResult<()> {
         let is_stdout =
             matches!(self.destination, Destination::Stream(_)) && self.rules.name == STDOUT;
         if is_stdout
@@ -195,16 +195,16 @@ impl Target {
     }
 
     /// Writes the whole result, and leaves it to the caller to finish the output.
-    pub fn stage(self, bytes: &[u8]) -> Outcome<Output> {
+    pub fn stage(self, bytes: &[u8]) -> CliResult<Output> {
         let mut output = self.open()?;
         output
             .write_all(bytes)
-            .map_err(|error| output.failure(&error))?;
+            .map_err(|error| output.write_error(&error))?;
         Ok(output)
     }
 
     /// Writes the whole result, and finishes the output.
-    pub fn write(self, bytes: &[u8]) -> Outcome<()> {
+    pub fn write(self, bytes: &[u8]) -> CliResult<()> {
         self.stage(bytes)?.finish()
     }
 }
@@ -224,17 +224,16 @@ pub struct Output {
 
 impl Output {
     /// Describes an error from writing to this output.
-    // RENAME: write_error
-    pub fn failure(&self, error: &io::Error) -> Failure {
+    pub fn write_error(&self, error: &io::Error) -> CliError {
         write_error(&self.rules.name, self.closed_pipe, error)
     }
 
     /// Checks that every write has succeeded, and gives a file its name.
-    pub fn finish(self) -> Outcome<()> {
+    pub fn finish(self) -> CliResult<()> {
         match self.sink {
             Sink::Stream(ref stream) => {
                 system::confirm_writes(stream, self.rules.content.must_be_durable())
-                    .map_err(|error| self.failure(&error))
+                    .map_err(|error| self.write_error(&error))
             }
             Sink::File(staged) => self.rules.publish(staged),
         }

@@ -11,7 +11,7 @@ use super::replaced::{Replaced, Version};
 use super::staged::Staged;
 use super::system::{self, FileIdentity};
 use super::{input, terminal};
-use crate::cli::failure::{Failure, Outcome};
+use crate::cli::error::{CliError, CliResult};
 
 /// How often to look again at a name whose file other programs keep replacing.
 const MAX_ATTEMPTS: usize = 16;
@@ -72,7 +72,7 @@ impl Rules {
     }
 
     /// Refuses to write to a file that the command reads.
-    pub fn refuse_input(&self, identity: Option<&FileIdentity>) -> Outcome<()> {
+    pub fn refuse_input(&self, identity: Option<&FileIdentity>) -> CliResult<()> {
         let Some(input) = identity.and_then(input::name_of) else {
             return Ok(());
         };
@@ -83,11 +83,11 @@ impl Rules {
             "writing to {} would replace {input}, which this command reads",
             self.name
         );
-        Err(Failure::new(message).hint("choose another name for the output"))
+        Err(CliError::new(message).hint("choose another name for the output"))
     }
 
     /// Applies the rules before the work, to the file at `path`.
-    pub fn check_early(&mut self, path: &Path, metadata: &Metadata) -> Outcome<()> {
+    pub fn check_early(&mut self, path: &Path, metadata: &Metadata) -> CliResult<()> {
         let old = self.open(path, metadata)?;
         self.check_content(&old, path)?;
         self.admitted = Some(old.version);
@@ -95,7 +95,7 @@ impl Rules {
     }
 
     /// Gives `staged` its name, if the rules allow that for whatever has the name now.
-    pub fn publish(&self, mut staged: Staged) -> Outcome<()> {
+    pub fn publish(&self, mut staged: Staged) -> CliResult<()> {
         let path = staged.target().to_owned();
         for _ in 0..MAX_ATTEMPTS {
             let metadata = match path.symlink_metadata() {
@@ -121,21 +121,21 @@ impl Rules {
     }
 
     /// Applies the rules that need no look at the content, and opens the file.
-    fn open(&self, path: &Path, metadata: &Metadata) -> Outcome<Replaced> {
+    fn open(&self, path: &Path, metadata: &Metadata) -> CliResult<Replaced> {
         if !metadata.is_file() {
             return Err(self.changed_meanwhile());
         }
         self.refuse_input(FileIdentity::of(metadata, Some(path)).as_ref())?;
         self.refuse_taken_name(metadata.len() == 0)?;
         if metadata.permissions().readonly() {
-            return Err(Failure::new(format!("{} is read-only", self.name))
+            return Err(CliError::new(format!("{} is read-only", self.name))
                 .hint("choose another name, or make it writable"));
         }
         Replaced::open(path).map_err(|error| self.write_error(&error))
     }
 
     /// Refuses to write a key over a file that has any content, unless `force` is set.
-    fn refuse_taken_name(&self, is_empty: bool) -> Outcome<()> {
+    fn refuse_taken_name(&self, is_empty: bool) -> CliResult<()> {
         if matches!(self.content, Content::Key { force: false, .. }) && !is_empty {
             return Err(self.needs_force("already exists"));
         }
@@ -143,7 +143,7 @@ impl Rules {
     }
 
     /// Applies the rules that depend on what the old file holds.
-    fn check_content(&self, old: &Replaced, path: &Path) -> Outcome<()> {
+    fn check_content(&self, old: &Replaced, path: &Path) -> CliResult<()> {
         if self.content.may_replace_any_file() || self.admitted.as_ref() == Some(&old.version) {
             return Ok(());
         }
@@ -156,7 +156,7 @@ impl Rules {
     }
 
     /// Puts `staged` in the place of `old`, which the rules have allowed.
-    fn replace(&self, old: Replaced, mut staged: Staged) -> Outcome<()> {
+    fn replace(&self, old: Replaced, mut staged: Staged) -> CliResult<()> {
         let keeps_permissions = self.keeps_permissions(&old, staged.target());
         let warnings = old.hand_over(&staged.file, keeps_permissions, &self.name);
 
@@ -206,21 +206,21 @@ impl Rules {
         }
     }
 
-    fn needs_force(&self, why: &str) -> Failure {
-        Failure::new(format!("{} {why}", self.name))
+    fn needs_force(&self, why: &str) -> CliError {
+        CliError::new(format!("{} {why}", self.name))
             .hint("choose another name, or replace it with --force")
     }
 
-    fn changed_meanwhile(&self) -> Failure {
+    fn changed_meanwhile(&self) -> CliError {
         let name = &self.name;
-        Failure::new(format!(
+        CliError::new(format!(
             "another program has changed {name}, so it was not replaced"
         ))
         .hint("see what is there now, and run the command again")
     }
 
     /// Describes an error from writing this output.
-    pub fn write_error(&self, error: &io::Error) -> Failure {
-        Failure::io("write to", &self.name, error)
+    pub fn write_error(&self, error: &io::Error) -> CliError {
+        CliError::io("write to", &self.name, error)
     }
 }

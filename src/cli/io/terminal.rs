@@ -10,7 +10,7 @@ use std::path::{Path, is_separator};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::system;
-use crate::cli::failure::Failure;
+use crate::cli::error::CliError;
 use crate::echo;
 use crate::encoding::text::is_control;
 
@@ -172,9 +172,9 @@ const ERASE_LINE: &str = "\r\x1b[K";
 /// Some commands go on after a bad line or argument. If the lines are those of a key, many short
 /// quotes would add up to the whole key, so only the first few errors quote anything. The limit
 /// does not apply to what is typed at a terminal, since that is on the screen already.
-pub fn report(failure: &Failure) {
+pub fn report(error: &CliError) {
     static QUOTING_ERRORS: AtomicUsize = AtomicUsize::new(0);
-    if let Some(message) = &failure.without_quotes {
+    if let Some(message) = &error.without_quotes {
         let earlier_errors = QUOTING_ERRORS.fetch_add(1, Ordering::Relaxed);
         if earlier_errors >= MAX_QUOTING_ERRORS && !is_interactive() {
             print_message(Level::Error, message);
@@ -182,15 +182,15 @@ pub fn report(failure: &Failure) {
         }
     }
 
-    if let Some(message) = &failure.message {
+    if let Some(message) = &error.message {
         print_message(Level::Error, message);
     }
-    if let Some(excerpt) = &failure.excerpt {
+    if let Some(excerpt) = &error.excerpt {
         for line in excerpt.iter() {
             write(&format!("    {}\n", printable(line)));
         }
     }
-    for hint in &failure.hints {
+    for hint in &error.hints {
         print_message(Level::Hint, hint);
     }
 }

@@ -128,7 +128,11 @@ mod tests {
             ("missing", &["missing"]),
         ] {
             let expected: Vec<_> = expected.iter().map(|file| root.path().join(file)).collect();
-            assert_eq!(expand_pattern(&root.path().join(pattern)), expected, "{pattern}");
+            assert_eq!(
+                expand_pattern(&root.path().join(pattern)),
+                expected,
+                "{pattern}"
+            );
         }
     }
 }

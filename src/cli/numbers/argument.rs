@@ -9,7 +9,7 @@ use std::path::Path;
 
 use super::place::locate;
 use crate::calc::{Limit, LocatedError, Session, spelling};
-use crate::cli::failure::{Failure, Outcome};
+use crate::cli::error::{CliError, CliResult};
 use crate::cli::io::input::Input;
 use crate::cli::io::lines::{self, TextReader};
 use crate::cli::io::{progress, terminal};
@@ -29,26 +29,27 @@ impl From<OsString> for Argument {
 
 impl Argument {
     /// Evaluates the argument as an integer. Messages call the argument by its `role`, such as `N`.
-    pub fn integer(&self, role: &str, limit: Limit) -> Outcome<BigInt> {
+    pub fn integer(&self, role: &str, limit: Limit) -> CliResult<BigInt> {
         let expression = self.read(role, limit)?;
         let result = progress::during("computing", || Session::integer(&expression.text, limit));
         let n = result.map_err(|error| expression.locate(error))?;
 
-        if let Some(warning) = spelling::doubt(&expression.text) {
+        if let Some(warning) = spelling::misreading_warning(&expression.text) {
             terminal::warn(format!("{}: {warning}", expression.source_name));
         }
         Ok(n)
     }
 
     /// Evaluates the argument as an integer that is not negative.
-    pub fn natural(&self, role: &str, limit: Limit) -> Outcome<BigUint> {
+    pub fn natural(&self, role: &str, limit: Limit) -> CliResult<BigUint> {
         let n = self.integer(role, limit)?;
-        BigUint::try_from(n)
-            .map_err(|_| Failure::new(format!("{role} is negative")).hint("give a positive number"))
+        BigUint::try_from(n).map_err(|_| {
+            CliError::new(format!("{role} is negative")).hint("give a positive number")
+        })
     }
 
     /// Returns the text that the argument stands for, reading it from a file if need be.
-    pub fn read(&self, role: &str, limit: Limit) -> Outcome<ExpressionText> {
+    pub fn read(&self, role: &str, limit: Limit) -> CliResult<ExpressionText> {
         let mut expression = if let Some(path) = path_after_at_sign(&self.0) {
             ExpressionText::from_file(path, limit)?
         } else if self.is_dash() {
@@ -96,11 +97,11 @@ pub struct ExpressionText {
 }
 
 impl ExpressionText {
-    fn from_file(path: &Path, limit: Limit) -> Outcome<Self> {
+    fn from_file(path: &Path, limit: Limit) -> CliResult<Self> {
         let input = Input::open(Some(path))?;
         let source_name = input.name.clone();
         let Some(text) = TextReader::of_numbers(input).read_all(limit.max_text_len())? else {
-            return Err(Failure::from(limit.exceeded()).at(&source_name));
+            return Err(CliError::from(limit.exceeded()).at(&source_name));
         };
         Ok(Self {
             text,
@@ -121,12 +122,12 @@ impl ExpressionText {
     }
 
     /// Converts an error in this text into a message that points to it.
-    pub fn locate(&self, error: LocatedError) -> Failure {
-        let mut failure = locate(error, &self.text, &self.source_name, self.first_line);
+    pub fn locate(&self, error: LocatedError) -> CliError {
+        let mut cli_error = locate(error, &self.text, &self.source_name, self.first_line);
         if let Some(hint) = &self.file_hint {
-            failure.hints = vec![hint.clone()];
+            cli_error.hints = vec![hint.clone()];
         }
-        failure
+        cli_error
     }
 }
 
@@ -156,7 +157,7 @@ fn path_after_at_sign(argument: &OsStr) -> Option<&Path> {
 /// Refuses an expression such as `2 + 3` that the shell has split into several arguments.
 ///
 /// A command calls this first, so that the `2` does not get an answer of its own.
-pub fn refuse_unquoted_expression(command: &str, arguments: &[Argument]) -> Outcome<()> {
+pub fn refuse_unquoted_expression(command: &str, arguments: &[Argument]) -> CliResult<()> {
     let words: Vec<_> = arguments.iter().map(Argument::typed).collect();
     let [_, inner_words @ .., _] = &words[..] else {
         return Ok(());
@@ -175,7 +176,7 @@ pub fn refuse_unquoted_expression(command: &str, arguments: &[Argument]) -> Outc
     let operator = echo::shorten(operator);
     let message = format!("'{operator}' stands alone, and each argument is a number of its own");
     let hint = format!("quote the whole expression: totient {command} {example}");
-    Err(Failure::new(message).hint(hint))
+    Err(CliError::new(message).hint(hint))
 }
 
 fn is_lone_operator(word: &str) -> bool {

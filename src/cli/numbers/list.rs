@@ -10,7 +10,7 @@ use super::argument::{self, Argument};
 use super::place::{ALSO_UNREADABLE, locate, with_flag_hint};
 use crate::calc::list::{Sink, Splitter};
 use crate::calc::{self, Limit, Session, spelling};
-use crate::cli::failure::{Failure, Outcome};
+use crate::cli::error::{CliError, CliResult};
 use crate::cli::io::input::Input;
 use crate::cli::io::lines::TextReader;
 use crate::cli::io::terminal;
@@ -26,16 +26,16 @@ pub trait Consumer {
     const BLANKS_SEPARATE: bool = false;
 
     /// Receives plain digits that fit in 64 bits. This is the fast path for long lists.
-    fn small_number(&mut self, typed: &str, n: u64) -> Outcome<()>;
+    fn small_number(&mut self, typed: &str, n: u64) -> CliResult<()>;
 
     /// Receives any other number.
-    fn number(&mut self, typed: &str, n: BigInt) -> Outcome<()>;
+    fn number(&mut self, typed: &str, n: BigInt) -> CliResult<()>;
 
     /// Receives the error for a number that cannot be read.
-    fn unreadable(&mut self, failure: &Failure) -> Outcome<()>;
+    fn unreadable(&mut self, error: &CliError) -> CliResult<()>;
 
     /// Answers for all numbers so far, because the next may take a long time to arrive.
-    fn flush(&mut self) -> Outcome<()>;
+    fn flush(&mut self) -> CliResult<()>;
 }
 
 #[derive(clap::Args)]
@@ -52,14 +52,14 @@ impl ListArgs {
     /// Passes every number to `consumer`. `command` is the command's name, for use in hints.
     ///
     /// The caller must flush `consumer` afterwards.
-    pub fn read(&self, command: &str, consumer: &mut impl Consumer) -> Outcome<()> {
+    pub fn read(&self, command: &str, consumer: &mut impl Consumer) -> CliResult<()> {
         argument::refuse_unquoted_expression(command, &self.numbers)?;
         if self.numbers.is_empty() {
             return self.read_standard_input(consumer);
         }
         if self.skip_header && !self.numbers.iter().any(Argument::is_dash) {
             let hint = "put < before the name of a file, in place of the arguments";
-            return Err(Failure::new("--skip-header is for a list on standard input").hint(hint));
+            return Err(CliError::new("--skip-header is for a list on standard input").hint(hint));
         }
 
         for (argument, position) in self.numbers.iter().zip(1..) {
@@ -67,11 +67,11 @@ impl ListArgs {
                 self.read_standard_input(consumer)?;
                 continue;
             }
-            match argument.integer(&format!("argument {position}"), Limit::Power) {
+            match argument.integer(&format!("argument {position}"), Limit::Modular) {
                 Ok(n) => consumer.number(&terminal::printable(&argument.typed()), n)?,
-                Err(failure) => {
-                    let failure = self.suggest_list(failure, command, argument);
-                    consumer.unreadable(&failure)?;
+                Err(error) => {
+                    let error = self.suggest_list(error, command, argument);
+                    consumer.unreadable(&error)?;
                 }
             }
         }
@@ -79,14 +79,14 @@ impl ListArgs {
     }
 
     /// Adds a hint to `failure`, if `argument` looks like a list or names a file that may hold one.
-    fn suggest_list(&self, mut failure: Failure, command: &str, argument: &Argument) -> Failure {
+    fn suggest_list(&self, mut error: CliError, command: &str, argument: &Argument) -> CliError {
         let typed = argument.typed();
 
         if let Some(file) = argument.existing_file() {
             // For a name without `@`, this hint replaces the one to add it. Reading a file as a
             // list works for one number too, whereas `@FILE` fails for several.
             if file == typed {
-                failure.hints.clear();
+                error.hints.clear();
             }
             let flag = if self.skip_header {
                 " --skip-header"
@@ -94,7 +94,7 @@ impl ListArgs {
                 ""
             };
             let path = terminal::path_word(Path::new(file));
-            return failure.hint(format!(
+            return error.hint(format!(
                 "to read that file as a list: totient {command}{flag} < {path}"
             ));
         }
@@ -103,15 +103,15 @@ impl ListArgs {
         let looks_like_list = typed.starts_with(['[', '{']) || has_list_comma;
         if looks_like_list && echo::is_shown_whole(&typed) {
             let list = terminal::shell_word(&typed);
-            return failure.hint(format!(
+            return error.hint(format!(
                 "to read it as a list: echo {list} | totient {command}"
             ));
         }
-        failure
+        error
     }
 
     /// Reads standard input as a list, and has the numbers answered as they arrive.
-    fn read_standard_input(&self, consumer: &mut impl Consumer) -> Outcome<()> {
+    fn read_standard_input(&self, consumer: &mut impl Consumer) -> CliResult<()> {
         let mut reader = TextReader::of_numbers(Input::open(None)?);
         let mut splitter = Splitter::new(self.skip_header);
         let mut evaluator = ItemEvaluator {
@@ -140,18 +140,18 @@ struct ItemEvaluator<'a, C> {
 
 impl<C: Consumer> ItemEvaluator<'_, C> {
     /// Evaluates an item that is more than the digits of a small number.
-    fn evaluate(&mut self, typed: &str, line: u64) -> Outcome<()> {
+    fn evaluate(&mut self, typed: &str, line: u64) -> CliResult<()> {
         let text = spelling::normalise(typed);
-        let n = match Session::integer(&text, Limit::Power) {
+        let n = match Session::integer(&text, Limit::Modular) {
             Ok(n) => n,
             Err(error) => {
-                let failure = locate(error, &text, "standard input", Some(line));
-                return self.consumer.unreadable(&failure);
+                let cli_error = locate(error, &text, "standard input", Some(line));
+                return self.consumer.unreadable(&cli_error);
             }
         };
 
-        if let Some(warning) = spelling::doubt(&text) {
-            self.doubt(warning, line);
+        if let Some(warning) = spelling::misreading_warning(&text) {
+            self.warning(warning, line);
         }
         let shown = terminal::printable(&typed.replace('\t', " "));
         self.consumer.number(&shown, n)
@@ -159,25 +159,25 @@ impl<C: Consumer> ItemEvaluator<'_, C> {
 }
 
 impl<C: Consumer> Sink for ItemEvaluator<'_, C> {
-    type Stop = Failure;
+    type FatalError = CliError;
     const BLANKS_SEPARATE: bool = C::BLANKS_SEPARATE;
 
     #[inline]
-    fn item(&mut self, text: &str, line: u64) -> Outcome<()> {
+    fn item(&mut self, text: &str, line: u64) -> CliResult<()> {
         match text.parse::<u64>() {
             Ok(n) => self.consumer.small_number(text, n),
             Err(_) => self.evaluate(text, line),
         }
     }
 
-    fn unreadable(&mut self, error: calc::Error, line: u64) -> Outcome<()> {
-        let failure = with_flag_hint(error)
+    fn unreadable(&mut self, error: calc::Error, line: u64) -> CliResult<()> {
+        let cli_error = with_flag_hint(error)
             .without_quotes(ALSO_UNREADABLE)
             .at(line_name(line));
-        self.consumer.unreadable(&failure)
+        self.consumer.unreadable(&cli_error)
     }
 
-    fn doubt(&mut self, warning: String, line: u64) {
+    fn warning(&mut self, warning: String, line: u64) {
         if !self.has_warned {
             terminal::warn(format!("{}: {warning}", line_name(line)));
             self.has_warned = true;
@@ -197,7 +197,7 @@ impl<C: Consumer> Sink for ItemEvaluator<'_, C> {
 }
 
 fn is_number(text: &str) -> bool {
-    Session::integer(&spelling::normalise(text), Limit::Power).is_ok()
+    Session::integer(&spelling::normalise(text), Limit::Modular).is_ok()
 }
 
 /// Returns how a message names a line of the list.

@@ -7,7 +7,7 @@
 //! ```
 
 use crate::calc::{self, Cause, LocatedError};
-use crate::cli::failure::Failure;
+use crate::cli::error::CliError;
 use crate::cli::io::terminal::printable;
 use crate::echo;
 
@@ -16,9 +16,9 @@ use crate::echo;
 pub const ALSO_UNREADABLE: &str = "this cannot be read as a number either";
 
 /// Converts an error of the calculator, and adds the hint for its [`Cause`] if it has one.
-pub fn with_flag_hint(error: calc::Error) -> Failure {
+pub fn with_flag_hint(error: calc::Error) -> CliError {
     let Some(cause) = error.cause else {
-        return Failure::from(error);
+        return CliError::from(error);
     };
     let hint = match cause {
         Cause::UnknownOperator => "`totient calc --help` lists the operators",
@@ -26,14 +26,19 @@ pub fn with_flag_hint(error: calc::Error) -> Failure {
         Cause::EvenMontgomeryModulus => "leave out --reduction, or choose barrett",
         Cause::Heading => "--skip-header passes over a title row; a comment starts with #",
     };
-    Failure::from(error).hint(hint)
+    CliError::from(error).hint(hint)
 }
 
 /// Converts an error in the expression `text`, and adds its position and an excerpt.
 ///
 /// `source` names the argument or file that the text came from. `first_line` is the line of that
 /// file at which the text starts, or `None` for an argument.
-pub fn locate(located: LocatedError, text: &str, source: &str, first_line: Option<u64>) -> Failure {
+pub fn locate(
+    located: LocatedError,
+    text: &str,
+    source: &str,
+    first_line: Option<u64>,
+) -> CliError {
     let (before, after) = text.split_at(located.offset);
     let line_start = before.rsplit('\n').next().unwrap_or("");
     let line_end = after.lines().next().unwrap_or("");
@@ -47,11 +52,11 @@ pub fn locate(located: LocatedError, text: &str, source: &str, first_line: Optio
         format!("{source}, line {line}, column {column}")
     };
 
-    let mut failure = with_flag_hint(located.error)
+    let mut cli_error = with_flag_hint(located.error)
         .without_quotes(ALSO_UNREADABLE)
         .at(position);
-    failure.excerpt = Some(Box::new(excerpt(line_start, line_end)));
-    failure
+    cli_error.excerpt = Some(Box::new(excerpt(line_start, line_end)));
+    cli_error
 }
 
 /// Returns the line of the input, and a second line with a caret under the start of `line_end`.

@@ -1,6 +1,6 @@
 //! Printing a number that is the result of a command.
 
-use crate::cli::failure::Outcome;
+use crate::cli::error::CliResult;
 use crate::cli::io::{output, progress};
 use crate::num::BigInt;
 
@@ -14,7 +14,7 @@ pub struct ResultArgs {
 
 impl ResultArgs {
     /// Prints `result` on a line of its own.
-    pub fn print(&self, result: impl Into<BigInt>) -> Outcome<()> {
+    pub fn print(&self, result: impl Into<BigInt>) -> CliResult<()> {
         let result = result.into();
         // Converting millions of digits takes long enough to need a spinner.
         let text = progress::during("printing", || self.format(&result));

@@ -4,7 +4,7 @@
 //! element stores digit 0 of every lane, then digit 1 of every lane, and so on.
 
 use super::ring::{Gcd, Residues};
-use crate::kernel::vector::lanes::{Aligned, Lanes};
+use crate::kernel::vector::lanes::{AlignedWords, LaneArithmetic};
 use crate::kernel::vector::residues;
 use crate::limbs::word::inverse;
 use crate::num::BigUint;
@@ -12,7 +12,7 @@ use crate::num::BigUint;
 /// The kernel's vector arithmetic for one modulus.
 pub(crate) struct VectorRing<'a> {
     n: &'a BigUint,
-    kernel: Box<dyn Lanes>,
+    kernel: Box<dyn LaneArithmetic>,
 }
 
 impl<'a> VectorRing<'a> {
@@ -22,12 +22,12 @@ impl<'a> VectorRing<'a> {
         if n.bits() <= 64 {
             return None;
         }
-        let kernel = residues::modulo(n.limbs(), n.bits(), inverse(n.low_word()))?;
+        let kernel = residues::lane_arithmetic(n.limbs(), n.bits(), inverse(n.low_word()))?;
         Some(Self { n, kernel })
     }
 
     /// Returns a number that is congruent modulo n to the residue in one lane of `x`.
-    pub(super) fn value(&self, x: &Aligned, lane: usize) -> BigUint {
+    pub(super) fn value(&self, x: &AlignedWords, lane: usize) -> BigUint {
         let shape = self.kernel.shape();
         let digit_bits = shape.digit_bits as usize;
         let mut x = x.clone();
@@ -46,14 +46,14 @@ impl<'a> VectorRing<'a> {
 }
 
 impl Residues for VectorRing<'_> {
-    type Element = Aligned;
+    type Element = AlignedWords;
     type Number = BigUint;
 
     fn lanes(&self) -> usize {
         self.kernel.shape().lanes
     }
 
-    fn element(&self, value: impl Fn(usize) -> u64) -> Aligned {
+    fn element(&self, value: impl Fn(usize) -> u64) -> AlignedWords {
         let shape = self.kernel.shape();
         let mut words = Vec::with_capacity(shape.digits * shape.lanes);
         for digit in 0..shape.digits {
@@ -61,28 +61,28 @@ impl Residues for VectorRing<'_> {
                 words.push(shape.digit(&[value(lane)], digit));
             }
         }
-        let mut x = Aligned::new(&words);
+        let mut x = AlignedWords::new(&words);
         self.kernel.enter(&mut x);
         x
     }
 
-    fn mul(&mut self, out: &mut Aligned, a: &Aligned, b: &Aligned) {
+    fn mul(&mut self, out: &mut AlignedWords, a: &AlignedWords, b: &AlignedWords) {
         self.kernel.mul(out, a, b);
     }
 
-    fn square(&mut self, out: &mut Aligned, a: &Aligned) {
+    fn square(&mut self, out: &mut AlignedWords, a: &AlignedWords) {
         self.kernel.square(out, a);
     }
 
-    fn add(&self, out: &mut Aligned, a: &Aligned, b: &Aligned) {
+    fn add(&self, out: &mut AlignedWords, a: &AlignedWords, b: &AlignedWords) {
         self.kernel.add(out, a, b);
     }
 
-    fn sub(&self, out: &mut Aligned, a: &Aligned, b: &Aligned) {
+    fn sub(&self, out: &mut AlignedWords, a: &AlignedWords, b: &AlignedWords) {
         self.kernel.sub(out, a, b);
     }
 
-    fn gcd(&self, x: &Aligned) -> Gcd<BigUint> {
+    fn gcd(&self, x: &AlignedWords) -> Gcd<BigUint> {
         // Nearly always no lane shares a prime with n, and one gcd of their product shows as much.
         let values: Vec<_> = (0..self.lanes()).map(|lane| self.value(x, lane)).collect();
         let mut product = BigUint::one();

@@ -16,7 +16,7 @@ use super::family::Family;
 use super::parameters::Parameters;
 use super::store::Relation;
 use crate::factor::{trial, words};
-use crate::kernel::sieve::{self, WIDTH};
+use crate::kernel::sieve::{self, PRIMES_PER_ROW};
 use crate::limbs::word::inverse;
 use crate::num::{BigInt, BigUint};
 use crate::prime::word::montgomery::Montgomery64;
@@ -63,7 +63,7 @@ impl<'a> CandidateChecker<'a> {
         let max_bits_of_one = (max_large_prime as f32).log2() + ESTIMATE_SLACK;
         let min_bits_of_two = 2.0 * (greatest_prime as f32).log2();
 
-        let skipped_primes = &base.primes[..parameters.skipped_rows * WIDTH];
+        let skipped_primes = &base.primes[..parameters.skipped_rows * PRIMES_PER_ROW];
         Self {
             base,
             centre: parameters.half_interval() as i64,
@@ -95,7 +95,7 @@ impl<'a> CandidateChecker<'a> {
         // Count in the small primes that the sieve skipped.
         let skipped = &self.base.divisors[..self.skipped_rows];
         self.hits.clear();
-        sieve::striking(position, skipped, &family.roots, &mut self.hits);
+        sieve::find_primes_hitting(position, skipped, &family.roots, &mut self.hits);
         let mut skipped_bits = 0.0;
         for &index in &self.hits {
             skipped_bits += self.skipped_logs[index as usize];
@@ -148,9 +148,9 @@ impl<'a> CandidateChecker<'a> {
         // A short prime hits the positions that are congruent to a root. A prime that is longer
         // than the interval can hit only the root itself, which is quicker to check.
         let (short_roots, long_roots) = family.roots.split_at(self.short_rows);
-        let first_long_index = (self.short_rows * WIDTH) as u32;
-        sieve::striking(position, &self.base.divisors, short_roots, hits);
-        sieve::rooted_at(position, long_roots, first_long_index, hits);
+        let first_long_index = (self.short_rows * PRIMES_PER_ROW) as u32;
+        sieve::find_primes_hitting(position, &self.base.divisors, short_roots, hits);
+        sieve::find_primes_with_root(position, long_roots, first_long_index, hits);
 
         // The family has no roots for the primes of A, so those are always tried.
         hits.extend(family.a_indices.iter().map(|&index| index as u32));

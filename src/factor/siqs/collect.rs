@@ -17,7 +17,7 @@ use super::parameters::Parameters;
 use super::relations::Relations;
 use super::siever::Siever;
 use super::store::Relation;
-use crate::factor::progress::{Stage, Watch};
+use crate::factor::progress::{ProgressMonitor, Stage};
 use crate::parallel::{self, lock};
 
 /// The polynomials that a thread sieves before it adds its relations to the shared ones.
@@ -54,7 +54,7 @@ impl<'a> Collector<'a> {
         &self,
         wanted: usize,
         threads: NonZeroUsize,
-        monitor: &dyn Watch,
+        monitor: &dyn ProgressMonitor,
     ) -> Option<MutexGuard<'_, Relations>> {
         parallel::run(threads, || self.sieve_families(wanted, monitor));
 
@@ -66,7 +66,7 @@ impl<'a> Collector<'a> {
     }
 
     /// Does the work of one thread.
-    fn sieve_families(&self, wanted: usize, monitor: &dyn Watch) {
+    fn sieve_families(&self, wanted: usize, monitor: &dyn ProgressMonitor) {
         let mut siever = Siever::new(self.base, &self.parameters);
         let mut found = Vec::new();
         while let Some(mut family) = self.next_family() {
@@ -99,7 +99,7 @@ impl<'a> Collector<'a> {
         &self,
         found: &mut Vec<Relation>,
         wanted: usize,
-        monitor: &dyn Watch,
+        monitor: &dyn ProgressMonitor,
     ) -> ControlFlow<()> {
         let mut relations = lock(&self.relations);
         for relation in found.drain(..) {

@@ -8,7 +8,7 @@
 use std::array::from_fn;
 use std::ops::Range;
 
-use crate::kernel::sieve::{Divisors, Row, WIDTH};
+use crate::kernel::sieve::{Divisors, PRIMES_PER_ROW, Row};
 use crate::limbs::word::inverse;
 use crate::num::BigUint;
 use crate::prime::primes_in;
@@ -28,7 +28,7 @@ pub(super) struct FactorBase {
     pub(super) primes: Vec<u32>,
     /// A square root of kn modulo each prime. It is 0 for the primes of k.
     pub(super) kn_roots: Vec<u32>,
-    /// The same primes in *rows* of [`WIDTH`], which the kernel handles together.
+    /// The same primes in *rows* of [`PRIMES_PER_ROW`], which the kernel handles together.
     pub(super) rows: Vec<Row>,
     /// Each row's constants for testing divisibility.
     pub(super) divisors: Vec<Divisors>,
@@ -42,7 +42,7 @@ impl FactorBase {
     /// Builds a factor base of at least `min_len` primes, for an odd `n` that exceeds them all.
     pub(super) fn new(n: &BigUint, min_len: usize) -> Result<Self, SmallFactor> {
         let k = choose_multiplier(n);
-        let len = min_len.next_multiple_of(WIDTH);
+        let len = min_len.next_multiple_of(PRIMES_PER_ROW);
 
         // Candidates are listed a range at a time. Half of all primes qualify, so the first range
         // is nearly always enough.
@@ -67,7 +67,7 @@ impl FactorBase {
         }
 
         let rows: Vec<_> = primes
-            .chunks(WIDTH)
+            .chunks(PRIMES_PER_ROW)
             .map(|row| Row(from_fn(|i| row[i])))
             .collect();
         let divisors = rows.iter().copied().map(prepare_divisors).collect();
@@ -96,7 +96,7 @@ fn prepare_divisors(primes: Row) -> Divisors {
     Divisors {
         primes,
         inverses: Row(primes.0.map(|p| inverse(p.into()) as u32)),
-        greatest: Row(primes.0.map(|p| u32::MAX / p)),
+        max_quotients: Row(primes.0.map(|p| u32::MAX / p)),
     }
 }
 

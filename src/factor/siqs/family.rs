@@ -13,7 +13,7 @@
 use super::factor_base::{FactorBase, remainder};
 use super::field::PrimeFields;
 use super::parameters::Parameters;
-use crate::kernel::sieve::{self, Roots, Row, WIDTH};
+use crate::kernel::sieve::{self, PRIMES_PER_ROW, Roots, Row};
 use crate::num::{BigInt, BigUint};
 
 /// A root that lies beyond every interval. It stands in for the roots modulo the primes of A, to
@@ -113,10 +113,10 @@ impl Family {
         let turns_negative = (self.position >> changed) & 0b10 == 0;
         if turns_negative {
             self.b -= &term.doubled;
-            sieve::shift::<true>(&mut self.roots, &term.root_shifts, &base.rows);
+            sieve::shift_roots::<true>(&mut self.roots, &term.root_shifts, &base.rows);
         } else {
             self.b += &term.doubled;
-            sieve::shift::<false>(&mut self.roots, &term.root_shifts, &base.rows);
+            sieve::shift_roots::<false>(&mut self.roots, &term.root_shifts, &base.rows);
         }
         self.hide_primes_of_a();
         true
@@ -125,8 +125,8 @@ impl Family {
     /// Keeps the sieve from using the primes of A, whose computed roots mean nothing.
     fn hide_primes_of_a(&mut self) {
         for &index in &self.a_indices {
-            for Row(roots) in &mut self.roots[index / WIDTH] {
-                roots[index % WIDTH] = UNREACHABLE_ROOT;
+            for Row(roots) in &mut self.roots[index / PRIMES_PER_ROW] {
+                roots[index % PRIMES_PER_ROW] = UNREACHABLE_ROOT;
             }
         }
     }

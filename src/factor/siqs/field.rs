@@ -6,8 +6,8 @@
 
 use std::array::from_fn;
 
-use crate::kernel::sieve::{Row, WIDTH};
-use crate::kernel::widest;
+use crate::kernel::sieve::{PRIMES_PER_ROW, Row};
+use crate::kernel::with_widest_vectors;
 
 /// The fields of integers modulo each prime of the factor base.
 pub(super) struct PrimeFields {
@@ -47,7 +47,7 @@ impl PrimeFields {
         y: impl IntoIterator<Item = Y>,
         f: impl Fn(f64, Y) -> f64,
     ) {
-        widest(
+        with_widest_vectors(
             #[inline(always)]
             || {
                 let operands = x.iter_mut().zip(y);
@@ -94,8 +94,8 @@ impl PrimeFields {
 
     /// Converts reduced residues to integers from 0 to p − 1, in the rows that the kernel takes.
     pub(super) fn to_rows(&self, x: &[f64]) -> Vec<Row> {
-        let (residue_rows, _) = x.as_chunks::<WIDTH>();
-        let (prime_rows, _) = self.primes.as_chunks::<WIDTH>();
+        let (residue_rows, _) = x.as_chunks::<PRIMES_PER_ROW>();
+        let (prime_rows, _) = self.primes.as_chunks::<PRIMES_PER_ROW>();
         residue_rows
             .iter()
             .zip(prime_rows)

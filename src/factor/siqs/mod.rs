@@ -39,10 +39,10 @@ use std::num::NonZeroUsize;
 use collect::Collector;
 use factor_base::{FactorBase, SmallFactor};
 pub(super) use parameters::MAX_BITS;
+pub(crate) use parameters::MAX_SIEVE_DIGITS;
 use parameters::Parameters;
-pub(crate) use parameters::REACH_DIGITS;
 
-use super::progress::{Stage, Watch};
+use super::progress::{ProgressMonitor, Stage};
 use crate::num::BigUint;
 
 /// Below this length, threads take longer to start than they save.
@@ -58,7 +58,7 @@ const MAX_ATTEMPTS: usize = 12;
 pub(super) fn split(
     n: &BigUint,
     threads: NonZeroUsize,
-    monitor: &dyn Watch,
+    monitor: &dyn ProgressMonitor,
 ) -> Option<Vec<BigUint>> {
     split_with(n, Parameters::for_bits(n.bits()), threads, monitor)
 }
@@ -68,7 +68,7 @@ fn split_with(
     n: &BigUint,
     parameters: Parameters,
     threads: NonZeroUsize,
-    monitor: &dyn Watch,
+    monitor: &dyn ProgressMonitor,
 ) -> Option<Vec<BigUint>> {
     let base = match FactorBase::new(n, parameters.factor_base_len) {
         Ok(base) => base,

@@ -3,8 +3,7 @@
 //! They were found by timing up to 266 bits, and are extrapolated from there.
 
 /// The most decimal digits that the sieve takes.
-// RENAME: MAX_SIEVE_DIGITS
-pub(crate) const REACH_DIGITS: u32 = 100;
+pub(crate) const MAX_SIEVE_DIGITS: u32 = 100;
 
 /// The same limit in bits.
 pub(crate) const MAX_BITS: u64 = 333;

@@ -15,8 +15,8 @@ use super::factor_base::{FactorBase, to_float};
 use super::family::Family;
 use super::parameters::Parameters;
 use super::store::Relation;
-use crate::kernel::sieve::{self, Roots, Row, WIDTH};
-use crate::kernel::widest;
+use crate::kernel::sieve::{self, PRIMES_PER_ROW, Roots, Row};
+use crate::kernel::with_widest_vectors;
 
 /// The bytes that fit the first-level cache. A longer interval is cut into blocks of this length.
 const BLOCK_LEN: usize = 1 << 15;
@@ -115,14 +115,14 @@ impl<'a> Siever<'a> {
             for band in &self.blockwise_bands {
                 let primes = &self.base.rows[band.rows.clone()];
                 let roots = &mut self.block_roots[band.rows.clone()];
-                sieve::strike::<true>(block, primes, roots, band.log);
+                sieve::add_logs::<true>(block, primes, roots, band.log);
             }
         }
 
         for band in &self.whole_bands {
             let primes = &self.base.rows[band.rows.clone()];
             let roots = &mut roots[band.rows.clone()];
-            sieve::strike::<false>(interval, primes, roots, band.log);
+            sieve::add_logs::<false>(interval, primes, roots, band.log);
         }
     }
 }
@@ -142,7 +142,7 @@ fn bands(base: &FactorBase, rows: Range<usize>) -> Vec<Band> {
     let mut bands: Vec<Band> = Vec::new();
     for row in rows {
         let Row(primes) = &base.rows[row];
-        let log = f64::from(primes[WIDTH / 2]).log2().round() as u8;
+        let log = f64::from(primes[PRIMES_PER_ROW / 2]).log2().round() as u8;
         match bands.last_mut() {
             Some(band) if band.log == log => band.rows.end = row + 1,
             _ => bands.push(Band {
@@ -157,7 +157,7 @@ fn bands(base: &FactorBase, rows: Range<usize>) -> Vec<Band> {
 /// Sets `positions` to the positions of the bytes of `interval` that have the [`MARK`].
 fn find_marked(interval: &[u8], positions: &mut Vec<u32>) {
     positions.clear();
-    widest(
+    with_widest_vectors(
         #[inline(always)]
         || {
             let (lines, _) = interval.as_chunks::<LINE_LEN>();

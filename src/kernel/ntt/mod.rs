@@ -20,7 +20,7 @@ mod transform;
 
 pub(crate) use residues::{Field, PRIMES, Residues, fused_mul, fused_reduce};
 use residues::{Fused, Portable};
-pub(crate) use roots::{MAX_LEN, power};
+pub(crate) use roots::{MAX_LEN, pow_mod};
 
 use super::barrier::fence;
 use super::choice::Kernel;
@@ -32,28 +32,26 @@ const MIN_FULL_LEN: usize = 16;
 ///
 /// This is a trait because a closure cannot be generic. Mark `run` with `#[inline(always)]`, so
 /// that it is compiled with the CPU features that [`run`] enables.
-// RENAME: FieldTask
-pub(crate) trait Work {
+pub(crate) trait FieldTask {
     fn run<F: Field>(self);
 }
 
 /// Whether transforms can use vectors with fused multiply-add. They then beat other methods of
 /// multiplication from a much smaller size.
-// RENAME: has_fma
-pub(crate) fn is_fast() -> bool {
+pub(crate) fn has_fma() -> bool {
     cfg!(target_arch = "aarch64") || Kernel::active() >= Kernel::Avx2
 }
 
 /// Runs `task` with the fastest [`Field`] that the active kernel allows.
-pub(crate) fn run(task: impl Work) {
-    if !is_fast() {
+pub(crate) fn run(task: impl FieldTask) {
+    if !has_fma() {
         return task.run::<Portable>();
     }
 
     #[cfg(target_arch = "x86_64")]
     {
         #[target_feature(enable = "avx2,bmi2,fma")]
-        fn with_fma(task: impl Work) {
+        fn with_fma(task: impl FieldTask) {
             task.run::<Fused>();
         }
         // SAFETY: the active kernel is AVX2 or higher, so the CPU has AVX2, BMI2 and FMA.
@@ -107,7 +105,7 @@ struct Forward<'a, I> {
     len: usize,
 }
 
-impl<I: Iterator<Item = Coefficient>> Work for Forward<'_, I> {
+impl<I: Iterator<Item = Coefficient>> FieldTask for Forward<'_, I> {
     #[inline(always)]
     fn run<F: Field>(self) {
         let high_weight = Residues::splat(1 << self.low_bits);
@@ -143,7 +141,7 @@ struct MultiplyAndInvert<'a> {
     factors: Residues,
 }
 
-impl Work for MultiplyAndInvert<'_> {
+impl FieldTask for MultiplyAndInvert<'_> {
     #[inline(always)]
     fn run<F: Field>(self) {
         let values = self.values;

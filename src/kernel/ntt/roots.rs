@@ -111,14 +111,13 @@ fn factor_for_bit(bit: u32, direction: Direction) -> Residues {
             Direction::Forward => forward_exponent,
             Direction::Inverse => group_order - forward_exponent,
         };
-        power(NON_SQUARES[i], exponent, PRIMES[i])
+        pow_mod(NON_SQUARES[i], exponent, PRIMES[i])
     })
 }
 
 /// Returns `base` to the power `exponent`, modulo `prime`. This is simple and slow, and is meant
 /// for setting up tables.
-// RENAME: pow_mod
-pub(crate) fn power(base: u64, exponent: u64, prime: u64) -> u64 {
+pub(crate) fn pow_mod(base: u64, exponent: u64, prime: u64) -> u64 {
     let mul_mod = |a: u64, b: u64| (u128::from(a) * u128::from(b) % u128::from(prime)) as u64;
 
     let exponent_bits = u64::BITS - exponent.leading_zeros();

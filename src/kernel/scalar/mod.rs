@@ -65,8 +65,7 @@ dispatch! {
     ///
     /// The operands and the result have the n limbs of `m`, but need not be below `m`, which saves
     /// a comparison. `scratch` has 2n limbs, and `k` is `−m⁻¹ mod B`.
-    // RENAME: almost_montgomery_mul
-    fn loose_product(x: &mut [u64], y: Option<&[u64]>, scratch: &mut [u64], m: &[u64], k: u64);
+    fn almost_montgomery_mul(x: &mut [u64], y: Option<&[u64]>, scratch: &mut [u64], m: &[u64], k: u64);
 }
 
 #[cfg(test)]
@@ -158,7 +157,7 @@ mod tests {
             let mut scratch = vec![self.word; 2 * self.n];
             for y in [Some(&self.t[..self.n]), None] {
                 let mut x = self.a.clone();
-                schoolbook::loose_product(loops, &mut x, y, &mut scratch, &modulus, k);
+                schoolbook::almost_montgomery_mul(loops, &mut x, y, &mut scratch, &modulus, k);
                 let expected = oracle(&self.a) * oracle(y.unwrap_or(&self.a));
                 assert_eq!(oracle(&x) * &r % &m, expected % &m);
             }

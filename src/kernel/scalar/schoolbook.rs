@@ -160,8 +160,7 @@ pub(super) fn reduce(loops: impl InnerLoops, t: &mut [u64], m: &[u64], k: u64) -
 
 /// Almost Montgomery multiplication: sets `x` to a number of n limbs that is congruent to `x·y/Bⁿ`
 /// modulo `m`, or to `x²/Bⁿ` if `y` is `None`. The result need not be below `m`.
-// RENAME: almost_montgomery_mul
-pub(super) fn loose_product(
+pub(super) fn almost_montgomery_mul(
     loops: impl InnerLoops,
     x: &mut [u64],
     y: Option<&[u64]>,

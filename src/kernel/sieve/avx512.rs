@@ -6,13 +6,13 @@
 use std::arch::x86_64::*;
 use std::mem::{MaybeUninit, transmute};
 
-use super::row::{Divisors, Roots, Row, WIDTH};
+use super::row::{Divisors, PRIMES_PER_ROW, Roots, Row};
 
 /// The number of hits that are collected before they are added to the sieve. It is small because
 /// the batch shares the first-level cache with the sieve.
 const BATCH_LEN: usize = 256;
 /// The room for a batch and for the two rows that can overfill it.
-const BATCH_CAPACITY: usize = BATCH_LEN + 2 * WIDTH;
+const BATCH_CAPACITY: usize = BATCH_LEN + 2 * PRIMES_PER_ROW;
 
 #[inline(always)]
 fn to_vector(row: &Row) -> __m512i {
@@ -23,7 +23,7 @@ fn to_vector(row: &Row) -> __m512i {
 #[inline(always)]
 fn to_row(vector: __m512i) -> Row {
     // SAFETY: both types are 64 bytes, and every bit pattern is valid in both.
-    Row(unsafe { transmute::<__m512i, [u32; WIDTH]>(vector) })
+    Row(unsafe { transmute::<__m512i, [u32; PRIMES_PER_ROW]>(vector) })
 }
 
 /// Adds `log` to `sieve` at every hit. With `ADVANCE_ROOTS`, also moves the roots on to the block
@@ -145,8 +145,8 @@ pub(super) fn find_primes_hitting(
         };
 
         let least_quotient = _mm512_min_epu32(quotient(first), quotient(second));
-        let matches = _mm512_cmple_epu32_mask(least_quotient, to_vector(&divisors.greatest));
-        push_matches(row * WIDTH, matches, found);
+        let matches = _mm512_cmple_epu32_mask(least_quotient, to_vector(&divisors.max_quotients));
+        push_matches(row * PRIMES_PER_ROW, matches, found);
     }
 }
 
@@ -163,7 +163,7 @@ pub(super) fn find_primes_with_root(
     for (row, [first, second]) in roots.iter().enumerate() {
         let first_matches = _mm512_cmpeq_epi32_mask(to_vector(first), position);
         let second_matches = _mm512_cmpeq_epi32_mask(to_vector(second), position);
-        let row_start = first_index as usize + row * WIDTH;
+        let row_start = first_index as usize + row * PRIMES_PER_ROW;
         push_matches(row_start, first_matches | second_matches, found);
     }
 }

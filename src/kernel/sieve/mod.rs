@@ -14,7 +14,7 @@ mod avx512;
 mod portable;
 mod row;
 
-pub(crate) use row::{Divisors, Roots, Row, WIDTH};
+pub(crate) use row::{Divisors, PRIMES_PER_ROW, Roots, Row};
 
 /// Makes the given call in `avx512` if the active kernel allows that, and otherwise in `portable`.
 macro_rules! dispatch {
@@ -25,7 +25,7 @@ macro_rules! dispatch {
             // AVX-512F has POPCNT too.
             return unsafe { avx512::$($call)* };
         }
-        super::widest::widest(#[inline(always)] || portable::$($call)*)
+        super::widest::with_widest_vectors(#[inline(always)] || portable::$($call)*)
     }};
 }
 
@@ -33,8 +33,7 @@ macro_rules! dispatch {
 ///
 /// With `ADVANCE_ROOTS`, each root becomes the first hit in the block that follows `sieve`, counted
 /// from the start of that block. Otherwise the roots stay as they are.
-// RENAME: add_logs
-pub(crate) fn strike<const ADVANCE_ROOTS: bool>(
+pub(crate) fn add_logs<const ADVANCE_ROOTS: bool>(
     sieve: &mut [u8],
     primes: &[Row],
     roots: &mut [Roots],
@@ -45,14 +44,12 @@ pub(crate) fn strike<const ADVANCE_ROOTS: bool>(
 
 /// Adds the `shifts` to both roots if `UP`, and otherwise subtracts them, modulo the `primes`. This
 /// is how the sieve moves on to its next polynomial.
-// RENAME: shift_roots
-pub(crate) fn shift<const UP: bool>(roots: &mut [Roots], shifts: &[Row], primes: &[Row]) {
+pub(crate) fn shift_roots<const UP: bool>(roots: &mut [Roots], shifts: &[Row], primes: &[Row]) {
     dispatch!(shift_roots::<UP>(roots, shifts, primes))
 }
 
 /// Appends to `found` the index of each prime that hits `position`, in rising order.
-// RENAME: find_primes_hitting
-pub(crate) fn striking(
+pub(crate) fn find_primes_hitting(
     position: u32,
     divisors: &[Divisors],
     roots: &[Roots],
@@ -66,8 +63,12 @@ pub(crate) fn striking(
 ///
 /// A prime greater than `position` can hit it in no other way, so such primes need no test for
 /// divisibility.
-// RENAME: find_primes_with_root
-pub(crate) fn rooted_at(position: u32, roots: &[Roots], first_index: u32, found: &mut Vec<u32>) {
+pub(crate) fn find_primes_with_root(
+    position: u32,
+    roots: &[Roots],
+    first_index: u32,
+    found: &mut Vec<u32>,
+) {
     dispatch!(find_primes_with_root(position, roots, first_index, found))
 }
 
@@ -94,16 +95,16 @@ mod tests {
         Divisors {
             primes: *primes,
             inverses: Row(primes.0.map(|p| inverse(p.into()) as u32)),
-            greatest: Row(primes.0.map(|p| u32::MAX / p)),
+            max_quotients: Row(primes.0.map(|p| u32::MAX / p)),
         }
     }
 
     /// Returns the index of a prime once for each of its roots that hits `position`.
     fn hits_by_division(position: u32, primes: &[Row], roots: &[Roots]) -> Vec<u32> {
         let mut hits = Vec::new();
-        for index in 0..ROWS * WIDTH {
-            let row = index / WIDTH;
-            let lane = index % WIDTH;
+        for index in 0..ROWS * PRIMES_PER_ROW {
+            let row = index / PRIMES_PER_ROW;
+            let lane = index % PRIMES_PER_ROW;
             for root in &roots[row] {
                 if position % primes[row].0[lane] == root.0[lane] {
                     hits.push(index as u32);
@@ -121,7 +122,7 @@ mod tests {
 
         // The loops need only rising odd numbers, not real primes.
         let primes: Vec<_> = (0..ROWS)
-            .map(|row| Row(from_fn(|lane| 3 + 8 * (row * WIDTH + lane) as u32)))
+            .map(|row| Row(from_fn(|lane| 3 + 8 * (row * PRIMES_PER_ROW + lane) as u32)))
             .collect();
         let divisors: Vec<_> = primes.iter().map(divisors_of).collect();
         let mut operands = Operands::new(16);
@@ -131,24 +132,24 @@ mod tests {
         }
 
         let mut whole = vec![0; SIEVE_LEN];
-        strike::<false>(&mut whole, &primes, &mut roots.clone(), LOG);
+        add_logs::<false>(&mut whole, &primes, &mut roots.clone(), LOG);
 
         let mut in_blocks = vec![0; SIEVE_LEN];
         let mut advancing_roots = roots.clone();
         for block in in_blocks.chunks_mut(700) {
-            strike::<true>(block, &primes, &mut advancing_roots, LOG);
+            add_logs::<true>(block, &primes, &mut advancing_roots, LOG);
         }
         assert_eq!(whole, in_blocks);
 
         let large_roots = &roots[FIRST_LARGE_ROW..];
-        let first_large_index = (FIRST_LARGE_ROW * WIDTH) as u32;
+        let first_large_index = (FIRST_LARGE_ROW * PRIMES_PER_ROW) as u32;
         for (position, &sum) in (0..).zip(&whole) {
             let mut expected = hits_by_division(position, &primes, &roots);
             assert_eq!(usize::from(sum), usize::from(LOG) * expected.len());
 
             let mut found = Vec::new();
-            striking(position, &divisors[..FIRST_LARGE_ROW], &roots, &mut found);
-            rooted_at(position, large_roots, first_large_index, &mut found);
+            find_primes_hitting(position, &divisors[..FIRST_LARGE_ROW], &roots, &mut found);
+            find_primes_with_root(position, large_roots, first_large_index, &mut found);
             expected.dedup();
             assert_eq!(found, expected);
         }

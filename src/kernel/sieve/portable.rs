@@ -4,7 +4,7 @@
 //! A *hit* of a prime p is a position in the sieve that is one of its two roots plus a multiple of
 //! p.
 
-use super::row::{Divisors, Roots, Row, WIDTH};
+use super::row::{Divisors, PRIMES_PER_ROW, Roots, Row};
 
 /// The number of hits that are collected before they are added to the sieve.
 const BATCH_LEN: usize = 256;
@@ -73,7 +73,7 @@ fn add_log_at(sieve: &mut [u8], positions: &[u32], log: u8) {
 pub(super) fn shift_roots<const UP: bool>(roots: &mut [Roots], shifts: &[Row], primes: &[Row]) {
     for ((roots, &Row(shifts)), &Row(primes)) in roots.iter_mut().zip(shifts).zip(primes) {
         for Row(root) in roots {
-            for i in 0..WIDTH {
+            for i in 0..PRIMES_PER_ROW {
                 // Modulo p, adding a shift is subtracting p minus the shift.
                 let subtrahend = if UP {
                     primes[i].wrapping_sub(shifts[i])
@@ -100,14 +100,14 @@ pub(super) fn find_primes_hitting(
     roots: &[Roots],
     found: &mut Vec<u32>,
 ) {
-    let row_starts = (0..).step_by(WIDTH);
+    let row_starts = (0..).step_by(PRIMES_PER_ROW);
     for ((divisors, [first, second]), row_start) in divisors.iter().zip(roots).zip(row_starts) {
         // Whether prime i divides the distance from the root. Adding p keeps that positive.
         let hits = |root: &Row, i: usize| {
             let distance = position
                 .wrapping_add(divisors.primes.0[i])
                 .wrapping_sub(root.0[i]);
-            distance.wrapping_mul(divisors.inverses.0[i]) <= divisors.greatest.0[i]
+            distance.wrapping_mul(divisors.inverses.0[i]) <= divisors.max_quotients.0[i]
         };
         push_matches(row_start, |i| hits(first, i) | hits(second, i), found);
     }
@@ -122,7 +122,7 @@ pub(super) fn find_primes_with_root(
     first_index: u32,
     found: &mut Vec<u32>,
 ) {
-    let row_starts = (first_index..).step_by(WIDTH);
+    let row_starts = (first_index..).step_by(PRIMES_PER_ROW);
     for ([Row(first), Row(second)], row_start) in roots.iter().zip(row_starts) {
         let has_root = |i: usize| (first[i] == position) | (second[i] == position);
         push_matches(row_start, has_root, found);
@@ -134,12 +134,12 @@ pub(super) fn find_primes_with_root(
 fn push_matches(row_start: u32, is_match: impl Fn(usize) -> bool, found: &mut Vec<u32>) {
     // Most rows have no match. A test of the whole row without an early exit becomes vector code.
     let mut any_match = false;
-    for i in 0..WIDTH {
+    for i in 0..PRIMES_PER_ROW {
         any_match |= is_match(i);
     }
 
     if any_match {
-        let lanes = (0..WIDTH).filter(|&i| is_match(i));
+        let lanes = (0..PRIMES_PER_ROW).filter(|&i| is_match(i));
         found.extend(lanes.map(|i| row_start + i as u32));
     }
 }

@@ -1,14 +1,13 @@
 //! How the primes of the quadratic sieve, and the values that belong to them, lie in memory.
 
 /// The number of primes in a [`Row`]. Sixteen 32-bit values fill one AVX-512 register.
-// RENAME: PRIMES_PER_ROW
-pub(crate) const WIDTH: usize = 16;
+pub(crate) const PRIMES_PER_ROW: usize = 16;
 
 /// One value for each of sixteen consecutive primes of the factor base, in rising order of the
 /// primes. The primes are below 2³¹.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[repr(align(64))]
-pub(crate) struct Row(pub(crate) [u32; WIDTH]);
+pub(crate) struct Row(pub(crate) [u32; PRIMES_PER_ROW]);
 
 /// The two roots of the sieve's polynomial modulo each prime of a row. A root is the first position
 /// at which the prime divides the polynomial's value.
@@ -25,6 +24,5 @@ pub(crate) struct Divisors {
     /// p⁻¹ mod 2³².
     pub(crate) inverses: Row,
     /// ⌊(2³² − 1)/p⌋.
-    // RENAME: max_quotients
-    pub(crate) greatest: Row,
+    pub(crate) max_quotients: Row,
 }

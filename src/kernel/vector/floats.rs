@@ -20,7 +20,7 @@ use std::hint::black_box;
 use std::ops::{Add, Sub};
 
 use super::avx2::Avx2;
-use super::lanes::{Aligned, Lanes, Shape};
+use super::lanes::{AlignedWords, LaneArithmetic, Shape};
 use super::multiplier::digits_for;
 use super::simd::Simd;
 use crate::kernel::unroll::unrolled;
@@ -46,7 +46,7 @@ pub(super) fn for_modulus(
     m: &[u64],
     bits: u64,
     inverse: u64,
-) -> Option<Box<dyn Lanes>> {
+) -> Option<Box<dyn LaneArithmetic>> {
     let arithmetic = match digits_for(bits, DIGIT_BITS) {
         4 => Floats::<4>::boxed(simd, m, inverse),
         5 => Floats::<5>::boxed(simd, m, inverse),
@@ -78,7 +78,7 @@ impl<const N: usize> Floats<N> {
         digit_bits: DIGIT_BITS,
     };
 
-    fn boxed(simd: Avx2, m: &[u64], inverse: u64) -> Box<dyn Lanes> {
+    fn boxed(simd: Avx2, m: &[u64], inverse: u64) -> Box<dyn LaneArithmetic> {
         let unsigned_modulus = from_fn(|i| Self::SHAPE.digit(m, i));
         let unsigned_k = negative_inverse(unsigned_modulus, inverse);
         Box::new(Self {
@@ -137,9 +137,9 @@ impl<const N: usize> Floats<N> {
     #[inline(always)]
     fn combine_digits(
         &self,
-        out: &mut Aligned,
-        a: &Aligned,
-        b: &Aligned,
+        out: &mut AlignedWords,
+        a: &AlignedWords,
+        b: &AlignedWords,
         operation: impl Fn(F64x4, F64x4) -> F64x4,
     ) {
         self.simd.with_features(
@@ -156,13 +156,13 @@ impl<const N: usize> Floats<N> {
     }
 }
 
-impl<const N: usize> Lanes for Floats<N> {
+impl<const N: usize> LaneArithmetic for Floats<N> {
     fn shape(&self) -> Shape {
         Self::SHAPE
     }
 
     /// Balances the digits, and replaces each word with the bits of a float.
-    fn enter(&self, x: &mut Aligned) {
+    fn enter(&self, x: &mut AlignedWords) {
         let (vectors, _) = x.words_mut().as_chunks_mut::<{ Avx2::LANES }>();
         for lane in 0..Avx2::LANES {
             let digits = balance_digits::<N>(from_fn(|i| vectors[i][lane]));
@@ -173,7 +173,7 @@ impl<const N: usize> Lanes for Floats<N> {
     }
 
     /// Adds 2m, which makes even a difference positive, and converts to ordinary digits.
-    fn leave(&self, x: &mut Aligned) {
+    fn leave(&self, x: &mut AlignedWords) {
         let (vectors, _) = x.words_mut().as_chunks_mut::<{ Avx2::LANES }>();
         for lane in 0..Avx2::LANES {
             let mut carry = 0;
@@ -187,7 +187,7 @@ impl<const N: usize> Lanes for Floats<N> {
     }
 
     #[inline(never)]
-    fn mul(&mut self, out: &mut Aligned, a: &Aligned, b: &Aligned) {
+    fn mul(&mut self, out: &mut AlignedWords, a: &AlignedWords, b: &AlignedWords) {
         self.simd.with_features(
             #[inline(always)]
             || self.montgomery_mul(as_digits_mut(out), as_digits(a), as_digits(b)),
@@ -196,15 +196,15 @@ impl<const N: usize> Lanes for Floats<N> {
 
     /// Uses the general product. Separate code for squares saves a fifth of the instructions, but
     /// loses as much again by crowding the CPU's instruction cache.
-    fn square(&mut self, out: &mut Aligned, a: &Aligned) {
+    fn square(&mut self, out: &mut AlignedWords, a: &AlignedWords) {
         self.mul(out, a, a);
     }
 
-    fn add(&self, out: &mut Aligned, a: &Aligned, b: &Aligned) {
+    fn add(&self, out: &mut AlignedWords, a: &AlignedWords, b: &AlignedWords) {
         self.combine_digits(out, a, b, F64x4::add);
     }
 
-    fn sub(&self, out: &mut Aligned, a: &Aligned, b: &Aligned) {
+    fn sub(&self, out: &mut AlignedWords, a: &AlignedWords, b: &AlignedWords) {
         self.combine_digits(out, a, b, F64x4::sub);
     }
 }
@@ -401,7 +401,7 @@ impl Sub for F64x4 {
 
 /// Views the words of `x` as `N` vectors of floats.
 #[inline(always)]
-fn as_digits<const N: usize>(x: &Aligned) -> &[F64x4; N] {
+fn as_digits<const N: usize>(x: &AlignedWords) -> &[F64x4; N] {
     let words = &x.words()[..N * Avx2::LANES];
     // SAFETY: the words start on a cache line, so they are aligned for vectors. They have just been
     // cut to the size of the array, and every bit pattern is a valid float.
@@ -410,7 +410,7 @@ fn as_digits<const N: usize>(x: &Aligned) -> &[F64x4; N] {
 
 /// Views the words of `x` as `N` vectors of floats that can be changed.
 #[inline(always)]
-fn as_digits_mut<const N: usize>(x: &mut Aligned) -> &mut [F64x4; N] {
+fn as_digits_mut<const N: usize>(x: &mut AlignedWords) -> &mut [F64x4; N] {
     let words = &mut x.words_mut()[..N * Avx2::LANES];
     // SAFETY: the alignment, the size and the bit patterns are valid as in `as_digits`, and the
     // result borrows `x` exclusively.
@@ -456,12 +456,12 @@ mod tests {
     }
 
     /// Returns an operand with twice the number in every lane, as an unreduced sum.
-    fn enter_doubled(arithmetic: &dyn Lanes, digits: &[u64]) -> Aligned {
+    fn enter_doubled(arithmetic: &dyn LaneArithmetic, digits: &[u64]) -> AlignedWords {
         let words: Vec<_> = digits
             .iter()
             .flat_map(|&digit| [digit; Avx2::LANES])
             .collect();
-        let mut x = Aligned::new(&words);
+        let mut x = AlignedWords::new(&words);
         arithmetic.enter(&mut x);
 
         let mut doubled = x.clone();
@@ -469,7 +469,7 @@ mod tests {
         doubled
     }
 
-    fn value_in_first_lane(x: &Aligned) -> BigUint {
+    fn value_in_first_lane(x: &AlignedWords) -> BigUint {
         let digits: Vec<_> = x.words().iter().step_by(Avx2::LANES).copied().collect();
         value_of(&digits)
     }

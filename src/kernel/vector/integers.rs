@@ -13,7 +13,7 @@
 //! Nothing is reduced below m. A product is below 2m, and a sum or a difference of two products is
 //! below 4m. Montgomery's radix R is at least 16m, which brings the next product below 2m again.
 
-use super::lanes::{Aligned, Lanes, Shape};
+use super::lanes::{AlignedWords, LaneArithmetic, Shape};
 use super::lanewise::Lanewise;
 use super::multiplier::{Moduli, Multiplier, digits_for};
 use super::simd::Simd;
@@ -33,7 +33,7 @@ pub(super) fn for_modulus<S: Simd>(
     m: &[u64],
     bits: u64,
     inverse: u64,
-) -> Option<Box<dyn Lanes>> {
+) -> Option<Box<dyn LaneArithmetic>> {
     // Only some lengths are compiled, and the others are rounded up.
     let digits = digits_for(bits, S::DIGIT_BITS);
     let arithmetic = match digits {
@@ -57,14 +57,14 @@ struct Integers<S, const N: usize> {
     simd: S,
     shape: Shape,
     /// m, in every lane.
-    modulus: Aligned,
+    modulus: AlignedWords,
     /// −m⁻¹ modulo the digit base, in every lane.
-    k: Aligned,
+    k: AlignedWords,
     /// 2m + R, in every lane, which keeps a difference positive.
     ///
     /// R is spread over the columns as 1 plus the greatest digit in each. So any digit can be
     /// subtracted from any column without a borrow.
-    sub_offset: Aligned,
+    sub_offset: AlignedWords,
     /// Present exactly when `N` is [`LONG`].
     long: Option<LongProducts>,
 }
@@ -72,12 +72,12 @@ struct Integers<S, const N: usize> {
 /// The general multiplier that a long modulus uses, with its scratch space.
 struct LongProducts {
     multiplier: Box<dyn Multiplier>,
-    scratch: Aligned,
+    scratch: AlignedWords,
 }
 
 impl LongProducts {
     fn new(multiplier: Box<dyn Multiplier>) -> Self {
-        let scratch = Aligned::new(&vec![0; multiplier.layout().scratch]);
+        let scratch = AlignedWords::new(&vec![0; multiplier.layout().scratch]);
         Self {
             multiplier,
             scratch,
@@ -86,7 +86,7 @@ impl LongProducts {
 }
 
 /// Returns the modulus in the form that the lanewise multiplier takes.
-fn lanewise_moduli<'a>(modulus: &'a Aligned, k: &'a Aligned) -> Moduli<'a> {
+fn lanewise_moduli<'a>(modulus: &'a AlignedWords, k: &'a AlignedWords) -> Moduli<'a> {
     Moduli {
         digits: modulus.words(),
         // Only the interleaved layout reads this.
@@ -96,16 +96,21 @@ fn lanewise_moduli<'a>(modulus: &'a Aligned, k: &'a Aligned) -> Moduli<'a> {
 }
 
 /// Returns an operand that has the same `digits` in each of its `lanes`.
-fn in_every_lane(digits: &[u64], lanes: usize) -> Aligned {
+fn in_every_lane(digits: &[u64], lanes: usize) -> AlignedWords {
     let mut words = Vec::with_capacity(digits.len() * lanes);
     for &digit in digits {
         words.extend(std::iter::repeat_n(digit, lanes));
     }
-    Aligned::new(&words)
+    AlignedWords::new(&words)
 }
 
 impl<S: Simd, const N: usize> Integers<S, N> {
-    fn boxed(simd: S, m: &[u64], inverse: u64, long: Option<LongProducts>) -> Box<dyn Lanes> {
+    fn boxed(
+        simd: S,
+        m: &[u64],
+        inverse: u64,
+        long: Option<LongProducts>,
+    ) -> Box<dyn LaneArithmetic> {
         let digits = match &long {
             Some(long) => long.multiplier.layout().digits,
             None => N,
@@ -139,14 +144,14 @@ impl<S: Simd, const N: usize> Integers<S, N> {
     /// Returns the words of `x`. For a short modulus their number is a constant, so the compiler
     /// can drop later bounds checks.
     #[inline(always)]
-    fn words<'a>(&self, x: &'a Aligned) -> &'a [u64] {
+    fn words<'a>(&self, x: &'a AlignedWords) -> &'a [u64] {
         let digits = if N == LONG { self.shape.digits } else { N };
         &x.words()[..digits * S::LANES]
     }
 
     /// Loads the digits of `x` into registers.
     #[inline(always)]
-    fn load(&self, x: &Aligned) -> [S::Vector; N] {
+    fn load(&self, x: &AlignedWords) -> [S::Vector; N] {
         let words = self.words(x);
         let mut digits = [self.simd.zero(); N];
         for i in 0..N {
@@ -160,7 +165,7 @@ impl<S: Simd, const N: usize> Integers<S, N> {
     ///
     /// `column_at(word)` returns the column whose digit starts at index `word` of an operand.
     #[inline(always)]
-    fn carry_and_store(&self, out: &mut Aligned, column_at: impl Fn(usize) -> S::Vector) {
+    fn carry_and_store(&self, out: &mut AlignedWords, column_at: impl Fn(usize) -> S::Vector) {
         let simd = self.simd;
         let len = self.words(out).len();
         let out = &mut out.words_mut()[..len];
@@ -184,7 +189,7 @@ impl<S: Simd, const N: usize> Integers<S, N> {
 
     /// Montgomery reduction: sets `out = (t + q·m)/R`, for the q that makes the division exact.
     #[inline(always)]
-    fn reduce(&self, out: &mut Aligned, mut t: Columns<S, N>) {
+    fn reduce(&self, out: &mut AlignedWords, mut t: Columns<S, N>) {
         let simd = self.simd;
         let m = self.load(&self.modulus);
         let k = simd.load(self.k.words());
@@ -213,7 +218,7 @@ impl<S: Simd, const N: usize> Integers<S, N> {
 
     /// Sets `out` to the Montgomery product of `a` and `b`, for a modulus of `N` digits.
     #[inline(always)]
-    fn short_mul(&self, out: &mut Aligned, a: &Aligned, b: &Aligned) {
+    fn short_mul(&self, out: &mut AlignedWords, a: &AlignedWords, b: &AlignedWords) {
         let a = self.load(a);
         let b = self.load(b);
 
@@ -231,7 +236,7 @@ impl<S: Simd, const N: usize> Integers<S, N> {
 
     /// Sets `out` to the Montgomery square of `a`, for a modulus of `N` digits.
     #[inline(always)]
-    fn short_square(&self, out: &mut Aligned, a: &Aligned) {
+    fn short_square(&self, out: &mut AlignedWords, a: &AlignedWords) {
         let a = self.load(a);
 
         // Compute each product of two different digits once.
@@ -256,12 +261,12 @@ impl<S: Simd, const N: usize> Integers<S, N> {
     }
 }
 
-impl<S: Simd, const N: usize> Lanes for Integers<S, N> {
+impl<S: Simd, const N: usize> LaneArithmetic for Integers<S, N> {
     fn shape(&self) -> Shape {
         self.shape
     }
 
-    fn mul(&mut self, out: &mut Aligned, a: &Aligned, b: &Aligned) {
+    fn mul(&mut self, out: &mut AlignedWords, a: &AlignedWords, b: &AlignedWords) {
         // Testing `N` first removes this branch from the code for short moduli.
         if N == LONG
             && let Some(long) = &mut self.long
@@ -279,7 +284,7 @@ impl<S: Simd, const N: usize> Lanes for Integers<S, N> {
         );
     }
 
-    fn square(&mut self, out: &mut Aligned, a: &Aligned) {
+    fn square(&mut self, out: &mut AlignedWords, a: &AlignedWords) {
         if N == LONG
             && let Some(long) = &mut self.long
         {
@@ -295,7 +300,7 @@ impl<S: Simd, const N: usize> Lanes for Integers<S, N> {
         );
     }
 
-    fn add(&self, out: &mut Aligned, a: &Aligned, b: &Aligned) {
+    fn add(&self, out: &mut AlignedWords, a: &AlignedWords, b: &AlignedWords) {
         self.simd.with_features(
             #[inline(always)]
             || {
@@ -312,7 +317,7 @@ impl<S: Simd, const N: usize> Lanes for Integers<S, N> {
     }
 
     /// Computes `a + (2m + R − b)` modulo R, which is `a − b + 2m`.
-    fn sub(&self, out: &mut Aligned, a: &Aligned, b: &Aligned) {
+    fn sub(&self, out: &mut AlignedWords, a: &AlignedWords, b: &AlignedWords) {
         self.simd.with_features(
             #[inline(always)]
             || {

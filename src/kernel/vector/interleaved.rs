@@ -84,7 +84,7 @@ impl<S: Simd, const SLOTS: usize, const REGS: usize> Multiplier for Interleaved<
         Layout {
             digit_bits: S::DIGIT_BITS,
             digits: self.digits,
-            ways: SLOTS,
+            slots: SLOTS,
             words: REGS * S::LANES,
             scratch: 0,
         }

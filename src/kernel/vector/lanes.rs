@@ -18,14 +18,13 @@ const WORDS_PER_LINE: usize = 8;
 struct CacheLine([u64; WORDS_PER_LINE]);
 
 /// A fixed number of words that start on a cache line, so that no vector straddles two lines.
-// RENAME: AlignedWords
-pub(crate) struct Aligned {
+pub(crate) struct AlignedWords {
     lines: Box<[CacheLine]>,
     /// The number of words in use, which is at most the number that `lines` holds.
     len: usize,
 }
 
-impl Aligned {
+impl AlignedWords {
     /// Returns an aligned copy of `content`.
     pub(crate) fn new(content: &[u64]) -> Self {
         let line_count = content.len().div_ceil(WORDS_PER_LINE);
@@ -51,7 +50,7 @@ impl Aligned {
     }
 }
 
-impl Clone for Aligned {
+impl Clone for AlignedWords {
     fn clone(&self) -> Self {
         Self {
             lines: self.lines.clone(),
@@ -91,27 +90,26 @@ impl Shape {
 ///
 /// A sum or a difference is not reduced. It may be multiplied, but it must not be an operand of
 /// another sum or difference.
-// RENAME: LaneArithmetic
-pub(crate) trait Lanes {
+pub(crate) trait LaneArithmetic {
     /// Returns the dimensions that every operand must have.
     fn shape(&self) -> Shape;
 
     /// Converts plain integer digits to the representation that the arithmetic works on. This does
     /// not multiply by R.
-    fn enter(&self, _x: &mut Aligned) {}
+    fn enter(&self, _x: &mut AlignedWords) {}
 
     /// Converts back to plain integer digits. The number may change by a multiple of m.
-    fn leave(&self, _x: &mut Aligned) {}
+    fn leave(&self, _x: &mut AlignedWords) {}
 
     /// Sets `out` to a number congruent to the Montgomery product `a·b/R`.
-    fn mul(&mut self, out: &mut Aligned, a: &Aligned, b: &Aligned);
+    fn mul(&mut self, out: &mut AlignedWords, a: &AlignedWords, b: &AlignedWords);
 
     /// Sets `out` to a number congruent to `a²/R`.
-    fn square(&mut self, out: &mut Aligned, a: &Aligned);
+    fn square(&mut self, out: &mut AlignedWords, a: &AlignedWords);
 
     /// Sets `out = a + b`.
-    fn add(&self, out: &mut Aligned, a: &Aligned, b: &Aligned);
+    fn add(&self, out: &mut AlignedWords, a: &AlignedWords, b: &AlignedWords);
 
     /// Sets `out` to a number congruent to `a − b`.
-    fn sub(&self, out: &mut Aligned, a: &Aligned, b: &Aligned);
+    fn sub(&self, out: &mut AlignedWords, a: &AlignedWords, b: &AlignedWords);
 }

@@ -65,7 +65,7 @@ impl<S: Simd> Multiplier for Lanewise<S> {
         Layout {
             digit_bits: S::DIGIT_BITS,
             digits: self.digits,
-            ways: S::LANES,
+            slots: S::LANES,
             words,
             scratch: 2 * words,
         }

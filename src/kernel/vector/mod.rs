@@ -16,7 +16,7 @@
 //! | [`streamed`] | neighbouring digits, summed in memory | 1, for long numbers | IFMA |
 //! | [`lanewise`] | one digit of a different number in each lane | 4 or 8 | AVX2 and up |
 //!
-//! [`lanes::Lanes`] serves factoring. It has one public modulus and a different residue in each
+//! [`lanes::LaneArithmetic`] serves factoring. It has one public modulus and a different residue in each
 //! lane, and it can also add and subtract. [`residues`] chooses between two layouts:
 //!
 //! | layout | digits | kernels |

@@ -32,8 +32,7 @@ pub(crate) struct Layout {
     /// The number of digits in each number. R is 2 to the power `digits·digit_bits`.
     pub(crate) digits: usize,
     /// The number of moduli that are worked on at once.
-    // RENAME: slots
-    pub(crate) ways: usize,
+    pub(crate) slots: usize,
     /// The length of an operand. The words after the last digit are zero.
     pub(crate) words: usize,
     /// The length of the scratch space, which must be zero before a product and is zero after it.

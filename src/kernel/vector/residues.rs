@@ -2,15 +2,18 @@
 
 #[cfg(target_arch = "x86_64")]
 use super::integers;
-use super::lanes::Lanes;
+use super::lanes::LaneArithmetic;
 use crate::kernel::choice::Kernel;
 
 /// Returns the fastest arithmetic that the active kernel has for the odd modulus `m`, which has
 /// `bits` bits. `inverse` is m⁻¹ mod 2⁶⁴.
 ///
 /// Returns `None` if the kernel has no vectors, or if `m` is too long for them.
-// RENAME: lane_arithmetic
-pub(crate) fn modulo(m: &[u64], bits: u64, inverse: u64) -> Option<Box<dyn Lanes>> {
+pub(crate) fn lane_arithmetic(
+    m: &[u64],
+    bits: u64,
+    inverse: u64,
+) -> Option<Box<dyn LaneArithmetic>> {
     match Kernel::active() {
         #[cfg(all(target_arch = "x86_64", not(totient_taint)))]
         Kernel::Ifma => {

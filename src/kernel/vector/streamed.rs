@@ -55,7 +55,7 @@ impl<S: Simd> Multiplier for Streamed<S> {
         Layout {
             digit_bits: S::DIGIT_BITS,
             digits: self.digits,
-            ways: 1,
+            slots: 1,
             words: self.digits,
             scratch: 2 * self.digits,
         }

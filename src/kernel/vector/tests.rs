@@ -15,8 +15,8 @@ type Chooser<S> = fn(S, usize, u64) -> Option<Box<dyn Multiplier>>;
 fn to_words(layout: Layout, numbers: &[BigUint]) -> Vec<u64> {
     let mut words = Vec::new();
     for word in 0..layout.words {
-        let slot = word % layout.ways;
-        let digit = word / layout.ways;
+        let slot = word % layout.slots;
+        let digit = word / layout.slots;
         let shifted = &numbers[slot] >> (digit * layout.digit_bits as usize);
         let low_limb = shifted.iter_u64_digits().next().unwrap_or(0);
         words.push(low_limb & ((1 << layout.digit_bits) - 1));
@@ -27,8 +27,8 @@ fn to_words(layout: Layout, numbers: &[BigUint]) -> Vec<u64> {
 /// Returns the number in each slot of `words`, whose digits may be of any size.
 fn slot_values(layout: Layout, words: &[u64]) -> Vec<BigUint> {
     let mut values = Vec::new();
-    for slot in 0..layout.ways {
-        let digits = words[slot..].iter().step_by(layout.ways);
+    for slot in 0..layout.slots {
+        let digits = words[slot..].iter().step_by(layout.slots);
         values.push(digits.rfold(BigUint::ZERO, |sum, &digit| {
             (sum << layout.digit_bits) + digit
         }));
@@ -74,7 +74,7 @@ struct Reference {
 impl Reference {
     fn new(layout: Layout, values: Values, operands: &mut Operands) -> Self {
         let r = BigUint::from(1u8) << (layout.digits * layout.digit_bits as usize);
-        let moduli: Vec<_> = (0..layout.ways)
+        let moduli: Vec<_> = (0..layout.slots)
             .map(|_| values.below(&(&r >> HEADROOM), operands) | BigUint::from(3u8))
             .collect();
         let negative_inverses = moduli.iter().map(|m| &r - m.modinv(&r).unwrap()).collect();
@@ -120,7 +120,7 @@ fn check_arithmetic(multiplier: &dyn Multiplier, values: Values, operands: &mut 
     let moduli = Moduli {
         digits: &to_words(layout, &reference.moduli),
         lowered: &to_words(layout, &lowered),
-        k: &to_words(layout, &reference.negative_inverses)[..layout.ways],
+        k: &to_words(layout, &reference.negative_inverses)[..layout.slots],
     };
     let mut scratch = vec![0; layout.scratch];
 
@@ -134,7 +134,7 @@ fn check_arithmetic(multiplier: &dyn Multiplier, values: Values, operands: &mut 
     assert_holds(layout, &words, &product);
 
     // Double every second slot. Which ones alternates with the length.
-    let bits: Vec<_> = (0..layout.ways)
+    let bits: Vec<_> = (0..layout.slots)
         .map(|slot| (slot + layout.digits) as u64 % 2)
         .collect();
     multiplier.double_where(&mut words, &bits);
@@ -152,14 +152,14 @@ fn check_select(multiplier: &dyn Multiplier, operands: &mut Operands) {
 
     let layout = multiplier.layout();
     let table = operands.random_limbs(ENTRIES * layout.words);
-    let indices: Vec<_> = (0..layout.ways)
+    let indices: Vec<_> = (0..layout.slots)
         .map(|_| operands.below(ENTRIES) as u64)
         .collect();
 
     let mut words = vec![u64::MAX; layout.words];
     multiplier.select(&mut words, &table, &indices);
     for (i, &word) in words.iter().enumerate() {
-        let entry = indices[i % layout.ways] as usize;
+        let entry = indices[i % layout.slots] as usize;
         assert_eq!(word, table[entry * layout.words + i], "{layout:?}");
     }
 }
@@ -207,7 +207,7 @@ fn check_long_carries<S: Simd, const SLOTS: usize>(simd: S) {
     let layout = Layout {
         digit_bits: S::DIGIT_BITS,
         digits: REGS * S::LANES / SLOTS,
-        ways: SLOTS,
+        slots: SLOTS,
         words: REGS * S::LANES,
         scratch: 0,
     };

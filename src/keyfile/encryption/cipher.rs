@@ -11,7 +11,7 @@ use cbc::cipher::{BlockCipherDecrypt, BlockModeDecrypt, InnerIvInit, KeyInit};
 use zeroize::Zeroizing;
 
 use crate::encoding::ber::{self, tag};
-use crate::encoding::digits::Bytes;
+use crate::encoding::digits::WipedBytes;
 use crate::keyfile::error::Error;
 
 /// The length in bytes of the authentication tag that ends a GCM ciphertext.
@@ -79,7 +79,12 @@ impl Cipher {
     ///
     /// `ciphertext` must have passed [`Self::check_length`], and `key` and `iv` must have the
     /// lengths that the cipher needs.
-    pub(crate) fn decrypt(self, key: &[u8], iv: &[u8], ciphertext: &[u8]) -> Result<Bytes, Error> {
+    pub(crate) fn decrypt(
+        self,
+        key: &[u8],
+        iv: &[u8],
+        ciphertext: &[u8],
+    ) -> Result<WipedBytes, Error> {
         match self {
             Self::Aes128Gcm => gcm(keyed::<AesGcm<aes::Aes128, U12>>(key), iv, ciphertext),
             Self::Aes256Gcm => gcm(keyed::<AesGcm<aes::Aes256, U12>>(key), iv, ciphertext),
@@ -94,7 +99,7 @@ impl Cipher {
 
     /// Decrypts in CBC mode, and leaves any padding in place. The conditions of [`Self::decrypt`]
     /// apply, and the cipher must not be in GCM mode.
-    pub(crate) fn decrypt_cbc(self, key: &[u8], iv: &[u8], ciphertext: &[u8]) -> Bytes {
+    pub(crate) fn decrypt_cbc(self, key: &[u8], iv: &[u8], ciphertext: &[u8]) -> WipedBytes {
         let mut data = Zeroizing::new(ciphertext.to_vec());
         match self {
             Self::Aes128 => cbc(keyed::<aes::Aes128>(key), iv, &mut data),
@@ -181,7 +186,7 @@ fn cbc<C: BlockCipherDecrypt>(cipher: C, iv: &[u8], data: &mut [u8]) {
 
 /// Decrypts a ciphertext that ends with its GCM tag. A tag that does not match counts as a wrong
 /// passphrase, since GCM cannot tell that from damage.
-fn gcm(cipher: impl AeadInOut, nonce: &[u8], ciphertext: &[u8]) -> Result<Bytes, Error> {
+fn gcm(cipher: impl AeadInOut, nonce: &[u8], ciphertext: &[u8]) -> Result<WipedBytes, Error> {
     let (encrypted, tag) = ciphertext.split_at(ciphertext.len() - GCM_TAG_LEN);
     let nonce = nonce.try_into().expect("its length was checked");
     let tag = tag.try_into().expect("a tag has 16 bytes");

@@ -10,7 +10,7 @@ use zeroize::Zeroizing;
 use super::hash::{self, KdfHash};
 use super::passphrase::Passphrase;
 use crate::encoding::ber::{Element, oid, tag};
-use crate::encoding::digits::Bytes;
+use crate::encoding::digits::WipedBytes;
 use crate::keyfile::cost::Cost;
 use crate::keyfile::error::Error;
 
@@ -51,10 +51,10 @@ impl Derivation {
     /// Reads the `AlgorithmIdentifier` of a derivation, as PBES2 and PBMAC1 have it.
     pub(crate) fn read(identifier: Element) -> Result<Self, Error> {
         let (algorithm, parameters) = identifier.algorithm().ok_or(MALFORMED)?;
-        if algorithm.is(PBKDF2) {
+        if algorithm.is_oid(PBKDF2) {
             return Self::read_pbkdf2(parameters.ok_or(MALFORMED)?);
         }
-        if algorithm.is(SCRYPT) {
+        if algorithm.is_oid(SCRYPT) {
             return Self::read_scrypt(parameters.ok_or(MALFORMED)?);
         }
         Err(Error::Unsupported(
@@ -104,7 +104,7 @@ impl Derivation {
             function: Function::Pbkdf2 { hash, iterations },
             salt: read_salt(salt)?,
             cost,
-            key_len: optional_field(tag::INTEGER).and_then(Element::count),
+            key_len: optional_field(tag::INTEGER).and_then(Element::saturating_u64),
         })
     }
 
@@ -112,9 +112,9 @@ impl Derivation {
     /// parallelisation p, and optionally a key length.
     fn read_scrypt(parameters: Element) -> Result<Self, Error> {
         let [salt, n, r, p] = parameters.fields().ok_or(MALFORMED)?;
-        let n = n.count().ok_or(MALFORMED)?;
-        let r = r.count().ok_or(MALFORMED)?;
-        let p = p.count().ok_or(MALFORMED)?;
+        let n = n.saturating_u64().ok_or(MALFORMED)?;
+        let r = r.saturating_u64().ok_or(MALFORMED)?;
+        let p = p.saturating_u64().ok_or(MALFORMED)?;
         if n < 2 || r == 0 || p == 0 {
             return Err(MALFORMED);
         }
@@ -131,7 +131,10 @@ impl Derivation {
             function: Function::Scrypt(checked),
             salt: read_salt(salt)?,
             cost,
-            key_len: parameters.children().nth(4).and_then(Element::count),
+            key_len: parameters
+                .children()
+                .nth(4)
+                .and_then(Element::saturating_u64),
         })
     }
 
@@ -144,7 +147,12 @@ impl Derivation {
     }
 
     /// Derives `len` bytes of `material` from `passphrase`. `len` is from 1 to 128.
-    pub(crate) fn derive(&self, passphrase: &Passphrase, material: Material, len: usize) -> Bytes {
+    pub(crate) fn derive(
+        &self,
+        passphrase: &Passphrase,
+        material: Material,
+        len: usize,
+    ) -> WipedBytes {
         let input = self.input(passphrase);
         let salt = &self.salt[..];
         let mut output = Zeroizing::new(vec![0; len]);
@@ -175,7 +183,7 @@ impl Derivation {
 
 /// Reads the ASN.1 integer that states an iteration count.
 pub(crate) fn read_iterations(field: Element) -> Result<u64, Error> {
-    field.count().ok_or(MALFORMED)
+    field.saturating_u64().ok_or(MALFORMED)
 }
 
 /// Refuses an iteration count that is zero or over the limit. Returns the count and its cost.

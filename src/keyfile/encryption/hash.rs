@@ -12,7 +12,7 @@ use sha2::digest::typenum::Unsigned;
 use zeroize::{Zeroize, Zeroizing};
 
 use crate::encoding::ber::oid;
-use crate::encoding::digits::Bytes;
+use crate::encoding::digits::WipedBytes;
 
 /// A hash function, with the operations that key derivations build on it.
 #[derive(Clone, Copy)]
@@ -21,8 +21,8 @@ pub(crate) struct KdfHash {
     pub(crate) digest_len: usize,
     /// The length in bytes of the blocks in which the hash takes its input.
     pub(super) block_len: usize,
-    iterate: fn(&[&[u8]], u32) -> Bytes,
-    hmac: fn(&[u8], &[u8]) -> Bytes,
+    iterate: fn(&[&[u8]], u32) -> WipedBytes,
+    hmac: fn(&[u8], &[u8]) -> WipedBytes,
     pbkdf2: fn(&[u8], &[u8], u32, &mut [u8]),
 }
 
@@ -38,17 +38,17 @@ impl KdfHash {
     }
 
     /// Hashes the concatenation of `parts`.
-    pub(crate) fn digest(self, parts: &[&[u8]]) -> Bytes {
+    pub(crate) fn digest(self, parts: &[&[u8]]) -> WipedBytes {
         self.iterate(parts, 1)
     }
 
     /// Hashes the concatenation of `parts`, then that digest, and so on: `iterations` times in all.
-    pub(super) fn iterate(self, parts: &[&[u8]], iterations: u32) -> Bytes {
+    pub(super) fn iterate(self, parts: &[&[u8]], iterations: u32) -> WipedBytes {
         (self.iterate)(parts, iterations)
     }
 
     /// Computes the HMAC of `message` with this hash.
-    pub(crate) fn hmac(self, key: &[u8], message: &[u8]) -> Bytes {
+    pub(crate) fn hmac(self, key: &[u8], message: &[u8]) -> WipedBytes {
         (self.hmac)(key, message)
     }
 
@@ -58,7 +58,7 @@ impl KdfHash {
     }
 }
 
-fn iterate<D: Digest>(parts: &[&[u8]], iterations: u32) -> Bytes {
+fn iterate<D: Digest>(parts: &[&[u8]], iterations: u32) -> WipedBytes {
     let mut hasher = D::new();
     for part in parts {
         hasher.update(part);
@@ -74,7 +74,7 @@ fn iterate<D: Digest>(parts: &[&[u8]], iterations: u32) -> Bytes {
     result
 }
 
-fn hmac<D: Digest + BlockSizeUser>(key: &[u8], message: &[u8]) -> Bytes {
+fn hmac<D: Digest + BlockSizeUser>(key: &[u8], message: &[u8]) -> WipedBytes {
     let mac = SimpleHmac::<D>::new_from_slice(key).expect("HMAC takes a key of any length");
     let tag = mac.chain_update(message).finalize();
     Zeroizing::new(tag.as_bytes().to_vec())

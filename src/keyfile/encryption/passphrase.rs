@@ -7,7 +7,7 @@ use std::iter;
 
 use zeroize::Zeroizing;
 
-use crate::encoding::digits::Bytes;
+use crate::encoding::digits::WipedBytes;
 
 /// The length in bytes of the zero that ends the UTF-16 form.
 const TERMINATOR_LEN: usize = 2;
@@ -16,9 +16,9 @@ const TERMINATOR_LEN: usize = 2;
 #[derive(Clone)]
 pub(crate) struct Passphrase {
     /// The form for PBKDF1, PBKDF2 and scrypt.
-    pub(crate) bytes: Bytes,
+    pub(crate) bytes: WipedBytes,
     /// The form for the derivation of PKCS #12: big-endian, with a final zero (RFC 7292, B.1).
-    pub(crate) utf16: Bytes,
+    pub(crate) utf16: WipedBytes,
 }
 
 impl Passphrase {

@@ -15,7 +15,7 @@ use super::derivation::{Derivation, MALFORMED, Material, read_iterations};
 use super::hash::{KdfHash, MD5, SHA1};
 use super::passphrase::Passphrase;
 use crate::encoding::ber::{Element, oid, tag};
-use crate::encoding::digits::Bytes;
+use crate::encoding::digits::WipedBytes;
 use crate::keyfile::cost::Cost;
 use crate::keyfile::error::Error;
 
@@ -108,7 +108,7 @@ impl Scheme {
         // In all three families the parameters are a sequence of two fields.
         let fields = parameters.and_then(Element::fields);
 
-        if algorithm.is(PBES2) {
+        if algorithm.is_oid(PBES2) {
             let [derivation, encryption] = fields.ok_or(MALFORMED)?;
             return Self::read_pbes2(derivation, encryption);
         }
@@ -159,10 +159,10 @@ impl Scheme {
         })
     }
 
-    fn decrypt(&self, passphrase: &Passphrase, ciphertext: &[u8]) -> Result<Bytes, Error> {
+    fn decrypt(&self, passphrase: &Passphrase, ciphertext: &[u8]) -> Result<WipedBytes, Error> {
         let derive = |material, len| self.derivation.derive(passphrase, material, len);
         let iv = match &self.iv {
-            Some(stated) => Bytes::new(stated.clone()),
+            Some(stated) => WipedBytes::new(stated.clone()),
             None => derive(Material::Iv, self.cipher.iv_len()),
         };
         let key = derive(Material::Key, self.cipher.key_len());
@@ -185,12 +185,12 @@ fn read_pbes2_cipher(identifier: Element) -> Result<(Cipher, Option<Element>), E
         return Ok((cipher, iv));
     }
 
-    if algorithm.is(RC2)
+    if algorithm.is_oid(RC2)
         && let Some(parameters) = parameters
     {
         // The "version" is the standard's code for the effective length of the key.
         let [version, iv] = parameters.fields().ok_or(MALFORMED)?;
-        let bits = match version.count() {
+        let bits = match version.saturating_u64() {
             Some(160) => 40,
             Some(120) => 64,
             Some(58) => 128,
@@ -205,7 +205,7 @@ fn read_pbes2_cipher(identifier: Element) -> Result<(Cipher, Option<Element>), E
 /// A ciphertext, with everything that is needed to decrypt it but the passphrase.
 pub(crate) struct Encrypted {
     scheme: Scheme,
-    ciphertext: Bytes,
+    ciphertext: WipedBytes,
 }
 
 impl Encrypted {
@@ -226,7 +226,7 @@ impl Encrypted {
 
     /// Decrypts the ASN.1 sequence inside, with the first of the `encodings` of a passphrase that
     /// is not wrong.
-    pub(crate) fn decrypt(&self, encodings: &[Passphrase]) -> Result<Bytes, Error> {
+    pub(crate) fn decrypt(&self, encodings: &[Passphrase]) -> Result<WipedBytes, Error> {
         let derivation = &self.scheme.derivation;
         for (i, encoding) in encodings.iter().enumerate() {
             // An encoding may differ from the first only in the form that this scheme ignores.

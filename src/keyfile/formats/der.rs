@@ -4,8 +4,8 @@
 //! joined. Both DER and the looser BER are read.
 
 use super::{pkcs1, pkcs7, pkcs8, pkcs12, x509};
-use crate::encoding::ber::{self, Element, Fault, tag};
-use crate::encoding::digits::span;
+use crate::encoding::ber::{self, BerError, Element, tag};
+use crate::encoding::digits::count_leading;
 use crate::keyfile::entry::{Entry, Role};
 use crate::keyfile::error::Error;
 use crate::keyfile::key::Format;
@@ -18,11 +18,11 @@ pub(crate) fn read(mut bytes: &[u8]) -> Vec<Entry> {
     while starts_with_sequence(bytes) {
         let (sequence, rest) = match Element::split(bytes) {
             Ok(split) => split,
-            Err(Fault::Short) => {
+            Err(BerError::Truncated) => {
                 entries.extend(read_truncated(bytes));
                 return entries;
             }
-            Err(Fault::Malformed) => return entries,
+            Err(BerError::Malformed) => return entries,
         };
 
         let found = read_sequence(sequence);
@@ -133,6 +133,6 @@ fn starts_with_sequence(bytes: &[u8]) -> bool {
 
 /// Skips the newlines or NULs that may stand between files that were joined.
 fn skip_separators(bytes: &[u8]) -> &[u8] {
-    let len = span(bytes, |byte| byte == 0 || byte.is_ascii_whitespace());
+    let len = count_leading(bytes, |byte| byte == 0 || byte.is_ascii_whitespace());
     &bytes[len..]
 }

@@ -4,7 +4,7 @@
 //! encrypted is worked out, for `audit --no-private-keys`.
 
 use super::pgp;
-use crate::encoding::ssh_wire::Wire;
+use crate::encoding::ssh_wire::WireReader;
 use crate::keyfile::cause::{Cause, ForeignFormat};
 use crate::keyfile::entry::{Entry, Role};
 use crate::search::TextMatch;
@@ -34,7 +34,7 @@ pub(crate) fn read(bytes: &[u8]) -> Option<Entry> {
         [0xce, 0xce, 0xce, 0xce, 0, 0, 0, ..] => encrypted_private(ForeignFormat::Jceks),
 
         // An ssh.com key has a magic word, its length, and the names of its type and its cipher.
-        [0x3f, 0x6f, 0xf9, 0xeb, 0, 0, _, _, rest @ ..] => match Wire(rest).strings() {
+        [0x3f, 0x6f, 0xf9, 0xeb, 0, 0, _, _, rest @ ..] => match WireReader(rest).strings() {
             Some([_key_type, b"none"]) => plain_private(ForeignFormat::SshCom),
             _ => encrypted_private(ForeignFormat::SshCom),
         },

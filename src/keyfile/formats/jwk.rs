@@ -10,7 +10,7 @@ use zeroize::Zeroizing;
 
 use super::{record, x509};
 use crate::encoding::ber::Element;
-use crate::encoding::digits::{self, Bytes};
+use crate::encoding::digits::{self, WipedBytes};
 use crate::encoding::text;
 use crate::encoding::tree::{Node, Syntax};
 use crate::keyfile::components::{self, ParseError, PrivateComponents};
@@ -48,7 +48,7 @@ pub(crate) fn set_member<'n, 't>(object: &'n Node<'t>) -> Option<&'n Node<'t>> {
 
     let is_set = if list.children.is_empty() {
         // Go writes an empty list as null.
-        let is_null = object.syntax == Syntax::Json && list.bytes().is_empty();
+        let is_null = object.syntax == Syntax::Json && list.text_bytes().is_empty();
         // A JWK may have members of any name (RFC 7517, 4), so an empty `keys` makes no set of it.
         (list.is_list || is_null) && !is_key(object)
     } else {
@@ -59,8 +59,8 @@ pub(crate) fn set_member<'n, 't>(object: &'n Node<'t>) -> Option<&'n Node<'t>> {
 
 /// Whether `member` is called `keys`. The name is unescaped only if it has an escape in it.
 fn is_named_keys(member: &Node) -> bool {
-    let as_written = member.tag();
-    as_written == "keys" || (as_written.contains('\\') && member.name() == "keys")
+    let as_written = member.raw_name();
+    as_written == "keys" || (as_written.contains('\\') && member.name_string() == "keys")
 }
 
 /// Whether an item of a list is a JWK, or has text that is long enough for a key in another format.
@@ -70,12 +70,12 @@ fn may_be_key(item: &Node) -> bool {
 
 /// Reads `object` if it is a JWK, of any algorithm.
 pub(crate) fn read(object: &Node) -> Option<RecordMatch<Entry>> {
-    let key_type = object.get("kty")?.label();
+    let key_type = object.get("kty")?.text_string();
     let mut purpose = Purpose::from_jwk_members(|name| text_member(object, name));
     let key_ops = object.get("key_ops");
     purpose.operations = key_ops.and_then(read_operations);
 
-    let has_d = object.get("d").is_some_and(|d| !d.bytes().is_empty());
+    let has_d = object.get("d").is_some_and(|d| !d.text_bytes().is_empty());
     let mut entry = parse_key(object, &key_type, purpose.usage())
         .unwrap_or_else(|error| Entry::unusable(Format::Jwk, Role::of_key(has_d), error));
 
@@ -94,7 +94,7 @@ pub(crate) fn read(object: &Node) -> Option<RecordMatch<Entry>> {
 
 /// Returns the text of the member `name`, unless that is missing or empty.
 fn text_member(object: &Node, name: &str) -> Option<String> {
-    let text = object.get(name)?.label();
+    let text = object.get(name)?.text_string();
     if text.is_empty() {
         return None;
     }
@@ -104,9 +104,9 @@ fn text_member(object: &Node, name: &str) -> Option<String> {
 /// Reads `key_ops`, unless it is null. A single word counts as a list of one.
 fn read_operations(member: &Node) -> Option<Vec<String>> {
     if member.is_list || !member.children.is_empty() {
-        return Some(member.children.iter().map(Node::label).collect());
+        return Some(member.children.iter().map(Node::text_string).collect());
     }
-    let only = member.label();
+    let only = member.text_string();
     if only.is_empty() {
         return None;
     }
@@ -129,7 +129,7 @@ fn parse_key(object: &Node, key_type: &str, usage: Usage) -> Result<Entry, Parse
 
     if let Some(certificate) = own_certificate
         && certificate.is_well_formed()
-        && certificate.numbers() != entry.numbers()
+        && certificate.public_numbers() != entry.public_numbers()
     {
         entry.warnings.push(Warning::CertificateMismatch);
     }
@@ -173,7 +173,7 @@ fn read_x5c(object: &Node) -> Vec<Entry> {
 }
 
 fn read_x5c_item(item: &Node) -> Option<Entry> {
-    let der = digits::base64(&item.label())?;
+    let der = digits::decode_base64(&item.text_string())?;
     let signed = Element::sequence(&der)?;
     Some(x509::read_expected(signed))
 }
@@ -216,7 +216,7 @@ fn parse_private_components(object: &Node) -> Result<Option<PrivateComponents>, 
 
 fn is_repeated(object: &Node, name: &str) -> bool {
     let members = object.children.iter();
-    members.filter(|member| member.tag() == name).count() > 1
+    members.filter(|member| member.raw_name() == name).count() > 1
 }
 
 /// Lists the members that say something which a key with this `usage` does not carry.
@@ -224,9 +224,9 @@ fn omissions(object: &Node, usage: Usage) -> Vec<Omission> {
     let mut omissions = Vec::new();
     let mut unknown_count = 0;
     for node in &object.children {
-        let is_empty = node.children.is_empty() && node.bytes().is_empty();
-        let is_restriction = node.tag() == "alg" && usage != Usage::Any;
-        if is_empty || is_restriction || CARRIED_MEMBERS.contains(&node.tag()) {
+        let is_empty = node.children.is_empty() && node.text_bytes().is_empty();
+        let is_restriction = node.raw_name() == "alg" && usage != Usage::Any;
+        if is_empty || is_restriction || CARRIED_MEMBERS.contains(&node.raw_name()) {
             continue;
         }
 
@@ -239,7 +239,7 @@ fn omissions(object: &Node, usage: Usage) -> Vec<Omission> {
         } else {
             unknown_count += 1;
             if unknown_count <= MAX_NAMED_OMISSIONS {
-                omissions.push(Omission::UnknownMember(node.name()));
+                omissions.push(Omission::UnknownMember(node.name_string()));
             }
         }
     }
@@ -253,28 +253,28 @@ fn omissions(object: &Node, usage: Usage) -> Vec<Omission> {
 fn read_public_member(node: &Node) -> Option<Member> {
     let (name, value_type) = PUBLIC_MEMBERS
         .into_iter()
-        .find(|(name, _)| *name == node.tag())?;
+        .find(|(name, _)| *name == node.raw_name())?;
     let is_text = |node: &Node| !node.is_list && node.children.is_empty();
     let value = match value_type {
-        ValueType::Text if is_text(node) => node.label().into(),
-        ValueType::List if is_text(node) => vec![node.label()].into(),
+        ValueType::Text if is_text(node) => node.text_string().into(),
+        ValueType::List if is_text(node) => vec![node.text_string()].into(),
         ValueType::List if node.is_list && node.children.iter().all(is_text) => {
-            node.children.iter().map(Node::label).collect()
+            node.children.iter().map(Node::text_string).collect()
         }
-        ValueType::Boolean => node.label().parse::<bool>().ok()?.into(),
+        ValueType::Boolean => node.text_string().parse::<bool>().ok()?.into(),
         ValueType::Text | ValueType::List => return None,
     };
     Some(Member { name, value })
 }
 
 /// Writes a public key on one line, with a `kid` and further `members`.
-pub(crate) fn write_public(key: &PublicKey, kid: Option<&str>, members: &[Member]) -> Bytes {
+pub(crate) fn write_public(key: &PublicKey, kid: Option<&str>, members: &[Member]) -> WipedBytes {
     JwkWriter::start(key, kid, members).finish()
 }
 
 /// Writes a private key on one line, with a `kid` and further `members`. A key without its primes
 /// is written with `d` alone.
-pub(crate) fn write_private(key: &PrivateKey, kid: Option<&str>, members: &[Member]) -> Bytes {
+pub(crate) fn write_private(key: &PrivateKey, kid: Option<&str>, members: &[Member]) -> WipedBytes {
     let mut json = JwkWriter::start(key.public_key(), kid, members);
     json.next_number("d", &key.private_exponent());
 
@@ -318,7 +318,7 @@ pub(crate) fn encode_number(number: &[u8]) -> Zeroizing<String> {
 /// A JWK that is being written. It is put together by hand, because `serde_json` would leave copies
 /// of the secrets in memory that is not wiped.
 struct JwkWriter {
-    text: Bytes,
+    text: WipedBytes,
 }
 
 impl JwkWriter {
@@ -339,7 +339,7 @@ impl JwkWriter {
         json
     }
 
-    fn finish(mut self) -> Bytes {
+    fn finish(mut self) -> WipedBytes {
         self.push("}\n");
         self.text
     }
@@ -364,7 +364,8 @@ impl JwkWriter {
 
 /// Encodes the members that hold no number, each after a comma.
 fn encode_metadata(usage: Usage, kid: Option<&str>, members: &[Member]) -> String {
-    let encode = |name: &str, value: &Value| format!(r#","{name}":{}"#, text::json(value));
+    let encode =
+        |name: &str, value: &Value| format!(r#","{name}":{}"#, text::printable_json(value));
     let mut metadata = String::new();
     if let Some(kid) = kid {
         metadata += &encode("kid", &kid.into());

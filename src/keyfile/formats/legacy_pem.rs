@@ -6,8 +6,8 @@
 use zeroize::Zeroizing;
 
 use super::pkcs8;
-use crate::encoding::digits::{self, Bytes};
-use crate::encoding::pem::{Armour, Flaw};
+use crate::encoding::digits::{self, WipedBytes};
+use crate::encoding::pem::{Armour, ArmourError};
 use crate::keyfile::cost::Cost;
 use crate::keyfile::encryption::cipher::Cipher;
 use crate::keyfile::encryption::hash::MD5;
@@ -57,15 +57,15 @@ fn other_algorithm(label: &str) -> Option<&'static str> {
 /// Checks the cipher, the IV and the ciphertext, and returns the lock that decrypts them.
 fn lock(dek_info: &str, armour: &Armour) -> Result<Lock, Error> {
     const MALFORMED: Error = Error::Damaged("its DEK-Info header is not valid");
-    let ciphertext = match (&armour.content, armour.flaw()) {
+    let ciphertext = match (&armour.content, armour.error()) {
         (Some(content), None) => content.clone(),
-        (_, Some(Flaw::Unclosed)) => return Err(Error::Truncated),
+        (_, Some(ArmourError::Unclosed)) => return Err(Error::Truncated),
         _ => return Err(Error::Damaged("its base64 is not valid")),
     };
 
     let (cipher_name, iv_digits) = dek_info.split_once(',').unwrap_or((dek_info, ""));
     let cipher = cipher_named(cipher_name)?;
-    let iv = digits::hex(iv_digits).ok_or(MALFORMED)?;
+    let iv = digits::decode_hex(iv_digits).ok_or(MALFORMED)?;
     if iv.len() != cipher.iv_len() {
         return Err(MALFORMED);
     }
@@ -96,7 +96,7 @@ fn cipher_named(name: &str) -> Result<Cipher, Error> {
 
 /// Derives 32 bytes, which is enough for any key, by OpenSSL's `EVP_BytesToKey` with MD5 and a
 /// count of one.
-fn derive(passphrase: &[u8], salt: &[u8]) -> Bytes {
+fn derive(passphrase: &[u8], salt: &[u8]) -> WipedBytes {
     let first = MD5.digest(&[passphrase, salt]);
     let second = MD5.digest(&[&first, passphrase, salt]);
     Zeroizing::new([&first[..], &second[..]].concat())

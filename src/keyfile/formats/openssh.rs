@@ -15,9 +15,9 @@ use ssh_key::{Cipher, Kdf, Mpint};
 use zeroize::Zeroizing;
 
 use super::ssh_public::{self, MALFORMED};
-use crate::encoding::digits::Bytes;
+use crate::encoding::digits::WipedBytes;
 use crate::encoding::pem;
-use crate::encoding::ssh_wire::Wire;
+use crate::encoding::ssh_wire::WireReader;
 use crate::keyfile::cause::Unwritable;
 use crate::keyfile::components::{self, ParseError, PrivateComponents, wiped_copy};
 use crate::keyfile::cost::Cost;
@@ -41,10 +41,10 @@ const PEM_COLUMNS: usize = 70;
 /// Reads `bytes` if they start as an OpenSSH private key does. Nothing is decrypted yet.
 pub(crate) fn read(bytes: &[u8]) -> Option<Entry> {
     let fields = bytes.strip_prefix(MAGIC)?;
-    let mut entry = parse(Wire(fields)).unwrap_or_else(unusable);
+    let mut entry = parse(WireReader(fields)).unwrap_or_else(unusable);
 
     // The name of the cipher comes first, so it is known even for a key of another algorithm.
-    let cipher_name = Wire(fields).string();
+    let cipher_name = WireReader(fields).string();
     entry.may_be_encrypted = cipher_name != Some(NO_CIPHER);
     Some(entry)
 }
@@ -54,9 +54,9 @@ fn unusable(reason: impl Into<ParseError>) -> Entry {
 }
 
 /// Parses the fields after the magic.
-fn parse(mut wire: Wire) -> Result<Entry, ParseError> {
+fn parse(mut wire: WireReader) -> Result<Entry, ParseError> {
     let [cipher_name, kdf_name, kdf_options] = wire.strings().ok_or(Error::Truncated)?;
-    let key_count = wire.word().ok_or(Error::Truncated)?;
+    let key_count = wire.uint32().ok_or(Error::Truncated)?;
     if key_count != 1 {
         return Err(Error::Unsupported("a count of keys other than one").into());
     }
@@ -151,9 +151,9 @@ impl EncryptedSection<'_> {
         if self.kdf_name != b"bcrypt" {
             return Err(Error::Unsupported("a key derivation other than bcrypt"));
         }
-        let mut options = Wire(self.kdf_options);
+        let mut options = WireReader(self.kdf_options);
         let salt = options.string().ok_or(MALFORMED)?.to_vec();
-        let rounds = options.word().ok_or(MALFORMED)?;
+        let rounds = options.uint32().ok_or(MALFORMED)?;
         if salt.is_empty() || rounds == 0 {
             return Err(MALFORMED);
         }
@@ -164,11 +164,11 @@ impl EncryptedSection<'_> {
 /// Parses a private section that is in the clear, and that must belong to `public`. The padding
 /// after the comment may have any length.
 fn parse_private_section(section: &[u8], public: &PublicKey) -> Result<Entry, Error> {
-    let mut wire = Wire(section);
+    let mut wire = WireReader(section);
 
     // Two equal words show that the passphrase is right.
-    let check = wire.word().ok_or(MALFORMED)?;
-    let repeated_check = wire.word().ok_or(MALFORMED)?;
+    let check = wire.uint32().ok_or(MALFORMED)?;
+    let repeated_check = wire.uint32().ok_or(MALFORMED)?;
     if check != repeated_check {
         return Err(Error::WrongPassphrase);
     }
@@ -205,7 +205,7 @@ pub(crate) fn write<R: TryCryptoRng + ?Sized>(
     comment: &str,
     passphrase: Option<&[u8]>,
     rng: &mut R,
-) -> Result<Bytes, Error> {
+) -> Result<WipedBytes, Error> {
     if key.primes().len() > 2 {
         return Err(Unwritable::MultiPrime.error(Format::OpenSsh));
     }
@@ -231,7 +231,7 @@ fn encode_encrypted(
     passphrase: &[u8],
     salt: Vec<u8>,
     check: u32,
-) -> ssh_key::Result<Bytes> {
+) -> ssh_key::Result<WipedBytes> {
     let kdf = Kdf::Bcrypt {
         salt,
         rounds: BCRYPT_ROUNDS,

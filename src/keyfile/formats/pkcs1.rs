@@ -15,7 +15,7 @@ use pkcs1::{OtherPrimeInfo, RsaPrivateKeyRef, RsaPublicKeyRef};
 use zeroize::Zeroizing;
 
 use crate::encoding::ber::{Element, tag};
-use crate::encoding::digits::Bytes;
+use crate::encoding::digits::WipedBytes;
 use crate::keyfile::components::{self, ParseError, PrivateComponents, wiped_copy};
 use crate::keyfile::entry::{Entry, Role};
 use crate::keyfile::error::Error;
@@ -36,7 +36,7 @@ const LONGEST_ECDSA_INTEGER: usize = 67;
 /// Reads `sequence` if it has the shape of a bare key.
 pub(super) fn read(sequence: Element) -> Option<Entry> {
     let [first, second] = sequence.fields()?;
-    let version = first.count();
+    let version = first.saturating_u64();
     let leading_integers = sequence
         .children()
         .take(PRIVATE_KEY_INTEGERS)
@@ -50,7 +50,7 @@ pub(super) fn read(sequence: Element) -> Option<Entry> {
     let is_dsa = version == Some(0)
         && leading_integers == DSA_KEY_INTEGERS
         && sequence.children().count() == DSA_KEY_INTEGERS
-        && sequence.is_whole();
+        && sequence.children_fill_content();
     if is_dsa {
         return Some(Entry::unusable(None, Role::Private, Error::NotRsa("a DSA")));
     }
@@ -131,7 +131,7 @@ fn parse_private(sequence: Element, format: Format) -> Result<Entry, ParseError>
 fn integers<const N: usize>(sequence: Element<'_>) -> Result<[&[u8]; N], Error> {
     let fields: [Element; N] = sequence.fields().ok_or(MALFORMED)?;
     let are_integers = fields.iter().all(|field| field.tag == tag::INTEGER);
-    if !are_integers || !sequence.is_whole() {
+    if !are_integers || !sequence.children_fill_content() {
         return Err(MALFORMED);
     }
     Ok(fields.map(|field| field.content))
@@ -141,17 +141,17 @@ fn integers<const N: usize>(sequence: Element<'_>) -> Result<[&[u8]; N], Error> 
 pub(super) const FITS_IN_DER: &str = "a key is far shorter than the longest DER";
 
 /// Writes `key` as the DER of `RSAPublicKey`.
-pub(crate) fn write_public(key: &PublicKey) -> Bytes {
+pub(crate) fn write_public(key: &PublicKey) -> WipedBytes {
     encode_public(key).expect(FITS_IN_DER)
 }
 
 /// Writes `key`, which must have its primes, as the DER of `RSAPrivateKey`.
-pub(crate) fn write_private(key: &PrivateKey) -> Bytes {
+pub(crate) fn write_private(key: &PrivateKey) -> WipedBytes {
     encode_private(key).expect(FITS_IN_DER)
 }
 
 /// Does the work of [`write_public`], with the errors that the `der` crate declares.
-fn encode_public(key: &PublicKey) -> der::Result<Bytes> {
+fn encode_public(key: &PublicKey) -> der::Result<WipedBytes> {
     let n = key.modulus().to_be_bytes();
     let e = key.exponent().to_be_bytes();
     to_wiped_der(&RsaPublicKeyRef {
@@ -160,7 +160,7 @@ fn encode_public(key: &PublicKey) -> der::Result<Bytes> {
     })
 }
 
-fn encode_private(key: &PrivateKey) -> der::Result<Bytes> {
+fn encode_private(key: &PrivateKey) -> der::Result<WipedBytes> {
     let n = key.public_key().modulus().to_be_bytes();
     let e = key.public_key().exponent().to_be_bytes();
     let d = key.private_exponent();
@@ -197,7 +197,7 @@ fn encode_private(key: &PrivateKey) -> der::Result<Bytes> {
 }
 
 /// Encodes `value` into wiped memory of the exact size, so that growing leaves no copy behind.
-pub(super) fn to_wiped_der(value: &impl Encode) -> der::Result<Bytes> {
+pub(super) fn to_wiped_der(value: &impl Encode) -> der::Result<WipedBytes> {
     let len: usize = value.encoded_len()?.try_into()?;
     let mut der = Zeroizing::new(vec![0; len]);
     value.encode_to_slice(&mut der)?;

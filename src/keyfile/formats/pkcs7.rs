@@ -29,9 +29,9 @@ pub(super) fn read(content_info: Element) -> Vec<Entry> {
         return Vec::new();
     };
 
-    let mut entries = if content_type.is(SIGNED_DATA) {
+    let mut entries = if content_type.is_oid(SIGNED_DATA) {
         read_signed_data(content)
-    } else if content_type.is(NETSCAPE_SEQUENCE) {
+    } else if content_type.is_oid(NETSCAPE_SEQUENCE) {
         read_certificates(content)
     } else {
         Vec::new()
@@ -58,7 +58,7 @@ fn read_signed_data(signed_data: Element) -> Vec<Entry> {
 /// Reads each certificate in `list`. If the list ends in something malformed, that is an entry too.
 fn read_certificates(list: Element) -> Vec<Entry> {
     let mut entries: Vec<Entry> = list.children().map(x509::read_expected).collect();
-    if !list.is_whole() {
+    if !list.children_fill_content() {
         entries.push(x509::unreadable());
     }
     entries

@@ -18,7 +18,7 @@ use rand_core::TryCryptoRng;
 use super::pkcs1::{self, FITS_IN_DER, to_wiped_der};
 use crate::encoding::ber::{Element, tag};
 use crate::encoding::der_writer;
-use crate::encoding::digits::Bytes;
+use crate::encoding::digits::WipedBytes;
 use crate::keyfile::algorithm;
 use crate::keyfile::components::ParseError;
 use crate::keyfile::encryption::passphrase::Passphrase;
@@ -53,7 +53,10 @@ pub(super) fn read_public(sequence: Element) -> Option<Entry> {
 /// Reads `sequence` if it has the shape of `PrivateKeyInfo`.
 pub(super) fn read_private(sequence: Element) -> Option<Entry> {
     let [version, identifier, string] = sequence.fields()?;
-    if version.count()? > 1 || identifier.algorithm().is_none() || !string.is_octet_string() {
+    if version.saturating_u64()? > 1
+        || identifier.algorithm().is_none()
+        || !string.is_octet_string()
+    {
         return None;
     }
     let nested = string.octets()?;
@@ -117,7 +120,7 @@ pub(super) fn parse_encrypted(sequence: Element) -> Option<Result<Encrypted, Err
 }
 
 /// Turns the outcome of a decryption into an entry. The plaintext may be PKCS #8 or PKCS #1.
-pub(super) fn read_decrypted(plaintext: Result<Bytes, Error>) -> Entry {
+pub(super) fn read_decrypted(plaintext: Result<WipedBytes, Error>) -> Entry {
     plaintext
         .and_then(|plaintext| parse_plaintext(&plaintext))
         .unwrap_or_else(|error| Entry::unusable(None, Role::Private, error))
@@ -133,12 +136,12 @@ fn parse_plaintext(plaintext: &[u8]) -> Result<Entry, Error> {
 }
 
 /// Writes `key` as the DER of `SubjectPublicKeyInfo`.
-pub(crate) fn write_public(key: &PublicKey) -> Bytes {
+pub(crate) fn write_public(key: &PublicKey) -> WipedBytes {
     encode_public(key).expect(FITS_IN_DER)
 }
 
 /// Writes `key`, which must have its primes, as the DER of `PrivateKeyInfo`.
-pub(crate) fn write_private(key: &PrivateKey) -> Bytes {
+pub(crate) fn write_private(key: &PrivateKey) -> WipedBytes {
     encode_private(key).expect(FITS_IN_DER)
 }
 
@@ -147,18 +150,21 @@ pub(crate) fn write_encrypted<R: TryCryptoRng + ?Sized>(
     key: &PrivateKey,
     passphrase: &[u8],
     rng: &mut R,
-) -> Result<Bytes, Error> {
+) -> Result<WipedBytes, Error> {
     let ciphertext = pbes2::encrypt(&write_private(key), passphrase, ITERATIONS, rng)?;
     Ok(encrypted_private_key_info(&ciphertext).into())
 }
 
 /// Wraps an encrypted `PrivateKeyInfo` as the DER of `EncryptedPrivateKeyInfo`.
 pub(super) fn encrypted_private_key_info(ciphertext: &Ciphertext) -> Vec<u8> {
-    der_writer::sequence(&[&ciphertext.scheme, &der_writer::octets(&ciphertext.data)])
+    der_writer::sequence(&[
+        &ciphertext.scheme,
+        &der_writer::octet_string(&ciphertext.data),
+    ])
 }
 
 /// Does the work of [`write_public`], with the errors that the `der` crate declares.
-fn encode_public(key: &PublicKey) -> der::Result<Bytes> {
+fn encode_public(key: &PublicKey) -> der::Result<WipedBytes> {
     let identifier = algorithm::identifier(key.usage())?;
     let nested = pkcs1::write_public(key);
     to_wiped_der(&SubjectPublicKeyInfoRef {
@@ -167,7 +173,7 @@ fn encode_public(key: &PublicKey) -> der::Result<Bytes> {
     })
 }
 
-fn encode_private(key: &PrivateKey) -> der::Result<Bytes> {
+fn encode_private(key: &PrivateKey) -> der::Result<WipedBytes> {
     let identifier = algorithm::identifier(key.public_key().usage())?;
     let nested = pkcs1::write_private(key);
     let info = PrivateKeyInfoRef::new(identifier.owned_to_ref(), OctetStringRef::new(&nested)?);

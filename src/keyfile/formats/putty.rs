@@ -19,8 +19,8 @@ use argon2::{Algorithm, Argon2, Params};
 use zeroize::Zeroizing;
 
 use super::openssh;
-use crate::encoding::digits::{self, Bytes, span};
-use crate::encoding::ssh_wire::Wire;
+use crate::encoding::digits::{self, WipedBytes, count_leading};
+use crate::encoding::ssh_wire::WireReader;
 use crate::encoding::text;
 use crate::keyfile::components::ParseError;
 use crate::keyfile::cost::Cost;
@@ -95,7 +95,7 @@ impl<'a> Lines<'a> {
         if start.is_empty() {
             return Err(Error::Truncated);
         }
-        let len = span(start, |byte| (byte != b'\n') & (byte != b'\r'));
+        let len = count_leading(start, |byte| (byte != b'\n') & (byte != b'\r'));
         let (line, rest) = start.split_at(len);
         self.rest = rest;
         Ok(line)
@@ -120,7 +120,7 @@ impl<'a> Lines<'a> {
     }
 
     /// Takes the header `name` and as many lines as it states, and decodes their base64.
-    fn base64_lines(&mut self, name: &str) -> Result<Bytes, Error> {
+    fn base64_lines(&mut self, name: &str) -> Result<WipedBytes, Error> {
         /// More lines than the largest key has.
         const MAX_LINES: u32 = 1024;
         let count = self.number(name)?.min(MAX_LINES);
@@ -131,7 +131,7 @@ impl<'a> Lines<'a> {
         }
         let len = start.len() - self.rest.len();
 
-        match digits::base64(as_text(&start[..len])?) {
+        match digits::decode_base64(as_text(&start[..len])?) {
             Some(decoded) => Ok(decoded),
             None if self.rest.trim_ascii_start().is_empty() => Err(Error::Truncated),
             None => Err(MALFORMED),
@@ -152,7 +152,7 @@ enum Derivation {
     Version3Argon2 {
         algorithm: Algorithm,
         parameters: Params,
-        salt: Bytes,
+        salt: WipedBytes,
     },
 }
 
@@ -172,7 +172,7 @@ impl Derivation {
         if lanes > Params::MAX_P_COST {
             return Err(MALFORMED);
         }
-        let salt = digits::hex(lines.header("Argon2-Salt")?).ok_or(MALFORMED)?;
+        let salt = digits::decode_hex(lines.header("Argon2-Salt")?).ok_or(MALFORMED)?;
 
         Ok(Self::Version3Argon2 {
             algorithm,
@@ -199,7 +199,7 @@ impl Derivation {
     }
 
     /// Derives [`CIPHER_KEY`], [`IV`] and [`MAC_KEY`], one after the other.
-    fn derive(&self, passphrase: &[u8]) -> Result<Bytes, Error> {
+    fn derive(&self, passphrase: &[u8]) -> Result<WipedBytes, Error> {
         match self {
             Self::Version2 => {
                 // The cipher's key is the start of two digests, each of a counter and the
@@ -235,10 +235,10 @@ struct PuttyFile {
     /// Either `none` or `aes256-cbc`.
     encryption: String,
     comment: Vec<u8>,
-    public_blob: Bytes,
+    public_blob: WipedBytes,
     derivation: Derivation,
-    private_blob: Bytes,
-    mac: Bytes,
+    private_blob: WipedBytes,
+    mac: WipedBytes,
 }
 
 impl PuttyFile {
@@ -266,11 +266,11 @@ impl PuttyFile {
 
         // Other text may follow the digits of the MAC on its line.
         let mac_line = lines.header("Private-MAC")?.trim_start();
-        let digit_count = span(mac_line.as_bytes(), |byte| byte.is_ascii_hexdigit());
+        let digit_count = count_leading(mac_line.as_bytes(), |byte| byte.is_ascii_hexdigit());
         if digit_count < 2 * derivation.mac_hash().digest_len {
             return Err(Error::Truncated);
         }
-        let mac = digits::hex(&mac_line[..digit_count]).ok_or(MALFORMED)?;
+        let mac = digits::decode_hex(&mac_line[..digit_count]).ok_or(MALFORMED)?;
 
         Ok(Self {
             algorithm: algorithm.trim().to_owned(),
@@ -318,7 +318,7 @@ impl PuttyFile {
         } else {
             self.private_blob.clone()
         };
-        let numbers = Wire(&plaintext).strings();
+        let numbers = WireReader(&plaintext).strings();
 
         if !self.is_authentic(&derived[MAC_KEY], &plaintext) {
             // A wrong passphrase gives noise, which does not parse as four numbers.

@@ -1,29 +1,29 @@
 //! What the parsers of JSON and XML keys share. A *record* is a JSON object or an XML element, and
 //! its members hold the numbers of a key.
 
-use crate::encoding::digits::{self, Bytes};
+use crate::encoding::digits::{self, WipedBytes};
 use crate::encoding::text;
 use crate::encoding::tree::Node;
 use crate::keyfile::cause::Cause;
 use crate::keyfile::error::Error;
 
 /// Decodes the base64 of the member `name`. Returns `None` if that member is missing or blank.
-pub(super) fn number(record: &Node, name: &str) -> Result<Option<Bytes>, Error> {
+pub(super) fn number(record: &Node, name: &str) -> Result<Option<WipedBytes>, Error> {
     let Some(member) = record.get(name) else {
         return Ok(None);
     };
-    let encoded = member.bytes();
+    let encoded = member.text_bytes();
     if encoded.trim_ascii().is_empty() {
         return Ok(None);
     }
-    match digits::base64(&text::decode(&encoded)) {
+    match digits::decode_base64(&text::decode(&encoded)) {
         Some(number) => Ok(Some(number)),
         None => Err(Cause::NumberNotBase64.error()),
     }
 }
 
 /// Decodes the base64 of the members called `names`, and skips those that are missing or blank.
-pub(super) fn numbers(record: &Node, names: &[&str]) -> Result<Vec<Bytes>, Error> {
+pub(super) fn numbers(record: &Node, names: &[&str]) -> Result<Vec<WipedBytes>, Error> {
     let mut numbers = Vec::new();
     for name in names {
         numbers.extend(number(record, name)?);
@@ -45,7 +45,7 @@ pub(super) fn check_modulus_is_base64(record: &Node, name: &str) -> Result<(), E
     let Some(member) = record.get(name) else {
         return Ok(());
     };
-    let encoded = member.bytes();
+    let encoded = member.text_bytes();
     let encoded = encoded.trim_ascii();
     if encoded.len() < MIN_HEX_LEN || !encoded.iter().all(u8::is_ascii_hexdigit) {
         return Ok(());
@@ -60,7 +60,7 @@ pub(super) fn check_modulus_is_base64(record: &Node, name: &str) -> Result<(), E
 
 /// Refuses a record that the text cuts short, or that has a syntax error in it.
 pub(super) fn check_closed(record: &Node) -> Result<(), Error> {
-    if record.is_cut() {
+    if record.is_truncated() {
         return Err(Error::Truncated);
     }
     if !record.is_closed() {

@@ -4,7 +4,7 @@
 //! A blob is a row of strings, each after its length. The first names the type of key, and for
 //! `ssh-rsa` the other two are e and n. The text formats around a blob are in `ssh_text.rs`.
 
-use crate::encoding::ssh_wire::Wire;
+use crate::encoding::ssh_wire::WireReader;
 use crate::keyfile::components;
 use crate::keyfile::entry::{Entry, Role};
 use crate::keyfile::error::Error;
@@ -20,7 +20,7 @@ const CERTIFICATE_SUFFIX: &str = "-cert-v01@openssh.com";
 
 /// Reads `blob` if it starts with a type of key.
 pub(crate) fn read(blob: &[u8]) -> Option<Entry> {
-    let mut wire = Wire(blob);
+    let mut wire = WireReader(blob);
     let key_type = wire.string()?;
     if !is_type(key_type) {
         return None;
@@ -47,7 +47,7 @@ pub(crate) fn read(blob: &[u8]) -> Option<Entry> {
 
 /// Whether the fields after the type are those of an RSA signature. A signature has the same type
 /// as its key, but only one long string after it.
-fn is_signature_value(mut fields: Wire) -> bool {
+fn is_signature_value(mut fields: WireReader) -> bool {
     /// The length of a signature by a key of 512 bits.
     const MIN_SIGNATURE_LEN: usize = 64;
     let Some(value) = fields.string() else {
@@ -57,7 +57,7 @@ fn is_signature_value(mut fields: Wire) -> bool {
 }
 
 /// Parses the fields of an RSA key after its type.
-fn parse_key(mut fields: Wire) -> Result<Entry, Error> {
+fn parse_key(mut fields: WireReader) -> Result<Entry, Error> {
     let [e, n] = fields.strings().ok_or(Error::Truncated)?;
     if !fields.0.is_empty() {
         return Err(Error::Damaged("other data follows it"));
@@ -68,7 +68,7 @@ fn parse_key(mut fields: Wire) -> Result<Entry, Error> {
 
 /// Parses the fields of an RSA certificate after its type (OpenSSH's PROTOCOL.certkeys). Only the
 /// key must be there.
-fn parse_certificate(mut fields: Wire) -> Result<Entry, Error> {
+fn parse_certificate(mut fields: WireReader) -> Result<Entry, Error> {
     let [_nonce, e, n] = fields.strings().ok_or(Error::Truncated)?;
     let key = components::public_key(n, e);
     let mut entry = Entry::public_or_unusable(Format::SshCertificate, key);
@@ -78,14 +78,14 @@ fn parse_certificate(mut fields: Wire) -> Result<Entry, Error> {
 
 /// Reads a certificate's key ID and its principals, which are the users or hosts that it is for,
 /// from the fields after its key.
-fn certificate_names(mut fields: Wire) -> Option<Vec<String>> {
+fn certificate_names(mut fields: WireReader) -> Option<Vec<String>> {
     const SERIAL_LEN: usize = 8;
     const CERTIFICATE_TYPE_LEN: usize = 4;
     fields.bytes(SERIAL_LEN + CERTIFICATE_TYPE_LEN)?;
     let [key_id, principals] = fields.strings()?;
 
     let mut names = vec![key_id];
-    let mut principals = Wire(principals);
+    let mut principals = WireReader(principals);
     while let Some(principal) = principals.string() {
         names.push(principal);
     }
@@ -101,7 +101,7 @@ pub(super) fn is_whole(blob: &[u8]) -> bool {
     /// The bytes of the length that starts a string.
     const LENGTH_LEN: usize = 4;
 
-    let mut wire = Wire(blob);
+    let mut wire = WireReader(blob);
     let Some(key_type) = wire.string() else {
         return false;
     };
@@ -123,11 +123,11 @@ pub(super) fn is_whole(blob: &[u8]) -> bool {
 
 /// Whether `bytes` are exactly one string, which starts with a type of key as a signature does.
 fn is_signature_field(bytes: &[u8]) -> bool {
-    let mut wire = Wire(bytes);
+    let mut wire = WireReader(bytes);
     let Some(signature) = wire.string() else {
         return false;
     };
-    wire.0.is_empty() && Wire(signature).string().is_some_and(is_type)
+    wire.0.is_empty() && WireReader(signature).string().is_some_and(is_type)
 }
 
 /// Whether `name` can be a type of key: it is of a known family, or has OpenSSH's domain, as new

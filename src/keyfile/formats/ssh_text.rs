@@ -9,10 +9,10 @@
 //! lines, if each `+` has become a space, or if the next line is joined to it.
 
 use super::ssh_public::{self, MALFORMED, MAX_TYPE_LEN};
-use crate::encoding::digits::{self, Bytes, span};
+use crate::encoding::digits::{self, WipedBytes, count_leading};
 use crate::encoding::examined::count_examined;
-use crate::encoding::pem::{Armour, Flaw};
-use crate::encoding::ssh_wire::Wire;
+use crate::encoding::pem::{Armour, ArmourError};
+use crate::encoding::ssh_wire::WireReader;
 use crate::encoding::text;
 use crate::keyfile::cause::Cause;
 use crate::keyfile::components::ParseError;
@@ -134,7 +134,7 @@ pub(crate) fn read_line(text: &str, starts_word: bool) -> Option<TextMatch<Entry
 }
 
 fn skip_blanks(text: &str) -> &str {
-    &text[span(text.as_bytes(), |byte| byte == b' ' || byte == b'\t')..]
+    &text[count_leading(text.as_bytes(), |byte| byte == b' ' || byte == b'\t')..]
 }
 
 /// Splits `text` into the field that starts it, in which blanks may be quoted, and what follows the
@@ -144,7 +144,7 @@ fn split_field(text: &str) -> Option<(&str, &str)> {
     let mut is_quoted = false;
     let mut at = 0;
     loop {
-        at += span(&bytes[at..], |byte| {
+        at += count_leading(&bytes[at..], |byte| {
             !matches!(byte, b'\n' | b'\\' | b'"' | b' ' | b'\t')
         });
         match bytes[at..] {
@@ -171,7 +171,7 @@ fn split_type(text: &str) -> Option<(&str, &str)> {
     const MIN_KEY_DIGITS: usize = 40;
 
     let near = &text.as_bytes()[..text.len().min(MAX_TYPE_LEN + 1)];
-    let type_len = span(near, |byte| {
+    let type_len = count_leading(near, |byte| {
         byte.is_ascii_alphanumeric() || b"-@.".contains(&byte)
     });
     let (key_type, after_type) = text.split_at(type_len);
@@ -189,7 +189,7 @@ fn split_type(text: &str) -> Option<(&str, &str)> {
 
     let is_key = key.starts_with(BLOB_START)
         || (!after_type.starts_with('\n')
-            && span(key.as_bytes(), is_base64_or_padding) >= MIN_KEY_DIGITS);
+            && count_leading(key.as_bytes(), is_base64_or_padding) >= MIN_KEY_DIGITS);
     is_key.then_some((key_type, key))
 }
 
@@ -202,7 +202,7 @@ fn has_wrong_padding(word: &str) -> bool {
     // Digits that were folded or cut short, or whose `+` became spaces, are not as OpenSSH got them
     // anyway.
     !word.contains([' ', '\n'])
-        && digits::base64(word).is_some_and(|blob| ssh_public::is_whole(&blob))
+        && digits::decode_base64(word).is_some_and(|blob| ssh_public::is_whole(&blob))
 }
 
 /// Whether a comment has a key in it that no sentence leads up to. Then two lines were likely
@@ -238,8 +238,8 @@ fn name_in(comment: &str) -> &str {
 /// The lengths inside a blob say where it ends, so the base64 may be folded, have spaces that were
 /// once `+`, or run straight into the next line.
 fn read_digits(text: &str) -> (Entry, usize) {
-    let len = span(text.as_bytes(), is_base64_or_padding);
-    if let Some(entry) = read_whole_blob(digits::base64(&text[..len])) {
+    let len = count_leading(text.as_bytes(), is_base64_or_padding);
+    if let Some(entry) = read_whole_blob(digits::decode_base64(&text[..len])) {
         return (entry, len);
     }
     folded_key(text, len)
@@ -249,7 +249,7 @@ fn read_digits(text: &str) -> (Entry, usize) {
 }
 
 /// Reads the outcome of decoding some base64, if that is exactly one blob.
-fn read_whole_blob(decoded: Option<Bytes>) -> Option<Entry> {
+fn read_whole_blob(decoded: Option<WipedBytes>) -> Option<Entry> {
     let blob = decoded?;
     if !ssh_public::is_whole(&blob) {
         return None;
@@ -266,7 +266,7 @@ fn folded_key(text: &str, first_end: usize) -> Option<(Entry, usize)> {
             break;
         };
         let line = skip_blanks(line);
-        let word_len = span(line.as_bytes(), is_base64_or_padding);
+        let word_len = count_leading(line.as_bytes(), is_base64_or_padding);
         if word_len == 0 || split_type(line).is_some() {
             break;
         }
@@ -277,7 +277,7 @@ fn folded_key(text: &str, first_end: usize) -> Option<(Entry, usize)> {
     // The loop may have taken along the first word of the next entry, or of some prose, so the
     // last few ends are tried.
     for &end in ends.iter().rev().take(3) {
-        if let Some(entry) = read_whole_blob(digits::base64(&text[..end])) {
+        if let Some(entry) = read_whole_blob(digits::decode_base64(&text[..end])) {
             return Some((entry, end));
         }
     }
@@ -292,19 +292,19 @@ fn key_before_joined_line(word: &str) -> Option<(Entry, usize)> {
     if !ssh_public::is_type(next.as_bytes()) {
         return None;
     }
-    let entry = read_whole_blob(digits::base64(&word[..len]))?;
+    let entry = read_whole_blob(digits::decode_base64(&word[..len]))?;
     Some((entry, word.len() - next.len()))
 }
 
 /// Reads an RSA key in which each `+` has become a space.
 fn key_with_spaces(text: &str) -> Option<(Entry, usize)> {
     let near = &text.as_bytes()[..text.len().min(MAX_DIGITS)];
-    let line = &text[..span(near, |byte| is_base64_or_padding(byte) || byte == b' ')];
+    let line = &text[..count_leading(near, |byte| is_base64_or_padding(byte) || byte == b' ')];
     let len = rsa_digit_count(line)?;
-    let entry = read_whole_blob(digits::base64_with_spaces(line.get(..len)?))?;
+    let entry = read_whole_blob(digits::decode_base64_with_spaces(line.get(..len)?))?;
     Some((
         entry,
-        len + span(&text.as_bytes()[len..], is_base64_or_padding),
+        len + count_leading(&text.as_bytes()[len..], is_base64_or_padding),
     ))
 }
 
@@ -319,10 +319,10 @@ fn rsa_digit_count(line: &str) -> Option<usize> {
     if !header.starts_with(RSA_BLOB_START) {
         return None;
     }
-    let header = digits::base64_with_spaces(header)?;
-    let mut wire = Wire(&header);
+    let header = digits::decode_base64_with_spaces(header)?;
+    let mut wire = WireReader(&header);
     let [key_type, e] = wire.strings()?;
-    let n_len = wire.word()? as usize;
+    let n_len = wire.uint32()? as usize;
 
     // Base64 has four digits for every three bytes.
     let blob_len = (LENGTHS_LEN + key_type.len() + e.len()).checked_add(n_len)?;
@@ -334,7 +334,7 @@ fn rsa_digit_count(line: &str) -> Option<usize> {
 fn read_broken_key(word: &str) -> Entry {
     let unpadded = word.trim_end_matches('=');
     let whole_groups = &unpadded[..unpadded.len() / 4 * 4];
-    let blob = digits::base64(unpadded).or_else(|| digits::base64(whole_groups));
+    let blob = digits::decode_base64(unpadded).or_else(|| digits::decode_base64(whole_groups));
 
     if let Some(blob) = blob
         && let Some(entry) = ssh_public::read(&blob)
@@ -351,7 +351,7 @@ pub(crate) fn read_rfc4716(armour: &Armour) -> Option<Entry> {
         return None;
     }
     let entry = ssh_public::read(armour.content.as_ref()?)?;
-    if !entry.is_well_formed() && armour.flaw() != Some(Flaw::Unclosed) {
+    if !entry.is_well_formed() && armour.error() != Some(ArmourError::Unclosed) {
         return None;
     }
 

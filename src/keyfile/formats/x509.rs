@@ -94,7 +94,7 @@ fn requested_extensions(attributes: Element) -> Option<Element> {
     let [_, values] = attributes
         .children()
         .filter_map(Element::fields)
-        .find(|[name, _]| name.is(REQUESTED_EXTENSIONS))?;
+        .find(|[name, _]| name.is_oid(REQUESTED_EXTENSIONS))?;
     values.children().next()
 }
 

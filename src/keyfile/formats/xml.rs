@@ -5,7 +5,7 @@ use base64ct::{Base64, Encoding};
 use zeroize::Zeroizing;
 
 use super::record;
-use crate::encoding::digits::Bytes;
+use crate::encoding::digits::WipedBytes;
 use crate::encoding::tree::{Node, Syntax};
 use crate::keyfile::cause::Unwritable;
 use crate::keyfile::components::{self, ParseError, PrivateComponents};
@@ -26,13 +26,13 @@ const NUMBER_TAGS: [&str; 12] = [
 /// Whether `element` is an RSA key.
 pub(crate) fn is_key(element: &Node) -> bool {
     element.syntax == Syntax::Xml
-        && RSA_TAGS.contains(&element.tag())
+        && RSA_TAGS.contains(&element.raw_name())
         && !element.children.is_empty()
 }
 
 /// Reads `element` if its name is that of a key, of any algorithm.
 pub(crate) fn read(element: &Node) -> Option<RecordMatch<Entry>> {
-    let parsed = match element.tag() {
+    let parsed = match element.raw_name() {
         tag if RSA_TAGS.contains(&tag) => parse_rsa_key(element),
         "DSAKeyValue" => Err(Error::NotRsa("a DSA").into()),
         "ECKeyValue" | "ECDSAKeyValue" => Err(Error::NotRsa("an EC").into()),
@@ -95,7 +95,7 @@ pub(crate) fn read_unclosed(text: &str) -> Option<TextMatch<Entry>> {
 }
 
 /// Writes a public key on one line.
-pub(crate) fn write_public(key: &PublicKey) -> Bytes {
+pub(crate) fn write_public(key: &PublicKey) -> WipedBytes {
     XmlWriter::start(key).finish()
 }
 
@@ -103,7 +103,7 @@ pub(crate) fn write_public(key: &PublicKey) -> Bytes {
 ///
 /// .NET wants D as wide as the modulus, and each prime and CRT value half as wide, with leading
 /// zeros. So a key with more than two primes, or with a prime that is wider than that, is an error.
-pub(crate) fn write_private(key: &PrivateKey) -> Result<Bytes, Error> {
+pub(crate) fn write_private(key: &PrivateKey) -> Result<WipedBytes, Error> {
     let primes = key.primes();
     let exponents = key.crt_exponents();
     let coefficients = key.crt_coefficients();
@@ -129,7 +129,7 @@ fn unwritable() -> Error {
 
 /// An `<RSAKeyValue>` that is being written.
 struct XmlWriter {
-    text: Bytes,
+    text: WipedBytes,
 }
 
 impl XmlWriter {
@@ -147,7 +147,7 @@ impl XmlWriter {
         xml
     }
 
-    fn finish(mut self) -> Bytes {
+    fn finish(mut self) -> WipedBytes {
         self.push("</RSAKeyValue>\n");
         self.text
     }

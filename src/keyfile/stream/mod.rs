@@ -40,13 +40,12 @@ const MAX_NARROWEST_WINDOWS: usize = 8;
 const HEAD_LEN: usize = MAX_WINDOW_LEN / 512;
 
 /// What a [`Stream`] has to say about one stretch of its file.
-// RENAME: Stretch
-pub(crate) enum Part {
+pub(crate) enum Stretch {
     Read(Window),
     /// The stretch that starts at `location` is over `limit`, and could not be read in full.
     Unread {
         location: Location,
-        limit: Limit,
+        limit: ReadLimit,
     },
 }
 
@@ -62,8 +61,7 @@ pub(crate) struct Window {
 
 /// A limit that a stretch of a file is over.
 #[derive(Clone, Copy, Debug, PartialEq)]
-// RENAME: ReadLimit
-pub(crate) enum Limit {
+pub(crate) enum ReadLimit {
     /// One line is longer than a window, and has no place to cut it.
     EntryLength,
     /// The stretch is too tangled for the search, even in a narrow window.
@@ -72,7 +70,7 @@ pub(crate) enum Limit {
     BinaryLength,
 }
 
-impl fmt::Display for Limit {
+impl fmt::Display for ReadLimit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::EntryLength => f.write_str("it is over the limit of 4 MiB for an entry"),
@@ -116,7 +114,7 @@ pub(crate) struct Stream<R> {
     window_size: WindowSize,
     narrowest_windows_left: usize,
     /// A part to hand out before any more is read.
-    pending: Option<Part>,
+    pending: Option<Stretch>,
     is_first_part: bool,
     /// Whether the user named the file, which is then searched whatever it looks like.
     is_named: bool,
@@ -165,7 +163,7 @@ impl<R: Read> Stream<R> {
     }
 
     /// Reads the next stretch of the file. Returns `None` at its end.
-    pub(crate) fn next_part(&mut self) -> io::Result<Option<Part>> {
+    pub(crate) fn next_part(&mut self) -> io::Result<Option<Stretch>> {
         if let Some(part) = self.pending.take() {
             return Ok(Some(part));
         }
@@ -195,7 +193,7 @@ impl<R: Read> Stream<R> {
 
     /// Reads a file that fits in one window, from its original bytes. Returns `None` if it is a
     /// tangled text, which must be read in narrower windows.
-    fn read_whole_file(&mut self) -> Option<Part> {
+    fn read_whole_file(&mut self) -> Option<Stretch> {
         let outcome = if self.is_text() {
             self.search_text(self.input.bytes())
         } else {
@@ -205,7 +203,7 @@ impl<R: Read> Stream<R> {
             return None;
         }
         let Ok(contents) = outcome else {
-            return Some(self.unread_part(Limit::Wrappings));
+            return Some(self.unread_part(ReadLimit::Wrappings));
         };
 
         let text = if contents.leftovers.is_empty() {
@@ -217,7 +215,7 @@ impl<R: Read> Stream<R> {
     }
 
     /// Reads the next window of a text, and moves past as much of it as is finished.
-    fn read_window(&mut self) -> io::Result<Part> {
+    fn read_window(&mut self) -> io::Result<Stretch> {
         if self.window_size == WindowSize::Narrowest {
             self.narrowest_windows_left -= 1;
             if self.narrowest_windows_left == 0 {
@@ -235,7 +233,7 @@ impl<R: Read> Stream<R> {
             }
         };
         let Ok(mut contents) = outcome else {
-            let part = self.unread_part(Limit::Wrappings);
+            let part = self.unread_part(ReadLimit::Wrappings);
             self.consume_text(end);
             return Ok(part);
         };
@@ -330,8 +328,8 @@ impl<R: Read> Stream<R> {
     }
 
     /// Moves past a line that is longer than a window, and returns the part that reports it.
-    fn skip_overlong_line(&mut self) -> io::Result<Part> {
-        let part = self.unread_part(Limit::EntryLength);
+    fn skip_overlong_line(&mut self) -> io::Result<Stretch> {
+        let part = self.unread_part(ReadLimit::EntryLength);
         while !self.text.is_empty() {
             if let Some(line_break) = self.text.find('\n') {
                 self.consume_text(line_break + 1);
@@ -344,7 +342,7 @@ impl<R: Read> Stream<R> {
     }
 
     /// Reads as many whole DER structures of a long binary file as fit in a window.
-    fn read_der_structures(&mut self) -> io::Result<Option<Part>> {
+    fn read_der_structures(&mut self) -> io::Result<Option<Stretch>> {
         self.input.fill(MAX_WINDOW_LEN + 1)?;
         let bytes = self.input.bytes();
         if bytes.is_empty() {
@@ -364,21 +362,21 @@ impl<R: Read> Stream<R> {
             }
             _ => {
                 self.input.abandon();
-                Ok(Some(self.unread_part(Limit::BinaryLength)))
+                Ok(Some(self.unread_part(ReadLimit::BinaryLength)))
             }
         }
     }
 
     /// Makes the part for a stretch that starts at the current line and has these `contents`. If
     /// the contents are incomplete, the part that says so is handed out next.
-    fn read_part(&mut self, mut contents: Contents, text: Zeroizing<String>) -> Part {
+    fn read_part(&mut self, mut contents: Contents, text: Zeroizing<String>) -> Stretch {
         if contents.is_incomplete {
-            self.pending = Some(self.unread_part(Limit::Wrappings));
+            self.pending = Some(self.unread_part(ReadLimit::Wrappings));
         }
         for location in contents.locations_mut() {
             location.move_down(self.lines_before);
         }
-        Part::Read(Window {
+        Stretch::Read(Window {
             contents,
             text,
             first_line: self.lines_before + 1,
@@ -386,13 +384,13 @@ impl<R: Read> Stream<R> {
     }
 
     /// Makes the part which says that the stretch from the current line on is over `limit`.
-    fn unread_part(&self, limit: Limit) -> Part {
+    fn unread_part(&self, limit: ReadLimit) -> Stretch {
         let location = if self.is_text() {
             Location::of_line(self.lines_before + 1)
         } else {
             Location::default()
         };
-        Part::Unread { location, limit }
+        Stretch::Unread { location, limit }
     }
 
     /// Drops the first `len` bytes of the text, and counts their lines.

@@ -11,7 +11,7 @@
 
 use std::array::from_fn;
 
-use crate::kernel::ntt::{Residues, power};
+use crate::kernel::ntt::{Residues, pow_mod};
 use crate::limbs::add::negate;
 use crate::limbs::word::{scale, widening_mul};
 
@@ -24,8 +24,7 @@ const FRACTION_BITS: u32 = 52;
 const FRACTION_MASK: u64 = (1 << FRACTION_BITS) - 1;
 
 /// The constants of the formula above, for one set of four primes.
-// RENAME: CrtBasis
-pub(crate) struct Basis {
+pub(crate) struct CrtBasis {
     /// pᵢ + 2⁵². Adding this makes a residue positive, and puts it in the fraction bits of a float.
     offsets: Residues,
     /// (P/pᵢ)⁻¹ mod pᵢ. The caller multiplies the residues of x by these to get the yᵢ.
@@ -34,7 +33,7 @@ pub(crate) struct Basis {
     terms: [[u64; 3]; 5],
 }
 
-impl Basis {
+impl CrtBasis {
     pub(crate) fn new(primes: [u64; 4]) -> Self {
         let [p0, p1, p2, p3] = primes;
         let others = [[p1, p2, p3], [p0, p2, p3], [p0, p1, p3], [p0, p1, p2]];
@@ -93,5 +92,5 @@ fn inverse_of_product(factors: &[u64], prime: u64) -> u64 {
     for &factor in factors {
         product = (widening_mul(product, factor) % u128::from(prime)) as u64;
     }
-    power(product, prime - 2, prime)
+    pow_mod(product, prime - 2, prime)
 }

@@ -13,9 +13,9 @@ mod crt;
 mod plan;
 mod precomputed;
 
-pub(crate) use crt::Basis;
+pub(crate) use crt::CrtBasis;
 use plan::{MIN_COEFFICIENT_BITS, Plan};
-pub(crate) use precomputed::{Multiplicand, Subtrahend};
+pub(crate) use precomputed::{TransformedDivisor, TransformedFactor};
 
 /// The most limbs that a product may have, so that its coefficients fit the longest transform. One
 /// bit of each coefficient is left as a margin for rounding.

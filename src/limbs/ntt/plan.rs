@@ -7,10 +7,10 @@
 
 use std::sync::LazyLock;
 
-use super::crt::Basis;
+use super::crt::CrtBasis;
 use crate::kernel::ntt::{self, Coefficient, PRIMES, Residues};
-use crate::kernel::widest;
-use crate::limbs::shift::field;
+use crate::kernel::with_widest_vectors;
+use crate::limbs::shift::bit_field;
 use crate::limbs::word;
 
 /// The most bits that a coefficient of a product may have.
@@ -23,7 +23,7 @@ pub(super) const MIN_COEFFICIENT_BITS: u32 = 84;
 /// 2⁴⁸, as the transform requires.
 const MAX_COEFFICIENT_BITS: u32 = 94;
 
-static BASIS: LazyLock<Basis> = LazyLock::new(|| Basis::new(PRIMES));
+static BASIS: LazyLock<CrtBasis> = LazyLock::new(|| CrtBasis::new(PRIMES));
 
 /// The parameters of a multiplication. Two transforms can be multiplied only if they were made with
 /// the same plan.
@@ -83,8 +83,8 @@ impl Plan {
         let coefficients = (0..count).map(|i| {
             let position = i * u64::from(self.coefficient_bits);
             Coefficient {
-                high: field(limbs, position + u64::from(low_bits), high_bits),
-                low: field(limbs, position, low_bits),
+                high: bit_field(limbs, position + u64::from(low_bits), high_bits),
+                low: bit_field(limbs, position, low_bits),
             }
         });
         ntt::forward(coefficients, low_bits, self.transform_len)
@@ -100,7 +100,7 @@ impl Plan {
         let crt_factors = Residues::centred(PRIMES, |i| basis.inverses[i]);
         ntt::multiply_and_invert(&mut values, other, crt_factors);
 
-        widest(
+        with_widest_vectors(
             #[inline(always)]
             || self.recombine(out, &values, basis),
         );
@@ -111,7 +111,7 @@ impl Plan {
     /// Each coefficient, with the carry from the one before, is split into a *digit* of
     /// `coefficient_bits` bits and the next carry. The digits are packed end to end.
     #[inline(always)]
-    fn recombine(self, out: &mut [u64], residues: &[Residues], basis: &Basis) {
+    fn recombine(self, out: &mut [u64], residues: &[Residues], basis: &CrtBasis) {
         let mut carry = 0;
         // The next digit starts at bit `offset` of `out[index]`. `pending` has the bits below it.
         let mut index = 0;

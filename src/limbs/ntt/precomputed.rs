@@ -9,15 +9,14 @@ use crate::kernel::ntt::Residues;
 use crate::limbs::partial::{add_cyclic, sub_cyclic};
 
 /// A number that is kept as its transform, for whole products.
-// RENAME: TransformedFactor
-pub(crate) struct Multiplicand {
+pub(crate) struct TransformedFactor {
     plan: Plan,
     transform: Vec<Residues>,
     /// The length of the number in limbs.
     len: usize,
 }
 
-impl Multiplicand {
+impl TransformedFactor {
     /// Transforms `a`, for products with numbers of up to `max_other_len` limbs.
     pub(crate) fn new(a: &[u64], max_other_len: usize) -> Self {
         let plan = Plan::for_product(a.len(), max_other_len);
@@ -41,13 +40,12 @@ impl Multiplicand {
 /// A remainder is short, so it is known from its residue modulo Bʷ − 1 for a w just above the
 /// length of d. A product modulo Bʷ − 1 takes transforms of half the length that the whole product
 /// would.
-// RENAME: TransformedDivisor
-pub(crate) struct Subtrahend {
+pub(crate) struct TransformedDivisor {
     plan: Plan,
     transform: Vec<Residues>,
 }
 
-impl Subtrahend {
+impl TransformedDivisor {
     pub(crate) fn new(d: &[u64]) -> Self {
         let plan = Plan::for_cyclic_product(d.len() + 1);
         Self {
@@ -57,8 +55,7 @@ impl Subtrahend {
     }
 
     /// Returns `a − q·d`, which must not be negative, and may be at most one limb longer than d.
-    // RENAME: remainder
-    pub(crate) fn take(&self, q: &[u64], a: &[u64]) -> Vec<u64> {
+    pub(crate) fn remainder(&self, q: &[u64], a: &[u64]) -> Vec<u64> {
         // The last coefficient of the product reaches up to three limbs past the w limbs.
         let mut multiple = vec![0; self.plan.span_in_limbs() + 3];
         self.plan
@@ -104,11 +101,14 @@ mod tests {
         let remainder = oracle(&draw(remainder_len));
         let product = oracle(&d) * oracle(&q);
 
-        let factor = Multiplicand::new(&d, q.len() + round);
+        let factor = TransformedFactor::new(&d, q.len() + round);
         assert_eq!(oracle(&factor.times(&q)), product);
 
         let a = (product + &remainder).to_u64_digits();
-        assert_eq!(oracle(&Subtrahend::new(&d).take(&q, &a)), remainder);
+        assert_eq!(
+            oracle(&TransformedDivisor::new(&d).remainder(&q, &a)),
+            remainder
+        );
     }
 
     #[test]

@@ -1,6 +1,6 @@
 //! Sums and products modulo several odd public numbers at once, one per *lane* of the vector unit.
 //!
-//! [`Lanes`] holds the moduli, and a [`Residue`] holds a value for each of them, in Montgomery
+//! [`LaneArithmetic`] holds the moduli, and a [`Residue`] holds a value for each of them, in Montgomery
 //! form: x·R mod m, for a power of two R. A single modulus uses the scalar kernel instead.
 //!
 //! The vector kernels only multiply, so sums are done here. They are left unreduced, in spare bits
@@ -40,7 +40,7 @@ pub(crate) struct Lanes<'a> {
     scratch: RefCell<Buffer>,
 }
 
-/// The arithmetic behind [`Lanes`].
+/// The arithmetic behind [`LaneArithmetic`].
 enum Backend {
     /// One modulus. Residues are always fully reduced.
     Scalar(Montgomery),
@@ -70,7 +70,7 @@ fn pack(packed: &PackedModuli, values: &[BigUint]) -> Buffer {
 }
 
 impl VectorBackend {
-    /// Prepares several moduli, no more than [`Lanes::count`] allows for the longest.
+    /// Prepares several moduli, no more than [`LaneArithmetic::count`] allows for the longest.
     fn new(moduli: &[&BigUint]) -> Self {
         let bits = moduli.iter().map(|m| m.bits()).max().unwrap_or(0);
         let lane_count = Lanes::count(bits);
@@ -91,7 +91,7 @@ impl VectorBackend {
     /// Sets `x = x + y` in every lane.
     fn add(&self, x: &mut [u64], y: &[u64]) {
         let layout = self.packed.layout();
-        match layout.ways {
+        match layout.slots {
             8 => add_packed::<8>(x, y, layout.digit_bits),
             _ => add_packed::<4>(x, y, layout.digit_bits),
         }
@@ -101,7 +101,7 @@ impl VectorBackend {
     fn sub(&self, x: &mut [u64], y: &[u64], shift: u32) {
         let layout = self.packed.layout();
         let multiple = &self.multiples[shift as usize];
-        match layout.ways {
+        match layout.slots {
             8 => sub_packed::<8>(x, y, multiple, layout.digit_bits),
             _ => sub_packed::<4>(x, y, multiple, layout.digit_bits),
         }
@@ -238,7 +238,7 @@ impl Residue<'_> {
 
         let layout = vector.packed.layout();
         for (lane, source) in sources.iter().enumerate().skip(1) {
-            for index in (lane..layout.words).step_by(layout.ways) {
+            for index in (lane..layout.words).step_by(layout.slots) {
                 blended.words[index] = source.words[index];
             }
             blended.bound = blended.bound.max(source.bound);

@@ -10,7 +10,7 @@
 //! One gcd at the end thus replaces all the inversions of the textbook's affine formulas.
 
 use super::lanes::Residue;
-use crate::limbs::shift::field;
+use crate::limbs::shift::bit_field;
 use crate::num::BigUint;
 
 /// One point per lane, in Jacobian coordinates.
@@ -154,7 +154,7 @@ impl<'a> Point<'a> {
             let position = window * u64::from(window_bits) + 1;
             let entries: Vec<&Self> = scalars
                 .iter()
-                .map(|k| &multiples[field(k.limbs(), position, window_bits) as usize])
+                .map(|k| &multiples[bit_field(k.limbs(), position, window_bits) as usize])
                 .collect();
             Self::blend(&entries)
         };

@@ -47,7 +47,7 @@ impl<'a> Claim<'a> {
                 curve_order(&n, w)
             }
         };
-        let (r, remainder) = order.divided_by(s);
+        let (r, remainder) = order.div_rem_nonzero(s);
         require(remainder.is_zero(), "S must divide the order of the group")?;
 
         Ok(Self {

@@ -4,7 +4,7 @@
 //! then W is the first remainder that is not above 2√N.
 
 use crate::limbs::compare::{bits_vartime, trimmed_vartime};
-use crate::limbs::lehmer::Steps;
+use crate::limbs::lehmer::LehmerMatrix;
 use crate::num::BigUint;
 
 /// Returns every |W| for which curves of the discriminant D = −`magnitude` have N + 1 ± W points
@@ -44,7 +44,7 @@ pub(super) fn traces(
 
 /// Returns the V for which 4N = W² + `magnitude`·V², if that is an integer.
 fn solve_for_v(n: &BigUint, w: &BigUint, magnitude: u32) -> Option<BigUint> {
-    let (v_squared, remainder) = (n * 4 - w * w).divided_by(&magnitude.into());
+    let (v_squared, remainder) = (n * 4 - w * w).div_rem_nonzero(&magnitude.into());
     if !remainder.is_zero() {
         return None;
     }
@@ -77,7 +77,7 @@ fn lehmer_steps(a: &BigUint, b: &BigUint, min_bits: u64) -> (BigUint, BigUint) {
         // 2^(position + 64).
         let bits = bits_vartime(&a).max(bits_vartime(&b));
         let position = bits.saturating_sub(128).max(min_bits.saturating_sub(64));
-        let Some(steps) = Steps::find(&a, &b, position) else {
+        let Some(steps) = LehmerMatrix::find(&a, &b, position) else {
             break;
         };
         steps.reduce(&mut a, &mut b);

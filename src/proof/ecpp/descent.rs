@@ -319,7 +319,7 @@ impl<'a> LinkSearch<'a> {
     /// Many candidates are tested at once, but those after the first prime stay in the list. So the
     /// number of threads has no effect on the result.
     fn pop_probable_prime(&mut self, threads: IdleThreads) -> Option<Candidate<'a>> {
-        let batch_len = public::ways(self.n.bits(), Reduction::Auto);
+        let batch_len = public::slot_count(self.n.bits(), Reduction::Auto);
         while !self.candidates.is_empty() {
             let threads = threads();
             let cheapest_first = self.candidates.iter().rev();

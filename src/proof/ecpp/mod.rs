@@ -37,7 +37,7 @@ use std::thread;
 use descent::{Descent, Link, MIN_PARALLEL_BITS};
 
 use super::certificate::CurveStep;
-use super::work::Advance;
+use super::work::ProgressCallback;
 use crate::num::BigUint;
 
 /// The efforts with which the descent is tried, in turn. More effort means more discriminants.
@@ -53,7 +53,7 @@ const EFFORTS: [u64; 4] = [1, 2, 4, 8];
 pub(super) fn prove(
     n: &BigUint,
     threads: NonZeroUsize,
-    progress: Advance,
+    progress: ProgressCallback,
 ) -> Option<Vec<CurveStep>> {
     let threads = if n.bits() < MIN_PARALLEL_BITS {
         NonZeroUsize::MIN
@@ -71,7 +71,7 @@ fn find_links(
     n: &BigUint,
     effort: u64,
     threads: NonZeroUsize,
-    progress: Advance,
+    progress: ProgressCallback,
 ) -> Option<Vec<Arc<Link>>> {
     let descent = Descent::new(n.bits(), effort, threads);
     let (sender, receiver) = mpsc::channel();

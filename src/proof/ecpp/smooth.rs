@@ -9,7 +9,7 @@
 
 use std::num::NonZeroUsize;
 
-use crate::num::{BigUint, Divisor, ProductTree, product, product_of_small};
+use crate::num::{BarrettDivisor, BigUint, ProductTree, product, product_of_small};
 use crate::parallel;
 use crate::prime::odd_primes;
 
@@ -99,7 +99,7 @@ impl Primorial {
     /// Returns the primorial modulo `modulus`.
     fn modulo(&self, modulus: BigUint, threads: NonZeroUsize) -> BigUint {
         let bits = modulus.bits();
-        let divisor = Divisor::new(modulus, bits);
+        let divisor = BarrettDivisor::new(modulus, bits);
         let reduce = |value: &BigUint| {
             let (_, remainder) = divisor.divide(value);
             remainder

@@ -130,7 +130,7 @@ impl SquareRoots {
             values.push(small_numbers.find(|z| z.jacobi(&self.n) == Some(-1))?);
         }
 
-        let batch_len = public::ways(self.n.bits(), Reduction::Auto);
+        let batch_len = public::slot_count(self.n.bits(), Reduction::Auto);
         let batches: Vec<&[BigUint]> = values.chunks(batch_len).collect();
         let estimates = parallel::map(threads, &batches, |batch| self.estimate_batch(batch));
         let mut estimates = estimates.concat();

@@ -15,8 +15,7 @@ use super::error::Error;
 use crate::num::BigUint;
 
 /// The greatest size, in bytes, of a certificate that is read.
-// RENAME: MAX_CERTIFICATE_BYTES
-pub(crate) const MAX_TEXT: usize = 32 << 20;
+pub(crate) const MAX_CERTIFICATE_BYTES: usize = 32 << 20;
 
 const BYTE_ORDER_MARK: char = '\u{feff}';
 
@@ -41,8 +40,11 @@ pub(super) fn write(n: &BigUint, steps: &[CurveStep], format: Format) -> String 
 
 /// Reads a certificate: in Primo's format if some line is Primo's heading, and otherwise in PARI's.
 pub(super) fn read(text: &str) -> Result<Certificate, Error> {
-    if text.len() > MAX_TEXT {
-        let reason = format!("the text is over the limit of {} MiB", MAX_TEXT >> 20);
+    if text.len() > MAX_CERTIFICATE_BYTES {
+        let reason = format!(
+            "the text is over the limit of {} MiB",
+            MAX_CERTIFICATE_BYTES >> 20
+        );
         return Err(unreadable(1, reason));
     }
 

@@ -22,8 +22,8 @@
 use std::array::from_fn;
 
 use crate::kernel::fence;
-use crate::kernel::ntt::{self, Field, Residues, Work, fused_mul, fused_reduce, power};
-use crate::limbs::ntt::Basis;
+use crate::kernel::ntt::{self, Field, FieldTask, Residues, fused_mul, fused_reduce, pow_mod};
+use crate::limbs::ntt::CrtBasis;
 use crate::limbs::word::{join, widening_mul};
 
 /// Up to this exponent p, plain products are faster than the transform.
@@ -40,7 +40,7 @@ const PRIMES: [u64; 4] = [
     562935220584449,
 ];
 
-/// The bits that a coefficient of the square may have. [`Basis::combine`] recovers numbers below
+/// The bits that a coefficient of the square may have. [`CrtBasis::combine`] recovers numbers below
 /// 2¹⁹², given that the product of the primes is above 15·2¹⁹².
 const COEFFICIENT_BITS: u64 = 192;
 
@@ -61,7 +61,7 @@ pub(super) struct MersenneResidue {
     /// The inverses of those roots, for the inverse transform.
     inverse_roots: Vec<Residues>,
     /// The constants of the CRT.
-    basis: Basis,
+    basis: CrtBasis,
     /// Working memory for the transform, with one value per digit.
     values: Vec<Residues>,
 }
@@ -75,7 +75,7 @@ struct DigitInfo {
     /// The weight times 2^`LOW_PART_BITS`, for its high part.
     high_weight: Residues,
     /// The inverse of the weight. It also removes the factor n that the transforms leave, and
-    /// divides each residue by the other three primes, as [`Basis::combine`] expects.
+    /// divides each residue by the other three primes, as [`CrtBasis::combine`] expects.
     unweight: Residues,
 }
 
@@ -83,11 +83,11 @@ impl MersenneResidue {
     /// Returns `value` modulo 2ᵖ − 1. Returns `None` if plain products are faster, or if p is too
     /// large for the longest transform.
     pub(super) fn new(p: u64, value: u8) -> Option<Self> {
-        if p <= MAX_PLAIN_EXPONENT || !ntt::is_fast() {
+        if p <= MAX_PLAIN_EXPONENT || !ntt::has_fma() {
             return None;
         }
         let n = transform_len(p)?;
-        let basis = Basis::new(PRIMES);
+        let basis = CrtBasis::new(PRIMES);
         let root = PRIMES.map(|prime| root_of_unity(n, prime));
 
         let mut digits = vec![0; n as usize];
@@ -162,7 +162,7 @@ fn transform_len(p: u64) -> Option<u64> {
 }
 
 /// Works out the lengths and weights of the `n` digits of a number modulo 2ᵖ − 1.
-fn digit_info(p: u64, n: u64, basis: &Basis) -> Vec<DigitInfo> {
+fn digit_info(p: u64, n: u64, basis: &CrtBasis) -> Vec<DigitInfo> {
     // Entry i of these tables belongs to the weight 2^(i/n).
     let root = PRIMES.map(|prime| root_of_two(n, prime));
     let low_weights = geometric_sequence([1; 4], root, n);
@@ -214,7 +214,7 @@ fn mul_words(x: WordResidues, y: WordResidues) -> WordResidues {
 
 /// Returns the inverse modulo each prime, by Fermat's little theorem.
 fn invert_words(x: WordResidues) -> WordResidues {
-    from_fn(|i| power(x[i], PRIMES[i] - 2, PRIMES[i]))
+    from_fn(|i| pow_mod(x[i], PRIMES[i] - 2, PRIMES[i]))
 }
 
 /// Returns an nth root of 2 modulo one of the [`PRIMES`], for a power of two `n`.
@@ -224,7 +224,7 @@ fn root_of_two(n: u64, prime: u64) -> u64 {
     let k = prime / MAX_LEN;
     let mut root = 2;
     for _ in 0..n.ilog2() {
-        root = power(root, k.div_ceil(2), prime);
+        root = pow_mod(root, k.div_ceil(2), prime);
     }
     root
 }
@@ -233,22 +233,22 @@ fn root_of_two(n: u64, prime: u64) -> u64 {
 fn root_of_unity(n: u64, prime: u64) -> u64 {
     // Euler's criterion finds a non-residue, whose order has every factor 2 of prime − 1.
     let non_residue = (3..prime)
-        .find(|&z| power(z, prime / 2, prime) != 1)
+        .find(|&z| pow_mod(z, prime / 2, prime) != 1)
         .expect("half of all numbers are non-residues");
-    power(non_residue, (prime - 1) / n, prime)
+    pow_mod(non_residue, (prime - 1) / n, prime)
 }
 
 /// Steps 1 to 3 of a squaring, which leave the residues of the coefficients in `values`.
 ///
-/// This is a [`Work`] only so that [`ntt::run`] compiles it for the vector unit. It ignores the
+/// This is a [`FieldTask`] only so that [`ntt::run`] compiles it for the vector unit. It ignores the
 /// [`Field`], which is for other primes, and always uses fused multiply-add. So it may run only
-/// where [`ntt::is_fast`].
+/// where [`ntt::has_fma`].
 ///
 /// The [`fence`] in each loop keeps the compiler from merging iterations, each of which already
 /// fills a vector with its four residues.
 struct Convolution<'a>(&'a mut MersenneResidue);
 
-impl Work for Convolution<'_> {
+impl FieldTask for Convolution<'_> {
     #[inline(always)]
     fn run<F: Field>(self) {
         let MersenneResidue {

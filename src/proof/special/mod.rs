@@ -14,10 +14,10 @@ mod mersenne;
 mod neighbour;
 mod power_of_two;
 
-use super::work::Advance;
+use super::work::ProgressCallback;
 use crate::num::BigUint;
 
 /// Returns whether an odd `n` above 2⁶⁴ is prime, or `None` if none of these tests can tell.
-pub(super) fn is_prime(n: &BigUint, progress: Advance) -> Option<bool> {
+pub(super) fn is_prime(n: &BigUint, progress: ProgressCallback) -> Option<bool> {
     power_of_two::is_prime(n, progress).or_else(|| factored::is_prime(n))
 }

@@ -6,7 +6,7 @@
 //! beside the product that made x.
 
 use crate::num::BigUint;
-use crate::proof::work::Advance;
+use crate::proof::work::ProgressCallback;
 
 /// One of the two neighbours of N.
 #[derive(Clone, Copy)]
@@ -52,7 +52,7 @@ impl<'a> Neighbour<'a> {
         if self.k.is_one() {
             return (high, low);
         }
-        let (quotient, r) = high.divided_by(&self.k);
+        let (quotient, r) = high.div_rem_nonzero(&self.k);
         (quotient, (r << self.twos) + low)
     }
 
@@ -82,7 +82,7 @@ impl<'a> Neighbour<'a> {
         mut x: BigUint,
         subtrahend: u8,
         count: u64,
-        progress: Advance,
+        progress: ProgressCallback,
     ) -> BigUint {
         let subtrahend = BigUint::from(subtrahend);
         for _ in 0..count {

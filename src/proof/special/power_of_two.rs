@@ -12,14 +12,14 @@ use super::mersenne::MersenneResidue;
 use super::neighbour::{Neighbour, Side, find_non_residue, small_parameters};
 use crate::num::BigUint;
 use crate::prime::is_prime_u64;
-use crate::proof::work::Advance;
+use crate::proof::work::ProgressCallback;
 
 /// The first term of the Lucas-Lehmer sequence.
 const LUCAS_LEHMER_START: u8 = 4;
 
 /// Returns whether the odd `n` is prime. Returns `None` if `n` has none of these forms, or if its
 /// test finds no start value.
-pub(super) fn is_prime(n: &BigUint, progress: Advance) -> Option<bool> {
+pub(super) fn is_prime(n: &BigUint, progress: ProgressCallback) -> Option<bool> {
     // Only one neighbour is a multiple of 4, and the second bit of N says which.
     let side = if n.bit(1) {
         Side::NPlus1
@@ -42,7 +42,7 @@ pub(super) fn is_prime(n: &BigUint, progress: Advance) -> Option<bool> {
 ///
 /// If a^((N − 1)/2) ≡ −1 for some a, then 2ᵉ divides p − 1 for every prime factor p of N, so N is
 /// prime. Conversely, by Euler's criterion, a prime passes with any a whose Jacobi symbol is −1.
-fn proth(neighbour: &Neighbour, progress: Advance) -> Option<bool> {
+fn proth(neighbour: &Neighbour, progress: ProgressCallback) -> Option<bool> {
     let n = neighbour.n;
     let base = find_non_residue(n)?;
 
@@ -56,7 +56,7 @@ fn proth(neighbour: &Neighbour, progress: Advance) -> Option<bool> {
 ///
 /// Let P − 2 and P + 2 have the Jacobi symbols 1 and −1 over N. Then N is prime exactly if it
 /// divides V(k·2ᵉ⁻²), where V is the Lucas sequence with the parameters P and Q = 1.
-fn riesel(neighbour: &Neighbour, progress: Advance) -> Option<bool> {
+fn riesel(neighbour: &Neighbour, progress: ProgressCallback) -> Option<bool> {
     let n = neighbour.n;
     let is_suitable = |p: &BigUint| (p + 2).jacobi(n) == Some(-1) && (p - 2).jacobi(n) == Some(1);
     let p = small_parameters(n).find(is_suitable)?;
@@ -70,7 +70,7 @@ fn riesel(neighbour: &Neighbour, progress: Advance) -> Option<bool> {
 /// Tests N = 2ᵖ − 1 by the Lucas-Lehmer test.
 ///
 /// Let s₀ = 4 and sᵢ₊₁ = sᵢ² − 2. For an odd prime p, N is prime exactly if it divides sₚ₋₂.
-fn lucas_lehmer(neighbour: &Neighbour, progress: Advance) -> bool {
+fn lucas_lehmer(neighbour: &Neighbour, progress: ProgressCallback) -> bool {
     // A composite p makes N composite, because 2ᵃ − 1 divides 2ᵃᵇ − 1.
     let p = neighbour.twos;
     if !is_prime_u64(p) {

@@ -81,13 +81,12 @@ impl fmt::Display for Finding {
 impl PublicKey {
     /// Returns every weakness that can be seen from the public key alone.
     pub fn check(&self) -> Vec<Finding> {
-        self.check_knowing(prime::passes_bpsw(self.modulus()))
+        self.check_given_primality(prime::passes_bpsw(self.modulus()))
     }
 
     /// Does what [`Self::check`] does, for a caller that has already tested whether the modulus is
     /// prime. That is the slowest test, and is faster on many keys at once.
-    // RENAME: check_given_primality
-    pub(crate) fn check_knowing(&self, modulus_is_prime: bool) -> Vec<Finding> {
+    pub(crate) fn check_given_primality(&self, modulus_is_prime: bool) -> Vec<Finding> {
         let n = self.modulus();
         let e = self.exponent();
 

@@ -47,7 +47,7 @@ pub(super) fn has_short_private_exponent(n: &BigUint, e: &BigUint) -> bool {
     let mut powers = LastTwo::new(BigUint::one(), modulus.pow(&x, e));
 
     while !remainders.last.is_zero() && denominators.last.bits() <= max_denominator_bits {
-        let (term, remainder) = remainders.previous.divided_by(&remainders.last);
+        let (term, remainder) = remainders.previous.div_rem_nonzero(&remainders.last);
         remainders.push(remainder);
         numerators.push(&numerators.previous + &numerators.last * &term);
         denominators.push(&denominators.previous + &denominators.last * &term);

@@ -5,7 +5,7 @@
 
 use super::shake::{PssFunction, Shake};
 use super::x931::X931;
-use crate::rsa::pss::{Function as _, Pss};
+use crate::rsa::pss::{Pss, PssHash as _};
 use crate::rsa::{Hash, PublicKey, SaltLength, Signing};
 use crate::vectors::case::Case;
 use crate::vectors::dialect::Dialect;
@@ -159,5 +159,5 @@ fn verifies_pss_with_shake(
     if salt_len.is_some_and(|len| len != salt.len()) {
         return false;
     }
-    pss.commitment(&pss.hash.digest(message), &salt) == stated_hash
+    pss.salted_hash(&pss.hash.digest(message), &salt) == stated_hash
 }

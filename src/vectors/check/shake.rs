@@ -74,7 +74,7 @@ pub enum PssFunction {
     ExtendableShake(Shake),
 }
 
-impl pss::Function for PssFunction {
+impl pss::PssHash for PssFunction {
     fn size(self) -> usize {
         match self {
             Self::Hash(hash) => hash.size(),
@@ -93,7 +93,7 @@ impl pss::Function for PssFunction {
 
     fn mask(self, data: &mut [u8], seed: &[u8]) {
         match self {
-            Self::Hash(hash) => pss::Function::mask(hash, data, seed),
+            Self::Hash(hash) => pss::PssHash::mask(hash, data, seed),
             Self::FixedLengthShake(shake) => xor_into(data, &shake.mgf1(seed, data.len())),
             Self::ExtendableShake(shake) => xor_into(data, &shake.output(seed, data.len())),
         }

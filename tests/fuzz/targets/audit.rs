@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::num::NonZeroUsize;
 
-use crate::audit::{Blocklist, Collector, Fleet, Rules};
+use crate::audit::{Blocklist, Collector, Inventory, Rules};
 
 /// Any file is read to its end, and no two of its keys have one index.
 pub(super) fn fleets(bytes: &[u8]) {
@@ -21,7 +21,7 @@ pub(super) fn fleets(bytes: &[u8]) {
                 min_bits: 2048,
                 blocklist: blocklist.as_ref(),
             };
-            let mut fleet = Fleet::new(keys);
+            let mut fleet = Inventory::new(keys);
             fleet.check_each(&rules, NonZeroUsize::MIN, &|_| ());
             fleet.compare(NonZeroUsize::MIN, &|_| ());
         }

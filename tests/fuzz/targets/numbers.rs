@@ -10,7 +10,7 @@ use crate::encoding::text;
 struct Items(Option<Vec<String>>);
 
 impl Sink for Items {
-    type Stop = Error;
+    type FatalError = Error;
 
     fn item(&mut self, text: &str, _: u64) -> Result<(), Error> {
         self.0
@@ -24,7 +24,7 @@ impl Sink for Items {
         Ok(())
     }
 
-    fn doubt(&mut self, _: String, _: u64) {}
+    fn warning(&mut self, _: String, _: u64) {}
 
     fn header(&mut self, _: &str, _: u64) {}
 }
@@ -51,8 +51,8 @@ fn split_list(bytes: &[u8], piece: usize) -> Option<Vec<String>> {
 pub(super) fn expressions(bytes: &[u8]) {
     let text = decode_numbers(bytes);
     let text = spelling::normalise(&text);
-    match Session::integer(&text, Limit::Power) {
-        Ok(_) => drop(spelling::doubt(&text)),
+    match Session::integer(&text, Limit::Modular) {
+        Ok(_) => drop(spelling::misreading_warning(&text)),
         Err(problem) => drop(locate(problem, &text, "input", None)),
     }
 }

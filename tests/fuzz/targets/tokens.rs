@@ -3,7 +3,7 @@
 use crate::jwt::{Object, Policy, Token, Verifier};
 use crate::keyfile::Reader;
 use crate::time;
-use crate::x509::{Name, Subject};
+use crate::x509::{AlternativeName, Subject};
 
 /// An object that is written again is the same to another parser.
 pub(super) fn tokens(bytes: &[u8]) {
@@ -37,9 +37,9 @@ pub(super) fn names(bytes: &[u8]) {
         return;
     };
     drop((
-        text.parse::<Name>(),
+        text.parse::<AlternativeName>(),
         text.parse::<Subject>(),
-        time::parse_length(text),
+        time::parse_duration(text),
         time::parse_exact(text),
     ));
     if let Some(seconds) = time::parse(text).filter(|&seconds| time::date(seconds).is_some()) {

@@ -13,6 +13,6 @@ pub(super) fn vectors(bytes: &[u8]) {
         answers.as_ref().map(|text| (text.as_str(), Author::Module)),
     ) {
         // No question goes without an outcome.
-        assert!(suite.run(NonZeroUsize::MIN, || ()).count() as u64 >= suite.questions());
+        assert!(suite.run(NonZeroUsize::MIN, || ()).count() as u64 >= suite.question_count());
     }
 }

@@ -5,7 +5,7 @@ use std::io::Read;
 use std::path::PathBuf;
 
 use crate::audit::Blocklist;
-use crate::cli::failure::{Failure, Outcome};
+use crate::cli::error::{CliError, CliResult};
 use crate::cli::io::input::Input;
 
 /// The most bytes that are read of a blocklist: 1 GiB.
@@ -20,7 +20,7 @@ pub struct BlocklistArgs {
 
 impl BlocklistArgs {
     /// Reads the blocklist, if one was given.
-    pub fn load(&self) -> Outcome<Option<Blocklist>> {
+    pub fn load(&self) -> CliResult<Option<Blocklist>> {
         let Some(path) = &self.blocklist else {
             return Ok(None);
         };
@@ -32,7 +32,7 @@ impl BlocklistArgs {
             .by_ref()
             .take(MAX_LEN + 1)
             .read_to_end(&mut bytes)
-            .map_err(|error| input.failure(&error))?;
+            .map_err(|error| input.read_error(&error))?;
         if bytes.len() as u64 > MAX_LEN {
             return Err(not_a_blocklist(&input, "it is over the limit of 1 GiB"));
         }
@@ -44,7 +44,7 @@ impl BlocklistArgs {
     }
 }
 
-fn not_a_blocklist(input: &Input, reason: impl Display) -> Failure {
-    Failure::new(format!("{} is not a blocklist: {reason}", input.name))
+fn not_a_blocklist(input: &Input, reason: impl Display) -> CliError {
+    CliError::new(format!("{} is not a blocklist: {reason}", input.name))
         .hint("`badkeys --update-bl` saves one as ~/.cache/badkeys/blocklist.dat")
 }

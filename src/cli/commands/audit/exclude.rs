@@ -4,7 +4,7 @@ use std::path::{Component, Path, PathBuf};
 
 use glob::{MatchOptions, Pattern};
 
-use crate::cli::failure::{Failure, Outcome};
+use crate::cli::error::{CliError, CliResult};
 
 /// Patterns match as in `.gitignore`: `*` stays within one name, and `**` crosses folders.
 const OPTIONS: MatchOptions = MatchOptions {
@@ -18,7 +18,7 @@ pub struct Exclusions(Vec<Pattern>);
 
 impl Exclusions {
     /// Parses the patterns as the user typed them.
-    pub fn new(typed: &[String]) -> Outcome<Self> {
+    pub fn new(typed: &[String]) -> CliResult<Self> {
         let mut patterns = Vec::new();
         for text in typed {
             patterns.push(parse_pattern(text)?);
@@ -67,14 +67,14 @@ impl Exclusions {
     }
 }
 
-fn parse_pattern(pattern: &str) -> Outcome<Pattern> {
+fn parse_pattern(pattern: &str) -> CliResult<Pattern> {
     // A shell completes a folder as `./vendor/`.
     let plain = pattern
         .strip_prefix("./")
         .unwrap_or(pattern)
         .trim_end_matches('/');
     Pattern::new(plain).map_err(|error| {
-        Failure::new(format!("--exclude has a pattern that is not valid: {}", error.msg))
+        CliError::new(format!("--exclude has a pattern that is not valid: {}", error.msg))
             .hint("write a name or a path, with * within a name and ** across folders, as in 'tests/**/*.pem'")
     })
 }

@@ -25,8 +25,8 @@ use report::Report;
 use tally::{Tally, Verbosity};
 use walk::{ListedFile, Walk};
 
-use crate::audit::{AuditedKey, Collected, Collector, Fleet, Rules};
-use crate::cli::failure::{Answer, Failure, Outcome};
+use crate::audit::{AuditedKey, Collected, Collector, Inventory, Rules};
+use crate::cli::error::{Answer, CliError, CliResult};
 use crate::cli::io::input::Input;
 use crate::cli::io::progress::{Measure, Progress};
 use crate::cli::io::{terminal, wildcards};
@@ -72,7 +72,7 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(&self, threads: NonZeroUsize) -> Outcome {
+    pub fn run(&self, threads: NonZeroUsize) -> CliResult {
         let blocklist = self.blocklist.load()?;
         let exclusions = Exclusions::new(&self.exclude)?;
 
@@ -82,7 +82,7 @@ impl Args {
 
         let mut tally = Tally::new(self.verbosity());
         let keys = self.timed("reading", || self.read_keys(&walk, &mut tally, threads))?;
-        let mut inventory = Fleet::new(keys);
+        let mut inventory = Inventory::new(keys);
         let rules = Rules {
             min_bits: self.min_bits,
             blocklist: blocklist.as_ref(),
@@ -104,18 +104,18 @@ impl Args {
     }
 
     /// Works out the exit code. An audit that is incomplete has no answer, whatever it found.
-    fn answer(&self, inventory: &Fleet, tally: &Tally) -> Outcome {
+    fn answer(&self, inventory: &Inventory, tally: &Tally) -> CliResult {
         if inventory.keys.is_empty() && !self.allow_empty {
             let message = "no RSA key was found to check";
             let hint = "name files or folders with keys, certificates or moduli; --allow-empty accepts none";
-            return self.no_answer(Failure::new(message).hint(hint));
+            return self.no_answer(CliError::new(message).hint(hint));
         }
         if self.strict && tally.unchecked_keys() > 0 {
             let message =
                 "not everything that may be an RSA key was checked, which --strict requires";
             let hint =
                 "repair or remove what the warnings name, or leave its file out with --exclude";
-            return self.no_answer(Failure::new(message).hint(hint));
+            return self.no_answer(CliError::new(message).hint(hint));
         }
         if tally.is_incomplete {
             return Ok(Answer::Unknown);
@@ -125,11 +125,11 @@ impl Args {
     }
 
     /// Ends with exit code 2, and says why unless the audit is quiet.
-    fn no_answer(&self, failure: Failure) -> Outcome {
+    fn no_answer(&self, error: CliError) -> CliResult {
         if self.quiet {
             return Ok(Answer::Unknown);
         }
-        Err(failure)
+        Err(error)
     }
 
     /// Reads the keys of all the files, in their order. What could not be read goes into `tally`.
@@ -138,7 +138,7 @@ impl Args {
         walk: &Walk,
         tally: &mut Tally,
         threads: NonZeroUsize,
-    ) -> Outcome<Vec<AuditedKey>> {
+    ) -> CliResult<Vec<AuditedKey>> {
         let collector = Collector::new(self.no_private_keys);
         let files: Vec<_> = walk.files.iter().enumerate().collect();
         let progress = self.progress("reading files", Measure::Items(files.len() as u64));
@@ -149,14 +149,14 @@ impl Args {
         });
         drop(progress);
         if collector.is_over_limit() {
-            return Err(Failure::new(
+            return Err(CliError::new(
                 "the keys are over the limit of 4,194,304 of 2048 bits for one audit",
             )
             .hint("audit them in parts; only keys in the same part are compared"));
         }
 
         for folder in &walk.unreadable {
-            tally.add_unreadable(&folder.failure, folder.is_named);
+            tally.add_unreadable(&folder.error, folder.is_named);
         }
         let mut keys = Vec::new();
         for (file, result) in walk.files.iter().zip(results) {
@@ -165,14 +165,14 @@ impl Args {
                     tally.add(file, &collected);
                     keys.extend(collected.keys);
                 }
-                Err(failure) => tally.add_unreadable(&failure, file.is_named),
+                Err(error) => tally.add_unreadable(&error, file.is_named),
             }
         }
         Ok(keys)
     }
 
     /// Checks each key by itself, and then compares the keys with each other.
-    fn check(&self, inventory: &mut Fleet, rules: &Rules, threads: NonZeroUsize) {
+    fn check(&self, inventory: &mut Inventory, rules: &Rules, threads: NonZeroUsize) {
         self.timed("checking", || {
             let progress = self.progress(
                 "checking keys",
@@ -222,10 +222,10 @@ impl Args {
 }
 
 /// Opens and reads `file`, which has the index `number` in the walk.
-fn read_file(collector: &Collector, file: &ListedFile, number: usize) -> Outcome<Collected> {
+fn read_file(collector: &Collector, file: &ListedFile, number: usize) -> CliResult<Collected> {
     if file.is_named && file.is_character_device() {
         return Err(
-            Failure::new(format!("{} is a device, which may never end", file.name()))
+            CliError::new(format!("{} is a device, which may never end", file.name()))
                 .hint("to read it all the same, make it standard input and name - in its place"),
         );
     }
@@ -236,5 +236,5 @@ fn read_file(collector: &Collector, file: &ListedFile, number: usize) -> Outcome
         file.open_in_folder()
             .and_then(|source| collector.collect(source, number, file.is_named))
     };
-    result.map_err(|error| Failure::io("read", file.name(), &error))
+    result.map_err(|error| CliError::io("read", file.name(), &error))
 }

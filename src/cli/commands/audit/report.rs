@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::walk::ListedFile;
 use crate::audit::{AuditFinding, AuditedKey};
-use crate::cli::failure::Outcome;
+use crate::cli::error::CliResult;
 use crate::cli::io::{output, terminal};
 use crate::echo;
 use crate::encoding::text;
@@ -23,11 +23,11 @@ pub struct Report<'a> {
 
 impl Report<'_> {
     /// Prints each finding of each key.
-    pub fn print(&self, as_json: bool) -> Outcome<()> {
+    pub fn print(&self, as_json: bool) -> CliResult<()> {
         for key in self.keys {
             for finding in &key.findings {
                 let line = if as_json {
-                    text::json(&self.finding_as_json(key, finding))
+                    text::printable_json(&self.finding_as_json(key, finding))
                 } else {
                     terminal::printable(&self.finding_in_words(key, finding))
                 };

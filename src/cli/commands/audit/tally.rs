@@ -4,8 +4,8 @@
 use std::collections::BTreeMap;
 
 use super::walk::{ListedFile, Walk};
-use crate::audit::{AuditedKey, Category, Collected, Fleet, Unchecked};
-use crate::cli::failure::Failure;
+use crate::audit::{AuditedKey, Category, Collected, Inventory, Unchecked};
+use crate::cli::error::CliError;
 use crate::cli::io::terminal;
 
 /// How many warnings are shown for each named file, and for all the folders together. A home folder
@@ -133,12 +133,12 @@ impl Tally {
 
     /// Counts a file or folder that could not be read. If the user named it, that is an error,
     /// which even a quiet audit prints.
-    pub fn add_unreadable(&mut self, failure: &Failure, is_named: bool) {
+    pub fn add_unreadable(&mut self, error: &CliError, is_named: bool) {
         self.unreadable += 1;
         self.is_incomplete |= is_named;
-        match &failure.message {
+        match &error.message {
             Some(message) if !is_named => self.warn_about_folder(message.clone()),
-            _ => terminal::report(failure),
+            _ => terminal::report(error),
         }
     }
 
@@ -164,7 +164,7 @@ impl Tally {
     }
 
     /// Prints how much was checked, how much was found, and what was passed over.
-    pub fn summarise(&self, inventory: &Fleet, walk: &Walk) {
+    pub fn summarise(&self, inventory: &Inventory, walk: &Walk) {
         if self.hidden_warnings > 0 {
             terminal::warn(format!(
                 "and {} more like those above; --strict names them all",
@@ -223,7 +223,7 @@ impl Tally {
 }
 
 /// Says how many findings there are, and in how many keys.
-fn describe_findings(inventory: &Fleet) -> String {
+fn describe_findings(inventory: &Inventory) -> String {
     let findings: usize = inventory.keys.iter().map(|key| key.findings.len()).sum();
     if findings == 0 {
         return "no findings".to_owned();

@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 use walkdir::{DirEntry, WalkDir};
 
 use super::exclude::Exclusions;
-use crate::cli::failure::Failure;
+use crate::cli::error::CliError;
 use crate::cli::io::terminal;
 
 /// A file to read.
@@ -68,7 +68,7 @@ impl ListedFile {
 
 /// A folder that could not be listed.
 pub struct Unreadable {
-    pub failure: Failure,
+    pub error: CliError,
     /// Whether the folder itself is on the command line.
     pub is_named: bool,
 }
@@ -157,7 +157,7 @@ impl Walk {
             .into_io_error()
             .unwrap_or_else(|| io::ErrorKind::Other.into());
         self.unreadable.push(Unreadable {
-            failure: Failure::io("read", terminal::path_name(&path), &cause),
+            error: CliError::io("read", terminal::path_name(&path), &cause),
             is_named: path == root,
         });
     }

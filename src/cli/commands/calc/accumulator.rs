@@ -6,7 +6,7 @@
 
 use super::prompt::{self, Next};
 use crate::calc::{self, Limit, Session, spelling};
-use crate::cli::failure::{Failure, Outcome};
+use crate::cli::error::{CliError, CliResult};
 use crate::cli::io::{output, progress};
 use crate::echo;
 use crate::num::BigInt;
@@ -14,7 +14,7 @@ use crate::num::BigInt;
 const COMMANDS: &str = "the commands are +i -i *i /i %i =i, c (clear), n (negate), ! (factorial), \
                         f (table of factorials), h (hailstone sequence) and q (quit)";
 
-pub fn run() -> Outcome {
+pub fn run() -> CliResult {
     let mut accumulator = Accumulator::default();
     accumulator.show()?;
     prompt::for_each_line(|line, number| accumulator.run_line(line, number))
@@ -28,11 +28,11 @@ struct Accumulator {
 }
 
 impl Accumulator {
-    fn show(&self) -> Outcome<()> {
+    fn show(&self) -> CliResult<()> {
         output::print(format!("Accumulator: {:+}", self.value))
     }
 
-    fn run_line(&mut self, line: &str, line_number: u64) -> Outcome<Next> {
+    fn run_line(&mut self, line: &str, line_number: u64) -> CliResult<Next> {
         let joined = spelling::plain(line).replace("\\\n", "");
         let typed: String = joined.split_whitespace().collect();
         if typed.eq_ignore_ascii_case("q") {
@@ -53,11 +53,11 @@ impl Accumulator {
 
         // The value is shown after a failure too.
         self.show()?;
-        result.map_err(|failure| failure.at(format!("line {line_number}")))?;
+        result.map_err(|error| error.at(format!("line {line_number}")))?;
         Ok(Next::Continue)
     }
 
-    fn execute(&mut self, command: Command) -> Outcome<()> {
+    fn execute(&mut self, command: Command) -> CliResult<()> {
         let value = &self.value;
         self.value = match command {
             Command::Add(operand) => value + operand,
@@ -100,7 +100,7 @@ enum Command {
 
 impl Command {
     /// Parses a line from which the blanks have been removed.
-    fn parse(text: &str) -> Outcome<Self> {
+    fn parse(text: &str) -> CliResult<Self> {
         let mut characters = text.chars();
         let letter = characters.next().unwrap_or_default().to_ascii_lowercase();
         let rest = characters.as_str();
@@ -139,18 +139,18 @@ fn is_decimal_integer(text: &str) -> bool {
     !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit())
 }
 
-fn not_a_command(text: &str) -> Failure {
-    Failure::new(format!("'{}' is not a command", echo::shorten(text)))
+fn not_a_command(text: &str) -> CliError {
+    CliError::new(format!("'{}' is not a command", echo::shorten(text)))
         .without_quotes("this is not a command either")
         .hint(COMMANDS)
 }
 
-fn division_by_zero() -> Failure {
-    Failure::new("division by zero").hint("the accumulator keeps its value")
+fn division_by_zero() -> CliError {
+    CliError::new("division by zero").hint("the accumulator keeps its value")
 }
 
 /// Prints n! for each n from 1 to `last`.
-fn list_factorials(last: &BigInt) -> Outcome<()> {
+fn list_factorials(last: &BigInt) -> CliResult<()> {
     let last = calc::factorial_argument(last, Limit::General)?;
     let mut factorial = BigInt::one();
     for n in 1..=last {
@@ -161,7 +161,7 @@ fn list_factorials(last: &BigInt) -> Outcome<()> {
 }
 
 /// Prints the hailstone (3n + 1) sequence from `start` to 1, and then its length.
-fn list_hailstones(start: &BigInt) -> Outcome<()> {
+fn list_hailstones(start: &BigInt) -> CliResult<()> {
     let mut length = 0u64;
     let mut next = Some(start.clone());
     while let Some(term) = next {

@@ -16,7 +16,7 @@ use notation::Notation;
 use prompt::Next;
 
 use crate::calc::{self, Limit, LocatedError, Session, spelling};
-use crate::cli::failure::{Answer, Failure, Outcome};
+use crate::cli::error::{Answer, CliError, CliResult};
 use crate::cli::io::{output, progress};
 use crate::cli::numbers::argument::{self, Argument};
 use crate::cli::numbers::place::locate;
@@ -64,7 +64,7 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(&self) -> Outcome {
+    pub fn run(&self) -> CliResult {
         if self.accumulator {
             return accumulator::run();
         }
@@ -87,7 +87,7 @@ impl Args {
 
     /// Returns the notation that the flags ask for, after checking that `--digits` is within the
     /// limit.
-    fn notation(&self) -> Outcome<Notation> {
+    fn notation(&self) -> CliResult<Notation> {
         if self.byte_list {
             return Ok(Notation::ByteList);
         }
@@ -103,7 +103,7 @@ impl Args {
         if let Some(places) = self.digits
             && let Err(error) = Limit::General.check(positional.bits_in(places))
         {
-            return Err(Failure::from(error).at("--digits"));
+            return Err(CliError::from(error).at("--digits"));
         }
         Ok(Notation::Positional(positional))
     }
@@ -117,17 +117,17 @@ struct Calculator {
 
 impl Calculator {
     /// Runs the statements of one argument, which messages call by its `role`.
-    fn run_argument(&mut self, argument: &Argument, role: &str) -> Outcome<()> {
+    fn run_argument(&mut self, argument: &Argument, role: &str) -> CliResult<()> {
         let expression = argument.read(role, Limit::General)?;
         if expression.text.trim().is_empty() {
             let hint = "write an expression, such as 2^127-1";
-            return Err(Failure::new(format!("{role} is empty")).hint(hint));
+            return Err(CliError::new(format!("{role} is empty")).hint(hint));
         }
         self.evaluate_and_print(&expression.text, |error| expression.locate(error))
     }
 
     /// Runs one line of standard input, which is either statements or a command such as `quit`.
-    fn run_line(&mut self, line: &str, line_number: u64) -> Outcome<Next> {
+    fn run_line(&mut self, line: &str, line_number: u64) -> CliResult<Next> {
         let word = line.trim();
         if matches!(word, "quit" | "exit") {
             return Ok(Next::Quit);
@@ -154,8 +154,8 @@ impl Calculator {
     fn evaluate_and_print(
         &mut self,
         text: &str,
-        locate_error: impl FnOnce(LocatedError) -> Failure,
-    ) -> Outcome<()> {
+        locate_error: impl FnOnce(LocatedError) -> CliError,
+    ) -> CliResult<()> {
         // Nothing may be printed while the spinner is shown, so the results are collected first.
         let mut results = Vec::new();
         let run_result = progress::during("computing", || {

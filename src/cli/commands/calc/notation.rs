@@ -62,8 +62,8 @@ impl Positional {
         // Round value·radix^places to the nearest integer, and put a point into its digits.
         let places = self.places.unwrap_or(DEFAULT_PLACES);
         let scale = BigUint::from(self.radix).pow(places);
-        let scaled = arithmetic.decide(value, self.bits_in(places), |x| x.round_times(&scale))?;
-        let digits = scaled.with_point(places, self.radix);
+        let scaled = arithmetic.decide(value, self.bits_in(places), |x| x.round_scaled(&scale))?;
+        let digits = scaled.to_str_with_point(places, self.radix);
         Ok(self.with_prefix(digits.expect("the radix is from 2 to 36")))
     }
 

@@ -12,7 +12,7 @@ use rustyline::error::ReadlineError;
 
 use super::worker::{Ending, Worker};
 use crate::calc::{Limit, spelling};
-use crate::cli::failure::{Answer, Failure, Outcome};
+use crate::cli::error::{Answer, CliError, CliResult};
 use crate::cli::io::input::Input;
 use crate::cli::io::lines::{self, TextReader};
 use crate::cli::io::terminal;
@@ -28,15 +28,15 @@ pub enum Next {
 ///
 /// A line that fails is reported, and the later lines still run. In a pipe, the worst failure
 /// decides the exit code. At a terminal, the user has seen the errors, and they do not affect it.
-pub fn for_each_line(mut run_line: impl FnMut(&str, u64) -> Outcome<Next>) -> Outcome {
+pub fn for_each_line(mut run_line: impl FnMut(&str, u64) -> CliResult<Next>) -> CliResult {
     let mut worst = Answer::Yes;
     // Returns whether to read another line. It fails only if standard output has been closed.
     let mut run_and_report = |line: &str, number: u64| match run_line(line, number) {
         Ok(next) => Ok(next == Next::Continue),
-        Err(failure) if failure.is_closed_pipe() => Err(failure),
-        Err(failure) => {
-            terminal::report(&failure);
-            worst = worst.max(failure.answer);
+        Err(error) if error.is_closed_pipe() => Err(error),
+        Err(error) => {
+            terminal::report(&error);
+            worst = worst.max(error.answer);
             Ok(true)
         }
     };
@@ -53,7 +53,7 @@ pub fn for_each_line(mut run_line: impl FnMut(&str, u64) -> Outcome<Next>) -> Ou
 }
 
 /// Runs a session at the terminal. `run_line` returns whether the session goes on.
-fn interact(run_line: impl FnMut(&str, u64) -> bool) -> Outcome<()> {
+fn interact(run_line: impl FnMut(&str, u64) -> bool) -> CliResult<()> {
     let mut worker = Worker::start(run_line).map_err(terminal_error)?;
     let mut editor = DefaultEditor::new().map_err(terminal_error)?;
     // The text so far of a line that is being continued.
@@ -112,7 +112,7 @@ fn without_pending_input(old: &DefaultEditor) -> rustyline::Result<DefaultEditor
     Ok(editor)
 }
 
-fn terminal_error(error: impl Display) -> Failure {
-    Failure::new(format!("cannot go on at the terminal: {error}"))
+fn terminal_error(error: impl Display) -> CliError {
+    CliError::new(format!("cannot go on at the terminal: {error}"))
         .hint("give the lines through a pipe")
 }

@@ -13,11 +13,11 @@ use crate::cli::args::key_in::{KeyInArgs, KeySource, Needs};
 use crate::cli::args::key_out::{KeyKind, KeyOutArgs};
 use crate::cli::args::losses;
 use crate::cli::args::passphrase::Passphrase;
-use crate::cli::failure::{Failure, Outcome};
+use crate::cli::error::{CliError, CliResult};
 use crate::cli::io::{encoding, progress, terminal};
 use crate::encoding::pem;
 use crate::keyfile::{
-    Archive, Attribute, Certificate, Chain, Conversion, Destination, Error, Format, Listing,
+    Archive, Certificate, Chain, Conversion, Destination, Error, FileAttribute, Format, Listing,
     Profile, Reader,
 };
 use crate::rsa::{PrivateKey, PublicKey};
@@ -38,7 +38,11 @@ pub struct ArchiveArgs {
 }
 
 /// Writes the certificates in `source`, as PEM or as one in DER.
-pub fn write_certificates(source: &KeySource, key_in: &KeyInArgs, out: &KeyOutArgs) -> Outcome<()> {
+pub fn write_certificates(
+    source: &KeySource,
+    key_in: &KeyInArgs,
+    out: &KeyOutArgs,
+) -> CliResult<()> {
     let read = |listing: &mut Listing| {
         let chain = listing.own_chain()?;
         let attributes = listing.attributes(chain.owner, &source.content);
@@ -72,7 +76,7 @@ pub fn write_certificates(source: &KeySource, key_in: &KeyInArgs, out: &KeyOutAr
     encoding::stage_safely(target, &bytes)?.finish()
 }
 
-fn encode_as_der(chain: &Chain, source: &KeySource) -> Outcome<Vec<u8>> {
+fn encode_as_der(chain: &Chain, source: &KeySource) -> CliResult<Vec<u8>> {
     let certificates: Vec<&Certificate> = chain.certificates().collect();
     if let [only] = certificates[..] {
         return Ok(only.der.clone());
@@ -82,7 +86,7 @@ fn encode_as_der(chain: &Chain, source: &KeySource) -> Outcome<Vec<u8>> {
         source.name,
         certificates.len()
     );
-    Err(Failure::new(message).hint("leave out --der"))
+    Err(CliError::new(message).hint("leave out --der"))
 }
 
 fn encode_as_pem(chain: &Chain) -> Vec<u8> {
@@ -133,19 +137,19 @@ fn read_chain<'a>(
     key: &PublicKey,
     source: &KeySource,
     key_passphrase: Option<&'a Passphrase>,
-) -> Outcome<(Chain, Listing<'a>)> {
+) -> CliResult<(Chain, Listing<'a>)> {
     let mut reader = Reader::new();
     if let Some(passphrase) = key_passphrase {
         reader = reader.passphrase(passphrase);
     }
     let listing = reader
         .list(&source.content)
-        .map_err(|error| source.explain(None, error.into()).failure)?;
+        .map_err(|error| source.explain(None, error.into()).cli_error)?;
     let chain = listing
         .chain_of(key)
-        .map_err(|refusal| match refusal.culprit {
-            Some(_) => source.explain(Some(&listing), refusal).failure,
-            None => Failure::new(refusal.error).at(&source.name).hint(
+        .map_err(|refusal| match refusal.entry_index {
+            Some(_) => source.explain(Some(&listing), refusal).cli_error,
+            None => CliError::new(refusal.error).at(&source.name).hint(
                 "name the key's certificate with --cert; `totient cert` makes a self-signed one",
             ),
         })?;
@@ -153,7 +157,7 @@ fn read_chain<'a>(
 }
 
 /// Orders the certificates of `source` for an archive. If it is a key store, those of its other keys are left out.
-fn select(chain: Chain, source: &KeySource, is_key_store: bool) -> Outcome<Vec<Certificate>> {
+fn select(chain: Chain, source: &KeySource, is_key_store: bool) -> CliResult<Vec<Certificate>> {
     warn_of_unreadable(source, &chain);
     let Some(leaf) = chain.linked.first() else {
         let message = format!(
@@ -161,7 +165,7 @@ fn select(chain: Chain, source: &KeySource, is_key_store: bool) -> Outcome<Vec<C
             source.name
         );
         return Err(
-            Failure::new(message).hint("give --cert the certificate that was issued for this key")
+            CliError::new(message).hint("give --cert the certificate that was issued for this key")
         );
     };
     if !leaf.is_valid_at(&time::format(time::now())) {
@@ -214,7 +218,7 @@ impl ArchiveArgs {
         key_name: Option<&str>,
         key_source: &KeySource,
         key_passphrase: Option<&Passphrase>,
-    ) -> Outcome<Vec<Certificate>> {
+    ) -> CliResult<Vec<Certificate>> {
         let own_chain = read_chain(key, key_source, key_passphrase);
         let Some(path) = &self.cert else {
             let (chain, _) = own_chain?;
@@ -229,10 +233,10 @@ impl ArchiveArgs {
         // Only the certificates were asked for from that file, so its keys are no loss.
         let mut attributes = listing.attributes(None, &given.content);
         attributes.retain(|attribute| match attribute {
-            Attribute::CertificateName(name) => {
+            FileAttribute::CertificateName(name) => {
                 Some(name.as_str()) != self.name.as_deref().or(key_name)
             }
-            other => matches!(other, Attribute::AboutCertificate(_)),
+            other => matches!(other, FileAttribute::AboutCertificate(_)),
         });
         losses::warn_of(&attributes, Format::Pkcs12);
 
@@ -253,10 +257,10 @@ impl ArchiveArgs {
         certificates: &[Certificate],
         key_name: Option<&str>,
         passphrase: &[u8],
-    ) -> Outcome<Vec<u8>> {
+    ) -> CliResult<Vec<u8>> {
         let Ok(passphrase) = str::from_utf8(passphrase) else {
             return Err(
-                Failure::new("the passphrase of an archive must be text in UTF-8")
+                CliError::new("the passphrase of an archive must be text in UTF-8")
                     .hint("choose another"),
             );
         };

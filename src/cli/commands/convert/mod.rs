@@ -14,7 +14,7 @@ use crate::cli::args::key_in::{KeyInArgs, KeySource, Needs, SoleKeyArgs};
 use crate::cli::args::key_out::FormatName;
 use crate::cli::args::passphrase::{self, Passphrase};
 use crate::cli::args::rewrite::{Original, Rewrite, RewriteArgs};
-use crate::cli::failure::{Answer, Failure, Outcome};
+use crate::cli::error::{Answer, CliError, CliResult};
 use crate::cli::io::terminal;
 use crate::keyfile::Key;
 
@@ -48,14 +48,14 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(&self) -> Outcome {
+    pub fn run(&self) -> CliResult {
         let out = &self.rewrite.out;
         out.check_comment()?;
         if out.format != Some(FormatName::Pkcs12)
             && let Some(flag) = self.archive.first_given_flag()
         {
             return Err(
-                Failure::new(format!("{flag} is for an archive")).hint("add --format pkcs12")
+                CliError::new(format!("{flag} is for an archive")).hint("add --format pkcs12")
             );
         }
 
@@ -71,7 +71,7 @@ impl Args {
     }
 
     /// Writes the key in one of the formats that hold no certificate.
-    fn write_key(&self, source: &KeySource) -> Outcome<()> {
+    fn write_key(&self, source: &KeySource) -> CliResult<()> {
         let public_only = self.rewrite.out.is_public_only();
         let needs = if public_only {
             Needs::PublicKey
@@ -108,11 +108,11 @@ impl Args {
     }
 
     /// Writes the private key and its certificates as a PKCS #12 archive.
-    fn write_archive(&self, source: &KeySource) -> Outcome<()> {
+    fn write_archive(&self, source: &KeySource) -> CliResult<()> {
         let original = Original::load(&self.key_in, source, Needs::PrivateKey)?;
         let key = &original.file.key;
         if let Key::Public(_) = key {
-            return Err(Failure::new(format!(
+            return Err(CliError::new(format!(
                 "{} is a public key, and an archive needs the private one",
                 self.key_in.describe_key(source)
             ))
@@ -129,7 +129,7 @@ impl Args {
             Some(passphrase) => passphrase,
             None if self.no_passphrase => Passphrase::default(),
             None => {
-                return Err(Failure::new("an archive needs a passphrase").hint(
+                return Err(CliError::new("an archive needs a passphrase").hint(
                     "give --new-passphrase-file F, --new-passphrase-env VAR or --protect; \
                      --no-passphrase sets the empty one",
                 ));
@@ -161,7 +161,7 @@ impl Args {
     }
 
     /// Returns the passphrase to write `key` with, if it is to have one.
-    fn new_passphrase(&self, original: &Original, key: &Key) -> Outcome<Option<Passphrase>> {
+    fn new_passphrase(&self, original: &Original, key: &Key) -> CliResult<Option<Passphrase>> {
         let given = passphrase::given(
             self.new_passphrase_file.as_deref(),
             self.new_passphrase_env.as_deref(),
@@ -170,7 +170,7 @@ impl Args {
 
         if let Key::Public(_) = key {
             if wants_new_one {
-                return Err(Failure::new("a public key takes no passphrase")
+                return Err(CliError::new("a public key takes no passphrase")
                     .hint("leave out the new passphrase"));
             }
             return Ok(None);

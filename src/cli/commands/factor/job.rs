@@ -12,13 +12,13 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use crate::sys::interrupt;
 use super::line::{self, Style};
-use crate::cli::failure::{Failure, Outcome};
+use crate::cli::error::{CliError, CliResult};
 use crate::cli::io::progress::Status;
 use crate::cli::io::terminal;
-use crate::factor::{self, Effort, Factorization, REACH_DIGITS, Stage, Watch};
+use crate::factor::{self, Effort, Factorization, MAX_SIEVE_DIGITS, ProgressMonitor, Stage};
 use crate::num::BigUint;
+use crate::sys::interrupt;
 
 /// How often the main thread updates the status line and looks for a Ctrl-C.
 const POLL_INTERVAL: Duration = Duration::from_millis(50);
@@ -35,7 +35,7 @@ pub struct JobReport {
 }
 
 /// Factors `n` until that is done, `timeout` has passed or the user presses Ctrl-C.
-pub fn run(n: &BigUint, threads: NonZeroUsize, timeout: Option<Duration>) -> Outcome<JobReport> {
+pub fn run(n: &BigUint, threads: NonZeroUsize, timeout: Option<Duration>) -> CliResult<JobReport> {
     interrupt::defer();
     let job = Job::start(n, threads)?;
 
@@ -60,7 +60,7 @@ struct Job {
 }
 
 impl Job {
-    fn start(n: &BigUint, threads: NonZeroUsize) -> Outcome<Self> {
+    fn start(n: &BigUint, threads: NonZeroUsize) -> CliResult<Self> {
         let shared = Arc::new(SharedState::new(n));
         let (sender, end_signal) = channel();
         let started = Instant::now();
@@ -69,10 +69,10 @@ impl Job {
         let watch = Arc::clone(&shared);
         let spawned = thread::Builder::new().spawn(move || {
             let _dropped_at_end = sender;
-            factor::factor_watched(&n, threads, Effort::FULL, &*watch)
+            factor::factor_monitored(&n, threads, Effort::FULL, &*watch)
         });
         let worker = spawned.map_err(|error| {
-            Failure::new(format!("cannot start a thread: {error}"))
+            CliError::new(format!("cannot start a thread: {error}"))
                 .hint("check the limits that `ulimit -a` shows")
         })?;
 
@@ -136,7 +136,7 @@ struct Snapshot {
 impl SharedState {
     fn new(n: &BigUint) -> Self {
         let snapshot = Snapshot {
-            factors: Factorization::untouched(n),
+            factors: Factorization::all_unfactored(n),
             stage: Stage::Dividing,
             bits_beyond_reach: None,
         };
@@ -151,7 +151,7 @@ impl SharedState {
     }
 }
 
-impl Watch for SharedState {
+impl ProgressMonitor for SharedState {
     fn proceed(&self, stage: Stage) -> bool {
         // Every factoring thread calls this often. None waits for the lock, since a skipped update
         // is soon followed by another.
@@ -161,7 +161,7 @@ impl Watch for SharedState {
         !self.is_abandoned.load(Relaxed)
     }
 
-    fn turn_to(&self, known_factors: &dyn Fn() -> Factorization) {
+    fn begin_part(&self, known_factors: &dyn Fn() -> Factorization) {
         let factors = known_factors();
         let mut snapshot = self.snapshot();
         snapshot.factors = factors;
@@ -195,7 +195,7 @@ fn beyond_reach_note(bits: u64, timeout: Option<Duration>) -> String {
         None => "; this may never end, and Ctrl-C or --timeout gives what is found",
     };
     format!(
-        "a composite of about {digits} digits is beyond the sieve, which takes {REACH_DIGITS}, \
+        "a composite of about {digits} digits is beyond the sieve, which takes {MAX_SIEVE_DIGITS}, \
          so only a small factor can turn up{advice}"
     )
 }

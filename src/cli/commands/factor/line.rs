@@ -7,7 +7,7 @@ use std::fmt::Display;
 use std::io::Write;
 use std::time::{Duration, Instant};
 
-use crate::cli::failure::Outcome;
+use crate::cli::error::CliResult;
 use crate::cli::io::output;
 use crate::factor::{Factorization, factor_word};
 use crate::num::BigUint;
@@ -48,7 +48,7 @@ impl LineBuffer {
     }
 
     /// Writes the lines, and empties the buffer even if that fails.
-    pub fn flush(&mut self) -> Outcome<()> {
+    pub fn flush(&mut self) -> CliResult<()> {
         let text = str::from_utf8(&self.text).expect("the lines are ASCII");
         let write_result = output::print_text(text);
         self.text.clear();

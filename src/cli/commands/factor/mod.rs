@@ -14,13 +14,13 @@ use std::time::Duration;
 
 use line::{LineBuffer, Style};
 
-use crate::sys::interrupt;
-use crate::cli::failure::{Answer, Failure, Outcome};
+use crate::cli::error::{Answer, CliError, CliResult};
 use crate::cli::io::terminal;
 use crate::cli::numbers::list::{Consumer, ListArgs};
 use crate::echo;
 use crate::factor::{self, Deadline, Effort};
 use crate::num::{BigInt, BigUint};
+use crate::sys::interrupt;
 
 /// A number of up to this many bits takes milliseconds, so it needs no progress line or timeout.
 const QUICK_BITS: u64 = 128;
@@ -62,7 +62,7 @@ fn parse_timeout(text: &str) -> Result<Duration, &'static str> {
 }
 
 impl Args {
-    pub fn run(&self, threads: NonZeroUsize) -> Outcome {
+    pub fn run(&self, threads: NonZeroUsize) -> CliResult {
         let mut factorer = Factorer {
             timeout: self.timeout,
             threads,
@@ -73,10 +73,10 @@ impl Args {
         // The lines so far are printed even if the reading fails.
         let read_result = self.list.read("factor", &mut factorer);
         let flush_result = factorer.flush();
-        if let Err(failure) = read_result.and(flush_result)
-            && !failure.is_closed_pipe()
+        if let Err(error) = read_result.and(flush_result)
+            && !error.is_closed_pipe()
         {
-            return Err(failure);
+            return Err(error);
         }
         Ok(factorer.answer)
     }
@@ -104,7 +104,7 @@ struct Factorer {
 impl Factorer {
     /// Factors a number that may take long, and prints what is known when the work ends or is
     /// stopped.
-    fn factor_long(&mut self, n: &BigUint) -> Outcome<()> {
+    fn factor_long(&mut self, n: &BigUint) -> CliResult<()> {
         // The earlier lines should not have to wait for this number.
         self.flush()?;
         let report = job::run(n, self.threads, self.timeout)?;
@@ -122,17 +122,17 @@ impl Factorer {
         Ok(())
     }
 
-    fn timed_out(&self) -> Failure {
+    fn timed_out(&self) -> CliError {
         let seconds = self.timeout.unwrap_or_default().as_secs_f64();
         let message = format!("the number is not fully factored after {seconds} s");
-        Failure::new(message).hint("a longer --timeout may find more")
+        CliError::new(message).hint("a longer --timeout may find more")
     }
 
     /// Prints the error for one number after the lines before it, and lets the command go on.
-    fn report_error(&mut self, failure: &Failure) -> Outcome<()> {
+    fn report_error(&mut self, error: &CliError) -> CliResult<()> {
         self.answer = Answer::Unknown;
         self.flush()?;
-        terminal::report(failure);
+        terminal::report(error);
         Ok(())
     }
 }
@@ -142,15 +142,15 @@ impl Consumer for Factorer {
     const BLANKS_SEPARATE: bool = true;
 
     #[inline]
-    fn small_number(&mut self, _typed: &str, n: u64) -> Outcome<()> {
+    fn small_number(&mut self, _typed: &str, n: u64) -> CliResult<()> {
         self.lines.factor_and_push(n);
         Ok(())
     }
 
-    fn number(&mut self, typed: &str, n: BigInt) -> Outcome<()> {
+    fn number(&mut self, typed: &str, n: BigInt) -> CliResult<()> {
         let Ok(n) = BigUint::try_from(n) else {
             let message = format!("{} is negative", echo::shorten(typed));
-            return self.report_error(&Failure::new(message).hint("leave out the sign"));
+            return self.report_error(&CliError::new(message).hint("leave out the sign"));
         };
         if n.bits() > QUICK_BITS {
             return self.factor_long(&n);
@@ -159,7 +159,7 @@ impl Consumer for Factorer {
         if let Ok(word) = u64::try_from(&n) {
             self.lines.factor_and_push(word);
         } else {
-            let factors = factor::factor_watched(&n, self.threads, Effort::FULL, &Deadline(None));
+            let factors = factor::factor_monitored(&n, self.threads, Effort::FULL, &Deadline(None));
             self.lines.push_factorisation(&n, &factors);
         }
         if self.lines.is_flush_due() {
@@ -168,11 +168,11 @@ impl Consumer for Factorer {
         Ok(())
     }
 
-    fn unreadable(&mut self, failure: &Failure) -> Outcome<()> {
-        self.report_error(failure)
+    fn unreadable(&mut self, error: &CliError) -> CliResult<()> {
+        self.report_error(error)
     }
 
-    fn flush(&mut self) -> Outcome<()> {
+    fn flush(&mut self) -> CliResult<()> {
         self.lines.flush()
     }
 }

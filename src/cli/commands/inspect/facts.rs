@@ -5,7 +5,7 @@
 
 use serde_json::{Map, Value, json};
 
-use crate::cli::args::key_advice::Culprit;
+use crate::cli::args::key_advice::RefusedEntry;
 use crate::cli::io::terminal::printable;
 use crate::encoding::text;
 use crate::keyfile::{
@@ -74,7 +74,7 @@ impl Facts {
     }
 
     /// Describes `key`, which was in `entry` and is too small for any other command.
-    pub fn of_undersized(entry: &Culprit, key: &PublicKey) -> Self {
+    pub fn of_undersized(entry: &RefusedEntry, key: &PublicKey) -> Self {
         let format = entry.format.map(|format| format.to_string());
 
         let mut facts = Self::default();
@@ -93,7 +93,7 @@ impl Facts {
 
     /// Returns the JSON object, on one line.
     pub fn into_json(self) -> String {
-        text::json(&self.object.into())
+        text::printable_json(&self.object.into())
     }
 
     fn add_key(&mut self, key: &PublicKey, purpose: &Purpose) {

@@ -10,14 +10,14 @@ use std::collections::BTreeSet;
 use facts::Facts;
 use secrets::PrivateNumber;
 
-use crate::cli::args::key_advice::Refused;
+use crate::cli::args::key_advice::KeyLoadError;
 use crate::cli::args::key_in::{KeyInArgs, KeySource, Needs, SoleKeyArgs};
 use crate::cli::args::passphrase;
-use crate::cli::failure::{Answer, Outcome};
+use crate::cli::error::{Answer, CliResult};
 use crate::cli::io::output::{self, Content, Target};
 use crate::cli::io::terminal;
 use crate::keyfile::{
-    AlternativeName, Certificate, Entry, EntryKind, Error, Format, Key, Listing, Refusal,
+    AlternativeName, Certificate, ChoiceError, Entry, EntryKind, Error, Format, Key, Listing,
 };
 
 /// Show what a key is, and its fingerprints
@@ -40,7 +40,7 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(&self) -> Outcome {
+    pub fn run(&self) -> CliResult {
         let source = self.key.read()?;
         if self.all {
             self.show_all_entries(&source)?;
@@ -50,7 +50,7 @@ impl Args {
         Ok(Answer::Yes)
     }
 
-    fn show_chosen_key(&self, source: &KeySource) -> Outcome<()> {
+    fn show_chosen_key(&self, source: &KeySource) -> CliResult<()> {
         let needs = if self.show_secrets {
             Needs::PrivateKey
         } else {
@@ -79,16 +79,16 @@ impl Args {
 
     /// Shows a key that was refused only because it is too small to use, as a textbook's is. Any
     /// other error is passed on.
-    fn show_undersized(&self, source: &KeySource, refused: Refused) -> Outcome<()> {
+    fn show_undersized(&self, source: &KeySource, refused: KeyLoadError) -> CliResult<()> {
         let Some(entry) = refused.entry else {
-            return Err(refused.failure);
+            return Err(refused.cli_error);
         };
         let Some(key) = &entry.undersized_key else {
-            return Err(refused.failure);
+            return Err(refused.cli_error);
         };
         if self.show_secrets {
             let hint = "--show-secrets needs a key of 512 bits or more";
-            return Err(refused.failure.hint(hint));
+            return Err(refused.cli_error.hint(hint));
         }
 
         terminal::warn(format!(
@@ -99,16 +99,16 @@ impl Args {
         output::print(self.render(Facts::of_undersized(&entry, key)))
     }
 
-    fn show_all_entries(&self, source: &KeySource) -> Outcome<()> {
-        let unlocked = self
-            .key_in
-            .unlock(source, Needs::PublicKey, |listing| self.describe_entries(listing))?;
+    fn show_all_entries(&self, source: &KeySource) -> CliResult<()> {
+        let unlocked = self.key_in.unlock(source, Needs::PublicKey, |listing| {
+            self.describe_entries(listing)
+        })?;
         let separator = if self.json { "\n" } else { "\n\n" };
         output::print(unlocked.value.join(separator))
     }
 
     /// Decrypts what the passphrase opens, and describes every entry.
-    fn describe_entries(&self, listing: &mut Listing) -> Result<Vec<String>, Refusal> {
+    fn describe_entries(&self, listing: &mut Listing) -> Result<Vec<String>, ChoiceError> {
         listing.open(&listing.all());
         let entries = &listing.entries[..];
 

@@ -8,7 +8,7 @@ mod sign;
 mod token;
 mod verify;
 
-use crate::cli::failure::Outcome;
+use crate::cli::error::CliResult;
 
 /// Make, check or show a JSON Web Token
 #[derive(clap::Args)]
@@ -29,7 +29,7 @@ enum Action {
 }
 
 impl Args {
-    pub fn run(&self) -> Outcome {
+    pub fn run(&self) -> CliResult {
         match &self.action {
             Action::Sign(args) => args.run(),
             Action::Verify(args) => args.run(),

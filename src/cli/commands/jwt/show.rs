@@ -1,7 +1,7 @@
 //! `totient jwt show`, which prints what a token says without verifying it.
 
 use super::token::TokenArgs;
-use crate::cli::failure::{Answer, Outcome};
+use crate::cli::error::{Answer, CliResult};
 use crate::cli::io::{output, terminal};
 use crate::encoding::text;
 use crate::jwt::TIME_CLAIMS;
@@ -16,13 +16,13 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(&self) -> Outcome {
+    pub fn run(&self) -> CliResult {
         let token = self.token.read()?;
 
         let payload = match &token.claims {
             Some(claims) => claims.to_string(),
             // A payload that is no JSON object is shown as one string.
-            None => text::json(&String::from_utf8_lossy(&token.payload).into()),
+            None => text::printable_json(&String::from_utf8_lossy(&token.payload).into()),
         };
         let json = format!(r#"{{"header":{},"payload":{payload}}}"#, token.header);
         output::print(text::escape_controls_in_json(&json))?;

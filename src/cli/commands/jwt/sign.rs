@@ -6,14 +6,14 @@ use rand::rngs::SysRng;
 
 use super::token::{parse_algorithm, parse_duration};
 use crate::cli::args::key_in::{KeyInArgs, KeyWithPurpose};
-use crate::cli::failure::{Answer, Failure, Outcome};
+use crate::cli::error::{Answer, CliError, CliResult};
 use crate::cli::io::input::Input;
 use crate::cli::io::output::{Content, Target};
 use crate::cli::io::terminal;
 use crate::echo;
 use crate::encoding::text;
 use crate::jwt::{self, Algorithm, ClaimWarning, Object, Token};
-use crate::keyfile::{Error, Job};
+use crate::keyfile::{Error, KeyOperation};
 use crate::rsa::PrivateKey;
 use crate::time;
 
@@ -49,7 +49,7 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(&self) -> Outcome {
+    pub fn run(&self) -> CliResult {
         let signer = self.load_key()?;
         let algorithm = self.algorithm(&signer);
         let header = self.build_header(algorithm, signer.purpose.kid.as_deref())?;
@@ -63,17 +63,17 @@ impl Args {
     }
 
     /// Loads the private key to sign with.
-    fn load_key(&self) -> Outcome<KeyWithPurpose<PrivateKey>> {
+    fn load_key(&self) -> CliResult<KeyWithPurpose<PrivateKey>> {
         let loaded = self
             .key_in
-            .private(Job::Sign, &self.key, self.claims.as_deref());
+            .private(KeyOperation::Sign, &self.key, self.claims.as_deref());
         loaded.map_err(|refused| {
             // Whoever gives `--kid` for a key that has no such name may mean the token's header.
             if matches!(refused.cause, Some(Error::Choice { .. })) && self.key_in.kid.is_some() {
                 let hint = "--kid chooses a key in the file; to put a kid in the token, write --header kid=NAME";
-                return refused.failure.hint(hint);
+                return refused.cli_error.hint(hint);
             }
-            refused.failure
+            refused.cli_error
         })
     }
 
@@ -95,18 +95,18 @@ impl Args {
     }
 
     /// Builds the header from the usual members and the `--header` flags, and checks it.
-    fn build_header(&self, algorithm: Algorithm, kid: Option<&str>) -> Outcome<Object> {
+    fn build_header(&self, algorithm: Algorithm, kid: Option<&str>) -> CliResult<Object> {
         let mut extra = Object::default();
         for argument in &self.header {
             add_member(&mut extra, "--header", argument)?;
         }
         if extra.get("alg").is_some() {
-            return Err(Failure::new("--header cannot set alg").hint("choose it with --alg"));
+            return Err(CliError::new("--header cannot set alg").hint("choose it with --alg"));
         }
         let header = jwt::complete_header(algorithm, kid, extra);
 
         let warnings = jwt::check_header_to_sign(&header).map_err(|error| {
-            Failure::new(format!("the header is not valid: {error}"))
+            CliError::new(format!("the header is not valid: {error}"))
                 .hint("leave that --header out; a verifier would refuse the token")
         })?;
         for warning in warnings {
@@ -116,7 +116,7 @@ impl Args {
     }
 
     /// Builds the claims from the file, the `--claim` flags and `--expires`, and looks them over.
-    fn build_claims(&self) -> Outcome<Object> {
+    fn build_claims(&self) -> CliResult<Object> {
         let mut claims = if self.claims.is_some() || self.claim.is_empty() {
             self.read_claims()?
         } else {
@@ -136,26 +136,26 @@ impl Args {
     }
 
     /// Reads the file of claims, or standard input if no file is named.
-    fn read_claims(&self) -> Outcome<Object> {
+    fn read_claims(&self) -> CliResult<Object> {
         let mut input = Input::open(self.claims.as_deref())?;
         let content = input.read_small("claims")?;
 
         if jwt::holds_private_key(&content) {
             return Err(
-                Failure::new("it holds a private key, which the token would publish")
+                CliError::new("it holds a private key, which the token would publish")
                     .at(&input.name)
                     .hint("the key comes after -k, and the claims are another file"),
             );
         }
         let Some(json) = text::decode_exactly(&content) else {
-            return Err(Failure::new("it is not UTF-8 or UTF-16")
+            return Err(CliError::new("it is not UTF-8 or UTF-16")
                 .at(&input.name)
                 .hint("save it as UTF-8"));
         };
         Object::parse(&json).map_err(|error| {
             let hint =
                 r#"write one object with each name once, as in {"sub": "alice"}, or use --claim"#;
-            Failure::new(error).at(&input.name).hint(hint)
+            CliError::new(error).at(&input.name).hint(hint)
         })
     }
 }
@@ -186,15 +186,15 @@ impl<'a> MemberArgument<'a> {
 }
 
 /// Adds to `object` the member that `argument` gives. `flag` is the flag that it came after.
-fn add_member(object: &mut Object, flag: &str, argument: &str) -> Outcome<()> {
+fn add_member(object: &mut Object, flag: &str, argument: &str) -> CliResult<()> {
     let Some(member) = MemberArgument::parse(argument) else {
-        return Err(Failure::new(format!("{flag} takes NAME=VALUE"))
+        return Err(CliError::new(format!("{flag} takes NAME=VALUE"))
             .hint("NAME=VALUE is a string, and NAME:=VALUE is JSON"));
     };
     let shown = echo::shorten(member.name);
     if object.get(member.name).is_some() {
         return Err(
-            Failure::new(format!("{flag} gives the name {shown:?} a second time"))
+            CliError::new(format!("{flag} gives the name {shown:?} a second time"))
                 .hint("give each name once: readers differ on which of two counts"),
         );
     }
@@ -205,17 +205,17 @@ fn add_member(object: &mut Object, flag: &str, argument: &str) -> Outcome<()> {
         object.push_string(member.name, member.value)
     };
     result.map_err(|error| {
-        Failure::new(error)
+        CliError::new(error)
             .at(format!("{flag} {shown}"))
             .hint(format!("for a string, write {shown}= without the colon"))
     })
 }
 
 /// Sets `exp` to `duration` seconds from now, and `iat` to now unless the claims have one.
-fn add_expiry(claims: &mut Object, duration: u64) -> Outcome<()> {
+fn add_expiry(claims: &mut Object, duration: u64) -> CliResult<()> {
     if claims.get("exp").is_some() {
         return Err(
-            Failure::new("the claims have an exp, and --expires gives another")
+            CliError::new("the claims have an exp, and --expires gives another")
                 .hint("leave out one of the two"),
         );
     }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::cli::failure::{Failure, Outcome};
+use crate::cli::error::{CliError, CliResult};
 use crate::cli::io::input::Input;
 use crate::jwt::{Algorithm, Token, TokenError};
 use crate::time;
@@ -15,7 +15,7 @@ pub fn parse_algorithm(name: &str) -> Result<Algorithm, String> {
 
 /// Parses a duration into seconds.
 pub fn parse_duration(text: &str) -> Result<u64, &'static str> {
-    time::parse_length(text).ok_or("give a length of time, as in 90s, 10m, 1h30m or 7d")
+    time::parse_duration(text).ok_or("give a length of time, as in 90s, 10m, 1h30m or 7d")
 }
 
 #[derive(clap::Args)]
@@ -30,7 +30,7 @@ impl TokenArgs {
     /// input.
     ///
     /// A token is a credential, so no message quotes the argument unless it is a file's name.
-    pub fn read(&self) -> Outcome<Token> {
+    pub fn read(&self) -> CliResult<Token> {
         let argument = self.argument()?;
         if let Some(text) = argument.and_then(as_literal_token) {
             return Token::parse_alone(text).map_err(|error| explain(&error, "the token"));
@@ -42,12 +42,12 @@ impl TokenArgs {
     }
 
     /// Returns the argument, if there is one, without the word `Bearer` that may come before it.
-    fn argument(&self) -> Outcome<Option<&Path>> {
+    fn argument(&self) -> CliResult<Option<&Path>> {
         match self.words.as_slice() {
             [] => Ok(None),
             [word] => Ok(Some(word)),
             [scheme, word] if scheme.as_os_str().eq_ignore_ascii_case("bearer") => Ok(Some(word)),
-            _ => Err(Failure::new("two tokens were given").hint("give one at a time")),
+            _ => Err(CliError::new("two tokens were given").hint("give one at a time")),
         }
     }
 }
@@ -67,7 +67,7 @@ fn as_literal_token(argument: &Path) -> Option<&str> {
 }
 
 /// Adds a hint to an error about the token that was read from `source`.
-fn explain(error: &TokenError, source: &str) -> Failure {
+fn explain(error: &TokenError, source: &str) -> CliError {
     let hint = match error {
         TokenError::Encrypted => "open it with a JOSE library; totient reads only signed tokens",
         TokenError::Several(_) | TokenError::TooTangled => {
@@ -80,5 +80,5 @@ fn explain(error: &TokenError, source: &str) -> Failure {
             "copy the whole token again, as its issuer gave it"
         }
     };
-    Failure::new(error).at(source).hint(hint)
+    CliError::new(error).at(source).hint(hint)
 }

@@ -4,9 +4,9 @@
 use std::path::PathBuf;
 
 use super::token::{TokenArgs, parse_algorithm, parse_duration};
-use crate::cli::args::key_advice::Refused;
+use crate::cli::args::key_advice::KeyLoadError;
 use crate::cli::args::key_in::{self, KeyInArgs, KeySource, Needs};
-use crate::cli::failure::{Answer, Failure, Outcome};
+use crate::cli::error::{Answer, CliError, CliResult};
 use crate::cli::io::output::{Content, Target};
 use crate::cli::io::{encoding, terminal};
 use crate::jwt::{Algorithm, Policy, Token, ValidationError, Verified, Verifier, Warning};
@@ -59,7 +59,7 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(&self) -> Outcome {
+    pub fn run(&self) -> CliResult {
         let source = KeySource::read(Some(&self.key))?;
         let token = self.token.read()?;
         let verified = match self.verify(&source, &token)? {
@@ -80,7 +80,11 @@ impl Args {
 
     /// Verifies `token` with the keys in `source`. The outer error says that there is no key to
     /// check with, and the inner one that the token is not valid.
-    fn verify(&self, source: &KeySource, token: &Token) -> Outcome<Result<Verified, ValidationError>> {
+    fn verify(
+        &self,
+        source: &KeySource,
+        token: &Token,
+    ) -> CliResult<Result<Verified, ValidationError>> {
         let policy = Policy {
             algorithm: self.alg,
             token_type: self.token_type.as_deref(),
@@ -104,9 +108,9 @@ impl Args {
 
     /// Replaces the hints for a key that is not RSA. The keys are the issuer's, so the usual advice
     /// to make an RSA key would be of no use here.
-    fn explain_key_error(refused: Refused, token: &Token) -> Failure {
+    fn explain_key_error(refused: KeyLoadError, token: &Token) -> CliError {
         if !matches!(refused.cause, Some(Error::NotRsa(_))) {
-            return refused.failure;
+            return refused.cli_error;
         }
         let is_chosen_by_token = match (token.header.string("kid"), refused.entry) {
             (Some(kid), Some(key)) => key.names.contains(&kid),
@@ -117,9 +121,9 @@ impl Args {
         } else {
             "the token has an RSA signature; check that these are its issuer's keys"
         };
-        Failure {
+        CliError {
             hints: vec![hint.to_owned()],
-            ..refused.failure
+            ..refused.cli_error
         }
     }
 
@@ -138,7 +142,7 @@ impl Args {
 }
 
 /// Prints the payload, and ends it with a newline if it is text.
-fn print_payload(mut payload: Vec<u8>) -> Outcome<()> {
+fn print_payload(mut payload: Vec<u8>) -> CliResult<()> {
     if str::from_utf8(&payload).is_ok_and(|text| !text.ends_with('\n')) {
         payload.push(b'\n');
     }
@@ -147,7 +151,7 @@ fn print_payload(mut payload: Vec<u8>) -> Outcome<()> {
 }
 
 /// Says why a token is not valid and what to do about it, with exit code 1.
-fn explain(error: &ValidationError) -> Failure {
+fn explain(error: &ValidationError) -> CliError {
     let hint = match error {
         ValidationError::Signature | ValidationError::SignatureUnderAnyKey(_) => {
             "it was altered, or made with another key; check that the keys are the issuer's present ones"
@@ -173,5 +177,5 @@ fn explain(error: &ValidationError) -> Failure {
         }
         _ => "`totient jwt show` prints what it says",
     };
-    Failure::no(format!("the token is not valid: {error}")).hint(hint)
+    CliError::no(format!("the token is not valid: {error}")).hint(hint)
 }

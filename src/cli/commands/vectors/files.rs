@@ -3,7 +3,7 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::cli::failure::{Failure, Outcome};
+use crate::cli::error::{CliError, CliResult};
 use crate::cli::io::input::Input;
 use crate::cli::io::lines::TextReader;
 use crate::cli::io::terminal;
@@ -112,14 +112,14 @@ pub enum PathContent {
 }
 
 /// Lists the folder or reads the file at `path`.
-pub fn load(path: &Path, origin: Origin) -> Outcome<PathContent> {
+pub fn load(path: &Path, origin: Origin) -> CliResult<PathContent> {
     let is_named = origin == Origin::Named;
 
     // Within a folder, a link to a folder could lead in a circle.
     if path.is_dir() && (is_named || !path.is_symlink()) {
         return match visible_entries(path) {
             Ok(entries) => Ok(PathContent::Folder(entries)),
-            Err(error) => Err(Failure::io("read", terminal::path_name(path), &error)),
+            Err(error) => Err(CliError::io("read", terminal::path_name(path), &error)),
         };
     }
     if is_named {
@@ -153,13 +153,13 @@ fn visible_entries(folder: &Path) -> io::Result<Vec<PathBuf>> {
 }
 
 /// Reads the whole of a file as text. A file that is too long is an error.
-pub fn read(path: &Path) -> Outcome<String> {
+pub fn read(path: &Path) -> CliResult<String> {
     let reader = TextReader::new(Input::open(Some(path))?);
     reader.read_all(MAX_FILE_LEN)?.ok_or_else(|| too_long(path))
 }
 
 /// Returns the error for a file that is longer than [`MAX_FILE_LEN`].
-pub fn too_long(path: &Path) -> Failure {
+pub fn too_long(path: &Path) -> CliError {
     let name = terminal::path_name(path);
-    Failure::new(format!("{name} is over the limit of 64 MiB")).hint("split it")
+    CliError::new(format!("{name} is over the limit of 64 MiB")).hint("split it")
 }

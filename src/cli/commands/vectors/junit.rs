@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 use super::files::FileNames;
 use super::report::Counts;
 use super::spool::Spool;
-use crate::cli::failure::{Failure, Outcome};
+use crate::cli::error::{CliError, CliResult};
 use crate::cli::io::input;
 use crate::cli::io::output::{Content, Target};
 use crate::cli::io::terminal::{self, printable};
@@ -38,7 +38,7 @@ pub struct JunitReport {
 
 impl JunitReport {
     /// Starts a report, and checks that it may be written to `path`.
-    pub fn new(path: &Path) -> Outcome<Self> {
+    pub fn new(path: &Path) -> CliResult<Self> {
         Ok(Self {
             path: path.to_owned(),
             _checked_target: check_target(path)?,
@@ -64,7 +64,7 @@ impl JunitReport {
     }
 
     /// Adds a case of the file that is being run.
-    pub fn add_case(&mut self, names: &FileNames, outcome: &CaseOutcome) -> Outcome<()> {
+    pub fn add_case(&mut self, names: &FileNames, outcome: &CaseOutcome) -> CliResult<()> {
         let suite = escape(&names.questions);
         let file = escape(names.get(outcome.location.file));
         let line = outcome.location.line;
@@ -86,13 +86,13 @@ impl JunitReport {
     }
 
     /// Ends the file that is being run, whose cases add up to `counts`.
-    pub fn end_file(&mut self, names: &FileNames, counts: Counts) -> Outcome<()> {
+    pub fn end_file(&mut self, names: &FileNames, counts: Counts) -> CliResult<()> {
         self.totals += counts;
         self.close_suite(names, &count_attributes(counts, 0))
     }
 
     /// Adds a file that could not be run, as a suite whose only case is an error.
-    pub fn add_file_error(&mut self, names: &FileNames, failure: &Failure) -> Outcome<()> {
+    pub fn add_file_error(&mut self, names: &FileNames, failure: &CliError) -> CliResult<()> {
         let suite = escape(&names.questions);
         let message = escape(failure.message.as_deref().unwrap_or_default());
         let error = format!(r#"<error message="{message}"/>"#);
@@ -105,7 +105,7 @@ impl JunitReport {
     }
 
     /// Moves the waiting cases into a `testsuite` element, which gets the attributes `counts`.
-    fn close_suite(&mut self, names: &FileNames, counts: &str) -> Outcome<()> {
+    fn close_suite(&mut self, names: &FileNames, counts: &str) -> CliResult<()> {
         let name = escape(&names.questions);
         self.suites
             .push(&format!(r#"  <testsuite name="{name}" {counts}>"#))?;
@@ -116,7 +116,7 @@ impl JunitReport {
     }
 
     /// Writes the report.
-    pub fn finish(self) -> Outcome<()> {
+    pub fn finish(self) -> CliResult<()> {
         match self.write() {
             // A closed pipe ends the command with exit code 0, which would hide a failed case.
             Err(failure) if failure.is_closed_pipe() => Ok(()),
@@ -124,12 +124,12 @@ impl JunitReport {
         }
     }
 
-    fn write(self) -> Outcome<()> {
+    fn write(self) -> CliResult<()> {
         // The destination is checked again, because only now are all the inputs known, none of
         // which the report may replace.
         let mut output = BufWriter::new(check_target(&self.path)?.open()?);
         let write_failure =
-            |error: io::Error| Failure::io("write to", terminal::path_name(&self.path), &error);
+            |error: io::Error| CliError::io("write to", terminal::path_name(&self.path), &error);
 
         let counts = count_attributes(self.totals, self.file_errors);
         writeln!(output, "{REPORT_START} {counts}>").map_err(write_failure)?;
@@ -145,7 +145,7 @@ impl JunitReport {
     }
 }
 
-fn check_target(path: &Path) -> Outcome<Target> {
+fn check_target(path: &Path) -> CliResult<Target> {
     Target::check(Some(path), Content::Public { force: false })
 }
 

@@ -18,7 +18,7 @@ mod suite_error;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
-use crate::cli::failure::{Answer, Failure, Outcome};
+use crate::cli::error::{Answer, CliError, CliResult};
 use crate::cli::io::wildcards;
 use junit::JunitReport;
 use report::ReportFormat;
@@ -51,7 +51,7 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(&self, threads: NonZeroUsize) -> Outcome {
+    pub fn run(&self, threads: NonZeroUsize) -> CliResult {
         let questions_and_answers = self.questions_and_answers()?;
         let junit = self.junit.as_deref().map(JunitReport::new).transpose()?;
         let format = self.report_format(junit.as_ref());
@@ -71,13 +71,13 @@ impl Args {
     }
 
     /// Returns the file of questions and the file of answers, if `--answers` is given.
-    fn questions_and_answers(&self) -> Outcome<Option<(&Path, &Path)>> {
+    fn questions_and_answers(&self) -> CliResult<Option<(&Path, &Path)>> {
         let Some(answers) = &self.answers else {
             return Ok(None);
         };
         match &self.paths[..] {
             [questions] if !questions.is_dir() => Ok(Some((questions, answers))),
-            _ => Err(Failure::new("--answers needs one file of questions")
+            _ => Err(CliError::new("--answers needs one file of questions")
                 .hint("for example: totient vectors prompt.json --answers response.json")),
         }
     }
@@ -93,7 +93,7 @@ impl Args {
     }
 
     /// Decides how the command ends, once every file has been run.
-    fn exit_status(&self, summary: Summary) -> Outcome {
+    fn exit_status(&self, summary: Summary) -> CliResult {
         // Each such error has been reported already.
         if summary.had_file_error {
             return Ok(Answer::Unknown);
@@ -105,10 +105,10 @@ impl Args {
                 "--strict allows no skip, and {} of the cases had to be skipped",
                 totals.skipped
             );
-            return Err(Failure::no(message).hint("the report gives the reason for each"));
+            return Err(CliError::no(message).hint("the report gives the reason for each"));
         }
         if totals.passed + totals.failed == 0 {
-            return Err(Failure::new("no case was checked").hint(suite_error::FORMATS_HINT));
+            return Err(CliError::new("no case was checked").hint(suite_error::FORMATS_HINT));
         }
         Ok(Answer::from(totals.failed == 0))
     }

@@ -10,7 +10,7 @@ use serde_json::json;
 
 use super::files::FileNames;
 use super::spool::Spool;
-use crate::cli::failure::Outcome;
+use crate::cli::error::CliResult;
 use crate::cli::io::output;
 use crate::cli::io::terminal::{self, printable};
 use crate::encoding::text;
@@ -64,7 +64,7 @@ pub enum ReportFormat {
 
 impl ReportFormat {
     /// Prints the counts of all the files together.
-    pub fn print_totals(self, totals: Counts) -> Outcome<()> {
+    pub fn print_totals(self, totals: Counts) -> CliResult<()> {
         match self {
             Self::Text => output::print_verdict(totals.summary_line("total")),
             Self::Json => output::print_json(&json!({
@@ -101,7 +101,7 @@ impl<'a> FileReport<'a> {
     }
 
     /// Counts a case, and keeps what the report will say about it.
-    pub fn add_case(&mut self, outcome: CaseOutcome) -> Outcome<()> {
+    pub fn add_case(&mut self, outcome: CaseOutcome) -> CliResult<()> {
         let line = outcome.location.line;
         match outcome.result {
             Ok(()) => self.counts.passed += 1,
@@ -125,7 +125,7 @@ impl<'a> FileReport<'a> {
         Ok(())
     }
 
-    fn add_text_failure(&mut self, mismatch: Mismatch, case_name: Option<String>) -> Outcome<()> {
+    fn add_text_failure(&mut self, mismatch: Mismatch, case_name: Option<String>) -> CliResult<()> {
         let file = self.names.get(mismatch.location.file);
         let mut heading = format!(
             "{file}:{}: FAILED {}",
@@ -142,7 +142,7 @@ impl<'a> FileReport<'a> {
             .push(&printable(&format!("  actual   {}", mismatch.actual)))
     }
 
-    fn add_json_failure(&mut self, mismatch: Mismatch, case_name: Option<String>) -> Outcome<()> {
+    fn add_json_failure(&mut self, mismatch: Mismatch, case_name: Option<String>) -> CliResult<()> {
         let mut failure = json!({
             "line": mismatch.location.line,
             "field": mismatch.field,
@@ -156,11 +156,11 @@ impl<'a> FileReport<'a> {
         if self.names.answers.is_some() {
             failure["file"] = self.names.get(mismatch.location.file).into();
         }
-        self.failures.push(&text::json(&failure))
+        self.failures.push(&text::printable_json(&failure))
     }
 
     /// Prints the report to standard output, and then any notes to standard error.
-    pub fn print(mut self) -> Outcome<()> {
+    pub fn print(mut self) -> CliResult<()> {
         let mut out = BufferedStdout::default();
         match self.format {
             ReportFormat::Text => self.print_text(&mut out)?,
@@ -193,7 +193,7 @@ impl<'a> FileReport<'a> {
         }
     }
 
-    fn print_text(&mut self, out: &mut BufferedStdout) -> Outcome<()> {
+    fn print_text(&mut self, out: &mut BufferedStdout) -> CliResult<()> {
         for line in take(&mut self.failures).into_lines()? {
             out.write_line(&line?)?;
         }
@@ -212,7 +212,7 @@ impl<'a> FileReport<'a> {
 
     /// Prints one JSON object, a piece at a time, because its lists may be too long to build in
     /// memory. The members are in alphabetical order, as in all the program's JSON.
-    fn print_json(&mut self, out: &mut BufferedStdout) -> Outcome<()> {
+    fn print_json(&mut self, out: &mut BufferedStdout) -> CliResult<()> {
         out.write("{")?;
         if let Some(answers) = &self.names.answers {
             out.write(&format!(r#""answers":{},"#, json_string(answers)))?;
@@ -258,7 +258,7 @@ impl LinesByReason {
     }
 
     /// Prints a list such as `[{"lines":[3,9],"reason":"…"}]`.
-    fn print_json(&self, out: &mut BufferedStdout) -> Outcome<()> {
+    fn print_json(&self, out: &mut BufferedStdout) -> CliResult<()> {
         out.write("[")?;
         for (group_index, (reason, lines)) in self.groups.iter().enumerate() {
             out.write_list_item(group_index, r#"{"lines":["#)?;
@@ -273,7 +273,7 @@ impl LinesByReason {
 
 /// Returns `content` as a JSON string, with its quotes.
 fn json_string(content: &str) -> String {
-    text::json(&json!(content))
+    text::printable_json(&json!(content))
 }
 
 /// Standard output, written in large pieces.
@@ -283,7 +283,7 @@ struct BufferedStdout {
 }
 
 impl BufferedStdout {
-    fn write(&mut self, text: &str) -> Outcome<()> {
+    fn write(&mut self, text: &str) -> CliResult<()> {
         self.buffer.push_str(text);
         if self.buffer.len() >= PRINT_BUFFER_LEN {
             self.flush()?;
@@ -291,20 +291,20 @@ impl BufferedStdout {
         Ok(())
     }
 
-    fn write_line(&mut self, line: &str) -> Outcome<()> {
+    fn write_line(&mut self, line: &str) -> CliResult<()> {
         self.buffer.push_str(line);
         self.write("\n")
     }
 
     /// Writes the item at `index` of a JSON list, after a comma unless it is the first.
-    fn write_list_item(&mut self, index: usize, item: &str) -> Outcome<()> {
+    fn write_list_item(&mut self, index: usize, item: &str) -> CliResult<()> {
         if index > 0 {
             self.buffer.push(',');
         }
         self.write(item)
     }
 
-    fn flush(&mut self) -> Outcome<()> {
+    fn flush(&mut self) -> CliResult<()> {
         match output::print_text(&take(&mut self.buffer)) {
             // A closed pipe must not end the command, because the exit code is still to be decided.
             Err(failure) if failure.is_closed_pipe() => Ok(()),

@@ -11,7 +11,7 @@ use super::files::{self, FileNames, Origin, PathContent};
 use super::junit::JunitReport;
 use super::report::{Counts, FileReport, ReportFormat};
 use super::suite_error;
-use crate::cli::failure::{Failure, Outcome};
+use crate::cli::error::{CliError, CliResult};
 use crate::cli::io::progress::{Measure, Progress};
 use crate::cli::io::terminal;
 use crate::vectors::{self, Author, Suite, SuiteError};
@@ -47,7 +47,7 @@ impl Runner {
     }
 
     /// Runs the files that are built into the program.
-    pub fn run_built_in(&mut self) -> Outcome<()> {
+    pub fn run_built_in(&mut self) -> CliResult<()> {
         for (name, text) in vectors::BUILT_IN {
             self.run_text(&FileNames::built_in(name), text, None, Origin::Named)?;
         }
@@ -55,17 +55,17 @@ impl Runner {
     }
 
     /// Judges another implementation's `answers` to `questions`.
-    pub fn judge_response(&mut self, questions: &Path, answers: &Path) -> Outcome<()> {
+    pub fn judge_response(&mut self, questions: &Path, answers: &Path) -> CliResult<()> {
         self.run_pair(questions, answers, Author::Module, Origin::Named)
     }
 
     /// Runs a file or a folder that the user named.
-    pub fn run_named_path(&mut self, path: &Path) -> Outcome<()> {
+    pub fn run_named_path(&mut self, path: &Path) -> CliResult<()> {
         self.run_path(path, Origin::Named)
     }
 
     /// Prints the totals, and writes the JUnit report if there is one.
-    pub fn finish(self) -> Outcome<Summary> {
+    pub fn finish(self) -> CliResult<Summary> {
         self.format.print_totals(self.summary.totals)?;
         if let Some(junit) = self.junit {
             junit.finish()?;
@@ -74,7 +74,7 @@ impl Runner {
     }
 
     /// Runs a file, or everything within a folder.
-    fn run_path(&mut self, path: &Path, origin: Origin) -> Outcome<()> {
+    fn run_path(&mut self, path: &Path, origin: Origin) -> CliResult<()> {
         if let Some(pair) = files::acvp_pair(path) {
             let is_new = self.finished_prompts.insert(pair.prompt.clone());
             if is_new {
@@ -119,7 +119,7 @@ impl Runner {
         answers: &Path,
         author: Author,
         origin: Origin,
-    ) -> Outcome<()> {
+    ) -> CliResult<()> {
         let names = FileNames::from_paths(questions, Some(answers));
         let questions = match files::read(questions) {
             Ok(text) => text,
@@ -139,14 +139,14 @@ impl Runner {
         text: &str,
         answers: Option<(&str, Author)>,
         origin: Origin,
-    ) -> Outcome<()> {
+    ) -> CliResult<()> {
         let suite = match Suite::open(text, answers) {
             Ok(suite) => suite,
             Err(error) => return self.reject(names, &error, origin),
         };
 
         let mut report = FileReport::new(names, self.format);
-        let progress = Progress::start("checking", Measure::Items(suite.questions()));
+        let progress = Progress::start("checking", Measure::Items(suite.question_count()));
         for outcome in suite.run(self.threads, || progress.advance(1)) {
             if let Some(junit) = &mut self.junit {
                 junit.add_case(names, &outcome)?;
@@ -165,7 +165,7 @@ impl Runner {
 
     /// Deals with a file that cannot be run. A folder may hold other files too, so a file that was
     /// only found there is passed over, unless it is a broken vector file.
-    fn reject(&mut self, names: &FileNames, error: &SuiteError, origin: Origin) -> Outcome<()> {
+    fn reject(&mut self, names: &FileNames, error: &SuiteError, origin: Origin) -> CliResult<()> {
         let failure = suite_error::explain(error, names);
         if origin == Origin::Named || suite_error::is_broken_vector_file(error) {
             return self.report_file_error(names, &failure);
@@ -175,7 +175,7 @@ impl Runner {
     }
 
     /// Reports an error in one file, and remembers it for the exit code.
-    fn report_file_error(&mut self, names: &FileNames, failure: &Failure) -> Outcome<()> {
+    fn report_file_error(&mut self, names: &FileNames, failure: &CliError) -> CliResult<()> {
         terminal::report(failure);
         self.summary.had_file_error = true;
         if let Some(junit) = &mut self.junit {
@@ -186,7 +186,7 @@ impl Runner {
 }
 
 /// Tells the user why a file in a folder was not run. This is a note, not an error.
-fn note_passed_over(reason: Failure) {
+fn note_passed_over(reason: CliError) {
     let message = reason.message.unwrap_or_default();
     terminal::note(format!("{message}, and was passed over"));
 }

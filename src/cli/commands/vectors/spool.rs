@@ -6,7 +6,7 @@ use std::io::{self, BufRead, BufReader, BufWriter, Seek, Write};
 
 use tempfile::SpooledTempFile;
 
-use crate::cli::failure::{Failure, Outcome};
+use crate::cli::error::{CliError, CliResult};
 
 /// The most bytes that are kept in memory.
 const MEMORY_LIMIT: usize = 8 << 20;
@@ -26,12 +26,12 @@ impl Default for Spool {
 
 impl Spool {
     /// Appends a line.
-    pub fn push(&mut self, line: &str) -> Outcome<()> {
+    pub fn push(&mut self, line: &str) -> CliResult<()> {
         writeln!(self.writer, "{line}").map_err(spool_failure)
     }
 
     /// Returns the lines in the order in which they were pushed, without their line endings.
-    pub fn into_lines(self) -> Outcome<impl Iterator<Item = Outcome<String>>> {
+    pub fn into_lines(self) -> CliResult<impl Iterator<Item = CliResult<String>>> {
         let mut file = self
             .writer
             .into_inner()
@@ -43,7 +43,7 @@ impl Spool {
     }
 }
 
-fn spool_failure(error: io::Error) -> Failure {
-    Failure::io("keep the report in", "a temporary file", &error)
+fn spool_failure(error: io::Error) -> CliError {
+    CliError::io("keep the report in", "a temporary file", &error)
         .hint("TMPDIR names the folder for it")
 }

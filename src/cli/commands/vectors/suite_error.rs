@@ -1,7 +1,7 @@
 //! Turns the reason why a file cannot be run into a message and a hint.
 
 use super::files::FileNames;
-use crate::cli::failure::Failure;
+use crate::cli::error::CliError;
 use crate::vectors::{FileRole, SuiteError};
 
 /// The hint for input in which no vectors were found.
@@ -19,7 +19,7 @@ pub fn is_broken_vector_file(error: &SuiteError) -> bool {
 }
 
 /// Returns the message and the hint for `error`, which arose in the files called `names`.
-pub fn explain(error: &SuiteError, names: &FileNames) -> Failure {
+pub fn explain(error: &SuiteError, names: &FileNames) -> CliError {
     let questions = names.for_message(FileRole::Questions);
     let answers = names.for_message(FileRole::Answers);
 
@@ -54,5 +54,5 @@ pub fn explain(error: &SuiteError, names: &FileNames) -> Failure {
             "check that it is the response to these questions",
         ),
     };
-    Failure::new(message).hint(hint)
+    CliError::new(message).hint(hint)
 }

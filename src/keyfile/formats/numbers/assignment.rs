@@ -2,7 +2,7 @@
 //! `name =`.
 
 use super::literal::skip;
-use crate::encoding::digits::span;
+use crate::encoding::digits::count_leading;
 
 /// The longest name of a component, with its punctuation.
 const MAX_NAME_LEN: usize = 24;
@@ -95,7 +95,7 @@ impl<'a> Assignment<'a> {
         let start = &text.as_bytes()[..text.len().min(REACH)];
         let is_name_byte = |byte: u8| byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'.';
 
-        let mut len = span(start, is_name_byte);
+        let mut len = count_leading(start, is_name_byte);
         if len == 0 {
             return None;
         }
@@ -103,7 +103,7 @@ impl<'a> Assignment<'a> {
         let is_adjective =
             first_word.eq_ignore_ascii_case("public") || first_word.eq_ignore_ascii_case("private");
         if is_adjective && start.get(len) == Some(&b' ') {
-            len += 1 + span(&start[len + 1..], is_name_byte);
+            len += 1 + count_leading(&start[len + 1..], is_name_byte);
         }
 
         let after_name = without_size(&text[len..]);
@@ -120,7 +120,7 @@ impl<'a> Assignment<'a> {
     pub(super) fn parse_after_type(mut text: &'a str) -> Option<(Self, &'a str)> {
         const MAX_WORDS: usize = 3;
         for _ in 0..MAX_WORDS {
-            let word_len = span(text.as_bytes(), |byte| byte.is_ascii_alphanumeric());
+            let word_len = count_leading(text.as_bytes(), |byte| byte.is_ascii_alphanumeric());
             text = text[word_len..].strip_prefix(' ')?;
             if let Some(assignment) = Self::parse(text)
                 && Component::named(assignment.name).is_some()
@@ -137,6 +137,6 @@ fn without_size(text: &str) -> &str {
     let Some(size) = text.strip_prefix(" (") else {
         return text;
     };
-    let digits = span(size.as_bytes(), |byte| byte.is_ascii_digit());
+    let digits = count_leading(size.as_bytes(), |byte| byte.is_ascii_digit());
     size[digits..].strip_prefix(" bits)").unwrap_or(text)
 }

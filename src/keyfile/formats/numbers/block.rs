@@ -9,7 +9,7 @@ use std::ops::Range;
 use super::assignment::{Assignment, Component};
 use super::literal::{self, skip};
 use super::value::Value;
-use crate::encoding::digits::span;
+use crate::encoding::digits::count_leading;
 
 /// The members of a JWK that hold a word and not a number. A JWK comes here if it is written as
 /// YAML.
@@ -236,7 +236,9 @@ fn last_word_of_line(text: &str) -> Option<(&str, &str)> {
     const MAX_WORD_LEN: usize = 120;
     let text = skip(text, b" \t");
     let near = &text.as_bytes()[..text.len().min(MAX_WORD_LEN)];
-    let (word, after) = text.split_at(span(near, |byte| byte.is_ascii_graphic() && byte != b'\\'));
+    let (word, after) = text.split_at(count_leading(near, |byte| {
+        byte.is_ascii_graphic() && byte != b'\\'
+    }));
 
     let ends_line = matches!(skip(after, b" \t").bytes().next(), None | Some(b'\n'));
     (ends_line && !word.is_empty() && !word.ends_with(':')).then_some((word, after))

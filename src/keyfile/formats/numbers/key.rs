@@ -4,7 +4,7 @@ use super::assignment::Component;
 use super::block::Block;
 use super::text::SharedExponent;
 use super::value::Value;
-use crate::encoding::digits::Bytes;
+use crate::encoding::digits::WipedBytes;
 use crate::kernel::declassify;
 use crate::keyfile::cause::Cause;
 use crate::keyfile::components::{self, ParseError, PrivateComponents};
@@ -94,7 +94,7 @@ fn omitted_labels(block: &Block, usage: Usage) -> Vec<Omission> {
     omitted
 }
 
-fn stated_primes(block: &Block) -> Result<Vec<Bytes>, Error> {
+fn stated_primes(block: &Block) -> Result<Vec<WipedBytes>, Error> {
     let values = (0..MAX_PRIMES).filter_map(|i| block.get(Component::Prime(i)));
     values.map(Value::number).collect()
 }
@@ -128,7 +128,7 @@ fn private_components(block: &Block, n: &[u8]) -> Result<PrivateComponents, Erro
 
 /// Returns each number that the block's e can mean. There are two if its digits could be decimal or
 /// hex.
-fn possible_exponents(block: &Block, shared: &SharedExponent) -> Result<Vec<Bytes>, Error> {
+fn possible_exponents(block: &Block, shared: &SharedExponent) -> Result<Vec<WipedBytes>, Error> {
     let e = match (block.get(Component::E), shared) {
         (Some(e), _) | (None, SharedExponent::Stated(e)) => e,
         (None, SharedExponent::NotStated) => {
@@ -166,7 +166,7 @@ fn choose_reading_by_d(
     ))
 }
 
-fn product(primes: &[Bytes]) -> Secret {
+fn product(primes: &[WipedBytes]) -> Secret {
     let mut product = Secret::new(&[1], 1);
     for prime in primes {
         product = product.times(Secret::from_be_bytes(prime).limbs());
@@ -175,7 +175,7 @@ fn product(primes: &[Bytes]) -> Secret {
 }
 
 /// Multiplies the primes, and returns the product as a public number.
-fn modulus_of(primes: &[Bytes]) -> Bytes {
+fn modulus_of(primes: &[WipedBytes]) -> WipedBytes {
     let product = product(primes);
     let mut n = product.to_be_bytes(8 * product.width());
     declassify(&mut n, "the modulus is the public key");
@@ -184,7 +184,7 @@ fn modulus_of(primes: &[Bytes]) -> Bytes {
 
 /// Returns `n` divided by the odd `prime`, if that is exact. If not, the result fails the check of
 /// their product.
-fn cofactor(n: &[u8], prime: &[u8]) -> Bytes {
+fn cofactor(n: &[u8], prime: &[u8]) -> WipedBytes {
     let n = Secret::from_be_bytes(n);
     let prime = Secret::from_be_bytes(prime).resized(n.width());
     let len = 8 * n.width();

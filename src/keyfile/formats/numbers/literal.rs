@@ -8,7 +8,7 @@ use std::ops::Range;
 use zeroize::Zeroizing;
 
 use super::value::Value;
-use crate::encoding::digits::{is_base64, span};
+use crate::encoding::digits::{count_leading, is_base64};
 use crate::encoding::quoted;
 
 /// The widths of the lines that programs fold a number into.
@@ -17,7 +17,7 @@ const MAX_LINE_WIDTH: usize = 100;
 
 /// Returns `text` without the bytes in `set` at its start.
 pub(super) fn skip<'a>(text: &'a str, set: &[u8]) -> &'a str {
-    &text[span(text.as_bytes(), |byte| set.contains(&byte))..]
+    &text[count_leading(text.as_bytes(), |byte| set.contains(&byte))..]
 }
 
 /// Reads the value that starts `text`, which is assigned to `name`. Returns the text after it, too.
@@ -51,8 +51,9 @@ pub(super) fn read<'a>(name: &str, text: &'a str) -> (Value, &'a str) {
 /// hex and the text after it.
 fn repetition_in_hex(text: &str) -> Option<(&str, &str)> {
     let inside = text.strip_prefix(" (")?;
-    let (hex, after) =
-        inside.split_at(span(inside.as_bytes(), |byte| byte.is_ascii_alphanumeric()));
+    let (hex, after) = inside.split_at(count_leading(inside.as_bytes(), |byte| {
+        byte.is_ascii_alphanumeric()
+    }));
     if !hex.starts_with("0x") {
         return None;
     }
@@ -81,7 +82,7 @@ fn strings<'a>(name: &str, mut text: &'a str) -> (Value, &'a str) {
     while pieces.len() < MAX_STRINGS {
         let mut row_len = 0;
         for part in quoted::adjacent(text)
-            .take_while(|part| !part.is_listed)
+            .take_while(|part| !part.follows_comma)
             .take(MAX_STRINGS)
         {
             pieces.push(part.content);
@@ -100,7 +101,7 @@ fn strings<'a>(name: &str, mut text: &'a str) -> (Value, &'a str) {
 
     let digits = Zeroizing::new(pieces.concat());
     let is_digit = |byte: u8| is_base64(byte) | (byte == b'=') | (byte == b':') | (byte == b' ');
-    let are_digits = span(digits.as_bytes(), is_digit) == digits.len();
+    let are_digits = count_leading(digits.as_bytes(), is_digit) == digits.len();
     if !are_digits || skip(text, b" \t\n").starts_with('+') {
         return (Value::invalid(&digits), text);
     }
@@ -187,7 +188,7 @@ fn next_word(text: &str, from: usize) -> Range<usize> {
 
 /// Returns the range of the digits, of any base, and the colons from `start` on.
 fn word_at(text: &str, start: usize) -> Range<usize> {
-    let len = span(&text.as_bytes()[start..], |byte| {
+    let len = count_leading(&text.as_bytes()[start..], |byte| {
         is_base64(byte) | (byte == b':')
     });
     start..start + len
@@ -195,7 +196,7 @@ fn word_at(text: &str, start: usize) -> Range<usize> {
 
 /// Whether `word` has only hex digits and colons.
 fn is_hex(word: &str) -> bool {
-    let hex_len = span(word.as_bytes(), |byte| {
+    let hex_len = count_leading(word.as_bytes(), |byte| {
         byte.is_ascii_hexdigit() | (byte == b':')
     });
     hex_len == word.len()
@@ -210,7 +211,7 @@ fn is_name(word: &str) -> bool {
 
 /// Whether the line that starts `text` has only digits, and the punctuation that may end a number.
 fn is_line_of_digits(text: &str, is_grouped: bool) -> bool {
-    let len = span(text.as_bytes(), |byte| {
+    let len = count_leading(text.as_bytes(), |byte| {
         is_base64(byte) || (byte == b' ' && is_grouped)
     });
     let after = skip(&text[len..], b"= ,;\\");

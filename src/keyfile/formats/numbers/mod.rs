@@ -52,7 +52,7 @@ pub(crate) fn read_text(
 pub(crate) fn read_record(record: &Node) -> Option<RecordMatch<Entry>> {
     let mut block = Block::default();
     for member in &record.children {
-        if let Some(component) = Component::named(member.tag())
+        if let Some(component) = Component::named(member.raw_name())
             && component != Component::CrtValue
             && let Some(value) = member_value(member)
         {
@@ -81,14 +81,14 @@ pub(crate) fn read_record(record: &Node) -> Option<RecordMatch<Entry>> {
 
 /// Reads a member that has digits or a list of bytes. Returns `None` if it is empty.
 fn member_value(member: &Node) -> Option<Value> {
-    let digits = member.bytes();
+    let digits = member.text_bytes();
     if !digits.is_empty() {
         return Some(Value::new(str::from_utf8(&digits).unwrap_or("")));
     }
     if member.children.is_empty() {
         return None;
     }
-    match member.octets() {
+    match member.as_byte_list() {
         Some(bytes) => Some(Value::from_bytes(&bytes)),
         None => Some(Value::invalid("")),
     }

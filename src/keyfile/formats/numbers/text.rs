@@ -13,7 +13,7 @@ use std::ops::Range;
 use super::assignment::Component;
 use super::block::{Block, Pair};
 use super::value::Value;
-use crate::encoding::digits::span;
+use crate::encoding::digits::count_leading;
 use crate::search::token_len;
 
 /// The most keys that are collected from one text. The search's budget ends before that, and
@@ -95,7 +95,7 @@ fn may_start_name(text: &str, at: usize) -> bool {
     if follows_blank(text, at) {
         return true;
     }
-    let word_len = span(bytes, |byte| byte.is_ascii_alphanumeric());
+    let word_len = count_leading(bytes, |byte| byte.is_ascii_alphanumeric());
     bytes.get(word_len) != Some(&b':')
 }
 
@@ -205,7 +205,9 @@ fn assigns_unusual_exponent(text: &str) -> bool {
         return false;
     };
     let start = after.trim_start_matches(|c| is_filler(c) || c == '=' || c == '>');
-    let (word, rest) = start.split_at(span(start.as_bytes(), |byte| byte.is_ascii_alphanumeric()));
+    let (word, rest) = start.split_at(count_leading(start.as_bytes(), |byte| {
+        byte.is_ascii_alphanumeric()
+    }));
 
     let value = Value::new(word);
     let is_number = value.is_plain() && word.starts_with(|c: char| c.is_ascii_digit());

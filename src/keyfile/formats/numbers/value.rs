@@ -6,7 +6,7 @@
 
 use zeroize::Zeroizing;
 
-use crate::encoding::digits::{self, Bytes};
+use crate::encoding::digits::{self, WipedBytes};
 use crate::keyfile::cause::Cause;
 use crate::keyfile::error::Error;
 use crate::secret::Secret;
@@ -152,21 +152,21 @@ impl Value {
     }
 
     /// Decodes the number into big-endian bytes.
-    pub(super) fn number(&self) -> Result<Bytes, Error> {
+    pub(super) fn number(&self) -> Result<WipedBytes, Error> {
         if self.digits.len() > MAX_DIGITS {
             return Err(Error::Unsupported("a number of over 10,000 digits"));
         }
         match self.base {
             Base::Decimal => Ok(self.decode_decimal()),
             Base::Hex => Ok(self.decode_hex()),
-            Base::Base64 => digits::base64(&self.digits).ok_or(NOT_PLAIN),
+            Base::Base64 => digits::decode_base64(&self.digits).ok_or(NOT_PLAIN),
             Base::Invalid => Err(NOT_PLAIN),
         }
     }
 
     /// Returns each public exponent that the value can mean. There are two for digits such as 17,
     /// which could be decimal or hex, unless the key's long numbers show that it `is_in_decimal`.
-    pub(super) fn possible_exponents(&self, is_in_decimal: bool) -> Result<Vec<Bytes>, Error> {
+    pub(super) fn possible_exponents(&self, is_in_decimal: bool) -> Result<Vec<WipedBytes>, Error> {
         let digits = self.digits.as_str();
         let is_unambiguous =
             self.base != Base::Decimal || self.is_long() || digits.len() == 1 || digits == "65537";
@@ -184,18 +184,18 @@ impl Value {
         Ok(vec![self.decode_decimal(), self.decode_hex()])
     }
 
-    fn decode_hex(&self) -> Bytes {
+    fn decode_hex(&self) -> WipedBytes {
         let padding = if self.digits.len().is_multiple_of(2) {
             ""
         } else {
             "0"
         };
         let whole_bytes = Zeroizing::new([padding, &self.digits].concat());
-        digits::hex(&whole_bytes).expect("the digits were checked")
+        digits::decode_hex(&whole_bytes).expect("the digits were checked")
     }
 
     /// Decodes decimal by Horner's rule, in time that depends on the number of digits alone.
-    fn decode_decimal(&self) -> Bytes {
+    fn decode_decimal(&self) -> WipedBytes {
         /// The most decimal digits that always fit in a limb of 64 bits.
         const DIGITS_PER_LIMB: usize = 19;
         let width = self.digits.len().div_ceil(DIGITS_PER_LIMB);

@@ -12,7 +12,7 @@ use std::ops::RangeInclusive;
 use der::asn1::ObjectIdentifier;
 
 use crate::encoding::ber::{Element, oid};
-use crate::encoding::digits::Bytes;
+use crate::encoding::digits::WipedBytes;
 use crate::keyfile::cost::Cost;
 use crate::keyfile::encryption::derivation::{Derivation, Material, read_iterations};
 use crate::keyfile::encryption::hash::{self, KdfHash};
@@ -33,7 +33,7 @@ pub(super) struct Mac {
     hash: KdfHash,
     derivation: Derivation,
     key_len: usize,
-    value: Bytes,
+    value: WipedBytes,
 }
 
 impl Mac {
@@ -44,7 +44,7 @@ impl Mac {
         let (algorithm, parameters) = identifier.algorithm().ok_or(MALFORMED)?;
         let value = value.octets().ok_or(MALFORMED)?;
 
-        if algorithm.is(PBMAC1) {
+        if algorithm.is_oid(PBMAC1) {
             return Self::read_pbmac1(parameters.ok_or(MALFORMED)?, value);
         }
 
@@ -64,7 +64,7 @@ impl Mac {
     }
 
     /// Reads the parameters of PBMAC1, which replace the salt and the iteration count of `MacData`.
-    fn read_pbmac1(parameters: Element, value: Bytes) -> Result<Self, Error> {
+    fn read_pbmac1(parameters: Element, value: WipedBytes) -> Result<Self, Error> {
         let [derivation, hmac] = parameters.fields().ok_or(MALFORMED)?;
         let (algorithm, _) = hmac.algorithm().ok_or(MALFORMED)?;
         let hash = algorithm.look_up(&hash::BY_HMAC_OID).ok_or(UNKNOWN_HASH)?;

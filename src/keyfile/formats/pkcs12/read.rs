@@ -12,7 +12,7 @@ use super::oids::{
     SHROUDED_KEY_BAG, X509_CERTIFICATE,
 };
 use crate::encoding::ber::{Element, tag};
-use crate::encoding::digits::Bytes;
+use crate::encoding::digits::WipedBytes;
 use crate::keyfile::cost::Budget;
 use crate::keyfile::encryption::passphrase::Passphrase;
 use crate::keyfile::encryption::scheme::Encrypted;
@@ -29,11 +29,11 @@ const MAX_NESTING: usize = 16;
 pub(crate) fn read(sequence: Element) -> Option<Entry> {
     let [version, content_info] = sequence.fields()?;
     // Like an `AlgorithmIdentifier`, a `ContentInfo` is a sequence that starts with an identifier.
-    if version.count() != Some(3) || content_info.algorithm().is_none() {
+    if version.saturating_u64() != Some(3) || content_info.algorithm().is_none() {
         return None;
     }
 
-    let der = Bytes::new(sequence.whole.to_vec());
+    let der = WipedBytes::new(sequence.encoded.to_vec());
     let content = Content::Archive(Box::new(move |passphrase, budget| {
         let archive = Element::sequence(&der).ok_or(MALFORMED)?;
         unpack(archive, passphrase, budget)
@@ -101,13 +101,13 @@ fn open(archive: Element, passphrase: &[u8], budget: &mut Budget) -> Result<Vec<
 }
 
 /// Returns the encoded list of safes in `archive`, which is what the MAC covers.
-fn safes_of(archive: Element) -> Result<Bytes, Error> {
+fn safes_of(archive: Element) -> Result<WipedBytes, Error> {
     let [_version, content_info] = archive.fields().ok_or(MALFORMED)?;
-    if !archive.is_whole() {
+    if !archive.children_fill_content() {
         return Err(MALFORMED);
     }
     let content = Typed::read(content_info)?;
-    if !content.kind.is(DATA) {
+    if !content.kind.is_oid(DATA) {
         return Err(Error::Unsupported("a signature in place of a MAC"));
     }
     content.value.octets().ok_or(MALFORMED)
@@ -156,7 +156,7 @@ impl<'a> Typed<'a> {
 /// Iterates over an encoded list of safes or of bags, which must be well formed to its end.
 fn list_items(der: &[u8]) -> Result<impl Iterator<Item = Element<'_>>, Error> {
     let list = Element::sequence(der).ok_or(MALFORMED)?;
-    if !list.is_whole() {
+    if !list.children_fill_content() {
         return Err(MALFORMED);
     }
     Ok(list.children())
@@ -190,7 +190,7 @@ impl<'a> SafeReader<'a> {
     }
 
     /// Decrypts a safe or a key within the budget. Success proves the passphrase.
-    fn decrypt(&mut self, encrypted: &Encrypted) -> Result<Bytes, Error> {
+    fn decrypt(&mut self, encrypted: &Encrypted) -> Result<WipedBytes, Error> {
         let passphrase_len = self.passphrase_len();
         self.budget.consume([encrypted.cost()], passphrase_len)?;
         let plaintext = encrypted.decrypt(&self.encodings)?;
@@ -202,9 +202,9 @@ impl<'a> SafeReader<'a> {
     /// so that the others are still read.
     fn read_safe(&mut self, safe: Element) -> Result<(), Error> {
         let Typed { kind, value } = Typed::read(safe)?;
-        let bags = if kind.is(DATA) {
+        let bags = if kind.is_oid(DATA) {
             value.octets().ok_or(MALFORMED)
-        } else if kind.is(ENCRYPTED_DATA) {
+        } else if kind.is_oid(ENCRYPTED_DATA) {
             let [_version, content] = value.fields().ok_or(MALFORMED)?;
             let [_kind, scheme, ciphertext] = content.fields().ok_or(MALFORMED)?;
             Encrypted::read(scheme, ciphertext).and_then(|encrypted| self.decrypt(&encrypted))
@@ -235,20 +235,20 @@ impl<'a> SafeReader<'a> {
     /// Adds the entries of a bag that is inside `depth` other bags.
     fn read_bag(&mut self, bag: Element, depth: usize) -> Result<(), Error> {
         let Typed { kind, value } = Typed::read(bag)?;
-        if kind.is(SAFE_CONTENTS_BAG) && depth < MAX_NESTING {
+        if kind.is_oid(SAFE_CONTENTS_BAG) && depth < MAX_NESTING {
             for inner_bag in value.children() {
                 self.read_bag(inner_bag, depth + 1)?;
             }
             return Ok(());
         }
 
-        let entry = if kind.is(KEY_BAG) {
+        let entry = if kind.is_oid(KEY_BAG) {
             Some(read_plain_key(value)?)
-        } else if kind.is(SHROUDED_KEY_BAG) {
+        } else if kind.is_oid(SHROUDED_KEY_BAG) {
             Some(self.read_shrouded_key(value)?)
-        } else if kind.is(CERTIFICATE_BAG) {
+        } else if kind.is_oid(CERTIFICATE_BAG) {
             read_certificate(value)?
-        } else if kind.is(SAFE_CONTENTS_BAG) {
+        } else if kind.is_oid(SAFE_CONTENTS_BAG) {
             let error = Error::Unsupported("bags that are nested over 16 deep");
             Some(Entry::unusable(Format::Pkcs12, Role::Private, error))
         } else {
@@ -303,7 +303,7 @@ fn read_plain_key(value: Element) -> Result<Entry, Error> {
 /// Reads the value of a certificate's bag. Returns `None` for a certificate that is not X.509.
 fn read_certificate(value: Element) -> Result<Option<Entry>, Error> {
     let certificate = Typed::read(value)?;
-    if !certificate.kind.is(X509_CERTIFICATE) {
+    if !certificate.kind.is_oid(X509_CERTIFICATE) {
         return Ok(None);
     }
     let der = certificate.value.octets().ok_or(MALFORMED)?;
@@ -318,9 +318,9 @@ fn read_certificate(value: Element) -> Result<Option<Entry>, Error> {
 fn apply_attributes(attributes: Element, entry: &mut Entry) {
     let mut has_others = false;
     for [kind, values] in attributes.children().filter_map(Element::fields) {
-        if kind.is(FRIENDLY_NAME) && entry.name.is_none() {
+        if kind.is_oid(FRIENDLY_NAME) && entry.name.is_none() {
             entry.name = values.children().next().map(Element::text);
-        } else if !kind.is(LOCAL_KEY_ID) {
+        } else if !kind.is_oid(LOCAL_KEY_ID) {
             has_others = true;
         }
     }

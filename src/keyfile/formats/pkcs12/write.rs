@@ -66,8 +66,8 @@ impl Archive<'_> {
         let safes = der_writer::sequence(&[&certificate_safe, &key_safe]);
         let mac_data = self.mac_data(&safes, rng)?;
         Ok(der_writer::sequence(&[
-            &der_writer::count(VERSION),
-            &typed(DATA, &der_writer::octets(&safes)),
+            &der_writer::integer(VERSION),
+            &typed(DATA, &der_writer::octet_string(&safes)),
             &mac_data,
         ]))
     }
@@ -82,7 +82,7 @@ impl Archive<'_> {
             attributes.push(attribute(FRIENDLY_NAME, value));
         }
         let key_id = Hash::Sha1.digest(self.certificates[0]);
-        attributes.push(attribute(LOCAL_KEY_ID, der_writer::octets(&key_id)));
+        attributes.push(attribute(LOCAL_KEY_ID, der_writer::octet_string(&key_id)));
         der_writer::set(attributes)
     }
 
@@ -99,7 +99,7 @@ impl Archive<'_> {
 
         let mut bags = Vec::new();
         for (i, der) in self.certificates.iter().enumerate() {
-            let certificate = typed(X509_CERTIFICATE, &der_writer::octets(der));
+            let certificate = typed(X509_CERTIFICATE, &der_writer::octet_string(der));
             let attributes = if i == 0 { attributes } else { &[] };
             bags.extend(bag(CERTIFICATE_BAG, &certificate, attributes));
         }
@@ -110,7 +110,7 @@ impl Archive<'_> {
             &ciphertext.scheme,
             &der_writer::element(ENCRYPTED_CONTENT_TAG, &[&ciphertext.data]),
         ]);
-        let encrypted_data = der_writer::sequence(&[&der_writer::count(VERSION), &content]);
+        let encrypted_data = der_writer::sequence(&[&der_writer::integer(VERSION), &content]);
         Ok(typed(ENCRYPTED_DATA, &encrypted_data))
     }
 
@@ -129,7 +129,7 @@ impl Archive<'_> {
 
         let shrouded_key = pkcs8::encrypted_private_key_info(&ciphertext);
         let bags = der_writer::sequence(&[&bag(SHROUDED_KEY_BAG, &shrouded_key, attributes)]);
-        Ok(typed(DATA, &der_writer::octets(&bags)))
+        Ok(typed(DATA, &der_writer::octet_string(&bags)))
     }
 
     /// Encrypts `plaintext` with the scheme of the profile, and a fresh salt.
@@ -166,8 +166,8 @@ impl Archive<'_> {
             .to_vec();
 
         let parameters = der_writer::sequence(&[
-            &der_writer::octets(salt),
-            &der_writer::count(ITERATIONS.into()),
+            &der_writer::octet_string(salt),
+            &der_writer::integer(ITERATIONS.into()),
         ]);
         let scheme = der_writer::sequence(&[&der_writer::oid(PKCS12_TRIPLE_DES), &parameters]);
         Ciphertext { scheme, data }
@@ -193,11 +193,11 @@ impl Archive<'_> {
             &der_writer::element(tag::OID, &[hash_oid]),
             der_writer::NULL,
         ]);
-        let digest_info = der_writer::sequence(&[&identifier, &der_writer::octets(&value)]);
+        let digest_info = der_writer::sequence(&[&identifier, &der_writer::octet_string(&value)]);
         Ok(der_writer::sequence(&[
             &digest_info,
-            &der_writer::octets(&salt),
-            &der_writer::count(ITERATIONS.into()),
+            &der_writer::octet_string(&salt),
+            &der_writer::integer(ITERATIONS.into()),
         ]))
     }
 

@@ -24,13 +24,11 @@ impl From<bool> for Answer {
 }
 
 /// The result of a command, or of one of its steps.
-// RENAME: CliResult
-pub type Outcome<T = Answer> = Result<T, Failure>;
+pub type CliResult<T = Answer> = Result<T, CliError>;
 
 /// An error as the user sees it: what went wrong, what to do next, and the exit code.
 #[derive(Clone, Debug)]
-// RENAME: CliError
-pub struct Failure {
+pub struct CliError {
     /// The exit code.
     pub answer: Answer,
     /// What went wrong. It is `None` only for [`Self::closed_pipe`].
@@ -44,7 +42,7 @@ pub struct Failure {
     pub without_quotes: Option<Box<str>>,
 }
 
-impl Failure {
+impl CliError {
     /// Makes an error with exit code 2: there is no answer.
     pub fn new(message: impl Display) -> Self {
         Self {
@@ -134,25 +132,25 @@ fn hint_for_io(kind: io::ErrorKind) -> &'static str {
     }
 }
 
-impl From<calc::Error> for Failure {
+impl From<calc::Error> for CliError {
     fn from(error: calc::Error) -> Self {
-        let failure = if error.is_no {
+        let cli_error = if error.has_no_solution {
             Self::no(error.message)
         } else {
             Self::new(error.message)
         };
-        failure.hints(error.hints)
+        cli_error.hints(error.hints)
     }
 }
 
-impl From<RandomError> for Failure {
+impl From<RandomError> for CliError {
     fn from(error: RandomError) -> Self {
         // The calculator has the wording for this error.
         calc::Error::from(error).into()
     }
 }
 
-impl From<rsa::Error> for Failure {
+impl From<rsa::Error> for CliError {
     fn from(error: rsa::Error) -> Self {
         let hint = match error {
             rsa::Error::Random(error) => return error.into(),
