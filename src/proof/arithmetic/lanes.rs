@@ -1,6 +1,6 @@
 //! Sums and products modulo several odd public numbers at once, one per *lane* of the vector unit.
 //!
-//! [`LaneArithmetic`] holds the moduli, and a [`Residue`] holds a value for each of them, in Montgomery
+//! [`Lanes`] holds the moduli, and a [`Residue`] holds a value for each of them, in Montgomery
 //! form: x·R mod m, for a power of two R. A single modulus uses the scalar kernel instead.
 //!
 //! The vector kernels only multiply, so sums are done here. They are left unreduced, in spare bits
@@ -40,7 +40,7 @@ pub(crate) struct Lanes<'a> {
     scratch: RefCell<Buffer>,
 }
 
-/// The arithmetic behind [`LaneArithmetic`].
+/// The arithmetic behind [`Lanes`].
 enum Backend {
     /// One modulus. Residues are always fully reduced.
     Scalar(Montgomery),
@@ -70,7 +70,7 @@ fn pack(packed: &PackedModuli, values: &[BigUint]) -> Buffer {
 }
 
 impl VectorBackend {
-    /// Prepares several moduli, no more than [`LaneArithmetic::count`] allows for the longest.
+    /// Prepares several moduli, no more than [`Lanes::count`] allows for the longest.
     fn new(moduli: &[&BigUint]) -> Self {
         let bits = moduli.iter().map(|m| m.bits()).max().unwrap_or(0);
         let lane_count = Lanes::count(bits);
