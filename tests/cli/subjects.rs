@@ -1,14 +1,13 @@
-//! Distinguished names and alternative names, held against OpenSSL.
+//! Tests of the subjects (distinguished names) and alternative names that `csr` and `cert` write
+//! and `inspect` prints.
+//!
+//! Expected values come from RFC 4514 and from OpenSSL.
 
 use crate::operands::Operands;
 use crate::shell::{Shell, have};
 
-/// Prints the subject of the request in the file `csr`. `-esc_msb` leaves UTF-8 as it is, which RFC 4514 allows.
-const OPENSSL_SUBJECT: &str =
-    "openssl req -in csr -noout -subject -nameopt RFC2253,-esc_msb | cut -d = -f 2-";
-
-/// Types of attribute that take any text, and types that take only a PrintableString or an IA5String.
-const FREE_TYPES: [&str; 12] = [
+/// Attribute types that take any text.
+const TEXT_TYPES: [&str; 12] = [
     "CN",
     "O",
     "OU",
@@ -22,54 +21,96 @@ const FREE_TYPES: [&str; 12] = [
     "businessCategory",
     "pseudonym",
 ];
-const NARROW_TYPES: [&str; 3] = ["serialNumber", "dnQualifier", "DC"];
 
-fn random_value(random: &mut Operands, alphabet: &str) -> String {
-    let alphabet: Vec<char> = alphabet.chars().collect();
-    // OpenSSL does not escape a value that is only `#`, against the RFC, so none is that short.
-    let len = 2 + random.below(8);
-    (0..len)
-        .map(|_| alphabet[random.below(alphabet.len())])
-        .collect()
+/// Characters for the values of [`TEXT_TYPES`]. A character that is listed twice is twice as
+/// likely.
+const TEXT_ALPHABET: &str = "aCN2f  ##,+\"\\<>;=/'é中😀";
+
+/// Attribute types that take only a PrintableString or an IA5String.
+const ASCII_TYPES: [&str; 3] = ["serialNumber", "dnQualifier", "DC"];
+
+/// Characters for the values of [`ASCII_TYPES`].
+const ASCII_ALPHABET: &str = "ab1 +,=/";
+
+/// Returns the subject of the request in the file `csr`, as `totient inspect` prints it.
+fn our_subject(shell: &Shell) -> String {
+    let output = shell.ok("totient inspect csr --json");
+    let report: serde_json::Value = serde_json::from_str(&output).unwrap();
+    report["subject"].as_str().unwrap().to_owned()
 }
 
-/// Makes a subject in the notation of `openssl req -subj`, with every character that is not a letter escaped.
-fn random_subject(random: &mut Operands) -> String {
-    let mut subject = String::new();
-    for i in 0..1 + random.below(6) {
-        subject.push(if i > 0 && random.below(3) == 0 {
-            '+'
-        } else {
-            '/'
-        });
-        let (name, value) = if random.below(4) == 0 {
-            (
-                NARROW_TYPES[random.below(NARROW_TYPES.len())],
-                random_value(random, "ab1 +,=/"),
-            )
-        } else {
-            let alphabet = "aCN2f  ##,+\"\\<>;=/'é中😀";
-            (
-                FREE_TYPES[random.below(FREE_TYPES.len())],
-                random_value(random, alphabet),
-            )
-        };
-        subject += name;
-        subject.push('=');
-        for c in value.chars() {
-            if c.is_ascii() && !c.is_ascii_alphanumeric() {
-                subject.push('\\');
-            }
-            subject.push(c);
+/// Returns the subject of the request in the file `csr`, as OpenSSL prints it with these
+/// `-nameopt` options.
+fn openssl_subject_with(shell: &Shell, options: &str) -> String {
+    let line = shell.ok(&format!(
+        "openssl req -in csr -noout -subject -nameopt {options}"
+    ));
+    line.strip_prefix("subject=").unwrap().to_owned()
+}
+
+/// Returns the subject of the request in the file `csr`, as OpenSSL prints it in the notation of
+/// RFC 4514. `-esc_msb` leaves UTF-8 unescaped, which the RFC allows.
+fn openssl_subject(shell: &Shell) -> String {
+    openssl_subject_with(shell, "RFC2253,-esc_msb")
+}
+
+/// Returns 2 to 9 random characters from `alphabet`.
+fn random_value(random: &mut Operands, alphabet: &str) -> String {
+    let alphabet: Vec<char> = alphabet.chars().collect();
+
+    // OpenSSL departs from the RFC by not escaping a value that is only `#`, so no value is that
+    // short.
+    let len = 2 + random.below(8);
+    let mut value = String::new();
+    for _ in 0..len {
+        value.push(alphabet[random.below(alphabet.len())]);
+    }
+    value
+}
+
+/// Returns a random `TYPE=value`, in which every ASCII character of the value but letters and
+/// digits is escaped.
+fn random_attribute(random: &mut Operands) -> String {
+    let (types, alphabet) = if random.below(4) == 0 {
+        (ASCII_TYPES.as_slice(), ASCII_ALPHABET)
+    } else {
+        (TEXT_TYPES.as_slice(), TEXT_ALPHABET)
+    };
+    let name = types[random.below(types.len())];
+
+    let mut attribute = format!("{name}=");
+    for c in random_value(random, alphabet).chars() {
+        if c.is_ascii() && !c.is_ascii_alphanumeric() {
+            attribute.push('\\');
         }
+        attribute.push(c);
+    }
+    attribute
+}
+
+/// Returns a subject of 1 to 6 random attributes, in the notation of `openssl req -subj`.
+fn random_subject(random: &mut Operands) -> String {
+    let count = 1 + random.below(6);
+    let mut subject = String::new();
+    for i in 0..count {
+        // A `+` adds the attribute to the previous part of the name, and a `/` starts a new part.
+        let joins_previous = i > 0 && random.below(3) == 0;
+        subject.push(if joins_previous { '+' } else { '/' });
+        subject += &random_attribute(random);
     }
     subject
 }
 
-fn our_subject(shell: &Shell) -> String {
-    let facts: serde_json::Value =
-        serde_json::from_str(&shell.ok("totient inspect csr --json")).unwrap();
-    facts["subject"].as_str().unwrap().to_owned()
+/// Runs `script` with the variable `$subject` set to exactly `subject`.
+#[track_caller]
+fn run_with_subject(shell: &Shell, subject: &str, script: &str) {
+    // A file avoids quoting, and the final dot keeps the shell from trimming the text.
+    shell.write("subject", format!("{subject}."));
+    shell.ok(&format!(
+        "subject=$(cat subject)
+         subject=${{subject%.}}
+         {script}"
+    ));
 }
 
 #[test]
@@ -78,28 +119,30 @@ fn random_subjects_agree_with_openssl_in_both_directions() {
         return;
     }
     let shell = Shell::with_key();
-    let with_types = "openssl req -in csr -noout -subject -nameopt RFC2253,dump_all";
+    let their_request = r#"openssl req -new -key key -utf8 -subj "$subject" -out csr"#;
+    let our_request = r#"totient csr -k key a.example --subject "$subject" -o csr"#;
+    // With these options, OpenSSL prints the DER of each value, which includes its string type.
+    let as_der = "RFC2253,dump_all";
+
     let mut random = Operands::new(4514);
     for _ in 0..60 {
         let subject = random_subject(&mut random);
-        // The dot keeps the shell from trimming the text.
-        shell.write("subject", format!("{subject}."));
-        let read = r#"text=$(cat subject); text=${text%.}"#;
-        shell.ok(&format!(
-            r#"{read}; openssl req -new -key key -utf8 -subj "$text" -out csr"#
-        ));
-        let printed = shell.ok(OPENSSL_SUBJECT);
-        let encoded = shell.ok(with_types);
+
+        // Both programs print OpenSSL's request in the same way.
+        run_with_subject(&shell, &subject, their_request);
+        let printed = openssl_subject(&shell);
         assert_eq!(our_subject(&shell), printed, "{subject}");
 
-        let fully_escaped =
-            shell.ok("openssl req -in csr -noout -subject -nameopt RFC2253 | cut -d = -f 2-");
-        for text in [&printed, &fully_escaped, &subject] {
-            shell.write("subject", format!("{text}."));
-            shell.ok(&format!(
-                r#"{read}; totient csr -k key a.example --subject "$text" -o csr"#
-            ));
-            assert_eq!(shell.ok(with_types), encoded, "{text}");
+        // From each of the three notations, totient encodes the same subject as OpenSSL did.
+        let expected_der = openssl_subject_with(&shell, as_der);
+        let fully_escaped = openssl_subject_with(&shell, "RFC2253");
+        for notation in [&printed, &fully_escaped, &subject] {
+            run_with_subject(&shell, notation, our_request);
+            assert_eq!(
+                openssl_subject_with(&shell, as_der),
+                expected_der,
+                "{notation}"
+            );
         }
     }
 }
@@ -110,6 +153,7 @@ fn a_subject_is_read_as_rfc_4514_says() {
         return;
     }
     let shell = Shell::with_key();
+
     for (given, expected) in [
         (r"CN=\ x\ ", r"CN=\ x\ "),
         (r#"CN=" x " , O = y"#, r"CN=\ x\ ,O=y"),
@@ -135,89 +179,116 @@ fn a_subject_is_read_as_rfc_4514_says() {
         shell.ok(&format!(
             "totient csr -k key a.example --subject '{given}' -o csr"
         ));
-        assert_eq!(shell.ok(OPENSSL_SUBJECT), expected);
+        assert_eq!(openssl_subject(&shell), expected);
         assert_eq!(our_subject(&shell), expected);
     }
-    for (given, words) in [
+}
+
+#[test]
+fn a_malformed_subject_is_refused_with_the_reason() {
+    let shell = Shell::with_key();
+    for (given, fragment) in [
         (r"CN=CORP\alice", r"\a is not an escape"),
         (r"/CN=CORP\alice", r"\a is not an escape"),
+        // `\ab` is the escape for the byte 0xAB.
         (r"CN=CORP\abe", "not UTF-8"),
         ("CN=a+nickname=b", "'nickname' is none of"),
         ("CN=a+CN=a", "itself"),
         ("2.999.1=a", "below 40"),
         ("CN=#616263", r"\#"),
     ] {
-        shell.fails(
-            &format!("totient csr -k key a.example --subject '{given}'"),
-            2,
-            &[words],
-        );
+        let script = format!("totient csr -k key a.example --subject '{given}'");
+        shell.fails(&script, 2, &[fragment]);
     }
 }
 
 #[test]
-fn each_named_type_is_spelled_as_openssl_spells_it() {
+fn each_named_attribute_type_is_spelled_as_openssl_spells_it() {
     if !have(&["openssl"]) {
         return;
     }
     let shell = Shell::with_key();
-    let numbers = (3..=13)
+
+    // The types of X.520 are given by object identifier, and the others by name.
+    let x520_numbers = (3..=13)
         .chain(15..=20)
         .chain([23, 41, 42, 43, 44, 45, 46, 51, 54, 65, 72, 97, 100]);
-    let mut types: Vec<_> = numbers.map(|number| format!("2.5.4.{number}")).collect();
-    types.extend(
-        "emailAddress DC UID mail unstructuredName unstructuredAddress INN OGRN SNILS OGRNIP \
-         jurisdictionL jurisdictionST jurisdictionC"
-            .split(' ')
-            .map(str::to_owned),
-    );
-    let subject = types.join("=DE,") + "=DE";
+    let other_names = "emailAddress DC UID mail unstructuredName unstructuredAddress \
+                       INN OGRN SNILS OGRNIP jurisdictionL jurisdictionST jurisdictionC";
+
+    // Every type accepts the value `DE`, even those that hold a country code.
+    let mut attributes = Vec::new();
+    for number in x520_numbers {
+        attributes.push(format!("2.5.4.{number}=DE"));
+    }
+    for name in other_names.split(' ') {
+        attributes.push(format!("{name}=DE"));
+    }
+    let subject = attributes.join(",");
+
     shell.ok(&format!(
         "totient csr -k key a.example --subject {subject} -o csr"
     ));
-    assert_eq!(our_subject(&shell), shell.ok(OPENSSL_SUBJECT));
+    assert_eq!(our_subject(&shell), openssl_subject(&shell));
 }
 
+/// An OpenSSL configuration that defines two attribute types, which have no name without it.
+const CUSTOM_TYPES_CONFIG: &str = "\
+oid_section = types
+[types]
+example = 2.999.1
+uuid = 2.25.329800735698586629295641978511506172918
+[req]
+distinguished_name = types
+";
+
 #[test]
-fn a_type_without_a_name_is_printed_as_openssl_prints_it() {
+fn an_attribute_type_without_a_name_is_printed_as_openssl_prints_it() {
     if !have(&["openssl"]) {
         return;
     }
     let shell = Shell::with_key();
-    let types = "[types]\nexample = 2.999.1\nuuid = 2.25.329800735698586629295641978511506172918";
-    shell.write(
-        "config",
-        format!("oid_section = types\n{types}\n[req]\ndistinguished_name = types\n"),
-    );
+    shell.write("config", CUSTOM_TYPES_CONFIG);
     shell.ok("openssl req -new -config config -key key -subj /example=a/uuid=b/CN=c -out csr");
-    assert_eq!(our_subject(&shell), shell.ok(OPENSSL_SUBJECT));
+
+    assert_eq!(our_subject(&shell), openssl_subject(&shell));
 }
 
 #[test]
-fn a_certificate_in_place_of_a_name_is_refused() {
+fn the_file_name_of_a_certificate_is_not_taken_for_a_host_name() {
     let shell = Shell::with_key();
-    shell.ok("mkdir old; totient cert -k key a.example -o site.crt; totient csr -k key a.example --der -o old/site_1.csr");
+    shell.ok("
+        totient cert -k key a.example -o site.crt
+        mkdir old
+        totient csr -k key a.example --der -o old/site_1.csr");
+
     for command in ["csr", "cert"] {
         for file in ["site.crt", "old/site_1.csr"] {
-            shell.fails(
-                &format!("totient {command} -k key {file}"),
-                2,
-                &[file, "--from", "DNS:"],
-            );
+            let script = format!("totient {command} -k key {file}");
+            shell.fails(&script, 2, &[file, "--from", "DNS:"]);
         }
     }
-    shell.ok("totient csr -k key DNS:site.crt; totient csr -k key msg");
-    // A certificate that is stored under its host's name can be made again.
-    shell.ok("for _ in 1 2; do totient cert -k key b.example -o b.example; done");
+
+    // The prefix marks a host name, and a file that holds no certificate causes no doubt.
+    shell.ok("totient csr -k key DNS:site.crt");
+    shell.ok("totient csr -k key msg");
 }
 
 #[test]
-fn an_address_in_the_subject_joins_the_alternative_names() {
+fn a_certificate_that_is_stored_under_its_host_name_can_be_made_again() {
+    let shell = Shell::with_key();
+    shell.ok("totient cert -k key b.example -o b.example");
+    shell.ok("totient cert -k key b.example -o b.example");
+}
+
+#[test]
+fn an_email_address_in_the_subject_is_listed_once_among_the_alternative_names() {
     if !have(&["openssl"]) {
         return;
     }
     let shell = Shell::with_key();
     let subject = "--subject 'CN=a,emailAddress=me@example.org'";
+
     for names in ["a.example", "a.example me@example.org"] {
         let shown = shell.ok(&format!(
             "totient cert -k key {names} {subject} | openssl x509 -noout -ext subjectAltName"
@@ -227,37 +298,41 @@ fn an_address_in_the_subject_joins_the_alternative_names() {
             "{shown}"
         );
     }
-    shell
+}
+
+#[test]
+fn a_malformed_email_address_in_the_subject_gets_a_warning() {
+    Shell::with_key()
         .run("totient csr -k key a.example --subject 'emailAddress=not given'")
         .exits(0)
         .says(&["warning: ", "not among the alternative names"]);
 }
 
 #[test]
-fn a_type_of_name_that_is_not_shown_is_noted() {
+fn inspect_notes_a_kind_of_alternative_name_that_it_does_not_show() {
     if !have(&["openssl"]) {
         return;
     }
     let shell = Shell::with_key();
-    shell.ok("openssl req -x509 -key key -subj /CN=a -out cert \
-              -addext 'subjectAltName=URI:spiffe://a/b,otherName:1.3.6.1.4.1.311.20.2.3;UTF8:me@corp,IP:::1'");
-    let run = shell
-        .run("totient inspect cert")
-        .exits(0)
-        .says(&["note: ", "otherName"]);
+    let names = "URI:spiffe://a/b,otherName:1.3.6.1.4.1.311.20.2.3;UTF8:me@corp,IP:::1";
+    shell.ok(&format!(
+        "openssl req -x509 -key key -subj /CN=a -addext 'subjectAltName={names}' -out cert"
+    ));
+
+    let run = shell.run("totient inspect cert").exits(0);
     assert!(run.out.contains("alt names:    spiffe://a/b, ::1\n"));
+    run.says(&["note: ", "otherName"]);
 }
 
 #[test]
-fn a_validity_that_apple_refuses_is_warned_of() {
+fn a_validity_longer_than_apple_accepts_gets_a_warning() {
     let shell = Shell::with_key();
-    let cert = |days: u32| {
-        shell
-            .run(&format!("totient cert -k key a.example --days {days}"))
-            .exits(0)
-    };
-    assert_eq!(cert(825).err, "");
+
+    let at_the_limit = shell.run("totient cert -k key a.example --days 825");
+    assert_eq!(at_the_limit.exits(0).err, "");
+
     for days in [826, 3650] {
-        cert(days).says(&["warning: ", "Apple", "825 days"]);
+        let run = shell.run(&format!("totient cert -k key a.example --days {days}"));
+        run.exits(0).says(&["warning: ", "Apple", "825 days"]);
     }
 }
