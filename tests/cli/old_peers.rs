@@ -1,17 +1,38 @@
-//! `recover`, `--hash none`, MD5, `--padding none`, `--blocks` and `--label-hex`.
+//! Tests of the features that exist to work with older systems: `recover`, `--hash none`, MD5,
+//! `--padding none`, `--blocks` and `--label-hex`.
+//!
+//! Expected values come from OpenSSL and from Java's `Cipher`.
 
 use crate::shell::{Shell, have};
 
+// Signatures without a hash, which other libraries call "private encrypt" and "public decrypt"
+
 #[test]
-fn private_encrypt_and_public_decrypt_match_openssl() {
+fn signing_without_a_hash_and_recovering_match_openssl() {
     if !have(&["openssl"]) {
         return;
     }
     let shell = Shell::with_key();
-    shell.ok("openssl pkeyutl -sign -inkey key -in msg -out sig; totient sign -k key --padding pkcs1 --hash none msg | cmp - sig
-              totient recover -k pub sig | cmp - msg; base64 sig | totient recover -k pub -o out; cmp out msg
-              openssl pkeyutl -verifyrecover -inkey key -pkeyopt rsa_padding_mode:none -in sig -out block
-              totient recover -k pub --padding none sig | cmp - block");
+    shell.ok("openssl pkeyutl -sign -inkey key -in msg -out sig");
+    shell.ok("totient sign -k key --padding pkcs1 --hash none msg | cmp - sig");
+
+    shell.ok("totient recover -k pub sig | cmp - msg");
+    shell.ok("base64 sig | totient recover -k pub -o out");
+    shell.ok("cmp out msg");
+
+    shell.ok("
+        openssl pkeyutl -verifyrecover -inkey key -pkeyopt rsa_padding_mode:none -in sig -out block
+        totient recover -k pub --padding none sig | cmp - block");
+}
+
+#[test]
+fn verify_accepts_a_signature_without_a_hash_only_on_request() {
+    if !have(&["openssl"]) {
+        return;
+    }
+    let shell = Shell::with_key();
+    shell.ok("openssl pkeyutl -sign -inkey key -in msg -out sig");
+
     assert_eq!(
         shell.ok("totient verify -k pub -s sig --padding pkcs1 --hash none msg"),
         "valid: PKCS#1 v1.5, no hash"
@@ -26,6 +47,11 @@ fn private_encrypt_and_public_decrypt_match_openssl() {
         1,
         &["different data"],
     );
+}
+
+#[test]
+fn recover_explains_an_input_that_holds_no_message() {
+    let shell = Shell::with_key();
     shell.fails(
         "totient sign -k key msg | totient recover -k pub",
         1,
@@ -36,6 +62,13 @@ fn private_encrypt_and_public_decrypt_match_openssl() {
         1,
         &["no known padding"],
     );
+}
+
+#[test]
+fn a_signature_without_a_hash_holds_245_bytes() {
+    let shell = Shell::with_key();
+
+    // PKCS#1 v1.5 padding takes at least 11 of the key's 256 bytes.
     for len in [0, 245] {
         shell.write("m", vec![0; len]);
         shell.ok("totient sign -k key --hash none m | totient recover -k pub | cmp - m");
@@ -45,6 +78,11 @@ fn private_encrypt_and_public_decrypt_match_openssl() {
         2,
         &["245 bytes"],
     );
+}
+
+#[test]
+fn pss_needs_a_hash() {
+    let shell = Shell::with_key();
     shell.fails(
         "totient sign -k key --hash none --padding pss msg",
         2,
@@ -52,18 +90,23 @@ fn private_encrypt_and_public_decrypt_match_openssl() {
     );
 }
 
+// MD5 and binary labels
+
 #[test]
-fn md5_is_only_for_those_who_ask() {
+fn md5_is_used_only_on_request() {
     if !have(&["openssl"]) {
         return;
     }
     let shell = Shell::with_key();
-    shell.ok("openssl dgst -md5 -sign key -out sig msg; totient sign -k key --padding pkcs1 --hash md5 --allow-weak msg | cmp - sig");
+    shell.ok("openssl dgst -md5 -sign key -out sig msg");
+
     shell.fails(
         "totient sign -k key --padding pkcs1 --hash md5 msg",
         2,
         &["--allow-weak"],
     );
+    shell.ok("totient sign -k key --padding pkcs1 --hash md5 --allow-weak msg | cmp - sig");
+
     shell.fails(
         "totient verify -k pub -s sig msg",
         1,
@@ -87,9 +130,18 @@ fn a_label_in_hex_matches_openssl() {
         return;
     }
     let shell = Shell::with_key();
-    let options = "-inkey key -pkeyopt rsa_padding_mode:oaep -pkeyopt rsa_oaep_md:sha256 -pkeyopt rsa_oaep_label:00ff10";
-    shell.ok(&format!("totient encrypt -k pub --label-hex 00FF10 msg | openssl pkeyutl -decrypt {options} | cmp - msg
-                       openssl pkeyutl -encrypt {options} -in msg | totient decrypt -k key --label-hex 00:ff:10 | cmp - msg"));
+    let options = "-inkey key -pkeyopt rsa_padding_mode:oaep -pkeyopt rsa_oaep_md:sha256 \
+                   -pkeyopt rsa_oaep_label:00ff10";
+
+    shell.ok(&format!(
+        "totient encrypt -k pub --label-hex 00FF10 msg |
+             openssl pkeyutl -decrypt {options} |
+             cmp - msg
+
+         openssl pkeyutl -encrypt {options} -in msg |
+             totient decrypt -k key --label-hex 00:ff:10 |
+             cmp - msg"
+    ));
     shell.fails(
         "totient encrypt -k pub --label-hex 0f0 msg",
         2,
@@ -97,120 +149,245 @@ fn a_label_in_hex_matches_openssl() {
     );
 }
 
-#[test]
-fn java_reads_and_writes_unpadded_and_joined_blocks() {
-    if !have(&["java"]) {
-        return;
-    }
-    let shell = Shell::with_key();
-    shell.write("Peer.java", r#"
+// Unpadded blocks, and messages that are encrypted block by block
+
+/// Takes three arguments for each case: a padding, the size of a plaintext block, and a file. For
+/// case `N`, the program decrypts `oursN` into `openedN` and encrypts the file into `theirsN`.
+const JAVA_PEER: &str = r#"
 import java.nio.file.*;
 import java.security.*;
 import java.security.spec.*;
 import javax.crypto.Cipher;
 
 class Peer {
-    static void each(String padding, int mode, Key key, int size, String from, String to) throws Exception {
-        var cipher = Cipher.getInstance("RSA/ECB/" + padding);
-        cipher.init(mode, key);
-        var in = Files.readAllBytes(Path.of(from));
-        try (var out = Files.newOutputStream(Path.of(to))) {
-            for (int at = 0; at < in.length; at += size) out.write(cipher.doFinal(in, at, Math.min(size, in.length - at)));
+    static byte[] read(String name) throws Exception {
+        return Files.readAllBytes(Path.of(name));
+    }
+
+    static void processBlocks(Cipher cipher, int size, String from, String to) throws Exception {
+        var input = read(from);
+        try (var output = Files.newOutputStream(Path.of(to))) {
+            for (int at = 0; at < input.length; at += size) {
+                output.write(cipher.doFinal(input, at, Math.min(size, input.length - at)));
+            }
         }
     }
 
     public static void main(String[] args) throws Exception {
-        var keys = KeyFactory.getInstance("RSA");
-        var key = keys.generatePrivate(new PKCS8EncodedKeySpec(Files.readAllBytes(Path.of("key.der"))));
-        var half = keys.generatePublic(new X509EncodedKeySpec(Files.readAllBytes(Path.of("pub.der"))));
-        for (int i = 0; i < args.length; i += 3) {
-            each(args[i], Cipher.DECRYPT_MODE, key, 256, "ours" + i / 3, "opened" + i / 3);
-            each(args[i], Cipher.ENCRYPT_MODE, half, Integer.parseInt(args[i + 1]), args[i + 2], "theirs" + i / 3);
+        var factory = KeyFactory.getInstance("RSA");
+        var privateKey = factory.generatePrivate(new PKCS8EncodedKeySpec(read("key.der")));
+        var publicKey = factory.generatePublic(new X509EncodedKeySpec(read("pub.der")));
+
+        for (int n = 0; n < args.length / 3; n++) {
+            var cipher = Cipher.getInstance("RSA/ECB/" + args[3 * n]);
+            var blockSize = Integer.parseInt(args[3 * n + 1]);
+            var file = args[3 * n + 2];
+
+            cipher.init(Cipher.DECRYPT_MODE, privateKey);
+            processBlocks(cipher, 256, "ours" + n, "opened" + n);
+
+            cipher.init(Cipher.ENCRYPT_MODE, publicKey);
+            processBlocks(cipher, blockSize, file, "theirs" + n);
         }
     }
 }
-"#);
-    shell.write("padded", [&[0; 241][..], &shell.read("msg")].concat());
-    shell.ok("totient convert key --der -o key.der; totient pubkey key --der -o pub.der; seq 1000 > long; head -c 512 long > two");
-    let cases = [
-        ("NoPadding 256 msg", "--padding none", "padded"),
-        ("NoPadding 256 two", "--padding none --blocks", "two"),
-        ("PKCS1Padding 117 long", "--padding pkcs1 --blocks", "long"),
-        ("OAEPPadding 214 long", "--hash sha1 --blocks", "long"),
-    ];
-    for (i, (java, flags, _)) in cases.iter().enumerate() {
-        shell
-            .run(&format!(
-                "totient encrypt -k pub {flags} {} -o ours{i}",
-                java.rsplit(' ').next().unwrap()
-            ))
-            .exits(0)
-            .says(&["warning"]);
+"#;
+
+/// One scheme in which totient and Java exchange a file.
+struct JavaCase {
+    our_flags: &'static str,
+    java_padding: &'static str,
+    /// The number of plaintext bytes that Java puts in each block.
+    java_block_size: usize,
+    /// The file that both sides encrypt.
+    input: &'static str,
+    /// The file that holds what both sides must get from decryption.
+    expected: &'static str,
+}
+
+const JAVA_CASES: [JavaCase; 4] = [
+    JavaCase {
+        our_flags: "--padding none",
+        java_padding: "NoPadding",
+        java_block_size: 256,
+        input: "msg",
+        expected: "zero-extended",
+    },
+    JavaCase {
+        our_flags: "--padding none --blocks",
+        java_padding: "NoPadding",
+        java_block_size: 256,
+        input: "two-blocks",
+        expected: "two-blocks",
+    },
+    JavaCase {
+        our_flags: "--padding pkcs1 --blocks",
+        java_padding: "PKCS1Padding",
+        java_block_size: 117,
+        input: "long",
+        expected: "long",
+    },
+    JavaCase {
+        our_flags: "--hash sha1 --blocks",
+        java_padding: "OAEPPadding",
+        java_block_size: 214,
+        input: "long",
+        expected: "long",
+    },
+];
+
+#[test]
+fn java_reads_and_writes_unpadded_and_joined_blocks() {
+    if !have(&["java"]) {
+        return;
     }
+    let shell = Shell::with_key();
+    shell.write("Peer.java", JAVA_PEER);
+    shell.ok("
+        totient convert key --der -o key.der
+        totient pubkey key --der -o pub.der
+        seq 1000 > long
+        head -c 512 long > two-blocks");
+    // Without padding, the 15 bytes of `msg` come back as a whole block with leading zeros.
+    shell.write("zero-extended", [vec![0; 241], shell.read("msg")].concat());
+
+    // Java is slow to start, so one run handles every case.
+    let mut java = String::from("java -XX:TieredStopAtLevel=1 Peer.java");
+    for (n, case) in JAVA_CASES.iter().enumerate() {
+        let encrypt = format!(
+            "totient encrypt -k pub {} {} -o ours{n}",
+            case.our_flags, case.input
+        );
+        shell.run(&encrypt).exits(0).says(&["warning"]);
+        java += &format!(
+            " {} {} {}",
+            case.java_padding, case.java_block_size, case.input
+        );
+    }
+    shell.ok(&java);
+
+    for (n, case) in JAVA_CASES.iter().enumerate() {
+        let expected = case.expected;
+        shell.ok(&format!("cmp opened{n} {expected}"));
+
+        let decrypt = format!("totient decrypt -k key {} theirs{n}", case.our_flags);
+        let run = shell.run(&format!("{decrypt} | cmp - {expected}"));
+        run.exits(0).says(&["warning"]);
+    }
+}
+
+const DECRYPT_PKCS1: &str = "totient decrypt -k key --padding pkcs1";
+
+/// Returns a shell with these files beside those of [`Shell::with_key`]:
+///
+/// - `long` is a message of several blocks.
+/// - `joined` is its PKCS#1 v1.5 encryption, with one bit of the fourth block flipped.
+/// - `partaa`, `partab` and so on are the blocks of `joined`.
+/// - `lines` has each of those blocks on one line, in base64.
+fn shell_with_blocks() -> Shell {
+    let shell = Shell::with_key();
+    shell.ok("seq 700 > long");
+    shell.ok("totient encrypt -k pub --padding pkcs1 --blocks long -o joined");
+
+    let mut joined = shell.read("joined");
+    joined[3 * 256 + 9] ^= 1;
+    shell.write("joined", joined);
+
+    shell.ok(r"
+        split -b 256 joined part
+        for part in part*; do
+            base64 $part | tr -d '\n'
+            echo
+        done > lines");
+    shell
+}
+
+#[test]
+fn joined_blocks_decrypt_as_they_do_one_at_a_time() {
+    let shell = shell_with_blocks();
     shell.ok(&format!(
-        "java -XX:TieredStopAtLevel=1 Peer.java {}",
-        cases.map(|(java, ..)| java).join(" ")
+        "for part in part*; do {DECRYPT_PKCS1} $part; done > expected"
     ));
-    for (i, (_, flags, plaintext)) in cases.iter().enumerate() {
-        shell
-            .run(&format!(
-                "cmp opened{i} {plaintext}; totient decrypt -k key {flags} theirs{i} | cmp - {plaintext}"
-            ))
-            .exits(0)
-            .says(&["warning"]);
+    // The damaged block decrypts to meaningless bytes instead of causing an error.
+    assert_ne!(shell.read("expected"), shell.read("long"));
+
+    for script in [
+        format!("{DECRYPT_PKCS1} --blocks joined"),
+        format!("base64 joined | {DECRYPT_PKCS1} --blocks --threads 1"),
+        format!("{DECRYPT_PKCS1} --blocks lines"),
+        format!("{DECRYPT_PKCS1} --blocks --encoding base64 lines"),
+        format!("(echo Blocks; cat lines; echo; echo Regards) | {DECRYPT_PKCS1} --blocks"),
+    ] {
+        shell.ok(&format!("{script} | cmp - expected"));
     }
 }
 
 #[test]
-fn each_joined_block_is_decrypted_as_it_is_alone() {
-    let shell = Shell::with_key();
-    shell.ok("seq 700 > long; totient encrypt -k pub --padding pkcs1 --blocks long -o joined");
-    let mut joined = shell.read("joined");
-    joined[3 * 256 + 9] ^= 1;
-    shell.write("joined", joined);
-    let decrypt = "totient decrypt -k key --padding pkcs1";
-    shell.ok(&format!(
-        "split -b 256 joined part; for part in part*; do {decrypt} $part; done > alone
-         {decrypt} --blocks joined | cmp - alone; base64 joined | {decrypt} --blocks --threads 1 | cmp - alone
-         for part in part*; do base64 $part | tr -d '\n'; echo; done > lines; {decrypt} --blocks lines | cmp - alone"
-    ));
-    assert_ne!(shell.read("alone"), shell.read("long"));
-    shell.fails(&format!("{decrypt} joined"), 1, &["--blocks"]);
-    shell.fails(&format!("{decrypt} lines"), 2, &["--blocks"]);
+fn several_blocks_without_the_blocks_flag_get_a_hint() {
+    let shell = shell_with_blocks();
+    shell.fails(&format!("{DECRYPT_PKCS1} joined"), 1, &["--blocks"]);
+    shell.fails(&format!("{DECRYPT_PKCS1} lines"), 2, &["--blocks"]);
     shell.fails(
-        &format!("head -c 600 joined | {decrypt} --blocks"),
-        1,
-        &["600 bytes"],
+        "totient encrypt -k pub --padding pkcs1 long",
+        2,
+        &["in place of", "--blocks"],
     );
-    // A line has 345 bytes, so this leaves 309 digits of the third. No base64 has 4k + 1 digits,
-    // whereas a cut at another length may decode, depending on the random ciphertext.
-    shell.fails(
-        &format!("head -c 999 lines | {decrypt} --blocks"),
-        1,
-        &["does not decode"],
-    );
-    shell.ok(&format!(
-        "{decrypt} --blocks --encoding base64 lines | cmp - alone"
-    ));
-    shell.ok(&format!(
-        "(echo Blocks; cat lines; echo; echo Regards) | {decrypt} --blocks | cmp - alone"
-    ));
-    for cut in [
-        "head -c 1055 lines",
-        "sed -E '2s/^(.{40}).*/\\1/' lines",
-        "sed -E '1s/.*(.{24})$/\\1/' lines",
-        r#"(echo '{"data": ['; sed -E '2s/^(.{40}).*/\1/; s/.*/"&",/' lines; echo '""]}')"#,
+}
+
+#[test]
+fn an_incomplete_block_is_an_error() {
+    let shell = shell_with_blocks();
+    for (print_damaged, fragment) in [
+        ("head -c 600 joined", "600 bytes"),
+        // A line has 345 bytes, so this leaves 309 digits of the third. No base64 has 4k + 1
+        // digits, whereas a cut at another length may decode, depending on the random ciphertext.
+        ("head -c 999 lines", "does not decode"),
+        // The fourth line keeps its first 20 digits.
+        ("head -c 1055 lines", "no whole one"),
+        // The second line keeps its first 40 digits.
+        (r"sed -E '2s/^(.{40}).*/\1/' lines", "no whole one"),
+        // The first line keeps its last 24 digits.
+        (r"sed -E '1s/.*(.{24})$/\1/' lines", "no whole one"),
+        // The lines become a JSON array, whose second string keeps its first 40 digits.
+        (
+            r#"(echo '{"data": ['; sed -E '2s/^(.{40}).*/\1/; s/.*/"&",/' lines; echo '""]}')"#,
+            "no whole one",
+        ),
     ] {
-        shell.fails(&format!("{cut} | {decrypt} --blocks"), 1, &["no whole one"]);
+        shell.fails(
+            &format!("{print_damaged} | {DECRYPT_PKCS1} --blocks"),
+            1,
+            &[fragment],
+        );
     }
-    shell.fails(
-        "(totient encrypt -k pub --blocks long; head -c 256 joined) | totient decrypt -k key --blocks",
+}
+
+#[test]
+fn one_bad_oaep_block_fails_the_whole_message() {
+    // The last block has PKCS#1 v1.5 padding.
+    shell_with_blocks().fails(
+        "(totient encrypt -k pub --blocks long; head -c 256 joined) |
+             totient decrypt -k key --blocks",
         1,
         &["decryption failed"],
     );
-    shell.ok(": > none; totient encrypt -k pub --blocks none | totient decrypt -k key --blocks | cmp - none");
+}
 
+#[test]
+fn an_empty_message_can_be_encrypted_in_blocks() {
+    let shell = Shell::with_key();
+    shell.write("empty", "");
+    shell.ok(
+        "totient encrypt -k pub --blocks empty | totient decrypt -k key --blocks | cmp - empty",
+    );
+}
+
+#[test]
+fn encrypt_refuses_input_that_does_not_fit_into_blocks() {
+    let shell = Shell::with_key();
     shell.write("large", [0xff; 256]);
+    shell.ok("seq 700 > long");
+
     shell.fails(
         "totient encrypt -k pub --padding none large",
         2,
@@ -220,11 +397,6 @@ fn each_joined_block_is_decrypted_as_it_is_alone() {
         "totient encrypt -k pub --padding none --blocks long",
         2,
         &["whole number of blocks"],
-    );
-    shell.fails(
-        "totient encrypt -k pub --padding pkcs1 long",
-        2,
-        &["in place of", "--blocks"],
     );
     shell.fails(
         "totient encrypt -k pub --blocks /dev/zero",
