@@ -54,7 +54,9 @@ pub(super) fn normalise<S: Simd, const SLOTS: usize, const REGS: usize>(
 ///
 /// A carry is then a single bit, but it can run through any number of *full* digits, whose 52 bits
 /// are all ones. In a word with one bit for each lane, that is exactly how a carry runs through the
-/// one bits in an ordinary addition. So one scalar addition finds all the lanes that get a carry:
+/// one bits in an ordinary addition. An *overflowing* digit, of 2⁵² or more, starts a carry. It
+/// keeps less than 2¹², so it never passes on a second one. So one scalar addition finds all the
+/// lanes that get a carry:
 ///
 /// ```text
 /// lane                           5  4  3  2  1  0

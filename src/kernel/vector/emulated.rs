@@ -4,8 +4,9 @@
 //!
 //! - Unit tests run every layout on it, on any CPU. Its sums are checked for overflow there, so the
 //!   tests also confirm the bounds on columns.
-//! - The taint check runs the source of the AVX-512 kernels on it, since Valgrind has no AVX-512.
-//!   So this code too must not branch on the value of a lane.
+//! - The taint check, in which Valgrind looks for timing leaks, runs the source of the AVX-512
+//!   kernels on it, since Valgrind has no AVX-512. So this code too must not branch on the value of
+//!   a lane.
 
 use std::array::from_fn;
 

@@ -117,8 +117,10 @@ impl<const N: usize> Floats<N> {
     /// half.
     ///
     /// That half is an exact multiple of R, so an estimate from the top two columns of `q·m` is
-    /// enough to tell which multiple. The estimate must be within B/2. Its sums stay below 2⁹⁶,
-    /// where one rounding loses B/32 at most, and the 12 roundings at that scale cannot lose B/2.
+    /// enough to tell which multiple. In units of the top column, R is B, so the estimate must be
+    /// within B/2. Its sums stay below 2⁹⁶, where one rounding loses B/32 at most. There are
+    /// `N + 1` ≤ 12 roundings at that scale, and the lower columns that are left out are worth less
+    /// than 2⁶.
     #[inline(always)]
     fn carry_of_lower_halves(&self, top_of_t: F64x4, q: &[F64x4; N]) -> F64x4 {
         let mut top_column = top_of_t;
@@ -212,7 +214,7 @@ impl<const N: usize> LaneArithmetic for Floats<N> {
 /// Computes the `N` columns of `a·b` from column `FIRST` up, which is 0 for the lower half and `N`
 /// for the upper.
 ///
-/// Each column passes its multiple of B to the next, which leaves it below 2⁵² in magnitude.
+/// Each column passes its multiple of B to the next, and so ends below 2⁵² in magnitude.
 /// `carry` goes into the first column, and the carry out of the last is returned.
 #[inline(always)]
 fn half_product<const N: usize, const FIRST: usize>(

@@ -7,8 +7,8 @@
 //! bits) or *wide* (52 bits), and the high half of a product of wide digits goes one column up.
 //!
 //! Factoring mostly works on numbers of a few digits, where the loop overhead of
-//! [`lanewise`](super::lanewise) would cost as much as the products. So each length up to ten
-//! digits has unrolled code that keeps everything in registers. Longer moduli use `lanewise`.
+//! [`lanewise`](super::lanewise) would cost as much as the products. So moduli of up to ten
+//! digits have unrolled code that keeps everything in registers. Longer moduli use `lanewise`.
 //!
 //! Nothing is reduced below m. A product is below 2m, and a sum or a difference of two products is
 //! below 4m. Montgomery's radix R is at least 16m, which brings the next product below 2m again.
@@ -62,8 +62,8 @@ struct Integers<S, const N: usize> {
     k: AlignedWords,
     /// 2m + R, in every lane, which keeps a difference positive.
     ///
-    /// R is spread over the columns as 1 plus the greatest digit in each. So any digit can be
-    /// subtracted from any column without a borrow.
+    /// R − 1 has the greatest digit in every column, and the remaining 1 goes to the lowest. No
+    /// carry is moved, so any digit can be subtracted from any column without a borrow.
     sub_offset: AlignedWords,
     /// Present exactly when `N` is [`LONG`].
     long: Option<LongProducts>,
@@ -197,7 +197,8 @@ impl<S: Simd, const N: usize> Integers<S, N> {
         unrolled::<N>(
             #[inline(always)]
             |i| {
-                // Digit i of q cancels column i, so only the carry from there matters.
+                // Digit i of q cancels column i. So of q·m[0], only the carry from that column and
+                // the high half of a wide product matter.
                 let (q, carry) = simd.montgomery_step(t.as_flattened()[i], m[0], k);
                 let next_column = &mut t.as_flattened_mut()[i + 1];
                 *next_column = simd.add(*next_column, simd.mul_high(carry, q, m[0]));

@@ -267,7 +267,7 @@ impl<'a, S: Simd, const SLOTS: usize, const REGS: usize> Product<'a, S, SLOTS, R
         digits: usize,
         doubled: &[S::Vector; REGS],
     ) {
-        // Few registers make fewer than `SQUARE_GROUPS` groups.
+        // The registers may run out before the last of the `SQUARE_GROUPS` groups.
         if const { GROUP * REGS.div_ceil(SQUARE_GROUPS) >= REGS } {
             return;
         }
@@ -281,8 +281,8 @@ impl<'a, S: Simd, const SLOTS: usize, const REGS: usize> Product<'a, S, SLOTS, R
             operand[r] = simd.load(&a[r * S::LANES..]);
         }
         if end_register < REGS {
-            // In `doubled`, the next register took in the top bit of this group. That bit is not
-            // to be doubled, so double the register again without it.
+            // With wide digits, doubling shifted this group's top bit into the next register. This
+            // group is now undoubled and has that bit itself, so redo that register without it.
             let next = simd.load(&a[end_register * S::LANES..]);
             operand[end_register] = doubled_register::<S, SLOTS>(simd, simd.zero(), next);
         }
@@ -324,7 +324,8 @@ impl<'a, S: Simd, const SLOTS: usize, const REGS: usize> Product<'a, S, SLOTS, R
     ///
     /// The sum has moved down by one column since `q` was found. So the low half of `q·m[j]` now
     /// belongs to column j − 1, which is where the lowered modulus has `m[j]`, and the high half
-    /// belongs to column j.
+    /// belongs to column j. The low half of `q·m[0]` fell in the dropped column, and `carry`
+    /// already accounts for it.
     #[inline(always)]
     fn add_modulus_multiple(&mut self, r: usize, q: S::Vector) {
         let simd = self.simd;

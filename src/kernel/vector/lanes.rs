@@ -9,7 +9,8 @@
 //!         a0  b0  c0  d0   a1  b1  c1  d1  ...
 //! ```
 //!
-//! Nothing here is wiped or promises constant time.
+//! The modules `integers` and `floats` implement it. All the numbers are public, so nothing here
+//! promises constant time, and no memory is wiped after use.
 
 const WORDS_PER_LINE: usize = 8;
 

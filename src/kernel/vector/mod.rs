@@ -2,7 +2,12 @@
 //!
 //! A vector has four or eight *lanes* of 64 bits. A number is cut into *digits* that are narrower
 //! than a lane, so a lane can sum many products before any carry has to move. With n digits of b
-//! bits, Montgomery's radix R is 2ⁿᵇ.
+//! bits, Montgomery's radix R is 2ⁿᵇ. The *Montgomery product* of x and y modulo an odd m is
+//! `(x·y + q·m)/R`, where the *quotient* q makes the division exact. It is congruent to `x·y/R`.
+//!
+//! A [`Kernel`] is the level of CPU features that the process uses. Three of them have vectors:
+//! AVX2 has four lanes of 28-bit digits, AVX-512F has eight, and AVX-512 IFMA has eight lanes of
+//! 52-bit digits.
 //!
 //! There are five data layouts, behind two traits.
 //!
@@ -16,12 +21,12 @@
 //! | [`streamed`] | neighbouring digits, summed in memory | 1, for long numbers | IFMA |
 //! | [`lanewise`] | one digit of a different number in each lane | 4 or 8 | AVX2 and up |
 //!
-//! [`lanes::LaneArithmetic`] serves factoring. It has one public modulus and a different residue in each
-//! lane, and it can also add and subtract. [`residues`] chooses between two layouts:
+//! [`lanes::LaneArithmetic`] serves factoring. It has one public modulus and a different residue in
+//! each lane, and it can also add and subtract. [`residues`] chooses between two layouts:
 //!
 //! | layout | digits | kernels |
 //! | --- | --- | --- |
-//! | [`integers`] | as in `lanewise`, which does its products above ten digits | AVX2 and up |
+//! | [`integers`] | as in `lanewise`, with unrolled products for up to ten digits | AVX2 and up |
 //! | `floats` | signed 47-bit digits in `f64`, for moduli of 138 to 513 bits | AVX2 |
 //!
 //! All but `floats` are written once, over the trait [`Simd`]. The files `avx2` and `avx512`
@@ -72,7 +77,8 @@ use super::choice::Kernel;
 /// The multiplier may have more slots than were asked for.
 pub(crate) fn multiplier(slots: usize, bits: u64) -> Option<Box<dyn Multiplier>> {
     match Kernel::active() {
-        // Valgrind has no AVX-512, so the taint check runs the same source on emulated lanes.
+        // `totient_taint` is the build in which Valgrind looks for timing leaks. Valgrind has no
+        // AVX-512, so that build runs the same source on emulated lanes.
         #[cfg(totient_taint)]
         Kernel::Ifma => choose_for_ifma(emulated::Emulated::<52>, slots, bits),
         #[cfg(totient_taint)]

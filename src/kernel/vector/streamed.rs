@@ -196,7 +196,8 @@ fn reduce<S: Simd>(simd: S, out: &mut [u64], t: &mut [u64], moduli: &Moduli) {
             columns = simd.add(moved_down, high_halves);
         }
 
-        // Then multiply those digits by all of m.
+        // Then multiply those digits by all of m. This also adds to the eight cancelled columns,
+        // which are not read again: `carry` has all that remains of them.
         add_product(simd, &mut t[start..], m, &q);
     }
 

@@ -171,7 +171,8 @@ fn rounds(slots: usize, digits: u64) -> &'static [Values] {
     if slots <= 2 {
         return &[Random, Greatest, Random, Random, Random, Random];
     }
-    // The lanewise layout rounds its length up to a multiple of five, so each is met five times.
+    // The lanewise layout rounds its length up to a multiple of five, so five sizes in a row test
+    // the same multiplier, and fewer rounds will do.
     if digits.is_multiple_of(5) {
         &[Random, Greatest]
     } else {
