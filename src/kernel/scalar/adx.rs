@@ -13,7 +13,9 @@
 //! The assembler does the unrolling: `.irp i, 0, 1, 2` repeats the lines up to `.endr` with `\i`
 //! replaced by each value, and `.if` keeps or drops lines at build time.
 //!
-//! The loops that work on eight rows at once are in [`adx_window`].
+//! A [`HasAdx`] is a *token*: a value that exists only if the CPU has these instructions.
+//!
+//! The loops that multiply by a group of eight limbs at once are in [`adx_window`].
 
 use std::arch::asm;
 
@@ -21,7 +23,8 @@ use super::adx_window;
 use super::schoolbook::{InnerLoops, Window};
 use crate::kernel::choice::HasAdx;
 
-// The values of the parameter `SUB`. They are numbers because the assembler's `.if` reads them.
+// The values of the const parameter `SUB` of the functions below. They are numbers because the
+// assembler's `.if` reads them.
 const ADD: u8 = 0;
 const SUBTRACT: u8 = 1;
 
@@ -99,7 +102,7 @@ fn mul_blocks<'a, const N: usize, const SUB: u8>(
 /// Adds `a·b` to `t`, or subtracts it if `SUB` is [`SUBTRACT`], for slices of equal length. Returns
 /// the limb that is carried out or borrowed.
 #[inline(always)]
-fn mul_row<const SUB: u8>(adx: HasAdx, t: &mut [u64], a: &[u64], b: u64) -> u64 {
+fn mul_by_limb<const SUB: u8>(adx: HasAdx, t: &mut [u64], a: &[u64], b: u64) -> u64 {
     assert_eq!(t.len(), a.len());
     let mut carry = 0;
     let (t, a) = mul_blocks::<8, SUB>(adx, t, a, b, &mut carry);
@@ -111,12 +114,12 @@ fn mul_row<const SUB: u8>(adx: HasAdx, t: &mut [u64], a: &[u64], b: u64) -> u64 
 
 impl InnerLoops for HasAdx {
     fn add_mul(self, t: &mut [u64], a: &[u64], b: u64) -> u64 {
-        mul_row::<ADD>(self, t, a, b)
+        mul_by_limb::<ADD>(self, t, a, b)
     }
 
     #[inline]
     fn sub_mul(self, t: &mut [u64], a: &[u64], b: u64) -> u64 {
-        mul_row::<SUBTRACT>(self, t, a, b)
+        mul_by_limb::<SUBTRACT>(self, t, a, b)
     }
 
     #[inline(always)]

@@ -25,12 +25,15 @@
 //! | rdx | x, the multiplier of the row |
 //! | rcx | the address of the group g |
 //! | rax | the low half of a product |
-//! | rdi, rsi | the address of the output, and one more argument |
+//! | rdi | the address of the output |
+//! | rsi | the address of the next x in [`add_rows`], or `k` in [`reduce_group`] |
 //!
 //! That leaves no register for a zero or for the end of a loop, so those are kept on the stack.
 //!
 //! The assembler does the unrolling: `.irp i, 0, 1, 2` repeats the lines up to `.endr` with `\i`
 //! replaced by each value, and `.if` keeps or drops lines at build time.
+//!
+//! Each function takes a [`HasAdx`] *token*, which exists only if the CPU has the instructions.
 
 use std::arch::asm;
 

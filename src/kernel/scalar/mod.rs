@@ -8,7 +8,8 @@
 //! - `adx` and `adx_window` implement them in x86-64 assembly.
 //! - [`add`](mod@add) has sums and differences, which are the same on every CPU.
 //!
-//! The functions defined here choose between the two implementations.
+//! The functions defined here choose between the two implementations. They use the assembly if the
+//! active *kernel*, the level of CPU features that the process has chosen, includes ADX.
 
 mod add;
 #[cfg(target_arch = "x86_64")]

@@ -3,7 +3,11 @@
 //! Eight limbs are multiplied by eight in Comba's order, a column at a time, where column c is the
 //! sum of the products `a[i]·b[j]` with i + j = c. Each product then costs one multiplication and
 //! three additions in one carry chain, and the running sum takes three registers. Going a row at a
-//! time would cost four additions, and a register for each column.
+//! time, where a row is one limb times eight, would cost four additions, and a register for each
+//! column.
+//!
+//! [`pin_sum`] and [`force_reload`] return their arguments unchanged. They are optimiser barriers,
+//! which keep the compiled loops in that shape.
 
 use super::schoolbook::{InnerLoops, Window};
 use crate::kernel::barrier::{force_reload, pin_sum};
@@ -75,6 +79,7 @@ impl ColumnSum {
     }
 
     /// Computes columns 8 to 15 of a product of eight limbs by eight, once column 7 is finished.
+    /// `include` chooses the products, as in [`Self::add_products`].
     #[inline(always)]
     fn finish_upper_half(
         mut self,

@@ -2,11 +2,13 @@
 //!
 //! They are written once, over the [`InnerLoops`] that each scalar kernel provides. B is 2⁶⁴.
 //!
-//! As on paper, a *row* is one limb times a whole number, and *column* c is the sum of all the
-//! products `a[i]·b[j]` with i + j = c. Adding one row at a time would load and store a limb of the
-//! result for every product. So the multiplier is cut into *groups* of eight limbs, and the eight
-//! rows of a group are added in one pass. The columns that are still growing form a [`Window`], and
-//! each column goes to memory once, when it is finished:
+//! As on paper, *column* c of `a·b` is the sum of all the products `a[i]·b[j]` with i + j = c. A
+//! pass over `a` for each limb of `b` would load and store a limb of the result for every product.
+//! So `b` is cut into *groups* of eight limbs, and there is one pass over `a` for each group.
+//!
+//! A pass adds one *row* for each limb of `a`: that limb times the group, which makes nine limbs.
+//! The columns that are still growing form a [`Window`], and each column goes to memory once in a
+//! pass, when it is finished. After three rows:
 //!
 //! ```text
 //!                     finished   |<-------- window -------->|
@@ -16,7 +18,7 @@
 //! a[2] · group              x     x  x  x  x  x  x  x  x
 //! ```
 //!
-//! The limbs that do not fill a group are added one row at a time.
+//! The limbs of `b` that do not fill a group each take a pass of their own.
 
 use super::add::{add, sub_if};
 use crate::kernel::carry::add_with_carry;
