@@ -1,7 +1,8 @@
 //! The gcd and the modular inverse, after Bernstein and Yang, "Fast constant-time gcd computation
 //! and modular inversion".
 //!
-//! The algorithm repeats one *division step* on a counter δ, an odd number f and a number g:
+//! The algorithm repeats one *division step* on a counter δ, which starts at 1, an odd number f and
+//! a number g:
 //!
 //! ```text
 //! if δ > 0 and g is odd:  (δ, f, g) ← (1 − δ, g, (g − f)/2)
@@ -11,10 +12,12 @@
 //! A step keeps the gcd, and neither number outgrows the greater of the two. In the end g is zero
 //! and f is plus or minus the gcd. We always take as many steps as the worst case needs.
 //!
-//! The next k steps depend only on the low k bits of f and g. So a *batch* of steps is worked out
-//! on single words, as a [`Transition`] matrix, which is then applied once to the long numbers.
+//! The next k steps depend only on δ and the low k bits of f and g. So a *batch* of steps is worked
+//! out on single words, as a [`Transition`] matrix, which is then applied once to the long numbers.
 //!
-//! Signed numbers are held in two's complement, in `u64` words and in [`Secret`]s alike.
+//! Signed numbers are held in two's complement, in `u64` words and in [`Secret`]s alike. The
+//! *width* of a number is its count of limbs, which is public. A [`Mask`] is a secret truth value,
+//! whose methods choose between values without a branch.
 
 use super::integer::Secret;
 use crate::limbs::add::{add_if, negate, reduce_once};
@@ -23,6 +26,9 @@ use crate::limbs::shift::shift_right;
 use crate::limbs::word;
 
 /// The number of division steps in a batch.
+///
+/// The weights of a batch must fit in a signed word, which allows up to 62 steps. With 48, a whole
+/// number of batches makes three steps for each bit of a limb. See [`BATCHES_PER_LIMB`].
 const BATCH_STEPS: u32 = 48;
 
 /// The number of batches for each limb of the operands.
@@ -37,7 +43,7 @@ type Weights = [u64; 2];
 
 /// The effect of one batch: each new number is (a·f + b·g)/2^`BATCH_STEPS`, for its own weights.
 ///
-/// In both rows, |a| + |b| ≤ 2^`BATCH_STEPS`.
+/// For both pairs of weights, |a| + |b| ≤ 2^`BATCH_STEPS`.
 #[derive(Clone, Copy)]
 struct Transition {
     next_f: Weights,
@@ -65,7 +71,8 @@ fn next_transition(delta: &mut u64, f_low: u64, g_low: u64) -> Transition {
         }
 
         // Halve g. Its weights must stay integers, so the weights of f are doubled instead, and
-        // both rows gain a factor 2 in their denominator.
+        // both rows gain a factor 2 in their denominator. Each shift spoils one more high bit of
+        // `g_row[0]`, but only its lowest bit is ever tested, and a batch has fewer than 64 steps.
         g_row[0] >>= 1;
         f_row[1] <<= 1;
         f_row[2] <<= 1;
