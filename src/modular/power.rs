@@ -1,12 +1,17 @@
 //! Modular exponentiation, written once over any [`Ring`].
 //!
+//! A ring multiplies modulo one number, or modulo several at once, each in a *slot* of its own. An
+//! *element* is a slice of words that holds one residue for each slot, in the ring's own form.
+//! Bases and results are elements.
+//!
 //! - [`secret`] uses a fixed window, and hides the exponents.
 //! - [`of_two`] hides the exponents too, and is faster for the base 2.
 //! - [`public_vartime`] uses a sliding window, and leaks the exponent.
 //!
 //! All three scan the exponent from its top bit down. A *window* is a run of exponent bits that is
-//! handled by one product with an entry from a table of powers of the base. Bases and results are
-//! elements of the ring, so they hold one value per slot.
+//! handled by one product with an entry from a table of powers of the base. *Fixed* windows cut the
+//! exponent into equal pieces, whatever its bits are. *Sliding* windows start and end at one bits,
+//! which saves products and half of the table, but makes the order of operations reveal the bits.
 
 use super::ring::Ring;
 use crate::limbs::buffer::Buffer;
@@ -21,9 +26,9 @@ const SLIDING_WINDOW_THRESHOLDS: [u64; 6] = [24, 48, 80, 240, 672, 1792];
 
 /// Returns the width in bits of the fixed window, for elements of `len` words.
 ///
-/// Six bits would save a sixth of the products, but at the sizes of RSA a table twice as large
-/// costs more than that to build and to scan. Four bits win only where they bring the table into
-/// the first-level cache.
+/// The width is usually five bits. Six would save a sixth of the products, but at the sizes of RSA
+/// a table twice as large costs more than that to build and to scan. Four bits win only where they
+/// bring the table into the first-level cache.
 fn fixed_window_bits(len: usize) -> u32 {
     let table_fits_cache = |window_bits: u32| len << window_bits <= CACHE_WORDS;
     if !table_fits_cache(5) && table_fits_cache(4) {
@@ -74,7 +79,8 @@ pub(crate) fn secret(ring: &dyn Ring, base: &[u64], exponents: &[&[u64]], bits: 
     let window_bits = fixed_window_bits(len);
     let table = power_table(ring, base, window_bits, scratch);
 
-    // Sets `entry` to the powers that window number `window` of the exponents selects.
+    // `look_up` sets each slot of `entry` to the power that the given window of that slot's
+    // exponent selects. Window 0 holds the lowest bits.
     let mut indices = Buffer::zeroed(exponents.len());
     let mut look_up = |entry: &mut [u64], window: u64| {
         let position = window * u64::from(window_bits);
@@ -98,7 +104,8 @@ pub(crate) fn secret(ring: &dyn Ring, base: &[u64], exponents: &[&[u64]], bits: 
 
 /// Raises 2 to each slot's own exponent of at most `bits` bits. Only `bits` leaks.
 ///
-/// Multiplying by the base is a mere doubling, so this needs no table and no product but squarings.
+/// Multiplying by the base is a mere doubling, so each bit costs one squaring and one conditional
+/// doubling, and there is no table.
 pub(crate) fn of_two(ring: &dyn Ring, exponents: &[&[u64]], bits: u64) -> Buffer {
     let mut power = Buffer::copy_of(ring.one());
     let scratch = &mut *ring.scratch();
