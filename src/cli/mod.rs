@@ -12,7 +12,7 @@
 //! | `args` | Has the groups of flags that several commands share, such as those for reading a key. |
 //! | `numbers` | Reads numbers from arguments and from standard input. |
 //! | `io` | Reads inputs, writes outputs and prints messages. |
-//! | `failure` | Defines the exit codes, and the error that a command returns. |
+//! | `error` | Defines the exit codes, and the error that a command returns. |
 
 pub(crate) mod args;
 mod commands;

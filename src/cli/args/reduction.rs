@@ -6,14 +6,19 @@ use crate::modular::Reduction;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum ReductionName {
+    /// Barrett reduction works with any modulus
     Barrett,
+    /// Montgomery reduction needs an odd modulus
     Montgomery,
 }
 
 #[derive(clap::Args)]
 pub struct ReductionArgs {
-    /// The modular reduction [default: montgomery for an odd modulus, else barrett]
-    #[arg(long, value_name = "R", ignore_case = true)]
+    /// Choose the algorithm for modular reduction [default: the faster one]
+    ///
+    /// The choice affects the speed but not the result. By default, totient uses montgomery for a
+    /// modulus that is odd and not very long, and barrett for any other.
+    #[arg(long, value_name = "ALGORITHM", ignore_case = true)]
     reduction: Option<ReductionName>,
 }
 

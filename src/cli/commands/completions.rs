@@ -3,11 +3,14 @@
 use crate::cli::error::{Answer, CliResult};
 use crate::cli::io::output;
 
-/// Print the completion script for a shell
+/// Print a tab-completion script for a shell.
+///
+/// The script completes totient's commands and flags. Save it where your shell looks for
+/// completions, or load it from your shell's startup file.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  totient completions bash > totient.bash")]
 pub struct Args {
-    /// The shell
+    /// The shell to write the script for
     shell: clap_complete::Shell,
 }
 

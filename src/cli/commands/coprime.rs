@@ -8,17 +8,29 @@ use crate::cli::numbers::argument::Argument;
 use crate::cli::numbers::result::ResultArgs;
 use crate::prime;
 
-/// Make random numbers that have no factor in common with N
+/// Generate random numbers that have no factor in common with N.
+///
+/// Each number is printed on its own line. Every number in the range that is coprime to N is
+/// equally likely.
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  totient coprime '100!' --bits 64 --count 3")]
+#[command(after_help = "The exit code is 1 if no number of the length given by --bits is coprime to \
+                  N.\n\n\
+                  Example:\n  totient coprime '100!' --bits 64 --count 3")]
 pub struct Args {
-    /// A positive number, an expression or @FILE
+    /// The positive number that the results must be coprime to.
+    ///
+    /// It may be an expression such as '2^127-1', @FILE to read it from a file, or `-` to read it
+    /// from standard input.
     n: Argument,
-    /// Make numbers of exactly this many bits [default: from 1 to N]
-    #[arg(long, value_name = "B", value_parser = clap::value_parser!(u64).range(1..))]
+    /// Generate numbers of exactly this many bits.
+    ///
+    /// Without this flag, the numbers are drawn from 1 to N. With it, they may be greater than N.
+    #[arg(long, value_name = "BITS", value_parser = clap::value_parser!(u64).range(1..))]
     bits: Option<u64>,
-    /// How many to make
-    #[arg(long, value_name = "K", default_value_t = 1)]
+    /// Generate this many numbers.
+    ///
+    /// Each is drawn independently, so a number may repeat.
+    #[arg(long, value_name = "COUNT", default_value_t = 1)]
     count: u64,
     #[command(flatten)]
     result: ResultArgs,

@@ -7,14 +7,22 @@ use crate::cli::numbers::argument::{self, Argument};
 use crate::cli::numbers::result::ResultArgs;
 use crate::num::{BigInt, BigUint};
 
-/// Print the greatest common divisor
+/// Print the greatest common divisor of two or more numbers.
+///
+/// The numbers may be negative, but the result never is.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  totient gcd 240 46 --extended")]
 pub struct Args {
-    /// Two or more numbers, expressions or @FILE
+    /// The numbers, of which there must be at least two.
+    ///
+    /// Each may be an expression such as '2^127-1', @FILE to read it from a file, or `-` to read it
+    /// from standard input.
     #[arg(value_name = "N", required = true)]
     numbers: Vec<Argument>,
-    /// For two numbers A and B, also print x and y with A*x + B*y = gcd, a line each
+    /// Also print x and y such that A*x + B*y = gcd(A, B).
+    ///
+    /// This flag needs exactly two numbers, A and B. The output has three lines: the gcd, x and y.
+    /// The numbers x and y are known as Bézout's coefficients.
     #[arg(long)]
     extended: bool,
     #[command(flatten)]

@@ -9,18 +9,27 @@ use crate::cli::io::progress;
 use crate::cli::numbers::result::ResultArgs;
 use crate::prime::{self, PrimeGenerator};
 
-/// Make random primes of an exact length
+/// Generate random primes of an exact length.
+///
+/// Each prime is printed on its own line, and has passed the default test of `totient isprime`.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  totient genprime --bits 256 --safe --hex")]
 pub struct Args {
-    /// The length in bits, from 2
-    #[arg(long, value_name = "B")]
+    /// Generate primes of exactly this many bits.
+    ///
+    /// The length may be from 2 to 2^20 bits. A safe prime has at least 3.
+    #[arg(long, value_name = "BITS")]
     bits: u64,
-    /// Make safe primes: those where (p-1)/2 is prime too
+    /// Generate safe primes.
+    ///
+    /// A prime p is safe if (p-1)/2 is also prime. Safe primes are rare, so they take much longer
+    /// to find.
     #[arg(long)]
     safe: bool,
-    /// How many to make
-    #[arg(long, value_name = "K", default_value_t = 1)]
+    /// Generate this many primes.
+    ///
+    /// Each is drawn independently, so short primes may repeat.
+    #[arg(long, value_name = "COUNT", default_value_t = 1)]
     count: u64,
     #[command(flatten)]
     result: ResultArgs,

@@ -33,22 +33,38 @@ const MAX_WAITING_BITS: u64 = 1 << 14;
 /// The longest text by which an error names a number. A longer number is named by its size.
 const MAX_NAME_LEN: usize = 60;
 
-/// Test numbers for primality
+/// Test whether numbers are prime.
+///
+/// The command prints each number with one of four answers. "prime" and "composite" are certain.
+/// "probable prime" means that the number passed the test but has not been proved prime. "not
+/// prime" is the answer for a number below 2.
 #[derive(clap::Args)]
 #[command(
-    after_help = "Exit code: 0 if all pass, 1 if one does not, 2 if one is unreadable.\n\n\
-                        Example:\n  totient isprime 97 '2^127-1'"
+    after_help = "The exit code is 0 if every number is prime or a probable prime, 1 if any is \
+                  not, and 2 if any cannot be read or proved.\n\n\
+                  Example:\n  totient isprime 97 '2^127-1'"
 )]
 pub struct Args {
     #[command(flatten)]
     list: ListArgs,
-    /// The test. Any but auto runs alone, without trial division
-    #[arg(long, value_name = "M", default_value = "auto", ignore_case = true)]
+    /// Choose the primality test.
+    ///
+    /// Every test other than auto runs alone, without trial division, so you can see which
+    /// composites pass it. A prime passes every test.
+    #[arg(long, value_name = "METHOD", default_value = "auto", ignore_case = true)]
     method: MethodName,
-    /// Rounds on random bases [default: 8 for auto, 128 for solovay-strassen, else 64]
-    #[arg(long, value_name = "K")]
+    /// Run this many rounds of the test, each on a random base.
+    ///
+    /// More rounds make it less likely that a composite passes. The default is 8 for auto, 128 for
+    /// solovay-strassen, and 64 for miller-rabin and fermat. The methods lucas and bpsw have no
+    /// rounds.
+    #[arg(long, value_name = "COUNT")]
     rounds: Option<NonZeroUsize>,
-    /// Use these bases in place of random ones
+    /// Test with these bases instead of random ones.
+    ///
+    /// Separate the bases with commas. Each must be at least 2. Do not rely on fixed bases for a
+    /// number that someone else chose, because a composite can be built to pass them. This flag
+    /// cannot be used with --rounds, or with the methods lucas and bpsw.
     #[arg(
         long,
         value_name = "A,B,…",
@@ -58,16 +74,29 @@ pub struct Args {
     bases: Vec<Argument>,
     #[command(flatten)]
     reduction: ReductionArgs,
-    /// Prove each answer, so that none is "probable prime"
+    /// Prove each answer, so that none is "probable prime".
+    ///
+    /// A proof takes much longer than a test. It works for any prime of up to 8192 bits, and for
+    /// longer primes of special forms such as 2^p-1. To get a certificate that others can check,
+    /// use `totient prove`. This flag cannot be used with --method, --rounds, --bases or
+    /// --reduction.
     #[arg(long, conflicts_with_all = ["method", "rounds", "bases", "reduction"])]
     prove: bool,
-    /// Print just the numbers of one kind, and exit 0 if there is any
+    /// Print only the prime numbers, or only the composite ones.
+    ///
+    /// The numbers are printed without their answers, and probable primes count as prime. As with
+    /// grep, the exit code is then 0 if any number matches, and 1 if none does.
     #[arg(long, value_name = "KIND", ignore_case = true)]
     only: Option<Kind>,
-    /// Print nothing; the exit code is the answer
+    /// Print no answers, and give the result only as the exit code.
+    ///
+    /// Errors and warnings are still printed.
     #[arg(short, long)]
     quiet: bool,
-    /// Print an object a line, with the factor or witness that was found
+    /// Print one line of JSON for each number.
+    ///
+    /// Each object has the members "n", "verdict" and "method". For a composite, it also has the
+    /// "factor" or the "witness" (a base on which the test failed), if the test found one.
     #[arg(long, conflicts_with = "quiet")]
     json: bool,
 }

@@ -10,7 +10,10 @@ use clap_mangen::Man;
 use crate::cli::error::{Answer, CliError, CliResult};
 use crate::cli::io::output;
 
-/// Print the manual page
+/// Print the manual page.
+///
+/// The page covers every command, and is in the roff format that man reads. Save it as totient.1,
+/// and then read it with `man ./totient.1` or put it in a man1 folder on your MANPATH.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  totient manpage > totient.1")]
 pub struct Args {}

@@ -38,7 +38,11 @@ use clap::CommandFactory;
 
 use super::error::CliResult;
 
-/// RSA, primality tests and big integers
+/// Work with RSA keys, prime numbers and big integers.
+///
+/// Each command has its own help: `totient COMMAND -h` prints a summary, and `totient COMMAND
+/// --help` explains every flag. Results go to standard output. Errors, warnings and progress go to
+/// standard error.
 #[derive(clap::Parser)]
 #[command(
     name = "totient",
@@ -48,15 +52,23 @@ use super::error::CliResult;
     arg_required_else_help = false
 )]
 #[command(
-    after_help = "Exit code: 0 for yes or done, 1 for no, 2 if there is no answer.\n\
-TOTIENT_KERNEL=portable|adx|avx2|avx512|ifma caps the kernel. NO_COLOR turns colour off.\n\n\
-Example:\n  totient keygen --help"
+    after_help = "The exit code is 0 if the answer is yes or the work is done, and 1 if the \
+                  answer is no, as for a bad signature. It is 2 if there is no answer, as for \
+                  wrong usage or unreadable input.\n\n\
+                  totient does its arithmetic with the fastest kernel (set of CPU-specific \
+                  routines) that the CPU supports. To allow nothing above a given kernel, set \
+                  TOTIENT_KERNEL to portable, adx, avx2, avx512 or ifma, which are listed from \
+                  lowest to highest. Set NO_COLOR to turn colour off.\n\n\
+                  Example:\n  totient keygen --help"
 )]
 pub struct Invocation {
     #[command(subcommand)]
     command: Command,
     /// Use at most this many threads [default: one for each core]
-    #[arg(long, global = true, value_name = "N", display_order = 900, help_heading = None)]
+    ///
+    /// totient never uses more threads than there are cores. Some commands always run on one
+    /// thread.
+    #[arg(long, global = true, value_name = "COUNT", display_order = 900, help_heading = None)]
     threads: Option<NonZeroUsize>,
 }
 

@@ -6,15 +6,24 @@ use crate::cli::io::progress;
 use crate::cli::numbers::argument::Argument;
 use crate::cli::numbers::result::ResultArgs;
 
-/// Print the inverse of A modulo M
+/// Print the inverse of A modulo M.
+///
+/// The inverse is the number x from 0 to M-1 such that A*x = 1 modulo M. It exists only if A and M
+/// have no factor in common.
 #[derive(clap::Args)]
 #[command(
-    after_help = "Exit code: 1 if there is no inverse.\n\nExample:\n  totient modinv 17 3120"
+    after_help = "The exit code is 1 if there is no inverse.\n\n\
+                  Example:\n  totient modinv 17 3120"
 )]
 pub struct Args {
-    /// A number, an expression or @FILE
+    /// The number to invert.
+    ///
+    /// It may be an expression such as '2^127-1', @FILE to read it from a file, or `-` to read it
+    /// from standard input.
     a: Argument,
-    /// The modulus, at least 1
+    /// The modulus, which must be at least 1.
+    ///
+    /// It may be written in the same ways as A.
     m: Argument,
     #[command(flatten)]
     result: ResultArgs,

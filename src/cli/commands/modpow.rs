@@ -8,15 +8,27 @@ use crate::cli::numbers::argument::Argument;
 use crate::cli::numbers::place::with_flag_hint;
 use crate::cli::numbers::result::ResultArgs;
 
-/// Print BASE to the power EXP modulo M
+/// Print BASE to the power EXP modulo M.
+///
+/// The result is from 0 to M-1. The running time depends on the numbers, so do not use this command
+/// with secret ones.
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  totient modpow 3 -1 7")]
+#[command(after_help = "The exit code is 1 if EXP is negative and BASE has no inverse modulo M.\n\n\
+                  Example:\n  totient modpow 3 -1 7")]
 pub struct Args {
-    /// A number, an expression or @FILE
+    /// The number to raise to a power.
+    ///
+    /// It may be an expression such as '2^127-1', @FILE to read it from a file, or `-` to read it
+    /// from standard input.
     base: Argument,
-    /// The exponent; a negative one needs BASE to have an inverse
+    /// The exponent, which may be negative.
+    ///
+    /// A negative exponent gives a power of the inverse of BASE modulo M, so that inverse must
+    /// exist. The exponent may have up to 2^20 bits, and may be written in the same ways as BASE.
     exp: Argument,
-    /// The modulus, at least 1
+    /// The modulus, which must be at least 1.
+    ///
+    /// It may have up to 2^20 bits, and may be written in the same ways as BASE.
     m: Argument,
     #[command(flatten)]
     reduction: ReductionArgs,

@@ -10,11 +10,17 @@ use crate::cli::numbers::result::ResultArgs;
 use crate::num::BigUint;
 use crate::prime;
 
-/// Print the least prime above a number
+/// Print the smallest prime that is greater than a number.
+///
+/// The result has passed the default test of `totient isprime`. For any number below 2, the result
+/// is 2.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  totient nextprime 1e100")]
 pub struct Args {
-    /// A number, an expression or @FILE
+    /// The number to search upwards from.
+    ///
+    /// It may be an expression such as '2^127-1', @FILE to read it from a file, or `-` to read it
+    /// from standard input.
     n: Argument,
     #[command(flatten)]
     result: ResultArgs,

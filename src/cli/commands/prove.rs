@@ -24,37 +24,61 @@ use crate::proof::{self, Error, Format, ProgressCallback, Prover};
 /// A number of up to this many bits is proved long before a progress bar would appear.
 const QUICK_PROOF_BITS: u64 = 512;
 
-/// Write a certificate that a number is prime, or check one
+/// Write a certificate that proves a number prime, or check a certificate.
+///
+/// A primality certificate is a proof that anyone can check, in much less time than it took to
+/// find. totient finds the proof with elliptic curves (ECPP), for a prime of up to 8192 bits. A
+/// prime of 2048 bits takes seconds, and twice the bits take ten to twenty times as long.
+///
+/// The certificate contains the number, so do not use this command on a prime of a private key.
 #[derive(clap::Args)]
 #[command(
-    override_usage = "totient prove [OPTIONS] <N>\n       totient prove --check [CERT]",
-    after_help = "A prime may have up to 8192 bits.\n\n\
-                  Exit code: 0 if it is proved, 1 if it is not prime or the certificate fails, 2 on an error.\n\n\
+    override_usage = "totient prove [OPTIONS] <N>\n       totient prove --check [FILE]",
+    after_help = "The exit code is 0 if the number is proved prime, 1 if it is not prime or \
+                  the certificate is not a valid proof, and 2 if the input cannot be read or \
+                  is over a limit.\n\n\
                   Example:\n  totient prove '2^255-19' -o p.cert\n  totient prove --check p.cert"
 )]
 pub struct Args {
-    /// A number, an expression or @FILE. With --check, a certificate [default: standard input]
+    /// The number to prove prime, or with --check the certificate file.
+    ///
+    /// The number may be an expression such as '2^127-1', @FILE to read it from a file, or `-` to
+    /// read it from standard input.
+    ///
+    /// With --check, the certificate is read from standard input if no file is named.
     #[arg(required_unless_present = "check")]
     n: Option<OsString>,
-    /// Check a certificate in either format
+    /// Check a certificate instead of writing one.
+    ///
+    /// The certificate may be in either of the formats that --format lists. If the proof is valid,
+    /// the command prints the number that it proves, which you should compare with the number that
+    /// you expect. Otherwise it prints the step that fails. The number of a failed certificate may
+    /// still be prime.
     #[arg(long, conflicts_with_all = ["output", "format", "force"])]
     check: bool,
-    /// Where to write the certificate [default: standard output]
-    #[arg(short, long, value_name = "CERT")]
+    /// Write the certificate to this file [default: standard output]
+    ///
+    /// An existing file is replaced, unless it holds a private key (see --force).
+    #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// How to write it
-    #[arg(long, value_name = "F", default_value = "primo", ignore_case = true)]
+    /// Write the certificate in this format.
+    ///
+    /// --check recognises the format by itself, and does not take this flag.
+    #[arg(long, value_name = "FORMAT", default_value = "primo", ignore_case = true)]
     format: FormatName,
-    /// Let -o replace a private key
+    /// Allow -o to replace a file that holds a private key.
+    ///
+    /// Without this flag, the command refuses to replace such a file, or a file that it cannot read
+    /// to find out.
     #[arg(long)]
     force: bool,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
 enum FormatName {
-    /// Primo's format 4
+    /// Format 4 of the program Primo
     Primo,
-    /// A vector for PARI/GP's primecertisvalid
+    /// A vector that PARI/GP can check with its function primecertisvalid
     Pari,
 }
 

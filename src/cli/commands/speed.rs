@@ -12,17 +12,28 @@ use crate::rsa::{Error, KeyGenerator, Signing};
 /// The key sizes that are timed if `--bits` names none.
 const DEFAULT_BITS: &[u64] = &[2048, 3072, 4096];
 
-/// Time sign, verify and keygen on one thread
+/// Measure the speed of RSA signing, verifying and key generation.
+///
+/// The command generates a key of each size, and repeats each operation on one thread. Each line of
+/// the report gives the operations per second, the time for one operation, and the kernel (set of
+/// CPU-specific routines) that was used.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  totient speed --bits 2048 --seconds 0.1")]
 pub struct Args {
-    /// A key size; may be given again [default: 2048 3072 4096]
-    #[arg(long, value_name = "B", value_parser = clap::value_parser!(u64).range(1024..=16384))]
+    /// Measure keys of this many bits [default: 2048 3072 4096]
+    ///
+    /// The size may be from 1024 to 16384 bits. Repeat the flag to measure several sizes.
+    #[arg(long, value_name = "BITS", value_parser = clap::value_parser!(u64).range(1024..=16384))]
     bits: Vec<u64>,
-    /// How long to time each operation
-    #[arg(long, value_name = "S", default_value = "1", value_parser = parse_seconds)]
+    /// Repeat each operation for this many seconds.
+    ///
+    /// The value may be a fraction, such as 0.5. Each operation runs at least once, so key
+    /// generation may take longer than this.
+    #[arg(long, value_name = "SECONDS", default_value = "1", value_parser = parse_seconds)]
     seconds: Duration,
-    /// Print an object a line
+    /// Print one line of JSON for each measurement.
+    ///
+    /// Each object has the members "operation", "bits", "per_second" and "kernel".
     #[arg(long)]
     json: bool,
 }

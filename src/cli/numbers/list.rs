@@ -40,10 +40,20 @@ pub trait Consumer {
 
 #[derive(clap::Args)]
 pub struct ListArgs {
-    /// Numbers, expressions or @FILE [default: a list on standard input]
+    /// The numbers to work on [default: a list on standard input]
+    ///
+    /// Each argument is one number of up to 2^20 bits. It may be an expression such as '2^127-1',
+    /// or @FILE to read one number from a file.
+    ///
+    /// With no argument, or with `-`, the command reads a list from standard input. Line ends,
+    /// spaces, tabs, commas or semicolons separate the numbers, and # starts a comment. If a number
+    /// cannot be read, the command reports it and goes on with the rest.
     #[arg(value_name = "N")]
     numbers: Vec<Argument>,
-    /// Pass over the title row of the list
+    /// Skip the header line of a list on standard input.
+    ///
+    /// The header is the first line that is neither blank nor a comment, such as the column name in
+    /// a CSV file.
     #[arg(long, display_order = 800)]
     skip_header: bool,
 }

@@ -7,7 +7,9 @@ use crate::num::BigInt;
 // The `--hex` flag. A doc comment here could become a command's help text.
 #[derive(clap::Args)]
 pub struct ResultArgs {
-    /// Print results as 0x…
+    /// Print results in hexadecimal, with the prefix 0x.
+    ///
+    /// Results are decimal by default. totient accepts both forms as input.
     #[arg(long)]
     hex: bool,
 }

@@ -13,7 +13,12 @@ const MAX_LEN: u64 = 1 << 30;
 
 #[derive(clap::Args)]
 pub struct BlocklistArgs {
-    /// Look for Debian's weak keys, and others that are known, in your copy of badkeys' blocklist.dat
+    /// Report keys that are in this list of known compromised keys.
+    ///
+    /// The file is the blocklist.dat of the badkeys project, which `badkeys --update-bl` saves as
+    /// ~/.cache/badkeys/blocklist.dat. It lists the weak keys that Debian's OpenSSL made from 2006
+    /// to 2008, and other keys whose private half is public. Such keys look sound, so they cannot
+    /// be found without the list.
     #[arg(long, value_name = "FILE")]
     blocklist: Option<PathBuf>,
 }

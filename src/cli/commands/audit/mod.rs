@@ -32,41 +32,80 @@ use crate::cli::io::progress::{Measure, Progress};
 use crate::cli::io::{terminal, wildcards};
 use crate::parallel;
 
-/// Test every key in files and folders, and compare them for shared primes
+/// Look for weak RSA keys in files and folders.
+///
+/// The command tests each RSA key for known weaknesses, such as a short modulus, a small factor or
+/// primes that are close together. It also compares the keys, because anyone can factor two moduli
+/// that share a prime. Only keys in the same run are compared, so audit all of your keys together.
+///
+/// Each weakness is a finding, and is printed on standard output with the file, the place in the
+/// file and the key's fingerprint. Warnings and a summary go to standard error. The command never
+/// prints a factor, asks for a passphrase or uses the network.
 #[derive(clap::Args)]
 #[command(
-    after_help = "Exit code: 1 if there is any finding; 2 if a named path cannot be read, if there is no key, \
-                  or with --strict if anything could not be checked.\n\n\
+    after_help = "The exit code is 0 if there is no finding, and 1 if there is any. It is 2 if \
+                  a path on the command line cannot be read in full, if there is no key to \
+                  check, or if --strict is given and a possible RSA key was not checked.\n\n\
                   Example:\n  totient audit . --json"
 )]
 pub struct Args {
-    /// Folders, and files with keys, certificates or moduli; - is standard input
+    /// The files and folders to search for keys.
+    ///
+    /// A file may hold any number of keys, certificates or bare moduli, and `-` means standard
+    /// input. Folders are searched to any depth, including hidden files, but symbolic links in them
+    /// are not followed.
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
-    /// Exit 2 if anything that looks like an RSA key could not be checked, and name each such place
+    /// Exit with code 2 if a possible RSA key could not be checked.
+    ///
+    /// Examples are a damaged key, a key whose modulus is encrypted, and a file that cannot be
+    /// read. Without this flag, these only cause warnings, of which at most 20 are shown for each
+    /// named file and 20 for all the folders together. With it, every warning is shown.
     #[arg(long)]
     strict: bool,
-    /// Report each unencrypted private key of any algorithm, even in a comment
+    /// Report every unencrypted private key as a finding.
+    ///
+    /// This covers keys of any algorithm, and keys inside comments. Use it to check that no private
+    /// key has been committed to a repository.
     #[arg(long)]
     no_private_keys: bool,
-    /// Exit 0 if there is no key to check
+    /// Exit with code 0 if there is no key to check.
+    ///
+    /// Without this flag, finding no key is an error, so that a wrong path does not look like a
+    /// clean audit.
     #[arg(long)]
     allow_empty: bool,
-    /// Skip the files and folders whose name or path matches this pattern; may be repeated
+    /// Skip the files and folders that match this pattern.
+    ///
+    /// The pattern is compared with the name of each file or folder, with its path from the folder
+    /// that you named, and with its path as it is printed. The wildcards `*`, `?` and `[a-z]` match
+    /// within one name, and `**` matches across folders. Repeat the flag to give several patterns.
     #[arg(long, value_name = "GLOB")]
     exclude: Vec<String>,
-    /// Report a modulus of fewer bits than this
-    #[arg(long, value_name = "N", default_value_t = 2048)]
+    /// Report a modulus that has fewer bits than this.
+    ///
+    /// Such a modulus gets the finding "short-modulus".
+    #[arg(long, value_name = "BITS", default_value_t = 2048)]
     min_bits: u64,
     #[command(flatten)]
     blocklist: BlocklistArgs,
-    /// Print a JSON object for each finding, one to a line
+    /// Print one line of JSON for each finding.
+    ///
+    /// The member "finding" names the weakness, and "message" describes it. The members "file",
+    /// "place", "index" and "fingerprint" identify the key. Warnings and the summary are still
+    /// printed as text on standard error.
     #[arg(long)]
     json: bool,
-    /// Print no finding, warning or summary; the exit code is the answer
+    /// Print no findings, warnings or summary.
+    ///
+    /// The exit code gives the result. An error, such as a path that does not exist, is still
+    /// printed.
     #[arg(short, long)]
     quiet: bool,
-    /// Say how long each stage took
+    /// Print how long each stage of the audit took.
+    ///
+    /// The stages are reading the files, checking each key and comparing the keys. The times go to
+    /// standard error.
     #[arg(long)]
     timings: bool,
 }

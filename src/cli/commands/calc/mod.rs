@@ -21,9 +21,19 @@ use crate::cli::io::{output, progress};
 use crate::cli::numbers::argument::{self, Argument};
 use crate::cli::numbers::place::locate;
 
-const OPERATORS: &str = "Operators, loosest first:
-  < <= > >= == !=   |   &   << >>   + -   * / // %   - ~ (prefix)   ^ **   ! # (postfix)
-  x = … names a value, ; separates, ans is the last result, pi is built in";
+const OPERATORS: &str = "Operators, from the lowest precedence to the highest:
+  < <= > >= == !=  comparisons, which give 1 or 0
+  |                bitwise or
+  &                bitwise and
+  << >>            shifts
+  + -              addition and subtraction
+  * / // %         multiplication, exact division, floor division and remainder
+  - ~              negation and bitwise not, written before a number
+  ^ **             power
+  ! #              factorial and primorial, written after a number
+
+Write x = … to set a variable, and put ; between statements.
+The name ans holds the last result, and the constant pi is built in.";
 const EXAMPLE: &str = "Example:\n  totient calc '1/3 + 1/6' 'sqrt(2)' '2^127 - 1'";
 const KEYS: &str = "Ctrl-C ends the line that is running. quit or Ctrl-D ends the session.";
 
@@ -39,26 +49,64 @@ fn language_reference() -> String {
     text
 }
 
-/// Calculate exactly, with integers and fractions of any size
+/// Calculate exactly, with integers and fractions of any size.
+///
+/// Each result is printed on its own line, as an integer or as a fraction in lowest terms. A result
+/// that is not rational, such as sqrt(2), is correctly rounded to 50 places, or to the number of
+/// places that --digits gives.
 #[derive(clap::Args)]
 #[command(after_help = format!("{}\n\n{EXAMPLE}", language_reference()))]
 pub struct Args {
-    /// Expressions, or @FILE [default: lines from standard input]
-    #[arg(value_name = "EXPR")]
+    /// The expressions to evaluate [default: lines from standard input]
+    ///
+    /// Quote each expression, so that the shell passes it as one argument. Write @FILE to read
+    /// expressions from a file. A variable that one argument sets can be used in the next.
+    ///
+    /// With no expression, the command reads standard input line by line, and goes on after a line
+    /// that fails. At a terminal it shows a prompt, where `help` lists the operators and functions
+    /// and `quit` ends the session.
+    #[arg(value_name = "EXPRESSION")]
     expressions: Vec<Argument>,
-    /// Print fractions with this many places; approximate results have 50 by default
-    #[arg(long, value_name = "D")]
+    /// Print this many digits after the point.
+    ///
+    /// By default, a fraction is printed as p/q, and an approximate result has 50 places. With this
+    /// flag, both are rounded to the nearest, with ties to even. An integer is always printed
+    /// without a point.
+    #[arg(long, value_name = "PLACES")]
     digits: Option<u32>,
-    /// Print in this base, from 2 to 36, without a prefix
-    #[arg(long, value_name = "R", value_parser = clap::value_parser!(u32).range(2..=36), group = "notation")]
+    /// Print results in this base, from 2 to 36.
+    ///
+    /// The digits have no prefix. The flag does not affect input: to write a number in another
+    /// base, put the base and # before it, as in 36#z. It cannot be used with --hex or --byte-list.
+    #[arg(
+        long,
+        value_name = "BASE",
+        value_parser = clap::value_parser!(u32).range(2..=36),
+        group = "notation"
+    )]
     radix: Option<u32>,
-    /// Print results as 0x…
+    /// Print results in hexadecimal, with the prefix 0x.
+    ///
+    /// This flag cannot be used with --radix or --byte-list.
     #[arg(long, group = "notation")]
     hex: bool,
-    /// Print integers as a sign and bytes, least significant first
+    /// Print each integer as a sign and a list of bytes.
+    ///
+    /// The least significant byte comes first, so 513 is printed as {+, 1, 2}. Expressions accept
+    /// this form too. A result that is not an integer is an error.
     #[arg(long, group = "notation", conflicts_with = "digits")]
     byte_list: bool,
-    /// Work on one integer, with a one-character command a line
+    /// Run a simpler calculator that holds a single integer.
+    ///
+    /// Each line of standard input is one command, and the integer is printed after each. The
+    /// commands +N, -N, *N, /N and %N apply that operation with the integer N, and =N sets the
+    /// value. Division rounds towards zero.
+    ///
+    /// The command c clears the value, n negates it, and ! replaces it with its factorial. The
+    /// command f lists the factorials up to the value, h lists its hailstone (3n+1) sequence, and q
+    /// quits. An empty line repeats the last command.
+    ///
+    /// This flag cannot be used with expressions, or with the flags that format results.
     #[arg(long, conflicts_with_all = ["expressions", "digits", "notation"])]
     accumulator: bool,
 }

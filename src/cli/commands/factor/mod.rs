@@ -25,25 +25,42 @@ use crate::sys::interrupt;
 /// A number of up to this many bits takes milliseconds, so it needs no progress line or timeout.
 const QUICK_BITS: u64 = 128;
 
-/// Print the prime factors of numbers
+/// Print the prime factors of numbers.
+///
+/// Each line of output has a number, a colon, and the prime factors in ascending order, as GNU
+/// factor prints them.
+///
+/// The hardest numbers of 60 digits take about a second, and each ten more digits take about ten
+/// times as long. A number of over 100 digits can be factored only in special cases, as when all
+/// but one of its primes are small. Press Ctrl-C to stop and print the factors found so far.
 #[derive(clap::Args)]
 // `-h` means `--exponents`, as it does for GNU `factor`, so `--help` is declared by hand.
 #[command(disable_help_flag = true)]
 #[command(
-    after_help = "Exit code: 0 if all are factored, 2 if one is unreadable or unfinished.\n\
-                        Sixty digits take about a second, and eighty take minutes. Ctrl-C prints what is found.\n\n\
-                        Example:\n  totient factor 360 '2^128+1'"
+    after_help = "The exit code is 0 if every number is fully factored, and 2 if any is \
+                  negative, cannot be read or runs out of time.\n\n\
+                  Example:\n  totient factor 360 '2^128+1'"
 )]
 pub struct Args {
     #[command(flatten)]
     list: ListArgs,
-    /// Print a repeated factor once, as p^e
+    /// Print a repeated factor once, with its exponent.
+    ///
+    /// For example, the factors of 360 are printed as 2^3 3^2 5. The short form is -h, as in GNU
+    /// factor, so -h does not print help for this command.
     #[arg(short = 'h', long)]
     exponents: bool,
-    /// Give up on each number after this long, and print what is left of it in parentheses
+    /// Give up on a number after this many seconds.
+    ///
+    /// The limit applies to each number separately, and may be a fraction such as 0.5. When the
+    /// time runs out, the command prints the primes that it has found, then each unfactored part in
+    /// parentheses, and goes on to the next number. By default there is no limit.
     #[arg(long, value_name = "SECONDS", value_parser = parse_timeout, allow_negative_numbers = true)]
     timeout: Option<Duration>,
-    /// Print an object a line
+    /// Print one line of JSON for each number.
+    ///
+    /// Each object has the number as "n", its primes and their exponents as "factors", and any
+    /// parts that are left after a timeout as "unfactored".
     #[arg(long)]
     json: bool,
     /// Print help

@@ -24,28 +24,53 @@ use junit::JunitReport;
 use report::ReportFormat;
 use runner::{Runner, Summary};
 
-/// Run known-answer files or the built-in self-test, or judge another implementation's answers
+/// Run test vectors, or check another implementation's answers to them.
+///
+/// A test vector is an input together with its known correct result. The command runs every case in
+/// the files that you name, and prints each failure and the counts of cases that passed, failed and
+/// were skipped. With no path, it runs its built-in cases as a self-test.
 #[derive(clap::Args)]
 #[command(
-    after_help = "Formats: NIST's RSA files, CAVP and ACVP; RSA Laboratories' PKCS #1 examples; BoringSSL's \
-                  big-number and Miller-Rabin tests. A prompt.json is run with the expectedResults.json beside it.\n\
-                  Exit code: 1 if a case fails, 2 if a named file is not understood or no case was checked.\n\n\
+    after_help = "The supported formats are NIST's CAVP and ACVP files for RSA, the PKCS #1 \
+                  examples from RSA Laboratories, and BoringSSL's big-number and Miller-Rabin \
+                  tests.\n\n\
+                  The exit code is 0 if no case fails, and 1 if any does. It is 2 if a named \
+                  file cannot be run, if a folder holds a broken vector file, or if no case \
+                  was checked.\n\n\
                   Example:\n  totient vectors"
 )]
 pub struct Args {
-    /// Files, and folders to search [default: the built-in cases]
+    /// The vector files to run, or folders of them [default: the built-in cases]
+    ///
+    /// Folders are searched to any depth. Hidden files in them are ignored, and files in no known
+    /// format are skipped with a note. ACVP's prompt.json is run together with the
+    /// expectedResults.json in the same folder.
     #[arg(value_name = "PATH")]
     paths: Vec<PathBuf>,
-    /// Judge this response file against the one PATH, which holds its questions
+    /// Check the answers in this file, which another implementation wrote.
+    ///
+    /// Give exactly one PATH, which is the CAVP or ACVP file of questions. No expected results are
+    /// needed, because totient recomputes or verifies each answer. An answer that is wrong,
+    /// missing, repeated or not asked for is a failure.
     #[arg(long, value_name = "FILE")]
     answers: Option<PathBuf>,
-    /// Exit 1 if any case is skipped
+    /// Exit with code 1 if any case is skipped.
+    ///
+    /// A case is skipped if totient cannot run it, for example because it uses an unknown hash. By
+    /// default, a skipped case is reported but is not a failure.
     #[arg(long)]
     strict: bool,
-    /// Also write a JUnit XML report to this file
+    /// Also write a JUnit XML report to this file.
+    ///
+    /// The report has a test suite for each file and a test case for each case. If FILE is `-`, the
+    /// XML goes to standard output instead of the usual report. An existing file is replaced,
+    /// unless it holds a private key.
     #[arg(long, value_name = "FILE")]
     junit: Option<PathBuf>,
-    /// Print an object for each file, then one with the totals
+    /// Print one line of JSON for each file, and a last line with the totals.
+    ///
+    /// Every object has the counts "passed", "failed" and "skipped". The object for a file also
+    /// lists its "failures" and "skips".
     #[arg(long)]
     json: bool,
 }
