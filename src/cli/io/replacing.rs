@@ -21,6 +21,8 @@ const MAX_ATTEMPTS: usize = 16;
 pub enum Content {
     /// A signature or a ciphertext. Replaces a private key only with `force`.
     Public { force: bool },
+    /// A report of test results. Never replaces a private key.
+    Report,
     /// Replaces any file.
     Plaintext,
     /// A token, which is as secret as a plaintext. Replaces a private key only with `force`.
@@ -45,6 +47,7 @@ impl Content {
     fn may_replace_any_file(self) -> bool {
         match self {
             Self::Plaintext => true,
+            Self::Report => false,
             Self::Public { force } | Self::Credential { force } | Self::Key { force, .. } => force,
         }
     }
@@ -129,7 +132,7 @@ impl Rules {
         self.refuse_taken_name(metadata.len() == 0)?;
         if metadata.permissions().readonly() {
             return Err(CliError::new(format!("{} is read-only", self.name))
-                .hint("choose another name, or make it writable"));
+                .hint("choose another name, or make the file writable"));
         }
         Replaced::open(path).map_err(|error| self.write_error(&error))
     }
@@ -137,7 +140,7 @@ impl Rules {
     /// Refuses to write a key over a file that has any content, unless `force` is set.
     fn refuse_taken_name(&self, is_empty: bool) -> CliResult<()> {
         if matches!(self.content, Content::Key { force: false, .. }) && !is_empty {
-            return Err(self.needs_force("already exists"));
+            return Err(self.protected_file("already exists"));
         }
         Ok(())
     }
@@ -150,8 +153,8 @@ impl Rules {
         self.refuse_taken_name(old.is_empty())?;
         match old.is_private_key(path) {
             Ok(false) => Ok(()),
-            Ok(true) => Err(self.needs_force("holds a private key")),
-            Err(_) => Err(self.needs_force("cannot be read, and so could hold a private key")),
+            Ok(true) => Err(self.protected_file("holds a private key")),
+            Err(_) => Err(self.protected_file("cannot be read, and so could hold a private key")),
         }
     }
 
@@ -206,9 +209,14 @@ impl Rules {
         }
     }
 
-    fn needs_force(&self, why: &str) -> CliError {
-        CliError::new(format!("{} {why}", self.name))
-            .hint("choose another name, or replace it with --force")
+    /// Makes the error for a file that may not be replaced. `why` follows the name of the file.
+    fn protected_file(&self, why: &str) -> CliError {
+        let hint = match self.content {
+            // The command that writes a report has no --force.
+            Content::Report => "choose another name for the report",
+            _ => "choose another name, or replace it with --force",
+        };
+        CliError::new(format!("{} {why}", self.name)).hint(hint)
     }
 
     fn changed_meanwhile(&self) -> CliError {
@@ -216,7 +224,7 @@ impl Rules {
         CliError::new(format!(
             "another program has changed {name}, so it was not replaced"
         ))
-        .hint("see what is there now, and run the command again")
+        .hint("check what the file holds now, and then run the command again")
     }
 
     /// Describes an error from writing this output.

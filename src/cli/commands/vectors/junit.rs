@@ -146,7 +146,7 @@ impl JunitReport {
 }
 
 fn check_target(path: &Path) -> CliResult<Target> {
-    Target::check(Some(path), Content::Public { force: false })
+    Target::check(Some(path), Content::Report)
 }
 
 /// Whether the file at `path` starts with [`REPORT_START`].
