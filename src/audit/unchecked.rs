@@ -81,28 +81,32 @@ impl Category {
 
 impl fmt::Display for Reason {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const ADVICE: &str = "if it is a modulus, write n = before it and name the file";
+        const ADVICE: &str =
+            "if it is a modulus, write `n =` before it and name its file on the command line";
         match self {
             Self::Entry(_, error) => error.fmt(f),
             Self::OnlyModulus(error) => write!(f, "only its modulus was checked: {error}"),
             Self::Fragment => {
-                f.write_str("it looks like a key or a certificate, and could not be read")
+                f.write_str("it looks like a key or a certificate, but could not be read")
             }
             Self::MalformedNumber => {
                 f.write_str("it looks like a modulus, but not all of it is hex or decimal")
             }
             Self::UnlikelyModulus { bits } => write!(
                 f,
-                "a number of {bits} bits that does not look like a modulus was not checked; {ADVICE}"
+                "a number of {bits} bits was not checked, because it does not look like a \
+                 modulus; {ADVICE}"
             ),
             Self::PossibleModulus { bits } => write!(
                 f,
-                "a number of {bits} bits that nothing shows to be a modulus was not checked; {ADVICE}"
+                "a number of {bits} bits was not checked, because nothing shows that it is a \
+                 modulus; {ADVICE}"
             ),
             Self::OtherDigits => f.write_str(
-                "it is a number, but is not a modulus in hex or decimal as the other lines are",
+                "the line holds a number, but unlike the other lines it is not a modulus in hex \
+                 or decimal",
             ),
-            Self::OtherLine => f.write_str("it is not a modulus in hex or decimal"),
+            Self::OtherLine => f.write_str("the line is not a modulus in hex or decimal"),
             Self::OverLimit(limit) => limit.fmt(f),
         }
     }

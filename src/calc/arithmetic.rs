@@ -218,7 +218,10 @@ impl Arithmetic {
             Ordering::Equal => Ok(Value::of(0)),
             Ordering::Less if degree.is_multiple_of(2) => {
                 let error = Error::new("an even root of a negative number is not defined");
-                Err(error.hint("the calculator has no complex numbers"))
+                Err(error.hint(
+                    "take the root of a number that is not negative; the calculator has no \
+                     complex numbers",
+                ))
             }
             Ordering::Less => {
                 let magnitude = self.negate(x);
@@ -260,7 +263,10 @@ impl Arithmetic {
     pub fn ln(&mut self, x: &Value) -> Result<Value, Error> {
         if self.sign(x)?.is_le() {
             let error = Error::new("the logarithm of a number that is not positive is not defined")
-                .hint("ln, and a power with an irrational exponent, need a positive number");
+                .hint(
+                    "give a positive number to a logarithm, and a positive base to a power with \
+                     an irrational exponent",
+                );
             return Err(error);
         }
         if matches!(x, Exact(x) if *x == BigRational::one()) {

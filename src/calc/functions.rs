@@ -471,8 +471,8 @@ fn from_f64_bits(_: &mut Arithmetic, pattern: &Value) -> Result<Value, Error> {
 }
 
 fn not_finite() -> Error {
-    Error::new("this pattern is an infinity or a NaN")
-        .hint("only a finite float has an exact value")
+    Error::new("this bit pattern is an infinity or a NaN")
+        .hint("give the bits of a finite float, because only a finite float has an exact value")
 }
 
 #[cfg(test)]

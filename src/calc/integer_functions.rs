@@ -21,7 +21,9 @@ const MAX_SHOWN_FACTOR_BITS: u64 = 128;
 /// Checks that `n` is not negative.
 fn non_negative(n: &BigInt) -> Result<&BigUint, Error> {
     if n.is_negative() {
-        return Err(Error::new("the number must not be negative").hint("abs(x) drops a sign"));
+        return Err(
+            Error::new("the number must not be negative").hint("use abs(x) to remove the sign")
+        );
     }
     Ok(n.magnitude())
 }
@@ -42,7 +44,7 @@ where
     match T::try_from(n) {
         Ok(n) if range.contains(&n) => Ok(n),
         _ => {
-            let hint = format!("it must be from {} to {}", range.start(), range.end());
+            let hint = format!("give a number from {} to {}", range.start(), range.end());
             Err(Error::new("the number is out of range").hint(hint))
         }
     }
@@ -116,7 +118,8 @@ pub fn modinv(a: &BigInt, m: &BigInt) -> Result<BigUint, Error> {
         "a factor".to_owned()
     };
     let message = format!("there is no inverse: the number and the modulus share {factor}");
-    Err(Error::no_solution(message).hint("only numbers coprime to the modulus have one"))
+    Err(Error::no_solution(message)
+        .hint("choose a number that is coprime to the modulus, because no other has an inverse"))
 }
 
 /// Returns `base` to the power `exponent`, modulo `m`. A negative exponent inverts the base.
@@ -145,7 +148,7 @@ pub fn modpow(
 /// Returns the Jacobi symbol (a/n), for an odd positive `n`.
 pub fn jacobi(a: &BigInt, n: &BigInt) -> Result<i8, Error> {
     a.jacobi(non_negative(n)?).ok_or_else(|| {
-        Error::new("the second number is even").hint("the Jacobi symbol needs an odd one")
+        Error::new("the second number is even").hint("give an odd number as n in jacobi(a, n)")
     })
 }
 
@@ -164,7 +167,8 @@ pub fn next_prime(n: &BigInt) -> Result<BigUint, Error> {
 pub fn previous_prime(n: &BigInt) -> Result<BigUint, Error> {
     let previous = prime::previous_prime(&prime_candidate(n)?, &mut SysRng)?;
     previous.ok_or_else(|| {
-        Error::no_solution("there is no prime below the number").hint("the least prime is 2")
+        Error::no_solution("there is no prime below the number")
+            .hint("give a number above 2, which is the smallest prime")
     })
 }
 
@@ -172,8 +176,10 @@ pub fn previous_prime(n: &BigInt) -> Result<BigUint, Error> {
 /// it is even. Returns `None` for 1, where the sequence ends.
 pub fn hailstone_step(n: &BigInt) -> Result<Option<BigInt>, Error> {
     if *n < BigInt::one() {
-        let error = Error::new("a hailstone sequence starts from a positive number");
-        return Err(error.hint("from any other it never reaches 1"));
+        let error = Error::new("a hailstone sequence must start from a positive number");
+        return Err(
+            error.hint("start from 1 or more; from any other number, the sequence never reaches 1")
+        );
     }
     if n.magnitude().is_one() {
         return Ok(None);

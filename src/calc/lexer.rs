@@ -151,7 +151,8 @@ impl<'a> Lexer<'a> {
         let start = self.position;
         let superscripts = self.take_while(is_superscript);
         let Some(exponent) = literal::parse_superscript(superscripts) else {
-            let error = Error::new("this exponent is no integer").hint("write it after ^");
+            let error = Error::new("this superscript exponent is not an integer")
+                .hint("write the exponent in ordinary digits after ^");
             return Err(error.at(start));
         };
         Ok(Token::Exponent(exponent))
@@ -165,8 +166,10 @@ impl<'a> Lexer<'a> {
         let literal = literal::read(self.text, self.position, commas, self.limit)?;
 
         if self.is_at_padded_group() {
-            let error = Error::new("this could be an argument, or a group of digits")
-                .hint("group digits with _ here, or put a space after the comma");
+            let error = Error::new(
+                "these digits could be an argument, or a group of digits in the number before them",
+            )
+            .hint("group digits with _ here, or put a space after the comma");
             return Err(error.at(self.position));
         }
         self.position = literal.end;
@@ -238,12 +241,17 @@ fn unknown_character(c: char) -> Error {
     };
 
     let hint = match c {
-        _ if c == '\'' || is_group_space(c) => "groups have three digits; or write _ between any",
-        '\\' => {
-            "it continues a line, so check that the input is not cut short; division is / or //"
+        _ if c == '\'' || is_group_space(c) => {
+            "put three digits in each group, or use _ for groups of any length"
         }
-        '[' | ']' => "only ( and ) group the parts of an expression; a list goes on standard input",
-        ':' => "hex with colons has four bytes or more, and no colon at its end",
+        '\\' => {
+            "a backslash continues a line, so check that the input is not cut short; to divide, \
+             write / or //"
+        }
+        '[' | ']' => {
+            "use ( and ) to group the parts of an expression, and give a list on standard input"
+        }
+        ':' => "to write hex with colons, give at least four bytes and put no colon at the end",
         _ => return error.with_cause(Cause::UnknownOperator),
     };
     error.hint(hint)

@@ -43,8 +43,10 @@ impl Limit {
     /// Returns the error for a number that is over this limit.
     pub fn exceeded(self) -> Error {
         match self {
-            Self::General => Error::new("the number would be over the limit of 2^30 bits")
-                .hint("ask for less; if it is a power modulo a number, modpow never builds it"),
+            Self::General => Error::new("the number would be over the limit of 2^30 bits").hint(
+                "use smaller numbers; for a power modulo a number, use modpow, which never \
+                 computes the full power",
+            ),
             Self::Modular => Error::new(
                 "the number is over the limit of 2^20 bits for primality and modular powers",
             )

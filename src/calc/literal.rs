@@ -78,7 +78,9 @@ pub fn hex_hint(word: &str) -> Option<String> {
         return None;
     }
     let shown = echo::shorten(word);
-    Some(format!("if it is hex, it needs the prefix 0x: 0x{shown}"))
+    Some(format!(
+        "if the number is hex, add the prefix 0x: 0x{shown}"
+    ))
 }
 
 /// A cursor within one literal. Its `take_` methods consume what they read.
@@ -135,7 +137,7 @@ impl<'a> LiteralReader<'a> {
 
         if !(2..=36).contains(&radix) {
             let error = Error::new(format!("there is no radix {radix}"))
-                .hint("a radix is from 2 to 36, as in 16#ff");
+                .hint("use a radix from 2 to 36, as in 16#ff");
             return Err(error.at(self.position));
         }
         self.position += prefix_len;
@@ -268,13 +270,13 @@ impl<'a> LiteralReader<'a> {
 
         let error = Error::new(format!("'{next}' is not a digit of base {radix}"));
         let error = if next == '.' {
-            error.hint("a number has one point at most; group digits with _ or commas")
+            error.hint("write at most one point in a number, and group digits with _ or commas")
         } else if radix == 10
             && let Some(hint) = hex_hint(self.first_word())
         {
             error.hint(hint)
         } else {
-            error.hint("remove it, or put an operator before it")
+            error.hint("remove the character, or put an operator before it")
         };
         Err(error.at(self.position))
     }

@@ -14,7 +14,7 @@ use crate::num::{BigInt, BigRational, BigUint};
 /// Returns the greatest e with baseᵉ ≤ n.
 pub fn ilog(n: &BigInt, base: &BigInt) -> Result<u32, Error> {
     if *n < BigInt::one() || *base <= BigInt::one() {
-        let hint = "ilog(n, base) needs an n of 1 or more, and a base of 2 or more";
+        let hint = "give ilog(n, base) an n of 1 or more, and a base of 2 or more";
         return Err(Error::new("the logarithm is not defined").hint(hint));
     }
     Ok(greatest_power(n.magnitude(), base.magnitude()).exponent)

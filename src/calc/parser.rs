@@ -105,11 +105,14 @@ pub fn parse(text: &str, limit: Limit) -> Result<Vec<Statement<'_>>, LocatedErro
     let hint = match parser.token {
         Token::End => return Ok(statements),
         Token::Symbol(",") => {
-            "groups have three digits, as in 1,000,003; a fraction is written 1.5"
+            "put three digits in each group, as in 1,000,003, or use a point for a fraction, as \
+             in 1.5"
         }
-        Token::Symbol("=") => "compare with ==; only a name can be given a value",
-        Token::Symbol(")" | "}") => "this bracket was never opened",
-        _ => "write * to multiply; separate numbers go in separate arguments",
+        Token::Symbol("=") => "write == to compare; only a name can be given a value with =",
+        Token::Symbol(")" | "}") => {
+            "this bracket was never opened; remove it, or add the opening bracket"
+        }
+        _ => "write * to multiply, or give separate numbers as separate arguments",
     };
     Err(parser.expected("an operator", hint))
 }
@@ -243,7 +246,8 @@ impl<'a> Parser<'a> {
         let offset = self.offset;
         if self.depth > MAX_NESTING {
             let message = format!("the nesting is over the limit of {MAX_NESTING} levels");
-            let error = Error::new(message).hint("name the inner parts: x = …; …");
+            let error = Error::new(message)
+                .hint("assign the inner parts to variables first, as in x = …; …");
             return Err(error.at(offset));
         }
         let prefix = match self.token {
@@ -289,8 +293,9 @@ impl<'a> Parser<'a> {
     /// Refuses an operator like the `!` of `2³!`, which could mean `(2^3)!` or `2^(3!)`.
     fn check_after_superscript(&self) -> Result<(), LocatedError> {
         if matches!(self.token, Token::Symbol("!" | "#" | "^")) {
-            let error = Error::new("this could apply to the power, or to its exponent")
-                .hint("put the power in brackets, or write its exponent after ^");
+            let error =
+                Error::new("this operator could apply to the whole power, or to its exponent")
+                    .hint("put the power in brackets, or write its exponent after ^");
             return Err(error.at(self.offset));
         }
         Ok(())
@@ -303,8 +308,11 @@ impl<'a> Parser<'a> {
             if self.take("!")? {
                 // In mathematics, n!! is the double factorial and not (n!)!.
                 if self.token == Token::Symbol("!") {
-                    let error = Error::new("'!!' could mean two things")
-                        .hint("write (n!)! for the factorial of a factorial");
+                    let error = Error::new(
+                        "'!!' could mean two things: a double factorial, or the factorial of a \
+                         factorial",
+                    )
+                    .hint("write (n!)! for the factorial of a factorial");
                     return Err(error.at(offset));
                 }
                 self.emit(Instruction::Unary(UnaryOperator::Factorial), offset);
@@ -364,7 +372,8 @@ impl<'a> Parser<'a> {
     /// Parses what follows the `{` of a byte list: a sign, then digits of base 256 with the least
     /// significant first. For example, `{-, 1, 2}` is −513.
     fn byte_list(&mut self) -> Result<BigInt, LocatedError> {
-        const HINT: &str = "a byte list is a sign and bytes, least significant first: {+, 56, 78}";
+        const HINT: &str =
+            "write a byte list as a sign and then the bytes, least significant first: {+, 56, 78}";
 
         let is_negative = match self.token {
             Token::Symbol("+") => false,

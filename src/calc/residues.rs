@@ -45,7 +45,7 @@ pub fn order(a: &BigInt, n: &BigInt) -> Result<BigUint, Error> {
     let residue = a.rem_euclid(n).expect("the modulus is positive");
     if !residue.gcd(modulus).is_one() {
         let message = "there is no order: the number and the modulus share a factor";
-        let hint = "only numbers coprime to the modulus have one";
+        let hint = "choose a number that is coprime to the modulus, because no other has an order";
         return Err(Error::no_solution(message).hint(hint));
     }
 
@@ -59,7 +59,9 @@ pub fn order(a: &BigInt, n: &BigInt) -> Result<BigUint, Error> {
 pub fn sqrtmod(a: &BigInt, p: &BigInt) -> Result<BigUint, Error> {
     let modulus = prime_candidate(p)?;
     if !prime::passes_default(&modulus, ONE_THREAD) {
-        return Err(Error::new("the modulus is not prime").hint("sqrtmod(a, p) needs a prime p"));
+        return Err(
+            Error::new("the modulus is not prime").hint("give a prime as p in sqrtmod(a, p)")
+        );
     }
 
     let residue = a.rem_euclid(p).expect("a prime is not zero");
@@ -69,7 +71,7 @@ pub fn sqrtmod(a: &BigInt, p: &BigInt) -> Result<BigUint, Error> {
     }
     sqrt::sqrt_mod(&residue, &modulus).ok_or_else(|| {
         Error::no_solution("there is no root: the number is not a square modulo the prime")
-            .hint("jacobi(a, p) is -1 for such a number")
+            .hint("test with jacobi(a, p) first, which is -1 for a number that has no square root")
     })
 }
 
@@ -77,7 +79,7 @@ pub fn sqrtmod(a: &BigInt, p: &BigInt) -> Result<BigUint, Error> {
 fn checked_modulus(n: &BigInt) -> Result<&BigUint, Error> {
     Limit::Modular.check(n.magnitude().bits())?;
     if *n < BigInt::one() {
-        let hint = "totient(n), carmichael(n) and order(a, n) need a positive n";
+        let hint = "give a positive n to totient(n), carmichael(n) and order(a, n)";
         return Err(Error::new("n is below 1").hint(hint));
     }
     Ok(n.magnitude())
@@ -93,8 +95,10 @@ fn factorise(n: &BigUint, name: &str) -> Result<Vec<PrimePower>, Error> {
         } else {
             "a composite part that is over the calculator's limit of 70 digits"
         };
-        let error = Error::new(format!("{name} must be factored, and has {obstacle}"));
-        return Err(error.hint("`totient factor` goes further, and shows how far it has come"));
+        let error = Error::new(format!("{name} must be factored, but has {obstacle}"));
+        return Err(
+            error.hint("try `totient factor`, which handles longer numbers and shows its progress")
+        );
     }
 
     let mut factors = Vec::new();

@@ -57,7 +57,8 @@ impl Session {
             let offset = statement.offset;
             let target = statement.target;
             if target.is_some_and(is_built_in) {
-                let error = Error::new("this name is built in").hint("choose another");
+                let error = Error::new("this name is built in, so it cannot be a variable")
+                    .hint("choose another name");
                 return Err(error.at(offset));
             }
 
@@ -143,17 +144,19 @@ fn is_built_in(name: &str) -> bool {
 /// Checks that there is exactly one statement, which is not an assignment, and returns it.
 fn only_expression(mut statements: Vec<Statement>) -> Result<Statement, LocatedError> {
     if let Some(second) = statements.get(1) {
-        let error = Error::new("there is more than one number")
-            .hint("a number that goes on in the next line needs \\ at the end of this one");
+        let error = Error::new("there is more than one number").hint(
+            "give only one number; to continue a number on the next line, end the line with \\",
+        );
         return Err(error.at(second.offset));
     }
     let Some(statement) = statements.pop() else {
-        let error = Error::new("there is no number").hint("write one, such as 97, 0xff or 2^61-1");
+        let error =
+            Error::new("there is no number").hint("write a number such as 97, 0xff or 2^61-1");
         return Err(error.at(0));
     };
     if statement.target.is_some() {
         let error =
-            Error::new("expected a number, found a name").hint("leave out the part up to =");
+            Error::new("expected a number, found a name").hint("leave out the name and the = sign");
         return Err(error.at(statement.offset));
     }
     Ok(statement)
@@ -165,11 +168,13 @@ fn unknown_name(name: &str) -> Error {
     let error = Error::new(format!("'{shown}' is not a number or a known name"));
 
     if name == LAST_RESULT {
-        error.hint("ans is the last result, and there is none yet")
+        error.hint("ans is the last result, and there is none yet; calculate something first")
     } else if name == "e" {
-        error.hint("Euler's number is exp(1), and hex needs the prefix 0x")
+        error.hint("write exp(1) for Euler's number, or add the prefix 0x for hex")
     } else if functions::find(name).is_some() {
-        error.hint(format!("call it, as in {name}(…)"))
+        error.hint(format!(
+            "call the function with its arguments, as in {name}(…)"
+        ))
     } else if let Some(hint) = literal::hex_hint(name) {
         error.hint(hint)
     } else {

@@ -27,8 +27,8 @@ impl Value {
     /// Returns the value as a fraction, or an error if it is not exact.
     pub fn exact(&self) -> Result<&BigRational, Error> {
         let Self::Exact(number) = self else {
-            let error = Error::new("an exact number is needed, and this one is approximate");
-            return Err(error.hint("round it with floor, ceil, round or approx"));
+            let error = Error::new("an exact number is needed, but this number is approximate");
+            return Err(error.hint("round the number with floor, ceil, round or approx"));
         };
         Ok(number)
     }
@@ -36,8 +36,8 @@ impl Value {
     /// Returns the value as an integer, or an error if it is not an exact integer.
     pub fn integer(&self) -> Result<&BigInt, Error> {
         self.exact()?.as_integer().ok_or_else(|| {
-            Error::new("an integer is needed, and this is a fraction")
-                .hint("round it with floor, ceil or round, or divide with //")
+            Error::new("an integer is needed, but this number is a fraction")
+                .hint("round the number with floor, ceil or round, or divide with //")
         })
     }
 }

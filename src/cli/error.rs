@@ -120,14 +120,18 @@ impl CliError {
 fn hint_for_io(kind: io::ErrorKind) -> &'static str {
     use io::ErrorKind::*;
     match kind {
-        BrokenPipe => "the program that was reading it has ended, so the output is not whole",
+        BrokenPipe => {
+            "the output is not whole; check that the program that reads it does not end early"
+        }
         NotFound => "check the spelling of the path, and that its folder exists",
         IsADirectory => "name a file, not a folder",
         PermissionDenied | ReadOnlyFilesystem => {
             "check the permissions of the file and of its folder"
         }
         StorageFull | QuotaExceeded | FileTooLarge => "free some space, or write to another disk",
-        ResourceBusy => "a file that is mounted by itself cannot be replaced; write to it with >",
+        ResourceBusy => {
+            "if the file is a mount point, it cannot be replaced; redirect the output to it with >"
+        }
         _ => "check the path and the device that it is on",
     }
 }
@@ -154,10 +158,11 @@ impl From<rsa::Error> for CliError {
     fn from(error: rsa::Error) -> Self {
         let hint = match error {
             rsa::Error::Random(error) => return error.into(),
-            rsa::Error::Restricted => "`totient inspect KEY` shows what the key allows",
+            rsa::Error::Restricted => "run `totient inspect KEY` to see what the key allows",
             rsa::Error::KeyTooSmall => "choose a larger key, or a shorter hash or salt",
             rsa::Error::Fault => {
-                "test the key with `totient check KEY`; if it is sound, distrust this machine"
+                "test the key with `totient check KEY`; if the key passes, this machine may be \
+                 faulty"
             }
             _ => "get a fresh copy of the key, or make a new one with `totient keygen`",
         };

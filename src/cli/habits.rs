@@ -114,7 +114,7 @@ fn hint_for_single_hyphen(command: &Command, name: &str) -> Option<String> {
         return Some(format!("for OpenSSL's -{name}, {advice}"));
     }
     if name.starts_with("out") && has_long_flag(command, "output") {
-        return Some("write -o FILE, with a space".to_owned());
+        return Some("write -o FILE, with a space before the file name".to_owned());
     }
     None
 }
@@ -128,21 +128,23 @@ fn advice_for_openssl_flag(command: &Command, name: &str) -> Option<&'static str
         "in" => "name the input without a flag",
         "inkey" | "key" | "sign" | "verify" | "prverify" if has("key") => "write -k KEY",
         "pubin" | "certin" | "inform" | "keyform" => {
-            "leave it out: a key is recognised by its content"
+            "leave it out, because totient recognises a key by its content"
         }
         "pubout" if has("pub-out") => "write --pub-out FILE",
-        "pubout" | "RSAPublicKey_out" if has("format") => "`totient pubkey` writes the public key",
-        "outform" if has("der") => "write --der, or nothing for PEM",
+        "pubout" | "RSAPublicKey_out" if has("format") => {
+            "use `totient pubkey`, which writes the public key"
+        }
+        "outform" if has("der") => "write --der for DER, or leave the flag out for PEM",
         "passout" | "aes128" | "aes256" | "des3" if has("protect") => {
-            "--protect asks for a passphrase"
+            "write --protect, which asks for a passphrase"
         }
         "passin" | "pass" if has("passphrase-file") => {
-            "write --passphrase-file F or --passphrase-env VAR"
+            "write --passphrase-file FILE or --passphrase-env VARIABLE"
         }
         "subj" if has("subject") => "write --subject",
         "addext" if has("subject") => "give each host or address as an argument",
         "new" | "x509" | "nodes" if has("subject") => {
-            "leave it out: csr makes a request, and cert a certificate"
+            "leave it out; `totient csr` makes a request, and `totient cert` makes a certificate"
         }
         "sigfile" if has("signature") => "write -s FILE",
         "sha1" | "sha224" | "sha256" | "sha384" | "sha512" | "digest" if has("hash") => {
@@ -152,7 +154,9 @@ fn advice_for_openssl_flag(command: &Command, name: &str) -> Option<&'static str
             "write --padding, --hash or --mgf1-hash"
         }
         "hex" | "binary" | "base64" if has("encoding") => "write --encoding hex, base64 or raw",
-        "text" | "noout" | "modulus" if has("kid") => "`totient inspect` describes a key",
+        "text" | "noout" | "modulus" if has("kid") => {
+            "use `totient inspect`, which describes a key"
+        }
         _ => return None,
     };
     Some(advice)

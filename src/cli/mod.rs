@@ -59,8 +59,10 @@ fn execute() -> CliResult {
     };
 
     // Refuse a misspelt `TOTIENT_KERNEL`.
-    crate::kernel::kernel_name()
-        .map_err(|error| CliError::new(error).hint("unset it to get the fastest kernel"))?;
+    crate::kernel::kernel_name().map_err(|error| {
+        CliError::new(error)
+            .hint("unset TOTIENT_KERNEL to use the fastest kernel that the CPU supports")
+    })?;
     invocation.run()
 }
 
@@ -73,8 +75,8 @@ extern "C" fn exit_out_of_memory() -> ! {
     }
 
     sys::temporary::remove_all();
-    let message =
-        "error: out of memory\nhint: ask for less, or raise the limit that `ulimit -v` shows\n";
+    let message = "error: out of memory\nhint: use a smaller input, or raise the limit that \
+                   `ulimit -v` shows\n";
     let _ = io::system::write_all(std::io::stderr(), message.as_bytes());
     std::process::exit(Answer::Unknown as i32)
 }

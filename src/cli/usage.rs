@@ -149,8 +149,9 @@ impl<'a> NamedCommand<'a> {
 fn refuse_key_text(words: &[OsString]) -> CliResult<()> {
     for word in words {
         if terminal::is_key_text(&word.to_string_lossy()) {
-            return Err(CliError::new("an argument holds the text of a key")
-                .hint("name a file that holds it, or pipe it in and give - as the name"));
+            return Err(CliError::new("an argument holds the text of a key").hint(
+                "name a file that holds the key, or pipe the key in and give - as the file name",
+            ));
         }
     }
     Ok(())
@@ -174,7 +175,8 @@ fn shield_negative_number(word: &mut OsString) {
 /// Turns an error from clap into one of ours.
 fn explain(mut error: clap::Error, named: Option<NamedCommand>) -> CliError {
     if error.kind() == ErrorKind::MissingSubcommand && named.is_none() {
-        return CliError::new("no command was given").hint("`totient --help` lists them");
+        return CliError::new("no command was given")
+            .hint("run `totient --help` to list the commands");
     }
 
     shorten_quoted_words(&mut error);

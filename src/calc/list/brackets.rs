@@ -232,7 +232,8 @@ impl BracketSplitter {
 
         let (stray, rest) = text.split_at(self.segment_len(text));
         let message = format!("{} follows the end of a list", quoted(stray.trim()));
-        let error = Error::new(message).hint("only ( and ) group the parts of an expression");
+        let error =
+            Error::new(message).hint("use only ( and ) to group the parts of an expression");
         sink.unreadable(error, line)?;
         Ok(rest)
     }

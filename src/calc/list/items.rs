@@ -88,7 +88,8 @@ fn deliver<S: Sink>(item: &str, line: u64, sink: &mut S) -> Result<(), S::FatalE
     if item.starts_with('#') {
         let shown = quoted(item);
         let message = format!("{shown} is what a spreadsheet shows in place of a number");
-        let hint = "mend or widen that cell; if it is a comment, put a space after the #";
+        let hint = "correct or widen that cell in the spreadsheet; if the text is a comment, put \
+                    a space after the #";
         return sink.unreadable(Error::new(message).hint(hint), line);
     }
     sink.item(item, line)
@@ -114,7 +115,7 @@ fn check_commas(segment: Segment) -> Result<(), Error> {
         }
         if could_have_decimal_comma(before, run, after) {
             let reading = "one number with a decimal comma";
-            return Err(ambiguous(text.trim(), reading, "write a point"));
+            return Err(ambiguous(text.trim(), reading, "write a decimal point"));
         }
         piece_start += piece.len();
     }

@@ -289,7 +289,10 @@ impl Splitter {
             // No bytes followed the label.
             Layout::Label => sink.unreadable(heading_error(text), line),
             _ if text.ends_with(['\\', ':']) => {
-                let error = Error::new(format!("{} was to go on in the next line", quoted(text)));
+                let error = Error::new(format!(
+                    "{} ends as if it continues on the next line, but nothing continues it",
+                    quoted(text)
+                ));
                 sink.unreadable(error.hint("check that the input is not cut short"), line)
             }
             // The joined lines may hold several items.

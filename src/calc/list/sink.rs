@@ -36,7 +36,8 @@ pub fn quoted(text: &str) -> String {
 /// to write the other reading unambiguously.
 pub fn ambiguous(text: &str, other_reading: &str, remedy: &str) -> Error {
     let message = format!("{} could be a list, or {other_reading}", quoted(text));
-    let hint =
-        format!("for a list, put each on a line or use semicolons; for one number, {remedy}");
+    let hint = format!(
+        "for a list, put each number on its own line or use semicolons; for one number, {remedy}"
+    );
     Error::new(message).hint(hint)
 }

@@ -256,9 +256,12 @@ impl RealGraph {
 
 fn undecidable(precision: u64) -> Error {
     let message = format!(
-        "the result cannot be decided: {precision} bits do not tell the number from a boundary"
+        "the result cannot be decided: even with {precision} bits of precision, a value is too \
+         close to a point where the result changes"
     );
-    Error::new(message).hint("it may be exactly zero, an integer or a tie; simplify the expression")
+    Error::new(message).hint(
+        "simplify the expression; the value may be exactly zero, an integer or a rounding tie",
+    )
 }
 
 #[cfg(test)]

@@ -80,7 +80,8 @@ pub fn hash_meaning(text: &str, offset: usize) -> HashMeaning {
     if follows_operand && starts_with_operator && is_arithmetic(tail) {
         return ambiguous(
             "the # could start a comment, or be a primorial",
-            "a primorial has no space before its #, as in 13#+1; start a comment with a word",
+            "for a primorial, put no space before the #, as in 13#+1; for a comment, put a word \
+             after the #",
         );
     }
     HashMeaning::Comment
@@ -99,7 +100,8 @@ fn meaning_after_operand(word: &str, tail: &str) -> HashMeaning {
     {
         return ambiguous(
             "the # could give a radix, or be a primorial",
-            "digits follow their radix directly, as in -16#ff; or write (16#) - 11",
+            "for a radix, put the digits directly after the #, as in -16#ff; for a primorial, use \
+             brackets, as in (16#) - 11",
         );
     }
 
@@ -111,7 +113,8 @@ fn meaning_after_operand(word: &str, tail: &str) -> HashMeaning {
     }
     ambiguous(
         "the # could start a comment, or be part of the number",
-        "put a space before a comment and an operator after a primorial; a radix is from 2 to 36",
+        "for a comment, put a space before the #; for a primorial, put an operator after it; for \
+         a radix, use one from 2 to 36",
     )
 }
 

@@ -13,9 +13,11 @@ use crate::prime;
 /// Each number is printed on its own line. Every number in the range that is coprime to N is
 /// equally likely.
 #[derive(clap::Args)]
-#[command(after_help = "The exit code is 1 if no number of the length given by --bits is coprime to \
+#[command(
+    after_help = "The exit code is 1 if no number of the length given by --bits is coprime to \
                   N.\n\n\
-                  Example:\n  totient coprime '100!' --bits 64 --count 3")]
+                  Example:\n  totient coprime '100!' --bits 64 --count 3"
+)]
 pub struct Args {
     /// The positive number that the results must be coprime to.
     ///
@@ -66,6 +68,7 @@ impl Args {
 fn explain(error: prime::Error) -> CliError {
     match error {
         prime::Error::Random(error) => error.into(),
-        _ => CliError::no("no number of that length is coprime to N").hint("raise --bits"),
+        _ => CliError::no("no number of that length is coprime to N")
+            .hint("give a larger value for --bits"),
     }
 }

@@ -37,7 +37,7 @@ impl Args {
             numbers.push(argument.integer(&format!("argument {position}"), Limit::General)?);
         }
         if numbers.len() < 2 {
-            let hint = "give each as an argument of its own";
+            let hint = "give each number as an argument of its own";
             return Err(CliError::new("gcd needs two numbers or more").hint(hint));
         }
 
@@ -53,7 +53,7 @@ impl Args {
     /// Prints the gcd of two numbers a and b, and then x and y with ax + by = gcd.
     fn print_extended(&self, numbers: &[BigInt]) -> CliResult<()> {
         let [a, b] = numbers else {
-            let hint = "leave it out for the gcd of more";
+            let hint = "leave out --extended to get the gcd of more than two numbers";
             return Err(CliError::new("--extended takes exactly two numbers").hint(hint));
         };
         let bezout = progress::during("computing", || a.extended_gcd(b));

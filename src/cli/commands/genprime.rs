@@ -59,7 +59,7 @@ impl Args {
 fn explain(error: prime::Error) -> CliError {
     match error {
         prime::Error::Random(error) => error.into(),
-        _ => CliError::new("--bits: no such prime is so short")
-            .hint("a prime has at least 2 bits, and a safe one 3"),
+        _ => CliError::new("--bits: no prime of the requested kind has so few bits")
+            .hint("ask for at least 2 bits, or at least 3 for a safe prime"),
     }
 }

@@ -51,7 +51,12 @@ pub struct Args {
     ///
     /// Every test other than auto runs alone, without trial division, so you can see which
     /// composites pass it. A prime passes every test.
-    #[arg(long, value_name = "METHOD", default_value = "auto", ignore_case = true)]
+    #[arg(
+        long,
+        value_name = "METHOD",
+        default_value = "auto",
+        ignore_case = true
+    )]
     method: MethodName,
     /// Run this many rounds of the test, each on a random base.
     ///
@@ -165,7 +170,7 @@ impl Args {
         }
 
         if matches!(method, Method::Lucas | Method::Bpsw) {
-            let hint = "leave out --rounds and --bases, or choose miller-rabin";
+            let hint = "leave out --rounds and --bases, or choose --method miller-rabin";
             return Err(CliError::new("this --method has no rounds or bases").hint(hint));
         }
         if let Some(rounds) = self.rounds {
@@ -180,8 +185,9 @@ impl Args {
 fn read_base(argument: &Argument) -> CliResult<BigUint> {
     let base = argument.natural("--bases", Limit::Modular)?;
     if base.bits() < 2 {
-        let message = format!("--bases: {base} tells nothing about any number");
-        return Err(CliError::new(message).hint("a base is 2 or more"));
+        let message =
+            format!("--bases: a test with the base {base} tells nothing about any number");
+        return Err(CliError::new(message).hint("give bases of 2 or more"));
     }
     Ok(base)
 }
@@ -435,5 +441,5 @@ fn explain_no_proof(error: proof::Error, typed: &str, n: &BigUint) -> CliError {
     };
     CliError::new(error)
         .at(name)
-        .hint("leave out --prove to test it")
+        .hint("leave out --prove to test the number without a proof")
 }

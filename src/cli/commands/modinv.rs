@@ -11,10 +11,8 @@ use crate::cli::numbers::result::ResultArgs;
 /// The inverse is the number x from 0 to M-1 such that A*x = 1 modulo M. It exists only if A and M
 /// have no factor in common.
 #[derive(clap::Args)]
-#[command(
-    after_help = "The exit code is 1 if there is no inverse.\n\n\
-                  Example:\n  totient modinv 17 3120"
-)]
+#[command(after_help = "The exit code is 1 if there is no inverse.\n\n\
+                        Example:\n  totient modinv 17 3120")]
 pub struct Args {
     /// The number to invert.
     ///

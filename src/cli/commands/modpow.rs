@@ -13,8 +13,10 @@ use crate::cli::numbers::result::ResultArgs;
 /// The result is from 0 to M-1. The running time depends on the numbers, so do not use this command
 /// with secret ones.
 #[derive(clap::Args)]
-#[command(after_help = "The exit code is 1 if EXP is negative and BASE has no inverse modulo M.\n\n\
-                  Example:\n  totient modpow 3 -1 7")]
+#[command(
+    after_help = "The exit code is 1 if EXP is negative and BASE has no inverse modulo M.\n\n\
+                  Example:\n  totient modpow 3 -1 7"
+)]
 pub struct Args {
     /// The number to raise to a power.
     ///

@@ -64,7 +64,12 @@ pub struct Args {
     /// Write the certificate in this format.
     ///
     /// --check recognises the format by itself, and does not take this flag.
-    #[arg(long, value_name = "FORMAT", default_value = "primo", ignore_case = true)]
+    #[arg(
+        long,
+        value_name = "FORMAT",
+        default_value = "primo",
+        ignore_case = true
+    )]
     format: FormatName,
     /// Allow -o to replace a file that holds a private key.
     ///
@@ -124,14 +129,15 @@ fn read_number(argument: &Argument) -> CliResult<BigUint> {
     };
     let path = terminal::path_word(Path::new(file));
     Err(error.hint(format!(
-        "if it is a certificate: totient prove --check {path}"
+        "if the file is a certificate, run: totient prove --check {path}"
     )))
 }
 
 fn explain_no_certificate(error: Error, n: &BigUint) -> CliError {
     if !matches!(error, Error::NotPrime) {
         return CliError::new(error).hint(
-            "`totient isprime --prove N` proves longer primes of special forms, without a certificate",
+            "try `totient isprime --prove N`, which proves longer primes of special forms but \
+             writes no certificate",
         );
     }
     // 0 and 1 are neither prime nor composite.
@@ -141,7 +147,7 @@ fn explain_no_certificate(error: Error, n: &BigUint) -> CliError {
         "composite"
     };
     CliError::no(format!("the number is {verdict}, so it has no certificate"))
-        .hint("`totient nextprime N` finds the next prime")
+        .hint("run `totient nextprime N` to find the next prime")
 }
 
 /// Runs `prove` with a progress bar that counts the bits of `n`. `prove` is given the function to
@@ -181,8 +187,10 @@ fn check_certificate(path: Option<&Path>, threads: NonZeroUsize) -> CliResult {
 }
 
 fn unreadable(message: String) -> CliError {
-    CliError::new(message)
-        .hint("give a whole certificate in Primo's format 4 or PARI's, as `totient prove N` writes")
+    CliError::new(message).hint(
+        "give a complete certificate in Primo's format 4 or in PARI's format, such as `totient \
+         prove N` writes",
+    )
 }
 
 /// Removes what PARI/GP adds to a certificate when it shows one as the result at its prompt.

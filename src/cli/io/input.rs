@@ -83,7 +83,7 @@ impl Input {
         }
 
         if file.is_terminal() {
-            terminal::note("reading from the terminal; end with Ctrl-D");
+            terminal::note("totient is reading from the terminal; press Ctrl-D to end the input");
         }
         Ok(Self {
             file,
@@ -190,8 +190,12 @@ impl Read for Input {
 fn claim_standard_input() -> CliResult<()> {
     static IS_CLAIMED: AtomicBool = AtomicBool::new(false);
     if IS_CLAIMED.swap(true, Ordering::Relaxed) {
-        return Err(CliError::new("standard input is needed for two things")
-            .hint("name a file for one of them"));
+        return Err(
+            CliError::new("standard input is needed for two things").hint(
+                "name a file for one of the two inputs, because standard input can be read only \
+                 once",
+            ),
+        );
     }
     Ok(())
 }
@@ -216,11 +220,12 @@ fn explain_failed_open(path: &Path, error: &io::Error) -> CliError {
 
     let text = path.to_string_lossy();
     if text.starts_with("pkcs11:") {
-        return cli_error.hint("totient reads keys from files, and loads no PKCS#11 module");
+        return cli_error.hint("name a key file; totient loads no PKCS#11 module");
     }
     if may_be_content(&text) {
         return cli_error.hint(
-            "if this is the text itself, put `printf %s 'TEXT' |` before the command, and - in its place",
+            "if the argument is the text itself and not a file name, put `printf %s 'TEXT' |` \
+             before the command and replace the argument with -",
         );
     }
     cli_error

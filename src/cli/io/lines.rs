@@ -73,7 +73,7 @@ impl TextReader {
         }
         if new_text.contains("PRIVATE KEY--") {
             return Err(CliError::new(format!("{name} holds a private key"))
-                .hint("`totient check KEY` tests a key's primes"));
+                .hint("to test the primes of a key, run `totient check KEY`"));
         }
         Ok(())
     }
@@ -130,7 +130,7 @@ impl TextReader {
             }
             if self.text.len() > limit {
                 let name = &self.input.name;
-                let message = format!("{name}, line {line_number} is too long to hold");
+                let message = format!("{name}, line {line_number} is too long to hold in memory");
                 return Err(CliError::new(message).hint("check that this is the right file"));
             }
         }

@@ -135,7 +135,7 @@ impl ExpressionText {
 fn at_sign_hint(file_name: &str) -> String {
     let path = terminal::path_in_command(Path::new(file_name));
     let argument = terminal::shell_word(&format!("@{path}"));
-    format!("this is the name of a file; {argument} reads it")
+    format!("this is the name of a file; the argument {argument} reads it")
 }
 
 /// Returns the `FILE` of `@FILE`. On Unix, the path need not be UTF-8.
@@ -174,7 +174,10 @@ pub fn refuse_unquoted_expression(command: &str, arguments: &[Argument]) -> CliR
         terminal::shell_word("2 + 3")
     };
     let operator = echo::shorten(operator);
-    let message = format!("'{operator}' stands alone, and each argument is a number of its own");
+    let message = format!(
+        "the operator '{operator}' stands alone as an argument, but each argument must be a whole \
+         expression"
+    );
     let hint = format!("quote the whole expression: totient {command} {example}");
     Err(CliError::new(message).hint(hint))
 }

@@ -68,7 +68,8 @@ impl ListArgs {
             return self.read_standard_input(consumer);
         }
         if self.skip_header && !self.numbers.iter().any(Argument::is_dash) {
-            let hint = "put < before the name of a file, in place of the arguments";
+            let hint = "remove the arguments and redirect the list with < FILE, or leave out \
+                        --skip-header";
             return Err(CliError::new("--skip-header is for a list on standard input").hint(hint));
         }
 
@@ -114,7 +115,7 @@ impl ListArgs {
         if looks_like_list && echo::is_shown_whole(&typed) {
             let list = terminal::shell_word(&typed);
             return error.hint(format!(
-                "to read it as a list: echo {list} | totient {command}"
+                "to read the argument as a list: echo {list} | totient {command}"
             ));
         }
         error
@@ -201,7 +202,10 @@ impl<C: Consumer> Sink for ItemEvaluator<'_, C> {
             .filter(|cell| !cell.is_empty());
         if is_number(text) || cells.all(is_number) {
             let line = line_name(line);
-            terminal::warn(format!("{line}: --skip-header has passed over a number"));
+            terminal::warn(format!(
+                "{line}: --skip-header has skipped a number; leave out the flag if the list has \
+                 no header"
+            ));
         }
     }
 }

@@ -21,10 +21,12 @@ pub fn with_flag_hint(error: calc::Error) -> CliError {
         return CliError::from(error);
     };
     let hint = match cause {
-        Cause::UnknownOperator => "`totient calc --help` lists the operators",
-        Cause::InvalidCall => "`totient calc --help` lists the functions",
+        Cause::UnknownOperator => "run `totient calc --help` to list the operators",
+        Cause::InvalidCall => "run `totient calc --help` to list the functions",
         Cause::EvenMontgomeryModulus => "leave out --reduction, or choose barrett",
-        Cause::Heading => "--skip-header passes over a title row; a comment starts with #",
+        Cause::Heading => {
+            "use --skip-header to skip a header line, or start the line with # to make it a comment"
+        }
     };
     CliError::from(error).hint(hint)
 }

@@ -50,6 +50,7 @@ impl BlocklistArgs {
 }
 
 fn not_a_blocklist(input: &Input, reason: impl Display) -> CliError {
-    CliError::new(format!("{} is not a blocklist: {reason}", input.name))
-        .hint("`badkeys --update-bl` saves one as ~/.cache/badkeys/blocklist.dat")
+    CliError::new(format!("{} is not a blocklist: {reason}", input.name)).hint(
+        "run `badkeys --update-bl`, which saves a blocklist as ~/.cache/badkeys/blocklist.dat",
+    )
 }

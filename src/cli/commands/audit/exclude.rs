@@ -74,7 +74,13 @@ fn parse_pattern(pattern: &str) -> CliResult<Pattern> {
         .unwrap_or(pattern)
         .trim_end_matches('/');
     Pattern::new(plain).map_err(|error| {
-        CliError::new(format!("--exclude has a pattern that is not valid: {}", error.msg))
-            .hint("write a name or a path, with * within a name and ** across folders, as in 'tests/**/*.pem'")
+        CliError::new(format!(
+            "--exclude has a pattern that is not valid: {}",
+            error.msg
+        ))
+        .hint(
+            "write a pattern such as 'tests/**/*.pem', where * matches within a name and ** \
+             matches across folders",
+        )
     })
 }

@@ -136,7 +136,10 @@ impl Args {
             report.print(self.json)?;
             tally.summarise(&inventory, &walk);
             if blocklist.is_none() && inventory.distinct_moduli() > 0 {
-                terminal::note("Debian's weak keys were not looked for; that takes --blocklist");
+                terminal::note(
+                    "Debian's weak keys were not looked for; give --blocklist FILE to look for \
+                     them",
+                );
             }
         }
         self.answer(&inventory, &tally)
@@ -146,14 +149,15 @@ impl Args {
     fn answer(&self, inventory: &Inventory, tally: &Tally) -> CliResult {
         if inventory.keys.is_empty() && !self.allow_empty {
             let message = "no RSA key was found to check";
-            let hint = "name files or folders with keys, certificates or moduli; --allow-empty accepts none";
+            let hint = "name files or folders that hold keys, certificates or moduli, or give \
+                        --allow-empty if finding no key is acceptable";
             return self.no_answer(CliError::new(message).hint(hint));
         }
         if self.strict && tally.unchecked_keys() > 0 {
-            let message =
-                "not everything that may be an RSA key was checked, which --strict requires";
-            let hint =
-                "repair or remove what the warnings name, or leave its file out with --exclude";
+            let message = "something that may be an RSA key was not checked, and --strict does \
+                           not allow that";
+            let hint = "repair or remove the entries that the warnings name, or skip their files \
+                        with --exclude";
             return self.no_answer(CliError::new(message).hint(hint));
         }
         if tally.is_incomplete {
@@ -189,9 +193,11 @@ impl Args {
         drop(progress);
         if collector.is_over_limit() {
             return Err(CliError::new(
-                "the keys are over the limit of 4,194,304 of 2048 bits for one audit",
+                "the keys are over the limit for one audit, which is 4,194,304 keys of 2048 bits",
             )
-            .hint("audit them in parts; only keys in the same part are compared"));
+            .hint(
+                "split the keys among several audits; only keys in the same audit are compared",
+            ));
         }
 
         for folder in &walk.unreadable {
@@ -263,10 +269,13 @@ impl Args {
 /// Opens and reads `file`, which has the index `number` in the walk.
 fn read_file(collector: &Collector, file: &ListedFile, number: usize) -> CliResult<Collected> {
     if file.is_named && file.is_character_device() {
-        return Err(
-            CliError::new(format!("{} is a device, which may never end", file.name()))
-                .hint("to read it all the same, make it standard input and name - in its place"),
-        );
+        return Err(CliError::new(format!(
+            "{} is a device, so reading it may never end",
+            file.name()
+        ))
+        .hint(
+            "to read the device anyway, redirect standard input from it and give - as the path",
+        ));
     }
     let result = if file.is_named {
         let input = Input::open(Some(&file.path))?;

@@ -57,11 +57,17 @@ fn nouns(category: Category) -> [&'static str; 2] {
         Category::OtherAlgorithm => ["key of another algorithm", "keys of other algorithms"],
         Category::Unsupported => ["unsupported entry", "unsupported entries"],
         Category::Damaged => ["damaged entry", "damaged entries"],
-        Category::PartlyChecked => ["key's parts besides n", "keys' parts besides n"],
-        Category::Unread => ["unread fragment", "unread fragments"],
+        Category::PartlyChecked => [
+            "key's parts other than the modulus",
+            "keys' parts other than the modulus",
+        ],
+        Category::Unread => ["unreadable fragment", "unreadable fragments"],
         Category::Number => ["long number", "long numbers"],
         Category::OtherLine => ["line with no modulus", "lines with no modulus"],
-        Category::OverLimit => ["stretch over a limit", "stretches over a limit"],
+        Category::OverLimit => [
+            "part of a file that is over a limit",
+            "parts of files that are over a limit",
+        ],
     }
 }
 
@@ -166,9 +172,12 @@ impl Tally {
     /// Prints how much was checked, how much was found, and what was passed over.
     pub fn summarise(&self, inventory: &Inventory, walk: &Walk) {
         if self.hidden_warnings > 0 {
+            let hidden = counted(
+                self.hidden_warnings,
+                ["more warning is", "more warnings are"],
+            );
             terminal::warn(format!(
-                "and {} more like those above; --strict names them all",
-                self.hidden_warnings
+                "{hidden} not shown; give --strict to see every warning"
             ));
         }
 
@@ -212,7 +221,10 @@ impl Tally {
         mention(self.unreadable, ["unreadable path", "unreadable paths"]);
         mention(
             walk.links_out,
-            ["link out of its folder", "links out of their folder"],
+            [
+                "link that does not lead into the audited folder",
+                "links that do not lead into the audited folder",
+            ],
         );
         mention(
             walk.special_files,

@@ -146,7 +146,8 @@ fn not_a_command(text: &str) -> CliError {
 }
 
 fn division_by_zero() -> CliError {
-    CliError::new("division by zero").hint("the accumulator keeps its value")
+    CliError::new("division by zero")
+        .hint("give a divisor other than zero; the accumulator keeps its value")
 }
 
 /// Prints n! for each n from 1 to `last`.

@@ -92,7 +92,9 @@ fn interact(run_line: impl FnMut(&str, u64) -> bool) -> CliResult<()> {
                 Ending::Quit => return Ok(()),
                 Ending::Undone => {
                     terminal::clear_line();
-                    terminal::note("the line was stopped, and all is as it was before it");
+                    terminal::note(
+                        "the line was stopped, and the session is as it was before that line",
+                    );
                     // Lines that were pasted after the stopped one may depend on it, so they are
                     // dropped: both the rest of this entry, and what the editor has read ahead.
                     editor = without_pending_input(&editor).map_err(terminal_error)?;
@@ -113,6 +115,8 @@ fn without_pending_input(old: &DefaultEditor) -> rustyline::Result<DefaultEditor
 }
 
 fn terminal_error(error: impl Display) -> CliError {
-    CliError::new(format!("cannot go on at the terminal: {error}"))
-        .hint("give the lines through a pipe")
+    CliError::new(format!(
+        "cannot continue the session at the terminal: {error}"
+    ))
+    .hint("pipe the lines into `totient calc` instead")
 }

@@ -192,11 +192,14 @@ fn beyond_reach_note(bits: u64, timeout: Option<Duration>) -> String {
     let digits = (bits as f64 * LOG10_2).round();
     let advice = match timeout {
         Some(_) => "",
-        None => "; this may never end, and Ctrl-C or --timeout gives what is found",
+        None => {
+            "; the search may never end, so press Ctrl-C or use --timeout to get the factors \
+             found so far"
+        }
     };
     format!(
-        "a composite of about {digits} digits is beyond the sieve, which takes {MAX_SIEVE_DIGITS}, \
-         so only a small factor can turn up{advice}"
+        "a composite of about {digits} digits is beyond the sieve, whose limit is \
+         {MAX_SIEVE_DIGITS} digits, so only a small factor is likely to be found{advice}"
     )
 }
 
@@ -204,8 +207,8 @@ fn describe_stage(stage: Stage) -> String {
     match stage {
         Stage::Dividing => "trial division".to_owned(),
         Stage::Testing => "testing for primality".to_owned(),
-        Stage::Quick => "rho and Fermat".to_owned(),
-        Stage::PMinus1 => "p-1".to_owned(),
+        Stage::Quick => "trying Pollard's rho and Fermat's method".to_owned(),
+        Stage::PMinus1 => "trying Pollard's p-1 method".to_owned(),
         Stage::Curves {
             digits,
             started,

@@ -142,7 +142,7 @@ impl Factorer {
     fn timed_out(&self) -> CliError {
         let seconds = self.timeout.unwrap_or_default().as_secs_f64();
         let message = format!("the number is not fully factored after {seconds} s");
-        CliError::new(message).hint("a longer --timeout may find more")
+        CliError::new(message).hint("give a longer --timeout to search for more factors")
     }
 
     /// Prints the error for one number after the lines before it, and lets the command go on.
@@ -167,7 +167,7 @@ impl Consumer for Factorer {
     fn number(&mut self, typed: &str, n: BigInt) -> CliResult<()> {
         let Ok(n) = BigUint::try_from(n) else {
             let message = format!("{} is negative", echo::shorten(typed));
-            return self.report_error(&CliError::new(message).hint("leave out the sign"));
+            return self.report_error(&CliError::new(message).hint("leave out the minus sign"));
         };
         if n.bits() > QUICK_BITS {
             return self.factor_long(&n);

@@ -161,5 +161,6 @@ pub fn read(path: &Path) -> CliResult<String> {
 /// Returns the error for a file that is longer than [`MAX_FILE_LEN`].
 pub fn too_long(path: &Path) -> CliError {
     let name = terminal::path_name(path);
-    CliError::new(format!("{name} is over the limit of 64 MiB")).hint("split it")
+    CliError::new(format!("{name} is over the limit of 64 MiB"))
+        .hint("split the file into smaller files")
 }

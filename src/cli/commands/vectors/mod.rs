@@ -102,8 +102,10 @@ impl Args {
         };
         match &self.paths[..] {
             [questions] if !questions.is_dir() => Ok(Some((questions, answers))),
-            _ => Err(CliError::new("--answers needs one file of questions")
-                .hint("for example: totient vectors prompt.json --answers response.json")),
+            _ => Err(
+                CliError::new("--answers needs one file of questions as the only PATH")
+                    .hint("for example: totient vectors prompt.json --answers response.json"),
+            ),
         }
     }
 
@@ -127,10 +129,11 @@ impl Args {
         let totals = summary.totals;
         if self.strict && totals.skipped > 0 {
             let message = format!(
-                "--strict allows no skip, and {} of the cases had to be skipped",
+                "{} of the cases had to be skipped, and --strict does not allow that",
                 totals.skipped
             );
-            return Err(CliError::no(message).hint("the report gives the reason for each"));
+            return Err(CliError::no(message)
+                .hint("see the report for the reason why each case was skipped"));
         }
         if totals.passed + totals.failed == 0 {
             return Err(CliError::new("no case was checked").hint(suite_error::FORMATS_HINT));

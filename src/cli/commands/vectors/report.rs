@@ -180,7 +180,8 @@ impl<'a> FileReport<'a> {
             let first_line = lines[0];
             let count = lines.len();
             terminal::note(format!(
-                "{name}:{first_line}: passed {count} like this: {reason}"
+                "{name}:{first_line}: {count} of the cases passed with only a partial check: \
+                 {reason}"
             ));
         }
 

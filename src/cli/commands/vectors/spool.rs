@@ -45,5 +45,5 @@ impl Spool {
 
 fn spool_failure(error: io::Error) -> CliError {
     CliError::io("keep the report in", "a temporary file", &error)
-        .hint("TMPDIR names the folder for it")
+        .hint("set TMPDIR to choose another folder for temporary files")
 }

@@ -5,7 +5,7 @@ use crate::cli::error::CliError;
 use crate::vectors::{FileRole, SuiteError};
 
 /// The hint for input in which no vectors were found.
-pub const FORMATS_HINT: &str = "`totient vectors --help` names the formats";
+pub const FORMATS_HINT: &str = "run `totient vectors --help` to see the supported formats";
 
 /// Whether the file is clearly a vector file, but a broken one. That is an error even if the file
 /// was only found in a folder.
@@ -30,11 +30,12 @@ pub fn explain(error: &SuiteError, names: &FileNames) -> CliError {
         ),
         SuiteError::InvalidJson(file, cause) => (
             format!("{} is not valid JSON: {cause}", names.for_message(*file)),
-            "mend it there, or get the file again",
+            "correct the JSON at that position, or get a fresh copy of the file",
         ),
         SuiteError::UnknownScheme { line } => (
             format!("{questions}:{line}: the header does not tell which scheme this signature has"),
-            "name one at the top of the file: `# PKCS#1 Ver 1.5`, `# RSASSA-PSS` or `# X9.31`",
+            "name the scheme at the top of the file: `# PKCS#1 Ver 1.5`, `# RSASSA-PSS` or \
+             `# X9.31`",
         ),
         SuiteError::NoAnswers => (
             format!("{questions} has questions and no answers"),
@@ -43,15 +44,15 @@ pub fn explain(error: &SuiteError, names: &FileNames) -> CliError {
         ),
         SuiteError::NoQuestions => (
             format!("{questions} has answers and no questions"),
-            "name the file of questions first, and this one after --answers",
+            "name the file of questions first, and give this file after --answers",
         ),
         SuiteError::TakesNoAnswers => (
             format!("{questions} has no CAVP or ACVP questions"),
-            "leave out --answers: a file of this kind holds its own",
+            "leave out --answers, which works only with CAVP and ACVP questions",
         ),
         SuiteError::FormatMismatch { questions: format } => (
             format!("{answers} is not in the format of {questions}, which is {format}"),
-            "check that it is the response to these questions",
+            "check that the file of answers is the response to these questions",
         ),
     };
     CliError::new(message).hint(hint)
