@@ -36,3 +36,4 @@ mod terminal;
 mod vectors;
 #[path = "../common/wrappers.rs"]
 mod wrappers;
+mod write_failures;
