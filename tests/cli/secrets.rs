@@ -1,13 +1,16 @@
-//! A secret that is given in the wrong place never comes back in a message.
+//! Tests that a secret which is given in the wrong place, such as a key's content in place of its
+//! file name, is not repeated in a message. Messages often end up in logs.
+//!
+//! The tests search the output for parts of the secret, so they need no stored expected values.
 
 use std::collections::HashSet;
 
 use crate::shell::Shell;
 
-/// No message may repeat this many characters of a key in a row.
-const USABLE_PART: usize = 26;
+/// No message may repeat this many consecutive characters of a key.
+const LEAK_LEN: usize = 26;
 
-/// Each command, with arguments that work. The key is then added as each flag and as one more argument.
+/// Every command, with its usual arguments. The test adds a key to these in each possible position.
 const COMMANDS: &[(&str, &str)] = &[
     ("", ""),
     ("keygen", "--bits 512 --allow-weak"),
@@ -39,112 +42,149 @@ const COMMANDS: &[(&str, &str)] = &[
     ("modpow", "2 3 5"),
     ("calc", "1"),
     ("vectors", "msg"),
+    // The unknown flag keeps the slow measurement from running.
     ("speed", "--no-such-flag"),
     ("completions", "bash"),
     ("manpage", ""),
 ];
 
-/// Commands that print `key` in the forms that people keep in a CI variable.
+/// Scripts that print the file `key` in the forms that people keep in a CI variable.
 const ENCODINGS: &[&str] = &[
+    // PEM, as it is and in base64 with and without line breaks.
     "cat key",
-    "base64 < key | tr -d '\\n'",
     "base64 < key",
+    r"base64 < key | tr -d '\n'",
+    // The body of the PEM without its first line.
     "grep -v -e ----- key | tail -n +2",
-    "totient convert key --der | base64 | tr -d '\\n=' | tr '+/' '-_' | cut -c 5-",
-    "totient convert key --der | od -An -v -tx1 | tr -d ' \\n'",
-    "totient convert key --format jwk | base64 | tr -d '\\n'",
+    // DER in base64url without its first three bytes, and DER in hex.
+    r"totient convert key --der | base64 | tr -d '\n=' | tr '+/' '-_' | cut -c 5-",
+    r"totient convert key --der | od -An -v -tx1 | tr -d ' \n'",
+    // A JWK in base64, and one prime of a JWK.
+    r"totient convert key --format jwk | base64 | tr -d '\n'",
     r#"totient convert key --format jwk | sed 's/.*"p":"\([^"]*\)".*/\1/'"#,
 ];
 
-/// The flags of `command` that take a value, as its help lists them.
+/// Returns the long names of the flags of `command` that take a value, as its help lists them.
 fn flags_with_values(shell: &Shell, command: &str) -> Vec<String> {
     let help = shell.ok(&format!("totient {command} --help"));
+
+    // The lines of interest look like `-k, --key <FILE>`.
     let mut flags = Vec::new();
     for line in help.lines().map(str::trim) {
-        if line.starts_with('-')
-            && let Some((names, _)) = line.split_once(" <")
-            && !names.contains("  ")
-        {
-            flags.push(names.rsplit(' ').next().unwrap().to_owned());
+        let Some((names, _)) = line.split_once(" <") else {
+            continue;
+        };
+        // After two spaces comes a description, and a `<` in there is not the flag's value.
+        if names.starts_with('-') && !names.contains("  ") {
+            let long_name = names.rsplit(' ').next().unwrap();
+            flags.push(long_name.to_owned());
         }
     }
     flags
 }
 
-/// Every way to give `secret` to a command whose other arguments are `usual`.
-fn command_lines(usual: &[&str], flags: &[String], secret: &str) -> Vec<Vec<String>> {
-    let usual: Vec<String> = usual.iter().map(|&word| word.to_owned()).collect();
-    let mut lines = Vec::new();
-    for (i, word) in usual.iter().enumerate() {
-        if !word.starts_with('-') {
-            let mut line = usual.clone();
-            line[i] = secret.to_owned();
-            lines.push(line);
+/// Returns every argument list that gives `secret` to a command with these `usual` arguments and
+/// these `flags`.
+fn argument_lists(usual: &str, flags: &[String], secret: &str) -> Vec<Vec<String>> {
+    let usual: Vec<String> = usual.split_whitespace().map(str::to_owned).collect();
+    let mut lists = Vec::new();
+
+    // The secret takes the place of each argument that is not a flag.
+    for (i, argument) in usual.iter().enumerate() {
+        if !argument.starts_with('-') {
+            let mut list = usual.clone();
+            list[i] = secret.to_owned();
+            lists.push(list);
         }
     }
 
-    let mut additions = vec![
+    // The secret is appended: alone, as an `@FILE`, inside an unknown flag, and as a flag's value.
+    let mut extras = vec![
         secret.to_owned(),
         format!("@{secret}"),
         format!("--{secret}"),
         format!("-out{secret}"),
     ];
     for flag in flags {
-        additions.push(format!("{flag}={secret}"));
+        extras.push(format!("{flag}={secret}"));
+
+        // These flags take `NAME=VALUE`, so the secret is tried on both sides.
         if ["--claim", "--header", "--subject"].contains(&flag.as_str()) {
-            additions.push(format!("{flag}=CN={secret}"));
-            additions.push(format!("{flag}={}:=x", secret.replace('=', "")));
+            extras.push(format!("{flag}=CN={secret}"));
+            extras.push(format!("{flag}={}:=x", secret.replace('=', "")));
         }
     }
-    for addition in additions {
-        lines.push([&usual[..], &[addition]].concat());
+    for extra in extras {
+        let mut list = usual.clone();
+        list.push(extra);
+        lists.push(list);
     }
-    lines
+    lists
 }
 
-fn parts_of(secret: &str) -> HashSet<&[u8]> {
-    secret.as_bytes().windows(USABLE_PART).collect()
+/// Runs a command without a shell, and returns the part of its output that must hold no secret.
+fn messages_of(shell: &Shell, command: &str, arguments: &[String]) -> Vec<u8> {
+    let output = shell
+        .program()
+        .args(command.split_whitespace())
+        .args(arguments)
+        .output()
+        .unwrap();
+
+    // A result may rightly hold the argument, as a comment or as the name of a file that was
+    // written. Standard output therefore counts only if the command ended with an error.
+    if output.status.code() == Some(2) {
+        [output.stdout, output.stderr].concat()
+    } else {
+        output.stderr
+    }
 }
 
 #[test]
-fn no_argument_of_any_command_repeats_a_private_key() {
-    let shell = Shell::with_key();
-    shell.ok(
-        "totient encrypt -k pub msg -o sealed; totient sign -k key msg -o msg.sig
-              echo '{}' > claims; totient jwt sign -k key claims -o token",
-    );
-    let secrets: Vec<_> = ENCODINGS.iter().map(|script| shell.ok(script)).collect();
+fn the_table_of_commands_is_complete() {
+    let help = Shell::new().ok("totient --help");
 
-    let help = shell.ok("totient --help");
-    let listed = help.lines().filter_map(|line| line.strip_prefix("  "));
-    for name in listed.filter_map(|line| line.split(' ').next()) {
-        let is_command = name.starts_with(char::is_alphabetic) && name != "totient";
-        let is_tried = COMMANDS.iter().any(|(command, _)| *command == name);
-        assert!(is_tried || !is_command, "{name} is not tried");
+    // The help indents commands, flags and examples by two spaces.
+    for line in help.lines() {
+        let Some(entry) = line.strip_prefix("  ") else {
+            continue;
+        };
+        let name = entry.split(' ').next().unwrap();
+        if name.starts_with(char::is_alphabetic) && name != "totient" {
+            let is_listed = COMMANDS.iter().any(|(command, _)| *command == name);
+            assert!(is_listed, "{name} is missing from COMMANDS");
+        }
     }
+}
+
+#[test]
+fn no_command_repeats_a_private_key_that_is_given_as_an_argument() {
+    let shell = Shell::with_key();
+    shell.ok("
+        totient encrypt -k pub msg -o sealed
+        totient sign -k key msg -o msg.sig
+        echo '{}' > claims
+        totient jwt sign -k key claims -o token");
+    let secrets: Vec<_> = ENCODINGS.iter().map(|script| shell.ok(script)).collect();
 
     for (command, usual) in COMMANDS {
         let flags = flags_with_values(&shell, command);
+        // Every command has this flag, so its absence would mean that the help was misread.
         assert!(flags.contains(&"--threads".to_owned()), "{command}");
-        let usual: Vec<_> = usual.split_whitespace().collect();
+
         for (secret, encoding) in secrets.iter().zip(ENCODINGS) {
-            let parts = parts_of(secret);
-            for line in command_lines(&usual, &flags, secret) {
-                let run = shell
-                    .program()
-                    .args(command.split_whitespace())
-                    .args(&line)
-                    .output()
-                    .unwrap();
-                // A result may hold the text, as a comment or as the name of a file that was written.
-                let has_result = run.status.code() != Some(2);
-                let out = if has_result { &[][..] } else { &run.stdout };
-                let said = [out, &run.stderr].concat();
+            let secret_parts: HashSet<_> = secret.as_bytes().windows(LEAK_LEN).collect();
+
+            for arguments in argument_lists(usual, &flags, secret) {
+                let messages = messages_of(&shell, command, &arguments);
+                let leaks = messages
+                    .windows(LEAK_LEN)
+                    .any(|part| secret_parts.contains(part));
                 assert!(
-                    !said.windows(USABLE_PART).any(|part| parts.contains(part)),
+                    !leaks,
                     "{command} {} with `{encoding}`:\n{}",
-                    line.join(" ").replace(secret, "KEY"),
-                    String::from_utf8_lossy(&said)
+                    arguments.join(" ").replace(secret, "KEY"),
+                    String::from_utf8_lossy(&messages)
                 );
             }
         }
@@ -154,11 +194,15 @@ fn no_argument_of_any_command_repeats_a_private_key() {
 #[test]
 fn many_errors_do_not_add_up_to_a_key() {
     let shell = Shell::with_key();
-    // Pieces this short would each be shown whole.
-    shell.ok(
-        "totient convert key --der | base64 | tr -d '\\n' | tr -c 'A-Za-z' x | fold -w 16 > pieces",
-    );
+    // Each piece is 16 letters of the key, which is short enough for an error to show it whole.
+    shell.ok(r"
+        totient convert key --der |
+            base64 |
+            tr -d '\n' |
+            tr -c 'A-Za-z' x |
+            fold -w 16 > pieces");
     let pieces = shell.text("pieces");
+
     for command in [
         "isprime < pieces",
         "factor < pieces",
@@ -171,9 +215,14 @@ fn many_errors_do_not_add_up_to_a_key() {
         "verify -k pub --each $(cat pieces)",
     ] {
         let run = shell.run(&format!("totient {command} 2>&1")).exits(2);
-        let shown = pieces.lines().filter(|piece| run.out.contains(piece));
-        assert!((1..=8).contains(&shown.count()), "{command}\n{}", run.out);
+        let shown = pieces
+            .lines()
+            .filter(|piece| run.out.contains(piece))
+            .count();
+        assert!((1..=8).contains(&shown), "{command}\n{}", run.out);
     }
+
+    // Later errors identify an argument by its position.
     shell
         .run("totient audit $(cat pieces)")
         .says(&["error: cannot read argument 20: there is no such file"]);
@@ -198,19 +247,20 @@ fn a_pin_or_a_passphrase_in_another_programs_syntax_is_not_repeated() {
 }
 
 #[test]
-fn an_ordinary_path_stays_recognisable() {
-    let shell = Shell::with_key();
+fn a_long_path_stays_recognisable_in_an_error() {
+    let shell = Shell::new();
     let folder = format!("{}{}", "0123456789abcdef".repeat(4), "/deep/down".repeat(8));
+    let inspect = format!("totient inspect {folder}/signing-key.pem");
+
+    // The argument could be a secret, so the error shows only its start and its file name.
     shell.fails(
-        &format!("totient inspect {folder}/signing-key.pem"),
+        &inspect,
         2,
         &["cannot read 0123456789ab…/signing-key.pem: No such file"],
     );
-    shell.fails(
-        &format!("mkdir -p {folder}; totient inspect {folder}/signing-key.pem"),
-        2,
-        &[&format!(
-            "cannot read {folder}/signing-key.pem: No such file"
-        )],
-    );
+
+    // Once the folder exists, the argument is clearly a path and is shown in full.
+    shell.ok(&format!("mkdir -p {folder}"));
+    let error = format!("cannot read {folder}/signing-key.pem: No such file");
+    shell.fails(&inspect, 2, &[&error]);
 }
