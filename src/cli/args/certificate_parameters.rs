@@ -23,28 +23,48 @@ const PEM_COLUMNS: usize = 64;
 
 #[derive(clap::Args)]
 pub struct CertificateParameterArgs {
-    /// The private key
-    #[arg(short, long)]
+    /// Sign with the private key in this file.
+    ///
+    /// The public half of this key is the one that is certified. The format is detected.
+    #[arg(short, long, value_name = "FILE")]
     key: PathBuf,
-    /// A host, *.wildcard, IP address or e-mail address
+    /// List the hosts or addresses that the certificate is for.
+    ///
+    /// Each NAME is a host name, a wildcard such as '*.example.org', an IP address or an e-mail
+    /// address. The names go in the subjectAltName extension, where TLS clients look for them. Give
+    /// an international name in its xn-- form. At least one NAME is required unless you give
+    /// --subject.
     #[arg(value_name = "NAME", required_unless_present = "subject")]
     names: Vec<String>,
-    /// As in 'CN=example.org,O=Example' or '/O=Example/CN=example.org' [default: CN= the first NAME]
+    /// Set the subject [default: the first NAME as the common name]
+    ///
+    /// Write the subject with commas, as in 'CN=example.org,O=Example', or with slashes as for
+    /// OpenSSL, as in '/O=Example/CN=example.org'. The two notations list the parts in opposite
+    /// orders. To use a separator inside a value, put a backslash before it.
     #[arg(long)]
     subject: Option<Subject>,
-    /// The padding; pkcs1 is PKCS#1 v1.5, which authorities expect [default: pkcs1]
+    /// Sign with this padding [default: pkcs1]
+    ///
+    /// pkcs1 is PKCS#1 v1.5, which certificate authorities expect. A key that is restricted to PSS
+    /// uses pss by default.
     #[arg(long, ignore_case = true)]
     padding: Option<SigningPadding>,
-    /// The hash: sha256, sha384 or sha512 [default: sha256]
-    #[arg(long, value_name = "H", value_parser = parse_hash)]
+    /// Sign with this hash [default: sha256]
+    ///
+    /// Certificate authorities and TLS clients accept sha256, sha384 and sha512. The other hashes
+    /// of `totient sign` get a warning, and md5 is refused.
+    #[arg(long, value_name = "HASH", value_parser = parse_hash)]
     hash: Option<Hash>,
-    /// Write to this file [default: standard output]
+    /// Write the result to this file [default: standard output]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// Write binary DER in place of PEM
+    /// Write binary DER instead of PEM text.
     #[arg(long)]
     der: bool,
-    /// Replace a file even if it holds a private key
+    /// Replace the output file even if it holds a private key.
+    ///
+    /// Any other existing file is replaced without this flag. A file that the command reads is
+    /// never replaced.
     #[arg(long)]
     force: bool,
     #[command(flatten)]

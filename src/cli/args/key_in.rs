@@ -32,11 +32,16 @@ const MAX_PROMPTS: usize = 3;
 // The key of a command that has no other input, and so takes it with or without `-k`.
 #[derive(clap::Args)]
 pub struct SoleKeyArgs {
-    /// A key or a certificate [default: standard input]
+    /// Read the key or certificate from this file [default: standard input]
+    ///
+    /// The format is detected from the content. totient reads PEM, DER, PKCS#12, OpenSSH, PuTTY,
+    /// JWK, XML and DKIM, and also finds a key inside other text, such as JSON.
     #[arg(value_name = "KEY")]
     file: Option<PathBuf>,
-    /// The same as KEY
-    #[arg(short, long, conflicts_with = "file", hide_short_help = true)]
+    /// Name the key file with a flag instead of as KEY.
+    ///
+    /// This lets you write -k with every command that reads a key.
+    #[arg(short, long, value_name = "FILE", conflicts_with = "file", hide_short_help = true)]
     key: Option<PathBuf>,
 }
 
@@ -112,11 +117,18 @@ pub struct KeyWithPurpose<K> {
 pub struct KeyInArgs {
     #[command(flatten)]
     passphrase: PassphraseArgs,
-    /// Of several keys in the file, take the one with this kid, comment, name or fingerprint
+    /// Choose a key by name, if the file holds several.
+    ///
+    /// NAME is a JWK's kid (key ID), an SSH comment or a PKCS#12 friendly name. If no key has such
+    /// a name, NAME may also be a fingerprint, a host, a certificate's name, or the JSON member or
+    /// variable that holds the key. `totient inspect --all` lists the names.
     #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
     pub kid: Option<String>,
-    /// Of several keys in the file, take this one of those that `inspect --all` lists, from 1
-    #[arg(long, value_name = "N")]
+    /// Choose a key by position, if the file holds several.
+    ///
+    /// Each key or certificate in a file is an entry. `totient inspect --all` lists the entries
+    /// with their numbers, which start at 1.
+    #[arg(long, value_name = "NUMBER")]
     pub index: Option<NonZeroUsize>,
     /// The passphrases that the flags supply. They are kept, because a command may load several
     /// keys, and a pipe can be read only once.

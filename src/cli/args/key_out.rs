@@ -104,18 +104,37 @@ impl KeyKind {
 #[derive(clap::Args)]
 pub struct KeyOutArgs {
     /// Write the key to this file [default: standard output]
+    ///
+    /// A new file with a private key can be read only by its owner. To replace an existing file,
+    /// add --force.
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
     /// Write the key in this format [default: pkcs8 for a private key, spki for a public one]
-    #[arg(long, value_name = "F", ignore_case = true)]
+    ///
+    /// pkcs8 is the usual PEM form of a private key ("BEGIN PRIVATE KEY"), and spki is that of a
+    /// public key ("BEGIN PUBLIC KEY").
+    ///
+    /// pkcs1 ("BEGIN RSA ..."), openssh, jwk (JSON Web Key) and xml (.NET's RSAKeyValue) hold
+    /// either kind of key. dkim is the data of a DNS TXT record. Both spki and dkim hold only the
+    /// public half.
+    ///
+    /// pkcs12 is an archive (.p12 or .pfx) of a private key and its certificates. certificate
+    /// writes the certificates of the input, and no key.
+    #[arg(long, value_name = "FORMAT", ignore_case = true)]
     pub format: Option<FormatName>,
-    /// Write binary DER in place of PEM
+    /// Write binary DER instead of PEM text.
+    ///
+    /// The formats openssh, jwk, xml and dkim have no DER form.
     #[arg(long)]
     pub der: bool,
-    /// The SSH comment, or the JWK's kid
+    /// Set the key's SSH comment or its JWK kid (key ID).
+    ///
+    /// This flag needs --format openssh or --format jwk.
     #[arg(long, value_name = "TEXT")]
     pub comment: Option<String>,
-    /// Replace a file that already exists
+    /// Replace the output file if it already exists.
+    ///
+    /// Without this flag, a key is written only to a new or empty file.
     #[arg(long)]
     force: bool,
 }

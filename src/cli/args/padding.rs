@@ -27,22 +27,44 @@ enum EncryptionPadding {
 
 #[derive(clap::Args)]
 pub struct EncryptionArgs {
-    /// The padding; pkcs1 (PKCS#1 v1.5) and none are for old peers only [default: oaep, or by a JWK's alg]
+    /// Use this padding [default: oaep]
+    ///
+    /// Both sides must use the same padding, and a ciphertext does not say which one it has. If the
+    /// key's file names a scheme, as a JWK's alg does, that scheme is the default.
+    ///
+    /// pkcs1 is PKCS#1 v1.5, which OpenSSL uses by default, and none is textbook RSA, which is not
+    /// secure. Use them only if the other program requires it. With either one, decrypting with the
+    /// wrong key gives meaningless output instead of an error.
     #[arg(long, ignore_case = true)]
     padding: Option<EncryptionPadding>,
-    /// OAEP's hash: sha256, sha224, sha384, sha512, sha512-224, sha512-256, sha3-224 to sha3-512, or sha1 [default: sha256]
-    #[arg(long, value_name = "H", value_parser = parse_hash)]
+    /// Use this hash for OAEP [default: sha256]
+    ///
+    /// The hashes are sha1, sha224, sha256, sha384, sha512, sha512-224, sha512-256, sha3-224,
+    /// sha3-256, sha3-384 and sha3-512. OpenSSL's OAEP uses sha1 by default.
+    #[arg(long, value_name = "HASH", value_parser = parse_hash)]
     hash: Option<Hash>,
-    /// The hash under MGF1 [default: that of --hash]
-    #[arg(long, value_name = "H", value_parser = parse_hash)]
+    /// Use this hash for OAEP's mask function, MGF1 [default: the same as --hash]
+    ///
+    /// Some programs use two different hashes. For example, Java's OAEP with SHA-256 needs
+    /// --mgf1-hash sha1.
+    #[arg(long, value_name = "HASH", value_parser = parse_hash)]
     mgf1_hash: Option<Hash>,
-    /// OAEP's label, which both sides must give
+    /// Use this text as the OAEP label [default: empty]
+    ///
+    /// The label is not secret and is not stored in the ciphertext. Decryption succeeds only with
+    /// the label that was used to encrypt.
     #[arg(long, value_name = "TEXT")]
     label: Option<std::ffi::OsString>,
-    /// The label in hex
+    /// Give the OAEP label in hex.
+    ///
+    /// Use this instead of --label if the label is not text.
     #[arg(long, value_name = "HEX", value_parser = parse_label, conflicts_with = "label")]
     label_hex: Option<HexLabel>,
-    /// A long message is cut into blocks, which are joined; for old peers only
+    /// Treat the ciphertext as several RSA blocks joined together.
+    ///
+    /// Some older programs split a long message and encrypt each piece separately. That is unsafe,
+    /// because anyone can drop, repeat or reorder the blocks unnoticed. Use --envelope unless the
+    /// other program requires blocks. encrypt writes at most 16 MiB of blocks.
     #[arg(long)]
     pub blocks: bool,
 }
@@ -117,19 +139,37 @@ pub enum SigningPadding {
 
 #[derive(clap::Args)]
 pub struct SigningArgs {
-    /// The padding; pkcs1 is PKCS#1 v1.5 [default: sign with pss or by a JWK's alg, verify either]
+    /// Use this padding [default: pss to sign, either to verify]
+    ///
+    /// pkcs1 is PKCS#1 v1.5, which OpenSSL uses by default. If the key's file names a scheme, as a
+    /// JWK's alg does, sign uses that scheme by default.
     #[arg(long, ignore_case = true)]
     padding: Option<SigningPadding>,
-    /// The hash: sha256, sha224, sha384, sha512, sha512-224, sha512-256, sha3-224 to sha3-512, or for old peers sha1, md5 or none [default: sha256]
-    #[arg(long, value_name = "H", value_parser = parse_hash_or_none)]
+    /// Hash the message with this function [default: sha256]
+    ///
+    /// The hashes are sha224, sha256, sha384, sha512, sha512-224, sha512-256, sha3-224, sha3-256,
+    /// sha3-384 and sha3-512. If the key's file names a hash, that hash is the default.
+    ///
+    /// For older programs there are also sha1 and md5, which are broken, and none. With none, the
+    /// input itself is signed with PKCS#1 v1.5 padding, so it must be at least 11 bytes shorter
+    /// than the modulus.
+    #[arg(long, value_name = "HASH", value_parser = parse_hash_or_none)]
     hash: Option<Hashing>,
-    /// The hash under PSS's MGF1 [default: that of --hash]
-    #[arg(long, value_name = "H", value_parser = parse_hash)]
+    /// Use this hash for PSS's mask function, MGF1 [default: the same as --hash]
+    ///
+    /// This flag cannot be combined with --padding pkcs1.
+    #[arg(long, value_name = "HASH", value_parser = parse_hash)]
     mgf1_hash: Option<Hash>,
-    /// PSS's salt in bytes [default: sign with the hash's length, verify any]
-    #[arg(long, value_name = "N|max", value_parser = parse_salt)]
+    /// Use a PSS salt of this many bytes [default: the hash's length to sign, any to verify]
+    ///
+    /// Give max for the longest salt that fits the key. With this flag, verify accepts only a PSS
+    /// signature whose salt has this length.
+    #[arg(long, value_name = "BYTES|max", value_parser = parse_salt)]
     salt_len: Option<SaltLength>,
-    /// The input is the message's digest: raw, hex, base64 or a line of sha256sum
+    /// Treat the input as the digest of the message, and do not hash it again.
+    ///
+    /// The digest may be raw bytes, hex, base64 or a line that sha256sum printed. If it is not a
+    /// SHA-256 digest, name its hash with --hash.
     #[arg(long)]
     pub prehashed: bool,
 }

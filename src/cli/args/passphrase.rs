@@ -18,11 +18,17 @@ pub type Passphrase = Zeroizing<Vec<u8>>;
 // The flags that supply the passphrase of a key.
 #[derive(clap::Args)]
 pub struct PassphraseArgs {
-    /// Read the key's passphrase from this file
-    #[arg(long, value_name = "F", group = "passphrase")]
+    /// Read the key's passphrase from this file.
+    ///
+    /// The file must have one line, and its line ending is not part of the passphrase. If a key is
+    /// protected and no flag supplies its passphrase, totient asks at the terminal. No flag takes
+    /// the passphrase itself, because other users can see a command's arguments.
+    #[arg(long, value_name = "FILE", group = "passphrase")]
     passphrase_file: Option<PathBuf>,
-    /// Read the key's passphrase from this environment variable
-    #[arg(long, value_name = "VAR", group = "passphrase")]
+    /// Read the key's passphrase from this environment variable.
+    ///
+    /// Give the name of the variable, without a $. The variable must be exported.
+    #[arg(long, value_name = "VARIABLE", group = "passphrase")]
     passphrase_env: Option<OsString>,
 }
 

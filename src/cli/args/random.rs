@@ -10,7 +10,11 @@ use crate::rsa::Hash;
 
 #[derive(clap::Args)]
 pub struct SeedArgs {
-    /// Use this seed in place of the system's randomness, for a result that can be repeated
+    /// Derive all randomness from this seed, so that the result can be repeated.
+    ///
+    /// The seed is any number of hex digits. Anyone who knows or guesses the seed can compute the
+    /// same result, so use this flag only for tests. By default, randomness comes from the
+    /// operating system.
     #[arg(long, value_name = "HEX")]
     seed: Option<String>,
 }

@@ -46,7 +46,10 @@ pub struct Rewrite<'a> {
 pub struct RewriteArgs {
     #[command(flatten)]
     pub out: KeyOutArgs,
-    /// Write an RSA-PSS key as a plain RSA key
+    /// Write an RSA-PSS key as a plain RSA key.
+    ///
+    /// An RSA-PSS key is restricted to PSS signatures, and sometimes to one hash. Without this flag
+    /// the restrictions are kept, and a format that cannot hold them is refused.
     #[arg(long)]
     drop_restrictions: bool,
 }

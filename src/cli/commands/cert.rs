@@ -14,12 +14,17 @@ use crate::x509::Validity;
 /// holds even for a certificate that the user trusts.
 const MAX_DAYS_FOR_APPLE: u32 = 825;
 
-/// Make a self-signed certificate for TLS
+/// Make a self-signed certificate for TLS.
+///
+/// The certificate serves for a TLS server or client, and cannot issue other certificates. To get a
+/// certificate from a certificate authority, use `totient csr` instead.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  totient cert -k key.pem localhost 127.0.0.1 -o cert.pem")]
 pub struct Args {
-    /// How long it is valid for, from now
-    #[arg(long, value_name = "N", default_value = "365")]
+    /// Make the certificate valid for this many days from now.
+    ///
+    /// More than 825 days gets a warning, because Apple's TLS clients refuse such a certificate.
+    #[arg(long, value_name = "DAYS", default_value = "365")]
     days: NonZeroU32,
     #[command(flatten)]
     parameters: CertificateParameterArgs,

@@ -15,21 +15,32 @@ use crate::cli::io::{output, progress};
 use crate::keyfile::{Error, Key};
 use crate::rsa::{self, PublicKey};
 
-/// Test a key for faults and weaknesses, or compare two
+/// Test a key for faults and weaknesses, or compare two keys.
+///
+/// totient prints "ok", or one line for each problem that it finds. It looks for a short modulus,
+/// an unusual exponent, small factors, primes that are too close, a short private exponent and the
+/// ROCA flaw. For a private key, it also checks that the primes are prime and that the numbers
+/// agree. To test many keys, use `totient audit`.
 #[derive(clap::Args)]
 #[command(
-    after_help = "Exit code: 1 if there is any finding, or with --matches if the keys differ.\n\n\
-                        Example:\n  totient check key.pem --matches key.pub"
+    after_help = "The exit code is 1 if a problem is found, or with --matches if the keys \
+                  differ.\n\n\
+                  Example:\n  totient check key.pem --matches key.pub"
 )]
 pub struct Args {
     #[command(flatten)]
     key: SoleKeyArgs,
-    /// Only tell whether this key or certificate is the same key
-    #[arg(long, value_name = "OTHER", conflicts_with = "blocklist")]
+    /// Compare the key with the one in this file, instead of testing it.
+    ///
+    /// Two keys match if they have the same modulus and public exponent. Either file may hold a
+    /// private key, a public key or a certificate.
+    #[arg(long, value_name = "FILE", conflicts_with = "blocklist")]
     matches: Option<PathBuf>,
     #[command(flatten)]
     blocklist: BlocklistArgs,
-    /// Print one JSON object
+    /// Print the result as one JSON object.
+    ///
+    /// The object has the members "ok" and "findings", or with --matches the member "matches".
     #[arg(long)]
     json: bool,
     #[command(flatten)]

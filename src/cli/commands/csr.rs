@@ -6,7 +6,11 @@ use crate::cli::args::certificate_parameters::CertificateParameterArgs;
 use crate::cli::error::CliResult;
 use crate::x509::Subject;
 
-/// Make a request for a certificate, to send to an authority
+/// Make a certificate signing request.
+///
+/// The request holds the public key and the names that you give, and is signed with the private
+/// key. Send it to a certificate authority to get a certificate. To make a self-signed certificate,
+/// use `totient cert` instead.
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  totient csr -k key.pem example.org www.example.org -o example.csr"

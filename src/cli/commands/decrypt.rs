@@ -31,25 +31,48 @@ const PEEK_LEN: usize = 1 << 10;
 const WHAT_TO_CHECK: &str = "check the key, the label and the padding. OpenSSL's plain pkeyutl is --padding pkcs1, \
     its OAEP is --hash sha1, Java's SHA-256 OAEP is --mgf1-hash sha1, and its NoPadding is --padding none";
 
-/// Decrypt a block or an envelope
+/// Decrypt an RSA ciphertext or an envelope.
+///
+/// An envelope is a file in the age format, as written by `totient encrypt --envelope`. It is
+/// detected, and needs no flags. Any other input is treated as one RSA block, and needs the same
+/// padding, hash and label that it was encrypted with.
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  totient decrypt -k key.pem secret.bin")]
+#[command(
+    after_help = "totient expects OAEP with SHA-256 by default, but OpenSSL's default padding \
+                  is PKCS#1 v1.5. To decrypt the output of `openssl pkeyutl -encrypt`, add \
+                  --padding pkcs1. If OpenSSL was told to use OAEP but given no hash, add \
+                  --hash sha1 instead.\n\n\
+                  The exit code is 1 if the input does not decrypt.\n\n\
+                  Example:\n  totient decrypt -k key.pem secret.bin"
+)]
 pub struct Args {
-    /// The private key
-    #[arg(short, long)]
+    /// Decrypt with the private key in this file.
+    ///
+    /// The format of the key is detected. Give - to read the key from standard input.
+    #[arg(short, long, value_name = "FILE")]
     key: PathBuf,
-    /// What to decrypt [default: standard input]
+    /// Decrypt this file [default: standard input]
     input: Option<PathBuf>,
     /// Write the plaintext to this file [default: standard output]
+    ///
+    /// An existing file is replaced, but only if the whole input decrypts. On standard output, the
+    /// start of a damaged envelope may be written before the damage is found.
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// Take only an envelope [default: detected]
+    /// Refuse any input that is not an envelope.
+    ///
+    /// An envelope is also detected without this flag. The flags for padding, blocks and encoding
+    /// cannot be used with it.
     #[arg(long, conflicts_with_all = ["padding", "hash", "mgf1_hash", "label", "label_hex", "blocks", "encoding"])]
     envelope: bool,
     #[command(flatten)]
     padding: EncryptionArgs,
-    /// How the ciphertext is written [default: detected]
-    #[arg(long, value_name = "E", ignore_case = true)]
+    /// Read the ciphertext in this encoding [default: detected]
+    ///
+    /// Without this flag, totient accepts raw bytes, hex or base64, and finds the ciphertext even
+    /// inside other text, such as JSON. With it, the file must hold the ciphertext in exactly this
+    /// encoding.
+    #[arg(long, value_name = "ENCODING", ignore_case = true)]
     encoding: Option<Encoding>,
     #[command(flatten)]
     key_in: KeyInArgs,

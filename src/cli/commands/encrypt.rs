@@ -19,33 +19,61 @@ use crate::keyfile::{self, KeyOperation};
 use crate::rsa::{self, Encryption, MIN_STRONG_BITS, PublicKey};
 use crate::schemes::paddings::EncryptError;
 
-/// Encrypt a short secret, or with --envelope a file of any size
+/// Encrypt a short secret, or with --envelope a file of any size.
+///
+/// By default, the ciphertext is one RSA block with OAEP padding and SHA-256. Such a block holds up
+/// to 190, 318 or 446 bytes with a key of 2048, 3072 or 4096 bits. For longer input or several
+/// recipients, use --envelope.
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  totient encrypt -k key.pub secret.txt -o secret.bin")]
+#[command(
+    after_help = "totient encrypts with OAEP and SHA-256 by default, but OpenSSL's default \
+                  padding is PKCS#1 v1.5. For `openssl pkeyutl -decrypt` with no options, add \
+                  --padding pkcs1. It is safer to keep OAEP and give OpenSSL `-pkeyopt \
+                  rsa_padding_mode:oaep -pkeyopt rsa_oaep_md:sha256`.\n\n\
+                  Example:\n  totient encrypt -k key.pub secret.txt -o secret.bin"
+)]
 pub struct Args {
-    /// The recipient's public key or certificate; with --envelope, give -k for each recipient
-    #[arg(short, long, required = true)]
+    /// Encrypt to the public key in this file.
+    ///
+    /// A certificate or a private key also works. With --envelope, repeat -k for each recipient.
+    #[arg(short, long, value_name = "FILE", required = true)]
     key: Vec<PathBuf>,
-    /// What to encrypt [default: standard input]
+    /// Encrypt this file [default: standard input]
     input: Option<PathBuf>,
     /// Write the ciphertext to this file [default: standard output]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// Encrypt input of any size, in the age format
+    /// Encrypt input of any size to one or more keys.
+    ///
+    /// The result, called an envelope, is a file in the age format. The data is encrypted with a
+    /// random key, and that key is encrypted with RSA for each recipient. Each RSA key needs at
+    /// least 2048 bits. The format fixes the padding, so the flags for padding, blocks and encoding
+    /// cannot be used.
     #[arg(long, conflicts_with_all = ["padding", "hash", "mgf1_hash", "label", "label_hex", "blocks", "encoding"])]
     envelope: bool,
-    /// Encrypt the envelope to every usable RSA key in each file
+    /// Encrypt to every usable RSA key in each key file.
+    ///
+    /// Use this with --envelope for a list of keys, such as a team's authorized_keys. A warning
+    /// names each entry that is skipped. Without this flag, each file gives one recipient.
     #[arg(long, requires = "envelope", conflicts_with_all = ["kid", "index"])]
     all: bool,
-    /// Write the envelope as text [default: only on a terminal]
+    /// Write the envelope as text instead of binary.
+    ///
+    /// This flag needs --envelope. An envelope that goes to a terminal is always written as text.
     #[arg(long, requires = "envelope")]
     armor: bool,
     #[command(flatten)]
     padding: EncryptionArgs,
-    /// How to write the ciphertext [default: raw, or base64 on a terminal]
-    #[arg(long, value_name = "E", ignore_case = true)]
+    /// Write the ciphertext in this encoding [default: raw, or base64 on a terminal]
+    ///
+    /// The text encodings give one line, and base64url has no = padding. Raw bytes are never
+    /// written to a terminal.
+    #[arg(long, value_name = "ENCODING", ignore_case = true)]
     encoding: Option<Encoding>,
-    /// Replace a file even if it holds a private key
+    /// Replace the output file even if it holds a private key.
+    ///
+    /// Any other existing file is replaced without this flag. A file that the command reads is
+    /// never replaced.
     #[arg(long)]
     force: bool,
     #[command(flatten)]

@@ -14,30 +14,55 @@ use crate::cli::numbers::argument::Argument;
 use crate::keyfile::{Conversion, Key};
 use crate::rsa::{Error, KeyGenerator, PrivateKey};
 
-/// Make a new RSA key
+/// The long help of `--format`, which offers fewer formats here than in `convert`.
+const FORMAT_HELP: &str = "Write the key in this format [default: pkcs8]\n\n\
+    pkcs8 is the usual PEM form (\"BEGIN PRIVATE KEY\"), and pkcs1 is the older one (\"BEGIN RSA \
+    PRIVATE KEY\"). openssh is the form that ssh-keygen writes, jwk is a JSON Web Key, and xml is \
+    .NET's RSAKeyValue.";
+
+/// Generate a new RSA key.
+///
+/// By default, the private key has 3072 bits and is written as PKCS#8 PEM with no passphrase. To
+/// protect it with a passphrase, give --protect, --passphrase-file or --passphrase-env. Only the
+/// pkcs8 and openssh formats can hold a passphrase.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  totient keygen -o key.pem --pub-out key.pub")]
 #[command(mut_arg("format", |flag| {
-    offer_formats(flag, FormatName::PRIVATE).help("Write the key in this format [default: pkcs8]")
+    offer_formats(flag, FormatName::PRIVATE)
+        .help("Write the key in this format [default: pkcs8]")
+        .long_help(FORMAT_HELP)
 }))]
 pub struct Args {
-    /// The size of the modulus, from 2048 to 16384
+    /// Generate a modulus of this many bits.
+    ///
+    /// The size may be from 2048 to 16384 bits, or from 512 with --allow-weak.
     #[arg(long, default_value_t = 3072)]
     bits: u64,
-    /// The public exponent
+    /// Use this public exponent.
+    ///
+    /// The exponent must be odd, and at least 65537 unless you give --allow-weak. The default suits
+    /// almost every use.
     #[arg(long, value_name = "E", default_value = "65537")]
     exponent: Argument,
     #[command(flatten)]
     out: KeyOutArgs,
-    /// Also write the public key to this file
+    /// Also write the public key to this file.
+    ///
+    /// The public key is written in the same format as the private key, except that pkcs8 gives
+    /// spki ("BEGIN PUBLIC KEY"). `totient pubkey` can also write it later.
     #[arg(long, value_name = "FILE")]
     pub_out: Option<PathBuf>,
-    /// Permit sizes from 512 bits and exponents below 65537
+    /// Allow a key that is too weak for real use.
+    ///
+    /// This flag permits sizes from 512 bits and odd exponents from 3, for tests and teaching.
     #[arg(long)]
     allow_weak: bool,
     #[command(flatten)]
     passphrase: PassphraseArgs,
-    /// Ask for a passphrase to protect the key with
+    /// Ask for a passphrase, and protect the key with it.
+    ///
+    /// totient asks twice at the terminal. In a script, use --passphrase-file or --passphrase-env
+    /// instead.
     #[arg(long)]
     protect: bool,
     #[command(flatten)]

@@ -6,11 +6,21 @@ use crate::cli::args::rewrite::{Original, Rewrite, RewriteArgs};
 use crate::cli::error::{Answer, CliResult};
 use crate::keyfile::Key;
 
-/// Write the public half of a key
+/// The long help of `--format`, which offers fewer formats here than in `convert`.
+const FORMAT_HELP: &str = "Write the key in this format [default: spki]\n\n\
+    spki is the usual PEM form (\"BEGIN PUBLIC KEY\"), and pkcs1 is the older one (\"BEGIN RSA \
+    PUBLIC KEY\"). openssh is a line for authorized_keys, jwk is a JSON Web Key, xml is .NET's \
+    RSAKeyValue, and dkim is the data of a DNS TXT record.";
+
+/// Write the public half of a key.
+///
+/// The input may be a private key, a public key or a certificate.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  totient pubkey key.pem --format openssh")]
 #[command(mut_arg("format", |flag| {
-    offer_formats(flag, FormatName::PUBLIC).help("Write the key in this format [default: spki]")
+    offer_formats(flag, FormatName::PUBLIC)
+        .help("Write the key in this format [default: spki]")
+        .long_help(FORMAT_HELP)
 }))]
 pub struct Args {
     #[command(flatten)]

@@ -21,27 +21,42 @@ enum Padding {
     None,
 }
 
-/// Print the bytes inside a signature ("public decrypt")
+/// Print the bytes inside a signature ("public decrypt").
+///
+/// This command applies the public key to a PKCS#1 v1.5 signature and removes the padding. It
+/// undoes `totient sign --hash none`, which some programs call "encrypting with the private key".
+/// An ordinary signature holds only a digest, so check it with `totient verify` instead.
 #[derive(clap::Args)]
-#[command(after_help = "It undoes `totient sign --hash none`.\n\n\
-                        Example:\n  totient recover -k key.pub --padding none report.txt.sig -o block.bin")]
+#[command(after_help = "Example:\n  totient recover -k key.pub --padding none report.txt.sig -o block.bin")]
 pub struct Args {
-    /// The signer's public key or certificate
-    #[arg(short, long)]
+    /// Read the signer's public key from this file.
+    ///
+    /// A certificate or the private key also works. The format is detected.
+    #[arg(short, long, value_name = "FILE")]
     key: PathBuf,
-    /// The signature [default: standard input]
-    #[arg(value_name = "SIG")]
+    /// Read the signature from this file [default: standard input]
+    #[arg(value_name = "SIGNATURE")]
     signature: Option<PathBuf>,
-    /// Write the bytes to this file [default: standard output]
+    /// Write the recovered bytes to this file [default: standard output]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// The padding to check and take off; none gives the whole block
+    /// Check and remove this padding.
+    ///
+    /// pkcs1 is PKCS#1 v1.5. With none, totient prints the whole block and checks nothing, so even
+    /// the wrong key gives some output.
     #[arg(long, ignore_case = true, default_value = "pkcs1")]
     padding: Padding,
-    /// How the signature is written [default: detected]
-    #[arg(long, value_name = "E", ignore_case = true)]
+    /// Read the signature in this encoding [default: detected]
+    ///
+    /// Without this flag, totient accepts raw bytes, hex or base64, and finds the signature even
+    /// inside other text, such as JSON. With it, the file must hold the signature in exactly this
+    /// encoding.
+    #[arg(long, value_name = "ENCODING", ignore_case = true)]
     encoding: Option<Encoding>,
-    /// Replace a file even if it holds a private key
+    /// Replace the output file even if it holds a private key.
+    ///
+    /// Any other existing file is replaced without this flag. A file that the command reads is
+    /// never replaced.
     #[arg(long)]
     force: bool,
     #[command(flatten)]

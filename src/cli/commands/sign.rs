@@ -15,30 +15,53 @@ use crate::cli::io::{each, progress, terminal};
 use crate::keyfile::KeyOperation;
 use crate::rsa::{Error, Hash, PrivateKey, Signing};
 
-/// Sign a file, or many
+/// Sign one or more files.
+///
+/// The signature is separate from the file, and `totient verify` checks it. By default, totient
+/// signs with PSS padding and SHA-256.
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  totient sign -k key.pem report.txt -o report.txt.sig")]
+#[command(
+    after_help = "totient signs with PSS by default, but OpenSSL's default padding is PKCS#1 \
+                  v1.5. Add --padding pkcs1 to make the same signature as `openssl dgst \
+                  -sha256 -sign`, which `openssl dgst -sha256 -verify` accepts with no further \
+                  options.\n\n\
+                  Example:\n  totient sign -k key.pem report.txt -o report.txt.sig"
+)]
 pub struct Args {
-    /// The private key
-    #[arg(short, long)]
+    /// Sign with the private key in this file.
+    ///
+    /// The format of the key is detected. Give - to read the key from standard input.
+    #[arg(short, long, value_name = "FILE")]
     key: PathBuf,
-    /// What to sign [default: standard input]
+    /// Sign this file [default: standard input]
     input: Option<PathBuf>,
     /// Write the signature to this file [default: standard output]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// Sign each of these files, writing FILE.sig
+    /// Sign each of these files, and write its signature to FILE.sig.
+    ///
+    /// If one file fails, the others are still signed, and the exit code is 2. A file that is the
+    /// signature of another listed file is skipped, so you can give * again. This flag replaces
+    /// INPUT and --output.
     #[arg(long, value_name = "FILE", num_args = 1.., conflicts_with_all = ["input", "output"])]
     each: Vec<PathBuf>,
     #[command(flatten)]
     signing: SigningArgs,
-    /// How to write the signature [default: raw, or base64 on a terminal]
-    #[arg(long, value_name = "E", ignore_case = true)]
+    /// Write the signature in this encoding [default: raw, or base64 on a terminal]
+    ///
+    /// The text encodings give one line, and base64url has no = padding. Raw bytes are never
+    /// written to a terminal.
+    #[arg(long, value_name = "ENCODING", ignore_case = true)]
     encoding: Option<Encoding>,
-    /// Permit --hash md5
+    /// Allow signing with --hash md5.
+    ///
+    /// MD5 signatures have been forged, so use MD5 only if the verifier accepts nothing else.
     #[arg(long)]
     allow_weak: bool,
-    /// Replace a file even if it holds a private key
+    /// Replace the output file even if it holds a private key.
+    ///
+    /// Any other existing file is replaced without this flag. A file that the command reads is
+    /// never replaced.
     #[arg(long)]
     force: bool,
     #[command(flatten)]

@@ -23,30 +23,58 @@ use crate::rsa::{Hash, PublicKey, SaltLength, Signing};
 use crate::schemes::signing::Choice;
 use crate::schemes::verification::{self, Digest, Verification};
 
-/// Check a signature, and say why if it fails
+/// Check a signature, and say why if it is not valid.
+///
+/// For a valid signature, totient prints its padding and hash. For any other, totient reports what
+/// it can tell: for example, that the data has changed, or that the signature passes with other
+/// flags.
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  totient verify -k key.pub -s report.txt.sig report.txt")]
+#[command(
+    after_help = "totient signs with PSS by default, and OpenSSL signs with PKCS#1 v1.5. \
+                  verify accepts both, so a signature from `openssl dgst -sha256 -sign` needs \
+                  no flags. To accept only one padding, give --padding pss or --padding pkcs1.\n\n\
+                  The exit code is 0 if the signature is valid, 1 if it is not, and 2 if it \
+                  could not be checked.\n\n\
+                  Example:\n  totient verify -k key.pub -s report.txt.sig report.txt"
+)]
 pub struct Args {
-    /// The signer's public key or certificate
-    #[arg(short, long)]
+    /// Read the signer's public key from this file.
+    ///
+    /// A certificate or the private key also works. The format is detected.
+    #[arg(short, long, value_name = "FILE")]
     key: PathBuf,
-    /// The signature [default: INPUT.sig]
+    /// Read the signature from this file [default: INPUT.sig]
+    ///
+    /// This flag is required if the signed data comes from standard input.
     #[arg(short, long, value_name = "FILE")]
     signature: Option<PathBuf>,
-    /// What was signed [default: standard input]
+    /// Read the signed data from this file [default: standard input]
     input: Option<PathBuf>,
-    /// Check each of these files against FILE.sig, a line a file
+    /// Check each of these files against its signature in FILE.sig.
+    ///
+    /// totient prints one line for each file, and continues after a failure. The exit code is 0
+    /// only if every signature is valid. This flag replaces INPUT and --signature.
     #[arg(long, value_name = "FILE", num_args = 1.., conflicts_with_all = ["input", "signature"])]
     each: Vec<PathBuf>,
     #[command(flatten)]
     signing: SigningArgs,
-    /// How the signature is written [default: detected]
-    #[arg(long, value_name = "E", ignore_case = true)]
+    /// Read the signature in this encoding [default: detected]
+    ///
+    /// Without this flag, totient accepts raw bytes, hex or base64, and finds the signature even
+    /// inside other text, such as JSON. With it, the file must hold the signature in exactly this
+    /// encoding.
+    #[arg(long, value_name = "ENCODING", ignore_case = true)]
     encoding: Option<Encoding>,
-    /// Print no verdict; the exit code is the answer
+    /// Print no verdict, and answer only with the exit code.
+    ///
+    /// Warnings, and errors that prevent the check, are still printed.
     #[arg(short, long)]
     quiet: bool,
-    /// Print the verdict as JSON
+    /// Print the verdict as a JSON object.
+    ///
+    /// The member "valid" is true or false. A valid signature also has "padding" and "hash", and
+    /// for PSS "mgf1_hash" and "salt_len". An invalid one has "cause", "reason" and "hint". With
+    /// --each, every file gets one object on its own line, with its name in "file".
     #[arg(long, conflicts_with = "quiet")]
     json: bool,
     #[command(flatten)]

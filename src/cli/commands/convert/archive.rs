@@ -26,13 +26,20 @@ use crate::{echo, time};
 #[derive(clap::Args)]
 #[command(next_help_heading = "With --format pkcs12")]
 pub struct ArchiveArgs {
-    /// The key's certificate, and any of its issuers [default: those in the key's file]
-    #[arg(long, value_name = "CHAIN")]
+    /// Read the certificates from this file [default: the key's own file]
+    ///
+    /// The file must hold the certificate of the key, and may also hold the certificates of its
+    /// issuers.
+    #[arg(long, value_name = "FILE")]
     cert: Option<PathBuf>,
-    /// The friendly name, which keytool calls the alias
+    /// Set the key's friendly name, which Java's keytool calls the alias.
+    ///
+    /// By default, the key keeps the name that it has in the input, if any.
     #[arg(long, value_name = "TEXT")]
     pub name: Option<String>,
-    /// Use 3DES and SHA-1, which older macOS, Android and Windows need
+    /// Protect the archive with 3DES and SHA-1.
+    ///
+    /// Older versions of macOS, Android and Windows need this. The default is AES-256 and SHA-256.
     #[arg(long)]
     legacy: bool,
 }

@@ -18,27 +18,44 @@ use crate::cli::error::{Answer, CliError, CliResult};
 use crate::cli::io::terminal;
 use crate::keyfile::Key;
 
-/// Write a key in another format, or with another passphrase
+/// Write a key in another format, or with another passphrase.
+///
+/// Without --format, the result is pkcs8 or spki in PEM, whatever the input was. A warning names
+/// anything in the input that the result leaves out, such as a comment or a certificate.
+///
+/// To rewrite a key in place, name the same file with -o and add --force. totient refuses this if
+/// the file holds several keys or certificates, or if the private key or a certificate would be
+/// lost.
 #[derive(clap::Args)]
 #[command(
-    after_help = "A protected key keeps its passphrase unless a flag says otherwise.\n\n\
-                        Example:\n  totient convert key.pem --format openssh -o id_rsa"
+    after_help = "A protected key keeps its passphrase unless you set a new one or give \
+                  --no-passphrase.\n\n\
+                  Example:\n  totient convert key.pem --format openssh -o id_rsa"
 )]
 pub struct Args {
     #[command(flatten)]
     key: SoleKeyArgs,
     #[command(flatten)]
     rewrite: RewriteArgs,
-    /// Protect the result with the passphrase in this file
-    #[arg(long, value_name = "F", group = "new")]
+    /// Protect the result with the passphrase in this file.
+    ///
+    /// Only the pkcs8, openssh and pkcs12 formats can hold a passphrase. The passphrase that opens
+    /// the input is given separately, with --passphrase-file or --passphrase-env.
+    #[arg(long, value_name = "FILE", group = "new")]
     new_passphrase_file: Option<PathBuf>,
-    /// Protect the result with the passphrase in this environment variable
-    #[arg(long, value_name = "VAR", group = "new")]
+    /// Protect the result with the passphrase in this environment variable.
+    ///
+    /// Give the name of the variable, without a $. The variable must be exported.
+    #[arg(long, value_name = "VARIABLE", group = "new")]
     new_passphrase_env: Option<OsString>,
-    /// Ask for a passphrase to protect the result with
+    /// Ask for a new passphrase, and protect the result with it.
+    ///
+    /// totient asks twice at the terminal.
     #[arg(long, group = "new")]
     protect: bool,
-    /// Write the result without a passphrase
+    /// Write the result without a passphrase.
+    ///
+    /// A PKCS#12 archive always has a passphrase, so this flag gives it the empty one.
     #[arg(long, group = "new")]
     no_passphrase: bool,
     #[command(flatten)]

@@ -20,19 +20,31 @@ use crate::keyfile::{
     AlternativeName, Certificate, ChoiceError, Entry, EntryKind, Error, Format, Key, Listing,
 };
 
-/// Show what a key is, and its fingerprints
+/// Describe a key and print its fingerprints.
+///
+/// totient prints the kind, format, size and public exponent of the key, and its SSH, SPKI and JWK
+/// fingerprints. For a certificate it also prints the subject, issuer, names and dates, but does
+/// not validate them. Nothing secret is printed without --show-secrets.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  totient inspect key.pub")]
 pub struct Args {
     #[command(flatten)]
     key: SoleKeyArgs,
-    /// List every key and certificate in the file, and whatever was meant to be one
+    /// List every key and certificate in the file.
+    ///
+    /// The list includes entries that are locked, damaged or not RSA. It shows the number and the
+    /// names of each entry, which --index and --kid accept.
     #[arg(long, conflicts_with_all = ["show_secrets", "kid", "index"])]
     all: bool,
-    /// Print JSON: one object, or with --all an object a line
+    /// Print the description as a JSON object.
+    ///
+    /// With --all, every entry gets one object on its own line.
     #[arg(long)]
     json: bool,
-    /// Print the private parts too, in hex
+    /// Also print the private numbers of the key, in hex.
+    ///
+    /// These are the private exponent, the primes and the CRT values. Anyone who sees them can use
+    /// the key.
     #[arg(long)]
     show_secrets: bool,
     #[command(flatten)]

@@ -10,7 +10,10 @@ mod verify;
 
 use crate::cli::error::CliResult;
 
-/// Make, check or show a JSON Web Token
+/// Sign, verify or show a JSON Web Token.
+///
+/// totient handles tokens with RSA signatures (RS256 to RS512 and PS256 to PS512). It does not read
+/// encrypted tokens (JWE).
 #[derive(clap::Args)]
 #[command(
     arg_required_else_help = false,

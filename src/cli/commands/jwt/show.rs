@@ -7,7 +7,10 @@ use crate::encoding::text;
 use crate::jwt::TIME_CLAIMS;
 use crate::time;
 
-/// Print a token's header and payload as one JSON object, checking nothing
+/// Print a token's header and payload without checking them.
+///
+/// The output is one JSON object with the members "header" and "payload". Anyone can write a token
+/// that says anything, so use `totient jwt verify` before you trust it.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  totient jwt show token.txt")]
 pub struct Args {

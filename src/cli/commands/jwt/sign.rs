@@ -17,31 +17,54 @@ use crate::keyfile::{Error, KeyOperation};
 use crate::rsa::PrivateKey;
 use crate::time;
 
-/// Make a signed token
+/// Make a signed token.
+///
+/// The claims come from a JSON file, from --claim flags, or from both. They keep their order, and a
+/// name that appears twice is refused.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  totient jwt sign -k key.pem --claim iss=12345 --expires 10m")]
 pub struct Args {
-    /// The private key
-    #[arg(short, long)]
+    /// Sign with the private key in this file.
+    ///
+    /// The format of the key is detected. Give - to read the key from standard input.
+    #[arg(short, long, value_name = "FILE")]
     key: PathBuf,
-    /// A file of one JSON object [default: standard input, unless there is a --claim]
+    /// Read the claims from this file, which holds one JSON object.
+    ///
+    /// If you name no file and give no --claim, the claims are read from standard input.
     claims: Option<PathBuf>,
-    /// RS256, RS384, RS512, PS256, PS384 or PS512 [default: the key's own, or RS256]
-    #[arg(long, value_name = "A", value_parser = parse_algorithm)]
+    /// Sign with this algorithm [default: the key's own algorithm, or RS256]
+    ///
+    /// The algorithms are RS256, RS384 and RS512, which use PKCS#1 v1.5, and PS256, PS384 and
+    /// PS512, which use PSS.
+    #[arg(long, value_name = "ALGORITHM", value_parser = parse_algorithm)]
     alg: Option<Algorithm>,
-    /// Add a claim: NAME=VALUE is a string, and NAME:=VALUE is JSON
+    /// Add a claim to the token.
+    ///
+    /// NAME=VALUE adds a string, as in sub=alice. NAME:=VALUE adds any JSON value, as in
+    /// admin:=true. Repeat the flag for each claim.
     #[arg(long, value_name = "NAME=VALUE")]
     claim: Vec<String>,
-    /// Add to the header, in the same way
+    /// Add a parameter to the token's header.
+    ///
+    /// The syntax is the same as for --claim. By default, the header has alg, typ, and the key's
+    /// kid if it has one. To set another kid, write --header kid=NAME; the --kid flag only chooses
+    /// a key in the key file.
     #[arg(long, value_name = "NAME=VALUE")]
     header: Vec<String>,
-    /// Set exp to this long from now, as in 10m or 1h, and iat to now unless it is given
-    #[arg(long, value_name = "LENGTH", value_parser = parse_duration)]
+    /// Make the token expire this long from now.
+    ///
+    /// Write the duration as in 90s, 10m, 1h30m or 7d. This sets the exp claim, and also sets iat
+    /// (issued at) to the current time unless the claims already have one.
+    #[arg(long, value_name = "DURATION", value_parser = parse_duration)]
     expires: Option<u64>,
     /// Write the token to this file [default: standard output]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// Replace a file even if it holds a private key
+    /// Replace the output file even if it holds a private key.
+    ///
+    /// Any other existing file is replaced without this flag. A file that the command reads is
+    /// never replaced.
     #[arg(long)]
     force: bool,
     #[command(flatten)]

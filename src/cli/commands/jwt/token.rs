@@ -20,7 +20,9 @@ pub fn parse_duration(text: &str) -> Result<u64, &'static str> {
 
 #[derive(clap::Args)]
 pub struct TokenArgs {
-    /// A file with the token, or the token itself, with or without "Bearer" [default: standard input]
+    /// Give the token, or a file that holds it [default: standard input]
+    ///
+    /// The word "Bearer" may come before the token, as in an HTTP Authorization header.
     #[arg(num_args = 0..=2, value_name = "TOKEN")]
     words: Vec<PathBuf>,
 }

@@ -18,40 +18,67 @@ fn parse_time(text: &str) -> Result<f64, &'static str> {
     time::parse_exact(text).ok_or("give seconds since 1970, or a time such as 2030-01-31T12:00:00Z")
 }
 
-/// Check a token, and print its payload if all holds
+/// Check a token, and print its payload if it is valid.
+///
+/// totient checks the header, the signature, and the exp (expiry) and nbf (not before) claims. It
+/// checks the issuer and the audience only if you give --issuer and --audience. Use --strict
+/// whenever a token grants access.
 #[derive(clap::Args)]
 #[command(
-    after_help = "Exit code: 1 if the signature, the header or a claim fails its check.\n\n\
+    after_help = "The exit code is 1 if the signature, the header or a claim fails its check, \
+                  and 2 if the token could not be checked.\n\n\
                   Example:\n  totient jwt verify -k jwks.json --strict --issuer https://example.org token.txt"
 )]
 pub struct Args {
-    /// The issuer's key, or a set of keys among which the token's kid picks
-    #[arg(short, long, value_name = "KEYS")]
+    /// Read the issuer's key, or set of keys, from this file.
+    ///
+    /// In a set, such as a JWK Set, the kid in the token's header chooses the key. A token with no
+    /// kid is tried against every suitable key. Keys and URLs in the token's own header are never
+    /// used.
+    #[arg(short, long, value_name = "FILE")]
     key: PathBuf,
     #[command(flatten)]
     token: TokenArgs,
-    /// Refuse a token that would get a warning, has no exp, or has an aud that --audience does not check
+    /// Also refuse a token that is valid but doubtful.
+    ///
+    /// This refuses a token that has no exp, or that has an aud when --audience is not given. It
+    /// also refuses what otherwise gets a warning: a payload that is not a JSON object, a standard
+    /// claim or header parameter of the wrong type, and a key that has under 2048 bits or is not
+    /// meant for verifying.
     #[arg(long)]
     strict: bool,
-    /// Take only this algorithm [default: any that suits the key]
-    #[arg(long, value_name = "A", value_parser = parse_algorithm)]
+    /// Accept only this algorithm [default: any that suits the key]
+    ///
+    /// The algorithms are RS256, RS384, RS512, PS256, PS384 and PS512.
+    #[arg(long, value_name = "ALGORITHM", value_parser = parse_algorithm)]
     alg: Option<Algorithm>,
-    /// Require this typ in the header, such as at+jwt
-    #[arg(long = "type", value_name = "TYP")]
+    /// Require the header's typ to be this type, such as at+jwt.
+    ///
+    /// Letter case and a leading "application/" are ignored.
+    #[arg(long = "type", value_name = "TYPE")]
     token_type: Option<String>,
-    /// Require this iss
-    #[arg(long, value_name = "I")]
+    /// Require the iss claim to be exactly this issuer.
+    #[arg(long, value_name = "ISSUER")]
     issuer: Option<String>,
-    /// Require this among its aud
-    #[arg(long, value_name = "A")]
+    /// Require the aud claim to include this audience.
+    ///
+    /// Give the name by which the issuer knows your service.
+    #[arg(long, value_name = "AUDIENCE")]
     audience: Option<String>,
-    /// Check exp and nbf at this time: seconds since 1970, or as in RFC 3339 [default: now]
+    /// Check exp and nbf against this time [default: now]
+    ///
+    /// Give seconds since 1970, or an RFC 3339 time such as 2030-01-31T12:00:00Z.
     #[arg(long, value_name = "TIME", value_parser = parse_time)]
     at: Option<f64>,
-    /// Allow the clocks to differ by this much, as in 60s
-    #[arg(long, value_name = "LENGTH", value_parser = parse_duration, default_value = "0s")]
+    /// Allow the issuer's clock to differ from this one by this much.
+    ///
+    /// A token is then accepted this long after its exp and this long before its nbf. Write the
+    /// duration as in 60s or 5m.
+    #[arg(long, value_name = "DURATION", value_parser = parse_duration, default_value = "0s")]
     leeway: u64,
-    /// Print no payload and no reason; the exit code is the answer
+    /// Print no payload or reason, and answer only with the exit code.
+    ///
+    /// Warnings, and errors that prevent the check, are still printed.
     #[arg(short, long)]
     quiet: bool,
     #[command(flatten)]
