@@ -65,14 +65,14 @@ impl fmt::Display for ExtractError {
                 }
                 write!(
                     f,
-                    "it holds {count} different values that could be meant ({shown})"
+                    "the input holds {count} different values that could be meant ({shown})"
                 )
             }
-            Self::SeveralDigests => f.write_str("it lists several digests"),
+            Self::SeveralDigests => f.write_str("the input lists several digests"),
             Self::PartialBlock { location } => {
                 write!(
                     f,
-                    "among its blocks are digits that make no whole one ({location})"
+                    "the input has digits that do not make up a whole block ({location})"
                 )
             }
             Self::TooTangled => keyfile::Error::TooTangled.fmt(f),

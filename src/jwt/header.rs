@@ -97,7 +97,7 @@ pub(crate) enum HeaderError {
     CritNotExtension(String),
     #[error("crit names {:?}, which the header does not have", echo::shorten(.0))]
     CritAbsent(String),
-    #[error("b64 is false, but the payload would be encoded all the same")]
+    #[error("b64 is false, but the payload would still be encoded")]
     UnencodedPayload,
 }
 

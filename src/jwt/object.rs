@@ -26,13 +26,13 @@ pub(crate) struct Object {
 /// The reason why some JSON cannot be an [`Object`], or a member of one.
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum JsonError {
-    #[error("it is not one JSON object: {0}")]
+    #[error("the text is not one JSON object: {0}")]
     Syntax(#[from] serde_json::Error),
-    #[error("it is not a JSON value: {0}")]
+    #[error("the text is not a JSON value: {0}")]
     Value(serde_json::Error),
-    #[error("it has the name {:?} twice", echo::shorten(.0))]
+    #[error("the JSON has the name {:?} twice", echo::shorten(.0))]
     Duplicate(String),
-    #[error("it is over the limit of {MAX_DEPTH} levels")]
+    #[error("the JSON is nested over the limit of {MAX_DEPTH} levels")]
     TooDeep,
 }
 

@@ -18,21 +18,19 @@ const MAX_FOLDED_WIDTH: usize = 100;
 /// token.
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum TokenError {
-    #[error(
-        "no token was found in it: a token is three parts of base64url, with dots between them"
-    )]
+    #[error("no token was found: a token is three parts of base64url, with dots between them")]
     Absent,
-    #[error("it holds {0} different tokens")]
+    #[error("the input holds {0} different tokens")]
     Several(usize),
     #[error("{}", keyfile::Error::TooTangled)]
     TooTangled,
-    #[error("it is an encrypted token (JWE), which is not supported")]
+    #[error("the input is an encrypted token (JWE), which is not supported")]
     Encrypted,
-    #[error("its {0} is not base64url without padding")]
+    #[error("the token's {0} is not base64url without padding")]
     Encoding(&'static str),
-    #[error("its {0} is not UTF-8")]
+    #[error("the token's {0} is not UTF-8")]
     NotText(&'static str),
-    #[error("its {0} is refused: {1}")]
+    #[error("the token's {0} is refused: {1}")]
     Json(&'static str, JsonError),
 }
 

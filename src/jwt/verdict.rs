@@ -21,7 +21,7 @@ pub(crate) enum ValidationError {
         found: &'static str,
         expected: &'static str,
     },
-    #[error("its header has crit {}, and no extension is known", shorten(.0))]
+    #[error("its header has crit {}, and totient supports no critical extensions", shorten(.0))]
     Critical(String),
     #[error(
         "its header has b64 false, and a payload that is not encoded (RFC 7797) is not supported"
@@ -30,7 +30,7 @@ pub(crate) enum ValidationError {
     #[error("its type is not {:?}: typ is {}", shorten(.expected), shorten(.found))]
     WrongType { expected: String, found: String },
 
-    #[error("its kid is {:?}, and no key in the set has that", echo::name(.0))]
+    #[error("its kid is {:?}, and no key in the set has that kid", echo::name(.0))]
     UnknownKeyId(String),
     #[error(
         "its kid is {:?}, and the key with that name ({}) is not one that the set declares",
@@ -38,20 +38,20 @@ pub(crate) enum ValidationError {
         shorten(.place)
     )]
     UndeclaredKey { kid: String, place: String },
-    #[error("the set declares no key; its other members do not count")]
+    #[error("the set declares no key, and keys elsewhere in the file are not trusted")]
     EmptySet,
-    #[error("no key in the set may verify a signature of {0}")]
+    #[error("no key in the set may verify a signature made with {0}")]
     NoSuitableKey(&'static str),
-    #[error("its alg is {0}, which is not the key's")]
+    #[error("its alg is {0}, which is not the key's algorithm")]
     NotTheKeysAlgorithm(&'static str),
     #[error("its signature is not valid")]
     Signature,
     #[error("its signature is not valid under any of the {0} keys that may verify it")]
     SignatureUnderAnyKey(usize),
-    #[error("its signature has {found} bytes where the key gives {expected}")]
+    #[error("its signature has {found} bytes, but a signature by this key has {expected}")]
     SignatureLength { found: usize, expected: usize },
     /// The last digit of the signature has bits left over that are not zero.
-    #[error("its signature does not end as base64url can")]
+    #[error("the last character of its signature is not a valid ending for base64url")]
     SignatureEnd,
 
     #[error("its {0} is not a number")]
@@ -117,12 +117,12 @@ impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::NoClaims => f.write_str(
-                "its payload is not a JSON object, so only the signature was checked, and no claim such as exp",
+                "its payload is not a JSON object, so only the signature was checked; no claim, not even exp, was checked",
             ),
             Self::WrongJsonType { name, expected } => write!(f, "its {name} is not {expected}"),
             Self::NoExpiry => f.write_str("it has no exp, so it never expires"),
             Self::UncheckedAudience => f.write_str("it has an aud, and no audience was asked for"),
-            Self::ShortKey { bits } => write!(f, "its key is a {bits}-bit key, and under 2048 bits is weak"),
+            Self::ShortKey { bits } => write!(f, "its key is a {bits}-bit key, and a key of under 2048 bits is weak"),
             Self::KeyNotForVerifying(objection) => write!(f, "its key is not meant for verifying: {objection}"),
         }
     }

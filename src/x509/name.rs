@@ -29,7 +29,7 @@ pub(crate) enum AlternativeName {
 /// The reason why a text cannot be a name in a certificate.
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
 pub(crate) enum NameError {
-    #[error("it is not of the kind that its prefix names")]
+    #[error("the name does not match its DNS:, IP: or email: prefix")]
     WrongPrefix,
     #[error("it is a URL; give only its host")]
     Url,
@@ -41,26 +41,28 @@ pub(crate) enum NameError {
     LooksLikeSubject,
     #[error("a certificate names one host or address, with no path, range or zone")]
     PathRangeOrZone,
-    #[error("it has a port, or is no valid IPv6 address")]
+    #[error("it has a port, or is not a valid IPv6 address")]
     PortOrBadIpv6,
-    #[error("clients take a wildcard only before two labels or more, as in *.example.org")]
+    #[error("clients accept a wildcard only before two labels or more, as in *.example.org")]
     WildcardTooBroad,
 
     #[error("it is not ASCII; give its xn-- form, as a browser's address bar copies it")]
     NotAscii,
     #[error("a wildcard can only be the whole first label of a host")]
     MisplacedWildcard,
-    #[error("a host's name cannot have an underscore")]
+    #[error("a host name cannot have an underscore")]
     Underscore,
-    #[error("a host's name has only letters, digits, hyphens and dots")]
+    #[error("a host name can have only letters, digits, hyphens and dots")]
     BadCharacter,
     #[error("it has an empty label, or a dot at an end")]
     EmptyLabel,
     #[error("a label cannot start or end with a hyphen")]
     HyphenAtEdge,
-    #[error("a label has at most {MAX_LABEL_LEN} characters, and a host {MAX_HOST_LEN}")]
+    #[error(
+        "a label can have at most {MAX_LABEL_LEN} characters, and a host name at most {MAX_HOST_LEN}"
+    )]
     TooLong,
-    #[error("it is no valid IP address, and a host's last label cannot be a number")]
+    #[error("it is not a valid IP address, and the last label of a host name cannot be a number")]
     NumericLastLabel,
 }
 

@@ -33,7 +33,7 @@ pub(crate) enum SignaturePadding {
 
 /// The hash is MD5, which must not sign a certificate.
 #[derive(Debug, thiserror::Error)]
-#[error("certificates under MD5 have been forged")]
+#[error("MD5 is not allowed, because certificates signed with MD5 have been forged")]
 pub(crate) struct ForgeableHashError;
 
 /// Returns the scheme with which `key` is to sign, given the padding and the hash that were asked

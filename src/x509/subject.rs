@@ -46,7 +46,7 @@ impl FromStr for Subject {
         let notation = Notation::of(text);
         let mut parts = subject_text::parse(text, notation)?;
         let (Some(first), Some(last)) = (parts.first(), parts.last()) else {
-            return Err("it is empty".to_owned());
+            return Err("the subject is empty".to_owned());
         };
         let runs_from_country = first[0].kind == COUNTRY && last[0].kind == COMMON_NAME;
 
@@ -100,7 +100,7 @@ impl Subject {
             for attribute in part {
                 let member = encode_attribute(attribute)?;
                 if members.contains(&member) {
-                    return Err("a + in it joins an attribute to itself".to_owned());
+                    return Err("a + in the subject joins an attribute to itself".to_owned());
                 }
                 members.push(member);
             }
@@ -122,7 +122,7 @@ fn encode_attribute(attribute: &Attribute) -> Result<AttributeTypeAndValue, Stri
         Value::Der(der) => {
             let Some((string_type, text)) = decode_string(der) else {
                 return Err(format!(
-                    r"{name} is # and hex, but no UTF8String, PrintableString or IA5String in DER; write a # that starts a text as \#"
+                    r"{name} is written as # and hex, but the bytes are not a UTF8String, PrintableString or IA5String in DER; if the value is text, write its # as \#"
                 ));
             };
             syntax.string_type = string_type;
@@ -194,7 +194,7 @@ impl ValueSyntax {
         let is_country_code =
             value.len() == 2 && value.bytes().all(|byte| byte.is_ascii_uppercase());
         if kind == COUNTRY && !is_country_code {
-            return Err("must be a country's code of two capitals, as in C=DE".to_owned());
+            return Err("must be a country code of two capitals, as in C=DE".to_owned());
         }
         if value.chars().count() > self.max_chars {
             return Err(format!(

@@ -150,7 +150,7 @@ fn read_symbols(text: &str, notation: Notation) -> Result<Vec<Symbol>, String> {
         }
     }
     if is_quoted {
-        return Err("a quote in it is not closed".to_owned());
+        return Err("a quote in the subject is not closed".to_owned());
     }
     Ok(symbols)
 }
@@ -180,14 +180,18 @@ fn unescape(text: &str, notation: Notation) -> Result<(String, &str), String> {
     }
     if !bytes.is_empty() {
         let Ok(unescaped) = String::from_utf8(bytes) else {
-            return Err(r"its escapes are not UTF-8; write a backslash itself as \\".to_owned());
+            return Err(
+                r"the escaped bytes are not UTF-8; write a backslash itself as \\".to_owned(),
+            );
         };
         return Ok((unescaped, rest));
     }
 
     let rest = &text[1..];
     let Some(character) = rest.chars().next() else {
-        return Err(r"it ends with a backslash; write a backslash itself as \\".to_owned());
+        return Err(
+            r"the subject ends with a backslash; write a backslash itself as \\".to_owned(),
+        );
     };
     if character.is_ascii_punctuation() || character == ' ' {
         return Ok((character.to_string(), &rest[1..]));
@@ -198,7 +202,8 @@ fn unescape(text: &str, notation: Notation) -> Result<(String, &str), String> {
         && type_named(name.trim()).is_some()
     {
         return Err(
-            "a backslash stands between its parts; put commas there, as in CN=…,O=…".to_owned(),
+            "a backslash stands between the parts of the subject; put commas there, as in CN=…,O=…"
+                .to_owned(),
         );
     }
     Err(format!(
@@ -272,13 +277,13 @@ fn explain_unknown_type(name: &str, separator: char) -> String {
     let shown = echo::shorten(name);
     if name.starts_with(|c: char| c.is_ascii_digit()) {
         return format!(
-            "'{shown}' is not a dotted number that is supported: it needs three parts or more, \
+            "'{shown}' is not a supported dotted number (OID): it needs three parts or more, \
              the second below 40 and each below 2^32"
         );
     }
     let common = ATTRIBUTE_NAMES.map(|(_, name)| name)[..COMMON_TYPE_COUNT].join(", ");
     format!(
-        "'{shown}' is none of {common} or the other known names; give a rarer type by its dotted \
+        "'{shown}' is not a known attribute such as {common}; give a rarer type by its dotted \
          number, and write a {separator} or + in a value as \\{separator} or \\+"
     )
 }

@@ -89,7 +89,9 @@ impl CertificateParameterArgs {
         let target = Target::check(self.output.as_deref(), content)?;
 
         if self.names.is_empty() {
-            terminal::warn("it has no NAME, and TLS clients do not look for a host in the subject");
+            terminal::warn(
+                "no NAME was given, and TLS clients do not look for a host in the subject",
+            );
         }
         let subject = match &self.subject {
             Some(subject) => subject.clone(),
@@ -97,7 +99,7 @@ impl CertificateParameterArgs {
         };
         if subject.looks_reversed {
             terminal::note(
-                "with commas the most specific part comes first; for OpenSSL's order write /C=…/CN=…",
+                "in a subject with commas, the most specific part comes first; for OpenSSL's order, write /C=…/CN=…",
             );
         }
 
@@ -148,13 +150,15 @@ impl CertificateParameterArgs {
             SigningPadding::Pkcs1 => SignaturePadding::Pkcs1,
             SigningPadding::Pss => SignaturePadding::Pss,
         });
-        let scheme = x509::choose_scheme(key, padding, self.hash)
-            .map_err(|error: ForgeableHashError| CliError::new(error).hint("leave out --hash"))?;
+        let scheme =
+            x509::choose_scheme(key, padding, self.hash).map_err(|error: ForgeableHashError| {
+                CliError::new(error).hint("leave out --hash to use the default hash")
+            })?;
 
         let hash = scheme.hash();
         if !x509::is_widely_accepted(hash) {
             terminal::warn(format!(
-                "authorities and TLS clients may refuse {hash}; they all take sha256, sha384 and sha512"
+                "certificate authorities and TLS clients may refuse {hash}; they all accept sha256, sha384 and sha512"
             ));
         }
         Ok(scheme)
@@ -178,19 +182,19 @@ fn refuse_certificate_file(argument: &str) -> CliResult<()> {
         terminal::path_name(path)
     );
     let how_to_copy = format!(
-        "there is no --from yet to copy its names; `totient inspect {}` lists them",
+        "totient cannot copy names from a file; list them with `totient inspect {}`, and give each as a NAME",
         terminal::path_word(path)
     );
     Err(CliError::new(message)
         .hint(how_to_copy)
-        .hint("if a host of that name is meant, write DNS: before it"))
+        .hint("if you mean a host with that name, write DNS: before the name"))
 }
 
 fn parse_name(argument: &str) -> CliResult<AlternativeName> {
     argument.parse().map_err(|error: NameError| {
         let mut message = format!("'{}' cannot be a NAME: {error}", echo::shorten(argument));
         if error == NameError::LooksLikeSubject {
-            message += ", which comes after --subject";
+            message += ", which belongs after --subject";
         }
         CliError::new(message)
             .hint("a NAME is a host, a *.wildcard, an IP address or an e-mail address")

@@ -18,18 +18,22 @@ pub fn conversion_hint(error: &Error, entry: &Entry, path: Option<&Path>) -> Str
     let usable_path = if entry.is_unwrapped() { path } else { None };
     let input = usable_path.unwrap_or(Path::new("FILE"));
     let Some(command) = conversion_command(error, entry, input) else {
-        return "have the program that made it export it as PKCS#8 or PKCS#12".to_owned();
+        return "export the key as PKCS#8 or PKCS#12 from the program that made it".to_owned();
     };
 
     let action = match error {
-        Error::Pgp => "take its public half",
-        Error::TooCostly(_) => "if you trust it, write it again at a usual cost",
-        _ => "convert it",
+        Error::Pgp => "export the public key",
+        Error::TooCostly(_) => {
+            "if you trust the file, protect the key again with the usual number of rounds"
+        }
+        _ => "convert the key",
     };
     match usable_path {
         Some(_) => format!("{action}: {command}"),
         None => {
-            format!("put it in a FILE with no encoding or text around it, and {action}: {command}")
+            format!(
+                "put the key in a FILE with no encoding or text around it, and {action}: {command}"
+            )
         }
     }
 }

@@ -149,7 +149,7 @@ pub fn how_to_choose(path: Option<&Path>) -> String {
         Some(path) => format!("totient inspect {} --all", path_word(path)),
         None => "totient inspect --all".to_owned(),
     };
-    format!("`{command}` lists its entries; --index or --kid takes one")
+    format!("`{command}` lists the entries; choose one with --index or --kid")
 }
 
 /// Lists the entries of a file that the user may have named by mistake. A file that cannot be read
@@ -172,9 +172,9 @@ fn explain_no_key(
     other_input: Option<&Path>,
 ) -> CliError {
     let cli_error = if content.trim_ascii().is_empty() {
-        CliError::new(format!("{}: it is empty", Error::NoKey))
+        CliError::new(format!("{}: the input is empty", Error::NoKey))
     } else if is_envelope(content) {
-        CliError::new("it is an envelope, not a key")
+        CliError::new("the input is an envelope, not a key")
     } else {
         CliError::new(Error::NoKey)
     };
@@ -183,18 +183,19 @@ fn explain_no_key(
         && holds_key(other)
     {
         return cli_error.hint(format!(
-            "{} holds a key, so the two look swapped: the key comes after -k",
+            "{} holds a key, so the two files look swapped; the key comes after -k",
             terminal::path_name(other)
         ));
     }
     if content.is_empty() {
-        return cli_error.hint("check the step that wrote it; the file after -k must hold the key");
+        return cli_error
+            .hint("check the step that wrote the file; the file after -k must hold the key");
     }
     if let Some(hint) = listing.and_then(hint_for_leftovers) {
         return cli_error.hint(hint);
     }
     cli_error
-        .hint("give -k a key or a certificate, as in PEM, DER, PKCS#12, OpenSSH, PuTTY, JWK or XML")
+        .hint("give -k a key or a certificate, in a format such as PEM, DER, PKCS#12, OpenSSH, PuTTY, JWK or XML")
 }
 
 fn holds_key(path: &Path) -> bool {
@@ -209,12 +210,12 @@ fn hint_for_leftovers(listing: &Listing) -> Option<&'static str> {
                 if number.radix != Radix::Base64 && number.name_hint != NameHint::Other =>
             {
                 return Some(
-                    "it has a long number with no name; if that is a modulus, write n = … on one line and e = … on the next",
+                    "the input has a long number with no name; if that is a modulus, write n = … on one line and e = … on the next",
                 );
             }
             Leftover::Fragment => {
                 return Some(
-                    "it has a part of a key; copy the whole file again, from its first line to its last",
+                    "the input has only part of a key; copy the whole file again, from its first line to its last",
                 );
             }
             _ => {}
@@ -250,18 +251,21 @@ fn describe_failed_choice(listing: &Listing) -> String {
     if let Some(index) = listing.wanted_index()
         && index >= count
     {
-        return format!("there is no entry {}: it has {count}", index + 1);
+        return format!(
+            "there is no entry {}: the number of entries is {count}",
+            index + 1
+        );
     }
 
     let Some(name) = listing.wanted_name() else {
-        return "it holds different keys".to_owned();
+        return "the input holds different keys".to_owned();
     };
     if listing.named(name, &listing.all()).is_empty() {
         let name = echo::shorten(name);
-        return format!("no key in it has the name or fingerprint '{name}'");
+        return format!("no key has the name or fingerprint '{name}'");
     }
     let name = echo::name(name);
-    format!("it holds different keys under the name '{name}'")
+    format!("the input holds different keys under the name '{name}'")
 }
 
 /// Whether all the entries that are called `name` hold the same key.
@@ -279,9 +283,9 @@ fn explain_entry(error: &Error, entry: Option<&Entry>, path: Option<&Path>) -> C
     if let Some(key) = entry.and_then(Entry::undersized_key) {
         let bits = key.bits();
         let message =
-            format!("the key is too small to use: it has {bits} bits, and the least is 512");
+            format!("the key is too small to use: it has {bits} bits, and the minimum is 512");
         return CliError::new(message).hint(
-            "`totient inspect` shows it, and `totient modpow` does textbook RSA; `totient keygen` makes a real key",
+            "make a usable key with `totient keygen`; to study this key, use `totient inspect`, or `totient modpow` for textbook RSA",
         );
     }
     if let Error::Key(error) = error {
@@ -313,15 +317,17 @@ fn hint_for(error: &Error, entry: Option<&Entry>, path: Option<&Path>) -> Option
         return Some(hint.to_owned());
     }
     let hint = match error {
-        Error::NotRsa(_) => "totient works with RSA only; make such a key with `totient keygen`",
-        Error::Revoked => "ask its owner for the key that replaces it",
+        Error::NotRsa(_) => "totient works with RSA only; make an RSA key with `totient keygen`",
+        Error::Revoked => "ask the key's owner for the key that replaces it",
         Error::Mismatch => "find the certificate that was issued for this key",
         Error::WrongPassphrase => {
-            "try again; in a passphrase file, all but the final newline counts"
+            "try again; in a passphrase file, every character counts except the final newline"
         }
-        Error::PassphraseRequired => "give --passphrase-file F or --passphrase-env VAR",
+        Error::PassphraseRequired => {
+            "give the passphrase with --passphrase-file FILE or --passphrase-env VARIABLE"
+        }
         Error::TooTangled => "put the key in a file of its own",
-        Error::NoCertificate => "`totient cert` makes a self-signed one",
+        Error::NoCertificate => "to make a self-signed certificate, use `totient cert`",
         Error::Unclear(_) => "edit the file, or give the key in another form",
         Error::Pgp | Error::Foreign(_) | Error::Unsupported(_) | Error::TooCostly(_) => {
             return Some(foreign_tools::conversion_hint(error, entry?, path));
@@ -334,15 +340,15 @@ fn hint_for(error: &Error, entry: Option<&Entry>, path: Option<&Path>) -> Option
 /// Returns the hint for a cause that needs a more exact one than its kind of error has.
 fn hint_for_cause(cause: Cause) -> Option<&'static str> {
     match cause {
-        Cause::NumberNotPlain => Some("write each as its digits alone, as in e = 65537"),
-        Cause::NumberNotBase64 => {
-            Some("in this format 65537 is AQAB; decimal and hex go on lines of n = … and e = …")
-        }
+        Cause::NumberNotPlain => Some("write each number as plain digits, as in e = 65537"),
+        Cause::NumberNotBase64 => Some(
+            "write the numbers in base64, where 65537 is AQAB; for decimal or hex, use lines of n = … and e = … instead",
+        ),
         Cause::ExponentOwner => Some("write e = … on the line after each n = …"),
-        Cause::SshTypeMismatch => {
-            Some("the line was edited or put together wrongly; ask the key's owner for it again")
+        Cause::SshTypeMismatch => Some("ask the key's owner for a fresh copy of the line"),
+        Cause::TooManyDerivations => {
+            Some("choose one key, so that only that key has to be decrypted")
         }
-        Cause::TooManyDerivations => Some("choose one key, and only that is opened"),
         Cause::ExponentBase | Cause::CommentedOut | Cause::Foreign(_) => None,
     }
 }

@@ -41,7 +41,13 @@ pub struct SoleKeyArgs {
     /// Name the key file with a flag instead of as KEY.
     ///
     /// This lets you write -k with every command that reads a key.
-    #[arg(short, long, value_name = "FILE", conflicts_with = "file", hide_short_help = true)]
+    #[arg(
+        short,
+        long,
+        value_name = "FILE",
+        conflicts_with = "file",
+        hide_short_help = true
+    )]
     key: Option<PathBuf>,
 }
 
@@ -172,10 +178,11 @@ impl KeyInArgs {
 
     fn explain_public_key(&self, source: &KeySource, operation: KeyOperation) -> CliError {
         let key = self.describe_key(source);
-        let error = CliError::new(format!("{key} is a public key, and this needs the private one"))
-            .hint("give the file that `keygen -o` wrote; a public key or a certificate only encrypts and verifies");
+        let error = CliError::new(format!("{key} is a public key, and this command needs the private key"))
+            .hint("give the private key, such as the file that `keygen -o` wrote; a public key or a certificate can only encrypt and verify");
         if operation == KeyOperation::Decrypt {
-            let hint = "what was \"encrypted\" with the private key opens with `totient recover`";
+            let hint =
+                "to read data that was \"encrypted\" with the private key, use `totient recover`";
             return error.hint(hint);
         }
         error
@@ -355,7 +362,7 @@ fn warn_of_use(source: &KeySource, file: &KeyFile, operation: Option<KeyOperatio
     let bits = file.key.public_key().bits();
     if bits < MIN_STRONG_BITS {
         terminal::warn(format!(
-            "{name} is a {bits}-bit key, and under {MIN_STRONG_BITS} bits is weak"
+            "{name} is a {bits}-bit key, and a key of under {MIN_STRONG_BITS} bits is weak"
         ));
     }
 

@@ -172,7 +172,7 @@ impl KeyOutArgs {
         let has_place = matches!(self.format, Some(FormatName::Openssh | FormatName::Jwk));
         if self.comment.is_some() && !has_place {
             return Err(CliError::new("this format has no place for a --comment")
-                .hint("add --format openssh or jwk; an archive takes --name"));
+                .hint("add --format openssh or jwk; for a PKCS#12 archive, use --name instead"));
         }
         Ok(())
     }
@@ -217,7 +217,7 @@ impl KeyOutArgs {
         let format = self.format_for(kind);
         if matches!(format, Format::Pkcs12 | Format::Certificate) {
             return Err(CliError::new(
-                "that format needs a certificate, so only convert writes it",
+                "this format needs a certificate, so only convert writes it",
             )
             .hint("see `totient convert --help`"));
         }
@@ -230,7 +230,7 @@ fn explain_unwritable(error: Error) -> CliError {
     let hint = match Unwritable::of(&error) {
         Some(Unwritable::Der) => "leave out --der",
         Some(Unwritable::Passphrase) => {
-            "choose --format pkcs8 or openssh; convert also takes pkcs12, or --no-passphrase"
+            "choose --format pkcs8 or openssh; with convert, you can also choose pkcs12 or add --no-passphrase"
         }
         Some(Unwritable::PssRestrictions) => "leave out --format, or give --drop-restrictions",
         Some(_) => "leave out --format",

@@ -40,7 +40,10 @@ pub fn warn_of(lost: &[FileAttribute], format: Format) {
                 .push(format!("and {} more", group.unnamed));
         }
         let things = group.descriptions.join(", ");
-        terminal::warn(format!("not carried over: {things}{}", group.remedy));
+        terminal::warn(format!(
+            "some of the input is not carried over: {things}{}",
+            group.remedy
+        ));
     }
 }
 
@@ -82,7 +85,7 @@ fn remedy(attribute: &FileAttribute, format: Format) -> &'static str {
         FileAttribute::MemberElsewhere { .. } => "; --index with --format jwk converts that entry",
         FileAttribute::DkimTag(_) if format != Format::Dkim => ", which --format dkim keeps",
         FileAttribute::Certificates => ", which --format certificate writes",
-        FileAttribute::Surroundings => "; -o with a new name leaves the input as it is",
+        FileAttribute::Surroundings => "; to keep the input as it is, give -o a new name",
         FileAttribute::DkimTag(_)
         | FileAttribute::NeverWritten(_)
         | FileAttribute::CertificateName(_)
@@ -90,6 +93,8 @@ fn remedy(attribute: &FileAttribute, format: Format) -> &'static str {
         | FileAttribute::Request
         | FileAttribute::SshCertificate
         | FileAttribute::OtherEntry(_)
-        | FileAttribute::OtherBlock(_) => "; no format keeps that, so keep the original file",
+        | FileAttribute::OtherBlock(_) => {
+            "; no output format can hold that, so keep the original file"
+        }
     }
 }

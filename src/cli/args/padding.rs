@@ -85,7 +85,7 @@ impl EncryptionArgs {
     pub fn paddings(&self, key: &PublicKey, purpose: &Purpose) -> CliResult<Paddings> {
         if self.blocks {
             terminal::warn(
-                "with --blocks, anyone can drop, repeat or reorder blocks unnoticed; --envelope is the safe way",
+                "with --blocks, anyone can drop, repeat or reorder blocks unnoticed; --envelope is the safe way to encrypt long input",
             );
         }
 
@@ -95,7 +95,7 @@ impl EncryptionArgs {
             .map_err(|conflict| self.explain(conflict))?;
         match choice.warning {
             Some(encryption::Warning::Unpadded) => terminal::warn(
-                "--padding none is not secure: equal messages show, and a wrong key gives meaningless output and exit 0",
+                "--padding none is not secure: equal messages give equal ciphertexts, and a wrong key gives meaningless output with exit code 0",
             ),
             Some(encryption::Warning::AgainstDeclared) => warn_against_alg(purpose),
             None => {}
@@ -248,7 +248,7 @@ pub fn parse_hash(name: &str) -> Result<Hash, String> {
 
     let names: Vec<_> = Hash::ALL.iter().map(Hash::to_string).collect();
     Err(format!(
-        "the hashes are {}, and for old peers md5",
+        "the hashes are {}, and for older programs md5",
         names.join(", ")
     ))
 }
@@ -290,7 +290,7 @@ pub fn alg_name(purpose: &Purpose) -> &str {
 fn warn_against_alg(purpose: &Purpose) {
     let name = alg_name(purpose);
     terminal::warn(format!(
-        "the flags go against the key's alg, {name}; a peer that follows it will refuse the result"
+        "the flags go against the key's alg, {name}; a program that follows the alg will refuse the result"
     ));
 }
 
@@ -303,7 +303,7 @@ impl From<ConflictError> for CliError {
 fn meaningless_flag(flag: &str, because_of: Setting) -> CliError {
     let other_flag = flag_for(because_of);
     CliError::new(format!("{flag} has no meaning with {other_flag}"))
-        .hint("leave out one of the two")
+        .hint("leave out one of the two flags")
 }
 
 /// Returns the flag by which a user asks for `setting`.

@@ -68,7 +68,7 @@ pub fn given(file: Option<&Path>, variable: Option<&OsStr>) -> CliResult<Option<
         // The name is not shown: the likeliest mistake is to give the passphrase in its place.
         return Err(
             CliError::new("the variable that should hold the passphrase is not set")
-                .hint("give its name, without a $, and export it"),
+                .hint("give the variable's name without a $, and export the variable"),
         );
     };
     Ok(Some(Zeroizing::new(value.into_encoded_bytes())))
@@ -103,7 +103,7 @@ impl PassphraseFile {
             // there.
             return Err(
                 CliError::new(format!("{} has more than one line", input.name))
-                    .hint("keep only the passphrase in it"),
+                    .hint("keep only the passphrase in the file"),
             );
         }
         let len = line.strip_suffix(b"\r").unwrap_or(line).len();
@@ -131,7 +131,8 @@ pub fn can_ask() -> bool {
 
 /// Asks for a passphrase at the terminal, without showing what is typed.
 pub fn ask(question: &str) -> CliResult<Passphrase> {
-    const HINT: &str = "give --passphrase-file F or --passphrase-env VAR";
+    const HINT: &str =
+        "give the passphrase with --passphrase-file FILE or --passphrase-env VARIABLE";
     if !can_ask() {
         let message = "a passphrase is needed, and there is no terminal to ask on";
         return Err(CliError::new(message).hint(HINT));
@@ -144,7 +145,7 @@ pub fn ask(question: &str) -> CliResult<Passphrase> {
         }
         Err(error) => {
             let message =
-                format!("a passphrase is needed, and the terminal cannot be asked: {error}");
+                format!("a passphrase is needed, and it cannot be read from the terminal: {error}");
             Err(CliError::new(message).hint(HINT))
         }
     }
@@ -160,7 +161,7 @@ pub fn for_writing(given: Option<Passphrase>, protect: bool) -> CliResult<Option
     };
     if passphrase.is_empty() {
         return Err(CliError::new("the new passphrase is empty")
-            .hint("choose one, or write the key without"));
+            .hint("choose a passphrase that is not empty, or write the key without a passphrase"));
     }
     Ok(Some(passphrase))
 }

@@ -12,7 +12,7 @@ use super::losses;
 use super::passphrase::Passphrase;
 use crate::cli::error::CliResult;
 use crate::cli::io::output::Target;
-use crate::cli::io::{encoding, terminal};
+use crate::cli::io::{encoding, input, terminal};
 use crate::keyfile::{Conversion, Destination, FileAttribute, Format, Key, KeyFile, Writer};
 use crate::rsa::Usage;
 
@@ -91,9 +91,7 @@ impl RewriteArgs {
         let file = &original.file;
         let kind = KeyKind::of(&rewrite.key);
         let is_private = kind == KeyKind::Private;
-        let replaceable = may_be_replaced(file, is_private).then_some(original.name.as_str());
-        let content = self.out.content(kind);
-        let target = Target::check_rewrite(self.out.output.as_deref(), content, replaceable)?;
+        let target = self.check_target(original, kind)?;
 
         let to = Destination {
             format: self.out.format_for(kind),
@@ -117,7 +115,27 @@ impl RewriteArgs {
         encoding::stage_safely(target, &bytes)?.finish()
     }
 
-    /// Warns if the default format differs from the input's, where the user seems to want the same file again.
+    /// Checks that the key may be written to the output. If the output is the key's own file and
+    /// may not be replaced, the error says why.
+    fn check_target(&self, original: &Original, kind: KeyKind) -> CliResult<Target> {
+        let path = self.out.output.as_deref();
+        let content = self.out.content(kind);
+        let Some(reason) = reason_not_to_replace(&original.file, kind) else {
+            return Target::check_rewrite(path, content, Some(&original.name));
+        };
+
+        Target::check(path, content).map_err(|mut error| {
+            if let Some(message) = &mut error.message
+                && input::named(path).is_some_and(|path| input::is_opened_as(path, &original.name))
+            {
+                *message += &format!("; the file cannot be rewritten in place because {reason}");
+            }
+            error
+        })
+    }
+
+    /// Warns if the default format differs from the input's, where the user seems to want the same
+    /// file again.
     fn warn_of_new_format(&self, original: &Original, rewrite: &Rewrite, to: Destination) {
         let Original { file, name, .. } = original;
         // Programs that read SSH keys, such as age, refuse PKCS #8 under a passphrase.
@@ -162,15 +180,25 @@ impl RewriteArgs {
     }
 }
 
-/// Whether the output may replace `file`. It may not if that would destroy another key, the private half, or a
-/// signature.
-fn may_be_replaced(file: &KeyFile, writes_private_key: bool) -> bool {
-    let is_signed = matches!(
-        file.format,
-        Format::Certificate | Format::Request | Format::SshCertificate
-    );
-    let is_bare_public_key = matches!(file.key, Key::Public(_)) && !file.protected && !is_signed;
-    file.alone && (writes_private_key || is_bare_public_key)
+/// Says what would be lost if a key of the `written` kind replaced `file`. Returns `None` if the
+/// file may be replaced.
+fn reason_not_to_replace(file: &KeyFile, written: KeyKind) -> Option<&'static str> {
+    if !file.alone {
+        return Some("it holds several entries (keys or certificates), and only one is converted");
+    }
+    if written == KeyKind::Private {
+        return None;
+    }
+
+    // A protected file holds a private key, even if only the public half was read.
+    if matches!(file.key, Key::Private(_)) || file.protected {
+        return Some("the private key would be lost");
+    }
+    match file.format {
+        Format::Certificate | Format::SshCertificate => Some("the certificate would be lost"),
+        Format::Request => Some("the certificate request would be lost"),
+        _ => None,
+    }
 }
 
 /// A JWK for PSS is an ordinary RSA key to other programs, but in ASN.1 its `alg` becomes a rare type of key.

@@ -52,7 +52,7 @@ impl Args {
         let start = time::now();
         let end = start + u64::from(self.days.get()) * time::DAY;
 
-        let too_late = || CliError::new("--days goes past the year 9999").hint("give fewer");
+        let too_late = || CliError::new("--days goes past the year 9999").hint("give fewer days");
         Ok(Validity {
             not_before: time::date(start).ok_or_else(too_late)?,
             not_after: time::date(end).ok_or_else(too_late)?,

@@ -28,8 +28,9 @@ use crate::schemes::paddings::Paddings;
 const PEEK_LEN: usize = 1 << 10;
 
 /// The hint for every block that does not decrypt. Naming the cause would be a padding oracle.
-const WHAT_TO_CHECK: &str = "check the key, the label and the padding. OpenSSL's plain pkeyutl is --padding pkcs1, \
-    its OAEP is --hash sha1, Java's SHA-256 OAEP is --mgf1-hash sha1, and its NoPadding is --padding none";
+const WHAT_TO_CHECK: &str = "check the key, the label and the padding. Use --padding pkcs1 for \
+    OpenSSL's default padding, --hash sha1 for OpenSSL's OAEP, --mgf1-hash sha1 for Java's OAEP \
+    with SHA-256, and --padding none for Java's NoPadding";
 
 /// Decrypt an RSA ciphertext or an envelope.
 ///
@@ -141,11 +142,11 @@ impl Args {
 
     fn too_long(&self) -> CliError {
         if self.padding.blocks {
-            return CliError::new("it is over the limit of 48 MiB for --blocks")
-                .hint("decrypt it in parts");
+            return CliError::new("the input is over the limit of 48 MiB for --blocks")
+                .hint("split the input between blocks, and decrypt each part");
         }
-        not_decrypted("it is over 4 MiB, which no block is, and no envelope starts in that much")
-            .hint("check that it is the right file; blocks that are joined need --blocks")
+        not_decrypted("the input is over 4 MiB, which is too long for an RSA block, and no envelope starts in its first 4 MiB")
+            .hint("check that this is the right file; if it holds many RSA blocks joined together, add --blocks")
     }
 
     /// Finds the ciphertext in `content`, which is the whole input.
@@ -154,23 +155,24 @@ impl Args {
         let block = if self.padding.blocks {
             Encoding::read_blocks(self.encoding, content, &modulus)?
         } else {
-            Encoding::read_block(self.encoding, content, &modulus)
-                .map_err(|error| error.hint("for the blocks of one message, add --blocks"))?
+            Encoding::read_block(self.encoding, content, &modulus).map_err(|error| {
+                error.hint("if the input holds several blocks of one message, add --blocks")
+            })?
         };
 
         match block {
             Block::Envelope(envelope) => Ok(Ciphertext::Envelope(envelope)),
             Block::Framed(framing) => {
                 let name = explanation::framing_name(framing);
-                Err(not_decrypted(&format!("it is {name}"))
+                Err(not_decrypted(&format!("the input is {name}"))
                     .hint(explanation::framing_hint(framing)))
             }
-            _ if self.envelope => Err(not_decrypted("it is not an envelope")
+            _ if self.envelope => Err(not_decrypted("the input is not an envelope")
                 .hint("leave out --envelope to decrypt one block")),
             Block::Undecodable => {
-                Err(not_decrypted(explanation::UNDECODABLE).hint("copy all of it again"))
+                Err(not_decrypted(explanation::UNDECODABLE).hint("copy the whole ciphertext again"))
             }
-            Block::Absent => Err(not_decrypted("it is text with no ciphertext in it")
+            Block::Absent => Err(not_decrypted("the input is text with no ciphertext in it")
                 .hint("give the ciphertext raw, in hex or in base64")),
             Block::Bytes(blocks) => Ok(Ciphertext::Blocks(blocks)),
         }
@@ -198,7 +200,7 @@ impl Args {
         if is_joined && !self.padding.blocks {
             return Err(CliError::no(Error::Decryption)
                 .hint(length_remark)
-                .hint("--blocks decrypts each, and joins the results"));
+                .hint("add --blocks to decrypt each block and join the results"));
         }
         if !is_joined && ciphertext.len() != block_len {
             return Err(CliError::no(Error::Decryption).hint(length_remark));
@@ -207,7 +209,7 @@ impl Args {
         let schemes = paddings.schemes();
         if schemes.contains(&Encryption::Pkcs1) {
             terminal::warn(
-                "with PKCS#1 v1.5, a wrong key or padding gives meaningless output and exit 0",
+                "with PKCS#1 v1.5, a wrong key or padding gives meaningless output with exit code 0",
             );
         }
         let decrypt = |threads| key.decrypt_blocks(schemes, &ciphertext, threads, &mut SysRng);
@@ -230,11 +232,13 @@ impl Args {
 
         if was_resized {
             let change = if given.len() < block_len {
-                "having lost its leading zero"
+                "it had lost its leading zero"
             } else {
-                "having a leading zero too many"
+                "it had a leading zero too many"
             };
-            terminal::warn(format!("{length_remark}; it was read as {change}"));
+            terminal::warn(format!(
+                "{length_remark}; the ciphertext was read as if {change}"
+            ));
         }
         encoding::stage_safely(target, &plaintext)?.finish()?;
         Ok(Answer::Yes)

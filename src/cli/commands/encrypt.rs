@@ -124,7 +124,7 @@ impl Args {
             Err(refused) => {
                 let has_several_keys = matches!(refused.cause, Some(keyfile::Error::Choice { .. }));
                 if has_several_keys && !self.key_in.chooses_entry() {
-                    let hint = "--all encrypts to every RSA key in it";
+                    let hint = "add --all to encrypt to every RSA key in the file";
                     return Err(refused.cli_error.hint(hint));
                 }
                 return Err(refused.cli_error);
@@ -148,11 +148,13 @@ impl Args {
             terminal::warn(format!("{}: {remark}", source.name));
         }
         if recipients.keys.is_empty() {
-            return Err(CliError::new("no key in it can take an envelope")
-                .at(&source.name)
-                .hint(format!(
-                    "ask for an RSA key of at least {MIN_STRONG_BITS} bits"
-                )));
+            return Err(
+                CliError::new("no key in the file can be the recipient of an envelope")
+                    .at(&source.name)
+                    .hint(format!(
+                        "ask the recipient for an RSA key of at least {MIN_STRONG_BITS} bits"
+                    )),
+            );
         }
         Ok(recipients.keys)
     }
@@ -160,8 +162,10 @@ impl Args {
     /// Encrypts the input to one block, or with `--blocks` to as many as it needs.
     fn encrypt_blocks(&self) -> CliResult {
         let [key_path] = &self.key[..] else {
-            return Err(CliError::new("one block has one recipient")
-                .hint("add --envelope to encrypt to several keys"));
+            return Err(CliError::new(
+                "several keys were given, but one RSA block can have only one recipient",
+            )
+            .hint("add --envelope to encrypt to several keys"));
         };
         let KeyWithPurpose { key, purpose } =
             self.key_in
@@ -173,7 +177,7 @@ impl Args {
         let key_declares_pkcs1 = purpose.encryption == Some(Encryption::Pkcs1);
         if key_declares_pkcs1 && paddings.preferred() == Some(&Encryption::Pkcs1) {
             terminal::note(
-                "the key's alg is RSA1_5, so the padding is PKCS#1 v1.5; ask its owner for a key for OAEP",
+                "the key's alg is RSA1_5, so the padding is PKCS#1 v1.5; ask the key's owner for a key that is meant for OAEP",
             );
         }
         let encoding = Encoding::for_output(self.encoding, &target)?;
@@ -217,7 +221,7 @@ impl Args {
                 "with a key of {MIN_STRONG_BITS} bits or more, --envelope encrypts input of any size"
             ))
         } else if has_block_flags {
-            error.hint("--envelope, in place of the flags for a block, encrypts input of any size")
+            error.hint("to encrypt input of any size, use --envelope in place of the flags for padding, blocks and encoding")
         } else {
             // Nothing points to an old peer, so the unsafe `--blocks` is not suggested.
             return error.hint("add --envelope to encrypt input of any size");
@@ -226,7 +230,7 @@ impl Args {
         if self.padding.blocks {
             return error;
         }
-        error.hint("if the peer expects several blocks, joined, add --blocks")
+        error.hint("if the recipient expects several RSA blocks joined together, add --blocks")
     }
 
     fn target(&self) -> CliResult<Target> {
@@ -241,7 +245,7 @@ impl From<EncryptError> for CliError {
             EncryptError::PartialBlock { block_len } => Self::new(format!(
                 "without padding, a long message must be a whole number of blocks of {block_len} bytes"
             ))
-            .hint("fill its last block as the peer expects, or choose a --padding"),
+            .hint("fill the last block as the recipient expects, or choose a --padding"),
             EncryptError::Rsa(rsa::Error::OutOfRange) => {
                 Self::new("the message, as a number, is not below the modulus")
                     .hint("start each block with a zero byte")

@@ -40,8 +40,8 @@ pub struct Args {
     bits: u64,
     /// Use this public exponent.
     ///
-    /// The exponent must be odd, and at least 65537 unless you give --allow-weak. The default suits
-    /// almost every use.
+    /// The exponent must be odd and below 2^256, and at least 65537 unless you give --allow-weak.
+    /// The default suits almost every use.
     #[arg(long, value_name = "E", default_value = "65537")]
     exponent: Argument,
     #[command(flatten)]
@@ -111,7 +111,7 @@ impl Args {
         let public = self.out.target(Some(path), KeyKind::Public)?;
         if public.is_same_file(&private) {
             return Err(CliError::new("-o and --pub-out name the same file")
-                .hint("give the public key a name of its own"));
+                .hint("give --pub-out a different file name"));
         }
         Ok(Targets {
             private: private.among_others(),
@@ -152,9 +152,9 @@ impl Args {
                 bits: 512..2048, ..
             } => (
                 "--bits",
-                "use 3072; for a test key, --allow-weak permits sizes from 512",
+                "use 3072 bits; for a test key, --allow-weak permits sizes from 512",
             ),
-            Error::KeySize { .. } => ("--bits", "3072 suits most uses"),
+            Error::KeySize { .. } => ("--bits", "use 3072 bits, which suits most uses"),
             Error::Exponent(_) => (
                 "--exponent",
                 "use 65537; --allow-weak permits odd exponents from 3",

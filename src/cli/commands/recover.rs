@@ -27,7 +27,9 @@ enum Padding {
 /// undoes `totient sign --hash none`, which some programs call "encrypting with the private key".
 /// An ordinary signature holds only a digest, so check it with `totient verify` instead.
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  totient recover -k key.pub --padding none report.txt.sig -o block.bin")]
+#[command(
+    after_help = "Example:\n  totient recover -k key.pub --padding none report.txt.sig -o block.bin"
+)]
 pub struct Args {
     /// Read the signer's public key from this file.
     ///
@@ -95,7 +97,9 @@ impl Args {
         if signature.len() != key.size() {
             return Err(Error::Signature);
         }
-        terminal::warn("with --padding none nothing is checked: any key gives some block");
+        terminal::warn(
+            "with --padding none nothing is checked, so even the wrong key gives some output",
+        );
         key.raw_public_operation(signature)
     }
 }
@@ -114,12 +118,12 @@ fn explain_failure(key: &PublicKey, block: &Block, input: &Input) -> CliError {
         // These causes mean a standard padding by this key. PKCS #1 v1.5 would have been recovered,
         // which leaves PSS.
         Cause::Data | Cause::Flags => CliError::no(format!(
-            "{summary}: it has PSS padding, which holds only a hash"
+            "{summary}: the signature has PSS padding, which holds only a hash"
         ))
-        .hint("check it with `totient verify`"),
+        .hint("check the signature with `totient verify`"),
         Cause::Key => CliError::no(format!("{summary}: {reason}"))
             .hint(hint)
-            .hint("--padding none prints the whole block"),
+            .hint("add --padding none to print the whole block"),
         Cause::Format | Cause::Length | Cause::Padding => {
             CliError::no(format!("{summary}: {reason}")).hint(hint)
         }

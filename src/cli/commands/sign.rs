@@ -98,16 +98,15 @@ impl Args {
     fn check_hash_strength(&self, hash: Hash) -> CliResult<()> {
         match hash {
             Hash::Md5 if !self.allow_weak => {
-                let message = "--hash md5 is broken: signatures under it have been forged";
-                return Err(
-                    CliError::new(message).hint("use sha256; for an old peer, add --allow-weak")
-                );
+                let message = "--hash md5 is broken: MD5 signatures have been forged";
+                return Err(CliError::new(message)
+                    .hint("use sha256; if the verifier accepts only MD5, add --allow-weak"));
             }
             Hash::Md5 => terminal::warn(
-                "MD5 is broken; sign with it only where the verifier takes nothing else",
+                "MD5 is broken; sign with it only if the verifier accepts nothing else",
             ),
             Hash::Sha1 => terminal::warn(
-                "SHA-1 has practical collisions; sign with it only where the verifier takes nothing else",
+                "SHA-1 has practical collisions; sign with it only if the verifier accepts nothing else",
             ),
             _ => {}
         }
@@ -179,7 +178,7 @@ fn sign_bare(key: &PrivateKey, mut input: Input) -> CliResult<Vec<u8>> {
         Ok(signature) => Ok(signature),
         Err(error @ Error::MessageTooLong { .. }) => Err(CliError::new(error)
             .at(&input.name)
-            .hint("leave out --hash none to have it hashed")),
+            .hint("leave out --hash none to have the input hashed")),
         Err(other) => Err(other.into()),
     }
 }

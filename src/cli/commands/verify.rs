@@ -97,7 +97,7 @@ impl Args {
             .public(KeyOperation::Verify, &self.key, self.input.as_deref())?;
         let choice = self.signing.choose(&signer.key, &signer.purpose)?;
         if choice.preferred().hash() == Hash::Md5 {
-            terminal::warn("MD5 is broken, so a valid signature under it may be a forgery");
+            terminal::warn("MD5 is broken, so a valid MD5 signature may be a forgery");
         }
 
         if self.each.is_empty() {
@@ -134,7 +134,7 @@ impl Args {
             return Input::open(Some(path));
         }
         let Some(message_path) = input::named(self.input.as_deref()) else {
-            let message = "no signature is named, nor a file that has one beside it";
+            let message = "no signature was given, and standard input has no .sig file beside it";
             return Err(CliError::new(message).hint(HINT));
         };
         Input::open(Some(&each::signature_path(message_path))).map_err(|error| error.hint(HINT))
@@ -208,7 +208,7 @@ impl Args {
             Verification::Valid(scheme) => Ok(Verdict::Valid(scheme)),
             Verification::ValidAgainstDeclared(scheme) => {
                 terminal::warn(format!(
-                    "{} is not of the key's alg, {}, and a JOSE library will refuse it",
+                    "the signature in {} does not use the key's alg, {}, so a JOSE library will refuse it",
                     signature.name,
                     padding::alg_name(&signer.purpose)
                 ));

@@ -96,10 +96,10 @@ impl Encoding {
         };
         match encoding.decode(content, modulus.len()) {
             Some(bytes) => Ok(Block::Bytes(bytes)),
-            None => Err(
-                CliError::new("it is not plainly in the encoding that --encoding names")
-                    .hint("leave out --encoding to have it detected"),
-            ),
+            None => Err(CliError::new(
+                "the input is not a single value in the encoding that --encoding names",
+            )
+            .hint("leave out --encoding to have the encoding detected")),
         }
     }
 
@@ -131,7 +131,7 @@ impl From<ExtractError> for CliError {
             ExtractError::PartialBlock { .. } => {
                 Self::no(error).hint("copy all of the blocks again, and nothing else")
             }
-            _ => Self::new(error).hint("put the one value that is meant in a file of its own"),
+            _ => Self::new(error).hint("put the value that you mean in a file of its own"),
         }
     }
 }
@@ -146,7 +146,7 @@ pub fn read_digest(content: &[u8], hashes: &[Hash]) -> CliResult<Digest> {
     };
 
     if let Some(location) = found.location {
-        terminal::note(format!("took the digest from {location}"));
+        terminal::note(format!("the digest was taken from {location}"));
     }
     Ok(Digest {
         hash,
@@ -156,11 +156,11 @@ pub fn read_digest(content: &[u8], hashes: &[Hash]) -> CliResult<Digest> {
 
 fn wrong_digest_length(expected: Hash, len: usize) -> CliError {
     let error = CliError::new(format!(
-        "it is not a {expected} digest, which has {} bytes",
+        "the input is not a {expected} digest, which has {} bytes",
         expected.size()
     ));
     match Hash::ALL.iter().find(|hash| hash.size() == len) {
-        Some(other) => error.hint(format!("it has {len} bytes: try --hash {other}")),
+        Some(other) => error.hint(format!("the digest has {len} bytes, so try --hash {other}")),
         None => error.hint("leave out --prehashed to have the input hashed"),
     }
 }
@@ -169,7 +169,9 @@ fn wrong_digest_length(expected: Hash, len: usize) -> CliError {
 /// base64, with a note that says so.
 pub fn stage_safely(target: Target, bytes: &[u8]) -> CliResult<Output> {
     if target.is_terminal() && !is_plain_text(bytes) {
-        terminal::note("the result is binary, so it is shown in base64; -o FILE saves it as it is");
+        terminal::note(
+            "the result is binary, so it is shown in base64; to save the raw bytes, use -o FILE",
+        );
         return target.stage(&Encoding::Base64.encode(bytes));
     }
     target.stage(bytes)

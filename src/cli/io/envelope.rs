@@ -47,10 +47,10 @@ fn explain(error: Error, input: &Input, guarded: &GuardedOutput) -> CliError {
         Error::Write(error) => guarded.output.write_error(&error),
         Error::NotForThisKey => CliError::no(error)
             .at(&input.name)
-            .hint("use the private key of one of its recipients"),
+            .hint("use the private key of one of the envelope's recipients"),
         Error::Damaged(_) => CliError::no(error)
             .at(&input.name)
-            .hint("get a fresh copy, and discard any output so far"),
+            .hint("get a fresh copy of the envelope, and discard any output so far"),
         Error::Key(error) => error.into(),
         Error::Random(error) => error.into(),
         Error::Recipients | Error::WeakKey => {

@@ -33,6 +33,17 @@ pub(super) fn name_of(identity: &FileIdentity) -> Option<String> {
     opened_files().get(identity).cloned()
 }
 
+/// Whether `path` leads to the file that this command opened as the input called `name`.
+pub fn is_opened_as(path: &Path, name: &str) -> bool {
+    let Ok(metadata) = path.metadata() else {
+        return false;
+    };
+    let Some(identity) = FileIdentity::of(&metadata, Some(path)) else {
+        return false;
+    };
+    name_of(&identity).as_deref() == Some(name)
+}
+
 /// Returns the path of a file argument, or `None` if the argument means a standard stream, because
 /// it is left out or is `-`.
 pub fn named(path: Option<&Path>) -> Option<&Path> {

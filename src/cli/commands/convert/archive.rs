@@ -78,7 +78,7 @@ pub fn write_certificates(
     losses::warn_of(&conversion.lost, Format::Certificate);
     warn_of_left_out(
         &left_out,
-        "--index takes any other that `totient inspect --all` lists",
+        "to write another certificate, find it with `totient inspect --all` and give its --index",
     );
     encoding::stage_safely(target, &bytes)?.finish()
 }
@@ -89,7 +89,7 @@ fn encode_as_der(chain: &Chain, source: &KeySource) -> CliResult<Vec<u8>> {
         return Ok(only.der.clone());
     }
     let message = format!(
-        "{} has {} certificates, and DER holds one",
+        "{} has {} certificates, and DER holds one at most",
         source.name,
         certificates.len()
     );
@@ -115,7 +115,7 @@ fn warn_of_unreadable(source: &KeySource, chain: &Chain) {
 fn warn_of_left_out(certificates: &[Certificate], remedy: &str) {
     if !certificates.is_empty() {
         terminal::warn(format!(
-            "not carried over: {}; {remedy}",
+            "some of the input is not carried over: {}; {remedy}",
             describe(certificates)
         ));
     }
@@ -157,7 +157,7 @@ fn read_chain<'a>(
         .map_err(|refusal| match refusal.entry_index {
             Some(_) => source.explain(Some(&listing), refusal).cli_error,
             None => CliError::new(refusal.error).at(&source.name).hint(
-                "name the key's certificate with --cert; `totient cert` makes a self-signed one",
+                "name the key's certificate with --cert; to make a self-signed certificate, use `totient cert`",
             ),
         })?;
     Ok((chain, listing))
@@ -168,7 +168,7 @@ fn select(chain: Chain, source: &KeySource, is_key_store: bool) -> CliResult<Vec
     warn_of_unreadable(source, &chain);
     let Some(leaf) = chain.linked.first() else {
         let message = format!(
-            "the key and {} do not match: no certificate in it is for this key",
+            "the key and {} do not match: no certificate in the file is for this key",
             source.name
         );
         return Err(
@@ -191,14 +191,14 @@ fn select(chain: Chain, source: &KeySource, is_key_store: bool) -> CliResult<Vec
     }
     if !included.is_empty() {
         terminal::warn(format!(
-            "{}: included after the key's chain, though not part of it: {}",
+            "{}: certificates that are not part of the key's chain are included after it: {}",
             source.name,
             describe(&included)
         ));
     }
     warn_of_left_out(
         &left_out,
-        "--cert with the same file includes every certificate",
+        "to include every certificate, name the same file with --cert",
     );
     Ok([chain.linked, included].concat())
 }
@@ -251,7 +251,10 @@ impl ArchiveArgs {
         if let Ok((former, _)) = own_chain {
             let kept: HashSet<_> = certificates.iter().map(|new| &new.der).collect();
             let replaced = former.certificates().filter(|old| !kept.contains(&old.der));
-            let remedy = format!("without --cert, those in {} are used", key_source.name);
+            let remedy = format!(
+                "without --cert, the certificates in {} are used",
+                key_source.name
+            );
             warn_of_left_out(&Vec::from_iter(replaced.cloned()), &remedy);
         }
         Ok(certificates)
@@ -268,7 +271,7 @@ impl ArchiveArgs {
         let Ok(passphrase) = str::from_utf8(passphrase) else {
             return Err(
                 CliError::new("the passphrase of an archive must be text in UTF-8")
-                    .hint("choose another"),
+                    .hint("choose another passphrase, or save it as UTF-8"),
             );
         };
         if !passphrase.is_ascii() {

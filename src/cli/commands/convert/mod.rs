@@ -72,7 +72,8 @@ impl Args {
             && let Some(flag) = self.archive.first_given_flag()
         {
             return Err(
-                CliError::new(format!("{flag} is for an archive")).hint("add --format pkcs12")
+                CliError::new(format!("{flag} applies only to a PKCS#12 archive"))
+                    .hint("add --format pkcs12"),
             );
         }
 
@@ -107,7 +108,7 @@ impl Args {
 
         if let Some(format) = self.format_suggested_by_extension() {
             terminal::warn(format!(
-                "a bare key was written, though the name of its file suits --format {format}"
+                "only a key was written, although the file's extension suggests --format {format}"
             ));
         }
         Ok(())
@@ -130,10 +131,10 @@ impl Args {
         let key = &original.file.key;
         if let Key::Public(_) = key {
             return Err(CliError::new(format!(
-                "{} is a public key, and an archive needs the private one",
+                "{} is a public key, and an archive needs the private key",
                 self.key_in.describe_key(source)
             ))
-            .hint("name the private key, and its certificate after --cert"));
+            .hint("give the private key as KEY, and its certificate with --cert"));
         }
         let certificates = self.archive.certificates(
             key.public_key(),
@@ -147,8 +148,8 @@ impl Args {
             None if self.no_passphrase => Passphrase::default(),
             None => {
                 return Err(CliError::new("an archive needs a passphrase").hint(
-                    "give --new-passphrase-file F, --new-passphrase-env VAR or --protect; \
-                     --no-passphrase sets the empty one",
+                    "give --new-passphrase-file FILE, --new-passphrase-env VARIABLE or --protect; \
+                     for an empty passphrase, give --no-passphrase",
                 ));
             }
         };
@@ -187,7 +188,7 @@ impl Args {
 
         if let Key::Public(_) = key {
             if wants_new_one {
-                return Err(CliError::new("a public key takes no passphrase")
+                return Err(CliError::new("a public key cannot have a passphrase")
                     .hint("leave out the new passphrase"));
             }
             return Ok(None);
@@ -205,7 +206,7 @@ impl Args {
         // Someone who gives --passphrase-file for an open key probably meant to protect the result.
         if original.passphrase.is_some() {
             terminal::warn(format!(
-                "{} has no passphrase, nor has the result; --new-passphrase-file sets one",
+                "{} has no passphrase, so the result has none either; to set one, use --new-passphrase-file",
                 original.name
             ));
         }

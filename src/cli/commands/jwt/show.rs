@@ -37,7 +37,7 @@ impl Args {
             }
         }
         terminal::warn(
-            "nothing was checked, neither the signature nor the claims; `totient jwt verify` does that",
+            "nothing was checked, neither the signature nor the claims; to check them, use `totient jwt verify`",
         );
         Ok(Answer::Yes)
     }

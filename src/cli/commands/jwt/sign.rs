@@ -110,7 +110,7 @@ impl Args {
             && stated != algorithm.name()
         {
             terminal::warn(format!(
-                "--alg goes against the key's alg, {}; a verifier that follows it will refuse the token",
+                "--alg goes against the key's alg, {}; a verifier that follows the key's alg will refuse the token",
                 echo::shorten(stated)
             ));
         }
@@ -124,13 +124,15 @@ impl Args {
             add_member(&mut extra, "--header", argument)?;
         }
         if extra.get("alg").is_some() {
-            return Err(CliError::new("--header cannot set alg").hint("choose it with --alg"));
+            return Err(
+                CliError::new("--header cannot set alg").hint("choose the algorithm with --alg")
+            );
         }
         let header = jwt::complete_header(algorithm, kid, extra);
 
         let warnings = jwt::check_header_to_sign(&header).map_err(|error| {
             CliError::new(format!("the header is not valid: {error}"))
-                .hint("leave that --header out; a verifier would refuse the token")
+                .hint("leave that --header out, because a verifier would refuse the token")
         })?;
         for warning in warnings {
             terminal::warn(format!("a verifier may refuse the token: {warning}"));
@@ -164,16 +166,16 @@ impl Args {
         let content = input.read_small("claims")?;
 
         if jwt::holds_private_key(&content) {
-            return Err(
-                CliError::new("it holds a private key, which the token would publish")
-                    .at(&input.name)
-                    .hint("the key comes after -k, and the claims are another file"),
-            );
+            return Err(CliError::new(
+                "the input holds a private key, which the token would publish",
+            )
+            .at(&input.name)
+            .hint("the key comes after -k; give the claims in a separate file"));
         }
         let Some(json) = text::decode_exactly(&content) else {
-            return Err(CliError::new("it is not UTF-8 or UTF-16")
+            return Err(CliError::new("the input is not UTF-8 or UTF-16")
                 .at(&input.name)
-                .hint("save it as UTF-8"));
+                .hint("save the claims as UTF-8"));
         };
         Object::parse(&json).map_err(|error| {
             let hint =
@@ -212,13 +214,14 @@ impl<'a> MemberArgument<'a> {
 fn add_member(object: &mut Object, flag: &str, argument: &str) -> CliResult<()> {
     let Some(member) = MemberArgument::parse(argument) else {
         return Err(CliError::new(format!("{flag} takes NAME=VALUE"))
-            .hint("NAME=VALUE is a string, and NAME:=VALUE is JSON"));
+            .hint("write NAME=VALUE for a string, or NAME:=VALUE for a JSON value"));
     };
     let shown = echo::shorten(member.name);
     if object.get(member.name).is_some() {
         return Err(
-            CliError::new(format!("{flag} gives the name {shown:?} a second time"))
-                .hint("give each name once: readers differ on which of two counts"),
+            CliError::new(format!("{flag} gives the name {shown:?} a second time")).hint(
+                "give each name once, because programs disagree on which of two values counts",
+            ),
         );
     }
 
@@ -239,7 +242,7 @@ fn add_expiry(claims: &mut Object, duration: u64) -> CliResult<()> {
     if claims.get("exp").is_some() {
         return Err(
             CliError::new("the claims have an exp, and --expires gives another")
-                .hint("leave out one of the two"),
+                .hint("remove the exp claim, or leave out --expires"),
         );
     }
 
@@ -260,13 +263,13 @@ fn add_expiry(claims: &mut Object, duration: u64) -> CliResult<()> {
 fn explain(warning: &ClaimWarning) -> String {
     match warning {
         ClaimWarning::NotATime(name) => format!(
-            "{name} is not a number, so verifiers will refuse the token; a number is written --claim {name}:=SECONDS"
+            "{name} is not a number, so verifiers will refuse the token; to give a number, write --claim {name}:=SECONDS"
         ),
         ClaimWarning::WrongType { name, expected } => {
             format!("a verifier may refuse the token: its {name} is not {expected}")
         }
         ClaimWarning::NotInSeconds(name) => format!(
-            "{name} is thousands of years from now; it counts seconds since 1970, and not milliseconds"
+            "{name} is thousands of years from now; give it in seconds since 1970, not milliseconds"
         ),
         ClaimWarning::AlreadyExpired(exp) => format!(
             "the token has already expired: exp counts seconds since 1970, and is {}; \

@@ -35,7 +35,7 @@ impl TokenArgs {
     pub fn read(&self) -> CliResult<Token> {
         let argument = self.argument()?;
         if let Some(text) = argument.and_then(as_literal_token) {
-            return Token::parse_alone(text).map_err(|error| explain(&error, "the token"));
+            return Token::parse_alone(text).map_err(|error| explain(&error, "the argument"));
         }
 
         let mut input = Input::open(argument)?;
@@ -49,7 +49,7 @@ impl TokenArgs {
             [] => Ok(None),
             [word] => Ok(Some(word)),
             [scheme, word] if scheme.as_os_str().eq_ignore_ascii_case("bearer") => Ok(Some(word)),
-            _ => Err(CliError::new("two tokens were given").hint("give one at a time")),
+            _ => Err(CliError::new("two tokens were given").hint("give one token at a time")),
         }
     }
 }
@@ -71,12 +71,14 @@ fn as_literal_token(argument: &Path) -> Option<&str> {
 /// Adds a hint to an error about the token that was read from `source`.
 fn explain(error: &TokenError, source: &str) -> CliError {
     let hint = match error {
-        TokenError::Encrypted => "open it with a JOSE library; totient reads only signed tokens",
+        TokenError::Encrypted => {
+            "decrypt the token with a JOSE library; totient reads only signed tokens"
+        }
         TokenError::Several(_) | TokenError::TooTangled => {
-            "give the one token that is meant by itself"
+            "give only the token that you mean, with nothing around it"
         }
         TokenError::Json(..) | TokenError::NotText(_) => {
-            "do not trust it; its issuer must write it again"
+            "do not trust the token; ask its issuer for a well-formed one"
         }
         TokenError::Absent | TokenError::Encoding(_) => {
             "copy the whole token again, as its issuer gave it"

@@ -181,28 +181,28 @@ fn print_payload(mut payload: Vec<u8>) -> CliResult<()> {
 fn explain(error: &ValidationError) -> CliError {
     let hint = match error {
         ValidationError::Signature | ValidationError::SignatureUnderAnyKey(_) => {
-            "it was altered, or made with another key; check that the keys are the issuer's present ones"
+            "the token was altered, or made with another key; check that you have the issuer's current keys"
         }
         ValidationError::SignatureLength { .. } => {
-            "check that all of it was copied, and that the key is the issuer's"
+            "check that the whole token was copied, and that the key is the issuer's"
         }
-        ValidationError::SignatureEnd => "check that all of it was copied, and nothing more",
+        ValidationError::SignatureEnd => "check that the whole token was copied, and nothing more",
         ValidationError::UnknownKeyId(_) | ValidationError::NoSuitableKey(_) => {
-            "the issuer may have changed its keys: fetch the set again"
+            "the issuer may have changed its keys; fetch the key set again"
         }
         ValidationError::UndeclaredKey { .. } | ValidationError::EmptySet => {
-            "the issuer may have retired the key; if you trust it all the same, choose it with --kid or --index"
+            "the issuer may have retired the key; if you still trust the key, choose it with --kid or --index"
         }
         ValidationError::Expired { .. } | ValidationError::NotYetValid { .. } => {
-            "get a fresh token; --leeway allows for clocks that differ"
+            "get a fresh token; if the clocks differ, allow for that with --leeway"
         }
         ValidationError::NotStrictlyValid(Warning::UncheckedAudience) => {
-            "--strict refuses this; give --audience with the name of your service"
+            "--strict refuses such a token; give --audience with the name of your service"
         }
         ValidationError::NotStrictlyValid(_) => {
-            "--strict refuses this; ask the issuer to correct it"
+            "--strict refuses such a token; ask the issuer to correct it"
         }
-        _ => "`totient jwt show` prints what it says",
+        _ => "to see what the token says, use `totient jwt show`",
     };
     CliError::no(format!("the token is not valid: {error}")).hint(hint)
 }
