@@ -4,7 +4,7 @@
 //! rho and p − 1, the elliptic curve method (ECM), and the self-initialising quadratic sieve
 //! (SIQS). It returns a [`Factorization`].
 //!
-//! Numbers are treated as public. Sixty digits take about a second and eighty take minutes. Past a
+//! Numbers are treated as public. Sixty digits take under a second, eighty about a minute. Past a
 //! hundred digits, only small factors can be found. Every RSA key in use is far longer than that.
 //!
 //! ```

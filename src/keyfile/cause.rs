@@ -59,7 +59,7 @@ impl Cause {
             ),
             Self::CommentedOut => Error::Unclear("its key is commented out"),
             Self::TooManyDerivations => {
-                Error::TooCostly("one key's greatest cost, which covers all the keys of a file")
+                Error::TooCostly("the total cost for all the keys of one file")
             }
             Self::Foreign(format) => Error::Foreign(match format {
                 ForeignFormat::PrivateBlob => "a Microsoft private key blob (MSBLOB)",

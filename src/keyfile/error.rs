@@ -54,7 +54,7 @@ pub enum Error {
     #[error("it is over the limit on how deeply, and how often, text may be wrapped")]
     TooTangled,
     /// The file holds several keys and none was chosen, or the name or index given fits none.
-    #[error("no one key in it was singled out")]
+    #[error("it is not clear which of its keys is meant")]
     Choice {
         /// The names that there are to choose from.
         names: Vec<String>,

@@ -189,10 +189,10 @@ fn describe_relation(relation: Relation) -> String {
 fn describe_slip(slip: LengthSlip) -> &'static str {
     match slip {
         LengthSlip::LostLeadingZero => {
-            "it is this key's but for a leading zero byte, which some JavaScript libraries drop; RFC 8017 makes that invalid, so put it back"
+            "it was made with this key but lacks a leading zero byte, which some JavaScript libraries drop; RFC 8017 requires that byte, so put it back"
         }
         LengthSlip::ExtraLeadingZero => {
-            "it is this key's but for a zero byte in front, as a signed integer has; take that off"
+            "it was made with this key but has an extra zero byte in front, as a signed integer has; remove that byte"
         }
         LengthSlip::TrailingBytes => "it starts with a signature by this key, and more follows",
     }
