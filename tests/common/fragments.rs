@@ -1,8 +1,11 @@
-//! Pieces of each format and wrapping. Repeated over and over, they are the inputs on which a reader is likeliest
-//! to take quadratic time or to keep too much.
+//! Short pieces of each key format and wrapping, for tests and benchmarks of the key reader.
+//!
+//! A file that repeats one fragment many times is the kind of input on which a reader is most
+//! likely to take quadratic time or to use too much memory.
 
+/// The fragments, grouped by the part of the reader that they exercise.
 pub const FRAGMENTS: &[&str] = &[
-    // Numbers.
+    // Keys written as named numbers.
     "exponent: ",
     "exponent:\n",
     "n=1\n",
@@ -26,7 +29,7 @@ pub const FRAGMENTS: &[&str] = &[
     "const int e ",
     "Modulus (2048 bits):",
     "a: b: c: \n",
-    // Armour.
+    // PEM and other BEGIN/END blocks.
     "-",
     "-----BEGIN ",
     "-----BEGIN KEY-----\n",
@@ -91,7 +94,7 @@ pub const FRAGMENTS: &[&str] = &[
     "&amp;",
     "=3D",
     "=\n",
-    // Digits.
+    // White space, and digits of base64, decimal and hex.
     " ",
     "\n",
     "A",
@@ -105,7 +108,7 @@ pub const FRAGMENTS: &[&str] = &[
     "0000: 00 00 00 00 00 00 00 00 00 00 00 00 00 00 00 00\n0010\n",
 ];
 
-/// `fragment`, repeated to at most `len` bytes.
+/// Repeats `fragment` as many whole times as fit in `len` bytes.
 pub fn repeated(fragment: &[u8], len: usize) -> Vec<u8> {
     fragment.repeat(len / fragment.len())
 }
