@@ -1,6 +1,11 @@
-//! Looks at all memory as it is freed, and finds no secret in it.
+//! Checks that the library wipes secrets from heap memory before it frees that memory.
 //!
-//! This program has one test, since the allocator is shared by all threads.
+//! A custom allocator keeps each block that is freed during an operation, and the test searches
+//! those blocks for pieces of the secrets. Each kind of search has a control: a deliberate leak
+//! that the search must find.
+//!
+//! All threads share the allocator, so a second test would pollute the recording of the first. This
+//! program therefore has one `#[test]`, which calls a function for each operation.
 
 #![allow(unsafe_code, reason = "an allocator is an unsafe trait")]
 
@@ -11,7 +16,9 @@ mod wrappers;
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::collections::HashSet;
+use std::fs;
 use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
@@ -22,17 +29,34 @@ use totient::envelope::{Opener, Sealer};
 use totient::keyfile::{Format, Key, Reader, Writer};
 use totient::rsa::{Encryption, Hash, KeyGenerator, PrivateKey, Signing};
 
-/// While it watches, it keeps each freed block that is not all zero. `realloc` is left to its default,
-/// which frees the old block through here.
-struct Inspector;
+const PASSPHRASE: &[u8] = b"correct horse battery staple";
+const PLAINTEXT: &[u8] = b"the treasure is under the third oak";
+const TWO_THREADS: NonZeroUsize = NonZeroUsize::new(2).unwrap();
+
+/// A block leaks a secret if the two have this many consecutive bytes in common.
+const PIECE_LEN: usize = 8;
+
+/// The same for a secret in decimal or hex. Shorter runs of digits also occur in the public
+/// modulus, by chance.
+const DIGITS_PIECE_LEN: usize = 24;
+
+/// The most blocks that one recording can hold.
+const MAX_FREED_BLOCKS: usize = 1 << 18;
+
+/// A freed block of memory that was not all zeros.
+type Block = &'static [u8];
+
+/// An allocator that, while [`RECORDING`] is set, moves unwiped blocks to [`FREED`] instead of
+/// freeing them. The default `realloc` frees the old block through `dealloc`, so that is seen too.
+struct RecordingAllocator;
 
 #[global_allocator]
-static INSPECTOR: Inspector = Inspector;
-static WATCHING: AtomicBool = AtomicBool::new(false);
-static FREED: Mutex<Vec<&'static [u8]>> = Mutex::new(Vec::new());
+static ALLOCATOR: RecordingAllocator = RecordingAllocator;
+static RECORDING: AtomicBool = AtomicBool::new(false);
+static FREED: Mutex<Vec<Block>> = Mutex::new(Vec::new());
 
 // SAFETY: blocks come from the system's allocator, and go back to it or are never used again.
-unsafe impl GlobalAlloc for Inspector {
+unsafe impl GlobalAlloc for RecordingAllocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller's promises are the ones that this call needs.
         unsafe { System.alloc_zeroed(layout) }
@@ -41,194 +65,204 @@ unsafe impl GlobalAlloc for Inspector {
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
         // SAFETY: the block was zeroed when it was made, and its owner is done with it.
         let bytes = unsafe { std::slice::from_raw_parts(block, layout.size()) };
-        if WATCHING.load(SeqCst) && bytes.iter().any(|&byte| byte != 0) {
+        if RECORDING.load(SeqCst) && bytes.iter().any(|&byte| byte != 0) {
             let mut freed = FREED.lock().unwrap();
+            // Growing the list would call this function again, with the lock held.
             assert!(freed.len() < freed.capacity());
-            return freed.push(bytes);
+            freed.push(bytes);
+            return;
         }
-        // SAFETY: as in `alloc`.
+
+        // SAFETY: the caller's promises are the ones that this call needs.
         unsafe { System.dealloc(block, layout) }
     }
 }
 
-/// What `work` returns, and the blocks that it frees unwiped.
-fn watch<T>(work: impl FnOnce() -> T) -> (T, Vec<&'static [u8]>) {
-    FREED.lock().unwrap().reserve(1 << 18);
-    WATCHING.store(true, SeqCst);
+/// Runs `work`, and returns its result with the blocks that it freed without wiping them.
+fn record<T>(work: impl FnOnce() -> T) -> (T, Vec<Block>) {
+    FREED.lock().unwrap().reserve(MAX_FREED_BLOCKS);
+
+    RECORDING.store(true, SeqCst);
     let result = work();
-    WATCHING.store(false, SeqCst);
-    (result, std::mem::take(&mut FREED.lock().unwrap()))
+    RECORDING.store(false, SeqCst);
+
+    let freed = std::mem::take(&mut *FREED.lock().unwrap());
+    (result, freed)
 }
 
-const PASSPHRASE: &[u8] = b"correct horse battery staple";
-const PLAINTEXT: &[u8] = b"the treasure is under the third oak";
-const TRACE: usize = 8;
-
-/// Every run of [`TRACE`] bytes in every form that a secret takes: bytes, limbs, wide digits, hex and base64.
-fn traces(key: &PrivateKey) -> HashSet<Vec<u8>> {
-    let parts = [
-        vec![key.private_exponent()],
-        key.primes(),
-        key.crt_exponents(),
-        key.crt_coefficients(),
-    ]
-    .concat();
-    let mut forms = vec![PASSPHRASE.to_vec(), PLAINTEXT.to_vec()];
-    for part in &parts {
-        let number = BigUint::from_bytes_be(part);
-        forms.extend([part.to_vec(), number.to_bytes_le()]);
-        forms.extend((0..3).flat_map(|skip| {
-            [&BASE64_STANDARD, &BASE64_URL_SAFE]
-                .map(|base64| base64.encode(&part[skip..]).into_bytes())
-        }));
-        let digit = |i: u32, bits: u32| {
-            (&number >> (i * bits))
-                .iter_u64_digits()
-                .next()
-                .unwrap_or(0)
-                & ((1 << bits) - 1)
-        };
-        forms.push(
-            (0..number.bits() as u32 / 52)
-                .take(16)
-                .flat_map(|i| digit(i, 52).to_le_bytes())
-                .collect(),
-        );
-    }
-    // Montgomery's constant for a prime gives away its low limb.
-    let word = BigUint::from(1u8) << 64u8;
-    forms.extend(
-        key.primes().iter().map(|prime| {
-            (&word - BigUint::from_bytes_be(prime).modinv(&word).unwrap()).to_bytes_le()
-        }),
-    );
-
-    forms
-        .iter()
-        .flat_map(|form| form.windows(TRACE))
-        .map(Vec::from)
-        .collect()
+/// Returns the unwiped blocks that are freed by running `work` and then dropping its result.
+fn record_and_drop<T>(work: impl FnOnce() -> T) -> Vec<Block> {
+    let ((), freed) = record(|| drop(work()));
+    freed
 }
 
-/// Every private container as other programs write it, bare and in each wrapping.
-fn read_each_container_and_wrapping() {
-    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/containers");
-    let read = |content: &[u8]| match Reader::new()
-        .passphrase(b"fixture")
-        .read(content)
-        .unwrap()
-        .key
-    {
-        Key::Private(key) => key,
-        Key::Public(_) => panic!("the key is private"),
-    };
-    let key = read(&std::fs::read(folder.join("private.pkcs8.der")).unwrap());
-    let (traces, p) = (traces(&key), BigUint::from_bytes_be(&key.primes()[0]));
-    // Short runs of digits are in the modulus too, by chance.
-    let spellings = [
-        format!("{p:x}"),
-        p.to_string(),
-        key.primes()[0]
-            .iter()
-            .map(|byte| format!("{byte:02x}:"))
-            .collect(),
-    ];
-    let digits: HashSet<_> = spellings
-        .iter()
-        .flat_map(|digits| digits.as_bytes().windows(3 * TRACE))
-        .collect();
-    let has_trace = |block: &&[u8]| {
-        block.windows(TRACE).any(|run| traces.contains(run))
-            || block.windows(3 * TRACE).any(|run| digits.contains(run))
-    };
-    assert!(
-        watch(|| drop(spellings[1].clone())).1.iter().any(has_trace),
-        "the control was not seen"
-    );
+/// The pieces of secrets that freed memory must not contain.
+struct Secrets {
+    /// Every run of [`PIECE_LEN`] bytes of a secret, in binary or base64.
+    pieces: HashSet<Vec<u8>>,
+    /// Every run of [`DIGITS_PIECE_LEN`] characters of a secret, in decimal or hex.
+    digit_pieces: HashSet<Vec<u8>>,
+}
 
-    let paths = folder
-        .read_dir()
-        .unwrap()
-        .map(|entry| entry.unwrap().path());
-    let private = paths.filter(|path| {
-        path.file_name()
-            .unwrap()
-            .to_string_lossy()
-            .starts_with("private")
-    });
-    let decimal = format!("n = {}\ne = 65537\np = {p}\n", key.public_key().modulus()).into_bytes();
-    for content in private
-        .map(|path| std::fs::read(path).unwrap())
-        .chain([decimal])
-    {
-        let encoded = wrappers::ENCODINGS
-            .iter()
-            .map(|(name, wrap)| (*name, wrap(&content).into_bytes()));
-        let quoted = wrappers::QUOTINGS.iter().filter_map(|(name, wrap)| {
-            Some((*name, wrap(str::from_utf8(&content).ok()?).into_bytes()))
-        });
-        for (name, file) in encoded.chain(quoted).chain([("nothing", content.clone())]) {
-            assert!(
-                !watch(|| drop(read(&file))).1.iter().any(has_trace),
-                "{} in {name}",
-                content[..40].escape_ascii()
-            );
+impl Secrets {
+    /// Collects the pieces of [`PASSPHRASE`], [`PLAINTEXT`] and the private numbers of `key`.
+    fn of(key: &PrivateKey) -> Self {
+        let mut numbers = vec![key.private_exponent()];
+        numbers.extend(key.primes());
+        numbers.extend(key.crt_exponents());
+        numbers.extend(key.crt_coefficients());
+
+        let mut forms = vec![PASSPHRASE.to_vec(), PLAINTEXT.to_vec()];
+        for number in &numbers {
+            forms.extend(forms_in_memory(number));
+        }
+        for prime in key.primes() {
+            forms.push(montgomery_constant(&prime));
+        }
+
+        let pieces = forms.iter().flat_map(|form| form.windows(PIECE_LEN));
+        Self {
+            pieces: pieces.map(Vec::from).collect(),
+            digit_pieces: HashSet::new(),
         }
     }
 
-    // A secret may also be where no key is taken from: in a comment, beside a key set, in a fragment, as a
-    // number with no name, or among numbers that are refused.
-    let text_of = |name: &str| std::fs::read_to_string(folder.join(name)).unwrap();
-    let pem = text_of("private.pkcs8.pem");
-    let (n, q) = (
-        key.public_key().modulus(),
-        BigUint::from_bytes_be(&key.primes()[1]),
-    );
-    for file in [
-        format!("{}# {}", text_of("public.ssh"), pem.replace('\n', "\n# ")),
-        format!("port = 22 # {}", pem.replace('\n', " ")),
-        format!("{{\"keys\": [], \"old\": {}}}", text_of("private.jwk")),
-        format!("<a><!-- {} --></a>", text_of("private.xml")),
-        pem.lines()
-            .skip(1)
-            .collect::<Vec<_>>()
-            .join("\n")
-            .replacen("MII", "", 1),
-        format!("one prime is {p}, or {p:x}, or {}", spellings[2]),
-        format!("p = {p}\nand the other is\nq = {q}\nflag = 'x y'\ne = 65537"),
-        format!("n = {n}\np = {p}\nprint('e = 3')"),
-    ] {
-        let freed = watch(|| drop(Reader::new().read(file.as_bytes()))).1;
-        assert!(!freed.iter().any(has_trace), "{file:.60}");
+    /// Adds the pieces of a secret number that is written out as `digits`.
+    fn add_digits(&mut self, digits: &str) {
+        let pieces = digits.as_bytes().windows(DIGITS_PIECE_LEN);
+        self.digit_pieces.extend(pieces.map(Vec::from));
     }
+
+    /// Returns whether any of `blocks` contains a piece of a secret.
+    fn occur_in(&self, blocks: &[Block]) -> bool {
+        blocks.iter().any(|block| {
+            let mut runs = block.windows(PIECE_LEN);
+            let mut long_runs = block.windows(DIGITS_PIECE_LEN);
+            runs.any(|run| self.pieces.contains(run))
+                || long_runs.any(|run| self.digit_pieces.contains(run))
+        })
+    }
+}
+
+/// Returns the forms that a number, given as big-endian `bytes`, can take in the library's memory.
+fn forms_in_memory(bytes: &[u8]) -> Vec<Vec<u8>> {
+    let number = BigUint::from_bytes_be(bytes);
+    let limbs = number.to_bytes_le();
+    let mut forms = vec![bytes.to_vec(), limbs, low_52_bit_digits(&number)];
+
+    // Base64 encodes three bytes at a time, so the digits depend on the number's offset in a file.
+    for offset in 0..3 {
+        forms.push(BASE64_STANDARD.encode(&bytes[offset..]).into_bytes());
+        forms.push(BASE64_URL_SAFE.encode(&bytes[offset..]).into_bytes());
+    }
+    forms
+}
+
+/// Returns up to 16 low digits of `number` as the IFMA kernel holds them: 52 bits to a word.
+fn low_52_bit_digits(number: &BigUint) -> Vec<u8> {
+    let count = (number.bits() / 52).min(16);
+    let mut bytes = Vec::new();
+    for index in 0..count {
+        let shifted = number >> (52 * index);
+        let low_word = shifted.iter_u64_digits().next().unwrap_or(0);
+        let digit = low_word & ((1 << 52) - 1);
+        bytes.extend(digit.to_le_bytes());
+    }
+    bytes
+}
+
+/// Returns −1/`prime` modulo 2⁶⁴, which Montgomery multiplication uses. It reveals the low limb of
+/// the prime.
+fn montgomery_constant(prime: &[u8]) -> Vec<u8> {
+    let radix = BigUint::from(1u8) << 64u8;
+    let inverse = BigUint::from_bytes_be(prime).modinv(&radix).unwrap();
+    (radix - inverse).to_bytes_le()
+}
+
+/// Returns whether any of `blocks` has more than 64 different byte values.
+///
+/// Tables and scratch space hold secret values that the test cannot list. But those values look
+/// random, and nothing public that a private operation frees does.
+fn any_looks_random(blocks: &[Block]) -> bool {
+    blocks.iter().any(|block| {
+        let values: HashSet<&u8> = block.iter().collect();
+        values.len() > 64
+    })
+}
+
+/// Returns the folder that holds one key in every container format, as other programs wrote it.
+fn fixture_folder() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/containers")
+}
+
+/// Returns the text of the fixture called `name`.
+fn fixture_text(name: &str) -> String {
+    fs::read_to_string(fixture_folder().join(name)).unwrap()
+}
+
+/// Returns the content of each fixture that holds the private key.
+fn private_fixtures() -> Vec<Vec<u8>> {
+    let mut files = Vec::new();
+    for entry in fixture_folder().read_dir().unwrap() {
+        let entry = entry.unwrap();
+        if entry.file_name().to_string_lossy().starts_with("private") {
+            files.push(fs::read(entry.path()).unwrap());
+        }
+    }
+    files
+}
+
+/// Reads the private key in `content`, with the passphrase of the fixtures.
+fn read_private_key(content: &[u8]) -> PrivateKey {
+    let file = Reader::new().passphrase(b"fixture").read(content).unwrap();
+    match file.key {
+        Key::Private(key) => key,
+        Key::Public(_) => panic!("expected a private key"),
+    }
+}
+
+/// Writes `bytes` as OpenSSL prints a number, with a colon after each pair of hex digits.
+fn hex_with_colons(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}:")).collect()
 }
 
 #[test]
 fn freed_memory_holds_no_secret() {
-    let two_threads = NonZeroUsize::new(2).unwrap();
-    let (key, generating) = watch(|| {
-        KeyGenerator::new(2048)
-            .threads(two_threads)
-            .generate(&mut rng(1))
-            .unwrap()
-    });
-    let traces = traces(&key);
-    let has_trace = |freed: &[&[u8]]| {
-        freed
-            .iter()
-            .any(|block| block.windows(TRACE).any(|run| traces.contains(run)))
-    };
-    assert!(
-        has_trace(&watch(|| drop(key.primes()[0].to_vec())).1),
-        "the control was not seen"
-    );
-    assert!(!has_trace(&generating), "key generation");
-    assert!(
-        !has_trace(&watch(|| drop((key.check(&mut rng(1)).unwrap(), key.clone()))).1),
-        "checking and dropping a key"
-    );
+    let generator = KeyGenerator::new(2048).threads(TWO_THREADS);
+    let (key, freed) = record(|| generator.generate(&mut rng(1)).unwrap());
+    let secrets = Secrets::of(&key);
+    assert!(!secrets.occur_in(&freed), "key generation");
 
-    for (format, protect) in [
+    check_controls(&key, &secrets);
+    check_validating_and_dropping(&key, &secrets);
+    check_writing_and_reading(&key, &secrets);
+    check_reading_fixtures();
+    check_envelope(&key, &secrets);
+    check_encryption(&key, &secrets);
+    check_signing(&key);
+}
+
+/// Checks that both kinds of search notice a number that is freed without being wiped.
+fn check_controls(key: &PrivateKey, secrets: &Secrets) {
+    let freed = record_and_drop(|| key.primes()[0].to_vec());
+    assert!(secrets.occur_in(&freed), "the control was not seen");
+
+    let freed = record_and_drop(|| key.public_key().modulus() + 1);
+    assert!(any_looks_random(&freed), "the control was not seen");
+}
+
+/// Checks the validation of a key, and the dropping of a copy.
+fn check_validating_and_dropping(key: &PrivateKey, secrets: &Secrets) {
+    let freed = record_and_drop(|| key.check(&mut rng(1)).unwrap());
+    assert!(!secrets.occur_in(&freed), "checking a key");
+
+    let freed = record_and_drop(|| key.clone());
+    assert!(!secrets.occur_in(&freed), "dropping a key");
+}
+
+/// Checks writing `key` in several formats, and reading each file back.
+fn check_writing_and_reading(key: &PrivateKey, secrets: &Secrets) {
+    for (format, is_encrypted) in [
         (Format::Pkcs8, false),
         (Format::Pkcs8, true),
         (Format::Pkcs1, false),
@@ -236,77 +270,144 @@ fn freed_memory_holds_no_secret() {
         (Format::OpenSsh, true),
         (Format::Jwk, false),
     ] {
-        let writer = if protect {
-            Writer::new(format).passphrase(PASSPHRASE)
-        } else {
-            Writer::new(format)
-        };
-        let (file, writing) = watch(|| {
-            writer
-                .write(&Key::Private(key.clone()), &mut rng(2))
-                .unwrap()
+        let mut writer = Writer::new(format);
+        if is_encrypted {
+            writer = writer.passphrase(PASSPHRASE);
+        }
+
+        let (file, freed) = record(|| {
+            let key = Key::Private(key.clone());
+            writer.write(&key, &mut rng(2)).unwrap()
         });
-        assert!(!has_trace(&writing), "writing {format}");
-        assert!(
-            !has_trace(
-                &watch(move || drop(Reader::new().passphrase(PASSPHRASE).read(&file).unwrap())).1
-            ),
-            "reading {format}"
-        );
+        assert!(!secrets.occur_in(&freed), "writing {format}");
+
+        // The closure owns the file, so the wiping of the file is checked too.
+        let freed =
+            record_and_drop(move || Reader::new().passphrase(PASSPHRASE).read(&file).unwrap());
+        assert!(!secrets.occur_in(&freed), "reading {format}");
+    }
+}
+
+/// Checks reading files that hold the key of the fixtures. Some of them spell its primes in digits.
+fn check_reading_fixtures() {
+    let der = fs::read(fixture_folder().join("private.pkcs8.der")).unwrap();
+    let key = read_private_key(&der);
+    let p = BigUint::from_bytes_be(&key.primes()[0]);
+    let decimal_p = p.to_string();
+
+    let mut secrets = Secrets::of(&key);
+    secrets.add_digits(&decimal_p);
+    secrets.add_digits(&format!("{p:x}"));
+    secrets.add_digits(&hex_with_colons(&key.primes()[0]));
+
+    let freed = record_and_drop(|| decimal_p.clone());
+    assert!(secrets.occur_in(&freed), "the control was not seen");
+
+    for content in private_fixtures() {
+        check_reading_each_wrapping(&content, &secrets);
+    }
+    let n = key.public_key().modulus();
+    let numbers = format!("n = {n}\ne = 65537\np = {p}\n");
+    check_reading_each_wrapping(numbers.as_bytes(), &secrets);
+
+    check_reading_stray_secrets(&key, &secrets);
+}
+
+/// Checks reading the private key in `content`, both bare and in each wrapping that applies.
+fn check_reading_each_wrapping(content: &[u8], secrets: &Secrets) {
+    let mut files = vec![("no wrapping", content.to_vec())];
+    for &(name, encode) in wrappers::ENCODINGS {
+        files.push((name, encode(content).into_bytes()));
+    }
+    if let Ok(text) = str::from_utf8(content) {
+        for &(name, quote) in wrappers::QUOTINGS {
+            files.push((name, quote(text).into_bytes()));
+        }
     }
 
-    read_each_container_and_wrapping();
+    let start = content[..40].escape_ascii();
+    for (wrapping, file) in files {
+        let freed = record_and_drop(|| read_private_key(&file));
+        assert!(!secrets.occur_in(&freed), "{start} in {wrapping}");
+    }
+}
 
-    let (mut sealed, mut opened) = (Vec::new(), [0; PLAINTEXT.len()]);
-    let ((), freed) = watch(|| {
+/// Checks reading files that hold a secret of `key` in a place from which no key is taken.
+fn check_reading_stray_secrets(key: &PrivateKey, secrets: &Secrets) {
+    let n = key.public_key().modulus();
+    let p = BigUint::from_bytes_be(&key.primes()[0]);
+    let q = BigUint::from_bytes_be(&key.primes()[1]);
+    let p_with_colons = hex_with_colons(&key.primes()[0]);
+    let ssh_line = fixture_text("public.ssh");
+    let jwk = fixture_text("private.jwk");
+    let xml = fixture_text("private.xml");
+    let pem = fixture_text("private.pkcs8.pem");
+    let lines_after_begin: Vec<&str> = pem.lines().skip(1).collect();
+
+    for file in [
+        // The key is in a comment.
+        format!("{ssh_line}# {}", pem.replace('\n', "\n# ")),
+        format!("port = 22 # {}", pem.replace('\n', " ")),
+        format!("<a><!-- {xml} --></a>"),
+        // The key is beside the `keys` member of a JWK Set.
+        format!("{{\"keys\": [], \"old\": {jwk}}}"),
+        // The start of the key is missing.
+        lines_after_begin.join("\n").replacen("MII", "", 1),
+        // The prime has no name.
+        format!("one prime is {p}, or {p:x}, or {p_with_colons}"),
+        // The primes are among numbers that the reader refuses.
+        format!("p = {p}\nand the other is\nq = {q}\nflag = 'x y'\ne = 65537"),
+        format!("n = {n}\np = {p}\nprint('e = 3')"),
+    ] {
+        let freed = record_and_drop(|| Reader::new().read(file.as_bytes()));
+        assert!(!secrets.occur_in(&freed), "{file:.60}");
+    }
+}
+
+/// Checks sealing [`PLAINTEXT`] in an envelope, and opening the envelope.
+fn check_envelope(key: &PrivateKey, secrets: &Secrets) {
+    let mut sealed = Vec::new();
+    let mut opened = [0; PLAINTEXT.len()];
+
+    let ((), freed) = record(|| {
         Sealer::new(&[key.public_key().clone()])
-            .threads(two_threads)
+            .threads(TWO_THREADS)
             .seal(PLAINTEXT, &mut sealed, &mut rng(3))
             .unwrap();
-        Opener::new(&key)
-            .threads(two_threads)
+        Opener::new(key)
+            .threads(TWO_THREADS)
             .open(&sealed[..], &mut opened[..], &mut rng(3))
             .unwrap();
     });
-    assert!(opened == PLAINTEXT && !has_trace(&freed), "an envelope");
+    assert_eq!(opened, PLAINTEXT);
+    assert!(!secrets.occur_in(&freed), "an envelope");
+}
 
-    // Tables and scratch space hold values that cannot be listed. But they look random, and nothing
-    // public that a private operation frees does.
-    let looks_random = |freed: &[&[u8]]| {
-        freed
-            .iter()
-            .any(|block| block.iter().collect::<HashSet<_>>().len() > 64)
-    };
-    assert!(
-        looks_random(&watch(|| drop(key.public_key().modulus() + 1)).1),
-        "the control was not seen"
-    );
+/// Checks encrypting and decrypting [`PLAINTEXT`] with each padding.
+fn check_encryption(key: &PrivateKey, secrets: &Secrets) {
+    let public = key.public_key();
     for scheme in [Encryption::default(), Encryption::Pkcs1] {
-        let (ciphertext, encrypting) = watch(|| {
-            key.public_key()
-                .encrypt(&scheme, PLAINTEXT, &mut rng(4))
-                .unwrap()
+        let (ciphertext, freed) =
+            record(|| public.encrypt(&scheme, PLAINTEXT, &mut rng(4)).unwrap());
+        assert!(!secrets.occur_in(&freed), "encrypting with {scheme:?}");
+
+        let ((), freed) = record(|| {
+            let decrypted = key.decrypt(&scheme, &ciphertext, &mut rng(4)).unwrap();
+            assert_eq!(*decrypted, PLAINTEXT);
         });
-        let freed = watch(|| {
-            assert_eq!(
-                *key.decrypt(&scheme, &ciphertext, &mut rng(4)).unwrap(),
-                PLAINTEXT
-            )
-        })
-        .1;
-        assert!(
-            !has_trace(&encrypting) && !has_trace(&freed) && !looks_random(&freed),
-            "{scheme:?}"
-        );
+        assert!(!secrets.occur_in(&freed), "decrypting with {scheme:?}");
+        assert!(!any_looks_random(&freed), "decrypting with {scheme:?}");
     }
+}
+
+/// Checks signing a batch of digests.
+fn check_signing(key: &PrivateKey) {
     let scheme = Signing::Pkcs1 { hash: Hash::Sha256 };
-    assert!(
-        !looks_random(
-            &watch(|| key
-                .sign_digests(scheme, &[[7; 32]; 5], two_threads, &mut rng(5))
-                .unwrap())
-            .1
-        ),
-        "signing"
-    );
+    let digests = [[7; 32]; 5];
+
+    // The signatures look random but are public, so they are dropped after the recording ends.
+    let (signatures, freed) =
+        record(|| key.sign_digests(scheme, &digests, TWO_THREADS, &mut rng(5)));
+    signatures.unwrap();
+    assert!(!any_looks_random(&freed), "signing");
 }
