@@ -1,71 +1,79 @@
-//! Both reductions against `num-bigint`.
+//! Tests of modular products and powers, with Barrett's and Montgomery's reduction.
+//!
+//! Expected values come from `num-bigint`.
 
 use totient::{BigUint, Modulus, Reduction};
 
 use crate::operands::Operands;
-use crate::{ours, pair};
+use crate::pairs::{OracleUint, Pair, oracle_power_of_two, ours, pair};
+
+/// Checks `a·b`, `a^exponent` and `(−1)²` modulo `m`, with each reduction that accepts `m`.
+fn check_each_reduction(m: &Pair, a: &Pair, b: &Pair, exponent: &Pair) {
+    let product = ours(&(&a.oracle * &b.oracle % &m.oracle));
+    let power = ours(&a.oracle.modpow(&exponent.oracle, &m.oracle));
+    let m = &m.ours;
+    let minus_one = m - 1;
+
+    for reduction in [Reduction::Barrett, Reduction::Montgomery, Reduction::Auto] {
+        let modulus = Modulus::new(m, reduction);
+        if reduction == Reduction::Montgomery && !m.is_odd() {
+            assert!(
+                modulus.is_none(),
+                "Montgomery's reduction needs an odd modulus"
+            );
+            continue;
+        }
+
+        let modulus = modulus.unwrap();
+        assert_eq!(modulus.mul(&a.ours, &b.ours), product, "{m:#x}");
+        assert_eq!(modulus.pow(&a.ours, &exponent.ours), power, "{m:#x}");
+        assert_eq!(modulus.pow(&minus_one, &2u8.into()), BigUint::one() % m);
+    }
+}
 
 #[test]
-fn products_and_powers_at_every_size() {
+fn products_and_powers_are_right_at_every_length_of_modulus() {
     let mut operands = Operands::new(10);
-    for len in (1..=70).chain([96, 128, 129]).flat_map(|len| [len; 4]) {
-        let (x, y, even) = (
-            operands.short(2 * len + 2),
-            operands.short(len + 1),
-            operands.number(len).1,
-        );
-        let exponent = operands.short(if len < 10 { 32 } else { 3 });
-        for (m, oracle) in [pair(&even | num_bigint::BigUint::from(1u8)), pair(even)] {
-            assert_eq!(
-                Modulus::new(&m, Reduction::Montgomery).is_some(),
-                m.is_odd()
-            );
-            for modulus in [Reduction::Barrett, Reduction::Montgomery, Reduction::Auto]
-                .map(|r| Modulus::new(&m, r))
-                .iter()
-                .flatten()
-            {
-                assert_eq!(
-                    modulus.mul(&x.0, &y.0),
-                    ours(&(&x.1 * &y.1 % &oracle)),
-                    "{m:#x}"
-                );
-                assert_eq!(
-                    modulus.pow(&x.0, &exponent.0),
-                    ours(&x.1.modpow(&exponent.1, &oracle)),
-                    "{m:#x}"
-                );
-                assert_eq!(modulus.pow(&(&m - 1), &2u8.into()), BigUint::one() % &m);
+    for len in (1..=70).chain([96, 128, 129]) {
+        for _ in 0..4 {
+            // The operands need not be reduced, and `a` may be longer than the modulus squared.
+            let a = operands.shorter_than(2 * len + 2);
+            let b = operands.shorter_than(len + 1);
+            let modulus = operands.number(len);
+            let odd_modulus = pair(&modulus.oracle | OracleUint::from(1u8));
+
+            // A long modulus gets a short exponent, to keep the test fast.
+            let exponent = operands.shorter_than(if len < 10 { 32 } else { 3 });
+
+            check_each_reduction(&odd_modulus, &a, &b, &exponent);
+            check_each_reduction(&modulus, &a, &b, &exponent);
+        }
+    }
+}
+
+#[test]
+fn powers_are_right_for_moduli_at_a_limb_boundary() {
+    let mut operands = Operands::new(11);
+    for limbs in 0..6 {
+        let boundary = oracle_power_of_two(64 * limbs);
+        let all_ones = (&boundary << 64u32) - 1u8;
+
+        for m in [boundary.clone(), &boundary + 1u8, &boundary * 2u8, all_ones].map(pair) {
+            let barrett = Modulus::new(&m.ours, Reduction::Barrett).unwrap();
+            for _ in 0..50 {
+                let base = operands.shorter_than(8);
+                let exponent = operands.shorter_than(3);
+                let expected = ours(&base.oracle.modpow(&exponent.oracle, &m.oracle));
+
+                assert_eq!(barrett.pow(&base.ours, &exponent.ours), expected);
+                assert_eq!(base.ours.mod_pow(&exponent.ours, &m.ours), Some(expected));
             }
         }
     }
 }
 
 #[test]
-fn moduli_at_the_edges_of_a_limb() {
-    let mut operands = Operands::new(11);
-    for power in (0..6u32).map(|limbs| num_bigint::BigUint::from(1u8) << (64 * limbs)) {
-        for (m, oracle) in [
-            power.clone(),
-            &power + 1u8,
-            &power * 2u8,
-            (&power << 64u32) - 1u8,
-        ]
-        .map(pair)
-        {
-            for _ in 0..50 {
-                let (x, exponent) = (operands.short(8), operands.short(3));
-                let expected = Some(ours(&x.1.modpow(&exponent.1, &oracle)));
-                assert_eq!(
-                    Modulus::new(&m, Reduction::Barrett).map(|m| m.pow(&x.0, &exponent.0)),
-                    expected
-                );
-                assert_eq!(x.0.mod_pow(&exponent.0, &m), expected);
-            }
-        }
-    }
-    assert_eq!(
-        BigUint::one().mod_pow(&BigUint::one(), &BigUint::ZERO),
-        None
-    );
+fn there_is_no_power_modulo_zero() {
+    let one = BigUint::one();
+    assert_eq!(one.mod_pow(&one, &BigUint::ZERO), None);
 }

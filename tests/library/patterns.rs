@@ -1,7 +1,7 @@
-//! Keys whose numbers have long runs of one bit or one base64 digit. Written out, such a number can look like a
-//! comment, a dump or hex, and it must still be read back.
-
-use std::sync::LazyLock;
+//! Tests of reading back keys whose numbers repeat one bit or one base64 digit.
+//!
+//! Written out, such a number can look like a comment, a hex dump or plain hex. The expected result
+//! is always the key that was written.
 
 use totient::keyfile::{Format, Key, Reader, Writer};
 use totient::rsa::{PrivateKey, PublicKey};
@@ -10,45 +10,35 @@ use totient::{BigUint, prime};
 use crate::operands::{Operands, rng};
 use crate::wrappers::QUOTINGS;
 
-static E: LazyLock<BigUint> = LazyLock::new(|| 65537u32.into());
+const PUBLIC_EXPONENT: u32 = 65537;
 
-/// An odd number of `bits` bits in which the six bits of `digit` repeat, starting at bit `phase`. Base64 shows
-/// that digit only in one of six phases, and shows others in the rest.
-fn patterned(digit: u8, phase: u64, bits: u64) -> BigUint {
+/// Returns an odd number of `bits` bits in which the six bits of `digit` repeat.
+///
+/// The pattern is shifted by a random number of bits. Base64 shows `digit` itself for only one of
+/// the six shifts, and a rotation of it for the others.
+fn patterned_number(digit: u8, bits: u64, operands: &mut Operands) -> BigUint {
+    let shift = operands.below(6) as u64;
+
     let mut number = BigUint::one();
     for position in 1..bits {
-        number.set_bit(position, digit >> ((position + phase) % 6) & 1 == 1);
+        let bit = (digit >> ((position + shift) % 6)) & 1;
+        number.set_bit(position, bit == 1);
     }
     number.set_bit(bits - 1, true);
     number
 }
 
-/// Writes `key` in each of `formats`, and reads each back: bare, and in one wrapping.
-fn round_trip(key: &Key, formats: &[Format], random: &mut Operands) {
-    for &format in formats {
-        let written = Writer::new(format).write(key, &mut rng(0)).unwrap();
-        let text = str::from_utf8(&written).unwrap();
-        let (_, quote) = QUOTINGS[random.below(QUOTINGS.len())];
-        let mut files = vec![written.to_vec(), quote(text).into_bytes()];
-        files.extend(
-            Writer::new(format)
-                .der(true)
-                .write(key, &mut rng(0))
-                .map(|der| der.to_vec()),
-        );
+/// Returns the bytes of a prime that is a [`patterned_number`] in all but its lowest bits.
+fn patterned_prime(digit: u8, bits: u64, operands: &mut Operands) -> Vec<u8> {
+    let mut start = patterned_number(digit, bits, operands);
 
-        for file in files {
-            let shown = String::from_utf8_lossy(&file);
-            let read = Reader::new()
-                .read(&file)
-                .unwrap_or_else(|error| panic!("{error}:\n{shown}"));
-            assert_eq!(read.key.public_key(), key.public_key(), "{shown}");
-            assert_eq!(read.warnings, [""; 0], "{shown}");
-            assert_eq!(primes(&read.key), primes(key), "{shown}");
-        }
-    }
+    // One zero bit keeps the search from carrying through a number of all ones.
+    start.set_bit(20, false);
+    let prime = prime::next_prime(&start, &mut rng(0)).unwrap();
+    prime.to_be_bytes()
 }
 
+/// Returns the primes of `key`. A public key has none.
 fn primes(key: &Key) -> Vec<Vec<u8>> {
     match key {
         Key::Private(key) => key.primes().iter().map(|prime| prime.to_vec()).collect(),
@@ -56,21 +46,51 @@ fn primes(key: &Key) -> Vec<Vec<u8>> {
     }
 }
 
+/// Asserts that reading `file` gives `key`, with no warning.
+fn assert_reads_as(file: &[u8], key: &Key) {
+    let shown = String::from_utf8_lossy(file);
+    let read = match Reader::new().read(file) {
+        Ok(read) => read,
+        Err(error) => panic!("{error}:\n{shown}"),
+    };
+
+    assert_eq!(read.key.public_key(), key.public_key(), "{shown}");
+    assert_eq!(primes(&read.key), primes(key), "{shown}");
+    assert!(read.warnings.is_empty(), "{:?}:\n{shown}", read.warnings);
+}
+
+/// Writes `key` in each of `formats` and reads it back: as text, in one random quoting, and as DER
+/// if the format has a DER form.
+fn check_round_trips(key: &Key, formats: &[Format], operands: &mut Operands) {
+    for &format in formats {
+        let written = Writer::new(format).write(key, &mut rng(0)).unwrap();
+        assert_reads_as(&written, key);
+
+        let (_, quote) = QUOTINGS[operands.below(QUOTINGS.len())];
+        let quoted = quote(str::from_utf8(&written).unwrap());
+        assert_reads_as(quoted.as_bytes(), key);
+
+        if let Ok(der) = Writer::new(format).der(true).write(key, &mut rng(0)) {
+            assert_reads_as(&der, key);
+        }
+    }
+}
+
 #[test]
-fn a_modulus_of_any_one_digit_is_read_back_from_every_format() {
+fn a_modulus_of_one_repeated_digit_is_read_back_from_every_format() {
     use Format::{Dkim, Jwk, OpenSsh, Pkcs1, Spki, Xml};
-    let mut random = Operands::new(31);
+
+    let mut operands = Operands::new(31);
     for digit in 0..64 {
         for _ in 0..3 {
-            let bits = 1024 + random.below(1200) as u64;
-            let n = patterned(digit, random.below(6) as u64, bits);
-            let key = Key::Public(PublicKey::new(n.clone(), E.clone()).unwrap());
-            round_trip(&key, &[Spki, Pkcs1, OpenSsh, Jwk, Xml, Dkim], &mut random);
+            let bits = 1024 + operands.below(1200) as u64;
+            let n = patterned_number(digit, bits, &mut operands);
+            let key = Key::Public(PublicKey::new(n.clone(), PUBLIC_EXPONENT.into()).unwrap());
+            check_round_trips(&key, &[Spki, Pkcs1, OpenSsh, Jwk, Xml, Dkim], &mut operands);
 
-            for text in [
-                format!("n = {n}\ne = 65537"),
-                format!("n = {n:#x}\ne = 65537"),
-            ] {
+            let decimal = format!("n = {n}\ne = 65537");
+            let hex = format!("n = {n:#x}\ne = 65537");
+            for text in [decimal, hex] {
                 let read = Reader::new().read(text.as_bytes()).unwrap();
                 assert_eq!(read.key.public_key(), key.public_key(), "{text}");
             }
@@ -79,22 +99,20 @@ fn a_modulus_of_any_one_digit_is_read_back_from_every_format() {
 }
 
 #[test]
-fn primes_of_any_one_digit_are_read_back_from_every_format() {
+fn primes_of_one_repeated_digit_are_read_back_from_every_format() {
     use Format::{Jwk, OpenSsh, Pkcs1, Pkcs8, Xml};
-    let mut random = Operands::new(32);
-    // Runs of ones and of zeros come first, and the other digits are drawn.
+
+    // Finding primes is slow, so the test takes the digits `/`, `A` and `+`, and nine at random.
+    let mut operands = Operands::new(32);
     let mut digits = vec![63, 0, 62];
-    digits.extend((0..9).map(|_| random.below(64) as u8));
+    for _ in 0..9 {
+        digits.push(operands.below(64) as u8);
+    }
+
     for digit in digits {
-        let [p, q] = [1032, 1026].map(|bits| {
-            // The search for a prime needs room below the top of a run of ones.
-            let mut start = patterned(digit, random.below(6) as u64, bits);
-            start.set_bit(20, false);
-            prime::next_prime(&start, &mut rng(0))
-                .unwrap()
-                .to_be_bytes()
-        });
-        let key = Key::Private(PrivateKey::from_primes(&E, &p, &q).unwrap());
-        round_trip(&key, &[Pkcs8, Pkcs1, OpenSsh, Jwk, Xml], &mut random);
+        let p = patterned_prime(digit, 1032, &mut operands);
+        let q = patterned_prime(digit, 1026, &mut operands);
+        let key = Key::Private(PrivateKey::from_primes(&PUBLIC_EXPONENT.into(), &p, &q).unwrap());
+        check_round_trips(&key, &[Pkcs8, Pkcs1, OpenSsh, Jwk, Xml], &mut operands);
     }
 }

@@ -1,4 +1,7 @@
-//! Primality and prime generation against a sieve and the definitions.
+//! Tests of primality testing, and of generating primes and coprimes.
+//!
+//! Expected values come from trial division, from Fermat's test in `num-bigint`, and from published
+//! lists such as those of the OEIS.
 
 use std::collections::BTreeSet;
 use std::num::NonZeroUsize;
@@ -7,47 +10,77 @@ use totient::prime::{self, Error, Evidence, Method, PrimeGenerator, Test, Verdic
 use totient::{BigUint, Reduction};
 
 use crate::operands::rng;
+use crate::pairs::{OracleUint, power_of_two};
 
-fn by_division(n: u64) -> bool {
-    n >= 2 && (2..=n.isqrt()).all(|d| !n.is_multiple_of(d))
+const ONE_THREAD: NonZeroUsize = NonZeroUsize::MIN;
+const THREE_THREADS: NonZeroUsize = NonZeroUsize::new(3).unwrap();
+
+/// Returns whether `n` is prime, by trial division.
+fn is_prime_by_division(n: u64) -> bool {
+    n >= 2 && (2..=n.isqrt()).all(|divisor| !n.is_multiple_of(divisor))
 }
 
-/// Fermat's test on three bases, by the oracle crate. That will do for numbers that nobody chose.
-fn by_oracle(n: &BigUint) -> bool {
-    let n = num_bigint::BigUint::from_bytes_be(&n.to_be_bytes());
-    [2u8, 3, 5]
-        .into_iter()
-        .all(|base| num_bigint::BigUint::from(base).modpow(&(&n - 1u8), &n) == 1u8.into())
-}
-
-#[test]
-fn words_around_each_change_of_method() {
-    for n in [1u64 << 20, 1031 * 1031, 1 << 32, 4_759_123_141, 1 << 40]
-        .into_iter()
-        .flat_map(|edge| edge - 300..edge + 300)
-    {
-        assert_eq!(prime::is_prime_u64(n), by_division(n), "{n}");
+/// Returns whether `n` is prime, without the library's tests.
+///
+/// Above 32 bits this is Fermat's test to three bases, which is enough for random numbers.
+fn is_prime_by_oracle(n: &BigUint) -> bool {
+    if n.bits() <= 32 {
+        return is_prime_by_division(n.try_into().unwrap());
     }
-    let top: Vec<u64> = (0..200)
-        .filter(|&below| prime::is_prime_u64(u64::MAX - below))
-        .map(|below| below + 1)
-        .collect();
-    assert_eq!(top, [59, 83, 95, 179, 189]);
+
+    let n = OracleUint::from_bytes_be(&n.to_be_bytes());
+    let exponent = &n - 1u8;
+    let bases = [2u8, 3, 5].map(OracleUint::from);
+    bases
+        .iter()
+        .all(|base| base.modpow(&exponent, &n) == 1u8.into())
 }
 
 #[test]
-fn every_method_on_a_mixed_list() {
-    // The Mersenne numbers of these exponents are prime, and those between are not.
-    let prime_exponents = [2, 3, 5, 7, 13, 17, 19, 31, 61, 89, 107, 127, 521];
-    let exponents: Vec<u64> = (0..130).chain(515..525).rev().collect();
-    let numbers: Vec<_> = exponents
-        .iter()
-        .map(|&bits| (BigUint::one() << bits) - 1)
+fn words_are_judged_rightly_around_each_change_of_method() {
+    for boundary in [1u64 << 20, 1031 * 1031, 1 << 32, 4_759_123_141, 1 << 40] {
+        for n in boundary - 300..boundary + 300 {
+            assert_eq!(prime::is_prime_u64(n), is_prime_by_division(n), "{n}");
+        }
+    }
+}
+
+#[test]
+fn the_greatest_primes_of_one_word_are_the_known_ones() {
+    // Each number is 2⁶⁴ − distance.
+    let distances: Vec<u64> = (1..=200)
+        .filter(|&distance| prime::is_prime_u64(0u64.wrapping_sub(distance)))
         .collect();
-    let expected: Vec<_> = exponents
-        .iter()
-        .map(|bits| prime_exponents.contains(bits))
-        .collect();
+    assert_eq!(distances, [59, 83, 95, 179, 189]);
+}
+
+/// Checks that a factor in `verdict` is a proper factor of `n`, and that only a number of one word
+/// is called prime with certainty.
+fn check_evidence(n: &BigUint, verdict: &Verdict) {
+    match verdict {
+        Verdict::Composite(Evidence::Factor(factor)) => {
+            assert!((n % factor).is_zero(), "{factor} does not divide {n}");
+            assert!(
+                factor < n && !factor.is_one(),
+                "{factor} is a trivial factor"
+            );
+        }
+        Verdict::Prime => assert!(n.bits() <= 64, "{n}"),
+        _ => {}
+    }
+}
+
+#[test]
+fn every_method_finds_the_mersenne_primes_in_a_list_of_mixed_lengths() {
+    const PRIME_EXPONENTS: [u64; 13] = [2, 3, 5, 7, 13, 17, 19, 31, 61, 89, 107, 127, 521];
+
+    let mut numbers = Vec::new();
+    let mut expected = Vec::new();
+    for exponent in (0..130).chain(515..525).rev() {
+        numbers.push(power_of_two(exponent) - 1);
+        expected.push(PRIME_EXPONENTS.contains(&exponent));
+    }
+
     for method in [
         Method::Auto,
         Method::MillerRabin,
@@ -56,152 +89,149 @@ fn every_method_on_a_mixed_list() {
         Method::Lucas,
         Method::Bpsw,
     ] {
-        for (reduction, threads) in [(Reduction::Barrett, 1), (Reduction::Montgomery, 3)] {
-            let test = Test::new(method)
-                .reduction(reduction)
-                .threads(NonZeroUsize::new(threads).unwrap());
+        for (reduction, threads) in [
+            (Reduction::Barrett, ONE_THREAD),
+            (Reduction::Montgomery, THREE_THREADS),
+        ] {
+            let test = Test::new(method).reduction(reduction).threads(threads);
             let verdicts = test.run_all(&numbers, &mut rng(1)).unwrap();
-            assert_eq!(
-                verdicts.iter().map(Verdict::passed).collect::<Vec<_>>(),
-                expected,
-                "{method:?}"
-            );
-            for (n, verdict) in numbers.iter().zip(verdicts) {
-                match verdict {
-                    Verdict::Composite(Evidence::Factor(factor)) => {
-                        assert!((n % &factor).is_zero() && factor < *n && !factor.is_one())
-                    }
-                    verdict => assert!(verdict != Verdict::Prime || n.bits() <= 64),
-                }
+
+            let passed: Vec<bool> = verdicts.iter().map(Verdict::passed).collect();
+            assert_eq!(passed, expected, "{method:?}");
+            for (n, verdict) in numbers.iter().zip(&verdicts) {
+                check_evidence(n, verdict);
             }
         }
     }
 }
 
 #[test]
-fn a_base_that_the_number_divides_is_passed_over() {
-    let test = Test::new(Method::MillerRabin).bases([7u8, 14, 2].map(BigUint::from).into());
-    assert_eq!(
-        test.run(&7u8.into(), &mut rng(1)),
-        Ok(Verdict::ProbablePrime)
-    );
-    assert!(
-        !Test::new(Method::MillerRabin)
-            .bases(Vec::new())
-            .run(&9u8.into(), &mut rng(1))
-            .unwrap()
-            .passed()
-    );
+fn a_base_that_is_a_multiple_of_the_number_is_skipped() {
+    let bases = [7u8, 14, 2].map(BigUint::from);
+    let test = Test::new(Method::MillerRabin).bases(bases.into());
+    let verdict = test.run(&7u8.into(), &mut rng(1));
+    assert_eq!(verdict, Ok(Verdict::ProbablePrime));
 }
 
 #[test]
-fn primes_of_every_length() {
-    for (bits, safe) in (2..=140)
-        .chain([511, 512, 1025])
-        .map(|bits| (bits, false))
-        .chain((3..=70).chain([129, 300]).map(|bits| (bits, true)))
-    {
-        let generator = PrimeGenerator::new(bits).safe(safe);
-        let p = generator.generate(&mut rng(bits)).unwrap();
-        let is_prime = |n: &BigUint| {
-            if n.bits() < 33 {
-                by_division(n.try_into().unwrap())
-            } else {
-                by_oracle(n)
-            }
-        };
-        assert!(
-            p.bits() == bits && is_prime(&p) && (!safe || is_prime(&(&p >> 1))),
-            "{p}"
-        );
-        assert_eq!(
-            generator
-                .threads(NonZeroUsize::new(3).unwrap())
-                .generate(&mut rng(bits)),
-            Ok(p)
-        );
+fn an_empty_list_of_bases_does_not_let_a_composite_pass() {
+    let test = Test::new(Method::MillerRabin).bases(Vec::new());
+    let verdict = test.run(&9u8.into(), &mut rng(1)).unwrap();
+    assert!(!verdict.passed());
+}
+
+/// Generates a prime of `bits` bits, and returns it. The prime must have that length, and must be
+/// the same when it is generated on three threads.
+fn generate_and_check(bits: u64, safe: bool) -> BigUint {
+    let generator = PrimeGenerator::new(bits).safe(safe);
+    let p = generator.generate(&mut rng(bits)).unwrap();
+    assert_eq!(p.bits(), bits, "{p}");
+    assert!(is_prime_by_oracle(&p), "{p}");
+
+    let in_parallel = generator.threads(THREE_THREADS).generate(&mut rng(bits));
+    assert_eq!(in_parallel.as_ref(), Ok(&p));
+    p
+}
+
+#[test]
+fn primes_of_every_length_are_generated() {
+    for bits in (2..=140).chain([511, 512, 1025]) {
+        generate_and_check(bits, false);
     }
-    assert_eq!(
-        PrimeGenerator::new(1).generate(&mut rng(1)),
-        Err(Error::NoSuchNumber)
-    );
-    assert_eq!(
-        PrimeGenerator::new(2).safe(true).generate(&mut rng(1)),
-        Err(Error::NoSuchNumber)
-    );
-}
-
-fn all_drawn(mut draw: impl FnMut() -> Result<BigUint, Error>) -> Vec<u8> {
-    (0..200)
-        .map(|_| u8::try_from(&draw().unwrap()).unwrap())
-        .collect::<BTreeSet<_>>()
-        .into_iter()
-        .collect()
 }
 
 #[test]
-fn every_small_prime_and_coprime_can_come_up() {
+fn safe_primes_of_every_length_are_generated() {
+    for bits in (3..=70).chain([129, 300]) {
+        let p = generate_and_check(bits, true);
+        let half = &p >> 1;
+        assert!(is_prime_by_oracle(&half), "{p}");
+    }
+}
+
+#[test]
+fn a_length_that_no_prime_has_is_an_error() {
+    for generator in [PrimeGenerator::new(1), PrimeGenerator::new(2).safe(true)] {
+        assert_eq!(generator.generate(&mut rng(1)), Err(Error::NoSuchNumber));
+    }
+}
+
+/// Calls `draw` 200 times, and returns the different results in ascending order.
+fn distinct_results(mut draw: impl FnMut() -> Result<BigUint, Error>) -> Vec<u8> {
+    let mut results = BTreeSet::new();
+    for _ in 0..200 {
+        let number = draw().unwrap();
+        results.insert(u8::try_from(&number).unwrap());
+    }
+    Vec::from_iter(results)
+}
+
+#[test]
+fn every_small_prime_and_coprime_can_be_drawn() {
     let rng = &mut rng(2);
-    assert_eq!(all_drawn(|| PrimeGenerator::new(2).generate(rng)), [2, 3]);
-    assert_eq!(
-        all_drawn(|| PrimeGenerator::new(5).generate(rng)),
-        [17, 19, 23, 29, 31]
-    );
-    assert_eq!(
-        all_drawn(|| PrimeGenerator::new(3).safe(true).generate(rng)),
-        [5, 7]
-    );
-    assert_eq!(
-        all_drawn(|| prime::random_coprime(&30u8.into(), rng)),
-        [1, 7, 11, 13, 17, 19, 23, 29]
-    );
-    assert_eq!(all_drawn(|| prime::random_coprime(&1u8.into(), rng)), [1]);
-    assert_eq!(
-        all_drawn(|| prime::random_coprime_of_bits(&6u8.into(), 4, rng)),
-        [11, 13]
-    );
+
+    let primes = distinct_results(|| PrimeGenerator::new(2).generate(rng));
+    assert_eq!(primes, [2, 3]);
+    let primes = distinct_results(|| PrimeGenerator::new(5).generate(rng));
+    assert_eq!(primes, [17, 19, 23, 29, 31]);
+    let safe_primes = distinct_results(|| PrimeGenerator::new(3).safe(true).generate(rng));
+    assert_eq!(safe_primes, [5, 7]);
+
+    let coprimes = distinct_results(|| prime::random_coprime(&30u8.into(), rng));
+    assert_eq!(coprimes, [1, 7, 11, 13, 17, 19, 23, 29]);
+    let coprimes = distinct_results(|| prime::random_coprime(&1u8.into(), rng));
+    assert_eq!(coprimes, [1]);
+    let coprimes = distinct_results(|| prime::random_coprime_of_bits(&6u8.into(), 4, rng));
+    assert_eq!(coprimes, [11, 13]);
+}
+
+#[test]
+fn a_length_that_no_coprime_has_is_an_error() {
     for (n, bits) in [(6u8, 2), (0, 80), (5, 0)] {
+        let result = prime::random_coprime_of_bits(&n.into(), bits, &mut rng(2));
         assert_eq!(
-            prime::random_coprime_of_bits(&n.into(), bits, rng),
-            Err(Error::NoSuchNumber)
+            result,
+            Err(Error::NoSuchNumber),
+            "{bits} bits, coprime to {n}"
         );
     }
 }
 
 #[test]
-fn neighbouring_primes() {
+fn the_primes_next_to_a_small_number_match_trial_division() {
     let rng = &mut rng(3);
     for n in 0..300u64 {
-        assert_eq!(
-            prime::next_prime(&n.into(), rng).ok(),
-            (n + 1..).find(|&n| by_division(n)).map(BigUint::from)
-        );
-        assert_eq!(
-            prime::previous_prime(&n.into(), rng).unwrap(),
-            (0..n).rfind(|&n| by_division(n)).map(BigUint::from)
-        );
+        let next = (n + 1..).find(|&m| is_prime_by_division(m)).unwrap();
+        assert_eq!(prime::next_prime(&n.into(), rng), Ok(next.into()));
+
+        let previous = (0..n).rfind(|&m| is_prime_by_division(m));
+        let expected = previous.map(BigUint::from);
+        assert_eq!(prime::previous_prime(&n.into(), rng), Ok(expected));
     }
-    // The distances from a power of two: OEIS A013597 and A013603.
-    for (bits, above, below) in [
+}
+
+#[test]
+fn the_primes_next_to_a_power_of_two_are_the_known_ones() {
+    let rng = &mut rng(3);
+
+    // The distances to the next and to the previous prime are from OEIS A013597 and A013603.
+    for (exponent, above, below) in [
         (64, 13, 59),
         (128, 51, 159),
         (256, 297, 189),
         (1024, 643, 105),
     ] {
-        let power = BigUint::one() << bits;
-        assert_eq!(
-            (
-                prime::next_prime(&power, rng),
-                prime::previous_prime(&power, rng)
-            ),
-            (Ok(&power + above), Ok(Some(&power - below)))
-        );
+        let power = power_of_two(exponent);
+        assert_eq!(prime::next_prime(&power, rng), Ok(&power + above));
+        assert_eq!(prime::previous_prime(&power, rng), Ok(Some(&power - below)));
     }
 }
 
-/// 974! − 1 is among the factorial primes (OEIS A002982). Powers of 2 double where others multiply.
+/// A power of 2 is computed by doubling where other bases need a product. This test reaches that
+/// code with a modulus of over 120 limbs, which has its own implementation.
 #[test]
-fn a_prime_of_middling_length_passes_to_base_two() {
+fn a_prime_of_medium_length_passes_miller_rabin_to_base_two() {
+    // 974! − 1 is a factorial prime (OEIS A002982).
     let p = BigUint::factorial(974) - BigUint::one();
     for reduction in [Reduction::Auto, Reduction::Montgomery] {
         let test = Test::new(Method::MillerRabin)
