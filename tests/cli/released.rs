@@ -1,7 +1,14 @@
-//! Compares this build with release 0.2.0, which `.ci/run` builds and names in `TOTIENT_0_2_0`.
+//! Compares this build with release 0.2.0, which supplies the expected values.
 //!
-//! Both programs get the same files: the fixtures, bare and in seeded wrappings and mixtures. They must
-//! give the same standard output and exit code. [`deliberate_differences`] lists where they do not.
+//! Both programs get the same files: the fixtures, bare and in seeded wrappings and mixtures. They
+//! must give the same standard output and exit code. [`DIFFERENCES`] lists the cases in which they
+//! are meant to differ.
+//!
+//! These tests are ignored by default, because they need the program of that release:
+//!
+//! ```text
+//! TOTIENT_0_2_0=$(.ci/released) cargo test --test cli released -- --ignored
+//! ```
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -13,7 +20,7 @@ use crate::operands::Operands;
 use crate::shell::{Shell, have, saved_forms};
 use crate::wrappers::{ENCODINGS, QUOTINGS};
 
-/// What a script sees of one run.
+/// The parts of one run that a script can depend on: the exit code and standard output.
 #[derive(Debug, PartialEq)]
 struct Outcome {
     code: Option<i32>,
@@ -23,18 +30,26 @@ struct Outcome {
 /// Runs both programs in one scratch folder, and collects the cases where they disagree.
 struct Comparison {
     shell: Shell,
+    /// The path of the program of release 0.2.0.
     released: PathBuf,
-    /// Whether the files have several keys or several wrappings.
-    is_mixture: bool,
+    /// Whether outputs that differ only in the line number of a key count as the same.
+    ///
+    /// Two of the [`DIFFERENCES`] correct the line number of a key that is not the first thing in
+    /// its file, so files with several keys or several wrappings need this.
+    ignores_line_numbers: bool,
     disagreements: Vec<String>,
 }
 
 impl Comparison {
+    /// Prepares the scratch folder. Returns `None` if the program of the release is not available.
     fn new() -> Option<Self> {
         let Some(released) = std::env::var_os("TOTIENT_0_2_0") else {
+            // No program has this name, so the call reports a skip, or fails where skips are
+            // forbidden.
             have(&["release 0.2.0, named by TOTIENT_0_2_0,"]);
             return None;
         };
+
         let shell = Shell::new();
         shell.write("pass", "fixture\n");
         for name in ["key.pkcs8", "public.spki", "message"] {
@@ -43,32 +58,40 @@ impl Comparison {
         Some(Self {
             shell,
             released: released.into(),
-            is_mixture: false,
+            ignores_line_numbers: false,
             disagreements: Vec::new(),
         })
     }
 
-    /// The outcomes of the release and of this build, in that order.
-    fn run(&self, arguments: &str) -> [Outcome; 2] {
-        let current = Path::new(env!("CARGO_BIN_EXE_totient"));
-        [&self.released, current].map(|program| {
-            let output = Command::new(program)
-                .args(arguments.split(' '))
-                .current_dir(self.shell.path())
-                .stdin(Stdio::null())
-                .output()
-                .unwrap();
-            Outcome {
-                code: output.status.code(),
-                out: String::from_utf8_lossy(&output.stdout).into_owned(),
-            }
-        })
+    /// Runs `program` in the scratch folder. `arguments` is split at spaces, with no shell.
+    fn run(&self, program: &Path, arguments: &str) -> Outcome {
+        let output = Command::new(program)
+            .args(arguments.split(' '))
+            .current_dir(self.shell.path())
+            .stdin(Stdio::null())
+            .output()
+            .unwrap();
+        Outcome {
+            code: output.status.code(),
+            out: String::from_utf8_lossy(&output.stdout).into_owned(),
+        }
     }
 
+    /// Runs the program of the release.
+    fn run_released(&self, arguments: &str) -> Outcome {
+        self.run(&self.released, arguments)
+    }
+
+    /// Runs this build.
+    fn run_current(&self, arguments: &str) -> Outcome {
+        self.run(Path::new(env!("CARGO_BIN_EXE_totient")), arguments)
+    }
+
+    /// Records a disagreement unless both programs give the same outcome for `arguments`.
     fn expect_same(&mut self, case: &str, arguments: &str) {
-        let [mut released, mut current] = self.run(arguments);
-        // Two of the `DIFFERENCES` correct the line of a key that is not the first thing in its file.
-        if self.is_mixture {
+        let mut released = self.run_released(arguments);
+        let mut current = self.run_current(arguments);
+        if self.ignores_line_numbers {
             released.out = without_line_numbers(&released.out);
             current.out = without_line_numbers(&current.out);
         }
@@ -77,25 +100,37 @@ impl Comparison {
         }
     }
 
-    /// An audit now reads more of a file, and says more about each finding. So every finding of the release
-    /// must still be made, for the same key under the same index.
+    /// Records a disagreement unless this build reports every audit finding that the release does.
+    ///
+    /// The outputs are not compared whole, because this build reads more of a file and says more
+    /// about each finding.
     fn expect_same_findings(&mut self, case: &str) {
-        let [released, current] = self.run("audit file --json");
+        let arguments = "audit file --json";
+        let released = self.run_released(arguments);
+        let current = self.run_current(arguments);
+
         let current_findings = findings(&current);
-        let is_kept = |finding| current_findings.contains(finding);
-        if !findings(&released).iter().all(is_kept) {
-            self.disagree(case, "audit file --json", &released, &current);
+        let are_all_kept = findings(&released)
+            .iter()
+            .all(|finding| current_findings.contains(finding));
+        if !are_all_kept {
+            self.disagree(case, arguments, &released, &current);
         }
     }
 
+    /// Records a disagreement, with the start of the input file and both outcomes.
     fn disagree(&mut self, case: &str, arguments: &str, released: &Outcome, current: &Outcome) {
         let content = String::from_utf8_lossy(&self.shell.read("file")).into_owned();
         self.disagreements.push(format!(
-            "{case}: totient {arguments}\n{content:.1500}\n0.2.0: {released:?}\nnow:   {current:?}\n"
+            "{case}: totient {arguments}\n\
+             {content:.1500}\n\
+             0.2.0:      {released:?}\n\
+             this build: {current:?}\n"
         ));
     }
 
-    /// Compares the entries of a key file, their numbering and the key that is chosen.
+    /// Compares what the programs find in a key file: its entries, the key that they choose, the
+    /// numbering of the entries, and the findings of an audit.
     fn compare_key_file(&mut self, case: &str, content: &[u8]) {
         self.shell.write("file", content);
         self.expect_same(case, "inspect file --all --json --passphrase-file pass");
@@ -104,6 +139,7 @@ impl Comparison {
         self.expect_same_findings(case);
     }
 
+    /// Fails the test if there was any disagreement, and shows the first few.
     fn finish(self) {
         let count = self.disagreements.len();
         let shown = &self.disagreements[..count.min(20)];
@@ -111,6 +147,7 @@ impl Comparison {
     }
 }
 
+/// Removes each `"place":"line N` from the JSON that `inspect` printed.
 fn without_line_numbers(out: &str) -> String {
     let pieces = out.split("\"place\":\"line ");
     pieces
@@ -118,36 +155,54 @@ fn without_line_numbers(out: &str) -> String {
         .collect()
 }
 
-/// Each finding of an audit, as its index, fingerprint and name.
-fn findings(outcome: &Outcome) -> Vec<[Value; 3]> {
-    let parse = |line| serde_json::from_str::<Value>(line).unwrap();
-    let brief = |found: Value| ["index", "fingerprint", "finding"].map(|name| found[name].clone());
-    outcome.out.lines().map(parse).map(brief).collect()
+/// The members of an audit finding that must stay the same between releases.
+#[derive(PartialEq)]
+struct Finding {
+    index: Value,
+    fingerprint: Value,
+    name: Value,
 }
 
+/// Parses the output of `audit --json`, which has one finding on each line.
+fn findings(outcome: &Outcome) -> Vec<Finding> {
+    let mut findings = Vec::new();
+    for line in outcome.out.lines() {
+        let json: Value = serde_json::from_str(line).unwrap();
+        findings.push(Finding {
+            index: json["index"].clone(),
+            fingerprint: json["fingerprint"].clone(),
+            name: json["finding"].clone(),
+        });
+    }
+    findings
+}
+
+/// Returns the path of the folder `name` in `tests/fixtures`.
 fn fixture_folder(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR"))
         .join("tests/fixtures")
         .join(name)
 }
 
+/// Reads the fixture `name` in `folder`.
 fn fixture(folder: &str, name: &str) -> Vec<u8> {
     fs::read(fixture_folder(folder).join(name)).unwrap()
 }
 
-/// A file's content, and how it was made.
+/// An input file for both programs.
 #[derive(Clone)]
 struct Sample {
+    /// How the file was made, for failure messages.
     case: String,
     content: Vec<u8>,
 }
 
-/// The fixtures whose names start with one of `prefixes`, sorted by name.
+/// Returns the fixtures whose names start with one of `prefixes`, sorted by name.
 fn samples(prefixes: &[&str]) -> Vec<Sample> {
     let mut samples = Vec::new();
     for folder in ["0.1", "0.2", "containers"] {
-        for item in fixture_folder(folder).read_dir().unwrap() {
-            let name = item.unwrap().file_name().into_string().unwrap();
+        for entry in fixture_folder(folder).read_dir().unwrap() {
+            let name = entry.unwrap().file_name().into_string().unwrap();
             if prefixes.iter().any(|prefix| name.starts_with(prefix)) {
                 samples.push(Sample {
                     case: format!("{folder}/{name}"),
@@ -160,11 +215,12 @@ fn samples(prefixes: &[&str]) -> Vec<Sample> {
     samples
 }
 
+/// Returns the fixtures that hold a key.
 fn key_samples() -> Vec<Sample> {
     samples(&["key", "public", "private", "certificate", "request"])
 }
 
-/// `sample` in every wrapping that applies to it.
+/// Returns `sample` in every wrapping that applies to it.
 fn wrappings(sample: &Sample) -> Vec<Sample> {
     let wrapped = |name: &str, text: String| Sample {
         case: format!("{} in {name}", sample.case),
@@ -182,7 +238,7 @@ fn wrappings(sample: &Sample) -> Vec<Sample> {
     all
 }
 
-/// One of `samples` inside `depth` wrappings, all drawn at random.
+/// Draws one of `samples`, and puts it inside `depth` random wrappings.
 fn draw(samples: &[Sample], depth: usize, random: &mut Operands) -> Sample {
     let mut sample = samples[random.below(samples.len())].clone();
     for _ in 0..depth {
@@ -192,9 +248,28 @@ fn draw(samples: &[Sample], depth: usize, random: &mut Operands) -> Sample {
     sample
 }
 
+/// Draws two or three of `samples` and joins them into one file. About half are wrapped first.
+fn draw_mixture(samples: &[Sample], random: &mut Operands) -> Sample {
+    const SEPARATORS: [&str; 5] = ["\n", "\n\n", "\n# a note\n", "\nAnd:\n", "\n; old\n"];
+
+    let mut case = String::new();
+    let mut content = Vec::new();
+    let part_count = 2 + random.below(2);
+    for _ in 0..part_count {
+        let depth = random.below(2);
+        let part = draw(samples, depth, random);
+        let separator = SEPARATORS[random.below(SEPARATORS.len())];
+
+        case += &format!("[{}] ", part.case);
+        content.extend(part.content);
+        content.extend(separator.bytes());
+    }
+    Sample { case, content }
+}
+
 #[test]
 #[ignore = "it needs release 0.2.0; .ci/run builds that"]
-fn key_files_in_each_wrapping() {
+fn key_files_are_read_the_same_in_each_wrapping() {
     let Some(mut comparison) = Comparison::new() else {
         return;
     };
@@ -214,15 +289,17 @@ fn key_files_in_each_wrapping() {
 
 #[test]
 #[ignore = "it needs release 0.2.0; .ci/run builds that"]
-fn key_files_in_seeded_wrappings_and_mixtures() {
-    const SEPARATORS: [&str; 5] = ["\n", "\n\n", "\n# a note\n", "\nAnd:\n", "\n; old\n"];
+fn key_files_are_read_the_same_in_seeded_wrappings_and_mixtures() {
     let Some(mut comparison) = Comparison::new() else {
         return;
     };
-    comparison.is_mixture = true;
+    comparison.ignores_line_numbers = true;
     let samples = key_samples();
     let mut random = Operands::new(21);
-    let rounds = std::env::var("TOTIENT_ROUNDS").map_or(500, |rounds| rounds.parse().unwrap());
+    let rounds = match std::env::var("TOTIENT_ROUNDS") {
+        Ok(rounds) => rounds.parse().unwrap(),
+        Err(_) => 500,
+    };
 
     for _ in 0..rounds {
         let sample = draw(&samples, 2, &mut random);
@@ -230,27 +307,21 @@ fn key_files_in_seeded_wrappings_and_mixtures() {
     }
 
     for _ in 0..2 * rounds {
-        let mut case = String::new();
-        let mut content = Vec::new();
-        for _ in 0..2 + random.below(2) {
-            let depth = random.below(2);
-            let part = draw(&samples, depth, &mut random);
-            case += &format!("[{}] ", part.case);
-            content.extend(part.content);
-            content.extend(SEPARATORS[random.below(SEPARATORS.len())].bytes());
-        }
-        comparison.compare_key_file(&case, &content);
+        let mixture = draw_mixture(&samples, &mut random);
+        comparison.compare_key_file(&mixture.case, &mixture.content);
     }
     comparison.finish();
 }
 
 #[test]
 #[ignore = "it needs release 0.2.0; .ci/run builds that"]
-fn signatures_ciphertexts_and_tokens_in_wrappings() {
+fn signatures_ciphertexts_and_tokens_are_read_the_same_in_wrappings() {
     let Some(mut comparison) = Comparison::new() else {
         return;
     };
     let mut random = Operands::new(22);
+
+    // Each row has the start of the names of some fixtures, and the command that reads them.
     for (prefix, arguments) in [
         ("signature", "verify -k public.spki -s file message"),
         ("ciphertext.oaep", "decrypt -k key.pkcs8 file"),
@@ -258,211 +329,301 @@ fn signatures_ciphertexts_and_tokens_in_wrappings() {
     ] {
         let samples = samples(&[prefix]);
         let mut cases: Vec<_> = samples.iter().flat_map(wrappings).collect();
-        cases.extend((0..150).map(|_| draw(&samples, 2, &mut random)));
+        for _ in 0..150 {
+            cases.push(draw(&samples, 2, &mut random));
+        }
 
         let mut successes = 0;
         for sample in cases {
             comparison.shell.write("file", &sample.content);
             comparison.expect_same(&sample.case, arguments);
-            successes += usize::from(comparison.run(arguments)[0].code == Some(0));
+            if comparison.run_released(arguments).code == Some(0) {
+                successes += 1;
+            }
         }
+
+        // Agreement would prove nothing if both programs refused every case.
         assert!(successes > 20, "`{arguments}` fails in both programs");
     }
     comparison.finish();
 }
 
-/// A result of 0.2.0 that was wrong, or a refusal that is no longer needed.
+/// A case in which this build is meant to differ from the release, which gave a wrong result or
+/// refused an input needlessly.
 struct Difference {
+    /// What this build does, and the release does not.
     reason: &'static str,
-    /// Makes `file` with this build. The keys `a`, `b` and `weak` are there already.
+    /// A shell script that makes the input, `file`, with this build. It can use the keys `a`, `b`
+    /// and `weak`.
     script: &'static str,
+    /// The arguments that both programs get.
     arguments: &'static str,
-    /// The exit codes of the release and of this build. If they are equal, the output differs.
-    codes: [i32; 2],
+    /// The exit code of the release. If both codes are equal, the outputs must differ.
+    released_code: i32,
+    /// The exit code of this build.
+    current_code: i32,
 }
 
+/// Every deliberate difference from release 0.2.0.
 const DIFFERENCES: &[Difference] = &[
     Difference {
         reason: "lines of / in PEM are digits, not comments",
-        script: "printf 'p = %s\\nq = %s\\n' $(totient calc 2^1279-1) $(totient calc 2^2203-1) | totient convert > file",
+        script: r"
+            p=$(totient calc 2^1279-1)
+            q=$(totient calc 2^2203-1)
+            printf 'p = %s\nq = %s\n' $p $q | totient convert > file
+        ",
         arguments: "inspect file",
-        codes: [2, 0],
+        released_code: 2,
+        current_code: 0,
     },
     Difference {
         reason: "a JWK's numbers are base64, even if they have only hex digits",
-        script: "printf 'p = %s\\nq = %s\\n' $(totient nextprime 2^1028) $(totient nextprime 3^646) |
-                 totient convert --format jwk > file",
+        script: r"
+            p=$(totient nextprime 2^1028)
+            q=$(totient nextprime 3^646)
+            printf 'p = %s\nq = %s\n' $p $q | totient convert --format jwk > file
+        ",
         arguments: "inspect file",
-        codes: [2, 0],
+        released_code: 2,
+        current_code: 0,
     },
     Difference {
         reason: "an e that the text states is used, wherever it stands",
-        script: "printf 'n = %s\\nflag = x y\\ne = 17\\n' $(totient calc '(2^521-1)*(2^607-1)') > file",
+        script: r"
+            n=$(totient calc '(2^521-1)*(2^607-1)')
+            printf 'n = %s\nflag = x y\ne = 17\n' $n > file
+        ",
         arguments: "inspect file",
-        codes: [0, 0],
+        released_code: 0,
+        current_code: 0,
     },
     Difference {
-        reason: "a key gets no default e if the text states another whose owner is unclear",
-        script: "printf '{\"e\": 3, \"key\": {\"n\": %s}}' $(totient calc '(2^521-1)*(2^607-1)') > file",
+        reason: "a key gets no default e if the text has an e that may belong to it",
+        script: r#"
+            n=$(totient calc '(2^521-1)*(2^607-1)')
+            printf '{"e": 3, "key": {"n": %s}}' $n > file
+        "#,
         arguments: "inspect file",
-        codes: [0, 2],
+        released_code: 0,
+        current_code: 2,
     },
     Difference {
         reason: "an SSH line must name the type of key that it holds, as OpenSSH requires",
         script: "totient pubkey a --format openssh | sed s/^ssh-rsa/ssh-ed25519/ > file",
         arguments: "inspect file",
-        codes: [0, 2],
+        released_code: 0,
+        current_code: 2,
     },
     Difference {
-        reason: "of two joined SSH lines, the second is warned of, and is not the comment of the first",
-        script: "for key in a b; do totient pubkey $key --format openssh | tr -d '\\n'; done > file",
+        reason: "a second SSH key on the same line gets a warning, and is not read as a comment",
+        script: r"
+            totient pubkey a --format openssh | tr -d '\n' > file
+            totient pubkey b --format openssh | tr -d '\n' >> file
+        ",
         arguments: "inspect file",
-        codes: [0, 0],
+        released_code: 0,
+        current_code: 0,
     },
     Difference {
         reason: "a dump after a key's numbers is not taken for one more number",
-        script: "{ printf 'n = 3233\\ne = 17\\nAnd:\\n'; totient pubkey a --der | od -Ax -v -tx1z |
-                 sed 's/^/00/; s/ /  /'; } > file",
+        script: r"
+            printf 'n = 3233\ne = 17\nAnd:\n' > file
+            totient pubkey a --der | od -Ax -v -tx1z | sed 's/^/00/; s/ /  /' >> file
+        ",
         arguments: "inspect file --index 2",
-        codes: [2, 0],
+        released_code: 2,
+        current_code: 0,
     },
     Difference {
         reason: "a valid key of under 512 bits is shown",
         script: "printf 'p = 61\\nq = 53\\ne = 17\\n' > file",
         arguments: "inspect file",
-        codes: [2, 0],
+        released_code: 2,
+        current_code: 0,
     },
     Difference {
-        reason: "such a key is listed as unsupported, not as damaged",
+        reason: "a valid key of under 512 bits is listed as unsupported, not as damaged",
         script: "printf 'p = 61\\nq = 53\\ne = 17\\n' > file",
         arguments: "inspect file --all",
-        codes: [0, 0],
+        released_code: 0,
+        current_code: 0,
     },
     Difference {
-        reason: "a key in text with escapes is placed on its own line, not on that of the first escape",
-        script: "{ echo 'see a%20b.'; totient pubkey a --der | base64; } > file",
+        reason: "a key in text with escapes is reported at its own line, not at the first escape",
+        script: "
+            echo 'see a%20b.' > file
+            totient pubkey a --der | base64 >> file
+        ",
         arguments: "inspect file --all",
-        codes: [0, 0],
+        released_code: 0,
+        current_code: 0,
     },
     Difference {
-        reason: "each key in a list of bare base64 is placed on its own line, not on the first",
-        script: "for key in a b; do totient pubkey $key --der | base64 | tr -d '\\n'; echo; done > file",
+        reason: "each key in a list of bare base64 is reported at its own line, not at the first",
+        script: r"
+            for key in a b; do
+                totient pubkey $key --der | base64 | tr -d '\n'
+                echo
+            done > file
+        ",
         arguments: "inspect file --all",
-        codes: [0, 0],
+        released_code: 0,
+        current_code: 0,
     },
     Difference {
         reason: "a signature in CloudFront's alphabet is read",
-        script: "totient sign -k a --padding pkcs1 message | base64 | tr -d '\\n' | tr '+=/' '\\055_~' > file",
+        script: r"
+            totient sign -k a --padding pkcs1 message |
+                base64 | tr -d '\n' | tr '+=/' '\055_~' > file
+        ",
         arguments: "verify -k a -s file message",
-        codes: [1, 0],
+        released_code: 1,
+        current_code: 0,
     },
     Difference {
         reason: "only the keys member of a JWK Set is trusted",
-        script: "printf '{\"keys\": [%s], \"revoked\": [%s]}' \"$(totient pubkey a --format jwk --comment a)\" \
-                 \"$(totient pubkey b --format jwk --comment b)\" > file
-                 totient jwt sign -k b --header kid=b --claim a=b > token",
+        script: r#"
+            a=$(totient pubkey a --format jwk --comment a)
+            b=$(totient pubkey b --format jwk --comment b)
+            printf '{"keys": [%s], "revoked": [%s]}' "$a" "$b" > file
+            totient jwt sign -k b --header kid=b --claim a=b > token
+        "#,
         arguments: "jwt verify -k file token",
-        codes: [0, 1],
+        released_code: 0,
+        current_code: 1,
     },
     Difference {
         reason: "a JWK Set whose own members make a key still trusts only its keys member",
-        script: "totient pubkey b --format jwk | tr -d '\\n' | sed 's/}$//' > file
-                 printf ', \"keys\": [%s]}' \"$(totient pubkey a --format jwk)\" >> file
-                 totient jwt sign -k b --claim a=b > token",
+        script: r#"
+            totient pubkey b --format jwk | tr -d '\n' | sed 's/}$//' > file
+            printf ', "keys": [%s]}' "$(totient pubkey a --format jwk)" >> file
+            totient jwt sign -k b --claim a=b > token
+        "#,
         arguments: "jwt verify -k file token",
-        codes: [0, 1],
+        released_code: 0,
+        current_code: 1,
     },
     Difference {
         reason: "a token with no kid is tried against each key of a set",
-        script: "printf '{\"keys\": [%s, %s]}' \"$(totient pubkey a --format jwk)\" \
-                 \"$(totient pubkey b --format jwk)\" > file
-                 totient jwt sign -k b --claim a=b > token",
+        script: r#"
+            a=$(totient pubkey a --format jwk)
+            b=$(totient pubkey b --format jwk)
+            printf '{"keys": [%s, %s]}' "$a" "$b" > file
+            totient jwt sign -k b --claim a=b > token
+        "#,
         arguments: "jwt verify -k file token",
-        codes: [2, 0],
+        released_code: 2,
+        current_code: 0,
     },
     Difference {
         reason: "a header that every verifier must refuse is not signed",
         script: "true",
         arguments: "jwt sign -k a --claim a=b --header crit:=[]",
-        codes: [0, 2],
+        released_code: 0,
+        current_code: 2,
     },
     Difference {
         reason: "an audit checks keys in comments",
-        script: "{ totient pubkey a; sed 's/^/# /' weak; } > file",
+        script: "
+            totient pubkey a > file
+            sed 's/^/# /' weak >> file
+        ",
         arguments: "audit file",
-        codes: [0, 1],
+        released_code: 0,
+        current_code: 1,
     },
     Difference {
         reason: "an audit checks a modulus wherever it stands, and in decimal",
-        script: "echo \"web01,$(totient calc \"$(totient nextprime 3^400) * $(totient nextprime 5^300)\")\" > file",
+        script: r#"
+            p=$(totient nextprime 3^400)
+            q=$(totient nextprime 5^300)
+            n=$(totient calc "$p * $q")
+            echo "web01,$n" > file
+        "#,
         arguments: "audit file",
-        codes: [2, 1],
+        released_code: 2,
+        current_code: 1,
     },
     Difference {
         reason: "a modulus with far too many set bits is a finding",
         script: "totient calc --hex '(2^1279-1) * (2^2203-1)' > file",
         arguments: "audit file",
-        codes: [0, 1],
+        released_code: 0,
+        current_code: 1,
     },
     Difference {
         reason: "a finding names the key's comment or its certificate's subject",
         script: "totient pubkey weak --format openssh --comment web01 > file",
         arguments: "audit file",
-        codes: [1, 1],
+        released_code: 1,
+        current_code: 1,
     },
     Difference {
         reason: "a JWK that is written again keeps its alg and its use",
         script: r#"totient convert a --format jwk | sed 's/{/{"alg":"RS512","use":"sig",/' > file"#,
         arguments: "pubkey file --format jwk",
-        codes: [0, 0],
+        released_code: 0,
+        current_code: 0,
     },
     Difference {
         reason: "a DKIM record that is written again keeps its tags",
         script: "totient convert a --format dkim | sed 's/ p=/ t=s; p=/' > file",
         arguments: "convert file --format dkim",
-        codes: [0, 0],
+        released_code: 0,
+        current_code: 0,
     },
     Difference {
         reason: "a subject is printed by RFC 4514",
         script: "totient csr -k a a.example --subject OU=b+CN=a > file",
         arguments: "inspect file",
-        codes: [0, 0],
+        released_code: 0,
+        current_code: 0,
     },
     Difference {
         reason: "a backslash that escapes nothing is refused, not dropped",
         script: "true",
         arguments: r"csr -k a a.example --subject CN=CORP\alice",
-        codes: [0, 2],
+        released_code: 0,
+        current_code: 2,
     },
     Difference {
         reason: "an address in the subject is also an alternative name",
         script: "true",
         arguments: "csr -k a a.example --subject emailAddress=me@a.example",
-        codes: [0, 0],
+        released_code: 0,
+        current_code: 0,
     },
     Difference {
-        reason: "the name of a certificate's file is no host",
+        reason: "the name of a certificate's file is refused as a host name",
         script: "totient cert -k a a.example > file",
         arguments: "csr -k a file",
-        codes: [0, 2],
+        released_code: 0,
+        current_code: 2,
     },
 ];
 
 #[test]
 #[ignore = "it needs release 0.2.0; .ci/run builds that"]
-fn deliberate_differences() {
+fn each_deliberate_difference_exists() {
     let Some(mut comparison) = Comparison::new() else {
         return;
     };
-    comparison
-        .shell
-        .ok("totient keygen --bits 2048 --seed 0a -o a
-                         totient keygen --bits 2048 --seed 0b -o b
-                         totient keygen --bits 1024 --seed 0c -o weak --allow-weak");
+    comparison.shell.ok("
+        totient keygen --bits 2048 --seed 0a -o a
+        totient keygen --bits 2048 --seed 0b -o b
+        totient keygen --bits 1024 --seed 0c -o weak --allow-weak
+    ");
+
     for difference in DIFFERENCES {
         comparison.shell.ok(difference.script);
-        let [released, current] = comparison.run(difference.arguments);
-        if released == current || [released.code, current.code] != difference.codes.map(Some) {
+        let released = comparison.run_released(difference.arguments);
+        let current = comparison.run_current(difference.arguments);
+
+        let is_as_listed = released != current
+            && released.code == Some(difference.released_code)
+            && current.code == Some(difference.current_code);
+        if !is_as_listed {
             comparison.disagree(difference.reason, difference.arguments, &released, &current);
         }
     }
