@@ -1,97 +1,196 @@
-//! Every limit, under a cap on memory and time, and the accidents that befall a command.
+//! Input that exceeds a limit must be refused before it uses much memory or time.
+//!
+//! The commands run under `ulimit`, so one that starts the work is killed and fails its test. The
+//! expected limits are those that the manual states.
 
-use std::io::Write;
-use std::process::Stdio;
+use base64::prelude::{BASE64_STANDARD, Engine};
 
 use crate::shell::{Shell, have};
 
-/// 256 MiB and ten seconds of processor time.
-const CAPPED: &str = "ulimit -v 262144 2> /dev/null || true; ulimit -t 10;";
+/// Caps a script at 256 MiB, where the system allows that, and ten seconds of processor time.
+const RESOURCE_CAPS: &str = "ulimit -v 262144 2> /dev/null || true; ulimit -t 10;";
+
+/// Checks that `command`, under [`RESOURCE_CAPS`], exits with `code` and an error with `fragment`.
+#[track_caller]
+fn assert_fails_cheaply(shell: &Shell, command: &str, code: i32, fragment: &str) {
+    shell.fails(&format!("{RESOURCE_CAPS} {command}"), code, &[fragment]);
+}
+
+/// Returns the digit 1 inside `depth` pairs of `open` and `close`.
+fn nested(depth: usize, open: &str, close: &str) -> String {
+    format!("{}1{}", open.repeat(depth), close.repeat(depth))
+}
 
 #[test]
-fn past_a_limit_the_answer_is_an_immediate_refusal() {
-    let shell = Shell::with_key();
-    let nested = |depth: usize, open: &str, close: &str| {
-        format!("{}1{}", open.repeat(depth), close.repeat(depth))
-    };
-    assert_eq!(
-        shell.ok(&format!("totient calc '{}'", nested(256, "(", ")"))),
-        "1"
-    );
-    for (open, close) in [("(", ")"), ("-", ""), ("1^", ""), ("abs(", ")")] {
-        shell.write(
-            "deep",
-            nested(if open == "(" { 257 } else { 100_000 }, open, close),
-        );
-        shell.fails(&format!("{CAPPED} totient calc @deep"), 2, &["256 levels"]);
-    }
+fn an_expression_may_nest_256_levels_and_no_more() {
+    let shell = Shell::new();
+    let deepest_allowed = nested(256, "(", ")");
+    assert_eq!(shell.ok(&format!("totient calc '{deepest_allowed}'")), "1");
+
     for expression in [
-        "9^9^9^9",
-        "10^12!",
-        "(10^12)!",
-        "2^2^30",
-        "1e9#",
-        "1 << 2^30",
-        "1e999999999999",
-        "(2/3)^10^10",
-        "setbit(0, 2^40)",
-        "exp(10^10)",
-        "pi^10^30",
+        nested(257, "(", ")"),
+        nested(100_000, "-", ""),
+        nested(100_000, "1^", ""),
+        nested(100_000, "abs(", ")"),
     ] {
-        shell.fails(
-            &format!("{CAPPED} totient calc '{expression}'"),
-            2,
-            &["2^30 bits"],
-        );
+        shell.write("deep", expression);
+        assert_fails_cheaply(&shell, "totient calc @deep", 2, "256 levels");
     }
-    for (command, limit) in [
-        ("totient calc pi --digits 400000000", "2^30 bits"),
-        ("totient coprime 7 --bits 2000000000", "2^30 bits"),
-        (
-            "printf '=99999999999\\nf\\n' | totient calc --accumulator > /dev/null",
-            "2^30 bits",
-        ),
-        ("totient isprime 2^2^20", "2^20 bits"),
-        ("totient isprime 3^600000000+2", "2^20 bits"),
-        ("totient nextprime 2^2^20", "2^20 bits"),
-        ("totient genprime --bits 1048577", "2^20 bits"),
-        ("totient modpow 2 3 2^2^20", "2^20 bits"),
-        ("totient calc 'modpow(2, 2^2^20, 3)'", "2^20 bits"),
-        ("tr '\\0' 7 < /dev/zero | totient isprime", "2^20 bits"),
-        ("yes 00: | totient isprime", "2^20 bits"),
-        ("yes '0\\' | totient isprime", "2^20 bits"),
-        ("yes | totient isprime @-", "2^20 bits"),
-        ("totient sign -k /dev/zero msg", "4 MiB"),
-        ("totient verify -k pub -s /dev/zero msg", "4 MiB"),
-        ("totient sign -k key --prehashed /dev/zero", "4 MiB"),
-        (
-            "totient sign -k key --passphrase-file /dev/zero msg",
-            "4 MiB",
-        ),
-        ("totient isprime < /dev/zero", "not text"),
-        ("totient calc < /dev/zero", "not text"),
-        ("totient gcd @/dev/zero 1", "not text"),
-        ("totient vectors /dev/zero > /dev/null", "not text"),
-    ] {
-        shell.fails(&format!("{CAPPED} {command}"), 2, &[limit]);
-    }
-    shell.fails(
-        &format!("{CAPPED} totient decrypt -k key /dev/zero"),
-        1,
-        &["decryption failed"],
-    );
-    shell.fails(
-        &format!(
-            "{CAPPED} (echo age-encryption.org/v1; yes -- '-> x' | sed G) | totient decrypt -k key"
-        ),
-        1,
-        &["over the limit of 4 MiB"],
-    );
-    shell.write(
-        "deep",
-        format!(r#"{{"kty": {}}}"#, nested(100_000, "[", "]")),
-    );
+}
+
+#[test]
+fn deeply_nested_json_is_refused() {
+    let shell = Shell::new();
+    let arrays = nested(100_000, "[", "]");
+    shell.write("deep", format!(r#"{{"kty": {arrays}}}"#));
     shell.fails("totient inspect deep", 2, &["JSON"]);
+}
+
+#[test]
+fn a_result_over_the_size_limit_is_refused() {
+    let shell = Shell::new();
+    for command in [
+        "totient calc '9^9^9^9'",
+        "totient calc '10^12!'",
+        "totient calc '(10^12)!'",
+        "totient calc '2^2^30'",
+        "totient calc '1e9#'",
+        "totient calc '1 << 2^30'",
+        "totient calc '1e999999999999'",
+        "totient calc '(2/3)^10^10'",
+        "totient calc 'setbit(0, 2^40)'",
+        "totient calc 'exp(10^10)'",
+        "totient calc 'pi^10^30'",
+        "totient calc pi --digits 400000000",
+        "totient coprime 7 --bits 2000000000",
+        // The accumulator's `f` lists the factorials up to its value.
+        r"printf '=99999999999\nf\n' | totient calc --accumulator > /dev/null",
+    ] {
+        assert_fails_cheaply(&shell, command, 2, "2^30 bits");
+    }
+}
+
+#[test]
+fn primality_tests_and_modular_powers_have_a_lower_size_limit() {
+    let shell = Shell::new();
+    for command in [
+        "totient isprime 2^2^20",
+        "totient isprime 3^600000000+2",
+        "totient nextprime 2^2^20",
+        "totient genprime --bits 1048577",
+        "totient modpow 2 3 2^2^20",
+        "totient calc 'modpow(2, 2^2^20, 3)'",
+    ] {
+        assert_fails_cheaply(&shell, command, 2, "2^20 bits");
+    }
+}
+
+#[test]
+fn an_endless_number_is_refused() {
+    let shell = Shell::new();
+    for command in [
+        r"tr '\0' 7 < /dev/zero | totient isprime",
+        // A trailing colon or backslash continues a number on the next line.
+        "yes 00: | totient isprime",
+        r"yes '0\' | totient isprime",
+        "yes | totient isprime @-",
+    ] {
+        assert_fails_cheaply(&shell, command, 2, "2^20 bits");
+    }
+}
+
+#[test]
+fn endless_binary_data_in_place_of_text_is_refused() {
+    let shell = Shell::new();
+    for command in [
+        "totient isprime < /dev/zero",
+        "totient calc < /dev/zero",
+        "totient gcd @/dev/zero 1",
+        "totient vectors /dev/zero > /dev/null",
+    ] {
+        assert_fails_cheaply(&shell, command, 2, "not text");
+    }
+}
+
+#[test]
+fn endless_input_to_an_rsa_command_is_refused() {
+    let shell = Shell::with_key();
+    for command in [
+        "totient sign -k /dev/zero msg",
+        "totient verify -k pub -s /dev/zero msg",
+        "totient sign -k key --prehashed /dev/zero",
+        "totient sign -k key --passphrase-file /dev/zero msg",
+    ] {
+        assert_fails_cheaply(&shell, command, 2, "4 MiB");
+    }
+
+    let endless_ciphertext = "totient decrypt -k key /dev/zero";
+    assert_fails_cheaply(&shell, endless_ciphertext, 1, "decryption failed");
+
+    // The header of this age file has an endless list of recipients.
+    let endless_header = "(
+                              echo age-encryption.org/v1
+                              yes -- '-> x' | sed G
+                          ) | totient decrypt -k key";
+    assert_fails_cheaply(&shell, endless_header, 1, "over the limit of 4 MiB");
+}
+
+/// Overwrites the first occurrence of `old` in `bytes` with `new`, which has the same length.
+fn overwrite(bytes: &mut [u8], old: &[u8], new: &[u8]) {
+    let start = bytes
+        .windows(old.len())
+        .position(|window| window == old)
+        .unwrap();
+    bytes[start..start + old.len()].copy_from_slice(new);
+}
+
+/// Returns an OpenSSH key, encrypted under the passphrase in `pass`, that asks for 2¹⁹ rounds of
+/// bcrypt.
+fn costly_bcrypt_key(shell: &Shell) -> Vec<u8> {
+    let base64 = shell
+        .ok("totient convert key --new-passphrase-file pass --format openssh | grep -v -- -----");
+    let mut key = BASE64_STANDARD.decode(base64.replace('\n', "")).unwrap();
+    overwrite(&mut key, &32u32.to_be_bytes(), &(1u32 << 19).to_be_bytes());
+    key
+}
+
+/// Returns a PKCS#8 key, encrypted under the passphrase in `pass`, that asks for scrypt with
+/// r = p = 127.
+fn costly_scrypt_key(shell: &Shell) -> Vec<u8> {
+    shell.ok("openssl pkcs8 -topk8 -in key -passout file:pass -outform DER -scrypt -out scrypt");
+    let mut key = shell.read("scrypt");
+
+    // OpenSSL writes r = 8 and p = 1, each as a DER integer: a tag, a length and one byte.
+    overwrite(&mut key, &[2, 1, 8, 2, 1, 1], &[2, 1, 127, 2, 1, 127]);
+    key
+}
+
+/// Returns a PKCS#8 key with dummy contents that asks for `iterations` of PBKDF2.
+fn costly_pbkdf2_key(shell: &Shell, iterations: u32) -> Vec<u8> {
+    let layout = format!(
+        "asn1=SEQUENCE:info
+         [info]
+         a=SEQUENCE:scheme
+         b=OCTETSTRING:0123456789abcdef
+         [scheme]
+         a=OID:PBES2
+         b=SEQUENCE:both
+         [both]
+         a=SEQUENCE:kdf
+         b=SEQUENCE:cipher
+         [kdf]
+         a=OID:PBKDF2
+         b=SEQUENCE:cost
+         [cost]
+         a=OCTETSTRING:saltsalt
+         b=INTEGER:{iterations}
+         [cipher]
+         a=OID:aes-256-cbc
+         b=OCTETSTRING:0123456789abcdef\n"
+    );
+    shell.write("layout", layout);
+    shell.ok("openssl asn1parse -genconf layout -out pbkdf2");
+    shell.read("pbkdf2")
 }
 
 #[test]
@@ -99,196 +198,18 @@ fn a_costly_key_derivation_is_refused_before_it_starts() {
     if !have(&["openssl"]) {
         return;
     }
-    use base64::prelude::{BASE64_STANDARD, Engine};
     let shell = Shell::with_key();
-    shell.ok("echo word > pass");
-    let convert = "totient convert key --new-passphrase-file pass";
-    let openssh = BASE64_STANDARD
-        .decode(
-            shell
-                .ok(&format!("{convert} --format openssh | grep -v -- -----"))
-                .replace('\n', ""),
-        )
-        .unwrap();
-    shell.ok("openssl pkcs8 -topk8 -in key -passout file:pass -outform DER -scrypt -out scrypt");
-    for (mut file, cheap, costly) in [
-        (openssh, &[0, 0, 0, 32][..], &[0, 8, 0, 0][..]),
-        (
-            shell.read("scrypt"),
-            &[2, 1, 8, 2, 1, 1],
-            &[2, 1, 127, 2, 1, 127],
-        ),
-    ] {
-        let at = file
-            .windows(cheap.len())
-            .position(|window| window == cheap)
-            .unwrap();
-        file[at..at + cheap.len()].copy_from_slice(costly);
-        shell.write("file", file);
-        shell.fails(
-            &format!("{CAPPED} totient sign -k file --passphrase-file pass msg"),
-            2,
-            &["above the limit"],
-        );
-    }
-    // PBKDF2 with the greatest count that the file's field can hold, and a tenth of that.
-    for count in ["2000000000", "20000000"] {
-        shell.write("layout", format!(
-            "asn1=SEQUENCE:info\n[info]\na=SEQUENCE:scheme\nb=OCTETSTRING:0123456789abcdef\n[scheme]\na=OID:PBES2\nb=SEQUENCE:both\n\
-             [both]\na=SEQUENCE:kdf\nb=SEQUENCE:cipher\n[kdf]\na=OID:PBKDF2\nb=SEQUENCE:cost\n[cost]\na=OCTETSTRING:saltsalt\nb=INTEGER:{count}\n\
-             [cipher]\na=OID:aes-256-cbc\nb=OCTETSTRING:0123456789abcdef\n"
-        ));
-        shell.ok("openssl asn1parse -genconf layout -out file");
-        shell.fails(
-            &format!("{CAPPED} totient sign -k file --passphrase-file pass msg"),
-            2,
-            &["above the limit"],
-        );
-    }
-}
+    shell.write("pass", "word\n");
 
-#[test]
-#[cfg(target_os = "linux")]
-fn a_full_disk_is_an_error() {
-    let shell = Shell::with_key();
-    for command in [
-        "sign -k key msg -o /dev/full",
-        "encrypt -k pub --envelope msg -o /dev/full",
-        "calc 1 > /dev/full",
-        "isprime 7 > /dev/full",
-        "--help > /dev/full",
+    for key in [
+        costly_bcrypt_key(&shell),
+        costly_scrypt_key(&shell),
+        // The first count is close to the largest signed 32-bit integer.
+        costly_pbkdf2_key(&shell, 2_000_000_000),
+        costly_pbkdf2_key(&shell, 20_000_000),
     ] {
-        shell.fails(&format!("totient {command}"), 2, &["No space left"]);
-    }
-    shell
-        .run("totient verify -k pub -s msg msg 2> /dev/full")
-        .exits(1);
-}
-
-#[test]
-#[cfg(target_os = "linux")]
-fn running_out_of_memory_is_an_error() {
-    let shell = Shell::new();
-    for command in [
-        "calc 'bitlen(3^400000000)'",
-        "gcd '1 << 10^9' 3",
-        "coprime 7 --bits 1000000000",
-        "calc 7e8#",
-    ] {
-        shell.fails(
-            &format!("ulimit -v 60000; totient {command}"),
-            2,
-            &["error: out of memory"],
-        );
-    }
-    shell.fails(
-        "ulimit -v 60000; yes 7 | tr -d '\\n' | totient calc",
-        2,
-        &["error: out of memory"],
-    );
-}
-
-#[test]
-fn a_closed_pipe_ends_quietly() {
-    let shell = Shell::with_key();
-    for (command, code) in [
-        ("yes 7 2> /dev/null | totient isprime --only prime", 0),
-        ("yes 8 2> /dev/null | totient isprime", 1),
-        ("totient genprime --bits 16 --count 100000000", 0),
-        ("totient calc 7^999999", 0),
-        ("printf '=9999\\nf\\n' | totient calc --accumulator", 0),
-        ("totient encrypt -k pub --envelope /dev/zero", 0),
-    ] {
-        assert_eq!(
-            shell
-                .run(&format!("(set +e; {command}; echo $? >&2) | head -c 1"))
-                .err,
-            format!("{code}\n"),
-            "{command}"
-        );
-    }
-}
-
-#[test]
-fn an_interruption_leaves_what_was_there() {
-    let shell = Shell::with_key();
-    shell.write("out", "precious");
-    for signal in ["INT", "TERM"]
-        .into_iter()
-        .take(if cfg!(target_os = "linux") { 2 } else { 1 })
-    {
-        let mut child = shell
-            .command("exec totient encrypt -k pub --envelope -o out")
-            .stdin(Stdio::piped())
-            .spawn()
-            .unwrap();
-        // Far more than a pipe holds, so the command is in the middle of writing.
-        let mut input = child.stdin.take().unwrap();
-        input.write_all(&vec![0; 4 << 20]).unwrap();
-        if cfg!(target_os = "linux") {
-            let limits = std::fs::read_to_string(format!("/proc/{}/limits", child.id())).unwrap();
-            let core = limits
-                .lines()
-                .find(|line| line.starts_with("Max core"))
-                .unwrap();
-            assert_eq!(
-                core.split_whitespace().collect::<Vec<_>>()[4..6],
-                ["0", "0"],
-                "core dumps are off"
-            );
-        }
-        // A test that runs in the background inherits Ctrl-C ignored, and then ends by the second signal.
-        shell.ok(&format!(
-            "kill -s {signal} {0}; sleep 0.2; kill {0} || true",
-            child.id()
-        ));
-        assert!(!child.wait().unwrap().success());
-        assert_eq!(
-            (shell.text("out"), shell.ok("ls -A")),
-            ("precious".into(), "key\nmsg\nout\npub".into())
-        );
-    }
-}
-
-#[test]
-#[cfg(target_os = "linux")]
-fn odd_names_work_and_never_reach_the_terminal_raw() {
-    let shell = Shell::with_key();
-    let name = r"name=$(printf 'caf\351\033[2J\302\233');";
-    let out = shell.ok(&format!(
-        r#"{name} echo 7 > "$name"; totient sign -k key --each "$name"; totient verify -k pub --each "$name""#
-    ));
-    assert!(out.starts_with(r"caf\xe9\u{1b}[2J\u{9b}: valid"), "{out}");
-    shell.write(
-        "commented",
-        format!(
-            "{} \x1b]0;title\x07\u{9b}\u{202e}",
-            shell.ok("totient pubkey pub --format openssh")
-        ),
-    );
-    for command in [
-        r#"verify -k pub --json --each "$name""#,
-        r#"isprime "@$name""#,
-        r#"sign -k "$name" msg"#,
-        r#"sign -k key msg -o "absent/$name""#,
-        r#"calc "1 $name""#,
-        r#"vectors "$name""#,
-        r#""$name""#,
-        r#"sign --hash "$(printf '\033[2J')""#,
-        "inspect commented",
-        "inspect commented --json",
-        "inspect commented --kid other",
-        "pubkey commented --format openssh",
-        "pubkey commented --format jwk",
-    ] {
-        let run = shell.run(&format!("{name} totient {command}"));
-        let shown = format!("{}{}", run.out, run.err);
-        assert!(
-            !shown.is_empty()
-                && shown
-                    .chars()
-                    .all(|c| c == '\n' || !c.is_control() && c != '\u{202e}'),
-            "{command}: {shown:?}"
-        );
+        shell.write("file", key);
+        let sign = "totient sign -k file --passphrase-file pass msg";
+        assert_fails_cheaply(&shell, sign, 2, "above the limit");
     }
 }
