@@ -3,8 +3,6 @@
 #![cfg(all(feature = "cli", unix))]
 
 mod audit;
-mod audit_accounting;
-mod audit_flags;
 mod calc;
 mod certificates;
 mod converting;
