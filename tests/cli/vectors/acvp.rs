@@ -1,11 +1,50 @@
-//! NIST's ACVP sets, with their published answers and with a module's.
+//! NIST's ACVP vector sets. `prompt.json` has a set's questions and `expectedResults.json` has its
+//! answers. Some sets also have `internalProjection.json`, which holds both.
+//!
+//! The fixtures hold the right answers. The tests change them and check which cases then fail.
 
 use serde_json::{Value, json};
 
-use super::fixtures::{Verdict, fixture, names_in, path, spoiled, verdict};
+use super::fixtures::{
+    Counts, Report, fixture, fixture_names, fixture_path, run_file, run_vectors, wrong_answer,
+};
 use crate::shell::{Shell, saved_forms};
 
-const KEY: &[&str] = &[
+/// A folder of fixtures, `acvp/NAME`.
+struct Set {
+    name: &'static str,
+    cases: u64,
+    /// The JSON members that hold the answer to a case.
+    answer_members: &'static [&'static str],
+}
+
+impl Set {
+    /// Makes a row of [`SETS`].
+    const fn new(name: &'static str, cases: u64, answer_members: &'static [&'static str]) -> Self {
+        Self {
+            name,
+            cases,
+            answer_members,
+        }
+    }
+
+    /// Returns the text of the set's internal projection, if it has one.
+    fn projection(&self) -> Option<String> {
+        let name = format!("acvp/{}/internalProjection.json", self.name);
+        std::fs::read_to_string(fixture_path(&name)).ok()
+    }
+
+    /// Writes the set's questions and answers under their standard names, and returns the answers.
+    fn write_pair(&self, shell: &Shell) -> String {
+        for file in ["prompt.json", "expectedResults.json"] {
+            shell.write(file, fixture(&format!("acvp/{}/{file}", self.name)));
+        }
+        shell.text("expectedResults.json")
+    }
+}
+
+/// The members that answer a case of key generation.
+const KEY_MEMBERS: &[&str] = &[
     "seed",
     "n",
     "p",
@@ -16,218 +55,308 @@ const KEY: &[&str] = &[
     "iqmp",
     "testPassed",
 ];
-/// Each set, with its number of cases and the members that answer them.
-const SETS: [(&str, u64, &[&str]); 10] = [
-    ("sigVer-FIPS186-4", 18, &["testPassed"]),
-    ("sigVer-FIPS186-5", 24, &["testPassed"]),
-    ("sigGen-FIPS186-4", 9, &["signature"]),
-    ("sigGen-FIPS186-5", 12, &["signature"]),
-    ("signaturePrimitive-1.0", 6, &["testPassed", "signature"]),
-    ("signaturePrimitive-2.0", 12, &["testPassed", "signature"]),
-    ("DecryptionPrimitive-1.0", 1, &["testPassed", "plainText"]),
-    ("decryptionPrimitive-Sp800-56Br2", 12, &["testPassed", "pt"]),
-    ("keyGen-FIPS186-4", 12, KEY),
-    ("keyGen-FIPS186-5", 5, KEY),
+
+const SETS: [Set; 10] = [
+    Set::new("sigVer-FIPS186-4", 18, &["testPassed"]),
+    Set::new("sigVer-FIPS186-5", 24, &["testPassed"]),
+    Set::new("sigGen-FIPS186-4", 9, &["signature"]),
+    Set::new("sigGen-FIPS186-5", 12, &["signature"]),
+    Set::new("signaturePrimitive-1.0", 6, &["testPassed", "signature"]),
+    Set::new("signaturePrimitive-2.0", 12, &["testPassed", "signature"]),
+    Set::new("DecryptionPrimitive-1.0", 1, &["testPassed", "plainText"]),
+    Set::new("decryptionPrimitive-Sp800-56Br2", 12, &["testPassed", "pt"]),
+    Set::new("keyGen-FIPS186-4", 12, KEY_MEMBERS),
+    Set::new("keyGen-FIPS186-5", 5, KEY_MEMBERS),
 ];
 
-fn file(set: &str, name: &str) -> Value {
-    serde_json::from_str(&fixture(&format!("acvp/{set}/{name}.json"))).unwrap()
+/// The two ways to run a pair of files: the runner finds the answers itself, or is given them.
+const PAIR_ARGUMENTS: [&str; 2] = ["prompt.json", "prompt.json --answers expectedResults.json"];
+
+/// Returns the questions of the set `name`.
+fn questions_of(name: &str) -> Value {
+    fixture(&format!("acvp/{name}/prompt.json"))
+        .parse()
+        .unwrap()
 }
 
-fn files(set: &str) -> [Value; 2] {
-    ["prompt", "expectedResults"].map(|name| file(set, name))
+/// Returns the answers of the set `name`.
+fn answers_of(name: &str) -> Value {
+    fixture(&format!("acvp/{name}/expectedResults.json"))
+        .parse()
+        .unwrap()
 }
 
+/// Writes the files `questions` and `answers`, and returns the report on those answers.
 #[track_caller]
-fn judge(shell: &Shell, questions: &Value, answers: &Value) -> Verdict {
+fn check_answers(shell: &Shell, questions: &Value, answers: &Value) -> Report {
     shell.write("questions", format!("{questions:#}"));
     shell.write("answers", format!("{answers:#}"));
-    verdict(shell, "questions --answers answers")
+    run_vectors(shell, "questions --answers answers")
 }
 
-/// The first test of the group at `index`.
-fn test(set: &mut Value, index: usize) -> &mut Value {
-    &mut set["testGroups"][index]["tests"][0]
+/// Returns the first case of the test group at index `group`.
+fn first_case(set: &mut Value, group: usize) -> &mut Value {
+    &mut set["testGroups"][group]["tests"][0]
 }
 
+/// Removes the member `name`, which must exist, from `object`.
 fn remove(object: &mut Value, name: &str) {
     object.as_object_mut().unwrap().remove(name).unwrap();
 }
 
-/// For each line of a member among `names`: the `tcId` before it, and the text with that value spoiled.
-fn each_spoiled<'a>(text: &'a str, names: &'a [&str]) -> impl Iterator<Item = (&'a str, String)> {
-    let (mut id, mut end) = ("", 0);
-    text.split_inclusive('\n').filter_map(move |line| {
-        end += line.len();
-        let (name, value) = line.trim().trim_end_matches(',').split_once(": ")?;
-        let [name, value] = [name, value].map(|text| text.trim_matches('"'));
-        id = if name == "tcId" { value } else { id };
-        let start = end - line.len();
-        names.contains(&name).then(|| {
-            (
-                id,
-                [
-                    &text[..start],
-                    &line.replace(value, &spoiled(value)),
-                    &text[end..],
-                ]
-                .concat(),
-            )
-        })
-    })
+/// A copy of a file in which one value is wrong.
+struct Corrupted {
+    text: String,
+    /// The `tcId` of the case with the wrong value.
+    case_id: String,
+}
+
+impl Corrupted {
+    /// Checks that the corrupted case is the only one that failed.
+    #[track_caller]
+    fn assert_is_only_failure(&self, report: &Report, set: &Set) {
+        let failure = report.only_failure();
+        let case = failure["case"].as_str().unwrap();
+        let expected = format!("tcId {}", self.case_id);
+        assert!(
+            case.ends_with(&expected),
+            "{}, {expected}: {failure}",
+            set.name
+        );
+    }
+}
+
+/// Splits a line of indented JSON into a member's name and value, without their quotes.
+fn parse_member(line: &str) -> Option<(&str, &str)> {
+    let (name, value) = line.trim().trim_end_matches(',').split_once(": ")?;
+    Some((name.trim_matches('"'), value.trim_matches('"')))
+}
+
+/// Returns a corrupted copy of the indented JSON `text` for each occurrence of one of `members`.
+fn corrupt_each(text: &str, members: &[&str]) -> Vec<Corrupted> {
+    let mut copies = Vec::new();
+    let mut case_id = "";
+    for (index, line) in text.split_inclusive('\n').enumerate() {
+        let Some((name, value)) = parse_member(line) else {
+            continue;
+        };
+        if name == "tcId" {
+            case_id = value;
+        }
+        if !members.contains(&name) {
+            continue;
+        }
+
+        let wrong_line = line.replace(value, &wrong_answer(value));
+        let mut lines: Vec<_> = text.split_inclusive('\n').collect();
+        lines[index] = &wrong_line;
+        copies.push(Corrupted {
+            text: lines.concat(),
+            case_id: case_id.to_owned(),
+        });
+    }
+    copies
 }
 
 #[test]
-fn one_spoiled_answer_fails_exactly_its_case() {
-    let shell = Shell::new();
-    assert_eq!(names_in("acvp").len(), SETS.len());
-    for (set, cases, members) in SETS {
-        let answers = fixture(&format!("acvp/{set}/expectedResults.json"));
-        shell.write("prompt.json", fixture(&format!("acvp/{set}/prompt.json")));
-        shell.write("expectedResults.json", &answers);
-        let ways = ["prompt.json", "prompt.json --answers expectedResults.json"];
-        ways.iter()
-            .for_each(|way| assert_eq!(verdict(&shell, way).counts, [cases, 0, 0], "{set}"));
+fn every_set_passes_with_its_own_answers() {
+    assert_eq!(fixture_names("acvp").len(), SETS.len());
 
-        // Long keys are slow to make again. A step of 4 still meets each of their 7 members, and each method.
-        let step = if set == "keyGen-FIPS186-5" { 4 } else { 1 };
-        for ((id, text), way) in each_spoiled(&answers, members)
-            .step_by(step)
-            .zip(ways.iter().cycle())
-        {
-            shell.write("expectedResults.json", text);
-            let verdict = verdict(&shell, way);
-            let failure = verdict.only_failure();
-            assert!(
-                failure["case"]
-                    .as_str()
-                    .unwrap()
-                    .ends_with(&format!("tcId {id}")),
-                "{set} {id} {failure}"
-            );
-            assert_eq!(failure["file"], "expectedResults.json");
+    let shell = Shell::new();
+    for set in SETS {
+        set.write_pair(&shell);
+        for arguments in PAIR_ARGUMENTS {
+            let report = run_vectors(&shell, arguments);
+            assert_eq!(report.counts, Counts::all_passed(set.cases), "{}", set.name);
         }
     }
 }
 
 #[test]
-fn a_projection_holds_its_own_answers_and_lends_none() {
+fn one_wrong_answer_fails_exactly_its_case() {
     let shell = Shell::new();
-    for (set, cases, members) in SETS {
-        let Ok(text) =
-            std::fs::read_to_string(path(&format!("acvp/{set}/internalProjection.json")))
-        else {
+    for set in SETS {
+        let answers = set.write_pair(&shell);
+        let copies = corrupt_each(&answers, set.answer_members);
+
+        // The long keys of one set are slow to generate. Taking every fourth copy still covers each
+        // of their seven members and each generation method.
+        let step = if set.name == "keyGen-FIPS186-5" { 4 } else { 1 };
+        for (turn, copy) in copies.iter().step_by(step).enumerate() {
+            shell.write("expectedResults.json", &copy.text);
+            let report = run_vectors(&shell, PAIR_ARGUMENTS[turn % 2]);
+            copy.assert_is_only_failure(&report, &set);
+            assert_eq!(report.only_failure()["file"], "expectedResults.json");
+        }
+    }
+}
+
+#[test]
+fn a_projection_alone_is_checked_against_its_own_answers() {
+    let shell = Shell::new();
+    for set in SETS {
+        let Some(projection) = set.projection() else {
             continue;
         };
-        shell.write("both", &text);
-        assert_eq!(verdict(&shell, "both").counts, [cases, 0, 0]);
-        let (id, changed) = each_spoiled(&text, members).last().unwrap();
-        shell.write("both", changed);
-        assert!(
-            verdict(&shell, "both").only_failure()["case"]
-                .as_str()
-                .unwrap()
-                .ends_with(&format!("tcId {id}"))
-        );
+        let report = run_file(&shell, &projection);
+        assert_eq!(report.counts, Counts::all_passed(set.cases), "{}", set.name);
 
-        let mut answers = file(set, "expectedResults");
-        *test(&mut answers, 0) = json!({ "tcId": 1 });
-        let verdict = judge(&shell, &file(set, "internalProjection"), &answers);
+        let copy = corrupt_each(&projection, set.answer_members).pop().unwrap();
+        let report = run_file(&shell, &copy.text);
+        copy.assert_is_only_failure(&report, &set);
+    }
+}
+
+#[test]
+fn the_answers_in_a_projection_do_not_fill_a_gap_in_a_modules_answers() {
+    let shell = Shell::new();
+    for set in SETS {
+        let Some(projection) = set.projection() else {
+            continue;
+        };
+        let mut answers = answers_of(set.name);
+        *first_case(&mut answers, 0) = json!({ "tcId": 1 });
+
+        let report = check_answers(&shell, &projection.parse().unwrap(), &answers);
         assert_eq!(
-            verdict.only_failure()["case"],
+            report.only_failure()["case"],
             "vsId 0, tgId 1, tcId 1",
-            "{set}"
+            "{}",
+            set.name
         );
     }
 }
 
 #[test]
-fn answers_that_are_missing_repeated_or_unasked_fail() {
-    let (shell, [questions, mut answers]) = (Shell::new(), files("sigVer-FIPS186-4"));
-    let repeated = test(&mut answers, 1).clone();
-    answers["testGroups"][1]["tests"]
-        .as_array_mut()
-        .unwrap()
-        .push(repeated);
-    test(&mut answers, 0)["tcId"] = 99.into();
-    let verdict = judge(&shell, &questions, &answers);
-    assert_eq!(verdict.counts, [17, 3, 0]);
-    let named = |i: usize| {
-        ["file", "case", "actual"].map(|name| verdict.report["failures"][i][name].as_str().unwrap())
-    };
-    assert_eq!(named(0), ["questions", "vsId 0, tgId 1, tcId 1", "none"]);
-    assert_eq!(
-        named(1),
-        ["answers", "vsId 0, tgId 1, tcId 99", "an answer"]
-    );
-    assert_eq!(named(2), ["answers", "vsId 0, tgId 2, tcId 3", "an answer"]);
+fn missing_unrequested_and_repeated_answers_fail() {
+    let questions = questions_of("sigVer-FIPS186-4");
+    let mut answers = answers_of("sigVer-FIPS186-4");
 
-    let [_, mut answers] = files("sigVer-FIPS186-4");
-    answers["vsId"] = 1.into();
-    assert_eq!(judge(&shell, &questions, &answers).counts, [0, 36, 0]);
-    remove(&mut answers, "vsId");
-    assert_eq!(judge(&shell, &questions, &answers).counts, [18, 0, 0]);
-    let verdict = &mut test(&mut answers, 0)["testPassed"];
-    *verdict = format!("{verdict}ish").into();
-    assert_eq!(
-        judge(&shell, &questions, &answers).complaints(),
-        ["testPassed: true or false"]
-    );
+    // Renumbering an answer leaves case 1 unanswered, and answers a case that does not exist.
+    first_case(&mut answers, 0)["tcId"] = json!(99);
+    let repeated = first_case(&mut answers, 1).clone();
+    let second_group = answers["testGroups"][1]["tests"].as_array_mut().unwrap();
+    second_group.push(repeated);
+
+    let report = check_answers(&Shell::new(), &questions, &answers);
+    assert_eq!(report.counts, Counts::passed_and_failed(17, 3));
+
+    let expected = [
+        ("questions", "vsId 0, tgId 1, tcId 1", "none"),
+        ("answers", "vsId 0, tgId 1, tcId 99", "an answer"),
+        ("answers", "vsId 0, tgId 2, tcId 3", "an answer"),
+    ];
+    for (index, (file, case, actual)) in expected.into_iter().enumerate() {
+        let failure = &report.json["failures"][index];
+        assert_eq!(failure["file"], file);
+        assert_eq!(failure["case"], case);
+        assert_eq!(failure["actual"], actual);
+    }
 }
 
 #[test]
-fn an_answer_cannot_change_its_question() {
-    let (shell, [mut questions, mut answers]) = (Shell::new(), files("sigGen-FIPS186-5"));
-    questions["testGroups"][3]["saltLen"] = 47.into();
-    questions["testGroups"][4]["modulo"] = 3072.into();
-    for (name, value) in [
-        ("saltLen", json!(48)),
-        ("modulo", json!(2048)),
-        ("conformance", json!("SP800-106")),
-    ] {
-        test(&mut answers, 3)[name] = value.clone();
-        test(&mut answers, 4)[name] = value;
+fn answers_may_omit_the_set_id_but_not_give_another() {
+    let shell = Shell::new();
+    let questions = questions_of("sigVer-FIPS186-4");
+    let mut answers = answers_of("sigVer-FIPS186-4");
+
+    // All 18 questions are unanswered, and all 18 answers are unrequested.
+    answers["vsId"] = json!(1);
+    let report = check_answers(&shell, &questions, &answers);
+    assert_eq!(report.counts, Counts::passed_and_failed(0, 36));
+
+    remove(&mut answers, "vsId");
+    let report = check_answers(&shell, &questions, &answers);
+    assert_eq!(report.counts, Counts::all_passed(18));
+}
+
+#[test]
+fn a_verdict_that_only_starts_with_true_or_false_fails() {
+    let questions = questions_of("sigVer-FIPS186-4");
+    let mut answers = answers_of("sigVer-FIPS186-4");
+    remove(&mut answers, "vsId");
+    let verdict = &mut first_case(&mut answers, 0)["testPassed"];
+    *verdict = json!(format!("{verdict}ish"));
+
+    let report = check_answers(&Shell::new(), &questions, &answers);
+    assert_eq!(report.failure_summaries(), ["testPassed: true or false"]);
+}
+
+#[test]
+fn an_answer_cannot_override_the_parameters_of_its_question() {
+    let mut questions = questions_of("sigGen-FIPS186-5");
+    let mut answers = answers_of("sigGen-FIPS186-5");
+
+    // The questions ask for a salt length and a key size that the signatures do not have.
+    questions["testGroups"][3]["saltLen"] = json!(47);
+    questions["testGroups"][4]["modulo"] = json!(3072);
+
+    // The answers state values that fit, and a `conformance` that would have the cases skipped.
+    for group in [3, 4] {
+        let answer = first_case(&mut answers, group);
+        answer["saltLen"] = json!(48);
+        answer["modulo"] = json!(2048);
+        answer["conformance"] = json!("SP800-106");
     }
+
+    // An incomplete key must fail too, and not be skipped.
     remove(&mut answers["testGroups"][5], "e");
+
+    let report = check_answers(&Shell::new(), &questions, &answers);
     assert_eq!(
-        judge(&shell, &questions, &answers).complaints(),
+        report.failure_summaries(),
         [
             "signature: a signature with a salt of 47 bytes",
             "n: a modulus of 3072 bits",
             "e: a value"
         ]
     );
+}
+
+#[test]
+fn a_decryption_answer_must_give_its_public_exponent() {
+    let mut questions = questions_of("DecryptionPrimitive-1.0");
+    let mut answers = answers_of("DecryptionPrimitive-1.0");
 
     // With d = 1 and no e, any ciphertext would be its own plaintext.
-    let [mut questions, mut answers] = files("DecryptionPrimitive-1.0");
-    let honest = answers.clone();
-    let first = &mut test(&mut answers, 0)["resultsArray"][0];
-    (first["d"], first["plainText"]) = (
-        "01".into(),
-        test(&mut questions, 0)["resultsArray"][0]["cipherText"].clone(),
-    );
-    remove(first, "e");
+    let ciphertext = &first_case(&mut questions, 0)["resultsArray"][0]["cipherText"];
+    let answer = &mut first_case(&mut answers, 0)["resultsArray"][0];
+    answer["d"] = json!("01");
+    answer["plainText"] = ciphertext.clone();
+    remove(answer, "e");
+
+    let report = check_answers(&Shell::new(), &questions, &answers);
+    assert_eq!(report.failure_summaries(), ["e: a value"]);
+}
+
+#[test]
+fn a_decryption_answer_must_have_the_requested_number_of_failing_cases() {
+    let mut questions = questions_of("DecryptionPrimitive-1.0");
+    let answers = answers_of("DecryptionPrimitive-1.0");
+    questions["testGroups"][0]["totalFailingCases"] = json!(2);
+
+    let report = check_answers(&Shell::new(), &questions, &answers);
     assert_eq!(
-        judge(&shell, &questions, &answers).complaints(),
-        ["e: a value"]
-    );
-    questions["testGroups"][0]["totalFailingCases"] = 2.into();
-    assert_eq!(
-        judge(&shell, &questions, &honest).complaints(),
+        report.failure_summaries(),
         ["resultsArray: 2 ciphertexts out of range"]
     );
 }
 
 #[test]
-fn a_modules_key_must_meet_every_condition() {
-    let (shell, [mut questions, mut answers]) = (Shell::new(), files("keyGen-FIPS186-5"));
-    remove(test(&mut answers, 0), "seed");
-    questions["testGroups"][1]["pMod8"] = 7.into();
-    remove(test(&mut answers, 2), "iqmp");
-    questions["testGroups"][3]["keyFormat"] = "standard".into();
-    test(&mut answers, 4)["bitlens"][0] = 140.into();
+fn a_generated_key_must_meet_every_condition() {
+    let mut questions = questions_of("keyGen-FIPS186-5");
+    let mut answers = answers_of("keyGen-FIPS186-5");
+
+    // Each line breaks one group, and gives the failure in the same position below.
+    remove(first_case(&mut answers, 0), "seed");
+    questions["testGroups"][1]["pMod8"] = json!(7);
+    remove(first_case(&mut answers, 2), "iqmp");
+    questions["testGroups"][3]["keyFormat"] = json!("standard");
+    first_case(&mut answers, 4)["bitlens"][0] = json!(140);
+
+    let report = check_answers(&Shell::new(), &questions, &answers);
     assert_eq!(
-        judge(&shell, &questions, &answers).complaints(),
+        report.failure_summaries(),
         [
             "seed: a value",
             "p: a prime that is 7 modulo 8",
@@ -238,78 +367,107 @@ fn a_modules_key_must_meet_every_condition() {
     );
 }
 
-#[test]
-fn what_cannot_be_replayed_is_checked_in_part_and_said() {
-    let (shell, [mut questions, answers]) = (Shell::new(), files("keyGen-FIPS186-4"));
+/// Returns questions on key generation in which the group at index 3 does not name its hash, so
+/// that its primes cannot be generated again.
+fn key_questions_without_a_hash() -> Value {
+    let mut questions = questions_of("keyGen-FIPS186-4");
     remove(&mut questions["testGroups"][3], "hashAlg");
-    let verdict = judge(&shell, &questions, &answers);
-    assert_eq!(
-        (
-            verdict.counts,
-            verdict.report["partial"].as_array().unwrap().len()
-        ),
-        ([12, 0, 0], 2)
-    );
-    let run = shell
-        .run("totient vectors questions --answers answers --strict")
-        .exits(0);
-    run.says(&[
-        "as they are random; checked that p and q are prime",
-        "as it has no field hashAlg; checked",
-    ]);
+    questions
+}
 
-    let mut answers = answers;
-    let elsewhere = spoiled(test(&mut answers, 3)["xP"].as_str().unwrap());
-    [&mut questions, &mut answers]
-        .into_iter()
-        .for_each(|set| test(set, 3)["xP"] = elsewhere.clone().into());
+#[test]
+fn a_key_that_cannot_be_regenerated_passes_with_a_note_even_when_strict() {
+    let shell = Shell::new();
+    let questions = key_questions_without_a_hash();
+    let answers = answers_of("keyGen-FIPS186-4");
+
+    // There is one note for the missing hash, and one for the keys whose primes are random.
+    let report = check_answers(&shell, &questions, &answers);
+    assert_eq!(report.counts, Counts::all_passed(12));
+    assert_eq!(report.json["partial"].as_array().unwrap().len(), 2);
+
+    shell
+        .run("totient vectors questions --answers answers --strict")
+        .exits(0)
+        .says(&[
+            "as they are random; checked that p and q are prime",
+            "as it has no field hashAlg; checked",
+        ]);
+}
+
+#[test]
+fn a_key_that_cannot_be_regenerated_must_still_fit_its_start_value() {
+    let mut questions = key_questions_without_a_hash();
+    let mut answers = answers_of("keyGen-FIPS186-4");
+
+    // The search for p starts at `xP`. A change in an early digit moves `xP` far from p.
+    let distant_start = wrong_answer(first_case(&mut answers, 3)["xP"].as_str().unwrap());
+    first_case(&mut questions, 3)["xP"] = json!(distant_start);
+    first_case(&mut answers, 3)["xP"] = json!(distant_start);
+
+    let report = check_answers(&Shell::new(), &questions, &answers);
     assert_eq!(
-        judge(&shell, &questions, &answers).complaints(),
+        report.failure_summaries(),
         ["p: a prime that the search from xP can reach"]
     );
 }
 
 #[test]
-fn sets_come_in_arrays_beside_other_things() {
+fn sets_may_come_in_arrays_in_any_order_and_among_other_objects() {
     let shell = Shell::new();
-    let ([mut first, mut first_answers], [mut second, second_answers]) =
-        (files("sigGen-FIPS186-4"), files("signaturePrimitive-1.0"));
-    (first["vsId"], first_answers["vsId"], second["mode"]) =
-        (5.into(), 5.into(), "SignaturePrimitive".into());
-    first["testGroups"][0]["conformance"] = "SP800-106".into();
-    remove(test(&mut second, 0), "e");
-    let aes = json!({ "vsId": 9, "algorithm": "ACVP-AES-ECB", "testGroups": [{ "tgId": 1, "tests": [{ "tcId": 1 }] }] });
-    let questions =
-        json!([{ "url": "/", "vectorSetUrls": ["/5"], "time": "" }, first, aes, second]);
-    let answers = json!([{ "acvVersion": "1.0" }, second_answers, first_answers]);
-    let report = judge(&shell, &questions, &answers).report;
-    let reasons = [0, 1].map(|i| report["skips"][i]["reason"].as_str().unwrap());
-    assert!(
-        reasons[0].contains("randomised hashing") && reasons[1].contains("not RSA"),
-        "{report}"
-    );
 
-    // The form with a comment before it is no JSON.
+    // The first group of this set asks for randomised hashing, so its one case is skipped.
+    let mut signing = questions_of("sigGen-FIPS186-4");
+    let mut signing_answers = answers_of("sigGen-FIPS186-4");
+    signing["vsId"] = json!(5);
+    signing_answers["vsId"] = json!(5);
+    signing["testGroups"][0]["conformance"] = json!("SP800-106");
+
+    // Neither the letter case of the mode nor a missing e stops this set from running.
+    let mut primitive = questions_of("signaturePrimitive-1.0");
+    let primitive_answers = answers_of("signaturePrimitive-1.0");
+    primitive["mode"] = json!("SignaturePrimitive");
+    remove(first_case(&mut primitive, 0), "e");
+
+    let aes = json!({
+        "vsId": 9,
+        "algorithm": "ACVP-AES-ECB",
+        "testGroups": [{ "tgId": 1, "tests": [{ "tcId": 1 }] }],
+    });
+    let session = json!({ "url": "/", "vectorSetUrls": ["/5"], "time": "" });
+    let questions = json!([session, signing, aes, primitive]);
+    let answers = json!([{ "acvVersion": "1.0" }, primitive_answers, signing_answers]);
+
+    let report = check_answers(&shell, &questions, &answers).json;
+    let reasons = [0, 1].map(|index| report["skips"][index]["reason"].as_str().unwrap());
+    assert!(reasons[0].contains("randomised hashing"), "{report}");
+    assert!(reasons[1].contains("not RSA"), "{report}");
+
+    // The questions are read however they were saved, and also with escaped slashes.
     let text = format!("{questions:#}").replace('/', "\\/");
-    for content in saved_forms(&text)
-        .into_iter()
-        .filter(|content| !content.starts_with(b"#"))
-    {
+    for content in saved_forms(&text) {
+        // One form starts with a comment, which JSON does not allow.
+        if content.starts_with(b"#") {
+            continue;
+        }
         shell.write("questions", content);
-        assert_eq!(
-            verdict(&shell, "questions --answers answers").counts,
-            [14, 0, 2]
-        );
+        let report = run_vectors(&shell, "questions --answers answers");
+        assert_eq!(report.counts, Counts::passed_and_skipped(14, 2));
     }
 }
 
 #[test]
-fn a_file_that_gives_no_verdict_says_why() {
-    let (shell, [questions, answers]) = (Shell::new(), files("sigVer-FIPS186-4"));
-    judge(&shell, &questions, &answers);
+fn files_that_cannot_be_run_together_get_an_error_and_a_hint() {
+    let shell = Shell::new();
+
+    // This writes `questions` and `answers`, and shows that they can be run.
+    let name = "sigVer-FIPS186-4";
+    check_answers(&shell, &questions_of(name), &answers_of(name));
+    shell.ok("head -n 30 answers > cut");
     shell.write("req", fixture("cavp/SigVer15.req"));
-    shell.ok("head -n 30 answers > cut; printf 'Sum = 3\nA = 1\nB = 2\n' > sums");
-    for (arguments, words) in [
+    shell.write("sums", "Sum = 3\nA = 1\nB = 2\n");
+
+    for (arguments, reason) in [
         ("questions", "questions has questions and no answers"),
         ("req", "req has questions and no answers"),
         ("answers", "answers has answers and no questions"),
@@ -332,15 +490,24 @@ fn a_file_that_gives_no_verdict_says_why() {
         shell
             .run(&format!("totient vectors {arguments}"))
             .exits(2)
-            .says(&[words, "\nhint: "]);
+            .says(&[reason, "\nhint: "]);
     }
-    // Either file of a pair leads to both, once.
-    shell.ok("mkdir set; cp questions set/prompt.json; cp answers set/expectedResults.json");
+}
+
+#[test]
+fn a_pair_of_files_runs_once_whichever_of_them_is_named() {
+    let shell = Shell::new();
+    let questions = questions_of("sigVer-FIPS186-4");
+    let answers = answers_of("sigVer-FIPS186-4");
+    shell.ok("mkdir set");
+    shell.write("set/prompt.json", format!("{questions:#}"));
+    shell.write("set/expectedResults.json", format!("{answers:#}"));
+
     for paths in ["set", "set/*", "set/expectedResults.json"] {
+        let out = shell.ok(&format!("totient vectors {paths}"));
         assert!(
-            shell
-                .ok(&format!("totient vectors {paths}"))
-                .ends_with("total: 18 passed, 0 failed, 0 skipped")
+            out.ends_with("total: 18 passed, 0 failed, 0 skipped"),
+            "{out}"
         );
     }
 }

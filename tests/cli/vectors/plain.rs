@@ -1,35 +1,39 @@
-//! Our own format, BoringSSL's and RSA Laboratories'.
+//! The built-in cases, and the text formats of BoringSSL (`Name = value`) and RSA Laboratories.
+//!
+//! `vectors/generate.py` makes the built-in cases. The tests change them, or rewrite them in other
+//! formats, and check that the outcome changes only when it should.
 
-use super::fixtures::{fixture, verdict};
+use super::fixtures::{Counts, change_digit, fixture, run_file};
 use crate::operands::KERNELS;
 use crate::shell::{Shell, saved_forms};
 
 const ARITHMETIC: &str = include_str!("../../../vectors/arithmetic.txt");
 const RSA: &str = include_str!("../../../vectors/rsa.txt");
 
-/// The value of the first field called `name` at or after `text`'s start.
+/// Returns the byte offset of the value of the first field called `name` in `text`.
+fn value_offset(text: &str, name: &str) -> usize {
+    let label = format!("\n{name} = ");
+    text.find(&label).unwrap() + label.len()
+}
+
+/// Returns the value of the first field called `name` in `text`.
 fn field<'a>(text: &'a str, name: &str) -> &'a str {
-    text.split_once(&format!("\n{name} = "))
-        .unwrap()
-        .1
-        .lines()
-        .next()
-        .unwrap()
+    text[value_offset(text, name)..].lines().next().unwrap()
 }
 
 #[test]
 fn the_built_in_cases_pass_on_every_kernel() {
     let shell = Shell::new();
     for kernel in KERNELS {
-        let out = shell.ok(&format!(
+        let totals = shell.ok(&format!(
             "TOTIENT_KERNEL={kernel} totient vectors --json | tail -n 1"
         ));
-        assert_eq!(out, r#"{"failed":0,"passed":282,"skipped":0}"#);
+        assert_eq!(totals, r#"{"failed":0,"passed":282,"skipped":0}"#);
     }
 }
 
 #[test]
-fn one_changed_digit_fails_the_run() {
+fn one_changed_digit_fails_its_case_and_shows_both_values() {
     let shell = Shell::new();
     for (text, name) in [
         (ARITHMETIC, "Product"),
@@ -37,115 +41,157 @@ fn one_changed_digit_fails_the_run() {
         (RSA, "S"),
         (RSA, "CT"),
     ] {
-        let at =
-            text.find(&format!("\n{name} = ")).unwrap() + name.len() + 3 + field(text, name).len();
-        let changed = format!(
-            "{}{}{}",
-            &text[..at],
-            if &text[at..=at] == "7" { 8 } else { 7 },
-            &text[at + 1..]
-        );
+        let right = field(text, name);
+        let last_digit = value_offset(text, name) + right.len() - 1;
+        let changed = change_digit(text, last_digit);
         shell.write("file", &changed);
+
         let out = shell.run("totient vectors file").exits(1).out;
-        let (line, expected) = (text[..at].lines().count(), field(&changed, name));
-        assert!(
-            out.starts_with(&format!(
-                "file:{line}: FAILED {name}\n  expected {expected}\n  actual   {}\n",
-                field(text, name)
-            )),
-            "{out}"
-        );
-        assert!(out.contains(" 1 failed, 0 skipped"));
+
+        let line = text[..last_digit].lines().count();
+        let wrong = field(&changed, name);
+        let failure =
+            format!("file:{line}: FAILED {name}\n  expected {wrong}\n  actual   {right}\n");
+        assert!(out.starts_with(&failure), "{out}");
+        assert!(out.contains(" 1 failed, 0 skipped"), "{out}");
     }
-    shell.write(
-        "file",
-        "Candidate = 155\nBases = 2\nFails = fermat\n\nSum = 3\nA = 1\nB = two\n",
-    );
+}
+
+#[test]
+fn a_wrong_primality_verdict_and_an_unreadable_value_both_fail() {
+    let shell = Shell::new();
+
+    // 0x155 is 341, which does pass Fermat's test to base 2.
+    let wrong_verdict = "Candidate = 155\nBases = 2\nFails = fermat\n";
+    let unreadable_value = "Sum = 3\nA = 1\nB = two\n";
+    shell.write("file", format!("{wrong_verdict}\n{unreadable_value}"));
+
+    let out = shell.run("totient vectors file").exits(1).out;
     assert!(
-        shell
-            .run("totient vectors file")
-            .exits(1)
-            .out
-            .ends_with("total: 0 passed, 2 failed, 0 skipped\n")
+        out.ends_with("total: 0 passed, 2 failed, 0 skipped\n"),
+        "{out}"
     );
 }
 
-#[test]
-fn each_format_in_every_text_form() {
+/// Checks that the one case in `text` passes however the file was saved, and that the case fails
+/// once `right` is replaced by `wrong`.
+#[track_caller]
+fn assert_case_is_checked(text: &str, right: &str, wrong: &str) {
     let shell = Shell::new();
-    let [n, e, d, message, signature] = ["n", "e", "d", "Msg", "S"].map(|name| field(RSA, name));
-    let spaced = |hex: &str| {
-        let bytes: Vec<_> = hex
-            .as_bytes()
-            .rchunks(2)
-            .rev()
-            .map(|pair| String::from_utf8_lossy(pair))
-            .collect();
-        bytes
-            .chunks(16)
-            .map(|line| line.join(" "))
-            .collect::<Vec<_>>()
-            .join(" \n")
-    };
-    let labelled = [
-        ("Modulus", n),
-        ("Public exponent", e),
-        ("Exponent", d),
-        ("Message to be signed", message),
-        ("Signature", signature),
-    ];
-    for text in [
-        "# Sums\n\nSum = -1\nA = -a\nB = 9\n".to_owned(),
-        format!(
-            "# CAVS\n\n[mod = 1281]\n\nn = {n}\n\nSHAAlg = SHA1\ne = {e}\nd = 0\nMsg = {message}\nS = {signature}\nResult = P\n"
-        ),
-        labelled
-            .map(|(label, hex)| format!("# {label}: \n{}\n\n", spaced(hex)))
-            .concat(),
-    ] {
-        for content in saved_forms(&text) {
-            shell.write("file", content);
-            assert_eq!(
-                shell.ok("totient vectors file | tail -n 1"),
-                "total: 1 passed, 0 failed, 0 skipped"
-            );
-        }
-        let spoiled = text
-            .replace("Sum = -1", "Sum = 1")
-            .replace(message, "00")
-            .replace(&spaced(message), "00");
-        shell.write("file", spoiled);
-        assert_eq!(verdict(&shell, "file").counts, [0, 1, 0]);
+    for content in saved_forms(text) {
+        shell.write("file", content);
+        let total = shell.ok("totient vectors file | tail -n 1");
+        assert_eq!(total, "total: 1 passed, 0 failed, 0 skipped");
     }
+
+    let report = run_file(&shell, text.replace(right, wrong));
+    assert_eq!(report.counts, Counts::passed_and_failed(0, 1));
 }
 
 #[test]
-fn what_cannot_be_run_is_never_counted_as_passed() {
+fn boringssls_format_is_read_however_it_was_saved() {
+    assert_case_is_checked("# Sums\n\nSum = -1\nA = -a\nB = 9\n", "Sum = -1", "Sum = 1");
+}
+
+#[test]
+fn the_cavp_format_is_read_however_it_was_saved() {
+    let [n, e, message, signature] = ["n", "e", "Msg", "S"].map(|name| field(RSA, name));
+    let text = format!(
+        "# CAVS\n\n\
+         [mod = 1281]\n\n\
+         n = {n}\n\n\
+         SHAAlg = SHA1\n\
+         e = {e}\n\
+         d = 0\n\
+         Msg = {message}\n\
+         S = {signature}\n\
+         Result = P\n"
+    );
+    assert_case_is_checked(&text, message, "00");
+}
+
+/// Lays out `hex` as RSA Laboratories' files do: 16 bytes on a line, with spaces between them.
+fn spaced_bytes(hex: &str) -> String {
+    // Pairs are taken from the end, in case the number of digits is odd.
+    let bytes: Vec<_> = hex
+        .as_bytes()
+        .rchunks(2)
+        .rev()
+        .map(|pair| str::from_utf8(pair).unwrap())
+        .collect();
+    let lines: Vec<_> = bytes.chunks(16).map(|line| line.join(" ")).collect();
+    lines.join(" \n")
+}
+
+#[test]
+fn rsa_laboratories_format_is_read_however_it_was_saved() {
+    let mut text = String::new();
+    for (label, name) in [
+        ("Modulus", "n"),
+        ("Public exponent", "e"),
+        ("Exponent", "d"),
+        ("Message to be signed", "Msg"),
+        ("Signature", "S"),
+    ] {
+        text += &format!("# {label}: \n{}\n\n", spaced_bytes(field(RSA, name)));
+    }
+    assert_case_is_checked(&text, &spaced_bytes(field(RSA, "Msg")), "00");
+}
+
+/// Returns a shell with a folder `all`. It holds the text file `notes`, and in `deeper/some` one
+/// case that passes, one of an unknown kind and one that lacks a field.
+fn shell_with_mixed_folder() -> Shell {
     let shell = Shell::new();
-    shell.ok("mkdir -p all/deeper none; echo hello > all/notes; cp all/notes none");
+    shell.ok("mkdir -p all/deeper");
+    shell.write("all/notes", "hello\n");
     shell.write(
         "all/deeper/some",
-        "Sum = 3\nA = 1\nB = 2\n\nModSqrt = 1\nA = 1\nP = 3\n\nSum = 3\nA = 1\n",
+        "Sum = 3\nA = 1\nB = 2\n\n\
+         ModSqrt = 1\nA = 1\nP = 3\n\n\
+         Sum = 3\nA = 1\n",
     );
-    let out = shell
+    shell
+}
+
+#[test]
+fn cases_and_files_that_cannot_be_run_are_reported_and_not_counted_as_passed() {
+    let out = shell_with_mixed_folder()
         .run("totient vectors all")
         .exits(0)
         .says(&["all/notes", "passed over"])
         .out;
     assert!(
-        out.contains(":5: skipped 1 like this: no check is known")
-            && out.contains("no field B")
-            && out.ends_with("1 passed, 0 failed, 2 skipped\n")
+        out.contains(":5: skipped 1 like this: no check is known"),
+        "{out}"
     );
-    shell
+    assert!(out.contains("no field B"), "{out}");
+    assert!(out.ends_with("1 passed, 0 failed, 2 skipped\n"), "{out}");
+}
+
+#[test]
+fn a_named_file_of_unknown_format_is_an_error() {
+    shell_with_mixed_folder()
         .run("totient vectors all/notes all/deeper")
         .exits(2)
         .says(&["all/notes is in no known"]);
+}
+
+#[test]
+fn a_folder_with_no_cases_is_an_error() {
+    let shell = Shell::new();
+    shell.ok("mkdir none");
+    shell.write("none/notes", "hello\n");
     shell
         .run("totient vectors none")
         .exits(2)
         .says(&["no case was checked"]);
-    for (head, hash, reason) in [
+}
+
+#[test]
+fn a_signature_with_an_unsupported_hash_is_skipped_and_not_counted_as_rejected() {
+    let shell = Shell::new();
+    let n = field(RSA, "n");
+    for (header, hash, reason) in [
         ("", "MD4", "hash MD4"),
         (
             "# SigVer X9.31",
@@ -153,39 +199,36 @@ fn what_cannot_be_run_is_never_counted_as_passed() {
             "X9.31 signature with SHA3-256",
         ),
     ] {
-        shell.write(
-            "file",
-            format!(
-                "{head}\nn = {}\ne = 3\nSHAAlg = {hash}\nMsg = 00\nS = 00\nResult = F\n",
-                field(RSA, "n")
-            ),
-        );
-        assert!(
-            shell
-                .run("totient vectors file")
-                .exits(2)
-                .out
-                .contains(reason)
-        );
+        let case =
+            format!("{header}\nn = {n}\ne = 3\nSHAAlg = {hash}\nMsg = 00\nS = 00\nResult = F\n");
+        shell.write("file", case);
+
+        let out = shell.run("totient vectors file").exits(2).out;
+        assert!(out.contains(reason), "{out}");
     }
 }
 
 #[test]
-fn miller_rabin_witnesses() {
-    let (shell, text) = (Shell::new(), fixture("witnesses.txt"));
-    shell.write("file", &text);
-    assert_eq!(verdict(&shell, "file").counts, [33, 0, 0]);
+fn miller_rabin_cases_pass_only_with_the_right_verdict() {
+    let shell = Shell::new();
+    let text = fixture("witnesses.txt");
+    assert_eq!(run_file(&shell, &text).counts, Counts::all_passed(33));
+
     for (right, wrong) in [
         ("PossiblyPrime", "Composite"),
         ("Composite", "PossiblyPrime"),
     ] {
-        shell.write("file", text.replacen(right, wrong, 1));
         let line = text[..text.find(right).unwrap()].lines().count();
-        assert_eq!(verdict(&shell, "file").only_failure()["line"], line);
+        let report = run_file(&shell, text.replacen(right, wrong, 1));
+        assert_eq!(report.only_failure()["line"], line);
     }
-    shell.write(
-        "file",
-        "Result = PossiblyPrime\nW = 9\nB = 9\n\nResult = Composite\nW = 8\nB = 3\n",
-    );
-    assert_eq!(verdict(&shell, "file").counts, [0, 0, 2]);
+}
+
+#[test]
+fn miller_rabin_cases_with_unusable_operands_are_skipped() {
+    // The first base is as large as its candidate, and the second candidate is even.
+    let text = "Result = PossiblyPrime\nW = 9\nB = 9\n\n\
+                Result = Composite\nW = 8\nB = 3\n";
+    let report = run_file(&Shell::new(), text);
+    assert_eq!(report.counts, Counts::passed_and_skipped(0, 2));
 }
