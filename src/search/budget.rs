@@ -14,8 +14,8 @@ const BUDGET_PER_BYTE: usize = 8;
 
 /// The cost of keeping one item, roughly its size in bytes.
 const ITEM_COST: usize = 512;
-/// The cost of an unlisted item. It is higher, so that the two accounts together keep less than
-/// twice the memory.
+/// The cost of an unlisted item. It is higher, so that the spare account can keep only a quarter as
+/// many items as the main one, and adds little to the peak of memory.
 const UNLISTED_ITEM_COST: usize = 4 * ITEM_COST;
 /// The cost of keeping one leftover, roughly its size in bytes.
 pub(super) const LEFTOVER_COST: usize = 128;
@@ -28,8 +28,9 @@ pub(crate) struct TooTangledError;
 
 /// What a search may still spend, in two accounts that start equal.
 ///
-/// Listed items are paid for from the main account, and all else from the spare one. So a tangled
-/// comment cannot make the keys beside it unreadable.
+/// The main account pays for the search for listed items. The spare one pays for the parts that can
+/// give only unlisted items and leftovers. So a tangled comment cannot make the keys beside it
+/// unreadable.
 pub(super) struct Budget {
     main: usize,
     spare: usize,

@@ -1,7 +1,8 @@
 //! A *construct* is a stretch of a text that delimits itself: a comment, JSON, XML, armour, a hex
 //! dump, a format of the recogniser's, or a row of quoted strings.
 //!
-//! `searcher.rs` finds the constructs of a text first, and then searches the gaps between them.
+//! `searcher.rs` finds the constructs of a text first. Each is either *final* or *doubtful* (see
+//! [`Construct::is_final`]). It then searches the *gaps*, which lie between the final ones.
 
 use std::ops::Range;
 
@@ -15,7 +16,9 @@ use crate::encoding::pem;
 pub(super) struct ConstructMatch<R: Recogniser> {
     pub(super) len: usize,
     pub(super) findings: Findings<R>,
-    /// Whether the syntax alone leaves no doubt that the construct was read rightly.
+    /// Whether the syntax alone leaves no doubt that the construct was read rightly. That holds for
+    /// a comment, a closed document and a hex dump. Armour, strings and the recogniser's formats
+    /// still match when escapes have spoilt their content, so they are never certain.
     pub(super) is_certain: bool,
 }
 

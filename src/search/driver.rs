@@ -16,7 +16,7 @@ pub(crate) struct SearchResults<R: Recogniser> {
     pub(crate) findings: Findings<R>,
     /// Whether the unlisted items and the leftovers are all there. The listed items always are.
     pub(crate) is_complete: bool,
-    /// Whether the input has a set of items, even an empty one.
+    /// Whether the input has a set of items, such as a JWK Set, even an empty one.
     pub(crate) has_set: bool,
 }
 
@@ -61,7 +61,8 @@ impl<'a, R: Recogniser> ResultsBuilder<'a, R> {
         }
     }
 
-    /// Adds an item that starts at `start` in the text, and searches the free text in it.
+    /// Lists an item that starts at `start` in the text, as [`Origin::Declared`], and searches the
+    /// free text in it.
     pub(crate) fn declare(
         &mut self,
         start: usize,

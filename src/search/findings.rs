@@ -123,7 +123,8 @@ impl<R: Recogniser> Findings<R> {
     }
 
     /// Moves findings from a rewritten text back to its source, by whole lines. `starts` has the
-    /// offset in the source at which each rewritten line starts.
+    /// offset in the source at which each rewritten line starts. The findings must have been
+    /// through [`Self::number_lines`] for the rewritten text.
     pub(super) fn map_to_source(&mut self, starts: &[usize], source_len: usize) {
         let start_of = |line: usize| starts.get(line - 1).copied().unwrap_or(source_len);
         for location in self.locations_mut() {
@@ -148,8 +149,8 @@ impl<R: Recogniser> Findings<R> {
         }
     }
 
-    /// Settles two readings of one text. `self` wins unless `rival` scores higher, or only `rival`
-    /// lists anything.
+    /// Settles two readings of one text. `self` wins unless `rival` has the higher [`Score`], or
+    /// only `rival` lists anything.
     pub(super) fn settle(self, rival: Self) -> Self {
         let rival_wins = if self.listed.is_empty() {
             !rival.listed.is_empty()
@@ -243,6 +244,9 @@ impl WinnerCoverage {
     }
 
     /// Whether an item of the losing reading is only another view of something that the winner has.
+    ///
+    /// The better the item, the more it takes to drop it. An unsound item gives way to anything in
+    /// its place, a sound one only to a sound one, and one with an identity only to the same item.
     fn accounts_for<R: Recogniser>(&self, found: &Located<R::Item>) -> bool {
         let span = &found.location.span;
         if !R::is_sound(&found.item) {

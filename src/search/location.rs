@@ -9,12 +9,12 @@ use crate::echo;
 /// wrappings the least trusted one decides.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Origin {
-    /// In a format of its own, with nothing wrapped around it.
+    /// In a format of its own, such as armour or an SSH line, with nothing wrapped around it.
     #[default]
     Declared,
     /// In a format of its own, inside something else: a string, a JSON member, a log line.
     Embedded,
-    /// As digits with nothing to announce them.
+    /// As hex or base64 with nothing to announce it.
     BareDigits,
     /// In a comment that starts with `;` or `//`, or in a part of a format that holds free text.
     Remark,
@@ -33,8 +33,8 @@ pub(super) enum Step {
     Element(String),
 }
 
-/// The place of an item. Each level of the search rewrites the lines and offsets for its own text,
-/// so in the end they are those of the item's outermost wrapping.
+/// The place of an item. As the search returns from a wrapping, it rewrites the lines and offsets
+/// for the text around that wrapping, so in the end they refer to the input.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Location {
     pub(crate) origin: Origin,
@@ -48,7 +48,8 @@ pub(crate) struct Location {
     pub(super) path: Vec<Step>,
     /// The bytes that the item takes in the text that is being searched.
     pub(super) span: Range<usize>,
-    /// The offset within `span` that `line` is worked out from.
+    /// The offset in that text from which `line` is worked out. It lies in `span`, usually at the
+    /// start.
     pub(super) anchor: usize,
 }
 

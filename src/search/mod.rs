@@ -6,18 +6,27 @@
 //! what an *item* is. A piece that the recogniser claims is not looked into, so a format with a
 //! grammar of its own is parsed and never searched.
 //!
+//! Take `{"key": "LS0tLS1CRUdJTi…"}`. The search parses the JSON, unescapes the string and decodes
+//! its base64. That uncovers *armour*, which is base64 between `BEGIN` and `END` markers, as in
+//! PEM. The search decodes that too, and the recogniser claims the bytes. On the way back up, each
+//! wrapping adds to the item's [`Location`], which ends as `line 1, .key`.
+//!
 //! Often a text has several *readings*: what its lines start with may be the prefix of a log, or a
-//! part of a key. The search then tries each, and the reading with more *sound* items wins. An item
-//! is sound if it is whole and well formed.
+//! part of a key. The search then tries each, and the reading with more *sound* items wins
+//! (`findings.rs` has the exact rule). An item is sound if it is whole and well formed.
 //!
 //! The search decides nothing about which item counts. It returns three lists:
 //!
-//! - the *listed* items, which the input offers;
-//! - the *unlisted* items, which the input only contains, as in a comment beside a live item;
+//! - the *listed* items, which the input offers for use;
+//! - the *unlisted* items, which the input only contains, such as a key that is commented out
+//!   beside one that is not;
 //! - the *leftovers*, which resemble an item but could not be read as one.
 //!
-//! Every part of a text ends up in an item, or is shown to the recogniser as a possible leftover.
-//! Any of this text may be a private key, so every copy is allocated once and wiped.
+//! The last two let an audit miss nothing, and are collected only for a recogniser that is
+//! *exhaustive* ([`Recogniser::IS_EXHAUSTIVE`]). Each part of a text that is long enough to matter
+//! then ends up in an item, or is shown to the recogniser as a possible leftover.
+//!
+//! Any of the text may be a private key, so every copy is allocated once and wiped.
 //!
 //! | file | purpose |
 //! | --- | --- |

@@ -69,7 +69,8 @@ pub(crate) trait Recogniser {
     /// Unless this finds something, the bytes are then searched as text.
     fn bytes(&self, bytes: &[u8], is_decoded: bool) -> Vec<Self::Item>;
 
-    /// Reads armour by its label or headers. With `None`, its content goes to [`Self::bytes`].
+    /// Reads armour by its label or headers. If this returns `None`, the decoded content goes to
+    /// [`Self::bytes`]. An empty list claims the armour as holding no item.
     fn armour(&self, _armour: &Armour) -> Option<Vec<Self::Item>> {
         None
     }
@@ -89,14 +90,14 @@ pub(crate) trait Recogniser {
         None
     }
 
-    /// If `object` is a set of items, returns the member that lists them.
+    /// If `object` is a set of items, returns the member that lists them, as `keys` in a JWK Set.
     fn set_member<'n, 't>(&self, _object: &'n Node<'t>) -> Option<&'n Node<'t>> {
         None
     }
 
     /// Reads an item in a text format of its own, if one starts `text`. This is called at the start
-    /// of every word, and `previous` is the byte before that word. At the start of the text that
-    /// byte is a newline.
+    /// of every word and at every mark of punctuation, and `previous` is the byte before that. At
+    /// the start of the text that byte is a newline.
     fn text_format(&self, _text: &str, _previous: u8) -> Option<TextMatch<Self::Item>> {
         None
     }

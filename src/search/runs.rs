@@ -3,8 +3,11 @@
 //! Both may be *folded*, which means broken into lines, at any white space. And words of prose are
 //! valid base64 too. So the search first takes a *run*, which is the longest stretch that could be
 //! digits. It reads the run whole, and only then cuts it into the *blocks* that look folded by a
-//! program. A block never sheds a last line that could be its own, because a signature with bytes
-//! added must not turn into the valid one.
+//! program. In `here is my key`, followed by three lines of base64, all the words are one run, and
+//! the three lines are its one block.
+//!
+//! A short line after a block stays in the block if it could be the last line of the digits.
+//! Otherwise a signature with bytes added to it would be cut back to the valid one.
 
 use std::ops::Range;
 
@@ -245,6 +248,8 @@ pub(super) fn blocks(run: &str) -> impl Iterator<Item = Range<usize>> {
 
         while let Some(word) = words.peek().cloned() {
             let breaks = line_breaks_in(run, block.end..word.start);
+            // The word is another full line, or a long word that is no further off than the lines
+            // are from each other, or a short last line.
             let is_in_block = word.len() == width
                 || (word.len() >= MIN_LINE_LEN && breaks <= spacing)
                 || (breaks == spacing && is_at_end_of_line(run, word.end));
@@ -317,6 +322,7 @@ pub(super) fn has_long_word(run: &str) -> bool {
 }
 
 /// Returns the ranges of `text` that may be the base64 at `run`, if each space in it was once `+`.
+/// Decoding a web form turns `+` into a space.
 ///
 /// The base64 may have started or ended with `+`, so up to two spaces on each side may belong to
 /// it.

@@ -5,15 +5,22 @@
 //!
 //! 1. **Bytes.** The recogniser is offered the bytes. If it does not claim them, they are text.
 //! 2. **Lines.** Comments are split off, and the text is tried with and without its prefixes.
-//! 3. **Scan.** Each of those readings is cut into constructs (`construct.rs`) and gaps.
+//! 3. **Scan.** The text is cut into *constructs*, which delimit themselves, and the gaps between.
 //! 4. **Constructs.** The inside of JSON, XML, armour and quoted strings is searched.
 //! 5. **Bare digits.** What is left of the gaps is searched for hex and base64.
 //!
 //! Whenever a level uncovers new bytes, by decoding or unescaping something, it starts again at
 //! level 1. The last block has the bookkeeping that all the levels share.
 //!
-//! A *reading* is one way to understand a text. Where there are several, each is searched, and
-//! [`Findings::settle`] picks the one whose items are listed. `mod.rs` defines the other terms.
+//! The results are *listed* items, which the input offers for use, *unlisted* items, which it only
+//! contains, and *leftovers*, which only resemble an item. An item is *sound* if it is whole and
+//! well formed. Each has an [`Origin`], which a wrapping can only make less trusted.
+//!
+//! A *reading* is one way to understand a text. Where there are several, each is searched, and two
+//! methods combine the results:
+//!
+//! - `a.absorb(b)` lists what `a` lists, and keeps, unlisted, whatever only `b` found.
+//! - `a.settle(b)` lets the better reading absorb the other. A tie goes to `a`.
 //!
 //! Each method returns findings whose offsets are in the text that it was given, unless it says
 //! otherwise. The caller moves them into its own text, with [`Findings::shifted`] if it passed a
@@ -41,9 +48,10 @@ use crate::encoding::{json, quoted, text, xml};
 
 /// The most wrappings, one inside another.
 const MAX_DEPTH: usize = 24;
-/// The most prefixes, one after another. Columns of digits look like prefixes too, and have no end.
+/// The most prefixes that are taken off a line, one after another. Without a limit, columns of
+/// digits would be peeled off one by one, since each looks like a prefix.
 const MAX_PREFIXES: usize = 4;
-/// A short JSON list with fewer items than this is taken for prose.
+/// A JSON list is taken for prose if it has fewer items than this, and is too short to hold a key.
 const MIN_LIST_ITEMS: usize = 8;
 /// The fewest bytes in a list of numbers that is worth a look: those of the shortest digest.
 const MIN_LIST_BYTES: usize = 16;
@@ -138,8 +146,8 @@ impl<'a, R: Recogniser> Searcher<'a, R> {
 
 /// Level 2: the lines of a text.
 impl<R: Recogniser> Searcher<'_, R> {
-    /// Searches `text`. If its lines have marks, one kind is taken off, and the search starts
-    /// again.
+    /// Searches `text`. If its lines start with comment marks or quote marks such as `>`, one kind
+    /// is taken off, and the rest comes back to this method.
     fn search_lines(&mut self, text: &str) -> SearchResult<R> {
         if let Some(split) = lines::split_comments(text, CommentStyle::Hash) {
             return self.search_with_hash_comments(text, &split);
@@ -169,8 +177,8 @@ impl<R: Recogniser> Searcher<'_, R> {
 
     /// Searches a text that has lines which start with `;` or `//`. Their items are always listed.
     ///
-    /// If the other lines list anything, these items are remarks, which rank last. Otherwise the
-    /// comment marks are taken for a mere wrapping.
+    /// If the other lines list anything, these items are remarks, which rank below bare digits.
+    /// Otherwise the comment marks are taken for a mere wrapping.
     fn search_with_remarks(&mut self, text: &str, split: &SplitText) -> SearchResult<R> {
         let mut findings = self.search_rewritten(text, &split.live)?;
         let origin = if findings.listed.is_empty() {
@@ -199,14 +207,14 @@ impl<R: Recogniser> Searcher<'_, R> {
             findings = findings.settle(rival?.with_origin(Origin::Embedded));
         }
 
-        // As the body of an e-mail.
+        // As the body of an e-mail in quoted-printable.
         if lines::looks_quoted_printable(text) {
             let mut rival = self.search_unescaped(text, Escapes::QuotedPrintable)?;
             rival.number_lines(text);
             findings = findings.settle(rival);
         }
 
-        // As the inside of a row of strings.
+        // As a row of strings that lacks its outer quotes: `MIIB" "IjAN`.
         if findings.sound_count() == 0
             && let Some(joined) = quoted::without_seams(text)
         {
@@ -279,13 +287,16 @@ impl<R: Recogniser> Searcher<'_, R> {
 /// 1. Each construct is read where it starts.
 /// 2. The recogniser collects the `name = value` pairs that stand outside the constructs.
 /// 3. The gaps are searched with their escapes undone, and also as they are written.
+///
+/// A construct is *final* if its syntax is certain or it holds a sound item. Otherwise it is
+/// *doubtful*, as armour is that has `\n` for its line breaks. A *gap* reaches from one final
+/// construct to the next, so pass 3 gives the doubtful ones in it a second reading.
 impl<R: Recogniser> Searcher<'_, R> {
     /// Searches `text` as it stands, and gives the findings their line numbers.
     fn scan(&mut self, text: &str) -> SearchResult<R> {
         let constructs = self.find_constructs(text)?;
         let constructs = self.add_pairs(text, constructs)?;
 
-        // A gap reaches from one final construct to the next, and includes the doubtful ones.
         let mut findings = Findings::default();
         let mut doubtful = Vec::new();
         let mut gap_start = 0;
@@ -461,9 +472,9 @@ impl<R: Recogniser> Searcher<'_, R> {
         text: &str,
         mut found: TextMatch<R::Item>,
     ) -> Result<ConstructMatch<R>, TooTangledError> {
-        // A line of joined keys has each key in the comment of the one before, and to search it by
-        // recursion would soon reach the limit on depth. So where nothing is listed anyway, the
-        // item ends before its last free text, and the scan goes on from there.
+        // If many SSH keys are joined on one line, each is in the comment of the one before, and to
+        // search them by recursion would soon reach the limit on depth. So where nothing is listed
+        // anyway, the item ends before its trailing free text, and the scan goes on from there.
         if self.is_in_unlisted_part() {
             self.budget.consume(found.len)?;
             if let Some(last) = found.free_text.pop_if(|range| range.end == found.len) {
@@ -497,7 +508,8 @@ impl<R: Recogniser> Searcher<'_, R> {
     }
 
     /// Pass 2: adds a construct for each `name = value` pair of an item, in place of any construct
-    /// that was read from its value.
+    /// that was read from its value. Negligible constructs are dropped here, and not in pass 1,
+    /// because no pair may start within one.
     fn add_pairs(
         &mut self,
         text: &str,
@@ -552,20 +564,23 @@ impl<R: Recogniser> Searcher<'_, R> {
         };
         let mut unescaped = unescaped.shifted(gap.start);
 
-        // A construct has dealt with its own escapes, so its leftovers are the better ones.
+        // Where both readings have leftovers within a construct, those of the construct are kept,
+        // because it has undone its own escapes.
         let with_leftovers = doubtful
             .iter()
             .filter(|construct| construct.has_leftovers());
         unescaped.drop_leftovers_in(&Coverage::of_ranges(ranges_of(with_leftovers)));
 
+        // A sound item shows that the escapes are real, so the unescaped reading wins outright.
         if unescaped.sound_count() > 0 {
             let as_written = self
                 .without_listing(|searcher| searcher.search_gap_as_written(text, gap, doubtful));
             return Ok(unescaped.absorb(as_written));
         }
 
-        // A string was read with its escapes undone already. The unescaped gap has only a second
-        // view of that item, with the quotes in the way, so the string's own reading is kept.
+        // From here on, whatever the unescaped reading lists is damaged. If a string lists an item
+        // too, it was read with its escapes undone already. The unescaped gap then has only a worse
+        // view of that item, with the quotes in the way, and must not win the tie below.
         let is_string_with_item = |construct: &Construct<R>| {
             quoted::is_quote(text.as_bytes()[construct.range.start]) && construct.lists_anything()
         };
@@ -573,8 +588,8 @@ impl<R: Recogniser> Searcher<'_, R> {
             unescaped.listed.clear();
         }
 
-        // Elsewhere the unescaped leftovers are better: as written, `%20` and a number are one
-        // number.
+        // Outside the constructs, the unescaped leftovers are better. As written, the `20` of `%20`
+        // would be taken for the start of the number after it.
         let mut as_written = self.search_gap_as_written(text, gap, doubtful)?;
         as_written.drop_leftovers_in(&Coverage::of_found(&unescaped.leftovers));
         Ok(unescaped.settle(as_written))
@@ -642,8 +657,8 @@ impl<R: Recogniser> Searcher<'_, R> {
         Ok(findings)
     }
 
-    /// Searches a node and all below it. An item stays declared only if it is the node itself, or
-    /// if the node is a set that lists it.
+    /// Searches a node and all below it. An item keeps [`Origin::Declared`] only if it is the node
+    /// itself, or if the node is a set that lists it.
     fn search_node(&mut self, node: &Node) -> SearchResult<R> {
         let record = if node.children.is_empty() {
             None
@@ -776,7 +791,8 @@ impl<R: Recogniser> Searcher<'_, R> {
             return Ok(findings);
         }
 
-        // The two markers may belong to different things, with anything between them.
+        // The body is not base64, or its headers have room for a key. The two markers may even
+        // belong to different things, with anything between them. So the body is searched as text.
         let mut inside = self.search_free_text(text, armour.body_start..text.len(), Origin::Remark);
         if let Some(own) = findings.listed.first() {
             // Fragments of the armour's own item, and second views of it, are no news.
@@ -800,9 +816,10 @@ impl<R: Recogniser> Searcher<'_, R> {
 
         let mut findings = self.search_decoded(armour.content.as_ref())?;
         if findings.sound_count() == 0 {
+            // The spaces among the digits may have been `+`, before a web form was decoded.
             let rival = self.search_decoded(armour.with_spaces.as_ref())?;
-            // Both readings are of the same digits, so they must overlap. Any span will do for
-            // that.
+            // `settle` drops a second view of an item only where the spans overlap. Both readings
+            // are of the same digits, so both get one span, which the caller replaces.
             let same_span = 0..1;
             findings = findings.at(same_span.clone()).settle(rival.at(same_span));
         }
@@ -825,7 +842,8 @@ impl<R: Recogniser> Searcher<'_, R> {
         let together = self.search_strings_together(text)?;
         let apart = self.search_strings_apart(text)?;
 
-        // Numbers in separate strings are not the parts of one number.
+        // `settle` compares only items, and would keep the joined reading if neither lists any. But
+        // numbers in separate strings are then separate leftovers, and not the parts of one.
         let is_better_apart = together.listed.is_empty()
             && !apart.is_empty()
             && apart.leftovers.len() >= together.leftovers.len();
@@ -852,7 +870,7 @@ impl<R: Recogniser> Searcher<'_, R> {
             return Ok(findings);
         }
 
-        // The strings may come from a zone file, where `\010` is decimal.
+        // The strings may come from a DNS zone file, where `\010` is decimal and so a line break.
         let rival = self.search_bytes(&Escapes::Decimal.undo(&joined))?;
         Ok(findings.settle(rival.at(0..text.len())))
     }
@@ -873,7 +891,10 @@ impl<R: Recogniser> Searcher<'_, R> {
 }
 
 /// Level 5: digits that nothing announces. Where they start and end is a guess, so each likely
-/// guess is a reading. `runs.rs` makes the guesses, and defines runs and blocks.
+/// guess is a reading. `runs.rs` makes the guesses.
+///
+/// A *run* is the longest stretch that could be hex or base64, and may take in words of prose. A
+/// *block* is a part of a run that looks as if a program had folded it into lines.
 impl<R: Recogniser> Searcher<'_, R> {
     /// Searches `text[within]`, which has no construct in it. This is the last step for any text,
     /// so what is not accounted for here is shown to the recogniser as a possible leftover.
@@ -956,8 +977,8 @@ impl<R: Recogniser> Searcher<'_, R> {
     }
 
     /// Searches the run of base64 at `range` in `text`, in three readings: as it is, without the
-    /// words of prose around its blocks, and with `+` for each space. The offsets of the findings
-    /// count from the start of the run.
+    /// words of prose around its blocks, and with `+` for each space, which undoes the decoding of
+    /// a web form. The offsets of the findings count from the start of the run.
     fn search_base64(&mut self, text: &str, range: Range<usize>) -> SearchResult<R> {
         let run = &text[range.clone()];
         let as_is = self.search_as_one_or_many(run, digits::decode_base64)?;
@@ -1081,7 +1102,8 @@ impl<R: Recogniser> Searcher<'_, R> {
         Ok(findings)
     }
 
-    /// Runs `search` on the inside of a wrapping, unless the wrappings are too deep.
+    /// Runs `search` on the inside of a wrapping, unless the wrappings are too deep. The depth
+    /// counts wrappings, and has nothing to do with the five levels of this file.
     pub(super) fn one_level_deeper(
         &mut self,
         search: impl FnOnce(&mut Self) -> SearchResult<R>,

@@ -1,8 +1,9 @@
 //! Recognises the compact form of a JOSE token: parts in base64url, with dots between them.
 //!
 //! A signed token (JWS) has three parts, and an encrypted one (JWE) has five. The first part is the
-//! header, a JSON object with a member `alg`. These functions are for a recogniser's `grammar`, so
-//! they are given the text from the start of a word, and the byte `previous` before that word.
+//! header, a JSON object with a member `alg`. These functions are for a recogniser's
+//! [`text_format`](super::Recogniser::text_format), so they are given the text from the start of a
+//! word, and the byte `previous` before that word.
 
 use std::ops::RangeInclusive;
 
