@@ -1,14 +1,16 @@
 //! The policy for commands that need one key.
 //!
-//! Each rule in the table "Which key" of `docs/keys.md` is one function here. They apply in this
-//! order:
+//! An input may have many *entries*: keys and certificates, some of them damaged, locked or of
+//! another algorithm. An entry is *usable* if it has a valid RSA public key, and is not damaged,
+//! revoked or disabled. These steps pick one, and so carry out the table "Which key" of
+//! `docs/keys.md`:
 //!
-//! 1. [`Listing::most_plainly_offered`] sets aside bare digits and remarks, if there is anything
-//!    better.
-//! 2. Among keys, [`Listing::only_key`] takes the one that there is, and
-//!    [`Listing::check_certificates`] checks that a certificate matches it. Among certificates
-//!    alone, [`Listing::first_certificate`] takes the first.
-//! 3. [`Listing::best_form`] takes the private form of that key.
+//! 1. [`Listing::most_plainly_offered`] sets aside the entries that are bare hex, base64 or
+//!    numbers, or are in a comment, if there is anything better.
+//! 2. If keys are left, [`Listing::only_key`] requires them all to be the same key, and
+//!    [`Listing::check_certificates`] checks that a certificate matches it. If only certificates
+//!    are left, [`Listing::first_certificate`] takes the first.
+//! 3. [`Listing::best_form`] takes the private form of that key, if the input has one.
 //! 4. [`Listing::passed_over`] warns of every other entry that could have been meant.
 //!
 //! Entries are passed around as lists of indices. `requested` has those that fit the caller's name
@@ -35,6 +37,7 @@ impl Listing<'_> {
 
     /// Chooses the key that the entries at the indices `requested` mean, and validates it.
     pub(crate) fn choose_among(&mut self, requested: &[usize]) -> Result<KeyFile, ChoiceError> {
+        // Entries can be compared only once their public keys are known.
         self.open_hidden(requested)?;
 
         let contenders = self.most_plainly_offered(requested)?;
@@ -68,7 +71,8 @@ impl Listing<'_> {
     }
 
     /// Returns the first usable entry that is no certificate, or `None` if there is no such entry.
-    /// Different keys are an error, unless all are `<RSAKeyValue>`.
+    /// Different keys are an error, which asks the user to choose. The exception is keys that are
+    /// all `<RSAKeyValue>` elements: the first is taken, and step 4 warns of the others.
     fn only_key(
         &self,
         contenders: &[usize],
@@ -90,7 +94,8 @@ impl Listing<'_> {
         Ok(Some(first))
     }
 
-    /// Checks that, if the entry at `key` comes with certificates, its own may be among them.
+    /// Fails if the entry at `key` comes with certificates, and surely none of them is for it. An
+    /// entry that cannot be read leaves that in doubt, and so lets the key pass.
     fn check_certificates(
         &self,
         key: usize,
@@ -105,7 +110,7 @@ impl Listing<'_> {
             return Ok(());
         }
 
-        let may_match_key = |&i: &usize| {
+        let rules_out_mismatch = |&i: &usize| {
             if !self.is_certificate(i) {
                 // A key that cannot be read may be the owner of the certificates.
                 return !self.is_usable(i);
@@ -113,7 +118,7 @@ impl Listing<'_> {
             let is_unreadable = !self.is_usable(i) && !self.is_other_algorithm(i);
             is_unreadable || self.is_same_key(i, key)
         };
-        if requested.iter().any(may_match_key) {
+        if requested.iter().any(rules_out_mismatch) {
             return Ok(());
         }
         Err(Error::Mismatch.into())
@@ -132,6 +137,8 @@ impl Listing<'_> {
 
     /// Returns the best of the entries that have the same key as the one at `meant`. A private key
     /// is best, then the entry that is most plainly offered, and a certificate comes last.
+    ///
+    /// Fails if a private key is needed but `meant` has none, and some private key is unusable.
     fn best_form(&self, meant: usize, requested: &[usize]) -> Result<usize, ChoiceError> {
         let forms = requested
             .iter()
@@ -297,6 +304,7 @@ impl Listing<'_> {
         };
 
         let alone = self.entries.len() == 1;
+        // A lone entry can have a warning too, if it is commented out, but it has no rival.
         let passed_over = !about_others.is_empty() && !alone;
         let mut warnings = entry.warnings.clone();
         warnings.extend(about_others);
@@ -325,10 +333,12 @@ impl Listing<'_> {
         self.entries[i].kind() == EntryKind::OtherAlgorithm
     }
 
+    /// Whether two entries have the same n and e. This is also true if neither has a public key.
     fn is_same_key(&self, i: usize, j: usize) -> bool {
         self.entries[i].public_numbers() == self.entries[j].public_numbers()
     }
 
+    /// Whether [`Self::load`] would return a private key for the entry at `i`, or try to open one.
     fn gives_private_key(&self, i: usize) -> bool {
         match self.entries[i].content {
             Content::Private(_) => true,

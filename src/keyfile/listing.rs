@@ -1,9 +1,14 @@
 //! The numbered entries of one input, and the opening of those that are locked.
 //!
-//! This is the policy of `inspect --all`, `--index` and
-//! [`Reader::entries`](super::Reader::entries). Scripts rely on the numbers, so which entries are
-//! listed, and in what order, must not change. An entry that has no number is *unlisted*, as a key
-//! in a comment is beside a live key.
+//! An *entry* is one thing in the input that is a key, or was meant to be one. A *policy* decides
+//! which entries a command uses. This file has the policy of `inspect --all`, `--index` and
+//! [`Reader::entries`](super::Reader::entries), which is to number them. Scripts rely on the
+//! numbers, so which entries are listed, and in what order, must not change. An entry that has no
+//! number is *unlisted*, such as a key that is commented out beside one that is not.
+//!
+//! Expensive work is put off in a *lock* until the entry is opened. The lock of a `Locked` entry
+//! needs a passphrase, and that of a `Deferred` one does not. An *archive*, which is PKCS#12, is
+//! unpacked at once if it can be, because the numbers depend on how many entries it has.
 //!
 //! The other policies add methods to [`Listing`]: `choice.rs` takes one key, and `declared.rs` the
 //! keys of a set. They refer to an entry by its index, because opening an entry changes it in
@@ -60,9 +65,11 @@ pub(crate) struct Listing<'a> {
     pub(crate) entries: Vec<Entry>,
     /// The entries that have no number. Only an audit opens these.
     pub(super) unlisted: Vec<Entry>,
-    // The next three are as in `Contents`.
+    /// The things that look like key material and are no entries.
     leftovers: Vec<Located<Leftover>>,
+    /// Whether some of `unlisted` and `leftovers` are missing, because the search gave up on them.
     is_incomplete: bool,
+    /// Whether the input has a JWK Set, even an empty one.
     pub(super) has_key_set: bool,
     pub(super) options: ReadOptions<'a>,
     /// The work that opening entries has taken so far.
@@ -134,8 +141,8 @@ impl<'a> Listing<'a> {
         }
     }
 
-    /// Unlists the numbers that only restate another entry, as `openssl rsa -text` prints them
-    /// before its PEM.
+    /// Unlists each key that is written as numbers (`n = …`) and has the modulus of an entry in
+    /// another format. `openssl rsa -text` prints such numbers before its PEM.
     fn unlist_restatements(&mut self) {
         let is_numbers = |entry: &Entry| entry.format == Some(Format::Numbers);
         if !self.entries.iter().any(is_numbers) {
@@ -189,6 +196,7 @@ impl<'a> Listing<'a> {
                 entry.replace_lock_with(lock.open(passphrase));
             }
         }
+        // Opening may have shown a modulus that is revoked.
         self.spread_revocations();
     }
 
@@ -203,8 +211,8 @@ impl<'a> Listing<'a> {
 
     /// Opens the entries among `indices` whose public key is hidden by their lock.
     ///
-    /// If one of them needs a passphrase, that is the error, unless a public key will do and
-    /// another entry has one. Then nobody is asked for a passphrase.
+    /// Fails if one of them stays locked for lack of a passphrase. It does not fail if a public key
+    /// will do and another entry is usable, so that nobody is asked for a passphrase needlessly.
     pub(super) fn open_hidden(&mut self, indices: &[usize]) -> Result<(), ChoiceError> {
         let mut hidden = indices.to_vec();
         hidden.retain(|&i| self.entries[i].public.is_none());
