@@ -57,7 +57,8 @@ impl Component {
     }
 }
 
-/// Whether `name` is what JWK, .NET or OpenSSL calls a CRT value.
+/// Whether `name` is what JWK, .NET or OpenSSL calls a CRT value. `exponent` is here for OpenSSL's
+/// `exponent1` and `exponent2`. Without a digit it is e, which the caller has matched already.
 fn is_crt_value(name: &[u8]) -> bool {
     let stem = match name {
         [stem @ .., b'1'..=b'9'] => stem,

@@ -111,7 +111,7 @@ impl Block {
             return None;
         }
         let (mut value, after) = literal::read(assignment.name, assignment.rest);
-        // This is exactly how `openssl rsa -modulus` starts its hex.
+        // `openssl rsa -modulus` prints `Modulus=` and then hex, with no space and no prefix.
         if assignment.name == "Modulus" && !assignment.rest.starts_with(' ') {
             value.prefer_hex_if_patterned();
         }
@@ -158,9 +158,14 @@ impl Block {
         self.pairs.iter().any(|pair| pair.value.is_long())
     }
 
-    /// Whether the numbers are meant as a key. Such names are common in any code, so n or p must be
-    /// long. Or else, as in a textbook, e and either n or both primes must be plain decimal
-    /// numbers.
+    /// Whether the numbers are meant as a key. Such names are common in any code, so one of these
+    /// must hold:
+    ///
+    /// - n is long.
+    /// - p is long, and q is stated too.
+    /// - As in a textbook's example, e and either n or both primes are decimal, of any length.
+    ///
+    /// DSA or Diffie-Hellman with a long p counts too, so that it is reported as not RSA.
     pub(super) fn is_key(&self) -> bool {
         let p = Component::Prime(0);
         let q = Component::Prime(1);
@@ -205,6 +210,7 @@ fn skip_unknown<'a>(assignment: &Assignment<'a>) -> Option<&'a str> {
     if value.is_plain() {
         return Some(after);
     }
+    // A word counts only after a blank or a line break, as in YAML's `name: word`.
     if !assignment.rest.starts_with([' ', '\n']) {
         return None;
     }

@@ -1,4 +1,7 @@
-//! Builds a key from the numbers of a block. Any of n, e, d, p and q that determine a key will do.
+//! Builds a key from the numbers of a block.
+//!
+//! The modulus is n, or else the product of the primes. The key is private if the block has d or a
+//! prime. One prime is enough beside n, because division gives the other.
 
 use super::assignment::Component;
 use super::block::Block;
@@ -31,6 +34,7 @@ pub(super) fn entry(block: &Block, shared: &SharedExponent) -> Entry {
     }
     let mut entry = build_key(block, shared)
         .unwrap_or_else(|error| Entry::unusable(Format::Numbers, role(block), error));
+    // The search trusts such an entry less, because another reading of the text may find it whole.
     entry.is_pieced_together = block.is_pieced_together || block.get(Component::E).is_none();
     entry
 }
@@ -67,6 +71,7 @@ fn build_key(block: &Block, shared: &SharedExponent) -> Result<Entry, ParseError
     let mut entry = match &readings[..] {
         [public] if is_private => Entry::private(Format::Numbers, public.clone(), secrets),
         [public] => Entry::public(Format::Numbers, public.clone()),
+        // The digits of e could be decimal or hex, and only d can tell which.
         _ if secrets.d.is_some() => choose_reading_by_d(readings, secrets)?,
         _ => return Err(with_modulus(Cause::ExponentBase.error())),
     };
@@ -141,7 +146,8 @@ fn possible_exponents(block: &Block, shared: &SharedExponent) -> Result<Vec<Wipe
 }
 
 /// Makes an entry that takes whichever of the `readings` of e goes with d. Trying them is a private
-/// operation, so it is put off until the entry may be chosen.
+/// operation, so it is put off until the entry may be chosen. If none fits, the first is taken, and
+/// fails when the key is checked.
 fn choose_reading_by_d(
     readings: Vec<PublicKey>,
     secrets: PrivateComponents,

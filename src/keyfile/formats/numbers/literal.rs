@@ -37,6 +37,7 @@ pub(super) fn read<'a>(name: &str, text: &'a str) -> (Value, &'a str) {
     if digits.is_empty() {
         return (Value::invalid(""), text);
     }
+    // The padding of base64.
     let after = skip(after, b"=");
     if let Some((hex, after)) = repetition_in_hex(after) {
         return (Value::new(hex), after);
@@ -156,7 +157,8 @@ fn digits_len(text: &str) -> usize {
         let goes_on = if is_marked_to_continue {
             !is_name(next_digits)
         } else if is_new_line {
-            // A line that is narrower than the one before it is the last.
+            // The number goes on only if the line that ends here is full. A line that is narrower
+            // than the one before it is the last.
             let full_widths = previous_width.max(MIN_LINE_WIDTH)..=MAX_LINE_WIDTH;
             full_widths.contains(&(word.end - line_start))
                 && is_line_of_digits(&text[next.start..], is_grouped)

@@ -2,11 +2,15 @@
 //! or members of JSON or XML.
 //!
 //! The parser collects all the `name = value` pairs, ignores the names that it does not know, and
-//! then builds keys. It never uses a default for a value that the text states.
+//! then builds keys. The only default is 65537 for e, and a key is refused rather than given that
+//! default if the text states another e.
+//!
+//! Names such as `n` and `p` are common in any code, so most rules ask whether a number is *long*:
+//! it has 40 digits or more, as the modulus and the secrets of any real key do.
 //!
 //! | file | job |
 //! | --- | --- |
-//! | `assignment.rs`, `literal.rs` | the two sides of one assignment |
+//! | `assignment.rs`, `literal.rs` | the name and the value of one assignment |
 //! | `value.rs` | the digits of a number, and their base |
 //! | `block.rs` | assignments that follow one another |
 //! | `text.rs` | which blocks of a text are one key, and which e is whose |
@@ -16,7 +20,6 @@ mod assignment;
 mod block;
 mod key;
 mod literal;
-
 mod text;
 mod value;
 

@@ -1,8 +1,8 @@
 //! Collects all the assignments in a text, and works out which belong to one key.
 //!
 //! 1. The text is read once, from left to right, into blocks.
-//! 2. A block with a long number that is no key by itself, such as a `d` after a line of prose,
-//!    joins the block before it.
+//! 2. Two blocks that are each a key or have a long number are joined, if they share no component
+//!    and at least one is no key by itself. So a `d` after a line of prose joins its `n`.
 //! 3. If keys and exponents take turns, each key gets the exponent that goes with it.
 //! 4. Otherwise a key with no `e` of its own gets the one that the text states elsewhere. If the
 //!    text states several, or it is unclear which key one belongs to, the key is refused. It gets
@@ -116,8 +116,20 @@ fn stated_exponent(text: &str, block: &Block) -> Option<Pair> {
 
 /// Step 3: if the moduli of `keys` and the `exponents` take turns, gives each key its own.
 ///
-/// In `n = …`, other text, `e = …`, `n = …` and so on, each e is in one block with the next key's
-/// n. The first key then has none, and that shows the mistake.
+/// Step 1 can put an e in the wrong block. Here the blocks are `[n = A]`, `[e = 3, n = B]` and
+/// `[e = 5]`:
+///
+/// ```text
+/// n = A
+/// some words
+/// e = 3
+/// n = B
+/// some words
+/// e = 5
+/// ```
+///
+/// A key with no e, although there are as many exponents as keys, shows the mistake. So A gets 3,
+/// and B gets 5 in place of 3.
 fn pair_in_turns(keys: &mut [Block], exponents: &[Pair]) {
     let are_all_paired = keys.iter().all(|key| key.get(Component::E).is_some());
     if are_all_paired || keys.len() != exponents.len() {

@@ -165,7 +165,8 @@ impl Value {
     }
 
     /// Returns each public exponent that the value can mean. There are two for digits such as 17,
-    /// which could be decimal or hex, unless the key's long numbers show that it `is_in_decimal`.
+    /// which could be decimal or hex. `is_in_decimal` says that the key's n or p is in decimal, and
+    /// then e is taken to be so too.
     pub(super) fn possible_exponents(&self, is_in_decimal: bool) -> Result<Vec<WipedBytes>, Error> {
         let digits = self.digits.as_str();
         let is_unambiguous =
@@ -174,7 +175,8 @@ impl Value {
             return Ok(vec![self.number()?]);
         }
 
-        // 10001 is 65537 in hex, and only hex is written with a leading zero.
+        // 10001 is 65537 in hex, and is taken for that even beside a decimal n. Only hex is written
+        // with a leading zero.
         if digits == "10001" || digits.starts_with('0') {
             return Ok(vec![self.decode_hex()]);
         }
