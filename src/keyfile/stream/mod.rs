@@ -1,6 +1,6 @@
 //! Reads everything in a file of any length, in bounded memory. This is how an audit reads.
 //!
-//! A [`Stream`] reads its file in one of three ways:
+//! A [`Stream`] hands out its file as a series of [`Stretch`]es, and reads it in one of three ways:
 //!
 //! 1. A file of up to 4 MiB is read at once, like any key file.
 //! 2. A longer text is read a *window* at a time. The entries at the end of a window may be cut
@@ -10,6 +10,7 @@
 //!
 //! A text is *tangled* if its search runs out of budget, as with deeply nested quoting. The search
 //! has more budget per byte for a shorter text, so a tangled one is read again in narrower windows.
+//! The rest of that file is read in narrow windows too.
 //!
 //! `buffer.rs` holds the bytes, and `prefilter.rs` tells which texts are worth a search.
 
@@ -34,13 +35,15 @@ use crate::search::{Location, Origin};
 /// The most bytes that are read at once, and so the longest entry. It is small under a fuzzer, so
 /// that short inputs reach the code for cutting.
 const MAX_WINDOW_LEN: usize = if cfg!(fuzzing) { 4 << 10 } else { 4 << 20 };
-/// How many of the narrowest windows a file gets, since each may cost as much as a far wider one.
+/// How many of the narrowest windows a file gets. Every search has the same base budget, so each of
+/// them may cost as much as a far wider one.
 const MAX_NARROWEST_WINDOWS: usize = 8;
 /// How many bytes are read from a file to tell whether it is text.
 const HEAD_LEN: usize = MAX_WINDOW_LEN / 512;
 
 /// What a [`Stream`] has to say about one stretch of its file.
 pub(crate) enum Stretch {
+    /// The stretch was read, and holds this.
     Read(Window),
     /// The stretch that starts at `location` is over `limit`, and could not be read in full.
     Unread {
@@ -53,7 +56,8 @@ pub(crate) enum Stretch {
 pub(crate) struct Window {
     /// The entries and leftovers, with their locations in the whole file.
     pub(crate) contents: Contents,
-    /// The text of the stretch if it has leftovers, and otherwise nothing.
+    /// The text of the stretch if it has leftovers, which look like key material and are no
+    /// entries. Otherwise this is empty.
     pub(crate) text: Zeroizing<String>,
     /// The number of the stretch's first line in the file, from 1.
     pub(crate) first_line: usize,
@@ -113,9 +117,9 @@ pub(crate) struct Stream<R> {
     lines_before: usize,
     window_size: WindowSize,
     narrowest_windows_left: usize,
-    /// A part to hand out before any more is read.
+    /// A stretch to hand out before any more is read.
     pending: Option<Stretch>,
-    is_first_part: bool,
+    is_first_stretch: bool,
     /// Whether the user named the file, which is then searched whatever it looks like.
     is_named: bool,
     was_skipped: bool,
@@ -133,7 +137,7 @@ impl<R: Read> Stream<R> {
             window_size: WindowSize::Full,
             narrowest_windows_left: MAX_NARROWEST_WINDOWS,
             pending: None,
-            is_first_part: true,
+            is_first_stretch: true,
             is_named,
             was_skipped: false,
         };
@@ -150,7 +154,8 @@ impl<R: Read> Stream<R> {
         // One byte more than a window shows whether the file fits in one.
         stream.input.fill(MAX_WINDOW_LEN + 1)?;
         let is_long = !stream.input.has_source_ended();
-        // One stray byte must not make a long bundle binary, so only DER keeps a long file so.
+        // A long file is read as text unless it starts with DER, even if its head looks binary. So
+        // one stray byte does not hide a long bundle of PEM.
         if is_text || (is_long && !starts_with_whole_sequence(stream.input.bytes())) {
             stream.decoder = Some(Decoder::default());
         }
@@ -164,15 +169,15 @@ impl<R: Read> Stream<R> {
 
     /// Reads the next stretch of the file. Returns `None` at its end.
     pub(crate) fn next_part(&mut self) -> io::Result<Option<Stretch>> {
-        if let Some(part) = self.pending.take() {
-            return Ok(Some(part));
+        if let Some(stretch) = self.pending.take() {
+            return Ok(Some(stretch));
         }
 
-        let is_first_part = mem::replace(&mut self.is_first_part, false);
-        if is_first_part && self.input.has_source_ended() {
-            if let Some(part) = self.read_whole_file() {
+        let is_first_stretch = mem::replace(&mut self.is_first_stretch, false);
+        if is_first_stretch && self.input.has_source_ended() {
+            if let Some(stretch) = self.read_whole_file() {
                 self.input.abandon();
-                return Ok(Some(part));
+                return Ok(Some(stretch));
             }
             self.narrow_window();
         }
@@ -203,7 +208,7 @@ impl<R: Read> Stream<R> {
             return None;
         }
         let Ok(contents) = outcome else {
-            return Some(self.unread_part(ReadLimit::Wrappings));
+            return Some(self.make_unread(ReadLimit::Wrappings));
         };
 
         let text = if contents.leftovers.is_empty() {
@@ -211,7 +216,7 @@ impl<R: Read> Stream<R> {
         } else {
             text::decode(self.input.bytes())
         };
-        Some(self.read_part(contents, text))
+        Some(self.make_read(contents, text))
     }
 
     /// Reads the next window of a text, and moves past as much of it as is finished.
@@ -233,9 +238,9 @@ impl<R: Read> Stream<R> {
             }
         };
         let Ok(mut contents) = outcome else {
-            let part = self.unread_part(ReadLimit::Wrappings);
+            let stretch = self.make_unread(ReadLimit::Wrappings);
             self.consume_text(end);
-            return Ok(part);
+            return Ok(stretch);
         };
 
         let finished_len = self.cut_window(&mut contents, end);
@@ -244,9 +249,9 @@ impl<R: Read> Stream<R> {
         } else {
             Zeroizing::new(self.text[..finished_len].to_owned())
         };
-        let part = self.read_part(contents, text);
+        let stretch = self.make_read(contents, text);
         self.consume_text(finished_len);
-        Ok(part)
+        Ok(stretch)
     }
 
     /// Narrows the window by one step, and returns whether that was possible.
@@ -327,9 +332,9 @@ impl<R: Read> Stream<R> {
         }
     }
 
-    /// Moves past a line that is longer than a window, and returns the part that reports it.
+    /// Moves past a line that is longer than a window, and returns the stretch that reports it.
     fn skip_overlong_line(&mut self) -> io::Result<Stretch> {
-        let part = self.unread_part(ReadLimit::EntryLength);
+        let stretch = self.make_unread(ReadLimit::EntryLength);
         while !self.text.is_empty() {
             if let Some(line_break) = self.text.find('\n') {
                 self.consume_text(line_break + 1);
@@ -338,7 +343,7 @@ impl<R: Read> Stream<R> {
             self.text.clear();
             self.fill_text()?;
         }
-        Ok(part)
+        Ok(stretch)
     }
 
     /// Reads as many whole DER structures of a long binary file as fit in a window.
@@ -358,20 +363,20 @@ impl<R: Read> Stream<R> {
         self.input.consume(len);
         match outcome {
             Ok(contents) if !contents.listed.is_empty() => {
-                Ok(Some(self.read_part(contents, Zeroizing::default())))
+                Ok(Some(self.make_read(contents, Zeroizing::default())))
             }
             _ => {
                 self.input.abandon();
-                Ok(Some(self.unread_part(ReadLimit::BinaryLength)))
+                Ok(Some(self.make_unread(ReadLimit::BinaryLength)))
             }
         }
     }
 
-    /// Makes the part for a stretch that starts at the current line and has these `contents`. If
-    /// the contents are incomplete, the part that says so is handed out next.
-    fn read_part(&mut self, mut contents: Contents, text: Zeroizing<String>) -> Stretch {
+    /// Makes the [`Stretch::Read`] that starts at the current line and has these `contents`. If the
+    /// contents are incomplete, a [`Stretch::Unread`] that says so is handed out next.
+    fn make_read(&mut self, mut contents: Contents, text: Zeroizing<String>) -> Stretch {
         if contents.is_incomplete {
-            self.pending = Some(self.unread_part(ReadLimit::Wrappings));
+            self.pending = Some(self.make_unread(ReadLimit::Wrappings));
         }
         for location in contents.locations_mut() {
             location.move_down(self.lines_before);
@@ -383,8 +388,8 @@ impl<R: Read> Stream<R> {
         })
     }
 
-    /// Makes the part which says that the stretch from the current line on is over `limit`.
-    fn unread_part(&self, limit: ReadLimit) -> Stretch {
+    /// Makes the [`Stretch::Unread`] that starts at the current line and is over `limit`.
+    fn make_unread(&self, limit: ReadLimit) -> Stretch {
         let location = if self.is_text() {
             Location::of_line(self.lines_before + 1)
         } else {
@@ -402,8 +407,9 @@ impl<R: Read> Stream<R> {
 
     /// Decodes until the text is longer than a window, or is all that is left of the file.
     fn fill_text(&mut self) -> io::Result<()> {
-        // The text must never grow, which would leave a copy behind. A byte decodes to at most two,
-        // and up to a window of bytes is decoded after up to a window of text.
+        // The text must never be reallocated, which would leave a copy behind. The loop below adds
+        // to at most one window of text. It adds a window of bytes, each of which decodes to at
+        // most two. That makes three windows.
         if self.text.capacity() == 0 {
             let capacity = if self.input.has_source_ended() {
                 2 * self.input.bytes().len() + 4
@@ -476,7 +482,8 @@ fn first_unfinished_line(window: &str, mut item_lines: Vec<Range<usize>>) -> usi
     let settled_len = window.floor_char_boundary(window.len() - window.len() / 16);
     let mut line = 1 + window[..settled_len].matches('\n').count();
 
-    // The last item may go on past the window.
+    // The last item may go on past the window. If it starts on line 1, reading it again would make
+    // no progress.
     item_lines.sort_by_key(|lines| Reverse(lines.start));
     if let Some(last) = item_lines.first()
         && last.start > 1

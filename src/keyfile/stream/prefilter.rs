@@ -3,7 +3,8 @@
 
 use crate::encoding::digits;
 
-/// The fewest digits of base64 in a row that any key has. An Ed25519 key has 43.
+/// The fewest digits of base64 in a row that count as a long run. An Ed25519 key has 43. A line
+/// break ends the run, so base64 that is folded into narrower lines does not count.
 const MIN_BASE64_DIGITS: usize = 40;
 /// The hex digits of a modulus of 512 bits.
 const MIN_HEX_DIGITS: usize = 128;
