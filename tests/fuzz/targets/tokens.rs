@@ -1,48 +1,68 @@
-//! Tokens, and the names in a certificate.
+//! The fuzz targets for JSON Web Tokens, and for the names and times that go into a certificate.
+//!
+//! `serde_json` gives the expected value of a JSON object.
+
+use serde_json::Value;
 
 use crate::jwt::{Object, Policy, Token, Verifier};
 use crate::keyfile::Reader;
 use crate::time;
 use crate::x509::{AlternativeName, Subject};
 
-/// An object that is written again is the same to another parser.
+const PUBLIC_JWK: &[u8] = include_bytes!("../../fixtures/0.1/public.jwk");
+
+/// Reads the input as a token, and then as a JSON object such as a token's claims.
 pub(super) fn tokens(bytes: &[u8]) {
-    if let Ok(token) = Token::find(bytes) {
-        let policy = Policy {
-            token_type: Some("JWT"),
-            is_strict: true,
-            ..Policy::default()
-        };
-        let mut keys = Reader::new()
-            .list(include_bytes!("../../fixtures/0.1/public.jwk"))
-            .unwrap();
-        drop(Verifier::new(&token, &policy).map(|verifier| verifier.verify(&mut keys)));
-    }
-    let Ok(text) = str::from_utf8(bytes) else {
-        return;
-    };
-    if let (Ok(object), Ok(value)) = (
-        Object::parse(text),
-        serde_json::from_str::<serde_json::Value>(text),
-    ) {
-        assert_eq!(
-            serde_json::from_str::<serde_json::Value>(&object.to_string()).unwrap(),
-            value
-        );
+    verify_token(bytes);
+    if let Ok(text) = str::from_utf8(bytes) {
+        check_object_round_trip(text);
     }
 }
 
+/// Verifies the token in `bytes`, if there is one, under a strict policy.
+fn verify_token(bytes: &[u8]) {
+    let Ok(token) = Token::find(bytes) else {
+        return;
+    };
+    let policy = Policy {
+        token_type: Some("JWT"),
+        is_strict: true,
+        ..Policy::default()
+    };
+    let mut keys = Reader::new().list(PUBLIC_JWK).unwrap();
+    if let Ok(verifier) = Verifier::new(&token, &policy) {
+        let _ = verifier.verify(&mut keys);
+    }
+}
+
+/// Checks that parsing an object and writing it again does not change what `serde_json` reads.
+fn check_object_round_trip(text: &str) {
+    let Ok(object) = Object::parse(text) else {
+        return;
+    };
+    let Ok(expected) = serde_json::from_str::<Value>(text) else {
+        return;
+    };
+    let rewritten: Value = serde_json::from_str(&object.to_string()).unwrap();
+    assert_eq!(rewritten, expected);
+}
+
+/// Parses the input as each kind of name and time, and checks that a time survives being formatted
+/// and parsed again.
 pub(super) fn names(bytes: &[u8]) {
     let Ok(text) = str::from_utf8(bytes) else {
         return;
     };
-    drop((
-        text.parse::<AlternativeName>(),
-        text.parse::<Subject>(),
-        time::parse_duration(text),
-        time::parse_exact(text),
-    ));
-    if let Some(seconds) = time::parse(text).filter(|&seconds| time::date(seconds).is_some()) {
+    let _ = text.parse::<AlternativeName>();
+    let _ = text.parse::<Subject>();
+    let _ = time::parse_duration(text);
+    let _ = time::parse_exact(text);
+
+    let Some(seconds) = time::parse(text) else {
+        return;
+    };
+    // A time after the year 9999 cannot be written as a date.
+    if time::date(seconds).is_some() {
         assert_eq!(time::parse(&time::format(seconds)), Some(seconds));
     }
 }
