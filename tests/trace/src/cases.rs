@@ -1,4 +1,7 @@
-//! The inputs that are compared. Within a case, no two share a key, a message or a random stream.
+//! The cases of the comparison. Each has an operation, several inputs, and an expected result.
+//!
+//! No two inputs of a case share a key, a message or a random stream. They all come from one seeded
+//! generator, so every run compares the same inputs.
 
 use rand_chacha::ChaCha20Rng;
 use rand_chacha::rand_core::{Rng, SeedableRng};
@@ -6,173 +9,189 @@ use totient::rsa::{Encryption, Hash, KeyGenerator, PrivateKey};
 
 use crate::operation::{Input, Operation};
 
-/// A step takes ten microseconds, so paddings are traced on a short key. Signing covers the power at each real size.
-const PADDED_BITS: u64 = 1024;
-const PADDED_LEN: usize = PADDED_BITS as usize / 8;
+/// The size of the keys that decrypt. Each step takes ten microseconds, so the paddings are traced
+/// on a short key. The signing cases cover the exponentiation at each real size.
+const DECRYPTION_KEY_BITS: u64 = 1024;
+const CIPHERTEXT_LEN: usize = DECRYPTION_KEY_BITS as usize / 8;
 
+const NO_STEP_LIMIT: usize = usize::MAX;
+
+// These limits lie inside the exponentiation, the rest of which repeats the same loops.
+const LONG_KEY_STEP_LIMIT: usize = 1_200_000;
+const BATCH_STEP_LIMIT: usize = 1_800_000;
+
+/// How the traces of a case's inputs must compare.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Expect {
+    /// All the traces are identical.
     Same,
-    /// The last input alone is valid, and its caller is told so.
+    /// Only the last input is valid. The caller is told so, which means that the last trace may
+    /// differ once validity has been decided.
     SameUntilVerdict,
+    /// The case is a control, whose inputs must run different instructions.
     OtherCode,
+    /// The case is a control, whose inputs must run the same instructions on different addresses.
     OtherAddress,
 }
 
+/// An operation, and the inputs whose traces are compared.
 pub struct Case {
     pub name: &'static str,
     pub operation: Operation,
     pub inputs: Vec<Input>,
     pub expect: Expect,
-    /// The most instructions to step through. The rest of a long power repeats the same loops.
-    pub limit: usize,
+    /// The most instructions to single-step for each input. Tracing under qemu ignores this.
+    pub step_limit: usize,
 }
 
-struct Maker(ChaCha20Rng);
+/// Returns every case, starting with the two controls.
+pub fn all() -> Vec<Case> {
+    let mut generator = InputGenerator {
+        rng: ChaCha20Rng::seed_from_u64(1),
+    };
+    vec![
+        Case {
+            name: "a leak by a branch",
+            operation: Operation::LeakByBranch,
+            inputs: generator.two_messages(2048),
+            expect: Expect::OtherCode,
+            step_limit: NO_STEP_LIMIT,
+        },
+        Case {
+            name: "a leak by an address",
+            operation: Operation::LeakByAddress,
+            inputs: generator.two_messages(2048),
+            expect: Expect::OtherAddress,
+            step_limit: NO_STEP_LIMIT,
+        },
+        Case {
+            name: "signing at 2048 bits",
+            operation: Operation::Sign,
+            inputs: generator.two_messages(2048),
+            expect: Expect::Same,
+            step_limit: NO_STEP_LIMIT,
+        },
+        Case {
+            name: "signing at 3072 bits",
+            operation: Operation::Sign,
+            inputs: generator.two_messages(3072),
+            expect: Expect::Same,
+            step_limit: LONG_KEY_STEP_LIMIT,
+        },
+        Case {
+            name: "signing at 4096 bits",
+            operation: Operation::Sign,
+            inputs: generator.two_messages(4096),
+            expect: Expect::Same,
+            step_limit: LONG_KEY_STEP_LIMIT,
+        },
+        Case {
+            name: "a batch at 1024 bits",
+            operation: Operation::SignBatch,
+            inputs: generator.two_messages(1024),
+            expect: Expect::Same,
+            step_limit: BATCH_STEP_LIMIT,
+        },
+        Case {
+            name: "v1.5, invalid and valid",
+            operation: Operation::DecryptPkcs1,
+            inputs: generator.pkcs1_ciphertexts(),
+            expect: Expect::Same,
+            step_limit: NO_STEP_LIMIT,
+        },
+        Case {
+            name: "OAEP, invalid and valid",
+            operation: Operation::DecryptOaep,
+            inputs: generator.oaep_ciphertexts(),
+            expect: Expect::SameUntilVerdict,
+            step_limit: NO_STEP_LIMIT,
+        },
+    ]
+}
 
-impl Maker {
-    fn bytes(&mut self, len: usize) -> Vec<u8> {
-        (0..len).map(|_| self.0.next_u32() as u8).collect()
+/// Generates inputs, each with a key of its own.
+struct InputGenerator {
+    rng: ChaCha20Rng,
+}
+
+impl InputGenerator {
+    /// Returns two random messages, with keys of `bits` bits.
+    fn two_messages(&mut self, bits: u64) -> Vec<Input> {
+        let mut inputs = Vec::new();
+        for _ in 0..2 {
+            let key = self.key(bits);
+            let message = self.bytes(32);
+            inputs.push(self.input(&key, message));
+        }
+        inputs
     }
 
-    /// With a new key of `bits` bits, and the `data` for it.
-    fn input(&mut self, bits: u64, data: impl FnOnce(&mut Self, &PrivateKey) -> Vec<u8>) -> Input {
-        let key = KeyGenerator::new(bits)
-            .allow_weak(true)
-            .generate(&mut self.0)
-            .unwrap();
-        let (n, d, primes) = (
-            key.public_key().modulus().to_be_bytes(),
-            key.private_exponent(),
-            key.primes(),
-        );
-        Input([
-            n,
-            d.to_vec(),
-            primes[0].to_vec(),
-            primes[1].to_vec(),
-            data(self, &key),
-            self.bytes(32),
-        ])
-    }
-
-    fn messages(&mut self, bits: u64) -> Vec<Input> {
-        (0..2)
-            .map(|_| self.input(bits, |maker, _| maker.bytes(32)))
-            .collect()
-    }
-
-    fn ciphertext(&mut self, scheme: &Encryption, len: usize) -> Input {
-        self.input(PADDED_BITS, |maker, key| {
-            key.public_key()
-                .encrypt(scheme, &maker.bytes(len), &mut maker.0)
-                .unwrap()
-        })
-    }
-
-    /// The length of a plaintext is public, so the valid one is as long as the other's substitute.
+    /// Returns an invalid PKCS#1 v1.5 ciphertext, and then a valid one.
     fn pkcs1_ciphertexts(&mut self) -> Vec<Input> {
-        let mut len = 0;
-        let invalid = self.input(PADDED_BITS, |maker, key| {
-            let ciphertext = [vec![0], maker.bytes(PADDED_LEN - 1)].concat();
-            len = key
-                .decrypt(&Encryption::Pkcs1, &ciphertext, &mut maker.0)
-                .unwrap()
-                .len();
-            ciphertext
-        });
-        vec![invalid, self.ciphertext(&Encryption::Pkcs1, len)]
+        let scheme = Encryption::Pkcs1;
+        let key = self.key(DECRYPTION_KEY_BITS);
+
+        // The leading zero keeps the random ciphertext below the modulus.
+        let mut ciphertext = vec![0];
+        ciphertext.extend(self.bytes(CIPHERTEXT_LEN - 1));
+
+        // Implicit rejection decrypts it to a substitute plaintext. The length of a plaintext is
+        // public and may change the trace, so the valid message must have the same length.
+        let substitute = key.decrypt(&scheme, &ciphertext, &mut self.rng).unwrap();
+        let invalid = self.input(&key, ciphertext);
+        let valid = self.encrypted_message(&scheme, substitute.len());
+        vec![invalid, valid]
     }
 
-    /// One that is wrong from its first byte on, one that is wrong only in its label, and one that is valid.
+    /// Returns three OAEP ciphertexts. The first is wrong from the first byte of its padding, the
+    /// second is wrong only in its label, and the third is valid.
     fn oaep_ciphertexts(&mut self) -> Vec<Input> {
-        let labelled = Encryption::Oaep {
+        let key = self.key(DECRYPTION_KEY_BITS);
+        let block = [0x55; CIPHERTEXT_LEN];
+        let ciphertext = key.public_key().raw_public_operation(&block).unwrap();
+        let wrong_padding = self.input(&key, ciphertext);
+
+        let with_other_label = Encryption::Oaep {
             hash: Hash::Sha256,
             mgf1_hash: Hash::Sha256,
             label: b"other".into(),
         };
-        vec![
-            self.input(PADDED_BITS, |_, key| {
-                key.public_key()
-                    .raw_public_operation(&[0x55; PADDED_LEN])
-                    .unwrap()
-            }),
-            self.ciphertext(&labelled, 20),
-            self.ciphertext(&Encryption::default(), 50),
-        ]
-    }
-}
+        let wrong_label = self.encrypted_message(&with_other_label, 20);
 
-pub fn all() -> Vec<Case> {
-    use {Expect::*, Operation::*};
-    const WHOLE: usize = usize::MAX;
-    const START: usize = 1_200_000;
-    let mut maker = Maker(ChaCha20Rng::seed_from_u64(1));
-    let cases = [
-        (
-            "a leak by a branch",
-            LeakByBranch,
-            maker.messages(2048),
-            OtherCode,
-            WHOLE,
-        ),
-        (
-            "a leak by an address",
-            LeakByAddress,
-            maker.messages(2048),
-            OtherAddress,
-            WHOLE,
-        ),
-        (
-            "signing at 2048 bits",
-            Sign,
-            maker.messages(2048),
-            Same,
-            WHOLE,
-        ),
-        (
-            "signing at 3072 bits",
-            Sign,
-            maker.messages(3072),
-            Same,
-            START,
-        ),
-        (
-            "signing at 4096 bits",
-            Sign,
-            maker.messages(4096),
-            Same,
-            START,
-        ),
-        (
-            "a batch at 1024 bits",
-            SignBatch,
-            maker.messages(1024),
-            Same,
-            3 * START / 2,
-        ),
-        (
-            "v1.5, invalid and valid",
-            DecryptPkcs1,
-            maker.pkcs1_ciphertexts(),
-            Same,
-            WHOLE,
-        ),
-        (
-            "OAEP, invalid and valid",
-            DecryptOaep,
-            maker.oaep_ciphertexts(),
-            SameUntilVerdict,
-            WHOLE,
-        ),
-    ];
-    cases
-        .map(|(name, operation, inputs, expect, limit)| Case {
-            name,
-            operation,
-            inputs,
-            expect,
-            limit,
-        })
-        .into()
+        let valid = self.encrypted_message(&Encryption::default(), 50);
+        vec![wrong_padding, wrong_label, valid]
+    }
+
+    /// Returns a random message of `len` bytes, encrypted to a new key with `scheme`.
+    fn encrypted_message(&mut self, scheme: &Encryption, len: usize) -> Input {
+        let key = self.key(DECRYPTION_KEY_BITS);
+        let message = self.bytes(len);
+        let public = key.public_key();
+        let ciphertext = public.encrypt(scheme, &message, &mut self.rng).unwrap();
+        self.input(&key, ciphertext)
+    }
+
+    /// Combines `key` and `data` with a new seed.
+    fn input(&mut self, key: &PrivateKey, data: Vec<u8>) -> Input {
+        let primes = key.primes();
+        Input {
+            n: key.public_key().modulus().to_be_bytes(),
+            d: key.private_exponent().to_vec(),
+            p: primes[0].to_vec(),
+            q: primes[1].to_vec(),
+            data,
+            seed: self.bytes(32),
+        }
+    }
+
+    /// Generates a key of `bits` bits.
+    fn key(&mut self, bits: u64) -> PrivateKey {
+        let generator = KeyGenerator::new(bits).allow_weak(true);
+        generator.generate(&mut self.rng).unwrap()
+    }
+
+    /// Returns `len` random bytes.
+    fn bytes(&mut self, len: usize) -> Vec<u8> {
+        (0..len).map(|_| self.rng.next_u32() as u8).collect()
+    }
 }

@@ -1,4 +1,7 @@
-//! The path through another target's code, from qemu's log of the blocks that it runs. A block ends at every branch.
+//! Traces an aarch64 build of this program, the guest, by reading qemu's log of what it executes.
+//!
+//! The log has a line for each block of code that runs. A block ends at every branch, so the log
+//! shows the whole path through the code. It does not show the addresses of data.
 
 use std::hint::black_box;
 use std::io::{BufRead, BufReader, Write};
@@ -8,89 +11,120 @@ use crate::cases::Case;
 use crate::operation::{Input, Operation};
 use crate::{Step, Trace};
 
-// The log names the function of each block. The bodies differ, or the two would be merged.
+/// Marks the start of a trace in the log, which names the function that each block belongs to.
 #[unsafe(no_mangle)]
 #[inline(never)]
 fn trace_starts() {
     black_box(1);
 }
 
+/// Marks the end of a trace in the log. Its body must differ from that of [`trace_starts`], or the
+/// compiler would merge the two functions.
 #[unsafe(no_mangle)]
 #[inline(never)]
 fn trace_stops() {
     black_box(2);
 }
 
-/// The guest's part. It takes an input from each line.
-pub fn serve(name: &str) {
+/// Runs inside qemu, and performs the named operation on each line of standard input.
+pub fn run_guest(operation_name: &str) {
     let operation = Operation::ALL
         .into_iter()
-        .find(|operation| format!("{operation:?}") == name)
+        .find(|operation| format!("{operation:?}") == operation_name)
         .unwrap();
-    let input = |line: String| {
-        Input(
-            line.split(' ')
-                .map(|part| hex::decode(part).unwrap())
-                .collect::<Vec<_>>()
-                .try_into()
-                .unwrap(),
-        )
-    };
-    let inputs: Vec<_> = std::io::stdin()
-        .lines()
-        .map(Result::unwrap)
-        .map(input)
-        .collect();
+
+    let mut inputs = Vec::new();
+    for line in std::io::stdin().lines() {
+        inputs.push(decode_input(&line.unwrap()));
+    }
     operation.perform_on_each(&inputs, trace_starts, trace_stops);
 }
 
+/// Runs `program` under qemu, and returns a trace for each input of `case`.
 pub fn traces(program: &str, case: &Case) -> Vec<Trace> {
-    let mut command = Command::new("qemu-aarch64");
-    command.args([
-        "-d",
-        "exec,nochain",
-        program,
-        "guest",
-        &format!("{:?}", case.operation),
-    ]);
-    let mut guest = command
+    // `exec` logs each block to standard error. Without `nochain`, qemu would jump directly from
+    // one block to the next and leave it out of the log.
+    let operation_name = format!("{:?}", case.operation);
+    let mut guest = Command::new("qemu-aarch64")
+        .args(["-d", "exec,nochain"])
+        .args([program, "guest", &operation_name])
         .stdin(Stdio::piped())
         .stderr(Stdio::piped())
         .spawn()
         .unwrap();
-    // They fit the pipe.
-    let lines = case
-        .inputs
-        .iter()
-        .map(|input| input.0.each_ref().map(hex::encode).join(" ") + "\n");
-    guest
-        .stdin
-        .take()
-        .unwrap()
-        .write_all(lines.collect::<String>().as_bytes())
-        .unwrap();
 
-    let (mut traces, mut open) = (Vec::new(), None::<Trace>);
-    // As `Trace 0: 0x7f00 [00000000/0000005500001234/00000000/00000000] function`.
-    for line in BufReader::new(guest.stderr.take().unwrap())
-        .lines()
-        .map(Result::unwrap)
-    {
+    // The inputs fit in the pipe's buffer, so writing them before reading the log cannot deadlock.
+    let lines: String = case.inputs.iter().map(encode_input).collect();
+    let mut stdin = guest.stdin.take().unwrap();
+    stdin.write_all(lines.as_bytes()).unwrap();
+    drop(stdin);
+
+    let log = BufReader::new(guest.stderr.take().unwrap());
+    let traces = parse_log(log);
+    assert!(guest.wait().unwrap().success());
+    traces
+}
+
+/// Encodes an input for the guest, as a line of six hexadecimal fields.
+fn encode_input(input: &Input) -> String {
+    let Input {
+        n,
+        d,
+        p,
+        q,
+        data,
+        seed,
+    } = input;
+    let fields = [n, d, p, q, data, seed].map(hex::encode);
+    fields.join(" ") + "\n"
+}
+
+/// Decodes a line from [`encode_input`], without its line ending.
+fn decode_input(line: &str) -> Input {
+    let fields: Vec<Vec<u8>> = line
+        .split(' ')
+        .map(|field| hex::decode(field).unwrap())
+        .collect();
+    let [n, d, p, q, data, seed] = fields.try_into().unwrap();
+    Input {
+        n,
+        d,
+        p,
+        q,
+        data,
+        seed,
+    }
+}
+
+/// Returns a trace for each part of the log that lies between the two marker functions.
+fn parse_log(log: impl BufRead) -> Vec<Trace> {
+    let mut traces = Vec::new();
+    let mut current: Option<Trace> = None;
+    for line in log.lines() {
+        let line = line.unwrap();
         if line.ends_with("] trace_starts") {
-            open = Some(Trace::new());
+            current = Some(Trace::new());
         } else if line.ends_with("] trace_stops") {
-            traces.extend(open.take());
-        } else if let Some(trace) = &mut open {
-            let code = line
-                .split('/')
-                .nth(1)
-                .and_then(|digits| u64::from_str_radix(digits, 16).ok());
+            if let Some(trace) = current.take() {
+                traces.push(trace);
+            }
+        } else if let Some(trace) = &mut current {
+            let address = block_address(&line).expect(&line);
             trace.push(Step {
-                code: code.expect(&line) as u32,
+                code: address as u32,
                 data: 0,
             });
         }
     }
-    assert!(guest.wait().unwrap().success());
     traces
+}
+
+/// Returns the guest's address of a block, which is the second field in the brackets of its line:
+///
+/// ```text
+/// Trace 0: 0x7f00 [00000000/0000005500001234/00000000/00000000] function
+/// ```
+fn block_address(line: &str) -> Option<u64> {
+    let digits = line.split('/').nth(1)?;
+    u64::from_str_radix(digits, 16).ok()
 }
