@@ -1,8 +1,9 @@
-//! The time and memory that reading takes on hostile input: `cargo bench --bench reading`.
+//! Measures the time and memory that reading a hostile file takes: `cargo bench --bench reading`.
 //!
-//! Each fragment of a format is repeated to 4 MiB, the longest key file, and given to `inspect` and to `audit`.
-//! The fragments are a list of known hard cases, each fixture whole, and seeded slices of the fixtures. It prints
-//! the worst cases, and fails if one is over two seconds or 200 MiB. GNU time measures the memory.
+//! Each file is one fragment of a key format, repeated to fill the size limit of a key file. The
+//! fragments are a list of known hard cases, seeded slices of the fixtures, and each whole fixture.
+//! The benchmark gives every file to `inspect` and to `audit`, prints the worst cases, and fails if
+//! any takes more than two seconds or 200 MiB. It needs GNU `time` to measure the memory.
 
 #[path = "../tests/common/fragments.rs"]
 mod fragments;
@@ -14,24 +15,74 @@ use std::time::Instant;
 use chacha20::ChaCha20Rng;
 use rand_core::{Rng, SeedableRng};
 
+/// The size limit of a key file.
 const FILE_LEN: usize = 4 << 20;
-const MOST_SECONDS: f64 = 2.0;
-const MOST_MEBIBYTES: f64 = 200.0;
-const SLICES: usize = 150;
 
+const MAX_SECONDS: f64 = 2.0;
+const MAX_MEBIBYTES: f64 = 200.0;
+
+/// How many fragments are random slices of the fixtures.
+const SLICE_COUNT: usize = 150;
+
+/// The cost of running one command on one file.
 struct Measurement {
-    fragment: String,
+    /// The start of the file's fragment, escaped for printing.
+    label: String,
     seconds: f64,
     mebibytes: f64,
 }
 
-fn fixtures() -> Vec<Vec<u8>> {
+fn main() -> ExitCode {
+    let folder = tempfile::tempdir().unwrap();
+    let fragments = all_fragments();
+
+    let mut is_within_limits = true;
+    for command in ["inspect", "audit"] {
+        let mut measurements = Vec::new();
+        for fragment in &fragments {
+            measurements.push(measure(command, fragment, folder.path()));
+        }
+
+        println!("{command}, the slowest of {} files:", measurements.len());
+        let seconds = print_worst(&mut measurements, |run| run.seconds);
+        println!("{command}, the largest:");
+        let mebibytes = print_worst(&mut measurements, |run| run.mebibytes);
+
+        if seconds > MAX_SECONDS || mebibytes > MAX_MEBIBYTES {
+            is_within_limits = false;
+        }
+    }
+
+    if is_within_limits {
+        ExitCode::SUCCESS
+    } else {
+        ExitCode::FAILURE
+    }
+}
+
+/// Returns the known hard cases, the slices of the fixtures, and the whole fixtures.
+fn all_fragments() -> Vec<Vec<u8>> {
+    let mut all = Vec::new();
+    for text in fragments::FRAGMENTS {
+        all.push(text.as_bytes().to_vec());
+    }
+
+    let fixtures = read_fixtures();
+    let mut rng = ChaCha20Rng::seed_from_u64(1);
+    for _ in 0..SLICE_COUNT {
+        let fixture = &fixtures[random_below(fixtures.len(), &mut rng)];
+        all.push(random_slice(fixture, &mut rng).to_vec());
+    }
+
+    all.extend(fixtures);
+    all
+}
+
+/// Reads each container fixture. They are sorted by name, so that every run takes the same slices.
+fn read_fixtures() -> Vec<Vec<u8>> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/containers");
-    let mut paths: Vec<_> = folder
-        .read_dir()
-        .unwrap()
-        .map(|item| item.unwrap().path())
-        .collect();
+    let entries = folder.read_dir().unwrap();
+    let mut paths: Vec<_> = entries.map(|entry| entry.unwrap().path()).collect();
     paths.sort();
     paths
         .iter()
@@ -39,40 +90,39 @@ fn fixtures() -> Vec<Vec<u8>> {
         .collect()
 }
 
-fn all_fragments() -> Vec<Vec<u8>> {
-    let mut all: Vec<Vec<u8>> = fragments::FRAGMENTS
-        .iter()
-        .map(|&text| text.into())
-        .collect();
-    let fixtures = fixtures();
+/// Returns a random slice of `fixture`, of 1 to 1024 bytes.
+fn random_slice<'a>(fixture: &'a [u8], rng: &mut ChaCha20Rng) -> &'a [u8] {
+    // Half of the slices start at the beginning, where a reader recognises the format.
+    let starts_at_beginning = random_below(2, rng) == 0;
+    let offset = random_below(fixture.len(), rng);
+    let start = if starts_at_beginning { 0 } else { offset };
 
-    let mut rng = ChaCha20Rng::seed_from_u64(1);
-    let mut below = |bound: usize| rng.next_u32() as usize % bound;
-    for _ in 0..SLICES {
-        let fixture = &fixtures[below(fixtures.len())];
-        // Half of the slices start where a format does.
-        let start = below(2) * below(fixture.len());
-        let longest = 4 << below(9);
-        let len = 1 + below(longest);
-        all.push(fixture[start..fixture.len().min(start + len)].to_vec());
-    }
-    all.extend(fixtures);
-    all
+    // The bound on the length is itself random, which makes short slices the most common.
+    let max_len = 4 << random_below(9, rng);
+    let len = 1 + random_below(max_len, rng);
+
+    let end = fixture.len().min(start + len);
+    &fixture[start..end]
 }
 
-fn measure(command: &str, fragment: &[u8], folder: &Path) -> Measurement {
-    let [file, memory] = ["file", "memory"].map(|name| folder.join(name));
-    std::fs::write(&file, fragments::repeated(fragment, FILE_LEN)).unwrap();
+/// Returns a random number that is less than `bound`.
+fn random_below(bound: usize, rng: &mut ChaCha20Rng) -> usize {
+    rng.next_u32() as usize % bound
+}
 
+/// Fills a file in `folder` with copies of `fragment`, and runs `totient COMMAND` on it.
+fn measure(command: &str, fragment: &[u8], folder: &Path) -> Measurement {
+    let input_path = folder.join("file");
+    let memory_path = folder.join("memory");
+    std::fs::write(&input_path, fragments::repeated(fragment, FILE_LEN)).unwrap();
+
+    // The format `%M` is the peak resident memory, in KiB.
     let start = Instant::now();
     let status = Command::new("time")
         .args(["--quiet", "--format=%M", "--output"])
-        .args([
-            &memory,
-            Path::new(env!("CARGO_BIN_EXE_totient")),
-            Path::new(command),
-            &file,
-        ])
+        .arg(&memory_path)
+        .args([env!("CARGO_BIN_EXE_totient"), command])
+        .arg(&input_path)
         .stdin(Stdio::null())
         .stdout(Stdio::null())
         .stderr(Stdio::null())
@@ -80,53 +130,31 @@ fn measure(command: &str, fragment: &[u8], folder: &Path) -> Measurement {
         .expect("GNU time is installed");
     let seconds = start.elapsed().as_secs_f64();
 
-    let fragment = format!("{:.60}", fragment.escape_ascii().to_string());
+    // The command may reject the file, but it must exit with one of its own codes.
+    let escaped = fragment.escape_ascii().to_string();
+    let label = format!("{escaped:.60}");
     assert!(
         matches!(status.code(), Some(0..=2)),
-        "{command} crashed on {fragment}"
+        "{command} crashed on {label}"
     );
-    let kibibytes: f64 = std::fs::read_to_string(memory)
-        .unwrap()
-        .trim()
-        .parse()
-        .unwrap();
+
+    let memory_report = std::fs::read_to_string(memory_path).unwrap();
+    let kibibytes: f64 = memory_report.trim().parse().unwrap();
     Measurement {
-        fragment,
+        label,
         seconds,
         mebibytes: kibibytes / 1024.0,
     }
 }
 
-/// Prints the three measurements with the greatest `cost`, and returns the greatest.
+/// Prints the three measurements with the greatest `cost`, and returns the greatest cost.
 fn print_worst(measurements: &mut [Measurement], cost: fn(&Measurement) -> f64) -> f64 {
     measurements.sort_by(|a, b| cost(b).total_cmp(&cost(a)));
-    for Measurement {
-        fragment,
-        seconds,
-        mebibytes,
-    } in &measurements[..3]
-    {
-        println!("  {seconds:5.2} s {mebibytes:4.0} MiB  {fragment}");
+    for run in &measurements[..3] {
+        println!(
+            "  {:5.2} s {:4.0} MiB  {}",
+            run.seconds, run.mebibytes, run.label
+        );
     }
     cost(&measurements[0])
-}
-
-fn main() -> ExitCode {
-    let folder = tempfile::tempdir().unwrap();
-    let fragments = all_fragments();
-    let mut is_within_limits = true;
-    for command in ["inspect", "audit"] {
-        let measure = |fragment: &Vec<u8>| measure(command, fragment, folder.path());
-        let mut measurements: Vec<_> = fragments.iter().map(measure).collect();
-
-        println!("{command}, the slowest of {} files:", measurements.len());
-        is_within_limits &= print_worst(&mut measurements, |run| run.seconds) <= MOST_SECONDS;
-        println!("{command}, the largest:");
-        is_within_limits &= print_worst(&mut measurements, |run| run.mebibytes) <= MOST_MEBIBYTES;
-    }
-    if is_within_limits {
-        ExitCode::SUCCESS
-    } else {
-        ExitCode::FAILURE
-    }
 }

@@ -1,41 +1,49 @@
-//! Times sign, verify and keygen on one thread. `benches/peers` has the comparison with others.
+//! Times signing, verifying and key generation on one thread: `cargo bench --bench rsa`.
+//!
+//! `benches/peers` compares these operations with other libraries.
 
+use std::hint::black_box;
 use std::time::{Duration, Instant};
 
 use rand::rngs::SysRng;
 use totient::rsa::{KeyGenerator, Signing};
 
-/// The mean time of `work` in milliseconds, over at least `least` calls and one second.
-fn mean_ms<T>(least: u32, mut work: impl FnMut() -> T) -> f64 {
-    let (start, mut calls) = (Instant::now(), 0);
-    while calls < least || start.elapsed() < Duration::from_secs(1) {
-        std::hint::black_box(work());
+const MESSAGE: &[u8] = b"message";
+
+/// The time to generate a key depends on luck, so its mean is taken over at least this many keys.
+const MIN_GENERATED_KEYS: u32 = 30;
+
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    println!("kernel {}", totient::kernel_name()?);
+    println!("bits   sign ms  verify ms  keygen ms");
+
+    for bits in [2048, 3072, 4096] {
+        // Each operation runs once before it is timed, because the timing ignores errors.
+        let generate = || KeyGenerator::new(bits).generate(&mut SysRng);
+        let key = generate()?;
+
+        let sign = || key.sign(Signing::default(), MESSAGE, &mut SysRng);
+        let signature = sign()?;
+
+        let public = key.public_key();
+        let verify = || public.verify(Signing::default(), MESSAGE, &signature);
+        verify()?;
+
+        let sign_ms = mean_milliseconds(1, sign);
+        let verify_ms = mean_milliseconds(1, verify);
+        let keygen_ms = mean_milliseconds(MIN_GENERATED_KEYS, generate);
+        println!("{bits} {sign_ms:9.4} {verify_ms:10.4} {keygen_ms:10.1}");
+    }
+    Ok(())
+}
+
+/// Returns the mean time of `work`, over at least `min_calls` calls and at least one second.
+fn mean_milliseconds<T>(min_calls: u32, mut work: impl FnMut() -> T) -> f64 {
+    let start = Instant::now();
+    let mut calls = 0;
+    while calls < min_calls || start.elapsed() < Duration::from_secs(1) {
+        black_box(work());
         calls += 1;
     }
     start.elapsed().as_secs_f64() * 1e3 / f64::from(calls)
-}
-
-fn main() -> Result<(), Box<dyn std::error::Error>> {
-    println!(
-        "kernel {}\nbits   sign ms  verify ms  keygen ms",
-        totient::kernel_name()?
-    );
-    for bits in [2048, 3072, 4096] {
-        let generate = || KeyGenerator::new(bits).generate(&mut SysRng);
-        let key = generate()?;
-        let sign = || key.sign(Signing::default(), b"message", &mut SysRng);
-        let signature = sign()?;
-        let verify = || {
-            key.public_key()
-                .verify(Signing::default(), b"message", &signature)
-        };
-        verify()?;
-        println!(
-            "{bits} {:9.4} {:10.4} {:10.1}",
-            mean_ms(1, sign),
-            mean_ms(1, verify),
-            mean_ms(30, generate)
-        );
-    }
-    Ok(())
 }

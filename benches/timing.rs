@@ -1,7 +1,8 @@
-//! The timing comparison, after dudect: `cargo bench --bench timing [-- SAMPLES]`.
+//! The timing comparison, in the style of dudect: `cargo bench --bench timing [-- SAMPLES]`.
 //!
-//! Two classes of ciphertext are decrypted in random order, and Welch's t says whether their times differ.
-//! It sees what the taint check cannot: the real hardware, AVX-512 included. |t| above 4.5 is a leak.
+//! Each comparison decrypts two classes of ciphertext in random order, and uses Welch's t-test to
+//! decide whether their times differ. Unlike the taint check, this observes the real hardware,
+//! including AVX-512. `docs/security.md` gives the method and the results.
 
 use std::hint::black_box;
 use std::process::{Command, ExitCode};
@@ -9,176 +10,280 @@ use std::time::Instant;
 
 use chacha20::ChaCha20Rng;
 use rand_core::{Rng, SeedableRng};
-use totient::rsa::{Encryption, KeyGenerator, PrivateKey};
+use totient::rsa::{Encryption, Hash, KeyGenerator, PrivateKey};
 
-const THRESHOLD: f64 = 4.5;
+/// A value of |t| above this indicates a leak.
+const LEAK_THRESHOLD: f64 = 4.5;
+
+const DEFAULT_SAMPLE_COUNT: usize = 5000;
+
+/// The kernels, from the one that needs the fewest CPU features to the one that needs the most.
 const KERNELS: [&str; 5] = ["portable", "adx", "avx2", "avx512", "ifma"];
 
-/// The greatest of Welch's |t| between the classes, over several cuts of the samples.
-///
-/// A machine's speed drifts by far more than any leak, so each time counts only against the median of its
-/// neighbours. Interruptions make outliers, so the cuts keep the times that are nearest to that.
-fn welch(classes: &[bool], times: &[f64]) -> f64 {
-    let excess = |window: &[f64]| {
-        let mut neighbours = [&window[..3], &window[4..]].concat();
-        neighbours.sort_by(f64::total_cmp);
-        window[3] - neighbours[2].midpoint(neighbours[3])
+const KEY_BITS: u64 = 2048;
+const BLOCK_LEN: usize = KEY_BITS as usize / 8;
+
+/// Each time is compared with this many times before it, and as many after it.
+const NEIGHBOURS_PER_SIDE: usize = 3;
+
+/// The t-test runs once for each of these shares of the samples, leaving out the worst outliers.
+const KEPT_PERCENTAGES: [usize; 6] = [25, 50, 75, 90, 95, 100];
+
+fn main() -> ExitCode {
+    let sample_count = std::env::args()
+        .find_map(|argument| argument.parse().ok())
+        .unwrap_or(DEFAULT_SAMPLE_COUNT);
+    let kernel = totient::kernel_name().expect("TOTIENT_KERNEL names a kernel");
+
+    let is_child = std::env::args().any(|argument| argument == "--one");
+    let passed = if is_child {
+        check_kernel(kernel, sample_count)
+    } else {
+        check_kernels_up_to(kernel, sample_count)
     };
-    let mut samples: Vec<(bool, f64)> = classes[3..]
-        .iter()
-        .copied()
-        .zip(times.windows(7).map(excess))
-        .collect();
-    samples.sort_by(|a, b| a.1.abs().total_cmp(&b.1.abs()));
-    let t = |samples: &[(bool, f64)]| {
-        let [(mean_a, error_a), (mean_b, error_b)] = [false, true].map(|class| {
-            let times = || {
-                samples
-                    .iter()
-                    .filter(|sample| sample.0 == class)
-                    .map(|sample| sample.1)
-            };
-            let count = times().count() as f64;
-            let mean = times().sum::<f64>() / count;
-            (
-                mean,
-                times().map(|time| (time - mean).powi(2)).sum::<f64>() / (count * (count - 1.0)),
-            )
-        });
-        ((mean_a - mean_b) / (error_a + error_b).sqrt()).abs()
-    };
-    [25, 50, 75, 90, 95, 100]
-        .map(|percent| t(&samples[..samples.len() * percent / 100]))
-        .into_iter()
-        .fold(0.0, f64::max)
+
+    if passed {
+        ExitCode::SUCCESS
+    } else {
+        ExitCode::FAILURE
+    }
 }
 
+/// Checks `best` and every kernel below it, and returns whether they all passed.
+///
+/// A process chooses its kernel only once, so each kernel is checked in a child process.
+fn check_kernels_up_to(best: &str, sample_count: usize) -> bool {
+    println!("kernel    samples    fixed    pkcs1     oaep    zeros  control");
+    let program = std::env::current_exe().expect("the program has a path");
+    let best_index = KERNELS.iter().position(|&name| name == best).unwrap_or(0);
+
+    let mut all_passed = true;
+    for kernel in &KERNELS[..=best_index] {
+        let status = Command::new(&program)
+            .args(["--one", &sample_count.to_string()])
+            .env("TOTIENT_KERNEL", kernel)
+            .status();
+        all_passed &= status.is_ok_and(|status| status.success());
+    }
+    all_passed
+}
+
+/// Prints the table's row for this process's kernel. Returns whether the control leaked and
+/// nothing else did.
+fn check_kernel(kernel: &str, sample_count: usize) -> bool {
+    use Ciphertext::{Fixed, LeadingZeros, Random, ValidOaep, ValidPkcs1};
+
+    let mut bench = Bench::new(sample_count);
+    let oaep = Encryption::default();
+    let pkcs1 = Encryption::Pkcs1;
+    let results = [
+        bench.compare_decryption(&oaep, [Random, Fixed]),
+        bench.compare_decryption(&pkcs1, [Random, ValidPkcs1]),
+        bench.compare_decryption(&oaep, [Random, ValidOaep]),
+        bench.compare_decryption(&oaep, [Random, LeadingZeros]),
+    ];
+    let control = bench.compare([Random, LeadingZeros], decrypt_with_leak);
+
+    print!("{kernel:9}{sample_count:8}");
+    for t in results {
+        print!("{t:9.1}");
+    }
+    println!("{control:9.1}");
+
+    results.iter().all(|&t| t < LEAK_THRESHOLD) && control > LEAK_THRESHOLD
+}
+
+/// The control, which leaks as a careless OAEP decoder would. It does the hashing that would unmask
+/// the block only if the block starts with zero.
+fn decrypt_with_leak(key: &PrivateKey, ciphertext: &[u8], rng: &mut ChaCha20Rng) {
+    let block = key
+        .raw_private_operation(ciphertext, rng)
+        .expect("the input is below n");
+    if block[0] == 0 {
+        for seed in block.chunks(8) {
+            drop(black_box(Hash::Sha512.digest(seed)));
+        }
+    }
+}
+
+/// A class of ciphertext.
+#[derive(Clone, Copy)]
+enum Ciphertext {
+    /// A random block that does not start with zero, and so is invalid under both paddings.
+    Random,
+    /// A single ciphertext of the class `Random`, which is the same for every sample.
+    Fixed,
+    /// A random block that starts with 16 zero bytes.
+    LeadingZeros,
+    ValidPkcs1,
+    ValidOaep,
+}
+
+/// The key and the random source that all the comparisons share.
 struct Bench {
     key: PrivateKey,
     rng: ChaCha20Rng,
-    samples: usize,
+    fixed_ciphertext: Vec<u8>,
+    sample_count: usize,
 }
 
 impl Bench {
-    /// All inputs are made before any is timed, so the classes differ in nothing but their bytes.
+    /// Generates a key, which differs from run to run.
+    fn new(sample_count: usize) -> Self {
+        let mut rng = ChaCha20Rng::seed_from_u64(u64::from(std::process::id()));
+        let key = KeyGenerator::new(KEY_BITS)
+            .generate(&mut rng)
+            .expect("the source cannot fail");
+        let fixed_ciphertext = encrypt_random_block(&key, 0, &mut rng);
+        Self {
+            key,
+            rng,
+            fixed_ciphertext,
+            sample_count,
+        }
+    }
+
+    /// Times decryption with `scheme` on two classes of ciphertext, and returns the greatest |t|.
+    fn compare_decryption(&mut self, scheme: &Encryption, classes: [Ciphertext; 2]) -> f64 {
+        self.compare(classes, |key, ciphertext, rng| {
+            drop(black_box(key.decrypt(scheme, ciphertext, rng)));
+        })
+    }
+
+    /// Times `work` on two classes of ciphertext in random order, and returns the greatest |t|.
     fn compare(
         &mut self,
-        make: impl Fn(bool, &mut ChaCha20Rng) -> Vec<u8>,
+        classes: [Ciphertext; 2],
         work: impl Fn(&PrivateKey, &[u8], &mut ChaCha20Rng),
     ) -> f64 {
-        let classes: Vec<bool> = (0..self.samples)
-            .map(|_| self.rng.next_u32() & 1 == 1)
-            .collect();
-        let inputs: Vec<u8> = classes
-            .iter()
-            .flat_map(|&class| make(class, &mut self.rng))
-            .collect();
-        let mut time = |input| {
-            let start = Instant::now();
-            work(&self.key, input, &mut self.rng);
-            start.elapsed().as_secs_f64()
-        };
-        let times: Vec<f64> = inputs
-            .chunks(inputs.len() / self.samples)
-            .map(&mut time)
-            .collect();
-        welch(&classes, &times)
-    }
-}
-
-fn run(kernel: &str, samples: usize) -> bool {
-    let mut rng = ChaCha20Rng::seed_from_u64(u64::from(std::process::id()));
-    let key = KeyGenerator::new(2048)
-        .generate(&mut rng)
-        .expect("the source cannot fail");
-    let public = key.public_key().clone();
-    let (oaep, pkcs1) = (&Encryption::default(), &Encryption::Pkcs1);
-    let random = |zeros: usize, rng: &mut ChaCha20Rng| {
-        let mut block = vec![0; 256];
-        rng.fill_bytes(&mut block[zeros..]);
-        block[0] = if zeros == 0 { block[0] >> 2 | 0x40 } else { 0 };
-        public
-            .raw_public_operation(&block)
-            .expect("the block is below n")
-    };
-    let valid = |scheme, rng: &mut ChaCha20Rng| {
-        public
-            .encrypt(scheme, &[7; 32], rng)
-            .expect("the message fits")
-    };
-    let fixed = random(0, &mut rng);
-    let decrypt = |scheme| {
-        move |key: &PrivateKey, input: &[u8], rng: &mut ChaCha20Rng| {
-            drop(black_box(key.decrypt(scheme, input, rng)))
+        let mut class_indices = Vec::new();
+        for _ in 0..self.sample_count {
+            class_indices.push((self.rng.next_u32() & 1) as usize);
         }
-    };
-    let zeros = |class, rng: &mut ChaCha20Rng| random(if class { 16 } else { 0 }, rng);
 
-    let mut bench = Bench { key, rng, samples };
-    let results = [
-        bench.compare(
-            |class, rng| if class { fixed.clone() } else { random(0, rng) },
-            decrypt(oaep),
-        ),
-        bench.compare(
-            |class, rng| {
-                if class {
-                    valid(pkcs1, rng)
-                } else {
-                    random(0, rng)
-                }
-            },
-            decrypt(pkcs1),
-        ),
-        bench.compare(
-            |class, rng| {
-                if class {
-                    valid(oaep, rng)
-                } else {
-                    random(0, rng)
-                }
-            },
-            decrypt(oaep),
-        ),
-        bench.compare(zeros, decrypt(oaep)),
-    ];
-    // The control leaks as a careless decoder would: it unmasks only a block that starts with zero.
-    let control = bench.compare(zeros, |key, input, rng| {
-        let block = key
-            .raw_private_operation(input, rng)
-            .expect("the input is below n");
-        block
-            .chunks(8)
-            .filter(|_| block[0] == 0)
-            .for_each(|seed| drop(black_box(totient::rsa::Hash::Sha512.digest(seed))));
-    });
-    println!(
-        "{kernel:9}{samples:8}{}{control:9.1}",
-        results.map(|t| format!("{t:9.1}")).concat()
-    );
-    results.iter().all(|&t| t < THRESHOLD) && control > THRESHOLD
+        // All the ciphertexts go into one buffer before any is timed, so that the classes differ in
+        // nothing but their bytes.
+        let mut ciphertexts = Vec::new();
+        for &index in &class_indices {
+            ciphertexts.extend(self.make_ciphertext(classes[index]));
+        }
+
+        let mut times = Vec::with_capacity(self.sample_count);
+        for ciphertext in ciphertexts.chunks(BLOCK_LEN) {
+            let start = Instant::now();
+            work(&self.key, ciphertext, &mut self.rng);
+            times.push(start.elapsed().as_secs_f64());
+        }
+
+        greatest_t(remove_drift(&class_indices, &times))
+    }
+
+    /// Returns a ciphertext of the given class.
+    fn make_ciphertext(&mut self, class: Ciphertext) -> Vec<u8> {
+        let key = &self.key;
+        let rng = &mut self.rng;
+        match class {
+            Ciphertext::Random => encrypt_random_block(key, 0, rng),
+            Ciphertext::Fixed => self.fixed_ciphertext.clone(),
+            Ciphertext::LeadingZeros => encrypt_random_block(key, 16, rng),
+            Ciphertext::ValidPkcs1 => encrypt_message(key, &Encryption::Pkcs1, rng),
+            Ciphertext::ValidOaep => encrypt_message(key, &Encryption::default(), rng),
+        }
+    }
 }
 
-fn main() -> ExitCode {
-    let samples = std::env::args()
-        .find_map(|argument| argument.parse().ok())
-        .unwrap_or(5000);
-    let best = totient::kernel_name().expect("TOTIENT_KERNEL names a kernel");
-    if std::env::args().any(|argument| argument == "--one") {
-        return u8::from(!run(best, samples)).into();
+/// Encrypts, without padding, a random block that starts with `leading_zeros` zero bytes.
+fn encrypt_random_block(key: &PrivateKey, leading_zeros: usize, rng: &mut ChaCha20Rng) -> Vec<u8> {
+    let mut block = vec![0; BLOCK_LEN];
+    rng.fill_bytes(&mut block[leading_zeros..]);
+    if leading_zeros == 0 {
+        // A first byte from 0x40 to 0x7f is not zero, and keeps the block below the modulus.
+        block[0] = (block[0] >> 2) | 0x40;
     }
-    println!("kernel    samples    fixed    pkcs1     oaep    zeros  control");
-    let program = std::env::current_exe().expect("the program has a path");
-    let passes = |kernel: &&&str| {
-        Command::new(&program)
-            .args(["--one", &samples.to_string()])
-            .env("TOTIENT_KERNEL", kernel)
-            .status()
-            .is_ok_and(|status| status.success())
-    };
-    let kernels = &KERNELS[..=KERNELS
-        .iter()
-        .position(|&kernel| kernel == best)
-        .unwrap_or(0)];
-    u8::from(kernels.iter().filter(passes).count() < kernels.len()).into()
+    key.public_key()
+        .raw_public_operation(&block)
+        .expect("the block is below n")
+}
+
+/// Encrypts a fixed message with the padding of `scheme`.
+fn encrypt_message(key: &PrivateKey, scheme: &Encryption, rng: &mut ChaCha20Rng) -> Vec<u8> {
+    key.public_key()
+        .encrypt(scheme, &[7; 32], rng)
+        .expect("the message fits")
+}
+
+/// One timed call.
+struct Sample {
+    /// Which of the two classes the ciphertext belongs to, 0 or 1.
+    class_index: usize,
+    /// How many seconds longer the call took than the median of its neighbours.
+    excess: f64,
+}
+
+/// Takes each time relative to the median of its neighbours, because a machine's speed drifts by
+/// far more than any leak. The first and last few times lack neighbours, and are left out.
+fn remove_drift(class_indices: &[usize], times: &[f64]) -> Vec<Sample> {
+    const SIDE: usize = NEIGHBOURS_PER_SIDE;
+
+    let mut samples = Vec::new();
+    for (window, &class_index) in times.windows(2 * SIDE + 1).zip(&class_indices[SIDE..]) {
+        let mut neighbours = window.to_vec();
+        let time = neighbours.remove(SIDE);
+        neighbours.sort_by(f64::total_cmp);
+        let median = neighbours[SIDE - 1].midpoint(neighbours[SIDE]);
+
+        samples.push(Sample {
+            class_index,
+            excess: time - median,
+        });
+    }
+    samples
+}
+
+/// Returns the greatest |t| over several subsets of the samples.
+///
+/// Interruptions cause outliers, which could hide a leak. So each subset keeps the samples that are
+/// closest to the median of their neighbours.
+fn greatest_t(mut samples: Vec<Sample>) -> f64 {
+    samples.sort_by(|a, b| a.excess.abs().total_cmp(&b.excess.abs()));
+
+    let mut greatest: f64 = 0.0;
+    for percent in KEPT_PERCENTAGES {
+        let kept = &samples[..samples.len() * percent / 100];
+        greatest = greatest.max(welch_t(kept).abs());
+    }
+    greatest
+}
+
+/// Returns Welch's t, the difference between the two classes' means in standard errors.
+fn welch_t(samples: &[Sample]) -> f64 {
+    let a = Mean::of_class(samples, 0);
+    let b = Mean::of_class(samples, 1);
+    (a.value - b.value) / (a.squared_error + b.squared_error).sqrt()
+}
+
+/// The mean excess time of one class.
+struct Mean {
+    value: f64,
+    /// The square of the mean's standard error.
+    squared_error: f64,
+}
+
+impl Mean {
+    /// Computes the mean of the samples that belong to one class.
+    fn of_class(samples: &[Sample], class_index: usize) -> Self {
+        let times: Vec<f64> = samples
+            .iter()
+            .filter(|sample| sample.class_index == class_index)
+            .map(|sample| sample.excess)
+            .collect();
+
+        let count = times.len() as f64;
+        let mean = times.iter().sum::<f64>() / count;
+        let sum_of_squares: f64 = times.iter().map(|time| (time - mean).powi(2)).sum();
+        Self {
+            value: mean,
+            squared_error: sum_of_squares / (count * (count - 1.0)),
+        }
+    }
 }
