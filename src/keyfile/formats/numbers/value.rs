@@ -233,6 +233,11 @@ fn all_bytes(digits: &str, test: fn(&u8) -> bool) -> bool {
     digits.bytes().fold(true, |all, byte| all & test(&byte))
 }
 
+/// Whether some byte of `digits` passes `test`. Like [`all_bytes`], this does not stop early.
+fn any_byte(digits: &str, test: fn(&u8) -> bool) -> bool {
+    digits.bytes().fold(false, |any, byte| any | test(&byte))
+}
+
 /// Whether `text` is written as a dump of bytes is: `01:00:01` or `01 00 01`.
 fn is_written_as_bytes(text: &str) -> bool {
     text.contains(':') || matches!(text.as_bytes(), [_, _, b' ', _, _, b' ', ..])
@@ -249,8 +254,8 @@ fn is_likely_base64(digits: &str) -> bool {
 
     // A slip in decimal or hex must not make base64 of it. Real base64 has letters beyond those of
     // hex in both cases, and well over a quarter of its digits are not hex digits.
-    let has_both_cases =
-        digits.contains(|c| matches!(c, 'g'..='z')) && digits.contains(|c| matches!(c, 'G'..='Z'));
+    let has_lower_case = any_byte(digits, |byte| matches!(byte, b'g'..=b'z'));
+    let has_upper_case = any_byte(digits, |byte| matches!(byte, b'G'..=b'Z'));
     let beyond_hex = digits.bytes().filter(|byte| !byte.is_ascii_hexdigit());
-    has_both_cases && 4 * beyond_hex.count() > digits.len()
+    has_lower_case && has_upper_case && 4 * beyond_hex.count() > digits.len()
 }
