@@ -15,8 +15,8 @@
 //! fraction for L. So only the root needs a division. At a leaf, the fraction times nᵢ is S mod nᵢ.
 //!
 //! A tree takes some forty times the memory of its moduli, so a large set is cut into *groups* with
-//! a tree each. A group's S is then multiplied by the products of all the other groups, so that
-//! their primes count too.
+//! a tree each. Multiplying a group's own S by the moduli of all the other groups turns each of its
+//! cofactors into the cofactor in the whole set, so the argument above still holds.
 
 use std::num::NonZeroUsize;
 
@@ -28,8 +28,11 @@ const MAX_GROUP_BITS: u64 = 1 << 29;
 /// A subtree of at most this many moduli is a *block*. One thread works on a block, and only the
 /// block's root is kept from the way up. The rest is built again on the way down, to save memory.
 const MAX_BLOCK_LEN: usize = 128;
-/// A fraction has this many more bits than its node, to absorb the errors of truncation. Each level
-/// at most doubles the error, and adds one in the last place.
+/// A fraction has this many more bits than its node's product, to absorb the errors of truncation.
+///
+/// Counted in units of the last place, each level at most doubles the error and adds one. A tree
+/// has far fewer than 64 levels, so at a leaf the error times the modulus is below 1/2, and
+/// rounding gives the exact remainder.
 const GUARD_BITS: u64 = 64;
 
 const ONE_THREAD: NonZeroUsize = NonZeroUsize::MIN;
@@ -96,13 +99,14 @@ fn common_factors_of_groups(
     threads: NonZeroUsize,
     progress: ReportProgress,
 ) -> Vec<BigUint> {
+    let products_of_others = products_of_other_groups(groups, threads);
     let mut factors = Vec::new();
-    for (moduli, other_groups) in groups.iter().zip(products_of_other_groups(groups, threads)) {
+    for (moduli, product_of_others) in groups.iter().zip(products_of_others) {
         let Subtree {
             node: root,
             cofactor_sum,
         } = Subtree::build(moduli, threads, progress);
-        let fraction = root.fractional_part(cofactor_sum * other_groups);
+        let fraction = root.fractional_part(cofactor_sum * product_of_others);
         factors.extend(root.descend(fraction, threads, progress));
     }
     factors
@@ -227,12 +231,11 @@ impl<'a> Node<'a> {
         self.product.bits() + GUARD_BITS
     }
 
-    /// Returns the fractional part of `sum` divided by this node's product.
+    /// Returns the fractional part of `sum` divided by this node's product, in fixed point.
     fn fractional_part(&self, sum: BigUint) -> BigUint {
         let divisor = prepare_divisor(&self.product);
         let remainder = divisor.divide(&sum).1;
-        // These numbers can take a hundred megabytes each, so none is kept longer than it is
-        // needed.
+        // Each of these numbers can take a hundred megabytes, so free this one early.
         drop(sum);
 
         let scaled = remainder << self.precision();
@@ -250,13 +253,14 @@ impl<'a> Node<'a> {
         if let &[modulus] = self.moduli {
             // S mod n is the fraction times n, rounded to the nearest integer. A fraction of 0 may
             // have come out as just under 1. That gives n in place of 0, and the same gcd.
-            let doubled = (fraction * modulus) >> (self.precision() - 1);
-            let remainder = (doubled + 1) >> 1u64;
+            let in_halves = (fraction * modulus) >> (self.precision() - 1);
+            let remainder = (in_halves + 1) >> 1u64;
             return vec![remainder.gcd(modulus)];
         }
 
         progress(self.moduli.len() as u64);
         let Some(children) = &self.children else {
+            // This node is the root of a block, whose other nodes were dropped on the way up.
             return Self::rebuild_block(self.moduli).descend(fraction, ONE_THREAD, &|_| ());
         };
 
