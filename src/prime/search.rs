@@ -1,17 +1,22 @@
 //! The search for random primes, the secret primes of RSA keys among them.
 //!
-//! Candidate i is drawn afresh from stream i of a seed, and the lowest-numbered candidates that
-//! qualify win. So the result depends on the seed alone: not on the CPU, the number of threads or
-//! the depth of the sieve. And since candidates are independent, a branch on a candidate that is
-//! thrown away says nothing about a candidate that is kept.
+//! A [`Seed`] gives any number of independent random streams. The candidate with *index* i is drawn
+//! from stream i, and the qualifying candidates with the lowest indices win. So the result depends
+//! on the seed alone: not on the CPU, the number of threads or the bound of trial division. And
+//! since candidates are independent, a branch on a candidate that is thrown away says nothing about
+//! a candidate that is kept.
 //!
 //! The search runs in passes of two phases:
 //!
-//! 1. **Screening.** The threads take candidates by number, and try trial division and then Euler's
-//!    test to base 2, until as many have passed as primes are wanted.
+//! 1. **Screening.** The threads take candidates in order of index, until as many have passed as
+//!    primes are wanted. A candidate n must pass trial division (the [`Sieve`]), and then Euler's
+//!    test to base 2, which is that 2^((n−1)/2) ≡ ±1 (mod n).
 //! 2. **Confirming.** The threads share out those candidates for the caller's final test.
 //!
 //! If a candidate fails the final test, another pass begins where the screening stopped.
+//!
+//! Euler's test runs on batches. A [`Ring`](modular::Ring) holds several moduli, one in each of its
+//! *slots*, and computes a power modulo all of them at once.
 
 use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
@@ -40,12 +45,13 @@ pub(crate) trait PrimeCriteria: Sync {
     /// reject the number.
     fn shape(&self, candidate: &mut [u64]) -> bool;
 
-    /// Runs the final test on a candidate that has passed screening. `stream` supplies its bases.
+    /// Runs the final test on a candidate that has passed screening. The candidate comes prepared
+    /// as a modulus, and `stream` supplies the test's random bases.
     fn confirm(&self, candidate: &Montgomery, stream: &mut Stream) -> bool;
 }
 
 /// Returns the first `count` primes of `bits` bits that `seed` gives and `criteria` accepts. `bits`
-/// is above 64.
+/// must be above 64.
 pub(crate) fn find(
     criteria: &dyn PrimeCriteria,
     bits: u64,
@@ -55,35 +61,38 @@ pub(crate) fn find(
 ) -> Vec<Secret> {
     let search = Search::new(criteria, bits, seed);
     let mut primes = Vec::with_capacity(count);
-    let mut first_number = 0;
+    let mut first_index = 0;
     while primes.len() < count {
-        let pass = Pass::new(first_number, count - primes.len());
+        let pass = Pass::new(first_index, count - primes.len());
         let results = parallel::run(threads, || {
-            // Confirming waits until screening is over, so that the threads share that work too.
+            // A thread confirms only when nothing is left to screen. If each confirmed its own
+            // finds at once, one thread could be left with all the final tests. The threads do not
+            // wait for each other between the two phases.
             search.screen(&pass);
             search.confirm_unclaimed(&pass)
         });
 
-        // A slower thread may have moved the end down past a candidate that was already claimed.
-        // The next pass meets that candidate again, in its turn.
-        let last_number = pass.end.into_inner();
+        // A slower thread may have lowered the cutoff past a candidate that was already claimed.
+        // That candidate is dropped here. If there is another pass, it meets the candidate again.
+        let last_index = pass.cutoff.into_inner();
         let mut confirmed = BTreeMap::new();
-        for (number, prime) in results.into_iter().flatten() {
-            if number <= last_number {
-                confirmed.insert(number, prime);
+        for (index, prime) in results.into_iter().flatten() {
+            if index <= last_index {
+                confirmed.insert(index, prime);
             }
         }
         primes.extend(confirmed.into_values());
-        first_number = last_number + 1;
+        first_index = last_index + 1;
     }
     primes
 }
 
-/// Returns the bound on the primes that are worth trying on candidates of `bits` bits, when a ring
+/// Returns the bound on the primes of trial division for candidates of `bits` bits, when a ring
 /// tests `slots` candidates at once.
 ///
-/// One more prime p pays while it costs less than 1/p of a modular power. The cost of a prime grows
-/// with the length and that of a power with its cube, so the bound grows with the square.
+/// Dividing by a prime p rejects one candidate in p, so it pays while it costs less than 1/p of a
+/// modular power. The cost of a division grows with `bits` and that of a power with `bits`³, so the
+/// bound grows with `bits`².
 pub(super) fn sieve_limit(bits: u64, slots: usize) -> u32 {
     // Powers are cheaper when they share a ring, so fewer primes pay.
     let divisor = if slots > 1 { 64 } else { 24 };
@@ -91,17 +100,17 @@ pub(super) fn sieve_limit(bits: u64, slots: usize) -> u32 {
     limit.min(MAX_SIEVE_LIMIT.into()) as u32
 }
 
-/// What the threads share during one pass. It holds only the numbers of candidates, which are
+/// What the threads share during one pass. It holds only the indices of candidates, which are
 /// public.
 struct Pass {
     /// How many candidates must pass screening.
     count: usize,
-    /// The number of the next candidate that no thread has taken.
+    /// The index of the next candidate that no thread has taken.
     next: AtomicU64,
-    /// The number of the `count`-th candidate that has passed screening, or `u64::MAX` until there
-    /// are that many. It only ever falls.
-    end: AtomicU64,
-    /// The candidates that have passed screening, by number.
+    /// The `count`-th lowest index that has passed screening, or `u64::MAX` until that many have
+    /// passed. It only ever falls.
+    cutoff: AtomicU64,
+    /// The candidates that have passed screening, by index.
     screened: Mutex<BTreeMap<u64, Claim>>,
 }
 
@@ -113,45 +122,46 @@ enum Claim {
 }
 
 impl Pass {
-    fn new(first_number: u64, count: usize) -> Self {
+    fn new(first_index: u64, count: usize) -> Self {
         Self {
             count,
-            next: AtomicU64::new(first_number),
-            end: AtomicU64::new(u64::MAX),
+            next: AtomicU64::new(first_index),
+            cutoff: AtomicU64::new(u64::MAX),
             screened: Mutex::default(),
         }
     }
 
-    /// Returns whether candidate `number` could still be among the first `count` to pass.
-    fn needs(&self, number: u64) -> bool {
-        number < self.end.load(Relaxed)
+    /// Returns whether candidate `index` could still be among the first `count` to pass. The
+    /// candidate at the cutoff itself has passed already.
+    fn needs(&self, index: u64) -> bool {
+        index < self.cutoff.load(Relaxed)
     }
 
-    /// Hands out the number of the next candidate to screen, while any is needed.
-    fn take_number(&self) -> Option<u64> {
-        let number = self.next.fetch_add(1, Relaxed);
-        self.needs(number).then_some(number)
+    /// Hands out the index of the next candidate to screen, while any is needed.
+    fn take_index(&self) -> Option<u64> {
+        let index = self.next.fetch_add(1, Relaxed);
+        self.needs(index).then_some(index)
     }
 
-    /// Records that candidate `number` has passed screening.
-    fn record(&self, number: u64) {
+    /// Records that candidate `index` has passed screening.
+    fn record(&self, index: u64) {
         let mut screened = lock(&self.screened);
-        screened.insert(number, Claim::Free);
+        screened.insert(index, Claim::Free);
         if let Some(&last) = screened.keys().nth(self.count - 1) {
-            self.end.store(last, Relaxed);
+            self.cutoff.store(last, Relaxed);
         }
     }
 
     /// Claims one of the first `count` screened candidates that no other thread has claimed.
     ///
-    /// Every thread claims after it has recorded its own candidates, so none of the final `count`
-    /// is left out.
+    /// Every thread claims after it has recorded its own candidates. So the last thread to record
+    /// sees the final `count` candidates, and none of them is left unclaimed.
     fn claim(&self) -> Option<u64> {
         let mut screened = lock(&self.screened);
-        for (&number, claim) in screened.iter_mut().take(self.count) {
+        for (&index, claim) in screened.iter_mut().take(self.count) {
             if *claim == Claim::Free {
                 *claim = Claim::Taken;
-                return Some(number);
+                return Some(index);
             }
         }
         None
@@ -160,7 +170,8 @@ impl Pass {
 
 /// A candidate that has passed trial division.
 struct Survivor {
-    number: u64,
+    index: u64,
+    /// The candidate, prepared as the modulus of Euler's test.
     modulus: Montgomery,
 }
 
@@ -191,8 +202,8 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// Screens candidates until the pass needs no more. On return, every candidate below the end
-    /// that this thread took has been decided.
+    /// Screens candidates until the pass needs no more. On return, this thread has screened every
+    /// candidate below the cutoff that it took.
     fn screen(&self, pass: &Pass) {
         let mut candidate = Secret::zero(limbs_for(self.bits));
         loop {
@@ -204,7 +215,7 @@ impl<'a> Search<'a> {
             let moduli: Vec<_> = batch.iter().map(|survivor| &survivor.modulus).collect();
             for (survivor, passed) in batch.iter().zip(euler_base_2(&moduli)) {
                 if passed && (!self.criteria.is_safe() || self.half_passes(&survivor.modulus)) {
-                    pass.record(survivor.number);
+                    pass.record(survivor.index);
                 }
             }
         }
@@ -215,16 +226,16 @@ impl<'a> Search<'a> {
     fn sieve_batch(&self, pass: &Pass, candidate: &mut Secret) -> Vec<Survivor> {
         let mut batch = Vec::with_capacity(self.slots);
         while batch.len() < self.slots
-            && let Some(number) = pass.take_number()
+            && let Some(index) = pass.take_index()
         {
-            let has_shape = self.draw(candidate, &mut self.seed.stream(number));
+            let has_shape = self.draw(candidate, &mut self.seed.stream(index));
             if has_shape && self.passes_sieve(candidate) {
                 let modulus = Montgomery::new(candidate.clone(), self.bits);
-                batch.push(Survivor { number, modulus });
+                batch.push(Survivor { index, modulus });
             }
         }
-        // Another thread may have lowered the end in the meantime.
-        batch.retain(|survivor| pass.needs(survivor.number));
+        // Another thread may have lowered the cutoff in the meantime.
+        batch.retain(|survivor| pass.needs(survivor.index));
         batch
     }
 
@@ -256,18 +267,19 @@ impl<'a> Search<'a> {
     }
 
     /// Runs the final test on screened candidates until none is left to claim. Returns the primes,
-    /// each with its candidate's number.
+    /// each with its candidate's index.
     fn confirm_unclaimed(&self, pass: &Pass) -> Vec<(u64, Secret)> {
         let mut primes = Vec::new();
-        while let Some(number) = pass.claim() {
-            // The candidate is drawn again. The rest of its stream gives the bases of the test.
+        while let Some(index) = pass.claim() {
+            // The pass holds only indices, so the candidate is drawn again. The rest of its stream
+            // gives the bases of the test.
             let mut candidate = Secret::zero(limbs_for(self.bits));
-            let mut stream = self.seed.stream(number);
+            let mut stream = self.seed.stream(index);
             self.draw(&mut candidate, &mut stream);
 
             let modulus = Montgomery::new(candidate.clone(), self.bits);
             if self.criteria.confirm(&modulus, &mut stream) {
-                primes.push((number, candidate));
+                primes.push((index, candidate));
             }
         }
         primes
