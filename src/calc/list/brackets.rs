@@ -46,7 +46,8 @@ fn strip_constructor(text: &str) -> Option<&str> {
     CONSTRUCTORS.iter().find_map(|name| text.strip_prefix(name))
 }
 
-/// Whether the text after a `{` is a byte list, whose first element is a lone sign.
+/// Whether the text after a `{` is a byte list such as `{+, 1, 2}`, which is one number given as
+/// its sign and its bytes. The lone sign tells it from a list of numbers.
 fn is_byte_list(inside: &str) -> bool {
     let Some(after_sign) = inside.trim_start().strip_prefix(['+', '-', '−']) else {
         return false;
@@ -55,7 +56,7 @@ fn is_byte_list(inside: &str) -> bool {
 }
 
 /// Whether the text after a `(` is a tuple. It is one if, before the matching `)`, it has a comma
-/// at the top level that cannot be grouping digits.
+/// at the top level that cannot be a thousands separator, because no group follows it.
 fn is_tuple(inside: &str) -> bool {
     let mut nesting = Nesting::default();
     for (offset, c) in inside.char_indices() {
@@ -195,6 +196,7 @@ impl BracketSplitter {
         text.len()
     }
 
+    /// Passes the items of the segment `text` to `sink`, unless the whole segment is ambiguous.
     fn split_segment<S: Sink>(
         &self,
         text: &str,

@@ -31,6 +31,7 @@ pub struct Segment<'a> {
 
 /// Passes the items of `segment` to `sink`.
 pub fn split<S: Sink>(segment: Segment, sink: &mut S) -> Result<(), S::FatalError> {
+    // A `#` can start a comment, end a radix or be a primorial. Refuse one that is ambiguous.
     if let Err(error) = check_hashes(segment.text) {
         return sink.unreadable(error, segment.line);
     }
@@ -54,6 +55,7 @@ fn split_at_commas<S: Sink>(segment: Segment, sink: &mut S) -> Result<(), S::Fat
     if let Err(error) = check_commas(segment) {
         return sink.unreadable(error, line);
     }
+    // Indian grouping, as in `12,34,567`, also fits an ordinary list, so it only gets a warning.
     if !is_in_brackets && has_indian_grouping(text.trim()) {
         let warning = format!(
             "{} is read as a list; if it is one number in Indian groups, leave out the commas",
@@ -100,6 +102,7 @@ fn check_commas(segment: Segment) -> Result<(), Error> {
     let text = segment.text;
 
     // Each piece is a run of digits and commas at the top level, with the character that ends it.
+    // `run` is that piece from its first digit to its last: `1,000` for the piece `,1,000,)`.
     let mut nesting = Nesting::default();
     let ends_run = move |c: char| !(nesting.advance(c) && (is_digit(c) || c == ','));
     let mut piece_start = 0;
@@ -111,7 +114,7 @@ fn check_commas(segment: Segment) -> Result<(), Error> {
 
         // In brackets, `[101,103]` is a list. `[1,000]` is ambiguous even there.
         if has_padded_group(run, ',') || (is_grouped(run) && !segment.is_in_brackets) {
-            return Err(could_be_groups(run));
+            return Err(groups_error(run));
         }
         if could_have_decimal_comma(before, run, after) {
             let reading = "one number with a decimal comma";
@@ -179,11 +182,11 @@ fn split_at_blanks<'a>(
     items: &mut Vec<Cow<'a, str>>,
 ) -> Result<(), Error> {
     if !is_matrix_row && could_be_grouped_by_spaces(field) {
-        return Err(could_be_groups(field));
+        return Err(groups_error(field));
     }
     let has_several_words = split_top_level(field, &[' ']).nth(1).is_some();
     if has_several_words && has_padded_group(field, ' ') {
-        return Err(could_be_groups(field));
+        return Err(groups_error(field));
     }
 
     // The fast path: with only digits and spaces, there are no words to join.
@@ -191,6 +194,7 @@ fn split_at_blanks<'a>(
         .bytes()
         .all(|byte| byte.is_ascii_digit() || byte == b' ')
     {
+        // Repeated spaces give empty items, which `deliver` drops.
         items.extend(field.split(' ').map(Cow::from));
         return Ok(());
     }
@@ -266,12 +270,13 @@ fn is_expression(item: &str) -> bool {
         || item.ends_with(['#', '!', ')'])
 }
 
-fn could_be_groups(text: &str) -> Error {
+/// Makes the error for `text` that could be a list, or one number in groups.
+fn groups_error(text: &str) -> Error {
     let remedy = "leave out the separators or use _";
     ambiguous(text, "one number in groups", remedy)
 }
 
-/// Whether `c` groups digits and never separates items.
+/// Whether `c` groups digits and never separates items, as an apostrophe or a thin space does.
 fn is_group_mark(c: char) -> bool {
     is_group_space(c) || c == '\''
 }

@@ -3,6 +3,9 @@
 //! [`Splitter`] is the entry point for reading a list. It takes text in chunks of any size, finds
 //! the lines, and passes their content on to a [`BracketSplitter`]. A line that starts a multi-line
 //! number is kept back until that number has ended.
+//!
+//! The *header* is the first line with content, when the caller asks to skip it. Otherwise, if that
+//! line starts with a word, it is reported as an error that calls it a *heading*.
 
 use super::brackets::{BracketSplitter, strip_assignment};
 use super::partial;
@@ -14,7 +17,7 @@ use crate::calc::spelling::characters::is_superscript;
 use crate::calc::spelling::comment::strip_comment;
 use crate::calc::spelling::{hex_dump, plain};
 
-/// The limit on the length of one item's text.
+/// The limit on the length of one item's text: enough digits for a number of 2²⁰ bits.
 const ITEM_LIMIT: Limit = Limit::Modular;
 
 /// Cuts a stream of text into the items of a list.
@@ -27,8 +30,9 @@ pub struct Splitter {
     has_seen_content: bool,
     /// Whether the start of the current line has been split already.
     is_mid_line: bool,
-    /// Whether the rest of the current line is to be ignored, as part of a comment or a heading.
+    /// Whether the rest of the current line is to be ignored, as a comment, header or heading.
     is_skipping_line: bool,
+    /// The multi-line number that is being collected, if there is one.
     pending: Option<PendingNumber>,
     brackets: BracketSplitter,
 }
@@ -46,15 +50,16 @@ struct PendingNumber {
 enum Layout {
     /// Each line but the last ends in `\`, as bc prints it.
     Backslash,
-    /// So far there is only a label such as `modulus:`. Colon bytes must follow.
+    /// So far there is only a label such as `modulus:`. [`Layout::ColonBytes`] must follow.
     Label,
-    /// Each line is bytes such as `00:c3:`, and the last has no colon at its end.
+    /// Each line is hex bytes such as `00:c3:`, as OpenSSL prints them. The last line has no colon
+    /// at its end.
     ColonBytes,
     /// Each line is hex words such as `7FFFFFFF FFFFFFFF`. The first other line ends the number.
     HexBlock,
 }
 
-/// What a line is to a [`PendingNumber`].
+/// How the next line relates to a [`PendingNumber`].
 enum Continuation {
     /// The line belongs to the number, and more may follow.
     Continues,
@@ -160,7 +165,8 @@ impl Splitter {
         }
 
         let ready_len = if is_too_long {
-            // There is no waiting for more. Unless most of this is a comment, it is refused below.
+            // Take it all, or the caller's buffer would grow without bound. `check_item_len` then
+            // refuses it, unless removing a comment brings it within the limit.
             text.len()
         } else if S::BLANKS_SEPARATE {
             partial::ready_len_if_blanks_separate(text)
@@ -211,8 +217,8 @@ impl Splitter {
         Err(error)
     }
 
-    /// Reads the content of a line, or of a part of one. `text` is in plain characters, is trimmed,
-    /// and has no comment.
+    /// Reads the content of a line, or of a part of one. `text` has been through [`plain`], which
+    /// turns Unicode digits, signs and spaces into ASCII. It is trimmed, and has no comment.
     fn read_content<S: Sink>(&mut self, text: &str, sink: &mut S) -> Result<(), S::FatalError> {
         if let Some(pending) = &mut self.pending {
             match pending.append(text) {

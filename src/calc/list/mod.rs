@@ -5,6 +5,10 @@
 //! as `101,103`, is refused and not guessed at. Every character ends up in an item, a separator, a
 //! comment or an error.
 //!
+//! Most such doubts are about *groups*: the runs of digits between the thousands separators of
+//! `1,000,003` or `1 000 003`. A group is *padded* if it starts with a zero, which is a sign that
+//! it is no number of its own. A *blank* is a space or a tab.
+//!
 //! A [`Splitter`] takes the text, and reports what it finds to a [`Sink`]. There are three levels:
 //!
 //! 1. [`lines`] handles the header, comments, and numbers that continue over several lines.

@@ -16,8 +16,8 @@ pub struct Nesting {
 impl Nesting {
     /// Reads the next character of the text, and returns whether it is at the top level.
     ///
-    /// A character that opens or closes a bracket or quote is not. A closing bracket that has no
-    /// opening one is.
+    /// The brackets and quotes themselves count as nested. But a closing bracket that has no
+    /// opening one is at the top level, which is how a caller finds the end of the enclosing list.
     #[inline]
     pub fn advance(&mut self, c: char) -> bool {
         let was_at_top_level = self.is_at_top_level();

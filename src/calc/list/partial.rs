@@ -21,7 +21,7 @@ const MAX_COLOUR_PARAMETERS_LEN: usize = 32;
 
 const GAP_CHARACTERS: [char; 3] = [',', ' ', '\t'];
 
-/// Returns how many bytes at the start of an unfinished line can be split already.
+/// Returns how many bytes at the start of the unfinished line `text` can be split already.
 pub fn ready_len(text: &str) -> usize {
     let up_to_semicolon = end_of_last_semicolon(text).unwrap_or(0);
     let up_to_gap = end_of_last_safe_gap(&text[up_to_semicolon..]).unwrap_or(0);
@@ -82,8 +82,7 @@ fn gap_offsets(text: &str) -> Vec<usize> {
     while rest.len() > LOOKAHEAD_LEN
         && let Some(c) = rest.chars().next()
     {
-        // The bracket of a list is hidden from `nesting`, because a list may be cut anywhere
-        // inside.
+        // A list's opening bracket is hidden from `nesting`, so that the gaps inside it count.
         if is_between_items && let Some(start) = list_start(rest) {
             rest = start.rest;
             continue;
