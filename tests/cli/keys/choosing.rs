@@ -1,386 +1,354 @@
-//! Which key is taken from a file, and under which scheme it is used.
+//! Which key the program takes from a file that holds several, and what it says about the others.
+//!
+//! Each file is assembled from two known keys, so the output must equal `pub` or `other.pub`.
+//! OpenSSL makes the certificates.
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use serde_json::{Value, json};
 
-use super::{jwk, shell_with_two_keys};
+use super::{
+    OPENSSL_REQ, assert_loads_as, inspect, jwk, jwk_bytes, save_output, shell_with_two_keys,
+    ssh_line,
+};
 use crate::shell::{Shell, have};
 
-/// The file is read as the key `name`, with these words on standard error or else with none.
+/// The SSH line of a key that is not RSA.
+const ED25519: &str =
+    "ssh-ed25519 AAAAC3NzaC1lZDI1NTE5AAAAIAECAwQFBgcICQoLDA0ODxAREhMUFRYXGBkaGxwdHh8g";
+
+/// Asserts that `pubkey file` with `flags` prints the file `expected` and warns of no skipped key.
 #[track_caller]
-fn takes(shell: &Shell, flags: &str, name: &str, words: &[&str]) {
-    let run = shell
-        .run(&format!("totient pubkey file {flags}"))
-        .exits(0)
-        .prints(&shell.text(name))
-        .says(words);
-    assert!(
-        !words.is_empty() || !run.err.contains("passed over"),
-        "{}",
-        run.err
-    );
+fn assert_chooses(shell: &Shell, expected: &str, flags: &str) {
+    let run = shell.run(&format!("totient pubkey file {flags}"));
+    let run = run.exits(0).prints(&shell.text(expected));
+    assert!(!run.err.contains("passed over"), "{}", run.err);
+}
+
+/// Asserts that `pubkey file` prints the file `expected` and says `words` on standard error.
+#[track_caller]
+fn assert_chooses_and_says(shell: &Shell, expected: &str, words: &[&str]) {
+    let run = shell.run("totient pubkey file").exits(0);
+    run.prints(&shell.text(expected)).says(words);
 }
 
 #[test]
-fn an_ssh_line_has_one_key() {
+fn a_key_in_the_options_or_comment_of_an_ssh_line_is_ignored() {
     let shell = shell_with_two_keys();
-    let [a, b] = ["pub", "other.pub"]
-        .map(|name| shell.ok(&format!("totient pubkey {name} --format openssh")));
-    let ed25519 =
-        "ssh-ed25519 AAAAC3NzaC1lZDI1NTE5AAAAIAECAwQFBgcICQoLDA0ODxAREhMUFRYXGBkaGxwdHh8g";
-    for line in [
-        format!("{a} replaces {b}"),
-        format!("command=\"echo \\\"{b}\\\" >> keys\",no-pty {a} was \"{b}\""),
-        format!("[example.org]:22,192.0.2.1 {a} {{\"was\": \"{b}\"}}"),
-        format!("@cert-authority *.example.org {a}\n@revoked * {b}"),
-        format!("# {b}\n{a}"),
-        format!("{ed25519} {b}\n{a}"),
+    let ours = ssh_line(&shell, "pub");
+    let other = ssh_line(&shell, "other.pub");
+
+    for text in [
+        format!("{ours} replaces {other}"),
+        format!(r#"command="echo \"{other}\" >> keys",no-pty {ours} was "{other}""#),
+        format!(r#"[example.org]:22,192.0.2.1 {ours} {{"was": "{other}"}}"#),
+        format!("@cert-authority *.example.org {ours}\n@revoked * {other}"),
+        format!("# {other}\n{ours}"),
+        format!("{ED25519} {other}\n{ours}"),
     ] {
-        shell.write("file", line);
-        takes(&shell, "", "pub", &[]);
+        shell.write("file", text);
+        assert_chooses(&shell, "pub", "");
     }
+
+    // The RSA key is ignored even if the file has no other.
     for line in [
-        format!("{ed25519} {b}"),
-        format!("command=\"{b}\" {ed25519}"),
-        format!("> from=\"a b\",command=\"x {b} y\" {ed25519} z"),
+        format!("{ED25519} {other}"),
+        format!(r#"command="{other}" {ED25519}"#),
+        format!(r#"> from="a b",command="x {other} y" {ED25519} z"#),
     ] {
         shell.write("file", line);
         shell.fails("totient pubkey file", 2, &["an Ed25519 key"]);
     }
-    shell.write("file", format!("keys: [{a} a, {b} b]"));
-    takes(&shell, "", "pub", &["warning", "another key"]);
-    shell.write("file", format!("{a} me\n{b} me"));
-    assert!(
-        !shell
-            .fails("totient pubkey file", 2, &["--index"])
-            .err
-            .contains("one of")
-    );
-    shell.write("file", format!("# {a}\n"));
+    shell.write("file", format!("# {ours}\n"));
     shell.fails("totient pubkey file", 2, &["commented out"]);
+}
 
+#[test]
+fn a_second_ssh_key_causes_a_warning_or_an_error() {
+    let shell = shell_with_two_keys();
+    let ours = ssh_line(&shell, "pub");
+    let other = ssh_line(&shell, "other.pub");
+
+    shell.write("file", format!("keys: [{ours} a, {other} b]"));
+    assert_chooses_and_says(&shell, "pub", &["warning", "another key"]);
+
+    // Both keys have the same comment, so the hint must not offer a choice of names.
+    shell.write("file", format!("{ours} me\n{other} me"));
+    let run = shell.fails("totient pubkey file", 2, &["--index"]);
+    assert!(!run.err.contains("one of"), "{}", run.err);
+}
+
+#[test]
+fn a_revoked_ssh_key_is_never_used() {
+    let shell = shell_with_two_keys();
+    let ours = ssh_line(&shell, "pub");
+    let other = ssh_line(&shell, "other.pub");
     shell.ok("totient sign -k key msg -o sig");
-    for lines in [
-        format!("@revoked * {a}"),
-        format!("example.org {a} ours\n@revoked * {a}"),
-        format!("@revoked a {a}\n@revoked b {b}"),
+
+    for known_hosts in [
+        format!("@revoked * {ours}"),
+        format!("example.org {ours} ours\n@revoked * {ours}"),
+        format!("@revoked a {ours}\n@revoked b {other}"),
     ] {
-        shell.write("file", lines);
+        shell.write("file", known_hosts);
         for command in [
-            "verify -k file -s sig msg",
-            "encrypt -k file msg",
-            "encrypt -k file --envelope --all msg",
-            "pubkey file --index 1",
+            "totient verify -k file -s sig msg",
+            "totient encrypt -k file msg",
+            "totient encrypt -k file --envelope --all msg",
+            "totient pubkey file --index 1",
         ] {
-            shell.fails(&format!("totient {command}"), 2, &["revoked"]);
+            shell.fails(command, 2, &["revoked"]);
         }
     }
 }
 
 #[test]
-fn of_certificates_the_first_is_taken_with_a_warning_unless_they_are_a_chain() {
+fn a_private_key_is_not_silently_preferred_to_a_different_key() {
+    let shell = shell_with_two_keys();
+    shell.fails("cat other.pub key | totient pubkey", 2, &["different keys"]);
+
     if !have(&["openssl"]) {
         return;
     }
-    let shell = shell_with_two_keys();
-    shell.ok("openssl req -x509 -key key -subj /CN=one > one; openssl req -x509 -key other -subj /CN=two > two
-              openssl req -x509 -key other -subj /CN=one > namesake
-              openssl req -x509 -key key -subj /CN=leaf -addext subjectAltName=DNS:example.org,IP:192.0.2.1 -CA two -CAkey other > leaf");
-    shell.write(
-        "file",
-        json!({ "k1": shell.text("one"), "k2": shell.text("two") }).to_string(),
-    );
-    takes(&shell, "", "pub", &["warning", "k1", "k2", "--kid"]);
-    takes(&shell, "--kid k2", "other.pub", &[]);
-    for (files, name, words) in [
-        ("one two", "pub", &["warning"][..]),
-        ("one namesake", "pub", &["warning"]),
-        ("two leaf", "other.pub", &["warning"]),
-        ("leaf two", "pub", &[]),
-        ("two key leaf", "pub", &[]),
-        ("key one two", "pub", &["warning"]),
-    ] {
-        shell.ok(&format!("cat {files} > file"));
-        takes(&shell, "", name, words);
-    }
-    shell.ok("openssl crl2pkcs7 -nocrl -certfile two -certfile leaf > file");
-    takes(&shell, "", "pub", &[]);
-    takes(&shell, "--kid two", "other.pub", &[]);
-    shell
-        .ok("openssl req -x509 -newkey ed25519 -nodes -keyout ed.key -subj /CN=ed -CA two -CAkey other > ed");
-    for (files, name) in [
-        ("two ed", "other.pub"),
-        ("two ed.key", "other.pub"),
-        ("ed pub", "pub"),
-    ] {
-        shell.ok(&format!("cat {files} > file"));
-        takes(&shell, "", name, &["warning", "Ed25519"]);
-    }
-    shell.ok("(sed 's/^/; /' two; cat one) > file");
-    takes(&shell, "", "pub", &["warning"]);
-    shell.fails("cat key two | totient pubkey", 2, &["do not match"]);
-    shell.fails(
-        "(sed 5d leaf; cat two) | totient pubkey",
-        2,
-        &["entry 1", "truncated"],
-    );
+    shell.ok("openssl req -x509 -subj /CN=issuer -key other > issuer");
+    shell.ok(&format!("{OPENSSL_REQ} -x509 > own"));
 
-    let facts: Value = serde_json::from_str(&shell.ok("totient inspect leaf --json")).unwrap();
-    assert_eq!(
-        [&facts["subject"], &facts["issuer"], &facts["alt_names"]],
-        [
-            &json!("CN=leaf"),
-            &json!("CN=two"),
-            &json!(["example.org", "192.0.2.1"])
-        ]
-    );
-    let end = shell.ok("openssl x509 -in leaf -noout -enddate -dateopt iso_8601");
-    assert_eq!(
-        facts["not_after"],
-        end["notAfter=".len()..].replace(' ', "T")
-    );
+    // Another key's certificate is acceptable only if the key's own certificate is there too.
+    save_output(&shell, "cat issuer own key");
+    assert_loads_as(&shell, "key", "");
+    shell.fails("cat issuer key | totient check -", 2, &["different keys"]);
+}
+
+/// Returns a shell with two keys and these certificates:
+///
+/// | file       | subject | key     | issuer      |
+/// | ---------- | ------- | ------- | ----------- |
+/// | `one`      | CN=one  | `key`   | self-signed |
+/// | `two`      | CN=two  | `other` | self-signed |
+/// | `namesake` | CN=one  | `other` | self-signed |
+/// | `leaf`     | CN=leaf | `key`   | `two`       |
+fn shell_with_certificates() -> Shell {
+    let shell = shell_with_two_keys();
+    shell.ok("openssl req -x509 -key key -subj /CN=one > one
+              openssl req -x509 -key other -subj /CN=two > two
+              openssl req -x509 -key other -subj /CN=one > namesake
+              openssl req -x509 -key key -subj /CN=leaf -CA two -CAkey other \
+                  -addext subjectAltName=DNS:example.org,IP:192.0.2.1 > leaf");
+    shell
 }
 
 #[test]
-fn of_two_xml_keys_the_first_is_taken_with_a_warning() {
-    let shell = shell_with_two_keys();
-    let xml = |name: &str| {
-        let n = jwk(&shell, name)["n"]
-            .as_str()
-            .unwrap()
-            .replace('-', "+")
-            .replace('_', "/");
-        format!("<RSAKeyValue><Modulus>{n}==</Modulus><Exponent>AQAB</Exponent></RSAKeyValue>")
-    };
-    for (open, close) in [("", ""), ("<Keys>", "</Keys>")] {
-        shell.write(
-            "file",
-            format!("{open}{}\n{}{close}", xml("pub"), xml("other.pub")),
-        );
-        takes(&shell, "", "pub", &["warning", "entry 2"]);
-        takes(&shell, "--index 2", "other.pub", &[]);
+fn the_first_of_several_certificates_is_chosen_with_a_warning() {
+    if !have(&["openssl"]) {
+        return;
+    }
+    let shell = shell_with_certificates();
+
+    for (script, expected) in [
+        ("cat one two", "pub"),
+        ("cat one namesake", "pub"),
+        // This chain is in the wrong order.
+        ("cat two leaf", "other.pub"),
+        ("cat key one two", "pub"),
+        // The first certificate is commented out.
+        ("sed 's/^/; /' two; cat one", "pub"),
+    ] {
+        save_output(&shell, script);
+        assert_chooses_and_says(&shell, expected, &["warning"]);
+    }
+
+    // In a JSON object, the warning offers the member names.
+    let by_name = json!({ "k1": shell.text("one"), "k2": shell.text("two") });
+    shell.write("file", by_name.to_string());
+    assert_chooses_and_says(&shell, "pub", &["warning", "k1", "k2", "--kid"]);
+    assert_chooses(&shell, "other.pub", "--kid k2");
+
+    // A key of another algorithm gets a warning too.
+    shell.ok(
+        "openssl req -x509 -newkey ed25519 -nodes -keyout ed.key -subj /CN=ed \
+                  -CA two -CAkey other > ed",
+    );
+    for (script, expected) in [
+        ("cat two ed", "other.pub"),
+        ("cat two ed.key", "other.pub"),
+        ("cat ed pub", "pub"),
+    ] {
+        save_output(&shell, script);
+        assert_chooses_and_says(&shell, expected, &["warning", "Ed25519"]);
     }
 }
 
-fn listing(shell: &Shell, flags: &str) -> Vec<Value> {
-    shell
-        .ok(&format!("totient inspect file --all --json {flags}"))
-        .lines()
-        .map(|line| serde_json::from_str(line).unwrap())
-        .collect()
+#[test]
+fn the_leaf_of_a_chain_is_chosen_without_a_warning() {
+    if !have(&["openssl"]) {
+        return;
+    }
+    let shell = shell_with_certificates();
+
+    for script in [
+        "cat leaf two",
+        "cat two key leaf",
+        "openssl crl2pkcs7 -nocrl -certfile two -certfile leaf",
+    ] {
+        save_output(&shell, script);
+        assert_chooses(&shell, "pub", "");
+    }
+    // `file` is the PKCS #7 bundle, whose issuer can still be chosen by name.
+    assert_chooses(&shell, "other.pub", "--kid two");
+
+    // The issuer never stands in for a leaf that is missing or damaged.
+    shell.fails("cat key two | totient pubkey", 2, &["do not match"]);
+    let damaged_leaf = "(sed 5d leaf; cat two) | totient pubkey";
+    shell.fails(damaged_leaf, 2, &["entry 1", "truncated"]);
+}
+
+#[test]
+fn inspect_shows_a_certificates_names_and_expiry() {
+    if !have(&["openssl"]) {
+        return;
+    }
+    let shell = shell_with_certificates();
+
+    let facts = inspect(&shell, "leaf");
+    assert_eq!(facts["subject"], "CN=leaf");
+    assert_eq!(facts["issuer"], "CN=two");
+    assert_eq!(facts["alt_names"], json!(["example.org", "192.0.2.1"]));
+
+    let line = shell.ok("openssl x509 -in leaf -noout -enddate -dateopt iso_8601");
+    let expiry = line.strip_prefix("notAfter=").unwrap();
+    assert_eq!(facts["not_after"], expiry.replace(' ', "T"));
+}
+
+/// Returns the public key in `file` as an `RSAKeyValue` element.
+fn xml_element(shell: &Shell, file: &str) -> String {
+    let n = BASE64_STANDARD.encode(jwk_bytes(&jwk(shell, file), "n"));
+    format!("<RSAKeyValue><Modulus>{n}</Modulus><Exponent>AQAB</Exponent></RSAKeyValue>")
+}
+
+#[test]
+fn the_first_of_two_xml_keys_is_chosen_with_a_warning() {
+    let shell = shell_with_two_keys();
+    let first = xml_element(&shell, "pub");
+    let second = xml_element(&shell, "other.pub");
+
+    for text in [
+        format!("{first}\n{second}"),
+        format!("<Keys>{first}\n{second}</Keys>"),
+    ] {
+        shell.write("file", text);
+        assert_chooses_and_says(&shell, "pub", &["warning", "entry 2"]);
+        assert_chooses(&shell, "other.pub", "--index 2");
+    }
+}
+
+/// Returns the `keys` of a JWK set: an EC key, a damaged RSA key, and `pub`. The name of the last
+/// holds the escape sequence that clears a terminal.
+fn mixed_jwks(shell: &Shell) -> Value {
+    let mut ours = jwk(shell, "pub");
+    ours["kid"] = "ours\u{1b}[2J".into();
+    json!([{ "kty": "EC" }, { "kty": "RSA", "n": "!" }, ours])
 }
 
 #[test]
 fn every_entry_is_listed_and_can_be_chosen() {
     let shell = shell_with_two_keys();
-    shell.ok("echo word > pass; totient convert other --new-passphrase-file pass --format openssh -o locked");
-    let mut ours = jwk(&shell, "pub");
-    ours["kid"] = "ours\u{1b}[2J".into();
-    let set = json!({ "keys": [{ "kty": "EC" }, { "kty": "RSA", "n": "!" }, ours], "spare": shell.text("locked") });
-    shell.write("file", format!("{set:#}"));
-    let entries = listing(&shell, "");
-    let column = |name: &str| {
-        entries
-            .iter()
-            .map(|entry| entry[name].clone())
-            .collect::<Value>()
-    };
-    assert_eq!(column("index"), json!([1, 2, 3, 4]));
-    assert_eq!(
-        column("kind"),
-        json!(["other-algorithm", "damaged", "public", "locked"])
-    );
+    shell.write("pass", "word\n");
+    shell.ok("totient convert other --new-passphrase-file pass --format openssh -o locked");
+    let document = json!({ "keys": mixed_jwks(&shell), "spare": shell.text("locked") });
+    shell.write("file", format!("{document:#}"));
+
+    // The listing has one line of JSON for each entry.
+    let listing = shell.ok("totient inspect file --all --json");
+    let entries: Vec<Value> = listing
+        .lines()
+        .map(|line| serde_json::from_str(line).unwrap())
+        .collect();
+    let indices: Vec<_> = entries.iter().map(|entry| &entry["index"]).collect();
+    let kinds: Vec<_> = entries.iter().map(|entry| &entry["kind"]).collect();
+    assert_eq!(indices, [1, 2, 3, 4]);
+    assert_eq!(kinds, ["other-algorithm", "damaged", "public", "locked"]);
     assert_eq!(entries[3]["names"], json!(["spare"]));
-    assert!(
-        entries[2]["place"].as_str().unwrap().ends_with(".keys[2]")
-            && !shell.ok("totient inspect file --all").contains('\x1b')
-    );
+    assert!(entries[2]["place"].as_str().unwrap().ends_with(".keys[2]"));
+    assert!(!shell.ok("totient inspect file --all").contains('\x1b'));
 
-    shell.fails(
-        "totient pubkey file",
-        2,
-        &["different keys", "inspect file --all"],
-    );
-    takes(&shell, "--index 3", "pub", &[]);
-    takes(&shell, "--kid spare", "other.pub", &[]);
+    // An entry can be chosen by its index, its name or any of its fingerprints.
+    assert_chooses(&shell, "pub", "--index 3");
+    assert_chooses(&shell, "other.pub", "--kid spare");
     for fingerprint in entries[2]["fingerprints"].as_object().unwrap().values() {
-        takes(&shell, &format!("--kid {fingerprint}"), "pub", &[]);
+        assert_chooses(&shell, "pub", &format!("--kid {fingerprint}"));
     }
-    shell.fails(
-        "totient pubkey file --index 1",
-        2,
-        &["entry 1", "an EC key"],
-    );
-    shell.fails(
-        "totient pubkey file --index 5",
-        2,
-        &["no entry 5: it has 4"],
-    );
-    shell.fails(
-        "totient pubkey file --kid none --passphrase-file pass",
-        2,
-        &["no key in it has the name", "'none'"],
-    );
-    shell.ok(
-        "totient sign -k file --index 4 --passphrase-file pass msg | totient verify -k other.pub -s - msg",
-    );
+    shell.ok("totient sign -k file --index 4 --passphrase-file pass msg |
+                  totient verify -k other.pub -s - msg");
 
-    // One entry's trouble does not spoil another.
-    shell.write("file", json!({ "keys": set["keys"] }).to_string());
-    takes(&shell, "", "pub", &["warning", "entry 2", "damaged"]);
+    // A missing or impossible choice is explained.
+    for (flags, words) in [
+        ("", &["different keys", "inspect file --all"][..]),
+        ("--index 1", &["entry 1", "an EC key"]),
+        ("--index 5", &["no entry 5: it has 4"]),
+        (
+            "--kid none --passphrase-file pass",
+            &["no key in it has the name", "'none'"],
+        ),
+    ] {
+        shell.fails(&format!("totient pubkey file {flags}"), 2, words);
+    }
 }
 
 #[test]
-fn an_envelope_goes_to_every_usable_key() {
+fn a_damaged_entry_does_not_block_a_good_one() {
+    let shell = Shell::with_key();
+    shell.write("file", json!({ "keys": mixed_jwks(&shell) }).to_string());
+
+    assert_chooses_and_says(&shell, "pub", &["warning", "entry 2", "damaged"]);
+}
+
+#[test]
+fn an_envelope_for_all_goes_to_each_usable_key_once() {
     let shell = shell_with_two_keys();
-    shell.ok(
-        "totient keygen --bits 1024 --allow-weak -o weak; totient keygen --bits 2048 -o gone
-              for key in key other weak key; do totient pubkey $key --format openssh; done > file
-              echo \"@revoked * $(totient pubkey gone --format openssh)\" >> file",
-    );
-    shell
-        .run("totient encrypt -k file --envelope --all msg -o sealed")
-        .exits(0)
+    shell.ok("totient keygen --bits 1024 --allow-weak -o weak");
+    shell.ok("totient keygen --bits 2048 -o gone");
+    let lines = [
+        ssh_line(&shell, "key"),
+        ssh_line(&shell, "other"),
+        ssh_line(&shell, "weak"),
+        ssh_line(&shell, "key"),
+        format!("@revoked * {}", ssh_line(&shell, "gone")),
+    ];
+    shell.write("file", lines.join("\n") + "\n");
+
+    let run = shell.run("totient encrypt -k file --envelope --all msg -o sealed");
+    run.exits(0)
         .says(&["entry 3", "1024 bits", "entry 5", "revoked"]);
-    shell.ok(
-        "totient decrypt -k key sealed | cmp - msg; totient decrypt -k other --envelope sealed | cmp - msg",
-    );
+
+    shell.ok("totient decrypt -k key sealed | cmp - msg");
+    shell.ok("totient decrypt -k other --envelope sealed | cmp - msg");
     shell.fails("totient decrypt -k gone sealed", 1, &["not for this key"]);
+    // The envelope's header has one such line for each recipient.
     assert_eq!(shell.ok("grep -ac -- '-> ssh-rsa' sealed"), "2");
-    shell.fails(
-        "totient encrypt -k weak --envelope --all msg",
-        2,
-        &["no key in it"],
-    );
+
+    // `--all` needs at least one usable key, and it needs `--envelope`.
+    let only_weak = "totient encrypt -k weak --envelope --all msg";
+    shell.fails(only_weak, 2, &["no key in it"]);
     shell.fails("totient encrypt -k file --all msg", 2, &["--envelope"]);
 }
 
-fn write_jwk(shell: &Shell, members: Value) {
-    let mut key = jwk(shell, "key");
-    key.as_object_mut()
-        .unwrap()
-        .extend(members.as_object().unwrap().clone());
-    shell.write("jwk", key.to_string());
-}
-
 #[test]
-fn a_jwks_alg_sets_the_default() {
-    if !have(&["openssl"]) {
-        return;
-    }
-    let shell = Shell::with_key();
-    for bits in [256, 384, 512] {
-        write_jwk(&shell, json!({ "alg": format!("RS{bits}") }));
-        let script = format!(
-            "openssl dgst -sha{bits} -sign key msg > sig; totient sign -k jwk msg | cmp - sig; totient verify -k jwk -s sig < msg"
-        );
-        assert_eq!(shell.run(&script).exits(0).err, "");
-        shell
-            .run("totient sign -k key msg | totient verify -k jwk -s - msg")
-            .exits(0)
-            .says(&["warning", "alg"]);
-        shell
-            .run("totient sign -k jwk --padding pss msg -o sig")
-            .exits(0)
-            .says(&["warning", "alg"]);
-    }
-    let oaep = "-pkeyopt rsa_padding_mode:oaep";
-    for (alg, options) in [
-        ("RSA-OAEP", oaep),
-        ("RSA1_5", ""),
-        (
-            "RSA-OAEP-512",
-            &format!("{oaep} -pkeyopt rsa_oaep_md:sha512"),
-        ),
+fn an_envelope_for_all_skips_keys_outside_the_files_key_list() {
+    let shell = shell_with_two_keys();
+    let our_jwk = shell.ok("totient pubkey pub --format jwk");
+    let other_jwk = shell.ok("totient pubkey other.pub --format jwk");
+    let our_line = ssh_line(&shell, "pub");
+    let other_line = ssh_line(&shell, "other.pub");
+
+    for keys in [
+        format!(r#"{{"keys": [{our_jwk}], "revoked": [{other_jwk}]}}"#),
+        format!("{our_line}\n// {other_line}\n"),
     ] {
-        write_jwk(&shell, json!({ "alg": alg }));
-        shell.ok(&format!(
-            "totient encrypt -k jwk msg | openssl pkeyutl -decrypt -inkey key {options} | cmp - msg
-             openssl pkeyutl -encrypt -inkey key {options} -in msg | totient decrypt -k jwk | cmp - msg"
-        ));
-        // The first release ignored alg, as a key without one does.
-        for flags in [
-            "",
-            "--label x",
-            "--mgf1-hash sha1",
-            "--padding oaep",
-            "--padding pkcs1",
-        ] {
-            shell.ok(&format!(
-                "totient encrypt -k pub {flags} msg | totient decrypt -k jwk {flags} | cmp - msg"
-            ));
-        }
-        shell
-            .run("totient encrypt -k jwk --hash sha384 msg -o out")
-            .exits(0)
-            .says(&["warning", alg]);
-    }
-}
+        shell.write("keys", keys);
+        let run = shell.run("totient encrypt --envelope --all -k keys msg -o sealed --force");
+        run.exits(0)
+            .says(&["passed over entry 2", "not one of the keys"]);
 
-#[test]
-fn a_use_against_the_job_warns() {
-    let shell = Shell::with_key();
-    for (members, command, word) in [
-        (json!({ "use": "enc" }), "sign", "use"),
-        (json!({ "use": "sig" }), "encrypt", "use"),
-        (json!({ "use": "sig" }), "encrypt --envelope", "use"),
-        (json!({ "key_ops": ["verify"] }), "sign", "key_ops"),
-        (json!({ "alg": "RS256" }), "encrypt", "RS256"),
-        (json!({ "alg": "RSA-OAEP-256" }), "sign", "RSA-OAEP-256"),
-        (json!({ "alg": "PS256" }), "sign --salt-len max", "RFC 7518"),
-    ] {
-        write_jwk(&shell, members);
-        shell
-            .run(&format!("totient {command} -k jwk msg -o out"))
-            .exits(0)
-            .says(&["warning", word]);
-    }
-    write_jwk(
-        &shell,
-        json!({ "alg": "PS256", "use": "sig", "key_ops": ["sign"] }),
-    );
-    assert_eq!(
-        shell
-            .run("totient sign -k jwk --salt-len 32 msg | totient verify -k jwk -s - msg")
-            .exits(0)
-            .err,
-        ""
-    );
-}
-
-#[test]
-fn convert_keeps_or_names_all_that_the_file_said() {
-    let shell = Shell::with_key();
-    write_jwk(&shell, json!({ "x5c": ["MAA="], "x5t": "AA" }));
-    shell
-        .run("totient convert jwk")
-        .exits(0)
-        .says(&["warning", "x5c", "x5t"]);
-
-    let mut der = shell
-        .ok("totient convert key --der -o der; echo")
-        .into_bytes();
-    der.extend(shell.read("der"));
-    // A key usage, as Windows writes it.
-    der.extend([
-        0xa0, 0x0d, 0x30, 0x0b, 6, 3, 0x55, 0x1d, 0x0f, 0x31, 4, 3, 2, 0, 0x90,
-    ]);
-    let len = (der.len() as u16 - 4).to_be_bytes();
-    der[2..4].copy_from_slice(&len);
-    shell.write("file", der);
-    shell
-        .run("totient convert file")
-        .exits(0)
-        .prints(&shell.text("key"))
-        .says(&["warning", "attributes"]);
-
-    if have(&["ssh-keygen"]) {
-        shell.ok("cp key id; ssh-keygen -q -c -C \"$(printf 'Jos\\351 laptop')\" -f id");
-        assert!(
-            shell
-                .run("totient pubkey id --format openssh")
-                .says(&["warning", "comment"])
-                .out
-                .ends_with(" José laptop\n")
-        );
+        shell.ok("totient decrypt -k key sealed | cmp - msg");
+        assert_ne!(shell.run("totient decrypt -k other sealed").code, Some(0));
     }
 }
