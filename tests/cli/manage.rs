@@ -1,4 +1,8 @@
-//! `convert`, `inspect` and `check`, and passphrases.
+//! Managing a key with `convert`, `inspect` and `check`: passphrases, PSS restrictions,
+//! fingerprints and weaknesses.
+//!
+//! OpenSSL and `ssh-keygen` supply the expected files and fingerprints. The weak keys are built
+//! with `num-bigint`, mostly from Mersenne primes, so each has one known weakness.
 
 use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
 use num_bigint::BigUint;
@@ -6,66 +10,75 @@ use serde_json::{Value, json};
 
 use crate::shell::{Shell, have};
 
-fn inspect(shell: &Shell, flags: &str) -> Value {
-    serde_json::from_str(&shell.ok(&format!("totient inspect --json {flags}"))).unwrap()
+/// Runs `script` and parses its output as JSON.
+fn json_output(shell: &Shell, script: &str) -> Value {
+    serde_json::from_str(&shell.ok(script)).unwrap()
 }
 
 #[test]
-fn what_we_write_opens_elsewhere() {
+fn openssl_and_ssh_keygen_open_the_keys_we_write() {
     if !have(&["openssl", "ssh-keygen"]) {
         return;
     }
     let shell = Shell::with_key();
-    shell.ok(
-        "export WORD='open sesame'; keygen='totient keygen --bits 2048 --seed 01 --passphrase-env WORD'
-         $keygen -o locked; openssl pkey -in locked -passin env:WORD | cmp - key
-         $keygen --der | openssl pkey -inform DER -passin env:WORD | cmp - key
-         $keygen --format openssh -o id --pub-out id.pub; ssh-keygen -y -P \"$WORD\" -f id | cmp - id.pub
-         ssh-keygen -q -p -P \"$WORD\" -N '' -m PKCS8 -f id; cmp id key
-         totient convert key --format openssh -o plain; ssh-keygen -q -p -N '' -m PKCS8 -f plain; cmp plain key",
-    );
-    assert!(
-        shell.ok("openssl asn1parse -in locked").contains(":0927C0"),
-        "600,000 iterations"
-    );
+    // The seed is that of `key`, so this writes the same key under a passphrase.
+    let keygen = "WORD='open sesame' totient keygen --bits 2048 --seed 01 --passphrase-env WORD";
+
+    shell.ok(&format!(
+        "{keygen} -o locked
+         openssl pkey -in locked -passin 'pass:open sesame' | cmp - key
+         {keygen} --der | openssl pkey -inform DER -passin 'pass:open sesame' | cmp - key"
+    ));
+    let structure = shell.ok("openssl asn1parse -in locked");
+    assert!(structure.contains(":0927C0"), "600,000 iterations");
+
+    // `ssh-keygen -p -m PKCS8` rewrites a key in place, in the format of `key`.
+    shell.ok(&format!(
+        "{keygen} --format openssh -o id --pub-out id.pub
+         ssh-keygen -y -P 'open sesame' -f id | cmp - id.pub
+         ssh-keygen -q -p -P 'open sesame' -N '' -m PKCS8 -f id
+         cmp id key"
+    ));
+    shell.ok("totient convert key --format openssh -o plain
+              ssh-keygen -q -p -N '' -m PKCS8 -f plain
+              cmp plain key");
+}
+
+/// Returns a shell with the passphrase files `one` and `two`, and with the key encrypted under the
+/// first as `locked`.
+fn shell_with_locked_key() -> Shell {
+    let shell = Shell::with_key();
+    shell.write("one", "one\n");
+    shell.write("two", "two");
+    shell.ok("totient convert key --new-passphrase-file one -o locked");
+    shell
 }
 
 #[test]
-fn a_passphrase_is_kept_changed_or_removed_only_on_request() {
-    let shell = Shell::with_key();
-    shell.ok(
-        "echo one > one; printf two > two; totient convert key --new-passphrase-file one -o locked",
-    );
-    shell.fails(
-        "totient sign -k locked msg",
-        2,
-        &["locked", "no terminal", "--passphrase-file"],
-    );
-    shell.fails(
-        "totient sign -k locked msg --passphrase-file two",
-        2,
-        &["passphrase is wrong"],
-    );
-    assert!(
-        !shell
-            .fails(
-                "totient sign -k locked msg --passphrase-env hunter2",
-                2,
-                &["not set"]
-            )
-            .err
-            .contains("hunter2")
-    );
-    shell.fails(
-        "cat one two > both; totient sign -k locked msg --passphrase-file both",
-        2,
-        &["more than one line"],
-    );
-    shell.fails(
-        ": > none; totient keygen --passphrase-file none",
-        2,
-        &["empty"],
-    );
+fn a_missing_wrong_or_malformed_passphrase_is_explained() {
+    let shell = shell_with_locked_key();
+    shell.ok("cat one two > both");
+    shell.write("none", "");
+
+    for (flags, words) in [
+        ("", &["locked", "no terminal", "--passphrase-file"][..]),
+        ("--passphrase-file two", &["passphrase is wrong"]),
+        ("--passphrase-file both", &["more than one line"]),
+    ] {
+        shell.fails(&format!("totient sign -k locked msg {flags}"), 2, words);
+    }
+    shell.fails("totient keygen --passphrase-file none", 2, &["empty"]);
+
+    // The user may have typed the passphrase instead of a variable's name, so it is not repeated.
+    let sign = "totient sign -k locked msg --passphrase-env hunter2";
+    let run = shell.fails(sign, 2, &["not set"]);
+    assert!(!run.err.contains("hunter2"), "{}", run.err);
+}
+
+#[test]
+fn a_passphrase_is_changed_or_removed_only_on_request() {
+    let shell = shell_with_locked_key();
+
     for format in ["pkcs1", "jwk"] {
         shell.fails(
             &format!("totient convert locked --passphrase-file one --format {format}"),
@@ -73,16 +86,18 @@ fn a_passphrase_is_kept_changed_or_removed_only_on_request() {
             &["cannot hold a passphrase", "--no-passphrase"],
         );
     }
+
+    // A format that can hold a passphrase keeps the old one.
     shell.ok("totient convert locked --passphrase-file one --format openssh -o id");
-    shell.fails(
-        "totient convert id --passphrase-file two",
-        2,
-        &["passphrase is wrong"],
-    );
+    let with_second = "totient convert id --passphrase-file two";
+    shell.fails(with_second, 2, &["passphrase is wrong"]);
+
+    // After a change, the new passphrase opens the key however an editor saved it.
     shell.ok("totient convert id --passphrase-file one --new-passphrase-file two -o id --force");
     for content in [
         &b"two\r\n"[..],
         b"two\n\n \n",
+        // These are UTF-8 and UTF-16, each with a byte order mark.
         b"\xef\xbb\xbftwo",
         b"\xff\xfet\0w\0o\0\r\0\n\0",
     ] {
@@ -91,161 +106,213 @@ fn a_passphrase_is_kept_changed_or_removed_only_on_request() {
     }
 }
 
+/// A key that OpenSSL generates for use with PSS only.
+struct PssKey {
+    /// The options of `openssl genpkey` that restrict the key further.
+    options: String,
+    /// The hash that signatures by the key use.
+    hash: &'static str,
+    /// Whether a JWK's `alg` can express exactly these restrictions.
+    survives_jwk: bool,
+}
+
 #[test]
-fn restrictions_are_honoured_and_survive() {
+fn pss_restrictions_are_obeyed_and_survive_conversion() {
     if !have(&["openssl"]) {
         return;
     }
     let shell = Shell::with_key();
-    let options = "-pkeyopt rsa_pss_keygen_md:sha384 -pkeyopt rsa_pss_keygen_mgf1_md:sha384 -pkeyopt rsa_pss_keygen_saltlen";
-    for (options, hash) in [
-        (format!("{options}:48"), "sha384"),
-        (format!("{options}:60"), "sha384"),
-        (String::new(), "sha256"),
-    ] {
+
+    let sha384 = "-pkeyopt rsa_pss_keygen_md:sha384 -pkeyopt rsa_pss_keygen_mgf1_md:sha384";
+    let keys = [
+        // This is PS384, whose salt is as long as the hash.
+        PssKey {
+            options: format!("{sha384} -pkeyopt rsa_pss_keygen_saltlen:48"),
+            hash: "sha384",
+            survives_jwk: true,
+        },
+        PssKey {
+            options: format!("{sha384} -pkeyopt rsa_pss_keygen_saltlen:60"),
+            hash: "sha384",
+            survives_jwk: false,
+        },
+        PssKey {
+            options: String::new(),
+            hash: "sha256",
+            survives_jwk: false,
+        },
+    ];
+    for PssKey {
+        options,
+        hash,
+        survives_jwk,
+    } in keys
+    {
+        // Both halves of the key are written exactly as OpenSSL writes them.
         shell.ok(&format!(
-            "openssl genpkey -algorithm RSA-PSS {options} -out pss; totient convert pss | cmp - pss
-             totient pubkey pss -o pss.pub --force; openssl pkey -in pss -pubout | cmp - pss.pub
-             totient sign -k pss msg -o sig; openssl dgst -{hash} -verify pss.pub -signature sig msg
-             openssl dgst -{hash} -sign pss msg | totient verify -k pss.pub -s - msg
-             totient convert pss --drop-restrictions --format pkcs1 | totient check - --matches pss"
+            "openssl genpkey -algorithm RSA-PSS {options} -out pss
+             totient convert pss | cmp - pss
+             totient pubkey pss -o pss.pub --force
+             openssl pkey -in pss -pubout | cmp - pss.pub"
+        ));
+
+        // Each program accepts the other's signature, and other uses are rejected.
+        shell.ok(&format!(
+            "totient sign -k pss msg -o sig
+             openssl dgst -{hash} -verify pss.pub -signature sig msg
+             openssl dgst -{hash} -sign pss msg | totient verify -k pss.pub -s - msg"
         ));
         for command in [
-            "sign -k pss --padding pkcs1 msg",
-            "encrypt -k pss msg",
-            "encrypt -k pss --envelope msg",
+            "totient sign -k pss --padding pkcs1 msg",
+            "totient encrypt -k pss msg",
+            "totient encrypt -k pss --envelope msg",
         ] {
-            shell.fails(&format!("totient {command}"), 2, &["restrictions"]);
+            shell.fails(command, 2, &["restrictions"]);
         }
-        shell.fails(
-            "totient convert pss --format openssh",
-            2,
-            &["restrictions", "--drop-restrictions"],
-        );
-        let through_jwk =
-            shell.run("totient convert pss --format jwk | totient convert | cmp - pss");
-        assert_eq!(through_jwk.code == Some(0), options.ends_with("48"));
+
+        // A format that cannot hold the restrictions needs `--drop-restrictions`.
+        let to_openssh = "totient convert pss --format openssh";
+        shell.fails(to_openssh, 2, &["restrictions", "--drop-restrictions"]);
+        shell.ok("totient convert pss --drop-restrictions --format pkcs1 |
+                      totient check - --matches pss");
+
+        let run = shell.run("totient convert pss --format jwk | totient convert | cmp - pss");
+        assert_eq!(run.code == Some(0), survives_jwk, "{options}");
     }
-    let limited = shell
-        .ok("totient convert pub --format jwk")
-        .replacen('{', r#"{"use":"sig","#, 1);
-    shell
-        .run(&format!("echo '{limited}' | totient convert"))
-        .exits(0)
-        .says(&["not carried over", "use"]);
 }
 
 #[test]
-fn three_primes_survive_what_can_hold_them() {
+fn convert_warns_that_it_drops_a_jwks_use() {
+    let shell = Shell::with_key();
+    let plain = shell.ok("totient convert pub --format jwk");
+    let for_signing = plain.replacen('{', r#"{"use":"sig","#, 1);
+
+    let run = shell.run(&format!("echo '{for_signing}' | totient convert"));
+    run.exits(0).says(&["not carried over", "use"]);
+}
+
+#[test]
+fn a_three_prime_key_converts_only_to_formats_that_can_hold_it() {
     if !have(&["openssl"]) {
         return;
     }
     let shell = Shell::new();
-    shell.ok("openssl genpkey -algorithm RSA -pkeyopt rsa_keygen_primes:3 -out key; totient check key
-              totient convert key --format jwk | totient convert --format pkcs1 --der | totient convert | cmp - key");
-    shell.fails(
-        "totient convert key --format openssh",
-        2,
-        &["more than two primes"],
-    );
+    shell.ok("openssl genpkey -algorithm RSA -pkeyopt rsa_keygen_primes:3 -out key");
+
+    shell.ok("totient check key");
+    shell.ok("totient convert key --format jwk |
+                  totient convert --format pkcs1 --der |
+                  totient convert |
+                  cmp - key");
+
+    let to_openssh = "totient convert key --format openssh";
+    shell.fails(to_openssh, 2, &["more than two primes"]);
+}
+
+/// Parses the hex number that the output of `inspect --json` has under `name`.
+fn hex_field(facts: &Value, name: &str) -> BigUint {
+    let digits = facts[name].as_str().unwrap();
+    BigUint::parse_bytes(digits.as_bytes(), 16).unwrap()
 }
 
 #[test]
-fn inspect_agrees_with_other_tools() {
+fn inspect_describes_a_key_and_shows_secrets_only_on_request() {
     let shell = Shell::with_key();
-    let (private, secrets) = (
-        inspect(&shell, "key"),
-        inspect(&shell, "key --show-secrets"),
-    );
-    assert_eq!(
-        [
-            &private["kind"],
-            &private["format"],
-            &private["bits"],
-            &private["exponent"]
-        ],
-        [
-            &json!("private"),
-            &json!("pkcs8"),
-            &json!(2048),
-            &json!("65537")
-        ]
-    );
-    assert_eq!(
-        (inspect(&shell, "< pub")["kind"].as_str(), private.get("d")),
-        (Some("public"), None)
-    );
-    let number =
-        |name: &str| BigUint::parse_bytes(secrets[name].as_str().unwrap().as_bytes(), 16).unwrap();
-    assert_eq!(number("p") * number("q"), number("modulus"));
-    let prime = secrets["p"].as_str().unwrap();
-    assert!(
-        !shell.ok("totient inspect key").contains(prime)
-            && shell
-                .ok("totient inspect key --show-secrets")
-                .contains(prime)
-    );
 
+    let private = json_output(&shell, "totient inspect --json key");
+    assert_eq!(private["kind"], "private");
+    assert_eq!(private["format"], "pkcs8");
+    assert_eq!(private["bits"], 2048);
+    assert_eq!(private["exponent"], "65537");
+    assert_eq!(private.get("d"), None);
+
+    let public = json_output(&shell, "totient inspect --json < pub");
+    assert_eq!(public["kind"], "public");
+
+    let secrets = json_output(&shell, "totient inspect --json key --show-secrets");
+    let product = hex_field(&secrets, "p") * hex_field(&secrets, "q");
+    assert_eq!(product, hex_field(&secrets, "modulus"));
+
+    // The flag works the same way without `--json`.
+    let p = secrets["p"].as_str().unwrap();
+    assert!(!shell.ok("totient inspect key").contains(p));
+    assert!(shell.ok("totient inspect key --show-secrets").contains(p));
+}
+
+#[test]
+fn inspect_shows_the_same_modulus_and_fingerprints_as_other_tools() {
     if !have(&["openssl", "ssh-keygen"]) {
         return;
     }
-    let fingerprint = |name: &str| private["fingerprints"][name].as_str().unwrap();
-    assert_eq!(
-        fingerprint("ssh"),
-        shell.ok("ssh-keygen -y -f key | ssh-keygen -l -f - | cut -d ' ' -f 2")
-    );
-    assert_eq!(
-        fingerprint("spki_sha256"),
-        shell.ok(
-            "openssl pkey -in key -pubout -outform DER | openssl dgst -sha256 -r | cut -c 1-64"
-        )
-    );
-    shell.write(
-        "members",
-        format!(
-            r#"{{"e":"AQAB","kty":"RSA","n":"{}"}}"#,
-            BASE64_URL_SAFE_NO_PAD.encode(number("modulus").to_bytes_be())
-        ),
-    );
-    assert_eq!(
-        fingerprint("jwk"),
-        shell.ok("openssl dgst -sha256 -binary members | openssl base64 | tr -d = | tr +/ -_")
-    );
-    assert_eq!(
-        format!("Modulus={:X}", number("modulus")),
-        shell.ok("openssl rsa -in key -modulus -noout")
-    );
+    let shell = Shell::with_key();
+    let facts = json_output(&shell, "totient inspect --json key");
+    let modulus = hex_field(&facts, "modulus");
+    let fingerprints = &facts["fingerprints"];
+
+    let openssl_modulus = shell.ok("openssl rsa -in key -modulus -noout");
+    assert_eq!(format!("Modulus={modulus:X}"), openssl_modulus);
+
+    let ssh = shell.ok("ssh-keygen -y -f key | ssh-keygen -l -f - | cut -d ' ' -f 2");
+    assert_eq!(fingerprints["ssh"], ssh);
+
+    let spki = shell.ok("openssl pkey -in key -pubout -outform DER |
+                             openssl dgst -sha256 -r |
+                             cut -c 1-64");
+    assert_eq!(fingerprints["spki_sha256"], spki);
+
+    // A JWK thumbprint is the hash of the required members in sorted order (RFC 7638).
+    let n = BASE64_URL_SAFE_NO_PAD.encode(modulus.to_bytes_be());
+    let members = format!(r#"{{"e":"AQAB","kty":"RSA","n":"{n}"}}"#);
+    shell.write("members", members);
+    let thumbprint =
+        shell.ok("openssl dgst -sha256 -binary members | openssl base64 | tr -d = | tr +/ -_");
+    assert_eq!(fingerprints["jwk"], thumbprint);
 }
 
-fn write_jwk(shell: &Shell, members: &[(&str, &BigUint)]) {
-    let members: String = members
-        .iter()
-        .map(|(name, n)| {
-            format!(
-                r#","{name}":"{}""#,
-                BASE64_URL_SAFE_NO_PAD.encode(n.to_bytes_be())
-            )
-        })
-        .collect();
-    shell.write("file", format!(r#"{{"kty":"RSA"{members}}}"#));
+/// Writes `file` as a JWK that has these named numbers.
+fn write_jwk(shell: &Shell, numbers: &[(&str, &BigUint)]) {
+    let mut key = json!({ "kty": "RSA" });
+    for &(name, number) in numbers {
+        key[name] = BASE64_URL_SAFE_NO_PAD.encode(number.to_bytes_be()).into();
+    }
+    shell.write("file", key.to_string());
+}
+
+/// Returns 2^`bits` − 1, which is prime if `bits` is 521, 607, 1279 or 2203.
+fn mersenne(bits: u32) -> BigUint {
+    (BigUint::from(1u8) << bits) - 1u8
+}
+
+/// Returns the first prime after `n`.
+fn next_prime(shell: &Shell, n: BigUint) -> BigUint {
+    shell.ok(&format!("totient nextprime {n}")).parse().unwrap()
+}
+
+/// Asserts that `check` fails for `file`, and reports only `finding`.
+#[track_caller]
+fn assert_check_finds(shell: &Shell, finding: &str) {
+    let run = shell.run("totient check file").exits(1);
+    run.prints(&format!("{finding}\n"));
 }
 
 #[test]
-fn check_finds_each_weakness() {
+fn check_passes_a_good_key() {
     let shell = Shell::with_key();
-    shell
-        .run("totient check key; totient check pub --json")
-        .exits(0)
-        .prints("ok\n{\"findings\":[],\"ok\":true}\n");
-    let mersenne = |bits: u32| (BigUint::from(1u8) << bits) - 1u8;
-    let (p, q, e) = (mersenne(1279), mersenne(2203), BigUint::from(65537u32));
-    let above = |n: BigUint| {
-        shell
-            .ok(&format!("totient nextprime {n}"))
-            .parse::<BigUint>()
-            .unwrap()
-    };
-    for (n, e, finding) in [
+
+    shell.run("totient check key").exits(0).prints("ok\n");
+    let as_json = shell.run("totient check pub --json").exits(0);
+    as_json.prints("{\"findings\":[],\"ok\":true}\n");
+}
+
+#[test]
+fn check_finds_each_weakness_of_a_public_key() {
+    let shell = Shell::new();
+    let p = mersenne(1279);
+    let q = mersenne(2203);
+    let e = BigUint::from(65537u32);
+    let near_p = next_prime(&shell, &p + mersenne(640));
+
+    for (modulus, exponent, finding) in [
         (
             mersenne(521) * mersenne(607),
             &e,
@@ -261,52 +328,68 @@ fn check_finds_each_weakness() {
         (&q * 65521u32, &e, "the modulus has the small factor 65521"),
         (q.clone(), &e, "the modulus is prime"),
         (p.pow(3), &e, "the modulus is a perfect power, of degree 3"),
-        (
-            &p * above(&p + mersenne(640)),
-            &e,
-            "the primes lie too close together",
-        ),
+        (&p * near_p, &e, "the primes lie too close together"),
     ] {
-        write_jwk(&shell, &[("n", &n), ("e", e)]);
-        shell
-            .run("totient check file")
-            .exits(1)
-            .prints(&format!("{finding}\n"));
+        write_jwk(&shell, &[("n", &modulus), ("e", exponent)]);
+        assert_check_finds(&shell, finding);
     }
-    // Each of these keys loads: its parts agree, with d modulo (p − 1)(q − 1).
-    for (p, q, finding) in [
-        (
-            &p,
-            above(&p + mersenne(1100)),
-            "the primes lie too close together",
-        ),
-        (&q, mersenne(521) * mersenne(607), "q is not prime"),
-    ] {
-        let d = e.modinv(&((p - 1u8) * (&q - 1u8))).unwrap();
-        write_jwk(
-            &shell,
-            &[("n", &(p * &q)), ("e", &e), ("d", &d), ("p", p), ("q", &q)],
-        );
-        shell
-            .run("totient check file")
-            .exits(1)
-            .prints(&format!("{finding}\n"));
-    }
-    shell.ok("for command in inspect pubkey convert check; do totient $command -k key; done");
-    shell
-        .run("totient check key --matches pub")
-        .exits(0)
-        .prints("the same key\n");
-    shell
-        .run("totient check key --matches file --json")
-        .exits(1)
-        .prints("{\"matches\":false}\n");
+}
+
+/// Writes `file` as a private JWK with the factors `p` and `q`. Its numbers agree with each other,
+/// so it loads even if a factor is not prime.
+fn write_private_jwk(shell: &Shell, p: &BigUint, q: &BigUint) {
+    let n = p * q;
+    let e = BigUint::from(65537u32);
+    let d = e.modinv(&((p - 1u8) * (q - 1u8))).unwrap();
+    let numbers = [("n", &n), ("e", &e), ("d", &d), ("p", p), ("q", q)];
+    write_jwk(shell, &numbers);
+}
+
+/// Writes `file` as a private JWK whose `q` is the product of two primes.
+fn write_jwk_with_composite_q(shell: &Shell) {
+    let composite = mersenne(521) * mersenne(607);
+    write_private_jwk(shell, &mersenne(2203), &composite);
 }
 
 #[test]
-fn a_key_whose_parts_disagree_is_refused_by_name() {
+fn check_finds_weaknesses_that_only_the_private_key_shows() {
+    let shell = Shell::new();
+
+    // The primes are too far apart to find from the modulus, but closer than they should be.
+    let p = mersenne(1279);
+    let q = next_prime(&shell, &p + mersenne(1100));
+    write_private_jwk(&shell, &p, &q);
+    assert_check_finds(&shell, "the primes lie too close together");
+
+    write_jwk_with_composite_q(&shell);
+    assert_check_finds(&shell, "q is not prime");
+}
+
+#[test]
+fn check_tells_whether_two_files_hold_the_same_key() {
     let shell = Shell::with_key();
-    let sound: Value = serde_json::from_str(&shell.ok("totient convert key --format jwk")).unwrap();
+    write_jwk_with_composite_q(&shell);
+
+    let same = shell.run("totient check key --matches pub");
+    same.exits(0).prints("the same key\n");
+
+    let different = shell.run("totient check key --matches file --json");
+    different.exits(1).prints("{\"matches\":false}\n");
+}
+
+#[test]
+fn commands_that_take_a_key_as_their_argument_also_accept_k() {
+    let shell = Shell::with_key();
+    for command in ["inspect", "pubkey", "convert", "check"] {
+        shell.ok(&format!("totient {command} -k key"));
+    }
+}
+
+#[test]
+fn an_inconsistent_private_key_is_rejected_with_the_relation_that_fails() {
+    let shell = Shell::with_key();
+    let intact = json_output(&shell, "totient convert key --format jwk");
+
     for (member, relation) in [
         ("n", "n is not the product of the primes"),
         ("p", "n is not the product of the primes"),
@@ -315,27 +398,21 @@ fn a_key_whose_parts_disagree_is_refused_by_name() {
         ("dq", "dQ is not d modulo q − 1"),
         ("qi", "qInv is not the inverse of q modulo p"),
     ] {
-        let (mut key, mut bytes) = (
-            sound.clone(),
-            BASE64_URL_SAFE_NO_PAD
-                .decode(sound[member].as_str().unwrap())
-                .unwrap(),
-        );
+        // Flip one bit of the member.
+        let digits = intact[member].as_str().unwrap();
+        let mut bytes = BASE64_URL_SAFE_NO_PAD.decode(digits).unwrap();
         bytes[40] ^= 4;
-        key[member] = BASE64_URL_SAFE_NO_PAD.encode(bytes).into();
-        shell.write("file", key.to_string());
+        let mut damaged = intact.clone();
+        damaged[member] = BASE64_URL_SAFE_NO_PAD.encode(bytes).into();
+        shell.write("file", damaged.to_string());
+
         shell.fails("totient sign -k file msg", 2, &[relation]);
-        assert!(
-            shell
-                .run("totient check file")
-                .exits(1)
-                .out
-                .contains(relation)
-        );
+        let findings = shell.run("totient check file").exits(1).out;
+        assert!(findings.contains(relation), "{findings}");
     }
-    shell.write(
-        "file",
-        json!({ "kty": "RSA", "n": sound["n"], "e": sound["e"], "d": sound["dp"] }).to_string(),
-    );
+
+    // This key has no primes, and its `d` is wrong.
+    let wrong_d = json!({ "kty": "RSA", "n": intact["n"], "e": intact["e"], "d": intact["dp"] });
+    shell.write("file", wrong_d.to_string());
     shell.fails("totient sign -k file msg", 2, &["d does not undo e"]);
 }

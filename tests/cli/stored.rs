@@ -1,5 +1,7 @@
-//! What a release wrote, in `tests/fixtures/VERSION`. Every later release must open or reproduce it, so
-//! those files never change. The checks are scripts, which `.ci/targets` runs on other targets too.
+//! Files that earlier releases wrote must still open, and their seeds must give the same output.
+//!
+//! The files are in `tests/fixtures/VERSION`, and never change. The checks are shell scripts in
+//! `tests/fixtures/check`, so that `.ci/targets` can run them on other targets too.
 
 use crate::manual::run_session;
 use crate::operands::KERNELS;
@@ -7,41 +9,49 @@ use crate::shell::Shell;
 
 const FIXTURES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures");
 
-fn check(version: &str) {
+/// Runs the script that checks the files of release `version`, in an empty folder.
+fn run_check_script(version: &str) {
     Shell::new().ok(&format!(
-        "FIXTURES='{FIXTURES}'; . \"$FIXTURES/check/{version}\""
+        r#"FIXTURES='{FIXTURES}'
+           . "$FIXTURES/check/{version}""#
     ));
 }
 
 #[test]
-fn files_of_0_1_open() {
-    check("0.1");
+fn files_from_release_0_1_open() {
+    run_check_script("0.1");
 }
 
 #[test]
-fn files_of_0_2_open() {
-    check("0.2");
+fn files_from_release_0_2_open() {
+    run_check_script("0.2");
 }
 
 #[test]
-fn files_of_0_3_open() {
-    check("0.3");
+fn files_from_release_0_3_open() {
+    run_check_script("0.3");
 }
 
 #[test]
-fn seeds_of_0_1_give_the_same_on_every_kernel_and_thread_count() {
+fn seeds_give_the_output_of_release_0_1_on_every_kernel_and_thread_count() {
     let shell = Shell::new();
     shell.ok(&format!("cp '{FIXTURES}'/0.1/* ."));
-    for (kernel, threads) in KERNELS
-        .into_iter()
-        .flat_map(|kernel| [(kernel, 1), (kernel, 4)])
-    {
-        let setting = format!(
-            "export TOTIENT_KERNEL={kernel}; totient() {{ command totient --threads {threads} \"$@\" 2> /dev/null; }}"
-        );
-        shell.ok(&format!(
-            "{setting}; totient keygen --bits 2048 --seed 0123 | cmp - key.pkcs8"
-        ));
-        run_session(&shell, &setting, &shell.text("seeded"));
+    // This is a transcript of seeded commands and what they printed.
+    let session = shell.text("seeded");
+
+    for kernel in KERNELS {
+        for threads in [1, 4] {
+            // The shell function adds `--threads` to every command, and hides its warnings.
+            let setup = format!(
+                r#"export TOTIENT_KERNEL={kernel}
+                   totient() {{ command totient --threads {threads} "$@" 2> /dev/null; }}"#
+            );
+
+            shell.ok(&format!(
+                "{setup}
+                 totient keygen --bits 2048 --seed 0123 | cmp - key.pkcs8"
+            ));
+            run_session(&shell, &setup, &session);
+        }
     }
 }
