@@ -130,7 +130,7 @@ fn check_commas(segment: Segment) -> Result<(), Error> {
 ///
 /// A list may pad all its numbers to one width, as in `01 02 03`. So the padded digits count only
 /// if they are longer than the digits before them, or are exactly as long as a group.
-fn has_padded_group(text: &str, separator: char) -> bool {
+pub fn has_padded_group(text: &str, separator: char) -> bool {
     for (offset, matched) in text.match_indices(separator) {
         let before = &text[..offset];
         let after = &text[offset + matched.len()..];
@@ -246,7 +246,7 @@ fn continues_item(item: &str, word: &str) -> bool {
 }
 
 /// Whether `word` is the exponent of `mantissa`. PARI/GP prints a float as `1.5 E60`.
-fn is_spaced_exponent(mantissa: &str, word: &str) -> bool {
+pub fn is_spaced_exponent(mantissa: &str, word: &str) -> bool {
     let Some(exponent) = word.strip_prefix('E') else {
         return false;
     };

@@ -215,6 +215,37 @@ mod tests {
     }
 
     #[test]
+    fn a_long_line_is_never_cut_inside_a_number() {
+        let assert_same_as_whole = |text: &str, chunk_len: usize| {
+            let whole = split_in_chunks(text, usize::MAX, false).events;
+            let chunked = split_in_chunks(text, chunk_len, false).events;
+            assert!(
+                chunked == whole,
+                "{:?} in chunks of {chunk_len}",
+                &text[..20]
+            );
+        };
+        for piece in [
+            "1 009, ",
+            "101 103, ",
+            "1.5 E60, ",
+            "1.5 E60 ",
+            "1.5  E60\t",
+        ] {
+            for chunk_len in 4200..4210 {
+                assert_same_as_whole(&piece.repeat(1500), chunk_len);
+            }
+        }
+
+        // One number in groups, wherever it stands among plain ones, is refused.
+        for position in 45..60 {
+            let text = format!("{}1 009 {}", "5 ".repeat(position), "5 ".repeat(3000));
+            let events = split_in_chunks(&text, 4200, false).events;
+            assert!(events.iter().any(|event| event == "<error>"), "{position}");
+        }
+    }
+
+    #[test]
     fn endless_nesting_stops_the_reading() {
         let mut recorder = Recorder::<false>::default();
         assert!(

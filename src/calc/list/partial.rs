@@ -9,6 +9,7 @@
 //! only those that pass [`is_safe_cut`].
 
 use super::brackets::list_start;
+use super::items::{has_padded_group, is_spaced_exponent};
 use super::nesting::Nesting;
 use crate::calc::spelling::characters::strip_colour;
 
@@ -108,12 +109,25 @@ fn is_safe_cut(before: &str, gap: &str, after: &str) -> bool {
     if !before.ends_with(is_edge_of_item) || !after.starts_with(is_edge_of_item) {
         return false;
     }
-    if gap.len() > 1 || gap == "\t" {
-        return true;
+
+    let up_to_last_word = before.trim_end_matches(|c| !GAP_CHARACTERS.contains(&c));
+    let last_word = &before[up_to_last_word.len()..];
+    let next_word = after.split(GAP_CHARACTERS).next().unwrap_or(after);
+    if is_spaced_exponent(last_word, next_word.trim_end_matches(']')) {
+        return false;
     }
 
-    // A single comma or space could be within a number in groups. If the previous gap is the same,
-    // the first part shows such groups by itself, and is refused just as the whole would be.
-    let up_to_previous_gap = before.trim_end_matches(|c| !GAP_CHARACTERS.contains(&c));
-    up_to_previous_gap.ends_with(gap)
+    // Only a single comma or space could be within a number in groups.
+    let separator = match gap {
+        "," => ',',
+        " " => ' ',
+        _ => return true,
+    };
+    if has_padded_group(&format!("{last_word}{gap}{next_word}"), separator) {
+        return false;
+    }
+    // If the previous gap is the same, the first part shows such groups by itself, and is refused
+    // just as the whole would be.
+    let previous_gap_start = up_to_last_word.trim_end_matches(GAP_CHARACTERS).len();
+    &up_to_last_word[previous_gap_start..] == gap
 }
