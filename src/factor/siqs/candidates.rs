@@ -33,11 +33,11 @@ pub(super) struct CandidateChecker<'a> {
     base: &'a FactorBase,
     /// The position in the interval at which x is 0.
     centre: i64,
-    /// The rows of the factor base, from the first, that the sieve skips.
+    /// The number of rows at the start of the factor base that the sieve skips.
     skipped_rows: usize,
     /// The base-2 logarithm of each prime in those rows.
     skipped_logs: Vec<f32>,
-    /// The rows, from the first, that have a prime below the length of the interval.
+    /// The number of rows that have a *short* prime, which is one below the length of the interval.
     short_rows: usize,
     max_large_prime: u64,
     max_cofactor: u64,
@@ -110,7 +110,8 @@ impl<'a> CandidateChecker<'a> {
     /// Factors the value at `position` of the family's current polynomial. Returns the relation,
     /// unless the cofactor is of no use.
     pub(super) fn relation_at(&mut self, position: u32, family: &Family) -> Option<Relation> {
-        // With y = 2Ax + B, A always divides y² − kn.
+        // With y = 2Ax + B, 4A divides y² − kn. Only A is divided out here, so that `twos` counts
+        // all the twos of y² − kn.
         let y = (BigInt::from(&family.a << 1) * self.x_at(position) + &family.b).into_magnitude();
         let y_squared = y.pow(2);
         let value = y_squared.abs_diff(&self.base.kn) / &family.a;
@@ -166,8 +167,9 @@ impl<'a> CandidateChecker<'a> {
             return None;
         }
 
-        // A prime of this size is too large. The cofactor has no prime of the factor base, so it is
-        // certainly prime if it is below the square of the greatest.
+        // The cofactor is too large for one large prime, so it is of use only if it is composite.
+        // Its prime factors all lie beyond the factor base, so it is certainly prime if it is below
+        // the square of the base's greatest prime.
         let is_surely_prime = cofactor < self.base.greatest_prime().pow(2);
         if is_surely_prime || Montgomery64::new(cofactor).passes_fermat() {
             return None;

@@ -23,7 +23,7 @@ use crate::parallel::{self, lock};
 /// The polynomials that a thread sieves before it adds its relations to the shared ones.
 const POLYNOMIALS_PER_BATCH: usize = 8;
 
-/// The number of full relations from which the time left is estimated.
+/// The time left is not estimated until there are this many full relations.
 const MIN_FULL_FOR_ESTIMATE: usize = 20;
 
 /// What the sieving threads share. It keeps its relations from one call to the next.

@@ -2,8 +2,8 @@
 //!
 //! A prime can divide a value of y² − kn only if kn is a square modulo that prime. The *factor
 //! base* is the first odd primes of that kind. The multiplier is chosen, by the Knuth-Schroeppel
-//! function, so that many small primes qualify. It also makes kn ≡ 1 (mod 8), so that 8 divides y²
-//! − kn for every odd y.
+//! function, so that many small primes qualify. It also makes kn ≡ 1 (mod 8), so that 8 divides
+//! y² − kn for every odd y.
 
 use std::array::from_fn;
 use std::ops::Range;
@@ -91,7 +91,7 @@ impl FactorBase {
     }
 }
 
-/// Computes each prime's inverse modulo 2³² and greatest 32-bit quotient.
+/// Computes p⁻¹ mod 2³² and ⌊(2³² − 1)/p⌋ for each prime p.
 fn prepare_divisors(primes: Row) -> Divisors {
     Divisors {
         primes,

@@ -1,14 +1,17 @@
 //! A family of polynomials that share a leading coefficient A, and their roots modulo each prime.
 //!
-//! Take an odd B with B² ≡ kn (mod A), and let y = 2Ax + B. Then y² − kn is a multiple of 4A, and
-//! the polynomial that is sieved is the quotient, Ax² + Bx + (B² − kn)/4A. For a prime p with
-//! t² ≡ kn (mod p), its *roots* are x ≡ (±t − B)/2A. Those are the x at which p divides the value.
+//! Take an odd B with B² ≡ kn (mod A), and let y = 2Ax + B. Then y² − kn is a multiple of the odd
+//! A, and of 4 as well, because y is odd and kn ≡ 1 (mod 8). The polynomial that is sieved is the
+//! quotient (y² − kn)/4A = Ax² + Bx + (B² − kn)/4A. For a prime p with t² ≡ kn (mod p), its *roots*
+//! are x ≡ (±t − B)/2A. Those are the x at which p divides the value.
 //!
-//! If A is a product of s primes q, then B is a sum of s terms γ·A/q, one for each q, and each term
+//! If A is a product of s primes q, the Chinese remainder theorem gives B as a sum of s terms
+//! γ·A/q, one for each q. The factor γ makes its term a square root of kn modulo q, so each term
 //! may take either sign. B and −B give the same values, so there are 2ˢ⁻¹ polynomials that differ.
+//!
 //! They are visited in the order of a Gray code, in which each has one sign changed from the last.
-//! Every root then moves by an amount γ/q mod p that is known beforehand. That cheap change of
-//! polynomial is the "self-initialisation" of the sieve's name.
+//! B then changes by 2γ·A/q, so every root moves by γ/q mod p, which is known beforehand. That
+//! cheap change of polynomial is the "self-initialisation" of the sieve's name.
 
 use super::factor_base::{FactorBase, remainder};
 use super::field::PrimeFields;

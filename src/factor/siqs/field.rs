@@ -39,7 +39,7 @@ impl PrimeFields {
     }
 
     /// Replaces each `x[i]` with `f(x[i], y[i])`, reduced modulo prime i. The result of `f` must be
-    /// an integer below 2⁵².
+    /// an integer below 2⁵² in magnitude.
     #[inline(always)]
     pub(super) fn update<Y>(
         &self,

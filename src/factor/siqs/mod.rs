@@ -14,9 +14,10 @@
 //!    - [`candidates`] filters those with an [`estimate`] of their size, and factors the rest.
 //! 3. Join the relations into *cycles*, in which every large prime occurs an even number of times
 //!    ([`relations`], which keeps them in a [`store`]).
-//! 4. With more cycles than primes, linear algebra on the exponents modulo 2 finds sets of cycles
-//!    whose product is a square ([`matrix`]).
-//! 5. Take the square root of each such product, and a gcd ([`squares`]).
+//! 4. Once there are more cycles than primes that occur in them, linear algebra on the exponents
+//!    modulo 2 finds sets of cycles whose product is a square ([`matrix`]).
+//! 5. In each such set, the values y² − kn multiply to z² and the y multiply to x. Compute x, z and
+//!    the gcd ([`squares`]).
 
 mod candidates;
 mod collect;
@@ -81,9 +82,10 @@ fn split_with(
     };
 
     let collector = Collector::new(&base, parameters);
-    let rows = squares::row_count(&base);
+    let matrix_rows = squares::row_count(&base);
     for attempt in 0..MAX_ATTEMPTS {
-        let relations = collector.collect(cycles_wanted(rows, attempt), threads, monitor)?;
+        let wanted = cycles_wanted(matrix_rows, attempt);
+        let relations = collector.collect(wanted, threads, monitor)?;
 
         let proceed = || monitor.proceed(Stage::Solving);
         if !proceed() {
@@ -94,7 +96,7 @@ fn split_with(
             .iter()
             .map(|cycle| squares::column(cycle, &relations))
             .collect();
-        let Some(dependencies) = matrix::dependencies(&columns, rows, &proceed) else {
+        let Some(dependencies) = matrix::dependencies(&columns, matrix_rows, &proceed) else {
             continue;
         };
 

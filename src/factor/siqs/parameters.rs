@@ -16,7 +16,7 @@ pub(super) struct Parameters {
     /// The number of values that are sieved for each polynomial. With half of this as M, the
     /// variable x runs from −M to M − 1.
     pub(super) interval_len: usize,
-    /// How many rows of the factor base, from the first, are left out of sieving. The smallest
+    /// How many of the smallest primes are left out of sieving, in *rows* of sixteen primes. These
     /// primes divide the most values and tell the least about them.
     pub(super) skipped_rows: usize,
     /// The most bits of a value that those skipped primes are assumed to make up.
@@ -55,6 +55,8 @@ const fn line(
     Line { bits, parameters }
 }
 
+/// The columns are the arguments of [`line()`]: bits of n, primes in the factor base, interval in
+/// KiB, skipped rows, skipped bits, large prime multiplier and cofactor exponent.
 const TABLE: [Line; 13] = [
     line(64, 64, 4, 1, 14.0, 10, 1.0),
     line(100, 160, 8, 1, 14.0, 30, 1.0),

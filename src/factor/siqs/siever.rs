@@ -107,7 +107,7 @@ impl<'a> Siever<'a> {
     fn add_logarithms(&mut self, roots: &mut [Roots]) {
         let interval = &mut self.bytes[self.interval.clone()];
 
-        // With `true`, the kernel moves the roots on to the next block, so it is given a copy.
+        // `add_logs::<true>` moves the roots on to the next block, so it is given a copy of them.
         let blockwise_end = self.block_roots.len();
         self.block_roots.copy_from_slice(&roots[..blockwise_end]);
         for block in interval.chunks_mut(BLOCK_LEN) {

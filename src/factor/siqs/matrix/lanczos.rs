@@ -2,7 +2,7 @@
 //!
 //! The aim is vectors in the kernel of the sparse matrix B over GF(2). The method works with the
 //! symmetric matrix A = BᵀB, and with *blocks* of 64 vectors. For a random block Y, it solves
-//! A·X = A·Y through a sequence of blocks V that are orthogonal under A.
+//! A·X = A·Y through a sequence of blocks Vᵢ that are orthogonal under A, starting from V₀ = A·Y.
 //!
 //! Each V follows from the three before it and covers about 63 dimensions. So the matrix is never
 //! changed, and is only multiplied by a block, about once for every 63 rows. At the end, X − Y and
@@ -24,7 +24,7 @@ struct Step {
     v: Vec<u64>,
     /// The set S of the columns of V that the step used. Multiplying by SSᵀ keeps those columns.
     selected: u64,
-    /// The inverse of VᵀAV on those columns.
+    /// W⁻¹, the inverse of VᵀAV on those columns.
     w_inverse: Matrix64,
     /// VᵀAV.
     vav: Matrix64,
