@@ -13,7 +13,8 @@
 //!    compute these g *genus polynomials* numerically.
 //! 2. They are conjugate over the field of all the √d: going from the principal genus, whose signs
 //!    are all positive, to another multiplies each √d by χ(d). So for any one coefficient c, the
-//!    *trace* T(d) = √d·Σ χ(d)·c, summed over the genera, is an integer. Rounding finds it.
+//!    *trace* T(d) = √d·Σ χ(d)·c, summed over the genera, is an integer. Rounding finds it. (This
+//!    is a trace from that field to the rationals, not the trace W of a curve.)
 //! 3. The principal genus has c = (1/g)·Σ T(d)/√d, summed over d. That can be evaluated modulo N,
 //!    because the descent has already found the square roots of D's factors modulo N.
 //!

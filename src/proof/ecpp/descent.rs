@@ -10,6 +10,9 @@
 //!
 //! If a number runs out of discriminants, it is abandoned, and the search for the number before it
 //! resumes where it had stopped.
+//!
+//! A link *sheds* the bits by which R is shorter than N. [`discriminants`] defines the *factors* of
+//! D, whose product is D, and its *degree*, which is that of the polynomial to be solved later.
 
 use std::cmp::Reverse;
 use std::num::NonZeroUsize;

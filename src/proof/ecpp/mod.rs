@@ -1,13 +1,17 @@
 //! Atkin and Morain's elliptic curve primality proving (ECPP), in its fast form (Morain, 2007).
 //!
-//! A step of the proof needs a curve modulo N whose order is a small S times a probable prime R.
+//! A step of the proof needs a curve modulo N whose order is a small S times a probable prime R. If
+//! R is prime and above (⁴√N + 1)², a point of order R shows that N is prime too (Goldwasser and
+//! Kilian's theorem). The next step is then about R.
+//!
 //! Counting the points of random curves would be slow, so ECPP starts from the order. If
 //! 4N = W² + |D|·V² for a negative *discriminant* D, then some curve with complex multiplication by
 //! D has N + 1 − W points modulo N. The proof has three stages:
 //!
-//! 1. The *descent* finds such an order S·R for N, then one for R, and so on down to 2⁶⁴.
-//! 2. For each order that it keeps, a root of the class polynomial of D modulo N gives the
-//!    j-invariant of the curve.
+//! 1. The *descent* finds such an order S·R for N, then one for R, and so on down to 2⁶⁴. Each is a
+//!    *link* in the chain from N to a prime that is small enough to test exactly.
+//! 2. For each link, a root of the class polynomial of D modulo N gives the j-invariant of the
+//!    curve.
 //! 3. Among the *twists*, the curves with that j-invariant, one has the order that was found.
 //!
 //! Stage 1 is in `descent`. That takes its discriminants from `discriminants`, their square roots
@@ -46,8 +50,8 @@ use crate::num::BigUint;
 /// number has nothing to backtrack to, and once in a while it needs a longer list.
 const EFFORTS: [u64; 4] = [1, 2, 4, 8];
 
-/// Finds the steps that prove a probable prime `n` above 2⁶⁴. The checker has accepted each of
-/// them.
+/// Finds the steps that prove a probable prime `n` above 2⁶⁴. Each has already passed the
+/// certificate checker, `proof::check`.
 ///
 /// Returns `None` if the search fails, as it does for a composite.
 pub(super) fn prove(

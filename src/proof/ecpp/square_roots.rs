@@ -7,7 +7,8 @@
 //! Write N − 1 = 2ˢ·q with q odd. For a square a, the algorithm starts from the estimate
 //! a^((q + 1)/2), whose square is a times an *error* a^q. The error's order is a power of two, and
 //! a few products with roots of unity remove it. Nearly all the work is in the power a^((q − 1)/2).
-//! Its exponent is the same for every a, so several are computed at once, one per slot of a ring.
+//! Its exponent is the same for every a, so several are computed at once. A ring from
+//! [`crate::modular`] does that: it has several *slots*, and computes on one number in each.
 
 use std::collections::HashMap;
 use std::iter::successors;
@@ -94,7 +95,7 @@ impl SquareRoots {
             .map(|&factor| residue(&BigInt::from(factor), &self.n))
             .collect();
 
-        // Removing an error takes up to s²/4 products. If that is more than the length of N, it is
+        // Removing an error takes about s²/4 products. If that is more than the length of N, it is
         // faster to find the roots one by one, by a method that suits a large s.
         let has_many_twos = self.twos.pow(2) > 4 * self.n.bits();
         let roots = if has_many_twos {

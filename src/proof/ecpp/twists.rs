@@ -8,8 +8,8 @@
 //! coefficients A and B. A number T then picks a point without taking a square root, and the Jacobi
 //! symbol of L = T³ + AT + B decides which twist of the pair that point lies on.
 //!
-//! We find the right twist by trial: each attempt is put to the checker. So a step that is chosen
-//! here needs no second check.
+//! We find the right twist by trial: each attempt is put to the certificate checker,
+//! `proof::check`. So a step that is chosen here needs no second check.
 
 use std::num::NonZeroUsize;
 use std::ops::Range;
@@ -24,7 +24,8 @@ use crate::proof::check::{Claim, batches};
 /// The number of rounds, each of which tries one twist of every pair.
 ///
 /// Two rounds try every twist, and later rounds try new points. A point on the right twist fails
-/// only if its order divides S, so only a composite N uses up all the rounds.
+/// only if its order divides the small factor S of the curve's order S·R. That is so rare that in
+/// practice only a composite N uses up all the rounds.
 const MAX_ROUNDS: usize = 8;
 
 /// The values that are tried for T. Lower ones give the points of small order on y² = x³ + 1.
@@ -38,7 +39,8 @@ pub(super) fn choose_curves(links: &[Arc<Link>], threads: NonZeroUsize) -> Optio
     let pairs = parallel::map(threads, links, |link| twist_pairs(link));
     let pairs: Vec<Vec<TwistPair>> = pairs.into_iter().collect::<Option<_>>()?;
 
-    // A round tries only half of the twists, since that is enough for half of the links.
+    // A round tries one twist of each pair. That settles about half of the links, which then never
+    // pay for a check of their other twists.
     let mut chosen: Vec<Option<CurveStep>> = links.iter().map(|_| None).collect();
     for round in 0..MAX_ROUNDS {
         let pending: Vec<usize> = (0..links.len()).filter(|&i| chosen[i].is_none()).collect();
