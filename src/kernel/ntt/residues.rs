@@ -109,7 +109,7 @@ impl Field for Fused {
 
 /// Does [`Field::mul`] modulo any four primes just below 2⁴⁹.
 ///
-/// Use this only inside [`run`](super::run), and only where [`has_fma`](super::is_fast) holds.
+/// Use this only inside [`run`](super::run), and only where [`has_fma`](super::has_fma) holds.
 /// Elsewhere each fused multiply-add may be a slow library call.
 #[inline(always)]
 pub(crate) fn fused_mul(a: Residues, b: Residues, primes: [u64; 4]) -> Residues {

@@ -56,8 +56,8 @@ pub(super) fn forward<F: Field>(values: &mut Vec<Residues>, len: usize) {
         }
     }
 
-    // Do the other levels in the order of a recursion. At each leaf, split the larger blocks that
-    // start there, and then all the blocks within the leaf.
+    // Do the other levels depth first, but with loops instead of recursion. At each leaf, split the
+    // larger blocks that start there, and then all the blocks within the leaf.
     let leaf_len = LEAF_LEN.min(subtree_len);
     for start in (0..len).step_by(leaf_len) {
         for block_len in block_lens_descending(subtree_len) {
@@ -196,7 +196,7 @@ fn split_in_four<F: Field>(block: &mut [Residues], j: usize, roots: &Roots) {
 
     for i in 0..a.len() {
         fence();
-        // Only a reaches the results without a multiplication, so only a needs reducing.
+        // Only `a` reaches the results without a multiplication, so only `a` needs reducing.
         let reduced_a = F::reduce(a[i]);
         let plain_b = b[i];
         let wc = F::mul(c[i], whole);
@@ -232,7 +232,7 @@ fn join_four<F: Field>(block: &mut [Residues], j: usize, inverse_roots: &Roots) 
         let upper_sum = c[i] + d[i];
         let upper_difference = F::mul(c[i] - d[i], upper);
 
-        // Undo the first level. Only a has passed through no multiplication, and needs reducing.
+        // Undo the first level. Only `a` passes through no multiplication, so it needs reducing.
         let new_a = F::reduce(lower_sum + upper_sum);
         let new_b = lower_difference + upper_difference;
         let new_c = F::mul(lower_sum - upper_sum, whole);

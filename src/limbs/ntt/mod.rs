@@ -18,7 +18,8 @@ use plan::{MIN_COEFFICIENT_BITS, Plan};
 pub(crate) use precomputed::{TransformedDivisor, TransformedFactor};
 
 /// The most limbs that a product may have, so that its coefficients fit the longest transform. One
-/// bit of each coefficient is left as a margin for rounding.
+/// bit of each coefficient is left as a margin, since each operand is rounded up to a whole number
+/// of coefficients.
 pub(super) const MAX_LIMBS: usize =
     crate::kernel::ntt::MAX_LEN / 64 * (MIN_COEFFICIENT_BITS as usize - 1);
 

@@ -37,7 +37,8 @@ pub(super) struct Plan {
 impl Plan {
     /// Plans the whole product of operands of up to `a_len` and `b_len` limbs.
     pub(super) fn for_product(a_len: usize, b_len: usize) -> Self {
-        // A coefficient of the product has at most one term for each of the shorter operand's.
+        // A coefficient of the product is a sum with at most one term for each coefficient of the
+        // shorter operand. The width is not known yet, and the narrowest gives the most terms.
         let max_terms = coefficient_count(a_len.min(b_len), MIN_COEFFICIENT_BITS);
         let coefficient_bits = widest_coefficient(max_terms);
 
@@ -49,11 +50,11 @@ impl Plan {
         }
     }
 
-    /// Plans products modulo Bʷ − 1, where w is [`Self::span_in_limbs`] and is at least
-    /// `min_limbs`.
+    /// Plans products modulo Bʷ − 1, where B is 2⁶⁴, and w is [`Self::span_in_limbs`] and is at
+    /// least `min_limbs`.
     ///
-    /// A transform whose length n is a power of two multiplies polynomials modulo xⁿ − 1, so the
-    /// product wraps around in just that way.
+    /// A transform whose length n is a power of two multiplies polynomials modulo xⁿ − 1, and x
+    /// stands for 2^`coefficient_bits`, so xⁿ is Bʷ.
     pub(super) fn for_cyclic_product(min_limbs: usize) -> Self {
         // From this length up, the coefficients span a whole number of limbs.
         let mut transform_len = 64;

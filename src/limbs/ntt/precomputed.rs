@@ -37,9 +37,9 @@ impl TransformedFactor {
 
 /// A divisor d that is kept as its transform, for computing remainders `a − q·d`.
 ///
-/// A remainder is short, so it is known from its residue modulo Bʷ − 1 for a w just above the
-/// length of d. A product modulo Bʷ − 1 takes transforms of half the length that the whole product
-/// would.
+/// A remainder is short, so it is known from its residue modulo Bʷ − 1, where B is 2⁶⁴ and w
+/// exceeds the length of d in limbs. A product modulo Bʷ − 1 takes transforms of about half the
+/// length that the whole product would.
 pub(crate) struct TransformedDivisor {
     plan: Plan,
     transform: Vec<Residues>,
@@ -54,7 +54,8 @@ impl TransformedDivisor {
         }
     }
 
-    /// Returns `a − q·d`, which must not be negative, and may be at most one limb longer than d.
+    /// Returns `a − q·d`, which must not be negative. It may be one limb longer than d, but must
+    /// then not be all ones, since that could be mistaken for zero.
     pub(crate) fn remainder(&self, q: &[u64], a: &[u64]) -> Vec<u64> {
         // The last coefficient of the product reaches up to three limbs past the w limbs.
         let mut multiple = vec![0; self.plan.span_in_limbs() + 3];
