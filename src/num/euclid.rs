@@ -4,7 +4,8 @@
 //! the algorithm ends with two equal numbers, which are the greatest common divisor (gcd).
 //!
 //! Steps are recorded in a 2×2 matrix M, such that the original pair is M times the current pair. M
-//! has determinant 1 and no negative entry, so its inverse is [[m₁₁, −m₀₁], [−m₁₀, m₀₀]].
+//! has determinant 1 and no negative entry, so its inverse is [[m₁₁, −m₀₁], [−m₁₀, m₀₀]]. The
+//! entries of that inverse are the cofactors of the extended algorithm, as for a modular inverse.
 //!
 //! The leading bits of the numbers decide the next steps, so steps can be found on short numbers
 //! and then applied in bulk. There are three ways to advance:
@@ -13,6 +14,11 @@
 //!   than quadratic time, and is used for very long numbers.
 //! - *Lehmer's algorithm* finds the steps for the leading 128 bits.
 //! - A long division takes one step where the leading bits decide none.
+//!
+//! The first two rest on a lemma of Möller's, which `limbs/lehmer.rs` states in full. In short,
+//! steps that are found on the top bits are valid for the whole numbers, as long as they leave both
+//! top parts more than half of their bits. So a reduction can be given a *lower bound*, below which
+//! it takes neither number.
 
 use std::mem::take;
 
@@ -46,12 +52,17 @@ impl Euclid {
     }
 
     /// Takes steps until neither number has more than `target_bits` bits, or both equal the gcd.
+    ///
+    /// Steps are taken in bulk, so the numbers may end up well below the target.
     pub(super) fn reduce_to_bits(&mut self, target_bits: u64) {
         self.reduce(target_bits, 0);
     }
 
     /// Takes steps until neither number has more than `target_bits` bits, or until the next step
     /// would bring a number below the lower bound 2^`bound_exponent`.
+    ///
+    /// The target may be overshot, but the bound is never crossed. The bound 2⁰ only keeps the
+    /// numbers from reaching zero.
     fn reduce(&mut self, target_bits: u64, bound_exponent: u64) {
         loop {
             let bits_to_remove = self.max_bits().saturating_sub(bound_exponent);
@@ -91,6 +102,10 @@ impl Euclid {
         // 2^(n − k/2). So the lower bound holds for any k up to `max_top_bits`.
         let n = self.max_bits();
         let max_top_bits = 2 * (n - bound_exponent);
+
+        // At the outermost level, where `bound_exponent` is 0, take the upper half. Within the
+        // recursion, `bound_exponent` is half the length that this level began with. Taking that
+        // many bits twice removes a quarter of that length each time, which reaches the bound.
         let top_bits = bound_exponent.max(n / 2).min(max_top_bits);
         let low_bits = n - top_bits;
 
@@ -189,6 +204,7 @@ impl Euclid {
         let divisor = &self.pair[smaller];
         let (mut quotient, mut remainder) = self.pair[larger].div_rem_nonzero(divisor);
         if remainder.bits() <= bound_exponent {
+            // The remainder is below the bound, so subtract the divisor once less.
             quotient -= 1;
             remainder += divisor;
         }
