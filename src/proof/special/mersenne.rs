@@ -1,10 +1,14 @@
 //! Exact squaring modulo 2ᵖ − 1, by Crandall and Fagin's irrational-base discrete weighted
-//! transform (1994), carried out in prime fields.
+//! transform (1994), carried out in prime fields. It serves the Lucas-Lehmer test, which repeats
+//! x ← x² − 2.
 //!
 //! The number is cut into n digits of nearly equal length, where n is a power of two and digit j
 //! starts at bit ⌈pj/n⌉. Digit j is then multiplied by the *weight* 2^(⌈pj/n⌉ − pj/n). With these
 //! weights, a cyclic convolution of the digits wraps around just as 2ᵖ ≡ 1 does. So the transform
 //! is half as long as a plain product's, and leaves nothing to reduce.
+//!
+//! That works because the weighted digit j has the place value 2^(pj/n), which is tʲ for
+//! t = 2^(p/n). The number is then a polynomial in t, and 2ᵖ − 1 is tⁿ − 1.
 //!
 //! One squaring takes these steps:
 //!
@@ -32,7 +36,9 @@ const MAX_PLAIN_EXPONENT: u64 = 8192;
 /// The greatest number of digits, for which the primes still have the roots that are needed.
 const MAX_LEN: u64 = 1 << 14;
 
-/// The four greatest primes k·2¹⁴ + 1 below 2⁴⁹ for which k is odd and 2ᵏ ≡ 1.
+/// The four greatest primes k·2¹⁴ + 1 below 2⁴⁹ for which k is odd and 2ᵏ ≡ 1 modulo the prime.
+///
+/// The factor 2¹⁴ gives the roots of unity, and the condition on k gives [`root_of_two`].
 const PRIMES: [u64; 4] = [
     562945589231617,
     562942227726337,
@@ -56,7 +62,8 @@ pub(super) struct MersenneResidue {
     digits: Vec<u128>,
     /// The length and the weights of each digit.
     digit_info: Vec<DigitInfo>,
-    /// The root of unity for each block of the forward transform.
+    /// The root of unity for each *block* of the forward transform. The transform starts with all
+    /// the values as one block, and each level splits every block in two.
     forward_roots: Vec<Residues>,
     /// The inverses of those roots, for the inverse transform.
     inverse_roots: Vec<Residues>,
@@ -80,8 +87,8 @@ struct DigitInfo {
 }
 
 impl MersenneResidue {
-    /// Returns `value` modulo 2ᵖ − 1. Returns `None` if plain products are faster, or if p is too
-    /// large for the longest transform.
+    /// Returns `value` modulo 2ᵖ − 1. Returns `None` if plain products are faster, if vectors with
+    /// fused multiply-add are not available, or if p is too large for the longest transform.
     pub(super) fn new(p: u64, value: u8) -> Option<Self> {
         if p <= MAX_PLAIN_EXPONENT || !ntt::has_fma() {
             return None;
@@ -240,8 +247,8 @@ fn root_of_unity(n: u64, prime: u64) -> u64 {
 
 /// Steps 1 to 3 of a squaring, which leave the residues of the coefficients in `values`.
 ///
-/// This is a [`FieldTask`] only so that [`ntt::run`] compiles it for the vector unit. It ignores the
-/// [`Field`], which is for other primes, and always uses fused multiply-add. So it may run only
+/// This is a [`FieldTask`] only so that [`ntt::run`] compiles it for the vector unit. It ignores
+/// the [`Field`], which is for other primes, and always uses fused multiply-add. So it may run only
 /// where [`ntt::has_fma`].
 ///
 /// The [`fence`] in each loop keeps the compiler from merging iterations, each of which already
