@@ -1,143 +1,163 @@
-//! A scratch folder with a shell in it, in which `totient` is the binary under test.
+//! The harness of the command-line tests.
+//!
+//! A [`Shell`] runs scripts in a temporary folder, where `totient` names the binary under test.
+//! Each script gives a [`Run`], whose methods check the exit code and the output. The free
+//! functions look for the outside programs and sample files that some tests need.
 
+use std::ffi::OsString;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-/// Whether all of `programs` are installed. Says so if not, which with
-/// `TOTIENT_REQUIRE_TOOLS` set is a failure.
+/// The path of the binary under test.
+const BINARY: &str = env!("CARGO_BIN_EXE_totient");
+
+/// Returns whether all of `programs` are installed. If a program is missing, the test is reported
+/// as skipped, or fails if `TOTIENT_REQUIRE_TOOLS` is set.
 pub fn have(programs: &[&str]) -> bool {
-    let paths = std::env::var_os("PATH").unwrap_or_default();
-    let installed =
-        |program: &str| std::env::split_paths(&paths).any(|folder| folder.join(program).exists());
-    let Some(missing) = programs.iter().find(|program| !installed(program)) else {
-        return true;
-    };
-    assert!(
-        std::env::var_os("TOTIENT_REQUIRE_TOOLS").is_none(),
-        "{missing} is not installed"
-    );
-    skip(&format!("{missing} is not installed"));
-    false
-}
-
-/// A Python that has these `modules`. The system's has Debian's packages, and may not be first on the path.
-pub fn python_with(modules: &str) -> Option<&'static str> {
-    let has = |python: &&str| {
-        Command::new(python)
-            .args(["-c", &format!("import {modules}")])
-            .output()
-            .is_ok_and(|run| run.status.success())
-    };
-    ["python3", "/usr/bin/python3"]
-        .into_iter()
-        .find(has)
-        .or_else(|| have(&[&format!("a Python with {modules}")]).then_some("python3"))
-}
-
-/// Says that a test does not run here, and why.
-pub fn skip(reason: &str) {
-    // Straight to the stream, since the test harness hides what `eprintln!` writes.
-    let line = format!(
-        "skipped {}: {reason}\n",
-        std::thread::current().name().unwrap_or("a test")
-    );
-    std::io::Write::write_all(&mut std::io::stderr(), line.as_bytes()).unwrap();
-}
-
-/// The folder of public files called `name`, under the one that `TOTIENT_PUBLIC_SAMPLES` names. Says so if
-/// there is none.
-pub fn public_samples(name: &str) -> Option<PathBuf> {
-    let folder = std::env::var_os("TOTIENT_PUBLIC_SAMPLES").map(|root| Path::new(&root).join(name));
-    if folder.is_none() {
-        skip("TOTIENT_PUBLIC_SAMPLES is not set");
+    for program in programs {
+        if !is_installed(program) {
+            report_missing_tool(program);
+            return false;
+        }
     }
-    folder
+    true
 }
 
+/// Returns whether a folder in `PATH` holds `program`.
+fn is_installed(program: &str) -> bool {
+    let path = std::env::var_os("PATH").unwrap_or_default();
+    std::env::split_paths(&path).any(|folder| folder.join(program).exists())
+}
+
+/// Reports the current test as skipped for lack of `tool`, or fails the test if
+/// `TOTIENT_REQUIRE_TOOLS` is set.
+fn report_missing_tool(tool: &str) {
+    let reason = format!("{tool} is not installed");
+    let tools_are_required = std::env::var_os("TOTIENT_REQUIRE_TOOLS").is_some();
+    assert!(!tools_are_required, "{reason}");
+    skip(&reason);
+}
+
+/// Returns the command for a Python that can import `modules`, which are separated by commas. If
+/// there is no such Python, the test is skipped or fails, as with [`have`].
+pub fn python_with(modules: &str) -> Option<&'static str> {
+    let import = format!("import {modules}");
+
+    // Only the system's Python has the distribution's packages, and it may not be first in `PATH`.
+    for python in ["python3", "/usr/bin/python3"] {
+        let output = Command::new(python).args(["-c", &import]).output();
+        if output.is_ok_and(|output| output.status.success()) {
+            return Some(python);
+        }
+    }
+
+    report_missing_tool(&format!("a Python with {modules}"));
+    None
+}
+
+/// Reports that the current test does not run here, and why. The caller must then return.
+pub fn skip(reason: &str) {
+    let thread = std::thread::current();
+    let test = thread.name().unwrap_or("a test");
+    let line = format!("skipped {test}: {reason}\n");
+
+    // The test harness hides what `eprintln!` writes, so the line goes straight to the stream.
+    std::io::stderr().write_all(line.as_bytes()).unwrap();
+}
+
+/// Returns the subfolder `name` of the folder of sample files that `TOTIENT_PUBLIC_SAMPLES` names.
+/// If that variable is not set, the test is reported as skipped.
+pub fn public_samples(name: &str) -> Option<PathBuf> {
+    let Some(root) = std::env::var_os("TOTIENT_PUBLIC_SAMPLES") else {
+        skip("TOTIENT_PUBLIC_SAMPLES is not set");
+        return None;
+    };
+    Some(Path::new(&root).join(name))
+}
+
+/// A temporary folder in which scripts run. The folder is removed when the `Shell` is dropped.
+///
+/// Each script runs in a new `sh` process, so only files carry over from one script to the next.
 pub struct Shell(tempfile::TempDir);
 
-pub struct Run {
-    script: String,
-    pub code: Option<i32>,
-    pub out: String,
-    pub err: String,
-}
-
 impl Shell {
+    /// Makes a shell with an empty folder.
     pub fn new() -> Self {
         Self(tempfile::tempdir().unwrap())
     }
 
-    /// With a 2048-bit key as `key` and `pub`, and a short text as `msg`.
+    /// Makes a shell with three files: a 2048-bit private key in `key`, its public key in `pub`,
+    /// and a short text in `msg`. The key is the same on every call.
     pub fn with_key() -> Self {
         let shell = Self::new();
-        shell.ok("totient keygen --bits 2048 --seed 01 -o key --pub-out pub; echo 'attack at dawn' > msg");
+        shell.ok("totient keygen --bits 2048 --seed 01 -o key --pub-out pub");
+        shell.write("msg", "attack at dawn\n");
         shell
     }
 
+    /// Returns the path of the folder.
     pub fn path(&self) -> &Path {
         self.0.path()
     }
 
+    /// Creates or replaces the file `name` in the folder.
     pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
         std::fs::write(self.path().join(name), content).unwrap();
     }
 
+    /// Returns the bytes of the file `name` in the folder.
     pub fn read(&self, name: &str) -> Vec<u8> {
         std::fs::read(self.path().join(name)).unwrap()
     }
 
+    /// Returns the text of the file `name` in the folder, which must be UTF-8.
     pub fn text(&self, name: &str) -> String {
         String::from_utf8(self.read(name)).unwrap()
     }
 
-    /// The binary itself, for arguments that no shell should see.
+    /// Returns a command that runs the binary in the folder with an empty standard input. No shell
+    /// is involved, so arguments reach the binary exactly as they are given.
     pub fn program(&self) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_totient"));
+        let mut command = Command::new(BINARY);
         command.current_dir(self.path()).stdin(Stdio::null());
         command
     }
 
+    /// Returns the command that [`Shell::run`] would run for `script`, for a test that must set up
+    /// or watch the process itself.
     pub fn command(&self, script: &str) -> Command {
-        let ours = Path::new(env!("CARGO_BIN_EXE_totient"))
-            .parent()
-            .unwrap()
-            .to_owned();
-        let others = std::env::var_os("PATH").unwrap_or_default();
-        let path =
-            std::env::join_paths(std::iter::once(ours).chain(std::env::split_paths(&others)))
-                .unwrap();
         let mut command = Command::new("sh");
         command
             .args(["-ec", script])
             .current_dir(self.path())
-            .env("PATH", path)
+            .env("PATH", path_with_binary_first())
             .stdin(Stdio::null());
         command
     }
 
-    /// Runs `script` up to its first failing command.
+    /// Runs `script` with an empty standard input. The script stops at its first failing command,
+    /// as under `set -e`.
     pub fn run(&self, script: &str) -> Run {
         let output = self.command(script).output().unwrap();
-        let [out, err] = [output.stdout, output.stderr]
-            .map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
         Run {
             script: script.to_owned(),
             code: output.status.code(),
-            out,
-            err,
+            out: String::from_utf8_lossy(&output.stdout).into_owned(),
+            err: String::from_utf8_lossy(&output.stderr).into_owned(),
         }
     }
 
-    /// The standard output of a script that must succeed, without its last newline.
+    /// Runs `script`, checks that it succeeds, and returns its standard output without the final
+    /// newline.
     #[track_caller]
     pub fn ok(&self, script: &str) -> String {
         let out = self.run(script).exits(0).out;
         out.strip_suffix('\n').unwrap_or(&out).to_owned()
     }
 
-    /// A script that must end with `code`, print nothing, and give an error and a hint that say all
-    /// of `words`.
+    /// Runs `script`, and checks that it exits with `code` and leaves standard output empty.
+    /// Standard error must hold an error, a hint, and each of `words`.
     #[track_caller]
     pub fn fails(&self, script: &str, code: i32, words: &[&str]) -> Run {
         self.run(script)
@@ -148,7 +168,30 @@ impl Shell {
     }
 }
 
+/// Returns the value of `PATH` with the folder of the binary under test in front.
+fn path_with_binary_first() -> OsString {
+    let binary_folder = Path::new(BINARY).parent().unwrap();
+    let inherited = std::env::var_os("PATH").unwrap_or_default();
+
+    let mut folders = vec![binary_folder.to_owned()];
+    folders.extend(std::env::split_paths(&inherited));
+    std::env::join_paths(folders).unwrap()
+}
+
+/// The result of a script. Each check returns the `Run`, so that checks can be chained.
+pub struct Run {
+    /// The script, which is shown when a check fails.
+    script: String,
+    /// The exit code, or `None` if a signal ended the shell.
+    pub code: Option<i32>,
+    /// The standard output, with invalid UTF-8 replaced by U+FFFD.
+    pub out: String,
+    /// The standard error, with invalid UTF-8 replaced by U+FFFD.
+    pub err: String,
+}
+
 impl Run {
+    /// Checks that the script exited with `code`.
     #[track_caller]
     pub fn exits(self, code: i32) -> Self {
         assert_eq!(
@@ -162,13 +205,14 @@ impl Run {
         self
     }
 
+    /// Checks that standard output is exactly `out`, including any final newline.
     #[track_caller]
     pub fn prints(self, out: &str) -> Self {
         assert_eq!(self.out, out, "{}\n{}", self.script, self.err);
         self
     }
 
-    /// Standard error holds each of `words`.
+    /// Checks that standard error contains each of `words`, in any order.
     #[track_caller]
     pub fn says(self, words: &[&str]) -> Self {
         assert!(
@@ -181,27 +225,37 @@ impl Run {
     }
 }
 
-/// `text` as editors, Windows and PowerShell save it.
+/// Returns `text` in each of the forms in which an editor, Windows or PowerShell may save it.
 pub fn saved_forms(text: &str) -> Vec<Vec<u8>> {
-    let windows = text.replace('\n', "\r\n");
-    let utf16 = |mark: &str, unit: fn(u16) -> [u8; 2]| {
-        format!("{mark}{windows}")
-            .encode_utf16()
-            .flat_map(unit)
-            .collect()
-    };
+    const BYTE_ORDER_MARK: char = '\u{feff}';
+    let crlf = text.replace('\n', "\r\n");
+    let marked_crlf = format!("{BYTE_ORDER_MARK}{crlf}");
+
     vec![
+        // UTF-8, without and with a byte order mark.
         text.into(),
-        format!("\u{feff}{text}").into(),
-        utf16("\u{feff}", u16::to_le_bytes),
-        utf16("\u{feff}", u16::to_be_bytes),
-        utf16("", u16::to_le_bytes),
-        utf16("", u16::to_be_bytes),
+        format!("{BYTE_ORDER_MARK}{text}").into(),
+        // UTF-16 in both byte orders, with and without a byte order mark.
+        utf16(&marked_crlf, u16::to_le_bytes),
+        utf16(&marked_crlf, u16::to_be_bytes),
+        utf16(&crlf, u16::to_le_bytes),
+        utf16(&crlf, u16::to_be_bytes),
+        // The line endings of classic Mac OS.
         text.replace('\n', "\r").into(),
+        // No final newline.
         text.trim_end().into(),
+        // Blank lines around the text.
         format!("\n\n{text}\n\n").into(),
+        // Spaces, tabs and no-break spaces around each line.
         format!(" \t{}", text.replace('\n', "\u{a0}\t \n\u{a0}")).into(),
+        // A comment in Windows-1252, which is not valid UTF-8.
         [b"# caf\xe9 \x80\x85\n", text.as_bytes()].concat(),
-        windows.into(),
+        // The line endings of Windows.
+        crlf.into(),
     ]
+}
+
+/// Encodes `text` as UTF-16, in the byte order that `unit_to_bytes` gives.
+fn utf16(text: &str, unit_to_bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
+    text.encode_utf16().flat_map(unit_to_bytes).collect()
 }
