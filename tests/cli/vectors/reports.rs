@@ -135,6 +135,24 @@ fn junit_may_replace_an_earlier_report_but_no_other_input() {
 }
 
 #[test]
+fn junit_refuses_to_replace_a_private_key_and_does_not_suggest_force() {
+    let shell = Shell::with_key();
+    let key = shell.read("key");
+
+    // The key is not an input of the command, so only its content protects it.
+    let run = shell.fails(
+        "totient vectors --junit key",
+        2,
+        &["key holds a private key"],
+    );
+    assert_eq!(shell.read("key"), key);
+
+    // Other commands suggest `--force` here, but `vectors` has no such flag.
+    let run = run.says(&["hint: choose another name for the report"]);
+    assert!(!run.err.contains("--force"), "{}", run.err);
+}
+
+#[test]
 fn a_junit_file_that_cannot_be_written_is_an_error() {
     Shell::new().fails(
         "totient vectors --junit absent/report.xml",
