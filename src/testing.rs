@@ -1,4 +1,5 @@
-//! Helpers that the unit tests of every layer share.
+//! Helpers that the unit tests of every layer share: operands, a seeded random generator, and ways
+//! to report a skipped test. The one test here repeats the arithmetic tests on the other kernels.
 
 #[path = "../tests/common/operands.rs"]
 mod operands;
@@ -15,7 +16,7 @@ pub(crate) fn skip(reason: &str) {
     let test = thread.name().unwrap_or("a test");
     let line = format!("skipped {test}: {reason}\n");
 
-    // Straight to the stream, since the test harness hides what `eprintln!` writes.
+    // The test harness hides what `eprintln!` writes, so the line goes straight to the stream.
     std::io::stderr().write_all(line.as_bytes()).unwrap();
 }
 

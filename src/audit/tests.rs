@@ -1,5 +1,8 @@
-//! Tests of the audit's policy for one file: what is checked, what is reported, and what is
-//! neither.
+//! Tests of the audit's policy for one file: what is checked as a key, what is reported as
+//! unchecked, and what is ignored.
+//!
+//! The files are made from the keys in [`KEYS`] and from `tests/fixtures/containers`, so each test
+//! knows which keys its file holds, and where.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 
@@ -10,40 +13,59 @@ use crate::keyfile::tests::{KEYS, fixture, private, public};
 use crate::num::BigUint;
 use crate::rsa::Hash;
 
-/// Reads `content` as one file. `is_named` says that the user named the file, and not only its
-/// folder.
-fn collect(content: impl AsRef<[u8]>, is_named: bool) -> Collected {
-    Collector::new(true)
+/// How the audit came to read a file.
+#[derive(Clone, Copy, PartialEq)]
+enum Given {
+    /// The user named the file.
+    ByName,
+    /// The user named only a folder that holds the file.
+    InFolder,
+}
+
+/// Reads `content` as one file, in an audit that forbids unencrypted private keys.
+fn collect(content: impl AsRef<[u8]>, given: Given) -> Collected {
+    let forbids_private_keys = true;
+    let is_named = given == Given::ByName;
+    Collector::new(forbids_private_keys)
         .collect(content.as_ref(), 0, is_named)
         .unwrap()
 }
 
+/// Returns the modulus of the test key at `index`.
 fn modulus(index: usize) -> &'static BigUint {
     KEYS[index].public_key().modulus()
 }
 
-/// Fills in `template`: moduli in hex for `$A` and `$B`, one in decimal for `$C`, and for `$X` an
-/// even number of the same size, as a signature may be.
+/// Replaces the placeholders in `template` with numbers of 2048 bits.
+///
+/// - `$A` is modulus 0 in lower-case hex.
+/// - `$B` is modulus 1 in upper-case hex.
+/// - `$C` is modulus 2 in decimal.
+/// - `$X` is an even number in hex. It could be a signature, but not a valid modulus.
 fn filled(template: &str) -> String {
-    let text = template
+    template
         .replace("$A", &format!("{:x}", modulus(0)))
-        .replace("$B", &format!("{:X}", modulus(1)));
-    text.replace("$C", &modulus(2).to_string())
+        .replace("$B", &format!("{:X}", modulus(1)))
+        .replace("$C", &modulus(2).to_string())
         .replace("$X", &format!("{:x}", modulus(2) + 1))
 }
 
-/// Returns two lists for the filled `template`: the places of the keys that are checked, and the
-/// places that are reported as unchecked.
-fn places(template: &str, is_named: bool) -> [Vec<String>; 2] {
-    let Collected {
-        keys, unchecked, ..
-    } = collect(filled(template), is_named);
-    let checked = keys.into_iter().map(|key| key.place).collect();
-    let reported = unchecked
-        .into_iter()
-        .map(|unchecked| unchecked.place)
-        .collect();
-    [checked, reported]
+/// Returns the places of the keys that are checked.
+fn checked_places(collected: &Collected) -> Vec<&str> {
+    let keys = collected.keys.iter();
+    keys.map(|key| key.place.as_str()).collect()
+}
+
+/// Returns the places that are reported as unchecked.
+fn unchecked_places(collected: &Collected) -> Vec<&str> {
+    let reports = collected.unchecked.iter();
+    reports.map(|report| report.place.as_str()).collect()
+}
+
+/// Returns the reason for each place that is reported as unchecked.
+fn reasons(collected: Collected) -> Vec<Reason> {
+    let reports = collected.unchecked.into_iter();
+    reports.map(|report| report.reason).collect()
 }
 
 /// Returns the hex of a SHA-512 digest that depends on `seed`.
@@ -52,8 +74,8 @@ fn digest(seed: u8) -> String {
 }
 
 #[test]
-fn a_modulus_counts_wherever_it_stands() {
-    for (template, expected) in [
+fn a_modulus_is_checked_in_any_kind_of_text() {
+    for (template, places) in [
         ("$A web01\nweb02: 0x$B\n", ["line 1", "line 2"]),
         (
             "host,key,port\na,$A,22\nb,\"$C\",22\n",
@@ -67,76 +89,100 @@ fn a_modulus_counts_wherever_it_stands() {
             "<a><b>$A</b>\n<c d='$B'/></a>",
             ["line 1, <b>", "line 2, <c><d>"],
         ),
+        // The second number ends in `L`, as a long integer does in Python 2.
         ("# $A\nn1 = $CL\n", ["line 1", "line 2"]),
+        // The array is never closed.
         (
             "all = [\"$A\",\n\"$B\" and more",
             ["line 1, .all[0]", "line 2"],
         ),
     ] {
-        for is_named in [true, false] {
-            assert_eq!(
-                places(template, is_named),
-                [expected.to_vec(), vec![]],
-                "{template}"
-            );
+        for given in [Given::ByName, Given::InFolder] {
+            let collected = collect(filled(template), given);
+            assert_eq!(checked_places(&collected), places, "{template}");
+            assert!(collected.unchecked.is_empty(), "{template}");
         }
     }
 }
 
 #[test]
-fn a_modulus_in_groups_or_in_base64_is_accounted_for() {
+fn a_modulus_in_separate_hex_bytes_is_checked() {
     let bytes = modulus(0).to_be_bytes();
     let pairs: Vec<_> = bytes.iter().map(|byte| format!("{byte:02x}")).collect();
+    let with_spaces = pairs.join(" ");
+
+    // OpenSSL prints 15 bytes to a line, with colons between them.
     let lines: Vec<_> = pairs.chunks(15).map(|line| line.join(":")).collect();
-    for text in [pairs.join(" "), lines.join(":\n    ")] {
-        let collected = collect(format!("the key\n{text}\n"), true);
+    let with_colons = lines.join(":\n    ");
+
+    for text in [with_spaces, with_colons] {
+        let collected = collect(format!("the key\n{text}\n"), Given::ByName);
         assert_eq!(collected.keys[0].modulus(), Some(modulus(0)));
     }
-
-    let row = format!("web01,{}\n", BASE64_STANDARD.encode(bytes));
-    assert_eq!(
-        collect(&row, true).unchecked[0].reason,
-        Reason::PossibleModulus { bits: 2048 }
-    );
-    assert_eq!(collect(row.repeat(4), true).keys.len(), 4);
 }
 
 #[test]
-fn an_unlikely_modulus_counts_only_among_moduli_or_under_their_name() {
+fn a_modulus_in_base64_is_reported_if_alone_and_checked_in_a_column() {
+    let base64 = BASE64_STANDARD.encode(modulus(0).to_be_bytes());
+    let row = format!("web01,{base64}\n");
+
+    let alone = collect(&row, Given::ByName);
+    assert_eq!(
+        alone.unchecked[0].reason,
+        Reason::PossibleModulus { bits: 2048 }
+    );
+
+    let column = collect(row.repeat(4), Given::ByName);
+    assert_eq!(column.keys.len(), 4);
+}
+
+#[test]
+fn an_even_number_is_an_invalid_key_where_a_modulus_is_expected() {
     for template in [
+        // The number is all that the file holds.
         "$X\n",
+        // The number is in a column of moduli.
         "$A a\n$X b\n",
+        // A heading or a member's name says that the number is a modulus.
         "host,modulus\na,$X\n",
         "{\"moduli\": [\"$X\"]}",
     ] {
-        let key = collect(filled(template), true).keys.pop().unwrap();
+        let collected = collect(filled(template), Given::ByName);
+        let key = collected.keys.last().unwrap();
         assert!(
             matches!(key.findings[..], [AuditFinding::Invalid(_)]),
             "{template}"
         );
     }
-    assert_eq!(
-        places("a,$A,$X\nb,$B,$X\n", true),
-        [["line 1", "line 2"], ["line 1", "line 2"]]
-    );
-    assert_eq!(
-        places("a,$A,$X\nb,$B,$X\n", false),
-        [vec!["line 1", "line 2"], vec![]]
-    );
 }
 
 #[test]
-fn digests_and_named_quantities_are_neither_checked_nor_reported() {
-    let digests: String = (0..60)
+fn a_column_of_even_numbers_is_reported_only_in_a_named_file() {
+    let table = filled("a,$A,$X\nb,$B,$X\n");
+
+    let named = collect(&table, Given::ByName);
+    assert_eq!(checked_places(&named), ["line 1", "line 2"]);
+    assert_eq!(unchecked_places(&named), ["line 1", "line 2"]);
+
+    let in_folder = collect(&table, Given::InFolder);
+    assert_eq!(checked_places(&in_folder), ["line 1", "line 2"]);
+    assert!(in_folder.unchecked.is_empty());
+}
+
+#[test]
+fn digests_ciphertexts_and_signatures_are_neither_checked_nor_reported() {
+    let checksums: String = (0..60)
         .map(|i| format!("{}  file{i}\n", digest(i)))
         .collect();
     for template in [
-        &digests,
+        &checksums,
         "c = $X\nsignature: $B\n",
         "{\"sig\": \"$A\"}",
         "Signature Value:\n  $A\n",
     ] {
-        assert_eq!(places(template, true), [[""; 0]; 2], "{template}");
+        let collected = collect(filled(template), Given::ByName);
+        assert!(collected.keys.is_empty(), "{template}");
+        assert!(collected.unchecked.is_empty(), "{template}");
     }
 }
 
@@ -144,83 +190,82 @@ fn digests_and_named_quantities_are_neither_checked_nor_reported() {
 fn digests_do_not_hide_the_moduli_after_them() {
     let digests: String = (0..40).map(|i| digest(i) + "\n").collect();
     let text = digests + &filled("Signature key\n$A\n$B\n");
-    assert_eq!(collect(text, false).keys.len(), 2);
+    assert_eq!(collect(text, Given::InFolder).keys.len(), 2);
 }
 
 #[test]
-fn a_modulus_that_was_cut_short_in_a_list_may_be_a_key() {
-    let text = filled("modulus\n$A\n$B\n") + &filled("$A")[..100];
-    let reasons: Vec<_> = collect(text, true)
-        .unchecked
-        .into_iter()
-        .map(|unchecked| unchecked.reason)
-        .collect();
-    assert_eq!(reasons, [Reason::OtherLine, Reason::OtherDigits]);
-}
+fn a_truncated_modulus_in_a_list_is_reported_as_digits() {
+    let modulus = filled("$A");
+    let text = filled("modulus\n$A\n$B\n") + &modulus[..100];
 
-#[test]
-fn tangled_text_is_reported_only_if_it_could_hold_a_key() {
-    let tangle = format!(
-        "{}a_long_name_with_1_digit_and_many_underscores\n",
-        "# ".repeat(40)
+    // The first report is for the heading.
+    assert_eq!(
+        reasons(collect(text, Given::ByName)),
+        [Reason::OtherLine, Reason::OtherDigits]
     );
-    assert!(collect(&tangle, true).unchecked.is_empty());
-    let hidden = "# ".repeat(40) + &public(0, Format::OpenSsh, "");
+}
+
+#[test]
+fn text_that_is_nested_too_deeply_is_reported_only_if_it_could_hold_a_key() {
+    // Each `#` opens a comment within the previous comment.
+    let nested_comments = "# ".repeat(40);
+
+    let name = format!("{nested_comments}a_long_name_with_1_digit_and_many_underscores\n");
+    assert!(collect(name, Given::ByName).unchecked.is_empty());
+
+    let key = nested_comments + &public(0, Format::OpenSsh, "");
+    let collected = collect(key, Given::ByName);
     assert!(matches!(
-        collect(hidden, true).unchecked[0].reason,
+        collected.unchecked[0].reason,
         Reason::OverLimit(_)
     ));
 }
 
+/// A letter such as `c` often names a ciphertext, but it may also be just a label for a key.
 #[test]
-fn a_letter_may_be_a_mere_label() {
-    let collected = collect(filled("{\"a\": \"$A\", \"c\": \"$B\"}\nx: $C"), true);
-    assert_eq!(collected.keys.len(), 3);
+fn a_modulus_under_a_name_of_one_letter_is_checked() {
+    let text = filled("{\"a\": \"$A\", \"c\": \"$B\"}\nx: $C");
+    assert_eq!(collect(text, Given::ByName).keys.len(), 3);
 }
 
 #[test]
-fn an_escape_before_a_number_is_no_part_of_it() {
-    let collected = collect(filled("https://example.org/?a=key%20$A&b=$C"), true);
-    let moduli: Vec<_> = collected
-        .keys
-        .iter()
-        .map(|key| key.modulus().unwrap())
-        .collect();
+fn the_digits_of_a_percent_escape_are_not_part_of_the_next_number() {
+    let url = filled("https://example.org/?a=key%20$A&b=$C");
+    let keys = collect(url, Given::ByName).keys;
+    let moduli: Vec<_> = keys.iter().map(|key| key.modulus().unwrap()).collect();
     assert_eq!(moduli, [modulus(0), modulus(2)]);
 }
 
 #[test]
-fn what_looks_like_a_key_and_is_not_read_is_reported() {
+fn a_modulus_with_letters_in_place_of_digits_is_reported() {
+    let mistyped = filled("$A").replacen(|c: char| c.is_ascii_digit(), "O", 2);
+    assert_eq!(
+        reasons(collect(mistyped, Given::ByName)),
+        [Reason::MalformedNumber]
+    );
+}
+
+#[test]
+fn a_key_that_cannot_be_read_is_reported_as_a_fragment() {
     let pem = public(0, Format::Spki, "");
+    let without_start = pem.replace("-----BEGIN PUBLIC KEY-----\nMII", "");
+
     let der = fixture("public.certificate.der");
-    for (content, expected) in [
-        (
-            filled("$A")
-                .replacen(|c: char| c.is_ascii_digit(), "O", 2)
-                .into_bytes(),
-            Reason::MalformedNumber,
-        ),
-        (
-            pem.replace("-----BEGIN PUBLIC KEY-----\nMII", "")
-                .into_bytes(),
-            Reason::Fragment,
-        ),
-        ([b"\x7fELF\0\0\0\0", &der[..]].concat(), Reason::Fragment),
-        ([&der[..], b"junk", &der].concat(), Reason::Fragment),
-    ] {
-        let unchecked = collect(&content, true).unchecked;
-        assert!(
-            matches!(&unchecked[..], [only] if only.reason == expected),
-            "{unchecked:?}"
-        );
+    let in_a_program = [b"\x7fELF\0\0\0\0", &der[..]].concat();
+    let after_junk = [&der[..], b"junk", &der].concat();
+
+    for content in [without_start.into_bytes(), in_a_program, after_junk] {
+        assert_eq!(reasons(collect(content, Given::ByName)), [Reason::Fragment]);
     }
 }
 
 #[test]
-fn a_key_that_is_wrong_in_another_way_still_has_its_modulus_checked() {
+fn a_key_with_an_error_elsewhere_still_has_its_modulus_checked() {
     let mislabelled = public(0, Format::OpenSsh, "").replace("ssh-rsa", "ssh-dss");
-    for text in [mislabelled, filled("n = $A\ne = 17")] {
-        let collected = collect(text, true);
+    let hex_with_unclear_exponent = filled("n = $A\ne = 17");
+
+    for text in [mislabelled, hex_with_unclear_exponent] {
+        let collected = collect(text, Given::ByName);
         assert_eq!(collected.keys[0].modulus(), Some(modulus(0)));
         assert!(matches!(
             collected.unchecked[0].reason,
@@ -233,86 +278,88 @@ fn a_key_that_is_wrong_in_another_way_still_has_its_modulus_checked() {
 fn a_key_that_describes_itself_twice_counts_once() {
     let jwk = String::from_utf8(fixture("public.jwks")).unwrap();
     let certificate = BASE64_STANDARD.encode(fixture("public.certificate.der"));
-    let with_chain = jwk.replacen(
-        "\"kty\"",
-        &format!("\"x5c\": [\"{certificate}\"], \"kty\""),
-        1,
-    );
-    let with_numbers = [fixture("private.numbers.txt"), fixture("private.pkcs8.pem")].concat();
-    for content in [with_chain.into_bytes(), with_numbers] {
-        let collected = collect(content, true);
+    let chain_and_type = format!("\"x5c\": [\"{certificate}\"], \"kty\"");
+    let jwk_with_chain = jwk.replacen("\"kty\"", &chain_and_type, 1);
+
+    let numbers_and_pem = [fixture("private.numbers.txt"), fixture("private.pkcs8.pem")].concat();
+
+    for content in [jwk_with_chain.into_bytes(), numbers_and_pem] {
+        let collected = collect(content, Given::ByName);
         assert_eq!(collected.keys.len(), 1);
-        assert!(
-            collected
-                .unchecked
-                .iter()
-                .all(|unchecked| !unchecked.reason.category().may_be_rsa_key())
-        );
+        for reason in reasons(collected) {
+            assert!(!reason.category().may_be_rsa_key(), "{reason:?}");
+        }
     }
 }
 
 #[test]
-fn unlisted_keys_are_numbered_after_the_listed_ones() {
-    let text = format!(
-        "# {}{}",
-        public(0, Format::OpenSsh, ""),
-        public(1, Format::OpenSsh, "")
-    );
-    let indices: Vec<_> = collect(text, true)
-        .keys
-        .iter()
-        .map(|key| key.index)
-        .collect();
+fn a_commented_out_key_is_numbered_after_the_listed_keys() {
+    let commented_out = public(0, Format::OpenSsh, "");
+    let listed = public(1, Format::OpenSsh, "");
+
+    let keys = collect(format!("# {commented_out}{listed}"), Given::ByName).keys;
+    let indices: Vec<_> = keys.iter().map(|key| key.index).collect();
     assert_eq!(indices, [2, 1]);
 }
 
 #[test]
 fn copies_of_a_private_key_are_tested_once() {
-    let collector = Collector::new(false);
+    let forbids_private_keys = false;
+    let is_named = true;
+    let collector = Collector::new(forbids_private_keys);
+
     let copies = private(0, Format::Pkcs8).repeat(50);
     let other_key = private(1, Format::Pkcs8);
     for (file, text) in [&copies, &copies, &other_key].into_iter().enumerate() {
-        let collected = collector.collect(text.as_bytes(), file, true).unwrap();
+        let collected = collector.collect(text.as_bytes(), file, is_named).unwrap();
         assert!(!collected.keys.is_empty());
     }
+
+    // The three files hold two different keys.
     assert_eq!(collector.tests_made.into_inner(), 2);
 }
 
+/// Returns whether the audit finds a forbidden private key in `content`.
+fn has_forbidden_key(content: impl AsRef<[u8]>) -> bool {
+    let keys = collect(content, Given::InFolder).keys;
+    keys.iter()
+        .any(|key| key.findings.contains(&AuditFinding::PrivateKey))
+}
+
 #[test]
-fn only_a_private_key_with_no_passphrase_is_forbidden() {
-    let is_forbidden = |content: &[u8]| {
-        let keys = collect(content, false).keys;
-        keys.iter()
-            .any(|key| key.findings.contains(&AuditFinding::PrivateKey))
-    };
+fn a_private_key_with_no_passphrase_is_forbidden() {
     for name in [
-        "jwk",
-        "numbers.txt",
-        "openssh",
-        "pkcs1.der",
-        "pkcs8.pem",
-        "plain.ppk",
-        "xml",
+        "private.jwk",
+        "private.numbers.txt",
+        "private.openssh",
+        "private.pkcs1.der",
+        "private.pkcs8.pem",
+        "private.plain.ppk",
+        "private.xml",
     ] {
-        assert!(is_forbidden(&fixture(&format!("private.{name}"))), "{name}");
+        assert!(has_forbidden_key(fixture(name)), "{name}");
     }
+}
+
+#[test]
+fn a_private_key_with_a_passphrase_is_not_forbidden() {
     for name in [
-        "aes.p12",
-        "bcrypt.openssh",
-        "dek-info.pem",
-        "pbes2.der",
-        "v3.ppk",
+        "private.aes.p12",
+        "private.bcrypt.openssh",
+        "private.dek-info.pem",
+        "private.pbes2.der",
+        "private.v3.ppk",
     ] {
-        assert!(
-            !is_forbidden(&fixture(&format!("private.{name}"))),
-            "{name}"
-        );
+        assert!(!has_forbidden_key(fixture(name)), "{name}");
     }
-    let example = format!("{}\np = 61\nq = 53\ne = 17\n", "-".repeat(50));
-    let mention = format!(
-        "{}\nHEADER = '-----BEGIN PRIVATE KEY-----'\n",
-        "-".repeat(50)
-    );
-    assert!(!is_forbidden(example.as_bytes()));
-    assert!(!is_forbidden(mention.as_bytes()));
+}
+
+#[test]
+fn a_textbook_example_or_a_mere_pem_header_is_not_forbidden() {
+    let dashes = "-".repeat(50);
+    let example = format!("{dashes}\np = 61\nq = 53\ne = 17\n");
+    assert!(!has_forbidden_key(example));
+
+    let header = format!("{dashes}\nHEADER = '-----BEGIN PRIVATE KEY-----'\n");
+    assert!(!has_forbidden_key(header));
 }

@@ -1,4 +1,8 @@
-//! Tests of the stages of reading, and of each policy. The parsers have theirs in their own files.
+//! Tests of the stages of reading a key file, and of the rules that say which keys are listed,
+//! chosen and trusted. Each parser has its tests in its own file.
+//!
+//! The inputs are made from the keys in [`KEYS`] and from `tests/fixtures`, and the expected
+//! results follow the rules in `docs/keys.md`. Other modules' unit tests share the helpers here.
 
 #[path = "../../tests/common/fragments.rs"]
 mod fragments;
@@ -14,51 +18,85 @@ use super::{
     Entry, EntryKind, Error, Format, Key, KeyFile, Listing, Reader, Warning, Writer, parse,
 };
 use crate::encoding::examined::bytes_examined_by;
+use crate::num::BigUint;
 use crate::rsa::{KeyGenerator, PrivateKey};
 use crate::search::Origin;
 use crate::testing::rng;
 
-/// Three sound keys of 2048 bits.
+/// Three valid keys of 2048 bits. The helpers call each key by its index here.
 pub(crate) static KEYS: LazyLock<[PrivateKey; 3]> = LazyLock::new(|| {
     [1, 2, 3].map(|seed| KeyGenerator::new(2048).generate(&mut rng(seed)).unwrap())
 });
 
-/// Writes `key` as text, with `name` as its comment or `kid` unless that is empty.
+/// An SSH line with a key that is not an RSA key.
+const ED25519: &str =
+    "ssh-ed25519 AAAAC3NzaC1lZDI1NTE5AAAAIAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAA\n";
+
+/// Returns the modulus of the key at `index`.
+fn modulus(index: usize) -> &'static BigUint {
+    KEYS[index].public_key().modulus()
+}
+
+/// Writes `key` as text, with `name` as its comment or `kid` unless `name` is empty.
 fn write(key: Key, format: Format, name: &str) -> String {
-    let writer = Writer::new(format);
-    let writer = if name.is_empty() {
-        writer
-    } else {
-        writer.name(name)
-    };
-    String::from_utf8(writer.write(&key, &mut rng(0)).unwrap().to_vec()).unwrap()
+    let mut writer = Writer::new(format);
+    if !name.is_empty() {
+        writer = writer.name(name);
+    }
+    let bytes = writer.write(&key, &mut rng(0)).unwrap();
+    String::from_utf8(bytes.to_vec()).unwrap()
 }
 
 /// Writes the public half of the key at `index` in [`KEYS`], with `name` as its comment or `kid`
-/// unless that is empty.
+/// unless `name` is empty.
 pub(crate) fn public(index: usize, format: Format, name: &str) -> String {
     write(Key::Public(KEYS[index].public_key().clone()), format, name)
 }
 
-/// Writes the key at `index` in [`KEYS`].
+/// Writes the private key at `index` in [`KEYS`].
 pub(crate) fn private(index: usize, format: Format) -> String {
     write(Key::Private(KEYS[index].clone()), format, "")
 }
 
-/// Reads a file of `tests/fixtures/containers`.
-pub(crate) fn fixture(name: &str) -> Vec<u8> {
-    std::fs::read(format!(
-        "{}/tests/fixtures/containers/{name}",
-        env!("CARGO_MANIFEST_DIR")
-    ))
-    .unwrap()
+/// Writes the public key at `index` as an SSH line with no comment.
+fn ssh(index: usize) -> String {
+    public(index, Format::OpenSsh, "")
 }
 
+/// Writes the public key at `index` as a PEM block.
+fn pem(index: usize) -> String {
+    public(index, Format::Spki, "")
+}
+
+/// Writes the public key at `index` as a JWK, with the index as its `kid`.
+fn jwk(index: usize) -> String {
+    public(index, Format::Jwk, &index.to_string())
+}
+
+/// Writes the public key at `index` as one line of base64, with no BEGIN or END line.
+fn bare_base64(index: usize) -> String {
+    let pem = pem(index);
+    let body: String = pem.lines().filter(|line| !line.starts_with('-')).collect();
+    body + "\n"
+}
+
+/// Puts `mark` before each line of `text`.
+fn commented(text: &str, mark: &str) -> String {
+    text.lines().map(|line| format!("{mark}{line}\n")).collect()
+}
+
+/// Reads a file of `tests/fixtures/containers`.
+pub(crate) fn fixture(name: &str) -> Vec<u8> {
+    let root = env!("CARGO_MANIFEST_DIR");
+    std::fs::read(format!("{root}/tests/fixtures/containers/{name}")).unwrap()
+}
+
+/// Reads a text file of `tests/fixtures/containers`.
 fn fixture_text(name: &str) -> String {
     String::from_utf8(fixture(name)).unwrap()
 }
 
-/// Lists the entries of `text`, for a caller to whom a public key will do.
+/// Lists the entries of `text`, for a caller that needs only a public key.
 pub(crate) fn listing(text: &str) -> Listing<'static> {
     Reader::new()
         .public_suffices(true)
@@ -74,51 +112,26 @@ pub(crate) fn only_entry(text: &str) -> Entry {
     entries.remove(0)
 }
 
+/// Reads the key of `text`, for a caller that needs only a public key.
 fn read(text: &str) -> Result<KeyFile, Error> {
     Reader::new().public_suffices(true).read(text.as_bytes())
 }
 
-/// Returns the index in [`KEYS`] of the key that is chosen from `text`, and the warnings.
-#[track_caller]
-fn chosen(text: &str) -> (usize, Vec<Warning>) {
-    let file = read(text).unwrap();
-    let index = KEYS
-        .iter()
-        .position(|key| key.public_key() == file.key.public_key());
-    (index.unwrap(), file.typed_warnings)
-}
-
-fn ssh(index: usize) -> String {
-    public(index, Format::OpenSsh, "")
-}
-
-fn pem(index: usize) -> String {
-    public(index, Format::Spki, "")
-}
-
-fn jwk(index: usize) -> String {
-    public(index, Format::Jwk, &index.to_string())
-}
-
-/// Writes a public key as one line of base64, with no armour.
-fn bare(index: usize) -> String {
-    pem(index)
-        .lines()
-        .filter(|line| !line.starts_with('-'))
-        .collect::<String>()
-        + "\n"
-}
-
-/// Puts `mark` before each line of `text`.
-fn commented(text: &str, mark: &str) -> String {
-    text.lines().map(|line| format!("{mark}{line}\n")).collect()
-}
-
-const ED25519: &str =
-    "ssh-ed25519 AAAAC3NzaC1lZDI1NTE5AAAAIAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAA\n";
-
+/// Tests of the stages of reading: parsing a known format, searching any other text, and looking
+/// for fragments of keys in what is left over.
 mod stages {
     use super::*;
+
+    /// Checks that `text` is parsed as a known format, and that it declares every key it lists.
+    #[track_caller]
+    fn assert_parsed(text: &str) {
+        let results = parse::known_format(text.as_bytes()).expect(text).unwrap();
+        let listed = results.findings.listed;
+        assert!(!listed.is_empty(), "{text}");
+        for found in &listed {
+            assert!(found.location.origin == Origin::Declared, "{text}");
+        }
+    }
 
     #[test]
     fn an_ordinary_key_file_is_parsed_and_not_searched() {
@@ -134,174 +147,210 @@ mod stages {
             "public.rfc4716",
             "public.ssh",
         ];
-        let bundle = format!("# ours\n{}\n{}@revoked host {}", pem(0), ED25519, ssh(1));
-        for text in names.map(fixture_text).into_iter().chain([bundle]) {
-            for form in [text.replace('\n', "\r\n"), text] {
-                let results = parse::known_format(form.as_bytes()).expect(&form).unwrap();
-                let listed = results.findings.listed;
-                assert!(!listed.is_empty(), "{form}");
-                assert!(
-                    listed
-                        .iter()
-                        .all(|found| found.location.origin == Origin::Declared),
-                    "{form}"
-                );
-            }
+        let mut texts = names.map(fixture_text).to_vec();
+        let bundle = format!("# ours\n{}\n{ED25519}@revoked host {}", pem(0), ssh(1));
+        texts.push(bundle);
+
+        for text in texts {
+            assert_parsed(&text);
+            assert_parsed(&text.replace('\n', "\r\n"));
         }
     }
 
     #[test]
-    fn anything_else_is_left_to_the_search() {
+    fn a_key_in_any_other_text_is_found_by_the_search() {
         for text in [
             format!("Here it is:\n{}", pem(0)),
-            format!("{{\"key\": {}}}", jwk(0)),
-            format!("{}{}", jwk(0), jwk(1)),
+            format!(r#"{{"key": {}}}"#, jwk(0)),
+            jwk(0) + &jwk(1),
             commented(&pem(0), "# "),
             commented(&ssh(0), "// "),
-            bare(0),
+            bare_base64(0),
         ] {
             assert!(parse::known_format(text.as_bytes()).is_none(), "{text}");
             assert!(!listing(&text).entries.is_empty(), "{text}");
         }
     }
 
+    /// Returns the modulus of each of `entries`.
+    fn moduli(entries: &[Entry]) -> Vec<Option<&BigUint>> {
+        entries.iter().map(Entry::modulus).collect()
+    }
+
     #[test]
-    fn what_a_format_leaves_free_is_searched_but_not_listed() {
-        let other = ssh(1);
-        let other = other.trim();
+    fn a_key_in_the_free_text_of_a_format_is_found_but_not_listed() {
+        // Each text holds key 0, and has key 1 in a place where its format allows any text.
+        let other_line = ssh(1);
+        let other = other_line.trim();
+        let in_ssh_comment = format!("{} was {other}", ssh(0).trim());
+        let in_ssh_option = format!(r#"command="echo {other}" {}"#, ssh(0));
+        let in_comment_lines = commented(&pem(1), "#") + &pem(0);
+        let in_jwk_member = jwk(0).replacen('{', &format!(r#"{{"old": "{other}","#), 1);
+        let xml = public(0, Format::Xml, "");
+        let in_xml_comment = xml.replace("<Exponent>", &format!("<!-- {other} --><Exponent>"));
+
         for text in [
-            format!("{} was {other}", ssh(0).trim()),
-            format!("command=\"echo {other}\" {}", ssh(0)),
-            format!("{}{}", commented(&pem(1), "#"), pem(0)),
-            jwk(0).replacen('{', &format!("{{\"old\": \"{other}\","), 1),
-            public(0, Format::Xml, "")
-                .replace("<Exponent>", &format!("<!-- {other} --><Exponent>")),
+            in_ssh_comment,
+            in_ssh_option,
+            in_comment_lines,
+            in_jwk_member,
+            in_xml_comment,
         ] {
             let contents = listing(&text).into_contents();
-            let moduli = |entries: &[Entry]| {
-                entries
-                    .iter()
-                    .map(|entry| entry.modulus().cloned())
-                    .collect::<Vec<_>>()
-            };
-            let expected = |index: usize| [Some(KEYS[index].public_key().modulus().clone())];
-            assert_eq!(moduli(&contents.listed), expected(0), "{text}");
-            assert_eq!(moduli(&contents.unlisted), expected(1), "{text}");
+            assert_eq!(moduli(&contents.listed), [Some(modulus(0))], "{text}");
+            assert_eq!(moduli(&contents.unlisted), [Some(modulus(1))], "{text}");
         }
     }
 
-    /// One of the marks in `leftover.rs` must be in the start of each encoding of a real key.
-    #[test]
-    fn the_start_of_any_encoded_key_is_a_fragment() {
-        let der = [
+    /// Returns keys and a certificate in base64 and hex, with nothing around the encoded text.
+    fn encoded_keys() -> Vec<String> {
+        let mut encodings = Vec::new();
+        for name in [
             "private.pkcs1.der",
             "private.pkcs8.der",
             "public.certificate.der",
             "public.pkcs1.der",
-        ];
-        let mut encodings = der
-            .map(|name| BASE64_STANDARD.encode(fixture(name)))
-            .to_vec();
-        let spki = BASE64_STANDARD.decode(bare(0).trim()).unwrap();
-        encodings.extend((0..3).map(|shift| BASE64_STANDARD.encode(&spki[shift..])));
-        encodings.extend([
-            hex::encode(&spki),
-            hex::encode_upper(&spki),
-            ssh(0)[8..].to_owned(),
-        ]);
-        for text in [
+        ] {
+            encodings.push(BASE64_STANDARD.encode(fixture(name)));
+        }
+
+        // Base64 works on groups of three bytes, so the same bytes have three different encodings.
+        let spki = BASE64_STANDARD.decode(bare_base64(0).trim()).unwrap();
+        for shift in 0..3 {
+            encodings.push(BASE64_STANDARD.encode(&spki[shift..]));
+        }
+        encodings.push(hex::encode(&spki));
+        encodings.push(hex::encode_upper(&spki));
+        encodings.push(ssh(0)["ssh-rsa ".len()..].to_owned());
+
+        for block in [
             private(0, Format::Pkcs1),
             private(0, Format::OpenSsh),
             public(0, Format::Pkcs1, ""),
         ] {
-            encodings.push(text.lines().nth(1).unwrap().to_owned());
-            encodings.push(BASE64_STANDARD.encode(text));
+            let first_line_of_body = block.lines().nth(1).unwrap();
+            encodings.push(first_line_of_body.to_owned());
+            encodings.push(BASE64_STANDARD.encode(block));
         }
-        encodings.extend(
-            [pem(0), private(0, Format::Pkcs8), ssh(0)].map(|text| BASE64_STANDARD.encode(text)),
-        );
+        for file in [pem(0), private(0, Format::Pkcs8), ssh(0)] {
+            encodings.push(BASE64_STANDARD.encode(file));
+        }
+        encodings
+    }
 
-        for encoding in encodings {
+    /// The start of each encoding of a real key must contain one of the `MARKS` in `leftover.rs`.
+    #[test]
+    fn the_start_of_any_encoded_key_is_a_fragment() {
+        for encoding in encoded_keys() {
             let start = format!("{}!", &encoding[..61]);
-            let Contents { leftovers, .. } = listing(&start).into_contents();
-            assert!(
-                matches!(&leftovers[..], [only] if matches!(*only.item, Leftover::Fragment)),
-                "{start}"
-            );
+            let leftovers = listing(&start).into_contents().leftovers;
+            assert_eq!(leftovers.len(), 1, "{start}");
+            assert!(matches!(*leftovers[0].item, Leftover::Fragment), "{start}");
         }
     }
 
     #[test]
-    fn a_key_that_has_lost_its_first_lines_is_a_fragment() {
+    fn the_tail_of_a_key_is_a_fragment_only_with_its_end_line() {
         let tail: String = pem(0).split_inclusive('\n').skip(2).collect();
         assert!(listing(&tail).into_contents().has_fragment());
-        assert!(
-            !listing(&tail.replace("-----END PUBLIC KEY-----", ""))
-                .into_contents()
-                .has_fragment()
-        );
+
+        let without_end_line = tail.replace("-----END PUBLIC KEY-----", "");
+        assert!(!listing(&without_end_line).into_contents().has_fragment());
     }
 
-    /// Four times the input may take a little over four times the work. Quadratic time would take
-    /// sixteen.
+    /// The work that was done to read one input.
+    struct Work {
+        bytes_examined: usize,
+        /// Whether the reader gave up on all or part of the input.
+        gave_up: bool,
+    }
+
+    /// Reads `content`, and measures the work.
+    fn work_to_read(content: &[u8]) -> Work {
+        let mut gave_up = false;
+        let bytes_examined = bytes_examined_by(|| {
+            gave_up = match Contents::read(content) {
+                Ok(contents) => contents.is_incomplete,
+                Err(_) => true,
+            };
+        });
+        Work {
+            bytes_examined,
+            gave_up,
+        }
+    }
+
+    /// Four times the input may take up to five times the work. Quadratic time would take sixteen
+    /// times the work.
     #[test]
     fn the_bytes_examined_grow_linearly() {
-        const SMALL: usize = 8 << 10;
-        // A search that is refused stops at its budget, which is then the bound on its work.
+        const SMALL_LEN: usize = 8 << 10;
+        // A search that gives up stops at its budget, which is then the bound on its work.
         const BUDGETS: usize = 16 << 20;
+
         let whole_keys = [ssh(0), pem(0), jwk(0), fixture_text("private.numbers.txt")];
-        for fragment in fragments::FRAGMENTS
-            .iter()
-            .copied()
-            .chain(whole_keys.iter().map(String::as_str))
-        {
-            let mut is_refused = false;
-            let content = fragments::repeated(fragment.as_bytes(), SMALL);
-            let [small, large] = [1, 4].map(|copies| {
-                let content = content.repeat(copies);
-                bytes_examined_by(|| {
-                    let contents = Contents::read(&content);
-                    is_refused |= match contents {
-                        Ok(contents) => contents.is_incomplete,
-                        Err(_) => true,
-                    };
-                })
-            });
-            let most = if is_refused {
-                5 * small + BUDGETS
-            } else {
-                5 * small
-            };
-            assert!(large <= most, "{fragment:?}: {small} bytes, then {large}");
+        let mut pieces = fragments::FRAGMENTS.to_vec();
+        pieces.extend(whole_keys.iter().map(String::as_str));
+
+        for piece in pieces {
+            let content = fragments::repeated(piece.as_bytes(), SMALL_LEN);
+            let small = work_to_read(&content);
+            let large = work_to_read(&content.repeat(4));
+
+            let mut limit = 5 * small.bytes_examined;
+            if small.gave_up || large.gave_up {
+                limit += BUDGETS;
+            }
+            assert!(
+                large.bytes_examined <= limit,
+                "{piece:?}: {} bytes, then {}",
+                small.bytes_examined,
+                large.bytes_examined
+            );
         }
     }
 }
 
-/// One test for each row of the table "Which key".
+/// Tests of each row of the table "Which key" in `docs/keys.md`.
 mod one_key {
     use super::*;
 
+    /// Returns the index in [`KEYS`] of the key that is chosen from `text`, and the warnings.
+    #[track_caller]
+    fn chosen(text: &str) -> (usize, Vec<Warning>) {
+        let file = read(text).unwrap();
+        let index = KEYS
+            .iter()
+            .position(|key| key.public_key() == file.key.public_key());
+        (index.unwrap(), file.typed_warnings)
+    }
+
     #[test]
     fn one_key_in_several_forms_gives_its_private_form() {
-        let file = read(&[pem(0), private(0, Format::Pkcs1), ssh(0)].concat()).unwrap();
-        assert!(matches!(file.key, Key::Private(_)) && file.warnings.is_empty());
+        let text = [pem(0), private(0, Format::Pkcs1), ssh(0)].concat();
+        let file = read(&text).unwrap();
+        assert!(matches!(file.key, Key::Private(_)));
+        assert!(file.warnings.is_empty());
     }
 
     #[test]
-    fn a_key_must_have_its_own_certificate_among_the_others() {
+    fn a_private_key_beside_a_certificate_must_match_it() {
         let certificate = fixture_text("public.certificate.pem");
-        let own = read(&(certificate.clone() + &fixture_text("private.pkcs8.pem"))).unwrap();
-        assert_eq!(own.format, Format::Pkcs8);
-        assert_eq!(
-            read(&(certificate + &private(0, Format::Pkcs8))).err(),
-            Some(Error::Mismatch)
-        );
+
+        let with_own_key = certificate.clone() + &fixture_text("private.pkcs8.pem");
+        assert_eq!(read(&with_own_key).unwrap().format, Format::Pkcs8);
+
+        let with_other_key = certificate + &private(0, Format::Pkcs8);
+        assert_eq!(read(&with_other_key).err(), Some(Error::Mismatch));
     }
 
     #[test]
-    fn of_certificates_the_first_is_taken() {
-        let other = include_str!("../../tests/fixtures/0.2/certificate.pem");
-        let file = read(&(fixture_text("public.certificate.pem") + other)).unwrap();
+    fn the_first_of_several_certificates_is_chosen() {
+        let first = fixture_text("public.certificate.pem");
+        let second = include_str!("../../tests/fixtures/0.2/certificate.pem");
+        let file = read(&(first + second)).unwrap();
+
+        // Only the first certificate has a key of this size.
         assert_eq!(file.key.public_key().bits(), 1024);
         assert!(matches!(
             file.typed_warnings[..],
@@ -310,7 +359,7 @@ mod one_key {
     }
 
     #[test]
-    fn of_xml_keys_the_first_is_taken() {
+    fn the_first_of_several_xml_keys_is_chosen() {
         let keys = [1, 0, 2].map(|index| public(index, Format::Xml, ""));
         let (index, warnings) = chosen(&keys.concat());
         assert_eq!(index, 1);
@@ -321,23 +370,22 @@ mod one_key {
     }
 
     #[test]
-    fn among_other_different_keys_the_caller_must_choose() {
+    fn the_caller_must_choose_among_several_ssh_keys() {
         let text = public(0, Format::OpenSsh, "one") + &public(1, Format::OpenSsh, "two");
         let names = vec!["one".to_owned(), "two".to_owned()];
         assert_eq!(read(&text).err(), Some(Error::Choice { names }));
+
         for reader in [Reader::new().name("two"), Reader::new().index(1)] {
-            assert_eq!(
-                reader.read(text.as_bytes()).unwrap().key.public_key(),
-                KEYS[1].public_key()
-            );
+            let file = reader.read(text.as_bytes()).unwrap();
+            assert_eq!(file.key.public_key(), KEYS[1].public_key());
         }
     }
 
     #[test]
-    fn a_key_in_its_format_comes_before_bare_digits_and_remarks() {
-        let numbers = format!("n = {}\ne = 65537\n", KEYS[1].public_key().modulus());
+    fn a_key_in_a_key_format_is_preferred_to_bare_digits_and_comments() {
+        let numbers = format!("n = {}\ne = 65537\n", modulus(1));
         for other in [
-            bare(1),
+            bare_base64(1),
             numbers,
             commented(&pem(1), "; "),
             commented(&ssh(1), "// "),
@@ -349,8 +397,10 @@ mod one_key {
     }
 
     #[test]
-    fn a_damaged_entry_is_passed_over_with_a_warning() {
-        let (index, warnings) = chosen(&format!("{}\n{}", &pem(1)[..157], pem(0)));
+    fn a_damaged_entry_is_skipped_with_a_warning() {
+        // The first 157 bytes are the BEGIN line and two lines of the body.
+        let truncated = &pem(1)[..157];
+        let (index, warnings) = chosen(&format!("{truncated}\n{}", pem(0)));
         assert_eq!(index, 0);
         assert!(matches!(
             warnings[..],
@@ -362,69 +412,95 @@ mod one_key {
     }
 
     #[test]
-    fn a_key_of_another_algorithm_is_passed_over_in_silence() {
-        assert_eq!(chosen(&format!("{ED25519}{}", ssh(1))), (1, Vec::new()));
+    fn a_key_of_another_algorithm_is_skipped_without_a_warning() {
+        let (index, warnings) = chosen(&format!("{ED25519}{}", ssh(1)));
+        assert_eq!(index, 1);
+        assert_eq!(warnings, []);
     }
 
     #[test]
-    fn a_key_that_any_line_revokes_is_never_taken() {
-        let revoked = format!("@revoked host {}", ssh(0));
-        assert_eq!(read(&(pem(0) + &revoked)).err(), Some(Error::Revoked));
-        assert_eq!(chosen(&(pem(0) + &revoked + &ssh(1))).0, 1);
+    fn a_key_that_any_line_revokes_is_never_chosen() {
+        let revoked = format!("{}@revoked host {}", pem(0), ssh(0));
+        assert_eq!(read(&revoked).err(), Some(Error::Revoked));
+
+        let (index, _) = chosen(&(revoked + &ssh(1)));
+        assert_eq!(index, 1);
     }
 
     #[test]
-    fn a_commented_out_key_serves_only_if_it_is_alone_and_no_ssh_line() {
-        assert_eq!(
-            chosen(&commented(&pem(0), "# ")),
-            (0, vec![Warning::CommentedOut])
-        );
-        assert_eq!(
-            chosen(&(commented(&pem(0), "# ") + &pem(1))),
-            (1, Vec::new())
-        );
+    fn a_commented_out_pem_block_is_chosen_only_if_it_is_alone() {
+        let commented_out = commented(&pem(0), "# ");
+        let (index, warnings) = chosen(&commented_out);
+        assert_eq!(index, 0);
+        assert_eq!(warnings, [Warning::CommentedOut]);
+
+        let (index, warnings) = chosen(&(commented_out + &pem(1)));
+        assert_eq!(index, 1);
+        assert_eq!(warnings, []);
+    }
+
+    #[test]
+    fn a_commented_out_ssh_line_is_never_chosen() {
         assert!(read(&commented(&ssh(0), "# ")).is_err());
     }
 }
 
+/// Tests of which entries are listed, and in what order.
 mod numbering {
     use super::*;
 
     #[test]
-    fn entries_are_in_the_order_of_the_text_without_comments_and_echoes() {
-        let echo = format!("Modulus={:X}\n", KEYS[0].public_key().modulus());
+    fn entries_are_in_the_order_of_the_text_without_comments_or_repeated_moduli() {
+        // The comment is not listed, and neither is the modulus that the PEM block repeats.
         let text = [
             commented(&ssh(2), "# "),
             ED25519.to_owned(),
-            echo,
+            format!("Modulus={:X}\n", modulus(0)),
             pem(0),
-            bare(1),
+            bare_base64(1),
         ]
         .concat();
         let entries = listing(&text).entries;
-        let listed: Vec<_> = entries
-            .iter()
-            .map(|entry| (entry.kind(), entry.place()))
-            .collect();
-        let expected = [
-            (EntryKind::OtherAlgorithm, 2),
-            (EntryKind::Public, 4),
-            (EntryKind::Public, 13),
-        ];
+
+        let kinds: Vec<_> = entries.iter().map(Entry::kind).collect();
         assert_eq!(
-            listed,
-            expected.map(|(kind, line)| (kind, format!("line {line}")))
+            kinds,
+            [
+                EntryKind::OtherAlgorithm,
+                EntryKind::Public,
+                EntryKind::Public
+            ]
         );
+        let places: Vec<_> = entries.iter().map(Entry::place).collect();
+        assert_eq!(places, ["line 2", "line 4", "line 13"]);
     }
 }
 
+/// Tests of which entries of a JWK Set or a key list are trusted. [`Listing::trusted`] returns
+/// positions in the listing, not indices in [`KEYS`].
 mod sets {
     use super::*;
 
+    /// Writes the public JWK of the key at `index` on one line.
+    fn one_line_jwk(index: usize) -> String {
+        jwk(index).replace('\n', "")
+    }
+
+    /// Writes the public key at `index` as an item of a YAML list.
+    fn yaml_item(index: usize) -> String {
+        format!("- kty: RSA\n  n: {}\n  e: AQAB\n", modulus(index))
+    }
+
+    /// Adds a `keys` member that holds `keys` to the start of the JSON `object`.
+    fn with_keys_member(object: &str, keys: &str) -> String {
+        object.replacen('{', &format!(r#"{{"keys": [{keys}], "#), 1)
+    }
+
     #[test]
-    fn a_jwk_set_vouches_only_for_its_keys_member() {
+    fn only_the_keys_member_of_a_jwk_set_is_trusted() {
+        // `{:?}` writes the PEM block as a quoted string with escapes, which is also valid JSON.
         let set = format!(
-            "{{\"old\": [{}], \"keys\": [{}], \"spare\": {:?}}}",
+            r#"{{"old": [{}], "keys": [{}], "spare": {:?}}}"#,
             jwk(0),
             jwk(1),
             pem(2)
@@ -432,90 +508,88 @@ mod sets {
         for text in [
             set.clone(),
             format!("HTTP/1.1 200 OK\n\n{set}"),
-            format!("{{\"reply\": {set}}}"),
+            format!(r#"{{"reply": {set}}}"#),
             BASE64_STANDARD.encode(&set),
             commented(&set, "> "),
-            set.replace("\"old\"", "\"keys\""),
+            // Of two members that are both called `keys`, the last counts.
+            set.replace(r#""old""#, r#""keys""#),
         ] {
             assert_eq!(listing(&text).trusted(), [1], "{text}");
         }
-        assert!(
-            listing(&format!("{{\"keys\": [], \"old\": {}}}", jwk(0)))
-                .trusted()
-                .is_empty()
-        );
     }
 
     #[test]
-    fn a_set_whose_own_members_make_a_key_still_vouches_only_for_its_keys() {
-        let modulus = KEYS[0].public_key().modulus();
-        let as_numbers = format!("{{\"n\": \"{modulus:#x}\", \"e\": 65537}}");
-        let with_keys =
-            |object: &str, keys: &str| object.replacen('{', &format!("{{\"keys\": [{keys}], "), 1);
+    fn a_key_beside_an_empty_keys_member_is_not_trusted() {
+        let text = format!(r#"{{"keys": [], "old": {}}}"#, jwk(0));
+        assert!(listing(&text).trusted().is_empty());
+    }
 
-        for object in [&as_numbers, &jwk(0)] {
-            let listing = listing(&with_keys(object, &jwk(1)));
-            assert_eq!((listing.entries.len(), listing.trusted()), (2, vec![1]));
+    #[test]
+    fn a_set_that_is_itself_a_key_trusts_only_its_keys_member() {
+        let numbers = format!(r#"{{"n": "{:#x}", "e": 65537}}"#, modulus(0));
+        for object in [&numbers, &jwk(0)] {
+            let listing = listing(&with_keys_member(object, &jwk(1)));
+            assert_eq!(listing.entries.len(), 2);
+            assert_eq!(listing.trusted(), [1]);
         }
-        assert!(listing(&with_keys(&as_numbers, "")).trusted().is_empty());
-        assert_eq!(listing(&with_keys(&jwk(0), "")).trusted(), [0]);
+
+        // With an empty `keys` member, the object is trusted only if it is a proper JWK.
+        let numbers_with_no_keys = with_keys_member(&numbers, "");
+        assert!(listing(&numbers_with_no_keys).trusted().is_empty());
+        let jwk_with_no_keys = with_keys_member(&jwk(0), "");
+        assert_eq!(listing(&jwk_with_no_keys).trusted(), [0]);
     }
 
     #[test]
-    fn a_set_that_is_empty_or_not_quite_json_still_disowns_other_keys() {
-        let [a, b] = [0, 1].map(|index| jwk(index).replace('\n', ""));
-        let yaml = |index: usize| {
-            format!(
-                "- kty: RSA\n  n: {}\n  e: AQAB\n",
-                KEYS[index].public_key().modulus()
-            )
-        };
+    fn an_empty_set_trusts_no_key_even_if_it_is_nested_or_malformed() {
+        let revoked = one_line_jwk(1);
         for text in [
-            format!("{{\"keys\": null, \"revoked\": [{b}]}}"),
-            format!("{{\"keys\": [\n// {b}\n]}}"),
-            format!("{{\"keys\": [\n# {b}\n]}}"),
-            format!("{{\"jwks\": {{\"keys\": []}}, \"revoked\": [{b}]}}"),
-            format!("keys: []\nrevoked:\n{}", yaml(1)),
+            format!(r#"{{"keys": null, "revoked": [{revoked}]}}"#),
+            format!("{{\"keys\": [\n// {revoked}\n]}}"),
+            format!("{{\"keys\": [\n# {revoked}\n]}}"),
+            format!(r#"{{"jwks": {{"keys": []}}, "revoked": [{revoked}]}}"#),
+            format!("keys: []\nrevoked:\n{}", yaml_item(1)),
         ] {
             let listing = listing(&text);
-            assert_eq!(
-                (listing.entries.len(), listing.trusted()),
-                (1, vec![]),
-                "{text}"
-            );
-        }
-        for text in [
-            format!("{{ /* live */ \"keys\": [{a}], \"revoked\": [{b}]}}"),
-            format!("{{\"jwks\": {{\"keys\": [{a}]}}, \"revoked\": [{b}]}}"),
-            format!("keys:\n{}\nrevoked:\n{}", yaml(0), yaml(1)),
-        ] {
-            let listing = listing(&text);
-            assert_eq!(
-                (listing.entries.len(), listing.trusted()),
-                (2, vec![0]),
-                "{text}"
-            );
+            assert_eq!(listing.entries.len(), 1, "{text}");
+            assert!(listing.trusted().is_empty(), "{text}");
         }
     }
 
     #[test]
-    fn a_label_before_a_block_does_not_take_it_off_the_list() {
+    fn a_set_trusts_only_its_keys_even_if_it_is_nested_or_not_json() {
+        let live = one_line_jwk(0);
+        let revoked = one_line_jwk(1);
+        for text in [
+            format!(r#"{{ /* live */ "keys": [{live}], "revoked": [{revoked}]}}"#),
+            format!(r#"{{"jwks": {{"keys": [{live}]}}, "revoked": [{revoked}]}}"#),
+            format!("keys:\n{}\nrevoked:\n{}", yaml_item(0), yaml_item(1)),
+        ] {
+            let listing = listing(&text);
+            assert_eq!(listing.entries.len(), 2, "{text}");
+            assert_eq!(listing.trusted(), [0], "{text}");
+        }
+    }
+
+    #[test]
+    fn a_pem_block_is_trusted_whatever_label_comes_before_it() {
         let text = format!("Current key:\n{}old key\n{}", pem(0), pem(1));
         assert_eq!(listing(&text).trusted(), [0, 1]);
     }
 
     #[test]
-    fn a_set_within_a_set_is_no_member_of_it() {
-        let text = format!("{{\"keys\": [{{\"keys\": [{}]}}, {}]}}", jwk(0), jwk(1));
+    fn the_keys_of_a_set_within_a_set_are_not_trusted() {
+        let inner_set = format!(r#"{{"keys": [{}]}}"#, jwk(0));
+        let text = format!(r#"{{"keys": [{inner_set}, {}]}}"#, jwk(1));
         assert_eq!(listing(&text).trusted(), [1]);
     }
 
     #[test]
-    fn a_list_vouches_only_for_its_own_lines() {
+    fn a_key_list_trusts_only_its_ssh_lines_and_pem_blocks() {
         let text = [
             ssh(0),
             commented(&ssh(1), "// "),
-            bare(2),
+            bare_base64(2),
             pem(1),
             format!("old = {:?}\n", pem(2)),
         ]
@@ -524,15 +598,14 @@ mod sets {
     }
 
     #[test]
-    fn a_document_that_is_no_set_vouches_for_all_its_keys() {
-        for text in [
-            format!("[{{\"key\": {:?}}}, {{\"key\": {:?}}}]", ssh(0), ssh(1)),
-            format!(
-                "{{\"keys\": [\"red\", \"green\"], \"a\": {}, \"b\": {}}}",
-                jwk(0),
-                jwk(1)
-            ),
-        ] {
+    fn every_key_is_trusted_in_a_document_that_is_not_a_set() {
+        let array = format!(r#"[{{"key": {:?}}}, {{"key": {:?}}}]"#, ssh(0), ssh(1));
+        let unrelated_keys_member = format!(
+            r#"{{"keys": ["red", "green"], "a": {}, "b": {}}}"#,
+            jwk(0),
+            jwk(1)
+        );
+        for text in [array, unrelated_keys_member] {
             let listing = listing(&text);
             assert_eq!(listing.trusted(), [0, 1]);
             assert!(!listing.is_one_list(&[0, 1]));
@@ -541,12 +614,13 @@ mod sets {
 
     #[test]
     fn recipients_are_the_declared_keys_that_may_encrypt() {
-        let for_signing = jwk(1).replacen('{', "{\"use\": \"sig\",", 1);
-        let text = format!(
-            "{{\"keys\": [{0}, {0}, {for_signing}], \"revoked\": [{1}]}}",
-            jwk(0),
-            jwk(2)
-        );
+        let usable = jwk(0);
+        let for_signing = jwk(1).replacen('{', r#"{"use": "sig","#, 1);
+        let revoked = jwk(2);
+        let text =
+            format!(r#"{{"keys": [{usable}, {usable}, {for_signing}], "revoked": [{revoked}]}}"#);
+
+        // The usable key is in the set twice, but counts once.
         let recipients = listing(&text).recipients().unwrap();
         assert_eq!(recipients.keys, [KEYS[0].public_key().clone()]);
         assert!(matches!(
