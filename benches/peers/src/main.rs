@@ -1,6 +1,7 @@
-//! totient beside OpenSSL, AWS-LC, RustCrypto's `rsa` and GMP. `benches/run` builds and runs this.
+//! Compares totient's speed with that of other libraries and programs, its peers.
 //!
-//! Arguments name the groups to run; with none, all run.
+//! `benches/run` builds and runs this program. The arguments name the groups of benchmarks to run.
+//! With no arguments, every group runs. `docs/performance.md` explains how to read the results.
 
 mod audit;
 mod factor;
@@ -12,6 +13,7 @@ mod prove;
 mod race;
 mod rsa;
 
+/// The name of each group and the function that runs it, in the order in which they run.
 const GROUPS: &[(&str, fn())] = &[
     ("sign", rsa::sign),
     ("decrypt", rsa::decrypt),
@@ -29,24 +31,25 @@ const GROUPS: &[(&str, fn())] = &[
 ];
 
 fn main() {
-    let wanted: Vec<String> = std::env::args().skip(1).collect();
-    if let Some(unknown) = wanted
-        .iter()
-        .find(|name| GROUPS.iter().all(|(group, _)| group != name))
-    {
-        panic!(
-            "no group '{unknown}': choose from {:?}",
-            GROUPS.iter().map(|(name, _)| name).collect::<Vec<_>>()
-        );
+    let requested: Vec<String> = std::env::args().skip(1).collect();
+    let known: Vec<&str> = GROUPS.iter().map(|&(name, _)| name).collect();
+    for name in &requested {
+        if !known.contains(&name.as_str()) {
+            panic!("no group '{name}': choose from {known:?}");
+        }
     }
-    println!(
-        "kernel {}; {}",
-        totient::kernel_name().unwrap(),
-        openssl::version::version()
-    );
+
+    let kernel = totient::kernel_name().unwrap();
+    println!("kernel {kernel}; {}", openssl::version::version());
+
     for &(name, run) in GROUPS {
-        if wanted.is_empty() || wanted.iter().any(|wanted| wanted == name) {
+        if requested.is_empty() || requested.iter().any(|request| request == name) {
             run();
         }
     }
+}
+
+/// Returns the path of the release binary, which `benches/run` puts in the variable `TOTIENT`.
+fn totient_binary() -> String {
+    std::env::var("TOTIENT").expect("TOTIENT names the binary")
 }
