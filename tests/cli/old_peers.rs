@@ -343,15 +343,15 @@ fn an_incomplete_block_is_an_error() {
         // digits, whereas a cut at another length may decode, depending on the random ciphertext.
         ("head -c 999 lines", "does not decode"),
         // The fourth line keeps its first 20 digits.
-        ("head -c 1055 lines", "no whole one"),
+        ("head -c 1055 lines", "do not make up a whole block"),
         // The second line keeps its first 40 digits.
-        (r"sed -E '2s/^(.{40}).*/\1/' lines", "no whole one"),
+        (r"sed -E '2s/^(.{40}).*/\1/' lines", "do not make up a whole block"),
         // The first line keeps its last 24 digits.
-        (r"sed -E '1s/.*(.{24})$/\1/' lines", "no whole one"),
+        (r"sed -E '1s/.*(.{24})$/\1/' lines", "do not make up a whole block"),
         // The lines become a JSON array, whose second string keeps its first 40 digits.
         (
             r#"(echo '{"data": ['; sed -E '2s/^(.{40}).*/\1/; s/.*/"&",/' lines; echo '""]}')"#,
-            "no whole one",
+            "do not make up a whole block",
         ),
     ] {
         shell.fails(

@@ -123,7 +123,7 @@ fn pkcs1_decryption_warns_that_it_cannot_detect_a_failure() {
     shell
         .run("totient decrypt -k key --padding pkcs1 oaep")
         .exits(0)
-        .says(&["meaningless output and exit 0"]);
+        .says(&["meaningless output with exit code 0"]);
 }
 
 #[test]

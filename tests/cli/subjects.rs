@@ -192,7 +192,7 @@ fn a_malformed_subject_is_refused_with_the_reason() {
         (r"/CN=CORP\alice", r"\a is not an escape"),
         // `\ab` is the escape for the byte 0xAB.
         (r"CN=CORP\abe", "not UTF-8"),
-        ("CN=a+nickname=b", "'nickname' is none of"),
+        ("CN=a+nickname=b", "'nickname' is not a known attribute"),
         ("CN=a+CN=a", "itself"),
         ("2.999.1=a", "below 40"),
         ("CN=#616263", r"\#"),
@@ -265,7 +265,7 @@ fn the_file_name_of_a_certificate_is_not_taken_for_a_host_name() {
     for command in ["csr", "cert"] {
         for file in ["site.crt", "old/site_1.csr"] {
             let script = format!("totient {command} -k key {file}");
-            shell.fails(&script, 2, &[file, "--from", "DNS:"]);
+            shell.fails(&script, 2, &[file, "cannot copy names from a file", "DNS:"]);
         }
     }
 

@@ -35,7 +35,7 @@ fn strict_fails_on_keys_that_were_not_checked_and_names_each_place() {
     let lenient = shell
         .run("totient audit repo")
         .exits(0)
-        .says(&["and 5 more", "25 damaged entries"]);
+        .says(&["5 more warnings", "25 damaged entries"]);
     assert!(!lenient.err.contains("line 121"));
 
     let strict = shell.fails(

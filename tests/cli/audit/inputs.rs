@@ -273,7 +273,7 @@ fn a_folder_gives_its_keys_and_nothing_else() {
             "checked 6 keys (4 distinct, 1 locked) in 5 files: no findings",
             "home/.ssh/shut: passed over line 1",
             "1 locked key, 1 key of another algorithm",
-            "2 links out of their folder, 1 device, pipe or socket",
+            "2 links that do not lead into the audited folder, 1 device, pipe or socket",
         ]);
 }
 

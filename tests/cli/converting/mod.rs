@@ -46,7 +46,7 @@ fn a_warning_names_the_formats_that_keep_what_was_dropped() {
         ),
     ] {
         let run = shell.run(command).exits(0);
-        assert_eq!(run.err, format!("warning: not carried over: {dropped}\n"));
+        assert_eq!(run.err, format!("warning: some of the input is not carried over: {dropped}\n"));
     }
 
     // These drop only what the user asked to drop or replace.
@@ -206,7 +206,7 @@ fn no_recipient_is_left_out_of_an_envelope_silently() {
 
     // A second RSA key could be a recipient, so the user must decide.
     shell.ok("cat rsa.pub >> team");
-    shell.fails(encrypt, 2, &["hint: --all"]);
+    shell.fails(encrypt, 2, &["hint: add --all"]);
 }
 
 #[test]

@@ -283,10 +283,10 @@ fn every_entry_is_listed_and_can_be_chosen() {
     for (flags, words) in [
         ("", &["different keys", "inspect file --all"][..]),
         ("--index 1", &["entry 1", "an EC key"]),
-        ("--index 5", &["no entry 5: it has 4"]),
+        ("--index 5", &["no entry 5: the number of entries is 4"]),
         (
             "--kid none --passphrase-file pass",
-            &["no key in it has the name", "'none'"],
+            &["no key has the name", "'none'"],
         ),
     ] {
         shell.fails(&format!("totient pubkey file {flags}"), 2, words);
@@ -327,7 +327,7 @@ fn an_envelope_for_all_goes_to_each_usable_key_once() {
 
     // `--all` needs at least one usable key, and it needs `--envelope`.
     let only_weak = "totient encrypt -k weak --envelope --all msg";
-    shell.fails(only_weak, 2, &["no key in it"]);
+    shell.fails(only_weak, 2, &["no key in the file"]);
     shell.fails("totient encrypt -k file --all msg", 2, &["--envelope"]);
 }
 

@@ -27,7 +27,7 @@ fn the_key_derivation_budget_covers_the_whole_file() {
     shell.fails(
         &format!("{ULIMITS} totient sign -k file --passphrase-file msg msg"),
         2,
-        &["all the keys of a file", "--index"],
+        &["all the keys of one file", "--index"],
     );
     assert_loads_as(&shell, "key", "--passphrase-file pass --index 400");
 }

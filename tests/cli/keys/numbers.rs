@@ -143,7 +143,7 @@ fn ambiguous_or_inconsistent_numbers_are_rejected() {
         (format!("n = {n}\nd = {d}x"), "not plain"),
         (
             format!("n = {n}\ne = BigInteger.valueOf(3)"),
-            "its digits alone",
+            "as plain digits",
         ),
         (format!("n = \"{high}\" + rest"), "not plain"),
         (format!(r#"{{"n": {n}, "e": {{"value": 3}}}}"#), "not plain"),

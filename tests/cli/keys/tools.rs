@@ -151,7 +151,7 @@ fn the_hint_for_a_mangled_unsupported_key_says_to_extract_it_first() {
     for mangle in ["sed 's/^/    /'", "sed 's/^/> /'", "tr '\\n' ' '"] {
         shell.ok(&format!("{mangle} < file > wrapped"));
         let convert = format!("totient convert wrapped {PASS}");
-        shell.fails(&convert, 2, &["Camellia", "put it in a FILE"]);
+        shell.fails(&convert, 2, &["Camellia", "put the key in a FILE"]);
     }
 }
 
