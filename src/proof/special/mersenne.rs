@@ -389,9 +389,7 @@ mod tests {
 
     /// Takes `rounds` steps x ← x² − 2 from `start`, and compares each with plain arithmetic.
     fn check_squarings(p: u64, start: BigUint, rounds: usize) {
-        let Some(mut x) = MersenneResidue::new(p, 0) else {
-            return;
-        };
+        let mut x = MersenneResidue::new(p, 0).unwrap();
         set_digits(&mut x, &start);
 
         let modulus = (BigUint::one() << p) - 1;
@@ -406,6 +404,10 @@ mod tests {
 
     #[test]
     fn agrees_with_plain_products_at_the_ends_of_each_length() {
+        if !ntt::has_fma() {
+            return crate::testing::skip("this kernel has no fused multiply-add");
+        }
+
         for log_n in 7..=14 {
             // The greatest exponent that 2^log_n digits can hold.
             let fullest = ((COEFFICIENT_BITS - 1 - log_n) / 2) << log_n;
