@@ -190,7 +190,10 @@ fn csr_and_cert_refuse_a_bad_name_subject_or_hash_with_the_reason() {
         ("a.example --subject 'O=Acme, Inc.'", "\\,"),
         ("a.example --subject 'CN=a/O=b'", "between parts"),
         ("a.example --subject '//CN=a\\O=b'", "backslash"),
-        ("a.example --subject XX=1", "not a known attribute such as CN"),
+        (
+            "a.example --subject XX=1",
+            "not a known attribute such as CN",
+        ),
         ("a.example --subject 'CN=a\\00b'", "control"),
         (&long_common_name, "64"),
         ("a.example --hash md5", "MD5"),

@@ -345,9 +345,15 @@ fn an_incomplete_block_is_an_error() {
         // The fourth line keeps its first 20 digits.
         ("head -c 1055 lines", "do not make up a whole block"),
         // The second line keeps its first 40 digits.
-        (r"sed -E '2s/^(.{40}).*/\1/' lines", "do not make up a whole block"),
+        (
+            r"sed -E '2s/^(.{40}).*/\1/' lines",
+            "do not make up a whole block",
+        ),
         // The first line keeps its last 24 digits.
-        (r"sed -E '1s/.*(.{24})$/\1/' lines", "do not make up a whole block"),
+        (
+            r"sed -E '1s/.*(.{24})$/\1/' lines",
+            "do not make up a whole block",
+        ),
         // The lines become a JSON array, whose second string keeps its first 40 digits.
         (
             r#"(echo '{"data": ['; sed -E '2s/^(.{40}).*/\1/; s/.*/"&",/' lines; echo '""]}')"#,

@@ -5,9 +5,12 @@
 //! functions look for the outside programs and sample files that some tests need.
 
 use std::ffi::OsString;
+use std::fs::Permissions;
 use std::io::Write;
+use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::sync::OnceLock;
 
 /// The path of the binary under test.
 const BINARY: &str = env!("CARGO_BIN_EXE_totient");
@@ -90,8 +93,19 @@ impl Shell {
     /// Makes a shell with three files: a 2048-bit private key in `key`, its public key in `pub`,
     /// and a short text in `msg`. The key is the same on every call.
     pub fn with_key() -> Self {
+        // Hundreds of tests want this key, so it is generated only once.
+        static KEY_PAIR: OnceLock<(Vec<u8>, Vec<u8>)> = OnceLock::new();
+        let (private_key, public_key) = KEY_PAIR.get_or_init(|| {
+            let shell = Self::new();
+            shell.ok("totient keygen --bits 2048 --seed 01 -o key --pub-out pub");
+            (shell.read("key"), shell.read("pub"))
+        });
+
         let shell = Self::new();
-        shell.ok("totient keygen --bits 2048 --seed 01 -o key --pub-out pub");
+        shell.write("key", private_key);
+        // Only its owner may read the private key, as when `keygen` writes it.
+        std::fs::set_permissions(shell.path().join("key"), Permissions::from_mode(0o600)).unwrap();
+        shell.write("pub", public_key);
         shell.write("msg", "attack at dawn\n");
         shell
     }

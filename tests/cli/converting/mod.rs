@@ -46,7 +46,10 @@ fn a_warning_names_the_formats_that_keep_what_was_dropped() {
         ),
     ] {
         let run = shell.run(command).exits(0);
-        assert_eq!(run.err, format!("warning: some of the input is not carried over: {dropped}\n"));
+        assert_eq!(
+            run.err,
+            format!("warning: some of the input is not carried over: {dropped}\n")
+        );
     }
 
     // These drop only what the user asked to drop or replace.
