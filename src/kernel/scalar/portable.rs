@@ -35,15 +35,11 @@ impl ColumnSum {
     /// Adds `a·b`.
     #[inline(always)]
     fn add_product(&mut self, a: u64, b: u64) {
-        let [low, middle, high] = self.0.map(u128::from);
-        let lower_limbs = (middle << 64) | low;
+        let [low, middle, high] = self.0;
+        let lower_limbs = (u128::from(middle) << 64) | u128::from(low);
         let product = u128::from(a) * u128::from(b);
         let (sum, carry) = lower_limbs.overflowing_add(product);
-        self.0 = pin_sum([
-            sum as u64,
-            (sum >> 64) as u64,
-            high as u64 + carry::as_word(carry),
-        ]);
+        self.0 = pin_sum([sum as u64, (sum >> 64) as u64, high + carry::as_word(carry)]);
     }
 
     /// Adds each product `a[i]·b[j]` for which i + j = `column` and `include(i, j)` holds.
@@ -120,6 +116,8 @@ fn add_one_row(mut window: Window, t: &mut u64, a: u64, b: &[u64; 8]) -> Window 
     std::array::from_fn(|i| if i < 7 { window[i + 1] } else { carry })
 }
 
+// The three methods that work on a group of eight limbs are long once they are unrolled, and have
+// some twenty callers. Only a release build pays the compile time of a copy for each caller.
 impl InnerLoops for Portable {
     fn add_mul(self, t: &mut [u64], a: &[u64], b: u64) -> u64 {
         assert_eq!(t.len(), a.len());
@@ -143,7 +141,7 @@ impl InnerLoops for Portable {
         borrow
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn add_mul_group(
         self,
         mut window: Window,
@@ -164,7 +162,7 @@ impl InnerLoops for Portable {
         window
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn add_cross_products(self, t: &mut [u64; 8], a: &[u64; 8]) -> Window {
         let mut sum = ColumnSum::default();
         let mut operands = [a, a];
@@ -176,7 +174,7 @@ impl InnerLoops for Portable {
         sum.finish_upper_half(operands, |i, j| i < j)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn reduce_group(self, t: &mut [u64; 8], m: &[u64; 8], k: u64) -> Window {
         let mut sum = ColumnSum::default();
         unroll!(column in 0..8 => {
