@@ -412,6 +412,11 @@ mod tests {
             // The greatest exponent that 2^log_n digits can hold.
             let fullest = ((COEFFICIENT_BITS - 1 - log_n) / 2) << log_n;
             for p in [fullest - 1, fullest + 1] {
+                if p > fullest && 1 << log_n == MAX_LEN {
+                    assert!(MersenneResidue::new(p, 0).is_none());
+                    continue;
+                }
+
                 // Zero leads to −2, whose digits are nearly all ones.
                 check_squarings(p, BigUint::ZERO, 2);
 
