@@ -37,7 +37,7 @@ pub(crate) fn sequence(parts: &[&[u8]]) -> Vec<u8> {
 
 /// Encodes a SET OF elements that are encoded already. DER sorts them by their bytes.
 pub(crate) fn set(mut items: Vec<Vec<u8>>) -> Vec<u8> {
-    items.sort();
+    items.sort_unstable();
     element(tag::SET, &[&items.concat()])
 }
 

@@ -83,7 +83,7 @@ impl Token {
         let found = search::search(content, &TokenRecogniser)
             .map_err(|TooTangledError| TokenError::TooTangled)?;
         let mut tokens: Vec<String> = found.into_iter().map(|found| *found.item).collect();
-        tokens.sort();
+        tokens.sort_unstable();
         tokens.dedup();
 
         match tokens.as_slice() {

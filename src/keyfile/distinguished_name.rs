@@ -92,7 +92,7 @@ pub(super) fn canonical(name: Element) -> String {
             let words: Vec<&str> = text.split_whitespace().collect();
             members.push(format!("{}={}", dotted(kind), escape(&words.join(" "))));
         }
-        members.sort();
+        members.sort_unstable();
         parts.push(members.join("+"));
     }
     parts.join(",")

@@ -44,7 +44,7 @@ impl PrivateKey {
         }
 
         // By convention the greatest prime comes first.
-        primes.sort();
+        primes.sort_unstable();
         let encoded: Vec<_> = primes.iter().rev().map(BigUint::to_be_bytes).collect();
         let encoded: Vec<_> = encoded.iter().map(Vec::as_slice).collect();
         Self::new(self.public.clone(), &self.private_exponent(), &encoded)

@@ -156,7 +156,7 @@ impl Interval {
         let high_high = &high_low + &self.high * &other_width;
 
         let mut products = [low_high, high_high, low_low, high_low];
-        products.sort();
+        products.sort_unstable();
         let [low, _, _, high] = products;
         let exact_product = Self {
             low,

@@ -64,7 +64,7 @@ fn matching_entries(folder: &Path, pattern: &str) -> Vec<PathBuf> {
             paths.push(folder.join(name));
         }
     }
-    paths.sort();
+    paths.sort_unstable();
     paths
 }
 
