@@ -5,6 +5,7 @@
 //!
 //! Seeded outputs are the same in every release, and they depend on every detail of this file.
 
+use chacha20::ChaCha20Rng;
 use rand_core::{Rng, SeedableRng, TryCryptoRng};
 use zeroize::Zeroizing;
 
@@ -38,7 +39,7 @@ pub(crate) fn fill<R: TryCryptoRng + ?Sized>(
 /// many threads, it is done.
 pub(crate) struct Seed {
     key: Zeroizing<[u8; 32]>,
-    /// Whether the streams are secret, and so need a generator whose state is wiped.
+    /// Whether the streams are secret, so that the taint check must track their bits.
     is_secret: bool,
 }
 
@@ -74,37 +75,29 @@ impl Seed {
     /// Starts the stream that is ChaCha20 with the seed as its key and `number` as its 64-bit
     /// nonce.
     pub(crate) fn stream(&self, number: u64) -> Stream {
-        if self.is_secret {
-            let mut generator = chacha20::ChaCha20Rng::from_seed(*self.key);
-            generator.set_stream(number);
-            Stream::Secret(generator)
-        } else {
-            let mut generator = rand_chacha::ChaCha20Rng::from_seed(*self.key);
-            generator.set_stream(number);
-            Stream::NonSecret(generator)
+        let mut generator = ChaCha20Rng::from_seed(*self.key);
+        generator.set_stream(number);
+        Stream {
+            generator,
+            is_secret: self.is_secret,
         }
     }
 }
 
-/// A source of random bits that cannot run out or fail. Both variants give the same bits.
-pub(crate) enum Stream {
-    /// A generator whose state is wiped on drop, which `rand_chacha` does not offer.
-    Secret(chacha20::ChaCha20Rng),
-    /// A generator that is not wiped.
-    NonSecret(rand_chacha::ChaCha20Rng),
+/// A source of random bits that cannot run out or fail. Its state is wiped on drop.
+pub(crate) struct Stream {
+    generator: ChaCha20Rng,
+    is_secret: bool,
 }
 
 impl Stream {
     /// Sets `limbs` to a uniform number below 2^`bits`. Each limb takes eight bytes of the stream,
     /// however few of its bits are kept.
     pub(crate) fn fill(&mut self, limbs: &mut [u64], bits: u64) {
-        match self {
-            Self::Secret(generator) => {
-                limbs.fill_with(|| generator.next_u64());
-                // Marks the limbs as secret for the taint check.
-                classify(limbs);
-            }
-            Self::NonSecret(generator) => limbs.fill_with(|| generator.next_u64()),
+        limbs.fill_with(|| self.generator.next_u64());
+        if self.is_secret {
+            // Marks the limbs as secret for the taint check.
+            classify(limbs);
         }
         truncate(limbs, bits);
     }
@@ -122,7 +115,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn both_generators_are_chacha20() {
+    fn secret_and_public_streams_are_chacha20() {
         // RFC 8439, A.1, vectors 1 and 5. The last byte of the nonce is the top byte of a stream's
         // number.
         for (number, expected) in [

@@ -1,7 +1,7 @@
 //! The `--seed` flag, and the random number generator that it selects.
 
+use chacha20::ChaCha20Rng;
 use rand::rngs::SysRng;
-use rand_chacha::ChaCha20Rng;
 use rand_core::{Rng, SeedableRng, TryCryptoRng, TryRng, utils};
 
 use crate::cli::error::{CliError, CliResult};
@@ -60,8 +60,7 @@ fn parse_seed(text: &str) -> Option<Vec<u8>> {
 pub enum CommandRng {
     /// The operating system's generator.
     System,
-    /// A repeatable generator. Its state is not wiped, since the seed is on the command line
-    /// anyway.
+    /// A repeatable generator.
     Seeded(Box<ChaCha20Rng>),
 }
 
