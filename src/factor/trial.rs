@@ -37,9 +37,13 @@ pub(super) fn divide_word(mut n: u64, found: &mut impl FnMut(u64)) -> u64 {
                 let mut divisors = row.divisor_bits(n);
                 while divisors != 0 {
                     let i = divisors.trailing_zeros() as usize;
-                    while row.divides(i, n) {
+                    // The prime is known to divide n at least once.
+                    loop {
                         n = n.wrapping_mul(row.inverse(i));
                         found(row.primes[i].into());
+                        if !row.divides(i, n) {
+                            break;
+                        }
                     }
                     // Clear the lowest set bit.
                     divisors &= divisors - 1;

@@ -87,8 +87,10 @@ impl Roots {
 
 /// Returns the roots for every combination of the [`TABLE_BITS`] bits of j from `first_bit` up.
 fn table(first_bit: u32, direction: Direction) -> Vec<Residues> {
-    let mut table = Vec::with_capacity(TABLE_LEN);
-    table.push(Residues::splat(1));
+    // The table grows step by step, although its length is known. The gaps that this leaves in
+    // glibc's heap take the buffers of medium products. At the top of the heap, those would be
+    // returned to the system after each product, which then takes half as long again.
+    let mut table = vec![Residues::splat(1)];
 
     // Each bit doubles the table: the new entries are the old ones times the bit's factor.
     for bit in first_bit..first_bit + TABLE_BITS {

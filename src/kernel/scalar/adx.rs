@@ -113,6 +113,7 @@ fn mul_by_limb<const SUB: u8>(adx: HasAdx, t: &mut [u64], a: &[u64], b: u64) -> 
 }
 
 impl InnerLoops for HasAdx {
+    #[inline]
     fn add_mul(self, t: &mut [u64], a: &[u64], b: u64) -> u64 {
         mul_by_limb::<ADD>(self, t, a, b)
     }

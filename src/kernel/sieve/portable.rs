@@ -4,12 +4,14 @@
 //! A *hit* of a prime p is a position in the sieve that is one of its two roots plus a multiple of
 //! p.
 
+use std::hint::black_box;
+
 use super::row::{Divisors, PRIMES_PER_ROW, Roots, Row};
 
 /// The number of hits that are collected before they are added to the sieve.
 const BATCH_LEN: usize = 256;
-/// The room for a batch and for the row that overfills it. A power of two, so that an index can be
-/// kept in range by a mask instead of a bounds check.
+/// The room for a batch and for the two rows that can overfill it. A power of two, so that an index
+/// can be kept in range by a mask instead of a bounds check.
 const BATCH_CAPACITY: usize = 2 * BATCH_LEN;
 
 /// Adds `log` to `sieve` at every hit. With `ADVANCE_ROOTS`, also moves the roots on to the block
@@ -30,30 +32,42 @@ pub(super) fn add_logs<const ADVANCE_ROOTS: bool>(
     let mut count = 0;
 
     for (Row(primes), roots) in primes.iter().zip(roots) {
-        for Row(root) in roots {
-            let mut positions = *root;
-            // Every hit below this position has been collected.
-            let mut covered = 0;
-            while covered < len {
+        let mut both_positions = *roots;
+        // Every hit below this position has been collected.
+        let mut covered = 0;
+        while covered < len {
+            // The two barriers keep the positions in memory. The first loop then reads them one by
+            // one, and the second becomes vector code. Without the barriers, the compiler picks one
+            // form for both loops, and converting between the two costs more.
+            black_box(&mut both_positions);
+            for Row(positions) in &both_positions {
                 // Every position is written. One that is past the end is not counted, so the next
                 // overwrites it.
-                for position in positions {
+                for &position in positions {
                     batch[count % BATCH_CAPACITY] = position;
                     count += usize::from(position < len);
                 }
+            }
+
+            black_box(&mut both_positions);
+            for Row(positions) in &mut both_positions {
                 for (position, prime) in positions.iter_mut().zip(*primes) {
                     *position += if *position < len { prime } else { 0 };
                 }
-
-                if count >= BATCH_LEN {
-                    add_log_at(sieve, &batch[..count], log);
-                    count = 0;
-                }
-                covered += primes[0];
             }
 
-            if ADVANCE_ROOTS {
-                *root = positions.map(|position| position - len);
+            if count >= BATCH_LEN {
+                add_log_at(sieve, &batch[..count], log);
+                count = 0;
+            }
+            covered += primes[0];
+        }
+
+        if ADVANCE_ROOTS {
+            for (Row(root), Row(positions)) in roots.iter_mut().zip(&both_positions) {
+                for i in 0..PRIMES_PER_ROW {
+                    root[i] = positions[i] - len;
+                }
             }
         }
     }
@@ -88,7 +102,7 @@ pub(super) fn shift_roots<const UP: bool>(roots: &mut [Roots], shifts: &[Row], p
             }
         }
         // This keeps the compiler to vectors along a row. Vectors across rows would need gathers.
-        std::hint::black_box(());
+        black_box(());
     }
 }
 

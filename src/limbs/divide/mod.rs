@@ -8,12 +8,15 @@ mod reciprocal;
 mod recursive;
 mod schoolbook;
 
+use std::borrow::Cow;
+
 pub(crate) use reciprocal::WordDivisor;
 
 use super::shift::{shift_left, shift_right};
 
 /// Returns the quotient and the remainder of `a` by `d`, whose top limb must not be zero. Both
 /// results may have leading zeros.
+#[inline]
 pub(crate) fn div_rem_vartime(a: &[u64], d: &[u64]) -> (Vec<u64>, Vec<u64>) {
     if a.len() < d.len() {
         return (Vec::new(), a.to_vec());
@@ -27,12 +30,14 @@ pub(crate) fn div_rem_vartime(a: &[u64], d: &[u64]) -> (Vec<u64>, Vec<u64>) {
     // Normalise: shift both numbers until the divisor's top bit is set. The quotient stays the
     // same, and estimates of it from the top limbs become close.
     let shift = d[d.len() - 1].leading_zeros();
-    let mut divisor = d.to_vec();
-    shift_left(&mut divisor, shift);
+    let mut divisor = Cow::Borrowed(d);
     let mut remainder = Vec::with_capacity(a.len() + 1);
     remainder.extend_from_slice(a);
     remainder.push(0);
-    shift_left(&mut remainder, shift);
+    if shift > 0 {
+        shift_left(divisor.to_mut(), shift);
+        shift_left(&mut remainder, shift);
+    }
 
     let mut quotient = vec![0; remainder.len() - divisor.len()];
     let mut scratch = vec![0; recursive::scratch_len(quotient.len(), divisor.len())];

@@ -9,6 +9,7 @@ use crate::limbs::word::join;
 /// `t` is as long as `quotient` and `d` together, and its top `d.len()` limbs are less than `d`.
 /// The remainder is left in the low `d.len()` limbs of `t`, and the limbs above are left with no
 /// meaning.
+#[inline]
 pub(super) fn divide(quotient: &mut [u64], t: &mut [u64], d: &[u64]) {
     let n = d.len();
     let d_top = TwoLimbDivisor::new(d[n - 1], d[n - 2]);

@@ -20,7 +20,10 @@ pub(super) const PRIMES: [u32; ROW_COUNT * ROW_LEN] = first_odd_primes();
 pub(crate) static ROWS: [PrimeRow; ROW_COUNT] = prepare_rows();
 
 /// Consecutive primes, each with its constants for testing 32-bit and 64-bit numbers.
+///
+/// The alignment keeps each vector load within one cache line.
 #[derive(Clone, Copy)]
+#[repr(align(64))]
 pub(crate) struct PrimeRow {
     pub(crate) primes: [u32; ROW_LEN],
     /// p⁻¹ mod 2³².

@@ -11,6 +11,7 @@ use std::cell::RefCell;
 use std::ops::{Add, Mul, Sub};
 
 use crate::kernel::vector::multiplier;
+use crate::kernel::with_widest_vectors;
 use crate::limbs::add::{add_mod, sub_mod};
 use crate::limbs::buffer::Buffer;
 use crate::limbs::shift::limbs_for;
@@ -91,20 +92,26 @@ impl VectorBackend {
     /// Sets `x = x + y` in every lane.
     fn add(&self, x: &mut [u64], y: &[u64]) {
         let layout = self.packed.layout();
-        match layout.slots {
-            8 => add_packed::<8>(x, y, layout.digit_bits),
-            _ => add_packed::<4>(x, y, layout.digit_bits),
-        }
+        with_widest_vectors(
+            #[inline(always)]
+            || match layout.slots {
+                8 => add_packed::<8>(x, y, layout.digit_bits),
+                _ => add_packed::<4>(x, y, layout.digit_bits),
+            },
+        );
     }
 
     /// Sets `x = x + 2^shift·m − y` in every lane, for a `y` of at most 2^shift·m.
     fn sub(&self, x: &mut [u64], y: &[u64], shift: u32) {
         let layout = self.packed.layout();
         let multiple = &self.multiples[shift as usize];
-        match layout.slots {
-            8 => sub_packed::<8>(x, y, multiple, layout.digit_bits),
-            _ => sub_packed::<4>(x, y, multiple, layout.digit_bits),
-        }
+        with_widest_vectors(
+            #[inline(always)]
+            || match layout.slots {
+                8 => sub_packed::<8>(x, y, multiple, layout.digit_bits),
+                _ => sub_packed::<4>(x, y, multiple, layout.digit_bits),
+            },
+        );
     }
 }
 
@@ -125,6 +132,7 @@ fn add_digit<const LANES: usize>(
 
 /// Sets `x = x + y` for packed numbers, in which each run of `LANES` words is one digit of every
 /// lane.
+#[inline(always)]
 fn add_packed<const LANES: usize>(x: &mut [u64], y: &[u64], digit_bits: u32) {
     let (x_digits, _) = x.as_chunks_mut::<LANES>();
     let (y_digits, _) = y.as_chunks::<LANES>();
@@ -136,6 +144,7 @@ fn add_packed<const LANES: usize>(x: &mut [u64], y: &[u64], digit_bits: u32) {
 }
 
 /// Sets `x = x + multiple − y` for packed numbers, where `multiple` is at least `y` in every lane.
+#[inline(always)]
 fn sub_packed<const LANES: usize>(x: &mut [u64], y: &[u64], multiple: &[u64], digit_bits: u32) {
     let (x_digits, _) = x.as_chunks_mut::<LANES>();
     let (y_digits, _) = y.as_chunks::<LANES>();

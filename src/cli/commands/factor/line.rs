@@ -65,9 +65,15 @@ impl LineBuffer {
     #[inline]
     pub fn factor_and_push(&mut self, n: u64) {
         if self.style == Style::Repeated && n > 0 {
-            return self.factor_and_push_repeated(n);
+            self.factor_and_push_repeated(n);
+        } else {
+            self.factor_and_push_any_style(n);
         }
+    }
 
+    /// The general path of [`Self::factor_and_push`]. Inlining it would slow the fast path down.
+    #[inline(never)]
+    fn factor_and_push_any_style(&mut self, n: u64) {
         let mut primes = Vec::new();
         if n > 0 {
             factor_word(n, |prime| primes.push(prime));
