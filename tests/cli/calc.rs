@@ -434,6 +434,7 @@ const PARI_CASES: &str = r#"
 "#;
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn number_theory_functions_agree_with_pari() {
     if !have(&["gp"]) {
         return;
@@ -499,6 +500,7 @@ fn a_function_with_no_solution_exits_with_1() {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn an_argument_outside_a_functions_domain_or_limit_exits_with_2() {
     let shell = Shell::new();
     for (expression, reason) in [

@@ -252,6 +252,7 @@ fn write_archive(shell: &Shell, flags: &str) {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn modern_and_legacy_archives_open_in_openssl_keytool_and_totient() {
     if !have(&["openssl", "keytool"]) {
         return;
@@ -292,6 +293,7 @@ fn modern_and_legacy_archives_open_in_openssl_keytool_and_totient() {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn a_converted_archive_keeps_its_friendly_name() {
     if !have(&["openssl"]) {
         return;
@@ -345,6 +347,7 @@ fn certificates_are_extracted_from_each_container_with_the_leaf_first() {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn convert_explains_why_it_cannot_write_an_archive_or_a_certificate() {
     if !have(&["openssl"]) {
         return;

@@ -43,6 +43,7 @@ fn assert_rejected(shell: &Shell, envelope: &[u8]) {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn envelopes_pass_both_ways_with_age() {
     if !have(&["age", "age-keygen"]) {
         return;
@@ -196,6 +197,7 @@ fn errors_name_the_wrong_key_or_flag() {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn an_envelope_may_be_larger_than_memory() {
     // 128 MiB pass through processes that have 32 MiB of address space, where that can be limited.
     let byte_count = Shell::with_key().ok("

@@ -151,6 +151,7 @@ fn a_timeout_must_be_a_positive_number() {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn a_timeout_prints_the_factors_found_and_moves_to_the_next_number() {
     let shell = Shell::new();
     let cofactor = evaluate(&shell, UNFACTORABLE);
@@ -182,6 +183,7 @@ fn a_timeout_interrupts_a_long_primality_test() {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn a_terminal_shows_progress_and_ctrl_c_prints_the_factors_found() {
     let shell = Shell::new();
     for (product, progress) in [

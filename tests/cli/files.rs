@@ -290,6 +290,7 @@ fn an_error_on_a_terminal_is_coloured_unless_no_color_is_set() {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn a_signed_message_may_be_larger_than_memory() {
     // 256 MiB pass through processes that have 64 MiB of address space, where that can be limited.
     Shell::with_key().ok("

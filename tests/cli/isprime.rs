@@ -100,6 +100,7 @@ fn rounds_and_bases_that_cannot_be_used_are_refused() {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn a_million_numbers_on_one_line_are_tested_in_64_mib() {
     let shell = Shell::new();
     for separator in [",", " ", ";"] {
@@ -114,6 +115,7 @@ fn a_million_numbers_on_one_line_are_tested_in_64_mib() {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn a_long_list_in_brackets_streams() {
     let shell = Shell::new();
     // The columns are the start of the list, sed's replacement for each number, and the end.
@@ -182,6 +184,7 @@ fn accepted_numbers(flags: &str, last: usize) -> Vec<u64> {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn the_default_method_agrees_with_a_sieve_below_ten_million() {
     let is_prime = sieve(10_000_000);
     let primes: Vec<u64> = (0..10_000_000).filter(|&n| is_prime[n as usize]).collect();
@@ -205,27 +208,32 @@ fn assert_matches_definition(method: &str, definition: fn(u64) -> bool, pseudopr
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn fermat_accepts_the_pseudoprimes_of_oeis_a001567() {
     assert_matches_definition("fermat --bases 2", definition::fermat, 245);
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn solovay_strassen_accepts_the_pseudoprimes_of_oeis_a047713() {
     assert_matches_definition("solovay-strassen --bases 2", definition::euler_jacobi, 114);
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn miller_rabin_accepts_the_pseudoprimes_of_oeis_a001262() {
     let method = "miller-rabin --bases 2 --reduction barrett";
     assert_matches_definition(method, definition::miller_rabin, 46);
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn lucas_accepts_the_pseudoprimes_of_oeis_a217255() {
     assert_matches_definition("lucas", definition::strong_lucas, 58);
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn baillie_psw_accepts_no_pseudoprime() {
     assert_matches_definition("bpsw", definition::baillie_psw, 0);
 }

@@ -86,6 +86,7 @@ fn primality_tests_and_modular_powers_have_a_lower_size_limit() {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn an_endless_number_is_refused() {
     let shell = Shell::new();
     for command in [

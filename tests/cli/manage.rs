@@ -16,6 +16,7 @@ fn json_output(shell: &Shell, script: &str) -> Value {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn openssl_and_ssh_keygen_open_the_keys_we_write() {
     if !have(&["openssl", "ssh-keygen"]) {
         return;
@@ -76,6 +77,7 @@ fn a_missing_wrong_or_malformed_passphrase_is_explained() {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn a_passphrase_is_changed_or_removed_only_on_request() {
     let shell = shell_with_locked_key();
 
@@ -117,6 +119,7 @@ struct PssKey {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn pss_restrictions_are_obeyed_and_survive_conversion() {
     if !have(&["openssl"]) {
         return;

@@ -98,6 +98,7 @@ fn doc_paths() -> Vec<PathBuf> {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn each_page_runs_from_top_to_bottom() {
     for path in doc_paths() {
         run_page(&path);

@@ -237,6 +237,7 @@ const JAVA_CASES: [JavaCase; 4] = [
 ];
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn java_reads_and_writes_unpadded_and_joined_blocks() {
     if !have(&["java"]) {
         return;

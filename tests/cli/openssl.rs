@@ -100,11 +100,13 @@ fn check_interoperation(make_key: &str, hashes: &[&str]) {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn our_2048_bit_key_works_with_every_hash() {
     check_interoperation("totient keygen --bits 2048 -o key", &HASHES);
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn our_keys_of_other_sizes_work() {
     for flags in [
         "",
@@ -119,6 +121,7 @@ fn our_keys_of_other_sizes_work() {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn keys_from_openssl_work() {
     for options in [
         "-pkeyopt rsa_keygen_bits:2048",

@@ -16,6 +16,7 @@ fn shell_with_certificate() -> Shell {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn pari_and_totient_accept_each_others_certificates() {
     if !have(&["gp"]) {
         return;
@@ -51,6 +52,7 @@ fn pari_and_totient_accept_each_others_certificates() {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn each_kernel_makes_and_checks_the_same_certificate() {
     let shell = Shell::new();
     shell.ok("totient prove '2^400-593' -o first");
@@ -197,6 +199,7 @@ fn isprime_with_prove_does_not_take_a_method() {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn a_probable_prime_too_large_to_prove_gets_an_error_and_no_verdict() {
     // The first number is a Wagstaff prime.
     Shell::new()

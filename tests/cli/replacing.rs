@@ -47,6 +47,7 @@ fn write_openssl_keys(shell: &Shell) {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn a_signature_or_ciphertext_does_not_replace_a_private_key_in_any_form() {
     let shell = Shell::with_key();
     write_private_keys(&shell);
@@ -102,6 +103,7 @@ fn other_replacements_need_no_force() {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn a_private_key_is_found_in_a_file_of_any_length() {
     let shell = Shell::with_key();
     shell.ok("
@@ -245,6 +247,7 @@ fn a_symbolic_link_that_appears_during_the_command_is_kept() {
 
 #[test]
 #[cfg(target_os = "linux")]
+#[ignore = "it is slow; .ci/run runs it"]
 fn a_private_key_that_appears_after_the_last_check_is_put_back() {
     if !have(&["strace"]) {
         return;

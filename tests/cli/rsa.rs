@@ -349,6 +349,7 @@ fn speed_names_each_operation_and_the_kernel() {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn an_older_cpu_gets_a_kernel_that_it_supports() {
     if !cfg!(all(target_arch = "x86_64", target_os = "linux")) || !have(&["qemu-x86_64"]) {
         return;

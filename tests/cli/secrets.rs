@@ -158,6 +158,7 @@ fn the_table_of_commands_is_complete() {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn no_command_repeats_a_private_key_that_is_given_as_an_argument() {
     let shell = Shell::with_key();
     shell.ok("

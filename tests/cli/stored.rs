@@ -33,6 +33,7 @@ fn files_from_release_0_3_open() {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn seeds_give_the_output_of_release_0_1_on_every_kernel_and_thread_count() {
     let shell = Shell::new();
     shell.ok(&format!("cp '{FIXTURES}'/0.1/* ."));

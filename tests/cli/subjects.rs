@@ -114,6 +114,7 @@ fn run_with_subject(shell: &Shell, subject: &str, script: &str) {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn random_subjects_agree_with_openssl_in_both_directions() {
     if !have(&["openssl"]) {
         return;

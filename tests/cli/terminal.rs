@@ -52,6 +52,7 @@ fn lines_pasted_together_are_each_answered() {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn ctrl_c_ends_the_line_and_keeps_the_session() {
     let shell = Shell::new();
     let mut terminal = start_calculator(&shell, "exec totient calc");
@@ -108,6 +109,7 @@ fn a_line_that_runs_out_of_memory_keeps_the_session() {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn a_session_that_is_killed_leaves_no_work_running() {
     let shell = Shell::new();
     // SIGHUP is ignored, because otherwise the terminal's hangup would end any leftover process.

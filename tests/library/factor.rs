@@ -64,6 +64,7 @@ fn one_has_an_empty_factorization() {
 
 /// The longest of these products are factored by the quadratic sieve.
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn products_of_two_primes_are_factored_at_every_length() {
     for bits in (4..=132).chain([144, 160]) {
         let half = bits / 2;

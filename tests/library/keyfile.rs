@@ -119,6 +119,7 @@ fn matches_fixture(file: &KeyFile, name: &str) -> bool {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn every_container_is_read_through_up_to_three_wrappings() {
     let mut failures = Vec::new();
     for (seed, fixture) in (0..).zip(fixtures()) {
@@ -211,6 +212,7 @@ fn a_file_with_several_keys_gives_an_error_or_a_warning() {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn a_changed_byte_never_causes_a_panic_or_gives_another_private_key() {
     for File { name, content } in fixtures() {
         // A list of numbers has no checksum, so a change may turn it into another valid key.

@@ -210,6 +210,7 @@ fn modular_powers_are_right_around_the_ntt_threshold() {
 /// A medium modulus is odd, and has from 120 limbs up to the NTT threshold. Such moduli have their
 /// own implementation, which rounds the length up to a multiple of 8.
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn powers_are_right_for_a_medium_modulus() {
     let mut operands = Operands::new(36);
     let exponent = pair(0x1d_b7a5u32.into());

@@ -20,10 +20,18 @@ mod rsa;
 #[path = "../common/wrappers.rs"]
 mod wrappers;
 
-/// The other tests run on the kernel that the library chooses for this CPU. This test runs them all
-/// again on each kernel below that one.
+/// The other tests run on the kernel that the library chooses for this CPU. This test runs those of
+/// basic arithmetic again on each kernel below that one.
 #[test]
-fn on_every_kernel() {
+fn arithmetic_on_every_kernel() {
     let active = totient::kernel_name().unwrap();
-    operands::repeat_on_lower_kernels(active, &[]);
+    operands::repeat_on_lower_kernels(active, &["integers::", "modular::"]);
+}
+
+/// Does the same for all the tests, including the slow ones.
+#[test]
+#[ignore = "it is slow; .ci/run runs it"]
+fn everything_on_every_kernel() {
+    let active = totient::kernel_name().unwrap();
+    operands::repeat_on_lower_kernels(active, &["--include-ignored"]);
 }

@@ -99,6 +99,7 @@ fn a_modulus_of_one_repeated_digit_is_read_back_from_every_format() {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn primes_of_one_repeated_digit_are_read_back_from_every_format() {
     use Format::{Jwk, OpenSsh, Pkcs1, Pkcs8, Xml};
 

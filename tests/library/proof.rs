@@ -124,6 +124,7 @@ fn a_forged_step_is_also_refused_in_vector_lanes() {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn new_certificates_are_accepted_in_both_formats() {
     let lengths = (65..130).chain([200, 252, 253, 260, 320]);
     let mut primes: Vec<BigUint> = lengths.map(prime).collect();

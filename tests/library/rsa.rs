@@ -81,6 +81,7 @@ fn check_raw_operations(key: &PrivateKey, n: &OracleUint, d: &OracleUint, primes
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn generated_keys_meet_fips_186_5() {
     for bits in [
         512, 513, 639, 1025, 1031, 1500, 2048, 2049, 2073, 3072, 4096,

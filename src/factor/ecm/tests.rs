@@ -84,6 +84,7 @@ fn check<R: Residues<Number: Into<BigUint>>>(mut ring: R) {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn every_arithmetic_finds_what_the_orders_of_the_curves_allow() {
     for bits in [89, 127, 521] {
         let n = ((BigUint::one() << bits) - 1) * P;

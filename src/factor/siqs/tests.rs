@@ -64,6 +64,7 @@ fn a_factor_among_the_multipliers_the_base_or_the_large_primes_is_found() {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn a_prime_or_its_power_ends_the_search() {
     for (bits, exponent) in [(80, 1), (40, 2), (50, 2), (30, 3)] {
         let n = random_primes(5, &[bits])[0].pow(exponent);
@@ -84,6 +85,7 @@ fn a_prime_or_its_power_ends_the_search() {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn blocks_and_two_large_primes_work_on_a_short_number() {
     let primes = random_primes(7, &[70, 70]);
     let n = primes.iter().product();

@@ -6,7 +6,7 @@ use num_bigint::BigUint;
 use super::emulated::Emulated;
 use super::multiplier::HEADROOM;
 use super::*;
-use crate::testing::{Operands, oracle};
+use crate::testing::{Operands, oracle, skip};
 
 /// A function that picks a multiplier for so many slots and bits, like [`choose_for_ifma`].
 type Chooser<S> = fn(S, usize, u64) -> Option<Box<dyn Multiplier>>;
@@ -250,14 +250,26 @@ fn columns_with_full_digits(
     columns
 }
 
+/// Whether to test every size on emulated lanes. Those multipliers add a third to the time that the
+/// unit tests take to compile, so this is a constant, and they are left out when it is false.
+const EMULATES_EVERY_SIZE: bool = option_env!("TOTIENT_TEST_EMULATED").is_some();
+
 #[test]
 fn emulated_with_wide_digits() {
-    check_every_size(Emulated::<52>, choose_for_ifma);
+    if EMULATES_EVERY_SIZE {
+        check_every_size(Emulated::<52>, choose_for_ifma);
+    } else {
+        skip("TOTIENT_TEST_EMULATED is not set");
+    }
 }
 
 #[test]
 fn emulated_with_narrow_digits() {
-    check_every_size(Emulated::<28>, choose_for_avx512);
+    if EMULATES_EVERY_SIZE {
+        check_every_size(Emulated::<28>, choose_for_avx512);
+    } else {
+        skip("TOTIENT_TEST_EMULATED is not set");
+    }
 }
 
 #[test]

@@ -253,6 +253,7 @@ mod tests {
     }
 
     #[test]
+    #[ignore = "it is slow; .ci/run runs it"]
     fn the_precision_is_enough() {
         let n = prime();
         let discriminants = list(1 << 18, 24);

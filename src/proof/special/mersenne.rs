@@ -403,6 +403,7 @@ mod tests {
     }
 
     #[test]
+    #[ignore = "it is slow; .ci/run runs it"]
     fn agrees_with_plain_products_at_the_ends_of_each_length() {
         if !ntt::has_fma() {
             return crate::testing::skip("this kernel has no fused multiply-add");

@@ -99,6 +99,7 @@ fn an_even_modulus_is_still_searched_for_shared_primes() {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn thirty_thousand_lines_of_base64_are_thirty_thousand_keys() {
     let shell = Shell::with_key();
 
@@ -256,6 +257,7 @@ impl RandomFile {
 
 /// Set `TOTIENT_ROUNDS` to try more than 150 files.
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn each_key_in_a_random_file_is_checked_or_reported_exactly_once() {
     let shell = Shell::new();
     let keys = sound_keys(&shell, 8);

@@ -105,6 +105,7 @@ fn write_keys_of_other_programs(shell: &Shell) {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn no_private_keys_finds_keys_of_other_algorithms_and_programs() {
     if !have(&["openssl", "ssh-keygen", "puttygen", "age-keygen", "gpg"]) {
         return;
@@ -153,6 +154,7 @@ fn each_named_file_without_an_rsa_key_gets_a_warning() {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn exclude_leaves_out_only_what_its_pattern_matches() {
     let shell = Shell::with_key();
     let hidden = "repo/.hidden/a";

@@ -157,6 +157,7 @@ fn line_number(finding: &Value) -> Option<usize> {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn indices_and_line_numbers_are_right_at_the_end_of_a_9_mib_file() {
     let shell = Shell::new();
     let p = primes(&shell, 1025, 5);
@@ -230,6 +231,7 @@ fn weak_key(shell: &Shell) -> Key {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn a_folder_gives_its_keys_and_nothing_else() {
     let shell = Shell::with_key();
     shell.ok("mkdir -p home/.ssh home/work outside");

@@ -175,6 +175,7 @@ impl Fleet {
 
 /// The fleet is slow to build, so this test checks both `audit` and `check` against it.
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn exactly_the_planted_weaknesses_are_found_and_no_factor_is_shown() {
     let shell = Shell::new();
     let fleet = Fleet::plant(&shell);
@@ -209,6 +210,7 @@ fn exactly_the_planted_weaknesses_are_found_and_no_factor_is_shown() {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn badkeys_agrees_on_the_weaknesses_that_it_knows() {
     if !have(&["badkeys"]) {
         return;
@@ -332,6 +334,7 @@ fn assert_no_false_positive(count: usize, primes_per_modulus: usize) {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn there_is_no_finding_among_a_thousand_moduli() {
     assert_no_false_positive(1000, 35);
 }

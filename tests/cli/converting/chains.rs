@@ -87,6 +87,7 @@ fn assert_archive_holds(shell: &Shell, files: &str) {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn the_valid_leaf_comes_first_and_its_true_issuer_second() {
     let Some(shell) = shell_with_certificates() else {
         return;
@@ -134,6 +135,7 @@ fn the_valid_leaf_comes_first_and_its_true_issuer_second() {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn a_certificate_that_is_left_out_is_named() {
     let Some(shell) = shell_with_certificates() else {
         return;
@@ -187,6 +189,7 @@ fn certificates_without_a_key_are_ordered_from_the_leaf() {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn a_cross_signed_path_to_an_older_root_stays_with_the_key() {
     let Some(shell) = shell_with_certificates() else {
         return;
@@ -205,6 +208,7 @@ fn a_cross_signed_path_to_an_older_root_stays_with_the_key() {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn data_stored_with_a_certificate_is_dropped_with_a_warning() {
     let Some(shell) = shell_with_certificates() else {
         return;

@@ -227,6 +227,7 @@ fn assert_kept_or_warned_about(input: &Input, format: &str, dump: &str, warnings
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn each_attribute_is_kept_or_warned_about_in_every_output_format() {
     if !have(&["openssl", "ssh-keygen", "puttygen"]) {
         return;

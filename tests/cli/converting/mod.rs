@@ -127,6 +127,7 @@ fn an_unknown_jwk_member_never_reaches_the_public_key() {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn a_new_passphrase_warns_if_it_changes_the_format() {
     let shell = Shell::with_key();
     shell.write("word", "sesame\n");

@@ -233,6 +233,7 @@ fn the_prompt_can_be_declined() {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn the_prompt_gives_up_after_three_tries() {
     let shell = Shell::with_key();
     let mut terminal = sign_with_locked_key(&shell);

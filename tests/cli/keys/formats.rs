@@ -66,6 +66,7 @@ fn public_keys_requests_and_certificates_from_openssl_load() {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn private_keys_from_ssh_keygen_load() {
     if !have(&["ssh-keygen"]) {
         return;

@@ -45,6 +45,7 @@ fn wrap_until_large(text: &str, wrap: fn(&str) -> String) -> String {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn four_mebibytes_of_nesting_or_repetition_need_little_memory() {
     let shell = Shell::with_key();
 

@@ -33,6 +33,7 @@ fn saved_output_forms(output: Vec<u8>, encoding: &str) -> Vec<Vec<u8>> {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn our_own_output_is_read_back_in_every_encoding() {
     let shell = Shell::with_key();
     for encoding in ["raw", "hex", "base64", "base64url"] {
@@ -77,6 +78,7 @@ fn a_message_is_taken_byte_for_byte() {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn signatures_ciphertexts_and_digests_are_found_in_every_wrapping() {
     let shell = Shell::with_key();
     shell.ok("totient sign -k key --padding pkcs1 msg -o sig");
@@ -164,6 +166,7 @@ fn shell_with_3072_bit_signature() -> Shell {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn no_wrapping_makes_a_signature_of_the_wrong_length_valid() {
     let shell = shell_with_3072_bit_signature();
     let signature = shell.read("sig");

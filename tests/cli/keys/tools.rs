@@ -107,6 +107,7 @@ fn openssl_keys_load_under_every_supported_cipher() {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn unsupported_openssl_keys_get_a_hint_that_works() {
     if !have(&["openssl"]) {
         return;
@@ -343,6 +344,7 @@ fn shell_for_puttygen() -> Shell {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn puttygen_keys_load_in_every_supported_format() {
     if !have(&["puttygen"]) {
         return;
@@ -459,6 +461,7 @@ fn import_keystore(shell: &Shell, options: &str) {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn keytools_pkcs12_keystores_load() {
     if !have(&["keytool", "openssl"]) {
         return;
@@ -480,6 +483,7 @@ fn keytools_pkcs12_keystores_load() {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn javas_own_keystore_formats_get_a_hint_that_works() {
     if !have(&["keytool", "openssl"]) {
         return;

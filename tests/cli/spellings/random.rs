@@ -190,6 +190,7 @@ fn is_subsequence(part: &[&str], whole: &[String]) -> bool {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn random_spellings_are_read_correctly_or_refused() {
     const CASES: usize = 1500;
     const SOURCES: [&str; 3] = [r#""$(cat n)""#, "@n", "< n"];

@@ -159,6 +159,7 @@ fn corrupt_each(text: &str, members: &[&str]) -> Vec<Corrupted> {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn every_set_passes_with_its_own_answers() {
     assert_eq!(fixture_names("acvp").len(), SETS.len());
 
@@ -173,6 +174,7 @@ fn every_set_passes_with_its_own_answers() {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn one_wrong_answer_fails_exactly_its_case() {
     let shell = Shell::new();
     for set in SETS {
@@ -192,6 +194,7 @@ fn one_wrong_answer_fails_exactly_its_case() {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn a_projection_alone_is_checked_against_its_own_answers() {
     let shell = Shell::new();
     for set in SETS {

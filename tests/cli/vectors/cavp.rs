@@ -117,6 +117,7 @@ fn every_fixture_passes_alone_and_against_its_request() {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn one_wrong_answer_fails_exactly_its_case() {
     let shell = Shell::new();
     for suite in SUITES {

@@ -162,6 +162,7 @@ fn a_junit_file_that_cannot_be_written_is_an_error() {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn fifty_megabytes_take_under_200_mib_and_are_reported_in_order() {
     let shell = Shell::new();
 
