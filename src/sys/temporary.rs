@@ -1,9 +1,11 @@
 //! Makes temporary files that are removed even if the program ends without running destructors:
 //! by a signal, or for lack of memory.
 //!
-//! Every temporary name goes into one list, and a signal handler removes the files in that list. A
-//! handler must not wait for a lock. So if a signal comes while the list is locked, the handler only
-//! records the signal, and the thread that holds the lock acts on it afterwards.
+//! Every temporary name goes into one list, and [`remove_all`] removes the files in that list. It
+//! is called by the signal handler here, and by the command line's out-of-memory handler.
+//!
+//! A Unix signal handler must not wait for a lock. So if a signal comes while the list is locked,
+//! the handler only records the signal, and the thread that holds the lock acts on it afterwards.
 
 use std::io;
 use std::path::Path;
@@ -60,7 +62,8 @@ pub(crate) fn make_in<T>(
 /// Removes every temporary file, and makes any later [`make_in`] wait for ever. It is for a program
 /// that is about to end.
 ///
-/// Returns false, and does nothing, if a file is being made at this moment.
+/// Returns false, and does nothing, if the list is locked: a file is being made at this moment, or
+/// this function has already been called.
 pub(crate) fn remove_all() -> bool {
     let Ok(files) = FILES.try_lock() else {
         return false;

@@ -20,13 +20,13 @@ use crate::encoding::text;
 use crate::envelope::is_envelope;
 use crate::keyfile::{Entry, Reader};
 
-/// Words that show a private key wherever they stand. The key reader has no entry for age's own keys, or for
-/// the keys of other algorithms as `openssl pkey -text` prints them.
+/// Strings that indicate a private key anywhere in a file. They also catch what [`Reader`] does not
+/// list: the keys of the `age` tool, and non-RSA keys as `openssl pkey -text` prints them.
 const MARKS: [&str; 3] = ["PRIVATE KEY", "Private-Key:", "AGE-SECRET-KEY-"];
-/// Enough bytes for the longest key.
+/// How much of a file's start to examine when the whole is too much. It fits the longest key.
 const HEAD_LEN: usize = 32 << 10;
 
-/// Whether `content` has a private key in it, open or locked, of any algorithm.
+/// Whether `content` has a private key in it, encrypted or not, of any algorithm.
 fn holds_private_key(content: &[u8]) -> bool {
     let text = text::decode(content);
     if MARKS.iter().any(|mark| text.contains(mark)) {
@@ -34,7 +34,8 @@ fn holds_private_key(content: &[u8]) -> bool {
     }
     match Reader::new().entries(content) {
         Ok(entries) => entries.iter().any(Entry::may_be_private),
-        // The reader lists nothing of a file that is too tangled, but such a file may still start with a key.
+        // The reader gives up on a file whose encodings are too many or too deeply nested, but such
+        // a file may still start with a key.
         Err(_) if content.len() > HEAD_LEN => holds_private_key(&content[..HEAD_LEN]),
         Err(_) => false,
     }
@@ -112,10 +113,12 @@ impl Replaced {
         })
     }
 
-    /// Makes other runs of this program wait with replacing the file, until `self` is dropped.
+    /// Takes an advisory lock, so that other runs of this program wait to replace the file until
+    /// `self` is dropped.
     ///
-    /// A script may hold the same lock for as long as we run, as `flock FILE totient …` does, and some file
-    /// systems have no locks. So the wait is limited, and the work goes on without the lock.
+    /// A script may hold the same lock for as long as we run, as `flock FILE totient …` does, and
+    /// some file systems have no locks. So the wait is limited, and if it fails, the work goes on
+    /// without the lock.
     #[cfg(unix)]
     pub fn lock(&self) {
         use std::fs::TryLockError::WouldBlock;
@@ -127,7 +130,7 @@ impl Replaced {
         }
     }
 
-    /// On Windows, a file cannot be replaced while it is held open for a lock.
+    /// Does nothing: a lock needs the file open, and Windows cannot replace an open file.
     #[cfg(not(unix))]
     pub fn lock(&self) {}
 
@@ -135,8 +138,9 @@ impl Replaced {
         self.metadata.len() == 0
     }
 
-    /// Whether the file, which was opened as `path`, holds a private key. The first 4 MiB are searched for a key in
-    /// any form, and the rest only for the [`MARKS`].
+    /// Whether the file, which was opened as `path`, holds a private key. The first
+    /// [`SMALL_FILE_LIMIT`] bytes are searched for a key in any form, and the rest only for the
+    /// [`MARKS`].
     pub fn is_private_key(&self, path: &Path) -> io::Result<bool> {
         if self.is_empty() {
             return Ok(false);
@@ -150,7 +154,8 @@ impl Replaced {
             return Ok(holds_private_key(&start));
         }
 
-        // The usual long file is the last result of the same command, and may have gigabytes.
+        // A long file is usually an envelope (an encrypted file) from an earlier run of the same
+        // command. It may have gigabytes, so it is not searched.
         if is_envelope(&start[..HEAD_LEN]) {
             return Ok(false);
         }

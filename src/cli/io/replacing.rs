@@ -1,7 +1,8 @@
 //! The rules that say which existing files an output may replace.
 //!
-//! The rules are applied twice. The first time is before the work, so that a refusal comes early. The second time
-//! decides, at the moment when the finished file is given its name: anything may have happened in between.
+//! The rules are applied twice. [`Rules::check_early`] runs before the command does its work, so
+//! that a refusal comes early. [`Rules::publish`] makes the final decision when the finished file
+//! is given its name, because another program may have changed the old file in between.
 
 use std::fs::Metadata;
 use std::io;
@@ -23,11 +24,12 @@ pub enum Content {
     Public { force: bool },
     /// A report of test results. Never replaces a private key.
     Report,
-    /// Replaces any file.
+    /// A decrypted message. Replaces any file, even a private key.
     Plaintext,
-    /// A token, which is as secret as a plaintext. Replaces a private key only with `force`.
+    /// A JSON Web Token, which is as secret as a plaintext. Replaces a private key only with
+    /// `force`.
     Credential { force: bool },
-    /// Replaces a file that is not empty only with `force`.
+    /// A public or private key. Replaces a file that is not empty only with `force`.
     Key { private: bool, force: bool },
 }
 
@@ -39,7 +41,8 @@ impl Content {
         )
     }
 
-    /// Other results can be made again after a power cut. A key cannot.
+    /// Whether the output must be on the disk before the command succeeds. Other results can be
+    /// made again after a power cut, but a key cannot.
     pub(super) fn must_be_durable(self) -> bool {
         matches!(self, Self::Key { .. })
     }
@@ -58,9 +61,10 @@ pub(super) struct Rules {
     /// What messages call the output.
     pub name: String,
     pub content: Content,
-    /// The name of the one input that may be replaced, because the output holds all that it does.
+    /// What messages call the one input that may be replaced: a key file rewritten in place.
     rewritten_input: Option<String>,
-    /// The file that was found fit to replace before the work. It is not read again unless it has changed.
+    /// The version of the old file that passed [`Self::check_early`]. Its content is not read again
+    /// for the rules unless the file has changed.
     admitted: Option<Version>,
 }
 
@@ -114,7 +118,8 @@ impl Rules {
 
             let old = self.open(&path, &metadata)?;
             old.lock();
-            // Whoever held the lock may have replaced the file.
+            // Whoever held the lock may have replaced the file. If so, start again with the new
+            // one.
             if self.content.may_replace_any_file() || old.version.is_at(&path) {
                 self.check_content(&old, &path)?;
                 return self.replace(old, staged);
@@ -183,7 +188,8 @@ impl Rules {
         }
     }
 
-    /// Calls `rename`. For a key, the content is on the disk before that, and the name before this returns.
+    /// Calls `rename` to give `staged` its final name. For a key, it syncs the content to the disk
+    /// first, and the new name afterwards.
     fn give_name(
         &self,
         staged: &mut Staged,
@@ -198,8 +204,8 @@ impl Rules {
         Ok(())
     }
 
-    /// Whether the new file gets the permissions of `old`. A secret is for its owner alone, except that a private
-    /// key stays with the group that it was shared with.
+    /// Whether the new file gets the permissions of `old`. A secret is for its owner alone, except
+    /// that a private key that replaces another stays readable by the old key's group.
     fn keeps_permissions(&self, old: &Replaced, path: &Path) -> bool {
         match self.content {
             Content::Key { private: true, .. } => {

@@ -1,11 +1,14 @@
 //! Writes a file so that it appears whole or not at all.
 //!
-//! On Linux the file has no name until it is complete (`O_TMPFILE`), so not even `kill -9` leaves
-//! anything behind. Elsewhere it has a temporary name, which is removed on failure and on a signal.
+//! On Linux the file has no name until it is complete (`O_TMPFILE`), so not even `kill -9` leaves a
+//! partial file behind. It gets a temporary name only at the end, if it is to replace another file.
+//! Without `O_TMPFILE` it has a temporary name from the start. Temporary names are removed on
+//! failure and on a signal that can be caught.
 //!
 //! Three methods give the file its final name. They differ in what they expect to find under that
-//! name: nothing, one particular file, or anything. If they find something else, they fail with
-//! `AlreadyExists`.
+//! name: nothing ([`Staged::take_free_name`]), one particular file ([`Staged::replace_only`]), or
+//! anything ([`Staged::replace_any`]). The first two fail with `AlreadyExists` if they find
+//! something else.
 
 use std::fs::File;
 use std::io;
@@ -84,7 +87,8 @@ impl Staged {
         &self.target
     }
 
-    /// Gives the file its name, which must be free. After `AlreadyExists`, the file is still staged.
+    /// Gives the file its final name, which must be free. After `AlreadyExists`, the file is still
+    /// staged, so the caller can try again.
     pub fn take_free_name(&mut self) -> io::Result<()> {
         #[cfg(target_os = "linux")]
         if self.temporary.is_none() {
@@ -94,8 +98,9 @@ impl Staged {
             return Ok(());
         };
 
-        // Some file systems can neither link nor rename on a condition. There, the best that can be done
-        // is to check the name and then rename.
+        // Either the name is taken, or the file system has neither hard links nor a rename that
+        // refuses to overwrite. In that case, the best that can be done is to check the name and
+        // then rename.
         match self.target.symlink_metadata() {
             Err(error) if error.kind() == io::ErrorKind::NotFound => {
                 Ok(conflict.path.persist(&self.target)?)
@@ -108,7 +113,7 @@ impl Staged {
         }
     }
 
-    /// Gives the file its name, in place of whatever has that.
+    /// Gives the file its final name, replacing any file of that name.
     pub fn replace_any(&mut self) -> io::Result<()> {
         Ok(self.take_temporary_name()?.persist(&self.target)?)
     }
@@ -120,8 +125,9 @@ impl Staged {
             return Err(io::ErrorKind::AlreadyExists.into());
         }
 
-        // Another program may have stepped in since that look. A rename would destroy its file, but an exchange
-        // shows what was there, and can be undone. Not every file system has it.
+        // Another program may have replaced the target since that check. A rename would destroy its
+        // file. An exchange moves the file to the temporary name, where it can be checked, and then
+        // deleted or put back. Not every file system supports an exchange.
         #[cfg(target_os = "linux")]
         if exchange(&temporary, &self.target).is_ok() {
             if old.is_at(&temporary) {
@@ -159,7 +165,8 @@ impl Staged {
             return Ok(());
         }
         match File::open(folder(&self.target)) {
-            // A folder may take files and not be readable. Journals write a file's name with the file.
+            // A folder may be writable but not readable, and then cannot be opened. Sync the file
+            // instead: a journaling file system commits the name along with it.
             Err(error) if error.kind() == io::ErrorKind::PermissionDenied => {
                 system::sync(&self.file)
             }
