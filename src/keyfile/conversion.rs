@@ -1,7 +1,8 @@
 //! Decides which attributes of an input a conversion keeps, and which it loses.
 //!
-//! `attributes.rs` makes the list. [`Conversion::new`] has one rule for each kind of attribute, so
-//! a new kind cannot be added without deciding what becomes of it.
+//! An attribute is anything that a file holds besides the key, such as a name or a certificate.
+//! `attributes.rs` lists them as [`FileAttribute`]s. [`Conversion::new`] has one rule for each kind
+//! of attribute, so a new kind cannot be added without deciding what becomes of it.
 
 use super::attributes::FileAttribute;
 use super::formats::dkim;
@@ -32,9 +33,9 @@ pub(crate) struct Destination {
 pub(crate) struct Conversion {
     /// The name to write the key with.
     pub(crate) name: Option<String>,
-    /// The members to write a JWK with.
+    /// The extra JSON members, such as `key_ops`, to write a JWK with.
     pub(crate) members: Vec<Member>,
-    /// The tags to write a DKIM record with.
+    /// The tags to write a DKIM record (a mail-signing key in DNS) with.
     pub(crate) dkim_tags: Vec<String>,
     /// What the output lacks, and the user did not ask to leave out.
     pub(crate) lost: Vec<FileAttribute>,
@@ -69,8 +70,8 @@ impl Conversion {
                 | FileAttribute::MemberElsewhere { .. }
                 | FileAttribute::NeverWritten(_) => true,
                 FileAttribute::Certificates => !to.holds_certificates() && !to.wants_key_only,
-                // These are never kept. They need their own warning only if the certificates get
-                // none.
+                // These are never kept. If the output has no certificates at all, the warning about
+                // `Certificates` covers them.
                 FileAttribute::CertificateName(_) | FileAttribute::AboutCertificate(_) => {
                     to.holds_certificates()
                 }
@@ -78,8 +79,8 @@ impl Conversion {
                 | FileAttribute::SshCertificate
                 | FileAttribute::OtherEntry(_)
                 | FileAttribute::OtherBlock(_) => !to.wants_key_only,
-                // Taking a key out of its wrapping is the usual job. It is a loss only if the input
-                // is overwritten.
+                // Taking a key out of the text around it is the usual job. That text is a loss only
+                // if the input is overwritten.
                 FileAttribute::Surroundings => to.is_in_place,
             };
             if is_lost {

@@ -1,17 +1,19 @@
-//! Words the warnings about what a conversion leaves out. Each names the flag that keeps the thing, if there is one.
+//! Prints the warnings about what a conversion leaves out. Each warning ends with a remedy: the
+//! flag that would keep those things, if there is one.
 
 use crate::cli::io::terminal;
 use crate::echo;
 use crate::keyfile::{FileAttribute, Format};
 
-/// The most things that one warning names. Together they must stay far too short to spell out a key.
+/// The most losses that one warning names. The names quote the input, so together they must stay
+/// far too short to reveal a private key.
 const MOST_NAMED: usize = 8;
 
-/// The losses that have one remedy.
+/// The losses that have the same remedy, and so share one warning.
 struct Group {
     remedy: &'static str,
     descriptions: Vec<String>,
-    /// How many more there are than [`MOST_NAMED`].
+    /// How many losses came after `descriptions` had reached [`MOST_NAMED`].
     unnamed: usize,
 }
 
@@ -71,7 +73,7 @@ fn describe(attribute: &FileAttribute) -> String {
     }
 }
 
-/// The end of the warning about `attribute`.
+/// Returns the end of the warning about `attribute`, with its leading punctuation.
 fn remedy(attribute: &FileAttribute, format: Format) -> &'static str {
     match attribute {
         FileAttribute::Name(_) if format == Format::OpenSsh => {

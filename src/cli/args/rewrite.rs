@@ -33,7 +33,8 @@ pub struct Rewrite<'a> {
     /// The original's key, or its public half.
     pub key: Key,
     pub passphrase: Option<&'a Passphrase>,
-    /// Whether only the key is asked for, and not the file in another form.
+    /// Whether the user asked only for the key, as with `pubkey`, and not for the file in another
+    /// form.
     pub wants_key_only: bool,
     /// Whether a flag gives the key a new name.
     pub is_renamed: bool,
@@ -134,8 +135,8 @@ impl RewriteArgs {
         })
     }
 
-    /// Warns if the default format differs from the input's, where the user seems to want the same
-    /// file again.
+    /// Warns if the default format differs from the input's, where the user probably expects the
+    /// format to stay: when rewriting in place, or changing the passphrase of an OpenSSH key.
     fn warn_of_new_format(&self, original: &Original, rewrite: &Rewrite, to: Destination) {
         let Original { file, name, .. } = original;
         // Programs that read SSH keys, such as age, refuse PKCS #8 under a passphrase.
@@ -201,7 +202,9 @@ fn reason_not_to_replace(file: &KeyFile, written: KeyKind) -> Option<&'static st
     }
 }
 
-/// A JWK for PSS is an ordinary RSA key to other programs, but in ASN.1 its `alg` becomes a rare type of key.
+/// Prints a note if a JWK's `alg` has made the output an RSA-PSS key. Other programs treat a JWK
+/// for PSS as an ordinary RSA key. In the ASN.1 formats the same restriction becomes a separate key
+/// type, RSASSA-PSS, which many of them refuse.
 fn note_restrictions(file: &KeyFile, written: &Key, format: Format) {
     let came_from_alg = matches!(file.format, Format::Jwk | Format::Numbers);
     let is_asn1 = matches!(format, Format::Pkcs8 | Format::Spki | Format::Pkcs12);

@@ -1,7 +1,11 @@
 //! The parts of `convert` that deal with certificates.
 //!
-//! `--format pkcs12` puts a key and its certificates into a PKCS #12 archive. `--format certificate`
-//! takes the certificates out of any file. Both warn of each certificate that they leave out.
+//! `--format pkcs12` puts a key and its certificates into a PKCS #12 archive.
+//! `--format certificate` takes the certificates out of any file. Both warn of each certificate
+//! that they leave out.
+//!
+//! Both work from a [`Chain`]. Its `linked` certificates are the key's own and then its issuers in
+//! turn, and its `others` are the rest of the file's certificates.
 
 use std::collections::HashSet;
 use std::path::PathBuf;
@@ -44,7 +48,7 @@ pub struct ArchiveArgs {
     legacy: bool,
 }
 
-/// Writes the certificates in `source`, as PEM or as one in DER.
+/// Writes the certificates in `source` as PEM, or as DER if `--der` is given and there is only one.
 pub fn write_certificates(
     source: &KeySource,
     key_in: &KeyInArgs,
@@ -61,7 +65,8 @@ pub fn write_certificates(
         return Err(explain(Error::Mismatch).at(&source.name));
     }
 
-    // If a flag has chosen one entry, only its chain is written.
+    // If a flag has chosen one entry, only its chain is written. `drain` drops all the other
+    // certificates, and the warning names only those that relate to the chosen key.
     let mut left_out = Vec::new();
     if key_in.chooses_entry() {
         let own = chain.others.drain(..).filter(|other| other.belongs_to_key);
@@ -121,7 +126,7 @@ fn warn_of_left_out(certificates: &[Certificate], remedy: &str) {
     }
 }
 
-/// Describes some certificates by the first of them.
+/// Describes `certificates`, which must not be empty, by the first one and a count of the rest.
 fn describe(certificates: &[Certificate]) -> String {
     let first = &certificates[0];
     let mut description = format!("the certificate of '{}'", echo::shorten(&first.subject));
@@ -163,7 +168,8 @@ fn read_chain<'a>(
     Ok((chain, listing))
 }
 
-/// Orders the certificates of `source` for an archive. If it is a key store, those of its other keys are left out.
+/// Chooses the certificates of `source` for an archive: the key's chain, and then the others. If
+/// `source` is a key store (a file of several keys), those unrelated to this key are left out.
 fn select(chain: Chain, source: &KeySource, is_key_store: bool) -> CliResult<Vec<Certificate>> {
     warn_of_unreadable(source, &chain);
     let Some(leaf) = chain.linked.first() else {
@@ -237,7 +243,8 @@ impl ArchiveArgs {
         let (chain, listing) = read_chain(key, &given, key_passphrase)?;
         let certificates = select(chain, &given, false)?;
 
-        // Only the certificates were asked for from that file, so its keys are no loss.
+        // Only the certificates were asked for from the `--cert` file, so its keys are no loss.
+        // Warn only of what it says about the certificates, except a name that the archive has too.
         let mut attributes = listing.attributes(None, &given.content);
         attributes.retain(|attribute| match attribute {
             FileAttribute::CertificateName(name) => {

@@ -1,7 +1,8 @@
 //! `totient convert`: writes a key in another format, or with another passphrase.
 //!
-//! There are three kinds of output. A bare key is written by [`RewriteArgs`], which `pubkey` shares.
-//! A PKCS #12 archive, and the certificates alone, need the code in [`archive`].
+//! There are three kinds of output. A bare key is written by [`RewriteArgs`], which `pubkey`
+//! shares. The other two, a PKCS #12 archive and a file of certificates alone, need the code in
+//! [`archive`].
 
 mod archive;
 
@@ -203,7 +204,8 @@ impl Args {
             return Ok(original.passphrase.clone());
         }
 
-        // Someone who gives --passphrase-file for an open key probably meant to protect the result.
+        // Someone who gives --passphrase-file for an unprotected key probably meant to protect the
+        // result.
         if original.passphrase.is_some() {
             terminal::warn(format!(
                 "{} has no passphrase, so the result has none either; to set one, use --new-passphrase-file",
