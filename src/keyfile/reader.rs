@@ -71,7 +71,10 @@ impl<'a> Reader<'a> {
     /// let set = br#"{"keys": [{"kty": "EC", "kid": "new"}, {"kty": "RSA", "kid": "old"}]}"#;
     /// let entries = Reader::new().entries(set)?;
     /// assert_eq!((entries[0].kind(), entries[0].names()[0]), (EntryKind::OtherAlgorithm, "new"));
-    /// assert_eq!((entries[1].kind(), &*entries[1].place()), (EntryKind::Damaged, "line 1, .keys[1]"));
+    /// assert_eq!(
+    ///     (entries[1].kind(), &*entries[1].place()),
+    ///     (EntryKind::Damaged, "line 1, .keys[1]")
+    /// );
     /// # Ok::<(), totient::keyfile::Error>(())
     /// ```
     ///

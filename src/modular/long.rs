@@ -1,7 +1,8 @@
 //! Barrett's reduction for public moduli so long that products use the number-theoretic transform
 //! (NTT).
 //!
-//! The reduction itself is [`BarrettDivisor`]'s, which divides by multiplying with a stored reciprocal.
+//! The reduction itself is [`BarrettDivisor`]'s, which divides by multiplying with a stored
+//! reciprocal.
 
 use super::ring::Ring;
 use crate::limbs::add::double_mod_if;
