@@ -27,7 +27,8 @@ const MAX_PRIMES: usize = 16;
 /// use totient::rsa::{KeyGenerator, PrivateKey};
 ///
 /// let key = KeyGenerator::new(2048).generate(&mut rand::rngs::SysRng)?;
-/// let (d, primes) = (key.private_exponent(), key.primes());
+/// let d = key.private_exponent();
+/// let primes = key.primes();
 /// let again = PrivateKey::new(key.public_key().clone(), &d, &[&primes[0], &primes[1]])?;
 /// assert_eq!(again.crt_coefficients(), key.crt_coefficients());
 /// # Ok::<(), totient::rsa::Error>(())

@@ -80,7 +80,7 @@ fn blocklist_with(key: &Key) -> Vec<u8> {
 
 /// A set of keys with known weaknesses.
 #[derive(Default)]
-struct Fleet {
+struct PlantedKeys {
     keys: Vec<Key>,
     /// The findings that an audit must report, in the form that [`summaries`] gives.
     expected: Vec<String>,
@@ -88,55 +88,55 @@ struct Fleet {
     primes: Vec<BigUint>,
 }
 
-impl Fleet {
-    /// Builds twenty sound keys and then keys with each weakness. Writes them to the file `fleet`,
+impl PlantedKeys {
+    /// Builds twenty sound keys and then keys with each weakness. Writes them to the file `key_set`,
     /// one on each line, and writes a blocklist that holds one of them to `blocklist.dat`.
     fn plant(shell: &Shell) -> Self {
         let sound = sound_keys(shell, 21);
         let p = primes(shell, 1026, 20);
-        let mut fleet = Self::default();
+        let mut key_set = Self::default();
 
         for key in &sound[1..] {
-            fleet.add(key.clone(), &[]);
+            key_set.add(key.clone(), &[]);
         }
 
         // A repeated key is not a weakness in itself, but each copy gets the key's findings.
-        fleet.add(Key::new(&p[0] * &p[1]), &["shared-prime"]);
-        fleet.add(sound[1].clone(), &[]);
-        fleet.add(Key::new(&p[0] * &p[2]), &["shared-prime"]);
-        fleet.add(Key::new(&p[0] * &p[2]), &["shared-prime"]);
+        key_set.add(Key::new(&p[0] * &p[1]), &["shared-prime"]);
+        key_set.add(sound[1].clone(), &[]);
+        key_set.add(Key::new(&p[0] * &p[2]), &["shared-prime"]);
+        key_set.add(Key::new(&p[0] * &p[2]), &["shared-prime"]);
 
         // Each of these three keys shares both of its primes.
-        fleet.add(Key::new(&p[3] * &p[4]), &["shared-prime"]);
-        fleet.add(Key::new(&p[4] * &p[5]), &["shared-prime"]);
-        fleet.add(Key::new(&p[5] * &p[3]), &["shared-prime"]);
+        key_set.add(Key::new(&p[3] * &p[4]), &["shared-prime"]);
+        key_set.add(Key::new(&p[4] * &p[5]), &["shared-prime"]);
+        key_set.add(Key::new(&p[5] * &p[3]), &["shared-prime"]);
 
-        fleet.add(Key::new(&p[6] * &p[7]), &["shared-modulus"]);
-        fleet.add(
+        key_set.add(Key::new(&p[6] * &p[7]), &["shared-modulus"]);
+        key_set.add(
             Key::with_exponent(&p[6] * &p[7], 65539),
             &["shared-modulus"],
         );
 
         let close_prime = next_prime(shell, &format!("{}+2^500", p[8]));
-        fleet.add(Key::new(&p[8] * close_prime), &["close-primes"]);
+        key_set.add(Key::new(&p[8] * close_prime), &["close-primes"]);
 
         let roca_modulus = roca_prime(shell, 1_000_003) * roca_prime(shell, 777);
-        fleet.add(Key::new(roca_modulus), &["roca"]);
+        key_set.add(Key::new(roca_modulus), &["roca"]);
 
         let small_d = key_with_private_exponent(&p[9..11], BigUint::from(3u8).pow(300));
-        fleet.add(small_d, &["large-exponent", "small-private-exponent"]);
+        key_set.add(small_d, &["large-exponent", "small-private-exponent"]);
 
-        fleet.add(Key::new(&p[11] * &p[12] * SMALL_FACTOR), &["small-factor"]);
-        fleet.add(sound[0].clone(), &["blocklisted"]);
-        fleet.add(Key::new(p[13].pow(3)), &["perfect-power"]);
-        fleet.add(key_with_prime_modulus(), &["prime-modulus"]);
-        fleet.add(Key::with_exponent(&p[14] * &p[15], 1), &["invalid-key"]);
-        fleet.primes = p;
+        key_set.add(Key::new(&p[11] * &p[12] * SMALL_FACTOR), &["small-factor"]);
+        key_set.add(sound[0].clone(), &["blocklisted"]);
+        key_set.add(Key::new(p[13].pow(3)), &["perfect-power"]);
+        key_set.add(key_with_prime_modulus(), &["prime-modulus"]);
+        key_set.add(Key::with_exponent(&p[14] * &p[15], 1), &["invalid-key"]);
+        key_set.primes = p;
 
-        let lines: String = fleet.keys.iter().map(Key::ssh).collect();
-        shell.write("fleet", lines);
+        let lines: String = key_set.keys.iter().map(Key::ssh).collect();
+        shell.write("key_set", lines);
         shell.write("blocklist.dat", blocklist_with(&sound[0]));
-        fleet
+        key_set
     }
 
     /// Appends `key`, for which an audit must report exactly these `kinds` of finding.
@@ -173,31 +173,31 @@ impl Fleet {
     }
 }
 
-/// The fleet is slow to build, so this test checks both `audit` and `check` against it.
+/// The keys are slow to build, so this test checks both `audit` and `check` against them.
 #[test]
 #[ignore = "it is slow; .ci/run runs it"]
 fn exactly_the_planted_weaknesses_are_found_and_no_factor_is_shown() {
     let shell = Shell::new();
-    let fleet = Fleet::plant(&shell);
+    let key_set = PlantedKeys::plant(&shell);
 
     let json = shell
-        .run("totient audit fleet --blocklist blocklist.dat --json")
+        .run("totient audit key_set --blocklist blocklist.dat --json")
         .exits(1);
-    assert_eq!(summaries(&json), fleet.expected);
+    assert_eq!(summaries(&json), key_set.expected);
     assert!(!json.err.contains("Debian"));
-    fleet.assert_names_the_other_key(&json);
-    fleet.assert_reveals_no_factor(&json);
+    key_set.assert_names_the_other_key(&json);
+    key_set.assert_reveals_no_factor(&json);
 
     // Without the blocklist there is one finding fewer, and a note about Debian's weak keys.
     let text = shell
-        .run("totient audit fleet --threads 1")
+        .run("totient audit key_set --threads 1")
         .exits(1)
         .says(&["checked 37 keys", "Debian's"]);
-    assert_eq!(text.out.lines().count(), fleet.expected.len() - 1);
-    fleet.assert_reveals_no_factor(&text);
+    assert_eq!(text.out.lines().count(), key_set.expected.len() - 1);
+    key_set.assert_reveals_no_factor(&text);
 
     // `check` finds the same weaknesses in one key at a time.
-    let check = "totient check fleet --blocklist blocklist.dat";
+    let check = "totient check key_set --blocklist blocklist.dat";
     assert_eq!(shell.ok(&format!("{check} --index 1")), "ok");
     for (index, weakness) in [
         (31, "ROCA"),
@@ -216,8 +216,8 @@ fn badkeys_agrees_on_the_weaknesses_that_it_knows() {
         return;
     }
     let shell = Shell::new();
-    let fleet = Fleet::plant(&shell);
-    let jwks: Vec<_> = fleet.keys.iter().map(Key::jwk).collect();
+    let key_set = PlantedKeys::plant(&shell);
+    let jwks: Vec<_> = key_set.keys.iter().map(Key::jwk).collect();
     shell.write("set", json!({ "keys": jwks }).to_string());
 
     // badkeys looks for its blocklist in `$XDG_CACHE_HOME/badkeys`.
@@ -230,7 +230,7 @@ fn badkeys_agrees_on_the_weaknesses_that_it_knows() {
     // which are too long for `serde_json`, so `sed` replaces them.
     let badkeys = "XDG_CACHE_HOME=$PWD badkeys --json --all --jwk set";
     let theirs = json_lines(&shell.run(&format!("{badkeys} | sed -E 's/: [0-9]{{20,}}/: 0/g'")));
-    assert_eq!(theirs.len(), fleet.keys.len());
+    assert_eq!(theirs.len(), key_set.keys.len());
 
     let ours = shell.run("totient audit set --blocklist blocklist.dat --json");
     for (their_kind, our_kind) in [
