@@ -19,6 +19,11 @@ const MAX_QUOTING_ERRORS: usize = 8;
 
 /// Returns `text` with its control characters escaped.
 pub fn printable(text: &str) -> String {
+    // Most text is a number, and is copied whole.
+    if text.bytes().all(|byte| matches!(byte, b' '..=b'~')) {
+        return text.to_owned();
+    }
+
     let mut shown = String::with_capacity(text.len());
     for character in text.chars() {
         if is_control(character) {

@@ -206,6 +206,8 @@ fn share_denominator<R: Residues>(
 
 /// Multiplies the difference in x of each giant step and each baby step that is paired with it into
 /// `products`, which take turns.
+// In a function of its own, the loop has the registers to itself.
+#[inline(never)]
 fn multiply_differences<R: Residues>(
     ring: &mut R,
     giant_steps: &[PointIn<R>],

@@ -39,7 +39,9 @@ pub(crate) fn div_rem_vartime(a: &[u64], d: &[u64]) -> (Vec<u64>, Vec<u64>) {
         shift_left(&mut remainder, shift);
     }
 
-    let mut quotient = vec![0; remainder.len() - divisor.len()];
+    // Every limb of the quotient is overwritten. For short numbers, copying any limbs into it is
+    // quicker than asking the allocator for zeroed memory.
+    let mut quotient = remainder[divisor.len()..].to_vec();
     let mut scratch = vec![0; recursive::scratch_len(quotient.len(), divisor.len())];
     recursive::divide(&mut quotient, &mut remainder, &divisor, &mut scratch);
 
