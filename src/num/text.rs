@@ -33,8 +33,14 @@ fn parse_magnitude(text: &str, sign_len: usize, radix: u32) -> Result<BigUint, P
     if digits.is_empty() {
         return Err(ParseError::Empty);
     }
+
+    // Most text is decimal. A check that never stops early runs on many bytes at once.
+    let is_decimal = digits
+        .iter()
+        .fold(true, |all, digit| all & digit.is_ascii_digit());
+    let is_known_valid = is_decimal && radix >= 10;
     let is_invalid = |&digit: &u8| !char::from(digit).is_digit(radix);
-    if let Some(index) = digits.iter().position(is_invalid) {
+    if !is_known_valid && let Some(index) = digits.iter().position(is_invalid) {
         return Err(ParseError::InvalidDigit(sign_len + index));
     }
 
