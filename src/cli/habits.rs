@@ -163,9 +163,7 @@ fn advice_for_openssl_flag(command: &Command, name: &str) -> Option<&'static str
 }
 
 fn has_long_flag(command: &Command, name: &str) -> bool {
-    // Clap adds `--help` only when it starts to parse.
-    name == "help"
-        || command
-            .get_arguments()
-            .any(|argument| argument.get_long() == Some(name))
+    command
+        .get_arguments()
+        .any(|argument| argument.get_long() == Some(name))
 }

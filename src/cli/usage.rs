@@ -4,11 +4,11 @@
 //! and then hints.
 
 use std::error::Error as _;
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::num::{IntErrorKind, ParseIntError};
 
 use clap::error::{ContextKind, ContextValue, ErrorKind};
-use clap::{Command, CommandFactory, FromArgMatches};
+use clap::{Command, CommandFactory, FromArgMatches, Parser};
 
 use super::commands::Invocation;
 use super::error::{CliError, CliResult};
@@ -51,10 +51,18 @@ const HELP_GROUPS: [(&str, &[&str]); 5] = [
 /// Parses the command line. Returns `None` if it asked for help or the version, which has then been
 /// printed.
 pub fn parse() -> CliResult<Option<Invocation>> {
-    let mut program = program_with_grouped_help();
     let mut words: Vec<OsString> = std::env::args_os().collect();
     refuse_key_text(&words)?;
 
+    // Describing every command to clap takes a good part of a short run. So an ordinary command
+    // line is first parsed with only the command that it names.
+    if !words.iter().any(|word| is_unusual_flag(word))
+        && let Ok(invocation) = Invocation::try_parse_from(&words)
+    {
+        return Ok(Some(invocation));
+    }
+
+    let mut program = program_with_grouped_help();
     if let Some(named) = NamedCommand::find(&program, &words) {
         habits::refuse_single_hyphens(named.innermost(), &words)?;
         if NUMBER_COMMANDS.contains(&named.outer.get_name()) {
@@ -81,10 +89,22 @@ pub fn parse() -> CliResult<Option<Invocation>> {
     Err(explain(error, NamedCommand::find(&program, &words)))
 }
 
-/// Describes the program to clap. Clap cannot list subcommands under headings, so that part of the
-/// help is written here.
+/// Whether `word` starts with one hyphen but is not a one-letter flag. Such a word needs a closer
+/// look, since it may be a negative number or one of OpenSSL's flags.
+fn is_unusual_flag(word: &OsStr) -> bool {
+    match word.as_encoded_bytes() {
+        [b'-'] | [b'-', b'-', ..] => false,
+        [b'-', letter] => !letter.is_ascii_alphabetic(),
+        [b'-', ..] => true,
+        _ => false,
+    }
+}
+
+/// Describes the whole program to clap. Clap cannot list subcommands under headings, so that part
+/// of the help is written here.
 fn program_with_grouped_help() -> Command {
-    let program = Invocation::command();
+    let mut program = Invocation::command();
+    program.build();
 
     let mut list = String::new();
     for (heading, names) in HELP_GROUPS {
@@ -118,10 +138,13 @@ impl<'a> NamedCommand<'a> {
         let outer = words
             .iter()
             .skip(1)
+            // Clap's own `help` command takes the name of the command that is meant.
+            .filter(|word| *word != "help")
             .find_map(|word| program.find_subcommand(word))?;
         let inner = words
             .iter()
             .skip(2)
+            .filter(|word| *word != "help")
             .find_map(|word| outer.find_subcommand(word));
         Some(Self { outer, inner })
     }

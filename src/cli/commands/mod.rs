@@ -72,7 +72,9 @@ pub struct Invocation {
     threads: Option<NonZeroUsize>,
 }
 
+// With `defer`, a subcommand's flags and help are built only when they are needed.
 #[derive(clap::Subcommand)]
+#[command(defer = true)]
 enum Command {
     Keygen(keygen::Args),
     Pubkey(pubkey::Args),
