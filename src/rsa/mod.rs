@@ -64,6 +64,8 @@ pub(crate) use crt::StatedCrtValues;
 pub use error::Error;
 pub use generate::KeyGenerator;
 pub use hash::{Hash, Hasher};
+#[cfg(feature = "cli")]
+pub(crate) use pkcs1_signature::digest_info;
 pub use private::PrivateKey;
 pub(crate) use public::MIN_STRONG_BITS;
 pub use public::PublicKey;

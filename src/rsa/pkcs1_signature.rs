@@ -18,7 +18,7 @@ pub(super) fn encode(hash: Hash, digest: &[u8], len: usize) -> Option<Vec<u8>> {
 
 /// Encodes `SEQUENCE { SEQUENCE { hash identifier, NULL }, OCTET STRING digest }` in DER (step 2).
 /// For each hash, this gives the fixed prefix that note 1 lists, followed by the digest.
-fn digest_info(hash: Hash, digest: &[u8]) -> Vec<u8> {
+pub(crate) fn digest_info(hash: Hash, digest: &[u8]) -> Vec<u8> {
     const OCTET_STRING: u8 = 0x04;
     const NULL: u8 = 0x05;
     const OBJECT_IDENTIFIER: u8 = 0x06;

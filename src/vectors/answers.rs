@@ -10,7 +10,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::case::{AnswerFields, Case, MAX_KEY_DIGITS, MergedAnswer};
-use super::outcome::{CheckError, CheckResult, Mismatch};
+use super::outcome::{Cause, CheckError, CheckResult, Mismatch};
 use super::task::{Job, Task};
 use crate::echo;
 use crate::rsa::Hash;
@@ -94,7 +94,7 @@ pub fn join<'a>(
 ) -> impl Iterator<Item = Job<'a>> {
     let mut questions = questions.fuse();
     let mut index = AnswerIndex::new(answers);
-    let mut seen_primes = BTreeSet::new();
+    let mut seen_values = BTreeSet::new();
     let mut leftovers = None;
 
     std::iter::from_fn(move || {
@@ -103,7 +103,7 @@ pub fn join<'a>(
             let answer = index.take(id);
             if let Ok(task) = job.task
                 && let Err(error) =
-                    attach_answer(&mut job.case, task, answer, author, &mut seen_primes)
+                    attach_answer(&mut job.case, task, answer, author, &mut seen_values)
             {
                 job.task = Err(error);
             }
@@ -132,6 +132,7 @@ fn pairing_failure(case: &Case, expected: &str, actual: &str) -> CheckError {
         field: "answer".to_owned(),
         expected: expected.to_owned(),
         actual: actual.to_owned(),
+        cause: None,
     })
 }
 
@@ -141,7 +142,7 @@ fn attach_answer<'a>(
     task: Task,
     answer: Option<Case<'a>>,
     author: Author,
-    seen_primes: &mut BTreeSet<CaseId>,
+    seen_values: &mut BTreeSet<CaseId>,
 ) -> CheckResult {
     let Some(answer) = answer else {
         return Err(pairing_failure(question, "an answer", "none"));
@@ -149,7 +150,10 @@ fn attach_answer<'a>(
     merge(question, answer, task.answer_fields(), author)?;
 
     if task.is_key_generation() {
-        require_new_primes(question, seen_primes)?;
+        require_new_primes(question, seen_values)?;
+    }
+    if matches!(task, Task::Encrypt) {
+        require_new_ciphertext(question, seen_values)?;
     }
     Ok(())
 }
@@ -216,8 +220,8 @@ fn copy_or_compare_field<'a>(
 }
 
 /// Fails a key for which a module has used a prime again, which shows that its random generator is
-/// stuck. `seen_primes` holds a digest of each prime so far, and gains those of this key.
-fn require_new_primes(case: &Case, seen_primes: &mut BTreeSet<CaseId>) -> CheckResult {
+/// stuck. `seen_values` holds a digest of each prime so far, and gains those of this key.
+fn require_new_primes(case: &Case, seen_values: &mut BTreeSet<CaseId>) -> CheckResult {
     // If the question dictates the inputs, the module has no choice of primes.
     let is_dictated = |name| case.has(name) && !case.is_under_test(name);
     if is_dictated("seed") || is_dictated("xP") {
@@ -228,12 +232,34 @@ fn require_new_primes(case: &Case, seen_primes: &mut BTreeSet<CaseId>) -> CheckR
         if !case.is_under_test(name) {
             continue;
         }
-        let is_new = seen_primes.insert(CaseId::from_values([case.text(name)?]));
+        let is_new = seen_values.insert(CaseId::from_values([case.text(name)?]));
         if !is_new {
-            return Err(case.failure(name, "a new prime", "one that has come before"));
+            let failure = case.failure(name, "a new prime", "one that has come before");
+            let finding = "the primes are not drawn at random";
+            return Err(failure.because(Cause::new("FIPS 186-5, A.1.1", finding)));
         }
     }
     Ok(())
+}
+
+/// Fails a ciphertext that a module has given before, which shows that its padding is not random.
+/// `seen_values` holds a digest of each ciphertext so far, and gains this one.
+fn require_new_ciphertext(case: &Case, seen_values: &mut BTreeSet<CaseId>) -> CheckResult {
+    // Beside a refusal, the field may hold any placeholder.
+    let is_refusal = case.stated_verdict().is_ok_and(|passed| !passed);
+    if is_refusal || !case.is_under_test("c") {
+        return Ok(());
+    }
+    if seen_values.insert(CaseId::from_values([case.text("c")?])) {
+        return Ok(());
+    }
+
+    let clause = match case.keyword("Padding")?.as_str() {
+        "oaep" => "RFC 8017, 7.1.1, step 2.d",
+        _ => "RFC 8017, 7.2.1, step 2.a",
+    };
+    let failure = case.failure("c", "a new ciphertext", "one that has come before");
+    Err(failure.because(Cause::new(clause, "the padding is not random")))
 }
 
 #[cfg(test)]

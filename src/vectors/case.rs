@@ -77,6 +77,9 @@ pub struct Case<'a> {
     pub subcases: Vec<Case<'a>>,
     /// Present if the answer came from a second file.
     pub answer: Option<MergedAnswer>,
+    /// The standard names of the fields that the file does not state, and whose values the reader
+    /// could only assume.
+    pub assumed: &'static [&'static str],
 }
 
 /// Adding and finding fields.
@@ -116,6 +119,22 @@ impl<'a> Case<'a> {
         self.field(name).is_some()
     }
 
+    /// Whether the reader could only assume the value of field `name`.
+    pub fn assumes(&self, name: &str) -> bool {
+        self.assumed.contains(&name)
+    }
+
+    /// Whether the file itself gives the value of field `name`.
+    pub fn states(&self, name: &str) -> bool {
+        self.has(name) && !self.assumes(name)
+    }
+
+    /// Whether signatures are strings of bytes whose length counts, as in RFC 8017. To NIST they
+    /// are numbers, so its layouts follow the RFC only if the set of questions says so.
+    pub fn has_exact_lengths(&self) -> bool {
+        self.dialect == Dialect::Plain || self.text("exactLengths").is_ok_and(|text| text == "true")
+    }
+
     /// Whether field `name` is present, and neither empty nor zero. NIST writes zero for a number
     /// that it withholds.
     pub fn has_nonzero(&self, name: &str) -> bool {
@@ -151,6 +170,7 @@ impl Case<'_> {
             field: spelling.to_owned(),
             expected: expected.to_string(),
             actual: actual.to_string(),
+            cause: None,
         })
     }
 
@@ -251,11 +271,22 @@ impl Case<'_> {
     /// Parses an unsigned number in hex that belongs to a key, or is no longer than a key's
     /// numbers.
     pub fn key_number(&self, name: &str) -> CheckResult<BigUint> {
+        self.require_key_sized(name)?;
+        self.unsigned(name)
+    }
+
+    /// Parses bytes in hex that are no longer than a key's numbers.
+    pub fn key_sized_bytes(&self, name: &str) -> CheckResult<Vec<u8>> {
+        self.require_key_sized(name)?;
+        self.bytes(name)
+    }
+
+    fn require_key_sized(&self, name: &str) -> CheckResult {
         let len = self.text(name)?.len();
         if len > MAX_KEY_DIGITS {
             return Err(self.failure(name, format!("at most {MAX_KEY_DIGITS} digits"), len));
         }
-        self.unsigned(name)
+        Ok(())
     }
 
     /// Parses bytes in hex. An odd number of digits is read as if it had a leading zero.

@@ -16,11 +16,12 @@ pub enum Dialect {
 }
 
 /// Each standard name that ACVP does not use, with the names that it uses instead.
-const ACVP_NAMES: [(&str, &[&str]); 17] = [
+const ACVP_NAMES: [(&str, &[&str]); 18] = [
     ("mod", &["modulo"]),
     ("Result", &["testPassed"]),
-    ("Padding", &["sigType"]),
+    ("Padding", &["sigType", "encType"]),
     ("SHAAlg", &["hashAlg"]),
+    ("MGFAlg", &["mgfHashAlg", "MGFAlg"]),
     ("Msg", &["message"]),
     ("S", &["signature"]),
     ("SaltVal", &["salt"]),

@@ -16,12 +16,14 @@
 //! - `task` says which check a case needs, and which of its fields are the answer.
 //! - `answers` joins each question to its answer in a second file.
 //! - `check` and `keygen` have the checks.
+//! - `explain` finds the step of a standard that a failed case breaks.
 //! - `outcome` has the types that report the result of a case.
 
 mod answers;
 mod case;
 mod check;
 mod dialect;
+mod explain;
 mod format;
 mod keygen;
 mod outcome;

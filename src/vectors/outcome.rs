@@ -1,5 +1,7 @@
 //! The result of running one case, and the locations that a report points to.
 
+use std::fmt;
+
 /// One of the two files of a run.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum FileRole {
@@ -27,6 +29,32 @@ pub struct Mismatch {
     pub field: String,
     pub expected: String,
     pub actual: String,
+    /// The rule of a standard that was broken, if the check could establish one.
+    pub cause: Option<Box<Cause>>,
+}
+
+/// A fact about a failed case, with the clause of a standard that deals with it.
+#[derive(Clone, Debug)]
+pub struct Cause {
+    /// The standard and the place in it, such as `RFC 8017, 9.1.2, step 4`.
+    pub clause: &'static str,
+    /// What was found, such as "the trailer byte is not bc".
+    pub finding: String,
+}
+
+impl Cause {
+    pub fn new(clause: &'static str, finding: impl Into<String>) -> Self {
+        Self {
+            clause,
+            finding: finding.into(),
+        }
+    }
+}
+
+impl fmt::Display for Cause {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} ({})", self.finding, self.clause)
+    }
 }
 
 /// Why a case did not pass in full.
@@ -39,6 +67,28 @@ pub enum CheckError {
     /// The case passed every check that its fields allow, but they do not allow all. It counts as a
     /// pass. The text says what was checked.
     PartlyChecked(String),
+}
+
+impl CheckError {
+    /// Adds a cause to a failure. Anything else is returned unchanged.
+    pub fn because(mut self, cause: impl Into<Option<Cause>>) -> Self {
+        if let Self::Failed(mismatch) = &mut self {
+            mismatch.cause = cause.into().map(Box::new);
+        }
+        self
+    }
+
+    /// Returns the skip for a case that fails under a default scheme, but fits `actual_scheme`.
+    pub fn scheme_not_stated(actual_scheme: &str) -> Self {
+        Self::Skipped(format!(
+            "the file does not state its whole scheme, which seems to be {actual_scheme}"
+        ))
+    }
+
+    /// Returns the skip for a case that may be wrong, or may have a padding that is not supported.
+    pub fn padding_not_stated() -> Self {
+        Self::Skipped("its title states no known scheme, and it fits none that was tried".into())
+    }
 }
 
 /// The result of a check, or of a step within a check.

@@ -5,7 +5,7 @@
 
 use super::case::{AnswerFields, Case, Check};
 use super::check::primitive::{self, Primitive};
-use super::check::{arithmetic, encryption, primality, signature};
+use super::check::{arithmetic, encryption, module_encryption, primality, signature};
 use super::dialect::Dialect;
 use super::keygen;
 use super::outcome::{CaseOutcome, CheckError, CheckResult};
@@ -27,13 +27,19 @@ const MAX_LISTED_FIELDS: usize = 12;
 /// The kind of test that a case is.
 #[derive(Clone, Copy)]
 pub enum Task {
-    /// Arithmetic, primality or encryption. These are not among NIST's tests, so the case always
-    /// holds its own answer.
+    /// Any test in a format that has no separate file of answers, so that the case always holds its
+    /// own answer.
     SelfContained(Check),
     /// Decide whether a signature is valid.
     Verify,
     /// Sign a message.
     Sign,
+    /// Decrypt a padded ciphertext, or reject it.
+    Decrypt,
+    /// Pad and encrypt a message, or reject it.
+    Encrypt,
+    /// Decide whether a number is prime.
+    TestPrimality,
     /// Apply the signature primitive, RSASP1.
     SignaturePrimitive,
     /// Apply the decryption primitive, RSADP.
@@ -89,7 +95,9 @@ impl Task {
             Self::SelfContained(_) => None,
             Self::Verify | Self::Sign => Some("Msg"),
             Self::SignaturePrimitive => Some("EM"),
-            Self::DecryptionPrimitive | Self::DecryptionPrimitiveList => Some("c"),
+            Self::Decrypt | Self::DecryptionPrimitive | Self::DecryptionPrimitiveList => Some("c"),
+            Self::Encrypt => Some("k"),
+            Self::TestPrimality => Some("candidate"),
             Self::TestPrimeCandidates => Some("prandom"),
             Self::GenerateKey | Self::GenerateAnyKey => Some("mod"),
         }
@@ -108,6 +116,18 @@ impl Task {
             Self::Sign => AnswerFields {
                 results: &["S"],
                 choices: &["n", "e", "d", "p", "q", "SaltVal"],
+                ..none
+            },
+            Self::Decrypt => AnswerFields {
+                results: &["Result", "k"],
+                ..none
+            },
+            Self::Encrypt => AnswerFields {
+                results: &["Result", "c"],
+                ..none
+            },
+            Self::TestPrimality => AnswerFields {
+                results: &["Result"],
                 ..none
             },
             Self::SignaturePrimitive => AnswerFields {
@@ -148,6 +168,9 @@ impl Task {
             Self::SelfContained(check) => check(case),
             Self::Verify => signature::check_verification(case),
             Self::Sign => signature::check_generation(case),
+            Self::Decrypt => module_encryption::check_decryption(case),
+            Self::Encrypt => module_encryption::check_encryption(case),
+            Self::TestPrimality => primality::check_verdict(case),
             Self::SignaturePrimitive => Primitive::Signature.check(case),
             Self::DecryptionPrimitive => Primitive::Decryption.check(case),
             Self::DecryptionPrimitiveList => primitive::check_decryption_list(case),
@@ -203,7 +226,8 @@ fn no_known_task(case: &Case) -> CheckError {
 
 /// Returns the name of a case in a report, if its line number is not enough.
 ///
-/// ACVP numbers its cases. A CAVP answer in a second file is named after the line of its question.
+/// The JSON formats number their cases. A CAVP answer in a second file is named after the line of
+/// its question.
 fn case_name(case: &Case) -> Option<String> {
     let mut parts = Vec::new();
     if case.dialect == Dialect::Acvp {
@@ -213,6 +237,8 @@ fn case_name(case: &Case) -> Option<String> {
     } else if case.answer.is_some() {
         parts.push(format!("question on line {}", case.location.line));
         parts.extend(name_and_value(case, "COUNT"));
+    } else {
+        parts.extend(name_and_value(case, "tcId"));
     }
 
     if parts.is_empty() {

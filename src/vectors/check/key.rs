@@ -1,12 +1,17 @@
 //! Builds the RSA key of a case from its fields.
 
+use std::ops::RangeInclusive;
+
 use crate::num::BigUint;
 use crate::rsa::{Error, PrivateKey, PublicKey};
 use crate::vectors::case::Case;
-use crate::vectors::outcome::{CheckError, CheckResult};
+use crate::vectors::outcome::{Cause, CheckError, CheckResult};
 
 /// The fields for the Chinese remainder theorem (CRT): two exponents, then the coefficient.
 pub const CRT_FIELDS: [&str; 3] = ["dP", "dQ", "qInv"];
+
+/// The lengths of an odd exponent e with 2¹⁶ < e < 2²⁵⁶, as FIPS 186 requires.
+const FIPS_EXPONENT_BITS: RangeInclusive<u64> = 17..=256;
 
 /// Turns the library's rejection of a key into the result of the case.
 ///
@@ -31,9 +36,21 @@ pub fn require_key_size(case: &Case) -> CheckResult {
     let bits = case.key_number("n")?.bits();
     if bits != asked_bits {
         let expected = format!("a modulus of {asked_bits} bits");
-        return Err(case.failure("n", expected, format!("{bits} bits")));
+        let failure = case.failure("n", expected, format!("{bits} bits"));
+        let finding = "the primes are not both in the range that gives the modulus its length";
+        return Err(failure.because(Cause::new("FIPS 186-5, A.1.1, criterion 2", finding)));
     }
     Ok(())
+}
+
+/// Checks that the public exponent `e` is in the range that FIPS 186 allows.
+pub fn require_fips_exponent(case: &Case, e: &BigUint) -> CheckResult {
+    if FIPS_EXPONENT_BITS.contains(&e.bits()) {
+        return Ok(());
+    }
+    let failure = case.failure("e", "an exponent between 2^16 and 2^256", "one that is not");
+    let finding = "the public exponent is out of range";
+    Err(failure.because(Cause::new("FIPS 186-5, A.1.1, criterion 1.b", finding)))
 }
 
 /// Builds the public key from `n` and `e`.
@@ -88,7 +105,12 @@ pub fn expect_crt_values(case: &Case, key: &PrivateKey) -> CheckResult {
         .chain(key.crt_coefficients());
     for (name, value) in CRT_FIELDS.into_iter().zip(computed) {
         if case.has_nonzero(name) {
-            case.expect_number(name, BigUint::from_be_bytes(&value))?;
+            let cause = Cause::new(
+                "RFC 8017, 3.2",
+                "a CRT value does not follow from the primes",
+            );
+            case.expect_number(name, BigUint::from_be_bytes(&value))
+                .map_err(|failure| failure.because(cause))?;
         }
     }
     Ok(())

@@ -3,6 +3,7 @@
 //! - `arithmetic` checks identities of integer arithmetic.
 //! - `primality` checks the verdicts of primality tests.
 //! - `encryption` checks OAEP and PKCS #1 v1.5 ciphertexts.
+//! - `module_encryption` judges a module's decryptions and encryptions.
 //! - `signature` checks the making and the verification of signatures.
 //! - `primitive` checks the private operation without padding.
 //!
@@ -16,10 +17,11 @@
 pub mod arithmetic;
 pub mod encryption;
 pub mod key;
+pub mod module_encryption;
 pub mod primality;
 pub mod primitive;
 mod replay;
 pub mod scheme;
-mod shake;
+pub mod shake;
 pub mod signature;
 mod x931;

@@ -1,7 +1,8 @@
-//! Checks the verdicts of primality tests. There are two kinds of case:
+//! Checks the verdicts of primality tests. There are three kinds of case:
 //!
 //! - This project's own has a `Candidate`, the methods that it `Passes` and those that it `Fails`,
 //!   and perhaps the `Bases` to use.
+//! - A question in the mode `primality` has a `Candidate`, and its `Result` says if that is prime.
 //! - BoringSSL's has a number `W`, one Miller-Rabin base `B`, and the `Result` of that round.
 
 use rand::rngs::SysRng;
@@ -11,6 +12,7 @@ use crate::echo;
 use crate::num::BigUint;
 use crate::prime::{Method, Test};
 use crate::vectors::case::{Case, Check};
+use crate::vectors::explain::primality::{wrongly_accepted, wrongly_rejected};
 use crate::vectors::outcome::{CheckError, CheckResult};
 
 /// The names by which `Passes` and `Fails` list the methods.
@@ -45,6 +47,23 @@ pub fn passes_test(case: &Case, name: &str, test: &Test, n: &BigUint) -> CheckRe
         Ok(verdict) => Ok(verdict.passed()),
         Err(error) => Err(case.failure(name, "a verdict", error)),
     }
+}
+
+/// Checks that the `Result` says whether the `Candidate` is prime.
+pub fn check_verdict(case: &Case) -> CheckResult {
+    let candidate = case.key_number("candidate")?;
+    let is_prime = passes_test(case, "candidate", &Test::default(), &candidate)?;
+    if case.stated_verdict()? == is_prime {
+        return Ok(());
+    }
+
+    let cause = if is_prime {
+        wrongly_rejected(&candidate)
+    } else {
+        wrongly_accepted(&candidate)
+    };
+    case.expect_verdict(is_prime)
+        .map_err(|failure| failure.because(cause))
 }
 
 /// Checks that the `Candidate` passes and fails the methods that the case lists.

@@ -11,7 +11,8 @@ use crate::num::BigUint;
 use crate::rsa::Error;
 use crate::vectors::case::Case;
 use crate::vectors::dialect::Dialect;
-use crate::vectors::outcome::CheckResult;
+use crate::vectors::explain::DECRYPTER_RANGE_CLAUSE;
+use crate::vectors::outcome::{Cause, CheckResult};
 
 /// One of the two uses of the private operation.
 #[derive(Clone, Copy, PartialEq)]
@@ -74,22 +75,64 @@ impl Primitive {
             require_key_size(case)?;
         }
 
-        if has_private_key {
-            return match self.private_operation(case, &input)? {
-                Some(output) if !is_excluded => {
-                    self.expect_acceptance(case, true)?;
-                    case.expect_number(self.output_field(), output)
-                }
-                _ => self.expect_acceptance(case, false),
-            };
+        let is_in_range = input < case.key_number("n")?;
+        let output = if has_private_key {
+            self.private_operation(case, &input)?
+        } else {
+            None
+        };
+        if is_excluded || !is_in_range {
+            return self
+                .expect_acceptance(case, false)
+                .map_err(|failure| failure.because(self.range_cause(is_in_range)));
         }
 
-        let is_accepted = !is_excluded && input < case.key_number("n")?;
-        self.expect_acceptance(case, is_accepted)?;
-        if is_accepted {
+        self.expect_acceptance(case, true)?;
+        if has_private_key {
+            case.expect_some_number(self.output_field(), output)?;
+        } else {
             self.check_with_public_key(case, &input)?;
         }
-        Ok(())
+        self.require_full_length(case)
+    }
+
+    /// Returns the cause for a module that accepted an input which it must reject.
+    fn range_cause(self, is_below_modulus: bool) -> Cause {
+        if is_below_modulus {
+            let finding = "the ciphertext is out of range, as it is 0, 1 or n − 1";
+            return Cause::new("SP 800-56B, 7.1.2", finding);
+        }
+        let clause = match self {
+            Self::Signature => "RFC 8017, 5.2.1, step 1",
+            Self::Decryption => DECRYPTER_RANGE_CLAUSE,
+        };
+        Cause::new(
+            clause,
+            "the input is out of range, as it is not below the modulus",
+        )
+    }
+
+    /// Checks that a module's output is as long as the modulus. For the later revisions of these
+    /// tests, NIST's server compares strings of bytes and not numbers.
+    fn require_full_length(self, case: &Case) -> CheckResult {
+        let name = self.output_field();
+        let is_later_revision = match self {
+            Self::Signature => case.text("revision").is_ok_and(|text| text == "2.0"),
+            // The first revision calls the field `plainText`.
+            Self::Decryption => case.has("pt"),
+        };
+        if !is_later_revision || !case.is_under_test(name) {
+            return Ok(());
+        }
+
+        let key_size = case.key_number("n")?.bits().div_ceil(8) as usize;
+        let len = case.bytes(name)?.len();
+        if len == key_size {
+            return Ok(());
+        }
+        let failure = case.failure(name, format!("{key_size} bytes"), format!("{len} bytes"));
+        let finding = "the result is not padded with leading zeros to the length of the modulus";
+        Err(failure.because(Cause::new("RFC 8017, 4.1", finding)))
     }
 
     /// Whether `input` must be rejected even if it is below n. For decryption, ACVP follows

@@ -78,6 +78,18 @@ impl Scheme {
         }
     }
 
+    /// Returns the encoding for `key`, if this scheme is PSS.
+    pub fn pss(self, key: &PublicKey) -> Option<Pss<PssFunction>> {
+        let Self::Pss { hash, mask } = self else {
+            return None;
+        };
+        Some(Pss {
+            hash,
+            mgf1_hash: mask,
+            bits: key.bits() - 1,
+        })
+    }
+
     /// Whether `signature` is valid. Under PSS the salt must have `salt_len` bytes, if that is
     /// given.
     pub fn verifies(
@@ -92,18 +104,11 @@ impl Scheme {
             return key.verify(library_scheme, message, signature).is_ok();
         }
 
-        match self {
-            Self::Pkcs1(_) => unreachable!("the library has PKCS #1 v1.5 with every hash"),
-            Self::X931(x931) => x931.verify(key, message, signature).is_some(),
-            Self::Pss { hash, mask } => {
-                let pss = Pss {
-                    hash,
-                    mgf1_hash: mask,
-                    bits: key.bits() - 1,
-                };
-                verifies_pss_with_shake(&pss, key, message, signature, salt_len)
-            }
+        if let Self::X931(x931) = self {
+            return x931.verify(key, message, signature).is_some();
         }
+        let pss = self.pss(key).expect("only PSS with SHAKE is left");
+        verifies_pss_with_shake(&pss, key, message, signature, salt_len)
     }
 }
 

@@ -3,44 +3,25 @@
 //! A case has a key, a message `Msg` and a signature `S`. A verification case also has the `Result`
 //! that verifying must give. In a signing case the signature must be valid.
 
-use super::key::{key_error, private_key, public_key, require_key_size};
+use super::key::{key_error, private_key, public_key, require_fips_exponent, require_key_size};
 use super::replay::ReplayRng;
 use super::scheme::Scheme;
-use crate::rsa::{Error, PublicKey, SaltLength};
+use crate::rsa::{Error, PublicKey, SaltLength, Signing};
 use crate::vectors::case::Case;
 use crate::vectors::dialect::Dialect;
-use crate::vectors::outcome::CheckResult;
+use crate::vectors::explain::Role;
+use crate::vectors::explain::signature::{Defect, SignedMessage, describe};
+use crate::vectors::outcome::{CheckError, CheckResult};
 
-/// The message of a case, with its signature and the scheme that was used.
-struct SignedMessage {
-    scheme: Scheme,
-    /// The length in bytes that PSS's salt must have, if the case states one.
-    salt_len: Option<usize>,
-    message: Vec<u8>,
-    signature: Vec<u8>,
-}
-
-impl SignedMessage {
-    fn read(case: &Case) -> CheckResult<Self> {
-        let scheme = Scheme::read(case)?;
-        Ok(Self {
-            scheme,
-            salt_len: read_salt_len(case, scheme)?,
-            message: case.bytes("Msg")?,
-            signature: read_signature(case)?,
-        })
-    }
-
-    /// Whether the signature is valid, with a salt of the stated length.
-    fn verifies(&self, key: &PublicKey) -> bool {
-        self.verifies_with_salt_len(key, self.salt_len)
-    }
-
-    /// Whether the signature is valid with a salt of `salt_len` bytes, or for `None` of any length.
-    fn verifies_with_salt_len(&self, key: &PublicKey, salt_len: Option<usize>) -> bool {
-        self.scheme
-            .verifies(key, &self.message, &self.signature, salt_len)
-    }
+/// Reads the message of a case, with its signature and the scheme that was used.
+fn read_signed_message(case: &Case) -> CheckResult<SignedMessage> {
+    let scheme = Scheme::read(case)?;
+    Ok(SignedMessage {
+        scheme,
+        salt_len: read_salt_len(case, scheme)?,
+        message: case.bytes("Msg")?,
+        signature: read_signature(case)?,
+    })
 }
 
 fn read_salt_len(case: &Case, scheme: Scheme) -> CheckResult<Option<usize>> {
@@ -55,7 +36,7 @@ fn read_salt_len(case: &Case, scheme: Scheme) -> CheckResult<Option<usize>> {
 /// zeros, so those are put back.
 fn read_signature(case: &Case) -> CheckResult<Vec<u8>> {
     let signature = case.bytes("S")?;
-    if case.dialect == Dialect::Plain {
+    if case.has_exact_lengths() {
         return Ok(signature);
     }
 
@@ -67,54 +48,135 @@ fn read_signature(case: &Case) -> CheckResult<Vec<u8>> {
 
 /// Checks that verifying the signature gives the stated `Result`.
 pub fn check_verification(case: &Case) -> CheckResult {
-    let signed = SignedMessage::read(case)?;
+    let mut signed = read_signed_message(case)?;
     let n = case.key_number("n")?;
     let e = case.key_number("e")?;
-
-    let is_valid = match PublicKey::new(n, e) {
-        Ok(key) => signed.verifies(&key),
+    let key = match PublicKey::new(n, e) {
+        Ok(key) => key,
         // One way to make a failing case is to change the exponent, which may leave no valid key.
-        Err(Error::Exponent(_)) => false,
+        Err(Error::Exponent(_)) => return case.expect_verdict(false),
         Err(error) => return Err(key_error(case, error)),
     };
+
+    // A verifier is told the length of the salt, but not its value.
+    if signed.salt_len.is_none() {
+        signed.salt_len = read_salt(case, &signed, &key)?.map(|salt| salt.len());
+    }
+
+    let is_valid = signed.verifies(&key);
+    if case.stated_verdict()? == is_valid {
+        return Ok(());
+    }
+    let cause = if is_valid {
+        signed.wrongly_rejected(&key)
+    } else {
+        skip_if_scheme_was_guessed(case, &signed, &key)?;
+        signed.cause(&key, Role::Receiver)
+    };
     case.expect_verdict(is_valid)
+        .map_err(|failure| failure.because(cause))
 }
 
 /// Makes the signature again if the case gives everything that this takes, and verifies it.
 pub fn check_generation(case: &Case) -> CheckResult {
-    let signed = SignedMessage::read(case)?;
+    let signed = read_signed_message(case)?;
     require_key_size(case)?;
     let key = public_key(case)?;
-
-    if case.has_nonzero("d") {
-        expect_same_signature(case, &signed, &key)?;
+    // CAVP has tests for FIPS 186-2 too, which allowed small exponents, under the same titles.
+    if case.dialect == Dialect::Acvp && case.is_under_test("e") {
+        require_fips_exponent(case, key.exponent())?;
     }
-    if signed.verifies(&key) {
+
+    let is_valid = signed.verifies(&key);
+    if !is_valid {
+        skip_if_scheme_was_guessed(case, &signed, &key)?;
+    }
+    let salt = read_salt(case, &signed, &key)?;
+    if case.has_nonzero("d") {
+        expect_same_signature(case, &signed, &key, salt.as_deref())?;
+    }
+    if !is_valid {
+        return Err(invalid_signature(case, &signed, &key));
+    }
+
+    if let Some(stated) = salt
+        && let Some(actual) = signed.salt(&key)
+        && stated != actual
+    {
+        return Err(case.failure("SaltVal", shown_salt(&stated), shown_salt(&actual)));
+    }
+    Ok(())
+}
+
+/// Returns the failure for a signing case whose signature does not verify.
+fn invalid_signature(case: &Case, signed: &SignedMessage, key: &PublicKey) -> CheckError {
+    let failure = match (signed.defect(key), signed.salt_len) {
+        (Some(Defect::SaltLength(_)), Some(len)) => {
+            let expected = format!("a signature with a salt of {len} bytes");
+            case.failure("S", expected, "one with a salt of another length")
+        }
+        _ => case.failure("S", "a valid signature", Error::Signature),
+    };
+    failure.because(signed.cause(key, Role::Sender))
+}
+
+fn shown_salt(salt: &[u8]) -> String {
+    format!("a salt of {} bytes: {}", salt.len(), hex::encode(salt))
+}
+
+/// Skips a case whose signature does not verify, if the reason may be a default for something that
+/// the file does not state. NIST's files state their whole scheme.
+fn skip_if_scheme_was_guessed(case: &Case, signed: &SignedMessage, key: &PublicKey) -> CheckResult {
+    if case.dialect != Dialect::Plain {
         return Ok(());
     }
-
-    if let Some(len) = signed.salt_len
-        && signed.verifies_with_salt_len(&key, None)
-    {
-        let expected = format!("a signature with a salt of {len} bytes");
-        return Err(case.failure("S", expected, "one with a salt of another length"));
+    match signed.defect(key) {
+        Some(Defect::OtherScheme(actual)) if agrees_with_case(case, signed.scheme, actual) => {
+            Err(CheckError::scheme_not_stated(&describe(actual)))
+        }
+        Some(Defect::NoPadding | Defect::DigestInfo) if case.assumes("Padding") => {
+            Err(CheckError::padding_not_stated())
+        }
+        _ => Ok(()),
     }
-    Err(case.failure("S", "a valid signature", Error::Signature))
+}
+
+/// Whether `actual` differs from the scheme that was `tried` only in what the case does not state.
+fn agrees_with_case(case: &Case, tried: Scheme, actual: Signing) -> bool {
+    let Some(tried) = tried.to_library_scheme(SaltLength::Auto) else {
+        return false;
+    };
+    let padding_agrees = match (tried, actual) {
+        (Signing::Pkcs1 { .. }, Signing::Pkcs1 { .. }) => true,
+        (
+            Signing::Pss { mgf1_hash, .. },
+            Signing::Pss {
+                mgf1_hash: actual_mgf1_hash,
+                ..
+            },
+        ) => mgf1_hash == actual_mgf1_hash || !case.states("MGFAlg"),
+        _ => !case.states("Padding"),
+    };
+    padding_agrees && (tried.hash() == actual.hash() || !case.states("SHAAlg"))
 }
 
 /// Signs the message with the private key of the case, and checks that this gives the stated
 /// signature. Does nothing for PSS with an unknown salt or with SHAKE, which can only be verified.
-fn expect_same_signature(case: &Case, signed: &SignedMessage, key: &PublicKey) -> CheckResult {
-    let salt = match signed.scheme {
-        Scheme::X931(x931) => {
+fn expect_same_signature(
+    case: &Case,
+    signed: &SignedMessage,
+    key: &PublicKey,
+    salt: Option<&[u8]>,
+) -> CheckResult {
+    let salt = match (signed.scheme, salt) {
+        (Scheme::X931(x931), _) => {
             // If the hash has several accepted ids, use the id that the stated signature has.
             let hash_id = x931.verify(key, &signed.message, &signed.signature);
             let computed = x931.sign(&private_key(case)?, &signed.message, hash_id);
             return case.expect_some_number("S", computed.ok());
         }
-        Scheme::Pss { .. } if case.has("SaltVal") => read_salt(case, signed, key)?,
-        Scheme::Pss { .. } => return Ok(()),
-        Scheme::Pkcs1(_) => Vec::new(),
+        (Scheme::Pss { .. }, None) => return Ok(()),
+        (_, salt) => salt.unwrap_or_default(),
     };
 
     let Some(scheme) = signed
@@ -123,18 +185,25 @@ fn expect_same_signature(case: &Case, signed: &SignedMessage, key: &PublicKey) -
     else {
         return Ok(());
     };
-    let computed = private_key(case)?.sign(scheme, &signed.message, &mut ReplayRng::new(&salt));
-    case.expect_bytes("S", &signed.signature, computed)
+    let computed = private_key(case)?.sign(scheme, &signed.message, &mut ReplayRng::new(salt));
+    let result = case.expect_bytes("S", &signed.signature, computed);
+    if case.is_under_test("S") && !signed.verifies(key) {
+        return result.map_err(|failure| failure.because(signed.cause(key, Role::Sender)));
+    }
+    result
 }
 
-/// Reads PSS's salt. NIST writes an empty salt as `00`, so only the signature can tell that from a
-/// salt of one zero byte.
-fn read_salt(case: &Case, signed: &SignedMessage, key: &PublicKey) -> CheckResult<Vec<u8>> {
+/// Reads the salt, if the scheme is PSS and the case states one. NIST writes an empty salt as `00`,
+/// so only the signature can tell that from a salt of one zero byte.
+fn read_salt(case: &Case, signed: &SignedMessage, key: &PublicKey) -> CheckResult<Option<Vec<u8>>> {
+    if !matches!(signed.scheme, Scheme::Pss { .. }) || !case.has("SaltVal") {
+        return Ok(None);
+    }
     let salt = case.bytes("SaltVal")?;
     if salt == [0] && signed.verifies_with_salt_len(key, Some(0)) {
-        return Ok(Vec::new());
+        return Ok(Some(Vec::new()));
     }
-    Ok(salt)
+    Ok(Some(salt))
 }
 
 #[cfg(test)]
@@ -226,7 +295,33 @@ mod tests {
             failed("Result")
         );
         assert_eq!(verify(&[("S", PSS), ("Result", "F")]), Passed);
-        assert_eq!(verify(&[("S", PSS), ("Result", "P")]), failed("Result"));
+        assert_eq!(
+            verify(&[("S", PSS), ("Padding", "PKCS1"), ("Result", "P")]),
+            failed("Result")
+        );
+    }
+
+    #[test]
+    fn a_default_padding_is_not_guessed_into_a_failure() {
+        assert_eq!(verify(&[("S", PSS), ("Result", "P")]), Skipped);
+        assert_eq!(sign(PRIVATE_KEY, &[("S", PSS)]), Skipped);
+        assert_eq!(
+            sign(PRIVATE_KEY, &[("S", PSS), ("SHAAlg", "SHA1")]),
+            failed("S")
+        );
+    }
+
+    #[test]
+    fn a_stated_salt_counts_without_the_private_key() {
+        for other_salt in ["0102030405", "04030201"] {
+            assert_eq!(
+                sign(PUBLIC_KEY, &[("S", PSS), ("SaltVal", other_salt)]),
+                failed("SaltVal")
+            );
+        }
+        let with_salt = |salt| [("S", PSS), ("SaltVal", salt), ("Result", "P")];
+        assert_eq!(verify(&with_salt(SALT)), Passed);
+        assert_eq!(verify(&with_salt("0102030405")), failed("Result"));
     }
 
     #[test]

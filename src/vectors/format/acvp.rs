@@ -8,6 +8,8 @@
 //!         { "tcId": 1, "message": "C0FFEE" } ] } ] }
 //! ```
 //!
+//! The modes `decrypt`, `encrypt` and `primality` are this project's own, in the same layout.
+//!
 //! Each test becomes a case, whose fields are the members of the test, then those of its group, and
 //! then those of its set. A set may stand alone, or in an array among objects that are not sets.
 
@@ -100,9 +102,8 @@ fn read_object<'a>(
             continue;
         }
 
-        // An absent value may be written as null or as "". But an empty message is a real value.
         let text = value.text();
-        let is_absent = value.is_null() || (text.is_empty() && !same_name(name, "message"));
+        let is_absent = value.is_null() || (text.is_empty() && !may_be_empty(name, parent));
         if !is_absent && case.fields.len() < MAX_FIELDS {
             case.add(name, text, document.location(value));
         }
@@ -111,6 +112,11 @@ fn read_object<'a>(
     case.location = document.location(object);
     case.fields.extend_from_slice(&parent.fields);
     Object { case, children }
+}
+
+/// Whether an empty string is a real value of the member `name`. NIST also writes it for "absent".
+fn may_be_empty(name: &str, parent: &Case) -> bool {
+    same_name(name, "message") || same_name(name, "pt") || parent.has("exactLengths")
 }
 
 /// A top-level object that has `testGroups`.
@@ -202,6 +208,9 @@ fn task_of(case: &Case) -> CheckResult<Task> {
     match case.keyword("mode")?.as_str() {
         "sigver" | "legacysigver" => Ok(Task::Verify),
         "siggen" => Ok(Task::Sign),
+        "decrypt" => Ok(Task::Decrypt),
+        "encrypt" => Ok(Task::Encrypt),
+        "primality" => Ok(Task::TestPrimality),
         "signatureprimitive" => Ok(Task::SignaturePrimitive),
         "decryptionprimitive" if case.subcases.is_empty() => Ok(Task::DecryptionPrimitive),
         "decryptionprimitive" => Ok(Task::DecryptionPrimitiveList),

@@ -15,14 +15,12 @@ use super::provable::key_prime_lower_bound;
 use crate::num::BigUint;
 use crate::rsa::PrivateKey;
 use crate::vectors::case::Case;
+use crate::vectors::check::key::require_fips_exponent;
 use crate::vectors::dialect::Dialect;
-use crate::vectors::outcome::{CheckError, CheckResult};
+use crate::vectors::outcome::{Cause, CheckError, CheckResult};
 
 /// The sizes of key that are checked. Others are skipped.
 const KEY_BITS: RangeInclusive<u64> = 512..=32768;
-
-/// The lengths of an odd exponent e with 2¹⁶ < e < 2²⁵⁶, as criterion 1(b) requires.
-const EXPONENT_BITS: RangeInclusive<u64> = 17..=256;
 
 /// The 100 in criterion 2(d), which requires that |p − q| > 2^(bits − 100).
 const DISTANCE_MARGIN_BITS: u64 = 100;
@@ -34,6 +32,38 @@ const SEARCH_RANGE_BITS: u64 = 22;
 /// How much shorter than its stated length the start of an auxiliary prime may be in a CAVP file.
 /// CAVS, NIST's own tool, draws that many random bits and does not set the top one.
 const CAVS_SLACK_BITS: u64 = 32;
+
+/// The table that limits the lengths of auxiliary primes. It is table B.1 in FIPS 186-4.
+const AUXILIARY_TABLE: &str = "FIPS 186-5, table A.1";
+
+/// One row of [`AUXILIARY_TABLE`]. All lengths are in bits.
+struct AuxiliaryLimits {
+    /// Each auxiliary prime must be longer than this.
+    min_each: u64,
+    /// The bound on the two lengths together, if the prime of the key is a probable prime.
+    max_sum_probable: u64,
+    /// The same bound for a provable prime.
+    max_sum_provable: u64,
+}
+
+impl AuxiliaryLimits {
+    /// Returns the row for a key whose primes have `prime_bits` bits.
+    fn for_primes_of(prime_bits: u64) -> Self {
+        let [min_each, max_sum_probable, max_sum_provable] = match prime_bits {
+            ..=512 => [100, 496, 239],
+            // The table has no row for these sizes, so they get the looser limit on each side.
+            513..1024 => [100, 1007, 494],
+            1024..1536 => [140, 1007, 494],
+            1536..2048 => [170, 1518, 750],
+            _ => [200, 2030, 1005],
+        };
+        Self {
+            min_each,
+            max_sum_probable,
+            max_sum_provable,
+        }
+    }
+}
 
 /// The criteria for the key of one case.
 pub struct Criteria<'a> {
@@ -89,12 +119,25 @@ impl<'a> Criteria<'a> {
         }
     }
 
-    /// Fails field `name` unless `holds` is true.
-    fn require(&self, holds: bool, name: &str, expected: impl Display) -> CheckResult {
-        if !holds {
-            return Err(self.case.failure(name, expected, "one that is not"));
+    /// Fails field `name` unless `holds` is true. `clause` is the rule that requires it.
+    fn require(
+        &self,
+        holds: bool,
+        name: &str,
+        expected: impl Display,
+        clause: &'static str,
+    ) -> CheckResult {
+        if holds {
+            return Ok(());
         }
-        Ok(())
+        let cause = Cause::new(clause, format!("{name} must be {expected}"));
+        let failure = self.case.failure(name, expected, "one that is not");
+        Err(failure.because(cause))
+    }
+
+    /// Whether the question gave a module the input in field `name`, so that it had no choice.
+    fn is_dictated(&self, name: &str) -> bool {
+        self.case.is_under_test("p") && !self.case.is_under_test(name)
     }
 
     /// Whether the key follows X9.31. Only its keys have auxiliary primes but no method or lengths.
@@ -104,9 +147,10 @@ impl<'a> Criteria<'a> {
 
     /// Checks criterion 1(b). X9.31 allows any odd exponent.
     fn require_public_exponent(&self, key: &PrivateKey) -> CheckResult {
-        let e = key.public_key().exponent();
-        let is_allowed = EXPONENT_BITS.contains(&e.bits()) || self.is_x931();
-        self.require(is_allowed, "e", "an exponent between 2^16 and 2^256")
+        if self.is_x931() {
+            return Ok(());
+        }
+        require_fips_exponent(self.case, key.public_key().exponent())
     }
 
     /// Checks criteria 2(b), 2(c) and 2(d).
@@ -114,33 +158,40 @@ impl<'a> Criteria<'a> {
         let bits = self.prime_bits;
 
         let expected = format!("a prime between √2·2^{} and 2^{bits}", bits - 1);
-        self.require(self.is_in_range(p), "p", &expected)?;
-        self.require(self.is_in_range(q), "q", &expected)?;
+        let clause = "FIPS 186-5, A.1.1, criteria 2.b and 2.c";
+        self.require(self.is_in_range(p), "p", &expected, clause)?;
+        self.require(self.is_in_range(q), "q", &expected, clause)?;
 
         let expected = format!("a prime over 2^{} away from p", bits - DISTANCE_MARGIN_BITS);
-        self.require(self.are_far_apart(p, q), "q", expected)
+        let clause = "FIPS 186-5, A.1.1, criterion 2.d";
+        self.require(self.are_far_apart(p, q), "q", expected, clause)
     }
 
     /// Checks criterion 3(a), that d is longer than the primes.
     fn require_private_exponent(&self, key: &PrivateKey) -> CheckResult {
         let bits = self.prime_bits;
         let d = BigUint::from_be_bytes(&key.private_exponent());
-        self.require(d.bits() > bits, "d", format!("an exponent above 2^{bits}"))
+        let expected = format!("an exponent above 2^{bits}");
+        let clause = "FIPS 186-5, A.1.1, criterion 3.a";
+        self.require(d.bits() > bits, "d", expected, clause)
     }
 
     /// Checks the conditions of `method` that do not depend on making the primes again.
     fn require_conditions(&self, method: Method, p: &BigUint, q: &BigUint) -> CheckResult {
         match method {
-            Method::Provable => Ok(()),
+            Method::Provable => self.require_long_seed(),
             Method::Probable => {
                 self.require_residue(&P_FIELDS, p)?;
                 self.require_residue(&Q_FIELDS, q)
             }
             Method::ProbableWithProbableAux if self.is_x931() => Ok(()),
-            Method::ProvableWithProvableAux | Method::ProbableWithProbableAux => {
-                self.require_long_auxiliaries(method)
+            Method::ProbableWithProbableAux => self.require_auxiliary_lengths(method),
+            Method::ProvableWithProvableAux => {
+                self.require_long_seed()?;
+                self.require_auxiliary_lengths(method)
             }
             Method::ProbableWithProvableAux => {
+                self.require_long_seed()?;
                 self.require_residue(&P_FIELDS, p)?;
                 self.require_residue(&Q_FIELDS, q)?;
 
@@ -148,9 +199,29 @@ impl<'a> Criteria<'a> {
                 self.require_near_start(&P_FIELDS, p, lengths.p)?;
                 self.require_near_start(&Q_FIELDS, q, lengths.q)?;
 
-                self.require_long_auxiliaries(method)
+                self.require_auxiliary_lengths(method)
             }
         }
+    }
+
+    /// Checks that the seed has at least twice as many bits as the key's security strength.
+    fn require_long_seed(&self) -> CheckResult {
+        if !self.case.has("seed") || self.is_dictated("seed") {
+            return Ok(());
+        }
+
+        // From SP 800-57, part 1, table 2.
+        let strength = match 2 * self.prime_bits {
+            ..2048 => 80,
+            2048..3072 => 112,
+            3072..7680 => 128,
+            7680..15360 => 192,
+            _ => 256,
+        };
+        let min_bits = 2 * strength;
+        let is_long = 8 * self.case.key_sized_bytes("seed")?.len() >= min_bits;
+        let expected = format!("a seed of at least {min_bits} bits");
+        self.require(is_long, "seed", expected, "FIPS 186-5, A.1.2")
     }
 
     /// Checks that `prime` has the residue modulo 8 that the case asks for, if it asks for one.
@@ -159,7 +230,8 @@ impl<'a> Criteria<'a> {
             return Ok(());
         };
         let expected = format!("a prime that is {residue} modulo 8");
-        self.require(prime.low_word() % 8 == residue, fields.prime, expected)
+        let has_residue = prime.low_word() % 8 == residue;
+        self.require(has_residue, fields.prime, expected, "FIPS 186-5, A.1")
     }
 
     /// Checks that a search from the stated start could have reached `prime`. This works even if
@@ -177,7 +249,51 @@ impl<'a> Criteria<'a> {
             .is_some_and(|distance| distance.bits() <= max_distance_bits);
 
         let expected = format!("a prime that the search from {} can reach", fields.start);
-        self.require(is_near, fields.prime, expected)
+        self.require(is_near, fields.prime, expected, "FIPS 186-5, B.9")
+    }
+
+    /// Checks that the auxiliary primes are neither too short nor too long.
+    fn require_auxiliary_lengths(&self, method: Method) -> CheckResult {
+        self.require_long_auxiliaries(method)?;
+        self.require_short_auxiliaries(method)
+    }
+
+    /// Checks that the two auxiliary primes of p are not too long together, and likewise for q.
+    fn require_short_auxiliaries(&self, method: Method) -> CheckResult {
+        let limits = AuxiliaryLimits::for_primes_of(self.prime_bits);
+        let mut max_sum = match method {
+            Method::ProvableWithProvableAux => limits.max_sum_provable,
+            _ => limits.max_sum_probable,
+        };
+        // In FIPS 186-4 the sum must be below the number in the table.
+        let revision = self.case.keyword("revision").unwrap_or_default();
+        if revision != "fips1865" {
+            max_sum -= 1;
+        }
+
+        let lengths_field = auxiliary_lengths_field(self.case);
+        if has_auxiliary_lengths(self.case) && !self.is_dictated(lengths_field) {
+            let lengths = read_auxiliary_lengths(self.case, self.prime_bits)?;
+            let are_short = [lengths.p, lengths.q]
+                .iter()
+                .all(|[first, second]| first + second <= max_sum);
+            let expected = format!("a list whose pairs of lengths add up to at most {max_sum}");
+            self.require(are_short, lengths_field, expected, AUXILIARY_TABLE)?;
+        }
+
+        // An auxiliary prime is at least as long as its start, whatever length is stated for it.
+        if method == Method::ProbableWithProbableAux && !self.is_dictated("xP1") {
+            for [first, second] in [P_FIELDS.auxiliary_starts, Q_FIELDS.auxiliary_starts] {
+                if !self.case.has(first) || !self.case.has(second) {
+                    continue;
+                }
+                let sum =
+                    self.case.key_number(first)?.bits() + self.case.key_number(second)?.bits();
+                let expected = format!("a number of at most {max_sum} bits together with {second}");
+                self.require(sum <= max_sum, first, expected, AUXILIARY_TABLE)?;
+            }
+        }
+        Ok(())
     }
 
     /// Checks that a module which chose its own auxiliary primes made them long enough.
@@ -187,20 +303,11 @@ impl<'a> Criteria<'a> {
             return Ok(());
         }
 
-        // From table B.1 of FIPS 186-4, and table A.1 of FIPS 186-5.
-        let bound = match self.prime_bits {
-            ..1024 => 100,
-            1024..1536 => 140,
-            1536..2048 => 170,
-            _ => 200,
-        };
+        let bound = AuxiliaryLimits::for_primes_of(self.prime_bits).min_each;
         let lengths = read_auxiliary_lengths(self.case, self.prime_bits)?;
         let are_long = lengths.p.iter().chain(&lengths.q).all(|&bits| bits > bound);
-        self.require(
-            are_long,
-            lengths_field,
-            format!("a list of lengths above {bound}"),
-        )?;
+        let expected = format!("a list of lengths above {bound}");
+        self.require(are_long, lengths_field, expected, AUXILIARY_TABLE)?;
 
         if method == Method::ProbableWithProbableAux {
             self.require_auxiliary_starts(&P_FIELDS, lengths.p)?;
@@ -218,7 +325,8 @@ impl<'a> Criteria<'a> {
         for (name, length) in fields.auxiliary_starts.into_iter().zip(lengths) {
             let bits = self.case.key_number(name)?.bits();
             let has_length = (bits..=bits + slack).contains(&length);
-            self.require(has_length, name, format!("a number of {length} bits"))?;
+            let expected = format!("a number of {length} bits");
+            self.require(has_length, name, expected, "FIPS 186-5, A.1.6")?;
         }
         Ok(())
     }
@@ -249,7 +357,7 @@ mod tests {
         status(
             Criteria::for_case(&case)
                 .unwrap()
-                .require_long_auxiliaries(method),
+                .require_auxiliary_lengths(method),
         )
     }
 
@@ -285,6 +393,36 @@ mod tests {
         let check = |lengths| check_auxiliaries(Dialect::Acvp, method, &[("bitlens", lengths)]);
         assert_eq!(check("[101,101,101,101]"), Passed);
         assert_eq!(check("[101,101,101,100]"), failed("bitlens"));
+    }
+
+    #[test]
+    fn the_bound_on_a_pair_of_auxiliary_primes_depends_on_the_method_and_the_revision() {
+        let check = |method, revision, lengths| {
+            let fields = [("revision", revision), ("bitlens", lengths)];
+            check_auxiliaries(Dialect::Acvp, method, &fields)
+        };
+        let provable = Method::ProvableWithProvableAux;
+        let probable = Method::ProbableWithProvableAux;
+        let too_long = failed("bitlens");
+
+        assert_eq!(check(provable, "FIPS186-4", "[119,119,101,137]"), Passed);
+        assert_eq!(check(provable, "FIPS186-4", "[119,119,101,138]"), too_long);
+        assert_eq!(check(provable, "FIPS186-5", "[119,120,101,101]"), Passed);
+        assert_eq!(check(provable, "FIPS186-5", "[120,120,101,101]"), too_long);
+        assert_eq!(check(probable, "FIPS186-4", "[247,248,101,101]"), Passed);
+        assert_eq!(check(probable, "FIPS186-4", "[248,248,101,101]"), too_long);
+    }
+
+    #[test]
+    fn a_seed_must_have_twice_the_security_strength() {
+        for (bits, len) in [("1024", 20), ("2048", 28), ("3072", 32)] {
+            for (len, expected) in [(len, Passed), (len - 1, failed("seed"))] {
+                let seed = "00".repeat(len);
+                let case = case(Dialect::Cavp, &[&[("mod", bits), ("seed", &seed)]]);
+                let criteria = Criteria::for_case(&case).unwrap();
+                assert_eq!(status(criteria.require_long_seed()), expected);
+            }
+        }
     }
 
     #[test]

@@ -62,11 +62,8 @@ pub fn read_residue(case: &Case, fields: &PrimeFields) -> CheckResult<Option<u64
 
 /// Reads the seed for provable primes, and the hash that goes with it.
 pub fn read_seed(case: &Case) -> CheckResult<Seed> {
-    // The seed is read as a number only to apply the limit on its length.
-    case.key_number("seed")?;
-
-    let hash = read_hash(case, "hash")?;
-    Ok(Seed::new(hash, case.bytes("seed")?))
+    let seed = case.key_sized_bytes("seed")?;
+    Ok(Seed::new(read_hash(case, "hash")?, seed))
 }
 
 /// Whether the case states the lengths of its auxiliary primes.

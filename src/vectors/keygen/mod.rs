@@ -22,7 +22,7 @@ use super::case::Case;
 use super::check::key::{CRT_FIELDS, expect_crt_values, private_key_from_primes, require_key_size};
 use super::check::primality::passes_test;
 use super::dialect::Dialect;
-use super::outcome::{CheckError, CheckResult};
+use super::outcome::{Cause, CheckError, CheckResult};
 use crate::num::BigUint;
 use crate::prime::Test;
 use crate::rsa::PrivateKey;
@@ -50,6 +50,9 @@ pub fn check_key(case: &Case) -> CheckResult {
         require_prime(case, "p", &p)?;
         require_prime(case, "q", &q)?;
     }
+
+    require_suitable_prime(case, "p", &p, &e)?;
+    require_suitable_prime(case, "q", &q, &e)?;
 
     let key = private_key_from_primes(case, &e)?;
     expect_private_values(case, &key)?;
@@ -92,9 +95,21 @@ fn replay_primes(
 /// Checks that `number`, the value of field `name`, is prime.
 fn require_prime(case: &Case, name: &str, number: &BigUint) -> CheckResult {
     if !passes_test(case, name, &Test::default(), number)? {
-        return Err(case.failure(name, "a prime", "a composite"));
+        let cause = Cause::new("FIPS 186-5, A.1.1", format!("{name} is not prime"));
+        return Err(case.failure(name, "a prime", "a composite").because(cause));
     }
     Ok(())
+}
+
+/// Checks that `prime`, the value of field `name`, can be part of a key with the exponent `e`.
+fn require_suitable_prime(case: &Case, name: &str, prime: &BigUint, e: &BigUint) -> CheckResult {
+    // An even exponent suits no prime, and is reported when the key is built.
+    if !e.is_odd() || search::suits_exponent(prime, e) {
+        return Ok(());
+    }
+    let failure = case.failure(name, "a prime that suits e", "one that does not");
+    let finding = format!("{name} − 1 shares a factor with e");
+    Err(failure.because(Cause::new("FIPS 186-5, A.1.1, criterion 2.a", finding)))
 }
 
 /// Reads the public exponent. An ACVP group may fix it, and its cases then need not repeat it.
@@ -120,7 +135,7 @@ fn expect_private_values(case: &Case, key: &PrivateKey) -> CheckResult {
     };
 
     if !is_crt_format || case.has_nonzero("d") {
-        case.expect_number("d", BigUint::from_be_bytes(&key.private_exponent()))?;
+        expect_private_exponent(case, key)?;
     }
     if is_crt_format {
         for name in CRT_FIELDS {
@@ -130,6 +145,26 @@ fn expect_private_values(case: &Case, key: &PrivateKey) -> CheckResult {
         }
     }
     expect_crt_values(case, key)
+}
+
+/// Checks that d is the least inverse of e. A larger inverse works too, but FIPS 186 forbids it.
+fn expect_private_exponent(case: &Case, key: &PrivateKey) -> CheckResult {
+    let stated = case.key_number("d")?;
+    let least = BigUint::from_be_bytes(&key.private_exponent());
+    if stated == least {
+        return Ok(());
+    }
+
+    let lambda = (case.key_number("p")? - 1).lcm(&(case.key_number("q")? - 1));
+    let cause = if stated % lambda == least {
+        let finding = "d is not reduced modulo lcm(p − 1, q − 1)";
+        Cause::new("FIPS 186-5, A.1.1, criterion 3.a", finding)
+    } else {
+        let finding = "d is not the inverse of e modulo lcm(p − 1, q − 1)";
+        Cause::new("FIPS 186-5, A.1.1, criterion 3.b", finding)
+    };
+    case.expect_number("d", least)
+        .map_err(|failure| failure.because(cause))
 }
 
 /// Checks a case of the known-answer test for B.3.3: whether the random numbers `prandom` and

@@ -173,7 +173,12 @@ fn failure_element(names: &FileNames, mismatch: &Mismatch) -> String {
     let message = escape(&format!("{file}:{line}: FAILED {}", mismatch.field));
     let expected = escape(&mismatch.expected);
     let actual = escape(&mismatch.actual);
-    format!("<failure message=\"{message}\">expected {expected}\nactual   {actual}</failure>")
+
+    let mut details = format!("expected {expected}\nactual   {actual}");
+    if let Some(cause) = &mismatch.cause {
+        details += &format!("\ncause    {}", escape(&cause.to_string()));
+    }
+    format!("<failure message=\"{message}\">{details}</failure>")
 }
 
 /// Returns the attributes that count the cases of an element. Each error counts as a test too.

@@ -82,7 +82,7 @@ pub struct FileReport<'a> {
     names: &'a FileNames,
     format: ReportFormat,
     pub counts: Counts,
-    /// The failures, already formatted: three lines of text for each, or one line of JSON.
+    /// The failures, already formatted: a few lines of text for each, or one line of JSON.
     failures: Spool,
     skipped: LinesByReason,
     partly_checked: LinesByReason,
@@ -139,7 +139,12 @@ impl<'a> FileReport<'a> {
         self.failures
             .push(&printable(&format!("  expected {}", mismatch.expected)))?;
         self.failures
-            .push(&printable(&format!("  actual   {}", mismatch.actual)))
+            .push(&printable(&format!("  actual   {}", mismatch.actual)))?;
+        if let Some(cause) = mismatch.cause {
+            self.failures
+                .push(&printable(&format!("  cause    {cause}")))?;
+        }
+        Ok(())
     }
 
     fn add_json_failure(&mut self, mismatch: Mismatch, case_name: Option<String>) -> CliResult<()> {
@@ -151,6 +156,10 @@ impl<'a> FileReport<'a> {
         });
         if let Some(case_name) = case_name {
             failure["case"] = case_name.into();
+        }
+        if let Some(cause) = mismatch.cause {
+            failure["cause"] = cause.finding.into();
+            failure["clause"] = cause.clause.into();
         }
         // With two files, the line number alone is ambiguous.
         if self.names.answers.is_some() {
