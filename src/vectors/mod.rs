@@ -18,6 +18,8 @@
 //! - `check` and `keygen` have the checks.
 //! - `explain` finds the step of a standard that a failed case breaks.
 //! - `outcome` has the types that report the result of a case.
+//! - `generate` makes questions for a module.
+//! - `resemblance` tells whether a file that cannot be run looks like vectors.
 
 mod answers;
 mod case;
@@ -25,8 +27,10 @@ mod check;
 mod dialect;
 mod explain;
 mod format;
+pub mod generate;
 mod keygen;
 mod outcome;
+pub mod resemblance;
 mod suite;
 mod task;
 #[cfg(test)]

@@ -28,10 +28,7 @@ impl SeedArgs {
         let Some(text) = &self.seed else {
             return Ok(CommandRng::System);
         };
-        let Some(seed) = parse_seed(text) else {
-            let hint = "give digits from 0-9 and a-f, as in --seed c0ffee";
-            return Err(CliError::new("--seed is not hex").hint(hint));
-        };
+        let seed = parse_seed(text)?;
         terminal::warn("the result is only as secret as the seed");
 
         let digest = Hash::Sha256.digest(&seed);
@@ -40,20 +37,22 @@ impl SeedArgs {
     }
 }
 
-/// Decodes one or more hex digits, with an optional `0x`. An odd count of digits gets a leading
-/// zero.
-fn parse_seed(text: &str) -> Option<Vec<u8>> {
+/// Decodes the value of `--seed`: one or more hex digits, with an optional `0x`. An odd count of
+/// digits gets a leading zero.
+pub fn parse_seed(text: &str) -> CliResult<Vec<u8>> {
     let text = text.trim();
     let digits = text.strip_prefix("0x").unwrap_or(text);
-    if digits.is_empty() {
-        return None;
-    }
     let padding = if digits.len().is_multiple_of(2) {
         ""
     } else {
         "0"
     };
-    hex::decode(format!("{padding}{digits}")).ok()
+
+    match hex::decode(format!("{padding}{digits}")) {
+        Ok(seed) if !seed.is_empty() => Ok(seed),
+        _ => Err(CliError::new("--seed is not hex")
+            .hint("give digits from 0-9 and a-f, as in --seed c0ffee")),
+    }
 }
 
 /// The random number generator that a command draws from.

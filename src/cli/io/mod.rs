@@ -18,7 +18,7 @@ pub mod input;
 pub mod lines;
 pub mod output;
 pub mod progress;
-mod replaced;
+pub mod replaced;
 mod replacing;
 mod staged;
 pub mod system;

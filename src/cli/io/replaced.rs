@@ -63,6 +63,15 @@ fn has_mark(mut source: impl Read) -> io::Result<bool> {
     }
 }
 
+/// Whether the file at `path` can be read, and starts with `start`.
+pub fn starts_with(path: &Path, start: &str) -> bool {
+    let Ok(mut file) = File::open(path) else {
+        return false;
+    };
+    let mut found = Zeroizing::new(vec![0; start.len()]);
+    file.read_exact(&mut found).is_ok() && *found == start.as_bytes()
+}
+
 /// Distinguishes a file from every other file, and from the same file after a write.
 #[derive(Clone, PartialEq)]
 pub struct Version {

@@ -8,11 +8,12 @@ use std::fs::Metadata;
 use std::io;
 use std::path::Path;
 
-use super::replaced::{Replaced, Version};
+use super::replaced::{Replaced, Version, starts_with};
 use super::staged::Staged;
 use super::system::{self, FileIdentity};
 use super::{input, terminal};
 use crate::cli::error::{CliError, CliResult};
+use crate::vectors::generate;
 
 /// How often to look again at a name whose file other programs keep replacing.
 const MAX_ATTEMPTS: usize = 16;
@@ -24,6 +25,9 @@ pub enum Content {
     Public { force: bool },
     /// A report of test results. Never replaces a private key.
     Report,
+    /// Questions for a module. They replace earlier questions, whose private keys are only test
+    /// data, but no other private key.
+    Questions,
     /// A decrypted message. Replaces any file, even a private key.
     Plaintext,
     /// A JSON Web Token, which is as secret as a plaintext. Replaces a private key only with
@@ -50,7 +54,7 @@ impl Content {
     fn may_replace_any_file(self) -> bool {
         match self {
             Self::Plaintext => true,
-            Self::Report => false,
+            Self::Report | Self::Questions => false,
             Self::Public { force } | Self::Credential { force } | Self::Key { force, .. } => force,
         }
     }
@@ -156,6 +160,9 @@ impl Rules {
             return Ok(());
         }
         self.refuse_taken_name(old.is_empty())?;
+        if matches!(self.content, Content::Questions) && starts_with(path, generate::FILE_START) {
+            return Ok(());
+        }
         match old.is_private_key(path) {
             Ok(false) => Ok(()),
             Ok(true) => Err(self.protected_file("holds a private key")),
@@ -218,7 +225,8 @@ impl Rules {
     /// Makes the error for a file that may not be replaced. `why` follows the name of the file.
     fn protected_file(&self, why: &str) -> CliError {
         let hint = match self.content {
-            // The command that writes a report has no --force.
+            // The command that writes these has no --force.
+            Content::Questions => "choose another name for the questions, or remove that file",
             Content::Report => "choose another name for the report",
             _ => "choose another name, or replace it with --force",
         };

@@ -37,8 +37,8 @@ pub fn require_key_size(case: &Case) -> CheckResult {
     if bits != asked_bits {
         let expected = format!("a modulus of {asked_bits} bits");
         let failure = case.failure("n", expected, format!("{bits} bits"));
-        let finding = "the primes are not both in the range that gives the modulus its length";
-        return Err(failure.because(Cause::new("FIPS 186-5, A.1.1, criterion 2", finding)));
+        let finding = "the modulus does not have the length that was asked for";
+        return Err(failure.because(Cause::new("FIPS 186-5, A.1.1", finding)));
     }
     Ok(())
 }

@@ -30,7 +30,7 @@ pub fn wrongly_accepted(number: &BigUint) -> Cause {
             _ => format!("every prime base up to {base}"),
         };
         let finding =
-            format!("the number is a strong pseudoprime to {bases}, so bases must be random");
+            format!("the number is a strong pseudoprime to {bases}, which random bases expose");
         return Cause::new("FIPS 186-5, B.3.1, step 4.1", finding);
     }
 

@@ -3,6 +3,7 @@
 //!
 //! The fixtures hold the right answers. The tests change them and check which cases then fail.
 
+use num_bigint::BigUint;
 use serde_json::{Value, json};
 
 use super::fixtures::{
@@ -314,6 +315,41 @@ fn an_answer_cannot_override_the_parameters_of_its_question() {
             "e: a value"
         ]
     );
+}
+
+#[test]
+fn a_primitive_that_lacks_its_range_check_or_its_leading_zeros_is_told_so() {
+    let shell = Shell::new();
+    for (name, input, output, range_clause) in [
+        ("decryptionPrimitive-Sp800-56Br2", "ct", "pt", "5.1.2"),
+        ("signaturePrimitive-2.0", "message", "signature", "5.2.1"),
+    ] {
+        let mut questions = questions_of(name);
+        let mut answers = answers_of(name);
+        let question = first_case(&mut questions, 0).clone();
+        let number = |name: &str| {
+            BigUint::parse_bytes(question[name].as_str().unwrap().as_bytes(), 16).unwrap()
+        };
+        let mut check = |input_value: &BigUint, output_value: &str| {
+            first_case(&mut questions, 0)[input] = json!(input_value.to_str_radix(16));
+            *first_case(&mut answers, 0) =
+                json!({ "tcId": question["tcId"], "testPassed": true, output: output_value });
+            check_answers(&shell, &questions, &answers)
+        };
+
+        // The right output for this input is 2, written as long as the modulus.
+        let n = number("n");
+        let power_of_2 = BigUint::from(2u8).modpow(&number("e"), &n);
+        let padded = format!("{:0>1$}", 2, n.to_str_radix(16).len());
+        assert_eq!(check(&power_of_2, &padded).counts.failed, 0, "{name}");
+
+        let report = check(&power_of_2, "02");
+        assert_eq!(report.only_failure()["clause"], "RFC 8017, 4.1");
+
+        let report = check(&(power_of_2 + n), &padded);
+        let clause = format!("RFC 8017, {range_clause}, step 1");
+        assert_eq!(report.only_failure()["clause"], clause);
+    }
 }
 
 #[test]

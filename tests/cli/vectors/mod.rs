@@ -5,5 +5,6 @@
 mod acvp;
 mod cavp;
 mod fixtures;
+mod modules;
 mod plain;
 mod reports;

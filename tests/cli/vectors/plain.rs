@@ -3,9 +3,12 @@
 //! `vectors/generate.py` makes the built-in cases. The tests change them, or rewrite them in other
 //! formats, and check that the outcome changes only when it should.
 
+use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
+use serde_json::Value;
+
 use super::fixtures::{Counts, change_digit, fixture, run_file};
 use crate::operands::KERNELS;
-use crate::shell::{Shell, saved_forms};
+use crate::shell::{Shell, have, saved_forms};
 
 const ARITHMETIC: &str = include_str!("../../../vectors/arithmetic.txt");
 const RSA: &str = include_str!("../../../vectors/rsa.txt");
@@ -166,6 +169,104 @@ fn cases_and_files_that_cannot_be_run_are_reported_and_not_counted_as_passed() {
     );
     assert!(out.contains("no field B"), "{out}");
     assert!(out.ends_with("1 passed, 0 failed, 2 skipped\n"), "{out}");
+}
+
+#[test]
+fn a_strict_run_fails_on_a_file_in_a_folder_that_looks_like_vectors() {
+    let shell = Shell::new();
+    shell.ok("mkdir all");
+    shell.write("all/sums", "Sum = 3\nA = 1\nB = 2\n");
+    shell.write(
+        "all/README.md",
+        format!("The key is\nn = {}\n", field(RSA, "n")),
+    );
+    shell.write("all/LICENSE", "Use these files as you like.\n");
+    shell.ok("totient vectors all --strict");
+
+    for (name, content) in [
+        ("roots", "ModSqrt = 1\nA = 1\nP = 3\n".to_owned()),
+        ("questions", fixture("cavp/SigVer15.req")),
+        (
+            "answers",
+            fixture("acvp/sigVer-FIPS186-4/expectedResults.json"),
+        ),
+        ("empty.rsp", String::new()),
+    ] {
+        shell.write(&format!("all/{name}"), content);
+        shell.ok("totient vectors all");
+        shell
+            .run("totient vectors all --strict --junit report.xml")
+            .exits(1)
+            .says(&[&format!("error: all/{name} "), "1 of the vector files"]);
+        assert!(shell.text("report.xml").contains(r#"errors="1""#));
+        shell.ok(&format!("rm all/{name}"));
+    }
+}
+
+#[test]
+fn expect_needs_exactly_that_many_passes_and_excuses_no_failure() {
+    let shell = Shell::new();
+    shell.write("two", "Sum = 3\nA = 1\nB = 2\n\n".repeat(2));
+    shell.write("wrong", "Sum = 4\nA = 1\nB = 2\n");
+    shell.ok("mkdir empty");
+
+    shell.ok("totient vectors two --expect 2");
+    for arguments in ["two --expect 1", "two --expect 3", "empty --expect 2"] {
+        shell
+            .run(&format!("totient vectors {arguments}"))
+            .exits(1)
+            .says(&["but --expect asks for"]);
+    }
+    shell.run("totient vectors two wrong --expect 2").exits(1);
+}
+
+#[test]
+fn oaep_examples_in_pycas_layout_use_the_hashes_of_their_titles() {
+    let shell = Shell::with_key();
+    if !have(&["openssl"]) {
+        return;
+    }
+    let hex = |command: &str| shell.ok(&format!("{command} | od -An -v -tx1"));
+    let jwk: Value = shell
+        .ok("totient convert key --format jwk")
+        .parse()
+        .unwrap();
+    let number = |name: &str| {
+        let bytes = BASE64_URL_SAFE_NO_PAD.decode(jwk[name].as_str().unwrap());
+        hex::encode(bytes.unwrap())
+    };
+
+    let mut text = format!(
+        "# Private key\n# Modulus:\n{}\n# Public exponent:\n10001\n# Exponent:\n{}\n",
+        number("n"),
+        number("d")
+    );
+    let hashes = [("sha256", "sha256"), ("sha384", "sha1"), ("sha1", "sha512")];
+    for (hash, mgf1_hash) in hashes {
+        let ciphertext = hex(&format!(
+            "openssl pkeyutl -encrypt -inkey key -in msg -pkeyopt rsa_padding_mode:oaep \
+             -pkeyopt rsa_oaep_md:{hash} -pkeyopt rsa_mgf1_md:{mgf1_hash}"
+        ));
+        text += &format!(
+            "# OAEP Example 1 alg={hash} mgf1={mgf1_hash}\n\
+             # Message:\n{}\n# Encryption:\n{ciphertext}\n",
+            hex("cat msg")
+        );
+    }
+    assert_eq!(run_file(&shell, &text).counts, Counts::all_passed(3));
+
+    let line = text[..text.find("alg=sha384").unwrap()].lines().count() + 1;
+    let report = run_file(&shell, text.replace("mgf1=sha1\n", "mgf1=sha256\n"));
+    assert_eq!(report.only_failure()["line"], line);
+
+    // Without the hashes in its title, a correct case is skipped and not failed.
+    let report = run_file(&shell, text.replace(" alg=sha384 mgf1=sha1", ""));
+    assert_eq!(report.counts, Counts::passed_and_skipped(2, 1));
+    let reason = report.json["skips"][0]["reason"].as_str().unwrap();
+    assert!(
+        reason.ends_with("OAEP, sha384 and MGF1 with sha1"),
+        "{reason}"
+    );
 }
 
 #[test]

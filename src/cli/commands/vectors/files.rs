@@ -57,6 +57,12 @@ impl FileNames {
         }
     }
 
+    /// Returns the name of the file of questions, without its folder.
+    pub fn base_name(&self) -> String {
+        let name = Path::new(&self.questions).file_name().unwrap_or_default();
+        name.to_string_lossy().into_owned()
+    }
+
     /// Returns the name of `file` in the form that errors, warnings and notes use.
     pub fn for_message(&self, file: FileRole) -> String {
         terminal::path_name(Path::new(self.get(file)))

@@ -3,8 +3,7 @@
 //! The opening tag of an element holds the counts of what is inside it. So the cases of a file wait
 //! in a [`Spool`] until the file ends, and the suites wait in another until the last file ends.
 
-use std::fs::File;
-use std::io::{self, BufWriter, Read, Write};
+use std::io::{self, BufWriter, Write};
 use std::mem::take;
 use std::path::{Path, PathBuf};
 
@@ -14,6 +13,7 @@ use super::spool::Spool;
 use crate::cli::error::{CliError, CliResult};
 use crate::cli::io::input;
 use crate::cli::io::output::{Content, Target};
+use crate::cli::io::replaced::starts_with;
 use crate::cli::io::terminal::{self, printable};
 use crate::vectors::{CaseOutcome, CheckError, Mismatch};
 
@@ -60,7 +60,7 @@ impl JunitReport {
         let (Ok(found), Ok(destination)) = (path.canonicalize(), self.path.canonicalize()) else {
             return false;
         };
-        found == destination && path.is_file() && starts_like_report(path)
+        found == destination && path.is_file() && starts_with(path, REPORT_START)
     }
 
     /// Adds a case of the file that is being run.
@@ -147,15 +147,6 @@ impl JunitReport {
 
 fn check_target(path: &Path) -> CliResult<Target> {
     Target::check(Some(path), Content::Report)
-}
-
-/// Whether the file at `path` starts with [`REPORT_START`].
-fn starts_like_report(path: &Path) -> bool {
-    let Ok(mut file) = File::open(path) else {
-        return false;
-    };
-    let mut start = [0; REPORT_START.len()];
-    file.read_exact(&mut start).is_ok() && start == REPORT_START.as_bytes()
 }
 
 /// Returns the element within a `testcase` that says why the case did not pass in full.

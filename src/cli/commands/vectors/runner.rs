@@ -14,6 +14,7 @@ use super::suite_error;
 use crate::cli::error::{CliError, CliResult};
 use crate::cli::io::progress::{Measure, Progress};
 use crate::cli::io::terminal;
+use crate::vectors::resemblance::{NameKind, looks_like_vectors};
 use crate::vectors::{self, Author, Suite, SuiteError};
 
 /// The results of all the files together.
@@ -22,11 +23,23 @@ pub struct Summary {
     pub totals: Counts,
     /// Whether any file that had to be run could not be.
     pub had_file_error: bool,
+    /// In a strict run, the number of files in folders that look like vectors but were not run.
+    pub unrun_files: u64,
+}
+
+/// What becomes of a file in a folder that looks like vectors, but cannot be run.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Strictness {
+    /// The file is passed over with a note.
+    Lenient,
+    /// The file is a failure.
+    Strict,
 }
 
 /// The state of the command while it goes through the files.
 pub struct Runner {
     threads: NonZeroUsize,
+    strictness: Strictness,
     format: ReportFormat,
     junit: Option<JunitReport>,
     summary: Summary,
@@ -36,9 +49,15 @@ pub struct Runner {
 }
 
 impl Runner {
-    pub fn new(threads: NonZeroUsize, format: ReportFormat, junit: Option<JunitReport>) -> Self {
+    pub fn new(
+        threads: NonZeroUsize,
+        strictness: Strictness,
+        format: ReportFormat,
+        junit: Option<JunitReport>,
+    ) -> Self {
         Self {
             threads,
+            strictness,
             format,
             junit,
             summary: Summary::default(),
@@ -103,11 +122,12 @@ impl Runner {
                 Ok(())
             }
             Ok(PathContent::Text(text)) => self.run_text(&names, &text, None, origin),
+            // Nothing but its name can show that a file which was not read is not vectors.
             Ok(PathContent::TooLong) => {
-                note_passed_over(files::too_long(path));
-                Ok(())
+                let may_be_vectors = NameKind::of(&names.base_name()) != NameKind::Document;
+                self.pass_over(&names, files::too_long(path), may_be_vectors)
             }
-            Ok(PathContent::NotText) => self.reject(&names, &SuiteError::UnknownFormat, origin),
+            Ok(PathContent::NotText) => self.reject(&names, "", &SuiteError::UnknownFormat, origin),
             Err(failure) => self.report_file_error(&names, &failure),
         }
     }
@@ -142,7 +162,7 @@ impl Runner {
     ) -> CliResult<()> {
         let suite = match Suite::open(text, answers) {
             Ok(suite) => suite,
-            Err(error) => return self.reject(names, &error, origin),
+            Err(error) => return self.reject(names, text, &error, origin),
         };
 
         let mut report = FileReport::new(names, self.format);
@@ -163,30 +183,54 @@ impl Runner {
         report.print()
     }
 
-    /// Deals with a file that cannot be run. A folder may hold other files too, so a file that was
-    /// only found there is passed over, unless it is a broken vector file.
-    fn reject(&mut self, names: &FileNames, error: &SuiteError, origin: Origin) -> CliResult<()> {
+    /// Deals with a file whose `text` cannot be run. A folder may hold other files too, so a file
+    /// that was only found there is passed over, unless it is a broken vector file.
+    fn reject(
+        &mut self,
+        names: &FileNames,
+        text: &str,
+        error: &SuiteError,
+        origin: Origin,
+    ) -> CliResult<()> {
         let failure = suite_error::explain(error, names);
         if origin == Origin::Named || suite_error::is_broken_vector_file(error) {
             return self.report_file_error(names, &failure);
         }
-        note_passed_over(failure);
+
+        // Any other error comes from a reader that recognised the file.
+        let is_vectors = !matches!(error, SuiteError::UnknownFormat)
+            || looks_like_vectors(&names.base_name(), text);
+        self.pass_over(names, failure, is_vectors)
+    }
+
+    /// Tells the user why a file in a folder was not run. This is only a note, unless the run is
+    /// strict and the file `may_be_vectors`.
+    fn pass_over(
+        &mut self,
+        names: &FileNames,
+        reason: CliError,
+        may_be_vectors: bool,
+    ) -> CliResult<()> {
+        if self.strictness == Strictness::Strict && may_be_vectors {
+            self.summary.unrun_files += 1;
+            return self.add_error_to_reports(names, &reason);
+        }
+        let message = reason.message.unwrap_or_default();
+        terminal::note(format!("{message}, and was passed over"));
         Ok(())
     }
 
     /// Reports an error in one file, and remembers it for the exit code.
     fn report_file_error(&mut self, names: &FileNames, failure: &CliError) -> CliResult<()> {
-        terminal::report(failure);
         self.summary.had_file_error = true;
+        self.add_error_to_reports(names, failure)
+    }
+
+    fn add_error_to_reports(&mut self, names: &FileNames, failure: &CliError) -> CliResult<()> {
+        terminal::report(failure);
         if let Some(junit) = &mut self.junit {
             junit.add_file_error(names, failure)?;
         }
         Ok(())
     }
-}
-
-/// Tells the user why a file in a folder was not run. This is a note, not an error.
-fn note_passed_over(reason: CliError) {
-    let message = reason.message.unwrap_or_default();
-    terminal::note(format!("{message}, and was passed over"));
 }

@@ -1,0 +1,105 @@
+//! The questions that ask a module to make something: the modes `sigGen`, `keyGen` and `encrypt`.
+
+use serde_json::{Value, json};
+
+use super::ciphertexts::{self, max_message_len};
+use super::group::{Group, GroupMaker};
+use super::keys::Keys;
+use super::random::Random;
+use super::signatures::{self, Salt};
+use crate::rsa::{Encryption, Hash, PrivateKey};
+
+/// How many ordinary messages a group asks to have signed.
+const SIGNATURE_COUNT: usize = 5;
+
+/// How many keys a group asks for. A generator that leaves out the lower bound on its primes, or
+/// that reduces d by the wrong modulus, still makes a good key about half of the time.
+const KEY_COUNT: usize = 6;
+
+/// How often a group asks to have the empty message encrypted. That message has the longest padding
+/// string, in which a module that lets zero bytes through has one in at least a third of its tries.
+/// The repeats also show whether the padding is random.
+const EMPTY_MESSAGE_COUNT: usize = 10;
+
+/// Returns the makers of the groups of `sigGen`. As in ACVP, the module chooses the keys.
+pub fn signing_groups<'a>(bits: u64) -> Vec<GroupMaker<'a>> {
+    let mut makers: Vec<GroupMaker> = Vec::new();
+    for hash in [Hash::Sha256, Hash::Sha384, Hash::Sha512] {
+        makers.push(Box::new(move |random| {
+            signing_group(bits, random).with_pkcs1_signatures(hash)
+        }));
+    }
+    for (hash, salt) in [
+        (Hash::Sha256, Salt::Usual),
+        (Hash::Sha384, Salt::Usual),
+        (Hash::Sha512, Salt::Usual),
+        (Hash::Sha256, Salt::Empty),
+        (Hash::Sha256, Salt::Longest),
+    ] {
+        makers.push(Box::new(move |random| {
+            signing_group(bits, random).with_pss(hash, salt.len(bits, hash))
+        }));
+    }
+    makers
+}
+
+fn signing_group(bits: u64, random: &mut Random) -> Group {
+    use signatures::Message;
+
+    let tests = std::iter::repeat_n(Message::Ordinary, SIGNATURE_COUNT)
+        .chain(Message::UNUSUAL)
+        .map(|message| json!({ "message": hex::encode_upper(message.draw(random)) }))
+        .collect();
+    Group::with_generated_key(bits, tests)
+}
+
+/// Returns the makers of the groups of `keyGen`. They ask for random probable primes (FIPS 186-5,
+/// A.1.3), because only for that method need a module not show how it found its primes.
+pub fn key_generation_groups<'a>(bits: u64) -> Vec<GroupMaker<'a>> {
+    debug_assert!(bits.is_multiple_of(2));
+
+    let mut makers: Vec<GroupMaker> = Vec::new();
+    for key_format in ["standard", "crt"] {
+        makers.push(Box::new(move |_| {
+            Group::with_generated_key(bits, vec![json!({ "deferred": true }); KEY_COUNT])
+                .with("randPQ", "probable")
+                .with("primeTest", "2powSecStr")
+                .with("infoGeneratedByServer", false)
+                .with("pubExp", "fixed")
+                .with("fixedPubExp", "010001")
+                .with("keyFormat", key_format)
+        }));
+    }
+    makers
+}
+
+/// Returns the makers of the groups of `encrypt`.
+pub fn encryption_groups<'a>(keys: &'a Keys) -> Vec<GroupMaker<'a>> {
+    let mut makers: Vec<GroupMaker> = Vec::new();
+    for (kind, scheme) in ciphertexts::settings(keys.bits) {
+        makers.push(Box::new(move |random| {
+            encryption_group(keys.get(kind), &scheme, random)
+        }));
+    }
+    makers
+}
+
+/// Makes a group of `encrypt`. The module needs only the public key, but the judge must decrypt.
+fn encryption_group(key: &PrivateKey, scheme: &Encryption, random: &mut Random) -> Group {
+    use ciphertexts::Message;
+
+    let public_key = key.public_key();
+    let mut messages = vec![Vec::new(); EMPTY_MESSAGE_COUNT - 1];
+    for message in [Message::Ordinary].into_iter().chain(Message::UNUSUAL) {
+        messages.push(message.draw(public_key, scheme, random));
+    }
+    messages.push(random.bytes(max_message_len(public_key, scheme) + 1));
+
+    let tests: Vec<Value> = messages
+        .iter()
+        .map(|message| json!({ "pt": hex::encode_upper(message) }))
+        .collect();
+    Group::with_given_inputs(tests)
+        .with_private_key(key)
+        .with_encryption(scheme)
+}
