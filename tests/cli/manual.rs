@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use crate::shell::{Shell, have};
 
 /// The programs that a page may run and that may not be installed.
-const OPTIONAL_PROGRAMS: [&str; 4] = ["openssl", "age", "java", "node"];
+const OPTIONAL_PROGRAMS: [&str; 5] = ["openssl", "age", "java", "node", "jq"];
 
 /// Returns whether `text` matches `pattern`, in which `…` stands for any text.
 fn matches(pattern: &str, text: &str) -> bool {

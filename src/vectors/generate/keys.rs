@@ -1,5 +1,6 @@
 //! The keys that the questions use. They are test data, and anyone with the seed can make them.
 
+use std::num::NonZeroUsize;
 use std::sync::OnceLock;
 
 use super::random::Random;
@@ -30,15 +31,17 @@ pub struct Keys<'a> {
     /// The size that was asked for.
     pub bits: u64,
     seed: &'a [u8],
+    threads: NonZeroUsize,
     /// One slot for each kind of key.
     slots: [OnceLock<PrivateKey>; 6],
 }
 
 impl<'a> Keys<'a> {
-    pub fn new(bits: u64, seed: &'a [u8]) -> Self {
+    pub fn new(bits: u64, seed: &'a [u8], threads: NonZeroUsize) -> Self {
         Self {
             bits,
             seed,
+            threads,
             slots: Default::default(),
         }
     }
@@ -69,7 +72,8 @@ impl<'a> Keys<'a> {
         let mut random = Random::new(self.seed, &format!("key {bits} {exponent}"));
         let generator = KeyGenerator::new(bits)
             .exponent(exponent.into())
-            .allow_weak(true);
+            .allow_weak(true)
+            .threads(self.threads);
         loop {
             let key = generator
                 .generate(random.generator())

@@ -103,7 +103,10 @@ impl Mode {
 /// The questions of a mode do not depend on the other modes, or on the number of threads.
 pub fn questions(modes: &[Mode], sizes: &[u64], seed: &[u8], threads: NonZeroUsize) -> Value {
     debug_assert!(sizes.iter().all(|bits| KEY_BITS.contains(bits)));
-    let keys_by_size: Vec<Keys> = sizes.iter().map(|&bits| Keys::new(bits, seed)).collect();
+    let keys_by_size: Vec<Keys> = sizes
+        .iter()
+        .map(|&bits| Keys::new(bits, seed, threads))
+        .collect();
 
     let mut sets = Vec::new();
     for &mode in modes {
