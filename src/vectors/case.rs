@@ -8,10 +8,12 @@
 
 use std::borrow::Cow;
 use std::fmt::Display;
+use std::sync::Arc;
 
 use super::dialect::{Dialect, normalise, same_name};
 use super::outcome::{CheckError, CheckResult, FileRole, Location, Mismatch};
 use crate::echo;
+use crate::keyfile::Key;
 use crate::num::{BigInt, BigUint};
 
 /// The most fields that are read as one case. No published case has as many as thirty.
@@ -80,6 +82,8 @@ pub struct Case<'a> {
     /// The standard names of the fields that the file does not state, and whose values the reader
     /// could only assume.
     pub assumed: &'static [&'static str],
+    /// The keys of the case, in a format whose reader parses each key once for many cases.
+    pub keys: Vec<Arc<Key>>,
 }
 
 /// Adding and finding fields.
