@@ -13,4 +13,6 @@ mod blocks;
 mod header;
 pub mod json;
 pub mod name_value;
+pub mod openssl;
 pub mod rsa_labs;
+mod shared;
