@@ -10,6 +10,7 @@
 
 pub mod acvp;
 mod blocks;
+pub mod botan;
 mod header;
 pub mod json;
 pub mod name_value;
