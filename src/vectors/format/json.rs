@@ -140,6 +140,11 @@ impl<'a> Value<'a> {
         Cow::Borrowed(content)
     }
 
+    /// Returns the content of a string of any length, with its escapes decoded.
+    pub fn unescaped(self) -> Option<String> {
+        serde_json::from_str(self.source).ok()
+    }
+
     /// Returns the source text without its quotes, if the value is a string.
     fn between_quotes(self) -> Option<&'a str> {
         self.source.strip_prefix('"')?.strip_suffix('"')

@@ -7,6 +7,8 @@
 //!   interprets the comments at the top of a CAVP file.
 //! - `acvp` reads NIST's ACVP files. It uses `json`, which walks JSON without building a tree.
 //! - `rsa_labs` reads RSA Laboratories' PKCS #1 examples.
+//! - `openssl`, `botan` and `wycheproof` read the files of those projects, and have their own
+//!   checks. What they have in common is in `shared`.
 
 pub mod acvp;
 mod blocks;
@@ -17,3 +19,4 @@ pub mod name_value;
 pub mod openssl;
 pub mod rsa_labs;
 mod shared;
+pub mod wycheproof;
