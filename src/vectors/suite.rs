@@ -11,7 +11,7 @@ use super::answers::{self, Author};
 use super::case::Case;
 use super::dialect::Dialect;
 use super::format::json::{self, Document};
-use super::format::{acvp, name_value, rsa_labs};
+use super::format::{acvp, botan, name_value, openssl, rsa_labs, wycheproof};
 use super::outcome::{CaseOutcome, FileRole};
 use super::task::{Job, Task};
 use crate::parallel;
@@ -25,7 +25,7 @@ const BATCH_SIZE: usize = 2048;
 pub enum SuiteError {
     /// The file has no case of any known kind.
     UnknownFormat,
-    /// The file is meant to be ACVP, but is not valid JSON.
+    /// The file is meant to be ACVP or Wycheproof, but is not valid JSON.
     InvalidJson(FileRole, serde_json::Error),
     /// A CAVP signature case starts on this line, and nothing says which padding it has.
     UnknownScheme { line: u32 },
@@ -70,6 +70,12 @@ impl<'a> Suite<'a> {
         for job in files.jobs() {
             survey.add(&job)?;
         }
+        if files.has_distinctive_format() && survey.case_count > 0 {
+            // Even if no case can be run, the report should say why each was skipped.
+            survey.has_known_task = true;
+            survey.has_question = true;
+            survey.has_answer = true;
+        }
         if !survey.has_known_task {
             return Err(SuiteError::UnknownFormat);
         }
@@ -90,6 +96,14 @@ impl<'a> Suite<'a> {
             files,
             question_count: survey.case_count,
         })
+    }
+
+    /// Whether `text` is in a format that has private keys in PEM, or is broken JSON that may be.
+    pub fn may_hold_private_keys(text: &str) -> bool {
+        matches!(
+            Files::recognise(text),
+            Ok(Files::OpenSsl(_) | Files::Wycheproof(_)) | Err(SuiteError::InvalidJson(..))
+        )
     }
 
     /// Returns the number of questions. A run gives an outcome for each, and one more for each
@@ -125,6 +139,11 @@ impl<'a> Suite<'a> {
 enum Files<'a> {
     /// RSA Laboratories' PKCS #1 examples.
     RsaLabs(&'a str),
+    /// A file for OpenSSL's `evp_test`.
+    OpenSsl(&'a str),
+    /// One of Botan's `.vec` files.
+    Botan(&'a str),
+    Wycheproof(Document<'a>),
     /// CAVP, or another file of `Name = value` lines.
     NameValue {
         questions: &'a str,
@@ -142,6 +161,9 @@ impl<'a> Files<'a> {
     fn recognise(text: &'a str) -> Result<Self, SuiteError> {
         if json::looks_like_json(text) {
             return match Document::parse(text, FileRole::Questions) {
+                Ok(document) if wycheproof::is_wycheproof(&document) => {
+                    Ok(Self::Wycheproof(document))
+                }
                 Ok(questions) => Ok(Self::Acvp {
                     questions,
                     answers: None,
@@ -155,16 +177,32 @@ impl<'a> Files<'a> {
         if rsa_labs::jobs(text).next().is_some() {
             return Ok(Self::RsaLabs(text));
         }
+        if openssl::is_evp_test(text) && !has_name_value_case(text) {
+            return Ok(Self::OpenSsl(text));
+        }
+        if botan::is_vec_file(text) && !has_name_value_case(text) {
+            return Ok(Self::Botan(text));
+        }
         Ok(Self::NameValue {
             questions: text,
             answers: None,
         })
     }
 
+    /// Whether the format is certain even if the file has no case that can be run.
+    fn has_distinctive_format(&self) -> bool {
+        matches!(
+            self,
+            Self::OpenSsl(_) | Self::Botan(_) | Self::Wycheproof(_)
+        )
+    }
+
     /// Adds the file of answers, which must be in the format of the questions.
     fn set_answers(&mut self, text: &'a str, author: Author) -> Result<(), SuiteError> {
         match self {
-            Self::RsaLabs(_) => return Err(SuiteError::TakesNoAnswers),
+            Self::RsaLabs(_) | Self::OpenSsl(_) | Self::Botan(_) | Self::Wycheproof(_) => {
+                return Err(SuiteError::TakesNoAnswers);
+            }
             Self::NameValue { answers, .. } => {
                 if json::looks_like_json(text) {
                     return Err(SuiteError::FormatMismatch {
@@ -191,6 +229,9 @@ impl<'a> Files<'a> {
     fn jobs(&self) -> Box<dyn Iterator<Item = Job<'_>> + '_> {
         match self {
             Self::RsaLabs(text) => Box::new(rsa_labs::jobs(text)),
+            Self::OpenSsl(text) => Box::new(openssl::jobs(text)),
+            Self::Botan(text) => Box::new(botan::jobs(text)),
+            Self::Wycheproof(document) => Box::new(wycheproof::jobs(document)),
             Self::NameValue { questions, answers } => match answers {
                 None => Box::new(name_value::jobs(questions)),
                 Some((response, author)) => Box::new(answers::join(
@@ -209,6 +250,12 @@ impl<'a> Files<'a> {
             },
         }
     }
+}
+
+/// Whether `text` has a case with the field names of CAVP or BoringSSL. OpenSSL's and Botan's files
+/// have `Name = value` lines too, but never such a case.
+fn has_name_value_case(text: &str) -> bool {
+    name_value::jobs(text).any(|job| Task::from_fields(&job.case).is_some())
 }
 
 /// A summary of the cases of a file. Each flag is set if it holds for at least one case.
@@ -325,6 +372,12 @@ mod tests {
                 "{text}"
             );
         }
+    }
+
+    #[test]
+    fn a_plain_case_keeps_a_file_in_its_format() {
+        let text = format!("{SUM}[Prime]\nX = 4\n");
+        assert_eq!(run(&text), [Passed, Skipped]);
     }
 
     #[test]
