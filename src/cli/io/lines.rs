@@ -22,6 +22,8 @@ pub struct TextReader {
     pending_len: usize,
     /// The text that has arrived. The caller removes what it has dealt with from the start.
     pub text: String,
+    /// Whether a private key in PEM is an error. A message might otherwise repeat a part of it.
+    refuses_private_keys: bool,
 }
 
 impl TextReader {
@@ -33,6 +35,15 @@ impl TextReader {
             buffer: vec![0; BUFFER_LEN],
             pending_len: 0,
             text: String::new(),
+            refuses_private_keys: true,
+        }
+    }
+
+    /// Makes a reader that lets private keys through, for a caller that checks for them itself.
+    pub fn allowing_private_keys(input: Input) -> Self {
+        Self {
+            refuses_private_keys: false,
+            ..Self::new(input)
         }
     }
 
@@ -71,9 +82,8 @@ impl TextReader {
                     .hint("give a text file"),
             );
         }
-        if new_text.contains("PRIVATE KEY--") {
-            return Err(CliError::new(format!("{name} holds a private key"))
-                .hint("to test the primes of a key, run `totient check KEY`"));
+        if self.refuses_private_keys {
+            refuse_private_key(name, new_text)?;
         }
         Ok(())
     }
@@ -135,4 +145,13 @@ impl TextReader {
             }
         }
     }
+}
+
+/// Fails if `text`, from the input called `name`, holds a private key in PEM.
+pub fn refuse_private_key(name: &str, text: &str) -> CliResult<()> {
+    if text.contains("PRIVATE KEY--") {
+        return Err(CliError::new(format!("{name} holds a private key"))
+            .hint("to test the primes of a key, run `totient check KEY`"));
+    }
+    Ok(())
 }

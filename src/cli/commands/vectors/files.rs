@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 
 use crate::cli::error::{CliError, CliResult};
 use crate::cli::io::input::Input;
-use crate::cli::io::lines::TextReader;
+use crate::cli::io::lines::{TextReader, refuse_private_key};
 use crate::cli::io::terminal;
-use crate::vectors::FileRole;
+use crate::vectors::{FileRole, Suite};
 
 /// The most bytes in a vector file. This is far more than any published file has.
 const MAX_FILE_LEN: usize = 64 << 20;
@@ -136,8 +136,7 @@ pub fn load(path: &Path, origin: Origin) -> CliResult<PathContent> {
     if !path.is_file() {
         return Ok(PathContent::NotText);
     }
-    let reader = TextReader::new(Input::open(Some(path))?);
-    match reader.read_all(MAX_FILE_LEN) {
+    match read_text(Input::open(Some(path))?) {
         Ok(Some(text)) => Ok(PathContent::Text(text)),
         Ok(None) => Ok(PathContent::TooLong),
         Err(_) => Ok(PathContent::NotText),
@@ -160,8 +159,21 @@ fn visible_entries(folder: &Path) -> io::Result<Vec<PathBuf>> {
 
 /// Reads the whole of a file as text. A file that is too long is an error.
 pub fn read(path: &Path) -> CliResult<String> {
-    let reader = TextReader::new(Input::open(Some(path))?);
-    reader.read_all(MAX_FILE_LEN)?.ok_or_else(|| too_long(path))
+    read_text(Input::open(Some(path))?)?.ok_or_else(|| too_long(path))
+}
+
+/// Reads all of `input`, or returns `None` if it is too long. A private key is an error, unless it
+/// is a test key in a format that has those.
+fn read_text(input: Input) -> CliResult<Option<String>> {
+    let name = input.name.clone();
+    let text = TextReader::allowing_private_keys(input).read_all(MAX_FILE_LEN)?;
+    if let Some(text) = &text
+        && let Err(error) = refuse_private_key(&name, text)
+        && !Suite::may_hold_private_keys(text)
+    {
+        return Err(error);
+    }
+    Ok(text)
 }
 
 /// Returns the error for a file that is longer than [`MAX_FILE_LEN`].
