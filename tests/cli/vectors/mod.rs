@@ -6,5 +6,6 @@ mod acvp;
 mod cavp;
 mod fixtures;
 mod modules;
+mod peers;
 mod plain;
 mod reports;
