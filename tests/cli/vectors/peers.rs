@@ -329,6 +329,13 @@ fn a_wrong_value_in_a_wycheproof_file_fails_at_its_member() {
 }
 
 #[test]
+fn a_wycheproof_failure_is_named_by_its_tcid() {
+    let text = fixture("wycheproof/rsassa_pss_verify.json").replace("\"valid", "\"invalid");
+    let report = run_file(&Shell::new(), text);
+    assert_eq!(report.only_failure()["case"], "tcId 1");
+}
+
+#[test]
 fn a_wycheproof_file_of_another_algorithm_never_passes() {
     let text = fixture("wycheproof/rsassa_pss_verify.json").replace("RSASSA-PSS", "ECDSA");
     let report = run_file(&Shell::new(), text);
