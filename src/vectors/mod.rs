@@ -2,7 +2,8 @@
 //!
 //! The formats are those of NIST's Cryptographic Algorithm Validation Program (CAVP, `Name = value`
 //! text) and Automated Cryptographic Validation Protocol (ACVP, JSON), RSA Laboratories' PKCS #1
-//! examples, and BoringSSL's big-number tests, whose format the built-in cases share.
+//! examples, the files of OpenSSL, Botan and Wycheproof, and BoringSSL's big-number tests, whose
+//! format the built-in cases share.
 //!
 //! A *case* is one test: a set of named fields. It has a *question*, such as a message to sign, and
 //! an *answer*, such as the signature. NIST often keeps the answers in a second file. They may come

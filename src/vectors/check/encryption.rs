@@ -9,7 +9,7 @@ use rand::rngs::SysRng;
 use super::key::private_key;
 use super::replay::ReplayRng;
 use super::scheme::{mgf1_hash_field, read_hash};
-use crate::rsa::{Encryption, Error, PrivateKey};
+use crate::rsa::{Encryption, Error, PrivateKey, PublicKey};
 use crate::vectors::case::Case;
 use crate::vectors::dialect::Dialect;
 use crate::vectors::explain::ciphertext::{Ciphertext, Defect, describe};
@@ -60,18 +60,20 @@ fn read_seed(
     message: &[u8],
 ) -> CheckResult<Vec<u8>> {
     let seed = case.bytes("Seed")?;
-    let len = match scheme {
-        Encryption::Oaep { hash, .. } => hash.size(),
-        Encryption::Pkcs1 => key
-            .public_key()
-            .size()
-            .saturating_sub(message.len() + PKCS1_FIXED_LEN),
-    };
+    let len = random_len(key.public_key(), scheme, message);
     if seed.len() != len {
         let actual = format!("{} bytes", seed.len());
         return Err(case.failure("Seed", format!("{len} bytes"), actual));
     }
     Ok(seed)
+}
+
+/// Returns the number of random bytes in the padding of `message`.
+pub fn random_len(key: &PublicKey, scheme: &Encryption, message: &[u8]) -> usize {
+    match scheme {
+        Encryption::Oaep { hash, .. } => hash.size(),
+        Encryption::Pkcs1 => key.size().saturating_sub(message.len() + PKCS1_FIXED_LEN),
+    }
 }
 
 /// Checks that the ciphertext is rejected. For PKCS #1 v1.5 the library rejects implicitly, by

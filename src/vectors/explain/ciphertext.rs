@@ -9,7 +9,7 @@
 
 use rand::rngs::SysRng;
 
-use super::{DECRYPTER_RANGE_CLAUSE, Role, unusual_features, with_features};
+use super::common::{DECRYPTER_RANGE_CLAUSE, Role, unusual_features, with_features};
 use crate::num::BigUint;
 use crate::rsa::pss::PssHash;
 use crate::rsa::{Encryption, Error, Hash, PrivateKey};
@@ -269,8 +269,8 @@ fn unpad_oaep(block: &[u8], hash: Hash, mgf1_hash: Hash, label: &[u8]) -> Result
     Ok(rest[separator + 1..].to_vec())
 }
 
-/// Goes through 7.2.2, step 3.
-fn unpad_pkcs1(block: &[u8]) -> Result<Vec<u8>, Defect> {
+/// Takes the message out of a PKCS #1 v1.5 block (7.2.2, step 3).
+pub fn unpad_pkcs1(block: &[u8]) -> Result<Vec<u8>, Defect> {
     let mut defects = Vec::new();
     if block[0] != 0 {
         defects.push(Defect::FirstByte);
@@ -337,5 +337,23 @@ fn pkcs1_encrypter_clause(defect: Defect) -> &'static str {
         Defect::Range => "RFC 8017, 5.1.1",
         Defect::ShortPadding => "RFC 8017, 7.2.1, step 2.a",
         _ => "RFC 8017, 7.2.1, step 2",
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_pkcs1_block_has_a_prefix_eight_bytes_and_a_separator() {
+        let unpad = |prefix: [u8; 2], padding_len, rest: &[u8]| {
+            unpad_pkcs1(&[&prefix[..], &vec![7; padding_len], rest].concat())
+        };
+        assert_eq!(unpad([0, 2], 8, &[0, 0, 5]), Ok(vec![0, 5]));
+        assert_eq!(unpad([0, 2], 7, &[0, 7, 0]), Err(Defect::ShortPadding));
+        assert_eq!(unpad([0, 2], 9, &[]), Err(Defect::NoSeparator));
+        assert_eq!(unpad([0, 1], 8, &[0]), Err(Defect::BlockType));
+        assert_eq!(unpad([1, 2], 8, &[0]), Err(Defect::FirstByte));
+        assert_eq!(unpad([1, 1], 8, &[0]), Err(Defect::NoPadding));
     }
 }

@@ -7,7 +7,7 @@
 //! PSS             masked DB ‖ H ‖ bc                     DB = 00… ‖ 01 ‖ salt
 //! ```
 
-use super::{Role, VERIFIER_RANGE_CLAUSE, unusual_features, with_features};
+use super::common::{Role, VERIFIER_RANGE_CLAUSE, unusual_features, with_features};
 use crate::rsa::pss::{Pss, PssHash as _};
 use crate::rsa::{Hash, PublicKey, SaltLength, Signing, digest_info};
 use crate::vectors::check::scheme::Scheme;

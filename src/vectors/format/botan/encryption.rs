@@ -4,14 +4,12 @@ use super::scheme::{parse_encryption_scheme, scheme_name};
 use super::values::read_block;
 use crate::rsa::Encryption;
 use crate::vectors::case::Case;
+use crate::vectors::check::encryption::random_len;
 use crate::vectors::check::replay::ReplayRng;
 use crate::vectors::format::shared::decryption::{Decrypted, decrypt};
 use crate::vectors::format::shared::fields::hex_bytes;
 use crate::vectors::format::shared::key::{private_key, public_key};
 use crate::vectors::outcome::{CheckError, CheckResult};
-
-/// The bytes of a PKCS #1 v1.5 block that are neither the message nor random.
-const PKCS1_FIXED_LEN: usize = 3;
 
 /// Decrypts the ciphertext, and encrypts the message again unless that takes an unknown `Nonce`.
 pub fn check(case: &Case) -> CheckResult {
@@ -52,10 +50,7 @@ fn expect_same_ciphertext(
 ) -> CheckResult {
     let key = public_key(case)?;
     let nonce = hex_bytes(case, "Nonce")?;
-    let random_len = match scheme {
-        Encryption::Oaep { hash, .. } => hash.size(),
-        Encryption::Pkcs1 => key.size().saturating_sub(message.len() + PKCS1_FIXED_LEN),
-    };
+    let random_len = random_len(key, scheme, message);
     let Some(random) = nonce.get(..random_len) else {
         let expected = format!("{random_len} random bytes");
         return Err(case.failure("Nonce", expected, format!("{} bytes", nonce.len())));

@@ -10,9 +10,7 @@ use std::num::NonZeroUsize;
 use rand::rngs::SysRng;
 
 use crate::rsa::{Encryption, Error, PrivateKey};
-
-/// The fewest bytes in the padding string of PKCS #1 v1.5 (RFC 8017, 7.2.2).
-const MIN_PADDING_LEN: usize = 8;
+use crate::vectors::explain::ciphertext::unpad_pkcs1;
 
 /// A substitute of at least this many bytes never equals the end of its block by chance.
 const MIN_DISTINCT_LEN: usize = 8;
@@ -73,34 +71,8 @@ pub fn decrypt(
     // credit for a rejection.
     let block = key.raw_private_operation(ciphertext, &mut SysRng)?;
     let comes_from_block = output.len() >= MIN_DISTINCT_LEN && block.ends_with(&output);
-    if has_pkcs1_padding(&block) || comes_from_block {
+    if unpad_pkcs1(&block).is_ok() || comes_from_block {
         return Ok(Decrypted::Message(output));
     }
     Ok(Decrypted::Substitute(output))
-}
-
-/// Whether `block` is `00 ‖ 02 ‖ PS ‖ 00 ‖ M`, where the padding string PS is long enough.
-fn has_pkcs1_padding(block: &[u8]) -> bool {
-    let Some(rest) = block.strip_prefix(&[0, 2]) else {
-        return false;
-    };
-    let padding_len = rest.iter().position(|&byte| byte == 0);
-    padding_len.is_some_and(|len| len >= MIN_PADDING_LEN)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_pkcs1_block_has_a_prefix_eight_bytes_and_a_separator() {
-        let block = |prefix: [u8; 2], padding_len, rest: &[u8]| {
-            [&prefix[..], &vec![7; padding_len], rest].concat()
-        };
-        assert!(has_pkcs1_padding(&block([0, 2], 8, &[0])));
-        assert!(!has_pkcs1_padding(&block([0, 2], 7, &[0, 7, 0])));
-        assert!(!has_pkcs1_padding(&block([0, 2], 9, &[])));
-        assert!(!has_pkcs1_padding(&block([0, 1], 8, &[0])));
-        assert!(!has_pkcs1_padding(&block([1, 2], 8, &[0])));
-    }
 }
