@@ -129,7 +129,7 @@ fn leftover_job(answer: Case) -> Job {
 fn pairing_failure(case: &Case, expected: &str, actual: &str) -> CheckError {
     CheckError::Failed(Mismatch {
         location: case.location,
-        field: "answer".to_owned(),
+        field: Mismatch::WHOLE_ANSWER.to_owned(),
         expected: expected.to_owned(),
         actual: actual.to_owned(),
         cause: None,
@@ -147,6 +147,7 @@ fn attach_answer<'a>(
     let Some(answer) = answer else {
         return Err(pairing_failure(question, "an answer", "none"));
     };
+    require_no_error(&answer, task)?;
     merge(question, answer, task.answer_fields(), author)?;
 
     if task.is_key_generation() {
@@ -154,6 +155,17 @@ fn attach_answer<'a>(
     }
     if matches!(task, Task::Encrypt) {
         require_new_ciphertext(question, seen_values)?;
+    }
+    Ok(())
+}
+
+/// Fails an answer that reports an error in place of a result, if the task has no wrong inputs.
+fn require_no_error(answer: &Case, task: Task) -> CheckResult {
+    let results = task.answer_fields().results;
+    let reports_error = answer.stated_verdict().is_ok_and(|passed| !passed);
+    let has_result = results.iter().any(|name| answer.has(name));
+    if reports_error && !has_result {
+        return Err(answer.failure("Result", "a result", "an error from the module"));
     }
     Ok(())
 }

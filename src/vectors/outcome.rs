@@ -33,6 +33,11 @@ pub struct Mismatch {
     pub cause: Option<Box<Cause>>,
 }
 
+impl Mismatch {
+    /// The `field` of a question that has no answer, or of an answer that has no question.
+    pub const WHOLE_ANSWER: &str = "answer";
+}
+
 /// A fact about a failed case, with the clause of a standard that deals with it.
 #[derive(Clone, Debug)]
 pub struct Cause {

@@ -35,6 +35,8 @@ pub enum SuiteError {
     NoQuestions,
     /// A file of answers came with a file that has no CAVP or ACVP questions.
     TakesNoAnswers,
+    /// The file of answers to ACVP questions is empty.
+    EmptyAnswers,
     /// The answers are not in the format of the questions.
     FormatMismatch { questions: NistFormat },
 }
@@ -212,6 +214,9 @@ impl<'a> Files<'a> {
                 *answers = Some((text, author));
             }
             Self::Acvp { answers, .. } => {
+                if text.trim().is_empty() {
+                    return Err(SuiteError::EmptyAnswers);
+                }
                 if !json::looks_like_json(text) {
                     return Err(SuiteError::FormatMismatch {
                         questions: NistFormat::Acvp,

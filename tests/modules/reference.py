@@ -108,6 +108,12 @@ def verify_pkcs1(key, name, message, signature):
         separator = key.size - info_len - 1
     info = block[separator + 1 :]
 
+    # These two read the DigestInfo loosely, and then put what they found into its right form.
+    if FAULT == "pkcs1-der-tags" and info[6:15] == prefix[6:15]:
+        info = prefix + info[len(prefix) :]
+    if FAULT == "pkcs1-digest-length" and info[2:18] == prefix[2:18] and info[19:] == expected[: info[18]]:
+        info = prefix + expected
+
     check("pkcs1-first-byte", block[0] == 0)
     check("pkcs1-block-type", block[1] == 1)
     check("pkcs1-padding", set(block[2:separator]) == {0xFF})
@@ -137,7 +143,10 @@ def verify_pss(key, name, salt_len, message, signature):
     padding_len = max(0, len(db) - salt_len - 1)
     if FAULT == "pss-salt-length":
         padding_len = min(len(db) - len(db.lstrip(b"\0")), len(db) - 1)
-    check("pss-padding", not any(db[:padding_len]))
+    if FAULT == "pss-find-separator":
+        check("", db.find(1) == padding_len)
+    else:
+        check("pss-padding", not any(db[:padding_len]))
     check("pss-separator", db[padding_len] == 1)
     check("pss-hash", h == digest(name, bytes(8) + m_hash + db[padding_len + 1 :]))
 
@@ -178,7 +187,11 @@ def sign(group, test, keys={}):
     else:
         prefix = b"" if FAULT == "sign-digest-info" else DIGEST_INFO_PREFIXES[name]
         number = to_int(b"\1" + (b"\0" + prefix + m_hash).rjust(key.size - 2, b"\xff"))
-    return {"signature": key.private(number).hex()}
+
+    signature = key.private(number)
+    if FAULT == "signature-zeros":
+        signature = signature.lstrip(b"\0")
+    return {"signature": signature.hex()}
 
 
 def oaep_parameters(group):
@@ -226,10 +239,13 @@ def decrypt(group, test):
         try:
             message = decrypt_pkcs1(key, ciphertext)
         except Rejected:
-            # This variant is no fault. It is an implicit rejection of a design of its own.
-            if FAULT != "implicit-rejection":
+            # These two variants are no faults. Each is an implicit rejection of its own design.
+            if FAULT == "implicit-rejection":
+                message = digest("sha384", to_hex(key.p).encode() + ciphertext)
+            elif FAULT == "constant-rejection":
+                message = bytes(48)
+            else:
                 raise
-            message = digest("sha384", to_hex(key.p).encode() + ciphertext)
 
     if FAULT == "message-zeros":
         message = message.lstrip(b"\0")

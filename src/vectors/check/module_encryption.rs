@@ -1,8 +1,7 @@
 //! Judges a module's answers in the modes `decrypt` and `encrypt`.
 //!
 //! Each question has a private key and a scheme. The module gets a ciphertext `ct` and answers with
-//! the message `pt`, or the reverse. To report an error, it answers `testPassed: false` instead. By
-//! their standard names, those three fields are `c`, `k` and `Result`.
+//! the message `pt`, or the reverse. To report an error, it answers `testPassed: false` instead.
 
 use std::collections::BTreeSet;
 
@@ -18,17 +17,21 @@ use crate::vectors::explain::ciphertext::{
 };
 use crate::vectors::outcome::{Cause, CheckResult};
 
+/// The names by which the checks know `ct` and `pt`. They come from CAVP's test of RSADP.
+const CIPHERTEXT: &str = "c";
+const PLAINTEXT: &str = "k";
+
 /// A message that has this many bytes in a row in common with a block was taken from that block.
-const TELLING_LEN: usize = 8;
+const MIN_SHARED_LEN: usize = 8;
 
 /// Checks that the module decrypted a valid ciphertext, or rejected an invalid one.
 pub fn check_decryption(case: &Case) -> CheckResult {
     let ciphertext = Ciphertext {
         scheme: &read_scheme(case)?,
         key: &private_key(case)?,
-        bytes: &case.key_sized_bytes("c")?,
+        bytes: &case.key_sized_bytes(CIPHERTEXT)?,
     };
-    let answer = read_output(case, "k")?;
+    let answer = read_output(case, PLAINTEXT)?;
 
     let block = open(case, &ciphertext)?;
     match (ciphertext.decode(&block), answer) {
@@ -38,7 +41,7 @@ pub fn check_decryption(case: &Case) -> CheckResult {
             if is_implicit_rejection(&ciphertext, &block, defect, &answer) {
                 return Ok(());
             }
-            let failure = case.disagreement("k", shown(&answer), "a refusal");
+            let failure = case.disagreement(PLAINTEXT, shown(&answer), "a refusal");
             Err(failure.because(ciphertext.cause(&block, defect, Role::Receiver)))
         }
     }
@@ -53,7 +56,7 @@ fn expect_message(
 ) -> CheckResult {
     let failure = match answer {
         Some(answer) if answer == message => return Ok(()),
-        Some(answer) => case.disagreement("k", shown(&answer), shown(message)),
+        Some(answer) => case.disagreement(PLAINTEXT, shown(&answer), shown(message)),
         None => case.disagreement("Result", "false", "true"),
     };
     Err(failure.because(ciphertext.wrongly_decrypted(message)))
@@ -80,8 +83,8 @@ fn is_implicit_rejection(
         return true;
     }
 
-    // A search for the separator that runs off the end of the block leaves an empty message.
-    if defect == Defect::NoSeparator && answer.is_empty() {
+    // A search for the separator that runs off the end of the block leaves little or nothing.
+    if defect == Defect::NoSeparator && block.ends_with(answer) {
         return false;
     }
     // A module that does not check the length may have read only the start of a long ciphertext.
@@ -94,12 +97,13 @@ fn is_implicit_rejection(
     !share_bytes(block, answer)
 }
 
-/// Whether `message` has [`TELLING_LEN`] bytes in a row that are in `block` too.
+/// Whether `message` has [`MIN_SHARED_LEN`] bytes in a row that are in `block` too. Zeros do
+/// not count, because a module may return those for every invalid ciphertext.
 fn share_bytes(block: &[u8], message: &[u8]) -> bool {
-    let pieces: BTreeSet<&[u8]> = block.windows(TELLING_LEN).collect();
+    let pieces: BTreeSet<&[u8]> = block.windows(MIN_SHARED_LEN).collect();
     message
-        .windows(TELLING_LEN)
-        .any(|piece| pieces.contains(piece))
+        .windows(MIN_SHARED_LEN)
+        .any(|piece| piece != [0; MIN_SHARED_LEN] && pieces.contains(piece))
 }
 
 /// Checks that the module's ciphertext holds the message, or that it refused a message that is too
@@ -107,11 +111,11 @@ fn share_bytes(block: &[u8], message: &[u8]) -> bool {
 pub fn check_encryption(case: &Case) -> CheckResult {
     let scheme = read_scheme(case)?;
     let key = private_key(case)?;
-    let message = case.key_sized_bytes("k")?;
+    let message = case.key_sized_bytes(PLAINTEXT)?;
     let max_len = key.public_key().max_message_len(&scheme);
     let fits = max_len.is_ok_and(|max_len| message.len() <= max_len);
 
-    match (read_output(case, "c")?, fits) {
+    match (read_output(case, CIPHERTEXT)?, fits) {
         (None, false) => Ok(()),
         (None, true) => {
             let failure = case.disagreement("Result", "false", "true");
@@ -119,7 +123,7 @@ pub fn check_encryption(case: &Case) -> CheckResult {
         }
         (Some(_), false) => {
             let finding = "the message is too long for the key";
-            let failure = case.disagreement("c", "a ciphertext", "a refusal");
+            let failure = case.disagreement(CIPHERTEXT, "a ciphertext", "a refusal");
             Err(failure.because(Cause::new(message_length_clause(&scheme), finding)))
         }
         (Some(bytes), true) => {
@@ -153,7 +157,11 @@ fn expect_encryption_of(case: &Case, ciphertext: &Ciphertext, message: &[u8]) ->
         }
         Err(defect) => ciphertext.cause(&block, defect, Role::Sender),
     };
-    let failure = case.failure("c", "an encryption of the message", "one that is not");
+    let failure = case.failure(
+        CIPHERTEXT,
+        "an encryption of the message",
+        "one that is not",
+    );
     Err(failure.because(cause))
 }
 
@@ -170,6 +178,10 @@ fn has_zero_in_padding(block: &[u8], message: &[u8]) -> bool {
 fn read_output(case: &Case, name: &str) -> CheckResult<Option<Vec<u8>>> {
     if case.has("Result") && !case.stated_verdict()? {
         return Ok(None);
+    }
+    if !case.has(name) && case.answer.is_some() {
+        let expected = r#"a value, or "testPassed": false for an error"#;
+        return Err(case.failure(name, expected, "none"));
     }
     Ok(Some(case.key_sized_bytes(name)?))
 }

@@ -317,7 +317,8 @@ fn oaep_encrypter_clause(defect: Defect) -> &'static str {
         Defect::Length => "RFC 8017, 7.1.1, step 3.c",
         Defect::Range => "RFC 8017, 5.1.1",
         Defect::LabelHash => "RFC 8017, 7.1.1, step 2.a",
-        Defect::ZeroPadding | Defect::NoSeparator => "RFC 8017, 7.1.1, step 2.c",
+        Defect::ZeroPadding => "RFC 8017, 7.1.1, step 2.b",
+        Defect::NoSeparator => "RFC 8017, 7.1.1, step 2.c",
         Defect::FirstByte => "RFC 8017, 7.1.1, step 2.i",
         _ => "RFC 8017, 7.1.1, step 2",
     }

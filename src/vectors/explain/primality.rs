@@ -6,6 +6,9 @@ use crate::num::BigUint;
 use crate::prime::{Method, Test, primes_in};
 use crate::vectors::outcome::Cause;
 
+/// Primality testing in general.
+const PRIMALITY_CLAUSE: &str = "FIPS 186-5, B.3";
+
 /// The Miller-Rabin test as a whole.
 const MILLER_RABIN_CLAUSE: &str = "FIPS 186-5, B.3.1";
 
@@ -15,10 +18,10 @@ const BASE_BOUND: u32 = 256;
 /// Returns the cause for a module that took `number` for a prime, although it is not one.
 pub fn wrongly_accepted(number: &BigUint) -> Cause {
     if number.bits() < 2 {
-        return Cause::new(MILLER_RABIN_CLAUSE, "0 and 1 are not prime");
+        return Cause::new(PRIMALITY_CLAUSE, "0 and 1 are not prime");
     }
     if !number.is_odd() {
-        return Cause::new(MILLER_RABIN_CLAUSE, "the number is even");
+        return Cause::new(PRIMALITY_CLAUSE, "the number is even");
     }
 
     let last_fooled_base = primes_in(2..BASE_BOUND)
@@ -37,6 +40,8 @@ pub fn wrongly_accepted(number: &BigUint) -> Cause {
     let finding = if passes(number, Method::Fermat, 2) {
         "the number passes Fermat's test to the base 2, as a Carmichael number does, but fails \
          Miller-Rabin"
+    } else if passes(number, Method::Lucas, 2) {
+        "the number is a strong Lucas pseudoprime, but fails Miller-Rabin"
     } else {
         "the number is composite, and fails Miller-Rabin to the base 2"
     };
@@ -49,12 +54,12 @@ pub fn wrongly_rejected(prime: &BigUint) -> Cause {
     let twos = (prime - 1).trailing_zeros().unwrap_or_default();
     let finding = match twos {
         0 | 1 => "the number is prime".to_owned(),
-        _ => format!("the number is prime; in this case 2^{twos} divides the number before it"),
+        _ => format!("the number is a prime p; in this case 2^{twos} divides p − 1"),
     };
     Cause::new(MILLER_RABIN_CLAUSE, finding)
 }
 
-/// Whether `number` passes one round of `method` to this base.
+/// Whether `number` passes one round of `method` to this base. Lucas's test takes no base.
 fn passes(number: &BigUint, method: Method, base: u32) -> bool {
     let test = Test::new(method).bases(vec![base.into()]);
     let verdict = test
@@ -75,6 +80,7 @@ mod tests {
             (4, "even"),
             (15, "fails Miller-Rabin to the base 2"),
             (561, "Carmichael"),
+            (5459, "Lucas"),
             (2047, "strong pseudoprime to the base 2"),
             (3_215_031_751, "every prime base up to 7,"),
             (3_825_123_056_546_413_051, "every prime base up to 31,"),

@@ -208,7 +208,7 @@ impl SignedMessage {
                 return format!("the signature was made with {}", describe(scheme));
             }
             Defect::SaltLength(len) => {
-                return format!("the salt's length is {len} bytes, which is not the stated length");
+                return format!("the salt's length is {len}, which is not the stated length");
             }
             Defect::Range => "the signature is out of range, as it is not below the modulus",
             Defect::KeyTooShort => "the modulus is too short for the padding",
@@ -345,7 +345,8 @@ fn pss_signer_clause(defect: Defect) -> &'static str {
         Defect::KeyTooShort => "RFC 8017, 9.1.1, step 3",
         Defect::SaltLength(_) => "RFC 8017, 9.1.1, step 4",
         Defect::Digest => "RFC 8017, 9.1.1, step 6",
-        Defect::ZeroPadding | Defect::SaltSeparator => "RFC 8017, 9.1.1, step 8",
+        Defect::ZeroPadding => "RFC 8017, 9.1.1, step 7",
+        Defect::SaltSeparator => "RFC 8017, 9.1.1, step 8",
         Defect::LeftmostBits => "RFC 8017, 9.1.1, step 11",
         Defect::Trailer => "RFC 8017, 9.1.1, step 12",
         _ => "RFC 8017, 9.1.1",

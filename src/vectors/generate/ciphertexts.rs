@@ -27,7 +27,7 @@ const VALID_COUNT: RangeInclusive<usize> = 3..=8;
 
 /// Returns the keys and schemes for which there are groups, both here and in the mode `encrypt`.
 /// A scheme is left out if the key leaves it too little room.
-pub fn settings(bits: u64) -> Vec<(KeyKind, Encryption)> {
+pub fn keys_and_schemes(bits: u64) -> Vec<(KeyKind, Encryption)> {
     let with_sha1_mask = Encryption::Oaep {
         hash: Hash::Sha256,
         mgf1_hash: Hash::Sha1,
@@ -48,10 +48,10 @@ pub fn settings(bits: u64) -> Vec<(KeyKind, Encryption)> {
         (KeyKind::Usual, with_sha1_mask),
         (KeyKind::Usual, with_label),
         (KeyKind::SmallExponent, Encryption::oaep(Hash::Sha256)),
-        (KeyKind::OneBitOver, Encryption::oaep(Hash::Sha256)),
+        (KeyKind::OneBitInTopByte, Encryption::oaep(Hash::Sha256)),
         (KeyKind::Usual, Encryption::Pkcs1),
         (KeyKind::SmallExponent, Encryption::Pkcs1),
-        (KeyKind::OneBitOver, Encryption::Pkcs1),
+        (KeyKind::OneBitInTopByte, Encryption::Pkcs1),
     ];
     settings.retain(|(_, scheme)| match scheme {
         Encryption::Oaep { hash, .. } => {
@@ -65,7 +65,7 @@ pub fn settings(bits: u64) -> Vec<(KeyKind, Encryption)> {
 /// Returns the makers of the groups for one size of key.
 pub fn decryption_groups<'a>(keys: &'a Keys) -> Vec<GroupMaker<'a>> {
     let mut makers: Vec<GroupMaker> = Vec::new();
-    for (kind, scheme) in settings(keys.bits) {
+    for (kind, scheme) in keys_and_schemes(keys.bits) {
         makers.push(Box::new(move |random| {
             group(keys.get(kind), &scheme, kind == KeyKind::Usual, random)
         }));
@@ -84,15 +84,19 @@ fn group(key: &PrivateKey, scheme: &Encryption, is_usual_key: bool, random: &mut
     let mut tests = Vec::new();
 
     let ordinary_count = random.in_range(VALID_COUNT);
-    let messages = std::iter::repeat_n(Message::Ordinary, ordinary_count).chain(Message::UNUSUAL);
+    let messages =
+        std::iter::repeat_n(Plaintext::Ordinary, ordinary_count).chain(Plaintext::UNUSUAL);
     for message in messages {
         tests.push(encrypter.question(message, None, Transit::Unchanged, random));
     }
-    for transit in Transit::HARMFUL.into_iter().chain(Transit::ON_LEADING_ZERO) {
-        tests.push(encrypter.question(Message::Ordinary, None, transit, random));
+    for transit in Transit::SPOILING_ANY_VALUE
+        .into_iter()
+        .chain(Transit::NEEDING_A_LEADING_ZERO)
+    {
+        tests.push(encrypter.question(Plaintext::Ordinary, None, transit, random));
     }
     for flaw in flaws(scheme, is_usual_key) {
-        tests.push(encrypter.question(Message::Ordinary, Some(flaw), Transit::Unchanged, random));
+        tests.push(encrypter.question(Plaintext::Ordinary, Some(flaw), Transit::Unchanged, random));
     }
 
     Group::with_given_inputs(tests)
@@ -117,7 +121,7 @@ fn short_key_group(key: &PrivateKey, random: &mut Random) -> Group {
 
 /// The kinds of message that are encrypted.
 #[derive(Clone, Copy)]
-pub enum Message {
+pub enum Plaintext {
     Ordinary,
     Empty,
     Longest,
@@ -126,7 +130,7 @@ pub enum Message {
     AllZeros,
 }
 
-impl Message {
+impl Plaintext {
     pub const UNUSUAL: [Self; 4] = [
         Self::Empty,
         Self::Longest,
@@ -147,7 +151,7 @@ impl Message {
     }
 }
 
-/// Returns the length of the longest message, for one of the [`settings`].
+/// Returns the length of the longest message, for one of the [`keys_and_schemes`].
 pub fn max_message_len(key: &PublicKey, scheme: &Encryption) -> usize {
     key.max_message_len(scheme)
         .expect("only schemes that fit the key are used")
@@ -201,8 +205,8 @@ fn flaws(scheme: &Encryption, is_usual_key: bool) -> Vec<Flaw> {
         Flaw::ShortPadding(7),
         Flaw::ShortPadding(0),
     ];
-    // The judge takes an empty answer to this flaw for a missing check. An implicit rejection of a
-    // module's own design could be empty by chance, so the question is asked only once.
+    // If a module decrypts a block without a separator to an empty message, the judge fails it. But
+    // an implicit rejection can be empty by chance, so only one group has this flaw.
     if is_usual_key {
         flaws.push(Flaw::Separator(0xff));
     }
@@ -220,7 +224,7 @@ impl Encrypter<'_> {
     /// the change in transit.
     fn question(
         &self,
-        message: Message,
+        message: Plaintext,
         flaw: Option<Flaw>,
         transit: Transit,
         random: &mut Random,

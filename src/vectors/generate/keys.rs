@@ -17,9 +17,9 @@ pub enum KeyKind {
     SmallExponent,
     /// The next size whose first byte holds one bit. PSS's encoded message is then a byte shorter
     /// than the modulus, and most signatures and ciphertexts start with a zero byte.
-    OneBitOver,
+    OneBitInTopByte,
     /// The next size whose first byte holds five bits, so that PSS must clear more than one bit.
-    FiveBitsOver,
+    FiveBitsInTopByte,
     /// 93 bytes, which leaves only 7 bytes of `ff` in a PKCS #1 v1.5 signature with SHA-512.
     TooShortForPkcs1,
     /// 129 bytes, which is one byte less than OAEP needs with SHA-512.
@@ -50,18 +50,11 @@ impl<'a> Keys<'a> {
         self.slots[kind as usize].get_or_init(|| match kind {
             KeyKind::Usual => self.generate(self.bits, USUAL_EXPONENT),
             KeyKind::SmallExponent => self.generate(self.bits, 3),
-            KeyKind::OneBitOver => self.generate(self.next_size(1), USUAL_EXPONENT),
-            KeyKind::FiveBitsOver => self.generate(self.next_size(5), USUAL_EXPONENT),
+            KeyKind::OneBitInTopByte => self.generate(next_size(self.bits, 1), USUAL_EXPONENT),
+            KeyKind::FiveBitsInTopByte => self.generate(next_size(self.bits, 5), USUAL_EXPONENT),
             KeyKind::TooShortForPkcs1 => self.generate(93 * 8, USUAL_EXPONENT),
             KeyKind::TooShortForOaep => self.generate(129 * 8, USUAL_EXPONENT),
         })
-    }
-
-    /// Returns the least size above the one asked for that is `remainder` modulo 8.
-    fn next_size(&self, remainder: u64) -> u64 {
-        (self.bits + 1..)
-            .find(|bits| bits % 8 == remainder)
-            .expect("one of any eight sizes fits")
     }
 
     /// Makes a key whose modulus starts with the bits 101 or 110.
@@ -84,4 +77,11 @@ impl<'a> Keys<'a> {
             }
         }
     }
+}
+
+/// Returns the least size above `bits` that is `remainder` modulo 8.
+pub fn next_size(bits: u64, remainder: u64) -> u64 {
+    (bits + 1..)
+        .find(|size| size % 8 == remainder)
+        .expect("one of any eight sizes fits")
 }

@@ -11,8 +11,8 @@ use super::random::Random;
 use crate::num::BigUint;
 use crate::prime::{PrimeGenerator, passes_bpsw, primes_in, small_factor};
 
-/// Composites from the literature.
-const KNOWN_COMPOSITES: [u128; 23] = [
+/// Composites that are the same for every seed.
+const KNOWN_COMPOSITES: [u128; 25] = [
     // Carmichael numbers (OEIS A002997), which pass Fermat's test to every coprime base.
     561,
     1105,
@@ -41,6 +41,9 @@ const KNOWN_COMPOSITES: [u128; 23] = [
     5459,
     5777,
     10_877,
+    // Products of twin primes that are strong Lucas pseudoprimes too, and outlast trial division.
+    1_073_747_369 * 1_073_747_371,
+    1_152_921_504_606_851_699 * 1_152_921_504_606_851_701,
 ];
 
 /// The primes on either side of 2³² and 2⁶⁴, where a module may change its method, and 2¹²⁷ − 1.
@@ -115,9 +118,9 @@ fn prime_after_multiple(step: &BigUint, random: &mut Random) -> BigUint {
 
 /// Builds a Carmichael number with no small factor, in Chernick's form (6k+1)(12k+1)(18k+1).
 ///
-/// With k odd, the first two primes less one have different numbers of factors 2. Here k is 1
-/// modulo 4, so 2 is a square modulo the first prime but not modulo the second. Then the number
-/// fails Miller-Rabin to the base 2, and only a Fermat test takes it for a prime.
+/// Here k is 1 modulo 4. So 6k + 1 is 7 modulo 8, and the order of 2 modulo that prime is odd. But
+/// 12k + 1 is 5 modulo 8, and there the order is even. Miller-Rabin to the base 2 notices such a
+/// difference, so this number fools only a Fermat test.
 fn carmichael_number(random: &mut Random) -> BigUint {
     product_of_related_primes(&[1, 2, 3], &6u8.into(), &24u8.into(), random)
 }
@@ -128,7 +131,7 @@ fn carmichael_number(random: &mut Random) -> BigUint {
 /// on x below make n a Carmichael number, and make each factor 3 modulo 8 and 1 modulo each odd
 /// prime base. By quadratic reciprocity, a base a is then a square modulo all three factors or
 /// modulo none. So a^((n − 1)/2) is 1 or −1 modulo n, which is all that Miller-Rabin asks when n is
-/// 3 modulo 4. One base in four is such a base by chance, the most that any composite allows.
+/// 3 modulo 4. The number also passes for a quarter of all other bases, which is the most possible.
 fn strong_pseudoprime(bound: u32, random: &mut Random) -> BigUint {
     // These are primes above every base, and are 1 modulo 4.
     const K2: u64 = 257;

@@ -62,6 +62,21 @@ fn a_signature_breaks_each_step_of_a_verifier() {
 }
 
 #[test]
+fn a_lucas_test_alone_is_fooled_even_after_trial_division() {
+    let questions = generate(Mode::Primality, 1024, b"1");
+    let tests = groups(&questions)[0]["tests"].as_array().unwrap();
+
+    let mut large_pseudoprimes = 0;
+    for (test, cause) in tests.iter().zip(causes_of_acceptance(&questions)) {
+        let is_large = test["candidate"].as_str().unwrap().len() >= 16;
+        if is_large && cause.is_some_and(|cause| cause.contains("Lucas")) {
+            large_pseudoprimes += 1;
+        }
+    }
+    assert_eq!(large_pseudoprimes, 2);
+}
+
+#[test]
 fn the_place_of_a_question_does_not_tell_its_answer() {
     let validity = |seed: &[u8]| -> Vec<bool> {
         let causes = causes_of_acceptance(&generate(Mode::Primality, 1024, seed));

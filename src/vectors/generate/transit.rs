@@ -26,7 +26,7 @@ pub enum Transit {
 
 impl Transit {
     /// The changes that make any value invalid, and that need no long search for a suitable one.
-    pub const HARMFUL: [Self; 7] = [
+    pub const SPOILING_ANY_VALUE: [Self; 7] = [
         Self::ZeroPrepended,
         Self::ZeroAppended,
         Self::ModulusAdded,
@@ -38,7 +38,7 @@ impl Transit {
 
     /// The changes that need a value with a leading zero. For most keys, one value in about two
     /// hundred has that.
-    pub const ON_LEADING_ZERO: [Self; 2] = [Self::WithLeadingZero, Self::LeadingZeroDropped];
+    pub const NEEDING_A_LEADING_ZERO: [Self; 2] = [Self::WithLeadingZero, Self::LeadingZeroDropped];
 
     /// Applies the change to `value`, which is as long as the modulus. Returns `None` if the change
     /// needs another value.

@@ -114,6 +114,9 @@ fn each_check_that_a_verifier_lacks_is_named() {
             ("pkcs1-digest-info", "DigestInfo around", "8.2.2, step 4"),
             ("pkcs1-digest", "not that of the message", "8.2.2, step 4"),
             ("pkcs1-trailing-bytes", "more bytes", "8.2.2, step 4"),
+            ("pkcs1-der-tags", "DigestInfo around", "8.2.2, step 4"),
+            ("pkcs1-digest-length", "DigestInfo around", "8.2.2, step 4"),
+            ("pss-find-separator", "not all zeros", "9.1.2, step 10"),
             ("pss-encoded-length", "emLen", "8.1.2, step 2.c"),
             ("pss-key-size", "too short", "9.1.2, step 3"),
             ("pss-trailer", "trailer", "9.1.2, step 4"),
@@ -179,6 +182,7 @@ fn each_mistake_of_a_signer_or_an_encrypter_is_named() {
         &[
             ("exponent-range", "exponent", "A.1.1, criterion 1.b"),
             ("sign-salt-length", "salt's length", "9.1.1, step 4"),
+            ("signature-zeros", "signature's length", "8.1.1, step 2.c"),
             ("sign-digest-info", "DigestInfo", "9.2, step 2"),
             ("mgf1-hash", "MGF1 with sha1", "9.1.1"),
         ],
@@ -203,7 +207,7 @@ fn each_mistake_with_primes_is_named() {
     assert_each_is_named(
         "primality",
         &[
-            ("below-two", "0 and 1", "B.3.1"),
+            ("below-two", "0 and 1", "B.3"),
             ("strong-test", "Carmichael", "B.3.1, step 4.5"),
             ("random-bases", "base up to 251", "B.3.1, step 4.1"),
             ("all-squarings", "2^100 divides", "B.3.1"),
@@ -228,9 +232,11 @@ fn an_implicit_rejection_passes_however_it_is_derived() {
     let Some(python) = python_with("hashlib") else {
         return;
     };
-    let module = format!("{python} '{MODULES}/reference.py' implicit-rejection");
-    let report = judge(&shell_with_questions("decrypt", 1024), &module);
-    assert_eq!(causes(&report), BTreeSet::new());
+    let shell = shell_with_questions("decrypt", 1024);
+    for variant in ["implicit-rejection", "constant-rejection"] {
+        let module = format!("{python} '{MODULES}/reference.py' {variant}");
+        assert_eq!(causes(&judge(&shell, &module)), BTreeSet::new());
+    }
 }
 
 /// Checks that a real library's only fault is to accept a `noun` that has lost its leading zero.
@@ -308,6 +314,30 @@ fn questions_alone_cannot_be_run_and_no_answers_never_pass() {
 }
 
 #[test]
+fn a_response_that_is_empty_stale_or_an_error_is_reported_as_such() {
+    let shell = shell_with_questions("keyGen", 1024);
+    let command = "totient vectors prompt.json --answers response.json";
+    let mut response: Value = shell.text("prompt.json").parse().unwrap();
+
+    shell.write("response.json", "");
+    shell
+        .run(command)
+        .exits(2)
+        .says(&["response.json is empty"]);
+
+    response[0]["testGroups"][0]["tests"][0]["testPassed"] = false.into();
+    shell.write("response.json", response.to_string());
+    let out = shell.run(command).exits(1).out;
+    assert!(out.contains("an error from the module"), "{out}");
+
+    shell.ok("totient vectors --generate keyGen --bits 1024 --seed 02 -o prompt.json");
+    shell
+        .run(command)
+        .exits(1)
+        .says(&["no answer in response.json belongs to a question"]);
+}
+
+#[test]
 fn wrong_arguments_for_generating_are_refused() {
     let shell = Shell::new();
     for (arguments, words) in [
@@ -319,6 +349,8 @@ fn wrong_arguments_for_generating_are_refused() {
         ("--generate all --answers a", "cannot be used with"),
         ("--bits 2048", "--generate"),
         ("-o prompt.json", "--generate"),
+        ("prompt.json -o report.txt", "cannot be used with"),
+        ("prompt.json --seed 01", "cannot be used with"),
     ] {
         shell.fails(&format!("totient vectors {arguments}"), 2, &[words]);
     }

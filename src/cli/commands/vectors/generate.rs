@@ -18,6 +18,10 @@ const DEFAULT_BITS: u64 = 2048;
 /// The length in bytes of a seed that the command chooses.
 const SEED_LEN: usize = 8;
 
+/// The arguments for running vectors. Each flag here must name them as conflicts, because clap
+/// drops the need for `--generate` once an argument that conflicts with it is present.
+const RUN_ARGUMENTS: [&str; 6] = ["paths", "answers", "strict", "expect", "junit", "json"];
+
 /// The name that stands for every mode.
 const ALL: &str = "all";
 
@@ -35,7 +39,7 @@ pub struct GenerateArgs {
         value_delimiter = ',',
         ignore_case = true,
         value_parser = mode_names(),
-        conflicts_with_all = ["paths", "answers", "strict", "expect", "junit", "json"],
+        conflicts_with_all = RUN_ARGUMENTS,
     )]
     generate: Vec<String>,
     /// Make the questions for keys of these sizes [default: 2048]
@@ -46,19 +50,19 @@ pub struct GenerateArgs {
         long,
         value_name = "BITS",
         value_delimiter = ',',
-        requires = "generate"
+        requires = "generate", conflicts_with_all = RUN_ARGUMENTS
     )]
     bits: Vec<u64>,
     /// Derive the questions from this seed, which is any number of hex digits.
     ///
     /// A seed gives the same questions in every release. By default a seed is chosen at random, and
     /// a note says which.
-    #[arg(long, value_name = "HEX", requires = "generate")]
+    #[arg(long, value_name = "HEX", requires = "generate", conflicts_with_all = RUN_ARGUMENTS)]
     seed: Option<String>,
     /// Write the questions to this file [default: standard output]
     ///
     /// An existing file is replaced, unless it holds a private key and is not a file of questions.
-    #[arg(short, long, value_name = "FILE", requires = "generate")]
+    #[arg(short, long, value_name = "FILE", requires = "generate", conflicts_with_all = RUN_ARGUMENTS)]
     output: Option<PathBuf>,
 }
 

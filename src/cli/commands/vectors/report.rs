@@ -84,6 +84,8 @@ pub struct FileReport<'a> {
     pub counts: Counts,
     /// The failures, already formatted: a few lines of text for each, or one line of JSON.
     failures: Spool,
+    /// How many failures are of a question without an answer, or of an answer without a question.
+    unpaired: u64,
     skipped: LinesByReason,
     partly_checked: LinesByReason,
 }
@@ -95,6 +97,7 @@ impl<'a> FileReport<'a> {
             format,
             counts: Counts::default(),
             failures: Spool::default(),
+            unpaired: 0,
             skipped: LinesByReason::default(),
             partly_checked: LinesByReason::default(),
         }
@@ -115,6 +118,7 @@ impl<'a> FileReport<'a> {
             }
             Err(CheckError::Failed(mismatch)) => {
                 self.counts.failed += 1;
+                self.unpaired += u64::from(mismatch.field == Mismatch::WHOLE_ANSWER);
                 match self.format {
                     ReportFormat::Text => self.add_text_failure(mismatch, outcome.name)?,
                     ReportFormat::Json => self.add_json_failure(mismatch, outcome.name)?,
@@ -182,7 +186,8 @@ impl<'a> FileReport<'a> {
         Ok(())
     }
 
-    /// Tells the user about partly checked cases, and warns if most of the cases were skipped.
+    /// Tells the user about partly checked cases, and warns if most of the cases were skipped or
+    /// if no answer was judged.
     fn print_notes(&self) {
         let name = self.names.for_message(FileRole::Questions);
         for (reason, lines) in &self.partly_checked.groups {
@@ -199,6 +204,14 @@ impl<'a> FileReport<'a> {
         if 2 * skipped > total {
             terminal::warn(format!(
                 "most of {name} was skipped: {skipped} of {total} cases"
+            ));
+        }
+
+        if self.unpaired > 0 && self.unpaired == total {
+            let answers = self.names.for_message(FileRole::Answers);
+            terminal::warn(format!(
+                "no answer in {answers} belongs to a question in {name}; check that it answers \
+                 this very file, and that in JSON it repeats each vsId, tgId and tcId"
             ));
         }
     }

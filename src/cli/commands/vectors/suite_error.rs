@@ -14,6 +14,7 @@ pub fn is_broken_vector_file(error: &SuiteError) -> bool {
         error,
         SuiteError::InvalidJson(..)
             | SuiteError::UnknownScheme { .. }
+            | SuiteError::EmptyAnswers
             | SuiteError::FormatMismatch { .. }
     )
 }
@@ -48,7 +49,11 @@ pub fn explain(error: &SuiteError, names: &FileNames) -> CliError {
         ),
         SuiteError::TakesNoAnswers => (
             format!("{questions} has no CAVP or ACVP questions"),
-            "leave out --answers, which works only with CAVP and ACVP questions",
+            "leave out --answers, which works only with questions from --generate, CAVP or ACVP",
+        ),
+        SuiteError::EmptyAnswers => (
+            format!("{answers} is empty"),
+            "check that the program which writes the answers ran to its end",
         ),
         SuiteError::FormatMismatch { questions: format } => (
             format!("{answers} is not in the format of {questions}, which is {format}"),

@@ -6,8 +6,8 @@
 //!
 //! `pkcs1` and `pss` build the blocks, and `recipe` turns a block into a question.
 //!
-//! No `DigestInfo` here is in BER or lacks its NULL parameters. The RFC lets a verifier accept
-//! those (9.2, note 2, and B.1), so neither verdict would be wrong.
+//! No `DigestInfo` here is in BER, which the RFC lets a verifier accept (9.2, note 2). None lacks its
+//! NULL parameters either, because B.1 can be read both ways on that, and libraries differ.
 
 mod pkcs1;
 mod pss;
@@ -28,7 +28,7 @@ pub fn verification_groups<'a>(keys: &'a Keys) -> Vec<GroupMaker<'a>> {
         (KeyKind::Usual, Hash::Sha384),
         (KeyKind::Usual, Hash::Sha512),
         (KeyKind::SmallExponent, Hash::Sha256),
-        (KeyKind::OneBitOver, Hash::Sha256),
+        (KeyKind::OneBitInTopByte, Hash::Sha256),
     ] {
         makers.push(Box::new(move |random| {
             pkcs1::group(keys.get(kind), hash, random)
@@ -45,9 +45,9 @@ pub fn verification_groups<'a>(keys: &'a Keys) -> Vec<GroupMaker<'a>> {
         (KeyKind::Usual, Hash::Sha256, Salt::Empty),
         (KeyKind::Usual, Hash::Sha256, Salt::Longest),
         (KeyKind::SmallExponent, Hash::Sha256, Salt::Usual),
-        (KeyKind::OneBitOver, Hash::Sha256, Salt::Usual),
-        (KeyKind::OneBitOver, Hash::Sha256, Salt::Longest),
-        (KeyKind::FiveBitsOver, Hash::Sha256, Salt::Usual),
+        (KeyKind::OneBitInTopByte, Hash::Sha256, Salt::Usual),
+        (KeyKind::OneBitInTopByte, Hash::Sha256, Salt::Longest),
+        (KeyKind::FiveBitsInTopByte, Hash::Sha256, Salt::Usual),
     ] {
         makers.push(Box::new(move |random| {
             pss::group(keys.get(kind), hash, salt, random)

@@ -6,12 +6,28 @@ use crate::vectors::generate::group::Group;
 use crate::vectors::generate::position::Position;
 use crate::vectors::generate::random::Random;
 
+// With each hash that is used here, a `DigestInfo` is a header and then the digest. The header is
+// `30 length 30 length 06 09 identifier 05 00 04 length`, and these are places in it.
+const OUTER_LEN_INDEX: usize = 1;
+const INNER_LEN_INDEX: usize = 3;
+const IDENTIFIER_END: usize = 15;
+const HEADER_LEN: usize = 19;
+
+/// The number of random bytes that some flaws add.
+const EXTRA_LEN: u8 = 16;
+
 /// Makes the group for one key and one hash.
 pub fn group(key: &PrivateKey, hash: Hash, random: &mut Random) -> Group {
     let encoder = Pkcs1Encoder { key, hash };
     let mut tests = common_questions(&encoder, random);
     for flaw in Pkcs1Flaw::ALL {
         tests.push(flawed_question(&encoder, flaw, random));
+    }
+    if hash == Hash::Sha256 {
+        for index in 0..HEADER_LEN {
+            let flaw = Pkcs1Flaw::HeaderByte(index);
+            tests.push(flawed_question(&encoder, flaw, random));
+        }
     }
     Group::with_given_inputs(tests)
         .with_public_key(key.public_key())
@@ -38,6 +54,12 @@ enum Pkcs1Flaw {
     HashIdentifier,
     /// Random bytes stand in place of the NULL parameters, as in Kühn's forgery.
     BytesInParameters,
+    /// Random bytes follow the digest within the `DigestInfo`, whose length counts them.
+    BytesAfterDigest,
+    /// The byte at this index of the header is changed.
+    HeaderByte(usize),
+    /// The `DigestInfo` is well formed, but has only this many bytes of the digest.
+    ShortDigest(usize),
     /// The digest has no `DigestInfo` around it.
     BareDigest,
     /// Random bytes follow the `DigestInfo`, as in Bleichenbacher's forgery.
@@ -49,7 +71,8 @@ enum Pkcs1Flaw {
 }
 
 impl Pkcs1Flaw {
-    const ALL: [Self; 15] = [
+    /// Every flaw but [`Self::HeaderByte`].
+    const ALL: [Self; 18] = [
         Self::FirstByte,
         Self::BlockType(0),
         Self::BlockType(2),
@@ -59,6 +82,9 @@ impl Pkcs1Flaw {
         Self::Separator,
         Self::HashIdentifier,
         Self::BytesInParameters,
+        Self::BytesAfterDigest,
+        Self::ShortDigest(0),
+        Self::ShortDigest(20),
         Self::BareDigest,
         Self::TrailingBytes,
         Self::DigestByte(Position::First),
@@ -76,13 +102,6 @@ struct Pkcs1Encoder<'a> {
 impl Pkcs1Encoder<'_> {
     /// Returns what follows the separator, which should be the `DigestInfo`.
     fn payload(&self, message: &[u8], flaw: Option<Pkcs1Flaw>, random: &mut Random) -> Vec<u8> {
-        /// The number of random bytes that some flaws add.
-        const EXTRA_LEN: u8 = 16;
-        // A `DigestInfo` starts `30 len 30 len 06 09 identifier 05 00` for each hash used here.
-        const OUTER_LEN_INDEX: usize = 1;
-        const INNER_LEN_INDEX: usize = 3;
-        const IDENTIFIER_END: usize = 15;
-
         let mut digest = self.hash.digest(message);
         match flaw {
             Some(Pkcs1Flaw::BareDigest) => return digest,
@@ -90,6 +109,7 @@ impl Pkcs1Encoder<'_> {
                 return digest_info(Hash::Sha1, &Hash::Sha1.digest(message));
             }
             Some(Pkcs1Flaw::OtherMessage) => digest = other_digest(self.hash, message),
+            Some(Pkcs1Flaw::ShortDigest(len)) => digest.truncate(len),
             Some(Pkcs1Flaw::DigestByte(position)) => *position.in_bytes(&mut digest) ^= 1,
             _ => {}
         }
@@ -99,6 +119,11 @@ impl Pkcs1Encoder<'_> {
             // The identifier of each SHA-3 is 7 more than that of the SHA-2 of its length.
             Some(Pkcs1Flaw::HashIdentifier) => info[IDENTIFIER_END - 1] += 7,
             Some(Pkcs1Flaw::TrailingBytes) => info.extend(random.bytes(EXTRA_LEN.into())),
+            Some(Pkcs1Flaw::HeaderByte(index)) => info[index] ^= 1,
+            Some(Pkcs1Flaw::BytesAfterDigest) => {
+                info[OUTER_LEN_INDEX] += EXTRA_LEN;
+                info.extend(random.bytes(EXTRA_LEN.into()));
+            }
             Some(Pkcs1Flaw::BytesInParameters) => {
                 info[OUTER_LEN_INDEX] += EXTRA_LEN;
                 info[INNER_LEN_INDEX] += EXTRA_LEN;

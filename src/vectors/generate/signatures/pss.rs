@@ -151,7 +151,10 @@ impl Encoder for PssEncoder<'_> {
         let mut padding = vec![0; self.max_salt_len - salt_len]; // step 7
         match flaw {
             Some(PssFlaw::HashByte(position)) => *position.in_bytes(&mut h) ^= 1,
-            Some(PssFlaw::PaddingByte(position)) => *position.in_bytes(&mut padding) = 1,
+            // Of the first byte, only the lowest bit is sure to outlast step 11. Elsewhere the byte
+            // must not be 01, which a verifier could take for the separator of a longer salt.
+            Some(PssFlaw::PaddingByte(Position::First)) => padding[0] = 0x01,
+            Some(PssFlaw::PaddingByte(position)) => *position.in_bytes(&mut padding) = 0x80,
             _ => {}
         }
 

@@ -87,9 +87,9 @@ pub fn common_questions<E: Encoder>(encoder: &E, random: &mut Random) -> Vec<Val
     }
 
     // Each try for a leading zero takes a private operation, so only one hash gets those questions.
-    let mut transits = Transit::HARMFUL.to_vec();
+    let mut transits = Transit::SPOILING_ANY_VALUE.to_vec();
     if encoder.hash() == Hash::Sha256 {
-        transits.extend(Transit::ON_LEADING_ZERO);
+        transits.extend(Transit::NEEDING_A_LEADING_ZERO);
     }
     for transit in transits {
         recipes.push(Recipe {
