@@ -62,7 +62,7 @@ const SMALL_BOUND: u8 = 10;
 const BASE_BOUNDS: [u32; 3] = [50, 100, 256];
 
 /// The number of random bits in a composite that is built.
-const RANDOM_BITS: u64 = 128;
+const RANDOM_BITS: u64 = 64;
 
 /// Returns the maker of the one group, which has primes of the length for a key of `bits` bits.
 pub fn primality_groups<'a>(bits: u64) -> Vec<GroupMaker<'a>> {

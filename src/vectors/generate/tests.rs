@@ -62,6 +62,7 @@ fn a_signature_breaks_each_step_of_a_verifier() {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn a_lucas_test_alone_is_fooled_even_after_trial_division() {
     let questions = generate(Mode::Primality, 1024, b"1");
     let tests = groups(&questions)[0]["tests"].as_array().unwrap();
@@ -77,6 +78,7 @@ fn a_lucas_test_alone_is_fooled_even_after_trial_division() {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn the_place_of_a_question_does_not_tell_its_answer() {
     let validity = |seed: &[u8]| -> Vec<bool> {
         let causes = causes_of_acceptance(&generate(Mode::Primality, 1024, seed));
@@ -91,6 +93,7 @@ fn the_place_of_a_question_does_not_tell_its_answer() {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn a_question_holds_nothing_but_its_inputs() {
     for (mode, expected) in [
         (Mode::SigVer, &["message", "signature", "tcId"][..]),

@@ -299,6 +299,7 @@ fn questions_replace_earlier_questions_but_no_real_key() {
 }
 
 #[test]
+#[ignore = "it is slow; .ci/run runs it"]
 fn questions_alone_cannot_be_run_and_no_answers_never_pass() {
     let shell = shell_with_questions("sigGen,keyGen,decrypt,encrypt,primality", 1024);
     shell

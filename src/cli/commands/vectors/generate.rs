@@ -62,7 +62,13 @@ pub struct GenerateArgs {
     /// Write the questions to this file [default: standard output]
     ///
     /// An existing file is replaced, unless it holds a private key and is not a file of questions.
-    #[arg(short, long, value_name = "FILE", requires = "generate", conflicts_with_all = RUN_ARGUMENTS)]
+    #[arg(
+        short,
+        long,
+        value_name = "FILE",
+        requires = "generate",
+        conflicts_with_all = RUN_ARGUMENTS
+    )]
     output: Option<PathBuf>,
 }
 

@@ -6,8 +6,8 @@
 //!
 //! `pkcs1` and `pss` build the blocks, and `recipe` turns a block into a question.
 //!
-//! No `DigestInfo` here is in BER, which the RFC lets a verifier accept (9.2, note 2). None lacks its
-//! NULL parameters either, because B.1 can be read both ways on that, and libraries differ.
+//! No `DigestInfo` here is in BER, which the RFC lets a verifier accept (9.2, note 2). None lacks
+//! its NULL parameters either, because B.1 can be read both ways on that, and libraries differ.
 
 mod pkcs1;
 mod pss;
