@@ -126,10 +126,11 @@ impl<'a> Value<'a> {
         })
     }
 
-    /// Returns the content of a string, or the source text of any other value.
+    /// Returns the content of a string, or the source text of any other value. A whole number
+    /// loses the `.0` that it gets from a writer whose numbers are all floating-point.
     pub fn text(self) -> Cow<'a, str> {
         let Some(content) = self.between_quotes() else {
-            return Cow::Borrowed(self.source);
+            return Cow::Borrowed(self.source.strip_suffix(".0").unwrap_or(self.source));
         };
         if content.len() < UNESCAPE_LIMIT
             && content.contains('\\')
@@ -181,6 +182,13 @@ mod tests {
             members,
             ["hash=SHA2-512/256", r#"list=[1, "]"]"#, "flag=true"]
         );
+    }
+
+    #[test]
+    fn only_a_number_loses_its_point_zero() {
+        let document = parse(r#"1.0 10 1.5 "1.0""#);
+        let texts: Vec<_> = document.values().map(Value::text).collect();
+        assert_eq!(texts, ["1", "10", "1.5", "1.0"]);
     }
 
     #[test]

@@ -72,7 +72,7 @@ pub fn primality_groups<'a>(bits: u64) -> Vec<GroupMaker<'a>> {
 fn group(prime_bits: u64, random: &mut Random) -> Group {
     let mut numbers: Vec<BigUint> = (0..SMALL_BOUND).map(BigUint::from).collect();
     numbers.extend(KNOWN_PRIMES.map(BigUint::from));
-    // Miller-Rabin must square up to 99 times before it meets −1.
+    // Miller-Rabin must square about 100 times before it meets −1.
     numbers.push(prime_after_multiple(&(BigUint::one() << 100), random));
 
     let mut composites = KNOWN_COMPOSITES.map(BigUint::from).to_vec();

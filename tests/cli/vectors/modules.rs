@@ -210,7 +210,7 @@ fn each_mistake_with_primes_is_named() {
             ("below-two", "0 and 1", "B.3"),
             ("strong-test", "Carmichael", "B.3.1, step 4.5"),
             ("random-bases", "base up to 251", "B.3.1, step 4.1"),
-            ("all-squarings", "2^100 divides", "B.3.1"),
+            ("all-squarings", "divides p − 1", "B.3.1"),
         ],
     );
     assert_each_alone_is_named(

@@ -3,7 +3,6 @@
 
 use rand::rngs::SysRng;
 
-use super::object::read_integer;
 use super::schema::Kind;
 use crate::prime::{Method, Test};
 use crate::rsa::{Encryption, Error, Hash, SaltLength, Signing};
@@ -98,7 +97,7 @@ fn check_pkcs1_generation(case: &Case) -> CheckResult {
 }
 
 fn check_pss_verification(case: &Case) -> CheckResult {
-    let salt_len = usize::try_from(read_integer(case, "sLen")?).unwrap_or(usize::MAX);
+    let salt_len = usize::try_from(case.decimal("sLen")?).unwrap_or(usize::MAX);
 
     // RFC 8702 uses one SHAKE function as both the hash and the mask.
     if let Some(shake) = Shake::from_keyword(&case.keyword("sha")?)

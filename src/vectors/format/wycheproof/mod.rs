@@ -21,7 +21,7 @@ mod schema;
 
 use std::sync::Arc;
 
-use self::object::{Object, read_integer};
+use self::object::Object;
 use self::schema::{Header, Kind};
 use super::json::{Document, Value};
 use super::shared::fields::{MAX_NAME_LEN, case_of_field, require_known_fields, skip};
@@ -87,7 +87,7 @@ fn check_test_count<'a>(document: &Document<'a>, file: &Object<'a>) -> Option<Jo
         count += Object::read(document, group).elements("tests").count() as u64;
     }
 
-    let error = match read_integer(&case, NAME) {
+    let error = match case.decimal(NAME) {
         Ok(stated) if stated == count => return None,
         Ok(stated) => case.failure(NAME, stated, count),
         Err(error) => error,

@@ -2,7 +2,6 @@
 
 use crate::vectors::case::{Case, MAX_FIELDS};
 use crate::vectors::format::json::{Document, Value};
-use crate::vectors::outcome::CheckResult;
 
 /// An object of a file. Any other JSON value is read as an object without members.
 pub struct Object<'a> {
@@ -36,11 +35,4 @@ impl<'a> Object<'a> {
         let array = self.member(name).filter(|value| value.is_array());
         array.into_iter().flat_map(Value::elements)
     }
-}
-
-/// Parses a size or a count. JSON Schema takes `20.0` for an integer too.
-pub fn read_integer(case: &Case, name: &str) -> CheckResult<u64> {
-    case.parse(name, "a whole number", |text| {
-        text.strip_suffix(".0").unwrap_or(text).parse().ok()
-    })
 }
