@@ -375,6 +375,14 @@ impl Case<'_> {
     }
 }
 
+/// Puts zeros in front of `bytes` until there are `len`, for a format that reads a signature or a
+/// ciphertext as a number.
+pub fn with_leading_zeros(bytes: &[u8], len: usize) -> Vec<u8> {
+    let mut padded = vec![0; len.saturating_sub(bytes.len())];
+    padded.extend_from_slice(bytes);
+    padded
+}
+
 /// Returns a number as a report shows it: in hex, or as a summary if it is very long.
 fn printed(number: &BigInt) -> String {
     let bits = number.magnitude().bits();

@@ -6,10 +6,11 @@
 
 use rand::rngs::SysRng;
 
+use super::decryption::{Decrypted, decrypt};
 use super::key::private_key;
 use super::replay::ReplayRng;
 use super::scheme::{mgf1_hash_field, read_hash};
-use crate::rsa::{Encryption, Error, PrivateKey, PublicKey};
+use crate::rsa::{Encryption, PrivateKey, PublicKey};
 use crate::vectors::case::Case;
 use crate::vectors::dialect::Dialect;
 use crate::vectors::explain::ciphertext::{Ciphertext, Defect, describe};
@@ -76,22 +77,15 @@ pub fn random_len(key: &PublicKey, scheme: &Encryption, message: &[u8]) -> usize
     }
 }
 
-/// Checks that the ciphertext is rejected. For PKCS #1 v1.5 the library rejects implicitly, by
-/// giving a meaningless message, so there the padding itself is looked at.
+/// Checks that the ciphertext is rejected, with an error or implicitly.
 fn expect_rejection(case: &Case, ciphertext: &Ciphertext) -> CheckResult {
     let Ciphertext { key, scheme, bytes } = *ciphertext;
-    let message = match key.decrypt(scheme, bytes, &mut SysRng) {
-        Ok(message) => message,
-        Err(Error::Decryption) => return Ok(()),
-        Err(other) => return Err(case.failure("Result", "a refusal", other)),
+    let actual = match decrypt(key, Some(scheme), bytes) {
+        Ok(Decrypted::Rejected | Decrypted::Substitute(_)) => return Ok(()),
+        Ok(Decrypted::Message(message)) => hex::encode(message),
+        Err(error) => error.to_string(),
     };
-
-    let is_substitute =
-        *scheme == Encryption::Pkcs1 && ciphertext.decode(&open(case, ciphertext)?).is_err();
-    if is_substitute {
-        return Ok(());
-    }
-    Err(case.failure("Result", "a refusal", hex::encode(message)))
+    Err(case.failure("Result", "a refusal", actual))
 }
 
 /// Skips a case that has failed, if the reason may be a default for something that the file does

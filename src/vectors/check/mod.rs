@@ -10,11 +10,13 @@
 //! These files support them:
 //!
 //! - `key` builds the RSA key of a case.
+//! - `decryption` decrypts, and tells a message from an implicit rejection.
 //! - `scheme` reads the hash and the signature scheme of a case.
 //! - `shake` and `x931` implement the signature schemes that NIST tests and the library lacks.
 //! - `replay` feeds the salt or seed of a case to the library in place of random bytes.
 
 pub mod arithmetic;
+pub mod decryption;
 pub mod encryption;
 pub mod key;
 pub mod module_encryption;

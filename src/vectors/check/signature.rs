@@ -7,7 +7,7 @@ use super::key::{key_error, private_key, public_key, require_fips_exponent, requ
 use super::replay::ReplayRng;
 use super::scheme::Scheme;
 use crate::rsa::{Error, PublicKey, SaltLength, Signing};
-use crate::vectors::case::Case;
+use crate::vectors::case::{Case, with_leading_zeros};
 use crate::vectors::dialect::Dialect;
 use crate::vectors::explain::Role;
 use crate::vectors::explain::signature::{Defect, SignedMessage, describe};
@@ -41,9 +41,7 @@ fn read_signature(case: &Case) -> CheckResult<Vec<u8>> {
     }
 
     let key_size = case.key_number("n")?.bits().div_ceil(8) as usize;
-    let mut padded = vec![0; key_size.saturating_sub(signature.len())];
-    padded.extend(signature);
-    Ok(padded)
+    Ok(with_leading_zeros(&signature, key_size))
 }
 
 /// Checks that verifying the signature gives the stated `Result`.
@@ -187,7 +185,7 @@ fn expect_same_signature(
     };
     let computed = private_key(case)?.sign(scheme, &signed.message, &mut ReplayRng::new(salt));
     let result = case.expect_bytes("S", &signed.signature, computed);
-    if case.is_under_test("S") && !signed.verifies(key) {
+    if result.is_err() && case.is_under_test("S") && !signed.verifies(key) {
         return result.map_err(|failure| failure.because(signed.cause(key, Role::Sender)));
     }
     result

@@ -22,6 +22,7 @@ use std::ops::RangeFrom;
 use std::str::Lines;
 
 use super::header::{CavpTest, Header};
+use super::shared::fields::split_field;
 use crate::vectors::case::{Case, Field, MAX_FIELDS};
 use crate::vectors::dialect::{Dialect, same_name};
 use crate::vectors::outcome::{FileRole, Location};
@@ -59,7 +60,7 @@ impl<'a> Line<'a> {
             None => Self::Blank,
             Some(b'#') => Self::Comment(line),
             Some(b'[') => Self::Section(line.trim_matches(['[', ']'])),
-            Some(_) => match split_assignment(line) {
+            Some(_) => match split_field(line) {
                 Some((name, value)) => Self::Field { name, value },
                 None => Self::Comment(line),
             },
@@ -188,7 +189,7 @@ impl<'a> CaseReader<'a> {
 
     /// Records the value of a section. A section without a value is treated as a comment.
     fn read_section(&mut self, text: &'a str, location: Location) {
-        let Some((name, value)) = split_assignment(text) else {
+        let Some((name, value)) = split_field(text) else {
             self.read_comment(text);
             return;
         };
@@ -275,12 +276,6 @@ impl<'a> Iterator for CaseReader<'a> {
             }
         }
     }
-}
-
-/// Splits `name = value` at its first `=`, and trims both sides.
-fn split_assignment(text: &str) -> Option<(&str, &str)> {
-    let (name, value) = text.split_once('=')?;
-    Some((name.trim(), value.trim()))
 }
 
 fn is_one_of(field: &Field, names: &[&str]) -> bool {

@@ -15,9 +15,9 @@
 
 use std::iter::Peekable;
 
+use super::shared::fields::on_line;
 use crate::vectors::case::{Case, Field, MAX_FIELDS};
 use crate::vectors::dialect::normalise;
-use crate::vectors::outcome::{FileRole, Location};
 use crate::vectors::task::{Job, Task};
 
 /// The words of a title that say nothing about the scheme, without their digits and punctuation.
@@ -225,10 +225,7 @@ impl<'a> Iterator for ValueReader<'a> {
         let field = Field {
             name,
             value: leading_value(self.rest).into(),
-            location: Location {
-                file: FileRole::Questions,
-                line: self.line_number,
-            },
+            location: on_line(self.line_number),
         };
         Some(LabelledValue {
             field,

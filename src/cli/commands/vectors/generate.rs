@@ -50,7 +50,8 @@ pub struct GenerateArgs {
         long,
         value_name = "BITS",
         value_delimiter = ',',
-        requires = "generate", conflicts_with_all = RUN_ARGUMENTS
+        requires = "generate",
+        conflicts_with_all = RUN_ARGUMENTS
     )]
     bits: Vec<u64>,
     /// Derive the questions from this seed, which is any number of hex digits.

@@ -6,7 +6,7 @@ use super::values::read_block;
 use crate::num::BigUint;
 use crate::rsa::PublicKey;
 use crate::vectors::case::Case;
-use crate::vectors::format::shared::decryption::{Decrypted, decrypt};
+use crate::vectors::check::decryption::{Decrypted, decrypt};
 use crate::vectors::format::shared::fields::{hex_bytes, skip};
 use crate::vectors::format::shared::key::private_key;
 use crate::vectors::outcome::{CheckError, CheckResult};

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use crate::keyfile::Key;
 use crate::num::{BigInt, BigUint};
 use crate::rsa::{PrivateKey, PublicKey};
-use crate::vectors::case::{Case, MAX_KEY_DIGITS};
-use crate::vectors::format::shared::fields::{hex_bytes, skip, with_leading_zeros};
+use crate::vectors::case::{Case, MAX_KEY_DIGITS, with_leading_zeros};
+use crate::vectors::format::shared::fields::{hex_bytes, skip};
 use crate::vectors::format::shared::key::{LoadedKey, refused_key};
 use crate::vectors::outcome::CheckResult;
 

@@ -76,14 +76,6 @@ pub fn hash_named(name: &str) -> CheckResult<Hash> {
     Err(skip(format!("the hash {name} is not supported")))
 }
 
-/// Puts zeros in front of `bytes` until there are `len`, for a format that reads a signature or a
-/// ciphertext as a number.
-pub fn with_leading_zeros(bytes: &[u8], len: usize) -> Vec<u8> {
-    let mut padded = vec![0; len.saturating_sub(bytes.len())];
-    padded.extend_from_slice(bytes);
-    padded
-}
-
 /// Returns the skip for an input that should be rejected, when the library stopped with an `error`
 /// that says nothing about that input.
 pub fn not_judged(error: Error) -> CheckError {

@@ -6,9 +6,7 @@
 //! - `fields` parses values, and finds the fields that a check would not understand.
 //! - `key` loads keys, and says what a key that the library refuses means for a case.
 //! - `signature` signs and verifies under the paddings that these formats test.
-//! - `decryption` decrypts, and tells a message from the substitute of implicit rejection.
 
-pub mod decryption;
 pub mod fields;
 pub mod key;
 pub mod signature;
