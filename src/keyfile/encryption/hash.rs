@@ -14,6 +14,9 @@ use zeroize::{Zeroize, Zeroizing};
 use crate::encoding::ber::oid;
 use crate::encoding::digits::WipedBytes;
 
+/// More bytes of stack than the HMAC of any of these hashes uses.
+const HMAC_STACK_LEN: usize = 8 << 10;
+
 /// A hash function, with the operations that key derivations build on it.
 #[derive(Clone, Copy)]
 pub(crate) struct KdfHash {
@@ -49,7 +52,11 @@ impl KdfHash {
 
     /// Computes the HMAC of `message` with this hash.
     pub(crate) fn hmac(self, key: &[u8], message: &[u8]) -> WipedBytes {
-        (self.hmac)(key, message)
+        let tag = (self.hmac)(key, message);
+        // PuTTY's message is the private key, and the crates leave pieces of it on the stack. The
+        // entry that is built next would carry them to the heap in its unused bytes.
+        zeroize::zeroize_stack::<HMAC_STACK_LEN>();
+        tag
     }
 
     /// Fills `output` by PBKDF2 with the HMAC of this hash.
@@ -74,6 +81,8 @@ fn iterate<D: Digest>(parts: &[&[u8]], iterations: u32) -> WipedBytes {
     result
 }
 
+/// This is never inlined, so that its frame lies in the part of the stack that its caller wipes.
+#[inline(never)]
 fn hmac<D: Digest + BlockSizeUser>(key: &[u8], message: &[u8]) -> WipedBytes {
     let mac = SimpleHmac::<D>::new_from_slice(key).expect("HMAC takes a key of any length");
     let tag = mac.chain_update(message).finalize();
