@@ -36,14 +36,20 @@ impl LehmerMatrix {
     /// Finds the steps that the 128 bits of `a` and `b` from `position` up decide, or `None` if
     /// they decide no step. Neither number may have a bit above those.
     ///
-    /// The steps leave both numbers above 2^(position + 64).
-    pub(crate) fn find(a: &[u64], b: &[u64], position: u64) -> Option<Self> {
+    /// The steps leave both numbers above 2^(position + 64). `observe` is told of each: which
+    /// number it reduces, 0 for `a` and 1 for `b`, and its quotient, which may be zero.
+    pub(crate) fn find(
+        a: &[u64],
+        b: &[u64],
+        position: u64,
+        mut observe: impl FnMut(usize, u64),
+    ) -> Option<Self> {
         let a = leading_bits(a, position);
         let b = leading_bits(b, position);
 
         // Use the lemma twice, with n = 64 and s = 33. The first round leaves both numbers above
         // 2⁹⁶.
-        let first = Self::for_words((a >> 64) as u64, (b >> 64) as u64);
+        let first = Self::for_words((a >> 64) as u64, (b >> 64) as u64, &mut observe);
         if first == Self::IDENTITY {
             return None;
         }
@@ -52,12 +58,16 @@ impl LehmerMatrix {
         // So the second round drops p ≥ 33 bits and leaves both above 2⁶⁵, which is what the lemma
         // asks for n = 128.
         let dropped_bits = 64 - (a | b).leading_zeros();
-        let second = Self::for_words((a >> dropped_bits) as u64, (b >> dropped_bits) as u64);
+        let second = Self::for_words(
+            (a >> dropped_bits) as u64,
+            (b >> dropped_bits) as u64,
+            &mut observe,
+        );
         Some(first.followed_by(second))
     }
 
     /// Runs Euclid's algorithm on two words for as long as both stay at least 2³³.
-    fn for_words(mut a: u64, mut b: u64) -> Self {
+    fn for_words(mut a: u64, mut b: u64, observe: &mut impl FnMut(usize, u64)) -> Self {
         const MINIMUM: u64 = 1 << 33;
 
         let mut matrix = Self::IDENTITY;
@@ -72,6 +82,7 @@ impl LehmerMatrix {
             a = (a - MINIMUM) % b + MINIMUM;
             matrix.m01 += quotient * matrix.m00;
             matrix.m11 += quotient * matrix.m10;
+            observe(0, quotient);
 
             // A zero quotient ends the algorithm. But the first one here may only mean that b
             // started as the greater number, so b still gets its turn.
@@ -87,6 +98,7 @@ impl LehmerMatrix {
             b = (b - MINIMUM) % a + MINIMUM;
             matrix.m00 += quotient * matrix.m01;
             matrix.m10 += quotient * matrix.m11;
+            observe(1, quotient);
             if quotient == 0 {
                 return matrix;
             }

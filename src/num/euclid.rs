@@ -22,6 +22,7 @@
 
 use std::mem::take;
 
+use super::reciprocity::Reciprocity;
 use super::uint::BigUint;
 use crate::limbs::compare::{bits_vartime, trimmed_vartime};
 use crate::limbs::lehmer::LehmerMatrix;
@@ -43,9 +44,34 @@ pub(super) struct Euclid {
     /// The rows of M that the caller wants: none, one or both. Each starts as a row of the
     /// identity.
     pub(super) rows: Vec<[BigUint; 2]>,
+    /// The Jacobi symbol that follows the steps, if the caller wants one.
+    pub(super) reciprocity: Option<Reciprocity>,
+}
+
+/// Returns both rows of the matrix of no steps.
+pub(super) fn identity() -> Vec<[BigUint; 2]> {
+    vec![
+        [BigUint::one(), BigUint::ZERO],
+        [BigUint::ZERO, BigUint::one()],
+    ]
 }
 
 impl Euclid {
+    /// Starts from two positive numbers, and keeps no record of the steps.
+    pub(super) fn new(a: BigUint, b: BigUint) -> Self {
+        Self {
+            pair: [a, b],
+            rows: Vec::new(),
+            reciprocity: None,
+        }
+    }
+
+    /// Takes steps for as long as both numbers stay at least 2^`bound_exponent`, which they must be
+    /// to begin with.
+    pub(super) fn reduce_to_bound(&mut self, bound_exponent: u64) {
+        self.reduce(0, bound_exponent);
+    }
+
     /// Takes steps until both numbers equal the gcd.
     pub(super) fn reduce_to_gcd(&mut self) {
         self.reduce(0, 0);
@@ -109,13 +135,10 @@ impl Euclid {
         let top_bits = bound_exponent.max(n / 2).min(max_top_bits);
         let low_bits = n - top_bits;
 
-        let identity = vec![
-            [BigUint::one(), BigUint::ZERO],
-            [BigUint::ZERO, BigUint::one()],
-        ];
         let mut top = Self {
             pair: [&self.pair[0] >> low_bits, &self.pair[1] >> low_bits],
-            rows: identity.clone(),
+            rows: identity(),
+            reciprocity: self.reciprocity,
         };
 
         // The lemma needs both top parts to keep more than half of their bits.
@@ -123,10 +146,11 @@ impl Euclid {
         if top.pair.iter().all(|part| part.bits() > top_bound_exponent) {
             top.reduce(top_bits / 2 + HALF_GCD_SLACK_BITS, top_bound_exponent);
         }
-        if top.rows == identity {
+        if top.rows == identity() {
             return false;
         }
 
+        self.reciprocity = top.reciprocity;
         self.apply_steps_of_top(top, low_bits);
         true
     }
@@ -173,7 +197,13 @@ impl Euclid {
             // 2^(window_start + 64). So the window must not start too far below the lower bound.
             let lowest_start = bound_exponent.saturating_sub(64);
             let window_start = max_bits.saturating_sub(128).max(lowest_start);
-            let Some(steps) = LehmerMatrix::find(&a, &b, window_start) else {
+            let steps = match &mut self.reciprocity {
+                None => LehmerMatrix::find(&a, &b, window_start, |_, _| {}),
+                Some(symbol) => LehmerMatrix::find(&a, &b, window_start, |reduced, quotient| {
+                    symbol.step(reduced, quotient);
+                }),
+            };
+            let Some(steps) = steps else {
                 break;
             };
 
@@ -210,6 +240,9 @@ impl Euclid {
         }
         self.pair[larger] = remainder;
 
+        if let Some(symbol) = &mut self.reciprocity {
+            symbol.step(larger, quotient.low_word());
+        }
         for row in &mut self.rows {
             let increase = &row[larger] * &quotient;
             row[smaller] += increase;

@@ -37,10 +37,7 @@ impl BigUint {
             return Self::one() << shared_twos;
         }
 
-        let mut euclid = Euclid {
-            pair: [self >> self_twos, other >> other_twos],
-            rows: Vec::new(),
-        };
+        let mut euclid = Euclid::new(self >> self_twos, other >> other_twos);
         euclid.reduce_to_bits(u128::BITS.into());
 
         let [a, b] = euclid.pair;
@@ -134,10 +131,8 @@ fn binary_gcd(a: u128, b: u128) -> u128 {
 /// Returns the gcd g of two positive numbers, and the x nearest to zero with a·x ≡ g (mod b).
 fn gcd_and_coefficient(a: &BigUint, b: &BigUint) -> (BigUint, BigInt) {
     // Track only the second row of the matrix M of the steps. M starts as the identity.
-    let mut euclid = Euclid {
-        pair: [a.clone(), b.clone()],
-        rows: vec![[BigUint::ZERO, BigUint::one()]],
-    };
+    let mut euclid = Euclid::new(a.clone(), b.clone());
+    euclid.rows = vec![[BigUint::ZERO, BigUint::one()]];
     euclid.reduce_to_gcd();
     let [gcd, _] = euclid.pair;
     let [m10, m11] = euclid.rows.remove(0);

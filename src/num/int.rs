@@ -159,7 +159,7 @@ impl BigInt {
     }
 
     /// Returns the same as [`Self::div_rem`], but panics if `divisor` is zero.
-    pub(super) fn div_rem_nonzero(&self, divisor: &Self) -> (Self, Self) {
+    pub(crate) fn div_rem_nonzero(&self, divisor: &Self) -> (Self, Self) {
         self.div_rem(divisor).expect("attempt to divide by zero")
     }
 

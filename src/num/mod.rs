@@ -11,7 +11,8 @@
 //! | `bitwise` | Bit operations, and two's complement |
 //! | `division`, `newton` | Division, and its algorithm for very long numbers |
 //! | `gcd`, `euclid` | Greatest common divisors and inverses, and Euclid's algorithm behind them |
-//! | `root`, `jacobi`, `factorial` | Integer roots, the Jacobi symbol and factorials |
+//! | `jacobi`, `reciprocity` | The Jacobi symbol, and how it follows the steps of Euclid's algorithm |
+//! | `root`, `factorial` | Integer roots and factorials |
 //! | `tree` | Products of many numbers, and remainders modulo many numbers |
 //! | `convert` | Conversion to and from primitive integers and bytes |
 //! | `text`, `radix` | Parsing and formatting, and the conversion of digits behind them |
@@ -30,6 +31,7 @@ mod newton;
 mod operators;
 mod radix;
 mod rational;
+mod reciprocity;
 mod root;
 mod rounding;
 mod text;
@@ -39,7 +41,10 @@ mod uint;
 pub use convert::OutOfRange;
 pub use gcd::ExtendedGcd;
 pub use int::BigInt;
+pub(crate) use jacobi::jacobi_u64;
 pub(crate) use newton::BarrettDivisor;
+#[cfg(feature = "cli")]
+pub(crate) use radix::append_decimal_limbs;
 pub use rational::BigRational;
 pub use text::ParseError;
 pub(crate) use tree::{ProductTree, product, product_of_small};

@@ -239,3 +239,43 @@ fn digit_value(digit: u8) -> u64 {
     };
     u64::from(value)
 }
+
+/// Appends to `limbs` the limbs of the number with these ASCII decimal `digits`.
+///
+/// This is the fast path for lists of short numbers. It takes quadratic time.
+#[cfg(feature = "cli")]
+pub(crate) fn append_decimal_limbs(limbs: &mut Vec<u64>, digits: &[u8]) {
+    const EIGHT_DIGITS: u64 = 100_000_000;
+
+    let (leading_digits, chunks) = digits.as_rchunks::<16>();
+    let start = limbs.len();
+    let leading = leading_digits.iter();
+    limbs.push(leading.fold(0, |value, &digit| 10 * value + u64::from(digit - b'0')));
+
+    for chunk in chunks {
+        // The first digit is the lowest byte.
+        let bytes = u128::from_le_bytes(*chunk);
+        let high = value_of_eight_digits(bytes as u64);
+        let low = value_of_eight_digits((bytes >> 64) as u64);
+
+        let carry = scale(
+            &mut limbs[start..],
+            EIGHT_DIGITS.pow(2),
+            high * EIGHT_DIGITS + low,
+        );
+        if carry != 0 {
+            limbs.push(carry);
+        }
+    }
+}
+
+/// Returns the value of the eight ASCII digits in `bytes`, of which the lowest is the first.
+#[cfg(feature = "cli")]
+#[inline]
+fn value_of_eight_digits(bytes: u64) -> u64 {
+    // Each step joins every field with the next, to a field of twice the width.
+    let digits = bytes & 0x0f0f_0f0f_0f0f_0f0f;
+    let pairs = (10 * digits + (digits >> 8)) & 0x00ff_00ff_00ff_00ff;
+    let fours = (100 * pairs + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
+    (10_000 * fours + (fours >> 32)) & 0xffff_ffff
+}

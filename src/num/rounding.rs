@@ -1,7 +1,9 @@
 //! Rounds a fraction: to an integer, to a fixed number of places, or to a shorter fraction.
 
 use std::cmp::Ordering;
+use std::mem::take;
 
+use super::euclid::{self, Euclid};
 use super::int::BigInt;
 use super::radix::RADIX_RANGE;
 use super::rational::BigRational;
@@ -140,40 +142,98 @@ impl Fraction {
 /// as those that t + 1 gives. So the neighbours are the last convergent that fits, and the last
 /// semiconvergent after it that fits.
 fn neighbours_within(numerator: &BigUint, denominator: &BigUint, bits: u64) -> [Fraction; 2] {
-    let mut previous = Fraction {
-        numerator: BigUint::ZERO,
-        denominator: BigUint::one(),
-    };
-    let mut last = Fraction {
-        numerator: BigUint::one(),
-        denominator: BigUint::ZERO,
-    };
+    let Expansion {
+        mut previous,
+        mut last,
+        mut dividend,
+        mut divisor,
+    } = Expansion::far_within(numerator, denominator, bits);
 
     // The terms are the quotients of Euclid's algorithm. The final convergent is the number itself,
     // which does not fit, so the loop ends before it could divide by zero.
-    let mut dividend = numerator.clone();
-    let mut divisor = denominator.clone();
-    let term_too_large = loop {
+    loop {
         let (term, remainder) = dividend.div_rem_nonzero(&divisor);
         let next = previous.add_parts(&term, &last);
         if next.bits() > bits {
-            break term;
+            break;
         }
         previous = last;
         last = next;
         dividend = divisor;
         divisor = remainder;
-    };
-
-    // Find the greatest multiplier that fits, one bit at a time from the top.
-    let mut t = BigUint::ZERO;
-    for position in (0..term_too_large.bits().min(bits)).rev() {
-        t.set_bit(position, true);
-        if previous.add_parts(&t, &last).bits() > bits {
-            t.set_bit(position, false);
-        }
     }
 
+    let t = greatest_multiplier(&previous, &last, bits);
     let semiconvergent = previous.add_parts(&t, &last);
     [last, semiconvergent]
+}
+
+/// A continued fraction that has been expanded in part. The parts of the number are those of `last`
+/// times `dividend`, plus those of `previous` times `divisor`.
+struct Expansion {
+    previous: Fraction,
+    last: Fraction,
+    dividend: BigUint,
+    divisor: BigUint,
+}
+
+impl Expansion {
+    /// Expands `numerator/denominator` by the half-gcd, to within a few terms of the first
+    /// convergent that has more than `bits` bits. One term at a time would take quadratic time.
+    fn far_within(numerator: &BigUint, denominator: &BigUint, bits: u64) -> Self {
+        let mut euclid = Euclid::new(numerator.clone(), denominator.clone());
+        euclid.rows = euclid::identity();
+
+        // While the dividend and the divisor are at least 2ᵏ, each part of either fraction is at
+        // least k bits shorter than that part of the number.
+        let k = (numerator.bits() + denominator.bits() - bits).div_ceil(2);
+        if numerator.bits().min(denominator.bits()) > k + 64 {
+            euclid.reduce_to_bound(k);
+        }
+
+        // The columns of the matrix of the steps are the two fractions.
+        let mut column = |index: usize| Fraction {
+            numerator: take(&mut euclid.rows[0][index]),
+            denominator: take(&mut euclid.rows[1][index]),
+        };
+        let last = column(0);
+        let previous = column(1);
+        let [dividend, divisor] = euclid.pair;
+        Self {
+            previous,
+            last,
+            dividend,
+            divisor,
+        }
+    }
+}
+
+/// Returns the greatest t for which `previous.add_parts(t, last)` has at most `bits` bits, as
+/// `previous` itself has.
+fn greatest_multiplier(previous: &Fraction, last: &Fraction, bits: u64) -> BigUint {
+    // The greatest t that keeps one part within `len` bits. A part that t does not change sets no
+    // bound, so it gets one that the other part never reaches.
+    let bound = |start: &BigUint, step: &BigUint, len: u64| {
+        let room = (BigUint::one() << len) - 1 - start;
+        room.checked_div(step)
+            .unwrap_or_else(|| BigUint::one() << bits)
+    };
+
+    // Search for the best share of the bits for the numerator. The more it has, the higher is its
+    // bound on t, and the lower is the denominator's.
+    let mut best = BigUint::ZERO;
+    let mut shares = previous.numerator.bits()..bits - previous.denominator.bits() + 1;
+    while !shares.is_empty() {
+        let share = shares.start.midpoint(shares.end - 1);
+        let by_numerator = bound(&previous.numerator, &last.numerator, share);
+        let by_denominator = bound(&previous.denominator, &last.denominator, bits - share);
+        if by_numerator < by_denominator {
+            best = best.max(by_numerator);
+            shares.start = share + 1;
+        } else {
+            best = best.max(by_denominator);
+            shares.end = share;
+        }
+    }
+    best
 }

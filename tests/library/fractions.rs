@@ -5,7 +5,7 @@
 //! built on another release of `num-bigint`.
 
 use num_traits::{Signed, ToPrimitive, Zero};
-use totient::{BigInt, BigRational};
+use totient::{BigInt, BigRational, BigUint};
 
 use crate::operands::Operands;
 use crate::pairs::Pair;
@@ -222,6 +222,49 @@ fn approximate_finds_the_nearest_fraction_that_fits() {
                 );
             }
             assert_eq!((-target).approximate(bits), Some(-found));
+        }
+    }
+}
+
+/// Returns the nearest fraction of at most `bits` bits, by walking down the Stern-Brocot tree.
+fn approximate_by_mediants(target: &BigRational, bits: u64) -> BigRational {
+    type Parts = [BigUint; 2];
+    let value = |[numerator, denominator]: &Parts| {
+        BigRational::from(numerator.clone()) / BigRational::from(denominator.clone())
+    };
+
+    let mut below: Parts = [0u8.into(), 1u8.into()];
+    let mut above: Parts = [1u8.into(), 0u8.into()];
+    loop {
+        let mediant = [&below[0] + &above[0], &below[1] + &above[1]];
+        if mediant[0].bits() + mediant[1].bits() > bits {
+            let neighbours = [value(&below), value(&above)].into_iter();
+            return neighbours.min_by_key(|x| (x - target).abs()).unwrap();
+        }
+        if &mediant[0] * target.denominator() < &mediant[1] * target.numerator().magnitude() {
+            below = mediant;
+        } else {
+            above = mediant;
+        }
+    }
+}
+
+#[test]
+fn approximate_agrees_with_the_stern_brocot_tree_on_long_fractions() {
+    let power = |base: u8, exponent| BigUint::from(base).pow(exponent);
+    for (numerator, denominator) in [
+        (power(3, 400), power(5, 273)),
+        (power(7, 300) + 1, power(11, 245)),
+        (power(3, 9000), power(7, 5080) + 2),
+    ] {
+        let length = numerator.bits() + denominator.bits();
+        let target = BigRational::from(numerator) / BigRational::from(denominator);
+        for bits in [70, 200, 201, length / 3, length / 2, length - 100] {
+            let expected = approximate_by_mediants(&target, bits);
+            assert!(
+                target.approximate(bits) == Some(expected),
+                "{length} to {bits} bits"
+            );
         }
     }
 }

@@ -77,7 +77,7 @@ fn lehmer_steps(a: &BigUint, b: &BigUint, min_bits: u64) -> (BigUint, BigUint) {
         // 2^(position + 64).
         let bits = bits_vartime(&a).max(bits_vartime(&b));
         let position = bits.saturating_sub(128).max(min_bits.saturating_sub(64));
-        let Some(steps) = LehmerMatrix::find(&a, &b, position) else {
+        let Some(steps) = LehmerMatrix::find(&a, &b, position, |_, _| {}) else {
             break;
         };
         steps.reduce(&mut a, &mut b);
