@@ -103,7 +103,7 @@ impl Kernel {
         match self {
             Self::Portable => true,
             Self::Adx => has!("adx") && has!("bmi2"),
-            Self::Avx2 => has!("avx2") && has!("fma"),
+            Self::Avx2 => has!("avx2") && has!("fma") && has!("bmi1") && has!("popcnt"),
             Self::Avx512 => has!("avx512f"),
             Self::Ifma => has!("avx512ifma") && has!("avx512dq"),
         }

@@ -7,7 +7,7 @@
 //! | module | contents | running time |
 //! | --- | --- | --- |
 //! | [`scalar`] | sums, products and Montgomery reduction on 64-bit limbs | constant |
-//! | [`vector`] | Montgomery multiplication on SIMD registers | constant, except for factoring |
+//! | [`vector`] | Montgomery multiplication on SIMD registers | constant, except in `lanes` |
 //! | [`ntt`] | number-theoretic transforms, for very long products | variable |
 //! | [`sieve`] | the inner loops of the quadratic sieve | variable |
 //!
@@ -20,6 +20,7 @@
 //! - [`barrier`], [`carry`] and [`unroll`] keep the optimiser from adding branches or from
 //!   reshaping a hot loop.
 //! - [`widest`](mod@widest) compiles ordinary loops again for wider vectors.
+//! - [`prefetch`](mod@prefetch) fetches memory into the cache ahead of its use.
 //! - [`secrecy`] marks values as secret or public, and `valgrind` passes the marks to Valgrind in
 //!   the build that checks for timing leaks.
 
@@ -29,6 +30,7 @@ mod barrier;
 pub(crate) mod carry;
 mod choice;
 pub(crate) mod ntt;
+mod prefetch;
 pub(crate) mod scalar;
 mod secrecy;
 pub(crate) mod sieve;
@@ -42,5 +44,6 @@ pub(crate) use barrier::{fence, opaque};
 #[cfg(test)]
 pub(crate) use choice::Kernel;
 pub use choice::{UnknownKernel, kernel_name};
+pub(crate) use prefetch::prefetch;
 pub(crate) use secrecy::{classify, declassify, declassify_word};
 pub(crate) use widest::with_widest_vectors;

@@ -8,13 +8,13 @@
 use super::choice::Kernel;
 
 #[cfg(all(target_arch = "x86_64", not(totient_taint)))]
-#[target_feature(enable = "avx2,bmi2")]
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
 fn with_avx2<R>(work: impl FnOnce() -> R) -> R {
     work()
 }
 
 #[cfg(all(target_arch = "x86_64", not(totient_taint)))]
-#[target_feature(enable = "avx512f,avx512dq,bmi2")]
+#[target_feature(enable = "avx512f,avx512dq,bmi1,bmi2,popcnt")]
 fn with_avx512<R>(work: impl FnOnce() -> R) -> R {
     work()
 }
@@ -27,10 +27,10 @@ fn with_avx512<R>(work: impl FnOnce() -> R) -> R {
 pub(crate) fn with_widest_vectors<R>(work: impl FnOnce() -> R) -> R {
     #[cfg(all(target_arch = "x86_64", not(totient_taint)))]
     match Kernel::active() {
-        // SAFETY: the CPU supports the active kernel, which needs AVX-512F, AVX-512DQ and BMI2.
+        // SAFETY: the CPU supports the active kernel, which needs all the features named above.
         Kernel::Ifma => return unsafe { with_avx512(work) },
         // `Kernel::Avx512` does not promise AVX-512DQ, so it gets the AVX2 copy.
-        // SAFETY: the CPU supports the active kernel, which needs AVX2 and BMI2.
+        // SAFETY: the CPU supports the active kernel, which needs all the features named above.
         Kernel::Avx2 | Kernel::Avx512 => return unsafe { with_avx2(work) },
         Kernel::Portable | Kernel::Adx => {}
     }

@@ -25,3 +25,10 @@ pub(crate) fn with_capacity<T>(len: usize) -> Vec<T> {
     }
     values
 }
+
+/// Like `vec![0; len]`, in huge pages.
+pub(crate) fn zeroed<T: Copy + Default>(len: usize) -> Vec<T> {
+    let mut values = with_capacity(len);
+    values.resize(len, T::default());
+    values
+}

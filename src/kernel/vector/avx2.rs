@@ -1,4 +1,4 @@
-//! [`Simd`] for AVX2: four lanes of narrow, 28-bit digits.
+//! [`Simd`] for AVX2: four lanes of narrow digits.
 
 use std::arch::asm;
 use std::arch::x86_64::*;
@@ -7,10 +7,15 @@ use super::simd::{Simd, intrinsics};
 use crate::kernel::choice::Kernel;
 
 /// A token that proves that the CPU has AVX2, FMA and BMI2.
+///
+/// Digits have `BITS` bits. With 29 a number needs fewer of them, but a column fills sooner.
 #[derive(Clone, Copy)]
-pub(super) struct Avx2(());
+pub(super) struct Avx2Digits<const BITS: u32>(());
 
-impl Avx2 {
+/// Four lanes of 28-bit digits.
+pub(super) type Avx2 = Avx2Digits<28>;
+
+impl<const BITS: u32> Avx2Digits<BITS> {
     /// Returns the token if the CPU has those features, whatever `TOTIENT_KERNEL` says.
     pub(super) fn detect() -> Option<Self> {
         (Kernel::detected() >= Kernel::Avx2).then_some(Self(()))
@@ -62,10 +67,10 @@ fn mul_add(sum: __m256i, a: __m256i, b: __m256i) -> __m256i {
     result
 }
 
-impl Simd for Avx2 {
+impl<const BITS: u32> Simd for Avx2Digits<BITS> {
     type Vector = __m256i;
     const LANES: usize = 4;
-    const DIGIT_BITS: u32 = 28;
+    const DIGIT_BITS: u32 = BITS;
 
     #[inline(always)]
     fn with_features<R>(self, work: impl FnOnce() -> R) -> R {

@@ -1,20 +1,20 @@
-//! Vector arithmetic for factoring, on integer digits: one public modulus m, and a residue in each
-//! lane.
+//! Vector arithmetic on public numbers, in integer digits: a modulus m and a residue in each lane.
 //!
 //! A vector holds the same digit of every residue, so this is ordinary schoolbook multiplication
 //! and Montgomery reduction with a vector in place of each digit. *Column* c of a product is the
 //! sum of the products of digits i and j with i + j = c, before any carry. Digits are *narrow* (28
-//! bits) or *wide* (52 bits), and the high half of a product of wide digits goes one column up.
+//! or 29 bits) or *wide* (52 bits), and the high half of a product of wide digits goes one column
+//! up.
 //!
-//! Factoring mostly works on numbers of a few digits, where the loop overhead of
+//! Factoring and testing mostly work on a few digits, where the loop overhead of
 //! [`lanewise`](super::lanewise) would cost as much as the products. So moduli of up to ten
 //! digits have unrolled code that keeps everything in registers. Longer moduli use `lanewise`.
 //!
 //! Nothing is reduced below m. A product is below 2m, and a sum or a difference of two products is
 //! below 4m. Montgomery's radix R is at least 16m, which brings the next product below 2m again.
 
-use super::lanes::{AlignedWords, LaneArithmetic, Shape};
-use super::lanewise::Lanewise;
+use super::lanes::{AlignedWords, LaneArithmetic, SeparateModuli, Shape};
+use super::lanewise::{Lanewise, USUAL_STRIP};
 use super::multiplier::{Moduli, Multiplier, digits_for};
 use super::simd::Simd;
 use crate::kernel::unroll::unrolled;
@@ -26,41 +26,49 @@ const LONG: usize = 0;
 /// The 2N columns of a product, as its lower half and its upper half.
 type Columns<S, const N: usize> = [[<S as Simd>::Vector; N]; 2];
 
-/// Returns the arithmetic for the odd modulus `m`, which has `bits` bits, or `None` if `m` is too
-/// long. `inverse` is m⁻¹ mod 2⁶⁴.
-pub(super) fn for_modulus<S: Simd>(
-    simd: S,
-    m: &[u64],
-    bits: u64,
-    inverse: u64,
-) -> Option<Box<dyn LaneArithmetic>> {
-    // Only some lengths are compiled, and the others are rounded up.
-    let digits = digits_for(bits, S::DIGIT_BITS);
-    let arithmetic = match digits {
-        ..=2 if S::WIDE => Integers::<S, 2>::boxed(simd, m, inverse, None),
-        ..=3 => Integers::<S, 3>::boxed(simd, m, inverse, None),
-        4 if S::WIDE => Integers::<S, 4>::boxed(simd, m, inverse, None),
-        4..=5 => Integers::<S, 5>::boxed(simd, m, inverse, None),
-        6 if S::WIDE => Integers::<S, 6>::boxed(simd, m, inverse, None),
-        6..=8 => Integers::<S, 8>::boxed(simd, m, inverse, None),
-        9..=10 => Integers::<S, 10>::boxed(simd, m, inverse, None),
-        _ => {
-            let multiplier = Lanewise::boxed(simd, digits)?;
-            Integers::<S, LONG>::boxed(simd, m, inverse, Some(LongProducts::new(multiplier)))
-        }
+/// Returns the arithmetic for moduli of up to `bits` bits, or `None` if that is too long. The
+/// caller must set the moduli.
+pub(super) fn for_length<S: Simd>(simd: S, bits: u64) -> Option<Box<dyn SeparateModuli>> {
+    short(simd, bits).or_else(|| long::<S, USUAL_STRIP>(simd, bits))
+}
+
+/// Does what [`for_length`] does, if there is unrolled code for that length.
+pub(super) fn short<S: Simd>(simd: S, bits: u64) -> Option<Box<dyn SeparateModuli>> {
+    // Only some lengths are compiled, and the others are rounded up. Nine digits of 29 bits hold a
+    // modulus of 256.
+    let arithmetic = match digits_for(bits, S::DIGIT_BITS) {
+        ..=2 if S::WIDE => Integers::<S, 2>::boxed(simd, None),
+        ..=3 => Integers::<S, 3>::boxed(simd, None),
+        4 => Integers::<S, 4>::boxed(simd, None),
+        5 => Integers::<S, 5>::boxed(simd, None),
+        6 if S::WIDE => Integers::<S, 6>::boxed(simd, None),
+        6..=7 if S::DIGIT_BITS == 29 => Integers::<S, 7>::boxed(simd, None),
+        8..=9 if S::DIGIT_BITS == 29 => Integers::<S, 9>::boxed(simd, None),
+        digits if digits <= 8 && S::DIGIT_BITS != 29 => Integers::<S, 8>::boxed(simd, None),
+        digits if digits <= 10 => Integers::<S, 10>::boxed(simd, None),
+        _ => return None,
     };
     Some(arithmetic)
+}
+
+/// Does what [`for_length`] does, with loops over strips of `STRIP` digits.
+pub(super) fn long<S: Simd, const STRIP: usize>(
+    simd: S,
+    bits: u64,
+) -> Option<Box<dyn SeparateModuli>> {
+    let multiplier = Lanewise::<S, STRIP>::boxed(simd, digits_for(bits, S::DIGIT_BITS))?;
+    let products = LongProducts::new(multiplier);
+    Some(Integers::<S, LONG>::boxed(simd, Some(products)))
 }
 
 /// Arithmetic modulo a number of `N` digits, or of more than ten digits if `N` is [`LONG`].
 struct Integers<S, const N: usize> {
     simd: S,
     shape: Shape,
-    /// m, in every lane.
     modulus: AlignedWords,
-    /// −m⁻¹ modulo the digit base, in every lane.
+    /// −m⁻¹ modulo the digit base.
     k: AlignedWords,
-    /// 2m + R, in every lane, which keeps a difference positive.
+    /// 2m + R, which keeps a difference positive.
     ///
     /// R − 1 has the greatest digit in every column, and the remaining 1 goes to the lowest. No
     /// carry is moved, so any digit can be subtracted from any column without a borrow.
@@ -85,32 +93,8 @@ impl LongProducts {
     }
 }
 
-/// Returns the modulus in the form that the lanewise multiplier takes.
-fn lanewise_moduli<'a>(modulus: &'a AlignedWords, k: &'a AlignedWords) -> Moduli<'a> {
-    Moduli {
-        digits: modulus.words(),
-        // Only the interleaved layout reads this.
-        lowered: &[],
-        k: k.words(),
-    }
-}
-
-/// Returns an operand that has the same `digits` in each of its `lanes`.
-fn in_every_lane(digits: &[u64], lanes: usize) -> AlignedWords {
-    let mut words = Vec::with_capacity(digits.len() * lanes);
-    for &digit in digits {
-        words.extend(std::iter::repeat_n(digit, lanes));
-    }
-    AlignedWords::new(&words)
-}
-
 impl<S: Simd, const N: usize> Integers<S, N> {
-    fn boxed(
-        simd: S,
-        m: &[u64],
-        inverse: u64,
-        long: Option<LongProducts>,
-    ) -> Box<dyn LaneArithmetic> {
+    fn boxed(simd: S, long: Option<LongProducts>) -> Box<dyn SeparateModuli> {
         let digits = match &long {
             Some(long) => long.multiplier.layout().digits,
             None => N,
@@ -121,24 +105,23 @@ impl<S: Simd, const N: usize> Integers<S, N> {
             digit_bits: S::DIGIT_BITS,
         };
 
-        let mut modulus = Vec::with_capacity(digits);
-        let mut sub_offset = Vec::with_capacity(digits);
-        for i in 0..digits {
-            let digit = shape.digit(m, i);
-            modulus.push(digit);
-            sub_offset.push(2 * digit + S::DIGIT_MASK);
-        }
-        sub_offset[0] += 1;
-        let k = inverse.wrapping_neg() & S::DIGIT_MASK;
-
         Box::new(Self {
             simd,
             shape,
-            modulus: in_every_lane(&modulus, S::LANES),
-            k: in_every_lane(&[k], S::LANES),
-            sub_offset: in_every_lane(&sub_offset, S::LANES),
+            modulus: shape.zero(),
+            k: AlignedWords::new(&vec![0; S::LANES]),
+            sub_offset: shape.zero(),
             long,
         })
+    }
+
+    /// Returns all ones in each lane whose word of `selector` has `bit` set, and zero in the
+    /// others.
+    #[inline(always)]
+    fn selected_lanes(&self, selector: &[u64], bit: u32) -> S::Vector {
+        let simd = self.simd;
+        let weight = simd.splat(1 << bit);
+        simd.equal_mask(simd.and(simd.load(selector), weight), weight)
     }
 
     /// Returns the words of `x`. For a short modulus their number is a constant, so the compiler
@@ -217,6 +200,25 @@ impl<S: Simd, const N: usize> Integers<S, N> {
         );
     }
 
+    /// Sets `x` to its Montgomery product with `y`, or to its square, for a [`LONG`] modulus.
+    #[inline(always)]
+    fn long_product(&mut self, x: &mut AlignedWords, y: Option<&AlignedWords>) {
+        let long = self.long.as_mut().expect("the modulus is long");
+        let moduli = Moduli {
+            digits: self.modulus.words(),
+            // Only the interleaved layout reads this.
+            lowered: &[],
+            k: self.k.words(),
+        };
+        let scratch = long.scratch.words_mut();
+        match y {
+            Some(y) => long
+                .multiplier
+                .mul(x.words_mut(), y.words(), &moduli, scratch),
+            None => long.multiplier.square(x.words_mut(), &moduli, scratch),
+        }
+    }
+
     /// Sets `out` to the Montgomery product of `a` and `b`, for a modulus of `N` digits.
     #[inline(always)]
     fn short_mul(&self, out: &mut AlignedWords, a: &AlignedWords, b: &AlignedWords) {
@@ -267,17 +269,11 @@ impl<S: Simd, const N: usize> LaneArithmetic for Integers<S, N> {
         self.shape
     }
 
+    #[inline(never)]
     fn mul(&mut self, out: &mut AlignedWords, a: &AlignedWords, b: &AlignedWords) {
-        // Testing `N` first removes this branch from the code for short moduli.
-        if N == LONG
-            && let Some(long) = &mut self.long
-        {
+        if N == LONG {
             out.clone_from(a);
-            let moduli = lanewise_moduli(&self.modulus, &self.k);
-            let scratch = long.scratch.words_mut();
-            long.multiplier
-                .mul(out.words_mut(), b.words(), &moduli, scratch);
-            return;
+            return self.long_product(out, Some(b));
         }
         self.simd.with_features(
             #[inline(always)]
@@ -285,15 +281,11 @@ impl<S: Simd, const N: usize> LaneArithmetic for Integers<S, N> {
         );
     }
 
+    #[inline(never)]
     fn square(&mut self, out: &mut AlignedWords, a: &AlignedWords) {
-        if N == LONG
-            && let Some(long) = &mut self.long
-        {
+        if N == LONG {
             out.clone_from(a);
-            let moduli = lanewise_moduli(&self.modulus, &self.k);
-            let scratch = long.scratch.words_mut();
-            long.multiplier.square(out.words_mut(), &moduli, scratch);
-            return;
+            return self.long_product(out, None);
         }
         self.simd.with_features(
             #[inline(always)]
@@ -335,6 +327,81 @@ impl<S: Simd, const N: usize> LaneArithmetic for Integers<S, N> {
                         simd.add(a, minus_b)
                     },
                 );
+            },
+        );
+    }
+}
+
+impl<S: Simd, const N: usize> SeparateModuli for Integers<S, N> {
+    fn set_moduli(&mut self, moduli: &AlignedWords, inverses: &[u64]) {
+        self.modulus.clone_from(moduli);
+        for (k, inverse) in self.k.words_mut().iter_mut().zip(inverses) {
+            *k = inverse.wrapping_neg() & S::DIGIT_MASK;
+        }
+
+        let sub_offset = self.sub_offset.words_mut();
+        for (offset, digit) in sub_offset.iter_mut().zip(moduli.words()) {
+            *offset = 2 * digit + S::DIGIT_MASK;
+        }
+        for lowest_digit in &mut sub_offset[..S::LANES] {
+            *lowest_digit += 1;
+        }
+    }
+
+    fn mul_in_place(&mut self, x: &mut AlignedWords, y: &AlignedWords, spare: &mut AlignedWords) {
+        if N == LONG {
+            return self.long_product(x, Some(y));
+        }
+        self.mul(spare, x, y);
+        std::mem::swap(x, spare);
+    }
+
+    fn square_in_place(&mut self, x: &mut AlignedWords, spare: &mut AlignedWords) {
+        if N == LONG {
+            return self.long_product(x, None);
+        }
+        self.square(spare, x);
+        std::mem::swap(x, spare);
+    }
+
+    fn double_where(&self, x: &mut AlignedWords, selector: &[u64], bit: u32) {
+        self.simd.with_features(
+            #[inline(always)]
+            || {
+                let simd = self.simd;
+                let selected = self.selected_lanes(selector, bit);
+                let len = self.words(x).len();
+
+                let mut carry = simd.zero();
+                for words in x.words_mut()[..len].chunks_exact_mut(S::LANES) {
+                    // A doubled digit is even, so the carry from below fits in its lowest bit.
+                    let digit = simd.load(words);
+                    let sum = simd.add(digit, simd.and(digit, selected));
+                    simd.store(words, simd.or(simd.digit_part(sum), carry));
+                    carry = simd.carry_part(sum);
+                }
+            },
+        );
+    }
+
+    fn swap_where(&self, a: &mut AlignedWords, b: &mut AlignedWords, selector: &[u64], bit: u32) {
+        self.simd.with_features(
+            #[inline(always)]
+            || {
+                let simd = self.simd;
+                let selected = self.selected_lanes(selector, bit);
+                let len = self.words(a).len();
+                let a = a.words_mut()[..len].chunks_exact_mut(S::LANES);
+                let b = b.words_mut()[..len].chunks_exact_mut(S::LANES);
+
+                for (a_words, b_words) in a.zip(b) {
+                    let a_digit = simd.load(a_words);
+                    let b_digit = simd.load(b_words);
+                    let from_a = simd.and(a_digit, selected);
+                    let from_b = simd.and(b_digit, selected);
+                    simd.store(a_words, simd.add(simd.sub(a_digit, from_a), from_b));
+                    simd.store(b_words, simd.add(simd.sub(b_digit, from_b), from_a));
+                }
             },
         );
     }

@@ -1,5 +1,8 @@
-//! The interface of the vector arithmetic that factoring uses: one public modulus m, and a
-//! different residue in each lane.
+//! The interfaces of the vector arithmetic on public numbers, with a different residue in each
+//! lane.
+//!
+//! Factoring uses [`LaneArithmetic`], in which the lanes share one modulus. Testing a list of
+//! numbers uses [`SeparateModuli`], which gives each lane a modulus of its own.
 //!
 //! An operand has one vector for each digit, lowest first. With four lanes that hold the residues
 //! a, b, c and d:
@@ -9,8 +12,8 @@
 //!         a0  b0  c0  d0   a1  b1  c1  d1  ...
 //! ```
 //!
-//! The modules `integers` and `floats` implement it. All the numbers are public, so nothing here
-//! promises constant time, and no memory is wiped after use.
+//! The modules `integers` and `short_limbs` implement both traits, and `floats` implements the
+//! first. Nothing here promises constant time, and no memory is wiped after use.
 
 const WORDS_PER_LINE: usize = 8;
 
@@ -44,7 +47,7 @@ impl AlignedWords {
     }
 
     #[inline(always)]
-    pub(super) fn words_mut(&mut self) -> &mut [u64] {
+    pub(crate) fn words_mut(&mut self) -> &mut [u64] {
         // SAFETY: the lines hold at least `len` initialised words, with no padding between them,
         // and the slice borrows `self` exclusively.
         unsafe { std::slice::from_raw_parts_mut(self.lines.as_mut_ptr().cast(), self.len) }
@@ -83,7 +86,21 @@ impl Shape {
         let first_bit = i * self.digit_bits as usize;
         let two_limbs = (limb(first_bit / 64 + 1) << 64) | limb(first_bit / 64);
         let shifted = (two_limbs >> (first_bit % 64)) as u64;
-        shifted & ((1 << self.digit_bits) - 1)
+        shifted & (u64::MAX >> (64 - self.digit_bits))
+    }
+
+    /// Returns an operand that is zero in every lane.
+    pub(crate) fn zero(self) -> AlignedWords {
+        AlignedWords::new(&vec![0; self.digits * self.lanes])
+    }
+
+    /// Sets one `lane` of `x` to the digits of the number in `limbs`.
+    #[inline]
+    pub(crate) fn set_lane(self, x: &mut AlignedWords, lane: usize, limbs: &[u64]) {
+        let words = x.words_mut();
+        for i in 0..self.digits {
+            words[i * self.lanes + lane] = self.digit(limbs, i);
+        }
     }
 }
 
@@ -113,4 +130,32 @@ pub(crate) trait LaneArithmetic {
 
     /// Sets `out` to a number congruent to `a − b`.
     fn sub(&self, out: &mut AlignedWords, a: &AlignedWords, b: &AlignedWords);
+}
+
+/// [`LaneArithmetic`] on plain integer digits, with an odd modulus m of its own in each lane.
+///
+/// The Montgomery product of any operand with a plain 1 is at most m.
+///
+/// A *selector* has a word for each lane. It selects the lanes whose word has the given `bit` set.
+pub(crate) trait SeparateModuli: LaneArithmetic {
+    /// Replaces the moduli. `inverses` holds m⁻¹ mod 2⁶⁴ for each lane.
+    fn set_moduli(&mut self, moduli: &AlignedWords, inverses: &[u64]);
+
+    /// Sets `x` to the Montgomery product of `x` and `y`. `spare` may be overwritten.
+    fn mul_in_place(&mut self, x: &mut AlignedWords, y: &AlignedWords, spare: &mut AlignedWords) {
+        self.mul(spare, x, y);
+        std::mem::swap(x, spare);
+    }
+
+    /// Sets `x` to its Montgomery square. `spare` may be overwritten.
+    fn square_in_place(&mut self, x: &mut AlignedWords, spare: &mut AlignedWords) {
+        self.square(spare, x);
+        std::mem::swap(x, spare);
+    }
+
+    /// Doubles the product `x` in the selected lanes. The result counts as a sum.
+    fn double_where(&self, x: &mut AlignedWords, selector: &[u64], bit: u32);
+
+    /// Exchanges `a` and `b` in the selected lanes.
+    fn swap_where(&self, a: &mut AlignedWords, b: &mut AlignedWords, selector: &[u64], bit: u32);
 }

@@ -14,7 +14,7 @@
 //! The whole product is computed into scratch space `t`, and then reduced. Vector c of `t` is
 //! *column* c: the sum of everything that belongs to digit c, with its carry not yet moved.
 //!
-//! A *strip* of five digits of the operand b stays in registers, and so does a [`Window`] of five
+//! A *strip* of digits of the operand b stays in registers, and so does a [`Window`] of as many
 //! columns, while the operand a streams past. A *row* adds one digit of a times the strip. After
 //! each row the lowest column leaves the window for memory, and the next column enters:
 //!
@@ -31,35 +31,43 @@
 use super::multiplier::{Layout, Moduli, Multiplier, select};
 use super::simd::Simd;
 
-/// The number of digits in a strip.
+/// The usual number of digits in a strip.
 ///
-/// A strip and a window of five fit in AVX2's sixteen registers. Five also divides the 20, 30 and
-/// 40 wide digits that the primes of the usual RSA keys have.
-const STRIP: usize = 5;
+/// A strip and a window of five fit in AVX2's sixteen registers, as do those of six. Five also
+/// divides the 20, 30 and 40 wide digits that the primes of the usual RSA keys have.
+pub(super) const USUAL_STRIP: usize = 5;
 
-/// Five neighbouring digits or columns, lowest first.
-type Strip<S> = [<S as Simd>::Vector; STRIP];
+/// Neighbouring digits or columns, lowest first.
+type Strip<S, const STRIP: usize> = [<S as Simd>::Vector; STRIP];
 
-/// The multiplier with one slot for each lane.
-pub(super) struct Lanewise<S> {
+/// The multiplier with one slot for each lane, and strips of `STRIP` digits.
+pub(super) struct Lanewise<S, const STRIP: usize> {
     simd: S,
-    /// The number of digits in each number, which is a multiple of [`STRIP`].
+    /// The number of digits in each number, which is a multiple of `STRIP`.
     digits: usize,
 }
 
-impl<S: Simd> Lanewise<S> {
+impl<S: Simd, const STRIP: usize> Lanewise<S, STRIP> {
+    /// The most digits that a number may have. With digits of 29 bits, twice as many as usual are
+    /// allowed, because [`relieve_middle_columns`] runs between the product and the reduction.
+    const MAX_DIGITS: usize = if S::DIGIT_BITS == 29 {
+        2 * S::MAX_DIGITS
+    } else {
+        S::MAX_DIGITS
+    };
+
     /// Returns the multiplier for at least `digits` digits, or `None` if a column could overflow
     /// its lane.
     pub(super) fn boxed(simd: S, digits: usize) -> Option<Box<dyn Multiplier>> {
         let digits = digits.next_multiple_of(STRIP);
-        if digits > S::MAX_DIGITS {
+        if digits > Self::MAX_DIGITS {
             return None;
         }
         Some(Box::new(Self { simd, digits }))
     }
 }
 
-impl<S: Simd> Multiplier for Lanewise<S> {
+impl<S: Simd, const STRIP: usize> Multiplier for Lanewise<S, STRIP> {
     fn layout(&self) -> Layout {
         let words = self.digits * S::LANES;
         Layout {
@@ -78,10 +86,10 @@ impl<S: Simd> Multiplier for Lanewise<S> {
             move || {
                 for start in (0..x.len()).step_by(STRIP * S::LANES) {
                     let t = &mut t[start..];
-                    let window = Window::load(simd, t);
+                    let window = Window::<S, STRIP>::load(simd, t);
                     window.add_product(t, x, &load_strip(simd, &y[start..]));
                 }
-                reduce(simd, x, t, moduli);
+                reduce::<S, STRIP>(simd, x, t, moduli);
             },
         );
     }
@@ -92,9 +100,9 @@ impl<S: Simd> Multiplier for Lanewise<S> {
             #[inline(always)]
             move || {
                 for start in (0..x.len()).step_by(STRIP * S::LANES) {
-                    add_strip_of_square(simd, &mut t[2 * start..], &x[start..]);
+                    add_strip_of_square::<S, STRIP>(simd, &mut t[2 * start..], &x[start..]);
                 }
-                reduce(simd, x, t, moduli);
+                reduce::<S, STRIP>(simd, x, t, moduli);
             },
         );
     }
@@ -126,9 +134,9 @@ impl<S: Simd> Multiplier for Lanewise<S> {
     }
 }
 
-/// Loads the first [`STRIP`] vectors of `words`.
+/// Loads the first `STRIP` vectors of `words`.
 #[inline(always)]
-fn load_strip<S: Simd>(simd: S, words: &[u64]) -> Strip<S> {
+fn load_strip<S: Simd, const STRIP: usize>(simd: S, words: &[u64]) -> Strip<S, STRIP> {
     let words = &words[..STRIP * S::LANES];
     let mut strip = [simd.zero(); STRIP];
     for j in 0..STRIP {
@@ -138,12 +146,12 @@ fn load_strip<S: Simd>(simd: S, words: &[u64]) -> Strip<S> {
 }
 
 /// The columns of the sum that are in registers. Their copies in memory are out of date.
-struct Window<S: Simd> {
+struct Window<S: Simd, const STRIP: usize> {
     simd: S,
-    columns: Strip<S>,
+    columns: Strip<S, STRIP>,
 }
 
-impl<S: Simd> Window<S> {
+impl<S: Simd, const STRIP: usize> Window<S, STRIP> {
     /// Starts a window at the lowest columns of `t`.
     #[inline(always)]
     fn load(simd: S, t: &[u64]) -> Self {
@@ -160,8 +168,8 @@ impl<S: Simd> Window<S> {
     #[inline(always)]
     fn add_row(
         &mut self,
-        a: Strip<S>,
-        b: &Strip<S>,
+        a: Strip<S, STRIP>,
+        b: &Strip<S, STRIP>,
         count: usize,
         incoming: S::Vector,
     ) -> S::Vector {
@@ -186,20 +194,21 @@ impl<S: Simd> Window<S> {
     /// Adds one row to `t` for each digit of `a`, and then stores the window. The window must stand
     /// at the lowest columns of `t`.
     ///
-    /// `row_factors` turns a digit of `a` into the five factors by which the digits of `b` are
+    /// `row_factors` turns a digit of `a` into the factors by which the digits of `b` are
     /// multiplied.
     #[inline(always)]
     fn add_rows(
         mut self,
         mut t: &mut [u64],
         mut a: &[u64],
-        b: &Strip<S>,
-        mut row_factors: impl FnMut(S::Vector) -> Strip<S>,
+        b: &Strip<S, STRIP>,
+        mut row_factors: impl FnMut(S::Vector) -> Strip<S, STRIP>,
     ) {
         let simd = self.simd;
         let strip_words = STRIP * S::LANES;
 
-        // Cut the slices once for five rows. Bounds checks in each row cost a sixth of the speed.
+        // Cut the slices once for a strip of rows. Bounds checks in each row cost a sixth of the
+        // speed.
         while let Some((digits, digits_above)) = a.split_at_checked(strip_words) {
             let (leaving, entering) = t[..2 * strip_words].split_at_mut(strip_words);
             for i in 0..STRIP {
@@ -222,7 +231,7 @@ impl<S: Simd> Window<S> {
     /// Adds `a·b` to `t`, and then stores the window. The window must stand at the lowest columns
     /// of `t`.
     #[inline(always)]
-    fn add_product(self, t: &mut [u64], a: &[u64], b: &Strip<S>) {
+    fn add_product(self, t: &mut [u64], a: &[u64], b: &Strip<S, STRIP>) {
         self.add_rows(
             t,
             a,
@@ -241,10 +250,10 @@ impl<S: Simd> Window<S> {
 /// Doubling a wide digit brings in the top bit of the digit below. The doubled number for `b[j]`
 /// starts at digit j + 1, so that one digit must take in no bit.
 #[inline(always)]
-fn add_strip_of_square<S: Simd>(simd: S, t: &mut [u64], a: &[u64]) {
+fn add_strip_of_square<S: Simd, const STRIP: usize>(simd: S, t: &mut [u64], a: &[u64]) {
     let strip_words = STRIP * S::LANES;
     let b = load_strip(simd, a);
-    let mut window = Window::load(simd, t);
+    let mut window = Window::<S, STRIP>::load(simd, t);
     let (leaving, t) = t.split_at_mut(strip_words);
 
     // The rows for the strip's own digits form a triangle: row i meets only b[0] to b[i].
@@ -279,15 +288,33 @@ fn add_strip_of_square<S: Simd>(simd: S, t: &mut [u64], a: &[u64]) {
     );
 }
 
+/// Moves the carries out of those columns of a product `t` that the reduction could overflow.
+///
+/// Column c gets min(c + 1, 2n − 1 − c) products from each of the two, for n digits. It has room
+/// for both as long as that count is at most [`Simd::MAX_DIGITS`].
+#[inline(always)]
+fn relieve_middle_columns<S: Simd>(simd: S, t: &mut [u64], digits: usize) {
+    for c in S::MAX_DIGITS..(2 * digits - 1).saturating_sub(S::MAX_DIGITS) {
+        let (column, above) = t[c * S::LANES..].split_at_mut(S::LANES);
+        let sum = simd.load(column);
+        simd.store(column, simd.digit_part(sum));
+        simd.store(above, simd.add(simd.load(above), simd.carry_part(sum)));
+    }
+}
+
 /// Montgomery reduction: sets `out = (t + q·m)/R`, for the q that makes the division exact.
 ///
 /// The digits of `out` are exact, and `t` is left zero. Each column is zeroed as soon as it is
 /// finished with, so that those stores overlap with the products.
 #[inline(always)]
-fn reduce<S: Simd>(simd: S, out: &mut [u64], t: &mut [u64], moduli: &Moduli) {
+fn reduce<S: Simd, const STRIP: usize>(simd: S, out: &mut [u64], t: &mut [u64], moduli: &Moduli) {
     let strip_words = STRIP * S::LANES;
     let m = &moduli.digits[..out.len()];
     let k = simd.load(moduli.k);
+
+    if S::DIGIT_BITS == 29 {
+        relieve_middle_columns(simd, t, out.len() / S::LANES);
+    }
 
     // The carry out of the last column that was cancelled.
     let mut carry = simd.zero();
@@ -295,7 +322,7 @@ fn reduce<S: Simd>(simd: S, out: &mut [u64], t: &mut [u64], moduli: &Moduli) {
         let m_lowest = load_strip(simd, m);
         let mut q = [simd.zero(); STRIP];
         let (cancelled, t) = t[start..].split_at_mut(strip_words);
-        let mut window = Window::load(simd, cancelled);
+        let mut window = Window::<S, STRIP>::load(simd, cancelled);
 
         // Find the next strip of q a digit at a time, which needs only the lowest strip of m.
         for i in 0..STRIP {

@@ -21,12 +21,13 @@
 //! | [`streamed`] | neighbouring digits, summed in memory | 1, for long numbers | IFMA |
 //! | [`lanewise`] | one digit of a different number in each lane | 4 or 8 | AVX2 and up |
 //!
-//! [`lanes::LaneArithmetic`] serves factoring. It has one public modulus and a different residue in
-//! each lane, and it can also add and subtract. [`residues`] chooses between two layouts:
+//! [`lanes::LaneArithmetic`] serves factoring, and the primality tests on lists. Its moduli are
+//! public, it has a different residue in each lane, and it can also add and subtract. [`residues`]
+//! chooses between two layouts, and falls back on the scalar [`short_limbs`] for the tests:
 //!
 //! | layout | digits | kernels |
 //! | --- | --- | --- |
-//! | [`integers`] | as in `lanewise`, with unrolled products for up to ten digits | AVX2 and up |
+//! | [`integers`] | as in `lanewise`, with unrolled products for up to ten digits; on AVX2, 29 bits wide for up to 1736 bits | AVX2 and up |
 //! | `floats` | signed 47-bit digits in `f64`, for moduli of 138 to 513 bits | AVX2 |
 //!
 //! All but `floats` are written once, over the trait [`Simd`]. The files `avx2` and `avx512`
@@ -57,13 +58,14 @@ pub(crate) mod lanes;
 mod lanewise;
 mod multiplier;
 pub(crate) mod residues;
+mod short_limbs;
 mod simd;
 mod streamed;
 #[cfg(test)]
 mod tests;
 
 use interleaved::Interleaved;
-use lanewise::Lanewise;
+use lanewise::{Lanewise, USUAL_STRIP};
 use multiplier::digits_for;
 pub(crate) use multiplier::{Layout, Moduli, Multiplier};
 use simd::Simd;
@@ -170,5 +172,5 @@ fn lanewise<S: Simd>(simd: S, slots: usize, bits: u64) -> Option<Box<dyn Multipl
     if slots > S::LANES {
         return None;
     }
-    Lanewise::boxed(simd, digits_for(bits, S::DIGIT_BITS))
+    Lanewise::<S, USUAL_STRIP>::boxed(simd, digits_for(bits, S::DIGIT_BITS))
 }

@@ -9,7 +9,7 @@
 //!
 //! | kind | bits | a product of two digits |
 //! | --- | --- | --- |
-//! | *narrow* | 28 | fits in a lane, so all of it is added to its own column |
+//! | *narrow* | 28 or 29 | fits in a lane, so all of it is added to its own column |
 //! | *wide* | 52 | comes in two halves, and the high half belongs to the next column |
 //!
 //! Code that calls both [`Simd::mul_low`] and [`Simd::mul_high`] is right for either kind.
@@ -34,7 +34,7 @@ pub(super) trait Simd: Copy + Send + Sync + 'static {
     /// A column of a Montgomery product of n digits sums 2n narrow products, each barely over 2⁵⁶
     /// at most, or 4n halves of wide products, each below 2⁵². That would allow 128 or 1024 digits.
     /// One digit fewer leaves room for the carry from the column below, and for narrow digits that
-    /// are slightly over 28 bits.
+    /// are slightly over 28 bits. Digits of 29 bits allow a quarter as many.
     const MAX_DIGITS: usize = if Self::WIDE {
         (1 << (62 - Self::DIGIT_BITS)) - 1
     } else {

@@ -301,6 +301,26 @@ mod on_hardware {
         check_every_size(simd, choose_for_avx512);
     }
 
+    /// The greatest operands fill the middle columns as far as they ever go.
+    #[test]
+    fn avx2_with_29_bit_digits() {
+        fn check<const STRIP: usize>(simd: avx2::Avx2Digits<29>) {
+            let mut operands = Operands::new(29);
+            for digits in (STRIP..=60).step_by(STRIP) {
+                let multiplier = Lanewise::<_, STRIP>::boxed(simd, digits).unwrap();
+                check_arithmetic(&*multiplier, Values::Random, &mut operands);
+                check_arithmetic(&*multiplier, Values::Greatest, &mut operands);
+            }
+            assert!(Lanewise::<_, STRIP>::boxed(simd, 63).is_none());
+        }
+
+        let Some(simd) = avx2::Avx2Digits::detect() else {
+            return skip_kernel(Kernel::Avx2);
+        };
+        check::<5>(simd);
+        check::<6>(simd);
+    }
+
     #[test]
     fn avx2() {
         let Some(simd) = avx2::Avx2::detect() else {

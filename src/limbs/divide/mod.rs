@@ -49,3 +49,30 @@ pub(crate) fn div_rem_vartime(a: &[u64], d: &[u64]) -> (Vec<u64>, Vec<u64>) {
     shift_right(&mut remainder, shift);
     (quotient, remainder)
 }
+
+/// Returns 2^`exponent` modulo `d`, which has two limbs or more, is below that power, and has a top
+/// limb that is not zero. The result lies in `work`, so a caller that keeps `work` allocates only
+/// once.
+pub(crate) fn power_of_two_rem_vartime<'a>(
+    exponent: u64,
+    d: &[u64],
+    work: &'a mut Vec<u64>,
+) -> &'a [u64] {
+    // Normalise as above. The dividend's extra limb keeps its top limbs below the divisor.
+    let shift = d[d.len() - 1].leading_zeros();
+    let top_bit = (exponent + u64::from(shift)) as usize;
+    let dividend_len = top_bit / 64 + 2;
+
+    work.clear();
+    work.resize(2 * dividend_len, 0);
+    let (remainder, rest) = work.split_at_mut(dividend_len);
+    let (divisor, quotient) = rest.split_at_mut(d.len());
+    remainder[top_bit / 64] = 1 << (top_bit % 64);
+    divisor.copy_from_slice(d);
+    shift_left(divisor, shift);
+
+    schoolbook::divide(quotient, remainder, divisor);
+    let remainder = &mut remainder[..d.len()];
+    shift_right(remainder, shift);
+    remainder
+}

@@ -43,6 +43,16 @@ impl WordDivisor {
         shifted_remainder >> self.shift
     }
 
+    /// Returns the remainder of `a` by this divisor.
+    #[inline]
+    pub(crate) fn remainder(&self, a: &[u64]) -> u64 {
+        let mut shifted_remainder = 0;
+        for &limb in a.iter().rev() {
+            (_, shifted_remainder) = self.divide_next_limb(shifted_remainder, limb);
+        }
+        shifted_remainder >> self.shift
+    }
+
     /// Divides the remainder so far, followed by `limb`. Returns a limb of the quotient and the new
     /// remainder. Both remainders are shifted as the divisor is.
     #[inline]
