@@ -87,7 +87,13 @@ pub(super) fn divide_long(
         // In case the exponent is high, begin with the greatest power of p that fits a word.
         let word_exponent = u64::MAX.ilog(p);
         let word_power = p.pow(word_exponent);
-        let word_powers = divide_out(&mut limbs, word_power, inverse(word_power));
+        let mut word_powers = 0;
+        if is_multiple(&limbs, word_power, inverse(word_power)) {
+            let rest;
+            (rest, word_powers) =
+                divide_out_by_squares(BigUint::from_limbs(limbs), &word_power.into());
+            limbs = rest.limbs().to_vec();
+        }
         let singles = divide_out(&mut limbs, p, inverse(p));
         found.push((p.into(), word_powers * u64::from(word_exponent) + singles));
 
@@ -96,6 +102,24 @@ pub(super) fn divide_long(
         }
     }
     BigUint::from_limbs(limbs)
+}
+
+/// Divides the positive `n` by `divisor` as often as that is exact, and returns the rest and the
+/// count. Dividing by the square first keeps a high exponent from taking quadratic time.
+fn divide_out_by_squares(n: BigUint, divisor: &BigUint) -> (BigUint, u64) {
+    let (quotient, remainder) = n.div_rem_nonzero(divisor);
+    if !remainder.is_zero() {
+        return (n, 0);
+    }
+
+    // The square leaves at most one more factor.
+    let (rest, squares) = divide_out_by_squares(quotient, &(divisor * divisor));
+    let (quotient, remainder) = rest.div_rem_nonzero(divisor);
+    if remainder.is_zero() {
+        (quotient, 2 * squares + 2)
+    } else {
+        (rest, 2 * squares + 1)
+    }
 }
 
 /// Returns the range of primes beyond [`BOUND`] that are worth trying on `n`, which may be empty.
