@@ -19,6 +19,7 @@ use crate::echo;
 /// The commands whose arguments are numbers, and so may start with a minus sign.
 const NUMBER_COMMANDS: &[&str] = &[
     "isprime",
+    "primes",
     "factor",
     "prove",
     "genprime",
@@ -66,7 +67,9 @@ pub fn parse() -> CliResult<Option<Invocation>> {
     if let Some(named) = NamedCommand::find(&program, &words) {
         habits::refuse_single_hyphens(named.innermost(), &words)?;
         if NUMBER_COMMANDS.contains(&named.outer.get_name()) {
-            words.iter_mut().for_each(shield_negative_number);
+            for word in &mut words {
+                shield_negative_number(named.outer, word);
+            }
         }
     }
 
@@ -182,15 +185,17 @@ fn refuse_key_text(words: &[OsString]) -> CliResult<()> {
 
 /// Puts a space before a word such as `-2^2` or `-pi`, so that clap does not take it for flags.
 ///
-/// This is safe because each flag of the number commands is one letter, or has two hyphens.
-fn shield_negative_number(word: &mut OsString) {
+/// This is safe because each flag of the number commands is one letter, or has two hyphens. A flag
+/// of `command` with its value attached, as in `-ocert.txt`, is left alone.
+fn shield_negative_number(command: &Command, word: &mut OsString) {
     let Some(rest) = word.to_str().and_then(|text| text.strip_prefix('-')) else {
         return;
     };
-    let is_standard_input = rest.is_empty();
-    let is_long_flag = rest.starts_with('-');
-    let is_short_flag = rest.len() == 1 && rest.starts_with(char::is_alphabetic);
-    if !is_standard_input && !is_long_flag && !is_short_flag {
+    let has_attached_value = command.get_arguments().any(|flag| {
+        let letter = flag.get_short();
+        flag.get_action().takes_values() && letter.is_some_and(|letter| rest.starts_with(letter))
+    });
+    if is_unusual_flag(word) && !has_attached_value {
         *word = format!(" -{rest}").into();
     }
 }

@@ -12,8 +12,7 @@ pub enum Error {
     /// The number is a probable prime, but has more than the 8192 bits that a proof with elliptic
     /// curves allows.
     #[error(
-        "the number is a probable prime, but is over the limit of {MAX_CURVE_BITS} bits for a \
-         proof with elliptic curves"
+        "the number is over the limit of {MAX_CURVE_BITS} bits for a proof with elliptic curves"
     )]
     TooLong,
     /// The number is a probable prime, but the search for a proof failed. No such number is known.

@@ -48,4 +48,6 @@ pub use format::Format;
 pub(crate) use format::MAX_CERTIFICATE_BYTES;
 pub use prover::Prover;
 #[cfg(feature = "cli")]
+pub(crate) use prover::is_far_too_long;
+#[cfg(feature = "cli")]
 pub(crate) use work::ProgressCallback;

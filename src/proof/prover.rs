@@ -118,6 +118,13 @@ impl Prover {
     }
 }
 
+/// Returns whether `n` is too long for a certificate, and also too long to find out quickly whether
+/// it is composite. [`Prover::certify`] would take seconds or more to choose between its errors.
+#[cfg(feature = "cli")]
+pub(crate) fn is_far_too_long(n: &BigUint) -> bool {
+    n.bits() > MAX_CURVE_BITS * 3 / 2 && quick_test(n).is_none()
+}
+
 /// Returns whether `n` is prime if it is below 2⁶⁴ or has a small factor, and otherwise `None`.
 fn quick_test(n: &BigUint) -> Option<bool> {
     if let Ok(word) = u64::try_from(n) {

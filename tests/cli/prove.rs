@@ -208,3 +208,19 @@ fn a_probable_prime_too_large_to_prove_gets_an_error_and_no_verdict() {
         .prints("7: prime\n")
         .says(&["(2^10501+1)/3", "limit of 8192 bits"]);
 }
+
+#[test]
+fn a_number_far_over_the_limit_is_refused_without_a_test() {
+    let shell = Shell::new();
+    // Testing this Mersenne prime would take hours.
+    shell.fails("totient prove 2^859433-1", 2, &["limit of 8192 bits"]);
+    shell.fails("totient prove 2^859433+1", 1, &["composite"]);
+}
+
+#[test]
+fn the_output_file_may_be_attached_to_its_flag() {
+    let shell = Shell::new();
+    shell.ok("totient prove 1000003 -ocert.txt");
+    assert_eq!(shell.ok("totient prove --check cert.txt"), "1000003: prime");
+    shell.fails("totient prove -7 -ocert.txt", 1, &["not prime"]);
+}

@@ -98,6 +98,9 @@ impl Args {
 
     fn write_certificate(&self, argument: &Argument, threads: NonZeroUsize) -> CliResult {
         let n = read_number(argument)?;
+        if proof::is_far_too_long(&n) {
+            return Err(explain_no_certificate(Error::TooLong, &n));
+        }
         // The output is checked before the proof, which may take a long time.
         let content = Content::Public { force: self.force };
         let target = Target::check(self.output.as_deref(), content)?;
