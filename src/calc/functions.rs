@@ -6,22 +6,23 @@
 
 use std::cmp::Ordering;
 
-use Body::{Binary, Ternary, Unary, Variadic};
+use Body::{Binary, Pairs, Ternary, Unary, Variadic};
 
 use super::arithmetic::Arithmetic;
 use super::binomial::binomial;
 use super::error::{Cause, Error};
 use super::integer_functions::{self as integer, bit_position, in_range};
 use super::value::Value;
-use super::{logarithm, residues};
+use super::{logarithm, residues, synonyms};
 use crate::echo;
 use crate::modular::Reduction;
 use crate::num::BigRational;
 
 /// A function that an expression can call.
 pub struct Function {
-    name: &'static str,
-    /// The names of the arguments, for the help. A variadic function names its first two.
+    pub name: &'static str,
+    /// The names of the arguments, for the help. A variadic function names its first two, or its
+    /// first two pairs.
     parameters: &'static [&'static str],
     /// A few words for the help, on what the function returns.
     pub summary: &'static str,
@@ -34,7 +35,7 @@ impl Function {
         let name = self.name;
         let parameters = self.parameters.join(", ");
         match self.body {
-            Variadic(_) => format!("{name}({parameters}, …)"),
+            Variadic(_) | Pairs(_) => format!("{name}({parameters}, …)"),
             _ => format!("{name}({parameters})"),
         }
     }
@@ -48,6 +49,8 @@ enum Body {
     Ternary(fn(&mut Arithmetic, &Value, &Value, &Value) -> Result<Value, Error>),
     /// Takes two arguments or more.
     Variadic(fn(&mut Arithmetic, &[Value]) -> Result<Value, Error>),
+    /// Takes one pair of arguments or more.
+    Pairs(fn(&mut Arithmetic, &[[Value; 2]]) -> Result<Value, Error>),
 }
 
 /// The functions whose names no variable may have.
@@ -319,6 +322,24 @@ const UNRESERVED: &[Function] = &[
         summary: "the lesser square root of a modulo a prime p",
         body: Binary(|_, a, p| residues::sqrtmod(a.integer()?, p.integer()?).map(Value::of)),
     },
+    Function {
+        name: "crt",
+        parameters: &["a1", "m1", "a2", "m2"],
+        summary: "the least x >= 0 with x = a1 (mod m1), etc.",
+        body: Pairs(crt),
+    },
+    Function {
+        name: "primroot",
+        parameters: &["n"],
+        summary: "the least primitive root modulo n",
+        body: Unary(|_, n| residues::primroot(n.integer()?).map(Value::of)),
+    },
+    Function {
+        name: "sigma",
+        parameters: &["n"],
+        summary: "the sum of the divisors of n",
+        body: Unary(|_, n| residues::sigma(n.integer()?).map(Value::of)),
+    },
 ];
 
 /// Returns every function, in the order in which the help lists them.
@@ -331,6 +352,11 @@ pub fn find(name: &str) -> Option<&'static Function> {
     all_functions().find(|function| function.name == name)
 }
 
+/// Looks up a function by its name in any case, or by the name that another program has for it.
+pub fn find_similar(name: &str) -> Option<&'static Function> {
+    find(&synonyms::our_name(name))
+}
+
 /// Whether `name` belongs to a function and may not be used for a variable.
 pub fn is_reserved(name: &str) -> bool {
     RESERVED.iter().any(|function| function.name == name)
@@ -339,16 +365,28 @@ pub fn is_reserved(name: &str) -> bool {
 /// Calls the function `name`, after checking that it exists and takes so many arguments.
 pub fn call(arithmetic: &mut Arithmetic, name: &str, arguments: &[Value]) -> Result<Value, Error> {
     let Some(function) = find(name) else {
-        let error = Error::new(format!("there is no function '{}'", echo::shorten(name)));
-        return Err(error.with_cause(Cause::InvalidCall));
+        return Err(unknown_function(name));
     };
     match (function.body, arguments) {
         (Unary(body), [x]) => body(arithmetic, x),
         (Binary(body), [x, y]) => body(arithmetic, x, y),
         (Ternary(body), [x, y, z]) => body(arithmetic, x, y, z),
         (Variadic(body), [_, _, ..]) => body(arithmetic, arguments),
+        (Pairs(body), [_, _, ..]) if arguments.len().is_multiple_of(2) => {
+            body(arithmetic, arguments.as_chunks().0)
+        }
         _ => Err(wrong_argument_count(function, arguments.len())),
     }
+}
+
+fn unknown_function(name: &str) -> Error {
+    let mut error = Error::new(format!("there is no function '{}'", echo::shorten(name)));
+    if let Some(ours) = find_similar(name) {
+        error = error.hint(format!("write {} for {}", ours.signature(), ours.summary));
+    } else if let Some(hint) = synonyms::hint_for_other_form(name) {
+        error = error.hint(hint);
+    }
+    error.with_cause(Cause::InvalidCall)
 }
 
 fn wrong_argument_count(function: &Function, given: usize) -> Error {
@@ -358,8 +396,25 @@ fn wrong_argument_count(function: &Function, given: usize) -> Error {
         Binary(_) => format!("{name} takes 2 arguments, not {given}"),
         Ternary(_) => format!("{name} takes 3 arguments, not {given}"),
         Variadic(_) => format!("{name} takes two arguments or more"),
+        Pairs(_) => format!("{name} takes its arguments in pairs, but has {given}"),
     };
-    Error::new(message).with_cause(Cause::InvalidCall)
+
+    let hint = if name == "log" && given == 1 {
+        "write ln(x) for the natural logarithm, or give a base, as in log(x, 10)".to_owned()
+    } else {
+        format!("write {}", function.signature())
+    };
+    Error::new(message)
+        .hint(hint)
+        .with_cause(Cause::InvalidCall)
+}
+
+fn crt(arithmetic: &mut Arithmetic, pairs: &[[Value; 2]]) -> Result<Value, Error> {
+    let mut congruences = Vec::new();
+    for [residue, modulus] in pairs {
+        congruences.push((residue.integer()?, modulus.integer()?));
+    }
+    residues::crt(&congruences, arithmetic.limit).map(Value::of)
 }
 
 fn gcd(_: &mut Arithmetic, values: &[Value]) -> Result<Value, Error> {
@@ -493,7 +548,20 @@ mod tests {
             ("isqrt(10^21)", "31622776601"),
             ("totient(3233); phi(2^64 + 1)", "3120 18446676793287966720"),
             ("carmichael(561); carmichael(32)", "80 8"),
-            ("order(2, 3233)", "780"),
+            ("order(2, 3233); order(7, 10^20000) / 10^19997", "780 5"),
+            (
+                "crt(2, 3, 3, 5, 2, 7); crt(-1, 6, 1, 4); crt(9, 7)",
+                "23 5 2",
+            ),
+            (
+                "primroot(1); primroot(2); primroot(4); primroot(50)",
+                "0 1 3 3",
+            ),
+            (
+                "primroot(40487); primroot(40487^2); primroot(2^61 - 1)",
+                "5 10 37",
+            ),
+            ("sigma(1); sigma(28); sigma(10^12)", "1 56 2499694822171"),
             ("sqrtmod(10, 13); sqrtmod(3, 2)", "6 1"),
             ("sqrtmod(2, 2^61 - 1)", "2147483648"),
             ("binomial(100, 50)", "100891344545564193334812497256"),
@@ -549,6 +617,9 @@ mod tests {
             "order(6, 9)",
             "sqrtmod(3, 7)",
             "prevprime(2)",
+            "crt(1, 4, 2, 6)",
+            "primroot(8)",
+            "primroot(15)",
         ] {
             assert!(error_of(text).error.has_no_solution, "{text}");
         }
@@ -557,6 +628,9 @@ mod tests {
             "order(2, 0)",
             "sqrtmod(4, 15)",
             "jacobi(1, 2)",
+            "crt(1, 4, 2, 6, 1, 0)",
+            "primroot(0)",
+            "sigma(-1)",
         ] {
             assert!(!error_of(text).error.has_no_solution, "{text}");
         }
@@ -571,6 +645,7 @@ mod tests {
             "modinv(1)",
             "modpow(1, 2)",
             "gcd(1)",
+            "crt(1, 2, 3)",
         ] {
             assert_eq!(
                 error_of(text).error.cause,
@@ -581,12 +656,31 @@ mod tests {
     }
 
     #[test]
+    fn another_programs_name_leads_to_ours() {
+        for (text, hint) in [
+            ("eulerphi(36)", "totient(n)"),
+            ("EulerPhi(36)", "totient(n)"),
+            ("znorder(2, 7)", "order(a, n)"),
+            ("power_mod(2, 3, 7)", "modpow(base, exponent, modulus)"),
+            ("GCD(4, 6)", "gcd(a, b"),
+            ("Mod(3, 7)", "mod 3120"),
+            ("log(2)", "ln(x)"),
+        ] {
+            assert!(error_of(text).error.hints[0].contains(hint), "{text}");
+        }
+        for name in synonyms::our_names() {
+            assert!(find(name).is_some(), "{name}");
+        }
+    }
+
+    #[test]
     fn each_function_names_as_many_parameters_as_it_takes() {
         for function in all_functions() {
             let count = match function.body {
                 Unary(_) => 1,
                 Binary(_) | Variadic(_) => 2,
                 Ternary(_) => 3,
+                Pairs(_) => 4,
             };
             assert_eq!(function.parameters.len(), count, "{}", function.name);
         }

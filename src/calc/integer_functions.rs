@@ -29,7 +29,7 @@ fn non_negative(n: &BigInt) -> Result<&BigUint, Error> {
 }
 
 /// Checks that `modulus` is at least 1.
-fn positive_modulus(modulus: &BigInt) -> Result<&BigUint, Error> {
+pub fn positive_modulus(modulus: &BigInt) -> Result<&BigUint, Error> {
     if *modulus < BigInt::one() {
         return Err(Error::new("the modulus is below 1").hint("give a positive modulus"));
     }

@@ -109,6 +109,11 @@ impl<'a> Lexer<'a> {
         true
     }
 
+    /// Notes that the last token, a name, is an operator. A `(` after it then starts no call.
+    pub fn treat_name_as_operator(&mut self) {
+        self.follows_name = false;
+    }
+
     fn rest(&self) -> &'a str {
         &self.text[self.position..]
     }

@@ -5,7 +5,7 @@
 //! ```text
 //! program   = [statement] {";" [statement]}
 //! statement = [name "="] binary
-//! binary    = prefixed {operator prefixed}
+//! binary    = prefixed {(operator | "mod") prefixed}
 //! prefixed  = ("+" | "-" | "~") prefixed | power
 //! power     = primary {"!" | "#"} [superscript | "^" prefixed]
 //! primary   = number | name | name "(" [binary {"," binary}] ")" | "(" binary ")" | byte-list
@@ -19,8 +19,10 @@ use super::error::{Error, LocatedError};
 use super::lexer::{Lexer, Token};
 use super::limits::Limit;
 use super::operators::{BinaryOperator, UnaryOperator};
+use super::program::{Instruction, Statement, StepList};
+use super::spelling::hex_dump;
 use crate::echo;
-use crate::num::{BigInt, BigRational, BigUint};
+use crate::num::{BigInt, BigUint};
 
 /// The deepest nesting of brackets, signs and powers. It keeps the parser within its call stack.
 const MAX_NESTING: usize = 256;
@@ -30,6 +32,12 @@ type Precedence = u8;
 
 /// The precedence of the comparisons, which is the loosest.
 const COMPARISON: Precedence = 0;
+
+/// The precedence of `mod`, which is the loosest after those.
+const MODULO: Precedence = 1;
+
+/// The name of the operator `mod`. Where an operand is expected, it is an ordinary name.
+pub const MOD: &str = "mod";
 
 /// Returns the binary operator that `symbol` stands for. The order of precedence is Python's.
 ///
@@ -42,54 +50,36 @@ fn binary_operator(symbol: &str) -> Option<(BinaryOperator, Precedence)> {
         ">=" => (BinaryOperator::GreaterOrEqual, COMPARISON),
         "==" => (BinaryOperator::Equal, COMPARISON),
         "!=" => (BinaryOperator::NotEqual, COMPARISON),
-        "|" => (BinaryOperator::BitOr, 1),
-        "&" => (BinaryOperator::BitAnd, 2),
-        "<<" => (BinaryOperator::ShiftLeft, 3),
-        ">>" => (BinaryOperator::ShiftRight, 3),
-        "+" => (BinaryOperator::Add, 4),
-        "-" => (BinaryOperator::Subtract, 4),
-        "*" => (BinaryOperator::Multiply, 5),
-        "/" => (BinaryOperator::Divide, 5),
-        "//" => (BinaryOperator::FloorDivide, 5),
-        "%" => (BinaryOperator::Remainder, 5),
+        "|" => (BinaryOperator::BitOr, 2),
+        "&" => (BinaryOperator::BitAnd, 3),
+        "<<" => (BinaryOperator::ShiftLeft, 4),
+        ">>" => (BinaryOperator::ShiftRight, 4),
+        "+" => (BinaryOperator::Add, 5),
+        "-" => (BinaryOperator::Subtract, 5),
+        "*" => (BinaryOperator::Multiply, 6),
+        "/" => (BinaryOperator::Divide, 6),
+        "//" => (BinaryOperator::FloorDivide, 6),
+        "%" => (BinaryOperator::Remainder, 6),
         _ => return None,
     };
     Some(operator)
 }
 
-/// An instruction for the stack machine. Each pops its operands, if any, and pushes one value.
-pub enum Instruction<'a> {
-    Push(BigRational),
-    /// Pushes the value of a variable or constant.
-    Load(&'a str),
-    Unary(UnaryOperator),
-    /// Applies an operator whose right operand is on top of the stack.
-    Binary(BinaryOperator),
-    /// Calls a function whose last argument is on top of the stack.
-    Call {
-        name: &'a str,
-        argument_count: usize,
-    },
-}
-
-/// An instruction, and the byte offset in the text at which to report its errors.
-pub struct Step<'a> {
-    pub instruction: Instruction<'a>,
-    pub offset: usize,
-}
-
-/// An expression, or an assignment of an expression to a variable.
-pub struct Statement<'a> {
-    /// The byte offset at which the statement starts.
-    pub offset: usize,
-    /// The variable to assign to, if any.
-    pub target: Option<&'a str>,
-    /// The steps that compute the expression. They leave exactly one value on the stack.
-    pub steps: Vec<Step<'a>>,
-}
-
 /// Parses all the statements of `text`. `limit` applies to the literals.
 pub fn parse(text: &str, limit: Limit) -> Result<Vec<Statement<'_>>, LocatedError> {
+    parse_statements(text, limit).map_err(|error| with_hint_for_hex(error, text))
+}
+
+/// Replaces the hints of an error in `text`, if that text is a block of hex without its prefix.
+pub fn with_hint_for_hex(mut located: LocatedError, text: &str) -> LocatedError {
+    if hex_dump::lacks_prefix(text) {
+        let hint = "if this is one number in hex, put 0x before its first digit";
+        located.error.hints = vec![hint.to_owned()];
+    }
+    located
+}
+
+fn parse_statements(text: &str, limit: Limit) -> Result<Vec<Statement<'_>>, LocatedError> {
     let mut parser = Parser::new(text, limit)?;
     let mut statements = Vec::new();
     loop {
@@ -104,6 +94,12 @@ pub fn parse(text: &str, limit: Limit) -> Result<Vec<Statement<'_>>, LocatedErro
 
     let hint = match parser.token {
         Token::End => return Ok(statements),
+        Token::Symbol(",") if !starts_with_digit(&text[parser.offset + 1..]) => {
+            "put ; between statements, as in p = 61; q = 53"
+        }
+        Token::Symbol("(") if text[parser.offset + 1..].trim_start().starts_with(MOD) => {
+            "write mod without brackets, as in 17^-1 mod 3120"
+        }
         Token::Symbol(",") => {
             "put three digits in each group, as in 1,000,003, or use a point for a fraction, as \
              in 1.5"
@@ -117,6 +113,10 @@ pub fn parse(text: &str, limit: Limit) -> Result<Vec<Statement<'_>>, LocatedErro
     Err(parser.expected("an operator", hint))
 }
 
+fn starts_with_digit(text: &str) -> bool {
+    text.trim_start().starts_with(|c: char| c.is_ascii_digit())
+}
+
 /// The state of the parser. The methods that are named after a rule of the grammar each consume
 /// the tokens of that rule and append its steps.
 struct Parser<'a> {
@@ -128,7 +128,7 @@ struct Parser<'a> {
     /// How many calls of [`Self::prefixed`] are in progress.
     depth: usize,
     /// The steps of the current statement so far.
-    steps: Vec<Step<'a>>,
+    steps: StepList<'a>,
 }
 
 impl<'a> Parser<'a> {
@@ -140,7 +140,7 @@ impl<'a> Parser<'a> {
             token,
             offset,
             depth: 0,
-            steps: Vec::new(),
+            steps: StepList::default(),
         })
     }
 
@@ -170,10 +170,7 @@ impl<'a> Parser<'a> {
     }
 
     fn emit(&mut self, instruction: Instruction<'a>, offset: usize) {
-        self.steps.push(Step {
-            instruction,
-            offset,
-        });
+        self.steps.push(instruction, offset);
     }
 
     /// Makes the error for finding the current token where `what` should be.
@@ -204,7 +201,7 @@ impl<'a> Parser<'a> {
         Ok(Statement {
             offset,
             target,
-            steps: std::mem::take(&mut self.steps),
+            steps: self.steps.take_all(),
         })
     }
 
@@ -218,10 +215,21 @@ impl<'a> Parser<'a> {
         self.prefixed()?;
 
         let mut has_comparison = false;
-        while let Token::Symbol(symbol) = self.token
-            && let Some((operator, precedence)) = binary_operator(symbol)
-            && precedence >= min_precedence
-        {
+        loop {
+            if self.token == Token::Name(MOD) && MODULO >= min_precedence {
+                self.modulo()?;
+                continue;
+            }
+            let Token::Symbol(symbol) = self.token else {
+                return Ok(());
+            };
+            let (operator, precedence) = match binary_operator(symbol) {
+                Some((operator, precedence)) if precedence >= min_precedence => {
+                    (operator, precedence)
+                }
+                _ => return Ok(()),
+            };
+
             let offset = self.offset;
             if precedence == COMPARISON {
                 if has_comparison {
@@ -236,6 +244,17 @@ impl<'a> Parser<'a> {
             self.binary(precedence + 1)?;
             self.emit(Instruction::Binary(operator), offset);
         }
+    }
+
+    /// Parses `mod` and the modulus after it. The left side has just been parsed.
+    fn modulo(&mut self) -> Result<(), LocatedError> {
+        let offset = self.offset;
+        let left = self.steps.take_left_of_mod();
+
+        self.lexer.treat_name_as_operator();
+        self.advance()?;
+        self.binary(MODULO + 1)?;
+        self.emit(Instruction::Modulo(left), offset);
         Ok(())
     }
 

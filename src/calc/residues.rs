@@ -1,13 +1,13 @@
-//! Functions on the integers modulo n: Euler's totient, Carmichael's function, the multiplicative
-//! order and square roots.
+//! Functions on the integers modulo n, such as Euler's totient, the multiplicative order and the
+//! Chinese remainder theorem, and the sum of divisors.
 //!
-//! All but the square root need the prime factors of n. This file finds the factors with a bounded
-//! effort and checks the arguments. The formulas are in [`unit_group`].
+//! Most need the prime factors of n. This file finds the factors with a bounded effort and checks
+//! the arguments. The formulas for the group of units are in [`unit_group`].
 
 use std::num::NonZeroUsize;
 
 use super::error::Error;
-use super::integer_functions::prime_candidate;
+use super::integer_functions::{positive_modulus, prime_candidate};
 use super::limits::Limit;
 use crate::factor::unit_group::{self, PrimePower};
 use crate::factor::{self, Deadline, Effort};
@@ -50,9 +50,58 @@ pub fn order(a: &BigInt, n: &BigInt) -> Result<BigUint, Error> {
     }
 
     let factors = factorise(modulus, "the modulus")?;
-    unit_group::order(&residue, &factors, |p_minus_1| {
-        factorise(p_minus_1, "p - 1, for a prime p of the modulus,")
+    unit_group::order(&residue, &factors, factorise_p_minus_1)
+}
+
+/// Returns the least primitive root modulo `n`: the least number whose powers are all the units.
+pub fn primroot(n: &BigInt) -> Result<BigUint, Error> {
+    let factors = factorise(checked_modulus(n)?, "the modulus")?;
+    unit_group::primitive_root(&factors, factorise_p_minus_1)?.ok_or_else(|| {
+        Error::no_solution("there is no primitive root modulo this number")
+            .hint("give 1, 2, 4, a power of an odd prime or twice such a power; no other has one")
     })
+}
+
+/// Returns σ(n), the sum of the positive divisors of `n`.
+pub fn sigma(n: &BigInt) -> Result<BigUint, Error> {
+    let factors = factorise(checked_modulus(n)?, "the number")?;
+
+    // The divisors of pᵉ form a geometric series.
+    let sum_for =
+        |PrimePower { prime, exponent }: &PrimePower| (prime.pow(exponent + 1) - 1) / (prime - 1);
+    Ok(factors.iter().map(sum_for).product())
+}
+
+/// Returns the least x ≥ 0 that satisfies all the `congruences`, each a residue and its modulus.
+/// The moduli may have common factors.
+pub fn crt(congruences: &[(&BigInt, &BigInt)], limit: Limit) -> Result<BigInt, Error> {
+    for (_, modulus) in congruences {
+        positive_modulus(modulus)?;
+    }
+
+    // The congruences so far are equivalent to the one with the residue x and the modulus `step`.
+    let mut x = BigInt::ZERO;
+    let mut step = BigInt::one();
+    for (&(residue, modulus), position) in congruences.iter().zip(1..) {
+        limit.check_estimate((step.magnitude().bits() + modulus.magnitude().bits()) as f64)?;
+
+        // Solve x + k·step ≡ residue for k, which needs the gcd to divide the difference.
+        let bezout = step.extended_gcd(modulus);
+        let gcd = BigInt::from(bezout.gcd);
+        let (quotient, remainder) = (residue - &x).div_rem_nonzero(&gcd);
+        if !remainder.is_zero() {
+            let message =
+                format!("there is no solution: pair {position} contradicts those before it");
+            let hint = "two residues must be congruent modulo the gcd of their moduli";
+            return Err(Error::no_solution(message).hint(hint));
+        }
+
+        let period = modulus / gcd;
+        let k = (quotient * bezout.x).rem_euclid(&period);
+        x += &step * BigInt::from(k.expect("the period is positive"));
+        step *= period;
+    }
+    Ok(x)
 }
 
 /// Returns the lesser of the two square roots of `a` modulo the prime `p`.
@@ -79,10 +128,14 @@ pub fn sqrtmod(a: &BigInt, p: &BigInt) -> Result<BigUint, Error> {
 fn checked_modulus(n: &BigInt) -> Result<&BigUint, Error> {
     Limit::Modular.check(n.magnitude().bits())?;
     if *n < BigInt::one() {
-        let hint = "give a positive n to totient(n), carmichael(n) and order(a, n)";
+        let hint = "give a positive number as n";
         return Err(Error::new("n is below 1").hint(hint));
     }
     Ok(n.magnitude())
+}
+
+fn factorise_p_minus_1(p_minus_1: &BigUint) -> Result<Vec<PrimePower>, Error> {
+    factorise(p_minus_1, "p - 1, for a prime p of the modulus,")
 }
 
 /// Factors `n` completely, or fails if [`EFFORT`] is not enough. The error calls `n` by `name`.

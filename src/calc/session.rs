@@ -5,15 +5,21 @@ use std::collections::HashMap;
 use super::arithmetic::Arithmetic;
 use super::error::{Error, LocatedError};
 use super::limits::Limit;
-use super::parser::{self, Instruction, Statement};
+use super::operators::BinaryOperator;
+use super::parser;
+use super::program::{Instruction, Statement, Step};
 use super::spelling::characters::is_superscript;
 use super::value::Value;
-use super::{functions, literal};
+use super::{functions, literal, modulo};
 use crate::echo;
 use crate::num::BigInt;
 
 /// The variable that holds the value of the last statement.
 const LAST_RESULT: &str = "ans";
+
+/// The advice for a `%` after a fraction, as in `17^-1 % 3120`.
+const REMAINDER_OF_FRACTION: &str = "% takes the ordinary remainder of a fraction; for an inverse \
+                                     or a quotient modulo a number, write mod in place of %";
 
 /// A calculator that remembers its variables from one text to the next.
 ///
@@ -23,22 +29,31 @@ const LAST_RESULT: &str = "ans";
 pub struct Session {
     arithmetic: Arithmetic,
     variables: HashMap<String, Value>,
+    /// Whether a `%` has been given a fraction, where `mod` may have been meant.
+    has_doubtful_remainder: bool,
 }
 
 impl Session {
     /// Evaluates `text` in a session of its own. The text must be one expression, whose value is an
     /// integer within `limit`.
     pub fn integer(text: &str, limit: Limit) -> Result<BigInt, LocatedError> {
-        let statement = only_expression(parser::parse(text, limit)?)?;
+        let statements = parser::parse(text, limit)?;
+        let statement =
+            only_expression(statements).map_err(|error| parser::with_hint_for_hex(error, text))?;
         let offset = statement.offset;
 
         let mut session = Self {
             arithmetic: Arithmetic::new(limit),
-            variables: HashMap::new(),
+            ..Self::default()
         };
         let value = session.evaluate(statement)?;
 
-        let integer = value.integer().map_err(|error| error.at(offset))?;
+        let integer = value.integer().map_err(|mut error| {
+            if let Some(advice) = session.take_warning() {
+                error.hints = vec![advice.to_owned()];
+            }
+            error.at(offset)
+        })?;
         let bits = integer.magnitude().bits();
         limit.check(bits).map_err(|error| error.at(offset))?;
         Ok(integer.clone())
@@ -77,23 +92,37 @@ impl Session {
         self.variables.contains_key(name)
     }
 
+    /// Returns the warning that the texts since the last call have earned, if any.
+    pub fn take_warning(&mut self) -> Option<&'static str> {
+        std::mem::take(&mut self.has_doubtful_remainder).then_some(REMAINDER_OF_FRACTION)
+    }
+
     /// Computes the value of a statement's expression.
     fn evaluate(&mut self, statement: Statement) -> Result<Value, LocatedError> {
+        // A fraction that was written as a decimal, as in `7.5 % 2`, is not meant as an inverse.
+        let mut may_have_quotient = false;
+
         let mut stack = Vec::new();
         for step in statement.steps {
-            let result = self.execute(step.instruction, &mut stack);
-            stack.push(result.map_err(|error| error.at(step.offset))?);
+            match step.instruction {
+                Instruction::Load(_)
+                | Instruction::Binary(BinaryOperator::Divide | BinaryOperator::Power) => {
+                    may_have_quotient = true;
+                }
+                Instruction::Binary(BinaryOperator::Remainder) if may_have_quotient => {
+                    self.has_doubtful_remainder |= is_fraction_and_modulus(&stack);
+                }
+                _ => {}
+            }
+            let value = self.execute(step, &mut stack)?;
+            stack.push(value);
         }
         Ok(pop(&mut stack))
     }
 
-    /// Pops the operands of `instruction` from `stack`, and returns its result.
-    fn execute(
-        &mut self,
-        instruction: Instruction,
-        stack: &mut Vec<Value>,
-    ) -> Result<Value, Error> {
-        match instruction {
+    /// Pops the operands of `step` from `stack`, and returns its result.
+    fn execute(&mut self, step: Step, stack: &mut Vec<Value>) -> Result<Value, LocatedError> {
+        let result = match step.instruction {
             Instruction::Push(number) => Ok(Value::Exact(number)),
             Instruction::Load(name) => self.load(name),
             Instruction::Unary(operator) => operator.apply(&mut self.arithmetic, &pop(stack)),
@@ -109,7 +138,13 @@ impl Session {
                 let arguments = stack.split_off(stack.len() - argument_count);
                 functions::call(&mut self.arithmetic, name, &arguments)
             }
-        }
+            Instruction::Modulo(left) => {
+                let modulus = pop(stack);
+                let operands = stack.split_off(stack.len() - left.operand_count);
+                return modulo::evaluate(&left.steps, operands, &modulus, step.offset);
+            }
+        };
+        result.map_err(|error| error.at(step.offset))
     }
 
     /// Returns the value of a variable or of `pi`.
@@ -134,6 +169,14 @@ impl Session {
 
 fn pop(stack: &mut Vec<Value>) -> Value {
     stack.pop().expect("the parser emits every operand first")
+}
+
+/// Whether the top two values of `stack` are a fraction that is no integer, and an integer above 1.
+fn is_fraction_and_modulus(stack: &[Value]) -> bool {
+    let [.., Value::Exact(left), right] = stack else {
+        return false;
+    };
+    left.as_integer().is_none() && right.integer().is_ok_and(|n| *n > BigInt::one())
 }
 
 /// Whether `name` is one that no variable may have.
@@ -211,6 +254,20 @@ mod tests {
     fn only_some_built_in_names_can_be_variables() {
         assert_results(&[("phi = phi(9); phi + phi(phi)", "8")]);
         assert_errors(&[("pi = 3", 0, "built in"), ("1; gcd = 3", 3, "built in")]);
+    }
+
+    #[test]
+    fn the_remainder_of_a_quotient_earns_one_warning() {
+        let mut session = Session::default();
+        for text in ["17^-1 % 3120", "5 / 17 % 3120", "x = 1/17; x % 3120"] {
+            run(&mut session, text).unwrap();
+            assert!(session.take_warning().unwrap().contains("mod"), "{text}");
+            assert_eq!(session.take_warning(), None);
+        }
+        for text in ["17^2 % 7", "7.5 % 2", "22/7 % 1", "7/2 % (4/3)", "pi % 2"] {
+            run(&mut session, text).unwrap();
+            assert_eq!(session.take_warning(), None, "{text}");
+        }
     }
 
     #[test]

@@ -1,4 +1,4 @@
-//! Hints for people who type a command or flag that they know from OpenSSL or age.
+//! Hints for people who type a command or flag that they know from OpenSSL, age or a calculator.
 //!
 //! Such a word is never accepted. The error's hint says what does the same job in totient.
 
@@ -7,15 +7,25 @@ use std::ffi::OsString;
 use clap::Command;
 
 use super::error::{CliError, CliResult};
-use crate::echo;
+use crate::{calc, echo};
 
 /// Returns the hint for a subcommand that totient does not have, if it is a well-known one.
 pub fn hint_for_command(unknown: &str) -> Option<String> {
     if let Some(ours) = counterpart_of_openssl_command(unknown) {
         return Some(format!("for `openssl {unknown}`, use {ours}"));
     }
-    let ours = command_for_synonym(unknown)?;
-    Some(format!("use `totient {ours}`"))
+    if let Some(ours) = command_for_synonym(unknown) {
+        return Some(format!("use `totient {ours}`"));
+    }
+
+    // Some functions have a command of the same name, such as the `modpow` for `powmod`.
+    let function = calc::find_similar(unknown)?;
+    let name = function.name;
+    if matches!(name, "gcd" | "modinv" | "modpow" | "isprime" | "nextprime") {
+        return Some(format!("use `totient {name}`"));
+    }
+    let call = function.signature();
+    Some(format!("use the calculator: totient calc '{call}'"))
 }
 
 fn counterpart_of_openssl_command(name: &str) -> Option<&'static str> {
@@ -27,7 +37,7 @@ fn counterpart_of_openssl_command(name: &str) -> Option<&'static str> {
         "req" => Some("csr or cert"),
         "x509" => Some("inspect or cert"),
         "pkcs12" | "pkcs7" => Some("convert"),
-        "prime" => Some("isprime or genprime"),
+        "prime" => Some("isprime or genprime; to list primes, use primes"),
         _ => None,
     }
 }
@@ -42,7 +52,10 @@ fn command_for_synonym(name: &str) -> Option<&'static str> {
         "info" | "show" | "fingerprint" => Some("inspect"),
         "enc" | "seal" | "e" => Some("encrypt"),
         "dec" | "open" | "d" => Some("decrypt"),
-        "eval" | "bc" => Some("calc"),
+        "eval" | "bc" | "mod" => Some("calc"),
+        "sieve" | "primesieve" | "primerange" => Some("primes"),
+        "primepi" | "primecount" => Some("primes --total"),
+        "gcdext" | "xgcd" | "egcd" | "bezout" => Some("gcd --extended"),
         _ => None,
     }
 }
@@ -55,6 +68,10 @@ pub fn hint_for_flag(command: Option<&str>, unknown: &str) -> Option<String> {
         matches!(unknown, "--version" | "-V") || (unknown == "-v" && command.is_none());
     if asks_for_version {
         return Some("use `totient --version`".to_owned());
+    }
+
+    if command == Some("primes") && matches!(unknown, "-c" | "--count") {
+        return Some("use --total to count the primes".to_owned());
     }
 
     // In any other subcommand, the flag is unlikely to come from age.

@@ -81,6 +81,9 @@ pub(crate) struct Decoder {
     after_return: bool,
     /// Whether the spaces beyond ASCII are left as they are.
     keeps_spaces: bool,
+    /// Whether the text began with a byte-order mark of UTF-16.
+    #[cfg(feature = "cli")]
+    has_utf16_mark: bool,
 }
 
 impl Decoder {
@@ -93,6 +96,12 @@ impl Decoder {
         }
     }
 
+    /// Whether the text is taken for UTF-16 only because of where its zero bytes are.
+    #[cfg(feature = "cli")]
+    pub(crate) fn has_guessed_utf16(&self) -> bool {
+        matches!(self.charset, Some(Charset::Utf16(_))) && !self.has_utf16_mark
+    }
+
     /// Appends the text in `bytes` to `out`, and returns how many bytes that used.
     ///
     /// The unused bytes are part of a character, and must be given again at the start of the next
@@ -101,6 +110,10 @@ impl Decoder {
         // It takes two bytes to see a byte-order mark of UTF-16.
         if self.charset.is_none() && bytes.len() < 2 && !is_last {
             return 0;
+        }
+        #[cfg(feature = "cli")]
+        if self.charset.is_none() {
+            self.has_utf16_mark = matches!(bytes, [0xff, 0xfe, ..] | [0xfe, 0xff, ..]);
         }
         let charset = *self.charset.get_or_insert_with(|| Charset::detect(bytes));
         match charset {

@@ -641,8 +641,8 @@ fn the_help_shows_how_to_call_each_function() {
         let (parameters, summary) = rest.split_once(')').unwrap();
         assert!(!summary.trim().is_empty(), "{row}");
 
-        let count = parameters.split(", ").count();
-        let arguments = ["4", "3", "5"][..count].join(", ");
+        let count = parameters.trim_end_matches(", …").split(", ").count();
+        let arguments = ["4", "3", "5", "7"][..count].join(", ");
         calls.push(format!("{name}({arguments})"));
     }
     let results = shell.ok(&format!("totient calc '{}'", calls.join("; ")));

@@ -95,3 +95,81 @@ fn invalid_operands_exit_with_2() {
         shell.fails(&format!("totient {command}"), 2, &[]);
     }
 }
+
+#[test]
+fn digits_between_zero_bytes_are_not_joined_into_one_number() {
+    let shell = Shell::new();
+    for command in ["isprime", "factor", "calc", "nextprime -"] {
+        for numbers in ["4 9 9", "2 3", "4 9 11", "7 -3", "104729 97"] {
+            let script = format!("printf '%s\\0' {numbers} | totient {command}");
+            shell.fails(&script, 2, &["zero bytes", "tr '"]);
+        }
+    }
+
+    // A line end or a byte-order mark shows that the text is UTF-16.
+    for bytes in [&b"9\x007\x00\n\x00"[..], b"\xff\xfe9\x007\x00"] {
+        shell.write("utf16", bytes);
+        assert_eq!(shell.ok("totient isprime < utf16"), "97: prime");
+    }
+}
+
+#[test]
+fn mod_works_wherever_a_number_does() {
+    assert_outputs(&[
+        ("calc '17^-1 mod 3120'", "2753"),
+        ("calc mod=5 mod mod+1", "5\n6"),
+        ("gcd '2^(10^30) mod 1001' 0", "562"),
+    ]);
+    let from_list = Shell::new().ok("echo '2^10 mod 7 5' | totient isprime");
+    assert_eq!(from_list, "2^10 mod 7: prime\n5: prime");
+}
+
+#[test]
+fn the_remainder_of_an_inverse_comes_with_a_warning() {
+    let shell = Shell::new();
+    let run = shell.run("totient calc '17^-1 % 3120'");
+    run.exits(0)
+        .prints("1/17\n")
+        .says(&["warning", "write mod"]);
+    shell.fails("totient isprime '17^-1 % 3120'", 2, &["write mod"]);
+}
+
+#[test]
+fn a_spelling_from_elsewhere_gets_a_hint_with_ours() {
+    let shell = Shell::new();
+    for (command, hint) in [
+        ("phi 36", "totient calc 'phi(n)'"),
+        ("lcm 4 6", "totient calc 'lcm(a, b"),
+        ("jacobi 2 7", "totient calc 'jacobi(a, n)'"),
+        ("powmod 2 3 5", "totient modpow"),
+        ("calc 'eulerphi(36)'", "totient(n)"),
+        ("calc 'p=61, q=53'", "put ; between"),
+        ("calc 'p=61,q=53'", "put ; between"),
+        ("calc '17^-1 (mod 3120)'", "without brackets"),
+        ("calc 17 mod 5", "'17 mod 5'"),
+        ("isprime 'FFFFFFFF FFFFFFFF C90FDAA2'", "0x"),
+        (
+            "isprime '29024E08 8A67CC74\n020BBEA6 3B139B22'",
+            "put 0x before",
+        ),
+        ("nextprime 'c3 5f 01 07'", "put 0x before"),
+    ] {
+        shell.fails(&format!("totient {command}"), 2, &[hint]);
+    }
+}
+
+#[test]
+fn factor_names_the_number_field_sieve_only_beyond_its_own() {
+    let shell = Shell::new();
+    let factor = |n| {
+        shell
+            .run(&format!("totient factor --timeout 0.05 '{n}'"))
+            .exits(2)
+    };
+    factor("nextprime(3^160) * nextprime(5^111)").says(&["hint: if a part", "CADO-NFS"]);
+    assert!(
+        !factor("nextprime(3^90) * nextprime(5^62)")
+            .err
+            .contains("CADO-NFS")
+    );
+}

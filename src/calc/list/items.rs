@@ -12,6 +12,7 @@ use std::borrow::Cow;
 use super::nesting::{Nesting, split_top_level};
 use super::sink::{Sink, ambiguous, quoted};
 use crate::calc::error::Error;
+use crate::calc::parser::MOD;
 use crate::calc::spelling::characters::{is_group_space, is_operator, is_superscript, strip_sign};
 use crate::calc::spelling::comment::check_hashes;
 use crate::calc::spelling::groups::{GROUP_LEN, grouped_len, has_indian_grouping, is_grouped};
@@ -236,6 +237,12 @@ fn could_be_grouped_by_spaces(field: &str) -> bool {
 
 /// Whether `word`, which follows `item` after a blank, is part of that item.
 fn continues_item(item: &str, word: &str) -> bool {
+    let ends_with_mod = item
+        .strip_suffix(MOD)
+        .is_some_and(|rest| rest.ends_with(' '));
+    if word == MOD || ends_with_mod {
+        return true;
+    }
     if item.ends_with(is_operator) || is_spaced_exponent(item, word) {
         return true;
     }

@@ -15,7 +15,7 @@ use crate::calc::limits::Limit;
 use crate::calc::literal::hex_hint;
 use crate::calc::spelling::characters::is_superscript;
 use crate::calc::spelling::comment::strip_comment;
-use crate::calc::spelling::{hex_dump, plain};
+use crate::calc::spelling::{hex_dump, leading_digits, plain};
 
 /// The limit on the length of one item's text: enough digits for a number of 2²⁰ bits.
 const ITEM_LIMIT: Limit = Limit::Modular;
@@ -124,7 +124,7 @@ impl Splitter {
         sink: &mut S,
     ) -> Result<&'a str, S::FatalError> {
         loop {
-            let digits_len = text.bytes().take_while(u8::is_ascii_digit).count();
+            let digits_len = leading_digits(text);
             if digits_len == 0 || text.as_bytes().get(digits_len) != Some(&b'\n') {
                 return Ok(text);
             }

@@ -11,6 +11,7 @@
 use super::brackets::list_start;
 use super::items::{has_padded_group, is_spaced_exponent};
 use super::nesting::Nesting;
+use crate::calc::parser::MOD;
 use crate::calc::spelling::characters::strip_colour;
 
 /// A gap is not used if it starts within this many bytes of the end of the text so far. So a line
@@ -113,6 +114,9 @@ fn is_safe_cut(before: &str, gap: &str, after: &str) -> bool {
     let up_to_last_word = before.trim_end_matches(|c| !GAP_CHARACTERS.contains(&c));
     let last_word = &before[up_to_last_word.len()..];
     let next_word = after.split(GAP_CHARACTERS).next().unwrap_or(after);
+    if last_word == MOD || next_word == MOD {
+        return false;
+    }
     if is_spaced_exponent(last_word, next_word.trim_end_matches(']')) {
         return false;
     }

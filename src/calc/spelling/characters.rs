@@ -187,6 +187,21 @@ pub fn strip_sign(text: &str) -> &str {
     text.strip_prefix(['+', '-', '−', '–']).unwrap_or(text)
 }
 
+/// Counts the ASCII digits at the start of `text`.
+#[inline]
+pub fn leading_digits(text: &str) -> usize {
+    // A check that never stops early runs on a whole chunk at once.
+    let are_digits = |chunk: &&[u8; 16]| {
+        let bytes = chunk.iter();
+        bytes.fold(true, |all, byte| all & byte.is_ascii_digit())
+    };
+    let (chunks, _) = text.as_bytes().as_chunks::<16>();
+    let in_chunks = 16 * chunks.iter().take_while(are_digits).count();
+
+    let rest = text.as_bytes()[in_chunks..].iter();
+    in_chunks + rest.take_while(|byte| byte.is_ascii_digit()).count()
+}
+
 /// Whether `text` has nothing but ASCII digits. An empty text passes.
 pub fn has_only_digits(text: &str) -> bool {
     text.bytes().all(|byte| byte.is_ascii_digit())

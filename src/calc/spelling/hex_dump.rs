@@ -46,6 +46,12 @@ pub fn to_literal(text: &str) -> Option<String> {
     Some(format!("0x{digits}"))
 }
 
+/// Whether `text` would be a block if it had the prefix `0x`, and has a letter that makes it hex.
+pub fn lacks_prefix(text: &str) -> bool {
+    let words: Vec<_> = text.split_whitespace().collect();
+    block_width(&words).is_some() && !words.iter().all(|word| is_decimal(word))
+}
+
 /// Returns the digits of `text`, if it is a complete number in colon bytes.
 fn digits_of_colon_bytes(text: &str) -> Option<String> {
     // A colon at the end shows that more bytes were to come.

@@ -20,7 +20,7 @@ mod rounded;
 
 use std::borrow::Cow;
 
-pub use characters::{is_operator, plain};
+pub use characters::{is_operator, leading_digits, plain};
 pub use rounded::misreading_warning;
 
 /// The pairs of quotes that may surround a number: those of a string in JSON or Python, and the

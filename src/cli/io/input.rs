@@ -123,6 +123,11 @@ impl Input {
         self.read(buffer).map_err(|error| self.read_error(&error))
     }
 
+    /// Whether [`Self::read_some`] is sure not to wait.
+    pub fn has_arrived(&self) -> bool {
+        self.len.is_some() || system::is_readable(&self.file)
+    }
+
     /// Reads the next `limit` bytes, or all that are left if there are fewer.
     pub fn read_up_to(&mut self, limit: usize) -> CliResult<Zeroizing<Vec<u8>>> {
         const FIRST_BUFFER_LEN: usize = 8192;

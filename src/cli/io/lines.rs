@@ -6,6 +6,9 @@ use crate::encoding::text::Decoder;
 
 const BUFFER_LEN: usize = 64 << 10;
 
+const LINE_ENDS_HINT: &str =
+    "if zero bytes separate the items, make them line ends: tr '\\0' '\\n'";
+
 /// Decodes a whole text that holds numbers, exactly as [`TextReader::of_numbers`] would.
 pub fn decode_numbers(bytes: &[u8]) -> String {
     let mut text = String::new();
@@ -24,6 +27,8 @@ pub struct TextReader {
     pub text: String,
     /// Whether a private key in PEM is an error. A message might otherwise repeat a part of it.
     refuses_private_keys: bool,
+    /// Whether the text so far has an ASCII character that is not a digit, such as a line end.
+    has_non_digit: bool,
 }
 
 impl TextReader {
@@ -36,6 +41,7 @@ impl TextReader {
             pending_len: 0,
             text: String::new(),
             refuses_private_keys: true,
+            has_non_digit: false,
         }
     }
 
@@ -71,7 +77,35 @@ impl TextReader {
         self.pending_len = filled - decoded_len;
 
         self.refuse_wrong_content(&self.text[old_text_len..])?;
+        if !self.has_non_digit {
+            let is_non_digit = |byte: u8| byte.is_ascii() && !byte.is_ascii_digit();
+            self.has_non_digit = self.text[old_text_len..].bytes().any(is_non_digit);
+        }
+        if is_at_end {
+            self.refuse_digits_between_zeros()?;
+        }
         Ok(!is_at_end)
+    }
+
+    /// Refuses the bytes of `printf '%s\0' 4 9 9`, which are also the number 499 in UTF-16. Any
+    /// line end or operator in UTF-16 would have settled which is meant.
+    fn refuse_digits_between_zeros(&self) -> CliResult<()> {
+        let is_one_digit = self.text.len() == 1;
+        if !self.decoder.has_guessed_utf16() || self.has_non_digit || is_one_digit {
+            return Ok(());
+        }
+        let name = &self.input.name;
+        let message = format!(
+            "{name} could be numbers with zero bytes between them, or one number in UTF-16"
+        );
+        Err(CliError::new(message)
+            .hint(LINE_ENDS_HINT)
+            .hint("for UTF-16, add a byte-order mark or a line end"))
+    }
+
+    /// Whether [`Self::fill`] is sure not to wait.
+    pub fn has_arrived(&self) -> bool {
+        self.input.has_arrived()
     }
 
     fn refuse_wrong_content(&self, new_text: &str) -> CliResult<()> {
@@ -79,7 +113,8 @@ impl TextReader {
         if new_text.contains('\0') {
             return Err(
                 CliError::new(format!("{name} is not text: it has zero bytes"))
-                    .hint("give a text file"),
+                    .hint("give a text file")
+                    .hint(LINE_ENDS_HINT),
             );
         }
         if self.refuses_private_keys {

@@ -48,7 +48,12 @@ pub fn print(line: impl Display) -> CliResult<()> {
 
 /// Writes whole lines of the result to standard output. No newline is added.
 pub fn print_text(text: &str) -> CliResult<()> {
-    system::write_all(io::stdout(), text.as_bytes())
+    print_bytes(text.as_bytes())
+}
+
+/// Like [`print_text`], for text that was put together as bytes.
+pub fn print_bytes(text: &[u8]) -> CliResult<()> {
+    system::write_all(io::stdout(), text)
         .map_err(|error| write_error(STDOUT, ClosedPipe::EndsQuietly, &error))
 }
 

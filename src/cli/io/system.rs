@@ -56,6 +56,21 @@ pub fn read(mut file: &File, buffer: &mut [u8]) -> io::Result<usize> {
     io::Read::read(&mut file, buffer)
 }
 
+/// Whether a read from `file` is sure not to wait, because bytes or the end have arrived.
+#[cfg(unix)]
+pub fn is_readable(file: &File) -> bool {
+    let mut files = [PollFd::new(file, PollFlags::IN)];
+    let no_wait = rustix::event::Timespec::default();
+    // On macOS, `poll` takes no terminals, and reports them as invalid.
+    poll(&mut files, Some(&no_wait)) == Ok(1) && !files[0].revents().contains(PollFlags::NVAL)
+}
+
+/// Whether a read from `file` is sure not to wait. This system is not asked, so it never is.
+#[cfg(not(unix))]
+pub fn is_readable(_file: &File) -> bool {
+    false
+}
+
 /// Writes all of `bytes` without buffering. It does not allocate, so it can report that memory has
 /// run out.
 #[cfg(unix)]

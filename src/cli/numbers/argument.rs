@@ -8,7 +8,7 @@ use std::ffi::{OsStr, OsString};
 use std::path::Path;
 
 use super::place::locate;
-use crate::calc::{Limit, LocatedError, Session, spelling};
+use crate::calc::{Limit, LocatedError, MOD, Session, spelling};
 use crate::cli::error::{CliError, CliResult};
 use crate::cli::io::input::Input;
 use crate::cli::io::lines::{self, TextReader};
@@ -162,7 +162,13 @@ pub fn refuse_unquoted_expression(command: &str, arguments: &[Argument]) -> CliR
     let [_, inner_words @ .., _] = &words[..] else {
         return Ok(());
     };
-    let Some(operator) = inner_words.iter().find(|word| is_lone_operator(word)) else {
+    // In the calculator, `mod` may also be a variable that an argument or a file has set.
+    let may_set_variables = words
+        .iter()
+        .any(|word| word.contains(['=', '@']) || word == "-");
+    let is_operator =
+        |word: &&String| is_lone_operator(word) || (*word == MOD && !may_set_variables);
+    let Some(operator) = inner_words.iter().find(is_operator) else {
         return Ok(());
     };
 

@@ -17,12 +17,13 @@ use prompt::Next;
 
 use crate::calc::{self, Limit, LocatedError, Session, spelling};
 use crate::cli::error::{Answer, CliError, CliResult};
-use crate::cli::io::{output, progress};
+use crate::cli::io::{output, progress, terminal};
 use crate::cli::numbers::argument::{self, Argument};
 use crate::cli::numbers::place::locate;
 
 const OPERATORS: &str = "Operators, from the lowest precedence to the highest:
   < <= > >= == !=  comparisons, which give 1 or 0
+  mod              arithmetic modulo the right side, as in 17^-1 mod 3120
   |                bitwise or
   &                bitwise and
   << >>            shifts
@@ -213,6 +214,9 @@ impl Calculator {
             })
         });
 
+        if let Some(warning) = self.session.take_warning() {
+            terminal::warn(warning);
+        }
         for result in &results {
             output::print(result)?;
         }

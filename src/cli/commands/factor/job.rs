@@ -20,6 +20,9 @@ use crate::factor::{self, Effort, Factorization, MAX_SIEVE_DIGITS, ProgressMonit
 use crate::num::BigUint;
 use crate::sys::interrupt;
 
+/// What can factor a number that is beyond the quadratic sieve.
+const NUMBER_FIELD_SIEVE: &str = "a program for the number field sieve, such as CADO-NFS";
+
 /// How often the main thread updates the status line and looks for a Ctrl-C.
 const POLL_INTERVAL: Duration = Duration::from_millis(50);
 
@@ -199,7 +202,16 @@ fn beyond_reach_note(bits: u64, timeout: Option<Duration>) -> String {
     };
     format!(
         "a composite of about {digits} digits is beyond the sieve, whose limit is \
-         {MAX_SIEVE_DIGITS} digits, so only a small factor is likely to be found{advice}"
+         {MAX_SIEVE_DIGITS} digits, so only a small factor is likely to be found{advice}; \
+         large factors need {NUMBER_FIELD_SIEVE}"
+    )
+}
+
+/// Returns the hint for a number that is left with a part beyond the quadratic sieve.
+pub fn number_field_sieve_hint() -> String {
+    format!(
+        "if a part of over {MAX_SIEVE_DIGITS} digits is composite and has no small factor, it needs \
+         {NUMBER_FIELD_SIEVE}"
     )
 }
 

@@ -134,15 +134,22 @@ impl Factorer {
         write_result?;
 
         if !report.factors.unfactored().is_empty() {
-            self.report_error(&self.timed_out())?;
+            self.report_error(&self.timed_out(report.factors.unfactored()))?;
         }
         Ok(())
     }
 
-    fn timed_out(&self) -> CliError {
+    fn timed_out(&self, unfactored: &[(BigUint, u64)]) -> CliError {
         let seconds = self.timeout.unwrap_or_default().as_secs_f64();
         let message = format!("the number is not fully factored after {seconds} s");
-        CliError::new(message).hint("give a longer --timeout to search for more factors")
+        let error =
+            CliError::new(message).hint("give a longer --timeout to search for more factors");
+
+        let beyond_sieve = BigUint::from(10u8).pow(factor::MAX_SIEVE_DIGITS);
+        if unfactored.iter().any(|(part, _)| *part >= beyond_sieve) {
+            return error.hint(job::number_field_sieve_hint());
+        }
+        error
     }
 
     /// Prints the error for one number after the lines before it, and lets the command go on.
