@@ -5,6 +5,7 @@
 //! joins threads takes `&dyn Fn` and is compiled once.
 
 use std::num::NonZeroUsize;
+use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread;
@@ -53,6 +54,61 @@ pub(crate) fn map<T: Sync, U: Send>(
         results.push(lock(slot).take().expect("every index was visited"));
     }
     results
+}
+
+/// Applies `work` to each of `items` on up to `threads` threads, and passes the results to
+/// `consume` in the order of the items, each as soon as those before it have been passed.
+///
+/// An error from `consume` ends the work, and is returned.
+#[cfg(feature = "cli")]
+pub(crate) fn for_each_in_order<T: Sync, U: Send, E: Send>(
+    threads: NonZeroUsize,
+    items: &[T],
+    work: impl Fn(&T) -> U + Sync,
+    consume: impl FnMut(U) -> Result<(), E> + Send,
+) -> Result<(), E> {
+    use std::collections::HashMap;
+
+    struct Shared<U, E, C> {
+        /// The results that are waiting for an earlier one, by the index of their item.
+        early: HashMap<usize, U>,
+        consumed: usize,
+        consume: C,
+        outcome: Result<(), E>,
+    }
+    let shared = Mutex::new(Shared {
+        early: HashMap::new(),
+        consumed: 0,
+        consume,
+        outcome: Ok(()),
+    });
+
+    // While `consume` waits for a slow reader, it holds the lock. So the other threads wait too,
+    // and the results do not pile up.
+    for_each_index(threads.get().min(items.len()), items.len(), &|index| {
+        if lock(&shared).outcome.is_err() {
+            return;
+        }
+        let result = work(&items[index]);
+
+        let shared = &mut *lock(&shared);
+        shared.early.insert(index, result);
+        while shared.outcome.is_ok()
+            && let Some(next) = shared.early.remove(&shared.consumed)
+        {
+            shared.outcome = (shared.consume)(next);
+            shared.consumed += 1;
+        }
+    });
+    let shared = shared.into_inner().unwrap_or_else(PoisonError::into_inner);
+    shared.outcome
+}
+
+/// Cuts `range` into pieces of `len`, of which the last may be shorter.
+pub(crate) fn pieces(range: Range<usize>, len: usize) -> impl Iterator<Item = Range<usize>> {
+    let end = range.end;
+    let starts = range.step_by(len);
+    starts.map(move |start| start..end.min(start + len))
 }
 
 /// Locks `mutex` even if it is poisoned.
@@ -116,6 +172,28 @@ mod tests {
                 });
                 assert_eq!(results, items);
             }
+        }
+    }
+
+    #[cfg(feature = "cli")]
+    #[test]
+    fn results_are_consumed_in_order_until_an_error() {
+        let items: Vec<usize> = (0..1000).collect();
+        for threads in [1, 2, 5] {
+            let work = |&item: &usize| {
+                thread::yield_now();
+                item
+            };
+            let mut consumed = Vec::new();
+            let consume = |item| {
+                consumed.push(item);
+                if item == 900 { Err("enough") } else { Ok(()) }
+            };
+
+            let threads = NonZeroUsize::new(threads).unwrap();
+            let outcome = for_each_in_order(threads, &items, work, consume);
+            assert_eq!(outcome, Err("enough"));
+            assert_eq!(consumed, items[..=900]);
         }
     }
 

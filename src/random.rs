@@ -102,6 +102,16 @@ impl Stream {
         truncate(limbs, bits);
     }
 
+    /// Draws a seed for further streams, which are as secret as this one.
+    pub(crate) fn next_seed(&mut self) -> Seed {
+        let mut key = Zeroizing::<[u8; 32]>::default();
+        self.generator.fill_bytes(&mut *key);
+        Seed {
+            key,
+            is_secret: self.is_secret,
+        }
+    }
+
     /// Returns a uniform word.
     pub(crate) fn next_word(&mut self) -> u64 {
         let mut word = [0];

@@ -35,7 +35,10 @@ pub(crate) fn skip_kernel(kernel: Kernel) {
 #[test]
 fn on_every_kernel() {
     let active = Kernel::active();
-    operands::repeat_on_lower_kernels(active.name(), &["limbs::", "modular::", "rsa::"]);
+    operands::repeat_on_lower_kernels(
+        active.name(),
+        &["limbs::", "modular::", "rsa::", "prime::list::"],
+    );
 
     for kernel in Kernel::ALL {
         if kernel > active {

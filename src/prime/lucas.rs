@@ -11,59 +11,105 @@
 //! - V(d) = Qᵐ⁺¹·(W(m+1) + W(m)),
 //! - V(2ʳd) is a unit times W(2ʳ⁻¹d).
 
+use super::execution::{Execution, Work};
+use super::lanes;
 use super::verdict::Evidence;
 use crate::limbs::add::{add_mod, sub_mod};
 use crate::limbs::buffer::Buffer;
-use crate::modular::{Reduction, Ring, public};
-use crate::num::{BigInt, BigUint};
+use crate::limbs::divide::WordDivisor;
+use crate::modular::{Ring, public};
+use crate::num::{BigUint, jacobi_u64};
 
-/// The number of modular powers that one test counts as, in deciding whether to start threads.
-pub(super) const COST_IN_POWERS: usize = 4;
+/// The |D| at which the search for D asks whether n is a square. Few other numbers get so far.
+const SQUARE_CHECK_AT: u64 = 21;
 
-/// Tests `n`, which is odd and above 3. Returns what shows `n` to be composite, or `None` if it
-/// passes.
-pub(super) fn evidence(n: &BigUint, reduction: Reduction) -> Option<Evidence> {
-    let q = match selfridge(n) {
-        Selfridge::Q(q) => q.rem_euclid(&n.clone().into()).expect("n is positive"),
-        Selfridge::Factor(factor) => return Some(Evidence::Factor(factor)),
-    };
-    // Modulo a prime that divides Q, every U and V after the first is 1, so the test would fail.
-    let Some(q_inverse) = q.mod_inverse(n) else {
-        return Some(Evidence::Lucas);
-    };
-
-    let ring = public::scalar(n, reduction);
-    if passes(n, &Sequence::new(&*ring, n, &q_inverse)) {
-        None
-    } else {
-        Some(Evidence::Lucas)
-    }
-}
-
-/// The outcome of the search for Selfridge's parameters.
-enum Selfridge {
-    /// The parameter Q.
-    Q(BigInt),
-    /// A proper factor of n that turned up on the way.
-    Factor(BigUint),
-}
-
-fn selfridge(n: &BigUint) -> Selfridge {
-    // Modulo a perfect square no Jacobi symbol is −1, and the search would never end.
-    let root = n.sqrt();
-    if &root * &root == *n {
-        return Selfridge::Factor(root);
-    }
-
-    let mut d = BigInt::from(5);
-    loop {
-        match d.jacobi(n) {
-            Some(-1) => return Selfridge::Q((-d + 1) / 4),
-            Some(0) if d.magnitude() < n => return Selfridge::Factor(d.magnitude().gcd(n)),
-            _ => {}
+/// Tests each of `numbers`, which are odd and above 3. Returns what shows each to be composite, or
+/// `None` for a number that passes.
+pub(super) fn evidence(numbers: &[&BigUint], execution: Execution) -> Vec<Option<Evidence>> {
+    let mut found = Vec::with_capacity(numbers.len());
+    let mut undecided = Vec::new();
+    let mut first_terms = Vec::new();
+    for &n in numbers {
+        match first_term(n) {
+            Ok(term) => {
+                undecided.push(n);
+                first_terms.push(term);
+                found.push(None);
+            }
+            Err(evidence) => found.push(Some(evidence)),
         }
-        d = if d.is_negative() { -d + 2 } else { -d - 2 };
     }
+
+    let limbs: Vec<_> = undecided.iter().map(|n| n.limbs()).collect();
+    let first_terms: Vec<_> = first_terms.iter().map(BigUint::limbs).collect();
+    let passed = execution.run(&limbs, Work::Lucas, &|job| {
+        let range = job.range.clone();
+        if job.is_in_lanes {
+            return lanes::pass_lucas(&limbs[range.clone()], &first_terms[range]);
+        }
+        let n = undecided[range.start];
+        let ring = public::scalar(n, execution.reduction);
+        vec![passes(
+            n,
+            &Sequence::new(&*ring, n, first_terms[range.start]),
+        )]
+    });
+
+    let open = found.iter_mut().filter(|evidence| evidence.is_none());
+    for (evidence, passed) in open.zip(passed) {
+        if !passed {
+            *evidence = Some(Evidence::Lucas);
+        }
+    }
+    found
+}
+
+/// Returns W(1) = 1/Q − 2 modulo `n`, or what shows `n` to be composite on the way.
+fn first_term(n: &BigUint) -> Result<BigUint, Evidence> {
+    let d = selfridge(n).map_err(Evidence::Factor)?;
+    let q = (1 - d) / 4;
+
+    // Modulo a prime that divides Q, every U and V after the first is 1, so the test would fail.
+    let inverse = inverse_of_small(q.unsigned_abs(), n).ok_or(Evidence::Lucas)?;
+    let inverse = if q < 0 { n - inverse } else { inverse };
+    if inverse.is_one() {
+        return Ok(n - 1);
+    }
+    Ok(inverse - 2)
+}
+
+/// Returns Selfridge's D for `n`, or a proper factor of `n` that turned up in the search.
+fn selfridge(n: &BigUint) -> Result<i64, BigUint> {
+    let exact_root = || Some(n.sqrt()).filter(|root| root * root == *n);
+
+    for magnitude in (5..).step_by(2) {
+        // Every D is 1 modulo 4, so by reciprocity (D/n) is (n/|D|).
+        let residue = WordDivisor::new(magnitude).remainder(n.limbs());
+        let symbol = jacobi_u64(residue, magnitude);
+        if symbol == -1 {
+            let d = magnitude as i64;
+            return Ok(if magnitude % 4 == 1 { d } else { -d });
+        }
+        if symbol == 0 && BigUint::from(magnitude) < *n {
+            return Err(exact_root().unwrap_or_else(|| n.gcd(&magnitude.into())));
+        }
+
+        // Modulo a perfect square no Jacobi symbol is −1, and the search would never end.
+        if magnitude == SQUARE_CHECK_AT
+            && let Some(root) = exact_root()
+        {
+            return Err(root);
+        }
+    }
+    unreachable!("the search ends for every number that is not a square")
+}
+
+/// Returns the inverse of the small positive number `q` modulo `n`, if it has one.
+fn inverse_of_small(q: u64, n: &BigUint) -> Option<BigUint> {
+    // The inverse is (k·n + 1)/q, for the k that makes the division exact.
+    let residue = WordDivisor::new(q).remainder(n.limbs());
+    let k = (0..q).find(|k| (k * residue + 1).is_multiple_of(q))?;
+    Some((n * k + 1) / q)
 }
 
 /// Returns whether `n` divides U(d), or one of V(d), V(2d), … V(2ˢ⁻¹d).
@@ -122,12 +168,13 @@ struct Sequence<'a> {
 }
 
 impl<'a> Sequence<'a> {
-    fn new(ring: &'a dyn Ring, n: &'a BigUint, q_inverse: &BigUint) -> Self {
-        let n = n.limbs();
-        let w0 = ring.enter(&[&[2]]);
-        let mut w1 = ring.enter(&[q_inverse.limbs()]);
-        sub_mod(&mut w1, &w0, n);
-        Self { ring, n, w0, w1 }
+    fn new(ring: &'a dyn Ring, n: &'a BigUint, first_term: &[u64]) -> Self {
+        Self {
+            ring,
+            n: n.limbs(),
+            w0: ring.enter(&[&[2]]),
+            w1: ring.enter(&[first_term]),
+        }
     }
 
     /// Replaces W(k) with W(2k).

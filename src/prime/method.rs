@@ -9,15 +9,18 @@ use std::ops::Range;
 use rand_core::TryCryptoRng;
 
 use super::coprime::uniform_below;
-use super::powers::{Execution, PowerTest, Round};
+use super::execution::Execution;
+use super::powers::{PowerTest, Round};
 use super::probable_prime::{FERMAT, MILLER_RABIN, SOLOVAY_STRASSEN};
 use super::sieve::small_factor;
 use super::verdict::{Evidence, Verdict};
 use super::{bpsw, lucas, word};
 use crate::modular::Reduction;
 use crate::num::BigUint;
-use crate::parallel;
 use crate::random::{RandomError, Seed, Stream};
+
+/// The rounds of Miller-Rabin that [`Method::Auto`] runs by default.
+const AUTO_ROUNDS: usize = 8;
 
 /// A primality test.
 ///
@@ -74,9 +77,9 @@ impl Bases {
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Test {
-    method: Method,
+    pub(super) method: Method,
     bases: Bases,
-    execution: Execution,
+    pub(super) execution: Execution,
 }
 
 impl Default for Test {
@@ -89,7 +92,7 @@ impl Test {
     /// Creates a test that runs `method` on random bases, on one thread.
     pub fn new(method: Method) -> Self {
         let rounds = match method {
-            Method::Auto => 8,
+            Method::Auto => AUTO_ROUNDS,
             Method::SolovayStrassen => 128,
             _ => 64,
         };
@@ -108,7 +111,8 @@ impl Test {
 
     /// Runs a round on each of these bases, in place of random ones.
     ///
-    /// A base that the number divides says nothing, and is skipped. An empty list changes nothing.
+    /// A base that the number divides says nothing, and is skipped. If that leaves no round to run,
+    /// the number gets the test of [`Method::Auto`]. An empty list changes nothing.
     pub fn bases(mut self, bases: Vec<BigUint>) -> Self {
         if !bases.is_empty() {
             self.bases = Bases::Chosen(bases);
@@ -153,18 +157,50 @@ impl Test {
         numbers: &[BigUint],
         rng: &mut R,
     ) -> Result<Vec<Verdict>, RandomError> {
-        let has_bases = !matches!(self.method, Method::Lucas | Method::Bpsw);
-        let seed = if has_bases && matches!(self.bases, Bases::Random(_)) {
-            Seed::draw_non_secret(rng)?
-        } else {
-            Seed::public()
-        };
-        Ok(self.decide(numbers, &mut seed.stream(0)))
+        let seed = self.draw_seed(rng)?;
+        Ok(self.run_list(numbers, &seed, 0))
     }
 
-    /// Returns whether `n` passes, with any random bases drawn from `stream`.
+    /// Draws the seed of the random bases, if there are any.
+    pub(crate) fn draw_seed<R: TryCryptoRng + ?Sized>(
+        &self,
+        rng: &mut R,
+    ) -> Result<Seed, RandomError> {
+        if self.method.has_rounds() && matches!(self.bases, Bases::Random(_)) {
+            Seed::draw_non_secret(rng)
+        } else {
+            Ok(Seed::public())
+        }
+    }
+
+    /// Returns whether `n` passes, with any random bases derived from `stream`.
     pub(super) fn passes(&self, n: &BigUint, stream: &mut Stream) -> bool {
-        self.decide(std::slice::from_ref(n), stream)[0].passed()
+        if let Some(verdict) = self.quick_verdict(n) {
+            return verdict.passed();
+        }
+        self.run_list(std::slice::from_ref(n), &stream.next_seed(), 0)[0].passed()
+    }
+
+    /// Returns the bases of the rounds on `n`, which is above 3 and stands at `position` in a list.
+    /// They include those that would be skipped.
+    #[cfg(feature = "cli")]
+    pub(crate) fn bases_for(
+        &self,
+        n: &BigUint,
+        seed: &Seed,
+        position: u64,
+    ) -> impl Iterator<Item = BigUint> {
+        let mut stream = seed.stream(position);
+        (0..self.bases.count()).map(move |round| self.bases.for_round(round, n, &mut stream))
+    }
+
+    /// Returns whether every round on `n` would be skipped, so that the method would test nothing.
+    pub(crate) fn skips_every_round(&self, n: &BigUint) -> bool {
+        let Bases::Chosen(bases) = &self.bases else {
+            return false;
+        };
+        let has_only_rounds = self.method.has_rounds() && self.method != Method::Auto;
+        has_only_rounds && bases.iter().all(|base| is_skipped(base, n))
     }
 
     /// Returns the verdict on `n` if it needs no big-integer arithmetic. Any other number is above
@@ -182,19 +218,45 @@ impl Test {
         None
     }
 
-    /// Tests each of `numbers`, with any random bases drawn from `stream`.
-    fn decide(&self, numbers: &[BigUint], stream: &mut Stream) -> Vec<Verdict> {
+    /// Tests each of `numbers`, which are the part of a list from `first_position` on.
+    ///
+    /// The random bases of a number come from the stream of `seed` that its position selects. So
+    /// they do not depend on how the list is cut into parts, or on the threads or the kernel.
+    pub(crate) fn run_list(
+        &self,
+        numbers: &[BigUint],
+        seed: &Seed,
+        first_position: u64,
+    ) -> Vec<Verdict> {
         let mut verdicts: Vec<_> = numbers.iter().map(|n| self.quick_verdict(n)).collect();
+        for (n, verdict) in numbers.iter().zip(&mut verdicts) {
+            if verdict.is_none() && self.skips_every_round(n) {
+                let mut auto = self.clone();
+                auto.method = Method::Auto;
+                *verdict = auto.run_list(std::slice::from_ref(n), seed, 0).pop();
+            }
+        }
 
         for &stage in self.method.stages() {
-            // Sorting puts numbers that can share a ring next to each other.
+            // Sorting puts numbers that can be tested together next to each other.
             let mut undecided: Vec<usize> = (0..numbers.len())
                 .filter(|&i| verdicts[i].is_none())
                 .collect();
             undecided.sort_by_key(|&i| (numbers[i].limbs().len(), numbers[i].is_odd()));
 
             let candidates: Vec<_> = undecided.iter().map(|&i| &numbers[i]).collect();
-            let found = self.run_stage(stage, &candidates, stream);
+            let found = match stage {
+                MethodStage::TrialDivision => {
+                    candidates.iter().map(|n| trial_division(n)).collect()
+                }
+                MethodStage::Bpsw => bpsw::evidence(&candidates, self.execution),
+                MethodStage::Lucas => lucas::evidence(&candidates, self.execution),
+                MethodStage::Rounds(test) => {
+                    let stream_of = |&i: &usize| seed.stream(first_position + i as u64);
+                    let streams = undecided.iter().map(stream_of).collect();
+                    self.find_witnesses(test, &candidates, streams)
+                }
+            };
             for (i, evidence) in undecided.into_iter().zip(found) {
                 verdicts[i] = evidence.map(Verdict::Composite);
             }
@@ -206,37 +268,16 @@ impl Test {
             .collect()
     }
 
-    /// Returns what `stage` finds against each of `numbers`, which are sorted by length.
-    fn run_stage(
-        &self,
-        stage: MethodStage,
-        numbers: &[&BigUint],
-        stream: &mut Stream,
-    ) -> Vec<Option<Evidence>> {
-        match stage {
-            MethodStage::TrialDivision => numbers.iter().map(|n| trial_division(n)).collect(),
-            MethodStage::Bpsw => bpsw::evidence(numbers, self.execution),
-            MethodStage::Rounds(test) => self.find_witnesses(test, numbers, stream),
-            MethodStage::Lucas => {
-                let powers = lucas::COST_IN_POWERS * numbers.len();
-                let bits = numbers.last().map_or(0, |n| n.bits());
-                let threads = self.execution.threads_for(powers, bits);
-                parallel::map(threads, numbers, |n| {
-                    lucas::evidence(n, self.execution.reduction)
-                })
-            }
-        }
-    }
-
-    /// Finds, for each of `numbers`, the first base to which it fails `test`.
+    /// Finds, for each of `numbers`, the first base to which it fails `test`. The numbers are
+    /// sorted by length, and each has one of the `streams` for its random bases.
     ///
     /// Most composites fail their first round. So the rounds run in waves, each just large enough
     /// to fill every slot of the rings on every thread, and a number drops out once it has failed.
-    fn find_witnesses(
+    pub(super) fn find_witnesses(
         &self,
         test: PowerTest,
         numbers: &[&BigUint],
-        stream: &mut Stream,
+        mut streams: Vec<Stream>,
     ) -> Vec<Option<Evidence>> {
         let mut witnesses = vec![None; numbers.len()];
         let mut undecided: Vec<usize> = (0..numbers.len()).collect();
@@ -246,11 +287,17 @@ impl Test {
         {
             let slots = self.execution.slots(numbers[longest].bits());
             let capacity = slots.saturating_mul(self.execution.threads.get());
-            let rounds_each = capacity.div_ceil(undecided.len());
+            // After Baillie-PSW no number is expected to fail, so there is no gain in waiting.
+            let min_rounds = if self.method == Method::Auto {
+                AUTO_ROUNDS
+            } else {
+                1
+            };
+            let rounds_each = capacity.div_ceil(undecided.len()).max(min_rounds);
             let wave = rounds_done..self.bases.count().min(rounds_done + rounds_each);
             rounds_done = wave.end;
 
-            let trials = self.draw_trials(numbers, &undecided, wave, stream);
+            let trials = self.draw_trials(numbers, &undecided, wave, &mut streams);
             let rounds: Vec<_> = trials
                 .iter()
                 .map(|trial| Round {
@@ -276,21 +323,25 @@ impl Test {
         numbers: &[&BigUint],
         undecided: &[usize],
         rounds: Range<usize>,
-        stream: &mut Stream,
+        streams: &mut [Stream],
     ) -> Vec<Trial> {
         let mut trials = Vec::new();
         for &index in undecided {
             let n = numbers[index];
             for round in rounds.clone() {
-                let base = self.bases.for_round(round, n, stream);
-                // Even a prime fails to a base that it divides.
-                if !(&base % n).is_zero() {
+                let base = self.bases.for_round(round, n, &mut streams[index]);
+                if !is_skipped(&base, n) {
                     trials.push(Trial { index, base });
                 }
             }
         }
         trials
     }
+}
+
+/// Returns whether `n` divides `base`. Even a prime would fail such a round.
+fn is_skipped(base: &BigUint, n: &BigUint) -> bool {
+    base.is_zero() || (base >= n && (base % n).is_zero())
 }
 
 /// A base that is to be tried on one number of a list.
@@ -311,6 +362,11 @@ enum MethodStage {
 }
 
 impl Method {
+    /// Returns whether the method has rounds, each with a base.
+    pub(crate) fn has_rounds(self) -> bool {
+        !matches!(self, Self::Lucas | Self::Bpsw)
+    }
+
     fn stages(self) -> &'static [MethodStage] {
         match self {
             Self::Auto => &[
@@ -327,12 +383,14 @@ impl Method {
     }
 }
 
-/// Looks for a small factor of `n`. The longer `n` is, the more a power costs, and the more primes
-/// are worth trying first.
+/// Looks for a small odd factor of `n`. The longer `n` is, the more a power costs, and the more
+/// primes are worth trying first.
+pub(crate) fn trial_factor(n: &BigUint) -> Option<u64> {
+    small_factor(n, n.bits().saturating_mul(2))
+}
+
 fn trial_division(n: &BigUint) -> Option<Evidence> {
-    let limit = n.bits().saturating_mul(2);
-    let factor = small_factor(n, limit)?;
-    Some(Evidence::Factor(factor.into()))
+    trial_factor(n).map(|factor| Evidence::Factor(factor.into()))
 }
 
 /// Returns whether `n` passes the default [`Test`], on bases that are the same in every run.

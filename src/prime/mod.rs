@@ -3,6 +3,7 @@
 //! - [`Test`] runs a [`Method`] on a number of any size, and [`is_prime_u64`] is exact on a word.
 //! - [`PrimeGenerator`] makes a random prime of a given length.
 //! - [`next_prime`] and [`previous_prime`] find the primes on either side of a number.
+//! - [`primes`] and [`primes_u64`] list the primes of a range.
 //! - [`random_coprime`] and [`random_coprime_of_bits`] draw a number coprime to a given one.
 //!
 //! All of these treat their numbers as public. The primes of a key are made in constant time by
@@ -29,6 +30,8 @@
 // - `probable_prime` defines the tests of Fermat, Solovay-Strassen and Miller-Rabin, and `powers`
 //   runs many rounds of them at once.
 // - `lucas` is the strong Lucas test, and `bpsw` is the Baillie-PSW test built on it.
+// - `execution` shares a list among rings, threads and `lanes`, which test short numbers side by
+//   side. `list` runs the default test on a long list, without evidence.
 // - `word` has the exact test below 2⁶⁴, and the word arithmetic that `factor` shares.
 //
 // Finding primes:
@@ -37,7 +40,8 @@
 //   `sieve` (trial division) and `rounds` (probable-prime tests). These three run on secrets, and
 //   leak nothing about a prime that is kept.
 // - `generate` holds `PrimeGenerator`, and `neighbour` finds the next and the previous prime.
-// - `eratosthenes` lists the primes below 2³², and `primorial` multiplies them.
+// - `range` lists the primes of any range. `eratosthenes` gives the other algorithms their tables
+// of   small primes, and `primorial` multiplies such primes.
 //
 // `coprime` draws coprimes, `sqrt` takes square roots modulo a prime, and `error` holds `Error`.
 
@@ -45,7 +49,11 @@ mod bpsw;
 mod coprime;
 mod eratosthenes;
 mod error;
+mod execution;
 mod generate;
+mod lanes;
+#[cfg(feature = "cli")]
+mod list;
 mod lucas;
 mod method;
 mod neighbour;
@@ -53,6 +61,7 @@ mod powers;
 #[cfg(feature = "cli")]
 mod primorial;
 mod probable_prime;
+pub(crate) mod range;
 pub(crate) mod rounds;
 pub(crate) mod search;
 mod sieve;
@@ -65,11 +74,16 @@ pub use coprime::{random_coprime, random_coprime_of_bits};
 pub(crate) use eratosthenes::{odd_primes, primes_in};
 pub use error::Error;
 pub use generate::PrimeGenerator;
+#[cfg(feature = "cli")]
+pub(crate) use list::NumberList;
 pub(crate) use method::passes_default;
+#[cfg(feature = "cli")]
+pub(crate) use method::trial_factor;
 pub use method::{Method, Test};
 pub use neighbour::{next_prime, previous_prime};
 #[cfg(feature = "cli")]
 pub(crate) use primorial::{binomial, primorial};
+pub use range::{Primes, PrimesU64, primes, primes_u64};
 pub(crate) use sieve::small_factor;
 pub use verdict::{Evidence, Verdict};
 pub use word::is_prime_u64;

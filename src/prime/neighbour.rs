@@ -2,9 +2,9 @@
 
 use rand_core::TryCryptoRng;
 
+use super::bpsw;
+use super::execution::Execution;
 use super::method::Test;
-use super::powers::{Execution, Round};
-use super::probable_prime::MILLER_RABIN;
 use super::search::sieve_limit;
 use super::sieve::Sieve;
 use crate::num::BigUint;
@@ -64,11 +64,10 @@ fn first_prime(
     let slots = Execution::DEFAULT.slots(start.bits());
     let sieve = Sieve::new(sieve_limit(start.bits(), slots));
     let mut survivors = candidates.filter(|n| n.is_odd() && sieve.passes(&[n.limbs()]));
-    let two = BigUint::from(2u8);
     loop {
         let batch: Vec<_> = survivors.by_ref().take(slots).collect();
-        let rounds: Vec<_> = batch.iter().map(|n| Round { n, base: &two }).collect();
-        let passed_base_2 = MILLER_RABIN.run(&rounds, Execution::DEFAULT);
+        let limbs: Vec<_> = batch.iter().map(BigUint::limbs).collect();
+        let passed_base_2 = bpsw::pass_base_2(&limbs, Execution::DEFAULT);
 
         for (n, passed) in batch.into_iter().zip(passed_base_2) {
             if passed && test.passes(&n, &mut stream) {

@@ -3,6 +3,7 @@
 //! Each raises a base a to some power modulo n, and checks a property that the result has for every
 //! prime n. This file gives the exponent and the check, and [`PowerTest::run`] computes the powers.
 
+use super::execution::Work;
 use super::powers::{PowerTest, Round};
 use crate::modular::{Reduction, public};
 use crate::num::BigUint;
@@ -11,6 +12,7 @@ use crate::num::BigUint;
 pub(super) const FERMAT: PowerTest = PowerTest {
     exponent: |n| n - 1,
     passes: |_round, power, _reduction| power.is_one(),
+    work: Work::OtherPower,
 };
 
 /// The Solovay-Strassen test: for an odd prime n, a^((n−1)/2) is the Jacobi symbol (a/n). An odd
@@ -18,6 +20,7 @@ pub(super) const FERMAT: PowerTest = PowerTest {
 pub(super) const SOLOVAY_STRASSEN: PowerTest = PowerTest {
     exponent: |n| n >> 1,
     passes: passes_solovay_strassen,
+    work: Work::OtherPower,
 };
 
 /// The Miller-Rabin test. An odd composite passes to at most a quarter of all bases.
@@ -27,6 +30,7 @@ pub(super) const SOLOVAY_STRASSEN: PowerTest = PowerTest {
 pub(super) const MILLER_RABIN: PowerTest = PowerTest {
     exponent: |n| n >> twos_in_n_minus_1(n),
     passes: passes_miller_rabin,
+    work: Work::MillerRabin,
 };
 
 fn passes_solovay_strassen(round: Round, power: BigUint, _: Reduction) -> bool {

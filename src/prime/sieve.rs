@@ -59,6 +59,11 @@ impl Sieve {
 /// The search finishes the block that reaches `limit`, so it may go a little further than that. It
 /// never goes past 2¹⁶.
 pub(crate) fn small_factor(n: &BigUint, limit: u64) -> Option<u64> {
+    small_factor_of_limbs(n.limbs(), limit)
+}
+
+/// Does the work of [`small_factor`], for a number that is not in a [`BigUint`].
+pub(super) fn small_factor_of_limbs(n: &[u64], limit: u64) -> Option<u64> {
     // With two tables, a caller that needs few primes does not wait for the long one to be built.
     const SHORT_LIMIT: u32 = 1 << 12;
     const LONG_LIMIT: u32 = 1 << 16;
@@ -74,7 +79,7 @@ pub(crate) fn small_factor(n: &BigUint, limit: u64) -> Option<u64> {
         .blocks
         .iter()
         .take_while(|block| block.least_prime() <= limit)
-        .find_map(|block| block.least_factor_vartime(n.limbs()))
+        .find_map(|block| block.least_factor_vartime(n))
 }
 
 /// Groups of consecutive primes that are tried in one pass over a number.

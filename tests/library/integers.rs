@@ -360,3 +360,22 @@ fn the_jacobi_symbol_is_the_product_of_legendre_symbols() {
         assert_eq!(a.jacobi(&(n * 2)), None, "the modulus must be odd");
     }
 }
+
+/// From 192 limbs up, the symbol follows the half-gcd.
+#[test]
+fn the_jacobi_symbol_of_long_numbers_follows_the_textbook() {
+    let mut operands = Operands::new(10);
+    let lengths = (2..40).chain([250, 300, 450]);
+    for len in lengths {
+        for a_len in [len, len, len - 1, len / 2] {
+            let x = operands.number(a_len).oracle;
+            let y = operands.number(len).oracle | oracle_power_of_two(0);
+            let symbol = ours(&x).jacobi(&ours(&y));
+            assert_eq!(
+                symbol,
+                Some(crate::prime_lists::jacobi(&x.into(), &y.into())),
+                "{len}"
+            );
+        }
+    }
+}

@@ -14,6 +14,8 @@ mod modular;
 mod operands;
 mod pairs;
 mod patterns;
+mod prime_lists;
+mod prime_ranges;
 mod primes;
 mod proof;
 mod rsa;
@@ -25,7 +27,7 @@ mod wrappers;
 #[test]
 fn arithmetic_on_every_kernel() {
     let active = totient::kernel_name().unwrap();
-    operands::repeat_on_lower_kernels(active, &["integers::", "modular::"]);
+    operands::repeat_on_lower_kernels(active, &["integers::", "modular::", "prime_lists::"]);
 }
 
 /// Does the same for all the tests, including the slow ones.

@@ -114,6 +114,22 @@ fn a_base_that_is_a_multiple_of_the_number_is_skipped() {
 }
 
 #[test]
+fn a_number_that_divides_every_base_gets_the_default_test() {
+    let composite = (power_of_two(61) - 1) * (power_of_two(89) - 1);
+    for method in [Method::Fermat, Method::SolovayStrassen, Method::MillerRabin] {
+        let verdict_on = |n: BigUint| {
+            let test = Test::new(method).bases(vec![n.clone(), &n * 3]);
+            test.run(&n, &mut rng(1)).unwrap()
+        };
+        assert_eq!(verdict_on(7u8.into()), Verdict::Prime);
+        assert_eq!(verdict_on(power_of_two(89) - 1), Verdict::ProbablePrime);
+        for n in [9u8.into(), 10u8.into(), composite.clone()] {
+            assert!(matches!(verdict_on(n), Verdict::Composite(_)));
+        }
+    }
+}
+
+#[test]
 fn an_empty_list_of_bases_does_not_let_a_composite_pass() {
     let test = Test::new(Method::MillerRabin).bases(Vec::new());
     let verdict = test.run(&9u8.into(), &mut rng(1)).unwrap();

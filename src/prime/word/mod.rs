@@ -10,5 +10,7 @@ pub(crate) mod montgomery;
 mod primality;
 pub(crate) mod small_primes;
 
+#[cfg(feature = "cli")]
+pub(crate) use primality::deciding_bases;
 pub use primality::is_prime_u64;
-pub(super) use primality::verdict;
+pub(crate) use primality::verdict;

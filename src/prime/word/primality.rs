@@ -68,6 +68,19 @@ pub(crate) fn verdict(n: u64) -> Verdict {
     }
 }
 
+/// Returns the bases on which `n` is tested, in their order, if it has no small factor. There are
+/// none for a number that trial division decides.
+#[cfg(feature = "cli")]
+pub(crate) fn deciding_bases(n: u64) -> Vec<u64> {
+    if n < TRIAL_DIVISION_BOUND.into() {
+        Vec::new()
+    } else if n <= u32::MAX.into() {
+        [&[2][..], &BASES_32].concat()
+    } else {
+        [&[2][..], &BASES_64].concat()
+    }
+}
+
 /// Returns the least prime factor of a number that showed [`WordEvidence::SmallFactor`].
 fn least_small_factor(n: u64) -> u32 {
     if n.is_multiple_of(2) {

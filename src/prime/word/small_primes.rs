@@ -14,7 +14,7 @@ pub(crate) const ROW_LEN: usize = 16;
 const ROW_COUNT: usize = 36;
 
 /// The first odd primes, in rising order.
-pub(super) const PRIMES: [u32; ROW_COUNT * ROW_LEN] = first_odd_primes();
+pub(in crate::prime) const PRIMES: [u32; ROW_COUNT * ROW_LEN] = first_odd_primes();
 
 /// The same primes in rows.
 pub(crate) static ROWS: [PrimeRow; ROW_COUNT] = prepare_rows();
