@@ -11,6 +11,7 @@
 //! | `commands` | Has a module for each subcommand, with its flags and its `run` method. |
 //! | `args` | Has the groups of flags that several commands share, such as those for reading a key. |
 //! | `numbers` | Reads numbers from arguments and from standard input. |
+//! | `steps` | Prints the working that `--steps` asks for. |
 //! | `io` | Reads inputs, writes outputs and prints messages. |
 //! | `error` | Defines the exit codes, and the error that a command returns. |
 
@@ -20,6 +21,7 @@ pub(crate) mod error;
 mod habits;
 pub(crate) mod io;
 pub(crate) mod numbers;
+mod steps;
 mod usage;
 
 use std::process::ExitCode;

@@ -6,7 +6,7 @@
 use std::io::{BufRead, BufReader, Write};
 use std::process::Stdio;
 
-use crate::shell::Shell;
+use crate::shell::{Shell, have};
 
 /// The number of primes below a million.
 const PRIMES_BELOW_A_MILLION: usize = 78_498;
@@ -84,6 +84,99 @@ fn json_gives_the_factor_or_the_witness_that_was_found() {
 }
 
 #[test]
+fn a_number_that_divides_every_base_is_answered_exactly() {
+    Shell::new()
+        .run("totient isprime --method fermat --bases 10 10 5 9")
+        .exits(1)
+        .prints("10: composite\n5: prime\n9: probable prime\n");
+}
+
+#[test]
+fn json_gives_the_factor_that_a_witness_shares() {
+    let run = Shell::new().run("totient isprime --json --method fermat --bases 2,6 561");
+    let expected =
+        r#"{"n":"561","verdict":"composite","method":"fermat","witness":"6","factor":"3"}"#;
+    assert_eq!(run.exits(1).out.trim(), expected);
+}
+
+#[test]
+fn a_seed_gives_the_same_bases_however_the_list_is_tested() {
+    let shell = Shell::new();
+    // The numbers are odd, and every round finds a witness.
+    shell.ok("seq 100001 2 103001 | sed 's/.*/& * (2^89 - 1)/' > list");
+    let command = "totient isprime --json --method miller-rabin";
+    let witnesses = |script: String| shell.run(&script).exits(1).out;
+
+    let expected = witnesses(format!("{command} --seed 5eed < list"));
+    for script in [
+        format!("{command} --seed 0x5EED --threads 1 --reduction barrett < list"),
+        format!("TOTIENT_KERNEL=portable {command} --seed 5eed < list"),
+        format!("(head -n 7 list; sleep 0.1; tail -n +8 list) | {command} --seed 5eed"),
+    ] {
+        assert!(witnesses(script) == expected);
+    }
+    assert!(witnesses(format!("{command} --seed 5eee < list")) != expected);
+    assert!(witnesses(format!("{command} < list")) != expected);
+
+    // The working names the same witness.
+    let json = shell
+        .run("totient isprime --method fermat --seed 1 --json 7 561")
+        .out;
+    let witness = json
+        .split("\"witness\":\"")
+        .nth(1)
+        .unwrap()
+        .split('"')
+        .next()
+        .unwrap();
+    let working = shell
+        .run("totient isprime --method fermat --seed 1 --steps 7 561")
+        .out;
+    assert!(
+        working.contains(&format!(". {witness} is a witness.")),
+        "{working}"
+    );
+}
+
+#[test]
+fn a_seed_that_cannot_be_used_is_refused() {
+    let shell = Shell::new();
+    shell.fails("totient isprime --seed xyz 7", 2, &["not hex"]);
+    shell.fails(
+        "totient isprime --seed 1 --method bpsw 7",
+        2,
+        &["no random bases"],
+    );
+    shell.fails("totient isprime --seed 1 --bases 2 7", 2, &["--seed"]);
+    shell.fails("totient isprime --seed 1 --prove 7", 2, &["--seed"]);
+}
+
+#[test]
+fn a_list_of_mixed_lengths_is_answered_in_order_and_as_by_pari() {
+    if !have(&["gp"]) {
+        return;
+    }
+    let shell = Shell::new();
+    shell.write(
+        "script",
+        r#"setrand(26);
+           for(i = 1, 3000, \
+               n = random(2^[8, 64, 65, 100, 128, 256, 400][random(7) + 1]); \
+               if(i % 20 == 0, n = nextprime(n)); \
+               verdict = if(n < 2, "not prime", !ispseudoprime(n), "composite", \
+                            n < 2^64, "prime", "probable prime"); \
+               print(n, ": ", verdict))
+        "#,
+    );
+    let expected = shell.ok("gp -qf < script | tee expected");
+    assert_eq!(expected.lines().count(), 3000);
+    for flags in ["--threads 1", "--threads 2"] {
+        let run = shell.run(&format!("cut -d: -f1 expected | totient isprime {flags}"));
+        assert!(run.exits(1).out.trim_end() == expected);
+    }
+}
+
+#[test]
 fn input_without_a_number_is_an_error() {
     Shell::new().fails("echo '# none' | totient isprime", 2, &["no number"]);
 }
@@ -151,7 +244,11 @@ fn each_number_is_answered_before_the_next_arrives() {
     for (sent, expected) in [
         ("7\n", "7: prime"),
         ("2^89-1\r", "2^89-1: probable prime"),
-        ("\n9;", "9: composite"),
+        (
+            "\n18446744073709551629\n",
+            "18446744073709551629: probable prime",
+        ),
+        ("9;", "9: composite"),
     ] {
         input.write_all(sent.as_bytes()).unwrap();
         assert_eq!(answers.next().unwrap().unwrap(), expected);

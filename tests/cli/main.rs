@@ -25,6 +25,7 @@ mod old_peers;
 mod openssl;
 #[path = "../common/operands.rs"]
 mod operands;
+mod primes;
 mod prove;
 mod pty;
 mod released;
@@ -37,6 +38,7 @@ mod secrets;
 mod shell;
 mod signer;
 mod spellings;
+mod steps;
 mod stored;
 mod subjects;
 mod terminal;

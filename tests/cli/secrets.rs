@@ -32,6 +32,7 @@ const COMMANDS: &[(&str, &str)] = &[
     ("csr", "-k key example.org"),
     ("cert", "-k key example.org"),
     ("isprime", "7"),
+    ("primes", "7"),
     ("factor", "12"),
     ("prove", "7"),
     ("genprime", "64"),

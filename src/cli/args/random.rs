@@ -21,19 +21,13 @@ pub struct SeedArgs {
 
 impl SeedArgs {
     /// Returns the generator that the flag selects, and prints a warning if that is a seeded one.
-    ///
-    /// A seed gives ChaCha20, keyed with the SHA-256 of the seed's bytes. This must never change,
-    /// because a seed has to give the same result in every version.
     pub fn rng(&self) -> CliResult<CommandRng> {
         let Some(text) = &self.seed else {
             return Ok(CommandRng::System);
         };
-        let seed = parse_seed(text)?;
+        let rng = CommandRng::seeded(text)?;
         terminal::warn("the result is only as secret as the seed");
-
-        let digest = Hash::Sha256.digest(&seed);
-        let key = digest.try_into().expect("SHA-256 gives 32 bytes");
-        Ok(CommandRng::Seeded(Box::new(ChaCha20Rng::from_seed(key))))
+        Ok(rng)
     }
 }
 
@@ -61,6 +55,18 @@ pub enum CommandRng {
     System,
     /// A repeatable generator.
     Seeded(Box<ChaCha20Rng>),
+}
+
+impl CommandRng {
+    /// Returns the generator for the value of `--seed`.
+    ///
+    /// That is ChaCha20, keyed with the SHA-256 of the seed's bytes. This must never change,
+    /// because a seed has to give the same result in every version.
+    pub fn seeded(text: &str) -> CliResult<Self> {
+        let digest = Hash::Sha256.digest(&parse_seed(text)?);
+        let key = digest.try_into().expect("SHA-256 gives 32 bytes");
+        Ok(Self::Seeded(Box::new(ChaCha20Rng::from_seed(key))))
+    }
 }
 
 impl TryRng for CommandRng {

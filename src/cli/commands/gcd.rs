@@ -5,6 +5,7 @@ use crate::cli::error::{Answer, CliError, CliResult};
 use crate::cli::io::progress;
 use crate::cli::numbers::argument::{self, Argument};
 use crate::cli::numbers::result::ResultArgs;
+use crate::cli::steps;
 use crate::num::{BigInt, BigUint};
 
 /// Print the greatest common divisor of two or more numbers.
@@ -25,6 +26,12 @@ pub struct Args {
     /// The numbers x and y are known as Bézout's coefficients.
     #[arg(long)]
     extended: bool,
+    /// Show the working before the result.
+    ///
+    /// The working is Euclid's algorithm, or with --extended the table of the extended algorithm.
+    /// It is always decimal. Each number may have up to 512 bits.
+    #[arg(long)]
+    steps: bool,
     #[command(flatten)]
     result: ResultArgs,
 }
@@ -34,7 +41,13 @@ impl Args {
         argument::refuse_unquoted_expression("gcd", &self.numbers)?;
         let mut numbers = Vec::new();
         for (argument, position) in self.numbers.iter().zip(1..) {
-            numbers.push(argument.integer(&format!("argument {position}"), Limit::General)?);
+            let role = format!("argument {position}");
+            numbers.push(steps::read_operand(
+                argument,
+                &role,
+                Limit::General,
+                self.steps,
+            )?);
         }
         if numbers.len() < 2 {
             let hint = "give each number as an argument of its own";
@@ -45,6 +58,9 @@ impl Args {
             self.print_extended(&numbers)?;
         } else {
             let gcd = progress::during("computing", || gcd_of_all(&numbers));
+            if self.steps {
+                steps::euclid::print_gcd(&numbers)?;
+            }
             self.result.print(gcd)?;
         }
         Ok(Answer::Yes)
@@ -57,6 +73,9 @@ impl Args {
             return Err(CliError::new("--extended takes exactly two numbers").hint(hint));
         };
         let bezout = progress::during("computing", || a.extended_gcd(b));
+        if self.steps {
+            steps::euclid::print_extended(a, b, &bezout)?;
+        }
         self.result.print(bezout.gcd)?;
         self.result.print(bezout.x)?;
         self.result.print(bezout.y)

@@ -24,6 +24,7 @@ mod manpage;
 mod modinv;
 mod modpow;
 mod nextprime;
+mod primes;
 mod prove;
 mod pubkey;
 mod recover;
@@ -87,6 +88,7 @@ enum Command {
     Csr(csr::Args),
     Cert(cert::Args),
     Isprime(isprime::Args),
+    Primes(primes::Args),
     Factor(factor::Args),
     Genprime(genprime::Args),
     Nextprime(nextprime::Args),
@@ -122,6 +124,7 @@ impl Invocation {
             Command::Decrypt(args) => args.run(threads),
             Command::Sign(args) => args.run(threads),
             Command::Isprime(args) => args.run(threads()),
+            Command::Primes(args) => args.run(threads()),
             Command::Factor(args) => args.run(threads()),
             Command::Genprime(args) => args.run(threads()),
             Command::Nextprime(args) => args.run(),

@@ -5,6 +5,7 @@ use crate::cli::error::{Answer, CliResult};
 use crate::cli::io::progress;
 use crate::cli::numbers::argument::Argument;
 use crate::cli::numbers::result::ResultArgs;
+use crate::cli::steps;
 
 /// Print the inverse of A modulo M.
 ///
@@ -23,16 +24,25 @@ pub struct Args {
     ///
     /// It may be written in the same ways as A.
     m: Argument,
+    /// Show the working before the result.
+    ///
+    /// The working is the table of the extended Euclidean algorithm. It is always decimal. Each
+    /// number may have up to 512 bits.
+    #[arg(long)]
+    steps: bool,
     #[command(flatten)]
     result: ResultArgs,
 }
 
 impl Args {
     pub fn run(&self) -> CliResult {
-        let a = self.a.integer("A", Limit::General)?;
-        let modulus = self.m.integer("M", Limit::General)?;
+        let a = steps::read_operand(&self.a, "A", Limit::General, self.steps)?;
+        let modulus = steps::read_operand(&self.m, "M", Limit::General, self.steps)?;
 
-        let inverse = progress::during("computing", || calc::modinv(&a, &modulus))?;
+        let inverse = progress::during("computing", || calc::modinv(&a, &modulus));
+        let inverse = steps::print_before(inverse, self.steps, || {
+            steps::euclid::print_inverse(&a, &modulus).map(drop)
+        })?;
         self.result.print(inverse)?;
         Ok(Answer::Yes)
     }

@@ -5,8 +5,8 @@ use crate::cli::args::reduction::ReductionArgs;
 use crate::cli::error::{Answer, CliResult};
 use crate::cli::io::progress;
 use crate::cli::numbers::argument::Argument;
-use crate::cli::numbers::place::with_flag_hint;
 use crate::cli::numbers::result::ResultArgs;
+use crate::cli::steps;
 
 /// Print BASE to the power EXP modulo M.
 ///
@@ -32,6 +32,12 @@ pub struct Args {
     ///
     /// It may have up to 2^20 bits, and may be written in the same ways as BASE.
     m: Argument,
+    /// Show the working before the result.
+    ///
+    /// The working is square-and-multiply, with a row for each bit of EXP. It is always decimal.
+    /// Each number may have up to 512 bits.
+    #[arg(long)]
+    steps: bool,
     #[command(flatten)]
     reduction: ReductionArgs,
     #[command(flatten)]
@@ -40,16 +46,19 @@ pub struct Args {
 
 impl Args {
     pub fn run(&self) -> CliResult {
-        let modulus = self.m.integer("M", Limit::Modular)?;
-        let exponent = self.exp.integer("EXP", Limit::Modular)?;
+        let modulus = steps::read_operand(&self.m, "M", Limit::Modular, self.steps)?;
+        let exponent = steps::read_operand(&self.exp, "EXP", Limit::Modular, self.steps)?;
         // The base is reduced before it is raised, so it may be far longer than the modulus.
-        let base = self.base.integer("BASE", Limit::General)?;
+        let base = steps::read_operand(&self.base, "BASE", Limit::General, self.steps)?;
         let reduction = self.reduction.reduction();
 
         let power = progress::during("computing", || {
             calc::modpow(&base, &exponent, &modulus, reduction)
         });
-        self.result.print(power.map_err(with_flag_hint)?)?;
+        let power = steps::print_before(power, self.steps, || {
+            steps::power::print_power(&base, &exponent, &modulus)
+        })?;
+        self.result.print(power)?;
         Ok(Answer::Yes)
     }
 }

@@ -17,6 +17,17 @@ use crate::cli::io::terminal;
 use crate::echo;
 use crate::num::BigInt;
 
+/// The most digits that are passed on without going through the calculator.
+const MAX_PLAIN_DIGITS: usize = 2000;
+
+/// The digits of the greatest `u64`.
+const MAX_WORD_DIGITS: usize = u64::MAX.ilog10() as usize + 1;
+
+/// Converts the text that [`Consumer::digits`] receives.
+pub fn value_of_digits(digits: &str) -> BigInt {
+    digits.parse().expect("there are only digits")
+}
+
 /// What a command does with its numbers.
 ///
 /// Each number comes with the text that was `typed` for it, which is safe to print on a terminal.
@@ -28,11 +39,22 @@ pub trait Consumer {
     /// Receives plain digits that fit in 64 bits. This is the fast path for long lists.
     fn small_number(&mut self, typed: &str, n: u64) -> CliResult<()>;
 
+    /// Receives longer plain digits, up to [`MAX_PLAIN_DIGITS`] of them.
+    fn digits(&mut self, digits: &str) -> CliResult<()> {
+        self.number(digits, value_of_digits(digits))
+    }
+
     /// Receives any other number.
     fn number(&mut self, typed: &str, n: BigInt) -> CliResult<()>;
 
     /// Receives the error for a number that cannot be read.
     fn unreadable(&mut self, error: &CliError) -> CliResult<()>;
+
+    /// Whether the consumer gains from more numbers before it answers those that it has. It is then
+    /// not flushed for as long as more input has arrived already, so it must limit what it holds.
+    fn is_gathering(&self) -> bool {
+        false
+    }
 
     /// Answers for all numbers so far, because the next may take a long time to arrive.
     fn flush(&mut self) -> CliResult<()>;
@@ -133,9 +155,11 @@ impl ListArgs {
             let is_last = !reader.fill()?;
             let used_len = splitter.split(&reader.text, is_last, &mut evaluator)?;
             reader.text.drain(..used_len);
-            evaluator.consumer.flush()?;
             if is_last {
-                return Ok(());
+                return evaluator.consumer.flush();
+            }
+            if !(evaluator.consumer.is_gathering() && reader.has_arrived()) {
+                evaluator.consumer.flush()?;
             }
         }
     }
@@ -175,10 +199,15 @@ impl<C: Consumer> Sink for ItemEvaluator<'_, C> {
 
     #[inline]
     fn item(&mut self, text: &str, line: u64) -> CliResult<()> {
-        match text.parse::<u64>() {
-            Ok(n) => self.consumer.small_number(text, n),
-            Err(_) => self.evaluate(text, line),
+        if text.len() <= MAX_WORD_DIGITS
+            && let Ok(n) = text.parse::<u64>()
+        {
+            return self.consumer.small_number(text, n);
         }
+        if text.len() <= MAX_PLAIN_DIGITS && spelling::leading_digits(text) == text.len() {
+            return self.consumer.digits(text);
+        }
+        self.evaluate(text, line)
     }
 
     fn unreadable(&mut self, error: calc::Error, line: u64) -> CliResult<()> {

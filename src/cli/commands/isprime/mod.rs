@@ -3,32 +3,34 @@
 //! Answers are printed in the order of the numbers. Each number takes one of three paths:
 //!
 //! - With the default method and no JSON, a number of up to 64 bits is tested on the spot.
-//! - With `--prove`, any other number is proved and answered before the next is read.
-//! - Otherwise the number joins a batch, so that several can be tested in parallel.
+//! - With `--prove` or `--steps`, a number is answered before the next is read.
+//! - Otherwise the number joins a [`batch`], so that many can be tested at once.
+//!
+//! All three record their results in [`answers`].
 
-use std::fmt::Write;
+mod answers;
+mod batch;
+
+use std::borrow::Cow;
 use std::num::NonZeroUsize;
 
-use clap::ValueEnum;
-use rand::rngs::SysRng;
+use answers::{Answers, Kind, Primality, Style, Summary};
+use batch::Batch;
 
 use super::prove;
 use crate::calc::Limit;
 use crate::cli::args::method::MethodName;
+use crate::cli::args::random::CommandRng;
 use crate::cli::args::reduction::ReductionArgs;
 use crate::cli::error::{Answer, CliError, CliResult};
-use crate::cli::io::{output, progress, terminal};
+use crate::cli::io::{progress, terminal};
 use crate::cli::numbers::argument::Argument;
-use crate::cli::numbers::list::{Consumer, ListArgs};
+use crate::cli::numbers::list::{self, Consumer, ListArgs};
+use crate::cli::steps;
 use crate::num::{BigInt, BigUint};
 use crate::prime::{self, Evidence, Method, Test, Verdict};
 use crate::proof::{self, Prover};
-
-/// The most numbers that are tested in one batch.
-const MAX_BATCH_LEN: usize = 1024;
-
-/// A number of more bits than this is slow to test, so it does not wait for its batch to fill.
-const MAX_WAITING_BITS: u64 = 1 << 14;
+use crate::random::Seed;
 
 /// The longest text by which an error names a number. A longer number is named by its size.
 const MAX_NAME_LEN: usize = 60;
@@ -77,6 +79,21 @@ pub struct Args {
         conflicts_with = "rounds"
     )]
     bases: Vec<Argument>,
+    /// Derive the random bases from this seed, so that a run can be repeated.
+    ///
+    /// The seed is any number of hex digits. The bases of a number then depend only on the seed,
+    /// the number and its position in the list. Do not use a known seed on a number that someone
+    /// else chose. This flag cannot be used with --bases or --prove, or with the methods lucas and
+    /// bpsw.
+    #[arg(long, value_name = "HEX", conflicts_with_all = ["bases", "prove"])]
+    seed: Option<String>,
+    /// Show the working before each answer.
+    ///
+    /// Each round is printed with its base, its powers and its outcome. With --bases, the rounds go
+    /// on after the first witness, so that you can compare the bases. A number may have up to 512
+    /// bits. This flag cannot be used with --prove, --only, --quiet or --json.
+    #[arg(long, conflicts_with_all = ["prove", "only", "quiet", "json"])]
+    steps: bool,
     #[command(flatten)]
     reduction: ReductionArgs,
     /// Prove each answer, so that none is "probable prime".
@@ -101,36 +118,58 @@ pub struct Args {
     /// Print one line of JSON for each number.
     ///
     /// Each object has the members "n", "verdict" and "method". For a composite, it also has the
-    /// "factor" or the "witness" (a base on which the test failed), if the test found one.
+    /// "factor" or the "witness" (a base on which the test failed), if the test found one. If
+    /// the witness shares a factor with the number, it has both.
     #[arg(long, conflicts_with = "quiet")]
     json: bool,
 }
 
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-enum Kind {
-    Prime,
-    Composite,
-}
-
 impl Args {
     pub fn run(&self, threads: NonZeroUsize) -> CliResult {
+        let test = self.configure_test()?.threads(threads);
+        let seed = test.draw_seed(&mut self.rng()?)?;
+        let is_plain_filter = self.method == MethodName::Auto && !self.json && !self.steps;
         let mut tester = Tester {
             args: self,
-            test: self.configure_test()?.threads(threads),
+            test: &test,
+            seed: &seed,
             prover: self.prove.then(|| Prover::new().threads(threads)),
-            batch: Vec::new(),
-            output: String::new(),
-            summary: Summary::default(),
+            is_plain_filter,
+            numbers_read: 0,
+            batch: Batch::new(&test, &seed, is_plain_filter),
+            answers: Answers::new(self.style(), self.only),
         };
 
         // The numbers so far are answered even if the reading fails.
         let read_result = self.list.read("isprime", &mut tester);
         let flush_result = tester.flush();
         match read_result.and(flush_result) {
-            Ok(()) => self.final_answer(tester.summary),
-            Err(error) if error.is_closed_pipe() => Ok(self.partial_answer(tester.summary)),
+            Ok(()) => self.final_answer(tester.answers.summary),
+            Err(error) if error.is_closed_pipe() => Ok(self.partial_answer(tester.answers.summary)),
             Err(error) => Err(error),
         }
+    }
+
+    fn style(&self) -> Style {
+        if self.quiet {
+            Style::Quiet
+        } else if self.json {
+            Style::Json(self.method)
+        } else {
+            Style::Text
+        }
+    }
+
+    /// Returns the source of the random bases.
+    fn rng(&self) -> CliResult<CommandRng> {
+        let Some(seed) = &self.seed else {
+            return Ok(CommandRng::System);
+        };
+        if !Method::from(self.method).has_rounds() {
+            let hint = "leave out --seed, because this method gives the same answer in every run";
+            return Err(CliError::new("this --method has no random bases").hint(hint));
+        }
+        CommandRng::seeded(seed)
     }
 
     /// Returns the exit code once all the numbers have been answered.
@@ -169,7 +208,7 @@ impl Args {
             return Ok(test);
         }
 
-        if matches!(method, Method::Lucas | Method::Bpsw) {
+        if !method.has_rounds() {
             let hint = "leave out --rounds and --bases, or choose --method miller-rabin";
             return Err(CliError::new("this --method has no rounds or bases").hint(hint));
         }
@@ -192,184 +231,94 @@ fn read_base(argument: &Argument) -> CliResult<BigUint> {
     Ok(base)
 }
 
-/// The answer for one number. It is like a [`Verdict`], except that a composite need not come with
-/// evidence: the 64-bit test and the prover say only yes or no.
-#[derive(Clone, Copy)]
-enum Primality<'a> {
-    Prime,
-    ProbablePrime,
-    Composite(Option<&'a Evidence>),
-    BelowTwo,
-}
-
-impl<'a> From<&'a Verdict> for Primality<'a> {
-    fn from(verdict: &'a Verdict) -> Self {
-        match verdict {
-            Verdict::Prime => Self::Prime,
-            Verdict::ProbablePrime => Self::ProbablePrime,
-            Verdict::Composite(evidence) => Self::Composite(Some(evidence)),
-            Verdict::BelowTwo => Self::BelowTwo,
-        }
-    }
-}
-
-impl Primality<'_> {
-    /// Returns the value of `--only` that selects such a number.
-    fn kind(self) -> Option<Kind> {
-        match self {
-            Self::Prime | Self::ProbablePrime => Some(Kind::Prime),
-            Self::Composite(_) => Some(Kind::Composite),
-            Self::BelowTwo => None,
-        }
-    }
-
-    /// Returns all that follows the number on its line. It is one string, so that a long list needs
-    /// only one copy for it.
-    fn line_ending(self) -> &'static str {
-        match self {
-            Self::Prime => ": prime\n",
-            Self::ProbablePrime => ": probable prime\n",
-            Self::Composite(_) => ": composite\n",
-            Self::BelowTwo => ": not prime\n",
-        }
-    }
-
-    /// Returns the value of the JSON member `verdict`.
-    fn json_value(self) -> &'static str {
-        match self {
-            Self::Prime => "prime",
-            Self::ProbablePrime => "probable prime",
-            Self::Composite(_) => "composite",
-            Self::BelowTwo => "not prime",
-        }
-    }
-}
-
-/// What the exit code depends on.
-#[derive(Clone, Copy, Default)]
-struct Summary {
-    any_tested: bool,
-    any_not_prime: bool,
-    /// Whether any number was of the kind that `--only` asks for.
-    any_selected: bool,
-    /// Whether any number could not be read, or could not be proved.
-    any_unreadable: bool,
-}
-
-/// A number that waits in the batch.
-struct BatchEntry {
-    typed: String,
-    n: BigInt,
-}
-
 /// Tests the numbers of one run of the command, and prints the answers.
 struct Tester<'a> {
     args: &'a Args,
-    test: Test,
+    test: &'a Test,
+    /// The seed of the random bases.
+    seed: &'a Seed,
     /// The prover, if `--prove` was given.
     prover: Option<Prover>,
-    /// The numbers that wait to be tested together.
-    batch: Vec<BatchEntry>,
-    /// The answers that wait to be written.
-    output: String,
-    summary: Summary,
+    /// Whether the test is the default one, and only its answers are wanted.
+    is_plain_filter: bool,
+    /// The count of numbers so far. A number's position selects its random bases.
+    numbers_read: u64,
+    batch: Batch<'a>,
+    answers: Answers,
 }
 
 impl Tester<'_> {
-    /// Counts the answer for one number, and adds its line to the output if it is to be printed.
-    ///
-    /// `decimal` gives the number's digits. It is called only for JSON, as the conversion is slow.
-    #[inline(always)]
-    fn record(&mut self, typed: &str, primality: Primality, decimal: impl FnOnce() -> String) {
-        let kind = primality.kind();
-        let is_selected = self.args.only.is_none() || self.args.only == kind;
-        self.summary.any_tested = true;
-        self.summary.any_not_prime |= kind != Some(Kind::Prime);
-        self.summary.any_selected |= is_selected;
-
-        if !is_selected || self.args.quiet {
-            return;
-        }
-        if self.args.json {
-            self.write_json(&decimal(), primality);
-            return;
-        }
-        self.output.push_str(typed);
-        if self.args.only.is_some() {
-            self.output.push('\n');
-        } else {
-            self.output.push_str(primality.line_ending());
-        }
-    }
-
-    fn write_json(&mut self, n: &str, primality: Primality) {
-        let verdict = primality.json_value();
-        let method_value = self.args.method.to_possible_value().unwrap_or_default();
-        let method = method_value.get_name();
-        let evidence = match primality {
-            Primality::Composite(Some(Evidence::Factor(factor))) => {
-                format!(r#","factor":"{factor}""#)
-            }
-            Primality::Composite(Some(Evidence::Witness(base))) => {
-                format!(r#","witness":"{base}""#)
-            }
-            _ => String::new(),
+    /// Runs the test on the newest number alone.
+    fn test_newest(&self, n: &BigUint) -> Verdict {
+        let numbers = std::slice::from_ref(n);
+        let run = || {
+            self.test
+                .run_list(numbers, self.seed, self.numbers_read - 1)
         };
-        // Writing to a `String` cannot fail.
-        let _ = writeln!(
-            self.output,
-            r#"{{"n":"{n}","verdict":"{verdict}","method":"{method}"{evidence}}}"#
-        );
+        progress::during("testing", run).remove(0)
     }
 
-    /// Tests the numbers of the batch, and records their answers.
-    fn test_batch(&mut self) -> CliResult<()> {
-        let batch = std::mem::take(&mut self.batch);
-        let numbers: Vec<_> = batch
-            .iter()
-            .map(|entry| negative_as_zero(&entry.n))
-            .collect();
-        let verdicts = progress::during("testing", || self.test.run_all(&numbers, &mut SysRng))?;
-
-        for (entry, verdict) in batch.iter().zip(&verdicts) {
-            self.record(&entry.typed, verdict.into(), || entry.n.to_string());
+    /// Prints the working of the test on `n`, and then its answer.
+    fn show_steps(&mut self, name: &str, n: &BigUint) -> CliResult<()> {
+        if let Err(error) = steps::check_length(n) {
+            return self.unreadable(&error.at(short_name(name, n)));
         }
-        Ok(())
+
+        // The answer is recorded first, so that it counts even if the output is closed early.
+        let verdict = self.test_newest(n);
+        self.answers.record(name, (&verdict).into());
+
+        let working = steps::primality::Working {
+            n,
+            test: self.test,
+            method: self.args.method.into(),
+            has_chosen_bases: !self.args.bases.is_empty(),
+            seed: self.seed,
+            position: self.numbers_read - 1,
+        };
+        let passed = working.print()?;
+        assert_eq!(passed, verdict.passed(), "the working contradicts the test");
+        self.flush()
     }
 
     /// Proves whether `n` is prime. Prints the answer at once, since the next proof may take long.
-    fn prove(&mut self, prover: &Prover, typed: &str, n: &BigInt) -> CliResult<()> {
-        let candidate = negative_as_zero(n);
-        let result = prove::with_progress_bar(&candidate, |advance| {
-            prover.is_prime_with_progress(&candidate, advance)
-        });
+    fn prove(&mut self, prover: &Prover, typed: &str, name: &str, n: &BigUint) -> CliResult<()> {
+        let result =
+            prove::with_progress_bar(n, |advance| prover.is_prime_with_progress(n, advance));
         let is_prime = match result {
             Ok(is_prime) => is_prime,
-            Err(error) => return self.unreadable(&explain_no_proof(error, typed, &candidate)),
+            Err(error) => return self.unreadable(&explain_no_proof(error, typed, n)),
         };
 
         if is_prime {
-            self.record(typed, Primality::Prime, || n.to_string());
-        } else if candidate.bits() < 2 {
-            self.record(typed, Primality::BelowTwo, || n.to_string());
+            self.answers.record(name, Primality::Prime);
+        } else if n.bits() < 2 {
+            self.answers.record(name, Primality::BelowTwo);
         } else {
-            let evidence = self.find_evidence(&candidate)?;
+            let evidence = self.find_evidence(n);
             let primality = Primality::Composite(evidence.as_ref());
-            self.record(typed, primality, || n.to_string());
+            self.answers.record(name, primality);
         }
         self.flush()
     }
 
     /// Looks for a factor or a witness of a number that has been proved composite. Only JSON shows
     /// the evidence, so none is sought for other output.
-    fn find_evidence(&self, composite: &BigUint) -> CliResult<Option<Evidence>> {
+    fn find_evidence(&self, composite: &BigUint) -> Option<Evidence> {
         if !self.args.json {
-            return Ok(None);
+            return None;
         }
-        match progress::during("testing", || self.test.run(composite, &mut SysRng))? {
-            Verdict::Composite(evidence) => Ok(Some(evidence)),
-            _ => Ok(None),
+        match self.test_newest(composite) {
+            Verdict::Composite(evidence) => Some(evidence),
+            _ => None,
         }
+    }
+
+    fn flush_if_full(&mut self) -> CliResult<()> {
+        if self.batch.is_full() {
+            self.flush()?;
+        }
+        Ok(())
     }
 }
 
@@ -378,68 +327,84 @@ impl Consumer for Tester<'_> {
     fn small_number(&mut self, typed: &str, n: u64) -> CliResult<()> {
         // The 64-bit test is exact but gives no evidence, and its answer must not overtake the
         // batch.
-        let can_answer_now =
-            self.args.method == MethodName::Auto && !self.args.json && self.batch.is_empty();
-        if !can_answer_now || n < 2 {
+        if !self.is_plain_filter || !self.batch.is_empty() {
             return self.number(typed, n.into());
         }
 
         let primality = if prime::is_prime_u64(n) {
             Primality::Prime
+        } else if n < 2 {
+            Primality::BelowTwo
         } else {
             Primality::Composite(None)
         };
-        self.record(typed, primality, || n.to_string());
+        self.numbers_read += 1;
+        self.answers.record(typed, primality);
         Ok(())
+    }
+
+    #[inline]
+    fn digits(&mut self, digits: &str) -> CliResult<()> {
+        if self.args.json || self.args.steps || self.args.prove {
+            return self.number(digits, list::value_of_digits(digits));
+        }
+        self.numbers_read += 1;
+        self.batch.push_digits(digits);
+        self.flush_if_full()
     }
 
     fn number(&mut self, typed: &str, n: BigInt) -> CliResult<()> {
-        if let Some(prover) = self.prover.clone() {
-            return self.prove(&prover, typed, &n);
-        }
+        let name = if self.args.json {
+            Cow::Owned(n.to_string())
+        } else {
+            Cow::Borrowed(typed)
+        };
+        // A negative number gets the same answer as zero: "not prime".
+        let n = BigUint::try_from(n).unwrap_or_default();
 
-        let is_slow = n.magnitude().bits() > MAX_WAITING_BITS;
-        self.batch.push(BatchEntry {
-            typed: typed.to_owned(),
-            n,
-        });
-        if is_slow || self.batch.len() >= MAX_BATCH_LEN {
-            self.flush()?;
+        self.numbers_read += 1;
+        if let Some(prover) = self.prover.clone() {
+            return self.prove(&prover, typed, &name, &n);
         }
-        Ok(())
+        if self.args.steps {
+            return self.show_steps(&name, &n);
+        }
+        self.batch.push(&name, &n);
+        self.flush_if_full()
     }
 
     fn unreadable(&mut self, error: &CliError) -> CliResult<()> {
-        self.summary.any_unreadable = true;
+        self.answers.summary.any_unreadable = true;
         // The earlier answers go first, so that the error appears at its place among them.
         self.flush()?;
         terminal::report(error);
         Ok(())
     }
 
+    fn is_gathering(&self) -> bool {
+        !self.batch.is_empty()
+    }
+
     fn flush(&mut self) -> CliResult<()> {
         if !self.batch.is_empty() {
-            self.test_batch()?;
+            self.batch.test(self.numbers_read, &mut self.answers);
         }
-        let write_result = output::print_text(&self.output);
-        self.output.clear();
-        write_result
+        self.answers.flush()
     }
 }
 
-/// Converts `n` for a test. A negative number gets the same answer as zero: "not prime".
-fn negative_as_zero(n: &BigInt) -> BigUint {
-    BigUint::try_from(n.clone()).unwrap_or(BigUint::ZERO)
+/// Returns how an error names a number: as it was `typed`, or by its size if that text is long.
+fn short_name(typed: &str, n: &BigUint) -> String {
+    if typed.len() <= MAX_NAME_LEN {
+        typed.to_owned()
+    } else {
+        format!("a number of {} bits", n.bits())
+    }
 }
 
 /// Makes the error for a number that the prover could not decide.
 fn explain_no_proof(error: proof::Error, typed: &str, n: &BigUint) -> CliError {
-    let name = if typed.len() <= MAX_NAME_LEN {
-        typed.to_owned()
-    } else {
-        format!("a number of {} bits", n.bits())
-    };
     CliError::new(error)
-        .at(name)
+        .at(short_name(typed, n))
         .hint("leave out --prove to test the number without a proof")
 }
