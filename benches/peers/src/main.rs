@@ -8,6 +8,7 @@ mod factor;
 mod integers;
 mod manifest;
 mod memory;
+mod prime_lists;
 mod primes;
 mod processes;
 mod prove;
@@ -23,6 +24,8 @@ const GROUPS: &[(&str, fn())] = &[
     ("audit", audit::run),
     ("keygen", rsa::keygen),
     ("primes", primes::run),
+    ("lists", prime_lists::lists),
+    ("ranges", prime_lists::ranges),
     ("factor", factor::run),
     ("integers", integers::run),
     ("modpow", integers::modpow),

@@ -20,12 +20,12 @@ const SETUP_SCRIPT: &str = "
 ";
 
 /// A task, with the commands that do it in totient and in one peer.
-struct Task<'a> {
-    title: &'a str,
-    rounds: usize,
-    totient_command: &'a str,
-    peer_name: &'static str,
-    peer_command: &'a str,
+pub struct Task<'a> {
+    pub title: &'a str,
+    pub rounds: usize,
+    pub totient_command: &'a str,
+    pub peer_name: &'static str,
+    pub peer_command: &'a str,
 }
 
 const TASKS: [Task; 6] = [
@@ -119,7 +119,7 @@ pub fn reals() {
 }
 
 /// Races the two commands of `task` in `folder`.
-fn compare(task: &Task, folder: &Path) {
+pub fn compare(task: &Task, folder: &Path) {
     let totient_command = task.totient_command.replace("totient", &totient_binary());
     let contenders = vec![
         Contender::new("totient", || run_command(&totient_command, folder)),
