@@ -84,7 +84,7 @@ pub(crate) fn for_each_in_order<T: Sync, U: Send, E: Send>(
     });
 
     // While `consume` waits for a slow reader, it holds the lock. So the other threads wait too,
-    // and the results do not pile up.
+    // and the results do not pile up. They do behind a slow item, so the items should be alike.
     for_each_index(threads.get().min(items.len()), items.len(), &|index| {
         if lock(&shared).outcome.is_err() {
             return;

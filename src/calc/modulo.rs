@@ -1,20 +1,18 @@
 //! The operator `mod`, whose left side is evaluated in the integers modulo its right side.
 //!
-//! So `17^-1 mod 3120` is an inverse, and `2^(10^30) mod 101` never computes the full power. The
-//! modulus is known only after the left side has been read. The parser therefore takes the sums,
-//! products, quotients and powers at the top of the left side out of the program, and keeps them as
-//! [`RingStep`]s. What they work on, the *operands*, is evaluated as usual and waits on the stack.
+//! So `17^-1 mod 3120` is an inverse, and `2^(10^30) mod 101` never computes the full power.
+//! [`program`](super::program) decides which operators of the left side become a [`RingOperation`].
 
-use super::error::{Error, LocatedError};
-use super::integer_functions::{modinv, modpow, positive_modulus};
+use super::error::Error;
+use super::integer_functions::{modinv, modpow};
 use super::value::Value;
 use crate::modular::Reduction;
-use crate::num::BigInt;
+use crate::num::{BigInt, BigUint};
 
-/// An instruction for a stack of residues.
+/// An operation modulo a number. Its result is a *residue*: an integer from 0 to the modulus − 1.
 #[derive(Clone, Copy)]
 pub enum RingOperation {
-    /// Pushes the residue of the next operand.
+    /// Converts any exact value to a residue.
     Reduce,
     Plus,
     Negate,
@@ -23,97 +21,47 @@ pub enum RingOperation {
     Multiply,
     /// Multiplies by an inverse.
     Divide,
-    /// Raises the top residue to the next operand. An exponent is not reduced.
+    /// Raises a residue to an exponent, which is an ordinary integer.
     Power,
 }
 
-/// An operation, and the byte offset in the text at which to report its errors.
-pub struct RingStep {
-    pub operation: RingOperation,
-    pub offset: usize,
-}
+impl RingOperation {
+    /// Pops the operands from `stack`, and returns the result modulo the positive `modulus`.
+    pub fn apply(self, stack: &mut Vec<Value>, modulus: &BigInt) -> Result<BigUint, Error> {
+        let mut pop = || stack.pop().expect("the parser emits every operand first");
+        let last = pop();
 
-/// Runs `steps`, which are in postfix order, on the `operands` and modulo `modulus`. `offset` is
-/// that of the word `mod`.
-pub fn evaluate(
-    steps: &[RingStep],
-    operands: Vec<Value>,
-    modulus: &Value,
-    offset: usize,
-) -> Result<Value, LocatedError> {
-    let modulus = modulus.integer().map_err(|error| error.at(offset))?;
-    positive_modulus(modulus).map_err(|error| error.at(offset))?;
-
-    let mut ring = RingMachine {
-        modulus,
-        operands: operands.into_iter(),
-        stack: Vec::new(),
-    };
-    for step in steps {
-        let result = ring.execute(step.operation);
-        let result = result.map_err(|error| error.at(step.offset))?;
-        let residue = result.rem_euclid(modulus).expect("the modulus is positive");
-        ring.stack.push(residue.into());
-    }
-    Ok(Value::of(ring.pop()))
-}
-
-struct RingMachine<'a> {
-    modulus: &'a BigInt,
-    operands: std::vec::IntoIter<Value>,
-    stack: Vec<BigInt>,
-}
-
-impl RingMachine<'_> {
-    /// Pops what `operation` works on, and returns a number that is congruent to its result.
-    fn execute(&mut self, operation: RingOperation) -> Result<BigInt, Error> {
-        let result = match operation {
-            RingOperation::Reduce => {
-                let operand = self.next_operand();
-                let fraction = operand.exact()?;
+        let congruent = match self {
+            Self::Reduce => {
+                let fraction = last.exact()?;
                 let denominator = fraction.denominator().clone().into();
-                fraction.numerator() * self.inverse(&denominator)?
+                fraction.numerator() * inverse(&denominator, modulus)?
             }
-            RingOperation::Plus => self.pop(),
-            RingOperation::Negate => -self.pop(),
-            RingOperation::Add => self.pop() + self.pop(),
-            RingOperation::Subtract => {
-                let subtrahend = self.pop();
-                self.pop() - subtrahend
-            }
-            RingOperation::Multiply => self.pop() * self.pop(),
-            RingOperation::Divide => {
-                let divisor = self.pop();
-                self.pop() * self.inverse(&divisor)?
-            }
-            RingOperation::Power => {
-                let exponent = self.next_operand();
-                let exponent = exponent.integer().map_err(|_| fractional_exponent())?;
-                modpow(&self.pop(), exponent, self.modulus, Reduction::Auto)?.into()
+            Self::Plus => last.integer()?.clone(),
+            Self::Negate => -last.integer()?,
+            Self::Add => pop().integer()? + last.integer()?,
+            Self::Subtract => pop().integer()? - last.integer()?,
+            Self::Multiply => pop().integer()? * last.integer()?,
+            Self::Divide => pop().integer()? * inverse(last.integer()?, modulus)?,
+            Self::Power => {
+                let exponent = last.integer().map_err(|_| fractional_exponent())?;
+                return modpow(pop().integer()?, exponent, modulus, Reduction::Auto);
             }
         };
-        Ok(result)
+        Ok(congruent
+            .rem_euclid(modulus)
+            .expect("the modulus is positive"))
     }
+}
 
-    fn inverse(&self, divisor: &BigInt) -> Result<BigInt, Error> {
-        if *divisor == BigInt::one() {
-            return Ok(BigInt::one());
-        }
-        let hint = "left of mod, dividing means multiplying by an inverse; to divide integers \
-                    first, write //";
-        let inverse = modinv(divisor, self.modulus).map_err(|error| error.hint(hint))?;
-        Ok(inverse.into())
+fn inverse(divisor: &BigInt, modulus: &BigInt) -> Result<BigInt, Error> {
+    if *divisor == BigInt::one() {
+        return Ok(BigInt::one());
     }
-
-    fn next_operand(&mut self) -> Value {
-        self.operands
-            .next()
-            .expect("the parser counts the operands")
-    }
-
-    fn pop(&mut self) -> BigInt {
-        self.stack.pop().expect("the steps are in postfix order")
-    }
+    let hint = "left of mod, dividing means multiplying by an inverse; to divide integers first, \
+                write //";
+    let inverse = modinv(divisor, modulus).map_err(|error| error.hint(hint))?;
+    Ok(inverse.into())
 }
 
 fn fractional_exponent() -> Error {

@@ -19,7 +19,7 @@ use super::error::{Error, LocatedError};
 use super::lexer::{Lexer, Token};
 use super::limits::Limit;
 use super::operators::{BinaryOperator, UnaryOperator};
-use super::program::{Instruction, Statement, StepList};
+use super::program::{Instruction, Statement, Step, arrange_mod};
 use super::spelling::hex_dump;
 use crate::echo;
 use crate::num::{BigInt, BigUint};
@@ -128,7 +128,7 @@ struct Parser<'a> {
     /// How many calls of [`Self::prefixed`] are in progress.
     depth: usize,
     /// The steps of the current statement so far.
-    steps: StepList<'a>,
+    steps: Vec<Step<'a>>,
 }
 
 impl<'a> Parser<'a> {
@@ -140,7 +140,7 @@ impl<'a> Parser<'a> {
             token,
             offset,
             depth: 0,
-            steps: StepList::default(),
+            steps: Vec::new(),
         })
     }
 
@@ -170,7 +170,10 @@ impl<'a> Parser<'a> {
     }
 
     fn emit(&mut self, instruction: Instruction<'a>, offset: usize) {
-        self.steps.push(instruction, offset);
+        self.steps.push(Step {
+            instruction,
+            offset,
+        });
     }
 
     /// Makes the error for finding the current token where `what` should be.
@@ -201,7 +204,7 @@ impl<'a> Parser<'a> {
         Ok(Statement {
             offset,
             target,
-            steps: self.steps.take_all(),
+            steps: arrange_mod(std::mem::take(&mut self.steps)),
         })
     }
 
@@ -249,12 +252,10 @@ impl<'a> Parser<'a> {
     /// Parses `mod` and the modulus after it. The left side has just been parsed.
     fn modulo(&mut self) -> Result<(), LocatedError> {
         let offset = self.offset;
-        let left = self.steps.take_left_of_mod();
-
         self.lexer.treat_name_as_operator();
         self.advance()?;
         self.binary(MODULO + 1)?;
-        self.emit(Instruction::Modulo(left), offset);
+        self.emit(Instruction::Modulo, offset);
         Ok(())
     }
 

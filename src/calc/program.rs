@@ -1,10 +1,20 @@
-//! The program that the parser writes for the stack machine: a flat list of steps in postfix order.
+//! The program for the stack machine: a flat list of steps in postfix order.
+//!
+//! The parser emits the steps in the order of the text. That will not do for `mod`, whose modulus
+//! must be known before its left side is evaluated. So [`arrange_mod`] rewrites them:
+//!
+//! ```text
+//! 2^k * 3 mod m
+//! as parsed:  2  k  ^  3  *  m  Modulo
+//! arranged:   m  EnterRing  2  Reduce  k  Power  3  Reduce  Multiply  LeaveRing
+//! ```
 
-use super::modulo::{RingOperation, RingStep};
+use super::modulo::RingOperation;
 use super::operators::{BinaryOperator, UnaryOperator};
 use crate::num::BigRational;
 
-/// An instruction for the stack machine. Each pops its operands, if any, and pushes one value.
+/// An instruction for the stack machine. Each pops its operands, if any. All but those that enter
+/// and leave a ring then push one value.
 pub enum Instruction<'a> {
     Push(BigRational),
     /// Pushes the value of a variable or constant.
@@ -17,14 +27,12 @@ pub enum Instruction<'a> {
         name: &'a str,
         argument_count: usize,
     },
-    /// Applies `mod`. The modulus is on top of the stack, above the operands of the left side.
-    Modulo(LeftOfMod),
-}
-
-/// The left side of a `mod`, without the steps that compute its operands.
-pub struct LeftOfMod {
-    pub steps: Vec<RingStep>,
-    pub operand_count: usize,
+    /// The operator `mod`, as the parser emits it. [`arrange_mod`] replaces it with the next three.
+    Modulo,
+    /// Pops a modulus, for the ring operations up to the matching [`Self::LeaveRing`].
+    EnterRing,
+    Ring(RingOperation),
+    LeaveRing,
 }
 
 /// An instruction, and the byte offset in the text at which to report its errors.
@@ -43,95 +51,119 @@ pub struct Statement<'a> {
     pub steps: Vec<Step<'a>>,
 }
 
-/// The steps of a statement that is being parsed.
-#[derive(Default)]
-pub struct StepList<'a> {
-    /// The steps so far. One that has been moved into a [`LeftOfMod`] leaves `None` behind.
-    steps: Vec<Option<Step<'a>>>,
-    /// For each step, the index of the first step of the expression that it completes.
-    starts: Vec<usize>,
-}
-
-/// A part of the left side of a `mod` that is still to be looked at.
-enum Part {
+/// How the value of an expression is wanted.
+#[derive(Clone, Copy, PartialEq)]
+enum Wanted {
+    Ordinary,
+    /// As a residue modulo the innermost modulus.
     Residue,
-    /// The exponent of the power at this offset.
-    Exponent(usize),
 }
 
-impl<'a> StepList<'a> {
-    /// Appends an instruction, whose operands are the last expressions in the list.
-    pub fn push(&mut self, instruction: Instruction<'a>, offset: usize) {
-        let expression_count = match instruction {
-            Instruction::Push(_) | Instruction::Load(_) => 0,
-            Instruction::Unary(_) => 1,
-            Instruction::Binary(_) | Instruction::Modulo(_) => 2,
-            Instruction::Call { argument_count, .. } => argument_count,
-        };
-        let mut start = self.steps.len();
-        for _ in 0..expression_count {
-            start = self.starts[start - 1];
-        }
+/// A part of the arranged program that is still to be written.
+enum Task<'a> {
+    /// The whole expression whose last step has this index.
+    Expression(usize, Wanted),
+    Step(Step<'a>),
+}
 
-        self.starts.push(start);
-        self.steps.push(Some(Step {
-            instruction,
-            offset,
-        }));
+/// Rewrites the parsed `steps` of one expression so that each `mod` can be evaluated.
+pub fn arrange_mod(steps: Vec<Step>) -> Vec<Step> {
+    let is_modulo = |step: &Step| matches!(step.instruction, Instruction::Modulo);
+    if !steps.iter().any(is_modulo) {
+        return steps;
     }
 
-    /// Takes the ring operations at the top of the last expression out of the list. The steps of
-    /// their operands stay.
-    pub fn take_left_of_mod(&mut self) -> LeftOfMod {
-        let mut left = LeftOfMod {
-            steps: Vec::new(),
-            operand_count: 0,
-        };
-        let mut add = |operation, offset| left.steps.push(RingStep { operation, offset });
-
-        // Walk back from the last step, so an operator comes first and its right operand next.
-        let mut end = self.steps.len();
-        let mut parts = vec![Part::Residue];
-        while let Some(part) = parts.pop() {
-            let last = &mut self.steps[end - 1];
-            let step = last
-                .as_ref()
-                .expect("an expression ends in a step that has stayed");
-            let offset = step.offset;
-
-            match (part, as_ring_operation(&step.instruction)) {
-                (Part::Residue, Some(operation)) => {
-                    *last = None;
-                    end -= 1;
-                    parts.push(Part::Residue);
-                    match operation {
-                        // The power is added together with its exponent.
-                        RingOperation::Power => parts.push(Part::Exponent(offset)),
-                        RingOperation::Plus | RingOperation::Negate => add(operation, offset),
-                        _ => {
-                            add(operation, offset);
-                            parts.push(Part::Residue);
-                        }
-                    }
-                    continue;
-                }
-                (Part::Residue, None) => add(RingOperation::Reduce, offset),
-                (Part::Exponent(power_offset), _) => add(RingOperation::Power, power_offset),
+    let mut tree = Tree::new(steps);
+    let mut arranged = Vec::new();
+    // A stack of tasks stands in for recursion, because a long sum is a deep tree.
+    let mut tasks = vec![Task::Expression(tree.steps.len() - 1, Wanted::Ordinary)];
+    while let Some(task) = tasks.pop() {
+        match task {
+            Task::Step(step) => arranged.push(step),
+            Task::Expression(index, wanted) => {
+                let parts = tree.expand(index, wanted);
+                tasks.extend(parts.into_iter().rev());
             }
-
-            // This part is an operand, so skip all of its steps.
-            left.operand_count += 1;
-            end = self.starts[end - 1];
         }
+    }
+    arranged
+}
 
-        left.steps.reverse();
-        left
+/// Parsed steps, seen as a tree: each step completes an expression, and has its operands below it.
+struct Tree<'a> {
+    /// The steps. One that has been moved to the arranged program leaves `None` behind.
+    steps: Vec<Option<Step<'a>>>,
+    /// For each step, the indices of the steps that complete its operands.
+    operands: Vec<Vec<usize>>,
+}
+
+impl<'a> Tree<'a> {
+    fn new(steps: Vec<Step<'a>>) -> Self {
+        // Go through the motions of the stack machine, with indices in place of values.
+        let mut stack = Vec::new();
+        let mut operands = Vec::with_capacity(steps.len());
+        for (index, step) in steps.iter().enumerate() {
+            let count = match step.instruction {
+                Instruction::Unary(_) => 1,
+                Instruction::Binary(_) | Instruction::Modulo => 2,
+                Instruction::Call { argument_count, .. } => argument_count,
+                _ => 0,
+            };
+            operands.push(stack.split_off(stack.len() - count));
+            stack.push(index);
+        }
+        Self {
+            steps: steps.into_iter().map(Some).collect(),
+            operands,
+        }
     }
 
-    /// Returns the steps, and leaves the list empty.
-    pub fn take_all(&mut self) -> Vec<Step<'a>> {
-        self.starts.clear();
-        self.steps.drain(..).flatten().collect()
+    /// Returns the parts that compute the expression at `index`, in their order.
+    fn expand(&mut self, index: usize, wanted: Wanted) -> Vec<Task<'a>> {
+        let step = self.steps[index]
+            .take()
+            .expect("each step is expanded once");
+        let operands = &self.operands[index];
+        let offset = step.offset;
+        let new_step = |instruction| {
+            Task::Step(Step {
+                instruction,
+                offset,
+            })
+        };
+        let mut parts = Vec::new();
+
+        if wanted == Wanted::Residue
+            && let Some(operation) = as_ring_operation(&step.instruction)
+        {
+            for (position, &operand) in operands.iter().enumerate() {
+                let is_exponent = matches!(operation, RingOperation::Power) && position == 1;
+                let wanted = if is_exponent {
+                    Wanted::Ordinary
+                } else {
+                    Wanted::Residue
+                };
+                parts.push(Task::Expression(operand, wanted));
+            }
+            parts.push(new_step(Instruction::Ring(operation)));
+            return parts;
+        }
+
+        if let (Instruction::Modulo, &[left, modulus]) = (&step.instruction, &operands[..]) {
+            parts.push(Task::Expression(modulus, Wanted::Ordinary));
+            parts.push(new_step(Instruction::EnterRing));
+            parts.push(Task::Expression(left, Wanted::Residue));
+            parts.push(new_step(Instruction::LeaveRing));
+        } else {
+            for &operand in operands {
+                parts.push(Task::Expression(operand, Wanted::Ordinary));
+            }
+            parts.push(Task::Step(step));
+        }
+        if wanted == Wanted::Residue {
+            parts.push(new_step(Instruction::Ring(RingOperation::Reduce)));
+        }
+        parts
     }
 }
 

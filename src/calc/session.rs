@@ -4,13 +4,14 @@ use std::collections::HashMap;
 
 use super::arithmetic::Arithmetic;
 use super::error::{Error, LocatedError};
+use super::integer_functions::positive_modulus;
 use super::limits::Limit;
 use super::operators::BinaryOperator;
 use super::parser;
-use super::program::{Instruction, Statement, Step};
+use super::program::{Instruction, Statement};
 use super::spelling::characters::is_superscript;
 use super::value::Value;
-use super::{functions, literal, modulo};
+use super::{functions, literal};
 use crate::echo;
 use crate::num::BigInt;
 
@@ -31,6 +32,14 @@ pub struct Session {
     variables: HashMap<String, Value>,
     /// Whether a `%` has been given a fraction, where `mod` may have been meant.
     has_doubtful_remainder: bool,
+}
+
+/// The state of the stack machine within one statement.
+#[derive(Default)]
+struct Stacks {
+    values: Vec<Value>,
+    /// The modulus of each `mod` whose left side is being evaluated, with the innermost last.
+    moduli: Vec<BigInt>,
 }
 
 impl Session {
@@ -102,7 +111,7 @@ impl Session {
         // A fraction that was written as a decimal, as in `7.5 % 2`, is not meant as an inverse.
         let mut may_have_quotient = false;
 
-        let mut stack = Vec::new();
+        let mut stacks = Stacks::default();
         for step in statement.steps {
             match step.instruction {
                 Instruction::Load(_)
@@ -110,19 +119,20 @@ impl Session {
                     may_have_quotient = true;
                 }
                 Instruction::Binary(BinaryOperator::Remainder) if may_have_quotient => {
-                    self.has_doubtful_remainder |= is_fraction_and_modulus(&stack);
+                    self.has_doubtful_remainder |= is_fraction_and_modulus(&stacks.values);
                 }
                 _ => {}
             }
-            let value = self.execute(step, &mut stack)?;
-            stack.push(value);
+            let result = self.execute(step.instruction, &mut stacks);
+            result.map_err(|error| error.at(step.offset))?;
         }
-        Ok(pop(&mut stack))
+        Ok(pop(&mut stacks.values))
     }
 
-    /// Pops the operands of `step` from `stack`, and returns its result.
-    fn execute(&mut self, step: Step, stack: &mut Vec<Value>) -> Result<Value, LocatedError> {
-        let result = match step.instruction {
+    /// Replaces the operands of `instruction` on the stack with its result.
+    fn execute(&mut self, instruction: Instruction, stacks: &mut Stacks) -> Result<(), Error> {
+        let stack = &mut stacks.values;
+        let result = match instruction {
             Instruction::Push(number) => Ok(Value::Exact(number)),
             Instruction::Load(name) => self.load(name),
             Instruction::Unary(operator) => operator.apply(&mut self.arithmetic, &pop(stack)),
@@ -138,13 +148,23 @@ impl Session {
                 let arguments = stack.split_off(stack.len() - argument_count);
                 functions::call(&mut self.arithmetic, name, &arguments)
             }
-            Instruction::Modulo(left) => {
-                let modulus = pop(stack);
-                let operands = stack.split_off(stack.len() - left.operand_count);
-                return modulo::evaluate(&left.steps, operands, &modulus, step.offset);
+            Instruction::Modulo => unreachable!("the parser has arranged every mod"),
+            Instruction::EnterRing => {
+                let modulus = positive_modulus(pop(stack).integer()?)?.clone();
+                stacks.moduli.push(modulus.into());
+                return Ok(());
+            }
+            Instruction::Ring(operation) => {
+                let modulus = stacks.moduli.last().expect("a ring has been entered");
+                operation.apply(stack, modulus).map(Value::of)
+            }
+            Instruction::LeaveRing => {
+                stacks.moduli.pop();
+                return Ok(());
             }
         };
-        result.map_err(|error| error.at(step.offset))
+        stack.push(result?);
+        Ok(())
     }
 
     /// Returns the value of a variable or of `pi`.

@@ -12,8 +12,8 @@ use super::uint::BigUint;
 pub(super) struct Reciprocity {
     /// The current pair modulo 4.
     residues: [u8; 2],
-    /// The index in the pair of the number that is at the bottom of the symbol. That number is odd.
-    bottom: usize,
+    /// The index in the pair of the symbol's denominator, which is odd.
+    denominator: usize,
     is_negated: bool,
 }
 
@@ -22,7 +22,7 @@ impl Reciprocity {
     pub(super) fn new(pair: &[BigUint; 2]) -> Self {
         Self {
             residues: pair.each_ref().map(|n| (n.low_word() % 4) as u8),
-            bottom: 1,
+            denominator: 1,
             is_negated: false,
         }
     }
@@ -35,16 +35,16 @@ impl Reciprocity {
         let a = self.residues[reduced];
         let b = self.residues[1 - reduced];
 
-        // Reducing the top of a symbol by its bottom changes nothing.
-        if self.bottom == reduced {
+        // Reducing the numerator of a symbol by its denominator changes nothing.
+        if self.denominator == reduced {
             if b % 2 == 1 {
-                // Turn the symbol over, by reciprocity, so that the top is reduced.
+                // Turn the symbol over, by reciprocity, so that the numerator is reduced.
                 self.is_negated ^= a == 3 && b == 3;
-                self.bottom = 1 - reduced;
+                self.denominator = 1 - reduced;
             } else if b == 2 {
-                // The even number must stay on top. As a function of the bottom, the symbol then
-                // has the period 4b, and the exponent of −1 is q(a − 1)/2 + q(q − 1)/2. For a
-                // multiple of 4, the period is b, so nothing changes.
+                // The even number must stay the numerator. If it is 2 modulo 4, the exponent of −1
+                // is q(a − 1)/2 + q(q − 1)/2, and the last term has the parity of q/2 rounded down.
+                // If it is a multiple of 4, the symbol has the period b, and nothing changes.
                 self.is_negated ^= (q * (a / 2) + q / 2) % 2 == 1;
             }
         }

@@ -147,7 +147,7 @@ fn neighbours_within(numerator: &BigUint, denominator: &BigUint, bits: u64) -> [
         mut last,
         mut dividend,
         mut divisor,
-    } = Expansion::far_within(numerator, denominator, bits);
+    } = Expansion::skip_ahead(numerator, denominator, bits);
 
     // The terms are the quotients of Euclid's algorithm. The final convergent is the number itself,
     // which does not fit, so the loop ends before it could divide by zero.
@@ -168,8 +168,8 @@ fn neighbours_within(numerator: &BigUint, denominator: &BigUint, bits: u64) -> [
     [last, semiconvergent]
 }
 
-/// A continued fraction that has been expanded in part. The parts of the number are those of `last`
-/// times `dividend`, plus those of `previous` times `divisor`.
+/// A continued fraction that has been expanded in part. The number's numerator is
+/// `last.numerator·dividend + previous.numerator·divisor`, and likewise for its denominator.
 struct Expansion {
     previous: Fraction,
     last: Fraction,
@@ -180,7 +180,9 @@ struct Expansion {
 impl Expansion {
     /// Expands `numerator/denominator` by the half-gcd, to within a few terms of the first
     /// convergent that has more than `bits` bits. One term at a time would take quadratic time.
-    fn far_within(numerator: &BigUint, denominator: &BigUint, bits: u64) -> Self {
+    ///
+    /// The half-gcd may stop partway through a term, so the next term can be 0.
+    fn skip_ahead(numerator: &BigUint, denominator: &BigUint, bits: u64) -> Self {
         let mut euclid = Euclid::new(numerator.clone(), denominator.clone());
         euclid.rows = euclid::identity();
 

@@ -48,7 +48,7 @@ pub(super) fn evidence(numbers: &[&BigUint], execution: Execution) -> Vec<Option
 }
 
 /// A number of a list that has passed a test.
-pub(super) struct Survivor {
+pub(super) struct Passing {
     /// The position of the number in the list.
     pub(super) index: usize,
     pub(super) n: BigUint,
@@ -56,19 +56,25 @@ pub(super) struct Survivor {
 
 /// Returns those of `numbers`, which are odd and above 3, that pass. Unlike [`evidence`], this
 /// allocates nothing for a short number that fails to base 2.
-pub(super) fn survivors(numbers: &[&[u64]], execution: Execution) -> Vec<Survivor> {
+pub(super) fn passing(numbers: &[&[u64]], execution: Execution) -> Vec<Passing> {
     let mut survivors = Vec::new();
     for (index, passed) in pass_base_2(numbers, execution).into_iter().enumerate() {
         if passed {
             let n = BigUint::from_limbs(numbers[index]);
-            survivors.push(Survivor { index, n });
+            survivors.push(Passing { index, n });
         }
     }
 
     let candidates: Vec<_> = survivors.iter().map(|survivor| &survivor.n).collect();
-    let mut from_lucas = lucas::evidence(&candidates, execution).into_iter();
-    survivors.retain(|_| from_lucas.next() == Some(None));
-    survivors
+    let from_lucas = lucas::evidence(&candidates, execution);
+
+    let mut passing = Vec::new();
+    for (survivor, evidence) in survivors.into_iter().zip(from_lucas) {
+        if evidence.is_none() {
+            passing.push(survivor);
+        }
+    }
+    passing
 }
 
 /// Returns whether `n`, which is odd and above 1, passes the Baillie-PSW test.

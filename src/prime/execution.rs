@@ -111,12 +111,6 @@ impl Execution {
     /// Appends the jobs for the numbers in `range`, which can all be tested together and have up to
     /// `bits` bits.
     fn add_jobs(self, jobs: &mut Vec<Job>, range: Range<usize>, bits: u64, work: Work) {
-        let mut add = |part: Range<usize>, job_len: usize, is_in_lanes: bool| {
-            for range in parallel::pieces(part, job_len) {
-                jobs.push(Job { range, is_in_lanes });
-            }
-        };
-
         let mut end_of_lanes = range.start;
         if let Some(lanes) = self.lanes(bits, work) {
             // A last group that would leave half of the lanes empty goes to rings.
@@ -125,11 +119,12 @@ impl Execution {
             end_of_lanes = range.end - if is_worth_a_group { 0 } else { remainder };
 
             let job_len = (WORK_PER_JOB / work.amount(bits)).max(1) as usize;
-            add(
-                range.start..end_of_lanes,
-                job_len.next_multiple_of(lanes),
-                true,
-            );
+            let groups =
+                parallel::pieces(range.start..end_of_lanes, job_len.next_multiple_of(lanes));
+            jobs.extend(groups.map(|range| Job {
+                range,
+                is_in_lanes: true,
+            }));
         }
 
         // Outside the lanes, the Lucas test takes one number at a time.
@@ -138,10 +133,15 @@ impl Execution {
         } else {
             self.slots(bits)
         };
-        add(end_of_lanes..range.end, slots, false);
+        let rings = parallel::pieces(end_of_lanes..range.end, slots);
+        jobs.extend(rings.map(|range| Job {
+            range,
+            is_in_lanes: false,
+        }));
     }
 
-    /// Returns the number of lanes for `work` on `bits` bits, or `None` if lanes are not to be used.
+    /// Returns the number of lanes for `work` on `bits` bits, or `None` if lanes are not to be
+    /// used.
     fn lanes(self, bits: u64, work: Work) -> Option<usize> {
         let suits_lanes = match work {
             Work::MillerRabin => bits < MIN_BITS_FOR_RINGS,
@@ -151,7 +151,7 @@ impl Execution {
         if !suits_lanes || self.reduction == Reduction::Barrett {
             return None;
         }
-        lanes::count(bits)
+        lanes::lane_count(bits)
     }
 }
 

@@ -90,7 +90,7 @@ impl Test {
         }
 
         let candidates: Vec<_> = undecided.iter().map(|&index| list.get(index)).collect();
-        let survivors = bpsw::survivors(&candidates, self.execution);
+        let survivors = bpsw::passing(&candidates, self.execution);
 
         let mut numbers = Vec::with_capacity(survivors.len());
         let mut streams = Vec::with_capacity(survivors.len());

@@ -80,8 +80,6 @@ fn first_term(n: &BigUint) -> Result<BigUint, Evidence> {
 
 /// Returns Selfridge's D for `n`, or a proper factor of `n` that turned up in the search.
 fn selfridge(n: &BigUint) -> Result<i64, BigUint> {
-    let exact_root = || Some(n.sqrt()).filter(|root| root * root == *n);
-
     for magnitude in (5..).step_by(2) {
         // Every D is 1 modulo 4, so by reciprocity (D/n) is (n/|D|).
         let residue = WordDivisor::new(magnitude).remainder(n.limbs());
@@ -91,17 +89,27 @@ fn selfridge(n: &BigUint) -> Result<i64, BigUint> {
             return Ok(if magnitude % 4 == 1 { d } else { -d });
         }
         if symbol == 0 && BigUint::from(magnitude) < *n {
-            return Err(exact_root().unwrap_or_else(|| n.gcd(&magnitude.into())));
+            return Err(exact_sqrt(n).unwrap_or_else(|| n.gcd(&magnitude.into())));
         }
 
         // Modulo a perfect square no Jacobi symbol is −1, and the search would never end.
         if magnitude == SQUARE_CHECK_AT
-            && let Some(root) = exact_root()
+            && let Some(root) = exact_sqrt(n)
         {
             return Err(root);
         }
     }
     unreachable!("the search ends for every number that is not a square")
+}
+
+/// Returns the square root of `n`, if that is an integer.
+fn exact_sqrt(n: &BigUint) -> Option<BigUint> {
+    let root = n.sqrt();
+    if &root * &root == *n {
+        Some(root)
+    } else {
+        None
+    }
 }
 
 /// Returns the inverse of the small positive number `q` modulo `n`, if it has one.

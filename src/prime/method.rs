@@ -112,7 +112,8 @@ impl Test {
     /// Runs a round on each of these bases, in place of random ones.
     ///
     /// A base that the number divides says nothing, and is skipped. If that leaves no round to run,
-    /// the number gets the test of [`Method::Auto`]. An empty list changes nothing.
+    /// the number is tested exactly below 2⁶⁴, and by Baillie-PSW above. An empty list changes
+    /// nothing.
     pub fn bases(mut self, bases: Vec<BigUint>) -> Self {
         if !bases.is_empty() {
             self.bases = Bases::Chosen(bases);

@@ -195,7 +195,7 @@ def miller_rabin_round(out, a, n):
             root = pow(a, d << (r - 1), n)
             factor = math.gcd(root - 1, n)
             assert 1 < factor < n
-            out.expect(f"{root} is a square root of 1, so gcd({root} - 1, {n}) = {factor} is a factor.")
+            out.expect(f"{root} is a square root of 1, so gcd({root} - 1, {n}) = {factor} is a…")
             return False, "1 comes with no -1 before it"
     return False, "the last power is not 1"
 
@@ -283,6 +283,9 @@ def check_bpsw(out, n):
 
 def check_default(out, n):
     """Checks the default test, apart from its random rounds."""
+    if n % 2 == 0:
+        out.expect(f"{n} is even: {n} = 2 * {n // 2}.")
+        return False
     factor = next((p for p in range(2, 2000) if n % p == 0 and p < n), None)
     if out.lines[0].startswith("Trial division finds a factor"):
         out.expect(f"Trial division finds a factor: {n} = {factor} * {n // factor}.")
@@ -368,12 +371,12 @@ def main():
     pseudoprimes = [341, 561, 1105, 1729, 2047, 5459, 5777, 3215031751, 3825123056546413051]
     pseudoprimes += [2**64 + 1, 2**67 - 1, 318665857834031151167461]
     primes = [2**19 - 1, 2**31 - 1, 2**61 - 1, 2**89 - 1, 2**255 - 19, 2**512 - 569]
-    numbers = [*range(-1, 130), *pseudoprimes, *primes, *(draw() | 1 for _ in range(40))]
+    numbers = [*range(-1, 130), 2**65, *pseudoprimes, *primes, *(draw() | 1 for _ in range(40))]
     for method in "auto", "fermat", "solovay-strassen", "miller-rabin":
         check_isprime(numbers, method)
         check_isprime(primes, method)
         check_isprime(numbers, method, [2, 3, 50, 126])
-        check_isprime(numbers, method, [5040 * (2**67 - 1) * (2**89 - 1)])
+        check_isprime(numbers, method, [2**65 * 315 * (2**67 - 1) * (2**89 - 1)])
     for method in "lucas", "bpsw":
         check_isprime(numbers, method)
     print(lines_checked, "lines checked")

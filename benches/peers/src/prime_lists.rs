@@ -7,8 +7,10 @@
 use std::path::Path;
 use std::process::Command;
 
+use rand::TryRng;
+use rand::rngs::SysRng;
 use rug::Integer;
-use rug::rand::RandState;
+use rug::integer::Order;
 
 use crate::processes::{Task, compare};
 use crate::totient_binary;
@@ -31,11 +33,12 @@ pub fn lists() {
     let folder = std::env::temp_dir().join(format!("peers-{}", std::process::id()));
     std::fs::create_dir(&folder).unwrap();
 
-    let mut random = RandState::new();
     for (bits, count) in LISTS {
         let mut list = String::new();
         for _ in 0..count {
-            let mut n = Integer::from(Integer::random_bits(bits, &mut random));
+            let mut bytes = vec![0u8; bits.div_ceil(8) as usize];
+            SysRng.try_fill_bytes(&mut bytes).unwrap();
+            let mut n = Integer::from_digits(&bytes, Order::Lsf).keep_bits(bits);
             n.set_bit(0, true).set_bit(bits - 1, true);
             list += &format!("{n}\n");
         }

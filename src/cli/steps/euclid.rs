@@ -46,8 +46,8 @@ struct Row {
     y: BigInt,
 }
 
-/// Prints the table of the extended algorithm on `a` and `b`. Returns its last row that is not zero,
-/// or the first row if both numbers are zero.
+/// Prints the table of the extended algorithm on `a` and `b`. Returns its last row that is not
+/// zero, or the first row if both numbers are zero.
 fn print_table(a: &BigInt, b: &BigInt) -> CliResult<Row> {
     let sign = |n: &BigInt| BigInt::from(if n.is_negative() { -1 } else { 1 });
     let mut older = Row {

@@ -34,8 +34,7 @@ impl Working<'_> {
         }
         // Fermat's is the only test that is defined for even numbers.
         if !n.is_odd() && self.method != Method::Fermat {
-            print(format!("{n} is even: {n} = 2 * {}.", n >> 1))?;
-            return Ok(false);
+            return print_even(n);
         }
 
         let passes = match self.method {
@@ -79,6 +78,9 @@ impl Working<'_> {
 
 /// Prints the part of the default test that no flag changes, on an `n` above 3.
 fn print_without_rounds(n: &BigUint) -> CliResult<bool> {
+    if !n.is_odd() {
+        return print_even(n);
+    }
     let Ok(word) = u64::try_from(n) else {
         if let Some(factor) = prime::trial_factor(n) {
             return print_factor(n, &factor.into());
@@ -103,6 +105,12 @@ fn print_without_rounds(n: &BigUint) -> CliResult<bool> {
     print("No composite of this size passes all of the following rounds.")?;
     let bases = bases.into_iter().map(BigUint::from);
     print_rounds(RoundTest::MillerRabin, n, bases, AfterWitness::Stop)
+}
+
+/// Prints the factor 2 of `n`, and returns that `n` does not pass.
+fn print_even(n: &BigUint) -> CliResult<bool> {
+    print(format!("{n} is even: {n} = 2 * {}.", n >> 1))?;
+    Ok(false)
 }
 
 /// Prints a `factor` of `n` that trial division has found, and returns that `n` does not pass.

@@ -35,7 +35,7 @@ pub(super) fn for_length<S: Simd>(simd: S, bits: u64) -> Option<Box<dyn Separate
 /// Does what [`for_length`] does, if there is unrolled code for that length.
 pub(super) fn short<S: Simd>(simd: S, bits: u64) -> Option<Box<dyn SeparateModuli>> {
     // Only some lengths are compiled, and the others are rounded up. Nine digits of 29 bits hold a
-    // modulus of 256.
+    // modulus of 256 bits.
     let arithmetic = match digits_for(bits, S::DIGIT_BITS) {
         ..=2 if S::WIDE => Integers::<S, 2>::boxed(simd, None),
         ..=3 => Integers::<S, 3>::boxed(simd, None),

@@ -104,10 +104,10 @@ impl Shape {
     }
 }
 
-/// Arithmetic modulo one odd number m, on a residue in each lane.
+/// Arithmetic on a residue in each lane, modulo that lane's odd number m.
 ///
-/// A sum or a difference is not reduced. It may be multiplied, but it must not be an operand of
-/// another sum or difference.
+/// An operand is *reduced* if it is a product, or is below m. Only reduced operands may be added,
+/// subtracted or doubled. The result of that is not reduced, but it may be multiplied.
 pub(crate) trait LaneArithmetic {
     /// Returns the dimensions that every operand must have.
     fn shape(&self) -> Shape;
@@ -153,7 +153,7 @@ pub(crate) trait SeparateModuli: LaneArithmetic {
         std::mem::swap(x, spare);
     }
 
-    /// Doubles the product `x` in the selected lanes. The result counts as a sum.
+    /// Doubles the reduced operand `x` in the selected lanes.
     fn double_where(&self, x: &mut AlignedWords, selector: &[u64], bit: u32);
 
     /// Exchanges `a` and `b` in the selected lanes.

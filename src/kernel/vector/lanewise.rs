@@ -26,7 +26,7 @@
 //! ```
 //!
 //! A product of *wide*, 52-bit digits also has a high half, which goes one column further up. With
-//! narrow, 28-bit digits there is no high half, and `mul_high` does nothing.
+//! narrow digits of 28 or 29 bits there is no high half, and `mul_high` does nothing.
 
 use super::multiplier::{Layout, Moduli, Multiplier, select};
 use super::simd::Simd;
@@ -48,19 +48,12 @@ pub(super) struct Lanewise<S, const STRIP: usize> {
 }
 
 impl<S: Simd, const STRIP: usize> Lanewise<S, STRIP> {
-    /// The most digits that a number may have. With digits of 29 bits, twice as many as usual are
-    /// allowed, because [`relieve_middle_columns`] runs between the product and the reduction.
-    const MAX_DIGITS: usize = if S::DIGIT_BITS == 29 {
-        2 * S::MAX_DIGITS
-    } else {
-        S::MAX_DIGITS
-    };
-
     /// Returns the multiplier for at least `digits` digits, or `None` if a column could overflow
     /// its lane.
     pub(super) fn boxed(simd: S, digits: usize) -> Option<Box<dyn Multiplier>> {
         let digits = digits.next_multiple_of(STRIP);
-        if digits > Self::MAX_DIGITS {
+        let passes = if carries_midway::<S>() { 2 } else { 1 };
+        if digits > passes * S::MAX_DIGITS {
             return None;
         }
         Some(Box::new(Self { simd, digits }))
@@ -132,6 +125,12 @@ impl<S: Simd, const STRIP: usize> Multiplier for Lanewise<S, STRIP> {
             move || select::<S, STRIP>(simd, x, table, simd.load(indices)),
         );
     }
+}
+
+/// Whether [`carry_middle_columns`] runs between a product and its reduction, which allows twice as
+/// many digits. Only digits of 29 bits need that.
+const fn carries_midway<S: Simd>() -> bool {
+    S::DIGIT_BITS == 29
 }
 
 /// Loads the first `STRIP` vectors of `words`.
@@ -290,10 +289,10 @@ fn add_strip_of_square<S: Simd, const STRIP: usize>(simd: S, t: &mut [u64], a: &
 
 /// Moves the carries out of those columns of a product `t` that the reduction could overflow.
 ///
-/// Column c gets min(c + 1, 2n − 1 − c) products from each of the two, for n digits. It has room
-/// for both as long as that count is at most [`Simd::MAX_DIGITS`].
+/// For n digits, column c gets min(c + 1, 2n − 1 − c) products from a·b, and as many again from q·m
+/// in the reduction. It has room for both as long as that count is at most [`Simd::MAX_DIGITS`].
 #[inline(always)]
-fn relieve_middle_columns<S: Simd>(simd: S, t: &mut [u64], digits: usize) {
+fn carry_middle_columns<S: Simd>(simd: S, t: &mut [u64], digits: usize) {
     for c in S::MAX_DIGITS..(2 * digits - 1).saturating_sub(S::MAX_DIGITS) {
         let (column, above) = t[c * S::LANES..].split_at_mut(S::LANES);
         let sum = simd.load(column);
@@ -312,8 +311,8 @@ fn reduce<S: Simd, const STRIP: usize>(simd: S, out: &mut [u64], t: &mut [u64], 
     let m = &moduli.digits[..out.len()];
     let k = simd.load(moduli.k);
 
-    if S::DIGIT_BITS == 29 {
-        relieve_middle_columns(simd, t, out.len() / S::LANES);
+    if carries_midway::<S>() {
+        carry_middle_columns(simd, t, out.len() / S::LANES);
     }
 
     // The carry out of the last column that was cancelled.

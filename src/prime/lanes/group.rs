@@ -2,6 +2,9 @@
 //!
 //! Residues are in Montgomery form: x is stored as x·R modulo its lane's number, for a power of two
 //! R. A group is loaded with new numbers again and again, and allocates nothing to do so.
+//!
+//! A residue is *reduced* if it is a product or has just been set. A difference or a double is not,
+//! and may only be multiplied.
 
 use crate::kernel::vector::lanes::{AlignedWords, SeparateModuli, Shape};
 use crate::kernel::vector::residues::separate_moduli;
@@ -36,7 +39,7 @@ pub(super) struct Group<'a> {
     shifts: [u64; MAX_LANES],
     /// The limbs of the exponents. Entry i has limb i of each lane's exponent.
     exponents: Vec<[u64; MAX_LANES]>,
-    /// The same for the exclusive or of each exponent and its half.
+    /// Laid out in the same way: bit i is set where bits i and i + 1 of the exponent differ.
     changes: Vec<[u64; MAX_LANES]>,
     /// The length of the longest exponent.
     exponent_bits: u64,
@@ -136,7 +139,11 @@ impl<'a> Group<'a> {
 
     /// Sets each lane of `x` to the Montgomery form of `value(lane)`, which is below the lane's
     /// number.
-    pub(super) fn enter<'v>(&mut self, x: &mut AlignedWords, value: impl Fn(usize) -> &'v [u64]) {
+    pub(super) fn set_values<'v>(
+        &mut self,
+        x: &mut AlignedWords,
+        value: impl Fn(usize) -> &'v [u64],
+    ) {
         // The Montgomery product of a plain value and R² is the value times R.
         for lane in 0..self.shape.lanes {
             self.set_power_of_two(x, lane, self.r_bits());
@@ -163,14 +170,14 @@ impl<'a> Group<'a> {
         self.arithmetic.square_in_place(x, &mut self.spare);
     }
 
-    /// Sets `x = x − y`, where both are products.
+    /// Sets `x = x − y`, where both are reduced.
     #[inline]
     pub(super) fn sub(&mut self, x: &mut AlignedWords, y: &AlignedWords) {
         self.arithmetic.sub(&mut self.spare, x, y);
         std::mem::swap(x, &mut self.spare);
     }
 
-    /// Doubles the product `x` in the lanes whose exponent has a 1 at `position`.
+    /// Doubles the reduced operand `x` in the lanes whose exponent has a 1 at `position`.
     #[inline]
     pub(super) fn double_where_set(&self, x: &mut AlignedWords, position: u64) {
         let limbs = &self.exponents[(position / 64) as usize];
@@ -178,8 +185,8 @@ impl<'a> Group<'a> {
             .double_where(x, limbs, (position % 64) as u32);
     }
 
-    /// Exchanges `a` and `b` in the lanes whose exponent has different bits at `position` and at the
-    /// position above.
+    /// Exchanges `a` and `b` in the lanes whose exponent has different bits at `position` and at
+    /// the position above.
     #[inline]
     pub(super) fn swap_where_changed(
         &self,

@@ -24,10 +24,11 @@ pub(super) fn passes<'a>(
     for lane in 0..group.shape.lanes {
         group.set_power_of_two(&mut w0, lane, 1);
     }
-    group.enter(&mut w1, first_term);
+    group.set_values(&mut w1, first_term);
 
-    // Hold W(k) and W(k+1), where k is the leading bits of m, and append one bit at a time. A 1 takes the same step as a 0, on the two terms in the
-    // opposite order. They are left in that order, which does not matter to what follows.
+    // Hold W(k) and W(k+1), where k is the leading bits of m, and append one bit at a time. A 1
+    // takes the same step as a 0, with the two terms exchanged. Exchanging them only where a bit
+    // differs from the one above saves exchanging them back. Their final order does not matter.
     w.clone_from(&w0);
     let mut w_next = w1.clone();
     for position in (0..group.exponent_bits()).rev() {
@@ -66,7 +67,7 @@ fn lanes_equal_up_to_sign(
     b: &AlignedWords,
     unit: &AlignedWords,
 ) -> LaneSet {
-    // Only products may be added or subtracted.
+    // a and b are differences. Multiplying by a unit reduces them, and keeps a = ±b.
     let mut a = a.clone();
     let mut b = b.clone();
     group.mul(&mut a, unit);

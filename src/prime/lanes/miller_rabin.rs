@@ -77,7 +77,7 @@ impl PowerTable {
         for lane in 0..group.shape.lanes {
             group.set_power_of_two(&mut self.operands[0], lane, 0);
         }
-        group.enter(&mut self.operands[1], base);
+        group.set_values(&mut self.operands[1], base);
 
         for i in 2..len {
             let (known, unknown) = self.operands.split_at_mut(i);

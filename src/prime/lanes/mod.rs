@@ -22,7 +22,7 @@ use crate::limbs::compare::bits_vartime;
 
 /// Returns how many numbers of `bits` bits are tested at once, or `None` if they cannot be tested
 /// in lanes.
-pub(super) fn count(bits: u64) -> Option<usize> {
+pub(super) fn lane_count(bits: u64) -> Option<usize> {
     if bits <= 64 {
         return None;
     }

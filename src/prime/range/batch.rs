@@ -14,9 +14,13 @@ use crate::prime::word::is_prime_u64;
 /// second-level cache.
 const WORDS_PER_BATCH: usize = 1024;
 
-/// The same for a window that must be tested. Above 2⁶⁴, the count falls as the numbers grow, so
-/// that a batch takes some milliseconds. Fewer words than the least would not fill the lanes.
-const TESTED_WORDS_PER_BATCH: Range<usize> = 4..256;
+/// For a window that must be tested, the words of a batch times the square of the bits. So a batch
+/// takes some milliseconds, within the next two bounds.
+const TESTED_WORK_PER_BATCH: u64 = 1 << 25;
+
+/// Fewer words than this would not fill the lanes.
+const MIN_TESTED_WORDS: usize = 4;
+const MAX_TESTED_WORDS: usize = 256;
 
 /// Consecutive primes.
 #[derive(Clone, Debug, Default)]
@@ -55,8 +59,8 @@ impl Sieved {
         let words_per_batch = if check == Check::None {
             WORDS_PER_BATCH
         } else {
-            let words = ((1 << 25) / last.bits().pow(2)) as usize;
-            words.clamp(TESTED_WORDS_PER_BATCH.start, TESTED_WORDS_PER_BATCH.end)
+            let words = (TESTED_WORK_PER_BATCH / last.bits().pow(2)) as usize;
+            words.clamp(MIN_TESTED_WORDS, MAX_TESTED_WORDS)
         };
 
         let mut wheel_primes = WHEEL_PRIMES.to_vec();
@@ -112,9 +116,6 @@ fn passing_bpsw(start: &BigUint, offsets: &[u32]) -> Vec<u32> {
         .collect();
     let limbs: Vec<_> = numbers.iter().map(BigUint::limbs).collect();
 
-    let survivors = bpsw::survivors(&limbs, Execution::DEFAULT);
-    survivors
-        .iter()
-        .map(|survivor| offsets[survivor.index])
-        .collect()
+    let passing = bpsw::passing(&limbs, Execution::DEFAULT);
+    passing.iter().map(|number| offsets[number.index]).collect()
 }

@@ -8,16 +8,23 @@ use std::ops::Range;
 
 use super::batch::{Batch, Sieved};
 use super::plan::Plan;
+use super::wheel::NUMBERS_PER_WORD;
 use crate::num::BigUint;
 use crate::parallel;
 
-/// Counts the primes from `first` to `last`. `advance` is called with the count of numbers that
-/// each round has dealt with.
+/// What a thread has made of a window that is to be counted.
+enum Counted {
+    Total(u64),
+    NeedsTests(Sieved),
+}
+
+/// Counts the primes from `first` to `last`. `advance` is called with about how many further
+/// numbers have been dealt with.
 pub(crate) fn count_primes(
     first: BigUint,
     last: BigUint,
     threads: NonZeroUsize,
-    advance: impl Fn(u64),
+    advance: impl Fn(u64) + Sync,
 ) -> u128 {
     let mut plan = Plan::new(first, Some(last), threads).without_early_results();
     let mut total = 0;
@@ -27,24 +34,29 @@ pub(crate) fn count_primes(
             return total;
         }
 
-        // A window that can be counted at once is counted while it is in the cache.
+        // A window that needs no tests is counted while it is in the cache.
         let results = parallel::map(threads, &spans, |span| {
             let sieved = Sieved::new(span);
-            sieved.quick_count().ok_or(sieved)
+            let Some(count) = sieved.quick_count() else {
+                return Counted::NeedsTests(sieved);
+            };
+            advance(span.len);
+            Counted::Total(count)
         });
         let mut to_be_tested = Vec::new();
         for result in results {
             match result {
-                Ok(count) => total += u128::from(count),
-                Err(sieved) => to_be_tested.push(sieved),
+                Counted::Total(count) => total += u128::from(count),
+                Counted::NeedsTests(sieved) => to_be_tested.push(sieved),
             }
         }
 
         let counts = parallel::map(threads, &batches_of(&to_be_tested), |(sieved, words)| {
-            sieved.batch(words.clone()).offsets.len() as u128
+            let batch = sieved.batch(words.clone());
+            advance(NUMBERS_PER_WORD * words.len() as u64);
+            batch.offsets.len() as u128
         });
         total += counts.iter().sum::<u128>();
-        advance(spans.iter().map(|span| span.len).sum());
     }
 }
 

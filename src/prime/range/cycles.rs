@@ -42,7 +42,7 @@ const TIERS: [Tier; 3] = [
 pub(super) const MAX_CYCLE_PRIME: u32 = 4 << 20;
 
 /// A prime, and how far its multiples have been crossed off.
-struct Cursor {
+struct SievingPrime {
     /// The prime divided by 30, rounded down.
     quotient: u32,
     /// The index of the first byte of its next cycle. The margin counts.
@@ -50,18 +50,19 @@ struct Cursor {
 }
 
 /// The primes of one tier, in a list for each residue modulo 30.
-type Cursors = [Vec<Cursor>; 8];
+type ByResidue = [Vec<SievingPrime>; 8];
 
 /// The primes whose multiples are being crossed off in one sieve.
 #[derive(Default)]
 pub(super) struct Cycles {
-    by_tier: [Cursors; TIERS.len()],
+    by_tier: [ByResidue; TIERS.len()],
 }
 
 impl Cycles {
     /// Adds the prime `p`, which is above 30 and at most the length of the `margin`. If the square
     /// of `p` is beyond the start, it must lie within the sieve.
     pub(super) fn add(&mut self, p: u32, start: Start, margin: usize) {
+        debug_assert!(p > 30 && p as usize <= margin);
         let tier = TIERS.partition_point(|tier| tier.max_prime < p);
         let p = u64::from(p);
         let quotient = p / NUMBERS_PER_BYTE;
@@ -73,7 +74,7 @@ impl Cycles {
             None => margin as u64 - start.phase(p),
         };
         let residue = bit_position(p % NUMBERS_PER_BYTE) as usize;
-        self.by_tier[tier][residue].push(Cursor {
+        self.by_tier[tier][residue].push(SievingPrime {
             quotient: quotient as u32,
             position: position as u32,
         });
@@ -81,7 +82,8 @@ impl Cycles {
 
     /// Crosses off the multiples in the part `sieve` of `bytes`, which also holds both margins.
     ///
-    /// `prepare` is called with each piece of the second tier in turn, before the primes work on it.
+    /// `prepare` is called with each piece of the second tier in turn, before the primes work on
+    /// it.
     pub(super) fn cross_off(
         mut self,
         bytes: &mut [u8],
@@ -103,25 +105,29 @@ impl Cycles {
 }
 
 /// Crosses off every remaining cycle that begins before index `end` of `bytes`.
-fn cross_off_tier(cursors: &mut Cursors, bytes: &mut [u8], end: usize) {
-    cross_off_residue::<1>(&mut cursors[0], bytes, end);
-    cross_off_residue::<7>(&mut cursors[1], bytes, end);
-    cross_off_residue::<11>(&mut cursors[2], bytes, end);
-    cross_off_residue::<13>(&mut cursors[3], bytes, end);
-    cross_off_residue::<17>(&mut cursors[4], bytes, end);
-    cross_off_residue::<19>(&mut cursors[5], bytes, end);
-    cross_off_residue::<23>(&mut cursors[6], bytes, end);
-    cross_off_residue::<29>(&mut cursors[7], bytes, end);
+fn cross_off_tier(primes: &mut ByResidue, bytes: &mut [u8], end: usize) {
+    cross_off_residue::<1>(&mut primes[0], bytes, end);
+    cross_off_residue::<7>(&mut primes[1], bytes, end);
+    cross_off_residue::<11>(&mut primes[2], bytes, end);
+    cross_off_residue::<13>(&mut primes[3], bytes, end);
+    cross_off_residue::<17>(&mut primes[4], bytes, end);
+    cross_off_residue::<19>(&mut primes[5], bytes, end);
+    cross_off_residue::<23>(&mut primes[6], bytes, end);
+    cross_off_residue::<29>(&mut primes[7], bytes, end);
 }
 
 /// Does the work of [`cross_off_tier`] for the primes that are `RESIDUE` modulo 30.
 #[inline(never)]
-fn cross_off_residue<const RESIDUE: usize>(cursors: &mut [Cursor], bytes: &mut [u8], end: usize) {
-    for cursor in cursors {
-        let quotient = cursor.quotient as usize;
+fn cross_off_residue<const RESIDUE: usize>(
+    primes: &mut [SievingPrime],
+    bytes: &mut [u8],
+    end: usize,
+) {
+    for prime in primes {
+        let quotient = prime.quotient as usize;
         let p = 30 * quotient + RESIDUE;
 
-        let mut position = cursor.position as usize;
+        let mut position = prime.position as usize;
         while position < end {
             let cycle = &mut bytes[position..][..p];
             for k in RESIDUES {
@@ -132,6 +138,6 @@ fn cross_off_residue<const RESIDUE: usize>(cursors: &mut [Cursor], bytes: &mut [
             }
             position += p;
         }
-        cursor.position = position as u32;
+        prime.position = position as u32;
     }
 }

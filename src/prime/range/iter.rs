@@ -15,8 +15,8 @@ use crate::num::BigUint;
 /// Below 2⁶⁴ the result is exact. From there up it consists of the numbers that pass the
 /// Baillie-PSW test, as every prime and no known composite does.
 ///
-/// The primes are found as they are asked for, by a segmented sieve of Eratosthenes. The first ones
-/// come at once, and the memory stays below 200 MiB however long the range is.
+/// The primes are found as they are asked for, by a segmented sieve of Eratosthenes. However long
+/// the range is, the first ones take no longer, and the memory stays below 200 MiB.
 ///
 /// ```
 /// use totient::BigUint;

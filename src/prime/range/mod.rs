@@ -15,7 +15,8 @@
 //! | up to 2²² | [`cycles`] | Sets eight bits at a time, in a part of the window that is cached. |
 //! | up to 2³² | [`scatter`] | Lists the multiples, for [`buckets`] to sort by their place. |
 //!
-//! [`start`] gives those three the remainders of the window's first number.
+//! [`start`] gives those three the remainders of the window's first number. Each of them cuts a
+//! window into parts that suit a cache or the registers, and defines its own word for those.
 
 mod batch;
 mod buckets;

@@ -3,8 +3,11 @@
 //! A window needs all the primes up to the square root of its numbers, however short it is. Near
 //! 2⁶⁴, going through those takes about a second. So there are two kinds of window:
 //!
-//! - A long window is sieved up to the square root, and all that is left in it is prime.
+//! - Most are sieved *completely*, up to the square root, and all that is left in them is prime.
 //! - A short one, and any from 2⁶⁴ up, is sieved only as far as pays. What is left is then tested.
+//!
+//! A *round* is one window for each thread. The first rounds are short, so that the first primes
+//! come soon. Their growing length is the *ramp*.
 
 use std::num::NonZeroUsize;
 
@@ -12,20 +15,21 @@ use super::wheel::NUMBERS_PER_BYTE;
 use super::window::Span;
 use crate::num::BigUint;
 
-/// The numbers in the first window of a plan that starts gently.
+/// The numbers in the first window of the ramp.
 const FIRST_LEN: u64 = 30 << 8;
 
 /// The factor by which each round of windows is longer than the one before, up to the full length.
 const GROWTH: u64 = 8;
 
-/// A window is sieved completely if it has at least one number for this many up to its square root.
-/// Testing the survivors costs about the same there.
+/// A window is sieved completely if its length is at least the square root of its last number,
+/// divided by this. Testing what a partial sieve leaves costs about the same there.
 const MAX_ROOT_PER_NUMBER: u64 = 128;
 
-/// The bytes of a window that repay setting up its small primes.
-const MIN_FULL_BYTES: u64 = 4 << 20;
+/// The bytes of a window at the end of the ramp. They repay setting up the small primes.
+const RAMP_END_BYTES: u64 = 4 << 20;
 
-/// The memory that all the threads may use together, unless there are very many.
+/// The memory that all the threads may use together. From five threads up,
+/// [`MIN_ALLOWED_BYTES`] overrides it.
 const MEMORY_BUDGET: u64 = 176 << 20;
 
 /// The memory that a window needs for its margins and its sieving primes.
@@ -38,7 +42,7 @@ const MIN_ALLOWED_BYTES: u64 = 16 << 20;
 const MIN_SHARED_LEN: u64 = 1 << 20;
 
 /// The most numbers in a window from 2⁶⁴ up.
-const MAX_LONG_LEN: u64 = 1 << 26;
+const MAX_LEN_ABOVE_2_64: u64 = 1 << 26;
 
 /// The part of a range that has not been given out yet.
 #[derive(Clone, Debug)]
@@ -47,8 +51,8 @@ pub(super) struct Plan {
     /// The last number of the range, if it has one.
     last: Option<BigUint>,
     threads: NonZeroUsize,
-    /// The length that the next windows should have for their results to come soon.
-    gentle_len: u64,
+    /// The length that the ramp has reached.
+    ramp_len: u64,
 }
 
 impl Plan {
@@ -58,14 +62,14 @@ impl Plan {
             next: first,
             last,
             threads,
-            gentle_len: FIRST_LEN,
+            ramp_len: FIRST_LEN,
         }
     }
 
     /// Makes the windows long from the start, for a caller that wants only a total.
     #[cfg(feature = "cli")]
     pub(super) fn without_early_results(mut self) -> Self {
-        self.gentle_len = u64::MAX;
+        self.ramp_len = u64::MAX;
         self
     }
 
@@ -74,7 +78,7 @@ impl Plan {
         let threads = self.threads.get() as u64;
         let fair_share = self.remaining().div_ceil(threads).max(MIN_SHARED_LEN);
         let len = self.preferred_len().min(fair_share);
-        self.gentle_len = self.gentle_len.saturating_mul(GROWTH);
+        self.ramp_len = self.ramp_len.saturating_mul(GROWTH);
 
         // A round does not go on across 2⁶⁴, where other lengths apply.
         let mut remaining = self.remaining();
@@ -105,19 +109,19 @@ impl Plan {
     /// Returns the length of the next windows, in a range that goes on for long enough.
     fn preferred_len(&self) -> u64 {
         let Ok(next) = u64::try_from(&self.next) else {
-            return self.gentle_len.min(MAX_LONG_LEN);
+            return self.ramp_len.min(MAX_LEN_ABOVE_2_64);
         };
 
         // Short windows come first, until they have cost a small part of a complete sieve.
         let root = next.isqrt();
-        if self.gentle_len < root / (GROWTH * MAX_ROOT_PER_NUMBER) {
-            return self.gentle_len;
+        if self.ramp_len < root / (GROWTH * MAX_ROOT_PER_NUMBER) {
+            return self.ramp_len;
         }
 
         // At this length, the sieving primes take little of the time.
         let efficient_bytes = 2 * root;
-        let gentle_bytes = (self.gentle_len / NUMBERS_PER_BYTE).min(MIN_FULL_BYTES);
-        NUMBERS_PER_BYTE * efficient_bytes.max(gentle_bytes).min(self.allowed_bytes())
+        let ramp_bytes = (self.ramp_len / NUMBERS_PER_BYTE).min(RAMP_END_BYTES);
+        NUMBERS_PER_BYTE * efficient_bytes.max(ramp_bytes).min(self.allowed_bytes())
     }
 
     /// Returns the most bytes that one window may have.
@@ -129,15 +133,26 @@ impl Plan {
     }
 }
 
+/// Returns how far it pays to sieve `len` numbers of `bits` bits, if what is left will be tested.
+///
+/// A prime p saves the tests of one in p of those numbers. A test costs about the cube of the bits,
+/// and finding the first multiple of p costs only the bits. The constants are measured.
+fn partial_limit(len: u64, bits: u64) -> u64 {
+    const LIMIT_PER_NUMBER_BELOW_2_64: u64 = 2;
+    const SQUARED_BITS_PER_UNIT: u64 = 1 << 13;
+
+    if bits <= 64 {
+        return LIMIT_PER_NUMBER_BELOW_2_64 * len;
+    }
+    len.saturating_mul(bits.pow(2)) / SQUARED_BITS_PER_UNIT
+}
+
 /// Describes the window of `len` numbers from `first` on, which lie on one side of 2⁶⁴.
 fn span_of(first: BigUint, len: u64) -> Span {
     let last = &first + (len - 1);
     let limit = match u64::try_from(&last) {
         Ok(last) if last.isqrt() / MAX_ROOT_PER_NUMBER <= len => last.isqrt(),
-        Ok(_) => 2 * len,
-        // A prime p saves a test for one in p of the survivors. A test costs about the cube of the
-        // length, and finding the first multiple of p only the length.
-        Err(_) => len.saturating_mul(last.bits().pow(2)) >> 13,
+        _ => partial_limit(len, last.bits()),
     };
     Span {
         first,

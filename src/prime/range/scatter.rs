@@ -13,14 +13,15 @@ use super::wheel::{NUMBERS_PER_BYTE, bit_position};
 
 /// A multiple kp is skipped unless k is coprime to this product of the primes up to 11, because the
 /// multiples of those are crossed off already.
-const WHEEL: usize = 2 * 3 * 5 * 7 * 11;
+const MULTIPLIER_PERIOD: usize = 2 * 3 * 5 * 7 * 11;
 
-/// The distance from each k below [`WHEEL`] to the next number that is coprime to [`WHEEL`].
-static GAPS: [u8; WHEEL] = {
-    let mut gaps = [0; WHEEL];
-    // After WHEEL − 1 comes WHEEL + 1.
-    gaps[WHEEL - 1] = 2;
-    let mut k = WHEEL - 1;
+/// The distance from each k below [`MULTIPLIER_PERIOD`] to the next number that is coprime to
+/// [`MULTIPLIER_PERIOD`].
+static GAPS: [u8; MULTIPLIER_PERIOD] = {
+    let mut gaps = [0; MULTIPLIER_PERIOD];
+    // After MULTIPLIER_PERIOD − 1 comes MULTIPLIER_PERIOD + 1.
+    gaps[MULTIPLIER_PERIOD - 1] = 2;
+    let mut k = MULTIPLIER_PERIOD - 1;
     while k > 0 {
         let is_skipped = k.is_multiple_of(2)
             || k.is_multiple_of(3)
@@ -38,7 +39,7 @@ static GAPS: [u8; WHEEL] = {
 struct Multiple {
     offset: u64,
     p: u32,
-    /// k modulo [`WHEEL`].
+    /// k modulo [`MULTIPLIER_PERIOD`].
     k: u32,
 }
 
@@ -50,17 +51,17 @@ impl Multiple {
 
         // Smaller primes cross off the multiples below p².
         if let Some(offset) = start.offset_of(wide_p * wide_p) {
-            let k = p % WHEEL as u32;
+            let k = p % MULTIPLIER_PERIOD as u32;
             return Self { offset, p, k };
         }
 
         // Step on from the last multiple that is not beyond the start. Its offset is negative, and
         // wraps around.
-        let start = start.congruent_word(WHEEL as u64 * wide_p);
+        let start = start.congruent_word(MULTIPLIER_PERIOD as u64 * wide_p);
         let before_start = Self {
             offset: (start % wide_p).wrapping_neg(),
             p,
-            k: (start / wide_p % WHEEL as u64) as u32,
+            k: (start / wide_p % MULTIPLIER_PERIOD as u64) as u32,
         };
         before_start.next()
     }
@@ -70,10 +71,12 @@ impl Multiple {
     fn next(self) -> Self {
         let gap = u32::from(GAPS[self.k as usize]);
         let k = self.k + gap;
+
+        // The subtraction wraps around to a huge value unless a period has ended.
         Self {
             offset: self.offset.wrapping_add(u64::from(gap) * u64::from(self.p)),
             p: self.p,
-            k: k.min(k.wrapping_sub(WHEEL as u32)),
+            k: k.min(k.wrapping_sub(MULTIPLIER_PERIOD as u32)),
         }
     }
 }
@@ -93,6 +96,7 @@ pub(super) struct Scatter<'a> {
 impl<'a> Scatter<'a> {
     /// Prepares to work on `sieve`, which has no margins and fewer than 2³² bits.
     pub(super) fn new(start: Start<'a>, sieve: &'a mut [u8]) -> Self {
+        debug_assert!(8 * sieve.len() as u64 <= u32::MAX.into());
         Self {
             start,
             end: NUMBERS_PER_BYTE * sieve.len() as u64,

@@ -27,8 +27,8 @@ pub(super) struct Span {
     pub(super) first: BigUint,
     /// The count of numbers, which is at least 1.
     pub(super) len: u64,
-    /// The greatest number whose multiples are crossed off. It is at most the square root of the
-    /// last number.
+    /// The multiples of the primes up to this bound are crossed off, and always those of the primes
+    /// that have patterns. It is at most the square root of the last number.
     pub(super) limit: u32,
 }
 
@@ -159,8 +159,8 @@ mod tests {
     use super::*;
     use crate::prime::odd_primes;
 
-    /// Lists the offsets from `first` at which no prime up to `limit` divides the number, by a plain
-    /// sieve. `first` is above `limit`.
+    /// Lists the offsets from `first` at which no prime up to `limit` divides the number, by a
+    /// plain sieve. `first` is above `limit`.
     fn plain_survivors(first: &BigUint, len: usize, limit: u32) -> Vec<u64> {
         let mut is_left = vec![true; len];
         for p in odd_primes(limit + 1).into_iter().chain([2]).map(u64::from) {

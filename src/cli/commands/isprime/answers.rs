@@ -77,8 +77,8 @@ pub struct Summary {
     pub any_not_prime: bool,
     /// Whether any number was of the kind that `--only` asks for.
     pub any_selected: bool,
-    /// Whether any number could not be read, or could not be proved.
-    pub any_unreadable: bool,
+    /// Whether any number could not be read or proved, or was too long for `--steps`.
+    pub any_unanswered: bool,
 }
 
 /// The form in which answers are printed.

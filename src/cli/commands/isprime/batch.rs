@@ -11,7 +11,7 @@ use crate::num::BigUint;
 use crate::prime::{NumberList, Test};
 use crate::random::Seed;
 
-/// The time that testing one batch should take at most.
+/// The time that testing one batch should take. A batch of the least size may take longer.
 const TARGET_TIME: Duration = Duration::from_millis(200);
 
 /// The least and the greatest size of a full batch, in the unit of [`Batch::size`].

@@ -174,7 +174,7 @@ impl Args {
 
     /// Returns the exit code once all the numbers have been answered.
     fn final_answer(&self, summary: Summary) -> CliResult {
-        if summary.any_unreadable {
+        if summary.any_unanswered {
             return Ok(Answer::Unknown);
         }
         if !summary.any_tested {
@@ -374,7 +374,7 @@ impl Consumer for Tester<'_> {
     }
 
     fn unreadable(&mut self, error: &CliError) -> CliResult<()> {
-        self.answers.summary.any_unreadable = true;
+        self.answers.summary.any_unanswered = true;
         // The earlier answers go first, so that the error appears at its place among them.
         self.flush()?;
         terminal::report(error);
