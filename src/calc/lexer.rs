@@ -254,7 +254,8 @@ fn unknown_character(c: char) -> Error {
              write / or //"
         }
         '[' | ']' => {
-            "use ( and ) to group the parts of an expression, and give a list on standard input"
+            "use ( and ) to group the parts of an expression, give a function each number as an \
+             argument of its own, and give a command its list on standard input"
         }
         ':' => "to write hex with colons, give at least four bytes and put no colon at the end",
         _ => return error.with_cause(Cause::UnknownOperator),

@@ -44,8 +44,8 @@ impl Limit {
     pub fn exceeded(self) -> Error {
         match self {
             Self::General => Error::new("the number would be over the limit of 2^30 bits").hint(
-                "use smaller numbers; for a power modulo a number, use modpow, which never \
-                 computes the full power",
+                "use smaller numbers; for a power modulo a number, use mod or modpow, which never \
+                 compute the full power",
             ),
             Self::Modular => Error::new(
                 "the number is over the limit of 2^20 bits for primality and modular powers",

@@ -92,13 +92,23 @@ fn parse_statements(text: &str, limit: Limit) -> Result<Vec<Statement<'_>>, Loca
         }
     }
 
+    let follows_assignment = statements.last().is_some_and(|last| last.target.is_some());
     let hint = match parser.token {
         Token::End => return Ok(statements),
-        Token::Symbol(",") if !starts_with_digit(&text[parser.offset + 1..]) => {
+        Token::Name(name) if name.to_lowercase().starts_with(MOD) => {
+            "write the operator as mod, with a space on either side"
+        }
+        Token::Name(_) | Token::Symbol(",")
+            if follows_assignment && parser.rest().contains('=') =>
+        {
             "put ; between statements, as in p = 61; q = 53"
         }
-        Token::Symbol("(") if text[parser.offset + 1..].trim_start().starts_with(MOD) => {
-            "write mod without brackets, as in 17^-1 mod 3120"
+        Token::Symbol(",") if parser.rest() == "," => {
+            "leave out the comma; only spaces separate arguments"
+        }
+        Token::Symbol("(") if parser.rest()[1..].trim_start().starts_with(MOD) => {
+            "write mod without brackets, as in 17^-1 mod 3120; to test a congruence, write \
+             a - b mod m == 0"
         }
         Token::Symbol(",") => {
             "put three digits in each group, as in 1,000,003, or use a point for a fraction, as \
@@ -113,13 +123,10 @@ fn parse_statements(text: &str, limit: Limit) -> Result<Vec<Statement<'_>>, Loca
     Err(parser.expected("an operator", hint))
 }
 
-fn starts_with_digit(text: &str) -> bool {
-    text.trim_start().starts_with(|c: char| c.is_ascii_digit())
-}
-
 /// The state of the parser. The methods that are named after a rule of the grammar each consume
 /// the tokens of that rule and append its steps.
 struct Parser<'a> {
+    text: &'a str,
     lexer: Lexer<'a>,
     /// The current token, which has been read but not consumed.
     token: Token<'a>,
@@ -136,12 +143,18 @@ impl<'a> Parser<'a> {
         let mut lexer = Lexer::new(text, limit);
         let (token, offset) = lexer.next_token()?;
         Ok(Self {
+            text,
             lexer,
             token,
             offset,
             depth: 0,
             steps: Vec::new(),
         })
+    }
+
+    /// Returns the text from the current token on.
+    fn rest(&self) -> &'a str {
+        &self.text[self.offset..]
     }
 
     /// Consumes the current token and returns it.

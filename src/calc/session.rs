@@ -180,7 +180,12 @@ impl Session {
         // that name, so it means x squared.
         let base_name = name.trim_end_matches(is_superscript);
         let Some(exponent) = literal::parse_superscript(&name[base_name.len()..]) else {
-            return Err(unknown_name(name));
+            let mut error = unknown_name(name);
+            if self.variables.keys().any(|known| known != LAST_RESULT) && name != LAST_RESULT {
+                let hint = "if this is a variable, give it a value first with =";
+                error.hints.insert(0, hint.to_owned());
+            }
+            return Err(error);
         };
         let base = self.load(base_name)?;
         self.arithmetic.power(&base, &Value::of(exponent))

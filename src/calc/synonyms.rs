@@ -5,21 +5,21 @@
 
 /// Each of our functions, and its other names in lower case and without underscores.
 const SYNONYMS: &[(&str, &[&str])] = &[
-    ("totient", &["eulerphi", "eulertotient", "euler"]),
+    ("totient", &["eulerphi", "eulertotient", "euler", "φ", "ϕ"]),
     (
         "carmichael",
-        &["carmichaellambda", "reducedtotient", "lambda"],
+        &["carmichaellambda", "reducedtotient", "lambda", "λ"],
     ),
     (
         "order",
         &["znorder", "multiplicativeorder", "norder", "ord"],
     ),
     ("primroot", &["znprimroot", "primitiveroot"]),
-    ("sigma", &["divisorsigma", "sumdiv"]),
+    ("sigma", &["divisorsigma", "sumdiv", "σ"]),
     ("crt", &["chinese", "chineseremainder"]),
     (
         "modpow",
-        &["powmod", "powermod", "modexp", "expmod", "pow", "powm"],
+        &["powmod", "powermod", "modexp", "expmod", "powm"],
     ),
     (
         "modinv",
@@ -65,6 +65,7 @@ pub fn our_name(name: &str) -> String {
 pub fn hint_for_other_form(name: &str) -> Option<&'static str> {
     match &*our_name(name) {
         "mod" => Some("write mod between its operands, as in 17^-1 mod 3120"),
+        "pow" | "power" => Some("write a^b for a power, or a^b mod m for a modular one"),
         "factorial" => Some("write n! for the factorial"),
         "primorial" => Some("write n# for the product of the primes up to n"),
         "factor" | "factorint" | "factorinteger" => Some("run `totient factor N`"),

@@ -10,7 +10,8 @@ use super::error::{CliError, CliResult};
 use crate::{calc, echo};
 
 /// Returns the hint for a subcommand that totient does not have, if it is a well-known one.
-pub fn hint_for_command(unknown: &str) -> Option<String> {
+/// `words` is the whole command line.
+pub fn hint_for_command(unknown: &str, words: &[OsString]) -> Option<String> {
     if let Some(ours) = counterpart_of_openssl_command(unknown) {
         return Some(format!("for `openssl {unknown}`, use {ours}"));
     }
@@ -24,8 +25,24 @@ pub fn hint_for_command(unknown: &str) -> Option<String> {
     if matches!(name, "gcd" | "modinv" | "modpow" | "isprime" | "nextprime") {
         return Some(format!("use `totient {name}`"));
     }
-    let call = function.signature();
+    let call = match short_numbers_after(unknown, words) {
+        Some(numbers) => format!("{name}({})", numbers.join(", ")),
+        None => function.signature(),
+    };
     Some(format!("use the calculator: totient calc '{call}'"))
+}
+
+/// Returns the words after `command`, if there are any and all are short numbers. Only such words
+/// are safe to repeat in a hint.
+fn short_numbers_after<'a>(command: &str, words: &'a [OsString]) -> Option<Vec<&'a str>> {
+    let position = words.iter().position(|word| word == command)?;
+    let mut numbers = Vec::new();
+    for word in &words[position + 1..] {
+        let word = word.to_str()?;
+        word.parse::<i64>().ok()?;
+        numbers.push(word);
+    }
+    (!numbers.is_empty()).then_some(numbers)
 }
 
 fn counterpart_of_openssl_command(name: &str) -> Option<&'static str> {

@@ -89,7 +89,7 @@ pub fn parse() -> CliResult<Option<Invocation>> {
         output::print(error.render().to_string().trim_end())?;
         return Ok(None);
     }
-    Err(explain(error, NamedCommand::find(&program, &words)))
+    Err(explain(error, NamedCommand::find(&program, &words), &words))
 }
 
 /// Whether `word` starts with one hyphen but is not a one-letter flag. Such a word needs a closer
@@ -176,7 +176,8 @@ fn refuse_key_text(words: &[OsString]) -> CliResult<()> {
     for word in words {
         if terminal::is_key_text(&word.to_string_lossy()) {
             return Err(CliError::new("an argument holds the text of a key").hint(
-                "name a file that holds the key, pipe the key in and give - as its name, or use --key-env NAME",
+                "name a file that holds the key, pipe the key in and give - as its name, or use \
+                 --key-env NAME",
             ));
         }
     }
@@ -201,7 +202,7 @@ fn shield_negative_number(command: &Command, word: &mut OsString) {
 }
 
 /// Turns an error from clap into one of ours.
-fn explain(mut error: clap::Error, named: Option<NamedCommand>) -> CliError {
+fn explain(mut error: clap::Error, named: Option<NamedCommand>, words: &[OsString]) -> CliError {
     if error.kind() == ErrorKind::MissingSubcommand && named.is_none() {
         return CliError::new("no command was given")
             .hint("run `totient --help` to list the commands");
@@ -209,7 +210,7 @@ fn explain(mut error: clap::Error, named: Option<NamedCommand>) -> CliError {
 
     shorten_quoted_words(&mut error);
     let mut cli_error = CliError::new(describe(&error));
-    if let Some(hint) = hint_for_habit(&error, named) {
+    if let Some(hint) = hint_for_habit(&error, named, words) {
         return cli_error.hint(hint);
     }
 
@@ -274,11 +275,15 @@ fn describe(error: &clap::Error) -> String {
 }
 
 /// Returns a hint if the unknown command or flag is one that another tool has.
-fn hint_for_habit(error: &clap::Error, named: Option<NamedCommand>) -> Option<String> {
+fn hint_for_habit(
+    error: &clap::Error,
+    named: Option<NamedCommand>,
+    words: &[OsString],
+) -> Option<String> {
     match error.kind() {
         ErrorKind::InvalidSubcommand => {
             let unknown = error.get(ContextKind::InvalidSubcommand)?;
-            habits::hint_for_command(&unknown.to_string())
+            habits::hint_for_command(&unknown.to_string(), words)
         }
         ErrorKind::UnknownArgument => {
             let unknown = error.get(ContextKind::InvalidArg)?;

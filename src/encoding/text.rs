@@ -81,9 +81,9 @@ pub(crate) struct Decoder {
     after_return: bool,
     /// Whether the spaces beyond ASCII are left as they are.
     keeps_spaces: bool,
-    /// Whether the text began with a byte-order mark of UTF-16.
+    /// Whether the text began with an ASCII digit and a zero byte.
     #[cfg(feature = "cli")]
-    has_utf16_mark: bool,
+    starts_with_terminated_digit: bool,
 }
 
 impl Decoder {
@@ -96,10 +96,11 @@ impl Decoder {
         }
     }
 
-    /// Whether the text is taken for UTF-16 only because of where its zero bytes are.
+    /// Whether the text is taken for UTF-16, but began as a list would whose numbers each end in a
+    /// zero byte.
     #[cfg(feature = "cli")]
-    pub(crate) fn has_guessed_utf16(&self) -> bool {
-        matches!(self.charset, Some(Charset::Utf16(_))) && !self.has_utf16_mark
+    pub(crate) fn may_be_terminated_digits(&self) -> bool {
+        matches!(self.charset, Some(Charset::Utf16(_))) && self.starts_with_terminated_digit
     }
 
     /// Appends the text in `bytes` to `out`, and returns how many bytes that used.
@@ -113,7 +114,7 @@ impl Decoder {
         }
         #[cfg(feature = "cli")]
         if self.charset.is_none() {
-            self.has_utf16_mark = matches!(bytes, [0xff, 0xfe, ..] | [0xfe, 0xff, ..]);
+            self.starts_with_terminated_digit = matches!(bytes, [b'0'..=b'9', 0, ..]);
         }
         let charset = *self.charset.get_or_insert_with(|| Charset::detect(bytes));
         match charset {

@@ -81,7 +81,7 @@ def check_table(out, a, b):
     """Checks the table of the extended algorithm, and returns its x and y for the gcd."""
     out.expect(f"…every row has r = {signed(a)} * x + {signed(b)} * y.")
     out.expect("A new row…")
-    out.expect("q r x y")
+    out.expect("quotient r x y")
     older = (abs(a), -1 if a < 0 else 1, 0)
     newer = (abs(b), 0, -1 if b < 0 else 1)
     out.expect(*older)
@@ -148,7 +148,8 @@ def check_modpow(base, exponent, m):
 
     bits = f"{abs(exponent):b}"
     out.expect(f"…starts from 1, and reads the bits of {abs(exponent)} = 0b{bits} from the left.")
-    out.expect(f"…for a 1 it then multiplies by {factor}. Each row ends in {factor}^k (mod {m}).")
+    out.expect(f"…for a 1 it then multiplies by {factor}.")
+    out.expect(f"…each row ends in {factor}^k (mod {m}).")
     out.expect("bit k square multiply")
     for length in range(1, len(bits) + 1):
         k = int(bits[:length], 2)
@@ -204,14 +205,14 @@ def check_rounds(out, method, n, bases, goes_on=False):
     """Checks the rounds of a test. A base of None is random. Returns whether n passes."""
     d, s = odd_part(n - 1)
     if method == "fermat":
-        out.expect(f"Fermat's test: if {n} is prime, then a^{n - 1} = 1 for a base a.")
+        out.expect(f"Fermat's test: if {n} is prime, …a^{n - 1} = 1 (mod {n}).")
         check_round = fermat_round
     elif method == "solovay-strassen":
-        out.expect(f"…if {n} is prime, then a^{n // 2} is the Jacobi symbol (a/{n}) for a base a.")
+        out.expect(f"Solovay-Strassen: if {n} is prime, …a^{n // 2} = (a/{n}) (mod {n}).")
         check_round = solovay_strassen_round
     else:
-        out.expect(f"Miller-Rabin: {n - 1} = {d} * 2^{s}. If {n} is prime, …either a^{d} = 1,")
-        out.expect(f"or squaring from a^{d} on meets -1 before it reaches a^{n - 1}.")
+        out.expect(f"Miller-Rabin: {n - 1} = {d} * 2^{s}. Square a^{d} …a^{n - 1} (mod {n}).")
+        out.expect(f"If {n} is prime, …the first power is 1, or -1 comes before the last.")
         check_round = miller_rabin_round
 
     passes_all = True
@@ -263,8 +264,10 @@ def check_lucas(out, n):
 
     q = (1 - D) // 4
     d, s = odd_part(n + 1)
-    out.expect(f"…P = 1 and Q = (1 - D)/4 = {q}, and {n + 1} = {d} * 2^{s}.")
-    out.expect(f"If {n} is prime, then U({d}) = 0, …V({d}) on meets 0 before V({n + 1}).")
+    out.expect(f"Let Q = (1 - D)/4 = {q}. The sequence U starts with 0, 1, and V with 2, 1.")
+    out.expect("In both, each further term is the last one, minus Q times the one before that.")
+    claim = f"U({d}) = 0, or V({d} * 2^r) = 0 for an r below {s}"
+    out.expect(f"{n + 1} = {d} * 2^{s}. If {n} is prime, then {claim}.")
     terms = [(f"U({d})", lucas_terms(d, q, n)[0])]
     terms += [(f"V({d << r})", lucas_terms(d << r, q, n)[1]) for r in range(s)]
     for name, value in terms:
@@ -295,7 +298,7 @@ def check_default(out, n):
         out.expect(f"Trial division finds no factor up to {math.isqrt(n)}, the square root…")
         return True
     assert factor is None or factor > 29
-    out.expect("Trial division finds no small factor.")
+    out.expect("Trial division by the first few primes finds no factor.")
     if n >= 2**64:
         return check_bpsw(out, n)
     out.expect("No composite of this size…")
@@ -325,9 +328,10 @@ def check_number(out, n, method, bases):
         passes = check_default(out, n)
         is_exact = n < 2**64
         if passes and not is_exact:
+            out.expect("The default test ends with more rounds of Miller-Rabin.")
             passes = check_rounds(out, "miller-rabin", n, bases or [None] * 8, goes_on=bool(bases))
         elif bases:
-            out.expect("That decides it without --bases…")
+            out.expect("The default test has not needed --bases…")
     else:
         passes = check_rounds(out, method, n, bases or [None] * 3, goes_on=bool(bases))
         if bases and all(a % n == 0 for a in bases):

@@ -106,8 +106,12 @@ fn digits_between_zero_bytes_are_not_joined_into_one_number() {
         }
     }
 
-    // A line end or a byte-order mark shows that the text is UTF-16.
-    for bytes in [&b"9\x007\x00\n\x00"[..], b"\xff\xfe9\x007\x00"] {
+    // A line end, a byte-order mark or a leading zero byte shows that the text is UTF-16.
+    for bytes in [
+        &b"9\x007\x00\n\x00"[..],
+        b"\xff\xfe9\x007\x00",
+        b"\x009\x007",
+    ] {
         shell.write("utf16", bytes);
         assert_eq!(shell.ok("totient isprime < utf16"), "97: prime");
     }
@@ -117,6 +121,7 @@ fn digits_between_zero_bytes_are_not_joined_into_one_number() {
 fn mod_works_wherever_a_number_does() {
     assert_outputs(&[
         ("calc '17^-1 mod 3120'", "2753"),
+        ("calc '13# mod 17'", "8"),
         ("calc mod=5 mod mod+1", "5\n6"),
         ("gcd '2^(10^30) mod 1001' 0", "562"),
     ]);
@@ -138,14 +143,18 @@ fn the_remainder_of_an_inverse_comes_with_a_warning() {
 fn a_spelling_from_elsewhere_gets_a_hint_with_ours() {
     let shell = Shell::new();
     for (command, hint) in [
-        ("phi 36", "totient calc 'phi(n)'"),
-        ("lcm 4 6", "totient calc 'lcm(a, b"),
-        ("jacobi 2 7", "totient calc 'jacobi(a, n)'"),
+        ("phi 36", "totient calc 'phi(36)'"),
+        ("lcm 4 6", "totient calc 'lcm(4, 6)'"),
+        ("jacobi 2^9 7", "totient calc 'jacobi(a, n)'"),
         ("powmod 2 3 5", "totient modpow"),
         ("calc 'eulerphi(36)'", "totient(n)"),
         ("calc 'p=61, q=53'", "put ; between"),
         ("calc 'p=61,q=53'", "put ; between"),
         ("calc '17^-1 (mod 3120)'", "without brackets"),
+        ("calc 'p=61 q=53'", "put ; between"),
+        ("gcd 12, 18", "leave out the comma"),
+        ("calc '3^5 MOD 7'", "as mod"),
+        ("calc 'p=5; d'", "give it a value"),
         ("calc 17 mod 5", "'17 mod 5'"),
         ("isprime 'FFFFFFFF FFFFFFFF C90FDAA2'", "0x"),
         (

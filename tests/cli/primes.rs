@@ -41,7 +41,17 @@ fn an_empty_or_reversed_range_succeeds() {
         let total = shell.run(&format!("totient primes {range} --total"));
         total.exits(0).prints("0\n");
     }
+    shell
+        .run("totient primes 1-100")
+        .says(&["TO is negative", "two arguments"]);
     shell.run("totient primes 11 7").says(&["FROM is above TO"]);
+}
+
+/// Sieving on to the limit that suits such a length would take many minutes.
+#[test]
+fn the_sieve_stops_once_a_far_range_is_empty() {
+    let run = Shell::new().run("totient primes 2^1000001 2^1000001+2");
+    run.exits(0).prints("");
 }
 
 #[test]
@@ -60,6 +70,7 @@ fn wrong_arguments_are_refused() {
     let shell = Shell::new();
     shell.fails("totient primes", 2, &["TO"]);
     shell.fails("totient primes 2 3 5", 2, &["at most two", "isprime"]);
+    shell.fails("totient primes 1..100", 2, &["two arguments"]);
     shell.fails("totient primes 10 + 5", 2, &["quote"]);
     shell.fails("totient primes 2 7.5", 2, &["TO", "integer"]);
     shell.fails("totient primes 2^2^20 2^2^21", 2, &["FROM", "2^20 bits"]);

@@ -166,6 +166,11 @@ fn can_follow_primorial(tail: &str) -> bool {
         return true;
     }
 
+    // `13# mod 7` and `13# mod p` are expressions. With more words, it is a comment.
+    if let Some(modulus) = next.strip_prefix("mod ") {
+        return modulus.split(' ').filter(|word| is_word(word)).count() <= 1;
+    }
+
     let follows_space = next.len() < tail.len();
     let after_digits = next.trim_start_matches(|c: char| c.is_ascii_digit());
     follows_space && first.is_ascii_digit() && after_digits.starts_with('#')

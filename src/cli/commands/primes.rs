@@ -11,6 +11,10 @@ use crate::cli::numbers::argument::{self, Argument};
 use crate::num::{BigInt, BigUint};
 use crate::prime::range::{self, Batch};
 
+/// The advice for a range that is written as one word, such as `1-100` or `1..100`.
+const TWO_ENDS_HINT: &str =
+    "give the ends of a range as two arguments, as in `totient primes 50 65`";
+
 /// List the primes in a range.
 ///
 /// The command prints the primes from FROM to TO, both included, one on each line and in rising
@@ -43,6 +47,10 @@ impl Args {
         let (from, to) = self.read_ends()?;
         if from > to && self.ends.len() == 2 {
             terminal::note("the range is empty, because FROM is above TO");
+        } else if to.is_negative() {
+            terminal::note(format!(
+                "the range is empty, because TO is negative; {TWO_ENDS_HINT}"
+            ));
         }
 
         // No negative number is prime, and neither is zero.
@@ -65,7 +73,7 @@ impl Args {
     fn read_ends(&self) -> CliResult<(BigInt, BigInt)> {
         argument::refuse_unquoted_expression("primes", &self.ends)?;
         match &self.ends[..] {
-            [to] => Ok((2.into(), to.integer("TO", Limit::General)?)),
+            [to] => Ok((2.into(), read_only_end(to)?)),
             [from, to] => Ok((
                 from.integer("FROM", Limit::Modular)?,
                 to.integer("TO", Limit::General)?,
@@ -76,6 +84,16 @@ impl Args {
             ),
         }
     }
+}
+
+/// Evaluates a TO that comes without FROM.
+fn read_only_end(to: &Argument) -> CliResult<BigInt> {
+    to.integer("TO", Limit::General).map_err(|mut error| {
+        if to.typed().contains("..") && to.existing_file().is_none() {
+            error.hints = vec![TWO_ENDS_HINT.to_owned()];
+        }
+        error
+    })
 }
 
 /// Counts the primes from `first` to `last`, under a progress bar.

@@ -91,7 +91,7 @@ impl TextReader {
     /// line end or operator in UTF-16 would have settled which is meant.
     fn refuse_digits_between_zeros(&self) -> CliResult<()> {
         let is_one_digit = self.text.len() == 1;
-        if !self.decoder.has_guessed_utf16() || self.has_non_digit || is_one_digit {
+        if !self.decoder.may_be_terminated_digits() || self.has_non_digit || is_one_digit {
             return Ok(());
         }
         let name = &self.input.name;

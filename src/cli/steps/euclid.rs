@@ -16,7 +16,7 @@ pub(super) fn operand(n: &BigInt) -> String {
 
 /// Prints the divisions that give the gcd of `numbers`, of which there are at least two.
 pub fn print_gcd(numbers: &[BigInt]) -> CliResult<()> {
-    print("Euclid's algorithm divides each divisor by the remainder, until the remainder is 0.")?;
+    print("Euclid's algorithm replaces the larger number by its remainder, until that is 0.")?;
     if numbers.iter().any(BigInt::is_negative) {
         print("The signs do not matter.")?;
     }
@@ -61,7 +61,7 @@ fn print_table(a: &BigInt, b: &BigInt) -> CliResult<Row> {
         y: sign(b),
     };
 
-    let mut table = Table::new(["q", "r", "x", "y"]);
+    let mut table = Table::new(["quotient", "r", "x", "y"]);
     for row in [&older, &newer] {
         table.push([&"", &row.r, &row.x, &row.y]);
     }
@@ -81,7 +81,7 @@ fn print_table(a: &BigInt, b: &BigInt) -> CliResult<Row> {
     let b = operand(b);
     print(format!(
         "In the extended Euclidean algorithm, every row has r = {a} * x + {b} * y.\n\
-         A new row is the row two above, minus q times the row above. q is the quotient of their r.\n\
+         A new row is the row two above, minus the row above times the quotient of their r.\n\
          {table}\n\
          So the gcd is {} = {a} * {} + {b} * {}.",
         older.r,

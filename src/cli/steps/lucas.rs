@@ -19,9 +19,10 @@ pub fn print_test(n: &BigUint) -> CliResult<bool> {
     let s = n_plus_1.trailing_zeros().expect("n + 1 is positive");
     let d = &n_plus_1 >> s;
     print(format!(
-        "U and V are the Lucas sequences of P = 1 and Q = (1 - D)/4 = {q}, and {n_plus_1} = {d} * \
-         2^{s}.\nIf {n} is prime, then U({d}) = 0, or doubling the index from V({d}) on meets 0 \
-         before V({n_plus_1})."
+        "Let Q = (1 - D)/4 = {q}. The sequence U starts with 0, 1, and V with 2, 1.\n\
+         In both, each further term is the last one, minus Q times the one before that.\n\
+         {n_plus_1} = {d} * 2^{s}. If {n} is prime, then U({d}) = 0, or V({d} * 2^r) = 0 for an r \
+         below {s}."
     ))?;
 
     let mut terms = Terms::at(&d, &q, n);

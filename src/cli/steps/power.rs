@@ -47,8 +47,8 @@ fn print_table(base: &BigUint, exponent: &BigUint, m: &BigUint) -> CliResult<Big
     print(format!(
         "Square-and-multiply starts from 1, and reads the bits of {exponent} = 0b{exponent:b} from \
          the left.\n\
-         For each bit it squares, and for a 1 it then multiplies by {base}. Each row ends in \
-         {base}^k (mod {m}).\n\
+         For each bit it squares, and for a 1 it then multiplies by {base}.\n\
+         The bits so far make the number k, and each row ends in {base}^k (mod {m}).\n\
          {table}"
     ))?;
     Ok(power)

@@ -67,10 +67,13 @@ impl Working<'_> {
         let passes = print_without_rounds(self.n)?;
         let has_rounds = passes && self.n.bits() > 64;
         if has_rounds {
+            print("The default test ends with more rounds of Miller-Rabin.")?;
             return self.print_own_rounds(RoundTest::MillerRabin);
         }
         if self.has_chosen_bases {
-            print("That decides it without --bases. To try those, add --method miller-rabin.")?;
+            print(
+                "The default test has not needed --bases. To use them, add --method miller-rabin.",
+            )?;
         }
         Ok(passes)
     }
@@ -85,7 +88,7 @@ fn print_without_rounds(n: &BigUint) -> CliResult<bool> {
         if let Some(factor) = prime::trial_factor(n) {
             return print_factor(n, &factor.into());
         }
-        print("Trial division finds no small factor.")?;
+        print("Trial division by the first few primes finds no factor.")?;
         return print_bpsw(n);
     };
 
@@ -101,7 +104,7 @@ fn print_without_rounds(n: &BigUint) -> CliResult<bool> {
         return Ok(true);
     }
 
-    print("Trial division finds no small factor.")?;
+    print("Trial division by the first few primes finds no factor.")?;
     print("No composite of this size passes all of the following rounds.")?;
     let bases = bases.into_iter().map(BigUint::from);
     print_rounds(RoundTest::MillerRabin, n, bases, AfterWitness::Stop)

@@ -101,18 +101,18 @@ impl<'a> Rounds<'a> {
         let Self { n, d, s, .. } = self;
         let minus_one = &self.minus_one;
         match test {
-            RoundTest::Fermat => {
-                format!("Fermat's test: if {n} is prime, then a^{minus_one} = 1 for a base a.")
-            }
+            RoundTest::Fermat => format!(
+                "Fermat's test: if {n} is prime, then every base a has a^{minus_one} = 1 (mod {n})."
+            ),
             RoundTest::SolovayStrassen => format!(
-                "Solovay-Strassen: if {n} is prime, then a^{} is the Jacobi symbol (a/{n}) for a \
-                 base a.",
+                "Solovay-Strassen: if {n} is prime, then every base a has a^{} = (a/{n}) (mod {n}).",
                 *n >> 1
             ),
             RoundTest::MillerRabin => format!(
-                "Miller-Rabin: {minus_one} = {d} * 2^{s}. If {n} is prime, then for a base a, \
-                 either a^{d} = 1,\nor squaring from a^{d} on meets -1 before it reaches \
-                 a^{minus_one}."
+                "Miller-Rabin: {minus_one} = {d} * 2^{s}. Square a^{d} again and again, up to \
+                 a^{minus_one} (mod {n}).\n\
+                 If {n} is prime, then for every base a, the first power is 1, or -1 comes \
+                 before the last."
             ),
         }
     }
@@ -168,7 +168,8 @@ impl<'a> Rounds<'a> {
             if square.is_one() {
                 let factor = (&power - 1).gcd(self.n);
                 print(format!(
-                    "  {power} is a square root of 1, so gcd({power} - 1, {}) = {factor} is a factor.",
+                    "  {power} is a square root of 1, so gcd({power} - 1, {}) = {factor} is a \
+                     factor.",
                     self.n
                 ))?;
                 return Ok(Outcome::Fails("1 comes with no -1 before it"));

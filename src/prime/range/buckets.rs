@@ -49,6 +49,11 @@ impl<'a> Buckets<'a> {
         }
     }
 
+    /// Whether every bit of the sieve has been set already.
+    pub(super) fn is_all_set(&self) -> bool {
+        self.sieve.iter().all(|&byte| byte == u8::MAX)
+    }
+
     /// Sets the bits at `positions`, now or later.
     #[inline(always)]
     pub(super) fn add(&mut self, positions: &[u32]) {

@@ -108,7 +108,12 @@ impl<'a> Scatter<'a> {
 
     /// Crosses off the multiples of a block of `primes`.
     pub(super) fn cross_off(&mut self, primes: &[u32]) {
+        // Far out, each prime takes a long division, and a short window is soon empty.
         let Self { start, end, .. } = *self;
+        if matches!(start, Start::Long(_)) && self.buckets.is_all_set() {
+            return;
+        }
+
         self.multiples.resize(primes.len(), Multiple::default());
         self.positions.resize(primes.len(), 0);
         let multiples = &mut self.multiples[..];

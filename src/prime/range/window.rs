@@ -68,18 +68,18 @@ impl Window {
         cycles.cross_off(&mut bytes, sieve.clone(), |piece| patterns.cross_off(piece));
 
         let without_margins = &mut bytes[sieve.clone()];
-        if span.limit > max_cycle_prime {
-            let mut scatter = Scatter::new(start, without_margins);
-            for_each_sieving_prime(max_cycle_prime, span.limit, &mut |primes| {
-                scatter.cross_off(primes);
-            });
-        }
-
         patterns::restore_primes(start, without_margins);
         cross_off_outside(without_margins, offsets);
         if start_number.is_zero() {
             // 1 is no multiple of a prime, and is not prime either.
             without_margins[0] |= 1;
+        }
+
+        if span.limit > max_cycle_prime {
+            let mut scatter = Scatter::new(start, without_margins);
+            for_each_sieving_prime(max_cycle_prime, span.limit, &mut |primes| {
+                scatter.cross_off(primes);
+            });
         }
         Self {
             start: start_number,

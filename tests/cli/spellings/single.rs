@@ -259,7 +259,7 @@ fn ambiguous_or_incomplete_input_is_refused_and_not_read_in_part() {
         "13 # + 1",
         "13#(2)",
         "13# x 2 + 1",
-        "13# mod 7",
+        "13# times 7",
         "16#FF#E2",
         // These are a spreadsheet's error cells, which look like comments.
         "#WERT!",

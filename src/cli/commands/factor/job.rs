@@ -210,8 +210,8 @@ fn beyond_reach_note(bits: u64, timeout: Option<Duration>) -> String {
 /// Returns the hint for a number that is left with a part beyond the quadratic sieve.
 pub fn number_field_sieve_hint() -> String {
     format!(
-        "if a part of over {MAX_SIEVE_DIGITS} digits is composite and has no small factor, it needs \
-         {NUMBER_FIELD_SIEVE}"
+        "if a part of over {MAX_SIEVE_DIGITS} digits is composite and has no small factor, it \
+         needs {NUMBER_FIELD_SIEVE}"
     )
 }
 
