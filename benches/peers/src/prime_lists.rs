@@ -73,6 +73,11 @@ pub fn ranges() {
             "1e15 --dist 1e10",
         ),
         (
+            "counting 1e10 from 1e16",
+            "1e16 1e16+1e10 --total",
+            "1e16 --dist 1e10",
+        ),
+        (
             "counting 1e9 from 1e18",
             "1e18 1e18+1e9 --total",
             "1e18 --dist 1e9",
@@ -109,8 +114,8 @@ pub fn ranges() {
         totient_command: &format!("totient primes {from} {to} --threads 1 2> /dev/null"),
         peer_name: "MPU::GMP",
         peer_command: &format!(
-            "perl -MMath::Prime::Util::GMP=sieve_primes -le 'print for sieve_primes(@ARGV)' \
-             {from} {to}"
+            "perl -MMath::Prime::Util::GMP=sieve_primes \
+             -le 'print for sieve_primes(\"{from}\", \"{to}\")'"
         ),
     };
     check_and_compare(&task, &folder);

@@ -130,8 +130,8 @@ pub fn compare(task: &Task, folder: &Path) {
 
 /// Runs `command` in `folder`, and asserts that it succeeds.
 fn run_command(command: &str, folder: &Path) {
-    // Starting a shell would add to the time, so only a pipeline gets one.
-    let words = if command.contains('|') {
+    // Starting a shell would add to the time, so only a command that needs one gets one.
+    let words = if command.contains(['|', '<', '>', '\'']) {
         vec!["sh", "-c", command]
     } else {
         command.split(' ').collect()
