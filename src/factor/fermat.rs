@@ -27,8 +27,7 @@ pub(super) fn divisor(n: &BigUint, steps: u64) -> Option<BigUint> {
 
         let a = &first_a + step;
         let b_squared = a.pow(2) - n;
-        let b = b_squared.sqrt();
-        if b.pow(2) == b_squared {
+        if let Some(b) = b_squared.exact_sqrt() {
             let divisor = a - b;
             if !divisor.is_one() {
                 return Some(divisor);

@@ -14,6 +14,12 @@ impl BigUint {
         root
     }
 
+    /// Returns the square root, if that is an integer.
+    pub(crate) fn exact_sqrt(&self) -> Option<Self> {
+        let (root, remainder) = self.sqrt_rem();
+        remainder.is_zero().then_some(root)
+    }
+
     /// Returns the square root s, rounded down, and the remainder `self` − s².
     fn sqrt_rem(&self) -> (Self, Self) {
         if let Ok(n) = u128::try_from(self) {

@@ -89,27 +89,17 @@ fn selfridge(n: &BigUint) -> Result<i64, BigUint> {
             return Ok(if magnitude % 4 == 1 { d } else { -d });
         }
         if symbol == 0 && BigUint::from(magnitude) < *n {
-            return Err(exact_sqrt(n).unwrap_or_else(|| n.gcd(&magnitude.into())));
+            return Err(n.exact_sqrt().unwrap_or_else(|| n.gcd(&magnitude.into())));
         }
 
         // Modulo a perfect square no Jacobi symbol is −1, and the search would never end.
         if magnitude == SQUARE_CHECK_AT
-            && let Some(root) = exact_sqrt(n)
+            && let Some(root) = n.exact_sqrt()
         {
             return Err(root);
         }
     }
     unreachable!("the search ends for every number that is not a square")
-}
-
-/// Returns the square root of `n`, if that is an integer.
-fn exact_sqrt(n: &BigUint) -> Option<BigUint> {
-    let root = n.sqrt();
-    if &root * &root == *n {
-        Some(root)
-    } else {
-        None
-    }
 }
 
 /// Returns the inverse of the small positive number `q` modulo `n`, if it has one.

@@ -136,7 +136,7 @@ fn lucas_v(lucas_p: &BigUint, index: &BigUint, modulus: &Modulus) -> BigUint {
 /// Returns the least positive t for which `value(t)` is a non-residue modulo `p`.
 fn first_non_residue(p: &BigUint, value: impl Fn(u64) -> BigUint) -> Option<u64> {
     // Modulo a perfect square no Jacobi symbol is −1, and the search would run to its limit.
-    if p.sqrt().pow(2) == *p {
+    if p.exact_sqrt().is_some() {
         return None;
     }
     (1..search_limit(p.bits())).find(|&t| value(t).jacobi(p) == Some(-1))

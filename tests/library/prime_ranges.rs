@@ -10,10 +10,7 @@ use totient::BigUint;
 use totient::prime::{primes, primes_u64};
 
 use crate::pairs::power_of_two;
-
-fn is_prime_by_division(n: u64) -> bool {
-    n >= 2 && (2..=n.isqrt()).all(|divisor| !n.is_multiple_of(divisor))
-}
+use crate::primes::is_prime_by_division;
 
 #[test]
 fn every_kind_of_bound_is_kept_on_short_ranges() {

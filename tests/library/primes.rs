@@ -16,7 +16,7 @@ const ONE_THREAD: NonZeroUsize = NonZeroUsize::MIN;
 const THREE_THREADS: NonZeroUsize = NonZeroUsize::new(3).unwrap();
 
 /// Returns whether `n` is prime, by trial division.
-fn is_prime_by_division(n: u64) -> bool {
+pub fn is_prime_by_division(n: u64) -> bool {
     n >= 2 && (2..=n.isqrt()).all(|divisor| !n.is_multiple_of(divisor))
 }
 

@@ -47,8 +47,7 @@ pub fn print_test(n: &BigUint) -> CliResult<bool> {
 
 /// Prints the search for D, and returns D. Returns `None` if a factor of `n` turns up instead.
 fn print_search(n: &BigUint) -> CliResult<Option<BigInt>> {
-    let root = n.sqrt();
-    if &root * &root == *n {
+    if let Some(root) = n.exact_sqrt() {
         print(format!(
             "  The test fails, because a square has no such D: {n} = {root}^2."
         ))?;

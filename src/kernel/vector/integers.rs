@@ -14,7 +14,7 @@
 //! below 4m. Montgomery's radix R is at least 16m, which brings the next product below 2m again.
 
 use super::lanes::{AlignedWords, LaneArithmetic, SeparateModuli, Shape};
-use super::lanewise::{Lanewise, USUAL_STRIP};
+use super::lanewise::{Lanewise, USUAL_STRIP, double_lanes};
 use super::multiplier::{Moduli, Multiplier, digits_for};
 use super::simd::Simd;
 use crate::kernel::unroll::unrolled;
@@ -368,18 +368,9 @@ impl<S: Simd, const N: usize> SeparateModuli for Integers<S, N> {
         self.simd.with_features(
             #[inline(always)]
             || {
-                let simd = self.simd;
                 let selected = self.selected_lanes(selector, bit);
                 let len = self.words(x).len();
-
-                let mut carry = simd.zero();
-                for words in x.words_mut()[..len].chunks_exact_mut(S::LANES) {
-                    // A doubled digit is even, so the carry from below fits in its lowest bit.
-                    let digit = simd.load(words);
-                    let sum = simd.add(digit, simd.and(digit, selected));
-                    simd.store(words, simd.or(simd.digit_part(sum), carry));
-                    carry = simd.carry_part(sum);
-                }
+                double_lanes(self.simd, &mut x.words_mut()[..len], selected);
             },
         );
     }

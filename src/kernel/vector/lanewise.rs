@@ -106,14 +106,7 @@ impl<S: Simd, const STRIP: usize> Multiplier for Lanewise<S, STRIP> {
             #[inline(always)]
             move || {
                 let masks = simd.equal_mask(simd.load(bits), simd.splat(1));
-                let mut carry = simd.zero();
-                for words in x.chunks_exact_mut(S::LANES) {
-                    // A doubled digit is even, so the carry from below fits in its lowest bit.
-                    let digit = simd.load(words);
-                    let sum = simd.add(digit, simd.and(digit, masks));
-                    simd.store(words, simd.or(simd.digit_part(sum), carry));
-                    carry = simd.carry_part(sum);
-                }
+                double_lanes(simd, x, masks);
             },
         );
     }
@@ -124,6 +117,19 @@ impl<S: Simd, const STRIP: usize> Multiplier for Lanewise<S, STRIP> {
             #[inline(always)]
             move || select::<S, STRIP>(simd, x, table, simd.load(indices)),
         );
+    }
+}
+
+/// Doubles `x`, without reducing it, in the lanes where `masks` is all ones and not zero.
+#[inline(always)]
+pub(super) fn double_lanes<S: Simd>(simd: S, x: &mut [u64], masks: S::Vector) {
+    let mut carry = simd.zero();
+    for words in x.chunks_exact_mut(S::LANES) {
+        // A doubled digit is even, so the carry from below fits in its lowest bit.
+        let digit = simd.load(words);
+        let sum = simd.add(digit, simd.and(digit, masks));
+        simd.store(words, simd.or(simd.digit_part(sum), carry));
+        carry = simd.carry_part(sum);
     }
 }
 

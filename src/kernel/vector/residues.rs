@@ -31,7 +31,7 @@ pub(crate) fn lane_arithmetic(
 }
 
 /// Gives every lane of `arithmetic` the odd modulus `m`. `inverse` is m⁻¹ mod 2⁶⁴.
-pub(super) fn with_one_modulus(
+fn with_one_modulus(
     mut arithmetic: Box<dyn SeparateModuli>,
     m: &[u64],
     inverse: u64,
@@ -68,7 +68,7 @@ fn on_vectors(bits: u64) -> Option<Box<dyn SeparateModuli>> {
 /// Chooses the digits and the strips that waste the least. With only four lanes, every spare digit
 /// counts.
 #[cfg(target_arch = "x86_64")]
-pub(super) fn on_avx2(bits: u64) -> Option<Box<dyn SeparateModuli>> {
+fn on_avx2(bits: u64) -> Option<Box<dyn SeparateModuli>> {
     let simd = Avx2Digits::<29>::detect()?;
     let digits = digits_for(bits, 29);
     let with_29_bits = integers::short(simd, bits).or_else(|| {

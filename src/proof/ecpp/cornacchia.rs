@@ -48,8 +48,7 @@ fn solve_for_v(n: &BigUint, w: &BigUint, magnitude: u32) -> Option<BigUint> {
     if !remainder.is_zero() {
         return None;
     }
-    let v = v_squared.sqrt();
-    (&v * &v == v_squared).then_some(v)
+    v_squared.exact_sqrt()
 }
 
 /// Runs Euclid's algorithm on a ≥ b, and returns the first remainder that is at most `bound`.

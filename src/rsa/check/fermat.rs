@@ -34,7 +34,7 @@ pub(super) fn has_close_factors(n: &BigUint) -> bool {
 
     steps.into_iter().any(|step| {
         let a = &start + u64::from(step);
-        is_square(&(a.pow(2) - n))
+        (a.pow(2) - n).exact_sqrt().is_some()
     })
 }
 
@@ -62,10 +62,6 @@ fn possible_steps(n: &BigUint, start: &BigUint, m: u32) -> u64 {
 
 fn has_bit(set: u64, index: u32) -> bool {
     (set >> index) & 1 == 1
-}
-
-fn is_square(x: &BigUint) -> bool {
-    x.sqrt().pow(2) == *x
 }
 
 #[cfg(test)]

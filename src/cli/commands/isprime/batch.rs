@@ -26,7 +26,7 @@ pub struct Batch<'a> {
     test: &'a Test,
     seed: &'a Seed,
     /// Whether the test is the default one, and no evidence is wanted. That is faster.
-    is_plain_filter: bool,
+    pub is_plain_filter: bool,
     numbers: NumberList,
     /// The names by which the answers call the numbers, end to end.
     names: String,

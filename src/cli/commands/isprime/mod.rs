@@ -134,7 +134,6 @@ impl Args {
             test: &test,
             seed: &seed,
             prover: self.prove.then(|| Prover::new().threads(threads)),
-            is_plain_filter,
             numbers_read: 0,
             batch: Batch::new(&test, &seed, is_plain_filter),
             answers: Answers::new(self.style(), self.only),
@@ -239,8 +238,6 @@ struct Tester<'a> {
     seed: &'a Seed,
     /// The prover, if `--prove` was given.
     prover: Option<Prover>,
-    /// Whether the test is the default one, and only its answers are wanted.
-    is_plain_filter: bool,
     /// The count of numbers so far. A number's position selects its random bases.
     numbers_read: u64,
     batch: Batch<'a>,
@@ -327,7 +324,7 @@ impl Consumer for Tester<'_> {
     fn small_number(&mut self, typed: &str, n: u64) -> CliResult<()> {
         // The 64-bit test is exact but gives no evidence, and its answer must not overtake the
         // batch.
-        if !self.is_plain_filter || !self.batch.is_empty() {
+        if !self.batch.is_plain_filter || !self.batch.is_empty() {
             return self.number(typed, n.into());
         }
 
