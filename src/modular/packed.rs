@@ -21,8 +21,8 @@ pub(crate) struct PackedModuli {
     layout: Layout,
     /// The moduli, packed.
     digits: Buffer,
-    /// The packed moduli without their lowest digits, so that every digit is one place lower.
-    lowered: Buffer,
+    /// The constants that the kernel has derived from the moduli.
+    derived: Buffer,
     /// For each slot, −m⁻¹ modulo the base of the digits.
     neg_inverses: Buffer,
 }
@@ -46,7 +46,6 @@ impl PackedModuli {
     pub(crate) fn new(multiplier: Box<dyn Multiplier>, moduli: &[&[u64]]) -> Self {
         let layout = multiplier.layout();
         let digits = pack(layout, moduli);
-        let lowered = Buffer::resized(&digits[layout.slots..], layout.words);
 
         let mut neg_inverses = Buffer::zeroed(layout.slots);
         for (entry, modulus) in neg_inverses.iter_mut().zip(moduli) {
@@ -54,11 +53,15 @@ impl PackedModuli {
             *entry = bit_field(&[neg_inverse], 0, layout.digit_bits);
         }
 
+        let mut derived = Buffer::zeroed(layout.derived);
+        let scratch = &mut *Buffer::zeroed(layout.scratch);
+        multiplier.derive(&mut derived, &digits, &neg_inverses, scratch);
+
         Self {
             multiplier,
             layout,
             digits,
-            lowered,
+            derived,
             neg_inverses,
         }
     }
@@ -81,10 +84,23 @@ impl PackedModuli {
 
     /// Packs one value per slot, without converting it to Montgomery form.
     pub(crate) fn pack(&self, values: &[&[u64]]) -> Buffer {
-        pack(self.layout, values)
+        let mut operand = pack(self.layout, values);
+        self.multiplier.import(&mut operand);
+        operand
     }
 
-    /// Joins the digits of one slot of `words` into a number, which must fit in `width` limbs.
+    /// Returns `x/R` in every slot, in digits for [`Self::unpack`]. Each number is at most its
+    /// modulus.
+    pub(super) fn export(&self, x: &[u64]) -> Buffer {
+        let mut digits = Buffer::zeroed(self.layout.words);
+        let moduli = self.kernel_moduli();
+        self.multiplier
+            .export(&mut digits, x, &moduli, &mut self.scratch());
+        digits
+    }
+
+    /// Joins the integer digits of one slot of `words` into a number, which must fit in `width`
+    /// limbs.
     ///
     /// Digits are added, not just concatenated, since a kernel may leave a digit slightly too large
     /// for its bits.
@@ -130,7 +146,7 @@ impl PackedModuli {
     fn kernel_moduli(&self) -> Moduli<'_> {
         Moduli {
             digits: &self.digits,
-            lowered: &self.lowered,
+            derived: &self.derived,
             k: &self.neg_inverses,
         }
     }

@@ -1,8 +1,8 @@
 //! A ring of one or more odd moduli, by Montgomery multiplication on the CPU's vector unit.
 //!
 //! An element holds x·R mod m for each slot, packed as [`PackedModuli`] describes. Elements are not
-//! fully reduced: a product is below 2m, and may be doubled once before the next product. Only
-//! leaving the ring brings a value below m.
+//! fully reduced: a product is below a small multiple of m, and may be doubled once before the next
+//! product. Only leaving the ring brings a value below m.
 
 use std::sync::OnceLock;
 
@@ -76,14 +76,8 @@ impl Ring for Vector {
     }
 
     fn leave(&self, x: &[u64]) -> Vec<Secret> {
-        // A Montgomery product with a plain 1 divides by R. Packed, that is a 1 in the lowest digit
-        // of every slot.
-        let lowest_digits = &[1; MAX_SLOTS][..self.packed.layout().slots];
-        let mut plain = Buffer::resized(lowest_digits, x.len());
-        self.mul(&mut plain, x, &mut self.scratch());
-
-        // As x is below 4m, the product is at most (4m + (R − 1)·m)/R, which rounds down to m. So
-        // it fits in the width of m, and one subtraction is enough.
+        // Each number is at most m. So it fits in the width of m, and one subtraction is enough.
+        let plain = self.packed.export(x);
         let mut values = Vec::with_capacity(self.moduli.len());
         for (slot, modulus) in self.moduli.iter().enumerate() {
             let mut value = self.packed.unpack(&plain, slot, modulus.width());

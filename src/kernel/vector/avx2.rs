@@ -3,7 +3,7 @@
 use std::arch::asm;
 use std::arch::x86_64::*;
 
-use super::simd::{Simd, intrinsics};
+use super::simd::{FloatSimd, Simd, intrinsics};
 use crate::kernel::choice::Kernel;
 
 /// A token that proves that the CPU has AVX2, FMA and BMI2.
@@ -65,6 +65,31 @@ fn mul_add(sum: __m256i, a: __m256i, b: __m256i) -> __m256i {
         );
     }
     result
+}
+
+/// Does the steps of [`FloatSimd::add_split_product`].
+///
+/// This is assembly because the compiler interleaves the products of a row, and then runs out of
+/// registers.
+#[inline]
+#[target_feature(enable = "avx2,fma")]
+fn add_split_product(high: &mut __m256i, low: &mut __m256i, a: __m256i, b: __m256i) {
+    // SAFETY: the instructions are AVX and FMA, and they touch only the registers named.
+    unsafe {
+        asm!(
+            "vmovapd {lost}, {high}",
+            "vfmadd231pd {high}, {a}, {b}",
+            "vsubpd {lost}, {lost}, {high}",
+            "vfmadd231pd {lost}, {a}, {b}",
+            "vaddpd {low}, {low}, {lost}",
+            high = inout(ymm_reg) *high,
+            low = inout(ymm_reg) *low,
+            lost = out(ymm_reg) _,
+            a = in(ymm_reg) a,
+            b = in(ymm_reg) b,
+            options(nomem, nostack, preserves_flags),
+        );
+    }
 }
 
 impl<const BITS: u32> Simd for Avx2Digits<BITS> {
@@ -160,6 +185,28 @@ impl<const BITS: u32> Simd for Avx2Digits<BITS> {
             let copies = _mm256_set1_epi64x(lanes as i64);
             let shifted = _mm256_srlv_epi64(copies, _mm256_setr_epi64x(0, 1, 2, 3));
             _mm256_add_epi64(v, _mm256_and_si256(shifted, _mm256_set1_epi64x(1)))
+        }
+    }
+}
+
+impl FloatSimd for Avx2 {
+    intrinsics! {
+        fn add_floats(a: __m256i, b: __m256i) -> __m256i {
+            _mm256_castpd_si256(_mm256_add_pd(_mm256_castsi256_pd(a), _mm256_castsi256_pd(b)))
+        }
+
+        fn sub_floats(a: __m256i, b: __m256i) -> __m256i {
+            _mm256_castpd_si256(_mm256_sub_pd(_mm256_castsi256_pd(a), _mm256_castsi256_pd(b)))
+        }
+
+        fn mul_add_floats(a: __m256i, b: __m256i, c: __m256i) -> __m256i {
+            let a = _mm256_castsi256_pd(a);
+            let b = _mm256_castsi256_pd(b);
+            _mm256_castpd_si256(_mm256_fmadd_pd(a, b, _mm256_castsi256_pd(c)))
+        }
+
+        fn add_split_product(high: &mut __m256i, low: &mut __m256i, a: __m256i, b: __m256i) {
+            add_split_product(high, low, a, b)
         }
     }
 }

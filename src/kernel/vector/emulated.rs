@@ -10,6 +10,8 @@
 
 use std::array::from_fn;
 
+#[cfg(test)]
+use super::simd::FloatSimd;
 use super::simd::Simd;
 use crate::kernel::barrier::opaque;
 
@@ -136,4 +138,37 @@ impl<const DIGIT_BITS: u32> Simd for Emulated<DIGIT_BITS> {
     fn increment_lanes(self, v: Vector, lanes: u64) -> Vector {
         from_fn(|i| v[i] + ((lanes >> i) & 1))
     }
+}
+
+/// Floats in plain Rust. Only the unit tests need them, since Valgrind can run AVX2's own.
+#[cfg(test)]
+impl FloatSimd for Emulated<28> {
+    #[inline(never)]
+    fn add_floats(self, a: Vector, b: Vector) -> Vector {
+        from_fn(|i| exact_sum(f64::from_bits(a[i]), f64::from_bits(b[i])))
+    }
+
+    #[inline(never)]
+    fn sub_floats(self, a: Vector, b: Vector) -> Vector {
+        from_fn(|i| exact_sum(f64::from_bits(a[i]), -f64::from_bits(b[i])))
+    }
+
+    #[inline(never)]
+    fn mul_add_floats(self, a: Vector, b: Vector, c: Vector) -> Vector {
+        from_fn(|i| {
+            let [a, b, c] = [a[i], b[i], c[i]].map(f64::from_bits);
+            let result = a.mul_add(b, c);
+            assert_eq!(result.fract(), 0.0);
+            result.to_bits()
+        })
+    }
+}
+
+/// Returns the bits of `a + b`, and asserts that both are integers and that the sum is not rounded.
+#[cfg(test)]
+fn exact_sum(a: f64, b: f64) -> u64 {
+    let sum = a + b;
+    assert!(a.fract() == 0.0 && b.fract() == 0.0);
+    assert_eq!(sum as i128, a as i128 + b as i128);
+    sum.to_bits()
 }

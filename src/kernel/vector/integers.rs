@@ -206,8 +206,7 @@ impl<S: Simd, const N: usize> Integers<S, N> {
         let long = self.long.as_mut().expect("the modulus is long");
         let moduli = Moduli {
             digits: self.modulus.words(),
-            // Only the interleaved layout reads this.
-            lowered: &[],
+            derived: &[],
             k: self.k.words(),
         };
         let scratch = long.scratch.words_mut();

@@ -87,7 +87,14 @@ impl<S: Simd, const SLOTS: usize, const REGS: usize> Multiplier for Interleaved<
             slots: SLOTS,
             words: REGS * S::LANES,
             scratch: 0,
+            derived: REGS * S::LANES,
         }
+    }
+
+    /// Derives the *lowered* moduli, in which digit i + 1 stands in the place of digit i.
+    fn derive(&self, lowered: &mut [u64], digits: &[u64], _k: &[u64], _scratch: &mut [u64]) {
+        let above_lowest = &digits[SLOTS..];
+        lowered[..above_lowest.len()].copy_from_slice(above_lowest);
     }
 
     fn mul(&self, x: &mut [u64], y: &[u64], moduli: &Moduli, _scratch: &mut [u64]) {
@@ -189,13 +196,13 @@ impl<'a, S: Simd, const SLOTS: usize, const REGS: usize> Product<'a, S, SLOTS, R
 
     #[inline(always)]
     fn new(simd: S, moduli: &Moduli<'a>) -> Self {
-        let Moduli { digits, lowered, k } = *moduli;
+        let Moduli { digits, derived, k } = *moduli;
         Self {
             simd,
             // Cutting these to a constant length here removes the bounds checks from the rows.
             moduli: Moduli {
                 digits: &digits[..REGS * S::LANES],
-                lowered: &lowered[..REGS * S::LANES],
+                derived: &derived[..REGS * S::LANES],
                 k,
             },
             m0: simd.load_repeated::<SLOTS>(digits),
@@ -329,7 +336,7 @@ impl<'a, S: Simd, const SLOTS: usize, const REGS: usize> Product<'a, S, SLOTS, R
     #[inline(always)]
     fn add_modulus_multiple(&mut self, r: usize, q: S::Vector) {
         let simd = self.simd;
-        let lowered = simd.load(&self.moduli.lowered[r * S::LANES..]);
+        let lowered = simd.load(&self.moduli.derived[r * S::LANES..]);
         let modulus = simd.load(&self.moduli.digits[r * S::LANES..]);
 
         let sum = simd.mul_high(self.sum[r], modulus, q);

@@ -69,6 +69,7 @@ impl<S: Simd, const STRIP: usize> Multiplier for Lanewise<S, STRIP> {
             slots: S::LANES,
             words,
             scratch: 2 * words,
+            derived: 0,
         }
     }
 

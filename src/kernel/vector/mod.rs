@@ -7,19 +7,20 @@
 //!
 //! A [`Kernel`] is the level of CPU features that the process uses. Three of them have vectors:
 //! AVX2 has four lanes of 28-bit digits, AVX-512F has eight, and AVX-512 IFMA has eight lanes of
-//! 52-bit digits.
+//! 52-bit digits. AVX2 can also hold 47-bit digits in floats, as [`float_digits`] explains.
 //!
-//! There are five data layouts, behind two traits.
+//! There are six data layouts, behind two traits.
 //!
 //! [`Multiplier`] runs in constant time. It serves modular exponentiation in `modular/`, and the
 //! primality proofs. It can hold several moduli at once, each in a *slot*. The function
-//! [`multiplier()`] chooses among three layouts:
+//! [`multiplier()`] chooses among four layouts:
 //!
 //! | layout | what a vector holds | slots | kernels |
 //! | --- | --- | --- | --- |
 //! | [`interleaved`] | neighbouring digits, summed in registers | 1 or 2 | AVX-512F, IFMA |
 //! | [`streamed`] | neighbouring digits, summed in memory | 1, for long numbers | IFMA |
 //! | [`lanewise`] | one digit of a different number in each lane | 4 or 8 | AVX2 and up |
+//! | [`folded`] | the same, in floats, for moduli of 463 to 5834 bits | 4 | AVX2 |
 //!
 //! [`lanes::LaneArithmetic`] serves factoring, and the primality tests on lists. Its moduli are
 //! public, it has a different residue in each lane, and it can also add and subtract. [`residues`]
@@ -50,8 +51,10 @@ mod avx512;
 mod carry;
 #[cfg(any(test, totient_taint))]
 mod emulated;
+mod float_digits;
 #[cfg(target_arch = "x86_64")]
 mod floats;
+mod folded;
 mod integers;
 mod interleaved;
 pub(crate) mod lanes;
@@ -78,6 +81,20 @@ use super::choice::Kernel;
 ///
 /// The multiplier may have more slots than were asked for.
 pub(crate) fn multiplier(slots: usize, bits: u64) -> Option<Box<dyn Multiplier>> {
+    // Floats beat the scalar kernel even with one of the four lanes empty.
+    #[cfg(target_arch = "x86_64")]
+    if Kernel::active() == Kernel::Avx2
+        && (3..=4).contains(&slots)
+        && let Some(folded) = folded::Folded::boxed(avx2::Avx2::detect()?, bits)
+    {
+        return Some(folded);
+    }
+    integer_multiplier(slots, bits)
+}
+
+/// Does what [`multiplier()`] does, but only with layouts whose digits are ordinary integers. A
+/// caller can add those digits itself.
+pub(crate) fn integer_multiplier(slots: usize, bits: u64) -> Option<Box<dyn Multiplier>> {
     match Kernel::active() {
         // `totient_taint` is the build in which Valgrind looks for timing leaks. Valgrind has no
         // AVX-512, so that build runs the same source on emulated lanes.

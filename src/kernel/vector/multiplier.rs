@@ -1,4 +1,4 @@
-//! The interface of constant-time Montgomery multiplication on vectors, and the code that its three
+//! The interface of constant-time Montgomery multiplication on vectors, and the code that its four
 //! implementations share.
 //!
 //! A [`Multiplier`] works on several moduli at once, each in a *slot* of its own. An operand is a
@@ -12,7 +12,7 @@
 
 use super::simd::Simd;
 
-/// The number of bits by which Montgomery's radix R must exceed a modulus m.
+/// The number of bits by which Montgomery's radix R must exceed a modulus m, in integer digits.
 ///
 /// The headroom means that no result ever needs a final subtraction. A product is below 2m, and may
 /// be doubled once, to below 4m. With R ≥ 16m, the Montgomery product of two numbers below 4m is
@@ -35,29 +35,49 @@ pub(crate) struct Layout {
     pub(crate) slots: usize,
     /// The length of an operand. The words after the last digit are zero.
     pub(crate) words: usize,
-    /// The length of the scratch space, which must be zero before a product and is zero after it.
+    /// The length of the scratch space. It must start as zeros, and only the multiplier may change
+    /// it.
     pub(crate) scratch: usize,
+    /// The length of [`Moduli::derived`].
+    pub(crate) derived: usize,
 }
 
 /// The odd modulus m of each slot, in the forms that a [`Multiplier`] reads.
 #[derive(Clone, Copy)]
 pub(crate) struct Moduli<'a> {
-    /// The moduli, arranged like an operand.
+    /// The moduli in ordinary digits, arranged like an operand.
     pub(crate) digits: &'a [u64],
-    /// The moduli without their lowest digits, so that digit i + 1 stands in the place of digit i.
-    /// Only the interleaved layout reads this.
-    pub(crate) lowered: &'a [u64],
+    /// Whatever [`Multiplier::derive`] has computed from the moduli.
+    pub(crate) derived: &'a [u64],
     /// For each slot, −m⁻¹ modulo the digit base.
     pub(crate) k: &'a [u64],
 }
 
 /// Montgomery multiplication on vectors, in constant time and in every slot at once.
 ///
-/// No result is fully reduced: operands below 4m give a product below 2m. With 28-bit digits, a
-/// digit of a result can be slightly over 28 bits, and such a result is still a valid operand.
+/// No result is fully reduced, but a product is always a valid operand, even after one doubling. In
+/// integer digits, operands below 4m give a product below 2m. With 28-bit digits, a digit of a
+/// result can be slightly over 28 bits.
+///
+/// The provided methods suit a multiplier whose digits are ordinary integers.
 pub(crate) trait Multiplier: Send + Sync {
     /// Returns the arrangement that every operand must have.
     fn layout(&self) -> Layout;
+
+    /// Computes [`Moduli::derived`], which starts as zeros, from the other two fields.
+    fn derive(&self, _derived: &mut [u64], _digits: &[u64], _k: &[u64], _scratch: &mut [u64]) {}
+
+    /// Turns ordinary digits into an operand that holds the same numbers.
+    fn import(&self, _x: &mut [u64]) {}
+
+    /// Sets `out`, which starts as zeros, to the ordinary digits of a number congruent to `x/R`.
+    /// That number is at most m.
+    fn export(&self, out: &mut [u64], x: &[u64], moduli: &Moduli, scratch: &mut [u64]) {
+        // A Montgomery product with a plain 1 divides by R. As x is below 4m, that product is at
+        // most (4m + (R − 1)·m)/R, which rounds down to m.
+        out[..self.layout().slots].fill(1);
+        self.mul(out, x, moduli, scratch);
+    }
 
     /// Sets `x` to a number congruent to `x·y/R`.
     fn mul(&self, x: &mut [u64], y: &[u64], moduli: &Moduli, scratch: &mut [u64]);
@@ -76,8 +96,8 @@ pub(crate) trait Multiplier: Send + Sync {
 
 /// Implements [`Multiplier::select`], given the index that each lane wants.
 ///
-/// Each pass over the table gathers `N` vectors of `x` in registers. The length of `x` must be a
-/// multiple of that.
+/// Each pass over the table gathers `N` vectors of `x` in registers, so `x` must have that many or
+/// more. If its length is no multiple of that, the last pass overlaps the one before.
 #[inline(always)]
 pub(super) fn select<S: Simd, const N: usize>(
     simd: S,
@@ -86,15 +106,15 @@ pub(super) fn select<S: Simd, const N: usize>(
     indices: S::Vector,
 ) {
     let entry_len = x.len();
-    let parts = x.chunks_exact_mut(N * S::LANES);
-    let starts = (0..).step_by(N * S::LANES);
+    let part_len = N * S::LANES;
+    for start in (0..entry_len).step_by(part_len) {
+        let start = start.min(entry_len - part_len);
 
-    for (part, start) in parts.zip(starts) {
         let mut chosen = [simd.zero(); N];
         let mut entry_index = simd.zero();
         for entry in table.chunks_exact(entry_len) {
             let wanted = simd.equal_mask(entry_index, indices);
-            let entry_part = &entry[start..][..N * S::LANES];
+            let entry_part = &entry[start..][..part_len];
             for i in 0..N {
                 let candidate = simd.load(&entry_part[i * S::LANES..]);
                 chosen[i] = simd.or(chosen[i], simd.and(wanted, candidate));
@@ -102,6 +122,7 @@ pub(super) fn select<S: Simd, const N: usize>(
             entry_index = simd.add(entry_index, simd.splat(1));
         }
 
+        let part = &mut x[start..][..part_len];
         for i in 0..N {
             simd.store(&mut part[i * S::LANES..], chosen[i]);
         }

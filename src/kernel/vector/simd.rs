@@ -161,6 +161,34 @@ pub(super) trait Simd: Copy + Send + Sync + 'static {
     }
 }
 
+/// An instruction set that can also treat each lane as an `f64`, and has a fused multiply-add.
+pub(super) trait FloatSimd: Simd {
+    fn add_floats(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+
+    fn sub_floats(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+
+    /// Returns `a·b + c`, rounded once.
+    fn mul_add_floats(self, a: Self::Vector, b: Self::Vector, c: Self::Vector) -> Self::Vector;
+
+    /// Adds `a·b` to `high`, and adds what the rounding of that sum lost to `low`.
+    ///
+    /// That is exact if `high` keeps its exponent, and if both the loss and the new `low` fit in a
+    /// float.
+    #[inline(always)]
+    fn add_split_product(
+        self,
+        high: &mut Self::Vector,
+        low: &mut Self::Vector,
+        a: Self::Vector,
+        b: Self::Vector,
+    ) {
+        let old_high = *high;
+        *high = self.mul_add_floats(a, b, old_high);
+        let lost = self.mul_add_floats(a, b, self.sub_floats(old_high, *high));
+        *low = self.add_floats(*low, lost);
+    }
+}
+
 /// Implements methods of [`Simd`] whose bodies call intrinsics.
 ///
 /// The macro gives each function its `self` parameter, `#[inline(always)]` and an `unsafe` block.

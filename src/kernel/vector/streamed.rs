@@ -58,6 +58,7 @@ impl<S: Simd> Multiplier for Streamed<S> {
             slots: 1,
             words: self.digits,
             scratch: 2 * self.digits,
+            derived: 0,
         }
     }
 

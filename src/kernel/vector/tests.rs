@@ -1,5 +1,5 @@
-//! Tests each layout of [`Multiplier`] against `num-bigint`, on each instruction set and up to the
-//! largest size that it takes.
+//! Tests each layout of [`Multiplier`] in integer digits against `num-bigint`, on each
+//! instruction set and up to the largest size that it takes.
 
 use num_bigint::BigUint;
 
@@ -12,7 +12,7 @@ use crate::testing::{Operands, oracle, skip};
 type Chooser<S> = fn(S, usize, u64) -> Option<Box<dyn Multiplier>>;
 
 /// Cuts one number for each slot into the words of an operand.
-fn to_words(layout: Layout, numbers: &[BigUint]) -> Vec<u64> {
+pub(super) fn to_words(layout: Layout, numbers: &[BigUint]) -> Vec<u64> {
     let mut words = Vec::new();
     for word in 0..layout.words {
         let slot = word % layout.slots;
@@ -25,7 +25,7 @@ fn to_words(layout: Layout, numbers: &[BigUint]) -> Vec<u64> {
 }
 
 /// Returns the number in each slot of `words`, whose digits may be of any size.
-fn slot_values(layout: Layout, words: &[u64]) -> Vec<BigUint> {
+pub(super) fn slot_values(layout: Layout, words: &[u64]) -> Vec<BigUint> {
     let mut values = Vec::new();
     for slot in 0..layout.slots {
         let digits = words[slot..].iter().step_by(layout.slots);
@@ -112,17 +112,16 @@ fn check_arithmetic(multiplier: &dyn Multiplier, values: Values, operands: &mut 
     let x = reference.draw_operand(values, operands);
     let y = reference.draw_operand(values, operands);
 
-    let lowered: Vec<_> = reference
-        .moduli
-        .iter()
-        .map(|m| m >> layout.digit_bits)
-        .collect();
-    let moduli = Moduli {
-        digits: &to_words(layout, &reference.moduli),
-        lowered: &to_words(layout, &lowered),
-        k: &to_words(layout, &reference.negative_inverses)[..layout.slots],
-    };
+    let digits = &to_words(layout, &reference.moduli);
+    let k = &to_words(layout, &reference.negative_inverses)[..layout.slots];
     let mut scratch = vec![0; layout.scratch];
+    let mut derived = vec![0; layout.derived];
+    multiplier.derive(&mut derived, digits, k, &mut scratch);
+    let moduli = Moduli {
+        digits,
+        derived: &derived,
+        k,
+    };
 
     let mut words = to_words(layout, &x);
     multiplier.square(&mut words, &moduli, &mut scratch);
@@ -147,7 +146,7 @@ fn check_arithmetic(multiplier: &dyn Multiplier, values: Values, operands: &mut 
     assert_holds(layout, &words, &reference.mul(&doubled, &doubled));
 }
 
-fn check_select(multiplier: &dyn Multiplier, operands: &mut Operands) {
+pub(super) fn check_select(multiplier: &dyn Multiplier, operands: &mut Operands) {
     const ENTRIES: usize = 32;
 
     let layout = multiplier.layout();
@@ -211,6 +210,7 @@ fn check_long_carries<S: Simd, const SLOTS: usize>(simd: S) {
         slots: SLOTS,
         words: REGS * S::LANES,
         scratch: 0,
+        derived: 0,
     };
     for full_sixteenths in 8..=16 {
         for _ in 0..40 {

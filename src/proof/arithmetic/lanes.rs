@@ -10,7 +10,7 @@
 use std::cell::RefCell;
 use std::ops::{Add, Mul, Sub};
 
-use crate::kernel::vector::multiplier;
+use crate::kernel::vector::integer_multiplier;
 use crate::kernel::with_widest_vectors;
 use crate::limbs::add::{add_mod, sub_mod};
 use crate::limbs::buffer::Buffer;
@@ -76,7 +76,8 @@ impl VectorBackend {
         let bits = moduli.iter().map(|m| m.bits()).max().unwrap_or(0);
         let lane_count = Lanes::count(bits);
         assert!(moduli.len() <= lane_count);
-        let multiplier = multiplier(lane_count, bits + SPARE_BITS).expect("there are lanes");
+        let multiplier =
+            integer_multiplier(lane_count, bits + SPARE_BITS).expect("there are lanes");
 
         let limbs: Vec<&[u64]> = moduli.iter().map(|m| m.limbs()).collect();
         let packed = PackedModuli::new(multiplier, &limbs);
@@ -167,7 +168,7 @@ impl<'a> Lanes<'a> {
     pub(crate) fn count(bits: u64) -> usize {
         [8, 4]
             .into_iter()
-            .find(|&slots| multiplier(slots, bits + SPARE_BITS).is_some())
+            .find(|&slots| integer_multiplier(slots, bits + SPARE_BITS).is_some())
             .unwrap_or(1)
     }
 

@@ -1,0 +1,128 @@
+//! Exact arithmetic on digits that are held in floats. Constant time.
+//!
+//! AVX2's integer multiplier takes only 32 bits. Its fused multiply-add (FMA) on `f64` rounds only
+//! once, so two of them give both halves of a product of 47-bit digits exactly (see [`Column`]).
+//!
+//! The digit base B is a power of two. Digits are *balanced*: they are signed, and about B/2 at
+//! most in magnitude. That makes a product of two digits four times smaller, and lets a number be
+//! negative.
+//!
+//! A lane holds the bits of a float. Every value is an integer, apart from the constant 1/B, so no
+//! instruction ever meets a subnormal number, an infinity or a NaN. Those are the only operands
+//! that can change the time of a floating-point addition or multiplication.
+
+use super::simd::FloatSimd;
+
+/// Adding and then subtracting this rounds a number below 2⁵¹ in magnitude to the nearest integer.
+/// The sum lies between 2⁵² and 2⁵³, where an `f64` has no bits left for a fraction.
+const ROUNDER: f64 = (3u64 << 51) as f64;
+
+/// An exact sum of products of digits, split into a multiple of B and a remainder.
+///
+/// It is exact while the sum of the products stays below 2⁵¹·B in magnitude, and `low` below 2⁵³.
+/// Each product adds at most B/2 to `low`.
+#[derive(Clone, Copy)]
+pub(super) struct Column<V> {
+    /// The multiple of B, plus [`ROUNDER`]·B. At that size neighbouring floats are B apart, so
+    /// every addition rounds to a multiple of B.
+    high: V,
+    /// The sum of what those roundings lost.
+    pub(super) low: V,
+}
+
+/// The operations on digits in one base B.
+#[derive(Clone, Copy)]
+pub(super) struct FloatDigits<S> {
+    pub(super) simd: S,
+    base: f64,
+    /// 1/B.
+    reciprocal: f64,
+    /// [`ROUNDER`]·B.
+    empty_high: f64,
+}
+
+impl<S: FloatSimd> FloatDigits<S> {
+    /// Returns the operations for digits of `bits` bits.
+    #[inline(always)]
+    pub(super) fn new(simd: S, bits: u32) -> Self {
+        let base = (1u64 << bits) as f64;
+        Self {
+            simd,
+            base,
+            reciprocal: 1.0 / base,
+            empty_high: ROUNDER * base,
+        }
+    }
+
+    #[inline(always)]
+    fn splat(self, value: f64) -> S::Vector {
+        self.simd.splat(value.to_bits())
+    }
+
+    /// Returns a column that holds `low`, and no product yet.
+    #[inline(always)]
+    pub(super) fn column(self, low: S::Vector) -> Column<S::Vector> {
+        Column {
+            high: self.splat(self.empty_high),
+            low,
+        }
+    }
+
+    /// Adds `a·b` to `column`.
+    #[inline(always)]
+    pub(super) fn add_product(self, column: &mut Column<S::Vector>, a: S::Vector, b: S::Vector) {
+        self.simd
+            .add_split_product(&mut column.high, &mut column.low, a, b);
+    }
+
+    /// Returns the column's multiple of B, divided by B. That belongs to the next column.
+    #[inline(always)]
+    pub(super) fn carry(self, column: Column<S::Vector>) -> S::Vector {
+        let reciprocal = self.splat(self.reciprocal);
+        self.simd
+            .mul_add_floats(column.high, reciprocal, self.splat(-ROUNDER))
+    }
+
+    /// Splits `value` into `(remainder, carry)`, where the remainder is at most B/2 in magnitude
+    /// and `value = remainder + carry·B`.
+    #[inline(always)]
+    pub(super) fn split(self, value: S::Vector) -> (S::Vector, S::Vector) {
+        let simd = self.simd;
+        let rounder = self.splat(ROUNDER);
+        let rounded = simd.mul_add_floats(value, self.splat(self.reciprocal), rounder);
+        let carry = simd.sub_floats(rounded, rounder);
+        let remainder = simd.mul_add_floats(carry, self.splat(-self.base), value);
+        (remainder, carry)
+    }
+
+    /// Turns a column's `value` into a balanced digit. `carry` comes from the column below, and is
+    /// replaced with the carry for the column above.
+    ///
+    /// The incoming carry is added last, so that no column waits for the one below. A digit may
+    /// therefore exceed B/2 by a carry, which is at most 2⁵³/B.
+    #[inline(always)]
+    pub(super) fn balance(self, value: S::Vector, carry: &mut S::Vector) -> S::Vector {
+        let (remainder, carry_out) = self.split(value);
+        let digit = self.simd.add_floats(remainder, *carry);
+        *carry = carry_out;
+        digit
+    }
+
+    /// Converts integers from 0 to 2⁵¹ − 1 to floats.
+    #[inline(always)]
+    pub(super) fn float_of(self, integer: S::Vector) -> S::Vector {
+        // The low bits of `ROUNDER` are zero, and each step in them is worth 1.
+        let rounder = self.splat(ROUNDER);
+        self.simd
+            .sub_floats(self.simd.or(integer, rounder), rounder)
+    }
+}
+
+/// Converts the float whose bits are `word` to an integer. It must be below 2⁵¹ in magnitude.
+///
+/// A cast would saturate, for which the compiler may use a branch.
+#[inline(always)]
+pub(super) fn integer_of(word: u64) -> i64 {
+    let shifted = f64::from_bits(word) + ROUNDER;
+    shifted.to_bits() as i64 - ROUNDER.to_bits() as i64
+}

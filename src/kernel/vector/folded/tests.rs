@@ -1,0 +1,225 @@
+//! Tests [`Folded`] against `num-bigint`, and AVX2's floats against those in plain Rust.
+//!
+//! The plain floats assert that no sum is rounded, so the tests also confirm the bounds on columns.
+
+use num_bigint::{BigInt, BigUint};
+use num_integer::Integer;
+
+use super::*;
+use crate::kernel::vector::emulated::Emulated;
+use crate::kernel::vector::tests::{check_select, slot_values, to_words};
+use crate::testing::Operands;
+
+/// The shortest and the longest modulus, those of RSA, and the longest of each kind: without
+/// balancing midway and with it, in digits of 47 bits and of 46.
+const LENGTHS: [u64; 12] = [
+    463, 600, 880, 1026, 1536, 1966, 2060, 2953, 2954, 3902, 4096, 5834,
+];
+
+/// The kinds of number in the lanes, in turn.
+#[derive(Clone, Copy)]
+enum Digits {
+    Random,
+    /// Every digit is nearly B/2, so that the products in a column all add up.
+    Positive,
+    /// Every digit becomes nearly −B/2 once it is balanced.
+    Negative,
+    Mixed,
+}
+
+const KINDS: [Digits; 4] = [
+    Digits::Positive,
+    Digits::Negative,
+    Digits::Mixed,
+    Digits::Random,
+];
+
+/// Returns a number of exactly `bits` bits for each of the `layout`'s slots. Slots that are four
+/// apart get the same number, so that eight lanes repeat the work of four.
+fn draw(layout: Layout, bits: u64, operands: &mut Operands) -> Vec<BigUint> {
+    let half_base = 1 << (layout.digit_bits - 1);
+    let mut numbers = Vec::new();
+    for kind in KINDS {
+        let mut number = BigUint::ZERO;
+        for _ in 0..layout.digits {
+            // The distances are large enough to vary what each product loses in rounding.
+            let distance = 2 + operands.below(1 << 30) as u64;
+            let digit = match kind {
+                Digits::Random => operands.word() % (2 * half_base),
+                Digits::Positive => half_base - distance,
+                Digits::Mixed if operands.below(2) == 0 => half_base - distance,
+                Digits::Negative | Digits::Mixed => half_base + distance,
+            };
+            number = (number << layout.digit_bits) + digit;
+        }
+        let top_bit = BigUint::from(1u8) << (bits - 1);
+        numbers.push(number % &top_bit + top_bit);
+    }
+    numbers.iter().cycle().take(layout.slots).cloned().collect()
+}
+
+/// Returns the number in one slot of `words`, and asserts that its digits are balanced.
+fn signed_value(layout: Layout, words: &[u64], slot: usize) -> BigInt {
+    let greatest_digit = (1 << (layout.digit_bits - 1)) + (1 << (53 - layout.digit_bits));
+    let mut value = BigInt::ZERO;
+    for &word in words[slot..].iter().step_by(layout.slots).rev() {
+        let digit = f64::from_bits(word) as i64;
+        assert!(digit.abs() <= greatest_digit, "{layout:?}");
+        value = (value << layout.digit_bits) + digit;
+    }
+    value
+}
+
+/// A multiplier with its moduli and working memory.
+struct Trial {
+    multiplier: Box<dyn Multiplier>,
+    layout: Layout,
+    moduli: Vec<BigUint>,
+    digits: Vec<u64>,
+    k: Vec<u64>,
+    derived: Vec<u64>,
+}
+
+impl Trial {
+    fn new(multiplier: Box<dyn Multiplier>, bits: u64, operands: &mut Operands) -> Self {
+        let layout = multiplier.layout();
+        let base = BigUint::from(1u8) << layout.digit_bits;
+        let mut moduli = draw(layout, bits, operands);
+        let mut negative_inverses = Vec::new();
+        for modulus in &mut moduli {
+            modulus.set_bit(0, true);
+            negative_inverses.push(&base - modulus.modinv(&base).unwrap());
+        }
+
+        let digits = to_words(layout, &moduli);
+        let k = to_words(layout, &negative_inverses)[..layout.slots].to_vec();
+        let mut derived = vec![0; layout.derived];
+        multiplier.derive(&mut derived, &digits, &k, &mut vec![0; layout.scratch]);
+        Self {
+            multiplier,
+            layout,
+            moduli,
+            digits,
+            k,
+            derived,
+        }
+    }
+
+    fn kernel_moduli(&self) -> Moduli<'_> {
+        Moduli {
+            digits: &self.digits,
+            derived: &self.derived,
+            k: &self.k,
+        }
+    }
+
+    fn import(&self, numbers: &[BigUint]) -> Vec<u64> {
+        let mut words = to_words(self.layout, numbers);
+        self.multiplier.import(&mut words);
+        for (slot, number) in numbers.iter().enumerate() {
+            assert_eq!(self.value(&words, slot), number.clone().into());
+        }
+        words
+    }
+
+    fn value(&self, words: &[u64], slot: usize) -> BigInt {
+        signed_value(self.layout, words, slot)
+    }
+
+    fn radix(&self) -> BigInt {
+        BigInt::from(1) << (self.layout.digits * self.layout.digit_bits as usize)
+    }
+
+    /// Asserts that `product` is congruent to `x·y/R`, and below 6m in magnitude.
+    fn assert_product(&self, product: &[u64], x: &[u64], y: &[u64]) {
+        for (slot, modulus) in self.moduli.iter().enumerate() {
+            let found = self.value(product, slot);
+            assert!(*found.magnitude() < modulus * 6u8, "{:?}", self.layout);
+
+            let error = found * self.radix() - self.value(x, slot) * self.value(y, slot);
+            assert!(
+                error.magnitude().is_multiple_of(modulus),
+                "{:?}",
+                self.layout
+            );
+        }
+    }
+
+    /// Asserts that `x` is exported as `x/R`, fully reduced.
+    fn assert_exports(&self, x: &[u64], scratch: &mut [u64]) {
+        let mut out = vec![0; self.layout.words];
+        self.multiplier
+            .export(&mut out, x, &self.kernel_moduli(), scratch);
+        for (slot, found) in slot_values(self.layout, &out).into_iter().enumerate() {
+            let modulus = &self.moduli[slot];
+            assert!(found < *modulus);
+
+            let error = BigInt::from(found) * self.radix() - self.value(x, slot);
+            assert!(error.magnitude().is_multiple_of(modulus));
+        }
+    }
+}
+
+/// Checks a square, a product, a doubling and another square, for moduli of `bits` bits. Returns
+/// the last result in the first four lanes, which depends only on `bits`.
+fn check<S: FloatSimd>(simd: S, bits: u64) -> Vec<BigInt> {
+    let mut operands = Operands::new(bits);
+    let trial = Trial::new(Folded::boxed(simd, bits).unwrap(), bits, &mut operands);
+    let multiplier = &*trial.multiplier;
+    let moduli = &trial.kernel_moduli();
+    let scratch = &mut vec![0; trial.layout.scratch];
+
+    // With two bits more than m, the operands are below 8m.
+    let x = trial.import(&draw(trial.layout, bits + 2, &mut operands));
+    let y = trial.import(&draw(trial.layout, bits + 2, &mut operands));
+
+    let mut square = x.clone();
+    multiplier.square(&mut square, moduli, scratch);
+    trial.assert_product(&square, &x, &x);
+
+    let mut product = x.clone();
+    multiplier.mul(&mut product, &y, moduli, scratch);
+    trial.assert_product(&product, &x, &y);
+
+    let doubling: Vec<_> = (0..S::LANES as u64).map(|slot| (slot + bits) % 2).collect();
+    let mut doubled = product.clone();
+    multiplier.double_where(&mut doubled, &doubling);
+    for (slot, &bit) in doubling.iter().enumerate() {
+        assert_eq!(
+            trial.value(&doubled, slot),
+            trial.value(&product, slot) << bit
+        );
+    }
+    trial.assert_exports(&doubled, scratch);
+    trial.assert_exports(&vec![0; trial.layout.words], scratch);
+
+    let mut last = doubled.clone();
+    multiplier.square(&mut last, moduli, scratch);
+    trial.assert_product(&last, &doubled, &doubled);
+
+    check_select(multiplier, &mut operands);
+    (0..4).map(|slot| trial.value(&last, slot)).collect()
+}
+
+#[test]
+fn plain_floats_are_exact_at_the_limits() {
+    for bits in LENGTHS {
+        check(Emulated::<28>, bits);
+    }
+    assert!(Folded::boxed(Emulated::<28>, 462).is_none());
+    assert!(Folded::boxed(Emulated::<28>, 5835).is_none());
+}
+
+#[cfg(target_arch = "x86_64")]
+#[test]
+fn avx2_agrees_with_plain_floats_and_is_right_at_every_length() {
+    let Some(simd) = crate::kernel::vector::avx2::Avx2::detect() else {
+        return crate::testing::skip_kernel(crate::kernel::Kernel::Avx2);
+    };
+    for bits in LENGTHS {
+        assert_eq!(check(simd, bits), check(Emulated::<28>, bits));
+    }
+    for bits in (463..=5834).step_by(45) {
+        check(simd, bits);
+    }
+}
