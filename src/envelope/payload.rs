@@ -2,12 +2,19 @@
 //!
 //! A chunk's nonce holds the chunk's number and whether it is the last, so no chunk can be moved,
 //! dropped or added unnoticed. This is known as the STREAM construction.
+//!
+//! The cipher comes from the `dryoc` crate, which needs no C compiler and chooses its vector
+//! instructions at run time. RustCrypto's `chacha20poly1305` takes 1.7 times as long with AVX2, so
+//! it serves only as the reference in the tests.
 
 use std::io::{Read, Write};
 use std::num::NonZeroUsize;
 
-use chacha20poly1305::aead::inout::InOutBuf;
-use chacha20poly1305::{AeadInOut, ChaCha20Poly1305, KeyInit, Nonce};
+use dryoc::classic::crypto_aead_chacha20poly1305_ietf::{
+    Key, Nonce, crypto_aead_chacha20poly1305_ietf_decrypt_detached as decrypt,
+    crypto_aead_chacha20poly1305_ietf_encrypt_detached as encrypt,
+};
+use zeroize::Zeroizing;
 
 use super::error::Error;
 use super::header::derive_key;
@@ -24,12 +31,15 @@ const CHUNK_LEN: usize = 1 << 16;
 const TAG_LEN: usize = 16;
 
 /// The cipher for the payload of one envelope.
-pub(super) struct PayloadCipher(ChaCha20Poly1305);
+pub(super) struct PayloadCipher {
+    key: Zeroizing<Key>,
+}
 
 impl PayloadCipher {
     pub(super) fn new(file_key: &[u8], nonce: &[u8]) -> Self {
-        let key = derive_key(file_key, nonce, "payload");
-        Self(ChaCha20Poly1305::new((&*key).into()))
+        Self {
+            key: derive_key(file_key, nonce, "payload"),
+        }
     }
 
     /// Encrypts all of `input` to `output`.
@@ -68,14 +78,13 @@ impl PayloadCipher {
     fn seal_chunk(&self, chunk: Chunk, buffer: &mut [u8]) -> usize {
         let plaintext = chunk.bytes;
         let sealed_len = plaintext.len() + TAG_LEN;
-        let (ciphertext, tag_space) = buffer[..sealed_len].split_at_mut(plaintext.len());
+        let (ciphertext, tag) = buffer[..sealed_len]
+            .split_last_chunk_mut::<TAG_LEN>()
+            .expect("the length includes a tag");
 
-        let in_out = InOutBuf::new(plaintext, ciphertext).expect("the lengths are equal");
-        let tag = self
-            .0
-            .encrypt_inout_detached(&chunk_nonce(chunk), &[], in_out)
-            .expect("a chunk is short");
-        tag_space.copy_from_slice(&tag);
+        let nonce = chunk_nonce(chunk);
+        encrypt(ciphertext, tag, plaintext, None, &nonce, &self.key)
+            .expect("a chunk is short, and the lengths are equal");
         sealed_len
     }
 
@@ -90,10 +99,8 @@ impl PayloadCipher {
         }
 
         let plaintext = &mut buffer[..ciphertext.len()];
-        let in_out = InOutBuf::new(ciphertext, plaintext).expect("the lengths are equal");
-        self.0
-            .decrypt_inout_detached(&chunk_nonce(chunk), &[], in_out, tag.into())
-            .map_err(|_| DAMAGED)?;
+        let nonce = chunk_nonce(chunk);
+        decrypt(plaintext, ciphertext, tag, None, &nonce, &self.key).map_err(|_| DAMAGED)?;
         Ok(ciphertext.len())
     }
 }
@@ -105,4 +112,62 @@ fn chunk_nonce(chunk: Chunk) -> Nonce {
     nonce[3..11].copy_from_slice(&chunk.number.to_be_bytes());
     nonce[11] = chunk.is_last.into();
     nonce
+}
+
+#[cfg(test)]
+mod tests {
+    use chacha20poly1305::{AeadInOut, ChaCha20Poly1305, KeyInit};
+    use rand_core::Rng;
+
+    use super::*;
+    use crate::testing::rng;
+
+    fn chunk(bytes: &[u8]) -> Chunk<'_> {
+        Chunk {
+            bytes,
+            number: 0,
+            is_last: true,
+        }
+    }
+
+    /// Seals `plaintext` with RustCrypto's implementation.
+    fn reference(cipher: &PayloadCipher, plaintext: &[u8]) -> Vec<u8> {
+        let nonce = chunk_nonce(chunk(plaintext));
+        let mut sealed = plaintext.to_vec();
+        let tag = ChaCha20Poly1305::new((&*cipher.key).into())
+            .encrypt_inout_detached(&nonce.into(), &[], sealed.as_mut_slice().into())
+            .unwrap();
+        sealed.extend(tag);
+        sealed
+    }
+
+    /// Vector code takes other paths for each remainder of its block sizes. A ciphertext of all ones
+    /// gives Poly1305 its greatest inputs.
+    #[test]
+    fn chunks_agree_with_another_implementation() {
+        let mut rng = rng(1);
+        let mut buffer = vec![0; CHUNK_LEN + TAG_LEN];
+        for len in (0..2200)
+            .chain((2200..CHUNK_LEN).step_by(997))
+            .chain([CHUNK_LEN])
+        {
+            let cipher = PayloadCipher::new(&len.to_be_bytes(), b"nonce");
+            let mut random = vec![0; len];
+            rng.fill_bytes(&mut random);
+            let mut gives_all_ones = reference(&cipher, &vec![0xff; len]);
+            gives_all_ones.truncate(len);
+
+            for plaintext in [random, gives_all_ones] {
+                let mut sealed = reference(&cipher, &plaintext);
+                let sealed_len = cipher.seal_chunk(chunk(&plaintext), &mut buffer);
+                assert!(buffer[..sealed_len] == sealed, "{len} bytes");
+
+                let opened_len = cipher.open_chunk(chunk(&sealed), &mut buffer).unwrap();
+                assert!(buffer[..opened_len] == plaintext, "{len} bytes");
+
+                sealed[rng.next_u32() as usize % sealed_len] ^= 1;
+                assert!(cipher.open_chunk(chunk(&sealed), &mut buffer).is_err());
+            }
+        }
+    }
 }
