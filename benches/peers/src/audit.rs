@@ -1,7 +1,7 @@
 //! Compares `totient audit` with a batch GCD on GMP and with badkeys' checks, all on one thread.
 //!
-//! badkeys must be on the `PATH`. If the variable `AUDIT_MILLION` is set, totient also audits ten
-//! times as many moduli.
+//! badkeys must be on the `PATH`. If the variable `AUDIT_MILLION` is set, totient also audits a
+//! million moduli.
 
 use std::fmt::Write;
 use std::path::Path;
@@ -12,7 +12,8 @@ use rug::{Complete, Integer};
 
 use crate::{memory, totient_binary};
 
-const MODULUS_COUNT: usize = 100_000;
+/// The peers are compared on 10 to each of these powers of moduli.
+const COUNT_EXPONENTS: [u32; 2] = [4, 5];
 
 /// Real keys would take longer to generate than to audit. So each modulus is a product of fifty
 /// small primes, which is as much work to audit as a real modulus and passes every check.
@@ -37,16 +38,16 @@ pub fn run() {
     let folder = std::env::temp_dir().join(format!("peers-audit-{}", std::process::id()));
     write_blocklist(&folder);
 
-    let cost = compare_with_peers(&folder);
+    let [_, cost] = COUNT_EXPONENTS.map(|exponent| compare_with_peers(&folder, exponent));
     if std::env::var_os("AUDIT_MILLION").is_some() {
         audit_ten_times_as_many(&folder, &cost);
     }
     std::fs::remove_dir_all(folder).unwrap();
 }
 
-/// Times totient and its peers on the same moduli, and returns totient's cost.
-fn compare_with_peers(folder: &Path) -> AuditCost {
-    let moduli = write_moduli(MODULUS_COUNT, folder);
+/// Times totient and its peers on the same 10^`exponent` moduli, and returns totient's cost.
+fn compare_with_peers(folder: &Path, exponent: u32) -> AuditCost {
+    let moduli = write_moduli(10usize.pow(exponent), folder);
 
     // totient runs between its peers, so that drift in the machine's speed favours neither side.
     let gmp = seconds_for(|| assert_eq!(batch_gcd_on_gmp(moduli), 2));
@@ -55,13 +56,13 @@ fn compare_with_peers(folder: &Path) -> AuditCost {
 
     println!(
         "{:30}{:>9.1} s  GMP {:.2}× ({gmp:.1} s)",
-        "trees, 10^5 moduli",
+        format!("trees, 10^{exponent} moduli"),
         cost.batch_gcd_seconds,
         gmp / cost.batch_gcd_seconds
     );
     println!(
         "{:30}{:>9.1} s  GMP and badkeys {:.2}× ({gmp:.1} + {badkeys:.1} s)  {} MiB",
-        "audit, 10^5 moduli",
+        format!("audit, 10^{exponent} moduli"),
         cost.total_seconds,
         (gmp + badkeys) / cost.total_seconds,
         cost.mebibytes
@@ -71,7 +72,7 @@ fn compare_with_peers(folder: &Path) -> AuditCost {
 
 /// Times totient on a million moduli, and prints how its cost has grown from `smaller`.
 fn audit_ten_times_as_many(folder: &Path, smaller: &AuditCost) {
-    write_moduli(10 * MODULUS_COUNT, folder);
+    write_moduli(1_000_000, folder);
     let cost = run_totient(folder);
 
     println!(
