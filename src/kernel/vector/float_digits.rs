@@ -108,6 +108,37 @@ impl<S: FloatSimd> FloatDigits<S> {
         digit
     }
 
+    /// Balances all the columns of `t` but the last, which only takes the last carry.
+    #[inline(always)]
+    pub(super) fn balance_all(self, t: &mut [u64]) {
+        let simd = self.simd;
+        let (columns, top) = t.split_at_mut(t.len() - S::LANES);
+        let mut carry = simd.zero();
+        for column in columns.chunks_exact_mut(S::LANES) {
+            let digit = self.balance(simd.load(column), &mut carry);
+            simd.store(column, digit);
+        }
+        simd.store(top, simd.add_floats(simd.load(top), carry));
+    }
+
+    /// Stores `columns` at the start of `t`, each with the carry from the column below. `carry`
+    /// goes into the first column, and is replaced with the carry out of the last.
+    #[inline(always)]
+    pub(super) fn store_columns<const N: usize>(
+        self,
+        t: &mut [u64],
+        columns: [Column<S::Vector>; N],
+        carry: &mut S::Vector,
+    ) {
+        let simd = self.simd;
+        let t = &mut t[..N * S::LANES];
+        for j in 0..N {
+            let value = simd.add_floats(columns[j].low, *carry);
+            simd.store(&mut t[j * S::LANES..], value);
+            *carry = self.carry(columns[j]);
+        }
+    }
+
     /// Converts integers from 0 to 2⁵¹ − 1 to floats.
     #[inline(always)]
     pub(super) fn float_of(self, integer: S::Vector) -> S::Vector {

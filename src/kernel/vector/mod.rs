@@ -20,7 +20,7 @@
 //! | [`interleaved`] | neighbouring digits, summed in registers | 1 or 2 | AVX-512F, IFMA |
 //! | [`streamed`] | neighbouring digits, summed in memory | 1, for long numbers | IFMA |
 //! | [`lanewise`] | one digit of a different number in each lane | 4 or 8 | AVX2 and up |
-//! | [`folded`] | the same, in floats, for moduli of 463 to 5834 bits | 4 | AVX2 |
+//! | [`folded`] | the same, in floats, for moduli of 417 to 5832 bits | 4 | AVX2 |
 //!
 //! [`lanes::LaneArithmetic`] serves factoring, and the primality tests on lists. Its moduli are
 //! public, it has a different residue in each lane, and it can also add and subtract. [`residues`]

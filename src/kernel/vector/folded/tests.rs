@@ -10,10 +10,10 @@ use crate::kernel::vector::emulated::Emulated;
 use crate::kernel::vector::tests::{check_select, slot_values, to_words};
 use crate::testing::Operands;
 
-/// The shortest and the longest modulus, those of RSA, and the longest of each kind: without
-/// balancing midway and with it, in digits of 47 bits and of 46.
+/// The longest moduli for some numbers of digits: the fewest, those of RSA, the most at which a
+/// product or a square needs no balancing, and the most of all, in digits of 47 bits and of 46.
 const LENGTHS: [u64; 12] = [
-    463, 600, 880, 1026, 1536, 1966, 2060, 2953, 2954, 3902, 4096, 5834,
+    554, 601, 1024, 1071, 1541, 1776, 2058, 2951, 2952, 3532, 4176, 5832,
 ];
 
 /// The kinds of number in the lanes, in turn.
@@ -130,11 +130,11 @@ impl Trial {
         BigInt::from(1) << (self.layout.digits * self.layout.digit_bits as usize)
     }
 
-    /// Asserts that `product` is congruent to `x·y/R`, and below 6m in magnitude.
+    /// Asserts that `product` is congruent to `x·y/R`, and below 13m in magnitude.
     fn assert_product(&self, product: &[u64], x: &[u64], y: &[u64]) {
         for (slot, modulus) in self.moduli.iter().enumerate() {
             let found = self.value(product, slot);
-            assert!(*found.magnitude() < modulus * 6u8, "{:?}", self.layout);
+            assert!(*found.magnitude() < modulus * 13u8, "{:?}", self.layout);
 
             let error = found * self.radix() - self.value(x, slot) * self.value(y, slot);
             assert!(
@@ -169,9 +169,9 @@ fn check<S: FloatSimd>(simd: S, bits: u64) -> Vec<BigInt> {
     let moduli = &trial.kernel_moduli();
     let scratch = &mut vec![0; trial.layout.scratch];
 
-    // With two bits more than m, the operands are below 8m.
-    let x = trial.import(&draw(trial.layout, bits + 2, &mut operands));
-    let y = trial.import(&draw(trial.layout, bits + 2, &mut operands));
+    // With three bits more than m, the operands are below 16m.
+    let x = trial.import(&draw(trial.layout, bits + 3, &mut operands));
+    let y = trial.import(&draw(trial.layout, bits + 3, &mut operands));
 
     let mut square = x.clone();
     multiplier.square(&mut square, moduli, scratch);
@@ -206,8 +206,8 @@ fn plain_floats_are_exact_at_the_limits() {
     for bits in LENGTHS {
         check(Emulated::<28>, bits);
     }
-    assert!(Folded::boxed(Emulated::<28>, 462).is_none());
-    assert!(Folded::boxed(Emulated::<28>, 5835).is_none());
+    assert!(Folded::boxed(Emulated::<28>, 416).is_none());
+    assert!(Folded::boxed(Emulated::<28>, 5833).is_none());
 }
 
 #[cfg(target_arch = "x86_64")]
@@ -219,7 +219,7 @@ fn avx2_agrees_with_plain_floats_and_is_right_at_every_length() {
     for bits in LENGTHS {
         assert_eq!(check(simd, bits), check(Emulated::<28>, bits));
     }
-    for bits in (463..=5834).step_by(45) {
+    for bits in (417..=5832).step_by(45) {
         check(simd, bits);
     }
 }
