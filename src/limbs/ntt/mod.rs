@@ -7,15 +7,18 @@
 //!
 //! - [`plan`] chooses the size of the pieces, cuts numbers up and puts them together again.
 //! - [`crt`] recovers a coefficient from its four residues.
+//! - [`wrapped`] makes do with a transform that is slightly too short.
 //! - [`precomputed`] keeps the transform of a number that is used in many products.
 
 mod crt;
 mod plan;
 mod precomputed;
+mod wrapped;
 
 pub(crate) use crt::CrtBasis;
 use plan::{MIN_COEFFICIENT_BITS, Plan};
 pub(crate) use precomputed::{TransformedDivisor, TransformedFactor};
+use wrapped::WrappedPlan;
 
 /// The most limbs that a product may have, so that its coefficients fit the longest transform. One
 /// bit of each coefficient is left as a margin, since each operand is rounded up to a whole number
@@ -27,12 +30,18 @@ pub(super) const MAX_LIMBS: usize =
 ///
 /// If `a` and `b` are the same slice, it is transformed only once.
 pub(super) fn mul(out: &mut [u64], a: &[u64], b: &[u64]) {
-    let plan = Plan::for_product(a.len(), b.len());
-    if std::ptr::eq(a, b) {
-        plan.multiply(out, a, None);
-    } else {
-        plan.multiply(out, a, Some(&plan.transform(b)));
+    let is_square = std::ptr::eq(a, b);
+    if let Some(plan) = WrappedPlan::for_product(a.len(), b.len()) {
+        let factor = (!is_square).then(|| plan.factor(b));
+        let product = plan.multiply(a, factor.as_ref());
+        drop(factor);
+        out.copy_from_slice(&product.into_limbs()[..out.len()]);
+        return;
     }
+
+    let plan = Plan::for_product(a.len(), b.len());
+    let transform = (!is_square).then(|| plan.transform(b));
+    plan.multiply(out, a, transform.as_deref());
 }
 
 #[cfg(test)]
@@ -47,7 +56,7 @@ mod tests {
         let mut n = 80;
         while n < 9000 {
             lengths.push(n);
-            n += n / 7;
+            n += n / 12;
         }
         lengths
     }

@@ -70,6 +70,10 @@ impl Plan {
         }
     }
 
+    pub(super) fn transform_len(self) -> usize {
+        self.transform_len
+    }
+
     /// Returns the number of limbs that the coefficients of a whole transform cover.
     pub(super) fn span_in_limbs(self) -> usize {
         self.transform_len * self.coefficient_bits as usize / 64

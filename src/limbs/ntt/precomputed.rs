@@ -5,80 +5,78 @@
 //! and one for the divisor.
 
 use super::plan::Plan;
+use super::wrapped::{WrappedFactor, WrappedPlan};
 use crate::kernel::ntt::Residues;
-use crate::limbs::partial::{add_cyclic, sub_cyclic};
 
 /// A number that is kept as its transform, for whole products.
 pub(crate) struct TransformedFactor {
-    plan: Plan,
-    transform: Vec<Residues>,
+    transform: Transform,
     /// The length of the number in limbs.
     len: usize,
+}
+
+/// A transform, with the plan that made it.
+enum Transform {
+    Whole(Plan, Vec<Residues>),
+    Wrapped(WrappedPlan, WrappedFactor),
 }
 
 impl TransformedFactor {
     /// Transforms `a`, for products with numbers of up to `max_other_len` limbs.
     pub(crate) fn new(a: &[u64], max_other_len: usize) -> Self {
-        let plan = Plan::for_product(a.len(), max_other_len);
+        let transform = if let Some(plan) = WrappedPlan::for_product(a.len(), max_other_len) {
+            Transform::Wrapped(plan, plan.factor(a))
+        } else {
+            let plan = Plan::for_product(a.len(), max_other_len);
+            Transform::Whole(plan, plan.transform(a))
+        };
         Self {
-            plan,
-            transform: plan.transform(a),
+            transform,
             len: a.len(),
         }
     }
 
     /// Returns the product with `b`, which is as long as both numbers together.
     pub(crate) fn times(&self, b: &[u64]) -> Vec<u64> {
-        let mut product = vec![0; self.len + b.len()];
-        self.plan.multiply(&mut product, b, Some(&self.transform));
-        product
+        let len = self.len + b.len();
+        match &self.transform {
+            Transform::Whole(plan, transform) => {
+                let mut product = vec![0; len];
+                plan.multiply(&mut product, b, Some(transform));
+                product
+            }
+            Transform::Wrapped(plan, factor) => {
+                let mut product = plan.multiply(b, Some(factor)).into_limbs();
+                product.truncate(len);
+                product
+            }
+        }
     }
 }
 
 /// A divisor d that is kept as its transform, for computing remainders `a − q·d`.
 ///
-/// A remainder is short, so it is known from its residue modulo Bʷ − 1, where B is 2⁶⁴ and w
-/// exceeds the length of d in limbs. A product modulo Bʷ − 1 takes transforms of about half the
+/// A remainder is short, so the product may wrap around. That takes transforms of about half the
 /// length that the whole product would.
 pub(crate) struct TransformedDivisor {
-    plan: Plan,
-    transform: Vec<Residues>,
+    plan: WrappedPlan,
+    factor: WrappedFactor,
 }
 
 impl TransformedDivisor {
     pub(crate) fn new(d: &[u64]) -> Self {
-        let plan = Plan::for_cyclic_product(d.len() + 1);
+        let plan = WrappedPlan::for_remainder(d.len() + 1);
         Self {
             plan,
-            transform: plan.transform(d),
+            factor: plan.factor(d),
         }
     }
 
-    /// Returns `a − q·d`, which must not be negative. It may be one limb longer than d, but must
-    /// then not be all ones, since that could be mistaken for zero.
+    /// Returns `a − q·d`, which must not be negative. It may be one limb longer than d, but that
+    /// limb must not be all ones.
     pub(crate) fn remainder(&self, q: &[u64], a: &[u64]) -> Vec<u64> {
-        // The last coefficient of the product reaches up to three limbs past the w limbs.
-        let mut multiple = vec![0; self.plan.span_in_limbs() + 3];
-        self.plan
-            .multiply(&mut multiple, &self.fold(q), Some(&self.transform));
-
-        let mut remainder = self.fold(a);
-        sub_cyclic(&mut remainder, 0, &self.fold(&multiple));
-
-        // All ones is Bʷ − 1, the other form of zero.
-        if remainder.iter().all(|&limb| limb == u64::MAX) {
-            return Vec::new();
-        }
-        remainder
-    }
-
-    /// Returns `a` modulo Bʷ − 1, in w limbs. Zero may come out as Bʷ − 1.
-    fn fold(&self, a: &[u64]) -> Vec<u64> {
-        let mut sum = vec![0; self.plan.span_in_limbs()];
-        for part in a.chunks(sum.len()) {
-            add_cyclic(&mut sum, 0, part);
-        }
-        sum
+        let multiple = self.plan.multiply(q, Some(&self.factor));
+        self.plan.wrap(a).minus(&multiple).into_limbs()
     }
 }
 
@@ -115,10 +113,19 @@ mod tests {
     #[test]
     fn agree_with_plain_products_at_the_ends_of_each_length() {
         let mut operands = Operands::new(19);
-        for min_limbs in [1, 100, 200, 400, 800] {
-            // The longest divisor that one length of transform takes, and the shortest of the next.
+        for min_limbs in [1, 100, 200, 400, 800, 1600] {
+            // These lie on either side of where a remainder or a product starts to wrap, and of
+            // where it goes on to the next transform.
             let span = Plan::for_cyclic_product(min_limbs).span_in_limbs();
-            for len in [span - 1, span] {
+            for len in [
+                span / 2,
+                span / 2 + 1,
+                span * 9 / 16,
+                span - 1,
+                span,
+                span * 5 / 4 - 2,
+                span * 5 / 4 + 1,
+            ] {
                 for round in 0..6 {
                     check(&mut operands, len, round);
                 }
