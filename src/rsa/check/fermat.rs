@@ -13,7 +13,7 @@
 
 use crate::num::BigUint;
 
-/// How many values of a are tried.
+/// How many values of a are tried. This is a multiple of 64.
 const STEPS: u32 = 4096;
 
 /// The moduli of the sieve. Together they pass about one number in a million. None is above 64, so
@@ -26,16 +26,36 @@ const SIEVE_MODULI: [u32; 16] = [
 pub(super) fn has_close_factors(n: &BigUint) -> bool {
     let start = n.sqrt() + 1;
 
-    let mut steps: Vec<u32> = (0..STEPS).collect();
+    // Bit i of word w is set while step 64w + i has passed every modulus so far.
+    let mut steps = [u64::MAX; STEPS as usize / 64];
     for m in SIEVE_MODULI {
-        let possible = possible_steps(n, &start, m);
-        steps.retain(|step| has_bit(possible, step % m));
+        let pattern = repeat(possible_steps(n, &start, m), m);
+        for (word, first_step) in steps.iter_mut().zip((0..).step_by(64)) {
+            *word &= (pattern >> (first_step % m)) as u64;
+        }
     }
 
-    steps.into_iter().any(|step| {
-        let a = &start + u64::from(step);
-        (a.pow(2) - n).exact_sqrt().is_some()
-    })
+    for (word, first_step) in steps.into_iter().zip((0..).step_by(64)) {
+        if word == 0 {
+            continue;
+        }
+        for bit in (0..64).filter(|&bit| has_bit(word, bit)) {
+            let a = &start + u64::from(first_step + bit);
+            if (a.pow(2) - n).exact_sqrt().is_some() {
+                return true;
+            }
+        }
+    }
+    false
+}
+
+/// Repeats the lowest `period` bits of `set` to fill 128 bits.
+fn repeat(set: u64, period: u32) -> u128 {
+    let mut repeated = 0;
+    for position in (0..128).step_by(period as usize) {
+        repeated |= u128::from(set) << position;
+    }
+    repeated
 }
 
 /// Returns the steps, modulo `m`, that pass the sieve for `m`. Bit i is set if (start + i)² − n is
