@@ -6,13 +6,8 @@
 use std::arch::x86_64::*;
 use std::mem::{MaybeUninit, transmute};
 
+use super::batch::{BATCH_CAPACITY, BATCH_LEN, add_log_at};
 use super::row::{Divisors, PRIMES_PER_ROW, Roots, Row};
-
-/// The number of hits that are collected before they are added to the sieve. It is small because
-/// the batch shares the first-level cache with the sieve.
-const BATCH_LEN: usize = 256;
-/// The room for a batch and for the two rows that can overfill it.
-const BATCH_CAPACITY: usize = BATCH_LEN + 2 * PRIMES_PER_ROW;
 
 #[inline(always)]
 fn to_vector(row: &Row) -> __m512i {
@@ -28,10 +23,6 @@ fn to_row(vector: __m512i) -> Row {
 
 /// Adds `log` to `sieve` at every hit. With `ADVANCE_ROOTS`, also moves the roots on to the block
 /// that follows `sieve`.
-///
-/// A loop over the hits of one prime would end after a count that the CPU cannot predict. So all
-/// the primes of a row step together, as often as the smallest of them needs. Their hits are packed
-/// into a batch without a branch, and each batch is then added in one long loop.
 #[target_feature(enable = "avx512f,popcnt")]
 pub(super) fn add_logs<const ADVANCE_ROOTS: bool>(
     sieve: &mut [u8],
@@ -84,26 +75,6 @@ pub(super) fn add_logs<const ADVANCE_ROOTS: bool>(
 
     // SAFETY: the first `count` entries were stored above, and compared below `len`.
     unsafe { add_log_at(sieve, &batch[..count], log) };
-}
-
-/// Adds `log` to the byte of `sieve` at each of the `positions`.
-///
-/// # Safety
-/// Every entry of `positions` must be initialised, and less than `sieve.len()`.
-#[inline(always)]
-unsafe fn add_log_at(sieve: &mut [u8], positions: &[MaybeUninit<u32>], log: u8) {
-    let mut add_at = |position: &MaybeUninit<u32>| {
-        // SAFETY: the caller promises that the position is initialised and in range.
-        let byte = unsafe { sieve.get_unchecked_mut(position.assume_init() as usize) };
-        *byte = byte.wrapping_add(log);
-    };
-
-    // Groups of eight make the compiler unroll the loop.
-    let (groups, rest) = positions.as_chunks::<8>();
-    for group in groups {
-        group.iter().for_each(&mut add_at);
-    }
-    rest.iter().for_each(add_at);
 }
 
 /// Adds the `shifts` to both roots if `UP`, and otherwise subtracts them, modulo the `primes`.

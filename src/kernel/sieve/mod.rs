@@ -6,11 +6,15 @@
 //! primes that hit it.
 //!
 //! All the loops work on a [`Row`] of sixteen primes at a time, as [`row`] defines it. [`portable`]
-//! has them in plain Rust, which the compiler vectorises, and `avx512` has them in intrinsics. The
-//! functions here choose between the two.
+//! has them in plain Rust, which the compiler vectorises, and `avx512` has them in intrinsics. `avx2`
+//! has only [`add_logs`], and shares `batch` with `avx512`. The functions here choose among them.
 
 #[cfg(all(target_arch = "x86_64", not(totient_taint)))]
+mod avx2;
+#[cfg(all(target_arch = "x86_64", not(totient_taint)))]
 mod avx512;
+#[cfg(all(target_arch = "x86_64", not(totient_taint)))]
+mod batch;
 mod portable;
 mod row;
 
@@ -39,6 +43,11 @@ pub(crate) fn add_logs<const ADVANCE_ROOTS: bool>(
     roots: &mut [Roots],
     log: u8,
 ) {
+    #[cfg(all(target_arch = "x86_64", not(totient_taint)))]
+    if super::choice::Kernel::active() == super::choice::Kernel::Avx2 {
+        // SAFETY: the CPU supports the active kernel, which needs AVX2 and POPCNT.
+        return unsafe { avx2::add_logs::<ADVANCE_ROOTS>(sieve, primes, roots, log) };
+    }
     dispatch!(add_logs::<ADVANCE_ROOTS>(sieve, primes, roots, log))
 }
 
@@ -77,9 +86,8 @@ mod tests {
     use std::array::from_fn;
 
     use super::*;
-    use crate::kernel::Kernel;
     use crate::limbs::word::inverse;
-    use crate::testing::{Operands, skip_kernel};
+    use crate::testing::Operands;
 
     const SIEVE_LEN: usize = 3000;
     const ROWS: usize = 40;
@@ -114,16 +122,54 @@ mod tests {
         hits
     }
 
+    /// Returns rising odd numbers, which serve the loops as well as primes do.
+    fn odd_numbers() -> Vec<Row> {
+        (0..ROWS)
+            .map(|row| Row(from_fn(|lane| 3 + 8 * (row * PRIMES_PER_ROW + lane) as u32)))
+            .collect()
+    }
+
+    #[cfg(all(target_arch = "x86_64", not(totient_taint)))]
+    #[test]
+    fn the_vector_kernels_add_the_same_logs_as_the_portable_one() {
+        use crate::kernel::Kernel;
+
+        type AddLogs = unsafe fn(&mut [u8], &[Row], &mut [Roots], u8);
+
+        let primes = odd_numbers();
+        let mut operands = Operands::new(27);
+        let mut roots: Vec<_> = primes
+            .iter()
+            .map(|row| random_roots(row, &mut operands))
+            .collect();
+        // A root may lie far beyond the sieve.
+        roots[1][0].0[3] = 1 << 30;
+        roots[2][1].0[12] = u32::MAX;
+
+        let mut expected = vec![0; SIEVE_LEN];
+        let mut expected_roots = roots.clone();
+        portable::add_logs::<true>(&mut expected, &primes, &mut expected_roots, LOG);
+
+        let kernels: [(Kernel, AddLogs); 2] = [
+            (Kernel::Avx2, avx2::add_logs::<true>),
+            (Kernel::Avx512, avx512::add_logs::<true>),
+        ];
+        for (kernel, add_logs) in kernels {
+            if Kernel::detected() < kernel {
+                return crate::testing::skip_kernel(kernel);
+            }
+            let mut sieve = vec![0; SIEVE_LEN];
+            let mut roots = roots.clone();
+            // SAFETY: the CPU has the kernel's instructions.
+            unsafe { add_logs(&mut sieve, &primes, &mut roots, LOG) };
+            assert_eq!(sieve, expected);
+            assert_eq!(roots, expected_roots);
+        }
+    }
+
     #[test]
     fn each_position_gets_the_primes_that_divide_its_distance_from_a_root() {
-        if Kernel::active() < Kernel::Avx512 {
-            skip_kernel(Kernel::Avx512);
-        }
-
-        // The loops need only rising odd numbers, not real primes.
-        let primes: Vec<_> = (0..ROWS)
-            .map(|row| Row(from_fn(|lane| 3 + 8 * (row * PRIMES_PER_ROW + lane) as u32)))
-            .collect();
+        let primes = odd_numbers();
         let divisors: Vec<_> = primes.iter().map(divisors_of).collect();
         let mut operands = Operands::new(16);
         let mut roots = Vec::new();
