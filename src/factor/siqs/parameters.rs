@@ -1,6 +1,6 @@
 //! The quadratic sieve's parameters for each length of number.
 //!
-//! They were found by timing up to 266 bits, and are extrapolated from there.
+//! They were found by timing up to 280 bits, and are extrapolated from there.
 
 /// The most decimal digits that the sieve takes.
 pub(crate) const MAX_SIEVE_DIGITS: u32 = 100;
@@ -57,20 +57,21 @@ const fn line(
 
 /// The columns are the arguments of [`line()`]: bits of n, primes in the factor base, interval in
 /// KiB, skipped rows, skipped bits, large prime multiplier and cofactor exponent.
-const TABLE: [Line; 13] = [
+const TABLE: [Line; 14] = [
     line(64, 64, 4, 1, 14.0, 10, 1.0),
     line(100, 160, 8, 1, 14.0, 30, 1.0),
     line(128, 450, 16, 1, 15.0, 50, 1.0),
     line(160, 1_500, 32, 2, 23.0, 120, 1.0),
-    line(180, 3_000, 32, 2, 23.0, 120, 1.0),
-    line(200, 6_000, 32, 2, 23.0, 120, 1.0),
-    line(215, 9_500, 32, 2, 24.0, 120, 1.0),
-    line(230, 14_500, 32, 2, 24.0, 150, 1.0),
-    line(250, 28_000, 128, 2, 24.0, 150, 1.0),
-    line(266, 40_000, 128, 2, 24.0, 200, 1.0),
-    line(283, 48_000, 192, 2, 14.0, 100, 1.8),
-    line(300, 64_000, 256, 2, 14.0, 110, 1.82),
-    line(MAX_BITS, 110_000, 384, 2, 14.0, 150, 1.85),
+    line(180, 3_000, 32, 4, 28.0, 120, 1.0),
+    line(200, 6_000, 32, 6, 32.0, 120, 1.0),
+    line(215, 9_500, 32, 6, 32.0, 120, 1.0),
+    line(230, 17_000, 64, 6, 33.0, 150, 1.0),
+    line(250, 28_000, 96, 10, 38.0, 150, 1.0),
+    line(260, 35_000, 96, 10, 39.0, 200, 1.0),
+    line(270, 38_000, 96, 10, 28.0, 100, 1.8),
+    line(283, 48_000, 128, 10, 28.0, 100, 1.8),
+    line(300, 64_000, 192, 10, 28.0, 110, 1.82),
+    line(MAX_BITS, 110_000, 384, 10, 28.0, 150, 1.85),
 ];
 
 impl Parameters {
