@@ -8,7 +8,8 @@ use super::long::Long;
 use super::medium::Medium;
 use super::montgomery::Montgomery;
 use super::ring::Ring;
-use crate::kernel::vector::multiplier;
+use super::vector::Vector;
+use crate::kernel::vector::public_multiplier;
 use crate::num::BigUint;
 
 /// The algorithm that reduces a product modulo a [`Modulus`](crate::Modulus).
@@ -66,11 +67,13 @@ pub(crate) fn fastest(moduli: &[&BigUint], reduction: Reduction) -> Box<dyn Ring
 
         // A vector kernel, where there is one for this length, beats the rings for long moduli.
         let bits = modulus.bits();
-        let has_vector_kernel = multiplier(1, bits).is_some();
-        if !has_vector_kernel && Long::is_fastest_for(bits) {
+        if let Some(multiplier) = public_multiplier(bits) {
+            return Box::new(Vector::new_vartime(multiplier, modulus));
+        }
+        if Long::is_fastest_for(bits) {
             return scalar(modulus, reduction);
         }
-        if !has_vector_kernel && Medium::is_fastest_for(bits) {
+        if Medium::is_fastest_for(bits) {
             return Box::new(Medium::new_vartime(modulus));
         }
     }

@@ -12,6 +12,7 @@ use super::ring::Ring;
 use crate::kernel::vector::Multiplier;
 use crate::limbs::add::reduce_once;
 use crate::limbs::buffer::Buffer;
+use crate::num::BigUint;
 use crate::secret::Secret;
 
 /// The most slots that any vector kernel has.
@@ -45,6 +46,22 @@ impl Vector {
             one: packed.pack(&ones),
             moduli: moduli.iter().map(|m| m.modulus().clone()).collect(),
             r_squared: OnceLock::new(),
+            packed,
+        }
+    }
+
+    /// Makes a ring for one odd public modulus above 1. It finds its constants by division, which is
+    /// quicker but not constant time.
+    pub(super) fn new_vartime(multiplier: Box<dyn Multiplier>, modulus: &BigUint) -> Self {
+        let packed = PackedModuli::new(multiplier, &[modulus.limbs()]);
+        let times_r = |value: &BigUint| (value << packed.r_bits()).div_rem_nonzero(modulus).1;
+        let one = times_r(&BigUint::one());
+        let r_squared = times_r(&one);
+
+        Self {
+            one: packed.pack(&[one.limbs()]),
+            moduli: vec![Secret::from_limbs(modulus.limbs())],
+            r_squared: packed.pack(&[r_squared.limbs()]).into(),
             packed,
         }
     }

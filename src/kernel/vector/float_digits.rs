@@ -12,6 +12,7 @@
 //! that can change the time of a floating-point addition or multiplication.
 
 use super::simd::FloatSimd;
+use crate::kernel::barrier::opaque;
 
 /// Adding and then subtracting this rounds a number below 2⁵¹ in magnitude to the nearest integer.
 /// The sum lies between 2⁵² and 2⁵³, where an `f64` has no bits left for a fraction.
@@ -149,11 +150,58 @@ impl<S: FloatSimd> FloatDigits<S> {
     }
 }
 
+/// Returns 2⁵³/B. A [`Column`] is exact for fewer products than this, and a stored column must stay
+/// below this many times B.
+pub(super) fn column_limit(digit_bits: u32) -> usize {
+    1 << (53 - digit_bits)
+}
+
+/// Converts a number from floats to ordinary digits, and adds the modulus `m` if the number is
+/// negative. It must be below m in magnitude.
+///
+/// The digits of both numbers are every `stride`-th word, from the first.
+pub(super) fn make_unsigned(x: &mut [u64], m: &[u64], stride: usize, digit_bits: u32) {
+    let digit_mask = (1 << digit_bits) - 1;
+
+    let mut carry = 0;
+    for digit in x.iter_mut().step_by(stride) {
+        let sum = integer_of(*digit) + carry;
+        *digit = sum as u64 & digit_mask;
+        carry = sum >> digit_bits;
+    }
+
+    // The last carry is −1 for a negative number, which is a mask of all ones, and otherwise 0.
+    let is_negative = opaque(carry as u64);
+    let mut carry = 0;
+    for (digit, m_digit) in x.iter_mut().zip(m).step_by(stride) {
+        let sum = *digit + (m_digit & is_negative) + carry;
+        *digit = sum & digit_mask;
+        carry = sum >> digit_bits;
+    }
+}
+
+/// Sets `k` to the ordinary digits of −m⁻¹ modulo Bⁿ, where `m` has n ordinary digits. `k0` is the
+/// lowest digit of the result.
+///
+/// Each digit of k is chosen to make one more digit of 1 + k·m zero.
+pub(super) fn negative_inverse(k: &mut [u64], m: &[u64], k0: u64, digit_bits: u32) {
+    let digit_mask = (1 << digit_bits) - 1;
+    let mut column: u128 = 1;
+    for c in 0..m.len() {
+        for (&k_digit, &m_digit) in k[..c].iter().zip(m[..=c].iter().rev()) {
+            column += u128::from(k_digit) * u128::from(m_digit);
+        }
+        k[c] = (column as u64).wrapping_mul(k0) & digit_mask;
+        column += u128::from(k[c]) * u128::from(m[0]);
+        column >>= digit_bits;
+    }
+}
+
 /// Converts the float whose bits are `word` to an integer. It must be below 2⁵¹ in magnitude.
 ///
 /// A cast would saturate, for which the compiler may use a branch.
 #[inline(always)]
-pub(super) fn integer_of(word: u64) -> i64 {
+fn integer_of(word: u64) -> i64 {
     let shifted = f64::from_bits(word) + ROUNDER;
     shifted.to_bits() as i64 - ROUNDER.to_bits() as i64
 }

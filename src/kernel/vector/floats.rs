@@ -20,6 +20,7 @@ use std::hint::black_box;
 use std::ops::{Add, Sub};
 
 use super::avx2::Avx2;
+use super::float_digits::negative_inverse;
 use super::lanes::{AlignedWords, LaneArithmetic, Shape};
 use super::multiplier::digits_for;
 use super::simd::Simd;
@@ -80,7 +81,9 @@ impl<const N: usize> Floats<N> {
 
     fn boxed(simd: Avx2, m: &[u64], inverse: u64) -> Box<dyn LaneArithmetic> {
         let unsigned_modulus = from_fn(|i| Self::SHAPE.digit(m, i));
-        let unsigned_k = negative_inverse(unsigned_modulus, inverse);
+        let mut unsigned_k = [0; N];
+        let k0 = inverse.wrapping_neg() & DIGIT_MASK;
+        negative_inverse(&mut unsigned_k, &unsigned_modulus, k0, DIGIT_BITS);
         Box::new(Self {
             simd,
             modulus: balance_digits(unsigned_modulus).map(F64x4::splat),
@@ -323,23 +326,6 @@ fn balance_digits<const N: usize>(unsigned: [u64; N]) -> [f64; N] {
         balanced[i] = (sum - (carry << DIGIT_BITS)) as f64;
     }
     balanced
-}
-
-/// Returns the digits of k = −m⁻¹ mod R, given the digits of `m` and its `inverse` modulo 2⁶⁴.
-///
-/// Each digit of k is chosen to make one more digit of 1 + k·m zero.
-fn negative_inverse<const N: usize>(m: [u64; N], inverse: u64) -> [u64; N] {
-    let mut k = [0; N];
-    let mut column: u128 = 1;
-    for c in 0..N {
-        for i in 0..c {
-            column += u128::from(k[i]) * u128::from(m[c - i]);
-        }
-        k[c] = (column as u64).wrapping_mul(inverse.wrapping_neg()) & DIGIT_MASK;
-        column += u128::from(k[c]) * u128::from(m[0]);
-        column >>= DIGIT_BITS;
-    }
-    k
 }
 
 /// A vector of four floats.

@@ -9,11 +9,11 @@
 //! AVX2 has four lanes of 28-bit digits, AVX-512F has eight, and AVX-512 IFMA has eight lanes of
 //! 52-bit digits. AVX2 can also hold 47-bit digits in floats, as [`float_digits`] explains.
 //!
-//! There are six data layouts, behind two traits.
+//! There are seven data layouts, behind two traits.
 //!
 //! [`Multiplier`] runs in constant time. It serves modular exponentiation in `modular/`, and the
-//! primality proofs. It can hold several moduli at once, each in a *slot*. The function
-//! [`multiplier()`] chooses among four layouts:
+//! primality proofs. It can hold several moduli at once, each in a *slot*. The functions in this
+//! file choose among five layouts:
 //!
 //! | layout | what a vector holds | slots | kernels |
 //! | --- | --- | --- | --- |
@@ -21,6 +21,7 @@
 //! | [`streamed`] | neighbouring digits, summed in memory | 1, for long numbers | IFMA |
 //! | [`lanewise`] | one digit of a different number in each lane | 4 or 8 | AVX2 and up |
 //! | [`folded`] | the same, in floats, for moduli of 417 to 5832 bits | 4 | AVX2 |
+//! | [`long_floats`] | neighbouring digits, in floats, for long public numbers | 1 | AVX2, AVX-512F |
 //!
 //! [`lanes::LaneArithmetic`] serves factoring, and the primality tests on lists. Its moduli are
 //! public, it has a different residue in each lane, and it can also add and subtract. [`residues`]
@@ -31,7 +32,7 @@
 //! | [`integers`] | as in `lanewise`, with unrolled products for up to ten digits; on AVX2, 29 bits wide for up to 1736 bits | AVX2 and up |
 //! | `floats` | signed 47-bit digits in `f64`, for moduli of 138 to 513 bits | AVX2 |
 //!
-//! All but `floats` are written once, over the trait [`Simd`]. The files `avx2` and `avx512`
+//! All but `floats` are written once, over the trait [`Simd`] or its extension for floats. The files `avx2` and `avx512`
 //! implement that trait with intrinsics, and `emulated` implements it in plain Rust for testing.
 //! [`carry`] propagates carries across lanes for the interleaved layout.
 
@@ -52,6 +53,8 @@ mod carry;
 #[cfg(any(test, totient_taint))]
 mod emulated;
 mod float_digits;
+#[cfg(test)]
+mod float_tests;
 #[cfg(target_arch = "x86_64")]
 mod floats;
 mod folded;
@@ -59,6 +62,7 @@ mod integers;
 mod interleaved;
 pub(crate) mod lanes;
 mod lanewise;
+mod long_floats;
 mod multiplier;
 pub(crate) mod residues;
 mod short_limbs;
@@ -76,6 +80,10 @@ use streamed::Streamed;
 
 use super::choice::Kernel;
 
+/// The lengths of one modulus at which [`long_floats`] is fastest. The scalar kernel is as fast for
+/// shorter ones, and number-theoretic transforms for longer ones.
+const LONG_FLOAT_BITS: std::ops::RangeInclusive<u64> = 4096..=15_360;
+
 /// Returns a multiplier for `slots` moduli of up to `bits` bits, or `None` if the active kernel has
 /// no vector code that beats its scalar code at that size.
 ///
@@ -90,6 +98,19 @@ pub(crate) fn multiplier(slots: usize, bits: u64) -> Option<Box<dyn Multiplier>>
         return Some(folded);
     }
     integer_multiplier(slots, bits)
+}
+
+/// Returns a multiplier for one public modulus of `bits` bits, or `None` if the active kernel has no
+/// vector code that beats both the scalar code and number-theoretic transforms at that size.
+pub(crate) fn public_multiplier(bits: u64) -> Option<Box<dyn Multiplier>> {
+    if let Some(multiplier) = multiplier(1, bits) {
+        return Some(multiplier);
+    }
+    #[cfg(target_arch = "x86_64")]
+    if Kernel::active() >= Kernel::Avx2 && LONG_FLOAT_BITS.contains(&bits) {
+        return long_floats::LongFloats::boxed(avx2::Avx2::detect()?, bits);
+    }
+    None
 }
 
 /// Does what [`multiplier()`] does, but only with layouts whose digits are ordinary integers. A

@@ -1,4 +1,4 @@
-//! The interface of constant-time Montgomery multiplication on vectors, and the code that its four
+//! The interface of constant-time Montgomery multiplication on vectors, and the code that its
 //! implementations share.
 //!
 //! A [`Multiplier`] works on several moduli at once, each in a *slot* of its own. An operand is a

@@ -30,16 +30,13 @@
 
 mod fold;
 mod product;
-#[cfg(test)]
-mod tests;
 
 use fold::{Fold, MIN_DIGITS};
 use product::{PADDING, ProductSpace};
 
-use super::float_digits::{FloatDigits, integer_of};
+use super::float_digits::{FloatDigits, column_limit, make_unsigned};
 use super::multiplier::{Layout, Moduli, Multiplier, select};
 use super::simd::FloatSimd;
-use crate::kernel::barrier::opaque;
 
 /// The number of bits by which R must exceed a modulus.
 const HEADROOM: u64 = 10;
@@ -233,35 +230,6 @@ impl<S: FloatSimd> Folded<S> {
             move || self.montgomery_step(out, x, simd.zero(), constants),
         );
     }
-
-    /// Converts one `lane` of `x` from floats to ordinary digits, and adds the modulus `m` if the
-    /// number is negative. It must be below m in magnitude.
-    fn make_unsigned(&self, x: &mut [u64], lane: usize, m: &[u64]) {
-        let digit_mask = (1 << self.digit_bits) - 1;
-        let words = (lane..x.len()).step_by(S::LANES);
-
-        let mut carry = 0;
-        for word in words.clone() {
-            let sum = integer_of(x[word]) + carry;
-            x[word] = sum as u64 & digit_mask;
-            carry = sum >> self.digit_bits;
-        }
-
-        // The last carry is −1 for a negative number, which is a mask of all ones, and otherwise 0.
-        let is_negative = opaque(carry as u64);
-        let mut carry = 0;
-        for word in words {
-            let sum = x[word] + (m[word] & is_negative) + carry;
-            x[word] = sum & digit_mask;
-            carry = sum >> self.digit_bits;
-        }
-    }
-}
-
-/// Returns 2⁵³/B. A number must have fewer digits than this, and a column must stay below this many
-/// times B.
-fn column_limit(digit_bits: u32) -> usize {
-    1 << (53 - digit_bits)
 }
 
 /// Returns the even length of the folds for a number of so many `digits`. The folds are as few as
@@ -346,7 +314,12 @@ impl<S: FloatSimd> Multiplier for Folded<S> {
         }
 
         for lane in 0..S::LANES {
-            self.make_unsigned(out, lane, moduli.digits);
+            make_unsigned(
+                &mut out[lane..],
+                &moduli.digits[lane..],
+                S::LANES,
+                self.digit_bits,
+            );
         }
     }
 

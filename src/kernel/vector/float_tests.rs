@@ -1,22 +1,39 @@
-//! Tests [`Folded`] against `num-bigint`, and AVX2's floats against those in plain Rust.
+//! Tests the multipliers in floats against `num-bigint`, and AVX2's floats against those in plain
+//! Rust.
 //!
 //! The plain floats assert that no sum is rounded, so the tests also confirm the bounds on columns.
 
 use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 
-use super::*;
-use crate::kernel::vector::emulated::Emulated;
-use crate::kernel::vector::tests::{check_select, slot_values, to_words};
+use super::emulated::Emulated;
+use super::folded::Folded;
+use super::long_floats::LongFloats;
+use super::multiplier::{Layout, Moduli, Multiplier};
+use super::simd::FloatSimd;
+use super::tests::{check_select, slot_values, to_words};
 use crate::testing::Operands;
 
-/// The longest moduli for some numbers of digits: the fewest, those of RSA, the most at which a
-/// product or a square needs no balancing, and the most of all, in digits of 47 bits and of 46.
-const LENGTHS: [u64; 12] = [
+/// The longest moduli for some numbers of digits in [`Folded`]: the fewest, those of RSA, the most at
+/// which a product or a square needs no balancing, and the most of all, in digits of 47 bits and of
+/// 46.
+const FOLDED_BITS: [u64; 12] = [
     554, 601, 1024, 1071, 1541, 1776, 2058, 2951, 2952, 3532, 4176, 5832,
 ];
 
-/// The kinds of number in the lanes, in turn.
+/// The longest moduli for some numbers of digits in [`LongFloats`], which fill whole vectors of
+/// either four lanes or eight.
+const LONG_BITS: [u64; 5] = [1124, 2628, 5516, 11_156, 15_484];
+
+/// What a multiplier promises about the sizes of numbers.
+struct Bounds {
+    /// The bits that an operand may have beyond those of the modulus.
+    extra_bits: u64,
+    /// A product is below this many times the modulus.
+    product: u8,
+}
+
+/// The kinds of number that a check uses.
 #[derive(Clone, Copy)]
 enum Digits {
     Random,
@@ -34,12 +51,12 @@ const KINDS: [Digits; 4] = [
     Digits::Random,
 ];
 
-/// Returns a number of exactly `bits` bits for each of the `layout`'s slots. Slots that are four
-/// apart get the same number, so that eight lanes repeat the work of four.
-fn draw(layout: Layout, bits: u64, operands: &mut Operands) -> Vec<BigUint> {
+/// Returns a number of exactly `bits` bits for each of the `layout`'s slots. The slots take the
+/// `kinds` in turn, and slots that are that far apart get the same number.
+fn draw(layout: Layout, bits: u64, kinds: &[Digits], operands: &mut Operands) -> Vec<BigUint> {
     let half_base = 1 << (layout.digit_bits - 1);
     let mut numbers = Vec::new();
-    for kind in KINDS {
+    for &kind in kinds {
         let mut number = BigUint::ZERO;
         for _ in 0..layout.digits {
             // The distances are large enough to vary what each product loses in rounding.
@@ -81,10 +98,15 @@ struct Trial {
 }
 
 impl Trial {
-    fn new(multiplier: Box<dyn Multiplier>, bits: u64, operands: &mut Operands) -> Self {
+    fn new(
+        multiplier: Box<dyn Multiplier>,
+        bits: u64,
+        kinds: &[Digits],
+        operands: &mut Operands,
+    ) -> Self {
         let layout = multiplier.layout();
         let base = BigUint::from(1u8) << layout.digit_bits;
-        let mut moduli = draw(layout, bits, operands);
+        let mut moduli = draw(layout, bits, kinds, operands);
         let mut negative_inverses = Vec::new();
         for modulus in &mut moduli {
             modulus.set_bit(0, true);
@@ -130,11 +152,11 @@ impl Trial {
         BigInt::from(1) << (self.layout.digits * self.layout.digit_bits as usize)
     }
 
-    /// Asserts that `product` is congruent to `x·y/R`, and below 13m in magnitude.
-    fn assert_product(&self, product: &[u64], x: &[u64], y: &[u64]) {
+    /// Asserts that `product` is congruent to `x·y/R`, and below `bound`·m in magnitude.
+    fn assert_product(&self, product: &[u64], x: &[u64], y: &[u64], bound: u8) {
         for (slot, modulus) in self.moduli.iter().enumerate() {
             let found = self.value(product, slot);
-            assert!(*found.magnitude() < modulus * 13u8, "{:?}", self.layout);
+            assert!(*found.magnitude() < modulus * bound, "{:?}", self.layout);
 
             let error = found * self.radix() - self.value(x, slot) * self.value(y, slot);
             assert!(
@@ -161,27 +183,34 @@ impl Trial {
 }
 
 /// Checks a square, a product, a doubling and another square, for moduli of `bits` bits. Returns
-/// the last result in the first four lanes, which depends only on `bits`.
-fn check<S: FloatSimd>(simd: S, bits: u64) -> Vec<BigInt> {
+/// the last result for each of the `kinds`, which does not depend on the number of lanes.
+fn check(
+    multiplier: Box<dyn Multiplier>,
+    bits: u64,
+    kinds: &[Digits],
+    bounds: Bounds,
+) -> Vec<BigInt> {
     let mut operands = Operands::new(bits);
-    let trial = Trial::new(Folded::boxed(simd, bits).unwrap(), bits, &mut operands);
+    let trial = Trial::new(multiplier, bits, kinds, &mut operands);
     let multiplier = &*trial.multiplier;
     let moduli = &trial.kernel_moduli();
     let scratch = &mut vec![0; trial.layout.scratch];
 
-    // With three bits more than m, the operands are below 16m.
-    let x = trial.import(&draw(trial.layout, bits + 3, &mut operands));
-    let y = trial.import(&draw(trial.layout, bits + 3, &mut operands));
+    let operand_bits = bits + bounds.extra_bits;
+    let x = trial.import(&draw(trial.layout, operand_bits, kinds, &mut operands));
+    let y = trial.import(&draw(trial.layout, operand_bits, kinds, &mut operands));
 
     let mut square = x.clone();
     multiplier.square(&mut square, moduli, scratch);
-    trial.assert_product(&square, &x, &x);
+    trial.assert_product(&square, &x, &x, bounds.product);
 
     let mut product = x.clone();
     multiplier.mul(&mut product, &y, moduli, scratch);
-    trial.assert_product(&product, &x, &y);
+    trial.assert_product(&product, &x, &y, bounds.product);
 
-    let doubling: Vec<_> = (0..S::LANES as u64).map(|slot| (slot + bits) % 2).collect();
+    let doubling: Vec<_> = (0..trial.layout.slots as u64)
+        .map(|slot| (slot + 1) % 2)
+        .collect();
     let mut doubled = product.clone();
     multiplier.double_where(&mut doubled, &doubling);
     for (slot, &bit) in doubling.iter().enumerate() {
@@ -195,31 +224,65 @@ fn check<S: FloatSimd>(simd: S, bits: u64) -> Vec<BigInt> {
 
     let mut last = doubled.clone();
     multiplier.square(&mut last, moduli, scratch);
-    trial.assert_product(&last, &doubled, &doubled);
+    trial.assert_product(&last, &doubled, &doubled, bounds.product);
 
     check_select(multiplier, &mut operands);
-    (0..4).map(|slot| trial.value(&last, slot)).collect()
+    (0..kinds.len())
+        .map(|slot| trial.value(&last, slot))
+        .collect()
+}
+
+fn check_folded<S: FloatSimd>(simd: S, bits: u64) -> Vec<BigInt> {
+    let bounds = Bounds {
+        extra_bits: 3,
+        product: 13,
+    };
+    check(Folded::boxed(simd, bits).unwrap(), bits, &KINDS, bounds)
+}
+
+fn check_long<S: FloatSimd>(simd: S, bits: u64) -> Vec<BigInt> {
+    let mut results = Vec::new();
+    for kind in KINDS {
+        let bounds = Bounds {
+            extra_bits: 0,
+            product: 1,
+        };
+        let multiplier = LongFloats::boxed(simd, bits).unwrap();
+        results.extend(check(multiplier, bits, &[kind], bounds));
+    }
+    results
 }
 
 #[test]
 fn plain_floats_are_exact_at_the_limits() {
-    for bits in LENGTHS {
-        check(Emulated::<28>, bits);
+    for bits in FOLDED_BITS {
+        check_folded(Emulated::<28>, bits);
     }
-    assert!(Folded::boxed(Emulated::<28>, 416).is_none());
     assert!(Folded::boxed(Emulated::<28>, 5833).is_none());
+
+    for bits in LONG_BITS {
+        check_long(Emulated::<28>, bits);
+    }
 }
 
 #[cfg(target_arch = "x86_64")]
 #[test]
 fn avx2_agrees_with_plain_floats_and_is_right_at_every_length() {
-    let Some(simd) = crate::kernel::vector::avx2::Avx2::detect() else {
+    let Some(simd) = super::avx2::Avx2::detect() else {
         return crate::testing::skip_kernel(crate::kernel::Kernel::Avx2);
     };
-    for bits in LENGTHS {
-        assert_eq!(check(simd, bits), check(Emulated::<28>, bits));
+    for bits in FOLDED_BITS {
+        assert_eq!(check_folded(simd, bits), check_folded(Emulated::<28>, bits));
     }
     for bits in (417..=5832).step_by(45) {
-        check(simd, bits);
+        check_folded(simd, bits);
+    }
+
+    for bits in LONG_BITS {
+        assert_eq!(check_long(simd, bits), check_long(Emulated::<28>, bits));
+    }
+    // The longest moduli in digits of 46 bits and of 45 fill the columns furthest.
+    for bits in super::LONG_FLOAT_BITS.step_by(170).chain([5700, 11_336]) {
+        check_long(simd, bits);
     }
 }
