@@ -7,6 +7,7 @@ use std::num::NonZeroUsize;
 use std::ops::Range;
 
 use super::lanes;
+use crate::kernel::vector::multiplies_in_floats;
 use crate::limbs::compare::bits_vartime;
 use crate::modular::{Reduction, public};
 use crate::parallel;
@@ -24,6 +25,9 @@ const MAX_BITS_FOR_SPARSE_LANES: u64 = 256;
 /// From this many bits up, a ring is as fast as the lanes for Miller-Rabin, and faster where the
 /// slots share one exponent.
 const MIN_BITS_FOR_RINGS: u64 = 1100;
+
+/// The same for a kernel whose rings multiply in floats, which are faster than the lanes' integers.
+const MIN_BITS_FOR_FLOAT_RINGS: u64 = 480;
 
 /// The test that each number is to get.
 #[derive(Clone, Copy, PartialEq)]
@@ -144,6 +148,7 @@ impl Execution {
     /// used.
     fn lanes(self, bits: u64, work: Work) -> Option<usize> {
         let suits_lanes = match work {
+            Work::MillerRabin if multiplies_in_floats() => bits < MIN_BITS_FOR_FLOAT_RINGS,
             Work::MillerRabin => bits < MIN_BITS_FOR_RINGS,
             Work::OtherPower => false,
             Work::Lucas => self.slots(bits) > 1 || bits < MIN_BITS_FOR_RINGS,

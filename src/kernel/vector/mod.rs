@@ -84,6 +84,11 @@ use super::choice::Kernel;
 /// shorter ones, and number-theoretic transforms for longer ones.
 const LONG_FLOAT_BITS: std::ops::RangeInclusive<u64> = 4096..=15_360;
 
+/// Returns whether [`multiplier()`] uses floats for several moduli, where their length allows it.
+pub(crate) fn multiplies_in_floats() -> bool {
+    Kernel::active() == Kernel::Avx2
+}
+
 /// Returns a multiplier for `slots` moduli of up to `bits` bits, or `None` if the active kernel has
 /// no vector code that beats its scalar code at that size.
 ///
@@ -91,7 +96,7 @@ const LONG_FLOAT_BITS: std::ops::RangeInclusive<u64> = 4096..=15_360;
 pub(crate) fn multiplier(slots: usize, bits: u64) -> Option<Box<dyn Multiplier>> {
     // Floats beat the scalar kernel even with one of the four lanes empty.
     #[cfg(target_arch = "x86_64")]
-    if Kernel::active() == Kernel::Avx2
+    if multiplies_in_floats()
         && (3..=4).contains(&slots)
         && let Some(folded) = folded::Folded::boxed(avx2::Avx2::detect()?, bits)
     {
