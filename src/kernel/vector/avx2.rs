@@ -67,7 +67,7 @@ fn mul_add(sum: __m256i, a: __m256i, b: __m256i) -> __m256i {
     result
 }
 
-/// Does the steps of [`FloatSimd::add_split_product`].
+/// Does the steps of [`add_split_product`](super::simd::add_split_product).
 ///
 /// This is assembly because the compiler interleaves the products of a row, and then runs out of
 /// registers.
@@ -205,7 +205,12 @@ impl FloatSimd for Avx2 {
             _mm256_castpd_si256(_mm256_fmadd_pd(a, b, _mm256_castsi256_pd(c)))
         }
 
-        fn add_split_product(high: &mut __m256i, low: &mut __m256i, a: __m256i, b: __m256i) {
+        fn add_split_product_in_place(
+            high: &mut __m256i,
+            low: &mut __m256i,
+            a: __m256i,
+            b: __m256i
+        ) {
             add_split_product(high, low, a, b)
         }
     }

@@ -11,7 +11,7 @@
 //! instruction ever meets a subnormal number, an infinity or a NaN. Those are the only operands
 //! that can change the time of a floating-point addition or multiplication.
 
-use super::simd::FloatSimd;
+use super::simd::{FloatSimd, add_split_product};
 use crate::kernel::barrier::opaque;
 
 /// Adding and then subtracting this rounds a number below 2⁵¹ in magnitude to the nearest integer.
@@ -60,6 +60,20 @@ impl<S: FloatSimd> FloatDigits<S> {
         self.simd.splat(value.to_bits())
     }
 
+    /// Returns negative zero, whose addition the compiler can drop. It must keep an addition of
+    /// positive zero, because that changes −0 to +0.
+    #[inline(always)]
+    pub(super) fn zero(self) -> S::Vector {
+        self.splat(-0.0)
+    }
+
+    /// Returns `value/B + addend`, rounded once.
+    #[inline(always)]
+    pub(super) fn div_base_add(self, value: S::Vector, addend: S::Vector) -> S::Vector {
+        self.simd
+            .mul_add_floats(value, self.splat(self.reciprocal), addend)
+    }
+
     /// Returns a column that holds `low`, and no product yet.
     #[inline(always)]
     pub(super) fn column(self, low: S::Vector) -> Column<S::Vector> {
@@ -73,15 +87,25 @@ impl<S: FloatSimd> FloatDigits<S> {
     #[inline(always)]
     pub(super) fn add_product(self, column: &mut Column<S::Vector>, a: S::Vector, b: S::Vector) {
         self.simd
-            .add_split_product(&mut column.high, &mut column.low, a, b);
+            .add_split_product_in_place(&mut column.high, &mut column.low, a, b);
+    }
+
+    /// Does what [`Self::add_product`] does, but lets the compiler arrange the instructions. That is
+    /// faster in code without loops.
+    #[inline(always)]
+    pub(super) fn add_product_unrolled(
+        self,
+        column: &mut Column<S::Vector>,
+        a: S::Vector,
+        b: S::Vector,
+    ) {
+        add_split_product(self.simd, &mut column.high, &mut column.low, a, b);
     }
 
     /// Returns the column's multiple of B, divided by B. That belongs to the next column.
     #[inline(always)]
     pub(super) fn carry(self, column: Column<S::Vector>) -> S::Vector {
-        let reciprocal = self.splat(self.reciprocal);
-        self.simd
-            .mul_add_floats(column.high, reciprocal, self.splat(-ROUNDER))
+        self.div_base_add(column.high, self.splat(-ROUNDER))
     }
 
     /// Splits `value` into `(remainder, carry)`, where the remainder is at most B/2 in magnitude
@@ -90,7 +114,7 @@ impl<S: FloatSimd> FloatDigits<S> {
     pub(super) fn split(self, value: S::Vector) -> (S::Vector, S::Vector) {
         let simd = self.simd;
         let rounder = self.splat(ROUNDER);
-        let rounded = simd.mul_add_floats(value, self.splat(self.reciprocal), rounder);
+        let rounded = self.div_base_add(value, rounder);
         let carry = simd.sub_floats(rounded, rounder);
         let remainder = simd.mul_add_floats(carry, self.splat(-self.base), value);
         (remainder, carry)

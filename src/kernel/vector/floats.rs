@@ -1,38 +1,34 @@
 //! Vector arithmetic for factoring, on digits held in floats: one public modulus m, and a residue
 //! in each of AVX2's four lanes.
 //!
-//! AVX2's integer multiplier takes only 32 bits. Its fused multiply-add (FMA) on `f64` rounds only
-//! once, so two of them give both halves of a product of 47-bit digits exactly (see [`Column`]).
+//! The digits are the balanced ones of [`float_digits`](super::float_digits). Their base B is 2⁴⁷,
+//! and Montgomery's radix R is Bᴺ for `N` digits. A vector holds the same digit of every residue.
+//! Digits are signed, so a sum or a difference needs no carries, and a residue may be negative. A
+//! product is below m in magnitude.
 //!
-//! The digit base B is 2⁴⁷, and Montgomery's radix R is Bᴺ for `N` digits. A vector holds the same
-//! digit of every residue. Digits are *balanced*: they are signed, and about B/2 at most in
-//! magnitude. So a sum or a difference needs no carries, and a residue may be negative. A product
-//! is below m in magnitude.
+//! The digits of a sum are about B at most, and a column has room for 15 products of those.
 //!
 //! *Column* c of a product is the sum of the products of digits i and j with i + j = c.
 //!
 //! Montgomery's quotient q is found all at once, as the lower half of a product, instead of a digit
 //! at a time. That takes no more multiplications, and leaves no long chain of dependent ones.
 
-use std::arch::x86_64::*;
+use std::arch::x86_64::__m256i;
 use std::array::from_fn;
 use std::hint::black_box;
-use std::ops::{Add, Sub};
 
 use super::avx2::Avx2;
-use super::float_digits::negative_inverse;
+use super::float_digits::{FloatDigits, negative_inverse};
 use super::lanes::{AlignedWords, LaneArithmetic, Shape};
 use super::multiplier::digits_for;
-use super::simd::Simd;
+use super::simd::{FloatSimd, Simd};
 use crate::kernel::unroll::unrolled;
 
 const DIGIT_BITS: u32 = 47;
 const DIGIT_MASK: u64 = (1 << DIGIT_BITS) - 1;
-const B: f64 = (1u64 << DIGIT_BITS) as f64;
 
-/// Adding and then subtracting this rounds a number below 2⁵¹ in magnitude to the nearest integer.
-/// The sum lies between 2⁵² and 2⁵³, where an `f64` has no bits left for a fraction.
-const ROUNDER: f64 = (3u64 << 51) as f64;
+/// Four floats, one in each lane.
+type F64x4 = __m256i;
 
 /// The number of columns that are summed side by side. Each is a chain of dependent instructions,
 /// so one alone would leave the CPU waiting.
@@ -84,10 +80,11 @@ impl<const N: usize> Floats<N> {
         let mut unsigned_k = [0; N];
         let k0 = inverse.wrapping_neg() & DIGIT_MASK;
         negative_inverse(&mut unsigned_k, &unsigned_modulus, k0, DIGIT_BITS);
+        let splat = |digit: f64| simd.splat(digit.to_bits());
         Box::new(Self {
             simd,
-            modulus: balance_digits(unsigned_modulus).map(F64x4::splat),
-            k: balance_digits(unsigned_k).map(F64x4::splat),
+            modulus: balance_digits(unsigned_modulus).map(splat),
+            k: balance_digits(unsigned_k).map(splat),
             unsigned_modulus,
         })
     }
@@ -95,25 +92,34 @@ impl<const N: usize> Floats<N> {
     /// Sets `out = (t + q·m)/R`, where t is `a·b` and q makes the division exact.
     #[inline(always)]
     fn montgomery_mul(&self, out: &mut [F64x4; N], a: &[F64x4; N], b: &[F64x4; N]) {
-        let mut t_lower = [F64x4::ZERO; N];
-        let mut t_upper = [F64x4::ZERO; N];
-        let mut q = [F64x4::ZERO; N];
-        let mut qm_upper = [F64x4::ZERO; N];
+        let simd = self.simd;
+        let floats = FloatDigits::new(simd, DIGIT_BITS);
+        let zero = floats.zero();
+        let mut t_lower = [zero; N];
+        let mut t_upper = [zero; N];
+        let mut q = [zero; N];
+        let mut qm_upper = [zero; N];
 
         // t = a·b, and q = t·k mod R, for which the lower half of t is enough.
-        let t_carry = half_product::<N, 0>(&mut t_lower, F64x4::ZERO, a, b);
-        half_product::<N, 0>(&mut q, F64x4::ZERO, &balance_columns(&t_lower), &self.k);
-        half_product::<N, N>(&mut t_upper, t_carry, a, b);
-        let q = balance_columns(&q);
+        let t_carry = half_product::<N, 0>(floats, &mut t_lower, zero, a, b);
+        half_product::<N, 0>(
+            floats,
+            &mut q,
+            zero,
+            &balance_columns(floats, &t_lower),
+            &self.k,
+        );
+        half_product::<N, N>(floats, &mut t_upper, t_carry, a, b);
+        let q = balance_columns(floats, &q);
 
         // The lower halves of t and q·m cancel, except for a carry.
-        let carry = self.carry_of_lower_halves(t_lower[N - 1], &q);
-        half_product::<N, N>(&mut qm_upper, carry, &q, &self.modulus);
+        let carry = self.carry_of_lower_halves(floats, t_lower[N - 1], &q);
+        half_product::<N, N>(floats, &mut qm_upper, carry, &q, &self.modulus);
 
         for i in 0..N {
-            t_upper[i] = t_upper[i] + qm_upper[i];
+            t_upper[i] = simd.add_floats(t_upper[i], qm_upper[i]);
         }
-        *out = balance_columns(&t_upper);
+        *out = balance_columns(floats, &t_upper);
     }
 
     /// Returns the carry out of the lower half of `t + q·m`, given the top column of t's lower
@@ -125,17 +131,24 @@ impl<const N: usize> Floats<N> {
     /// `N + 1` ≤ 12 roundings at that scale, and the lower columns that are left out are worth less
     /// than 2⁶.
     #[inline(always)]
-    fn carry_of_lower_halves(&self, top_of_t: F64x4, q: &[F64x4; N]) -> F64x4 {
+    fn carry_of_lower_halves(
+        &self,
+        floats: FloatDigits<Avx2>,
+        top_of_t: F64x4,
+        q: &[F64x4; N],
+    ) -> F64x4 {
+        let simd = self.simd;
         let mut top_column = top_of_t;
         for i in 0..N {
-            top_column = q[i].mul_add(self.modulus[N - 1 - i], top_column);
+            top_column = simd.mul_add_floats(q[i], self.modulus[N - 1 - i], top_column);
         }
 
-        let mut column_below = F64x4::ZERO;
+        let mut column_below = floats.zero();
         for i in 0..N - 1 {
-            column_below = q[i].mul_add(self.modulus[N - 2 - i], column_below);
+            column_below = simd.mul_add_floats(q[i], self.modulus[N - 2 - i], column_below);
         }
-        column_below.div_base_add(top_column).nearest_carry()
+        let (_, carry) = floats.split(floats.div_base_add(column_below, top_column));
+        carry
     }
 
     /// Sets each digit of `out` to `operation` of those digits of `a` and `b`.
@@ -145,7 +158,7 @@ impl<const N: usize> Floats<N> {
         out: &mut AlignedWords,
         a: &AlignedWords,
         b: &AlignedWords,
-        operation: impl Fn(F64x4, F64x4) -> F64x4,
+        operation: impl Fn(Avx2, F64x4, F64x4) -> F64x4,
     ) {
         self.simd.with_features(
             #[inline(always)]
@@ -154,7 +167,7 @@ impl<const N: usize> Floats<N> {
                 let a = as_digits::<N>(a);
                 let b = as_digits::<N>(b);
                 for i in 0..N {
-                    out[i] = operation(a[i], b[i]);
+                    out[i] = operation(self.simd, a[i], b[i]);
                 }
             },
         );
@@ -206,11 +219,11 @@ impl<const N: usize> LaneArithmetic for Floats<N> {
     }
 
     fn add(&self, out: &mut AlignedWords, a: &AlignedWords, b: &AlignedWords) {
-        self.combine_digits(out, a, b, F64x4::add);
+        self.combine_digits(out, a, b, Avx2::add_floats);
     }
 
     fn sub(&self, out: &mut AlignedWords, a: &AlignedWords, b: &AlignedWords) {
-        self.combine_digits(out, a, b, F64x4::sub);
+        self.combine_digits(out, a, b, Avx2::sub_floats);
     }
 }
 
@@ -221,6 +234,7 @@ impl<const N: usize> LaneArithmetic for Floats<N> {
 /// `carry` goes into the first column, and the carry out of the last is returned.
 #[inline(always)]
 fn half_product<const N: usize, const FIRST: usize>(
+    floats: FloatDigits<Avx2>,
     out: &mut [F64x4; N],
     mut carry: F64x4,
     a: &[F64x4; N],
@@ -233,7 +247,7 @@ fn half_product<const N: usize, const FIRST: usize>(
         #[inline(always)]
         |group| {
             let start = group * COLUMNS_PER_GROUP;
-            let mut columns = [Column::EMPTY; COLUMNS_PER_GROUP];
+            let mut columns = [floats.column(floats.zero()); COLUMNS_PER_GROUP];
             unrolled::<N>(
                 #[inline(always)]
                 |i| {
@@ -241,7 +255,7 @@ fn half_product<const N: usize, const FIRST: usize>(
                         // A negative j wraps around, and so fails the same test as a large one.
                         let j = (FIRST + start + c).wrapping_sub(i);
                         if start + c < N && j < N {
-                            columns[c].add_product(a[i], b[j]);
+                            floats.add_product_unrolled(&mut columns[c], a[i], b[j]);
                         }
                     }
                 },
@@ -249,8 +263,8 @@ fn half_product<const N: usize, const FIRST: usize>(
 
             for c in 0..COLUMNS_PER_GROUP {
                 if start + c < N {
-                    let column = columns[c].low + carry;
-                    carry = columns[c].carry();
+                    let column = floats.simd.add_floats(columns[c].low, carry);
+                    carry = floats.carry(columns[c]);
                     out[start + c] = column;
                 }
             }
@@ -262,54 +276,15 @@ fn half_product<const N: usize, const FIRST: usize>(
     carry
 }
 
-/// An exact sum of products of digits, split into a multiple of B and a remainder.
-///
-/// It is exact while the sum stays below 2⁵¹·B in magnitude. That allows 15 products even of digits
-/// that are sums, and so about as large as B.
-#[derive(Clone, Copy)]
-struct Column {
-    /// The multiple of B, plus [`ROUNDER`]·B. At that size neighbouring floats are B apart, so
-    /// every addition rounds to a multiple of B.
-    high: F64x4,
-    /// The sum of what those roundings lost.
-    low: F64x4,
-}
-
-impl Column {
-    const EMPTY: Self = Self {
-        high: F64x4::splat(ROUNDER * B),
-        low: F64x4::ZERO,
-    };
-
-    #[inline(always)]
-    fn add_product(&mut self, a: F64x4, b: F64x4) {
-        let new_high = a.mul_add(b, self.high);
-
-        // The product less what `high` gained is at most B/2, so this FMA is exact.
-        let rounding_error = a.mul_add(b, self.high - new_high);
-        self.low = self.low + rounding_error;
-        self.high = new_high;
-    }
-
-    /// Returns the multiple of B, divided by B.
-    #[inline(always)]
-    fn carry(self) -> F64x4 {
-        self.high.div_base_add(const { F64x4::splat(-ROUNDER) })
-    }
-}
-
 /// Converts `columns` to the balanced digits of the same number modulo R.
 ///
 /// Each carry moves only one place, so a digit may exceed B/2 by 2⁶.
 #[inline(always)]
-fn balance_columns<const N: usize>(columns: &[F64x4; N]) -> [F64x4; N] {
+fn balance_columns<const N: usize>(floats: FloatDigits<Avx2>, columns: &[F64x4; N]) -> [F64x4; N] {
     let mut digits = *columns;
-    let mut carry_from_below = F64x4::ZERO;
+    let mut carry = floats.zero();
     for digit in &mut digits {
-        let carry = digit.nearest_carry();
-        let remainder = carry.mul_add(const { F64x4::splat(-B) }, *digit);
-        *digit = remainder + carry_from_below;
-        carry_from_below = carry;
+        *digit = floats.balance(*digit, &mut carry);
     }
     digits
 }
@@ -326,65 +301,6 @@ fn balance_digits<const N: usize>(unsigned: [u64; N]) -> [f64; N] {
         balanced[i] = (sum - (carry << DIGIT_BITS)) as f64;
     }
     balanced
-}
-
-/// A vector of four floats.
-///
-/// Its arithmetic needs AVX and FMA. That is sound because the type is private to this file, and
-/// all arithmetic on it starts in a method of [`Floats`], which holds the [`Avx2`] token.
-#[derive(Clone, Copy)]
-#[repr(transparent)]
-struct F64x4(__m256d);
-
-impl F64x4 {
-    /// Negative zero, whose addition the compiler can drop. It must keep an addition of positive
-    /// zero, because that changes −0 to +0.
-    const ZERO: Self = Self::splat(-0.0);
-
-    const fn splat(x: f64) -> Self {
-        // SAFETY: both types are four floats, and every bit pattern is valid in both.
-        Self(unsafe { std::mem::transmute::<[f64; 4], __m256d>([x; 4]) })
-    }
-
-    /// Returns `self·b + c`, rounded once.
-    #[inline(always)]
-    fn mul_add(self, b: Self, c: Self) -> Self {
-        // SAFETY: the CPU has FMA, as the comment on the type explains.
-        Self(unsafe { _mm256_fmadd_pd(self.0, b.0, c.0) })
-    }
-
-    /// Returns `self/B + c`, rounded once.
-    #[inline(always)]
-    fn div_base_add(self, c: Self) -> Self {
-        self.mul_add(const { Self::splat(1.0 / B) }, c)
-    }
-
-    /// Returns the integer nearest to `self/B`.
-    #[inline(always)]
-    fn nearest_carry(self) -> Self {
-        let rounder = const { Self::splat(ROUNDER) };
-        self.div_base_add(rounder) - rounder
-    }
-}
-
-impl Add for F64x4 {
-    type Output = Self;
-
-    #[inline(always)]
-    fn add(self, other: Self) -> Self {
-        // SAFETY: the CPU has AVX, as the comment on the type explains.
-        Self(unsafe { _mm256_add_pd(self.0, other.0) })
-    }
-}
-
-impl Sub for F64x4 {
-    type Output = Self;
-
-    #[inline(always)]
-    fn sub(self, other: Self) -> Self {
-        // SAFETY: the CPU has AVX, as the comment on the type explains.
-        Self(unsafe { _mm256_sub_pd(self.0, other.0) })
-    }
 }
 
 /// Views the words of `x` as `N` vectors of floats.

@@ -170,23 +170,38 @@ pub(super) trait FloatSimd: Simd {
     /// Returns `a·b + c`, rounded once.
     fn mul_add_floats(self, a: Self::Vector, b: Self::Vector, c: Self::Vector) -> Self::Vector;
 
-    /// Adds `a·b` to `high`, and adds what the rounding of that sum lost to `low`.
-    ///
-    /// That is exact if `high` keeps its exponent, and if both the loss and the new `low` fit in a
-    /// float.
+    /// Does what [`add_split_product`] does. An implementation may fix the instructions, so that
+    /// they need only one spare register.
     #[inline(always)]
-    fn add_split_product(
+    fn add_split_product_in_place(
         self,
         high: &mut Self::Vector,
         low: &mut Self::Vector,
         a: Self::Vector,
         b: Self::Vector,
     ) {
-        let old_high = *high;
-        *high = self.mul_add_floats(a, b, old_high);
-        let lost = self.mul_add_floats(a, b, self.sub_floats(old_high, *high));
-        *low = self.add_floats(*low, lost);
+        add_split_product(self, high, low, a, b);
     }
+}
+
+/// Adds `a·b` to `high`, and adds what the rounding of that sum lost to `low`.
+///
+/// Together the two gain exactly `a·b`, if `high` keeps its exponent, and if both the loss and the
+/// new `low` fit in a float.
+#[inline(always)]
+pub(super) fn add_split_product<S: FloatSimd>(
+    simd: S,
+    high: &mut S::Vector,
+    low: &mut S::Vector,
+    a: S::Vector,
+    b: S::Vector,
+) {
+    let old_high = *high;
+    *high = simd.mul_add_floats(a, b, old_high);
+
+    // What was lost is the product, less what `high` gained.
+    let lost = simd.mul_add_floats(a, b, simd.sub_floats(old_high, *high));
+    *low = simd.add_floats(*low, lost);
 }
 
 /// Implements methods of [`Simd`] whose bodies call intrinsics.
