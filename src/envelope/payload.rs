@@ -141,8 +141,8 @@ mod tests {
         sealed
     }
 
-    /// Vector code takes other paths for each remainder of its block sizes. A ciphertext of all ones
-    /// gives Poly1305 its greatest inputs.
+    /// Vector code takes other paths for each remainder of its block sizes. A ciphertext of all
+    /// ones gives Poly1305 its greatest inputs.
     #[test]
     fn chunks_agree_with_another_implementation() {
         let mut rng = rng(1);

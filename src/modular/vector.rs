@@ -50,8 +50,8 @@ impl Vector {
         }
     }
 
-    /// Makes a ring for one odd public modulus above 1. It finds its constants by division, which is
-    /// quicker but not constant time.
+    /// Makes a ring for one odd public modulus above 1. It finds its constants by division, which
+    /// is quicker but not constant time.
     pub(super) fn new_vartime(multiplier: Box<dyn Multiplier>, modulus: &BigUint) -> Self {
         let packed = PackedModuli::new(multiplier, &[modulus.limbs()]);
         let times_r = |value: &BigUint| (value << packed.r_bits()).div_rem_nonzero(modulus).1;

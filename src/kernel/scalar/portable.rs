@@ -6,8 +6,8 @@
 //! time, where a row is one limb times eight, would cost four additions, and a register for each
 //! column.
 //!
-//! [`pin_sum`], [`force_reload`] and [`opaque`] return their arguments unchanged. They are optimiser barriers,
-//! which keep the compiled loops in that shape.
+//! [`pin_sum`], [`force_reload`] and [`opaque`] return their arguments unchanged. They are
+//! optimiser barriers, which keep the compiled loops in that shape.
 
 use super::add::add;
 use super::schoolbook::{InnerLoops, Window};

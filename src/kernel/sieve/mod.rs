@@ -6,8 +6,9 @@
 //! primes that hit it.
 //!
 //! All the loops work on a [`Row`] of sixteen primes at a time, as [`row`] defines it. [`portable`]
-//! has them in plain Rust, which the compiler vectorises, and `avx512` has them in intrinsics. `avx2`
-//! has only [`add_logs`], and shares `batch` with `avx512`. The functions here choose among them.
+//! has them in plain Rust, which the compiler vectorises, and `avx512` has them in intrinsics.
+//! `avx2` has only [`add_logs`], and shares `batch` with `avx512`. The functions here choose among
+//! them.
 
 #[cfg(all(target_arch = "x86_64", not(totient_taint)))]
 mod avx2;

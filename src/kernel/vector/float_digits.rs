@@ -90,8 +90,8 @@ impl<S: FloatSimd> FloatDigits<S> {
             .add_split_product_in_place(&mut column.high, &mut column.low, a, b);
     }
 
-    /// Does what [`Self::add_product`] does, but lets the compiler arrange the instructions. That is
-    /// faster in code without loops.
+    /// Does what [`Self::add_product`] does, but lets the compiler arrange the instructions. That
+    /// is faster in code without loops.
     #[inline(always)]
     pub(super) fn add_product_unrolled(
         self,

@@ -14,9 +14,9 @@ use super::simd::FloatSimd;
 use super::tests::{check_select, slot_values, to_words};
 use crate::testing::Operands;
 
-/// The longest moduli for some numbers of digits in [`Folded`]: the fewest, those of RSA, the most at
-/// which a product or a square needs no balancing, and the most of all, in digits of 47 bits and of
-/// 46.
+/// The longest moduli for some numbers of digits in [`Folded`]: the fewest, those of RSA, the most
+/// at which a product or a square needs no balancing, and the most of all, in digits of 47 bits and
+/// of 46.
 const FOLDED_BITS: [u64; 12] = [
     554, 601, 1024, 1071, 1541, 1776, 2058, 2951, 2952, 3532, 4176, 5832,
 ];

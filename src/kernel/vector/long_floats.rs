@@ -1,9 +1,9 @@
 //! Montgomery multiplication of one long number, whose digits lie across the lanes as floats.
 //!
-//! The n digits are the balanced ones of [`float_digits`](super::float_digits), in a base B of up to
-//! 2⁴⁷, and Montgomery's radix R is Bⁿ. *Column* c of a product is the sum of the products of digits
-//! i and j with i + j = c. A *group* of neighbouring columns fills several vectors. A *row* adds to
-//! the group all the products that have one digit of the first factor:
+//! The n digits are the balanced ones of [`float_digits`](super::float_digits), in a base B of up
+//! to 2⁴⁷, and Montgomery's radix R is Bⁿ. *Column* c of a product is the sum of the products of
+//! digits i and j with i + j = c. A *group* of neighbouring columns fills several vectors. A *row*
+//! adds to the group all the products that have one digit of the first factor:
 //!
 //! ```text
 //!             vector 0                       vector 1
@@ -22,9 +22,9 @@
 //!
 //! # Bounds
 //!
-//! Values may be negative, and the bounds are on magnitudes. As q is about R/2 at most, a product is
-//! below x·y/R + 0.51m. With R ≥ 16m, operands below 2m give a product below m, which may be doubled
-//! once. Each column sums at most n products of digits, and n is below [`column_limit`].
+//! Values may be negative, and the bounds are on magnitudes. As q is about R/2 at most, a product
+//! is below x·y/R + 0.51m. With R ≥ 16m, operands below 2m give a product below m, which may be
+//! doubled once. Each column sums at most n products of digits, and n is below [`column_limit`].
 
 use super::float_digits::{Column, FloatDigits, column_limit, make_unsigned, negative_inverse};
 use super::multiplier::{Layout, Moduli, Multiplier, digits_for, select};
@@ -147,8 +147,8 @@ impl<S: FloatSimd> LongFloats<S> {
         }
     }
 
-    /// Returns the balanced digits for one vector of `columns`. The top lane of `carries` comes from
-    /// the column below, and `carries` is replaced with those of this vector.
+    /// Returns the balanced digits for one vector of `columns`. The top lane of `carries` comes
+    /// from the column below, and `carries` is replaced with those of this vector.
     #[inline(always)]
     fn balance(&self, columns: S::Vector, carries: &mut S::Vector) -> S::Vector {
         let simd = self.floats.simd;
@@ -177,8 +177,8 @@ impl<S: FloatSimd> LongFloats<S> {
         }
     }
 
-    /// Adds columns of `a·b` to the digits in `out`, for as many whole groups as fit in it. No carry
-    /// comes in from below, and the carry out of the top is dropped.
+    /// Adds columns of `a·b` to the digits in `out`, for as many whole groups as fit in it. No
+    /// carry comes in from below, and the carry out of the top is dropped.
     ///
     /// `out` starts at column `first − PADDING`. So `first` is that column's index in `padded_b`.
     #[inline(never)]
@@ -252,8 +252,8 @@ impl<S: FloatSimd> LongFloats<S> {
         self.add_product(shifted_q, Self::PADDING - shift, &scratch.t[..n], k);
 
         // The lower half of t + q·m is a multiple of R. Its top column, with the carry from the one
-        // below, is that multiple of B to within 2¹⁰. So balancing that column gives the exact carry
-        // into the upper half, and the lower columns need not be computed.
+        // below, is that multiple of B to within 2¹⁰. So balancing that column gives the exact
+        // carry into the upper half, and the lower columns need not be computed.
         let first = n - S::LANES;
         let len = (2 * n - first).next_multiple_of(Self::GROUP);
         let upper = &mut scratch.t[first..first + len];

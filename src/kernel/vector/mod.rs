@@ -32,9 +32,9 @@
 //! | [`integers`] | as in `lanewise`, with unrolled products for up to ten digits; on AVX2, 29 bits wide for up to 1736 bits | AVX2 and up |
 //! | `floats` | signed 47-bit digits in `f64`, for moduli of 138 to 513 bits | AVX2 |
 //!
-//! All but `floats` are written once, over the trait [`Simd`] or its extension for floats. The files `avx2` and `avx512`
-//! implement that trait with intrinsics, and `emulated` implements it in plain Rust for testing.
-//! [`carry`] propagates carries across lanes for the interleaved layout.
+//! All but `floats` are written once, over the trait [`Simd`] or its extension for floats. The
+//! files `avx2` and `avx512` implement that trait with intrinsics, and `emulated` implements it in
+//! plain Rust for testing. [`carry`] propagates carries across lanes for the interleaved layout.
 
 #![allow(
     clippy::needless_range_loop,
@@ -105,8 +105,8 @@ pub(crate) fn multiplier(slots: usize, bits: u64) -> Option<Box<dyn Multiplier>>
     integer_multiplier(slots, bits)
 }
 
-/// Returns a multiplier for one public modulus of `bits` bits, or `None` if the active kernel has no
-/// vector code that beats both the scalar code and number-theoretic transforms at that size.
+/// Returns a multiplier for one public modulus of `bits` bits, or `None` if the active kernel has
+/// no vector code that beats both the scalar code and number-theoretic transforms at that size.
 pub(crate) fn public_multiplier(bits: u64) -> Option<Box<dyn Multiplier>> {
     if let Some(multiplier) = multiplier(1, bits) {
         return Some(multiplier);
