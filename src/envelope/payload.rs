@@ -93,7 +93,7 @@ impl PayloadCipher {
         const DAMAGED: Error = Error::Damaged("its content was cut short, extended or altered");
 
         let (ciphertext, tag) = chunk.bytes.split_last_chunk::<TAG_LEN>().ok_or(DAMAGED)?;
-        // The format allows an empty chunk only as the whole of an empty payload.
+        // The age format allows an empty chunk only as the whole of an empty payload.
         if ciphertext.is_empty() && chunk.number != 0 {
             return Err(DAMAGED);
         }
@@ -132,7 +132,8 @@ mod tests {
 
     /// Seals `plaintext` with RustCrypto's implementation.
     fn reference(cipher: &PayloadCipher, plaintext: &[u8]) -> Vec<u8> {
-        let nonce = chunk_nonce(chunk(plaintext));
+        // This is the nonce of chunk 0, if it is the last.
+        let nonce = *b"\0\0\0\0\0\0\0\0\0\0\0\x01";
         let mut sealed = plaintext.to_vec();
         let tag = ChaCha20Poly1305::new((&*cipher.key).into())
             .encrypt_inout_detached(&nonce.into(), &[], sealed.as_mut_slice().into())

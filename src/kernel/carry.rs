@@ -33,6 +33,21 @@ pub(crate) fn add_with_carry(a: u64, b: u64, carry: bool) -> (u64, bool) {
     (sum, first_carry | second_carry)
 }
 
+/// Returns `a + b` and the carry out.
+///
+/// On a CPU without a carry flag, such as RISC-V, the compiler finds the carry of a 128-bit sum
+/// with a branch. So only the targets that are known to have that flag leave the sum to the
+/// compiler.
+#[inline(always)]
+pub(crate) fn add_double_words(a: u128, b: u128) -> (u128, bool) {
+    if cfg!(any(target_arch = "x86_64", target_arch = "aarch64")) {
+        return a.overflowing_add(b);
+    }
+    let (low, carry) = (a as u64).overflowing_add(b as u64);
+    let (high, carry) = add_with_carry((a >> 64) as u64, (b >> 64) as u64, carry);
+    ((u128::from(high) << 64) | u128::from(low), carry)
+}
+
 /// Returns `a − b − borrow` and the borrow out.
 #[inline(always)]
 #[allow(clippy::disallowed_methods, reason = "this is its wrapper")]

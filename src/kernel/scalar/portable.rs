@@ -1,4 +1,4 @@
-//! The scalar inner loops in plain Rust, for every target. B is 2⁶⁴.
+//! The scalar inner loops in plain Rust, for every target and in constant time. B is 2⁶⁴.
 //!
 //! Eight limbs are multiplied by eight in Comba's order, a column at a time, where column c is the
 //! sum of the products `a[i]·b[j]` with i + j = c. Each product then costs one multiplication and
@@ -25,7 +25,7 @@ type Carry = [u64; 2];
 /// The sum of one column, in three limbs, lowest first.
 ///
 /// The carry from the column below is added last, so that the CPU can start on a column's products
-/// before that column is finished.
+/// before the column below is finished.
 struct ColumnSum([u64; 3]);
 
 impl ColumnSum {
@@ -39,7 +39,7 @@ impl ColumnSum {
     fn add(&mut self, value: u128) {
         let [low, middle, high] = self.0;
         let lower_limbs = (u128::from(middle) << 64) | u128::from(low);
-        let (sum, carry) = lower_limbs.overflowing_add(value);
+        let (sum, carry) = carry::add_double_words(lower_limbs, value);
         self.0 = pin_sum([sum as u64, (sum >> 64) as u64, high + carry::as_word(carry)]);
     }
 
@@ -144,9 +144,10 @@ fn add_eight_rows(window: Window, t: &mut [u64; 8], a: &[u64; 8], b: &[u64; 8]) 
 /// Computes `t + window + a·b`. Leaves the lowest limb in `t` and returns the eight above it.
 #[inline(always)]
 fn add_one_row(mut window: Window, t: &mut u64, a: u64, b: &[u64; 8]) -> Window {
+    // `t` enters as the first carry.
     let mut carry = *t;
-    for (column, &b) in window.iter_mut().zip(b) {
-        (*column, carry) = a.carrying_mul_add(b, *column, carry);
+    for (limb, &b) in window.iter_mut().zip(b) {
+        (*limb, carry) = a.carrying_mul_add(b, *limb, carry);
     }
     *t = window[0];
     std::array::from_fn(|i| if i < 7 { window[i + 1] } else { carry })
@@ -215,8 +216,8 @@ impl InnerLoops for Portable {
         let mut carry = Carry::default();
         let mut last_q = 0;
         unroll!(column in 0..8 => {
-            // Below `column`, `t` already holds the limbs of q. The last of them is still in a
-            // register, and is needed as late as possible.
+            // Below `column`, `t` already holds the limbs of q. The newest is ready last, so its
+            // product is added last, from `last_q`.
             let mut sum = ColumnSum::starting_at(t[column]);
             sum.add_products(column, &mut [t, m], |i, _| i + 1 < column);
             if column > 0 {

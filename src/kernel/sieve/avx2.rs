@@ -1,8 +1,8 @@
 //! The quadratic sieve's costliest loop for AVX2, with a row of sixteen primes in two registers.
 //!
-//! It computes the same as its namesake in [`portable`](super::portable), whose other loops the
-//! compiler vectorises well enough. A *hit* of a prime p is a position in the sieve that is one of
-//! its two roots plus a multiple of p.
+//! [`add_logs`] computes the same as the function in [`portable`](super::portable). The compiler
+//! vectorises the other loops of that file well enough. A *hit* of a prime p is a position in the
+//! sieve that is one of its two roots plus a multiple of p.
 
 use std::arch::x86_64::*;
 use std::mem::{MaybeUninit, transmute};
@@ -73,8 +73,8 @@ pub(super) fn add_logs<const ADVANCE_ROOTS: bool>(
                     let lanes = _mm_cvtsi64_si128(LANES_OF_SET[usize::from(inside)] as i64);
                     let packed =
                         _mm256_permutevar8x32_epi32(*positions, _mm256_cvtepu8_epi32(lanes));
-                    // SAFETY: `count` was below `BATCH_LEN` before these two loops, which store
-                    // two rows in all, so the store ends within `BATCH_CAPACITY`.
+                    // SAFETY: `count` was below `BATCH_LEN` before these two loops, which add at
+                    // most two rows of hits, so the store ends within `BATCH_CAPACITY`.
                     unsafe { _mm256_storeu_si256(batch.as_mut_ptr().add(count).cast(), packed) };
                     count += inside.count_ones() as usize;
 
@@ -87,6 +87,7 @@ pub(super) fn add_logs<const ADVANCE_ROOTS: bool>(
                 unsafe { add_log_at(sieve, &batch[..count], log) };
                 count = 0;
             }
+            // The first prime is the smallest, so every lane has advanced at least this far.
             covered += primes.0[0];
         }
 

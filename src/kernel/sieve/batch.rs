@@ -12,7 +12,8 @@ use super::row::PRIMES_PER_ROW;
 /// the batch shares the first-level cache with the sieve.
 pub(super) const BATCH_LEN: usize = 256;
 
-/// The room for a batch and for the two rows that can overfill it.
+/// The room for a batch and for the step that can overfill it. A step adds at most one hit for each
+/// of the two roots of a row's primes.
 pub(super) const BATCH_CAPACITY: usize = BATCH_LEN + 2 * PRIMES_PER_ROW;
 
 /// Adds `log` to the byte of `sieve` at each of the `positions`.

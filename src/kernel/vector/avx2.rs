@@ -74,7 +74,8 @@ fn mul_add(sum: __m256i, a: __m256i, b: __m256i) -> __m256i {
 #[inline]
 #[target_feature(enable = "avx2,fma")]
 fn add_split_product(high: &mut __m256i, low: &mut __m256i, a: __m256i, b: __m256i) {
-    // SAFETY: the instructions are AVX and FMA, and they touch only the registers named.
+    // SAFETY: the instructions are AVX and FMA. They touch only the registers named and the flag
+    // for an inexact result, which is why the flags are not said to be preserved.
     unsafe {
         asm!(
             "vmovapd {lost}, {high}",
@@ -87,7 +88,7 @@ fn add_split_product(high: &mut __m256i, low: &mut __m256i, a: __m256i, b: __m25
             lost = out(ymm_reg) _,
             a = in(ymm_reg) a,
             b = in(ymm_reg) b,
-            options(nomem, nostack, preserves_flags),
+            options(nomem, nostack),
         );
     }
 }

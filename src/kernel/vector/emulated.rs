@@ -10,9 +10,9 @@
 
 use std::array::from_fn;
 
-#[cfg(test)]
-use super::simd::FloatSimd;
 use super::simd::Simd;
+#[cfg(test)]
+use super::simd::{FloatSimd, add_split_product};
 use crate::kernel::barrier::opaque;
 
 /// Eight emulated lanes, with digits of 28 bits as on AVX-512F or of 52 bits as on IFMA.
@@ -161,6 +161,14 @@ impl FloatSimd for Emulated<28> {
             assert_eq!(result.fract(), 0.0);
             result.to_bits()
         })
+    }
+
+    #[inline(never)]
+    fn add_split_product_in_place(self, high: &mut Vector, low: &mut Vector, a: Vector, b: Vector) {
+        let sign_and_exponent = |word: u64| word >> 52;
+        let before = high.map(sign_and_exponent);
+        add_split_product(self, high, low, a, b);
+        assert_eq!(high.map(sign_and_exponent), before);
     }
 }
 

@@ -8,8 +8,9 @@
 //! negative.
 //!
 //! A lane holds the bits of a float. Every value is an integer, apart from the constant 1/B, so no
-//! instruction ever meets a subnormal number, an infinity or a NaN. Those are the only operands
-//! that can change the time of a floating-point addition or multiplication.
+//! instruction ever meets a subnormal number, an infinity or a NaN. On known x86-64 CPUs, only
+//! those operands can change the time of a floating-point addition or multiplication. Rounding must
+//! be to nearest, as Rust assumes everywhere.
 
 use super::simd::{FloatSimd, add_split_product};
 use crate::kernel::barrier::opaque;
@@ -174,8 +175,8 @@ impl<S: FloatSimd> FloatDigits<S> {
     }
 }
 
-/// Returns 2⁵³/B. A [`Column`] is exact for fewer products than this, and a stored column must stay
-/// below this many times B.
+/// Returns 2⁵³/B. A [`Column`] is exact for fewer products of two balanced digits than this, and a
+/// stored column must stay below this many times B.
 pub(super) fn column_limit(digit_bits: u32) -> usize {
     1 << (53 - digit_bits)
 }

@@ -1,7 +1,9 @@
 //! Tests the multipliers in floats against `num-bigint`, and AVX2's floats against those in plain
 //! Rust.
 //!
-//! The plain floats assert that no sum is rounded, so the tests also confirm the bounds on columns.
+//! The plain floats assert that no sum is rounded, and that a column's high part keeps its
+//! exponent. The operands fill the columns of a product to their bounds. The digits in a fold
+//! cannot be chosen, so its bounds rest on the arguments in `folded`.
 
 use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
@@ -14,11 +16,17 @@ use super::simd::FloatSimd;
 use super::tests::{check_select, slot_values, to_words};
 use crate::testing::Operands;
 
-/// The longest moduli for some numbers of digits in [`Folded`]: the fewest, those of RSA, the most
-/// at which a product or a square needs no balancing, and the most of all, in digits of 47 bits and
-/// of 46.
-const FOLDED_BITS: [u64; 12] = [
-    554, 601, 1024, 1071, 1541, 1776, 2058, 2951, 2952, 3532, 4176, 5832,
+/// The lengths of moduli at which [`Folded`] is at a limit, and those of RSA's primes.
+const FOLDED_BITS: [u64; 11] = [
+    554, // the fewest digits
+    1024, 1536, 2048, // RSA
+    1776, // the longest product without balancing, in digits of 47 bits
+    2105, // the longest such square
+    2951, // the most digits of 47 bits
+    2952, // the fewest digits of 46 bits
+    3532, // the longest product without balancing, in digits of 46 bits
+    4176, // the longest such square
+    5832, // the most digits of all
 ];
 
 /// The longest moduli for some numbers of digits in [`LongFloats`], which fill whole vectors of
@@ -42,19 +50,32 @@ enum Digits {
     /// Every digit becomes nearly −B/2 once it is balanced.
     Negative,
     Mixed,
+    /// Every digit is the same, and every product of two loses nearly B/2 in rounding.
+    LossyInProducts,
+    /// The same holds for the doubled products of a square.
+    LossyInSquares,
 }
 
-const KINDS: [Digits; 4] = [
-    Digits::Positive,
-    Digits::Negative,
-    Digits::Mixed,
-    Digits::Random,
+/// Every kind, in sets that fill four lanes.
+const KIND_SETS: [[Digits; 4]; 2] = [
+    [
+        Digits::Positive,
+        Digits::Negative,
+        Digits::Mixed,
+        Digits::Random,
+    ],
+    [
+        Digits::LossyInProducts,
+        Digits::LossyInSquares,
+        Digits::LossyInSquares,
+        Digits::LossyInProducts,
+    ],
 ];
 
 /// Returns a number of exactly `bits` bits for each of the `layout`'s slots. The slots take the
 /// `kinds` in turn, and slots that are that far apart get the same number.
 fn draw(layout: Layout, bits: u64, kinds: &[Digits], operands: &mut Operands) -> Vec<BigUint> {
-    let half_base = 1 << (layout.digit_bits - 1);
+    let half_base: u64 = 1 << (layout.digit_bits - 1);
     let mut numbers = Vec::new();
     for &kind in kinds {
         let mut number = BigUint::ZERO;
@@ -63,6 +84,9 @@ fn draw(layout: Layout, bits: u64, kinds: &[Digits], operands: &mut Operands) ->
             let distance = 2 + operands.below(1 << 30) as u64;
             let digit = match kind {
                 Digits::Random => operands.word() % (2 * half_base),
+                // Modulo B, the square of B/2 − d is d².
+                Digits::LossyInProducts => half_base - (half_base.isqrt() - 1),
+                Digits::LossyInSquares => half_base - ((half_base / 2).isqrt() - 1),
                 Digits::Positive => half_base - distance,
                 Digits::Mixed if operands.below(2) == 0 => half_base - distance,
                 Digits::Negative | Digits::Mixed => half_base + distance,
@@ -233,16 +257,25 @@ fn check(
 }
 
 fn check_folded<S: FloatSimd>(simd: S, bits: u64) -> Vec<BigInt> {
-    let bounds = Bounds {
-        extra_bits: 3,
-        product: 13,
-    };
-    check(Folded::boxed(simd, bits).unwrap(), bits, &KINDS, bounds)
+    let mut results = Vec::new();
+    for kinds in KIND_SETS {
+        let bounds = Bounds {
+            extra_bits: 3,
+            product: 13,
+        };
+        results.extend(check(
+            Folded::boxed(simd, bits).unwrap(),
+            bits,
+            &kinds,
+            bounds,
+        ));
+    }
+    results
 }
 
 fn check_long<S: FloatSimd>(simd: S, bits: u64) -> Vec<BigInt> {
     let mut results = Vec::new();
-    for kind in KINDS {
+    for kind in KIND_SETS.concat() {
         let bounds = Bounds {
             extra_bits: 0,
             product: 1,
@@ -259,6 +292,16 @@ fn plain_floats_are_exact_at_the_limits() {
         check_folded(Emulated::<28>, bits);
     }
     assert!(Folded::boxed(Emulated::<28>, 5833).is_none());
+
+    // A ring's moduli may differ in length, so a modulus may be far shorter than the multiplier's.
+    for bits in [2, 47, 48, 500] {
+        let bounds = Bounds {
+            extra_bits: 3,
+            product: 13,
+        };
+        let multiplier = Folded::boxed(Emulated::<28>, 1024).unwrap();
+        check(multiplier, bits, &KIND_SETS[0], bounds);
+    }
 
     for bits in LONG_BITS {
         check_long(Emulated::<28>, bits);

@@ -1,4 +1,5 @@
-//! Montgomery multiplication of one long number, whose digits lie across the lanes as floats.
+//! Montgomery multiplication of one long number, whose digits lie across the lanes as floats. It
+//! has no branch on a value, but it is used and checked only for public numbers.
 //!
 //! The n digits are the balanced ones of [`float_digits`](super::float_digits), in a base B of up
 //! to 2⁴⁷, and Montgomery's radix R is Bⁿ. *Column* c of a product is the sum of the products of
@@ -63,9 +64,9 @@ impl<S: FloatSimd> LongFloats<S> {
     /// The number of columns in a group.
     const GROUP: usize = GROUP_VECTORS * S::LANES;
 
-    /// The number of zeros on either side of the second factor of a product. One group of them
-    /// serves the rows at the edges, and the other [`Self::quotient_shift`].
-    const PADDING: usize = 2 * Self::GROUP;
+    /// The number of zeros on either side of the second factor of a product. A row reaches less
+    /// than one group past either end.
+    const PADDING: usize = Self::GROUP;
 
     /// Returns the multiplier for a modulus of up to `bits` bits, or `None` if that is too long.
     pub(super) fn boxed(simd: S, bits: u64) -> Option<Box<dyn Multiplier>> {
@@ -180,7 +181,8 @@ impl<S: FloatSimd> LongFloats<S> {
     /// Adds columns of `a·b` to the digits in `out`, for as many whole groups as fit in it. No
     /// carry comes in from below, and the carry out of the top is dropped.
     ///
-    /// `out` starts at column `first − PADDING`. So `first` is that column's index in `padded_b`.
+    /// `first` is the number of the column in `out[0]`, plus [`Self::PADDING`]. That is the index
+    /// in `padded_b` of the digit that the lowest digit of `a` meets there.
     #[inline(never)]
     fn add_product(&self, out: &mut [u64], first: usize, a: &[u64], padded_b: &[u64]) {
         self.floats.simd.with_features(
@@ -251,9 +253,9 @@ impl<S: FloatSimd> LongFloats<S> {
         shifted_q.fill(0);
         self.add_product(shifted_q, Self::PADDING - shift, &scratch.t[..n], k);
 
-        // The lower half of t + q·m is a multiple of R. Its top column, with the carry from the one
-        // below, is that multiple of B to within 2¹⁰. So balancing that column gives the exact
-        // carry into the upper half, and the lower columns need not be computed.
+        // The lower half of t + q·m is a multiple of R, so its top column is within 2¹⁰ of a
+        // multiple of B. Rounding that column gives the exact carry into the upper half, and the
+        // columns further down need not be computed.
         let first = n - S::LANES;
         let len = (2 * n - first).next_multiple_of(Self::GROUP);
         let upper = &mut scratch.t[first..first + len];

@@ -7,7 +7,8 @@
 //!
 //! A [`Kernel`] is the level of CPU features that the process uses. Three of them have vectors:
 //! AVX2 has four lanes of 28-bit digits, AVX-512F has eight, and AVX-512 IFMA has eight lanes of
-//! 52-bit digits. AVX2 can also hold 47-bit digits in floats, as [`float_digits`] explains.
+//! 52-bit digits. AVX2 can also hold digits of up to 47 bits in floats, as [`float_digits`]
+//! explains.
 //!
 //! There are seven data layouts, behind two traits.
 //!
@@ -21,15 +22,16 @@
 //! | [`streamed`] | neighbouring digits, summed in memory | 1, for long numbers | IFMA |
 //! | [`lanewise`] | one digit of a different number in each lane | 4 or 8 | AVX2 and up |
 //! | [`folded`] | the same, in floats, for moduli of 417 to 5832 bits | 4 | AVX2 |
-//! | [`long_floats`] | neighbouring digits, in floats, for long public numbers | 1 | AVX2, AVX-512F |
+//! | [`long_floats`] | neighbouring digits, in floats; only for long public numbers | 1 | AVX2, AVX-512F |
 //!
 //! [`lanes::LaneArithmetic`] serves factoring, and the primality tests on lists. Its moduli are
 //! public, it has a different residue in each lane, and it can also add and subtract. [`residues`]
-//! chooses between two layouts, and falls back on the scalar [`short_limbs`] for the tests:
+//! chooses between two layouts, and for primality tests it falls back on the scalar
+//! [`short_limbs`]:
 //!
 //! | layout | digits | kernels |
 //! | --- | --- | --- |
-//! | [`integers`] | as in `lanewise`, with unrolled products for up to ten digits; on AVX2, 29 bits wide for up to 1736 bits | AVX2 and up |
+//! | [`integers`] | as in `lanewise`, but on AVX2 29 bits wide for moduli of up to 1736 bits | AVX2 and up |
 //! | `floats` | signed 47-bit digits in `f64`, for moduli of 138 to 513 bits | AVX2 |
 //!
 //! All but `floats` are written once, over the trait [`Simd`] or its extension for floats. The

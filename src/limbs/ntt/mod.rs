@@ -7,7 +7,8 @@
 //!
 //! - [`plan`] chooses the size of the pieces, cuts numbers up and puts them together again.
 //! - [`crt`] recovers a coefficient from its four residues.
-//! - [`wrapped`] makes do with a transform that is slightly too short.
+//! - [`wrapped`] multiplies on a transform that is slightly too short, and recovers the limbs that
+//!   wrap around.
 //! - [`precomputed`] keeps the transform of a number that is used in many products.
 
 mod crt;
@@ -26,7 +27,8 @@ use wrapped::WrappedPlan;
 pub(super) const MAX_LIMBS: usize =
     crate::kernel::ntt::MAX_LEN / 64 * (MIN_COEFFICIENT_BITS as usize - 1);
 
-/// Computes `out = a·b`, where `out` is as long as `a` and `b` together.
+/// Computes `out = a·b`, where `out` is as long as `a` and `b` together, and has at most
+/// [`MAX_LIMBS`] limbs. Neither factor may be empty.
 ///
 /// If `a` and `b` are the same slice, it is transformed only once.
 pub(super) fn mul(out: &mut [u64], a: &[u64], b: &[u64]) {

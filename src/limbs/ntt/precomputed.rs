@@ -13,6 +13,8 @@ pub(crate) struct TransformedFactor {
     transform: Transform,
     /// The length of the number in limbs.
     len: usize,
+    /// The most limbs that the other factor may have.
+    max_other_len: usize,
 }
 
 /// A transform, with the plan that made it.
@@ -33,11 +35,13 @@ impl TransformedFactor {
         Self {
             transform,
             len: a.len(),
+            max_other_len,
         }
     }
 
-    /// Returns the product with `b`, which is as long as both numbers together.
+    /// Multiplies by `b`. The product has as many limbs as both factors together.
     pub(crate) fn times(&self, b: &[u64]) -> Vec<u64> {
+        assert!(b.len() <= self.max_other_len);
         let len = self.len + b.len();
         match &self.transform {
             Transform::Whole(plan, transform) => {
@@ -72,8 +76,8 @@ impl TransformedDivisor {
         }
     }
 
-    /// Returns `a − q·d`, which must not be negative. It may be one limb longer than d, but that
-    /// limb must not be all ones.
+    /// Returns `a − q·d`, padded with zero limbs. For a d of n limbs, the caller must ensure that
+    /// this number is not negative and is below (2⁶⁴ − 1)·2⁶⁴ⁿ.
     pub(crate) fn remainder(&self, q: &[u64], a: &[u64]) -> Vec<u64> {
         let multiple = self.plan.multiply(q, Some(&self.factor));
         self.plan.wrap(a).minus(&multiple).into_limbs()

@@ -4,8 +4,9 @@
 //! limbs that its coefficients span: whatever does not fit *wraps* around to the bottom. That is
 //! enough for a result of up to w limbs, such as a remainder.
 //!
-//! A result with a few limbs more, say e, is also computed modulo Bᵉ. That is a short product, and
-//! costs less than the next longer transform would. The two residues together give the result.
+//! A result with a few limbs more, say e, is also computed modulo Bᵉ. That needs only the low e
+//! limbs of each factor, and costs less than the next longer transform would. The two residues
+//! together give the result.
 
 use std::borrow::Cow;
 
@@ -14,11 +15,12 @@ use crate::kernel::ntt::Residues;
 use crate::limbs::add::sub_vartime;
 use crate::limbs::partial::{self, add_cyclic, sub_cyclic};
 
-/// A whole product may have one limb in this many beyond the span. With more, the next transform is
-/// faster, as it is only half as long again.
+/// A whole product may exceed the span w by up to w/8 limbs. Beyond that the next transform, which
+/// is 1.5 times as long, is faster.
 const PRODUCT_LIMBS_PER_EXCESS: usize = 8;
 
-/// The same for a remainder, whose next transform would be twice as long.
+/// A remainder may exceed the span w by up to w/4 limbs, because its next transform is twice as
+/// long.
 const REMAINDER_LIMBS_PER_EXCESS: usize = 4;
 
 /// From this many limbs, the product modulo Bᵉ takes a transform of its own.
@@ -28,13 +30,13 @@ const MIN_LIMBS_FOR_LOW_TRANSFORM: usize = 400;
 #[derive(Clone, Copy)]
 pub(super) struct WrappedPlan {
     plan: Plan,
-    /// e, which may be zero.
+    /// The number of limbs beyond the span, called e above. It may be zero, and is less than w.
     excess: usize,
 }
 
 /// A number as its two residues.
 pub(super) struct Wrapped {
-    /// The number modulo Bʷ − 1, in w limbs. Zero may be all ones.
+    /// The number modulo Bʷ − 1, in w limbs. Zero has two forms: all zeros and all ones.
     cyclic: Vec<u64>,
     /// The number modulo Bᵉ, in e limbs.
     low: Vec<u64>,
@@ -48,8 +50,9 @@ pub(super) struct WrappedFactor {
 }
 
 impl WrappedPlan {
-    /// Plans a result of `len` limbs, with at most one limb in `limbs_per_excess` beyond the span.
+    /// Plans a result of `len` limbs, which may exceed the span w by w/`limbs_per_excess` limbs.
     fn new(len: usize, limbs_per_excess: usize) -> Self {
+        // len ≤ w + w/k means that w ≥ len − len/(k + 1).
         let plan = Plan::for_cyclic_product(len - len / (limbs_per_excess + 1));
         Self {
             plan,
@@ -108,7 +111,7 @@ impl WrappedPlan {
 
     /// Returns the residues of `a` times `other`, or of the square of `a` if that is `None`.
     pub(super) fn multiply(self, a: &[u64], other: Option<&WrappedFactor>) -> Wrapped {
-        // The last coefficient of the product reaches up to three limbs past the span.
+        // The last coefficient of the product has up to 192 bits, so three spare limbs are enough.
         let span = self.plan.span_in_limbs();
         let mut cyclic = vec![0; span + 3];
         let transform = other.map(|other| &other.transform[..]);
@@ -144,13 +147,14 @@ fn low_product(a: &[u64], b: &[u64]) -> Vec<u64> {
 }
 
 impl Wrapped {
+    /// Subtracts `other` from both residues.
     pub(super) fn minus(mut self, other: &Self) -> Self {
         sub_cyclic(&mut self.cyclic, 0, &other.cyclic);
         sub_vartime(&mut self.low, &other.low);
         self
     }
 
-    /// Returns the number x, in w + e limbs. It must be below (Bʷ − 1)·Bᵉ.
+    /// Recovers the number x, which must be below (Bʷ − 1)·Bᵉ, and returns it in w + e limbs.
     ///
     /// With c for the first residue, x = c + t·(Bʷ − 1) for some t below Bᵉ. Modulo Bᵉ that says
     /// x ≡ c − t, which gives t.

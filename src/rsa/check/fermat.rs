@@ -23,19 +23,22 @@ const SIEVE_MODULI: [u32; 16] = [
 ];
 
 /// Whether Fermat's method factors `n` within [`STEPS`] steps.
+///
+/// `n` must be as long as an RSA modulus, or 1·n could count as its factors. A square is not found
+/// here, since the test for perfect powers reports it.
 pub(super) fn has_close_factors(n: &BigUint) -> bool {
     let start = n.sqrt() + 1;
 
     // Bit i of word w is set while step 64w + i has passed every modulus so far.
-    let mut steps = [u64::MAX; STEPS as usize / 64];
+    let mut surviving_steps = [u64::MAX; STEPS as usize / 64];
     for m in SIEVE_MODULI {
         let pattern = repeat(possible_steps(n, &start, m), m);
-        for (word, first_step) in steps.iter_mut().zip((0..).step_by(64)) {
+        for (word, first_step) in surviving_steps.iter_mut().zip((0..).step_by(64)) {
             *word &= (pattern >> (first_step % m)) as u64;
         }
     }
 
-    for (word, first_step) in steps.into_iter().zip((0..).step_by(64)) {
+    for (word, first_step) in surviving_steps.into_iter().zip((0..).step_by(64)) {
         if word == 0 {
             continue;
         }
@@ -72,8 +75,8 @@ fn possible_steps(n: &BigUint, start: &BigUint, m: u32) -> u64 {
     let mut possible = 0u64;
     for step in 0..m {
         // Adding m keeps the difference from going below zero.
-        let excess = ((start + step).pow(2) + m - n) % m;
-        if has_bit(squares, excess) {
+        let difference = ((start + step).pow(2) + m - n) % m;
+        if has_bit(squares, difference) {
             possible |= 1 << step;
         }
     }

@@ -26,7 +26,7 @@
 //!
 //! # Bounds
 //!
-//! Each pair adds B² at most to a column, or barely more. With B up to 2⁴⁷, a
+//! Each pair adds about B² at most to a column. With B up to 2⁴⁷, a
 //! [`Column`](crate::kernel::vector::float_digits::Column) is therefore exact for up to 15 pairs.
 //!
 //! For each pair, a stored column grows by 7B/4 at most. That is B/2 from the rounding of its own
@@ -114,8 +114,8 @@ impl Fold<'_> {
             group[j].low = simd.sub_floats(simd.load(&t[j * S::LANES..]), excess);
         }
 
-        // A CPU has as many units for FMA as for addition. So one of the two sums is written as an
-        // FMA, with a factor of 1 that is hidden from the compiler.
+        // Some CPUs have separate units for FMA and for addition. To keep both busy, one of the two
+        // sums is written as an FMA, with a factor of 1 that is hidden from the compiler.
         let one = simd.splat(opaque(1f64.to_bits()));
 
         let mut start = word;

@@ -19,8 +19,9 @@
 //! A value may be negative, and the bounds are on magnitudes. The last fold multiplies up to 22
 //! digits of about B/2 by constants of about m/2, which makes 5.5·B·m. The Montgomery step divides
 //! that by B, and adds m/2. The earlier folds have been divided by B so often that they do not
-//! count. The offset brings in those 6m a second time, so a product is below x·y/R + 12.1m. With
-//! R ≥ 1024m, operands below 26m give a product below 13m, which may be doubled once.
+//! count. The offset cancels the folds' constants, but it went through the same steps and can bring
+//! in another 6m. So a product is below x·y/R + 12.1m. With R ≥ 1024m, operands below 26m give a
+//! product below 13m, which may be doubled once.
 //!
 //! # Bounds on columns
 //!
@@ -132,7 +133,8 @@ impl<S: FloatSimd> Folded<S> {
         }
     }
 
-    /// Sets `out` to a number congruent to `t/R`, less the offset.
+    /// Sets `out` to a number congruent to `t/R`. If `constants.offset` is empty, the result is too
+    /// large by the offset.
     ///
     /// `scratch` starts with a zero digit, and then has the 2n columns of t. Each of those is at
     /// most `column_eighths`·B/8.
@@ -154,7 +156,11 @@ impl<S: FloatSimd> Folded<S> {
             #[inline(always)]
             move || {
                 // Digits are folded in pairs. If n − 1 is odd, the zero digit is folded as well.
-                let start = if self.digits % 2 == 0 { 0 } else { S::LANES };
+                let start = if self.digits.is_multiple_of(2) {
+                    0
+                } else {
+                    S::LANES
+                };
                 let mut t = &mut scratch[start..S::LANES + 2 * words];
                 if needs_balancing {
                     floats.balance_all(&mut t[self.fold_len * S::LANES..]);
@@ -174,7 +180,8 @@ impl<S: FloatSimd> Folded<S> {
                     t = above;
                 }
 
-                // The Montgomery step moves every column down by one.
+                // Subtract the offset one column up, since the Montgomery step moves every column
+                // down.
                 let columns = t[S::LANES..].chunks_exact_mut(S::LANES);
                 for (column, offset) in columns.zip(constants.offset.chunks_exact(S::LANES)) {
                     let difference = simd.sub_floats(simd.load(column), simd.load(offset));
@@ -303,7 +310,8 @@ impl<S: FloatSimd> Multiplier for Folded<S> {
         );
     }
 
-    /// Takes n ordinary Montgomery steps, because they leave barely more than m/2.
+    /// Divides by R in n Montgomery steps. Unlike folds, they leave barely more than m/2, and
+    /// [`make_unsigned`] needs less than m.
     fn export(&self, out: &mut [u64], x: &[u64], moduli: &Moduli, scratch: &mut [u64]) {
         let constants = self.constants(moduli);
         let previous = self.product_space(scratch).doubled;

@@ -15,7 +15,7 @@
 //!
 //! # Bounds
 //!
-//! A product of two digits is B²/4 at most, or barely more, and a column has up to n of them. So a
+//! A product of two digits is about B²/4 at most, and a column has up to n of them. So a
 //! [`Column`] is exact while n is below 2⁵³/B. As stored, a column holds B/2 at most for each of
 //! its own products, and the carry from the column below, which is n·B/4 at most.
 
@@ -29,8 +29,8 @@ use crate::kernel::vector::simd::FloatSimd;
 /// alike.
 const GROUP: usize = 6;
 
-/// The number of zero digits on either side of the copy of b. It is also the most spare columns
-/// that the last group can have.
+/// The number of zero digits on either side of the copy of b. It also covers the spare columns of
+/// the last group.
 pub(super) const PADDING: usize = GROUP - 1;
 
 /// The memory that a product of n digits works in.
