@@ -17,7 +17,7 @@ use std::path::Path;
 use rand::rngs::SysRng;
 use totient::keyfile::{Key, Reader};
 use totient::rsa::{Encryption, Error, Hash, KeyGenerator, PrivateKey, Signing};
-use totient::{BigUint, Reduction, taint};
+use totient::{BigUint, Modulus, Reduction, taint};
 
 const MESSAGE: &[u8] = b"message";
 const PLAINTEXT: &[u8] = b"secret";
@@ -42,8 +42,11 @@ fn check_kernel(kernel: &str, key_paths: &[String]) {
         let key = load_key(path);
         sign_with_each_padding(&key);
         decrypt_with_each_padding(&key);
-        if index == 0 {
+        // Only on AVX2 does the length of the primes change the steps of a batch.
+        if index == 0 || kernel == "avx2" {
             sign_batch(&key);
+        }
+        if index == 0 {
             decrypt_with_two_paddings_at_once(&key);
             decrypt_joined_and_unpadded_blocks(&key);
             sign_without_hash(&key);
@@ -278,8 +281,12 @@ fn exponentiate_with_each_reduction() {
         });
 
         let [base, exponent, modulus] = operands.map(BigUint::from_be_bytes);
-        let expected = base.mod_pow(&exponent, &modulus);
-        assert_eq!(Some(BigUint::from_be_bytes(&power)), expected);
+        // Barrett's reduction runs no vector code, which would count as a kernel that has run.
+        let modulus = Modulus::new(&modulus, Reduction::Barrett).unwrap();
+        assert_eq!(
+            BigUint::from_be_bytes(&power),
+            modulus.pow(&base, &exponent)
+        );
     }
 }
 
