@@ -28,6 +28,7 @@ type Columns<S, const N: usize> = [[<S as Simd>::Vector; N]; 2];
 
 /// Returns the arithmetic for moduli of up to `bits` bits, or `None` if that is too long. The
 /// caller must set the moduli.
+#[cfg_attr(totient_taint, allow(dead_code, reason = "only AVX-512 uses it"))]
 pub(super) fn for_length<S: Simd>(simd: S, bits: u64) -> Option<Box<dyn SeparateModuli>> {
     short(simd, bits).or_else(|| long::<S, USUAL_STRIP>(simd, bits))
 }
