@@ -19,6 +19,9 @@ use crate::num::BigUint;
 /// so several chains run side by side to keep the multiplier busy.
 const GROUPS_PER_BLOCK: usize = 4;
 
+/// A number, reduced to one word for each group of a block.
+type Residues = [u64; GROUPS_PER_BLOCK];
+
 /// The odd primes below a limit, prepared for numbers of many limbs.
 pub(super) struct Sieve {
     /// The primes rise from block to block, and from group to group within a block.
@@ -70,16 +73,28 @@ pub(super) fn small_factor_of_limbs(n: &[u64], limit: u64) -> Option<u64> {
     static SHORT: LazyLock<Sieve> = LazyLock::new(|| Sieve::new(SHORT_LIMIT));
     static LONG: LazyLock<Sieve> = LazyLock::new(|| Sieve::new(LONG_LIMIT));
 
-    let sieve = if limit <= SHORT_LIMIT.into() {
-        &SHORT
-    } else {
-        &LONG
-    };
-    sieve
+    if limit <= SHORT_LIMIT.into() {
+        return SHORT
+            .blocks
+            .iter()
+            .take_while(|block| block.least_prime() <= limit)
+            .find_map(|block| block.least_factor_vartime(Block::residues([block], n)[0]));
+    }
+
+    // A long search is faster with two blocks in each pass. A last block without a partner stands
+    // in for both.
+    let block_count = LONG
         .blocks
-        .iter()
-        .take_while(|block| block.least_prime() <= limit)
-        .find_map(|block| block.least_factor_vartime(n))
+        .partition_point(|block| block.least_prime() <= limit);
+    for blocks in LONG.blocks[..block_count].chunks(2) {
+        let pair = [&blocks[0], &blocks[blocks.len() - 1]];
+        for (block, residues) in pair.into_iter().zip(Block::residues(pair, n)) {
+            if let Some(factor) = block.least_factor_vartime(residues) {
+                return Some(factor);
+            }
+        }
+    }
+    None
 }
 
 /// Groups of consecutive primes that are tried in one pass over a number.
@@ -117,30 +132,34 @@ impl Block {
         self.groups[0][0].prime()
     }
 
-    /// Reduces `n` to one word for each group, in constant time. A prime of the group divides that
-    /// word exactly when it divides `n`.
+    /// Reduces `n` to one word for each group of each of the `blocks`, in constant time. A prime of
+    /// the group divides that word exactly when it divides `n`.
     ///
     /// This is Hensel division by the group's product P, which works up from the lowest limb. For
     /// k limbs it leaves a word r with n ≡ −r·2⁶⁴ᵏ (mod P), and a power of two is a unit modulo P.
     #[inline]
-    fn residues(&self, n: &[u64]) -> [u64; GROUPS_PER_BLOCK] {
-        let mut residues = [0; GROUPS_PER_BLOCK];
+    fn residues<const N: usize>(blocks: [&Self; N], n: &[u64]) -> [Residues; N] {
+        let mut all_residues = [[0; GROUPS_PER_BLOCK]; N];
         for &limb in n {
-            for (i, residue) in residues.iter_mut().enumerate() {
-                // Subtract the multiple of P that clears this limb, and carry the rest of it up.
-                let (low, borrow) = limb.overflowing_sub(*residue);
-                let quotient = low.wrapping_mul(self.inverses[i]);
-                let high = (widening_mul(quotient, self.products[i]) >> 64) as u64;
-                *residue = high + carry::as_word(borrow);
+            for (block, residues) in blocks.iter().zip(&mut all_residues) {
+                for (i, residue) in residues.iter_mut().enumerate() {
+                    // Subtract the multiple of P that clears this limb, and carry the rest of it
+                    // up.
+                    let (low, borrow) = limb.overflowing_sub(*residue);
+                    let quotient = low.wrapping_mul(block.inverses[i]);
+                    let high = (widening_mul(quotient, block.products[i]) >> 64) as u64;
+                    *residue = high + carry::as_word(borrow);
+                }
             }
         }
-        residues
+        all_residues
     }
 
     /// Returns whether any prime of the block divides `n`, in constant time.
     fn divides(&self, n: &[u64]) -> Mask {
+        let [residues] = Self::residues([self], n);
         let mut found = Mask::FALSE;
-        for (group, residue) in self.groups.iter().zip(self.residues(n)) {
+        for (group, residue) in self.groups.iter().zip(residues) {
             for divisor in group {
                 found = found | Mask::from_bool(divisor.divides(residue));
             }
@@ -148,9 +167,9 @@ impl Block {
         found
     }
 
-    /// Returns the least prime of the block that divides the public number `n`.
-    fn least_factor_vartime(&self, n: &[u64]) -> Option<u64> {
-        for (group, residue) in self.groups.iter().zip(self.residues(n)) {
+    /// Returns the least prime of the block that divides a public number, given its `residues`.
+    fn least_factor_vartime(&self, residues: Residues) -> Option<u64> {
+        for (group, residue) in self.groups.iter().zip(residues) {
             if let Some(divisor) = group.iter().find(|divisor| divisor.divides(residue)) {
                 return Some(divisor.prime());
             }
@@ -186,5 +205,24 @@ impl Divisor {
     #[inline]
     fn divides(&self, word: u64) -> bool {
         word.wrapping_mul(self.inverse) <= self.greatest_quotient
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_least_small_factor_is_found_in_every_block() {
+        // This is a Mersenne prime, and 65521 is the greatest prime below 2¹⁶.
+        let cofactor = (BigUint::one() << 521u64) - 1;
+        assert_eq!(small_factor(&cofactor, 1 << 16), None);
+
+        for prime in odd_primes(1 << 16) {
+            let prime = u64::from(prime);
+            let n = &cofactor * (prime * 65_521);
+            assert_eq!(small_factor(&n, prime), Some(prime));
+            assert_eq!(small_factor(&n, 1 << 16), Some(prime));
+        }
     }
 }
