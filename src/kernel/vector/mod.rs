@@ -55,8 +55,6 @@ mod carry;
 #[cfg(any(test, totient_taint))]
 mod emulated;
 mod float_digits;
-#[cfg(test)]
-mod float_tests;
 #[cfg(target_arch = "x86_64")]
 mod floats;
 mod folded;

@@ -8,12 +8,12 @@
 use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 
-use super::emulated::Emulated;
-use super::folded::Folded;
-use super::long_floats::LongFloats;
-use super::multiplier::{Layout, Moduli, Multiplier};
-use super::simd::FloatSimd;
-use super::tests::{check_select, slot_values, to_words};
+use crate::kernel::vector::emulated::Emulated;
+use crate::kernel::vector::folded::Folded;
+use crate::kernel::vector::long_floats::LongFloats;
+use crate::kernel::vector::multiplier::{Layout, Moduli, Multiplier};
+use crate::kernel::vector::simd::FloatSimd;
+use crate::kernel::vector::tests::{check_select, slot_values, to_words};
 use crate::testing::Operands;
 
 /// The lengths of moduli at which [`Folded`] is at a limit, and those of RSA's primes.
@@ -311,7 +311,7 @@ fn plain_floats_are_exact_at_the_limits() {
 #[cfg(target_arch = "x86_64")]
 #[test]
 fn avx2_agrees_with_plain_floats_and_is_right_at_every_length() {
-    let Some(simd) = super::avx2::Avx2::detect() else {
+    let Some(simd) = crate::kernel::vector::avx2::Avx2::detect() else {
         return crate::testing::skip_kernel(crate::kernel::Kernel::Avx2);
     };
     for bits in FOLDED_BITS {
@@ -325,7 +325,10 @@ fn avx2_agrees_with_plain_floats_and_is_right_at_every_length() {
         assert_eq!(check_long(simd, bits), check_long(Emulated::<28>, bits));
     }
     // The longest moduli in digits of 46 bits and of 45 fill the columns furthest.
-    for bits in super::LONG_FLOAT_BITS.step_by(170).chain([5700, 11_336]) {
+    for bits in crate::kernel::vector::LONG_FLOAT_BITS
+        .step_by(170)
+        .chain([5700, 11_336])
+    {
         check_long(simd, bits);
     }
 }

@@ -12,6 +12,9 @@
 //! those operands can change the time of a floating-point addition or multiplication. Rounding must
 //! be to nearest, as Rust assumes everywhere.
 
+#[cfg(test)]
+mod tests;
+
 use super::simd::{FloatSimd, add_split_product};
 use crate::kernel::barrier::opaque;
 
