@@ -80,8 +80,8 @@ use streamed::Streamed;
 
 use super::choice::Kernel;
 
-/// The lengths of one modulus at which [`long_floats`] is fastest. The scalar kernel is as fast for
-/// shorter ones, and number-theoretic transforms for longer ones.
+/// The lengths of one modulus at which [`long_floats`] is fastest. It gains little over the scalar
+/// kernel on shorter ones, and number-theoretic transforms overtake it on longer ones.
 const LONG_FLOAT_BITS: std::ops::RangeInclusive<u64> = 4096..=15_360;
 
 /// Returns whether [`multiplier()`] uses floats for several moduli, where their length allows it.

@@ -12,7 +12,8 @@
 
 use super::simd::Simd;
 
-/// The number of bits by which Montgomery's radix R must exceed a modulus m, in integer digits.
+/// The number of bits by which Montgomery's radix R must exceed a modulus m. Only the layout
+/// `folded` needs more.
 ///
 /// The headroom means that no result ever needs a final subtraction. A product is below 2m, and may
 /// be doubled once, to below 4m. With R ≥ 16m, the Montgomery product of two numbers below 4m is
